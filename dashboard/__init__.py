@@ -1,0 +1,1 @@
+"""The Streamlit app. It shows and edits; all mathematics is in relcore."""

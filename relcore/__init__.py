@@ -1,0 +1,39 @@
+"""System reliability of networks, block diagrams and consecutive lines."""
+# ruff: noqa: F401, F403
+
+from relcore._api_design import *
+from relcore._api_drawing import *
+from relcore._api_files import *
+from relcore._api_line import *
+from relcore._api_methods import *
+from relcore.errors import Cancelled as Cancelled
+from relcore.errors import ClusterError as ClusterError
+from relcore.errors import LimitError as LimitError
+from relcore.errors import ModelError as ModelError
+from relcore.errors import RelcoreError as RelcoreError
+from relcore.formats.document import from_dict as from_dict
+from relcore.formats.document import to_dict as to_dict
+from relcore.model.elements import Link as Link
+from relcore.model.elements import Node as Node
+from relcore.model.kinds import Model as Model
+from relcore.model.lifetimes import Exponential as Exponential
+from relcore.model.lifetimes import Fixed as Fixed
+from relcore.model.lifetimes import Gamma as Gamma
+from relcore.model.lifetimes import Life as Life
+from relcore.model.lifetimes import Lognormal as Lognormal
+from relcore.model.lifetimes import Normal as Normal
+from relcore.model.lifetimes import Weibull as Weibull
+from relcore.model.line import ConsecutiveLine as ConsecutiveLine
+from relcore.model.line import Costs as Costs
+from relcore.model.line import GeometricLoad as GeometricLoad
+from relcore.model.line import LinearLoad as LinearLoad
+from relcore.model.line import Load as Load
+from relcore.model.line import TableLoad as TableLoad
+from relcore.model.network import Network as Network
+from relcore.results.estimate import Estimate as Estimate
+from relcore.results.point import Point as Point
+from relcore.results.point import VarianceRatio as VarianceRatio
+from relcore.results.result import Result as Result
+from relcore.version import VERSION
+
+__version__ = VERSION

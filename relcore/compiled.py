@@ -1,0 +1,67 @@
+"""Compilation on demand.
+
+Importing numba takes half a second and compiling takes many, so neither happens until a kernel
+is called. Kernels release the GIL and are cached on disk. numba's own `parallel=True` is never
+used: it can abort the process when two threads enter it at once.
+
+numba's cache watches only the kernel's own file, so keep its helpers in that file.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+_lock = threading.Lock()
+_unregistered: list[Callable[..., Any]] = []
+
+
+def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Let kernels call `function`, which stays an ordinary Python function."""
+    _unregistered.append(function)
+    return function
+
+
+class Kernel(Generic[Arguments, Returned]):
+    """A function over arrays and numbers that is compiled when first called."""
+
+    def __init__(self, function: Callable[Arguments, Returned]) -> None:
+        self._source = function
+        self._machine_code: Callable[Arguments, Returned] | None = None
+        self.__doc__ = function.__doc__
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        return (self._machine_code or self._compile())(*args, **kwargs)
+
+    def sized(self, *, tiny: bool) -> Callable[Arguments, Returned]:
+        """The kernel for a job. A tiny one interprets the same source, to skip the compiler."""
+        return self._interpret if tiny and self._machine_code is None else self
+
+    def _interpret(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        # Machine integers wrap around, and hashes rely on it.
+        with np.errstate(all="ignore"):
+            return self._source(*args, **kwargs)
+
+    def _compile(self) -> Callable[Arguments, Returned]:
+        import numba
+        from numba.extending import register_jitable
+
+        with _lock:
+            while _unregistered:
+                register_jitable(error_model="numpy")(_unregistered.pop())
+            if self._machine_code is None:
+                options = {"nogil": True, "error_model": "numpy"}
+                try:
+                    self._machine_code = numba.njit(cache=True, **options)(self._source)
+                except RuntimeError:  # Nowhere to write a cache: compile in each process.
+                    self._machine_code = numba.njit(**options)(self._source)
+            return self._machine_code
+
+
+def kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
+    """Decorate a hot loop. It may call `helper` functions, but not other kernels."""
+    return Kernel(function)

@@ -1,0 +1,1 @@
+"""One module an engine; `table` lists them and `contract` is their signature."""

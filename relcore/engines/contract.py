@@ -1,0 +1,37 @@
+"""The one signature of every engine: `solve(model, request) -> Solution`."""
+
+from dataclasses import dataclass, field
+
+from relcore.arrays import Floats
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point
+from relcore.results.result import Curve
+from relcore.work import Work
+
+INTERVALS = ("wilson", "clopper-pearson", "normal")
+CUT_RULES = ("likeliest", "first", "fewest", "least-likely")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What is asked of an engine, already checked. `times` may be empty, and in any order."""
+
+    times: Floats
+    trials: int = 10_000
+    seed: int = 0
+    confidence: float = 0.95
+    interval: str = INTERVALS[0]
+    cut_rule: str = CUT_RULES[0]
+    work: Work = field(default_factory=Work)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """An engine's answer: a point for each time asked, and a note if `mttf` is None."""
+
+    points: tuple[Point, ...]
+    mttf: Estimate | None = None
+    curve: Curve | None = None
+    notes: tuple[str, ...] = ()
+    mean_failures: Estimate | None = None
+    cost_rate: Estimate | None = None

@@ -1,0 +1,1 @@
+"""Immutable, hashable descriptions of systems, checked when they are made."""

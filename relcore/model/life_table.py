@@ -1,0 +1,54 @@
+"""Many lives evaluated together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relcore.arrays import Floats, Ints
+from relcore.model.lifetimes import Fixed, Life
+
+
+class LifeTable:
+    """A row for each life, in the order given; one array call serves a whole family."""
+
+    def __init__(self, lives: Sequence[Life]) -> None:
+        self.size = len(lives)
+        self.timed = np.array([not isinstance(life, Fixed) for life in lives], dtype=bool)
+        parameters = {life: life._parameters() for life in set(lives)}
+        rows_of: dict[type[Life], list[int]] = {}
+        for row, life in enumerate(lives):
+            rows_of.setdefault(type(life), []).append(row)
+        self._families: list[tuple[type[Life], Ints, Floats]] = [
+            (family, np.array(rows), np.array([parameters[lives[r]] for r in rows]).T[:, :, None])
+            for family, rows in rows_of.items()
+        ]
+
+    def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
+        """p and q, each [life, time] and each computed directly."""
+        t = np.asarray(times, dtype=float).reshape(1, -1)
+        p, q = np.empty((2, self.size, t.size))
+        with np.errstate(all="ignore"):
+            for family, rows, columns in self._families:
+                p[rows], q[rows] = family._probabilities(t, *columns)
+        return p, q
+
+    def densities(self, times: ArrayLike) -> Floats:
+        """The failure density, [life, time]."""
+        t = np.asarray(times, dtype=float).reshape(1, -1)
+        density = np.empty((self.size, t.size))
+        with np.errstate(all="ignore"):
+            for family, rows, columns in self._families:
+                density[rows] = family._density(t, *columns)
+        return density
+
+    def times_at(self, reliabilities: Floats) -> Floats:
+        """When each life's R(t) falls to the values in its row. Uniform values give samples."""
+        with np.errstate(all="ignore"):
+            if len(self._families) == 1:
+                family, _, columns = self._families[0]
+                return family._inverse(reliabilities, *columns)
+            times = np.empty_like(reliabilities)
+            for family, rows, columns in self._families:
+                times[rows] = family._inverse(reliabilities[rows], *columns)
+            return times

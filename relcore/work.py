@@ -1,0 +1,108 @@
+"""Long work: where it runs, its progress, and its cancellation."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
+
+from relcore.errors import Cancelled, ModelError
+from relcore.model import checks
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Progress = Callable[[float, str], object]
+
+_POLL_SECONDS = 0.05
+_TASKS_IN_FLIGHT_ON_EXECUTOR = 256
+
+
+class CancelEvent(Protocol):
+    """Anything like a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Work:
+    """The caller's wishes for how a computation runs. None of them changes its result."""
+
+    progress: Progress | None = None
+    cancel: CancelEvent | None = None
+    executor: Executor | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.threads is not None:
+            checks.store(self, threads=checks.whole_number(self.threads, "threads", least=1))
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise ModelError("'executor' must be a concurrent.futures executor.")
+
+    @property
+    def thread_count(self) -> int:
+        if self.threads is not None:
+            return self.threads
+        usable = getattr(os, "sched_getaffinity", None)
+        return len(usable(0)) if usable else os.cpu_count() or 1
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the caller asked for that."""
+        if self.cancel is not None and self.cancel.is_set():
+            raise Cancelled("The computation was cancelled.")
+
+    def report(self, done: float, stage: str) -> None:
+        """Say that the share `done` of `stage` is finished; also a point of cancellation."""
+        self.check()
+        if self.progress is not None:
+            self.progress(done, stage)
+
+    def local(self) -> "Work":
+        """For tasks that share memory, and so stay on this machine's threads."""
+        return replace(self, executor=None)
+
+    def quiet(self) -> "Work":
+        """For a step whose progress the caller reports itself."""
+        return replace(self, progress=None)
+
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], stage: str
+    ) -> Iterator[Outcome]:
+        """`function` of each task, in order, with a bounded number under way at once.
+
+        Cancelling acts between tasks, so keep each to a fraction of a second. For an executor
+        of processes, the function and the tasks must pickle.
+        """
+        self.report(0.0, stage)
+        if self.executor is None and min(self.thread_count, len(tasks)) <= 1:
+            for done, task in enumerate(tasks, 1):
+                yield function(task)
+                self.report(done / len(tasks), stage)
+            return
+        with ExitStack() as stack:
+            executor, in_flight = self.executor, _TASKS_IN_FLIGHT_ON_EXECUTOR
+            if executor is None:
+                # A pool for each call, so that no visitor queues behind another's long run.
+                executor, in_flight = ThreadPoolExecutor(self.thread_count), 3 * self.thread_count
+                stack.callback(executor.shutdown, wait=False)
+            pending: deque[Future[Outcome]] = deque()
+            stack.callback(lambda: [future.cancel() for future in pending])
+            submitted = 0
+            for done in range(1, len(tasks) + 1):
+                while submitted < len(tasks) and len(pending) < in_flight:
+                    self.check()
+                    pending.append(executor.submit(function, tasks[submitted]))
+                    submitted += 1
+                yield self._wait(pending[0])
+                pending.popleft()
+                self.report(done / len(tasks), stage)
+
+    def _wait(self, future: Future[Outcome]) -> Outcome:
+        while True:
+            try:
+                return future.result(_POLL_SECONDS)
+            except TimeoutError:
+                if future.done():
+                    return future.result()
+                self.check()

@@ -1,0 +1,1 @@
+"""Sample models, installed as package data."""
