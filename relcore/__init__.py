@@ -1,5 +1,5 @@
 """System reliability of networks, block diagrams and consecutive lines."""
-# ruff: noqa: F401, F403
+# ruff: noqa: F403
 
 from relcore._api_design import *
 from relcore._api_drawing import *

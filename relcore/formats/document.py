@@ -38,7 +38,7 @@ def to_dict(model: Model) -> dict[str, Any]:
     """The `relcore/1` document of a model."""
     heading = _given({key: getattr(model, key) for key in _HEADING})
     if isinstance(model, ConsecutiveLine):
-        body = {
+        body: dict[str, Any] = {
             "n": model.n,
             "k": model.k,
             "load": model.load and model.load.to_dict(),
