@@ -1,0 +1,18 @@
+"""Text that stays text in a spreadsheet."""
+
+import re
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def escape_cell(text: str) -> str:
+    """`text` for a CSV cell, with an apostrophe in front if a spreadsheet would run it.
+
+    >>> escape_cell("=1+1"), escape_cell("pump")
+    ("'=1+1", 'pump')
+    """
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescape_cell(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

@@ -1,0 +1,73 @@
+"""Strict JSON in, readable JSON out."""
+
+import json
+import re
+from collections import Counter
+from typing import Any, NoReturn
+
+from relcore.errors import LimitError, ModelError
+from relcore.model.checks import quote
+
+MAX_DEPTH = 100
+_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
+_ONE_A_LINE = ("components", "nodes", "links")
+
+
+def parse(text: str) -> Any:
+    """The value of a JSON text that has no repeated key, NaN or runaway nesting."""
+
+    def refuse_constant(word: str) -> NoReturn:
+        found = next(m for m in re.finditer(f"{_STRING}|{word}", text, re.S) if m[0] == word)
+        raise json.JSONDecodeError(f"{word} is not a number that JSON allows", text, found.start())
+
+    _check_depth(text)
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys, parse_constant=refuse_constant)
+    except json.JSONDecodeError as error:
+        ended = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
+        cause = "the file ends too soon" if ended else error.msg[0].lower() + error.msg[1:]
+        raise ModelError(
+            f"Line {error.lineno}, column {error.colno}: "
+            f"this is not valid JSON ({cause.removesuffix(' at')})."
+        ) from None
+    except ModelError:
+        raise
+    except ValueError:
+        raise ModelError("A number in the file has thousands of digits.") from None
+
+
+def dumps(document: dict[str, Any]) -> str:
+    """One key a line, and one node, link or component a line, so that versions compare well."""
+    lines = [f"  {_flat(key)}: {_laid_out(key, value)}" for key, value in document.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _laid_out(key: str, value: Any) -> str:
+    if key not in _ONE_A_LINE or not value:
+        return _flat(value)
+    if isinstance(value, dict):
+        brackets, entries = "{}", [f"{_flat(k)}: {_flat(v)}" for k, v in value.items()]
+    else:
+        brackets, entries = "[]", [_flat(entry) for entry in value]
+    return brackets[0] + "\n    " + ",\n    ".join(entries) + "\n  " + brackets[1]
+
+
+_flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def _check_depth(text: str) -> None:
+    depth = 0
+    for bracket in re.sub(rf'{_STRING}|[^\[\]{{}}"]+', "", text, flags=re.S):
+        depth += 1 if bracket in "[{" else -1
+        if depth > MAX_DEPTH:
+            raise LimitError(f"The file nests more than {MAX_DEPTH} levels deep; no model does.")
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entry = dict(pairs)
+    if len(entry) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        first, second = [quote(value) for other, value in pairs if other == key][:2]
+        owner = f" in {quote(entry['id'])}" if "id" in entry else ""
+        raise ModelError(f"The key {quote(key)} is given twice{owner}: {first} and {second}.")
+    return entry
