@@ -2,16 +2,18 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Protocol, TypeVar
 
 from relcore.errors import Cancelled, ModelError
 from relcore.model import checks
 
 Task = TypeVar("Task")
+Listed = TypeVar("Listed", covariant=True)
 Outcome = TypeVar("Outcome")
 Progress = Callable[[float, str], object]
 
@@ -23,6 +25,29 @@ class CancelEvent(Protocol):
     """Anything like a `threading.Event`."""
 
     def is_set(self) -> bool: ...
+
+
+class Tasks(Protocol[Listed]):
+    """A list of tasks, or anything else that can count and yield them."""
+
+    def __len__(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Listed]: ...
+
+
+@dataclass(frozen=True)
+class Chunks:
+    """range(`total`) cut into ranges of `size`, which are made only as they are needed."""
+
+    total: int
+    size: int
+
+    def __len__(self) -> int:
+        return -(-self.total // self.size)
+
+    def __iter__(self) -> Iterator[range]:
+        for start in range(0, self.total, self.size):
+            yield range(start, min(start + self.size, self.total))
 
 
 @dataclass(frozen=True)
@@ -67,7 +92,7 @@ class Work:
         return replace(self, progress=None)
 
     def map(
-        self, function: Callable[[Task], Outcome], tasks: Sequence[Task], stage: str
+        self, function: Callable[[Task], Outcome], tasks: Tasks[Task], stage: str
     ) -> Iterator[Outcome]:
         """`function` of each task, in order, with a bounded number under way at once.
 
@@ -88,12 +113,11 @@ class Work:
                 stack.callback(executor.shutdown, wait=False)
             pending: deque[Future[Outcome]] = deque()
             stack.callback(lambda: [future.cancel() for future in pending])
-            submitted = 0
+            waiting = iter(tasks)
             for done in range(1, len(tasks) + 1):
-                while submitted < len(tasks) and len(pending) < in_flight:
+                for task in islice(waiting, in_flight - len(pending)):
                     self.check()
-                    pending.append(executor.submit(function, tasks[submitted]))
-                    submitted += 1
+                    pending.append(executor.submit(function, task))
                 yield self._wait(pending[0])
                 pending.popleft()
                 self.report(done / len(tasks), stage)

@@ -8,13 +8,16 @@ from relcore.results.point import Point
 from relcore.results.result import Curve
 from relcore.work import Work
 
-INTERVALS = ("wilson", "clopper-pearson", "normal")
+INTERVALS = ("clopper-pearson", "wilson", "normal")
 CUT_RULES = ("likeliest", "first", "fewest", "least-likely")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """What is asked of an engine, already checked. `times` may be empty, and in any order."""
+    """What is asked of an engine, already checked. `times` may be empty, and in any order.
+
+    Without `mttf`, an engine may save the work of finding it.
+    """
 
     times: Floats
     trials: int = 10_000
@@ -22,6 +25,7 @@ class Request:
     confidence: float = 0.95
     interval: str = INTERVALS[0]
     cut_rule: str = CUT_RULES[0]
+    mttf: bool = True
     work: Work = field(default_factory=Work)
 
 

@@ -1,0 +1,177 @@
+"""Everything that follows from simulated lifetimes, which arrive in chunks and are not kept."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy import special
+
+from relcore.arrays import Floats, Ints
+from relcore.engines import intervals
+from relcore.engines.contract import Request, Solution
+from relcore.engines.intervals import Moments
+from relcore.engines.notes import TAIL_TOO_LONG
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point
+
+_MOST_KEPT_WHOLE = 100_000
+_BITS_DROPPED = 40  # Of a double's 52, which leaves bins one part in 4,096 wide.
+_MOST_UNMERGED_BINS = 400_000
+_VERY_SKEWED = 0.25
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What a chunk of trials leaves behind; its size does not grow with the trials.
+
+    `failed` counts the failures by each time asked for, exactly. `counts` of lives end at
+    `ends`, which in a long run are rounded up to a bin's edge.
+    """
+
+    failed: Ints
+    moments: Moments
+    ends: Floats
+    counts: Ints
+
+    @classmethod
+    def of(cls, lives: Floats, times: Floats, trials: int) -> "Tally":
+        """The tally of `lives`, some of the `trials` of a run. A life may be 0 or infinite."""
+        lives = np.sort(lives) + 0.0  # Adding turns -0.0 into 0.0.
+        failed = np.searchsorted(lives, times, side="right")
+        moments = Moments.of(lives[: np.searchsorted(lives, np.inf)])
+        bits = lives.view(np.int64)
+        bits += _rounding(trials)
+        bits &= ~_rounding(trials)
+        starts = _run_starts(lives)
+        return cls(failed, moments, lives[starts], np.diff(starts, append=lives.size))
+
+
+def _rounding(trials: int) -> int:
+    return 0 if trials <= _MOST_KEPT_WHOLE else (1 << _BITS_DROPPED) - 1
+
+
+def _run_starts(ordered: Floats) -> Ints:
+    return np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+
+
+def _merged(bins: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
+    ends, counts = (np.concatenate(column) for column in zip(*bins, strict=True))
+    order = np.argsort(ends, kind="stable")
+    starts = _run_starts(ends[order])
+    return ends[order[starts]], np.add.reduceat(counts[order], starts)
+
+
+def sampled_solution(tallies: Iterable[Tally], request: Request, no_mean: str = "") -> Solution:
+    """The answer from a run's tallies, in chunk order. `no_mean` says why there is no MTTF."""
+    failed, moments = np.zeros(request.times.size, dtype=np.int64), Moments()
+    bins: list[tuple[Floats, Ints]] = []
+    for tally in tallies:
+        failed += tally.failed
+        moments += tally.moments
+        bins.append((tally.ends, tally.counts))
+        if sum(ends.size for ends, _ in bins[1:]) > _MOST_UNMERGED_BINS:
+            bins = [_merged(bins)]
+    ends, counts = _merged(bins)
+    curve = SampledCurve(ends, np.cumsum(counts), request.confidence, request.interval)
+    points = tuple(map(curve.point, request.times.tolist(), failed.tolist()))
+    mttf, notes = (None, [no_mean]) if no_mean else _mean(moments, request)
+    if request.interval == "normal" and np.isin(failed, (0, request.trials)).any():
+        notes.append(
+            "The normal interval has no width where no trial, or every trial, failed; "
+            "Clopper-Pearson's stands there instead."
+        )
+    return Solution(points=points, mttf=mttf, curve=curve, notes=tuple(notes))
+
+
+def _mean(moments: Moments, request: Request) -> tuple[Estimate | None, list[str]]:
+    if moments.count < request.trials:
+        return None, [TAIL_TOO_LONG]
+    if moments.squares == 0:
+        return None, ["MTTF is not given: every trial had the same life, so nothing bounds it."]
+    mttf, notes = moments.interval(request.confidence), []
+    if moments.skewness_of_mean > _VERY_SKEWED:
+        notes.append(
+            "A few long lives carry much of the MTTF, so its interval may be too narrow. "
+            "Run more trials, or use 'exact'."
+        )
+    return replace(mttf, low=max(mttf.low, 0.0)), notes
+
+
+@dataclass(frozen=True)
+class SampledCurve:
+    """A sampled life distribution: `failed_by[i]` lives were over by `ends[i]`."""
+
+    ends: Floats
+    failed_by: Ints
+    confidence: float
+    method: str
+
+    @property
+    def trials(self) -> int:
+        return int(self.failed_by[-1])
+
+    def point(self, time: float, failed: int) -> Point:
+        reliability = self._share(self.trials - failed, self.trials)
+        r, half = reliability.value, intervals.band_half_width(self.trials, self.confidence)
+        band = Estimate(r, max(r - half, 0.0), min(r + half, 1.0))
+        return Point(time, reliability, self._share(failed, self.trials), band=band)
+
+    def _share(self, hits: int, trials: int) -> Estimate:
+        return intervals.share(hits, trials, self.confidence, self.method)
+
+    def _failed(self, time: float) -> int:
+        bins = np.searchsorted(self.ends, time, side="right")
+        return int(self.failed_by[bins - 1]) if bins else 0
+
+    def _ranked(self, rank: int) -> float:
+        """The life of that rank, counting from 1."""
+        if not 1 <= rank <= self.trials:
+            return 0.0 if rank < 1 else math.inf
+        return float(self.ends[np.searchsorted(self.failed_by, rank)])
+
+    def time_at_failed(self, share: float) -> Estimate:
+        """A quantile, between the order statistics that the binomial distribution picks."""
+        n, tail = self.trials, (1 - self.confidence) / 2
+
+        def binomial_quantile(level: float) -> int:
+            low, high = 0, n
+            while low < high:
+                middle = (low + high) // 2
+                enough = special.betaincc(middle + 1, n - middle, share) >= level
+                low, high = (low, middle) if enough else (middle + 1, high)
+            return low
+
+        bin_width = 2.0**-52 * _rounding(n)
+        return Estimate(
+            self._ranked(max(math.ceil(round(n * share, 6)), 1)),
+            self._ranked(binomial_quantile(tail)) * (1 - bin_width),
+            self._ranked(binomial_quantile(1 - tail) + 1),
+        )
+
+    def hazard_rates(self, times: Floats) -> list[Estimate]:
+        """Failures over time at risk, in a window that narrows as the trials grow."""
+        first, last = self._failed(0.0), self._failed(np.finfo(float).max)
+        quartiles = [self._ranked(first + 1 + (last - first) * k // 4) for k in (1, 3)]
+        spread = quartiles[1] - quartiles[0] if last - first > 1 else max(times, default=0.0)
+        half = 0.5 * spread * max(last - first, 1) ** -0.2
+        counts = np.diff(self.failed_by, prepend=0)
+        rates = []
+        for time in times.tolist():
+            start, end = max(time - half, 0.0), time + half
+            inside = slice(*np.searchsorted(self.ends, [start, end], side="right"))
+            at_risk = float(counts[inside] @ (self.ends[inside] - start))
+            at_risk += (self.trials - self._failed(end)) * (end - start)
+            rates.append(intervals.rate(int(counts[inside].sum()), at_risk, self.confidence))
+        return rates
+
+    def conditional(self, time: float, age: float) -> Estimate:
+        survivors = self.trials - self._failed(age)
+        if survivors == 0:
+            return Estimate(math.nan, 0.0, 1.0)
+        return self._share(self.trials - self._failed(age + time), survivors)
+
+    def shares(self, edges: Floats) -> list[Estimate]:
+        failed = map(self._failed, edges.tolist())
+        return [self._share(later - before, self.trials) for before, later in pairwise(failed)]

@@ -1,0 +1,226 @@
+"""Kim and Choi's first phase: replace series and parallel links by equivalents until none is left.
+
+It also drops whatever lies on no path from a source to a sink. Every change is kept as a `Step`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, permutations
+from typing import NamedTuple
+
+from relcore.arrays import Floats
+from relcore.structure.blocks import Block, Blocks
+from relcore.structure.graph import PERFECT, Edge, Graph
+from relcore.structure.relevance import relevant_edges
+
+
+class Step(NamedTuple):
+    """One change. `rule` is "terminal", "unused", "series" or "parallel".
+
+    Node numbers index `Reduction.node_names`, and an edge's `part` is a term of `blocks`.
+    """
+
+    rule: str
+    removed_nodes: tuple[int, ...] = ()
+    removed_edges: tuple[Edge, ...] = ()
+    added_nodes: tuple[int, ...] = ()
+    added_edges: tuple[Edge, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A smaller graph, `core`, that works exactly when the original does.
+
+    The core has one source and, unless it must feed several, one other node as its sink; these
+    never fail and are no votes. Its part number i is the term `terms[i]` of `blocks`.
+    """
+
+    core: Graph
+    terms: tuple[int, ...]
+    blocks: Blocks
+    node_names: tuple[str, ...]
+    steps: tuple[Step, ...]
+
+    def probabilities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+        """p and q of the core's parts, [part, time], from those of the original's."""
+        p, q = self.blocks.probabilities(p, q)
+        return p[list(self.terms)], q[list(self.terms)]
+
+
+def reduce(graph: Graph) -> Reduction:
+    """Reduce `graph` as far as the rules go. Shared parts and a vote's inputs stay apart."""
+    reducer = _Reducer(graph)
+    reducer.combine()
+    while reducer.drop_unused():
+        reducer.combine()
+    core, terms = reducer.snapshot()
+    blocks = Blocks(len(graph.part_names), reducer.blocks)
+    return Reduction(core, terms, blocks, tuple(reducer.names), tuple(reducer.steps))
+
+
+class _Reducer:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.names = list(graph.node_names)
+        self.node_terms = list(graph.node_parts)
+        self.votes = list(graph.votes)
+        self.touching: dict[int, dict[Edge, None]] = {node: {} for node in range(len(self.names))}
+        self.blocks: list[Block] = []
+        self.steps: list[Step] = []
+        self.shared = graph.shared_parts
+        self.changed: set[int] = set()
+        self.taken = {*graph.node_names, *graph.part_names, *(edge.name for edge in graph.edges)}
+        self.edge_names = (name for n in count(1) if (name := f"r{n}") not in self.taken)
+        self.arrivals: list[Edge] = []
+        self.between: dict[tuple[int, int, bool], Edge] = {}
+        self._add(graph.edges)
+        self.source = self._terminal("source", graph.sources)
+        sinks = [sink for sink in graph.sinks if sink != self.source or not graph.require_all]
+        self.require_all = graph.require_all and len(sinks) > 1
+        self.sinks = set(sinks) if self.require_all else {self._terminal("sink", sinks)}
+
+    def _terminal(self, role: str, nodes: Sequence[int]) -> int:
+        """The one plain node that stands for `nodes`, added if none of them can."""
+        only = nodes[0]
+        plain = len(nodes) == 1 and self.node_terms[only] == PERFECT and self.votes[only] == 1
+        if plain and (role == "source" or only != self.source):
+            return only
+        added, name = len(self.names), role
+        while name in self.taken:
+            name += "′"
+        self.names.append(name)
+        self.node_terms.append(PERFECT)
+        self.votes.append(1)
+        self.touching[added] = {}
+        ends = [(added, node) if role == "source" else (node, added) for node in nodes]
+        edges = tuple(Edge(*pair, True, PERFECT, next(self.edge_names)) for pair in ends)
+        self._apply(Step("terminal", added_nodes=(added,), added_edges=edges))
+        return added
+
+    def _apply(self, step: Step) -> None:
+        self.steps.append(step)
+        for edge in step.removed_edges:
+            del self.touching[edge.tail][edge], self.touching[edge.head][edge]
+            self.changed.update(edge[:2])
+        for node in step.removed_nodes:
+            del self.touching[node]
+        self._add(step.added_edges)
+
+    def _add(self, edges: Sequence[Edge]) -> None:
+        for edge in edges:
+            self.touching[edge.tail][edge] = self.touching[edge.head][edge] = None
+        self.arrivals += edges
+
+    def combine(self) -> None:
+        """Work in rounds that touch a node once, so a long chain becomes a shallow tree."""
+        self.changed = set(self.touching)
+        while self.changed:
+            while self.arrivals:
+                self._merge_arrivals()
+            waiting, self.changed = sorted(self.changed), set()
+            for node in waiting:
+                if node not in self.changed and self._is_passage(node):
+                    self._series(node)
+
+    def _is_passage(self, node: int) -> bool:
+        plain = node != self.source and node not in self.sinks and self.votes[node] == 1
+        return plain and node in self.touching and len(self.touching[node]) <= 2
+
+    def _series(self, node: int) -> None:
+        edges = tuple(self.touching[node])
+        ways = [
+            (before, after)
+            for before, after in permutations(edges, 2)
+            if (before.head == node or not before.directed)
+            and (after.tail == node or not after.directed)
+            and _far_end(before, node) != _far_end(after, node)
+        ]
+        if not ways:
+            self._apply(Step("unused", (node,), edges))
+            return
+        before, after = ways[0]
+        passed = dict.fromkeys((before.part, self.node_terms[node], after.part))
+        terms = [term for term in passed if term != PERFECT]
+        if len(terms) > 1 and self.shared.intersection(terms):
+            return
+        ends = _far_end(before, node), _far_end(after, node)
+        joined = Edge(*ends, len(ways) == 1, self._block(True, terms), next(self.edge_names))
+        self._apply(Step("series", (node,), (before, after), added_edges=(joined,)))
+
+    def _merge_arrivals(self) -> None:
+        """Pair each new link with a parallel one, if there is one."""
+        arrivals, self.arrivals = self.arrivals, []
+        for edge in filter(self._exists, arrivals):
+            if self.votes[edge.head] > 1 or edge.part in self.shared:
+                continue
+            way = self._way(edge)
+            other = self.between.pop(way, None)
+            if other is None or not self._exists(other):
+                self.between[way] = edge
+                continue
+            terms = [other.part, edge.part]
+            term = PERFECT if PERFECT in terms else self._block(False, terms)
+            joined = max(other, edge, key=lambda candidate: candidate.directed)
+            joined = joined._replace(part=term, name=next(self.edge_names))
+            self._apply(Step("parallel", (), (other, edge), added_edges=(joined,)))
+
+    def _way(self, edge: Edge) -> tuple[int, int, bool]:
+        """What parallel links have in common. At a terminal only one way is of any use."""
+        if edge.directed:
+            return edge.tail, edge.head, True
+        for tail, head in permutations(edge[:2]):
+            if tail == self.source or (head in self.sinks and not self.require_all):
+                return tail, head, True
+        return min(edge.tail, edge.head), max(edge.tail, edge.head), False
+
+    def _exists(self, edge: Edge) -> bool:
+        return edge in self.touching.get(edge.tail, ())
+
+    def _block(self, series: bool, terms: Sequence[int]) -> int:
+        combined = terms[0] if terms else PERFECT
+        for term in terms[1:]:
+            self.blocks.append(Block(series, combined, term))
+            combined = len(self.graph.part_names) + len(self.blocks) - 1
+        return combined
+
+    def _edges(self) -> list[Edge]:
+        return [e for node, edges in self.touching.items() for e in edges if e.tail == node]
+
+    def drop_unused(self) -> bool:
+        """Remove what lies on no path from source to sink; say if there was any."""
+        edges = self._edges()
+        wanted = relevant_edges(self.snapshot()[0])
+        kept = {end for number in wanted for end in edges[number][:2]} | {self.source, *self.sinks}
+        step = Step(
+            "unused",
+            tuple(node for node in self.touching if node not in kept),
+            tuple(edge for number, edge in enumerate(edges) if number not in wanted),
+        )
+        if step.removed_nodes or step.removed_edges:
+            self._apply(step)
+        return bool(step.removed_nodes or step.removed_edges)
+
+    def snapshot(self) -> tuple[Graph, tuple[int, ...]]:
+        """What is left, as a graph, and the term of each of its parts."""
+        edges, names = self._edges(), self.graph.part_names
+        node = {old: new for new, old in enumerate(self.touching)}
+        labels = {edge.part: edge.name for edge in edges}
+        terms = sorted({*labels, *(self.node_terms[old] for old in node)} - {PERFECT})
+        part = {PERFECT: PERFECT} | {term: number for number, term in enumerate(terms)}
+        core = Graph(
+            node_names=tuple(self.names[old] for old in node),
+            node_parts=tuple(part[self.node_terms[old]] for old in node),
+            votes=tuple(self.votes[old] for old in node),
+            edges=tuple(
+                Edge(node[e.tail], node[e.head], e.directed, part[e.part], e.name) for e in edges
+            ),
+            part_names=tuple(names[t] if t < len(names) else labels[t] for t in terms),
+            sources=(node[self.source],),
+            sinks=tuple(sorted(node[sink] for sink in self.sinks)),
+            require_all=self.require_all,
+        )
+        return core, tuple(terms)
+
+
+def _far_end(edge: Edge, node: int) -> int:
+    return edge.tail + edge.head - node
