@@ -1,0 +1,104 @@
+"""Where a network is likeliest to break: its ranked minimal cuts and single points of failure."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from relcore.errors import LimitError, ModelError
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.structure.graph import Graph
+from relcore.structure.ranked_cuts import ranked_cuts
+from relcore.structure.single_points import single_points
+from relcore.work import CancelEvent, Progress, Work
+
+MOST_RANKED_CUTS = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class RankedCut:
+    """Parts whose joint failure fails the system, and the probability that all have failed."""
+
+    parts: tuple[str, ...]
+    probability: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"parts": list(self.parts), "probability": self.probability}
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedCuts:
+    """Minimal cuts at `time`, likeliest first. `complete` says that the network has no other."""
+
+    time: float
+    cuts: tuple[RankedCut, ...]
+    complete: bool
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "time": self.time,
+            "cuts": [cut.to_dict() for cut in self.cuts],
+            "complete": self.complete,
+            "notes": list(self.notes),
+        }
+
+
+def likeliest_cuts(
+    network: Network,
+    *,
+    time: float | None = None,
+    count: int = 10,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> RankedCuts:
+    """The `count` likeliest minimal cuts at `time`, or else at the mission time.
+
+    No cut left out is likelier than the last one given.
+    """
+    graph = _graph(network)
+    time = _time(network, time)
+    count = checks.whole_number(count, "count", least=1)
+    if count > MOST_RANKED_CUTS:
+        raise LimitError(f"At most {MOST_RANKED_CUTS:,} cuts can be ranked, not {count:,}.")
+    if not graph.works():
+        note = "The system does not work even with every part working, so no cut is needed."
+        return RankedCuts(time=time, cuts=(), complete=True, notes=(note,))
+    q = graph.lives(network).probabilities([time])[1][:, 0]
+    work = Work(progress=progress, cancel=cancel)
+    cuts: list[RankedCut] = []
+    complete, notes = False, []
+    try:
+        for parts in ranked_cuts(graph, q, count, work):
+            if len(cuts) == count:
+                break
+            names = tuple(graph.part_names[part] for part in sorted(parts))
+            cuts.append(RankedCut(names, math.prod(sorted(q[list(parts)].tolist()))))
+            work.report(len(cuts) / count, "Ranking cuts")
+        else:
+            complete = True
+    except LimitError as reason:
+        if len(cuts) < count:
+            notes.append(f"The list stops at {len(cuts)} of {count} cuts: {reason}.")
+    cuts.sort(key=lambda cut: (-cut.probability, len(cut.parts), cut.parts))
+    return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
+
+
+def single_points_of_failure(network: Network) -> tuple[str, ...]:
+    """The ids of the parts whose failure alone fails the system, in order."""
+    graph = _graph(network)
+    return tuple(graph.part_names[part] for part in single_points(graph))
+
+
+def _graph(network: object) -> Graph:
+    if not isinstance(network, Network):
+        raise ModelError(f"Cuts belong to a network, not to a {type(network).__name__}.")
+    return Graph.of(network)
+
+
+def _time(network: Network, time: float | None) -> float:
+    if time is not None:
+        return checks.number(time, "time", least=0)
+    if network.mission_time is None and network.is_timed:
+        raise ModelError("Give a time: the model has no mission time.")
+    return network.mission_time or 0.0

@@ -1,0 +1,127 @@
+"""A network as arcs whose minimum cut, under the weights -ln q, is its likeliest cut.
+
+A plain network needs one flow. The other features each split the search into cases, and the
+likeliest cut is the best of the cases' minimum cuts:
+
+- a k-out-of-n vote is lost when all but some k-1 of its inputs are, so a case waives k-1 inputs
+  and treats the vote as an ordinary node;
+- "all" is a vote of every sink;
+- a shared part is either assumed to have failed, and paid for once, or assumed to work.
+"""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcore.arrays import Indices
+from relcore.structure.graph import PERFECT, Graph
+
+SOURCE, SINK = 0, 1
+
+# What a case says of an arc.
+AS_IT_IS, ABSENT, ASSUMED_FAILED, ASSUMED_WORKING = range(4)
+
+MOST_CASES = 1024
+_MOST_ARCS_IN_ALL_CASES = 4_000_000
+
+Codes = NDArray[np.int8]
+
+
+class FlowNetwork(NamedTuple):
+    """Node v owns the arcs `first[v]` to `first[v + 1]`, and `mate` is each arc's reverse."""
+
+    first: Indices
+    head: Indices
+    mate: Indices
+    part: Indices
+    cases: Codes
+
+
+class _Arcs:
+    """Arcs as they are added, each followed by its reverse."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.tails: list[int] = []
+        self.parts: list[int] = []
+        self.absent: list[int] = []
+        self.vote_inputs: dict[int, list[int]] = defaultdict(list)
+        numbers = itertools.count(SINK + 1)
+        entry = [next(numbers) for _ in graph.node_parts]
+        way_out = list(entry)
+        for node, part in enumerate(graph.node_parts):
+            if part != PERFECT:
+                way_out[node] = next(numbers)
+                self._add(entry[node], way_out[node], part)
+        self.node_count = next(numbers)
+        for tail, head, directed, part, _ in graph.edges:
+            whole_ends = entry[tail] == way_out[tail] and entry[head] == way_out[head]
+            arc = self._add(way_out[tail], entry[head], part, two_way=whole_ends and not directed)
+            if not directed and not whole_ends:
+                self._add(way_out[head], entry[tail], part)
+            if graph.votes[head] > 1:
+                self.vote_inputs[head].append(arc)
+        for node in graph.sources:
+            self._add(SOURCE, entry[node], PERFECT)
+        self.sink_inputs = [self._add(way_out[node], SINK, PERFECT) for node in graph.sinks]
+
+    def _add(self, tail: int, head: int, part: int, *, two_way: bool = False) -> int:
+        arc = len(self.tails)
+        self.tails += tail, head
+        self.parts += part, part if two_way else PERFECT
+        if not two_way:
+            self.absent.append(arc + 1)
+        return arc
+
+
+def case_count(graph: Graph) -> int:
+    """How many flows one search for the likeliest cut takes."""
+    inputs = Counter(edge.head for edge in graph.edges)
+    waivers = [
+        math.comb(inputs[node], min(needed - 1, inputs[node]))
+        for node, needed in enumerate(graph.votes)
+        if needed > 1
+    ]
+    sinks = len(graph.sinks) if graph.require_all else 1
+    return math.prod(waivers) * sinks * 2 ** len(graph.shared_parts)
+
+
+def fits(graph: Graph) -> bool:
+    """Whether `flow_network` may be asked for: a plain network always fits."""
+    cases = case_count(graph)
+    arcs = 4 * (len(graph.edges) + len(graph.votes))
+    return cases == 1 or cases <= min(MOST_CASES, _MOST_ARCS_IN_ALL_CASES // arcs)
+
+
+def flow_network(graph: Graph) -> FlowNetwork:
+    arcs = _Arcs(graph)
+    tails = np.array(arcs.tails, dtype=np.int32)
+    order = np.argsort(tails, kind="stable")
+    place = np.argsort(order)
+    return FlowNetwork(
+        first=np.searchsorted(tails[order], np.arange(arcs.node_count + 1)).astype(np.int32),
+        head=tails[order ^ 1],
+        mate=place[order ^ 1].astype(np.int32),
+        part=np.array(arcs.parts, dtype=np.int32)[order],
+        cases=np.array([case[order] for case in _cases(graph, arcs)]),
+    )
+
+
+def _cases(graph: Graph, arcs: _Arcs) -> Iterator[Codes]:
+    votes = [(inputs, graph.votes[node]) for node, inputs in arcs.vote_inputs.items()]
+    if graph.require_all:
+        votes.append((arcs.sink_inputs, len(arcs.sink_inputs)))
+    waivers = [itertools.combinations(inputs, min(k - 1, len(inputs))) for inputs, k in votes]
+    parts = np.array(arcs.parts)
+    places = [np.flatnonzero(parts == part) for part in sorted(graph.shared_parts)]
+    for waived in itertools.product(*waivers):
+        for assumed in itertools.product((ASSUMED_WORKING, ASSUMED_FAILED), repeat=len(places)):
+            case = np.full(len(parts), AS_IT_IS, dtype=np.int8)
+            for where, code in zip(places, assumed, strict=True):
+                case[where] = code
+            case[list(itertools.chain(arcs.absent, *waived))] = ABSENT
+            yield case
