@@ -1,0 +1,22 @@
+"""The Streamlit script: what every page has around it."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard import jobs, navigation
+
+
+def _asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+st.set_page_config(page_title="relcore", page_icon=_asset("logo.svg"), layout="wide")
+st.logo(_asset("logo.svg"), size="large")
+with st.container(key="page-assets"):
+    st.html(
+        f"<style>{_asset('page.css')}</style><script>{_asset('page.js')}</script>",
+        unsafe_allow_javascript=True,
+    )
+with jobs.stopping_the_unwanted():
+    navigation.show_chosen_page()

@@ -1,0 +1,148 @@
+"""A system's life over time: R(t), 1-R(t), the hazard rate and the life histogram."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import cycle, pairwise
+
+import plotly.graph_objects as go
+
+from dashboard import digits
+from dashboard.charts import style
+from relcore import Estimate, Model, Result
+
+Results = Mapping[str, Result]
+Table = dict[str, list[object]]
+
+
+def reliability_chart(
+    model: Model, results: Results, *, whole_band: bool = False, height: int = 340
+) -> go.Figure:
+    """R(t) of each result in its pointwise band, and in the band for the whole curve if asked."""
+    chart = _over_time(model, results, "Reliability R(t)", height)
+    chart.update_yaxes(range=[0, 1.03])
+    for (name, result), colour, dash in zip(
+        results.items(), cycle(style.COLOURS), cycle(style.DASHES)
+    ):
+        times = [point.time for point in result.points]
+        band = [point.band for point in result.points if point.band is not None]
+        if whole_band and band:
+            style.add_band(chart, times, band, name="whole-curve band", colour=colour, alpha=0.13)
+        style.add_curve(
+            chart,
+            times,
+            [point.reliability for point in result.points],
+            name=name,
+            colour=colour,
+            dash=dash,
+            markers=not result.has_curve,
+            hover=[digits.with_interval(p.reliability, p.unreliability) for p in result.points],
+        )
+    return chart
+
+
+def unreliability_chart(model: Model, results: Results, *, height: int = 340) -> go.Figure:
+    """1-R(t) on a log axis, where a very reliable system's curve can be read."""
+    chart = _over_time(model, results, "Unreliability 1 − R(t)", height, log_y=True)
+    for (name, result), colour, dash in zip(
+        results.items(), cycle(style.COLOURS), cycle(style.DASHES)
+    ):
+        style.add_curve(
+            chart,
+            [point.time for point in result.points],
+            [point.unreliability for point in result.points],
+            name=name,
+            colour=colour,
+            dash=dash,
+            markers=not result.has_curve,
+        )
+    return chart
+
+
+def hazard_chart(
+    model: Model, results: Results, rates: Mapping[str, Sequence[Estimate]], *, height: int = 340
+) -> go.Figure:
+    """The failure rate of the systems that still work, at the times of each result."""
+    title = style.axis_title("Hazard rate", model.time_unit and f"per {model.time_unit}")
+    chart = _over_time(model, results, title, height)
+    for (name, result), colour, dash in zip(
+        results.items(), cycle(style.COLOURS), cycle(style.DASHES)
+    ):
+        times = [point.time for point in result.points]
+        style.add_curve(chart, times, rates[name], name=name, colour=colour, dash=dash)
+    # The last survivors of a simulation give a band so wide that it would flatten the curve.
+    values = [e.value for found in rates.values() for e in found if math.isfinite(e.value)]
+    chart.update_yaxes(range=[0, 1.25 * max(values, default=0) or 1], minexponent=3)
+    return chart
+
+
+def histogram_chart(
+    model: Model,
+    results: Results,
+    edges: Sequence[float],
+    shares: Mapping[str, Sequence[Estimate]],
+    *,
+    height: int = 340,
+) -> go.Figure:
+    """The share of systems whose life ends in each stretch of time."""
+    chart = _over_time(model, results, "Share of systems failing", height)
+    chart.update_layout(bargap=0.08, yaxis={"tickformat": ".3~%"})
+    spans = list(pairwise(edges))
+    for (name, found), colour in zip(shares.items(), cycle(style.COLOURS)):
+        chart.add_bar(
+            x=[(start + end) / 2 for start, end in spans],
+            y=[share.value for share in found],
+            error_y=None if results[name].exact else style.error_bars(found),
+            name=name,
+            marker={"color": style.translucent(colour, 0.8)},
+            hovertext=[
+                f"{digits.number(start)} to {digits.number(end)}: {digits.with_interval(share)}"
+                for (start, end), share in zip(spans, found, strict=True)
+            ],
+            hoverinfo="text",
+        )
+    return chart
+
+
+def curve_table(model: Model, results: Results) -> Table:
+    """The numbers of the reliability and unreliability charts, a row for each point."""
+    rows = [(name, point) for name, result in results.items() for point in result.points]
+    table: Table = {
+        "curve": [name for name, _ in rows],
+        style.axis_title("time", model.time_unit): [point.time for _, point in rows],
+        **estimate_columns("reliability", [point.reliability for _, point in rows]),
+        **estimate_columns("unreliability", [point.unreliability for _, point in rows]),
+    }
+    if any(point.band for _, point in rows):
+        table["whole-curve band low"] = [point.band and point.band.low for _, point in rows]
+        table["whole-curve band high"] = [point.band and point.band.high for _, point in rows]
+    return table
+
+
+def estimate_columns(heading: str, found: Sequence[Estimate]) -> Table:
+    """A column of values, and two of bounds unless all are exact."""
+    table: Table = {heading: [e.value for e in found]}
+    if any(e.low < e.high for e in found):
+        table[f"{heading} low"] = [e.low for e in found]
+        table[f"{heading} high"] = [e.high for e in found]
+    return table
+
+
+def _over_time(
+    model: Model,
+    results: Results,
+    quantity: str,
+    height: int,
+    *,
+    log_y: bool = False,
+) -> go.Figure:
+    chart = style.figure(
+        x=style.axis_title("Time", model.time_unit),
+        y=quantity,
+        caption=style.caption(model, *results.values()),
+        log_y=log_y,
+        height=height,
+    )
+    end = max(point.time for result in results.values() for point in result.points)
+    if model.mission_time and model.mission_time <= end:
+        style.mark_x(chart, model.mission_time, "mission")
+    return chart

@@ -1,0 +1,196 @@
+"""The one look of every chart.
+
+Figures carry light colours of their own, for use outside the page. In the page, Streamlit
+replaces those of text, grid and background by its theme's; the series' colours suit both.
+"""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard import digits, literal
+from relcore import Estimate, Model, Result
+
+# Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
+BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
+SKY, RED, YELLOW, GREY = "#56B4E9", "#D55E00", "#B5A800", "#85909C"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW, GREY)
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+SEQUENTIAL = "Viridis"
+
+_CAPTION_COLUMNS = 110
+_CAPTION_LINE_PIXELS = 15
+_AXIS_PIXELS = 48
+_GRID = "rgba(133,144,156,0.2)"
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "Source Sans, Helvetica, Arial, sans-serif", "color": "#46525F"},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "colorway": COLOURS,
+    }
+}
+
+
+def figure(
+    *, x: str, y: str, caption: str, log_x: bool = False, log_y: bool = False, height: int = 340
+) -> go.Figure:
+    """Empty axes over a caption that lets the figure stand alone. All three are plain text."""
+    lines = textwrap.wrap(caption, _CAPTION_COLUMNS)
+    below = _AXIS_PIXELS + _CAPTION_LINE_PIXELS * len(lines) + 6
+    footnote = {
+        "name": "caption",
+        "text": "<br>".join(literal.plotly(line) for line in lines),
+        "font": {"size": 11},
+        "align": "left",
+        "showarrow": False,
+        **{"xref": "paper", "x": 0, "xanchor": "left"},
+        **{"yref": "paper", "y": 0, "yanchor": "top", "yshift": -_AXIS_PIXELS},
+    }
+    layout = {
+        "template": _TEMPLATE,
+        "height": height,
+        "margin": {"l": 60, "r": 16, "t": 28, "b": below, "pad": 0},
+        "xaxis": _axis(x, log_x),
+        "yaxis": _axis(y, log_y),
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1},
+        "annotations": [footnote],
+    }
+    return go.Figure(layout=layout)
+
+
+def axis_title(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def method(result: Result) -> str:
+    """How a result was found: the engine and, for a simulation, all that repeats it."""
+    if result.trials is None or result.confidence is None:
+        return f"{result.engine} engine"
+    return (
+        f"{result.engine} engine, {digits.count(result.trials, 'trial')}, seed {result.seed}, "
+        f"{digits.percent(result.confidence)} confidence"
+    )
+
+
+def caption(model: Model, *results: Result, extra: str = "") -> str:
+    methods = dict.fromkeys(method(result) for result in results)
+    name = textwrap.shorten(model.name, _CAPTION_COLUMNS, placeholder="…") or "Unnamed model"
+    return " · ".join(filter(None, [name, *methods, extra]))
+
+
+def translucent(colour: str, alpha: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{alpha})"
+
+
+def add_curve(
+    chart: go.Figure,
+    x: Iterable[float],
+    y: Iterable[Estimate | float],
+    *,
+    name: str,
+    colour: str = BLUE,
+    dash: str = "solid",
+    markers: bool = False,
+    hover: Sequence[str] | None = None,
+) -> None:
+    """A line in the band of its intervals, or with `markers`, points with error bars.
+
+    `hover` replaces the text that each point shows for its value.
+    """
+    places = list(x)
+    found = [e if isinstance(e, Estimate) else Estimate.exactly(e) for e in y]
+    uncertain = any(e.low < e.high for e in found)
+    trace: dict[str, Any] = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.2}}
+    if markers:
+        trace = {"mode": "markers", "marker": {"color": colour, "size": 7}}
+        if uncertain:
+            trace["error_y"] = error_bars(found, colour)
+    elif uncertain:
+        add_band(chart, places, found, name=name, colour=colour, in_legend=False)
+    chart.add_scatter(
+        x=places,
+        y=[e.value if math.isfinite(e.value) else None for e in found],
+        name=literal.plotly(name),
+        legendgroup=literal.plotly(name),
+        text=hover or [digits.with_interval(e) for e in found],
+        hovertemplate="%{x}: %{text}",
+        **trace,
+    )
+
+
+def add_band(
+    chart: go.Figure,
+    x: Iterable[float],
+    y: Iterable[Estimate],
+    *,
+    name: str,
+    colour: str = BLUE,
+    alpha: float = 0.24,
+    in_legend: bool = True,
+) -> None:
+    """The area between the estimates' bounds."""
+    known = [(at, e) for at, e in zip(x, y, strict=True) if math.isfinite(e.high - e.low)]
+    floor = -math.inf
+    if chart.layout.yaxis.type == "log":
+        # A bound of 0 has no place on a log axis: draw it a decade under everything else.
+        known = [(at, e) for at, e in known if e.high > 0]
+        floor = min((v for _, e in known for v in (e.low, e.high) if v > 0), default=1) / 10
+    places = [at for at, _ in known]
+    chart.add_scatter(
+        x=places + places[::-1],
+        y=[e.high for _, e in known] + [max(e.low, floor) for _, e in reversed(known)],
+        name=literal.plotly(name),
+        legendgroup=literal.plotly(name),
+        showlegend=in_legend,
+        mode="none",
+        fill="toself",
+        fillcolor=translucent(colour, alpha),
+        hoverinfo="skip",
+    )
+
+
+def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
+    """A trace's `error_x` or `error_y`."""
+    return {
+        "array": [e.high - e.value for e in found],
+        "arrayminus": [e.value - e.low for e in found],
+        "color": colour,
+        "thickness": 1.2,
+        "width": 3,
+    }
+
+
+def mark_x(chart: go.Figure, x: float, label: str) -> None:
+    """A dotted vertical line, such as the mission time, with its label on top."""
+    line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    text = {"text": literal.plotly(label), "font": {"size": 11}, "textangle": 0}
+    chart.add_shape(
+        **line,
+        line={"color": GREY, "width": 1, "dash": "dot"},
+        label=text | {"textposition": "end", "xanchor": "center", "yanchor": "bottom"},
+    )
+
+
+def _axis(title: str, log: bool) -> dict[str, Any]:
+    axis = {
+        "title": {"text": literal.plotly(title), "standoff": 8, "font": {"size": 13}},
+        "tickfont": {"size": 12},
+        "showgrid": True,
+        "gridcolor": _GRID,
+        "zeroline": False,
+        "showline": True,
+        "linecolor": translucent(GREY, 0.6),
+        "ticks": "outside",
+        "ticklen": 4,
+        "tickcolor": translucent(GREY, 0.6),
+        "automargin": True,
+        "exponentformat": "power",
+        "separatethousands": True,
+    }
+    return axis | ({"type": "log", "minorloglabels": "complete"} if log else {"minexponent": 6})

@@ -1,0 +1,127 @@
+"""The `relcore-dashboard` command."""
+
+import errno
+import ipaddress
+import os
+import socket
+import threading
+import time
+import webbrowser
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+import relcore
+from dashboard import samples, warm_up
+from dashboard.background import POOL
+
+_APP = Path(__file__).with_name("app.py")
+_USUAL_PORTS = range(8501, 8521)
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+@click.command()
+@click.argument("file", required=False, type=click.Path(path_type=Path))
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="Default: the first free port from 8501."
+)
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The address to listen on. 0.0.0.0 lets in everyone who can reach this machine.",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run simulations on this Dask scheduler.")
+@click.version_option(relcore.__version__, prog_name="relcore")
+def main(
+    file: Path | None, port: int | None, no_browser: bool, host: str, scheduler: str | None
+) -> None:
+    """Open the relcore dashboard, with the model in FILE or else a sample."""
+    with ExitStack() as stack:
+        try:
+            model = relcore.load(file) if file else None
+            port = _free_port(host, port)
+            if scheduler:
+                POOL.executor = stack.enter_context(relcore.connect(scheduler))
+        except relcore.RelcoreError as error:
+            raise _Refusal(str(error)) from None
+        if model is not None:
+            samples.open_with(model)
+        page = "line" if isinstance(model, relcore.ConsecutiveLine) else ""
+        stack.callback(POOL.stop_all)
+        if not os.environ.get("RELCORE_NO_WARM_UP"):
+            stack.enter_context(warm_up.in_background())
+        announcement = (host, port, page, not no_browser)
+        threading.Thread(target=_announce, args=announcement, daemon=True).start()
+        _serve(host, port)
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in [wanted] if wanted else _USUAL_PORTS:
+        try:
+            socket.create_server((host, port), family=family).close()
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise _Refusal(
+                    f"Cannot listen on {host}, port {port}: {error.strerror}. "
+                    "Check --host and --port."
+                ) from None
+        else:
+            return port
+    busy = f"Port {wanted} is" if wanted else f"Ports {_USUAL_PORTS[0]} to {_USUAL_PORTS[-1]} are"
+    raise _Refusal(f"{busy} in use. Choose another with --port.")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _announce(host: str, port: int, page: str, open_browser: bool) -> None:
+    """Once the server answers, say where, and open the browser there."""
+    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    while True:
+        try:
+            socket.create_connection((local, port), timeout=1).close()
+            break
+        except OSError:
+            time.sleep(0.05)
+    url = f"http://{f'[{local}]' if ':' in local else local}:{port}/{page}"
+    click.echo(f"relcore is at {url} (Ctrl+C stops it)")
+    if not _is_loopback(host):
+        click.echo("There is no login: everyone who can reach this address can use it.")
+    if open_browser:
+        webbrowser.open(url)
+
+
+def _serve(host: str, port: int) -> None:
+    """Run Streamlit in this process. The other settings are in .streamlit/config.toml."""
+    from streamlit import net_util
+    from streamlit.web import cli
+
+    # To judge a request from an unknown origin, Streamlit would ask the internet who we are.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    # Others may know this machine by any name, so only a loopback server can list its own.
+    names = {host, "127.0.0.1", "localhost"} if _is_loopback(host) else {"*"}
+    options = [
+        f"--server.address={host}",
+        f"--server.port={port}",
+        *(f"--server.allowedHosts={name}" for name in names),
+        "--server.headless=true",
+        "--server.fileWatcherType=none",
+        "--logger.hideWelcomeMessage=true",
+        "--logger.level=warning",
+    ]
+    cli.main(["run", str(_APP), *options], standalone_mode=False)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,34 @@
+"""The pages. Each is imported when it is first opened, which keeps the launch quick."""
+
+from importlib import import_module
+from typing import Any
+
+import streamlit as st
+
+_PAGES = {
+    "design": ("Design", ":material/account_tree:"),
+    "engines": ("Engines", ":material/speed:"),
+    "steps": ("Step by step", ":material/school:"),
+    "compare": ("Compare", ":material/compare_arrows:"),
+    "line": ("Consecutive line", ":material/linear_scale:"),
+}
+
+
+def show_chosen_page() -> None:
+    st.navigation([_page(name) for name in _PAGES], position="top").run()
+
+
+def go_to(name: str) -> None:
+    st.switch_page(_page(name))
+
+
+def link_to(name: str, label: str) -> None:
+    st.page_link(_page(name), label=label)
+
+
+def _page(name: str) -> Any:
+    def show() -> None:
+        import_module(f"dashboard.views.{name}").show()
+
+    title, icon = _PAGES[name]
+    return st.Page(show, title=title, icon=icon, url_path=name, default=name == "design")

@@ -1,0 +1,51 @@
+"""The models that come with relcore, and the one that a new visitor sees first."""
+
+import json
+from functools import cache
+from importlib.resources import files
+
+import relcore
+from relcore import ConsecutiveLine, Model, Network
+
+FIRST = "pumping-station"
+# In the order of the menu: systems an engineer knows, the papers' models, then benchmarks.
+_NAMES = (
+    *(FIRST, "data-centre-power", "train-brakes", "voting-sensors", "shared-supply", "ring-main"),
+    *("lee-series", "lee-weibull", "lee-cyclic", "jun-bridge", "jun-triangle", "kim-28-branch"),
+    *("park-bridge", "dodecahedron", "grid", "pump-line"),
+)
+
+_launched_with: Model | None = None
+
+
+def names() -> tuple[str, ...]:
+    return _NAMES
+
+
+@cache
+def load(name: str) -> Model:
+    file = files("sample_networks") / f"{name}.json"
+    return relcore.from_dict(json.loads(file.read_text(encoding="utf-8")))
+
+
+def networks() -> dict[str, Network]:
+    return {name: model for name in _NAMES if isinstance(model := load(name), Network)}
+
+
+def lines() -> dict[str, ConsecutiveLine]:
+    return {name: model for name in _NAMES if isinstance(model := load(name), ConsecutiveLine)}
+
+
+def open_with(model: Model) -> None:
+    """Give every new visitor `model` in place of the first sample."""
+    global _launched_with
+    _launched_with = model
+
+
+def launched_with() -> Model | None:
+    """The model in the file that the launcher was given, if any."""
+    return _launched_with
+
+
+def opening_model() -> Model:
+    return _launched_with or load(FIRST)

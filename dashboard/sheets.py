@@ -1,0 +1,72 @@
+"""Tables as CSV and xlsx files, in which text never becomes a formula."""
+
+import csv
+import io
+import math
+import numbers
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import relcore
+
+Columns = Mapping[str, Iterable[Any]]
+Cell = str | float | bool | None
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NOT_IN_SHEET_NAME = re.compile(r"[\\/*?:\[\]]")
+_LONGEST_SHEET_NAME = 31
+
+
+def to_csv(columns: Columns) -> bytes:
+    """Every digit of each number, in UTF-8 with the mark that Excel needs to see that."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_defused(cell) for cell in row] for row in _rows(columns))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def to_xlsx(sheets: Mapping[str, Columns]) -> bytes:
+    """A workbook with a sheet for each table."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    book.remove(book.active)
+    for title, columns in sheets.items():
+        sheet = book.create_sheet(_NOT_IN_SHEET_NAME.sub(" ", title)[:_LONGEST_SHEET_NAME])
+        for row_number, row in enumerate(_rows(columns), 1):
+            for column_number, value in enumerate(row, 1):
+                cell = sheet.cell(row_number, column_number)
+                cell.value = _NOT_IN_XML.sub("\ufffd", value) if isinstance(value, str) else value
+                if isinstance(value, str):
+                    cell.data_type = "s"
+        for heading in sheet[1]:
+            heading.font = Font(bold=True)
+            width = max(14, len(str(heading.value)) + 3)
+            sheet.column_dimensions[heading.column_letter].width = width
+        sheet.freeze_panes = "A2"
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _rows(columns: Columns) -> Iterator[list[Cell]]:
+    yield [str(heading) for heading in columns]
+    for row in zip(*(values for _, values in columns.items()), strict=True):
+        yield [_cell(value) for value in row]
+
+
+def _cell(value: object) -> Cell:
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if not isinstance(value, numbers.Real):
+        return str(value)
+    if math.isinf(value):
+        return "∞" if float(value) > 0 else "−∞"
+    return None if math.isnan(value) else float(value)
+
+
+def _defused(cell: Cell) -> Cell:
+    return relcore.escape_cell(cell) if isinstance(cell, str) else cell

@@ -1,0 +1,49 @@
+"""Compile the engines in a child process, so that they are on disk before anyone needs them."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# The first chart needs no compiled code, and should have the processor to itself.
+_HEAD_START_SECONDS = 5
+
+
+@contextmanager
+def in_background() -> Iterator[None]:
+    """Run the child at the lowest priority, for no longer than this process lives."""
+    with subprocess.Popen(
+        [sys.executable, "-m", __name__],
+        stdin=subprocess.PIPE,
+        creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
+    ) as child:
+        try:
+            yield
+        finally:
+            child.terminate()
+
+
+def _end_with_parent() -> None:
+    # However the parent ends, its end of the pipe closes.
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+def _compile() -> None:
+    if hasattr(os, "nice"):
+        os.nice(19)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    time.sleep(_HEAD_START_SECONDS)
+    import relcore
+
+    relcore.warm_up()
+
+
+if __name__ == "__main__":
+    try:
+        _compile()
+    except KeyboardInterrupt:
+        sys.exit()

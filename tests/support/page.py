@@ -1,0 +1,131 @@
+"""Driving the dashboard in a browser, as a user would."""
+
+import time
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+# A first simulation compiles its engine, which takes long on a busy machine.
+TIMEOUT_SECONDS = 90
+
+_AT_REST = """async (jobsToo) => {
+  const resting = () =>
+    document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]') &&
+    !document.querySelector('[data-stale=true], [data-testid=stSkeleton]') &&
+    !(jobsToo && document.querySelector('[class*=st-key-running-]')) &&
+    [...document.querySelectorAll('.stPlotlyChart')].every(
+      (chart) => !chart.offsetParent || chart.querySelector('.main-svg'));
+  const before = resting();
+  await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 60));
+  return Boolean(before && resting());
+}"""
+
+
+class Traffic:
+    """What passes between a page and its server: reruns, and everything that went wrong."""
+
+    def __init__(self, page, server):
+        self.rerun_pending = True
+        self.faults = []
+        self._own = (server, server.replace("http", "ws", 1), "data:", "blob:", "file:")
+        page.on("request", self._check_address)
+        page.on("websocket", self._listen)
+        page.on("pageerror", lambda error: self.faults.append(f"Script error: {error}"))
+
+    def _check_address(self, request):
+        if not request.url.startswith(self._own):
+            self.faults.append(f"A request left the server: {request.url}")
+
+    def _listen(self, socket):
+        self._check_address(socket)
+        self.rerun_pending = True
+        socket.on("framesent", self._sent)
+        socket.on("framereceived", self._received)
+
+    def _sent(self, frame):
+        message = BackMsg.FromString(frame)
+        if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+            self.rerun_pending = True
+
+    def _received(self, frame):
+        message = ForwardMsg.FromString(frame)
+        if message.HasField("script_finished"):
+            self.rerun_pending = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        elif message.delta.new_element.HasField("exception"):
+            shown = message.delta.new_element.exception
+            self.faults.append("\n".join([f"{shown.type}: {shown.message}", *shown.stack_trace]))
+
+
+traffic = WeakKeyDictionary()
+
+
+def open_page(browser, server, path="", *, dark=False):
+    """A new visitor's page, loaded and idle."""
+    context = browser.new_context(
+        viewport={"width": 1440, "height": 900}, color_scheme="dark" if dark else "light"
+    )
+    context.set_default_timeout(1000 * TIMEOUT_SECONDS / 3)
+    page = context.new_page()
+    traffic[page] = Traffic(page, server)
+    page.goto(f"{server}/{path.lstrip('/')}")
+    idle(page)
+    return page
+
+
+def idle(page, *, jobs=True):
+    """Wait until the page has answered all that was done to it, and its `jobs` have ended."""
+    deadline = time.monotonic() + TIMEOUT_SECONDS
+    while not page.evaluate(_AT_REST, jobs) or traffic[page].rerun_pending:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"The page did not come to rest. {traffic[page].faults}")
+
+
+def choose(page, label, option, *, jobs=True):
+    """Pick an option of a select box."""
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    options = page.get_by_role("option")
+    options.filter(has_text=option).first.wait_for()
+    exact = page.get_by_role("option", name=option, exact=True)
+    (exact if exact.count() else options.filter(has_text=option)).first.click()
+    idle(page, jobs=jobs)
+
+
+def fill(page, label, text, *, jobs=True):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input, textarea"))
+    field.fill(str(text))
+    field.press("Enter")
+    idle(page, jobs=jobs)
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name, exact=True).click()
+    idle(page)
+
+
+def open_sample(page, name):
+    choose(page, "Sample", name)
+
+
+def headline(page, name, part="value"):
+    """The `value`, `label` or `detail` of one of the large numbers."""
+    return page.locator(f'[data-figure="{name}"] .{part}').inner_text()
+
+
+def chart_data(page, key):
+    """The traces of a figure as it is drawn."""
+    return page.locator(f".st-key-{key} .js-plotly-plot").evaluate(
+        """(chart) => chart._fullData.map((trace) =>
+          ({name: trace.name, x: Array.from(trace.x ?? []), y: Array.from(trace.y ?? [])}))"""
+    )
+
+
+def download(page, button):
+    """Click `button`; the path of the file it gave, under its suggested name."""
+    with page.expect_download() as started:
+        button.click()
+    saved = Path(started.value.path())
+    return saved.replace(saved.with_name(started.value.suggested_filename))
