@@ -10,7 +10,7 @@ from typing import Any
 
 from relcore import Cancelled, LimitError, ModelError
 
-MOST_RESULTS = 128
+MOST_RESULTS = 64
 # A result that took long may hold a large decision diagram, so few of those are kept.
 MOST_SLOW_RESULTS = 6
 SLOW_SECONDS = 1.0
@@ -25,6 +25,7 @@ class Call:
     function: Callable[..., Any]
     args: tuple[Hashable, ...] = ()
     kwargs: tuple[tuple[str, Hashable], ...] = ()
+    keep: bool = True
 
 
 @dataclass(eq=False)
@@ -113,12 +114,12 @@ class Pool:
         with self._lock:
             job.watchers.clear()
             job.finished.set()
-            kept = [j for j in self._jobs.values() if j.finished.is_set() and not j.is_spent]
+            if (job.is_spent or not job.call.keep) and self._jobs.get(job.call) is job:
+                del self._jobs[job.call]
+            kept = [j for j in self._jobs.values() if j.finished.is_set()]
             slow = [j for j in kept if j.seconds > SLOW_SECONDS]
-            spent = [job] if job.is_spent else []
-            for old in (*spent, *kept[:-MOST_RESULTS], *slow[:-MOST_SLOW_RESULTS]):
-                if self._jobs.get(old.call) is old:
-                    del self._jobs[old.call]
+            for old in {*kept[:-MOST_RESULTS], *slow[:-MOST_SLOW_RESULTS]}:
+                del self._jobs[old.call]
 
 
 POOL = Pool()

@@ -54,14 +54,16 @@ def run(
     *args: Hashable,
     label: str = "Computing",
     slow: bool = False,
+    keep: bool = True,
     **kwargs: Hashable,
 ) -> Value | None:
     """`function(*args, **kwargs, progress=, cancel=, executor=)`, computed in a thread and cached.
 
     Until there is a value this returns None and draws the progress, the error or, for `slow`
     work, a Run button. The next call in the same `slot` replaces this one and stops it.
+    Without `keep` only the slot holds the value: for arguments too large to stay in the cache.
     """
-    place = _claim(slot, Call(function, args, tuple(sorted(kwargs.items()))), slow)
+    place = _claim(slot, Call(function, args, tuple(sorted(kwargs.items())), keep), slow)
     if not place.held and (place.job is None or isinstance(place.job.error, Cancelled)):
         place.start()
     job = place.job
