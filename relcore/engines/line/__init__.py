@@ -1,0 +1,1 @@
+"""Engines for the consecutive k-out-of-n:F line."""

@@ -1,0 +1,191 @@
+"""The block equations of a line under load, solved for all times.
+
+    w_1(0) = 1,  w_m' = -λ_(m-1) w_m + Σ_(a+b=m) w_a λ_(b-1) w_b
+    v_0 = 1,     v_m' = Σ_(a+b=m) v_a λ_(b-1) w_b
+
+Each equation is linear in its own unknown and is fed by smaller blocks only. So a span of time is
+solved block by block with Radau collocation, which is stable however steep the load rule, and the
+span shrinks until every weight is accurate relative to its own size.
+"""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from relcore.arrays import Floats
+from relcore.compiled import helper, kernel
+from relcore.errors import LimitError
+from relcore.work import Work
+
+_NODES = 24
+_RELATIVE_ERROR = 1e-11
+# Large weights are multiplied up to n times, so they are held tighter.
+_ABSOLUTE_ERROR = 1e-13
+_MOST_STORED = 1_200_000  # spans times k: 460 MB
+_MOST_SPANS = 20_000
+
+
+@dataclass(frozen=True)
+class BlockSolution:
+    """w_1 to w_k and v_1 to v_k as Legendre series, one [weight, degree] array a span of time."""
+
+    edges: Floats
+    series: tuple[Floats, ...]
+
+    def at(self, times: Floats) -> tuple[Floats, Floats]:
+        """w and v, each [time, m - 1]. Past the last span every unit has failed."""
+        k = len(self.series[0]) // 2
+        values = np.zeros((len(times), 2 * k))
+        values[:, k:] = 1.0
+        spans = np.searchsorted(self.edges, times, side="right") - 1
+        inside = np.flatnonzero(spans < len(self.series))
+        spans = spans[inside]
+        start, end = self.edges[spans], self.edges[spans + 1]
+        basis = legendre.legvander(2 * (times[inside] - start) / (end - start) - 1, _NODES - 1)
+        for span in np.unique(spans):
+            values[inside[spans == span]] = basis[spans == span] @ self.series[span].T
+        np.maximum(values, 0, out=values)
+        values[times == 0] = np.arange(2 * k) == 0
+        return values[:, :k].copy(), values[:, k:].copy()
+
+
+def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
+    """Integrate until no block is left, allowing each weight an error of `negligible`."""
+    k = len(rates)
+    # A rare state can still hold much of the mean life, if it lasts long enough.
+    negligible = min(negligible, 1e-20 * rates.min())
+    _check_size(k, spans=_expected_spans(rates, negligible))
+    start = np.zeros(2 * k)
+    start[0] = 1.0
+    edges, series, width = [0.0], [], 1e10 * negligible
+    while start[:k].any():
+        # v_k is the probability that all k units have failed, so it runs from 0 to 1.
+        work.report(min(start[-1], 1.0), "Solving the block equations")
+        _check_size(k, spans=len(series))
+        width = (edges[-1] + width) - edges[-1]
+        found, end = np.zeros((2 * k, _NODES)), np.zeros(2 * k)
+        excess = _solve_span(rates, start, width, negligible, *_transforms(), found, end)
+        if excess <= 1:
+            edges.append(edges[-1] + width)
+            series.append(found)
+            start = end
+        width *= min(max(0.9 * (excess + 1e-30) ** (-1 / 16), 0.2), 16)
+    return BlockSolution(np.array(edges), tuple(series))
+
+
+def _expected_spans(rates: Floats, negligible: float) -> float:
+    """A low estimate. Each block that is slower than all before it dies out in spans of its own."""
+    slower = -np.diff(np.log(np.minimum.accumulate(rates)))
+    return float(-np.log(negligible) / 8 * (8 + np.minimum(slower, 1).sum()))
+
+
+def _check_size(k: int, spans: float) -> None:
+    if spans > _MOST_SPANS or spans * k > _MOST_STORED:
+        raise LimitError(
+            f"The block equations for k = {k:,} are too large with this load rule, whose rates "
+            "span too many orders of magnitude. Use 'monte-carlo'."
+        )
+
+
+@functools.cache
+def _transforms() -> tuple[Floats, Floats]:
+    """From values at the Radau nodes to Legendre coefficients and back, applied on the right."""
+    radau = legendre.Legendre.basis(_NODES) - legendre.Legendre.basis(_NODES - 1)
+    nodes = np.sort(radau.roots().real)
+    nodes -= radau(nodes) / radau.deriv()(nodes)
+    nodes[-1] = 1.0
+    to_values = np.ascontiguousarray(legendre.legvander(nodes, _NODES - 1).T)
+    return np.ascontiguousarray(np.linalg.inv(to_values)), to_values
+
+
+@kernel
+def _solve_span(
+    rates: Floats,
+    start: Floats,
+    width: float,
+    negligible: float,
+    to_series: Floats,
+    to_values: Floats,
+    series: Floats,
+    end: Floats,
+) -> float:
+    """Fill `series` and `end` for one span; return the worst error over the error allowed.
+
+    Row m - 1 is w_m and row k + m - 1 is v_m. A negligible weight stays zero and is skipped.
+    """
+    k = len(rates)
+    values, flows = np.zeros((2 * k, _NODES)), np.zeros((k, _NODES))
+    source, scratch = np.zeros(_NODES), np.zeros(_NODES)
+    present = np.zeros(2 * k, dtype=np.bool_)
+    excess = 0.0
+    for row in range(2 * k):
+        first = 0 if row < k else k
+        size = row - first
+        for node in range(_NODES):
+            source[node] = 0.0 if row < k else flows[size, node]
+        for front in range(size):
+            back = size - 1 - front
+            if present[first + front] and present[back]:
+                for node in range(_NODES):
+                    source[node] += values[first + front, node] * flows[back, node]
+        decay = rates[row] * width if row < k else 0.0
+        # What matters of a fast block is not its weight but the probability passing through it.
+        reach = max(1.0, decay)
+        if max(abs(start[row]) * reach, _largest(source) * width) < 1e-3 * negligible:
+            continue
+        _transform(source, to_series, series[row])
+        _collocate(series[row], start[row], width / 2, decay / 2, scratch)
+        _transform(series[row], to_values, values[row])
+        present[row], end[row] = True, values[row, _NODES - 1]
+        least = abs(start[row])
+        for node in range(_NODES):
+            least = min(least, abs(values[row, node]))
+            if row < k:
+                flows[row, node] = rates[row] * values[row, node]
+        error = (abs(series[row, _NODES - 1]) + abs(series[row, _NODES - 2])) * reach
+        allowed = min(_RELATIVE_ERROR * least * reach, _ABSOLUTE_ERROR) + negligible
+        excess = max(excess, error / allowed)
+        if excess > 1e12:
+            break
+    return excess
+
+
+@helper
+def _collocate(series: Floats, start: float, half: float, decay: float, pivots: Floats) -> None:
+    """Turn the series of s into that of y, where y' = `half` s - `decay` y on [-1, 1].
+
+    The integral of P_j is (P_(j+1) - P_(j-1)) / (2j + 1), and P_N equals P_(N-1) at the nodes, so
+    the equations are tridiagonal. Their pivots are all positive.
+    """
+    last = _NODES - 1
+    before = series[0]
+    pivots[0] = 1 + decay
+    series[0] = start + half * (series[0] - series[1] / 3)
+    for j in range(1, _NODES):
+        below = decay / (2 * j - 1) / pivots[j - 1]
+        pivots[j] = 1 + (below + (j == last)) * decay / (2 * j + 1)
+        after = series[j] / (2 * j + 1) if j == last else -series[j + 1] / (2 * j + 3)
+        integral = before / (2 * j - 1) + after
+        before = series[j]
+        series[j] = half * integral - below * series[j - 1]
+    series[last] /= pivots[last]
+    for j in range(last - 1, -1, -1):
+        series[j] = (series[j] + decay / (2 * j + 3) * series[j + 1]) / pivots[j]
+
+
+@helper
+def _transform(vector: Floats, matrix: Floats, product: Floats) -> None:
+    for i in range(_NODES):
+        factor = vector[i]
+        for j in range(_NODES):
+            product[j] += factor * matrix[i, j]
+
+
+@helper
+def _largest(vector: Floats) -> float:
+    largest = 0.0
+    for value in vector:
+        largest = max(largest, abs(value))
+    return largest

@@ -1,0 +1,105 @@
+"""Sums over all the ways to cut a line into a head and blocks, in O(nk) for one time.
+
+For a stretch of j units with no k failed neighbours, and a survivor or the end behind it:
+
+    R_j  is its probability:                           R_j = 1 for j < k, else Σ w_m R_(j-m)
+    B_j  the same with its first unit working:         B_0 = 1,  B_j = Σ w_m B_(j-m)
+    P_j  = Σ R_i B_(j-i), all that can surround a gap: P_j = R_j + Σ w_m P_(j-m)
+
+Every term is a product of probabilities, so nothing cancels and nothing overflows.
+"""
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.compiled import helper, kernel
+
+
+@kernel
+def curve_values(n: int, blocks: Floats, flows: Floats, heads: Floats, dense: bool) -> Floats:
+    """R, 1-R and, if `dense`, the density of failure: [3, time]."""
+    times, k = blocks.shape
+    found = np.zeros((3, times))
+    working, behind, around = np.zeros(n + 1), np.zeros(n + 1), np.zeros(n + 1)
+    for t in range(times):
+        _fill_working(working, blocks[t], k)
+        behind[:] = 0.0
+        behind[0] = 1.0
+        _recur(behind, blocks[t], k, 1)
+        found[0, t] = working[n]
+        # A failed line has a last run of k failed units, with a sound stretch behind it.
+        found[1, t] = heads[t, k - 1] * behind[: n - k + 1].sum()
+        if not dense:
+            continue
+        for j in range(n + 1):
+            around[j] = working[j]
+        _recur(around, blocks[t], k, 1)
+        for b in range(1, k + 1):
+            # The survivor of a block of b fails, and joins it to a block or to the head.
+            fatal = 0.0
+            for a in range(k - b + 1, min(k, n - b) + 1):
+                fatal += blocks[t, a - 1] * around[n - a - b]
+            for a in range(k - b, min(k - 1, n - b) + 1):
+                fatal += (heads[t, a - 1] if a else 1.0) * behind[n - a - b]
+            found[2, t] += flows[t, b - 1] * fatal
+    return found
+
+
+@kernel
+def mean_integrands(
+    n: int, least_k: int, blocks: Floats, flows: Floats, heads: Floats, negligible: Floats
+) -> Floats:
+    """R, and the rate at which units of a working line fail: [time, 2, k - `least_k`].
+
+    R falls with k, so work starts at the largest k that can have failed yet and stops once R is
+    `negligible`.
+    """
+    times, most_k = blocks.shape
+    found = np.zeros((times, 2, most_k - least_k + 1))
+    working, around, shared = np.zeros(n + 1), np.zeros(n + 1), np.zeros(most_k)
+    for t in range(times):
+        top = most_k
+        while top > least_k and n * heads[t, top - 2] < 1e-15:
+            top -= 1
+        # P_j is the same for every k above j.
+        shared[:] = 1.0
+        _recur(shared[:top], blocks[t], top, 1)
+        for k in range(top, least_k - 1, -1):
+            _fill_working(working, blocks[t], k)
+            if working[n] < negligible[t]:
+                break
+            for j in range(n + 1):
+                around[j] = shared[j] if j < k else working[j]
+            _recur(around, blocks[t], k, k)
+            rate = 0.0
+            for m in range(1, k + 1):
+                rate += flows[t, m - 1] * around[n - m]
+            for same in range(k, (most_k if k == top else k) + 1):
+                found[t, 0, same - least_k] = working[n]
+                found[t, 1, same - least_k] = rate
+    return found
+
+
+@helper
+def _fill_working(working: Floats, blocks: Floats, k: int) -> None:
+    working[:k] = 1.0
+    working[k:] = 0.0
+    _recur(working, blocks, k, k)
+
+
+@helper
+def _recur(series: Floats, blocks: Floats, k: int, known: int) -> None:
+    """Add Σ w_m series[j - m] to series[j], for each j from `known` on.
+
+    Each finished term is pushed forward, since that loop vectorises and a dot product does not.
+    """
+    size = len(series)
+    for j in range(size - 1):
+        term = series[j]
+        if term < 1e-300:
+            continue
+        first = max(j + 1, known)
+        targets = series[first : j + k + 1]
+        weights = blocks[first - j - 1 :]
+        for i in range(len(targets)):
+            targets[i] += term * weights[i]

@@ -1,0 +1,77 @@
+"""The block equations: exact for long lines.
+
+A unit depends only on those behind it, so a survivor shields all in front of it and the line
+factors into blocks. `weights` gives each block's probability and `cuttings` puts them together.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request, Solution
+from relcore.engines.exact_curve import ExactCurve
+from relcore.engines.line.costs import NO_FAILURE_TIME, noted, with_exact_means
+from relcore.engines.line.cuttings import curve_values
+from relcore.engines.line.means import block_means
+from relcore.engines.line.weights import Blocks, blocks_of
+from relcore.engines.notes import TAIL_TOO_LONG
+from relcore.errors import LimitError
+from relcore.model.line import ConsecutiveLine
+from relcore.work import Work
+
+MOST_N_TIMES_K = 20_000_000
+_STEPS_A_TASK = 1e8
+
+
+def solve(line: ConsecutiveLine, request: Request) -> Solution:
+    if line.n * line.k > MOST_N_TIMES_K:
+        raise LimitError(
+            f"'exact' takes a line with n × k up to {MOST_N_TIMES_K:,}, and this one has "
+            f"{line.n * line.k:,}. Use 'monte-carlo'."
+        )
+    # Following the weights further down takes more spans of time, each costing k².
+    blocks = blocks_of(line, line.k, 1e-100 if line.k <= 100 else 1e-32, request.work)
+    values = _Values(line.n, blocks)
+    landmarks = tuple(blocks.landmarks().tolist()) if line.is_timed else ()
+    curve = ExactCurve(values.probabilities, values.density, landmarks, request.work.threads)
+    solution = curve.solution(replace(request, mttf=False))
+    if not line.is_timed:
+        return noted(solution, NO_FAILURE_TIME)
+    if request.mttf:
+        (life,), (failures,) = block_means(line.n, range(line.k, line.k + 1), blocks, request.work)
+        solution = replace(solution, notes=() if math.isfinite(life) else (TAIL_TOO_LONG,))
+        solution = with_exact_means(solution, line, None if solution.notes else life, failures)
+    if blocks.smallest and any(
+        point.time > 0 and 0 in (point.reliability.value, point.unreliability.value)
+        for point in solution.points
+    ):
+        return noted(solution, f"A probability below {blocks.smallest:g} is given as 0.")
+    return solution
+
+
+@dataclass(frozen=True)
+class _Values:
+    n: int
+    blocks: Blocks
+
+    def probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
+        working, failed, _ = self._evaluate(times, work, dense=False)
+        # The two sums are separate; dividing by their total keeps the larger from passing 1.
+        return working / (working + failed), failed / (working + failed)
+
+    def density(self, times: Floats, work: Work) -> Floats:
+        return self._evaluate(times, work, dense=True)[2]
+
+    def _evaluate(self, times: Floats, work: Work, dense: bool) -> Floats:
+        def evaluate(part: Floats) -> Floats:
+            return curve_values(self.n, *self.blocks.at(part), dense)
+
+        tasks = 1 + int(len(times) * self.n * (self.blocks.k + 20) / _STEPS_A_TASK)
+        parts = np.array_split(times, tasks)
+        values = np.hstack(list(work.local().map(evaluate, parts, "Summing over the blocks")))
+        untrusted = values[:2] < self.blocks.smallest
+        values[:2][untrusted] = 0.0
+        values[2, untrusted.any(axis=0) & (times > 0)] = 0.0
+        return values

@@ -1,0 +1,195 @@
+"""Yun and Kim's event simulation: fail one unit after another until k neighbours are down."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from relcore.arrays import Floats, Ints
+from relcore.compiled import helper, kernel
+from relcore.engines.contract import Request, Solution
+from relcore.engines.intervals import Moments, normal_quantile
+from relcore.engines.line.costs import NO_COSTS, NO_FAILURE_TIME, most_failures, noted, renewal_cost
+from relcore.engines.line.rates import relative_rates
+from relcore.engines.notes import FIXED_PARTS_ONLY
+from relcore.engines.sampled_curve import Tally, sampled_solution
+from relcore.model.line import ConsecutiveLine, Costs
+from relcore.results.estimate import Estimate
+from relcore.work import Chunks
+
+# In units: enough to be worth a hand-over, and few enough to cancel promptly.
+_SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 16, 1 << 20
+
+
+def solve(line: ConsecutiveLine, request: Request) -> Solution:
+    base_rate, rates = relative_rates(line.load, line.k)
+    units = min(max(request.trials * line.n // 16, _SMALLEST_CHUNK), _LARGEST_CHUNK)
+    chunks = Chunks(request.trials, units // line.n)
+    task = partial(_simulate, line, base_rate, rates, request.times, request.seed, request.trials)
+    sample = _Sample()
+
+    def tallies() -> Iterator[Tally]:
+        nonlocal sample
+        for tally, part in request.work.map(task, chunks, "Simulating"):
+            sample += part
+            yield tally
+
+    solution = sampled_solution(tallies(), request, "" if line.is_timed else FIXED_PARTS_ONLY)
+    if not line.is_timed:
+        return noted(solution, NO_FAILURE_TIME)
+    failures = sample.mean_failures(line, request.confidence)
+    solution = replace(solution, mean_failures=failures)
+    if line.costs is None:
+        return noted(solution, NO_COSTS)
+    if solution.mttf is None:
+        return solution
+    cost_rate = _cost_rate(line.costs, line.k, failures, solution.mttf, sample.correlation)
+    return replace(solution, cost_rate=cost_rate)
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """The trials' lives and counts of failed units, as far as N(k) and C(k) need them."""
+
+    lives: Moments = field(default_factory=Moments)
+    failures: Moments = field(default_factory=Moments)
+    both: float = 0.0  # Σ life × count
+    fewest: float = math.inf
+    most: float = 0.0
+
+    @classmethod
+    def of(cls, lives: Floats, failures: Floats) -> "_Sample":
+        lives = np.minimum(lives, 1e290)
+        moments = Moments.of(lives), Moments.of(failures)
+        return cls(*moments, float((lives * failures).sum()), failures.min(), failures.max())
+
+    def __add__(self, other: "_Sample") -> "_Sample":
+        return _Sample(
+            self.lives + other.lives,
+            self.failures + other.failures,
+            self.both + other.both,
+            min(self.fewest, other.fewest),
+            max(self.most, other.most),
+        )
+
+    @property
+    def correlation(self) -> float:
+        lives, failures = self.lives, self.failures
+        spread = lives.unit * failures.unit * math.sqrt(lives.squares * failures.squares)
+        together = self.both - lives.count * lives.mean * failures.mean
+        return min(max(together / spread, -1.0), 1.0) if spread else 0.0
+
+    def mean_failures(self, line: ConsecutiveLine, confidence: float) -> Estimate:
+        least, most = line.k, most_failures(line.n, line.k)
+        if least == most:
+            return Estimate.exactly(least)
+        # Counts that are possible but rare may be missing from the sample, even to the point
+        # that it shows no spread. So, as in Agresti and Coull's interval, add z²/2 at each end.
+        unseen = [max(self.fewest - 1, least), min(self.most + 1, most)]
+        added = np.repeat(unseen, math.ceil(normal_quantile(confidence) ** 2 / 2)).astype(float)
+        padded, mean = (self.failures + Moments.of(added)).interval(confidence), self.failures.mean
+        return Estimate(mean, min(max(padded.low, least), mean), max(min(padded.high, most), mean))
+
+
+def _cost_rate(
+    costs: Costs, k: int, failures: Estimate, life: Estimate, correlation: float
+) -> Estimate:
+    """The ratio of two correlated means, from their intervals (Zou and Donner's MOVER).
+
+    Each side of each interval is used as it is, so the allowance for skewed lives carries over.
+    """
+    cost, cheapest, dearest = (
+        renewal_cost(costs, float(k), count)
+        for count in (failures.value, failures.low, failures.high)
+    )
+    if cost == 0:
+        return Estimate.exactly(0)
+
+    def factor(of_cost: float, of_life: float) -> float:
+        a, b = math.log(of_cost), math.log(of_life)
+        return math.exp(math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0.0)))
+
+    rate = cost / life.value
+    high = rate * factor(dearest / cost, life.value / life.low) if life.low > 0 else math.inf
+    return Estimate(rate, rate / factor(cost / cheapest, life.high / life.value), high)
+
+
+def _simulate(
+    line: ConsecutiveLine,
+    base_rate: float,
+    rates: Floats,
+    times: Floats,
+    seed: int,
+    total: int,
+    trials: range,
+) -> tuple[Tally, _Sample]:
+    clocks, failures = np.zeros((2, len(trials)))
+    _run_trials(line.n, rates, np.random.default_rng([seed, trials.start]), clocks, failures)
+    # Independent units are exponential ones on the clock of their cumulative hazard.
+    lives = line.life.time_at_reliability(np.exp(-clocks)) if line.life else clocks / base_rate
+    return Tally.of(lives, times, total), _Sample.of(lives, failures)
+
+
+@kernel
+def _run_trials(
+    n: int, rates: Floats, random: np.random.Generator, clocks: Floats, failures: Floats
+) -> None:
+    """Fill in each trial's life and its number of failed units, at O(log n) a failure.
+
+    Units are 1 to n, and 0 stands for the head of the line. `behind` counts the failed units
+    directly behind a survivor, and `front` is the survivor before it. `tree` holds each unit's
+    rate at a leaf and sums above, always added afresh: a running total would lose the small rates.
+    """
+    leaves = 1
+    while leaves < n:
+        leaves *= 2
+    fresh, tree = np.zeros(2 * leaves), np.zeros(2 * leaves)
+    for node in range(leaves + n - 1, 0, -1):
+        fresh[node] = rates[0] if node >= leaves else fresh[2 * node] + fresh[2 * node + 1]
+    behind, front = np.zeros(n + 2, dtype=np.int64), np.zeros(n + 2, dtype=np.int64)
+    for trial in range(len(clocks)):
+        _reset(tree, fresh, behind, front)
+        while True:
+            clocks[trial] -= math.log(1 - random.random()) / tree[1]
+            failures[trial] += 1
+            unit = _pick(tree, random.random() * tree[1]) + 1
+            loaded = front[unit]
+            behind[loaded] += behind[unit] + 1
+            if behind[loaded] >= len(rates):
+                break
+            front[unit + behind[unit] + 1] = loaded
+            _set_rate(tree, unit - 1, 0.0)
+            if loaded and rates[behind[loaded]] != tree[leaves + loaded - 1]:
+                _set_rate(tree, loaded - 1, rates[behind[loaded]])
+
+
+@helper
+def _reset(tree: Floats, fresh: Floats, behind: Ints, front: Ints) -> None:
+    for node in range(len(tree)):
+        tree[node] = fresh[node]
+    for unit in range(len(front)):
+        behind[unit], front[unit] = 0, unit - 1
+
+
+@helper
+def _pick(tree: Floats, mark: float) -> int:
+    """The leaf that `mark` falls in; never one of rate 0, whatever the rounding."""
+    node, leaves = 1, len(tree) // 2
+    while node < leaves:
+        node *= 2
+        right = (mark >= tree[node]) & (tree[node + 1] > 0)
+        mark -= tree[node] * right
+        node += right
+    return node - leaves
+
+
+@helper
+def _set_rate(tree: Floats, leaf: int, rate: float) -> None:
+    node = len(tree) // 2 + leaf
+    tree[node] = rate
+    while node > 1:
+        rate += tree[node ^ 1]
+        node //= 2
+        tree[node] = rate

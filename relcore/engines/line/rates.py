@@ -1,0 +1,38 @@
+"""A load rule's rates in units of λ_0, in which every engine works."""
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.errors import LimitError
+from relcore.model.line import Load
+
+# A unit this much faster than λ_0 fails at once: a higher rate moves no probability by 1e-140.
+_FASTEST = 1e150
+SLOWEST = 1e-100
+
+
+def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
+    """λ_0, and λ_i / λ_0 for each i below `k`. Independent units, with no `load`, all get 1."""
+    if load is None:
+        return 1.0, np.ones(k)
+    rates = load.first_rates(k)
+    with np.errstate(over="ignore", under="ignore"):
+        relative = np.minimum(rates / rates[0], _FASTEST)
+    if relative.min() < SLOWEST:
+        behind = int(np.argmax(relative < SLOWEST))
+        raise LimitError(
+            f"'load' gives a unit with {behind} failed units behind it a rate below "
+            f"{SLOWEST:g} of the base rate, which no engine takes. Keep k at {behind} or less, "
+            "or use a table of rates that levels off."
+        )
+    if not 1e-150 <= rates[0] <= 1e150:
+        raise LimitError(
+            f"'load' starts at the rate {rates[0]:g}, and the engines take 1e-150 to 1e150. "
+            "Choose another unit of time."
+        )
+    return float(rates[0]), relative
+
+
+def landmarks_until(last: float, base_rate: float) -> Floats:
+    """Rising times, from before any failure is likely to `last` / λ_0."""
+    return np.geomspace(1e-18, last, int(np.log(last / 1e-18) / 2)) / base_rate
