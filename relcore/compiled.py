@@ -9,6 +9,7 @@ numba's cache watches only the kernel's own file, so keep its helpers in that fi
 
 import threading
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -17,13 +18,35 @@ Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 _lock = threading.Lock()
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], Callable[..., Any] | None]] = []
 
 
 def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Let kernels call `function`, which stays an ordinary Python function."""
-    _unregistered.append(function)
+    _unregistered.append((function, None))
     return function
+
+
+def helper_lowered_by(
+    emit: Callable[..., Any],
+) -> Callable[[Callable[Arguments, None]], Callable[Arguments, None]]:
+    """Like `helper`, for a procedure whose LLVM instructions `emit` writes out."""
+
+    def register(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
+        _unregistered.append((function, emit))
+        return function
+
+    return register
+
+
+def _register(function: Callable[..., Any], emit: Callable[..., Any] | None) -> None:
+    from numba import extending, types
+
+    if emit is None:
+        extending.register_jitable(error_model="numpy")(function)
+    else:
+        extending.type_callable(function)(lambda _: wraps(function)(lambda *_: types.none))
+        extending.lower_builtin(function, types.VarArg(types.Any))(emit)
 
 
 class Kernel(Generic[Arguments, Returned]):
@@ -48,11 +71,10 @@ class Kernel(Generic[Arguments, Returned]):
 
     def _compile(self) -> Callable[Arguments, Returned]:
         import numba
-        from numba.extending import register_jitable
 
         with _lock:
             while _unregistered:
-                register_jitable(error_model="numpy")(_unregistered.pop())
+                _register(*_unregistered.pop())
             if self._machine_code is None:
                 options = {"nogil": True, "error_model": "numpy"}
                 try:

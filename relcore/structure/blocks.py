@@ -47,10 +47,15 @@ class Blocks:
             both[term] = both[first] * both[second]
         return p, q
 
-    def spread_birnbaum(self, birnbaum: Floats, p: Floats, q: Floats) -> Floats:
-        """The parts' Birnbaum importance, by the chain rule, from that of the outermost terms."""
+    def spread(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
+        """Fill in every term's Birnbaum importance, by the chain rule, from the outermost's."""
         for series, (term, first, second) in reversed(self._layers):
             lets_through = p if series else q
             birnbaum[first] = birnbaum[term] * lets_through[second]
             birnbaum[second] = birnbaum[term] * lets_through[first]
-        return birnbaum[: self.part_count]
+
+    def spread_if_perfect(self, unreliability: Floats, birnbaum: Floats, q: Floats) -> None:
+        """Likewise for the system's unreliability were a term perfect."""
+        for series, (term, first, second) in reversed(self._layers):
+            for member, other in ((first, second), (second, first)):
+                unreliability[member] = unreliability[term] + series * birnbaum[term] * q[other]

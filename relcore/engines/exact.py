@@ -1,0 +1,80 @@
+"""Exact reliability: reduction, then a decision diagram. It lists neither paths nor states."""
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request, Solution
+from relcore.engines.exact_curve import ExactCurve, landmarks_of
+from relcore.errors import LimitError
+from relcore.model.network import Network
+from relcore.structure.diagram.build import TooLarge
+from relcore.structure.diagram.sensitivity import Sensitivity
+from relcore.structure.graph import Graph
+from relcore.structure.solved import Structure, structure_of
+from relcore.work import Chunks, Work
+
+_RELATIVE_ERROR = 1e-9
+_PROBABILITIES_AT_ONCE = 4_000_000
+
+
+class ExactSystem:
+    """A network's exact functions of time. The diagram stays in the cache, so this is small."""
+
+    def __init__(self, network: Network) -> None:
+        self.graph = Graph.of(network)
+        self.lives = self.graph.lives(network)
+
+    def structure(self, work: Work) -> Structure:
+        try:
+            return structure_of(self.graph, work)
+        except TooLarge as cause:
+            raise LimitError(
+                f"This network is too large for 'exact': {cause}. "
+                "Use 'monte-carlo', or 'rare-event' if failures are rare."
+            ) from None
+
+    def curve(self, threads: int | None = None) -> ExactCurve:
+        return ExactCurve(self.probabilities, self.density, landmarks_of(self.lives), threads)
+
+    def probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
+        """R and 1-R."""
+        structure = self.structure(work)
+        r, q = np.empty((2, times.size))
+        for batch in self._batches(times):
+            parts = self.lives.probabilities(times[batch])
+            r[batch], q[batch] = structure.probabilities(*parts, work)
+        return r, q
+
+    def sensitivity(self, times: Floats, work: Work, weights: Floats | None = None) -> Sensitivity:
+        """Birnbaum importance and its kin, accurate for each part or else in a weighted sum."""
+        structure = self.structure(work)
+        p, q = self.lives.probabilities(times)
+        found = structure.sensitivity(p, q, work, precise=False)
+        error, birnbaum = found.error, found.birnbaum
+        if weights is not None:
+            error, birnbaum = (error * weights).sum(axis=0), (birnbaum * weights).sum(axis=0)
+        if np.any(error > _RELATIVE_ERROR * birnbaum):
+            return structure.sensitivity(p, q, work, precise=True)
+        return found
+
+    def density(self, times: Floats, work: Work) -> Floats:
+        """-dR/dt: each part's density times the probability that the part is critical."""
+        density = np.empty(times.size)
+        for batch in self._batches(times):
+            parts = self.lives.densities(times[batch])
+            finite = np.where(np.isinf(parts), 0, parts)
+            birnbaum = self.sensitivity(times[batch], work, finite).birnbaum
+            # An infinite density times no importance is a limit that this cannot take: NaN.
+            with np.errstate(invalid="ignore"):
+                density[batch] = (birnbaum * parts).sum(axis=0)
+        return density
+
+    def _batches(self, times: Floats) -> list[slice]:
+        size = max(_PROBABILITIES_AT_ONCE // max(self.lives.size, 1), 8)
+        return [slice(batch.start, batch.stop) for batch in Chunks(times.size, size)]
+
+
+def solve(network: Network, request: Request) -> Solution:
+    system = ExactSystem(network)
+    system.structure(request.work)
+    return system.curve(request.work.threads).solution(request)

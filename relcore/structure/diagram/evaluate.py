@@ -1,0 +1,125 @@
+"""R and 1-R for many times, in one pass down the diagram.
+
+Probability flows from the root to the two terminals. Each terminal's total is a sum of products
+of p and q, so both are accurate however small.
+"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from relcore.arrays import Floats, Indices, Ints
+from relcore.compiled import helper_lowered_by, kernel
+from relcore.structure.diagram.levels import TERMINALS, Diagram
+from relcore.structure.diagram.schedule import FAILS, WORKS
+from relcore.work import Chunks, Work
+
+_VECTOR = 8  # Doubles in a cache line.
+_CACHED_DOUBLES = 1 << 16
+_MOST_BYTES = 700 << 20
+# In nodes times vectors: worth handing to a thread, and short enough to cancel promptly.
+_SMALLEST_TASK, _LARGEST_TASK = 150_000, 40_000_000
+
+
+def evaluate(diagram: Diagram, p: Floats, q: Floats, work: Work) -> tuple[Floats, Floats]:
+    """The system's R and 1-R for each column of its parts' p and q."""
+    count = p.shape[1]
+    vectors = -(-count // _VECTOR)
+    threads = max(min(work.thread_count, _MOST_BYTES // (16 * _VECTOR * diagram.width)), 1)
+    share = max(-(-vectors // threads), _SMALLEST_TASK // diagram.size)
+    per_task = max(min(share, _LARGEST_TASK // diagram.size), 1)
+    odds = by_level(diagram, p, q, vectors * _VECTOR)
+    flows = Work(work.progress, work.cancel, threads=threads).map(
+        partial(_flow_of_columns, diagram, odds),
+        Chunks(vectors * _VECTOR, per_task * _VECTOR),
+        "Evaluating the decision diagram",
+    )
+    totals = np.minimum(np.concatenate([np.empty((2, 0)), *flows], axis=1)[:, :count], 1)
+    return totals[WORKS], totals[FAILS]
+
+
+def by_level(diagram: Diagram, p: Floats, q: Floats, columns: int) -> Floats:
+    """[level, failed or working, column], padded with zeros."""
+    odds = np.zeros((diagram.parts.size, 2, columns))
+    decides = diagram.parts >= 0
+    odds[~decides, 1] = 1
+    odds[decides, 0, : p.shape[1]] = q[diagram.parts[decides]]
+    odds[decides, 1, : p.shape[1]] = p[diagram.parts[decides]]
+    return odds
+
+
+def _flow_of_columns(diagram: Diagram, odds: Floats, columns: range) -> Floats:
+    width = diagram.width
+    lanes = min(max(_CACHED_DOUBLES // (2 * width * _VECTOR), 1) * _VECTOR, len(columns))
+    room = np.zeros(2 * width * lanes + _VECTOR)
+    mass = room[-room.ctypes.data % 64 // 8 :][: room.size - _VECTOR]
+    totals = np.zeros((2, len(columns)))
+    for first in range(0, len(columns), lanes):
+        block = odds[:, :, columns.start : columns.stop][:, :, first : first + lanes]
+        reached = np.zeros((2, block.shape[2]))
+        flow = _flow.sized(tiny=diagram.is_tiny)
+        flow(diagram.starts, diagram.children, block.ravel(), mass, width, reached)
+        totals[:, first : first + lanes] = reached
+    return totals
+
+
+@kernel
+def _flow(
+    starts: Ints, children: Indices, odds: Floats, mass: Floats, width: int, totals: Floats
+) -> None:
+    """`mass` holds two levels of `width` places, zero on entry and on return."""
+    lanes = totals.shape[1]
+    here, there = 0, width * lanes
+    for lane in range(lanes):
+        mass[TERMINALS * lanes + lane] = 1.0
+    for level in range(starts.size - 1):
+        place = here + TERMINALS * lanes
+        for node in range(starts[level], starts[level + 1]):
+            down, up = there + children[node, 0] * lanes, there + children[node, 1] * lanes
+            _divide(mass, place, down, up, odds, 2 * level * lanes, lanes)
+            place += lanes
+        for terminal in range(TERMINALS):
+            for lane in range(lanes):
+                totals[terminal, lane] += mass[there + terminal * lanes + lane]
+                mass[there + terminal * lanes + lane] = 0.0
+        here, there = there, here
+
+
+def _divide_in_vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`_divide` as vector instructions. numba's own loop is three times slower at eight lanes."""
+    from llvmlite import ir
+    from numba.core import cgutils
+
+    _, place, down, up, _, level, lanes = arguments
+    mass, odds = (
+        context.make_array(signature.args[at])(context, builder, arguments[at]).data
+        for at in (0, 4)
+    )
+    vector = ir.VectorType(ir.DoubleType(), _VECTOR)
+    with cgutils.for_range_slice(builder, lanes.type(0), lanes, lanes.type(_VECTOR)) as (lane, _):
+
+        def address(array: Any, offset: Any) -> Any:
+            element = builder.gep(array, [builder.add(offset, lane)])
+            return builder.bitcast(element, vector.as_pointer())
+
+        def load(array: Any, offset: Any) -> Any:
+            return builder.load(address(array, offset), align=8, typ=vector)
+
+        held = load(mass, place)
+        builder.store(vector(None), address(mass, place), align=8)
+        for child, row in ((down, level), (up, builder.add(level, lanes))):
+            total = builder.fadd(load(mass, child), builder.fmul(held, load(odds, row)))
+            builder.store(total, address(mass, child), align=8)
+    return context.get_dummy_value()
+
+
+@helper_lowered_by(_divide_in_vectors)
+def _divide(
+    mass: Floats, place: int, down: int, up: int, odds: Floats, level: int, lanes: int
+) -> None:
+    """Move the mass at `place` on to its two children, in the shares q and p."""
+    held = mass[place : place + lanes]
+    mass[down : down + lanes] += held * odds[level : level + lanes]
+    mass[up : up + lanes] += held * odds[level + lanes : level + 2 * lanes]
+    held[:] = 0

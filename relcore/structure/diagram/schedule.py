@@ -1,0 +1,141 @@
+"""An order of links, written out as operations on a frontier of numbered slots.
+
+Each level of the diagram decides one part, keeps the outcome in a bit of memory, and then runs
+the operations up to the next undecided part. A link counts if every bit of its guard is set,
+which treats failing links, failing nodes and shared parts alike.
+"""
+
+import heapq
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relcore.arrays import Ints
+from relcore.structure.graph import PERFECT, Edge, Graph
+
+SOURCE_SLOT, SINK_SLOT = 0, 1
+FAILS, WORKS, UNDECIDED, OVERFLOW = 0, 1, 2, 3
+"""What a step makes of a state. The first two are also the terminals' numbers in each level."""
+
+_MOST_BITS = 62
+
+# The columns of an operation. Masks of slots describe the frontier after it.
+(
+    TAIL,
+    HEAD,
+    TWO_WAY,
+    GUARD,
+    REMEMBERED,  # The bits of memory that later operations read.
+    NEW_SINKS,  # Slots of sinks that appear with this operation.
+    SINKS_TO_COME,
+    CAN_ENTER,  # Slots with a link into them still to come.
+    CAN_LEAVE,
+    VOTES_NEEDED,
+    INPUTS_TO_COME,
+    COUNTER,  # Which counter the vote at HEAD uses.
+) = range(12)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Level l decides `parts[l]` into `bits[l]` and runs operations `starts[l]` to `starts[l+1]`.
+
+    Level 0 decides nothing: its part is PERFECT.
+    """
+
+    parts: list[int]
+    bits: list[int]
+    starts: list[int]
+    operations: Ints
+    slot_count: int
+    bit_count: int
+    counter_count: int
+
+
+class _Places:
+    """Small numbers, lent out lowest first."""
+
+    def __init__(self, first: int = 0) -> None:
+        self.count = first
+        self.held: dict[int, int] = {}
+        self._free: list[int] = []
+
+    def take(self, holder: int) -> int:
+        if holder not in self.held:
+            if not self._free:
+                self._free.append(self.count)
+                self.count += 1
+            self.held[holder] = heapq.heappop(self._free)
+        return self.held[holder]
+
+    def release(self, holder: int) -> None:
+        if (place := self.held.pop(holder, None)) is not None:
+            heapq.heappush(self._free, place)
+
+
+def make_schedule(core: Graph, order: Sequence[int]) -> Schedule | None:
+    """The schedule of a reduced graph, or None if its frontier does not fit a machine word."""
+    edges = [core.edges[number] for number in order]
+    guards = [_guarding_parts(core, edge) for edge in edges]
+    uses = Counter(part for guard in guards for part in guard)
+    ways_in, ways_out = [0] * len(core.node_names), [0] * len(core.node_names)
+    for edge in edges:
+        _count(edge, ways_in, ways_out, 1)
+    fixed_slots = {core.sources[0]: SOURCE_SLOT}
+    if not core.require_all:
+        fixed_slots[core.sinks[0]] = SINK_SLOT
+    slots, memory, counters = _Places(first=2), _Places(), _Places()
+    parts, bits, starts, rows = [PERFECT], [0], [0], []
+    unseen_sinks = set(core.sinks)
+    can_enter, can_leave, remembered = 0, 1 << SOURCE_SLOT, 0
+    for at, (edge, guarding) in enumerate(zip(edges, guards, strict=True)):
+        guard = new_sinks = 0
+        for part in guarding:
+            if part not in memory.held:
+                parts.append(part)
+                bits.append(1 << memory.take(part))
+                starts.append(at)
+            guard |= 1 << memory.held[part]
+        remembered |= guard
+        for part in guarding:
+            uses[part] -= 1
+            if not uses[part]:
+                remembered ^= 1 << memory.held[part]
+                memory.release(part)
+        _count(edge, ways_in, ways_out, -1)
+        ends = [fixed_slots[n] if n in fixed_slots else slots.take(n) for n in edge[:2]]
+        for node, slot in zip(edge[:2], ends, strict=True):
+            can_enter = can_enter & ~(1 << slot) | (ways_in[node] > 0) << slot
+            can_leave = can_leave & ~(1 << slot) | (ways_out[node] > 0) << slot
+            new_sinks |= (node in unseen_sinks) << slot
+            unseen_sinks.discard(node)
+            if ways_in[node] + ways_out[node] == 0:
+                slots.release(node)
+        needed, to_come = core.votes[edge.head], ways_in[edge.head]
+        counter = counters.take(edge.head) if needed > 1 else 0
+        if not to_come:
+            counters.release(edge.head)
+        if max(slots.count, memory.count) > _MOST_BITS:
+            return None
+        link = (*ends, not edge.directed, guard, remembered, new_sinks, len(unseen_sinks))
+        rows.append((*link, can_enter, can_leave, needed, to_come, counter))
+    operations = np.array(rows, dtype=np.int64)
+    starts.append(len(edges))
+    return Schedule(parts, bits, starts, operations, slots.count, memory.count, counters.count)
+
+
+def _guarding_parts(core: Graph, edge: Edge) -> list[int]:
+    """A failed node blocks the links into it; nothing can then leave it either."""
+    tail = PERFECT if edge.directed else core.node_parts[edge.tail]
+    parts = dict.fromkeys((tail, core.node_parts[edge.head], edge.part))
+    return [part for part in parts if part != PERFECT]
+
+
+def _count(edge: Edge, ways_in: list[int], ways_out: list[int], change: int) -> None:
+    ways_out[edge.tail] += change
+    ways_in[edge.head] += change
+    if not edge.directed:
+        ways_out[edge.head] += change
+        ways_in[edge.tail] += change
