@@ -1,1 +1,3 @@
-__all__: list[str] = []
+from relcore.structure.layout import layout
+
+__all__ = ["layout"]

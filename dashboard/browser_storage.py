@@ -1,0 +1,120 @@
+"""State that survives a reload, kept in the visitor's own browser as versioned JSON."""
+
+import json
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from relcore import ModelError, RelcoreError
+
+MOST_CHARACTERS = 4_000_000
+"""Browsers give a site about five million in all."""
+
+_storage = st.components.v2.component(
+    "relcore_storage",
+    js=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
+    css='[class*="st-key-browser-storage-"] {\n  display: none;\n}',
+    isolate_styles=False,
+)
+
+
+@dataclass
+class _Slot:
+    awaited: bool
+    visit: str = field(default_factory=lambda: secrets.token_hex(8))
+    answered: bool = False
+    unreadable: str | None = None
+    cause: str = ""
+    state: object = None
+    text: str | None = None
+
+
+def encode(state: object, version: int) -> str:
+    return json.dumps({"version": version, "state": state}, separators=(",", ":"))
+
+
+def decode(text: str, version: int) -> Any:
+    """The state in a saved text."""
+    if len(text) > MOST_CHARACTERS:
+        raise ModelError(f"It is longer than {MOST_CHARACTERS:,} characters.")
+    try:
+        saved = json.loads(text)
+    except (ValueError, RecursionError):
+        raise ModelError("It is damaged or cut short.") from None
+    if not isinstance(saved, dict) or not {"version", "state"} <= saved.keys():
+        raise ModelError("It was not written by relcore.")
+    if saved["version"] != version:
+        raise ModelError("It was written by another release of relcore.")
+    return saved["state"]
+
+
+def remember(
+    name: str,
+    *,
+    label: str,
+    version: int,
+    state: Callable[[], object],
+    restore: Callable[[Any], None],
+) -> bool:
+    """Save `state()` in the browser, and once a visit hand an earlier copy to `restore`.
+
+    Call it on every run. `state` returns None while there is nothing to save. If `restore` raises
+    ModelError the copy is left alone until the visitor discards it. The result is False while a
+    copy is known to be on its way.
+    """
+    key, cookie = f"browser-storage-{name}", f"relcore-saved-{name}"
+    if f"{key}-slot" not in st.session_state:
+        st.session_state[f"{key}-slot"] = _Slot(awaited=cookie in st.context.cookies)
+    slot: _Slot = st.session_state[f"{key}-slot"]
+
+    def receive() -> None:
+        if not slot.answered and (found := st.session_state[key].get("found")):
+            slot.answered = True
+            try:
+                if found["text"] is not None:
+                    restore(decode(found["text"], version))
+            except RelcoreError as error:
+                slot.unreadable, slot.cause = found["text"], str(error)
+
+    if (present := state()) is not slot.state:
+        slot.state, slot.text = present, None if present is None else encode(present, version)
+    too_large = len(slot.text or "") > MOST_CHARACTERS
+    data = {
+        "key": f"relcore.{name}",
+        "cookie": cookie,
+        "visit": slot.visit,
+        "awaited": slot.awaited,
+        "answered": slot.answered,
+        "text": None if too_large or slot.unreadable is not None else slot.text,
+    }
+    # In a list, because Streamlit imports pandas to look for tables in a dictionary.
+    reply = _storage(key=key, data=[data], on_found_change=receive, on_refused_change=lambda: None)
+    notice = st.empty()
+    if slot.unreadable is not None:
+        with notice.container(border=True):
+            _offer_unreadable(slot, key, label)
+    elif too_large or reply.get("refused"):
+        notice.warning(
+            f"This browser has no room to keep the {label}, so a reload would lose the latest "
+            "changes. Save a file to keep them."
+        )
+    return slot.answered or not slot.awaited
+
+
+def _offer_unreadable(slot: _Slot, key: str, label: str) -> None:
+    def discard() -> None:
+        slot.unreadable = None
+
+    st.warning(
+        f"The {label} saved in this browser cannot be read. That copy is left as it is, and new "
+        "work is not kept over a reload until you let it be replaced."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.text(slot.cause)
+        copy = (slot.unreadable or "").encode(errors="replace")
+        st.download_button("Download the saved copy", copy, "saved-copy.json", key=f"{key}-copy")
+        st.button("Replace it with new work", on_click=discard, key=f"{key}-discard")

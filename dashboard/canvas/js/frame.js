@@ -1,0 +1,121 @@
+// What the editor and the viewer share: a toolbar over a sheet, and the pointer and keys on it.
+
+import { html } from "./elements.js";
+import { download } from "./figure.js";
+import { Sheet } from "./sheet.js";
+import { button, group } from "./toolbar.js";
+
+const DRAG_THRESHOLD = 4;
+const ZOOM_STEP = 1.3;
+
+export class Frame {
+  constructor() {
+    this.sheet = new Sheet();
+    this.toolbar = html("div", { class: "bar", role: "toolbar" }, this.viewButtons());
+    this.element = html("div", { class: "frame", tabindex: 0 }, this.toolbar, this.sheet.element);
+    this.element.addEventListener("keydown", (event) => this.keyDown(event));
+    const { surface } = this.sheet;
+    surface.addEventListener("pointerdown", (event) => this.follow(event));
+    surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+    surface.addEventListener("contextmenu", (event) => event.preventDefault());
+  }
+
+  viewButtons() {
+    this.enlarger = button("Enlarge", () => this.enlarge(!this.element.popover), { icon: "enlarge" });
+    const save = (format) => () => download(this.scene, format);
+    return group(
+      "view",
+      button("Zoom out", () => this.sheet.zoom(1 / ZOOM_STEP), { icon: "minus", key: "-" }),
+      button("Zoom in", () => this.sheet.zoom(ZOOM_STEP), { icon: "plus", key: "+" }),
+      button("Fit", () => this.sheet.fit(), { icon: "fit", key: "F" }),
+      this.enlarger,
+      button("Drawing as SVG", save("svg"), { text: "SVG" }),
+      button("Drawing as PNG", save("png"), { text: "PNG" }),
+    );
+  }
+
+  // As a popover the frame rises above the page without leaving its place in the tree.
+  enlarge(isLarge) {
+    this.element.popover = isLarge ? "manual" : null;
+    if (isLarge) this.element.showPopover();
+    this.enlarger.setAttribute("aria-pressed", String(isLarge));
+    this.element.focus({ preventScroll: true });
+    this.sheet.fit();
+  }
+
+  gesture(event) {
+    return this.sheet.panning(event);
+  }
+
+  follow(start) {
+    if (this.abandon) return;
+    start.preventDefault();
+    // Taking the focus commits a value that is still being typed in the inspector.
+    this.element.focus({ preventScroll: true });
+    const gesture = this.gesture(start);
+    const listening = new AbortController();
+    let hasMoved = false;
+    const on = (type, listener) =>
+      window.addEventListener(type, (event) => event.pointerId === start.pointerId && listener(event), {
+        signal: listening.signal,
+      });
+    this.abandon = () => {
+      listening.abort();
+      this.abandon = null;
+      gesture.end?.();
+    };
+    on("pointermove", (event) => {
+      const distance = Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY);
+      hasMoved ||= distance > DRAG_THRESHOLD;
+      if (hasMoved) gesture.drag?.(event);
+    });
+    on("pointerup", (event) => {
+      (hasMoved ? gesture.drop : gesture.click)?.(event);
+      this.abandon();
+    });
+    on("pointercancel", this.abandon);
+  }
+
+  // The wheel scrolls the page until the drawing has been clicked.
+  wheel(event) {
+    if (!event.ctrlKey && !this.element.matches(":focus-within")) return;
+    event.preventDefault();
+    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+    this.sheet.zoom(Math.exp(-Math.max(-120, Math.min(pixels * (event.ctrlKey ? 4 : 1), 120)) / 600), event);
+  }
+
+  shortcuts() {
+    const zoomIn = () => this.sheet.zoom(ZOOM_STEP);
+    return {
+      f: () => this.sheet.fit(),
+      "+": zoomIn,
+      "=": zoomIn,
+      "-": () => this.sheet.zoom(1 / ZOOM_STEP),
+      escape: () => this.escape(),
+    };
+  }
+
+  escape() {
+    if (this.abandon) this.abandon();
+    else if (this.element.popover) this.enlarge(false);
+  }
+
+  keyDown(event) {
+    // Streamlit has keys of its own: "r" would rerun the page.
+    event.stopPropagation();
+    const name = (event.ctrlKey || event.metaKey ? "ctrl+" : "") + event.key.toLowerCase();
+    const action = event.target.matches("input") || event.altKey ? null : this.shortcuts()[name];
+    if (action) {
+      event.preventDefault();
+      action(event);
+    }
+  }
+
+  receive({ scene }) {
+    const outline = JSON.stringify(scene.nodes.map(({ x, y }) => [x, y]));
+    this.scene = scene;
+    this.sheet.show(scene);
+    if (outline !== this.outline || this.sheet.follows) this.sheet.fit();
+    this.outline = outline;
+  }
+}

@@ -1,0 +1,107 @@
+// The course of each link: round other nodes, and apart from links between the same two nodes.
+// A route is a straight lead, a cubic curve and a straight tail: six points.
+
+import { enclosing, overlaps } from "./shapes.js";
+
+const DETOURS = [0, -36, 36, -64, 64, -100, 100];
+const SAMPLES = 16;
+const SWERVE = 56;
+
+function between(a, b, share) {
+  return { x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share };
+}
+
+export function pointOn([, a, b, c, d], t) {
+  const middle = between(b, c, t);
+  return between(between(between(a, b, t), middle, t), between(middle, between(c, d, t), t), t);
+}
+
+function border(node, towards) {
+  const [dx, dy] = [towards.x - node.x, towards.y - node.y];
+  const reach = node.round
+    ? Math.hypot(dx, dy) / (node.w / 2)
+    : Math.max(Math.abs(dx) / (node.w / 2), Math.abs(dy) / (node.h / 2));
+  return between(node, towards, reach > 0 ? 1 / reach : 0);
+}
+
+function curve(a, first, second, b) {
+  const [start, end] = [border(a, first), border(b, second)];
+  return [start, start, first, second, end, end];
+}
+
+// Its middle lies `bulge` to the side of the straight line.
+function arc(a, b, bulge) {
+  const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+  const [dx, dy] = [((a.y - b.y) / length) * bulge, ((b.x - a.x) / length) * bulge];
+  const [start, end] = [border(a, b), border(b, a)];
+  const [first, second] = (bulge ? [0.15, 0.85] : [1 / 3, 2 / 3]).map((share) => {
+    const { x, y } = between(start, end, share);
+    return { x: x + dx / 0.75, y: y + dy / 0.75 };
+  });
+  return curve(a, first, second, b);
+}
+
+function loop(node, index) {
+  const reach = node.h / 2 + 62 + 46 * index;
+  const [left, right] = [-0.7, 0.7].map((side) => ({ x: node.x + side * reach, y: node.y - reach }));
+  return curve(node, left, right, node);
+}
+
+// Block diagrams read best with wires that leave one side and enter the other: swerving all the
+// way, only at the end, or only at the start.
+function sideToSide(a, b) {
+  const [start, end] = [{ x: a.x + a.w / 2, y: a.y }, { x: b.x - b.w / 2, y: b.y }];
+  const [left, right] = [start.x + 4, end.x - 10];
+  if (right - left < 8) return [];
+  const spans = [[left, right]];
+  if (right - left > 2 * SWERVE) spans.push([right - SWERVE, right], [left, left + SWERVE]);
+  return spans.map(([from, to]) => {
+    const middle = (from + to) / 2;
+    const bends = [[from, a.y], [middle, a.y], [middle, b.y], [to, b.y]];
+    return [start, ...bends.map(([x, y]) => ({ x, y })), end];
+  });
+}
+
+function isClear(route, obstacles) {
+  const span = enclosing(route);
+  const near = obstacles.filter((node) => overlaps(node, span, 8));
+  for (let step = 1; step < SAMPLES * 2 && near.length > 0; step += 1) {
+    const t = step / (SAMPLES * 2);
+    const points = [pointOn(route, t), between(route[0], route[1], t), between(route[4], route[5], t)];
+    if (points.some((p) => near.some((node) => overlaps(node, { ...p, w: 0, h: 0 }, 8)))) return false;
+  }
+  return true;
+}
+
+// Routes from `a` to `b`, which is not to the left of it, for all the links between the two.
+function bundle(a, b, links, nodes) {
+  if (a === b) return links.map((_, index) => loop(a, index));
+  const span = enclosing([a, b]);
+  const obstacles = nodes.filter((node) => node !== a && node !== b && overlaps(node, span, 110));
+  if (links.length === 1 && !links[0].part && (a.part || b.part)) {
+    const route = sideToSide(a, b).find((candidate) => isClear(candidate, obstacles));
+    if (route) return [route];
+  }
+  const isUpright = Math.abs(b.y - a.y) > b.x - a.x;
+  const gap = 6 + Math.max(16, ...links.map(({ box }) => (box ? (isUpright ? box.w : box.h) : 0)));
+  const fan = (detour) => links.map((_, i) => arc(a, b, detour + (i - (links.length - 1) / 2) * gap));
+  return fan(DETOURS.find((d) => fan(d).every((route) => isClear(route, obstacles))) ?? 0);
+}
+
+export function routed(links, nodes) {
+  const byId = new Map(nodes.map((node, index) => [node.id, { node, index }]));
+  const bundles = new Map();
+  for (const link of links) {
+    const ends = [byId.get(link.from), byId.get(link.to)];
+    const [a, b] = ends.sort((p, q) => p.node.x - q.node.x || p.index - q.index);
+    const key = a.index * nodes.length + b.index;
+    if (!bundles.has(key)) bundles.set(key, { a: a.node, b: b.node, members: [] });
+    bundles.get(key).members.push(link);
+  }
+  return [...bundles.values()].flatMap(({ a, b, members }) =>
+    bundle(a, b, members, nodes).map((route, i) => ({
+      ...members[i],
+      route: members[i].from === a.id ? route : route.reverse(),
+    })),
+  );
+}

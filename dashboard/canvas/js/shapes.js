@@ -1,0 +1,57 @@
+// The size of each node and link label, and the lines of text it holds.
+
+import { textWidth, wrapped } from "./elements.js";
+
+export const NAME_SIZE = 13;
+export const CAPTION_SIZE = 10.5;
+export const LINE_HEIGHT = 14;
+const WIDEST_TEXT = 104;
+const MOST_REMEMBERED = 5000;
+const measured = new Map();
+
+function measure(name, caption, kind) {
+  const lines = wrapped(name, NAME_SIZE, WIDEST_TEXT, kind === "block" ? 3 : 2);
+  const note = caption ? wrapped(caption, CAPTION_SIZE, WIDEST_TEXT, 1)[0] : "";
+  const nameWidth = Math.max(...lines.map((line) => textWidth(line, NAME_SIZE)));
+  const noteWidth = textWidth(note, CAPTION_SIZE);
+  const height = lines.length * LINE_HEIGHT + (note ? 12 : 0);
+  if (kind === "block") {
+    const w = Math.max(nameWidth + 16, noteWidth + 12, 68);
+    return { lines, note, w, h: Math.max(height + 12, 40) };
+  }
+  return { lines, note, w: Math.max(nameWidth + 12, noteWidth + 8, 26), h: height + 6 };
+}
+
+export function textBox(name, caption, kind) {
+  const key = JSON.stringify([name, caption, kind]);
+  if (measured.size > MOST_REMEMBERED) measured.clear();
+  if (!measured.has(key)) measured.set(key, measure(name, caption, kind));
+  return measured.get(key);
+}
+
+export function roleOf(node) {
+  return [node.source && "source", node.sink && "sink"].filter(Boolean).join(", ");
+}
+
+export function nodeShape(node) {
+  if (node.part) return { ...node, ...textBox(node.id, node.caption, "block") };
+  const size = node.vote ? 40 : roleOf(node) ? 18 : 11;
+  return { ...node, w: size, h: size, round: true };
+}
+
+export function overlaps(a, b, margin = 0) {
+  return (
+    Math.abs(a.x - b.x) < (a.w + b.w) / 2 + margin && Math.abs(a.y - b.y) < (a.h + b.h) / 2 + margin
+  );
+}
+
+export function enclosing(boxes) {
+  let [left, top, right, bottom] = boxes.length ? [Infinity, Infinity, -Infinity, -Infinity] : [0, 0, 0, 0];
+  for (const { x, y, w = 0, h = 0 } of boxes) {
+    left = Math.min(left, x - w / 2);
+    right = Math.max(right, x + w / 2);
+    top = Math.min(top, y - h / 2);
+    bottom = Math.max(bottom, y + h / 2);
+  }
+  return { x: (left + right) / 2, y: (top + bottom) / 2, w: right - left, h: bottom - top };
+}

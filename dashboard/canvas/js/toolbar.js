@@ -1,0 +1,38 @@
+// Buttons and their icons.
+
+import { html, svg } from "./elements.js";
+
+const ICONS = {
+  select: "M4 2v11l3-3 2 4.5 2-1-2-4.3h4z",
+  link: "M1 8h4M11 8h4M5 5.5h6v5H5z",
+  block: "M2 4h12v8H2z",
+  junction: "M8 5.5a2.5 2.5 0 1 0 0 5 2.5 2.5 0 0 0 0-5M1 8h4.5M10 6.5l4-3M10 9.5l4 3",
+  pan: "M8 1v14M1 8h14M6 3l2-2 2 2M6 13l2 2 2-2M3 6 1 8l2 2M13 6l2 2-2 2",
+  undo: "M5.5 3l-3 3 3 3M2.5 6H10a3.5 3.5 0 0 1 0 7H6",
+  redo: "M10.5 3l3 3-3 3M13.5 6H6a3.5 3.5 0 0 0 0 7h4",
+  tidy: "M1 6.5h4v3H1zM10 2h5v3h-5zM10 11h5v3h-5zM5 8h2.5M10 3.5H7.5v9H10",
+  minus: "M3 8h10",
+  plus: "M3 8h10M8 3v10",
+  fit: "M2 5V2h3M11 2h3v3M14 11v3h-3M5 14H2v-3M5.5 6h5v4h-5z",
+  enlarge: "M9.5 2H14v4.5M14 2 9.5 6.5M6.5 14H2V9.5M2 14l4.5-4.5",
+};
+
+export function button(name, action, { icon, text, key, help, pressed } = {}) {
+  const title = (help ?? name) + (key ? ` (${key})` : "");
+  const element = html(
+    "button",
+    { type: "button", title, "aria-label": name, "aria-pressed": pressed?.toString() },
+    icon && svg("svg", { viewBox: "0 0 16 16" }, svg("path", { d: ICONS[icon] })),
+    (text || !icon) && html("span", {}, text ?? name),
+  );
+  element.addEventListener("click", () => {
+    // The keys keep working even if the action removes or disables this button.
+    element.closest(".frame").focus({ preventScroll: true });
+    action();
+  });
+  return element;
+}
+
+export function group(name, ...buttons) {
+  return html("div", { class: `group ${name}` }, ...buttons);
+}

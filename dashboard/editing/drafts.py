@@ -1,0 +1,155 @@
+"""A draft: a `relcore/1` network document that may be half-drawn.
+
+It always lists its nodes, every link has an id and joins two of them, and every life is valid.
+It may lack sources, sinks or links, and a vote may lack its inputs. A draft is never changed in
+place, so successive drafts share most of their entries.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from functools import lru_cache
+from itertools import chain, count
+from typing import Any
+
+import relcore
+from relcore import ModelError, Network, Node
+
+Draft = dict[str, Any]
+Entry = dict[str, Any]
+Positions = dict[str, tuple[float, float]]
+
+FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
+MOST_DRAWN = 1000
+"""Beyond this many links, or nodes, the tables take over from the drawing."""
+
+
+def blank() -> Draft:
+    """A source and a sink with room between them."""
+    nodes = [Node("s", x=0, y=0), Node("t", x=480, y=0)]
+    return relcore.to_dict(
+        Network(name="New system", time_unit="h", nodes=nodes, links=[], sources=["s"], sinks=["t"])
+    )
+
+
+def elements(draft: Draft) -> Iterator[Entry]:
+    """The nodes, then the links."""
+    return chain(draft["nodes"], draft["links"])
+
+
+def is_link(entry: Entry) -> bool:
+    return "from" in entry
+
+
+def can_fail(entry: Entry) -> bool:
+    return "life" in entry or "component" in entry
+
+
+def life_of(draft: Draft, entry: Entry) -> Entry | None:
+    """The life of a node or link, whether its own or that of the part it shares."""
+    return draft["components"][entry["component"]] if "component" in entry else entry.get("life")
+
+
+def names(draft: Draft) -> set[str]:
+    return {entry["id"] for entry in elements(draft)}.union(draft.get("components", ()))
+
+
+def free_name(taken: Collection[str], stem: str) -> str:
+    """`stem` followed by the first number that makes it new."""
+    return next(name for number in count(1) if (name := f"{stem}{number}") not in taken)
+
+
+def is_drawable(draft: Draft) -> bool:
+    return max(len(draft["nodes"]), len(draft["links"])) <= MOST_DRAWN
+
+
+def without(entry: Entry, *keys: str) -> Entry:
+    return {key: value for key, value in entry.items() if key not in keys}
+
+
+def unplaced(draft: Draft) -> Draft:
+    return draft | {"nodes": [without(node, "x", "y") for node in draft["nodes"]]}
+
+
+def to_network(draft: Draft) -> Network:
+    network = relcore.from_dict(draft)
+    if not isinstance(network, Network):
+        raise ModelError("It is not a network.")
+    return network
+
+
+def positions(draft: Draft, *, tidy: bool = False) -> Positions:
+    """Where each node is drawn."""
+    if not draft["nodes"]:
+        return {}
+    # With every life made the same, a change of life finds its layout in the cache.
+    outline = {
+        key: [entry | {"life": FIRST_LIFE} if "life" in entry else entry for entry in draft[key]]
+        for key in ("nodes", "links")
+    }
+    return _layout(json.dumps(draft | outline), tidy)
+
+
+@lru_cache(maxsize=32)
+def _layout(document: str, tidy: bool) -> Positions:
+    return relcore.layout(_completed(json.loads(document)), tidy=tidy)
+
+
+def checked(document: Any) -> Draft:
+    """`document`, if it is a draft."""
+    for key in ("nodes", "links", "sources", "sinks"):
+        if not isinstance(document, dict) or not isinstance(document.get(key), list):
+            raise ModelError(f"It has no list of {key}.")
+    if not all(isinstance(entry, dict) and entry.get("id") for entry in elements(document)):
+        raise ModelError("A node or link has no id.")
+    if any(value is None for entry in elements(document) for value in entry.values()):
+        raise ModelError("A node or link has an empty value.")
+    for node in document["nodes"]:
+        Node(node["id"], vote=node.get("vote"))
+    _completed(document)
+    return document
+
+
+def _completed(draft: Draft) -> Network:
+    """A valid network with the draft's nodes and links, whatever it still lacks."""
+    nodes = [without(node, "vote") for node in draft["nodes"]] or [{"id": "none"}]
+    sources, sinks = draft["sources"] or [nodes[0]["id"]], draft["sinks"] or [nodes[-1]["id"]]
+    return to_network(draft | {"nodes": nodes, "sources": sources, "sinks": sinks})
+
+
+def missing_step(draft: Draft) -> str:
+    """What must be done before there is a system to analyse, or nothing."""
+    if not draft["nodes"]:
+        return "The sheet is empty. Add a block or a junction to begin."
+    if not draft["sources"]:
+        return "Select the node where the system starts and mark it as a source."
+    if not draft["sinks"]:
+        return "Select the node that must be reached and mark it as a sink."
+    if not draft["links"] and not set(draft["sources"]) & set(draft["sinks"]):
+        return f"Drag from '{draft['sources'][0]}' to draw the first link."
+    return ""
+
+
+def advice(draft: Draft) -> str:
+    """Why a valid system has a dull answer, or nothing."""
+    reached = _reached(draft)
+    cut_off = [sink for sink in draft["sinks"] if sink not in reached]
+    if cut_off and (draft.get("require") == "all" or len(cut_off) == len(draft["sinks"])):
+        return f"No path leads from a source to '{cut_off[0]}' yet. Draw the missing links."
+    if not any(map(can_fail, elements(draft))):
+        return "Nothing can fail yet. Select a node or a link and give it a life."
+    return ""
+
+
+def _reached(draft: Draft) -> set[str]:
+    following = defaultdict(list)
+    for link in draft["links"]:
+        following[link["from"]].append(link["to"])
+        if not link.get("directed"):
+            following[link["to"]].append(link["from"])
+    reached, waiting = set(draft["sources"]), list(draft["sources"])
+    while waiting:
+        fresh = set(following[waiting.pop()]) - reached
+        reached |= fresh
+        waiting.extend(fresh)
+    return reached

@@ -1,0 +1,216 @@
+"""Every change to a draft. Each returns a new draft, or raises ModelError and changes nothing."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+from dashboard.editing import drafts
+from dashboard.editing.drafts import Draft, Entry, can_fail, elements, is_link, without
+from relcore import Life, Link, ModelError, Node
+
+
+def usual_life(draft: Draft) -> Entry:
+    """The life that a new part starts with: the commonest in the draft."""
+    lives = Counter(tuple(entry["life"].items()) for entry in elements(draft) if "life" in entry)
+    return dict(lives.most_common(1)[0][0]) if lives else drafts.FIRST_LIFE
+
+
+def add_node(draft: Draft, name: str, *, fails: bool = False) -> Draft:
+    """Add a block, or a junction if it never `fails`."""
+    _check_new(draft, name)
+    node = {"id": name} | ({"life": usual_life(draft)} if fails else {})
+    return draft | {"nodes": [*draft["nodes"], node]}
+
+
+def add_link(
+    draft: Draft, name: str, start: str, end: str, *, fails: bool = False, directed: bool = False
+) -> Draft:
+    _check_new(draft, name)
+    link: Entry = {"id": name, "from": start, "to": end}
+    link |= {"directed": True} if directed else {}
+    link |= {"life": usual_life(draft)} if fails else {}
+    return set_ends(draft | {"links": [*draft["links"], link]}, name, start, end)
+
+
+def set_ends(draft: Draft, name: str, start: str, end: str) -> Draft:
+    """Make a link join two other nodes."""
+    known = {node["id"] for node in draft["nodes"]}
+    for node in (start, end):
+        if node not in known:
+            raise ModelError(f"{Link(start, end, id=name).place}: there is no node '{node}'.")
+    return _change(draft, {name}, lambda link: link | {"from": start, "to": end})
+
+
+def insert_node(draft: Draft, link: str, node: str) -> Draft:
+    """Put `node` in series with `link`, which keeps its life; a plain wire carries on from it."""
+    old = next((entry for entry in draft["links"] if entry["id"] == link), None)
+    if old is None:
+        raise ModelError(f"There is no link '{link}'.")
+    wire = drafts.free_name(drafts.names(draft), "W")
+    draft = add_link(draft, wire, node, old["to"], directed=old.get("directed", False))
+    return set_ends(draft, link, old["from"], node)
+
+
+def move(draft: Draft, positions: Mapping[str, Sequence[float]]) -> Draft:
+    def placed(node: Entry) -> Entry:
+        x, y = positions[node["id"]]
+        if (node.get("x"), node.get("y")) == (x, y) or is_link(node):
+            return node
+        checked = Node(node["id"], x=x, y=y)
+        return node | {"x": checked.x, "y": checked.y}
+
+    return _change(draft, positions, placed)
+
+
+def tidy(draft: Draft) -> Draft:
+    return move(draft, drafts.positions(draft, tidy=True))
+
+
+def delete(draft: Draft, ids: Collection[str]) -> Draft:
+    """Remove nodes, with their links, and links."""
+    gone = set(ids)
+    kept = {
+        "nodes": [node for node in draft["nodes"] if node["id"] not in gone],
+        "links": [k for k in draft["links"] if gone.isdisjoint((k["id"], k["from"], k["to"]))],
+        "sources": [name for name in draft["sources"] if name not in gone],
+        "sinks": [name for name in draft["sinks"] if name not in gone],
+    }
+    return _without_abandoned_parts(draft, draft | kept)
+
+
+def flip(draft: Draft, ids: Collection[str]) -> Draft:
+    return _change(draft, ids, lambda entry: _flipped(entry) if is_link(entry) else entry)
+
+
+def set_directed(draft: Draft, ids: Collection[str], directed: bool) -> Draft:
+    def changed(entry: Entry) -> Entry:
+        return _with(entry, "directed", directed or None) if is_link(entry) else entry
+
+    return _change(draft, ids, changed)
+
+
+def set_role(draft: Draft, ids: Collection[str], role: str, marked: bool) -> Draft:
+    """Add nodes to the "sources" or the "sinks", or take them out."""
+    wanted = set(ids)
+    if not marked:
+        return draft | {role: [name for name in draft[role] if name not in wanted]}
+    added = [node["id"] for node in draft["nodes"] if node["id"] in wanted]
+    return draft | {role: list(dict.fromkeys([*draft[role], *added]))}
+
+
+def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
+    """Give a life, or with None take it away. A shared part changes wherever it stands."""
+    if life is None:
+        perfect = _change(draft, ids, lambda entry: without(entry, "life", "component"))
+        return _without_abandoned_parts(draft, perfect)
+    wanted, given = set(ids), life.to_dict()
+    wanted.update(
+        [e["component"] for e in elements(draft) if e["id"] in wanted and "component" in e]
+    )
+    shared = {k: given if k in wanted else old for k, old in draft.get("components", {}).items()}
+    draft = _with(draft, "components", shared or None)
+    return _change(draft, wanted, lambda e: e if "component" in e else e | {"life": given})
+
+
+def set_failing(draft: Draft, ids: Collection[str], fails: bool) -> Draft:
+    """Turn junctions and wires into parts with the usual life, or parts back."""
+    if not fails:
+        return set_life(draft, ids, None)
+    life = usual_life(draft)
+    return _change(draft, ids, lambda entry: entry if can_fail(entry) else entry | {"life": life})
+
+
+def set_vote(draft: Draft, name: str, needed: int | None) -> Draft:
+    """Make a node need `needed` of its inputs. Its two-way links become one-way, left to right."""
+    vote = Node(name, vote=needed).vote
+    draft = _change(draft, {name}, lambda node: _with(node, "vote", vote))
+    two_way = [k for k in draft["links"] if name in (k["from"], k["to"]) and not k.get("directed")]
+    if vote is None or not two_way:
+        return draft
+    at = drafts.positions(draft)
+    backwards = [link["id"] for link in two_way if at[link["from"]][0] > at[link["to"]][0]]
+    return set_directed(flip(draft, backwards), [link["id"] for link in two_way], True)
+
+
+def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
+    """Make nodes and links one physical part: `name`, or one that they already share, or a new one.
+
+    A new part takes the first life found among them.
+    """
+    wanted, shared = set(ids), draft.get("components", {})
+    members = [entry for entry in elements(draft) if entry["id"] in wanted]
+    name = name or next((entry["component"] for entry in members if "component" in entry), None)
+    name = name or drafts.free_name(drafts.names(draft), "Shared ")
+    if name not in shared:
+        _check_new(draft, name)
+        lives = (drafts.life_of(draft, entry) for entry in members if can_fail(entry))
+        shared = shared | {name: next(lives, None) or usual_life(draft)}
+    joined = _change(draft, wanted, lambda entry: without(entry, "life") | {"component": name})
+    return _without_abandoned_parts(draft, joined | {"components": shared})
+
+
+def unshare(draft: Draft, ids: Collection[str]) -> Draft:
+    """Give each its own copy of the life it shared."""
+
+    def separate(entry: Entry) -> Entry:
+        return _with(without(entry, "component"), "life", drafts.life_of(draft, entry))
+
+    return _without_abandoned_parts(draft, _change(draft, ids, separate))
+
+
+def rename(draft: Draft, old: str, new: str) -> Draft:
+    """Rename a node, a link or a shared part wherever it is mentioned."""
+    if new == old:
+        return draft
+    _check_new(draft, new)
+
+    def renamed(entry: Entry) -> Entry:
+        changes = {key: new for key in ("id", "from", "to", "component") if entry.get(key) == old}
+        return entry | changes if changes else entry
+
+    shared = {new if k == old else k: life for k, life in draft.get("components", {}).items()}
+    return (
+        _with(draft, "components", shared or None)
+        | {key: [renamed(entry) for entry in draft[key]] for key in ("nodes", "links")}
+        | {key: [new if k == old else k for k in draft[key]] for key in ("sources", "sinks")}
+    )
+
+
+def set_heading(draft: Draft, **values: Any) -> Draft:
+    """Set `name`, `description`, `time_unit`, `mission_time` or `require`; None removes one."""
+    drafts.to_network(drafts.blank() | values)
+    for key, value in values.items():
+        draft = _with(draft, key, None if value == "" else value)
+    return draft
+
+
+def _change(draft: Draft, ids: Collection[str], change: Callable[[Entry], Entry]) -> Draft:
+    wanted = set(ids)
+    return draft | {
+        key: [change(entry) if entry["id"] in wanted else entry for entry in draft[key]]
+        for key in ("nodes", "links")
+    }
+
+
+def _with(entry: Entry, key: str, value: object) -> Entry:
+    return without(entry, key) if value is None else entry | {key: value}
+
+
+def _flipped(link: Entry) -> Entry:
+    return link | {"from": link["to"], "to": link["from"]}
+
+
+def _check_new(draft: Draft, name: str) -> None:
+    if not name.strip():
+        raise ModelError("A name must not be empty.")
+    if name in drafts.names(draft):
+        raise ModelError(f"The name '{name}' is taken by another node, link or shared part.")
+
+
+def _without_abandoned_parts(before: Draft, after: Draft) -> Draft:
+    """Drop the shared parts whose last place has just gone."""
+    if "components" not in after:
+        return after
+    was_used, is_used = ({e.get("component") for e in elements(d)} for d in (before, after))
+    kept = {k: v for k, v in after["components"].items() if k in is_used or k not in was_used}
+    return _with(after, "components", kept or None)

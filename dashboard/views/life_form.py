@@ -1,0 +1,143 @@
+"""The form for one life, with a small preview of its curve."""
+
+import html
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from dashboard.editing import lives
+from dashboard.editing.lives import FORMS, LABELS
+from relcore import Fixed, Life, ModelError
+
+_HOURS = ("", "h", "hr", "hrs", "hour", "hours")
+_TIMES = ("MTBF", "scale", "location", "mean", "sd")
+_GAMMA_LABELS = {"shape": "Shape k", "scale": "Scale θ"}
+_HELP = {
+    "FIT": "Failures in 10⁹ hours.",
+    "K": "R = exp(−K t^(M+1) / (M+1))",
+    "location": "Optional. Nothing fails before this time.",
+}
+_PREVIEW_POINTS = 60
+
+
+@dataclass
+class _Shown:
+    """What the fields stand for. They are rewritten only when that changes from outside."""
+
+    life: Life
+    form: str
+    given: Life
+    subject: object
+    problem: str = ""
+
+
+def life_form(
+    life: Life,
+    *,
+    key: str,
+    time_unit: str = "",
+    on_change: Callable[[Life], None] | None = None,
+    subject: object = None,
+) -> Life:
+    """Show `life` for editing, and return the last valid life entered.
+
+    A new `subject`, such as another selection, clears a mistake left in the fields.
+    """
+    shown = _synchronised(life, key, subject)
+
+    def accept(read: Callable[[], Life]) -> None:
+        try:
+            shown.life, shown.problem = read(), ""
+        except ModelError as error:
+            shown.problem = str(error)
+            return
+        if on_change:
+            shown.given = shown.life
+            on_change(shown.life)
+
+    def change_form() -> None:
+        form = st.session_state[f"{key}-form"]
+        accept(lambda: lives.restate(shown.life, form))
+        shown.form = shown.form if shown.problem else form
+        _fill(shown, key)
+
+    def change_value() -> None:
+        texts = {field: st.session_state[f"{key}-{field}"] for field in FORMS[shown.form].fields}
+        accept(lambda: lives.from_texts(shown.form, texts))
+
+    in_hours = time_unit.strip().lower() in _HOURS
+    st.selectbox(
+        "Distribution",
+        [form for form in FORMS if form != "FIT" or in_hours or shown.form == "FIT"],
+        format_func=lambda form: FORMS[form].title,
+        key=f"{key}-form",
+        on_change=change_form,
+    )
+    _fields(shown.form, key, time_unit, change_value)
+    st.html(_problem(shown.problem) if shown.problem else _preview(shown.life, time_unit))
+    return shown.life
+
+
+def _synchronised(life: Life, key: str, subject: object) -> _Shown:
+    shown: _Shown | None = st.session_state.get(f"{key}-shown")
+    if shown is None or shown.subject != subject or life not in (shown.given, shown.life):
+        form = lives.form_of(life.to_dict())
+        keeps_fit = shown is not None and shown.form == "FIT" and form == "rate"
+        shown = _Shown(life, "FIT" if keeps_fit else form, life, subject)
+        st.session_state[f"{key}-shown"] = shown
+        _fill(shown, key)
+    elif f"{key}-form" not in st.session_state:
+        _fill(shown, key)
+    shown.given = life
+    return shown
+
+
+def _fill(shown: _Shown, key: str) -> None:
+    st.session_state[f"{key}-form"] = shown.form
+    for field, text in lives.field_texts(shown.life.to_dict(), shown.form).items():
+        st.session_state[f"{key}-{field}"] = text
+
+
+def _fields(form: str, key: str, time_unit: str, on_change: Callable[[], None]) -> None:
+    # Text boxes, because a number box would round 1e-18 to its format.
+    labels = LABELS | (_GAMMA_LABELS if form == "gamma" else {})
+    unit = time_unit if time_unit.isalpha() else ""
+    row = st.container(horizontal=True, gap="xsmall")
+    for field in FORMS[form].fields:
+        label = labels[field]
+        if unit and (field in _TIMES or field == "rate"):
+            label += f" (per {unit})" if field == "rate" else f" ({unit})"
+        (st if field == "location" else row).text_input(
+            label,
+            key=f"{key}-{field}",
+            on_change=on_change,
+            help=_HELP.get(field),
+            placeholder="0" if field == "location" else None,
+            autocomplete="off",
+        )
+
+
+def _problem(message: str) -> str:
+    style = "font-size:0.85rem;border-left:3px solid #d55e00;padding-left:0.5rem"
+    return f'<div role="alert" style="{style}">{html.escape(message)}</div>'
+
+
+def _preview(life: Life, time_unit: str) -> str:
+    """R(t) as a clipped box: `st.html` strips SVG, and a chart would slow every edit."""
+    end = float(life.time_at_reliability(0.01))
+    if isinstance(life, Fixed) or not 0 < end < float("inf"):
+        end, axis = 1.0, "the same at every time" if isinstance(life, Fixed) else ""
+    else:
+        axis = f"to {lives.number_text(float(f'{end:.3g}'))} {time_unit}"
+    shares = [step / _PREVIEW_POINTS for step in range(_PREVIEW_POINTS + 1)]
+    failed = life.probabilities([share * end for share in shares])[1]
+    corners = [(0, 1), *zip(shares, failed, strict=True), (1, 1)]
+    outline = ",".join(f"{x:.1%} {y:.1%}" for x, y in corners)
+    return (
+        '<div role="img" aria-label="Reliability of this life against time" '
+        'style="height:44px;border:solid #8888;border-width:0 0 1px 1px">'
+        f'<div style="height:100%;background:#3d8fc699;clip-path:polygon({outline})">'
+        '</div></div><div style="display:flex;justify-content:space-between;font-size:0.75rem;'
+        f'opacity:0.7"><span>R(t)</span><span>{html.escape(axis)}</span></div>'
+    )

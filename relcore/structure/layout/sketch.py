@@ -1,0 +1,101 @@
+"""What a layout needs to know of a network, and how cluttered a layout is."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from relcore.model.network import Network
+
+Place = tuple[float, float]
+
+ROW = 80.0
+"""Pixels between nodes that stand one above the other."""
+
+_CHARACTER = 7.5
+_WIDEST_NAME = 104.0
+_CLEARANCE = 18.0
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Numbered nodes with their widths, and the pairs that links join, with the room each needs."""
+
+    widths: list[float]
+    pairs: dict[tuple[int, int], float]
+    one_way: set[tuple[int, int]]
+    sources: list[int]
+    sinks: list[int]
+
+    @classmethod
+    def of(cls, network: Network) -> "Sketch":
+        number = {node.id: index for index, node in enumerate(network.nodes)}
+        pairs: dict[tuple[int, int], float] = {}
+        arcs = set()
+        for link in network.links:
+            a, b = number[link.start], number[link.end]
+            if a != b:
+                room = max(_text_width(link.id), 24) + 56 if link.part else 40
+                pair = min(a, b), max(a, b)
+                pairs[pair] = max(room, pairs.get(pair, 0))
+                arcs.update([(a, b)] if link.directed else [(a, b), (b, a)])
+        return cls(
+            widths=[max(_text_width(n.id) + 20, 80) if n.part else 20 for n in network.nodes],
+            pairs=pairs,
+            one_way={(a, b) for a, b in arcs if (b, a) not in arcs},
+            sources=[number[name] for name in network.sources],
+            sinks=[number[name] for name in network.sinks],
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.widths)
+
+    @property
+    def is_mesh(self) -> bool:
+        """Whether links are mostly two-way and close many loops."""
+        return 2 * len(self.one_way) < len(self.pairs) and len(self.pairs) - self.size >= 3
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.widths]
+        for a, b in self.pairs:
+            found[a].append(b)
+            found[b].append(a)
+        return found
+
+    def hops_from(self, starts: Sequence[int]) -> list[int]:
+        """Links to each node from the nearest start, either way; `size` where there is no path."""
+        size, neighbours = self.size, self.neighbours
+        hops = [size] * size
+        queue = list(starts)
+        for node in queue:
+            hops[node] = 0
+        for node in queue:
+            for other in neighbours[node]:
+                if hops[other] == size:
+                    hops[other] = hops[node] + 1
+                    queue.append(other)
+        return hops
+
+
+def clutter(sketch: Sketch, places: Sequence[Place]) -> int:
+    """Crossings of straight links, plus the times a link runs over a node that is not its end."""
+    if not sketch.pairs:
+        return 0
+    points = np.array(places) @ np.array([1, 1j])
+    first, second = np.array(list(sketch.pairs)).T
+    along = points[second] - points[first]
+    length = np.maximum(np.abs(along), 1e-9)[:, None]
+    # Each node as seen from each link: the real part runs along it, the imaginary part across.
+    seen = (points - points[first, None]) * along.conj()[:, None] / length
+    over = (np.abs(seen.imag) < _CLEARANCE) & (seen.real > 1) & (seen.real < length - 1)
+    straddles = seen.imag[:, first] * seen.imag[:, second] < -1e-3
+    return int(over.sum() + (straddles & straddles.T).sum() // 2)
+
+
+def _text_width(text: str) -> float:
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text[:20])
+    return min((len(text) + wide) * _CHARACTER, _WIDEST_NAME)
