@@ -13,7 +13,7 @@ _INDENT_OR_COMMENT = re.compile(r"^\s*(//.*\n\s*)*", re.MULTILINE)
 
 @cache
 def bundle(entry: str) -> str:
-    """`entry` after all that it imports. The modules share one scope, so their names must differ."""
+    """`entry` after all that it imports. The modules share a scope, so their names must differ."""
     sources: dict[str, str] = {}
     waiting = [entry]
     while waiting:

@@ -58,7 +58,7 @@ def scene(
             item["faded"] = True
     return {
         "title": draft.get("name", ""),
-        "file": literal.file_name(draft.get("name", ""), "drawing", suffix="svg")[: -len(".svg")],
+        "file": literal.file_name(draft.get("name", ""), "drawing"),
         "nodes": [items[node["id"]] for node in draft["nodes"]],
         "links": [items[link["id"]] for link in draft["links"]],
         "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,

@@ -1,0 +1,175 @@
+"""The panel beside the canvas: whatever is selected, or else the whole model."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard import digits, literal, widgets
+from dashboard.editing import drafts, edits, lives
+from dashboard.editing.drafts import Draft, Entry, can_fail, is_link
+from dashboard.views.life_form import life_form
+from dashboard.workspace import Workspace
+from relcore import Life
+
+_REQUIRE = {"any": "any sink is reached", "all": "every sink is reached"}
+
+
+def show(workspace: Workspace) -> None:
+    selected = workspace.selected
+    with st.container(gap="xsmall"):
+        if len(selected) == 1:
+            _name_field(workspace, selected[0]["id"], f"{_kind(selected[0])} name", "name")
+        else:
+            st.markdown(f"**{_heading(workspace, selected)}**")
+        with st.container(gap="xsmall"):
+            _life(workspace, selected)
+        with st.container(gap="xsmall"):
+            if len(selected) == 1 and "vote" in selected[0]:
+                _vote(workspace, selected[0])
+            if selected:
+                _sharing(workspace, selected)
+        settings = st.expander("Model settings", key="model-settings", on_change="rerun")
+        if settings.open:
+            with settings:
+                model_settings(workspace)
+
+
+def model_settings(workspace: Workspace) -> None:
+    """Name, description, time unit, mission time, and how many sinks are needed."""
+    draft = workspace.draft
+
+    def heading(key: str, usual: str = "") -> dict[str, Any]:
+        def change(text: str) -> None:
+            workspace.edit(edits.set_heading, **{key: text.strip()})
+
+        return _bound(f"model-{key}", draft.get(key, usual), change)
+
+    st.text_input("Model name", **heading("name"))
+    st.text_area("Description", **heading("description"))
+    with st.container(horizontal=True):
+        time = lives.number_text(draft["mission_time"]) if "mission_time" in draft else ""
+        change = _bound("model-mission", time, lambda text: workspace.edit(_set_mission_time, text))
+        st.text_input("Mission time", **change)
+        unit_help = "A label for every time and rate. Changing it converts no number."
+        st.text_input("Time unit", help=unit_help, **heading("time_unit"))
+    options = heading("require", "any")
+    st.radio("The system works while", list(_REQUIRE), format_func=_REQUIRE.__getitem__, **options)
+    if workspace.problem:
+        widgets.problem(workspace.problem)
+
+
+def _set_mission_time(draft: Draft, text: str) -> Draft:
+    time = lives.parse_number(text, "Mission time") if text.strip() else None
+    return edits.set_heading(draft, mission_time=time)
+
+
+def _bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that follows `value` and hands what is entered to `change`."""
+    state = st.session_state
+    if key not in state or (state.get(f"{key}-bound") != value and state[key] != value):
+        state[key] = value
+    state[f"{key}-bound"] = value
+    return {"key": key, "on_change": lambda: change(state[key])}
+
+
+def _kind(entry: Entry) -> str:
+    if is_link(entry):
+        return "Link" if can_fail(entry) else "Wire"
+    return "Vote" if "vote" in entry else "Block" if can_fail(entry) else "Junction"
+
+
+def _heading(workspace: Workspace, selected: Sequence[Entry]) -> str:
+    entries = selected or drafts.elements(workspace.draft)
+    parts = len({entry.get("component", entry["id"]) for entry in entries if can_fail(entry)})
+    if selected:
+        return f"{digits.count(parts, 'part')} selected" if parts else f"{len(selected):,} selected"
+    return {0: "No parts yet", 1: "The only part"}.get(parts, f"All {parts:,} parts")
+
+
+def _name_field(workspace: Workspace, name: str, label: str, key: str) -> None:
+    def rename(text: str) -> None:
+        selection = workspace.selection
+        if workspace.edit(edits.rename, name, text.strip()):
+            workspace.select([text.strip() if old == name else old for old in selection])
+
+    st.text_input(label, autocomplete="off", **_bound(f"inspector-{key}", name, rename))
+
+
+def _life(workspace: Workspace, selected: Sequence[Entry]) -> None:
+    """One life for the selected parts, or for all. Lives that differ are replaced only on request."""
+    draft = workspace.draft
+    parts = [entry for entry in selected or drafts.elements(draft) if can_fail(entry)]
+    if not parts:
+        _offer_life(workspace, selected)
+        return
+    ids = [entry["id"] for entry in parts]
+    tally = Counter(tuple(sorted((drafts.life_of(draft, e) or {}).items())) for e in parts)
+    are_alike = len(tally) == 1
+
+    def apply(life: Life) -> None:
+        workspace.edit(edits.set_life, ids, life)
+
+    note = st.empty()
+    if not selected:
+        note.caption(
+            "Select a part to change it alone."
+            if are_alike
+            else "Select a part to change its life, or give them all one:"
+        )
+    elif not are_alike:
+        note.caption("Their lives differ. To give them all one:")
+    life = life_form(
+        Life.from_dict(dict(tally.most_common(1)[0][0])),
+        key="life",
+        time_unit=draft.get("time_unit", ""),
+        on_change=apply if are_alike else None,
+        subject=(workspace.sheet, workspace.selection, are_alike),
+    )
+    if not are_alike and st.button("Apply to all of them", key="life-apply"):
+        apply(life)
+        st.rerun()
+
+
+def _offer_life(workspace: Workspace, selected: Sequence[Entry]) -> None:
+    if not selected:
+        st.caption("Draw a link or a block, and set its life here.")
+        return
+    st.caption("It never fails." if len(selected) == 1 else "They never fail.")
+    st.button(
+        "Give it a life" if len(selected) == 1 else "Give them a life",
+        on_click=workspace.edit,
+        args=(edits.set_failing, workspace.selection, True),
+    )
+
+
+def _vote(workspace: Workspace, node: Entry) -> None:
+    inputs = sum(link["to"] == node["id"] for link in workspace.draft["links"])
+
+    def change(needed: int) -> None:
+        workspace.edit(edits.set_vote, node["id"], needed)
+
+    options = _bound("inspector-vote", node["vote"], change)
+    st.number_input("Inputs needed", min_value=1, step=1, **options)
+    st.caption(f"It has {digits.count(inputs, 'incoming link')}.")
+
+
+def _sharing(workspace: Workspace, selected: Sequence[Entry]) -> None:
+    draft, ids = workspace.draft, workspace.selection
+    shared = {entry.get("component") for entry in selected}
+    if len(shared) == 1 and (name := shared.pop()):
+        _name_field(workspace, name, "Shared part", "shared")
+        places = [e["id"] for e in drafts.elements(draft) if e.get("component") == name]
+        listed = ", ".join(places[:6]) + (", …" if len(places) > 6 else "")
+        st.caption(literal.markdown(f"These fail together: {listed}"))
+    elif draft.get("components"):
+
+        def join(name: str | None) -> None:
+            st.session_state["inspector-join"] = None
+            if name:
+                workspace.edit(edits.share, ids, name)
+
+        options = _bound("inspector-join", None, join)
+        choices = list(draft["components"])
+        st.selectbox("Same part as", choices, index=None, placeholder="A shared part", **options)

@@ -1,0 +1,87 @@
+"""Driving the canvas with a real mouse."""
+
+from playwright.sync_api import expect
+
+from tests.support.page import choose, fill, idle
+
+
+class Canvas:
+    """The editable canvas, or with `key`, a read-only one.
+
+    A place is the id of a node or link, or (x, y) as shares of the sheet's width and height.
+    """
+
+    def __init__(self, page, key="canvas"):
+        self.page = page
+        self.frame = page.locator(f".st-key-{key} .frame")
+        self.sheet = self.frame.locator(".sheet")
+        self.status = self.frame.get_by_role("status")
+        self.nodes = self.frame.locator(".node")
+        self.links = self.frame.locator(".link")
+
+    def ids(self, selector=".node, .link"):
+        """Such as ids(".lit"), ids(".failed"), ids(".marked"), ids(".selected"), ids(".part")."""
+        marks = self.frame.locator(selector)
+        return set(marks.evaluate_all("(marks) => marks.map((mark) => mark.dataset.id)"))
+
+    def node(self, name):
+        return self.nodes.and_(self._marks(name))
+
+    def link(self, name):
+        return self.links.and_(self._marks(name))
+
+    def _marks(self, name):
+        escaped = "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in name)
+        return self.frame.locator(f'[data-id="{escaped}"]')
+
+    def point(self, place):
+        """Where `place` is in the window."""
+        if not isinstance(place, str):
+            box = self.sheet.bounding_box()
+            return box["x"] + place[0] * box["width"], box["y"] + place[1] * box["height"]
+        return tuple(
+            self._marks(place).last.evaluate(
+                """(mark) => {
+                  const line = mark.querySelector('.line');
+                  const local = line?.getPointAtLength(line.getTotalLength() / 2) ?? new DOMPoint();
+                  const {x, y} = local.matrixTransform(mark.getScreenCTM());
+                  return [x, y];
+                }"""
+            )
+        )
+
+    def click(self, place, *, shift=False):
+        point = self.point(place)
+        if shift:
+            self.page.keyboard.down("Shift")
+        self.page.mouse.click(*point)
+        if shift:
+            self.page.keyboard.up("Shift")
+
+    def drag(self, start, end):
+        self.drag_between(self.point(start), self.point(end))
+
+    def drag_between(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=2)
+        self.page.mouse.up()
+
+    def button(self, name):
+        return self.frame.get_by_role("button", name=name, exact=True)
+
+    def tool(self, name):
+        """Press a button of the canvas, such as "Link", "Undo" or "Source"."""
+        self.button(name).click()
+
+    def settle(self):
+        """Wait until every edit is acknowledged and the page has answered."""
+        expect(self.frame).not_to_have_attribute("data-waiting", "true")
+        idle(self.page)
+
+
+def set_life(page, distribution, values):
+    """Fill in the life form: set_life(page, "Weibull", {"Shape β": 2, "Scale η (h)": 900})."""
+    choose(page, "Distribution", distribution)
+    for label, value in values.items():
+        fill(page, label, value)
