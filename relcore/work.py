@@ -3,13 +3,13 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Protocol, TypeVar
 
-from relcore.errors import Cancelled, ModelError
+from relcore.errors import Cancelled, ClusterError, ModelError
 from relcore.model import checks
 
 Task = TypeVar("Task")
@@ -126,6 +126,8 @@ class Work:
         while True:
             try:
                 return future.result(_POLL_SECONDS)
+            except CancelledError:
+                raise ClusterError("The executor dropped the work: is it still running?") from None
             except TimeoutError:
                 if future.done():
                     return future.result()

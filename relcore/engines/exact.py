@@ -7,13 +7,13 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.exact_curve import ExactCurve, landmarks_of
 from relcore.errors import LimitError
 from relcore.model.network import Network
-from relcore.structure.diagram.build import TooLarge
+from relcore.structure.diagram.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.diagram.sensitivity import Sensitivity
 from relcore.structure.graph import Graph
 from relcore.structure.solved import Structure, structure_of
 from relcore.work import Chunks, Work
 
-_RELATIVE_ERROR = 1e-9
+RELATIVE_ERROR = 1e-9
 _PROBABILITIES_AT_ONCE = 4_000_000
 
 
@@ -24,9 +24,9 @@ class ExactSystem:
         self.graph = Graph.of(network)
         self.lives = self.graph.lives(network)
 
-    def structure(self, work: Work) -> Structure:
+    def structure(self, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Structure:
         try:
-            return structure_of(self.graph, work)
+            return structure_of(self.graph, work, budget)
         except TooLarge as cause:
             raise LimitError(
                 f"This network is too large for 'exact': {cause}. "
@@ -53,7 +53,7 @@ class ExactSystem:
         error, birnbaum = found.error, found.birnbaum
         if weights is not None:
             error, birnbaum = (error * weights).sum(axis=0), (birnbaum * weights).sum(axis=0)
-        if np.any(error > _RELATIVE_ERROR * birnbaum):
+        if np.any(error > RELATIVE_ERROR * birnbaum):
             return structure.sensitivity(p, q, work, precise=True)
         return found
 

@@ -114,4 +114,6 @@ def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> S
         _cache.put(graph, entry)
     if isinstance(entry, str):
         raise TooLarge(entry)
+    if entry.diagram.size > budget:
+        raise TooLarge(f"its decision diagram has over {budget:,} nodes")
     return entry

@@ -1,0 +1,55 @@
+"""Checks of the arguments that several analyses share."""
+
+import secrets
+
+from relcore.errors import LimitError, ModelError
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+
+MAX_TRIALS = 10**12
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"Expected a model, not {checks.quote(model)}. Read a file with relcore.load first."
+        )
+    return model
+
+
+def checked_network(model: object, analysis: str) -> Network:
+    network = checked_model(model)
+    if not isinstance(network, Network):
+        raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
+    return network
+
+
+def checked_trials(trials: object) -> int:
+    count = checks.whole_number(trials, "trials", least=2)
+    if count > MAX_TRIALS:
+        raise LimitError(
+            f"'trials' is limited to {MAX_TRIALS:.0e}. For rare failures, use 'rare-event'."
+        )
+    return count
+
+
+def seed_or_drawn(seed: object) -> int:
+    """The caller's seed, or else a fresh one that is short enough to note down."""
+    return secrets.randbelow(10**9) if seed is None else checks.whole_number(seed, "seed", least=0)
+
+
+def checked_confidence(confidence: object) -> float:
+    level = checks.number(confidence, "confidence")
+    if not 0 < level < 1:
+        raise ModelError(f"'confidence' must lie between 0 and 1, such as 0.95; not {level:g}.")
+    return level
+
+
+def time_or_mission(model: Model, time: object) -> float:
+    """The caller's time, else the mission time, else 0 if time makes no difference."""
+    if time is not None:
+        return checks.number(time, "time", least=0)
+    if model.mission_time is None and model.is_timed:
+        raise ModelError("Give a time: the model has lives that depend on it, and no mission time.")
+    return model.mission_time or 0.0
