@@ -4,7 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import jobs, navigation
+from dashboard import jobs, navigation, samples, workspace
+from relcore import Network
 
 
 def _asset(name: str) -> str:
@@ -18,5 +19,10 @@ with st.container(key="page-assets"):
         f"<style>{_asset('page.css')}</style><script>{_asset('page.js')}</script>",
         unsafe_allow_javascript=True,
     )
-with jobs.stopping_the_unwanted():
-    navigation.show_chosen_page()
+page = navigation.chosen_page()
+with st.container(key="saved-work"):
+    from_file = isinstance(samples.launched_with(), Network)
+    ready = workspace.start(samples.opening_network, from_file=from_file)
+if ready:
+    with jobs.stopping_the_unwanted():
+        page.run()

@@ -14,8 +14,8 @@ _PAGES = {
 }
 
 
-def show_chosen_page() -> None:
-    st.navigation([_page(name) for name in _PAGES], position="top").run()
+def chosen_page() -> Any:
+    return st.navigation([_page(name) for name in _PAGES], position="top")
 
 
 def go_to(name: str) -> None:

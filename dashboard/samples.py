@@ -47,5 +47,7 @@ def launched_with() -> Model | None:
     return _launched_with
 
 
-def opening_model() -> Model:
-    return _launched_with or load(FIRST)
+def opening_network() -> Network:
+    network = _launched_with if isinstance(_launched_with, Network) else load(FIRST)
+    assert isinstance(network, Network)
+    return network

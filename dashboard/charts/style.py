@@ -53,7 +53,7 @@ def figure(
     layout = {
         "template": _TEMPLATE,
         "height": height,
-        "margin": {"l": 60, "r": 16, "t": 28, "b": below, "pad": 0},
+        "margin": {"l": 60, "r": 28, "t": 28, "b": below, "pad": 0},
         "xaxis": _axis(x, log_x),
         "yaxis": _axis(y, log_y),
         "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
@@ -106,7 +106,8 @@ def add_curve(
     places = list(x)
     found = [e if isinstance(e, Estimate) else Estimate.exactly(e) for e in y]
     uncertain = any(e.low < e.high for e in found)
-    trace: dict[str, Any] = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.2}}
+    line = {"color": colour, "dash": dash, "width": 2.2, "simplify": False}
+    trace: dict[str, Any] = {"mode": "lines", "line": line}
     if markers:
         trace = {"mode": "markers", "marker": {"color": colour, "size": 7}}
         if uncertain:

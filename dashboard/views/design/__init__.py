@@ -1,0 +1,47 @@
+"""The Design page: draw a network and watch its reliability follow."""
+
+import streamlit as st
+
+from dashboard import jobs, widgets
+from dashboard import workspace as workspaces
+from dashboard.canvas import edit_canvas
+from dashboard.views import inspector
+from dashboard.views.design import headline, settings, tabs, toolbar
+from dashboard.views.design.answer import Answer, is_slow, solve
+from relcore import Network
+
+_CANVAS_HEIGHT = 330
+
+
+def show() -> None:
+    workspace, chosen = workspaces.current(), settings.current()
+    network = workspace.system
+    toolbar.show(workspace)
+    main, side = st.columns([7, 2], gap="medium")
+    with main.container(gap="xsmall"):
+        top = st.container(key="answer", gap=None)
+        edit_canvas(workspace, height=_CANVAS_HEIGHT)
+        bottom = st.container()
+    with side:
+        inspector.show(workspace)
+    # The drawing is on its way to the browser before any computing starts.
+    with top:
+        answer = _answer(network, chosen)
+    with side:
+        simulating = network is not None and (answer is None or not answer.curve.exact)
+        settings.show(workspace, simulating=simulating)
+    with bottom:
+        tabs.show(workspace, chosen, answer)
+        widgets.notes(answer.notes if answer else ())
+
+
+def _answer(network: Network | None, chosen: settings.Settings) -> Answer | None:
+    """Draw the headline, or in its place the progress towards it."""
+    if network is None:
+        widgets.headline(headline.UNFINISHED)
+        return None
+    slow = is_slow(network, chosen)
+    answer = jobs.run("answer", solve, network, chosen, label="Solving", slow=slow)
+    if answer is not None:
+        widgets.headline(headline.figures(network, answer))
+    return answer

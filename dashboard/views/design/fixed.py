@@ -1,0 +1,36 @@
+"""A system of fixed parts has no curve, so it shows how it is likeliest to fail."""
+
+from typing import Any
+
+import relcore
+from dashboard import jobs, widgets
+from dashboard.charts.failure import failure_chart, failure_table
+from dashboard.downloads import show_figure
+from dashboard.views.design.answer import Answer
+from dashboard.views.design.over_time import HEIGHT
+from relcore import Network
+
+_CUTS_SHOWN = 6
+
+
+def show(network: Network, answer: Answer, *, wants_time: bool) -> None:
+    if wants_time:
+        widgets.hint(
+            "Every part here works for ever or never, so nothing changes with time. "
+            "Give a part an exponential or a Weibull life to see this."
+        )
+        return
+    ranked = jobs.run("failure", _likeliest_cuts, network, label="Finding cuts")
+    if ranked is not None:
+        show_figure(
+            failure_chart(network, answer.curve, ranked, height=HEIGHT),
+            key="reliability",
+            name=f"{network.name} likeliest failures",
+            data=failure_table(answer.curve, ranked),
+        )
+
+
+def _likeliest_cuts(network: Network, **work: Any) -> relcore.RankedCuts:
+    return relcore.likeliest_cuts(
+        network, count=_CUTS_SHOWN, progress=work["progress"], cancel=work["cancel"]
+    )

@@ -1,0 +1,75 @@
+"""The large numbers above the drawing."""
+
+from dashboard import digits
+from dashboard.views.design.answer import Answer
+from dashboard.widgets import Figure
+from relcore import Estimate, Network
+
+UNFINISHED = (
+    Figure("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
+    Figure("Unreliability 1 − R", digits.MISSING, name="unreliability"),
+    Figure("MTTF", digits.MISSING, name="mttf"),
+    Figure("B10 life", digits.MISSING, name="b10"),
+    Figure("Engine", digits.MISSING, name="engine"),
+)
+
+
+def figures(network: Network, answer: Answer) -> list[Figure]:
+    mttf = _life(network, answer, answer.curve.mttf, "mean time to failure")
+    b10 = _life(network, answer, answer.b10, "10% have failed by then")
+    return [
+        *_probabilities(network, answer),
+        Figure("MTTF", *mttf, name="mttf"),
+        Figure("B10 life", *b10, name="b10"),
+        _engine(network, answer),
+    ]
+
+
+def _probabilities(network: Network, answer: Answer) -> list[Figure]:
+    label, point = "Reliability R", answer.point
+    if point is None:
+        missing = Figure(label, digits.MISSING, "set a mission time", name="reliability")
+        return [missing, UNFINISHED[1]]
+    if network.is_timed:
+        label += f" at {digits.with_unit(digits.number(point.time), network.time_unit)}"
+    works, fails = point.reliability, point.unreliability
+    span = digits.interval(works, fails) or "chance that the system works"
+    return [
+        Figure(label, digits.estimate(works, fails), span, name="reliability"),
+        Figure(
+            "Unreliability 1 − R",
+            digits.estimate(fails, works),
+            digits.interval(fails, works) or _odds(fails.value),
+            name="unreliability",
+        ),
+    ]
+
+
+def _odds(unreliability: float) -> str:
+    if not 0 < unreliability < 0.5:
+        return "chance that it fails"
+    return f"1 in {digits.number(1 / unreliability, 3)} fails"
+
+
+def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str) -> tuple[str, str]:
+    """The value and the line under it, which says why if there is none."""
+    if life is not None:
+        value = digits.with_unit(digits.estimate(life), network.time_unit)
+        return value, digits.interval(life) or meaning
+    if not network.is_timed:
+        return digits.MISSING, "no part changes with time"
+    if not answer.curve.has_curve:
+        return digits.MISSING, "not given by this engine"
+    if any(note.startswith("MTTF is infinite") for note in answer.notes):
+        return "∞", "the system may never fail"
+    return digits.MISSING, "see the note below"
+
+
+def _engine(network: Network, answer: Answer) -> Figure:
+    curve = answer.curve
+    engines = " + ".join(dict.fromkeys([answer.mission.engine, curve.engine]))
+    detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
+    if curve.trials is not None and curve.confidence is not None:
+        trials = digits.count(curve.trials, "trial")
+        detail = f"{trials}, {digits.percent(curve.confidence)} intervals"
+    return Figure("Engine", engines, detail, name="engine")

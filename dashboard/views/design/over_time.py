@@ -1,0 +1,120 @@
+"""The tabs that plot a system against time."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from dashboard import jobs, widgets
+from dashboard.charts import curves, style
+from dashboard.downloads import show_figure
+from dashboard.views.design.answer import Answer, is_slow, solve
+from dashboard.views.design.settings import Settings, overlay_wanted, whole_band_wanted
+from relcore import Estimate, Network, Result
+
+HEIGHT = 320
+_MOST_BARS = 32
+
+
+def show_reliability(network: Network, settings: Settings, answer: Answer) -> None:
+    results = _results(_answers(network, settings, answer))
+    chart = curves.reliability_chart(
+        network, results, whole_band=whole_band_wanted(), height=HEIGHT
+    )
+    data = curves.curve_table(network, results)
+    show_figure(chart, key="reliability", name=f"{network.name} reliability", data=data)
+
+
+def show_unreliability(network: Network, settings: Settings, answer: Answer) -> None:
+    results = _results(_answers(network, settings, answer))
+    if answer.mission is not answer.curve:
+        results[answer.mission.engine] = answer.mission
+    chart = curves.unreliability_chart(network, results, height=HEIGHT)
+    data = curves.curve_table(network, results)
+    show_figure(chart, key="unreliability", name=f"{network.name} unreliability", data=data)
+
+
+def show_hazard_rate(network: Network, settings: Settings, answer: Answer) -> None:
+    if not gives_whole_curve(answer, "hazard rate"):
+        return
+    answers = _answers(network, settings, answer)
+    rates = jobs.run("hazard-rate", _hazard_rates, answers, label="Hazard rate", keep=False)
+    if rates is not None:
+        results = _results(answers)
+        time = style.axis_title("time", network.time_unit)
+        places = {time: [point.time for point in answer.curve.points]}
+        show_figure(
+            curves.hazard_chart(network, results, rates, height=HEIGHT),
+            key="hazard-rate",
+            name=f"{network.name} hazard rate",
+            data=places | _columns("hazard rate", rates),
+        )
+
+
+def show_histogram(network: Network, settings: Settings, answer: Answer) -> None:
+    if not gives_whole_curve(answer, "life histogram"):
+        return
+    answers, edges = _answers(network, settings, answer), _edges(answer.curve.points[-1].time)
+    shares = jobs.run("histogram", _shares, answers, edges, label="Histogram", keep=False)
+    if shares is not None:
+        places = {
+            style.axis_title("after", network.time_unit): edges[:-1],
+            style.axis_title("up to", network.time_unit): edges[1:],
+        }
+        show_figure(
+            curves.histogram_chart(network, _results(answers), edges, shares, height=HEIGHT),
+            key="histogram",
+            name=f"{network.name} life histogram",
+            data={**places, **_columns("share failing", shares)},
+        )
+
+
+def gives_whole_curve(answer: Answer, wanted: str) -> bool:
+    """Whether the engine gives `wanted`. If not, this says which one does."""
+    if not answer.curve.has_curve:
+        widgets.hint(
+            f"The {answer.curve.engine} engine estimates single times, so it gives no {wanted}. "
+            "Choose auto, exact or monte-carlo."
+        )
+    return answer.curve.has_curve
+
+
+def _answers(network: Network, settings: Settings, answer: Answer) -> tuple[Answer, ...]:
+    """The answer, and if an overlay is wanted and ready, one of the other kind: exact first."""
+    if not overlay_wanted():
+        return (answer,)
+    other = replace(settings, engine="monte-carlo" if answer.curve.exact else "exact")
+    slow = is_slow(network, other)
+    second = jobs.run("overlay", solve, network, other, label="Overlay", slow=slow)
+    if second is None:
+        return (answer,)
+    return (answer, second) if answer.curve.exact else (second, answer)
+
+
+def _results(answers: tuple[Answer, ...]) -> dict[str, Result]:
+    return {answer.curve.engine: answer.curve for answer in answers}
+
+
+def _hazard_rates(answers: tuple[Answer, ...], **_: Any) -> dict[str, tuple[Estimate, ...]]:
+    return {name: result.hazard_rate() for name, result in _results(answers).items()}
+
+
+def _shares(
+    answers: tuple[Answer, ...], edges: tuple[float, ...], **_: Any
+) -> dict[str, tuple[Estimate, ...]]:
+    return {name: result.life_histogram(edges) for name, result in _results(answers).items()}
+
+
+def _edges(end: float) -> tuple[float, ...]:
+    """Round times from 0 to `end` or just past it."""
+    decade = 10.0 ** math.floor(math.log10(end / _MOST_BARS))
+    width = next(step * decade for step in (1, 2, 2.5, 5, 10) if step * decade * _MOST_BARS >= end)
+    return tuple(float(f"{width * bar:.12g}") for bar in range(math.ceil(end / width - 1e-9) + 1))
+
+
+def _columns(quantity: str, found: Mapping[str, tuple[Estimate, ...]]) -> curves.Table:
+    return {
+        heading: column
+        for engine, estimates in found.items()
+        for heading, column in curves.estimate_columns(f"{quantity}, {engine}", estimates).items()
+    }

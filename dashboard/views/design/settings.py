@@ -1,0 +1,119 @@
+"""The choice of engine, and of all that a simulation needs to be repeatable."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import streamlit as st
+
+import relcore
+from dashboard import digits, literal
+from dashboard.charts.style import axis_title
+from dashboard.editing import edits
+from dashboard.workspace import Workspace
+
+POINT_ENGINES = ("hazard", "rare-event")
+SIMULATIONS = ("monte-carlo", *POINT_ENGINES)
+_MOST_TRIALS = 10**12
+_CONFIDENCES = (0.8, 0.9, 0.95, 0.99, 0.999)
+_ENGINE_HELP = """
+**auto** is exact where that fits, and simulates otherwise.
+
+**exact** builds a decision diagram. **paths** and **states** are exact too, for small networks.
+
+**monte-carlo** samples lifetimes, at any size.
+
+**hazard** and **rare-event** estimate failures too rare for monte-carlo, one time after another.
+"""
+
+
+@dataclass(frozen=True)
+class Settings:
+    engine: str = "auto"
+    trials: int = 10_000
+    seed: int = 1
+    confidence: float = 0.95
+    interval: str = relcore.INTERVALS[0]
+    cut_rule: str = relcore.CUT_RULES[0]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments of `relcore.analyze`."""
+        return asdict(self)
+
+
+def current() -> Settings:
+    """This visitor's settings, on any page."""
+    return Settings(**{f.name: st.session_state.get(_key(f.name), f.default) for f in _FIELDS})
+
+
+_FIELDS = fields(Settings)
+
+
+def overlay_wanted() -> bool:
+    return st.session_state.get(_key("overlay"), False)
+
+
+def whole_band_wanted() -> bool:
+    return st.session_state.get(_key("whole_band"), False)
+
+
+def show(workspace: Workspace, *, simulating: bool) -> None:
+    """The fields that matter to the engine in use. `simulating` says that `auto` may be."""
+    engine, network = current().engine, workspace.system
+    timed = network is not None and network.is_timed
+    with st.container(key="analysis", gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_kept("engine"))
+            if timed:
+                _mission_time(workspace)
+        overlay = timed and st.toggle("Overlay exact and simulated", **_kept("overlay"))
+        if overlay or engine in SIMULATIONS or (engine == "auto" and simulating):
+            _simulation(engine, timed)
+
+
+def _simulation(engine: str, timed: bool) -> None:
+    usual = Settings()
+    with st.container(horizontal=True, gap="xsmall"):
+        st.number_input("Trials", 2, _MOST_TRIALS, usual.trials, step=10_000, **_kept("trials"))
+        st.number_input("Seed", 0, value=usual.seed, **_kept("seed"))
+    with st.container(horizontal=True, gap="xsmall"):
+        st.selectbox(
+            "Confidence",
+            _CONFIDENCES,
+            _CONFIDENCES.index(usual.confidence),
+            format_func=digits.percent,
+            width=100,
+            **_kept("confidence"),
+        )
+        if engine == "hazard":
+            st.selectbox("Cut rule", relcore.CUT_RULES, **_kept("cut_rule"))
+        elif engine != "rare-event":
+            st.selectbox("Interval", relcore.INTERVALS, **_kept("interval"))
+    if timed and engine not in POINT_ENGINES:
+        st.toggle(
+            "Band for the whole curve",
+            help="The darker band holds at each time alone; this one holds at all times at once.",
+            **_kept("whole_band"),
+        )
+
+
+def _mission_time(workspace: Workspace) -> None:
+    key = _key("mission_time")
+    st.session_state[key] = workspace.draft.get("mission_time")
+    st.number_input(
+        literal.markdown(axis_title("Mission", workspace.draft.get("time_unit", ""))),
+        min_value=0.0,
+        value=None,
+        step=1.0,
+        format="%g",
+        key=key,
+        on_change=lambda: workspace.edit(edits.set_heading, mission_time=st.session_state[key]),
+    )
+
+
+def _key(name: str) -> str:
+    return f"design-{name}"
+
+
+def _kept(name: str) -> dict[str, Any]:
+    return {"key": _key(name), "persist_state": "session"}

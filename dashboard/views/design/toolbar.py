@@ -1,0 +1,52 @@
+"""Where a model comes from and where it goes."""
+
+from html import escape
+
+import streamlit as st
+
+from dashboard import navigation, samples
+from dashboard.views import templates
+from dashboard.workspace import Workspace
+from relcore import Network
+
+_SAMPLE = "design-sample"
+
+
+def show(workspace: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="toolbar"):
+        _sample_menu(workspace)
+        with st.popover("New", icon=":material/add:"):
+            st.button("Blank sheet", on_click=workspace.clear, width="stretch")
+            templates.template_picker(workspace)
+        about = escape(workspace.draft.get("description", ""))
+        name = escape(workspace.draft.get("name") or "Unnamed model")
+        st.html(f'<div class="about" title="{about}"><b>{name}</b> <span>{about}</span></div>')
+
+
+def _sample_menu(workspace: Workspace) -> None:
+    """Nothing stays chosen, so an edited sample can be opened afresh."""
+
+    def open_chosen() -> None:
+        name, st.session_state[_SAMPLE] = st.session_state[_SAMPLE], None
+        model = name and samples.load(name)
+        if isinstance(model, Network):
+            workspace.load(model)
+        elif model:
+            from dashboard.views.line.state import open_line
+
+            open_line(model)
+            st.session_state["design-leaves"] = True
+
+    if st.session_state.pop("design-leaves", False):
+        navigation.go_to("line")
+    st.selectbox(
+        "Sample",
+        samples.names(),
+        index=None,
+        format_func=lambda name: samples.load(name).name,
+        key=_SAMPLE,
+        on_change=open_chosen,
+        placeholder="Open a sample",
+        label_visibility="collapsed",
+        width=250,
+    )
