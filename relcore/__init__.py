@@ -40,6 +40,10 @@ from relcore.model.line import LinearLoad as LinearLoad
 from relcore.model.line import Load as Load
 from relcore.model.line import TableLoad as TableLoad
 from relcore.model.network import Network as Network
+from relcore.results.digits import format_estimate as format_estimate
+from relcore.results.digits import format_interval as format_interval
+from relcore.results.digits import format_number as format_number
+from relcore.results.digits import format_probability as format_probability
 from relcore.results.estimate import Estimate as Estimate
 from relcore.results.importance import Importance as Importance
 from relcore.results.importance import PartImportance as PartImportance

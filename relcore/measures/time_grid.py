@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from relcore.engines.contract import Request
+from relcore.engines.contract import Request, Solution
+from relcore.engines.exact import ExactSystem
 from relcore.engines.table import TABLE
 from relcore.errors import LimitError
 from relcore.measures.options import checked_model
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.network import Network
-from relcore.results.result import Curve
 from relcore.work import CancelEvent, Work
 
 _SHARE_SHOWN = 0.99
@@ -31,39 +31,26 @@ def time_grid(
     points = checks.whole_number(points, "points", least=2)
     if not checked_model(model).is_timed:
         return (0.0,)
-    curve = _rough_curve(model, Work(cancel=cancel))
-    at_once, later = _failing_shares(curve)
-    end = curve.time_at_failed(at_once + _SHARE_SHOWN * later).value if later > 1e-12 else 0.0
+    rough = _rough_solution(model, Work(cancel=cancel))
+    assert rough.curve is not None
+    at_once, ever = (point.unreliability.value for point in rough.points)
+    share = at_once + _SHARE_SHOWN * (ever - at_once)
+    end = rough.curve.time_at_failed(share).value if ever - at_once > 1e-12 else 0.0
     end = max(end if math.isfinite(end) else 0.0, model.mission_time or 0.0) or _typical_life(model)
     decade = 10.0 ** math.floor(math.log10(end))
     end = next(step * decade for step in _ROUND_ENDS if step * decade >= end * (1 - 1e-12))
     return tuple(float(f"{time:.12g}") for time in np.linspace(0, end, points))
 
 
-def _rough_curve(model: Model, work: Work) -> Curve:
-    """The exact curve where that is quick, else a short simulation with a fixed seed."""
-    request = Request(times=np.empty(0), trials=_PILOT_TRIALS, mttf=False, work=work)
+def _rough_solution(model: Model, work: Work) -> Solution:
+    """The curve and its two ends: exact where that is quick, else from a few trials."""
+    request = Request(times=np.array([0.0, 1e300]), trials=_PILOT_TRIALS, mttf=False, work=work)
     try:
         if isinstance(model, Network):
-            from relcore.engines.exact import ExactSystem
-
-            system = ExactSystem(model)
-            system.structure(work, _QUICK_DIAGRAM)
-            return system.curve()
-        curve = TABLE["exact"].solve(model, request).curve
+            ExactSystem(model).structure(work, _QUICK_DIAGRAM)
+        return TABLE["exact"].solve(model, request)
     except LimitError:
-        curve = TABLE["monte-carlo"].solve(model, request).curve
-    assert curve is not None
-    return curve
-
-
-def _failing_shares(curve: Curve) -> tuple[float, float]:
-    """The shares of systems that fail at time 0, and at any later time."""
-    (later,) = curve.shares(np.array([0.0, 1e300]))
-    surviving = curve.conditional(1e300, 0.0).value
-    if not later.value or not surviving < 1:
-        return 0.0, 0.0
-    return max(1 - later.value / (1 - surviving), 0.0), later.value
+        return TABLE["monte-carlo"].solve(model, request)
 
 
 def _typical_life(model: Model) -> float:

@@ -1,4 +1,4 @@
-"""Which parts are critical in a sampled state: those whose change alone would change the system's."""
+"""The critical parts of a sampled state: those whose change alone would change the system's."""
 
 import numpy as np
 

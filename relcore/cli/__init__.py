@@ -1,0 +1,40 @@
+"""The `relcore` command."""
+
+import sys
+from typing import Any
+
+import click
+
+from relcore.cli import listing
+from relcore.cli.analyze import analyze
+from relcore.cli.convert import convert
+from relcore.cli.importance import importance
+from relcore.cli.optimize import optimize
+from relcore.cli.output import printable
+from relcore.errors import RelcoreError
+from relcore.version import VERSION
+
+__all__ = ["main"]
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        # A name that the terminal's code page lacks must not stop the output.
+        for stream in (sys.stdout, sys.stderr):
+            if reconfigure := getattr(stream, "reconfigure", None):
+                reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except RelcoreError as error:
+            click.echo(printable(str(error)), err=True)
+            ctx.exit(2)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[analyze, importance, optimize, convert, *listing.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="relcore")
+def main() -> None:
+    """System reliability of networks, block diagrams and consecutive lines."""

@@ -1,0 +1,81 @@
+"""What the commands print: JSON or tables on standard output, progress on standard error."""
+
+import json
+import sys
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from relcore.results import digits
+from relcore.results.estimate import Estimate
+from relcore.work import Progress
+
+_DIGITS = 7
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with control characters from a file spelled out, not obeyed."""
+    return "".join(
+        repr(character)[1:-1] if unicodedata.category(character) == "Cc" else character
+        for character in text
+    )
+
+
+def print_heading(*parts: str) -> None:
+    click.echo(printable(" · ".join(part for part in parts if part)) + "\n")
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Columns of text, left-aligned; an empty `header` is left out."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows) if row]
+    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (c + " " * (width - _width(c)) for c, width in zip(line, widths, strict=True))
+        click.echo("   ".join(cells).rstrip())
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for at, note in enumerate(notes):
+        click.echo("\n" * (at == 0) + f"Note: {printable(note)}")
+
+
+def shown(value: Estimate | float | None, complement: Estimate | None = None) -> str:
+    """A number to the digits that mean something, with its interval if it has one."""
+    if not isinstance(value, Estimate):
+        return digits.format_number(value, _DIGITS)
+    if span := digits.format_interval(value, complement):
+        return f"{digits.format_estimate(value, complement)} ({span})"
+    if complement is None:
+        return digits.format_number(value.value, _DIGITS)
+    return digits.format_probability(value.value, complement.value, _DIGITS)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """A `progress` callback that draws a bar on a terminal, once the work proves long."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=1.0, delay=0.5, leave=False, miniters=0, bar_format=layout) as bar:
+
+        def show(done: float, stage: str) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.update(done - bar.n)
+
+        yield show
