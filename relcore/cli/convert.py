@@ -1,9 +1,11 @@
 """`relcore convert`."""
 
+from pathlib import Path
+
 import click
 
 from relcore.cli.importing import with_model
-from relcore.formats.files import save
+from relcore.formats.files import write
 from relcore.model.kinds import Model
 
 
@@ -11,5 +13,9 @@ from relcore.model.kinds import Model
 @with_model
 @click.argument("out")
 def convert(model: Model, import_notes: tuple[str, ...], out: str) -> None:
-    """Read FILE and write it to OUT."""
-    save(model, out)
+    """Save FILE as OUT: .json, .csv or .graphml.
+
+    Notes on what was assumed, and on what OUT cannot hold, go to standard error.
+    """
+    for note in (*import_notes, *write(model, Path(out), None)):
+        click.echo(f"Note: {note}", err=True)

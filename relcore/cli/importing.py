@@ -6,7 +6,44 @@ from typing import Any
 
 import click
 
-from relcore.formats.files import load
+from relcore.errors import ModelError
+from relcore.formats.options import Options
+from relcore.formats.reading import read
+from relcore.formats.table import FORMATS
+from relcore.model.checks import quote
+
+_OPTIONS = (
+    click.option("--source", "sources", multiple=True, metavar="ID", help="A source; repeatable."),
+    click.option("--sink", "sinks", multiple=True, metavar="ID", help="A sink; repeatable."),
+    click.option(
+        "--require", type=click.Choice(["any", "all"]), help="Which sinks must be reached."
+    ),
+    click.option("--components", metavar="FILE", help="A table of lives by name."),
+    click.option(
+        "--link-life",
+        metavar="LIFE",
+        help="For links that have none, as in weibull:shape=2,scale=900.",
+    ),
+    click.option("--node-life", metavar="LIFE", help="For nodes that have none."),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="HEADING=ROLE",
+        help='How to read a column, as in "Outages=rate per year"; repeatable.',
+    ),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet of links."),
+    click.option("--component-sheet", metavar="NAME", help="The workbook's sheet of components."),
+    click.option(
+        "--directed/--undirected", default=None, help="Make every link one-way, or two-way."
+    ),
+    click.option("--time-unit", metavar="UNIT", help="The model's unit of time, such as h."),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp949."),
+    click.option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".'),
+    click.option(
+        "--format", metavar="NAME", help=f"FILE's format, if in doubt: {', '.join(FORMATS)}."
+    ),
+)
 
 
 def with_model(command: Callable[..., None]) -> Callable[..., None]:
@@ -14,6 +51,25 @@ def with_model(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(file: str, **others: Any) -> None:
-        command(model=load(file), import_notes=(), **others)
+        options = {name: others.pop(name) for name in Options.__annotations__}
+        options["columns"] = dict(map(_column, options["columns"]))
+        reading = read(file, **options)
+        if reading.model is None:
+            raise reading.error or ModelError("The file holds no model.")
+        command(model=reading.model, import_notes=reading.notes, **others)
 
+    # Click lists parameters from the last applied: FILE, the command's own, then these.
+    own = run.__dict__.pop("__click_params__", [])
+    for option in reversed(_OPTIONS):
+        option(run)
+    run.__dict__["__click_params__"] += own
     return click.argument("file")(run)
+
+
+def _column(choice: str) -> tuple[str, str]:
+    heading, equals, role = choice.rpartition("=")
+    if not equals:
+        raise ModelError(
+            f'--column takes HEADING=ROLE, as in "Outages=rate per year"; not {quote(choice)}.'
+        )
+    return heading, role

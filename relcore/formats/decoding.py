@@ -132,9 +132,17 @@ def _decode_as(data: bytes, encoding: str) -> str:
 def _plain(text: str) -> str:
     """Without the marks that old editors and joined files leave at either end."""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if _CONTROL.search(text):
+    if has_control_characters(text):
         raise ModelError(
             "This is not a text file, or it is damaged: it holds control characters. "
             "relcore reads JSON, CSV, xlsx, GraphML, GML and DOT."
         )
     return text
+
+
+def line_of(text: str, position: int) -> int:
+    return max(text.count("\n", 0, position), text.count("\r", 0, position)) + 1
+
+
+def has_control_characters(text: str) -> bool:
+    return _CONTROL.search(text) is not None

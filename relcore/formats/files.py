@@ -1,19 +1,141 @@
 """Open and save models."""
 
 import os
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from relcore.formats import decoding, document, json_text
+from relcore.errors import ModelError
+from relcore.formats import decoding, graphs, node_link, table
+from relcore.formats.entries import name_of
+from relcore.formats.options import Options, Source
+from relcore.formats.reading import Reading, read, understand
+from relcore.model import checks
 from relcore.model.kinds import Model
+from relcore.model.lifetimes import Life
+from relcore.model.network import Network
+
+WRITABLE = tuple(name for name, entry in table.FORMATS.items() if entry.write)
 
 
-def load(path: str | os.PathLike[str], **options: Any) -> Model:
-    """The model in a file."""
-    text, _, _ = decoding.decode(decoding.read_bytes(Path(path)), options.get("encoding"))
-    return document.from_dict(json_text.parse(text))
+class FileWarning(UserWarning):
+    """Something was assumed or dropped in reading a file, or left out in writing one."""
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model to a file."""
-    decoding.write_bytes(Path(path), json_text.dumps(document.to_dict(model)).encode())
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """A model as the bytes of a file. `notes` say what the format cannot hold."""
+
+    data: bytes = field(repr=False)
+    notes: tuple[str, ...]
+    suffix: str
+    media_type: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"data": self.data.decode(), "notes": list(self.notes)}
+
+
+def load(path: Source, **options: Unpack[Options]) -> Model:
+    """The model in a JSON, CSV, text, xlsx, GraphML, GML or DOT file.
+
+    Whatever had to be assumed or dropped is reported as a `FileWarning`. The options:
+
+    sources, sinks: node names, in place of the file's. require: "any" or "all" sinks.
+    components: a table of lives by name, as a path or bytes.
+    link_life, node_life: a life, or text such as "weibull:shape=2,scale=900", for what has none.
+    columns: roles by heading, as in {"Outages": "rate per year", "R": "ignore"}.
+    sheet, component_sheet: a workbook's sheets; "" for no component sheet.
+    directed: True makes every link one-way and False two-way.
+    time_unit: the model's unit, to which times and rates in other units are converted.
+    encoding, decimal ("." or ","), format: for a file that leaves them in doubt.
+    """
+    return _model(read(path, **options))
+
+
+def from_networkx(
+    graph: Any,
+    *,
+    sources: Iterable[Hashable] | None = None,
+    sinks: Iterable[Hashable] | None = None,
+    require: str | None = None,
+    link_life: Life | str | None = None,
+    node_life: Life | str | None = None,
+    columns: Mapping[str, str] | None = None,
+    time_unit: str | None = None,
+) -> Network:
+    """The network of any networkx graph, whose attributes are read as a file's columns are.
+
+    >>> import networkx as nx
+    >>> graph = nx.Graph([(0, 1, {"mtbf": 2000})])
+    >>> dict(from_networkx(graph, sources=[0], sinks=[1]).parts)
+    {'0-1': Exponential(mean=2000.0)}
+    """
+    options = Options(
+        sources=_nodes(sources, graph),
+        sinks=_nodes(sinks, graph),
+        require=require,
+        link_life=link_life,
+        node_life=node_life,
+        columns=columns,
+        time_unit=time_unit,
+    )
+    model = _model(understand(lambda d: graphs.fill(d, node_link.of_networkx(graph)), options))
+    assert isinstance(model, Network)
+    return model
+
+
+def _nodes(given: Any, graph: Any) -> list[str] | None:
+    if given is None:
+        return None
+    is_node = isinstance(given, tuple) and given in getattr(graph, "nodes", ())
+    single = is_node or isinstance(given, str) or not isinstance(given, Iterable)
+    return [name_of(node) for node in ([given] if single else given)]
+
+
+def _model(reading: Reading) -> Model:
+    if reading.error is not None:
+        raise reading.error
+    for note in reading.notes:
+        warnings.warn(note, FileWarning, stacklevel=3)
+    assert reading.model is not None
+    return reading.model
+
+
+def export(model: Model, format: str = "json") -> Export:
+    """A model as "json", "csv" or "graphml", with notes on what that format cannot hold."""
+    entry = table.FORMATS[checks.one_of(format, "format", WRITABLE)]
+    if not isinstance(model, Model):
+        raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
+    if format != "json" and not isinstance(model, Network):
+        raise ModelError("Only JSON can hold a consecutive line.")
+    assert entry.write is not None
+    text, notes = entry.write(model)
+    data = text.encode()
+    if len(data) > decoding.MAX_BYTES:
+        notes.append("The file is too large for relcore to open again; CSV is the smallest format.")
+    return Export(
+        data=data, notes=tuple(notes), suffix=entry.suffixes[0], media_type=entry.media_type
+    )
+
+
+def save(model: Model, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write a model in the format of the path's suffix: .json, .csv or .graphml.
+
+    What the format cannot hold is reported as a `FileWarning`.
+    """
+    for note in write(model, Path(path), format):
+        warnings.warn(note, FileWarning, stacklevel=2)
+
+
+def write(model: Model, path: Path, format: str | None) -> tuple[str, ...]:
+    format = format or path.suffix.lower().removeprefix(".")
+    if format not in WRITABLE:
+        raise ModelError(
+            f"Cannot write '{path}': its name must end in one of "
+            f"{', '.join(f'.{name}' for name in WRITABLE)}."
+        )
+    exported = export(model, format)
+    decoding.write_bytes(path, exported.data)
+    return exported.notes

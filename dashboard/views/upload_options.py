@@ -1,0 +1,213 @@
+"""The controls that correct how a file is read. Each shows what is in force."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+import relcore
+from dashboard import digits, literal
+from dashboard.views.life_form import life_form
+from dashboard.views.upload_state import Upload
+
+_ROLES = {
+    "ignore": "Not used",
+    "from": "From node",
+    "to": "To node",
+    "id": "Name",
+    "reliability": "Reliability",
+    "unreliability": "Failure probability",
+    "rate": "Failure rate",
+    "mean": "MTBF or mean life",
+    "shape": "Shape β",
+    "scale": "Scale η",
+    "location": "Location γ",
+    "sd": "Standard deviation",
+    "mu": "Lognormal μ",
+    "sigma": "Lognormal σ",
+    "K": "Weibull K",
+    "M": "Weibull M",
+    "dist": "Distribution",
+    "life": "Whole life, as text",
+    "unit": "Unit of the row",
+    "directed": "One-way (yes or no)",
+    "two-way": "Two-way (yes or no)",
+    "node": "Node's name",
+    "link": "Link's name",
+    "component": "Component",
+    "shared": "Shared component",
+    "terminal": "Source or sink",
+    "vote": "Vote k",
+    "x": "Position x",
+    "y": "Position y",
+}
+_TIMES = ("s", "min", "h", "day", "week", "month", "year")
+_UNITS = {
+    "rate": ("per hour", "FIT", "per million hours", "per day", "per month", "per year"),
+    **dict.fromkeys(("reliability", "unreliability"), ("%", "ppm")),
+    **dict.fromkeys(("mean", "scale", "location", "sd"), _TIMES),
+}
+_ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1254": "Turkish",
+    "cp949": "Korean",
+    "cp932": "Japanese",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "mac-roman": "Mac Roman",
+    "cp850": "DOS",
+}
+_MOST_COLUMNS = 60
+_MOST_NODES = 2000
+_FIRST_LIFE = relcore.Fixed(0.9)
+
+
+def show(upload: Upload, reading: relcore.Reading) -> None:
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        _columns(upload, reading)
+        _file(upload, reading)
+    with right:
+        if reading.nodes:
+            _network(upload, reading)
+        if reading.nodes or reading.columns or upload.options.get("components"):
+            _lives(upload, reading)
+
+
+def _select(
+    label: str,
+    choices: Mapping[Any, str],
+    value: object,
+    change: Callable[[Any], None],
+    *,
+    key: str = "",
+    **look: Any,
+) -> None:
+    key = f"upload-{key or label}"
+    names = {**choices} if value in choices else {**choices, value: str(value)}
+    values = {name: choice for choice, name in names.items()}
+    st.session_state[key] = names[value]
+    st.selectbox(
+        label, values, key=key, on_change=lambda: change(values[st.session_state[key]]), **look
+    )
+
+
+def _columns(upload: Upload, reading: relcore.Reading) -> None:
+    columns = reading.columns[:_MOST_COLUMNS]
+    for table in dict.fromkeys(column.table for column in columns):
+        st.markdown(f"**Columns of the {table}**")
+        own = {column.key: column for column in columns if column.table == table}
+        with st.container(height=290 if len(own) > 6 else "content", border=False, gap="xsmall"):
+            for column in own.values():
+                _column(upload, column)
+    if len(reading.columns) > len(columns):
+        st.caption(f"The first {len(columns)} of {len(reading.columns):,} columns are shown.")
+
+
+def _column(upload: Upload, column: relcore.Column) -> None:
+    heading, role, unit = st.columns([5, 4, 3], vertical_alignment="center", gap="xsmall")
+    heading.html(
+        '<div style="line-height:1.2;overflow:hidden;white-space:nowrap;text-overflow:ellipsis">'
+        f"{escape(column.heading)}<br>"
+        f'<small style="opacity:0.65">{escape(" · ".join(column.examples))}</small></div>'
+    )
+    name, hidden = literal.markdown(column.heading), {"label_visibility": "collapsed"}
+    with role:
+        change = partial(upload.map_column, column)
+        _select(f"Role of {name}", _ROLES, column.role, change, key=f"role-{column.key}", **hidden)
+    if column.role in _UNITS:
+        with unit:
+            units = {"as given": "no unit"} | {text: text for text in _UNITS[column.role]}
+            change = partial(upload.map_column, column, column.role)
+            shown = column.unit or "as given"
+            _select(f"Unit of {name}", units, shown, change, key=f"unit-{column.key}", **hidden)
+
+
+def _file(upload: Upload, reading: relcore.Reading) -> None:
+    def option(label: str, name: str, choices: Mapping[Any, str], value: object) -> None:
+        _select(label, choices, value, partial(upload.correct, name))
+
+    given = upload.options.get
+    with st.container(horizontal=True):
+        if len(reading.sheets) > 1:
+            option("Sheet of links", "sheet", {s: s for s in reading.sheets}, reading.sheet)
+            others = {s: s for s in reading.sheets if s != reading.sheet}
+            found = {None: f"Found: {', '.join(reading.component_sheets) or 'none'}", "": "(none)"}
+            if given("component_sheet") is not None:
+                found[None] = "Find it"
+            option(
+                "Sheet of components", "component_sheet", found | others, given("component_sheet")
+            )
+        if upload.name and not upload.data.isascii() and reading.format != "xlsx":
+            shown = given("encoding") or reading.encoding or None
+            option("Encoding", "encoding", {None: "Automatic"} | _ENCODINGS, shown)
+        if reading.columns:
+            marks = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+            option("Decimal mark", "decimal", marks, given("decimal"))
+            units = {"": "Not stated"} | {unit: unit for unit in _TIMES}
+            option("Model's time unit", "time_unit", units, given("time_unit") or reading.time_unit)
+
+
+def _network(upload: Upload, reading: relcore.Reading) -> None:
+    st.markdown("**Network**")
+    for column, role, names in zip(
+        st.columns(2), ("sources", "sinks"), (reading.sources, reading.sinks), strict=True
+    ):
+        key = f"upload-{role}"
+        # An emptied list stays empty while the user picks again, though the guess returns.
+        st.session_state[key] = [] if upload.options.get(role) == [] else list(names)
+        column.multiselect(
+            role.capitalize(),
+            dict.fromkeys((*reading.nodes[:_MOST_NODES], *names)),
+            key=key,
+            on_change=lambda r=role: upload.correct(r, st.session_state[f"upload-{r}"]),
+            accept_new_options=len(reading.nodes) > _MOST_NODES,
+            placeholder=literal.markdown(", ".join(names)) or "Choose",
+        )
+    with st.container(horizontal=True):
+        ways = {None: "As in the file", False: "All two-way", True: "All one-way"}
+        _select(
+            "Direction", ways, upload.options.get("directed"), partial(upload.correct, "directed")
+        )
+        if len(reading.sinks) > 1:
+            needs = {"any": "Any sink", "all": "Every sink"}
+            shown = getattr(reading.model, "require", upload.options.get("require", "any"))
+            _select("Must reach", needs, shown, partial(upload.correct, "require"))
+
+
+def _lives(upload: Upload, reading: relcore.Reading) -> None:
+    def take_table(key: str) -> None:
+        file = st.session_state[key]
+        upload.correct("components", file and file.getvalue())
+
+    for kind, count in (("link", reading.links_without_life), ("node", reading.nodes_without_life)):
+        if count:
+            _missing_lives(upload, kind, count, reading.time_unit)
+    key = f"upload-components-{upload.token}"
+    st.file_uploader(
+        "Component table (optional)",
+        key=key,
+        on_change=partial(take_table, key),
+        help="CSV or xlsx, with a column of names and columns such as MTBF or reliability.",
+    )
+
+
+def _missing_lives(upload: Upload, kind: str, count: int, time_unit: str) -> None:
+    option, key = f"{kind}_life", f"upload-fill-{kind}"
+    life = upload.options.get(option)
+    st.session_state[key] = life is not None
+    st.checkbox(
+        f"Give a life to the {digits.count(count, kind)} with none",
+        key=key,
+        on_change=lambda: upload.correct(option, _FIRST_LIFE if st.session_state[key] else None),
+    )
+    if life is not None:
+        with st.container(border=True):
+            change = partial(upload.correct, option)
+            life_form(life, key=f"upload-{option}", time_unit=time_unit, on_change=change)

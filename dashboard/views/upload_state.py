@@ -1,0 +1,55 @@
+"""A file that is being opened, with the user's corrections so far."""
+
+import re
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+
+import relcore
+
+_COMMAND_LINE_HINT = re.compile(r' \(--[a-z](?:"[^"]*"|[^()"])*\)')
+# What no longer applies once an option has changed.
+_UNDOES = {
+    "sheet": ("columns", "sources", "sinks", "component_sheet"),
+    "encoding": ("columns", "sources", "sinks"),
+}
+
+
+@dataclass
+class Upload:
+    """`token` gives each file widgets of its own."""
+
+    data: bytes
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)
+    token: str = field(default_factory=secrets.token_hex)
+    _reading: relcore.Reading | None = None
+
+    def reading(self) -> relcore.Reading:
+        if self._reading is None:
+            self._reading = relcore.read(self.data, name=self.name, **self.options)
+        return self._reading
+
+    def correct(self, option: str, value: object) -> None:
+        for stale in _UNDOES.get(option, ()):
+            self.options.pop(stale, None)
+        if option in ("components", "component_sheet"):
+            chosen = self.options.get("columns", {}).items()
+            self.options["columns"] = {k: v for k, v in chosen if not k.startswith("components:")}
+        self.options[option] = value
+        self._reading = None
+
+    def map_column(self, column: relcore.Column, role: str, unit: str = "") -> None:
+        chosen = dict(self.options.get("columns", {}))
+        if role in ("from", "to", "id"):
+            # Only one column can have such a role, and the nodes may now be others.
+            prefix = f"{column.table}:"
+            chosen = {k: v for k, v in chosen.items() if v != role or not k.startswith(prefix)}
+        if {role, column.role} & {"from", "to"}:
+            self.options.update(sources=None, sinks=None)
+        self.correct("columns", chosen | {column.key: f"{role} {unit}".strip()})
+
+
+def for_page(message: str) -> str:
+    """A message without its pointers to command-line options; the page has controls for them."""
+    return _COMMAND_LINE_HINT.sub("", message)

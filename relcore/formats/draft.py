@@ -1,0 +1,73 @@
+"""What every reader returns: a file's content as tables, before any of it has a meaning."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from relcore.model.checks import quote
+
+_MOST_LISTED = 5
+
+
+@dataclass(slots=True)
+class Row:
+    """`cells` are by heading, without the empty ones.
+
+    `given` is by role, and holds what the format itself settles, such as the ends of an edge.
+    """
+
+    place: str
+    cells: dict[str, Any]
+    given: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Table:
+    """Rows of "links", "nodes" or "components".
+
+    `roles` holds the reader's word on headings that do not explain themselves, and `decimal`
+    the decimal mark that the format implies, if any.
+    """
+
+    kind: str
+    headings: list[str]
+    rows: list[Row]
+    from_graph: bool = False
+    decimal: str = ""
+    roles: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class Draft:
+    """Filled in step by step, so that what was understood before a fault can still be shown.
+
+    `settings` are the keys of the whole model. `aliases` are other names for nodes. A `native`
+    draft was a model before, so nothing in it is a slip to be tidied or remarked on.
+    """
+
+    format: str = ""
+    encoding: str = ""
+    sheets: list[str] = field(default_factory=list)
+    sheet: str = ""
+    component_sheets: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
+    native: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+def listed(names: Collection[Any]) -> str:
+    """The first few names, for a message."""
+    shown = ", ".join(quote(name) for name in islice(names, _MOST_LISTED))
+    more = len(names) - _MOST_LISTED
+    return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

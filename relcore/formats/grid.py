@@ -1,0 +1,202 @@
+"""Find the table in the cells of a sheet or a text: below its titles, above its totals."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from relcore.errors import LimitError, ModelError
+from relcore.formats.columns import chosen_for, chosen_meaning
+from relcore.formats.draft import Draft, Row, Table, listed
+from relcore.formats.entries import name_of
+from relcore.formats.graphs import MAX_COLUMNS
+from relcore.formats.numerals import is_blank, is_number
+from relcore.formats.units import parse_unit
+from relcore.formats.vocabulary import QUANTITIES, meaning_of
+from relcore.model.checks import quote
+from relcore.model.network import MAX_LINKS, MAX_NODES
+
+MAX_ROWS = MAX_LINKS + MAX_NODES
+HEADER_WITHIN = 50
+_NAMES = {"id", "node", "link", "component", "shared"}
+_TOTAL = re.compile(r"(?:grand |sub)?totals?\b|sum(?:me)?\b|gesamt|average\b|합계", re.I)
+
+
+class Line(NamedTuple):
+    """A row that is not empty. Its cells are trimmed, and an empty one is ""."""
+
+    number: int
+    cells: list[Any]
+
+    @property
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(name_of, self.filled))
+
+
+class Grid(NamedTuple):
+    """`where` names the sheet or file in messages. In a `spaced` grid no cell can be empty."""
+
+    lines: list[Line]
+    where: str = ""
+    decimal: str = ""
+    spaced: bool = False
+
+    def place(self, line: Line) -> str:
+        return f"{self.where}, row {line.number}" if self.where else f"Row {line.number}"
+
+
+def check_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise LimitError(
+            f"The table has over {MAX_ROWS:,} rows, and the limit is {MAX_LINKS:,} links. "
+            "Analyse its subsystems apart and enter each as one block."
+        )
+
+
+def roles_in(cells: Sequence[Any], kind: str, chosen: Mapping[str, str]) -> set[str]:
+    """The roles that these cells name, if they are headings."""
+    roles = set()
+    for cell in cells[:MAX_COLUMNS]:
+        if isinstance(cell, str) and cell:
+            key = chosen_for(kind, cell, chosen) if chosen else None
+            roles.add((meaning_of(cell) if key is None else chosen_meaning(cell, chosen[key])).role)
+    return roles - {"ignore"}
+
+
+def named_header(grid: Grid, kind: str, chosen: Mapping[str, str]) -> int | None:
+    """The index of the line whose headings show it to head a table of this kind."""
+    for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
+        roles = roles_in(line.cells, kind, chosen)
+        if kind == "links":
+            heads = {"from", "to"} <= roles and not _is_data(line, grid.lines[index + 1 :], roles)
+        else:
+            heads = bool(roles & _NAMES and roles & {*QUANTITIES, "life", "vote", "terminal"})
+        if heads:
+            return index
+    return None
+
+
+def _is_data(line: Line, below: Sequence[Line], roles: set[str]) -> bool:
+    """Nodes may be called 'start' and 'end' too."""
+    if roles != {"from", "to"} or len(line.filled) > 3:
+        return False
+    names = set(line.filled[:2])
+    recur = any(other.cells != line.cells and names & set(other.filled[:2]) for other in below)
+    return is_number(line.filled[-1]) or (recur and len(line.filled) == 2)
+
+
+def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> Table:
+    index = named_header(grid, kind, chosen)
+    has_header = index is not None
+    if index is None:
+        index = _first_full_line(grid)
+        has_header = _looks_like_header(grid.lines[index], grid.lines[index + 1 :], kind)
+    skipped, body = grid.lines[:index], grid.lines[index + has_header :]
+    header = grid.lines[index].cells if has_header else []
+    if has_header and body and _is_unit_line(body[0], header):
+        units = dict(enumerate(body.pop(0).cells))
+        header = [f"{h} ({units[i]})" if units.get(i) else h for i, h in enumerate(header)]
+    body = [line for line in body if line.cells != header]
+    width = len(header) or max(len(line.cells) for line in body)
+    if width > MAX_COLUMNS:
+        raise LimitError(f"The table has over {MAX_COLUMNS:,} columns.")
+    headings = _headings(header, width)
+    rows = []
+    for line in body:
+        if _is_remark(line, width, is_last=line is body[-1]):
+            skipped.append(line)
+        else:
+            rows.append(_row(grid, line, headings))
+    if skipped:
+        draft.note(f"Skipped as titles, remarks or totals: {listed([s.text for s in skipped])}.")
+    if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
+        draft.note(f"Rows that start with # were read as data, not as comments: {listed(marked)}.")
+    used = {heading for row in rows for heading in row.cells}
+    kept = [h for i, h in enumerate(headings) if h in used or (header and header[i] != "")]
+    table = Table(kind, kept, rows, decimal=grid.decimal)
+    if not has_header:
+        table.roles = _roles_by_position(table, chosen)
+    return table
+
+
+def _first_full_line(grid: Grid) -> int:
+    for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
+        if len(line.filled) > 1 and not str(line.filled[0]).startswith("#"):
+            return index
+    raise ModelError(
+        f"{grid.where or 'The file'} holds no table: a row needs at least two columns, "
+        "with commas, semicolons, tabs or spaces between them."
+    )
+
+
+def _looks_like_header(line: Line, below: Sequence[Line], kind: str) -> bool:
+    """Words above numbers, or words that never come again."""
+    names = 2 if kind == "links" else 1
+    if any(map(is_number, line.filled[names:])) or not below:
+        return False
+    for column, cell in enumerate(line.cells):
+        under = [o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells)]
+        under = [other for other in under if not is_blank(other)]
+        if column >= names and not is_blank(cell) and under and all(map(is_number, under)):
+            return True
+    words = set(line.filled)
+    return not any(map(is_number, words)) and not any(words & set(o.cells) for o in below)
+
+
+def _is_unit_line(line: Line, header: list[Any]) -> bool:
+    roles = [meaning_of(str(heading)).role for heading in header]
+    return all(
+        cell in ("", "-", "[-]")
+        or (role in QUANTITIES and not is_number(cell) and parse_unit(str(cell), QUANTITIES[role]))
+        for role, cell in zip(roles, line.cells, strict=False)
+    )
+
+
+def _headings(header: list[Any], width: int) -> list[str]:
+    seen: Counter[str] = Counter()
+    headings = []
+    for number, cell in enumerate(header or [""] * width, 1):
+        heading = " ".join(name_of(cell).split()) or f"column {number}"
+        seen[heading] += 1
+        headings.append(heading if seen[heading] == 1 else f"{heading} #{seen[heading]}")
+    return headings
+
+
+def _is_remark(line: Line, width: int, *, is_last: bool) -> bool:
+    first = line.cells[0] or line.filled[0] if line.filled else ""
+    if not isinstance(first, str):
+        return False
+    if first.startswith("#") and (len(line.cells) != width or len(line.filled) == 1):
+        return True
+    if _TOTAL.match(first) and is_last:
+        return all(map(is_number, line.filled[1:])) and len(line.filled) < max(width, 3)
+    return len(line.filled) == 1 and (first.count(" ") > 1 or ": " in first)
+
+
+def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
+    place, width = grid.place(line), len(headings)
+    if extra := [cell for cell in line.cells[width:] if cell != ""]:
+        raise ModelError(
+            f"{place} has more values than there are headings; the first is {quote(extra[0])}. "
+            "A name or number that holds the separator needs quotes around it."
+        )
+    if grid.spaced and 2 < len(line.cells) < width:
+        raise ModelError(
+            f"{place} has {len(line.cells)} values for {width} columns, and spaces cannot show "
+            "which is missing. Write - for an empty cell."
+        )
+    return Row(
+        place, {h: cell for h, cell in zip(headings, line.cells, strict=False) if cell != ""}
+    )
+
+
+def _roles_by_position(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
+    names = ["from", "to"] if table.kind == "links" else ["id"]
+    values = table.headings[len(names) :]
+    if any(chosen_for(table.kind, heading, chosen) is None for heading in values[1:]):
+        return {}
+    return dict(zip(table.headings, [*names, "reliability"], strict=False))

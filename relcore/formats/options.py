@@ -1,0 +1,45 @@
+"""What a user may say about a file."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TypedDict
+
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.model.lifetimes import Life
+
+Source = str | os.PathLike[str] | bytes
+
+
+class Options(TypedDict, total=False):
+    """The keyword options of `load` and `read`; None is the same as leaving one out."""
+
+    sources: Sequence[str] | None
+    sinks: Sequence[str] | None
+    require: str | None
+    components: Source | None
+    link_life: Life | str | None
+    node_life: Life | str | None
+    columns: Mapping[str, str] | None
+    sheet: str | None
+    component_sheet: str | None
+    directed: bool | None
+    encoding: str | None
+    decimal: str | None
+    time_unit: str | None
+    format: str | None
+
+
+def check_options(options: Options) -> None:
+    for name in options.keys() - Options.__annotations__.keys():
+        hint = checks.suggestion(name, Options.__annotations__)
+        raise TypeError(f"There is no option '{name}'.{hint}")
+    for name in ("sheet", "component_sheet", "encoding", "time_unit", "format"):
+        if options.get(name) is not None:
+            checks.text(options.get(name), name)
+    if options.get("decimal") not in (None, ".", ","):
+        raise ModelError(f"'decimal' must be '.' or ',', not {checks.quote(options['decimal'])}.")
+    if not isinstance(options.get("directed"), bool | None):
+        raise ModelError("'directed' must be True, False or None.")
+    if not isinstance(options.get("columns"), Mapping | None):
+        raise ModelError("'columns' must map headings to roles, as in {'Outages': 'rate'}.")
