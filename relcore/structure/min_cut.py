@@ -5,9 +5,6 @@ augmentations. Where an arc has lost capacity, its surplus stays behind as an ex
 and a deficit at its head, which act as a source and a sink of limited size (Kohli and Torr's
 dynamic graph cuts). Weights are whole numbers and the cut taken is the one nearest the source,
 so the answer depends on the state alone, never on the searches before it.
-
-The kernel in engines/rare_event_trials.py compiles these helpers in: touch that file after
-changing them, or numba keeps its cached copy.
 """
 
 from typing import NamedTuple
@@ -32,6 +29,7 @@ NO_CUT = -1
 
 _UNITS_IN_ONE = 2**28
 _UNCUTTABLE = 2**61
+_LARGEST_FLOW_KEPT = 2**37
 _WEIGHT_OF_THE_IMPOSSIBLE = 800.0  # Beyond -ln of the smallest float.
 _UNSEEN, _ROOT = -2, -1
 
@@ -114,6 +112,15 @@ def _fit_capacities(net: FlowNetwork, search: Search, case: int) -> bool:
     weight, status, flow, excess = search.weight, search.status, search.flow, search.excess
     capacity = search.capacity
     search.steps[0] += len(head)
+    largest = 0
+    for arc in range(len(head)):
+        largest = max(largest, flow[case, arc])
+    # Flow that circles on uncuttable arcs can double from search to search, and would overflow.
+    if largest > _LARGEST_FLOW_KEPT:
+        for arc in range(len(head)):
+            flow[case, arc] = 0
+        for node in range(excess.shape[1]):
+            excess[case, node] = 0
     for arc in range(len(head)):
         code, known = cases[case, arc], status[part[arc]]
         if code == ASSUMED_FAILED and known == WORKING:

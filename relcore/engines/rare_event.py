@@ -1,0 +1,206 @@
+"""Jun's total hazard with cuts found as they are needed, and importance sampling.
+
+The network is reduced first, and each time has trials of its own. The first chunk at a time runs
+until it has used a set number of steps, and so sizes the others without a look at the clock.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request, Solution
+from relcore.engines.intervals import Moments
+from relcore.engines.rare_event_tally import Tally
+from relcore.engines.rare_event_trials import run_trials
+from relcore.engines.streams import stream_keys
+from relcore.errors import LimitError
+from relcore.model.network import Network
+from relcore.structure.flow_network import FlowNetwork, fits, flow_network
+from relcore.structure.graph import Graph
+from relcore.structure.reduction import Reduction, reduce
+from relcore.work import Chunks
+
+# A step takes about 4 ns.
+_STEPS_IN_CHUNK = 30_000_000
+_MOST_STEPS_IN_TRIAL = 150_000_000
+_AFFORDABLE_STEPS = 25_000_000_000
+_MOST_TRIALS_IN_CHUNK = 1 << 18
+_LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
+
+_NO_MTTF = "MTTF is not given: 'rare-event' estimates single times. Use 'exact' or 'monte-carlo'."
+_NO_VARIANCE = "The interval has no width because the cuts leave a trial nothing to choose."
+_DOMINATED = (
+    "A few trials carry most of the estimate{where}, so the truth may be well above it and the "
+    "interval has been widened. Use more trials, or 'exact'."
+)
+
+
+class _Instant(NamedTuple):
+    """The core's parts at one time. `works` is given where chance has no say in it."""
+
+    p: Floats
+    q: Floats
+    survival: bool
+    works: bool | None
+
+
+class _Chunk(NamedTuple):
+    instant: _Instant
+    trials: range
+
+
+@dataclass(frozen=True)
+class _LaterChunks:
+    """What the first chunks left to do, in pieces of their sizes."""
+
+    instants: list[_Instant]
+    firsts: list[Tally]
+    trials: int
+
+    def _pieces(self) -> Iterator[tuple[int, Chunks]]:
+        for number, first in enumerate(self.firsts):
+            if first.random:
+                yield number, Chunks(self.trials, first.moments.count)
+
+    def owners(self) -> Iterator[int]:
+        return (number for number, chunks in self._pieces() for _ in range(len(chunks) - 1))
+
+    def __len__(self) -> int:
+        return sum(len(chunks) - 1 for _, chunks in self._pieces())
+
+    def __iter__(self) -> Iterator[_Chunk]:
+        for number, chunks in self._pieces():
+            yield from (_Chunk(self.instants[number], part) for part in chunks if part.start)
+
+
+def solve(network: Network, request: Request) -> Solution:
+    graph = Graph.of(network)
+    reduction, net = _structure(graph)
+    times = np.unique(request.times) if network.is_timed else np.zeros(1)
+    instants = []
+    for instant in _instants(network, graph, reduction, times):
+        request.work.check()
+        instants.append(instant)
+    tallies = _tallies(net, instants, request)
+    asked = [tallies[n] for n in np.searchsorted(times, request.times).clip(max=len(times) - 1)]
+    points = [
+        tally.point(float(time), request.confidence)
+        for tally, time in zip(asked, request.times, strict=True)
+    ]
+    return Solution(points=tuple(points), notes=tuple(_notes(asked)))
+
+
+def is_affordable(network: Network, request: Request) -> bool:
+    """Whether the engine takes the network, and would finish in about a minute on two cores.
+
+    It counts the steps of a first chunk at up to three of the times, whatever the seed.
+    """
+    graph = Graph.of(network)
+    times = np.unique(request.times) if network.is_timed else np.zeros(1)
+    tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
+    try:
+        reduction, net = _structure(graph)
+        steps = []
+        for instant in _instants(network, graph, reduction, tried):
+            request.work.check()
+            first = _first_chunk(net, np.uint64(0), request.trials, instant)
+            steps.append(
+                first.steps * (request.trials / first.moments.count if first.random else 1)
+            )
+    except LimitError:
+        return False
+    return sum(steps) * len(times) <= _AFFORDABLE_STEPS * len(tried)
+
+
+@lru_cache(maxsize=4)
+def _structure(graph: Graph) -> tuple[Reduction, FlowNetwork]:
+    reduction = reduce(graph)
+    core = reduction.core
+    if not fits(core):
+        features = {
+            "votes": core.has_votes,
+            f"{len(core.shared_parts):,} shared parts": bool(core.shared_parts),
+            f'{len(core.sinks):,} sinks that must all be fed ("require": "all")': core.require_all,
+        }
+        named = " and ".join(name for name, present in features.items() if present)
+        raise LimitError(
+            f"The 'rare-event' engine cannot take this network's {named}: the search for each "
+            "cut would split into too many cases. Use 'exact' or 'monte-carlo'."
+        )
+    return reduction, flow_network(core)
+
+
+def _instants(
+    network: Network, graph: Graph, reduction: Reduction, times: Floats
+) -> Iterator[_Instant]:
+    core = reduction.core
+    all_p, all_q = reduction.probabilities(*graph.lives(network).probabilities(times))
+    for p, q in zip(all_p.T.copy(), all_q.T.copy(), strict=True):
+        if not core.works(np.flatnonzero(p == 0).tolist()):
+            yield _Instant(p, q, survival=True, works=False)
+        elif core.works(np.flatnonzero(q > 0).tolist()):
+            yield _Instant(p, q, survival=False, works=True)
+        else:
+            yield _Instant(p, q, survival=_mostly_fails(core, q), works=None)
+
+
+def _mostly_fails(core: Graph, q: Floats) -> bool:
+    """A rough look at which of R and 1-R is the smaller. Near a half, either will do."""
+    rng, lead = np.random.default_rng(0), 0
+    for _ in range(_MOST_STATES_TRIED):
+        lead += -1 if core.works(np.flatnonzero(rng.random(len(q)) < q).tolist()) else 1
+        if abs(lead) == _LEAD_THAT_DECIDES:
+            break
+    return lead > 0
+
+
+def _tallies(net: FlowNetwork, instants: list[_Instant], request: Request) -> list[Tally]:
+    (key,) = stream_keys(request.seed, ["rare-event"])
+    first = partial(_first_chunk, net, key, request.trials)
+    tallies = list(request.work.map(first, instants, "Starting the trials"))
+    later = _LaterChunks(instants, list(tallies), request.trials)
+    outcomes = request.work.map(partial(_later_chunk, net, key), later, "Simulating")
+    for tally, number in zip(outcomes, later.owners(), strict=True):
+        tallies[number] += tally
+    return tallies
+
+
+def _first_chunk(net: FlowNetwork, key: np.uint64, trials: int, instant: _Instant) -> Tally:
+    p, q, survival, works = instant
+    if works is not None:
+        return Tally(Moments(trials), survival=not works, random=False)
+    done = run_trials(
+        net,
+        p,
+        q,
+        survival=survival,
+        key=key,
+        trials=range(min(trials, _MOST_TRIALS_IN_CHUNK)),
+        enough_steps=_STEPS_IN_CHUNK,
+        most_steps=_MOST_STEPS_IN_TRIAL,
+    )
+    if not done.values.size:
+        raise LimitError(
+            "The network is too large for the 'rare-event' engine: one trial needs too many "
+            "searches for a cut. Use 'exact' if it is long and narrow, or else 'monte-carlo'."
+        )
+    return Tally.of(done, survival=survival)
+
+
+def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _Chunk) -> Tally:
+    p, q, survival, _ = chunk.instant
+    done = run_trials(net, p, q, survival=survival, key=key, trials=chunk.trials)
+    return Tally.of(done, survival=survival)
+
+
+def _notes(tallies: list[Tally]) -> Iterator[str]:
+    yield _NO_MTTF
+    if tallies and not any(tally.random for tally in tallies):
+        yield _NO_VARIANCE
+    if dominated := sum(tally.is_dominated for tally in tallies):
+        where = f" at {dominated} of the {len(tallies)} times" if len(tallies) > 1 else ""
+        yield _DOMINATED.format(where=where)

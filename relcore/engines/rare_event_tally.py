@@ -1,0 +1,73 @@
+"""From the trials of `rare-event` to estimates whose intervals allow for what was not sampled."""
+
+import math
+from dataclasses import dataclass, replace
+
+from relcore.engines.intervals import Moments
+from relcore.engines.rare_event_trials import LARGEST_WEIGHT, Trials
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point, VarianceRatio
+
+# An unseen trial is taken to be 0 at least, and at most the largest seen or this many means.
+_UNSEEN_MEANS = 3
+# A sample is not trusted if one trial is this many means and this share of the sum.
+_DOMINANT_MEANS, _DOMINANT_SHARE = 20, 0.15
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The trials at one time. They estimate R if `survival`, and otherwise 1-R."""
+
+    moments: Moments
+    survival: bool
+    random: bool
+    first_term: float = 0.0
+    steps: int = 0
+
+    @classmethod
+    def of(cls, trials: Trials, *, survival: bool) -> "Tally":
+        moments = Moments.of(trials.values)
+        return cls(moments, survival, trials.random, trials.first_term, trials.steps)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return replace(self, moments=self.moments + other.moments, steps=self.steps + other.steps)
+
+    @property
+    def is_dominated(self) -> bool:
+        """Whether a few trials carry the sum, so that larger ones are likely to be missing."""
+        count, mean, largest = self.moments.count, self.moments.mean, self.moments.unit
+        return self.random and largest >= mean * max(_DOMINANT_MEANS, _DOMINANT_SHARE * count)
+
+    def point(self, time: float, confidence: float) -> Point:
+        """The trials aim at the smaller of R and 1-R, so its complement loses no digits."""
+        aimed = self._estimate(confidence)
+        other = Estimate(1 - aimed.value, 1 - aimed.high, 1 - aimed.low)
+        if self.random and other.low == other.high:
+            other = replace(other, low=math.nextafter(other.low, 0))
+        reliability, unreliability = (aimed, other) if self.survival else (other, aimed)
+        return Point(time, reliability, unreliability, self._variance_ratio(aimed.value))
+
+    def _estimate(self, confidence: float) -> Estimate:
+        count, mean, largest = self.moments.count, self.moments.mean, self.moments.unit
+        if not self.random:
+            return Estimate.exactly(min(largest, 1))
+        low, high = 0.0, 1.0
+        if count > 1:
+            seen = self.moments.interval(confidence)
+            # A kind of trial can be this common and still not have come up.
+            unseen = -math.log((1 - confidence) / 2) / count
+            ceiling = LARGEST_WEIGHT if self.is_dominated else max(largest, _UNSEEN_MEANS * mean)
+            low = mean - math.hypot(mean - seen.low, unseen * mean)
+            high = mean + math.hypot(seen.high - mean, unseen * (ceiling - mean))
+        value = min(mean, 1.0)
+        return Estimate(value, min(max(low, self.first_term), value), min(high, 1.0))
+
+    def _variance_ratio(self, value: float) -> VarianceRatio:
+        count, mean = self.moments.count, self.moments.mean
+        if not self.random:
+            return VarianceRatio(math.inf, exact=True)
+        if not 0 < value < 1:
+            return VarianceRatio(math.nan, exact=False)
+        # In squared means. A sample with no spread counts as if one trial had given 0.
+        spread = self.moments.squares * (self.moments.unit / mean) ** 2
+        return VarianceRatio((1 - value) / value * max(count - 1, 1) / max(spread, 1), exact=False)

@@ -1,0 +1,193 @@
+"""The trials of `rare-event`: weighted walks down the tree of likeliest cuts.
+
+A trial adds each state's term, times its running weight, and follows one branch.
+
+Branches are drawn from a mixture of `STRATEGIES` taken over the whole walk. So a weight is at
+most that of the best strategy over its share, however long the walk, and the part of uniform
+choice does not compound with depth.
+"""
+
+import inspect
+import math
+import zlib
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.compiled import helper, kernel
+from relcore.engines import rare_event_tree
+from relcore.engines.rare_event_tree import (
+    CHANCE,
+    CHOICE,
+    NEGLIGIBLE,
+    PART,
+    PROMISE,
+    SHARE,
+    START,
+    STOP,
+    STRATEGIES,
+    TERM,
+    UNEXPANDED,
+    Tree,
+    expand,
+    promise,
+)
+from relcore.structure import flow_network, min_cut
+from relcore.structure.flow_network import FlowNetwork
+from relcore.structure.min_cut import FAILED, WORKING, Search, start_search
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_LEAST_SURVIVAL = 0.25
+LARGEST_WEIGHT = 1 / float(STRATEGIES[-1, SHARE])
+
+_STEPS_FOR_A_LEVEL = 25
+
+
+class Trials(NamedTuple):
+    """The values of the trials finished, and their cost in steps (about an arc looked at).
+
+    Every value holds `first_term`. Unless `random`, there is only one walk to take.
+    """
+
+    values: Floats
+    steps: int
+    first_term: float
+    random: bool
+
+
+def run_trials(
+    net: FlowNetwork,
+    p: Floats,
+    q: Floats,
+    *,
+    survival: bool,
+    key: np.uint64,
+    trials: range,
+    enough_steps: float = math.inf,
+    most_steps: float = math.inf,
+) -> Trials:
+    """Trials of a system that can both work and fail; each depends on `key` and its number alone.
+
+    The run stops `enough_steps` after the first trial, which fills the cache, or at `most_steps`.
+    """
+    search = start_search(net, q)
+    search.status[:-1][q == 0] = WORKING
+    search.status[:-1][p == 0] = FAILED
+    tree = Tree.empty(p, q, survival=survival)
+    values = np.empty(len(trials))
+    limits = float(enough_steps), float(most_steps)
+    done, random = _walks(net, search, tree, key, trials.start, *limits, values)
+    return Trials(values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random)
+
+
+def _named_after_its_helpers(function: Function) -> Function:
+    """numba's cache is keyed by name and watches this file only, but others are compiled in."""
+    sources = "".join(map(inspect.getsource, (flow_network, min_cut, rare_event_tree)))
+    function.__qualname__ += f"_{zlib.crc32(sources.encode()):x}"
+    return function
+
+
+@kernel
+@_named_after_its_helpers
+def _walks(
+    net: FlowNetwork,
+    search: Search,
+    tree: Tree,
+    key: np.uint64,
+    first_trial: int,
+    enough_steps: float,
+    most_steps: float,
+    values: Floats,
+) -> tuple[int, bool]:
+    """Fill `values`. Throughout a walk, `share` is each strategy's chance of having led here."""
+    links, numbers, status, steps = tree.links, tree.numbers, search.status, search.steps
+    at_root = status.copy()
+    share = np.empty(len(STRATEGIES))
+    numbers[0, PROMISE] = promise(net, search, tree)
+    random = False
+    for trial in range(len(values)):
+        if trial == 1:
+            most_steps = min(most_steps, steps[0] + enough_steps)
+        stream = _mix(_advance(key, first_trial + trial))
+        for i in range(len(share)):
+            share[i] = STRATEGIES[i, SHARE]
+        for i in range(len(status)):
+            status[i] = at_root[i]
+        branch, depth, weight, total, forced = 0, 0, 1.0, 0.0, True
+        while weight > 0:
+            steps[0] += _STEPS_FOR_A_LEVEL
+            start, stop = links[branch, START], links[branch, STOP]
+            if start == UNEXPANDED:
+                start, stop = expand(net, search, tree, branch)
+            if steps[0] > most_steps:
+                return trial, random
+            total += weight * numbers[branch, TERM]
+            branch, chance = _choose(numbers, start, stop, share, _uniform(stream, 2 * depth))
+            if chance == 0:
+                break
+            forced = forced and chance == 1
+            weight *= numbers[branch, CHANCE] / chance
+            for earlier in range(start, branch):
+                status[links[earlier, PART]] = FAILED
+            status[links[branch, PART]] = WORKING
+            if not forced and total > 0:
+                worth = weight * numbers[branch, PROMISE] / total
+                weight *= _roulette(share, worth, _uniform(stream, 2 * depth + 1))
+            depth += 1
+        values[trial] = total
+        random = random or not forced
+    return len(values), random
+
+
+@helper
+def _choose(numbers: Floats, start: int, stop: int, share: Floats, u: float) -> tuple[int, float]:
+    """Draw a child from the mixture, and return it with its chance: 0 if there is none."""
+    chosen, chance, live = start, 0.0, 0
+    for child in range(start, stop):
+        if numbers[child, PROMISE] > 0:
+            live += 1
+            mixed = 0.0
+            for i in range(len(share)):
+                mixed += share[i] * numbers[child, CHOICE + i]
+            if u >= 0 and mixed > 0:
+                chosen, chance = child, mixed
+            u -= mixed
+    if live <= 1:
+        return chosen, float(live)
+    for i in range(len(share)):
+        share[i] *= numbers[chosen, CHOICE + i] / chance
+    # Short of 1 even after rounding, for there was a choice.
+    return chosen, min(chance, 1 - 1e-16)
+
+
+@helper
+def _roulette(share: Floats, worth: float, u: float) -> float:
+    """The factor on the weight of a walk whose next promise is `worth` of its sum; 0 ends it."""
+    going_on = 0.0
+    for i in range(len(share)):
+        share[i] *= min(max(worth / STRATEGIES[i, NEGLIGIBLE], _LEAST_SURVIVAL), 1.0)
+        going_on += share[i]
+    for i in range(len(share)):
+        share[i] /= going_on
+    return 1 / going_on if u < going_on else 0.0
+
+
+@helper
+def _uniform(stream: np.uint64, number: int) -> float:
+    return float(np.int64(_mix(_advance(stream, number)) >> np.uint64(11))) * 2.0**-53
+
+
+@helper
+def _advance(state: np.uint64, steps: int) -> np.uint64:
+    return state + np.uint64(steps + 1) * np.uint64(0x9E3779B97F4A7C15)
+
+
+@helper
+def _mix(z: np.uint64) -> np.uint64:
+    """SplitMix64's output function."""
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
