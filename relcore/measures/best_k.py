@@ -9,9 +9,10 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.line.costs import renewal_cost
 from relcore.engines.line.means import block_means
-from relcore.engines.line.rates import SLOWEST
+from relcore.engines.line.rates import SLOWEST_EXACT
 from relcore.engines.line.weights import blocks_of
 from relcore.errors import LimitError, ModelError
+from relcore.measures.lines import checked_line
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.results.estimate import json_number
@@ -80,8 +81,9 @@ class Optimum:
 
         return pd.DataFrame([design.to_dict() for design in self.designs])
 
-    def _means(self) -> Floats:
-        return np.array([(design.mttf, design.mean_failures) for design in self.designs]).T
+    def _means(self) -> tuple[Floats, Floats]:
+        means = np.array([(design.mttf, design.mean_failures) for design in self.designs])
+        return means[:, 0], means[:, 1]
 
 
 def optimize(
@@ -102,7 +104,7 @@ def optimize(
     3
     """
     work = Work(progress=progress, cancel=cancel, executor=executor, threads=threads)
-    costs = _checked_costs(line)
+    costs = _checked_costs(checked_line(line, "The best k"))
     most_k, notes = _reach(line, max_k)
     _check_size(line, most_k)
     try:
@@ -116,9 +118,7 @@ def optimize(
     return Optimum(designs=_priced(lives, failures, costs), notes=notes)
 
 
-def _checked_costs(line: object) -> Costs:
-    if not isinstance(line, ConsecutiveLine):
-        raise ModelError("The best k belongs to a consecutive line, and this model is not one.")
+def _checked_costs(line: ConsecutiveLine) -> Costs:
     if not line.is_timed:
         raise ModelError(
             "The best k needs a mean life, which fixed units do not have. "
@@ -136,7 +136,7 @@ def _reach(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[str, ..
     """The largest k to try, and why it is less than n."""
     most_k = line.n if max_k is None else min(checks.whole_number(max_k, "max_k", least=1), line.n)
     rates = line.load.first_rates(most_k) if line.load else np.ones(1)
-    unusable = np.flatnonzero((rates <= SLOWEST * rates[0]) | np.isinf(rates))
+    unusable = np.flatnonzero((rates <= SLOWEST_EXACT * rates[0]) | np.isinf(rates))
     if unusable.size:
         behind = int(unusable[0])
         return behind, (

@@ -9,7 +9,7 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.line.durations import OrderStatistics
 from relcore.engines.line.orders import Orders, list_orders
-from relcore.errors import ModelError
+from relcore.measures.lines import checked_line
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine
 from relcore.results.estimate import json_number
@@ -74,8 +74,7 @@ def failure_orders(
     >>> [o.units for o in failure_orders(ConsecutiveLine(n=3, k=2, load=LinearLoad(1, 1))).orders]
     [(1, 2), (1, 3, 2), (2, 1), (2, 3), (3, 1, 2), (3, 2)]
     """
-    if not isinstance(line, ConsecutiveLine):
-        raise ModelError("Failure orders belong to a consecutive line, and this model is not one.")
+    checked_line(line, "A list of failure orders")
     limit = checks.whole_number(limit, "limit", least=1)
     work = Work(progress=progress, cancel=cancel, executor=executor, threads=threads)
     base_rate, groups = list_orders(line, work)

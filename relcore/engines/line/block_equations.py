@@ -59,7 +59,8 @@ def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
     _check_size(k, spans=_expected_spans(rates, negligible))
     start = np.zeros(2 * k)
     start[0] = 1.0
-    edges, series, width = [0.0], [], 1e10 * negligible
+    edges, width = [0.0], 1e10 * negligible
+    series: list[Floats] = []
     while start[:k].any():
         # v_k is the probability that all k units have failed, so it runs from 0 to 1.
         work.report(min(start[-1], 1.0), "Solving the block equations")
@@ -96,7 +97,7 @@ def _transforms() -> tuple[Floats, Floats]:
     nodes = np.sort(radau.roots().real)
     nodes -= radau(nodes) / radau.deriv()(nodes)
     nodes[-1] = 1.0
-    to_values = np.ascontiguousarray(legendre.legvander(nodes, _NODES - 1).T)
+    to_values = np.ascontiguousarray(legendre.legvander(nodes, _NODES - 1).T, dtype=float)
     return np.ascontiguousarray(np.linalg.inv(to_values)), to_values
 
 

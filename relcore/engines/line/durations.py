@@ -63,7 +63,7 @@ def _distinct_rates(orders: Orders) -> tuple[Floats, Floats]:
     # Sorting rows as bytes is several times faster than np.unique(axis=0).
     rows = rates.view(np.dtype((np.void, rates.itemsize * orders.length))).ravel()
     _, firsts, groups = np.unique(rows, return_index=True, return_inverse=True)
-    return rates[firsts], np.bincount(groups, weights=orders.probabilities)
+    return rates[firsts], np.bincount(groups, weights=orders.probabilities).astype(float)
 
 
 @kernel

@@ -82,4 +82,5 @@ def integrate(function: Callable[[Floats], Floats], edges: Floats) -> Floats:
 def _gauss() -> tuple[Floats, Floats]:
     """Nodes on [0, 1], and the rows that give the mean and the last two Legendre coefficients."""
     nodes, _ = legendre.leggauss(_NODES)
-    return (nodes + 1) / 2, np.linalg.inv(legendre.legvander(nodes, _NODES - 1))[[0, -2, -1]]
+    to_series = np.linalg.inv(legendre.legvander(nodes, _NODES - 1)).astype(float)
+    return (nodes + 1) / 2, to_series[[0, -2, -1]]

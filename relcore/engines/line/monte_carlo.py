@@ -128,7 +128,8 @@ def _simulate(
     clocks, failures = np.zeros((2, len(trials)))
     _run_trials(line.n, rates, np.random.default_rng([seed, trials.start]), clocks, failures)
     # Independent units are exponential ones on the clock of their cumulative hazard.
-    lives = line.life.time_at_reliability(np.exp(-clocks)) if line.life else clocks / base_rate
+    with np.errstate(over="ignore"):
+        lives = line.life.time_at_reliability(np.exp(-clocks)) if line.life else clocks / base_rate
     return Tally.of(lives, times, total), _Sample.of(lives, failures)
 
 

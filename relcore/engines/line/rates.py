@@ -8,7 +8,8 @@ from relcore.model.line import Load
 
 # A unit this much faster than λ_0 fails at once: a higher rate moves no probability by 1e-140.
 _FASTEST = 1e150
-SLOWEST = 1e-100
+_SLOWEST = 1e-280
+SLOWEST_EXACT = 1e-100
 
 
 def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
@@ -18,11 +19,11 @@ def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
     rates = load.first_rates(k)
     with np.errstate(over="ignore", under="ignore"):
         relative = np.minimum(rates / rates[0], _FASTEST)
-    if relative.min() < SLOWEST:
-        behind = int(np.argmax(relative < SLOWEST))
+    if relative.min() < _SLOWEST:
+        behind = int(np.argmax(relative < _SLOWEST))
         raise LimitError(
             f"'load' gives a unit with {behind} failed units behind it a rate below "
-            f"{SLOWEST:g} of the base rate, which no engine takes. Keep k at {behind} or less, "
+            f"{_SLOWEST:g} of the base rate, which no engine takes. Keep k at {behind} or less, "
             "or use a table of rates that levels off."
         )
     if not 1e-150 <= rates[0] <= 1e150:
@@ -31,6 +32,15 @@ def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
             "Choose another unit of time."
         )
     return float(rates[0]), relative
+
+
+def check_exact_range(rates: Floats) -> None:
+    """Refuse relative rates so low that the exact engines' smallest terms would underflow."""
+    if rates.min() < SLOWEST_EXACT:
+        raise LimitError(
+            f"'load' falls below {SLOWEST_EXACT:g} of its base rate, which the exact engines "
+            "cannot follow. Use 'monte-carlo'."
+        )
 
 
 def landmarks_until(last: float, base_rate: float) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.line.block_equations import BlockSolution, solve_blocks
-from relcore.engines.line.rates import landmarks_until, relative_rates
+from relcore.engines.line.rates import check_exact_range, landmarks_until, relative_rates
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.line import ConsecutiveLine, Load
@@ -36,6 +36,7 @@ class LoadedBlocks:
     @classmethod
     def solve(cls, load: Load, k: int, smallest: float, work: Work) -> "LoadedBlocks":
         base_rate, rates = relative_rates(load, k)
+        check_exact_range(rates)
         if k > _MOST_LOADED_K:
             raise LimitError(
                 f"'exact' takes k up to {_MOST_LOADED_K:,} under a load rule, and k is {k:,}. "

@@ -1,0 +1,180 @@
+"""The fields that describe the line. Each shows the last valid value, whatever was typed."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.editing.lives import number_text, parse_number
+from dashboard.views.life_form import life_form
+from dashboard.views.line.state import LineState, current
+from relcore import (
+    ConsecutiveLine,
+    Costs,
+    Exponential,
+    GeometricLoad,
+    Life,
+    LinearLoad,
+    RelcoreError,
+    TableLoad,
+)
+
+PAPER_COSTS = Costs(10, 1, 1)
+_KINDS = {
+    "linear": "Linear load: λᵢ = λ₀ (1 + s·i)",
+    "geometric": "Geometric load: λᵢ = λ₀ fⁱ",
+    "table": "Load from a table of rates",
+    "independent": "Independent units, any life",
+}
+_LOAD_LABELS = {"base_rate": "Base rate λ₀", "step": "Step s", "factor": "Factor f"}
+_COSTS = {
+    "system": ("Line C₀", "The fixed cost of each failure of the line."),
+    "unit": ("Unit C₁", "The fixed cost of replacing one failed unit."),
+    "capacity": ("Capacity C₂", "What a unit costs more for each step of k: it costs C₁ + C₂ k."),
+}
+
+
+def show(state: LineState) -> None:
+    line = state.line
+    top = next((top for top in (100, 1000) if line.n <= top), 50_000)
+    _count("Units n", "n", line.n, top, lambda n: state.change(n=n, k=min(state.line.k, n)))
+    _count("Failed neighbours k", "k", line.k, line.n, lambda k: state.change(k=k))
+    st.selectbox(
+        "How units fail",
+        list(_KINDS),
+        format_func=_KINDS.__getitem__,
+        help="λᵢ is the failure rate of a unit that has i failed units directly behind it.",
+        **_bound("kind", _kind(line), lambda kind: _change_kind(state, kind)),
+    )
+    with st.container():
+        _units(state)
+    with st.container():
+        _costs(state)
+    with st.container(horizontal=True, gap="xsmall"):
+        mission = "" if line.mission_time is None else number_text(line.mission_time)
+        st.text_input("Mission time", **_bound("mission", mission, _change_mission))
+        st.text_input(
+            "Time unit",
+            help="A label for every time and rate. Changing it converts no number.",
+            **_bound("time-unit", line.time_unit, lambda t: state.change(time_unit=t.strip())),
+        )
+    with st.container(key="line-problem"):
+        if state.problem:
+            widgets.problem(state.problem)
+
+
+def heading(state: LineState) -> None:
+    line = state.line
+    st.text_input("Name", **_bound("name", line.name, lambda name: state.change(name=name)))
+    change = _bound("about", line.description, lambda text: state.change(description=text))
+    st.text_area("Description", height=160, **change)
+
+
+def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that follows `value` and hands what is entered to `change`."""
+    key = f"line-{name}"
+
+    def hand_over() -> None:
+        try:
+            change(st.session_state[key])
+        except RelcoreError as error:
+            current().problem = str(error)
+
+    if st.session_state.get(key) != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": hand_over}
+
+
+def _count(label: str, name: str, value: int, top: int, change: Callable[[int], None]) -> None:
+    """A slider to explore with, and a box for an exact or a larger number."""
+    slider, box = st.columns([3, 1], vertical_alignment="center")
+    # A slider with another range is another widget, so the range is part of its key.
+    moved = _bound(f"{name}-to-{top}", value, change)
+    slider.slider(label, 1, max(top, 2), disabled=top == 1, **moved)
+    typed = _bound(name, value, change)
+    box.number_input(name, min_value=1, step=1, label_visibility="hidden", **typed)
+
+
+def _number(
+    name: str, label: str, value: float, change: Callable[[float], None], **more: Any
+) -> None:
+    typed = _bound(name, number_text(value), lambda text: change(parse_number(text, label)))
+    st.text_input(label, autocomplete="off", **typed, **more)
+
+
+def _kind(line: ConsecutiveLine) -> str:
+    return "independent" if line.load is None else line.load.rule
+
+
+def _change_kind(state: LineState, kind: str) -> None:
+    line = state.line
+    state.set_aside[_kind(line)] = line.load or line.life
+    if line.load is not None:
+        rates = line.load.first_rates(line.k).tolist()
+    else:
+        rates = [line.life.rate if isinstance(line.life, Exponential) and line.life.rate else 1.0]
+    fresh = {
+        "linear": LinearLoad(rates[0], 0.5),
+        "geometric": GeometricLoad(rates[0], 1.5),
+        "table": TableLoad([float(f"{rate:.12g}") for rate in rates[:10]]),
+        "independent": Exponential(rate=rates[0]),
+    }
+    units = state.set_aside.get(kind, fresh[kind])
+    state.change(
+        **{"load": None, "life": None, "life" if isinstance(units, Life) else "load": units}
+    )
+
+
+def _units(state: LineState) -> None:
+    line = state.line
+    if line.life is not None:
+        life_form(
+            line.life,
+            key="line-life",
+            time_unit=line.time_unit,
+            on_change=lambda life: state.change(life=life),
+        )
+    elif isinstance(line.load, TableLoad):
+        st.text_input(
+            "Rates λ₀, λ₁, …",
+            help="Separate them with commas. The last one repeats.",
+            **_bound("rates", ", ".join(map(number_text, line.load.rates)), _change_rates),
+        )
+    elif line.load is not None:
+        with st.container(horizontal=True, gap="xsmall"):
+            for name, value in line.load.to_dict().items():
+                if name in _LOAD_LABELS:
+                    _number(name, _LOAD_LABELS[name], value, _part_changer("load", name))
+
+
+def _costs(state: LineState) -> None:
+    if state.line.costs is None:
+        st.button(
+            "Add costs", icon=":material/add:", on_click=lambda: state.change(costs=PAPER_COSTS)
+        )
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        for name, (label, explanation) in _COSTS.items():
+            value = getattr(state.line.costs, name)
+            _number(name, label, value, _part_changer("costs", name), help=explanation)
+
+
+def _part_changer(part: str, name: str) -> Callable[[float], None]:
+    def change(value: float) -> None:
+        state = current()
+        state.change(**{part: replace(getattr(state.line, part), **{name: value})})
+
+    return change
+
+
+def _change_rates(text: str) -> None:
+    # Semicolons leave the comma free to be a decimal one.
+    entries = [entry for entry in re.split(";" if ";" in text else r"[,\s]", text) if entry.strip()]
+    current().change(load=TableLoad([parse_number(entry, "Rates") for entry in entries]))
+
+
+def _change_mission(text: str) -> None:
+    current().change(mission_time=parse_number(text, "Mission time") if text.strip() else None)

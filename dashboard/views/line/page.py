@@ -1,0 +1,141 @@
+"""The Consecutive line page, from top to bottom."""
+
+from html import escape
+
+import streamlit as st
+
+from dashboard import digits, downloads, samples, widgets, workspace
+from dashboard.charts.line_picture import line_picture, unit_states
+from dashboard.views import upload
+from dashboard.views.line import controls, solving, state, tabs
+from dashboard.views.line.solving import Answer
+from dashboard.widgets import Figure
+from relcore import ConsecutiveLine, Estimate, Optimum
+
+_TABS = (
+    "Cost and reliability",
+    "Life and failures",
+    "Map of the best k",
+    "Every k",
+    "Simulation",
+    "Failure orders",
+)
+
+
+def show() -> None:
+    if not state.remember():
+        return
+    current = state.current()
+    _toolbar(current)
+    side, main = st.columns([1, 3], gap="medium")
+    with side, st.container(key="line-controls"):
+        controls.show(current)
+    with main:
+        _results(current.line)
+
+
+def _toolbar(current: state.LineState) -> None:
+    line = current.line
+    with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+        st.button(
+            "Pump line sample",
+            icon=":material/water_pump:",
+            on_click=lambda: state.open_line(samples.lines()[state.SAMPLE]),
+        )
+        upload.open_button(workspace.current())
+        upload.save_button(line)
+        with st.popover("Name", icon=":material/edit:"):
+            controls.heading(current)
+        st.html(
+            f'<div class="about" title="{escape(line.description)}"><b>{escape(line.name)}</b> '
+            f"<span>{escape(line.description)}</span></div>"
+        )
+
+
+def _results(line: ConsecutiveLine) -> None:
+    top, picture, below, notes = (st.container(), st.container(), st.container(), st.container())
+    with picture:
+        table = {"unit": range(1, line.n + 1), **unit_states(line)}
+        downloads.show_figure(line_picture(line), key="line-picture", name=line.name, data=table)
+    with below:
+        # Progress stands here, out of the way of everything that stays put.
+        with st.container(key="line-work", gap=None):
+            answer = solving.answer("line-answer", line)
+            optimum = solving.search(line) if line.is_timed else None
+        _tabs(line, answer, optimum)
+    with top:
+        widgets.headline(_figures(line, answer, optimum))
+    with notes:
+        widgets.notes(
+            [*(answer.result.notes if answer else ()), *(optimum.notes if optimum else ())]
+        )
+
+
+def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> None:
+    opened = st.tabs(_TABS, key="line-tab", on_change="rerun")
+    overview, means, best_map, designs, simulation, orders = opened
+    with next((tab for tab in opened if tab.open), overview):
+        if orders.open:
+            tabs.failure_orders(line)
+        elif simulation.open:
+            if answer:
+                tabs.simulation(line, answer)
+        elif not line.is_timed:
+            widgets.hint("Fixed units never wear out, so the line has no mean life and no best k.")
+        elif overview.open:
+            tabs.cost_and_reliability(line, answer, optimum)
+        elif optimum and means.open:
+            tabs.life_and_failures(line, optimum)
+        elif optimum and best_map.open:
+            tabs.best_k_map(line, optimum)
+        elif optimum and designs.open:
+            tabs.designs(line, optimum)
+
+
+def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> list[Figure]:
+    def mean(name: str, label: str, unit: str, explanation: str) -> Figure:
+        found: Estimate | None = answer and getattr(answer.result, name)
+        return Figure(
+            label, digits.estimate(found), digits.interval(found) or unit, explanation, name
+        )
+
+    k, unit = line.k, line.time_unit
+    figures = [
+        _best(line, optimum),
+        mean(
+            "cost_rate",
+            f"Cost rate C({k})",
+            f"per {unit or 'unit time'}",
+            "(C₀ + N (C₁ + C₂ k)) / L",
+        ),
+        mean("mttf", f"Mean life L({k})", unit, "The MTTF of the line."),
+        mean(
+            "mean_failures", f"Failed units N({k})", f"of {line.n:,}, on average", "When it fails."
+        ),
+    ]
+    if answer and answer.mission:
+        r, q = answer.mission.reliability, answer.mission.unreliability
+        when = f" at {digits.with_unit(digits.number(answer.mission.time), unit)}"
+        label = "Reliability" + (when if line.is_timed else "")
+        detail = f"1 − R = {digits.with_interval(q)}"
+        figures.append(Figure(label, digits.estimate(r, q), detail, name="reliability"))
+    elif answer:
+        b10 = answer.b10
+        detail = digits.interval(b10) or unit
+        figures.append(Figure("B10 life", digits.estimate(b10), detail, "10% have failed.", "b10"))
+    return figures
+
+
+def _best(line: ConsecutiveLine, optimum: Optimum | None) -> Figure:
+    value, detail = digits.MISSING, ""
+    if line.costs is None:
+        detail = "needs costs"
+    elif optimum:
+        best = optimum.best
+        value = str(best.k)
+        detail = (
+            "this line's k"
+            if best.k == line.k
+            else f"C({best.k}) = {digits.number(best.cost_rate)}"
+        )
+    return Figure("Best k", value, detail, "The k with the least cost per unit time.", "best-k")

@@ -1,0 +1,49 @@
+"""The line page's computations, as background jobs."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import relcore
+from dashboard import jobs
+from relcore import ConsecutiveLine, Costs, Estimate, Optimum, Point, Result
+
+_LONGEST_SEARCHED_WHOLE = 1000
+_MOST_K_BEYOND = 100
+_LONGEST_SEARCHED_UNASKED = 500
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A result over a grid of times, with the point at the mission time kept apart."""
+
+    result: Result
+    mission: Point | None
+    b10: Estimate
+
+
+def answer(slot: str, line: ConsecutiveLine, **options: Any) -> Answer | None:
+    return jobs.run(slot, _answer, line, label="Solving", **options)
+
+
+def search(line: ConsecutiveLine) -> Optimum | None:
+    """Every k at the line's costs. Its k, costs and labels change nothing that takes time."""
+    bare = ConsecutiveLine(n=line.n, k=1, load=line.load, life=line.life, costs=Costs(0, 1, 0))
+    found = jobs.run(
+        "line-search",
+        relcore.optimize,
+        bare,
+        max_k=None if line.n <= _LONGEST_SEARCHED_WHOLE else _MOST_K_BEYOND,
+        label="Trying every k",
+        slow=line.n > _LONGEST_SEARCHED_UNASKED,
+    )
+    return found.with_costs(line.costs) if found and line.costs else found
+
+
+def _answer(
+    line: ConsecutiveLine, times: tuple[float, ...] = (), seed: int = 1, **options: Any
+) -> Answer:
+    grid = times or relcore.time_grid(line, cancel=options["cancel"])
+    mission = () if line.mission_time is None else (line.mission_time,)
+    result = relcore.analyze(line, times=(*grid, *mission), seed=seed, **options)
+    at_mission = result.points[-1] if mission or not line.is_timed else None
+    return Answer(replace(result, points=result.points[: len(grid)]), at_mission, result.b_life())
