@@ -7,13 +7,13 @@ place, so successive drafts share most of their entries.
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, count
 from typing import Any
 
 import relcore
-from relcore import ModelError, Network, Node
+from relcore import Link, ModelError, Network, Node
 
 Draft = dict[str, Any]
 Entry = dict[str, Any]
@@ -24,12 +24,23 @@ MOST_DRAWN = 1000
 """Beyond this many links, or nodes, the tables take over from the drawing."""
 
 
+def new_network(name: str, nodes: Sequence[Node], links: Sequence[Link]) -> Network:
+    """A network from "s" to "t" with a mission of 1,000 hours."""
+    return Network(
+        name=name,
+        time_unit="h",
+        mission_time=1000,
+        nodes=nodes,
+        links=links,
+        sources=["s"],
+        sinks=["t"],
+    )
+
+
 def blank() -> Draft:
     """A source and a sink with room between them."""
     nodes = [Node("s", x=0, y=0), Node("t", x=480, y=0)]
-    return relcore.to_dict(
-        Network(name="New system", time_unit="h", nodes=nodes, links=[], sources=["s"], sinks=["t"])
-    )
+    return relcore.to_dict(new_network("New system", nodes, []))
 
 
 def elements(draft: Draft) -> Iterator[Entry]:
@@ -135,7 +146,7 @@ def advice(draft: Draft) -> str:
     reached = _reached(draft)
     cut_off = [sink for sink in draft["sinks"] if sink not in reached]
     if cut_off and (draft.get("require") == "all" or len(cut_off) == len(draft["sinks"])):
-        return f"No path leads from a source to '{cut_off[0]}' yet. Draw the missing links."
+        return f"No path leads from a source to '{cut_off[0]}' yet."
     if not any(map(can_fail, elements(draft))):
         return "Nothing can fail yet. Select a node or a link and give it a life."
     return ""

@@ -130,7 +130,7 @@ def restate(life: Life, form: str) -> Life:
         return Life.from_dict(
             {"dist": dist, form: float(life.probabilities(0)[form != "reliability"])}
         )
-    scale = 1000.0 if isinstance(life, Fixed) else float(life.time_at_reliability(1 / math.e))
+    scale = 10_000.0 if isinstance(life, Fixed) else float(life.time_at_reliability(1 / math.e))
     if isinstance(life, Exponential) and dist == "exponential":
         return (
             Exponential(mean=_short(1 / life.rate)) if life.rate else Exponential(_short(1 / scale))

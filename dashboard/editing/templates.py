@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from dashboard.editing.drafts import new_network
 from relcore import Exponential, Link, ModelError, Network, Node
 
 _LIFE = Exponential(rate=1e-4)
-_MISSION_TIME = 1000
-_COLUMN, _ROW = 130, 90
+_COLUMN, _ROW = 160, 90
 
 
 def series(blocks: int) -> Network:
@@ -86,7 +86,7 @@ def _block_diagram(
 ) -> Network:
     nodes = [Node("s"), *(Node(block, _LIFE) for block in blocks), *others, Node("t")]
     links = [Link(a, b, id=f"W{i}", directed=True) for i, (a, b) in enumerate(wires, 1)]
-    return _network(name, nodes, links)
+    return new_network(name, nodes, links)
 
 
 def _of_links(
@@ -94,16 +94,4 @@ def _of_links(
 ) -> Network:
     nodes = [Node(node, x=x * _COLUMN, y=round(y * _ROW)) for node, (x, y) in places.items()]
     links = [Link(a, b, _LIFE, id=f"L{i}") for i, (a, b) in enumerate(pairs, 1)]
-    return _network(name, nodes, links)
-
-
-def _network(name: str, nodes: Sequence[Node], links: Sequence[Link]) -> Network:
-    return Network(
-        name=name,
-        time_unit="h",
-        mission_time=_MISSION_TIME,
-        nodes=nodes,
-        links=links,
-        sources=["s"],
-        sinks=["t"],
-    )
+    return new_network(name, nodes, links)

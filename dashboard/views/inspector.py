@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import digits, literal, widgets
-from dashboard.editing import drafts, edits, lives
-from dashboard.editing.drafts import Draft, Entry, can_fail, is_link
+from dashboard import digits, literal
+from dashboard.editing import drafts, edits
+from dashboard.editing.drafts import Entry, can_fail, is_link
 from dashboard.views.life_form import life_form
 from dashboard.workspace import Workspace
 from relcore import Life
@@ -33,11 +33,11 @@ def show(workspace: Workspace) -> None:
         settings = st.expander("Model settings", key="model-settings", on_change="rerun")
         if settings.open:
             with settings:
-                model_settings(workspace)
+                _model_settings(workspace)
 
 
-def model_settings(workspace: Workspace) -> None:
-    """Name, description, time unit, mission time, and how many sinks are needed."""
+def _model_settings(workspace: Workspace) -> None:
+    """Name, description, time unit, and how many sinks are needed."""
     draft = workspace.draft
 
     def heading(key: str, usual: str = "") -> dict[str, Any]:
@@ -48,21 +48,10 @@ def model_settings(workspace: Workspace) -> None:
 
     st.text_input("Model name", **heading("name"))
     st.text_area("Description", **heading("description"))
-    with st.container(horizontal=True):
-        time = lives.number_text(draft["mission_time"]) if "mission_time" in draft else ""
-        change = _bound("model-mission", time, lambda text: workspace.edit(_set_mission_time, text))
-        st.text_input("Mission time", **change)
-        unit_help = "A label for every time and rate. Changing it converts no number."
-        st.text_input("Time unit", help=unit_help, **heading("time_unit"))
+    unit_help = "A label for every time and rate. Changing it converts no number."
+    st.text_input("Time unit", help=unit_help, **heading("time_unit"))
     options = heading("require", "any")
     st.radio("The system works while", list(_REQUIRE), format_func=_REQUIRE.__getitem__, **options)
-    if workspace.problem:
-        widgets.problem(workspace.problem)
-
-
-def _set_mission_time(draft: Draft, text: str) -> Draft:
-    time = lives.parse_number(text, "Mission time") if text.strip() else None
-    return edits.set_heading(draft, mission_time=time)
 
 
 def _bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
@@ -98,7 +87,7 @@ def _name_field(workspace: Workspace, name: str, label: str, key: str) -> None:
 
 
 def _life(workspace: Workspace, selected: Sequence[Entry]) -> None:
-    """One life for the selected parts, or for all. Lives that differ are replaced only on request."""
+    """One life for the selected parts, or all. Lives that differ are replaced only on request."""
     draft = workspace.draft
     parts = [entry for entry in selected or drafts.elements(draft) if can_fail(entry)]
     if not parts:

@@ -1,5 +1,7 @@
 """Starting from a standard shape."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 import relcore
@@ -8,8 +10,8 @@ from dashboard.editing.templates import TEMPLATES
 from dashboard.workspace import Workspace
 
 
-def template_picker(workspace: Workspace) -> bool:
-    """A shape, its sizes and a button. True on the run in which the button opened one."""
+def template_picker(workspace: Workspace, *, on_created: Callable[[], None] | None = None) -> None:
+    """A shape, its sizes, and a button that opens it."""
     shape = st.pills("Template", list(TEMPLATES), default="Series", required=True, key="template")
     build, sizes = TEMPLATES[shape or "Series"]
     keys = [f"template-{shape}-{size.label}" for size in sizes]
@@ -22,8 +24,10 @@ def template_picker(workspace: Workspace) -> bool:
             workspace.load(build(*(st.session_state[key] for key in keys)))
         except relcore.RelcoreError as error:
             st.session_state["template-problem"] = str(error)
+        else:
+            if on_created:
+                on_created()
 
-    pressed = st.button("Create", type="primary", on_click=create, key="template-create")
+    st.button("Create", type="primary", on_click=create, key="template-create")
     if problem := st.session_state.pop("template-problem", ""):
         widgets.problem(problem)
-    return pressed and not problem

@@ -1,5 +1,7 @@
 """Driving the canvas with a real mouse."""
 
+import json
+
 from playwright.sync_api import expect
 
 from tests.support.page import choose, fill, idle
@@ -85,3 +87,23 @@ def set_life(page, distribution, values):
     choose(page, "Distribution", distribution)
     for label, value in values.items():
         fill(page, label, value)
+
+
+def start_new(page, template=None):
+    """Open a blank sheet, or a template at its usual size, and return the canvas."""
+    page.get_by_role("button", name="New").click()
+    if template:
+        page.get_by_role("radio", name=template, exact=True).click()
+        idle(page)
+    opener = page.get_by_role("button", name="Create" if template else "Blank sheet")
+    opener.click()
+    idle(page)
+    page.keyboard.press("Escape")
+    expect(opener).to_be_hidden()
+    idle(page)
+    return Canvas(page)
+
+
+def saved_draft(page):
+    """The model as the browser has saved it."""
+    return json.loads(page.evaluate("localStorage['relcore.workspace']"))["state"]["draft"]

@@ -4,9 +4,12 @@ import { button } from "./toolbar.js";
 
 export function selectionButtons(scene, send) {
   const chosen = new Set(scene.selection);
-  const [nodes, links] = [scene.nodes, scene.links].map((items) => items.filter(({ id }) => chosen.has(id)));
+  const [nodes, links] = [scene.nodes, scene.links].map((items) =>
+    items.filter(({ id }) => chosen.has(id)),
+  );
   const items = [...nodes, ...links];
-  const act = (name, help, step) => button(name, () => send({ ids: scene.selection, ...step }), { help });
+  const act = (name, help, step) =>
+    button(name, () => send({ ids: scene.selection, ...step }), { help });
   const toggle = (name, help, among, state, step) => {
     const pressed = among.every((item) => item[state]);
     const action = () => send({ ids: among.map(({ id }) => id), on: !pressed, ...step });
@@ -27,7 +30,8 @@ export function selectionButtons(scene, send) {
     items.length === 1 && toggle("Vote", "Needs k of its inputs", nodes, "vote", { op: "vote" }),
     toggle("One-way", "Passes only along the arrow", links, "directed", { op: "direct" }),
     links.some((link) => link.directed) && act("Flip", "Reverse the arrow", { op: "flip" }),
-    canShare && toggle("Same part", "One physical part in several places", items, "shared", { op: "share" }),
+    canShare &&
+      toggle("Same part", "One physical part in several places", items, "shared", { op: "share" }),
     act("Delete", "Delete (Del)", { op: "delete" }),
   ].filter(Boolean);
 }

@@ -32,7 +32,11 @@ class Layer {
 export class Drawing {
   constructor(colours) {
     this.layers = [lineMark, linkBoxMark, nodeMark].map((mark) => new Layer(mark, colours));
-    this.element = svg("g", { "font-family": FONT }, this.layers.map((layer) => layer.element));
+    this.element = svg(
+      "g",
+      { "font-family": FONT },
+      this.layers.map((layer) => layer.element),
+    );
     this.plan = plan({ nodes: [], links: [] });
   }
 
@@ -41,7 +45,10 @@ export class Drawing {
     const selection = new Set(scene.selection);
     const [lines, boxes, nodes] = this.layers;
     lines.show(this.plan.links, selection);
-    boxes.show(this.plan.links.filter((link) => link.box), selection);
+    boxes.show(
+      this.plan.links.filter((link) => link.box),
+      selection,
+    );
     nodes.show(this.plan.nodes, selection);
   }
 }

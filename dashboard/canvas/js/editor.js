@@ -10,8 +10,16 @@ import { button, group } from "./toolbar.js";
 const TOOLS = {
   select: ["Select", "V", "Click to select, drag to move. Drag a node's ⊕ to connect it."],
   link: ["Link", "L", "Drag from node to node. Let go on empty space to add a junction there."],
-  block: ["Block", "B", "Click to add a block, on a wire to insert one. Drag from node to node to wire them."],
-  junction: ["Junction", "J", "Click to add a junction, which never fails. Drag from node to node to link them."],
+  block: [
+    "Block",
+    "B",
+    "Click to add a block, on a wire to insert one. Drag from node to node to wire them.",
+  ],
+  junction: [
+    "Junction",
+    "J",
+    "Click to add a junction, which never fails. Drag from node to node to link them.",
+  ],
   pan: ["Pan", "H", "Drag to move the view. The right button does this with any tool."],
 };
 const FIRST_STEPS = [
@@ -34,7 +42,10 @@ export class Editor extends Frame {
     const help = "Arrange from left to right";
     const tidy = button("Tidy", () => this.tidy(), { icon: "tidy", text: "Tidy", help });
     this.toolbar.prepend(
-      group("tools", this.tools.map(([, element]) => element)),
+      group(
+        "tools",
+        this.tools.map(([, element]) => element),
+      ),
       group("history", this.undo, this.redo, tidy),
     );
     this.status = html("div", { class: "status", role: "status" });
@@ -43,6 +54,7 @@ export class Editor extends Frame {
     this.sheet.element.append(this.welcome);
     this.element.append(html("div", { class: "bar foot" }, this.status, this.actions));
     this.sheet.surface.addEventListener("pointermove", (event) => this.hover(event));
+    this.sheet.surface.addEventListener("pointerleave", () => this.hideHandle());
     this.sheet.surface.addEventListener("dblclick", (event) => this.doubleClick(event));
   }
 
@@ -51,9 +63,10 @@ export class Editor extends Frame {
     const wasDrawnHere = this.outbox.pending.some(({ number }) => number <= this.lastPlaced);
     this.data = data;
     this.outbox.receive(data, transmit);
-    if (isNewSheet) this.tool = data.scene.links.length > 0 || data.notice ? "select" : "link";
-    this.render();
-    const isTidied = this.tidied && !this.outbox.pending.some(({ number }) => number <= this.tidied);
+    if (isNewSheet) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
+    else this.render();
+    const isTidied =
+      this.tidied && !this.outbox.pending.some(({ number }) => number <= this.tidied);
     if (isNewSheet || isTidied) this.sheet.fit();
     else if (!wasDrawnHere && !this.abandon && this.isRearranged()) this.sheet.keepInView();
     if (isTidied) this.tidied = 0;
@@ -82,9 +95,10 @@ export class Editor extends Frame {
     this.redo.disabled = !canRedo && !isWaiting;
     const lines = notice ? [notice] : isBlank && this.tool === "link" ? FIRST_STEPS : [];
     this.welcome.replaceChildren(...lines.map((line) => html("p", {}, line)));
-    this.status.textContent = problem || (notice ? hint : [hint, TOOLS[this.tool][2]].find(Boolean));
+    const help = notice || problem || lines.length > 0 ? "" : TOOLS[this.tool][2];
+    const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
+    this.status.replaceChildren(message, " ", help);
     this.status.title = this.status.textContent;
-    this.status.dataset.kind = problem ? "problem" : hint ? "hint" : "help";
     this.showActions();
   }
 
@@ -97,7 +111,7 @@ export class Editor extends Frame {
   }
 
   send(...steps) {
-    if (!this.abandon) this.sheet.overlay.replaceChildren();
+    this.hideHandle();
     this.outbox.send(steps.filter(Boolean));
     this.render();
   }
@@ -115,17 +129,18 @@ export class Editor extends Frame {
   preview(steps) {
     if (steps.length + this.previewed.length === 0) return;
     this.previewed = steps;
-    this.sheet.overlay.replaceChildren();
+    this.hideHandle();
     this.render();
   }
 
   select(ids) {
-    if (JSON.stringify(ids) !== JSON.stringify(this.scene.selection)) this.send({ op: "select", ids });
+    if (JSON.stringify(ids) !== JSON.stringify(this.scene.selection))
+      this.send({ op: "select", ids });
   }
 
   choose(tool) {
     this.tool = tool;
-    this.sheet.overlay.replaceChildren();
+    this.hideHandle();
     this.render();
   }
 
@@ -138,10 +153,14 @@ export class Editor extends Frame {
     return gestureFor(this, event);
   }
 
+  hideHandle() {
+    this.sheet.overlay.querySelector(".handle")?.remove();
+  }
+
   hover(event) {
     if (this.abandon || this.tool !== "select" || event.target.closest(".handle")) return;
     const node = (this.hovered = nodeNear(this, event));
-    this.sheet.overlay.replaceChildren();
+    this.hideHandle();
     if (!node) return;
     const size = 1 / this.sheet.view.scale;
     const x = node.x + node.w / 2 + (node.round ? 14 : 7) * size;
@@ -193,7 +212,10 @@ export class Editor extends Frame {
     return {
       ...super.shortcuts(),
       ...Object.fromEntries([
-        ...Object.entries(TOOLS).map(([tool, [, key]]) => [key.toLowerCase(), () => this.choose(tool)]),
+        ...Object.entries(TOOLS).map(([tool, [, key]]) => [
+          key.toLowerCase(),
+          () => this.choose(tool),
+        ]),
         ...Object.entries(NUDGES).map(([key, way]) => [key, () => this.nudge(way)]),
       ]),
       delete: remove,

@@ -17,7 +17,9 @@ export function figure(scene, title = "") {
   const key = legend(scene, PAPER);
   const [heading] = wrapped(title, TITLE_SIZE, Math.max(bounds.w, 700), 1);
   const top = MARGIN + (heading ? 2 * TITLE_SIZE : 0);
-  const width = Math.ceil(Math.max(bounds.w, key.width, textWidth(heading, TITLE_SIZE)) + 2 * MARGIN);
+  const width = Math.ceil(
+    Math.max(bounds.w, key.width, textWidth(heading, TITLE_SIZE)) + 2 * MARGIN,
+  );
   const height = Math.ceil(top + bounds.h + MARGIN + (key.width ? LEGEND_HEIGHT + 8 : 0));
   const shift = `translate(${width / 2 - bounds.x} ${top + bounds.h / 2 - bounds.y})`;
   drawing.element.setAttribute("transform", shift);

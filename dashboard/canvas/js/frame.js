@@ -21,7 +21,9 @@ export class Frame {
   }
 
   viewButtons() {
-    this.enlarger = button("Enlarge", () => this.enlarge(!this.element.popover), { icon: "enlarge" });
+    this.enlarger = button("Enlarge", () => this.enlarge(!this.element.popover), {
+      icon: "enlarge",
+    });
     const save = (format) => () => download(this.scene, format);
     return group(
       "view",
@@ -56,9 +58,13 @@ export class Frame {
     const listening = new AbortController();
     let hasMoved = false;
     const on = (type, listener) =>
-      window.addEventListener(type, (event) => event.pointerId === start.pointerId && listener(event), {
-        signal: listening.signal,
-      });
+      window.addEventListener(
+        type,
+        (event) => event.pointerId === start.pointerId && listener(event),
+        {
+          signal: listening.signal,
+        },
+      );
     this.abandon = () => {
       listening.abort();
       this.abandon = null;
@@ -81,7 +87,10 @@ export class Frame {
     if (!event.ctrlKey && !this.element.matches(":focus-within")) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-    this.sheet.zoom(Math.exp(-Math.max(-120, Math.min(pixels * (event.ctrlKey ? 4 : 1), 120)) / 600), event);
+    this.sheet.zoom(
+      Math.exp(-Math.max(-120, Math.min(pixels * (event.ctrlKey ? 4 : 1), 120)) / 600),
+      event,
+    );
   }
 
   shortcuts() {

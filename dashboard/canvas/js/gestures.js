@@ -97,12 +97,18 @@ function connecting(editor, start, origin) {
 function moving(editor, start, grabbed) {
   const { nodes, selection } = editor.scene;
   const ids = new Set(selection.includes(grabbed.id) ? selection : [grabbed.id]);
-  const [carried, still] = [true, false].map((side) => nodes.filter(({ id }) => ids.has(id) === side));
+  const [carried, still] = [true, false].map((side) =>
+    nodes.filter(({ id }) => ids.has(id) === side),
+  );
   const origin = editor.sheet.pointAt(start);
   const step = (event) => {
     const { x, y } = editor.sheet.pointAt(event);
     const to = snapped({ x: grabbed.x + x - origin.x, y: grabbed.y + y - origin.y }, still);
-    const places = carried.map((node) => [node.id, node.x - grabbed.x + to.x, node.y - grabbed.y + to.y]);
+    const places = carried.map((node) => [
+      node.id,
+      node.x - grabbed.x + to.x,
+      node.y - grabbed.y + to.y,
+    ]);
     return { op: "move", places };
   };
   return {
@@ -126,7 +132,9 @@ function boxing(editor, start) {
       const { nodes, links } = sheet.drawing.plan;
       const area = box(event);
       const middle = (link) => link.box ?? { ...pointOn(link.route, 0.5), w: 0, h: 0 };
-      const inside = [...nodes, ...links].filter((item) => overlaps(item.route ? middle(item) : item, area));
+      const inside = [...nodes, ...links].filter((item) =>
+        overlaps(item.route ? middle(item) : item, area),
+      );
       const kept = addsToSelection(event) ? editor.scene.selection : [];
       editor.select([...new Set([...kept, ...inside.map(({ id }) => id)])]);
     },
@@ -141,7 +149,8 @@ export function gestureFor(editor, start) {
   const item = itemAt(editor, start);
   const node = item?.route ? undefined : item;
   const click = (event) => pick(editor, item, event);
-  if (tool === "select") return { click, ...(node ? moving(editor, start, node) : boxing(editor, start)) };
+  if (tool === "select")
+    return { click, ...(node ? moving(editor, start, node) : boxing(editor, start)) };
   if (node || tool === "link") return { click, ...connecting(editor, start, node) };
   if (start.target.closest(".link-box")) return { click };
   const add = (event) => addNode(editor, event, tool === "block", item);

@@ -79,7 +79,11 @@ function junction(node, colours) {
     node.sink && !node.vote && svg("circle", { r: r - 4, fill: stroke }),
     node.vote && words(node.tally, 4.5, NAME_SIZE, colours.ink, { "font-weight": "bold" }),
     node.failed && cross(node, colours),
-    at(node.label, {}, textLines(node.label, colours.ink, colours.terminal, { "font-weight": "bold" })),
+    at(
+      node.label,
+      {},
+      textLines(node.label, colours.ink, colours.terminal, { "font-weight": "bold" }),
+    ),
   ];
 }
 
@@ -99,7 +103,8 @@ export function nodeMark(node, colours) {
 
 function arrowhead(route, fill) {
   const tip = route[5];
-  const before = route.findLast((point) => Math.hypot(point.x - tip.x, point.y - tip.y) > 0.5) ?? tip;
+  const before =
+    route.findLast((point) => Math.hypot(point.x - tip.x, point.y - tip.y) > 0.5) ?? tip;
   const degrees = (Math.atan2(tip.y - before.y, tip.x - before.x) * 180) / Math.PI;
   const transform = `rotate(${degrees.toFixed(1)})`;
   return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-10 4.2V-4.2Z", fill, transform }));
@@ -110,7 +115,11 @@ export function lineMark(link, colours) {
   const path = { d: `M${start}L${a}C${b} ${c} ${d}L${end}`, fill: "none" };
   const usual = link.part && link.level === undefined ? colours.part : colours.wire;
   const stroke = link.lit ? colours.lit : link.failed ? colours.warning : usual;
-  const style = { stroke, "stroke-width": link.lit ? 3.2 : 1.5, "stroke-dasharray": link.failed && "5 4" };
+  const style = {
+    stroke,
+    "stroke-width": link.lit ? 3.2 : 1.5,
+    "stroke-dasharray": link.failed && "5 4",
+  };
   return svg(
     "g",
     identity(link, "link"),

@@ -64,6 +64,9 @@ export class Outbox {
 
   scene(preview) {
     const steps = [...this.pending.flatMap((edit) => edit.steps), ...preview];
-    return steps.reduce((scene, step) => ({ ...scene, ...REPLAYS[step.op]?.(scene, step) }), this.base);
+    return steps.reduce(
+      (scene, step) => ({ ...scene, ...REPLAYS[step.op]?.(scene, step) }),
+      this.base,
+    );
   }
 }

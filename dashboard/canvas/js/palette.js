@@ -12,7 +12,9 @@ export const PAPER = {
   lit: "#e08600",
 };
 
-export const SCREEN = Object.fromEntries(Object.keys(PAPER).map((name) => [name, `var(--${name})`]));
+export const SCREEN = Object.fromEntries(
+  Object.keys(PAPER).map((name) => [name, `var(--${name})`]),
+);
 
 // Pale yellow to dark red: lightness alone carries the order, so it survives grey printing.
 const SHADES = [
@@ -26,7 +28,9 @@ const SHADES = [
 export function shade(level) {
   const position = level * (SHADES.length - 1);
   const below = Math.min(Math.floor(position), SHADES.length - 2);
-  const mixed = SHADES[below].map((low, i) => low + (SHADES[below + 1][i] - low) * (position - below));
+  const mixed = SHADES[below].map(
+    (low, i) => low + (SHADES[below + 1][i] - low) * (position - below),
+  );
   return `rgb(${mixed.map(Math.round)})`;
 }
 

@@ -4,7 +4,16 @@ import { pointOn, routed } from "./routes.js";
 import { enclosing, nodeShape, overlaps, roleOf, textBox } from "./shapes.js";
 
 const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7];
-const SIDES = [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, -1], [-1, 1], [1, 1]];
+const SIDES = [
+  [0, -1],
+  [0, 1],
+  [-1, 0],
+  [1, 0],
+  [-1, -1],
+  [1, -1],
+  [-1, 1],
+  [1, 1],
+];
 
 function placeLinkBox(link, taken) {
   const spots = LABEL_SPOTS.map((t) => ({ ...link.box, ...pointOn(link.route, t) }));
@@ -12,11 +21,18 @@ function placeLinkBox(link, taken) {
   taken.push(link.box);
 }
 
+function headingsFrom(route) {
+  const [start] = route;
+  return [route[2], pointOn(route, 0.4)].map(({ x, y }) => Math.atan2(y - start.y, x - start.x));
+}
+
 // A junction's name goes on the first side that no link leaves by, or else the least crowded.
 function placeName(node, headings) {
   const crowding = ([dx, dy]) =>
-    Math.max(0.55, ...headings.map((heading) => Math.cos(heading - Math.atan2(dy, dx))));
-  const [dx, dy] = SIDES.reduce((best, side) => (crowding(side) < crowding(best) - 0.05 ? side : best));
+    Math.max(0.45, ...headings.map((heading) => Math.cos(heading - Math.atan2(dy, dx))));
+  const [dx, dy] = SIDES.reduce((best, side) =>
+    crowding(side) < crowding(best) - 0.05 ? side : best,
+  );
   const box = textBox(node.id, roleOf(node).toUpperCase(), "label");
   const reach = (node.w / 2) * (dx && dy ? 0.4 : 1);
   node.label = { ...box, x: dx * (reach + box.w / 2), y: dy * (reach + box.h / 2) };
@@ -31,16 +47,15 @@ export function plan(scene) {
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));
   const taken = [...nodes];
   for (const link of links) {
-    const [start, , first, second, , end] = link.route;
-    ends.get(link.from).headings.push(Math.atan2(first.y - start.y, first.x - start.x));
-    ends.get(link.to).headings.push(Math.atan2(second.y - end.y, second.x - end.x));
+    ends.get(link.from).headings.push(...headingsFrom(link.route));
+    ends.get(link.to).headings.push(...headingsFrom(link.route.toReversed()));
     ends.get(link.to).inputs += 1;
     if (link.box) placeLinkBox(link, taken);
     else taken.push({ ...pointOn(link.route, 0.5), w: 0, h: 0 });
   }
   for (const node of nodes) {
     if (node.vote) node.tally = `${node.vote}/${ends.get(node.id).inputs}`;
-    if (node.round) placeName(node, ends.get(node.id).headings);
+    if (node.round) placeName(node, node.vote ? [] : ends.get(node.id).headings);
     const extra = node.label ?? { x: 0, y: -6, w: node.w + 12, h: node.h + 20 };
     taken.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y });
   }

@@ -43,21 +43,32 @@ function arc(a, b, bulge) {
 
 function loop(node, index) {
   const reach = node.h / 2 + 62 + 46 * index;
-  const [left, right] = [-0.7, 0.7].map((side) => ({ x: node.x + side * reach, y: node.y - reach }));
+  const [left, right] = [-0.7, 0.7].map((side) => ({
+    x: node.x + side * reach,
+    y: node.y - reach,
+  }));
   return curve(node, left, right, node);
 }
 
 // Block diagrams read best with wires that leave one side and enter the other: swerving all the
 // way, only at the end, or only at the start.
 function sideToSide(a, b) {
-  const [start, end] = [{ x: a.x + a.w / 2, y: a.y }, { x: b.x - b.w / 2, y: b.y }];
+  const [start, end] = [
+    { x: a.x + a.w / 2, y: a.y },
+    { x: b.x - b.w / 2, y: b.y },
+  ];
   const [left, right] = [start.x + 4, end.x - 10];
   if (right - left < 8) return [];
   const spans = [[left, right]];
   if (right - left > 2 * SWERVE) spans.push([right - SWERVE, right], [left, left + SWERVE]);
   return spans.map(([from, to]) => {
     const middle = (from + to) / 2;
-    const bends = [[from, a.y], [middle, a.y], [middle, b.y], [to, b.y]];
+    const bends = [
+      [from, a.y],
+      [middle, a.y],
+      [middle, b.y],
+      [to, b.y],
+    ];
     return [start, ...bends.map(([x, y]) => ({ x, y })), end];
   });
 }
@@ -67,8 +78,13 @@ function isClear(route, obstacles) {
   const near = obstacles.filter((node) => overlaps(node, span, 8));
   for (let step = 1; step < SAMPLES * 2 && near.length > 0; step += 1) {
     const t = step / (SAMPLES * 2);
-    const points = [pointOn(route, t), between(route[0], route[1], t), between(route[4], route[5], t)];
-    if (points.some((p) => near.some((node) => overlaps(node, { ...p, w: 0, h: 0 }, 8)))) return false;
+    const points = [
+      pointOn(route, t),
+      between(route[0], route[1], t),
+      between(route[4], route[5], t),
+    ];
+    if (points.some((p) => near.some((node) => overlaps(node, { ...p, w: 0, h: 0 }, 8))))
+      return false;
   }
   return true;
 }
@@ -84,7 +100,8 @@ function bundle(a, b, links, nodes) {
   }
   const isUpright = Math.abs(b.y - a.y) > b.x - a.x;
   const gap = 6 + Math.max(16, ...links.map(({ box }) => (box ? (isUpright ? box.w : box.h) : 0)));
-  const fan = (detour) => links.map((_, i) => arc(a, b, detour + (i - (links.length - 1) / 2) * gap));
+  const fan = (detour) =>
+    links.map((_, i) => arc(a, b, detour + (i - (links.length - 1) / 2) * gap));
   return fan(DETOURS.find((d) => fan(d).every((route) => isClear(route, obstacles))) ?? 0);
 }
 

@@ -46,7 +46,9 @@ export function overlaps(a, b, margin = 0) {
 }
 
 export function enclosing(boxes) {
-  let [left, top, right, bottom] = boxes.length ? [Infinity, Infinity, -Infinity, -Infinity] : [0, 0, 0, 0];
+  let [left, top, right, bottom] = boxes.length
+    ? [Infinity, Infinity, -Infinity, -Infinity]
+    : [0, 0, 0, 0];
   for (const { x, y, w = 0, h = 0 } of boxes) {
     left = Math.min(left, x - w / 2);
     right = Math.max(right, x + w / 2);

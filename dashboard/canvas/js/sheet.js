@@ -15,7 +15,12 @@ export class Sheet {
     this.overlay = svg("g", { class: "overlay" });
     this.world = svg("g", {}, this.drawing.element, this.overlay);
     this.key = svg("g", { transform: "translate(10 2)" });
-    this.surface = svg("svg", { role: "img", "aria-label": "Network drawing" }, this.world, this.key);
+    this.surface = svg(
+      "svg",
+      { role: "img", "aria-label": "Network drawing" },
+      this.world,
+      this.key,
+    );
     this.element = html("div", { class: "sheet" }, this.surface);
     this.view = { x: 0, y: 0, scale: 1 };
     // Until the visitor takes the view in hand, it follows the drawing and the window.
@@ -51,7 +56,8 @@ export class Sheet {
     const { left, top, right, bottom } = this.element.getBoundingClientRect();
     const first = this.pointAt({ clientX: left, clientY: top + this.keyHeight });
     const last = this.pointAt({ clientX: right, clientY: bottom });
-    const fits = x - w / 2 > first.x && y - h / 2 > first.y && x + w / 2 < last.x && y + h / 2 < last.y;
+    const fits =
+      x - w / 2 > first.x && y - h / 2 > first.y && x + w / 2 < last.x && y + h / 2 < last.y;
     if (this.follows && !fits) this.fit();
   }
 

@@ -1,6 +1,7 @@
 """Where to draw each node."""
 
 import math
+from collections import Counter
 from statistics import median
 
 from relcore.model.network import Network
@@ -40,15 +41,16 @@ def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, fl
 
 def _arranged(sketch: Sketch) -> list[Place]:
     """Columns suit block diagrams; meshes are often clearer unfolded. Take the less cluttered."""
-    candidates = [layered(sketch)]
+    places = layered(sketch)
     if 3 < sketch.size <= _MOST_NODES_UNFOLDED and len(sketch.pairs) <= _MOST_LINKS_COMPARED:
-        in_columns = clutter(sketch, candidates[0])
-        if in_columns > 0 or sketch.is_mesh:
-            places = unfolded(sketch)
-            if clutter(sketch, places) < (in_columns + 1 if sketch.is_mesh else in_columns / 3):
-                candidates.append(places)
-    left, top = (min(values) for values in zip(*candidates[-1], strict=True))
-    return [(float(round(x - left)), float(round(y - top))) for x, y in candidates[-1]]
+        in_columns = clutter(sketch, places)
+        tallest = max(Counter(x for x, _ in places).values())
+        if in_columns > 0 or (sketch.is_mesh and tallest > 2):
+            mesh = unfolded(sketch)
+            if clutter(sketch, mesh) < (in_columns + 1 if sketch.is_mesh else in_columns / 3):
+                places = mesh
+    left, top = (min(values) for values in zip(*places, strict=True))
+    return [(float(round(x - left)), float(round(y - top))) for x, y in places]
 
 
 def _in_pixels(sketch: Sketch, own: dict[int, Place]) -> dict[int, Place]:

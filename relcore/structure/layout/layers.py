@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 from statistics import fmean
 
-from relcore.structure.layout.sketch import ROW, Place, Sketch
+from relcore.structure.layout.sketch import Place, Sketch
 
 _SWEEPS = 8
 _LONGEST_LANE = 12
@@ -22,7 +22,7 @@ def layered(sketch: Sketch) -> list[Place]:
     for node in _depth_first(sketch.sources, after, len(column_of))[0]:
         columns[column_of[node]].append(node)
     ys = _rows(_untangled(columns, before, after), before, after)
-    return [(xs[column_of[node]], ys[node]) for node in range(sketch.size)]
+    return [(xs[column_of[node]], ys[node] * sketch.row) for node in range(sketch.size)]
 
 
 def _columns(sketch: Sketch) -> list[int]:
@@ -84,7 +84,7 @@ def _column_positions(sketch: Sketch, column_of: list[int]) -> list[float]:
         widths[column] = max(widths[column], sketch.widths[node])
     for (a, b), room in sketch.pairs.items():
         left = min(column_of[a], column_of[b])
-        gaps[left] = max(gaps[left], room)
+        gaps[left] = max(gaps[left], room if column_of[a] != column_of[b] else room / 3)
     xs = [0.0]
     for column, (width, following) in enumerate(pairwise(widths)):
         xs.append(xs[-1] + 10 * round((width / 2 + gaps[column] + following / 2) / 10))
@@ -135,23 +135,23 @@ def _crossings(columns: list[list[int]], after: Adjacent, row: dict[int, int]) -
 
 
 def _rows(columns: list[list[int]], before: Adjacent, after: Adjacent) -> dict[int, float]:
-    """Each node level with its neighbours, as far as the order and the spacing allow."""
-    y = {n: (i - (len(c) - 1) / 2) * ROW for c in columns for i, n in enumerate(c)}
+    """Heights, in rows: each node as level with its neighbours as order and spacing allow."""
+    y = {n: i - (len(c) - 1) / 2 for c in columns for i, n in enumerate(c)}
     for sweep in range(_SWEEPS):
         for column in reversed(columns) if sweep % 2 else columns:
             wanted = [fmean([y[k] for k in before[n] + after[n] or [n]]) for n in column]
             y.update(zip(column, _spaced(wanted), strict=True))
-    return {node: 10 * round(value / 10) for node, value in y.items()}
+    return y
 
 
 def _spaced(wanted: list[float]) -> list[float]:
     """The nearest positions that keep their order a row apart: pool adjacent violators."""
     pools: list[tuple[float, int]] = []
     for index, position in enumerate(wanted):
-        total, count = position - index * ROW, 1
+        total, count = position - index, 1
         while pools and pools[-1][0] / pools[-1][1] > total / count:
             earlier_total, earlier_count = pools.pop()
             total, count = total + earlier_total, count + earlier_count
         pools.append((total, count))
     levels = [total / count for total, count in pools for _ in range(count)]
-    return [level + index * ROW for index, level in enumerate(levels)]
+    return [level + index for index, level in enumerate(levels)]

@@ -11,12 +11,14 @@ from relcore.model.network import Network
 
 Place = tuple[float, float]
 
-ROW = 80.0
-"""Pixels between nodes that stand one above the other."""
+ROW = 70.0
+"""Pixels between blocks that stand one above the other."""
 
 _CHARACTER = 7.5
 _WIDEST_NAME = 104.0
 _CLEARANCE = 18.0
+_MOST_PARTS_SPREAD = 24
+"""Up to this many parts, each link gets room for its life as well as its name."""
 
 
 @dataclass(frozen=True)
@@ -28,25 +30,28 @@ class Sketch:
     one_way: set[tuple[int, int]]
     sources: list[int]
     sinks: list[int]
+    row: float
 
     @classmethod
     def of(cls, network: Network) -> "Sketch":
         number = {node.id: index for index, node in enumerate(network.nodes)}
         pairs: dict[tuple[int, int], float] = {}
         arcs = set()
+        is_spread = len(network.parts) <= _MOST_PARTS_SPREAD
         for link in network.links:
             a, b = number[link.start], number[link.end]
             if a != b:
-                room = max(_text_width(link.id), 24) + 56 if link.part else 40
+                room = max(_text_width(link.id) + 56, 130 if is_spread else 70) if link.part else 50
                 pair = min(a, b), max(a, b)
                 pairs[pair] = max(room, pairs.get(pair, 0))
                 arcs.update([(a, b)] if link.directed else [(a, b), (b, a)])
         return cls(
-            widths=[max(_text_width(n.id) + 20, 80) if n.part else 20 for n in network.nodes],
+            widths=[max(_text_width(n.id) + 20, 80) if n.part else 30 for n in network.nodes],
             pairs=pairs,
             one_way={(a, b) for a, b in arcs if (b, a) not in arcs},
             sources=[number[name] for name in network.sources],
             sinks=[number[name] for name in network.sinks],
+            row=110 if is_spread and any(link.part for link in network.links) else ROW,
         )
 
     @property

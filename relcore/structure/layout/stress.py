@@ -31,8 +31,10 @@ def unfolded(sketch: Sketch) -> list[Place]:
     room = median(
         gap + (sketch.widths[a] + sketch.widths[b]) / 2 for (a, b), gap in sketch.pairs.items()
     )
-    points *= max(room, 90) / np.median(np.abs(points[second] - points[first]))
-    return [(point.real, point.imag) for point in points.tolist()]
+    points /= np.median(np.abs(points[second] - points[first]))
+    # Names are wider than they are high, and so is a screen.
+    across, down = 1.1 * max(room, 90), max(0.6 * room, 1.1 * sketch.row)
+    return [(point.real * across, point.imag * down) for point in points.tolist()]
 
 
 def _classical_scaling(hops: Floats) -> Floats:
