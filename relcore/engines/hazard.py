@@ -1,0 +1,126 @@
+"""Jun's method: the total hazard H, summed over the minimal cuts a trial picks, has mean 1-R.
+
+1 - H says little about an R near 0. There the same steps run in survival form: the picked cut
+is sampled given that it does not fail, and the product of the chances of that has mean R.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from relcore.engines import hazard_intervals as intervals
+from relcore.engines.contract import Request, Solution
+from relcore.engines.hazard_intervals import Bounds
+from relcore.engines.hazard_kernel import Problem
+from relcore.engines.hazard_trials import CutTable, Sample
+from relcore.engines.hazard_variance import Recursion, Spread
+from relcore.engines.notes import FIXED_PARTS_ONLY
+from relcore.model.network import Network
+from relcore.results.point import Point, VarianceRatio
+from relcore.structure.graph import Graph
+
+SURVIVAL_BELOW = 0.1
+
+_NO_MTTF = "MTTF is not given: 'hazard' estimates single times. Use 'exact' or 'monte-carlo'."
+_EXACT_SPREAD = (
+    "Where the variance ratio is exact, the interval rests on the estimator's exact variance, "
+    "widened for skewness, and not on the sample variance, which misses rare branches."
+)
+_SAMPLED_SPREAD = (
+    "Where the variance ratio is sampled, the exact variance was out of reach. The sample "
+    "variance misses rare branches, so the ratio may be far too high; the interval is widened "
+    "by what those branches could hold."
+)
+_SURVIVAL = (
+    f"Where R is below {SURVIVAL_BELOW}, it is estimated directly, by the product of the chances "
+    "that the picked cuts hold. The variance ratio there is that estimator's."
+)
+_POOR = (
+    "The trials met rare branches far more or less often than is typical, so an estimate is "
+    "poor: rely on its interval, or use 'rare-event'."
+)
+
+
+@dataclass
+class _Case:
+    """One set of part probabilities, and what has been found for it."""
+
+    problem: Problem
+    sample: Sample | None = None
+    spread: Spread | None = None
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds.of(self.problem)
+
+    @property
+    def needs_survival_form(self) -> bool:
+        least, most = self.bounds.reliability
+        guess = most if self.sample is None else min(most, 1 - self.sample.values.mean)
+        return max(least, guess) < SURVIVAL_BELOW
+
+    @property
+    def proven(self) -> tuple[float, float]:
+        return self.bounds.reliability if self.problem.survival else self.bounds.unreliability
+
+    def point(self, time: float, confidence: float) -> Point:
+        assert self.sample is not None
+        sample, spread, survival = self.sample, self.spread, self.problem.survival
+        if spread is None:
+            ends = intervals.from_sample(sample, self.bounds, confidence, survival=survival)
+            ratio = VarianceRatio(sample.variance_ratio(), exact=False)
+        else:
+            ends = intervals.from_exact_spread(sample.values, spread, confidence, survival=survival)
+            ratio = VarianceRatio(spread.variance_ratio(survival=survival), exact=True)
+        direct = intervals.within(sample.values.mean, ends, self.proven)
+        other = intervals.complement(direct)
+        return Point(time, direct, other, ratio) if survival else Point(time, other, direct, ratio)
+
+    @property
+    def is_poor(self) -> bool:
+        """Whether the estimate is a quarter or more off what the bounds or the recursion show."""
+        assert self.sample is not None
+        least, most = self.proven
+        if self.spread is not None:
+            least = most = self.spread[self.problem.survival]
+        return not 0.8 * least <= self.sample.values.mean <= 1.25 * most
+
+
+def solve(network: Network, request: Request) -> Solution:
+    graph = Graph.of(network)
+    table = CutTable.of(graph, request.work)
+    p, q = graph.lives(network).probabilities(request.times)
+    problems = [table.problem(p[:, at], q[:, at], request.cut_rule) for at in range(p.shape[1])]
+    keys = [problem.p.tobytes() + problem.q.tobytes() for problem in problems]
+    case_of = {key: _Case(problem) for key, problem in zip(keys, problems, strict=True)}
+    cases = list(case_of.values())
+
+    _simulate(table, [case for case in cases if not case.needs_survival_form], request)
+    unreliable = [case for case in cases if case.needs_survival_form]
+    for case in unreliable:
+        case.problem = case.problem._replace(survival=True)
+    _simulate(table, unreliable, request)
+    recursion = Recursion(table.cuts, request.work)
+    for done, case in enumerate(cases, 1):
+        case.spread = recursion.spread(case.problem)
+        request.work.report(done / len(cases), "Finding the exact variance")
+
+    points = tuple(
+        case_of[key].point(float(time), request.confidence)
+        for key, time in zip(keys, request.times, strict=True)
+    )
+    notes = {
+        _NO_MTTF if network.is_timed else FIXED_PARTS_ONLY: True,
+        _EXACT_SPREAD: any(case.spread is not None for case in cases),
+        _SAMPLED_SPREAD: any(case.spread is None for case in cases),
+        _SURVIVAL: bool(unreliable) and graph.works(),
+        _POOR: any(case.is_poor for case in cases),
+    }
+    return Solution(points=points, notes=tuple(note for note, applies in notes.items() if applies))
+
+
+def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
+    if cases:
+        problems = [case.problem for case in cases]
+        samples = table.sample(problems, request.trials, request.seed, request.work)
+        for case, sample in zip(cases, samples, strict=True):
+            case.sample = sample

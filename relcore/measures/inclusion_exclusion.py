@@ -1,0 +1,81 @@
+"""Kim and Choi's second and third phases: the reduced network's paths, and the terms of the sum."""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+from relcore.engines.paths import ThreePhases
+from relcore.measures import options
+from relcore.measures.listing import Path, named_path, part_names
+from relcore.measures.plain import Plain
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.structure.graph import Graph
+from relcore.work import CancelEvent, Progress, Work
+
+
+@dataclass(frozen=True)
+class Term(Plain):
+    """A union of paths, with the `probability` that all its `parts` work.
+
+    `paths` are the positions of the paths that lie within it.
+    """
+
+    coefficient: int
+    parts: tuple[str, ...]
+    paths: tuple[int, ...]
+    probability: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class InclusionExclusion(Plain):
+    """R as the sum of coefficient × probability over `term_count` terms, the smallest unions first.
+
+    Ids are those of the reduced network, `reduction_steps(...).network()`.
+    """
+
+    time: float
+    paths: tuple[Path, ...]
+    terms: tuple[Term, ...]
+    term_count: int
+    reliability: float
+    unreliability: float
+
+
+def inclusion_exclusion(
+    network: Network,
+    *,
+    time: float | None = None,
+    limit: int = 1000,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> InclusionExclusion:
+    """The `paths` engine's working, at `time` or else the mission time; `limit` terms at most."""
+    network = options.checked_network(network, "Inclusion-exclusion")
+    time, graph = options.time_or_mission(network, time), Graph.of(network)
+    limit = checks.whole_number(limit, "limit", least=1)
+    work = Work(progress, cancel)
+    phases = ThreePhases(graph, work)
+    p, q = graph.lives(network).probabilities([time])
+    (reliability,), (unreliability,) = phases.probabilities(p, q)
+    core, works = phases.reduction.core, phases.reduction.probabilities(p, q)[0][:, 0].tolist()
+
+    def term(union: int) -> Term:
+        work.check()
+        parts = [part for bit, part in enumerate(phases.parts) if union >> bit & 1]
+        return Term(
+            phases.terms[union],
+            part_names(core, parts),
+            tuple(number for number, path in enumerate(phases.paths) if path & union == path),
+            math.prod((works[part] for part in parts), start=1.0),
+        )
+
+    terms = map(term, heapq.nsmallest(limit, phases.terms, key=int.bit_count))
+    return InclusionExclusion(
+        time=time,
+        paths=tuple(named_path(core, route) for route in phases.routes),
+        terms=tuple(sorted(terms, key=lambda term: (len(term.paths), term.paths))),
+        term_count=len(phases.terms),
+        reliability=float(reliability),
+        unreliability=float(unreliability),
+    )

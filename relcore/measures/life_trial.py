@@ -1,0 +1,102 @@
+"""One of Lee's trials, followed through with the `monte-carlo` engine's own random numbers."""
+
+import math
+from dataclasses import dataclass, replace
+
+from relcore.errors import ModelError
+from relcore.measures import options
+from relcore.measures.listing import Path, path_list
+from relcore.measures.plain import Plain
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.structure.graph import Graph
+from relcore.work import CancelEvent, Progress, Work
+
+_MOST_PATHS = 200
+
+
+@dataclass(frozen=True)
+class PartLife(Plain):
+    """A part's drawn life. That of a fixed part is 0 or infinite."""
+
+    part: str
+    life: float
+
+
+@dataclass(frozen=True)
+class PathLife(Plain):
+    """A path lasts as long as its `weakest` part, which is None if no part of it ever fails."""
+
+    path: Path
+    life: float
+    weakest: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeTrial(Plain):
+    """The parts' `lives` in order of failure, and the `system_life` that follows.
+
+    `paths` begins with one that lasts as long as the system. It has them all if `complete`.
+    """
+
+    seed: int
+    trial: int
+    lives: tuple[PartLife, ...]
+    system_life: float
+    paths: tuple[PathLife, ...]
+    complete: bool
+
+
+def life_trial(
+    network: Network,
+    *,
+    seed: int | None = None,
+    trial: int = 0,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> LifeTrial:
+    """Trial number `trial`, counted from 0, of a `monte-carlo` run with this `seed`."""
+    from relcore.engines.monte_carlo import Sampler  # It imports scipy.
+
+    network = options.checked_network(network, "Following a trial")
+    seed, trial = options.seed_or_drawn(seed), checked_trial(trial)
+    sampler = Sampler(network, seed)
+    graph, work, block = sampler.graph, Work(progress, cancel), range(trial, trial + 1)
+    drawn = next(sampler.blocks(block))[:, 0].tolist()
+    lives = dict(zip(graph.part_names, drawn, strict=True))
+    system_life = float(sampler.lives(block)[0])
+
+    def with_life(path: Path) -> PathLife:
+        life = min((lives[part] for part in path.parts), default=math.inf)
+        weakest = min(path.parts, key=lives.__getitem__) if life < math.inf else None
+        return PathLife(path, life, weakest)
+
+    listed = path_list(graph, _MOST_PATHS, work)
+    paths = listed.paths
+    if not listed.complete:
+        gone = {part for part, life in enumerate(drawn) if life < system_life}
+        paths = tuple(dict.fromkeys(path_list(_without(graph, gone), 1, work).paths + paths))
+    return LifeTrial(
+        seed=seed,
+        trial=trial,
+        lives=tuple(PartLife(*pair) for pair in sorted(lives.items(), key=lambda pair: pair[1])),
+        system_life=system_life,
+        paths=tuple(sorted(map(with_life, paths), key=lambda path: -path.life)),
+        complete=listed.complete,
+    )
+
+
+def checked_trial(trial: object) -> int:
+    number = checks.whole_number(trial, "trial", least=0)
+    if number >= options.MAX_TRIALS:
+        raise ModelError(f"'trial' must be below {options.MAX_TRIALS:.0e}, as no run is longer.")
+    return number
+
+
+def _without(graph: Graph, parts: set[int]) -> Graph:
+    down = {node for node, part in enumerate(graph.node_parts) if part in parts}
+    return replace(
+        graph,
+        edges=tuple(e for e in graph.edges if e.part not in parts and down.isdisjoint(e[:2])),
+        sources=tuple(node for node in graph.sources if node not in down),
+    )

@@ -1,0 +1,33 @@
+"""Minimal cuts: the sets of parts whose failure fails the system, with no part to spare."""
+
+import math
+from collections.abc import Iterator
+
+from relcore.structure.cuts_boundary import boundary_cuts
+from relcore.structure.cuts_branching import branching_cuts
+from relcore.structure.graph import Graph
+from relcore.structure.listing import Effort, Listing, reading_ranks, take
+from relcore.work import Work
+
+Cut = tuple[int, ...]
+
+
+def iter_cuts(graph: Graph, work: Work, *, effort: float = math.inf) -> Iterator[Cut]:
+    """Each minimal cut once, as part numbers. A system that never works has one, the empty cut.
+
+    Raises `Stalled` after `effort`, or after some seconds of the dead ends that votes, shared
+    parts and "all" can bring.
+    """
+    plain = not (graph.has_votes or graph.shared_parts or graph.require_all)
+    search, budget = boundary_cuts if plain else branching_cuts, Effort(work, effort)
+    for cut in search(graph, budget) if graph.works() else [()]:
+        budget.found()
+        yield cut
+
+
+def list_cuts(graph: Graph, most: int, work: Work, *, effort: float = math.inf) -> Listing[Cut]:
+    """Up to `most` minimal cuts in dictionary order, like Jun's list for the bridge."""
+    found = take(iter_cuts(graph, work, effort=effort), most, len, work, "Listing minimal cuts")
+    rank = reading_ranks(graph.part_names).__getitem__
+    cuts = [tuple(sorted(cut, key=rank)) for cut in found.items]
+    return Listing(sorted(cuts, key=lambda cut: list(map(rank, cut))), found.complete)

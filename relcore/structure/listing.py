@@ -1,0 +1,83 @@
+"""Taking a bounded list from a search that may have no practical end."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from relcore.work import Work
+
+Item = TypeVar("Item")
+
+MAX_ENTRIES = 5_000_000
+"""Members of all the items together: a few very long paths fill memory as many short ones do."""
+
+SOME_SECONDS = 15_000_000
+"""An effort, in nodes and links looked at. Counting it gives every machine the same lists."""
+
+_REPORT_EVERY = 64
+
+
+class Stalled(Exception):
+    """A search has used up its effort, and may or may not have found everything."""
+
+
+class Effort:
+    """What a search may spend: `SOME_SECONDS` between two finds, and `total` in all."""
+
+    def __init__(self, work: Work, total: float = math.inf) -> None:
+        self._work, self._total = work, total
+        self._spent = self._at_last_find = 0
+
+    def spend(self, amount: int) -> None:
+        """Also a point of cancellation."""
+        self._work.check()
+        self._spent += amount
+        if self._spent > min(self._total, self._at_last_find + SOME_SECONDS):
+            raise Stalled
+
+    def found(self) -> None:
+        self._at_last_find = self._spent
+
+
+@dataclass(frozen=True)
+class Listing(Generic[Item]):
+    """The first items of a search, and whether they are all."""
+
+    items: Sequence[Item]
+    complete: bool
+
+
+def take(
+    search: Iterator[Item], most: int, size: Callable[[Item], int], work: Work, stage: str
+) -> Listing[Item]:
+    """At most `most` items; fewer if the search stalls or their sizes pass `MAX_ENTRIES`."""
+    items: list[Item] = []
+    entries = 0
+    work.report(0.0, stage)
+    try:
+        for item in search:
+            if len(items) == most or entries > MAX_ENTRIES:
+                return Listing(items, complete=False)
+            items.append(item)
+            entries += size(item)
+            if len(items) % _REPORT_EVERY == 0:
+                work.report(len(items) / most, stage)
+    except Stalled:
+        return Listing(items, complete=False)
+    work.report(1.0, stage)
+    return Listing(items, complete=True)
+
+
+def reading_ranks(names: Sequence[str]) -> list[int]:
+    """Each name's place in the order people expect, in which 'pump 2' precedes 'pump 10'."""
+
+    def key(number: int) -> list[tuple[int, str]]:
+        pieces = enumerate(re.split(r"([0-9]+)", names[number]))
+        return [(len(piece) if place % 2 else 0, piece) for place, piece in pieces]
+
+    ranks = [0] * len(names)
+    for rank, number in enumerate(sorted(range(len(names)), key=key)):
+        ranks[number] = rank
+    return ranks

@@ -1,0 +1,173 @@
+"""Simple paths, found as Lee does: backwards from a sink, never through a node twice.
+
+A path starts at the last source on it and ends at the first sink. Where one path is not enough,
+it branches: into k ways at a vote, and into a way to each sink under "all". No branch of the
+search is a dead end, so the work between two paths is polynomial.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from relcore.structure.graph import PERFECT, Graph
+from relcore.structure.listing import Listing, reading_ranks, take
+from relcore.work import Work
+
+_Arc = tuple[int, int]
+"""The node that an arc comes from, and its edge."""
+
+
+class Route(NamedTuple):
+    """The nodes and edges of a path by number; in order from the source, unless it branches."""
+
+    nodes: tuple[int, ...]
+    edges: tuple[int, ...]
+
+    def parts(self, graph: Graph) -> tuple[int, ...]:
+        """The parts that must work, each once, in the order they are met."""
+        met = [graph.node_parts[self.nodes[0]]]
+        for place, edge in enumerate(self.edges, 1):
+            met.append(graph.edges[edge].part)
+            met += [graph.node_parts[node] for node in self.nodes[place : place + 1]]
+        met += [graph.node_parts[node] for node in self.nodes[len(self.edges) + 1 :]]
+        return tuple(part for part in dict.fromkeys(met) if part != PERFECT)
+
+
+class _Piece(NamedTuple):
+    """A stretch of a path, listed backwards, and the nodes that must be reached for it."""
+
+    nodes: Sequence[int] = ()
+    edges: Sequence[int] = ()
+    needs: tuple[int, ...] = ()
+
+
+def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
+    """Up to `most` paths, the shortest first."""
+    found = take(iter_paths(graph, work), most, lambda r: len(r.nodes), work, "Listing paths")
+    node_rank = reading_ranks(graph.node_names).__getitem__
+    edge_rank = reading_ranks([edge.name for edge in graph.edges]).__getitem__
+
+    def order(route: Route) -> tuple[int, list[int], list[int]]:
+        return (
+            len(route.edges),
+            list(map(node_rank, route.nodes)),
+            list(map(edge_rank, route.edges)),
+        )
+
+    return Listing(sorted(found.items, key=order), found.complete)
+
+
+def iter_paths(graph: Graph, work: Work) -> Iterator[Route]:
+    """Each path once."""
+    live = _live_nodes(graph)
+    passable = live if graph.require_all else live.difference(graph.sinks)
+    arcs = [[arc for arc in into if arc[0] in passable] for into in arcs_into(graph)]
+    search = _Search(graph, arcs, work)
+    for goal in [graph.sinks] if graph.require_all else [(sink,) for sink in graph.sinks]:
+        if live.issuperset(goal):
+            yield from search.routes(goal)
+
+
+def arcs_into(graph: Graph) -> list[list[_Arc]]:
+    """For each node, (previous node, edge number) for every link that it can be entered by."""
+    arcs: list[list[_Arc]] = [[] for _ in graph.node_names]
+    for tail, leaving in enumerate(graph.arcs_from):
+        for head, edge in leaving:
+            arcs[head].append((tail, edge))
+    return arcs
+
+
+def _live_nodes(graph: Graph) -> set[int]:
+    """The nodes reached with nothing failed, without going on from a sink that is enough."""
+    ends = set() if graph.require_all else set(graph.sinks)
+    missing, found = list(graph.votes), list(graph.sources)
+    for node in found:
+        missing[node] = 0
+    for node in found:
+        for head, _ in () if node in ends else graph.arcs_from[node]:
+            missing[head] -= 1
+            if missing[head] == 0:
+                found.append(head)
+    return set(found)
+
+
+class _Search:
+    def __init__(self, graph: Graph, arcs: list[list[_Arc]], work: Work) -> None:
+        self._votes, self._arcs, self._work = graph.votes, arcs, work
+        self._sources = set(graph.sources)
+        self._origins = self._sources | {n for n, needed in enumerate(graph.votes) if needed > 1}
+        self._held: set[int] = set()
+
+    def routes(self, goal: tuple[int, ...]) -> Iterator[Route]:
+        """Every way to reach all of `goal`: a piece for each node needed, in every combination."""
+        chosen: list[_Piece] = []
+        stack = [(self._pieces(goal[-1]), goal[:-1])]
+        while stack:
+            self._work.check()
+            if len(chosen) == len(stack):
+                self._held.difference_update(chosen.pop().nodes)
+            pieces, waiting = stack[-1]
+            if (piece := next(pieces, None)) is None:
+                stack.pop()
+                continue
+            chosen.append(piece)
+            self._held.update(piece.nodes)
+            if needed := waiting + piece.needs:
+                stack.append((self._pieces(needed[-1]), needed[:-1]))
+            else:
+                yield Route(
+                    tuple(node for piece in chosen[::-1] for node in piece.nodes[::-1]),
+                    tuple(edge for piece in chosen[::-1] for edge in piece.edges[::-1]),
+                )
+
+    def _pieces(self, node: int) -> Iterator[_Piece]:
+        if node in self._held:
+            yield _Piece()
+        elif node in self._sources:
+            yield _Piece([node])
+        elif self._votes[node] > 1:
+            for inputs in combinations(self._arcs[node], self._votes[node]):
+                tails, edges = zip(*inputs, strict=True)
+                yield _Piece([node], edges, tails)
+        else:
+            yield from self._walks_back(node)
+
+    def _walks_back(self, start: int) -> Iterator[_Piece]:
+        """Simple paths back from `start` to a source, a vote or a node already on the path.
+
+        As in Johnson's search for cycles, a node that led nowhere stays blocked until one of
+        the nodes that were in its way is freed.
+        """
+        nodes, edges, untried, fruitful = [start], [], [iter(self._arcs[start])], [False]
+        blocked = {start}
+        waiting_for: defaultdict[int, list[int]] = defaultdict(list)
+        while nodes:
+            for tail, edge in untried[-1]:
+                if tail in self._origins or tail in self._held:
+                    fruitful[-1] = True
+                    yield _Piece(nodes[:], [*edges, edge], (tail,))
+                elif tail not in blocked:
+                    blocked.add(tail)
+                    nodes.append(tail)
+                    edges.append(edge)
+                    untried.append(iter(self._arcs[tail]))
+                    fruitful.append(False)
+                    break
+            else:
+                node = nodes.pop()
+                del untried[-1], edges[-1:]
+                if fruitful.pop():
+                    fruitful[-1:] = [True]
+                    _unblock(node, blocked, waiting_for)
+                else:
+                    for tail, _ in self._arcs[node]:
+                        waiting_for[tail].append(node)
+
+
+def _unblock(node: int, blocked: set[int], waiting_for: dict[int, list[int]]) -> None:
+    queue = [node]
+    for freed in queue:
+        if freed in blocked:
+            blocked.remove(freed)
+            queue += waiting_for.pop(freed, ())
