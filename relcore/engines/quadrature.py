@@ -32,7 +32,7 @@ class _Panel:
     intervals: int = 1
 
     def log_times(self) -> list[float]:
-        inner = self.low + (self.high - self.low) * _rule(self.intervals)[0][1:-1]
+        inner = self.low + (self.high - self.low) * rule(self.intervals)[0][1:-1]
         return [self.low, *inner.tolist(), self.high]
 
     def integrate(self, r: Floats) -> tuple[float, float]:
@@ -43,7 +43,7 @@ class _Panel:
         bracketed = (lower + upper) / 2, abs(upper - lower) / 2
         if self.intervals == 1:
             return bracketed
-        _, weights, last_coefficients = _rule(self.intervals)
+        _, weights, last_coefficients = rule(self.intervals)
         integrand = r * times * (self.high - self.low) / 2
         fitted = float(weights @ integrand), float(np.abs(last_coefficients @ integrand).max())
         return min(bracketed, fitted, key=lambda pair: pair[1])
@@ -57,7 +57,7 @@ class _Panel:
 
 
 @cache
-def _rule(intervals: int) -> tuple[Floats, Floats, Floats]:
+def rule(intervals: int) -> tuple[Floats, Floats, Floats]:
     """Points on [0, 1]; weights on [-1, 1]; rows that give the last Chebyshev coefficients."""
     degrees = np.arange(intervals + 1)
     points = -np.cos(np.pi * (degrees / intervals))

@@ -1,0 +1,71 @@
+"""Room in a drawing for the copy of a block and the junctions around it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from relcore.model.network import Network
+from relcore.structure.layout import layout
+
+_Places = dict[str, tuple[float, float]]
+
+_BLOCK_WIDTH, _ROW = 110.0, 70.0
+_TO_JUNCTION = 105.0
+_MOST_PAIRS_PLACED = 50
+
+
+class Pair(NamedTuple):
+    """A block and its copy, with the junctions before and after them if there are any."""
+
+    original: str
+    copy: str
+    inlet: str | None
+    outlet: str | None
+
+
+def placed(before: Network, after: Network, pairs: Sequence[Pair]) -> Network:
+    """`after` with each pair side by side, if `before` was drawn. `layout` places the rest."""
+    places = {n.id: (n.x, n.y) for n in before.nodes if n.x is not None and n.y is not None}
+    if not (places and 0 < len(pairs) <= _MOST_PAIRS_PLACED) or places != layout(before):
+        return after
+    for pair in pairs:
+        _stack(places, pair)
+        for junction, side in ((pair.inlet, -1), (pair.outlet, 1)):
+            if junction is not None:
+                _insert(places, pair, junction, side * _direction(after, places, pair))
+    nodes = [
+        replace(node, x=places[node.id][0], y=places[node.id][1]) if node.id in places else node
+        for node in after.nodes
+    ]
+    return replace(after, nodes=nodes)
+
+
+def _stack(places: _Places, pair: Pair) -> None:
+    """Put the two about the original's place, and push aside what stands in their column."""
+    x, y = places.pop(pair.original)
+    column = {name: at for name, at in places.items() if abs(at[0] - x) < _BLOCK_WIDTH}
+    for side in (-1, 1):
+        beyond = {name: at for name, at in column.items() if side * (at[1] - y) > _ROW / 2}
+        if any(abs(at[1] - y) < 1.5 * _ROW for at in beyond.values()):
+            places |= {name: (at[0], at[1] + side * _ROW / 2) for name, at in beyond.items()}
+    places[pair.original], places[pair.copy] = (x, y - _ROW / 2), (x, y + _ROW / 2)
+
+
+def _insert(places: _Places, pair: Pair, junction: str, side: int) -> None:
+    """Open a gap on one side of the pair, and put the junction in it."""
+    x, y = places[pair.original]
+    for name, (other_x, other_y) in places.items():
+        if side * (other_x - x) > _BLOCK_WIDTH / 2:
+            places[name] = other_x + side * _TO_JUNCTION * 0.8, other_y
+    places[junction] = x + side * _TO_JUNCTION, y + _ROW / 2
+
+
+def _direction(network: Network, places: _Places, pair: Pair) -> int:
+    """1 if the flow through the pair runs to the right, else -1."""
+    x = places[pair.original][0]
+    inputs = (k.start for k in network.links if k.end in pair and k.start not in pair)
+    outputs = (k.end for k in network.links if k.start in pair and k.end not in pair)
+    ahead, behind = (
+        sum(places[name][0] - x for name in names if name in places) for names in (outputs, inputs)
+    )
+    return 1 if ahead >= behind else -1

@@ -1,0 +1,50 @@
+"""What the design studies share: their checked options, and the choice of exact or simulated."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request
+from relcore.engines.exact import ExactSystem
+from relcore.errors import LimitError
+from relcore.measures import options
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.work import Work
+
+
+def checked_request(
+    times: Floats, trials: object, seed: object, confidence: object, work: Work
+) -> Request:
+    return Request(
+        times=times,
+        trials=options.checked_trials(trials),
+        seed=options.seed_or_drawn(seed),
+        confidence=options.checked_confidence(confidence),
+        work=work,
+    )
+
+
+def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:
+    """Whether `engine` means 'exact' for all of `networks`, whose diagrams are then built."""
+    if checks.one_of(engine, "engine", ("auto", "exact", "monte-carlo")) == "monte-carlo":
+        return False
+    try:
+        for network in networks:
+            ExactSystem(network).structure(work)
+    except LimitError:
+        if engine == "exact":
+            raise
+        return False
+    return True
+
+
+def heading(request: Request, *, exact: bool) -> dict[str, Any]:
+    """The fields of a result that say how it was found."""
+    return {
+        "engine": "exact" if exact else "monte-carlo",
+        "exact": exact,
+        "trials": None if exact else request.trials,
+        "seed": None if exact else request.seed,
+        "confidence": None if exact else request.confidence,
+    }
