@@ -41,19 +41,20 @@ def reliability_chart(
 
 
 def unreliability_chart(model: Model, results: Results, *, height: int = 340) -> go.Figure:
-    """1-R(t) on a log axis, where a very reliable system's curve can be read."""
-    chart = _over_time(model, results, "Unreliability 1 − R(t)", height, log_y=True)
+    """1-R(t) on log axes, where a very reliable system's curve can be read."""
+    chart = _over_time(model, results, "Unreliability 1 − R(t)", height, log=True)
     for (name, result), colour, dash in zip(
         results.items(), cycle(style.COLOURS), cycle(style.DASHES)
     ):
+        points = [point for point in result.points if point.time > 0]
         style.add_curve(
             chart,
-            [point.time for point in result.points],
-            [point.unreliability for point in result.points],
+            [point.time for point in points],
+            [point.unreliability for point in points],
             name=name,
             colour=colour,
             dash=dash,
-            markers=not result.has_curve,
+            markers=not result.has_curve or len(points) == 1,
         )
     return chart
 
@@ -133,15 +134,18 @@ def _over_time(
     quantity: str,
     height: int,
     *,
-    log_y: bool = False,
+    log: bool = False,
 ) -> go.Figure:
+    sampled = not all(result.exact for result in results.values())
     chart = style.figure(
         x=style.axis_title("Time", model.time_unit),
         y=quantity,
-        caption=style.caption(model, *results.values()),
-        log_y=log_y,
+        caption=style.caption(model, *results.values(), extra="pointwise intervals" * sampled),
+        log_x=log,
+        log_y=log,
         height=height,
     )
+    chart.layout.hovermode = "x"
     end = max(point.time for result in results.values() for point in result.points)
     if model.mission_time and model.mission_time <= end:
         style.mark_x(chart, model.mission_time, "mission")

@@ -114,9 +114,10 @@ def add_curve(
             trace["error_y"] = error_bars(found, colour)
     elif uncertain:
         add_band(chart, places, found, name=name, colour=colour, in_legend=False)
+    least = 0 if chart.layout.yaxis.type == "log" else -math.inf
     chart.add_scatter(
         x=places,
-        y=[e.value if math.isfinite(e.value) else None for e in found],
+        y=[e.value if least < e.value < math.inf else None for e in found],
         name=literal.plotly(name),
         legendgroup=literal.plotly(name),
         text=hover or [digits.with_interval(e) for e in found],
@@ -137,15 +138,10 @@ def add_band(
 ) -> None:
     """The area between the estimates' bounds."""
     known = [(at, e) for at, e in zip(x, y, strict=True) if math.isfinite(e.high - e.low)]
-    floor = -math.inf
-    if chart.layout.yaxis.type == "log":
-        # A bound of 0 has no place on a log axis: draw it a decade under everything else.
-        known = [(at, e) for at, e in known if e.high > 0]
-        floor = min((v for _, e in known for v in (e.low, e.high) if v > 0), default=1) / 10
     places = [at for at, _ in known]
     chart.add_scatter(
         x=places + places[::-1],
-        y=[e.high for _, e in known] + [max(e.low, floor) for _, e in reversed(known)],
+        y=[e.high for _, e in known] + [e.low for _, e in reversed(known)],
         name=literal.plotly(name),
         legendgroup=literal.plotly(name),
         showlegend=in_legend,
@@ -153,7 +149,10 @@ def add_band(
         fill="toself",
         fillcolor=translucent(colour, alpha),
         hoverinfo="skip",
+        legendrank=2000,
     )
+    # First in the list is furthest back, so that no band tints another curve's line.
+    chart.data = chart.data[-1:] + chart.data[:-1]
 
 
 def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import streamlit as st
 from dashboard import jobs, widgets
 from dashboard import workspace as workspaces
 from dashboard.canvas import edit_canvas
-from dashboard.views import inspector
+from dashboard.views import inspector, upload
 from dashboard.views.design import headline, settings, tabs, toolbar
 from dashboard.views.design.answer import Answer, is_slow, solve
 from relcore import Network
@@ -33,6 +33,7 @@ def show() -> None:
     with bottom:
         tabs.show(workspace, chosen, answer)
         widgets.notes(answer.notes if answer else ())
+        upload.show_notes(workspace)
 
 
 def _answer(network: Network | None, chosen: settings.Settings) -> Answer | None:

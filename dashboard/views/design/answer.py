@@ -1,5 +1,6 @@
 """What the Design page asks of relcore. Nothing here draws, so all of it can run in a thread."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,8 @@ from relcore import Estimate, Network, Point, Result
 # An engine that spends its trials again at every time is asked for this many, and the mission's.
 _FEW_TIMES = 8
 _FEW_FAILURES = 100
+_ROUND_STEPS = (1, 1.5, 2, 3, 5, 7)
+_MOST_DECADES = 12
 # Trials times parts: about what each kind of simulation gets through in a few seconds.
 _QUICK_CURVE, _QUICK_POINTS = 2e8, 1e7
 
@@ -63,10 +66,16 @@ def _saw_few_failures(result: Result, time: float | None) -> bool:
 
 
 def _times(network: Network, settings: Settings, cancel: Any) -> Sequence[float]:
+    """The usual grid with more times early on, where the log axes and rare failures are."""
     grid = relcore.time_grid(network, cancel=cancel)
     if not network.is_timed:
         return grid
+    end, mission = grid[-1], network.mission_time
     if settings.engine in POINT_ENGINES:
-        # Rare failures, which these engines are for, come early.
-        grid = tuple(grid[-1] * (step / _FEW_TIMES) ** 2 for step in range(1, _FEW_TIMES + 1))
-    return grid if network.mission_time is None else sorted({*grid, network.mission_time})
+        times = {end * (step / _FEW_TIMES) ** 2 for step in range(1, _FEW_TIMES + 1)}
+    else:
+        first = math.floor(math.log10(min(end / 200, (mission or end) / 5)))
+        decades = range(first, math.ceil(math.log10(end)))[:_MOST_DECADES]
+        early = (float(f"{step}e{decade}") for decade in decades for step in _ROUND_STEPS)
+        times = {*grid, *(time for time in early if time < end / 20)}
+    return sorted(times if mission is None else times | {mission})

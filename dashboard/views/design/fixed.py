@@ -20,7 +20,7 @@ def show(network: Network, answer: Answer, *, wants_time: bool) -> None:
             "Give a part an exponential or a Weibull life to see this."
         )
         return
-    ranked = jobs.run("failure", _likeliest_cuts, network, label="Finding cuts")
+    ranked = jobs.run("failure", likeliest_cuts, network, label="Finding cuts")
     if ranked is not None:
         show_figure(
             failure_chart(network, answer.curve, ranked, height=HEIGHT),
@@ -30,7 +30,6 @@ def show(network: Network, answer: Answer, *, wants_time: bool) -> None:
         )
 
 
-def _likeliest_cuts(network: Network, **work: Any) -> relcore.RankedCuts:
-    return relcore.likeliest_cuts(
-        network, count=_CUTS_SHOWN, progress=work["progress"], cancel=work["cancel"]
-    )
+def likeliest_cuts(network: Network, *, executor: object = None, **work: Any) -> relcore.RankedCuts:
+    """The search runs on this machine, so it has no use for the executor."""
+    return relcore.likeliest_cuts(network, count=_CUTS_SHOWN, **work)

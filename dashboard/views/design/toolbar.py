@@ -5,7 +5,7 @@ from html import escape
 import streamlit as st
 
 from dashboard import navigation, samples
-from dashboard.views import templates
+from dashboard.views import templates, upload
 from dashboard.workspace import Workspace
 from relcore import Network
 
@@ -18,6 +18,8 @@ def show(workspace: Workspace) -> None:
         with st.popover("New", icon=":material/add:"):
             st.button("Blank sheet", on_click=workspace.clear, width="stretch")
             templates.template_picker(workspace)
+        upload.open_button(workspace)
+        upload.save_button(workspace.network)
         about = escape(workspace.draft.get("description", ""))
         name = escape(workspace.draft.get("name") or "Unnamed model")
         st.html(f'<div class="about" title="{about}"><b>{name}</b> <span>{about}</span></div>')
