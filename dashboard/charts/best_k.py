@@ -4,10 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 import plotly.graph_objects as go
 
 from dashboard import digits
 from dashboard.charts import style
+from dashboard.charts.line_caption import in_half_width, search_caption
 from relcore import ConsecutiveLine, Optimum
 
 _MOST_MARKED = 40
@@ -41,7 +43,7 @@ def mean_chart(line: ConsecutiveLine, optimum: Optimum, mean: str, *, height: in
     chart = style.figure(
         x="Failed neighbours that stop the line, k",
         y=titles(line)[mean],
-        caption=style.caption(line, extra=f"n = {line.n} · exact engine"),
+        caption=style.caption(line),
         # The best k of a long line is small, and would be lost in a corner of linear axes.
         log_x=priced and len(ks) > _MOST_MARKED,
         log_y=0 < min(values) * (_WIDE_RANGE if priced else 1e4) < max(values),
@@ -60,7 +62,9 @@ def mean_chart(line: ConsecutiveLine, optimum: Optimum, mean: str, *, height: in
         _mark(chart, best, values[best - 1], f"best, k = {best}", star)
     if len(ks) <= 12:
         chart.update_xaxes(dtick=1)
-    return chart
+    chart.update_xaxes(tickformat=",d")
+    chart.update_layout(legend={"traceorder": "normal"})
+    return in_half_width(chart, search_caption(line, costs=True))
 
 
 def map_chart(
@@ -75,7 +79,7 @@ def map_chart(
     chart = style.figure(
         x="θ₂ = C₂ / C₁, the cost of capacity",
         y="θ₁ = C₀ / C₁, the cost of a failure of the line",
-        caption=style.caption(line, extra=f"n = {line.n} · the k of least C(k) · exact engine"),
+        caption=search_caption(line, costs=False),
         log_x=True,
         log_y=True,
         height=height,
@@ -85,8 +89,8 @@ def map_chart(
     chart.add_heatmap(
         x=theta2,
         y=theta1,
-        z=[[math.log(k) for k in row] for row in best],
-        customdata=best,
+        z=np.log(best, dtype=np.float32),
+        customdata=np.array(best, dtype=np.int16),
         zmin=0,
         zmax=math.log(most),
         colorscale=style.SEQUENTIAL,
@@ -110,8 +114,9 @@ def map_chart(
         dot = {"size": 12, "color": style.RED, "line": {"color": "white", "width": 2}}
         name = f"this line: θ₁ = {digits.number(ratios[0], 4)}, θ₂ = {digits.number(ratios[1], 4)}"
         _mark(chart, ratios[1], ratios[0], name, dot)
-    chart.update_xaxes(range=[math.log10(theta2[0]), math.log10(theta2[-1])], showgrid=False)
-    chart.update_yaxes(range=[math.log10(theta1[0]), math.log10(theta1[-1])], showgrid=False)
+    decades = {"showgrid": False, "dtick": 1, "tickformat": ",~g"}
+    chart.update_xaxes(range=[math.log10(theta2[0]), math.log10(theta2[-1])], **decades)
+    chart.update_yaxes(range=[math.log10(theta1[0]), math.log10(theta1[-1])], **decades)
     return chart
 
 

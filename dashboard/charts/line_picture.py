@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 
 from dashboard import digits
 from dashboard.charts import style
+from dashboard.charts.line_caption import result_caption
 from relcore import ConsecutiveLine
 
 _MOST_DRAWN = 60
@@ -30,7 +31,7 @@ def unit_states(line: ConsecutiveLine) -> dict[str, list[str]]:
 def line_picture(line: ConsecutiveLine) -> go.Figure:
     rows = unit_states(line)
     units = _drawn_units(line)
-    chart = style.figure(x="", y="", caption=style.caption(line, extra=_story(line)), height=165)
+    chart = style.figure(x="", y="", caption=_caption(line), height=165)
     for name, (symbol, colour) in _LOOKS.items():
         spots = [
             (place, row, unit)
@@ -79,13 +80,9 @@ def _drawn_units(line: ConsecutiveLine) -> list[int]:
     return units
 
 
-def _story(line: ConsecutiveLine) -> str:
-    story = f"consecutive {line.k}-out-of-{line.n}:F"
+def _caption(line: ConsecutiveLine) -> str:
     if line.load is None or line.k == 1:
-        return story
-    rates = line.load.first_rates(line.k)
+        return result_caption(line)
     loaded = f"λ{line.k - 1}".translate(_SUBSCRIPTS)
-    return (
-        f"{story} · the loaded unit's rate is {loaded} = {digits.number(rates[-1], 4)}, "
-        f"against λ₀ = {digits.number(rates[0], 4)}"
-    )
+    rate = digits.number(line.load.first_rates(line.k)[-1], 4)
+    return f"{result_caption(line)} · the loaded unit's rate is {loaded} = {rate}"

@@ -1,4 +1,4 @@
-"""Consecutive lines from their definition, in high precision. No code is shared with the engines."""
+"""Consecutive lines from their definition, in high precision. They share no engine's code."""
 
 from itertools import permutations, product
 

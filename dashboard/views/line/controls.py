@@ -22,7 +22,7 @@ from relcore import (
     TableLoad,
 )
 
-PAPER_COSTS = Costs(10, 1, 1)
+_FIRST_COSTS = Costs(10, 1, 1)
 _KINDS = {
     "linear": "Linear load: λᵢ = λ₀ (1 + s·i)",
     "geometric": "Geometric load: λᵢ = λ₀ fⁱ",
@@ -30,11 +30,7 @@ _KINDS = {
     "independent": "Independent units, any life",
 }
 _LOAD_LABELS = {"base_rate": "Base rate λ₀", "step": "Step s", "factor": "Factor f"}
-_COSTS = {
-    "system": ("Line C₀", "The fixed cost of each failure of the line."),
-    "unit": ("Unit C₁", "The fixed cost of replacing one failed unit."),
-    "capacity": ("Capacity C₂", "What a unit costs more for each step of k: it costs C₁ + C₂ k."),
-}
+_COST_LABELS = {"system": "Line cost C₀", "unit": "Unit cost C₁", "capacity": "Capacity C₂"}
 
 
 def show(state: LineState) -> None:
@@ -51,7 +47,7 @@ def show(state: LineState) -> None:
     )
     with st.container():
         _units(state)
-    with st.container():
+    with st.container(gap="xsmall"):
         _costs(state)
     with st.container(horizontal=True, gap="xsmall"):
         mission = "" if line.mission_time is None else number_text(line.mission_time)
@@ -98,11 +94,9 @@ def _count(label: str, name: str, value: int, top: int, change: Callable[[int], 
     box.number_input(name, min_value=1, step=1, label_visibility="hidden", **typed)
 
 
-def _number(
-    name: str, label: str, value: float, change: Callable[[float], None], **more: Any
-) -> None:
+def _number(name: str, label: str, value: float, change: Callable[[float], None]) -> None:
     typed = _bound(name, number_text(value), lambda text: change(parse_number(text, label)))
-    st.text_input(label, autocomplete="off", **typed, **more)
+    st.text_input(label, autocomplete="off", **typed)
 
 
 def _kind(line: ConsecutiveLine) -> str:
@@ -153,13 +147,14 @@ def _units(state: LineState) -> None:
 def _costs(state: LineState) -> None:
     if state.line.costs is None:
         st.button(
-            "Add costs", icon=":material/add:", on_click=lambda: state.change(costs=PAPER_COSTS)
+            "Add costs", icon=":material/add:", on_click=lambda: state.change(costs=_FIRST_COSTS)
         )
         return
-    with st.container(horizontal=True, gap="xsmall"):
-        for name, (label, explanation) in _COSTS.items():
-            value = getattr(state.line.costs, name)
-            _number(name, label, value, _part_changer("costs", name), help=explanation)
+    columns = st.columns(len(_COST_LABELS), gap="xsmall", vertical_alignment="bottom")
+    for column, (name, label) in zip(columns, _COST_LABELS.items(), strict=True):
+        with column:
+            _number(name, label, getattr(state.line.costs, name), _part_changer("costs", name))
+    st.caption("When the line fails it costs C₀, and each failed unit costs C₁ + C₂ k to replace.")
 
 
 def _part_changer(part: str, name: str) -> Callable[[float], None]:

@@ -10,10 +10,11 @@ from dashboard.views import upload
 from dashboard.views.line import controls, solving, state, tabs
 from dashboard.views.line.solving import Answer
 from dashboard.widgets import Figure
-from relcore import ConsecutiveLine, Estimate, Optimum
+from relcore import ConsecutiveLine, Optimum
 
 _TABS = (
     "Cost and reliability",
+    "Unreliability and hazard",
     "Life and failures",
     "Map of the best k",
     "Every k",
@@ -73,7 +74,7 @@ def _results(line: ConsecutiveLine) -> None:
 
 def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> None:
     opened = st.tabs(_TABS, key="line-tab", on_change="rerun")
-    overview, means, best_map, designs, simulation, orders = opened
+    overview, failure, means, best_map, designs, simulation, orders = opened
     with next((tab for tab in opened if tab.open), overview):
         if orders.open:
             tabs.failure_orders(line)
@@ -84,6 +85,8 @@ def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None)
             widgets.hint("Fixed units never wear out, so the line has no mean life and no best k.")
         elif overview.open:
             tabs.cost_and_reliability(line, answer, optimum)
+        elif answer and failure.open:
+            tabs.failure_over_time(line, answer)
         elif optimum and means.open:
             tabs.life_and_failures(line, optimum)
         elif optimum and best_map.open:
@@ -94,7 +97,7 @@ def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None)
 
 def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> list[Figure]:
     def mean(name: str, label: str, unit: str, explanation: str) -> Figure:
-        found: Estimate | None = answer and getattr(answer.result, name)
+        found = getattr(answer.result, name) if answer else None
         return Figure(
             label, digits.estimate(found), digits.interval(found) or unit, explanation, name
         )

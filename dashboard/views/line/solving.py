@@ -19,6 +19,7 @@ class Answer:
     result: Result
     mission: Point | None
     b10: Estimate
+    hazard: tuple[Estimate, ...]
 
 
 def answer(slot: str, line: ConsecutiveLine, **options: Any) -> Answer | None:
@@ -46,4 +47,7 @@ def _answer(
     mission = () if line.mission_time is None else (line.mission_time,)
     result = relcore.analyze(line, times=(*grid, *mission), seed=seed, **options)
     at_mission = result.points[-1] if mission or not line.is_timed else None
-    return Answer(replace(result, points=result.points[: len(grid)]), at_mission, result.b_life())
+    # That `auto` found `exact` to fit is no news beside figures that name their engine.
+    notes = tuple(note for note in result.notes if not (result.exact and note.startswith("'auto'")))
+    result = replace(result, points=result.points[: len(grid)], notes=notes)
+    return Answer(result, at_mission, result.b_life(), result.hazard_rate())

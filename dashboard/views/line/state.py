@@ -23,6 +23,8 @@ class LineState:
     set_aside: dict[str, Any] = field(default_factory=dict)
 
     def change(self, **values: Any) -> None:
+        if "description" not in values and self.line == samples.lines()[SAMPLE]:
+            values["description"] = ""  # It tells of nine pumps, and would now be untrue.
         try:
             self.line, self.problem = replace(self.line, **values), ""
         except RelcoreError as error:

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
 import relcore
 from dashboard import digits, downloads, jobs, widgets
 from dashboard.charts import best_k, curves, style
+from dashboard.charts.line_caption import in_half_width, result_caption
 from dashboard.views.line import solving
 from dashboard.views.line.solving import Answer
 from relcore import ConsecutiveLine, Optimum
 
-_HEIGHT = 400
-_MAP_POINTS = 101
+_HEIGHT = 410
+_MAP_POINTS = 201
 _MOST_UNITS_IN_ORDERS = 12
-_MOST_UNITS_BY_PATHS = 8
+_MOST_UNITS_BY_PATHS = 9
 _MOST_UNITS_UNASKED = 20_000_000  # n × trials
 
 
@@ -30,7 +33,7 @@ def cost_and_reliability(
             _mean(line, optimum, "cost_rate")
     if answer:
         with right:
-            _curves(line, {answer.result.engine: answer.result}, "line-reliability")
+            _reliability(line, {answer.result.engine: answer.result}, "reliability")
 
 
 def life_and_failures(line: ConsecutiveLine, optimum: Optimum) -> None:
@@ -39,16 +42,27 @@ def life_and_failures(line: ConsecutiveLine, optimum: Optimum) -> None:
             _mean(line, optimum, mean)
 
 
+def failure_over_time(line: ConsecutiveLine, answer: Answer) -> None:
+    name = answer.result.engine
+    results, (left, right) = {name: answer.result}, st.columns(2)
+    table = curves.curve_table(line, results) | curves.estimate_columns(
+        "hazard rate", answer.hazard
+    )
+    with left:
+        chart = curves.unreliability_chart(line, results, height=_HEIGHT)
+        _over_time(chart, line, results, "unreliability", table)
+    with right:
+        chart = curves.hazard_chart(line, results, {name: answer.hazard}, height=_HEIGHT)
+        _over_time(chart, line, results, "hazard", table)
+
+
 def best_k_map(line: ConsecutiveLine, optimum: Optimum) -> None:
     own = best_k.cost_ratios(line) or (10, 1)
     theta1, theta2 = _decades(0.1, 1000, own[0]), _decades(0.01, 100, own[1])
     best = optimum.best_k_map(theta1=theta1, theta2=theta2)
-    table = {
-        "theta1": [value for value in theta1 for _ in theta2],
-        "theta2": theta2 * len(theta1),
-        "best k": [k for row in best for k in row],
-    }
-    chart = best_k.map_chart(line, theta1, theta2, best, height=_HEIGHT + 30)
+    columns = zip(theta2, zip(*best, strict=True), strict=True)
+    table = {"θ1": theta1, **{f"best k at θ2 = {value:g}": ks for value, ks in columns}}
+    chart = best_k.map_chart(line, theta1, theta2, best, height=_HEIGHT)
     downloads.show_figure(chart, key="line-map", name=f"{line.name} best k", data=table)
 
 
@@ -64,7 +78,7 @@ def simulation(line: ConsecutiveLine, answer: Answer) -> None:
     """The event simulation beside the exact engines."""
     left, right = st.columns(2)
     with left, st.container(horizontal=True):
-        kept = {"persist_state": "session"}
+        kept: dict[str, Any] = {"persist_state": "session"}
         trials = st.number_input("Trials", 10, 10**9, 10_000, 10_000, key="line-trials", **kept)
         seed = st.number_input("Seed", 0, 2**32, 1, key="line-seed", **kept)
         confidence = st.selectbox(
@@ -89,10 +103,11 @@ def simulation(line: ConsecutiveLine, answer: Answer) -> None:
             return
         answers = {found.result.engine: found for found in (answer, by_orders, sampled) if found}
         _comparison(line, answers)
-        widgets.notes(note for note in sampled.result.notes if note not in answer.result.notes)
+        misses = f"About {digits.percent(1 - confidence)} of such intervals miss the true value."
+        widgets.notes([misses, *(n for n in sampled.result.notes if n not in answer.result.notes)])
     with right:
         drawn = {name: found.result for name, found in answers.items() if name != "paths"}
-        _curves(line, drawn, "line-simulated")
+        _reliability(line, drawn, "simulated")
 
 
 def failure_orders(line: ConsecutiveLine) -> None:
@@ -113,6 +128,7 @@ def failure_orders(line: ConsecutiveLine) -> None:
         table["Rate β of each unit that fails"] = [_listed(o.rates or ()) for o in orders]
         table["Total rate α before each failure"] = [_listed(o.total_rates or ()) for o in orders]
     shown = table | {
+        "Failed units": [str(len(order.units)) for order in orders],
         "Probability π": [digits.number(order.probability) for order in orders],
         mean_time: [digits.number(order.mean_time) for order in orders],
     }
@@ -133,14 +149,17 @@ def _mean(line: ConsecutiveLine, optimum: Optimum, mean: str) -> None:
     )
 
 
-def _curves(line: ConsecutiveLine, results: curves.Results, key: str) -> None:
+def _reliability(line: ConsecutiveLine, results: curves.Results, key: str) -> None:
     if line.is_timed:
-        downloads.show_figure(
-            curves.reliability_chart(line, results, height=_HEIGHT),
-            key=key,
-            name=f"{line.name} reliability",
-            data=curves.curve_table(line, results),
-        )
+        chart = curves.reliability_chart(line, results, height=_HEIGHT)
+        _over_time(chart, line, results, key, curves.curve_table(line, results))
+
+
+def _over_time(
+    chart: go.Figure, line: ConsecutiveLine, results: curves.Results, key: str, table: curves.Table
+) -> None:
+    chart = in_half_width(chart, result_caption(line, *results.values()))
+    downloads.show_figure(chart, key=f"line-{key}", name=f"{line.name} {key}", data=table)
 
 
 def _comparison(line: ConsecutiveLine, answers: dict[str, Answer]) -> None:
@@ -155,13 +174,17 @@ def _comparison(line: ConsecutiveLine, answers: dict[str, Answer]) -> None:
         for engine, answer in answers.items()
         if answer.mission
     ]
-    labels = {"Quantity": [row[0] for row in rows], "Engine": [row[1] for row in rows]}
+    labels: curves.Table = {
+        "Quantity": [row[0] for row in rows],
+        "Engine": [row[1] for row in rows],
+    }
     shown = labels | {
         "Value": [digits.estimate(*row[2:]) for row in rows],
         "Interval": [digits.interval(*row[2:]) for row in rows],
     }
     table = {**labels, **curves.estimate_columns("Value", [row[2] for row in rows])}
-    downloads.show_table(table, key="line-engines", name=f"{line.name} engines", shown=shown)
+    name = f"{line.name} engines"
+    downloads.show_table(table, key="line-engines", name=name, shown=shown, row_height=26)
 
 
 def _decades(low: float, high: float, own: float) -> list[float]:

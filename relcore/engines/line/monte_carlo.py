@@ -21,6 +21,10 @@ from relcore.work import Chunks
 
 # In units: enough to be worth a hand-over, and few enough to cancel promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 16, 1 << 20
+_SLOW_STATES = (
+    "The load rule slows some units so much that a state too rare to be sampled could hold most "
+    "of the MTTF, outside its interval. 'exact' counts such states."
+)
 
 
 def solve(line: ConsecutiveLine, request: Request) -> Solution:
@@ -41,11 +45,16 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
         return noted(solution, NO_FAILURE_TIME)
     failures = sample.mean_failures(line, request.confidence)
     solution = replace(solution, mean_failures=failures)
+    life = solution.mttf
+    if life is None:
+        return solution
+    # A working line has about n/k survivors or more, which bounds how long a state can last.
+    longest_state = line.k / line.n / float(rates.min()) / base_rate
+    if rates.min() < 1 and longest_state / request.trials > life.high - life.value:
+        solution = noted(solution, _SLOW_STATES)
     if line.costs is None:
         return noted(solution, NO_COSTS)
-    if solution.mttf is None:
-        return solution
-    cost_rate = _cost_rate(line.costs, line.k, failures, solution.mttf, sample.correlation)
+    cost_rate = _cost_rate(line.costs, line.k, failures, life, sample.correlation)
     return replace(solution, cost_rate=cost_rate)
 
 

@@ -1,0 +1,51 @@
+"""Captions that say which line a figure shows, since its name alone does not."""
+
+import textwrap
+
+import plotly.graph_objects as go
+
+from dashboard import literal
+from dashboard.charts import style
+from dashboard.editing.lives import describe, number_text
+from relcore import ConsecutiveLine, GeometricLoad, LinearLoad, Result, TableLoad
+
+_HALF_WIDTH_COLUMNS = 62
+_LINE_PIXELS = 15
+_MOST_RATES_NAMED = 6
+
+
+def units_text(line: ConsecutiveLine) -> str:
+    """How the units fail, such as 'λᵢ = 1 (1 + 0.5 i)'."""
+    match line.load:
+        case LinearLoad(base_rate=base, step=step):
+            sign = "−" if step < 0 else "+"
+            return f"λᵢ = {number_text(base)} (1 {sign} {number_text(abs(step))} i)"
+        case GeometricLoad(base_rate=base, factor=factor):
+            return f"λᵢ = {number_text(base)} × {number_text(factor)}ⁱ"
+        case TableLoad(rates=rates):
+            return f"λᵢ = {', '.join(map(number_text, rates[:_MOST_RATES_NAMED]))}, …"
+    assert line.life is not None
+    return f"independent units, {describe(line.life.to_dict())}"
+
+
+def search_caption(line: ConsecutiveLine, *, costs: bool) -> str:
+    """For a figure that spans every k."""
+    facts = [f"n = {line.n:,}", units_text(line)]
+    if costs and line.costs:
+        amounts = line.costs.system, line.costs.unit, line.costs.capacity
+        facts.append("C₀ = {}, C₁ = {}, C₂ = {}".format(*map(number_text, amounts)))
+    return style.caption(line, extra=" · ".join([*facts, "exact engine"]))
+
+
+def result_caption(line: ConsecutiveLine, *results: Result) -> str:
+    facts = [f"{line.k}-out-of-{line.n}:F", units_text(line), *map(style.method, results)]
+    return style.caption(line, extra=" · ".join(facts))
+
+
+def in_half_width(chart: go.Figure, caption: str) -> go.Figure:
+    """`chart` with `caption` in place of its own, wrapped to stand beside another figure."""
+    footnote = next(chart.select_annotations({"name": "caption"}))
+    lines = textwrap.wrap(caption, _HALF_WIDTH_COLUMNS)
+    chart.layout.margin.b += _LINE_PIXELS * (len(lines) - 1 - footnote.text.count("<br>"))
+    footnote.text = "<br>".join(map(literal.plotly, lines))
+    return chart
