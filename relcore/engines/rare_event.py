@@ -14,6 +14,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.intervals import Moments
+from relcore.engines.notes import FIXED_PARTS_ONLY
 from relcore.engines.rare_event_tally import Tally
 from relcore.engines.rare_event_trials import run_trials
 from relcore.engines.streams import stream_keys
@@ -32,7 +33,10 @@ _MOST_TRIALS_IN_CHUNK = 1 << 18
 _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
 
 _NO_MTTF = "MTTF is not given: 'rare-event' estimates single times. Use 'exact' or 'monte-carlo'."
-_NO_VARIANCE = "The interval has no width because the cuts leave a trial nothing to choose."
+_NO_VARIANCE = (
+    "The interval has no width because the estimator has no variance here: once series and "
+    "parallel parts are combined, a trial has nothing left to choose."
+)
 _DOMINATED = (
     "A few trials carry most of the estimate{where}, so the truth may be well above it and the "
     "interval has been widened. Use more trials, or 'exact'."
@@ -91,7 +95,7 @@ def solve(network: Network, request: Request) -> Solution:
         tally.point(float(time), request.confidence)
         for tally, time in zip(asked, request.times, strict=True)
     ]
-    return Solution(points=tuple(points), notes=tuple(_notes(asked)))
+    return Solution(points=tuple(points), notes=tuple(_notes(network, asked)))
 
 
 def is_affordable(network: Network, request: Request) -> bool:
@@ -197,8 +201,8 @@ def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _Chunk) -> Tally:
     return Tally.of(done, survival=survival)
 
 
-def _notes(tallies: list[Tally]) -> Iterator[str]:
-    yield _NO_MTTF
+def _notes(network: Network, tallies: list[Tally]) -> Iterator[str]:
+    yield _NO_MTTF if network.is_timed else FIXED_PARTS_ONLY
     if tallies and not any(tally.random for tally in tallies):
         yield _NO_VARIANCE
     if dominated := sum(tally.is_dominated for tally in tallies):

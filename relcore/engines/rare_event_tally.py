@@ -12,6 +12,18 @@ from relcore.results.point import Point, VarianceRatio
 _UNSEEN_MEANS = 3
 # A sample is not trusted if one trial is this many means and this share of the sum.
 _DOMINANT_MEANS, _DOMINANT_SHARE = 20, 0.15
+# Under this, terms are lost to underflow.
+_SMALLEST = 1e-301
+
+
+def unseen_trials(confidence: float) -> float:
+    """How many times a kind of trial can be due in a run, and still not come up."""
+    return -math.log((1 - confidence) / 2)
+
+
+def least_margin(confidence: float) -> float:
+    """What unseen trials add to an interval, relative to the value and times the trials."""
+    return unseen_trials(confidence) * (_UNSEEN_MEANS - 1)
 
 
 @dataclass(frozen=True)
@@ -36,7 +48,7 @@ class Tally:
     def is_dominated(self) -> bool:
         """Whether a few trials carry the sum, so that larger ones are likely to be missing."""
         count, mean, largest = self.moments.count, self.moments.mean, self.moments.unit
-        return self.random and largest >= mean * max(_DOMINANT_MEANS, _DOMINANT_SHARE * count)
+        return largest > mean * max(_DOMINANT_MEANS, _DOMINANT_SHARE * count)
 
     def point(self, time: float, confidence: float) -> Point:
         """The trials aim at the smaller of R and 1-R, so its complement loses no digits."""
@@ -51,14 +63,13 @@ class Tally:
         count, mean, largest = self.moments.count, self.moments.mean, self.moments.unit
         if not self.random:
             return Estimate.exactly(min(largest, 1))
-        low, high = 0.0, 1.0
-        if count > 1:
-            seen = self.moments.interval(confidence)
-            # A kind of trial can be this common and still not have come up.
-            unseen = -math.log((1 - confidence) / 2) / count
-            ceiling = LARGEST_WEIGHT if self.is_dominated else max(largest, _UNSEEN_MEANS * mean)
-            low = mean - math.hypot(mean - seen.low, unseen * mean)
-            high = mean + math.hypot(seen.high - mean, unseen * (ceiling - mean))
+        if mean < _SMALLEST:
+            return Estimate(mean, 0.0, 10 * _SMALLEST)
+        seen = self.moments.interval(confidence)
+        unseen = unseen_trials(confidence) / count
+        ceiling = LARGEST_WEIGHT if self.is_dominated else max(largest, _UNSEEN_MEANS * mean)
+        low = mean - math.hypot(mean - seen.low, unseen * mean)
+        high = mean + math.hypot(seen.high - mean, unseen * (ceiling - mean))
         value = min(mean, 1.0)
         return Estimate(value, min(max(low, self.first_term), value), min(high, 1.0))
 
@@ -66,8 +77,8 @@ class Tally:
         count, mean = self.moments.count, self.moments.mean
         if not self.random:
             return VarianceRatio(math.inf, exact=True)
-        if not 0 < value < 1:
+        if not _SMALLEST <= value < 1:
             return VarianceRatio(math.nan, exact=False)
         # In squared means. A sample with no spread counts as if one trial had given 0.
         spread = self.moments.squares * (self.moments.unit / mean) ** 2
-        return VarianceRatio((1 - value) / value * max(count - 1, 1) / max(spread, 1), exact=False)
+        return VarianceRatio((1 - value) / value * (count - 1) / max(spread, 1), exact=False)

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import LimitError
+from relcore.measures import options
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.structure.graph import Graph
@@ -56,8 +57,8 @@ def likeliest_cuts(
 
     No cut left out is likelier than the last one given.
     """
-    graph = _graph(network)
-    time = _time(network, time)
+    graph = Graph.of(options.checked_network(network, "Ranking cuts"))
+    time = options.time_or_mission(network, time)
     count = checks.whole_number(count, "count", least=1)
     if count > MOST_RANKED_CUTS:
         raise LimitError(f"At most {MOST_RANKED_CUTS:,} cuts can be ranked, not {count:,}.")
@@ -86,19 +87,5 @@ def likeliest_cuts(
 
 def single_points_of_failure(network: Network) -> tuple[str, ...]:
     """The ids of the parts whose failure alone fails the system, in order."""
-    graph = _graph(network)
+    graph = Graph.of(options.checked_network(network, "Finding single points of failure"))
     return tuple(graph.part_names[part] for part in single_points(graph))
-
-
-def _graph(network: object) -> Graph:
-    if not isinstance(network, Network):
-        raise ModelError(f"Cuts belong to a network, not to a {type(network).__name__}.")
-    return Graph.of(network)
-
-
-def _time(network: Network, time: float | None) -> float:
-    if time is not None:
-        return checks.number(time, "time", least=0)
-    if network.mission_time is None and network.is_timed:
-        raise ModelError("Give a time: the model has no mission time.")
-    return network.mission_time or 0.0

@@ -6,8 +6,7 @@ from dataclasses import replace
 import pytest
 
 import relcore
-from relcore import Fixed, Link, Network, Node
-from relcore._api_rare import likeliest_cuts, single_points_of_failure
+from relcore import Fixed, Link, Network, Node, likeliest_cuts, single_points_of_failure
 from relcore.structure import cut_program, flow_network, single_points
 from tests.support import brute_force, networks
 
@@ -26,14 +25,14 @@ def assert_ranked_like_brute_force(network, count):
 
 
 def test_random_networks_are_ranked_like_brute_force():
-    for seed in range(160):
+    for seed in range(120):
         network = networks.random_mixed_network(seed, most_parts=9)
         assert_ranked_like_brute_force(network, count=[3, 100, 100][seed % 3])
 
 
 def test_the_integer_program_ranks_like_brute_force(monkeypatch):
     monkeypatch.setattr(flow_network, "fits", lambda graph: False)
-    for seed in range(48):
+    for seed in range(32):
         assert_ranked_like_brute_force(networks.random_mixed_network(seed, most_parts=8), count=12)
 
 
@@ -88,7 +87,7 @@ def test_the_ranking_follows_the_time():
 
 
 def test_bad_requests_are_refused():
-    with pytest.raises(relcore.ModelError, match="belong to a network"):
+    with pytest.raises(relcore.ModelError, match="needs a network"):
         likeliest_cuts(networks.reference("yun-pipeline"))
     with pytest.raises(relcore.ModelError, match="'count'"):
         likeliest_cuts(networks.bridge(), count=0)

@@ -1,0 +1,211 @@
+"""Engines side by side: their answers, their convergence, and the effort a precision takes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard import digits
+from dashboard.charts import style
+from dashboard.charts.curves import Table, estimate_columns
+from relcore import EngineComparison, EngineEffort, Network, Result
+
+COLOURS = {"monte-carlo": style.ORANGE, "hazard": style.BLUE, "rare-event": style.GREEN}
+_DASHES = {"monte-carlo": "dot", "hazard": "dash", "rare-event": "solid"}
+_HEIGHT = 440
+
+Runs = Mapping[str, Sequence[Result]]
+Efforts = Mapping[float, Sequence[EngineEffort]]
+
+
+def when(network: Network, time: float) -> str:
+    """'at 500 h', or nothing where time makes no difference."""
+    at = digits.with_unit(digits.number(time), network.time_unit)
+    return f"at {at}" if network.is_timed else ""
+
+
+def kind(*, exact: bool) -> str:
+    return "exact" if exact else "sampled"
+
+
+def ratio_text(ratio: float, *, exact: bool) -> str:
+    return digits.number(ratio, 7 if exact else 3)
+
+
+def by_decades(chart: go.Figure) -> go.Figure:
+    """Label log axes at powers of ten only; those that span many do so by themselves."""
+    values = [y for trace in chart.data for y in trace.y if y and math.isfinite(y)]
+    if chart.layout.yaxis.type == "log" and values and 10 < max(values) / min(values) < 1e10:
+        chart.update_yaxes(dtick=1)
+    return chart.update_xaxes(dtick=1)
+
+
+def answers_chart(network: Network, comparison: EngineComparison) -> go.Figure:
+    """Each engine's 1-R in its interval, over a line at the exact value."""
+    chart = style.figure(
+        x="Unreliability 1 − R",
+        y="Engine",
+        caption=_caption(network, comparison, digits.count(comparison.trials, "trial")),
+        height=290,
+    )
+    for run in comparison.runs:
+        if run.point is not None:
+            found, colour = run.point.unreliability, COLOURS.get(run.engine, style.GREY)
+            chart.add_scatter(
+                x=[found.value],
+                y=[run.engine],
+                name=run.engine,
+                mode="markers",
+                marker={"color": colour, "size": 8, "symbol": "diamond" if run.exact else "circle"},
+                error_x=None if run.exact else style.error_bars([found], colour),
+                hovertext=digits.with_interval(found, run.point.reliability),
+                hoverinfo="text",
+            )
+    if (truth := _exact_value(comparison)) is not None:
+        style.mark_x(chart, truth, "exact")
+    chart.update_layout(showlegend=False, yaxis={"autorange": "reversed"}, xaxis={"minexponent": 3})
+    return chart
+
+
+def runs_table(comparison: EngineComparison) -> Table:
+    points = [run.point for run in comparison.runs]
+    table: Table = {"engine": [run.engine for run in comparison.runs]}
+    for name in ("reliability", "unreliability"):
+        for field, suffix in (("value", ""), ("low", " low"), ("high", " high")):
+            table[name + suffix] = [p and getattr(getattr(p, name), field) for p in points]
+    ratios = [point.variance_ratio if point else None for point in points]
+    return table | {
+        "variance ratio": [ratio and ratio.value for ratio in ratios],
+        "variance ratio is": [ratio and kind(exact=ratio.exact) for ratio in ratios],
+        "seconds": [run.seconds for run in comparison.runs],
+        "seconds per trial": [run.seconds_per_trial for run in comparison.runs],
+        "refusal": [run.refusal for run in comparison.runs],
+    }
+
+
+def convergence_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
+    """Each estimate in its band, against the number of trials."""
+    chart = _against_trials(network, comparison, "Unreliability 1 − R", log_y=False)
+    for engine, results in runs.items():
+        trials = [result.trials or 0 for result in results]
+        found = [result.points[0].unreliability for result in results]
+        look: dict[str, Any] = {"name": engine, "colour": COLOURS[engine]}
+        # Crude simulation's band often fills the chart.
+        alpha = 0.09 if engine == "monte-carlo" else 0.25
+        style.add_band(chart, trials, found, alpha=alpha, in_legend=False, **look)
+        values, hover = [e.value for e in found], [digits.with_interval(e) for e in found]
+        style.add_curve(chart, trials, values, dash=_DASHES[engine], hover=hover, **look)
+    if (truth := _exact_value(comparison)) is not None:
+        chart.add_scatter(
+            x=[min(10, comparison.trials), comparison.trials],
+            y=[truth] * 2,
+            name="exact",
+            mode="lines",
+            line={"color": style.GREY, "width": 1},
+        )
+    # Crude simulation's first bands would flatten everything else.
+    if comparison.best and comparison.best.point:
+        value = comparison.best.point.unreliability.value
+        if 0 < value < 0.5:
+            chart.update_yaxes(range=[0, 2 * value])
+    return by_decades(chart.update_yaxes(minexponent=3))
+
+
+def margin_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
+    """The width of each interval against the number of trials."""
+    chart = _against_trials(network, comparison, "Width of the interval", log_y=True)
+    for engine, results in runs.items():
+        found = [
+            min(point.reliability, point.unreliability, key=lambda estimate: estimate.value)
+            for result in results
+            for point in result.points
+        ]
+        widths = [estimate.high - estimate.low for estimate in found]
+        style.add_curve(
+            chart,
+            [result.trials or 0 for result in results],
+            [width or math.nan for width in widths],
+            name=engine if any(widths) else f"{engine} (no width)",
+            colour=COLOURS[engine],
+            dash=_DASHES[engine],
+            hover=[digits.number(width, 3) for width in widths],
+        )
+    return by_decades(chart)
+
+
+def convergence_table(runs: Runs) -> Table:
+    results = [result for listed in runs.values() for result in listed]
+    return {
+        "engine": [result.engine for result in results],
+        "trials": [result.trials for result in results],
+        **estimate_columns("unreliability", [r.points[0].unreliability for r in results]),
+    }
+
+
+def effort_chart(
+    network: Network, comparison: EngineComparison, efforts: Efforts, chosen: float
+) -> go.Figure:
+    """The seconds that each simulation needs, against the precision asked of it."""
+    chart = style.figure(
+        x="Precision (± %)",
+        y="Time needed on one core (s)",
+        caption=_caption(network, comparison, f"projected from {comparison.trials:,} trials"),
+        log_x=True,
+        log_y=True,
+        height=_HEIGHT,
+    )
+    for along in zip(*efforts.values(), strict=True):
+        if any(math.isnan(effort.seconds) for effort in along):
+            continue
+        engine = along[0].engine
+        style.add_curve(
+            chart,
+            [100 * precision for precision in efforts],
+            [effort.seconds for effort in along],
+            name=engine,
+            colour=COLOURS[engine],
+            dash=_DASHES[engine],
+            hover=[
+                f"{digits.duration(e.seconds)}, {digits.number(e.trials, 3)} trials" for e in along
+            ],
+        )
+    style.mark_x(chart, 100 * chosen, "")
+    return by_decades(chart.update_xaxes(exponentformat="none"))
+
+
+def effort_table(efforts: Efforts) -> Table:
+    rows = [(precision, effort) for precision, listed in efforts.items() for effort in listed]
+    return {
+        "engine": [effort.engine for _, effort in rows],
+        "relative precision": [precision for precision, _ in rows],
+        "trials": [effort.trials for _, effort in rows],
+        "seconds": [effort.seconds for _, effort in rows],
+        "ratio with time": [effort.speedup for _, effort in rows],
+        "variance is": [kind(exact=effort.exact) for _, effort in rows],
+    }
+
+
+def _against_trials(
+    network: Network, comparison: EngineComparison, quantity: str, *, log_y: bool
+) -> go.Figure:
+    caption = _caption(network, comparison)
+    return style.figure(
+        x="Trials", y=quantity, caption=caption, log_x=True, log_y=log_y, height=_HEIGHT
+    )
+
+
+def _caption(network: Network, comparison: EngineComparison, trials: str = "") -> str:
+    facts = (
+        when(network, comparison.time),
+        trials,
+        f"seed {comparison.seed}",
+        f"{digits.percent(comparison.confidence)} confidence",
+        f"cut rule {comparison.cut_rule}",
+    )
+    return style.caption(network, extra=", ".join(filter(None, facts)))
+
+
+def _exact_value(comparison: EngineComparison) -> float | None:
+    best = comparison.best
+    return best.point.unreliability.value if best and best.exact and best.point else None

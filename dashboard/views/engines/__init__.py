@@ -1,0 +1,36 @@
+"""The Engines page: one model through every engine, and what each one's answer costs."""
+
+import streamlit as st
+
+from dashboard import jobs, widgets
+from dashboard import workspace as workspaces
+from dashboard.views.design import toolbar
+from dashboard.views.engines import answers, convergence, effort, question, ratios
+
+_TABS = {
+    "Answers": answers.show,
+    "Variance ratio": ratios.show,
+    "Convergence": convergence.show,
+    "Effort for a precision": effort.show,
+}
+
+
+def show() -> None:
+    workspace = workspaces.current()
+    toolbar.show(workspace)
+    network = workspace.system
+    if network is None:
+        widgets.hint(f"Finish the drawing on the Design page, or open a sample. {workspace.hint}")
+        return
+    asked = question.ask(network, workspace.sheet)
+    with st.container():
+        comparison = jobs.run(
+            "engines", question.compare, asked, label="Running the engines", slow=asked.is_slow
+        )
+        if comparison is not None:
+            widgets.headline(answers.figures(network, comparison))
+    tabs = st.tabs(list(_TABS), key="engines-tab", on_change="rerun")
+    for tab, show_tab in zip(tabs, _TABS.values(), strict=True):
+        if tab.open and comparison is not None:
+            with tab:
+                show_tab(asked, comparison)

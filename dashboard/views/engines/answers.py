@@ -1,0 +1,85 @@
+"""Each engine's value, interval and time, side by side."""
+
+from collections.abc import Iterator
+
+import streamlit as st
+
+from dashboard import digits, widgets
+from dashboard.charts import engines as charts
+from dashboard.downloads import show_figure, show_table
+from dashboard.views.engines.question import Question
+from dashboard.widgets import Figure
+from relcore import EngineComparison, EngineRun, Network
+
+_RATIO_HELP = "Crude simulation's variance over this engine's, per trial."
+_TIMING = (
+    "Time taken is processor time on one core. It includes building a diagram or a list, "
+    "and leaves out compiling."
+)
+
+
+def figures(network: Network, comparison: EngineComparison) -> Iterator[Figure]:
+    if (best := comparison.best) is not None and (point := best.point) is not None:
+        margin = digits.interval(point.unreliability, point.reliability)
+        yield Figure(
+            f"1 − R {charts.when(network, comparison.time)}".strip(),
+            digits.estimate(point.unreliability, point.reliability),
+            ", ".join(filter(None, [f"by {best.engine}", margin])),
+            name="unreliability",
+        )
+    for run in comparison.runs:
+        if run.engine in ("hazard", "rare-event"):
+            value, kind = _ratio(run)
+            label, name = f"Variance ratio, {run.engine}", f"{run.engine}-ratio"
+            yield Figure(label, value or digits.MISSING, kind or "refused", _RATIO_HELP, name)
+    efforts = [effort for effort in comparison.effort(0.01) if effort.seconds >= 0]
+    if efforts:
+        quickest = min(efforts, key=lambda effort: effort.seconds)
+        yield Figure(
+            "Quickest simulation to ±1%",
+            quickest.engine,
+            f"about {digits.duration(quickest.seconds)}",
+            name="quickest",
+        )
+
+
+def show(asked: Question, comparison: EngineComparison) -> None:
+    network, runs = asked.network, comparison.runs
+    data = charts.runs_table(comparison)
+    show_table(data, key="engine-table", name=f"{network.name} engines", shown=_shown(runs))
+    left, right = st.columns(2, gap="large")
+    with left:
+        figure = charts.answers_chart(network, comparison)
+        show_figure(figure, key="engine-answers", name=f"{network.name} engines", data=data)
+    with right:
+        widgets.notes([*(run.refusal for run in runs if run.refusal), *_notes(runs), _TIMING])
+
+
+def _shown(runs: tuple[EngineRun, ...]) -> dict[str, list[str]]:
+    rows = [_row(run) for run in runs]
+    return {heading: [row[heading] for row in rows] for heading in rows[0]}
+
+
+def _row(run: EngineRun) -> dict[str, str]:
+    r, q = (run.point.reliability, run.point.unreliability) if run.point else (None, None)
+    value, kind = _ratio(run)
+    return {
+        "Engine": run.engine,
+        "Reliability R": digits.estimate(r, q) if r else "refused: see below",
+        "Unreliability 1 − R": digits.estimate(q, r) if q else "",
+        "Interval of 1 − R": digits.interval(q, r) or ("exact" if q else ""),
+        "Variance ratio": value and f"{value} ({kind})",
+        "Time taken": "" if run.seconds is None else digits.duration(run.seconds),
+        "Time per trial": digits.duration(run.seconds_per_trial) if run.seconds_per_trial else "",
+    }
+
+
+def _ratio(run: EngineRun) -> tuple[str, str]:
+    ratio = run.point.variance_ratio if run.point else None
+    if ratio is None:
+        return "", ""
+    return charts.ratio_text(ratio.value, exact=ratio.exact), charts.kind(exact=ratio.exact)
+
+
+def _notes(runs: tuple[EngineRun, ...]) -> Iterator[str]:
+    return (f"{run.engine}: {note}" for run in runs for note in run.notes)

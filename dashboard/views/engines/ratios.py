@@ -1,0 +1,74 @@
+"""The variance ratio against q and against time."""
+
+from typing import Any
+
+import streamlit as st
+
+import relcore
+from dashboard import jobs, widgets
+from dashboard.charts import variance
+from dashboard.downloads import show_figure
+from dashboard.views.engines.question import Question, kept
+from relcore import EngineComparison, Network, VarianceRatios
+
+_STEPS = tuple(float(f"{step}e{decade}") for decade in range(-6, 0) for step in (1, 2, 5))
+_SHARES_OF_LIFE = (*_STEPS[6:], 1.0)
+_MOST_PARTS_FOR_EVERY_RULE = 16
+# In parts times trials times curves.
+_QUICK = 1_500_000
+_TIMED_HELP = (
+    "Multiplies the variance ratio by crude simulation's time per trial over this engine's: "
+    "how many times sooner it reaches the same precision."
+)
+
+
+def show(asked: Question, _: EngineComparison) -> None:
+    network = asked.network
+    small = len(network.parts) <= _MOST_PARTS_FOR_EVERY_RULE
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        picked = st.pills(
+            "Cut rules of hazard",
+            relcore.CUT_RULES,
+            selection_mode="multi",
+            default=relcore.CUT_RULES if small else relcore.CUT_RULES[:1],
+            **kept(f"rules-{small}"),
+        )
+        timed = st.toggle("Count time per trial", help=_TIMED_HELP, **kept("timed"))
+    rules = tuple(rule for rule in relcore.CUT_RULES if rule in picked)
+    slow = len(network.parts) * asked.trials * (len(rules) + 1) > _QUICK
+    axes = ("q", "time") if network.is_timed else ("q",)
+    notes: list[str] = []
+    for against, column in zip(axes, st.columns(len(axes), gap="large"), strict=True):
+        with column:
+            arguments = network, against, rules, asked.trials, asked.seed
+            label = f"Against {against}"
+            found = jobs.run(f"ratios-{against}", _ratios, *arguments, label=label, slow=slow)
+            if found is not None:
+                show_figure(
+                    variance.ratio_chart(network, found, timed=timed),
+                    key=f"ratio-against-{against}",
+                    name=f"{network.name} variance ratio against {against}",
+                    data=variance.ratio_table(network, found),
+                )
+                notes += found.notes
+    if not network.is_timed:
+        notes.append("There is no chart against time: no part has a life that depends on it.")
+    widgets.notes(notes)
+
+
+def _ratios(
+    network: Network,
+    against: str,
+    rules: tuple[str, ...],
+    trials: int,
+    seed: int,
+    *,
+    executor: object,
+    **work: Any,
+) -> VarianceRatios:
+    options = {"cut_rules": rules, "trials": trials, "seed": seed, **work}
+    if against == "q":
+        return relcore.variance_ratios(network, q=_STEPS, **options)
+    end = relcore.time_grid(network, cancel=work["cancel"])[-1]
+    times = [float(f"{end * share:.6g}") for share in _SHARES_OF_LIFE]
+    return relcore.variance_ratios(network, times=times, **options)
