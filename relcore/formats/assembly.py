@@ -51,11 +51,10 @@ class Assembly:
             )
 
     def _remark_on_slips(self) -> None:
-        spellings = Counter(" ".join(name.casefold().split()) for name in self.nodes)
-        if alike := [n for n in self.nodes if spellings[" ".join(n.casefold().split())] > 1]:
-            self._draft.note(
-                f"Names that differ only in case or spacing are different nodes: {listed(alike)}."
-            )
+        folded = {n: "".join(n.casefold().split()).removesuffix(".0") for n in self.nodes}
+        spellings = Counter(folded.values())
+        if alike := [name for name in self.nodes if spellings[folded[name]] > 1]:
+            self._draft.note(f"These look alike, but are different nodes: {listed(alike)}.")
         pairs = {(link.start, link.end): None for link in self.links if not link.directed}
         if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
             self._draft.note(

@@ -82,7 +82,8 @@ def assign(table: Table, chosen: Mapping[str, str], draft: Draft) -> dict[str, M
     roles = {meaning.role for meaning in meanings.values()}
     for heading in meanings.keys() - asked:
         role = meanings[heading].role
-        if _PARTNERS.get(role, role) not in roles and not (role == "mu" and "sd" in roles):
+        alone = _PARTNERS.get(role, role) not in roles and not (role == "mu" and "sd" in roles)
+        if alone or _is_description(role, roles, table.kind):
             meanings[heading] = Meaning()
     guessed = {heading: meanings[heading] for heading in meanings if heading not in asked}
     _remark(table, guessed, draft, has_life=bool(roles & {*QUANTITIES, "life"}))
@@ -131,6 +132,12 @@ def _fits(role: str, kind: str, cells: list[Any], words: set[str]) -> bool:
     if role == "terminal":
         return any(squashed(word) in TERMINALS for word in words)
     return kind == "links" or role not in ("from", "to", "directed", "two-way")
+
+
+def _is_description(role: str, roles: set[str], kind: str) -> bool:
+    """A component table has one column of names; another like it only describes them."""
+    better = {"component": {"node", "link", "id"}, "id": {"node", "link"}}.get(role, set())
+    return kind == "components" and bool(better & roles)
 
 
 def _drop_rivals(meanings: dict[str, Meaning]) -> None:

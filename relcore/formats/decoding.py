@@ -1,7 +1,6 @@
 """From a file to its bytes, and from bytes to text: the one place that does either."""
 
 import codecs
-import io
 import os
 import re
 import secrets
@@ -21,7 +20,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_SCRIPTS = ("cp949", "cp932", "gb18030", "cp950", "cp1251", "cp1253", "cp1255", "cp1256")
+_OTHER_SCRIPTS = ("cp949", "gb18030", "cp950", "cp1251", "cp1253", "cp1255", "cp1256")
+# A few names are too little for statistics, but one script throughout is a strong sign.
+_SCRIPTS = {
+    "cp949": ("euc_kr", "[ -~가-힣]+"),
+    "cp932": ("cp932", "(?=.*[ぁ-ヿ])[ -~、-ヿ一-鿿！-～]+"),
+}
 _SAMPLE = 100_000
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 
@@ -78,7 +82,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str, bool]:
     try:
         return _plain(data.decode()), "utf-8", False
     except UnicodeDecodeError:
-        guess = _code_page(data[:_SAMPLE])
+        guess = _code_page(data)
         return _plain(_decode_as(data, guess)), guess, True
 
 
@@ -104,21 +108,28 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _code_page(sample: bytes) -> str:
+def _code_page(data: bytes) -> str:
     """Western European, unless the bytes beyond ASCII come in runs, as whole words do."""
-    runs = re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample)
-    if sum(len(run) > 3 for run in runs) * 2 >= len(runs) > 0:
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[first.start() if first else 0 :][:_SAMPLE]
+    mended = sample.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", mended)) > 3 * mended.count("\ufffd"):
+        return "utf-8"  # With a stray byte or cut short, which decoding will report.
+    if re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x83].){2}", sample):
+        words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample)[:500])
+        for encoding, (common_part, script) in _SCRIPTS.items():
+            if re.fullmatch(script, words.decode(common_part, errors="replace")):
+                return encoding
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample, cp_isolation=list(_OTHER_SCRIPTS)).best()
-        if best is not None:
+        if best := from_bytes(data[:_SAMPLE], cp_isolation=list(_OTHER_SCRIPTS)).best():
             return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
 def _decode_as(data: bytes, encoding: str) -> str:
     try:
-        return io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="").read()
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ModelError(
@@ -130,8 +141,10 @@ def _decode_as(data: bytes, encoding: str) -> str:
 
 
 def _plain(text: str) -> str:
-    """Without the marks that old editors and joined files leave at either end."""
+    """Without the marks that editors leave at either end, or the fence of a code block."""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if fenced := re.fullmatch(r"\s*+```\w*+([\r\n].*)```\s*", text, re.S):
+        text = fenced[1]
     if has_control_characters(text):
         raise ModelError(
             "This is not a text file, or it is damaged: it holds control characters. "

@@ -1,6 +1,7 @@
 """The rows of a draft as entries: nodes, links and components, not yet related to each other."""
 
-from collections.abc import Iterator, Mapping
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -45,13 +46,20 @@ def entries_of(
     headings = {m.role: h for h, m in meanings.items() if m.role not in (*QUANTITIES, "ignore")}
     _check_roles(table, headings)
     lives = LifeColumns(table, meanings, decimal, draft)
+    others: dict[str, None] = {}
     for row in table.rows:
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
         said = lives.statement(row)
         with at(row.place):
             entry = _entry(table.kind, row, row.given | values, headings)
         entry.said = said
+        if "terminal" in values and not entry.terminal:
+            others[str(values["terminal"])] = None
         yield entry
+    if others:
+        draft.note(
+            f"Neither a source nor a sink: {listed(others)} in {quote(headings['terminal'])}."
+        )
 
 
 def _check_roles(table: Table, headings: Mapping[str, str]) -> None:
@@ -82,14 +90,13 @@ def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, 
         for role in ("from", "to", "node", "link", "id", "shared", "component")
         if role in values
     }
-    component = names.get("shared") or names.get("component", "")
-    entry = Entry("link", row.place, component=component, sure="shared" in names)
-    if table == "links" and (
-        "from" in names or "to" in names or not (component or "node" in names)
-    ):
-        for role in ("from", "to"):
-            if role not in names:
-                raise ModelError(f"the link has no node under {quote(headings.get(role, role))}.")
+    entry = Entry("link", row.place, sure="shared" in names)
+    entry.component = names.get("shared") or names.get("component", "")
+    # A list of links may also have rows for nodes and shared components.
+    if table == "links" and names.keys() not in ({"node"}, {"shared"}, {"node", "shared"}):
+        for end in ("from", "to"):
+            if end not in names:
+                raise ModelError(f"the link has no node under {quote(headings.get(end, end))}.")
         _fill_link(entry, names, values)
         return entry
     role = next((r for r in ("node", "link", "id", "component", "shared") if r in names), "")
@@ -97,14 +104,14 @@ def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, 
         raise ModelError("the row has values but no name.")
     entry.id = names[role]
     entry.kind = role if role in ("node", "link", "shared") else "any"
-    if role in ("component", "shared") or (not entry.sure and table == "components"):
+    if role in ("component", "shared"):
         entry.component = names.get("shared", "") if role == "component" else ""
     _fill_node(entry, values)
     return entry
 
 
 def _fill_link(entry: Entry, names: Mapping[str, str], values: Mapping[str, Any]) -> None:
-    entry.id = names.get("link") or names.get("id", "")
+    entry.id = names.get("link") or names.get("id") or names.get("node", "")
     way = values.get("way", "both")
     for role in ("directed", "two-way"):
         if role in values:
@@ -118,9 +125,21 @@ def _fill_link(entry: Entry, names: Mapping[str, str], values: Mapping[str, Any]
 
 
 def _fill_node(entry: Entry, values: Mapping[str, Any]) -> None:
-    entry.terminal = marks.TERMINALS.get(squashed(str(values.get("terminal", ""))), ())
+    if "terminal" in values:
+        entry.terminal = marks.TERMINALS.get(squashed(str(values["terminal"])), ())
     for role in ("vote", "x", "y"):
-        if not numerals.is_blank(values.get(role, "")):
+        if role in values and not numerals.is_blank(values[role]):
             entry.extras[role] = numerals.bare_number(values[role], role)
     if ("x" in entry.extras) != ("y" in entry.extras):
         entry.extras = {role: value for role, value in entry.extras.items() if role == "vote"}
+
+
+def unify_spellings(entries: Sequence[Entry], draft: Draft) -> None:
+    """Make one name of those that look the same: an accent stored apart, a no-break space."""
+    spelled: dict[str, str] = {}
+    for entry in entries:
+        for key in ("start", "end", "id", "component"):
+            if name := getattr(entry, key):
+                usual = unicodedata.normalize("NFC", name).replace("\xa0", " ")
+                setattr(entry, key, spelled.setdefault(usual, name))
+    draft.aliases |= {usual: name for usual, name in spelled.items() if usual != name}

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from relcore.errors import LimitError, ModelError
@@ -18,8 +19,9 @@ from relcore.model.network import MAX_LINKS, MAX_NODES
 
 MAX_ROWS = MAX_LINKS + MAX_NODES
 HEADER_WITHIN = 50
+_NO_UNIT = ("", "-", "[-]", "(-)")
 _NAMES = {"id", "node", "link", "component", "shared"}
-_TOTAL = re.compile(r"(?:grand |sub)?totals?\b|sum(?:me)?\b|gesamt|average\b|합계", re.I)
+_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum(?:me)?|gesamt|average|합계):?$", re.I)
 
 
 class Line(NamedTuple):
@@ -95,24 +97,17 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
     if index is None:
         index = _first_full_line(grid)
         has_header = _looks_like_header(grid.lines[index], grid.lines[index + 1 :], kind)
-    skipped, body = grid.lines[:index], grid.lines[index + has_header :]
     header = grid.lines[index].cells if has_header else []
+    body = [line for line in grid.lines[index + has_header :] if line.cells != header]
     if has_header and body and _is_unit_line(body[0], header):
-        units = dict(enumerate(body.pop(0).cells))
-        header = [f"{h} ({units[i]})" if units.get(i) else h for i, h in enumerate(header)]
-    body = [line for line in body if line.cells != header]
+        header = _with_units(header, body.pop(0).cells)
     width = len(header) or max(len(line.cells) for line in body)
     if width > MAX_COLUMNS:
         raise LimitError(f"The table has over {MAX_COLUMNS:,} columns.")
+    body, remarks = split_remarks(body, width)
+    note_skipped([*grid.lines[:index], *remarks], draft)
     headings = _headings(header, width)
-    rows = []
-    for line in body:
-        if _is_remark(line, width, is_last=line is body[-1]):
-            skipped.append(line)
-        else:
-            rows.append(_row(grid, line, headings))
-    if skipped:
-        draft.note(f"Skipped as titles, remarks or totals: {listed([s.text for s in skipped])}.")
+    rows = [_row(grid, line, headings) for line in body]
     if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
         draft.note(f"Rows that start with # were read as data, not as comments: {listed(marked)}.")
     used = {heading for row in rows for heading in row.cells}
@@ -148,12 +143,20 @@ def _looks_like_header(line: Line, below: Sequence[Line], kind: str) -> bool:
 
 
 def _is_unit_line(line: Line, header: list[Any]) -> bool:
-    roles = [meaning_of(str(heading)).role for heading in header]
-    return all(
-        cell in ("", "-", "[-]")
-        or (role in QUANTITIES and not is_number(cell) and parse_unit(str(cell), QUANTITIES[role]))
-        for role, cell in zip(roles, line.cells, strict=False)
-    )
+    for heading, cell in zip(header, line.cells, strict=False):
+        role = meaning_of(str(heading)).role
+        is_unit = role in QUANTITIES and parse_unit(str(cell), QUANTITIES[role]) is not None
+        if cell not in _NO_UNIT and (is_number(cell) or not (is_unit or role == "ignore")):
+            return False
+    return line.cells[0] in _NO_UNIT
+
+
+def _with_units(header: list[Any], units: list[Any]) -> list[Any]:
+    joined = []
+    for heading, unit in zip_longest(header, units[: len(header)], fillvalue=""):
+        has_it = unit in _NO_UNIT or str(heading).endswith((f"({unit})", f"[{unit}]"))
+        joined.append(heading if has_it else f"{heading} ({unit})")
+    return joined
 
 
 def _headings(header: list[Any], width: int) -> list[str]:
@@ -166,15 +169,32 @@ def _headings(header: list[Any], width: int) -> list[str]:
     return headings
 
 
-def _is_remark(line: Line, width: int, *, is_last: bool) -> bool:
-    first = line.cells[0] or line.filled[0] if line.filled else ""
-    if not isinstance(first, str):
-        return False
-    if first.startswith("#") and (len(line.cells) != width or len(line.filled) == 1):
-        return True
-    if _TOTAL.match(first) and is_last:
-        return all(map(is_number, line.filled[1:])) and len(line.filled) < max(width, 3)
-    return len(line.filled) == 1 and (first.count(" ") > 1 or ": " in first)
+def split_remarks(lines: list[Line], width: int) -> tuple[list[Line], list[Line]]:
+    """The data; and the comments among them, with the totals and footnotes below them."""
+    data: list[Line] = []
+    remarks: list[Line] = []
+    for line in lines:
+        marked = str(line.cells[0]).startswith("#")
+        is_comment = marked and (len(line.cells) != width or len(line.filled) == 1)
+        (remarks if is_comment else data).append(line)
+    while len(data) > 1 and _is_footer(data[-1], width):
+        remarks.append(data.pop())
+    return data, sorted(remarks, key=lambda line: line.number)
+
+
+def _is_footer(line: Line, width: int) -> bool:
+    first, *others = line.filled
+    if _TOTAL.match(str(first)):
+        return all(map(is_number, others))
+    words = re.split(r"[\s,;|]+", str(first))
+    # A link that was typed with another separator is a fault, not a footnote.
+    is_link = len(words) <= width and is_number(words[-1]) and ":" not in words[0]
+    return not others and not is_link and (len(words) > 2 or ": " in str(first))
+
+
+def note_skipped(lines: Sequence[Line], draft: Draft) -> None:
+    if lines:
+        draft.note(f"Skipped as titles, remarks or totals: {listed([s.text for s in lines])}.")
 
 
 def _row(grid: Grid, line: Line, headings: list[str]) -> Row:

@@ -25,7 +25,7 @@ def parse(text: str) -> Any:
         return json.loads(text, object_pairs_hook=_unique_keys, parse_constant=refuse_constant)
     except json.JSONDecodeError as error:
         ended = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
-        cause = "the file ends too soon" if ended else error.msg[0].lower() + error.msg[1:]
+        cause = "the file is cut short" if ended else error.msg.replace("Expecting", "expecting")
         raise ModelError(
             f"Line {error.lineno}, column {error.colno}: "
             f"this is not valid JSON ({cause.removesuffix(' at')})."

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
@@ -81,51 +82,60 @@ class LifeColumns:
                     f"The unit of column {quote(heading)} is not one that relcore knows. "
                     f'Name it (--column "{heading}={example}").'
                 )
-        self._mark = decimal or self._proven_mark(table)
-        self._usual_mark = table.decimal
+        self._rows, self._stated_mark, self._usual_mark = table.rows, decimal, table.decimal
 
-    def _proven_mark(self, table: Table) -> str:
-        cells = (row.cells.get(heading) for row in table.rows for heading in self._numbers)
+    @cached_property
+    def _mark(self) -> str:
+        """The decimal mark that the user states, or else that the other numbers prove."""
+        cells = (row.cells.get(heading) for row in self._rows for heading in self._numbers)
         texts = {cell for cell in cells if isinstance(cell, str)}
         marks = {numeral.mark for text in texts if (numeral := numerals.parse_numeral(text))}
-        return "".join(marks) if len(marks - {""}) == 1 else ""
+        return self._stated_mark or ("".join(marks) if len(marks - {""}) == 1 else "")
 
     def statement(self, row: Row) -> Statement | None:
         """None if the row is silent."""
         words = {
             role: row.cells[heading]
             for heading, role in self._words.items()
-            if heading in row.cells and not numerals.is_blank(row.cells[heading])
+            if not numerals.is_blank(row.cells.get(heading, ""))
         }
-        with at(row.place):
-            said = statement_of(words["life"]) if "life" in words else Statement()
-            if "dist" in words:
-                said.dist = _family(words["dist"])
+        said = Statement()
+        if words:
+            with at(row.place):
+                said = statement_of(words["life"]) if "life" in words else said
+                said.dist = _family(words["dist"]) if "dist" in words else said.dist
         for heading, meaning in self._numbers.items():
-            cell = row.cells.get(heading, "")
-            if not numerals.is_blank(cell):
-                with at(f"{row.place}, column {quote(heading)}"):
-                    said.values.append(self._value(cell, heading, meaning, words.get("unit", "")))
+            if heading in row.cells and not numerals.is_blank(cell := row.cells[heading]):
+                try:
+                    said.values.append(self._value(cell, heading, meaning, words.get("unit")))
+                except ModelError as error:
+                    raise ModelError(f"{row.place}, column {quote(heading)}: {error}") from None
         return said if said.dist or said.values else None
 
     def _value(self, cell: object, heading: str, meaning: Meaning, row_unit: object) -> _Value:
         numeral, quantity = numerals.parse_numeral(cell), QUANTITIES[meaning.role]
-        mark = self._mark
-        if numeral and numeral.is_ambiguous and quantity == "probability":
-            mark = "," if "," in str(cell) else "."
-        elif numeral and numeral.is_ambiguous and not mark:
-            mark = self._usual_mark
-            if mark and "," in str(cell):
+        unit, mark = meaning.unit or Unit(), ""
+        if numeral and numeral.is_ambiguous:
+            if quantity == "probability" and "ppm" not in (unit.text, numeral.unit):
+                mark = "," if "," in str(cell) else "."
+            elif (mark := self._mark or self._usual_mark) != self._mark and "," in str(cell):
                 self._draft.note(
                     f"The commas in column {quote(heading)} were read as thousands separators."
                 )
-        unit = meaning.unit or Unit()
+        if meaning.role == "reliability" and unit.text == "%" and _is_fraction(numeral):
+            self._draft.note(
+                f"Column {quote(heading)} is in percent, so a value such as 0.9 is 0.9%, not 90%."
+            )
         if row_unit and quantity in ("time", "rate"):
             stated = parse_unit(str(row_unit), quantity) or parse_unit(f"/{row_unit}", quantity)
             if stated is None or (unit.text and stated[:2] != unit[:2]):
                 raise ModelError(f"the row's unit {quote(row_unit)} does not fit this column.")
             unit = stated
         return _value(cell, heading, meaning.role, unit, mark)
+
+
+def _is_fraction(numeral: numerals.Numeral | None) -> bool:
+    return numeral is not None and not numeral.unit and 0 < min(numeral.values.values()) <= 1
 
 
 def _value(cell: object, heading: str, role: str, unit: Unit, mark: str) -> _Value:
@@ -192,7 +202,7 @@ def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life 
     if values and not used:
         raise ModelError(f"{quote(values[0].heading)} is no parameter of a {dist} life.")
     for value in values:
-        if value not in used:
+        if value.role not in _PARAMETERS[dist]:
             draft.note(f"{quote(value.heading)} was not used where the distribution is {dist}.")
     numbers = [(value, _converted(value, used, unit, unstated)) for value in used]
     parameters: dict[str, Any] = {value.role: n for value, n in _without_repeats(numbers)}
@@ -206,6 +216,8 @@ def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life 
 def _implied(values: list[_Value], draft: Draft) -> str:
     roles = {value.role for value in values}
     dist = next((dist for dist, known in _PARAMETERS.items() if roles <= known), None)
+    if dist in ("fixed", "exponential"):
+        return dist
     headings = " and ".join(quote(value.heading) for value in values)
     if dist is None:
         raise ModelError(
@@ -235,6 +247,8 @@ def _converted(value: _Value, row: list[_Value], unit: str, unstated: str) -> fl
 
 def _without_repeats(numbers: list[tuple[_Value, float]]) -> list[tuple[_Value, float]]:
     """One of each set of columns that say the same, as a rate and its MTBF do."""
+    if len(numbers) == 1:
+        return numbers
     roles = {value.role for value, _ in numbers}
     kept: dict[str, tuple[_Value, float, float]] = {}
     # An unreliability comes first, because it keeps digits that a reliability near 1 loses.

@@ -1,62 +1,86 @@
 """Connection matrices: the cell in row a and column b is the link from a to b."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats import numerals
 from relcore.formats.draft import Draft, Row, Table, listed
 from relcore.formats.entries import name_of
-from relcore.formats.grid import HEADER_WITHIN, Grid, Line
+from relcore.formats.grid import HEADER_WITHIN, Grid, Line, note_skipped, roles_in, split_remarks
 from relcore.model.checks import quote
 from relcore.model.network import check_size
 
 CELLS = "matrix cells"
 _TICKS = ("x", "✓", "true", "yes")
 _NOTHING = ("false", "no", ".")
+_MOST_TITLES = 5
 
-Labelled = tuple[list[str], list[tuple[str, Line]]]
+
+class Matrix(NamedTuple):
+    """The names of the columns, each row's name with its cells, and the lines around them."""
+
+    names: list[str]
+    rows: list[tuple[str, Line]]
+    skipped: Sequence[Line] = ()
 
 
-def find_matrix(grid: Grid) -> Labelled | None:
-    """The column names, and each row's name with its cells, if the grid is a matrix."""
-    lines = grid.lines
-    start = next((i for i, line in enumerate(lines[:HEADER_WITHIN]) if len(line.filled) > 1), None)
-    if start is None:
-        return None
-    margin = min(next(i for i, c in enumerate(line.cells) if c != "") for line in lines[start:])
-    top, *body = (Line(line.number, line.cells[margin:]) for line in lines[start:])
+def find_matrix(grid: Grid) -> Matrix | None:
+    full = [i for i, line in enumerate(grid.lines[:HEADER_WITHIN]) if len(line.filled) > 1]
+    for start in full[:_MOST_TITLES]:
+        top = grid.lines[start].cells
+        if len(grid.lines) - start <= len(top) + HEADER_WITHIN:
+            lines, remarks = split_remarks(grid.lines[start:], len(top))
+            if lines and (found := _matrix(lines)):
+                return found._replace(skipped=[*grid.lines[:start], *remarks])
+        if any(map(numerals.is_number, top)) or {"from", "to"} <= roles_in(top, "links", {}):
+            break
+    if full:
+        _check_not_faulty(grid.lines[full[0] :])
+    return None
+
+
+def _matrix(lines: list[Line]) -> Matrix | None:
+    margin = min(next(i for i, cell in enumerate(line.cells) if cell != "") for line in lines)
+    top, *body = (Line(line.number, line.cells[margin:]) for line in lines)
     names = [name_of(cell) for cell in top.cells]
     while names[-1] == "":
         names.pop()
+    if len(names) > 1 and _is_bare([top, *body], len(names)):
+        numbers = [str(number) for number in range(1, len(names) + 1)]
+        return Matrix(numbers, list(zip(numbers, [top, *body], strict=True)))
     rows = [(name_of(line.cells[0]), Line(line.number, line.cells[1:])) for line in body]
     labels = Counter(label for label, _ in rows)
-    if _is_bare([top, *body], len(names)):
-        numbers = [str(number) for number in range(1, len(names) + 1)]
-        return numbers, list(zip(numbers, [top, *body], strict=True))
-    for columns in (names[1:], names):
-        if len(columns) > 1 and Counter(columns) == labels and not _is_link_list(top, columns):
-            return columns, rows
-    if not any(map(numerals.is_number, names)) and _is_bare(body, len(names)):
-        return names, list(zip(names, body, strict=True))
-    if names[0] == "" and len(labels.keys() & set(names[1:])) * 2 > len(labels):
-        odd = sorted(labels.keys() ^ set(names[1:])) or [labels.most_common(1)[0][0]]
+    spelled = {label.casefold(): label for label in labels}
+    respelled = [name if name in labels else spelled.get(name.casefold(), name) for name in names]
+    for columns in (respelled[1:], respelled):
+        if len(columns) > 1 and Counter(columns) == labels and not _is_link_list(top, body):
+            return Matrix(columns, rows)
+    if len(names) > 1 and not any(map(numerals.is_number, names)) and _is_bare(body, len(names)):
+        return Matrix(names, list(zip(names, body, strict=True)))
+    return None
+
+
+def _check_not_faulty(lines: list[Line]) -> None:
+    """An empty corner with the same names across and down marks a matrix, whole or not."""
+    if lines[0].cells[0] != "":
+        return
+    names = {name_of(cell) for cell in lines[0].filled}
+    labels = Counter(name_of(line.cells[0]) for line in lines[1:])
+    if len(labels.keys() & names) * 2 > len(labels):
+        odd = sorted(labels.keys() ^ names) or [labels.most_common(1)[0][0]]
         raise ModelError(
             "The matrix must name each node once across the top and once down the side; "
             f"it does not for {listed(odd)}."
         )
-    return None
 
 
-def _is_link_list(top: Line, columns: list[str]) -> bool:
-    """Headless links such as s-a, a-t and 1-t can mimic a matrix whose corner is 's'."""
-    corner = top.cells[0]
-    return (
-        len(top.filled) == 3
-        and len(columns) == 2
-        and corner != ""
-        and (numerals.is_number(top.cells[2]) and len(name_of(corner)) < 2)
-    )
+def _is_link_list(top: Line, body: list[Line]) -> bool:
+    """Three links without a header, such as "0 1", "0 2" and "1 2", can mimic a 2 x 2 matrix."""
+    has_corner = len(top.filled) == len(body[0].cells) and top.cells[0] != ""
+    is_pair = len(top.filled) == 2
+    return len(body) == 2 and has_corner and (is_pair or numerals.is_number(top.cells[0]))
 
 
 def _is_bare(lines: list[Line], size: int) -> bool:
@@ -75,8 +99,9 @@ def _value(cell: Any) -> float | None:
     return float(min(numeral.values.values())) / (100 if numeral.unit else 1)
 
 
-def tables_of(grid: Grid, matrix: Labelled, directed: bool | None, draft: Draft) -> list[Table]:
-    names, rows = matrix
+def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -> list[Table]:
+    names, rows, skipped = matrix
+    note_skipped(skipped, draft)
     if "" in names or len(set(names)) < len(names):
         raise ModelError("Each row and column of the matrix needs a name of its own.")
     cells = _connections(grid, names, rows)

@@ -14,6 +14,8 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)"
     r"(?:(?:e| ?[x×*·] ?10(?:\^|\*\*|(?=-)))(?P<power>[-+]?[0-9]{1,4}))? ?(?P<unit>[^0-9].*)?"
 )
+# Most numbers: no thousands separator could be meant.
+_SIMPLE = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,3})?")
 _BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
 _LONGEST = 100
@@ -59,6 +61,8 @@ def parse_numeral(cell: object) -> Numeral | None:
 
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> Numeral | None:
+    if _SIMPLE.fullmatch(text):
+        return Numeral(dict.fromkeys("." if "." in text else ".,", Decimal(text)))
     text = plain(text).removeprefix("'")
     if text in _INFINITE:
         return Numeral(dict.fromkeys(".,", Decimal("inf")))

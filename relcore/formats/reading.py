@@ -11,7 +11,7 @@ from relcore.formats import columns, decoding, document, model_file, table
 from relcore.formats.assembly import Assembly
 from relcore.formats.columns import Column
 from relcore.formats.draft import Draft, listed
-from relcore.formats.entries import Entry, entries_of
+from relcore.formats.entries import Entry, entries_of, unify_spellings
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.terminals import find_terminals
 from relcore.formats.timing import settle_lives
@@ -59,7 +59,7 @@ class Reading:
         }
 
 
-def read(source: Source, *, name: str = "", **options: Unpack[Options]) -> Reading:
+def read(source: Source, /, *, name: str = "", **options: Unpack[Options]) -> Reading:
     """What a file holds, given its path or its bytes; `name` is the file name of the bytes.
 
     It takes the options of `load`, but reports bad input in the result instead of raising it.
@@ -113,10 +113,13 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
         with at("Component table"):
             table.read_components_into(draft, _content(components, "")[0], options)
     entries, rows = _entries(draft, options, found)
+    if not draft.native:
+        unify_spellings([*entries, *rows], draft)
     settle_lives([*entries, *rows], options.get("time_unit"), draft)
     parts = Assembly(entries, options.get("directed"), draft)
     found |= _counts(parts.nodes, [link.directed for link in parts.links])
-    parts.add_components([*rows, *(entry for entry in entries if entry.kind == "any")])
+    if rows:
+        parts.add_components(rows)
     parts.share_components()
     sources, sinks = find_terminals(parts.nodes, parts.links, options, draft)
     found |= {"sources": tuple(sources), "sinks": tuple(sinks)}

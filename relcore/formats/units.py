@@ -121,6 +121,7 @@ def base_of(time_unit: str) -> str:
     return _BASES.get(plain(time_unit), time_unit)
 
 
+@lru_cache(maxsize=64)
 def ratio(given: str, wanted: str) -> Decimal:
     """How many of the unit `wanted` make one `given`."""
     given, wanted = base_of(given), base_of(wanted)

@@ -71,6 +71,7 @@ _FILLER = re.compile(
     r"(?=\w)|\b(?:parameter|param|value)\b"
 )
 _SYMBOLS = ("r", "rt", "t", "f", "ft", "qt", "01", "0to1")
+_PERIODIC = {"annual failure rate": "per year", "hourly failure rate": "per hour"}
 _LONGEST = 120
 
 
@@ -116,6 +117,8 @@ def meaning_of(heading: str) -> Meaning:
         return Meaning(role, rank=rank)
     if re.match(r"fit|fpmh|failures", text) and (unit := parse_unit(text, "rate")):
         return Meaning("rate", unit)
+    if text in _PERIODIC:
+        return Meaning("rate", parse_unit(_PERIODIC[text], "rate"))
     return _parameter(_FILLER.sub("", text).strip())
 
 

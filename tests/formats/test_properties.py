@@ -1,0 +1,177 @@
+"""Seeded round trips, and damage that only ever gives a model or a message."""
+
+import csv
+import io
+import json
+import random
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+
+import relcore
+from relcore import Fixed, Link, Network
+from tests.support.files import FROZEN, INPUTS, model_of, read, workbook
+from tests.support.networks import any_fixed_life, any_timed_life, bridge, random_mixed_network
+
+AWKWARD = (
+    *("=1+1", "+a", "-1", "@b", "'=c", "'", "NA", "null", "01", "1", "1.0", "1e3", "0,9", "#x"),
+    *("from", "to", "Total", "a;b;c", 'say "so"', "tab\there", "two\nlines", "a|b", "---", "-"),
+    *("<b>x</b> ![a](b) =1+1", "&amp;", "]]>", "펌프", "👩‍🔧", "```", "sep=;", "graph [", '{"a'),
+)
+
+
+def any_life(rng):
+    return rng.choice([any_fixed_life, any_timed_life])(rng)
+
+
+def awkward_network(seed):
+    """A random network in which every name is one that some reader would stumble over."""
+    network = random_mixed_network(seed, life=any_life)
+    ids = [*(element.id for element in network.elements), *network.components]
+    rng = random.Random(seed)
+    names = dict(zip(ids, rng.sample([*AWKWARD, "p", "q", "r"], len(ids)), strict=True))
+
+    def renamed(element, **more):
+        return replace(
+            element, id=names[element.id], component=names.get(element.component), **more
+        )
+
+    return replace(
+        network,
+        nodes=[renamed(node) for node in network.nodes],
+        links=[renamed(k, start=names[k.start], end=names[k.end]) for k in network.links],
+        sources=[names[name] for name in network.sources],
+        sinks=[names[name] for name in network.sinks],
+        components={names[name]: life for name, life in network.components.items()},
+        time_unit=rng.choice(["", "h", "year", "cycle"]),
+    )
+
+
+def unordered(network):
+    lists = (network.nodes, network.links, network.sources, network.sinks, network.parts.items())
+    return network.require, dict(network.components), *map(set, lists)
+
+
+@pytest.mark.parametrize("format", ["json", "graphml"])
+def test_json_and_graphml_lose_nothing(format):
+    whole = relcore.load(FROZEN / "network.json")
+    padded = Network(links=[Link(" s", "t\r\n"), Link(" s", " s")], sources=[" s"], sinks=["t\r\n"])
+    for network in (whole, padded, *map(awkward_network, range(80))):
+        exported = relcore.export(network, format)
+        reading = relcore.read(exported.data)
+        assert (reading.model, reading.notes, exported.notes) == (network, (), ())
+
+
+def test_csv_keeps_all_that_the_result_depends_on():
+    for network in map(awkward_network, range(80)):
+        exported = relcore.export(network, "csv")
+        again = model_of(exported.data)
+        assert unordered(again) == unordered(network)
+        assert again.time_unit == network.time_unit or "time unit" in exported.notes[0]
+        cells = [
+            c for row in csv.reader(io.StringIO(exported.data.decode("utf-8-sig"))) for c in row
+        ]
+        assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_csv_says_what_it_cannot_hold():
+    exported = relcore.export(relcore.load(FROZEN / "network.json"), "csv")
+    assert exported.notes == (
+        "CSV does not hold the name, the description, the mission time, "
+        "the positions in the drawing.",
+    )
+    assert read(relcore.export(bridge(), "csv").data).notes == ()
+    with pytest.raises(relcore.ModelError, match="cannot hold the name ' s'"):
+        relcore.export(Network(links=[Link(" s", "s")], sources=["s"], sinks=["s"]), "csv")
+
+
+def test_networkx_reads_our_graphml():
+    graph = nx.parse_graphml(relcore.export(bridge(), "graphml").data)
+    assert [p for *_, p in graph.edges(data="reliability")] == [0.9] * 5
+
+
+def as_dot(graph):
+    def attributes(data):
+        return " ".join(f'{key}="{value}"' for key, value in data.items())
+
+    lines = [f"{node} [{attributes(data)}]" for node, data in graph.nodes(data=True)]
+    lines += [f"{a} -> {b} [{attributes(data)}]" for a, b, data in graph.edges(data=True)]
+    return "digraph {\n" + "\n".join(lines) + "}"
+
+
+def as_workbook(graph):
+    keys = ("dist", "reliability", "unreliability", "mean", "shape", "scale", "location")
+    keys += ("sd", "mu", "sigma")
+
+    def cells(data):
+        # As text, because openpyxl writes only 16 digits of a number.
+        return [str(data.get(key, "")) for key in keys]
+
+    links = [[a, b, d["name"], d["directed"], *cells(d)] for a, b, d in graph.edges(data=True)]
+    nodes = [[node, *cells(data)] for node, data in graph.nodes(data=True)]
+    return workbook(
+        Links=[["from", "to", "name", "directed", *keys], *links], Nodes=[["node", *keys], *nodes]
+    )
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        as_dot,
+        as_workbook,
+        lambda graph: "\n".join(nx.generate_gml(graph)),
+        lambda graph: json.dumps(nx.node_link_data(graph)),
+    ],
+)
+def test_formats_that_others_write(write):
+    for seed in range(0, 64, 8):
+        network, graph = random_mixed_network(seed, life=any_life), nx.MultiDiGraph()
+        for node in network.nodes:
+            graph.add_node(node.id, **(node.life.to_dict() if node.life else {}))
+        for k in network.links:
+            life = k.life.to_dict() if k.life else {}
+            graph.add_edge(k.start, k.end, name=k.id, directed=k.directed, **life)
+        again = model_of(write(graph), sources=network.sources, sinks=network.sinks)
+        assert unordered(again) == unordered(network)
+
+
+SPLINTERS = (
+    *(bytes([byte]) for byte in b",;\t\n\r\"'[]{}<>&#%=-.: 0\x00\xff"),
+    *(b"1e999", b"-1", b"null", b"true", b"NaN", b"inf", b"[]", b"{}", b'""', b"->", b"graph"),
+    *(b"rate", b"mu", b"K", b"life", b"vote", b"node", b"(FIT)", b"sources", b"perfect", b"id"),
+)
+
+
+def mangled(data, rng):
+    for _ in range(rng.randint(1, 3)):
+        start = rng.randrange(len(data) + 1)
+        end = start + rng.choice([0, 1, 1, 3, 8, 30, len(data)])
+        other = data[rng.randrange(len(data) + 1) :][:20]
+        data = data[:start] + rng.choice([b"", other, *rng.sample(SPLINTERS, 3)]) + data[end:]
+    return data
+
+
+def samples():
+    whole = relcore.load(FROZEN / "network.json")
+    graph = nx.DiGraph([("s", "t", {"life": Fixed(0.9).to_dict(), "id": 1})], sources=["s"])
+    return [
+        *(path.read_bytes() for path in sorted(INPUTS.glob("[a-z]*"))),
+        *(relcore.export(whole, format).data for format in ("json", "csv", "graphml")),
+        (FROZEN / "line-linear.json").read_bytes(),
+        json.dumps(nx.node_link_data(graph)).encode(),
+        "\n".join(nx.generate_gml(graph)).encode(),
+        workbook(Links=[["from", "to", "rate"], ["s", "t", 0.1]]),
+    ]
+
+
+def test_mangled_files_give_a_model_or_a_message():
+    rng, opened = random.Random(1), []
+    for data in samples():
+        for _ in range(100):
+            damaged = mangled(data, rng)
+            as_table = rng.random() < 0.1
+            reading = read("s t\n", components=damaged) if as_table else read(damaged)
+            assert (reading.model is None) == bool(reading.problem)
+            opened.append(reading.model is not None)
+    assert 0.05 < sum(opened) / len(opened) < 0.95
