@@ -121,15 +121,30 @@ class SampledCurve:
     def _share(self, hits: int, trials: int) -> Estimate:
         return intervals.share(hits, trials, self.confidence, self.method)
 
+    def _bin(self, index: int) -> tuple[float, float, int, int]:
+        """Where a bin starts and ends, and how many lives were over by each."""
+        end, before = float(self.ends[index]), int(self.failed_by[index - 1]) if index else 0
+        width = math.ulp(end) * _rounding(self.trials) if 0 < end < math.inf else 0.0
+        return end - width, end, before, int(self.failed_by[index])
+
     def _failed(self, time: float) -> int:
-        bins = np.searchsorted(self.ends, time, side="right")
-        return int(self.failed_by[bins - 1]) if bins else 0
+        """The lives over by `time`, taking those in a bin as evenly spread."""
+        index = int(np.searchsorted(self.ends, time, side="right"))
+        if index == self.ends.size:
+            return self.trials
+        start, end, before, after = self._bin(index)
+        return before + (
+            round((after - before) * (time - start) / (end - start)) if time > start else 0
+        )
 
     def _ranked(self, rank: int) -> float:
         """The life of that rank, counting from 1."""
         if not 1 <= rank <= self.trials:
             return 0.0 if rank < 1 else math.inf
-        return float(self.ends[np.searchsorted(self.failed_by, rank)])
+        start, end, before, after = self._bin(int(np.searchsorted(self.failed_by, rank)))
+        return (
+            end if start == end else start + (end - start) * (rank - before) / (after - before + 1)
+        )
 
     def time_at_failed(self, share: float) -> Estimate:
         """A quantile, between the order statistics that the binomial distribution picks."""
@@ -143,10 +158,9 @@ class SampledCurve:
                 low, high = (low, middle) if enough else (middle + 1, high)
             return low
 
-        bin_width = 2.0**-52 * _rounding(n)
         return Estimate(
             self._ranked(max(math.ceil(round(n * share, 6)), 1)),
-            self._ranked(binomial_quantile(tail)) * (1 - bin_width),
+            self._ranked(binomial_quantile(tail)),
             self._ranked(binomial_quantile(1 - tail) + 1),
         )
 

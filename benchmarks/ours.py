@@ -1,0 +1,84 @@
+"""relcore's side of each comparison. Exact runs start from the rows, with no structure cached."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+import relcore
+from benchmarks.instances import SCALE, SHAPE, instance
+from relcore.engines.exact import ExactSystem
+from relcore.structure.solved import forget_structures
+from relcore.work import Work
+
+TIME = 300.0
+CURVE = np.linspace(0, 1500, 200)
+
+
+def exact(name: str) -> Callable[[], Any]:
+    rows = instance(name)
+
+    def work() -> Any:
+        forget_structures()
+        result = relcore.analyze(rows.network(), "exact", times=[TIME])
+        return result.points[0].reliability.value, result.mttf and result.mttf.value
+
+    return work
+
+
+def fixed(name: str, p: float) -> Callable[[], Any]:
+    rows = instance(name)
+
+    def work() -> Any:
+        forget_structures()
+        return relcore.analyze(rows.network(relcore.Fixed(p)), "exact").points[0].reliability.value
+
+    return work
+
+
+def curve_again(name: str) -> Callable[[], Any]:
+    """A new life for one link, then the curve; `analyze` gives the MTTF as well."""
+    network, edits = instance(name).network(), count()
+
+    def work() -> Any:
+        changed = network.with_lives({"e0": relcore.Weibull(SHAPE, SCALE + next(edits))})
+        result = relcore.analyze(changed, "exact", times=CURVE)
+        return [point.reliability.value for point in result.points]
+
+    return work
+
+
+def simulate(name: str, trials: int, threads: int | None) -> Callable[[], Any]:
+    network = instance(name).network()
+
+    def work() -> Any:
+        options: dict[str, Any] = {"trials": trials, "seed": 1, "confidence": 0.9999}
+        return relcore.analyze(
+            network, "monte-carlo", times=[TIME], threads=threads, **options
+        ).mttf
+
+    return work
+
+
+def one_evaluation(name: str) -> Callable[[], Any]:
+    """R and 1-R at one time, on a diagram already built."""
+    network = instance(name).network()
+    return lambda: ExactSystem(network).probabilities(np.array([TIME]), Work())[1][0]
+
+
+def all_importances(name: str) -> Callable[[], Any]:
+    network = instance(name).network()
+    return lambda: relcore.importance(network, TIME).unreliability.value
+
+
+def refusal(name: str) -> Callable[[], Any]:
+    network = instance(name).network()
+
+    def work() -> Any:
+        forget_structures()
+        with suppress(relcore.LimitError):
+            return relcore.analyze(network, "exact", times=[TIME])
+
+    return work

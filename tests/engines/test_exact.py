@@ -1,0 +1,158 @@
+import math
+import random
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+
+import relcore
+from relcore import Exponential, Fixed, LimitError, Link, Network, Node, Weibull
+from relcore.compiled import Kernel
+from relcore.engines.exact import ExactSystem
+from relcore.structure.diagram.partitions import Partitions
+from relcore.structure.solved import forget_structures
+from relcore.work import Work
+from tests.support import brute_force
+from tests.support.networks import (
+    EXPECTED,
+    NINETY,
+    bridge,
+    dodecahedron,
+    from_pairs,
+    grid,
+    grid_pairs,
+    random_mixed_network,
+    random_network,
+    reference,
+)
+
+
+def pair(network, time=0):
+    (point,) = relcore.analyze(network, "exact", times=[time]).points
+    return point.reliability.value, point.unreliability.value
+
+
+def voting(k, n, life):
+    blocks = [Node(f"b{i}", life) for i in range(n)]
+    links = [Link(*ends, directed=True) for b in blocks for ends in (("s", b.id), (b.id, "t"))]
+    nodes = [Node("s"), *blocks, Node("t", vote=k)]
+    return Network(nodes=nodes, links=links, sources=["s"], sinks=["t"])
+
+
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name != "yun-pipeline"])
+def test_the_papers_networks(name):
+    points, mttf = EXPECTED[name]["points"], EXPECTED[name]["mttf"]
+    result = relcore.analyze(reference(name), "exact", times=[p["time"] for p in points])
+    found = [point.reliability.value for point in result.points]
+    assert found == pytest.approx([p["reliability"] for p in points], rel=1e-12)
+    assert (result.mttf and result.mttf.value) == (mttf and pytest.approx(mttf, rel=1e-9))
+
+
+@pytest.mark.parametrize(
+    ("size", "reliability"), [(6, 0.975644995285), (8, 0.975661264482), (10, 0.975661623142)]
+)
+def test_grids(size, reliability):
+    assert pair(grid(size))[0] == pytest.approx(reliability, abs=1e-12)
+
+
+def test_the_one_way_grid():
+    links = [Link(a, b, Fixed(0.9), directed=True) for a, b in grid_pairs(6, 6)]
+    links += [Link(b, a, Fixed(0.8), directed=True) for a, b in grid_pairs(6, 6)]
+    network = Network(links=links, sources=["0,0"], sinks=["5,5"])
+    assert pair(network)[0] == pytest.approx(0.975590030600, abs=1e-12)
+
+
+def test_the_mttf_of_a_weibull_grid():
+    result = relcore.analyze(grid(8, Weibull(1.5, 1000)), "exact", times=[])
+    assert result.mttf.value == pytest.approx(569.62779389, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("q", "unreliability"), [(0.1, 2.879601253e-3), (1e-3, 2.006018089e-9), (1e-6, 2.000006e-18)]
+)
+def test_the_dodecahedron(q, unreliability):
+    found = pair(dodecahedron(Fixed(unreliability=q)))[1]
+    assert found == pytest.approx(unreliability, rel=1e-9, abs=0)
+
+
+def test_both_sides_hold_down_to_1e_30():
+    assert pair(bridge(Fixed(unreliability=1e-15)))[1] == pytest.approx(2e-30, rel=1e-12, abs=0)
+    assert pair(bridge(Fixed(reliability=1e-15)))[0] == pytest.approx(2e-30, rel=1e-12, abs=0)
+
+
+def test_votes():
+    mttf = relcore.analyze(voting(2, 3, Exponential(rate=1e-4)), "exact").mttf
+    assert mttf.value == pytest.approx(1e4 * 5 / 6, rel=1e-9)
+    assert pair(voting(3, 4, NINETY))[0] == pytest.approx(0.9477)
+    binomial = sum(math.comb(200, k) * 0.9**k * 0.1 ** (200 - k) for k in range(175, 201))
+    assert pair(voting(175, 200, NINETY))[0] == pytest.approx(binomial, rel=1e-12)
+
+
+def test_a_shared_part():
+    links = [Link("s", middle, component="A") for middle in "bc"]
+    links += [Link(middle, "t", NINETY) for middle in "bc"]
+    network = Network(links=links, sources=["s"], sinks=["t"], components={"A": NINETY})
+    assert pair(network)[0] == pytest.approx(0.891)
+
+
+def test_two_cables_that_share_eighty_ducts():
+    ducts = {f"duct{i}": Fixed(0.999) for i in range(80)}
+    links = []
+    for cable in "ab":
+        stops = ["s", *(f"{cable}{i}" for i in range(79)), "t"]
+        links += [Link(a, b, component=d) for a, b, d in zip(stops, stops[1:], ducts, strict=False)]
+    network = Network(links=links, sources=["s"], sinks=["t"], components=ducts)
+    assert pair(network)[0] == pytest.approx(0.999**80)
+
+
+def test_networks_that_must_stay_whole():
+    triangle = replace(from_pairs(["st", "sa", "at"]), sinks=["a", "t"], require="all")
+    assert pair(triangle)[0] == pytest.approx(0.972)
+    # Of the 2^28 graphs on 8 labelled nodes, 251,548,592 are connected (OEIS A001187).
+    complete = from_pairs(combinations("sabcdeft", 2), Fixed(0.5))
+    whole = replace(complete, sinks=list("abcdeft"), require="all")
+    assert pair(whole)[0] == pytest.approx(251_548_592 / 2**28, rel=1e-12)
+
+
+@pytest.mark.parametrize("how", ["interpreted", "compiled", "relations only"])
+@pytest.mark.parametrize("make", [random_network, random_mixed_network])
+def test_random_networks_against_brute_force(make, how, monkeypatch):
+    forget_structures()
+    interpreted = how == "interpreted"
+    monkeypatch.setattr(
+        Kernel, "sized", lambda self, tiny: self._interpret if interpreted else self
+    )
+    if how == "relations only":
+        monkeypatch.setattr(Partitions, "fits", lambda schedule: False)
+    for seed in range(40) if interpreted else range(40, 240):
+        network = make(seed, most_parts=9)
+        expected = brute_force.reliability_pair(network)
+        assert pair(network) == pytest.approx(expected, rel=1e-12, abs=0), seed
+
+
+def test_row_order_changes_nothing():
+    network = grid(6).with_lives({"2,2-2,3": Fixed(0.3)})
+    rng = random.Random(1)
+    shuffled = replace(
+        network, links=rng.sample(network.links, 60), nodes=rng.sample(network.nodes, 36)
+    )
+    before = pair(network)
+    forget_structures()
+    assert pair(shuffled) == before
+
+
+def test_new_lives_reuse_the_structure():
+    first, second = (ExactSystem(grid(5, life)) for life in (NINETY, Weibull(2, 9)))
+    assert first.structure(Work()) is second.structure(Work())
+
+
+def test_threads_change_nothing():
+    network, times = grid(8, Exponential(rate=1)), [t / 50 for t in range(50)]
+    results = {relcore.analyze(network, "exact", times=times, threads=n) for n in (1, 3)}
+    assert len(results) == 1
+
+
+@pytest.mark.parametrize("size", [20, 70])
+def test_a_hopeless_diagram_is_refused_with_a_way_out(size):
+    with pytest.raises(LimitError, match=r"too large for 'exact'.*Use 'monte-carlo'"):
+        pair(grid(size))

@@ -1,0 +1,75 @@
+import json
+import os
+import socket
+
+import pytest
+from click.testing import CliRunner
+from distributed import LocalCluster
+
+import relcore
+from relcore.cli import main
+from tests.support.networks import REFERENCE, grid
+
+NETWORK = grid(6, relcore.Weibull(1.5, 1000))
+RUN = {"engine": "monte-carlo", "times": [300], "trials": 1_500_000, "seed": 7}
+
+
+def local_cluster(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster(2) as running:
+        yield running
+
+
+def test_a_cluster_gives_what_threads_give_even_if_a_worker_is_killed(cluster):
+    victim = next(iter(cluster.workers.values())).pid
+    killed = []
+
+    def kill_midway(done, stage):
+        if done > 0 and not killed:
+            killed.append(done)
+            os.kill(victim, 9)
+
+    with relcore.connect(cluster.scheduler_address) as executor:
+        whole = relcore.analyze(NETWORK, executor=executor, **RUN)
+        damaged = relcore.analyze(NETWORK, executor=executor, progress=kill_midway, **RUN)
+    assert killed[0] < 0.5
+    assert whole == damaged == relcore.analyze(NETWORK, **RUN)
+
+
+def test_the_command_line_uses_a_scheduler(cluster):
+    command = ["analyze", str(REFERENCE / "lee-cyclic.json"), "--engine", "monte-carlo"]
+    command += ["--seed", "1", "--json"]
+    tasks_before = cluster.scheduler.n_tasks
+    there = CliRunner().invoke(main, [*command, "--scheduler", cluster.scheduler_address])
+    assert cluster.scheduler.n_tasks > tasks_before
+    assert json.loads(there.stdout) == json.loads(CliRunner().invoke(main, command).stdout)
+
+
+def test_an_unreachable_scheduler_gives_a_clear_error():
+    with socket.socket() as ours:  # Bound and not listening, so it refuses.
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        with (
+            pytest.raises(relcore.ClusterError, match=f"{address}' cannot be reached"),
+            relcore.connect(address, timeout=0.5),
+        ):
+            pass
+
+
+def test_a_scheduler_without_workers_says_so():
+    with (
+        local_cluster(0) as empty,
+        pytest.raises(relcore.ClusterError, match="has no workers"),
+        relcore.connect(empty.scheduler_address, timeout=1),
+    ):
+        pass
