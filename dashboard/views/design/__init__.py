@@ -20,20 +20,26 @@ def show() -> None:
     main, side = st.columns([7, 2], gap="medium")
     with main.container(gap="xsmall"):
         top = st.container(key="answer", gap=None)
-        edit_canvas(workspace, height=_CANVAS_HEIGHT)
-        bottom = st.container()
+        drawing, bottom = st.container(), st.container()
+    coloured = tabs.colours_the_drawing()
+    if not coloured:
+        with drawing:
+            edit_canvas(workspace, height=_CANVAS_HEIGHT)
     with side:
         inspector.show(workspace)
-    # The drawing is on its way to the browser before any computing starts.
+    # Unless it waits for its colours, the drawing is on its way before any computing starts.
     with top:
         answer = _answer(network, chosen)
     with side:
         simulating = network is not None and (answer is None or not answer.curve.exact)
         settings.show(workspace, simulating=simulating)
     with bottom:
-        tabs.show(workspace, chosen, answer)
+        shading, marks = tabs.show(workspace, chosen, answer)
         widgets.notes(answer.notes if answer else ())
         upload.show_notes(workspace)
+    if coloured:
+        with drawing:
+            edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, marks=marks)
 
 
 def _answer(network: Network | None, chosen: settings.Settings) -> Answer | None:

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
+from dashboard.canvas import Marks, Shading
 from dashboard.views.design import fixed, life_figures, over_time
 from dashboard.views.design.answer import Answer
 from dashboard.views.design.settings import Settings
 from dashboard.workspace import Workspace
+from relcore import Network
 
 _OVER_TIME = {
     "Reliability": over_time.show_reliability,
@@ -14,11 +16,20 @@ _OVER_TIME = {
     "Life histogram": over_time.show_histogram,
     "B-lives and age": life_figures.show,
 }
-_NAMES = (*_OVER_TIME, "Components")
+_ON_PARTS = ("Importance", "What if")
+_NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
+_KEY = "design-tab"
+
+Overlay = tuple[Shading | None, Marks | None]
 
 
-def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> None:
-    tabs = st.tabs(_NAMES, key="design-tab", on_change="rerun")
+def colours_the_drawing() -> bool:
+    return st.session_state.get(_KEY) in _ON_PARTS
+
+
+def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
+    """Draw the open tab, and return what it wants shown on the drawing."""
+    tabs = st.tabs(_NAMES, key=_KEY, on_change="rerun")
     name, tab = next((name, tab) for name, tab in zip(_NAMES, tabs, strict=True) if tab.open)
     network = workspace.system
     with tab:
@@ -29,8 +40,25 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Non
         elif network is None:
             st.caption("The answer appears here as soon as the drawing is complete.")
         elif answer is None:
-            return
+            pass
+        elif name in _ON_PARTS:
+            return _show_on_parts(name, workspace, network, settings, answer)
         elif network.is_timed:
             _OVER_TIME[name](network, settings, answer)
         else:
             fixed.show(network, answer, wants_time=name not in ("Reliability", "Unreliability"))
+    return None, None
+
+
+def _show_on_parts(
+    name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer
+) -> Overlay:
+    from dashboard.views import importance, studies, what_if
+
+    if not network.parts:
+        st.caption("Nothing can fail yet. Select a node or a link and give it a life.")
+        return None, None
+    study = studies.Study.of(network, settings, answer)
+    if name == "Importance":
+        return importance.show(study, answer)
+    return what_if.show(workspace, study, answer), None

@@ -5,7 +5,8 @@ from html import escape
 import streamlit as st
 
 from dashboard import navigation, samples
-from dashboard.views import templates, upload
+from dashboard.views import report, templates, upload
+from dashboard.views.design import settings
 from dashboard.workspace import Workspace
 from relcore import Network
 
@@ -20,6 +21,7 @@ def show(workspace: Workspace) -> None:
             templates.template_picker(workspace)
         upload.open_button(workspace)
         upload.save_button(workspace.network)
+        report.show(workspace, settings.current())
         about = escape(workspace.draft.get("description", ""))
         name = escape(workspace.draft.get("name") or "Unnamed model")
         st.html(f'<div class="about" title="{about}"><b>{name}</b> <span>{about}</span></div>')

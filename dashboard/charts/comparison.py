@@ -1,0 +1,157 @@
+"""Several designs: their curves overlaid, and their figures with the differences."""
+
+import math
+from dataclasses import replace
+
+import plotly.graph_objects as go
+
+from dashboard import digits, literal
+from dashboard.charts import style
+from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.importance import shortened
+from dashboard.charts.what_if import optional_columns
+from dashboard.report.tables import Cell
+from relcore import ComparedDesign, Comparison, Estimate
+
+HOW_TO_READ = "Under each figure stands its difference from the baseline."
+# How many digits of an exact figure are right, and so can show in a difference.
+_SURE_DIGITS = {"reliability": 11, "mttf": 7, "b10": 10}
+
+
+def colour_of(number: int) -> str:
+    return style.COLOURS[number % len(style.COLOURS)]
+
+
+def is_timed(found: Comparison) -> bool:
+    return any(design.b10 for design in found.designs)
+
+
+def comparison_chart(found: Comparison, *, failing: bool, height: int = 340) -> go.Figure:
+    """Every design's R(t), or its 1-R(t) on a log axis."""
+    if not is_timed(found):
+        return _fixed_chart(found, height)
+    chart = style.figure(
+        x=style.axis_title("Time", found.time_unit),
+        y="Unreliability 1 − R(t)" if failing else "Reliability R(t)",
+        caption=_caption(found),
+        log_y=failing,
+        height=height,
+    )
+    for number, design in enumerate(found.designs):
+        points = design.curve.points
+        pairs = [(point.reliability, point.unreliability) for point in points]
+        pairs = [(fails, works) for works, fails in pairs] if failing else pairs
+        style.add_curve(
+            chart,
+            [point.time for point in points],
+            [shown for shown, _ in pairs],
+            name=design.name,
+            colour=colour_of(number),
+            dash=style.DASHES[number % len(style.DASHES)],
+            hover=[digits.with_interval(*pair) for pair in pairs],
+        )
+    style.mark_x(chart, found.time, digits.with_unit(digits.number(found.time), found.time_unit))
+    chart.update_layout(showlegend=True, legend={"y": 1.05})
+    return chart if failing else chart.update_yaxes(range=[0, 1.03])
+
+
+def _fixed_chart(found: Comparison, height: int) -> go.Figure:
+    """Designs of fixed parts have no curves: a point for each one's unreliability."""
+    chart = style.figure(
+        x="Unreliability 1 − R", y="", caption=_caption(found), log_x=True, height=height
+    )
+    rows = list(range(len(found.designs)))
+    chances = [design.unreliability for design in found.designs]
+    chart.add_scatter(
+        x=[chance.value for chance in chances],
+        y=rows,
+        mode="markers+text",
+        marker={"color": [colour_of(row) for row in rows], "size": 12},
+        error_x=None if found.exact else style.error_bars(chances),
+        text=[digits.with_interval(chance) for chance in chances],
+        textposition="top center",
+        cliponaxis=False,
+        hoverinfo="text",
+    )
+    names = [literal.plotly(shortened(design.name)) for design in found.designs]
+    return chart.update_yaxes(tickvals=rows, ticktext=names, range=[len(rows) - 0.4, -0.6])
+
+
+def _caption(found: Comparison) -> str:
+    return f"{digits.count(len(found.designs), 'design')} · {style.method(found)}"
+
+
+def curves_table(found: Comparison) -> Table:
+    rows = [(design.name, point) for design in found.designs for point in design.curve.points]
+    return {
+        "design": [name for name, _ in rows],
+        style.axis_title("time", found.time_unit): [point.time for _, point in rows],
+        **estimate_columns("reliability", [point.reliability for _, point in rows]),
+        **estimate_columns("unreliability", [point.unreliability for _, point in rows]),
+    }
+
+
+def comparison_table(found: Comparison) -> Table:
+    designs, unit = found.designs, found.time_unit
+    table: Table = {
+        "design": [design.name for design in designs],
+        style.axis_title("time", unit): [found.time] * len(designs),
+        **estimate_columns("1 - R", [design.unreliability for design in designs]),
+    }
+    for name, heading, of in (
+        ("reliability", "R", ""),
+        ("mttf", "MTTF", unit),
+        ("b10", "B10", unit),
+    ):
+        for field, title in ((name, heading), (f"{name}_difference", f"{heading} difference")):
+            column = [getattr(design, field) for design in designs]
+            table |= optional_columns(style.axis_title(title, of), column)
+    table["parts"] = [design.parts for design in designs]
+    return table | {"parts difference": [design.parts_difference for design in designs]}
+
+
+def comparison_texts(found: Comparison) -> Table:
+    """Each figure over its difference from the first design's."""
+    designs, unit, timed = found.designs, found.time_unit, is_timed(found)
+    when = f" at {digits.with_unit(digits.number(found.time), unit)}" if timed else ""
+    names = [Cell(design.name, swatch=colour_of(row)) for row, design in enumerate(designs)]
+    table: Table = {
+        "Design": [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]],
+        f"R{when}": [_figure(design, "reliability") for design in designs],
+        "1 − R": [Cell(digits.with_interval(d.unreliability, d.reliability)) for d in designs],
+    }
+    if timed:
+        table[style.axis_title("MTTF", unit)] = [_figure(design, "mttf") for design in designs]
+        table[style.axis_title("B10", unit)] = [_figure(design, "b10") for design in designs]
+    table["Parts"] = [
+        Cell(f"{d.parts:,}", f"{d.parts_difference:+,}" if d.parts_difference else "")
+        for d in designs
+    ]
+    return table
+
+
+def _figure(design: ComparedDesign, name: str) -> Cell:
+    own, change = getattr(design, name), getattr(design, f"{name}_difference")
+    text = digits.with_interval(own, design.unreliability if name == "reliability" else None)
+    if name == "mttf" and any(note.startswith("MTTF is infinite") for note in design.curve.notes):
+        text = "∞"
+    if change is None or math.isnan(change.value):
+        return Cell(text)
+    size = min(own.value, design.unreliability.value) if name == "reliability" else own.value
+    difference = _difference(change, size * 10.0 ** -_SURE_DIGITS[name])
+    if difference is None:
+        return Cell(text, "the same")
+    return Cell(
+        text, difference, "better" if change.low > 0 else "worse" if change.high < 0 else ""
+    )
+
+
+def _difference(change: Estimate, rounding: float) -> str | None:
+    """The change with its sign, or None if it is lost in the `rounding` of exact figures."""
+    sign = "+" if change.value > 0 else ""
+    if change.low < change.high or math.isinf(change.value):
+        return sign + digits.with_interval(change)
+    if abs(change.value) <= rounding:
+        return None
+    sure = math.ceil(math.log10(abs(change.value) / rounding)) if rounding else math.inf
+    return sign + digits.number(change.value, int(min(sure, 4)))

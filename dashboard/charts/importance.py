@@ -1,0 +1,186 @@
+"""Which parts matter most: the four measures as charts and as tables."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+
+from dashboard import digits, literal
+from dashboard.charts import style
+from dashboard.charts.curves import Table, estimate_columns
+from relcore import Estimate, Importance, Network, PartImportance, RankedCuts
+
+_MOST_BARS, _MOST_CURVES = 10, 6
+_LONGEST_LABEL = 24
+
+
+@dataclass(frozen=True)
+class Measure:
+    short: str
+    title: str
+    definition: str
+    is_ratio: bool = False
+
+
+MEASURES = {
+    "criticality": Measure(
+        "Criticality",
+        "Criticality",
+        "the share of system failures in which the part is decisive: Birnbaum × q / Q",
+    ),
+    "birnbaum": Measure(
+        "Birnbaum",
+        "Birnbaum importance",
+        "the chance that the system hangs on the part: Q with it failed, less Q with it perfect",
+    ),
+    "raw": Measure(
+        "RAW",
+        "Risk achievement worth",
+        "how many times the risk grows if the part has failed: Q with it failed, over Q",
+        is_ratio=True,
+    ),
+    "rrw": Measure(
+        "RRW",
+        "Risk reduction worth",
+        "how many times the risk shrinks if the part is perfect: Q, over Q with it perfect",
+        is_ratio=True,
+    ),
+}
+DEFINITIONS = (
+    *(f"{measure.title} is {measure.definition}." for measure in MEASURES.values()),
+    "Q is the system's unreliability and q the part's. ∞ means that the system cannot fail while "
+    f"the part works, and {digits.MISSING} that the ratio is 0/0.",
+)
+
+
+def value_of(part: PartImportance, measure: str) -> Estimate:
+    return part.intervals.get(measure) or Estimate.exactly(getattr(part, measure))
+
+
+def ranked(found: Importance, measure: str) -> list[PartImportance]:
+    def rank(part: PartImportance) -> tuple[float, str]:
+        value = getattr(part, measure)
+        # Rounded, so that parts that are alike stand in the order of their ids.
+        return math.inf if math.isnan(value) else -float(f"{value:.9e}"), part.id
+
+    return sorted(found.components, key=rank)
+
+
+def at_time(network: Network, time: float) -> str:
+    """' at 8,760 h', or nothing where time makes no difference."""
+    when = digits.with_unit(digits.number(time), network.time_unit)
+    return f" at {when}" if network.is_timed else ""
+
+
+def importance_chart(
+    network: Network, found: Importance, measure: str, *, height: int = 340
+) -> go.Figure:
+    """A bar for each of the most important parts. An infinite bar is hatched and runs off."""
+    parts = ranked(found, measure)[:_MOST_BARS]
+    values = [value_of(part, measure) for part in parts]
+    end = max((x for v in values for x in (v.value, v.high) if 0 < x < math.inf), default=1.0)
+    some = f"top {len(parts)} of {len(found.components):,}" if found.components[_MOST_BARS:] else ""
+    chart = style.figure(
+        x=MEASURES[measure].title + at_time(network, found.time),
+        y="",
+        caption=style.caption(network, found, extra=some),
+        height=height,
+    )
+    drawn = [Estimate(*(min(x, 1.1 * end) for x in (v.value, v.low, v.high))) for v in values]
+    chart.add_bar(
+        x=[bar.value for bar in drawn],
+        y=list(range(len(parts))),
+        orientation="h",
+        width=min(0.66, 0.14 * len(parts)),
+        error_x=None if found.exact else style.error_bars(drawn),
+        marker={
+            "color": style.BLUE,
+            "pattern": {"shape": ["/" if v.value == math.inf else "" for v in values]},
+        },
+        text=["∞" if value.value == math.inf else "" for value in values],
+        textposition="outside",
+        hovertext=[digits.with_interval(value) for value in values],
+        hoverinfo="text",
+    )
+    chart.update_layout(
+        margin={"t": 6},
+        xaxis={"range": [0, 1.2 * end], "minexponent": 3},
+        yaxis={
+            "tickvals": list(range(len(parts))),
+            "ticktext": [literal.plotly(shortened(part.id)) for part in parts],
+            "range": [len(parts) - 0.4, -0.6],
+            "showgrid": False,
+        },
+    )
+    return chart
+
+
+def importance_over_time_chart(
+    network: Network, history: Sequence[Importance], measure: str, time: float, *, height: int = 340
+) -> go.Figure:
+    """The curves of the parts that matter most at `time`."""
+    now = min(history, key=lambda found: abs(found.time - time))
+    leaders = [part.id for part in ranked(now, measure)[:_MOST_CURVES]]
+    some = f"the top {len(leaders)} of {len(now.components):,} parts{at_time(network, now.time)}"
+    chart = style.figure(
+        x=style.axis_title("Time", network.time_unit),
+        y=MEASURES[measure].title,
+        caption=style.caption(network, now, extra=some if now.components[_MOST_CURVES:] else ""),
+        log_y=MEASURES[measure].is_ratio,
+        height=height,
+    )
+    rows = {part.id: row for row, part in enumerate(now.components)}
+    for number, part in enumerate(leaders):
+        values = [value_of(found.components[rows[part]], measure) for found in history]
+        infinite = any(value.value == math.inf for value in values)
+        style.add_curve(
+            chart,
+            [found.time for found in history],
+            values,
+            name=shortened(part) + (" (∞ where not drawn)" if infinite else ""),
+            colour=style.COLOURS[number],
+            dash=style.DASHES[number % len(style.DASHES)],
+        )
+    legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
+    chart.update_layout(showlegend=True, legend=legend, xaxis={"rangemode": "tozero"})
+    if network.mission_time:
+        style.mark_x(chart, network.mission_time, "mission")
+    return chart
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+
+
+def importance_table(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
+    table: Table = {"part": [part.id for part in parts]}
+    for name, measure in MEASURES.items():
+        table |= estimate_columns(measure.short, [value_of(part, name) for part in parts])
+    return table | {"single point of failure": [part.id in single_points for part in parts]}
+
+
+def importance_texts(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
+    table: Table = {"Part": [part.id for part in parts]}
+    for name, measure in MEASURES.items():
+        table[measure.short] = [brief(value_of(part, name)) for part in parts]
+    return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
+
+
+def brief(found: Estimate) -> str:
+    """Four digits are enough to rank by; an estimate shows its interval."""
+    return digits.with_interval(found) if found.low < found.high else digits.number(found.value, 4)
+
+
+def history_table(network: Network, history: Sequence[Importance]) -> Table:
+    times = [found.time for found in history for _ in found.components]
+    table = importance_table([part for found in history for part in found.components], ())
+    del table["single point of failure"]
+    return {style.axis_title("time", network.time_unit): list(times), **table}
+
+
+def cut_table(cuts: RankedCuts) -> Table:
+    return {
+        "Parts that fail together": [" and ".join(cut.parts) for cut in cuts.cuts],
+        "Probability": [cut.probability for cut in cuts.cuts],
+    }

@@ -1,0 +1,97 @@
+"""The gains from duplicating each part, and a parameter's sweep."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from dashboard import digits
+from dashboard.charts import style
+from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.importance import at_time, brief
+from relcore import Estimate, Network, PartGain, Sweep
+
+QUANTITIES = {"reliability": "R", "unreliability": "1 − R", "mttf": "MTTF"}
+COPY_ASSUMED = (
+    "A copy is independent, runs all the time and takes over without fail. "
+    "Each gain is for that one copy alone; failures avoided is the gain as a share of 1 − R."
+)
+
+
+def gain_table(network: Network, gains: Sequence[PartGain]) -> Table:
+    table: Table = {
+        "part": [gain.id for gain in gains],
+        **estimate_columns("gain in R", [gain.reliability_gain for gain in gains]),
+        **estimate_columns("share of 1 - R removed", [gain.risk_removed for gain in gains]),
+    }
+    if longer := [gain.mttf_gain for gain in gains if gain.mttf_gain]:
+        table |= estimate_columns(style.axis_title("gain in MTTF", network.time_unit), longer)
+    return table
+
+
+def gain_texts(network: Network, gains: Sequence[PartGain], time: float) -> Table:
+    table: Table = {
+        "Part": [gain.id for gain in gains],
+        f"Gain in R{at_time(network, time)}": [_plus(gain.reliability_gain) for gain in gains],
+        "Failures avoided": [_percent(gain.risk_removed) for gain in gains],
+    }
+    if longer := [_plus(gain.mttf_gain) for gain in gains if gain.mttf_gain]:
+        table[style.axis_title("Gain in MTTF", network.time_unit)] = list(longer)
+    return table
+
+
+def _plus(gain: Estimate) -> str:
+    return ("+" if gain.value > 0 else "") + brief(gain)
+
+
+def _percent(share: Estimate) -> str:
+    if share.low < share.high:
+        low, high = (digits.percent(bound, 2) for bound in (share.low, share.high))
+        return f"{digits.percent(share.value, 2)} ({low} to {high})".replace("–%", digits.MISSING)
+    if 0.999 < share.value <= 1:
+        return "over 99.9%"
+    return digits.percent(share.value, 3).replace("–%", digits.MISSING)
+
+
+def sweep_chart(
+    network: Network, found: Sweep, quantity: str, *, x: str, log_x: bool, height: int = 340
+) -> go.Figure:
+    """One of `QUANTITIES` against the parameter, which the axis calls `x`."""
+    y = QUANTITIES[quantity] + ("" if found.time is None else at_time(network, found.time))
+    chart = style.figure(
+        x=x,
+        y=style.axis_title("MTTF", network.time_unit) if quantity == "mttf" else y,
+        caption=style.caption(network, found),
+        log_x=log_x,
+        log_y=quantity == "unreliability",
+        height=height,
+    )
+    points = [point for point in found.points if getattr(point, quantity) is not None]
+    hover = [digits.with_interval(point.reliability, point.unreliability) for point in points]
+    style.add_curve(
+        chart,
+        [point.value for point in points],
+        [getattr(point, quantity) for point in points],
+        name=QUANTITIES[quantity],
+        markers=found.parameter == "vote",
+        hover=hover if quantity == "reliability" else None,
+    )
+    chart.update_layout(showlegend=False)
+    if found.parameter == "vote":
+        chart.update_xaxes(tickformat="d", dtick=max(len(points) // 10, 1))
+    return chart
+
+
+def sweep_table(network: Network, found: Sweep, x: str) -> Table:
+    table: Table = {
+        x: [point.value for point in found.points],
+        **estimate_columns("reliability", [point.reliability for point in found.points]),
+        **estimate_columns("unreliability", [point.unreliability for point in found.points]),
+    }
+    means = [point.mttf for point in found.points]
+    return table | optional_columns(style.axis_title("MTTF", network.time_unit), means)
+
+
+def optional_columns(heading: str, found: Sequence[Estimate | None]) -> Table:
+    """Like `estimate_columns`, with empty cells where there is no figure."""
+    nothing = Estimate.exactly(float("nan"))
+    return estimate_columns(heading, [e or nothing for e in found]) if any(found) else {}

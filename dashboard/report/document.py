@@ -1,0 +1,137 @@
+"""A report as it is put together: headings, text, tables, charts and files, then the page."""
+
+import base64
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+import jinja2
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+import relcore
+from dashboard import literal, sheets
+from dashboard.canvas import Marks, Shading, drawing_html
+from dashboard.editing import lives
+from dashboard.report import tables
+from dashboard.sheets import Columns
+from relcore import Network
+
+_MOST_ROWS = 200
+_MOST_LINES_LISTED = 250
+_CHART_WIDTH = 680  # What an A4 page has between its margins.
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+ASSUMPTIONS = (
+    "Parts fail independently, and none is repaired or replaced. Each is new at time 0.",
+    "A part either works or has failed. Nodes and links without a life never fail.",
+    "The lives are taken as given: no interval here includes doubt about their parameters.",
+)
+
+
+class Document:
+    """Each method adds a block, which the macro of that name in blocks.jinja lays out.
+
+    All text is taken literally.
+    """
+
+    def __init__(self, title: str, description: str) -> None:
+        self._title, self._description = title, description
+        self._blocks: list[tuple[str, dict[str, object]]] = []
+        self._sheets: dict[str, Columns] = {}
+
+    def heading(self, text: str) -> None:
+        self._add("heading", text=text)
+
+    def text(self, text: str) -> None:
+        self._add("paragraph", text=text)
+
+    def notes(self, texts: Iterable[str]) -> None:
+        self._add("notes", texts=list(dict.fromkeys(texts)))
+
+    def figures(self, figures: Iterable[object]) -> None:
+        self._add("headline", figures=list(figures))
+
+    def code(self, lines: Iterable[str]) -> None:
+        self._add("code", text="\n".join(lines))
+
+    def drawing(
+        self, network: Network, shading: Shading | None = None, marks: Marks | None = None
+    ) -> None:
+        self._add("drawing", markup=drawing_html(network, shading=shading, marks=marks))
+
+    def chart(self, figure: go.Figure) -> None:
+        figure.update_layout(width=_CHART_WIDTH)
+        # With "<" escaped, no name can end the script.
+        self._add("chart", figure=figure.to_json().replace("<", "\\u003c"))
+
+    def table(self, name: str, data: Columns, shown: Columns, *, text_columns: int = 1) -> None:
+        """`shown` on the page, and every digit of `data` in its CSV file and the workbook."""
+        self._sheets[name] = data
+        rows = len(list(next(iter(shown.values()))))
+        self._add(
+            "table",
+            markup=tables.html_table(shown, text_columns=text_columns, most_rows=_MOST_ROWS),
+            cut=f"The first {_MOST_ROWS} of {rows:,} rows." if rows > _MOST_ROWS else "",
+            name=literal.file_name(self._title, name, suffix="csv"),
+            address=_address("text/csv", sheets.to_csv(data)),
+        )
+
+    def parts(self, network: Network, name: str = "Parts") -> None:
+        places: dict[str, list[str]] = {part: [] for part in network.parts}
+        for node in network.nodes:
+            if node.part is not None:
+                places[node.part].append(f"block {node.id}" if node.component else "block")
+        for link in network.links:
+            if link.part is not None:
+                places[link.part].append(f"link {link.start} {'↔→'[link.directed]} {link.end}")
+        table = {
+            "Part": list(places),
+            "Life": [lives.describe(life.to_dict()) for life in network.parts.values()],
+            "Stands as": [", ".join(where) for where in places.values()],
+        }
+        self.table(name, table, table, text_columns=len(table))
+
+    def source(self, name: str, data: bytes) -> None:
+        """The file that the report was made from: to download, and if it is short, to print."""
+        text = data.decode()
+        listing = text if text.count("\n") <= _MOST_LINES_LISTED else ""
+        self._add("source", name=name, address=_address("application/json", data), text=listing)
+
+    def html(self) -> str:
+        return _TEMPLATES.get_template("report.jinja").render(
+            title=self._title,
+            description=self._description,
+            version=relcore.__version__,
+            today=date.today().isoformat(),
+            blocks=self._blocks,
+            workbook_name=literal.file_name(self._title, "tables", suffix="xlsx"),
+            workbook=_address(_XLSX, sheets.to_xlsx(self._sheets)),
+            plotly=get_plotlyjs(),
+        )
+
+    def _add(self, macro: str, /, **arguments: object) -> None:
+        self._blocks.append((macro, arguments))
+
+
+def _address(media_type: str, data: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(data).decode()}"
+
+
+def success_rule(network: Network) -> str:
+    """When the system works, in words."""
+
+    def listed(names: Iterable[str], joint: str) -> str:
+        return f" {joint} ".join(f"'{name}'" for name in names)
+
+    sinks = listed(network.sinks, "and" if network.require == "all" else "or")
+    rule = f"The system works while {listed(network.sources, 'or')} reaches {sinks}."
+    votes = (f" '{n.id}' needs {n.vote} of its inputs." for n in network.nodes if n.vote)
+    unit = f" Times are in {network.time_unit}." if network.time_unit and network.is_timed else ""
+    return rule + "".join(votes) + unit

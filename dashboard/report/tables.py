@@ -1,0 +1,42 @@
+"""Tables as HTML, for the report and the page alike. All their text stays literal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from itertools import islice
+from pathlib import Path
+
+from dashboard.sheets import Columns
+
+STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`detail` stands under the text, in the `tone` "better" or "worse" if it has one."""
+
+    text: str
+    detail: str = ""
+    tone: str = ""
+    swatch: str = ""
+
+
+def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int | None = None) -> str:
+    """The first `text_columns` are set to the left, and the rest as numbers."""
+    kinds = [' class="text"' if n < text_columns else "" for n in range(len(columns))]
+    head = "".join(f"<th{k}>{escape(name)}</th>" for k, name in zip(kinds, columns, strict=True))
+    rows = (
+        "".join(f"<td{k}>{''.join(_content(c))}</td>" for k, c in zip(kinds, row, strict=True))
+        for row in islice(zip(*columns.values(), strict=True), most_rows)
+    )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def _content(value: object) -> Iterator[str]:
+    cell = value if isinstance(value, Cell) else Cell(str(value))
+    if cell.swatch:
+        yield f'<i class="swatch" style="background:{escape(cell.swatch)}"></i>'
+    yield escape(cell.text)
+    if cell.detail:
+        yield f'<small class="{escape(cell.tone)}">{escape(cell.detail)}</small>'

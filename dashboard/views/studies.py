@@ -1,0 +1,95 @@
+"""What Importance, What if, Compare and the reports ask of relcore. Nothing here draws."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import relcore
+from dashboard.charts.importance import at_time
+from dashboard.views.design.answer import Answer
+from dashboard.views.design.settings import Settings
+from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
+
+_TIMES_EXACT, _TIMES_SIMULATED = 50, 10
+# Trials times parts: about what a simulation of every part's effect does in a few seconds.
+_QUICK = 1e7
+_CUTS_RANKED = 10
+
+
+@dataclass(frozen=True)
+class Study:
+    """A network, the time at which it is judged, and the method."""
+
+    network: Network
+    time: float
+    settings: Settings
+
+    @classmethod
+    def of(cls, network: Network, settings: Settings, answer: Answer) -> "Study":
+        return cls(network, focus(answer).points[0].time, settings)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.network.mission_time is not None or not self.network.is_timed:
+            return ()
+        when = at_time(self.network, self.time)
+        return (f"No mission time is set, so these figures are{when}, near the B10 life.",)
+
+    def is_slow(self, answer: Answer, runs: int = 1) -> bool:
+        effort = runs * self.settings.trials * len(self.network.parts)
+        return not answer.curve.exact and effort > _QUICK
+
+
+@dataclass(frozen=True)
+class Contest:
+    """Named designs, the baseline first. With no `time`, one early in their lives is taken."""
+
+    designs: tuple[tuple[str, Network], ...]
+    time: float | None
+    settings: Settings
+
+
+def focus(answer: Answer) -> Result:
+    """The answer at the mission time alone, or else at the time when about a tenth have failed."""
+    if answer.point is not None:
+        return replace(answer.mission, points=(answer.point,))
+    later = [point for point in answer.curve.points if point.time > 0]
+    nearest = min(later, key=lambda point: abs(point.unreliability.value - 0.1))
+    return replace(answer.curve, points=(nearest,))
+
+
+def run_options(settings: Settings) -> dict[str, Any]:
+    """Only two engines weigh parts or pair designs; for the others, 'auto' chooses."""
+    engine = settings.engine if settings.engine in ("exact", "monte-carlo") else "auto"
+    sampling = {name: getattr(settings, name) for name in ("trials", "seed", "confidence")}
+    return {"engine": engine, **sampling}
+
+
+def importance(study: Study, **work: Any) -> tuple[Importance, frozenset[str]]:
+    """Each part's importance, and the single points of failure."""
+    found = relcore.importance(study.network, study.time, **run_options(study.settings), **work)
+    return found, frozenset(relcore.single_points_of_failure(study.network))
+
+
+def importance_history(study: Study, exact: bool, **work: Any) -> tuple[Importance, ...]:
+    count = _TIMES_EXACT if exact else _TIMES_SIMULATED
+    grid = relcore.time_grid(study.network, count + 1, cancel=work["cancel"])
+    times = sorted({*grid[1:], study.time})
+    return relcore.importance_over_time(study.network, times, **run_options(study.settings), **work)
+
+
+def cuts(study: Study, **work: Any) -> RankedCuts:
+    local = {name: work[name] for name in ("progress", "cancel")}
+    return relcore.likeliest_cuts(study.network, time=study.time, count=_CUTS_RANKED, **local)
+
+
+def gains(study: Study, **work: Any) -> Gains:
+    options = run_options(study.settings)
+    return relcore.duplication_gains(study.network, study.time, **options, **work)
+
+
+def comparison(contest: Contest, **work: Any) -> Comparison:
+    time = contest.time
+    if time is None:
+        ends = (relcore.time_grid(n, cancel=work["cancel"])[-1] for _, n in contest.designs)
+        time = min(filter(None, ends), default=0.0) / 10
+    return relcore.compare(dict(contest.designs), time, **run_options(contest.settings), **work)
