@@ -9,7 +9,7 @@ from dashboard.charts import style
 from dashboard.editing.lives import describe, number_text
 from relcore import ConsecutiveLine, GeometricLoad, LinearLoad, Result, TableLoad
 
-_HALF_WIDTH_COLUMNS = 62
+_HALF_WIDTH_COLUMNS = 66
 _LINE_PIXELS = 15
 _MOST_RATES_NAMED = 6
 
@@ -45,7 +45,18 @@ def result_caption(line: ConsecutiveLine, *results: Result) -> str:
 def in_half_width(chart: go.Figure, caption: str) -> go.Figure:
     """`chart` with `caption` in place of its own, wrapped to stand beside another figure."""
     footnote = next(chart.select_annotations({"name": "caption"}))
-    lines = textwrap.wrap(caption, _HALF_WIDTH_COLUMNS)
+    lines = _wrapped(caption)
     chart.layout.margin.b += _LINE_PIXELS * (len(lines) - 1 - footnote.text.count("<br>"))
     footnote.text = "<br>".join(map(literal.plotly, lines))
     return chart
+
+
+def _wrapped(caption: str) -> list[str]:
+    """Lines that break between the caption's facts, and within one only if it is too long."""
+    lines: list[str] = []
+    for fact in caption.split(" · "):
+        if lines and len(joined := f"{lines[-1]} · {fact}") <= _HALF_WIDTH_COLUMNS:
+            lines[-1] = joined
+        else:
+            lines += textwrap.wrap(fact, _HALF_WIDTH_COLUMNS)
+    return lines

@@ -130,15 +130,13 @@ def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | No
 
 
 def _best(line: ConsecutiveLine, optimum: Optimum | None) -> Figure:
-    value, detail = digits.MISSING, ""
+    label, value, detail = "Best k", digits.MISSING, ""
     if line.costs is None:
         detail = "needs costs"
     elif optimum:
-        best = optimum.best
-        value = str(best.k)
-        detail = (
-            "this line's k"
-            if best.k == line.k
-            else f"C({best.k}) = {digits.number(best.cost_rate)}"
-        )
-    return Figure("Best k", value, detail, "The k with the least cost per unit time.", "best-k")
+        best, tried = optimum.best, len(optimum.designs)
+        label += f" up to {tried:,}" if tried < line.n else ""
+        value, detail = str(best.k), f"C({best.k}) = {digits.number(best.cost_rate)}"
+    elif line.is_timed:
+        detail = "awaits the search below"
+    return Figure(label, value, detail, "The k with the least cost per unit time.", "best-k")

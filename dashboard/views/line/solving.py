@@ -9,6 +9,7 @@ from relcore import ConsecutiveLine, Costs, Estimate, Optimum, Point, Result
 
 _LONGEST_SEARCHED_WHOLE = 1000
 _MOST_K_BEYOND = 100
+_MOST_K_CACHED = 10
 _LONGEST_SEARCHED_UNASKED = 500
 
 
@@ -23,7 +24,8 @@ class Answer:
 
 
 def answer(slot: str, line: ConsecutiveLine, **options: Any) -> Answer | None:
-    return jobs.run(slot, _answer, line, label="Solving", **options)
+    # An exact result holds its blocks' weights, which take about 0.2 MB for each k.
+    return jobs.run(slot, _answer, line, label="Solving", keep=line.k <= _MOST_K_CACHED, **options)
 
 
 def search(line: ConsecutiveLine) -> Optimum | None:

@@ -18,6 +18,7 @@ _NODES = 16
 _TOLERANCE = 1e-8
 _MOST_HALVINGS = 40
 _STEPS_A_TASK = 4e8
+_MEMORYLESS = Exponential(rate=1.0)
 
 
 def block_means(n: int, ks: range, blocks: Blocks, work: Work) -> tuple[Floats, Floats]:
@@ -25,9 +26,9 @@ def block_means(n: int, ks: range, blocks: Blocks, work: Work) -> tuple[Floats, 
 
     L is infinite where the tail of the units' life reaches past 1e300.
     """
-    if isinstance(blocks, IndependentBlocks) and not isinstance(blocks.life, Exponential):
+    if isinstance(blocks, IndependentBlocks) and blocks.life != _MEMORYLESS:
         # Independent units fail in a random order whatever their life, and so N is the same.
-        memoryless = IndependentBlocks(Exponential(rate=1.0), blocks.k)
+        memoryless = IndependentBlocks(_MEMORYLESS, blocks.k)
         life = _integrals(n, ks, blocks, work, wanted=1)[0]
         return life, block_means(n, ks, memoryless, work)[1]
     life, failures = _integrals(n, ks, blocks, work, wanted=2)
@@ -49,13 +50,13 @@ def _integrals(n: int, ks: range, blocks: Blocks, work: Work, wanted: int) -> Fl
         parts = np.array_split(times, min(tasks, len(times)))
         return np.concatenate(list(work.local().map(integrands, parts, "Integrating over time")))
 
-    totals = integrate(in_tasks, edges)
+    totals = _integrate(in_tasks, edges)
     totals[0] += edges[0]
     totals[0, integrands(edges[-1:])[0, 0] * edges[-1] > 1e-9 * totals[0]] = np.inf
     return totals
 
 
-def integrate(function: Callable[[Floats], Floats], edges: Floats) -> Floats:
+def _integrate(function: Callable[[Floats], Floats], edges: Floats) -> Floats:
     """The integral from the first edge to the last of positive functions, [time, i, j].
 
     Gauss panels in ln t are halved until each integral is accurate relative to itself.
