@@ -1,51 +1,11 @@
 """Numbers as text, with the digits that mean something and no others."""
 
-import math
-from decimal import Decimal
-
+import relcore
 from relcore import Estimate
 
-MISSING = "–"
-_PLAIN_FROM, _PLAIN_BELOW = 1e-3, 1e9
-# Nearer to 1 than this, a row of nines is too long to count and soon too long for a float.
-_NEAREST_TO_ONE = 1e-10
-
-
-def number(value: float | None, digits: int = 6) -> str:
-    """`value` to at most `digits` significant digits: 3,333.33 or 2.0195e-4."""
-    if value is None or math.isnan(value):
-        return MISSING
-    if math.isinf(value):
-        return "∞" if value > 0 else "-∞"
-    if 0.5 < value < 1 and float(f"{value:.{digits}g}") == 1:
-        return probability(value, digits=digits)
-    return _written(Decimal(f"{value:.{digits - 1}e}").normalize())
-
-
-def probability(value: float | None, complement: float | None = None, digits: int = 6) -> str:
-    """A probability that reads 1 only if it is 1. `complement` is 1 - `value`, found directly."""
-    if value is None or not 0.5 < value <= 1:
-        return number(value, digits)
-    rest = 1 - value if complement is None else complement
-    if rest <= 0:
-        return "1"
-    if rest < _NEAREST_TO_ONE:
-        return f"1 − {number(rest, 1 if complement is None else min(digits, 3))}"
-    places = max(digits, min(digits, 3) - 1 - _magnitude(rest))
-    return _written(round(1 - Decimal(rest), places).normalize())
-
-
-def estimate(found: Estimate | None, complement: Estimate | None = None) -> str:
-    """The value, down to the second digit of its margin of error."""
-    return MISSING if found is None else _texts(found, complement)[0]
-
-
-def interval(found: Estimate | None, complement: Estimate | None = None) -> str:
-    """'0.943 to 0.952', or nothing for an exact value."""
-    if found is None or not _has_width(complement or found):
-        return ""
-    _, low, high = _texts(found, complement)
-    return f"{low} to {high}"
+number, probability = relcore.format_number, relcore.format_probability
+estimate, interval = relcore.format_estimate, relcore.format_interval
+MISSING = number(None)
 
 
 def with_interval(found: Estimate | None, complement: Estimate | None = None) -> str:
@@ -55,6 +15,9 @@ def with_interval(found: Estimate | None, complement: Estimate | None = None) ->
 
 
 def percent(share: float, digits: int = 6) -> str:
+    """A share in per cent, which reads 100% only if it is the whole."""
+    while digits < 16 and share < 1 and number(100 * share, digits) == "100":
+        digits += 1
     return f"{number(100 * share, digits)}%"
 
 
@@ -73,58 +36,3 @@ def duration(seconds: float) -> str:
         if seconds >= least * size:
             return with_unit(number(seconds / size, 3), unit)
     return with_unit(number(seconds * 1e6, 3), "µs")
-
-
-def _has_width(found: Estimate) -> bool:
-    return found.low < found.high
-
-
-def _texts(found: Estimate, complement: Estimate | None) -> list[str]:
-    """The value and its two bounds, all rounded at one place."""
-    if complement is not None and found.value > 0.5:
-        if not _has_width(complement):
-            return [probability(found.value, complement.value)] * 3
-        value, low, high = _rounded(complement)
-        if complement.high < _NEAREST_TO_ONE:
-            return [f"1 − {_written(rest)}" if rest else "1" for rest in (value, high, low)]
-        return [_written(1 - rest) if rest else "1" for rest in (value, high, low)]
-    if not _has_width(found) or not math.isfinite(found.value):
-        return [number(x, 3 if _has_width(found) else 6) for x in _three(found)]
-    return [_written(rounded) for rounded in _rounded(found)]
-
-
-def _rounded(found: Estimate) -> list[Decimal]:
-    margins = [abs(bound - found.value) for bound in (found.low, found.high)]
-    margin = max((m for m in margins if 0 < m < math.inf), default=abs(found.value) / 10 or 1)
-    place = 1 - _magnitude(margin)
-    if found.value:
-        place = min(place, 14 - _magnitude(found.value))
-    return [_round(x, place) for x in _three(found)]
-
-
-def _round(value: float, place: int) -> Decimal:
-    """`value` at a decimal place, or further on if it would become a false 0 or 1."""
-    if not math.isfinite(value) or value in (0, 1):
-        return Decimal(value)
-    place = min(max(place, -_magnitude(value)), 16 - _magnitude(value))
-    if 0.5 < value < 1:
-        place = max(place, -_magnitude(1 - value))
-    return round(Decimal(value), place)
-
-
-def _three(found: Estimate) -> tuple[float, float, float]:
-    return found.value, found.low, found.high
-
-
-def _magnitude(value: float) -> int:
-    return math.floor(math.log10(abs(value)))
-
-
-def _written(value: Decimal) -> str:
-    if not value.is_finite():
-        return number(float(value))
-    if not value:
-        return "0"
-    if _PLAIN_FROM <= abs(float(value)) < _PLAIN_BELOW:
-        return f"{value:,f}"
-    return f"{value:e}".replace("e+", "e")

@@ -18,14 +18,15 @@ def show_figure(figure: go.Figure, *, key: str, name: str, data: Columns) -> Non
     stem = literal.file_name(name)
     table = base64.b64encode(sheets.to_csv(data)).decode()
     with st.container(key=key, gap=None):
-        st.plotly_chart(figure, key=f"{key}-chart", config=_TOOLS, alt=name)
-        # page.js answers these buttons in the browser, which is where the picture is.
+        # page.js answers these buttons in the browser, which is where the picture is. They come
+        # first because a tab searches its content for a button at every redraw.
         st.html(
             f'<div class="figure-downloads" data-stem="{stem}" data-table="{table}">'
             '<button data-format="png" title="Download the figure as a picture">PNG</button>'
             '<button data-format="svg" title="Download the figure as a drawing">SVG</button>'
             '<button data-format="csv" title="Download the numbers in it">CSV</button></div>'
         )
+        st.plotly_chart(figure, key=f"{key}-chart", config=_TOOLS, alt=name)
 
 
 def table_downloads(data: Columns, *, key: str, name: str) -> None:

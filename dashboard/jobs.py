@@ -17,7 +17,7 @@ from relcore import Cancelled, RelcoreError
 Value = TypeVar("Value")
 
 # Work that ends this soon appears in the same rerun, with no progress bar flashing by.
-_PATIENCE_SECONDS = 0.6
+_PATIENCE_SECONDS = 0.5
 _POLL_SECONDS = 0.3
 
 

@@ -44,21 +44,33 @@ def main(
     """Open the relcore dashboard, with the model in FILE or else a sample."""
     with ExitStack() as stack:
         try:
-            model = relcore.load(file) if file else None
+            if file:
+                _open(file)
             port = _free_port(host, port)
             if scheduler:
                 POOL.executor = stack.enter_context(relcore.connect(scheduler))
         except relcore.RelcoreError as error:
             raise _Refusal(str(error)) from None
-        if model is not None:
-            samples.open_with(model)
-        page = "line" if isinstance(model, relcore.ConsecutiveLine) else ""
+        page = "line" if isinstance(samples.launched_with(), relcore.ConsecutiveLine) else ""
         stack.callback(POOL.stop_all)
         if not os.environ.get("RELCORE_NO_WARM_UP"):
             stack.enter_context(warm_up.in_background())
         announcement = (host, port, page, not no_browser)
         threading.Thread(target=_announce, args=announcement, daemon=True).start()
         _serve(host, port)
+
+
+def _open(file: Path) -> None:
+    reading = relcore.read(file)
+    if reading.model is None:
+        # The message may point to import options, which belong to the `relcore` command.
+        raise _Refusal(
+            f"{reading.problem}\nTo correct how a file is read, start without it and choose "
+            "Open file, or use `relcore convert`."
+        )
+    for note in reading.notes:
+        click.echo(f"Note: {note}", err=True)
+    samples.open_with(reading.model, reading.notes)
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -16,6 +16,7 @@ _NAMES = (
 )
 
 _launched_with: Model | None = None
+_launch_notes: tuple[str, ...] = ()
 
 
 def names() -> tuple[str, ...]:
@@ -36,15 +37,20 @@ def lines() -> dict[str, ConsecutiveLine]:
     return {name: model for name in _NAMES if isinstance(model := load(name), ConsecutiveLine)}
 
 
-def open_with(model: Model) -> None:
+def open_with(model: Model, notes: tuple[str, ...]) -> None:
     """Give every new visitor `model` in place of the first sample."""
-    global _launched_with
-    _launched_with = model
+    global _launched_with, _launch_notes
+    _launched_with, _launch_notes = model, notes
 
 
 def launched_with() -> Model | None:
     """The model in the file that the launcher was given, if any."""
     return _launched_with
+
+
+def notes_on(model: Model | None) -> tuple[str, ...]:
+    """What was assumed or dropped in reading the launcher's file, if `model` is still that."""
+    return _launch_notes if _launch_notes and model == _launched_with else ()
 
 
 def opening_network() -> Network:

@@ -1,7 +1,6 @@
 """A system's unreliability beside the sets of parts whose failure is likeliest to cause it."""
 
 import math
-import textwrap
 
 import plotly.graph_objects as go
 
@@ -41,7 +40,7 @@ def failure_chart(
         cliponaxis=False,
         hoverinfo="text",
     )
-    short = (textwrap.shorten(label, _LONGEST_LABEL, placeholder=" …") for label in labels)
+    short = (style.shortened(label, _LONGEST_LABEL) for label in labels)
     chart.update_layout(
         margin={"t": 10},
         xaxis={"range": [first, last + 0.25 * (last - first)]},

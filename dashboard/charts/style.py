@@ -7,12 +7,12 @@ replaces those of text, grid and background by its theme's; the series' colours 
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import plotly.graph_objects as go
 
 from dashboard import digits, literal
-from relcore import Estimate, Model, Result
+from relcore import Estimate, Model
 
 # Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
 BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
@@ -33,6 +33,19 @@ _TEMPLATE = {
         "colorway": COLOURS,
     }
 }
+
+
+class Computed(Protocol):
+    """Any result that says how it was found."""
+
+    @property
+    def engine(self) -> str: ...
+    @property
+    def trials(self) -> int | None: ...
+    @property
+    def seed(self) -> int | None: ...
+    @property
+    def confidence(self) -> float | None: ...
 
 
 def figure(
@@ -67,7 +80,7 @@ def axis_title(quantity: str, unit: str) -> str:
     return f"{quantity} ({unit})" if unit else quantity
 
 
-def method(result: Result) -> str:
+def method(result: Computed) -> str:
     """How a result was found: the engine and, for a simulation, all that repeats it."""
     if result.trials is None or result.confidence is None:
         return f"{result.engine} engine"
@@ -77,10 +90,14 @@ def method(result: Result) -> str:
     )
 
 
-def caption(model: Model, *results: Result, extra: str = "") -> str:
+def caption(model: Model, *results: Computed, extra: str = "") -> str:
     methods = dict.fromkeys(method(result) for result in results)
-    name = textwrap.shorten(model.name, _CAPTION_COLUMNS, placeholder="…") or "Unnamed model"
+    name = shortened(model.name, _CAPTION_COLUMNS) or "Unnamed model"
     return " · ".join(filter(None, [name, *methods, extra]))
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def translucent(colour: str, alpha: float) -> str:

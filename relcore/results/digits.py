@@ -60,12 +60,16 @@ def _texts(found: Estimate, complement: Estimate | None) -> list[str]:
         if not _has_width(complement):
             return [format_probability(found.value, complement.value)] * 3
         value, low, high = _rounded(complement)
-        if complement.high < _NEAREST_TO_ONE:
-            return [f"1 − {_written(rest)}" if rest else "1" for rest in (value, high, low)]
-        return [_written(1 - rest) if rest else "1" for rest in (value, high, low)]
+        return [_one_less(rest) for rest in (value, high, low)]
     if not _has_width(found) or not math.isfinite(found.value):
         return [format_number(x, 3 if _has_width(found) else 6) for x in _three(found)]
     return [_written(rounded) for rounded in _rounded(found)]
+
+
+def _one_less(rest: Decimal) -> str:
+    if not rest:
+        return "1"
+    return f"1 − {_written(rest)}" if float(rest) < _NEAREST_TO_ONE else _written(1 - rest)
 
 
 def _rounded(found: Estimate) -> list[Decimal]:

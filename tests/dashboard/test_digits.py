@@ -67,6 +67,7 @@ def test_an_estimate_next_to_one_is_written_from_its_complement():
     rest, one = Estimate(2.001e-18, 1.98e-18, 2.022e-18), Estimate.exactly(1)
     assert digits.with_interval(one, rest) == "1 − 2.001e-18 (1 − 2.022e-18 to 1 − 1.980e-18)"
     assert digits.estimate(rest, one) == "2.001e-18"
+    assert digits.with_interval(one, Estimate(2e-40, 0, 1e-6)) == "1 − 2e-40 (0.9999990 to 1)"
 
 
 def test_rounding_moves_no_estimate_by_more_than_a_twentieth_of_its_margin():
@@ -82,4 +83,4 @@ def test_durations_and_counts():
     seconds = (0.0123, 45, 600, 3.2e9)
     assert [digits.duration(s) for s in seconds] == ["12.3 ms", "45 s", "10 min", "101 years"]
     assert (digits.count(1, "part"), digits.count(10_000, "trial")) == ("1 part", "10,000 trials")
-    assert digits.percent(0.999) == "99.9%"
+    assert [digits.percent(s) for s in (0.999, 0.999999998, 1)] == ["99.9%", "99.9999998%", "100%"]

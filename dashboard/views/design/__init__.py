@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import jobs, widgets
+from dashboard import jobs, samples, widgets
 from dashboard import workspace as workspaces
 from dashboard.canvas import edit_canvas
 from dashboard.views import inspector, upload
@@ -16,30 +16,26 @@ _CANVAS_HEIGHT = 330
 def show() -> None:
     workspace, chosen = workspaces.current(), settings.current()
     network = workspace.system
-    toolbar.show(workspace)
+    tools = st.container()
     main, side = st.columns([7, 2], gap="medium")
     with main.container(gap="xsmall"):
-        top = st.container(key="answer", gap=None)
-        drawing, bottom = st.container(), st.container()
-    coloured = tabs.colours_the_drawing()
-    if not coloured:
-        with drawing:
-            edit_canvas(workspace, height=_CANVAS_HEIGHT)
-    with side:
-        inspector.show(workspace)
-    # Unless it waits for its colours, the drawing is on its way before any computing starts.
+        top, drawing, bottom = st.container(key="answer", gap=None), st.container(), st.container()
+    # The places are filled in the order in which the eye waits for them after an edit.
     with top:
         answer = _answer(network, chosen)
+    with bottom:
+        shading, marks = tabs.show(workspace, chosen, answer)
+    with drawing:
+        edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, marks=marks)
     with side:
+        inspector.show(workspace)
         simulating = network is not None and (answer is None or not answer.curve.exact)
         settings.show(workspace, simulating=simulating)
     with bottom:
-        shading, marks = tabs.show(workspace, chosen, answer)
-        widgets.notes(answer.notes if answer else ())
+        widgets.notes((*(answer.notes if answer else ()), *samples.notes_on(workspace.network)))
         upload.show_notes(workspace)
-    if coloured:
-        with drawing:
-            edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, marks=marks)
+    with tools:
+        toolbar.show(workspace)
 
 
 def _answer(network: Network | None, chosen: settings.Settings) -> Answer | None:

@@ -18,18 +18,13 @@ _OVER_TIME = {
 }
 _ON_PARTS = ("Importance", "What if")
 _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
-_KEY = "design-tab"
 
 Overlay = tuple[Shading | None, Marks | None]
 
 
-def colours_the_drawing() -> bool:
-    return st.session_state.get(_KEY) in _ON_PARTS
-
-
 def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
     """Draw the open tab, and return what it wants shown on the drawing."""
-    tabs = st.tabs(_NAMES, key=_KEY, on_change="rerun")
+    tabs = st.tabs(_NAMES, key="design-tab", on_change="rerun")
     name, tab = next((name, tab) for name, tab in zip(_NAMES, tabs, strict=True) if tab.open)
     network = workspace.system
     with tab:

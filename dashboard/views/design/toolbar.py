@@ -10,21 +10,34 @@ from dashboard.views.design import settings
 from dashboard.workspace import Workspace
 from relcore import Network
 
-_SAMPLE = "design-sample"
+_SAMPLE, _NEW = "design-sample", "design-new"
 
 
 def show(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="toolbar"):
         _sample_menu(workspace)
-        with st.popover("New", icon=":material/add:"):
-            st.button("Blank sheet", on_click=workspace.clear, width="stretch")
-            templates.template_picker(workspace)
+        _new_menu(workspace)
         upload.open_button(workspace)
         upload.save_button(workspace.network)
         report.show(workspace, settings.current())
         about = escape(workspace.draft.get("description", ""))
         name = escape(workspace.draft.get("name") or "Unnamed model")
         st.html(f'<div class="about" title="{about}"><b>{name}</b> <span>{about}</span></div>')
+
+
+def _new_menu(workspace: Workspace) -> None:
+    def close() -> None:
+        st.session_state[_NEW] = False
+
+    def blank() -> None:
+        workspace.clear()
+        close()
+
+    menu = st.popover("New", icon=":material/add:", key=_NEW, on_change="rerun")
+    if menu.open:
+        with menu:
+            st.button("Blank sheet", on_click=blank, width="stretch")
+            templates.template_picker(workspace, on_created=close)
 
 
 def _sample_menu(workspace: Workspace) -> None:
@@ -52,5 +65,5 @@ def _sample_menu(workspace: Workspace) -> None:
         on_change=open_chosen,
         placeholder="Open a sample",
         label_visibility="collapsed",
-        width=250,
+        width=230,
     )

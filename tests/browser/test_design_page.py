@@ -1,0 +1,134 @@
+import csv
+import json
+import math
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.canvas import set_life
+from tests.support.page import (
+    chart_data,
+    choose,
+    download,
+    fill,
+    headline,
+    idle,
+    open_sample,
+    open_tab,
+)
+from tests.support.server import running_dashboard
+
+SERIES_RATE = 3e-4
+
+
+def bounds(page, name):
+    return [float(text.replace(",", "")) for text in headline(page, name, "detail").split(" to ")]
+
+
+def save_figure(page, key, kind):
+    return download(page, page.locator(f".st-key-{key}").get_by_role("button", name=kind))
+
+
+def test_it_opens_on_a_solved_sample_that_fits_the_window(page):
+    assert headline(page, "engine") == "exact"
+    assert float(headline(page, "reliability")) + float(
+        headline(page, "unreliability")
+    ) == pytest.approx(1, abs=1e-6)
+    for part in (".st-key-canvas", ".st-key-reliability .js-plotly-plot"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
+
+def test_every_tab_and_download_agrees_with_the_closed_form(page):
+    open_sample(page, "Three in series")
+    figures = [headline(page, name) for name in ("reliability", "mttf", "b10")]
+    assert figures == ["0.860708", "3,333.33 h", "351.202 h"]
+
+    with save_figure(page, "reliability", "CSV").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert len(rows) > 100
+    for row in rows:
+        expected = math.exp(-SERIES_RATE * float(row["time (h)"]))
+        assert float(row["reliability"]) == pytest.approx(expected, rel=1e-12)
+    assert save_figure(page, "reliability", "PNG").read_bytes().startswith(b"\x89PNG")
+    drawing = save_figure(page, "reliability", "SVG")
+    assert drawing.name == "three-in-series-lee-reliability.svg"
+    words = "".join(ElementTree.parse(drawing).getroot().itertext())
+    assert "Three in series (Lee) · exact engine" in words
+    assert "Time (h)" in words
+
+    open_tab(page, "Unreliability")
+    (curve,) = chart_data(page, "unreliability")
+    assert curve["y"] == pytest.approx([-math.expm1(-SERIES_RATE * t) for t in curve["x"]])
+    open_tab(page, "Hazard rate")
+    (curve,) = chart_data(page, "hazard-rate")
+    assert curve["y"] == pytest.approx([SERIES_RATE] * len(curve["x"]))
+    open_tab(page, "Life histogram")
+    (bars,) = chart_data(page, "histogram")
+    assert bars["y"][0] == pytest.approx(-math.expm1(-SERIES_RATE * 2 * bars["x"][0]))
+
+    open_tab(page, "B-lives and age")
+    fill(page, "Age reached (h)", 4000)
+    fill(page, "Another B-life (% failed)", 90)
+    assert headline(page, "aged") == "0.860708"
+    book = openpyxl.load_workbook(download(page, page.get_by_role("button", name="Excel")))
+    assert dict(book.active.values)["B90"] == pytest.approx(math.log(10) / SERIES_RATE)
+
+
+def test_a_new_life_and_engine_give_the_right_numbers(page):
+    open_sample(page, "Three in series")
+    set_life(page, "Weibull", {"Shape β": 2, "Scale η (h)": 3000})
+    fill(page, "Mission (h)", 1000)
+    truth, mttf = math.exp(-1 / 3), 3000 / math.sqrt(3) * math.gamma(1.5)
+    assert headline(page, "reliability") == f"{truth:.6f}"
+    assert headline(page, "mttf") == f"{mttf:,.2f} h"
+
+    choose(page, "Engine", "monte-carlo")
+    choose(page, "Confidence", "99.9%")
+    for name, value in (("reliability", truth), ("mttf", mttf)):
+        low, high = bounds(page, name)
+        assert 0.95 * value < low < value < high < 1.05 * value
+    for switch in ("Overlay exact and simulated", "Band for the whole curve"):
+        page.get_by_text(switch).click()
+        idle(page)
+    names = {trace["name"] for trace in chart_data(page, "reliability")}
+    assert names == {"exact", "monte-carlo", "whole-curve band"}
+    expect(page.locator(".st-key-reliability")).to_contain_text(
+        "10,000 trials, seed 1, 99.9% confidence"
+    )
+
+    choose(page, "Engine", "hazard")
+    assert headline(page, "b10", "detail") == "not given by this engine"
+    assert float(headline(page, "reliability")) == pytest.approx(truth, abs=0.01)
+    open_tab(page, "Hazard rate")
+    expect(page.get_by_role("tabpanel")).to_contain_text("gives no hazard rate")
+
+
+def test_fixed_parts_show_their_likeliest_failures_and_never_a_false_one(page):
+    open_sample(page, "Dodecahedron")
+    assert headline(page, "reliability") == "0.99999999799"
+    assert headline(page, "unreliability") == "2.00602e-9"
+    (bars,) = chart_data(page, "reliability")
+    assert bars["x"][:4] == pytest.approx([2.006018089e-9, 1e-9, 1e-9, 1e-12], rel=1e-9, abs=0)
+    set_life(page, "Fixed unreliability", {"Unreliability": "1e-6"})
+    assert headline(page, "reliability") == "1 − 2e-18"
+
+    choose(page, "Engine", "states")
+    expect(page.locator(".st-key-answer").get_by_role("alert")).to_contain_text("exact")
+
+
+def test_the_launchers_file_opens_and_its_text_stays_literal(visit, tmp_path):
+    name = "<b>x</b> ![a](b) =1+1 :smile: www.a.b $x$ %{y} -> *z*"
+    life = {"dist": "normal", "mean": 10, "sd": 10}
+    model = {"format": "relcore/1", "kind": "network", "name": name, "description": name}
+    model |= {"time_unit": name, "mission_time": 1, "sources": ["s"], "sinks": ["t"]}
+    model["links"] = [{"id": name, "from": "s", "to": "t", "life": life}]
+    (tmp_path / "model.json").write_text(json.dumps(model))
+    with running_dashboard(tmp_path / "model.json") as address:
+        page = visit(server=address)
+        for place in (".about", ".headline", ".notes", ".xtitle", ".annotation-text"):
+            expect(page.locator(place)).to_contain_text(name)
+        label = page.locator(".st-key-design-mission_time label")
+        assert label.inner_text().replace("\u2060", "") == f"Mission ({name})"
+        assert label.locator("a, img, em, .katex").count() == 0
