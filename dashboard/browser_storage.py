@@ -96,7 +96,7 @@ def remember(
     notice = st.empty()
     if slot.unreadable is not None:
         with notice.container(border=True):
-            _offer_unreadable(slot, key, label)
+            _offer_unreadable(slot, f"unreadable-{name}", label)
     elif too_large or reply.get("refused"):
         notice.warning(
             f"This browser has no room to keep the {label}, so a reload would lose the latest "

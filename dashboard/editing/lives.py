@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from relcore import Exponential, Fixed, Life, ModelError, Weibull
+from relcore import Exponential, Fixed, Life, ModelError
 
 LABELS = {
     "reliability": "Reliability",
@@ -28,6 +28,7 @@ LABELS = {
 _SYMBOLS = {"reliability": "R", "unreliability": "Q", "rate": "λ", "mu": "μ", "sigma": "σ"}
 _WEIBULL_SYMBOLS = {"shape": "β", "scale": "η", "location": "γ"}
 _FIT_EXPONENT = 9
+_FIRST_SCALE = 10_000.0
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -69,11 +70,14 @@ def parse_number(text: str, label: str) -> float:
             f"{digits.replace(',', '.')}. Type one of those."
         )
     try:
-        value = float(Decimal(digits.replace(",", ".")).scaleb(-2 if typed.endswith("%") else 0))
-    except (ArithmeticError, ValueError):
-        value = math.nan
-    if not math.isfinite(value):
+        exact = Decimal(digits.replace(",", ".")).scaleb(-2 if typed.endswith("%") else 0)
+    except ArithmeticError:
+        exact = Decimal("NaN")
+    if not exact.is_finite():
         raise ModelError(f"{label}: type a number such as 0.99 or 1e-6, not '{typed}'.")
+    value = float(exact)
+    if math.isinf(value) or (exact and not value):
+        raise ModelError(f"{label}: '{typed}' is beyond the range from 1e-308 to 1e308.")
     return value
 
 
@@ -110,8 +114,9 @@ def from_texts(form: str, texts: Mapping[str, str]) -> Life:
         for field in FORMS[form].fields
         if field != "location" or texts[field].strip()
     }
-    if values.get("reliability") == 1 and re.match(r"\s*0?[.,]?9", texts["reliability"]):
-        raise ModelError("That many nines would round to 1. Give the unreliability instead.")
+    if FORMS[form].dist == "fixed" and re.match(r"\s*0?[.,]?(9[.,]?){16}", texts[form]):
+        other = "unreliability" if form == "reliability" else "reliability"
+        raise ModelError(f"That many nines would be rounded. Give the {other} instead.")
     if form in ("MTBF", "FIT") and values[form] <= 0:
         raise ModelError(f"{form} must be greater than 0, not {number_text(values[form])}.")
     if form == "MTBF":
@@ -123,29 +128,32 @@ def from_texts(form: str, texts: Mapping[str, str]) -> Life:
 
 def restate(life: Life, form: str) -> Life:
     """The same life in another form of its family, or a start of like size in another family."""
-    given, dist = life.to_dict(), FORMS[form].dist
-    if form_of(given) == ("rate" if form == "FIT" else form):
+    if form_of(life.to_dict()) == ("rate" if form == "FIT" else form):
         return life
-    if isinstance(life, Fixed) and dist == "fixed":
-        return Life.from_dict(
-            {"dist": dist, form: float(life.probabilities(0)[form != "reliability"])}
-        )
-    scale = 10_000.0 if isinstance(life, Fixed) else float(life.time_at_reliability(1 / math.e))
-    if isinstance(life, Exponential) and dist == "exponential":
-        return (
-            Exponential(mean=_short(1 / life.rate)) if life.rate else Exponential(_short(1 / scale))
-        )
-    shape = 2.0
-    if isinstance(life, Weibull) and dist == "weibull":
-        if life.location:
-            raise ModelError("K and M cannot state a failure-free time. Clear it first.")
-        shape = life.shape or _short(given["M"] + 1)
-    else:
-        scale = float(f"{scale:.3g}")
+    scale = _FIRST_SCALE if isinstance(life, Fixed) else float(life.time_at_reliability(1 / math.e))
     try:
-        return Life.from_dict({"dist": dist, **_start(form, shape, _short(scale))})
+        if life.dist == FORMS[form].dist:
+            values = _converted(life, form, scale)
+        else:
+            values = _start(form, 2.0, float(f"{scale:.3g}"))
     except ArithmeticError:
-        raise ModelError(f"This life is out of range for the form '{FORMS[form].title}'.") from None
+        raise ModelError(f"The form '{FORMS[form].title}' cannot hold this life.") from None
+    return Life.from_dict({"dist": FORMS[form].dist, **values})
+
+
+def _converted(life: Life, form: str, scale: float) -> dict[str, float]:
+    given = life.to_dict()
+    if isinstance(life, Fixed):
+        (stated,) = (value for value in (life.reliability, life.unreliability) if value is not None)
+        other = float(1 - _decimal(stated))
+        if not math.isclose(1 - _decimal(other), stated, rel_tol=1e-9):
+            raise ArithmeticError
+        return {form: other}
+    if isinstance(life, Exponential):
+        return {"mean": _short(scale)} if form == "MTBF" else {"rate": _short(1 / scale)}
+    if given.get("location"):
+        raise ModelError("K and M cannot state a failure-free time. Clear it first.")
+    return _start(form, given.get("shape") or _short(given["M"] + 1), _short(scale))
 
 
 def _start(form: str, shape: float, scale: float) -> dict[str, float]:

@@ -27,8 +27,9 @@ class _Shown:
 
     life: Life
     form: str
-    given: Life
     subject: object
+    echoes: tuple[Life, ...] = ()
+    """What a caller that has changed nothing may pass next: the last life in, and the last out."""
     problem: str = ""
 
 
@@ -44,7 +45,8 @@ def life_form(
 
     A new `subject`, such as another selection, clears a mistake left in the fields.
     """
-    shown = _synchronised(life, key, subject)
+    in_hours = time_unit.strip().lower() in _HOURS
+    shown = _synchronised(life, key, (subject, in_hours), in_hours)
 
     def accept(read: Callable[[], Life]) -> None:
         try:
@@ -53,7 +55,7 @@ def life_form(
             shown.problem = str(error)
             return
         if on_change:
-            shown.given = shown.life
+            shown.echoes = ()
             on_change(shown.life)
 
     def change_form() -> None:
@@ -66,10 +68,9 @@ def life_form(
         texts = {field: st.session_state[f"{key}-{field}"] for field in FORMS[shown.form].fields}
         accept(lambda: lives.from_texts(shown.form, texts))
 
-    in_hours = time_unit.strip().lower() in _HOURS
     st.selectbox(
         "Distribution",
-        [form for form in FORMS if form != "FIT" or in_hours or shown.form == "FIT"],
+        [form for form in FORMS if form != "FIT" or in_hours],
         format_func=lambda form: FORMS[form].title,
         key=f"{key}-form",
         on_change=change_form,
@@ -79,17 +80,17 @@ def life_form(
     return shown.life
 
 
-def _synchronised(life: Life, key: str, subject: object) -> _Shown:
+def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Shown:
     shown: _Shown | None = st.session_state.get(f"{key}-shown")
-    if shown is None or shown.subject != subject or life not in (shown.given, shown.life):
+    if shown is None or shown.subject != subject or life not in (shown.life, *shown.echoes):
         form = lives.form_of(life.to_dict())
-        keeps_fit = shown is not None and shown.form == "FIT" and form == "rate"
-        shown = _Shown(life, "FIT" if keeps_fit else form, life, subject)
+        keeps_fit = in_hours and shown is not None and shown.form == "FIT" and form == "rate"
+        shown = _Shown(life, "FIT" if keeps_fit else form, subject)
         st.session_state[f"{key}-shown"] = shown
         _fill(shown, key)
     elif f"{key}-form" not in st.session_state:
         _fill(shown, key)
-    shown.given = life
+    shown.echoes = life, shown.life
     return shown
 
 

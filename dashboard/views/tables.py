@@ -59,6 +59,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
             placeholder="Filter rows",
             label_visibility="collapsed",
             key="tables-filter",
+            width=260,
         )
         grid = _grid(draft, table or "links", search.strip().casefold())
         names = [row["Name"] for row in _matching(draft, grid.table, grid.search)]

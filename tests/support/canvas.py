@@ -23,8 +23,8 @@ class Canvas:
 
     def ids(self, selector=".node, .link"):
         """Such as ids(".lit"), ids(".failed"), ids(".marked"), ids(".selected"), ids(".part")."""
-        marks = self.frame.locator(selector)
-        return set(marks.evaluate_all("(marks) => marks.map((mark) => mark.dataset.id)"))
+        script = "(frame, css) => [...frame.querySelectorAll(css)].map((mark) => mark.dataset.id)"
+        return set(self.frame.evaluate(script, selector))
 
     def node(self, name):
         return self.nodes.and_(self._marks(name))
@@ -41,14 +41,19 @@ class Canvas:
         if not isinstance(place, str):
             box = self.sheet.bounding_box()
             return box["x"] + place[0] * box["width"], box["y"] + place[1] * box["height"]
+        self._marks(place).last.wait_for(state="attached")
+        # Found and measured in one go: a reply from the server may replace the mark at any time.
         return tuple(
-            self._marks(place).last.evaluate(
-                """(mark) => {
+            self.frame.evaluate(
+                """(frame, id) => {
+                  const marks = [...frame.querySelectorAll('[data-id]')];
+                  const mark = marks.findLast((mark) => mark.dataset.id === id);
                   const line = mark.querySelector('.line');
                   const local = line?.getPointAtLength(line.getTotalLength() / 2) ?? new DOMPoint();
                   const {x, y} = local.matrixTransform(mark.getScreenCTM());
                   return [x, y];
-                }"""
+                }""",
+                place,
             )
         )
 

@@ -118,6 +118,7 @@ export class Editor extends Frame {
 
   // The view holds still under edits made by hand.
   place(...steps) {
+    this.sheet.isHeld = true;
     this.lastPlaced = this.outbox.count + 1;
     this.send(...steps);
   }

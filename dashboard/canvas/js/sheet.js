@@ -25,7 +25,9 @@ export class Sheet {
     this.view = { x: 0, y: 0, scale: 1 };
     // Until the visitor takes the view in hand, it follows the drawing and the window.
     this.follows = true;
-    new ResizeObserver(() => this.follows && this.fit()).observe(this.element);
+    new ResizeObserver(() =>
+      this.isHeld ? this.keepInView() : this.follows && this.fit(),
+    ).observe(this.element);
   }
 
   show(scene) {
@@ -44,6 +46,7 @@ export class Sheet {
     const { bounds } = this.drawing.plan;
     const [width, height] = [this.element.clientWidth, this.element.clientHeight - this.keyHeight];
     this.follows = true;
+    this.isHeld = false;
     if (!(width > 2 * PADDING && height > 2 * PADDING)) return;
     const room = [(width - 2 * PADDING) / bounds.w, (height - 2 * PADDING) / bounds.h];
     const scale = Math.min(LARGEST_FIT, ...room);

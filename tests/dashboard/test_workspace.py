@@ -1,0 +1,142 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import relcore
+from dashboard import browser_storage
+from dashboard.canvas import Marks, Shading, drawing_html, inbox
+from dashboard.canvas.scene import scene
+from dashboard.editing import drafts, edits, history, templates
+from dashboard.workspace import SAVED_VERSION, SavedWork, Workspace
+from relcore import Fixed, ModelError, Weibull
+from tests.support.networks import bridge, grid
+
+SAVED = (Path(__file__).parents[1] / "data/saved/workspace-1.json").read_text(encoding="utf-8")
+
+
+def restored(text, *, file=None):
+    workspace = Workspace(file or bridge())
+    saved = SavedWork(workspace, from_file=file is not None)
+    saved.restore(browser_storage.decode(text, SAVED_VERSION))
+    return workspace, saved
+
+
+def link_edit(number, end="t"):
+    link = {"op": "link", "id": f"L{number}", "from": "s", "to": end}
+    return {"number": number, "steps": [link | {"part": True, "directed": False}]}
+
+
+def test_undo_and_redo_cover_loads_and_edits():
+    workspace = Workspace(bridge())
+    workspace.load(grid(2))
+    workspace.edit(edits.delete, ["0,1"])
+    for expected in (grid(2), bridge(), bridge()):
+        workspace.undo()
+        assert workspace.network == expected
+    workspace.redo()
+    assert workspace.network == grid(2)
+    workspace.edit(edits.set_heading, name="Other")
+    workspace.redo()
+    assert workspace.network == replace(grid(2), name="Other")
+
+
+def test_history_is_bounded_in_steps_and_in_size(monkeypatch):
+    workspace = Workspace(bridge())
+    for time in range(history.MOST_STEPS + 5):
+        workspace.edit(edits.set_heading, mission_time=time)
+    assert len(workspace.history.past) == history.MOST_STEPS
+    monkeypatch.setattr(history, "MOST_ENTRIES", 30)
+    workspace.clear()
+    assert len(workspace.history.past) == 3
+
+
+def test_moving_a_node_leaves_the_system_as_it_is():
+    workspace = Workspace(bridge())
+    system = workspace.system
+    workspace.edit(edits.move, {"a": (5, 6)})
+    assert workspace.system is system
+    assert workspace.network != system
+
+
+def test_hints_lead_from_a_blank_sheet_to_a_system():
+    workspace = Workspace()
+    assert (workspace.network, "first link" in workspace.hint) == (None, True)
+    workspace.edit(edits.add_link, "W", "t", "s", directed=True)
+    assert "No path" in workspace.hint
+    workspace.edit(edits.flip, ["W"])
+    assert "Nothing can fail" in workspace.hint
+    workspace.edit(edits.set_failing, ["W"], True)
+    assert workspace.hint == ""
+    workspace.edit(edits.set_vote, "t", 2)
+    assert (workspace.network, "has only 1" in workspace.hint) == (None, True)
+
+
+def test_numbered_edits_apply_once_whatever_is_repeated_or_refused():
+    workspace = Workspace()
+    sent = [link_edit(1), link_edit(2, end="nowhere"), link_edit(3)]
+    for batch in (sent[:1], sent, sent[1:], sent):
+        inbox.receive(workspace, {"token": workspace.token, "sender": "a", "edits": batch})
+    assert not inbox.receive(workspace, {"token": "old", "sender": "a", "edits": [link_edit(4)]})
+    assert list(workspace.network.parts) == ["L1", "L3"]
+    assert (workspace.acknowledged, len(workspace.history.past)) == (("a", 3), 2)
+
+
+def test_an_edit_on_the_canvas_moves_no_other_node():
+    workspace = Workspace(bridge())
+    before = workspace.positions
+    edit = {"number": 1, "steps": [{"op": "delete", "ids": ["1", "4"]}]}
+    inbox.receive(workspace, {"token": workspace.token, "sender": "a", "edits": [edit]})
+    assert workspace.positions == before
+
+
+def test_the_first_saved_form_still_opens_and_is_what_is_written():
+    workspace, saved = restored(SAVED)
+    assert json.loads(browser_storage.encode(saved.state(), SAVED_VERSION)) == json.loads(SAVED)
+    assert workspace.network is None
+    workspace.edit(edits.set_vote, "v", None)
+    workspace.edit(edits.set_role, ["v"], "sinks", True)
+    assert workspace.network.parts == {"펌프": Weibull(K=2.5, M=1.5), "bus": Fixed(None, 1e-18)}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("}}}", ""),
+        ('"version":1', '"version":2'),
+        ('"state"', '"other"'),
+        ('"nodes":[', '"nodes":[7,'),
+        ('"to":"v"', '"to":"w"'),
+        ('"vote":2', '"vote":"2"'),
+        ('"sinks":[]', '"sinks":null'),
+        ("1e-18", "18"),
+        pytest.param("Half-drawn", "x" * browser_storage.MOST_CHARACTERS, id="too long"),
+    ],
+)
+def test_a_bad_saved_copy_is_refused(old, new):
+    with pytest.raises(ModelError):
+        restored(SAVED.replace(old, new))
+
+
+def test_a_launched_file_wins_over_other_work_but_not_over_its_own_edits():
+    workspace, saved = restored(SAVED, file=grid(2))
+    assert (workspace.network, saved.state()) == (grid(2), None)
+    workspace.undo()
+    assert workspace.draft["name"] == "Half-drawn"
+    reloaded, _ = restored(browser_storage.encode(saved.state(), SAVED_VERSION), file=grid(2))
+    assert reloaded.draft["name"] == "Half-drawn"
+
+
+def test_shading_and_marks_reach_every_place_of_a_shared_part():
+    draft = edits.share(relcore.to_dict(bridge()), ["1", "2"], "bus")
+    shading = Shading("RAW", {"bus": 2.0, "3": 0.5, "4": float("inf")})
+    shown = scene(draft, drafts.positions(draft), shading=shading, marks=Marks("Single", ["bus"]))
+    assert [link.get("level") for link in shown["links"]] == [1, 1, 0.25, 1, None]
+    assert [link["id"] for link in shown["links"] if link.get("marked")] == ["1", "2"]
+    assert shown["shading"] == {"title": "RAW", "low": "0", "high": "2 or ∞"}
+
+
+def test_report_markup_cannot_be_ended_by_a_name_and_says_when_too_large():
+    assert drawing_html(replace(bridge(), name="</script>")).count("</script>") == 1
+    assert "too many to draw" in drawing_html(templates.series(drafts.MOST_DRAWN))
