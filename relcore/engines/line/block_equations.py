@@ -77,9 +77,9 @@ def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
 
 
 def _expected_spans(rates: Floats, negligible: float) -> float:
-    """A low estimate. Each block that is slower than all before it dies out in spans of its own."""
+    """An estimate. Each block that is slower than all before it dies out in spans of its own."""
     slower = -np.diff(np.log(np.minimum.accumulate(rates)))
-    return float(-np.log(negligible) / 12 * (8 + np.minimum(slower, 1).sum()))
+    return float(-np.log(negligible) / 9.5 * (8 + np.minimum(slower, 1).sum()))
 
 
 def _check_size(k: int, spans: float) -> None:
