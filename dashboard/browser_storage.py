@@ -99,8 +99,8 @@ def remember(
             _offer_unreadable(slot, f"unreadable-{name}", label)
     elif too_large or reply.get("refused"):
         notice.warning(
-            f"This browser has no room to keep the {label}, so a reload would lose the latest "
-            "changes. Save a file to keep them."
+            f"This browser has no room, or no permission, to keep the {label}, so a reload would "
+            "lose the latest changes. Save a file to keep them."
         )
     return slot.answered or not slot.awaited
 

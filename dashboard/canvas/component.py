@@ -16,6 +16,7 @@ from dashboard.workspace import Workspace
 from relcore import Network
 
 _KEY = "canvas"
+_NOTICE_HEIGHT = 110
 
 # Data goes to it in a list, because Streamlit imports pandas to look for tables in a dictionary.
 _canvas = st.components.v2.component(
@@ -43,7 +44,8 @@ def edit_canvas(
         shown["selection"], notice = workspace.selection, ""
     else:
         shown = {"nodes": [], "links": [], "selection": []}
-        notice = f"{_too_large(draft)} Edit this network in the tables."
+        notice = f"{_too_large(draft)} Edit it in the tables of the Components tab."
+        height = _NOTICE_HEIGHT
     data = {
         "scene": shown,
         "height": height,

@@ -27,7 +27,7 @@ _CHANGES: Mapping[str, Callable[[Draft, Step], Draft]] = {
     "move": lambda d, step: edits.move(d, {name: (x, y) for name, x, y in step["places"]}),
     "tidy": lambda d, step: edits.tidy(d),
     "delete": lambda d, step: edits.delete(d, step["ids"]),
-    "rename": lambda d, step: edits.rename(d, step["id"], step["name"]),
+    "rename": lambda d, step: edits.rename(d, {step["id"]: step["name"]}),
     "flip": lambda d, step: edits.flip(d, step["ids"]),
     "direct": lambda d, step: edits.set_directed(d, step["ids"], step["on"]),
     "role": lambda d, step: edits.set_role(d, step["ids"], step["role"], step["on"]),

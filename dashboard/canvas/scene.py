@@ -77,6 +77,9 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
         return item | {"shared": shared, "caption": shared, "detail": f"{shared}: {item['detail']}"}
     if captioned:
         item["caption"] = lives.describe(life, family=False)
+    elif drafts.is_link(entry) and entry["id"] == f"{entry['from']}-{entry['to']}":
+        # Its ends already spell its name.
+        item["bare"] = True
     return item
 
 

@@ -65,9 +65,20 @@ def names(draft: Draft) -> set[str]:
     return {entry["id"] for entry in elements(draft)}.union(draft.get("components", ()))
 
 
-def free_name(taken: Collection[str], stem: str) -> str:
-    """`stem` followed by the first number that makes it new."""
-    return next(name for number in count(1) if (name := f"{stem}{number}") not in taken)
+def free_names(taken: Collection[str], stem: str) -> Iterator[str]:
+    """`stem` followed by each number that makes it new."""
+    return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
+
+
+def free_name(draft: Draft, stem: str) -> str:
+    return next(free_names(names(draft), stem))
+
+
+def check_new(name: str, taken: Collection[str]) -> None:
+    if not name.strip():
+        raise ModelError("A name must not be empty.")
+    if name in taken:
+        raise ModelError(f"The name '{name}' is taken by another node, link or shared part.")
 
 
 def is_drawable(draft: Draft) -> bool:
@@ -76,6 +87,11 @@ def is_drawable(draft: Draft) -> bool:
 
 def without(entry: Entry, *keys: str) -> Entry:
     return {key: value for key, value in entry.items() if key not in keys}
+
+
+def with_value(entry: Entry, key: str, value: object) -> Entry:
+    """A copy with `key` set, or without it if `value` is None."""
+    return without(entry, key) if value is None else entry | {key: value}
 
 
 def unplaced(draft: Draft) -> Draft:
@@ -107,18 +123,16 @@ def _layout(document: str, tidy: bool) -> Positions:
 
 
 def checked(document: Any) -> Draft:
-    """`document`, if it is a draft."""
+    """The draft in `document`, or ModelError if there is none."""
     for key in ("nodes", "links", "sources", "sinks"):
         if not isinstance(document, dict) or not isinstance(document.get(key), list):
             raise ModelError(f"It has no list of {key}.")
-    if not all(isinstance(entry, dict) and entry.get("id") for entry in elements(document)):
-        raise ModelError("A node or link has no id.")
-    if any(value is None for entry in elements(document) for value in entry.values()):
-        raise ModelError("A node or link has an empty value.")
-    for node in document["nodes"]:
-        Node(node["id"], vote=node.get("vote"))
-    _completed(document)
-    return document
+    if not all(isinstance(node, dict) and "id" in node for node in document["nodes"]):
+        raise ModelError("A node has no id.")
+    votes = [Node(node["id"], vote=node.get("vote")).vote for node in document["nodes"]]
+    draft = relcore.to_dict(_completed(document))
+    nodes = [n | {"vote": k} if k else n for n, k in zip(draft["nodes"], votes, strict=False)]
+    return draft | {"nodes": nodes, "sources": document["sources"], "sinks": document["sinks"]}
 
 
 def _completed(draft: Draft) -> Network:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from dashboard.editing import drafts
-from dashboard.editing.drafts import Draft, Entry, can_fail, elements, is_link, without
+from dashboard.editing.drafts import Draft, Entry, can_fail, elements, is_link, with_value, without
 from relcore import Life, Link, ModelError, Node
 
 
@@ -17,7 +17,7 @@ def usual_life(draft: Draft) -> Entry:
 
 def add_node(draft: Draft, name: str, *, fails: bool = False) -> Draft:
     """Add a block, or a junction if it never `fails`."""
-    _check_new(draft, name)
+    drafts.check_new(name, drafts.names(draft))
     node = {"id": name} | ({"life": usual_life(draft)} if fails else {})
     return draft | {"nodes": [*draft["nodes"], node]}
 
@@ -25,20 +25,11 @@ def add_node(draft: Draft, name: str, *, fails: bool = False) -> Draft:
 def add_link(
     draft: Draft, name: str, start: str, end: str, *, fails: bool = False, directed: bool = False
 ) -> Draft:
-    _check_new(draft, name)
+    drafts.check_new(name, drafts.names(draft))
     link: Entry = {"id": name, "from": start, "to": end}
     link |= {"directed": True} if directed else {}
     link |= {"life": usual_life(draft)} if fails else {}
-    return set_ends(draft | {"links": [*draft["links"], link]}, name, start, end)
-
-
-def set_ends(draft: Draft, name: str, start: str, end: str) -> Draft:
-    """Make a link join two other nodes."""
-    known = {node["id"] for node in draft["nodes"]}
-    for node in (start, end):
-        if node not in known:
-            raise ModelError(f"{Link(start, end, id=name).place}: there is no node '{node}'.")
-    return _change(draft, {name}, lambda link: link | {"from": start, "to": end})
+    return _set_ends(draft | {"links": [*draft["links"], link]}, name, start, end)
 
 
 def insert_node(draft: Draft, link: str, node: str) -> Draft:
@@ -46,9 +37,9 @@ def insert_node(draft: Draft, link: str, node: str) -> Draft:
     old = next((entry for entry in draft["links"] if entry["id"] == link), None)
     if old is None:
         raise ModelError(f"There is no link '{link}'.")
-    wire = drafts.free_name(drafts.names(draft), "W")
+    wire = drafts.free_name(draft, "W")
     draft = add_link(draft, wire, node, old["to"], directed=old.get("directed", False))
-    return set_ends(draft, link, old["from"], node)
+    return _set_ends(draft, link, old["from"], node)
 
 
 def move(draft: Draft, positions: Mapping[str, Sequence[float]]) -> Draft:
@@ -84,7 +75,7 @@ def flip(draft: Draft, ids: Collection[str]) -> Draft:
 
 def set_directed(draft: Draft, ids: Collection[str], directed: bool) -> Draft:
     def changed(entry: Entry) -> Entry:
-        return _with(entry, "directed", directed or None) if is_link(entry) else entry
+        return with_value(entry, "directed", directed or None) if is_link(entry) else entry
 
     return _change(draft, ids, changed)
 
@@ -108,7 +99,7 @@ def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
         [e["component"] for e in elements(draft) if e["id"] in wanted and "component" in e]
     )
     shared = {k: given if k in wanted else old for k, old in draft.get("components", {}).items()}
-    draft = _with(draft, "components", shared or None)
+    draft = with_value(draft, "components", shared or None)
     return _change(draft, wanted, lambda e: e if "component" in e else e | {"life": given})
 
 
@@ -123,7 +114,7 @@ def set_failing(draft: Draft, ids: Collection[str], fails: bool) -> Draft:
 def set_vote(draft: Draft, name: str, needed: int | None) -> Draft:
     """Make a node need `needed` of its inputs. Its two-way links become one-way, left to right."""
     vote = Node(name, vote=needed).vote
-    draft = _change(draft, {name}, lambda node: _with(node, "vote", vote))
+    draft = _change(draft, {name}, lambda node: with_value(node, "vote", vote))
     two_way = [k for k in draft["links"] if name in (k["from"], k["to"]) and not k.get("directed")]
     if vote is None or not two_way:
         return draft
@@ -140,9 +131,9 @@ def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
     wanted, shared = set(ids), draft.get("components", {})
     members = [entry for entry in elements(draft) if entry["id"] in wanted]
     name = name or next((entry["component"] for entry in members if "component" in entry), None)
-    name = name or drafts.free_name(drafts.names(draft), "Shared ")
+    name = name or drafts.free_name(draft, "Shared ")
     if name not in shared:
-        _check_new(draft, name)
+        drafts.check_new(name, drafts.names(draft))
         lives = (drafts.life_of(draft, entry) for entry in members if can_fail(entry))
         shared = shared | {name: next(lives, None) or usual_life(draft)}
     joined = _change(draft, wanted, lambda entry: without(entry, "life") | {"component": name})
@@ -153,26 +144,27 @@ def unshare(draft: Draft, ids: Collection[str]) -> Draft:
     """Give each its own copy of the life it shared."""
 
     def separate(entry: Entry) -> Entry:
-        return _with(without(entry, "component"), "life", drafts.life_of(draft, entry))
+        return with_value(without(entry, "component"), "life", drafts.life_of(draft, entry))
 
     return _without_abandoned_parts(draft, _change(draft, ids, separate))
 
 
-def rename(draft: Draft, old: str, new: str) -> Draft:
-    """Rename a node, a link or a shared part wherever it is mentioned."""
-    if new == old:
-        return draft
-    _check_new(draft, new)
+def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
+    """Give nodes, links or shared parts their new names, wherever they are mentioned."""
+    taken = drafts.names(draft) - names.keys()
+    for name in names.values():
+        drafts.check_new(name, taken)
+        taken.add(name)
 
     def renamed(entry: Entry) -> Entry:
-        changes = {key: new for key in ("id", "from", "to", "component") if entry.get(key) == old}
-        return entry | changes if changes else entry
+        keys = [key for key in ("id", "from", "to", "component") if entry.get(key) in names]
+        return entry | {key: names[entry[key]] for key in keys} if keys else entry
 
-    shared = {new if k == old else k: life for k, life in draft.get("components", {}).items()}
+    shared = {names.get(k, k): life for k, life in draft.get("components", {}).items()}
     return (
-        _with(draft, "components", shared or None)
+        with_value(draft, "components", shared or None)
         | {key: [renamed(entry) for entry in draft[key]] for key in ("nodes", "links")}
-        | {key: [new if k == old else k for k in draft[key]] for key in ("sources", "sinks")}
+        | {key: [names.get(k, k) for k in draft[key]] for key in ("sources", "sinks")}
     )
 
 
@@ -180,7 +172,7 @@ def set_heading(draft: Draft, **values: Any) -> Draft:
     """Set `name`, `description`, `time_unit`, `mission_time` or `require`; None removes one."""
     drafts.to_network(drafts.blank() | values)
     for key, value in values.items():
-        draft = _with(draft, key, None if value == "" else value)
+        draft = with_value(draft, key, None if value == "" else value)
     return draft
 
 
@@ -192,19 +184,16 @@ def _change(draft: Draft, ids: Collection[str], change: Callable[[Entry], Entry]
     }
 
 
-def _with(entry: Entry, key: str, value: object) -> Entry:
-    return without(entry, key) if value is None else entry | {key: value}
+def _set_ends(draft: Draft, name: str, start: str, end: str) -> Draft:
+    known = {node["id"] for node in draft["nodes"]}
+    for node in (start, end):
+        if node not in known:
+            raise ModelError(f"{Link(start, end, id=name).place}: there is no node '{node}'.")
+    return _change(draft, {name}, lambda link: link | {"from": start, "to": end})
 
 
 def _flipped(link: Entry) -> Entry:
     return link | {"from": link["to"], "to": link["from"]}
-
-
-def _check_new(draft: Draft, name: str) -> None:
-    if not name.strip():
-        raise ModelError("A name must not be empty.")
-    if name in drafts.names(draft):
-        raise ModelError(f"The name '{name}' is taken by another node, link or shared part.")
 
 
 def _without_abandoned_parts(before: Draft, after: Draft) -> Draft:
@@ -213,4 +202,4 @@ def _without_abandoned_parts(before: Draft, after: Draft) -> Draft:
         return after
     was_used, is_used = ({e.get("component") for e in elements(d)} for d in (before, after))
     kept = {k: v for k, v in after["components"].items() if k in is_used or k not in was_used}
-    return _with(after, "components", kept or None)
+    return with_value(after, "components", kept or None)

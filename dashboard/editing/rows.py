@@ -1,11 +1,12 @@
 """A draft as rows of cells, and changes to those cells as edits."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from dashboard.editing import drafts, edits, lives
-from dashboard.editing.drafts import Draft, Entry
+from dashboard.editing.drafts import Draft, Entry, with_value
 from relcore import Fixed, Life, ModelError
 
 Row = dict[str, Any]
@@ -59,62 +60,86 @@ def changed(
     added: Sequence[Row] = (),
     deleted: Sequence[str] = (),
 ) -> Draft:
-    """The draft with the `edited` cells of each named row, and with rows added and deleted."""
-    draft = edits.delete(draft, deleted)
+    """The draft with the `edited` cells of each named row, and with rows added and deleted.
+
+    Ends, lives and names are changed in one pass each, as thousands may be pasted at once.
+    """
+    draft, new_rows = _with_new_rows(edits.delete(draft, deleted), table, added)
+    edited = {**edited, **new_rows}
+    entries = {entry["id"]: entry for entry in draft[table]}
+    edited = {name: cells for name, cells in edited.items() if name in entries}
     for name, cells in edited.items():
-        if name not in deleted:
-            draft = _with_cells(draft, table, name, cells)
-    for cells in added:
-        name = _text(cells.get("Name")) or drafts.free_name(drafts.names(draft), "L")
-        if table == "links":
-            ends = [_text(cells[column]) for column in ("From", "To")]
-            draft = edits.add_link(_with_nodes(draft, ends), name, ends[0], ends[1])
-        else:
-            draft = edits.add_node(draft, name)
-        draft = _with_cells(draft, table, name, {k: v for k, v in cells.items() if v})
-    return draft
+        with _in_row(name):
+            entries[name] = _with_own_cells(entries[name], cells)
+    draft = _with_missing_nodes(draft | {table: list(entries.values())})
+    for name, cells in edited.items():
+        with _in_row(name):
+            draft = _with_wider_cells(draft, entries[name], cells)
+    return edits.rename(
+        draft, {k: _text(row["Name"]) for k, row in edited.items() if "Name" in row}
+    )
 
 
-def _with_cells(draft: Draft, table: str, name: str, cells: Row) -> Draft:
+@contextmanager
+def _in_row(name: str) -> Iterator[None]:
     try:
-        entry = _entry(draft, table, name)
-        if "From" in cells or "To" in cells:
-            ends = [_text(cells.get(column, entry[column.lower()])) for column in ("From", "To")]
-            draft = edits.set_ends(_with_nodes(draft, ends), name, *ends)
-        if "One-way" in cells:
-            draft = edits.set_directed(draft, [name], bool(cells["One-way"]))
-        for column in _ROLES.keys() & cells.keys():
-            draft = edits.set_role(draft, [name], _ROLES[column], bool(cells[column]))
-        if "Vote" in cells:
-            draft = edits.set_vote(draft, name, _vote(_text(cells["Vote"])))
-        if "Shared part" in cells:
-            shared = _text(cells["Shared part"])
-            draft = edits.share(draft, [name], shared) if shared else edits.unshare(draft, [name])
-        if "Distribution" in cells or "Parameters" in cells:
-            old = drafts.life_of(draft, _entry(draft, table, name))
-            draft = edits.set_life(draft, [name], _life(old, cells))
-        return edits.rename(draft, name, _text(cells["Name"])) if "Name" in cells else draft
+        yield
     except ModelError as error:
         raise ModelError(f"Row '{name}': {error}") from None
 
 
-def _entry(draft: Draft, table: str, name: str) -> Entry:
-    for entry in draft[table]:
-        if entry["id"] == name:
-            return entry
-    raise ModelError("it is no longer in the model.")
+def _with_new_rows(draft: Draft, table: str, added: Sequence[Row]) -> tuple[Draft, dict[str, Row]]:
+    """Add an entry with only a name for each row, and return the cells still to be set."""
+    taken, cells_of = drafts.names(draft), {}
+    unused = drafts.free_names(taken | {_text(cells.get("Name")) for cells in added}, "L")
+    for cells in added:
+        name = _text(cells.get("Name")) or next(unused)
+        drafts.check_new(name, taken)
+        taken.add(name)
+        cells_of[name] = {k: v for k, v in cells.items() if v and k != "Name"}
+    return draft | {table: [*draft[table], *({"id": name} for name in cells_of)]}, cells_of
+
+
+def _with_own_cells(entry: Entry, cells: Row) -> Entry:
+    """Apply the cells that concern no other row."""
+    entry = entry | {end.lower(): _text(cells[end]) for end in ("From", "To") if end in cells}
+    if "" in (entry.get("from"), entry.get("to")):
+        raise ModelError("a link needs both its ends.")
+    if "One-way" in cells:
+        entry = with_value(entry, "directed", bool(cells["One-way"]) or None)
+    if cells.keys() & _LIFE and "component" not in entry:
+        life = _life(entry.get("life"), cells)
+        entry = with_value(entry, "life", life and life.to_dict())
+    return entry
+
+
+def _with_wider_cells(draft: Draft, entry: Entry, cells: Row) -> Draft:
+    name = entry["id"]
+    for column in _ROLES.keys() & cells.keys():
+        draft = edits.set_role(draft, [name], _ROLES[column], bool(cells[column]))
+    if "Vote" in cells:
+        draft = edits.set_vote(draft, name, _vote(_text(cells["Vote"])))
+    if "Shared part" in cells:
+        shared = _text(cells["Shared part"])
+        draft = edits.share(draft, [name], shared) if shared else edits.unshare(draft, [name])
+    if cells.keys() & _LIFE and "component" in entry:
+        now = next(other for other in drafts.elements(draft) if other["id"] == name)
+        draft = edits.set_life(draft, [name], _life(drafts.life_of(draft, now), cells))
+    return draft
+
+
+def _with_missing_nodes(draft: Draft) -> Draft:
+    """A link's end that is not a node yet becomes a junction."""
+    known, taken = {node["id"] for node in draft["nodes"]}, drafts.names(draft)
+    ends = dict.fromkeys(link[end] for link in draft["links"] for end in ("from", "to"))
+    missing = [name for name in ends if name not in known]
+    for name in missing:
+        drafts.check_new(name, taken)
+    return draft | {"nodes": [*draft["nodes"], *({"id": name} for name in missing)]}
 
 
 def _text(cell: object) -> str:
     return "" if cell is None else str(cell).strip()
-
-
-def _with_nodes(draft: Draft, names: Sequence[str]) -> Draft:
-    """A link's end that is not a node yet becomes a junction."""
-    known = {node["id"] for node in draft["nodes"]}
-    for name in dict.fromkeys(names):
-        draft = draft if name in known else edits.add_node(draft, name)
-    return draft
 
 
 def _vote(text: str) -> int | None:

@@ -37,6 +37,7 @@ class _Grid:
     result: Draft
     key: str = field(default_factory=lambda: f"table-{next(_serial)}")
     problem: str = ""
+    matching: list[Row] | None = None
     frame: Any = None
     is_stale: bool = False
 
@@ -62,7 +63,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
             width=260,
         )
         grid = _grid(draft, table or "links", search.strip().casefold())
-        names = [row["Name"] for row in _matching(draft, grid.table, grid.search)]
+        names = [row["Name"] for row in grid.matching or grid.shown]
         st.button(
             f"Select {digits.count(len(names), 'row')}",
             help="Then give them all one life in the panel beside the drawing.",
@@ -138,7 +139,8 @@ def _apply(workspace: Workspace, grid: _Grid) -> None:
     grid.problem, workspace.problem = workspace.problem, ""
     grid.is_stale = base is not grid.base
     grid.result = workspace.draft
+    grid.matching = _matching(workspace.draft, grid.table, grid.search)
     if not grid.problem and len(added) == len(delta["added_rows"]):
         kept = (row for row in grid.shown if row["Name"] not in deleted)
         on_screen = [row | edited.get(row["Name"], {}) for row in kept] + added
-        grid.is_stale |= on_screen != _matching(workspace.draft, grid.table, grid.search)
+        grid.is_stale |= on_screen != grid.matching

@@ -119,6 +119,31 @@ def test_a_block_diagram_with_a_vote_in_the_dark(visit):
     assert len({round(canvas.point(f"B{number}")[0]) for number in (1, 2, 3)}) == 1
 
 
+def test_the_handle_connects_a_block_splits_a_wire_and_the_view_moves(page):
+    canvas = start_new(page, "Series")
+    page.mouse.move(*canvas.point("B1"))
+    canvas.frame.locator(".handle").hover()
+    page.mouse.down()
+    page.mouse.move(*canvas.point("B3"), steps=2)
+    page.mouse.up()
+    canvas.tool("Block")
+    canvas.click("W5")
+    canvas.settle()
+    p = math.exp(-0.1)
+    assert reliability(page) == pytest.approx(p * (1 - (1 - p) ** 2) * p, abs=1e-6)
+
+    canvas.tool("Enlarge")
+    assert canvas.sheet.bounding_box()["height"] > 750
+    span = math.dist(canvas.point("s"), canvas.point("t"))
+    canvas.tool("Zoom out")
+    assert math.dist(canvas.point("s"), canvas.point("t")) < 0.8 * span
+    canvas.tool("Pan")
+    canvas.drag("s", (0.1, 0.1))
+    assert canvas.point("s") == pytest.approx(canvas.point((0.1, 0.1)), abs=2)
+    page.keyboard.press("Escape")
+    assert canvas.sheet.bounding_box()["height"] < 400
+
+
 def test_an_odd_name_stays_literal(page):
     canvas = start_new(page, "Series")
     canvas.click("B1")

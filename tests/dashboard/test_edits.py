@@ -73,7 +73,7 @@ def test_a_vote_turns_its_links_one_way_from_left_to_right():
 
 
 def test_renaming_follows_every_mention():
-    draft = edits.rename(edits.rename(edits.share(BRIDGE, ["1"], "bus"), "s", "in"), "bus", "duct")
+    draft = edits.rename(edits.share(BRIDGE, ["1"], "bus"), {"s": "in", "bus": "duct"})
     assert (draft["sources"], list(draft["components"])) == (["in"], ["duct"])
     assert reliability(draft) == pytest.approx(0.97848)
 
@@ -81,8 +81,8 @@ def test_renaming_follows_every_mention():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: edits.rename(d, "a", "1"), "'1' is taken"),
-        (lambda d: edits.rename(d, "a", " "), "must not be empty"),
+        (lambda d: edits.rename(d, {"a": "1"}), "'1' is taken"),
+        (lambda d: edits.rename(d, {"a": " "}), "must not be empty"),
         (lambda d: edits.add_link(d, "6", "a", "z"), "no node 'z'"),
         (lambda d: edits.share(d, ["1"], "a"), "'a' is taken"),
         (lambda d: edits.set_vote(d, "a", 0), "at least 1"),
@@ -90,6 +90,8 @@ def test_renaming_follows_every_mention():
         (lambda d: rows.changed(d, "links", {"1": {"Parameters": "0.5"}}), "Row '1': name each"),
         (lambda d: rows.changed(d, "links", {"1": {"Parameters": "R=2"}}), "between 0 and 1"),
         (lambda d: rows.changed(d, "links", {"1": {"Parameters": "R=1 R=0"}}), "given twice"),
+        (lambda d: rows.changed(d, "links", {"1": {"To": None}}), "both its ends"),
+        (lambda d: rows.changed(d, "links", {"1": {"To": "2"}}), "'2' is taken"),
         (lambda d: rows.changed(d, "nodes", {"a": {"Vote": "1.5"}}), "whole number"),
         (lambda d: rows.changed(d, "nodes", {"a": {"Parameters": "R=1"}}), "choose a distribution"),
     ],
@@ -103,7 +105,7 @@ def any_edit(draft, rng):
     ids = [entry["id"] for entry in drafts.elements(draft)]
     some = rng.sample(ids, min(2, len(ids)))
     a, b = (rng.choice(draft["nodes"])["id"] for _ in range(2))
-    new, on = drafts.free_name(drafts.names(draft), "x"), rng.random() < 0.5
+    new, on = drafts.free_name(draft, "x"), rng.random() < 0.5
     return rng.choice(
         [
             lambda: edits.add_node(draft, new, fails=on),
@@ -117,7 +119,7 @@ def any_edit(draft, rng):
             lambda: edits.set_vote(draft, a, 2 if on else None),
             lambda: edits.share(draft, some),
             lambda: edits.unshare(draft, some),
-            lambda: edits.rename(draft, rng.choice(sorted(drafts.names(draft))), new),
+            lambda: edits.rename(draft, {rng.choice(sorted(drafts.names(draft))): new}),
             lambda: edits.tidy(draft),
         ]
     )()

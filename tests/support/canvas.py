@@ -103,9 +103,7 @@ def start_new(page, template=None):
     opener = page.get_by_role("button", name="Create" if template else "Blank sheet")
     opener.click()
     idle(page)
-    page.keyboard.press("Escape")
     expect(opener).to_be_hidden()
-    idle(page)
     return Canvas(page)
 
 

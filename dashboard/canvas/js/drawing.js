@@ -11,22 +11,30 @@ class Layer {
     this.shown = new Map();
   }
 
-  show(items, selection) {
-    const earlier = this.shown;
-    this.shown = new Map();
+  update(items, selection) {
     for (const item of items) {
       const signature = JSON.stringify(item);
-      let entry = earlier.get(item.id);
-      if (entry?.signature === signature) {
-        earlier.delete(item.id);
-      } else {
-        entry = { signature, element: this.element.appendChild(this.mark(item)) };
+      const earlier = this.shown.get(item.id);
+      if (earlier?.signature !== signature) {
+        earlier?.element.remove();
+        this.shown.set(item.id, { signature, element: this.element.appendChild(this.mark(item)) });
       }
-      entry.element.classList.toggle("selected", selection.has(item.id));
-      this.shown.set(item.id, entry);
+      this.shown.get(item.id).element.classList.toggle("selected", selection.has(item.id));
     }
-    for (const { element } of earlier.values()) element.remove();
   }
+
+  keepOnly(items) {
+    const wanted = new Set(items.map(({ id }) => id));
+    for (const [id, { element }] of this.shown) {
+      if (wanted.has(id)) continue;
+      element.remove();
+      this.shown.delete(id);
+    }
+  }
+}
+
+function byLayer({ nodes, links }) {
+  return [links, links.filter((link) => link.box), nodes];
 }
 
 export class Drawing {
@@ -42,13 +50,19 @@ export class Drawing {
 
   show(scene) {
     this.plan = plan(scene);
-    const selection = new Set(scene.selection);
-    const [lines, boxes, nodes] = this.layers;
-    lines.show(this.plan.links, selection);
-    boxes.show(
-      this.plan.links.filter((link) => link.box),
-      selection,
+    byLayer(this.plan).forEach((items, i) => {
+      this.layers[i].keepOnly(items);
+      this.layers[i].update(items, new Set(scene.selection));
+    });
+  }
+
+  // While nodes are dragged only they and their links are drawn again, which keeps a large
+  // drawing smooth. The other links step aside at the next `show`.
+  showMoved(scene, ids) {
+    const touched = scene.links.filter((link) => ids.has(link.from) || ids.has(link.to));
+    const { nodes, links } = plan({ nodes: scene.nodes, links: touched });
+    byLayer({ nodes: nodes.filter(({ id }) => ids.has(id)), links }).forEach((items, i) =>
+      this.layers[i].update(items, new Set(scene.selection)),
     );
-    nodes.show(this.plan.nodes, selection);
   }
 }

@@ -127,11 +127,15 @@ export class Editor extends Frame {
     this.place(...steps, { op: "select", ids: [] });
   }
 
-  preview(steps) {
-    if (steps.length + this.previewed.length === 0) return;
-    this.previewed = steps;
+  preview(move) {
+    this.previewed = [move];
     this.hideHandle();
-    this.render();
+    const ids = new Set(move.places.map(([id]) => id));
+    this.sheet.drawing.showMoved(this.outbox.scene(this.previewed), ids);
+  }
+
+  endPreview() {
+    if (this.previewed.splice(0).length > 0) this.render();
   }
 
   select(ids) {

@@ -68,11 +68,13 @@ export class Frame {
     this.abandon = () => {
       listening.abort();
       this.abandon = null;
+      this.element.classList.remove("dragging");
       gesture.end?.();
     };
     on("pointermove", (event) => {
       const distance = Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY);
       hasMoved ||= distance > DRAG_THRESHOLD;
+      this.element.classList.toggle("dragging", hasMoved);
       if (hasMoved) gesture.drag?.(event);
     });
     on("pointerup", (event) => {

@@ -112,9 +112,12 @@ function moving(editor, start, grabbed) {
     return { op: "move", places };
   };
   return {
-    drag: (event) => editor.preview([step(event)]),
-    drop: (event) => editor.place(step(event)),
-    end: () => editor.preview([]),
+    drag: (event) => editor.preview(step(event)),
+    drop(event) {
+      editor.previewed = [];
+      editor.place(step(event));
+    },
+    end: () => editor.endPreview(),
   };
 }
 

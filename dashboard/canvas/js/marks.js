@@ -40,7 +40,13 @@ export function warningBadge(place, colours) {
 function cross({ w, h }, colours) {
   const [x, y] = [w / 2, h / 2];
   const d = `M${-x} ${-y}L${x} ${y}M${-x} ${y}L${x} ${-y}`;
-  return svg("path", { class: "cross", d, stroke: colours.warning, "stroke-width": 1.8 });
+  return svg("path", {
+    class: "cross",
+    d,
+    stroke: colours.warning,
+    "stroke-width": 1.8,
+    opacity: 0.55,
+  });
 }
 
 // The box of anything that can fail, on a node or on a link.

@@ -3,7 +3,8 @@
 import { pointOn, routed } from "./routes.js";
 import { enclosing, nodeShape, overlaps, roleOf, textBox } from "./shapes.js";
 
-const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7];
+const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
+const BARE_BOX = { w: 24, h: 13, lines: [] };
 const SIDES = [
   [0, -1],
   [0, 1],
@@ -41,7 +42,9 @@ function placeName(node, headings) {
 export function plan(scene) {
   const nodes = scene.nodes.map(nodeShape);
   const sized = scene.links.map((link) =>
-    link.part ? { ...link, box: textBox(link.id, link.caption, "label") } : link,
+    link.part
+      ? { ...link, box: link.bare ? BARE_BOX : textBox(link.id, link.caption, "label") }
+      : link,
   );
   const links = routed(sized, nodes);
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));

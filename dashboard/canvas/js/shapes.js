@@ -6,12 +6,19 @@ export const NAME_SIZE = 13;
 export const CAPTION_SIZE = 10.5;
 export const LINE_HEIGHT = 14;
 const WIDEST_TEXT = 104;
+const WIDEST_CAPTION = 128;
 const MOST_REMEMBERED = 5000;
 const measured = new Map();
 
+// Cut between words where possible: half a number would read as another number.
+function shortened(caption) {
+  const [first, ...rest] = wrapped(caption, CAPTION_SIZE, WIDEST_CAPTION, 2);
+  return rest.length > 0 ? `${first} …` : first;
+}
+
 function measure(name, caption, kind) {
   const lines = wrapped(name, NAME_SIZE, WIDEST_TEXT, kind === "block" ? 3 : 2);
-  const note = caption ? wrapped(caption, CAPTION_SIZE, WIDEST_TEXT, 1)[0] : "";
+  const note = caption ? shortened(caption) : "";
   const nameWidth = Math.max(...lines.map((line) => textWidth(line, NAME_SIZE)));
   const noteWidth = textWidth(note, CAPTION_SIZE);
   const height = lines.length * LINE_HEIGHT + (note ? 12 : 0);

@@ -7,13 +7,14 @@ import { SCREEN } from "./palette.js";
 
 const PADDING = 12;
 const LARGEST_FIT = 1.25;
+const SMALLEST_LEGIBLE = 0.28;
 const ZOOM_RANGE = [0.005, 4];
 
 export class Sheet {
   constructor() {
     this.drawing = new Drawing(SCREEN);
     this.overlay = svg("g", { class: "overlay" });
-    this.world = svg("g", {}, this.drawing.element, this.overlay);
+    this.world = svg("g", { class: "world" }, this.drawing.element, this.overlay);
     this.key = svg("g", { transform: "translate(10 2)" });
     this.surface = svg(
       "svg",
@@ -39,6 +40,7 @@ export class Sheet {
 
   look(view) {
     this.view = view;
+    this.element.classList.toggle("far", view.scale < SMALLEST_LEGIBLE);
     this.world.setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.scale})`);
   }
 

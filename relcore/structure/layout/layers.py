@@ -95,7 +95,9 @@ def _with_lanes(sketch: Sketch, column_of: list[int]) -> tuple[Adjacent, Adjacen
     """Neighbours in the next columns. A long link adds a stand-in to each column it crosses."""
     before: Adjacent = defaultdict(list)
     after: Adjacent = defaultdict(list)
-    for pair in sketch.pairs:
+    # Two parallel links fit in one lane.
+    lanes = (pair for pair, links in sketch.parallel.items() for _ in range((links + 1) // 2))
+    for pair in lanes:
         left, right = sorted(pair, key=column_of.__getitem__)
         if 0 < column_of[right] - column_of[left] <= _LONGEST_LANE:
             crossed = range(column_of[left] + 1, column_of[right])

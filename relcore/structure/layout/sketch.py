@@ -1,6 +1,7 @@
 """What a layout needs to know of a network, and how cluttered a layout is."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,6 +28,7 @@ class Sketch:
 
     widths: list[float]
     pairs: dict[tuple[int, int], float]
+    parallel: Counter[tuple[int, int]]
     one_way: set[tuple[int, int]]
     sources: list[int]
     sinks: list[int]
@@ -36,6 +38,7 @@ class Sketch:
     def of(cls, network: Network) -> "Sketch":
         number = {node.id: index for index, node in enumerate(network.nodes)}
         pairs: dict[tuple[int, int], float] = {}
+        parallel: Counter[tuple[int, int]] = Counter()
         arcs = set()
         is_spread = len(network.parts) <= _MOST_PARTS_SPREAD
         for link in network.links:
@@ -44,10 +47,12 @@ class Sketch:
                 room = max(_text_width(link.id) + 56, 130 if is_spread else 70) if link.part else 50
                 pair = min(a, b), max(a, b)
                 pairs[pair] = max(room, pairs.get(pair, 0))
+                parallel[pair] += 1
                 arcs.update([(a, b)] if link.directed else [(a, b), (b, a)])
         return cls(
             widths=[max(_text_width(n.id) + 20, 80) if n.part else 30 for n in network.nodes],
             pairs=pairs,
+            parallel=parallel,
             one_way={(a, b) for a, b in arcs if (b, a) not in arcs},
             sources=[number[name] for name in network.sources],
             sinks=[number[name] for name in network.sinks],
