@@ -89,9 +89,19 @@ def from_sample(
     if survival:
         unseen = unseen_share * bounds.strongest_cut
     else:
-        shortfall = bounds.sum_of_cuts - sample.accounted.interval(confidence).high
-        unseen = max(shortfall, 0) + unseen_share * values.mean
+        unseen = _shortfall(sample.accounted, bounds, confidence) + unseen_share * values.mean
     return seen.low - unseen_share * values.mean, seen.high + unseen
+
+
+def _shortfall(accounted: Moments, bounds: Bounds, confidence: float) -> float:
+    """How far the sample's account is below the sum over all cuts, allowing for its noise.
+
+    The skewness of a mean is about 1/√k when k trials carry its spread. With many, the noise
+    excuses a shortfall; with few, a lucky dropped cut may hide one, so it counts the other way.
+    """
+    noise = accounted.mean - accounted.interval(confidence).low
+    trust = max(1 - 4 * abs(accounted.skewness_of_mean), -1)
+    return max(bounds.sum_of_cuts - accounted.mean - trust * noise, 0)
 
 
 def within(value: float, interval: tuple[float, float], proven: tuple[float, float]) -> Estimate:

@@ -78,7 +78,10 @@ def hazard_trial(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> HazardTrial:
-    """Trial number `trial`, counted from 0, of a `hazard` run at `time` or the mission time."""
+    """Trial number `trial`, counted from 0, of a `hazard` run at `time` or the mission time.
+
+    It is always in Jun's own form, which the engine leaves where R is below 0.1.
+    """
     from relcore.engines.hazard_trials import CutTable  # It imports scipy.
 
     network = options.checked_network(network, "Following a trial")

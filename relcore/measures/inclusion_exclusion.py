@@ -2,12 +2,14 @@
 
 import heapq
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from relcore.engines.paths import ThreePhases
 from relcore.measures import options
 from relcore.measures.listing import Path, named_path, part_names
 from relcore.measures.plain import Plain
+from relcore.measures.reduction_steps import LinkIds, core_edges
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.structure.graph import Graph
@@ -18,18 +20,20 @@ from relcore.work import CancelEvent, Progress, Work
 class Term(Plain):
     """A union of paths, with the `probability` that all its `parts` work.
 
-    `paths` are the positions of the paths that lie within it.
+    `paths` are the positions of the paths that lie within it. `running_sum` adds up the terms as
+    far as this one, in floating point.
     """
 
     coefficient: int
     parts: tuple[str, ...]
     paths: tuple[int, ...]
     probability: float
+    running_sum: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class InclusionExclusion(Plain):
-    """R as the sum of coefficient × probability over `term_count` terms, the smallest unions first.
+    """R as the sum of coefficient × probability over `term_count` terms, single paths first.
 
     Ids are those of the reduced network, `reduction_steps(...).network()`.
     """
@@ -58,7 +62,9 @@ def inclusion_exclusion(
     phases = ThreePhases(graph, work)
     p, q = graph.lives(network).probabilities([time])
     (reliability,), (unreliability,) = phases.probabilities(p, q)
-    core, works = phases.reduction.core, phases.reduction.probabilities(p, q)[0][:, 0].tolist()
+    works, ids = phases.reduction.probabilities(p, q)[0][:, 0].tolist(), LinkIds(graph)
+    edges = zip(phases.reduction.core.edges, core_edges(phases.reduction), strict=True)
+    core = replace(phases.reduction.core, edges=tuple(e._replace(name=ids.of(k)) for e, k in edges))
 
     def term(union: int) -> Term:
         work.check()
@@ -70,11 +76,13 @@ def inclusion_exclusion(
             math.prod((works[part] for part in parts), start=1.0),
         )
 
-    terms = map(term, heapq.nsmallest(limit, phases.terms, key=int.bit_count))
+    terms = [term(union) for union in heapq.nsmallest(limit, phases.terms, key=int.bit_count)]
+    terms.sort(key=lambda term: (len(term.paths), term.paths))
+    sums = accumulate(term.coefficient * term.probability for term in terms)
     return InclusionExclusion(
         time=time,
         paths=tuple(named_path(core, route) for route in phases.routes),
-        terms=tuple(sorted(terms, key=lambda term: (len(term.paths), term.paths))),
+        terms=tuple(replace(t, running_sum=total) for t, total in zip(terms, sums, strict=True)),
         term_count=len(phases.terms),
         reliability=float(reliability),
         unreliability=float(unreliability),

@@ -1,6 +1,7 @@
 """One of Lee's trials, followed through with the `monte-carlo` engine's own random numbers."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 
 from relcore.errors import ModelError
@@ -36,12 +37,14 @@ class PathLife(Plain):
 class LifeTrial(Plain):
     """The parts' `lives` in order of failure, and the `system_life` that follows.
 
-    `paths` begins with one that lasts as long as the system. It has them all if `complete`.
+    `failures` are the first of `lives`: up to the one that fails the system, or all that end.
+    `paths` begins with one that is the last to break. It has them all if `complete`.
     """
 
     seed: int
     trial: int
     lives: tuple[PartLife, ...]
+    failures: tuple[PartLife, ...]
     system_life: float
     paths: tuple[PathLife, ...]
     complete: bool
@@ -71,17 +74,20 @@ def life_trial(
         weakest = min(path.parts, key=lives.__getitem__) if life < math.inf else None
         return PathLife(path, life, weakest)
 
+    order = sorted(range(len(drawn)), key=drawn.__getitem__)
+    ordered = tuple(PartLife(graph.part_names[part], drawn[part]) for part in order)
+    ending = range(sum(life < math.inf for life in drawn))
+    fatal = bisect_left(ending, True, key=lambda count: not graph.works(order[:count]))
     listed = path_list(graph, _MOST_PATHS, work)
-    paths = listed.paths
-    if not listed.complete:
-        gone = {part for part, life in enumerate(drawn) if life < system_life}
-        paths = tuple(dict.fromkeys(path_list(_without(graph, gone), 1, work).paths + paths))
+    before_the_end = _without(graph, set(order[: fatal - (system_life < math.inf)]))
+    paths = path_list(before_the_end, _MOST_PATHS, work).paths[:1] + listed.paths
     return LifeTrial(
         seed=seed,
         trial=trial,
-        lives=tuple(PartLife(*pair) for pair in sorted(lives.items(), key=lambda pair: pair[1])),
+        lives=ordered,
+        failures=ordered[:fatal],
         system_life=system_life,
-        paths=tuple(sorted(map(with_life, paths), key=lambda path: -path.life)),
+        paths=tuple(sorted(map(with_life, dict.fromkeys(paths)), key=lambda path: -path.life)),
         complete=listed.complete,
     )
 

@@ -20,12 +20,13 @@ _BRANCHING = "One way through is not enough here, so a path branches: at a vote,
 class Path(Plain):
     """The ids of a path's nodes and links, and of the parts that must work for it.
 
-    They are in order from the source, unless the path branches.
+    They are in order from the source, unless the path `branches`.
     """
 
     nodes: tuple[str, ...]
     links: tuple[str, ...]
     parts: tuple[str, ...]
+    branches: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +103,7 @@ def named_path(graph: Graph, route: Route) -> Path:
         tuple(graph.node_names[node] for node in route.nodes),
         tuple(graph.edges[edge].name for edge in route.edges),
         part_names(graph, route.parts(graph)),
+        graph.require_all or any(graph.votes[node] > 1 for node in route.nodes),
     )
 
 

@@ -7,10 +7,12 @@ from relcore.measures import options
 from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.elements import Link, Node
-from relcore.model.lifetimes import Fixed, Life
+from relcore.model.lifetimes import Fixed
 from relcore.model.network import Network
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.reduction import Reduction, Step, reduce
+
+_TINY = 1e-3
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,23 @@ class Branch(Plain):
     unreliability: float
 
 
+@dataclass(frozen=True)
+class Factor(Plain):
+    """A node or link that a merge combines with others."""
+
+    id: str
+    reliability: float
+    unreliability: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReductionStep(Plain):
     """One change, by `rule`.
 
     "series" and "parallel" replace two links by one. "unused" drops what lies on no path.
     "source" and "sink" add one perfect node that stands for the network's own.
+    `factors` are what a merge combines: both parallel links, or all in a series that can fail.
+    A link that can fail only with one part of the original takes that part's id.
     """
 
     rule: str
@@ -38,6 +51,7 @@ class ReductionStep(Plain):
     removed_links: tuple[Branch, ...]
     added_nodes: tuple[str, ...]
     added_links: tuple[Branch, ...]
+    factors: tuple[Factor, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,26 +101,47 @@ def reduction_steps(network: Network, *, time: float | None = None) -> Reduction
     network = options.checked_network(network, "Reduction")
     time, graph = options.time_or_mission(network, time), Graph.of(network)
     reduction = reduce(graph)
-    namer, core = _Namer(network, graph, reduction, time), reduction.core
-    terms = [*reduction.terms, PERFECT]
+    namer, nodes = _Namer(network, graph, reduction, time), reduction.core.node_names
     return ReductionSteps(
         time=time,
         steps=tuple(map(namer.step, reduction.steps)),
-        nodes=core.node_names,
-        links=tuple(
-            namer.branch(e._replace(part=terms[e.part]), core.node_names) for e in core.edges
-        ),
+        nodes=nodes,
+        links=tuple(namer.branch(edge, nodes) for edge in core_edges(reduction)),
         _original=network,
         _added=tuple(tuple(map(namer.link, step.added_edges)) for step in reduction.steps),
     )
 
 
+class LinkIds:
+    """The ids of a reduction's links, whose `part` is a term."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._original = {edge.name for edge in graph.edges}
+        self._part_ids = {
+            part: name
+            for part, name in enumerate(graph.part_names)
+            if part not in graph.shared_parts
+        }
+
+    def of(self, edge: Edge) -> str:
+        return (
+            edge.name if edge.name in self._original else self._part_ids.get(edge.part, edge.name)
+        )
+
+
+def core_edges(reduction: Reduction) -> list[Edge]:
+    """The links that are left, with terms for parts as in the steps."""
+    terms = [*reduction.terms, PERFECT]
+    return [edge._replace(part=terms[edge.part]) for edge in reduction.core.edges]
+
+
 class _Namer:
     def __init__(self, network: Network, graph: Graph, reduction: Reduction, time: float) -> None:
-        self._parts, self._nodes = graph.part_names, reduction.node_names
+        self._lives, self._graph, self._nodes = network.parts, graph, reduction.node_names
+        self._ids = LinkIds(graph)
         p, q = reduction.blocks.probabilities(*graph.lives(network).probabilities([time]))
         # The last entry is where PERFECT points.
-        self._p, self._q = [*p[:, 0].tolist(), 1.0], [*q[:, 0].tolist(), 0.0]
+        self._odds = [*zip(p[:, 0].tolist(), q[:, 0].tolist(), strict=True), (1.0, 0.0)]
 
     def step(self, step: Step) -> ReductionStep:
         rule = step.rule
@@ -118,21 +153,31 @@ class _Namer:
             removed_links=tuple(self.branch(edge, self._nodes) for edge in step.removed_edges),
             added_nodes=tuple(self._nodes[node] for node in step.added_nodes),
             added_links=tuple(self.branch(edge, self._nodes) for edge in step.added_edges),
+            factors=tuple(Factor(name, *self._odds[term]) for term, name in self._combined(step)),
         )
+
+    def _combined(self, step: Step) -> list[tuple[int, str]]:
+        links = [(edge.part, self._ids.of(edge)) for edge in step.removed_edges]
+        if step.rule != "series":
+            return links if step.rule == "parallel" else []
+        (node,) = step.removed_nodes
+        links.insert(1, (self._graph.node_parts[node], self._nodes[node]))
+        return [(term, name) for term, name in dict(links).items() if term != PERFECT]
 
     def branch(self, edge: Edge, nodes: tuple[str, ...]) -> Branch:
         ends = nodes[edge.tail], nodes[edge.head]
-        return Branch(edge.name, *ends, edge.directed, self._p[edge.part], self._q[edge.part])
+        return Branch(self._ids.of(edge), *ends, edge.directed, *self._odds[edge.part])
 
     def link(self, edge: Edge) -> Link:
-        """A new link. One that fails only with a part of the original keeps that part's name."""
-        life: Life | None = None
-        if edge.part >= len(self._parts):
-            p, q = self._p[edge.part], self._q[edge.part]
-            life = Fixed(p) if p < q or q > 1e-3 else Fixed(unreliability=q)
-        part = self._parts[edge.part] if 0 <= edge.part < len(self._parts) else None
-        ends = self._nodes[edge.tail], self._nodes[edge.head]
-        return Link(*ends, life, id=edge.name, directed=edge.directed, component=part)
+        """A new link. One that stands for several parts has their reliability at the time."""
+        ends, parts = (self._nodes[edge.tail], self._nodes[edge.head]), self._graph.part_names
+        link = Link(*ends, id=self._ids.of(edge), directed=edge.directed)
+        if edge.part in self._graph.shared_parts:
+            return replace(link, component=parts[edge.part])
+        if edge.part < len(parts):
+            return link if edge.part == PERFECT else replace(link, life=self._lives[link.id])
+        p, q = self._odds[edge.part]
+        return replace(link, life=Fixed(p) if q > _TINY else Fixed(unreliability=q))
 
 
 def _close_starved_votes(nodes: dict[str, Node], links: dict[str, Link]) -> None:

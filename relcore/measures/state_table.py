@@ -22,11 +22,15 @@ MAX_ROWS = 1 << 20
 
 @dataclass(frozen=True)
 class State(Plain):
-    """The parts that have failed, the verdict on the system, and the state's probability."""
+    """The parts that have failed, the verdict on the system, and the state's probability.
+
+    `path` is the position of the first listed path that is whole, if there is one.
+    """
 
     failed: tuple[str, ...]
     works: bool
     probability: float
+    path: int | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +75,8 @@ def state_table(
     count, nodes = len(graph.part_names), _start_to_end(graph)
     order = sorted(range(count), key=reading_ranks(graph.part_names).__getitem__)
     parts, joined = part_names(graph, order), [dict(arcs) for arcs in graph.arcs_from]
-    rows = _rows(graph, states.table, order, p[:, 0].tolist(), q[:, 0].tolist(), work)
+    odds = {part: (float(p[part, 0]), float(q[part, 0])) for part in order}
+    rows = _rows(graph, states.table, paths, odds, work)
     return StateTable(
         time=time,
         nodes=tuple(graph.node_names[node] for node in nodes),
@@ -105,14 +110,16 @@ def _start_to_end(graph: Graph) -> list[int]:
 
 
 def _rows(
-    graph: Graph, table: int, order: list[int], p: list[float], q: list[float], work: Work
+    graph: Graph, table: int, paths: PathList, odds: dict[int, tuple[float, float]], work: Work
 ) -> Iterator[State]:
-    all_working = (1 << len(order)) - 1
+    all_working, needs = (1 << len(odds)) - 1, [set(path.parts) for path in paths.paths]
     verdicts = table.to_bytes(all_working // 8 + 1, "little")
-    for failures in range(len(order) + 1):
-        for failed in combinations(order, failures):
+    for failures in range(len(odds) + 1):
+        for failed in combinations(odds, failures):
             work.check()
             byte, bit = divmod(all_working - sum(1 << part for part in failed), 8)
-            chances = (q[part] if part in failed else p[part] for part in order)
-            works = bool(verdicts[byte] >> bit & 1)
-            yield State(part_names(graph, failed), works, math.prod(chances, start=1.0))
+            works, names = bool(verdicts[byte] >> bit & 1), part_names(graph, failed)
+            chances = (q if part in failed else p for part, (p, q) in odds.items())
+            whole = (n for n, parts in enumerate(needs) if parts.isdisjoint(names))
+            path = next(whole, None) if works else None
+            yield State(names, works, math.prod(chances, start=1.0), path)

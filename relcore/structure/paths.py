@@ -139,7 +139,8 @@ class _Search:
         As in Johnson's search for cycles, a node that led nowhere stays blocked until one of
         the nodes that were in its way is freed.
         """
-        nodes, edges, untried, fruitful = [start], [], [iter(self._arcs[start])], [False]
+        edges: list[int] = []
+        nodes, untried, fruitful = [start], [iter(self._arcs[start])], [False]
         blocked = {start}
         waiting_for: defaultdict[int, list[int]] = defaultdict(list)
         while nodes:

@@ -1,0 +1,107 @@
+"""The Step by step page: each paper's method, followed on the drawing."""
+
+from html import escape
+from pathlib import Path
+from threading import Event
+
+import streamlit as st
+
+import relcore
+from dashboard import jobs, navigation, samples, widgets
+from dashboard import workspace as workspaces
+from dashboard.charts.style import axis_title
+from dashboard.views.steps import hazard, lists, monte_carlo, reduction, states, terms
+from dashboard.views.steps.board import Lesson
+from dashboard.workspace import Workspace
+
+_TABS = {
+    "Reduction": reduction.show,
+    "Paths": lists.show_paths,
+    "Minimal cuts": lists.show_cuts,
+    "Inclusion–exclusion": terms.show,
+    "State table": states.show,
+    "Monte Carlo trial": monte_carlo.show,
+    "Hazard trial": hazard.show,
+}
+_MOST_LINKS = 1000
+_SAMPLE = "steps-sample"
+
+
+def show() -> None:
+    workspace = workspaces.current()
+    network = workspace.system
+    st.html(Path(__file__).with_name("board.css"))
+    with st.container(horizontal=True, vertical_alignment="center", key="steps-toolbar"):
+        _sample_menu(workspace)
+        name = escape(workspace.draft.get("name") or "Unnamed model")
+        st.html(f'<div class="about"><b>{name}</b></div>')
+        clock = st.container(horizontal=True, vertical_alignment="center", width="content")
+    if network is None or workspace.network is None:
+        widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
+        navigation.link_to("design", "Finish it on the Design page")
+        return
+    if len(network.links) > _MOST_LINKS:
+        widgets.hint(
+            f"With {len(network.links):,} links this model is too large to follow on a drawing "
+            f"(the most is {_MOST_LINKS:,}). Open a sample, or list its paths and cuts with the "
+            "commands 'relcore paths' and 'relcore cuts'."
+        )
+        return
+    with clock:
+        time = _time(network, workspace.sheet)
+    if time is None:
+        return
+    lesson = Lesson(network, workspace.network, time)
+    tabs = st.tabs(list(_TABS), key="steps-tab", on_change="rerun")
+    for show_tab, tab in zip(_TABS.values(), tabs, strict=True):
+        if tab.open:
+            with tab:
+                show_tab(lesson)
+
+
+def _sample_menu(workspace: Workspace) -> None:
+    def open_chosen() -> None:
+        name, st.session_state[_SAMPLE] = st.session_state[_SAMPLE], None
+        if name:
+            workspace.load(networks[name])
+
+    networks = samples.networks()
+    st.selectbox(
+        "Sample",
+        list(networks),
+        index=None,
+        format_func=lambda name: networks[name].name,
+        key=_SAMPLE,
+        on_change=open_chosen,
+        placeholder="Open a sample",
+        label_visibility="collapsed",
+        width=250,
+    )
+
+
+def _time(network: relcore.Network, sheet: int) -> float | None:
+    """The time at which probabilities are taken: at first the mission time, or one in mid-life."""
+    if not network.is_timed:
+        return 0.0
+    usual = network.mission_time
+    if usual is None:
+        grid = jobs.run("steps-time", _time_grid, network, label="Choosing a time")
+        if grid is None:
+            return None
+        usual = float(f"{grid[len(grid) // 5]:.2g}")
+    label = axis_title("Probabilities at time", network.time_unit)
+    st.text(label)
+    return st.number_input(
+        "Time",
+        min_value=0.0,
+        value=usual,
+        step=usual / 10 or 1.0,
+        format="%g",
+        key=f"steps-time-{sheet}-{usual}",
+        label_visibility="collapsed",
+        width=160,
+    )
+
+
+def _time_grid(network: relcore.Network, *, cancel: Event, **_: object) -> tuple[float, ...]:
+    return relcore.time_grid(network, cancel=cancel)

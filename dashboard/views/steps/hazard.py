@@ -1,0 +1,124 @@
+"""One of Jun's trials: a cut is picked and sampled, and the list of cuts shrinks."""
+
+import streamlit as st
+
+import relcore
+from dashboard import digits, widgets
+from dashboard.views.steps import board
+from dashboard.views.steps.board import Lesson
+from dashboard.views.steps.table import show_table
+from relcore import HazardStep, HazardTrial, ListedCut, Network
+
+_RULES = {
+    "likeliest": "the likeliest cut",
+    "first": "the first cut",
+    "fewest": "the cut of fewest parts",
+    "least-likely": "the least likely cut",
+}
+_REASONS = {
+    "broken": "a part works",
+    "not minimal": "no longer minimal",
+    "unneeded": "the system has failed",
+}
+# At the q of real parts, nearly every trial is the same one, in which nothing fails.
+_LIVELY_Q = (0.1, 0.3, 0.5)
+
+
+def show(lesson: Lesson) -> None:
+    board.introduce(
+        "Jun's total hazard.",
+        "Pick a minimal cut, add the chance that it fails to H, and only then sample its parts. "
+        "The mean of H over trials is 1 − R, with far less variance than counting failures.",
+    )
+    left, right = board.halves()
+    with right, st.container(horizontal=True, vertical_alignment="bottom"):
+        seed, number = board.trial_choice()
+        rule, q = _settings()
+    network = lesson.network if q is None else _with_q(lesson.network, q)
+    drawn = lesson.drawn if q is None else _with_q(lesson.drawn, q)
+    with left:
+        options = {"time": lesson.time, "seed": seed, "trial": number, "cut_rule": rule}
+        trial = board.computed(
+            "steps-hazard", relcore.hazard_trial, network, label="Trial", **options
+        )
+        if trial is None:
+            return
+        if not trial.steps:
+            lesson.draw()
+            board.say("The system has no cut, so there is nothing to pick.", "H = 0")
+            return
+        # Each step is shown twice: when its cut is picked, and when its parts have been sampled.
+        key, count = lesson.key("hazard", q, *options.values()), 2 * len(trial.steps)
+        at, sampled = divmod(board.position(key, count), 2)
+        step = trial.steps[at]
+        failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
+        lesson.draw(drawn, highlight=step.picked, failed=failed)
+        board.stepper(key, count, f"Step {at + 1}: {'sample' if sampled else 'pick'}")
+        board.say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
+    with right:
+        _show_list(step, bool(sampled))
+
+
+def _settings() -> tuple[str, float | None]:
+    rule = st.selectbox("Cut rule", relcore.CUT_RULES, key="steps-rule", persist_state="session")
+    q = st.selectbox(
+        "Parts' q",
+        ("own", *_LIVELY_Q),
+        format_func=lambda q: "The model's" if q == "own" else f"All {q}",
+        key="steps-q",
+        help="A larger failure probability gives trials in which more happens.",
+        persist_state="session",
+    )
+    return rule, q if isinstance(q, float) else None
+
+
+def _with_q(network: Network, q: float) -> Network:
+    return network.with_lives(dict.fromkeys(network.parts, relcore.Fixed(unreliability=q)))
+
+
+def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:
+    step, before = trial.steps[at], trial.steps[at - 1].total if at else 0
+    total = f"H = {digits.number(before)} + {digits.number(step.hazard)}"
+    return (
+        f"Pick {_RULES[trial.cut_rule]} on the list, {{{board.listed(step.picked)}}}, and add the "
+        "chance that all of it fails.",
+        f"{total} = {digits.number(step.total)}",
+    )
+
+
+def _sampling(trial: HazardTrial, step: HazardStep) -> tuple[str, str]:
+    groups = (("Working", step.working), ("Failed", step.failed))
+    text = " ".join(f"{state}: {board.listed(parts)}." for state, parts in groups if parts)
+    if step is not trial.steps[-1]:
+        return f"{text} The list is brought up to date.", f"H = {digits.number(step.total)} so far"
+    end = "The whole cut has failed." if trial.system_failed else "No cut is left."
+    return f"{text} {end}", f"This trial gives H = {digits.number(trial.total)}"
+
+
+def _show_list(step: HazardStep, sampled: bool) -> None:
+    cuts = step.cuts
+    show_table(
+        "list of cuts",
+        {
+            "Cut": [f"{{{', '.join(cut.parts)}}}" for cut in cuts],
+            "Chance": [cut.probability for cut in cuts],
+            "In this step": [_fate(cut, step, sampled) for cut in cuts],
+        },
+        {"Chance": [digits.probability(cut.probability) for cut in cuts]},
+        marked=[cut.fate for cut in cuts].index("picked"),
+        struck=[row for row, cut in enumerate(cuts) if sampled and cut.fate in _REASONS],
+        height=510,
+    )
+    if len(cuts) < step.cut_count:
+        widgets.notes([f"{len(cuts):,} of the {step.cut_count:,} cuts on the list are shown."])
+
+
+def _fate(cut: ListedCut, step: HazardStep, sampled: bool) -> str:
+    if cut.fate == "picked":
+        return "picked"
+    if not sampled:
+        return ""
+    if cut.fate in _REASONS:
+        return f"goes: {_REASONS[cut.fate]}"
+    struck = [part for part in cut.parts if part in step.failed]
+    return f"stays, without {board.listed(struck)}" if struck else "stays"

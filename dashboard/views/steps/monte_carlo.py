@@ -1,0 +1,100 @@
+"""One of Lee's trials: the parts fail in the order of their drawn lives."""
+
+import math
+
+import streamlit as st
+
+import relcore
+from dashboard import digits, widgets
+from dashboard.charts.style import axis_title
+from dashboard.views.steps import board
+from dashboard.views.steps.board import Lesson
+from dashboard.views.steps.lists import lit
+from dashboard.views.steps.table import show_table
+from relcore import LifeTrial
+
+
+def show(lesson: Lesson) -> None:
+    board.introduce(
+        "Lee's Monte Carlo trial.",
+        "Every part draws a life. A path lasts as long as its weakest part, and the system as "
+        "long as its best path. R(t) is the share of trials that outlast t.",
+    )
+    left, right = board.halves()
+    with right, st.container(horizontal=True, vertical_alignment="bottom"):
+        seed, number = board.trial_choice()
+    with left:
+        trial = board.computed(
+            "steps-life",
+            relcore.life_trial,
+            lesson.network,
+            seed=seed,
+            trial=number,
+            label="Drawing",
+        )
+        if trial is None:
+            return
+        key, failures = lesson.key("life", seed, number), trial.failures
+        at = board.position(key, len(failures) + 1)
+        works = trial.paths and (at < len(failures) or trial.system_life == math.inf)
+        lesson.draw(
+            highlight=lit(trial.paths[0].path) if works else (),
+            failed=[failure.part for failure in failures[:at]],
+        )
+        label = f"Failure {at} of {len(failures)}" if at else "Start"
+        board.stepper(key, len(failures) + 1, label)
+        board.say(*_explained(lesson, trial, at))
+    with right:
+        _show_lives(lesson, trial, at)
+
+
+def _explained(lesson: Lesson, trial: LifeTrial, at: int) -> tuple[str, str]:
+    if not trial.paths:
+        return "No path leads from a source to a sink, so the system never works.", ""
+    text = "The lives are drawn, and everything works."
+    if at:
+        failure = trial.failures[at - 1]
+        when = f"fails at {_life(lesson, failure.life)}" if failure.life else "does not work"
+        text = f"{failure.part} {when}."
+    if at < len(trial.failures):
+        return f"{text} The path that is lit will last longest.", ""
+    if trial.system_life == math.inf:
+        return f"{text} The path that is lit never fails.", "The system works in this trial."
+    if not lesson.network.is_timed:
+        return f"{text} No path is left.", "The system fails in this trial."
+    outcome = "outlasts" if trial.system_life > lesson.time else "does not outlast"
+    life, time = _life(lesson, trial.system_life), _life(lesson, lesson.time)
+    return f"{text} No path is left.", f"The system's life is {life}: it {outcome} {time}."
+
+
+def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
+    heading = axis_title("Life", lesson.network.time_unit)
+    failed = {failure.part for failure in trial.failures[:at]}
+    part_lives, path_lives = [p.life for p in trial.lives], [p.life for p in trial.paths]
+    show_table(
+        "lives of the parts",
+        {"Part": [entry.part for entry in trial.lives], heading: part_lives},
+        {heading: [digits.number(life, 4) for life in part_lives]},
+        marked=at - 1 if at else None,
+        struck=range(at),
+        height=235,
+    )
+    show_table(
+        "lives of the paths",
+        {
+            "Path": [", ".join(entry.path.parts) for entry in trial.paths],
+            "Weakest": [entry.weakest or "" for entry in trial.paths],
+            heading: path_lives,
+        },
+        {heading: [digits.number(life, 4) for life in path_lives]},
+        struck=[row for row, entry in enumerate(trial.paths) if failed & set(entry.path.parts)],
+        height=235,
+    )
+    notes = [] if trial.complete else ["There are more paths; the best and some others are listed."]
+    if any(life in (0, math.inf) for life in part_lives):
+        notes.append("A part of fixed reliability works for ever (∞) or never (0).")
+    widgets.notes(notes)
+
+
+def _life(lesson: Lesson, life: float) -> str:
+    return digits.with_unit(digits.number(life, 4), lesson.network.time_unit)

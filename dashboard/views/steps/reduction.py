@@ -1,0 +1,149 @@
+"""Kim and Choi's first phase, one merge at a time."""
+
+import relcore
+from dashboard import digits, jobs
+from dashboard.sheets import Columns
+from dashboard.views.steps import board
+from dashboard.views.steps.board import Lesson
+from dashboard.views.steps.table import show_table
+from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps
+
+_RULES = {
+    "series": "Series",
+    "parallel": "Parallel",
+    "unused": "On no path",
+    "source": "One source",
+    "sink": "One sink",
+}
+_MERGES = ("series", "parallel")
+
+
+def show(lesson: Lesson) -> None:
+    board.introduce(
+        "Kim and Choi, phase I.",
+        "Links in series or in parallel are replaced by one equivalent link, until none is left.",
+    )
+    found = reduced(lesson)
+    if found is None:
+        return
+    key, count = lesson.key("reduction"), len(found.steps)
+    at = board.position(key, count + 1)
+    network, step = drawable(found, at), found.steps[at] if at < count else None
+    left, right = board.halves()
+    with left:
+        lesson.draw(network, highlight=_about_to_change(step, network) if step else ())
+        board.stepper(key, count + 1, f"Step {at + 1} of {count}" if step else "Reduced")
+        board.say(*(_explained(step) if step else _outcome(lesson.network, found)))
+    with right:
+        if step:
+            _show_steps(key, found)
+        else:
+            _show_remaining(found)
+
+
+def reduced(lesson: Lesson) -> ReductionSteps | None:
+    return jobs.run("steps-reduction", _reduce, lesson.network, lesson.time, label="Reducing")
+
+
+def _reduce(network: Network, time: float, **_: object) -> ReductionSteps:
+    return relcore.reduction_steps(network, time=time)
+
+
+def drawable(found: ReductionSteps, after: int | None = None) -> Network:
+    """The network after so many steps, its equivalent links rounded to fit their labels."""
+    network, original = found.network(after), found.network(0).parts
+    return network.with_lives(
+        {
+            name: Fixed(unreliability=float(f"{life.unreliability:.3g}"))
+            if life.reliability is None
+            else Fixed(float(f"{life.reliability:.4g}"))
+            for name, life in network.parts.items()
+            if name not in original and isinstance(life, Fixed)
+        }
+    )
+
+
+def _about_to_change(step: ReductionStep, network: Network) -> list[str]:
+    if step.rule in ("source", "sink"):
+        return list(network.sources if step.rule == "source" else network.sinks)
+    return [*step.removed_nodes, *(link.id for link in step.removed_links)]
+
+
+def _explained(step: ReductionStep) -> tuple[str, str]:
+    names = board.listed(_subjects(step))
+    if step.rule == "unused":
+        return f"Dropped, as no path from source to sink has a use for them: {names}.", ""
+    if step.rule not in _MERGES:
+        return f"A single {step.rule} that never fails is joined to {names}.", ""
+    (joined,), factors = step.added_links, step.factors
+    link = f"{joined.start} {'→' if joined.directed else '–'} {joined.end}"
+    names = " and ".join(factor.id for factor in factors)
+    if step.rule == "parallel":
+        failing = " × ".join(digits.probability(f.unreliability, f.reliability) for f in factors)
+        text = f"{names} are in parallel. They become {joined.id}, {link}."
+        return text, f"R = 1 − {failing} = {_reliability(joined)}"
+    if len(factors) < 2:
+        text = f"{step.removed_nodes[0]} and its two links become one link, {link}."
+        why = f"only {names} can fail" if factors else "none of them can fail"
+        return text, f"R = {_reliability(joined)}, as {why}"
+    working = " × ".join(digits.probability(f.reliability, f.unreliability) for f in factors)
+    text = f"{names} are in series. They become {joined.id}, {link}."
+    return text, f"R = {working} = {_reliability(joined)}"
+
+
+def _outcome(network: Network, found: ReductionSteps) -> tuple[str, str]:
+    sizes = (
+        f"{digits.count(len(network.links), 'link')} and {digits.count(len(network.nodes), 'node')}"
+        f" → {digits.count(len(found.links), 'link')} and {digits.count(len(found.nodes), 'node')}"
+    )
+    if not found.steps:
+        return (
+            "No two links here can be merged. Inclusion–exclusion takes the network as it is.",
+            "",
+        )
+    if len(found.links) == 1 and len(found.nodes) == 2:
+        return f"One link is left, and it is the system: R = {_reliability(found.links[0])}.", sizes
+    return "Nothing more can be merged. Inclusion–exclusion takes it from here.", sizes
+
+
+def _show_steps(key: str, found: ReductionSteps) -> None:
+    steps = found.steps
+    merged = [step.added_links[0] if step.rule in _MERGES else None for step in steps]
+    data = {
+        "Step": range(1, len(steps) + 1),
+        "Rule": [_rule(step) for step in steps],
+        "Of": [", ".join(_subjects(step)) for step in steps],
+        "Gives": [link.id if link else "" for link in merged],
+        "R": [link and link.reliability for link in merged],
+    }
+    texts = {"R": [_reliability(link) if link else "" for link in merged]}
+    board.picker(key, "reduction steps", data, texts)
+
+
+def _rule(step: ReductionStep) -> str:
+    return "Node to link" if step.rule == "series" and len(step.factors) < 2 else _RULES[step.rule]
+
+
+def _subjects(step: ReductionStep) -> list[str]:
+    if step.rule in _MERGES:
+        return [factor.id for factor in step.factors] or list(step.removed_nodes)
+    if step.rule == "unused":
+        return [*step.removed_nodes, *(link.id for link in step.removed_links)]
+    return [link.end if step.rule == "source" else link.start for link in step.added_links]
+
+
+def _show_remaining(found: ReductionSteps) -> None:
+    links = found.links
+    data: Columns = {
+        "Link": [link.id for link in links],
+        "From": [link.start for link in links],
+        "To": [link.end for link in links],
+        "Way": ["one-way" if link.directed else "two-way" for link in links],
+        "R": [link.reliability for link in links],
+    }
+    texts = {"R": [_reliability(link) for link in links]}
+    show_table("reduced network", data, texts)
+
+
+def _reliability(link: Branch) -> str:
+    return digits.probability(link.reliability, link.unreliability)

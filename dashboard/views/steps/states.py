@@ -1,0 +1,135 @@
+"""Park et al.'s three matrices."""
+
+from collections.abc import Sequence
+
+from streamlit.delta_generator import DeltaGenerator as Place
+
+import relcore
+from dashboard import digits, widgets
+from dashboard.views.steps import board
+from dashboard.views.steps.board import Lesson
+from dashboard.views.steps.lists import lit
+from relcore import StateTable
+
+
+def show(lesson: Lesson) -> None:
+    board.introduce(
+        "Park, Chung, Son and Suh.",
+        "The connection matrix is expanded into paths, every state of the parts is judged against "
+        "them, and the probabilities of the working states add up to R.",
+    )
+    table = board.computed(
+        "steps-states", relcore.state_table, lesson.network, time=lesson.time, label="Judging"
+    )
+    if table is None:
+        return
+    views = {"Connection matrix": _connections, "Path matrix": _paths, "States": _states}
+    left, right = board.halves()
+    chosen = right.segmented_control(
+        "Matrix",
+        list(views),
+        default="Connection matrix",
+        required=True,
+        key="steps-matrix",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    views[chosen](lesson, table, left, right)
+
+
+def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
+    key = lesson.key("connections")
+    at = board.position(key, len(table.nodes))
+    node = table.nodes[at]
+    onward = [name for name, one in zip(table.nodes, table.connections[at], strict=True) if one]
+    links = [
+        link.id
+        for link in lesson.network.links
+        if link.start == node or (link.end == node and not link.directed)
+    ]
+    with left:
+        lesson.draw(highlight={node, *onward, *links})
+        board.stepper(key, len(table.nodes), f"Row {at + 1:,} of {len(table.nodes):,}")
+        board.say(
+            "A row has a 1 for each node that a link leads on to.",
+            f"From {node}: {board.listed(onward) or 'none'}",
+        )
+    with right:
+        data = _matrix({"From": table.nodes}, table.nodes, table.connections)
+        board.picker(key, "connection matrix", data, matrix=True, height=530)
+
+
+def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
+    key, paths = lesson.key("path-matrix"), table.paths.paths
+    with left:
+        if not paths:
+            lesson.draw()
+            board.say(*table.paths.notes)
+            return
+        at = board.position(key, len(paths))
+        lesson.draw(highlight=lit(paths[at]))
+        board.stepper(key, len(paths), f"Path {at + 1:,} of {len(paths):,}")
+        board.say(
+            "A row has a 1 for each part that the path needs.",
+            f"Path {at + 1}: {board.listed(paths[at].parts) or 'none'}",
+        )
+    with right:
+        data = _matrix({"Path": range(1, len(paths) + 1)}, table.parts, table.path_matrix)
+        board.picker(key, "path matrix", data, matrix=True, height=530)
+        widgets.notes(table.paths.notes)
+
+
+def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
+    key, states = lesson.key("states"), table.states
+    at = board.position(key, len(states))
+    state = states[at]
+    whole = [] if state.path is None else [table.paths.paths[state.path]]
+    verdict = "The system works." if state.works else "No path is whole, so the system has failed."
+    if state.path is not None:
+        verdict = f"Path {state.path + 1} is whole, so the system works."
+    with left:
+        lesson.draw(highlight=lit(*whole), failed=state.failed)
+        board.stepper(key, len(states), f"State {at + 1:,} of {table.state_count:,}")
+        board.say(
+            f"Failed: {board.listed(state.failed) or 'nothing'}. {verdict}",
+            f"{digits.probability(state.probability)} counts towards "
+            + ("R" if state.works else "1 − R"),
+        )
+    with right:
+        _show_states(key, table)
+
+
+def _show_states(key: str, table: StateTable) -> None:
+    states = table.states
+    reliability = digits.probability(table.reliability, table.unreliability)
+    working = f"{table.working_count:,} of {table.state_count:,}"
+    widgets.headline(
+        [
+            widgets.Figure("Working states", working, name="working"),
+            widgets.Figure("Their sum, R", reliability, name="reliability"),
+        ]
+    )
+    first: dict[str, Sequence[object]] = {
+        "System": ["works" if state.works else "fails" for state in states],
+        "Probability": [state.probability for state in states],
+    }
+    rows = [["F" if part in state.failed else "S" for part in table.parts] for state in states]
+    data = _matrix(first, table.parts, rows)
+    texts = {"Probability": [digits.probability(state.probability) for state in states]}
+    board.picker(key, "state table", data, texts, matrix=True, height=410)
+    notes = ["S: the part works. F: it has failed."]
+    if len(states) < table.state_count:
+        notes.append(f"Only the {len(states):,} states with the fewest failures are listed.")
+    widgets.notes(notes)
+
+
+def _matrix(
+    first: dict[str, Sequence[object]], names: Sequence[str], rows: Sequence[Sequence[object]]
+) -> dict[str, Sequence[object]]:
+    """The columns `first`, then one for each name, primed if it is already a heading."""
+    columns = dict(first)
+    for number, name in enumerate(names):
+        while name in columns:
+            name += "′"
+        columns[name] = [row[number] for row in rows]
+    return columns

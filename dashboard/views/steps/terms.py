@@ -1,0 +1,78 @@
+"""Kim and Choi's second and third phases: inclusion-exclusion over the reduced network's paths."""
+
+import relcore
+from dashboard import digits, widgets
+from dashboard.sheets import Columns
+from dashboard.views.steps import board, reduction
+from dashboard.views.steps.board import Lesson
+from dashboard.views.steps.lists import lit
+from relcore import InclusionExclusion, Term
+
+
+def show(lesson: Lesson) -> None:
+    board.introduce(
+        "Kim and Choi, phases II and III.",
+        "Add the paths of the reduced network, take away their pairs, add their triples, and so "
+        "on. A part counts once in each product, so equal terms merge and many cancel.",
+    )
+    reduced = reduction.reduced(lesson)
+    found = board.computed(
+        "steps-terms", relcore.inclusion_exclusion, lesson.network, time=lesson.time, label="Adding"
+    )
+    if found is None or reduced is None:
+        return
+    key, terms = lesson.key("terms"), found.terms
+    left, right = board.halves()
+    with left:
+        if not terms:
+            lesson.draw()
+            board.say("No path leads from a source to a sink, so the sum has no term.", "R = 0")
+            return
+        at = board.position(key, len(terms))
+        term = terms[at]
+        paths = [found.paths[number] for number in term.paths]
+        lesson.draw(reduction.drawable(reduced), highlight=lit(*paths))
+        board.stepper(key, len(terms), f"Term {at + 1:,} of {found.term_count:,}")
+        board.say(*_explained(term))
+    with right:
+        _show_terms(key, found)
+
+
+def _explained(term: Term) -> tuple[str, str]:
+    paths = board.listed(str(number + 1) for number in term.paths)
+    needed = board.listed(term.parts) or "no part"
+    text = f"Path {paths} needs" if len(term.paths) == 1 else f"Paths {paths} together need"
+    product = f"{_signed(term.coefficient)} × {digits.probability(term.probability)}"
+    return f"{text} {needed}.", f"{product}; the sum so far is {digits.number(term.running_sum)}"
+
+
+def _show_terms(key: str, found: InclusionExclusion) -> None:
+    terms = found.terms
+    widgets.headline(
+        [
+            widgets.Figure("Paths", f"{len(found.paths):,}", name="paths"),
+            widgets.Figure("Terms after merging", f"{found.term_count:,}", name="terms"),
+            widgets.Figure(
+                "Their sum, R",
+                digits.probability(found.reliability, found.unreliability),
+                name="reliability",
+            ),
+        ]
+    )
+    data: Columns = {
+        "Paths": [", ".join(str(number + 1) for number in term.paths) for term in terms],
+        "Times": [term.coefficient for term in terms],
+        "Probability": [term.probability for term in terms],
+        "Parts": [", ".join(term.parts) for term in terms],
+    }
+    texts = {
+        "Times": [_signed(term.coefficient) for term in terms],
+        "Probability": [digits.probability(term.probability) for term in terms],
+    }
+    board.picker(key, "terms", data, texts, height=490)
+    if len(terms) < found.term_count:
+        widgets.notes([f"Only the {len(terms):,} terms with the fewest parts are listed."])
+
+
+def _signed(coefficient: int) -> str:
+    return f"{'+' if coefficient > 0 else '−'}{abs(coefficient):,}"

@@ -1,0 +1,47 @@
+"""Every tab of Step by step, at its first and its last step, on models that are hard to teach."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from relcore import Exponential, Fixed, Link, Network, Node
+from tests.support.networks import from_pairs, random_mixed_network
+
+ODD_NETWORKS = {
+    "no path": from_pairs(["ts"], Exponential(rate=1), directed=True),
+    "nothing can fail": from_pairs(["sa", "at"], None),
+    "one node": Network(
+        nodes=[Node("From", Fixed(0.5))], links=[], sources=["From"], sinks=["From"]
+    ),
+    "certain failure": Network(links=[Link("s", "t", Fixed(0))], sources=["s"], sinks=["t"]),
+    "every feature": random_mixed_network(7),
+}
+
+
+def page(network):
+    from unittest import mock
+
+    import streamlit as st
+
+    from dashboard.views import steps
+    from dashboard.views.steps import board, table
+
+    with mock.patch.object(board, "show_canvas"), mock.patch.object(table, "_table"):
+        steps._TABS[st.session_state["tab"]](board.Lesson(network, network, 1.0))
+
+
+@pytest.mark.parametrize("name", ODD_NETWORKS)
+def test_every_tab_has_something_to_say(name, monkeypatch):
+    from dashboard import jobs
+    from dashboard.views.steps import _TABS
+
+    monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
+    app = AppTest.from_function(page, args=(ODD_NETWORKS[name],), default_timeout=120)
+    views = [(tab, "Connection matrix") for tab in _TABS]
+    for tab, matrix in [*views, ("State table", "Path matrix"), ("State table", "States")]:
+        app.session_state["tab"], app.session_state["steps-matrix"] = tab, matrix
+        app.run()
+        for last in [button for button in app.button if button.label == "Last"]:
+            if not last.disabled:
+                last.click().run()
+        assert not app.exception, (tab, matrix)
+        assert any("steps-say" in html.proto.body for html in app.get("html")), (tab, matrix)

@@ -1,0 +1,125 @@
+"""Every figure that docs/validation.md gives as ours is recomputed, to the digits it shows."""
+
+import csv
+import re
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import relcore
+from relcore import ConsecutiveLine, Costs, Fixed, LinearLoad, Link
+from tests.support.networks import REFERENCE, from_pairs, reference, with_every_life
+
+PAGE = (Path(__file__).parents[1] / "docs" / "validation.md").read_text(encoding="utf-8")
+ROWS = [
+    [cell.strip() for cell in line.split("|")[1:-1]]
+    for line in PAGE.splitlines()
+    if line.startswith("| ") and not line.startswith("| Quantity")
+]
+NETWORKS = {
+    "Series": reference("lee-series"),
+    "Weibull": reference("lee-weibull"),
+    "Cyclic": reference("lee-cyclic"),
+    "Bridge": reference("jun-bridge"),
+    "Triangle": reference("jun-triangle"),
+    "Two in series": from_pairs(["sa", "at"]),
+    "System": reference("kim-28-branch"),
+    "Block bridge": reference("park-bridge"),
+}
+KIM = NETWORKS["System"]
+LOAD = LinearLoad(1, 0.5)
+
+
+def point(name, engine="exact", *, time=0, q=None, **options):
+    network = NETWORKS[name]
+    if q is not None:
+        network = with_every_life(network, Fixed(unreliability=float(q)))
+    return relcore.analyze(network, engine, times=[float(time)], seed=1, **options).points[0]
+
+
+def with_first_path_as_scanned():
+    """The printed paths side by side, with each block one part that they share."""
+    lee = NETWORKS["Weibull"]
+    printed = [" ".join(path.nodes) for path in relcore.simple_paths(lee).paths]
+    links = []
+    for number, path in enumerate(p.replace("1 2 5 8", "1 2 4 8").split() for p in printed):
+        stops = ["s", *(f"{number}.{place}" for place in range(1, len(path))), "t"]
+        links += [Link(*stops[at : at + 2], component=part) for at, part in enumerate(path)]
+    rebuilt = replace(lee, nodes=(), links=links, sources=["s"], sinks=["t"], components=lee.parts)
+    return relcore.analyze(rebuilt, times=[0.5]).points[0].reliability.value
+
+
+def branch(start, end):
+    links = relcore.reduction_steps(KIM).links
+    return next(link.reliability for link in links if (link.start, link.end) == (start, end))
+
+
+@cache
+def designs(n):
+    return relcore.optimize(ConsecutiveLine(n=int(n), k=1, load=LOAD, costs=Costs(1, 1, 1)))
+
+
+def optimum(theta1, theta2, n):
+    return designs(n).with_costs(Costs(float(theta1), 1, float(theta2)))
+
+
+def cells_that_agree(table):
+    with (REFERENCE / "yun-optimal-k.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["table"] == table]
+    return sum(
+        optimum(r["theta1"], r["theta2"], r["n"]).best_k == int(r["printed_k"]) for r in rows
+    )
+
+
+BEST_K = r"Best k at θ1 = (.+), θ2 = (.+), n = (.+)"
+RECIPES = {
+    r"(.+): R\((.+)\)": lambda name, time: point(name, time=time).reliability.value,
+    r"(.+): R": lambda name: point(name).reliability.value,
+    r"(.+): MTTF": lambda name: relcore.analyze(NETWORKS[name]).mttf.value,
+    r"(.+): 1-R at q = (.+)": lambda name, q: point(name, q=q).unreliability.value,
+    r"(.+): ratio at q = (.+)": lambda name, q: point(name, "hazard", q=q).variance_ratio.value,
+    r"Reduced: branches": lambda: len(relcore.reduction_steps(KIM).links),
+    r"Reduced: nodes": lambda: len(relcore.reduction_steps(KIM).nodes),
+    r"Reduced: paths": lambda: len(relcore.inclusion_exclusion(KIM).paths),
+    r"(.+): paths": lambda name: len(relcore.simple_paths(NETWORKS[name]).paths),
+    r"(.+): minimal cuts": lambda name: len(relcore.minimal_cuts(NETWORKS[name]).cuts),
+    r"(.+): working states": lambda name: relcore.state_table(NETWORKS[name]).working_count,
+    r"Series: top of the 95% interval, 0 survivors of 500": lambda: (
+        point("Series", "monte-carlo", time=30_000, trials=500).reliability.high
+    ),
+    r"Weibull: R\(0.5\) with the first path as scanned": with_first_path_as_scanned,
+    r"Branch (.+)-(.+)": branch,
+    r"Failure orders at n = 3, k = 2": lambda: len(
+        relcore.failure_orders(ConsecutiveLine(n=3, k=2, load=LOAD)).orders
+    ),
+    r"Table (.): cells with the printed best k": cells_that_agree,
+    BEST_K: lambda *cell: optimum(*cell).best_k,
+}
+
+
+def reads_as(value, text):
+    shown = Decimal(text.replace(",", ""))
+    return Decimal(value).quantize(shown) == shown if shown else value == 0
+
+
+@pytest.mark.parametrize(("quantity", "printed", "ours", "why"), ROWS, ids=[row[0] for row in ROWS])
+def test_a_row(quantity, printed, ours, why):
+    value = next(
+        recipe(*match.groups())
+        for pattern, recipe in RECIPES.items()
+        if (match := re.fullmatch(pattern, quantity))
+    )
+    assert reads_as(value, ours)
+    assert bool(why) != reads_as(value, printed), "A difference, and only that, has a reason."
+    if dearer := re.search(r"costs (.+)% more", why):
+        found = optimum(*re.fullmatch(BEST_K, quantity).groups())
+        ratio = found.designs[int(printed) - 1].cost_rate / found.best.cost_rate
+        assert reads_as(100 * (ratio - 1), dearer[1])
+
+
+def test_the_page_covers_the_five_papers():
+    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 5
+    assert len(ROWS) > 50
