@@ -9,7 +9,7 @@ from dashboard import digits, literal
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.importance import shortened
-from dashboard.charts.what_if import optional_columns
+from dashboard.charts.what_if import optional_columns, rounded_percent
 from dashboard.report.tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate
 
@@ -73,6 +73,8 @@ def _fixed_chart(found: Comparison, height: int) -> go.Figure:
         cliponaxis=False,
         hoverinfo="text",
     )
+    if seen := [math.log10(x) for e in chances for x in (e.value, e.high) if x > 0]:
+        chart.update_xaxes(range=[math.floor(min(seen) - 0.1), min(math.ceil(max(seen)), 0) + 0.1])
     names = [literal.plotly(shortened(design.name)) for design in found.designs]
     return chart.update_yaxes(tickvals=rows, ticktext=names, range=[len(rows) - 0.4, -0.6])
 
@@ -118,7 +120,7 @@ def comparison_texts(found: Comparison) -> Table:
     table: Table = {
         "Design": [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]],
         f"R{when}": [_figure(design, "reliability") for design in designs],
-        "1 − R": [Cell(digits.with_interval(d.unreliability, d.reliability)) for d in designs],
+        "1 − R": [_risk(design, designs[0]) for design in designs],
     }
     if timed:
         table[style.axis_title("MTTF", unit)] = [_figure(design, "mttf") for design in designs]
@@ -128,6 +130,21 @@ def comparison_texts(found: Comparison) -> Table:
         for d in designs
     ]
     return table
+
+
+def _risk(design: ComparedDesign, baseline: ComparedDesign) -> Cell:
+    """1-R, and where it is exact, its change as a share of the baseline's."""
+    text = digits.with_interval(design.unreliability, design.reliability)
+    change, before = design.reliability_difference, baseline.unreliability.value
+    if change is None or not design.curve.exact or not before:
+        return Cell(text)
+    share = abs(change.value) / before
+    if share < 10.0 ** (3 - _SURE_DIGITS["reliability"]):
+        return Cell(text)
+    if change.value > 0:
+        return Cell(text, f"{rounded_percent(share)} less", "better")
+    times = f"{digits.number(1 + share, 3)} times as much"
+    return Cell(text, times if share > 1 else f"{digits.percent(share, 3)} more", "worse")
 
 
 def _figure(design: ComparedDesign, name: str) -> Cell:

@@ -143,6 +143,7 @@ def importance_over_time_chart(
             dash=style.DASHES[number % len(style.DASHES)],
         )
     legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
+    chart.update_legends(tracegroupgap=0)
     chart.update_layout(showlegend=True, legend=legend, xaxis={"rangemode": "tozero"})
     if network.mission_time:
         style.mark_x(chart, network.mission_time, "mission")

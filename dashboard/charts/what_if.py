@@ -1,5 +1,6 @@
 """The gains from duplicating each part, and a parameter's sweep."""
 
+import math
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
@@ -10,6 +11,7 @@ from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.importance import at_time, brief
 from relcore import Estimate, Network, PartGain, Sweep
 
+_MOST_DECADES_DIVIDED = 4
 QUANTITIES = {"reliability": "R", "unreliability": "1 − R", "mttf": "MTTF"}
 COPY_ASSUMED = (
     "A copy is independent, runs all the time and takes over without fail. "
@@ -44,12 +46,17 @@ def _plus(gain: Estimate) -> str:
 
 
 def _percent(share: Estimate) -> str:
+    if math.isnan(share.value):
+        return digits.MISSING
     if share.low < share.high:
-        low, high = (digits.percent(bound, 2) for bound in (share.low, share.high))
-        return f"{digits.percent(share.value, 2)} ({low} to {high})".replace("–%", digits.MISSING)
-    if 0.999 < share.value <= 1:
-        return "over 99.9%"
-    return digits.percent(share.value, 3).replace("–%", digits.MISSING)
+        value, low, high = (digits.percent(x, 2) for x in (share.value, share.low, share.high))
+        return f"{value} ({low} to {high})"
+    return rounded_percent(share.value)
+
+
+def rounded_percent(share: float) -> str:
+    """Three digits, but never a false 100%."""
+    return "over 99.9%" if 0.999 < share <= 1 else digits.percent(share, 3)
 
 
 def sweep_chart(
@@ -76,9 +83,20 @@ def sweep_chart(
         hover=hover if quantity == "reliability" else None,
     )
     chart.update_layout(showlegend=False)
+    if log_x:
+        chart.update_xaxes(**_round_ticks(found.points[0].value, found.points[-1].value))
     if found.parameter == "vote":
         chart.update_xaxes(tickformat="d", dtick=max(len(points) // 10, 1))
     return chart
+
+
+def _round_ticks(low: float, high: float) -> dict[str, object]:
+    """1, 2, 5 and so on, for a log axis so short that Plotly would crowd it with labels."""
+    decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
+    if len(decades) > _MOST_DECADES_DIVIDED:
+        return {"dtick": len(decades) // 8 + 1}
+    ticks = [float(f"{step}e{decade}") for decade in decades for step in (1, 2, 5)]
+    return {"tickvals": ticks, "ticktext": [digits.number(tick) for tick in ticks]}
 
 
 def sweep_table(network: Network, found: Sweep, x: str) -> Table:
@@ -93,5 +111,5 @@ def sweep_table(network: Network, found: Sweep, x: str) -> Table:
 
 def optional_columns(heading: str, found: Sequence[Estimate | None]) -> Table:
     """Like `estimate_columns`, with empty cells where there is no figure."""
-    nothing = Estimate.exactly(float("nan"))
+    nothing = Estimate.exactly(math.nan)
     return estimate_columns(heading, [e or nothing for e in found]) if any(found) else {}

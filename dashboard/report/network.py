@@ -16,7 +16,7 @@ from dashboard.views.design.settings import Settings
 from dashboard.views.studies import Study
 from relcore import Importance, Network, Result
 
-_CHART_HEIGHT = 290
+_CHART_HEIGHT = 265
 _TIMES_LISTED = 10
 
 

@@ -7,8 +7,9 @@ from dashboard.canvas import Marks, Shading
 from dashboard.charts import importance as charts
 from dashboard.charts.failure import failure_chart, failure_table
 from dashboard.charts.importance import MEASURES
-from dashboard.downloads import show_figure, show_table
+from dashboard.downloads import show_figure, table_downloads
 from dashboard.views import studies
+from dashboard.views.design import tabs
 from dashboard.views.design.answer import Answer
 from dashboard.views.studies import Study
 from relcore import Importance
@@ -68,24 +69,32 @@ def _show_ranking(
 ) -> None:
     parts, name = charts.ranked(found, measure), f"{study.network.name} importance"
     data = charts.importance_table(parts, single_points)
-    left, right = st.columns([5, 6])
-    with left:
+    # With intervals, the table needs the whole width.
+    table, figure = st.columns([6, 5]) if found.exact else (st.container(), st.container())
+    with figure:
         chart = charts.importance_chart(study.network, found, measure, height=_HEIGHT)
         show_figure(chart, key="importance", name=name, data=data)
-    with right:
+    with table.container(key="importance-table", gap="xsmall"):
         numbers = {
             measure.short: st.column_config.TextColumn(help=measure.definition, alignment="right")
             for measure in MEASURES.values()
         }
-        show_table(
-            data,
-            shown=charts.importance_texts(parts, single_points),
-            key="importance-table",
-            name=name,
-            height=min(_HEIGHT - 30, _ROW_HEIGHT * len(parts) + 38),
+        st.dataframe(
+            charts.importance_texts(parts, single_points),
+            hide_index=True,
+            height=min(_HEIGHT - 40, _ROW_HEIGHT * len(parts) + 38),
             row_height=_ROW_HEIGHT,
             column_config=numbers,
         )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "What would a second one gain?",
+                on_click=tabs.turn_to,
+                args=("What if",),
+                icon=":material/arrow_forward:",
+                icon_position="right",
+            )
+            table_downloads(data, key="importance-table", name=name)
 
 
 def _show_over_time(study: Study, answer: Answer, measure: str, exact: bool) -> None:
@@ -117,4 +126,5 @@ def _show_cuts(study: Study, answer: Answer) -> None:
             name=f"{network.name} likeliest cuts",
             data=failure_table(system, cuts),
         )
+        table_downloads(charts.cut_table(cuts), key="cuts", name=f"{network.name} likeliest cuts")
         widgets.notes(cuts.notes)

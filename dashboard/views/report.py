@@ -57,9 +57,11 @@ def _offer(write: Callable[..., bytes], subject: tuple[Hashable, ...], name: str
         st.session_state[_KEY] = None
         st.button(**_LOOK, help=_HELP, on_click=_place_order, args=(subject,), key="report-write")
         return
-    with st.container(width=130, gap=None):
+    waiting = st.empty()
+    with waiting.container(width=330, gap=None):
         report = jobs.run("report", write, *subject, label="Report", keep=False)
     if report is not None:
+        waiting.empty()
         file_name = literal.file_name(name, "report", suffix="html")
         st.download_button(
             **_LOOK,

@@ -61,6 +61,7 @@ class _Wiring:
     def __init__(self, network: Network, part: str) -> None:
         self._original = network
         self._taken = ids_in(network)
+        self._junction_ids = (f"J{number}" for number in count(1))
         self._nodes = {node.id: node for node in network.nodes}
         self._links: dict[str, Link] = {}
         self._ever_at: defaultdict[str, dict[str, None]] = defaultdict(dict)
@@ -85,7 +86,7 @@ class _Wiring:
 
     def double_link(self, link: Link) -> None:
         if self._enters_vote(link):
-            junction = self._junction(f"{link.id} out")
+            junction = self._junction()
             self._connect(junction, link.end)
             link = self._put(replace(link, end=junction))
         self._put(replace(link, id=self._claim(copy_id(link.id, self._taken)), **self._of_copy))
@@ -109,7 +110,7 @@ class _Wiring:
         inputs = [link for link in self._links_at(name) if link.directed and link.end == name]
         if not _need_junction(inputs):
             return None
-        inlet = self._junction(f"{name} in", vote=self._nodes[name].vote)
+        inlet = self._junction(vote=self._nodes[name].vote)
         self._nodes[name] = replace(self._nodes[name], vote=None)
         for link in inputs:
             self._put(replace(link, end=inlet))
@@ -121,7 +122,7 @@ class _Wiring:
         must_be_fed = self._original.require == "all" and name in self._sinks
         if not (must_be_fed or _need_junction(outputs) or any(map(self._enters_vote, outputs))):
             return None
-        outlet = self._junction(f"{name} out")
+        outlet = self._junction()
         for link in outputs:
             self._put(replace(link, start=outlet))
         self._connect(name, outlet)
@@ -136,7 +137,7 @@ class _Wiring:
             if not link.directed and link.part is not None:
                 towards[link.start if link.end == name else link.end].append(link)
         for links in towards.values():
-            port = self._junction(f"{name} port")
+            port = self._junction()
             for link in links:
                 self._put(
                     replace(link, end=port) if link.end == name else replace(link, start=port)
@@ -150,8 +151,8 @@ class _Wiring:
     def _enters_vote(self, link: Link) -> bool:
         return self._nodes[link.end].vote is not None
 
-    def _junction(self, stem: str, vote: int | None = None) -> str:
-        name = self._claim(_free(stem, self._taken))
+    def _junction(self, vote: int | None = None) -> str:
+        name = self._claim(next(name for name in self._junction_ids if name not in self._taken))
         self._nodes[name] = Node(name, vote=vote)
         return name
 

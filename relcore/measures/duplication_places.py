@@ -1,6 +1,6 @@
 """Room in a drawing for the copy of a block and the junctions around it."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from relcore.structure.layout import layout
 _Places = dict[str, tuple[float, float]]
 
 _BLOCK_WIDTH, _ROW = 110.0, 70.0
-_TO_JUNCTION = 105.0
+_TO_JUNCTION, _GAP = 120.0, 80.0
 _MOST_PAIRS_PLACED = 50
 
 
@@ -28,11 +28,12 @@ def placed(before: Network, after: Network, pairs: Sequence[Pair]) -> Network:
     places = {n.id: (n.x, n.y) for n in before.nodes if n.x is not None and n.y is not None}
     if not (places and 0 < len(pairs) <= _MOST_PAIRS_PLACED) or places != layout(before):
         return after
+    blocks = {node.id for node in after.nodes if node.part is not None}
     for pair in pairs:
         _stack(places, pair)
         for junction, side in ((pair.inlet, -1), (pair.outlet, 1)):
             if junction is not None:
-                _insert(places, pair, junction, side * _direction(after, places, pair))
+                _insert(places, pair, junction, side * _direction(after, places, pair), blocks)
     nodes = [
         replace(node, x=places[node.id][0], y=places[node.id][1]) if node.id in places else node
         for node in after.nodes
@@ -51,13 +52,16 @@ def _stack(places: _Places, pair: Pair) -> None:
     places[pair.original], places[pair.copy] = (x, y - _ROW / 2), (x, y + _ROW / 2)
 
 
-def _insert(places: _Places, pair: Pair, junction: str, side: int) -> None:
-    """Open a gap on one side of the pair, and put the junction in it."""
+def _insert(places: _Places, pair: Pair, junction: str, side: int, blocks: Container[str]) -> None:
+    """Put the junction on one side of the pair, in a gap opened for it or for an earlier one."""
     x, y = places[pair.original]
-    for name, (other_x, other_y) in places.items():
-        if side * (other_x - x) > _BLOCK_WIDTH / 2:
-            places[name] = other_x + side * _TO_JUNCTION * 0.8, other_y
-    places[junction] = x + side * _TO_JUNCTION, y + _ROW / 2
+    spot = x + side * _TO_JUNCTION, y + _ROW / 2
+    column = {name: at[1] for name, at in places.items() if at[0] == spot[0]}
+    if not column or any(n in blocks or abs(at - spot[1]) < _ROW for n, at in column.items()):
+        for name, (other_x, other_y) in places.items():
+            if side * (other_x - x) > _BLOCK_WIDTH / 2:
+                places[name] = other_x + side * _GAP, other_y
+    places[junction] = spot
 
 
 def _direction(network: Network, places: _Places, pair: Pair) -> int:

@@ -58,9 +58,9 @@ class Shelf:
             if self.find(network) is None:
                 self.add({wanted: network})
         pair = [kept.number for kept in map(self.find, (before, after)) if kept]
-        self.left_out |= {k.number for k in self.designs if k.network.time_unit != after.time_unit}
         self.left_out -= set(pair)
         self.baseline = pair[0]
+        self._leave_out_other_units()
 
     def rename(self, number: int, name: str) -> None:
         name = name.strip()
@@ -92,6 +92,12 @@ class Shelf:
             for number, design in enumerate(saved.items(), -len(saved))
         ]
         self._set(_merged(earlier, self.designs))
+        self._leave_out_other_units()
+
+    def _leave_out_other_units(self) -> None:
+        for first in self.compared[:1]:
+            unit = first.network.time_unit
+            self.left_out |= {k.number for k in self.designs if k.network.time_unit != unit}
 
     def _set(self, designs: Iterable[Kept]) -> None:
         designs = tuple(designs)

@@ -22,6 +22,10 @@ _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 Overlay = tuple[Shading | None, Marks | None]
 
 
+def turn_to(name: str) -> None:
+    st.session_state["design-tab"] = name
+
+
 def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
     """Draw the open tab, and return what it wants shown on the drawing."""
     tabs = st.tabs(_NAMES, key="design-tab", on_change="rerun")

@@ -62,7 +62,8 @@ def _show_rows(
     rows = st.container(key="gains", gap=None)
     with st.container(horizontal=True, vertical_alignment="center"):
         pages = math.ceil(len(gains) / _ROWS)
-        page = st.pagination(pages, key=f"gains-page-{len(gains)}") if pages > 1 else 1
+        key = f"gains-page-{len(gains)}"
+        page = st.pagination(pages, key=key, width="stretch") if pages > 1 else 1
         name = f"{study.network.name} gains"
         table_downloads(gain_table(study.network, gains), key="gains", name=name)
     shown, largest = gains[(page - 1) * _ROWS : page * _ROWS], max(sizes.values()) or 1

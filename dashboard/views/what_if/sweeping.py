@@ -152,7 +152,7 @@ def _sweep(
 def _axis_title(network: Network, found: Sweep) -> str:
     title, unit = _LABELS[found.parameter], network.time_unit
     if found.parts:
-        few = " and ".join(map(shortened, found.parts))
+        few = " and ".join(f"'{shortened(part)}'" for part in found.parts)
         title += f" of {digits.count(len(found.parts), 'part') if found.parts[2:] else few}"
     if found.relative:
         return f"{title}, as a multiple of each one's own"
