@@ -18,8 +18,12 @@ def test_the_best_k_follows_the_sliders_and_costs_and_survives_a_reload(visit):
     # The rest are cells of Yun and Kim's Tables 3 and 4.
     fill(page, "Capacity C₂", 0.5)
     assert headline(page, "best-k") == "5"
-    page.get_by_role("slider", name="Units n").press("ArrowLeft")
-    page.locator('[data-figure="best-k"] .value', has_text="8").wait_for()
+    page.get_by_role("slider", name="Units n").focus()
+    for n in ("8", "7"):
+        page.keyboard.press("ArrowLeft")
+        page.locator('[data-figure="best-k"] .value', has_text=n).wait_for()
+    idle(page)
+    assert field(page, "n").input_value() == "7"
     fill(page, "n", 100)
     fill(page, "Line cost C₀", 100)
     assert headline(page, "best-k") == "6"
@@ -33,6 +37,7 @@ def test_the_best_k_follows_the_sliders_and_costs_and_survives_a_reload(visit):
 
     page.reload()
     page.locator('[data-figure="best-k"] .value', has_text="6").wait_for()
+    idle(page)
     assert field(page, "n").input_value() == "100"
 
 

@@ -1,6 +1,7 @@
 """The fields that describe the line. Each shows the last valid value, whatever was typed."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -38,12 +39,14 @@ def show(state: LineState) -> None:
     top = next((top for top in (100, 1000) if line.n <= top), 50_000)
     _count("Units n", "n", line.n, top, lambda n: state.change(n=n, k=min(state.line.k, n)))
     _count("Failed neighbours k", "k", line.k, line.n, lambda k: state.change(k=k))
+    chosen = _bound("kind", _kind(line), lambda kind: _change_kind(state, kind))
     st.selectbox(
         "How units fail",
         list(_KINDS),
+        index=list(_KINDS).index(chosen.pop("value")),
         format_func=_KINDS.__getitem__,
         help="λᵢ is the failure rate of a unit that has i failed units directly behind it.",
-        **_bound("kind", _kind(line), lambda kind: _change_kind(state, kind)),
+        **chosen,
     )
     with st.container():
         _units(state)
@@ -70,8 +73,15 @@ def heading(state: LineState) -> None:
 
 
 def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that follows `value` and hands what is entered to `change`."""
-    key = f"line-{name}"
+    """Arguments for a widget that follows `value` and hands what is entered to `change`.
+
+    A widget that shows anything else gives way to a new one. Setting its state would be lost if
+    another rerun overtook this one, and the browser would then send the old value as an edit.
+    """
+    editions = st.session_state.setdefault("line-editions", Counter())
+    if st.session_state.get(f"line-{name}-{editions[name]}", value) != value:
+        editions[name] += 1
+    key = f"line-{name}-{editions[name]}"
 
     def hand_over() -> None:
         try:
@@ -79,9 +89,7 @@ def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[st
         except RelcoreError as error:
             current().problem = str(error)
 
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": hand_over}
+    return {"key": key, "value": value, "on_change": hand_over}
 
 
 def _count(label: str, name: str, value: int, top: int, change: Callable[[int], None]) -> None:
