@@ -16,7 +16,7 @@ from relcore.structure.graph import Graph
 WIDEST_FRONTIER = 58
 _TINY_EDGES = 16
 _FIRST_SWEEPS = 4
-_MOST_LINK_VISITS = 400_000
+_MOST_LINK_VISITS = 200_000
 _HUB = 64
 
 
@@ -56,8 +56,8 @@ def find_order(core: Graph) -> Order | None:
     size, done, wanted = np.inf, 0, _FIRST_SWEEPS
     while done < wanted:
         size = _search.sized(tiny=tiny)(items, done, wanted, size, best, log_states)
-        # A sweep costs about as much as twenty diagram nodes a link.
-        worthwhile = min(size / 100, _MOST_LINK_VISITS) // count if size < 1e12 else 16
+        # A sweep costs about as much as ten diagram nodes a link.
+        worthwhile = min(size / 40, _MOST_LINK_VISITS) // count if size < 1e12 else 16
         done, wanted = wanted, 0 if tiny else min(int(worthwhile), 4 * wanted)
     if size == np.inf:
         return None

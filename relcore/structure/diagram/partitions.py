@@ -5,6 +5,8 @@ equal partitions are equal words and a merge is a few word operations. The secon
 each group that holds a sink not yet fed, and above those the memory.
 """
 
+from typing import Any
+
 import numpy as np
 
 from relcore.arrays import Indices, Ints
@@ -87,7 +89,7 @@ def _step(
 @helper
 def _members(groups: int, group: int) -> int:
     """The lowest of the four bits of each slot in `group`."""
-    differs = groups ^ (np.int64(_EACH_SLOT) * group)
+    differs: Any = groups ^ (np.int64(_EACH_SLOT) * group)
     differs |= differs >> 2
     return ~(differs | differs >> 1) & _EACH_SLOT
 
