@@ -3,18 +3,21 @@
 import html
 import re
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-# Streamlit finds addresses, :emoji: and arrows after it has resolved escapes. A word joiner,
-# which has no width, breaks each of them up.
-_FOUND_AFTER_ESCAPES = re.compile(r"(?<=:)(?=\S)|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.I)
+# No more is escaped than must be: a screen reader is given a label with its backslashes.
+_MARKUP = re.compile(r"[\\`*_\[\]<>$~|&]")
+# A word joiner, which has no width, goes before a heading or list mark, and into the addresses,
+# :emoji: and arrows that Streamlit finds even where they are escaped.
+_BREAKS = re.compile(
+    r"^(?=[-+#]|\d+[.)] )|(?<=:)(?=\S)|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.IGNORECASE
+)
 _WORD_JOINER = "\u2060"
 _LONGEST_STEM = 80
 
 
 def markdown(text: object) -> str:
     """For st.markdown, st.error, st.caption, labels and help."""
-    one_line = _FOUND_AFTER_ESCAPES.sub(_WORD_JOINER, " ".join(str(text).split()))
-    return _PUNCTUATION.sub(r"\\\g<0>", one_line)
+    one_line = _BREAKS.sub(_WORD_JOINER, " ".join(str(text).split()))
+    return _MARKUP.sub(r"\\\g<0>", one_line)
 
 
 def plotly(text: object) -> str:

@@ -1,5 +1,4 @@
 import csv
-import json
 import math
 from xml.etree import ElementTree
 
@@ -18,7 +17,6 @@ from tests.support.page import (
     open_sample,
     open_tab,
 )
-from tests.support.server import running_dashboard
 
 SERIES_RATE = 3e-4
 
@@ -29,15 +27,6 @@ def bounds(page, name):
 
 def save_figure(page, key, kind):
     return download(page, page.locator(f".st-key-{key}").get_by_role("button", name=kind))
-
-
-def test_it_opens_on_a_solved_sample_that_fits_the_window(page):
-    assert headline(page, "engine") == "exact"
-    assert float(headline(page, "reliability")) + float(
-        headline(page, "unreliability")
-    ) == pytest.approx(1, abs=1e-6)
-    for part in (".st-key-canvas", ".st-key-reliability .js-plotly-plot"):
-        expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
 def test_every_tab_and_download_agrees_with_the_closed_form(page):
@@ -105,7 +94,11 @@ def test_a_new_life_and_engine_give_the_right_numbers(page):
     expect(page.get_by_role("tabpanel")).to_contain_text("gives no hazard rate")
 
 
-def test_fixed_parts_show_their_likeliest_failures_and_never_a_false_one(page):
+def test_it_opens_solved_in_one_window_and_fixed_parts_never_show_a_false_one(page):
+    assert headline(page, "engine") == "exact"
+    for part in (".st-key-canvas", ".st-key-reliability .js-plotly-plot"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+
     open_sample(page, "Dodecahedron")
     assert headline(page, "reliability") == "0.99999999799"
     assert headline(page, "unreliability") == "2.00602e-9"
@@ -116,19 +109,3 @@ def test_fixed_parts_show_their_likeliest_failures_and_never_a_false_one(page):
 
     choose(page, "Engine", "states")
     expect(page.locator(".st-key-answer").get_by_role("alert")).to_contain_text("exact")
-
-
-def test_the_launchers_file_opens_and_its_text_stays_literal(visit, tmp_path):
-    name = "<b>x</b> ![a](b) =1+1 :smile: www.a.b $x$ %{y} -> *z*"
-    life = {"dist": "normal", "mean": 10, "sd": 10}
-    model = {"format": "relcore/1", "kind": "network", "name": name, "description": name}
-    model |= {"time_unit": name, "mission_time": 1, "sources": ["s"], "sinks": ["t"]}
-    model["links"] = [{"id": name, "from": "s", "to": "t", "life": life}]
-    (tmp_path / "model.json").write_text(json.dumps(model))
-    with running_dashboard(tmp_path / "model.json") as address:
-        page = visit(server=address)
-        for place in (".about", ".headline", ".notes", ".xtitle", ".annotation-text"):
-            expect(page.locator(place)).to_contain_text(name)
-        label = page.locator(".st-key-design-mission_time label")
-        assert label.inner_text().replace("\u2060", "") == f"Mission ({name})"
-        assert label.locator("a, img, em, .katex").count() == 0

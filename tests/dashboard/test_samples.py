@@ -41,7 +41,8 @@ def test_the_papers_samples_give_the_reference_values(name):
     assert [point.reliability.value for point in result.points] == pytest.approx(
         [point["reliability"] for point in expected["points"]], rel=1e-9
     )
-    assert (result.mttf and result.mttf.value) == pytest.approx(expected["mttf"], rel=1e-6)
+    mttf = expected["mttf"] and pytest.approx(expected["mttf"], rel=1e-6)
+    assert (result.mttf and result.mttf.value) == mttf
 
 
 def test_all_seven_of_the_papers_networks_are_samples():
