@@ -14,11 +14,11 @@ from dashboard.workspace import Workspace
 
 _FORMATS = {
     "json": ("Model file (JSON)", "Holds everything."),
-    "graphml": ("GraphML", "Holds everything. For yEd, Gephi and other graph tools."),
-    "csv": ("Table (CSV)", "For a spreadsheet."),
+    "graphml": ("GraphML", "For graph tools. Holds everything."),
+    "csv": ("Table (CSV)", "For a spreadsheet. Holds the links, lives and ends."),
 }
 _READS = "JSON, CSV, TSV, text, xlsx, GraphML, GML or DOT; a list of links or a connection matrix."
-_EXAMPLE = "from\tto\tMTBF (h)\ns\tpump\t20000\npump\tt\t50000"
+_EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
 def open_button(workspace: Workspace) -> None:
@@ -45,14 +45,18 @@ def _dialog(workspace: Workspace) -> None:
     summary, action = st.columns([5, 1], vertical_alignment="center")
     summary.text(_summary(reading))
     opened = action.button(
-        "Open", type="primary", disabled=reading.model is None, width="stretch", key="upload-open"
+        "Open model",
+        type="primary",
+        disabled=reading.model is None,
+        width="stretch",
+        key="upload-open",
     )
     if opened and reading.model is not None:
         _open(workspace, upload, reading.model, reading.notes)
     with st.container(key="upload-findings"):
         if reading.problem:
-            lacks_ends = reading.nodes and not (reading.sources and reading.sinks)
-            (widgets.hint if lacks_ends else widgets.problem)(for_page(reading.problem))
+            is_question = reading.problem.startswith(("Choose ", "Which "))
+            (widgets.hint if is_question else widgets.problem)(for_page(reading.problem))
         widgets.notes(map(for_page, reading.notes))
     upload_options.show(upload, reading)
 
@@ -109,7 +113,7 @@ def _open(
     name = model.name or PurePath(upload.name).stem or "Pasted table"
     workspace.load(replace(model, name=name))
     st.session_state["upload-notes"] = (workspace.sheet, name, notes)
-    st.rerun()
+    navigation.go_to("design")
 
 
 def show_notes(workspace: Workspace) -> None:
@@ -129,7 +133,8 @@ def save_button(model: relcore.Model | None) -> None:
     if model is not None and popover.open:
         with popover:
             for format in _FORMATS if isinstance(model, relcore.Network) else ["json"]:
-                _download(model, format)
+                with st.container(gap="xxsmall"):
+                    _download(model, format)
 
 
 def _download(model: relcore.Model, format: str) -> None:

@@ -64,6 +64,7 @@ _ENCODINGS = {
     "cp850": "DOS",
 }
 _MOST_COLUMNS = 60
+_COLUMNS_IN_VIEW = 7
 _MOST_NODES = 2000
 _FIRST_LIFE = relcore.Fixed(0.9)
 
@@ -101,10 +102,11 @@ def _select(
 def _columns(upload: Upload, reading: relcore.Reading) -> None:
     columns = reading.columns[:_MOST_COLUMNS]
     for table in dict.fromkeys(column.table for column in columns):
-        st.markdown(f"**Columns of the {table}**")
-        own = {column.key: column for column in columns if column.table == table}
-        with st.container(height=290 if len(own) > 6 else "content", border=False, gap="xsmall"):
-            for column in own.values():
+        own = [column for column in columns if column.table == table]
+        st.markdown(f"**{table.capitalize()}:** {digits.count(len(own), 'column')}")
+        scrolls = len(own) > _COLUMNS_IN_VIEW
+        with st.container(height=290 if scrolls else "content", border=scrolls, gap="xsmall"):
+            for column in own:
                 _column(upload, column)
     if len(reading.columns) > len(columns):
         st.caption(f"The first {len(columns)} of {len(reading.columns):,} columns are shown.")
@@ -161,14 +163,15 @@ def _network(upload: Upload, reading: relcore.Reading) -> None:
     ):
         key = f"upload-{role}"
         # An emptied list stays empty while the user picks again, though the guess returns.
-        st.session_state[key] = [] if upload.options.get(role) == [] else list(names)
+        chosen = upload.options.get(role)
+        st.session_state[key] = list(names) if chosen is None else chosen
         column.multiselect(
             role.capitalize(),
-            dict.fromkeys((*reading.nodes[:_MOST_NODES], *names)),
+            list(dict.fromkeys((*reading.nodes[:_MOST_NODES], *st.session_state[key]))),
             key=key,
             on_change=lambda r=role: upload.correct(r, st.session_state[f"upload-{r}"]),
             accept_new_options=len(reading.nodes) > _MOST_NODES,
-            placeholder=literal.markdown(", ".join(names)) or "Choose",
+            placeholder=", ".join(names) or "Choose",
         )
     with st.container(horizontal=True):
         ways = {None: "As in the file", False: "All two-way", True: "All one-way"}
@@ -187,7 +190,7 @@ def _lives(upload: Upload, reading: relcore.Reading) -> None:
         upload.correct("components", file and file.getvalue())
 
     for kind, count in (("link", reading.links_without_life), ("node", reading.nodes_without_life)):
-        if count:
+        if count or upload.options.get(f"{kind}_life"):
             _missing_lives(upload, kind, count, reading.time_unit)
     key = f"upload-components-{upload.token}"
     st.file_uploader(

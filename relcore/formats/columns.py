@@ -165,7 +165,7 @@ def _remark(table: Table, guessed: Mapping[str, Meaning], draft: Draft, *, has_l
         if squashed(heading) in _DOUBTFUL and not has_life:
             draft.note(
                 f"{quote(heading)} can mean several things, so it was not guessed. If it gives "
-                f'the lives, say how (--column "{heading}=reliability").'
+                f'the lives, give it its role (--column "{heading}=reliability").'
             )
     for heading, meaning in guessed.items():
         terse = heading in table.roles or squashed(heading) in ("p", "q")

@@ -24,7 +24,7 @@ class Row:
 
 @dataclass
 class Table:
-    """Rows of "links", "nodes" or "components".
+    """Rows of "links", "nodes" or "components", or of a "model", whose lives are settled.
 
     `roles` holds the reader's word on headings that do not explain themselves, and `decimal`
     the decimal mark that the format implies, if any.

@@ -93,7 +93,8 @@ def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, 
     entry = Entry("link", row.place, sure="shared" in names)
     entry.component = names.get("shared") or names.get("component", "")
     # A list of links may also have rows for nodes and shared components.
-    if table == "links" and names.keys() not in ({"node"}, {"shared"}, {"node", "shared"}):
+    is_part = names.keys() in ({"node"}, {"shared"}, {"node", "shared"})
+    if table in ("links", "model") and not is_part:
         for end in ("from", "to"):
             if end not in names:
                 raise ModelError(f"the link has no node under {quote(headings.get(end, end))}.")

@@ -16,6 +16,8 @@ from relcore.model.checks import at, quote
 from relcore.model.network import check_size
 
 MAX_COLUMNS = 1000
+_MAP_AXES = ("Longitude", "Latitude")
+_PIXELS_A_DEGREE = 60
 _DRAWING = re.compile(
     r"(?:fill|font)?colou?r|font(?:name|size)|style|(?:pen)?width|height|(?:fixed|arrow)size|margin"
     r"|(?:Label)?[gG]raphics|pos|lp|key|constraint|minlen|peripheries|tooltip|(?:head|tail)port"
@@ -72,6 +74,7 @@ def fill(draft: Draft, graph: Graph) -> None:
     check_size(links=len(graph.edges), nodes=len(graph.nodes))
     draft.native = str(graph.attributes.get("format")) == FORMAT
     names = _names(graph, draft)
+    _place_on_map(graph)
     nodes = [
         Row(f"Node {quote(names[key])}", _cells(attributes), {"node": names[key]})
         for key, attributes in graph.nodes.items()
@@ -79,7 +82,7 @@ def fill(draft: Draft, graph: Graph) -> None:
     links = [_link(edge, number, names) for number, edge in enumerate(graph.edges, 1)]
     draft.tables += [_table("nodes", nodes), _table("links", links)]
     if shared := _shared(graph.attributes.get("components")):
-        draft.tables.append(Table("shared", ["life"], shared, from_graph=True))
+        draft.tables.append(Table("model", ["life"], shared, from_graph=True))
     draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
     if graph.redrawn:
         draft.note(
@@ -105,6 +108,21 @@ def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
     if repeated := [names[key] for key, name in wanted.items() if uses[name] > 1]:
         draft.note(f"Nodes with the same label were kept apart by their ids: {listed(repeated)}.")
     return names
+
+
+def _place_on_map(graph: Graph) -> None:
+    """Draw nodes by longitude and latitude, unless one would be missing or hide another."""
+    places = {}
+    for key, attributes in graph.nodes.items():
+        degrees = [attributes.get(axis, attributes.get(axis.lower())) for axis in _MAP_AXES]
+        if "x" in attributes or not all(map(numerals.is_number, degrees)):
+            return
+        east, north = (numerals.bare_number(value, "degrees") for value in degrees)
+        places[key] = (round(east * _PIXELS_A_DEGREE, 1), round(-north * _PIXELS_A_DEGREE, 1))
+    if len(set(places.values())) == len(places):
+        for key, (x, y) in places.items():
+            others = {k: v for k, v in graph.nodes[key].items() if str(k).title() not in _MAP_AXES}
+            graph.nodes[key] = others | {"x": x, "y": y}
 
 
 def _link(edge: Edge, number: int, names: Mapping[Hashable, str]) -> Row:

@@ -30,10 +30,8 @@ def reopen(model: Model, options: Options, draft: Draft) -> bool:
     draft.native = True
     draft.settings = {key: getattr(model, key) for key in keys}
     shared = [Row("", {"life": life}, {"shared": name}) for name, life in model.components.items()]
-    draft.tables = [
-        Table("nodes", ["life"], [*map(_row, model.nodes), *shared], from_graph=True),
-        Table("links", ["life"], [*map(_row, model.links)], from_graph=True),
-    ]
+    rows = [*map(_row, model.elements), *shared]
+    draft.tables = [Table("model", ["life"], rows, from_graph=True)]
     return True
 
 

@@ -142,8 +142,8 @@ def _entries(
     """The entries of the network itself, and those of its component tables."""
     chosen = options.get("columns") or {}
     assigned = [(each, columns.assign(each, chosen, draft)) for each in draft.tables]
-    if draft.format != "json":
-        found["columns"] = tuple(c for pair in assigned for c in columns.describe(*pair))
+    shown = [pair for pair in assigned if pair[0].kind != "model"]
+    found["columns"] = tuple(column for pair in shown for column in columns.describe(*pair))
     columns.check_chosen(draft, chosen)
     entries: list[Entry] = []
     rows: list[Entry] = []

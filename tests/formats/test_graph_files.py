@@ -84,6 +84,15 @@ def test_dot(text, links):
     assert arcs(model_of(text)) == links
 
 
+def test_positions_are_kept_with_y_downwards():
+    drawn = model_of('graph { s [pos="10,20!"]; s -- t }').nodes[0]
+    assert (drawn.x, drawn.y) == (10, -20)
+    south, north = model_of(
+        "graph { node [Longitude=5]; s [Latitude=1]; t [Latitude=2]; s -- t }"
+    ).nodes
+    assert (north.x, north.y < south.y) == (south.x, True)
+
+
 def test_dot_defaults_hold_from_where_they_stand():
     text = 'graph { s; t; node [shape=box beta=2 eta="9"]; s -- a; a -- t [rate=1e-04] }'
     assert lives(text) == [Weibull(2, 9), Exponential(1e-4)]
@@ -171,7 +180,7 @@ def test_a_fault_is_named(text, message):
     [
         "digraph " + "{" * 5000,
         "graph [" + "a [" * 5000,
-        "graph {{ {0} }} ".format(" -- ".join(["{" + " ".join(map(str, range(300))) + "}"] * 2)),
+        "graph { {N} -- {N} }".replace("N", " ".join(map(str, range(300)))),
         graphml('<edge source="s" target="s"/>' * 50_001),
     ],
     ids=["nested DOT", "nested GML", "DOT product", "GraphML"],

@@ -10,11 +10,13 @@ PARTS = [["Block", "MTBF (h)"], [1, 2500]]
 
 def repacked(data, name, change):
     packed = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as old:
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new:
-            for member in old.namelist():
-                content = old.read(member)
-                new.writestr(member, change(content) if name in member else content)
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for member in old.namelist():
+            content = old.read(member)
+            new.writestr(member, change(content) if name in member else content)
     return packed.getvalue()
 
 
