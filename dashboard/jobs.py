@@ -138,9 +138,8 @@ def _poll(slot: str, label: str) -> None:
     if place is None or place.job is None or place.job.finished.is_set():
         st.rerun()
     job = place.job
-    stage = f"{label}: {job.stage}" if job.stage else label
     elapsed = digits.duration(max(1, round(time.monotonic() - place.started)))
-    text = f"{stage} · {job.done:.0%} · {elapsed}"
+    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, f"{job.done:.0%}", elapsed])))
     st.progress(min(max(job.done, 0.0), 1.0), literal.markdown(text))
 
 

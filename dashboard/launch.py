@@ -120,7 +120,7 @@ def _serve(host: str, port: int) -> None:
     from streamlit.web import cli
 
     # To judge a request from an unknown origin, Streamlit would ask the internet who we are.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
     # Others may know this machine by any name, so only a loopback server can list its own.
     names = {host, "127.0.0.1", "localhost"} if _is_loopback(host) else {"*"}
     options = [

@@ -17,7 +17,11 @@ def failure_chart(
 ) -> go.Figure:
     """A bar for the system, then one for each minimal cut, on a log axis."""
     labels, chances = _rows(result, ranked)
-    which = "all its minimal cuts" if ranked.complete else "its likeliest minimal cuts"
+    which = (
+        "all its minimal cuts"
+        if ranked.complete
+        else "its likeliest minimal cuts (sets of parts that fail it)"
+    )
     chart = style.figure(
         x="Probability of failing",
         y="",
@@ -43,7 +47,7 @@ def failure_chart(
     short = (style.shortened(label, _LONGEST_LABEL) for label in labels)
     chart.update_layout(
         margin={"t": 10},
-        xaxis={"range": [first, last + 0.25 * (last - first)]},
+        xaxis={"range": [first, last + 0.2 * (last - first)]},
         yaxis={
             "tickvals": rows,
             "ticktext": [literal.plotly(label) for label in short],
@@ -60,6 +64,6 @@ def failure_table(result: Result, ranked: RankedCuts) -> Table:
 
 
 def _rows(result: Result, ranked: RankedCuts) -> tuple[list[str], list[Estimate]]:
-    labels = [" and ".join(cut.parts) or "no path at all" for cut in ranked.cuts]
+    labels = [" + ".join(cut.parts) or "no path at all" for cut in ranked.cuts]
     chances = [Estimate.exactly(cut.probability) for cut in ranked.cuts]
     return ["The system", *labels], [result.points[0].unreliability, *chances]

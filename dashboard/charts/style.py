@@ -210,4 +210,5 @@ def _axis(title: str, log: bool) -> dict[str, Any]:
         "exponentformat": "power",
         "separatethousands": True,
     }
-    return axis | ({"type": "log", "minorloglabels": "complete"} if log else {"minexponent": 6})
+    on_log = {"type": "log", "nticks": 7, "minorloglabels": "complete"}
+    return axis | (on_log if log else {"minexponent": 6})

@@ -46,7 +46,7 @@ def solve(network: Network, settings: Settings, **work: Any) -> Answer:
     time = network.mission_time if network.is_timed else 0.0
     times = _times(network, settings, work.get("cancel"))
     curve = mission = relcore.analyze(network, times=times, **settings.options, **work)
-    if settings.engine == "auto" and network.is_timed and _saw_few_failures(curve, time):
+    if settings.engine == "auto" and time and _saw_few_failures(curve, time):
         # For one time alone, auto can turn to an engine that sees rarer failures.
         alone = relcore.analyze(network, times=[time], **settings.options, **work)
         mission = alone if alone.engine != curve.engine else curve
@@ -58,7 +58,7 @@ def _point_at(result: Result, time: float | None) -> Point | None:
     return next((point for point in result.points if point.time == time), None)
 
 
-def _saw_few_failures(result: Result, time: float | None) -> bool:
+def _saw_few_failures(result: Result, time: float) -> bool:
     point = _point_at(result, time)
     if point is None or result.trials is None or result.engine in POINT_ENGINES:
         return False

@@ -1,6 +1,6 @@
 """The choice of engine, and of all that a simulation needs to be repeatable."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import streamlit as st
@@ -43,10 +43,8 @@ class Settings:
 
 def current() -> Settings:
     """This visitor's settings, on any page."""
-    return Settings(**{f.name: st.session_state.get(_key(f.name), f.default) for f in _FIELDS})
-
-
-_FIELDS = fields(Settings)
+    usual = Settings().options
+    return Settings(**{name: st.session_state.get(_key(name), usual[name]) for name in usual})
 
 
 def overlay_wanted() -> bool:
@@ -98,6 +96,9 @@ def _simulation(engine: str, timed: bool) -> None:
 
 
 def _mission_time(workspace: Workspace) -> None:
+    def change() -> None:
+        workspace.edit(lambda draft: edits.set_heading(draft, mission_time=st.session_state[key]))
+
     key = _key("mission_time")
     st.session_state[key] = workspace.draft.get("mission_time")
     st.number_input(
@@ -107,7 +108,7 @@ def _mission_time(workspace: Workspace) -> None:
         step=1.0,
         format="%g",
         key=key,
-        on_change=lambda: workspace.edit(edits.set_heading, mission_time=st.session_state[key]),
+        on_change=change,
     )
 
 

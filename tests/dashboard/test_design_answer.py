@@ -1,0 +1,62 @@
+import math
+from dataclasses import replace
+
+import pytest
+
+import relcore
+from dashboard import samples
+from dashboard.charts import curves
+from dashboard.views.design import headline
+from dashboard.views.design.answer import is_slow, solve
+from dashboard.views.design.settings import Settings
+from relcore import Exponential, Fixed, Link, Network
+from relcore.engines import exact
+
+SERIES = samples.load("lee-series")
+
+
+def pair(*lives, **heading):
+    links = [Link("s", "t", life) for life in lives]
+    return Network(links=links, sources=["s"], sinks=["t"], **heading)
+
+
+def shown(network, **settings):
+    figures = headline.figures(network, solve(network, Settings(**settings)))
+    return {figure.name: figure.value for figure in figures}
+
+
+def test_the_headline_says_what_is_infinite_and_what_is_missing():
+    figures = shown(pair(Exponential(rate=1), Fixed(0.95)))
+    assert (figures["mttf"], figures["b10"], figures["reliability"]) == ("∞", "∞", "–")
+
+
+def test_no_path_is_an_answer_with_a_chart():
+    link = Link("t", "s", Exponential(rate=1), directed=True)
+    network = Network(links=[link], sources=["s"], sinks=["t"], mission_time=1)
+    assert shown(network)["reliability"] == "0"
+    chart = curves.reliability_chart(network, {"exact": solve(network, Settings()).curve})
+    assert set(chart.data[-1].y) == {0}
+
+
+def test_a_short_mission_is_inside_the_log_chart():
+    network = pair(*[Exponential(rate=1e-9)] * 2, mission_time=1)
+    answer = solve(network, Settings())
+    assert answer.point.unreliability.value == pytest.approx(1e-18, rel=1e-6, abs=0)
+    assert min(curves.unreliability_chart(network, {"exact": answer.curve}).data[-1].x) < 1
+
+
+def test_auto_asks_again_for_a_mission_that_the_simulated_curve_cannot_see(monkeypatch):
+    def refuse(*_):
+        raise relcore.LimitError("Too large.")
+
+    monkeypatch.setattr(exact, "solve", refuse)
+    answer = solve(replace(SERIES, mission_time=0.001), Settings(trials=200))
+    assert (answer.curve.engine, answer.mission.engine) == ("monte-carlo", "rare-event")
+    assert answer.point.unreliability.value == pytest.approx(-math.expm1(-3e-7), rel=0.02)
+    assert answer.b10.low < 351.2 < answer.b10.high
+
+
+def test_only_large_simulations_wait_for_run():
+    assert not any(is_slow(SERIES, Settings(engine)) for engine in relcore.ENGINES)
+    waiting = {e for e in relcore.ENGINES if is_slow(SERIES, Settings(e, trials=10**9))}
+    assert waiting == {"monte-carlo", "hazard", "rare-event"}
