@@ -17,7 +17,6 @@ from dashboard.report import tables
 from dashboard.sheets import Columns
 from relcore import Network
 
-_MOST_ROWS = 200
 _MOST_LINES_LISTED = 250
 _CHART_WIDTH = 680  # What an A4 page has between its margins.
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -74,11 +73,9 @@ class Document:
     def table(self, name: str, data: Columns, shown: Columns, *, text_columns: int = 1) -> None:
         """`shown` on the page, and every digit of `data` in its CSV file and the workbook."""
         self._sheets[name] = data
-        rows = len(list(next(iter(shown.values()))))
         self._add(
             "table",
-            markup=tables.html_table(shown, text_columns=text_columns, most_rows=_MOST_ROWS),
-            cut=f"The first {_MOST_ROWS} of {rows:,} rows." if rows > _MOST_ROWS else "",
+            markup=tables.html_table(shown, text_columns=text_columns),
             name=literal.file_name(self._title, name, suffix="csv"),
             address=_address("text/csv", sheets.to_csv(data)),
         )

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from dashboard.sheets import Columns
 
-STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+_MOST_ROWS = 200
+_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True)
@@ -21,16 +22,25 @@ class Cell:
     swatch: str = ""
 
 
-def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int | None = None) -> str:
+def html_table(columns: Columns, *, text_columns: int = 1) -> str:
     """The first `text_columns` are set to the left, and the rest as numbers."""
     kinds = [' class="text"' if n < text_columns else "" for n in range(len(columns))]
     head = "".join(f"<th{k}>{escape(name)}</th>" for k, name in zip(kinds, columns, strict=True))
     rows = (
         "".join(f"<td{k}>{''.join(_content(c))}</td>" for k, c in zip(kinds, row, strict=True))
-        for row in islice(zip(*columns.values(), strict=True), most_rows)
+        for row in islice(zip(*columns.values(), strict=True), _MOST_ROWS)
     )
     body = "".join(f"<tr>{row}</tr>" for row in rows)
+    if (more := len(list(next(iter(columns.values())))) - _MOST_ROWS) > 0:
+        rest = f"{more:,} more rows are in the CSV and Excel files."
+        body += f'<tr><td class="text" colspan="{len(columns)}">{rest}</td></tr>'
     return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def scrolling_table(columns: Columns, most_height: int) -> str:
+    """For the page: the table with its style, in a box of limited height."""
+    box = f'<div style="max-height:{most_height}px;overflow:auto" tabindex="0">'
+    return f"<style>{_STYLE}</style>{box}{html_table(columns)}</div>"
 
 
 def _content(value: object) -> Iterator[str]:

@@ -8,6 +8,7 @@ from dashboard.charts import importance as charts
 from dashboard.charts.failure import failure_chart, failure_table
 from dashboard.charts.importance import MEASURES
 from dashboard.downloads import show_figure, table_downloads
+from dashboard.report import tables
 from dashboard.views import studies
 from dashboard.views.design import tabs
 from dashboard.views.design.answer import Answer
@@ -15,7 +16,6 @@ from dashboard.views.studies import Study
 from relcore import Importance
 
 _HEIGHT = 262
-_ROW_HEIGHT = 26
 _OVER_TIME_RUNS = 10
 
 
@@ -75,17 +75,7 @@ def _show_ranking(
         chart = charts.importance_chart(study.network, found, measure, height=_HEIGHT)
         show_figure(chart, key="importance", name=name, data=data)
     with table.container(key="importance-table", gap="xsmall"):
-        numbers = {
-            measure.short: st.column_config.TextColumn(help=measure.definition, alignment="right")
-            for measure in MEASURES.values()
-        }
-        st.dataframe(
-            charts.importance_texts(parts, single_points),
-            hide_index=True,
-            height=min(_HEIGHT - 40, _ROW_HEIGHT * len(parts) + 38),
-            row_height=_ROW_HEIGHT,
-            column_config=numbers,
-        )
+        st.html(tables.scrolling_table(charts.importance_texts(parts, single_points), _HEIGHT - 34))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 "What would a second one gain?",

@@ -63,12 +63,13 @@ def report_of(browser):
 
 
 def test_the_loop(page, report_of):
-    open_sample(page, "Two-out-of-three trip")
     open_sample(page, "Pumping station")
     before = float(headline(page, "reliability"))
     open_tab(page, "Importance")
     assert sorted(Canvas(page).ids(".marked")) == ["Screen", "Switchboard"]
-    expect(page.locator(".st-key-importance .ytick").first).to_have_text("Switchboard")
+    weakest = table_rows(page)[0]
+    assert weakest[0] == ["Switchboard"]
+    assert float(*weakest[3]) == pytest.approx(1 / (1 - before), 1e-3)
 
     press(page, "What would a second one gain?")
     expect(page.locator(".gain .part").nth(1)).to_have_text("Switchboard")
@@ -103,7 +104,7 @@ def test_designs_are_saved_reopened_and_kept_over_a_reload(visit, tmp_path):
     bad = tmp_path / "bad.json"
     bad.write_bytes((DESIGNS / "designs-1.json").read_bytes()[:-40])
     page.locator("input[type=file]").set_input_files(bad)
-    expect(page.get_by_role("alert")).to_contain_text("the file ends too soon")
+    expect(page.get_by_role("alert")).to_contain_text("not valid JSON")
     assert kept_names(page) == ["First"]
     page.locator("input[type=file]").set_input_files(DESIGNS / "designs-1.json")
     expect(page.get_by_label("Name", exact=True)).to_have_count(3)
@@ -142,7 +143,7 @@ def test_odd_names_stay_literal_and_infinity_shows(visit, report_of):
 
     open_tab(page, "Importance")
     press(page, "RRW", "radio")
-    expect(page.locator(".st-key-importance .ytick")).to_have_text([WORSE, ODD])
+    expect(page.locator(".st-key-importance .ytick text")).to_have_text([WORSE, ODD])
     expect(page.locator(".st-key-importance .bartext")).to_have_text(["∞", "∞"])
     open_tab(page, "What if")
     expect(page.locator(".gain .part")).to_have_text(["Part", WORSE, ODD])

@@ -44,7 +44,7 @@ def test_round_trip(count):
     ("data", "message"),
     [
         (b" ", "is empty"),
-        (TEXT[:300].encode(), "ends too soon"),
+        (TEXT[:300].encode(), "not valid JSON"),
         (b"[1]", "not a designs file"),
         (TEXT.encode("cp1252"), "Save it as UTF-8"),
         (TEXT.replace("designs/1", "designs/2").encode(), "needs a newer relcore"),

@@ -109,8 +109,7 @@ def _choose_contest(shelf: Shelf) -> Contest:
 
 def _show_table(found: Comparison) -> None:
     with st.container(key="differences", gap=None):
-        table = tables.html_table(charts.comparison_texts(found))
-        st.html(f"<style>{tables.STYLE}</style>{table}")
+        st.html(tables.scrolling_table(charts.comparison_texts(found), _HEIGHT))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"{charts.HOW_TO_READ} By the {method(found)}.")
             table_downloads(charts.comparison_table(found), key="differences", name="differences")
