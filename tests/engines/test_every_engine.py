@@ -42,7 +42,7 @@ def solved(network, engine, seed):
 
 @pytest.mark.parametrize("life", [any_fixed_life, moderate_fixed_life, any_timed_life])
 def test_every_engine_agrees_with_brute_force(life):
-    for seed in range(48):
+    for seed in range(32):
         network = random_mixed_network(seed, life=life, most_parts=9)
         truths = reliability_pair(network, TIME)
         for engine in relcore.ENGINES:

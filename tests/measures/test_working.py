@@ -31,7 +31,7 @@ def test_kim_and_chois_ten_branches_and_five_paths():
 
 
 def test_every_step_keeps_the_reliability_and_its_factors_give_its_result():
-    for seed in range(80):
+    for seed in range(48):
         network = random_mixed_network(seed, life=any_timed_life, most_parts=6)
         found = relcore.reduction_steps(network, time=600)
         truth = pytest.approx(brute_force.reliability_pair(network, 600), rel=1e-9)

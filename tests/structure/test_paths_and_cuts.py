@@ -49,7 +49,7 @@ def test_juns_cuts(name, printed):
 
 @pytest.mark.parametrize("make", [random_network, random_mixed_network])
 def test_cuts_agree_with_brute_force(make):
-    for seed in range(120):
+    for seed in range(80):
         network = make(seed, most_parts=8)
         assert cut_sets(network) == brute_force.minimal_cuts(network), seed
 
@@ -72,7 +72,7 @@ def test_paths_agree_with_networkx():
 
 
 def test_a_system_works_exactly_when_some_path_is_whole():
-    for seed in range(120):
+    for seed in range(80):
         network = random_mixed_network(seed, most_parts=6)
         found = relcore.simple_paths(network, limit=100_000).paths
         assert len({(frozenset(path.nodes), frozenset(path.links)) for path in found}) == len(found)

@@ -56,13 +56,18 @@ def computed(
     slot: str, function: Callable[..., Value], *args: Hashable, label: str, **options: Any
 ) -> Value | None:
     """`jobs.run` for a function that reports progress but takes no executor."""
-    return jobs.run(slot, _on_this_machine, function, *args, label=label, **options)
+    return jobs.run(slot, _for_teaching, function, *args, label=label, **options)
 
 
-def _on_this_machine(
+def _for_teaching(
     function: Callable[..., Value], *args: Any, executor: object, **options: Any
 ) -> Value:
-    return function(*args, **options)
+    try:
+        return function(*args, **options)
+    except relcore.LimitError as error:
+        raise relcore.LimitError(
+            f"This model is too large to follow this method on: open a smaller sample. {error}"
+        ) from None
 
 
 def introduce(title: str, text: str) -> None:
@@ -80,6 +85,11 @@ def say(text: str, formula: str = "") -> None:
         f'<div class="steps-say" role="status"><p>{escape(text)}</p>'
         f'<p class="formula">{escape(formula)}</p></div>'
     )
+
+
+def nothing_to_step_through(lesson: Lesson, text: str, formula: str = "") -> None:
+    lesson.draw()
+    say(text, formula)
 
 
 def listed(names: Iterable[str], between: str = ", ") -> str:

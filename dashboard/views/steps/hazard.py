@@ -44,8 +44,9 @@ def show(lesson: Lesson) -> None:
         if trial is None:
             return
         if not trial.steps:
-            lesson.draw()
-            board.say("The system has no cut, so there is nothing to pick.", "H = 0")
+            board.nothing_to_step_through(
+                lesson, "The system has no cut, so there is nothing to pick.", "H = 0"
+            )
             return
         # Each step is shown twice: when its cut is picked, and when its parts have been sampled.
         key, count = lesson.key("hazard", q, *options.values()), 2 * len(trial.steps)

@@ -20,12 +20,9 @@ def show_paths(lesson: Lesson) -> None:
     if found is None:
         return
     key, paths = lesson.key("paths"), found.paths
-    left, right = board.halves()
     if not paths:
-        with left:
-            lesson.draw()
-            board.say(*found.notes)
-        return
+        return board.nothing_to_step_through(lesson, *found.notes)
+    left, right = board.halves()
     at = board.position(key, len(paths))
     path = paths[at]
     with left:
@@ -56,12 +53,9 @@ def show_cuts(lesson: Lesson) -> None:
     if found is None:
         return
     key, cuts = lesson.key("cuts"), found.cuts
-    left, right = board.halves()
     if not any(cuts):
-        with left:
-            lesson.draw()
-            board.say(*found.notes)
-        return
+        return board.nothing_to_step_through(lesson, *found.notes)
+    left, right = board.halves()
     at = board.position(key, len(cuts))
     cut = cuts[at]
     with left:

@@ -63,8 +63,7 @@ def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None
     key, paths = lesson.key("path-matrix"), table.paths.paths
     with left:
         if not paths:
-            lesson.draw()
-            board.say(*table.paths.notes)
+            board.nothing_to_step_through(lesson, *table.paths.notes)
             return
         at = board.position(key, len(paths))
         lesson.draw(highlight=lit(paths[at]))

@@ -25,8 +25,9 @@ def show(lesson: Lesson) -> None:
     left, right = board.halves()
     with left:
         if not terms:
-            lesson.draw()
-            board.say("No path leads from a source to a sink, so the sum has no term.", "R = 0")
+            board.nothing_to_step_through(
+                lesson, "No path leads from a source to a sink, so the sum has no term.", "R = 0"
+            )
             return
         at = board.position(key, len(terms))
         term = terms[at]
