@@ -7,10 +7,10 @@ import secrets
 import shutil
 from pathlib import Path
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
+from relcore.formats.limits import MAX_BYTES
+from relcore.formats.limits import check_length as check_length
 from relcore.model.checks import quote
-
-MAX_BYTES = 20 * 2**20
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -28,14 +28,6 @@ _SCRIPTS = {
 }
 _SAMPLE = 100_000
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
-
-
-def check_length(size: int) -> None:
-    if size > MAX_BYTES:
-        raise LimitError(
-            f"The file is larger than the limit of {MAX_BYTES // 2**20} MB. "
-            "Remove the columns or attributes that the analysis does not need."
-        )
 
 
 def read_bytes(path: Path) -> bytes:

@@ -8,7 +8,8 @@ from itertools import islice
 
 from relcore.errors import ModelError
 from relcore.formats.cells import unescape_cell
-from relcore.formats.grid import HEADER_WITHIN, Grid, Line, check_rows, roles_in
+from relcore.formats.grid import HEADER_WITHIN, Grid, Line, roles_in
+from relcore.formats.limits import MAX_ITEMS, check_items, check_rows
 
 _ALIGNED, _SPACE = "  ", " "
 _SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, _SPACE)
@@ -16,9 +17,10 @@ _WORDS = {
     _ALIGNED: re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'),
     _SPACE: re.compile(r'"([^"]*)"|([^ \t\r\n]+)'),
 }
+_LINE_END = re.compile(r"[\r\n]")
 _RULE = re.compile(r"[-=:+ ]{3,}")
 _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
-_SAMPLE = 200_000
+_SAMPLE = 50_000
 
 
 def parse(text: str, where: str = "") -> Grid:
@@ -26,6 +28,9 @@ def parse(text: str, where: str = "") -> Grid:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
+    text = _without_empty_end(text)
+    marks = len(text.split(maxsplit=MAX_ITEMS)) if separator in _WORDS else text.count(separator)
+    check_items(marks + max(text.count("\n"), text.count("\r")), "cells")
     lines = []
     for line in _lines(text, separator):
         lines.append(line)
@@ -34,6 +39,12 @@ def parse(text: str, where: str = "") -> Grid:
     grid = Grid(lines, where, "." if spaced or separator == "," else "", spaced)
     _check_end(text, grid)
     return grid
+
+
+def _without_empty_end(text: str) -> str:
+    """A sheet that was formatted to its last row is saved with a million empty ones."""
+    line_end = _LINE_END.search(text, len(text.rstrip(" \t\r\n,;")))
+    return text[: line_end.end()] if line_end else text
 
 
 def _lines(text: str, separator: str) -> Iterator[Line]:

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterator
 from itertools import pairwise, product
 from typing import NamedTuple, NoReturn
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
 from relcore.formats.decoding import line_of
 from relcore.formats.draft import Draft, counted
-from relcore.formats.graphs import MAX_COLUMNS, Edge, Graph
-from relcore.formats.json_text import MAX_DEPTH
+from relcore.formats.graphs import Edge, Graph
+from relcore.formats.limits import check_columns, check_depth, check_items
 from relcore.formats.numerals import is_number
 from relcore.model.checks import quote
 from relcore.model.network import check_size
@@ -19,7 +19,7 @@ Attributes = dict[str, str]
 _TOKEN = re.compile(
     r"""(?:\s+|//[^\r\n]*|\#[^\r\n]*|/\*.*?(?:\*/|\Z))*+
     (?: (?P<quoted>"(?:[^"\\]|\\.)*+")
-      | (?P<word>-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])%?|[\w.\x80-\U0010ffff]+)
+      | (?P<word>-?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?(?![\w.])%?|[\w.\x80-\U0010ffff]+)
       | (?P<sign>->|--|.|\Z) )""",
     re.S | re.X,
 )
@@ -94,7 +94,7 @@ def _end_of_markup(text: str, start: int) -> int:
 
 
 class _Parser:
-    """Recursive descent over the DOT grammar, at most `MAX_DEPTH` subgraphs deep."""
+    """Recursive descent over the DOT grammar, to a bounded depth."""
 
     def __init__(self, text: str) -> None:
         self.graph = Graph()
@@ -104,6 +104,7 @@ class _Parser:
         self._tokens = _tokens(text)
         self._next = next(self._tokens)
         self._strict = False
+        self._words = 0
         self._joined: dict[tuple[str, ...], Attributes] = {}
         self._subgraphs: dict[str, dict[str, None]] = {}
 
@@ -123,7 +124,12 @@ class _Parser:
         found = self._next.kind == kind
         if found:
             self._next = next(self._tokens)
+            self._count(1)
         return found
+
+    def _count(self, words: int) -> None:
+        self._words += words
+        check_items(self._words, "words")
 
     def _take(self, kind: str, wanted: str = "") -> str:
         token = self._next
@@ -144,8 +150,7 @@ class _Parser:
 
     def _block(self, defaults: dict[str, Attributes], depth: int) -> dict[str, None]:
         """Read statements in braces, and return the nodes that they mention."""
-        if depth > MAX_DEPTH:
-            raise LimitError(f"The file nests more than {MAX_DEPTH} levels deep.")
+        check_depth(depth)
         members: dict[str, None] = {}
         self._take("{")
         while not self._accept("}"):
@@ -198,6 +203,7 @@ class _Parser:
                     "graph": {},
                 }
                 members.update(self._block(inner, depth + 1))
+            self._count(len(members))
             return list(members)
         names: list[str] = []
         while not names or self._accept(","):
@@ -223,5 +229,4 @@ class _Parser:
     @staticmethod
     def _update(attributes: Attributes, more: Attributes) -> None:
         attributes.update(more)
-        if len(attributes) > MAX_COLUMNS:
-            raise LimitError(f"A node or link has over {MAX_COLUMNS:,} attributes.")
+        check_columns(len(attributes))

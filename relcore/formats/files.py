@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from relcore.errors import ModelError
 from relcore.formats import decoding, graphs, node_link, table
 from relcore.formats.entries import name_of
+from relcore.formats.limits import MAX_BYTES
 from relcore.formats.options import Options, Source
 from relcore.formats.reading import Reading, read, understand
 from relcore.model import checks
@@ -113,7 +114,7 @@ def export(model: Model, format: str = "json") -> Export:
     assert entry.write is not None
     text, notes = entry.write(model)
     data = text.encode()
-    if len(data) > decoding.MAX_BYTES:
+    if len(data) > MAX_BYTES:
         notes.append("The file is too large for relcore to open again; CSV is the smallest format.")
     return Export(
         data=data, notes=tuple(notes), suffix=entry.suffixes[0], media_type=entry.media_type

@@ -5,10 +5,10 @@ import re
 from collections.abc import Hashable
 from typing import Any
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
 from relcore.formats.decoding import line_of
 from relcore.formats.graphs import Edge, Graph
-from relcore.formats.json_text import MAX_DEPTH
+from relcore.formats.limits import check_depth, check_items
 from relcore.formats.marks import direction
 from relcore.model.checks import at, quote
 from relcore.model.network import check_size
@@ -79,10 +79,16 @@ def _typed(value: Any) -> Any:
         return value
 
 
+def _unquoted(token: str) -> str:
+    text = token.strip('"')
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
+
+
 def _pairs(text: str) -> Pairs:
     stack: list[Pairs] = [[]]
     key = None
-    for match in _TOKEN.finditer(text):
+    for count, match in enumerate(_TOKEN.finditer(text)):
+        check_items(count, "words")
         token = match[0]
         if token[0] == "#":
             continue
@@ -98,12 +104,10 @@ def _pairs(text: str) -> Pairs:
             stack.append([])
             stack[-2].append((key, stack[-1]))
             key = None
-            if len(stack) > MAX_DEPTH:
-                raise LimitError(f"The file nests more than {MAX_DEPTH} levels deep.")
+            check_depth(len(stack))
         else:
-            value = _ENTITY.sub(lambda m: html.unescape(m[0]), token.strip('"'))
-            stack[-1].append((key, value))
+            stack[-1].append((key, _unquoted(token)))
             key = None
     if len(stack) > 1 or key is not None:
-        raise ModelError("The GML ends too soon: the file is cut short, or lacks a ']' or a '\"'.")
+        raise ModelError("The file is cut short, or lacks a ']' or a '\"'.")
     return stack[0]

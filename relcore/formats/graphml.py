@@ -6,16 +6,16 @@ from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
 from relcore.formats.document import FORMAT
-from relcore.formats.graphs import MAX_COLUMNS, Edge, Graph
+from relcore.formats.graphs import Edge, Graph
+from relcore.formats.limits import check_columns, check_items
 from relcore.formats.marks import direction
 from relcore.model.checks import at, quote
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network, check_size
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
-_MOST_TAGS = 2_000_000
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _TYPES = {str: "string", float: "double", int: "int"}
 
@@ -56,8 +56,7 @@ def _root(text: str) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 
     check_size(links=text.count("<edge "), nodes=text.count("<node "))
-    if text.count("<") > _MOST_TAGS:
-        raise LimitError(f"The file has over {_MOST_TAGS:,} XML tags; no model needs as many.")
+    check_items(text.count("<"), "XML tags")
     try:
         return ElementTree.fromstring(text.lstrip())
     except DefusedXmlException:
@@ -88,8 +87,7 @@ def _keys(root: Element) -> _Keys:
             for kind, defaults in keys.defaults.items():
                 if key.get("for", "all") in (kind, "all") and default.text:
                     defaults[name] = default.text
-    if len(keys.names) > MAX_COLUMNS:
-        raise LimitError(f"The file declares over {MAX_COLUMNS:,} attributes.")
+    check_columns(len(keys.names))
     return keys
 
 

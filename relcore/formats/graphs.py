@@ -7,15 +7,15 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
 from relcore.formats import json_text, numerals
 from relcore.formats.document import FORMAT
 from relcore.formats.draft import Draft, Row, Table, counted, listed
 from relcore.formats.entries import name_of
+from relcore.formats.limits import check_columns
 from relcore.model.checks import at, quote
 from relcore.model.network import check_size
 
-MAX_COLUMNS = 1000
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
 _DRAWING = re.compile(
@@ -154,8 +154,7 @@ def _is_empty(value: object) -> bool:
 
 def _table(kind: str, rows: list[Row]) -> Table:
     headings = list({heading: None for row in rows for heading in row.cells})
-    if len(headings) > MAX_COLUMNS:
-        raise LimitError(f"The {kind} have over {MAX_COLUMNS:,} different attributes.")
+    check_columns(len(headings))
     return Table(kind, headings, rows, from_graph=True, decimal=".")
 
 

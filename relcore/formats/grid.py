@@ -6,18 +6,16 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
 from relcore.formats.columns import chosen_for, chosen_meaning
 from relcore.formats.draft import Draft, Row, Table, listed
 from relcore.formats.entries import name_of
-from relcore.formats.graphs import MAX_COLUMNS
+from relcore.formats.limits import MAX_COLUMNS, check_columns
 from relcore.formats.numerals import is_blank, is_number
 from relcore.formats.units import parse_unit
 from relcore.formats.vocabulary import QUANTITIES, meaning_of
 from relcore.model.checks import quote
-from relcore.model.network import MAX_LINKS, MAX_NODES
 
-MAX_ROWS = MAX_LINKS + MAX_NODES
 HEADER_WITHIN = 50
 _NO_UNIT = ("", "-", "[-]", "(-)")
 _NAMES = {"id", "node", "link", "component", "shared"}
@@ -49,14 +47,6 @@ class Grid(NamedTuple):
 
     def place(self, line: Line) -> str:
         return f"{self.where}, row {line.number}" if self.where else f"Row {line.number}"
-
-
-def check_rows(count: int) -> None:
-    if count > MAX_ROWS:
-        raise LimitError(
-            f"The table has over {MAX_ROWS:,} rows, and the limit is {MAX_LINKS:,} links. "
-            "Analyse its subsystems apart and enter each as one block."
-        )
 
 
 def roles_in(cells: Sequence[Any], kind: str, chosen: Mapping[str, str]) -> set[str]:
@@ -102,8 +92,7 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
     if has_header and body and _is_unit_line(body[0], header):
         header = _with_units(header, body.pop(0).cells)
     width = len(header) or max(len(line.cells) for line in body)
-    if width > MAX_COLUMNS:
-        raise LimitError(f"The table has over {MAX_COLUMNS:,} columns.")
+    check_columns(width)
     body, remarks = split_remarks(body, width)
     note_skipped([*grid.lines[:index], *remarks], draft)
     headings = _headings(header, width)

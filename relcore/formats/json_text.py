@@ -5,10 +5,10 @@ import re
 from collections import Counter
 from typing import Any, NoReturn
 
-from relcore.errors import LimitError, ModelError
+from relcore.errors import ModelError
+from relcore.formats.limits import check_depth, check_items
 from relcore.model.checks import quote
 
-MAX_DEPTH = 100
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
 _ONE_A_LINE = ("components", "nodes", "links")
 
@@ -57,10 +57,11 @@ _flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 def _check_depth(text: str) -> None:
     depth = 0
-    for bracket in re.sub(rf'{_STRING}|[^\[\]{{}}"]+', "", text, flags=re.S):
+    brackets = re.sub(rf'{_STRING}|[^\[\]{{}}"]+', "", text, flags=re.S)
+    check_items(len(brackets), "brackets")
+    for bracket in brackets:
         depth += 1 if bracket in "[{" else -1
-        if depth > MAX_DEPTH:
-            raise LimitError(f"The file nests more than {MAX_DEPTH} levels deep; no model does.")
+        check_depth(depth)
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

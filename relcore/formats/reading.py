@@ -12,6 +12,7 @@ from relcore.formats.assembly import Assembly
 from relcore.formats.columns import Column
 from relcore.formats.draft import Draft, listed
 from relcore.formats.entries import Entry, entries_of, unify_spellings
+from relcore.formats.limits import check_length
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.terminals import find_terminals
 from relcore.formats.timing import settle_lives
@@ -101,7 +102,7 @@ def understand(fill: Callable[[Draft], Model | None], options: Options) -> Readi
 
 def _content(source: Source, name: str) -> tuple[bytes, str]:
     if isinstance(source, bytes):
-        decoding.check_length(len(source))
+        check_length(len(source))
         return source, name
     if not isinstance(source, str | os.PathLike):
         raise ModelError(f"A file is given as a path or as bytes, not as {quote(source)}.")

@@ -7,12 +7,11 @@ import zipfile
 from decimal import Decimal
 from typing import Any
 
-from relcore.errors import LimitError, ModelError, RelcoreError
-from relcore.formats.grid import Grid, Line, check_rows
+from relcore.errors import ModelError, RelcoreError
+from relcore.formats.grid import Grid, Line
+from relcore.formats.limits import check_items, check_rows, check_unpacked
 from relcore.model.checks import quote
 
-MAX_UNPACKED = 60 * 2**20
-_MOST_CELLS = 5_000_000
 _UNSAVED_FORMULA = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>|</c>)")
 
 
@@ -44,8 +43,7 @@ def _lines(rows: dict[int, list[Any]]) -> list[Line]:
     lines = (Line(n, ["" if cell is None else cell for cell in rows[n]]) for n in sorted(rows))
     filled = [line for line in lines if line.filled]
     width = max((len(line.cells) for line in filled), default=0)
-    if width * len(filled) > _MOST_CELLS:
-        raise LimitError(f"A sheet spans over {_MOST_CELLS:,} cells.")
+    check_items(width * len(filled), "cells")
     return [Line(line.number, line.cells + [""] * (width - len(line.cells))) for line in filled]
 
 
@@ -53,11 +51,7 @@ def _inspect(data: bytes) -> bool:
     """Refuse what is too large or holds entities; tell whether a formula lacks its value."""
     unsaved = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-            raise LimitError(
-                f"The workbook unpacks to over {MAX_UNPACKED // 2**20} MB. "
-                "Save the sheet with the links as CSV."
-            )
+        check_unpacked(sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
             if name.endswith(".xml"):
                 content = archive.read(name)
@@ -82,8 +76,7 @@ def _sheets(data: bytes, *, formulas: bool) -> dict[str, dict[int, list[Any]]]:
             rows = sheets[sheet.title] = {}
             for number, cells in enumerate(sheet.iter_rows(), 1):
                 seen += len(cells) + 1
-                if seen > _MOST_CELLS:
-                    raise LimitError(f"The workbook spans over {_MOST_CELLS:,} cells.")
+                check_items(seen, "cells")
                 if cells:
                     rows[number] = [_shown(cell) for cell in cells]
     return sheets

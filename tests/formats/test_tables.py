@@ -237,5 +237,15 @@ def test_a_matrix_may_hold_rates_or_the_names_of_parts():
     assert dict(named.parts) == {"P1": Fixed(0.7)}
 
 
-def test_too_many_links_are_refused():
-    assert isinstance(read("from,to\n" + "a,b\n" * 50_001).error, relcore.LimitError)
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("a,b\n" * 50_001, "50,001 links"), ("a," * 300, "columns"), ("a,b,c\n" * 700_000, "cells")],
+    ids=["links", "columns", "cells"],
+)
+def test_too_large(text, message):
+    with pytest.raises(relcore.LimitError, match=message):
+        relcore.load(text.encode())
+
+
+def test_a_million_empty_rows_are_not_too_many():
+    assert model_of(CLEAN + ",,\r\n" * 1_000_000) == model_of(CLEAN)

@@ -1,0 +1,49 @@
+"""How large a file may be. Each bound is checked before the work that it would cost."""
+
+from relcore.errors import LimitError
+from relcore.model.network import MAX_LINKS, MAX_NODES
+
+MAX_BYTES = 20 * 2**20
+MAX_UNPACKED = 60 * 2**20
+MAX_DEPTH = 100
+MAX_COLUMNS = 256
+MAX_ROWS = MAX_LINKS + MAX_NODES
+MAX_ITEMS = 2_000_000
+
+_TRIM = "Remove what the analysis does not need."
+
+
+def check_length(size: int) -> None:
+    if size > MAX_BYTES:
+        raise LimitError(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB. {_TRIM}")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED:
+        raise LimitError(
+            f"The workbook unpacks to over {MAX_UNPACKED // 2**20} MB. "
+            "Save the sheet with the links as CSV."
+        )
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise LimitError(f"The file nests more than {MAX_DEPTH} levels deep; no model does.")
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise LimitError(f"The file has over {MAX_COLUMNS} columns or attributes. {_TRIM}")
+
+
+def check_rows(count: int) -> None:
+    if count > MAX_ROWS:
+        raise LimitError(
+            f"The table has over {MAX_ROWS:,} rows, and the limit is {MAX_LINKS:,} links. "
+            "Analyse its subsystems apart and enter each as one block."
+        )
+
+
+def check_items(count: int, what: str) -> None:
+    if count > MAX_ITEMS:
+        raise LimitError(f"The file has over {MAX_ITEMS:,} {what}. {_TRIM}")
