@@ -44,7 +44,7 @@ def edit_canvas(
         shown["selection"], notice = workspace.selection, ""
     else:
         shown = {"nodes": [], "links": [], "selection": []}
-        notice = f"{_too_large(draft)} Edit it in the tables of the Components tab."
+        notice = f"{_too_large(draft)} Use the tables of the Components tab."
         height = _NOTICE_HEIGHT
     data = {
         "scene": shown,

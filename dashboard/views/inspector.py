@@ -1,7 +1,7 @@
 """The panel beside the canvas: whatever is selected, or else the whole model."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -9,11 +9,10 @@ import streamlit as st
 from dashboard import digits, literal
 from dashboard.editing import drafts, edits
 from dashboard.editing.drafts import Entry, can_fail, is_link
+from dashboard.views.bound import bound
 from dashboard.views.life_form import life_form
 from dashboard.workspace import Workspace
 from relcore import Life
-
-_REQUIRE = {"any": "any sink is reached", "all": "every sink is reached"}
 
 
 def show(workspace: Workspace) -> None:
@@ -40,27 +39,25 @@ def _model_settings(workspace: Workspace) -> None:
     """Name, description, time unit, and how many sinks are needed."""
     draft = workspace.draft
 
-    def heading(key: str, usual: str = "") -> dict[str, Any]:
+    def heading(key: str) -> dict[str, Any]:
         def change(text: str) -> None:
             workspace.edit(edits.set_heading, **{key: text.strip()})
 
-        return _bound(f"model-{key}", draft.get(key, usual), change)
+        return bound(f"model-{key}", draft.get(key, ""), change)
 
     st.text_input("Model name", **heading("name"))
     st.text_area("Description", **heading("description"))
     unit_help = "A label for every time and rate. Changing it converts no number."
     st.text_input("Time unit", help=unit_help, **heading("time_unit"))
-    options = heading("require", "any")
-    st.radio("The system works while", list(_REQUIRE), format_func=_REQUIRE.__getitem__, **options)
 
+    def require(every: bool) -> None:
+        workspace.edit(edits.set_heading, require="all" if every else "any")
 
-def _bound(key: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that follows `value` and hands what is entered to `change`."""
-    state = st.session_state
-    if key not in state or (state.get(f"{key}-bound") != value and state[key] != value):
-        state[key] = value
-    state[f"{key}-bound"] = value
-    return {"key": key, "on_change": lambda: change(state[key])}
+    st.checkbox(
+        "Needs every sink",
+        help="Otherwise the system works while any one sink is reached.",
+        **bound("model-require", draft.get("require") == "all", require),
+    )
 
 
 def _kind(entry: Entry) -> str:
@@ -83,7 +80,7 @@ def _name_field(workspace: Workspace, name: str, label: str, key: str) -> None:
         if workspace.edit(edits.rename, {name: text.strip()}):
             workspace.select([text.strip() if old == name else old for old in selection])
 
-    st.text_input(label, autocomplete="off", **_bound(f"inspector-{key}", name, rename))
+    st.text_input(label, autocomplete="off", **bound(f"inspector-{key}", name, rename))
 
 
 def _life(workspace: Workspace, selected: Sequence[Entry]) -> None:
@@ -139,7 +136,7 @@ def _vote(workspace: Workspace, node: Entry) -> None:
     def change(needed: int) -> None:
         workspace.edit(edits.set_vote, node["id"], needed)
 
-    options = _bound("inspector-vote", node["vote"], change)
+    options = bound("inspector-vote", node["vote"], change)
     st.number_input("Inputs needed", min_value=1, step=1, **options)
     st.caption(f"It has {digits.count(inputs, 'incoming link')}.")
 
@@ -153,12 +150,12 @@ def _sharing(workspace: Workspace, selected: Sequence[Entry]) -> None:
         listed = ", ".join(places[:6]) + (", …" if len(places) > 6 else "")
         st.caption(literal.markdown(f"These fail together: {listed}"))
     elif draft.get("components"):
-
-        def join(name: str | None) -> None:
-            st.session_state["inspector-join"] = None
-            if name:
-                workspace.edit(edits.share, ids, name)
-
-        options = _bound("inspector-join", None, join)
-        choices = list(draft["components"])
-        st.selectbox("Same part as", choices, index=None, placeholder="A shared part", **options)
+        key = "inspector-join"
+        st.selectbox(
+            "Same part as",
+            list(draft["components"]),
+            index=None,
+            placeholder="A shared part",
+            key=key,
+            on_change=lambda: workspace.edit(edits.share, ids, st.session_state[key]),
+        )

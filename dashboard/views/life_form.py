@@ -2,7 +2,8 @@
 
 import html
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import count
 
 import streamlit as st
 
@@ -19,11 +20,12 @@ _HELP = {
     "location": "Optional. Nothing fails before this time.",
 }
 _PREVIEW_POINTS = 60
+_serials = count()
 
 
 @dataclass
 class _Shown:
-    """What the fields stand for. They are rewritten only when that changes from outside."""
+    """What the fields stand for. As in `bound`, they are replaced and never rewritten."""
 
     life: Life
     form: str
@@ -31,6 +33,7 @@ class _Shown:
     echoes: tuple[Life, ...] = ()
     """What a caller that has changed nothing may pass next: the last life in, and the last out."""
     problem: str = ""
+    serial: int = field(default_factory=_serials.__next__)
 
 
 def life_form(
@@ -47,6 +50,7 @@ def life_form(
     """
     in_hours = time_unit.strip().lower() in _HOURS
     shown = _synchronised(life, key, (subject, in_hours), in_hours)
+    form, stem = shown.form, f"{key}-{shown.serial}"
 
     def accept(read: Callable[[], Life]) -> None:
         try:
@@ -59,23 +63,24 @@ def life_form(
             on_change(shown.life)
 
     def change_form() -> None:
-        form = st.session_state[f"{key}-form"]
-        accept(lambda: lives.restate(shown.life, form))
-        shown.form = shown.form if shown.problem else form
-        _fill(shown, key)
+        chosen = st.session_state[f"{stem}-form"]
+        accept(lambda: lives.restate(shown.life, chosen))
+        shown.form, shown.serial = form if shown.problem else chosen, next(_serials)
 
     def change_value() -> None:
-        texts = {field: st.session_state[f"{key}-{field}"] for field in FORMS[shown.form].fields}
-        accept(lambda: lives.from_texts(shown.form, texts))
+        texts = {name: st.session_state[f"{stem}-{name}"] for name in FORMS[form].fields}
+        accept(lambda: lives.from_texts(form, texts))
 
+    choices = [name for name in FORMS if name != "FIT" or in_hours]
     st.selectbox(
         "Distribution",
-        [form for form in FORMS if form != "FIT" or in_hours],
-        format_func=lambda form: FORMS[form].title,
-        key=f"{key}-form",
+        choices,
+        choices.index(form),
+        format_func=lambda name: FORMS[name].title,
+        key=f"{stem}-form",
         on_change=change_form,
     )
-    _fields(shown.form, key, time_unit, change_value)
+    _fields(shown, stem, time_unit, change_value)
     st.html(_problem(shown.problem) if shown.problem else _preview(shown.life, time_unit))
     return shown.life
 
@@ -87,34 +92,26 @@ def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Sho
         keeps_fit = in_hours and shown is not None and shown.form == "FIT" and form == "rate"
         shown = _Shown(life, "FIT" if keeps_fit else form, subject)
         st.session_state[f"{key}-shown"] = shown
-        _fill(shown, key)
-    elif f"{key}-form" not in st.session_state:
-        _fill(shown, key)
     shown.echoes = life, shown.life
     return shown
 
 
-def _fill(shown: _Shown, key: str) -> None:
-    st.session_state[f"{key}-form"] = shown.form
-    for field, text in lives.field_texts(shown.life.to_dict(), shown.form).items():
-        st.session_state[f"{key}-{field}"] = text
-
-
-def _fields(form: str, key: str, time_unit: str, on_change: Callable[[], None]) -> None:
+def _fields(shown: _Shown, stem: str, time_unit: str, on_change: Callable[[], None]) -> None:
     # Text boxes, because a number box would round 1e-18 to its format.
-    labels = LABELS | (_GAMMA_LABELS if form == "gamma" else {})
+    labels = LABELS | (_GAMMA_LABELS if shown.form == "gamma" else {})
     unit = time_unit if time_unit.isalpha() else ""
     row = st.container(horizontal=True, gap="xsmall")
-    for field in FORMS[form].fields:
-        label = labels[field]
-        if unit and (field in _TIMES or field == "rate"):
-            label += f" (per {unit})" if field == "rate" else f" ({unit})"
-        (st if field == "location" else row).text_input(
+    for name, text in lives.field_texts(shown.life.to_dict(), shown.form).items():
+        label = labels[name]
+        if unit and (name in _TIMES or name == "rate"):
+            label += f" (per {unit})" if name == "rate" else f" ({unit})"
+        (st if name == "location" else row).text_input(
             label,
-            key=f"{key}-{field}",
+            text,
+            key=f"{stem}-{name}",
             on_change=on_change,
-            help=_HELP.get(field),
-            placeholder="0" if field == "location" else None,
+            help=_HELP.get(name),
+            placeholder="0" if name == "location" else None,
             autocomplete="off",
         )
 

@@ -20,6 +20,7 @@ _HELP = {
     "Parameters": "Such as shape=2, scale=900 or rate=1e-6 or unreliability=1e-18.",
     "Shared part": "Rows with the same name here are one physical part, with one life.",
 }
+_ROOM_OF_DRAWING = 220
 _serial = count()
 
 
@@ -80,7 +81,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
         key=grid.key,
         num_rows="dynamic",
         hide_index=True,
-        height=height,
+        height=height if drafts.is_drawable(draft) else height + _ROOM_OF_DRAWING,
         placeholder="",
         column_config={name: _column(name) for name in rows.COLUMNS[grid.table]},
         on_change=_apply,

@@ -89,6 +89,17 @@ def test_twenty_rapid_edits_are_all_kept_and_all_undone(page):
     expect(canvas.button("Undo")).to_be_disabled()
 
 
+def test_selecting_faster_than_the_page_answers_changes_nothing(page):
+    canvas = Canvas(page)
+    parts = [canvas.point(name) for name in sorted(canvas.ids(".part"))]
+    # Some of these clicks leave while the answer to the one before is on its way back.
+    for click in range(24):
+        page.mouse.click(*parts[click % len(parts)], delay=10 * click)
+    canvas.settle()
+    expect(canvas.button("Undo")).to_be_disabled()
+    assert "taken" not in canvas.status.inner_text()
+
+
 def test_a_block_diagram_with_a_vote_in_the_dark(visit):
     page = visit(dark=True)
     canvas = start_new(page)

@@ -80,10 +80,10 @@ def form_page():
 
 def test_the_form_keeps_the_last_valid_life_and_follows_changes_from_outside():
     app = AppTest.from_function(form_page, default_timeout=30).run()
-    app.selectbox("f-form").set_value("unreliability").run()
-    assert app.text_input("f-unreliability").value == "0.1"
-    app.text_input("f-unreliability").set_value("1e-18").run()
-    app.text_input("f-unreliability").set_value("2").run()
+    app.selectbox[0].set_value("unreliability").run()
+    assert app.text_input[0].value == "0.1"
+    app.text_input[0].set_value("1e-18").run()
+    app.text_input[0].set_value("2").run()
     assert app.session_state["life"] == Fixed(unreliability=1e-18)
     assert "between 0 and 1" in app.get("html")[0].proto.body
 

@@ -96,7 +96,7 @@ def set_life(page, distribution, values):
 
 def start_new(page, template=None):
     """Open a blank sheet, or a template at its usual size, and return the canvas."""
-    page.get_by_role("button", name="New").click()
+    page.get_by_role("button", name="New", exact=True).click()
     if template:
         page.get_by_role("radio", name=template, exact=True).click()
         idle(page)

@@ -57,7 +57,7 @@ export function partBox(item, box, colours) {
   const ink = isShaded ? inkOnShade(item.level) : colours.ink;
   const fill = isShaded ? shade(item.level) : colours.partFill;
   return [
-    rectangle(box, 5, { class: "halo", fill: "none" }),
+    rectangle(box, item.shared ? 8 : 5, { class: "halo", fill: "none" }),
     item.shared && rectangle(box, 3, { fill: colours.paper, stroke, "stroke-width": 1.2 }),
     rectangle(box, 0, { class: "body", fill, stroke, "stroke-width": item.lit ? 3 : 1.4 }),
     item.failed && cross(box, colours),

@@ -1,0 +1,21 @@
+"""Widgets that show a value which something else may change too."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+
+def bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that follows `value` and hands what is entered to `change`.
+
+    A value that changes from outside gets a new widget. If the old one were rewritten, a rerun
+    already on its way would bring the old value back as if it had just been entered.
+    """
+    state = st.session_state
+    serial, earlier = state.get(name, (0, value))
+    if value not in (earlier, state.get(f"{name}-{serial}")):
+        serial += 1
+    state[name] = serial, value
+    key = f"{name}-{serial}"
+    return {"value": value, "key": key, "on_change": lambda: change(state[key])}
