@@ -1,0 +1,167 @@
+"""relcore and its peers side by side on the same work, as a Markdown table.
+
+    python -m benchmarks [GROUP]...
+
+It stops if two sides' answers disagree. Run it on an idle machine.
+"""
+
+import argparse
+import os
+import platform
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import numpy as np
+
+from benchmarks import ours, peers
+from benchmarks.timing import Timing, measure
+from dashboard.digits import duration
+from relcore import format_number
+
+GRIDS_AND_BACKBONES = ("8x8", "10x10", "germany50", "ta2")
+GRID_12_AT_NINETY = 0.975661630270  # From an independent frontier search.
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    other: str
+    ratio: float | None
+    target: str
+    met: bool
+
+    def __str__(self) -> str:
+        ratio = "" if self.ratio is None else f"{format_number(self.ratio, 3)}x"
+        verdict = self.target if self.met else f"{self.target}: **missed**"
+        return f"| {self.work} | {self.ours} | {self.other} | {ratio} | {verdict} |"
+
+
+def cost(timing: Timing) -> str:
+    return f"{duration(timing.seconds)}, {timing.megabytes:,.0f} MB"
+
+
+def faster(work: str, us: Timing, them: Timing, peer: str, least: float) -> Row:
+    ratio = them.seconds / us.seconds
+    return Row(work, cost(us), f"{peer} {cost(them)}", ratio, f"≥ {least:g}x", ratio >= least)
+
+
+def agree(work: str, found: object, expected: object, tolerance: float) -> None:
+    if not np.allclose(found, expected, rtol=tolerance, atol=0):
+        sys.exit(f"{work}: the answers disagree: {found} and {expected}")
+
+
+def exact() -> Iterator[Row]:
+    for name in GRIDS_AND_BACKBONES:
+        us, them = measure(ours.exact, name), measure(peers.repyability_exact, name)
+        agree(name, us.answer, them.answer, 1e-7)
+        yield faster(f"Exact R and MTTF, {name}", us, them, "RePyability", 3)
+
+
+def curve() -> Iterator[Row]:
+    for name in GRIDS_AND_BACKBONES:
+        us, them = measure(ours.curve_again, name), measure(peers.repyability_curve_again, name)
+        agree(name, us.answer, them.answer, 1e-9)
+        yield faster(f"200-point curve again, {name}", us, them, "RePyability", 3)
+
+
+def large() -> Iterator[Row]:
+    us = measure(ours.fixed, "K12", 0.3)
+    runs = {o: measure(peers.graphillion, "K12", 0.3, o) for o in peers.GRAPHILLION_ORDERS}
+    order = min(runs, key=lambda order: runs[order].seconds)
+    agree("K12", us.answer, runs[order].answer, 1e-9)
+    yield faster("Exact R, K12", us, runs[order], f"Graphillion ({order})", 1)
+    us = measure(ours.fixed, "12x12", 0.9)
+    agree("12x12", us.answer, GRID_12_AT_NINETY, 1e-11)
+    yield Row("Exact R, 12x12", cost(us), "", None, "< 2 GB", us.megabytes < 2000)
+    us = measure(ours.exact, "12x12")
+    yield Row("Exact R and MTTF, 12x12", cost(us), "", None, "< 2 GB", us.megabytes < 2000)
+    for name in ("20x20", "71x71", "K20"):
+        us = measure(ours.refusal, name)
+        quick = us.answer is None and us.seconds < 1
+        yield Row(f"`exact` gives up on {name}", cost(us), "", None, "< 1 s", quick)
+
+
+def simulation() -> Iterator[Row]:
+    def rate(timing: Timing, trials: int) -> str:
+        return f"{format_number(trials / timing.seconds, 3)}/s, {timing.megabytes:,.0f} MB"
+
+    for name, trials in (("bridge", 8_000_000), ("8x8", 500_000), ("germany50", 500_000)):
+        one, two = (measure(ours.simulate, name, trials, threads) for threads in (1, 2))
+        few = trials // 50
+        them = measure(peers.repyability_simulate, name, few)
+        mean, error = them.answer
+        agree(name, two.answer.value, mean, 4 * error / mean)
+        agree(name, two.answer.value, one.answer.value, 0)
+        ratio = 50 * them.seconds / one.seconds
+        work, other = f"Lifetimes, {name}", f"RePyability {rate(them, few)}"
+        yield Row(f"{work}, one thread", rate(one, trials), other, ratio, "≥ 25x", ratio >= 25)
+        ratio, target = one.seconds / two.seconds, "" if name == "bridge" else "≥ 1.6x"
+        met = not target or ratio >= 1.6
+        yield Row(f"{work}, two threads", rate(two, trials), "one thread", ratio, target, met)
+
+
+def importance() -> Iterator[Row]:
+    for name in GRIDS_AND_BACKBONES:
+        us, one = measure(ours.all_importances, name), measure(ours.one_evaluation, name)
+        agree(name, us.answer, one.answer, 1e-12)
+        ratio, other = us.seconds / one.seconds, f"one evaluation {cost(one)}"
+        yield Row(f"All importances, {name}", cost(us), other, ratio, "≤ 4x", ratio <= 4)
+
+
+def rare() -> Iterator[Row]:
+    from benchmarks.rare_event import time_to_one_percent
+
+    gain = time_to_one_percent()
+    times = duration(gain.rare_seconds), f"crude {duration(gain.crude_seconds)}"
+    yield Row("Dodecahedron, q = 1e-3, to ±1%", *times, gain.ratio, "≥ 1e6x", gain.ratio >= 1e6)
+
+
+def growth() -> Iterator[Row]:
+    runs = {
+        "Ten times the trials, 8x8": (1.2, ours.simulate, ("8x8", 10**6, 2), ("8x8", 10**7, 2)),
+        "A ladder of 10,000 rungs, against 1,000": (10, ours.exact, ("2x1000",), ("2x10000",)),
+    }
+    for work, (most_memory, job, small, big) in runs.items():
+        before, after = measure(job, *small), measure(job, *big)
+        ratio = after.seconds / before.seconds
+        met = ratio <= 12 and after.megabytes <= most_memory * before.megabytes
+        target = f"≤ 12x, memory ≤ {most_memory:g}x"
+        yield Row(work, cost(after), f"a tenth {cost(before)}", ratio, target, met)
+
+
+def page() -> Iterator[Row]:
+    from benchmarks.page import TARGET, edit_to_chart, launch_to_chart
+    from tests.support.server import chromium
+
+    with chromium() as browser:
+        for timing in (*edit_to_chart(browser), launch_to_chart(browser)):
+            times = duration(timing.ours), f"one-chart app {duration(timing.yardstick)}"
+            met = timing.ratio <= TARGET
+            yield Row(timing.work.capitalize(), *times, timing.ratio, f"≤ {TARGET}x", met)
+
+
+GROUPS = {
+    group.__name__: group
+    for group in (exact, curve, large, simulation, importance, rare, growth, page)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}")
+    chosen = parser.parse_args().groups or list(GROUPS)
+    if unknown := set(chosen) - set(GROUPS):
+        parser.error(f"no group {', '.join(unknown)}")
+    packages = ", ".join(f"{p} {version(p)}" for p in ("numba", "repyability", "graphillion"))
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}\n")
+    print("| Work | relcore | Against | Ratio | Target |\n|---|---|---|---|---|")
+    for name in chosen:
+        for row in GROUPS[name]():
+            print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
