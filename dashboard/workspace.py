@@ -121,17 +121,16 @@ class Workspace:
         /,
         *args: Arguments.args,
         **kwargs: Arguments.kwargs,
-    ) -> bool:
+    ) -> None:
         """Apply a change as one undoable step, or keep its refusal in `problem`."""
         try:
             draft = change(self.draft, *args, **kwargs)
         except RelcoreError as error:
             self.problem = str(error)
-            return False
+            return
         self.problem = ""
         if draft != self.draft:
             self.history.push(Step(draft, self.sheet))
-        return True
 
     def update(self, network: Network) -> None:
         """Take a changed copy of the present model."""
@@ -160,7 +159,7 @@ class Workspace:
 
     def _derive(self) -> _Derived:
         if self._derived is None or self._derived.draft is not self.draft:
-            self._derived = _Derived(self.draft, self._derived and self._derived.meaning)
+            self._derived = _Derived(self.draft, self._derived.meaning if self._derived else None)
         return self._derived
 
 

@@ -35,8 +35,8 @@ def edit_canvas(
 ) -> None:
     """The canvas on which the workspace's draft is drawn and changed."""
 
-    def receive() -> bool:
-        return inbox.receive(workspace, st.session_state.get(_KEY, {}).get("outbox"))
+    def receive() -> None:
+        inbox.receive(workspace, st.session_state.get(_KEY, {}).get("outbox"))
 
     draft = workspace.draft
     if drafts.is_drawable(draft):
@@ -61,7 +61,8 @@ def edit_canvas(
     }
     _canvas(key=_KEY, data=[data], on_outbox_change=receive)
     # A run that is overtaken by the next can lose its callback.
-    if receive():
+    receive()
+    if workspace.acknowledged != data["acknowledged"]:
         st.rerun()
 
 

@@ -38,22 +38,23 @@ _CHANGES: Mapping[str, Callable[[Draft, Step], Draft]] = {
 }
 
 
-def receive(workspace: Workspace, outbox: Mapping[str, Any] | None) -> bool:
-    """Apply the edits not seen before, and say whether there were any."""
+def receive(workspace: Workspace, outbox: Mapping[str, Any] | None) -> None:
+    """Apply the edits not seen before."""
     if not outbox or outbox["token"] != workspace.token:
-        return False
+        return
     sender, last = workspace.acknowledged
     fresh = [e for e in outbox["edits"] if sender != outbox["sender"] or e["number"] > last]
     for edit in fresh:
         workspace.acknowledged = outbox["sender"], edit["number"]
         _apply(workspace, edit["steps"])
-    return bool(fresh)
 
 
 def _apply(workspace: Workspace, steps: Sequence[Step]) -> None:
     changes = [step for step in steps if step["op"] in _CHANGES]
-    if changes and not workspace.edit(_changed, changes):
-        return
+    if changes:
+        workspace.edit(_changed, changes)
+        if workspace.problem:
+            return
     for step in steps:
         if step["op"] == "select":
             workspace.select(step["ids"])

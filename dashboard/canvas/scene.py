@@ -68,7 +68,7 @@ def scene(
 
 
 def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
-    item = {key: entry[key] for key in ("id", "from", "to", "directed", "vote") if key in entry}
+    item = drafts.without(entry, "life", "component")
     life = drafts.life_of(draft, entry)
     if life is None:
         return item
@@ -88,7 +88,7 @@ def _shade(items: Collection[Entry], shading: Shading, captioned: bool) -> dict[
     values = {k: v for k, v in shading.values.items() if v is not None and not math.isnan(v)}
     finite = [value for value in values.values() if math.isfinite(value)]
     low, high = min([0.0, *finite]), max([0.0, *finite])
-    shaded = [(item, values.get(item.get("shared", item["id"]))) for item in items]
+    shaded = [(item, values.get(item.get("shared") or item["id"])) for item in items]
     for item, value in shaded:
         if value is not None and item.get("part"):
             item["level"] = round(min(max((value - low) / (high - low or 1), 0), 1), 3)

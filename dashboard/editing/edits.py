@@ -168,7 +168,7 @@ def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
     )
 
 
-def set_heading(draft: Draft, **values: Any) -> Draft:
+def set_heading(draft: Draft, /, **values: Any) -> Draft:
     """Set `name`, `description`, `time_unit`, `mission_time` or `require`; None removes one."""
     drafts.to_network(drafts.blank() | values)
     for key, value in values.items():

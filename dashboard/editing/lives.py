@@ -101,7 +101,7 @@ def form_of(life: Mapping[str, Any]) -> str:
 
 def field_texts(life: Mapping[str, Any], form: str) -> dict[str, str]:
     """What the fields of `form` show for a life that is stated in that form."""
-    values = dict(life, MTBF=life.get("mean"))
+    values: dict[str, Any] = dict(life, MTBF=life.get("mean"))
     if form == "FIT":
         values["FIT"] = float(_decimal(life["rate"]).scaleb(_FIT_EXPONENT))
     return {k: number_text(values[k]) if k in values else "" for k in FORMS[form].fields}

@@ -77,7 +77,8 @@ def _heading(workspace: Workspace, selected: Sequence[Entry]) -> str:
 def _name_field(workspace: Workspace, name: str, label: str, key: str) -> None:
     def rename(text: str) -> None:
         selection = workspace.selection
-        if workspace.edit(edits.rename, {name: text.strip()}):
+        workspace.edit(edits.rename, {name: text.strip()})
+        if not workspace.problem:
             workspace.select([text.strip() if old == name else old for old in selection])
 
     st.text_input(label, autocomplete="off", **bound(f"inspector-{key}", name, rename))

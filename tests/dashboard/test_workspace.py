@@ -78,7 +78,7 @@ def test_numbered_edits_apply_once_whatever_is_repeated_or_refused():
     sent = [link_edit(1), link_edit(2, end="nowhere"), link_edit(3)]
     for batch in (sent[:1], sent, sent[1:], sent):
         inbox.receive(workspace, {"token": workspace.token, "sender": "a", "edits": batch})
-    assert not inbox.receive(workspace, {"token": "old", "sender": "a", "edits": [link_edit(4)]})
+    inbox.receive(workspace, {"token": "old", "sender": "a", "edits": [link_edit(4)]})
     assert list(workspace.network.parts) == ["L1", "L3"]
     assert (workspace.acknowledged, len(workspace.history.past)) == (("a", 3), 2)
 
