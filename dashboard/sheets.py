@@ -57,6 +57,8 @@ def _rows(columns: Columns) -> Iterator[list[Cell]]:
 
 
 def _cell(value: object) -> Cell:
+    if type(value) is float and math.isfinite(value):
+        return value
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, numbers.Integral):

@@ -132,15 +132,16 @@ def add_curve(
     elif uncertain:
         add_band(chart, places, found, name=name, colour=colour, in_legend=False)
     least = 0 if chart.layout.yaxis.type == "log" else -math.inf
-    chart.add_scatter(
-        x=places,
-        y=[e.value if least < e.value < math.inf else None for e in found],
-        name=literal.plotly(name),
-        legendgroup=literal.plotly(name),
-        text=hover or [digits.with_interval(e) for e in found],
-        hovertemplate="%{x}: %{text}",
-        **trace,
-    )
+    trace |= {
+        "x": places,
+        "y": [e.value if least < e.value < math.inf else None for e in found],
+        "name": literal.plotly(name),
+        "legendgroup": literal.plotly(name),
+        "text": hover or [digits.with_interval(e) for e in found],
+        "hovertemplate": "%{x}: %{text}",
+    }
+    # As a dictionary it is validated once; add_scatter would do that twice.
+    chart.add_trace(trace)
 
 
 def add_band(
