@@ -31,7 +31,9 @@ const NUDGES = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrow
 export class Editor extends Frame {
   constructor() {
     super();
-    this.outbox = new Outbox();
+    // It outlives the editor, which is rebuilt when a lost connection brings a new session.
+    this.outbox = window.relcoreOutbox ??= new Outbox();
+    this.outbox.token = null;
     this.previewed = [];
     this.tools = Object.entries(TOOLS).map(([tool, [text, key, help]]) => [
       tool,
