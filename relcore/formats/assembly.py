@@ -71,8 +71,8 @@ class Assembly:
             if element.component and element.component != name:
                 named[element.component].append(element)
         strays = []
-        for row in rows:
-            name = row.id if row.id in named else self._draft.aliases.get(row.id, row.id)
+        names = self._draft.resolve([row.id for row in rows], named)
+        for row, name in zip(rows, names, strict=True):
             targets = [e for e in named.get(name, ()) if row.kind in (e.kind, "any", "shared")]
             if len({e.kind for e in targets if e.component != name}) > 1:
                 raise ModelError(
@@ -136,12 +136,13 @@ class Assembly:
                 first.id, first.component = first.id or name, ""
                 continue
             if not first.sure and name not in self._shared:
+                _check_shared_is_meant(name, elements)
                 repeated.append(name)
             part = self._shared.setdefault(name, Entry("shared", first.place, name))
             for element in elements:
-                with_name = Entry("shared", element.place, name, said=element.said)
-                with_name.life, element.life = element.life, None
-                self._merge(with_name, part)
+                own = Entry("shared", element.place, name, said=element.said, life=element.life)
+                self._merge(own, part)
+                element.life = None
         if repeated:
             self._draft.note(
                 f"Everything that names the same component is one part, and fails together: "
@@ -231,7 +232,10 @@ class Assembly:
             for k in self.links
         ]
         settings = self._draft.settings
-        if any("all" in node.terminal for node in self.nodes.values()):
+        required = {"all" in n.terminal for n in self.nodes.values() if "sink" in n.terminal}
+        if len(required) > 1 and not require:
+            raise ModelError("Either every sink is a 'required sink' or none is (--require).")
+        if True in required:
             settings["require"] = "all"
         return Network(
             nodes=nodes,
@@ -241,4 +245,14 @@ class Assembly:
             components=lives,
             require=require or settings.get("require", "any"),
             **{key: settings[key] for key in _HEADING if key in settings},
+        )
+
+
+def _check_shared_is_meant(name: str, elements: Sequence[Entry]) -> None:
+    """Rows that state their own lives, under their own ids or differently, look like a type."""
+    stated = {id(element.said): element.life for element in elements if element.said}
+    if len(stated) > 1 and (elements[0].id or len(set(stated.values())) > 1):
+        raise ModelError(
+            f"{elements[1].place}: is the component {quote(name)} one physical part, or a type "
+            "of part? Read its column as 'shared' for the first, or 'ignore' it (--column)."
         )

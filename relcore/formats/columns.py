@@ -8,6 +8,7 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats import numerals
 from relcore.formats.draft import Draft, Table, listed
+from relcore.formats.lives import is_distribution
 from relcore.formats.marks import TERMINALS
 from relcore.formats.units import Unit, parse_unit, plain
 from relcore.formats.vocabulary import QUANTITIES, ROLES, Meaning, meaning_of, squashed, unit_in
@@ -116,6 +117,8 @@ def _guess(table: Table, heading: str) -> Meaning:
     words = {plain(str(cell)) for cell in cells}
     if table.kind == "links" and words and words <= {"directed", "undirected"}:
         return Meaning("directed") if meaning.role != "two-way" else meaning
+    if squashed(heading) in ("type", "model", "law") and any(map(is_distribution, words)):
+        return Meaning("dist")
     return meaning if _fits(meaning.role, table.kind, cells, words) else Meaning()
 
 

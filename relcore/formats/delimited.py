@@ -68,6 +68,7 @@ def trimmed(cell: str) -> str:
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator in _WORDS:
         for number, line in enumerate(io.StringIO(text, newline=None), 1):
+            line = re.sub(r"^%", "#", re.sub(r"(?<=\S)[ \t]{1,99}# .*", "", line))
             words = [quoted or bare for quoted, bare in _WORDS[separator].findall(line)]
             if words[:1] == ["#"] and {"from", "to"} <= roles_in(words[1:3], "links", {}):
                 yield number, words[1:]

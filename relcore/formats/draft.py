@@ -1,6 +1,6 @@
 """What every reader returns: a file's content as tables, before any of it has a meaning."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -60,6 +60,13 @@ class Draft:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def resolve(self, names: Sequence[str], known: Container[str]) -> list[str]:
+        """`names`, with an alias replaced by its node's name, and a note if that happens."""
+        found = [name if name in known else self.aliases.get(name, name) for name in names]
+        if taken := [f"{old} = {new}" for old, new in zip(names, found, strict=True) if old != new]:
+            self.note(f"Nodes were found by their other names in the file: {listed(taken)}.")
+        return found
 
 
 def listed(names: Collection[Any]) -> str:

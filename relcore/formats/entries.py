@@ -9,7 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats import marks, numerals
 from relcore.formats.draft import Draft, Row, Table, listed
 from relcore.formats.lives import LifeColumns, Statement
-from relcore.formats.vocabulary import QUANTITIES, Meaning, squashed
+from relcore.formats.vocabulary import NAME_ROLES, QUANTITIES, Meaning, squashed
 from relcore.model.checks import at, quote
 from relcore.model.lifetimes import Life
 
@@ -71,13 +71,7 @@ def _check_roles(table: Table, headings: Mapping[str, str]) -> None:
             f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
             'or say which they are (--column "HEADING=from" --column "HEADING=to").'
         )
-    if table.kind != "links" and not headings.keys() & {
-        "id",
-        "node",
-        "link",
-        "component",
-        "shared",
-    }:
+    if table.kind != "links" and headings.keys().isdisjoint(NAME_ROLES):
         raise ModelError(
             f"Which column of the component table holds the names? {columns} Head it 'id', "
             'or say which it is (--column "HEADING=id").'
@@ -86,9 +80,7 @@ def _check_roles(table: Table, headings: Mapping[str, str]) -> None:
 
 def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, str]) -> Entry:
     names: dict[str, str] = {
-        role: name_of(values[role])
-        for role in ("from", "to", "node", "link", "id", "shared", "component")
-        if role in values
+        role: name_of(values[role]) for role in ("from", "to", *NAME_ROLES) if role in values
     }
     entry = Entry("link", row.place, sure="shared" in names)
     entry.component = names.get("shared") or names.get("component", "")
@@ -100,7 +92,7 @@ def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, 
                 raise ModelError(f"the link has no node under {quote(headings.get(end, end))}.")
         _fill_link(entry, names, values)
         return entry
-    role = next((r for r in ("node", "link", "id", "component", "shared") if r in names), "")
+    role = next((r for r in NAME_ROLES if r in names), "")
     if not role:
         raise ModelError("the row has values but no name.")
     entry.id = names[role]

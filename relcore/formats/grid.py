@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
@@ -13,12 +13,11 @@ from relcore.formats.entries import name_of
 from relcore.formats.limits import MAX_COLUMNS, check_columns
 from relcore.formats.numerals import is_blank, is_number
 from relcore.formats.units import parse_unit
-from relcore.formats.vocabulary import QUANTITIES, meaning_of
+from relcore.formats.vocabulary import NAME_ROLES, QUANTITIES, meaning_of
 from relcore.model.checks import quote
 
 HEADER_WITHIN = 50
 _NO_UNIT = ("", "-", "[-]", "(-)")
-_NAMES = {"id", "node", "link", "component", "shared"}
 _TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum(?:me)?|gesamt|average|합계):?$", re.I)
 
 
@@ -66,7 +65,9 @@ def named_header(grid: Grid, kind: str, chosen: Mapping[str, str]) -> int | None
         if kind == "links":
             heads = {"from", "to"} <= roles and not _is_data(line, grid.lines[index + 1 :], roles)
         else:
-            heads = bool(roles & _NAMES and roles & {*QUANTITIES, "life", "vote", "terminal"})
+            heads = bool(
+                roles & {*NAME_ROLES} and roles & {*QUANTITIES, "life", "vote", "terminal"}
+            )
         if heads:
             return index
     return None
@@ -193,6 +194,8 @@ def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
             f"{place} has more values than there are headings; the first is {quote(extra[0])}. "
             "A name or number that holds the separator needs quotes around it."
         )
+    if grid.decimal == "." and not grid.spaced:
+        _check_unsplit(place, line.cells, headings)
     if grid.spaced and 2 < len(line.cells) < width:
         raise ModelError(
             f"{place} has {len(line.cells)} values for {width} columns, and spaces cannot show "
@@ -203,8 +206,24 @@ def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
     )
 
 
+def _check_unsplit(place: str, cells: list[str], headings: list[str]) -> None:
+    """Between commas, an unquoted 0,9 or 1,500 falls in two, and may still fill the row."""
+    for index, (left, right) in enumerate(pairwise(cells[: len(headings)])):
+        if left.isdigit() and right.isdigit():
+            role = meaning_of(headings[index]).role
+            spills = len(cells) > len(headings) or headings[index + 1] == f"column {index + 2}"
+            if (role == "reliability" and left == "0") or (role in QUANTITIES and spills):
+                raise ModelError(
+                    f"{place}, column {quote(headings[index])}: {quote(f'{left},{right}')} may be "
+                    f"one number. Put quotes around it if it is, and add .0 to the first if not."
+                )
+
+
 def _roles_by_position(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
     names = ["from", "to"] if table.kind == "links" else ["id"]
+    seconds = {row.cells.get("column 2") for row in table.rows}
+    if table.kind == "links" and seconds <= {"->", "<-", "<->", "--", "→", "↔"}:
+        names.insert(1, "directed")
     values = table.headings[len(names) :]
     if any(chosen_for(table.kind, heading, chosen) is None for heading in values[1:]):
         return {}

@@ -159,6 +159,11 @@ def _value(cell: object, heading: str, role: str, unit: Unit, mark: str) -> _Val
     return _Value(role, number, unit.base, heading, cell)
 
 
+def is_distribution(word: str) -> bool:
+    """Whether a word can only name a distribution, as "fixed" and "normal" need not."""
+    return _FAMILIES.get(squashed(word)) in ("exponential", "weibull", "lognormal", "gamma")
+
+
 def _family(word: object) -> str:
     if squashed(str(word)) not in _FAMILIES:
         raise ModelError(f"{quote(word)} is not a distribution; they are {', '.join(_PARAMETERS)}.")
@@ -173,7 +178,7 @@ def statement_of(life: object) -> Statement:
         entry = (life if isinstance(life, Life) else Life.from_dict(life)).to_dict()
         dist = entry.pop("dist")
         return Statement(dist, [_Value(k, Decimal(repr(v)), "", k, v) for k, v in entry.items()])
-    named = re.fullmatch(r"([^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
+    named = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
     said = Statement(_family(named[1]) if named else "")
     for pair in re.split(r"[,;](?=\s*[^\W\d])", (named[2] or "") if named else life):
         name, equals, number = (part.strip() for part in pair.partition("="))
@@ -200,7 +205,10 @@ def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life 
     dist = said.dist or _implied(values, draft)
     used = [value for value in values if value.role in _PARAMETERS.get(dist, ())]
     if values and not used:
-        raise ModelError(f"{quote(values[0].heading)} is no parameter of a {dist} life.")
+        known = ", ".join(sorted(_PARAMETERS.get(dist, ["none"])))
+        raise ModelError(
+            f"a {dist} life has no {quote(values[0].heading)}; its parameters: {known}."
+        )
     for value in values:
         if value.role not in _PARAMETERS[dist]:
             draft.note(f"{quote(value.heading)} was not used where the distribution is {dist}.")

@@ -24,7 +24,7 @@ def find_terminals(
     found = {}
     for role in ("source", "sink"):
         names = _names(options.get(f"{role}s")) or _names(draft.settings.get(f"{role}s"))
-        names = [name if name in nodes else draft.aliases.get(name, name) for name in names]
+        names = draft.resolve(names, nodes)
         found[role] = names or [name for name, node in nodes.items() if role in node.terminal]
     usual, taken = _usual_names(nodes), {*found["source"], *found["sink"]}
     guesses = zip(found, usual or _only_ends(links) or (), strict=False)

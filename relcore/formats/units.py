@@ -84,7 +84,7 @@ def _probability(words: str) -> Unit | None:
 
 def _time(words: str) -> Unit | None:
     words = re.sub(r"\b(?:operating|flight|of) ", "", words)
-    words = re.sub(r"^k(?=h)", "k ", words)
+    words = re.sub(r"^k(?=h)", "k ", words.removeprefix("/").strip())
     match = re.fullmatch(r"(.*?)\s*([^\W\d]+)", words)
     count = _count(match[1]) if match else None
     if match and count and match[2] in _BASES:

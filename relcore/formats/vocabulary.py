@@ -22,6 +22,9 @@ QUANTITIES = {
 }
 """The roles that are parameters of a life, and what each one measures."""
 
+NAME_ROLES = ("node", "link", "id", "component", "shared")
+"""The roles that can name a row of a component table, the strongest first."""
+
 _ENDS = {
     "from": "from source src start origin tail begin upstream predecessor parent von quelle de "
     "desde origen 시작 출발",
@@ -49,7 +52,7 @@ _WORDS = {
     "reliability": "reliability rel survivalprobability successprobability probabilityofsuccess "
     "probabilityofsurvival psuccess zuverlässigkeit fiabilité fiabilidad 신뢰도 p",
     "unreliability": "unreliability failureprobability failureprob failprob probabilityoffailure "
-    "probfailure pfail pof ausfallwahrscheinlichkeit 불신뢰도 고장확률 q",
+    "probfailure proboffailure pfail pof ausfallwahrscheinlichkeit 불신뢰도 고장확률 q",
     "rate": "rate failurerate failrate hazardrate lambda λ ausfallrate tauxdedéfaillance 고장률",
     "mean": "mean mtbf mttf meanlife meantimebetweenfailures meantimebetweenfailure "
     "meantimetofailure 평균수명",
@@ -71,7 +74,7 @@ _FILLER = re.compile(
     r"(?=\w)|\b(?:parameter|param|value)\b"
 )
 _SYMBOLS = ("r", "rt", "t", "f", "ft", "qt", "01", "0to1")
-_PERIODIC = {"annual failure rate": "per year", "hourly failure rate": "per hour"}
+_RATES = {"fit rate": "FIT", "annual failure rate": "per year", "hourly failure rate": "per hour"}
 _LONGEST = 120
 
 
@@ -111,14 +114,15 @@ def squashed(text: str) -> str:
 def meaning_of(heading: str) -> Meaning:
     if len(heading) > _LONGEST:
         return Meaning()
-    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])| #\d+$", " ", heading))
+    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=MT[BT]F)(?=[A-Z][a-z])| #\d+$", " ", heading))
+    text = re.sub(r"^\W?(?:%|percent )\W*(.+)", r"\1 %", text)
     role, rank = _SPELLINGS.get(squashed(text), ("", 0))
     if role and "%" not in text and "/" not in text:
         return Meaning(role, rank=rank)
     if re.match(r"fit|fpmh|failures", text) and (unit := parse_unit(text, "rate")):
         return Meaning("rate", unit)
-    if text in _PERIODIC:
-        return Meaning("rate", parse_unit(_PERIODIC[text], "rate"))
+    if text in _RATES:
+        return Meaning("rate", parse_unit(_RATES[text], "rate"))
     return _parameter(_FILLER.sub("", text).strip())
 
 

@@ -53,6 +53,7 @@ def test_nodes_labelled_none_stay_apart_and_self_loops_go():
     reading = read(graphml(nodes + edges), sources=["0"], sinks=["None#1"])
     assert (arcs(reading.model), reading.sources) == (["None#0-None#1"], ("None#0",))
     assert "Dropped 1 self-loop" in " ".join(reading.notes)
+    assert "other names in the file: '0 = None#0'" in " ".join(reading.notes)
 
 
 def test_gml_with_repeated_labels_parallel_links_and_an_isolated_node():

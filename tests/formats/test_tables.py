@@ -3,7 +3,7 @@
 import pytest
 
 import relcore
-from relcore import Exponential, Fixed, Lognormal, Normal, Weibull
+from relcore import Exponential, Fixed, Gamma, Lognormal, Normal, Weibull
 from tests.support.files import arcs, lives, model_of, notes, read
 
 CLEAN = "from,to,reliability\ns,main pump,0.9\nmain pump,t,0.85\n"
@@ -68,6 +68,9 @@ def test_a_named_encoding_is_followed():
         ("Reliability R(t)", "1,000", Fixed(1)),
         ("Reliability (%)", "99.999", Fixed(0.99999)),
         ("Failure probability (ppm)", "3", Fixed(unreliability=3e-6)),
+        ("% reliability", "50", Fixed(0.5)),
+        ("MTBF/h", "50", Exponential(mean=50)),
+        ("Type;shape;scale", "Gamma;2;10", Gamma(2, 10)),
         ("q", "1e-18", Fixed(unreliability=1e-18)),
         ("Weibull shape (β);Scale η (days)", "2;10", Weibull(2, 240)),
         ("beta;eta;gamma", "2;900;50", Weibull(2, 900, 50)),
@@ -102,6 +105,8 @@ def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
     ("text", "message"),
     [
         ("from,to,reliability\ns,t,0,9\n", "Row 2 has more values than there are headings"),
+        ("from,to,reliability,remark\ns,t,0,9\n", "'0,9' may be one number"),
+        ("from,to,MTBF,remark\ns,t,1,500,\n", "'1,500' may be one number"),
         ("from,to,reliability\ns,t,90\n", "put % in the heading"),
         ("from,to,reliability\ns,,0.9\n", "Row 2: the link has no node under 'to'"),
         ("from,to,reliability\ns,a,0.9\na t 0.9\n", "Row 3: the link has no node"),
@@ -114,6 +119,8 @@ def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
         ("from,to,rate (Mbit/s)\ns,t,100\n", "unit of column 'rate (Mbit/s)'"),
         ("from,to,rate,MTBF\ns,t,0.001,500\n", "disagree"),
         ("from,to,rate,reliability\ns,t,0.001,0.9\n", "describe different lives"),
+        ("id,from,to,component,rate\nV1,s,t,valve,1\nV2,s,t,valve,1\n", "or a type of part?"),
+        ("from,to,node,terminal\ns,t,,\ns,u,,\n,,t,sink\n,,u,required sink\n", "Either every"),
         ("from,to,beta\ns,t,2\n", "needs 'scale'"),
         ("from,to,rate (per km),MTBF (h)\ns,a,1,\na,t,,1\n", "'km' cannot be converted"),
         ("from,to,directed\ns,t,maybe\n", "'maybe' is not a direction"),
@@ -175,6 +182,7 @@ def test_directions():
     text = "from,to,direction\ns,a,one-way\na,b,\nt,b,<-\n"
     assert arcs(model_of(text)) == ["s>a", "a-b", "b>t"]
     assert arcs(model_of(text, directed=False)) == ["s-a", "a-b", "b-t"]
+    assert arcs(model_of("% two links\ns -> a  # main\na -- t\n")) == ["s>a", "a-t"]
     assert arcs(model_of("Source,Target,Type\ns,t,Directed\n")) == ["s>t"]
     assert arcs(model_of("from,to,bidirectional\ns,t,no\ns,t,yes\n")) == ["s>t", "s-t"]
 
