@@ -139,7 +139,8 @@ def _poll(slot: str, label: str) -> None:
         st.rerun()
     job = place.job
     elapsed = digits.duration(max(1, round(time.monotonic() - place.started)))
-    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, f"{job.done:.0%}", elapsed])))
+    done = f"{job.done:.0%}" if job.stage else ""
+    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed])))
     st.progress(min(max(job.done, 0.0), 1.0), literal.markdown(text))
 
 

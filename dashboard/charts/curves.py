@@ -43,6 +43,11 @@ def reliability_chart(
 def unreliability_chart(model: Model, results: Results, *, height: int = 340) -> go.Figure:
     """1-R(t) on log axes, where a very reliable system's curve can be read."""
     chart = _over_time(model, results, "Unreliability 1 − R(t)", height, log=True)
+    every = [point for result in results.values() for point in result.points]
+    chart.update_layout(
+        xaxis=style.log_ticks(point.time for point in every),
+        yaxis=style.log_ticks(point.unreliability.value for point in every),
+    )
     for (name, result), colour, dash in zip(
         results.items(), cycle(style.COLOURS), cycle(style.DASHES)
     ):
@@ -140,7 +145,7 @@ def _over_time(
     chart = style.figure(
         x=style.axis_title("Time", model.time_unit),
         y=quantity,
-        caption=style.caption(model, *results.values(), extra="pointwise intervals" * sampled),
+        caption=style.caption(model, *results.values(), extra="pointwise" if sampled else ""),
         log_x=log,
         log_y=log,
         height=height,

@@ -47,7 +47,10 @@ def failure_chart(
     short = (style.shortened(label, _LONGEST_LABEL) for label in labels)
     chart.update_layout(
         margin={"t": 10},
-        xaxis={"range": [first, last + 0.2 * (last - first)]},
+        xaxis={
+            "range": [first, last + 0.2 * (last - first)],
+            **style.log_ticks([10**first, *seen]),
+        },
         yaxis={
             "tickvals": rows,
             "ticktext": [literal.plotly(label) for label in short],

@@ -184,6 +184,12 @@ def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
     }
 
 
+def log_ticks(values: Iterable[float]) -> dict[str, Any]:
+    """Axis settings that label only the powers of ten, where there are enough of those."""
+    seen = [math.log10(value) for value in values if 0 < value < math.inf]
+    return {"dtick": 1} if seen and 2 <= max(seen) - min(seen) <= 10 else {}
+
+
 def mark_x(chart: go.Figure, x: float, label: str) -> None:
     """A dotted vertical line, such as the mission time, with its label on top."""
     line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
@@ -211,5 +217,5 @@ def _axis(title: str, log: bool) -> dict[str, Any]:
         "exponentformat": "power",
         "separatethousands": True,
     }
-    on_log = {"type": "log", "nticks": 7, "minorloglabels": "complete"}
+    on_log = {"type": "log", "minorloglabels": "complete"}
     return axis | (on_log if log else {"minexponent": 6})

@@ -37,7 +37,7 @@ def server(cluster, tmp_path_factory):
 def test_the_file_opens_and_its_text_stays_literal(page):
     for place in (".about", ".headline", ".notes", ".xtitle", ".annotation-text"):
         expect(page.locator(place)).to_contain_text(TEXT)
-    label = page.locator(".st-key-design-mission_time label")
+    label = page.locator("[class*=st-key-design-mission] label")
     assert label.inner_text().replace("\u2060", "") == f"Mission ({TEXT})"
     assert label.locator("a, img, em, .katex").count() == 0
 

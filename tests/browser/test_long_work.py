@@ -21,7 +21,9 @@ def start_endless_run(page):
     choose(page, "Engine", "monte-carlo")
     fill(page, "Trials", ENDLESS)
     page.get_by_role("button", name="Run").click()
-    expect(page.locator(".st-key-running-answer")).to_contain_text(re.compile(r"Solving · .*%"))
+    expect(page.locator(".st-key-running-answer")).to_contain_text(
+        re.compile(r"Solving · .+ · .+%")
+    )
 
 
 def wait_until_server_is(address, *, busy):

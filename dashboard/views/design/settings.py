@@ -8,7 +8,9 @@ import streamlit as st
 import relcore
 from dashboard import digits, literal
 from dashboard.charts.style import axis_title
-from dashboard.editing import edits
+from dashboard.editing import edits, lives
+from dashboard.editing.drafts import Draft
+from dashboard.views.bound import bound
 from dashboard.workspace import Workspace
 
 POINT_ENGINES = ("hazard", "rare-event")
@@ -96,20 +98,18 @@ def _simulation(engine: str, timed: bool) -> None:
 
 
 def _mission_time(workspace: Workspace) -> None:
-    def change() -> None:
-        workspace.edit(lambda draft: edits.set_heading(draft, mission_time=st.session_state[key]))
-
-    key = _key("mission_time")
-    st.session_state[key] = workspace.draft.get("mission_time")
-    st.number_input(
+    time = workspace.draft.get("mission_time")
+    shown = "" if time is None else lives.number_text(time)
+    st.text_input(
         literal.markdown(axis_title("Mission", workspace.draft.get("time_unit", ""))),
-        min_value=0.0,
-        value=None,
-        step=1.0,
-        format="%g",
-        key=key,
-        on_change=change,
+        autocomplete="off",
+        **bound(_key("mission"), shown, lambda text: workspace.edit(_with_mission_time, text)),
     )
+
+
+def _with_mission_time(draft: Draft, text: str) -> Draft:
+    time = lives.parse_number(text, "The mission time") if text.strip() else None
+    return edits.set_heading(draft, mission_time=time)
 
 
 def _key(name: str) -> str:

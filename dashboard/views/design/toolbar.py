@@ -7,6 +7,7 @@ import streamlit as st
 from dashboard import navigation, samples
 from dashboard.views import report, templates, upload
 from dashboard.views.design import settings
+from dashboard.views.line.state import open_line
 from dashboard.workspace import Workspace
 from relcore import Network
 
@@ -41,16 +42,16 @@ def _new_menu(workspace: Workspace) -> None:
 
 
 def _sample_menu(workspace: Workspace) -> None:
-    """Nothing stays chosen, so an edited sample can be opened afresh."""
+    """Each choice gets a new, empty menu, so an edited sample can be opened afresh."""
+    opened = st.session_state.get(_SAMPLE, 0)
+    key = f"{_SAMPLE}-{opened}"
 
     def open_chosen() -> None:
-        name, st.session_state[_SAMPLE] = st.session_state[_SAMPLE], None
+        name, st.session_state[_SAMPLE] = st.session_state[key], opened + 1
         model = name and samples.load(name)
         if isinstance(model, Network):
             workspace.load(model)
         elif model:
-            from dashboard.views.line.state import open_line
-
             open_line(model)
             st.session_state["design-leaves"] = True
 
@@ -61,7 +62,7 @@ def _sample_menu(workspace: Workspace) -> None:
         samples.names(),
         index=None,
         format_func=lambda name: samples.load(name).name,
-        key=_SAMPLE,
+        key=key,
         on_change=open_chosen,
         placeholder="Open a sample",
         label_visibility="collapsed",
