@@ -151,7 +151,7 @@ def importance_over_time_chart(
 
 
 def shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+    return style.shortened(name, _LONGEST_LABEL)
 
 
 def importance_table(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:

@@ -1,6 +1,5 @@
 """The report on one network."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import relcore
@@ -8,6 +7,7 @@ from dashboard import digits, literal
 from dashboard.canvas import Marks, Shading
 from dashboard.charts import curves, style, what_if
 from dashboard.charts import importance as charts
+from dashboard.editing import lives
 from dashboard.report.document import ASSUMPTIONS, Document, success_rule
 from dashboard.views import studies
 from dashboard.views.design import headline
@@ -118,24 +118,19 @@ def _add_reproduction(report: Document, study: Study, answer: Answer, weights: I
         f"Save the model file as {name} and run:"
     )
     results = {result.engine: result for result in (answer.mission, answer.curve)}
-    runs = [("analyze", result) for result in results.values()]
-    report.code(
-        [
-            *(
-                " ".join(["relcore", command, name, *_options(study, result)])
-                for command, result in (*runs, ("importance", weights))
-            ),
-            f"relcore-dashboard {name}",
-        ]
-    )
+    commands = [_command("analyze", name, study, result) for result in results.values()]
+    commands += [_command("importance", name, study, weights), f"relcore-dashboard {name}"]
+    report.code(commands)
     report.source(name, relcore.export(study.network).data)
 
 
-def _options(study: Study, result: Result | Importance) -> Iterator[str]:
-    yield f"--engine {result.engine} --time {study.time!r}".removesuffix(".0")
+def _command(command: str, file: str, study: Study, result: Result | Importance) -> str:
+    time = lives.number_text(study.time)
+    line = f"relcore {command} {file} --engine {result.engine} --time {time}"
     if not result.exact:
-        yield f"--trials {result.trials} --seed {result.seed} --confidence {result.confidence}"
+        line += f" --trials {result.trials} --seed {result.seed} --confidence {result.confidence}"
     if isinstance(result, Result) and result.engine == "monte-carlo":
-        yield f"--interval {study.settings.interval}"
+        line += f" --interval {study.settings.interval}"
     if result.engine == "hazard":
-        yield f"--cut-rule {study.settings.cut_rule}"
+        line += f" --cut-rule {study.settings.cut_rule}"
+    return line

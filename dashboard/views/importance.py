@@ -10,6 +10,7 @@ from dashboard.charts.importance import MEASURES
 from dashboard.downloads import show_figure, table_downloads
 from dashboard.report import tables
 from dashboard.views import studies
+from dashboard.views.choice import choice
 from dashboard.views.design import tabs
 from dashboard.views.design.answer import Answer
 from dashboard.views.studies import Study
@@ -46,22 +47,6 @@ def show(study: Study, answer: Answer) -> tuple[Shading | None, Marks | None]:
     title = MEASURES[measure].short + charts.at_time(study.network, study.time)
     values = {part.id: getattr(part, measure) for part in found.components}
     return Shading(title, values), Marks("Single point of failure", single_points)
-
-
-def choice(label: str, options: dict[str, str], *, key: str) -> str:
-    """A row of buttons, one of which is always chosen: at first, the first."""
-    first = next(iter(options))
-    chosen = st.segmented_control(
-        label,
-        list(options),
-        default=first,
-        required=True,
-        format_func=options.__getitem__,
-        key=key,
-        label_visibility="collapsed",
-        persist_state="session",
-    )
-    return chosen if chosen in options else first
 
 
 def _show_ranking(

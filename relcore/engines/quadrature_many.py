@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
 from relcore.engines.quadrature import rule
 from relcore.model.life_table import LifeTable
 from relcore.work import Chunks, Work
@@ -73,7 +73,7 @@ def _over_panels(integrands: Integrands, panels: Floats) -> Floats:
     return np.array([values @ weights, error, rounding @ weights])
 
 
-def _too_rough(value: Floats, error: Floats, rounding: Floats) -> Floats:
+def _too_rough(value: Floats, error: Floats, rounding: Floats) -> Flags:
     """The panels that hold more than their share of some function's excess error."""
     allowed = _TOLERANCE * value.sum(axis=1) + 4 * rounding.sum(axis=1) + _NEGLIGIBLE
     unsettled = error.sum(axis=1) > allowed

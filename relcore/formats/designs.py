@@ -19,14 +19,13 @@ def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
     """The designs in a designs file, given its path or its bytes."""
     data = source if isinstance(source, bytes) else decoding.read_bytes(Path(source))
     decoding.check_length(len(data))
-    text, encoding, guessed = decoding.decode(data)
+    text, _, guessed = decoding.decode(data)
     if not text.strip():
         raise ModelError("The file is empty.")
     entries = _entries(json_text.parse(text))
     if guessed:
         raise ModelError(
-            f"The file is not in UTF-8 (it may be in {encoding}), so its names could be misread. "
-            "Save it as UTF-8."
+            "The file is in an old code page, so its names could be misread. Save it as UTF-8."
         )
     designs: dict[str, Any] = {}
     for number, entry in enumerate(entries, 1):

@@ -106,15 +106,8 @@ def _common_mission(timed: Mapping[str, Network]) -> float:
 def _figures(
     name: str, network: Network, time: float, request: Request, exact: bool
 ) -> ComparedDesign:
-    curve = analyze(
-        network,
-        "exact" if exact else "monte-carlo",
-        times=request.times,
-        trials=request.trials,
-        seed=request.seed,
-        confidence=request.confidence,
-        **vars(request.work),
-    )
+    engine = "exact" if exact else "monte-carlo"
+    curve = analyze(network, engine, times=request.times, **studies.run_options(request))
     point = next(point for point in curve.points if point.time == time)
     return ComparedDesign(
         name=name,

@@ -54,8 +54,7 @@ def duplication_gains(
     time = options.time_or_mission(network, time)
     work = Work(progress, cancel, executor, threads)
     request = studies.checked_request(np.array([time]), trials, seed, confidence, work)
-    run = {"trials": request.trials, "seed": request.seed, "confidence": request.confidence}
-    weights = importance(network, time, engine=engine, **run, **vars(work))
+    weights = importance(network, time, engine=engine, **studies.run_options(request))
     if weights.exact:
         longer, notes = _exact_mttf_gains(network, request)
     else:

@@ -25,6 +25,12 @@ def checked_request(
     )
 
 
+def run_options(request: Request) -> dict[str, Any]:
+    """The keyword arguments with which `analyze` or `importance` does as `request` asks."""
+    sampling = {name: getattr(request, name) for name in ("trials", "seed", "confidence")}
+    return sampling | vars(request.work)
+
+
 def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:
     """Whether `engine` means 'exact' for all of `networks`, whose diagrams are then built."""
     if checks.one_of(engine, "engine", ("auto", "exact", "monte-carlo")) == "monte-carlo":

@@ -87,10 +87,10 @@ def sweep(
     else:
         results = list(_results(change, numbers, engine, request))
     found = [(result, point) for result in results for point in result.points]
-    engines = dict.fromkeys(result.engine for result in results)
+    heading = studies.heading(request, exact=all(result.exact for result in results))
+    heading["engine"] = " + ".join(dict.fromkeys(result.engine for result in results))
     return Sweep(
-        **studies.heading(request, exact=all(result.exact for result in results))
-        | {"engine": " + ".join(engines)},
+        **heading,
         parameter=parameter,
         parts=tuple(change.present),
         relative=relative,
@@ -162,10 +162,7 @@ def _analyzed_at(change: _Change, engine: str, request: Request, value: float) -
 
 
 def _analyzed(network: Network, engine: str, request: Request) -> Result:
-    run: dict[str, Any] = {
-        name: getattr(request, name) for name in ("trials", "seed", "confidence")
-    }
-    result = analyze(network, engine, times=request.times, **run, **vars(request.work))
+    result = analyze(network, engine, times=request.times, **studies.run_options(request))
     return replace(result, _curve=None)
 
 

@@ -74,7 +74,8 @@ def test_the_loop(page, report_of):
     press(page, "What would a second one gain?")
     expect(page.locator(".gain .part").nth(1)).to_have_text("Switchboard")
     press(page, "Duplicate")
-    press(page, "undo Undo")
+    page.get_by_role("tabpanel").get_by_role("button", name="Undo").click()
+    idle(page)
     assert float(headline(page, "reliability")) == before
     press(page, "Duplicate")
     # The switchboard is in series with all the rest, so its p becomes p (1 + q).

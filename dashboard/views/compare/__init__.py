@@ -9,12 +9,12 @@ from dashboard.charts.style import axis_title, method
 from dashboard.downloads import show_figure, table_downloads
 from dashboard.report import tables
 from dashboard.views import report, studies
+from dashboard.views.choice import choice
 from dashboard.views.compare import managing
 from dashboard.views.compare import shelf as shelves
 from dashboard.views.compare.shelf import Shelf
 from dashboard.views.design import settings
 from dashboard.views.design.answer import is_slow
-from dashboard.views.importance import choice
 from dashboard.views.studies import Contest
 from relcore import Comparison
 

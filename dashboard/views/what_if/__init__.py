@@ -3,8 +3,8 @@
 import streamlit as st
 
 from dashboard.canvas import Shading
+from dashboard.views.choice import choice
 from dashboard.views.design.answer import Answer
-from dashboard.views.importance import choice
 from dashboard.views.studies import Study
 from dashboard.views.what_if import duplicating, sweeping
 from dashboard.workspace import Workspace

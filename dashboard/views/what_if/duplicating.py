@@ -16,9 +16,9 @@ from dashboard.charts.importance import at_time
 from dashboard.charts.what_if import COPY_ASSUMED, gain_table, gain_texts
 from dashboard.downloads import table_downloads
 from dashboard.views import studies
+from dashboard.views.choice import choice
 from dashboard.views.compare import shelf
 from dashboard.views.design.answer import Answer
-from dashboard.views.importance import choice
 from dashboard.views.studies import Study
 from dashboard.workspace import Workspace
 from relcore import Network, PartGain, RelcoreError

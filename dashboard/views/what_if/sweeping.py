@@ -14,8 +14,8 @@ from dashboard.charts.importance import shortened
 from dashboard.charts.what_if import QUANTITIES, sweep_chart, sweep_table
 from dashboard.downloads import show_figure, table_downloads
 from dashboard.editing import lives
+from dashboard.views.choice import choice
 from dashboard.views.design.answer import Answer
-from dashboard.views.importance import choice
 from dashboard.views.studies import Study
 from dashboard.workspace import Workspace
 from relcore import ModelError, Network, Sweep
