@@ -25,11 +25,12 @@ from relcore.structure.graph import Graph
 from relcore.structure.reduction import Reduction, reduce
 from relcore.work import Chunks
 
-# A step takes about 4 ns.
+# A step takes about 3 ns.
 _STEPS_IN_CHUNK = 30_000_000
 _MOST_STEPS_IN_TRIAL = 150_000_000
-_AFFORDABLE_STEPS = 25_000_000_000
+_AFFORDABLE_STEPS = 35_000_000_000
 _MOST_TRIALS_IN_CHUNK = 1 << 18
+_MOST_PROBABILITIES = 10_000_000
 _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
 
 _NO_MTTF = "MTTF is not given: 'rare-event' estimates single times. Use 'exact' or 'monte-carlo'."
@@ -84,7 +85,7 @@ class _LaterChunks:
 def solve(network: Network, request: Request) -> Solution:
     graph = Graph.of(network)
     reduction, net = _structure(graph)
-    times = np.unique(request.times) if network.is_timed else np.zeros(1)
+    times = _distinct_times(network, request)
     instants = []
     for instant in _instants(network, graph, reduction, times):
         request.work.check()
@@ -104,9 +105,9 @@ def is_affordable(network: Network, request: Request) -> bool:
     It counts the steps of a first chunk at up to three of the times, whatever the seed.
     """
     graph = Graph.of(network)
-    times = np.unique(request.times) if network.is_timed else np.zeros(1)
-    tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
     try:
+        times = _distinct_times(network, request)
+        tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
         reduction, net = _structure(graph)
         steps = []
         for instant in _instants(network, graph, reduction, tried):
@@ -118,6 +119,16 @@ def is_affordable(network: Network, request: Request) -> bool:
     except LimitError:
         return False
     return sum(steps) * len(times) <= _AFFORDABLE_STEPS * len(tried)
+
+
+def _distinct_times(network: Network, request: Request) -> Floats:
+    times = np.unique(request.times) if network.is_timed else np.zeros(1)
+    if len(times) * len(network.parts) > _MOST_PROBABILITIES:
+        raise LimitError(
+            f"The 'rare-event' engine simulates each time apart, and {len(times):,} times are too "
+            f"many for {len(network.parts):,} parts. Ask for fewer, or use 'monte-carlo'."
+        )
+    return times
 
 
 @lru_cache(maxsize=4)

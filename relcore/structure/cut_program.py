@@ -15,7 +15,7 @@ from relcore.errors import LimitError
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
-_MOST_SECONDS_FOR_A_CUT = 5.0
+_MOST_SECONDS_FOR_A_CUT = 3.0
 _SOLVED, _INFEASIBLE = 0, 2
 
 

@@ -111,7 +111,7 @@ def _fit_capacities(net: FlowNetwork, search: Search, case: int) -> bool:
     head, mate, part, cases = net.head, net.mate, net.part, net.cases
     weight, status, flow, excess = search.weight, search.status, search.flow, search.excess
     capacity = search.capacity
-    search.steps[0] += len(head)
+    search.steps[0] += 2 * len(head)
     largest = 0
     for arc in range(len(head)):
         largest = max(largest, flow[case, arc])
@@ -201,12 +201,13 @@ def _nearest_demand(net: FlowNetwork, search: Search, case: int) -> int:
 def _list_cut(net: FlowNetwork, search: Search, case: int) -> int:
     """List once each open part that leads off the source's side, and return their number."""
     first, head, part, cases = net.first, net.head, net.part, net.cases
-    came_by, status = search.came_by, search.status
+    came_by, status, steps = search.came_by, search.status, search.steps
     listed, is_listed = search.listed, search.is_listed
     count = 0
     for node in range(len(came_by)):
         if came_by[node] == _UNSEEN:
             continue
+        steps[0] += first[node + 1] - first[node]
         for arc in range(first[node], first[node + 1]):
             crosses = came_by[head[arc]] == _UNSEEN and cases[case, arc] != ABSENT
             if crosses and status[part[arc]] == OPEN and not is_listed[part[arc]]:

@@ -36,6 +36,6 @@ def test_a_refusal_is_shown_beside_the_other_answers(visit):
     open_tab(page, "Variance ratio")
     assert len(curve(page, "ratio-against-time", "least-likely, exact")) > 10
     open_tab(page, "Answers")
-    open_sample(page, "Kim")
+    open_sample(page, "28 one-way branches (Kim and Choi)")
     assert headline(page, "unreliability") == "0.338248"
     page.get_by_text("goes through all 2^n states").wait_for()

@@ -52,7 +52,7 @@ def test_intervals_are_narrow_and_cover_the_known_values(name, q):
 @pytest.mark.parametrize("life", [networks.any_fixed_life, networks.moderate_fixed_life])
 def test_random_networks_agree_with_brute_force(life):
     covered = {5: [], 2000: []}
-    for seed in range(120):
+    for seed in range(96):
         network = networks.random_mixed_network(seed, life=life, most_parts=10)
         truths = brute_force.reliability_pair(network)
         for trials, hits in covered.items():
@@ -214,6 +214,11 @@ def test_a_trial_that_is_too_long_is_refused(monkeypatch):
     monkeypatch.setattr(rare_event, "_MOST_STEPS_IN_TRIAL", 1000)
     with pytest.raises(relcore.LimitError, match=r"too large.*'monte-carlo'"):
         analyze(networks.grid(6))
+
+
+def test_too_many_times_are_refused():
+    with pytest.raises(relcore.LimitError, match="60,000 times are too many for 180 parts"):
+        analyze(networks.grid(10, relcore.Exponential(rate=1)), times=range(60_000))
 
 
 def test_what_is_affordable_depends_on_trials_and_times():

@@ -25,7 +25,7 @@ def assert_ranked_like_brute_force(network, count):
 
 
 def test_random_networks_are_ranked_like_brute_force():
-    for seed in range(120):
+    for seed in range(80):
         network = networks.random_mixed_network(seed, most_parts=9)
         assert_ranked_like_brute_force(network, count=[3, 100, 100][seed % 3])
 

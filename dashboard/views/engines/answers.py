@@ -30,6 +30,8 @@ def figures(network: Network, comparison: EngineComparison) -> Iterator[Figure]:
     for run in comparison.runs:
         if run.engine in ("hazard", "rare-event"):
             value, kind = _ratio(run)
+            if (run.engine, kind) == ("hazard", "sampled"):
+                kind += ", so it may be far too high"
             label, name = f"Variance ratio, {run.engine}", f"{run.engine}-ratio"
             yield Figure(label, value or digits.MISSING, kind or "refused", _RATIO_HELP, name)
     efforts = [effort for effort in comparison.effort(0.01) if effort.seconds >= 0]

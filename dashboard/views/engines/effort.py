@@ -14,8 +14,8 @@ _PRECISIONS = tuple(float(f"{step}e{decade}") for decade in range(-4, 0) for ste
 _NOTES = (
     "The precision is the half-width of the interval, relative to the smaller of R and 1 − R.",
     "The figures follow from each engine's variance and measured time on one core, by the normal "
-    "approximation. That needs enough trials to meet the rare outcomes, so a small count for "
-    "hazard is optimistic.",
+    "approximation. That needs enough trials to meet the rare outcomes, so hazard's count is "
+    "optimistic where it is small or its variance is sampled.",
     "The ratio with time is the variance ratio times crude simulation's time per trial over this "
     "engine's.",
 )
