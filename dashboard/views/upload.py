@@ -15,7 +15,7 @@ from dashboard.workspace import Workspace
 _FORMATS = {
     "json": ("Model file (JSON)", "Holds everything."),
     "graphml": ("GraphML", "For graph tools. Holds everything."),
-    "csv": ("Table (CSV)", "For a spreadsheet. Holds the links, lives and ends."),
+    "csv": ("Table (CSV)", "For a spreadsheet."),
 }
 _READS = "JSON, CSV, TSV, text, xlsx, GraphML, GML or DOT; a list of links or a connection matrix."
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
@@ -133,7 +133,7 @@ def save_button(model: relcore.Model | None) -> None:
     if model is not None and popover.open:
         with popover:
             for format in _FORMATS if isinstance(model, relcore.Network) else ["json"]:
-                with st.container(gap="xxsmall"):
+                with st.container(gap="xxsmall", width=320):
                     _download(model, format)
 
 

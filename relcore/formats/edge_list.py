@@ -102,7 +102,7 @@ def _cell(value: object) -> object:
 
 def _losses(network: Network, *, keeps_unit: bool) -> list[str]:
     lost = {
-        "the name": network.name,
+        "the model's name": network.name,
         "the description": network.description,
         "the mission time": network.mission_time is not None,
         "the time unit": network.time_unit and not keeps_unit,

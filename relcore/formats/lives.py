@@ -154,7 +154,7 @@ def _value(cell: object, heading: str, role: str, unit: Unit, mark: str) -> _Val
         raise ModelError(f"'mu' cannot be in {quote(unit.text)}.")
     number *= unit.factor
     if QUANTITIES[role] == "probability" and not 0 <= number <= 1:
-        hint = " If these are percentages, put % in the heading." if 1 < number <= 100 else ""
+        hint = " If these are percentages, give the column the unit %." if 1 < number <= 100 else ""
         raise ModelError(f"a probability is between 0 and 1, not {quote(cell)}.{hint}")
     return _Value(role, number, unit.base, heading, cell)
 

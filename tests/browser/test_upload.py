@@ -106,7 +106,7 @@ def test_paste_add_lives_and_save(page):
     assert reliability(page) == pytest.approx(0.8 * 0.9 * 0.5)
 
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("CSV does not hold the name")).to_be_visible()
+    expect(page.get_by_text("CSV does not hold the model's name")).to_be_visible()
     for label in ("Model file (JSON)", "GraphML", "Table (CSV)"):
         saved = relcore.load(download(page, page.get_by_role("button", name=label)))
         assert saved.parts[NAME] == relcore.Fixed(0.5)

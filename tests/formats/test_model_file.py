@@ -109,7 +109,7 @@ def test_notes_are_warnings_and_a_clean_file_has_none(tmp_path):
     with pytest.warns(relcore.FileWarning, match="never failing") as caught:
         relcore.load(INPUTS / "empty-cell.csv", sources=["s"], sinks=["t"])
     assert caught[0].filename == __file__
-    with pytest.warns(relcore.FileWarning, match="CSV does not hold the name"):
+    with pytest.warns(relcore.FileWarning, match="CSV does not hold the model's name"):
         relcore.save(bridge(), tmp_path / "bridge.csv")
 
 

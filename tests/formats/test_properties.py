@@ -78,7 +78,7 @@ def test_csv_keeps_all_that_the_result_depends_on():
 def test_csv_says_what_it_cannot_hold():
     exported = relcore.export(relcore.load(FROZEN / "network.json"), "csv")
     assert exported.notes == (
-        "CSV does not hold the name, the description, the mission time, "
+        "CSV does not hold the model's name, the description, the mission time, "
         "the positions in the drawing.",
     )
     assert read(relcore.export(bridge(), "csv").data).notes == ()
