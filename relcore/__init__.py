@@ -1,55 +1,172 @@
-"""System reliability of networks, block diagrams and consecutive lines."""
-# ruff: noqa: F403
+"""System reliability of networks, block diagrams and consecutive lines.
 
-from relcore._api_design import *
-from relcore._api_drawing import *
-from relcore._api_files import *
-from relcore._api_line import *
-from relcore._api_methods import *
-from relcore._api_rare import *
-from relcore.cluster import connect as connect
-from relcore.engines.contract import CUT_RULES as CUT_RULES
-from relcore.engines.contract import INTERVALS as INTERVALS
-from relcore.engines.table import ENGINES as ENGINES
-from relcore.errors import Cancelled as Cancelled
-from relcore.errors import ClusterError as ClusterError
-from relcore.errors import LimitError as LimitError
-from relcore.errors import ModelError as ModelError
-from relcore.errors import RelcoreError as RelcoreError
-from relcore.formats.document import from_dict as from_dict
-from relcore.formats.document import to_dict as to_dict
-from relcore.measures.analysis import analyze as analyze
-from relcore.measures.importance import importance as importance
-from relcore.measures.importance import importance_over_time as importance_over_time
-from relcore.measures.time_grid import time_grid as time_grid
-from relcore.measures.warm_up import warm_up as warm_up
-from relcore.model.elements import Link as Link
-from relcore.model.elements import Node as Node
-from relcore.model.kinds import Model as Model
-from relcore.model.lifetimes import Exponential as Exponential
-from relcore.model.lifetimes import Fixed as Fixed
-from relcore.model.lifetimes import Gamma as Gamma
-from relcore.model.lifetimes import Life as Life
-from relcore.model.lifetimes import Lognormal as Lognormal
-from relcore.model.lifetimes import Normal as Normal
-from relcore.model.lifetimes import Weibull as Weibull
-from relcore.model.line import ConsecutiveLine as ConsecutiveLine
-from relcore.model.line import Costs as Costs
-from relcore.model.line import GeometricLoad as GeometricLoad
-from relcore.model.line import LinearLoad as LinearLoad
-from relcore.model.line import Load as Load
-from relcore.model.line import TableLoad as TableLoad
-from relcore.model.network import Network as Network
-from relcore.results.digits import format_estimate as format_estimate
-from relcore.results.digits import format_interval as format_interval
-from relcore.results.digits import format_number as format_number
-from relcore.results.digits import format_probability as format_probability
-from relcore.results.estimate import Estimate as Estimate
-from relcore.results.importance import Importance as Importance
-from relcore.results.importance import PartImportance as PartImportance
-from relcore.results.point import Point as Point
-from relcore.results.point import VarianceRatio as VarianceRatio
-from relcore.results.result import Result as Result
+The names in `__all__` are the public interface, and keep working in later releases. The modules
+below this one are private.
+"""
+
+from relcore.cluster import connect
+from relcore.engines.contract import CUT_RULES, INTERVALS
+from relcore.engines.table import ENGINES
+from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
+from relcore.formats.cells import escape_cell
+from relcore.formats.columns import Column
+from relcore.formats.designs import export_designs, read_designs
+from relcore.formats.document import from_dict, to_dict
+from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
+from relcore.formats.reading import Reading, read
+from relcore.measures.analysis import analyze
+from relcore.measures.best_k import LineDesign, Optimum, optimize
+from relcore.measures.comparison import compare
+from relcore.measures.duplication import duplicate
+from relcore.measures.engine_comparison import (
+    EngineComparison,
+    EngineEffort,
+    EngineRun,
+    compare_engines,
+)
+from relcore.measures.failure_orders import FailureOrder, FailureOrders, failure_orders
+from relcore.measures.gains import duplication_gains
+from relcore.measures.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
+from relcore.measures.importance import importance, importance_over_time
+from relcore.measures.inclusion_exclusion import InclusionExclusion, Term, inclusion_exclusion
+from relcore.measures.life_trial import LifeTrial, life_trial
+from relcore.measures.likeliest_cuts import (
+    RankedCut,
+    RankedCuts,
+    likeliest_cuts,
+    single_points_of_failure,
+)
+from relcore.measures.listing import CutList, Path, PathList, minimal_cuts, simple_paths
+from relcore.measures.reduction_steps import Branch, ReductionStep, ReductionSteps, reduction_steps
+from relcore.measures.state_table import StateTable, state_table
+from relcore.measures.sweep import sweep, sweep_parameters
+from relcore.measures.time_grid import time_grid
+from relcore.measures.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.measures.warm_up import warm_up
+from relcore.model.elements import Link, Node
+from relcore.model.kinds import Model
+from relcore.model.lifetimes import Exponential, Fixed, Gamma, Life, Lognormal, Normal, Weibull
+from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
+from relcore.model.network import Network
+from relcore.results.design import ComparedDesign, Comparison, Gains, PartGain, Sweep, SweepPoint
+from relcore.results.digits import (
+    format_estimate,
+    format_interval,
+    format_number,
+    format_probability,
+)
+from relcore.results.estimate import Estimate
+from relcore.results.importance import Importance, PartImportance
+from relcore.results.point import Point, VarianceRatio
+from relcore.results.result import Result
+from relcore.structure.layout import layout
 from relcore.version import VERSION
 
 __version__ = VERSION
+
+__all__ = [
+    "CUT_RULES",
+    "ENGINES",
+    "INTERVALS",
+    "Branch",
+    "Cancelled",
+    "ClusterError",
+    "Column",
+    "ComparedDesign",
+    "Comparison",
+    "ConsecutiveLine",
+    "Costs",
+    "CutList",
+    "EngineComparison",
+    "EngineEffort",
+    "EngineRun",
+    "Estimate",
+    "Exponential",
+    "Export",
+    "FailureOrder",
+    "FailureOrders",
+    "FileWarning",
+    "Fixed",
+    "Gains",
+    "Gamma",
+    "GeometricLoad",
+    "HazardStep",
+    "HazardTrial",
+    "Importance",
+    "InclusionExclusion",
+    "Life",
+    "LifeTrial",
+    "LimitError",
+    "LineDesign",
+    "LinearLoad",
+    "Link",
+    "ListedCut",
+    "Load",
+    "Lognormal",
+    "Model",
+    "ModelError",
+    "Network",
+    "Node",
+    "Normal",
+    "Optimum",
+    "PartGain",
+    "PartImportance",
+    "Path",
+    "PathList",
+    "Point",
+    "RankedCut",
+    "RankedCuts",
+    "RatioPoint",
+    "Reading",
+    "ReductionStep",
+    "ReductionSteps",
+    "RelcoreError",
+    "Result",
+    "StateTable",
+    "Sweep",
+    "SweepPoint",
+    "TableLoad",
+    "Term",
+    "VarianceRatio",
+    "VarianceRatios",
+    "Weibull",
+    "analyze",
+    "compare",
+    "compare_engines",
+    "connect",
+    "duplicate",
+    "duplication_gains",
+    "escape_cell",
+    "export",
+    "export_designs",
+    "failure_orders",
+    "format_estimate",
+    "format_interval",
+    "format_number",
+    "format_probability",
+    "from_dict",
+    "from_networkx",
+    "hazard_trial",
+    "importance",
+    "importance_over_time",
+    "inclusion_exclusion",
+    "layout",
+    "life_trial",
+    "likeliest_cuts",
+    "load",
+    "minimal_cuts",
+    "optimize",
+    "read",
+    "read_designs",
+    "reduction_steps",
+    "save",
+    "simple_paths",
+    "single_points_of_failure",
+    "state_table",
+    "sweep",
+    "sweep_parameters",
+    "time_grid",
+    "to_dict",
+    "variance_ratios",
+    "warm_up",
+]

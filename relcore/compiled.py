@@ -3,11 +3,13 @@
 Importing numba takes half a second and compiling takes many, so neither happens until a kernel
 is called. Kernels release the GIL and are cached on disk. numba's own `parallel=True` is never
 used: it can abort the process when two threads enter it at once.
-
-numba's cache watches only the kernel's own file, so keep its helpers in that file.
 """
 
+import inspect
+import re
+import sys
 import threading
+import zlib
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -17,6 +19,7 @@ import numpy as np
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
+_KERNEL_IMPORT = re.compile(r"^from (relcore\.(?:engines|structure)\S*) import", re.MULTILINE)
 _lock = threading.Lock()
 _unregistered: list[tuple[Callable[..., Any], Callable[..., Any] | None]] = []
 
@@ -49,6 +52,17 @@ def _register(function: Callable[..., Any], emit: Callable[..., Any] | None) -> 
         extending.lower_builtin(function, types.VarArg(types.Any))(emit)
 
 
+def _digest(module: str) -> int:
+    """A checksum of `module` and of the modules whose helpers or constants it may compile in."""
+    modules, checksum = [module], 0
+    for name in modules:
+        source = inspect.getsource(sys.modules[name])
+        checksum = zlib.crc32(source.encode(), checksum)
+        imported = dict.fromkeys(_KERNEL_IMPORT.findall(source))
+        modules += [other for other in imported if other not in modules]
+    return checksum
+
+
 class Kernel(Generic[Arguments, Returned]):
     """A function over arrays and numbers that is compiled when first called."""
 
@@ -76,6 +90,9 @@ class Kernel(Generic[Arguments, Returned]):
             while _unregistered:
                 _register(*_unregistered.pop())
             if self._machine_code is None:
+                # numba's cache goes by name, and watches the kernel's own file only.
+                name = self._source.__name__
+                self._source.__qualname__ = f"{name}_{_digest(self._source.__module__):x}"
                 options = {"nogil": True, "error_model": "numpy"}
                 try:
                     self._machine_code = numba.njit(cache=True, **options)(self._source)

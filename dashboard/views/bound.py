@@ -19,3 +19,9 @@ def bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str
     state[name] = serial, value
     key = f"{name}-{serial}"
     return {"value": value, "key": key, "on_change": lambda: change(state[key])}
+
+
+def forget(name: str) -> None:
+    """Drop what was entered, so that the next run shows the value again."""
+    serial, value = st.session_state[name]
+    st.session_state[name] = serial + 1, value

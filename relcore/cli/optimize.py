@@ -7,7 +7,7 @@ import click
 from relcore.cli import output
 from relcore.cli.importing import with_model
 from relcore.measures import best_k
-from relcore.measures.lines import checked_line
+from relcore.measures.options import checked_line
 from relcore.model.kinds import Model
 
 

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -60,8 +61,8 @@ class _Panel:
 def rule(intervals: int) -> tuple[Floats, Floats, Floats]:
     """Points on [0, 1]; weights on [-1, 1]; rows that give the last Chebyshev coefficients."""
     degrees = np.arange(intervals + 1)
-    points = -np.cos(np.pi * (degrees / intervals))
-    coefficients = np.linalg.inv(np.polynomial.chebyshev.chebvander(points, intervals))
+    points: Floats = -np.cos(np.pi * (degrees / intervals))
+    coefficients: Any = np.linalg.inv(np.polynomial.chebyshev.chebvander(points, intervals))
     integrals = np.zeros(intervals + 1)
     integrals[::2] = 2 / (1 - degrees[::2] ** 2)
     return (points + 1) / 2, integrals @ coefficients, coefficients[-2:]

@@ -7,17 +7,13 @@ most that of the best strategy over its share, however long the walk, and the pa
 choice does not compound with depth.
 """
 
-import inspect
 import math
-import zlib
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.compiled import helper, kernel
-from relcore.engines import rare_event_tree
 from relcore.engines.rare_event_tree import (
     CHANCE,
     CHOICE,
@@ -34,11 +30,8 @@ from relcore.engines.rare_event_tree import (
     expand,
     promise,
 )
-from relcore.structure import flow_network, min_cut
 from relcore.structure.flow_network import FlowNetwork
 from relcore.structure.min_cut import FAILED, WORKING, Search, start_search
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LEAST_SURVIVAL = 0.25
 LARGEST_WEIGHT = 1 / float(STRATEGIES[-1, SHARE])
@@ -83,15 +76,7 @@ def run_trials(
     return Trials(values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random)
 
 
-def _named_after_its_helpers(function: Function) -> Function:
-    """numba's cache is keyed by name and watches this file only, but others are compiled in."""
-    sources = "".join(map(inspect.getsource, (flow_network, min_cut, rare_event_tree)))
-    function.__qualname__ += f"_{zlib.crc32(sources.encode()):x}"
-    return function
-
-
 @kernel
-@_named_after_its_helpers
 def _walks(
     net: FlowNetwork,
     search: Search,

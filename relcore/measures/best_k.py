@@ -12,7 +12,7 @@ from relcore.engines.line.means import block_means
 from relcore.engines.line.rates import SLOWEST_EXACT
 from relcore.engines.line.weights import blocks_of
 from relcore.errors import LimitError, ModelError
-from relcore.measures.lines import checked_line
+from relcore.measures.options import checked_line
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.results.estimate import json_number

@@ -9,7 +9,7 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.line.durations import OrderStatistics
 from relcore.engines.line.orders import Orders, list_orders
-from relcore.measures.lines import checked_line
+from relcore.measures.options import checked_line
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine
 from relcore.results.estimate import json_number

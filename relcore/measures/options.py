@@ -5,6 +5,7 @@ import secrets
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
+from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
 
 MAX_TRIALS = 10**12
@@ -23,6 +24,13 @@ def checked_network(model: object, analysis: str) -> Network:
     if not isinstance(network, Network):
         raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
     return network
+
+
+def checked_line(model: object, analysis: str) -> ConsecutiveLine:
+    line = checked_model(model)
+    if not isinstance(line, ConsecutiveLine):
+        raise ModelError(f"{analysis} needs a consecutive line, and this model is a network.")
+    return line
 
 
 def checked_trials(trials: object) -> int:

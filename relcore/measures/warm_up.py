@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from itertools import combinations
+from string import ascii_lowercase
 
 from relcore.engines.table import TABLE
 from relcore.measures.analysis import analyze
 from relcore.measures.importance import importance
+from relcore.measures.likeliest_cuts import likeliest_cuts
 from relcore.model.elements import Link
 from relcore.model.lifetimes import Exponential
 from relcore.model.line import ConsecutiveLine, LinearLoad
@@ -25,6 +27,7 @@ def warm_up() -> None:
     analyze(large, times=[1])
     analyze(one_way, times=[1])
     importance(large, 1e-9)
+    likeliest_cuts(complete(ascii_lowercase), time=1)
     importance(small, 1, engine="monte-carlo", trials=64)
     line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))
     for name, engine in TABLE.items():

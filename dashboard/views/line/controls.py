@@ -1,7 +1,6 @@
 """The fields that describe the line. Each shows the last valid value, whatever was typed."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.editing.lives import number_text, parse_number
+from dashboard.views.bound import bound, forget
 from dashboard.views.life_form import life_form
 from dashboard.views.line.state import LineState, current
 from relcore import (
@@ -73,23 +73,16 @@ def heading(state: LineState) -> None:
 
 
 def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that follows `value` and hands what is entered to `change`.
+    """`bound`, for a change that the line may refuse: the field then goes back to its value."""
 
-    A widget that shows anything else gives way to a new one. Setting its state would be lost if
-    another rerun overtook this one, and the browser would then send the old value as an edit.
-    """
-    editions = st.session_state.setdefault("line-editions", Counter())
-    if st.session_state.get(f"line-{name}-{editions[name]}", value) != value:
-        editions[name] += 1
-    key = f"line-{name}-{editions[name]}"
-
-    def hand_over() -> None:
+    def hand_over(entered: object) -> None:
         try:
-            change(st.session_state[key])
+            change(entered)
         except RelcoreError as error:
             current().problem = str(error)
+            forget(f"line-{name}")
 
-    return {"key": key, "value": value, "on_change": hand_over}
+    return bound(f"line-{name}", value, hand_over)
 
 
 def _count(label: str, name: str, value: int, top: int, change: Callable[[int], None]) -> None:

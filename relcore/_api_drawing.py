@@ -1,3 +1,0 @@
-from relcore.structure.layout import layout
-
-__all__ = ["layout"]
