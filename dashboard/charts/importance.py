@@ -59,10 +59,10 @@ def value_of(part: PartImportance, measure: str) -> Estimate:
 
 
 def ranked(found: Importance, measure: str) -> list[PartImportance]:
-    def rank(part: PartImportance) -> tuple[float, str]:
-        value = getattr(part, measure)
+    def rank(part: PartImportance) -> tuple[float, float, str]:
         # Rounded, so that parts that are alike stand in the order of their ids.
-        return math.inf if math.isnan(value) else -float(f"{value:.9e}"), part.id
+        value, birnbaum = (float(f"{x:.9e}") for x in (getattr(part, measure), part.birnbaum))
+        return math.inf if math.isnan(value) else -value, -birnbaum, part.id
 
     return sorted(found.components, key=rank)
 

@@ -70,12 +70,12 @@ class Document:
         # With "<" escaped, no name can end the script.
         self._add("chart", figure=figure.to_json().replace("<", "\\u003c"))
 
-    def table(self, name: str, data: Columns, shown: Columns, *, text_columns: int = 1) -> None:
+    def table(self, name: str, data: Columns, shown: Columns, **layout: int) -> None:
         """`shown` on the page, and every digit of `data` in its CSV file and the workbook."""
         self._sheets[name] = data
         self._add(
             "table",
-            markup=tables.html_table(shown, text_columns=text_columns),
+            markup=tables.html_table(shown, **layout),
             name=literal.file_name(self._title, name, suffix="csv"),
             address=_address("text/csv", sheets.to_csv(data)),
         )

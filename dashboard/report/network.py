@@ -17,7 +17,7 @@ from dashboard.views.studies import Study
 from relcore import Importance, Network, Result
 
 _CHART_HEIGHT = 265
-_TIMES_LISTED = 10
+_TIMES_LISTED, _RANKS_LISTED = 10, 25
 
 
 def network_report(network: Network, settings: Settings, **work: Any) -> str:
@@ -77,7 +77,9 @@ def _add_importance(
     shading = Shading("Criticality", {part.id: part.criticality for part in parts})
     report.drawing(network, shading, Marks("Single point of failure", single_points))
     tables = charts.importance_table, charts.importance_texts
-    report.table("Importance", *(table(parts, single_points) for table in tables))
+    report.table(
+        "Importance", *(table(parts, single_points) for table in tables), most_rows=_RANKS_LISTED
+    )
     report.notes(charts.DEFINITIONS)
     if network.is_timed and found.exact:
         history = studies.importance_history(study, found.exact, **work)
@@ -104,7 +106,9 @@ def _add_gains(report: Document, study: Study, work: dict[str, Any]) -> tuple[st
     found = studies.gains(study, **work)
     report.heading("What duplicating one part would gain")
     shown = what_if.gain_texts(study.network, found.components, study.time)
-    report.table("Gains", what_if.gain_table(study.network, found.components), shown)
+    report.table(
+        "Gains", what_if.gain_table(study.network, found.components), shown, most_rows=_RANKS_LISTED
+    )
     return (*found.notes, what_if.COPY_ASSUMED)
 
 

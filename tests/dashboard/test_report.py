@@ -48,7 +48,7 @@ def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypa
     )
     (point,) = analysis["points"]
     pair = (relcore.Estimate(**point[name]) for name in ("reliability", "unreliability"))
-    assert f"<td>{digits.with_interval(*pair)}</td>" in report
+    assert f"<td>{digits.with_interval(*pair)}</td>" in re.sub("</?span.*?>", "", report)
     assert importance["time"] == point["time"] == network.mission_time
 
 
