@@ -1,0 +1,57 @@
+import doctest
+import inspect
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import relcore
+from tests.support.interface import interface
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_every_promised_name_argument_and_flag_is_still_there():
+    promised = (ROOT / "tests/data/interface.txt").read_text().splitlines()
+    assert set(promised) - set(interface()) == set()
+
+
+def test_every_public_function_is_in_the_manual():
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    functions = [name for name in relcore.__all__ if inspect.isfunction(getattr(relcore, name))]
+    assert [name for name in functions if not re.search(rf"\b{name}\b", manual)] == []
+
+
+def test_the_docstrings_examples():
+    runner = doctest.DocTestRunner()
+    for name in relcore.__all__:
+        item = getattr(relcore, name)
+        if inspect.isfunction(item) or inspect.isclass(item):
+            for example in doctest.DocTestFinder().find(item, name):
+                runner.run(example)
+    assert runner.tries > 0
+    assert runner.failures == 0
+
+
+def test_the_manuals_examples():
+    names = {}
+    exec(blocks("docs/python.md", "python")[0], names)
+    assert names["simulated"].mttf.value == pytest.approx(names["result"].mttf.value, rel=0.01)
+    assert len(relcore.from_dict(json.loads(blocks("docs/model-file.md", "json")[0])).parts) == 4
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    text = re.sub(r"`[^`]*`", "", page.read_text("utf-8"))
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
