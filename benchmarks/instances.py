@@ -1,8 +1,14 @@
-"""The networks that are measured, as rows in a shuffled order under meaningless link names."""
+"""The networks that are measured.
+
+relcore gets the rows shuffled and the nodes under meaningless names. The peers get them in their
+natural order, because shuffling can slow them greatly.
+"""
 
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from zlib import crc32
 
 import relcore
 
@@ -16,22 +22,20 @@ class Instance:
     source: str
     sink: str
 
-    def scales(self, changed: float = 1.0) -> dict[str, float]:
+    def scales(self) -> dict[str, float]:
         """A different Weibull scale for every link, so that no side gains from equal lives."""
-        rng = random.Random(2)
-        scales = {name: SCALE * rng.uniform(0.8, 1.2) for name in self.links}
-        return scales | {"e0": scales["e0"] * changed}
+        return {name: SCALE * random.Random(name).uniform(0.8, 1.2) for name in self.links}
 
-    def network(self, life: relcore.Life | None = None, changed: float = 1.0) -> relcore.Network:
-        scales = self.scales(changed)
-        links = [
-            relcore.Link(*ends, life or relcore.Weibull(SHAPE, scales[name]), id=name)
-            for name, ends in self.links.items()
-        ]
+    def lives(self) -> dict[str, relcore.Life]:
+        return {name: relcore.Weibull(SHAPE, scale) for name, scale in self.scales().items()}
+
+    def network(self, lives: Mapping[str, relcore.Life] | None = None) -> relcore.Network:
+        lives = lives or self.lives()
+        links = [relcore.Link(*ends, lives[name], id=name) for name, ends in self.links.items()]
         return relcore.Network(links=links, sources=[self.source], sinks=[self.sink])
 
 
-def instance(name: str) -> Instance:
+def instance(name: str, *, shuffled: bool = True) -> Instance:
     """ "bridge", a grid such as "8x8", a complete graph such as "K12", or an SNDlib backbone."""
     pairs: list[tuple[object, object]]
     if name == "bridge":
@@ -49,12 +53,14 @@ def instance(name: str) -> Instance:
         pairs = [(cell, cell + 1) for cell in cells if (cell + 1) % columns]
         pairs += [(cell, cell + columns) for cell in cells[:-columns]]
         terminals = cells[0], cells[-1]
-    # Node names are shuffled too, so that sorting them reveals nothing of the layout.
-    rng = random.Random(1)
-    rng.shuffle(pairs)
+    rows = list(enumerate(pairs))
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))
-    alias = dict(
-        zip(nodes, rng.sample([f"n{n}" for n in range(len(nodes))], len(nodes)), strict=True)
-    )
-    links = {f"e{row}": (alias[a], alias[b]) for row, (a, b) in enumerate(pairs)}
+    names = [f"n{number:05}" for number in range(len(nodes))]
+    if shuffled:
+        rng = random.Random(1)
+        rng.shuffle(rows)
+        rng.shuffle(names)
+    alias = dict(zip(nodes, names, strict=True))
+    # A link's name follows from its row, so both orders give it one life, yet sorts at random.
+    links = {f"{crc32(str(row).encode()):08x}": (alias[a], alias[b]) for row, (a, b) in rows}
     return Instance(links, alias[terminals[0]], alias[terminals[1]])

@@ -19,10 +19,11 @@ CURVE = np.linspace(0, 1500, 200)
 
 def exact(name: str) -> Callable[[], Any]:
     rows = instance(name)
+    lives = rows.lives()
 
     def work() -> Any:
         forget_structures()
-        result = relcore.analyze(rows.network(), "exact", times=[TIME])
+        result = relcore.analyze(rows.network(lives), "exact", times=[TIME])
         return result.points[0].reliability.value, result.mttf and result.mttf.value
 
     return work
@@ -30,21 +31,24 @@ def exact(name: str) -> Callable[[], Any]:
 
 def fixed(name: str, p: float) -> Callable[[], Any]:
     rows = instance(name)
+    lives = dict.fromkeys(rows.links, relcore.Fixed(p))
 
     def work() -> Any:
         forget_structures()
-        return relcore.analyze(rows.network(relcore.Fixed(p)), "exact").points[0].reliability.value
+        return relcore.analyze(rows.network(lives), "exact").points[0].reliability.value
 
     return work
 
 
 def curve_again(name: str) -> Callable[[], Any]:
-    """A new life for one link, then the curve; `analyze` gives the MTTF as well."""
+    """A new life for one link, then the curve."""
     network, edits = instance(name).network(), count()
 
     def work() -> Any:
-        changed = network.with_lives({"e0": relcore.Weibull(SHAPE, SCALE + next(edits))})
-        result = relcore.analyze(changed, "exact", times=CURVE)
+        changed = network.with_lives(
+            {min(network.parts): relcore.Weibull(SHAPE, SCALE + next(edits))}
+        )
+        result = relcore.analyze(changed, "exact", times=CURVE, mttf=False)
         return [point.reliability.value for point in result.points]
 
     return work

@@ -10,7 +10,7 @@ GRAPHILLION_ORDERS = ("greedy", "bfs", "dfs")
 
 
 def _repyability(rows: Instance, scales: dict[str, float]) -> Callable[[], Any]:
-    """What makes the network; fitting its lives into surpyval's objects is not timed."""
+    """What makes the network; as on our side, making the lives is not timed."""
     from repyability.network import Network
     from surpyval import Weibull
 
@@ -22,7 +22,7 @@ def _repyability(rows: Instance, scales: dict[str, float]) -> Callable[[], Any]:
 
 
 def repyability_exact(name: str) -> Callable[[], Any]:
-    rows = instance(name)
+    rows = instance(name, shuffled=False)
     make = _repyability(rows, rows.scales())
 
     def work() -> Any:
@@ -34,13 +34,13 @@ def repyability_exact(name: str) -> Callable[[], Any]:
 
 def repyability_curve_again(name: str) -> Callable[[], Any]:
     """`sf` again on a network that keeps its diagram; no life changes, which favours it."""
-    rows = instance(name)
-    network = _repyability(rows, rows.scales() | {"e0": SCALE})()
+    rows = instance(name, shuffled=False)
+    network = _repyability(rows, rows.scales() | {min(rows.links): SCALE})()
     return lambda: network.sf(CURVE).tolist()
 
 
 def repyability_simulate(name: str, trials: int) -> Callable[[], Any]:
-    rows = instance(name)
+    rows = instance(name, shuffled=False)
     network = _repyability(rows, rows.scales())()
 
     def work() -> Any:
@@ -53,7 +53,7 @@ def repyability_simulate(name: str, trials: int) -> Callable[[], Any]:
 def graphillion(name: str, p: float, order: str) -> Callable[[], Any]:
     from graphillion import GraphSet, Universe
 
-    rows = instance(name)
+    rows = instance(name, shuffled=False)
     pairs = list(rows.links.values())
 
     def work() -> Any:

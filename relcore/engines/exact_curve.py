@@ -49,8 +49,8 @@ class ExactCurve:
         times = np.concatenate([request.times, self.landmarks[-1:]])
         r, q = self.probabilities(times, request.work) if times.size else (times, times)
         points = tuple(
-            Point(float(time), Estimate.exactly(r[at]), Estimate.exactly(q[at]))
-            for at, time in enumerate(request.times)
+            Point(time, Estimate(up, up, up), Estimate(down, down, down))
+            for time, up, down in zip(request.times.tolist(), r.tolist(), q.tolist(), strict=False)
         )
         mttf, notes = None, []
         if not self.landmarks:

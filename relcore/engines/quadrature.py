@@ -52,6 +52,8 @@ class _Panel:
     def refined(self, r: Floats) -> list["_Panel"]:
         middle = (self.low + self.high) / 2
         steep = r[len(r) // 2] < 1e-9 * r[0]
+        if self.low == _LOWEST and not steep:  # Most of its time lies at its late end.
+            middle = max(middle, self.high - _WIDEST_PANEL)
         if steep or self.high - self.low > _WIDEST_PANEL or self.intervals == _MOST_INTERVALS:
             return [_Panel(self.low, middle), _Panel(middle, self.high)]
         return [_Panel(self.low, self.high, max(8, 2 * self.intervals))]

@@ -31,6 +31,7 @@ def analyze(
     engine: str = "auto",
     *,
     times: Iterable[float] | float | None = None,
+    mttf: bool = True,
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -43,8 +44,9 @@ def analyze(
 ) -> Result:
     """Reliability and unreliability at `times`, and the mean time to failure.
 
-    Without `times`: the mission time, or else a grid over the system's life. `interval` is the
-    method for `monte-carlo`'s pointwise intervals, and `cut_rule` is how `hazard` picks its cuts.
+    Without `times`: the mission time, or else a grid over the system's life. `mttf=False`
+    leaves out the MTTF, which costs an exact engine as much as about a hundred times. `interval` is
+    the method for `monte-carlo`'s intervals, and `cut_rule` is how `hazard` picks its cuts.
     `progress(share_done, stage)` is called as work goes on, and setting the event `cancel` raises
     `Cancelled`. Simulations run on `executor` if there is one, else on `threads` threads; neither
     changes the result.
@@ -63,6 +65,7 @@ def analyze(
         confidence=options.checked_confidence(confidence),
         interval=checks.one_of(interval, "interval", INTERVALS),
         cut_rule=checks.one_of(cut_rule, "cut_rule", CUT_RULES),
+        mttf=mttf,
         work=Work(progress, cancel, executor, threads),
         times=_times(model, times, cancel),
     )
@@ -77,7 +80,7 @@ def analyze(
         seed=None if used.exact else request.seed,
         confidence=None if used.exact else request.confidence,
         points=solution.points,
-        mttf=solution.mttf,
+        mttf=solution.mttf if mttf else None,
         notes=(*solution.notes, *model_notes(model)),
         kind="network" if isinstance(model, Network) else "consecutive",
         mean_failures=solution.mean_failures,

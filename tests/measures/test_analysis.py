@@ -112,3 +112,12 @@ def test_a_small_network_is_solved_without_heavy_imports():
     )
     command = [sys.executable, "-c", program, REFERENCE / "lee-cyclic.json"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("engine", ["exact", "monte-carlo"])
+def test_the_mttf_can_be_left_out(engine):
+    whole, curve = (
+        relcore.analyze(reference("lee-cyclic"), engine, seed=1, mttf=wanted)
+        for wanted in (True, False)
+    )
+    assert curve == replace(whole, mttf=None) != whole

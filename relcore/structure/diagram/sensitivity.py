@@ -21,6 +21,7 @@ MAX_PAIRS = 64_000_000
 _ROUNDING = 1e-15
 _MOST_BYTES = 700 << 20
 _NODES_IN_TASK = 4_000_000
+_MOST_NODES_INTERPRETED = 50_000
 
 
 class Sensitivity(NamedTuple):
@@ -71,7 +72,8 @@ def sensitivity(
 
 def _passes(diagram: Diagram, pairs: Differences | None, odds: Floats, times: range) -> Floats:
     found = np.zeros((len(times), diagram.parts.size + 1, 3))
-    mass, tiny = np.empty(diagram.size + TERMINALS), diagram.is_tiny
+    mass = np.empty(diagram.size + TERMINALS)
+    tiny = diagram.is_tiny and diagram.size * len(odds) <= _MOST_NODES_INTERPRETED
     shape = diagram.starts, diagram.children
     for time, out in zip(times, found, strict=True):
         _down_and_back.sized(tiny=tiny)(*shape, odds[time], mass, diagram.width, out)
