@@ -79,7 +79,7 @@ def edit_to_chart(browser, edits=15):
             Canvas(ours).settle()
             theirs = open_page(browser, their_address, f"?chart={name}")
             fields = [
-                ours.locator('[class*="st-key-life-"]:not(.st-key-life-form) input').first,
+                ours.locator('[class*="st-key-life-"] .stTextInput input').first,
                 theirs.get_by_label("Factor"),
             ]
             values = [float(field.input_value()) for field in fields]
