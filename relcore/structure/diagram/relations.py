@@ -142,7 +142,7 @@ def _reach(head: int, reached: int, feeders: Ints, needs: Ints) -> int:
 
 @helper
 def _tidy_needs(needs: Ints, can_enter: int) -> int:
-    """Sort the needs and drop any that another implies. Return their count, or -1 if one is lost."""
+    """Sort the needs and drop any that another implies. Return their count; -1 if one is lost."""
     count = 0
     for at in range(needs.size):
         need, needs[at] = needs[at], 0
