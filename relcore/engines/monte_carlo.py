@@ -3,6 +3,7 @@
 One set of trials gives the whole curve and the MTTF.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -32,6 +33,9 @@ class Sampler:
     def __init__(self, network: Network, seed: int) -> None:
         self.graph = graph = Graph.of(network)
         self.table = graph.lives(network)
+        # A life too short for a float must not count as failed from the start.
+        shortest = self.table.times_at(np.full((self.table.size, 1), 1 - 2**-53))[:, 0]
+        self.underflowing = np.flatnonzero(self.table.timed & (shortest == 0))
         self.routes = Routes.of(graph)
         self.keys = stream_keys(seed, graph.part_names)
         self.size = max(len(graph.part_names), len(graph.edges), 1)
@@ -51,7 +55,9 @@ class Sampler:
         uniform = np.empty((self.keys.size, width))
         for first in trials[::width]:
             fill_uniform(self.keys, first, uniform)
-            yield self.table.times_at(uniform)
+            lives = self.table.times_at(uniform)
+            lives[self.underflowing] = np.maximum(lives[self.underflowing], math.ulp(0))
+            yield lives
 
     def outlast(self, part_lives: Floats) -> Floats:
         """The system's life in each trial of a block."""

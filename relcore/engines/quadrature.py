@@ -92,4 +92,4 @@ def mean_life(reliability: Callable[[Floats], Floats], landmarks: Sequence[float
             if allowed < 0 and panel.high - panel.low > 1e-12:
                 panels += panel.refined(values(panel))
                 del settled[panel]
-    return math.fsum(value for value, _ in settled.values())
+    return math.fsum(value for value, _ in settled.values()) + known[_LOWEST] * math.exp(_LOWEST)

@@ -41,7 +41,8 @@ class ReductionStep(Plain):
     """One change, by `rule`.
 
     "series" and "parallel" replace two links by one. "unused" drops what lies on no path.
-    "source" and "sink" add one perfect node that stands for the network's own.
+    "source" and "sink" add one perfect node that stands for the network's own. "junction" puts
+    one perfect node between two stages that are fully cross-connected by perfect links.
     `factors` are what a merge combines: both parallel links, or all in a series that can fail.
     A link that can fail only with one part of the original takes that part's id.
     """
@@ -161,7 +162,8 @@ class _Namer:
         if step.rule != "series":
             return links if step.rule == "parallel" else []
         (node,) = step.removed_nodes
-        links.insert(1, (self._graph.node_parts[node], self._nodes[node]))
+        if node < len(self._graph.node_parts):  # Later ones were added, and never fail.
+            links.insert(1, (self._graph.node_parts[node], self._nodes[node]))
         return [(term, name) for term, name in dict(links).items() if term != PERFECT]
 
     def branch(self, edge: Edge, nodes: tuple[str, ...]) -> Branch:

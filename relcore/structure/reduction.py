@@ -15,7 +15,7 @@ from relcore.structure.relevance import relevant_edges
 
 
 class Step(NamedTuple):
-    """One change. `rule` is "terminal", "unused", "series" or "parallel".
+    """One change. `rule` is "terminal", "junction", "unused", "series" or "parallel".
 
     Node numbers index `Reduction.node_names`, and an edge's `part` is a term of `blocks`.
     """
@@ -50,6 +50,7 @@ class Reduction:
 def reduce(graph: Graph) -> Reduction:
     """Reduce `graph` as far as the rules go. Shared parts and a vote's inputs stay apart."""
     reducer = _Reducer(graph)
+    reducer.join_stages()
     reducer.combine()
     while reducer.drop_unused():
         reducer.combine()
@@ -85,17 +86,40 @@ class _Reducer:
         plain = len(nodes) == 1 and self.node_terms[only] == PERFECT and self.votes[only] == 1
         if plain and (role == "source" or only != self.source):
             return only
-        added, name = len(self.names), role
+        added = self._new_node(role)
+        ends = [(added, node) if role == "source" else (node, added) for node in nodes]
+        edges = tuple(Edge(*pair, True, PERFECT, next(self.edge_names)) for pair in ends)
+        self._apply(Step("terminal", added_nodes=(added,), added_edges=edges))
+        return added
+
+    def _new_node(self, name: str) -> int:
         while name in self.taken:
             name += "′"
         self.names.append(name)
         self.node_terms.append(PERFECT)
         self.votes.append(1)
-        self.touching[added] = {}
-        ends = [(added, node) if role == "source" else (node, added) for node in nodes]
-        edges = tuple(Edge(*pair, True, PERFECT, next(self.edge_names)) for pair in ends)
-        self._apply(Step("terminal", added_nodes=(added,), added_edges=edges))
-        return added
+        self.touching[len(self.names) - 1] = {}
+        return len(self.names) - 1
+
+    def join_stages(self) -> None:
+        """Where several nodes each feed the same several nodes, let them meet in one junction."""
+        stages: dict[frozenset[int], dict[int, list[Edge]]] = {}
+        for node, edges in self.touching.items():
+            wires = [e for e in edges if e.tail == node and e.directed and e.part == PERFECT]
+            wires = [wire for wire in wires if self.votes[wire.head] == 1]
+            if len(wires) > 1:
+                stages.setdefault(frozenset(wire.head for wire in wires), {})[node] = wires
+        saving = [
+            (heads, tails)
+            for heads, tails in stages.items()
+            if len(heads) * len(tails) > len(heads) + len(tails)
+        ]
+        for number, (heads, tails) in enumerate(saving, 1):
+            junction = self._new_node(f"j{number}")
+            ends = [(tail, junction) for tail in tails] + [(junction, h) for h in sorted(heads)]
+            removed = tuple(wire for wires in tails.values() for wire in wires)
+            added = tuple(Edge(*pair, True, PERFECT, next(self.edge_names)) for pair in ends)
+            self._apply(Step("junction", (), removed, (junction,), added))
 
     def _apply(self, step: Step) -> None:
         self.steps.append(step)

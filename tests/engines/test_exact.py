@@ -1,7 +1,7 @@
 import math
 import random
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -156,3 +156,31 @@ def test_threads_change_nothing():
 def test_a_hopeless_diagram_is_refused_with_a_way_out(size):
     with pytest.raises(LimitError, match=r"too large for 'exact'.*Use 'monte-carlo'"):
         pair(grid(size))
+
+
+def test_votes_nested_five_deep():
+    nodes, links, layer = [Node("s")], [], ["t"]
+    for _ in range(5):
+        nodes += [Node(name, vote=2) for name in layer]
+        links += [Link(name + leaf, name, directed=True) for name in layer for leaf in "abc"]
+        layer = [name + leaf for name in layer for leaf in "abc"]
+    nodes += [Node(name, Fixed(0.55)) for name in layer]
+    links += [Link("s", name, directed=True) for name in layer]
+    expected = 0.55
+    for _ in range(5):
+        expected = 3 * expected**2 - 2 * expected**3
+    network = Network(nodes=nodes, links=links, sources=["s"], sinks=["t"])
+    assert pair(network)[0] == pytest.approx(expected, rel=1e-12)
+
+
+def test_fully_cross_connected_stages():
+    stages = [[f"{stage}.{block}" for block in range(30)] for stage in range(4)]
+    network = Network(
+        nodes=[Node(name, Fixed(0.1)) for stage in stages for name in stage],
+        links=[Link(a, b, directed=True) for x, y in pairwise(stages) for a in x for b in y],
+        sources=stages[0],
+        sinks=stages[-1],
+    )
+    expected = (1 - 0.9**30) ** 4
+    assert pair(network)[0] == pytest.approx(expected, rel=1e-12)
+    assert pair(relcore.reduction_steps(network).network(6))[0] == pytest.approx(expected)

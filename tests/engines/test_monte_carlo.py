@@ -174,3 +174,8 @@ def test_an_infinite_mttf_is_seen_even_if_no_trial_shows_it():
     result = simulate(network, times=[1])
     assert result.mttf is None
     assert "infinite" in result.notes[0]
+
+
+def test_a_life_too_short_for_a_float_still_works_at_time_0():
+    (point,) = simulate(bridge(relcore.Gamma(0.001, 10)), times=[0]).points
+    assert point.reliability.value == 1

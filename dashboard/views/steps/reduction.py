@@ -9,6 +9,7 @@ from dashboard.views.steps.table import show_table
 from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps
 
 _RULES = {
+    "junction": "Junction",
     "series": "Series",
     "parallel": "Parallel",
     "unused": "On no path",
@@ -73,6 +74,8 @@ def _explained(step: ReductionStep) -> tuple[str, str]:
     names = board.listed(_subjects(step))
     if step.rule == "unused":
         return f"Dropped, as no path from source to sink has a use for them: {names}.", ""
+    if step.rule == "junction":
+        return f"{names} all feed the same nodes, so they can meet in one junction first.", ""
     if step.rule not in _MERGES:
         return f"A single {step.rule} that never fails is joined to {names}.", ""
     (joined,), factors = step.added_links, step.factors
@@ -129,6 +132,8 @@ def _subjects(step: ReductionStep) -> list[str]:
         return [factor.id for factor in step.factors] or list(step.removed_nodes)
     if step.rule == "unused":
         return [*step.removed_nodes, *(link.id for link in step.removed_links)]
+    if step.rule == "junction":
+        return list(dict.fromkeys(link.start for link in step.removed_links))
     return [link.end if step.rule == "source" else link.start for link in step.added_links]
 
 

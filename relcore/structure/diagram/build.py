@@ -10,8 +10,9 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.errors import LimitError
 from relcore.structure.diagram.levels import Diagram, merge_equal
-from relcore.structure.diagram.ordering import find_order, has_one_way_links
+from relcore.structure.diagram.ordering import find_order
 from relcore.structure.diagram.partitions import Partitions
+from relcore.structure.diagram.prediction import has_one_way_links
 from relcore.structure.diagram.relations import Relations
 from relcore.structure.diagram.schedule import FAILS, WORKS, Schedule, make_schedule
 from relcore.structure.graph import PERFECT, Graph
@@ -32,13 +33,11 @@ class TooLarge(LimitError):
 
 def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Diagram:
     """The diagram of a reduced graph, whose parts it numbers as the graph does."""
-    if len(core.edges) <= 1 and not core.require_all:
+    if not core.edges or (len(core.edges) == 1 and not core.require_all):
         return _single_link(core)
-    order = find_order(core) if core.edges else None
+    order = find_order(core)
     schedule = order and make_schedule(core, order.edges.tolist())
     if order is None or schedule is None:
-        if not core.edges:
-            return _single_link(core)
         raise TooLarge("the network is too wide for a decision diagram")
     last_operations = np.maximum(np.array(schedule.starts[1:]) - 1, 0)
     two_way = not (has_one_way_links(core) or core.has_votes) and Partitions.fits(schedule)
