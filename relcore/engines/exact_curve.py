@@ -69,7 +69,7 @@ class ExactCurve:
         # Not the request's work: its progress bar and cancel event are over by now.
         return self.probabilities(times, Work(threads=self.threads))
 
-    def time_at_failed(self, share: float) -> Estimate:
+    def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
         def excess(times: Floats) -> Floats:
             """Log-odds of failure less those wanted: rising, and nearly straight in ln t."""
             r, q = self._at(times)
@@ -88,9 +88,12 @@ class ExactCurve:
             )
             if late - early <= 1e-13 * late:
                 return Estimate.exactly(late)
-            # Eight times cost the same as one: halve for safety, and surround the secant's guess.
             guess = under / (under - over) if math.isfinite(under - over) else 0.5
-            offsets = np.array([-0.1, -1e-3, -1e-6, 0, 1e-6, 1e-3, 0.1])
+            # The secant errs by about the square of the gap in log-odds.
+            if over - under < 1e-6 or (roughly and late < 1.2 * early):
+                return Estimate.exactly(early * (late / early) ** guess)
+            # Eight times cost the same as one: halve for safety, and surround the secant's guess.
+            offsets = np.array([-0.1, -0.01, -1e-4, 0, 1e-4, 0.01, 0.1])
             fractions = np.unique(np.clip([0.5, *(guess + offsets)], 1e-9, 1 - 1e-9))
             inner = early * np.exp(fractions * math.log(late / early))
             times = np.array([early, *inner, late])

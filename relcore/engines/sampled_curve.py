@@ -146,7 +146,7 @@ class SampledCurve:
             end if start == end else start + (end - start) * (rank - before) / (after - before + 1)
         )
 
-    def time_at_failed(self, share: float) -> Estimate:
+    def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
         """A quantile, between the order statistics that the binomial distribution picks."""
         n, tail = self.trials, (1 - self.confidence) / 2
 

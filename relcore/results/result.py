@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class Curve(Protocol):
     """A system's whole life distribution, exact or sampled."""
 
-    def time_at_failed(self, share: float) -> Estimate:
+    def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
         """The first time at which 1-R(t) reaches `share`: infinite if it never does."""
 
     def hazard_rates(self, times: Floats) -> list[Estimate]: ...
