@@ -5,7 +5,7 @@ until it has used a set number of steps, and so sizes the others without a look 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -90,7 +90,8 @@ def solve(network: Network, request: Request) -> Solution:
     for instant in _instants(network, graph, reduction, times):
         request.work.check()
         instants.append(instant)
-    tallies = _tallies(net, instants, request)
+    branching = reduction.core.has_votes or reduction.core.require_all
+    tallies = [replace(tally, branching=branching) for tally in _tallies(net, instants, request)]
     asked = [tallies[n] for n in np.searchsorted(times, request.times).clip(max=len(times) - 1)]
     points = [
         tally.point(float(time), request.confidence)

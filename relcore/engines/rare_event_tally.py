@@ -10,6 +10,8 @@ from relcore.results.point import Point, VarianceRatio
 
 # An unseen trial is taken to be 0 at least, and at most the largest seen or this many means.
 _UNSEEN_MEANS = 3
+# One path is a poor guide to a small R that needs several, so there unseen trials are larger.
+_UNSEEN_MEANS_IF_BRANCHING, _SMALL = 100, 1e-3
 # A sample is not trusted if one trial is this many means and this share of the sum.
 _DOMINANT_MEANS, _DOMINANT_SHARE = 20, 0.15
 # Under this, terms are lost to underflow.
@@ -28,13 +30,17 @@ def least_margin(confidence: float) -> float:
 
 @dataclass(frozen=True)
 class Tally:
-    """The trials at one time. They estimate R if `survival`, and otherwise 1-R."""
+    """The trials at one time. They estimate R if `survival`, and otherwise 1-R.
+
+    `branching` says that the system needs several paths at once: it has votes, or "all".
+    """
 
     moments: Moments
     survival: bool
     random: bool
     first_term: float = 0.0
     steps: int = 0
+    branching: bool = False
 
     @classmethod
     def of(cls, trials: Trials, *, survival: bool) -> "Tally":
@@ -67,7 +73,9 @@ class Tally:
             return Estimate(mean, 0.0, 10 * _SMALLEST)
         seen = self.moments.interval(confidence)
         unseen = unseen_trials(confidence) / count
-        ceiling = LARGEST_WEIGHT if self.is_dominated else max(largest, _UNSEEN_MEANS * mean)
+        poorly_guided = self.survival and self.branching and mean < _SMALL
+        means = _UNSEEN_MEANS_IF_BRANCHING if poorly_guided else _UNSEEN_MEANS
+        ceiling = LARGEST_WEIGHT if self.is_dominated else max(largest, means * mean)
         low = mean - math.hypot(mean - seen.low, unseen * mean)
         high = mean + math.hypot(seen.high - mean, unseen * (ceiling - mean))
         value = min(mean, 1.0)

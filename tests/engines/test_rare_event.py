@@ -227,3 +227,11 @@ def test_what_is_affordable_depends_on_trials_and_times():
     assert rare_event.is_affordable(grid, once)
     assert not rare_event.is_affordable(grid, replace(once, trials=10**9))
     assert not rare_event.is_affordable(grid, replace(once, times=np.linspace(1, 2, 5000)))
+
+
+def test_a_tiny_reliability_with_several_sinks_is_covered():
+    grid = networks.grid(5, Fixed(0.01))
+    fed = replace(grid, require="all", sinks=["0,1", "1,2", "2,3", "3,4"])
+    truth = relcore.analyze(fed, "exact").points[0].reliability.value
+    runs = [analyze(fed, seed=seed, trials=100).points[0].reliability for seed in range(20)]
+    assert sum(covers(estimate, truth) for estimate in runs) >= 19
