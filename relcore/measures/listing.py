@@ -9,6 +9,7 @@ from relcore.model import checks
 from relcore.model.network import Network
 from relcore.structure.cuts import list_cuts
 from relcore.structure.graph import Graph
+from relcore.structure.listing import SOME_SECONDS
 from relcore.structure.paths import Route, list_paths
 from relcore.work import CancelEvent, Progress, Work
 
@@ -73,7 +74,8 @@ def minimal_cuts(
     """Up to `limit` sets of parts whose failure fails the system, none with a part to spare."""
     graph = Graph.of(options.checked_network(network, "Listing cuts"))
     limit = checks.whole_number(limit, "limit", least=1)
-    found = list_cuts(graph, limit, Work(progress, cancel))
+    effort = 2 * SOME_SECONDS * max(limit / 1000, 1)
+    found = list_cuts(graph, limit, Work(progress, cancel), effort=effort)
     cuts = tuple(part_names(graph, cut) for cut in sorted(found.items, key=len))
     notes = []
     if not found.complete:

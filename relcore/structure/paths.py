@@ -11,11 +11,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.listing import Listing, reading_ranks, take
+from relcore.structure.listing import SOME_SECONDS, Effort, Listing, reading_ranks, take
 from relcore.work import Work
 
 _Arc = tuple[int, int]
 """The node that an arc comes from, and its edge."""
+
+_EFFORT_OF_A_PIECE = 30
+_PATHS_IN_SOME_SECONDS = 5000
 
 
 class Route(NamedTuple):
@@ -44,7 +47,8 @@ class _Piece(NamedTuple):
 
 def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     """Up to `most` paths, the shortest first."""
-    found = take(iter_paths(graph, work), most, lambda r: len(r.nodes), work, "Listing paths")
+    effort = Effort(work, SOME_SECONDS * max(most / _PATHS_IN_SOME_SECONDS, 1))
+    found = take(iter_paths(graph, effort), most, lambda r: len(r.nodes), work, "Listing paths")
     node_rank = reading_ranks(graph.node_names).__getitem__
     edge_rank = reading_ranks([edge.name for edge in graph.edges]).__getitem__
 
@@ -58,12 +62,12 @@ def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     return Listing(sorted(found.items, key=order), found.complete)
 
 
-def iter_paths(graph: Graph, work: Work) -> Iterator[Route]:
-    """Each path once."""
+def iter_paths(graph: Graph, effort: Effort) -> Iterator[Route]:
+    """Each path once. Raises `Stalled` where paths branch too often for `effort`."""
     live = _live_nodes(graph)
     passable = live if graph.require_all else live.difference(graph.sinks)
     arcs = [[arc for arc in into if arc[0] in passable] for into in arcs_into(graph)]
-    search = _Search(graph, arcs, work)
+    search = _Search(graph, arcs, effort)
     for goal in [graph.sinks] if graph.require_all else [(sink,) for sink in graph.sinks]:
         if live.issuperset(goal):
             yield from search.routes(goal)
@@ -93,8 +97,8 @@ def _live_nodes(graph: Graph) -> set[int]:
 
 
 class _Search:
-    def __init__(self, graph: Graph, arcs: list[list[_Arc]], work: Work) -> None:
-        self._votes, self._arcs, self._work = graph.votes, arcs, work
+    def __init__(self, graph: Graph, arcs: list[list[_Arc]], effort: Effort) -> None:
+        self._votes, self._arcs, self._effort = graph.votes, arcs, effort
         self._sources = set(graph.sources)
         self._origins = self._sources | {n for n, needed in enumerate(graph.votes) if needed > 1}
         self._held: set[int] = set()
@@ -104,7 +108,7 @@ class _Search:
         chosen: list[_Piece] = []
         stack = [(self._pieces(goal[-1]), goal[:-1])]
         while stack:
-            self._work.check()
+            self._effort.spend(_EFFORT_OF_A_PIECE)
             if len(chosen) == len(stack):
                 self._held.difference_update(chosen.pop().nodes)
             pieces, waiting = stack[-1]
@@ -116,6 +120,7 @@ class _Search:
             if needed := waiting + piece.needs:
                 stack.append((self._pieces(needed[-1]), needed[:-1]))
             else:
+                self._effort.found()
                 yield Route(
                     tuple(node for piece in chosen[::-1] for node in piece.nodes[::-1]),
                     tuple(edge for piece in chosen[::-1] for edge in piece.edges[::-1]),

@@ -133,3 +133,16 @@ def test_a_listing_can_be_cancelled_midway(lister):
     cancel = threading.Event()
     with pytest.raises(relcore.Cancelled):
         lister(grid(12), limit=10**9, progress=lambda done, _: done and cancel.set(), cancel=cancel)
+
+
+def test_a_list_stops_when_its_items_together_take_too_long(monkeypatch):
+    inputs = [Link("s", "t", NINETY, directed=True)] * 12
+    vote = Network(nodes=[Node("s"), Node("t", vote=6)], links=inputs, sources=["s"], sinks=["t"])
+    monkeypatch.setattr("relcore.structure.paths.SOME_SECONDS", 5000)
+    monkeypatch.setattr("relcore.measures.listing.SOME_SECONDS", 5000)
+    for found in (relcore.simple_paths(vote), relcore.minimal_cuts(vote)):
+        assert "too much time" in found.notes[0]
+    with pytest.raises(relcore.LimitError, match="Use 'exact'"):
+        relcore.analyze(vote, "paths")
+    assert len(relcore.simple_paths(vote, limit=10**6).paths) == comb(12, 6)
+    assert len(relcore.minimal_cuts(vote, limit=10**6).cuts) == comb(12, 7)
