@@ -193,6 +193,18 @@ class Assembly:
                     f"{listed(names)}."
                 )
 
+    def remark_on_dead_ends(self, terminals: Sequence[str]) -> None:
+        """In a typed table, a misspelt name becomes a node of its own and breaks a path."""
+        if self._draft.native or self._draft.format not in ("csv", "xlsx"):
+            return
+        links_at = Counter(end for link in self.links for end in (link.start, link.end))
+        ends = set(terminals)
+        if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
+            self._draft.note(
+                f"These nodes have only one link, so no path passes through them: {listed(loose)}. "
+                "Check their spelling if one should."
+            )
+
     def name_links(self) -> None:
         """Tell apart links that have the id of another link or of a node."""
         taken, renamed = {*self.nodes, *self._shared}, []

@@ -18,6 +18,7 @@ _SAMPLED = 200
 _PARTNERS = {"K": "M", "M": "K", "x": "y", "y": "x", "mu": "sigma", "location": "shape"}
 _NAMES = ("from", "to", "node", "link", "id")
 _DOUBTFUL = ("r", "rt", "prob", "probability", "availability", "afr", "weight", "value")
+_LIKELY = {"afr": "rate %/year"}
 
 
 @dataclass(frozen=True)
@@ -166,9 +167,10 @@ def _remark(table: Table, guessed: Mapping[str, Meaning], draft: Draft, *, has_l
         draft.note(f"{what} not used: {listed(unused)}.")
     for heading in unused:
         if squashed(heading) in _DOUBTFUL and not has_life:
+            role = _LIKELY.get(squashed(heading), "reliability")
             draft.note(
                 f"{quote(heading)} can mean several things, so it was not guessed. If it gives "
-                f'the lives, give it its role (--column "{heading}=reliability").'
+                f'the lives, give it its role (--column "{heading}={role}").'
             )
     for heading, meaning in guessed.items():
         terse = heading in table.roles or squashed(heading) in ("p", "q")

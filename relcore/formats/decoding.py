@@ -66,16 +66,18 @@ def _cause(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, str, bool]:
-    """The text, its encoding, and whether that is only a guess."""
+def decode(
+    data: bytes, encoding: str | None = None, *, remedy: str = "name it (--encoding)"
+) -> tuple[str, str, bool]:
+    """The text, its encoding, and whether that is only a guess. `remedy` is for a wrong one."""
     known = encoding or _marked(data)
     if known:
-        return _plain(_decode_as(data, known)), known, False
+        return _plain(_decode_as(data, known, remedy)), known, False
     try:
         return _plain(data.decode()), "utf-8", False
     except UnicodeDecodeError:
         guess = _code_page(data)
-        return _plain(_decode_as(data, guess)), guess, True
+        return _plain(_decode_as(data, guess, remedy)), guess, True
 
 
 def _marked(data: bytes) -> str | None:
@@ -119,14 +121,14 @@ def _code_page(data: bytes) -> str:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
-def _decode_as(data: bytes, encoding: str) -> str:
+def _decode_as(data: bytes, encoding: str, remedy: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ModelError(
             f"Line {line} is not valid {encoding} text. "
-            "The file is cut short, or has another encoding: name it (--encoding)."
+            f"The file is cut short, or has another encoding: {remedy}."
         ) from None
     except (LookupError, ValueError):
         raise ModelError(f"The text cannot be read in the encoding {quote(encoding)}.") from None

@@ -19,7 +19,7 @@ def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
     """The designs in a designs file, given its path or its bytes."""
     data = source if isinstance(source, bytes) else decoding.read_bytes(Path(source))
     decoding.check_length(len(data))
-    text, _, guessed = decoding.decode(data)
+    text, _, guessed = decoding.decode(data, remedy="save it as UTF-8")
     if not text.strip():
         raise ModelError("The file is empty.")
     entries = _entries(json_text.parse(text))

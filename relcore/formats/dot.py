@@ -9,7 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats.decoding import line_of
 from relcore.formats.draft import Draft, counted
 from relcore.formats.graphs import Edge, Graph
-from relcore.formats.limits import check_columns, check_depth, check_items
+from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
 from relcore.formats.numerals import is_number
 from relcore.model.checks import quote
 from relcore.model.network import check_size
@@ -24,6 +24,8 @@ _TOKEN = re.compile(
     re.S | re.X,
 )
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+# Each node and link is declared once, and may be named again to steer the layout.
+_MOST_STATEMENTS = 2 * MAX_ROWS
 _ANGLE = re.compile("[<>]")
 
 
@@ -104,7 +106,7 @@ class _Parser:
         self._tokens = _tokens(text)
         self._next = next(self._tokens)
         self._strict = False
-        self._words = 0
+        self._words = self._statements = 0
         self._joined: dict[tuple[str, ...], Attributes] = {}
         self._subgraphs: dict[str, dict[str, None]] = {}
 
@@ -165,6 +167,8 @@ class _Parser:
     def _statement(
         self, defaults: dict[str, Attributes], depth: int, members: dict[str, None]
     ) -> None:
+        self._statements += 1
+        check_items(self._statements, "statements", _MOST_STATEMENTS)
         first = self._name() if self._next.kind == "name" else None
         if first is not None and self._accept("="):
             defaults["graph"][first] = self._name()

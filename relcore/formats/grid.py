@@ -12,12 +12,13 @@ from relcore.formats.draft import Draft, Row, Table, listed
 from relcore.formats.entries import name_of
 from relcore.formats.limits import MAX_COLUMNS, check_columns
 from relcore.formats.numerals import is_blank, is_number
-from relcore.formats.units import parse_unit
+from relcore.formats.units import Unit, parse_unit
 from relcore.formats.vocabulary import NAME_ROLES, QUANTITIES, meaning_of
 from relcore.model.checks import quote
 
 HEADER_WITHIN = 50
 _NO_UNIT = ("", "-", "[-]", "(-)")
+_RATE_UNIT = re.compile(r"\bFITs?\b|(?i:\bfpmh\b|\bper (?:million|1[0e]|year))")
 _TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum(?:me)?|gesamt|average|합계):?$", re.I)
 
 
@@ -97,6 +98,7 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
     body, remarks = split_remarks(body, width)
     note_skipped([*grid.lines[:index], *remarks], draft)
     headings = _headings(header, width)
+    _remark_on_units([*grid.lines[:index], *remarks], headings, kind, chosen, draft)
     rows = [_row(grid, line, headings) for line in body]
     if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
         draft.note(f"Rows that start with # were read as data, not as comments: {listed(marked)}.")
@@ -187,6 +189,20 @@ def note_skipped(lines: Sequence[Line], draft: Draft) -> None:
         draft.note(f"Skipped as titles, remarks or totals: {listed([s.text for s in lines])}.")
 
 
+def _remark_on_units(
+    skipped: Sequence[Line], headings: list[str], kind: str, chosen: Mapping[str, str], draft: Draft
+) -> None:
+    """Rates in FIT that are taken as they stand are wrong by nine orders of magnitude."""
+    said = next((line.text for line in skipped if _RATE_UNIT.search(line.text)), None)
+    for heading in headings if said else ():
+        role, unit, _ = meaning_of(heading)
+        if role == "rate" and unit == Unit() and chosen_for(kind, heading, chosen) is None:
+            draft.note(
+                f"{quote(said)} seems to give a unit, which was not applied. If it is that of "
+                f'{quote(heading)}, say so (as in --column "{heading}=rate FIT").'
+            )
+
+
 def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
     place, width = grid.place(line), len(headings)
     if extra := [cell for cell in line.cells[width:] if cell != ""]:
@@ -212,6 +228,7 @@ def _check_unsplit(place: str, cells: list[str], headings: list[str]) -> None:
         if left.isdigit() and right.isdigit():
             role = meaning_of(headings[index]).role
             spills = len(cells) > len(headings) or headings[index + 1] == f"column {index + 2}"
+            spills = spills or right == "000"
             if (role == "reliability" and left == "0") or (role in QUANTITIES and spills):
                 raise ModelError(
                     f"{place}, column {quote(headings[index])}: {quote(f'{left},{right}')} may be "

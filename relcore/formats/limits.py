@@ -44,6 +44,6 @@ def check_rows(count: int) -> None:
         )
 
 
-def check_items(count: int, what: str) -> None:
-    if count > MAX_ITEMS:
-        raise LimitError(f"The file has over {MAX_ITEMS:,} {what}. {_TRIM}")
+def check_items(count: int, what: str, most: int = MAX_ITEMS) -> None:
+    if count > most:
+        raise LimitError(f"The file has over {most:,} {what}. {_TRIM}")

@@ -134,6 +134,7 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
             f"Choose the {' and the '.join(missing)} ({', '.join(f'--{m}' for m in missing)}): "
             f"the file does not say. Its nodes are {listed(parts.nodes)}."
         )
+    parts.remark_on_dead_ends([*sources, *sinks])
     return parts.network(sources, sinks, options.get("require"))
 
 

@@ -52,7 +52,8 @@ _WORDS = {
     "reliability": "reliability rel survivalprobability successprobability probabilityofsuccess "
     "probabilityofsurvival psuccess zuverlässigkeit fiabilité fiabilidad 신뢰도 p",
     "unreliability": "unreliability failureprobability failureprob failprob probabilityoffailure "
-    "probfailure proboffailure pfail pof ausfallwahrscheinlichkeit 불신뢰도 고장확률 q",
+    "probfailure proboffailure pfail pfailure pof pfd "
+    "ausfallwahrscheinlichkeit 불신뢰도 고장확률 q",
     "rate": "rate failurerate failrate hazardrate lambda λ ausfallrate tauxdedéfaillance 고장률",
     "mean": "mean mtbf mttf meanlife meantimebetweenfailures meantimebetweenfailure "
     "meantimetofailure 평균수명",

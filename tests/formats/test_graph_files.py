@@ -188,3 +188,8 @@ def test_a_fault_is_named(text, message):
 )
 def test_too_deep_or_too_large(text):
     assert isinstance(read(text).error, LimitError)
+
+
+def test_endless_dot_statements_are_refused(monkeypatch):
+    monkeypatch.setattr("relcore.formats.dot._MOST_STATEMENTS", 100)
+    assert "over 100 statements" in read("graph { s -- t; " + "a " * 100 + "}").problem

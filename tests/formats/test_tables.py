@@ -107,6 +107,7 @@ def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
         ("from,to,reliability\ns,t,0,9\n", "Row 2 has more values than there are headings"),
         ("from,to,reliability,remark\ns,t,0,9\n", "'0,9' may be one number"),
         ("from,to,MTBF,remark\ns,t,1,500,\n", "'1,500' may be one number"),
+        ("from,to,MTBF,remark\ns,a,50,000\na,t,900,ok\n", "'50,000' may be one number"),
         ("from,to,reliability\ns,t,90\n", "give the column the unit %"),
         ("from,to,reliability\ns,,0.9\n", "Row 2: the link has no node under 'to'"),
         ("from,to,reliability\ns,a,0.9\na t 0.9\n", "Row 3: the link has no node"),
@@ -257,3 +258,30 @@ def test_too_large(text, message):
 
 def test_a_million_empty_rows_are_not_too_many():
     assert model_of(CLEAN + ",,\r\n" * 1_000_000) == model_of(CLEAN)
+
+
+def test_a_misspelt_node_is_pointed_out():
+    assert "only one link" not in notes(CLEAN)
+    typed = CLEAN.replace("\nmain pump", "\nmain pmup") + "s,t,0.5\n"
+    assert "no path passes through them: 'main pump', 'main pmup'" in notes(typed)
+
+
+@pytest.mark.parametrize(
+    "layout", ["All rates in FIT\n{}", "{}\nNote: failures per million hours\n"]
+)
+def test_a_unit_outside_the_table_is_pointed_out(layout):
+    text = layout.format("from,to,rate\ns,t,10\n")
+    assert "seems to give a unit" in notes(text)
+    assert "seems to give" not in notes(text, columns={"rate": "rate FIT"})
+    assert "seems to give" not in notes(text.replace("to,rate", "to,rate (FIT)"))
+
+
+@pytest.mark.parametrize("heading", ["PFD", "P (failure)"])
+def test_more_names_for_a_failure_probability(heading):
+    assert lives(f"from,to,{heading}\ns,t,0.002\n") == [Fixed(unreliability=0.002)]
+
+
+def test_the_role_suggested_for_an_annual_failure_rate_is_a_rate():
+    text = "from,to,AFR (%)\ns,t,2\n"
+    assert '"AFR (%)=rate %/year"' in notes(text)
+    assert lives(text, columns={"AFR (%)": "rate %/year"}) == [Exponential(0.02)]
