@@ -1,6 +1,7 @@
 import json
 import os
 import socket
+from functools import partial
 
 import pytest
 from click.testing import CliRunner
@@ -53,6 +54,16 @@ def test_the_command_line_uses_a_scheduler(cluster):
     there = CliRunner().invoke(main, [*command, "--scheduler", cluster.scheduler_address])
     assert cluster.scheduler.n_tasks > tasks_before
     assert json.loads(there.stdout) == json.loads(CliRunner().invoke(main, command).stdout)
+
+
+@pytest.mark.parametrize("engine", ["exact", "monte-carlo"])
+def test_a_sweep_on_a_cluster_gives_what_threads_give(cluster, engine):
+    sweep = partial(relcore.sweep, NETWORK, "scale", [500, 1000, 2000], engine=engine, seed=7)
+    tasks_before = cluster.scheduler.n_tasks
+    with relcore.connect(cluster.scheduler_address) as executor:
+        there = sweep(time=300, executor=executor)
+    assert cluster.scheduler.n_tasks > tasks_before
+    assert there == sweep(time=300)
 
 
 def test_an_unreachable_scheduler_gives_a_clear_error():
