@@ -74,7 +74,7 @@ def minimal_cuts(
     """Up to `limit` sets of parts whose failure fails the system, none with a part to spare."""
     graph = Graph.of(options.checked_network(network, "Listing cuts"))
     limit = checks.whole_number(limit, "limit", least=1)
-    effort = 2 * SOME_SECONDS * max(limit / 1000, 1)
+    effort = 2 * SOME_SECONDS * max(limit // 1000, 1)
     found = list_cuts(graph, limit, Work(progress, cancel), effort=effort)
     cuts = tuple(part_names(graph, cut) for cut in sorted(found.items, key=len))
     notes = []

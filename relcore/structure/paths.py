@@ -47,7 +47,7 @@ class _Piece(NamedTuple):
 
 def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     """Up to `most` paths, the shortest first."""
-    effort = Effort(work, SOME_SECONDS * max(most / _PATHS_IN_SOME_SECONDS, 1))
+    effort = Effort(work, SOME_SECONDS * max(most // _PATHS_IN_SOME_SECONDS, 1))
     found = take(iter_paths(graph, effort), most, lambda r: len(r.nodes), work, "Listing paths")
     node_rank = reading_ranks(graph.node_names).__getitem__
     edge_rank = reading_ranks([edge.name for edge in graph.edges]).__getitem__

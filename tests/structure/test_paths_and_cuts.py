@@ -144,5 +144,5 @@ def test_a_list_stops_when_its_items_together_take_too_long(monkeypatch):
         assert "too much time" in found.notes[0]
     with pytest.raises(relcore.LimitError, match="Use 'exact'"):
         relcore.analyze(vote, "paths")
-    assert len(relcore.simple_paths(vote, limit=10**6).paths) == comb(12, 6)
-    assert len(relcore.minimal_cuts(vote, limit=10**6).cuts) == comb(12, 7)
+    assert len(relcore.simple_paths(vote, limit=10**400).paths) == comb(12, 6)
+    assert len(relcore.minimal_cuts(vote, limit=10**400).cuts) == comb(12, 7)
