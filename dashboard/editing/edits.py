@@ -91,16 +91,22 @@ def set_role(draft: Draft, ids: Collection[str], role: str, marked: bool) -> Dra
 
 def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
     """Give a life, or with None take it away. A shared part changes wherever it stands."""
-    if life is None:
-        perfect = _change(draft, ids, lambda entry: without(entry, "life", "component"))
-        return _without_abandoned_parts(draft, perfect)
-    wanted, given = set(ids), life.to_dict()
-    wanted.update(
-        [e["component"] for e in elements(draft) if e["id"] in wanted and "component" in e]
-    )
-    shared = {k: given if k in wanted else old for k, old in draft.get("components", {}).items()}
-    draft = with_value(draft, "components", shared or None)
-    return _change(draft, wanted, lambda e: e if "component" in e else e | {"life": given})
+    return set_lives(draft, dict.fromkeys(ids, life.to_dict() if life else None))
+
+
+def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
+    """`set_life` with a life for each id. Of several for one shared part, the last holds."""
+
+    def changed(entry: Entry) -> Entry:
+        if lives[entry["id"]] is None:
+            return without(entry, "life", "component")
+        return entry if "component" in entry else entry | {"life": lives[entry["id"]]}
+
+    part_at = {entry["id"]: entry["component"] for entry in elements(draft) if "component" in entry}
+    given = {part_at.get(name, name): life for name, life in lives.items() if life}
+    shared = {name: given.get(name, old) for name, old in draft.get("components", {}).items()}
+    after = _change(with_value(draft, "components", shared or None), lives, changed)
+    return _without_abandoned_parts(draft, after)
 
 
 def set_failing(draft: Draft, ids: Collection[str], fails: bool) -> Draft:
@@ -113,10 +119,18 @@ def set_failing(draft: Draft, ids: Collection[str], fails: bool) -> Draft:
 
 def set_vote(draft: Draft, name: str, needed: int | None) -> Draft:
     """Make a node need `needed` of its inputs. Its two-way links become one-way, left to right."""
-    vote = Node(name, vote=needed).vote
-    draft = _change(draft, {name}, lambda node: with_value(node, "vote", vote))
-    two_way = [k for k in draft["links"] if name in (k["from"], k["to"]) and not k.get("directed")]
-    if vote is None or not two_way:
+    return set_votes(draft, {name: needed})
+
+
+def set_votes(draft: Draft, needed: Mapping[str, int | None]) -> Draft:
+    votes = {name: Node(name, vote=k).vote for name, k in needed.items()}
+    draft = _change(draft, votes, lambda node: with_value(node, "vote", votes[node["id"]]))
+    two_way = [
+        link
+        for link in draft["links"]
+        if not link.get("directed") and (votes.get(link["from"]) or votes.get(link["to"]))
+    ]
+    if not two_way:
         return draft
     at = drafts.positions(draft)
     backwards = [link["id"] for link in two_way if at[link["from"]][0] > at[link["to"]][0]]
@@ -128,16 +142,24 @@ def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
 
     A new part takes the first life found among them.
     """
-    wanted, shared = set(ids), draft.get("components", {})
-    members = [entry for entry in elements(draft) if entry["id"] in wanted]
+    wanted = set(ids)
+    members = (entry for entry in elements(draft) if entry["id"] in wanted)
     name = name or next((entry["component"] for entry in members if "component" in entry), None)
-    name = name or drafts.free_name(draft, "Shared ")
-    if name not in shared:
-        drafts.check_new(name, drafts.names(draft))
-        lives = (drafts.life_of(draft, entry) for entry in members if can_fail(entry))
-        shared = shared | {name: next(lives, None) or usual_life(draft)}
-    joined = _change(draft, wanted, lambda entry: without(entry, "life") | {"component": name})
-    return _without_abandoned_parts(draft, joined | {"components": shared})
+    return set_shared(draft, dict.fromkeys(wanted, name or drafts.free_name(draft, "Shared ")))
+
+
+def set_shared(draft: Draft, parts: Mapping[str, str]) -> Draft:
+    """`share` with a part's name for each id."""
+    shared, taken = draft.get("components", {}), drafts.names(draft)
+    found: dict[str, Entry | None] = {}
+    for entry in elements(draft):
+        if (name := parts.get(entry["id"])) and name not in shared:
+            drafts.check_new(name, taken)
+            found[name] = found.get(name) or drafts.life_of(draft, entry)
+    usual = usual_life(draft)
+    shared = shared | {name: life or usual for name, life in found.items()}
+    joined = _change(draft, parts, lambda e: without(e, "life") | {"component": parts[e["id"]]})
+    return _without_abandoned_parts(draft, with_value(joined, "components", shared or None))
 
 
 def unshare(draft: Draft, ids: Collection[str]) -> Draft:

@@ -62,7 +62,7 @@ def changed(
 ) -> Draft:
     """The draft with the `edited` cells of each named row, and with rows added and deleted.
 
-    Ends, lives and names are changed in one pass each, as thousands may be pasted at once.
+    Each column is changed in one pass, as thousands may be pasted at once.
     """
     draft, new_rows = _with_new_rows(edits.delete(draft, deleted), table, added)
     edited = {**edited, **new_rows}
@@ -72,9 +72,7 @@ def changed(
         with _in_row(name):
             entries[name] = _with_own_cells(entries[name], cells)
     draft = _with_missing_nodes(draft | {table: list(entries.values())})
-    for name, cells in edited.items():
-        with _in_row(name):
-            draft = _with_wider_cells(draft, entries[name], cells)
+    draft = _with_shared_parts(_with_roles_and_votes(draft, edited), table, edited)
     return edits.rename(
         draft, {k: _text(row["Name"]) for k, row in edited.items() if "Name" in row}
     )
@@ -113,19 +111,36 @@ def _with_own_cells(entry: Entry, cells: Row) -> Entry:
     return entry
 
 
-def _with_wider_cells(draft: Draft, entry: Entry, cells: Row) -> Draft:
-    name = entry["id"]
-    for column in _ROLES.keys() & cells.keys():
-        draft = edits.set_role(draft, [name], _ROLES[column], bool(cells[column]))
-    if "Vote" in cells:
-        draft = edits.set_vote(draft, name, _vote(_text(cells["Vote"])))
-    if "Shared part" in cells:
-        shared = _text(cells["Shared part"])
-        draft = edits.share(draft, [name], shared) if shared else edits.unshare(draft, [name])
-    if cells.keys() & _LIFE and "component" in entry:
-        now = next(other for other in drafts.elements(draft) if other["id"] == name)
-        draft = edits.set_life(draft, [name], _life(drafts.life_of(draft, now), cells))
-    return draft
+def _column(edited: Mapping[str, Row], column: str) -> dict[str, Any]:
+    return {name: cells[column] for name, cells in edited.items() if column in cells}
+
+
+def _with_roles_and_votes(draft: Draft, edited: Mapping[str, Row]) -> Draft:
+    for column, role in _ROLES.items():
+        ticks = _column(edited, column)
+        for marked in (True, False):
+            names = [name for name, tick in ticks.items() if bool(tick) == marked]
+            draft = edits.set_role(draft, names, role, marked)
+    votes = {}
+    for name, cell in _column(edited, "Vote").items():
+        with _in_row(name):
+            votes[name] = _vote(_text(cell))
+    return edits.set_votes(draft, votes) if votes else draft
+
+
+def _with_shared_parts(draft: Draft, table: str, edited: Mapping[str, Row]) -> Draft:
+    """Apply the "Shared part" cells, and the life cells of rows that were shared."""
+    were_shared = {entry["id"] for entry in draft[table] if "component" in entry}
+    if parts := {name: _text(cell) for name, cell in _column(edited, "Shared part").items()}:
+        draft = edits.unshare(draft, [name for name, part in parts.items() if not part])
+        draft = edits.set_shared(draft, {name: part for name, part in parts.items() if part})
+    entries, given = {entry["id"]: entry for entry in draft[table]}, {}
+    for name, cells in edited.items():
+        if name in were_shared and cells.keys() & _LIFE:
+            with _in_row(name):
+                life = _life(drafts.life_of(draft, entries[name]), cells)
+            given[name] = life.to_dict() if life else None
+    return edits.set_lives(draft, given) if given else draft
 
 
 def _with_missing_nodes(draft: Draft) -> Draft:

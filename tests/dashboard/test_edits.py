@@ -1,6 +1,7 @@
 import copy
 import json
 import random
+from unittest import mock
 
 import pytest
 
@@ -152,3 +153,22 @@ def test_cells_change_ends_lives_and_names_together():
     life = {"dist": "weibull", "shape": 1.5, "scale": 900}
     assert draft["links"][0] == {"id": "pipe", "from": "s", "to": "c", "life": life}
     assert (len(draft["links"]), draft["nodes"][-1]) == (4, {"id": "c"})
+
+
+def test_a_pasted_column_takes_as_many_passes_as_one_cell():
+    def paste(count):
+        names = [f"n{i}" for i in range(count)]
+        links = [{"From": "s", "To": name} for name in names]
+        draft = rows.changed(drafts.blank(), "links", {}, added=links)
+        cells = {
+            name: {"Vote": "1", "Sink": True, "Shared part": f"P{i // 2}"}
+            for i, name in enumerate(names)
+        }
+        with mock.patch.object(edits, "_change", wraps=edits._change) as passes:
+            draft = rows.changed(draft, "nodes", cells)
+            draft = rows.changed(draft, "nodes", {n: {"Parameters": "R=0.5"} for n in names})
+        return draft, passes.call_count
+
+    (_, few), (draft, many) = paste(2), paste(6)
+    assert many == few
+    assert reliability(draft) == pytest.approx(1 - 0.5**3)
