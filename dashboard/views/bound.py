@@ -1,6 +1,6 @@
 """Widgets that show a value which something else may change too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -19,6 +19,15 @@ def bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str
     state[name] = serial, value
     key = f"{name}-{serial}"
     return {"value": value, "key": key, "on_change": lambda: change(state[key])}
+
+
+def bound_choice(
+    name: str, options: Sequence[Any], value: object, change: Callable[[Any], object]
+) -> dict[str, Any]:
+    """`bound`, for a select box."""
+    arguments = bound(name, value, change)
+    index = options.index(arguments.pop("value"))
+    return {"options": options, "index": index, **arguments}
 
 
 def forget(name: str) -> None:

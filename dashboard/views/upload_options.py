@@ -9,6 +9,7 @@ import streamlit as st
 
 import relcore
 from dashboard import digits, literal
+from dashboard.views.bound import bound, bound_choice
 from dashboard.views.life_form import life_form
 from dashboard.views.upload_state import Upload
 
@@ -90,13 +91,12 @@ def _select(
     key: str = "",
     **look: Any,
 ) -> None:
-    key = f"upload-{key or label}"
     names = {**choices} if value in choices else {**choices, value: str(value)}
     values = {name: choice for choice, name in names.items()}
-    st.session_state[key] = names[value]
-    st.selectbox(
-        label, values, key=key, on_change=lambda: change(values[st.session_state[key]]), **look
+    chosen = bound_choice(
+        f"upload-{key or label}", list(values), names[value], lambda name: change(values[name])
     )
+    st.selectbox(label, **chosen, **look)
 
 
 def _columns(upload: Upload, reading: relcore.Reading) -> None:
@@ -161,17 +161,17 @@ def _network(upload: Upload, reading: relcore.Reading) -> None:
     for column, role, names in zip(
         st.columns(2), ("sources", "sinks"), (reading.sources, reading.sinks), strict=True
     ):
-        key = f"upload-{role}"
         # An emptied list stays empty while the user picks again, though the guess returns.
         chosen = upload.options.get(role)
-        st.session_state[key] = list(names) if chosen is None else chosen
+        shown = list(names) if chosen is None else chosen
+        picked = bound(f"upload-{role}", shown, partial(upload.correct, role))
         column.multiselect(
             role.capitalize(),
-            list(dict.fromkeys((*reading.nodes[:_MOST_NODES], *st.session_state[key]))),
-            key=key,
-            on_change=lambda r=role: upload.correct(r, st.session_state[f"upload-{r}"]),
+            list(dict.fromkeys((*reading.nodes[:_MOST_NODES], *shown))),
+            default=picked.pop("value"),
             accept_new_options=len(reading.nodes) > _MOST_NODES,
             placeholder=", ".join(names) or "Choose",
+            **picked,
         )
     with st.container(horizontal=True):
         ways = {None: "As in the file", False: "All two-way", True: "All one-way"}
@@ -202,13 +202,14 @@ def _lives(upload: Upload, reading: relcore.Reading) -> None:
 
 
 def _missing_lives(upload: Upload, kind: str, count: int, time_unit: str) -> None:
-    option, key = f"{kind}_life", f"upload-fill-{kind}"
+    def tick(ticked: bool) -> None:
+        upload.correct(option, _FIRST_LIFE if ticked else None)
+
+    option = f"{kind}_life"
     life = upload.options.get(option)
-    st.session_state[key] = life is not None
     st.checkbox(
         f"Give a life to the {digits.count(count, kind)} with none",
-        key=key,
-        on_change=lambda: upload.correct(option, _FIRST_LIFE if st.session_state[key] else None),
+        **bound(f"upload-fill-{kind}", life is not None, tick),
     )
     if life is not None:
         with st.container(border=True):

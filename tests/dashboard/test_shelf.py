@@ -72,3 +72,10 @@ def test_a_new_pair_leaves_out_designs_in_other_units_whenever_they_arrive():
     shelf.restore(SAVED)
     assert names(shelf.compared) == ["Bridge", "after"]
     assert len(shelf.designs) == 5
+
+
+def test_a_design_with_no_unit_is_still_compared_after_a_reload():
+    shelf, reloaded = Shelf(), Shelf()
+    shelf.add({"none": GRID, "hours": BRIDGE, "years": replace(BRIDGE, time_unit="years")})
+    reloaded.restore(shelf.saved())
+    assert names(reloaded.compared) == ["none", "hours"]

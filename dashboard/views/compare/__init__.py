@@ -9,6 +9,7 @@ from dashboard.charts.style import axis_title, method
 from dashboard.downloads import show_figure, table_downloads
 from dashboard.report import tables
 from dashboard.views import report, studies
+from dashboard.views.bound import bound_choice
 from dashboard.views.choice import choice
 from dashboard.views.compare import managing
 from dashboard.views.compare import shelf as shelves
@@ -78,16 +79,12 @@ def _show_comparison(shelf: Shelf) -> None:
 
 
 def _choose_contest(shelf: Shelf) -> Contest:
-    first, key = shelf.compared[0], "compare-baseline"
-    names = {kept.name: kept.number for kept in shelf.designs if kept in shelf.compared}
-    st.session_state[key] = first.name
-    st.selectbox(
-        "Baseline",
-        list(names),
-        key=key,
-        on_change=lambda: setattr(shelf, "baseline", names.get(st.session_state[key])),
-        width=260,
-    )
+    def choose(name: str) -> None:
+        shelf.baseline = numbers.get(name)
+
+    numbers = {kept.name: kept.number for kept in shelf.designs if kept in shelf.compared}
+    baseline = bound_choice("compare-baseline", list(numbers), shelf.compared[0].name, choose)
+    st.selectbox("Baseline", width=260, **baseline)
     designs = tuple((kept.name, kept.network) for kept in shelf.compared)
     timed = [network for _, network in designs if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)

@@ -6,6 +6,7 @@ import streamlit as st
 
 import relcore
 from dashboard import literal, navigation, widgets
+from dashboard.views.bound import bound, forget
 from dashboard.views.compare.shelf import Kept, Shelf
 from dashboard.workspace import Workspace
 from relcore import RelcoreError
@@ -49,19 +50,19 @@ def show_list(shelf: Shelf, workspace: Workspace) -> None:
 
 
 def _show_design(shelf: Shelf, kept: Kept, workspace: Workspace) -> None:
-    ticked, name = f"compare-ticked-{kept.number}", f"compare-name-{kept.number}"
-    st.session_state[ticked], st.session_state[name] = kept.number not in shelf.left_out, kept.name
+    field = f"compare-name-{kept.number}"
 
-    def tick() -> None:
-        (shelf.left_out.discard if st.session_state[ticked] else shelf.left_out.add)(kept.number)
+    def tick(ticked: bool) -> None:
+        (shelf.left_out.discard if ticked else shelf.left_out.add)(kept.number)
 
-    st.checkbox("Compare this design", key=ticked, on_change=tick, label_visibility="collapsed")
-    st.text_input(
-        "Name",
-        key=name,
-        on_change=_reporting(lambda: shelf.rename(kept.number, st.session_state[name])),
-        label_visibility="collapsed",
-    )
+    def rename(name: str) -> None:
+        _reporting(lambda: shelf.rename(kept.number, name))()
+        if st.session_state[f"{_PROBLEM}-text"]:
+            forget(field)
+
+    ticked = bound(f"compare-ticked-{kept.number}", kept.number not in shelf.left_out, tick)
+    st.checkbox("Compare this design", label_visibility="collapsed", **ticked)
+    st.text_input("Name", label_visibility="collapsed", **bound(field, kept.name, rename))
     if st.button("Edit", key=f"compare-open-{kept.number}", help="Open a copy on the Design page"):
         workspace.load(kept.network)
         navigation.go_to("design")

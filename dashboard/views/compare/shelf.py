@@ -95,9 +95,9 @@ class Shelf:
         self._leave_out_other_units()
 
     def _leave_out_other_units(self) -> None:
-        for first in self.compared[:1]:
-            unit = first.network.time_unit
-            self.left_out |= {k.number for k in self.designs if k.network.time_unit != unit}
+        """A design that states no unit can be compared with any."""
+        unit = next(filter(None, (kept.network.time_unit for kept in self.compared)), "")
+        self.left_out |= {k.number for k in self.compared if k.network.time_unit not in ("", unit)}
 
     def _set(self, designs: Iterable[Kept]) -> None:
         designs = tuple(designs)
