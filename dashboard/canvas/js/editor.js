@@ -28,9 +28,12 @@ const FIRST_STEPS = [
 ];
 const NUDGES = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
 
+// Leaves room around a small drawing to add to it.
+const EDITING_FIT = 1.25;
+
 export class Editor extends Frame {
   constructor() {
-    super();
+    super(EDITING_FIT);
     // It outlives the editor, which is rebuilt when a lost connection brings a new session.
     this.outbox = window.relcoreOutbox ??= new Outbox();
     this.outbox.token = null;

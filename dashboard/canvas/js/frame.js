@@ -7,10 +7,12 @@ import { button, group } from "./toolbar.js";
 
 const DRAG_THRESHOLD = 4;
 const ZOOM_STEP = 1.3;
+// A drawing that is only looked at may fill its frame, to be read from the back of a room.
+const LARGEST_FIT = 2.4;
 
 export class Frame {
-  constructor() {
-    this.sheet = new Sheet();
+  constructor(largestFit = LARGEST_FIT) {
+    this.sheet = new Sheet(largestFit);
     this.toolbar = html("div", { class: "bar", role: "toolbar" }, this.viewButtons());
     this.element = html("div", { class: "frame", tabindex: 0 }, this.toolbar, this.sheet.element);
     this.element.addEventListener("keydown", (event) => this.keyDown(event));

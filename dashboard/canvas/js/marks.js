@@ -4,7 +4,8 @@ import { svg } from "./elements.js";
 import { inkOnShade, shade } from "./palette.js";
 import { CAPTION_SIZE, LINE_HEIGHT, NAME_SIZE, roleOf } from "./shapes.js";
 
-const FADED = 0.28;
+const FADED = 0.72;
+const LEAST_TINTED = 0.03;
 
 function rectangle({ w, h }, grow, attributes) {
   const [width, height] = [w + 2 * grow, h + 2 * grow];
@@ -52,10 +53,11 @@ function cross({ w, h }, colours) {
 // The box of anything that can fail, on a node or on a link.
 export function partBox(item, box, colours) {
   const isShaded = item.level !== undefined;
-  const outline = item.shared ? colours.shared : isShaded ? colours.wire : colours.part;
+  const isPlain = isShaded || item.faded;
+  const outline = item.shared ? colours.shared : isPlain ? colours.wire : colours.part;
   const stroke = item.lit ? colours.lit : item.failed ? colours.warning : outline;
   const ink = isShaded ? inkOnShade(item.level) : colours.ink;
-  const fill = isShaded ? shade(item.level) : colours.partFill;
+  const fill = isShaded ? shade(item.level) : item.faded ? colours.paper : colours.partFill;
   return [
     rectangle(box, item.shared ? 8 : 5, { class: "halo", fill: "none" }),
     item.shared && rectangle(box, 3, { fill: colours.paper, stroke, "stroke-width": 1.2 }),
@@ -116,10 +118,20 @@ function arrowhead(route, fill) {
   return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-10 4.2V-4.2Z", fill, transform }));
 }
 
+// From far away a link's box is a speck, so the line carries the shade too. The rim keeps pale
+// shades visible on white, and dark ones in the dark theme.
+function tint(path, level, colours) {
+  const width = 1.5 + 3.5 * level;
+  return [
+    svg("path", { class: "tint", ...path, stroke: colours.wire, "stroke-width": width + 1.4 }),
+    svg("path", { class: "tint", ...path, stroke: shade(level), "stroke-width": width }),
+  ];
+}
+
 export function lineMark(link, colours) {
   const [start, a, b, c, d, end] = link.route.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`);
   const path = { d: `M${start}L${a}C${b} ${c} ${d}L${end}`, fill: "none" };
-  const usual = link.part && link.level === undefined ? colours.part : colours.wire;
+  const usual = link.part && link.level === undefined && !link.faded ? colours.part : colours.wire;
   const stroke = link.lit ? colours.lit : link.failed ? colours.warning : usual;
   const style = {
     stroke,
@@ -132,6 +144,7 @@ export function lineMark(link, colours) {
     tooltip(link),
     svg("path", { class: "halo", ...path }),
     svg("path", { class: "line", ...path, ...style }),
+    link.level > LEAST_TINTED && tint(path, link.level, colours),
     link.directed && arrowhead(link.route, stroke),
   );
 }

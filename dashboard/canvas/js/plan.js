@@ -1,9 +1,11 @@
 // From a scene to a plan: everything with its size and place, and labels kept off each other.
 
-import { pointOn, routed } from "./routes.js";
+import { bowed, pointOn, routed } from "./routes.js";
 import { enclosing, nodeShape, overlaps, roleOf, textBox } from "./shapes.js";
 
 const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
+// In a larger drawing there is seldom a free spot, and bowed links would only tangle it.
+const MOST_BOWED = 24;
 const BARE_BOX = { w: 24, h: 13, lines: [] };
 const SIDES = [
   [0, -1],
@@ -16,10 +18,21 @@ const SIDES = [
   [1, 1],
 ];
 
-function placeLinkBox(link, taken) {
-  const spots = LABEL_SPOTS.map((t) => ({ ...link.box, ...pointOn(link.route, t) }));
-  link.box = spots.find((spot) => !taken.some((other) => overlaps(spot, other, 2))) ?? spots[0];
+// A box slides along its link to a free spot. Failing that, the link takes one of `otherRoutes()`.
+function placeLinkBox(link, taken, otherRoutes) {
+  const spotOn = (route) =>
+    LABEL_SPOTS.map((t) => ({ ...link.box, ...pointOn(route, t) })).find(
+      (spot) => !taken.some((other) => overlaps(spot, other, 2)),
+    );
+  let spot = spotOn(link.route);
+  const other = spot ? undefined : otherRoutes().find(spotOn);
+  if (other) [link.route, spot] = [other, spotOn(other)];
+  link.box = spot ?? { ...link.box, ...pointOn(link.route, 0.5) };
   taken.push(link.box);
+}
+
+function bystanders(link, nodes) {
+  return nodes.filter(({ id }) => id !== link.from && id !== link.to);
 }
 
 function headingsFrom(route) {
@@ -50,11 +63,13 @@ export function plan(scene) {
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));
   const taken = [...nodes];
   for (const link of links) {
+    const otherRoutes = () =>
+      links.length > MOST_BOWED ? [] : bowed(link.route, bystanders(link, nodes));
+    if (link.box) placeLinkBox(link, taken, otherRoutes);
+    else taken.push({ ...pointOn(link.route, 0.5), w: 0, h: 0 });
     ends.get(link.from).headings.push(...headingsFrom(link.route));
     ends.get(link.to).headings.push(...headingsFrom(link.route.toReversed()));
     ends.get(link.to).inputs += 1;
-    if (link.box) placeLinkBox(link, taken);
-    else taken.push({ ...pointOn(link.route, 0.5), w: 0, h: 0 });
   }
   for (const node of nodes) {
     if (node.vote) node.tally = `${node.vote}/${ends.get(node.id).inputs}`;

@@ -4,6 +4,7 @@
 import { enclosing, overlaps } from "./shapes.js";
 
 const DETOURS = [0, -36, 36, -64, 64, -100, 100];
+const BOWS = [-32, 32, -56, 56];
 const SAMPLES = 16;
 const SWERVE = 56;
 
@@ -39,6 +40,19 @@ function arc(a, b, bulge) {
     return { x: x + dx / 0.75, y: y + dy / 0.75 };
   });
   return curve(a, first, second, b);
+}
+
+// The same route, bowed to one side and then the other, where that runs into none of `obstacles`.
+export function bowed(route, obstacles) {
+  const [start, a, b, c, d, end] = route;
+  const length = Math.hypot(d.x - a.x, d.y - a.y) || 1;
+  return BOWS.map((bow) => {
+    const pushed = ({ x, y }) => ({
+      x: x + ((a.y - d.y) / length) * bow,
+      y: y + ((d.x - a.x) / length) * bow,
+    });
+    return [start, a, pushed(b), pushed(c), d, end];
+  }).filter((candidate) => isClear(candidate, obstacles));
 }
 
 function loop(node, index) {

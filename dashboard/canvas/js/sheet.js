@@ -6,12 +6,12 @@ import { LEGEND_HEIGHT, legend } from "./legend.js";
 import { SCREEN } from "./palette.js";
 
 const PADDING = 12;
-const LARGEST_FIT = 1.25;
 const SMALLEST_LEGIBLE = 0.28;
 const ZOOM_RANGE = [0.005, 4];
 
 export class Sheet {
-  constructor() {
+  constructor(largestFit) {
+    this.largestFit = largestFit;
     this.drawing = new Drawing(SCREEN);
     this.overlay = svg("g", { class: "overlay" });
     this.world = svg("g", { class: "world" }, this.drawing.element, this.overlay);
@@ -51,7 +51,7 @@ export class Sheet {
     this.isHeld = false;
     if (!(width > 2 * PADDING && height > 2 * PADDING)) return;
     const room = [(width - 2 * PADDING) / bounds.w, (height - 2 * PADDING) / bounds.h];
-    const scale = Math.min(LARGEST_FIT, ...room);
+    const scale = Math.min(this.largestFit, ...room);
     const y = this.keyHeight + height / 2 - bounds.y * scale;
     this.look({ x: width / 2 - bounds.x * scale, y, scale });
   }

@@ -1,18 +1,17 @@
 """The Step by step page: each paper's method, followed on the drawing."""
 
-from html import escape
 from pathlib import Path
 from threading import Event
 
 import streamlit as st
 
 import relcore
-from dashboard import jobs, navigation, samples, widgets
+from dashboard import jobs, navigation, widgets
 from dashboard import workspace as workspaces
 from dashboard.charts.style import axis_title
+from dashboard.views.design import toolbar
 from dashboard.views.steps import hazard, lists, monte_carlo, reduction, states, terms
 from dashboard.views.steps.board import Lesson
-from dashboard.workspace import Workspace
 
 _TABS = {
     "Reduction": reduction.show,
@@ -24,7 +23,6 @@ _TABS = {
     "Hazard trial": hazard.show,
 }
 _MOST_LINKS = 1000
-_SAMPLE = "steps-sample"
 
 
 def show() -> None:
@@ -32,9 +30,7 @@ def show() -> None:
     network = workspace.system
     st.html(Path(__file__).with_name("board.css"))
     with st.container(horizontal=True, vertical_alignment="center", key="steps-toolbar"):
-        _sample_menu(workspace)
-        name = escape(workspace.draft.get("name") or "Unnamed model")
-        st.html(f'<div class="about"><b>{name}</b></div>')
+        toolbar.show(workspace)
         clock = st.container(horizontal=True, vertical_alignment="center", width="content")
     if network is None or workspace.network is None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
@@ -57,26 +53,6 @@ def show() -> None:
         if tab.open:
             with tab:
                 show_tab(lesson)
-
-
-def _sample_menu(workspace: Workspace) -> None:
-    def open_chosen() -> None:
-        name, st.session_state[_SAMPLE] = st.session_state[_SAMPLE], None
-        if name:
-            workspace.load(networks[name])
-
-    networks = samples.networks()
-    st.selectbox(
-        "Sample",
-        list(networks),
-        index=None,
-        format_func=lambda name: networks[name].name,
-        key=_SAMPLE,
-        on_change=open_chosen,
-        placeholder="Open a sample",
-        label_visibility="collapsed",
-        width=250,
-    )
 
 
 def _time(network: relcore.Network, sheet: int) -> float | None:

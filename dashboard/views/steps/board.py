@@ -18,7 +18,6 @@ from relcore import Network
 
 Value = TypeVar("Value")
 
-_DRAWING_HEIGHT = 470
 _MOST_NAMES = 12
 
 
@@ -48,7 +47,6 @@ class Lesson:
             highlight=highlight,
             failed=failed,
             positions=relcore.layout(self.drawn),
-            height=_DRAWING_HEIGHT,
         )
 
 
@@ -76,7 +74,7 @@ def introduce(title: str, text: str) -> None:
 
 def halves() -> Sequence[DeltaGenerator]:
     """The place of the drawing, and that of the table beside it."""
-    return st.columns([4, 3], gap="medium")
+    return st.columns([8, 5], gap="medium")
 
 
 def say(text: str, formula: str = "") -> None:
