@@ -6,6 +6,7 @@ from relcore import Estimate
 number, probability = relcore.format_number, relcore.format_probability
 estimate, interval = relcore.format_estimate, relcore.format_interval
 MISSING = number(None)
+_WORDS = ("second", "minute", "hour", "day", "week", "month", "year", "cycle")
 
 
 def with_interval(found: Estimate | None, complement: Estimate | None = None) -> str:
@@ -22,6 +23,8 @@ def percent(share: float, digits: int = 6) -> str:
 
 
 def with_unit(text: str, unit: str) -> str:
+    if unit in _WORDS and text != "1":
+        unit += "s"
     return f"{text} {unit}" if unit and text != MISSING else text
 
 
@@ -32,7 +35,7 @@ def count(many: int, noun: str) -> str:
 def duration(seconds: float) -> str:
     """A running time in the unit that suits it."""
     units = (("years", 31_557_600, 2), ("days", 86_400, 2), ("h", 3600, 2), ("min", 60, 2))
-    for unit, size, least in (*units, ("s", 1, 1), ("ms", 1e-3, 1)):
+    for unit, size, least in (*units, ("s", 1, 1), ("ms", 1e-3, 1), ("µs", 1e-6, 1)):
         if seconds >= least * size:
             return with_unit(number(seconds / size, 3), unit)
-    return with_unit(number(seconds * 1e6, 3), "µs")
+    return with_unit(number(seconds * 1e9, 3), "ns")

@@ -48,6 +48,8 @@ def unreliability_chart(model: Model, results: Results, *, height: int = 340) ->
         xaxis=style.log_ticks(point.time for point in every),
         yaxis=style.log_ticks(point.unreliability.value for point in every),
     )
+    # Left to itself, the axis of a curve that stays at 1 runs up to 10.
+    chart.update_yaxes(autorangeoptions={"clipmax": 1.5})
     for (name, result), colour, dash in zip(
         results.items(), cycle(style.COLOURS), cycle(style.DASHES)
     ):
@@ -75,8 +77,9 @@ def hazard_chart(
     ):
         times = [point.time for point in result.points]
         style.add_curve(chart, times, rates[name], name=name, colour=colour, dash=dash)
-    # The last survivors of a simulation give a band so wide that it would flatten the curve.
-    values = [e.value for found in rates.values() for e in found if math.isfinite(e.value)]
+    # The last survivors of a simulation give rates so wild that they would flatten the curve.
+    finite = [e for found in rates.values() for e in found if math.isfinite(e.value)]
+    values = [e.value for e in [e for e in finite if e.high - e.low < e.value] or finite]
     chart.update_yaxes(range=[0, 1.25 * max(values, default=0) or 1], minexponent=3)
     return chart
 
@@ -91,7 +94,7 @@ def histogram_chart(
 ) -> go.Figure:
     """The share of systems whose life ends in each stretch of time."""
     chart = _over_time(model, results, "Share of systems failing", height)
-    chart.update_layout(bargap=0.08, yaxis={"tickformat": ".3~%"})
+    chart.update_layout(bargap=0.08, yaxis={"tickformat": ".3~%", "rangemode": "nonnegative"})
     spans = list(pairwise(edges))
     for (name, found), colour in zip(shares.items(), cycle(style.COLOURS)):
         chart.add_bar(

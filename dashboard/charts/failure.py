@@ -41,6 +41,8 @@ def failure_chart(
         marker={"color": [style.BLUE] + [style.translucent(style.BLUE, 0.4)] * len(ranked.cuts)},
         text=[digits.with_interval(chance) for chance in chances],
         textposition="outside",
+        textfont={"size": 11},
+        constraintext="none",
         cliponaxis=False,
         hoverinfo="text",
     )

@@ -185,9 +185,12 @@ def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
 
 
 def log_ticks(values: Iterable[float]) -> dict[str, Any]:
-    """Axis settings that label only the powers of ten, where there are enough of those."""
+    """Axis settings that label the powers of ten, and 2 and 5 where there are few of those."""
     seen = [math.log10(value) for value in values if 0 < value < math.inf]
-    return {"dtick": 1} if seen and 2 <= max(seen) - min(seen) <= 10 else {}
+    decades = max(seen, default=0) - min(seen, default=0)
+    if 0 < decades < 0.7 or decades > 10:
+        return {}
+    return {"dtick": 1 if decades >= 2 else "D2"}
 
 
 def mark_x(chart: go.Figure, x: float, label: str) -> None:

@@ -32,7 +32,7 @@ class Study:
         if self.network.mission_time is not None or not self.network.is_timed:
             return ()
         when = at_time(self.network, self.time)
-        return (f"No mission time is set, so these figures are{when}, near the B10 life.",)
+        return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
 
     def is_slow(self, answer: Answer, runs: int = 1) -> bool:
         effort = runs * self.settings.trials * len(self.network.parts)
@@ -49,11 +49,12 @@ class Contest:
 
 
 def focus(answer: Answer) -> Result:
-    """The answer at the mission time alone, or else at the time when about a tenth have failed."""
+    """The answer at the mission time alone, or else when about a tenth of the failures are in."""
     if answer.point is not None:
         return replace(answer.mission, points=(answer.point,))
     later = [point for point in answer.curve.points if point.time > 0]
-    nearest = min(later, key=lambda point: abs(point.unreliability.value - 0.1))
+    tenth = max(point.unreliability.value for point in later) / 10
+    nearest = min(later, key=lambda point: abs(point.unreliability.value - tenth))
     return replace(answer.curve, points=(nearest,))
 
 

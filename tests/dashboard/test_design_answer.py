@@ -6,6 +6,7 @@ import pytest
 import relcore
 from dashboard import samples
 from dashboard.charts import curves
+from dashboard.views import studies
 from dashboard.views.design import headline
 from dashboard.views.design.answer import is_slow, solve
 from dashboard.views.design.settings import Settings
@@ -54,6 +55,18 @@ def test_auto_asks_again_for_a_mission_that_the_simulated_curve_cannot_see(monke
     assert (answer.curve.engine, answer.mission.engine) == ("monte-carlo", "rare-event")
     assert answer.point.unreliability.value == pytest.approx(-math.expm1(-3e-7), rel=0.02)
     assert answer.b10.low < 351.2 < answer.b10.high
+
+
+def test_the_last_survivors_do_not_set_the_hazard_axis():
+    result = relcore.analyze(SERIES, times=[1, 2])
+    rates = [relcore.Estimate(1, 0.9, 1.1), relcore.Estimate(50, 1, 300)]
+    chart = curves.hazard_chart(SERIES, {"sampled": result}, {"sampled": rates})
+    assert 1.1 < chart.layout.yaxis.range[1] < 2
+
+
+def test_with_no_mission_and_no_b10_parts_are_weighed_early_in_life():
+    answer = solve(pair(Exponential(rate=1), Fixed(0.95)), Settings())
+    assert studies.focus(answer).points[0].time == pytest.approx(-math.log(0.9), rel=0.3)
 
 
 def test_only_large_simulations_wait_for_run():

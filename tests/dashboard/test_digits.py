@@ -82,5 +82,7 @@ def test_rounding_moves_no_estimate_by_more_than_a_twentieth_of_its_margin():
 def test_durations_and_counts():
     seconds = (0.0123, 45, 600, 3.2e9)
     assert [digits.duration(s) for s in seconds] == ["12.3 ms", "45 s", "10 min", "101 years"]
+    assert [digits.duration(s) for s in (3e-6, 4.5e-8)] == ["3 µs", "45 ns"]
+    assert [digits.with_unit(text, "year") for text in ("1", "1.2")] == ["1 year", "1.2 years"]
     assert (digits.count(1, "part"), digits.count(10_000, "trial")) == ("1 part", "10,000 trials")
     assert [digits.percent(s) for s in (0.999, 0.999999998, 1)] == ["99.9%", "99.9999998%", "100%"]
