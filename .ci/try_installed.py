@@ -52,7 +52,7 @@ def check_dashboard() -> None:
             assert f"127.0.0.1:{port}" in server.stdout.readline()
             check_pages(f"http://127.0.0.1:{port}")
         finally:
-            server.terminate()
+            server.kill()
 
 
 if __name__ == "__main__":

@@ -78,7 +78,7 @@ class ExactCurve:
 
         times = np.array([0.0, _EARLIEST, *self.landmarks])
         values = excess(times)
-        if values[1] >= 0 or values[-1] < 0:
+        if values[1] >= 0 or values[-1] < 1e-12:  # A share that is only approached is never met.
             return Estimate.exactly(0.0 if values[1] >= 0 else math.inf)
         while True:
             after = int(np.argmax(values >= 0))

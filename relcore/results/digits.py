@@ -1,7 +1,7 @@
 """Numbers as text, with the digits that mean something and no others."""
 
 import math
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from relcore.results.estimate import Estimate
 
@@ -78,17 +78,19 @@ def _rounded(found: Estimate) -> list[Decimal]:
     place = 1 - _magnitude(margin)
     if found.value:
         place = min(place, 14 - _magnitude(found.value))
-    return [_round(x, place) for x in _three(found)]
+    # Outwards, so that the interval shown holds all that the true one does.
+    ways = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)
+    return [_round(x, place, way) for x, way in zip(_three(found), ways, strict=True)]
 
 
-def _round(value: float, place: int) -> Decimal:
+def _round(value: float, place: int, way: str) -> Decimal:
     """`value` at a decimal place, or further on if it would become a false 0 or 1."""
     if not math.isfinite(value) or value in (0, 1):
         return Decimal(value)
     place = min(max(place, -_magnitude(value)), 16 - _magnitude(value))
     if 0.5 < value < 1:
         place = max(place, -_magnitude(1 - value))
-    return round(Decimal(value), place)
+    return Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-place), way)
 
 
 def _three(found: Estimate) -> tuple[float, float, float]:

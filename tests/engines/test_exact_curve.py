@@ -87,3 +87,7 @@ def test_reliability_given_an_age_and_the_histogram():
     assert result.conditional_reliability(5, age=10).value == pytest.approx(math.exp(-1.25))
     shares = [share.value for share in result.life_histogram([0, 1e-9, 100, 110])]
     assert shares == pytest.approx([1e-20, 1, math.exp(-100) - math.exp(-121)], rel=1e-9, abs=0)
+
+
+def test_a_share_that_is_only_approached_has_no_b_life():
+    assert parallel(Fixed(0.95), Weibull(2, 1)).b_life(5).value == math.inf

@@ -1,5 +1,7 @@
 """The large numbers above the drawing."""
 
+import math
+
 from dashboard import digits
 from dashboard.views.design.answer import Answer
 from dashboard.widgets import Figure
@@ -16,7 +18,9 @@ UNFINISHED = (
 
 def figures(network: Network, answer: Answer) -> list[Figure]:
     mttf = _life(network, answer, answer.curve.mttf, "mean time to failure")
-    b10 = _life(network, answer, answer.b10, "10% have failed by then")
+    never = answer.b10 is not None and math.isinf(answer.b10.value)
+    meaning = "fewer than 10% ever fail" if never else "10% have failed by then"
+    b10 = _life(network, answer, answer.b10, meaning)
     return [
         *_probabilities(network, answer),
         Figure("MTTF", *mttf, name="mttf"),
