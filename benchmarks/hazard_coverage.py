@@ -11,7 +11,7 @@ from unittest import mock
 
 import relcore
 from relcore import Fixed, Link, Network
-from relcore.engines import hazard_variance
+from relcore.engines.hazard import variance as hazard_variance
 from tests.support.networks import bridge, from_pairs, grid, reference, with_every_life
 
 _EITHER_OR_BOTH = [Link("s", "t", Fixed(1)), Link("s", "a", Fixed(1)), Link("a", "t", Fixed(1))]

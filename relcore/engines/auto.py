@@ -26,7 +26,7 @@ def solve(model: Model, request: Request) -> tuple[Engine, Solution]:
     if not isinstance(model, Network) or not _failures_are_rare(crude, model, request):
         return _chosen("monte-carlo", why, crude)
 
-    from relcore.engines import rare_event
+    from relcore.engines.rare_event import engine as rare_event
 
     if not rare_event.is_affordable(model, request):
         why += ". Few trials failed; 'rare-event' would be more precise, but slow on this model"

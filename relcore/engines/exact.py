@@ -4,7 +4,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.exact_curve import ExactCurve, landmarks_of
+from relcore.engines.curves.exact import ExactCurve, landmarks_of
 from relcore.errors import LimitError
 from relcore.model.network import Network
 from relcore.structure.diagram.build import MAX_DIAGRAM_NODES, TooLarge

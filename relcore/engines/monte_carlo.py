@@ -12,8 +12,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
+from relcore.engines.curves.sampled import Tally, sampled_solution
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
-from relcore.engines.sampled_curve import Tally, sampled_solution
 from relcore.engines.streams import fill_uniform, stream_keys
 from relcore.model.network import Network
 from relcore.results.estimate import Estimate

@@ -6,7 +6,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.parts_curve import solve_formula
+from relcore.engines.curves.formula import solve_formula
 from relcore.engines.states_table import judge_states, part_works
 from relcore.errors import LimitError
 from relcore.model.network import Network

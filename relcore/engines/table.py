@@ -35,8 +35,8 @@ TABLE = {
         Engine("paths", True, "paths", "line.paths"),
         Engine("states", True, "states"),
         Engine("monte-carlo", False, "monte_carlo", "line.monte_carlo"),
-        Engine("hazard", False, "hazard"),
-        Engine("rare-event", False, "rare_event"),
+        Engine("hazard", False, "hazard.engine"),
+        Engine("rare-event", False, "rare_event.engine"),
     )
 }
 ENGINES = ("auto", *TABLE)

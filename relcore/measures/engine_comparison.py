@@ -89,7 +89,7 @@ class EngineComparison:
 
     def _effort(self, run: EngineRun, precision: float) -> EngineEffort:
         from relcore.engines.intervals import normal_quantile
-        from relcore.engines.rare_event_tally import least_margin
+        from relcore.engines.rare_event.tally import least_margin
 
         best, point, seconds = self.best or run, run.point, run.seconds or 0.0
         assert best.point is not None
@@ -192,7 +192,7 @@ def _run(name: str, network: Network, request: Request) -> EngineRun:
 
 def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
     """Apart from the engine, whose list of cuts and exact variance can outweigh its trials."""
-    from relcore.engines.hazard_ratio import HazardRatios
+    from relcore.engines.hazard.ratio import HazardRatios
 
     graph = Graph.of(network)
     ratios = HazardRatios(graph, work=request.work.quiet())

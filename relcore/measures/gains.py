@@ -12,8 +12,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
+from relcore.engines.curves.quadrature_many import integrals, panel_edges
 from relcore.engines.exact import ExactSystem
-from relcore.engines.quadrature_many import integrals, panel_edges
 from relcore.measures import options, studies
 from relcore.measures.importance import importance
 from relcore.model.kinds import Model

@@ -9,7 +9,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import CUT_RULES
-from relcore.engines.hazard_kernel import Record, run_trials
+from relcore.engines.hazard.kernel import Record, run_trials
 from relcore.engines.streams import fill_uniform, stream_keys
 from relcore.measures import options
 from relcore.measures.life_trial import checked_trial
@@ -20,7 +20,7 @@ from relcore.structure.graph import Graph
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
-    from relcore.engines.hazard_trials import CutTable
+    from relcore.engines.hazard.trials import CutTable
 
 _MOST_CUTS_SHOWN = 40
 _MOST_CUTS_INTERPRETED = 200
@@ -82,7 +82,7 @@ def hazard_trial(
 
     It is always in Jun's own form, which the engine leaves where R is below 0.1.
     """
-    from relcore.engines.hazard_trials import CutTable  # It imports scipy.
+    from relcore.engines.hazard.trials import CutTable  # It imports scipy.
 
     network = options.checked_network(network, "Following a trial")
     time, graph = options.time_or_mission(network, time), Graph.of(network)

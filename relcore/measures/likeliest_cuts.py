@@ -8,9 +8,9 @@ from relcore.errors import LimitError
 from relcore.measures import options
 from relcore.model import checks
 from relcore.model.network import Network
+from relcore.structure.cuts.ranked import ranked_cuts
+from relcore.structure.cuts.single_points import single_points
 from relcore.structure.graph import Graph
-from relcore.structure.ranked_cuts import ranked_cuts
-from relcore.structure.single_points import single_points
 from relcore.work import CancelEvent, Progress, Work
 
 MOST_RANKED_CUTS = 1000

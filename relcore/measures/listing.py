@@ -7,7 +7,7 @@ from relcore.measures import options
 from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.network import Network
-from relcore.structure.cuts import list_cuts
+from relcore.structure.cuts.minimal import list_cuts
 from relcore.structure.graph import Graph
 from relcore.structure.listing import SOME_SECONDS
 from relcore.structure.paths import Route, list_paths

@@ -167,7 +167,7 @@ class _Hazard:
     """Lists the cuts when first asked, and once for all places."""
 
     def __init__(self, network: Network, work: Work) -> None:
-        from relcore.engines.hazard_ratio import HazardRatios
+        from relcore.engines.hazard.ratio import HazardRatios
 
         self._graph = Graph.of(network)
         self._ratios = cache(partial(HazardRatios, self._graph, work=work))

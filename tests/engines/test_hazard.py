@@ -8,10 +8,10 @@ import pytest
 
 import relcore
 from relcore import Fixed, Link, Network
-from relcore.engines import hazard_variance
-from relcore.engines.hazard_kernel import Record, run_trials
-from relcore.engines.hazard_ratio import HazardRatios
-from relcore.engines.hazard_trials import CutTable
+from relcore.engines.hazard import variance as hazard_variance
+from relcore.engines.hazard.kernel import Record, run_trials
+from relcore.engines.hazard.ratio import HazardRatios
+from relcore.engines.hazard.trials import CutTable
 from relcore.structure.graph import Graph
 from relcore.work import Work
 from tests.support.brute_force import reliability_pair

@@ -10,8 +10,9 @@ import pytest
 
 import relcore
 from relcore import Fixed, Link, Network, Node
-from relcore.engines import rare_event, rare_event_tree
 from relcore.engines.contract import Request
+from relcore.engines.rare_event import engine as rare_event
+from relcore.engines.rare_event import tree as rare_event_tree
 from tests.support import brute_force, networks
 
 KNOWN = {

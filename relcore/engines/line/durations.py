@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.compiled import helper, kernel
-from relcore.engines.exact_curve import ExactCurve, landmarks_of
+from relcore.engines.curves.exact import ExactCurve, landmarks_of
 from relcore.engines.line.orders import Orders
 from relcore.engines.line.rates import landmarks_until
 from relcore.model.life_table import LifeTable

@@ -11,7 +11,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.exact_curve import ExactCurve
+from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.line.costs import NO_FAILURE_TIME, noted, with_exact_means
 from relcore.engines.line.cuttings import curve_values
 from relcore.engines.line.means import block_means

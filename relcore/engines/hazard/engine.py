@@ -7,12 +7,12 @@ is sampled given that it does not fail, and the product of the chances of that h
 from dataclasses import dataclass
 from functools import cached_property
 
-from relcore.engines import hazard_intervals as intervals
 from relcore.engines.contract import Request, Solution
-from relcore.engines.hazard_intervals import Bounds
-from relcore.engines.hazard_kernel import Problem
-from relcore.engines.hazard_trials import CutTable, Sample
-from relcore.engines.hazard_variance import Recursion, Spread
+from relcore.engines.hazard import intervals
+from relcore.engines.hazard.intervals import Bounds
+from relcore.engines.hazard.kernel import Problem
+from relcore.engines.hazard.trials import CutTable, Sample
+from relcore.engines.hazard.variance import Recursion, Spread
 from relcore.engines.notes import FIXED_PARTS_ONLY
 from relcore.model.network import Network
 from relcore.results.point import Point, VarianceRatio

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from relcore.engines.intervals import Moments
-from relcore.engines.rare_event_trials import LARGEST_WEIGHT, Trials
+from relcore.engines.rare_event.trials import LARGEST_WEIGHT, Trials
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
 

@@ -9,8 +9,8 @@ from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
 
-from relcore.engines.hazard_kernel import FEWEST, FIRST, LIKELIEST, Problem
-from relcore.structure.cuts import Cut
+from relcore.engines.hazard.kernel import FEWEST, FIRST, LIKELIEST, Problem
+from relcore.structure.cuts.minimal import Cut
 from relcore.work import Work
 
 MAX_EFFORT = 250_000

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.engines.hazard_kernel import Problem
-from relcore.engines.hazard_trials import Sample
-from relcore.engines.hazard_variance import Spread
+from relcore.engines.hazard.kernel import Problem
+from relcore.engines.hazard.trials import Sample
+from relcore.engines.hazard.variance import Spread
 from relcore.engines.intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
 

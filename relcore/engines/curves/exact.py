@@ -8,8 +8,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
+from relcore.engines.curves.quadrature import mean_life
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
-from relcore.engines.quadrature import mean_life
 from relcore.model.life_table import LifeTable
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point

@@ -15,12 +15,12 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.intervals import Moments
 from relcore.engines.notes import FIXED_PARTS_ONLY
-from relcore.engines.rare_event_tally import Tally
-from relcore.engines.rare_event_trials import run_trials
+from relcore.engines.rare_event.tally import Tally
+from relcore.engines.rare_event.trials import run_trials
 from relcore.engines.streams import stream_keys
 from relcore.errors import LimitError
 from relcore.model.network import Network
-from relcore.structure.flow_network import FlowNetwork, fits, flow_network
+from relcore.structure.cuts.flow_network import FlowNetwork, fits, flow_network
 from relcore.structure.graph import Graph
 from relcore.structure.reduction import Reduction, reduce
 from relcore.work import Chunks

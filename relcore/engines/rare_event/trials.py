@@ -14,7 +14,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.compiled import helper, kernel
-from relcore.engines.rare_event_tree import (
+from relcore.engines.rare_event.tree import (
     CHANCE,
     CHOICE,
     NEGLIGIBLE,
@@ -30,8 +30,8 @@ from relcore.engines.rare_event_tree import (
     expand,
     promise,
 )
-from relcore.structure.flow_network import FlowNetwork
-from relcore.structure.min_cut import FAILED, WORKING, Search, start_search
+from relcore.structure.cuts.flow_network import FlowNetwork
+from relcore.structure.cuts.min_cut import FAILED, WORKING, Search, start_search
 
 _LEAST_SURVIVAL = 0.25
 LARGEST_WEIGHT = 1 / float(STRATEGIES[-1, SHARE])

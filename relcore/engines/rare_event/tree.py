@@ -16,8 +16,8 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices
 from relcore.compiled import helper
-from relcore.structure.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
-from relcore.structure.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search, find_cut
+from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
+from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search, find_cut
 
 # A strategy takes branch j in proportion to P(j) x (its promise + background x the root's), mixed
 # with a uniform choice. The background stands for the many cuts that one cut does not speak for.

@@ -13,7 +13,7 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats, Indices, Ints
 from relcore.compiled import helper, kernel
-from relcore.structure.flow_network import (
+from relcore.structure.cuts.flow_network import (
     ABSENT,
     AS_IT_IS,
     ASSUMED_FAILED,

@@ -9,11 +9,11 @@ from itertools import accumulate
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.hazard_kernel import RULE_CODES, Problem, Record, run_trials
+from relcore.engines.hazard.kernel import RULE_CODES, Problem, Record, run_trials
 from relcore.engines.intervals import Moments
 from relcore.engines.streams import Keys, fill_uniform, stream_keys
 from relcore.errors import LimitError
-from relcore.structure.cuts import Cut, list_cuts
+from relcore.structure.cuts.minimal import Cut, list_cuts
 from relcore.structure.graph import Graph
 from relcore.structure.listing import SOME_SECONDS
 from relcore.work import Chunks, Work

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from relcore.arrays import Flags, Floats
-from relcore.engines.quadrature import rule
+from relcore.engines.curves.quadrature import rule
 from relcore.model.life_table import LifeTable
 from relcore.work import Chunks, Work
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.exact_curve import ExactCurve, landmarks_of
+from relcore.engines.curves.exact import ExactCurve, landmarks_of
 from relcore.model.life_table import LifeTable
 from relcore.work import Chunks, Work
 

@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 from relcore.arrays import Floats
-from relcore.structure import flow_network, min_cut
-from relcore.structure.cut_program import cuts_by_program
+from relcore.structure.cuts import flow_network, min_cut
+from relcore.structure.cuts.program import cuts_by_program
 from relcore.structure.graph import Graph
 from relcore.work import Work
 

@@ -1,8 +1,8 @@
 """Crude simulation's variance over that of Jun's total hazard, exact and sampled."""
 
 from relcore.arrays import Floats
-from relcore.engines.hazard_trials import CutTable
-from relcore.engines.hazard_variance import Recursion
+from relcore.engines.hazard.trials import CutTable
+from relcore.engines.hazard.variance import Recursion
 from relcore.structure.graph import Graph
 from relcore.work import Work
 

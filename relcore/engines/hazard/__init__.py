@@ -1,0 +1,1 @@
+"""Jun's total hazard over the list of minimal cuts."""

@@ -1,0 +1,1 @@
+"""Total hazard with cuts found as needed, and importance sampling."""

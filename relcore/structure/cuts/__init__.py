@@ -1,0 +1,1 @@
+"""Minimal cuts: all of them, the likeliest, and those of one part."""
