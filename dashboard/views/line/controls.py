@@ -80,6 +80,7 @@ def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[st
             change(entered)
         except RelcoreError as error:
             current().problem = str(error)
+        if current().problem:
             forget(f"line-{name}")
 
     return bound(f"line-{name}", value, hand_over)
