@@ -121,7 +121,12 @@ def rare() -> Iterator[Row]:
 
 def growth() -> Iterator[Row]:
     runs = {
-        "Ten times the trials, 8x8": (1.2, ours.simulate, ("8x8", 10**6, 2), ("8x8", 10**7, 2)),
+        "Ten times the trials, 8x8": (
+            1.2,
+            ours.simulate,
+            ("8x8", 500_000, 2),
+            ("8x8", 5_000_000, 2),
+        ),
         "A ladder of 10,000 rungs, against 1,000": (10, ours.exact, ("2x1000",), ("2x10000",)),
     }
     for work, (most_memory, job, small, big) in runs.items():

@@ -21,7 +21,8 @@ from relcore.structure.graph import Graph
 from relcore.structure.widest_path import LANES, Routes, system_lives
 from relcore.work import Chunks
 
-_LIVES_IN_CACHE = 1 << 16
+# Larger blocks leave the cache; smaller ones make threads queue for the interpreter.
+_LIVES_IN_CACHE = 1 << 17
 _MOST_TRIALS_IN_CHUNK = 1 << 18
 # In lives drawn: enough to be worth a hand-over, and few enough to cancel promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 18, 1 << 22

@@ -45,7 +45,7 @@ def analyze(
     """Reliability and unreliability at `times`, and the mean time to failure.
 
     Without `times`: the mission time, or else a grid over the system's life. `mttf=False`
-    leaves out the MTTF, which costs an exact engine as much as about a hundred times. `interval` is
+    leaves out the MTTF, which costs an exact engine about a hundred more points. `interval` is
     the method for `monte-carlo`'s intervals, and `cut_rule` is how `hazard` picks its cuts.
     `progress(share_done, stage)` is called as work goes on, and setting the event `cancel` raises
     `Cancelled`. Simulations run on `executor` if there is one, else on `threads` threads; neither

@@ -1,5 +1,6 @@
 """A network as numbers, with its lives left out: the key under which structure is cached."""
 
+import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,8 @@ from relcore.model.network import Network
 
 PERFECT = -1
 """In place of a part's number: this node or link never fails."""
+
+_graphs: dict[int, "Graph"] = {}
 
 
 class Edge(NamedTuple):
@@ -42,6 +45,14 @@ class Graph:
 
     @classmethod
     def of(cls, network: Network) -> "Graph":
+        """The graph of `network`, made once for as long as that lives."""
+        if id(network) not in _graphs:
+            _graphs[id(network)] = cls._made_from(network)
+            weakref.finalize(network, _graphs.pop, id(network), None)
+        return _graphs[id(network)]
+
+    @classmethod
+    def _made_from(cls, network: Network) -> "Graph":
         nodes = sorted(network.nodes, key=lambda node: node.id)
         index = {node.id: number for number, node in enumerate(nodes)}
         part_names = tuple(sorted(network.parts))

@@ -52,9 +52,10 @@ def reduce(graph: Graph) -> Reduction:
     reducer = _Reducer(graph)
     reducer.join_stages()
     reducer.combine()
-    while reducer.drop_unused():
-        reducer.combine()
     core, terms = reducer.snapshot()
+    while reducer.drop_all_but(relevant_edges(core)):
+        reducer.combine()
+        core, terms = reducer.snapshot()
     blocks = Blocks(len(graph.part_names), reducer.blocks)
     return Reduction(core, terms, blocks, tuple(reducer.names), tuple(reducer.steps))
 
@@ -210,10 +211,9 @@ class _Reducer:
     def _edges(self) -> list[Edge]:
         return [e for node, edges in self.touching.items() for e in edges if e.tail == node]
 
-    def drop_unused(self) -> bool:
-        """Remove what lies on no path from source to sink; say if there was any."""
+    def drop_all_but(self, wanted: set[int]) -> bool:
+        """Keep the `wanted` edges of the last snapshot and their nodes; say if anything went."""
         edges = self._edges()
-        wanted = relevant_edges(self.snapshot()[0])
         kept = {end for number in wanted for end in edges[number][:2]} | {self.source, *self.sinks}
         step = Step(
             "unused",

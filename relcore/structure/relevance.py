@@ -12,12 +12,13 @@ def relevant_edges(graph: Graph) -> set[int]:
     None that matters is left out. With one-way links a few that do not may stay: telling them
     apart is NP-complete.
     """
-    if not graph.works():
+    reached = set(graph.reached())
+    if not (all if graph.require_all else any)(sink in reached for sink in graph.sinks):
         return set()
     (source,) = graph.sources
     dead_ends = set() if graph.require_all else set(graph.sinks)
     into: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for tail in set(graph.reached()) - dead_ends:
+    for tail in reached - dead_ends:
         for head, number in graph.arcs_from[tail]:
             if head != source:
                 into[head].append((tail, number))
