@@ -7,10 +7,8 @@ import numpy as np
 
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
-from relcore.errors import LimitError
-from relcore.measures import options
+from relcore.measures import options, studies
 from relcore.measures.analysis import model_notes
-from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.results.estimate import Estimate
@@ -68,35 +66,21 @@ def importance_over_time(
 ) -> tuple[Importance, ...]:
     """`importance` at each of `times`; a simulation uses one set of trials for all."""
     network = options.checked_network(model, "Importance")
-    checks.one_of(engine, "engine", ("auto", "exact", "monte-carlo"))
-    request = Request(
-        times=checked_times(times),
-        trials=options.checked_trials(trials),
-        seed=options.seed_or_drawn(seed),
-        confidence=options.checked_confidence(confidence),
-        work=Work(progress, cancel, executor, threads),
-    )
-    found, notes = None, list(model_notes(network))
-    if engine != "monte-carlo":
-        try:
-            found = list(_exactly(network, request))
-        except LimitError:
-            if engine == "exact":
-                raise
-            notes.insert(0, "'auto' chose 'monte-carlo': the model is too large for 'exact'.")
-    exact = found is not None
-    if found is None:
+    work = Work(progress, cancel, executor, threads)
+    request = studies.checked_request(checked_times(times), trials, seed, confidence, work)
+    exact, notes = studies.solves_exactly([network], engine, work), list(model_notes(network))
+    if exact:
+        found = _exactly(network, request)
+    else:
         from relcore.measures.sampled_importance import sampled_importance
 
-        found = list(sampled_importance(network, request))
+        found = sampled_importance(network, request)
+        if engine == "auto":
+            notes.insert(0, "'auto' chose 'monte-carlo': the model is too large for 'exact'.")
     return tuple(
         Importance(
+            **studies.heading(request, exact=exact),
             time=time,
-            engine="exact" if exact else "monte-carlo",
-            exact=exact,
-            trials=None if exact else request.trials,
-            seed=None if exact else request.seed,
-            confidence=None if exact else request.confidence,
             unreliability=unreliability,
             components=tuple(parts[name] for name in network.parts),
             notes=(*notes, *own_notes),
