@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
+from relcore.formats import split_numbers
 from relcore.formats.columns import chosen_for, chosen_meaning
 from relcore.formats.draft import Draft, Row, Table, listed
 from relcore.formats.entries import name_of
@@ -45,18 +46,24 @@ class Grid(NamedTuple):
     decimal: str = ""
     spaced: bool = False
 
+    @property
+    def has_commas(self) -> bool:
+        """Whether commas separate the cells."""
+        return self.decimal == "." and not self.spaced
+
     def place(self, line: Line) -> str:
         return f"{self.where}, row {line.number}" if self.where else f"Row {line.number}"
 
 
 def roles_in(cells: Sequence[Any], kind: str, chosen: Mapping[str, str]) -> set[str]:
     """The roles that these cells name, if they are headings."""
-    roles = set()
-    for cell in cells[:MAX_COLUMNS]:
-        if isinstance(cell, str) and cell:
-            key = chosen_for(kind, cell, chosen) if chosen else None
-            roles.add((meaning_of(cell) if key is None else chosen_meaning(cell, chosen[key])).role)
-    return roles - {"ignore"}
+    words = (cell for cell in cells[:MAX_COLUMNS] if isinstance(cell, str) and cell)
+    return {_role(word, kind, chosen) for word in words} - {"ignore"}
+
+
+def _role(heading: str, kind: str, chosen: Mapping[str, str]) -> str:
+    key = chosen_for(kind, heading, chosen) if chosen else None
+    return (meaning_of(heading) if key is None else chosen_meaning(heading, chosen[key])).role
 
 
 def named_header(grid: Grid, kind: str, chosen: Mapping[str, str]) -> int | None:
@@ -100,6 +107,12 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
     headings = _headings(header, width)
     _remark_on_units([*grid.lines[:index], *remarks], headings, kind, chosen, draft)
     rows = [_row(grid, line, headings) for line in body]
+    if grid.has_commas:
+        described = [
+            split_numbers.Heading(heading, _role(heading, kind, chosen), is_blank=cell == "")
+            for heading, cell in zip_longest(headings, header)
+        ]
+        split_numbers.check({grid.place(line): line.cells for line in body}, described, draft)
     if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
         draft.note(f"Rows that start with # were read as data, not as comments: {listed(marked)}.")
     used = {heading for row in rows for heading in row.cells}
@@ -210,8 +223,6 @@ def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
             f"{place} has more values than there are headings; the first is {quote(extra[0])}. "
             "A name or number that holds the separator needs quotes around it."
         )
-    if grid.decimal == "." and not grid.spaced:
-        _check_unsplit(place, line.cells, headings)
     if grid.spaced and 2 < len(line.cells) < width:
         raise ModelError(
             f"{place} has {len(line.cells)} values for {width} columns, and spaces cannot show "
@@ -220,20 +231,6 @@ def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
     return Row(
         place, {h: cell for h, cell in zip(headings, line.cells, strict=False) if cell != ""}
     )
-
-
-def _check_unsplit(place: str, cells: list[str], headings: list[str]) -> None:
-    """Between commas, an unquoted 0,9 or 1,500 falls in two, and may still fill the row."""
-    for index, (left, right) in enumerate(pairwise(cells[: len(headings)])):
-        if left.isdigit() and right.isdigit():
-            role = meaning_of(headings[index]).role
-            spills = len(cells) > len(headings) or headings[index + 1] == f"column {index + 2}"
-            spills = spills or right == "000"
-            if (role == "reliability" and left == "0") or (role in QUANTITIES and spills):
-                raise ModelError(
-                    f"{place}, column {quote(headings[index])}: {quote(f'{left},{right}')} may be "
-                    f"one number. Put quotes around it if it is, and add .0 to the first if not."
-                )
 
 
 def _roles_by_position(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:

@@ -105,9 +105,6 @@ def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
     ("text", "message"),
     [
         ("from,to,reliability\ns,t,0,9\n", "Row 2 has more values than there are headings"),
-        ("from,to,reliability,remark\ns,t,0,9\n", "'0,9' may be one number"),
-        ("from,to,MTBF,remark\ns,t,1,500,\n", "'1,500' may be one number"),
-        ("from,to,MTBF,remark\ns,a,50,000\na,t,900,ok\n", "'50,000' may be one number"),
         ("from,to,reliability\ns,t,90\n", "give the column the unit %"),
         ("from,to,reliability\ns,,0.9\n", "Row 2: the link has no node under 'to'"),
         ("from,to,reliability\ns,a,0.9\na t 0.9\n", "Row 3: the link has no node"),
