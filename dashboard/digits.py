@@ -28,6 +28,11 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit and text != MISSING else text
 
 
+def time(value: float, unit: str, digits: int = 6) -> str:
+    """A time in a model's life, with the model's unit."""
+    return with_unit(number(value, digits), unit)
+
+
 def count(many: int, noun: str) -> str:
     return f"{many:,} {noun}" + ("" if many == 1 else "s")
 

@@ -1,28 +1,31 @@
 """B-lives, and the reliability of a system that has already lasted a while."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+import relcore
 from dashboard import digits, jobs, literal, widgets
 from dashboard.charts.curves import estimate_columns
 from dashboard.charts.style import axis_title
 from dashboard.downloads import show_table
-from dashboard.views.design.answer import Answer
+from dashboard.views.design.answer import Answer, is_slow
 from dashboard.views.design.over_time import gives_whole_curve
 from dashboard.views.design.settings import Settings
-from relcore import Estimate, Network
+from dashboard.widgets import Figure
+from relcore import Estimate, Network, Point
 
 _USUAL_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
 
 
-def show(network: Network, _: Settings, answer: Answer) -> None:
+def show(network: Network, settings: Settings, answer: Answer) -> None:
     if gives_whole_curve(answer, "B-life"):
         left, right = st.columns(2, gap="large")
         with left:
             _show_b_lives(network, answer)
         with right:
-            _show_given_age(network, answer)
+            _show_given_age(network, settings, answer)
 
 
 def _show_b_lives(network: Network, answer: Answer) -> None:
@@ -46,30 +49,37 @@ def _show_b_lives(network: Network, answer: Answer) -> None:
     )
 
 
-def _show_given_age(network: Network, answer: Answer) -> None:
+def _show_given_age(network: Network, settings: Settings, answer: Answer) -> None:
     usual = network.mission_time or float(f"{answer.curve.points[-1].time / 10:.1g}")
     with st.container(horizontal=True):
         age = _number(axis_title("Age reached", network.time_unit), "age", usual)
         time = _number(axis_title("Further time", network.time_unit), "further", usual)
     age, time = (usual if given is None else given for given in (age, time))
-    found = jobs.run("given-age", _given_age, answer, time, age, label="Computing", keep=False)
-    if found is None:
+    aged = jobs.run("given-age", _given_age, answer, time, age, keep=False)
+    if aged is None:
         return
-    further, lasted = (digits.with_unit(digits.number(t), network.time_unit) for t in (time, age))
-    labels = {"aged": f"Lasts {further} more, at age {lasted}", "new": f"Lasts {further}, new"}
-    widgets.headline(
-        widgets.Figure(label, _probability(chance), digits.interval(chance), name=name)
-        for (name, label), chance in zip(labels.items(), found, strict=True)
-    )
+    further, lasted = (digits.time(t, network.time_unit) for t in (time, age))
+    # The ratio comes without its complement, so a 1 may be a rounded one.
+    chance = "≈ 1" if aged.low == 1 else digits.estimate(aged)
+    label = f"Lasts {further} more, at age {lasted}"
+    figures = [Figure(label, chance, digits.interval(aged), name="aged")]
+    if new := _when_new(network, settings, answer, time):
+        pair, label = (new.reliability, new.unreliability), f"Lasts {further}, new"
+        figures.append(Figure(label, digits.estimate(*pair), digits.interval(*pair), name="new"))
+    widgets.headline(figures)
     st.caption(
         "R(age + time) / R(age): the system is known to work at that age, "
         "but some of its parts may have failed."
     )
 
 
-def _probability(chance: Estimate) -> str:
-    # This ratio comes without its complement, so a 1 may be a rounded one.
-    return "≈ 1" if chance.low == 1 else digits.estimate(chance)
+def _when_new(network: Network, settings: Settings, answer: Answer, time: float) -> Point | None:
+    """R(time) itself. The ratio at age 0 would leave out the systems that never start."""
+    for point in (*answer.mission.points, *answer.curve.points):
+        if point.time == time:
+            return point
+    same = replace(settings, engine=answer.curve.engine)
+    return jobs.run("when-new", _point, network, same, time, slow=is_slow(network, same))
 
 
 def _number(
@@ -92,5 +102,9 @@ def _b_lives(answer: Answer, percents: tuple[float, ...], **_: Any) -> list[Esti
     return [answer.curve.b_life(percent) for percent in percents]
 
 
-def _given_age(answer: Answer, time: float, age: float, **_: Any) -> list[Estimate]:
-    return [answer.curve.conditional_reliability(time, age=start) for start in (age, 0)]
+def _given_age(answer: Answer, time: float, age: float, **_: Any) -> Estimate:
+    return answer.curve.conditional_reliability(time, age=age)
+
+
+def _point(network: Network, settings: Settings, time: float, **work: Any) -> Point:
+    return relcore.analyze(network, times=[time], **settings.options, **work).points[0]

@@ -1,0 +1,38 @@
+import math
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from dashboard import jobs
+from relcore import Exponential, Fixed, Link
+
+WEARING = Exponential(rate=1)
+
+
+def page(links, further):
+    import streamlit as st
+
+    from dashboard.views.design import answer, life_figures, settings
+    from relcore import Network
+
+    network = Network(links=links, sources=["s"], sinks=["t"], mission_time=1)
+    st.session_state["design-further"] = further
+    life_figures.show(network, settings.Settings(), answer.solve(network, settings.Settings()))
+
+
+@pytest.mark.parametrize(
+    ("links", "further", "aged", "new"),
+    [
+        ([Link("t", "s", WEARING, directed=True)], None, "–", "0"),
+        ([Link("s", "a", Fixed(0.5)), Link("a", "t", WEARING)], None, "0.367879", "0.18394"),
+        ([Link("s", "a", Fixed(0.5)), Link("a", "t", WEARING)], math.log(2), "0.5", "0.25"),
+        ([Link("s", "t", WEARING)], 3e-18, "≈ 1", "1 − 3e-18"),
+    ],
+    ids=["no path", "may not start", "at another time", "next to one"],
+)
+def test_a_new_system_is_not_known_to_work(links, further, aged, new, monkeypatch):
+    monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
+    app = AppTest.from_function(page, args=(links, further), default_timeout=120).run()
+    markup = "".join(html.proto.body for html in app.get("html"))
+    assert re.findall(r'class="value">(.*?)<', markup) == [aged, new]
