@@ -14,11 +14,7 @@ def _asset(name: str) -> str:
 
 st.set_page_config(page_title="relcore", page_icon=_asset("logo.svg"), layout="wide")
 st.logo(_asset("logo.svg"), size="large")
-with st.container(key="page-assets"):
-    st.html(
-        f"<style>{_asset('page.css')}</style><script>{_asset('page.js')}</script>",
-        unsafe_allow_javascript=True,
-    )
+st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
 with st.container(key="saved-work"):
     from_file = isinstance(samples.launched_with(), Network)

@@ -1,7 +1,7 @@
 """The one look of every chart.
 
-Figures carry light colours of their own, for use outside the page. In the page, Streamlit
-replaces those of text, grid and background by its theme's; the series' colours suit both.
+Figures carry light colours of their own, for use outside the page. In the page, plot.js
+replaces those of text and background by the theme's; the series' colours suit both themes.
 """
 
 import math

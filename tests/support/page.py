@@ -15,7 +15,7 @@ _AT_REST = """async (jobsToo) => {
     document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]') &&
     !document.querySelector('[data-stale=true], [data-testid=stSkeleton]') &&
     !(jobsToo && document.querySelector('[class*=st-key-running-]')) &&
-    [...document.querySelectorAll('.stPlotlyChart')].every(
+    [...document.querySelectorAll('.plot')].every(
       (chart) => !chart.offsetParent || chart.querySelector('.main-svg'));
   const before = resting();
   await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 60));

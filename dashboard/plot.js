@@ -1,0 +1,118 @@
+// A Plotly chart that is redrawn in place, with buttons for its PNG, SVG and CSV.
+
+const TOOLS = { modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]], displaylogo: false };
+const SAVED_WIDTH = 900;
+const PRINT_SCALE = 3;
+const PAPER = { font: { family: "Helvetica, Arial, sans-serif", color: "#2B3642" } };
+const DOWNLOADS = {
+  png: "Download the figure as a picture",
+  svg: "Download the figure as a drawing",
+  csv: "Download the numbers in it",
+};
+
+let library = null;
+
+function loadPlotly(address) {
+  library ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: address });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      library = null;
+      reject(new Error("The chart library did not load. Reload the page."));
+    };
+    document.head.append(script);
+  });
+  return library;
+}
+
+function create(tag, properties) {
+  return Object.assign(document.createElement(tag), properties);
+}
+
+// Streamlit's light or dark theme, as the layout of a Plotly template.
+function screenLook(element) {
+  const style = getComputedStyle(element);
+  const ground = style.getPropertyValue("--st-background-color");
+  const [red, green, blue] = style.color.match(/[\d.]+/g);
+  return {
+    font: { family: style.fontFamily, size: 11, color: `rgba(${red},${green},${blue},0.75)` },
+    legend: { font: { color: style.color } },
+    paper_bgcolor: ground,
+    plot_bgcolor: ground,
+    hoverlabel: {
+      bgcolor: ground,
+      bordercolor: style.getPropertyValue("--st-border-color"),
+      font: { family: style.fontFamily, size: 12, color: style.color },
+    },
+  };
+}
+
+function withLook({ data, layout }, look) {
+  const { colorway } = layout.template.layout;
+  return { data, layout: { ...layout, template: { layout: { ...look, colorway } } } };
+}
+
+class Plot {
+  constructor(parent) {
+    this.chart = create("div", { className: "chart", role: "figure" });
+    const buttons = create("div", { className: "figure-downloads" });
+    for (const [format, title] of Object.entries(DOWNLOADS)) {
+      const onclick = () => this.download(format);
+      buttons.append(create("button", { textContent: format.toUpperCase(), title, onclick }));
+    }
+    this.element = create("div", { className: "plot" });
+    // The buttons come first because a tab searches its content for one at every redraw.
+    this.element.append(buttons, this.chart);
+    parent.append(this.element);
+    this.observer = new ResizeObserver(() => this.fit());
+    this.observer.observe(this.element);
+  }
+
+  async show(content) {
+    this.content = content;
+    const figure = JSON.parse(content.figure);
+    this.chart.ariaLabel = content.name;
+    this.chart.style.height = `${figure.layout.height}px`;
+    this.plotly = await loadPlotly(content.library);
+    if (this.content !== content) return;
+    const { data, layout } = withLook(figure, screenLook(this.element));
+    const width = this.element.clientWidth || SAVED_WIDTH;
+    await this.plotly.react(this.chart, data, { ...layout, width }, TOOLS);
+  }
+
+  fit() {
+    const width = this.element.clientWidth;
+    if (width && this.chart.layout && width !== this.chart.layout.width) {
+      this.plotly.relayout(this.chart, { width });
+    }
+  }
+
+  async download(format) {
+    const href =
+      format === "csv" ? `data:text/csv;base64,${this.content.table}` : await this.picture(format);
+    create("a", { href, download: `${this.content.stem}.${format}` }).click();
+  }
+
+  // A figure is saved for paper, whichever theme is on the screen.
+  picture(format) {
+    return this.plotly.toImage(withLook(this.chart, PAPER), {
+      format,
+      scale: format === "png" ? PRINT_SCALE : 1,
+      width: SAVED_WIDTH,
+      height: Math.max(this.chart.layout.height, SAVED_WIDTH / 2),
+    });
+  }
+
+  remove() {
+    this.content = null;
+    this.observer.disconnect();
+    this.plotly?.purge(this.chart);
+  }
+}
+
+// A rerun, or a change of theme, calls this again without remounting.
+export default async function ({ parentElement, data: [content] }) {
+  const plot = (parentElement.plot ??= new Plot(parentElement));
+  await plot.show(content);
+  return () => parentElement.isConnected || plot.remove();
+}
