@@ -1,7 +1,7 @@
 """Numbers as text, with the digits that mean something and no others."""
 
 import relcore
-from relcore import Estimate
+from relcore import Estimate, Model
 
 number, probability = relcore.format_number, relcore.format_probability
 estimate, interval = relcore.format_estimate, relcore.format_interval
@@ -15,11 +15,21 @@ def with_interval(found: Estimate | None, complement: Estimate | None = None) ->
     return f"{value} ({span})" if span else value
 
 
+def brief(found: Estimate) -> str:
+    """Four digits are enough to rank by; an estimate shows its interval."""
+    return with_interval(found) if found.low < found.high else number(found.value, 4)
+
+
 def percent(share: float, digits: int = 6) -> str:
     """A share in per cent, which reads 100% only if it is the whole."""
     while digits < 16 and share < 1 and number(100 * share, digits) == "100":
         digits += 1
     return f"{number(100 * share, digits)}%"
+
+
+def brief_percent(share: float) -> str:
+    """Three digits, but never a false 100%."""
+    return "over 99.9%" if 0.999 < share <= 1 else percent(share, 3)
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -31,6 +41,11 @@ def with_unit(text: str, unit: str) -> str:
 def time(value: float, unit: str, digits: int = 6) -> str:
     """A time in a model's life, with the model's unit."""
     return with_unit(number(value, digits), unit)
+
+
+def at_time(model: Model, value: float) -> str:
+    """' at 8,760 h', or nothing where time makes no difference."""
+    return f" at {time(value, model.time_unit)}" if model.is_timed else ""
 
 
 def count(many: int, noun: str) -> str:

@@ -9,7 +9,7 @@ from dashboard import digits, literal
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.importance import shortened
-from dashboard.charts.what_if import optional_columns, rounded_percent
+from dashboard.charts.what_if import optional_columns
 from dashboard.report.tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate
 
@@ -50,7 +50,7 @@ def comparison_chart(found: Comparison, *, failing: bool, height: int = 340) -> 
             dash=style.DASHES[number % len(style.DASHES)],
             hover=[digits.with_interval(*pair) for pair in pairs],
         )
-    style.mark_x(chart, found.time, digits.with_unit(digits.number(found.time), found.time_unit))
+    style.mark_x(chart, found.time, digits.time(found.time, found.time_unit))
     chart.update_layout(showlegend=True, legend={"y": 1.05})
     return chart if failing else chart.update_yaxes(range=[0, 1.03])
 
@@ -115,7 +115,7 @@ def comparison_table(found: Comparison) -> Table:
 def comparison_texts(found: Comparison) -> Table:
     """Each figure over its difference from the first design's."""
     designs, unit, timed = found.designs, found.time_unit, is_timed(found)
-    when = f" at {digits.with_unit(digits.number(found.time), unit)}" if timed else ""
+    when = f" at {digits.time(found.time, unit)}" if timed else ""
     names = [Cell(design.name, swatch=colour_of(row)) for row, design in enumerate(designs)]
     table: Table = {
         "Design": [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]],
@@ -142,7 +142,7 @@ def _risk(design: ComparedDesign, baseline: ComparedDesign) -> Cell:
     if share < 10.0 ** (3 - _SURE_DIGITS["reliability"]):
         return Cell(text)
     if change.value > 0:
-        return Cell(text, f"{rounded_percent(share)} less", "better")
+        return Cell(text, f"{digits.brief_percent(share)} less", "better")
     times = f"{digits.number(1 + share, 3)} times as much"
     return Cell(text, times if share > 1 else f"{digits.percent(share, 3)} more", "worse")
 

@@ -19,12 +19,6 @@ Runs = Mapping[str, Sequence[Result]]
 Efforts = Mapping[float, Sequence[EngineEffort]]
 
 
-def when(network: Network, time: float) -> str:
-    """'at 500 h', or nothing where time makes no difference."""
-    at = digits.with_unit(digits.number(time), network.time_unit)
-    return f"at {at}" if network.is_timed else ""
-
-
 def kind(*, exact: bool) -> str:
     return "exact" if exact else "sampled"
 
@@ -197,7 +191,7 @@ def _against_trials(
 
 def _caption(network: Network, comparison: EngineComparison, trials: str = "") -> str:
     facts = (
-        when(network, comparison.time),
+        digits.at_time(network, comparison.time).strip(),
         trials,
         f"seed {comparison.seed}",
         f"{digits.percent(comparison.confidence)} confidence",

@@ -67,12 +67,6 @@ def ranked(found: Importance, measure: str) -> list[PartImportance]:
     return sorted(found.components, key=rank)
 
 
-def at_time(network: Network, time: float) -> str:
-    """' at 8,760 h', or nothing where time makes no difference."""
-    when = digits.with_unit(digits.number(time), network.time_unit)
-    return f" at {when}" if network.is_timed else ""
-
-
 def importance_chart(
     network: Network, found: Importance, measure: str, *, height: int = 340
 ) -> go.Figure:
@@ -82,7 +76,7 @@ def importance_chart(
     end = max((x for v in values for x in (v.value, v.high) if 0 < x < math.inf), default=1.0)
     some = f"top {len(parts)} of {len(found.components):,}" if found.components[_MOST_BARS:] else ""
     chart = style.figure(
-        x=MEASURES[measure].title + at_time(network, found.time),
+        x=MEASURES[measure].title + digits.at_time(network, found.time),
         y="",
         caption=style.caption(network, found, extra=some),
         height=height,
@@ -122,7 +116,8 @@ def importance_over_time_chart(
     """The curves of the parts that matter most at `time`."""
     now = min(history, key=lambda found: abs(found.time - time))
     leaders = [part.id for part in ranked(now, measure)[:_MOST_CURVES]]
-    some = f"the top {len(leaders)} of {len(now.components):,} parts{at_time(network, now.time)}"
+    when = digits.at_time(network, now.time)
+    some = f"the top {len(leaders)} of {len(now.components):,} parts{when}"
     chart = style.figure(
         x=style.axis_title("Time", network.time_unit),
         y=MEASURES[measure].title,
@@ -164,13 +159,8 @@ def importance_table(parts: Sequence[PartImportance], single_points: Collection[
 def importance_texts(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
     for name, measure in MEASURES.items():
-        table[measure.short] = [brief(value_of(part, name)) for part in parts]
+        table[measure.short] = [digits.brief(value_of(part, name)) for part in parts]
     return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
-
-
-def brief(found: Estimate) -> str:
-    """Four digits are enough to rank by; an estimate shows its interval."""
-    return digits.with_interval(found) if found.low < found.high else digits.number(found.value, 4)
 
 
 def history_table(network: Network, history: Sequence[Importance]) -> Table:

@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 from dashboard import digits
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
-from dashboard.charts.importance import at_time, brief
 from relcore import Estimate, Network, PartGain, Sweep
 
 _MOST_DECADES_DIVIDED = 4
@@ -33,7 +32,9 @@ def gain_table(network: Network, gains: Sequence[PartGain]) -> Table:
 def gain_texts(network: Network, gains: Sequence[PartGain], time: float) -> Table:
     table: Table = {
         "Part": [gain.id for gain in gains],
-        f"Gain in R{at_time(network, time)}": [_plus(gain.reliability_gain) for gain in gains],
+        f"Gain in R{digits.at_time(network, time)}": [
+            _plus(gain.reliability_gain) for gain in gains
+        ],
         "Failures avoided": [_percent(gain.risk_removed) for gain in gains],
     }
     if longer := [_plus(gain.mttf_gain) for gain in gains if gain.mttf_gain]:
@@ -42,7 +43,7 @@ def gain_texts(network: Network, gains: Sequence[PartGain], time: float) -> Tabl
 
 
 def _plus(gain: Estimate) -> str:
-    return ("+" if gain.value > 0 else "") + brief(gain)
+    return ("+" if gain.value > 0 else "") + digits.brief(gain)
 
 
 def _percent(share: Estimate) -> str:
@@ -51,19 +52,14 @@ def _percent(share: Estimate) -> str:
     if share.low < share.high:
         value, low, high = (digits.percent(x, 2) for x in (share.value, share.low, share.high))
         return f"{value} ({low} to {high})"
-    return rounded_percent(share.value)
-
-
-def rounded_percent(share: float) -> str:
-    """Three digits, but never a false 100%."""
-    return "over 99.9%" if 0.999 < share <= 1 else digits.percent(share, 3)
+    return digits.brief_percent(share.value)
 
 
 def sweep_chart(
     network: Network, found: Sweep, quantity: str, *, x: str, log_x: bool, height: int = 340
 ) -> go.Figure:
     """One of `QUANTITIES` against the parameter, which the axis calls `x`."""
-    y = QUANTITIES[quantity] + ("" if found.time is None else at_time(network, found.time))
+    y = QUANTITIES[quantity] + ("" if found.time is None else digits.at_time(network, found.time))
     chart = style.figure(
         x=x,
         y=style.axis_title("MTTF", network.time_unit) if quantity == "mttf" else y,

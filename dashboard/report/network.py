@@ -73,13 +73,12 @@ def _add_importance(
     work: dict[str, Any],
 ) -> None:
     network, parts = study.network, charts.ranked(found, "criticality")
-    report.heading(f"Importance{charts.at_time(network, study.time)}")
+    report.heading(f"Importance{digits.at_time(network, study.time)}")
     shading = Shading("Criticality", {part.id: part.criticality for part in parts})
     report.drawing(network, shading, Marks("Single point of failure", single_points))
-    tables = charts.importance_table, charts.importance_texts
-    report.table(
-        "Importance", *(table(parts, single_points) for table in tables), most_rows=_RANKS_LISTED
-    )
+    shown = charts.importance_texts(parts, single_points)
+    data = charts.importance_table(parts, single_points)
+    report.table("Importance", data, shown, most_rows=_RANKS_LISTED)
     report.notes(charts.DEFINITIONS)
     if network.is_timed and found.exact:
         history = studies.importance_history(study, found.exact, **work)
@@ -95,7 +94,7 @@ def _add_cuts(report: Document, study: Study, work: dict[str, Any]) -> tuple[str
     cuts = studies.cuts(study, **work)
     if cuts.cuts:
         which = "All the minimal cuts" if cuts.complete else "The likeliest minimal cuts"
-        report.heading(f"{which}{charts.at_time(study.network, study.time)}")
+        report.heading(f"{which}{digits.at_time(study.network, study.time)}")
         data = charts.cut_table(cuts)
         chances = [digits.number(cut.probability, 4) for cut in cuts.cuts]
         report.table("Cuts", data, {**data, "Probability": chances})

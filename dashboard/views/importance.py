@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import jobs, literal, widgets
+from dashboard import digits, jobs, literal, widgets
 from dashboard.canvas import Marks, Shading
 from dashboard.charts import importance as charts
 from dashboard.charts.failure import failure_chart, failure_table
@@ -44,7 +44,7 @@ def show(study: Study, answer: Answer) -> tuple[Shading | None, Marks | None]:
             _show_cuts(study, answer)
         own = (note for note in found.notes if note not in answer.notes)
         widgets.notes((*study.notes, *own, *charts.DEFINITIONS))
-    title = MEASURES[measure].short + charts.at_time(study.network, study.time)
+    title = MEASURES[measure].short + digits.at_time(study.network, study.time)
     values = {part.id: getattr(part, measure) for part in found.components}
     return Shading(title, values), Marks("Single point of failure", single_points)
 
@@ -94,7 +94,7 @@ def _show_cuts(study: Study, answer: Answer) -> None:
     if cuts is not None:
         network, system = study.network, studies.focus(answer)
         chart = failure_chart(network, system, cuts, height=_HEIGHT + 20)
-        title = f"Probability that all have failed{charts.at_time(network, study.time)}"
+        title = f"Probability that all have failed{digits.at_time(network, study.time)}"
         show_figure(
             chart.update_xaxes(title_text=literal.plotly(title)),
             key="likeliest-cuts",

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import relcore
-from dashboard.charts.importance import at_time
+from dashboard import digits
 from dashboard.views.design.answer import Answer
 from dashboard.views.design.settings import Settings
 from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
@@ -31,7 +31,7 @@ class Study:
     def notes(self) -> tuple[str, ...]:
         if self.network.mission_time is not None or not self.network.is_timed:
             return ()
-        when = at_time(self.network, self.time)
+        when = digits.at_time(self.network, self.time)
         return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
 
     def is_slow(self, answer: Answer, runs: int = 1) -> bool:

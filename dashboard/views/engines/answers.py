@@ -1,5 +1,6 @@
 """Each engine's value, interval and time, side by side."""
 
+import math
 from collections.abc import Iterator
 
 import streamlit as st
@@ -22,7 +23,7 @@ def figures(network: Network, comparison: EngineComparison) -> Iterator[Figure]:
     if (best := comparison.best) is not None and (point := best.point) is not None:
         margin = digits.interval(point.unreliability, point.reliability)
         yield Figure(
-            f"1 − R {charts.when(network, comparison.time)}".strip(),
+            f"1 − R{digits.at_time(network, comparison.time)}",
             digits.estimate(point.unreliability, point.reliability),
             ", ".join(filter(None, [f"by {best.engine}", margin])),
             name="unreliability",
@@ -34,7 +35,7 @@ def figures(network: Network, comparison: EngineComparison) -> Iterator[Figure]:
                 kind += ", so it may be far too high"
             label, name = f"Variance ratio, {run.engine}", f"{run.engine}-ratio"
             yield Figure(label, value or digits.MISSING, kind or "refused", _RATIO_HELP, name)
-    efforts = [effort for effort in comparison.effort(0.01) if effort.seconds >= 0]
+    efforts = [effort for effort in comparison.effort(0.01) if not math.isnan(effort.seconds)]
     if efforts:
         quickest = min(efforts, key=lambda effort: effort.seconds)
         yield Figure(

@@ -46,10 +46,7 @@ def _shown(efforts: tuple[EngineEffort, ...]) -> dict[str, list[str]]:
     return {
         "Engine": [effort.engine for effort in efforts],
         "Trials needed": [digits.number(effort.trials, 3) for effort in efforts],
-        "Time needed": [
-            digits.MISSING if math.isnan(effort.seconds) else digits.duration(effort.seconds)
-            for effort in efforts
-        ],
+        "Time needed": [digits.duration(effort.seconds) for effort in efforts],
         "Ratio with time": [digits.number(effort.speedup, 2) for effort in efforts],
         "Variance": [charts.kind(exact=effort.exact) for effort in efforts],
     }

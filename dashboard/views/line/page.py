@@ -118,8 +118,7 @@ def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | No
     ]
     if answer and answer.mission:
         r, q = answer.mission.reliability, answer.mission.unreliability
-        when = f" at {digits.with_unit(digits.number(answer.mission.time), unit)}"
-        label = "Reliability" + (when if line.is_timed else "")
+        label = f"Reliability{digits.at_time(line, answer.mission.time)}"
         detail = f"1 − R = {digits.with_interval(q)}"
         figures.append(Figure(label, digits.estimate(r, q), detail, name="reliability"))
     elif answer:

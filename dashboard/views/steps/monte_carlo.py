@@ -97,4 +97,4 @@ def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
 
 
 def _life(lesson: Lesson, life: float) -> str:
-    return digits.with_unit(digits.number(life, 4), lesson.network.time_unit)
+    return digits.time(life, lesson.network.time_unit, 4)

@@ -10,9 +10,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import relcore
-from dashboard import jobs, literal, navigation, widgets
+from dashboard import digits, jobs, literal, navigation, widgets
 from dashboard.canvas import Shading
-from dashboard.charts.importance import at_time
 from dashboard.charts.what_if import COPY_ASSUMED, gain_table, gain_texts
 from dashboard.downloads import table_downloads
 from dashboard.views import studies
@@ -52,7 +51,7 @@ def show(workspace: Workspace, study: Study, answer: Answer, bar: DeltaGenerator
         gains.sort(key=lambda gain: -float(f"{sizes[gain.id]:.5e}"))
     _show_rows(workspace, study, gains, sizes)
     widgets.notes((*study.notes, *(n for n in found.notes if n not in answer.notes), COPY_ASSUMED))
-    in_r = f"R{at_time(study.network, study.time)}"
+    in_r = f"R{digits.at_time(study.network, study.time)}"
     return Shading(f"Gain in {'MTTF' if by == 'mttf_gain' else in_r} if duplicated", sizes)
 
 
