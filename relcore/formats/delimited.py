@@ -23,7 +23,7 @@ _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _SAMPLE = 50_000
 
 
-def parse(text: str, where: str = "") -> Grid:
+def parse(text: str) -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.I)
     if declared:
         text = text[declared.end() :]
@@ -36,7 +36,7 @@ def parse(text: str, where: str = "") -> Grid:
         lines.append(line)
         check_rows(len(lines))
     spaced = separator in _WORDS
-    grid = Grid(lines, where, "." if spaced or separator == "," else "", spaced)
+    grid = Grid(lines, decimal="." if spaced or separator == "," else "", spaced=spaced)
     _check_end(text, grid)
     return grid
 

@@ -212,7 +212,7 @@ def _remark_on_units(
         if role == "rate" and unit == Unit() and chosen_for(kind, heading, chosen) is None:
             draft.note(
                 f"{quote(said)} seems to give a unit, which was not applied. If it is that of "
-                f'{quote(heading)}, say so (as in --column "{heading}=rate FIT").'
+                f'{quote(heading)}, say so (--column "{heading}=rate FIT").'
             )
 
 

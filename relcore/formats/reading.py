@@ -111,8 +111,9 @@ def _content(source: Source, name: str) -> tuple[bytes, str]:
 
 def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     if (components := options.get("components")) is not None:
-        with at("Component table"):
-            table.read_components_into(draft, _content(components, "")[0], options)
+        with at(table.COMPONENTS):
+            data, _ = _content(components, "")
+        table.read_components_into(draft, data, options)
     entries, rows = _entries(draft, options, found)
     if not draft.native:
         unify_spellings([*entries, *rows], draft)

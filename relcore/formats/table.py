@@ -26,6 +26,8 @@ from relcore.formats.options import Options
 from relcore.model import checks
 from relcore.model.kinds import Model
 
+COMPONENTS = "Component table"
+
 
 class Format(NamedTuple):
     """`read` fills the draft from text, or from bytes for xlsx, or returns a finished model.
@@ -82,7 +84,7 @@ FORMATS = {
 }
 
 
-def by_suffix(name: str) -> str | None:
+def _by_suffix(name: str) -> str | None:
     suffix = PurePath(name).suffix.lower()
     return next((key for key, entry in FORMATS.items() if suffix in entry.suffixes), None)
 
@@ -91,13 +93,13 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
     """The content tells the format where it can, and the name where it cannot."""
     wanted = options.get("format")
     if wanted:
-        draft.format = by_suffix(f"file.{wanted}") or checks.one_of(wanted, "format", FORMATS)
+        draft.format = _by_suffix(f"file.{wanted}") or checks.one_of(wanted, "format", FORMATS)
     if draft.format == "xlsx" or (not wanted and _is_workbook(data)):
         draft.format = "xlsx"
         return FORMATS["xlsx"].read(draft, data, options)
     text, draft.encoding = _text(draft, data, options.get("encoding"))
     starts = (k for k, f in FORMATS.items() if re.match(f.start, text[:20_000], re.S | re.I))
-    draft.format = draft.format or next(starts, None) or by_suffix(name) or "csv"
+    draft.format = draft.format or next(starts, None) or _by_suffix(name) or "csv"
     if draft.format == "xlsx":
         draft.format = "csv"  # Some programs export text under Excel's suffix.
     if options.get("sheet"):
@@ -106,13 +108,15 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
 
 
 def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
-    if _is_workbook(data):
-        sheets.add_component_workbook(draft, workbook.parse(data), options)
-        return
-    # The encoding that was named for the main file holds only where this one's is in doubt.
-    _, _, guessed = decoding.decode(data)
-    text, _ = _text(draft, data, options.get("encoding") if guessed else None)
-    sheets.add_components(draft, delimited.parse(text, "Component table"), options)
+    with checks.at(COMPONENTS):
+        if _is_workbook(data):
+            sheets.add_component_workbook(draft, workbook.parse(data), options)
+            return
+        # The encoding that was named for the main file holds only where this one's is in doubt.
+        _, _, guessed = decoding.decode(data)
+        text, _ = _text(draft, data, options.get("encoding") if guessed else None)
+        grid = delimited.parse(text)
+    sheets.add_components(draft, grid._replace(where=COMPONENTS), options)
 
 
 def _is_workbook(data: bytes) -> bool:

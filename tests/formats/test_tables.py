@@ -212,6 +212,13 @@ def test_a_component_table():
     assert "One part has one life" in read(links, components=b"id,rate\nA,1\nA,2\n").problem
 
 
+@pytest.mark.parametrize(
+    "table", [b"", b"hello\n", b"id,rate\na,1,2\n", b"id,rate\na,x\n", b'id,rate\n"a,1\n']
+)
+def test_a_fault_in_the_component_table_names_that_table_once(table):
+    assert read("s a\na t\n", components=table).problem.count("Component table") == 1
+
+
 def test_a_repeated_component_is_one_part_unless_it_is_read_as_a_type():
     text, table = "from,to,component\ns,t,pump\ns,t,pump\n", b"component,rate\npump,2\n"
     assert list(model_of(text, components=table).parts) == ["pump"]
@@ -269,6 +276,7 @@ def test_a_misspelt_node_is_pointed_out():
 def test_a_unit_outside_the_table_is_pointed_out(layout):
     text = layout.format("from,to,rate\ns,t,10\n")
     assert "seems to give a unit" in notes(text)
+    assert 'say so (--column "rate=rate FIT")' in notes(text)
     assert "seems to give" not in notes(text, columns={"rate": "rate FIT"})
     assert "seems to give" not in notes(text.replace("to,rate", "to,rate (FIT)"))
 
