@@ -40,6 +40,13 @@ def test_convert(suffix, tmp_path):
     assert (model.sources, len(model.links), model.parts["3"]) == (("0",), 10, relcore.Fixed(0.8))
 
 
+def test_convert_spells_out_control_characters_in_its_notes(tmp_path):
+    loop = relcore.Link("s", "s", id="a\x9b")
+    network = relcore.Network(links=[loop], sources=["s"], sinks=["s"])
+    relcore.save(network, tmp_path / "in.json")
+    assert "a\\x9b" in run("convert", tmp_path / "in.json", tmp_path / "out.csv").stderr
+
+
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [
