@@ -72,6 +72,14 @@ def test_a_list_that_is_cut_short_says_so(monkeypatch):
     assert "stops at 0 of 10" in ranked.notes[0]
 
 
+def test_thousands_of_sinks_that_must_all_be_fed_stop_the_list_at_once():
+    loads = [str(load) for load in range(2, 2003)]
+    tree = networks.from_pairs([(int(load) // 2, load) for load in loads], source=1, sink=2)
+    ranked = likeliest_cuts(replace(tree, sinks=loads, require="all"))
+    assert (ranked.cuts, ranked.complete) == ((), False)
+    assert "2,001 sinks must all be fed" in ranked.notes[0]
+
+
 def test_the_ranking_follows_the_time():
     links = [
         Link("s", "a", Fixed(0.9), id="fixed"),

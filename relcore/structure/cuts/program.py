@@ -1,8 +1,8 @@
 """The likeliest minimal cuts as a sequence of integer programs, for any network.
 
-There is a 0/1 unknown for each part (it fails), each node (it is reached) and each input of a
-vote (it delivers). Forbidding every superset of the cuts found makes the next optimum the next
-minimal cut.
+There is an unknown from 0 to 1 for each part (it fails), each node (it is reached) and each input
+of a vote (it delivers). Forbidding every superset of the cuts found makes the next optimum the
+next minimal cut.
 """
 
 from collections import defaultdict
@@ -10,12 +10,15 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
 from relcore.errors import LimitError
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
+# A clock, because the solver's only count is of nodes, and it can spend minutes on the first.
 _MOST_SECONDS_FOR_A_CUT = 3.0
+# With more, the solver overruns its clock and cannot be cancelled.
+_MOST_SINKS_ALL_FED = 2000
 _SOLVED, _INFEASIBLE = 0, 2
 
 
@@ -41,10 +44,16 @@ def cuts_by_program(
     graph: Graph, weights: Floats, known: Iterable[Sequence[int]], work: Work
 ) -> Iterator[tuple[int, ...]]:
     """The minimal cuts other than `known`, lightest first."""
+    if graph.require_all and len(graph.sinks) > _MOST_SINKS_ALL_FED:
+        raise LimitError(
+            f"{len(graph.sinks):,} sinks must all be fed, and ranking takes {_MOST_SINKS_ALL_FED:,}"
+        )
+
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
     rows = _failure_of(graph)
+    whole = _must_be_whole(graph, rows.unknowns)
     for cut in known:
         rows.forbid(cut)
     while True:
@@ -53,7 +62,7 @@ def cuts_by_program(
         matrix = csr_array((factors, tuple(places)), shape=(len(rows.least), rows.unknowns))
         answer = milp(
             np.pad(weights, (0, rows.unknowns - len(weights))),
-            integrality=1,
+            integrality=whole,
             bounds=Bounds(0, 1),
             constraints=LinearConstraint(matrix, lb=rows.least),
             options={"mip_rel_gap": 0, "time_limit": _MOST_SECONDS_FOR_A_CUT},
@@ -90,6 +99,12 @@ def _failure_of(graph: Graph) -> _Rows:
     for group in [sinks] if graph.require_all else [[sink] for sink in sinks]:
         rows.forbid(group)
     return rows
+
+
+def _must_be_whole(graph: Graph, unknowns: int) -> Flags:
+    """Parts and votes. The rest follow from those, and calling them whole stalls the solver."""
+    whole = [True] * len(graph.part_names) + [needed > 1 for needed in graph.votes]
+    return np.pad(whole, (0, unknowns - len(whole)))
 
 
 def _minimal(graph: Graph, cut: list[int], weights: Floats) -> tuple[int, ...]:
