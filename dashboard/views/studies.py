@@ -34,7 +34,8 @@ class Study:
         when = digits.at_time(self.network, self.time)
         return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
 
-    def is_slow(self, answer: Answer, runs: int = 1) -> bool:
+    def is_slow(self, answer: Answer, runs: float = 1) -> bool:
+        """Whether work as long as so many `runs` of importance should wait for Run."""
         effort = runs * self.settings.trials * len(self.network.parts)
         return not answer.curve.exact and effort > _QUICK
 

@@ -29,6 +29,7 @@ class _Grid:
     """One editor widget, which reports all its changes since `base` each time.
 
     It is kept, with its scroll position and cursor, for as long as its cells match the draft.
+    `shown` are the rows of `base` that it began with, and `matching` those of `result` now.
     """
 
     base: Draft
@@ -36,9 +37,9 @@ class _Grid:
     search: str
     shown: list[Row]
     result: Draft
+    matching: list[Row]
     key: str = field(default_factory=lambda: f"table-{next(_serial)}")
     problem: str = ""
-    matching: list[Row] | None = None
     frame: Any = None
     is_stale: bool = False
 
@@ -64,7 +65,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
             width=260,
         )
         grid = _grid(draft, table or "links", search.strip().casefold())
-        names = [row["Name"] for row in grid.matching or grid.shown]
+        names = [row["Name"] for row in grid.matching]
         st.button(
             f"Select {digits.count(len(names), 'row')}",
             help="Then give them all one life in the panel beside the drawing.",
@@ -106,7 +107,8 @@ def _grid(draft: Draft, table: str, search: str) -> _Grid:
         or grid.result is not draft
         or (grid.table, grid.search) != (table, search)
     ):
-        grid = _Grid(draft, table, search, _matching(draft, table, search), result=draft)
+        shown = _matching(draft, table, search)
+        grid = _Grid(draft, table, search, shown, result=draft, matching=shown)
         st.session_state["tables-grid"] = grid
     return grid
 

@@ -23,6 +23,8 @@ from relcore import ModelError, Network, Sweep
 _HEIGHT = 262
 _POINTS = 25
 _LOG_FROM_RATIO = 10
+# A simulation sweeps about this many values in the time that it takes to weigh the parts.
+_VALUES_PER_RUN = 10
 _LABELS = lives.LABELS | {
     "mean": "Mean life",
     "vote": "Votes needed k",
@@ -50,7 +52,7 @@ def show(workspace: Workspace, study: Study, answer: Answer, bar: DeltaGenerator
             widgets.problem(error)
             return
         request = study, parameter, values, tuple(present), relative
-        slow = study.is_slow(answer, len(values) // 10)
+        slow = study.is_slow(answer, len(values) / _VALUES_PER_RUN)
         found = jobs.run("sweep", _sweep, *request, label="Sweeping", slow=slow)
         if found is None:
             return

@@ -1,0 +1,49 @@
+"""The Components and What if tabs, where a browser is not needed."""
+
+from streamlit.testing.v1 import AppTest
+
+
+def emptied_table():
+    from unittest import mock
+
+    import streamlit as st
+
+    from dashboard.editing import templates
+    from dashboard.views import tables
+    from dashboard.workspace import Workspace
+
+    def delete_every_row(frame, *, key, on_change, args, **_):
+        if key not in st.session_state:
+            deleted = list(range(len(frame)))
+            st.session_state[key] = {"edited_rows": {}, "added_rows": [], "deleted_rows": deleted}
+            on_change(*args)
+
+    with mock.patch.object(st, "data_editor", delete_every_row):
+        tables.show(st.session_state.setdefault("workspace", Workspace(templates.bridge())))
+
+
+def test_deleted_rows_cannot_be_selected():
+    app = AppTest.from_function(emptied_table, default_timeout=30)
+    assert [app.run().button[0].label for _ in range(2)] == ["Select 5 rows", "Select 0 rows"]
+
+
+def long_sweep_of_a_vote():
+    import streamlit as st
+
+    from dashboard.editing import templates
+    from dashboard.views.design.answer import solve
+    from dashboard.views.design.settings import Settings
+    from dashboard.views.studies import Study
+    from dashboard.views.what_if import sweeping
+    from dashboard.workspace import Workspace
+
+    network = templates.k_out_of_n(2, 3)
+    answer = solve(network, Settings("monte-carlo", trials=10))
+    study = Study.of(network, Settings("monte-carlo", trials=20_000_000), answer)
+    st.session_state["sweep-0-parameter"] = "vote"
+    sweeping.show(Workspace(network), study, answer, st.container())
+
+
+def test_a_long_sweep_of_few_values_waits_for_run():
+    app = AppTest.from_function(long_sweep_of_a_vote, default_timeout=120).run()
+    assert [button.label for button in app.button] == ["Run"]
