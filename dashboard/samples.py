@@ -29,12 +29,10 @@ def load(name: str) -> Model:
     return relcore.from_dict(json.loads(file.read_text(encoding="utf-8")))
 
 
-def networks() -> dict[str, Network]:
-    return {name: model for name in _NAMES if isinstance(model := load(name), Network)}
-
-
-def lines() -> dict[str, ConsecutiveLine]:
-    return {name: model for name in _NAMES if isinstance(model := load(name), ConsecutiveLine)}
+def pump_line() -> ConsecutiveLine:
+    line = load("pump-line")
+    assert isinstance(line, ConsecutiveLine)
+    return line
 
 
 def open_with(model: Model, notes: tuple[str, ...]) -> None:

@@ -11,7 +11,7 @@ import relcore
 from dashboard import samples
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data/reference/expected.json").read_text())
-NETWORKS = samples.networks()
+NETWORKS = {name: samples.load(name) for name in samples.names() if name != "pump-line"}
 
 
 def test_the_menu_lists_every_file():
@@ -50,7 +50,7 @@ def test_all_seven_of_the_papers_networks_are_samples():
 
 
 def test_the_pump_line_is_the_papers():
-    result, expected = relcore.analyze(samples.load("pump-line")), EXPECTED["yun-pipeline"]
+    result, expected = relcore.analyze(samples.pump_line()), EXPECTED["yun-pipeline"]
     assert result.mttf.value == pytest.approx(expected["mttf"], rel=1e-6)
     assert result.cost_rate.value == pytest.approx(expected["cost_rate"], rel=1e-6)
 

@@ -17,7 +17,6 @@ from relcore import (
     Costs,
     Exponential,
     GeometricLoad,
-    Life,
     LinearLoad,
     RelcoreError,
     TableLoad,
@@ -119,9 +118,10 @@ def _change_kind(state: LineState, kind: str) -> None:
         "independent": Exponential(rate=rates[0]),
     }
     units = state.set_aside.get(kind, fresh[kind])
-    state.change(
-        **{"load": None, "life": None, "life" if isinstance(units, Life) else "load": units}
-    )
+    if kind == "independent":
+        state.change(load=None, life=units)
+    else:
+        state.change(load=units, life=None)
 
 
 def _units(state: LineState) -> None:

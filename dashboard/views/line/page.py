@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import digits, downloads, samples, widgets, workspace
 from dashboard.charts.line_picture import line_picture, unit_states
 from dashboard.views import upload
-from dashboard.views.line import controls, solving, state, tabs
+from dashboard.views.line import controls, orders, simulation, solving, state, tabs
 from dashboard.views.line.solving import Answer
 from dashboard.widgets import Figure
 from relcore import ConsecutiveLine, Optimum
@@ -41,7 +41,7 @@ def _toolbar(current: state.LineState) -> None:
         st.button(
             "Pump line sample",
             icon=":material/water_pump:",
-            on_click=lambda: state.open_line(samples.lines()[state.SAMPLE]),
+            on_click=lambda: state.open_line(samples.pump_line()),
         )
         upload.open_button(workspace.current())
         upload.save_button(line)
@@ -74,13 +74,13 @@ def _results(line: ConsecutiveLine) -> None:
 
 def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> None:
     opened = st.tabs(_TABS, key="line-tab", on_change="rerun")
-    overview, failure, means, best_map, designs, simulation, orders = opened
+    overview, failure, means, best_map, designs, simulated, in_order = opened
     with next((tab for tab in opened if tab.open), overview):
-        if orders.open:
-            tabs.failure_orders(line)
-        elif simulation.open:
+        if in_order.open:
+            orders.show(line)
+        elif simulated.open:
             if answer:
-                tabs.simulation(line, answer)
+                simulation.show(line, answer)
         elif not line.is_timed:
             widgets.hint("Fixed units never wear out, so the line has no mean life and no best k.")
         elif overview.open:

@@ -9,8 +9,6 @@ import relcore
 from dashboard import browser_storage, samples
 from relcore import ConsecutiveLine, ModelError, RelcoreError
 
-SAMPLE = "pump-line"
-
 
 @dataclass
 class LineState:
@@ -23,7 +21,7 @@ class LineState:
     set_aside: dict[str, Any] = field(default_factory=dict)
 
     def change(self, **values: Any) -> None:
-        if "description" not in values and self.line == samples.lines()[SAMPLE]:
+        if "description" not in values and self.line == samples.pump_line():
             values["description"] = ""  # It tells of nine pumps, and would now be untrue.
         try:
             self.line, self.problem = replace(self.line, **values), ""
@@ -33,7 +31,7 @@ class LineState:
 
 def current() -> LineState:
     if "line-state" not in st.session_state:
-        st.session_state["line-state"] = LineState(_launched() or samples.lines()[SAMPLE])
+        st.session_state["line-state"] = LineState(_launched() or samples.pump_line())
     return st.session_state["line-state"]
 
 

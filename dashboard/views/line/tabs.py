@@ -1,25 +1,18 @@
-"""What the line page shows under its picture."""
+"""The line page's tabs that chart its curves, and its means against k."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
-import relcore
-from dashboard import digits, downloads, jobs, widgets
-from dashboard.charts import best_k, curves, style
+from dashboard import digits, downloads, widgets
+from dashboard.charts import best_k, curves
 from dashboard.charts.line_caption import in_half_width, result_caption
-from dashboard.views.line import solving
 from dashboard.views.line.solving import Answer
 from relcore import ConsecutiveLine, Optimum
 
 _HEIGHT = 410
 _MAP_POINTS = 201
-_MOST_UNITS_IN_ORDERS = 12
-_MOST_UNITS_BY_PATHS = 9
-_MOST_UNITS_UNASKED = 20_000_000  # n × trials
 
 
 def cost_and_reliability(
@@ -33,7 +26,7 @@ def cost_and_reliability(
             _mean(line, optimum, "cost_rate")
     if answer:
         with right:
-            _reliability(line, {answer.result.engine: answer.result}, "reliability")
+            reliability(line, {answer.result.engine: answer.result}, "reliability")
 
 
 def life_and_failures(line: ConsecutiveLine, optimum: Optimum) -> None:
@@ -74,70 +67,10 @@ def designs(line: ConsecutiveLine, optimum: Optimum) -> None:
     downloads.show_table(table, key="line-designs", name=f"{line.name} designs", shown=shown)
 
 
-def simulation(line: ConsecutiveLine, answer: Answer) -> None:
-    """The event simulation beside the exact engines."""
-    left, right = st.columns(2)
-    with left, st.container(horizontal=True):
-        kept: dict[str, Any] = {"persist_state": "session"}
-        trials = st.number_input("Trials", 10, 10**9, 10_000, 10_000, key="line-trials", **kept)
-        seed = st.number_input("Seed", 0, 2**32, 1, key="line-seed", **kept)
-        confidence = st.selectbox(
-            "Confidence", (0.9, 0.95, 0.99), 1, digits.percent, key="line-confidence", **kept
-        )
-    times = tuple(point.time for point in answer.result.points)
-    with left:
-        sampled = solving.answer(
-            "line-simulation",
-            line,
-            engine="monte-carlo",
-            times=times,
-            trials=trials,
-            seed=seed,
-            confidence=confidence,
-            slow=line.n * trials > _MOST_UNITS_UNASKED,
-        )
-        by_orders = None
-        if line.n <= _MOST_UNITS_BY_PATHS:
-            by_orders = solving.answer("line-paths", line, engine="paths", times=times[:1])
-        if sampled is None:
-            return
-        answers = {found.result.engine: found for found in (answer, by_orders, sampled) if found}
-        _comparison(line, answers)
-        misses = f"About {digits.percent(1 - confidence)} of such intervals miss the true value."
-        widgets.notes([misses, *(n for n in sampled.result.notes if n not in answer.result.notes)])
-    with right:
-        drawn = {name: found.result for name, found in answers.items() if name != "paths"}
-        _reliability(line, drawn, "simulated")
-
-
-def failure_orders(line: ConsecutiveLine) -> None:
-    if line.n > _MOST_UNITS_IN_ORDERS:
-        widgets.hint("A line can fail in up to n! orders. Set n to 9 or less to see them.")
-        return
-    listed = jobs.run("line-orders", relcore.failure_orders, line, label="Listing the orders")
-    if listed is None:
-        return
-    orders, mean_time = listed.orders, style.axis_title("Mean duration E(T)", line.time_unit)
-    table: dict[str, list[object]] = {
-        "Units, as they fail": [" → ".join(map(str, order.units)) for order in orders],
-        "Probability π": [order.probability for order in orders],
-        mean_time: [order.mean_time for order in orders],
-        "Failed units": [len(order.units) for order in orders],
-    }
-    if line.load:
-        table["Rate β of each unit that fails"] = [_listed(o.rates or ()) for o in orders]
-        table["Total rate α before each failure"] = [_listed(o.total_rates or ()) for o in orders]
-    shown = table | {
-        "Failed units": [str(len(order.units)) for order in orders],
-        "Probability π": [digits.number(order.probability) for order in orders],
-        mean_time: [digits.number(order.mean_time) for order in orders],
-    }
-    part = "" if listed.complete else f", of which these are the first {len(orders):,}"
-    st.caption(
-        f"The line can fail in {digits.count(listed.count, 'order')}{part}. Weighted by π, their "
-        "mean durations add up to L(k) and their failed units to N(k)."
-    )
-    downloads.show_table(table, key="line-order-table", name=f"{line.name} orders", shown=shown)
+def reliability(line: ConsecutiveLine, results: curves.Results, key: str) -> None:
+    if line.is_timed:
+        chart = curves.reliability_chart(line, results, height=_HEIGHT)
+        _over_time(chart, line, results, key, curves.curve_table(line, results))
 
 
 def _mean(line: ConsecutiveLine, optimum: Optimum, mean: str) -> None:
@@ -149,12 +82,6 @@ def _mean(line: ConsecutiveLine, optimum: Optimum, mean: str) -> None:
     )
 
 
-def _reliability(line: ConsecutiveLine, results: curves.Results, key: str) -> None:
-    if line.is_timed:
-        chart = curves.reliability_chart(line, results, height=_HEIGHT)
-        _over_time(chart, line, results, key, curves.curve_table(line, results))
-
-
 def _over_time(
     chart: go.Figure, line: ConsecutiveLine, results: curves.Results, key: str, table: curves.Table
 ) -> None:
@@ -162,37 +89,8 @@ def _over_time(
     downloads.show_figure(chart, key=f"line-{key}", name=f"{line.name} {key}", data=table)
 
 
-def _comparison(line: ConsecutiveLine, answers: dict[str, Answer]) -> None:
-    titles = best_k.titles(line)
-    rows = [
-        (title, engine, found, None)
-        for mean, title in titles.items()
-        for engine, answer in answers.items()
-        if (found := getattr(answer.result, mean))
-    ] + [
-        ("Reliability", engine, answer.mission.reliability, answer.mission.unreliability)
-        for engine, answer in answers.items()
-        if answer.mission
-    ]
-    labels: curves.Table = {
-        "Quantity": [row[0] for row in rows],
-        "Engine": [row[1] for row in rows],
-    }
-    shown = labels | {
-        "Value": [digits.estimate(*row[2:]) for row in rows],
-        "Interval": [digits.interval(*row[2:]) for row in rows],
-    }
-    table = {**labels, **curves.estimate_columns("Value", [row[2] for row in rows])}
-    name = f"{line.name} engines"
-    downloads.show_table(table, key="line-engines", name=name, shown=shown, row_height=26)
-
-
 def _decades(low: float, high: float, own: float) -> list[float]:
     """Values evenly spaced on a log axis, reaching well past the line's `own`."""
     first, last = math.log10(min(low, own / 3)), math.log10(max(high, own * 3))
     steps = _MAP_POINTS - 1
     return [float(f"{10 ** (first + (last - first) * i / steps):.4g}") for i in range(steps + 1)]
-
-
-def _listed(rates: Iterable[float]) -> str:
-    return "; ".join(digits.number(rate, 4) for rate in rates)

@@ -1,0 +1,73 @@
+"""The line's event simulation beside the exact engines."""
+
+from typing import Any
+
+import streamlit as st
+
+from dashboard import digits, downloads, widgets
+from dashboard.charts import best_k, curves
+from dashboard.views.line import solving, tabs
+from dashboard.views.line.solving import Answer
+from relcore import ConsecutiveLine
+
+_MOST_UNITS_BY_PATHS = 9
+# In units times trials.
+_QUICK = 20_000_000
+
+
+def show(line: ConsecutiveLine, answer: Answer) -> None:
+    left, right = st.columns(2)
+    times = tuple(point.time for point in answer.result.points)
+    with left:
+        run = _choose_run()
+        slow = line.n * run["trials"] > _QUICK
+        sampled = solving.answer(
+            "line-simulation", line, engine="monte-carlo", times=times, slow=slow, **run
+        )
+        by_orders = None
+        if line.n <= _MOST_UNITS_BY_PATHS:
+            by_orders = solving.answer("line-paths", line, engine="paths", times=times[:1])
+        if sampled is None:
+            return
+        answers = {found.result.engine: found for found in (answer, by_orders, sampled) if found}
+        _show_side_by_side(line, answers)
+        misses = digits.percent(1 - run["confidence"])
+        own = (note for note in sampled.result.notes if note not in answer.result.notes)
+        widgets.notes([f"About {misses} of such intervals miss the true value.", *own])
+    with right:
+        drawn = {name: found.result for name, found in answers.items() if name != "paths"}
+        tabs.reliability(line, drawn, "simulated")
+
+
+def _choose_run() -> dict[str, Any]:
+    kept: dict[str, Any] = {"persist_state": "session"}
+    with st.container(horizontal=True):
+        trials = st.number_input("Trials", 10, 10**9, 10_000, 10_000, key="line-trials", **kept)
+        seed = st.number_input("Seed", 0, 2**32, 1, key="line-seed", **kept)
+        confidence = st.selectbox(
+            "Confidence", (0.9, 0.95, 0.99), 1, digits.percent, key="line-confidence", **kept
+        )
+    return {"trials": trials, "seed": seed, "confidence": confidence}
+
+
+def _show_side_by_side(line: ConsecutiveLine, answers: dict[str, Answer]) -> None:
+    rows = [
+        (title, engine, found, None)
+        for mean, title in best_k.titles(line).items()
+        for engine, answer in answers.items()
+        if (found := getattr(answer.result, mean))
+    ] + [
+        ("Reliability", engine, answer.mission.reliability, answer.mission.unreliability)
+        for engine, answer in answers.items()
+        if answer.mission
+    ]
+    quantities, engines, values, complements = zip(*rows, strict=True)
+    labels = {"Quantity": quantities, "Engine": engines}
+    shown = {
+        **labels,
+        "Value": list(map(digits.estimate, values, complements)),
+        "Interval": list(map(digits.interval, values, complements)),
+    }
+    table = {**labels, **curves.estimate_columns("Value", values)}
+    name = f"{line.name} engines"
+    downloads.show_table(table, key="line-engines", name=name, shown=shown, row_height=26)
