@@ -86,6 +86,11 @@ def test_a_node_without_coordinates_finds_room_among_the_others():
     assert 45 < at["b"][1] < 100
 
 
+def test_coordinates_too_far_out_to_step_from_are_laid_out_afresh():
+    far = chain(s=(0, 1e20), a=None, b=(100, 1e20), t=(200, 1e20))
+    assert relcore.layout(far) == relcore.layout(far, tidy=True)
+
+
 def test_nodes_all_on_one_spot_are_laid_out():
     assert len(set(relcore.layout(chain(s=(0, 0), a=(0, 0), t=(0, 0))).values())) == 3
 

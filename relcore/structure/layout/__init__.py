@@ -13,6 +13,8 @@ _MOST_NODES_UNFOLDED = 600
 _MOST_LINKS_COMPARED = 1500
 _PIXEL_LINK_LENGTHS = (30, 1500)
 _USUAL_LINK_LENGTH = 130
+# Much further out, a step of some pixels is lost to rounding.
+_FURTHEST = 1e12
 
 
 def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, float]]:
@@ -58,31 +60,36 @@ def _in_pixels(sketch: Sketch, own: dict[int, Place]) -> dict[int, Place]:
     xs, ys = zip(*own.values(), strict=True)
     spacing = math.hypot(max(xs) - min(xs), max(ys) - min(ys)) / math.sqrt(len(own))
     usual = median([length for length in lengths if length > 0] or [spacing])
-    if usual == 0 or _PIXEL_LINK_LENGTHS[0] <= usual <= _PIXEL_LINK_LENGTHS[1]:
+    if usual != 0 and not _PIXEL_LINK_LENGTHS[0] <= usual <= _PIXEL_LINK_LENGTHS[1]:
+        left, top = min(xs), min(ys)
+        own = {
+            node: (_scaled(x - left, usual), _scaled(y - top, usual))
+            for node, (x, y) in own.items()
+        }
+    if all(abs(x) + abs(y) < _FURTHEST for x, y in own.values()):
         return own
-    left, top = min(xs), min(ys)
-    scaled = {
-        node: ((x - left) / usual * _USUAL_LINK_LENGTH, (y - top) / usual * _USUAL_LINK_LENGTH)
-        for node, (x, y) in own.items()
-    }
-    if not all(math.isfinite(x + y) for x, y in scaled.values()):
-        return dict(enumerate(_arranged(sketch)))
-    return {node: (round(x, 1), round(y, 1)) for node, (x, y) in scaled.items()}
+    return dict(enumerate(_arranged(sketch)))
+
+
+def _scaled(distance: float, usual: float) -> float:
+    return round(distance / usual * _USUAL_LINK_LENGTH, 1)
 
 
 def _with_the_rest(sketch: Sketch, own: dict[int, Place]) -> list[Place]:
     """Put each remaining node amid its placed neighbours, or in the first free spot below."""
     places = dict(own)
     taken = {_cell(place) for place in places.values()}
+    searched_down_to: dict[Place, float] = {}
     corner = min(x for x, _ in own.values()), max(y for _, y in own.values()) + ROW
     for node in sorted(range(sketch.size), key=sketch.hops_from(list(own)).__getitem__):
         if node in places:
             continue
         near = [places[other] for other in sketch.neighbours[node] if other in places] or [corner]
         x, y = (float(round(sum(values) / len(near))) for values in zip(*near, strict=True))
+        wanted, y = (x, y), searched_down_to.get((x, y), y)
         while not taken.isdisjoint(_cells_around((x, y))):
             y += ROW / 4
-        places[node] = x, y
+        places[node], searched_down_to[wanted] = (x, y), y
         taken.add(_cell((x, y)))
     return [places[node] for node in range(sketch.size)]
 
