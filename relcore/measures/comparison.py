@@ -9,7 +9,7 @@ import numpy as np
 from relcore.engines.contract import Request
 from relcore.errors import ModelError
 from relcore.formats.designs import checked_designs
-from relcore.measures import studies
+from relcore.measures import options, studies
 from relcore.measures.analysis import analyze
 from relcore.measures.time_grid import time_grid
 from relcore.model import checks
@@ -17,7 +17,6 @@ from relcore.model.checks import quote
 from relcore.model.network import Network
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
-from relcore.results.result import checked_times
 from relcore.structure.graph import Graph
 from relcore.work import CancelEvent, Progress, Work
 
@@ -61,12 +60,12 @@ def compare(
     unit, notes = _common_unit(timed)
     time = _common_mission(timed) if time is None else checks.number(time, "time", least=0)
     work = Work(progress, cancel, executor, threads)
-    request = studies.checked_request(np.array([time]), trials, seed, confidence, work)
+    request = studies.checked_request(time, trials, seed, confidence, work)
     exact = studies.solves_exactly(designs.values(), engine, work)
     if times is None:
         grids = (time_grid(network, cancel=cancel) for network in timed.values())
         times = max(grids, key=lambda grid: grid[-1], default=(0.0,))
-    curves = replace(request, times=np.unique([*checked_times(times), time]))
+    curves = replace(request, times=np.unique([*options.checked_times(times), time]))
     rows = [_figures(name, network, time, curves, exact) for name, network in designs.items()]
     if not exact:
         notes += [_TOO_LARGE, _COMMON_NUMBERS] if engine == "auto" else [_COMMON_NUMBERS]

@@ -11,7 +11,7 @@ import numpy as np
 from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.table import TABLE
 from relcore.errors import LimitError
-from relcore.measures import options, stopwatch
+from relcore.measures import options, stopwatch, studies
 from relcore.model import checks
 from relcore.model.elements import Node
 from relcore.model.network import Network
@@ -141,20 +141,13 @@ def compare_engines(
     """
     network = options.checked_network(network, "Comparing engines")
     time = options.time_or_mission(network, time)
-    listed = [engines] if isinstance(engines, str) else engines
-    names = list(dict.fromkeys(checks.one_of(name, "engines", TABLE) for name in listed))
-    request = Request(
-        times=np.array([time]),
-        trials=options.checked_trials(trials),
-        seed=options.seed_or_drawn(seed),
-        confidence=options.checked_confidence(confidence),
-        cut_rule=checks.one_of(cut_rule, "cut_rule", CUT_RULES),
-        mttf=False,
-    )
-    work, runs = Work(progress, cancel), []
+    names = options.checked_choices(engines, "engines", TABLE)
+    work, runs = Work(progress, cancel, threads=1), []
+    request = studies.checked_request(time, trials, seed, confidence, work)
+    request = replace(request, cut_rule=checks.one_of(cut_rule, "cut_rule", CUT_RULES), mttf=False)
     for done, name in enumerate(names):
         work.report(done / len(names), name)
-        own = stopwatch.step_of(work, done, len(names), name)
+        own = studies.step_of(work, done, len(names), name)
         try:
             runs.append(_run(name, network, replace(request, work=own)))
         except LimitError as refusal:

@@ -53,7 +53,7 @@ def duplication_gains(
     network = options.checked_network(model, "Ranking the gains")
     time = options.time_or_mission(network, time)
     work = Work(progress, cancel, executor, threads)
-    request = studies.checked_request(np.array([time]), trials, seed, confidence, work)
+    request = studies.checked_request(time, trials, seed, confidence, work)
     weights = importance(network, time, engine=engine, **studies.run_options(request))
     if weights.exact:
         longer, notes = _exact_mttf_gains(network, request)

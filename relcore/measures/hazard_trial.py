@@ -12,7 +12,6 @@ from relcore.engines.contract import CUT_RULES
 from relcore.engines.hazard.kernel import Record, run_trials
 from relcore.engines.streams import fill_uniform, stream_keys
 from relcore.measures import options
-from relcore.measures.life_trial import checked_trial
 from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.network import Network
@@ -86,7 +85,7 @@ def hazard_trial(
 
     network = options.checked_network(network, "Following a trial")
     time, graph = options.time_or_mission(network, time), Graph.of(network)
-    seed, trial = options.seed_or_drawn(seed), checked_trial(trial)
+    seed, trial = options.seed_or_drawn(seed), options.checked_trial(trial)
     checks.one_of(cut_rule, "cut_rule", CUT_RULES)
     work = Work(progress, cancel)
     table = CutTable.of(graph, work)

@@ -8,12 +8,11 @@ import numpy as np
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
 from relcore.measures import options, studies
-from relcore.measures.analysis import model_notes
+from relcore.measures.model_notes import model_notes
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance, PartImportance
-from relcore.results.result import checked_times
 from relcore.work import CancelEvent, Progress, Work
 
 _Found = tuple[Estimate, dict[str, PartImportance], list[str]]
@@ -67,7 +66,7 @@ def importance_over_time(
     """`importance` at each of `times`; a simulation uses one set of trials for all."""
     network = options.checked_network(model, "Importance")
     work = Work(progress, cancel, executor, threads)
-    request = studies.checked_request(checked_times(times), trials, seed, confidence, work)
+    request = studies.checked_request(times, trials, seed, confidence, work)
     exact, notes = studies.solves_exactly([network], engine, work), list(model_notes(network))
     if exact:
         found = _exactly(network, request)

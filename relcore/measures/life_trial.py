@@ -4,11 +4,9 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 
-from relcore.errors import ModelError
 from relcore.measures import options
 from relcore.measures.listing import Path, path_list
 from relcore.measures.plain import Plain
-from relcore.model import checks
 from relcore.model.network import Network
 from relcore.structure.graph import Graph
 from relcore.work import CancelEvent, Progress, Work
@@ -62,41 +60,36 @@ def life_trial(
     from relcore.engines.monte_carlo import Sampler  # It imports scipy.
 
     network = options.checked_network(network, "Following a trial")
-    seed, trial = options.seed_or_drawn(seed), checked_trial(trial)
+    seed, trial = options.seed_or_drawn(seed), options.checked_trial(trial)
     sampler = Sampler(network, seed)
     graph, work, block = sampler.graph, Work(progress, cancel), range(trial, trial + 1)
     drawn = next(sampler.blocks(block))[:, 0].tolist()
     lives = dict(zip(graph.part_names, drawn, strict=True))
     system_life = float(sampler.lives(block)[0])
-
-    def with_life(path: Path) -> PathLife:
-        life = min((lives[part] for part in path.parts), default=math.inf)
-        weakest = min(path.parts, key=lives.__getitem__) if life < math.inf else None
-        return PathLife(path, life, weakest)
-
     order = sorted(range(len(drawn)), key=drawn.__getitem__)
     ordered = tuple(PartLife(graph.part_names[part], drawn[part]) for part in order)
     ending = range(sum(life < math.inf for life in drawn))
-    fatal = bisect_left(ending, True, key=lambda count: not graph.works(order[:count]))
+    failures = bisect_left(ending, True, key=lambda count: not graph.works(order[:count]))
     listed = path_list(graph, _MOST_PATHS, work)
-    before_the_end = _without(graph, set(order[: fatal - (system_life < math.inf)]))
+    # The list may be cut short of the best path, which is any that is whole just before the end.
+    before_the_end = _without(graph, set(order[: failures - (system_life < math.inf)]))
     paths = path_list(before_the_end, _MOST_PATHS, work).paths[:1] + listed.paths
+    with_lives = (_with_life(path, lives) for path in dict.fromkeys(paths))
     return LifeTrial(
         seed=seed,
         trial=trial,
         lives=ordered,
-        failures=ordered[:fatal],
+        failures=ordered[:failures],
         system_life=system_life,
-        paths=tuple(sorted(map(with_life, dict.fromkeys(paths)), key=lambda path: -path.life)),
+        paths=tuple(sorted(with_lives, key=lambda path: -path.life)),
         complete=listed.complete,
     )
 
 
-def checked_trial(trial: object) -> int:
-    number = checks.whole_number(trial, "trial", least=0)
-    if number >= options.MAX_TRIALS:
-        raise ModelError(f"'trial' must be below {options.MAX_TRIALS:.0e}, as no run is longer.")
-    return number
+def _with_life(path: Path, lives: dict[str, float]) -> PathLife:
+    life = min((lives[part] for part in path.parts), default=math.inf)
+    weakest = min(path.parts, key=lives.__getitem__) if life < math.inf else None
+    return PathLife(path, life, weakest)
 
 
 def _without(graph: Graph, parts: set[int]) -> Graph:

@@ -1,13 +1,17 @@
 """Checks of the arguments that several analyses share."""
 
 import secrets
+from collections.abc import Collection
 
+from relcore.arrays import Floats
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
+from relcore.results.result import times_array
 
+MAX_TIMES = 100_000
 MAX_TRIALS = 10**12
 
 
@@ -33,6 +37,13 @@ def checked_line(model: object, analysis: str) -> ConsecutiveLine:
     return line
 
 
+def checked_times(times: object) -> Floats:
+    chosen = times_array(times)
+    if chosen.size > MAX_TIMES:
+        raise LimitError(f"'times' has {chosen.size:,} entries; ask for {MAX_TIMES:,} at most.")
+    return chosen
+
+
 def checked_trials(trials: object) -> int:
     count = checks.whole_number(trials, "trials", least=2)
     if count > MAX_TRIALS:
@@ -40,6 +51,13 @@ def checked_trials(trials: object) -> int:
             f"'trials' is limited to {MAX_TRIALS:.0e}. For rare failures, use 'rare-event'."
         )
     return count
+
+
+def checked_trial(trial: object) -> int:
+    number = checks.whole_number(trial, "trial", least=0)
+    if number >= MAX_TRIALS:
+        raise ModelError(f"'trial' must be below {MAX_TRIALS:.0e}, as no run is longer.")
+    return number
 
 
 def seed_or_drawn(seed: object) -> int:
@@ -52,6 +70,11 @@ def checked_confidence(confidence: object) -> float:
     if not 0 < level < 1:
         raise ModelError(f"'confidence' must lie between 0 and 1, such as 0.95; not {level:g}.")
     return level
+
+
+def checked_choices(given: object, name: str, choices: Collection[str]) -> list[str]:
+    """One of `choices` or several, each once."""
+    return list(dict.fromkeys(checks.one_of(one, name, choices) for one in checks.several(given)))
 
 
 def time_or_mission(model: Model, time: object) -> float:

@@ -8,7 +8,6 @@ from typing import TypeVar
 from relcore.engines.contract import Request
 from relcore.engines.table import TABLE
 from relcore.model.network import Network
-from relcore.work import Work
 
 Value = TypeVar("Value")
 
@@ -38,8 +37,3 @@ def seconds_per_trial(run: Callable[[int], object]) -> float:
 def engine_seconds_per_trial(engine: str, network: Network, request: Request) -> float:
     quiet = replace(request, work=request.work.quiet())
     return seconds_per_trial(lambda n: TABLE[engine].solve(network, replace(quiet, trials=n)))
-
-
-def step_of(work: Work, done: int, steps: int, stage: str) -> Work:
-    """One thread's work on a step, whose progress counts towards that of all `steps`."""
-    return Work(lambda share, _: work.report((done + share) / steps, stage), work.cancel, threads=1)

@@ -1,9 +1,9 @@
-"""What the design studies share: their checked options, and the choice of exact or simulated."""
+"""What the analyses share: their checked request, their heading, and the choice of engine."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
-from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.exact import ExactSystem
 from relcore.errors import LimitError
@@ -14,10 +14,10 @@ from relcore.work import Work
 
 
 def checked_request(
-    times: Floats, trials: object, seed: object, confidence: object, work: Work
+    times: object, trials: object, seed: object, confidence: object, work: Work
 ) -> Request:
     return Request(
-        times=times,
+        times=options.checked_times(times),
         trials=options.checked_trials(trials),
         seed=options.seed_or_drawn(seed),
         confidence=options.checked_confidence(confidence),
@@ -29,6 +29,11 @@ def run_options(request: Request) -> dict[str, Any]:
     """The keyword arguments with which `analyze` or `importance` does as `request` asks."""
     sampling = {name: getattr(request, name) for name in ("trials", "seed", "confidence")}
     return sampling | vars(request.work)
+
+
+def step_of(work: Work, done: int, steps: int, stage: str) -> Work:
+    """The work on one step, whose progress counts towards that of all `steps`."""
+    return replace(work, progress=lambda share, _: work.report((done + share) / steps, stage))
 
 
 def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:

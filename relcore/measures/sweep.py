@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from relcore.engines.contract import Request
 from relcore.engines.table import ENGINES, TABLE
 from relcore.errors import LimitError, ModelError
@@ -80,8 +78,9 @@ def sweep(
     elif time is not None or relative:
         raise ModelError("A sweep of 'mission_time' takes neither 'time' nor 'relative'.")
     work = Work(progress, cancel, executor, threads)
-    times = np.array(numbers if time is None else [time])
-    request = studies.checked_request(times, trials, seed, confidence, work)
+    request = studies.checked_request(
+        numbers if time is None else time, trials, seed, confidence, work
+    )
     if time is None:
         results = [_analyzed(network, engine, request)]
     else:
@@ -149,11 +148,7 @@ def _results(
         yield from work.map(task, values, "Sweeping")
         return
     for done, value in enumerate(values):
-
-        def progress(share: float, _: str, done: int = done) -> None:
-            work.report((done + share) / len(values), "Sweeping")
-
-        step = replace(request, work=replace(work, progress=progress))
+        step = replace(request, work=studies.step_of(work, done, len(values), "Sweeping"))
         yield _analyzed_at(change, engine, step, value)
 
 
@@ -186,8 +181,7 @@ def _present_values(network: Network, parameter: str, parts: object) -> dict[str
     present = known[checks.one_of(parameter, "parameter", known)]
     if parts is None:
         return present
-    listed = parts if isinstance(parts, Iterable) and not isinstance(parts, str) else [parts]
-    names = [checks.text(name, "parts") for name in listed]
+    names = [checks.text(name, "parts") for name in checks.several(parts)]
     if not names:
         raise ModelError("'parts' is empty: name some, or leave it out to change them all.")
     for name in names:

@@ -16,7 +16,6 @@ from relcore.model import checks
 from relcore.model.lifetimes import Fixed
 from relcore.model.network import Network
 from relcore.results.estimate import json_number
-from relcore.results.result import checked_times
 from relcore.structure.graph import Graph
 from relcore.work import CancelEvent, Progress, Work
 
@@ -96,8 +95,7 @@ def variance_ratios(
     the parts have their own lives. Seconds are processor time on one thread.
     """
     network = options.checked_network(network, "Comparing variances")
-    listed = [cut_rules] if isinstance(cut_rules, str) else cut_rules
-    rules = list(dict.fromkeys(checks.one_of(rule, "cut_rules", CUT_RULES) for rule in listed))
+    rules = options.checked_choices(cut_rules, "cut_rules", CUT_RULES)
     request = Request(
         times=np.zeros(1),
         trials=options.checked_trials(trials),
@@ -120,10 +118,10 @@ def _places(network: Network, q: object, times: object, request: Request) -> Ite
     if (q is None) == (times is None):
         raise ModelError("Give either 'q' or 'times'.")
     if q is None:
-        for time in checked_times(times).tolist():
+        for time in options.checked_times(times).tolist():
             yield _Place(time, network, replace(request, times=np.array([time])))
         return
-    for given in q if isinstance(q, Iterable) and not isinstance(q, str) else [q]:
+    for given in checks.several(q):
         value = checks.number(given, "q", least=0, most=1)
         lives = dict.fromkeys(network.parts, Fixed(unreliability=value))
         yield _Place(value, network.with_lives(lives), request)

@@ -3,7 +3,7 @@
 import difflib
 import math
 import numbers
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -102,6 +102,11 @@ def one_of(value: object, name: str, choices: Collection[str]) -> str:
         hint = suggestion(value, choices) if isinstance(value, str) else ""
         raise ModelError(f"'{name}' must be one of {', '.join(choices)}; not {quote(value)}.{hint}")
     return value
+
+
+def several(value: object) -> Iterable[object]:
+    """The items of `value`, where a single one may stand for a list."""
+    return value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def keyed(

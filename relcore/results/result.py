@@ -69,7 +69,7 @@ class Result:
         A simulation gives the mean rate in a window around each time. NaN means undefined.
         """
         chosen = [point.time for point in self.points] if times is None else times
-        return tuple(self._whole_curve("the hazard rate").hazard_rates(checked_times(chosen)))
+        return tuple(self._whole_curve("the hazard rate").hazard_rates(times_array(chosen)))
 
     def conditional_reliability(self, time: float, *, age: float) -> Estimate:
         """The probability of lasting a further `time`, given survival to `age`."""
@@ -79,7 +79,7 @@ class Result:
 
     def life_histogram(self, edges: Iterable[float]) -> tuple[Estimate, ...]:
         """The share of systems that fail after each edge and by the next."""
-        ordered = np.sort(checked_times(edges))
+        ordered = np.sort(times_array(edges))
         return tuple(self._whole_curve("a life histogram").shares(ordered))
 
     def to_dict(self) -> dict[str, Any]:
@@ -111,12 +111,12 @@ class Result:
         return self._curve
 
 
-def checked_times(times: object) -> Floats:
+def times_array(times: object) -> Floats:
     """A caller's time, or times, as an array."""
     if isinstance(times, np.ndarray):
         times = times.tolist()
-    listed = times if isinstance(times, Iterable) and not isinstance(times, str) else [times]
-    return np.array([checks.number(time, "time", least=0) for time in listed], dtype=float)
+    checked = [checks.number(time, "time", least=0) for time in checks.several(times)]
+    return np.array(checked, dtype=float)
 
 
 def _row(point: Point) -> dict[str, Any]:

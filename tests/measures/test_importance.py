@@ -122,5 +122,7 @@ def test_a_large_network_is_estimated():
 def test_refusals():
     with pytest.raises(ModelError, match="Give a time"):
         relcore.importance(bridge(Exponential(rate=1)))
+    with pytest.raises(relcore.LimitError, match="100,000 at most"):
+        relcore.importance_over_time(bridge(), range(100_001))
     with pytest.raises(ModelError, match="needs a network"):
         relcore.importance(reference("yun-pipeline"), 1)
