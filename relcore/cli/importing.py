@@ -54,8 +54,8 @@ def with_model(command: Callable[..., None]) -> Callable[..., None]:
         options = {name: others.pop(name) for name in Options.__annotations__}
         options["columns"] = dict(map(_column, options["columns"]))
         reading = read(file, **options)
-        if reading.model is None:
-            raise reading.error or ModelError("The file holds no model.")
+        if reading.error is not None:
+            raise reading.error
         command(model=reading.model, import_notes=reading.notes, **others)
 
     # Click lists parameters from the last applied: FILE, the command's own, then these.

@@ -7,6 +7,7 @@ import click
 
 from relcore.cli import output
 from relcore.cli.importing import with_model
+from relcore.formats.draft import counted
 from relcore.measures.listing import Path, minimal_cuts, simple_paths
 from relcore.measures.plain import Plain
 from relcore.measures.reduction_steps import Branch, reduction_steps
@@ -31,7 +32,7 @@ def paths(model: Network, import_notes: Sequence[str], limit: int, as_json: bool
         found = simple_paths(model, limit=limit, progress=progress)
     if as_json:
         return _print_json(found, import_notes)
-    output.print_heading(model.name, _counted(len(found.paths), "path", found.complete))
+    output.print_heading(model.name, _how_many(len(found.paths), "path", found.complete))
     _print_paths(found.paths)
     output.print_notes([*found.notes, *import_notes])
 
@@ -46,7 +47,7 @@ def cuts(model: Network, import_notes: Sequence[str], limit: int, as_json: bool)
         found = minimal_cuts(model, limit=limit, progress=progress)
     if as_json:
         return _print_json(found, import_notes)
-    output.print_heading(model.name, _counted(len(found.cuts), "minimal cut", found.complete))
+    output.print_heading(model.name, _how_many(len(found.cuts), "minimal cut", found.complete))
     _print_numbered(["Cut", "Size", "Parts"], ([str(len(c)), _listed(c)] for c in found.cuts))
     output.print_notes([*found.notes, *import_notes])
 
@@ -60,7 +61,7 @@ def reduce(model: Network, import_notes: Sequence[str], time: float | None, as_j
     found = reduction_steps(model, time=time)
     if as_json:
         return _print_json(found, import_notes)
-    output.print_heading(model.name, _at(model, found.time), _counted(len(found.steps), "step"))
+    output.print_heading(model.name, _at(model, found.time), counted(len(found.steps), "step"))
     _print_numbered(
         ["Step", "Rule", "Removes", "Adds"],
         (
@@ -74,7 +75,7 @@ def reduce(model: Network, import_notes: Sequence[str], time: float | None, as_j
     )
     click.echo()
     output.print_heading(
-        f"Left: {_counted(len(found.links), 'link')}, {_counted(len(found.nodes), 'node')}"
+        f"Left: {counted(len(found.links), 'link')}, {counted(len(found.nodes), 'node')}"
     )
     output.print_table(
         ["Link", "From", "To", "Way", "R"],
@@ -143,8 +144,8 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(names) or "-"
 
 
-def _counted(count: int, noun: str, complete: bool = True) -> str:
-    return f"{'' if complete else 'the first '}{count:,} {noun}{'' if count == 1 else 's'}"
+def _how_many(count: int, noun: str, complete: bool) -> str:
+    return ("" if complete else "the first ") + counted(count, noun)
 
 
 def _at(model: Network, time: float) -> str:

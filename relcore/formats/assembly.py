@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from relcore.errors import ModelError
+from relcore.formats import slips
+from relcore.formats.document import HEADING
 from relcore.formats.draft import Draft, counted, listed
 from relcore.formats.entries import Entry
 from relcore.formats.lives import life_of, statement_of
@@ -12,8 +14,6 @@ from relcore.model.checks import at, quote, suggestion
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network, check_size
-
-_HEADING = ("name", "description", "time_unit", "mission_time")
 
 
 class Assembly:
@@ -40,7 +40,8 @@ class Assembly:
                 link.directed = directed
         if not draft.native:
             self._drop_loops()
-            self._remark_on_slips()
+            slips.note_lookalikes(self.nodes, draft)
+            slips.note_both_directions(self.links, draft)
 
     def _drop_loops(self) -> None:
         if loops := [link.start for link in self.links if link.start == link.end]:
@@ -48,18 +49,6 @@ class Assembly:
             self._draft.note(
                 f"Dropped {counted(len(loops), 'self-loop')}, which cannot change the result: "
                 f"at {listed(loops)}."
-            )
-
-    def _remark_on_slips(self) -> None:
-        folded = {n: "".join(n.casefold().split()).removesuffix(".0") for n in self.nodes}
-        spellings = Counter(folded.values())
-        if alike := [name for name in self.nodes if spellings[folded[name]] > 1]:
-            self._draft.note(f"These look alike, but are different nodes: {listed(alike)}.")
-        pairs = {(link.start, link.end): None for link in self.links if not link.directed}
-        if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
-            self._draft.note(
-                f"Links listed in both directions were read as two parallel two-way links: "
-                f"{listed(both)}. If each row is one direction, say so (--directed)."
             )
 
     def add_components(self, rows: Sequence[Entry]) -> None:
@@ -83,11 +72,12 @@ class Assembly:
                 self._merge(row, target)
             if not targets:
                 strays.append(row)
-        self._remark_on_strays(strays, rows, named)
+        self._settle_strays(strays, rows, named)
 
-    def _remark_on_strays(
+    def _settle_strays(
         self, strays: list[Entry], rows: Sequence[Entry], named: dict[str, list[Entry]]
     ) -> None:
+        """Rows that found no element: a shared part's life, a misspelling, or a spare."""
         shared = {element.component for element in (*self.nodes.values(), *self.links)}
         for row in strays:
             if row.id in shared:
@@ -193,18 +183,6 @@ class Assembly:
                     f"{listed(names)}."
                 )
 
-    def remark_on_dead_ends(self, terminals: Sequence[str]) -> None:
-        """In a typed table, a misspelt name becomes a node of its own and breaks a path."""
-        if self._draft.native or self._draft.format not in ("csv", "xlsx"):
-            return
-        links_at = Counter(end for link in self.links for end in (link.start, link.end))
-        ends = set(terminals)
-        if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
-            self._draft.note(
-                f"These nodes have only one link, so no path passes through them: {listed(loose)}. "
-                "Check their spelling if one should."
-            )
-
     def name_links(self) -> None:
         """Tell apart links that have the id of another link or of a node."""
         taken, renamed = {*self.nodes, *self._shared}, []
@@ -256,7 +234,7 @@ class Assembly:
             sinks=sinks,
             components=lives,
             require=require or settings.get("require", "any"),
-            **{key: settings[key] for key in _HEADING if key in settings},
+            **{key: settings[key] for key in HEADING if key in settings},
         )
 
 

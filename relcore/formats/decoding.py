@@ -8,8 +8,7 @@ import shutil
 from pathlib import Path
 
 from relcore.errors import ModelError
-from relcore.formats.limits import MAX_BYTES
-from relcore.formats.limits import check_length as check_length
+from relcore.formats.limits import MAX_BYTES, check_length
 from relcore.model.checks import quote
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.

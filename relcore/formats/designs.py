@@ -8,6 +8,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats import decoding, document, json_text
+from relcore.formats.limits import check_length
 from relcore.model import checks
 from relcore.model.checks import quote
 from relcore.model.network import Network
@@ -18,7 +19,7 @@ FORMAT = "relcore-designs/1"
 def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
     """The designs in a designs file, given its path or its bytes."""
     data = source if isinstance(source, bytes) else decoding.read_bytes(Path(source))
-    decoding.check_length(len(data))
+    check_length(len(data))
     text, _, guessed = decoding.decode(data, remedy="save it as UTF-8")
     if not text.strip():
         raise ModelError("The file is empty.")
@@ -49,7 +50,7 @@ def export_designs(designs: Mapping[str, Network]) -> bytes:
     ]
     listed = ",\n".join(entries).replace("\n", "\n    ")
     data = f'{{\n  "format": "{FORMAT}",\n  "designs": [\n    {listed}\n  ]\n}}\n'.encode()
-    decoding.check_length(len(data))
+    check_length(len(data))
     return data
 
 
@@ -69,11 +70,7 @@ def _entries(found: Any) -> list[Any]:
         raise ModelError("This file holds one model, not a set of designs. Open it as a model.")
     if not isinstance(stated, str) or not stated.startswith("relcore-designs/"):
         raise ModelError(f'This is not a designs file, which starts {{"format": "{FORMAT}".')
-    if stated != FORMAT:
-        raise ModelError(
-            f"'format' is {quote(stated)}, and this release reads '{FORMAT}'. "
-            "A newer file needs a newer relcore."
-        )
+    document.check_version(stated, FORMAT)
     with checks.at("Designs file"):
         entries = checks.keyed(found, required=("format", "designs"))["designs"]
     if not isinstance(entries, list):

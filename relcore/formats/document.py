@@ -14,7 +14,7 @@ from relcore.model.line import ConsecutiveLine, Costs, Load
 from relcore.model.network import Network, check_size
 
 FORMAT = "relcore/1"
-_HEADING = ("name", "description", "time_unit", "mission_time")
+HEADING = ("name", "description", "time_unit", "mission_time")
 _NODE_KEYS = ("life", "component", "vote", "x", "y")
 _LINK_KEYS = ("id", "directed", "life", "component")
 
@@ -23,20 +23,24 @@ def from_dict(document: object) -> Model:
     """The model that a `relcore/1` document describes."""
     if not isinstance(document, Mapping) or "format" not in document:
         raise ModelError(f'The key \'format\' is missing: a model starts {{"format": "{FORMAT}".')
-    if document["format"] != FORMAT:
-        raise ModelError(
-            f"'format' is {quote(document['format'])}, and this release reads '{FORMAT}'. "
-            "A newer file needs a newer relcore."
-        )
+    check_version(document["format"], FORMAT)
     if "kind" not in document:
         raise ModelError("The key 'kind' is missing: it is 'network' or 'consecutive'.")
     kind = checks.one_of(document["kind"], "kind", ("network", "consecutive"))
     return _read_network(document) if kind == "network" else _read_line(document)
 
 
+def check_version(stated: object, known: str) -> None:
+    if stated != known:
+        raise ModelError(
+            f"'format' is {quote(stated)}, and this release reads '{known}'. "
+            "A newer file needs a newer relcore."
+        )
+
+
 def to_dict(model: Model) -> dict[str, Any]:
     """The `relcore/1` document of a model."""
-    heading = _given({key: getattr(model, key) for key in _HEADING})
+    heading = _given({key: getattr(model, key) for key in HEADING})
     if isinstance(model, ConsecutiveLine):
         body: dict[str, Any] = {
             "n": model.n,
@@ -75,7 +79,7 @@ def _read_network(document: Mapping[str, Any]) -> Network:
         keyed(
             document,
             required=("format", "kind", "sources", "sinks", "links"),
-            optional=(*_HEADING, "require", "components", "nodes"),
+            optional=(*HEADING, "require", "components", "nodes"),
         )
     nodes, links = _entries(document, "nodes"), _entries(document, "links")
     check_size(links=len(links), nodes=len(nodes))
@@ -85,7 +89,7 @@ def _read_network(document: Mapping[str, Any]) -> Network:
             name: _life(entry, f"Component {quote(name)}") for name, entry in components.items()
         }
     return Network(
-        **_present(document, (*_HEADING, "require")),
+        **_present(document, (*HEADING, "require")),
         nodes=[_read_node(entry, row) for row, entry in enumerate(nodes, 1)],
         links=[_read_link(entry, row) for row, entry in enumerate(links, 1)],
         sources=document["sources"],
@@ -114,9 +118,9 @@ def _read_line(document: Mapping[str, Any]) -> ConsecutiveLine:
         keyed(
             document,
             required=("format", "kind", "n", "k"),
-            optional=(*_HEADING, "load", "life", "costs"),
+            optional=(*HEADING, "load", "life", "costs"),
         )
-    values = _with_life(_present(document, (*_HEADING, "load", "life", "costs")), "Line")
+    values = _with_life(_present(document, (*HEADING, "load", "life", "costs")), "Line")
     if "load" in values:
         with at("'load'"):
             values["load"] = Load.from_dict(values["load"])

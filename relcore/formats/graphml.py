@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
 
 from relcore.errors import ModelError
-from relcore.formats.document import FORMAT
+from relcore.formats.document import FORMAT, HEADING
 from relcore.formats.graphs import Edge, Graph
 from relcore.formats.limits import check_columns, check_items
 from relcore.formats.marks import direction
@@ -167,10 +167,9 @@ def write(network: Network) -> tuple[str, list[str]]:
 def _heading(network: Network) -> dict[str, Any]:
     shared = {name: life.to_dict() for name, life in network.components.items()}
     lists = {"sources": network.sources, "sinks": network.sinks, "components": shared}
-    plain = ("name", "description", "time_unit", "mission_time", "require")
     return (
         {"format": FORMAT}
-        | {key: getattr(network, key) for key in plain}
+        | {key: getattr(network, key) for key in (*HEADING, "require")}
         | {key: json.dumps(value, ensure_ascii=False) for key, value in lists.items() if value}
     )
 

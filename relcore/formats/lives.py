@@ -107,12 +107,12 @@ class LifeColumns:
         for heading, meaning in self._numbers.items():
             if heading in row.cells and not numerals.is_blank(cell := row.cells[heading]):
                 try:
-                    said.values.append(self._value(cell, heading, meaning, words.get("unit")))
+                    said.values.append(self._read_cell(cell, heading, meaning, words.get("unit")))
                 except ModelError as error:
                     raise ModelError(f"{row.place}, column {quote(heading)}: {error}") from None
         return said if said.dist or said.values else None
 
-    def _value(self, cell: object, heading: str, meaning: Meaning, row_unit: object) -> _Value:
+    def _read_cell(self, cell: object, heading: str, meaning: Meaning, row_unit: object) -> _Value:
         numeral, quantity = numerals.parse_numeral(cell), QUANTITIES[meaning.role]
         unit, mark = meaning.unit or Unit(), ""
         if numeral and numeral.is_ambiguous:

@@ -26,7 +26,7 @@ def reopen(model: Model, options: Options, draft: Draft) -> bool:
         return False
     if not isinstance(model, Network):
         raise ModelError(f"The option '{changes[0]}' is for networks; this is a consecutive line.")
-    keys = ("name", "description", "time_unit", "mission_time", "sources", "sinks", "require")
+    keys = (*document.HEADING, "sources", "sinks", "require")
     draft.native = True
     draft.settings = {key: getattr(model, key) for key in keys}
     shared = [Row("", {"life": life}, {"shared": name}) for name, life in model.components.items()]

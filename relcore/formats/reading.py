@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from relcore.errors import LimitError, ModelError
-from relcore.formats import columns, decoding, document, model_file, table
+from relcore.formats import columns, decoding, document, model_file, slips, table
 from relcore.formats.assembly import Assembly
 from relcore.formats.columns import Column
 from relcore.formats.draft import Draft, listed
@@ -135,7 +135,7 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
             f"Choose the {' and the '.join(missing)} ({', '.join(f'--{m}' for m in missing)}): "
             f"the file does not say. Its nodes are {listed(parts.nodes)}."
         )
-    parts.remark_on_dead_ends([*sources, *sinks])
+    slips.note_dead_ends(parts.links, [*sources, *sinks], draft)
     return parts.network(sources, sinks, options.get("require"))
 
 

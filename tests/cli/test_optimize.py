@@ -1,12 +1,11 @@
 import json
-from pathlib import Path
 
 from click.testing import CliRunner
 
 import relcore
 from relcore.cli import main
+from tests.support.networks import REFERENCE
 
-REFERENCE = Path(__file__).parents[1] / "data" / "reference"
 PUMPS = REFERENCE / "yun-pipeline.json"
 
 
