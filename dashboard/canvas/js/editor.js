@@ -38,6 +38,8 @@ export class Editor extends Frame {
     this.outbox = window.relcoreOutbox ??= new Outbox();
     this.outbox.token = null;
     this.previewed = [];
+    // The numbers of the last edit that placed a node, and of a Tidy whose answer is to be fitted.
+    this.lastPlaced = this.tidied = 0;
     this.tools = Object.entries(TOOLS).map(([tool, [text, key, help]]) => [
       tool,
       button(text, () => this.choose(tool), { icon: tool, text, key, help }),
@@ -65,13 +67,12 @@ export class Editor extends Frame {
 
   receive(data, transmit) {
     const isNewSheet = data.sheet !== this.data?.sheet || data.token !== this.data?.token;
-    const wasDrawnHere = this.outbox.pending.some(({ number }) => number <= this.lastPlaced);
+    const wasDrawnHere = this.outbox.awaits(this.lastPlaced);
     this.data = data;
     this.outbox.receive(data, transmit);
     if (isNewSheet) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
     else this.render();
-    const isTidied =
-      this.tidied && !this.outbox.pending.some(({ number }) => number <= this.tidied);
+    const isTidied = this.tidied && !this.outbox.awaits(this.tidied);
     if (isNewSheet || isTidied) this.sheet.fit();
     else if (!wasDrawnHere && !this.abandon && this.isRearranged()) this.sheet.keepInView();
     if (isTidied) this.tidied = 0;

@@ -13,6 +13,8 @@ const LARGEST_FIT = 2.4;
 export class Frame {
   constructor(largestFit = LARGEST_FIT) {
     this.sheet = new Sheet(largestFit);
+    // While the pointer is down, this ends its gesture.
+    this.abandon = null;
     this.toolbar = html("div", { class: "bar", role: "toolbar" }, this.viewButtons());
     this.element = html("div", { class: "frame", tabindex: 0 }, this.toolbar, this.sheet.element);
     this.element.addEventListener("keydown", (event) => this.keyDown(event));

@@ -50,6 +50,11 @@ export class Outbox {
     this.flush();
   }
 
+  // Whether the edit of this number, or an earlier one, is still unacknowledged.
+  awaits(number) {
+    return this.pending.some((edit) => edit.number <= number);
+  }
+
   flush() {
     this.transmit({ token: this.token, sender: this.sender, edits: this.pending });
   }

@@ -26,6 +26,8 @@ export class Sheet {
     this.view = { x: 0, y: 0, scale: 1 };
     // Until the visitor takes the view in hand, it follows the drawing and the window.
     this.follows = true;
+    // After an edit on the sheet it holds still, unless the drawing would leave it.
+    this.isHeld = false;
     new ResizeObserver(() =>
       this.isHeld ? this.keepInView() : this.follows && this.fit(),
     ).observe(this.element);
