@@ -13,6 +13,7 @@ import relcore
 Columns = Mapping[str, Iterable[Any]]
 Cell = str | float | bool | None
 
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NOT_IN_SHEET_NAME = re.compile(r"[\\/*?:\[\]]")
 _LONGEST_SHEET_NAME = 31
@@ -52,7 +53,7 @@ def to_xlsx(sheets: Mapping[str, Columns]) -> bytes:
 
 def _rows(columns: Columns) -> Iterator[list[Cell]]:
     yield [str(heading) for heading in columns]
-    for row in zip(*(values for _, values in columns.items()), strict=True):
+    for row in zip(*columns.values(), strict=True):
         yield [_cell(value) for value in row]
 
 

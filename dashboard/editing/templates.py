@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from dashboard import digits
 from dashboard.editing.drafts import new_network
 from relcore import Exponential, Link, ModelError, Network, Node
 
@@ -40,7 +41,7 @@ def ladder(rungs: int) -> Network:
     for rung in range(1, rungs + 1):
         pairs.append((f"a{rung}", f"b{rung}"))
         pairs += [(f"{r}{rung}", f"{r}{rung + 1}" if rung < rungs else "t") for r in "ab"]
-    return _of_links(f"Ladder of {rungs} rungs", places, pairs)
+    return _of_links(f"Ladder of {digits.count(rungs, 'rung')}", places, pairs)
 
 
 def bridge() -> Network:

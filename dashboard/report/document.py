@@ -19,7 +19,6 @@ from relcore import Network
 
 _MOST_LINES_LISTED = 250
 _CHART_WIDTH = 680  # What an A4 page has between its margins.
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
     autoescape=True,
@@ -109,7 +108,7 @@ class Document:
             today=date.today().isoformat(),
             blocks=self._blocks,
             workbook_name=literal.file_name(self._title, "tables", suffix="xlsx"),
-            workbook=_address(_XLSX, sheets.to_xlsx(self._sheets)),
+            workbook=_address(sheets.XLSX_TYPE, sheets.to_xlsx(self._sheets)),
             plotly=get_plotlyjs(),
         )
 

@@ -78,6 +78,7 @@ def _place_order(subject: tuple[Hashable, ...]) -> None:
     st.session_state[_KEY] = _Order(subject)
 
 
+# The writers are imported on a click, as they would slow the first page.
 def _of_network(*subject: Any, **work: Any) -> bytes:
     from dashboard.report.network import network_report
 

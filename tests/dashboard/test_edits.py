@@ -38,6 +38,7 @@ def test_templates_have_their_closed_forms(network, expected):
 
 def test_template_sizes():
     assert len(templates.ladder(4).links) == 3 * 4 + 2
+    assert templates.ladder(1).name == "Ladder of 1 rung"
     assert len(templates.grid(3, 5).links) == 3 * 4 + 2 * 5
     with pytest.raises(ModelError, match="4 of only 3"):
         templates.k_out_of_n(4, 3)

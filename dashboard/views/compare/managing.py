@@ -11,7 +11,7 @@ from dashboard.views.compare.shelf import Kept, Shelf
 from dashboard.workspace import Workspace
 from relcore import RelcoreError
 
-_NAME, _FILE, _PROBLEM = "compare-name", "compare-file", "compare-problem"
+_NAME, _FILE, _PROBLEM = "compare-name", "compare-file", "compare-problem-text"
 
 
 def show_keep(shelf: Shelf, workspace: Workspace) -> None:
@@ -44,8 +44,8 @@ def show_list(shelf: Shelf, workspace: Workspace) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"Deleted **{literal.markdown(shelf.deleted.name)}**")
             st.button("Undo", on_click=_reporting(shelf.undelete), icon=":material/undo:")
-    with st.container(key=_PROBLEM):
-        if problem := st.session_state.get(f"{_PROBLEM}-text"):
+    with st.container(key="compare-problem"):
+        if problem := st.session_state.get(_PROBLEM):
             widgets.problem(problem)
 
 
@@ -57,7 +57,7 @@ def _show_design(shelf: Shelf, kept: Kept, workspace: Workspace) -> None:
 
     def rename(name: str) -> None:
         _reporting(lambda: shelf.rename(kept.number, name))()
-        if st.session_state[f"{_PROBLEM}-text"]:
+        if st.session_state[_PROBLEM]:
             forget(field)
 
     ticked = bound(f"compare-ticked-{kept.number}", kept.number not in shelf.left_out, tick)
@@ -102,8 +102,8 @@ def _reporting(change: Callable[[], None]) -> Callable[[], None]:
     def attempt() -> None:
         try:
             change()
-            st.session_state[f"{_PROBLEM}-text"] = ""
+            st.session_state[_PROBLEM] = ""
         except RelcoreError as error:
-            st.session_state[f"{_PROBLEM}-text"] = str(error)
+            st.session_state[_PROBLEM] = str(error)
 
     return attempt

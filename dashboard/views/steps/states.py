@@ -6,6 +6,7 @@ from streamlit.delta_generator import DeltaGenerator as Place
 
 import relcore
 from dashboard import digits, widgets
+from dashboard.views.choice import choice
 from dashboard.views.steps import board
 from dashboard.views.steps.board import Lesson
 from dashboard.views.steps.lists import lit
@@ -25,15 +26,8 @@ def show(lesson: Lesson) -> None:
         return
     views = {"Connection matrix": _connections, "Path matrix": _paths, "States": _states}
     left, right = board.halves()
-    chosen = right.segmented_control(
-        "Matrix",
-        list(views),
-        default="Connection matrix",
-        required=True,
-        key="steps-matrix",
-        label_visibility="collapsed",
-        persist_state="session",
-    )
+    with right:
+        chosen = choice("Matrix", {name: name for name in views}, key="steps-matrix")
     views[chosen](lesson, table, left, right)
 
 
