@@ -32,4 +32,4 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
             with at(entry.place):
                 entry.life = life_of(entry.said, unit=unit, unstated=unstated, draft=draft)
     if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
-        draft.note(f"A failure rate of 0 was read as a part that never fails: {listed(zeros)}.")
+        draft.note(f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.")

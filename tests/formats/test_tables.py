@@ -146,6 +146,7 @@ def test_a_fault_or_a_doubt_is_named(text, message):
         ("from,to\ns,Pump\npump,t\n", "different nodes: 'Pump', 'pump'"),
         ("from,to\ns,t\nt,t\n", "Dropped 1 self-loop"),
         ("from,to,rate\ns,t,1\n#s,t,1\n", "read as data, not as comments: 'Row 3'"),
+        ("from,to,MTBF\ns,t,inf\n", "an infinite mean is a part that never fails: 'Row 2'"),
         ("from,to,shape,scale\ns,t,2,9\n", "read as a weibull life"),
     ],
 )
