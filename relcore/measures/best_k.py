@@ -13,9 +13,9 @@ from relcore.engines.line.rates import SLOWEST_EXACT
 from relcore.engines.line.weights import blocks_of
 from relcore.errors import LimitError, ModelError
 from relcore.measures.options import checked_line
+from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
-from relcore.results.estimate import json_number
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
@@ -28,17 +28,13 @@ _TIE = 1e-10
 
 
 @dataclass(frozen=True, slots=True)
-class LineDesign:
+class LineDesign(Plain):
     """L(k), N(k) and C(k) of a line, for one k."""
 
     k: int
     mttf: float
     mean_failures: float
     cost_rate: float
-
-    def to_dict(self) -> dict[str, Any]:
-        means = ("mttf", "mean_failures", "cost_rate")
-        return {"k": self.k} | {name: json_number(getattr(self, name)) for name in means}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,9 +10,9 @@ from relcore.engines.contract import Request
 from relcore.engines.line.durations import OrderStatistics
 from relcore.engines.line.orders import Orders, list_orders
 from relcore.measures.options import checked_line
+from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine
-from relcore.results.estimate import json_number
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureOrder:
+class FailureOrder(Plain):
     """`units`, numbered from 1 at the head, as they fail; the last brings the line down.
 
     At each failure, `rates` has that unit's rate (β) and `total_rates` that of all working units
@@ -32,15 +32,6 @@ class FailureOrder:
     mean_time: float | None
     rates: tuple[float, ...] | None
     total_rates: tuple[float, ...] | None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "units": list(self.units),
-            "probability": self.probability,
-            "mean_time": json_number(self.mean_time),
-            "rates": self.rates and list(self.rates),
-            "total_rates": self.total_rates and list(self.total_rates),
-        }
 
 
 @dataclass(frozen=True, kw_only=True)

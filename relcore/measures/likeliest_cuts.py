@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from relcore.errors import LimitError
 from relcore.measures import options
+from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.structure.cuts.ranked import ranked_cuts
@@ -17,32 +17,21 @@ MOST_RANKED_CUTS = 1000
 
 
 @dataclass(frozen=True, slots=True)
-class RankedCut:
+class RankedCut(Plain):
     """Parts whose joint failure fails the system, and the probability that all have failed."""
 
     parts: tuple[str, ...]
     probability: float
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"parts": list(self.parts), "probability": self.probability}
-
 
 @dataclass(frozen=True, kw_only=True)
-class RankedCuts:
+class RankedCuts(Plain):
     """Minimal cuts at `time`, likeliest first. `complete` says that the network has no other."""
 
     time: float
     cuts: tuple[RankedCut, ...]
     complete: bool
     notes: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "time": self.time,
-            "cuts": [cut.to_dict() for cut in self.cuts],
-            "complete": self.complete,
-            "notes": list(self.notes),
-        }
 
 
 def likeliest_cuts(

@@ -1,22 +1,13 @@
 """`to_dict` for frozen results that are only fields."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from relcore.results.estimate import json_number
+from relcore.results.json_values import json_fields
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Plain:
     def to_dict(self) -> dict[str, Any]:
         """The public fields as strict JSON values, in which an infinite number is null."""
-        public = [field.name for field in fields(self) if not field.name.startswith("_")]
-        return {name: _json_value(getattr(self, name)) for name in public}
-
-
-def _json_value(value: object) -> object:
-    if isinstance(value, Plain):
-        return value.to_dict()
-    if isinstance(value, tuple):
-        return [_json_value(item) for item in value]
-    return json_number(value) if isinstance(value, float) else value
+        return json_fields(self)

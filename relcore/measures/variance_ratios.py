@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.table import TABLE
 from relcore.errors import LimitError, ModelError
 from relcore.measures import options, stopwatch
+from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.lifetimes import Fixed
 from relcore.model.network import Network
-from relcore.results.estimate import json_number
 from relcore.structure.graph import Graph
 from relcore.work import CancelEvent, Progress, Work
 
@@ -31,7 +31,7 @@ _OUT_OF_REACH = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class RatioPoint:
+class RatioPoint(Plain):
     """Crude simulation's variance over an engine's, per trial, `at` one q or time.
 
     `exact` and `sampled` are None where not known, and infinite where there is no spread.
@@ -46,13 +46,9 @@ class RatioPoint:
     seconds_per_trial: float
     speedup: float | None
 
-    def to_dict(self) -> dict[str, Any]:
-        ratios = ("exact", "sampled", "speedup")
-        return vars(self) | {name: json_number(getattr(self, name)) for name in ratios}
-
 
 @dataclass(frozen=True, kw_only=True)
-class VarianceRatios:
+class VarianceRatios(Plain):
     """Points against "q" or "time". `notes` holds an engine's refusal, if there was one."""
 
     against: str
@@ -60,10 +56,6 @@ class VarianceRatios:
     seed: int
     points: tuple[RatioPoint, ...]
     notes: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        points = [point.to_dict() for point in self.points]
-        return vars(self) | {"points": points, "notes": list(self.notes)}
 
 
 class _Place(NamedTuple):

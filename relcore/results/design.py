@@ -1,9 +1,10 @@
 """What `duplication_gains`, `sweep` and `compare` return."""
 
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from relcore.results.estimate import Estimate
+from relcore.results.json_values import json_fields
 from relcore.results.result import Result
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class _Study:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values."""
-        return _fields(self)
+        return json_fields(self)
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,18 +110,6 @@ class Comparison(_Study):
     def to_frame(self) -> "pd.DataFrame":
         """A row for each design."""
         return _frame(self.designs)
-
-
-def _fields(record: Any) -> dict[str, Any]:
-    return {field.name: _plain(getattr(record, field.name)) for field in fields(record)}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, Estimate | Result):
-        return value.to_dict()
-    return _fields(value) if is_dataclass(value) else value
 
 
 def _frame(records: tuple[Any, ...]) -> "pd.DataFrame":

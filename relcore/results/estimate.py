@@ -1,12 +1,8 @@
 """A number with its uncertainty."""
 
-import math
 from dataclasses import dataclass
 
-
-def json_number(value: float | None) -> float | None:
-    """`value` for strict JSON, in which infinite and undefined numbers are null."""
-    return float(value) if value is not None and math.isfinite(value) else None
+from relcore.results.json_values import json_number
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,8 +18,4 @@ class Estimate:
         return cls(float(value), float(value), float(value))
 
     def to_dict(self) -> dict[str, float | None]:
-        return {
-            "value": json_number(self.value),
-            "low": json_number(self.low),
-            "high": json_number(self.high),
-        }
+        return {name: json_number(getattr(self, name)) for name in ("value", "low", "high")}

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from relcore.results.estimate import Estimate, json_number
+from relcore.results.estimate import Estimate
+from relcore.results.json_values import json_fields, json_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,12 +57,7 @@ class Importance:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values, with null for infinite and undefined."""
-        heading = ("time", "engine", "exact", "trials", "seed", "confidence")
-        return {name: getattr(self, name) for name in heading} | {
-            "unreliability": self.unreliability.to_dict(),
-            "components": [part.to_dict() for part in self.components],
-            "notes": list(self.notes),
-        }
+        return json_fields(self)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each part."""

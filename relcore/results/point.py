@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from relcore.results.estimate import Estimate, json_number
+from relcore.results.estimate import Estimate
+from relcore.results.json_values import json_fields
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,7 +18,7 @@ class VarianceRatio:
     exact: bool
 
     def to_dict(self) -> dict[str, Any]:
-        return {"value": json_number(self.value), "exact": self.exact}
+        return json_fields(self)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,13 +35,4 @@ class Point:
     band: Estimate | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        entry: dict[str, Any] = {
-            "time": self.time,
-            "reliability": self.reliability.to_dict(),
-            "unreliability": self.unreliability.to_dict(),
-        }
-        if self.variance_ratio is not None:
-            entry["variance_ratio"] = self.variance_ratio.to_dict()
-        if self.band is not None:
-            entry["band"] = self.band.to_dict()
-        return entry
+        return {name: value for name, value in json_fields(self).items() if value is not None}
