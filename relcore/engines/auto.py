@@ -6,6 +6,7 @@ The choice depends on the model and the request alone, never on the clock, so it
 from dataclasses import replace
 
 from relcore.engines.contract import Request, Solution
+from relcore.engines.notes import not_on_mttf
 from relcore.engines.table import TABLE, Engine
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
@@ -35,7 +36,7 @@ def solve(model: Model, request: Request) -> tuple[Engine, Solution]:
         rare = rare_event.solve(model, replace(request, mttf=False))
     except LimitError:
         return _chosen("monte-carlo", f"{why} and for 'rare-event'", crude)
-    notes = [note for note in rare.notes if not note.startswith("MTTF")] + list(crude.notes)
+    notes = [*not_on_mttf(rare.notes), *crude.notes]
     if model.is_timed:
         notes.append("MTTF and B-lives come from as many 'monte-carlo' trials.")
     both = replace(crude, points=rare.points, notes=tuple(notes))

@@ -42,6 +42,11 @@ def rate(events: int, exposure: float, confidence: float) -> Estimate:
     return Estimate(events / exposure, low / exposure, high / exposure)
 
 
+def unseen_trials(confidence: float) -> float:
+    """How many times a kind of trial can be due in a run, and still not come up."""
+    return -math.log((1 - confidence) / 2)
+
+
 def band_half_width(trials: int, confidence: float) -> float:
     """Dvoretzky, Kiefer and Wolfowitz: the sampled curve is this close at all times at once."""
     return math.sqrt(math.log(2 / (1 - confidence)) / (2 * trials))

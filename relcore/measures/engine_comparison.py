@@ -4,25 +4,25 @@ import math
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from relcore.engines.contract import CUT_RULES, Request
+from relcore.engines.notes import not_on_mttf
 from relcore.engines.table import TABLE
 from relcore.errors import LimitError
 from relcore.measures import options, stopwatch, studies
+from relcore.measures.plain import Plain
 from relcore.model import checks
 from relcore.model.elements import Node
 from relcore.model.network import Network
-from relcore.results.estimate import json_number
 from relcore.results.point import Point
 from relcore.structure.graph import Graph
 from relcore.work import CancelEvent, Progress, Work
 
 
 @dataclass(frozen=True, kw_only=True)
-class EngineRun:
+class EngineRun(Plain):
     """An engine's `point`, or else its `refusal`. Only a simulation has `seconds_per_trial`."""
 
     engine: str
@@ -33,13 +33,9 @@ class EngineRun:
     seconds_per_trial: float | None = None
     notes: tuple[str, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
-        point = self.point and self.point.to_dict()
-        return vars(self) | {"point": point, "notes": list(self.notes)}
-
 
 @dataclass(frozen=True, kw_only=True)
-class EngineEffort:
+class EngineEffort(Plain):
     """What a simulation needs for a precision; NaN where its variance is unknown.
 
     `exact` says that the trials follow from an exact variance, not a sampled one. `speedup` is
@@ -52,13 +48,9 @@ class EngineEffort:
     speedup: float
     exact: bool
 
-    def to_dict(self) -> dict[str, Any]:
-        numbers = ("trials", "seconds", "speedup")
-        return vars(self) | {name: json_number(getattr(self, name)) for name in numbers}
-
 
 @dataclass(frozen=True, kw_only=True)
-class EngineComparison:
+class EngineComparison(Plain):
     """A run for each engine, all asked the same question."""
 
     time: float
@@ -84,12 +76,8 @@ class EngineComparison:
             self._effort(run, precision) for run in self.runs if not run.exact and run.point
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"runs": [run.to_dict() for run in self.runs]}
-
     def _effort(self, run: EngineRun, precision: float) -> EngineEffort:
         from relcore.engines.intervals import normal_quantile
-        from relcore.engines.rare_event.tally import least_margin
 
         best, point, seconds = self.best or run, run.point, run.seconds or 0.0
         assert best.point is not None
@@ -108,10 +96,7 @@ class EngineComparison:
         if run.engine == "hazard" and not exact and _width(point) > 0:
             # Its sample variance misses rare branches; its interval allows for them.
             ratio = min(ratio, crude_margin / self.trials * (2 * small / _width(point)) ** 2)
-        # The squared margin is usual / trials + (unseen / trials)², in squared precisions.
-        usual = crude_margin / ratio / precision / precision
-        unseen = least_margin(self.confidence) / precision if run.engine == "rare-event" else 0
-        trials = float(np.ceil((usual + math.hypot(usual, 2 * unseen)) / 2))
+        trials = _trials_needed(run.engine, crude_margin / ratio, precision, self.confidence)
         each = {other.engine: other.seconds_per_trial or math.nan for other in self.runs}
         return EngineEffort(
             engine=run.engine,
@@ -179,7 +164,7 @@ def _run(name: str, network: Network, request: Request) -> EngineRun:
         point=solution.points[0],
         seconds=seconds,
         seconds_per_trial=each,
-        notes=tuple(note for note in solution.notes if not note.startswith("MTTF")),
+        notes=not_on_mttf(solution.notes),
     )
 
 
@@ -193,6 +178,16 @@ def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
     return stopwatch.seconds_per_trial(
         lambda trials: ratios.sampled(p, q, request.cut_rule, trials=trials, seed=request.seed)
     )
+
+
+def _trials_needed(engine: str, one_trial: float, precision: float, confidence: float) -> float:
+    """From `one_trial`'s squared margin, relative to the value."""
+    from relcore.engines.rare_event.tally import least_margin
+
+    # The squared margin is usual / trials + (unseen / trials)², in squared precisions.
+    usual = one_trial / precision / precision
+    unseen = least_margin(confidence) / precision if engine == "rare-event" else 0
+    return float(np.ceil((usual + math.hypot(usual, 2 * unseen)) / 2))
 
 
 def _width(point: Point) -> float:

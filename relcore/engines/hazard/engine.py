@@ -4,6 +4,7 @@
 is sampled given that it does not fail, and the product of the chances of that has mean R.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,14 +14,13 @@ from relcore.engines.hazard.intervals import Bounds
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import CutTable, Sample
 from relcore.engines.hazard.variance import Recursion, Spread
-from relcore.engines.notes import FIXED_PARTS_ONLY
+from relcore.engines.notes import points_only
 from relcore.model.network import Network
 from relcore.results.point import Point, VarianceRatio
 from relcore.structure.graph import Graph
 
 SURVIVAL_BELOW = 0.1
 
-_NO_MTTF = "MTTF is not given: 'hazard' estimates single times. Use 'exact' or 'monte-carlo'."
 _EXACT_SPREAD = (
     "Where the variance ratio is exact, the interval rests on the estimator's exact variance, "
     "widened for skewness, and not on the sample variance, which misses rare branches."
@@ -81,7 +81,7 @@ class _Case:
         assert self.sample is not None
         least, most = self.proven
         if self.spread is not None:
-            least = most = self.spread[self.problem.survival]
+            least = most = self.spread.mean(survival=self.problem.survival)
         return not 0.8 * least <= self.sample.values.mean <= 1.25 * most
 
 
@@ -108,14 +108,7 @@ def solve(network: Network, request: Request) -> Solution:
         case_of[key].point(float(time), request.confidence)
         for key, time in zip(keys, request.times, strict=True)
     )
-    notes = {
-        _NO_MTTF if network.is_timed else FIXED_PARTS_ONLY: True,
-        _EXACT_SPREAD: any(case.spread is not None for case in cases),
-        _SAMPLED_SPREAD: any(case.spread is None for case in cases),
-        _SURVIVAL: bool(unreliable) and graph.works(),
-        _POOR: any(case.is_poor for case in cases),
-    }
-    return Solution(points=points, notes=tuple(note for note, applies in notes.items() if applies))
+    return Solution(points=points, notes=tuple(_notes(network, cases)))
 
 
 def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
@@ -124,3 +117,15 @@ def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
         samples = table.sample(problems, request.trials, request.seed, request.work)
         for case, sample in zip(cases, samples, strict=True):
             case.sample = sample
+
+
+def _notes(network: Network, cases: list[_Case]) -> Iterator[str]:
+    yield points_only("hazard", is_timed=network.is_timed)
+    if any(case.spread is not None for case in cases):
+        yield _EXACT_SPREAD
+    if any(case.spread is None for case in cases):
+        yield _SAMPLED_SPREAD
+    if any(case.problem.survival for case in cases) and Graph.of(network).works():
+        yield _SURVIVAL
+    if any(case.is_poor for case in cases):
+        yield _POOR

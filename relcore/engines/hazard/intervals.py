@@ -8,7 +8,7 @@ import numpy as np
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import Sample
 from relcore.engines.hazard.variance import Spread
-from relcore.engines.intervals import Moments, normal_quantile
+from relcore.engines.intervals import Moments, normal_quantile, unseen_trials
 from relcore.results.estimate import Estimate
 
 _ROUNDING, _UNDERFLOW = 1e-11, 1e-300
@@ -67,7 +67,7 @@ def from_exact_spread(
     multiple = 1 / math.sqrt(1 - confidence)
     if math.isfinite(excess):
         multiple = min(multiple, z + max(z * z - 1, 2) / 6 * math.sqrt(abs(excess)))
-    scale = spread.reliability if survival else spread.unreliability
+    scale = spread.mean(survival=survival)
     half = scale * (multiple * math.sqrt(spread.second / values.count) + _ROUNDING)
     return values.mean - half, values.mean + half
 
@@ -85,7 +85,7 @@ def from_sample(
     if values.count < 2:
         return 0.0, 1.0
     seen = values.interval(confidence)
-    unseen_share = math.log(2 / (1 - confidence)) / values.count
+    unseen_share = unseen_trials(confidence) / values.count
     if survival:
         unseen = unseen_share * bounds.strongest_cut
     else:

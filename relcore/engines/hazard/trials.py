@@ -64,9 +64,9 @@ class CutTable:
             )
         return cls(found.items, graph.part_names)
 
-    def problem(self, p: Floats, q: Floats, rule: str, *, survival: bool = False) -> Problem:
+    def problem(self, p: Floats, q: Floats, rule: str) -> Problem:
         p, q = np.array(p, dtype=float), np.array(q, dtype=float)
-        return Problem(self.starts, self.members, p, q, RULE_CODES[rule], survival)
+        return Problem(self.starts, self.members, p, q, RULE_CODES[rule], survival=False)
 
     def sample(
         self, problems: Sequence[Problem], trials: int, seed: int, work: Work

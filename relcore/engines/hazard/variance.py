@@ -32,9 +32,12 @@ class Spread(NamedTuple):
     third: float = 0.0
     fourth: float = 0.0
 
+    def mean(self, *, survival: bool) -> float:
+        return self.reliability if survival else self.unreliability
+
     def variance_ratio(self, *, survival: bool) -> float:
         """Crude simulation's variance over the trial's; infinite if the trial has none."""
-        mean, complement = self[1::-1] if survival else self[:2]
+        mean, complement = self.mean(survival=survival), self.mean(survival=not survival)
         return complement / mean / self.second if self.second > 0 else math.inf
 
 

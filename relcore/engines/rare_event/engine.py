@@ -14,7 +14,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.intervals import Moments
-from relcore.engines.notes import FIXED_PARTS_ONLY
+from relcore.engines.notes import points_only
 from relcore.engines.rare_event.tally import Tally
 from relcore.engines.rare_event.trials import run_trials
 from relcore.engines.streams import stream_keys
@@ -33,7 +33,6 @@ _MOST_TRIALS_IN_CHUNK = 1 << 18
 _MOST_PROBABILITIES = 10_000_000
 _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
 
-_NO_MTTF = "MTTF is not given: 'rare-event' estimates single times. Use 'exact' or 'monte-carlo'."
 _NO_VARIANCE = (
     "The interval has no width because the estimator has no variance here: once series and "
     "parallel parts are combined, a trial has nothing left to choose."
@@ -214,7 +213,7 @@ def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _Chunk) -> Tally:
 
 
 def _notes(network: Network, tallies: list[Tally]) -> Iterator[str]:
-    yield _NO_MTTF if network.is_timed else FIXED_PARTS_ONLY
+    yield points_only("rare-event", is_timed=network.is_timed)
     if tallies and not any(tally.random for tally in tallies):
         yield _NO_VARIANCE
     if dominated := sum(tally.is_dominated for tally in tallies):

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from relcore.engines.intervals import Moments
+from relcore.engines.intervals import Moments, unseen_trials
 from relcore.engines.rare_event.trials import LARGEST_WEIGHT, Trials
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
@@ -16,11 +16,6 @@ _UNSEEN_MEANS_IF_BRANCHING, _SMALL = 100, 1e-3
 _DOMINANT_MEANS, _DOMINANT_SHARE = 20, 0.15
 # Under this, terms are lost to underflow.
 _SMALLEST = 1e-301
-
-
-def unseen_trials(confidence: float) -> float:
-    """How many times a kind of trial can be due in a run, and still not come up."""
-    return -math.log((1 - confidence) / 2)
 
 
 def least_margin(confidence: float) -> float:
