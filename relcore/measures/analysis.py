@@ -67,7 +67,7 @@ def analyze(
     else:
         used, solution = TABLE[engine], TABLE[engine].solve(model, request)
     return Result(
-        **studies.heading(request, exact=used.exact) | {"engine": used.name},
+        **studies.heading(request, exact=used.exact, engine=used.name),
         points=solution.points,
         mttf=solution.mttf if mttf else None,
         notes=(*solution.notes, *model_notes(model)),

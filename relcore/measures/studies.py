@@ -50,10 +50,10 @@ def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool
     return True
 
 
-def heading(request: Request, *, exact: bool) -> dict[str, Any]:
-    """The fields of a result that say how it was found."""
+def heading(request: Request, *, exact: bool, engine: str | None = None) -> dict[str, Any]:
+    """The fields of a result that say how it was found; by default, as `solves_exactly` means."""
     return {
-        "engine": "exact" if exact else "monte-carlo",
+        "engine": engine or ("exact" if exact else "monte-carlo"),
         "exact": exact,
         "trials": None if exact else request.trials,
         "seed": None if exact else request.seed,

@@ -78,18 +78,16 @@ def sweep(
     elif time is not None or relative:
         raise ModelError("A sweep of 'mission_time' takes neither 'time' nor 'relative'.")
     work = Work(progress, cancel, executor, threads)
-    request = studies.checked_request(
-        numbers if time is None else time, trials, seed, confidence, work
-    )
+    times = numbers if time is None else [time]
+    request = studies.checked_request(times, trials, seed, confidence, work)
     if time is None:
         results = [_analyzed(network, engine, request)]
     else:
         results = list(_results(change, numbers, engine, request))
     found = [(result, point) for result in results for point in result.points]
-    heading = studies.heading(request, exact=all(result.exact for result in results))
-    heading["engine"] = " + ".join(dict.fromkeys(result.engine for result in results))
+    engines = " + ".join(dict.fromkeys(result.engine for result in results))
     return Sweep(
-        **heading,
+        **studies.heading(request, exact=all(result.exact for result in results), engine=engines),
         parameter=parameter,
         parts=tuple(change.present),
         relative=relative,
