@@ -1,11 +1,9 @@
 """The three engines of the consecutive line against the paper and the line's definition."""
 
-import json
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +14,8 @@ from relcore import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, TableLoad
 from relcore.engines.line import exact, monte_carlo, paths
 from relcore.work import Work
 from tests.support.lines import MarkovChain, enumerated, enumerated_failures, solved
+from tests.support.networks import EXPECTED, reference
 
-REFERENCE = Path(__file__).parents[1] / "data" / "reference"
 COSTS = Costs(10, 1, 0.5)
 PUMPS = ConsecutiveLine(n=6, k=3, load=LinearLoad(1, 0.5), costs=COSTS)
 LIVES = [
@@ -150,8 +148,8 @@ def test_the_papers_closed_forms_for_three_units(engine, a, b, c):
 
 @exact_engines
 def test_the_pump_line(engine):
-    expected = json.loads((REFERENCE / "expected.json").read_text())["yun-pipeline"]
-    solution = solved(engine, relcore.load(REFERENCE / "yun-pipeline.json"))
+    expected = EXPECTED["yun-pipeline"]
+    solution = solved(engine, reference("yun-pipeline"))
     for name in ("mttf", "mean_failures", "cost_rate"):
         assert getattr(solution, name).value == close(expected[name])
 

@@ -46,9 +46,8 @@ def test_the_papers_networks(engine, name):
 @pytest.mark.parametrize("tiny", [1e-3, 1e-9, 1e-15, 1e-100])
 def test_nothing_cancels_at_either_end(engine, tiny):
     x = Fraction(tiny)
-    rare = float(
-        x**2 * (2 + 2 * x - 5 * x**2 + 2 * x**3)
-    )  # Jun's formula; the bridge is self-dual.
+    # Jun's formula; the bridge is self-dual.
+    rare = float(x**2 * (2 + 2 * x - 5 * x**2 + 2 * x**3))
     expected = pytest.approx(rare, rel=1e-13, abs=0)
     assert pair(bridge(Fixed(unreliability=tiny)), engine)[1] == expected
     assert pair(bridge(Fixed(reliability=tiny)), engine)[0] == expected

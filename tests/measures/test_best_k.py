@@ -2,7 +2,6 @@ import csv
 import json
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import pytest
 
@@ -10,8 +9,8 @@ import relcore
 from relcore import ConsecutiveLine, Costs, GeometricLoad, LinearLoad
 from relcore.engines.line import exact, paths
 from tests.support.lines import solved
+from tests.support.networks import REFERENCE
 
-REFERENCE = Path(__file__).parents[1] / "data" / "reference"
 ROWS = list(csv.DictReader((REFERENCE / "yun-optimal-k.csv").read_text().splitlines()))
 PUMPS = ConsecutiveLine(n=9, k=3, load=LinearLoad(1, 0.5), costs=Costs(10, 1, 1))
 MEANS = ("mttf", "mean_failures", "cost_rate")
