@@ -16,6 +16,8 @@ _NOTES = (
     "The figures follow from each engine's variance and measured time on one core, by the normal "
     "approximation. That needs enough trials to meet the rare outcomes, so hazard's count is "
     "optimistic where it is small or its variance is sampled.",
+    "rare-event's count also allows for outcomes too rare to have been seen, so it can be far "
+    "more than its variance ratio suggests.",
     "The ratio with time is the variance ratio times crude simulation's time per trial over this "
     "engine's.",
 )
