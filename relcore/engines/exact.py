@@ -14,7 +14,8 @@ from relcore.structure.solved import Structure, structure_of
 from relcore.work import Chunks, Work
 
 RELATIVE_ERROR = 1e-9
-_PROBABILITIES_AT_ONCE = 4_000_000
+# Of parts times times. Few stay in the cache; a large diagram needs many, to share among threads.
+_FEW_PROBABILITIES, _MOST_PROBABILITIES = 250_000, 4_000_000
 
 
 class ExactSystem:
@@ -40,7 +41,7 @@ class ExactSystem:
         """R and 1-R."""
         structure = self.structure(work)
         r, q = np.empty((2, times.size))
-        for batch in self._batches(times):
+        for batch in self._batches(times, work):
             parts = self.lives.probabilities(times[batch])
             r[batch], q[batch] = structure.probabilities(*parts, work)
         return r, q
@@ -60,7 +61,7 @@ class ExactSystem:
     def density(self, times: Floats, work: Work) -> Floats:
         """-dR/dt: each part's density times the probability that the part is critical."""
         density = np.empty(times.size)
-        for batch in self._batches(times):
+        for batch in self._batches(times, work):
             parts = self.lives.densities(times[batch])
             finite = np.where(np.isinf(parts), 0, parts)
             birnbaum = self.sensitivity(times[batch], work, finite).birnbaum
@@ -69,8 +70,9 @@ class ExactSystem:
                 density[batch] = (birnbaum * parts).sum(axis=0)
         return density
 
-    def _batches(self, times: Floats) -> list[slice]:
-        size = max(_PROBABILITIES_AT_ONCE // max(self.lives.size, 1), 8)
+    def _batches(self, times: Floats, work: Work) -> list[slice]:
+        held = np.clip(self.structure(work).diagram.size, _FEW_PROBABILITIES, _MOST_PROBABILITIES)
+        size = 8 * max(int(held) // max(8 * self.lives.size, 1), 1)
         return [slice(batch.start, batch.stop) for batch in Chunks(times.size, size)]
 
 

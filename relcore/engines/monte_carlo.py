@@ -39,7 +39,7 @@ class Sampler:
         self.underflowing = np.flatnonzero(self.table.timed & (shortest == 0))
         self.routes = Routes.of(graph)
         self.keys = stream_keys(seed, graph.part_names)
-        self.size = max(len(graph.part_names), len(graph.edges), 1)
+        self.size = max(len(graph.part_names), graph.edge_count, 1)
 
     def __getstate__(self) -> dict[str, object]:
         # Workers get a copy with every chunk, and need only the arrays.

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relcore.structure.graph import Graph
-from relcore.structure.paths import arcs_into, list_paths
+from relcore.structure.paths import list_paths
 from relcore.work import Work
 
 _MOST_PATHS = 20_000
@@ -54,17 +54,17 @@ def _by_connections(graph: Graph, work: Work) -> int:
     count = len(graph.part_names)
     varying = min(count, _PARTS_IN_BLOCK)
     always = (1 << (1 << varying)) - 1
-    tables, into = [part_works(part, varying) for part in range(varying)], arcs_into(graph)
+    tables = [part_works(part, varying) for part in range(varying)]
     table, blocks = 0, 1 << (count - varying)
     for block in range(blocks):
         work.report(block / blocks, "Judging states")
         fixed = [always * (block >> part & 1) for part in range(count - varying)]
         # A perfect node or link's part number, -1, points at the last entry.
-        table |= _fed(graph, into, [*tables, *fixed, always], work) << (block << varying)
+        table |= _fed(graph, [*tables, *fixed, always], work) << (block << varying)
     return table
 
 
-def _fed(graph: Graph, into: list[list[tuple[int, int]]], works: list[int], work: Work) -> int:
+def _fed(graph: Graph, works: list[int], work: Work) -> int:
     """The states in which the sinks are fed. A node's table only grows, and passes on each gain."""
     reached = [0] * len(graph.node_names)
     sources, queue = set(graph.sources), deque(graph.sources)
@@ -72,7 +72,9 @@ def _fed(graph: Graph, into: list[list[tuple[int, int]]], works: list[int], work
     while queue:
         work.check()
         queued.remove(node := queue.popleft())
-        inputs = [reached[tail] & works[graph.edges[edge].part] for tail, edge in into[node]]
+        inputs = [
+            reached[tail] & works[graph.edges[edge].part] for tail, edge in graph.arcs_into[node]
+        ]
         needed = 0 if node in sources else graph.votes[node]
         now = _at_least(needed, inputs, works[graph.node_parts[node]])
         if now != reached[node]:

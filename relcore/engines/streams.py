@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.arrays import Floats
-from relcore.compiled import kernel
+from relcore.compiled import helper, kernel
 
 Keys = NDArray[np.uint64]
 
@@ -28,8 +28,14 @@ def fill_uniform(keys: Keys, first_trial: int, out: Floats) -> None:
     for stream in range(out.shape[0]):
         key, row = keys[stream], out[stream]
         for j in range(row.size):
-            z = key + np.uint64(first_trial + j) * np.uint64(0x9E3779B97F4A7C15)
-            z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-            z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-            z ^= z >> np.uint64(31)
+            z = split_mix(key, first_trial + j)
             row[j] = (np.int64(z >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@helper
+def split_mix(key: np.uint64, step: int) -> np.uint64:
+    """The 64 bits at that step of the stream."""
+    z = key + np.uint64(step) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))

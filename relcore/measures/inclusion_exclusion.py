@@ -63,8 +63,8 @@ def inclusion_exclusion(
     p, q = graph.lives(network).probabilities([time])
     (reliability,), (unreliability,) = phases.probabilities(p, q)
     works, ids = phases.reduction.probabilities(p, q)[0][:, 0].tolist(), LinkIds(graph)
-    edges = zip(phases.reduction.core.edges, core_edges(phases.reduction), strict=True)
-    core = replace(phases.reduction.core, edges=tuple(e._replace(name=ids.of(k)) for e, k in edges))
+    names = tuple(map(ids.of, core_edges(phases.reduction)))
+    core = replace(phases.reduction.core, edge_names=names)
 
     def term(union: int) -> Term:
         work.check()

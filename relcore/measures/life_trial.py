@@ -8,7 +8,7 @@ from relcore.measures import options
 from relcore.measures.listing import Path, path_list
 from relcore.measures.plain import Plain
 from relcore.model.network import Network
-from relcore.structure.graph import Graph
+from relcore.structure.graph import Graph, edge_table_of
 from relcore.work import CancelEvent, Progress, Work
 
 _MOST_PATHS = 200
@@ -94,8 +94,10 @@ def _with_life(path: Path, lives: dict[str, float]) -> PathLife:
 
 def _without(graph: Graph, parts: set[int]) -> Graph:
     down = {node for node, part in enumerate(graph.node_parts) if part in parts}
+    edges = [e for e in graph.edges if e.part not in parts and down.isdisjoint(e[:2])]
     return replace(
         graph,
-        edges=tuple(e for e in graph.edges if e.part not in parts and down.isdisjoint(e[:2])),
+        edge_table=edge_table_of(edges),
+        edge_names=tuple(edge.name for edge in edges),
         sources=tuple(node for node in graph.sources if node not in down),
     )

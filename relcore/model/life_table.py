@@ -1,5 +1,6 @@
 """Many lives evaluated together."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,21 +15,30 @@ class LifeTable:
 
     def __init__(self, lives: Sequence[Life]) -> None:
         self.size = len(lives)
-        self.timed = np.array([not isinstance(life, Fixed) for life in lives], dtype=bool)
-        parameters = {life: life._parameters() for life in set(lives)}
-        rows_of: dict[type[Life], list[int]] = {}
+        self.timed = np.ones(self.size, dtype=bool)
+        rows_of: defaultdict[type[Life], list[int]] = defaultdict(list)
+        parameters_of: defaultdict[type[Life], list[float]] = defaultdict(list)
         for row, life in enumerate(lives):
-            rows_of.setdefault(type(life), []).append(row)
+            rows_of[type(life)].append(row)
+            parameters_of[type(life)] += life._parameters()
+        self.timed[rows_of.get(Fixed, [])] = False
         self._families: list[tuple[type[Life], Ints, Floats]] = [
-            (family, np.array(rows), np.array([parameters[lives[r]] for r in rows]).T[:, :, None])
+            (
+                family,
+                np.array(rows),
+                np.reshape(parameters_of[family], (len(rows), -1)).T[..., None],
+            )
             for family, rows in rows_of.items()
         ]
 
     def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """p and q, each [life, time] and each computed directly."""
         t = np.asarray(times, dtype=float).reshape(1, -1)
-        p, q = np.empty((2, self.size, t.size))
         with np.errstate(all="ignore"):
+            if len(self._families) == 1:
+                family, _, columns = self._families[0]
+                return family._probabilities(t, *columns)
+            p, q = np.empty((2, self.size, t.size))
             for family, rows, columns in self._families:
                 p[rows], q[rows] = family._probabilities(t, *columns)
         return p, q

@@ -207,8 +207,14 @@ class Weibull(Life):
     def _probabilities(
         t: Floats, shape: Floats, scale: Floats, location: Floats
     ) -> tuple[Floats, Floats]:
-        hazard = (np.maximum(t - location, 0) / scale) ** shape
-        return np.exp(-hazard), -np.expm1(-hazard)
+        # In place: for thousands of lives, fresh arrays cost more than the arithmetic.
+        exponent = np.maximum(t - location, 0)
+        exponent /= scale
+        exponent **= shape
+        exponent *= -1
+        failed = np.expm1(exponent)
+        failed *= -1
+        return np.exp(exponent), failed
 
     @staticmethod
     def _density(t: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:

@@ -41,11 +41,15 @@ class Blocks:
             return p, q
         room = np.empty((len(self.blocks), *p.shape[1:]))
         p, q = np.concatenate([p, room]), np.concatenate([q, room])
+        self.fill(p, q)
+        return p, q
+
+    def fill(self, p: Floats, q: Floats) -> None:
+        """Set the rows of the blocks, which follow those of the parts."""
         for series, (term, first, second) in self._layers:
             both, either = (p, q) if series else (q, p)
             either[term] = np.minimum(either[first] + both[first] * either[second], 1)
             both[term] = both[first] * both[second]
-        return p, q
 
     def spread(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
         """Fill in every term's Birnbaum importance, by the chain rule, from the outermost's."""

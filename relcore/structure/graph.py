@@ -4,10 +4,16 @@ import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, pairwise
 from typing import NamedTuple
+from zlib import crc32
 
+import numpy as np
+
+from relcore.arrays import Ints
 from relcore.model.life_table import LifeTable
 from relcore.model.network import Network
+from relcore.structure.adjacency import Adjacency, packed
 
 PERFECT = -1
 """In place of a part's number: this node or link never fails."""
@@ -25,23 +31,47 @@ class Edge(NamedTuple):
     name: str
 
 
-@dataclass(frozen=True)
+def edge_table_of(edges: Sequence[Edge]) -> Ints:
+    """A row for each edge: tail, head, directed and part."""
+    numbers = chain.from_iterable(edge[:4] for edge in edges)
+    return np.fromiter(numbers, np.int64, 4 * len(edges)).reshape(-1, 4)
+
+
+@dataclass(frozen=True, eq=False)
 class Graph:
     """Nodes, links and parts, each numbered in the order of their ids, whatever the row order.
 
     A node is reached if it works and is a source, or if at least `votes[node]` working links
     lead to it from reached nodes; that is 1 except at a vote. A part's number stands more than
     once in `node_parts` and `edges` only if the part is shared. No link joins a node to itself.
+    `edge_table` has the numbers of `edges`, in the columns tail, head, directed and part.
     """
 
     node_names: tuple[str, ...]
     node_parts: tuple[int, ...]
     votes: tuple[int, ...]
-    edges: tuple[Edge, ...]
+    edge_table: Ints
+    edge_names: tuple[str, ...]
     part_names: tuple[str, ...]
     sources: tuple[int, ...]
     sinks: tuple[int, ...]
     require_all: bool
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Graph) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        numbers = self.edge_table.tobytes(), self.node_parts, self.votes, self.sources, self.sinks
+        return (*numbers, self.require_all, self.node_names, self.edge_names, self.part_names)
+
+    @cached_property
+    def _hash(self) -> int:
+        # Of numbers alone, so that a copy pickled into another process keeps the right one.
+        return hash((crc32(self.edge_table.tobytes()), self.node_parts, self.sources, self.sinks))
 
     @classmethod
     def of(cls, network: Network) -> "Graph":
@@ -53,20 +83,26 @@ class Graph:
 
     @classmethod
     def _made_from(cls, network: Network) -> "Graph":
-        nodes = sorted(network.nodes, key=lambda node: node.id)
-        index = {node.id: number for number, node in enumerate(nodes)}
+        # The elements are read as they lie in memory, and only their numbers are sorted.
+        nodes, links = network.nodes, [link for link in network.links if link.start != link.end]
+        node_names, by_node = _sorted([node.id for node in nodes])
+        edge_names, by_edge = _sorted([link.id for link in links])
         part_names = tuple(sorted(network.parts))
+        index = {name: number for number, name in enumerate(node_names)}
         part: dict[str | None, int] = {name: number for number, name in enumerate(part_names)}
         part[None] = PERFECT
+        columns = (
+            [index[link.start] for link in links],
+            [index[link.end] for link in links],
+            [link.directed for link in links],
+            [part[link.part] for link in links],
+        )
         return cls(
-            node_names=tuple(index),
-            node_parts=tuple(part[node.part] for node in nodes),
-            votes=tuple(node.vote or 1 for node in nodes),
-            edges=tuple(
-                Edge(index[link.start], index[link.end], link.directed, part[link.part], link.id)
-                for link in sorted(network.links, key=lambda link: link.id)
-                if link.start != link.end
-            ),
+            node_names=node_names,
+            node_parts=tuple(np.array([part[node.part] for node in nodes])[by_node].tolist()),
+            votes=tuple(np.array([node.vote or 1 for node in nodes])[by_node].tolist()),
+            edge_table=np.array(columns, dtype=np.int64).T[by_edge],
+            edge_names=edge_names,
             part_names=part_names,
             sources=tuple(sorted(index[name] for name in network.sources)),
             sinks=tuple(sorted(index[name] for name in network.sinks)),
@@ -84,34 +120,64 @@ class Graph:
     @cached_property
     def shared_parts(self) -> frozenset[int]:
         """The parts that stand in more than one place."""
-        seen: set[int] = set()
-        shared = set()
-        for part in (*self.node_parts, *(edge.part for edge in self.edges)):
-            if part in seen:
-                shared.add(part)
-            seen.add(part)
-        return frozenset(shared - {PERFECT})
+        places = np.concatenate([self.node_parts, self.edge_table[:, 3]])
+        return frozenset(np.flatnonzero(np.bincount(places[places != PERFECT]) > 1).tolist())
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.edge_names)
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        tails, heads, directed, parts = self.edge_table.T.tolist()
+        return tuple(map(Edge, tails, heads, map(bool, directed), parts, self.edge_names))
+
+    @property
+    def ways(self) -> Ints:
+        """Rows of tail, head and edge number: each edge forwards, then backwards."""
+        (tails, heads), numbers = self.edge_table.T[:2], np.arange(self.edge_count)
+        return np.stack([tails, heads, numbers, heads, tails, numbers], axis=1).reshape(-1, 3)
+
+    @property
+    def arcs(self) -> Ints:
+        """The `ways` that can be passed."""
+        return np.delete(self.ways, 2 * np.flatnonzero(self.edge_table[:, 2]) + 1, axis=0)
+
+    @cached_property
+    def _adjacency(self) -> Adjacency:
+        return Adjacency.of(self.arcs, len(self.node_names))
+
+    @cached_property
+    def _arc_parts(self) -> Sequence[int]:
+        return packed(self.edge_table[:, 3].take(self._adjacency.edges))
 
     @cached_property
     def arcs_from(self) -> Sequence[Sequence[tuple[int, int]]]:
         """For each node, (next node, edge number) for every link that can be left by."""
+        first, heads, edges = self._adjacency
+        arcs = list(zip(heads, edges, strict=True))
+        return [arcs[start:end] for start, end in pairwise(first)]
+
+    @cached_property
+    def arcs_into(self) -> Sequence[Sequence[tuple[int, int]]]:
+        """For each node, (previous node, edge number) for every link that it can be entered by."""
         arcs: list[list[tuple[int, int]]] = [[] for _ in self.node_names]
-        for number, edge in enumerate(self.edges):
-            arcs[edge.tail].append((edge.head, number))
-            if not edge.directed:
-                arcs[edge.head].append((edge.tail, number))
+        for tail, leaving in enumerate(self.arcs_from):
+            for head, edge in leaving:
+                arcs[head].append((tail, edge))
         return arcs
 
     def reached(self, failed: Iterable[int] = ()) -> list[int]:
         """The nodes reached when the parts `failed` have failed, nearest to a source first."""
-        down = set(failed)
+        (first, heads, _), parts, down = self._adjacency, self._arc_parts, set(failed)
         missing = list(self.votes)
         found = [node for node in self.sources if self.node_parts[node] not in down]
         for node in found:
             missing[node] = 0
         for node in found:
-            for following, number in self.arcs_from[node]:
-                if self.edges[number].part not in down and self.node_parts[following] not in down:
+            for arc in range(first[node], first[node + 1]):
+                following = heads[arc]
+                if parts[arc] not in down and self.node_parts[following] not in down:
                     missing[following] -= 1
                     if missing[following] == 0:
                         found.append(following)
@@ -121,3 +187,9 @@ class Graph:
         """Whether the system works when the parts `failed`, and no others, have failed."""
         fed = set(self.reached(failed)).intersection(self.sinks)
         return len(fed) == len(self.sinks) if self.require_all else bool(fed)
+
+
+def _sorted(names: list[str]) -> tuple[tuple[str, ...], list[int]]:
+    """The names in order, and where each stood before."""
+    order = sorted(range(len(names)), key=names.__getitem__)
+    return tuple(names[at] for at in order), order

@@ -66,20 +66,11 @@ def iter_paths(graph: Graph, effort: Effort) -> Iterator[Route]:
     """Each path once. Raises `Stalled` where paths branch too often for `effort`."""
     live = _live_nodes(graph)
     passable = live if graph.require_all else live.difference(graph.sinks)
-    arcs = [[arc for arc in into if arc[0] in passable] for into in arcs_into(graph)]
+    arcs = [[arc for arc in into if arc[0] in passable] for into in graph.arcs_into]
     search = _Search(graph, arcs, effort)
     for goal in [graph.sinks] if graph.require_all else [(sink,) for sink in graph.sinks]:
         if live.issuperset(goal):
             yield from search.routes(goal)
-
-
-def arcs_into(graph: Graph) -> list[list[_Arc]]:
-    """For each node, (previous node, edge number) for every link that it can be entered by."""
-    arcs: list[list[_Arc]] = [[] for _ in graph.node_names]
-    for tail, leaving in enumerate(graph.arcs_from):
-        for head, edge in leaving:
-            arcs[head].append((tail, edge))
-    return arcs
 
 
 def _live_nodes(graph: Graph) -> set[int]:

@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from itertools import count, permutations
 from typing import NamedTuple
 
-from relcore.arrays import Floats
+import numpy as np
+
+from relcore.arrays import Flags, Floats, Ints
 from relcore.structure.blocks import Block, Blocks
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.relevance import relevant_edges
+from relcore.structure.remainder import Remainder
 
 
 class Step(NamedTuple):
@@ -66,16 +69,16 @@ class _Reducer:
         self.names = list(graph.node_names)
         self.node_terms = list(graph.node_parts)
         self.votes = list(graph.votes)
-        self.touching: dict[int, dict[Edge, None]] = {node: {} for node in range(len(self.names))}
+        self.left = Remainder(graph)
         self.blocks: list[Block] = []
         self.steps: list[Step] = []
         self.shared = graph.shared_parts
         self.changed: set[int] = set()
-        self.taken = {*graph.node_names, *graph.part_names, *(edge.name for edge in graph.edges)}
+        self.taken = {*graph.node_names, *graph.part_names, *graph.edge_names}
         self.edge_names = (name for n in count(1) if (name := f"r{n}") not in self.taken)
-        self.arrivals: list[Edge] = []
         self.between: dict[tuple[int, int, bool], Edge] = {}
-        self._add(graph.edges)
+        for number in _between_the_same_nodes(graph):
+            self.left.edge(number)
         self.source = self._terminal("source", graph.sources)
         sinks = [sink for sink in graph.sinks if sink != self.source or not graph.require_all]
         self.require_all = graph.require_all and len(sinks) > 1
@@ -99,14 +102,19 @@ class _Reducer:
         self.names.append(name)
         self.node_terms.append(PERFECT)
         self.votes.append(1)
-        self.touching[len(self.names) - 1] = {}
-        return len(self.names) - 1
+        return self.left.add_node()
 
     def join_stages(self) -> None:
         """Where several nodes each feed the same several nodes, let them meet in one junction."""
         stages: dict[frozenset[int], dict[int, list[Edge]]] = {}
-        for node, edges in self.touching.items():
-            wires = [e for e in edges if e.tail == node and e.directed and e.part == PERFECT]
+        starts, _, directed, parts = self.left.edges()[1].T
+        wires_out = np.bincount(starts[(directed == 1) & (parts == PERFECT)])
+        for node in np.flatnonzero(wires_out > 1).tolist():
+            wires = [
+                e
+                for e in self.left.touching(node)
+                if e.tail == node and e.directed and e.part == PERFECT
+            ]
             wires = [wire for wire in wires if self.votes[wire.head] == 1]
             if len(wires) > 1:
                 stages.setdefault(frozenset(wire.head for wire in wires), {})[node] = wires
@@ -125,22 +133,20 @@ class _Reducer:
     def _apply(self, step: Step) -> None:
         self.steps.append(step)
         for edge in step.removed_edges:
-            del self.touching[edge.tail][edge], self.touching[edge.head][edge]
+            self.left.remove_edge(edge)
             self.changed.update(edge[:2])
-        for node in step.removed_nodes:
-            del self.touching[node]
-        self._add(step.added_edges)
+        self.left.remove_nodes(step.removed_nodes)
+        for edge in step.added_edges:
+            self.left.add_edge(edge)
 
-    def _add(self, edges: Sequence[Edge]) -> None:
-        for edge in edges:
-            self.touching[edge.tail][edge] = self.touching[edge.head][edge] = None
-        self.arrivals += edges
+    def _degrees(self, table: Ints) -> Ints:
+        return np.bincount(table[:, :2].ravel(), minlength=len(self.names))
 
     def combine(self) -> None:
         """Work in rounds that touch a node once, so a long chain becomes a shallow tree."""
-        self.changed = set(self.touching)
-        while self.changed:
-            while self.arrivals:
+        self.changed = set(np.flatnonzero(self._degrees(self.left.edges()[1]) <= 2).tolist())
+        while self.changed or self.left.arrivals:
+            while self.left.arrivals:
                 self._merge_arrivals()
             waiting, self.changed = sorted(self.changed), set()
             for node in waiting:
@@ -149,10 +155,10 @@ class _Reducer:
 
     def _is_passage(self, node: int) -> bool:
         plain = node != self.source and node not in self.sinks and self.votes[node] == 1
-        return plain and node in self.touching and len(self.touching[node]) <= 2
+        return plain and self.left.has_node(node) and len(self.left.touching(node)) <= 2
 
     def _series(self, node: int) -> None:
-        edges = tuple(self.touching[node])
+        edges = tuple(self.left.touching(node))
         ways = [
             (before, after)
             for before, after in permutations(edges, 2)
@@ -174,13 +180,13 @@ class _Reducer:
 
     def _merge_arrivals(self) -> None:
         """Pair each new link with a parallel one, if there is one."""
-        arrivals, self.arrivals = self.arrivals, []
-        for edge in filter(self._exists, arrivals):
+        arrivals, self.left.arrivals = self.left.arrivals, []
+        for edge in filter(self.left.has_edge, arrivals):
             if self.votes[edge.head] > 1 or edge.part in self.shared:
                 continue
             way = self._way(edge)
             other = self.between.pop(way, None)
-            if other is None or not self._exists(other):
+            if other is None or not self.left.has_edge(other):
                 self.between[way] = edge
                 continue
             terms = [other.part, edge.part]
@@ -198,9 +204,6 @@ class _Reducer:
                 return tail, head, True
         return min(edge.tail, edge.head), max(edge.tail, edge.head), False
 
-    def _exists(self, edge: Edge) -> bool:
-        return edge in self.touching.get(edge.tail, ())
-
     def _block(self, series: bool, terms: Sequence[int]) -> int:
         combined = terms[0] if terms else PERFECT
         for term in terms[1:]:
@@ -208,42 +211,50 @@ class _Reducer:
             combined = len(self.graph.part_names) + len(self.blocks) - 1
         return combined
 
-    def _edges(self) -> list[Edge]:
-        return [e for node, edges in self.touching.items() for e in edges if e.tail == node]
-
-    def drop_all_but(self, wanted: set[int]) -> bool:
+    def drop_all_but(self, wanted: Flags) -> bool:
         """Keep the `wanted` edges of the last snapshot and their nodes; say if anything went."""
-        edges = self._edges()
-        kept = {end for number in wanted for end in edges[number][:2]} | {self.source, *self.sinks}
-        step = Step(
-            "unused",
-            tuple(node for node in self.touching if node not in kept),
-            tuple(edge for number, edge in enumerate(edges) if number not in wanted),
-        )
-        if step.removed_nodes or step.removed_edges:
-            self._apply(step)
-        return bool(step.removed_nodes or step.removed_edges)
+        numbers, table = self.left.edges()
+        bare = self.left.nodes() & (self._degrees(table[wanted]) == 0)
+        bare[[self.source, *self.sinks]] = False
+        nodes, edges = np.flatnonzero(bare).tolist(), numbers[~wanted].tolist()
+        if nodes or edges:
+            self._apply(Step("unused", tuple(nodes), tuple(map(self.left.edge, edges))))
+        return bool(nodes or edges)
 
     def snapshot(self) -> tuple[Graph, tuple[int, ...]]:
         """What is left, as a graph, and the term of each of its parts."""
-        edges, names = self._edges(), self.graph.part_names
-        node = {old: new for new, old in enumerate(self.touching)}
-        labels = {edge.part: edge.name for edge in edges}
-        terms = sorted({*labels, *(self.node_terms[old] for old in node)} - {PERFECT})
-        part = {PERFECT: PERFECT} | {term: number for number, term in enumerate(terms)}
+        (numbers, table), nodes = self.left.edges(), np.flatnonzero(self.left.nodes())
+        edge_names = tuple(map(self.left.name, numbers.tolist()))
+        node_terms, edge_terms = np.array(self.node_terms)[nodes], table[:, 3]
+        # PERFECT sorts first, so that each term's place, less one, is its part's number.
+        terms = np.unique(np.concatenate([[PERFECT], node_terms, edge_terms]))
+        names = self.graph.part_names
+        blocks = np.flatnonzero(edge_terms >= len(names)).tolist()
+        labels = {int(edge_terms[at]): edge_names[at] for at in blocks}
+        table[:, :2] = np.searchsorted(nodes, table[:, :2])
+        table[:, 3] = np.searchsorted(terms, edge_terms) - 1
+        source, *sinks = np.searchsorted(nodes, [self.source, *sorted(self.sinks)]).tolist()
+        used = tuple(terms[1:].tolist())
         core = Graph(
-            node_names=tuple(self.names[old] for old in node),
-            node_parts=tuple(part[self.node_terms[old]] for old in node),
-            votes=tuple(self.votes[old] for old in node),
-            edges=tuple(
-                Edge(node[e.tail], node[e.head], e.directed, part[e.part], e.name) for e in edges
-            ),
-            part_names=tuple(names[t] if t < len(names) else labels[t] for t in terms),
-            sources=(node[self.source],),
-            sinks=tuple(sorted(node[sink] for sink in self.sinks)),
+            node_names=tuple(self.names[node] for node in nodes.tolist()),
+            node_parts=tuple((np.searchsorted(terms, node_terms) - 1).tolist()),
+            votes=tuple(np.array(self.votes)[nodes].tolist()),
+            edge_table=table,
+            edge_names=edge_names,
+            part_names=tuple(labels.get(term) or names[term] for term in used),
+            sources=(source,),
+            sinks=tuple(sinks),
             require_all=self.require_all,
         )
-        return core, tuple(terms)
+        return core, used
+
+
+def _between_the_same_nodes(graph: Graph) -> list[int]:
+    """The numbers of the edges that have both ends in common with another."""
+    pairs = np.sort(graph.edge_table[:, :2]) @ (len(graph.node_names), 1)
+    _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
+    numbers: list[int] = np.flatnonzero(counts[pair] > 1).tolist()
+    return numbers
 
 
 def _far_end(edge: Edge, node: int) -> int:

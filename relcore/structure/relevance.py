@@ -1,66 +1,86 @@
 """Which links can lie on a path from the source to a sink."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from array import array
+from collections.abc import Sequence
 
+import numpy as np
+
+from relcore.arrays import Flags, Ints
+from relcore.structure.adjacency import Adjacency
 from relcore.structure.graph import Graph
 
 
-def relevant_edges(graph: Graph) -> set[int]:
-    """The numbers of the edges that may matter, in a graph with one source.
+def relevant_edges(graph: Graph) -> Flags:
+    """For each edge of a graph with one source, whether it may matter.
 
     None that matters is left out. With one-way links a few that do not may stay: telling them
     apart is NP-complete.
     """
-    reached = set(graph.reached())
-    if not (all if graph.require_all else any)(sink in reached for sink in graph.sinks):
-        return set()
-    (source,) = graph.sources
-    dead_ends = set() if graph.require_all else set(graph.sinks)
-    into: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for tail in reached - dead_ends:
-        for head, number in graph.arcs_from[tail]:
-            if head != source:
-                into[head].append((tail, number))
-    useful: set[int] = set()
-    feeding, seen = list(graph.sinks), set(graph.sinks)
-    for head in feeding:
-        for tail, number in into[head]:
-            useful.add(number)
-            if tail not in seen:
-                seen.add(tail)
-                feeding.append(tail)
-    inside = _main_block(source, graph.sinks, (graph.edges[number][:2] for number in useful))
-    return {number for number in useful if inside.issuperset(graph.edges[number][:2])}
+    (source,), sinks, nodes = graph.sources, list(graph.sinks), len(graph.node_names)
+    relevant, passes_on = np.zeros(graph.edge_count, dtype=bool), np.zeros(nodes, dtype=bool)
+    passes_on[graph.reached()] = True
+    if not (np.all if graph.require_all else np.any)(passes_on[sinks]):
+        return relevant
+    passes_on[sinks] = graph.require_all
+    arcs = graph.arcs
+    arcs = arcs[passes_on[arcs[:, 0]] & (arcs[:, 1] != source)]
+    arcs = arcs[_leading_to(sinks, arcs, nodes)[arcs[:, 1]]]
+    relevant[arcs[_main_block(source, sinks, arcs, nodes)[arcs[:, :2]].all(axis=1), 2]] = True
+    return relevant
 
 
-def _main_block(source: int, sinks: Iterable[int], pairs: Iterable[tuple[int, int]]) -> set[int]:
+def _leading_to(sinks: Sequence[int], arcs: Ints, nodes: int) -> Flags:
+    first, tails, _ = Adjacency.of(arcs[:, [1, 0, 2]], nodes)
+    found, leads = list(sinks), bytearray(nodes)
+    for sink in sinks:
+        leads[sink] = True
+    for head in found:
+        for tail in tails[first[head] : first[head + 1]]:
+            if not leads[tail]:
+                leads[tail] = True
+                found.append(tail)
+    return np.array(leads, dtype=bool)
+
+
+def _main_block(source: int, sinks: Sequence[int], arcs: Ints, nodes: int) -> Flags:
     """The nodes that no single other node separates from both the source and the sinks.
 
     Hopcroft and Tarjan's low points, from an extra node joined to every terminal. networkx has
     this, but importing it would double the time to a small network's first answer.
     """
-    outside = -1
-    neighbours: dict[int, list[int]] = defaultdict(list)
-    for a, b in (*((outside, terminal) for terminal in (source, *sinks)), *pairs):
-        neighbours[a].append(b)
-        neighbours[b].append(a)
-    found, low, kept = {outside: 0, source: 1}, {source: 0}, [source]
-    trail = [(source, iter(neighbours[source]), 0)]
+    outside = nodes
+    arcs = np.concatenate([arcs, [(outside, terminal, 0) for terminal in (source, *sinks)]])
+    # A two-way link comes as two arcs, and one is enough.
+    pairs = np.unique(np.sort(arcs[:, :2]) @ (nodes + 1, 1), return_index=True)[1]
+    both_ways = np.concatenate([arcs[pairs], arcs[pairs][:, [1, 0, 2]]])
+    first, neighbours, _ = Adjacency.of(both_ways, nodes + 1)
+    # Nodes are ranked as they are found, from 1 for the outside; 0 is not yet found.
+    rank, low, ahead = (
+        array("i", [0]) * (nodes + 1),
+        array("i", [0]) * (nodes + 1),
+        array("i", first),
+    )
+    rank[outside], rank[source], low[source], found = 1, 2, 1, 2
+    kept, trail, kept_before = [source], [source], [0]
     while trail:
-        node, ahead, start = trail[-1]
-        following = next(ahead, None)
-        if following is None:
+        node = trail[-1]
+        if ahead[node] == first[node + 1]:
             trail.pop()
+            start = kept_before.pop()
             if trail:
-                parent = trail[-1][0]
-                low[parent] = min(low[parent], low[node])
-                if low[node] >= found[parent]:
+                low[trail[-1]] = min(low[trail[-1]], low[node])
+                if low[node] >= rank[trail[-1]]:
                     del kept[start:]
-        elif following in found:
-            low[node] = min(low[node], found[following])
+            continue
+        following = neighbours[ahead[node]]
+        ahead[node] += 1
+        if rank[following]:
+            low[node] = min(low[node], rank[following])
         else:
-            found[following] = low[following] = len(found)
-            trail.append((following, iter(neighbours[following]), len(kept)))
+            rank[following] = low[following] = found = found + 1
+            trail.append(following)
+            kept_before.append(len(kept))
             kept.append(following)
-    return set(kept)
+    inside = np.zeros(nodes, dtype=bool)
+    inside[kept] = True
+    return inside

@@ -2,21 +2,23 @@
 
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.structure.diagram.build import MAX_DIAGRAM_NODES, TooLarge, build_diagram
-from relcore.structure.diagram.evaluate import evaluate
+from relcore.structure.diagram.evaluate import evaluate, odds_table
 from relcore.structure.diagram.levels import Diagram
+from relcore.structure.diagram.schedule import FAILS, WORKS
 from relcore.structure.diagram.sensitivity import (
     Differences,
     Sensitivity,
     build_differences,
     sensitivity,
 )
-from relcore.structure.graph import Graph
+from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.reduction import Reduction, reduce
 from relcore.work import Work
 
@@ -36,7 +38,17 @@ class Structure:
 
     def probabilities(self, p: Floats, q: Floats, work: Work) -> tuple[Floats, Floats]:
         """R and 1-R."""
-        return evaluate(self.diagram, *self.reduction.probabilities(p, q), work)
+        blocks = self.reduction.blocks
+        odds = odds_table(p, q, spare=len(blocks.blocks))
+        blocks.fill(odds[:, WORKS], odds[:, FAILS])
+        system = evaluate(self._diagram_of_terms, odds, work)[:, : p.shape[1]]
+        return system[WORKS], system[FAILS]
+
+    @cached_property
+    def _diagram_of_terms(self) -> Diagram:
+        """With levels that name terms, which saves copying the core's rows out of theirs."""
+        terms = np.array([*self.reduction.terms, PERFECT])
+        return replace(self.diagram, parts=terms[self.diagram.parts])
 
     def sensitivity(self, p: Floats, q: Floats, work: Work, *, precise: bool) -> Sensitivity:
         """How the system depends on each part. If `precise`, with no error where that fits."""
@@ -83,7 +95,7 @@ class _Cache:
     def trim(self) -> None:
         with self._lock:
             sizes = [
-                _BYTES_PER_LINK * len(graph.edges) + getattr(entry, "diagram_bytes", 0)
+                _BYTES_PER_LINK * graph.edge_count + getattr(entry, "diagram_bytes", 0)
                 for graph, entry in self._entries.items()
             ]
             while len(sizes) > _MOST_TOPOLOGIES or (len(sizes) > 1 and sum(sizes) > _MOST_BYTES):

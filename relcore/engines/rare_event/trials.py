@@ -30,6 +30,7 @@ from relcore.engines.rare_event.tree import (
     expand,
     promise,
 )
+from relcore.engines.streams import split_mix
 from relcore.structure.cuts.flow_network import FlowNetwork
 from relcore.structure.cuts.min_cut import FAILED, WORKING, Search, start_search
 
@@ -96,7 +97,7 @@ def _walks(
     for trial in range(len(values)):
         if trial == 1:
             most_steps = min(most_steps, steps[0] + enough_steps)
-        stream = _mix(_advance(key, first_trial + trial))
+        stream = split_mix(key, first_trial + trial + 1)
         for i in range(len(share)):
             share[i] = STRATEGIES[i, SHARE]
         for i in range(len(status)):
@@ -162,17 +163,4 @@ def _roulette(share: Floats, worth: float, u: float) -> float:
 
 @helper
 def _uniform(stream: np.uint64, number: int) -> float:
-    return float(np.int64(_mix(_advance(stream, number)) >> np.uint64(11))) * 2.0**-53
-
-
-@helper
-def _advance(state: np.uint64, steps: int) -> np.uint64:
-    return state + np.uint64(steps + 1) * np.uint64(0x9E3779B97F4A7C15)
-
-
-@helper
-def _mix(z: np.uint64) -> np.uint64:
-    """SplitMix64's output function."""
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return z ^ (z >> np.uint64(31))
+    return float(np.int64(split_mix(stream, number + 1) >> np.uint64(11))) * 2.0**-53

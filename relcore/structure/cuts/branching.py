@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterator, Sequence
 
 from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.listing import Effort
-from relcore.structure.paths import arcs_into
 
 _Parts = frozenset[int]
 
@@ -28,7 +27,6 @@ def branching_cuts(graph: Graph, effort: Effort) -> Iterator[tuple[int, ...]]:
 class _Search:
     def __init__(self, graph: Graph, effort: Effort) -> None:
         self._graph, self._effort = graph, effort
-        self._arcs_into = arcs_into(graph)
         self._size = len(graph.node_names) + len(graph.edges)
 
     def cuts(self, cut_off: Sequence[int], still_fed: Sequence[int]) -> Iterator[tuple[int, ...]]:
@@ -76,7 +74,7 @@ class _Search:
         for node in queue:
             relevant.add(graph.node_parts[node])
             if graph.node_parts[node] not in failed:
-                for tail, edge in self._arcs_into[node]:
+                for tail, edge in graph.arcs_into[node]:
                     relevant.add(part := graph.edges[edge].part)
                     if not (part in failed or tail in certain or tail in seen):
                         seen.add(tail)
@@ -87,7 +85,7 @@ class _Search:
         """An undecided part that holds up the first node that may or may not be reached."""
         graph = self._graph
         node = next(node for node in possible if node not in certain)
-        ways_in = [graph.edges[e].part for tail, e in self._arcs_into[node] if tail in certain]
+        ways_in = [graph.edges[e].part for tail, e in graph.arcs_into[node] if tail in certain]
         return next(part for part in (graph.node_parts[node], *ways_in) if part in undecided)
 
     def _reached(self, failed: _Parts) -> list[int]:

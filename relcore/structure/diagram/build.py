@@ -33,10 +33,10 @@ class TooLarge(LimitError):
 
 def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Diagram:
     """The diagram of a reduced graph, whose parts it numbers as the graph does."""
-    if not core.edges or (len(core.edges) == 1 and not core.require_all):
+    if not core.edge_count or (core.edge_count == 1 and not core.require_all):
         return _single_link(core)
     order = find_order(core)
-    schedule = order and make_schedule(core, order.edges.tolist())
+    schedule = order and make_schedule(core, order.edges)
     if order is None or schedule is None:
         raise TooLarge("the network is too wide for a decision diagram")
     last_operations = np.maximum(np.array(schedule.starts[1:]) - 1, 0)

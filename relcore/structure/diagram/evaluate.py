@@ -22,31 +22,30 @@ _MOST_BYTES = 700 << 20
 _SMALLEST_TASK, _LARGEST_TASK = 150_000, 40_000_000
 
 
-def evaluate(diagram: Diagram, p: Floats, q: Floats, work: Work) -> tuple[Floats, Floats]:
-    """The system's R and 1-R for each column of its parts' p and q."""
-    count = p.shape[1]
-    vectors = -(-count // _VECTOR)
+def odds_table(p: Floats, q: Floats, spare: int = 0) -> Floats:
+    """[part, failed or working, column], with zeros up to a whole number of vectors.
+
+    `spare` rows follow the parts' for the caller to fill, and the last row is for PERFECT.
+    """
+    parts, count = p.shape
+    odds = np.empty((parts + spare + 1, 2, -(-count // _VECTOR) * _VECTOR))
+    odds[:parts, FAILS, :count], odds[:parts, WORKS, :count] = q, p
+    odds[:parts, :, count:], odds[-1, FAILS], odds[-1, WORKS] = 0, 0, 1
+    return odds
+
+
+def evaluate(diagram: Diagram, odds: Floats, work: Work) -> Floats:
+    """The system's [failed or working, column], from an `odds_table` of its parts."""
+    vectors = odds.shape[2] // _VECTOR
     threads = max(min(work.thread_count, _MOST_BYTES // (16 * _VECTOR * diagram.width)), 1)
     share = max(-(-vectors // threads), _SMALLEST_TASK // diagram.size)
     per_task = max(min(share, _LARGEST_TASK // diagram.size), 1)
-    odds = by_level(diagram, p, q, vectors * _VECTOR)
     flows = Work(work.progress, work.cancel, threads=threads).map(
         partial(_flow_of_columns, diagram, odds),
         Chunks(vectors * _VECTOR, per_task * _VECTOR),
         "Evaluating the decision diagram",
     )
-    totals = np.minimum(np.concatenate([np.empty((2, 0)), *flows], axis=1)[:, :count], 1)
-    return totals[WORKS], totals[FAILS]
-
-
-def by_level(diagram: Diagram, p: Floats, q: Floats, columns: int) -> Floats:
-    """[level, failed or working, column], padded with zeros."""
-    odds = np.zeros((diagram.parts.size, 2, columns))
-    decides = diagram.parts >= 0
-    odds[~decides, 1] = 1
-    odds[decides, 0, : p.shape[1]] = q[diagram.parts[decides]]
-    odds[decides, 1, : p.shape[1]] = p[diagram.parts[decides]]
-    return odds
+    return np.minimum(np.concatenate([np.empty((2, 0)), *flows], axis=1), 1)
 
 
 def _flow_of_columns(diagram: Diagram, odds: Floats, columns: range) -> Floats:
@@ -55,29 +54,39 @@ def _flow_of_columns(diagram: Diagram, odds: Floats, columns: range) -> Floats:
     room = np.zeros(2 * width * lanes + _VECTOR)
     mass = room[-room.ctypes.data % 64 // 8 :][: room.size - _VECTOR]
     totals = np.zeros((2, len(columns)))
+    flow = _flow.sized(tiny=diagram.is_tiny)
+    rows = diagram.parts % len(odds) * odds[0].size
     for first in range(0, len(columns), lanes):
-        block = odds[:, :, columns.start : columns.stop][:, :, first : first + lanes]
-        reached = np.zeros((2, block.shape[2]))
-        flow = _flow.sized(tiny=diagram.is_tiny)
-        flow(diagram.starts, diagram.children, block.ravel(), mass, width, reached)
+        reached = np.zeros((2, min(lanes, len(columns) - first)))
+        shares = odds.ravel()[columns.start + first :]
+        flow(diagram.starts, diagram.children, mass, shares, rows, odds.shape[2], reached)
         totals[:, first : first + lanes] = reached
     return totals
 
 
 @kernel
 def _flow(
-    starts: Ints, children: Indices, odds: Floats, mass: Floats, width: int, totals: Floats
+    starts: Ints,
+    children: Indices,
+    mass: Floats,
+    odds: Floats,
+    rows: Ints,
+    stride: int,
+    totals: Floats,
 ) -> None:
-    """`mass` holds two levels of `width` places, zero on entry and on return."""
+    """`mass` holds two levels, zero on entry and on return.
+
+    A level's q begins at `odds[rows[level]]`, and its p `stride` further on.
+    """
     lanes = totals.shape[1]
-    here, there = 0, width * lanes
+    here, there = 0, mass.size // 2
     for lane in range(lanes):
         mass[TERMINALS * lanes + lane] = 1.0
     for level in range(starts.size - 1):
-        place = here + TERMINALS * lanes
+        place, failed = here + TERMINALS * lanes, rows[level]
         for node in range(starts[level], starts[level + 1]):
             down, up = there + children[node, 0] * lanes, there + children[node, 1] * lanes
-            _divide(mass, place, down, up, odds, 2 * level * lanes, lanes)
+            _divide(mass, place, down, up, odds, failed, failed + stride, lanes)
             place += lanes
         for terminal in range(TERMINALS):
             for lane in range(lanes):
@@ -91,7 +100,7 @@ def _divide_in_vectors(context: Any, builder: Any, signature: Any, arguments: An
     from llvmlite import ir
     from numba.core import cgutils
 
-    _, place, down, up, _, level, lanes = arguments
+    _, place, down, up, _, failed, working, lanes = arguments
     mass, odds = (
         context.make_array(signature.args[at])(context, builder, arguments[at]).data
         for at in (0, 4)
@@ -108,7 +117,7 @@ def _divide_in_vectors(context: Any, builder: Any, signature: Any, arguments: An
 
         held = load(mass, place)
         builder.store(vector(None), address(mass, place), align=8)
-        for child, row in ((down, level), (up, builder.add(level, lanes))):
+        for child, row in ((down, failed), (up, working)):
             total = builder.fadd(load(mass, child), builder.fmul(held, load(odds, row)))
             builder.store(total, address(mass, child), align=8)
     return context.get_dummy_value()
@@ -116,10 +125,17 @@ def _divide_in_vectors(context: Any, builder: Any, signature: Any, arguments: An
 
 @helper_lowered_by(_divide_in_vectors)
 def _divide(
-    mass: Floats, place: int, down: int, up: int, odds: Floats, level: int, lanes: int
+    mass: Floats,
+    place: int,
+    down: int,
+    up: int,
+    odds: Floats,
+    failed: int,
+    working: int,
+    lanes: int,
 ) -> None:
     """Move the mass at `place` on to its two children, in the shares q and p."""
     held = mass[place : place + lanes]
-    mass[down : down + lanes] += held * odds[level : level + lanes]
-    mass[up : up + lanes] += held * odds[level + lanes : level + 2 * lanes]
+    mass[down : down + lanes] += held * odds[failed : failed + lanes]
+    mass[up : up + lanes] += held * odds[working : working + lanes]
     held[:] = 0

@@ -27,7 +27,7 @@ class Order(NamedTuple):
 def find_order(core: Graph) -> Order | None:
     """A good order for a reduced graph, or None if every one tried is far too wide."""
     items = items_of(core)
-    count = len(core.edges)
+    count = core.edge_count
     tiny = count <= _TINY_EDGES
     best, log_states = np.empty(count, dtype=np.int64), np.empty(count)
     size, done, wanted = np.inf, 0, 2 if tiny else PLAIN_SWEEPS

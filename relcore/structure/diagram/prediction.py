@@ -30,14 +30,15 @@ class Items(NamedTuple):
 def has_one_way_links(core: Graph) -> bool:
     """Whether direction matters, which it does not out of the source or into the only sink."""
     sink = -1 if core.require_all else core.sinks[0]
-    return any(e.directed and e.tail != core.sources[0] and e.head != sink for e in core.edges)
+    tails, heads, directed, _ = core.edge_table.T
+    return bool(np.any((directed == 1) & (tails != core.sources[0]) & (heads != sink)))
 
 
 def items_of(core: Graph) -> Items:
     nodes = len(core.node_names)
     shared = {part: item for item, part in enumerate(sorted(core.shared_parts), nodes)}
-    of_edge = np.full((len(core.edges), 5 if shared else 2), -1, dtype=np.int64)
-    of_edge[:, :2] = [edge[:2] for edge in core.edges]
+    of_edge = np.full((core.edge_count, 5 if shared else 2), -1, dtype=np.int64)
+    of_edge[:, :2] = core.edge_table[:, :2]
     for row, edge in zip(of_edge, core.edges if shared else (), strict=False):
         parts = {edge.part, core.node_parts[edge.tail], core.node_parts[edge.head]}
         used = sorted(shared[part] for part in parts if part in shared)
@@ -47,7 +48,7 @@ def items_of(core: Graph) -> Items:
         of_edge=of_edge,
         first_edge=np.searchsorted(of_edge.ravel()[by_item], np.arange(nodes + len(shared) + 1)),
         edges=by_item // of_edge.shape[1],
-        directed=np.array([edge.directed for edge in core.edges]),
+        directed=core.edge_table[:, 2] == 1,
         node_count=nodes,
         source=core.sources[0],
         sink=-1 if core.require_all else core.sinks[0],

@@ -6,14 +6,13 @@ which treats failing links, failing nodes and shared parts alike.
 """
 
 import heapq
-from collections import Counter
-from collections.abc import Sequence
+from array import array
 from dataclasses import dataclass
 
 import numpy as np
 
 from relcore.arrays import Ints
-from relcore.structure.graph import PERFECT, Edge, Graph
+from relcore.structure.graph import PERFECT, Graph
 
 SOURCE_SLOT, SINK_SLOT = 0, 1
 FAILS, WORKS, UNDECIDED, OVERFLOW = 0, 1, 2, 3
@@ -75,22 +74,26 @@ class _Places:
             heapq.heappush(self._free, place)
 
 
-def make_schedule(core: Graph, order: Sequence[int]) -> Schedule | None:
+def make_schedule(core: Graph, order: Ints) -> Schedule | None:
     """The schedule of a reduced graph, or None if its frontier does not fit a machine word."""
-    edges = [core.edges[number] for number in order]
-    guards = [_guarding_parts(core, edge) for edge in edges]
-    uses = Counter(part for guard in guards for part in guard)
-    ways_in, ways_out = [0] * len(core.node_names), [0] * len(core.node_names)
-    for edge in edges:
-        _count(edge, ways_in, ways_out, 1)
+    edges = core.edge_table[order]
+    guards = _guarding_parts(core, edges)
+    uses = np.bincount(guards[guards != PERFECT]).tolist()
+    # Each node's ways in and out that are still to come.
+    ways_out, ways_in = (
+        np.bincount(ends, minlength=len(core.node_names)).tolist() for ends in core.arcs.T[:2]
+    )
     fixed_slots = {core.sources[0]: SOURCE_SLOT}
     if not core.require_all:
         fixed_slots[core.sinks[0]] = SINK_SLOT
     slots, memory, counters = _Places(first=2), _Places(), _Places()
-    parts, bits, starts, rows = [PERFECT], [0], [0], []
+    parts, bits, starts = [PERFECT], [0], [0]
+    rows = array("q")
     unseen_sinks = set(core.sinks)
     can_enter, can_leave, remembered = 0, 1 << SOURCE_SLOT, 0
-    for at, (edge, guarding) in enumerate(zip(edges, guards, strict=True)):
+    columns = (*edges.T[:3].tolist(), *guards.T.tolist())
+    for at, (tail, head, directed, *guarding) in enumerate(zip(*columns, strict=True)):
+        guarding = [part for part in guarding if part != PERFECT]
         guard = new_sinks = 0
         for part in guarding:
             if part not in memory.held:
@@ -104,38 +107,37 @@ def make_schedule(core: Graph, order: Sequence[int]) -> Schedule | None:
             if not uses[part]:
                 remembered ^= 1 << memory.held[part]
                 memory.release(part)
-        _count(edge, ways_in, ways_out, -1)
-        ends = [fixed_slots[n] if n in fixed_slots else slots.take(n) for n in edge[:2]]
-        for node, slot in zip(edge[:2], ends, strict=True):
+        for start, end in ((tail, head), (head, tail))[: 1 if directed else 2]:
+            ways_out[start] -= 1
+            ways_in[end] -= 1
+        ends = [fixed_slots[n] if n in fixed_slots else slots.take(n) for n in (tail, head)]
+        for node, slot in zip((tail, head), ends, strict=True):
             can_enter = can_enter & ~(1 << slot) | (ways_in[node] > 0) << slot
             can_leave = can_leave & ~(1 << slot) | (ways_out[node] > 0) << slot
             new_sinks |= (node in unseen_sinks) << slot
             unseen_sinks.discard(node)
             if ways_in[node] + ways_out[node] == 0:
                 slots.release(node)
-        needed, to_come = core.votes[edge.head], ways_in[edge.head]
-        counter = counters.take(edge.head) if needed > 1 else 0
+        needed, to_come = core.votes[head], ways_in[head]
+        counter = counters.take(head) if needed > 1 else 0
         if not to_come:
-            counters.release(edge.head)
+            counters.release(head)
         if max(slots.count, memory.count) > _MOST_BITS:
             return None
-        link = (*ends, not edge.directed, guard, remembered, new_sinks, len(unseen_sinks))
-        rows.append((*link, can_enter, can_leave, needed, to_come, counter))
-    operations = np.array(rows, dtype=np.int64)
+        link = (*ends, not directed, guard, remembered, new_sinks, len(unseen_sinks))
+        rows.extend((*link, can_enter, can_leave, needed, to_come, counter))
+    operations = np.array(rows).reshape(len(edges), -1)
     starts.append(len(edges))
     return Schedule(parts, bits, starts, operations, slots.count, memory.count, counters.count)
 
 
-def _guarding_parts(core: Graph, edge: Edge) -> list[int]:
-    """A failed node blocks the links into it; nothing can then leave it either."""
-    tail = PERFECT if edge.directed else core.node_parts[edge.tail]
-    parts = dict.fromkeys((tail, core.node_parts[edge.head], edge.part))
-    return [part for part in parts if part != PERFECT]
+def _guarding_parts(core: Graph, edges: Ints) -> Ints:
+    """For each edge, the parts of its tail, its head and itself; PERFECT for a repeat.
 
-
-def _count(edge: Edge, ways_in: list[int], ways_out: list[int], change: int) -> None:
-    ways_out[edge.tail] += change
-    ways_in[edge.head] += change
-    if not edge.directed:
-        ways_out[edge.head] += change
-        ways_in[edge.tail] += change
+    A failed node blocks the links into it; nothing can then leave it either.
+    """
+    tails, heads, directed, own = edges.T
+    node_parts = np.array(core.node_parts)
+    tail, head = np.where(directed, PERFECT, node_parts[tails]), node_parts[heads]
+    own = np.where((own == tail) | (own == head), PERFECT, own)
+    return np.stack([tail, np.where(head == tail, PERFECT, head), own], axis=1)

@@ -1,0 +1,29 @@
+"""Arcs grouped by the node that they leave."""
+
+from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Ints
+
+
+class Adjacency(NamedTuple):
+    """Arcs `first[node]` to `first[node + 1]` leave `node` for `heads`, along `edges`."""
+
+    first: Sequence[int]
+    heads: Sequence[int]
+    edges: Sequence[int]
+
+    @classmethod
+    def of(cls, arcs: Ints, node_count: int) -> "Adjacency":
+        """From rows of tail, head and edge. Each node's arcs keep their order."""
+        tails, heads, edges = arcs[np.argsort(arcs[:, 0], kind="stable")].T
+        first = np.searchsorted(tails, np.arange(node_count + 1))
+        return cls(packed(first), packed(heads), packed(edges))
+
+
+def packed(numbers: Ints) -> "array[int]":
+    """For a Python loop that jumps about: a long list's objects would not fit the cache."""
+    return array("i", numbers.astype(np.intc).tobytes())
