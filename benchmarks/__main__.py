@@ -55,31 +55,32 @@ def agree(work: str, found: object, expected: object, tolerance: float) -> None:
 
 def exact() -> Iterator[Row]:
     for name in GRIDS_AND_BACKBONES:
-        us, them = measure(ours.exact, name), measure(peers.repyability_exact, name)
+        us, them = measure((ours.exact, name), (peers.repyability_exact, name))
         agree(name, us.answer, them.answer, 1e-7)
         yield faster(f"Exact R and MTTF, {name}", us, them, "RePyability", 3)
 
 
 def curve() -> Iterator[Row]:
     for name in GRIDS_AND_BACKBONES:
-        us, them = measure(ours.curve_again, name), measure(peers.repyability_curve_again, name)
+        us, them = measure((ours.curve_again, name), (peers.repyability_curve_again, name))
         agree(name, us.answer, them.answer, 1e-9)
         yield faster(f"200-point curve again, {name}", us, them, "RePyability", 3)
 
 
 def large() -> Iterator[Row]:
-    us = measure(ours.fixed, "K12", 0.3)
-    runs = {o: measure(peers.graphillion, "K12", 0.3, o) for o in peers.GRAPHILLION_ORDERS}
+    theirs = [(peers.graphillion, "K12", 0.3, order) for order in peers.GRAPHILLION_ORDERS]
+    us, *timings = measure((ours.fixed, "K12", 0.3), *theirs)
+    runs = dict(zip(peers.GRAPHILLION_ORDERS, timings, strict=True))
     order = min(runs, key=lambda order: runs[order].seconds)
     agree("K12", us.answer, runs[order].answer, 1e-9)
     yield faster("Exact R, K12", us, runs[order], f"Graphillion ({order})", 1)
-    us = measure(ours.fixed, "12x12", 0.9)
+    (us,) = measure((ours.fixed, "12x12", 0.9), seconds=0)
     agree("12x12", us.answer, GRID_12_AT_NINETY, 1e-11)
     yield Row("Exact R, 12x12", cost(us), "", None, "< 2 GB", us.megabytes < 2000)
-    us = measure(ours.exact, "12x12")
+    (us,) = measure((ours.exact, "12x12"), seconds=0)
     yield Row("Exact R and MTTF, 12x12", cost(us), "", None, "< 2 GB", us.megabytes < 2000)
     for name in ("20x20", "71x71", "K20"):
-        us = measure(ours.refusal, name)
+        (us,) = measure((ours.refusal, name), seconds=0)
         quick = us.answer is None and us.seconds < 1
         yield Row(f"`exact` gives up on {name}", cost(us), "", None, "< 1 s", quick)
 
@@ -89,9 +90,9 @@ def simulation() -> Iterator[Row]:
         return f"{format_number(trials / timing.seconds, 3)}/s, {timing.megabytes:,.0f} MB"
 
     for name, trials in (("bridge", 8_000_000), ("8x8", 500_000), ("germany50", 500_000)):
-        one, two = (measure(ours.simulate, name, trials, threads) for threads in (1, 2))
         few = trials // 50
-        them = measure(peers.repyability_simulate, name, few)
+        threaded = ((ours.simulate, name, trials, threads) for threads in (1, 2))
+        one, two, them = measure(*threaded, (peers.repyability_simulate, name, few), seconds=30)
         mean, error = them.answer
         agree(name, two.answer.value, mean, 4 * error / mean)
         agree(name, two.answer.value, one.answer.value, 0)
@@ -105,7 +106,7 @@ def simulation() -> Iterator[Row]:
 
 def importance() -> Iterator[Row]:
     for name in GRIDS_AND_BACKBONES:
-        us, one = measure(ours.all_importances, name), measure(ours.one_evaluation, name)
+        us, one = measure((ours.all_importances, name), (ours.one_evaluation, name))
         agree(name, us.answer, one.answer, 1e-12)
         ratio, other = us.seconds / one.seconds, f"one evaluation {cost(one)}"
         yield Row(f"All importances, {name}", cost(us), other, ratio, "≤ 4x", ratio <= 4)
@@ -120,17 +121,15 @@ def rare() -> Iterator[Row]:
 
 
 def growth() -> Iterator[Row]:
-    runs = {
-        "Ten times the trials, 8x8": (
-            1.2,
-            ours.simulate,
-            ("8x8", 500_000, 2),
-            ("8x8", 5_000_000, 2),
-        ),
-        "A ladder of 10,000 rungs, against 1,000": (10, ours.exact, ("2x1000",), ("2x10000",)),
-    }
-    for work, (most_memory, job, small, big) in runs.items():
-        before, after = measure(job, *small), measure(job, *big)
+    trials = [(ours.simulate, "8x8", count, 2) for count in (500_000, 5_000_000)]
+    ladders = [(ours.exact, f"2x{rungs}") for rungs in (100, 1000, 10_000)]
+    few, many = measure(*trials, seconds=20)
+    short, middling, long = measure(*ladders, seconds=30)
+    for work, before, after, most_memory in (
+        ("Ten times the trials, 8x8", few, many, 1.2),
+        ("A ladder of 1,000 rungs, against 100", short, middling, 10),
+        ("A ladder of 10,000 rungs, against 1,000", middling, long, 10),
+    ):
         ratio = after.seconds / before.seconds
         met = ratio <= 12 and after.megabytes <= most_memory * before.megabytes
         target = f"≤ 12x, memory ≤ {most_memory:g}x"

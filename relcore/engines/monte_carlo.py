@@ -26,6 +26,8 @@ _LIVES_IN_CACHE = 1 << 17
 _MOST_TRIALS_IN_CHUNK = 1 << 18
 # In lives drawn: enough to be worth a hand-over, and few enough to cancel promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 18, 1 << 22
+# Enough that the threads finish close together.
+_CHUNKS = 32
 
 
 class Sampler:
@@ -47,7 +49,7 @@ class Sampler:
 
     def chunks(self, trials: int) -> Chunks:
         """A run cut into pieces, the same way wherever they are to be computed."""
-        lives = min(max(trials * self.size // 16, _SMALLEST_CHUNK), _LARGEST_CHUNK)
+        lives = min(max(trials * self.size // _CHUNKS, _SMALLEST_CHUNK), _LARGEST_CHUNK)
         return Chunks(trials, min(_whole_lanes(lives // self.size), _MOST_TRIALS_IN_CHUNK))
 
     def blocks(self, trials: range) -> Iterator[Floats]:

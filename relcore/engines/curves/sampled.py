@@ -18,7 +18,7 @@ from relcore.results.point import Point
 
 _MOST_KEPT_WHOLE = 100_000
 _BITS_DROPPED = 40  # Of a double's 52, which leaves bins one part in 4,096 wide.
-_MOST_UNMERGED_BINS = 400_000
+_FEW_BINS = 50_000
 _VERY_SKEWED = 0.25
 
 
@@ -71,7 +71,8 @@ def sampled_solution(tallies: Iterable[Tally], request: Request, no_mean: str = 
         failed += tally.failed
         moments += tally.moments
         bins.append((tally.ends, tally.counts))
-        if sum(ends.size for ends, _ in bins[1:]) > _MOST_UNMERGED_BINS:
+        # Merge while the threads still work, but not before the new bins outnumber the old.
+        if sum(ends.size for ends, _ in bins[1:]) > max(bins[0][0].size, _FEW_BINS):
             bins = [_merged(bins)]
     ends, counts = _merged(bins)
     curve = SampledCurve(ends, np.cumsum(counts), request.confidence, request.interval)
