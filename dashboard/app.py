@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import jobs, navigation, samples, workspace
+from dashboard import jobs, navigation, opening, workspace
 from relcore import Network
 
 
@@ -17,8 +17,8 @@ st.logo(_asset("logo.svg"), size="large")
 st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
 with st.container(key="saved-work"):
-    from_file = isinstance(samples.launched_with(), Network)
-    ready = workspace.start(samples.opening_network, from_file=from_file)
+    from_file = isinstance(opening.launched_with(), Network)
+    ready = workspace.start(opening.network, from_file=from_file)
 if ready:
     with jobs.stopping_the_unwanted():
         page.run()

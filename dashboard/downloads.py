@@ -8,8 +8,6 @@ import streamlit as st
 from dashboard import literal, plot, sheets
 from dashboard.sheets import Columns
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-
 
 def show_figure(figure: go.Figure, *, key: str, name: str, data: Columns) -> None:
     """A chart with buttons for PNG, SVG and the CSV of `data`. `name` is the files' stem."""
@@ -20,7 +18,7 @@ def table_downloads(data: Columns, *, key: str, name: str) -> None:
     """Buttons for a table as CSV and as a workbook, which are written only when asked for."""
     files = (
         ("CSV", "csv", "text/csv", lambda: sheets.to_csv(data)),
-        ("Excel", "xlsx", _XLSX, lambda: sheets.to_xlsx({"Results": data})),
+        ("Excel", "xlsx", sheets.XLSX_TYPE, lambda: sheets.to_xlsx({"Results": data})),
     )
     with st.container(key=f"{key}-downloads", horizontal=True, horizontal_alignment="right"):
         for label, suffix, mime, write in files:

@@ -1,4 +1,4 @@
-"""Open a file or a pasted table, and save the model."""
+"""Open a file or a pasted table."""
 
 from dataclasses import replace
 from pathlib import PurePath
@@ -12,11 +12,6 @@ from dashboard.views.line.state import open_line
 from dashboard.views.upload_state import Upload, for_page
 from dashboard.workspace import Workspace
 
-_FORMATS = {
-    "json": ("Model file (JSON)", "Holds everything."),
-    "graphml": ("GraphML", "For graph tools. Holds everything."),
-    "csv": ("Table (CSV)", "For a spreadsheet."),
-}
 _READS = "JSON, CSV, TSV, text, xlsx, GraphML, GML or DOT; a list of links or a connection matrix."
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
@@ -123,35 +118,3 @@ def show_notes(workspace: Workspace) -> None:
         if notes and sheet == workspace.sheet:
             with st.expander(f"How {literal.markdown(name)} was read"):
                 widgets.notes(map(for_page, notes))
-
-
-def save_button(model: relcore.Model | None) -> None:
-    popover = st.popover(
-        "Save", icon=":material/download:", disabled=model is None, key="save", on_change="rerun"
-    )
-    # Written only while the list is open, since a large model takes a second.
-    if model is not None and popover.open:
-        with popover:
-            for format in _FORMATS if isinstance(model, relcore.Network) else ["json"]:
-                with st.container(gap="xxsmall", width=320):
-                    _download(model, format)
-
-
-def _download(model: relcore.Model, format: str) -> None:
-    label, purpose = _FORMATS[format]
-    try:
-        exported = relcore.export(model, format)
-    except relcore.ModelError as error:
-        st.button(label, disabled=True, width="stretch")
-        st.caption(literal.markdown(error))
-        return
-    st.download_button(
-        label,
-        exported.data,
-        file_name=literal.file_name(model.name or "model", suffix=format),
-        mime=exported.media_type,
-        on_click="ignore",
-        type="primary" if format == "json" else "secondary",
-        width="stretch",
-    )
-    st.caption(literal.markdown(" ".join((purpose, *exported.notes))))

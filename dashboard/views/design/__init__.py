@@ -1,8 +1,10 @@
 """The Design page: draw a network and watch its reliability follow."""
 
+import time
+
 import streamlit as st
 
-from dashboard import jobs, samples, widgets
+from dashboard import jobs, opening, widgets
 from dashboard import workspace as workspaces
 from dashboard.canvas import edit_canvas
 from dashboard.views import inspector, upload
@@ -11,6 +13,7 @@ from dashboard.views.design.answer import Answer, is_slow, solve
 from relcore import Network
 
 _CANVAS_HEIGHT = 330
+_HEAD_START_SECONDS = 0.05
 
 
 def show() -> None:
@@ -19,12 +22,14 @@ def show() -> None:
     tools = st.container()
     main, side = st.columns([7, 2], gap="medium")
     with main.container(gap="xsmall"):
-        top, drawing, bottom = st.container(key="answer", gap=None), st.container(), st.container()
+        top, drawing = st.container(key="answer", gap=None), st.container()
+        bottom = st.container(gap="xsmall")
     # The places are filled in the order in which the eye waits for them after an edit.
     with top:
         answer = _answer(network, chosen)
     with bottom:
         shading, marks = tabs.show(workspace, chosen, answer)
+    _let_the_chart_be_drawn(answer)
     with drawing:
         edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, marks=marks)
     with side:
@@ -32,10 +37,17 @@ def show() -> None:
         simulating = network is not None and (answer is None or not answer.curve.exact)
         settings.show(workspace, simulating=simulating)
     with bottom:
-        widgets.notes((*(answer.notes if answer else ()), *samples.notes_on(workspace.network)))
+        widgets.notes((*(answer.notes if answer else ()), *opening.notes_on(workspace.network)))
         upload.show_notes(workspace)
     with tools:
         toolbar.show(workspace)
+
+
+def _let_the_chart_be_drawn(answer: Answer | None) -> None:
+    """Hold back the rest of the page, which the browser would deal with before a new chart."""
+    earlier, st.session_state["design-answer"] = st.session_state.get("design-answer"), answer
+    if answer is not None and answer is not earlier:
+        time.sleep(_HEAD_START_SECONDS)
 
 
 def _answer(network: Network | None, chosen: settings.Settings) -> Answer | None:

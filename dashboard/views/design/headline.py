@@ -34,8 +34,7 @@ def _probabilities(network: Network, answer: Answer) -> list[Figure]:
     if point is None:
         missing = Figure(label, digits.MISSING, "set a mission time", name="reliability")
         return [missing, UNFINISHED[1]]
-    if network.is_timed:
-        label += f" at {digits.with_unit(digits.number(point.time), network.time_unit)}"
+    label += digits.at_time(network, point.time)
     works, fails = point.reliability, point.unreliability
     span = digits.interval(works, fails) or "chance that the system works"
     return [

@@ -16,7 +16,7 @@ from dashboard.workspace import Workspace
 POINT_ENGINES = ("hazard", "rare-event")
 SIMULATIONS = ("monte-carlo", *POINT_ENGINES)
 _MOST_TRIALS = 10**12
-_CONFIDENCES = (0.8, 0.9, 0.95, 0.99, 0.999)
+CONFIDENCES = (0.8, 0.9, 0.95, 0.99, 0.999)
 _ENGINE_HELP = """
 **auto** is exact where that fits, and simulates otherwise.
 
@@ -79,8 +79,8 @@ def _simulation(engine: str, timed: bool) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         st.selectbox(
             "Confidence",
-            _CONFIDENCES,
-            _CONFIDENCES.index(usual.confidence),
+            CONFIDENCES,
+            CONFIDENCES.index(usual.confidence),
             format_func=digits.percent,
             width=100,
             **_kept("confidence"),

@@ -8,6 +8,7 @@ from dashboard import navigation, samples
 from dashboard.views import report, templates, upload
 from dashboard.views.design import settings
 from dashboard.views.line.state import open_line
+from dashboard.views.save import save_button
 from dashboard.workspace import Workspace
 from relcore import Network
 
@@ -19,7 +20,7 @@ def show(workspace: Workspace) -> None:
         _sample_menu(workspace)
         _new_menu(workspace)
         upload.open_button(workspace)
-        upload.save_button(workspace.network)
+        save_button(workspace.network)
         report.show(workspace, settings.current())
         about = escape(workspace.draft.get("description", ""))
         name = escape(workspace.draft.get("name") or "Unnamed model")

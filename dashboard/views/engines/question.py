@@ -8,10 +8,10 @@ import streamlit as st
 import relcore
 from dashboard import digits, literal
 from dashboard.charts.style import axis_title
+from dashboard.views.design.settings import CONFIDENCES
 from relcore import EngineComparison, Network
 
 _MOST_TRIALS = 10**9
-_CONFIDENCES = (0.8, 0.9, 0.95, 0.99, 0.999)
 # In parts times trials.
 _QUICK = 2_000_000
 _RULE_HELP = "Which minimal cut the hazard engine samples next."
@@ -53,8 +53,8 @@ def ask(network: Network, sheet: int) -> Question:
         seed = st.number_input("Seed", 0, value=1, **kept("seed", width=140))
         confidence = st.selectbox(
             "Confidence",
-            _CONFIDENCES,
-            _CONFIDENCES.index(0.95),
+            CONFIDENCES,
+            CONFIDENCES.index(0.95),
             format_func=digits.percent,
             **kept("confidence", width=120),
         )

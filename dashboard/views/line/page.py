@@ -9,6 +9,7 @@ from dashboard.charts.line_picture import line_picture, unit_states
 from dashboard.views import upload
 from dashboard.views.line import controls, orders, simulation, solving, state, tabs
 from dashboard.views.line.solving import Answer
+from dashboard.views.save import save_button
 from dashboard.widgets import Figure
 from relcore import ConsecutiveLine, Optimum
 
@@ -44,7 +45,7 @@ def _toolbar(current: state.LineState) -> None:
             on_click=lambda: state.open_line(samples.pump_line()),
         )
         upload.open_button(workspace.current())
-        upload.save_button(line)
+        save_button(line)
         with st.popover("Name", icon=":material/edit:"):
             controls.heading(current)
         st.html(

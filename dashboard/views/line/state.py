@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard import browser_storage, samples
+from dashboard import browser_storage, opening, samples
 from relcore import ConsecutiveLine, ModelError, RelcoreError
 
 
@@ -61,5 +61,5 @@ def remember() -> bool:
 
 
 def _launched() -> ConsecutiveLine | None:
-    model = samples.launched_with()
+    model = opening.launched_with()
     return model if isinstance(model, ConsecutiveLine) else None
