@@ -65,6 +65,19 @@ def test_every_tab_and_download_agrees_with_the_closed_form(page):
     assert dict(book.active.values)["B90"] == pytest.approx(math.log(10) / SERIES_RATE)
 
 
+def test_the_chart_is_redrawn_in_place_and_follows_the_theme_and_the_window(page):
+    chart = page.locator(".st-key-reliability .js-plotly-plot").element_handle()
+    fill(page, "Mission (h)", 4321)
+    page.wait_for_function("(chart) => chart.layout.shapes[0].x0 === 4321", arg=chart)
+    page.emulate_media(color_scheme="dark")
+    page.set_viewport_size({"width": 1000, "height": 900})
+    page.wait_for_function(
+        """(chart) => chart.isConnected && chart._fullLayout.paper_bgcolor === '#12171E'
+          && chart.clientWidth < 800 && chart._fullLayout.width === chart.clientWidth""",
+        arg=chart,
+    )
+
+
 def test_a_new_life_and_engine_give_the_right_numbers(page):
     open_sample(page, "Three in series")
     set_life(page, "Weibull", {"Shape β": 2, "Scale η (h)": 3000})
@@ -91,7 +104,7 @@ def test_a_new_life_and_engine_give_the_right_numbers(page):
     assert headline(page, "b10", "detail") == "not given by this engine"
     assert float(headline(page, "reliability")) == pytest.approx(truth, abs=0.01)
     open_tab(page, "Hazard rate")
-    expect(page.get_by_role("tabpanel")).to_contain_text("gives no hazard rate")
+    expect(page.locator(".st-key-design-view")).to_contain_text("gives no hazard rate")
 
 
 def test_it_opens_solved_in_one_window_and_fixed_parts_never_show_a_false_one(page):

@@ -74,7 +74,7 @@ def test_the_loop(page, report_of):
     press(page, "What would a second one gain?")
     expect(page.locator(".gain .part").nth(1)).to_have_text("Switchboard")
     press(page, "Duplicate")
-    page.get_by_role("tabpanel").get_by_role("button", name="Undo").click()
+    page.locator(".st-key-design-view").get_by_role("button", name="Undo").click()
     idle(page)
     assert float(headline(page, "reliability")) == before
     press(page, "Duplicate")

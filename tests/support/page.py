@@ -102,7 +102,9 @@ def fill(page, label, text, *, jobs=True):
 
 
 def open_tab(page, name):
-    page.get_by_role("tab", name=name, exact=True).click()
+    """The Design page's tabs are radio buttons."""
+    tab, radio = (page.get_by_role(role, name=name, exact=True) for role in ("tab", "radio"))
+    tab.or_(page.locator(".st-key-design-tab").locator(radio)).click()
     idle(page)
 
 

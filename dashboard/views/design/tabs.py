@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboard.canvas import Marks, Shading
+from dashboard.views.choice import choice
 from dashboard.views.design import fixed, life_figures, over_time
 from dashboard.views.design.answer import Answer
 from dashboard.views.design.settings import Settings
@@ -16,6 +17,7 @@ _OVER_TIME = {
     "Life histogram": over_time.show_histogram,
     "B-lives and age": life_figures.show,
 }
+_KEY = "design-tab"
 _ON_PARTS = ("Importance", "What if")
 _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 
@@ -23,15 +25,15 @@ Overlay = tuple[Shading | None, Marks | None]
 
 
 def turn_to(name: str) -> None:
-    st.session_state["design-tab"] = name
+    st.session_state[_KEY] = name
 
 
 def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
     """Draw the open tab, and return what it wants shown on the drawing."""
-    tabs = st.tabs(_NAMES, key="design-tab", on_change="rerun")
-    name, tab = next((name, tab) for name, tab in zip(_NAMES, tabs, strict=True) if tab.open)
+    # Not st.tabs, which the browser lays out again at every message of a rerun.
+    name = choice("View", {name: name for name in _NAMES}, key=_KEY)
     network = workspace.system
-    with tab:
+    with st.container(key="design-view"):
         if name == "Components":
             from dashboard.views import tables
 
