@@ -61,6 +61,7 @@ def run(
 
     Until there is a value this returns None and draws the progress, the error or, for `slow`
     work, a Run button. The next call in the same `slot` replaces this one and stops it.
+    A function whose work stays on this machine takes `executor` and leaves it unused.
     Without `keep` only the slot holds the value: for arguments too large to stay in the cache.
     """
     place = _claim(slot, Call(function, args, tuple(sorted(kwargs.items())), keep), slow)

@@ -114,7 +114,7 @@ def _figures(
         reliability=point.reliability,
         unreliability=point.unreliability,
         mttf=curve.mttf,
-        b10=curve.b_life(10) if network.is_timed else None,
+        b10=curve.b_life(10, cancel=request.work.cancel) if network.is_timed else None,
         curve=curve,
     )
 

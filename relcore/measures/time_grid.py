@@ -35,7 +35,8 @@ def time_grid(
     assert rough.curve is not None
     at_once, ever = (point.unreliability.value for point in rough.points)
     share = at_once + _SHARE_SHOWN * (ever - at_once)
-    end = rough.curve.time_at_failed(share, roughly=True).value if ever - at_once > 1e-12 else 0.0
+    curve = rough.curve.watched(None, cancel)
+    end = curve.time_at_failed(share, roughly=True).value if ever - at_once > 1e-12 else 0.0
     end = max(end if math.isfinite(end) else 0.0, model.mission_time or 0.0) or _typical_life(model)
     decade = 10.0 ** math.floor(math.log10(end))
     end = next(step * decade for step in _ROUND_ENDS if step * decade >= end * (1 - 1e-12))

@@ -11,6 +11,7 @@ from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
+from relcore.work import CancelEvent, Progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +19,9 @@ if TYPE_CHECKING:
 
 class Curve(Protocol):
     """A system's whole life distribution, exact or sampled."""
+
+    def watched(self, progress: Progress | None, cancel: CancelEvent | None) -> "Curve":
+        """The same curve, whose long computations report their progress and can be cancelled."""
 
     def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
         """The first time at which 1-R(t) reaches `share`: infinite if it never does."""
@@ -58,29 +62,55 @@ class Result:
         """Whether the four methods below work: `hazard` and `rare-event` give points only."""
         return self._curve is not None
 
-    def b_life(self, percent: float = 10) -> Estimate:
+    def b_life(
+        self,
+        percent: float = 10,
+        *,
+        progress: Progress | None = None,
+        cancel: CancelEvent | None = None,
+    ) -> Estimate:
         """The time by which `percent` of systems have failed; infinite if so many never do."""
         share = checks.number(percent, "percent", above=0, most=100 - 1e-13) / 100
-        return self._whole_curve("B-life").time_at_failed(share)
+        return self._whole_curve("B-life", progress, cancel).time_at_failed(share)
 
-    def hazard_rate(self, times: Iterable[float] | None = None) -> tuple[Estimate, ...]:
+    def hazard_rate(
+        self,
+        times: Iterable[float] | None = None,
+        *,
+        progress: Progress | None = None,
+        cancel: CancelEvent | None = None,
+    ) -> tuple[Estimate, ...]:
         """The failure rate of systems still working, at `times` or else at the result's own.
 
         A simulation gives the mean rate in a window around each time. NaN means undefined.
         """
         chosen = [point.time for point in self.points] if times is None else times
-        return tuple(self._whole_curve("the hazard rate").hazard_rates(times_array(chosen)))
+        curve = self._whole_curve("the hazard rate", progress, cancel)
+        return tuple(curve.hazard_rates(times_array(chosen)))
 
-    def conditional_reliability(self, time: float, *, age: float) -> Estimate:
+    def conditional_reliability(
+        self,
+        time: float,
+        *,
+        age: float,
+        progress: Progress | None = None,
+        cancel: CancelEvent | None = None,
+    ) -> Estimate:
         """The probability of lasting a further `time`, given survival to `age`."""
-        return self._whole_curve("reliability given an age").conditional(
+        return self._whole_curve("reliability given an age", progress, cancel).conditional(
             checks.number(time, "time", least=0), checks.number(age, "age", least=0)
         )
 
-    def life_histogram(self, edges: Iterable[float]) -> tuple[Estimate, ...]:
+    def life_histogram(
+        self,
+        edges: Iterable[float],
+        *,
+        progress: Progress | None = None,
+        cancel: CancelEvent | None = None,
+    ) -> tuple[Estimate, ...]:
         """The share of systems that fail after each edge and by the next."""
         ordered = np.sort(times_array(edges))
-        return tuple(self._whole_curve("a life histogram").shares(ordered))
+        return tuple(self._whole_curve("a life histogram", progress, cancel).shares(ordered))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values."""
@@ -102,13 +132,15 @@ class Result:
 
         return pd.DataFrame([_row(point) for point in self.points])
 
-    def _whole_curve(self, wanted: str) -> Curve:
+    def _whole_curve(
+        self, wanted: str, progress: Progress | None, cancel: CancelEvent | None
+    ) -> Curve:
         if self._curve is None:
             raise LimitError(
                 f"The '{self.engine}' engine estimates single times, so it does not give "
                 f"{wanted}. Use 'exact' or 'monte-carlo'."
             )
-        return self._curve
+        return self._curve.watched(progress, cancel)
 
 
 def times_array(times: object) -> Floats:

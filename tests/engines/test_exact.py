@@ -1,5 +1,6 @@
 import math
 import random
+import threading
 from dataclasses import replace
 from itertools import combinations, pairwise
 
@@ -184,3 +185,19 @@ def test_fully_cross_connected_stages():
     expected = (1 - 0.9**30) ** 4
     assert pair(network)[0] == pytest.approx(expected, rel=1e-12)
     assert pair(relcore.reduction_steps(network).network(6))[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda result, **work: result.b_life(10, **work),
+        lambda result, **work: result.hazard_rate(**work),
+        lambda result, **work: result.conditional_reliability(1, age=1, **work),
+        lambda result, **work: result.life_histogram([0, 1], **work),
+    ],
+)
+def test_a_later_question_to_a_result_reports_progress_and_can_be_cancelled(ask):
+    result, cancel = relcore.analyze(bridge(Exponential(rate=1)), times=[1]), threading.Event()
+    with pytest.raises(relcore.Cancelled):
+        ask(result, progress=lambda *_: cancel.set(), cancel=cancel)
+    assert result.conditional_reliability(0, age=1).value == 1

@@ -50,7 +50,8 @@ def solve(network: Network, settings: Settings, **work: Any) -> Answer:
         # For one time alone, auto can turn to an engine that sees rarer failures.
         alone = relcore.analyze(network, times=[time], **settings.options, **work)
         mission = alone if alone.engine != curve.engine else curve
-    b10 = curve.b_life(10) if curve.has_curve and network.is_timed else None
+    has_b10 = curve.has_curve and network.is_timed
+    b10 = curve.b_life(10, cancel=work.get("cancel")) if has_b10 else None
     return Answer(curve, mission, _point_at(mission, time), b10)
 
 

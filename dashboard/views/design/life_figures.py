@@ -98,12 +98,16 @@ def _number(
     )
 
 
-def _b_lives(answer: Answer, percents: tuple[float, ...], **_: Any) -> list[Estimate]:
-    return [answer.curve.b_life(percent) for percent in percents]
+def _b_lives(
+    answer: Answer, percents: tuple[float, ...], *, executor: object, **work: Any
+) -> list[Estimate]:
+    return [answer.curve.b_life(percent, **work) for percent in percents]
 
 
-def _given_age(answer: Answer, time: float, age: float, **_: Any) -> Estimate:
-    return answer.curve.conditional_reliability(time, age=age)
+def _given_age(
+    answer: Answer, time: float, age: float, *, executor: object, **work: Any
+) -> Estimate:
+    return answer.curve.conditional_reliability(time, age=age, **work)
 
 
 def _point(network: Network, settings: Settings, time: float, **work: Any) -> Point:

@@ -95,14 +95,18 @@ def _results(answers: tuple[Answer, ...]) -> dict[str, Result]:
     return {answer.curve.engine: answer.curve for answer in answers}
 
 
-def _hazard_rates(answers: tuple[Answer, ...], **_: Any) -> dict[str, tuple[Estimate, ...]]:
-    return {name: result.hazard_rate() for name, result in _results(answers).items()}
+def _hazard_rates(
+    answers: tuple[Answer, ...], *, executor: object, **work: Any
+) -> dict[str, tuple[Estimate, ...]]:
+    return {name: result.hazard_rate(**work) for name, result in _results(answers).items()}
 
 
 def _shares(
-    answers: tuple[Answer, ...], edges: tuple[float, ...], **_: Any
+    answers: tuple[Answer, ...], edges: tuple[float, ...], *, executor: object, **work: Any
 ) -> dict[str, tuple[Estimate, ...]]:
-    return {name: result.life_histogram(edges) for name, result in _results(answers).items()}
+    return {
+        name: result.life_histogram(edges, **work) for name, result in _results(answers).items()
+    }
 
 
 def _edges(end: float) -> tuple[float, ...]:

@@ -52,4 +52,5 @@ def _answer(
     # That `auto` found `exact` to fit is no news beside figures that name their engine.
     notes = tuple(note for note in result.notes if not (result.exact and note.startswith("'auto'")))
     result = replace(result, points=result.points[: len(grid)], notes=notes)
-    return Answer(result, at_mission, result.b_life(), result.hazard_rate())
+    local = {name: options[name] for name in ("progress", "cancel")}
+    return Answer(result, at_mission, result.b_life(**local), result.hazard_rate(**local))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
 from relcore.model.life_table import LifeTable
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
-from relcore.work import Work
+from relcore.work import CancelEvent, Progress, Work
 
 _EARLIEST, _LATEST = 1e-300, 1e300
 _SMALLEST_TRUSTED = 1e-290
@@ -43,6 +43,8 @@ class ExactCurve:
     density: Callable[[Floats, Work], Floats]
     landmarks: tuple[float, ...]
     threads: int | None = None
+    progress: Progress | None = None
+    cancel: CancelEvent | None = None
 
     def solution(self, request: Request) -> Solution:
         """The points that `request` asks for, and the MTTF if it wants that."""
@@ -65,9 +67,16 @@ class ExactCurve:
             mttf = Estimate.exactly(mean)
         return Solution(points=points, mttf=mttf, curve=self, notes=tuple(notes))
 
+    def watched(self, progress: Progress | None, cancel: CancelEvent | None) -> "ExactCurve":
+        return replace(self, progress=progress, cancel=cancel)
+
+    @property
+    def _work(self) -> Work:
+        # Not the request's: its progress bar and cancel event are over by now.
+        return Work(self.progress, self.cancel, threads=self.threads)
+
     def _at(self, times: Floats) -> tuple[Floats, Floats]:
-        # Not the request's work: its progress bar and cancel event are over by now.
-        return self.probabilities(times, Work(threads=self.threads))
+        return self.probabilities(times, self._work)
 
     def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
         def excess(times: Floats) -> Floats:
@@ -102,7 +111,7 @@ class ExactCurve:
     def hazard_rates(self, times: Floats) -> list[Estimate]:
         r, _ = self._at(times)
         with np.errstate(all="ignore"):
-            rates = self.density(times, Work(threads=self.threads)) / r
+            rates = self.density(times, self._work) / r
         return [Estimate.exactly(rate) for rate in np.where(r > _SMALLEST_TRUSTED, rates, np.nan)]
 
     def conditional(self, time: float, age: float) -> Estimate:

@@ -113,6 +113,10 @@ class SampledCurve:
     def trials(self) -> int:
         return int(self.failed_by[-1])
 
+    def watched(self, progress: object, cancel: object) -> "SampledCurve":
+        """Nothing here takes long."""
+        return self
+
     def point(self, time: float, failed: int) -> Point:
         reliability = self._share(self.trials - failed, self.trials)
         r, half = reliability.value, intervals.band_half_width(self.trials, self.confidence)
