@@ -98,15 +98,16 @@ def _life(workspace: Workspace, selected: Sequence[Entry]) -> None:
     def apply(life: Life) -> None:
         workspace.edit(edits.set_life, ids, life)
 
-    note = st.empty()
     if not selected:
-        note.caption(
+        st.caption(
             "Select a part to change it alone."
             if are_alike
             else "Select a part to change its life, or give them all one:"
         )
     elif not are_alike:
-        note.caption("Their lives differ. To give them all one:")
+        st.caption("Their lives differ. To give them all one:")
+    else:
+        st.empty()  # Keeps the form in its place, and so the cursor in its field.
     life = life_form(
         Life.from_dict(dict(tally.most_common(1)[0][0])),
         key="life",
