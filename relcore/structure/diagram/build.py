@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
 from relcore.structure.diagram.levels import Diagram, merge_equal
 from relcore.structure.diagram.ordering import find_order
@@ -24,6 +24,9 @@ MAX_LEVEL_WORDS = 8_000_000
 _PROBE_WORDS = 600_000
 _LARGE = 4_000_000
 _TINY_PREDICTION = 500
+# An early projection can be out by a factor of a few.
+_HOPELESS = 5
+_ONE_LEVEL = "the memory allowed for one level"
 _one_large_at_a_time = threading.Lock()
 
 
@@ -71,7 +74,7 @@ def _expand(
         if built > budget or states.size > MAX_LEVEL_WORDS:
             raise TooLarge(f"its decision diagram would exceed {_budget_text(built, budget)}")
         if built * words > _PROBE_WORDS and len(states) > 1000:
-            _check_projection(built, len(states), predicted[level - 1 :], budget)
+            _check_projection(built, states, predicted[level - 1 :], budget)
         if built > _LARGE and not waited:
             waited = stack.enter_context(_turn(work))
         tiny = tiny and built <= 4 * _TINY_PREDICTION
@@ -90,18 +93,21 @@ def _expand(
 
 
 def _budget_text(built: int, budget: int) -> str:
-    return f"{budget:,} nodes" if built > budget else "the memory allowed for one level"
+    return f"{budget:,} nodes" if built > budget else _ONE_LEVEL
 
 
-def _check_projection(built: int, width: int, predicted: Floats, budget: int) -> None:
+def _check_projection(built: int, states: Ints, predicted: Floats, budget: int) -> None:
     """Correct the prediction by how the levels so far compare with it, and refuse a lost cause."""
-    exponent = min(math.log(width) / max(predicted[0], 1.0), 1.5)
-    projected = built + float(np.exp(np.minimum(exponent * predicted[1:], 600)).sum())
-    if projected > budget * (1.5 if built > _LARGE else 5):
+    exponent = min(math.log(len(states)) / max(predicted[0], 1.0), 1.5)
+    widths = np.exp(np.minimum(exponent * predicted[1:], 600))
+    projected = built + float(widths.sum())
+    if projected > budget * (1.5 if built > _LARGE else _HOPELESS):
         raise TooLarge(
             f"its decision diagram would have about 1e{math.log10(projected):.0f} nodes, "
             f"and the limit is {budget:,}"
         )
+    if widths.max(initial=0) * states.shape[1] > _HOPELESS * MAX_LEVEL_WORDS:
+        raise TooLarge(f"its decision diagram would exceed {_ONE_LEVEL}")
 
 
 @contextmanager

@@ -1,15 +1,17 @@
 """The diagram itself, and the one way its levels are made: by merging equal states."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.compiled import kernel
+from relcore.compiled import helper, helper_lowered_by, kernel
 from relcore.structure.diagram.schedule import OVERFLOW, UNDECIDED
 
 TERMINALS = 2
 _TINY_NODES = 600
+_BATCH = 32
 
 
 @dataclass(frozen=True)
@@ -50,27 +52,64 @@ def merge_equal(states: Ints, outcomes: Indices, *, tiny: bool) -> Ints | None:
 
 @kernel
 def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
-    """Open addressing; distinct states move to the front, in order of first appearance."""
+    """Open addressing; distinct states move to the front, in order of first appearance.
+
+    Rows go in batches whose places are fetched together, as a wide level mostly waits for memory.
+    """
     words, count, mask = states.shape[1], 0, table.size - 1
-    for row in range(states.shape[0]):
-        if outcomes[row] == OVERFLOW:
-            return -1
-        if outcomes[row] != UNDECIDED:
-            continue
-        digest = states[row, 0]
-        for word in range(1, words):
-            digest = (digest ^ digest >> 31) * 0x2545F4914F6CDD1D + states[row, word]
-        place = (digest ^ digest >> 29) * 0x369DEA0F31A53F85 >> 33 & mask
-        while table[place]:
-            differs = 0
-            for word in range(words):
-                differs |= states[table[place] - TERMINALS, word] ^ states[row, word]
-            if differs == 0:
-                break
-            place = (place + 1) & mask
-        if not table[place]:
-            for word in range(words):
-                states[count, word] = states[row, word]
-            table[place], count = count + TERMINALS, count + 1
-        outcomes[row] = table[place]
+    rows, places = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64)
+    flat = states.ravel()
+    for first in range(0, states.shape[0], _BATCH):
+        waiting = 0
+        for row in range(first, min(first + _BATCH, states.shape[0])):
+            if outcomes[row] == OVERFLOW:
+                return -1
+            rows[waiting], places[waiting] = row, _digest(states, row) & mask
+            _prefetch(table, places[waiting])
+            waiting += outcomes[row] == UNDECIDED
+        for at in range(waiting):
+            _prefetch(flat, max(table[places[at]] - TERMINALS, 0) * words)
+        for at in range(waiting):
+            row, place = rows[at], places[at]
+            while table[place] and _differ(states, table[place] - TERMINALS, row):
+                place = (place + 1) & mask
+            if not table[place]:
+                for word in range(words):
+                    states[count, word] = states[row, word]
+                table[place], count = count + TERMINALS, count + 1
+            outcomes[row] = table[place]
     return count
+
+
+@helper
+def _digest(states: Ints, row: int) -> int:
+    digest: int = states[row, 0]
+    for word in range(1, states.shape[1]):
+        digest = (digest ^ digest >> 31) * 0x2545F4914F6CDD1D + states[row, word]
+    return (digest ^ digest >> 29) * 0x369DEA0F31A53F85 >> 33
+
+
+@helper
+def _differ(states: Ints, one: int, other: int) -> bool:
+    differs = 0
+    for word in range(states.shape[1]):
+        differs |= states[one, word] ^ states[other, word]
+    return differs != 0
+
+
+def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    from llvmlite import ir
+
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    byte_pointer, option = ir.IntType(8).as_pointer(), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [byte_pointer, option, option, option])
+    address = builder.bitcast(builder.gep(data, [arguments[1]]), byte_pointer)
+    for_reading, keep_near, is_data = option(0), option(3), option(1)
+    prefetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+    builder.call(prefetch, [address, for_reading, keep_near, is_data])
+    return context.get_dummy_value()
+
+
+@helper_lowered_by(_emit_prefetch)
+def _prefetch(array: Ints | Indices, at: int) -> None:
+    """Ask the processor to start loading `array[at]`. It changes no result."""
