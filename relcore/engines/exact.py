@@ -42,8 +42,7 @@ class ExactSystem:
         structure = self.structure(work)
         r, q = np.empty((2, times.size))
         for batch in self._batches(times, work):
-            parts = self.lives.probabilities(times[batch])
-            r[batch], q[batch] = structure.probabilities(*parts, work)
+            r[batch], q[batch] = structure.probabilities(self.lives, times[batch], work)
         return r, q
 
     def sensitivity(self, times: Floats, work: Work, weights: Floats | None = None) -> Sensitivity:

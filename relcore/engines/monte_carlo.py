@@ -53,7 +53,10 @@ class Sampler:
         return Chunks(trials, min(_whole_lanes(lives // self.size), _MOST_TRIALS_IN_CHUNK))
 
     def blocks(self, trials: range) -> Iterator[Floats]:
-        """The parts' lives, [part, trial], a block at a time, padded to whole lanes."""
+        """The parts' lives, [part, trial], a block at a time, padded to whole lanes.
+
+        Each block may overwrite the one before.
+        """
         width = _whole_lanes(min(_LIVES_IN_CACHE // self.size, len(trials)))
         uniform = np.empty((self.keys.size, width))
         for first in trials[::width]:

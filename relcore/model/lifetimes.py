@@ -48,7 +48,8 @@ class Life(ABC):
     def time_at_reliability(self, reliability: ArrayLike) -> Floats:
         """The time at which R(t) falls to the given value."""
         with np.errstate(all="ignore"):
-            return self._inverse(np.asarray(reliability, dtype=float), *self._parameters())
+            times = self._inverse(np.array(reliability, dtype=float), *self._parameters())
+        return times[()]
 
     def to_dict(self) -> dict[str, Any]:
         """The life as it stands in a model file."""
@@ -98,7 +99,8 @@ class Life(ABC):
 
     @staticmethod
     @abstractmethod
-    def _inverse(*args: Any, **kwargs: Any) -> Floats: ...
+    def _inverse(*args: Any, **kwargs: Any) -> Floats:
+        """It may overwrite the reliabilities."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -158,7 +160,7 @@ class Exponential(Life):
 
     @staticmethod
     def _inverse(r: Floats, rate: Floats) -> Floats:
-        life = np.log(r)
+        life = np.log(r, out=r)
         life *= -1 / rate
         return life
 
@@ -207,14 +209,8 @@ class Weibull(Life):
     def _probabilities(
         t: Floats, shape: Floats, scale: Floats, location: Floats
     ) -> tuple[Floats, Floats]:
-        # In place: for thousands of lives, fresh arrays cost more than the arithmetic.
-        exponent = np.maximum(t - location, 0)
-        exponent /= scale
-        exponent **= shape
-        exponent *= -1
-        failed = np.expm1(exponent)
-        failed *= -1
-        return np.exp(exponent), failed
+        hazard = (np.maximum(t - location, 0) / scale) ** shape
+        return np.exp(-hazard), -np.expm1(-hazard)
 
     @staticmethod
     def _density(t: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:
@@ -226,7 +222,7 @@ class Weibull(Life):
     @staticmethod
     def _inverse(r: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:
         # In place: simulation spends most of its time here.
-        life = np.log(r)
+        life = np.log(r, out=r)
         life *= -1
         life **= 1 / shape
         life *= scale

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.model.life_table import LifeTable
 from relcore.structure.diagram.build import MAX_DIAGRAM_NODES, TooLarge, build_diagram
-from relcore.structure.diagram.evaluate import evaluate, odds_table
+from relcore.structure.diagram.evaluate import empty_odds, evaluate
 from relcore.structure.diagram.levels import Diagram
 from relcore.structure.diagram.schedule import FAILS, WORKS
 from relcore.structure.diagram.sensitivity import (
@@ -29,19 +30,21 @@ _BYTES_PER_LINK = 1500
 
 @dataclass
 class Structure:
-    """The system's reliability as a function of its parts' p and q, each [part, time]."""
+    """The system's reliability as a function of its parts'. Their p and q are [part, time]."""
 
     reduction: Reduction
     diagram: Diagram
     differences: Differences | None = None
     differences_tried: bool = False
 
-    def probabilities(self, p: Floats, q: Floats, work: Work) -> tuple[Floats, Floats]:
+    def probabilities(self, lives: LifeTable, times: Floats, work: Work) -> tuple[Floats, Floats]:
         """R and 1-R."""
         blocks = self.reduction.blocks
-        odds = odds_table(p, q, spare=len(blocks.blocks))
-        blocks.fill(odds[:, WORKS], odds[:, FAILS])
-        system = evaluate(self._diagram_of_terms, odds, work)[:, : p.shape[1]]
+        odds = empty_odds(lives.size + len(blocks.blocks), times.size)
+        p, q = odds[:, WORKS, : times.size], odds[:, FAILS, : times.size]
+        lives.fill(times, p, q)
+        blocks.fill(p, q)
+        system = evaluate(self._diagram_of_terms, odds, work)[:, : times.size]
         return system[WORKS], system[FAILS]
 
     @cached_property

@@ -12,30 +12,27 @@ import numpy as np
 from relcore.arrays import Floats, Indices, Ints
 from relcore.compiled import helper_lowered_by, kernel
 from relcore.structure.diagram.levels import TERMINALS, Diagram
+from relcore.structure.diagram.prefetch import prefetch
 from relcore.structure.diagram.schedule import FAILS, WORKS
 from relcore.work import Chunks, Work
 
 _VECTOR = 8  # Doubles in a cache line.
+_LEVELS_AHEAD = 8  # In a long, thin diagram, each level would wait for its p and q.
 _CACHED_DOUBLES = 1 << 16
 _MOST_BYTES = 700 << 20
 # In nodes times vectors: worth handing to a thread, and short enough to cancel promptly.
 _SMALLEST_TASK, _LARGEST_TASK = 150_000, 40_000_000
 
 
-def odds_table(p: Floats, q: Floats, spare: int = 0) -> Floats:
-    """[part, failed or working, column], with zeros up to a whole number of vectors.
-
-    `spare` rows follow the parts' for the caller to fill, and the last row is for PERFECT.
-    """
-    parts, count = p.shape
-    odds = np.empty((parts + spare + 1, 2, -(-count // _VECTOR) * _VECTOR))
-    odds[:parts, FAILS, :count], odds[:parts, WORKS, :count] = q, p
-    odds[:parts, :, count:], odds[-1, FAILS], odds[-1, WORKS] = 0, 0, 1
+def empty_odds(parts: int, times: int) -> Floats:
+    """[part, failed or working, time] to fill in, in whole vectors. PERFECT's row is last."""
+    odds = np.empty((parts + 1, 2, -(-times // _VECTOR) * _VECTOR))
+    odds[:, :, times:], odds[-1, FAILS], odds[-1, WORKS] = 0, 0, 1
     return odds
 
 
 def evaluate(diagram: Diagram, odds: Floats, work: Work) -> Floats:
-    """The system's [failed or working, column], from an `odds_table` of its parts."""
+    """The system's [failed or working, time], from its parts' `odds`."""
     vectors = odds.shape[2] // _VECTOR
     threads = max(min(work.thread_count, _MOST_BYTES // (16 * _VECTOR * diagram.width)), 1)
     share = max(-(-vectors // threads), _SMALLEST_TASK // diagram.size)
@@ -83,6 +80,9 @@ def _flow(
     for lane in range(lanes):
         mass[TERMINALS * lanes + lane] = 1.0
     for level in range(starts.size - 1):
+        ahead = rows[min(level + _LEVELS_AHEAD, rows.size - 1)]
+        for offset in (0, lanes - 1, stride, stride + lanes - 1):
+            prefetch(odds, ahead + offset)
         place, failed = here + TERMINALS * lanes, rows[level]
         for node in range(starts[level], starts[level + 1]):
             down, up = there + children[node, 0] * lanes, there + children[node, 1] * lanes

@@ -1,12 +1,12 @@
 """The diagram itself, and the one way its levels are made: by merging equal states."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.compiled import helper, helper_lowered_by, kernel
+from relcore.compiled import helper, kernel
+from relcore.structure.diagram.prefetch import prefetch
 from relcore.structure.diagram.schedule import OVERFLOW, UNDECIDED
 
 TERMINALS = 2
@@ -65,10 +65,10 @@ def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
             if outcomes[row] == OVERFLOW:
                 return -1
             rows[waiting], places[waiting] = row, _digest(states, row) & mask
-            _prefetch(table, places[waiting])
+            prefetch(table, places[waiting])
             waiting += outcomes[row] == UNDECIDED
         for at in range(waiting):
-            _prefetch(flat, max(table[places[at]] - TERMINALS, 0) * words)
+            prefetch(flat, max(table[places[at]] - TERMINALS, 0) * words)
         for at in range(waiting):
             row, place = rows[at], places[at]
             while table[place] and _differ(states, table[place] - TERMINALS, row):
@@ -95,21 +95,3 @@ def _differ(states: Ints, one: int, other: int) -> bool:
     for word in range(states.shape[1]):
         differs |= states[one, word] ^ states[other, word]
     return differs != 0
-
-
-def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    from llvmlite import ir
-
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    byte_pointer, option = ir.IntType(8).as_pointer(), ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [byte_pointer, option, option, option])
-    address = builder.bitcast(builder.gep(data, [arguments[1]]), byte_pointer)
-    for_reading, keep_near, is_data = option(0), option(3), option(1)
-    prefetch = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
-    builder.call(prefetch, [address, for_reading, keep_near, is_data])
-    return context.get_dummy_value()
-
-
-@helper_lowered_by(_emit_prefetch)
-def _prefetch(array: Ints | Indices, at: int) -> None:
-    """Ask the processor to start loading `array[at]`. It changes no result."""

@@ -15,6 +15,7 @@ from relcore.structure.graph import Graph
 
 _TINY_EDGES = 16
 _MOST_LINK_VISITS = 200_000
+_THIN = 20  # Predicted nodes a link, below which no other order could repay its search.
 
 
 class Order(NamedTuple):
@@ -30,12 +31,13 @@ def find_order(core: Graph) -> Order | None:
     count = core.edge_count
     tiny = count <= _TINY_EDGES
     best, log_states = np.empty(count, dtype=np.int64), np.empty(count)
-    size, done, wanted = np.inf, 0, 2 if tiny else PLAIN_SWEEPS
+    size, done, wanted = np.inf, 0, 2
     while done < wanted:
         size = search.sized(tiny=tiny)(items, done, wanted, size, best, log_states)
         # A sweep costs about as much as ten diagram nodes a link.
         worthwhile = min(size / 40, _MOST_LINK_VISITS) // count if size < 1e12 else 16
-        done, wanted = wanted, 0 if tiny else min(int(worthwhile), 4 * wanted)
+        at_least = PLAIN_SWEEPS if size > _THIN * count else 0
+        done, wanted = wanted, 0 if tiny else max(min(int(worthwhile), 4 * wanted), at_least)
     if size == np.inf:
         return None
     if core.has_votes:

@@ -12,7 +12,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.compiled import helper, kernel
-from relcore.structure.diagram.evaluate import odds_table
+from relcore.structure.diagram.evaluate import empty_odds
 from relcore.structure.diagram.levels import TERMINALS, Diagram, merge_equal
 from relcore.structure.diagram.schedule import FAILS, UNDECIDED, WORKS
 from relcore.work import Chunks, Work
@@ -53,7 +53,9 @@ def sensitivity(
 ) -> Sensitivity:
     """The sensitivity of the system to each row of p and q."""
     times = p.shape[1]
-    odds = np.ascontiguousarray(odds_table(p, q)[diagram.parts, :, :times].transpose(2, 0, 1))
+    odds = empty_odds(*p.shape)[:, :, :times]
+    odds[:-1, FAILS], odds[:-1, WORKS] = q, p
+    odds = np.ascontiguousarray(odds[diagram.parts].transpose(2, 0, 1))
     threads = max(min(work.thread_count, _MOST_BYTES // (8 * diagram.size)), 1)
     passes = Work(work.progress, work.cancel, threads=threads).map(
         partial(_passes, diagram, differences, odds),
