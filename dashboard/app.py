@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+# Plotly takes pandas from sys.modules, and fails if another thread is still importing it.
+import pandas  # noqa: F401
 import streamlit as st
 
 from dashboard import jobs, navigation, opening, workspace

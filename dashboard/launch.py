@@ -112,6 +112,8 @@ def _announce(host: str, port: int, page: str, open_browser: bool) -> None:
         click.echo("There is no login: everyone who can reach this address can use it.")
     if open_browser:
         webbrowser.open(url)
+    # The page needs it, and the server is idle while the browser loads.
+    import pandas  # noqa: F401
 
 
 def _serve(host: str, port: int) -> None:

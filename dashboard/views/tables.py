@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from dashboard import digits, widgets
@@ -114,8 +115,6 @@ def _grid(draft: Draft, table: str, search: str) -> _Grid:
 
 
 def _frame(grid: _Grid) -> Any:
-    import pandas as pd
-
     if grid.frame is None:
         columns = rows.COLUMNS[grid.table]
         kinds = {name: bool if name in _SWITCHES else "string" for name in columns}

@@ -56,7 +56,7 @@ def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
         assert server.communicate(timeout=30)[0] == ""
 
 
-def test_the_first_page_and_the_papers_networks_need_no_heavy_import():
+def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():
     script = """
 import sys
 from dashboard import samples
