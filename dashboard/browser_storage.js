@@ -32,7 +32,7 @@ function write(slot, { key, cookie, text }, report) {
   slot.refused = refused;
 }
 
-export default function ({ data: [data], setStateValue, setTriggerValue }) {
+export default function ({ data, setStateValue, setTriggerValue }) {
   clearInterval(slots.get(data.key)?.timer);
   if (slots.get(data.key)?.visit !== data.visit) {
     slots.set(data.key, { visit: data.visit, found: read(data.key), refused: false });

@@ -91,8 +91,7 @@ def remember(
         "answered": slot.answered,
         "text": None if too_large or slot.unreadable is not None else slot.text,
     }
-    # In a list, because Streamlit imports pandas to look for tables in a dictionary.
-    reply = _storage(key=key, data=[data], on_found_change=receive, on_refused_change=lambda: None)
+    reply = _storage(key=key, data=data, on_found_change=receive, on_refused_change=lambda: None)
     notice = st.empty()
     if slot.unreadable is not None:
         with notice.container(border=True):

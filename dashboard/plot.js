@@ -1,6 +1,5 @@
 // A Plotly chart that is redrawn in place, with buttons for its PNG, SVG and CSV.
 
-const TOOLS = { modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]], displaylogo: false };
 const SAVED_WIDTH = 900;
 const PRINT_SCALE = 3;
 const PAPER = { font: { family: "Helvetica, Arial, sans-serif", color: "#2B3642" } };
@@ -37,6 +36,7 @@ function screenLook(element) {
   return {
     font: { family: style.fontFamily, size: 11, color: `rgba(${red},${green},${blue},0.75)` },
     legend: { font: { color: style.color } },
+    modebar: { orientation: "v" },
     paper_bgcolor: ground,
     plot_bgcolor: ground,
     hoverlabel: {
@@ -74,10 +74,20 @@ class Plot {
     this.chart.ariaLabel = content.name;
     this.chart.style.height = `${figure.layout.height}px`;
     this.plotly = await loadPlotly(content.library);
-    if (this.content !== content) return;
+    if (this.content !== content || !this.element.isConnected) return;
     const { data, layout } = withLook(figure, screenLook(this.element));
     const width = this.element.clientWidth || SAVED_WIDTH;
-    await this.plotly.react(this.chart, data, { ...layout, width }, TOOLS);
+    const first = !this.tools;
+    this.tools ??= this.toolsWithReset();
+    await this.plotly.react(this.chart, data, { ...layout, width }, this.tools);
+    if (first) this.chart.on?.("plotly_doubleclick", () => this.show(this.content));
+  }
+
+  // Plotly's own reset goes back to the ranges of the first figure that it drew here.
+  toolsWithReset() {
+    const click = () => this.show(this.content);
+    const reset = { name: "Reset axes", icon: this.plotly.Icons.home, click };
+    return { modeBarButtons: [["zoom2d", "pan2d", reset]], doubleClick: false, displaylogo: false };
   }
 
   fit() {
@@ -111,7 +121,7 @@ class Plot {
 }
 
 // A rerun, or a change of theme, calls this again without remounting.
-export default async function ({ parentElement, data: [content] }) {
+export default async function ({ parentElement, data: content }) {
   const plot = (parentElement.plot ??= new Plot(parentElement));
   await plot.show(content);
   return () => parentElement.isConnected || plot.remove();

@@ -31,8 +31,7 @@ def show(figure: go.Figure, *, key: str, name: str, csv: bytes) -> None:
         "stem": literal.file_name(name),
         "table": b64encode(csv).decode(),
     }
-    # In a list, because Streamlit imports pandas to look for tables in a dictionary.
-    _plot(key=key, data=[content])
+    _plot(key=key, data=content)
 
 
 @st.cache_resource(show_spinner=False)

@@ -18,7 +18,6 @@ from relcore import Network
 _KEY = "canvas"
 _NOTICE_HEIGHT = 110
 
-# Data goes to it in a list, because Streamlit imports pandas to look for tables in a dictionary.
 _canvas = st.components.v2.component(
     "relcore_canvas",
     js=bundle("component.js"),
@@ -59,7 +58,7 @@ def edit_canvas(
         "problem": workspace.problem,
         "notice": notice,
     }
-    _canvas(key=_KEY, data=[data], on_outbox_change=receive)
+    _canvas(key=_KEY, data=data, on_outbox_change=receive)
     # A run that is overtaken by the next can lose its callback.
     receive()
     if workspace.acknowledged != data["acknowledged"]:
@@ -91,7 +90,7 @@ def show_canvas(
     shown = scene(
         draft, positions, shading=shading, marks=marks, highlight=highlight, failed=failed
     )
-    _canvas(key=key, data=[{"scene": shown, "height": height}])
+    _canvas(key=key, data={"scene": shown, "height": height})
 
 
 def drawing_html(

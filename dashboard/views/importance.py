@@ -64,8 +64,7 @@ def _show_ranking(
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 "What would a second one gain?",
-                on_click=tabs.turn_to,
-                args=("What if",),
+                on_click=tabs.turn_to_duplicating,
                 icon=":material/arrow_forward:",
                 icon_position="right",
             )

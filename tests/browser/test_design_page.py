@@ -78,6 +78,24 @@ def test_the_chart_is_redrawn_in_place_and_follows_the_theme_and_the_window(page
     )
 
 
+def test_a_zoom_is_reset_to_the_figure_now_shown(page):
+    open_sample(page, "Three in series")
+    open_tab(page, "Hazard rate")
+    set_life(page, "Weibull", {"Shape β": 1, "Scale η (h)": 10})
+    chart = page.locator(".st-key-hazard-rate .js-plotly-plot")
+    box, element = chart.bounding_box(), chart.element_handle()
+    x, y = box["x"] + 300, box["y"] + 100
+    shows_all = "(chart) => chart.layout.yaxis.range[0] === 0 && chart.layout.yaxis.range[1] > 0.3"
+    for reset in (chart.get_by_label("Reset axes").click, lambda: page.mouse.dblclick(x, y)):
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x + 200, y + 80, steps=3)
+        page.mouse.up()
+        page.wait_for_function("(chart) => chart.layout.yaxis.range[0] > 0", arg=element)
+        reset()
+        page.wait_for_function(shows_all, arg=element)
+
+
 def test_a_new_life_and_engine_give_the_right_numbers(page):
     open_sample(page, "Three in series")
     set_life(page, "Weibull", {"Shape β": 2, "Scale η (h)": 3000})

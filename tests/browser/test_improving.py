@@ -65,6 +65,9 @@ def report_of(browser):
 def test_the_loop(page, report_of):
     open_sample(page, "Pumping station")
     before = float(headline(page, "reliability"))
+    open_tab(page, "What if")
+    page.get_by_role("radio", name="Sweep a parameter").click()
+    idle(page)
     open_tab(page, "Importance")
     assert sorted(Canvas(page).ids(".marked")) == ["Screen", "Switchboard"]
     weakest = table_rows(page)[0]

@@ -24,8 +24,11 @@ _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 Overlay = tuple[Shading | None, Marks | None]
 
 
-def turn_to(name: str) -> None:
-    st.session_state[_KEY] = name
+def turn_to_duplicating() -> None:
+    from dashboard.views import what_if
+
+    st.session_state[_KEY] = "What if"
+    what_if.turn_to_duplicating()
 
 
 def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:

@@ -33,7 +33,7 @@ function reveal(frame, row) {
   }
 }
 
-export default function ({ data: [data], parentElement, setTriggerValue }) {
+export default function ({ data, parentElement, setTriggerValue }) {
   const frame = parentElement.querySelector(".frame");
   const content = JSON.stringify([data.headings, data.rows]);
   if (frame.content !== content) fill(frame, data);

@@ -51,5 +51,5 @@ def show_table(
         if len(rows) * len(shown) > _MOST_CELLS:
             widgets.hint(f"The {name} is too large to show here. It can be downloaded.")
         else:
-            _table(key=key, data=[content], on_picked_change=pick)
+            _table(key=key, data=content, on_picked_change=pick)
         downloads.table_downloads(data, key=key, name=name)

@@ -9,7 +9,12 @@ from dashboard.views.studies import Study
 from dashboard.views.what_if import duplicating, sweeping
 from dashboard.workspace import Workspace
 
+_KEY = "what-if-view"
 _VIEWS = {"duplicate": "Duplicate a part", "sweep": "Sweep a parameter"}
+
+
+def turn_to_duplicating() -> None:
+    st.session_state[_KEY] = "duplicate"
 
 
 def show(workspace: Workspace, study: Study, answer: Answer) -> Shading | None:
@@ -17,7 +22,7 @@ def show(workspace: Workspace, study: Study, answer: Answer) -> Shading | None:
     with st.container(gap="xsmall"):
         bar = st.container(horizontal=True, vertical_alignment="center")
         with bar:
-            view = choice("Question", _VIEWS, key="what-if-view")
+            view = choice("Question", _VIEWS, key=_KEY)
         if view == "duplicate":
             return duplicating.show(workspace, study, answer, bar)
         sweeping.show(workspace, study, answer, bar)
