@@ -1,7 +1,7 @@
 """Many lives evaluated together."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,25 +13,23 @@ _VALUES_IN_CACHE = 1 << 14
 
 
 class LifeTable:
-    """A row for each life, in the order given; one array call serves a whole family."""
+    """A row for each life; one array call serves a whole family."""
 
-    def __init__(self, lives: Sequence[Life]) -> None:
+    def __init__(self, lives: Collection[Life], rows: Ints | None = None) -> None:
+        """`rows` has each life's row, if they are not to stand in the order given."""
         self.size = len(lives)
-        self.timed = np.ones(self.size, dtype=bool)
-        rows_of: defaultdict[type[Life], list[int]] = defaultdict(list)
+        self.timed = np.empty(self.size, dtype=bool)
+        places_of: defaultdict[type[Life], list[int]] = defaultdict(list)
         parameters_of: defaultdict[type[Life], list[float]] = defaultdict(list)
-        for row, life in enumerate(lives):
-            rows_of[type(life)].append(row)
+        for place, life in enumerate(lives):
+            places_of[type(life)].append(place)
             parameters_of[type(life)] += life._parameters()
-        self.timed[rows_of.get(Fixed, [])] = False
-        self._families: list[tuple[type[Life], Ints, Floats]] = [
-            (
-                family,
-                np.array(rows),
-                np.reshape(parameters_of[family], (len(rows), -1)).T[..., None],
-            )
-            for family, rows in rows_of.items()
-        ]
+        self._families: list[tuple[type[Life], Ints, Floats]] = []
+        for family, places in places_of.items():
+            own = np.array(places) if rows is None else rows[places]
+            order, parameters = np.argsort(own), np.reshape(parameters_of[family], (own.size, -1))
+            self._families.append((family, own[order], parameters[order].T[..., None]))
+            self.timed[own] = family is not Fixed
 
     def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """p and q, each [life, time] and each computed directly."""

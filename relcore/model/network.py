@@ -1,7 +1,7 @@
 """The network model: block diagrams, networks of failing links, and mixtures of the two."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -31,6 +31,9 @@ class Lives(Mapping[str, Life]):
 
     def __len__(self) -> int:
         return len(self._lives)
+
+    def values(self) -> ValuesView[Life]:
+        return self._lives.values()
 
     def __hash__(self) -> int:
         return hash(frozenset(self._lives.items()))

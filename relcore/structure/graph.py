@@ -18,8 +18,6 @@ from relcore.structure.adjacency import Adjacency, packed
 PERFECT = -1
 """In place of a part's number: this node or link never fails."""
 
-_graphs: dict[int, "Graph"] = {}
-
 
 class Edge(NamedTuple):
     """A link from `tail` to `head`, and back unless `directed`, that fails with `part`."""
@@ -76,42 +74,11 @@ class Graph:
     @classmethod
     def of(cls, network: Network) -> "Graph":
         """The graph of `network`, made once for as long as that lives."""
-        if id(network) not in _graphs:
-            _graphs[id(network)] = cls._made_from(network)
-            weakref.finalize(network, _graphs.pop, id(network), None)
-        return _graphs[id(network)]
-
-    @classmethod
-    def _made_from(cls, network: Network) -> "Graph":
-        # The elements are read as they lie in memory, and only their numbers are sorted.
-        nodes, links = network.nodes, [link for link in network.links if link.start != link.end]
-        node_names, by_node = _sorted([node.id for node in nodes])
-        edge_names, by_edge = _sorted([link.id for link in links])
-        part_names = tuple(sorted(network.parts))
-        index = {name: number for number, name in enumerate(node_names)}
-        part: dict[str | None, int] = {name: number for number, name in enumerate(part_names)}
-        part[None] = PERFECT
-        columns = (
-            [index[link.start] for link in links],
-            [index[link.end] for link in links],
-            [link.directed for link in links],
-            [part[link.part] for link in links],
-        )
-        return cls(
-            node_names=node_names,
-            node_parts=tuple(np.array([part[node.part] for node in nodes])[by_node].tolist()),
-            votes=tuple(np.array([node.vote or 1 for node in nodes])[by_node].tolist()),
-            edge_table=np.array(columns, dtype=np.int64).T[by_edge],
-            edge_names=edge_names,
-            part_names=part_names,
-            sources=tuple(sorted(index[name] for name in network.sources)),
-            sinks=tuple(sorted(index[name] for name in network.sinks)),
-            require_all=network.require == "all" and len(network.sinks) > 1,
-        )
+        return _numbered(network).graph
 
     def lives(self, network: Network) -> LifeTable:
         """The lives of `network`'s parts, a row for each part number."""
-        return LifeTable([network.parts[name] for name in self.part_names])
+        return LifeTable(network.parts.values(), _numbered(network).part_numbers)
 
     @property
     def has_votes(self) -> bool:
@@ -189,7 +156,58 @@ class Graph:
         return len(fed) == len(self.sinks) if self.require_all else bool(fed)
 
 
-def _sorted(names: list[str]) -> tuple[tuple[str, ...], list[int]]:
-    """The names in order, and where each stood before."""
-    order = sorted(range(len(names)), key=names.__getitem__)
-    return tuple(names[at] for at in order), order
+class _Numbered(NamedTuple):
+    """`part_numbers` is in the order of the network's `parts`."""
+
+    graph: Graph
+    part_numbers: Ints
+
+
+_known: dict[int, _Numbered] = {}
+
+
+def _numbered(network: Network) -> _Numbered:
+    if id(network) not in _known:
+        _known[id(network)] = _number(network)
+        weakref.finalize(network, _known.pop, id(network), None)
+    return _known[id(network)]
+
+
+def _number(network: Network) -> _Numbered:
+    """The elements are read as they lie in memory, and only their numbers are put in order."""
+    nodes, links, parts = network.nodes, network.links, network.parts
+    ids = [*(node.id for node in nodes), *(link.id for link in links), *network.components]
+    place = dict(zip(ids, range(len(ids)), strict=True))
+    by_id = np.array(sorted(place.values(), key=ids.__getitem__))
+
+    def places(names: Iterable[str | None]) -> Ints:
+        return np.array([PERFECT if name is None else place[name] for name in names], np.int64)
+
+    def ranked(chosen: Ints) -> tuple[Ints, Ints]:
+        """The `chosen` places in the order of their ids, and each place's rank among them."""
+        order, rank = by_id[np.isin(by_id, chosen)], np.full(len(ids) + 1, PERFECT)
+        rank[order] = np.arange(order.size)
+        return order, rank
+
+    def named(order: Ints) -> tuple[str, ...]:
+        return tuple(np.array(ids, dtype=object)[order])
+
+    starts, ends = places(link.start for link in links), places(link.end for link in links)
+    directed = np.array([link.directed for link in links], np.int64)
+    part_places = places(parts)
+    (by_node, node), (by_part, part) = ranked(np.arange(len(nodes))), ranked(part_places)
+    by_edge, _ = ranked(len(nodes) + np.flatnonzero(starts != ends))
+    part_of = part[places(element.part for element in network.elements)]
+    table = np.stack([node[starts], node[ends], directed, part_of[len(nodes) :]], axis=1)
+    graph = Graph(
+        node_names=named(by_node),
+        node_parts=tuple(part_of[by_node].tolist()),
+        votes=tuple(np.array([each.vote or 1 for each in nodes])[by_node].tolist()),
+        edge_table=table[by_edge - len(nodes)],
+        edge_names=named(by_edge),
+        part_names=named(by_part),
+        sources=tuple(sorted(node[places(network.sources)].tolist())),
+        sinks=tuple(sorted(node[places(network.sinks)].tolist())),
+        require_all=network.require == "all" and len(network.sinks) > 1,
+    )
+    return _Numbered(graph, part[part_places])
