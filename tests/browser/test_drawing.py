@@ -220,5 +220,5 @@ def test_half_drawn_work_is_restored_on_any_page_and_a_damaged_copy_is_left_alon
     start_new(page)
     assert page.evaluate("localStorage['relcore.workspace']") == damaged
     page.get_by_role("button", name="Replace it with new work").click()
-    idle(page)
+    page.wait_for_function("(text) => localStorage['relcore.workspace'] !== text", arg=damaged)
     assert saved_draft(page)["links"] == []

@@ -77,7 +77,11 @@ def open_page(browser, server, path="", *, dark=False):
 def idle(page, *, jobs=True):
     """Wait until the page has answered all that was done to it, and its `jobs` have ended."""
     deadline = time.monotonic() + TIMEOUT_SECONDS
-    while not page.evaluate(_AT_REST, jobs) or traffic[page].rerun_pending:
+    while True:
+        # A rerun that ends during the look may not have been drawn yet.
+        was_pending = traffic[page].rerun_pending
+        if page.evaluate(_AT_REST, jobs) and not (was_pending or traffic[page].rerun_pending):
+            return
         if time.monotonic() > deadline:
             raise TimeoutError(f"The page did not come to rest. {traffic[page].faults}")
 
