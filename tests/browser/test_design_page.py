@@ -92,6 +92,7 @@ def test_a_zoom_is_reset_to_the_figure_now_shown(page):
         page.mouse.move(x + 200, y + 80, steps=3)
         page.mouse.up()
         page.wait_for_function("(chart) => chart.layout.yaxis.range[0] > 0", arg=element)
+        page.wait_for_timeout(400)  # Plotly counts a press within 300 ms as part of the drag's.
         reset()
         page.wait_for_function(shows_all, arg=element)
 
