@@ -179,6 +179,7 @@ def _number(network: Network) -> _Numbered:
     ids = [*(node.id for node in nodes), *(link.id for link in links), *network.components]
     place = dict(zip(ids, range(len(ids)), strict=True))
     by_id = np.array(sorted(place.values(), key=ids.__getitem__))
+    id_at = np.array(ids, dtype=object)
 
     def places(names: Iterable[str | None]) -> Ints:
         return np.array([PERFECT if name is None else place[name] for name in names], np.int64)
@@ -189,9 +190,6 @@ def _number(network: Network) -> _Numbered:
         rank[order] = np.arange(order.size)
         return order, rank
 
-    def named(order: Ints) -> tuple[str, ...]:
-        return tuple(np.array(ids, dtype=object)[order])
-
     starts, ends = places(link.start for link in links), places(link.end for link in links)
     directed = np.array([link.directed for link in links], np.int64)
     part_places = places(parts)
@@ -200,12 +198,12 @@ def _number(network: Network) -> _Numbered:
     part_of = part[places(element.part for element in network.elements)]
     table = np.stack([node[starts], node[ends], directed, part_of[len(nodes) :]], axis=1)
     graph = Graph(
-        node_names=named(by_node),
+        node_names=tuple(id_at[by_node]),
         node_parts=tuple(part_of[by_node].tolist()),
         votes=tuple(np.array([each.vote or 1 for each in nodes])[by_node].tolist()),
         edge_table=table[by_edge - len(nodes)],
-        edge_names=named(by_edge),
-        part_names=named(by_part),
+        edge_names=tuple(id_at[by_edge]),
+        part_names=tuple(id_at[by_part]),
         sources=tuple(sorted(node[places(network.sources)].tolist())),
         sinks=tuple(sorted(node[places(network.sinks)].tolist())),
         require_all=network.require == "all" and len(network.sinks) > 1,

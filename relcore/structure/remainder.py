@@ -1,6 +1,6 @@
 """What is left of a graph as nodes and links are taken out and put in."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -38,9 +38,14 @@ class Remainder:
         names = self._graph.edge_names
         return names[number] if number < len(names) else self._edges[number].name
 
-    def touching(self, node: int) -> Collection[Edge]:
+    def touching(self, node: int) -> dict[Edge, None]:
         """The edges at `node`, oldest first."""
-        return self._opened(node)
+        # Removing an edge looks at both its ends, so a node never looked at has all of its own.
+        if node not in self._touching:
+            first, _, numbers = self._at_nodes
+            own = numbers[first[node] : first[node + 1]]
+            self._touching[node] = dict.fromkeys(map(self.edge, own))
+        return self._touching[node]
 
     def has_edge(self, edge: Edge) -> bool:
         return edge in self._numbers
@@ -54,12 +59,12 @@ class Remainder:
         return self._node_count - 1
 
     def add_edge(self, edge: Edge) -> None:
-        self._opened(edge.tail)[edge] = self._opened(edge.head)[edge] = None
+        self.touching(edge.tail)[edge] = self.touching(edge.head)[edge] = None
         self._enter(self._graph.edge_count + len(self._added), edge)
         self._added.append(edge)
 
     def remove_edge(self, edge: Edge) -> None:
-        del self._opened(edge.tail)[edge], self._opened(edge.head)[edge]
+        del self.touching(edge.tail)[edge], self.touching(edge.head)[edge]
         self._lost_edges.append(self._numbers.pop(edge))
 
     def remove_nodes(self, nodes: Iterable[int]) -> None:
@@ -77,14 +82,6 @@ class Remainder:
         numbers = np.delete(np.arange(len(table)), self._lost_edges)
         numbers = numbers[np.argsort(table[numbers, 0], kind="stable")]
         return numbers, table[numbers]
-
-    def _opened(self, node: int) -> dict[Edge, None]:
-        # An edge goes only once both its ends are open, so a closed node still has all of its own.
-        if node not in self._touching:
-            first, _, numbers = self._at_nodes
-            own = numbers[first[node] : first[node + 1]]
-            self._touching[node] = dict.fromkeys(map(self.edge, own))
-        return self._touching[node]
 
     def _enter(self, number: int, edge: Edge) -> None:
         self._edges[number], self._numbers[edge] = edge, number

@@ -52,15 +52,15 @@ def solve(network: Network, settings: Settings, **work: Any) -> Answer:
         mission = alone if alone.engine != curve.engine else curve
     has_b10 = curve.has_curve and network.is_timed
     b10 = curve.b_life(10, cancel=work.get("cancel")) if has_b10 else None
-    return Answer(curve, mission, _point_at(mission, time), b10)
+    return Answer(curve, mission, point_at(mission, time), b10)
 
 
-def _point_at(result: Result, time: float | None) -> Point | None:
+def point_at(result: Result, time: float | None) -> Point | None:
     return next((point for point in result.points if point.time == time), None)
 
 
 def _saw_few_failures(result: Result, time: float) -> bool:
-    point = _point_at(result, time)
+    point = point_at(result, time)
     if point is None or result.trials is None or result.engine in POINT_ENGINES:
         return False
     return point.unreliability.value * result.trials < _FEW_FAILURES

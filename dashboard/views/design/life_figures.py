@@ -10,7 +10,7 @@ from dashboard import digits, jobs, literal, widgets
 from dashboard.charts.curves import estimate_columns
 from dashboard.charts.style import axis_title
 from dashboard.downloads import show_table
-from dashboard.views.design.answer import Answer, is_slow
+from dashboard.views.design.answer import Answer, is_slow, point_at
 from dashboard.views.design.over_time import gives_whole_curve
 from dashboard.views.design.settings import Settings
 from dashboard.widgets import Figure
@@ -75,9 +75,8 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
 
 def _when_new(network: Network, settings: Settings, answer: Answer, time: float) -> Point | None:
     """R(time) itself. The ratio at age 0 would leave out the systems that never start."""
-    for point in (*answer.mission.points, *answer.curve.points):
-        if point.time == time:
-            return point
+    if known := point_at(answer.mission, time) or point_at(answer.curve, time):
+        return known
     same = replace(settings, engine=answer.curve.engine)
     return jobs.run("when-new", _point, network, same, time, slow=is_slow(network, same))
 
