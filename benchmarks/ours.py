@@ -10,7 +10,7 @@ import numpy as np
 import relcore
 from benchmarks.instances import SCALE, SHAPE, instance
 from relcore.engines.exact import ExactSystem
-from relcore.structure.solved import forget_structures
+from relcore.structure.structure_function import forget_structures
 from relcore.work import Work
 
 TIME = 300.0

@@ -4,50 +4,56 @@ The names in `__all__` are the public interface, and keep working in later relea
 below this one are private.
 """
 
-from relcore.cluster import connect
-from relcore.engines.contract import CUT_RULES, INTERVALS
-from relcore.engines.table import ENGINES
-from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
-from relcore.formats.cells import escape_cell
-from relcore.formats.columns import Column
-from relcore.formats.designs import export_designs, read_designs
-from relcore.formats.document import from_dict, to_dict
-from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
-from relcore.formats.reading import Reading, read
-from relcore.measures.analysis import analyze
-from relcore.measures.best_k import LineDesign, Optimum, optimize
-from relcore.measures.comparison import compare
-from relcore.measures.duplication import duplicate
-from relcore.measures.engine_comparison import (
+from relcore.analyses.efficiency.engine_comparison import (
     EngineComparison,
     EngineEffort,
     EngineRun,
     compare_engines,
 )
-from relcore.measures.failure_orders import FailureOrder, FailureOrders, failure_orders
-from relcore.measures.gains import duplication_gains
-from relcore.measures.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
-from relcore.measures.importance import importance, importance_over_time
-from relcore.measures.inclusion_exclusion import InclusionExclusion, Term, inclusion_exclusion
-from relcore.measures.life_trial import LifeTrial, life_trial
-from relcore.measures.likeliest_cuts import (
+from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.analyses.reliability.analysis import analyze
+from relcore.analyses.reliability.time_grid import time_grid
+from relcore.analyses.warm_up import warm_up
+from relcore.analyses.weak_points.importance import importance, importance_over_time
+from relcore.analyses.weak_points.likeliest_cuts import (
     RankedCut,
     RankedCuts,
     likeliest_cuts,
     single_points_of_failure,
 )
-from relcore.measures.listing import CutList, Path, PathList, minimal_cuts, simple_paths
-from relcore.measures.reduction_steps import Branch, ReductionStep, ReductionSteps, reduction_steps
-from relcore.measures.state_table import StateTable, state_table
-from relcore.measures.sweep import sweep, sweep_parameters
-from relcore.measures.time_grid import time_grid
-from relcore.measures.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
-from relcore.measures.warm_up import warm_up
+from relcore.analyses.what_if.comparison import compare
+from relcore.analyses.what_if.duplication import duplicate
+from relcore.analyses.what_if.gains import duplication_gains
+from relcore.analyses.what_if.sweep import sweep, sweep_parameters
+from relcore.cluster import connect
+from relcore.engines.contract import CUT_RULES, INTERVALS
+from relcore.engines.hazard.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
+from relcore.engines.line.failure_orders import FailureOrder, FailureOrders, failure_orders
+from relcore.engines.line.optimal_k import LineDesign, Optimum, optimize
+from relcore.engines.monte_carlo.life_trial import LifeTrial, life_trial
+from relcore.engines.path_and_cut_sets import CutList, Path, PathList, minimal_cuts, simple_paths
+from relcore.engines.paths.inclusion_exclusion import InclusionExclusion, Term, inclusion_exclusion
+from relcore.engines.paths.reduction_steps import (
+    Branch,
+    ReductionStep,
+    ReductionSteps,
+    reduction_steps,
+)
+from relcore.engines.registry import ENGINES
+from relcore.engines.states.state_table import StateTable, state_table
+from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
+from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
+from relcore.formats.importer.columns import Column
+from relcore.formats.importer.reading import Reading, read
+from relcore.formats.native.designs import export_designs, read_designs
+from relcore.formats.native.document import from_dict, to_dict
+from relcore.formats.tables.cells import escape_cell
 from relcore.model.elements import Link, Node
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Exponential, Fixed, Gamma, Life, Lognormal, Normal, Weibull
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison, Gains, PartGain, Sweep, SweepPoint
 from relcore.results.digits import (
     format_estimate,
@@ -108,6 +114,7 @@ __all__ = [
     "Network",
     "Node",
     "Normal",
+    "Note",
     "Optimum",
     "PartGain",
     "PartImportance",

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
+from relcore.analyses.reliability import analysis
 from relcore.cli import output
 from relcore.cli.importing import with_model
 from relcore.cli.output import shown
 from relcore.cli.running import method, with_run_options
 from relcore.engines.contract import CUT_RULES, INTERVALS
-from relcore.engines.table import ENGINES
-from relcore.measures import analysis
+from relcore.engines.registry import ENGINES
 from relcore.model.kinds import Model
 from relcore.results import digits
 from relcore.results.point import Point

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import click
 
+from relcore.analyses.weak_points.importance import importance as find_importance
 from relcore.cli import output
 from relcore.cli.importing import with_model
 from relcore.cli.output import shown
 from relcore.cli.running import method, with_run_options
-from relcore.measures.importance import importance as find_importance
 from relcore.model.kinds import Model
 from relcore.results.importance import MEASURES, Importance
 

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from relcore.errors import ModelError
+from relcore.formats.importer.reading import read
 from relcore.formats.options import Options
-from relcore.formats.reading import read
-from relcore.formats.table import FORMATS
+from relcore.formats.registry import FORMATS
 from relcore.model.checks import quote
 
 _OPTIONS = (

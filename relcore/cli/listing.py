@@ -7,13 +7,13 @@ import click
 
 from relcore.cli import output
 from relcore.cli.importing import with_model
+from relcore.engines.path_and_cut_sets import Path, minimal_cuts, simple_paths
+from relcore.engines.paths.reduction_steps import Branch, reduction_steps
+from relcore.engines.states.state_table import state_table
 from relcore.formats.draft import counted
-from relcore.measures.listing import Path, minimal_cuts, simple_paths
-from relcore.measures.plain import Plain
-from relcore.measures.reduction_steps import Branch, reduction_steps
-from relcore.measures.state_table import state_table
 from relcore.model.network import Network
 from relcore.results.digits import format_probability
+from relcore.results.record import Record
 
 _time_option = click.option("--time", type=float, help="[default: the mission time]")
 
@@ -125,7 +125,7 @@ def states(
     output.print_notes(notes)
 
 
-def _print_json(found: Plain, import_notes: Sequence[str]) -> None:
+def _print_json(found: Record, import_notes: Sequence[str]) -> None:
     document = found.to_dict()
     output.print_json(document | {"notes": [*import_notes, *document.get("notes", ())]})
 

@@ -6,8 +6,8 @@ import click
 
 from relcore.cli import output
 from relcore.cli.importing import with_model
-from relcore.measures import best_k
-from relcore.measures.options import checked_line
+from relcore.engines.arguments import checked_line
+from relcore.engines.line import optimal_k
 from relcore.model.kinds import Model
 
 
@@ -19,7 +19,7 @@ def optimize(model: Model, import_notes: tuple[str, ...], max_k: int | None, as_
     """Find the k at which the consecutive line in FILE costs least."""
     line = checked_line(model, "The best k")
     with output.progress_bar() as progress:
-        optimum = best_k.optimize(line, max_k=max_k, progress=progress)
+        optimum = optimal_k.optimize(line, max_k=max_k, progress=progress)
     optimum = replace(optimum, notes=(*import_notes, *optimum.notes))
     if as_json:
         output.print_json(optimum.to_dict())

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import not_on_mttf
-from relcore.engines.table import TABLE, Engine
+from relcore.engines.registry import TABLE, Engine
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
 from relcore.model.network import Network

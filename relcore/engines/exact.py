@@ -7,10 +7,10 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve, landmarks_of
 from relcore.errors import LimitError
 from relcore.model.network import Network
-from relcore.structure.diagram.build import MAX_DIAGRAM_NODES, TooLarge
-from relcore.structure.diagram.sensitivity import Sensitivity
-from relcore.structure.graph import Graph
-from relcore.structure.solved import Structure, structure_of
+from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
+from relcore.structure.bdd.sensitivity import Sensitivity
+from relcore.structure.expansion import expand
+from relcore.structure.structure_function import Structure, structure_of
 from relcore.work import Chunks, Work
 
 RELATIVE_ERROR = 1e-9
@@ -22,8 +22,8 @@ class ExactSystem:
     """A network's exact functions of time. The diagram stays in the cache, so this is small."""
 
     def __init__(self, network: Network) -> None:
-        self.graph = Graph.of(network)
-        self.lives = self.graph.lives(network)
+        self.graph = expand(network).graph
+        self.lives = expand(network).lives
 
     def structure(self, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Structure:
         try:

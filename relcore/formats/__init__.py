@@ -1,1 +1,1 @@
-"""Files to models and back, one module a format."""
+"""Files to models and back. Readers take a file as it stands; the importer gives it meaning."""

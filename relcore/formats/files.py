@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from relcore.errors import ModelError
-from relcore.formats import decoding, graphs, node_link, table
-from relcore.formats.entries import name_of
+from relcore.formats import registry
+from relcore.formats.graphs import attributes, node_link
+from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.reading import Reading, read, understand
 from relcore.formats.limits import MAX_BYTES
 from relcore.formats.options import Options, Source
-from relcore.formats.reading import Reading, read, understand
+from relcore.formats.text import decoding
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 
-WRITABLE = tuple(name for name, entry in table.FORMATS.items() if entry.write)
+WRITABLE = tuple(name for name, entry in registry.FORMATS.items() if entry.write)
 
 
 class FileWarning(UserWarning):
@@ -82,7 +84,7 @@ def from_networkx(
         columns=columns,
         time_unit=time_unit,
     )
-    model = _model(understand(lambda d: graphs.fill(d, node_link.of_networkx(graph)), options))
+    model = _model(understand(lambda d: attributes.fill(d, node_link.of_networkx(graph)), options))
     assert isinstance(model, Network)
     return model
 
@@ -106,7 +108,7 @@ def _model(reading: Reading) -> Model:
 
 def export(model: Model, format: str = "json") -> Export:
     """A model as "json", "csv" or "graphml", with notes on what that format cannot hold."""
-    entry = table.FORMATS[checks.one_of(format, "format", WRITABLE)]
+    entry = registry.FORMATS[checks.one_of(format, "format", WRITABLE)]
     if not isinstance(model, Model):
         raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
     if format != "json" and not isinstance(model, Network):

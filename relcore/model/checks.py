@@ -37,7 +37,7 @@ def at(place: str) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        raise ModelError(f"{place}: {error}") from None
+        raise error.at(place) from None
 
 
 def number(

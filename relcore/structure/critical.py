@@ -3,7 +3,7 @@
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.compiled import helper, kernel
+from relcore.numerics.compiled import helper, kernel
 from relcore.structure.widest_path import Routes
 
 _LANES = 63  # Bit 0 is the state as sampled; each other bit has one part changed.

@@ -1,6 +1,5 @@
 """A network as numbers, with its lives left out: the key under which structure is cached."""
 
-import weakref
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +10,6 @@ from zlib import crc32
 import numpy as np
 
 from relcore.arrays import Ints
-from relcore.model.life_table import LifeTable
-from relcore.model.network import Network
 from relcore.structure.adjacency import Adjacency, packed
 
 PERFECT = -1
@@ -70,15 +67,6 @@ class Graph:
     def _hash(self) -> int:
         # Of numbers alone, so that a copy pickled into another process keeps the right one.
         return hash((crc32(self.edge_table.tobytes()), self.node_parts, self.sources, self.sinks))
-
-    @classmethod
-    def of(cls, network: Network) -> "Graph":
-        """The graph of `network`, made once for as long as that lives."""
-        return _numbered(network).graph
-
-    def lives(self, network: Network) -> LifeTable:
-        """The lives of `network`'s parts, a row for each part number."""
-        return LifeTable(network.parts.values(), _numbered(network).part_numbers)
 
     @property
     def has_votes(self) -> bool:
@@ -154,58 +142,3 @@ class Graph:
         """Whether the system works when the parts `failed`, and no others, have failed."""
         fed = set(self.reached(failed)).intersection(self.sinks)
         return len(fed) == len(self.sinks) if self.require_all else bool(fed)
-
-
-class _Numbered(NamedTuple):
-    """`part_numbers` is in the order of the network's `parts`."""
-
-    graph: Graph
-    part_numbers: Ints
-
-
-_known: dict[int, _Numbered] = {}
-
-
-def _numbered(network: Network) -> _Numbered:
-    if id(network) not in _known:
-        _known[id(network)] = _number(network)
-        weakref.finalize(network, _known.pop, id(network), None)
-    return _known[id(network)]
-
-
-def _number(network: Network) -> _Numbered:
-    """The elements are read as they lie in memory, and only their numbers are put in order."""
-    nodes, links, parts = network.nodes, network.links, network.parts
-    ids = [*(node.id for node in nodes), *(link.id for link in links), *network.components]
-    place = dict(zip(ids, range(len(ids)), strict=True))
-    by_id = np.array(sorted(place.values(), key=ids.__getitem__))
-    id_at = np.array(ids, dtype=object)
-
-    def places(names: Iterable[str | None]) -> Ints:
-        return np.array([PERFECT if name is None else place[name] for name in names], np.int64)
-
-    def ranked(chosen: Ints) -> tuple[Ints, Ints]:
-        """The `chosen` places in the order of their ids, and each place's rank among them."""
-        order, rank = by_id[np.isin(by_id, chosen)], np.full(len(ids) + 1, PERFECT)
-        rank[order] = np.arange(order.size)
-        return order, rank
-
-    starts, ends = places(link.start for link in links), places(link.end for link in links)
-    directed = np.array([link.directed for link in links], np.int64)
-    part_places = places(parts)
-    (by_node, node), (by_part, part) = ranked(np.arange(len(nodes))), ranked(part_places)
-    by_edge, _ = ranked(len(nodes) + np.flatnonzero(starts != ends))
-    part_of = part[places(element.part for element in network.elements)]
-    table = np.stack([node[starts], node[ends], directed, part_of[len(nodes) :]], axis=1)
-    graph = Graph(
-        node_names=tuple(id_at[by_node]),
-        node_parts=tuple(part_of[by_node].tolist()),
-        votes=tuple(np.array([each.vote or 1 for each in nodes])[by_node].tolist()),
-        edge_table=table[by_edge - len(nodes)],
-        edge_names=tuple(id_at[by_edge]),
-        part_names=tuple(id_at[by_part]),
-        sources=tuple(sorted(node[places(network.sources)].tolist())),
-        sinks=tuple(sorted(node[places(network.sinks)].tolist())),
-        require_all=network.require == "all" and len(network.sinks) > 1,
-    )
-    return _Numbered(graph, part[part_places])

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from relcore.structure.bounded_search import SOME_SECONDS, Effort, Listing, reading_ranks, take
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.listing import SOME_SECONDS, Effort, Listing, reading_ranks, take
 from relcore.work import Work
 
 _Arc = tuple[int, int]

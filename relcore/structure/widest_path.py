@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.compiled import helper, kernel
+from relcore.numerics.compiled import helper, kernel
 from relcore.structure.graph import Graph
 
 LANES = 64

@@ -8,10 +8,10 @@ import pytest
 
 import relcore
 from relcore import Exponential, Fixed, LimitError, Link, Network, Node, Weibull
-from relcore.compiled import Kernel
 from relcore.engines.exact import ExactSystem
-from relcore.structure.diagram.partitions import Partitions
-from relcore.structure.solved import forget_structures
+from relcore.numerics.compiled import Kernel
+from relcore.structure.bdd.partitions import Partitions
+from relcore.structure.structure_function import forget_structures
 from relcore.work import Work
 from tests.support import brute_force
 from tests.support.networks import (

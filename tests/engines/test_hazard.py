@@ -9,7 +9,7 @@ import pytest
 import relcore
 from relcore import Fixed, Link, Network
 from relcore.engines.hazard import variance as hazard_variance
-from relcore.engines.hazard.kernel import Record, run_trials
+from relcore.engines.hazard.kernel import TrialLog, run_trials
 from relcore.engines.hazard.ratio import HazardRatios
 from relcore.engines.hazard.trials import CutTable
 from relcore.structure.graph import Graph
@@ -72,7 +72,7 @@ def test_the_kernel_and_the_recursion_follow_the_paper_in_every_state(rule):
         floats, uniform = np.zeros(200), np.zeros((200, len(states)))
         floats[rows], uniform[rows] = q, np.where(states.T, 0.001, 0.999)
         problem = table.problem(1 - floats, floats, rule)
-        run_trials(problem, uniform, record := Record.blank(problem, len(states)))
+        run_trials(problem, uniform, record := TrialLog.blank(problem, len(states)))
         assert record.values.tolist() == totals
 
         chances = [

@@ -11,8 +11,8 @@ from scipy import stats
 
 import relcore
 from relcore import Exponential, Fixed, Lognormal, Weibull
-from relcore.engines import intervals
-from relcore.engines.monte_carlo import Sampler
+from relcore.engines.monte_carlo.engine import Sampler
+from relcore.numerics import intervals
 from tests.support import brute_force
 from tests.support.networks import (
     EXPECTED,

@@ -5,7 +5,7 @@ import pytest
 
 import relcore
 from relcore import Exponential, Fixed, Link, Network, Node
-from relcore.engines import states_table
+from relcore.engines.states import truth_table
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import (
     EXPECTED,
@@ -85,8 +85,8 @@ def test_states_judges_24_links_by_their_paths():
 
 
 def test_states_without_a_path_matrix(monkeypatch):
-    monkeypatch.setattr(states_table, "_MOST_PATHS", 1)
-    monkeypatch.setattr(states_table, "_PARTS_IN_BLOCK", 4)
+    monkeypatch.setattr(truth_table, "_MOST_PATHS", 1)
+    monkeypatch.setattr(truth_table, "_PARTS_IN_BLOCK", 4)
     for seed in range(64):
         network = random_mixed_network(seed, most_parts=8)
         expected = pytest.approx(reliability_pair(network), rel=1e-12, abs=0)

@@ -191,5 +191,5 @@ def test_too_deep_or_too_large(text):
 
 
 def test_endless_dot_statements_are_refused(monkeypatch):
-    monkeypatch.setattr("relcore.formats.dot._MOST_STATEMENTS", 100)
+    monkeypatch.setattr("relcore.formats.graphs.dot._MOST_STATEMENTS", 100)
     assert "over 100 statements" in read("graph { s -- t; " + "a " * 100 + "}").problem

@@ -3,17 +3,17 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from relcore.structure.graph import Graph
-from relcore.structure.reduction import reduce
+from relcore.structure.expansion import expand
+from relcore.structure.reduction.series_parallel import reduce
 from tests.support.networks import from_pairs, grid_pairs, reference
 
 
 def test_kim_and_chois_branches():
     network = reference("kim-28-branch")
-    graph = Graph.of(network)
+    graph = expand(network).graph
     reduction = reduce(graph)
     core = reduction.core
-    p, _ = reduction.probabilities(*graph.lives(network).probabilities([0]))
+    p, _ = reduction.probabilities(*expand(network).lives.probabilities([0]))
     found = {
         f"{core.node_names[e.tail]}-{core.node_names[e.head]}": p[e.part, 0] for e in core.edges
     }
@@ -25,11 +25,11 @@ def test_kim_and_chois_branches():
 
 def test_a_mesh_that_hangs_from_one_node_is_dropped():
     network = from_pairs([("s", "0,0"), ("0,0", "t"), *grid_pairs(30, 30)])
-    assert len(reduce(Graph.of(network)).core.edges) == 1
+    assert len(reduce(expand(network).graph).core.edges) == 1
 
 
 def test_a_long_chain_reduces_to_one_link():
     network = from_pairs(pairwise(range(10_001)), source=0, sink=10_000)
-    reduction = reduce(Graph.of(network))
+    reduction = reduce(expand(network).graph)
     p, q = reduction.probabilities(np.ones((10_000, 1)), np.full((10_000, 1), 1e-20))
     assert (p.item(), q.item()) == pytest.approx((1, 1e-16), rel=1e-12, abs=0)

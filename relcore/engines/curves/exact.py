@@ -8,9 +8,9 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.quadrature import mean_life
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
 from relcore.model.life_table import LifeTable
+from relcore.numerics.quadrature import mean_life
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.work import CancelEvent, Progress, Work

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from relcore.arrays import Flags, Floats
-from relcore.engines.curves.quadrature import rule
 from relcore.model.life_table import LifeTable
+from relcore.numerics.quadrature import rule
 from relcore.work import Chunks, Work
 
 Integrands = Callable[[Floats], tuple[Floats, Floats]]

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import special
 
 from relcore.arrays import Floats, Ints
-from relcore.engines import intervals
 from relcore.engines.contract import Request, Solution
-from relcore.engines.intervals import Moments
 from relcore.engines.notes import TAIL_TOO_LONG
+from relcore.numerics import intervals
+from relcore.numerics.intervals import Moments
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 

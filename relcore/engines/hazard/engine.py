@@ -17,7 +17,7 @@ from relcore.engines.hazard.variance import Recursion, Spread
 from relcore.engines.notes import points_only
 from relcore.model.network import Network
 from relcore.results.point import Point, VarianceRatio
-from relcore.structure.graph import Graph
+from relcore.structure.expansion import expand
 
 SURVIVAL_BELOW = 0.1
 
@@ -86,9 +86,9 @@ class _Case:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    graph = Graph.of(network)
+    graph = expand(network).graph
     table = CutTable.of(graph, request.work)
-    p, q = graph.lives(network).probabilities(request.times)
+    p, q = expand(network).lives.probabilities(request.times)
     problems = [table.problem(p[:, at], q[:, at], request.cut_rule) for at in range(p.shape[1])]
     keys = [problem.p.tobytes() + problem.q.tobytes() for problem in problems]
     case_of = {key: _Case(problem) for key, problem in zip(keys, problems, strict=True)}
@@ -125,7 +125,7 @@ def _notes(network: Network, cases: list[_Case]) -> Iterator[str]:
         yield _EXACT_SPREAD
     if any(case.spread is None for case in cases):
         yield _SAMPLED_SPREAD
-    if any(case.problem.survival for case in cases) and Graph.of(network).works():
+    if any(case.problem.survival for case in cases) and expand(network).graph.works():
         yield _SURVIVAL
     if any(case.is_poor for case in cases):
         yield _POOR

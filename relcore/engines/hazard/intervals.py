@@ -8,7 +8,7 @@ import numpy as np
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import Sample
 from relcore.engines.hazard.variance import Spread
-from relcore.engines.intervals import Moments, normal_quantile, unseen_trials
+from relcore.numerics.intervals import Moments, normal_quantile, unseen_trials
 from relcore.results.estimate import Estimate
 
 _ROUNDING, _UNDERFLOW = 1e-11, 1e-300

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.compiled import helper, kernel
+from relcore.numerics.compiled import helper, kernel
 
 LIKELIEST, FIRST, FEWEST, LEAST_LIKELY = range(4)
 RULE_CODES = {
@@ -30,7 +30,7 @@ class Problem(NamedTuple):
     survival: bool
 
 
-class Record(NamedTuple):
+class TrialLog(NamedTuple):
     """By trial: its value, and the chance left in the cuts it dropped unpicked though unbroken.
 
     For a run of one trial, also each step's cut and the step at which each cut left the list.
@@ -42,13 +42,13 @@ class Record(NamedTuple):
     left_at: Ints
 
     @classmethod
-    def blank(cls, problem: Problem, trials: int) -> "Record":
+    def blank(cls, problem: Problem, trials: int) -> "TrialLog":
         cuts = problem.starts.size - 1
         return cls(np.empty(trials), np.empty(trials), np.full(cuts, -1), np.full(cuts, -1))
 
 
 @kernel
-def run_trials(problem: Problem, uniform: Floats, record: Record) -> None:
+def run_trials(problem: Problem, uniform: Floats, record: TrialLog) -> None:
     """Run a trial for each column of uniform[part, trial].
 
     Trials that have had the same luck so far, trials[low:high], share one list, order[:size],

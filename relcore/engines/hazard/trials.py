@@ -9,13 +9,13 @@ from itertools import accumulate
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.hazard.kernel import RULE_CODES, Problem, Record, run_trials
-from relcore.engines.intervals import Moments
-from relcore.engines.streams import Keys, fill_uniform, stream_keys
+from relcore.engines.hazard.kernel import RULE_CODES, Problem, TrialLog, run_trials
 from relcore.errors import LimitError
+from relcore.numerics.intervals import Moments
+from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
+from relcore.structure.bounded_search import SOME_SECONDS
 from relcore.structure.cuts.minimal import Cut, list_cuts
 from relcore.structure.graph import Graph
-from relcore.structure.listing import SOME_SECONDS
 from relcore.work import Chunks, Work
 
 MAX_CUTS = 10_000
@@ -90,7 +90,7 @@ class CutTable:
 def _run_chunk(problems: Sequence[Problem], chunks: Chunks, keys: Keys, number: int) -> Sample:
     problem, first = problems[number // len(chunks)], number % len(chunks) * chunks.size
     trials = min(chunks.size, chunks.total - first)
-    uniform, record = np.empty((keys.size, trials)), Record.blank(problem, trials)
+    uniform, record = np.empty((keys.size, trials)), TrialLog.blank(problem, trials)
     fill_uniform(keys, first, uniform)
     run_trials(problem, uniform, record)
     return Sample(Moments.of(record.values), Moments.of(record.values + record.dropped))

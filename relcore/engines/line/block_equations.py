@@ -15,8 +15,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from relcore.arrays import Floats
-from relcore.compiled import helper, kernel
 from relcore.errors import LimitError
+from relcore.numerics.compiled import helper, kernel
 from relcore.work import Work
 
 _NODES = 24

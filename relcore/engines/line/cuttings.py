@@ -12,7 +12,7 @@ Every term is a product of probabilities, so nothing cancels and nothing overflo
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.compiled import helper, kernel
+from relcore.numerics.compiled import helper, kernel
 
 
 @kernel

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.compiled import helper, kernel
 from relcore.engines.curves.exact import ExactCurve, landmarks_of
 from relcore.engines.line.orders import Orders
 from relcore.engines.line.rates import landmarks_until
 from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Life
+from relcore.numerics.compiled import helper, kernel
 from relcore.work import Work
 
 _SUMS_A_TASK = 400_000

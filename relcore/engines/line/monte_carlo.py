@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.compiled import helper, kernel
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import Tally, sampled_solution
-from relcore.engines.intervals import Moments, normal_quantile
 from relcore.engines.line.costs import NO_COSTS, NO_FAILURE_TIME, most_failures, noted, renewal_cost
 from relcore.engines.line.rates import relative_rates
 from relcore.engines.notes import FIXED_PARTS_ONLY
 from relcore.model.line import ConsecutiveLine, Costs
+from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
 from relcore.work import Chunks
 

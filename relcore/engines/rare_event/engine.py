@@ -13,16 +13,17 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.intervals import Moments
 from relcore.engines.notes import points_only
 from relcore.engines.rare_event.tally import Tally
 from relcore.engines.rare_event.trials import run_trials
-from relcore.engines.streams import stream_keys
 from relcore.errors import LimitError
 from relcore.model.network import Network
+from relcore.numerics.intervals import Moments
+from relcore.numerics.random_streams import stream_keys
 from relcore.structure.cuts.flow_network import FlowNetwork, fits, flow_network
+from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
-from relcore.structure.reduction import Reduction, reduce
+from relcore.structure.reduction.series_parallel import Reduction, reduce
 from relcore.work import Chunks
 
 # A step takes about 3 ns.
@@ -82,7 +83,7 @@ class _LaterChunks:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    graph = Graph.of(network)
+    graph = expand(network).graph
     reduction, net = _structure(graph)
     times = _distinct_times(network, request)
     instants = []
@@ -104,7 +105,7 @@ def is_affordable(network: Network, request: Request) -> bool:
 
     It counts the steps of a first chunk at up to three of the times, whatever the seed.
     """
-    graph = Graph.of(network)
+    graph = expand(network).graph
     try:
         times = _distinct_times(network, request)
         tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
@@ -153,7 +154,7 @@ def _instants(
     network: Network, graph: Graph, reduction: Reduction, times: Floats
 ) -> Iterator[_Instant]:
     core = reduction.core
-    all_p, all_q = reduction.probabilities(*graph.lives(network).probabilities(times))
+    all_p, all_q = reduction.probabilities(*expand(network).lives.probabilities(times))
     for p, q in zip(all_p.T.copy(), all_q.T.copy(), strict=True):
         if not core.works(np.flatnonzero(p == 0).tolist()):
             yield _Instant(p, q, survival=True, works=False)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
-from relcore.engines.intervals import Moments, unseen_trials
 from relcore.engines.rare_event.trials import LARGEST_WEIGHT, Trials
+from relcore.numerics.intervals import Moments, unseen_trials
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Indices
-from relcore.compiled import helper
+from relcore.numerics.compiled import helper
 from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
 from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search, find_cut
 

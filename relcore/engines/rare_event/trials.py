@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.compiled import helper, kernel
 from relcore.engines.rare_event.tree import (
     CHANCE,
     CHOICE,
@@ -30,7 +29,8 @@ from relcore.engines.rare_event.tree import (
     expand,
     promise,
 )
-from relcore.engines.streams import split_mix
+from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.random_streams import split_mix
 from relcore.structure.cuts.flow_network import FlowNetwork
 from relcore.structure.cuts.min_cut import FAILED, WORKING, Search, start_search
 

@@ -8,8 +8,8 @@ neighbour at a time meets each cut once, and the work between two cuts is polyno
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from relcore.structure.bounded_search import Effort
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.listing import Effort
 
 _Arc = tuple[int, int]
 """The vertex that an arc leads to, and its part."""

@@ -7,8 +7,8 @@ leaves a branch once a failed part can no longer matter.
 
 from collections.abc import Collection, Iterator, Sequence
 
+from relcore.structure.bounded_search import Effort
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.listing import Effort
 
 _Parts = frozenset[int]
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Indices, Ints
-from relcore.compiled import helper, kernel
+from relcore.numerics.compiled import helper, kernel
 from relcore.structure.cuts.flow_network import (
     ABSENT,
     AS_IT_IS,

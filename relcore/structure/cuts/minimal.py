@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from relcore.structure.bounded_search import Effort, Listing, reading_ranks, take
 from relcore.structure.cuts.boundary import boundary_cuts
 from relcore.structure.cuts.branching import branching_cuts
 from relcore.structure.graph import Graph
-from relcore.structure.listing import Effort, Listing, reading_ranks, take
 from relcore.work import Work
 
 Cut = tuple[int, ...]

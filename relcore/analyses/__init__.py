@@ -1,0 +1,1 @@
+"""The public analyses, grouped by the question that they answer."""

@@ -1,0 +1,39 @@
+"""What a trial costs, in processor time on one thread, which other work on the machine spares."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+from relcore.engines.contract import Request
+from relcore.engines.registry import TABLE
+from relcore.model.network import Network
+
+Value = TypeVar("Value")
+
+_LONG_ENOUGH_SECONDS = 0.03
+_FIRST_TRIALS, _GROWTH, _MOST_TRIALS = 64, 8, 10_000_000
+
+
+def timed(run: Callable[[], Value]) -> tuple[Value, float]:
+    """What `run` returns, and its seconds. It must do all its work on the calling thread."""
+    started = time.thread_time()
+    value = run()
+    return value, time.thread_time() - started
+
+
+def seconds_per_trial(run: Callable[[int], object]) -> float:
+    """The cost of one more trial in `run(trials)`, without compiling and setting up."""
+    run(2)
+    _, setup = timed(lambda: run(2))
+    trials = _FIRST_TRIALS
+    while True:
+        _, seconds = timed(lambda: run(trials))  # noqa: B023
+        if seconds - setup > max(_LONG_ENOUGH_SECONDS, setup) or trials > _MOST_TRIALS:
+            return max(seconds - setup, 0) / trials
+        trials *= _GROWTH
+
+
+def engine_seconds_per_trial(engine: str, network: Network, request: Request) -> float:
+    quiet = replace(request, work=request.work.quiet())
+    return seconds_per_trial(lambda n: TABLE[engine].solve(network, replace(quiet, trials=n)))

@@ -1,0 +1,86 @@
+"""`analyze`: from a model and an engine's name to a result."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.model_notes import model_notes
+from relcore.analyses.reliability.time_grid import time_grid
+from relcore.arrays import Floats
+from relcore.engines import arguments, auto
+from relcore.engines.contract import CUT_RULES, INTERVALS
+from relcore.engines.registry import ENGINES, TABLE
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+from relcore.results.result import Result
+from relcore.work import CancelEvent, Progress, Work
+
+_DEFAULT_POINTS = 21
+
+
+def analyze(
+    model: Model,
+    engine: str = "auto",
+    *,
+    times: Iterable[float] | float | None = None,
+    mttf: bool = True,
+    trials: int = 10_000,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    interval: str = INTERVALS[0],
+    cut_rule: str = CUT_RULES[0],
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Reliability and unreliability at `times`, and the mean time to failure.
+
+    Without `times`: the mission time, or else a grid over the system's life. `mttf=False`
+    leaves out the MTTF, which costs an exact engine about a hundred more points. `interval` is
+    the method for `monte-carlo`'s intervals, and `cut_rule` is how `hazard` picks its cuts.
+    `progress(share_done, stage)` is called as work goes on, and setting the event `cancel` raises
+    `Cancelled`. Simulations run on `executor` if there is one, else on `threads` threads; neither
+    changes the result.
+
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000))
+    >>> pair = relcore.Network(links=[pump, pump], sources=["s"], sinks=["t"])
+    >>> round(relcore.analyze(pair, times=[100]).mttf.value, 3)
+    1500.0
+    """
+    model = arguments.checked_model(model)
+    checks.one_of(engine, "engine", ENGINES)
+    checks.one_of(interval, "interval", INTERVALS)
+    checks.one_of(cut_rule, "cut_rule", CUT_RULES)
+    work = Work(progress, cancel, executor, threads)
+    request = requests.checked_request([], trials, seed, confidence, work)
+    request = replace(
+        request, times=_times(model, times, cancel), interval=interval, cut_rule=cut_rule, mttf=mttf
+    )
+    if engine == "auto":
+        used, solution = auto.solve(model, request)
+    else:
+        used, solution = TABLE[engine], TABLE[engine].solve(model, request)
+    return Result(
+        **requests.heading(request, exact=used.exact, engine=used.name),
+        points=solution.points,
+        mttf=solution.mttf if mttf else None,
+        notes=(*solution.notes, *model_notes(model)),
+        kind="network" if isinstance(model, Network) else "consecutive",
+        mean_failures=solution.mean_failures,
+        cost_rate=solution.cost_rate,
+        _curve=solution.curve,
+    )
+
+
+def _times(model: Model, times: object, cancel: CancelEvent | None) -> Floats:
+    if times is not None:
+        return arguments.checked_times(times)
+    if model.mission_time is not None and model.is_timed:
+        return np.array([model.mission_time])
+    return np.array(time_grid(model, _DEFAULT_POINTS, cancel=cancel))

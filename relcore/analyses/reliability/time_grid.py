@@ -1,0 +1,60 @@
+"""Round times that show a system's whole curve."""
+
+import math
+
+import numpy as np
+
+from relcore.engines.arguments import checked_model
+from relcore.engines.contract import Request, Solution
+from relcore.engines.exact import ExactSystem
+from relcore.engines.registry import TABLE
+from relcore.errors import LimitError
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+from relcore.work import CancelEvent, Work
+
+_SHARE_SHOWN = 0.99
+_QUICK_DIAGRAM = 200_000
+_PILOT_TRIALS = 512
+_ROUND_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+
+
+def time_grid(
+    model: Model, points: int = 101, *, cancel: CancelEvent | None = None
+) -> tuple[float, ...]:
+    """Evenly spaced times from 0 to a round one that covers the mission and 99% of the failures.
+
+    The grid depends on the model alone, so curves from different engines can share it. A model
+    of fixed parts has the one time 0.
+    """
+    points = checks.whole_number(points, "points", least=2)
+    if not checked_model(model).is_timed:
+        return (0.0,)
+    rough = _rough_solution(model, Work(cancel=cancel))
+    assert rough.curve is not None
+    at_once, ever = (point.unreliability.value for point in rough.points)
+    share = at_once + _SHARE_SHOWN * (ever - at_once)
+    curve = rough.curve.watched(None, cancel)
+    end = curve.time_at_failed(share, roughly=True).value if ever - at_once > 1e-12 else 0.0
+    end = max(end if math.isfinite(end) else 0.0, model.mission_time or 0.0) or _typical_life(model)
+    decade = 10.0 ** math.floor(math.log10(end))
+    end = next(step * decade for step in _ROUND_ENDS if step * decade >= end * (1 - 1e-12))
+    return tuple(float(f"{time:.12g}") for time in np.linspace(0, end, points))
+
+
+def _rough_solution(model: Model, work: Work) -> Solution:
+    """The curve and its two ends: exact where that is quick, else from a few trials."""
+    request = Request(times=np.array([0.0, 1e300]), trials=_PILOT_TRIALS, mttf=False, work=work)
+    try:
+        if isinstance(model, Network):
+            ExactSystem(model).structure(work, _QUICK_DIAGRAM)
+        return TABLE["exact"].solve(model, request)
+    except LimitError:
+        return TABLE["monte-carlo"].solve(model, request)
+
+
+def _typical_life(model: Model) -> float:
+    lives = model.parts.values() if isinstance(model, Network) else [model.life]
+    spans = [float(life.time_at_reliability(1 - _SHARE_SHOWN)) for life in lives if life]
+    return min((span for span in spans if 0 < span < math.inf), default=1.0)

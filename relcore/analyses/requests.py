@@ -1,0 +1,61 @@
+"""What the analyses share: their checked request, their heading, and the choice of engine."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from relcore.engines import arguments
+from relcore.engines.contract import Request
+from relcore.engines.exact import ExactSystem
+from relcore.errors import LimitError
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.work import Work
+
+
+def checked_request(
+    times: object, trials: object, seed: object, confidence: object, work: Work
+) -> Request:
+    return Request(
+        times=arguments.checked_times(times),
+        trials=arguments.checked_trials(trials),
+        seed=arguments.seed_or_drawn(seed),
+        confidence=arguments.checked_confidence(confidence),
+        work=work,
+    )
+
+
+def run_options(request: Request) -> dict[str, Any]:
+    """The keyword arguments with which `analyze` or `importance` does as `request` asks."""
+    sampling = {name: getattr(request, name) for name in ("trials", "seed", "confidence")}
+    return sampling | vars(request.work)
+
+
+def step_of(work: Work, done: int, steps: int, stage: str) -> Work:
+    """The work on one step, whose progress counts towards that of all `steps`."""
+    return replace(work, progress=lambda share, _: work.report((done + share) / steps, stage))
+
+
+def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:
+    """Whether `engine` means 'exact' for all of `networks`, whose diagrams are then built."""
+    if checks.one_of(engine, "engine", ("auto", "exact", "monte-carlo")) == "monte-carlo":
+        return False
+    try:
+        for network in networks:
+            ExactSystem(network).structure(work)
+    except LimitError:
+        if engine == "exact":
+            raise
+        return False
+    return True
+
+
+def heading(request: Request, *, exact: bool, engine: str | None = None) -> dict[str, Any]:
+    """The fields of a result that say how it was found; by default, as `solves_exactly` means."""
+    return {
+        "engine": engine or ("exact" if exact else "monte-carlo"),
+        "exact": exact,
+        "trials": None if exact else request.trials,
+        "seed": None if exact else request.seed,
+        "confidence": None if exact else request.confidence,
+    }

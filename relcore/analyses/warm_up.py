@@ -1,0 +1,36 @@
+"""Compiling every kernel ahead of its first use."""
+
+from dataclasses import replace
+from itertools import combinations
+from string import ascii_lowercase
+
+from relcore.analyses.reliability.analysis import analyze
+from relcore.analyses.weak_points.importance import importance
+from relcore.analyses.weak_points.likeliest_cuts import likeliest_cuts
+from relcore.engines.registry import TABLE
+from relcore.model.elements import Link
+from relcore.model.lifetimes import Exponential
+from relcore.model.line import ConsecutiveLine, LinearLoad
+from relcore.model.network import Network
+
+
+def warm_up() -> None:
+    """Compile the engines, the most used first, into the disk cache that later processes read."""
+
+    def complete(nodes: str) -> Network:
+        links = [Link(a, b, Exponential(rate=1)) for a, b in combinations(nodes, 2)]
+        return Network(links=links, sources=[nodes[0]], sinks=[nodes[-1]])
+
+    small, large = complete("abcd"), complete("abcdefgh")
+    one_way = replace(large, links=[replace(link, directed=True) for link in large.links])
+    analyze(small, "monte-carlo", times=[1], trials=64)
+    analyze(large, times=[1])
+    analyze(one_way, times=[1])
+    importance(large, 1e-9)
+    likeliest_cuts(complete(ascii_lowercase), time=1)
+    importance(small, 1, engine="monte-carlo", trials=64)
+    line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))
+    for name, engine in TABLE.items():
+        analyze(complete("abcde"), name, times=[0.1], trials=2000)
+        if engine.for_line:
+            analyze(replace(line, n=5) if name == "paths" else line, name, times=[1], trials=2000)

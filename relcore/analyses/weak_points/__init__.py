@@ -1,0 +1,1 @@
+"""Which parts and cut sets matter most?"""

@@ -1,0 +1,158 @@
+"""Named designs side by side, each with its differences from the first."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.reliability.analysis import analyze
+from relcore.analyses.reliability.time_grid import time_grid
+from relcore.engines import arguments
+from relcore.engines.contract import Request
+from relcore.errors import ModelError
+from relcore.formats.native.designs import checked_designs
+from relcore.model import checks
+from relcore.model.checks import quote
+from relcore.model.network import Network
+from relcore.results.design import ComparedDesign, Comparison
+from relcore.results.estimate import Estimate
+from relcore.structure.expansion import expand
+from relcore.work import CancelEvent, Progress, Work
+
+_TOO_LARGE = "'auto' chose 'monte-carlo' for all the designs: one is too large for 'exact'."
+_COMMON_NUMBERS = (
+    "Parts with the same id get the same random numbers in every design, "
+    "so the differences between like designs are sharper than the designs' own figures."
+)
+
+
+def compare(
+    designs: Mapping[str, Network],
+    time: float | None = None,
+    *,
+    times: Iterable[float] | None = None,
+    engine: str = "auto",
+    trials: int = 10_000,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> Comparison:
+    """Each design's R at `time` (or the mission time), MTTF, B10 and number of parts.
+
+    The curves are given at `times`, or else on a grid that shows them all. `engine` is "exact",
+    "monte-carlo", or "auto" for the first if every design fits.
+
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Fixed(0.9), id="pump")
+    >>> one = Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> found = compare({"one": one, "two": relcore.duplicate(one, "pump")})
+    >>> round(found.designs[1].reliability_difference.value, 9)
+    0.09
+    """
+    designs = checked_designs(designs)
+    if not designs:
+        raise ModelError("There are no designs to compare.")
+    timed = {name: network for name, network in designs.items() if network.is_timed}
+    unit, notes = _common_unit(timed)
+    time = _common_mission(timed) if time is None else checks.number(time, "time", least=0)
+    work = Work(progress, cancel, executor, threads)
+    request = requests.checked_request(time, trials, seed, confidence, work)
+    exact = requests.solves_exactly(designs.values(), engine, work)
+    if times is None:
+        grids = (time_grid(network, cancel=cancel) for network in timed.values())
+        times = max(grids, key=lambda grid: grid[-1], default=(0.0,))
+    curves = replace(request, times=np.unique([*arguments.checked_times(times), time]))
+    rows = [_figures(name, network, time, curves, exact) for name, network in designs.items()]
+    if not exact:
+        notes += [_TOO_LARGE, _COMMON_NUMBERS] if engine == "auto" else [_COMMON_NUMBERS]
+    return Comparison(
+        **requests.heading(request, exact=exact),
+        time=time,
+        time_unit=unit,
+        designs=(rows[0], *_with_differences(rows, list(designs.values()), request, exact)),
+        notes=(*notes, *_design_notes(rows)),
+    )
+
+
+def _common_unit(timed: Mapping[str, Network]) -> tuple[str, list[str]]:
+    stated = {name: network.time_unit for name, network in timed.items() if network.time_unit}
+    first, unit = next(iter(stated.items()), ("", ""))
+    for name, other in stated.items():
+        if other != unit:
+            raise ModelError(
+                f"The design {quote(first)} counts time in {quote(unit)} and {quote(name)} in "
+                f"{quote(other)}. State their lives in one unit, or compare them apart."
+            )
+    return unit, [
+        f"{quote(name)} states no time unit, and is taken to use {quote(unit)} like the others."
+        for name in timed
+        if unit and name not in stated
+    ]
+
+
+def _common_mission(timed: Mapping[str, Network]) -> float:
+    missions = {network.mission_time for network in timed.values()} or {0.0}
+    mission = missions.pop()
+    if missions or mission is None:
+        raise ModelError("Give a time: the designs do not share a mission time.")
+    return mission
+
+
+def _figures(
+    name: str, network: Network, time: float, request: Request, exact: bool
+) -> ComparedDesign:
+    engine = "exact" if exact else "monte-carlo"
+    curve = analyze(network, engine, times=request.times, **requests.run_options(request))
+    point = next(point for point in curve.points if point.time == time)
+    return ComparedDesign(
+        name=name,
+        parts=len(network.parts),
+        reliability=point.reliability,
+        unreliability=point.unreliability,
+        mttf=curve.mttf,
+        b10=curve.b_life(10, cancel=request.work.cancel) if network.is_timed else None,
+        curve=curve,
+    )
+
+
+def _with_differences(
+    rows: list[ComparedDesign], networks: list[Network], request: Request, exact: bool
+) -> Iterator[ComparedDesign]:
+    first, base = rows[0], networks[0]
+    for row, network in zip(rows[1:], networks[1:], strict=True):
+        if exact or (network.parts == base.parts and expand(network).graph == expand(base).graph):
+            reliability, mttf, b10 = _exact_differences(first, row)
+        else:
+            from relcore.analyses.what_if.sampled_differences import sampled_differences
+
+            reliability, mttf, b10 = sampled_differences((base, network), (first, row), request)
+        yield replace(
+            row,
+            parts_difference=row.parts - first.parts,
+            reliability_difference=reliability,
+            mttf_difference=mttf,
+            b10_difference=b10,
+        )
+
+
+def _exact_differences(old: ComparedDesign, new: ComparedDesign) -> list[Estimate | None]:
+    # Subtract on the side where the numbers are smaller.
+    reliable = old.unreliability.value + new.unreliability.value < 1
+    chances = (
+        (old.unreliability, new.unreliability) if reliable else (new.reliability, old.reliability)
+    )
+    return [
+        Estimate.exactly(left.value - right.value) if left and right else None
+        for left, right in (chances, (new.mttf, old.mttf), (new.b10, old.b10))
+    ]
+
+
+def _design_notes(rows: list[ComparedDesign]) -> Iterator[str]:
+    for note in dict.fromkeys(note for row in rows for note in row.curve.notes):
+        names = [quote(row.name) for row in rows if note in row.curve.notes]
+        yield note if len(names) == len(rows) else f"{', '.join(names)}: {note}"

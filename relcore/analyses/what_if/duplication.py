@@ -1,0 +1,175 @@
+"""Putting an independent copy in parallel with a part."""
+
+import re
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from relcore.analyses.what_if.duplication_layout import Pair, placed
+from relcore.engines import arguments
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.model.elements import Link, Node
+from relcore.model.network import Network
+
+_COPY_SUFFIX = re.compile(r"(?<=\S) copy( \d+)?$")
+
+
+def duplicate(network: Network, part: str) -> Network:
+    """`network` with an independent, always running copy of `part` in parallel with it.
+
+    Wherever the part was needed, either of the two will now do, and a vote counts them as one.
+    Nothing else is doubled, and every part keeps its id; junctions are added where that takes them.
+
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Fixed(0.9), id="pump")
+    >>> list(duplicate(Network(links=[pump], sources=["s"], sinks=["t"]), "pump").parts)
+    ['pump', 'pump copy']
+    """
+    network = arguments.checked_network(network, "Duplicating a part")
+    if checks.text(part, "part") not in network.parts:
+        if part in ids_in(network):
+            raise ModelError(f"{checks.quote(part)} is not a part that can fail: it has no life.")
+        hint = checks.suggestion(part, network.parts)
+        raise ModelError(f"There is no part {checks.quote(part)}.{hint}")
+    wiring = _Wiring(network, part)
+    for link in network.links:
+        if link.part == part:
+            wiring.double_link(link)
+    pairs = [wiring.double_node(node) for node in network.nodes if node.part == part]
+    return placed(network, wiring.network(), pairs)
+
+
+def ids_in(network: Network) -> set[str]:
+    return {element.id for element in network.elements}.union(network.components)
+
+
+def copy_id(original: str, taken: Container[str]) -> str:
+    return _free(f"{_COPY_SUFFIX.sub('', original)} copy", taken)
+
+
+def _free(stem: str, taken: Container[str]) -> str:
+    names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
+    return next(name for name in names if name not in taken)
+
+
+class _Wiring:
+    """A network being rewired, with the links at each node to hand."""
+
+    def __init__(self, network: Network, part: str) -> None:
+        self._original = network
+        self._taken = ids_in(network)
+        self._junction_ids = (f"J{number}" for number in count(1))
+        self._nodes = {node.id: node for node in network.nodes}
+        self._links: dict[str, Link] = {}
+        self._ever_at: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        self._sources, self._sinks = list(network.sources), list(network.sinks)
+        self._components = dict(network.components)
+        self._of_copy: dict[str, Any] = {}
+        for link in network.links:
+            self._put(link)
+        if part in self._components:
+            self._of_copy["component"] = name = self._claim(copy_id(part, self._taken))
+            self._components[name] = self._components[part]
+
+    def network(self) -> Network:
+        return replace(
+            self._original,
+            nodes=list(self._nodes.values()),
+            links=list(self._links.values()),
+            sources=self._sources,
+            sinks=self._sinks,
+            components=self._components,
+        )
+
+    def double_link(self, link: Link) -> None:
+        if self._enters_vote(link):
+            junction = self._junction()
+            self._connect(junction, link.end)
+            link = self._put(replace(link, end=junction))
+        self._put(replace(link, id=self._claim(copy_id(link.id, self._taken)), **self._of_copy))
+
+    def double_node(self, node: Node) -> Pair:
+        """The copy gets the node's links, once those that must stay single end at a junction."""
+        name = node.id
+        inlet, outlet = self._gather_inputs(name), self._gather_outputs(name)
+        self._gather_two_way(name)
+        copy = self._claim(copy_id(name, self._taken))
+        self._nodes[copy] = replace(self._nodes[name], id=copy, x=None, y=None, **self._of_copy)
+        for link in list(self._links_at(name)):
+            start, end = (copy if at == name else at for at in (link.start, link.end))
+            self._connect(start, end, directed=link.directed)
+        for terminals in (self._sources, self._sinks):
+            if name in terminals:
+                terminals.append(copy)
+        return Pair(name, copy, inlet, outlet)
+
+    def _gather_inputs(self, name: str) -> str | None:
+        inputs = [link for link in self._links_at(name) if link.directed and link.end == name]
+        if not _need_junction(inputs):
+            return None
+        inlet = self._junction(vote=self._nodes[name].vote)
+        self._nodes[name] = replace(self._nodes[name], vote=None)
+        for link in inputs:
+            self._put(replace(link, end=inlet))
+        self._connect(inlet, name)
+        return inlet
+
+    def _gather_outputs(self, name: str) -> str | None:
+        outputs = [link for link in self._links_at(name) if link.directed and link.start == name]
+        must_be_fed = self._original.require == "all" and name in self._sinks
+        if not (must_be_fed or _need_junction(outputs) or any(map(self._enters_vote, outputs))):
+            return None
+        outlet = self._junction()
+        for link in outputs:
+            self._put(replace(link, start=outlet))
+        self._connect(name, outlet)
+        if name in self._sinks:
+            self._sinks[self._sinks.index(name)] = outlet
+        return outlet
+
+    def _gather_two_way(self, name: str) -> None:
+        """A junction for each neighbour: one for all would be a way around the node."""
+        towards = defaultdict(list)
+        for link in self._links_at(name):
+            if not link.directed and link.part is not None:
+                towards[link.start if link.end == name else link.end].append(link)
+        for links in towards.values():
+            port = self._junction()
+            for link in links:
+                self._put(
+                    replace(link, end=port) if link.end == name else replace(link, start=port)
+                )
+            self._connect(port, name, directed=False)
+
+    def _links_at(self, name: str) -> Iterator[Link]:
+        links = (self._links[link] for link in self._ever_at[name])
+        return (link for link in links if (link.start == name) != (link.end == name))
+
+    def _enters_vote(self, link: Link) -> bool:
+        return self._nodes[link.end].vote is not None
+
+    def _junction(self, vote: int | None = None) -> str:
+        name = self._claim(next(name for name in self._junction_ids if name not in self._taken))
+        self._nodes[name] = Node(name, vote=vote)
+        return name
+
+    def _connect(self, start: str, end: str, *, directed: bool = True) -> None:
+        name = self._claim(_free(f"{start}-{end}", self._taken))
+        self._put(Link(start, end, id=name, directed=directed))
+
+    def _put(self, link: Link) -> Link:
+        self._links[link.id] = link
+        self._ever_at[link.start][link.id] = self._ever_at[link.end][link.id] = None
+        return link
+
+    def _claim(self, name: str) -> str:
+        self._taken.add(name)
+        return name
+
+
+def _need_junction(links: list[Link]) -> bool:
+    """A link that can fail must not be doubled, and several doubled links would cross."""
+    return len(links) > 1 or any(link.part is not None for link in links)

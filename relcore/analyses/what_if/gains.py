@@ -1,0 +1,115 @@
+"""What duplicating each part would gain, for all parts at once.
+
+A copy turns the part's q into q², and R is linear in q, so the gain at any time is
+Birnbaum x p x q. The gain in MTTF is the integral of that.
+"""
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.weak_points.importance import importance
+from relcore.arrays import Floats
+from relcore.engines import arguments
+from relcore.engines.contract import Request
+from relcore.engines.curves.quadrature_many import integrals, panel_edges
+from relcore.engines.exact import ExactSystem
+from relcore.model.kinds import Model
+from relcore.model.lifetimes import Life
+from relcore.model.network import Network
+from relcore.results.design import Gains, PartGain
+from relcore.results.estimate import Estimate
+from relcore.results.importance import PartImportance
+from relcore.work import CancelEvent, Progress, Work
+
+_MOST_ROUNDING = 1e-7
+
+
+def duplication_gains(
+    model: Model,
+    time: float | None = None,
+    *,
+    engine: str = "auto",
+    trials: int = 10_000,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> Gains:
+    """For each part, what `duplicate` would add to R at `time` (or the mission time) and to MTTF.
+
+    `engine` is "exact", "monte-carlo", or "auto" for the first where it fits.
+
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000), id="pump")
+    >>> alone = Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> round(duplication_gains(alone, 100).components[0].mttf_gain.value, 3)
+    500.0
+    """
+    network = arguments.checked_network(model, "Ranking the gains")
+    time = arguments.time_or_mission(network, time)
+    work = Work(progress, cancel, executor, threads)
+    request = requests.checked_request(time, trials, seed, confidence, work)
+    weights = importance(network, time, engine=engine, **requests.run_options(request))
+    if weights.exact:
+        longer, notes = _exact_mttf_gains(network, request)
+    else:
+        from relcore.analyses.what_if.sampled_gains import sampled_mttf_gains
+
+        longer, notes = sampled_mttf_gains(network, request)
+    gains = [_gain(p, network.parts[p.id], time, longer.get(p.id)) for p in weights.components]
+    return Gains(
+        **requests.heading(request, exact=weights.exact),
+        time=time,
+        components=tuple(sorted(gains, key=_rank)),
+        notes=(*weights.notes, *notes),
+    )
+
+
+def _gain(part: PartImportance, life: Life, time: float, mttf: Estimate | None) -> PartGain:
+    def scaled(measure: str, factor: float) -> Estimate:
+        found = part.intervals.get(measure) or Estimate.exactly(getattr(part, measure))
+        return Estimate(found.value * factor, found.low * factor, found.high * factor)
+
+    p, q = map(float, life.probabilities(time))
+    return PartGain(part.id, scaled("birnbaum", p * q), scaled("criticality", p), mttf)
+
+
+def _rank(gain: PartGain) -> tuple[float, float, str]:
+    # Rounded, so that parts that are alike stand in the order of their ids.
+    longer = gain.mttf_gain.value if gain.mttf_gain else 0.0
+    return -float(f"{gain.reliability_gain.value:.9e}"), -float(f"{longer:.5e}"), gain.id
+
+
+def _exact_mttf_gains(
+    network: Network, request: Request
+) -> tuple[dict[str, Estimate], tuple[str, ...]]:
+    system, work = ExactSystem(network), request.work
+    if no_mttf := system.curve(work.threads).solution(replace(request, mttf=False)).notes:
+        return {}, no_mttf
+    edges = panel_edges(system.lives)
+    # No gain exceeds R, so the integrals end where R has reached 0.
+    edges = edges[: np.count_nonzero(system.probabilities(np.exp(edges), work)[0]) + 1]
+    for precise in (False, True):
+        integrands = partial(_gains_at, system, work, precise)
+        gains, errors = integrals(integrands, edges, system.lives.size, work)
+        errors[errors <= _MOST_ROUNDING * gains] = 0
+        if not errors.any():
+            break
+    bounds = gains.tolist(), np.maximum(gains - errors, 0).tolist(), (gains + errors).tolist()
+    blurred = "Rounding blurs the smallest gains in MTTF; their intervals say by how much."
+    found = dict(zip(system.graph.part_names, map(Estimate, *bounds), strict=True))
+    return found, (blurred,) if errors.any() else ()
+
+
+def _gains_at(
+    system: ExactSystem, work: Work, precise: bool, times: Floats
+) -> tuple[Floats, Floats]:
+    p, q = system.lives.probabilities(times)
+    found = system.structure(work).sensitivity(p, q, work, precise=precise)
+    return found.birnbaum * p * q, found.error * p * q

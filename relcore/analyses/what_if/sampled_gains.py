@@ -1,0 +1,115 @@
+"""Every part's gain in MTTF from one set of trials.
+
+A copy lengthens a trial only if, when the system dies, the part is critical and its copy still
+works. Each trial is replayed for those few parts alone, with the copy's life in the part's place.
+"""
+
+import copy
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from relcore.analyses.what_if.duplication import copy_id, ids_in
+from relcore.arrays import Floats, Ints
+from relcore.engines.contract import Request
+from relcore.engines.monte_carlo.engine import Sampler
+from relcore.engines.notes import TAIL_TOO_LONG
+from relcore.model.network import Network
+from relcore.numerics import paired_intervals
+from relcore.numerics.intervals import Moments
+from relcore.numerics.random_streams import stream_keys
+from relcore.results.estimate import Estimate
+from relcore.structure.critical import count_critical
+from relcore.structure.widest_path import LANES
+from relcore.work import Chunks
+
+_FEWEST_TRIALS = 16
+
+
+@dataclass
+class _Tally:
+    """By part number, the moments of its gains that are not zero; and the range of the lives."""
+
+    gains: defaultdict[int, Moments] = field(default_factory=lambda: defaultdict(Moments))
+    shortest: float = np.inf
+    longest: float = 0.0
+
+    def add(self, other: "_Tally") -> None:
+        for part, moments in other.gains.items():
+            self.gains[part] += moments
+        self.shortest = min(self.shortest, other.shortest)
+        self.longest = max(self.longest, other.longest)
+
+
+def sampled_mttf_gains(
+    network: Network, request: Request
+) -> tuple[dict[str, Estimate], tuple[str, ...]]:
+    """Each part's gain, or a note on why there are none."""
+    sampler = Sampler(network, request.seed)
+    if no_mean := sampler.why_no_mean():
+        return {}, (no_mean,)
+    names, taken = sampler.graph.part_names, ids_in(network)
+    if not sampler.graph.works():
+        return dict.fromkeys(names, Estimate.exactly(0)), ()
+    # The copies have the luck that they would have in the duplicated designs.
+    copies = copy.copy(sampler)
+    copies.keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
+    total, task = _Tally(), partial(_tally, sampler, copies)
+    for tally in request.work.map(task, _chunks(sampler, request.trials), "Simulating copies"):
+        total.add(tally)
+    if not total.shortest < total.longest < np.inf:
+        alike = "The gains in MTTF are not given: every trial had the same life."
+        return {}, (TAIL_TOO_LONG if total.longest == np.inf else alike,)
+    span = total.longest - total.shortest
+    return {name: _mean(total.gains[n], span, request) for n, name in enumerate(names)}, ()
+
+
+def _chunks(sampler: Sampler, trials: int) -> Chunks:
+    """Shorter than usual: a trial is replayed about as often as a cut has parts."""
+    replays = 8 + math.isqrt(sampler.size)
+    return Chunks(trials, max(sampler.chunks(trials).size // replays, _FEWEST_TRIALS))
+
+
+def _tally(sampler: Sampler, copies: Sampler, trials: range) -> _Tally:
+    tally, left = _Tally(), len(trials)
+    parts, gains = [np.empty(0, np.int64)], [np.empty(0)]
+    for lives, spares in zip(sampler.blocks(trials), copies.blocks(trials), strict=True):
+        system = sampler.outlast(lives)[:left]
+        tally.add(_Tally(shortest=float(system.min()), longest=float(system.max())))
+        for part, before, after in _replays(sampler, lives[:, :left], spares[:, :left], system):
+            parts.append(part)
+            gains.append(after - before)
+            tally.longest = max(tally.longest, float(after.max()))
+        left -= lives.shape[1]
+    if tally.longest < np.inf:
+        part, gain = np.concatenate(parts), np.concatenate(gains)
+        gain, start = gain[np.argsort(part, kind="stable")], 0
+        for number, count in sorted(Counter(part.tolist()).items()):
+            tally.gains[number], start = Moments.of(gain[start : start + count]), start + count
+    return tally
+
+
+def _replays(
+    sampler: Sampler, lives: Floats, spares: Floats, system: Floats
+) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """The parts whose copies would have saved a trial, and its life without and with the copy."""
+    critical = np.zeros((system.size, 2, lives.shape[0] + 1), np.int64)
+    for one_trial, end, counts in zip(lives.T.copy(), system.tolist(), critical, strict=True):
+        count_critical(sampler.routes, one_trial.reshape(-1, 1), 1, end, counts)
+    parts, trials = np.nonzero(critical[:, 0, :-1].T & (spares > system))
+    for batch in Chunks(parts.size, max(lives.shape[1], LANES)):
+        part, trial = parts[batch.start : batch.stop], trials[batch.start : batch.stop]
+        replay = np.zeros((lives.shape[0], -(-len(batch) // LANES) * LANES))
+        replay[:, : len(batch)] = lives[:, trial]
+        replay[part, np.arange(len(batch))] = spares[part, trial]
+        yield part, system[trial], sampler.outlast(replay)[: len(batch)]
+
+
+def _mean(gains: Moments, span: float, request: Request) -> Estimate:
+    every_trial = gains + Moments(request.trials - gains.count)
+    found = paired_intervals.mean_difference(every_trial, gains.count, span, request.confidence)
+    return Estimate(found.value, max(found.low, 0.0), found.high)

@@ -1,0 +1,147 @@
+"""One of Jun's trials, followed through as the `hazard` engine's kernel ran it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines import arguments
+from relcore.engines.contract import CUT_RULES
+from relcore.engines.hazard.kernel import TrialLog, run_trials
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.numerics.random_streams import fill_uniform, stream_keys
+from relcore.results.record import Record
+from relcore.structure.expansion import expand
+from relcore.work import CancelEvent, Progress, Work
+
+if TYPE_CHECKING:
+    from relcore.engines.hazard.trials import CutTable
+
+_MOST_CUTS_SHOWN = 40
+_MOST_CUTS_INTERPRETED = 200
+
+
+@dataclass(frozen=True)
+class ListedCut(Record):
+    """What is left of a cut, the chance that all of that fails, and the cut's `fate` in the step.
+
+    It is "picked", "kept", "broken" by a working part, "not minimal" once the failed parts are
+    struck, or "unneeded" because the system has failed.
+    """
+
+    parts: tuple[str, ...]
+    probability: float
+    fate: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class HazardStep(Record):
+    """The `picked` cut adds its `hazard` to the `total`; then its parts are sampled.
+
+    `cuts` are the first of the `cut_count` on the list before the step, and the one picked.
+    """
+
+    cuts: tuple[ListedCut, ...]
+    cut_count: int
+    picked: tuple[str, ...]
+    hazard: float
+    total: float
+    failed: tuple[str, ...]
+    working: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HazardTrial(Record):
+    """A trial's steps and its `total` hazard H, whose mean over trials is 1-R at `time`."""
+
+    time: float
+    seed: int
+    trial: int
+    cut_rule: str
+    steps: tuple[HazardStep, ...]
+    total: float
+    system_failed: bool
+
+
+def hazard_trial(
+    network: Network,
+    *,
+    time: float | None = None,
+    seed: int | None = None,
+    trial: int = 0,
+    cut_rule: str = CUT_RULES[0],
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> HazardTrial:
+    """Trial number `trial`, counted from 0, of a `hazard` run at `time` or the mission time.
+
+    It is always in Jun's own form, which the engine leaves where R is below 0.1.
+    """
+    from relcore.engines.hazard.trials import CutTable  # It imports scipy.
+
+    network = arguments.checked_network(network, "Following a trial")
+    time, graph = arguments.time_or_mission(network, time), expand(network).graph
+    seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
+    checks.one_of(cut_rule, "cut_rule", CUT_RULES)
+    work = Work(progress, cancel)
+    table = CutTable.of(graph, work)
+    p, q = expand(network).lives.probabilities([time])
+    problem = table.problem(p[:, 0], q[:, 0], cut_rule)
+    uniform, record = np.empty_like(q), TrialLog.blank(problem, 1)
+    tiny = len(table.cuts) <= _MOST_CUTS_INTERPRETED
+    fill_uniform.sized(tiny=tiny)(stream_keys(seed, graph.part_names), trial, uniform)
+    run_trials.sized(tiny=tiny)(problem, uniform, record)
+    steps = tuple(_steps(table, record, problem.q, uniform[:, 0], work))
+    return HazardTrial(
+        time=time,
+        seed=seed,
+        trial=trial,
+        cut_rule=cut_rule,
+        steps=steps,
+        total=float(record.values[0]),
+        system_failed=bool(steps) and not steps[-1].working,
+    )
+
+
+def _steps(
+    table: "CutTable", record: TrialLog, q: Floats, uniform: Floats, work: Work
+) -> Iterator[HazardStep]:
+    names, struck, total = table.part_names, set[int](), 0.0
+    for step, picked in enumerate(record.picked[record.picked >= 0].tolist()):
+        work.check()
+        listed = np.flatnonzero(record.left_at >= step)
+        shown = sorted({*listed[:_MOST_CUTS_SHOWN].tolist(), picked})
+        left = {cut: [part for part in table.cuts[cut] if part not in struck] for cut in shown}
+        working = [part for part in left[picked] if uniform[part] >= q[part]]
+        failed = [part for part in left[picked] if uniform[part] < q[part]]
+        cuts = {
+            cut: ListedCut(
+                tuple(names[part] for part in parts),
+                math.prod(q[sorted(parts)].tolist(), start=1.0),
+                "picked" if cut == picked else _fate(parts, working, record.left_at[cut] > step),
+            )
+            for cut, parts in left.items()
+        }
+        total += cuts[picked].probability
+        struck.update(failed)
+        yield HazardStep(
+            cuts=tuple(cuts.values()),
+            cut_count=listed.size,
+            picked=cuts[picked].parts,
+            hazard=cuts[picked].probability,
+            total=total,
+            failed=tuple(names[part] for part in failed),
+            working=tuple(names[part] for part in working),
+        )
+
+
+def _fate(parts: list[int], working: list[int], stays: bool) -> str:
+    if stays:
+        return "kept"
+    if not working:
+        return "unneeded"
+    return "not minimal" if set(parts).isdisjoint(working) else "broken"

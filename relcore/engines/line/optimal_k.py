@@ -1,0 +1,162 @@
+"""The k at which a consecutive line costs least per unit time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from relcore.arrays import Floats, Ints
+from relcore.engines.arguments import checked_line
+from relcore.engines.line.costs import renewal_cost
+from relcore.engines.line.means import block_means
+from relcore.engines.line.rates import SLOWEST_EXACT
+from relcore.engines.line.weights import blocks_of
+from relcore.errors import LimitError, ModelError
+from relcore.model import checks
+from relcore.model.line import ConsecutiveLine, Costs
+from relcore.results.record import Record
+from relcore.work import CancelEvent, Progress, Work
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    import pandas as pd
+
+_MOST_STEPS = 1_000_000_000  # n × (the largest k)²
+_TIE = 1e-10
+
+
+@dataclass(frozen=True, slots=True)
+class LineDesign(Record):
+    """L(k), N(k) and C(k) of a line, for one k."""
+
+    k: int
+    mttf: float
+    mean_failures: float
+    cost_rate: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """A design for each k from 1 up. Of equally cheap ones, the smallest k is the best."""
+
+    designs: tuple[LineDesign, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def best_k(self) -> int:
+        return int(_cheapest(np.array([design.cost_rate for design in self.designs])))
+
+    @property
+    def best(self) -> LineDesign:
+        return self.designs[self.best_k - 1]
+
+    def with_costs(self, costs: Costs) -> "Optimum":
+        """The same line at other costs, with nothing solved again."""
+        if not isinstance(costs, Costs):
+            raise ModelError(f"'costs' must be a relcore.Costs, not {checks.quote(costs)}.")
+        return replace(self, designs=_priced(*self._means(), costs))
+
+    def best_k_map(self, *, theta1: Iterable[float], theta2: Iterable[float]) -> list[list[int]]:
+        """The best k, with a row for each θ1 = C0/C1 and a column for each θ2 = C2/C1."""
+        systems = np.array([checks.number(value, "theta1", least=0) for value in theta1])
+        capacities = np.array([checks.number(value, "theta2", least=0) for value in theta2])
+        lives, failures = self._means()
+        replacements = failures * (1 + capacities[:, None] * np.arange(1, len(lives) + 1))
+        return [_cheapest((system + replacements) / lives).tolist() for system in systems]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The search as strict JSON values; `notes` is there only if some k was left out."""
+        found = {"best_k": self.best_k, "designs": [design.to_dict() for design in self.designs]}
+        return found | {"notes": list(self.notes)} if self.notes else found
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The designs as a table, a row for each k."""
+        import pandas as pd
+
+        return pd.DataFrame([design.to_dict() for design in self.designs])
+
+    def _means(self) -> tuple[Floats, Floats]:
+        means = np.array([(design.mttf, design.mean_failures) for design in self.designs])
+        return means[:, 0], means[:, 1]
+
+
+def optimize(
+    line: ConsecutiveLine,
+    *,
+    max_k: int | None = None,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+    executor: "Executor | None" = None,
+    threads: int | None = None,
+) -> Optimum:
+    """The exact mean life, mean failures and cost rate for every k up to `max_k`, or else n.
+
+    The line's own k plays no part. One solution of the block equations serves every k.
+
+    >>> from relcore import ConsecutiveLine, Costs, LinearLoad
+    >>> optimize(ConsecutiveLine(n=9, k=1, load=LinearLoad(1, 0.5), costs=Costs(10, 1, 1))).best_k
+    3
+    """
+    work = Work(progress=progress, cancel=cancel, executor=executor, threads=threads)
+    costs = _checked_costs(checked_line(line, "The best k"))
+    most_k, notes = _reach(line, max_k)
+    _check_size(line, most_k)
+    try:
+        # Means need no tiny probabilities, which are what makes the equations slow.
+        blocks = blocks_of(line, most_k, 1e-8, work)
+    except LimitError as error:
+        raise LimitError(f"{error} That gives one k at a time; or set a lower 'max_k'.") from None
+    lives, failures = block_means(line.n, range(1, most_k + 1), blocks, work)
+    if not np.isfinite(lives).all():
+        raise ModelError("There is no best k: the line can outlast 1e300 time units.")
+    return Optimum(designs=_priced(lives, failures, costs), notes=notes)
+
+
+def _checked_costs(line: ConsecutiveLine) -> Costs:
+    if not line.is_timed:
+        raise ModelError(
+            "The best k needs a mean life, which fixed units do not have. "
+            "Give the line a 'load', or a 'life' that depends on time."
+        )
+    if line.costs is None:
+        raise ModelError(
+            "The best k needs the line's 'costs', as in "
+            '"costs": {"system": 10, "unit": 1, "capacity": 1}.'
+        )
+    return line.costs
+
+
+def _reach(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[str, ...]]:
+    """The largest k to try, and why it is less than n."""
+    most_k = line.n if max_k is None else min(checks.whole_number(max_k, "max_k", least=1), line.n)
+    rates = line.load.first_rates(most_k) if line.load else np.ones(1)
+    unusable = np.flatnonzero((rates <= SLOWEST_EXACT * rates[0]) | np.isinf(rates))
+    if unusable.size:
+        behind = int(unusable[0])
+        return behind, (
+            f"Only k up to {behind:,} was tried: the load rule gives the rate {rates[behind]:g} "
+            f"to a unit with {behind:,} failed units behind it.",
+        )
+    return most_k, (f"Only k up to {most_k:,} was tried.",) if most_k < line.n else ()
+
+
+def _check_size(line: ConsecutiveLine, most_k: int) -> None:
+    fits = int((_MOST_STEPS / line.n) ** 0.5)
+    if most_k > fits:
+        raise LimitError(
+            f"For n = {line.n:,} the search takes k up to {fits:,}, not {most_k:,}. Set 'max_k' "
+            f"to {fits:,} or less, or analyse a single k with 'exact' or 'monte-carlo'."
+        )
+
+
+def _priced(lives: Floats, failures: Floats, costs: Costs) -> tuple[LineDesign, ...]:
+    with np.errstate(over="ignore"):
+        rates = renewal_cost(costs, np.arange(1.0, len(lives) + 1), failures) / lives
+    rows = zip(lives.tolist(), failures.tolist(), rates.tolist(), strict=True)
+    return tuple(LineDesign(k, *row) for k, row in enumerate(rows, 1))
+
+
+def _cheapest(rates: Floats) -> Ints:
+    return np.argmax(rates <= rates.min(axis=-1, keepdims=True) * (1 + _TIE), axis=-1) + 1

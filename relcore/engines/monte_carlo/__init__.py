@@ -1,0 +1,1 @@
+"""Lee's simulation of lifetimes."""

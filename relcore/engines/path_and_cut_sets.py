@@ -1,0 +1,122 @@
+"""A network's simple paths and minimal cuts, by name."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from relcore.engines import arguments
+from relcore.model import checks
+from relcore.model.network import Network
+from relcore.results.record import Record
+from relcore.structure.bounded_search import SOME_SECONDS
+from relcore.structure.cuts.minimal import list_cuts
+from relcore.structure.expansion import expand
+from relcore.structure.graph import Graph
+from relcore.structure.paths import Route, list_paths
+from relcore.work import CancelEvent, Progress, Work
+
+_NEVER_WORKS = "The system does not work even with every part working"
+_BRANCHING = "One way through is not enough here, so a path branches: at a vote, or to each sink."
+
+
+@dataclass(frozen=True)
+class Path(Record):
+    """The ids of a path's nodes and links, and of the parts that must work for it.
+
+    They are in order from the source, unless the path `branches`.
+    """
+
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    parts: tuple[str, ...]
+    branches: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathList(Record):
+    """Paths, the shortest first. Unless `complete`, a note says why the list stops."""
+
+    paths: tuple[Path, ...]
+    complete: bool
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutList(Record):
+    """Minimal cuts as part ids, the smallest first. Unless `complete`, a note says why it stops."""
+
+    cuts: tuple[tuple[str, ...], ...]
+    complete: bool
+    notes: tuple[str, ...] = ()
+
+
+def simple_paths(
+    network: Network,
+    *,
+    limit: int = 1000,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> PathList:
+    """Up to `limit` ways from a source to a sink that visit no node twice.
+
+    A path passes no other source or sink. It branches into k ways at a vote, and into a way to
+    each sink if the network requires all.
+    """
+    graph = expand(arguments.checked_network(network, "Listing paths")).graph
+    return path_list(graph, checks.whole_number(limit, "limit", least=1), Work(progress, cancel))
+
+
+def minimal_cuts(
+    network: Network,
+    *,
+    limit: int = 1000,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> CutList:
+    """Up to `limit` sets of parts whose failure fails the system, none with a part to spare."""
+    graph = expand(arguments.checked_network(network, "Listing cuts")).graph
+    limit = checks.whole_number(limit, "limit", least=1)
+    effort = 2 * SOME_SECONDS * max(limit // 1000, 1)
+    found = list_cuts(graph, limit, Work(progress, cancel), effort=effort)
+    cuts = tuple(part_names(graph, cut) for cut in sorted(found.items, key=len))
+    notes = []
+    if not found.complete:
+        notes.append(_cut_short(len(cuts), limit, "minimal cuts", "smallest or the likeliest"))
+    elif not cuts:
+        notes.append("The system has a path on which nothing can fail, so it has no cut.")
+    elif not cuts[0]:
+        notes.append(f"{_NEVER_WORKS}, so its one minimal cut is empty.")
+    return CutList(cuts=cuts, complete=found.complete, notes=tuple(notes))
+
+
+def path_list(graph: Graph, limit: int, work: Work) -> PathList:
+    found = list_paths(graph, limit, work)
+    notes = []
+    if not found.complete:
+        notes.append(_cut_short(len(found.items), limit, "paths", "shortest"))
+    if not found.items:
+        notes.append(f"{_NEVER_WORKS}, so it has no path.")
+    elif graph.has_votes or graph.require_all:
+        notes.append(_BRANCHING)
+    paths = tuple(named_path(graph, route) for route in found.items)
+    return PathList(paths=paths, complete=found.complete, notes=tuple(notes))
+
+
+def named_path(graph: Graph, route: Route) -> Path:
+    return Path(
+        tuple(graph.node_names[node] for node in route.nodes),
+        tuple(graph.edges[edge].name for edge in route.edges),
+        part_names(graph, route.parts(graph)),
+        graph.require_all or any(graph.votes[node] > 1 for node in route.nodes),
+    )
+
+
+def part_names(graph: Graph, parts: Iterable[int]) -> tuple[str, ...]:
+    return tuple(graph.part_names[part] for part in parts)
+
+
+def _cut_short(count: int, limit: int, what: str, best: str) -> str:
+    if count == limit:
+        why = f"there are more {what}"
+    else:
+        why = f"further {what}, if any, would take too much time or memory"
+    return f"The list is cut short at {count:,}: {why}. These are the first found, not the {best}."

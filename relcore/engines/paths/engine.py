@@ -1,0 +1,93 @@
+"""Kim and Choi's three phases: reduce, list the paths that remain, and inclusion-exclusion."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request, Solution
+from relcore.engines.curves.formula import solve_formula
+from relcore.engines.paths.polynomial import Polynomial
+from relcore.errors import LimitError
+from relcore.model.network import Network
+from relcore.structure.bounded_search import SOME_SECONDS, Effort, Stalled
+from relcore.structure.expansion import expand
+from relcore.structure.graph import Graph
+from relcore.structure.paths import list_paths
+from relcore.structure.reduction.series_parallel import reduce
+from relcore.work import Work
+
+MAX_PATHS = 5_000
+MAX_TERMS = 200_000
+_MAX_BRACKETS = 50_000
+_VALUES_AT_ONCE = 200_000
+
+
+class ThreePhases:
+    """`terms` maps each union of paths to its coefficient.
+
+    In unions and `paths`, bit i stands for part `parts[i]` of the reduced network.
+    """
+
+    def __init__(self, graph: Graph, work: Work) -> None:
+        self.reduction = reduce(graph)
+        core = self.reduction.core
+        found = list_paths(core, MAX_PATHS, work)
+        if not found.complete:
+            raise _too_large(f"over {len(found.items):,} paths")
+        self.routes = found.items
+        paths = [route.parts(core) for route in self.routes]
+        # In the order they are met, neighbouring parts share the most brackets.
+        steps = sorted({(step, part) for path in paths for step, part in enumerate(path)})
+        self.parts = list(dict.fromkeys(part for _, part in steps))
+        bit = {part: 1 << place for place, part in enumerate(self.parts)}
+        self.paths = [sum(bit[part] for part in path) for path in paths]
+        effort = Effort(work, SOME_SECONDS)
+        try:
+            self.terms = _merged_unions(self.paths, effort)
+            self._sum = Polynomial(self.terms, self.parts, effort)
+            if self._sum.size > _MAX_BRACKETS:
+                raise Stalled
+        except Stalled:
+            raise _too_large(f"{len(paths):,} paths, with too many different unions") from None
+        self.batch = max(_VALUES_AT_ONCE // max(self._sum.size, len(graph.part_names) // 20), 1)
+
+    def probabilities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+        """R and 1-R from p and q of the original parts, each [part, time]."""
+        return self._sum.probabilities(*self.reduction.probabilities(p, q))
+
+    def birnbaum(self, p: Floats, q: Floats) -> Floats:
+        blocks, terms = self.reduction.blocks, list(self.reduction.terms)
+        p, q = blocks.probabilities(p, q)
+        birnbaum = np.zeros_like(p)
+        birnbaum[terms] = self._sum.derivatives(p[terms], q[terms])
+        blocks.spread(birnbaum, p, q)
+        return birnbaum[: blocks.part_count]
+
+
+def _merged_unions(paths: Iterable[int], effort: Effort) -> dict[int, int]:
+    """Phase III, a path at a time: P(A or path) = P(A) + P(path) - P(A and path).
+
+    A part counts once in a union (the paper's * operator), so equal unions merge, and most cancel.
+    """
+    terms: dict[int, int] = {}
+    for path in dict.fromkeys(paths):
+        effort.spend(len(terms))
+        if len(terms) > MAX_TERMS:
+            raise Stalled
+        for union, coefficient in [(0, -1), *terms.items()]:
+            if merged := terms.pop(union | path, 0) - coefficient:
+                terms[union | path] = merged
+    return terms
+
+
+def _too_large(found: str) -> LimitError:
+    return LimitError(
+        f"This network is too large for 'paths': once reduced it has {found}. "
+        "Use 'exact', which lists no paths, or 'monte-carlo' if that is refused too."
+    )
+
+
+def solve(network: Network, request: Request) -> Solution:
+    graph = expand(network).graph
+    return solve_formula(ThreePhases(graph, request.work), expand(network).lives, request)

@@ -1,0 +1,192 @@
+"""Kim and Choi's first phase, a step at a time, in the network's own names."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from relcore.engines import arguments
+from relcore.model import checks
+from relcore.model.elements import Link, Node
+from relcore.model.lifetimes import Fixed
+from relcore.model.network import Network
+from relcore.results.record import Record
+from relcore.structure.expansion import expand
+from relcore.structure.graph import PERFECT, Edge, Graph
+from relcore.structure.reduction.series_parallel import Reduction, Step, reduce
+
+_TINY = 1e-3
+
+
+@dataclass(frozen=True)
+class Branch(Record):
+    """A link, with the probabilities that it works and that it has failed."""
+
+    id: str
+    start: str
+    end: str
+    directed: bool
+    reliability: float
+    unreliability: float
+
+
+@dataclass(frozen=True)
+class Factor(Record):
+    """A node or link that a merge combines with others."""
+
+    id: str
+    reliability: float
+    unreliability: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReductionStep(Record):
+    """One change, by `rule`.
+
+    "series" and "parallel" replace two links by one. "unused" drops what lies on no path.
+    "source" and "sink" add one perfect node that stands for the network's own. "junction" puts
+    one perfect node between two stages that are fully cross-connected by perfect links.
+    `factors` are what a merge combines: both parallel links, or all in a series that can fail.
+    A link that can fail only with one part of the original takes that part's id.
+    """
+
+    rule: str
+    removed_nodes: tuple[str, ...]
+    removed_links: tuple[Branch, ...]
+    added_nodes: tuple[str, ...]
+    added_links: tuple[Branch, ...]
+    factors: tuple[Factor, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReductionSteps(Record):
+    """The steps, and the `nodes` and `links` that are left, with probabilities at `time`."""
+
+    time: float
+    steps: tuple[ReductionStep, ...]
+    nodes: tuple[str, ...]
+    links: tuple[Branch, ...]
+    _original: Network = field(repr=False, compare=False)
+    _added: tuple[tuple[Link, ...], ...] = field(repr=False, compare=False)
+
+    def network(self, after: int | None = None) -> Network:
+        """The network after so many steps, or after all. Its R at `time` is the original's."""
+        count = len(self.steps) if after is None else checks.whole_number(after, "after", least=0)
+        original = self._original
+        if count == 0:
+            return original
+        nodes = {node.id: node for node in original.nodes}
+        links = {link.id: link for link in original.links if link.start != link.end}
+        terminals = {"source": original.sources, "sink": original.sinks}
+        for step, added in zip(self.steps[:count], self._added, strict=False):
+            for name in step.removed_nodes:
+                del nodes[name]
+            for branch in step.removed_links:
+                del links[branch.id]
+            nodes |= {name: Node(name) for name in step.added_nodes}
+            links |= {link.id: link for link in added}
+            if step.rule in terminals:
+                terminals[step.rule] = step.added_nodes
+        _close_starved_votes(nodes, links)
+        shared = {element.component for group in (nodes, links) for element in group.values()}
+        return replace(
+            original,
+            nodes=list(nodes.values()),
+            links=list(links.values()),
+            sources=terminals["source"],
+            sinks=terminals["sink"],
+            components={name: life for name, life in original.parts.items() if name in shared},
+            mission_time=self.time if original.is_timed else original.mission_time,
+        )
+
+
+def reduction_steps(network: Network, *, time: float | None = None) -> ReductionSteps:
+    """How series and parallel links merge, at `time` or else at the mission time."""
+    network = arguments.checked_network(network, "Reduction")
+    time, graph = arguments.time_or_mission(network, time), expand(network).graph
+    reduction = reduce(graph)
+    namer, nodes = _Namer(network, graph, reduction, time), reduction.core.node_names
+    return ReductionSteps(
+        time=time,
+        steps=tuple(map(namer.step, reduction.steps)),
+        nodes=nodes,
+        links=tuple(namer.branch(edge, nodes) for edge in core_edges(reduction)),
+        _original=network,
+        _added=tuple(tuple(map(namer.link, step.added_edges)) for step in reduction.steps),
+    )
+
+
+class LinkIds:
+    """The ids of a reduction's links, whose `part` is a term."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._original = {edge.name for edge in graph.edges}
+        self._part_ids = {
+            part: name
+            for part, name in enumerate(graph.part_names)
+            if part not in graph.shared_parts
+        }
+
+    def of(self, edge: Edge) -> str:
+        return (
+            edge.name if edge.name in self._original else self._part_ids.get(edge.part, edge.name)
+        )
+
+
+def core_edges(reduction: Reduction) -> list[Edge]:
+    """The links that are left, with terms for parts as in the steps."""
+    terms = [*reduction.terms, PERFECT]
+    return [edge._replace(part=terms[edge.part]) for edge in reduction.core.edges]
+
+
+class _Namer:
+    def __init__(self, network: Network, graph: Graph, reduction: Reduction, time: float) -> None:
+        self._lives, self._graph, self._nodes = network.parts, graph, reduction.node_names
+        self._ids = LinkIds(graph)
+        p, q = reduction.blocks.probabilities(*expand(network).lives.probabilities([time]))
+        # The last entry is where PERFECT points.
+        self._odds = [*zip(p[:, 0].tolist(), q[:, 0].tolist(), strict=True), (1.0, 0.0)]
+
+    def step(self, step: Step) -> ReductionStep:
+        rule = step.rule
+        if rule == "terminal":
+            rule = "source" if step.added_edges[0].tail in step.added_nodes else "sink"
+        return ReductionStep(
+            rule=rule,
+            removed_nodes=tuple(self._nodes[node] for node in step.removed_nodes),
+            removed_links=tuple(self.branch(edge, self._nodes) for edge in step.removed_edges),
+            added_nodes=tuple(self._nodes[node] for node in step.added_nodes),
+            added_links=tuple(self.branch(edge, self._nodes) for edge in step.added_edges),
+            factors=tuple(Factor(name, *self._odds[term]) for term, name in self._combined(step)),
+        )
+
+    def _combined(self, step: Step) -> list[tuple[int, str]]:
+        links = [(edge.part, self._ids.of(edge)) for edge in step.removed_edges]
+        if step.rule != "series":
+            return links if step.rule == "parallel" else []
+        (node,) = step.removed_nodes
+        if node < len(self._graph.node_parts):  # Later ones were added, and never fail.
+            links.insert(1, (self._graph.node_parts[node], self._nodes[node]))
+        return [(term, name) for term, name in dict(links).items() if term != PERFECT]
+
+    def branch(self, edge: Edge, nodes: tuple[str, ...]) -> Branch:
+        ends = nodes[edge.tail], nodes[edge.head]
+        return Branch(self._ids.of(edge), *ends, edge.directed, *self._odds[edge.part])
+
+    def link(self, edge: Edge) -> Link:
+        """A new link. One that stands for several parts has their reliability at the time."""
+        ends, parts = (self._nodes[edge.tail], self._nodes[edge.head]), self._graph.part_names
+        link = Link(*ends, id=self._ids.of(edge), directed=edge.directed)
+        if edge.part in self._graph.shared_parts:
+            return replace(link, component=parts[edge.part])
+        if edge.part < len(parts):
+            return link if edge.part == PERFECT else replace(link, life=self._lives[link.id])
+        p, q = self._odds[edge.part]
+        return replace(link, life=Fixed(p) if q > _TINY else Fixed(unreliability=q))
+
+
+def _close_starved_votes(nodes: dict[str, Node], links: dict[str, Link]) -> None:
+    """A vote left with too few inputs is never reached, which a model says by giving it none."""
+    inputs = Counter(link.end for link in links.values())
+    starved = {name for name, node in nodes.items() if inputs[name] < (node.vote or 0)}
+    nodes |= {name: replace(nodes[name], vote=None) for name in starved}
+    for name in [name for name, link in links.items() if link.end in starved]:
+        del links[name]

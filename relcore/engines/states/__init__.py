@@ -1,0 +1,1 @@
+"""Park et al.'s enumeration of all states."""

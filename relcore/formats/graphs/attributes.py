@@ -1,0 +1,196 @@
+"""From a graph with attributes, as every graph format has, to a draft."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, Table, counted, listed
+from relcore.formats.importer.entries import name_of
+from relcore.formats.limits import check_columns
+from relcore.formats.native import json_text
+from relcore.formats.native.document import FORMAT
+from relcore.formats.text import numerals
+from relcore.model.checks import at, quote
+from relcore.model.network import check_size
+
+_MAP_AXES = ("Longitude", "Latitude")
+_PIXELS_A_DEGREE = 60
+_DRAWING = re.compile(
+    r"(?:fill|font)?colou?r|font(?:name|size)|style|(?:pen)?width|height|(?:fixed|arrow)size|margin"
+    r"|(?:Label)?[gG]raphics|pos|lp|key|constraint|minlen|peripheries|tooltip|(?:head|tail)port"
+)
+
+
+class Edge(NamedTuple):
+    """`way` is "forward", "back" or "both"."""
+
+    start: Hashable
+    end: Hashable
+    way: str
+    attributes: dict[str, Any]
+
+
+@dataclass
+class Graph:
+    """Nodes by their key in the file, which names a node that has no entry in `labels`."""
+
+    nodes: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
+    labels: dict[Hashable, str] = field(default_factory=dict)
+    attributes: dict[str, Any] = field(default_factory=dict)
+    redrawn: int = 0
+
+    def add_node(self, key: Hashable, attributes: dict[str, Any], label: object = None) -> None:
+        if key is None:
+            raise ModelError(f"Node {len(self.nodes) + 1} has no id.")
+        if key in self.nodes:
+            raise ModelError(f"Two nodes have the id {quote(key)}.")
+        self.nodes[key] = attributes
+        if label is not None and name_of(label).strip():
+            self.labels[key] = " ".join(name_of(label).split())
+
+    def as_drawn(self, declared: str, *, at_start: bool, at_end: bool) -> str:
+        """The way that an edge's arrowheads show."""
+        way = "both" if at_start == at_end else "forward" if at_end else "back"
+        self.redrawn += way != declared
+        return way
+
+    def drop_groups(self, groups: list[Hashable]) -> None:
+        """A frame around nodes is no node itself, and an edge to one has no single meaning."""
+        ends = {end for edge in self.edges for end in edge[:2]}
+        for key in groups:
+            if key in ends:
+                raise ModelError(
+                    f"A link ends at the group {quote(self.labels.get(key, key))}. "
+                    "Draw it to a node inside the group."
+                )
+            del self.nodes[key]
+
+
+def fill(draft: Draft, graph: Graph) -> None:
+    check_size(links=len(graph.edges), nodes=len(graph.nodes))
+    draft.native = str(graph.attributes.get("format")) == FORMAT
+    names = _names(graph, draft)
+    _place_on_map(graph)
+    nodes = [
+        Row(f"Node {quote(names[key])}", _cells(attributes), {"node": names[key]})
+        for key, attributes in graph.nodes.items()
+    ]
+    links = [_link(edge, number, names) for number, edge in enumerate(graph.edges, 1)]
+    draft.tables += [_table("nodes", nodes), _table("links", links)]
+    if shared := _shared(graph.attributes.get("components")):
+        draft.tables.append(Table("model", ["life"], shared, from_graph=True))
+    draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
+    if graph.redrawn:
+        draft.note(
+            f"The arrowheads of {counted(graph.redrawn, 'link')} differ from the direction that "
+            "the file declares. The drawing was followed: a link with no arrowhead is two-way."
+        )
+
+
+def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
+    wanted = {key: graph.labels.get(key, name_of(key)) for key in graph.nodes}
+    uses = Counter(wanted.values())
+    names, taken = {}, set(uses)
+    for key, name in wanted.items():
+        if not name.strip():
+            raise ModelError("A node has an empty id.")
+        if uses[name] > 1:
+            name = f"{name}#{name_of(key)}"
+            while name in taken:
+                name += "'"
+            taken.add(name)
+        names[key] = name
+    draft.aliases |= {name_of(key): name for key, name in names.items()}
+    if repeated := [names[key] for key, name in wanted.items() if uses[name] > 1]:
+        draft.note(f"Nodes with the same label were kept apart by their ids: {listed(repeated)}.")
+    return names
+
+
+def _place_on_map(graph: Graph) -> None:
+    """Draw nodes by longitude and latitude, unless one would be missing or hide another."""
+    places = {}
+    for key, attributes in graph.nodes.items():
+        degrees = [attributes.get(axis, attributes.get(axis.lower())) for axis in _MAP_AXES]
+        if "x" in attributes or not all(map(numerals.is_number, degrees)):
+            return
+        east, north = (numerals.bare_number(value, "degrees") for value in degrees)
+        places[key] = (round(east * _PIXELS_A_DEGREE, 1), round(-north * _PIXELS_A_DEGREE, 1))
+    if len(set(places.values())) == len(places):
+        for key, (x, y) in places.items():
+            others = {k: v for k, v in graph.nodes[key].items() if str(k).title() not in _MAP_AXES}
+            graph.nodes[key] = others | {"x": x, "y": y}
+
+
+def _link(edge: Edge, number: int, names: Mapping[Hashable, str]) -> Row:
+    for end in edge[:2]:
+        if end not in names:
+            lack = "lacks one of its ends" if end is None else f"ends at {quote(end)}, not a node"
+            raise ModelError(f"Link {number} {lack}.")
+    start, end = names[edge.start], names[edge.end]
+    return Row(
+        f"Link {number}, from {quote(start)} to {quote(end)}",
+        _cells(edge.attributes),
+        {"from": start, "to": end, "way": edge.way},
+    )
+
+
+def _cells(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    return {
+        str(name): value
+        for name, value in attributes.items()
+        if not _DRAWING.fullmatch(str(name)) and not _is_empty(value)
+    }
+
+
+def _is_empty(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isnan(value)
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def _table(kind: str, rows: list[Row]) -> Table:
+    headings = list({heading: None for row in rows for heading in row.cells})
+    check_columns(len(headings))
+    return Table(kind, headings, rows, from_graph=True, decimal=".")
+
+
+def _shared(components: object) -> list[Row]:
+    if isinstance(components, str) and components.startswith("{"):
+        with at("The graph's 'components'"):
+            components = json_text.parse(components)
+    if not isinstance(components, Mapping):
+        return []
+    return [
+        Row(f"Component {quote(name)}", {"life": life}, {"shared": name})
+        for name, life in components.items()
+    ]
+
+
+def _settings(attributes: Mapping[str, Any], nodes: set[str]) -> dict[str, Any]:
+    given = _cells(attributes)
+    settings = {
+        key: str(given[key]) for key in ("description", "time_unit", "require") if key in given
+    }
+    found: dict[str, Any] = {"name": str(given.get("name", given.get("label", "")))}
+    if "mission_time" in given:
+        found["mission_time"] = numerals.bare_number(given["mission_time"], "mission_time")
+    for role in ("source", "sink"):
+        if f"{role}s" in given:
+            found[f"{role}s"] = _terminals(given[f"{role}s"], nodes)
+        elif role in given and name_of(given[role]) in nodes:
+            found[f"{role}s"] = [given[role]]
+    return settings | found
+
+
+def _terminals(value: object, nodes: set[str]) -> object:
+    if not isinstance(value, str):
+        return value
+    if value.startswith('["'):
+        with at("The graph's sources and sinks"):
+            return json_text.parse(value)
+    return [value] if value in nodes else [name.strip() for name in value.split(",")]

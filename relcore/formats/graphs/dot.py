@@ -1,0 +1,236 @@
+"""Graphviz DOT. pydot's grammar takes 3 ms a link and doubles that with each nested brace."""
+
+import re
+from collections.abc import Hashable, Iterator
+from itertools import pairwise, product
+from typing import NamedTuple, NoReturn
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, counted
+from relcore.formats.graphs.attributes import Edge, Graph
+from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
+from relcore.formats.text.decoding import line_of
+from relcore.formats.text.numerals import is_number
+from relcore.model.checks import quote
+from relcore.model.network import check_size
+
+Attributes = dict[str, str]
+
+_TOKEN = re.compile(
+    r"""(?:\s+|//[^\r\n]*|\#[^\r\n]*|/\*.*?(?:\*/|\Z))*+
+    (?: (?P<quoted>"(?:[^"\\]|\\.)*+")
+      | (?P<word>-?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d+)?(?![\w.])%?|[\w.\x80-\U0010ffff]+)
+      | (?P<sign>->|--|.|\Z) )""",
+    re.S | re.X,
+)
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+# Each node and link is declared once, and may be named again to steer the layout.
+_MOST_STATEMENTS = 2 * MAX_ROWS
+_ANGLE = re.compile("[<>]")
+
+
+class _Token(NamedTuple):
+    """`kind` is "name", or the keyword or sign itself, or "" at the end of the text."""
+
+    kind: str
+    text: str
+    position: int
+
+
+def parse(text: str, draft: Draft) -> Graph:
+    parser = _Parser(text)
+    parser.read_graph()
+    graph, hidden = parser.graph, 0
+    for key, node in graph.nodes.items():
+        _tidy_node(key, node, draft)
+    declared = "forward" if parser.arrow == "->" else "both"
+    for start, end, attributes in parser.edges:
+        if "invis" in attributes.get("style", ""):
+            hidden += 1
+            continue
+        way = attributes.pop("dir", "forward" if declared == "forward" else "none").lower()
+        tail, head = (attributes.pop(f"arrow{part}", "") != "none" for part in ("tail", "head"))
+        way = graph.as_drawn(
+            declared,
+            at_start=tail and way in ("back", "both"),
+            at_end=head and way in ("forward", "both"),
+        )
+        graph.edges.append(Edge(start, end, way, attributes))
+    if hidden:
+        draft.note(f"Dropped {counted(hidden, 'invisible link')}, which only steer the layout.")
+    return graph
+
+
+def _tidy_node(key: Hashable, node: Attributes, draft: Draft) -> None:
+    if not is_number(node.get("shape", "0")):
+        del node["shape"]
+    if "label" in node:
+        draft.aliases.setdefault(node["label"], str(key))
+    if place := re.fullmatch(r"(-?[\d.]+),(-?)([\d.]+)!?", node.get("pos", "")):
+        node |= {"x": place[1], "y": place[3] if place[2] else f"-{place[3]}"}
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    position = 0
+    while match := _TOKEN.match(text, position):
+        kind, position = match.lastgroup or "", match.end()
+        word, start = match[kind], match.start(kind)
+        if kind == "quoted":
+            yield _Token("name", re.sub(r'\\\r?\n|\\(?=")', "", word[1:-1]), start)
+        elif kind == "word":
+            yield _Token(word.lower() if word.lower() in _KEYWORDS else "name", word, start)
+        elif word == "<":
+            position = _end_of_markup(text, start)
+            yield _Token("name", text[start + 1 : position - 1], start)
+        else:
+            yield _Token(word, word, start)
+
+
+def _end_of_markup(text: str, start: int) -> int:
+    depth = 0
+    for angle in _ANGLE.finditer(text, start):
+        depth += 1 if angle[0] == "<" else -1
+        if depth == 0:
+            return angle.end()
+    return len(text)
+
+
+class _Parser:
+    """Recursive descent over the DOT grammar, to a bounded depth."""
+
+    def __init__(self, text: str) -> None:
+        self.graph = Graph()
+        self.edges: list[tuple[str, str, Attributes]] = []
+        self.arrow = "--"
+        self._text = text
+        self._tokens = _tokens(text)
+        self._next = next(self._tokens)
+        self._strict = False
+        self._words = self._statements = 0
+        self._joined: dict[tuple[str, ...], Attributes] = {}
+        self._subgraphs: dict[str, dict[str, None]] = {}
+
+    def read_graph(self) -> None:
+        self._strict = self._accept("strict")
+        if self._accept("digraph"):
+            self.arrow = "->"
+        else:
+            self._take("graph", "'graph' or 'digraph'")
+        if self._next.kind == "name":
+            self._name()
+        self._block({"node": {}, "edge": {}, "graph": self.graph.attributes}, 0)
+        self._accept(";")
+        self._take("", "the end of the file, after one graph")
+
+    def _accept(self, kind: str) -> bool:
+        found = self._next.kind == kind
+        if found:
+            self._next = next(self._tokens)
+            self._count(1)
+        return found
+
+    def _count(self, words: int) -> None:
+        self._words += words
+        check_items(self._words, "words")
+
+    def _take(self, kind: str, wanted: str = "") -> str:
+        token = self._next
+        if not self._accept(kind):
+            self._refuse(wanted or f"'{kind}'")
+        return token.text
+
+    def _refuse(self, wanted: str) -> NoReturn:
+        found = f"not {quote(self._next.text)}" if self._next.kind else "but the file is cut short"
+        line = line_of(self._text, self._next.position)
+        raise ModelError(f"Line {line}: DOT needs {wanted} here, {found}.")
+
+    def _name(self) -> str:
+        pieces = [self._take("name", "a name")]
+        while self._accept("+"):
+            pieces.append(self._take("name", "a name"))
+        return "".join(pieces)
+
+    def _block(self, defaults: dict[str, Attributes], depth: int) -> dict[str, None]:
+        """Read statements in braces, and return the nodes that they mention."""
+        check_depth(depth)
+        members: dict[str, None] = {}
+        self._take("{")
+        while not self._accept("}"):
+            kind = self._next.kind
+            if kind in defaults:
+                self._take(kind)
+                self._update(defaults[kind], self._attributes())
+            elif not self._accept(";"):
+                self._statement(defaults, depth, members)
+        return members
+
+    def _statement(
+        self, defaults: dict[str, Attributes], depth: int, members: dict[str, None]
+    ) -> None:
+        self._statements += 1
+        check_items(self._statements, "statements", _MOST_STATEMENTS)
+        first = self._name() if self._next.kind == "name" else None
+        if first is not None and self._accept("="):
+            defaults["graph"][first] = self._name()
+            return
+        chain = [self._ends(defaults, depth, first)]
+        while self._next.kind in ("->", "--"):
+            self._take(self.arrow)
+            chain.append(self._ends(defaults, depth, None))
+            check_size(links=len(chain) - 1)
+        attributes = self._attributes()
+        for names in chain:
+            members.update(dict.fromkeys(names))
+        for name in chain[0] if len(chain) == 1 and first is not None else ():
+            self._update(self.graph.nodes[name], attributes)
+        for starts, ends in pairwise(chain):
+            check_size(links=len(self.edges) + len(starts) * len(ends))
+            for start, end in product(starts, ends):
+                self._join(start, end, defaults["edge"], attributes)
+
+    def _join(self, start: str, end: str, defaults: Attributes, attributes: Attributes) -> None:
+        pair = (start, end) if self.arrow == "->" else tuple(sorted((start, end)))
+        if not self._strict or pair not in self._joined:
+            self._joined[pair] = dict(defaults)
+            self.edges.append((start, end, self._joined[pair]))
+        self._update(self._joined[pair], attributes)
+
+    def _ends(self, defaults: dict[str, Attributes], depth: int, first: str | None) -> list[str]:
+        """One side of an arrow: a subgraph, or nodes with commas between them."""
+        if first is None and self._next.kind in ("subgraph", "{"):
+            named = self._accept("subgraph") and self._next.kind == "name"
+            members = self._subgraphs.setdefault(self._name(), {}) if named else {}
+            if not named or self._next.kind == "{":
+                inner = {
+                    "node": dict(defaults["node"]),
+                    "edge": dict(defaults["edge"]),
+                    "graph": {},
+                }
+                members.update(self._block(inner, depth + 1))
+            self._count(len(members))
+            return list(members)
+        names: list[str] = []
+        while not names or self._accept(","):
+            names.append(self._name() if names or first is None else first)
+            while self._accept(":"):
+                self._name()
+            if names[-1] not in self.graph.nodes:
+                self.graph.add_node(names[-1], dict(defaults["node"]))
+                check_size(nodes=len(self.graph.nodes))
+        return names
+
+    def _attributes(self) -> Attributes:
+        found = {}
+        while self._accept("["):
+            while not self._accept("]"):
+                name = self._name()
+                self._take("=", f"'=' and a value for {quote(name)}")
+                found[name] = self._name()
+                if not self._accept(","):
+                    self._accept(";")
+        return found
+
+    @staticmethod
+    def _update(attributes: Attributes, more: Attributes) -> None:
+        attributes.update(more)
+        check_columns(len(attributes))

@@ -1,0 +1,113 @@
+"""GML. networkx's reader takes 1e-04 for 1 and refuses parallel links, hence this one."""
+
+import html
+import re
+from collections.abc import Hashable
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.graphs.attributes import Edge, Graph
+from relcore.formats.importer.keywords import direction
+from relcore.formats.limits import check_depth, check_items
+from relcore.formats.text.decoding import line_of
+from relcore.model.checks import at, quote
+from relcore.model.network import check_size
+
+Pairs = list[tuple[str, Any]]
+
+_TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.-]*")
+_ENTITY = re.compile(r"&#?\w{1,10};")
+
+
+def parse(text: str) -> Graph:
+    check_size(links=len(re.findall(r"\bedge\s*\[", text)))
+    graphs = [value for key, value in _pairs(text) if key.lower() == "graph"]
+    if len(graphs) != 1 or not isinstance(graphs[0], list):
+        raise ModelError(f"A GML file must hold one 'graph [ … ]'; this has {len(graphs)}.")
+    blocks: dict[str, list[dict[str, Any]]] = {"node": [], "edge": []}
+    graph = Graph()
+    for key, value in graphs[0]:
+        if key.lower() in blocks:
+            block = blocks[key.lower()]
+            block.append(_attributes(value, f"{key.capitalize()} {len(block) + 1}"))
+        elif key in ("sources", "sinks"):
+            graph.attributes.setdefault(key, []).append(value)
+        else:
+            graph.attributes[key] = value
+    with at("'directed'"):
+        way = direction(graph.attributes.get("directed", "0"), "directed")
+    groups = [node.get("id") for node in blocks["node"] if node.get("isGroup") == "1"]
+    for node in blocks["node"]:
+        drawn = node.get("graphics")
+        if isinstance(drawn, dict):
+            node |= {axis: drawn[axis] for axis in "xy" if axis in drawn}
+        graph.add_node(_key(node, "id"), node, node.pop("label", None) or node.pop("name", None))
+    by_yed = re.match(r'\s*Creator\s+"yFiles"', text) is not None
+    for edge in blocks["edge"]:
+        drawn, edge_way = edge.get("graphics"), way
+        if by_yed and isinstance(drawn, dict):
+            start, end = (drawn.get(f"{e}Arrow", "none") != "none" for e in ("source", "target"))
+            edge_way = graph.as_drawn(way, at_start=start, at_end=end)
+        graph.edges.append(Edge(_key(edge, "source"), _key(edge, "target"), edge_way, edge))
+    graph.drop_groups(groups)
+    return graph
+
+
+def _key(attributes: dict[str, Any], name: str) -> Hashable:
+    value = attributes.pop(name, None)
+    return value if isinstance(value, str) else None
+
+
+def _attributes(pairs: object, place: str) -> dict[str, Any]:
+    if not isinstance(pairs, list):
+        raise ModelError(f"{place} must be a list in square brackets.")
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if isinstance(value, list):
+            value = {k: _typed(v) if key == "life" else v for k, v in value}
+        # networkx writes a list, such as a position, by repeating its key.
+        if found.setdefault(key, value) != value and key not in ("pos", "LabelGraphics"):
+            raise ModelError(f"{place} gives {quote(key)} twice, with different values.")
+    return found
+
+
+def _typed(value: Any) -> Any:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return value
+
+
+def _unquoted(token: str) -> str:
+    text = token.strip('"')
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
+
+
+def _pairs(text: str) -> Pairs:
+    stack: list[Pairs] = [[]]
+    key = None
+    for count, match in enumerate(_TOKEN.finditer(text)):
+        check_items(count, "words")
+        token = match[0]
+        if token[0] == "#":
+            continue
+        if key is None and token == "]" and len(stack) > 1:
+            stack.pop()
+        elif key is None and _KEY.fullmatch(token):
+            key = token
+        elif key is None or token == "]":
+            wanted = "a key" if key is None else f"a value for {quote(key)}"
+            line = line_of(text, match.start())
+            raise ModelError(f"Line {line}: GML needs {wanted} here, not {quote(token)}.")
+        elif token == "[":
+            stack.append([])
+            stack[-2].append((key, stack[-1]))
+            key = None
+            check_depth(len(stack))
+        else:
+            stack[-1].append((key, _unquoted(token)))
+            key = None
+    if len(stack) > 1 or key is not None:
+        raise ModelError("The file is cut short, or lacks a ']' or a '\"'.")
+    return stack[0]

@@ -1,0 +1,189 @@
+"""GraphML, yEd's included. networkx's reader loses defaults and edges that share an id."""
+
+import json
+import re
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
+
+from relcore.errors import ModelError
+from relcore.formats.graphs.attributes import Edge, Graph
+from relcore.formats.importer.keywords import direction
+from relcore.formats.limits import check_columns, check_items
+from relcore.formats.native.document import FORMAT, HEADING
+from relcore.model.checks import at, quote
+from relcore.model.elements import Link, Node
+from relcore.model.network import Network, check_size
+
+_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_TYPES = {str: "string", float: "double", int: "int"}
+
+
+class _Keys(NamedTuple):
+    names: dict[str, str]
+    defaults: dict[str, dict[str, str]]
+
+
+def parse(text: str) -> Graph:
+    root = _root(text)
+    graphs = list(_children(root, "graph"))
+    if _tag(root) != "graphml":
+        raise ModelError(f"This XML is not GraphML: it starts with <{_tag(root)[:40]}>.")
+    if len(graphs) != 1:
+        raise ModelError(f"The GraphML must hold one <graph>; this has {len(graphs)}.")
+    keys = _keys(root)
+    graph = Graph(attributes=_data(graphs[0], keys))
+    groups: list[Hashable] = []
+    scopes = [(graphs[0], "undirected")]
+    for scope, inherited in scopes:
+        default = scope.get("edgedefault", inherited)
+        for element in scope:
+            if _tag(element) == "hyperedge":
+                raise ModelError("The file has a hyperedge. Draw it as a node with links.")
+            if _tag(element) == "edge":
+                graph.edges.append(_edge(element, default, keys, graph))
+            elif _tag(element) == "node":
+                _add_node(element, keys, graph)
+                inner = [(nested, default) for nested in _children(element, "graph")]
+                scopes += inner
+                groups += [element.get("id")] if inner else []
+    graph.drop_groups(groups)
+    return graph
+
+
+def _root(text: str) -> Element:
+    from defusedxml import DefusedXmlException, ElementTree
+
+    check_size(links=text.count("<edge "), nodes=text.count("<node "))
+    check_items(text.count("<"), "XML tags")
+    try:
+        return ElementTree.fromstring(text.lstrip())
+    except DefusedXmlException:
+        raise ModelError(
+            "The file defines XML entities, which are never expanded. Remove its <!DOCTYPE …>."
+        ) from None
+    except ParseError as error:
+        line, column = error.position
+        cause = str(error).partition(":")[0]
+        if cause in ("no element found", "unclosed token", "unclosed CDATA section"):
+            cause = "the file is cut short"
+        raise ModelError(f"Line {line}, column {column + 1}: not valid XML ({cause}).") from None
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _children(element: Element, tag: str) -> Iterator[Element]:
+    return (child for child in element if _tag(child) == tag)
+
+
+def _keys(root: Element) -> _Keys:
+    keys = _Keys({}, {"graph": {}, "node": {}, "edge": {}})
+    for key in _children(root, "key"):
+        name = keys.names[key.get("id", "")] = key.get("attr.name", key.get("id", ""))
+        for default in _children(key, "default"):
+            for kind, defaults in keys.defaults.items():
+                if key.get("for", "all") in (kind, "all") and default.text:
+                    defaults[name] = default.text
+    check_columns(len(keys.names))
+    return keys
+
+
+def _data(element: Element, keys: _Keys) -> dict[str, Any]:
+    found: dict[str, str] = {}
+    for data in _children(element, "data"):
+        name = keys.names.get(data.get("key", ""), data.get("key", ""))
+        if len(data) == 0 and found.setdefault(name, data.text or "") != (data.text or ""):
+            owner = quote(element.get("id", _tag(element)))
+            raise ModelError(f"{owner} gives {quote(name)} twice, with different values.")
+    return keys.defaults[_tag(element)] | found
+
+
+def _drawing(element: Element) -> dict[str, Element]:
+    """The first of each of yEd's elements, a label with text before one without."""
+    found: dict[str, Element] = {}
+    for data in _children(element, "data"):
+        for part in data.iter() if len(data) else ():
+            if not _tag(part).endswith("Label") or (part.text or "").strip():
+                found.setdefault(_tag(part), part)
+    return found
+
+
+def _add_node(element: Element, keys: _Keys, graph: Graph) -> None:
+    attributes, drawing = _data(element, keys), _drawing(element)
+    if "Geometry" in drawing:
+        box = drawing["Geometry"]
+        try:
+            for axis, side in (("x", "width"), ("y", "height")):
+                attributes[axis] = float(box.get(axis, "")) + float(box.get(side, "0")) / 2
+        except ValueError:
+            raise ModelError(f"Node {quote(element.get('id'))} has no valid position.") from None
+    key = next((key for key in ("label", "Label", "name", "Name") if key in attributes), "")
+    label = drawing["NodeLabel"].text if "NodeLabel" in drawing else attributes.pop(key, None)
+    graph.add_node(element.get("id"), attributes, label)
+
+
+def _edge(element: Element, default: str, keys: _Keys, graph: Graph) -> Edge:
+    attributes, drawing = _data(element, keys), _drawing(element)
+    attributes.setdefault("id", element.get("id"))
+    with at(f"Link {len(graph.edges) + 1}"):
+        way = direction(element.get("directed", default), "directed")
+    if "Arrows" in drawing:
+        start, end = (drawing["Arrows"].get(e, "none") != "none" for e in ("source", "target"))
+        way = graph.as_drawn(way, at_start=start, at_end=end)
+    if "EdgeLabel" in drawing:
+        attributes.setdefault("label", drawing["EdgeLabel"].text)
+    return Edge(element.get("source"), element.get("target"), way, attributes)
+
+
+def write(network: Network) -> tuple[str, list[str]]:
+    one_way = sum(link.directed for link in network.links) * 2 > len(network.links)
+    root = Element("graphml", xmlns=_NAMESPACE)
+    graph = Element("graph", edgedefault="directed" if one_way else "undirected")
+    keys: dict[str, Element] = {}
+    _add_data(graph, _heading(network), keys)
+    for node in network.nodes:
+        values = _part(node) | {"vote": node.vote, "x": node.x, "y": node.y}
+        _add_data(SubElement(graph, "node", id=node.id), values, keys)
+    for link in network.links:
+        edge = SubElement(graph, "edge", id=link.id, source=link.start, target=link.end)
+        if link.directed != one_way:
+            edge.set("directed", str(link.directed).lower())
+        _add_data(edge, _part(link), keys)
+    root.extend([*keys.values(), graph])
+    indent(root)
+    # A parser turns a bare carriage return into a line feed.
+    text = tostring(root, encoding="unicode").replace("\r", "&#13;")
+    if control := _NOT_XML.search(text):
+        raise ModelError(
+            f"GraphML cannot hold the control character U+{ord(control[0]):04X} that is in a "
+            "name. Remove it, or save as JSON."
+        )
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', []
+
+
+def _heading(network: Network) -> dict[str, Any]:
+    shared = {name: life.to_dict() for name, life in network.components.items()}
+    lists = {"sources": network.sources, "sinks": network.sinks, "components": shared}
+    return (
+        {"format": FORMAT}
+        | {key: getattr(network, key) for key in (*HEADING, "require")}
+        | {key: json.dumps(value, ensure_ascii=False) for key, value in lists.items() if value}
+    )
+
+
+def _part(element: Node | Link) -> dict[str, Any]:
+    return element.life.to_dict() if element.life else {"shared_component": element.component}
+
+
+def _add_data(element: Element, values: Mapping[str, Any], keys: dict[str, Element]) -> None:
+    for name, value in values.items():
+        if value is None or value == "":
+            continue
+        key = f"{element.tag}_{name}"
+        if key not in keys:
+            kind = {"for": element.tag, "attr.name": name, "attr.type": _TYPES[type(value)]}
+            keys[key] = Element("key", {"id": key} | kind)
+        SubElement(element, "data", key=key).text = str(value)

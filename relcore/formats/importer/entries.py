@@ -1,0 +1,139 @@
+"""The rows of a draft as entries: nodes, links and components, not yet related to each other."""
+
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, Table, listed
+from relcore.formats.importer import keywords
+from relcore.formats.importer.lives import LifeColumns, Statement
+from relcore.formats.text import numerals
+from relcore.formats.text.vocabulary import NAME_ROLES, QUANTITIES, Meaning, squashed
+from relcore.model.checks import at, quote
+from relcore.model.lifetimes import Life
+
+
+@dataclass(slots=True)
+class Entry:
+    """`kind` is "node", "link", "shared", or "any" for a component table's row that may be each.
+
+    `sure` tells a component that is declared shared from a name that merely repeats.
+    """
+
+    kind: str
+    place: str
+    id: str = ""
+    start: str = ""
+    end: str = ""
+    directed: bool = False
+    component: str = ""
+    sure: bool = False
+    said: Statement | None = None
+    life: Life | None = None
+    terminal: tuple[str, ...] = ()
+    extras: dict[str, Any] = field(default_factory=dict)
+
+
+def name_of(cell: object) -> str:
+    """A cell as a name: the spreadsheet's 3.0 is the node '3'."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def entries_of(
+    table: Table, meanings: Mapping[str, Meaning], decimal: str | None, draft: Draft
+) -> Iterator[Entry]:
+    headings = {m.role: h for h, m in meanings.items() if m.role not in (*QUANTITIES, "ignore")}
+    _check_roles(table, headings)
+    lives = LifeColumns(table, meanings, decimal, draft)
+    others: dict[str, None] = {}
+    for row in table.rows:
+        values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
+        said = lives.statement(row)
+        with at(row.place):
+            entry = _entry(table.kind, row, row.given | values, headings)
+        entry.said = said
+        if "terminal" in values and not entry.terminal:
+            others[str(values["terminal"])] = None
+        yield entry
+    if others:
+        draft.note(
+            f"Neither a source nor a sink: {listed(others)} in {quote(headings['terminal'])}."
+        )
+
+
+def _check_roles(table: Table, headings: Mapping[str, str]) -> None:
+    if table.from_graph:
+        return
+    columns = f"The columns are {listed(table.headings)}."
+    if table.kind == "links" and not {"from", "to"} <= headings.keys():
+        raise ModelError(
+            f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
+            'or say which they are (--column "HEADING=from" --column "HEADING=to").'
+        )
+    if table.kind != "links" and headings.keys().isdisjoint(NAME_ROLES):
+        raise ModelError(
+            f"Which column of the component table holds the names? {columns} Head it 'id', "
+            'or say which it is (--column "HEADING=id").'
+        )
+
+
+def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, str]) -> Entry:
+    names: dict[str, str] = {
+        role: name_of(values[role]) for role in ("from", "to", *NAME_ROLES) if role in values
+    }
+    entry = Entry("link", row.place, sure="shared" in names)
+    entry.component = names.get("shared") or names.get("component", "")
+    # A list of links may also have rows for nodes and shared components.
+    is_part = names.keys() in ({"node"}, {"shared"}, {"node", "shared"})
+    if table in ("links", "model") and not is_part:
+        for end in ("from", "to"):
+            if end not in names:
+                raise ModelError(f"the link has no node under {quote(headings.get(end, end))}.")
+        _fill_link(entry, names, values)
+        return entry
+    role = next((r for r in NAME_ROLES if r in names), "")
+    if not role:
+        raise ModelError("the row has values but no name.")
+    entry.id = names[role]
+    entry.kind = role if role in ("node", "link", "shared") else "any"
+    if role in ("component", "shared"):
+        entry.component = names.get("shared", "") if role == "component" else ""
+    _fill_node(entry, values)
+    return entry
+
+
+def _fill_link(entry: Entry, names: Mapping[str, str], values: Mapping[str, Any]) -> None:
+    entry.id = names.get("link") or names.get("id") or names.get("node", "")
+    way = values.get("way", "both")
+    for role in ("directed", "two-way"):
+        if role in values:
+            way = keywords.direction(values[role], role)
+    entry.directed = way != "both"
+    entry.start, entry.end = names["from"], names["to"]
+    if way == "back":
+        entry.start, entry.end = entry.end, entry.start
+    if "vote" in values and not numerals.is_blank(values["vote"]):
+        raise ModelError("a vote belongs to a node, and this is a link.")
+
+
+def _fill_node(entry: Entry, values: Mapping[str, Any]) -> None:
+    if "terminal" in values:
+        entry.terminal = keywords.TERMINALS.get(squashed(str(values["terminal"])), ())
+    for role in ("vote", "x", "y"):
+        if role in values and not numerals.is_blank(values[role]):
+            entry.extras[role] = numerals.bare_number(values[role], role)
+    if ("x" in entry.extras) != ("y" in entry.extras):
+        entry.extras = {role: value for role, value in entry.extras.items() if role == "vote"}
+
+
+def unify_spellings(entries: Sequence[Entry], draft: Draft) -> None:
+    """Make one name of those that look the same: an accent stored apart, a no-break space."""
+    spelled: dict[str, str] = {}
+    for entry in entries:
+        for key in ("start", "end", "id", "component"):
+            if name := getattr(entry, key):
+                usual = unicodedata.normalize("NFC", name).replace("\xa0", " ")
+                setattr(entry, key, spelled.setdefault(usual, name))
+    draft.aliases |= {usual: name for usual, name in spelled.items() if usual != name}

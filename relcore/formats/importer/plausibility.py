@@ -1,0 +1,36 @@
+"""Notes on what is allowed in a network, but looks like a slip in typing it."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from relcore.formats.draft import Draft, listed
+from relcore.formats.importer.entries import Entry
+
+
+def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
+    folded = {name: "".join(name.casefold().split()).removesuffix(".0") for name in nodes}
+    spellings = Counter(folded.values())
+    if alike := [name for name in nodes if spellings[folded[name]] > 1]:
+        draft.note(f"These look alike, but are different nodes: {listed(alike)}.")
+
+
+def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
+    pairs = {(link.start, link.end): None for link in links if not link.directed}
+    if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
+        draft.note(
+            f"Links listed in both directions were read as two parallel two-way links: "
+            f"{listed(both)}. If each row is one direction, say so (--directed)."
+        )
+
+
+def note_dead_ends(links: Sequence[Entry], terminals: Sequence[str], draft: Draft) -> None:
+    """In a typed table, a misspelt name becomes a node of its own and breaks a path."""
+    if draft.format not in ("csv", "xlsx"):
+        return
+    links_at = Counter(end for link in links for end in (link.start, link.end))
+    ends = set(terminals)
+    if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
+        draft.note(
+            f"These nodes have only one link, so no path passes through them: {listed(loose)}. "
+            "Check their spelling if one should."
+        )

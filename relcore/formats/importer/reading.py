@@ -1,0 +1,173 @@
+"""Read any file, and say what was understood."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Unpack
+
+from relcore.errors import LimitError, ModelError
+from relcore.formats import registry
+from relcore.formats.draft import Draft, listed
+from relcore.formats.importer import columns, plausibility
+from relcore.formats.importer.assembly import Assembly
+from relcore.formats.importer.columns import Column
+from relcore.formats.importer.entries import Entry, entries_of, unify_spellings
+from relcore.formats.importer.terminals import find_terminals
+from relcore.formats.importer.time_units import settle_lives
+from relcore.formats.limits import check_length
+from relcore.formats.native import document, model_file
+from relcore.formats.options import Options, Source, check_options
+from relcore.formats.text import decoding
+from relcore.model.checks import at, quote
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What was understood of a file: as much as there is, also when there is no `model` yet.
+
+    Then `error` says why. `notes` name everything that was dropped or assumed.
+    """
+
+    model: Model | None = field(default=None, repr=False)
+    error: ModelError | LimitError | None = None
+    notes: tuple[str, ...] = ()
+    format: str = ""
+    encoding: str = ""
+    sheets: tuple[str, ...] = ()
+    sheet: str = ""
+    component_sheets: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    time_unit: str = ""
+    nodes: tuple[str, ...] = field(default=(), repr=False)
+    sources: tuple[str, ...] = ()
+    sinks: tuple[str, ...] = ()
+    links: int = 0
+    one_way_links: int = 0
+    links_without_life: int = 0
+    nodes_without_life: int = 0
+
+    @property
+    def problem(self) -> str:
+        """The message of `error`, or nothing."""
+        return str(self.error or "")
+
+    def to_dict(self) -> dict[str, Any]:
+        found = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(self).items()}
+        return found | {
+            "model": self.model and document.to_dict(self.model),
+            "error": self.problem or None,
+            "columns": [asdict(c) | {"examples": list(c.examples)} for c in self.columns],
+        }
+
+
+def read(source: Source, /, *, name: str = "", **options: Unpack[Options]) -> Reading:
+    """What a file holds, given its path or its bytes; `name` is the file name of the bytes.
+
+    It takes the options of `load`, but reports bad input in the result instead of raising it.
+
+    >>> reading = read(b"from,to,MTBF (h)\\nA,B,2000")
+    >>> reading.model, reading.nodes, [column.role for column in reading.columns]
+    (None, ('A', 'B'), ['from', 'to', 'mean'])
+    """
+
+    def fill(draft: Draft) -> Model | None:
+        return registry.read_into(draft, *_content(source, name), options)
+
+    return understand(fill, options)
+
+
+def understand(fill: Callable[[Draft], Model | None], options: Options) -> Reading:
+    """`fill` puts a file's content in the draft, or returns the model that it is already."""
+    draft, found = Draft(), dict[str, Any]()
+    try:
+        check_options(options)
+        model = fill(draft)
+        if model is None or model_file.reopen(model, options, draft):
+            model = _network(draft, options, found)
+        elif isinstance(model, Network):
+            found |= _summary(model)
+        found |= {"model": model, "time_unit": model.time_unit}
+    except (ModelError, LimitError) as error:
+        found["error"] = error.with_traceback(None)
+    return Reading(
+        notes=tuple(draft.notes),
+        format=draft.format,
+        encoding=draft.encoding,
+        sheets=tuple(draft.sheets),
+        sheet=draft.sheet,
+        component_sheets=tuple(draft.component_sheets),
+        **found,
+    )
+
+
+def _content(source: Source, name: str) -> tuple[bytes, str]:
+    if isinstance(source, bytes):
+        check_length(len(source))
+        return source, name
+    if not isinstance(source, str | os.PathLike):
+        raise ModelError(f"A file is given as a path or as bytes, not as {quote(source)}.")
+    return decoding.read_bytes(Path(source)), name or Path(source).name
+
+
+def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
+    if (components := options.get("components")) is not None:
+        with at(registry.COMPONENTS):
+            data, _ = _content(components, "")
+        registry.read_components_into(draft, data, options)
+    entries, rows = _entries(draft, options, found)
+    if not draft.native:
+        unify_spellings([*entries, *rows], draft)
+    settle_lives([*entries, *rows], options.get("time_unit"), draft)
+    parts = Assembly(entries, options.get("directed"), draft)
+    found |= _counts(parts.nodes, [link.directed for link in parts.links])
+    if rows:
+        parts.add_components(rows)
+    parts.share_components()
+    sources, sinks = find_terminals(parts.nodes, parts.links, options, draft)
+    found |= {"sources": tuple(sources), "sinks": tuple(sinks)}
+    found |= {f"{kind}s_without_life": len(parts.lifeless(kind)) for kind in ("link", "node")}
+    parts.name_links()
+    parts.fill_lives(options, [*sources, *sinks])
+    parts.remark_on_lifeless([*sources, *sinks])
+    found["time_unit"] = draft.settings["time_unit"]
+    if missing := [role for role, names in (("source", sources), ("sink", sinks)) if not names]:
+        raise ModelError(
+            f"Choose the {' and the '.join(missing)} ({', '.join(f'--{m}' for m in missing)}): "
+            f"the file does not say. Its nodes are {listed(parts.nodes)}."
+        )
+    plausibility.note_dead_ends(parts.links, [*sources, *sinks], draft)
+    return parts.network(sources, sinks, options.get("require"))
+
+
+def _entries(
+    draft: Draft, options: Options, found: dict[str, Any]
+) -> tuple[list[Entry], list[Entry]]:
+    """The entries of the network itself, and those of its component tables."""
+    chosen = options.get("columns") or {}
+    assigned = [(each, columns.assign(each, chosen, draft)) for each in draft.tables]
+    shown = [pair for pair in assigned if pair[0].kind != "model"]
+    found["columns"] = tuple(column for pair in shown for column in columns.describe(*pair))
+    columns.check_chosen(draft, chosen)
+    entries: list[Entry] = []
+    rows: list[Entry] = []
+    for each, meanings in assigned:
+        into = rows if each.kind == "components" else entries
+        into.extend(entries_of(each, meanings, options.get("decimal"), draft))
+    return entries, rows
+
+
+def _counts(nodes: Iterable[str], directions: list[bool]) -> dict[str, Any]:
+    return {"nodes": tuple(nodes), "links": len(directions), "one_way_links": sum(directions)}
+
+
+def _summary(network: Network) -> dict[str, Any]:
+    counts = _counts((n.id for n in network.nodes), [link.directed for link in network.links])
+    return counts | {
+        "sources": network.sources,
+        "sinks": network.sinks,
+        "links_without_life": sum(link.part is None for link in network.links),
+        "nodes_without_life": sum(node.part is None for node in network.nodes),
+    }

@@ -1,0 +1,35 @@
+"""Settle the model's unit of time, and put every life in it."""
+
+from collections.abc import Sequence
+
+from relcore.formats.draft import Draft, listed
+from relcore.formats.importer.entries import Entry
+from relcore.formats.importer.lives import NEVER_FAILS, life_of
+from relcore.formats.text import units
+from relcore.model import checks
+from relcore.model.checks import at, quote
+
+
+def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> None:
+    bases = {base for entry in entries if entry.said for base in entry.said.bases}
+    stated = checks.text(draft.settings.get("time_unit", ""), "time_unit")
+    named = sorted(bases - {""})
+    own = named[0] if len(named) == 1 else "h" if named else ""
+    unit = wanted or stated or own
+    unstated = stated or wanted or own
+    if named and "" in bases and not stated:
+        draft.note(f"Times and rates that name no unit were taken to be in {quote(unstated)}.")
+    if len(named) > 1 or (named and not (wanted or stated) and unit != "h"):
+        year = " A year is 8,760 h." if "year" in named else ""
+        draft.note(f"The model's unit of time is {quote(unit)}.{year}")
+    draft.settings["time_unit"] = unit
+    if draft.settings.get("mission_time") is not None:
+        mission = checks.number(draft.settings["mission_time"], "mission_time", least=0)
+        with at("Time unit"):
+            draft.settings["mission_time"] = mission * float(units.ratio(unstated, unit))
+    for entry in entries:
+        if entry.said:
+            with at(entry.place):
+                entry.life = life_of(entry.said, unit=unit, unstated=unstated, draft=draft)
+    if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
+        draft.note(f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.")

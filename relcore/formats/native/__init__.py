@@ -1,0 +1,1 @@
+"""relcore's own files: the model file and the designs file."""

@@ -1,0 +1,79 @@
+"""The `relcore-designs/1` file: several networks, each under a name."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.limits import check_length
+from relcore.formats.native import document, json_text
+from relcore.formats.text import decoding
+from relcore.model import checks
+from relcore.model.checks import quote
+from relcore.model.network import Network
+
+FORMAT = "relcore-designs/1"
+
+
+def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
+    """The designs in a designs file, given its path or its bytes."""
+    data = source if isinstance(source, bytes) else decoding.read_bytes(Path(source))
+    check_length(len(data))
+    text, _, guessed = decoding.decode(data, remedy="save it as UTF-8")
+    if not text.strip():
+        raise ModelError("The file is empty.")
+    entries = _entries(json_text.parse(text))
+    if guessed:
+        raise ModelError(
+            "The file is in an old code page, so its names could be misread. Save it as UTF-8."
+        )
+    designs: dict[str, Any] = {}
+    for number, entry in enumerate(entries, 1):
+        with checks.at(f"Design {number}"):
+            name = checks.identifier(
+                checks.keyed(entry, required=("name", "model"))["name"], "name"
+            )
+            if name in designs:
+                raise ModelError(f"another design is named {quote(name)} too.")
+        with checks.at(f"Design {quote(name)}"):
+            designs[name] = document.from_dict(entry["model"])
+    return checked_designs(designs)
+
+
+def export_designs(designs: Mapping[str, Network]) -> bytes:
+    """The bytes of a designs file. It is refused if it would be too large to read again."""
+    entries = [
+        f'{{"name": {json.dumps(name, ensure_ascii=False)}, '
+        f'"model": {json_text.dumps(document.to_dict(network)).rstrip()}}}'
+        for name, network in checked_designs(designs).items()
+    ]
+    listed = ",\n".join(entries).replace("\n", "\n    ")
+    data = f'{{\n  "format": "{FORMAT}",\n  "designs": [\n    {listed}\n  ]\n}}\n'.encode()
+    check_length(len(data))
+    return data
+
+
+def checked_designs(designs: object) -> dict[str, Network]:
+    if not isinstance(designs, Mapping):
+        raise ModelError("'designs' must map names to networks, as in {'old': a, 'new': b}.")
+    for name, network in designs.items():
+        checks.identifier(name, "design name")
+        if not isinstance(network, Network):
+            raise ModelError(f"The design {quote(name)} is not a network.")
+    return dict(designs)
+
+
+def _entries(found: Any) -> list[Any]:
+    stated = found.get("format") if isinstance(found, dict) else None
+    if stated == document.FORMAT:
+        raise ModelError("This file holds one model, not a set of designs. Open it as a model.")
+    if not isinstance(stated, str) or not stated.startswith("relcore-designs/"):
+        raise ModelError(f'This is not a designs file, which starts {{"format": "{FORMAT}".')
+    document.check_version(stated, FORMAT)
+    with checks.at("Designs file"):
+        entries = checks.keyed(found, required=("format", "designs"))["designs"]
+    if not isinstance(entries, list):
+        raise ModelError(f"'designs' must be a list in square brackets, not {quote(entries)}.")
+    return entries

@@ -1,0 +1,49 @@
+"""The model file: `relcore/1` as JSON."""
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, Table
+from relcore.formats.native import document, json_text
+from relcore.formats.options import Options
+from relcore.model.elements import Link, Node
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+
+_ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet")
+
+
+def write(model: Model) -> tuple[str, list[str]]:
+    return json_text.dumps(document.to_dict(model)), []
+
+
+def reopen(model: Model, options: Options, draft: Draft) -> bool:
+    """Put a model in the draft if the options change it, so that they act as on any file."""
+    changes = [
+        name
+        for name, value in options.items()
+        if name not in _ABOUT_THE_FILE and value not in (None, (), [], {})
+    ]
+    if not changes:
+        return False
+    if not isinstance(model, Network):
+        raise ModelError(f"The option '{changes[0]}' is for networks; this is a consecutive line.")
+    keys = (*document.HEADING, "sources", "sinks", "require")
+    draft.native = True
+    draft.settings = {key: getattr(model, key) for key in keys}
+    shared = [Row("", {"life": life}, {"shared": name}) for name, life in model.components.items()]
+    rows = [*map(_row, model.elements), *shared]
+    draft.tables = [Table("model", ["life"], rows, from_graph=True)]
+    return True
+
+
+def _row(element: Node | Link) -> Row:
+    given: dict[str, object] = {"shared": element.component}
+    if isinstance(element, Node):
+        given |= {"node": element.id, "vote": element.vote, "x": element.x, "y": element.y}
+    else:
+        way = "forward" if element.directed else "both"
+        given |= {"id": element.id, "from": element.start, "to": element.end, "way": way}
+    return Row(
+        element.place,
+        {"life": element.life} if element.life else {},
+        {role: value for role, value in given.items() if value is not None},
+    )

@@ -1,0 +1,148 @@
+"""CSV, TSV, text in columns, and what a spreadsheet puts on the clipboard."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from relcore.errors import ModelError
+from relcore.formats.limits import MAX_ITEMS, check_items, check_rows
+from relcore.formats.tables.cells import unescape_cell
+from relcore.formats.tables.grid import HEADER_WITHIN, Grid, Line, roles_in
+
+_ALIGNED, _SPACE = "  ", " "
+_SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, _SPACE)
+_WORDS = {
+    _ALIGNED: re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'),
+    _SPACE: re.compile(r'"([^"]*)"|([^ \t\r\n]+)'),
+}
+_LINE_END = re.compile(r"[\r\n]")
+_RULE = re.compile(r"[-=:+ ]{3,}")
+_PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
+_SAMPLE = 50_000
+
+
+def parse(text: str) -> Grid:
+    declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.I)
+    if declared:
+        text = text[declared.end() :]
+    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
+    text = _without_empty_end(text)
+    marks = len(text.split(maxsplit=MAX_ITEMS)) if separator in _WORDS else text.count(separator)
+    check_items(marks + max(text.count("\n"), text.count("\r")), "cells")
+    lines = []
+    for line in _lines(text, separator):
+        lines.append(line)
+        check_rows(len(lines))
+    spaced = separator in _WORDS
+    grid = Grid(lines, decimal="." if spaced or separator == "," else "", spaced=spaced)
+    _check_end(text, grid)
+    return grid
+
+
+def _without_empty_end(text: str) -> str:
+    """A sheet that was formatted to its last row is saved with a million empty ones."""
+    line_end = _LINE_END.search(text, len(text.rstrip(" \t\r\n,;")))
+    return text[: line_end.end()] if line_end else text
+
+
+def _lines(text: str, separator: str) -> Iterator[Line]:
+    for number, raw in _records(text, separator):
+        cells = [trimmed(cell) for cell in raw]
+        if any(cells) and not (cells[-1][:1] in "-=:" and all(map(_is_rule, cells))):
+            yield Line(number, cells)
+
+
+def _is_rule(cell: str) -> bool:
+    return not cell or _RULE.fullmatch(cell) is not None
+
+
+def trimmed(cell: str) -> str:
+    cell = cell.strip(_PADDING)
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return unescape_cell(cell)
+
+
+def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator in _WORDS:
+        for number, line in enumerate(io.StringIO(text, newline=None), 1):
+            line = re.sub(r"^%", "#", re.sub(r"(?<=\S)[ \t]{1,99}# .*", "", line))
+            words = [quoted or bare for quoted, bare in _WORDS[separator].findall(line)]
+            if words[:1] == ["#"] and {"from", "to"} <= roles_in(words[1:3], "links", {}):
+                yield number, words[1:]
+            else:
+                yield number, [line] if line.lstrip().startswith("#") else words
+        return
+    # The csv module's strict mode refuses padding after a quote, so a last line marks the end:
+    # a quote that is never closed swallows it.
+    reader = csv.reader(
+        io.StringIO(f"{text}\n\x1b", newline=""), delimiter=separator, skipinitialspace=True
+    )
+    number = 0
+    try:
+        for number, record in enumerate(reader, 1):
+            if record == ["\x1b"]:
+                return
+            if record and record[-1].endswith("\x1b"):
+                break
+            yield number, record
+    except csv.Error:
+        number += 1
+    raise ModelError(
+        f"Row {number} has a quote that is never closed, or a cell of enormous length. "
+        "The file may be cut short."
+    )
+
+
+def _separator(text: str) -> str:
+    """That which gives the most known headings, or else the first that splits most lines."""
+    sample = text[:_SAMPLE]
+    splits = {s: _first_lines(sample, s) for s in _SEPARATORS if s in sample}
+    if re.search(r"[,;]\t|\t[,;]", sample) and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample):
+        splits.pop("\t")
+    known = {
+        separator: max((len(roles_in(cells, "links", {})) for cells in rows), default=0)
+        for separator, rows in splits.items()
+    }
+    if not re.search(r"(?<!\d),|,(?!\d)", sample) and _width(splits.get(_SPACE, [])) > 2:
+        splits.pop(",", None)
+    if _width(splits.get(_ALIGNED, [])) < 2:
+        splits.pop(_ALIGNED, None)
+    fitting = [
+        separator
+        for separator, rows in splits.items()
+        if sum(len(cells) > 1 for cells in rows) * 2 >= len(rows) > 0 or known[separator] > 1
+    ]
+    # Spaces come last whatever they give, since headings and titles have them too.
+    fitting = [separator for separator in fitting if separator not in _WORDS] or fitting[:1]
+    return max(fitting, key=lambda s: known[s] if known[s] > 1 else 0, default=",")
+
+
+def _first_lines(sample: str, separator: str) -> list[list[str]]:
+    rows = []
+    try:
+        for line in islice(_lines(sample, separator), 2 * HEADER_WITHIN):
+            rows.append(line.cells)
+    except ModelError:
+        pass  # The sample may end inside quotes; the whole text is checked when it is read.
+    return [cells for cells in rows if len(cells) > 1 or not cells[0].startswith("#")]
+
+
+def _width(rows: list[list[str]]) -> int:
+    """The number of cells that all rows below the titles have, or 0 if they differ."""
+    widths = [len(cells) for cells in rows]
+    while widths and widths[0] == 1:
+        widths.pop(0)
+    return widths[0] if len(set(widths)) == 1 else 0
+
+
+def _check_end(text: str, grid: Grid) -> None:
+    if len(grid.lines) < 2 or text[-1] in "\r\n":
+        return
+    last = grid.lines[-1]
+    widths = {len(line.cells) for line in grid.lines[:-1] if len(line.cells) > 1}
+    short = len(widths) == 1 and len(last.cells) < min(widths) and " " not in last.cells[0]
+    if short or last.cells[-1] in ("0.", "0,"):
+        raise ModelError(f"{grid.place(last)} stops half-way: the file seems to be cut short.")

@@ -1,0 +1,116 @@
+"""Write a network as CSV: a row a link, then rows for the nodes and components that need one."""
+
+import csv
+import io
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.draft import listed
+from relcore.formats.importer.lives import PERFECT
+from relcore.formats.tables import delimited
+from relcore.formats.tables.cells import escape_cell
+from relcore.formats.text.decoding import has_control_characters
+from relcore.formats.text.units import base_of, parse_unit
+from relcore.formats.text.vocabulary import QUANTITIES
+from relcore.model.checks import quote
+from relcore.model.elements import Link, Node
+from relcore.model.network import Network
+
+_SHARED = "shared component"
+_COLUMNS = (
+    "from",
+    "to",
+    "id",
+    "directed",
+    "node",
+    "terminal",
+    "vote",
+    _SHARED,
+    "dist",
+    *QUANTITIES,
+)
+
+
+def write(network: Network) -> tuple[str, list[str]]:
+    _check_names(network)
+    rows = [*_link_rows(network), *_node_rows(network)]
+    rows += [{_SHARED: name} | life.to_dict() for name, life in network.components.items()]
+    used = [c for c in _COLUMNS if c in ("from", "to") or any(r.get(c) is not None for r in rows)]
+    unit = base_of(network.time_unit)
+    known = parse_unit(unit, "time")
+    unit = unit if known and known.base == unit else ""
+    headings = [_heading(column, unit) for column in used]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(headings)
+    writer.writerows([_cell(row.get(column)) for column in used] for row in rows)
+    # The byte-order mark is what makes Excel read UTF-8.
+    mark = "" if text.getvalue().isascii() else "\ufeff"
+    return mark + text.getvalue(), _losses(network, keeps_unit=headings != used)
+
+
+def _check_names(network: Network) -> None:
+    for name in (*(element.id for element in network.elements), *network.components):
+        if delimited.trimmed(escape_cell(name)) != name or has_control_characters(name):
+            raise ModelError(
+                f"CSV cannot hold the name {quote(name)}, which has spaces at an end or a "
+                "control character. Rename it, or save as JSON."
+            )
+
+
+def _link_rows(network: Network) -> list[dict[str, Any]]:
+    any_directed = any(link.directed for link in network.links)
+    any_fails = any(link.part for link in network.links)
+    return [
+        {"from": link.start, "to": link.end, "id": link.id}
+        | ({"directed": "yes" if link.directed else "no"} if any_directed else {})
+        | _part(link, others_fail=any_fails)
+        for link in network.links
+    ]
+
+
+def _node_rows(network: Network) -> list[dict[str, Any]]:
+    linked = {end for link in network.links for end in (link.start, link.end)}
+    any_fails = any(node.part for node in network.nodes)
+    sink = "required sink" if network.require == "all" else "sink"
+    roles = {"source": set(network.sources), sink: set(network.sinks)}
+    rows = []
+    for node in network.nodes:
+        terminal = " and ".join(role for role, names in roles.items() if node.id in names)
+        if terminal or node.vote or any_fails or node.id not in linked:
+            row = {"node": node.id, "terminal": terminal or None, "vote": node.vote}
+            rows.append(row | _part(node, others_fail=any_fails))
+    return rows
+
+
+def _part(element: Node | Link, *, others_fail: bool) -> dict[str, Any]:
+    if element.life:
+        return element.life.to_dict()
+    if element.component:
+        return {_SHARED: element.component}
+    return {"dist": PERFECT} if others_fail else {}
+
+
+def _heading(column: str, unit: str) -> str:
+    per = {"time": "", "rate": "per "}.get(QUANTITIES.get(column, ""))
+    return f"{column} ({per}{unit})" if unit and per is not None else column
+
+
+def _cell(value: object) -> object:
+    return escape_cell(value) if isinstance(value, str) else value
+
+
+def _losses(network: Network, *, keeps_unit: bool) -> list[str]:
+    lost = {
+        "the model's name": network.name,
+        "the description": network.description,
+        "the mission time": network.mission_time is not None,
+        "the time unit": network.time_unit and not keeps_unit,
+        "the positions in the drawing": any(node.x is not None for node in network.nodes),
+    }
+    notes = []
+    if any(lost.values()):
+        notes.append(f"CSV does not hold {', '.join(what for what in lost if lost[what])}.")
+    if loops := [link.id for link in network.links if link.start == link.end]:
+        notes.append(f"Self-loops are dropped when CSV is read again: {listed(loops)}.")
+    return notes

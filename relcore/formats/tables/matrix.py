@@ -1,0 +1,175 @@
+"""Connection matrices: the cell in row a and column b is the link from a to b."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, Table, listed
+from relcore.formats.importer.entries import name_of
+from relcore.formats.tables.grid import (
+    HEADER_WITHIN,
+    Grid,
+    Line,
+    note_skipped,
+    roles_in,
+    split_remarks,
+)
+from relcore.formats.text import numerals
+from relcore.model.checks import quote
+from relcore.model.network import check_size
+
+CELLS = "matrix cells"
+_TICKS = ("x", "✓", "true", "yes")
+_NOTHING = ("false", "no", ".")
+_MOST_TITLES = 5
+
+
+class Matrix(NamedTuple):
+    """The names of the columns, each row's name with its cells, and the lines around them."""
+
+    names: list[str]
+    rows: list[tuple[str, Line]]
+    skipped: Sequence[Line] = ()
+
+
+def find_matrix(grid: Grid) -> Matrix | None:
+    full = [i for i, line in enumerate(grid.lines[:HEADER_WITHIN]) if len(line.filled) > 1]
+    for start in full[:_MOST_TITLES]:
+        top = grid.lines[start].cells
+        if len(grid.lines) - start <= len(top) + HEADER_WITHIN:
+            lines, remarks = split_remarks(grid.lines[start:], len(top))
+            if lines and (found := _matrix(lines)):
+                return found._replace(skipped=[*grid.lines[:start], *remarks])
+        if any(map(numerals.is_number, top)) or {"from", "to"} <= roles_in(top, "links", {}):
+            break
+    if full:
+        _check_not_faulty(grid.lines[full[0] :])
+    return None
+
+
+def _matrix(lines: list[Line]) -> Matrix | None:
+    margin = min(next(i for i, cell in enumerate(line.cells) if cell != "") for line in lines)
+    top, *body = (Line(line.number, line.cells[margin:]) for line in lines)
+    names = [name_of(cell) for cell in top.cells]
+    while names[-1] == "":
+        names.pop()
+    if len(names) > 1 and _is_bare([top, *body], len(names)):
+        numbers = [str(number) for number in range(1, len(names) + 1)]
+        return Matrix(numbers, list(zip(numbers, [top, *body], strict=True)))
+    rows = [(name_of(line.cells[0]), Line(line.number, line.cells[1:])) for line in body]
+    labels = Counter(label for label, _ in rows)
+    spelled = {label.casefold(): label for label in labels}
+    respelled = [name if name in labels else spelled.get(name.casefold(), name) for name in names]
+    for columns in (respelled[1:], respelled):
+        if len(columns) > 1 and Counter(columns) == labels and not _is_link_list(top, body):
+            return Matrix(columns, rows)
+    if len(names) > 1 and not any(map(numerals.is_number, names)) and _is_bare(body, len(names)):
+        return Matrix(names, list(zip(names, body, strict=True)))
+    return None
+
+
+def _check_not_faulty(lines: list[Line]) -> None:
+    """An empty corner with the same names across and down marks a matrix, whole or not."""
+    if lines[0].cells[0] != "":
+        return
+    names = {name_of(cell) for cell in lines[0].filled}
+    labels = Counter(name_of(line.cells[0]) for line in lines[1:])
+    if len(labels.keys() & names) * 2 > len(labels):
+        odd = sorted(labels.keys() ^ names) or [labels.most_common(1)[0][0]]
+        raise ModelError(
+            "The matrix must name each node once across the top and once down the side; "
+            f"it does not for {listed(odd)}."
+        )
+
+
+def _is_link_list(top: Line, body: list[Line]) -> bool:
+    """Three links without a header, such as "0 1", "0 2" and "1 2", can mimic a 2 x 2 matrix."""
+    has_corner = len(top.filled) == len(body[0].cells) and top.cells[0] != ""
+    is_pair = len(top.filled) == 2
+    return len(body) == 2 and has_corner and (is_pair or numerals.is_number(top.cells[0]))
+
+
+def _is_bare(lines: list[Line], size: int) -> bool:
+    """A square of probabilities with one value all down its diagonal."""
+    if len(lines) != size or any(len(line.filled) != size for line in lines):
+        return False
+    values = {cell: _value(cell) for cell in {cell for line in lines for cell in line.filled}}
+    diagonal = {values[line.filled[index]] for index, line in enumerate(lines)}
+    return diagonal in ({0}, {1}) and all(v is not None and 0 <= v <= 1 for v in values.values())
+
+
+def _value(cell: Any) -> float | None:
+    numeral = numerals.parse_numeral(cell)
+    if numeral is None or numeral.unit not in ("", "%"):
+        return None
+    return float(min(numeral.values.values())) / (100 if numeral.unit else 1)
+
+
+def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -> list[Table]:
+    names, rows, skipped = matrix
+    note_skipped(skipped, draft)
+    if "" in names or len(set(names)) < len(names):
+        raise ModelError("Each row and column of the matrix needs a name of its own.")
+    cells = _connections(grid, names, rows)
+    said = {pair: _said(cell) for pair, (cell, _) in cells.items()}
+    if loops := [a for a, b in cells if a == b and said[a, b] != 1]:
+        draft.note(
+            f"The diagonal of the matrix was not used: {listed(loops)}. "
+            "The lives of nodes go in a component table."
+        )
+    said = {(a, b): value for (a, b), value in said.items() if a != b}
+    symmetric = all(said.get((b, a)) == value for (a, b), value in said.items())
+    one_way = not symmetric if directed is None else directed
+    if directed is None:
+        draft.note(
+            "The matrix is symmetric, so each pair of nodes has one two-way link."
+            if symmetric
+            else "The matrix is not symmetric, so each cell is a one-way link from its row to "
+            "its column. They can be made two-way (--undirected)."
+        )
+    ticks = all(value == 1 for value in said.values())
+    links: dict[tuple[str, str], Row] = {}
+    for (a, b), value in said.items():
+        cell, place = cells[a, b]
+        if one_way or (b, a) not in links:
+            ends = {"from": a, "to": b, "way": "forward" if one_way else "both"}
+            links[a, b] = Row(f"{place}, under {quote(b)}", {} if ticks else {CELLS: cell}, ends)
+        elif said[b, a] != value:
+            raise ModelError(f"{place}: a two-way link to {quote(b)} cannot have two values.")
+    role = (
+        "reliability"
+        if any(isinstance(v, float) and v != 1 for v in said.values())
+        else "component"
+    )
+    nodes = [Row(f"Node {quote(name)}", {}, {"node": name}) for name in names]
+    return [
+        Table("nodes", [], nodes, from_graph=True),
+        Table(
+            "links", [] if ticks else [CELLS], [*links.values()], True, grid.decimal, {CELLS: role}
+        ),
+    ]
+
+
+def _said(cell: Any) -> float | str:
+    """A cell's number, 1 for a tick and 0 for nothing, or else the name in it."""
+    word = str(cell).casefold()
+    if word in _TICKS or word in _NOTHING or numerals.is_blank(cell):
+        return float(word in _TICKS)
+    value = _value(cell)
+    return str(cell) if value is None else value
+
+
+def _connections(
+    grid: Grid, names: list[str], rows: list[tuple[str, Line]]
+) -> dict[tuple[str, str], tuple[Any, str]]:
+    found = {}
+    for name, line in rows:
+        place = grid.place(line)
+        if any(line.cells[len(names) :]) or (grid.spaced and len(line.cells) != len(names)):
+            raise ModelError(f"{place} does not have one cell for each of {len(names)} columns.")
+        for other, cell in zip(names, line.cells, strict=False):
+            if cell not in ("", "0", 0) and _said(cell) != 0:
+                found[name, other] = cell, place
+        check_size(links=(len(found) - len(names)) // 2)
+    return found

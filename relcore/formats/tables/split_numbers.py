@@ -1,0 +1,138 @@
+"""Between commas, an unquoted 12,500 or 0,9 falls in two, and its row may still fit the table."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import islice, pairwise
+from statistics import median
+from typing import NamedTuple
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, counted
+from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
+from relcore.formats.text.units import parse_unit
+from relcore.formats.text.vocabulary import NAME_ROLES, QUANTITIES
+from relcore.model.checks import quote
+
+_HALVES = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9]).*|0,[0-9].*")
+_REMARKS = re.compile(r"\b(?:remark|note|comment|description)s?\b", re.I)
+_REMEDY = "Put quotes around it if it is, and add .0 to the first if not."
+# Joined, a number this many times its column's median is less likely than the two apart.
+_MOST_TIMES_USUAL = 100
+_SAMPLED = 200
+
+Rows = Mapping[str, Sequence[str]]
+"""The cells of each row, by its place."""
+
+
+class Heading(NamedTuple):
+    """`is_blank` if the table has a header, and it leaves this column out."""
+
+    text: str
+    role: str
+    is_blank: bool
+
+
+class _Content(NamedTuple):
+    """What a column holds in the rows that are above suspicion."""
+
+    usual: float | None
+    is_text: bool
+
+
+def check(rows: Rows, headings: Sequence[Heading], draft: Draft) -> None:
+    """Refuse a number that is all but surely split, and note one that probably is."""
+    for place, cells in rows.items():
+        _refuse_plain_splits(place, cells, headings)
+    columns = _columns_at_risk(headings)
+    suspects = {
+        place: found
+        for place, cells in rows.items()
+        if (found := [i for i in columns if _HALVES.fullmatch(_joined(cells, i))])
+    }
+    if not suspects:
+        return
+    sound = [cells for place, cells in rows.items() if place not in suspects]
+    contents = [_content(heading, index, sound) for index, heading in enumerate(headings)]
+    likely = defaultdict(list)
+    for place, indices in suspects.items():
+        if (index := _likely_split(rows[place], indices, headings, contents)) is not None:
+            likely[index].append(place)
+    for index, (first, *others) in likely.items():
+        more = f" (and {counted(len(others), 'more row')})" if others else ""
+        draft.note(
+            f"{first}{more}, column {quote(headings[index].text)}: "
+            f"{quote(_joined(rows[first], index))} was read as two cells, but may be one number. "
+            f"{_REMEDY}"
+        )
+
+
+def _joined(cells: Sequence[str], index: int) -> str:
+    return ",".join(cells[index : index + 2])
+
+
+def _refuse_plain_splits(place: str, cells: Sequence[str], headings: Sequence[Heading]) -> None:
+    for index, (left, right) in enumerate(pairwise(cells[: len(headings)])):
+        heading, following = headings[index], headings[index + 1]
+        if heading.role in QUANTITIES and left.isdigit() and right.isdigit():
+            spills = len(cells) > len(headings) or following.is_blank
+            if spills or right == "000" or (heading.role == "reliability" and left == "0"):
+                raise ModelError(
+                    f"{place}, column {quote(heading.text)}: {quote(_joined(cells, index))} "
+                    f"may be one number. {_REMEDY}"
+                )
+
+
+def _columns_at_risk(headings: Sequence[Heading]) -> list[int]:
+    """Parameters that can be large or tiny, and unused columns whose split would shift one."""
+    last = max((i for i, heading in enumerate(headings) if heading.role in QUANTITIES), default=-1)
+    return [
+        index
+        for index, heading in enumerate(headings[: last + 1])
+        if QUANTITIES.get(heading.role) or heading.role == "ignore"
+    ]
+
+
+def _content(heading: Heading, index: int, rows: Sequence[Sequence[str]]) -> _Content:
+    filled = (row[index] for row in rows if index < len(row) and not is_blank(row[index]))
+    cells = list(islice(filled, _SAMPLED))
+    if numbers := [number for number in map(_number, cells) if number is not None]:
+        return _Content(median(numbers), is_text=False)
+    # Names may be numbers in some rows and words in others.
+    has_words = bool(cells) and heading.role not in ("from", "to", *NAME_ROLES)
+    return _Content(None, is_text=has_words or _REMARKS.search(heading.text) is not None)
+
+
+def _likely_split(
+    cells: Sequence[str],
+    indices: Sequence[int],
+    headings: Sequence[Heading],
+    contents: Sequence[_Content],
+) -> int | None:
+    """The first of `indices` whose split explains a number further on, where others have none."""
+    strays = [
+        index
+        for index, (cell, content) in enumerate(zip(cells, contents, strict=False))
+        if content.usual is None and _number(cell) is not None
+    ]
+    last = max(strays, default=0)
+    last_in_text = max((index for index in strays if contents[index].is_text), default=0)
+    for index in indices:
+        joined, usual = _number(_joined(cells, index)), contents[index].usual
+        if joined is None:
+            continue
+        fits = usual is not None and 1000 <= joined <= _MOST_TIMES_USUAL * usual
+        # The split of an unused column matters only if it moves a cell beyond its own halves.
+        reach = index + (headings[index].role == "ignore")
+        if reach < last_in_text or (reach < last and fits):
+            return index
+    return None
+
+
+def _number(cell: str) -> float | None:
+    """The size of a number, which may have the unit of a time or a rate after it."""
+    numeral = parse_numeral(cell)
+    if numeral is None:
+        return None
+    known = is_number(cell) or parse_unit(numeral.unit, "time") or parse_unit(numeral.unit, "rate")
+    return float(max(numeral.values.values())) if known else None

@@ -1,0 +1,1 @@
+"""Encodings, numbers, units and headings, as people write them."""

@@ -1,1 +1,0 @@
-"""Answers built on the engines."""

@@ -1,0 +1,1 @@
+"""Quadrature, confidence intervals, random streams and compilation."""

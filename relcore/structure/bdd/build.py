@@ -1,0 +1,121 @@
+"""Building a diagram within its budget, and giving up early on one that will not fit."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+
+from relcore.arrays import Floats, Ints
+from relcore.errors import LimitError
+from relcore.structure.bdd.levels import Diagram, merge_equal
+from relcore.structure.bdd.ordering import find_order
+from relcore.structure.bdd.partitions import Partitions
+from relcore.structure.bdd.prediction import has_one_way_links
+from relcore.structure.bdd.relations import Relations
+from relcore.structure.bdd.schedule import FAILS, WORKS, Schedule, make_schedule
+from relcore.structure.graph import PERFECT, Graph
+from relcore.work import Work
+
+MAX_DIAGRAM_NODES = 64_000_000
+MAX_LEVEL_WORDS = 8_000_000
+
+_PROBE_WORDS = 600_000
+_LARGE = 4_000_000
+_TINY_PREDICTION = 500
+# An early projection can be out by a factor of a few.
+_HOPELESS = 5
+_ONE_LEVEL = "the memory allowed for one level"
+_one_large_at_a_time = threading.Lock()
+
+
+class TooLarge(LimitError):
+    """The diagram will not fit. The message says why, and callers add the way out."""
+
+
+def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Diagram:
+    """The diagram of a reduced graph, whose parts it numbers as the graph does."""
+    if not core.edge_count or (core.edge_count == 1 and not core.require_all):
+        return _single_link(core)
+    order = find_order(core)
+    schedule = order and make_schedule(core, order.edges)
+    if order is None or schedule is None:
+        raise TooLarge("the network is too wide for a decision diagram")
+    last_operations = np.maximum(np.array(schedule.starts[1:]) - 1, 0)
+    two_way = not (has_one_way_links(core) or core.has_votes) and Partitions.fits(schedule)
+    problem = Partitions() if two_way else Relations(schedule, len(core.sinks))
+    with ExitStack() as stack:
+        return _expand(problem, schedule, order.log_states[last_operations], work, budget, stack)
+
+
+def _single_link(core: Graph) -> Diagram:
+    """What a series-parallel network reduces to, and one with no path at all."""
+    part = core.edges[0].part if core.edges else PERFECT
+    children = np.array([[FAILS, WORKS if core.edges else FAILS]], dtype=np.int32)
+    return Diagram(np.array([part]), np.array([0, 1]), children)
+
+
+def _expand(
+    problem: Partitions | Relations,
+    schedule: Schedule,
+    predicted: Floats,
+    work: Work,
+    budget: int,
+    stack: ExitStack,
+) -> Diagram:
+    expected = np.cumsum(np.exp(predicted))
+    tiny, waited = bool(expected[-1] <= _TINY_PREDICTION), False
+    states, words = problem.start, problem.start.shape[1]
+    # Pages are taken from the system only as they are written.
+    children, starts = np.empty((budget, 2), dtype=np.int32), [0]
+    for level, bit in enumerate(schedule.bits):
+        built = starts[-1] + len(states)
+        if built > budget or states.size > MAX_LEVEL_WORDS:
+            raise TooLarge(f"its decision diagram would exceed {_budget_text(built, budget)}")
+        if built * words > _PROBE_WORDS and len(states) > 1000:
+            _check_projection(built, states, predicted[level - 1 :], budget)
+        if built > _LARGE and not waited:
+            waited = stack.enter_context(_turn(work))
+        tiny = tiny and built <= 4 * _TINY_PREDICTION
+        outcomes = children[starts[-1] : built].reshape(-1)
+        stepped = np.empty((outcomes.size, words), dtype=np.int64)
+        operations = schedule.operations[schedule.starts[level] : schedule.starts[level + 1]]
+        problem.step.sized(tiny=tiny)(states, bit, operations, problem.layout, stepped, outcomes)
+        merged = merge_equal(stepped, outcomes, tiny=tiny)
+        if merged is None:
+            raise TooLarge("too many of its sinks are undecided at once for a decision diagram")
+        states = merged
+        starts.append(built)
+        work.report(float(expected[level] / expected[-1]), "Building the decision diagram")
+    used = children[: starts[-1]]
+    return Diagram(np.array(schedule.parts), np.array(starts), used if waited else used.copy())
+
+
+def _budget_text(built: int, budget: int) -> str:
+    return f"{budget:,} nodes" if built > budget else _ONE_LEVEL
+
+
+def _check_projection(built: int, states: Ints, predicted: Floats, budget: int) -> None:
+    """Correct the prediction by how the levels so far compare with it, and refuse a lost cause."""
+    exponent = min(math.log(len(states)) / max(predicted[0], 1.0), 1.5)
+    widths = np.exp(np.minimum(exponent * predicted[1:], 600))
+    projected = built + float(widths.sum())
+    if projected > budget * (1.5 if built > _LARGE else _HOPELESS):
+        raise TooLarge(
+            f"its decision diagram would have about 1e{math.log10(projected):.0f} nodes, "
+            f"and the limit is {budget:,}"
+        )
+    if widths.max(initial=0) * states.shape[1] > _HOPELESS * MAX_LEVEL_WORDS:
+        raise TooLarge(f"its decision diagram would exceed {_ONE_LEVEL}")
+
+
+@contextmanager
+def _turn(work: Work) -> Iterator[bool]:
+    """Wait for other threads' large diagrams, so that their working memory does not add up."""
+    while not _one_large_at_a_time.acquire(timeout=0.05):
+        work.check()
+    try:
+        yield True
+    finally:
+        _one_large_at_a_time.release()

@@ -1,0 +1,177 @@
+"""Every part's Birnbaum importance, from one pass down the diagram and one pass back.
+
+At a node, the part matters by the difference between its two children's reliabilities. In a
+very reliable system that difference can vanish in rounding, so the pass also bounds its own
+error. `Differences` then gives it with no subtraction at all.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Floats, Indices, Ints
+from relcore.numerics.compiled import helper, kernel
+from relcore.structure.bdd.evaluate import empty_odds
+from relcore.structure.bdd.levels import TERMINALS, Diagram, merge_equal
+from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
+from relcore.work import Chunks, Work
+
+MAX_PAIRS = 64_000_000
+_ROUNDING = 1e-15
+_MOST_BYTES = 700 << 20
+_NODES_IN_TASK = 4_000_000
+_MOST_NODES_INTERPRETED = 50_000
+
+
+class Sensitivity(NamedTuple):
+    """For each part and time: Birnbaum importance, its rounding error, and 1-R were it perfect.
+
+    `reliability` and `unreliability` are the system's, for each time.
+    """
+
+    birnbaum: Floats
+    error: Floats
+    unreliability_if_perfect: Floats
+    reliability: Floats
+    unreliability: Floats
+
+
+class Differences(NamedTuple):
+    """A diagram over pairs of nodes that reaches WORKS where one works and the other fails.
+
+    `entries[node]` is the place of that node's two children, as a pair, in the next level.
+    """
+
+    starts: Ints
+    children: Indices
+    entries: Indices
+
+
+def sensitivity(
+    diagram: Diagram, p: Floats, q: Floats, work: Work, differences: Differences | None = None
+) -> Sensitivity:
+    """The sensitivity of the system to each row of p and q."""
+    times = p.shape[1]
+    odds = empty_odds(*p.shape)[:, :, :times]
+    odds[:-1, FAILS], odds[:-1, WORKS] = q, p
+    odds = np.ascontiguousarray(odds[diagram.parts].transpose(2, 0, 1))
+    threads = max(min(work.thread_count, _MOST_BYTES // (8 * diagram.size)), 1)
+    passes = Work(work.progress, work.cancel, threads=threads).map(
+        partial(_passes, diagram, differences, odds),
+        Chunks(times, max(_NODES_IN_TASK // diagram.size, 1)),
+        "Weighing the parts",
+    )
+    found = np.concatenate([np.empty((0, diagram.parts.size + 1, 3)), *passes]).T
+    by_part = np.zeros((3, *p.shape))
+    by_part[2] = found[FAILS, -1]
+    decides = np.flatnonzero(diagram.parts >= 0)
+    by_part[:, diagram.parts[decides]] = found[:, decides]
+    birnbaum, compared, if_perfect = by_part
+    error = compared * (_ROUNDING if differences is None else 0)
+    return Sensitivity(birnbaum, error, if_perfect, found[WORKS, -1], found[FAILS, -1])
+
+
+def _passes(diagram: Diagram, pairs: Differences | None, odds: Floats, times: range) -> Floats:
+    found = np.zeros((len(times), diagram.parts.size + 1, 3))
+    mass = np.empty(diagram.size + TERMINALS)
+    tiny = diagram.is_tiny and diagram.size * len(odds) <= _MOST_NODES_INTERPRETED
+    shape = diagram.starts, diagram.children
+    for time, out in zip(times, found, strict=True):
+        _down_and_back.sized(tiny=tiny)(*shape, odds[time], mass, diagram.width, out)
+        if pairs is not None:
+            width = int(np.diff(pairs.starts).max()) + TERMINALS
+            _back_by_pairs.sized(tiny=tiny)(diagram.starts, pairs, odds[time], mass, width, out)
+    return found
+
+
+@kernel
+def _down_and_back(
+    starts: Ints, children: Indices, odds: Floats, mass: Floats, width: int, out: Floats
+) -> None:
+    """out[level] = Birnbaum, the size of what it subtracted, 1-R if perfect; out[-1] = 1-R, R."""
+    _down(starts, children, odds, mass, width, out)
+    below, here = np.zeros((width, 2)), np.zeros((width, 2))
+    below[FAILS, FAILS] = below[WORKS, WORKS] = here[FAILS, FAILS] = here[WORKS, WORKS] = 1.0
+    for level in range(starts.size - 2, -1, -1):
+        q, p, first = odds[level, 0], odds[level, 1], starts[level]
+        birnbaum = compared = if_perfect = 0.0
+        for node in range(first, starts[level + 1]):
+            down, up = np.uint32(children[node, 0]), np.uint32(children[node, 1])
+            q_down, r_down = below[down, FAILS], below[down, WORKS]
+            q_up, r_up = below[up, FAILS], below[up, WORKS]
+            here[node - first + TERMINALS, FAILS] = q * q_down + p * q_up
+            here[node - first + TERMINALS, WORKS] = q * r_down + p * r_up
+            # Subtract on the side where the numbers are smaller.
+            larger, smaller = min(q_down, r_up), min(q_up, r_down)
+            birnbaum += mass[node] * (larger - smaller)
+            compared += mass[node] * larger * (down != up)
+            if_perfect += mass[node] * q_up
+        out[level, 0], out[level, 1] = max(birnbaum, 0.0), compared
+        out[level, 2] += if_perfect
+        below, here = here, below
+
+
+@helper
+def _down(
+    starts: Ints, children: Indices, odds: Floats, mass: Floats, width: int, out: Floats
+) -> None:
+    """mass[node] = the probability of passing it; out[level, 2] = that of failing before."""
+    levels, arriving = starts.size - 1, np.zeros(width)
+    mass[0] = 1.0
+    for level in range(levels):
+        q, p, end = odds[level, 0], odds[level, 1], starts[level + 1]
+        out[level, 2] = out[levels, FAILS]
+        for node in range(starts[level], end):
+            arriving[np.uint32(children[node, 0])] += q * mass[node]
+            arriving[np.uint32(children[node, 1])] += p * mass[node]
+        for terminal in range(TERMINALS):
+            out[levels, terminal] += arriving[terminal]
+            arriving[terminal] = 0.0
+        for node in range(end, starts[min(level + 2, levels)]):
+            mass[node], arriving[node - end + TERMINALS] = arriving[node - end + TERMINALS], 0.0
+
+
+@kernel
+def _back_by_pairs(
+    starts: Ints, pairs: Differences, odds: Floats, mass: Floats, width: int, out: Floats
+) -> None:
+    """Replace out[level, 0] by the same sum over differences that were never subtracted."""
+    below, here = np.zeros(width), np.zeros(width)
+    below[WORKS] = here[WORKS] = 1.0
+    for level in range(starts.size - 2, -1, -1):
+        out[level, 0] = 0.0
+        for node in range(starts[level], starts[level + 1]):
+            out[level, 0] += mass[node] * below[pairs.entries[node]]
+        for pair in range(pairs.starts[level], pairs.starts[level + 1]):
+            here[pair - pairs.starts[level] + TERMINALS] = (
+                odds[level, 0] * below[pairs.children[pair, 0]]
+                + odds[level, 1] * below[pairs.children[pair, 1]]
+            )
+        below, here = here, below
+
+
+def build_differences(diagram: Diagram, work: Work) -> Differences | None:
+    """The diagram of differences, or None if it does not fit its budget."""
+    if diagram.size > MAX_PAIRS // 4:
+        return None
+    children = np.empty((MAX_PAIRS, 2), dtype=np.int32)
+    entries = np.empty(diagram.size, dtype=np.int32)
+    pairs, starts = np.empty((0, 2), dtype=np.int64), [0]
+    for first, end in zip(diagram.starts[:-1], diagram.starts[1:], strict=True):
+        work.report(float(first / diagram.size), "Resolving very small importances")
+        starts.append(starts[-1] + len(pairs))
+        if starts[-1] > MAX_PAIRS or len(pairs) > MAX_PAIRS // 16:
+            return None
+        own = diagram.children[first:end]
+        onward = np.concatenate([[[FAILS, FAILS], [WORKS, WORKS]], own])
+        stepped = np.concatenate([onward[pairs].transpose(0, 2, 1).reshape(-1, 2), own])
+        worse, better = stepped.T
+        outcomes = np.where((worse == FAILS) & (better == WORKS), WORKS, UNDECIDED).astype(np.int32)
+        outcomes[worse == better] = FAILS
+        merged = merge_equal(stepped, outcomes, tiny=diagram.is_tiny)
+        assert merged is not None
+        children[starts[-2] : starts[-1]] = outcomes[: 2 * len(pairs)].reshape(-1, 2)
+        entries[first:end], pairs = outcomes[2 * len(pairs) :], merged
+    used = children[: starts[-1]]
+    return Differences(np.array(starts), used.copy() if len(used) < 1 << 22 else used, entries)

@@ -1,0 +1,134 @@
+"""A topology's reduction and diagram: built once, and reused whatever the lives and times."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.model.life_table import LifeTable
+from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge, build_diagram
+from relcore.structure.bdd.evaluate import empty_odds, evaluate
+from relcore.structure.bdd.levels import Diagram
+from relcore.structure.bdd.schedule import FAILS, WORKS
+from relcore.structure.bdd.sensitivity import (
+    Differences,
+    Sensitivity,
+    build_differences,
+    sensitivity,
+)
+from relcore.structure.graph import PERFECT, Graph
+from relcore.structure.reduction.series_parallel import Reduction, reduce
+from relcore.work import Work
+
+_MOST_TOPOLOGIES = 64
+_MOST_BYTES = 600 << 20
+_BYTES_PER_LINK = 1500
+
+
+@dataclass
+class Structure:
+    """The system's reliability as a function of its parts'. Their p and q are [part, time]."""
+
+    reduction: Reduction
+    diagram: Diagram
+    differences: Differences | None = None
+    differences_tried: bool = False
+
+    def probabilities(self, lives: LifeTable, times: Floats, work: Work) -> tuple[Floats, Floats]:
+        """R and 1-R."""
+        blocks = self.reduction.blocks
+        odds = empty_odds(lives.size + len(blocks.blocks), times.size)
+        p, q = odds[:, WORKS, : times.size], odds[:, FAILS, : times.size]
+        lives.fill(times, p, q)
+        blocks.fill(p, q)
+        system = evaluate(self._diagram_of_terms, odds, work)[:, : times.size]
+        return system[WORKS], system[FAILS]
+
+    @cached_property
+    def _diagram_of_terms(self) -> Diagram:
+        """With levels that name terms, which saves copying the core's rows out of theirs."""
+        terms = np.array([*self.reduction.terms, PERFECT])
+        return replace(self.diagram, parts=terms[self.diagram.parts])
+
+    def sensitivity(self, p: Floats, q: Floats, work: Work, *, precise: bool) -> Sensitivity:
+        """How the system depends on each part. If `precise`, with no error where that fits."""
+        if precise and not self.differences_tried:
+            self.differences = build_differences(self.diagram, work)
+            self.differences_tried = True
+            _cache.trim()
+        blocks, terms = self.reduction.blocks, list(self.reduction.terms)
+        p, q = blocks.probabilities(p, q)
+        pairs = self.differences if precise else None
+        core = sensitivity(self.diagram, p[terms], q[terms], work, pairs)
+        birnbaum, error, if_perfect = np.zeros((3, *p.shape))
+        if_perfect[:] = core.unreliability
+        birnbaum[terms], error[terms], if_perfect[terms] = core[:3]
+        blocks.spread(birnbaum, p, q)
+        blocks.spread(error, p, q)
+        blocks.spread_if_perfect(if_perfect, birnbaum, q)
+        parts = slice(blocks.part_count)
+        return Sensitivity(birnbaum[parts], error[parts], if_perfect[parts], *core[3:])
+
+    @property
+    def diagram_bytes(self) -> int:
+        return self.diagram.children.nbytes + sum(a.nbytes for a in self.differences or ())
+
+
+class _Cache:
+    """The most recently used structures, and refusals, within a bound on their memory."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._entries: OrderedDict[Graph, Structure | str] = OrderedDict()
+
+    def get(self, graph: Graph) -> Structure | str | None:
+        with self._lock:
+            if (entry := self._entries.get(graph)) is not None:
+                self._entries.move_to_end(graph)
+            return entry
+
+    def put(self, graph: Graph, entry: Structure | str) -> None:
+        with self._lock:
+            self._entries[graph] = entry
+        self.trim()
+
+    def trim(self) -> None:
+        with self._lock:
+            sizes = [
+                _BYTES_PER_LINK * graph.edge_count + getattr(entry, "diagram_bytes", 0)
+                for graph, entry in self._entries.items()
+            ]
+            while len(sizes) > _MOST_TOPOLOGIES or (len(sizes) > 1 and sum(sizes) > _MOST_BYTES):
+                self._entries.popitem(last=False)
+                del sizes[0]
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+
+
+_cache = _Cache()
+forget_structures = _cache.clear
+
+
+def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Structure:
+    """The structure of `graph`. Raises `TooLarge` if its diagram has over `budget` nodes."""
+    entry = _cache.get(graph)
+    if entry is None:
+        reduction = reduce(graph)
+        work.check()
+        try:
+            entry = Structure(reduction, build_diagram(reduction.core, work, budget))
+        except TooLarge as refusal:
+            if budget < MAX_DIAGRAM_NODES:
+                raise
+            entry = str(refusal)
+        _cache.put(graph, entry)
+    if isinstance(entry, str):
+        raise TooLarge(entry)
+    if entry.diagram.size > budget:
+        raise TooLarge(f"its decision diagram has over {budget:,} nodes")
+    return entry
