@@ -10,7 +10,7 @@ import relcore
 from tests.support.interface import interface
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -23,7 +23,7 @@ def test_every_promised_name_argument_and_flag_is_still_there():
 
 
 def test_every_public_function_is_in_the_manual():
-    manual = (ROOT / "docs/python.md").read_text("utf-8")
+    manual = (ROOT / "docs/using/python.md").read_text("utf-8")
     functions = [name for name in relcore.__all__ if inspect.isfunction(getattr(relcore, name))]
     assert [name for name in functions if not re.search(rf"\b{name}\b", manual)] == []
 
@@ -41,9 +41,12 @@ def test_the_docstrings_examples():
 
 def test_the_manuals_examples():
     names = {}
-    exec(blocks("docs/python.md", "python")[0], names)
+    exec(blocks("docs/using/python.md", "python")[0], names)
     assert names["simulated"].mttf.value == pytest.approx(names["result"].mttf.value, rel=0.01)
-    assert len(relcore.from_dict(json.loads(blocks("docs/model-file.md", "json")[0])).parts) == 4
+    assert (
+        len(relcore.from_dict(json.loads(blocks("docs/reference/model-file.md", "json")[0])).parts)
+        == 4
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

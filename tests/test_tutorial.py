@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
+TUTORIAL = ROOT / "docs" / "using" / "tutorial.md"
 
 
 def test_the_tutorials_python_gives_what_it_shows(monkeypatch):
@@ -14,7 +14,7 @@ def test_the_tutorials_python_gives_what_it_shows(monkeypatch):
 
 
 def test_the_script_makes_every_picture_in_the_tutorial():
-    shown = re.findall(r"\(images/(.*)\.png\)", TUTORIAL.read_text(encoding="utf-8"))
+    shown = re.findall(r"\(\.\./images/(.*)\.png\)", TUTORIAL.read_text(encoding="utf-8"))
     made = re.findall(r'save\(page, "(.*?)"', (ROOT / "docs" / "screenshots.py").read_text())
     kept = [picture.stem for picture in (ROOT / "docs" / "images").glob("*.png")]
     assert set(shown) == set(made) <= set(kept)

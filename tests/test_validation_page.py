@@ -1,4 +1,4 @@
-"""Every figure that docs/validation.md gives as ours is recomputed, to the digits it shows."""
+"""Every figure that the validation page gives as ours is recomputed, to the digits it shows."""
 
 import csv
 import re
@@ -13,7 +13,7 @@ import relcore
 from relcore import ConsecutiveLine, Costs, Fixed, LinearLoad, Link
 from tests.support.networks import REFERENCE, from_pairs, reference, with_every_life
 
-PAGE = (Path(__file__).parents[1] / "docs" / "validation.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs/methods/validation.md").read_text(encoding="utf-8")
 ROWS = [
     [cell.strip() for cell in line.split("|")[1:-1]]
     for line in PAGE.splitlines()
