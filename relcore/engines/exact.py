@@ -10,7 +10,7 @@ from relcore.model.network import Network
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import expand
-from relcore.structure.structure_function import Structure, structure_of
+from relcore.structure.structure_function import StructureFunction, structure_of
 from relcore.work import Chunks, Work
 
 RELATIVE_ERROR = 1e-9
@@ -25,7 +25,7 @@ class ExactSystem:
         self.graph = expand(network).graph
         self.lives = expand(network).lives
 
-    def structure(self, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Structure:
+    def structure(self, work: Work, budget: int = MAX_DIAGRAM_NODES) -> StructureFunction:
         try:
             return structure_of(self.graph, work, budget)
         except TooLarge as cause:

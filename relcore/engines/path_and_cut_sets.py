@@ -7,7 +7,7 @@ from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.results.record import Record
-from relcore.structure.bounded_search import SOME_SECONDS
+from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import list_cuts
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
@@ -75,7 +75,7 @@ def minimal_cuts(
     """Up to `limit` sets of parts whose failure fails the system, none with a part to spare."""
     graph = expand(arguments.checked_network(network, "Listing cuts")).graph
     limit = checks.whole_number(limit, "limit", least=1)
-    effort = 2 * SOME_SECONDS * max(limit // 1000, 1)
+    effort = 2 * MAX_SEARCH_STEPS * max(limit // 1000, 1)
     found = list_cuts(graph, limit, Work(progress, cancel), effort=effort)
     cuts = tuple(part_names(graph, cut) for cut in sorted(found.items, key=len))
     notes = []

@@ -13,18 +13,18 @@ Item = TypeVar("Item")
 MAX_ENTRIES = 5_000_000
 """Members of all the items together: a few very long paths fill memory as many short ones do."""
 
-SOME_SECONDS = 15_000_000
+MAX_SEARCH_STEPS = 15_000_000
 """An effort, in nodes and links looked at. Counting it gives every machine the same lists."""
 
 _REPORT_EVERY = 64
 
 
-class Stalled(Exception):
+class BudgetExhausted(Exception):
     """A search has used up its effort, and may or may not have found everything."""
 
 
-class Effort:
-    """What a search may spend: `SOME_SECONDS` between two finds, and `total` in all."""
+class SearchBudget:
+    """What a search may spend: `MAX_SEARCH_STEPS` between two finds, and `total` in all."""
 
     def __init__(self, work: Work, total: float = math.inf) -> None:
         self._work, self._total = work, total
@@ -34,8 +34,8 @@ class Effort:
         """Also a point of cancellation."""
         self._work.check()
         self._spent += amount
-        if self._spent > min(self._total, self._at_last_find + SOME_SECONDS):
-            raise Stalled
+        if self._spent > min(self._total, self._at_last_find + MAX_SEARCH_STEPS):
+            raise BudgetExhausted
 
     def found(self) -> None:
         self._at_last_find = self._spent
@@ -64,7 +64,7 @@ def take(
             entries += size(item)
             if len(items) % _REPORT_EVERY == 0:
                 work.report(len(items) / most, stage)
-    except Stalled:
+    except BudgetExhausted:
         return Listing(items, complete=False)
     work.report(1.0, stage)
     return Listing(items, complete=True)

@@ -10,15 +10,21 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from relcore.structure.bounded_search import SOME_SECONDS, Effort, Listing, reading_ranks, take
+from relcore.structure.bounded_search import (
+    MAX_SEARCH_STEPS,
+    Listing,
+    SearchBudget,
+    reading_ranks,
+    take,
+)
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
 _Arc = tuple[int, int]
 """The node that an arc comes from, and its edge."""
 
-_EFFORT_OF_A_PIECE = 30
-_PATHS_IN_SOME_SECONDS = 5000
+_STEPS_PER_SEGMENT = 30
+_PATHS_PER_BUDGET = 5000
 
 
 class Route(NamedTuple):
@@ -47,7 +53,7 @@ class _Piece(NamedTuple):
 
 def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     """Up to `most` paths, the shortest first."""
-    effort = Effort(work, SOME_SECONDS * max(most // _PATHS_IN_SOME_SECONDS, 1))
+    effort = SearchBudget(work, MAX_SEARCH_STEPS * max(most // _PATHS_PER_BUDGET, 1))
     found = take(iter_paths(graph, effort), most, lambda r: len(r.nodes), work, "Listing paths")
     node_rank = reading_ranks(graph.node_names).__getitem__
     edge_rank = reading_ranks([edge.name for edge in graph.edges]).__getitem__
@@ -62,8 +68,8 @@ def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     return Listing(sorted(found.items, key=order), found.complete)
 
 
-def iter_paths(graph: Graph, effort: Effort) -> Iterator[Route]:
-    """Each path once. Raises `Stalled` where paths branch too often for `effort`."""
+def iter_paths(graph: Graph, effort: SearchBudget) -> Iterator[Route]:
+    """Each path once. Raises `BudgetExhausted` where paths branch too often for `effort`."""
     live = _live_nodes(graph)
     passable = live if graph.require_all else live.difference(graph.sinks)
     arcs = [[arc for arc in into if arc[0] in passable] for into in graph.arcs_into]
@@ -88,7 +94,7 @@ def _live_nodes(graph: Graph) -> set[int]:
 
 
 class _Search:
-    def __init__(self, graph: Graph, arcs: list[list[_Arc]], effort: Effort) -> None:
+    def __init__(self, graph: Graph, arcs: list[list[_Arc]], effort: SearchBudget) -> None:
         self._votes, self._arcs, self._effort = graph.votes, arcs, effort
         self._sources = set(graph.sources)
         self._origins = self._sources | {n for n, needed in enumerate(graph.votes) if needed > 1}
@@ -99,7 +105,7 @@ class _Search:
         chosen: list[_Piece] = []
         stack = [(self._pieces(goal[-1]), goal[:-1])]
         while stack:
-            self._effort.spend(_EFFORT_OF_A_PIECE)
+            self._effort.spend(_STEPS_PER_SEGMENT)
             if len(chosen) == len(stack):
                 self._held.difference_update(chosen.pop().nodes)
             pieces, waiting = stack[-1]

@@ -29,7 +29,7 @@ _BYTES_PER_LINK = 1500
 
 
 @dataclass
-class Structure:
+class StructureFunction:
     """The system's reliability as a function of its parts'. Their p and q are [part, time]."""
 
     reduction: Reduction
@@ -82,15 +82,15 @@ class _Cache:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._entries: OrderedDict[Graph, Structure | str] = OrderedDict()
+        self._entries: OrderedDict[Graph, StructureFunction | str] = OrderedDict()
 
-    def get(self, graph: Graph) -> Structure | str | None:
+    def get(self, graph: Graph) -> StructureFunction | str | None:
         with self._lock:
             if (entry := self._entries.get(graph)) is not None:
                 self._entries.move_to_end(graph)
             return entry
 
-    def put(self, graph: Graph, entry: Structure | str) -> None:
+    def put(self, graph: Graph, entry: StructureFunction | str) -> None:
         with self._lock:
             self._entries[graph] = entry
         self.trim()
@@ -114,14 +114,14 @@ _cache = _Cache()
 forget_structures = _cache.clear
 
 
-def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Structure:
+def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> StructureFunction:
     """The structure of `graph`. Raises `TooLarge` if its diagram has over `budget` nodes."""
     entry = _cache.get(graph)
     if entry is None:
         reduction = reduce(graph)
         work.check()
         try:
-            entry = Structure(reduction, build_diagram(reduction.core, work, budget))
+            entry = StructureFunction(reduction, build_diagram(reduction.core, work, budget))
         except TooLarge as refusal:
             if budget < MAX_DIAGRAM_NODES:
                 raise

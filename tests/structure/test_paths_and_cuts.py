@@ -98,7 +98,7 @@ def test_a_list_says_when_it_is_cut_short_and_only_then(lister):
 
 
 def test_a_search_that_stalls_says_so(monkeypatch):
-    monkeypatch.setattr(bounded_search, "SOME_SECONDS", 100)
+    monkeypatch.setattr(bounded_search, "MAX_SEARCH_STEPS", 100)
     found = relcore.minimal_cuts(replace(grid(4), sinks=["3,3", "0,3"], require="all"))
     assert not found.complete
     assert "too much time" in found.notes[0]
@@ -138,8 +138,8 @@ def test_a_listing_can_be_cancelled_midway(lister):
 def test_a_list_stops_when_its_items_together_take_too_long(monkeypatch):
     inputs = [Link("s", "t", NINETY, directed=True)] * 12
     vote = Network(nodes=[Node("s"), Node("t", vote=6)], links=inputs, sources=["s"], sinks=["t"])
-    monkeypatch.setattr("relcore.structure.paths.SOME_SECONDS", 5000)
-    monkeypatch.setattr("relcore.engines.path_and_cut_sets.SOME_SECONDS", 5000)
+    monkeypatch.setattr("relcore.structure.paths.MAX_SEARCH_STEPS", 5000)
+    monkeypatch.setattr("relcore.engines.path_and_cut_sets.MAX_SEARCH_STEPS", 5000)
     for found in (relcore.simple_paths(vote), relcore.minimal_cuts(vote)):
         assert "too much time" in found.notes[0]
     with pytest.raises(relcore.LimitError, match="Use 'exact'"):

@@ -13,7 +13,7 @@ from relcore.engines.hazard.kernel import RULE_CODES, Problem, TrialLog, run_tri
 from relcore.errors import LimitError
 from relcore.numerics.intervals import Moments
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
-from relcore.structure.bounded_search import SOME_SECONDS
+from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import Cut, list_cuts
 from relcore.structure.graph import Graph
 from relcore.work import Chunks, Work
@@ -55,7 +55,7 @@ class CutTable:
 
     @classmethod
     def of(cls, graph: Graph, work: Work) -> "CutTable":
-        found = list_cuts(graph, MAX_CUTS, work, effort=SOME_SECONDS)
+        found = list_cuts(graph, MAX_CUTS, work, effort=MAX_SEARCH_STEPS)
         if not found.complete:
             how_many = f"over {MAX_CUTS:,}" if len(found.items) == MAX_CUTS else "too many to list"
             raise LimitError(

@@ -10,7 +10,7 @@ from relcore.engines.curves.formula import solve_formula
 from relcore.engines.paths.polynomial import Polynomial
 from relcore.errors import LimitError
 from relcore.model.network import Network
-from relcore.structure.bounded_search import SOME_SECONDS, Effort, Stalled
+from relcore.structure.bounded_search import MAX_SEARCH_STEPS, BudgetExhausted, SearchBudget
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.structure.paths import list_paths
@@ -42,13 +42,13 @@ class ThreePhases:
         self.parts = list(dict.fromkeys(part for _, part in steps))
         bit = {part: 1 << place for place, part in enumerate(self.parts)}
         self.paths = [sum(bit[part] for part in path) for path in paths]
-        effort = Effort(work, SOME_SECONDS)
+        effort = SearchBudget(work, MAX_SEARCH_STEPS)
         try:
             self.terms = _merged_unions(self.paths, effort)
             self._sum = Polynomial(self.terms, self.parts, effort)
             if self._sum.size > _MAX_BRACKETS:
-                raise Stalled
-        except Stalled:
+                raise BudgetExhausted
+        except BudgetExhausted:
             raise _too_large(f"{len(paths):,} paths, with too many different unions") from None
         self.batch = max(_VALUES_AT_ONCE // max(self._sum.size, len(graph.part_names) // 20), 1)
 
@@ -65,7 +65,7 @@ class ThreePhases:
         return birnbaum[: blocks.part_count]
 
 
-def _merged_unions(paths: Iterable[int], effort: Effort) -> dict[int, int]:
+def _merged_unions(paths: Iterable[int], effort: SearchBudget) -> dict[int, int]:
     """Phase III, a path at a time: P(A or path) = P(A) + P(path) - P(A and path).
 
     A part counts once in a union (the paper's * operator), so equal unions merge, and most cancel.
@@ -74,7 +74,7 @@ def _merged_unions(paths: Iterable[int], effort: Effort) -> dict[int, int]:
     for path in dict.fromkeys(paths):
         effort.spend(len(terms))
         if len(terms) > MAX_TERMS:
-            raise Stalled
+            raise BudgetExhausted
         for union, coefficient in [(0, -1), *terms.items()]:
             if merged := terms.pop(union | path, 0) - coefficient:
                 terms[union | path] = merged

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.arrays import Floats, Ints
-from relcore.structure.bounded_search import Effort
+from relcore.structure.bounded_search import SearchBudget
 
 _BITS = 1280
 _ONE = 1 << _BITS
@@ -24,7 +24,9 @@ _Exact = NDArray[Any]
 class Polynomial:
     """Each bracket is `a + p[part] * b`, where a and b are constants or earlier brackets."""
 
-    def __init__(self, terms: Mapping[int, int], parts: Sequence[int], effort: Effort) -> None:
+    def __init__(
+        self, terms: Mapping[int, int], parts: Sequence[int], effort: SearchBudget
+    ) -> None:
         """`terms` maps products to coefficients; bit i of a product stands for `parts[i]`."""
         self._constants = list(dict.fromkeys([0, *terms.values()]))
         place = {constant: number for number, constant in enumerate(self._constants)}

@@ -8,7 +8,7 @@ neighbour at a time meets each cut once, and the work between two cuts is polyno
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from relcore.structure.bounded_search import Effort
+from relcore.structure.bounded_search import SearchBudget
 from relcore.structure.graph import PERFECT, Graph
 
 _Arc = tuple[int, int]
@@ -28,7 +28,7 @@ class _Region:
     tried: list[int] = field(default_factory=list)
 
 
-def boundary_cuts(graph: Graph, effort: Effort) -> Iterator[tuple[int, ...]]:
+def boundary_cuts(graph: Graph, effort: SearchBudget) -> Iterator[tuple[int, ...]]:
     """The minimal cuts of a system that works when nothing has failed."""
     search = _Search(graph, effort)
     stack: list[_Region] = []
@@ -45,7 +45,7 @@ def boundary_cuts(graph: Graph, effort: Effort) -> Iterator[tuple[int, ...]]:
 
 
 class _Search:
-    def __init__(self, graph: Graph, effort: Effort) -> None:
+    def __init__(self, graph: Graph, effort: SearchBudget) -> None:
         self._effort = effort
         arcs = _split_arcs(graph)
         self.distance = distance = _distances_to_end(arcs)

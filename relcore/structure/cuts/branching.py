@@ -7,13 +7,13 @@ leaves a branch once a failed part can no longer matter.
 
 from collections.abc import Collection, Iterator, Sequence
 
-from relcore.structure.bounded_search import Effort
+from relcore.structure.bounded_search import SearchBudget
 from relcore.structure.graph import PERFECT, Graph
 
 _Parts = frozenset[int]
 
 
-def branching_cuts(graph: Graph, effort: Effort) -> Iterator[tuple[int, ...]]:
+def branching_cuts(graph: Graph, effort: SearchBudget) -> Iterator[tuple[int, ...]]:
     """The minimal cuts of a system that works when nothing has failed."""
     search = _Search(graph, effort)
     if graph.require_all:
@@ -25,7 +25,7 @@ def branching_cuts(graph: Graph, effort: Effort) -> Iterator[tuple[int, ...]]:
 
 
 class _Search:
-    def __init__(self, graph: Graph, effort: Effort) -> None:
+    def __init__(self, graph: Graph, effort: SearchBudget) -> None:
         self._graph, self._effort = graph, effort
         self._size = len(graph.node_names) + len(graph.edges)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from relcore.structure.bounded_search import Effort, Listing, reading_ranks, take
+from relcore.structure.bounded_search import Listing, SearchBudget, reading_ranks, take
 from relcore.structure.cuts.boundary import boundary_cuts
 from relcore.structure.cuts.branching import branching_cuts
 from relcore.structure.graph import Graph
@@ -15,11 +15,11 @@ Cut = tuple[int, ...]
 def iter_cuts(graph: Graph, work: Work, *, effort: float = math.inf) -> Iterator[Cut]:
     """Each minimal cut once, as part numbers. A system that never works has one, the empty cut.
 
-    Raises `Stalled` after `effort`, or after some seconds of the dead ends that votes, shared
+    Raises `BudgetExhausted` after `effort`, or after some seconds of the dead ends that votes, shared
     parts and "all" can bring.
     """
     plain = not (graph.has_votes or graph.shared_parts or graph.require_all)
-    search, budget = boundary_cuts if plain else branching_cuts, Effort(work, effort)
+    search, budget = boundary_cuts if plain else branching_cuts, SearchBudget(work, effort)
     for cut in search(graph, budget) if graph.works() else [()]:
         budget.found()
         yield cut

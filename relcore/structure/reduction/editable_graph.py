@@ -9,7 +9,7 @@ from relcore.structure.adjacency import Adjacency
 from relcore.structure.graph import Edge, Graph, edge_table_of
 
 
-class Remainder:
+class EditableGraph:
     """Only the nodes and edges that are looked at become objects: most of a mesh never does.
 
     Edges are numbered as in the graph, and then as they are added.

@@ -13,7 +13,7 @@ import numpy as np
 from relcore.arrays import Flags, Floats, Ints
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.reduction.blocks import Block, Blocks
-from relcore.structure.reduction.editable_graph import Remainder
+from relcore.structure.reduction.editable_graph import EditableGraph
 from relcore.structure.reduction.relevance import relevant_edges
 
 
@@ -69,7 +69,7 @@ class _Reducer:
         self.names = list(graph.node_names)
         self.node_terms = list(graph.node_parts)
         self.votes = list(graph.votes)
-        self.left = Remainder(graph)
+        self.left = EditableGraph(graph)
         self.blocks: list[Block] = []
         self.steps: list[Step] = []
         self.shared = graph.shared_parts
