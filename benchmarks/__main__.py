@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks import ours, peers
 from benchmarks.timing import Timing, measure
-from dashboard.digits import duration
+from dashboard.formatting.digits import duration
 from relcore import format_number
 
 GRIDS_AND_BACKBONES = ("8x8", "10x10", "germany50", "ta2")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import relcore
 from dashboard.editing import edits, rows, templates
-from dashboard.workspace import Workspace
+from dashboard.state.workspace import Workspace
 from tests.support.canvas import Canvas
 from tests.support.page import open_page
 from tests.support.server import chromium, running_dashboard

@@ -16,13 +16,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from dashboard import samples
 from dashboard.charts.curves import reliability_chart
 from dashboard.charts.failure import failure_chart
-from dashboard.views.design.answer import solve
+from dashboard.computing.answer import solve
+from dashboard.computing.settings import Settings
+from dashboard.state import samples
 from dashboard.views.design.fixed import likeliest_cuts
 from dashboard.views.design.over_time import HEIGHT
-from dashboard.views.design.settings import Settings
 from tests.support.canvas import Canvas
 from tests.support.page import open_page, open_sample
 from tests.support.server import LAUNCHER, chromium, free_port, serving

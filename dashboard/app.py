@@ -6,7 +6,9 @@ from pathlib import Path
 import pandas  # noqa: F401
 import streamlit as st
 
-from dashboard import jobs, navigation, opening, workspace
+from dashboard.state import launched_file, workspace
+from dashboard.views import navigation
+from dashboard.widgets import jobs
 from relcore import Network
 
 
@@ -19,8 +21,8 @@ st.logo(_asset("logo.svg"), size="large")
 st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
 with st.container(key="saved-work"):
-    from_file = isinstance(opening.launched_with(), Network)
-    ready = workspace.start(opening.network, from_file=from_file)
+    from_file = isinstance(launched_file.launched_with(), Network)
+    ready = workspace.start(launched_file.network, from_file=from_file)
 if ready:
-    with jobs.stopping_the_unwanted():
+    with jobs.stopping_unused_jobs():
         page.run()

@@ -13,8 +13,9 @@ from pathlib import Path
 import click
 
 import relcore
-from dashboard import opening, warm_up
-from dashboard.background import POOL
+from dashboard.computing import warm_up
+from dashboard.computing.background import POOL
+from dashboard.state import launched_file
 
 _APP = Path(__file__).with_name("app.py")
 _USUAL_PORTS = range(8501, 8521)
@@ -51,7 +52,7 @@ def main(
                 POOL.executor = stack.enter_context(relcore.connect(scheduler))
         except relcore.RelcoreError as error:
             raise _Refusal(str(error)) from None
-        page = "line" if isinstance(opening.launched_with(), relcore.ConsecutiveLine) else ""
+        page = "line" if isinstance(launched_file.launched_with(), relcore.ConsecutiveLine) else ""
         stack.callback(POOL.stop_all)
         if not os.environ.get("RELCORE_NO_WARM_UP"):
             stack.enter_context(warm_up.in_background())
@@ -70,7 +71,7 @@ def _open(file: Path) -> None:
         )
     for note in reading.notes:
         click.echo(f"Note: {note}", err=True)
-    opening.open_with(reading.model, reading.notes)
+    launched_file.open_with(reading.model, reading.notes)
 
 
 def _free_port(host: str, wanted: int | None) -> int:

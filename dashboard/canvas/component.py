@@ -7,12 +7,12 @@ from pathlib import Path
 import streamlit as st
 
 import relcore
-from dashboard.canvas import inbox
+from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
-from dashboard.canvas.scene import Marks, Shading, scene
+from dashboard.canvas.scene import Badges, Shading, scene
 from dashboard.editing import drafts
 from dashboard.editing.drafts import MOST_DRAWN, Draft
-from dashboard.workspace import Workspace
+from dashboard.state.workspace import Workspace
 from relcore import Network
 
 _KEY = "canvas"
@@ -30,16 +30,16 @@ def edit_canvas(
     *,
     height: int = 430,
     shading: Shading | None = None,
-    marks: Marks | None = None,
+    badges: Badges | None = None,
 ) -> None:
     """The canvas on which the workspace's draft is drawn and changed."""
 
     def receive() -> None:
-        inbox.receive(workspace, st.session_state.get(_KEY, {}).get("outbox"))
+        edit_queue.receive(workspace, st.session_state.get(_KEY, {}).get("queue"))
 
     draft = workspace.draft
     if drafts.is_drawable(draft):
-        shown = scene(draft, workspace.positions, shading=shading, marks=marks)
+        shown = scene(draft, workspace.positions, shading=shading, badges=badges)
         shown["selection"], notice = workspace.selection, ""
     else:
         shown = {"nodes": [], "links": [], "selection": []}
@@ -50,7 +50,7 @@ def edit_canvas(
         "height": height,
         "token": workspace.token,
         "acknowledged": workspace.acknowledged,
-        "sheet": workspace.sheet,
+        "modelNumber": workspace.model_number,
         "reserved": list(draft.get("components", ())),
         "canUndo": bool(workspace.history.past),
         "canRedo": bool(workspace.history.future),
@@ -58,7 +58,7 @@ def edit_canvas(
         "problem": workspace.problem,
         "notice": notice,
     }
-    _canvas(key=_KEY, data=data, on_outbox_change=receive)
+    _canvas(key=_KEY, data=data, on_queue_change=receive)
     # A run that is overtaken by the next can lose its callback.
     receive()
     if workspace.acknowledged != data["acknowledged"]:
@@ -72,7 +72,7 @@ def show_canvas(
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
     shading: Shading | None = None,
-    marks: Marks | None = None,
+    badges: Badges | None = None,
     positions: Mapping[str, tuple[float, float]] | None = None,
     height: int = 360,
 ) -> None:
@@ -88,19 +88,19 @@ def show_canvas(
     if positions is None or any(node.id not in positions for node in network.nodes):
         positions = {**drafts.positions(draft), **(positions or {})}
     shown = scene(
-        draft, positions, shading=shading, marks=marks, highlight=highlight, failed=failed
+        draft, positions, shading=shading, badges=badges, highlight=highlight, failed=failed
     )
     _canvas(key=key, data={"scene": shown, "height": height})
 
 
 def drawing_html(
-    network: Network, *, shading: Shading | None = None, marks: Marks | None = None
+    network: Network, *, shading: Shading | None = None, badges: Badges | None = None
 ) -> str:
     """Markup that draws the network where it stands in a page, with nothing fetched."""
     draft = relcore.to_dict(network)
     if not drafts.is_drawable(draft):
         return f'<p class="drawing">{_too_large(draft)}</p>'
-    shown = scene(draft, drafts.positions(draft), shading=shading, marks=marks)
+    shown = scene(draft, drafts.positions(draft), shading=shading, badges=badges)
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")
     return (

@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dashboard import digits, literal
 from dashboard.editing import drafts, lives
 from dashboard.editing.drafts import Draft, Entry
+from dashboard.formatting import digits, escaping
 
 Scene = dict[str, Any]
 
@@ -24,7 +24,7 @@ class Shading:
 
 
 @dataclass(frozen=True)
-class Marks:
+class Badges:
     """Parts that get a warning badge, which the legend explains as `title`."""
 
     title: str
@@ -36,7 +36,7 @@ def scene(
     positions: Mapping[str, tuple[float, float]],
     *,
     shading: Shading | None = None,
-    marks: Marks | None = None,
+    badges: Badges | None = None,
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
 ) -> Scene:
@@ -50,7 +50,7 @@ def scene(
     states = {
         "lit": set(highlight),
         "failed": set(failed),
-        "marked": set(marks.ids if marks else ()),
+        "badged": set(badges.ids if badges else ()),
     }
     for item in items.values():
         item |= {k: True for k, ids in states.items() if {item["id"], item.get("shared")} & ids}
@@ -58,12 +58,12 @@ def scene(
             item["faded"] = True
     return {
         "title": draft.get("name", ""),
-        "file": literal.file_name(draft.get("name", ""), "drawing"),
+        "file": escaping.file_name(draft.get("name", ""), "drawing"),
         "nodes": [items[node["id"]] for node in draft["nodes"]],
         "links": [items[link["id"]] for link in draft["links"]],
         "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,
         "shading": shading and _shade(items.values(), shading, captioned),
-        "marks": marks.title if marks and any("marked" in i for i in items.values()) else None,
+        "badges": badges.title if badges and any("badged" in i for i in items.values()) else None,
     }
 
 

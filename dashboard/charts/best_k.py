@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from dashboard import digits
 from dashboard.charts import style
 from dashboard.charts.line_caption import in_half_width, search_caption
+from dashboard.formatting import digits
 from relcore import ConsecutiveLine, Optimum
 
 _MOST_MARKED = 40

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import plotly.graph_objects as go
 
-from dashboard import digits, literal
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.importance import shortened
 from dashboard.charts.what_if import optional_columns
-from dashboard.report.tables import Cell
+from dashboard.formatting import digits, escaping
+from dashboard.formatting.html_tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate
 
 HOW_TO_READ = "Under each figure stands its difference from the baseline."
@@ -75,7 +75,7 @@ def _fixed_chart(found: Comparison, height: int) -> go.Figure:
     )
     if seen := [math.log10(x) for e in chances for x in (e.value, e.high) if x > 0]:
         chart.update_xaxes(range=[math.floor(min(seen) - 0.1), min(math.ceil(max(seen)), 0) + 0.1])
-    names = [literal.plotly(shortened(design.name)) for design in found.designs]
+    names = [escaping.plotly(shortened(design.name)) for design in found.designs]
     return chart.update_yaxes(tickvals=rows, ticktext=names, range=[len(rows) - 0.4, -0.6])
 
 

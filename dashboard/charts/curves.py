@@ -6,8 +6,8 @@ from itertools import cycle, pairwise
 
 import plotly.graph_objects as go
 
-from dashboard import digits
 from dashboard.charts import style
+from dashboard.formatting import digits
 from relcore import Estimate, Model, Result
 
 Results = Mapping[str, Result]

@@ -6,9 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard import digits
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
+from dashboard.formatting import digits
 from relcore import EngineComparison, EngineEffort, Network, Result
 
 COLOURS = {"monte-carlo": style.ORANGE, "hazard": style.BLUE, "rare-event": style.GREEN}

@@ -4,9 +4,9 @@ import math
 
 import plotly.graph_objects as go
 
-from dashboard import digits, literal
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
+from dashboard.formatting import digits, escaping
 from relcore import Estimate, Network, RankedCuts, Result
 
 _LONGEST_LABEL = 44
@@ -55,7 +55,7 @@ def failure_chart(
         },
         yaxis={
             "tickvals": rows,
-            "ticktext": [literal.plotly(label) for label in short],
+            "ticktext": [escaping.plotly(label) for label in short],
             "range": [len(rows) - 0.4, -0.6],
             "showgrid": False,
         },

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import plotly.graph_objects as go
 
-from dashboard import digits, literal
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
+from dashboard.formatting import digits, escaping
 from relcore import Estimate, Importance, Network, PartImportance, RankedCuts
 
 _MOST_BARS, _MOST_CURVES = 10, 6
@@ -102,7 +102,7 @@ def importance_chart(
         xaxis={"range": [0, 1.2 * end], "minexponent": 3},
         yaxis={
             "tickvals": list(range(len(parts))),
-            "ticktext": [literal.plotly(shortened(part.id)) for part in parts],
+            "ticktext": [escaping.plotly(shortened(part.id)) for part in parts],
             "range": [len(parts) - 0.4, -0.6],
             "showgrid": False,
         },

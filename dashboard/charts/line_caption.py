@@ -4,9 +4,9 @@ import textwrap
 
 import plotly.graph_objects as go
 
-from dashboard import literal
 from dashboard.charts import style
 from dashboard.editing.lives import describe, number_text
+from dashboard.formatting import escaping
 from relcore import ConsecutiveLine, GeometricLoad, LinearLoad, Result, TableLoad
 
 _HALF_WIDTH_COLUMNS = 66
@@ -47,7 +47,7 @@ def in_half_width(chart: go.Figure, caption: str) -> go.Figure:
     footnote = next(chart.select_annotations({"name": "caption"}))
     lines = _wrapped(caption)
     chart.layout.margin.b += _LINE_PIXELS * (len(lines) - 1 - footnote.text.count("<br>"))
-    footnote.text = "<br>".join(map(literal.plotly, lines))
+    footnote.text = "<br>".join(map(escaping.plotly, lines))
     return chart
 
 

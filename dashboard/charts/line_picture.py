@@ -2,9 +2,9 @@
 
 import plotly.graph_objects as go
 
-from dashboard import digits
 from dashboard.charts import style
 from dashboard.charts.line_caption import result_caption
+from dashboard.formatting import digits
 from relcore import ConsecutiveLine
 
 _MOST_DRAWN = 60

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 import plotly.graph_objects as go
 
-from dashboard import digits, literal
+from dashboard.formatting import digits, escaping
 from relcore import Estimate, Model
 
 # Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
@@ -56,7 +56,7 @@ def figure(
     below = _AXIS_PIXELS + _CAPTION_LINE_PIXELS * len(lines) + 6
     footnote = {
         "name": "caption",
-        "text": "<br>".join(literal.plotly(line) for line in lines),
+        "text": "<br>".join(escaping.plotly(line) for line in lines),
         "font": {"size": 11},
         "align": "left",
         "showarrow": False,
@@ -135,8 +135,8 @@ def add_curve(
     trace |= {
         "x": places,
         "y": [e.value if least < e.value < math.inf else None for e in found],
-        "name": literal.plotly(name),
-        "legendgroup": literal.plotly(name),
+        "name": escaping.plotly(name),
+        "legendgroup": escaping.plotly(name),
         "text": hover or [digits.with_interval(e) for e in found],
         "hovertemplate": "%{x}: %{text}",
     }
@@ -160,8 +160,8 @@ def add_band(
     chart.add_scatter(
         x=places + places[::-1],
         y=[e.high for _, e in known] + [e.low for _, e in reversed(known)],
-        name=literal.plotly(name),
-        legendgroup=literal.plotly(name),
+        name=escaping.plotly(name),
+        legendgroup=escaping.plotly(name),
         showlegend=in_legend,
         mode="none",
         fill="toself",
@@ -196,7 +196,7 @@ def log_ticks(values: Iterable[float]) -> dict[str, Any]:
 def mark_x(chart: go.Figure, x: float, label: str) -> None:
     """A dotted vertical line, such as the mission time, with its label on top."""
     line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-    text = {"text": literal.plotly(label), "font": {"size": 11}, "textangle": 0}
+    text = {"text": escaping.plotly(label), "font": {"size": 11}, "textangle": 0}
     chart.add_shape(
         **line,
         line={"color": GREY, "width": 1, "dash": "dot"},
@@ -206,7 +206,7 @@ def mark_x(chart: go.Figure, x: float, label: str) -> None:
 
 def _axis(title: str, log: bool) -> dict[str, Any]:
     axis = {
-        "title": {"text": literal.plotly(title), "standoff": 8, "font": {"size": 13}},
+        "title": {"text": escaping.plotly(title), "standoff": 8, "font": {"size": 13}},
         "tickfont": {"size": 12},
         "showgrid": True,
         "gridcolor": _GRID,

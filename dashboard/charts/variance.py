@@ -6,10 +6,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard import digits
 from dashboard.charts import style
 from dashboard.charts.curves import Table
 from dashboard.charts.engines import COLOURS, by_decades, kind, ratio_text
+from dashboard.formatting import digits
 from relcore import Network, RatioPoint, VarianceRatios
 
 # Rules often tie, so each has its own dash and symbol, which show through one another.

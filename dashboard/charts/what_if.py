@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from dashboard import digits
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
+from dashboard.formatting import digits
 from relcore import Estimate, Network, PartGain, Sweep
 
 _MOST_DECADES_DIVIDED = 4

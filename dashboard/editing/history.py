@@ -12,7 +12,7 @@ MOST_ENTRIES = 500_000
 
 class Step(NamedTuple):
     draft: Draft
-    sheet: int
+    model_number: int
     """Which opened model the draft descends from."""
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from dashboard import digits
 from dashboard.editing.drafts import new_network
+from dashboard.formatting import digits
 from relcore import Exponential, Link, ModelError, Network, Node
 
 _LIFE = Exponential(rate=1e-4)

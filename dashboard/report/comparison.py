@@ -5,20 +5,20 @@ from typing import Any
 import relcore
 from dashboard.charts import comparison as charts
 from dashboard.charts.style import method
+from dashboard.computing import analyses
+from dashboard.computing.analyses import ComparisonRequest
 from dashboard.report.document import ASSUMPTIONS, Document, success_rule
-from dashboard.views import studies
-from dashboard.views.studies import Contest
 
 _FILE = "designs.json"
 
 
-def comparison_report(contest: Contest, **work: Any) -> str:
-    found = studies.comparison(contest, **work)
+def comparison_report(request: ComparisonRequest, **work: Any) -> str:
+    found = analyses.comparison(request, **work)
     report = Document("Designs compared", charts.HOW_TO_READ)
     report.table("Differences", charts.comparison_table(found), charts.comparison_texts(found))
     for failing in (False, True) if charts.is_timed(found) else (True,):
         report.chart(charts.comparison_chart(found, failing=failing))
-    for number, (name, network) in enumerate(contest.designs, 1):
+    for number, (name, network) in enumerate(request.designs, 1):
         report.heading(name)
         report.drawing(network)
         report.text(success_rule(network))
@@ -39,5 +39,5 @@ def comparison_report(contest: Contest, **work: Any) -> str:
             f"print(relcore.compare(designs, {found.time!r}, {options}).to_frame().T)",
         ]
     )
-    report.source(_FILE, relcore.export_designs(dict(contest.designs)))
+    report.source(_FILE, relcore.export_designs(dict(request.designs)))
     return report.html()

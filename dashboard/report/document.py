@@ -10,11 +10,10 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 import relcore
-from dashboard import literal, sheets
-from dashboard.canvas import Marks, Shading, drawing_html
+from dashboard.canvas import Badges, Shading, drawing_html
 from dashboard.editing import lives
-from dashboard.report import tables
-from dashboard.sheets import Columns
+from dashboard.formatting import escaping, html_tables, spreadsheets
+from dashboard.formatting.spreadsheets import Columns
 from relcore import Network
 
 _MOST_LINES_LISTED = 250
@@ -60,9 +59,9 @@ class Document:
         self._add("code", text="\n".join(lines))
 
     def drawing(
-        self, network: Network, shading: Shading | None = None, marks: Marks | None = None
+        self, network: Network, shading: Shading | None = None, badges: Badges | None = None
     ) -> None:
-        self._add("drawing", markup=drawing_html(network, shading=shading, marks=marks))
+        self._add("drawing", markup=drawing_html(network, shading=shading, badges=badges))
 
     def chart(self, figure: go.Figure) -> None:
         figure.update_layout(width=_CHART_WIDTH)
@@ -74,9 +73,9 @@ class Document:
         self._sheets[name] = data
         self._add(
             "table",
-            markup=tables.html_table(shown, **layout),
-            name=literal.file_name(self._title, name, suffix="csv"),
-            address=_address("text/csv", sheets.to_csv(data)),
+            markup=html_tables.html_table(shown, **layout),
+            name=escaping.file_name(self._title, name, suffix="csv"),
+            address=_address("text/csv", spreadsheets.to_csv(data)),
         )
 
     def parts(self, network: Network, name: str = "Parts") -> None:
@@ -107,8 +106,9 @@ class Document:
             version=relcore.__version__,
             today=date.today().isoformat(),
             blocks=self._blocks,
-            workbook_name=literal.file_name(self._title, "tables", suffix="xlsx"),
-            workbook=_address(sheets.XLSX_TYPE, sheets.to_xlsx(self._sheets)),
+            workbook_name=escaping.file_name(self._title, "tables", suffix="xlsx"),
+            workbook=_address(spreadsheets.XLSX_TYPE, spreadsheets.to_xlsx(self._sheets)),
+            table_style=html_tables.STYLE,
             plotly=get_plotlyjs(),
         )
 

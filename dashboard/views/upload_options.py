@@ -8,10 +8,12 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard import digits, literal
-from dashboard.views.bound import bound, bound_choice
+from dashboard.formatting import digits
+from dashboard.formatting import escaping as literal
+from dashboard.state.upload import Upload
 from dashboard.views.life_form import life_form
-from dashboard.views.upload_state import Upload
+from dashboard.widgets.inputs import synced as bound
+from dashboard.widgets.inputs import synced_choice as bound_choice
 
 _ROLES = {
     "ignore": "Not used",

@@ -9,7 +9,7 @@ import mpmath
 import pytest
 
 import relcore
-from dashboard import samples
+from dashboard.state import samples
 from relcore import Exponential, Fixed, Link, Lognormal, ModelError, Network, Node, Weibull
 from tests.support import brute_force, networks
 

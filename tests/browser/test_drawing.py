@@ -144,7 +144,7 @@ def test_the_handle_connects_a_block_splits_a_wire_and_the_view_moves(page):
     assert reliability(page) == pytest.approx(p * (1 - (1 - p) ** 2) * p, abs=1e-6)
 
     canvas.tool("Enlarge")
-    assert canvas.sheet.bounding_box()["height"] > 750
+    assert canvas.viewport.bounding_box()["height"] > 750
     span = math.dist(canvas.point("s"), canvas.point("t"))
     canvas.tool("Zoom out")
     assert math.dist(canvas.point("s"), canvas.point("t")) < 0.8 * span
@@ -152,7 +152,7 @@ def test_the_handle_connects_a_block_splits_a_wire_and_the_view_moves(page):
     canvas.drag("s", (0.1, 0.1))
     assert canvas.point("s") == pytest.approx(canvas.point((0.1, 0.1)), abs=2)
     page.keyboard.press("Escape")
-    assert canvas.sheet.bounding_box()["height"] < 400
+    assert canvas.viewport.bounding_box()["height"] < 400
 
 
 def test_an_odd_name_stays_literal(page):

@@ -69,7 +69,7 @@ def test_the_loop(page, report_of):
     page.get_by_role("radio", name="Sweep a parameter").click()
     idle(page)
     open_tab(page, "Importance")
-    assert sorted(Canvas(page).ids(".marked")) == ["Screen", "Switchboard"]
+    assert sorted(Canvas(page).ids(".badged")) == ["Screen", "Switchboard"]
     weakest = table_rows(page)[0]
     assert weakest[0] == ["Switchboard"]
     assert float(*weakest[3]) == pytest.approx(1 / (1 - before), 1e-3)

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from dashboard import background
-from dashboard.background import Call, Pool
+from dashboard.computing import background
+from dashboard.computing.background import Call, Pool
 from relcore import Cancelled, ClusterError, ModelError
 
 

@@ -4,12 +4,11 @@ from dataclasses import replace
 import pytest
 
 import relcore
-from dashboard import samples
-from dashboard.charts import curves
-from dashboard.views import studies
-from dashboard.views.design import headline
-from dashboard.views.design.answer import is_slow, solve
-from dashboard.views.design.settings import Settings
+from dashboard.charts import curves, headline
+from dashboard.computing import analyses
+from dashboard.computing.answer import is_slow, solve
+from dashboard.computing.settings import Settings
+from dashboard.state import samples
 from relcore import Exponential, Fixed, Link, Network
 from relcore.engines import exact
 
@@ -66,7 +65,7 @@ def test_the_last_survivors_do_not_set_the_hazard_axis():
 
 def test_with_no_mission_and_no_b10_parts_are_weighed_early_in_life():
     answer = solve(pair(Exponential(rate=1), Fixed(0.95)), Settings())
-    assert studies.focus(answer).points[0].time == pytest.approx(-math.log(0.9), rel=0.3)
+    assert analyses.focus(answer).points[0].time == pytest.approx(-math.log(0.9), rel=0.3)
 
 
 def test_only_large_simulations_wait_for_run():

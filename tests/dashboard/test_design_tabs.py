@@ -9,8 +9,8 @@ def emptied_table():
     import streamlit as st
 
     from dashboard.editing import templates
-    from dashboard.views import tables
-    from dashboard.workspace import Workspace
+    from dashboard.state.workspace import Workspace
+    from dashboard.views.design import components_table
 
     def delete_every_row(frame, *, key, on_change, args, **_):
         if key not in st.session_state:
@@ -19,7 +19,9 @@ def emptied_table():
             on_change(*args)
 
     with mock.patch.object(st, "data_editor", delete_every_row):
-        tables.show(st.session_state.setdefault("workspace", Workspace(templates.bridge())))
+        components_table.show(
+            st.session_state.setdefault("workspace", Workspace(templates.bridge()))
+        )
 
 
 def test_deleted_rows_cannot_be_selected():
@@ -30,18 +32,18 @@ def test_deleted_rows_cannot_be_selected():
 def long_sweep_of_a_vote():
     import streamlit as st
 
+    from dashboard.computing.analyses import AnalysisRequest
+    from dashboard.computing.answer import solve
+    from dashboard.computing.settings import Settings
     from dashboard.editing import templates
-    from dashboard.views.design.answer import solve
-    from dashboard.views.design.settings import Settings
-    from dashboard.views.studies import Study
-    from dashboard.views.what_if import sweeping
-    from dashboard.workspace import Workspace
+    from dashboard.state.workspace import Workspace
+    from dashboard.views.design.what_if import sweeping
 
     network = templates.k_out_of_n(2, 3)
     answer = solve(network, Settings("monte-carlo", trials=10))
-    study = Study.of(network, Settings("monte-carlo", trials=20_000_000), answer)
+    request = AnalysisRequest.of(network, Settings("monte-carlo", trials=20_000_000), answer)
     st.session_state["sweep-0-parameter"] = "vote"
-    sweeping.show(Workspace(network), study, answer, st.container())
+    sweeping.show(Workspace(network), request, answer, st.container())
 
 
 def test_a_long_sweep_of_few_values_waits_for_run():

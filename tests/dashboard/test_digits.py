@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from dashboard import digits
+from dashboard.formatting import digits
 from relcore import Estimate
 
 

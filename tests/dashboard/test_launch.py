@@ -59,8 +59,8 @@ def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
 def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():
     script = """
 import sys
-from dashboard import samples
-from dashboard.views.design import answer, settings
+from dashboard.state import samples
+from dashboard.computing import answer, settings
 for name in [samples.FIRST, *(n for n in samples.names() if n[:3] in "lee jun kim par")]:
     answer.solve(samples.load(name), settings.Settings())
 print(sorted({"numba", "pandas", "scipy", "networkx"} & set(sys.modules)))

@@ -4,7 +4,7 @@ import re
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboard import jobs
+from dashboard.widgets import jobs
 from relcore import Exponential, Fixed, Link
 
 WEARING = Exponential(rate=1)
@@ -13,12 +13,15 @@ WEARING = Exponential(rate=1)
 def page(links, further):
     import streamlit as st
 
-    from dashboard.views.design import answer, life_figures, settings
+    from dashboard.computing import answer
+    from dashboard.views.design import engine_panel, life_figures
     from relcore import Network
 
     network = Network(links=links, sources=["s"], sinks=["t"], mission_time=1)
     st.session_state["design-further"] = further
-    life_figures.show(network, settings.Settings(), answer.solve(network, settings.Settings()))
+    life_figures.show(
+        network, engine_panel.Settings(), answer.solve(network, engine_panel.Settings())
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,13 @@ import pytest
 from click.testing import CliRunner
 
 import relcore
-from dashboard import digits, samples
 from dashboard.charts.comparison import comparison_texts
+from dashboard.computing.analyses import ComparisonRequest
+from dashboard.computing.settings import Settings
+from dashboard.formatting import digits
 from dashboard.report.comparison import comparison_report
 from dashboard.report.network import network_report
-from dashboard.views.design.settings import Settings
-from dashboard.views.studies import Contest
+from dashboard.state import samples
 from relcore import Exponential, Fixed, Link, Network
 from relcore.cli import main
 from tests.support import networks
@@ -54,7 +55,7 @@ def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypa
 
 def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, capsys):
     designs = (("one", PUMP), ("two", relcore.duplicate(PUMP, "s-t")))
-    report = comparison_report(Contest(designs, None, Settings()), **WORK)
+    report = comparison_report(ComparisonRequest(designs, None, Settings()), **WORK)
     save_source(report, tmp_path)
     monkeypatch.chdir(tmp_path)
     exec(commands(report))

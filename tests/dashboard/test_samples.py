@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import relcore
-from dashboard import samples
+from dashboard.state import samples
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data/reference/expected.json").read_text())
 NETWORKS = {name: samples.load(name) for name in samples.names() if name != "pump-line"}

@@ -23,16 +23,16 @@ def page(network):
     import streamlit as st
 
     from dashboard.views import steps
-    from dashboard.views.steps import board, table
+    from dashboard.views.steps import table, walkthrough
 
-    with mock.patch.object(board, "show_canvas"), mock.patch.object(table, "_table"):
-        steps._TABS[st.session_state["tab"]](board.Lesson(network, network, 1.0))
+    with mock.patch.object(walkthrough, "show_canvas"), mock.patch.object(table, "_table"):
+        steps._TABS[st.session_state["tab"]](walkthrough.Lesson(network, network, 1.0))
 
 
 @pytest.mark.parametrize("name", ODD_NETWORKS)
 def test_every_tab_has_something_to_say(name, monkeypatch):
-    from dashboard import jobs
     from dashboard.views.steps import _TABS
+    from dashboard.widgets import jobs
 
     monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
     app = AppTest.from_function(page, args=(ODD_NETWORKS[name],), default_timeout=120)

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 import relcore
-from dashboard import browser_storage
-from dashboard.canvas import Marks, Shading, drawing_html, inbox
+from dashboard.canvas import Badges, Shading, drawing_html, edit_queue
 from dashboard.canvas.scene import scene
 from dashboard.editing import drafts, edits, history, templates
-from dashboard.workspace import SAVED_VERSION, SavedWork, Workspace
+from dashboard.state import browser_storage
+from dashboard.state.workspace import SAVED_VERSION, SavedWork, Workspace
 from relcore import Fixed, ModelError, Weibull
 from tests.support.networks import bridge, grid
 
@@ -77,8 +77,8 @@ def test_numbered_edits_apply_once_whatever_is_repeated_or_refused():
     workspace = Workspace()
     sent = [link_edit(1), link_edit(2, end="nowhere"), link_edit(3)]
     for batch in (sent[:1], sent, sent[1:], sent):
-        inbox.receive(workspace, {"token": workspace.token, "sender": "a", "edits": batch})
-    inbox.receive(workspace, {"token": "old", "sender": "a", "edits": [link_edit(4)]})
+        edit_queue.receive(workspace, {"token": workspace.token, "sender": "a", "edits": batch})
+    edit_queue.receive(workspace, {"token": "old", "sender": "a", "edits": [link_edit(4)]})
     assert list(workspace.network.parts) == ["L1", "L3"]
     assert (workspace.acknowledged, len(workspace.history.past)) == (("a", 3), 2)
 
@@ -87,7 +87,7 @@ def test_an_edit_on_the_canvas_moves_no_other_node():
     workspace = Workspace(bridge())
     before = workspace.positions
     edit = {"number": 1, "steps": [{"op": "delete", "ids": ["1", "4"]}]}
-    inbox.receive(workspace, {"token": workspace.token, "sender": "a", "edits": [edit]})
+    edit_queue.receive(workspace, {"token": workspace.token, "sender": "a", "edits": [edit]})
     assert workspace.positions == before
 
 
@@ -128,12 +128,12 @@ def test_a_launched_file_wins_over_other_work_but_not_over_its_own_edits():
     assert reloaded.draft["name"] == "Half-drawn"
 
 
-def test_shading_and_marks_reach_every_place_of_a_shared_part():
+def test_shading_and_badges_reach_every_place_of_a_shared_part():
     draft = edits.share(relcore.to_dict(bridge()), ["1", "2"], "bus")
     shading = Shading("RAW", {"bus": 2.0, "3": 0.5, "4": float("inf")})
-    shown = scene(draft, drafts.positions(draft), shading=shading, marks=Marks("Single", ["bus"]))
+    shown = scene(draft, drafts.positions(draft), shading=shading, badges=Badges("Single", ["bus"]))
     assert [link.get("level") for link in shown["links"]] == [1, 1, 0.25, 1, None]
-    assert [link["id"] for link in shown["links"] if link.get("marked")] == ["1", "2"]
+    assert [link["id"] for link in shown["links"] if link.get("badged")] == ["1", "2"]
     assert shown["shading"] == {"title": "RAW", "low": "0", "high": "2 or ∞"}
 
 

@@ -10,47 +10,47 @@ from tests.support.page import choose, fill, idle
 class Canvas:
     """The editable canvas, or with `key`, a read-only one.
 
-    A place is the id of a node or link, or (x, y) as shares of the sheet's width and height.
+    A place is the id of a node or link, or (x, y) as shares of the viewport's width and height.
     """
 
     def __init__(self, page, key="canvas"):
         self.page = page
         self.frame = page.locator(f".st-key-{key} .frame")
-        self.sheet = self.frame.locator(".sheet")
+        self.viewport = self.frame.locator(".viewport")
         self.status = self.frame.get_by_role("status")
         self.nodes = self.frame.locator(".node")
         self.links = self.frame.locator(".link")
 
     def ids(self, selector=".node, .link"):
-        """Such as ids(".lit"), ids(".failed"), ids(".marked"), ids(".selected"), ids(".part")."""
-        script = "(frame, css) => [...frame.querySelectorAll(css)].map((mark) => mark.dataset.id)"
+        """Such as ids(".lit"), ids(".failed"), ids(".badged"), ids(".selected"), ids(".part")."""
+        script = "(frame, css) => [...frame.querySelectorAll(css)].map((symbol) => symbol.dataset.id)"
         return set(self.frame.evaluate(script, selector))
 
     def node(self, name):
-        return self.nodes.and_(self._marks(name))
+        return self.nodes.and_(self._symbols(name))
 
     def link(self, name):
-        return self.links.and_(self._marks(name))
+        return self.links.and_(self._symbols(name))
 
-    def _marks(self, name):
+    def _symbols(self, name):
         escaped = "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in name)
         return self.frame.locator(f'[data-id="{escaped}"]')
 
     def point(self, place):
         """Where `place` is in the window."""
         if not isinstance(place, str):
-            box = self.sheet.bounding_box()
+            box = self.viewport.bounding_box()
             return box["x"] + place[0] * box["width"], box["y"] + place[1] * box["height"]
-        self._marks(place).last.wait_for(state="attached")
-        # Found and measured in one go: a reply from the server may replace the mark at any time.
+        self._symbols(place).last.wait_for(state="attached")
+        # Found and measured in one go: a reply from the server may replace the symbol at any time.
         return tuple(
             self.frame.evaluate(
                 """(frame, id) => {
-                  const marks = [...frame.querySelectorAll('[data-id]')];
-                  const mark = marks.findLast((mark) => mark.dataset.id === id);
-                  const line = mark.querySelector('.line');
+                  const symbols = [...frame.querySelectorAll('[data-id]')];
+                  const symbol = symbols.findLast((symbol) => symbol.dataset.id === id);
+                  const line = symbol.querySelector('.line');
                   const local = line?.getPointAtLength(line.getTotalLength() / 2) ?? new DOMPoint();
-                  const {x, y} = local.matrixTransform(mark.getScreenCTM());
+                  const {x, y} = local.matrixTransform(symbol.getScreenCTM());
                   return [x, y];
                 }""",
                 place,

@@ -7,5 +7,5 @@ export default function ({ parentElement, data, setStateValue }) {
   const frame = (parentElement.frame ??= data.token ? new Editor() : new Frame());
   if (!frame.element.isConnected) parentElement.append(frame.element);
   frame.element.style.setProperty("--height", `${data.height}px`);
-  frame.receive(data, (outbox) => setStateValue("outbox", structuredClone(outbox)));
+  frame.receive(data, (queue) => setStateValue("queue", structuredClone(queue)));
 }

@@ -1,13 +1,13 @@
-// A scene as an SVG group. Showing another scene rebuilds only the marks that changed.
+// A scene as an SVG group. Showing another scene rebuilds only the symbols that changed.
 
 import { FONT, svg } from "./elements.js";
-import { lineMark, linkBoxMark, nodeMark } from "./marks.js";
+import { lineSymbol, linkBoxSymbol, nodeSymbol } from "./symbols.js";
 import { plan } from "./plan.js";
 
 class Layer {
-  constructor(mark, colours) {
+  constructor(symbol, colours) {
     this.element = svg("g");
-    this.mark = (item) => mark(item, colours);
+    this.symbol = (item) => symbol(item, colours);
     this.shown = new Map();
   }
 
@@ -17,7 +17,7 @@ class Layer {
       const earlier = this.shown.get(item.id);
       if (earlier?.signature !== signature) {
         earlier?.element.remove();
-        this.shown.set(item.id, { signature, element: this.element.appendChild(this.mark(item)) });
+        this.shown.set(item.id, { signature, element: this.element.appendChild(this.symbol(item)) });
       }
       this.shown.get(item.id).element.classList.toggle("selected", selection.has(item.id));
     }
@@ -39,7 +39,7 @@ function byLayer({ nodes, links }) {
 
 export class Drawing {
   constructor(colours) {
-    this.layers = [lineMark, linkBoxMark, nodeMark].map((mark) => new Layer(mark, colours));
+    this.layers = [lineSymbol, linkBoxSymbol, nodeSymbol].map((symbol) => new Layer(symbol, colours));
     this.element = svg(
       "g",
       { "font-family": FONT },

@@ -4,7 +4,7 @@ import { selectionButtons } from "./actions.js";
 import { html, svg } from "./elements.js";
 import { Frame } from "./frame.js";
 import { GRID, addNode, gestureFor, itemAt, nodeNear } from "./gestures.js";
-import { Outbox } from "./outbox.js";
+import { EditQueue } from "./edit_queue.js";
 import { button, group } from "./toolbar.js";
 
 const TOOLS = {
@@ -35,8 +35,8 @@ export class Editor extends Frame {
   constructor() {
     super(EDITING_FIT);
     // It outlives the editor, which is rebuilt when a lost connection brings a new session.
-    this.outbox = window.relcoreOutbox ??= new Outbox();
-    this.outbox.token = null;
+    this.queue = window.relcoreEditQueue ??= new EditQueue();
+    this.queue.token = null;
     this.previewed = [];
     // The numbers of the last edit that placed a node, and of a Tidy whose answer is to be fitted.
     this.lastPlaced = this.tidied = 0;
@@ -58,29 +58,29 @@ export class Editor extends Frame {
     this.status = html("div", { class: "status", role: "status" });
     this.actions = group("actions");
     this.welcome = html("div", { class: "welcome" });
-    this.sheet.element.append(this.welcome);
+    this.viewport.element.append(this.welcome);
     this.element.append(html("div", { class: "bar foot" }, this.status, this.actions));
-    this.sheet.surface.addEventListener("pointermove", (event) => this.hover(event));
-    this.sheet.surface.addEventListener("pointerleave", () => this.hideHandle());
-    this.sheet.surface.addEventListener("dblclick", (event) => this.doubleClick(event));
+    this.viewport.surface.addEventListener("pointermove", (event) => this.hover(event));
+    this.viewport.surface.addEventListener("pointerleave", () => this.hideHandle());
+    this.viewport.surface.addEventListener("dblclick", (event) => this.doubleClick(event));
   }
 
   receive(data, transmit) {
-    const isNewSheet = data.sheet !== this.data?.sheet || data.token !== this.data?.token;
-    const wasDrawnHere = this.outbox.awaits(this.lastPlaced);
+    const isNewModel = data.modelNumber !== this.data?.modelNumber || data.token !== this.data?.token;
+    const wasDrawnHere = this.queue.awaits(this.lastPlaced);
     this.data = data;
-    this.outbox.receive(data, transmit);
-    if (isNewSheet) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
+    this.queue.receive(data, transmit);
+    if (isNewModel) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
     else this.render();
-    const isTidied = this.tidied && !this.outbox.awaits(this.tidied);
-    if (isNewSheet || isTidied) this.sheet.fit();
-    else if (!wasDrawnHere && !this.abandon && this.isRearranged()) this.sheet.keepInView();
+    const isTidied = this.tidied && !this.queue.awaits(this.tidied);
+    if (isNewModel || isTidied) this.viewport.fit();
+    else if (!wasDrawnHere && !this.abandon && this.isRearranged()) this.viewport.keepInView();
     if (isTidied) this.tidied = 0;
     this.arranged = this.arrangement();
   }
 
   arrangement() {
-    return JSON.stringify([this.sheet.drawing.plan.bounds, this.sheet.keyHeight]);
+    return JSON.stringify([this.viewport.drawing.plan.bounds, this.viewport.keyHeight]);
   }
 
   isRearranged() {
@@ -88,10 +88,10 @@ export class Editor extends Frame {
   }
 
   render() {
-    this.scene = this.outbox.scene(this.previewed);
-    this.sheet.show(this.scene);
+    this.scene = this.queue.scene(this.previewed);
+    this.viewport.show(this.scene);
     const { problem, hint, notice, canUndo, canRedo } = this.data;
-    const isWaiting = this.outbox.pending.length > 0;
+    const isWaiting = this.queue.pending.length > 0;
     const isBlank = this.scene.links.length === 0 && this.scene.nodes.length <= 2;
     Object.assign(this.element.dataset, { tool: this.tool, waiting: isWaiting, drawn: !notice });
     for (const [tool, element] of this.tools) {
@@ -118,14 +118,14 @@ export class Editor extends Frame {
 
   send(...steps) {
     this.hideHandle();
-    this.outbox.send(steps.filter(Boolean));
+    this.queue.send(steps.filter(Boolean));
     this.render();
   }
 
   // The view holds still under edits made by hand.
   place(...steps) {
-    this.sheet.isHeld = true;
-    this.lastPlaced = this.outbox.count + 1;
+    this.viewport.isHeld = true;
+    this.lastPlaced = this.queue.count + 1;
     this.send(...steps);
   }
 
@@ -137,7 +137,7 @@ export class Editor extends Frame {
     this.previewed = [move];
     this.hideHandle();
     const ids = new Set(move.places.map(([id]) => id));
-    this.sheet.drawing.showMoved(this.outbox.scene(this.previewed), ids);
+    this.viewport.drawing.showMoved(this.queue.scene(this.previewed), ids);
   }
 
   endPreview() {
@@ -157,7 +157,7 @@ export class Editor extends Frame {
 
   tidy() {
     this.send({ op: "tidy" });
-    this.tidied = this.outbox.count;
+    this.tidied = this.queue.count;
   }
 
   gesture(event) {
@@ -165,7 +165,7 @@ export class Editor extends Frame {
   }
 
   hideHandle() {
-    this.sheet.overlay.querySelector(".handle")?.remove();
+    this.viewport.overlay.querySelector(".handle")?.remove();
   }
 
   hover(event) {
@@ -173,11 +173,11 @@ export class Editor extends Frame {
     const node = (this.hovered = nodeNear(this, event));
     this.hideHandle();
     if (!node) return;
-    const size = 1 / this.sheet.view.scale;
+    const size = 1 / this.viewport.view.scale;
     const x = node.x + node.w / 2 + (node.round ? 14 : 7) * size;
     const handle = { class: "handle", transform: `translate(${x} ${node.y}) scale(${size})` };
     const plus = svg("path", { d: "M-4 0h8M0-4v8" });
-    this.sheet.overlay.append(svg("g", handle, svg("circle", { r: 8 }), plus));
+    this.viewport.overlay.append(svg("g", handle, svg("circle", { r: 8 }), plus));
   }
 
   doubleClick(event) {
@@ -188,7 +188,7 @@ export class Editor extends Frame {
   }
 
   rename({ id }, event) {
-    const { left, top } = this.sheet.element.getBoundingClientRect();
+    const { left, top } = this.viewport.element.getBoundingClientRect();
     const input = html("input", { value: id, "aria-label": "New name" });
     input.style.left = `${Math.max(event.clientX - left - 70, 0)}px`;
     input.style.top = `${Math.max(event.clientY - top - 14, 0)}px`;
@@ -201,7 +201,7 @@ export class Editor extends Frame {
       if (name !== id.trim()) this.send({ op: "rename", id, name }, { op: "select", ids: [name] });
       input.remove();
     });
-    this.sheet.element.append(input);
+    this.viewport.element.append(input);
     input.focus();
     input.select();
   }

@@ -1,8 +1,8 @@
-// What the editor and the viewer share: a toolbar over a sheet, and the pointer and keys on it.
+// What the editor and the viewer share: a toolbar over a viewport, and the pointer and keys on it.
 
 import { html } from "./elements.js";
 import { download } from "./figure.js";
-import { Sheet } from "./sheet.js";
+import { Viewport } from "./viewport.js";
 import { button, group } from "./toolbar.js";
 
 const DRAG_THRESHOLD = 4;
@@ -12,13 +12,13 @@ const LARGEST_FIT = 2.4;
 
 export class Frame {
   constructor(largestFit = LARGEST_FIT) {
-    this.sheet = new Sheet(largestFit);
+    this.viewport = new Viewport(largestFit);
     // While the pointer is down, this ends its gesture.
     this.abandon = null;
     this.toolbar = html("div", { class: "bar", role: "toolbar" }, this.viewButtons());
-    this.element = html("div", { class: "frame", tabindex: 0 }, this.toolbar, this.sheet.element);
+    this.element = html("div", { class: "frame", tabindex: 0 }, this.toolbar, this.viewport.element);
     this.element.addEventListener("keydown", (event) => this.keyDown(event));
-    const { surface } = this.sheet;
+    const { surface } = this.viewport;
     surface.addEventListener("pointerdown", (event) => this.follow(event));
     surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     surface.addEventListener("contextmenu", (event) => event.preventDefault());
@@ -31,9 +31,9 @@ export class Frame {
     const save = (format) => () => download(this.scene, format);
     return group(
       "view",
-      button("Zoom out", () => this.sheet.zoom(1 / ZOOM_STEP), { icon: "minus", key: "-" }),
-      button("Zoom in", () => this.sheet.zoom(ZOOM_STEP), { icon: "plus", key: "+" }),
-      button("Fit", () => this.sheet.fit(), { icon: "fit", key: "F" }),
+      button("Zoom out", () => this.viewport.zoom(1 / ZOOM_STEP), { icon: "minus", key: "-" }),
+      button("Zoom in", () => this.viewport.zoom(ZOOM_STEP), { icon: "plus", key: "+" }),
+      button("Fit", () => this.viewport.fit(), { icon: "fit", key: "F" }),
       this.enlarger,
       button("Drawing as SVG", save("svg"), { text: "SVG" }),
       button("Drawing as PNG", save("png"), { text: "PNG" }),
@@ -46,11 +46,11 @@ export class Frame {
     if (isLarge) this.element.showPopover();
     this.enlarger.setAttribute("aria-pressed", String(isLarge));
     this.element.focus({ preventScroll: true });
-    this.sheet.fit();
+    this.viewport.fit();
   }
 
   gesture(event) {
-    return this.sheet.panning(event);
+    return this.viewport.panning(event);
   }
 
   follow(start) {
@@ -93,19 +93,19 @@ export class Frame {
     if (!event.ctrlKey && !this.element.matches(":focus-within")) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-    this.sheet.zoom(
+    this.viewport.zoom(
       Math.exp(-Math.max(-120, Math.min(pixels * (event.ctrlKey ? 4 : 1), 120)) / 600),
       event,
     );
   }
 
   shortcuts() {
-    const zoomIn = () => this.sheet.zoom(ZOOM_STEP);
+    const zoomIn = () => this.viewport.zoom(ZOOM_STEP);
     return {
-      f: () => this.sheet.fit(),
+      f: () => this.viewport.fit(),
       "+": zoomIn,
       "=": zoomIn,
-      "-": () => this.sheet.zoom(1 / ZOOM_STEP),
+      "-": () => this.viewport.zoom(1 / ZOOM_STEP),
       escape: () => this.escape(),
     };
   }
@@ -129,8 +129,8 @@ export class Frame {
   receive({ scene }) {
     const outline = JSON.stringify(scene.nodes.map(({ x, y }) => [x, y]));
     this.scene = scene;
-    this.sheet.show(scene);
-    if (outline !== this.outline || this.sheet.follows) this.sheet.fit();
+    this.viewport.show(scene);
+    if (outline !== this.outline || this.viewport.follows) this.viewport.fit();
     this.outline = outline;
   }
 }

@@ -17,24 +17,24 @@ function snapped(point, nodes) {
   return { x: along("x"), y: along("y") };
 }
 
-export function nodeNear({ sheet }, event) {
-  const point = { ...sheet.pointAt(event), w: 0, h: 0 };
+export function nodeNear({ viewport }, event) {
+  const point = { ...viewport.pointAt(event), w: 0, h: 0 };
   const distance = (node) => Math.hypot(node.x - point.x, node.y - point.y);
-  const reach = (node) => (node.round ? REACH : REACH / 3) / sheet.view.scale;
-  const near = sheet.drawing.plan.nodes.filter((node) => overlaps(node, point, reach(node)));
+  const reach = (node) => (node.round ? REACH : REACH / 3) / viewport.view.scale;
+  const near = viewport.drawing.plan.nodes.filter((node) => overlaps(node, point, reach(node)));
   return near.sort((a, b) => distance(a) - distance(b))[0];
 }
 
 export function itemAt(editor, event) {
-  const { nodes, links } = editor.sheet.drawing.plan;
-  const mark = event.target.closest("[data-id]");
-  const item = [...nodes, ...links].find(({ id }) => id === mark?.dataset.id);
-  return item && !mark.matches(".link") ? item : (nodeNear(editor, event) ?? item);
+  const { nodes, links } = editor.viewport.drawing.plan;
+  const symbol = event.target.closest("[data-id]");
+  const item = [...nodes, ...links].find(({ id }) => id === symbol?.dataset.id);
+  return item && !symbol.matches(".link") ? item : (nodeNear(editor, event) ?? item);
 }
 
 function newNode(editor, event, isBlock) {
-  const place = snapped(editor.sheet.pointAt(event), editor.scene.nodes);
-  return { op: "node", id: editor.outbox.claimName(isBlock ? "B" : "J"), ...place, part: isBlock };
+  const place = snapped(editor.viewport.pointAt(event), editor.scene.nodes);
+  return { op: "node", id: editor.queue.claimName(isBlock ? "B" : "J"), ...place, part: isBlock };
 }
 
 function isBlockDiagram({ nodes, links }) {
@@ -47,7 +47,7 @@ function newLink(editor, a, b) {
   const isWire = editor.tool === "block" || a.part || b.part || isBlockDiagram(editor.scene);
   const directed = Boolean(isWire || a.vote || b.vote);
   const [from, to] = directed && ((b.source && !a.source) || (a.sink && !b.sink)) ? [b, a] : [a, b];
-  const id = editor.outbox.claimName(isWire ? "W" : "L");
+  const id = editor.queue.claimName(isWire ? "W" : "L");
   return { op: "link", id, from: from.id, to: to.id, part: !isWire, directed };
 }
 
@@ -66,21 +66,21 @@ export function addNode(editor, event, isBlock, link) {
 }
 
 function connecting(editor, start, origin) {
-  const { sheet, tool } = editor;
-  const from = origin ?? sheet.pointAt(start);
+  const { viewport, tool } = editor;
+  const from = origin ?? viewport.pointAt(start);
   const makesBlock = tool === "block" || (tool === "select" && isBlockDiagram(editor.scene));
   return {
     drag(event) {
       const target = nodeNear(editor, event);
-      const to = target ?? sheet.pointAt(event);
+      const to = target ?? viewport.pointAt(event);
       const r = target ? Math.max(target.w, target.h) / 2 + 8 : 6;
-      sheet.overlay.replaceChildren(
+      viewport.overlay.replaceChildren(
         svg("path", { class: "band", d: `M${from.x} ${from.y}L${to.x} ${to.y}` }),
         svg("circle", { class: "band", cx: to.x, cy: to.y, r }),
       );
     },
     drop(event) {
-      const { left, top, right, bottom } = sheet.element.getBoundingClientRect();
+      const { left, top, right, bottom } = viewport.element.getBoundingClientRect();
       const { clientX: x, clientY: y } = event;
       const target = nodeNear(editor, event);
       const isShort = Math.hypot(x - start.clientX, y - start.clientY) < 2 * REACH;
@@ -90,7 +90,7 @@ function connecting(editor, start, origin) {
       const b = target ?? newNode(editor, event, makesBlock);
       editor.draw(!origin && a, !target && b, newLink(editor, a, b));
     },
-    end: () => sheet.overlay.replaceChildren(),
+    end: () => viewport.overlay.replaceChildren(),
   };
 }
 
@@ -100,9 +100,9 @@ function moving(editor, start, grabbed) {
   const [carried, still] = [true, false].map((side) =>
     nodes.filter(({ id }) => ids.has(id) === side),
   );
-  const origin = editor.sheet.pointAt(start);
+  const origin = editor.viewport.pointAt(start);
   const step = (event) => {
-    const { x, y } = editor.sheet.pointAt(event);
+    const { x, y } = editor.viewport.pointAt(event);
     const to = snapped({ x: grabbed.x + x - origin.x, y: grabbed.y + y - origin.y }, still);
     const places = carried.map((node) => [
       node.id,
@@ -122,17 +122,17 @@ function moving(editor, start, grabbed) {
 }
 
 function boxing(editor, start) {
-  const { sheet } = editor;
-  const corner = sheet.pointAt(start);
-  const box = (event) => enclosing([corner, sheet.pointAt(event)]);
+  const { viewport } = editor;
+  const corner = viewport.pointAt(start);
+  const box = (event) => enclosing([corner, viewport.pointAt(event)]);
   return {
     drag(event) {
       const { x, y, w, h } = box(event);
       const outline = { class: "band", x: x - w / 2, y: y - h / 2, width: w, height: h };
-      sheet.overlay.replaceChildren(svg("rect", outline));
+      viewport.overlay.replaceChildren(svg("rect", outline));
     },
     drop(event) {
-      const { nodes, links } = sheet.drawing.plan;
+      const { nodes, links } = viewport.drawing.plan;
       const area = box(event);
       const middle = (link) => link.box ?? { ...pointOn(link.route, 0.5), w: 0, h: 0 };
       const inside = [...nodes, ...links].filter((item) =>
@@ -141,13 +141,13 @@ function boxing(editor, start) {
       const kept = addsToSelection(event) ? editor.scene.selection : [];
       editor.select([...new Set([...kept, ...inside.map(({ id }) => id)])]);
     },
-    end: () => sheet.overlay.replaceChildren(),
+    end: () => viewport.overlay.replaceChildren(),
   };
 }
 
 export function gestureFor(editor, start) {
   const { tool } = editor;
-  if (start.button !== 0 || tool === "pan") return editor.sheet.panning(start);
+  if (start.button !== 0 || tool === "pan") return editor.viewport.panning(start);
   if (start.target.closest(".handle")) return connecting(editor, start, editor.hovered);
   const item = itemAt(editor, start);
   const node = item?.route ? undefined : item;

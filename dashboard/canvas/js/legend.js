@@ -1,7 +1,7 @@
 // One row that explains the shading, the badges and shared parts, where a scene has them.
 
 import { FONT, svg, textWidth } from "./elements.js";
-import { partBox, warningBadge } from "./marks.js";
+import { partBox, warningBadge } from "./symbols.js";
 import { shade } from "./palette.js";
 
 export const LEGEND_HEIGHT = 24;
@@ -11,8 +11,8 @@ const SWATCHES = 20;
 export function legend(scene, colours) {
   const element = svg("g", { class: "legend", "font-family": FONT, "font-size": LEGEND_SIZE });
   let width = 0;
-  const put = (room, ...marks) => {
-    element.append(svg("g", { transform: `translate(${width} ${LEGEND_HEIGHT / 2})` }, ...marks));
+  const put = (room, ...symbols) => {
+    element.append(svg("g", { transform: `translate(${width} ${LEGEND_HEIGHT / 2})` }, ...symbols));
     width += room;
   };
   const say = (text, after) =>
@@ -26,9 +26,9 @@ export function legend(scene, colours) {
     put(SWATCHES * 5 + 6, Array.from({ length: SWATCHES }, swatch));
     say(scene.shading.high, 22);
   }
-  if (scene.marks) {
+  if (scene.badges) {
     put(22, warningBadge({ x: 8, y: 0 }, colours));
-    say(scene.marks, 22);
+    say(scene.badges, 22);
   }
   if ([...scene.nodes, ...scene.links].some((item) => item.shared)) {
     const sample = partBox({ shared: true }, { w: 18, h: 9, lines: [] }, colours);

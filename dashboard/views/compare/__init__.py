@@ -2,21 +2,22 @@
 
 import streamlit as st
 
-from dashboard import browser_storage, jobs, literal, navigation, widgets
-from dashboard import workspace as workspaces
+from dashboard import widgets
 from dashboard.charts import comparison as charts
 from dashboard.charts.style import axis_title, method
-from dashboard.downloads import show_figure, table_downloads
-from dashboard.report import tables
-from dashboard.views import report, studies
-from dashboard.views.bound import bound_choice
-from dashboard.views.choice import choice
-from dashboard.views.compare import managing
-from dashboard.views.compare import shelf as shelves
-from dashboard.views.compare.shelf import Shelf
-from dashboard.views.design import settings
-from dashboard.views.design.answer import is_slow
-from dashboard.views.studies import Contest
+from dashboard.computing import analyses
+from dashboard.computing.analyses import ComparisonRequest
+from dashboard.computing.answer import is_slow
+from dashboard.formatting import escaping, html_tables
+from dashboard.state import browser_storage, kept_designs, settings
+from dashboard.state import workspace as workspaces
+from dashboard.state.kept_designs import KeptDesigns
+from dashboard.views import navigation
+from dashboard.views.compare import design_list
+from dashboard.views.toolbar import report_button
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure, table_downloads
+from dashboard.widgets.inputs import choice, synced_choice
 from relcore import Comparison
 
 _HEIGHT = 430
@@ -24,28 +25,28 @@ _CURVES = {"reliability": "Reliability", "unreliability": "Unreliability"}
 
 
 def show() -> None:
-    shelf, workspace = shelves.current(), workspaces.current()
+    designs, workspace = kept_designs.current(), workspaces.current()
     with st.container(key="saved-designs"):
         ready = browser_storage.remember(
             "designs",
             label="designs",
-            version=shelves.SAVED_VERSION,
-            state=shelf.saved,
-            restore=shelf.restore,
+            version=kept_designs.SAVED_VERSION,
+            state=designs.saved,
+            restore=designs.restore,
         )
     if not ready:
         return
     side, main = st.columns([3, 8], gap="large")
     with side.container(gap="xsmall"):
-        managing.show_keep(shelf, workspace)
+        design_list.show_keep(designs, workspace)
         st.space("xsmall")
-        managing.show_list(shelf, workspace)
+        design_list.show_list(designs, workspace)
         with st.container(horizontal=True, gap="xsmall"):
-            managing.show_file_buttons(shelf)
+            design_list.show_file_buttons(designs)
     with main.container(gap="xsmall"):
-        if shelf.compared:
-            _show_comparison(shelf)
-        elif shelf.designs:
+        if designs.compared:
+            _show_comparison(designs)
+        elif designs.entries:
             widgets.hint("Tick the designs to compare.")
         else:
             widgets.hint(
@@ -55,19 +56,19 @@ def show() -> None:
             navigation.link_to("design", "Go to the Design page")
 
 
-def _show_comparison(shelf: Shelf) -> None:
+def _show_comparison(designs: KeptDesigns) -> None:
     bar = st.container(horizontal=True, vertical_alignment="bottom")
     with bar:
-        contest = _choose_contest(shelf)
-    slow = any(is_slow(network, contest.settings) for _, network in contest.designs)
-    found = jobs.run("comparison", studies.comparison, contest, label="Comparing", slow=slow)
+        request = _choose_request(designs)
+    slow = any(is_slow(network, request.settings) for _, network in request.designs)
+    found = jobs.run("comparison", analyses.comparison, request, label="Comparing", slow=slow)
     if found is None:
         return
     with bar:
         timed = charts.is_timed(found)
         failing = timed and choice("Curves", _CURVES, key="compare-curves") == "unreliability"
         with st.container(horizontal=True, horizontal_alignment="right"):
-            report.show_for_comparison(contest)
+            report_button.show_for_comparison(request)
     _show_table(found)
     show_figure(
         charts.comparison_chart(found, failing=failing, height=_HEIGHT),
@@ -78,19 +79,19 @@ def _show_comparison(shelf: Shelf) -> None:
     widgets.notes(found.notes)
 
 
-def _choose_contest(shelf: Shelf) -> Contest:
+def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     def choose(name: str) -> None:
-        shelf.baseline = numbers.get(name)
+        designs.baseline = numbers.get(name)
 
-    numbers = {kept.name: kept.number for kept in shelf.designs if kept in shelf.compared}
-    baseline = bound_choice("compare-baseline", list(numbers), shelf.compared[0].name, choose)
+    numbers = {kept.name: kept.number for kept in designs.entries if kept in designs.compared}
+    baseline = synced_choice("compare-baseline", list(numbers), designs.compared[0].name, choose)
     st.selectbox("Baseline", width=260, **baseline)
-    designs = tuple((kept.name, kept.network) for kept in shelf.compared)
-    timed = [network for _, network in designs if network.is_timed]
+    named = tuple((kept.name, kept.network) for kept in designs.compared)
+    timed = [network for _, network in named if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)
     if timed:
         typed = st.number_input(
-            literal.markdown(axis_title("R at time", timed[0].time_unit)),
+            escaping.markdown(axis_title("R at time", timed[0].time_unit)),
             min_value=0.0,
             value=None,
             step=1.0,
@@ -101,12 +102,12 @@ def _choose_contest(shelf: Shelf) -> Contest:
             width=170,
         )
         time = time if typed is None else typed
-    return Contest(designs, time, settings.current())
+    return ComparisonRequest(named, time, settings.current())
 
 
 def _show_table(found: Comparison) -> None:
     with st.container(key="differences", gap=None):
-        st.html(tables.scrolling_table(charts.comparison_texts(found), _HEIGHT))
+        st.html(html_tables.scrolling_table(charts.comparison_texts(found), _HEIGHT))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"{charts.HOW_TO_READ} By the {method(found)}.")
             table_downloads(charts.comparison_table(found), key="differences", name="differences")

@@ -4,12 +4,17 @@ import time
 
 import streamlit as st
 
-from dashboard import jobs, opening, widgets
-from dashboard import workspace as workspaces
+from dashboard import widgets
 from dashboard.canvas import edit_canvas
-from dashboard.views import inspector, upload
-from dashboard.views.design import headline, settings, tabs, toolbar
-from dashboard.views.design.answer import Answer, is_slow, solve
+from dashboard.charts import headline
+from dashboard.computing.answer import Answer, is_slow, solve
+from dashboard.computing.settings import Settings
+from dashboard.state import launched_file, settings
+from dashboard.state import workspace as workspaces
+from dashboard.views import upload_dialog
+from dashboard.views.design import engine_panel, inspector, tabs
+from dashboard.views.toolbar import model_bar
+from dashboard.widgets import jobs
 from relcore import Network
 
 _CANVAS_HEIGHT = 330
@@ -28,19 +33,21 @@ def show() -> None:
     with top:
         answer = _answer(network, chosen)
     with bottom:
-        shading, marks = tabs.show(workspace, chosen, answer)
+        shading, badges = tabs.show(workspace, chosen, answer)
     _let_the_chart_be_drawn(answer)
     with drawing:
-        edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, marks=marks)
+        edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, badges=badges)
     with side:
         inspector.show(workspace)
         simulating = network is not None and (answer is None or not answer.curve.exact)
-        settings.show(workspace, simulating=simulating)
+        engine_panel.show(workspace, simulating=simulating)
     with bottom:
-        widgets.notes((*(answer.notes if answer else ()), *opening.notes_on(workspace.network)))
-        upload.show_notes(workspace)
+        widgets.notes(
+            (*(answer.notes if answer else ()), *launched_file.notes_on(workspace.network))
+        )
+        upload_dialog.show_notes(workspace)
     with tools:
-        toolbar.show(workspace)
+        model_bar.show(workspace)
 
 
 def _let_the_chart_be_drawn(answer: Answer | None) -> None:
@@ -50,7 +57,7 @@ def _let_the_chart_be_drawn(answer: Answer | None) -> None:
         time.sleep(_HEAD_START_SECONDS)
 
 
-def _answer(network: Network | None, chosen: settings.Settings) -> Answer | None:
+def _answer(network: Network | None, chosen: Settings) -> Answer | None:
     """Draw the headline, or in its place the progress towards it."""
     if network is None:
         widgets.headline(headline.UNFINISHED)

@@ -3,11 +3,12 @@
 from typing import Any
 
 import relcore
-from dashboard import jobs, widgets
+from dashboard import widgets
 from dashboard.charts.failure import failure_chart, failure_table
-from dashboard.downloads import show_figure
-from dashboard.views.design.answer import Answer
+from dashboard.computing.answer import Answer
 from dashboard.views.design.over_time import HEIGHT
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure
 from relcore import Network
 
 _CUTS_SHOWN = 6

@@ -6,14 +6,16 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard import digits, jobs, literal, widgets
+from dashboard import widgets
 from dashboard.charts.curves import estimate_columns
+from dashboard.charts.headline import Metric
 from dashboard.charts.style import axis_title
-from dashboard.downloads import show_table
-from dashboard.views.design.answer import Answer, is_slow, point_at
+from dashboard.computing.answer import Answer, is_slow, point_at
+from dashboard.computing.settings import Settings
+from dashboard.formatting import digits, escaping
 from dashboard.views.design.over_time import gives_whole_curve
-from dashboard.views.design.settings import Settings
-from dashboard.widgets import Figure
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_table
 from relcore import Estimate, Network, Point
 
 _USUAL_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
@@ -62,10 +64,10 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
     # The ratio comes without its complement, so a 1 may be a rounded one.
     chance = "≈ 1" if aged.low == 1 else digits.estimate(aged)
     label = f"Lasts {further} more, at age {lasted}"
-    figures = [Figure(label, chance, digits.interval(aged), name="aged")]
+    figures = [Metric(label, chance, digits.interval(aged), name="aged")]
     if new := _when_new(network, settings, answer, time):
         pair, label = (new.reliability, new.unreliability), f"Lasts {further}, new"
-        figures.append(Figure(label, digits.estimate(*pair), digits.interval(*pair), name="new"))
+        figures.append(Metric(label, digits.estimate(*pair), digits.interval(*pair), name="new"))
     widgets.headline(figures)
     st.caption(
         "R(age + time) / R(age): the system is known to work at that age, "
@@ -85,7 +87,7 @@ def _number(
     label: str, name: str, usual: float | None, *, least: float = 0.0, most: float | None = None
 ) -> float | None:
     return st.number_input(
-        literal.markdown(label),
+        escaping.markdown(label),
         least,
         most,
         None,

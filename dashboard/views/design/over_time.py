@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dashboard import jobs, widgets
+from dashboard import widgets
 from dashboard.charts import curves, style
-from dashboard.downloads import show_figure
-from dashboard.views.design.answer import Answer, is_slow, solve
-from dashboard.views.design.settings import Settings, overlay_wanted, whole_band_wanted
+from dashboard.computing.answer import Answer, is_slow, solve
+from dashboard.computing.settings import Settings
+from dashboard.state.settings import overlay_wanted, whole_band_wanted
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure
 from relcore import Estimate, Network, Result
 
 HEIGHT = 320

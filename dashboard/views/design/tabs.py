@@ -2,12 +2,20 @@
 
 import streamlit as st
 
-from dashboard.canvas import Marks, Shading
-from dashboard.views.choice import choice
-from dashboard.views.design import fixed, life_figures, over_time
-from dashboard.views.design.answer import Answer
-from dashboard.views.design.settings import Settings
-from dashboard.workspace import Workspace
+from dashboard.canvas import Badges, Shading
+from dashboard.computing import analyses
+from dashboard.computing.answer import Answer
+from dashboard.computing.settings import Settings
+from dashboard.state.workspace import Workspace
+from dashboard.views.design import (
+    components_table,
+    fixed,
+    importance,
+    life_figures,
+    over_time,
+    what_if,
+)
+from dashboard.widgets.inputs import choice
 from relcore import Network
 
 _OVER_TIME = {
@@ -21,12 +29,10 @@ _KEY = "design-tab"
 _ON_PARTS = ("Importance", "What if")
 _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 
-Overlay = tuple[Shading | None, Marks | None]
+Overlay = tuple[Shading | None, Badges | None]
 
 
-def turn_to_duplicating() -> None:
-    from dashboard.views import what_if
-
+def _open_gains() -> None:
     st.session_state[_KEY] = "What if"
     what_if.turn_to_duplicating()
 
@@ -38,9 +44,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
     network = workspace.system
     with st.container(key="design-view"):
         if name == "Components":
-            from dashboard.views import tables
-
-            tables.show(workspace)
+            components_table.show(workspace)
         elif network is None:
             st.caption("The answer appears here as soon as the drawing is complete.")
         elif answer is None:
@@ -57,12 +61,10 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
 def _show_on_parts(
     name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer
 ) -> Overlay:
-    from dashboard.views import importance, studies, what_if
-
     if not network.parts:
         st.caption("Nothing can fail yet. Select a node or a link and give it a life.")
         return None, None
-    study = studies.Study.of(network, settings, answer)
+    request = analyses.AnalysisRequest.of(network, settings, answer)
     if name == "Importance":
-        return importance.show(study, answer)
-    return what_if.show(workspace, study, answer), None
+        return importance.show(request, answer, _open_gains)
+    return what_if.show(workspace, request, answer), None

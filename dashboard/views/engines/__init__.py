@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from dashboard import jobs, widgets
-from dashboard import workspace as workspaces
-from dashboard.views.design import toolbar
+from dashboard import widgets
+from dashboard.state import workspace as workspaces
 from dashboard.views.engines import answers, convergence, effort, question, ratios
+from dashboard.views.toolbar import model_bar
+from dashboard.widgets import jobs
 
 _TABS = {
     "Answers": answers.show,
@@ -17,12 +18,12 @@ _TABS = {
 
 def show() -> None:
     workspace = workspaces.current()
-    toolbar.show(workspace)
+    model_bar.show(workspace)
     network = workspace.system
     if network is None:
         widgets.hint(f"Finish the drawing on the Design page, or open a sample. {workspace.hint}")
         return
-    asked = question.ask(network, workspace.sheet)
+    asked = question.ask(network, workspace.model_number)
     with st.container():
         comparison = jobs.run(
             "engines", question.compare, asked, label="Running the engines", slow=asked.is_slow

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from dashboard import digits, widgets
+from dashboard import widgets
 from dashboard.charts import engines as charts
-from dashboard.downloads import show_figure, show_table
+from dashboard.charts.headline import Metric
+from dashboard.formatting import digits
 from dashboard.views.engines.question import Question
-from dashboard.widgets import Figure
+from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineRun, Network
 
 _RATIO_HELP = "Crude simulation's variance over this engine's, per trial."
@@ -19,10 +20,10 @@ _TIMING = (
 )
 
 
-def figures(network: Network, comparison: EngineComparison) -> Iterator[Figure]:
+def figures(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
     if (best := comparison.best) is not None and (point := best.point) is not None:
         margin = digits.interval(point.unreliability, point.reliability)
-        yield Figure(
+        yield Metric(
             f"1 − R{digits.at_time(network, comparison.time)}",
             digits.estimate(point.unreliability, point.reliability),
             ", ".join(filter(None, [f"by {best.engine}", margin])),
@@ -34,11 +35,11 @@ def figures(network: Network, comparison: EngineComparison) -> Iterator[Figure]:
             if (run.engine, kind) == ("hazard", "sampled"):
                 kind += ", so it may be far too high"
             label, name = f"Variance ratio, {run.engine}", f"{run.engine}-ratio"
-            yield Figure(label, value or digits.MISSING, kind or "refused", _RATIO_HELP, name)
+            yield Metric(label, value or digits.MISSING, kind or "refused", _RATIO_HELP, name)
     efforts = [effort for effort in comparison.effort(0.01) if not math.isnan(effort.seconds)]
     if efforts:
         quickest = min(efforts, key=lambda effort: effort.seconds)
-        yield Figure(
+        yield Metric(
             "Quickest simulation to ±1%",
             quickest.engine,
             f"about {digits.duration(quickest.seconds)}",

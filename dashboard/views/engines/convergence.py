@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard import jobs
 from dashboard.charts import engines as charts
-from dashboard.downloads import show_figure
 from dashboard.views.engines.question import Question
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure
 from relcore import EngineComparison, Result
 
 _COUNTS = tuple(step * 10**decade for decade in range(1, 10) for step in (1, 3))

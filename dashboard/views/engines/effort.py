@@ -4,10 +4,11 @@ import math
 
 import streamlit as st
 
-from dashboard import digits, widgets
+from dashboard import widgets
 from dashboard.charts import engines as charts
-from dashboard.downloads import show_figure, show_table
+from dashboard.formatting import digits
 from dashboard.views.engines.question import Question, kept
+from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineEffort
 
 _PRECISIONS = tuple(float(f"{step}e{decade}") for decade in range(-4, 0) for step in (1, 2, 5))

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard import digits, literal
 from dashboard.charts.style import axis_title
-from dashboard.views.design.settings import CONFIDENCES
+from dashboard.computing.settings import CONFIDENCES
+from dashboard.formatting import digits, escaping
 from relcore import EngineComparison, Network
 
 _MOST_TRIALS = 10**9
@@ -33,19 +33,19 @@ class Question:
         return len(self.network.parts) * self.trials > _QUICK
 
 
-def ask(network: Network, sheet: int) -> Question:
+def ask(network: Network, model_number: int) -> Question:
     """The row of settings. The time goes back to the mission time with each new model."""
     with st.container(horizontal=True, gap="small"):
         time: float | None = 0.0
         if network.is_timed:
             time = st.number_input(
-                literal.markdown(axis_title("Time", network.time_unit)),
+                escaping.markdown(axis_title("Time", network.time_unit)),
                 min_value=0.0,
                 value=network.mission_time,
                 step=1.0,
                 format="%g",
                 placeholder="Early in life",
-                **kept(f"time-{sheet}-{network.mission_time}", width=180),
+                **kept(f"time-{model_number}-{network.mission_time}", width=180),
             )
         trials = st.number_input(
             "Trials", 2, _MOST_TRIALS, 10_000, step=10_000, **kept("trials", width=180)

@@ -5,10 +5,11 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard import jobs, widgets
+from dashboard import widgets
 from dashboard.charts import variance
-from dashboard.downloads import show_figure
 from dashboard.views.engines.question import Question, kept
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure
 from relcore import EngineComparison, Network, VarianceRatios
 
 _STEPS = tuple(float(f"{step}e{decade}") for decade in range(-6, 0) for step in (1, 2, 5))

@@ -1,8 +1,146 @@
-"""The Consecutive line page."""
+"""The Consecutive line page, from top to bottom."""
+
+from html import escape
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.charts.headline import Metric
+from dashboard.charts.line_picture import line_picture, unit_states
+from dashboard.formatting import digits
+from dashboard.state import samples, workspace
+from dashboard.state.line import LineState, current, open_line, remember
+from dashboard.views import upload_dialog
+from dashboard.views.line import controls, orders, simulation, solving, tabs
+from dashboard.views.line.solving import Answer
+from dashboard.views.toolbar.save_menu import save_button
+from dashboard.widgets import downloads
+from relcore import ConsecutiveLine, Optimum
+
+_TABS = (
+    "Cost and reliability",
+    "Unreliability and hazard",
+    "Life and failures",
+    "Map of the best k",
+    "Every k",
+    "Simulation",
+    "Failure orders",
+)
 
 
 def show() -> None:
-    # Imported here: the upload view hands lines to `state`, and the page shows the upload view.
-    from dashboard.views.line import page
+    if not remember():
+        return
+    state = current()
+    _toolbar(state)
+    side, main = st.columns([1, 3], gap="medium")
+    with side, st.container(key="line-controls"):
+        controls.show(state)
+    with main:
+        _results(state.line)
 
-    page.show()
+
+def _toolbar(state: LineState) -> None:
+    line = state.line
+    with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+        st.button(
+            "Pump line sample",
+            icon=":material/water_pump:",
+            on_click=lambda: open_line(samples.pump_line()),
+        )
+        upload_dialog.open_button(workspace.current())
+        save_button(line)
+        with st.popover("Name", icon=":material/edit:"):
+            controls.heading(state)
+        st.html(
+            f'<div class="about" title="{escape(line.description)}"><b>{escape(line.name)}</b> '
+            f"<span>{escape(line.description)}</span></div>"
+        )
+
+
+def _results(line: ConsecutiveLine) -> None:
+    top, picture, below, notes = (st.container(), st.container(), st.container(), st.container())
+    with picture:
+        table = {"unit": range(1, line.n + 1), **unit_states(line)}
+        downloads.show_figure(line_picture(line), key="line-picture", name=line.name, data=table)
+    with below:
+        # Progress stands here, out of the way of everything that stays put.
+        with st.container(key="line-work", gap=None):
+            answer = solving.answer("line-answer", line)
+            optimum = solving.search(line) if line.is_timed else None
+        _tabs(line, answer, optimum)
+    with top:
+        widgets.headline(_figures(line, answer, optimum))
+    with notes:
+        widgets.notes(
+            [*(answer.result.notes if answer else ()), *(optimum.notes if optimum else ())]
+        )
+
+
+def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> None:
+    opened = st.tabs(_TABS, key="line-tab", on_change="rerun")
+    overview, failure, means, best_map, designs, simulated, in_order = opened
+    with next((tab for tab in opened if tab.open), overview):
+        if in_order.open:
+            orders.show(line)
+        elif simulated.open:
+            if answer:
+                simulation.show(line, answer)
+        elif not line.is_timed:
+            widgets.hint("Fixed units never wear out, so the line has no mean life and no best k.")
+        elif overview.open:
+            tabs.cost_and_reliability(line, answer, optimum)
+        elif answer and failure.open:
+            tabs.failure_over_time(line, answer)
+        elif optimum and means.open:
+            tabs.life_and_failures(line, optimum)
+        elif optimum and best_map.open:
+            tabs.best_k_map(line, optimum)
+        elif optimum and designs.open:
+            tabs.designs(line, optimum)
+
+
+def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> list[Metric]:
+    def mean(name: str, label: str, unit: str, explanation: str) -> Metric:
+        found = getattr(answer.result, name) if answer else None
+        return Metric(
+            label, digits.estimate(found), digits.interval(found) or unit, explanation, name
+        )
+
+    k, unit = line.k, line.time_unit
+    figures = [
+        _best(line, optimum),
+        mean(
+            "cost_rate",
+            f"Cost rate C({k})",
+            f"per {unit or 'unit time'}",
+            "(C₀ + N (C₁ + C₂ k)) / L",
+        ),
+        mean("mttf", f"Mean life L({k})", unit, "The MTTF of the line."),
+        mean(
+            "mean_failures", f"Failed units N({k})", f"of {line.n:,}, on average", "When it fails."
+        ),
+    ]
+    if answer and answer.mission:
+        r, q = answer.mission.reliability, answer.mission.unreliability
+        label = f"Reliability{digits.at_time(line, answer.mission.time)}"
+        detail = f"1 − R = {digits.with_interval(q)}"
+        figures.append(Metric(label, digits.estimate(r, q), detail, name="reliability"))
+    elif answer:
+        b10 = answer.b10
+        detail = digits.interval(b10) or unit
+        figures.append(Metric("B10 life", digits.estimate(b10), detail, "10% have failed.", "b10"))
+    return figures
+
+
+def _best(line: ConsecutiveLine, optimum: Optimum | None) -> Metric:
+    label, value, detail = "Best k", digits.MISSING, ""
+    if line.costs is None:
+        detail = "needs costs"
+    elif optimum:
+        best, tried = optimum.best, len(optimum.designs)
+        label += f" up to {tried:,}" if tried < line.n else ""
+        value, detail = str(best.k), f"C({best.k}) = {digits.number(best.cost_rate)}"
+    elif line.is_timed:
+        detail = "awaits the search below"
+    return Metric(label, value, detail, "The k with the least cost per unit time.", "best-k")

@@ -9,9 +9,9 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.editing.lives import number_text, parse_number
-from dashboard.views.bound import bound, forget
+from dashboard.state.line import LineState, current
 from dashboard.views.life_form import life_form
-from dashboard.views.line.state import LineState, current
+from dashboard.widgets.inputs import reset_input, synced
 from relcore import (
     ConsecutiveLine,
     Costs,
@@ -38,7 +38,7 @@ def show(state: LineState) -> None:
     top = next((top for top in (100, 1000) if line.n <= top), 50_000)
     _count("Units n", "n", line.n, top, lambda n: state.change(n=n, k=min(state.line.k, n)))
     _count("Failed neighbours k", "k", line.k, line.n, lambda k: state.change(k=k))
-    chosen = _bound("kind", _kind(line), lambda kind: _change_kind(state, kind))
+    chosen = _synced("kind", _kind(line), lambda kind: _change_kind(state, kind))
     st.selectbox(
         "How units fail",
         list(_KINDS),
@@ -53,11 +53,11 @@ def show(state: LineState) -> None:
         _costs(state)
     with st.container(horizontal=True, gap="xsmall"):
         mission = "" if line.mission_time is None else number_text(line.mission_time)
-        st.text_input("Mission time", **_bound("mission", mission, _change_mission))
+        st.text_input("Mission time", **_synced("mission", mission, _change_mission))
         st.text_input(
             "Time unit",
             help="A label for every time and rate. Changing it converts no number.",
-            **_bound("time-unit", line.time_unit, lambda t: state.change(time_unit=t.strip())),
+            **_synced("time-unit", line.time_unit, lambda t: state.change(time_unit=t.strip())),
         )
     with st.container(key="line-problem"):
         if state.problem:
@@ -66,13 +66,13 @@ def show(state: LineState) -> None:
 
 def heading(state: LineState) -> None:
     line = state.line
-    st.text_input("Name", **_bound("name", line.name, lambda name: state.change(name=name)))
-    change = _bound("about", line.description, lambda text: state.change(description=text))
+    st.text_input("Name", **_synced("name", line.name, lambda name: state.change(name=name)))
+    change = _synced("about", line.description, lambda text: state.change(description=text))
     st.text_area("Description", height=160, **change)
 
 
-def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """`bound`, for a change that the line may refuse: the field then goes back to its value."""
+def _synced(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
+    """`synced`, for a change that the line may refuse: the field then goes back to its value."""
 
     def hand_over(entered: object) -> None:
         try:
@@ -80,23 +80,23 @@ def _bound(name: str, value: object, change: Callable[[Any], object]) -> dict[st
         except RelcoreError as error:
             current().problem = str(error)
         if current().problem:
-            forget(f"line-{name}")
+            reset_input(f"line-{name}")
 
-    return bound(f"line-{name}", value, hand_over)
+    return synced(f"line-{name}", value, hand_over)
 
 
 def _count(label: str, name: str, value: int, top: int, change: Callable[[int], None]) -> None:
     """A slider to explore with, and a box for an exact or a larger number."""
     slider, box = st.columns([3, 1], vertical_alignment="center")
     # A slider with another range is another widget, so the range is part of its key.
-    moved = _bound(f"{name}-to-{top}", value, change)
+    moved = _synced(f"{name}-to-{top}", value, change)
     slider.slider(label, 1, max(top, 2), disabled=top == 1, **moved)
-    typed = _bound(name, value, change)
+    typed = _synced(name, value, change)
     box.number_input(name, min_value=1, step=1, label_visibility="hidden", **typed)
 
 
 def _number(name: str, label: str, value: float, change: Callable[[float], None]) -> None:
-    typed = _bound(name, number_text(value), lambda text: change(parse_number(text, label)))
+    typed = _synced(name, number_text(value), lambda text: change(parse_number(text, label)))
     st.text_input(label, autocomplete="off", **typed)
 
 
@@ -137,7 +137,7 @@ def _units(state: LineState) -> None:
         st.text_input(
             "Rates λ₀, λ₁, …",
             help="Separate them with commas. The last one repeats.",
-            **_bound("rates", ", ".join(map(number_text, line.load.rates)), _change_rates),
+            **_synced("rates", ", ".join(map(number_text, line.load.rates)), _change_rates),
         )
     elif line.load is not None:
         with st.container(horizontal=True, gap="xsmall"):

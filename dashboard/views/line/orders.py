@@ -5,8 +5,10 @@ from collections.abc import Iterable
 import streamlit as st
 
 import relcore
-from dashboard import digits, downloads, jobs, widgets
+from dashboard import widgets
 from dashboard.charts import style
+from dashboard.formatting import digits
+from dashboard.widgets import downloads, jobs
 from relcore import ConsecutiveLine
 
 # Up to 9 units the orders can be listed for every k, and up to this many for a small one.

@@ -4,10 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard import digits, downloads, widgets
+from dashboard import widgets
 from dashboard.charts import best_k, curves
+from dashboard.formatting import digits
 from dashboard.views.line import solving, tabs
 from dashboard.views.line.solving import Answer
+from dashboard.widgets import downloads
 from relcore import ConsecutiveLine
 
 _MOST_UNITS_BY_PATHS = 9

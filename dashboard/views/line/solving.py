@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import relcore
-from dashboard import jobs
+from dashboard.widgets import jobs
 from relcore import ConsecutiveLine, Costs, Estimate, Optimum, Point, Result
 
 _LONGEST_SEARCHED_WHOLE = 1000

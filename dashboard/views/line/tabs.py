@@ -5,10 +5,12 @@ import math
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard import digits, downloads, widgets
+from dashboard import widgets
 from dashboard.charts import best_k, curves
 from dashboard.charts.line_caption import in_half_width, result_caption
+from dashboard.formatting import digits
 from dashboard.views.line.solving import Answer
+from dashboard.widgets import downloads
 from relcore import ConsecutiveLine, Optimum
 
 _HEIGHT = 410

@@ -6,12 +6,14 @@ from threading import Event
 import streamlit as st
 
 import relcore
-from dashboard import jobs, navigation, widgets
-from dashboard import workspace as workspaces
+from dashboard import widgets
 from dashboard.charts.style import axis_title
-from dashboard.views.design import toolbar
+from dashboard.state import workspace as workspaces
+from dashboard.views import navigation
 from dashboard.views.steps import hazard, lists, monte_carlo, reduction, states, terms
-from dashboard.views.steps.board import Lesson
+from dashboard.views.steps.walkthrough import Lesson
+from dashboard.views.toolbar import model_bar
+from dashboard.widgets import jobs
 
 _TABS = {
     "Reduction": reduction.show,
@@ -28,9 +30,9 @@ _MOST_LINKS = 1000
 def show() -> None:
     workspace = workspaces.current()
     network = workspace.system
-    st.html(Path(__file__).with_name("board.css"))
+    st.html(Path(__file__).with_name("walkthrough.css"))
     with st.container(horizontal=True, vertical_alignment="center", key="steps-toolbar"):
-        toolbar.show(workspace)
+        model_bar.show(workspace)
         clock = st.container(horizontal=True, vertical_alignment="center", width="content")
     if network is None or workspace.network is None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
@@ -44,7 +46,7 @@ def show() -> None:
         )
         return
     with clock:
-        time = _time(network, workspace.sheet)
+        time = _time(network, workspace.model_number)
     if time is None:
         return
     lesson = Lesson(network, workspace.network, time)
@@ -55,7 +57,7 @@ def show() -> None:
                 show_tab(lesson)
 
 
-def _time(network: relcore.Network, sheet: int) -> float | None:
+def _time(network: relcore.Network, model_number: int) -> float | None:
     """The time at which probabilities are taken: at first the mission time, or one in mid-life."""
     if not network.is_timed:
         return 0.0
@@ -73,7 +75,7 @@ def _time(network: relcore.Network, sheet: int) -> float | None:
         value=usual,
         step=usual / 10 or 1.0,
         format="%g",
-        key=f"steps-time-{sheet}-{usual}",
+        key=f"steps-time-{model_number}-{usual}",
         label_visibility="collapsed",
         width=160,
     )

@@ -3,10 +3,11 @@
 import streamlit as st
 
 import relcore
-from dashboard import digits, widgets
-from dashboard.views.steps import board
-from dashboard.views.steps.board import Lesson
+from dashboard import widgets
+from dashboard.formatting import digits
+from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
+from dashboard.views.steps.walkthrough import Lesson
 from relcore import HazardStep, HazardTrial, ListedCut, Network
 
 _RULES = {
@@ -25,37 +26,37 @@ _LIVELY_Q = (0.1, 0.3, 0.5)
 
 
 def show(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Jun's total hazard.",
         "Pick a minimal cut, add the chance that it fails to H, and only then sample its parts. "
         "The mean of H over trials is 1 − R, with far less variance than counting failures.",
     )
-    left, right = board.halves()
+    left, right = walkthrough.halves()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
-        seed, number = board.trial_choice()
+        seed, number = walkthrough.trial_choice()
         rule, q = _settings()
     network = lesson.network if q is None else _with_q(lesson.network, q)
     drawn = lesson.drawn if q is None else _with_q(lesson.drawn, q)
     with left:
         options = {"time": lesson.time, "seed": seed, "trial": number, "cut_rule": rule}
-        trial = board.computed(
+        trial = walkthrough.computed(
             "steps-hazard", relcore.hazard_trial, network, label="Trial", **options
         )
         if trial is None:
             return
         if not trial.steps:
-            board.nothing_to_step_through(
+            walkthrough.nothing_to_step_through(
                 lesson, "The system has no cut, so there is nothing to pick.", "H = 0"
             )
             return
         # Each step is shown twice: when its cut is picked, and when its parts have been sampled.
         key, count = lesson.key("hazard", q, *options.values()), 2 * len(trial.steps)
-        at, sampled = divmod(board.position(key, count), 2)
+        at, sampled = divmod(walkthrough.position(key, count), 2)
         step = trial.steps[at]
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
         lesson.draw(drawn, highlight=step.picked, failed=failed)
-        board.stepper(key, count, f"Step {at + 1}: {'sample' if sampled else 'pick'}")
-        board.say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
+        walkthrough.stepper(key, count, f"Step {at + 1}: {'sample' if sampled else 'pick'}")
+        walkthrough.say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
     with right:
         _show_list(step, bool(sampled))
 
@@ -81,15 +82,15 @@ def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:
     step, before = trial.steps[at], trial.steps[at - 1].total if at else 0
     total = f"H = {digits.number(before)} + {digits.number(step.hazard)}"
     return (
-        f"Pick {_RULES[trial.cut_rule]} on the list, {{{board.listed(step.picked)}}}, and add the "
-        "chance that all of it fails.",
+        f"Pick {_RULES[trial.cut_rule]} on the list, {{{walkthrough.listed(step.picked)}}}, "
+        "and add the chance that all of it fails.",
         f"{total} = {digits.number(step.total)}",
     )
 
 
 def _sampling(trial: HazardTrial, step: HazardStep) -> tuple[str, str]:
     groups = (("Working", step.working), ("Failed", step.failed))
-    text = " ".join(f"{state}: {board.listed(parts)}." for state, parts in groups if parts)
+    text = " ".join(f"{state}: {walkthrough.listed(parts)}." for state, parts in groups if parts)
     if step is not trial.steps[-1]:
         return f"{text} The list is brought up to date.", f"H = {digits.number(step.total)} so far"
     end = "The whole cut has failed." if trial.system_failed else "No cut is left."
@@ -122,4 +123,4 @@ def _fate(cut: ListedCut, step: HazardStep, sampled: bool) -> str:
     if cut.fate in _REASONS:
         return f"goes: {_REASONS[cut.fate]}"
     struck = [part for part in cut.parts if part in step.failed]
-    return f"stays, without {board.listed(struck)}" if struck else "stays"
+    return f"stays, without {walkthrough.listed(struck)}" if struck else "stays"

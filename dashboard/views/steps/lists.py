@@ -4,33 +4,37 @@ from collections.abc import Sequence
 
 import relcore
 from dashboard import widgets
-from dashboard.sheets import Columns
-from dashboard.views.steps import board
-from dashboard.views.steps.board import Lesson
+from dashboard.formatting.spreadsheets import Columns
+from dashboard.views.steps import walkthrough
+from dashboard.views.steps.walkthrough import Lesson
 from relcore import Path
 
 
 def show_paths(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Lee's simple paths.",
         "A path leads from a source to a sink and visits no node twice. The system works while "
         "every part of some path works.",
     )
-    found = board.computed("steps-paths", relcore.simple_paths, lesson.network, label="Listing")
+    found = walkthrough.computed(
+        "steps-paths", relcore.simple_paths, lesson.network, label="Listing"
+    )
     if found is None:
         return
     key, paths = lesson.key("paths"), found.paths
     if not paths:
-        return board.nothing_to_step_through(lesson, *found.notes)
-    left, right = board.halves()
-    at = board.position(key, len(paths))
+        return walkthrough.nothing_to_step_through(lesson, *found.notes)
+    left, right = walkthrough.halves()
+    at = walkthrough.position(key, len(paths))
     path = paths[at]
     with left:
         lesson.draw(highlight=lit(path))
-        board.stepper(key, len(paths), _place("Path", at, len(paths), found.complete))
-        board.say(
-            f"It needs {board.listed(path.parts)}." if path.parts else "Nothing on it can fail.",
-            "" if path.branches else board.listed(path.nodes, " → "),
+        walkthrough.stepper(key, len(paths), _place("Path", at, len(paths), found.complete))
+        walkthrough.say(
+            f"It needs {walkthrough.listed(path.parts)}."
+            if path.parts
+            else "Nothing on it can fail.",
+            "" if path.branches else walkthrough.listed(path.nodes, " → "),
         )
     with right:
         data: dict[str, Sequence[object]] = {
@@ -39,33 +43,35 @@ def show_paths(lesson: Lesson) -> None:
         }
         if any(link.part for link in lesson.network.links):
             data["Nodes"] = [(", " if p.branches else " → ").join(p.nodes) for p in paths]
-        board.picker(key, "paths", data)
+        walkthrough.picker(key, "paths", data)
         widgets.notes(found.notes)
 
 
 def show_cuts(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Minimal cuts.",
         "When all the parts of a cut have failed, so has the system. A cut is minimal if any one "
         "of its parts, working, would save it.",
     )
-    found = board.computed("steps-cuts", relcore.minimal_cuts, lesson.network, label="Listing")
+    found = walkthrough.computed(
+        "steps-cuts", relcore.minimal_cuts, lesson.network, label="Listing"
+    )
     if found is None:
         return
     key, cuts = lesson.key("cuts"), found.cuts
     if not any(cuts):
-        return board.nothing_to_step_through(lesson, *found.notes)
-    left, right = board.halves()
-    at = board.position(key, len(cuts))
+        return walkthrough.nothing_to_step_through(lesson, *found.notes)
+    left, right = walkthrough.halves()
+    at = walkthrough.position(key, len(cuts))
     cut = cuts[at]
     with left:
         lesson.draw(highlight=cut)
-        board.stepper(key, len(cuts), _place("Cut", at, len(cuts), found.complete))
-        board.say(
+        walkthrough.stepper(key, len(cuts), _place("Cut", at, len(cuts), found.complete))
+        walkthrough.say(
             "This part alone fails the system: it is a single point of failure."
             if len(cut) == 1
             else f"The system fails if these {len(cut)} parts all fail.",
-            f"{{{board.listed(cut)}}}",
+            f"{{{walkthrough.listed(cut)}}}",
         )
     with right:
         data: Columns = {
@@ -73,7 +79,7 @@ def show_cuts(lesson: Lesson) -> None:
             "Size": [len(cut) for cut in cuts],
             "Parts": [", ".join(cut) for cut in cuts],
         }
-        board.picker(key, "minimal cuts", data)
+        walkthrough.picker(key, "minimal cuts", data)
         widgets.notes(found.notes)
 
 

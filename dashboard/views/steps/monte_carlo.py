@@ -5,26 +5,27 @@ import math
 import streamlit as st
 
 import relcore
-from dashboard import digits, widgets
+from dashboard import widgets
 from dashboard.charts.style import axis_title
-from dashboard.views.steps import board
-from dashboard.views.steps.board import Lesson
+from dashboard.formatting import digits
+from dashboard.views.steps import walkthrough
 from dashboard.views.steps.lists import lit
 from dashboard.views.steps.table import show_table
+from dashboard.views.steps.walkthrough import Lesson
 from relcore import LifeTrial
 
 
 def show(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Lee's Monte Carlo trial.",
         "Every part draws a life. A path lasts as long as its weakest part, and the system as "
         "long as its best path. R(t) is the share of trials that outlast t.",
     )
-    left, right = board.halves()
+    left, right = walkthrough.halves()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
-        seed, number = board.trial_choice()
+        seed, number = walkthrough.trial_choice()
     with left:
-        trial = board.computed(
+        trial = walkthrough.computed(
             "steps-life",
             relcore.life_trial,
             lesson.network,
@@ -35,15 +36,15 @@ def show(lesson: Lesson) -> None:
         if trial is None:
             return
         key, failures = lesson.key("life", seed, number), trial.failures
-        at = board.position(key, len(failures) + 1)
+        at = walkthrough.position(key, len(failures) + 1)
         works = trial.paths and (at < len(failures) or trial.system_life == math.inf)
         lesson.draw(
             highlight=lit(trial.paths[0].path) if works else (),
             failed=[failure.part for failure in failures[:at]],
         )
         label = f"Failure {at} of {len(failures)}" if at else "Start"
-        board.stepper(key, len(failures) + 1, label)
-        board.say(*_explained(lesson, trial, at))
+        walkthrough.stepper(key, len(failures) + 1, label)
+        walkthrough.say(*_explained(lesson, trial, at))
     with right:
         _show_lives(lesson, trial, at)
 

@@ -1,11 +1,12 @@
 """Kim and Choi's first phase, one merge at a time."""
 
 import relcore
-from dashboard import digits, jobs
-from dashboard.sheets import Columns
-from dashboard.views.steps import board
-from dashboard.views.steps.board import Lesson
+from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Columns
+from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
+from dashboard.views.steps.walkthrough import Lesson
+from dashboard.widgets import jobs
 from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps
 
 _RULES = {
@@ -20,7 +21,7 @@ _MERGES = ("series", "parallel")
 
 
 def show(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Kim and Choi, phase I.",
         "Links in series or in parallel are replaced by one equivalent link, until none is left.",
     )
@@ -28,13 +29,13 @@ def show(lesson: Lesson) -> None:
     if found is None:
         return
     key, count = lesson.key("reduction"), len(found.steps)
-    at = board.position(key, count + 1)
+    at = walkthrough.position(key, count + 1)
     network, step = drawable(found, at), found.steps[at] if at < count else None
-    left, right = board.halves()
+    left, right = walkthrough.halves()
     with left:
         lesson.draw(network, highlight=_about_to_change(step, network) if step else ())
-        board.stepper(key, count + 1, f"Step {at + 1} of {count}" if step else "Reduced")
-        board.say(*(_explained(step) if step else _outcome(lesson.network, found)))
+        walkthrough.stepper(key, count + 1, f"Step {at + 1} of {count}" if step else "Reduced")
+        walkthrough.say(*(_explained(step) if step else _outcome(lesson.network, found)))
     with right:
         if step:
             _show_steps(key, found)
@@ -71,7 +72,7 @@ def _about_to_change(step: ReductionStep, network: Network) -> list[str]:
 
 
 def _explained(step: ReductionStep) -> tuple[str, str]:
-    names = board.listed(_subjects(step))
+    names = walkthrough.listed(_subjects(step))
     if step.rule == "unused":
         return f"Dropped, as no path from source to sink has a use for them: {names}.", ""
     if step.rule == "junction":
@@ -120,7 +121,7 @@ def _show_steps(key: str, found: ReductionSteps) -> None:
         "R": [link and link.reliability for link in merged],
     }
     texts = {"R": [_reliability(link) if link else "" for link in merged]}
-    board.picker(key, "reduction steps", data, texts)
+    walkthrough.picker(key, "reduction steps", data, texts)
 
 
 def _rule(step: ReductionStep) -> str:

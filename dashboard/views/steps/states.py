@@ -5,27 +5,29 @@ from collections.abc import Sequence
 from streamlit.delta_generator import DeltaGenerator as Place
 
 import relcore
-from dashboard import digits, widgets
-from dashboard.views.choice import choice
-from dashboard.views.steps import board
-from dashboard.views.steps.board import Lesson
+from dashboard import widgets
+from dashboard.charts.headline import Metric
+from dashboard.formatting import digits
+from dashboard.views.steps import walkthrough
 from dashboard.views.steps.lists import lit
+from dashboard.views.steps.walkthrough import Lesson
+from dashboard.widgets.inputs import choice
 from relcore import StateTable
 
 
 def show(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Park, Chung, Son and Suh.",
         "The connection matrix is expanded into paths, every state of the parts is judged against "
         "them, and the probabilities of the working states add up to R.",
     )
-    table = board.computed(
+    table = walkthrough.computed(
         "steps-states", relcore.state_table, lesson.network, time=lesson.time, label="Judging"
     )
     if table is None:
         return
     views = {"Connection matrix": _connections, "Path matrix": _paths, "States": _states}
-    left, right = board.halves()
+    left, right = walkthrough.halves()
     with right:
         chosen = choice("Matrix", {name: name for name in views}, key="steps-matrix")
     views[chosen](lesson, table, left, right)
@@ -33,7 +35,7 @@ def show(lesson: Lesson) -> None:
 
 def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
     key = lesson.key("connections")
-    at = board.position(key, len(table.nodes))
+    at = walkthrough.position(key, len(table.nodes))
     node = table.nodes[at]
     onward = [name for name, one in zip(table.nodes, table.connections[at], strict=True) if one]
     links = [
@@ -43,38 +45,38 @@ def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -
     ]
     with left:
         lesson.draw(highlight={node, *onward, *links})
-        board.stepper(key, len(table.nodes), f"Row {at + 1:,} of {len(table.nodes):,}")
-        board.say(
+        walkthrough.stepper(key, len(table.nodes), f"Row {at + 1:,} of {len(table.nodes):,}")
+        walkthrough.say(
             "A row has a 1 for each node that a link leads on to.",
-            f"From {node}: {board.listed(onward) or 'none'}",
+            f"From {node}: {walkthrough.listed(onward) or 'none'}",
         )
     with right:
         data = _matrix({"From": table.nodes}, table.nodes, table.connections)
-        board.picker(key, "connection matrix", data, matrix=True, height=530)
+        walkthrough.picker(key, "connection matrix", data, matrix=True, height=530)
 
 
 def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
     key, paths = lesson.key("path-matrix"), table.paths.paths
     with left:
         if not paths:
-            board.nothing_to_step_through(lesson, *table.paths.notes)
+            walkthrough.nothing_to_step_through(lesson, *table.paths.notes)
             return
-        at = board.position(key, len(paths))
+        at = walkthrough.position(key, len(paths))
         lesson.draw(highlight=lit(paths[at]))
-        board.stepper(key, len(paths), f"Path {at + 1:,} of {len(paths):,}")
-        board.say(
+        walkthrough.stepper(key, len(paths), f"Path {at + 1:,} of {len(paths):,}")
+        walkthrough.say(
             "A row has a 1 for each part that the path needs.",
-            f"Path {at + 1}: {board.listed(paths[at].parts) or 'none'}",
+            f"Path {at + 1}: {walkthrough.listed(paths[at].parts) or 'none'}",
         )
     with right:
         data = _matrix({"Path": range(1, len(paths) + 1)}, table.parts, table.path_matrix)
-        board.picker(key, "path matrix", data, matrix=True, height=530)
+        walkthrough.picker(key, "path matrix", data, matrix=True, height=530)
         widgets.notes(table.paths.notes)
 
 
 def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
     key, states = lesson.key("states"), table.states
-    at = board.position(key, len(states))
+    at = walkthrough.position(key, len(states))
     state = states[at]
     whole = [] if state.path is None else [table.paths.paths[state.path]]
     verdict = "The system works." if state.works else "No path is whole, so the system has failed."
@@ -82,9 +84,9 @@ def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> Non
         verdict = f"Path {state.path + 1} is whole, so the system works."
     with left:
         lesson.draw(highlight=lit(*whole), failed=state.failed)
-        board.stepper(key, len(states), f"State {at + 1:,} of {table.state_count:,}")
-        board.say(
-            f"Failed: {board.listed(state.failed) or 'nothing'}. {verdict}",
+        walkthrough.stepper(key, len(states), f"State {at + 1:,} of {table.state_count:,}")
+        walkthrough.say(
+            f"Failed: {walkthrough.listed(state.failed) or 'nothing'}. {verdict}",
             f"{digits.probability(state.probability)} counts towards "
             + ("R" if state.works else "1 − R"),
         )
@@ -98,8 +100,8 @@ def _show_states(key: str, table: StateTable) -> None:
     working = f"{table.working_count:,} of {table.state_count:,}"
     widgets.headline(
         [
-            widgets.Figure("Working states", working, name="working"),
-            widgets.Figure("Their sum, R", reliability, name="reliability"),
+            Metric("Working states", working, name="working"),
+            Metric("Their sum, R", reliability, name="reliability"),
         ]
     )
     first: dict[str, Sequence[object]] = {
@@ -109,7 +111,7 @@ def _show_states(key: str, table: StateTable) -> None:
     rows = [["F" if part in state.failed else "S" for part in table.parts] for state in states]
     data = _matrix(first, table.parts, rows)
     texts = {"Probability": [digits.probability(state.probability) for state in states]}
-    board.picker(key, "state table", data, texts, matrix=True, height=410)
+    walkthrough.picker(key, "state table", data, texts, matrix=True, height=410)
     notes = ["S: the part works. F: it has failed."]
     if len(states) < table.state_count:
         notes.append(f"Only the {len(states):,} states with the fewest failures are listed.")

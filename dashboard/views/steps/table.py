@@ -5,8 +5,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import downloads, widgets
-from dashboard.sheets import Columns
+from dashboard import widgets
+from dashboard.formatting.spreadsheets import Columns
+from dashboard.widgets import downloads
 
 HEIGHT = 590
 _MOST_CELLS = 40_000

@@ -1,47 +1,49 @@
 """Kim and Choi's second and third phases: inclusion-exclusion over the reduced network's paths."""
 
 import relcore
-from dashboard import digits, widgets
-from dashboard.sheets import Columns
-from dashboard.views.steps import board, reduction
-from dashboard.views.steps.board import Lesson
+from dashboard import widgets
+from dashboard.charts.headline import Metric
+from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Columns
+from dashboard.views.steps import reduction, walkthrough
 from dashboard.views.steps.lists import lit
+from dashboard.views.steps.walkthrough import Lesson
 from relcore import InclusionExclusion, Term
 
 
 def show(lesson: Lesson) -> None:
-    board.introduce(
+    walkthrough.introduce(
         "Kim and Choi, phases II and III.",
         "Add the paths of the reduced network, take away their pairs, add their triples, and so "
         "on. A part counts once in each product, so equal terms merge and many cancel.",
     )
     reduced = reduction.reduced(lesson)
-    found = board.computed(
+    found = walkthrough.computed(
         "steps-terms", relcore.inclusion_exclusion, lesson.network, time=lesson.time, label="Adding"
     )
     if found is None or reduced is None:
         return
     key, terms = lesson.key("terms"), found.terms
-    left, right = board.halves()
+    left, right = walkthrough.halves()
     with left:
         if not terms:
-            board.nothing_to_step_through(
+            walkthrough.nothing_to_step_through(
                 lesson, "No path leads from a source to a sink, so the sum has no term.", "R = 0"
             )
             return
-        at = board.position(key, len(terms))
+        at = walkthrough.position(key, len(terms))
         term = terms[at]
         paths = [found.paths[number] for number in term.paths]
         lesson.draw(reduction.drawable(reduced), highlight=lit(*paths))
-        board.stepper(key, len(terms), f"Term {at + 1:,} of {found.term_count:,}")
-        board.say(*_explained(term))
+        walkthrough.stepper(key, len(terms), f"Term {at + 1:,} of {found.term_count:,}")
+        walkthrough.say(*_explained(term))
     with right:
         _show_terms(key, found)
 
 
 def _explained(term: Term) -> tuple[str, str]:
-    paths = board.listed(str(number + 1) for number in term.paths)
-    needed = board.listed(term.parts) or "no part"
+    paths = walkthrough.listed(str(number + 1) for number in term.paths)
+    needed = walkthrough.listed(term.parts) or "no part"
     text = f"Path {paths} needs" if len(term.paths) == 1 else f"Paths {paths} together need"
     product = f"{_signed(term.coefficient)} × {digits.probability(term.probability)}"
     return f"{text} {needed}.", f"{product}; the sum so far is {digits.number(term.running_sum)}"
@@ -51,9 +53,9 @@ def _show_terms(key: str, found: InclusionExclusion) -> None:
     terms = found.terms
     widgets.headline(
         [
-            widgets.Figure("Paths", f"{len(found.paths):,}", name="paths"),
-            widgets.Figure("Terms after merging", f"{found.term_count:,}", name="terms"),
-            widgets.Figure(
+            Metric("Paths", f"{len(found.paths):,}", name="paths"),
+            Metric("Terms after merging", f"{found.term_count:,}", name="terms"),
+            Metric(
                 "Their sum, R",
                 digits.probability(found.reliability, found.unreliability),
                 name="reliability",
@@ -70,7 +72,7 @@ def _show_terms(key: str, found: InclusionExclusion) -> None:
         "Times": [_signed(term.coefficient) for term in terms],
         "Probability": [digits.probability(term.probability) for term in terms],
     }
-    board.picker(key, "terms", data, texts, height=490)
+    walkthrough.picker(key, "terms", data, texts, height=490)
     if len(terms) < found.term_count:
         widgets.notes([f"Only the {len(terms):,} terms with the fewest parts are listed."])
 

@@ -1,0 +1,90 @@
+"""The large numbers at the head of a page or a report."""
+
+import math
+from dataclasses import dataclass
+
+from dashboard.computing.answer import Answer
+from dashboard.formatting import digits
+from relcore import Estimate, Network
+
+
+@dataclass(frozen=True)
+class Metric:
+    """One number of a headline. `name` marks it in the page whatever its label says."""
+
+    label: str
+    value: str
+    detail: str = ""
+    help: str = ""
+    name: str = ""
+
+
+UNFINISHED = (
+    Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
+    Metric("Unreliability 1 − R", digits.MISSING, name="unreliability"),
+    Metric("MTTF", digits.MISSING, name="mttf"),
+    Metric("B10 life", digits.MISSING, name="b10"),
+    Metric("Engine", digits.MISSING, name="engine"),
+)
+
+
+def figures(network: Network, answer: Answer) -> list[Metric]:
+    mttf = _life(network, answer, answer.curve.mttf, "mean time to failure")
+    never = answer.b10 is not None and math.isinf(answer.b10.value)
+    meaning = "fewer than 10% ever fail" if never else "10% have failed by then"
+    b10 = _life(network, answer, answer.b10, meaning)
+    return [
+        *_probabilities(network, answer),
+        Metric("MTTF", *mttf, name="mttf"),
+        Metric("B10 life", *b10, name="b10"),
+        _engine(network, answer),
+    ]
+
+
+def _probabilities(network: Network, answer: Answer) -> list[Metric]:
+    label, point = "Reliability R", answer.point
+    if point is None:
+        missing = Metric(label, digits.MISSING, "set a mission time", name="reliability")
+        return [missing, UNFINISHED[1]]
+    label += digits.at_time(network, point.time)
+    works, fails = point.reliability, point.unreliability
+    span = digits.interval(works, fails) or "chance that the system works"
+    return [
+        Metric(label, digits.estimate(works, fails), span, name="reliability"),
+        Metric(
+            "Unreliability 1 − R",
+            digits.estimate(fails, works),
+            digits.interval(fails, works) or _one_in(fails.value),
+            name="unreliability",
+        ),
+    ]
+
+
+def _one_in(unreliability: float) -> str:
+    if not 0 < unreliability < 0.5:
+        return "chance that it fails"
+    return f"1 in {digits.number(1 / unreliability, 3)} fails"
+
+
+def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str) -> tuple[str, str]:
+    """The value and the line under it, which says why if there is none."""
+    if life is not None:
+        value = digits.with_unit(digits.estimate(life), network.time_unit)
+        return value, digits.interval(life) or meaning
+    if not network.is_timed:
+        return digits.MISSING, "no part changes with time"
+    if not answer.curve.has_curve:
+        return digits.MISSING, "not given by this engine"
+    if any(note.startswith("MTTF is infinite") for note in answer.notes):
+        return "∞", "the system may never fail"
+    return digits.MISSING, "see the note below"
+
+
+def _engine(network: Network, answer: Answer) -> Metric:
+    curve = answer.curve
+    engines = " + ".join(dict.fromkeys([answer.mission.engine, curve.engine]))
+    detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
+    if curve.trials is not None and curve.confidence is not None:
+        trials = digits.count(curve.trials, "trial")
+        detail = f"{trials}, {digits.percent(curve.confidence)} intervals"
+    return Metric("Engine", engines, detail, name="engine")

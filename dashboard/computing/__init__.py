@@ -1,0 +1,1 @@
+"""What the pages ask of relcore, and the threads that run it. No Streamlit."""

@@ -1,0 +1,103 @@
+"""What Importance, What if, Compare and the reports ask of relcore. Nothing here draws."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import relcore
+from dashboard.computing.answer import Answer
+from dashboard.computing.settings import Settings
+from dashboard.formatting import digits
+from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
+
+_TIMES_EXACT, _TIMES_SIMULATED = 50, 10
+# Trials times parts: about what a simulation of every part's effect does in a few seconds.
+_QUICK = 1e7
+_CUTS_RANKED = 10
+
+
+@dataclass(frozen=True)
+class AnalysisRequest:
+    """A network, the time at which it is judged, and the method."""
+
+    network: Network
+    time: float
+    settings: Settings
+
+    @classmethod
+    def of(cls, network: Network, settings: Settings, answer: Answer) -> "AnalysisRequest":
+        return cls(network, focus(answer).points[0].time, settings)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if self.network.mission_time is not None or not self.network.is_timed:
+            return ()
+        when = digits.at_time(self.network, self.time)
+        return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
+
+    def is_slow(self, answer: Answer, runs: float = 1) -> bool:
+        """Whether work as long as so many `runs` of importance should wait for Run."""
+        effort = runs * self.settings.trials * len(self.network.parts)
+        return not answer.curve.exact and effort > _QUICK
+
+
+@dataclass(frozen=True)
+class ComparisonRequest:
+    """Named designs, the baseline first. With no `time`, one early in their lives is taken."""
+
+    designs: tuple[tuple[str, Network], ...]
+    time: float | None
+    settings: Settings
+
+
+def focus(answer: Answer) -> Result:
+    """The answer at the mission time alone, or else when about a tenth of the failures are in."""
+    if answer.point is not None:
+        return replace(answer.mission, points=(answer.point,))
+    later = [point for point in answer.curve.points if point.time > 0]
+    tenth = max(point.unreliability.value for point in later) / 10
+    nearest = min(later, key=lambda point: abs(point.unreliability.value - tenth))
+    return replace(answer.curve, points=(nearest,))
+
+
+def run_options(settings: Settings) -> dict[str, Any]:
+    """Only two engines weigh parts or pair designs; for the others, 'auto' chooses."""
+    engine = settings.engine if settings.engine in ("exact", "monte-carlo") else "auto"
+    sampling = {name: getattr(settings, name) for name in ("trials", "seed", "confidence")}
+    return {"engine": engine, **sampling}
+
+
+def importance(request: AnalysisRequest, **work: Any) -> tuple[Importance, frozenset[str]]:
+    """Each part's importance, and the single points of failure."""
+    found = relcore.importance(
+        request.network, request.time, **run_options(request.settings), **work
+    )
+    return found, frozenset(relcore.single_points_of_failure(request.network))
+
+
+def importance_history(
+    request: AnalysisRequest, exact: bool, **work: Any
+) -> tuple[Importance, ...]:
+    count = _TIMES_EXACT if exact else _TIMES_SIMULATED
+    grid = relcore.time_grid(request.network, count + 1, cancel=work["cancel"])
+    times = sorted({*grid[1:], request.time})
+    return relcore.importance_over_time(
+        request.network, times, **run_options(request.settings), **work
+    )
+
+
+def cuts(request: AnalysisRequest, **work: Any) -> RankedCuts:
+    local = {name: work[name] for name in ("progress", "cancel")}
+    return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **local)
+
+
+def gains(request: AnalysisRequest, **work: Any) -> Gains:
+    options = run_options(request.settings)
+    return relcore.duplication_gains(request.network, request.time, **options, **work)
+
+
+def comparison(request: ComparisonRequest, **work: Any) -> Comparison:
+    time = request.time
+    if time is None:
+        ends = (relcore.time_grid(n, cancel=work["cancel"])[-1] for _, n in request.designs)
+        time = min(filter(None, ends), default=0.0) / 10
+    return relcore.compare(dict(request.designs), time, **run_options(request.settings), **work)

@@ -1,0 +1,125 @@
+"""Computations in threads: shared by all who ask for the same one, stopped when nobody does."""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Any
+
+from relcore import Cancelled, LimitError, ModelError
+
+MOST_RESULTS = 64
+# A result that took long may hold a large decision diagram, so few of those are kept.
+MOST_SLOW_RESULTS = 6
+SLOW_SECONDS = 1.0
+# A reloaded page asks for its computation again within this time, and finds it still running.
+GRACE_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function with its arguments, which is also the key of its result."""
+
+    function: Callable[..., Any]
+    args: tuple[Hashable, ...] = ()
+    kwargs: tuple[tuple[str, Hashable], ...] = ()
+    keep: bool = True
+
+
+@dataclass(eq=False)
+class Job:
+    """One run of a call. It is its own cancel event, set once nobody waits for it."""
+
+    call: Call
+    done: float = 0.0
+    stage: str = ""
+    value: Any = None
+    error: Exception | None = None
+    seconds: float = 0.0
+    finished: threading.Event = field(default_factory=threading.Event)
+    # Each watcher has a test of whether it is still there.
+    watchers: dict[Hashable, Callable[[], bool]] = field(default_factory=dict)
+    stopped: bool = False
+    _last_wanted: float = field(default_factory=time.monotonic)
+
+    def is_set(self) -> bool:
+        if any(present() for present in list(self.watchers.values())):
+            self._last_wanted = time.monotonic()
+        elif time.monotonic() - self._last_wanted > GRACE_SECONDS:
+            self.stopped = True
+        return self.stopped
+
+    @property
+    def is_worth_retrying(self) -> bool:
+        """Whether asking again could give a better outcome than this job will."""
+        if not self.finished.is_set():
+            return self.stopped
+        return not isinstance(self.error, ModelError | LimitError | None)
+
+    def _report(self, done: float, stage: str) -> None:
+        self.done, self.stage = done, stage
+
+    def run(self, executor: Executor | None) -> None:
+        started = time.monotonic()
+        work = {"progress": self._report, "cancel": self, "executor": executor}
+        try:
+            self.value = self.call.function(*self.call.args, **dict(self.call.kwargs), **work)
+        except (Cancelled, LimitError, ModelError) as error:
+            # Its traceback would keep every array of the attempt alive.
+            self.error = type(error)(*error.args)
+        except Exception as error:
+            self.error = error
+        self.seconds = time.monotonic() - started
+
+
+class Pool:
+    """The jobs of one server: those that run, and a bounded number that have finished."""
+
+    def __init__(self) -> None:
+        self.executor: Executor | None = None
+        self._jobs: OrderedDict[Call, Job] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def has(self, call: Call) -> bool:
+        with self._lock:
+            return call in self._jobs and not self._jobs[call].is_worth_retrying
+
+    def watch(self, call: Call, watcher: Hashable, present: Callable[[], bool]) -> Job:
+        """The job for `call`, started if need be. It runs while `present()` or others watch."""
+        with self._lock:
+            job = self._jobs.get(call)
+            if job is None or job.is_worth_retrying:
+                job = self._jobs[call] = Job(call)
+                threading.Thread(target=self._run, args=[job], name="job", daemon=True).start()
+            if not job.finished.is_set():
+                job.watchers[watcher] = present
+            self._jobs.move_to_end(call)
+            return job
+
+    def leave(self, job: Job, watcher: Hashable) -> None:
+        with self._lock:
+            job.watchers.pop(watcher, None)
+            if not any(present() for present in job.watchers.values()):
+                job.stopped = True
+
+    def stop_all(self) -> None:
+        with self._lock:
+            for job in self._jobs.values():
+                job.stopped = True
+
+    def _run(self, job: Job) -> None:
+        job.run(self.executor)
+        with self._lock:
+            job.watchers.clear()
+            job.finished.set()
+            if (job.is_worth_retrying or not job.call.keep) and self._jobs.get(job.call) is job:
+                del self._jobs[job.call]
+            kept = [j for j in self._jobs.values() if j.finished.is_set()]
+            slow = [j for j in kept if j.seconds > SLOW_SECONDS]
+            for old in {*kept[:-MOST_RESULTS], *slow[:-MOST_SLOW_RESULTS]}:
+                del self._jobs[old.call]
+
+
+POOL = Pool()

@@ -1,0 +1,54 @@
+"""Tables as HTML, for the report and the page alike. All their text stays literal."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from itertools import islice
+from pathlib import Path
+
+from dashboard.formatting.spreadsheets import Columns
+
+MOST_ROWS = 200
+_INTERVAL = re.compile(r"(?<= )\(\S+ to \S+\)$")
+STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`detail` stands under the text, in the `tone` "better" or "worse" if it has one."""
+
+    text: str
+    detail: str = ""
+    tone: str = ""
+    swatch: str = ""
+
+
+def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST_ROWS) -> str:
+    """The first `text_columns` are set to the left, and the rest as numbers."""
+    kinds = [' class="text"' if n < text_columns else "" for n in range(len(columns))]
+    head = "".join(f"<th{k}>{escape(name)}</th>" for k, name in zip(kinds, columns, strict=True))
+    rows = (
+        "".join(f"<td{k}>{''.join(_content(c))}</td>" for k, c in zip(kinds, row, strict=True))
+        for row in islice(zip(*columns.values(), strict=True), most_rows)
+    )
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    if (more := len(list(next(iter(columns.values())))) - most_rows) > 0:
+        rest = f"{more:,} more rows are in the CSV and Excel files."
+        body += f'<tr><td class="text" colspan="{len(columns)}">{rest}</td></tr>'
+    return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def scrolling_table(columns: Columns, most_height: int) -> str:
+    """For the page: the table with its style, in a box of limited height."""
+    box = f'<div style="max-height:{most_height}px;overflow:auto" tabindex="0">'
+    return f"<style>{STYLE}</style>{box}{html_table(columns)}</div>"
+
+
+def _content(value: object) -> Iterator[str]:
+    cell = value if isinstance(value, Cell) else Cell(str(value))
+    if cell.swatch:
+        yield f'<i class="swatch" style="background:{escape(cell.swatch)}"></i>'
+    yield _INTERVAL.sub(r'<span class="interval">\g<0></span>', escape(cell.text))
+    if cell.detail:
+        yield f'<small class="{escape(cell.tone)}">{escape(cell.detail)}</small>'

@@ -1,0 +1,1 @@
+"""What a visitor is working on, in the session and in the browser's storage."""

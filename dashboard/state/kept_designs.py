@@ -1,0 +1,124 @@
+"""One visitor's kept designs."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any
+
+import streamlit as st
+
+import relcore
+from relcore import ModelError, Network
+
+SAVED_VERSION = 1
+
+
+@dataclass(frozen=True)
+class KeptDesign:
+    """`number` stays the same when the design is renamed."""
+
+    number: int
+    name: str
+    network: Network
+
+
+@dataclass
+class KeptDesigns:
+    """Every change is whole or not at all, and leaves a set that fits in a file."""
+
+    entries: tuple[KeptDesign, ...] = ()
+    left_out: set[int] = field(default_factory=set)
+    baseline: int | None = None
+    deleted: KeptDesign | None = None
+    file: bytes = b""
+    _document: Any = None
+    _numbers: "count[int]" = field(default_factory=count)
+
+    @property
+    def compared(self) -> list[KeptDesign]:
+        """The designs that are ticked, the baseline first."""
+        ticked = (kept for kept in self.entries if kept.number not in self.left_out)
+        return sorted(ticked, key=lambda kept: kept.number != self.baseline)
+
+    def find(self, network: Network | None) -> KeptDesign | None:
+        return next((kept for kept in self.entries if kept.network == network), None)
+
+    def free_name(self, wanted: str) -> str:
+        return _free(wanted, {kept.name for kept in self.entries})
+
+    def add(self, designs: Mapping[str, Network]) -> None:
+        """Nothing is replaced: a name that is taken by another design gets a number."""
+        new = (KeptDesign(next(self._numbers), name, network) for name, network in designs.items())
+        self._set(_merged(self.entries, new))
+
+    def keep_pair(self, before: Network, name: str, after: Network) -> None:
+        """Compare `after` with `before`, and with whatever else counts time in their unit."""
+        for wanted, network in ((before.name, before), (name, after)):
+            if self.find(network) is None:
+                self.add({wanted: network})
+        pair = [kept.number for kept in map(self.find, (before, after)) if kept]
+        self.left_out -= set(pair)
+        self.baseline = pair[0]
+        self._leave_out_other_units()
+
+    def rename(self, number: int, name: str) -> None:
+        name = name.strip()
+        if not name:
+            raise ModelError("A design needs a name.")
+        if any(kept.name == name and kept.number != number for kept in self.entries):
+            raise ModelError(f"Another design is already named '{name}'.")
+        self._set(replace(k, name=name) if k.number == number else k for k in self.entries)
+
+    def delete(self, number: int) -> None:
+        self.deleted = next((k for k in self.entries if k.number == number), self.deleted)
+        self._set(kept for kept in self.entries if kept.number != number)
+
+    def undelete(self) -> None:
+        if self.deleted is not None:
+            self._set(sorted(_merged(self.entries, [self.deleted]), key=lambda kept: kept.number))
+            self.deleted = None
+
+    def saved(self) -> Any:
+        """What the browser keeps: the designs file, as data."""
+        return self._document
+
+    def restore(self, document: Any) -> None:
+        """Put the browser's designs before any that were kept while they were on their way."""
+        saved = relcore.read_designs(json.dumps(document).encode())
+        since = {(kept.name, kept.network): kept for kept in self.entries}
+        earlier = [
+            since.get(design) or KeptDesign(number, *design)
+            for number, design in enumerate(saved.items(), -len(saved))
+        ]
+        self._set(_merged(earlier, self.entries))
+        self._leave_out_other_units()
+
+    def _leave_out_other_units(self) -> None:
+        """A design that states no unit can be compared with any."""
+        unit = next(filter(None, (kept.network.time_unit for kept in self.compared)), "")
+        self.left_out |= {k.number for k in self.compared if k.network.time_unit not in ("", unit)}
+
+    def _set(self, designs: Iterable[KeptDesign]) -> None:
+        designs = tuple(designs)
+        self.file = relcore.export_designs({kept.name: kept.network for kept in designs})
+        self.entries, self._document = designs, json.loads(self.file)
+
+
+def current() -> KeptDesigns:
+    return st.session_state.setdefault("designs", KeptDesigns())
+
+
+def _merged(designs: Iterable[KeptDesign], more: Iterable[KeptDesign]) -> list[KeptDesign]:
+    named = {kept.name: kept for kept in designs}
+    for kept in more:
+        if kept.name not in named or named[kept.name].network != kept.network:
+            name = _free(kept.name, named)
+            named[name] = replace(kept, name=name)
+    return list(named.values())
+
+
+def _free(wanted: str, taken: Collection[str]) -> str:
+    stem = wanted if wanted.strip() else "Design"
+    names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
+    return next(name for name in names if name not in taken)

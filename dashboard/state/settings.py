@@ -1,0 +1,23 @@
+"""This visitor's settings, which the Design page sets and every page reads."""
+
+import streamlit as st
+
+from dashboard.computing.settings import Settings
+
+
+def current() -> Settings:
+    """This visitor's settings, on any page."""
+    usual = Settings().options
+    return Settings(**{name: st.session_state.get(key(name), usual[name]) for name in usual})
+
+
+def overlay_wanted() -> bool:
+    return st.session_state.get(key("overlay"), False)
+
+
+def whole_band_wanted() -> bool:
+    return st.session_state.get(key("whole_band"), False)
+
+
+def key(name: str) -> str:
+    return f"design-{name}"

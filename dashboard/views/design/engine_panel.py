@@ -1,0 +1,87 @@
+"""The fields for the engine, the mission time and a simulation's settings."""
+
+from typing import Any
+
+import streamlit as st
+
+import relcore
+from dashboard.charts.style import axis_title
+from dashboard.computing.settings import CONFIDENCES, POINT_ENGINES, SIMULATIONS, Settings
+from dashboard.editing import edits, lives
+from dashboard.editing.drafts import Draft
+from dashboard.formatting import digits, escaping
+from dashboard.state import settings
+from dashboard.state.workspace import Workspace
+from dashboard.widgets.inputs import synced
+
+_MOST_TRIALS = 10**12
+_ENGINE_HELP = """
+**auto** is exact where that fits, and simulates otherwise.
+
+**exact** builds a decision diagram. **paths** and **states** are exact too, for small networks.
+
+**monte-carlo** samples lifetimes, at any size.
+
+**hazard** and **rare-event** estimate failures too rare for monte-carlo, one time after another.
+"""
+
+
+def show(workspace: Workspace, *, simulating: bool) -> None:
+    """The fields that matter to the engine in use. `simulating` says that `auto` may be."""
+    engine, network = settings.current().engine, workspace.system
+    timed = network is not None and network.is_timed
+    with st.container(key="analysis", gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_kept("engine"))
+            if timed:
+                _mission_time(workspace)
+        overlay = timed and st.toggle("Overlay exact and simulated", **_kept("overlay"))
+        if overlay or engine in SIMULATIONS or (engine == "auto" and simulating):
+            _simulation(engine, timed)
+
+
+def _simulation(engine: str, timed: bool) -> None:
+    usual = Settings()
+    with st.container(horizontal=True, gap="xsmall"):
+        st.number_input("Trials", 2, _MOST_TRIALS, usual.trials, step=10_000, **_kept("trials"))
+        st.number_input("Seed", 0, value=usual.seed, **_kept("seed"))
+    with st.container(horizontal=True, gap="xsmall"):
+        st.selectbox(
+            "Confidence",
+            CONFIDENCES,
+            CONFIDENCES.index(usual.confidence),
+            format_func=digits.percent,
+            width=100,
+            **_kept("confidence"),
+        )
+        if engine == "hazard":
+            st.selectbox("Cut rule", relcore.CUT_RULES, **_kept("cut_rule"))
+        elif engine != "rare-event":
+            st.selectbox("Interval", relcore.INTERVALS, **_kept("interval"))
+    if timed and engine not in POINT_ENGINES:
+        st.toggle(
+            "Band for the whole curve",
+            help="The darker band holds at each time alone; this one holds at all times at once.",
+            **_kept("whole_band"),
+        )
+
+
+def _mission_time(workspace: Workspace) -> None:
+    time = workspace.draft.get("mission_time")
+    shown = "" if time is None else lives.number_text(time)
+    st.text_input(
+        escaping.markdown(axis_title("Mission", workspace.draft.get("time_unit", ""))),
+        autocomplete="off",
+        **synced(
+            settings.key("mission"), shown, lambda text: workspace.edit(_with_mission_time, text)
+        ),
+    )
+
+
+def _with_mission_time(draft: Draft, text: str) -> Draft:
+    time = lives.parse_number(text, "The mission time") if text.strip() else None
+    return edits.set_heading(draft, mission_time=time)
+
+
+def _kept(name: str) -> dict[str, Any]:
+    return {"key": settings.key(name), "persist_state": "session"}

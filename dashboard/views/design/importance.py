@@ -1,0 +1,121 @@
+"""The Importance tab: which parts matter most, and how the system is likeliest to fail."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.canvas import Badges, Shading
+from dashboard.charts import importance as charts
+from dashboard.charts.failure import failure_chart, failure_table
+from dashboard.charts.importance import MEASURES
+from dashboard.computing import analyses
+from dashboard.computing.analyses import AnalysisRequest
+from dashboard.computing.answer import Answer
+from dashboard.formatting import digits, escaping, html_tables
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure, table_downloads
+from dashboard.widgets.inputs import choice
+from relcore import Importance
+
+_HEIGHT = 262
+_OVER_TIME_RUNS = 10
+
+
+def show(
+    request: AnalysisRequest, answer: Answer, open_gains: Callable[[], None]
+) -> tuple[Shading | None, Badges | None]:
+    """Draw the tab, and return what the drawing should show with it."""
+    views = ["Ranking", "Over time", "Likeliest cuts"]
+    if not request.network.is_timed:
+        views.remove("Over time")
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            view = choice("View", dict(zip(views, views, strict=True)), key="importance-view")
+            names = {name: measure.short for name, measure in MEASURES.items()}
+            measure = choice("Measure", names, key="importance-measure")
+            st.caption(f"**{MEASURES[measure].title}** is {MEASURES[measure].definition}.")
+        slow = request.is_slow(answer)
+        weighed = jobs.run(
+            "importance", analyses.importance, request, label="Importance", slow=slow
+        )
+        if weighed is None:
+            return None, None
+        found, single_points = weighed
+        if view == "Ranking":
+            _show_ranking(request, found, measure, single_points, open_gains)
+        elif view == "Over time":
+            _show_over_time(request, answer, measure, found.exact)
+        else:
+            _show_cuts(request, answer)
+        own = (note for note in found.notes if note not in answer.notes)
+        widgets.notes((*request.notes, *own, *charts.DEFINITIONS))
+    title = MEASURES[measure].short + digits.at_time(request.network, request.time)
+    values = {part.id: getattr(part, measure) for part in found.components}
+    return Shading(title, values), Badges("Single point of failure", single_points)
+
+
+def _show_ranking(
+    request: AnalysisRequest,
+    found: Importance,
+    measure: str,
+    single_points: frozenset[str],
+    open_gains: Callable[[], None],
+) -> None:
+    parts, name = charts.ranked(found, measure), f"{request.network.name} importance"
+    data = charts.importance_table(parts, single_points)
+    # With intervals, the table needs the whole width.
+    table, figure = st.columns([6, 5]) if found.exact else (st.container(), st.container())
+    with figure:
+        chart = charts.importance_chart(request.network, found, measure, height=_HEIGHT)
+        show_figure(chart, key="importance", name=name, data=data)
+    with table.container(key="importance-table", gap="xsmall"):
+        st.html(
+            html_tables.scrolling_table(charts.importance_texts(parts, single_points), _HEIGHT - 34)
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "What would a second one gain?",
+                on_click=open_gains,
+                icon=":material/arrow_forward:",
+                icon_position="right",
+            )
+            table_downloads(data, key="importance-table", name=name)
+
+
+def _show_over_time(request: AnalysisRequest, answer: Answer, measure: str, exact: bool) -> None:
+    slow = request.is_slow(answer, _OVER_TIME_RUNS)
+    history = jobs.run(
+        "importance-history",
+        analyses.importance_history,
+        request,
+        exact,
+        label="Over time",
+        slow=slow,
+    )
+    if history is not None:
+        network = request.network
+        show_figure(
+            charts.importance_over_time_chart(
+                network, history, measure, request.time, height=_HEIGHT
+            ),
+            key="importance-over-time",
+            name=f"{network.name} importance over time",
+            data=charts.history_table(network, history),
+        )
+
+
+def _show_cuts(request: AnalysisRequest, answer: Answer) -> None:
+    cuts = jobs.run("ranked-cuts", analyses.cuts, request, label="Finding cuts")
+    if cuts is not None:
+        network, system = request.network, analyses.focus(answer)
+        chart = failure_chart(network, system, cuts, height=_HEIGHT + 20)
+        title = f"Probability that all have failed{digits.at_time(network, request.time)}"
+        show_figure(
+            chart.update_xaxes(title_text=escaping.plotly(title)),
+            key="likeliest-cuts",
+            name=f"{network.name} likeliest cuts",
+            data=failure_table(system, cuts),
+        )
+        table_downloads(charts.cut_table(cuts), key="cuts", name=f"{network.name} likeliest cuts")
+        widgets.notes(cuts.notes)

@@ -1,0 +1,29 @@
+"""The What if tab: what duplicating each part would gain, and the sweep of a parameter."""
+
+import streamlit as st
+
+from dashboard.canvas import Shading
+from dashboard.computing.analyses import AnalysisRequest
+from dashboard.computing.answer import Answer
+from dashboard.state.workspace import Workspace
+from dashboard.views.design.what_if import duplicating, sweeping
+from dashboard.widgets.inputs import choice
+
+_KEY = "what-if-view"
+_VIEWS = {"duplicate": "Duplicate a part", "sweep": "Sweep a parameter"}
+
+
+def turn_to_duplicating() -> None:
+    st.session_state[_KEY] = "duplicate"
+
+
+def show(workspace: Workspace, request: AnalysisRequest, answer: Answer) -> Shading | None:
+    """Draw the tab, and return the shading that the drawing should have with it."""
+    with st.container(gap="xsmall"):
+        bar = st.container(horizontal=True, vertical_alignment="center")
+        with bar:
+            view = choice("Question", _VIEWS, key=_KEY)
+        if view == "duplicate":
+            return duplicating.show(workspace, request, answer, bar)
+        sweeping.show(workspace, request, answer, bar)
+    return None

@@ -1,0 +1,171 @@
+"""R or MTTF against any one parameter."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+import relcore
+from dashboard import widgets
+from dashboard.charts import style
+from dashboard.charts.importance import shortened
+from dashboard.charts.what_if import QUANTITIES, sweep_chart, sweep_table
+from dashboard.computing.analyses import AnalysisRequest
+from dashboard.computing.answer import Answer
+from dashboard.editing import lives
+from dashboard.formatting import digits
+from dashboard.state.workspace import Workspace
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure, table_downloads
+from dashboard.widgets.inputs import choice
+from relcore import ModelError, Network, Sweep
+
+_HEIGHT = 262
+_POINTS = 25
+_LOG_FROM_RATIO = 10
+# A simulation sweeps about this many values in the time that it takes to weigh the parts.
+_VALUES_PER_RUN = 10
+_LABELS = lives.LABELS | {
+    "mean": "Mean life",
+    "vote": "Votes needed k",
+    "mission_time": "Mission time",
+}
+_TIMES = ("mean", "scale", "location", "sd", "mission_time")
+# These can be multiplied, which keeps unlike parts in proportion.
+_SCALABLE = ("mean", "rate", "scale", "shape", "sd", "sigma", "K", "unreliability")
+
+
+def show(
+    workspace: Workspace, request: AnalysisRequest, answer: Answer, bar: DeltaGenerator
+) -> None:
+    network = request.network
+    with bar:
+        shown = {k: label for k, label in QUANTITIES.items() if k != "mttf" or network.is_timed}
+        quantity = choice("Plot", shown, key="sweep-quantity")
+    left, right = st.columns([2, 5], gap="medium")
+    with left.container(gap="xsmall"):
+        parameter, present, relative = _choose_parameter(network, f"sweep-{workspace.model_number}")
+        usual = _usual_range(request, answer, parameter, present, relative)
+        texts = _choose_range(usual, f"sweep-{workspace.model_number}-{parameter}-{relative}")
+    with right:
+        try:
+            values, log_x = _values(parameter, *(lives.parse_number(*text) for text in texts))
+        except ModelError as error:
+            widgets.problem(error)
+            return
+        arguments = request, parameter, values, tuple(present), relative
+        slow = request.is_slow(answer, len(values) / _VALUES_PER_RUN)
+        found = jobs.run("sweep", _sweep, *arguments, label="Sweeping", slow=slow)
+        if found is None:
+            return
+        x, name = _axis_title(network, found), f"{network.name} sweep"
+        chart = sweep_chart(network, found, quantity, x=x, log_x=log_x, height=_HEIGHT)
+        now = {1.0} if relative else set(present.values()) or {request.time}
+        if len(now) == 1 and values[0] <= min(now) <= values[-1]:
+            style.mark_x(chart, min(now), "now")
+        data = sweep_table(network, found, x)
+        show_figure(chart, key="sweep", name=name, data=data)
+    with bar:
+        table_downloads(data, key="sweep", name=name)
+    widgets.notes((*request.notes, *(note for note in found.notes if note not in answer.notes)))
+
+
+def _choose_parameter(network: Network, key: str) -> tuple[str, dict[str, float], bool]:
+    """The parameter, its present value in each chosen part, and whether to multiply those."""
+    known = relcore.sweep_parameters(network)
+    parameter = st.selectbox(
+        "Parameter",
+        sorted(known, key=lambda name: (-len(known[name]), name == "shape")),
+        format_func=_LABELS.__getitem__,
+        **_kept(f"{key}-parameter"),
+    )
+    present = known[parameter]
+    if present:
+        everything = f"All {len(present):,} that have it" if len(present) > 1 else min(present)
+        parts = st.multiselect(
+            "Of", list(present), placeholder=everything, **_kept(f"{key}-{parameter}-parts")
+        )
+        present = {part: present[part] for part in parts} or present
+    unlike = parameter in _SCALABLE and len(set(present.values())) > 1
+    relative = unlike and st.toggle(
+        "As a multiple of each one's own", True, **_kept(f"{key}-ratio")
+    )
+    return parameter, present, relative
+
+
+def _choose_range(usual: tuple[float, float], key: str) -> list[tuple[str, str]]:
+    """The text and the label of each end. The usual end shows in a field that is left empty."""
+    texts = []
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, end in zip(("From", "To"), map(lives.number_text, usual), strict=True):
+            typed = st.text_input(label, placeholder=end, **_kept(f"{key}-{label}"))
+            texts.append((typed.strip() or end, label))
+    return texts
+
+
+def _kept(key: str) -> dict[str, Any]:
+    return {"key": key, "persist_state": "session"}
+
+
+def _usual_range(
+    request: AnalysisRequest,
+    answer: Answer,
+    parameter: str,
+    present: dict[str, float],
+    relative: bool,
+) -> tuple[float, float]:
+    if parameter == "mission_time":
+        return 0, answer.curve.points[-1].time
+    if parameter == "vote":
+        inputs = Counter(link.end for link in request.network.links)
+        return 1, min(inputs[vote] for vote in present)
+    least, most = min(present.values()), max(present.values())
+    if parameter == "reliability":
+        return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
+    factor = 2 if parameter in ("shape", "sigma") else 4
+    ends = {
+        "location": (0, 2 * most or request.time or 1),
+        "mu": (least - 1.5, most + 1.5),
+        "M": ((least - 1) / 2, 2 * most + 1),
+        "unreliability": (least / 10, min(10 * most, 1) or 0.1),
+    }.get(parameter, (least / factor, most * factor or 1))
+    if relative:
+        ends = 1 / factor, min(factor, 0.99 / most) if parameter == "unreliability" else factor
+    return float(f"{ends[0]:.3g}"), float(f"{ends[1]:.3g}")
+
+
+def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...], bool]:
+    """The values from one end to the other, and whether they are spaced by ratio."""
+    low, high = sorted((first, last))
+    by_ratio = parameter != "vote" and low > 0 and high / low >= _LOG_FROM_RATIO
+    values = (np.geomspace if by_ratio else np.linspace)(low, high, _POINTS)
+    return tuple(np.unique(values.round() if parameter == "vote" else values).tolist()), by_ratio
+
+
+def _sweep(
+    request: AnalysisRequest,
+    parameter: str,
+    values: tuple[float, ...],
+    parts: tuple[str, ...],
+    relative: bool,
+    **work: Any,
+) -> Sweep:
+    run = {k: getattr(request.settings, k) for k in ("engine", "trials", "seed", "confidence")}
+    where: dict[str, Any] = {"parts": parts, "time": request.time} if parts else {}
+    return relcore.sweep(
+        request.network, parameter, values, relative=relative, **where, **run, **work
+    )
+
+
+def _axis_title(network: Network, found: Sweep) -> str:
+    title, unit = _LABELS[found.parameter], network.time_unit
+    if found.parts:
+        few = " and ".join(f"'{shortened(part)}'" for part in found.parts)
+        title += f" of {digits.count(len(found.parts), 'part') if found.parts[2:] else few}"
+    if found.relative:
+        return f"{title}, as a multiple of each one's own"
+    if found.parameter == "rate":
+        return style.axis_title(title, unit and f"per {unit}")
+    return style.axis_title(title, unit if found.parameter in _TIMES else "")

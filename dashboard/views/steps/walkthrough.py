@@ -1,0 +1,147 @@
+"""What every tab is made of: a drawing, a sentence under it, and a way to step through a list."""
+
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from html import escape
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+import relcore
+from dashboard.canvas import show_canvas
+from dashboard.formatting.spreadsheets import Columns
+from dashboard.views.steps.table import show_table
+from dashboard.widgets import jobs
+from relcore import Network
+
+Value = TypeVar("Value")
+
+_MOST_NAMES = 12
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """The model without coordinates, to compute on; with them, to draw; and the time chosen."""
+
+    network: Network
+    drawn: Network
+    time: float
+
+    def key(self, name: str, *more: Hashable) -> str:
+        """A widget's key, which changes with the model so that a new one starts at its start."""
+        return f"steps-{name}-{abs(hash((self.network, *more)))}"
+
+    def draw(
+        self,
+        network: Network | None = None,
+        *,
+        highlight: Collection[str] = (),
+        failed: Collection[str] = (),
+    ) -> None:
+        """The model, or a `network` made from it, its nodes where the model has them."""
+        show_canvas(
+            network or self.drawn,
+            key="steps-drawing",
+            highlight=highlight,
+            failed=failed,
+            positions=relcore.layout(self.drawn),
+        )
+
+
+def computed(
+    slot: str, function: Callable[..., Value], *args: Hashable, label: str, **options: Any
+) -> Value | None:
+    """`jobs.run` for a function that reports progress but takes no executor."""
+    return jobs.run(slot, _for_teaching, function, *args, label=label, **options)
+
+
+def _for_teaching(
+    function: Callable[..., Value], *args: Any, executor: object, **options: Any
+) -> Value:
+    try:
+        return function(*args, **options)
+    except relcore.LimitError as error:
+        raise relcore.LimitError(
+            f"This model is too large to follow this method on: open a smaller sample. {error}"
+        ) from None
+
+
+def introduce(title: str, text: str) -> None:
+    st.html(f'<p class="steps-method"><b>{escape(title)}</b> {escape(text)}</p>')
+
+
+def halves() -> Sequence[DeltaGenerator]:
+    """The place of the drawing, and that of the table beside it."""
+    return st.columns([8, 5], gap="medium")
+
+
+def say(text: str, formula: str = "") -> None:
+    """What the drawing shows, large enough for the back of a room."""
+    st.html(
+        f'<div class="steps-say" role="status"><p>{escape(text)}</p>'
+        f'<p class="formula">{escape(formula)}</p></div>'
+    )
+
+
+def nothing_to_step_through(lesson: Lesson, text: str, formula: str = "") -> None:
+    lesson.draw()
+    say(text, formula)
+
+
+def listed(names: Iterable[str], between: str = ", ") -> str:
+    """Names in a sentence, which a long list must not swamp."""
+    shown = list(names)
+    if len(shown) > _MOST_NAMES:
+        shown[_MOST_NAMES - 3 : -2] = [f"… {len(shown) - _MOST_NAMES + 1:,} more …"]
+    return between.join(shown)
+
+
+def trial_choice() -> tuple[int, int]:
+    """The seed, and the trial's number counted from 0."""
+    options: dict[str, Any] = {"value": 1, "max_value": 10**9, "persist_state": "session"}
+    trial = st.number_input("Trial", min_value=1, key="steps-trial", **options)
+    seed = st.number_input("Seed", min_value=0, key="steps-seed", **options)
+    return int(seed), int(trial) - 1
+
+
+def position(key: str, count: int) -> int:
+    """Which of `count` items is shown."""
+    return min(st.session_state.get(f"{key}-at", 0), count - 1)
+
+
+def stepper(key: str, count: int, label: str) -> None:
+    """Buttons that move `position`. Page Up and Page Down, a presenter's clicker, press them."""
+    at = position(key, count)
+    moves = (
+        ("First", "first_page", 0, None),
+        ("Back", "chevron_left", max(at - 1, 0), "PageUp"),
+        ("Next", "chevron_right", min(at + 1, count - 1), "PageDown"),
+        ("Last", "last_page", count - 1, None),
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for name, icon, target, shortcut in moves:
+            st.button(
+                name,
+                key=f"steps-{name.lower()}",
+                on_click=_move,
+                args=(key, target),
+                disabled=target == at,
+                type="primary" if name == "Next" else "secondary",
+                icon=f":material/{icon}:",
+                shortcut=shortcut,
+            )
+        st.html(f'<div class="steps-count">{escape(label)}</div>')
+
+
+def _move(key: str, target: int) -> None:
+    st.session_state[f"{key}-at"] = target
+
+
+def picker(
+    key: str, name: str, data: Columns, texts: Columns | None = None, **options: Any
+) -> None:
+    """A table whose marked row is `position`, which a click on another row moves."""
+    at = position(key, len(list(next(iter(data.values())))))
+    show_table(name, data, texts, marked=at, on_pick=partial(_move, key), **options)

@@ -1,0 +1,1 @@
+"""The buttons above a page that open, save and report on a model."""

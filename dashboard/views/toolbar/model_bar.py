@@ -1,0 +1,71 @@
+"""Where a model comes from and where it goes."""
+
+from html import escape
+
+import streamlit as st
+
+from dashboard.state import samples, settings
+from dashboard.state.line import open_line
+from dashboard.state.workspace import Workspace
+from dashboard.views import navigation, upload_dialog
+from dashboard.views.toolbar import report_button, template_picker
+from dashboard.views.toolbar.save_menu import save_button
+from relcore import Network
+
+_SAMPLE, _NEW = "design-sample", "design-new"
+
+
+def show(workspace: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="toolbar"):
+        _sample_menu(workspace)
+        _new_menu(workspace)
+        upload_dialog.open_button(workspace)
+        save_button(workspace.network)
+        report_button.show(workspace, settings.current())
+        about = escape(workspace.draft.get("description", ""))
+        name = escape(workspace.draft.get("name") or "Unnamed model")
+        st.html(f'<div class="about" title="{about}"><b>{name}</b> <span>{about}</span></div>')
+
+
+def _new_menu(workspace: Workspace) -> None:
+    def close() -> None:
+        st.session_state[_NEW] = False
+
+    def blank() -> None:
+        workspace.clear()
+        close()
+
+    menu = st.popover("New", icon=":material/add:", key=_NEW, on_change="rerun")
+    if menu.open:
+        with menu:
+            st.button("Blank sheet", on_click=blank, width="stretch")
+            template_picker.template_picker(workspace, on_created=close)
+
+
+def _sample_menu(workspace: Workspace) -> None:
+    """Each choice gets a new, empty menu, so an edited sample can be opened afresh."""
+    opened = st.session_state.get(_SAMPLE, 0)
+    key = f"{_SAMPLE}-{opened}"
+
+    def open_chosen() -> None:
+        name, st.session_state[_SAMPLE] = st.session_state[key], opened + 1
+        model = name and samples.load(name)
+        if isinstance(model, Network):
+            workspace.load(model)
+        elif model:
+            open_line(model)
+            st.session_state["design-leaves"] = True
+
+    if st.session_state.pop("design-leaves", False):
+        navigation.go_to("line")
+    st.selectbox(
+        "Sample",
+        samples.names(),
+        index=None,
+        format_func=lambda name: samples.load(name).name,
+        key=key,
+        on_change=open_chosen,
+        placeholder="Open a sample",
+        label_visibility="collapsed",
+        width=230,
+    )

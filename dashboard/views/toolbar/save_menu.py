@@ -1,0 +1,44 @@
+"""Save the model as a file."""
+
+import streamlit as st
+
+import relcore
+from dashboard.formatting import escaping
+
+_FORMATS = {
+    "json": ("Model file (JSON)", "Holds everything."),
+    "graphml": ("GraphML", "For graph tools. Holds everything."),
+    "csv": ("Table (CSV)", "For a spreadsheet."),
+}
+
+
+def save_button(model: relcore.Model | None) -> None:
+    popover = st.popover(
+        "Save", icon=":material/download:", disabled=model is None, key="save", on_change="rerun"
+    )
+    # Written only while the list is open, since a large model takes a second.
+    if model is not None and popover.open:
+        with popover:
+            for format in _FORMATS if isinstance(model, relcore.Network) else ["json"]:
+                with st.container(gap="xxsmall", width=320):
+                    _download(model, format)
+
+
+def _download(model: relcore.Model, format: str) -> None:
+    label, purpose = _FORMATS[format]
+    try:
+        exported = relcore.export(model, format)
+    except relcore.ModelError as error:
+        st.button(label, disabled=True, width="stretch")
+        st.caption(escaping.markdown(error))
+        return
+    st.download_button(
+        label,
+        exported.data,
+        file_name=escaping.file_name(model.name or "model", suffix=format),
+        mime=exported.media_type,
+        on_click="ignore",
+        type="primary" if format == "json" else "secondary",
+        width="stretch",
+    )
+    st.caption(escaping.markdown(" ".join((purpose, *exported.notes))))

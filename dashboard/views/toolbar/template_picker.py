@@ -1,0 +1,33 @@
+"""Starting from a standard shape."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+import relcore
+from dashboard import widgets
+from dashboard.editing.templates import TEMPLATES
+from dashboard.state.workspace import Workspace
+
+
+def template_picker(workspace: Workspace, *, on_created: Callable[[], None] | None = None) -> None:
+    """A shape, its sizes, and a button that opens it."""
+    shape = st.pills("Template", list(TEMPLATES), default="Series", required=True, key="template")
+    build, sizes = TEMPLATES[shape or "Series"]
+    keys = [f"template-{shape}-{size.label}" for size in sizes]
+    with st.container(horizontal=True):
+        for size, key in zip(sizes, keys, strict=True):
+            st.number_input(size.label, size.least, size.most, size.usual, key=key)
+
+    def create() -> None:
+        try:
+            workspace.load(build(*(st.session_state[key] for key in keys)))
+        except relcore.RelcoreError as error:
+            st.session_state["template-problem"] = str(error)
+        else:
+            if on_created:
+                on_created()
+
+    st.button("Create", type="primary", on_click=create, key="template-create")
+    if problem := st.session_state.pop("template-problem", ""):
+        widgets.problem(problem)

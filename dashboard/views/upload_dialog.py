@@ -1,0 +1,121 @@
+"""Open a file or a pasted table."""
+
+from dataclasses import replace
+from pathlib import PurePath
+
+import streamlit as st
+
+import relcore
+from dashboard import widgets
+from dashboard.formatting import digits, escaping
+from dashboard.state.line import open_line
+from dashboard.state.upload import Upload, for_page
+from dashboard.state.workspace import Workspace
+from dashboard.views import navigation, upload_options
+
+_READS = "JSON, CSV, TSV, text, xlsx, GraphML, GML or DOT; a list of links or a connection matrix."
+_EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
+
+
+def open_button(workspace: Workspace) -> None:
+    if st.button("Open file", icon=":material/folder_open:", key="upload-button"):
+        st.session_state["upload-showing"] = True
+    # The flag keeps the dialog up through reruns of the whole page, as when a job ends.
+    if st.session_state.get("upload-showing"):
+        _dialog(workspace)
+
+
+def _close() -> None:
+    for key in ("upload-showing", "upload"):
+        st.session_state.pop(key, None)
+
+
+@st.dialog("Open a file", width="large", on_dismiss=_close)
+def _dialog(workspace: Workspace) -> None:
+    upload = _chosen()
+    if upload is None:
+        return
+    reading = upload.reading()
+    if reading.model is not None and reading.format == "json":
+        _open(workspace, upload, reading.model, reading.notes)
+    summary, action = st.columns([5, 1], vertical_alignment="center")
+    summary.text(_summary(reading))
+    opened = action.button(
+        "Open model",
+        type="primary",
+        disabled=reading.model is None,
+        width="stretch",
+        key="upload-open",
+    )
+    if opened and reading.model is not None:
+        _open(workspace, upload, reading.model, reading.notes)
+    with st.container(key="upload-findings"):
+        if reading.problem:
+            is_question = reading.problem.startswith(("Choose ", "Which "))
+            (widgets.hint if is_question else widgets.problem)(for_page(reading.problem))
+        widgets.notes(map(for_page, reading.notes))
+    upload_options.show(upload, reading)
+
+
+def _chosen() -> Upload | None:
+    """The file or the pasted text, whichever was given last."""
+
+    def take_file() -> None:
+        file = st.session_state["upload-file"]
+        st.session_state["upload"] = file and Upload(file.getvalue(), file.name)
+        st.session_state["upload-text"] = ""
+
+    def take_text() -> None:
+        text = st.session_state["upload-text"]
+        st.session_state["upload"] = Upload(f"{text}\n".encode(), "") if text.strip() else None
+
+    left, right = st.columns(2)
+    left.file_uploader("File", key="upload-file", on_change=take_file, help=_READS)
+    right.text_area(
+        "Or paste a table, then click outside the box",
+        key="upload-text",
+        on_change=take_text,
+        placeholder=_EXAMPLE,
+        height=110,
+    )
+    upload: Upload | None = st.session_state.get("upload")
+    if upload is None:
+        st.caption(f"{_READS} What was understood is shown before it replaces your model.")
+    return upload
+
+
+def _summary(reading: relcore.Reading) -> str:
+    if not reading.nodes:
+        return "Nothing was opened; your model is as it was."
+    one_way, two_way = reading.one_way_links, reading.links - reading.one_way_links
+    ways = "two-way" if not one_way else "one-way" if not two_way else f"{one_way:,} one-way"
+    facts = [
+        digits.count(len(reading.nodes), "node"),
+        f"{digits.count(reading.links, 'link')} ({ways})",
+    ]
+    if isinstance(reading.model, relcore.Network):
+        facts.append(f"{digits.count(len(reading.model.parts), 'part')} that can fail")
+    return " · ".join(facts)
+
+
+def _open(
+    workspace: Workspace, upload: Upload, model: relcore.Model, notes: tuple[str, ...]
+) -> None:
+    _close()
+    if isinstance(model, relcore.ConsecutiveLine):
+        open_line(model)
+        navigation.go_to("line")
+        return
+    name = model.name or PurePath(upload.name).stem or "Pasted table"
+    workspace.load(replace(model, name=name))
+    st.session_state["upload-notes"] = (workspace.model_number, name, notes)
+    navigation.go_to("design")
+
+
+def show_notes(workspace: Workspace) -> None:
+    """How the file was read, for as long as its model is the one on the page."""
+    model_number, name, notes = st.session_state.get("upload-notes", (None, "", ()))
+    with st.container(key="upload-notes-shown"):
+        if notes and model_number == workspace.model_number:
+            with st.expander(f"How {escaping.markdown(name)} was read"):
+                widgets.notes(map(for_page, notes))
