@@ -6,7 +6,9 @@ from typing import Any
 
 from relcore.engines import arguments
 from relcore.engines.contract import Request
+from relcore.engines.dispatch import advising
 from relcore.engines.exact import ExactSystem
+from relcore.engines.registry import TABLE, engines_for
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.network import Network
@@ -38,15 +40,17 @@ def step_of(work: Work, done: int, steps: int, stage: str) -> Work:
 
 def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:
     """Whether `engine` means 'exact' for all of `networks`, whose diagrams are then built."""
-    if checks.one_of(engine, "engine", ("auto", "exact", "monte-carlo")) == "monte-carlo":
+    checks.one_of(engine, "engine", ("auto", *(e.name for e in engines_for(gives="importance"))))
+    if engine != "auto" and not TABLE[engine].exact:
         return False
-    try:
-        for network in networks:
+    for network in networks:
+        try:
             ExactSystem(network).structure(work)
-    except LimitError:
-        if engine == "exact":
-            raise
-        return False
+        except LimitError:
+            if engine == "auto":
+                return False
+            with advising(engine, network, work, "importance"):
+                raise
     return True
 
 

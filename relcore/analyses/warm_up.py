@@ -7,7 +7,7 @@ from string import ascii_lowercase
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.weak_points.importance import importance
 from relcore.analyses.weak_points.likeliest_cuts import likeliest_cuts
-from relcore.engines.registry import TABLE
+from relcore.engines.registry import engines_for
 from relcore.model.elements import Link
 from relcore.model.lifetimes import Exponential
 from relcore.model.line import ConsecutiveLine, LinearLoad
@@ -30,7 +30,8 @@ def warm_up() -> None:
     likeliest_cuts(complete(ascii_lowercase), time=1)
     importance(small, 1, engine="monte-carlo", trials=64)
     line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))
-    for name, engine in TABLE.items():
-        analyze(complete("abcde"), name, times=[0.1], trials=2000)
-        if engine.for_line:
-            analyze(replace(line, n=5) if name == "paths" else line, name, times=[1], trials=2000)
+    for engine in engines_for(small):
+        analyze(complete("abcde"), engine.name, times=[0.1], trials=2000)
+    for engine in engines_for(line):
+        # Only the automatic engines take a line that is too long to be interpreted.
+        analyze(line if engine.automatic else replace(line, n=5), engine.name, times=1, trials=2000)

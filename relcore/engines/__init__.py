@@ -1,1 +1,1 @@
-"""One module an engine; `table` lists them and `contract` is their signature."""
+"""One file or folder an engine; `registry` declares them and `contract` is their signature."""

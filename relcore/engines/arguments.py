@@ -40,16 +40,15 @@ def checked_line(model: object, analysis: str) -> ConsecutiveLine:
 def checked_times(times: object) -> Floats:
     chosen = times_array(times)
     if chosen.size > MAX_TIMES:
-        raise LimitError(f"'times' has {chosen.size:,} entries; ask for {MAX_TIMES:,} at most.")
+        message = f"'times' has {chosen.size:,} entries; ask for {MAX_TIMES:,} at most."
+        raise LimitError(message, option="times")
     return chosen
 
 
 def checked_trials(trials: object) -> int:
     count = checks.whole_number(trials, "trials", least=2)
     if count > MAX_TRIALS:
-        raise LimitError(
-            f"'trials' is limited to {MAX_TRIALS:.0e}. For rare failures, use 'rare-event'."
-        )
+        raise LimitError(f"'trials' is limited to {MAX_TRIALS:.0e}.", option="trials")
     return count
 
 

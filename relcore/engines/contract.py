@@ -1,8 +1,9 @@
 """The one signature of every engine: `solve(model, request) -> Solution`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from relcore.arrays import Floats
+from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.results.result import Curve
@@ -36,6 +37,9 @@ class Solution:
     points: tuple[Point, ...]
     mttf: Estimate | None = None
     curve: Curve | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     mean_failures: Estimate | None = None
     cost_rate: Estimate | None = None
+
+    def noted(self, note: Note) -> "Solution":
+        return replace(self, notes=(*self.notes, note))

@@ -7,14 +7,16 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve, landmarks_of
 from relcore.errors import LimitError
 from relcore.model.network import Network
-from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
+from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import expand
 from relcore.structure.structure_function import StructureFunction, structure_of
 from relcore.work import Chunks, Work
 
 RELATIVE_ERROR = 1e-9
-# Of parts times times. Few stay in the cache; a large diagram needs many, to share among threads.
+_QUICK_DIAGRAM = 200_000
+# The probabilities in a batch, one for each part and time. Few stay in the processor's cache, but a
+# large diagram needs many times at once to share among threads.
 _FEW_PROBABILITIES, _MOST_PROBABILITIES = 250_000, 4_000_000
 
 
@@ -22,17 +24,14 @@ class ExactSystem:
     """A network's exact functions of time. The diagram stays in the cache, so this is small."""
 
     def __init__(self, network: Network) -> None:
-        self.graph = expand(network).graph
-        self.lives = expand(network).lives
+        expansion = expand(network)
+        self.graph, self.lives = expansion.graph, expansion.lives
 
-    def structure(self, work: Work, budget: int = MAX_DIAGRAM_NODES) -> StructureFunction:
+    def structure(self, work: Work) -> StructureFunction:
         try:
-            return structure_of(self.graph, work, budget)
+            return structure_of(self.graph, work)
         except TooLarge as cause:
-            raise LimitError(
-                f"This network is too large for 'exact': {cause}. "
-                "Use 'monte-carlo', or 'rare-event' if failures are rare."
-            ) from None
+            raise LimitError(f"This network is too large for 'exact': {cause}.") from None
 
     def curve(self, threads: int | None = None) -> ExactCurve:
         return ExactCurve(self.probabilities, self.density, landmarks_of(self.lives), threads)
@@ -73,6 +72,14 @@ class ExactSystem:
         held = np.clip(self.structure(work).diagram.size, _FEW_PROBABILITIES, _MOST_PROBABILITIES)
         size = 8 * max(int(held) // max(8 * self.lives.size, 1), 1)
         return [slice(batch.start, batch.stop) for batch in Chunks(times.size, size)]
+
+
+def fits(network: Network, request: Request) -> bool:
+    """Whether the diagram is small enough to be built at once."""
+    try:
+        return bool(structure_of(expand(network).graph, request.work, _QUICK_DIAGRAM))
+    except TooLarge:
+        return False
 
 
 def solve(network: Network, request: Request) -> Solution:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import list_cuts
@@ -14,8 +15,10 @@ from relcore.structure.graph import Graph
 from relcore.structure.paths import Route, list_paths
 from relcore.work import CancelEvent, Progress, Work
 
-_NEVER_WORKS = "The system does not work even with every part working"
-_BRANCHING = "One way through is not enough here, so a path branches: at a vote, or to each sink."
+_BRANCHING = Note(
+    "One way through is not enough here, so a path branches: at a vote, or to each sink.",
+    "paths-branch",
+)
 
 
 @dataclass(frozen=True)
@@ -82,9 +85,9 @@ def minimal_cuts(
     if not found.complete:
         notes.append(_cut_short(len(cuts), limit, "minimal cuts", "smallest or the likeliest"))
     elif not cuts:
-        notes.append("The system has a path on which nothing can fail, so it has no cut.")
+        notes.append(Note("The system has a path that cannot fail, so it has no cut.", "no-cut"))
     elif not cuts[0]:
-        notes.append(f"{_NEVER_WORKS}, so its one minimal cut is empty.")
+        notes.append(_never_works("its one minimal cut is empty"))
     return CutList(cuts=cuts, complete=found.complete, notes=tuple(notes))
 
 
@@ -94,7 +97,7 @@ def path_list(graph: Graph, limit: int, work: Work) -> PathList:
     if not found.complete:
         notes.append(_cut_short(len(found.items), limit, "paths", "shortest"))
     if not found.items:
-        notes.append(f"{_NEVER_WORKS}, so it has no path.")
+        notes.append(_never_works("it has no path"))
     elif graph.has_votes or graph.require_all:
         notes.append(_BRANCHING)
     paths = tuple(named_path(graph, route) for route in found.items)
@@ -114,9 +117,15 @@ def part_names(graph: Graph, parts: Iterable[int]) -> tuple[str, ...]:
     return tuple(graph.part_names[part] for part in parts)
 
 
-def _cut_short(count: int, limit: int, what: str, best: str) -> str:
+def _cut_short(count: int, limit: int, what: str, best: str) -> Note:
     if count == limit:
         why = f"there are more {what}"
     else:
         why = f"further {what}, if any, would take too much time or memory"
-    return f"The list is cut short at {count:,}: {why}. These are the first found, not the {best}."
+    text = f"The list is cut short at {count:,}: {why}. These are the first found, not the {best}."
+    return Note(text, "list-cut-short", "warning", option="limit" if count == limit else None)
+
+
+def _never_works(consequence: str) -> Note:
+    text = f"The system does not work even with every part working, so {consequence}."
+    return Note(text, "never-works", "warning")

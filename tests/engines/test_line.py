@@ -247,15 +247,15 @@ def test_cancelling(engine):
 @pytest.mark.parametrize(
     ("engine", "n", "k", "load", "way_out"),
     [
-        (paths, 10, 10, LinearLoad(1, 1), "Use 'exact'"),
-        (paths, 50_000, 2, LinearLoad(1, 1), "Use 'exact'"),
-        (exact, 50_000, 1000, LinearLoad(1, 1), "Use 'monte-carlo'"),
-        (exact, 3000, 3000, LinearLoad(1, 1), "Use 'monte-carlo'"),
-        (exact, 1000, 1000, GeometricLoad(1, 0.85), "Use 'monte-carlo'"),
-        (exact, 200, 200, GeometricLoad(1, 0.09), "Use 'monte-carlo'"),
-        (monte_carlo, 290, 290, GeometricLoad(1, 0.09), "Keep k at 268 or less"),
+        ("paths", 10, 10, LinearLoad(1, 1), "Use 'exact'"),
+        ("paths", 50_000, 2, LinearLoad(1, 1), "Use 'exact'"),
+        ("exact", 50_000, 1000, LinearLoad(1, 1), "Use 'monte-carlo'"),
+        ("exact", 3000, 3000, LinearLoad(1, 1), "Use 'monte-carlo'"),
+        ("exact", 1000, 1000, GeometricLoad(1, 0.85), "Use 'monte-carlo'"),
+        ("exact", 200, 200, GeometricLoad(1, 0.09), "Use 'monte-carlo'"),
+        ("monte-carlo", 290, 290, GeometricLoad(1, 0.09), "Keep k at 268 or less"),
     ],
 )
 def test_refusals_name_the_way_out(engine, n, k, load, way_out):
     with pytest.raises(relcore.LimitError, match=way_out):
-        solved(engine, ConsecutiveLine(n=n, k=k, load=load))
+        relcore.analyze(ConsecutiveLine(n=n, k=k, load=load), engine, times=1)

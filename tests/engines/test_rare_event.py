@@ -208,7 +208,7 @@ def many_shared_parts():
 def test_too_many_cases_are_refused_by_name(make, named):
     with pytest.raises(relcore.LimitError, match=f"{named}.*'exact'"):
         analyze(make())
-    assert not rare_event.is_affordable(make(), Request(times=np.zeros(1)))
+    assert not rare_event.fits(make(), Request(times=np.zeros(1)))
 
 
 def test_a_trial_that_is_too_long_is_refused(monkeypatch):
@@ -225,9 +225,9 @@ def test_too_many_times_are_refused():
 def test_what_is_affordable_depends_on_trials_and_times():
     grid = networks.grid(6, relcore.Exponential(rate=0.1))
     once = Request(times=np.ones(1))
-    assert rare_event.is_affordable(grid, once)
-    assert not rare_event.is_affordable(grid, replace(once, trials=10**9))
-    assert not rare_event.is_affordable(grid, replace(once, times=np.linspace(1, 2, 5000)))
+    assert rare_event.fits(grid, once)
+    assert not rare_event.fits(grid, replace(once, trials=10**9))
+    assert not rare_event.fits(grid, replace(once, times=np.linspace(1, 2, 5000)))
 
 
 def test_a_tiny_reliability_with_several_sinks_is_covered():

@@ -9,9 +9,9 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.efficiency import stopwatch
-from relcore.engines import arguments
+from relcore.engines import arguments, dispatch
 from relcore.engines.contract import CUT_RULES, Request
-from relcore.engines.notes import not_on_mttf
+from relcore.engines.notes import apart_from_mttf
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError
 from relcore.model import checks
@@ -136,9 +136,10 @@ def compare_engines(
         work.report(done / len(names), name)
         own = requests.step_of(work, done, len(names), name)
         try:
-            runs.append(_run(name, network, replace(request, work=own)))
+            with dispatch.advising(name, network, request):
+                runs.append(_run(name, network, replace(request, work=own)))
         except LimitError as refusal:
-            runs.append(EngineRun(engine=name, exact=TABLE[name].exact, refusal=str(refusal)))
+            runs.append(EngineRun(engine=name, exact=TABLE[name].exact, refusal=refusal.note))
     return EngineComparison(
         time=time,
         trials=request.trials,
@@ -152,21 +153,21 @@ def compare_engines(
 def _run(name: str, network: Network, request: Request) -> EngineRun:
     engine, each = TABLE[name], None
     if engine.exact:
-        engine.solve(network, replace(request, work=request.work.quiet()))
+        dispatch.solve(engine, network, replace(request, work=request.work.quiet()))
     elif name == "hazard":
         each = _hazard_seconds_per_trial(network, request)
     else:
         each = stopwatch.engine_seconds_per_trial(name, network, request)
     # A loose node changes no answer, but no cache knows the network that has it.
     unseen = replace(network, nodes=[*network.nodes, Node(uuid.uuid4().hex)])
-    solution, seconds = stopwatch.timed(lambda: engine.solve(unseen, request))
+    solution, seconds = stopwatch.timed(lambda: dispatch.solve(engine, unseen, request))
     return EngineRun(
         engine=name,
         exact=engine.exact,
         point=solution.points[0],
         seconds=seconds,
         seconds_per_trial=each,
-        notes=not_on_mttf(solution.notes),
+        notes=apart_from_mttf(solution.notes),
     )
 
 
@@ -174,9 +175,9 @@ def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
     """Apart from the engine, whose list of cuts and exact variance can outweigh its trials."""
     from relcore.engines.hazard.ratio import HazardRatios
 
-    graph = expand(network).graph
-    ratios = HazardRatios(graph, work=request.work.quiet())
-    p, q = (column[:, 0] for column in expand(network).lives.probabilities(request.times))
+    expansion = expand(network)
+    ratios = HazardRatios(expansion.graph, work=request.work.quiet())
+    p, q = (column[:, 0] for column in expansion.lives.probabilities(request.times))
     return stopwatch.seconds_per_trial(
         lambda trials: ratios.sampled(p, q, request.cut_rule, trials=trials, seed=request.seed)
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from relcore.engines.contract import Request
+from relcore.engines.dispatch import solve
 from relcore.engines.registry import TABLE
 from relcore.model.network import Network
 
@@ -36,4 +37,4 @@ def seconds_per_trial(run: Callable[[int], object]) -> float:
 
 def engine_seconds_per_trial(engine: str, network: Network, request: Request) -> float:
     quiet = replace(request, work=request.work.quiet())
-    return seconds_per_trial(lambda n: TABLE[engine].solve(network, replace(quiet, trials=n)))
+    return seconds_per_trial(lambda n: solve(TABLE[engine], network, replace(quiet, trials=n)))

@@ -9,25 +9,32 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.analyses.efficiency import stopwatch
-from relcore.engines import arguments
+from relcore.engines import arguments, dispatch
 from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Fixed
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
-_NO_VARIANCE = "Where a ratio is infinite and exact, the estimator has no variance."
-_NO_SPREAD = (
-    "Where a sampled ratio is infinite or far above the exact one, the trials missed the rare "
-    "branches that hold the variance."
+_NO_VARIANCE = Note(
+    "Where a ratio is infinite and exact, the estimator has no variance.", "no-variance"
 )
-_OUT_OF_REACH = (
+_NO_SPREAD = Note(
+    "Where a sampled ratio is infinite or far above the exact one, the trials missed the rare "
+    "branches that hold the variance.",
+    "variance-missed",
+    "warning",
+)
+_OUT_OF_REACH = Note(
     "Where 'hazard' has no exact ratio, its recursion was too large. A sampled ratio can be far "
-    "too high, since trials miss rare branches."
+    "too high, since trials miss rare branches.",
+    "variance-sampled",
+    "warning",
 )
 
 
@@ -137,7 +144,7 @@ def _study(
             try:
                 exact, sampled, seconds = hazard.at(place, rule) if rule else _rare_event(place)
             except LimitError as refusal:
-                refusals[engine] = str(refusal)
+                refusals[engine] = refusal.note
                 break
             each, ratio = seconds / request.trials, sampled if exact is None else exact
             points.append(
@@ -173,7 +180,7 @@ class _Hazard:
 
 
 def _rare_event(place: _Place) -> _Measured:
-    solve = partial(TABLE["rare-event"].solve, place.network)
+    solve = partial(dispatch.solve, TABLE["rare-event"], place.network)
     solve(replace(place.request, trials=2))
     solution, seconds = stopwatch.timed(partial(solve, place.request))
     ratio = solution.points[0].variance_ratio

@@ -10,12 +10,11 @@ from relcore.analyses import requests
 from relcore.analyses.model_notes import model_notes
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.arrays import Floats
-from relcore.engines import arguments, auto
+from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS
-from relcore.engines.registry import ENGINES, TABLE
+from relcore.engines.registry import ENGINES, TABLE, kind_of
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.network import Network
 from relcore.results.result import Result
 from relcore.work import CancelEvent, Progress, Work
 
@@ -65,13 +64,14 @@ def analyze(
     if engine == "auto":
         used, solution = auto.solve(model, request)
     else:
-        used, solution = TABLE[engine], TABLE[engine].solve(model, request)
+        with dispatch.advising(engine, model, request):
+            used, solution = TABLE[engine], dispatch.solve(TABLE[engine], model, request)
     return Result(
         **requests.heading(request, exact=used.exact, engine=used.name),
         points=solution.points,
         mttf=solution.mttf if mttf else None,
         notes=(*solution.notes, *model_notes(model)),
-        kind="network" if isinstance(model, Network) else "consecutive",
+        kind=kind_of(model),
         mean_failures=solution.mean_failures,
         cost_rate=solution.cost_rate,
         _curve=solution.curve,

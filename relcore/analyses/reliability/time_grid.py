@@ -1,21 +1,21 @@
 """Round times that show a system's whole curve."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
+from relcore.engines import dispatch
 from relcore.engines.arguments import checked_model
 from relcore.engines.contract import Request, Solution
-from relcore.engines.exact import ExactSystem
-from relcore.engines.registry import TABLE
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.network import Network
+from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Work
 
 _SHARE_SHOWN = 0.99
-_QUICK_DIAGRAM = 200_000
 _PILOT_TRIALS = 512
 _ROUND_ENDS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 
@@ -46,15 +46,16 @@ def time_grid(
 def _rough_solution(model: Model, work: Work) -> Solution:
     """The curve and its two ends: exact where that is quick, else from a few trials."""
     request = Request(times=np.array([0.0, 1e300]), trials=_PILOT_TRIALS, mttf=False, work=work)
-    try:
-        if isinstance(model, Network):
-            ExactSystem(model).structure(work, _QUICK_DIAGRAM)
-        return TABLE["exact"].solve(model, request)
-    except LimitError:
-        return TABLE["monte-carlo"].solve(model, request)
+    *preferred, last_resort = dispatch.automatic(model, "curve")
+    for engine in preferred:
+        # A network's diagram can take a minute, while a line is solved or refused in seconds.
+        if not isinstance(model, Network) or dispatch.fits(engine, model, request):
+            with suppress(LimitError):
+                return dispatch.solve(engine, model, request)
+    return dispatch.solve(last_resort, model, request)
 
 
 def _typical_life(model: Model) -> float:
-    lives = model.parts.values() if isinstance(model, Network) else [model.life]
+    lives = expand(model).units.values() if isinstance(model, Network) else [model.life]
     spans = [float(life.time_at_reliability(1 - _SHARE_SHOWN)) for life in lives if life]
     return min((span for span in spans if 0 < span < math.inf), default=1.0)

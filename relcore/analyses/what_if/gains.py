@@ -20,9 +20,11 @@ from relcore.engines.exact import ExactSystem
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.design import Gains, PartGain
 from relcore.results.estimate import Estimate
 from relcore.results.importance import PartImportance
+from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
 _MOST_ROUNDING = 1e-7
@@ -62,7 +64,8 @@ def duplication_gains(
         from relcore.analyses.what_if.sampled_gains import sampled_mttf_gains
 
         longer, notes = sampled_mttf_gains(network, request)
-    gains = [_gain(p, network.parts[p.id], time, longer.get(p.id)) for p in weights.components]
+    units = expand(network).units
+    gains = [_gain(p, units[p.id], time, longer.get(p.id)) for p in weights.components]
     return Gains(
         **requests.heading(request, exact=weights.exact),
         time=time,
@@ -104,7 +107,7 @@ def _exact_mttf_gains(
     bounds = gains.tolist(), np.maximum(gains - errors, 0).tolist(), (gains + errors).tolist()
     blurred = "Rounding blurs the smallest gains in MTTF; their intervals say by how much."
     found = dict(zip(system.graph.part_names, map(Estimate, *bounds), strict=True))
-    return found, (blurred,) if errors.any() else ()
+    return found, (Note(blurred, "rounding", "warning"),) if errors.any() else ()
 
 
 def _gains_at(

@@ -11,6 +11,7 @@ from scipy import special
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import TAIL_TOO_LONG
+from relcore.notes import Note
 from relcore.numerics import intervals
 from relcore.numerics.intervals import Moments
 from relcore.results.estimate import Estimate
@@ -20,6 +21,21 @@ _MOST_KEPT_WHOLE = 100_000
 _BITS_DROPPED = 40  # Of a double's 52, which leaves bins one part in 4,096 wide.
 _FEW_BINS = 50_000
 _VERY_SKEWED = 0.25
+_NO_NORMAL_INTERVAL = Note(
+    "The normal interval has no width where no trial, or every trial, failed; "
+    "Clopper-Pearson's stands there instead.",
+    "interval-replaced",
+    option="interval",
+)
+_NO_SPREAD = Note(
+    "MTTF is not given: every trial had the same life, so nothing bounds it.", "mttf-not-given"
+)
+_SKEWED = Note(
+    "A few long lives carry much of the MTTF, so its interval may be too narrow. Run more trials.",
+    "mttf-skewed",
+    "warning",
+    option="trials",
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +79,7 @@ def _merged(bins: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
     return ends[order[starts]], np.add.reduceat(counts[order], starts)
 
 
-def sampled_solution(tallies: Iterable[Tally], request: Request, no_mean: str = "") -> Solution:
+def sampled_solution(tallies: Iterable[Tally], request: Request, no_mean: Note | None) -> Solution:
     """The answer from a run's tallies, in chunk order. `no_mean` says why there is no MTTF."""
     failed, moments = np.zeros(request.times.size, dtype=np.int64), Moments()
     bins: list[tuple[Floats, Ints]] = []
@@ -79,25 +95,17 @@ def sampled_solution(tallies: Iterable[Tally], request: Request, no_mean: str = 
     points = tuple(map(curve.point, request.times.tolist(), failed.tolist()))
     mttf, notes = (None, [no_mean]) if no_mean else _mean(moments, request)
     if request.interval == "normal" and np.isin(failed, (0, request.trials)).any():
-        notes.append(
-            "The normal interval has no width where no trial, or every trial, failed; "
-            "Clopper-Pearson's stands there instead."
-        )
+        notes.append(_NO_NORMAL_INTERVAL)
     return Solution(points=points, mttf=mttf, curve=curve, notes=tuple(notes))
 
 
-def _mean(moments: Moments, request: Request) -> tuple[Estimate | None, list[str]]:
+def _mean(moments: Moments, request: Request) -> tuple[Estimate | None, list[Note]]:
     if moments.count < request.trials:
         return None, [TAIL_TOO_LONG]
     if moments.squares == 0:
-        return None, ["MTTF is not given: every trial had the same life, so nothing bounds it."]
-    mttf, notes = moments.interval(request.confidence), []
-    if moments.skewness_of_mean > _VERY_SKEWED:
-        notes.append(
-            "A few long lives carry much of the MTTF, so its interval may be too narrow. "
-            "Run more trials, or use 'exact'."
-        )
-    return replace(mttf, low=max(mttf.low, 0.0)), notes
+        return None, [_NO_SPREAD]
+    mttf, is_skewed = moments.interval(request.confidence), moments.skewness_of_mean > _VERY_SKEWED
+    return replace(mttf, low=max(mttf.low, 0.0)), [_SKEWED] if is_skewed else []
 
 
 @dataclass(frozen=True)

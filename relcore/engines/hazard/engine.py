@@ -14,29 +14,35 @@ from relcore.engines.hazard.intervals import Bounds
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import CutTable, Sample
 from relcore.engines.hazard.variance import Recursion, Spread
-from relcore.engines.notes import points_only
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.point import Point, VarianceRatio
 from relcore.structure.expansion import expand
+from relcore.structure.graph import Graph
 
 SURVIVAL_BELOW = 0.1
 
-_EXACT_SPREAD = (
+_EXACT_SPREAD = Note(
     "Where the variance ratio is exact, the interval rests on the estimator's exact variance, "
-    "widened for skewness, and not on the sample variance, which misses rare branches."
+    "widened for skewness, and not on the sample variance, which misses rare branches.",
+    "variance-exact",
 )
-_SAMPLED_SPREAD = (
+_SAMPLED_SPREAD = Note(
     "Where the variance ratio is sampled, the exact variance was out of reach. The sample "
     "variance misses rare branches, so the ratio may be far too high; the interval is widened "
-    "by what those branches could hold."
+    "by what those branches could hold.",
+    "variance-sampled",
 )
-_SURVIVAL = (
+_SURVIVAL = Note(
     f"Where R is below {SURVIVAL_BELOW}, it is estimated directly, by the product of the chances "
-    "that the picked cuts hold. The variance ratio there is that estimator's."
+    "that the picked cuts hold. The variance ratio there is that estimator's.",
+    "survival-form",
 )
-_POOR = (
+_POOR = Note(
     "The trials met rare branches far more or less often than is typical, so an estimate is "
-    "poor: rely on its interval, or use 'rare-event'."
+    "poor: rely on its interval.",
+    "estimate-poor",
+    "warning",
 )
 
 
@@ -86,9 +92,9 @@ class _Case:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    graph = expand(network).graph
-    table = CutTable.of(graph, request.work)
-    p, q = expand(network).lives.probabilities(request.times)
+    expansion = expand(network)
+    table = CutTable.of(expansion.graph, request.work)
+    p, q = expansion.lives.probabilities(request.times)
     problems = [table.problem(p[:, at], q[:, at], request.cut_rule) for at in range(p.shape[1])]
     keys = [problem.p.tobytes() + problem.q.tobytes() for problem in problems]
     case_of = {key: _Case(problem) for key, problem in zip(keys, problems, strict=True)}
@@ -108,7 +114,7 @@ def solve(network: Network, request: Request) -> Solution:
         case_of[key].point(float(time), request.confidence)
         for key, time in zip(keys, request.times, strict=True)
     )
-    return Solution(points=points, notes=tuple(_notes(network, cases)))
+    return Solution(points=points, notes=tuple(_notes(expansion.graph, cases)))
 
 
 def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
@@ -119,13 +125,12 @@ def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
             case.sample = sample
 
 
-def _notes(network: Network, cases: list[_Case]) -> Iterator[str]:
-    yield points_only("hazard", is_timed=network.is_timed)
+def _notes(graph: Graph, cases: list[_Case]) -> Iterator[Note]:
     if any(case.spread is not None for case in cases):
         yield _EXACT_SPREAD
     if any(case.spread is None for case in cases):
         yield _SAMPLED_SPREAD
-    if any(case.problem.survival for case in cases) and expand(network).graph.works():
+    if any(case.problem.survival for case in cases) and graph.works():
         yield _SURVIVAL
     if any(case.is_poor for case in cases):
         yield _POOR

@@ -10,6 +10,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import CUT_RULES
+from relcore.engines.dispatch import advising
 from relcore.engines.hazard.kernel import TrialLog, run_trials
 from relcore.model import checks
 from relcore.model.network import Network
@@ -84,16 +85,17 @@ def hazard_trial(
     from relcore.engines.hazard.trials import CutTable  # It imports scipy.
 
     network = arguments.checked_network(network, "Following a trial")
-    time, graph = arguments.time_or_mission(network, time), expand(network).graph
+    time, expansion = arguments.time_or_mission(network, time), expand(network)
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
     checks.one_of(cut_rule, "cut_rule", CUT_RULES)
     work = Work(progress, cancel)
-    table = CutTable.of(graph, work)
-    p, q = expand(network).lives.probabilities([time])
+    with advising("hazard", network, work):
+        table = CutTable.of(expansion.graph, work)
+    p, q = expansion.lives.probabilities([time])
     problem = table.problem(p[:, 0], q[:, 0], cut_rule)
     uniform, record = np.empty_like(q), TrialLog.blank(problem, 1)
     tiny = len(table.cuts) <= _MOST_CUTS_INTERPRETED
-    fill_uniform.sized(tiny=tiny)(stream_keys(seed, graph.part_names), trial, uniform)
+    fill_uniform.sized(tiny=tiny)(stream_keys(seed, table.part_names), trial, uniform)
     run_trials.sized(tiny=tiny)(problem, uniform, record)
     steps = tuple(_steps(table, record, problem.q, uniform[:, 0], work))
     return HazardTrial(

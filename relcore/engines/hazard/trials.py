@@ -59,8 +59,7 @@ class CutTable:
         if not found.complete:
             how_many = f"over {MAX_CUTS:,}" if len(found.items) == MAX_CUTS else "too many to list"
             raise LimitError(
-                f"The 'hazard' engine needs every minimal cut, and this network has {how_many}. "
-                "Use 'rare-event', which finds cuts as it needs them, or 'monte-carlo'."
+                f"The 'hazard' engine needs every minimal cut, and this network has {how_many}."
             )
         return cls(found.items, graph.part_names)
 

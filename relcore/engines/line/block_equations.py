@@ -86,7 +86,7 @@ def _check_size(k: int, spans: float) -> None:
     if spans > _MOST_SPANS or spans * k > _MOST_STORED:
         raise LimitError(
             f"The block equations for k = {k:,} are too large with this load rule, whose rates "
-            "span too many orders of magnitude. Use 'monte-carlo'."
+            "span too many orders of magnitude."
         )
 
 

@@ -6,12 +6,16 @@ from typing import TypeVar
 from relcore.arrays import Floats
 from relcore.engines.contract import Solution
 from relcore.model.line import ConsecutiveLine, Costs
+from relcore.notes import Note
 from relcore.results.estimate import Estimate
 
 Amount = TypeVar("Amount", float, Floats)
 
-NO_COSTS = "The cost rate is not given: the line has no 'costs'."
-NO_FAILURE_TIME = "The mean failures and the cost rate are undefined too: fixed units never wear."
+NO_COSTS = Note("The cost rate is not given: the line has no 'costs'.", "no-costs")
+NO_FAILURE_TIME = Note(
+    "The mean failures and the cost rate are undefined too: fixed units never wear.",
+    "cost-rate-undefined",
+)
 
 
 def renewal_cost(costs: Costs, k: Amount, failures: Amount) -> Amount:
@@ -33,10 +37,6 @@ def with_exact_means(
         return solution
     solution = replace(solution, mttf=Estimate.exactly(life))
     if line.costs is None:
-        return noted(solution, NO_COSTS)
+        return solution.noted(NO_COSTS)
     cost = renewal_cost(line.costs, float(line.k), failures)
     return replace(solution, cost_rate=Estimate.exactly(cost / life))
-
-
-def noted(solution: Solution, note: str) -> Solution:
-    return replace(solution, notes=(*solution.notes, note))

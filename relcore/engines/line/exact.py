@@ -12,33 +12,47 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve
-from relcore.engines.line.costs import NO_FAILURE_TIME, noted, with_exact_means
+from relcore.engines.line.costs import NO_FAILURE_TIME, with_exact_means
 from relcore.engines.line.cuttings import curve_values
 from relcore.engines.line.means import block_means
 from relcore.engines.line.weights import Blocks, blocks_of
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.errors import LimitError
 from relcore.model.line import ConsecutiveLine
+from relcore.notes import Note
 from relcore.work import Work
 
 MOST_N_TIMES_K = 20_000_000
 _STEPS_A_TASK = 1e8
+_SMALL_K = 100
 
 
-def solve(line: ConsecutiveLine, request: Request) -> Solution:
+def fits(line: ConsecutiveLine, request: Request) -> bool:
+    """Whether the blocks are short, so that they are quick to try, and the engine takes them."""
+    try:
+        return line.k <= _SMALL_K and bool(_blocks(line, request.work))
+    except LimitError:
+        return False
+
+
+def _blocks(line: ConsecutiveLine, work: Work) -> Blocks:
     if line.n * line.k > MOST_N_TIMES_K:
         raise LimitError(
             f"'exact' takes a line with n × k up to {MOST_N_TIMES_K:,}, and this one has "
-            f"{line.n * line.k:,}. Use 'monte-carlo'."
+            f"{line.n * line.k:,}."
         )
     # Following the weights further down takes more spans of time, each costing k².
-    blocks = blocks_of(line, line.k, 1e-100 if line.k <= 100 else 1e-32, request.work)
+    return blocks_of(line, line.k, 1e-100 if line.k <= _SMALL_K else 1e-32, work)
+
+
+def solve(line: ConsecutiveLine, request: Request) -> Solution:
+    blocks = _blocks(line, request.work)
     values = _Values(line.n, blocks)
     landmarks = tuple(blocks.landmarks().tolist()) if line.is_timed else ()
     curve = ExactCurve(values.probabilities, values.density, landmarks, request.work.threads)
     solution = curve.solution(replace(request, mttf=False))
     if not line.is_timed:
-        return noted(solution, NO_FAILURE_TIME)
+        return solution.noted(NO_FAILURE_TIME)
     if request.mttf:
         (life,), (failures,) = block_means(line.n, range(line.k, line.k + 1), blocks, request.work)
         solution = replace(solution, notes=() if math.isfinite(life) else (TAIL_TOO_LONG,))
@@ -47,7 +61,8 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
         point.time > 0 and 0 in (point.reliability.value, point.unreliability.value)
         for point in solution.points
     ):
-        return noted(solution, f"A probability below {blocks.smallest:g} is given as 0.")
+        text = f"A probability below {blocks.smallest:g} is given as 0."
+        return solution.noted(Note(text, "underflow", "warning"))
     return solution
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.arguments import checked_line
 from relcore.engines.contract import Request
+from relcore.engines.dispatch import advising
 from relcore.engines.line.durations import OrderStatistics
 from relcore.engines.line.orders import Orders, list_orders
 from relcore.model import checks
@@ -68,7 +69,8 @@ def failure_orders(
     checked_line(line, "A list of failure orders")
     limit = checks.whole_number(limit, "limit", least=1)
     work = Work(progress=progress, cancel=cancel, executor=executor, threads=threads)
-    base_rate, groups = list_orders(line, work)
+    with advising("paths", line, work):
+        base_rate, groups = list_orders(line, work)
     # Each group is in dictionary order already, so the first of all are among the first of each.
     orders = [order for group in groups for order in _described(line, base_rate, group, limit)]
     orders.sort(key=lambda order: order.units)

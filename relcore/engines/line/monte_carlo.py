@@ -10,10 +10,11 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import Tally, sampled_solution
-from relcore.engines.line.costs import NO_COSTS, NO_FAILURE_TIME, most_failures, noted, renewal_cost
+from relcore.engines.line.costs import NO_COSTS, NO_FAILURE_TIME, most_failures, renewal_cost
 from relcore.engines.line.rates import relative_rates
 from relcore.engines.notes import FIXED_PARTS_ONLY
 from relcore.model.line import ConsecutiveLine, Costs
+from relcore.notes import Note
 from relcore.numerics.compiled import helper, kernel
 from relcore.numerics.intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
@@ -21,9 +22,11 @@ from relcore.work import Chunks
 
 # In units: enough to be worth a hand-over, and few enough to cancel promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 16, 1 << 20
-_SLOW_STATES = (
+_SLOW_STATES = Note(
     "The load rule slows some units so much that a state too rare to be sampled could hold most "
-    "of the MTTF, outside its interval. 'exact' counts such states."
+    "of the MTTF, outside its interval. An exact engine counts such states.",
+    "mttf-rare-states",
+    "warning",
 )
 
 
@@ -40,9 +43,9 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
             sample += part
             yield tally
 
-    solution = sampled_solution(tallies(), request, "" if line.is_timed else FIXED_PARTS_ONLY)
+    solution = sampled_solution(tallies(), request, None if line.is_timed else FIXED_PARTS_ONLY)
     if not line.is_timed:
-        return noted(solution, NO_FAILURE_TIME)
+        return solution.noted(NO_FAILURE_TIME)
     failures = sample.mean_failures(line, request.confidence)
     solution = replace(solution, mean_failures=failures)
     life = solution.mttf
@@ -51,9 +54,9 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
     # A working line has about n/k survivors or more, which bounds how long a state can last.
     longest_state = line.k / line.n / float(rates.min()) / base_rate
     if rates.min() < 1 and longest_state / request.trials > life.high - life.value:
-        solution = noted(solution, _SLOW_STATES)
+        solution = solution.noted(_SLOW_STATES)
     if line.costs is None:
-        return noted(solution, NO_COSTS)
+        return solution.noted(NO_COSTS)
     cost_rate = _cost_rate(line.costs, line.k, failures, life, sample.correlation)
     return replace(solution, cost_rate=cost_rate)
 

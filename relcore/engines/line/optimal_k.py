@@ -8,6 +8,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.engines.arguments import checked_line
+from relcore.engines.dispatch import advising
 from relcore.engines.line.costs import renewal_cost
 from relcore.engines.line.means import block_means
 from relcore.engines.line.rates import SLOWEST_EXACT
@@ -15,6 +16,7 @@ from relcore.engines.line.weights import blocks_of
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
+from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.work import CancelEvent, Progress, Work
 
@@ -105,9 +107,11 @@ def optimize(
     _check_size(line, most_k)
     try:
         # Means need no tiny probabilities, which are what makes the equations slow.
-        blocks = blocks_of(line, most_k, 1e-8, work)
+        with advising("exact", line, work):
+            blocks = blocks_of(line, most_k, 1e-8, work)
     except LimitError as error:
-        raise LimitError(f"{error} That gives one k at a time; or set a lower 'max_k'.") from None
+        advice = "That gives one k at a time; or set a lower 'max_k'."
+        raise LimitError(f"{error} {advice}", code=error.code, option="max_k") from None
     lives, failures = block_means(line.n, range(1, most_k + 1), blocks, work)
     if not np.isfinite(lives).all():
         raise ModelError("There is no best k: the line can outlast 1e300 time units.")
@@ -133,13 +137,13 @@ def _reach(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[str, ..
     most_k = line.n if max_k is None else min(checks.whole_number(max_k, "max_k", least=1), line.n)
     rates = line.load.first_rates(most_k) if line.load else np.ones(1)
     unusable = np.flatnonzero((rates <= SLOWEST_EXACT * rates[0]) | np.isinf(rates))
+    why = ""
     if unusable.size:
-        behind = int(unusable[0])
-        return behind, (
-            f"Only k up to {behind:,} was tried: the load rule gives the rate {rates[behind]:g} "
-            f"to a unit with {behind:,} failed units behind it.",
-        )
-    return most_k, (f"Only k up to {most_k:,} was tried.",) if most_k < line.n else ()
+        most_k = int(unusable[0])
+        why = f": the load rule gives the rate {rates[most_k]:g} to a unit with {most_k:,} failed"
+        why += " units behind it"
+    note = Note(f"Only k up to {most_k:,} was tried{why}.", "search-cut-short", "warning")
+    return most_k, (note,) if most_k < line.n else ()
 
 
 def _check_size(line: ConsecutiveLine, most_k: int) -> None:
@@ -147,7 +151,8 @@ def _check_size(line: ConsecutiveLine, most_k: int) -> None:
     if most_k > fits:
         raise LimitError(
             f"For n = {line.n:,} the search takes k up to {fits:,}, not {most_k:,}. Set 'max_k' "
-            f"to {fits:,} or less, or analyse a single k with 'exact' or 'monte-carlo'."
+            f"to {fits:,} or less, or analyse a single k.",
+            option="max_k",
         )
 
 

@@ -75,8 +75,7 @@ def _moves(n: int, rates: list[float], work: Work) -> tuple[Ints, Ints, Ints, Fl
         if orders > MOST_ORDERS:
             raise LimitError(
                 f"A line with n = {n:,} and k = {len(rates):,} can fail in more than "
-                f"{MOST_ORDERS:,} orders, the most that 'paths' lists. Use 'exact' or "
-                "'monte-carlo'."
+                f"{MOST_ORDERS:,} orders, the most that 'paths' lists."
             )
         sides = list(zip([0, *survivors], survivors, [*survivors[1:], n + 1], strict=False))
         total = math.fsum(rates[behind - unit - 1] for _, unit, behind in sides)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from relcore.engines.contract import Request, Solution
-from relcore.engines.line.costs import NO_FAILURE_TIME, noted, with_exact_means
+from relcore.engines.line.costs import NO_FAILURE_TIME, with_exact_means
 from relcore.engines.line.durations import ExponentialStages, OrderStatistics
 from relcore.engines.line.orders import list_orders
 from relcore.model.line import ConsecutiveLine
@@ -23,6 +23,6 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
         solution = curve.solution(request)
         life = None if solution.mttf is None else solution.mttf.value
     if not line.is_timed:
-        return noted(solution, NO_FAILURE_TIME)
+        return solution.noted(NO_FAILURE_TIME)
     beyond_k = sum(share * (j - line.k) for share, j in zip(shares, lengths, strict=True))
     return with_exact_means(solution, line, life, line.k + beyond_k)

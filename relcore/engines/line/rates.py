@@ -24,12 +24,14 @@ def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
         raise LimitError(
             f"'load' gives a unit with {behind} failed units behind it a rate below "
             f"{_SLOWEST:g} of the base rate, which no engine takes. Keep k at {behind} or less, "
-            "or use a table of rates that levels off."
+            "or use a table of rates that levels off.",
+            code="load-out-of-range",
         )
     if not 1e-150 <= rates[0] <= 1e150:
         raise LimitError(
             f"'load' starts at the rate {rates[0]:g}, and the engines take 1e-150 to 1e150. "
-            "Choose another unit of time."
+            "Choose another unit of time.",
+            code="load-out-of-range",
         )
     return float(rates[0]), relative
 
@@ -39,7 +41,7 @@ def check_exact_range(rates: Floats) -> None:
     if rates.min() < SLOWEST_EXACT:
         raise LimitError(
             f"'load' falls below {SLOWEST_EXACT:g} of its base rate, which the exact engines "
-            "cannot follow. Use 'monte-carlo'."
+            "cannot follow."
         )
 
 

@@ -38,10 +38,7 @@ class LoadedBlocks:
         base_rate, rates = relative_rates(load, k)
         check_exact_range(rates)
         if k > _MOST_LOADED_K:
-            raise LimitError(
-                f"'exact' takes k up to {_MOST_LOADED_K:,} under a load rule, and k is {k:,}. "
-                "Use 'monte-carlo'."
-            )
+            raise LimitError(f"'exact' takes k up to {_MOST_LOADED_K:,} under a load, not {k:,}.")
         return cls(base_rate, rates, solve_blocks(rates, 1e-12 * smallest, work), smallest)
 
     @property

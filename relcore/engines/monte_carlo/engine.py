@@ -15,6 +15,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import Tally, sampled_solution
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.numerics.random_streams import fill_uniform, stream_keys
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
@@ -34,8 +35,9 @@ class Sampler:
     """A network's simulated lives. A trial's outcome depends on the seed and its number alone."""
 
     def __init__(self, network: Network, seed: int) -> None:
-        self.graph = graph = expand(network).graph
-        self.table = expand(network).lives
+        expansion = expand(network)
+        graph = expansion.graph
+        self.graph, self.table = graph, expansion.lives
         # A life too short for a float must not count as failed from the start.
         shortest = self.table.times_at(np.full((self.table.size, 1), 1 - 2**-53))[:, 0]
         self.underflowing = np.flatnonzero(self.table.timed & (shortest == 0))
@@ -75,12 +77,12 @@ class Sampler:
         """The system's life in each of `trials`."""
         return np.concatenate([self.outlast(block) for block in self.blocks(trials)])[: len(trials)]
 
-    def why_no_mean(self) -> str:
+    def why_no_mean(self) -> Note | None:
         """The note on an MTTF that does not exist, which a sample might not reveal."""
         if not self.table.timed.any():
             return FIXED_PARTS_ONLY
         lasting, _ = self.table.probabilities(np.inf)
-        return NEVER_FAILS if self.graph.works(np.flatnonzero(lasting == 0).tolist()) else ""
+        return NEVER_FAILS if self.graph.works(np.flatnonzero(lasting == 0).tolist()) else None
 
 
 def _whole_lanes(trials: int) -> int:
@@ -97,6 +99,10 @@ def solve(network: Network, request: Request) -> Solution:
     tallies = request.work.map(task, sampler.chunks(request.trials), "Simulating")
     no_mean = sampler.why_no_mean()
     solution = sampled_solution(tallies, request, no_mean)
-    if not no_mean and not sampler.graph.works():
-        return replace(solution, mttf=Estimate.exactly(0), notes=())
+    if not no_mean and solution.mttf is None:
+        # The system's life rises with each part's. If its extremes agree, it is certain.
+        extremes = np.tile([1 - 2**-53, 2**-53], (sampler.table.size, LANES // 2))
+        shortest, longest = sampler.outlast(sampler.table.times_at(extremes))[:2].tolist()
+        if shortest == longest < math.inf:
+            return replace(solution, mttf=Estimate.exactly(longest), notes=())
     return solution

@@ -82,12 +82,9 @@ def _merged_unions(paths: Iterable[int], effort: SearchBudget) -> dict[int, int]
 
 
 def _too_large(found: str) -> LimitError:
-    return LimitError(
-        f"This network is too large for 'paths': once reduced it has {found}. "
-        "Use 'exact', which lists no paths, or 'monte-carlo' if that is refused too."
-    )
+    return LimitError(f"This network is too large for 'paths': once reduced it has {found}.")
 
 
 def solve(network: Network, request: Request) -> Solution:
-    graph = expand(network).graph
-    return solve_formula(ThreePhases(graph, request.work), expand(network).lives, request)
+    expansion = expand(network)
+    return solve_formula(ThreePhases(expansion.graph, request.work), expansion.lives, request)

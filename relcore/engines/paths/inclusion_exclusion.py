@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from relcore.engines import arguments
+from relcore.engines.dispatch import advising
 from relcore.engines.path_and_cut_sets import Path, named_path, part_names
 from relcore.engines.paths.engine import ThreePhases
 from relcore.engines.paths.reduction_steps import LinkIds, core_edges
@@ -56,13 +57,14 @@ def inclusion_exclusion(
 ) -> InclusionExclusion:
     """The `paths` engine's working, at `time` or else the mission time; `limit` terms at most."""
     network = arguments.checked_network(network, "Inclusion-exclusion")
-    time, graph = arguments.time_or_mission(network, time), expand(network).graph
+    time, expansion = arguments.time_or_mission(network, time), expand(network)
     limit = checks.whole_number(limit, "limit", least=1)
     work = Work(progress, cancel)
-    phases = ThreePhases(graph, work)
-    p, q = expand(network).lives.probabilities([time])
+    with advising("paths", network, work):
+        phases = ThreePhases(expansion.graph, work)
+    p, q = expansion.lives.probabilities([time])
     (reliability,), (unreliability,) = phases.probabilities(p, q)
-    works, ids = phases.reduction.probabilities(p, q)[0][:, 0].tolist(), LinkIds(graph)
+    works, ids = phases.reduction.probabilities(p, q)[0][:, 0].tolist(), LinkIds(expansion.graph)
     names = tuple(map(ids.of, core_edges(phases.reduction)))
     core = replace(phases.reduction.core, edge_names=names)
 

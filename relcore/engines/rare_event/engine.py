@@ -13,18 +13,19 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.notes import points_only
 from relcore.engines.rare_event.tally import Tally
 from relcore.engines.rare_event.trials import run_trials
 from relcore.errors import LimitError
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.numerics.intervals import Moments
 from relcore.numerics.random_streams import stream_keys
-from relcore.structure.cuts.flow_network import FlowNetwork, fits, flow_network
+from relcore.structure.cuts.flow_network import FlowNetwork, flow_network
+from relcore.structure.cuts.flow_network import fits as cut_search_fits
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.structure.reduction.series_parallel import Reduction, reduce
-from relcore.work import Chunks
+from relcore.work import Chunks, Work
 
 # A step takes about 3 ns.
 _STEPS_IN_CHUNK = 30_000_000
@@ -34,13 +35,10 @@ _MOST_TRIALS_IN_CHUNK = 1 << 18
 _MOST_PROBABILITIES = 10_000_000
 _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
 
-_NO_VARIANCE = (
+_NO_VARIANCE = Note(
     "The interval has no width because the estimator has no variance here: once series and "
-    "parallel parts are combined, a trial has nothing left to choose."
-)
-_DOMINATED = (
-    "A few trials carry most of the estimate{where}, so the truth may be well above it and the "
-    "interval has been widened. Use more trials, or 'exact'."
+    "parallel parts are combined, a trial has nothing left to choose.",
+    "no-variance",
 )
 
 
@@ -83,13 +81,9 @@ class _LaterChunks:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    graph = expand(network).graph
-    reduction, net = _structure(graph)
+    reduction, net = _structure(expand(network).graph)
     times = _distinct_times(network, request)
-    instants = []
-    for instant in _instants(network, graph, reduction, times):
-        request.work.check()
-        instants.append(instant)
+    instants = list(_instants(network, reduction, times, request.work))
     branching = reduction.core.has_votes or reduction.core.require_all
     tallies = [replace(tally, branching=branching) for tally in _tallies(net, instants, request)]
     asked = [tallies[n] for n in np.searchsorted(times, request.times).clip(max=len(times) - 1)]
@@ -97,22 +91,20 @@ def solve(network: Network, request: Request) -> Solution:
         tally.point(float(time), request.confidence)
         for tally, time in zip(asked, request.times, strict=True)
     ]
-    return Solution(points=tuple(points), notes=tuple(_notes(network, asked)))
+    return Solution(points=tuple(points), notes=tuple(_notes(asked)))
 
 
-def is_affordable(network: Network, request: Request) -> bool:
+def fits(network: Network, request: Request) -> bool:
     """Whether the engine takes the network, and would finish in about a minute on two cores.
 
     It counts the steps of a first chunk at up to three of the times, whatever the seed.
     """
-    graph = expand(network).graph
     try:
         times = _distinct_times(network, request)
         tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
-        reduction, net = _structure(graph)
+        reduction, net = _structure(expand(network).graph)
         steps = []
-        for instant in _instants(network, graph, reduction, tried):
-            request.work.check()
+        for instant in _instants(network, reduction, tried, request.work):
             first = _first_chunk(net, np.uint64(0), request.trials, instant)
             steps.append(
                 first.steps * (request.trials / first.moments.count if first.random else 1)
@@ -124,10 +116,10 @@ def is_affordable(network: Network, request: Request) -> bool:
 
 def _distinct_times(network: Network, request: Request) -> Floats:
     times = np.unique(request.times) if network.is_timed else np.zeros(1)
-    if len(times) * len(network.parts) > _MOST_PROBABILITIES:
+    if len(times) * (parts := len(expand(network).units)) > _MOST_PROBABILITIES:
         raise LimitError(
             f"The 'rare-event' engine simulates each time apart, and {len(times):,} times are too "
-            f"many for {len(network.parts):,} parts. Ask for fewer, or use 'monte-carlo'."
+            f"many for {parts:,} parts."
         )
     return times
 
@@ -136,7 +128,7 @@ def _distinct_times(network: Network, request: Request) -> Floats:
 def _structure(graph: Graph) -> tuple[Reduction, FlowNetwork]:
     reduction = reduce(graph)
     core = reduction.core
-    if not fits(core):
+    if not cut_search_fits(core):
         features = {
             "votes": core.has_votes,
             f"{len(core.shared_parts):,} shared parts": bool(core.shared_parts),
@@ -145,17 +137,19 @@ def _structure(graph: Graph) -> tuple[Reduction, FlowNetwork]:
         named = " and ".join(name for name, present in features.items() if present)
         raise LimitError(
             f"The 'rare-event' engine cannot take this network's {named}: the search for each "
-            "cut would split into too many cases. Use 'exact' or 'monte-carlo'."
+            "cut would split into too many cases.",
+            code="engine-refuses",
         )
     return reduction, flow_network(core)
 
 
 def _instants(
-    network: Network, graph: Graph, reduction: Reduction, times: Floats
+    network: Network, reduction: Reduction, times: Floats, work: Work
 ) -> Iterator[_Instant]:
     core = reduction.core
     all_p, all_q = reduction.probabilities(*expand(network).lives.probabilities(times))
     for p, q in zip(all_p.T.copy(), all_q.T.copy(), strict=True):
+        work.check()
         if not core.works(np.flatnonzero(p == 0).tolist()):
             yield _Instant(p, q, survival=True, works=False)
         elif core.works(np.flatnonzero(q > 0).tolist()):
@@ -202,7 +196,7 @@ def _first_chunk(net: FlowNetwork, key: np.uint64, trials: int, instant: _Instan
     if not done.values.size:
         raise LimitError(
             "The network is too large for the 'rare-event' engine: one trial needs too many "
-            "searches for a cut. Use 'exact' if it is long and narrow, or else 'monte-carlo'."
+            "searches for a cut."
         )
     return Tally.of(done, survival=survival)
 
@@ -213,10 +207,11 @@ def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _Chunk) -> Tally:
     return Tally.of(done, survival=survival)
 
 
-def _notes(network: Network, tallies: list[Tally]) -> Iterator[str]:
-    yield points_only("rare-event", is_timed=network.is_timed)
+def _notes(tallies: list[Tally]) -> Iterator[Note]:
     if tallies and not any(tally.random for tally in tallies):
         yield _NO_VARIANCE
     if dominated := sum(tally.is_dominated for tally in tallies):
         where = f" at {dominated} of the {len(tallies)} times" if len(tallies) > 1 else ""
-        yield _DOMINATED.format(where=where)
+        text = f"A few trials carry most of the estimate{where}, so the truth may be well above it"
+        text += " and the interval has been widened. Use more trials."
+        yield Note(text, "estimate-poor", "warning", option="trials")

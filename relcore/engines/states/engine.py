@@ -27,8 +27,7 @@ class States:
         if count > MAX_PARTS:
             raise LimitError(
                 f"The 'states' engine goes through all 2^n states, so it takes at most {MAX_PARTS} "
-                f"parts, and this network has {count:,}. Use 'exact', or 'monte-carlo' if that "
-                "is refused too."
+                f"parts, and this network has {count:,}."
             )
         self.table = judge_states(graph, work)
         self._working = _Sum(self.table, count)
@@ -94,5 +93,5 @@ def _state_probabilities(p: Floats, q: Floats) -> Floats:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    graph = expand(network).graph
-    return solve_formula(States(graph, request.work), expand(network).lives, request)
+    expansion = expand(network)
+    return solve_formula(States(expansion.graph, request.work), expansion.lives, request)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 
 from relcore.engines import arguments
+from relcore.engines.dispatch import advising
 from relcore.engines.path_and_cut_sets import PathList, part_names, path_list
 from relcore.engines.states.engine import States
 from relcore.errors import LimitError
@@ -66,18 +67,25 @@ def state_table(
 ) -> StateTable:
     """The matrices at `time` or else at the mission time, with up to `limit` paths and states."""
     network = arguments.checked_network(network, "A state table")
-    time, graph = arguments.time_or_mission(network, time), expand(network).graph
+    time, expansion = arguments.time_or_mission(network, time), expand(network)
     limit = checks.whole_number(limit, "limit", least=1)
-    _check_size(graph, limit)
-    work = Work(progress, cancel)
-    states, paths = States(graph, work), path_list(graph, limit, work)
-    p, q = expand(network).lives.probabilities([time])
+    graph, work = expansion.graph, Work(progress, cancel)
+    if limit > MAX_ROWS:
+        raise LimitError(f"At most {MAX_ROWS:,} states are written out, not {limit:,}.")
+    with advising("states", network, work):
+        if len(graph.node_names) > MAX_MATRIX_NODES:
+            raise LimitError(
+                f"A connection matrix is written out for at most {MAX_MATRIX_NODES:,} nodes, and "
+                f"this network has {len(graph.node_names):,}."
+            )
+        states, paths = States(graph, work), path_list(graph, limit, work)
+    p, q = expansion.lives.probabilities([time])
     (reliability,), (unreliability,) = states.probabilities(p, q)
     count, nodes = len(graph.part_names), _start_to_end(graph)
     order = sorted(range(count), key=reading_ranks(graph.part_names).__getitem__)
     parts, joined = part_names(graph, order), [dict(arcs) for arcs in graph.arcs_from]
-    odds = {part: (float(p[part, 0]), float(q[part, 0])) for part in order}
-    rows = _rows(graph, states.table, paths, odds, work)
+    p_and_q = {part: (float(p[part, 0]), float(q[part, 0])) for part in order}
+    rows = _rows(graph, states.table, paths, p_and_q, work)
     return StateTable(
         time=time,
         nodes=tuple(graph.node_names[node] for node in nodes),
@@ -93,16 +101,6 @@ def state_table(
     )
 
 
-def _check_size(graph: Graph, limit: int) -> None:
-    if len(graph.node_names) > MAX_MATRIX_NODES:
-        raise LimitError(
-            f"A connection matrix is written out for at most {MAX_MATRIX_NODES:,} nodes, and this "
-            f"network has {len(graph.node_names):,}. For its reliability, use 'exact'."
-        )
-    if limit > MAX_ROWS:
-        raise LimitError(f"At most {MAX_ROWS:,} states are written out, not {limit:,}.")
-
-
 def _start_to_end(graph: Graph) -> list[int]:
     rank = reading_ranks(graph.node_names)
     return sorted(
@@ -111,16 +109,16 @@ def _start_to_end(graph: Graph) -> list[int]:
 
 
 def _rows(
-    graph: Graph, table: int, paths: PathList, odds: dict[int, tuple[float, float]], work: Work
+    graph: Graph, table: int, paths: PathList, p_and_q: dict[int, tuple[float, float]], work: Work
 ) -> Iterator[State]:
-    all_working, needs = (1 << len(odds)) - 1, [set(path.parts) for path in paths.paths]
+    all_working, needs = (1 << len(p_and_q)) - 1, [set(path.parts) for path in paths.paths]
     verdicts = table.to_bytes(all_working // 8 + 1, "little")
-    for failures in range(len(odds) + 1):
-        for failed in combinations(odds, failures):
+    for failures in range(len(p_and_q) + 1):
+        for failed in combinations(p_and_q, failures):
             work.check()
             byte, bit = divmod(all_working - sum(1 << part for part in failed), 8)
             works, names = bool(verdicts[byte] >> bit & 1), part_names(graph, failed)
-            chances = (q if part in failed else p for part, (p, q) in odds.items())
+            chances = (q if part in failed else p for part, (p, q) in p_and_q.items())
             whole = (n for n, parts in enumerate(needs) if parts.isdisjoint(names))
             path = next(whole, None) if works else None
             yield State(names, works, math.prod(chances, start=1.0), path)
