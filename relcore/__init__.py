@@ -30,17 +30,18 @@ from relcore.engines.contract import CUT_RULES, INTERVALS
 from relcore.engines.hazard.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
 from relcore.engines.line.failure_orders import FailureOrder, FailureOrders, failure_orders
 from relcore.engines.line.optimal_k import LineDesign, Optimum, optimize
-from relcore.engines.monte_carlo.life_trial import LifeTrial, life_trial
+from relcore.engines.monte_carlo.life_trial import LifeTrial, PartLife, PathLife, life_trial
 from relcore.engines.path_and_cut_sets import CutList, Path, PathList, minimal_cuts, simple_paths
 from relcore.engines.paths.inclusion_exclusion import InclusionExclusion, Term, inclusion_exclusion
 from relcore.engines.paths.reduction_steps import (
     Branch,
+    Factor,
     ReductionStep,
     ReductionSteps,
     reduction_steps,
 )
-from relcore.engines.registry import ENGINES
-from relcore.engines.states.state_table import StateTable, state_table
+from relcore.engines.registry import ENGINES, Engine, engines_for
+from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
 from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
 from relcore.formats.importer.columns import Column
@@ -83,12 +84,14 @@ __all__ = [
     "ConsecutiveLine",
     "Costs",
     "CutList",
+    "Engine",
     "EngineComparison",
     "EngineEffort",
     "EngineRun",
     "Estimate",
     "Exponential",
     "Export",
+    "Factor",
     "FailureOrder",
     "FailureOrders",
     "FileWarning",
@@ -118,7 +121,9 @@ __all__ = [
     "Optimum",
     "PartGain",
     "PartImportance",
+    "PartLife",
     "Path",
+    "PathLife",
     "PathList",
     "Point",
     "RankedCut",
@@ -129,6 +134,7 @@ __all__ = [
     "ReductionSteps",
     "RelcoreError",
     "Result",
+    "State",
     "StateTable",
     "Sweep",
     "SweepPoint",
@@ -143,6 +149,7 @@ __all__ = [
     "connect",
     "duplicate",
     "duplication_gains",
+    "engines_for",
     "escape_cell",
     "export",
     "export_designs",
