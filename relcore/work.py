@@ -52,7 +52,7 @@ class Chunks:
 
 @dataclass(frozen=True)
 class Work:
-    """The caller's wishes for how a computation runs. None of them changes its result."""
+    """How a computation runs: its callbacks, executor and threads. None changes its result."""
 
     progress: Progress | None = None
     cancel: CancelEvent | None = None

@@ -1,37 +1,75 @@
 """What a reader of any result should know about the model itself."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Normal
+from relcore.model.lifetimes import Life, Normal
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.structure.expansion import expand
 
-_NOTABLE_TRUNCATION = 1e-3
 _NAMES_IN_NOTE = 5
 
 
-def model_notes(model: Model) -> Iterator[str]:
-    lives = model.parts if isinstance(model, Network) else {"each unit": model.life}
-    truncated = [
-        f"{checks.quote(name)} ({life.truncated_share:.2%})"
-        for name, life in lives.items()
-        if isinstance(life, Normal) and life.truncated_share > _NOTABLE_TRUNCATION
-    ]
-    if truncated:
-        yield f"Truncating a normal life at 0 removes a notable share of it: {_some(truncated)}."
+def model_notes(model: Model) -> tuple[Note, ...]:
+    """What is doubtful about a model itself, found without solving it.
+
+    `analyze` and `importance` add these notes to their results.
+
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+        The model to look over.
+
+    Returns
+    -------
+    tuple of Note
+        Empty if all is well. The code "no-path" has the sinks that are cut off as its `parts`,
+        "never-fails" means that nothing has a life, "unused-component" names shared components
+        that stand nowhere, and "life-caveat" names parts whose life is not quite as stated.
+
+    Examples
+    --------
+    >>> backwards = relcore.Link("t", "s", relcore.Fixed(0.9), directed=True)
+    >>> model = relcore.Network(links=[backwards], sources=["s"], sinks=["t"])
+    >>> [(note.code, note.parts) for note in relcore.model_notes(model)]
+    [('no-path', ('t',))]
+    """
     if not isinstance(model, Network):
-        return
-    if not expand(model).graph.works():
-        sinks = "every sink" if model.require == "all" else "a sink"
-        yield f"There is no path from a source to {sinks} even with every part working, so R = 0."
-    elif not model.parts:
-        yield "No node or link has a life, so the system never fails."
-    if unused := [checks.quote(name) for name in model.components if name not in model.parts]:
-        yield f"No node or link uses these shared components: {_some(unused)}."
+        return tuple(_on_lives({"each unit": model.life}))
+    return (*_on_lives(expand(model).units), *_on_logic(model))
 
 
-def _some(names: list[str]) -> str:
+def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
+    truncated = {
+        name: f"{checks.quote(name)} ({life.truncated_share:.2%})"
+        for name, life in lives.items()
+        if isinstance(life, Normal) and life.truncated_share > 1e-3
+    }
+    if truncated:
+        listed = _some(truncated.values())
+        text = f"Truncating a normal life at 0 removes a notable share of it: {listed}."
+        yield Note(text, "life-caveat", "warning", parts=truncated)
+
+
+def _on_logic(network: Network) -> Iterator[Note]:
+    expansion = expand(network)
+    graph = expansion.graph
+    if not graph.works():
+        sinks = "every sink" if network.require == "all" else "a sink"
+        text = f"There is no path from a source to {sinks} even with every part working, so R = 0."
+        reached = {graph.node_names[node] for node in graph.reached()}
+        yield Note(text, "no-path", "warning", parts=(s for s in network.sinks if s not in reached))
+    elif not expansion.units:
+        text = "No node or link has a life, so the system never fails."
+        yield Note(text, "never-fails", "warning")
+    if unused := [name for name in network.components if name not in network.parts]:
+        text = f"No node or link uses these shared components: {_some(map(checks.quote, unused))}."
+        yield Note(text, "unused-component", "warning", parts=unused)
+
+
+def _some(entries: Iterable[str]) -> str:
+    names = list(entries)
     more = len(names) - _NAMES_IN_NOTE
     return ", ".join(names[:_NAMES_IN_NOTE]) + (f" and {more:,} more" if more > 0 else "")

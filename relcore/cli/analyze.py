@@ -1,58 +1,30 @@
 """`relcore analyze`."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
-
 import click
 
-from relcore.analyses.reliability import analysis
+import relcore
+from relcore import CUT_RULES, ENGINES, INTERVALS, Model, Point, Result
 from relcore.cli import output
-from relcore.cli.importing import with_model
-from relcore.cli.output import shown
-from relcore.cli.running import method, with_run_options
-from relcore.engines.contract import CUT_RULES, INTERVALS
-from relcore.engines.registry import ENGINES
-from relcore.model.kinds import Model
+from relcore.cli.output import method, shown
+from relcore.cli.running import choice_option, runs
 from relcore.results import digits
-from relcore.results.point import Point
-from relcore.results.result import Result
-
-
-def _choice(name: str, choices: tuple[str, ...], purpose: str) -> Callable[..., Any]:
-    return click.option(
-        name, type=click.Choice(choices), default=choices[0], show_default=True, help=purpose
-    )
 
 
 @click.command()
-@_choice("--engine", ENGINES, "The method.")
+@choice_option("--engine", ENGINES, "The method.")
 @click.option(
     "--time",
     "times",
     type=float,
     multiple=True,
+    callback=lambda context, option, times: times or None,
     help="May be repeated. [default: the mission time]",
 )
-@with_run_options
-@_choice("--interval", INTERVALS, "For monte-carlo.")
-@_choice("--cut-rule", CUT_RULES, "For hazard.")
-@output.json_option
-@with_model
-def analyze(
-    model: Model,
-    import_notes: tuple[str, ...],
-    run: Callable[..., Result],
-    times: tuple[float, ...],
-    as_json: bool,
-    **settings: str,
-) -> None:
+@choice_option("--interval", INTERVALS, "For monte-carlo.")
+@choice_option("--cut-rule", CUT_RULES, "For hazard.")
+@runs(relcore.analyze)
+def analyze(model: Model, result: Result) -> None:
     """Reliability over time, and the mean time to failure."""
-    result = run(analysis.analyze, model, times=times or None, **settings)
-    result = replace(result, notes=(*import_notes, *result.notes))
-    if as_json:
-        output.print_json(result.to_dict())
-        return
     unit = f" ({model.time_unit})" if model.time_unit else ""
     header = [f"Time{unit}", "R(t)", "1-R(t)"]
     if any(point.variance_ratio for point in result.points):
@@ -68,7 +40,6 @@ def analyze(
     if rows := [(name, shown(value)) for name, value in means.items() if value is not None]:
         click.echo()
         output.print_table((), rows)
-    output.print_notes(result.notes)
 
 
 def _row(point: Point) -> list[str]:

@@ -5,17 +5,11 @@ from typing import Any
 
 import click
 
+import relcore
+from relcore import Branch, Network, Path, format_probability
 from relcore.cli import output
-from relcore.cli.importing import with_model
-from relcore.engines.path_and_cut_sets import Path, minimal_cuts, simple_paths
-from relcore.engines.paths.reduction_steps import Branch, reduction_steps
-from relcore.engines.states.state_table import state_table
+from relcore.cli.running import runs, time_option
 from relcore.formats.draft import counted
-from relcore.model.network import Network
-from relcore.results.digits import format_probability
-from relcore.results.record import Record
-
-_time_option = click.option("--time", type=float, help="[default: the mission time]")
 
 
 def _limit_option(what: str, default: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -23,44 +17,29 @@ def _limit_option(what: str, default: int) -> Callable[[Callable[..., Any]], Cal
 
 
 @click.command()
-@with_model
 @_limit_option("paths", 1000)
-@output.json_option
-def paths(model: Network, import_notes: Sequence[str], limit: int, as_json: bool) -> None:
+@runs(relcore.simple_paths)
+def paths(model: Network, found: relcore.PathList) -> None:
     """List the simple paths from a source to a sink."""
-    with output.progress_bar() as progress:
-        found = simple_paths(model, limit=limit, progress=progress)
-    if as_json:
-        return _print_json(found, import_notes)
     output.print_heading(model.name, _how_many(len(found.paths), "path", found.complete))
     _print_paths(found.paths)
-    output.print_notes([*found.notes, *import_notes])
 
 
 @click.command()
-@with_model
-@_limit_option("cuts", 1000)
-@output.json_option
-def cuts(model: Network, import_notes: Sequence[str], limit: int, as_json: bool) -> None:
-    """List the minimal cuts: parts whose joint failure fails the system."""
-    with output.progress_bar() as progress:
-        found = minimal_cuts(model, limit=limit, progress=progress)
-    if as_json:
-        return _print_json(found, import_notes)
-    output.print_heading(model.name, _how_many(len(found.cuts), "minimal cut", found.complete))
-    _print_numbered(["Cut", "Size", "Parts"], ([str(len(c)), _listed(c)] for c in found.cuts))
-    output.print_notes([*found.notes, *import_notes])
+@_limit_option("minimal cut sets", 1000)
+@runs(relcore.minimal_cuts)
+def cuts(model: Network, found: relcore.CutList) -> None:
+    """List the minimal cut sets: parts whose joint failure fails the system."""
+    output.print_heading(model.name, _how_many(len(found.cuts), "minimal cut set", found.complete))
+    rows = ([str(len(cut)), "{" + ", ".join(cut) + "}"] for cut in found.cuts)
+    _print_numbered(["Cut set", "Size", "Parts"], rows)
 
 
 @click.command()
-@with_model
-@_time_option
-@output.json_option
-def reduce(model: Network, import_notes: Sequence[str], time: float | None, as_json: bool) -> None:
+@time_option
+@runs(relcore.reduction_steps)
+def reduce(model: Network, found: relcore.ReductionSteps) -> None:
     """Merge series and parallel links, step by step."""
-    found = reduction_steps(model, time=time)
-    if as_json:
-        return _print_json(found, import_notes)
     output.print_heading(model.name, _at(model, found.time), counted(len(found.steps), "step"))
     _print_numbered(
         ["Step", "Rule", "Removes", "Adds"],
@@ -81,22 +60,14 @@ def reduce(model: Network, import_notes: Sequence[str], time: float | None, as_j
         ["Link", "From", "To", "Way", "R"],
         ([k.id, k.start, k.end, "one" if k.directed else "two", _r(k)] for k in found.links),
     )
-    output.print_notes(import_notes)
 
 
 @click.command()
-@with_model
-@_time_option
+@time_option
 @_limit_option("states and paths", 1024)
-@output.json_option
-def states(
-    model: Network, import_notes: Sequence[str], time: float | None, limit: int, as_json: bool
-) -> None:
+@runs(relcore.state_table)
+def states(model: Network, table: relcore.StateTable) -> list[str]:
     """Show the connection matrix, the paths and the state table."""
-    with output.progress_bar() as progress:
-        table = state_table(model, time=time, limit=limit, progress=progress)
-    if as_json:
-        return _print_json(table, import_notes)
     output.print_heading(
         model.name,
         _at(model, table.time),
@@ -119,15 +90,10 @@ def states(
             for state in table.states
         ),
     )
-    notes = [*table.paths.notes, *import_notes]
+    notes: list[str] = [*table.paths.notes]
     if len(table.states) < table.state_count:
         notes.append(f"Only the {len(table.states):,} states with the fewest failures are listed.")
-    output.print_notes(notes)
-
-
-def _print_json(found: Record, import_notes: Sequence[str]) -> None:
-    document = found.to_dict()
-    output.print_json(document | {"notes": [*import_notes, *document.get("notes", ())]})
+    return notes
 
 
 def _print_paths(found: Iterable[Path]) -> None:

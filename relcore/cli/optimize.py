@@ -1,29 +1,17 @@
 """`relcore optimize`."""
 
-from dataclasses import replace
-
 import click
 
+import relcore
 from relcore.cli import output
-from relcore.cli.importing import with_model
-from relcore.engines.arguments import checked_line
-from relcore.engines.line import optimal_k
-from relcore.model.kinds import Model
+from relcore.cli.running import runs
 
 
 @click.command()
 @click.option("--max-k", type=int, help="Try no k above this.  [default: n]")
-@output.json_option
-@with_model
-def optimize(model: Model, import_notes: tuple[str, ...], max_k: int | None, as_json: bool) -> None:
+@runs(relcore.optimize)
+def optimize(line: relcore.ConsecutiveLine, optimum: relcore.Optimum) -> None:
     """Find the k at which the consecutive line in FILE costs least."""
-    line = checked_line(model, "The best k")
-    with output.progress_bar() as progress:
-        optimum = optimal_k.optimize(line, max_k=max_k, progress=progress)
-    optimum = replace(optimum, notes=(*import_notes, *optimum.notes))
-    if as_json:
-        output.print_json(optimum.to_dict())
-        return
     unit, best = line.time_unit, optimum.best_k
     output.print_heading(line.name, f"n = {line.n}", f"best k = {best}")
     life, cost = (f" ({unit})", f" (per {unit})") if unit else ("", "")
@@ -36,4 +24,3 @@ def optimize(model: Model, import_notes: tuple[str, ...], max_k: int | None, as_
         for design in optimum.designs
     ]
     output.print_table(["k", f"MTTF{life}", "Mean failures", f"Cost rate{cost}", ""], rows)
-    output.print_notes(optimum.notes)

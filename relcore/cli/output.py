@@ -1,25 +1,18 @@
-"""What the commands print: JSON or tables on standard output, progress on standard error."""
+"""What the commands print: tables on standard output, progress on standard error."""
 
-import json
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import click
 
 from relcore.results import digits
 from relcore.results.estimate import Estimate
+from relcore.results.record import Analysis
 from relcore.work import Progress
 
 _DIGITS = 7
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
-
-
-def print_json(document: Mapping[str, Any]) -> None:
-    click.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
 def printable(text: str) -> str:
@@ -61,6 +54,16 @@ def shown(value: Estimate | float | None, complement: Estimate | None = None) ->
     if complement is None:
         return digits.format_number(value.value, _DIGITS)
     return digits.format_probability(value.value, complement.value, _DIGITS)
+
+
+def method(result: Analysis) -> str:
+    """The engine, and what it takes to repeat a simulation."""
+    if result.confidence is None:
+        return f"engine {result.engine}"
+    return (
+        f"engine {result.engine}, {result.trials:,} trials, seed {result.seed}, "
+        f"{100 * result.confidence:.10g}% intervals"
+    )
 
 
 @contextmanager

@@ -1,46 +1,69 @@
-"""The options of the commands that may simulate."""
+"""Running an analysis for a command: its model, its options, and its result as JSON or text."""
 
 import functools
+import inspect
+import json
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
 import click
 
-from relcore.cli.output import progress_bar
+from relcore.cli import output
+from relcore.cli.importing import with_model
 from relcore.cluster import connect
-from relcore.results.importance import Importance
-from relcore.results.result import Result
+from relcore.model.kinds import Model
+from relcore.results.record import json_notes
+
+time_option = click.option("--time", type=float, help="[default: the mission time]")
+
+_SIMULATION_OPTIONS = (
+    click.option("--trials", type=float, default=10_000, metavar="N", help="[default: 10000]"),
+    click.option("--seed", type=int, help="Repeats a simulation; drawn and printed if left out."),
+    click.option("--confidence", type=float, default=0.95, show_default=True),
+    click.option("--threads", type=int, help="[default: one for each core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask scheduler."),
+)
 
 
-def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options; call `command` with `run`, which applies them to an analysis function."""
-
-    @click.option("--trials", type=float, default=10_000, metavar="N", help="[default: 10000]")
-    @click.option("--seed", type=int, help="Repeats a simulation; drawn and printed if left out.")
-    @click.option("--confidence", type=float, default=0.95, show_default=True)
-    @click.option("--threads", type=int, help="[default: one for each core]")
-    @click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask scheduler.")
-    @functools.wraps(command)
-    def wrapped(scheduler: str | None, **given: Any) -> None:
-        settings = {name: given.pop(name) for name in ("trials", "seed", "confidence", "threads")}
-
-        def run(analysis: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-            with ExitStack() as stack:
-                executor = None if scheduler is None else stack.enter_context(connect(scheduler))
-                progress = stack.enter_context(progress_bar())
-                return analysis(*args, **kwargs, **settings, progress=progress, executor=executor)
-
-        command(run=run, **given)
-
-    return wrapped
-
-
-def method(result: Result | Importance) -> str:
-    """The engine, and what it takes to repeat a simulation."""
-    if result.confidence is None:
-        return f"engine {result.engine}"
-    return (
-        f"engine {result.engine}, {result.trials:,} trials, seed {result.seed}, "
-        f"{100 * result.confidence:.10g}% intervals"
+def choice_option(name: str, choices: tuple[str, ...], purpose: str) -> Callable[..., Any]:
+    """An option whose default is the first of `choices`."""
+    return click.option(
+        name, type=click.Choice(choices), default=choices[0], show_default=True, help=purpose
     )
+
+
+def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
+    """Make a command of a function that prints what `analysis` returns.
+
+    The command reads FILE and passes its own options to `analysis` by name. It has `--json`, and
+    the options of a simulation if `analysis` takes them. The function gets the model and the
+    result, and may return notes to print after the result's own.
+    """
+    takes = inspect.signature(analysis).parameters
+
+    def decorate(show: Callable[[Any, Any], list[str] | None]) -> Callable[..., None]:
+        @click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+        @functools.wraps(show)
+        def command(
+            model: Model, import_notes: tuple[str, ...], as_json: bool, **options: Any
+        ) -> None:
+            with ExitStack() as stack:
+                if (scheduler := options.pop("scheduler", None)) is not None:
+                    options["executor"] = stack.enter_context(connect(scheduler))
+                if "progress" in takes:
+                    options["progress"] = stack.enter_context(output.progress_bar())
+                result = analysis(model, **options)
+            notes = [*import_notes, *getattr(result, "notes", ())]
+            if as_json:
+                click.echo(
+                    json.dumps(result.to_dict() | json_notes(notes), indent=2, allow_nan=False)
+                )
+            else:
+                output.print_notes(notes + (show(model, result) or []))
+
+        for option in reversed(_SIMULATION_OPTIONS if "trials" in takes else ()):
+            option(command)
+        return with_model(command)
+
+    return decorate

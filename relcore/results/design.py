@@ -1,37 +1,30 @@
 """What `duplication_gains`, `sweep` and `compare` return."""
 
-from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from relcore.results.estimate import Estimate
-from relcore.results.json_values import json_fields
+from relcore.results.record import Analysis, Record, data_frame
 from relcore.results.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True)
-class _Study:
-    """`trials`, `seed` and `confidence` are None where the answer is exact."""
-
-    engine: str
-    exact: bool
-    trials: int | None
-    seed: int | None
-    confidence: float | None
-    notes: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as strict JSON values."""
-        return json_fields(self)
-
-
 @dataclass(frozen=True, slots=True)
-class PartGain:
-    """What duplicating one part adds to R and to the MTTF, and the share of 1-R that it removes.
+class PartGain(Record):
+    """What duplicating one part would gain.
 
-    `mttf_gain` is None where the system has no finite MTTF.
+    Attributes
+    ----------
+    id : str
+        The part.
+    reliability_gain : Estimate
+        The rise in R.
+    risk_removed : Estimate
+        The share of 1-R that is removed.
+    mttf_gain : Estimate or None
+        The rise in MTTF, or None where the system has no finite MTTF.
     """
 
     id: str
@@ -41,20 +34,48 @@ class PartGain:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gains(_Study):
-    """Every part's gain, the largest gain in R at `time` first."""
+class Gains(Analysis):
+    """What duplicating each part would gain.
+
+    Attributes
+    ----------
+    time : float
+        The time at which R is taken.
+    components : tuple of PartGain
+        One for each part, the largest gain in R first.
+    engine, exact, trials, seed, confidence, notes
+        How the figures were found, as in `Result`.
+    """
 
     time: float
     components: tuple[PartGain, ...]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each part."""
-        return _frame(self.components)
+        """The gains as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each part. An interval's bounds are in columns ending in `_low` and `_high`.
+        """
+        return data_frame(self.components)
 
 
 @dataclass(frozen=True, slots=True)
-class SweepPoint:
-    """The system at one value of the parameter, and the engine that solved it."""
+class SweepPoint(Record):
+    """The system at one value of the swept parameter.
+
+    Attributes
+    ----------
+    value : float
+        The parameter's value, or its factor in a relative sweep.
+    engine : str
+        The engine that solved this point.
+    reliability, unreliability : Estimate
+        R and 1-R.
+    mttf : Estimate or None
+        None where it is infinite, undefined or not given by the engine.
+    """
 
     value: float
     engine: str
@@ -64,8 +85,24 @@ class SweepPoint:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sweep(_Study):
-    """A point for each value. `time` is None where the mission time is what is swept."""
+class Sweep(Analysis):
+    """The system over a range of one parameter.
+
+    Attributes
+    ----------
+    parameter : str
+        What was swept.
+    parts : tuple of str
+        The parts whose parameter was changed.
+    relative : bool
+        Whether the values are factors on each part's own value.
+    time : float or None
+        The time at which R is taken, or None where the mission time is what is swept.
+    points : tuple of SweepPoint
+        One for each value.
+    engine, exact, trials, seed, confidence, notes
+        How the figures were found, as in `Result`.
+    """
 
     parameter: str
     parts: tuple[str, ...]
@@ -74,16 +111,36 @@ class Sweep(_Study):
     points: tuple[SweepPoint, ...]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each value."""
-        return _frame(self.points)
+        """The sweep as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each value. An interval's bounds are in columns ending in `_low` and `_high`.
+        """
+        return data_frame(self.points)
 
 
 @dataclass(frozen=True, kw_only=True)
-class ComparedDesign:
-    """One design's figures, and each less the first design's.
+class ComparedDesign(Record):
+    """One design's figures, and their differences from the first design's.
 
-    A difference is None for the first design, and where either figure is None. `curve` holds the
-    design's R(t) at the times that all the designs share.
+    Attributes
+    ----------
+    name : str
+        The design's name.
+    parts : int
+        The number of its parts.
+    reliability, unreliability : Estimate
+        R and 1-R at the comparison's time.
+    mttf, b10 : Estimate or None
+        The MTTF and the B10 life, where the design has them.
+    parts_difference : int or None
+        Its parts less the first design's; None for the first.
+    reliability_difference, mttf_difference, b10_difference : Estimate or None
+        Its figure less the first design's; None for the first, and where either figure is None.
+    curve : Result
+        Its R(t) at the times that all the designs share.
     """
 
     name: str
@@ -100,30 +157,31 @@ class ComparedDesign:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(_Study):
-    """The designs in the order given, with R at `time`."""
+class Comparison(Analysis):
+    """Several designs side by side.
+
+    Attributes
+    ----------
+    time : float
+        The time at which R is taken.
+    time_unit : str
+        The unit that the designs share.
+    designs : tuple of ComparedDesign
+        In the order given.
+    engine, exact, trials, seed, confidence, notes
+        How the figures were found, as in `Result`.
+    """
 
     time: float
     time_unit: str
     designs: tuple[ComparedDesign, ...]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each design."""
-        return _frame(self.designs)
+        """The comparison as a table.
 
-
-def _frame(records: tuple[Any, ...]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame([_row(record) for record in records])
-
-
-def _row(record: Any) -> dict[str, Any]:
-    row: dict[str, Any] = {}
-    for field in fields(record):
-        name, value = field.name, getattr(record, field.name)
-        if isinstance(value, Estimate):
-            row |= {name: value.value, f"{name}_low": value.low, f"{name}_high": value.high}
-        elif not isinstance(value, Result):
-            row[name] = value
-    return row
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each design. An interval's bounds are in columns ending in `_low` and `_high`.
+        """
+        return data_frame(self.designs)

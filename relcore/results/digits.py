@@ -1,6 +1,7 @@
 """Numbers as text, with the digits that mean something and no others."""
 
 import math
+from dataclasses import astuple
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from relcore.results.estimate import Estimate
@@ -12,7 +13,24 @@ _NEAREST_TO_ONE = 1e-10
 
 
 def format_number(value: float | None, digits: int = 6) -> str:
-    """`value` to at most `digits` significant digits: 3,333.33 or 2.0195e-4."""
+    """A number as text, to a given precision.
+
+    Parameters
+    ----------
+    value : float or None
+        None and NaN give a dash.
+    digits : int
+        The most significant digits shown.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> relcore.format_number(10_000 / 3), relcore.format_number(0.00020195)
+    ('3,333.33', '2.0195e-4')
+    """
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
@@ -25,7 +43,26 @@ def format_number(value: float | None, digits: int = 6) -> str:
 def format_probability(
     value: float | None, complement: float | None = None, digits: int = 6
 ) -> str:
-    """A probability that reads 1 only if it is 1. `complement` is 1 - `value`, found directly."""
+    """A probability as text, which reads 1 only if it is 1.
+
+    Parameters
+    ----------
+    value : float or None
+        The probability.
+    complement : float, optional
+        1 - `value`, computed directly, which keeps its digits when `value` is near 1.
+    digits : int
+        The significant digits shown; more are added after a run of nines.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> relcore.format_probability(0.99999987), relcore.format_probability(1.0, 2e-18)
+    ('0.99999987', '1 − 2e-18')
+    """
     if value is None or not 0.5 < value <= 1:
         return format_number(value, digits)
     rest = 1 - value if complement is None else complement
@@ -38,12 +75,48 @@ def format_probability(
 
 
 def format_estimate(found: Estimate | None, complement: Estimate | None = None) -> str:
-    """The value, down to the second digit of its margin of error."""
+    """An estimate's value as text, down to the second digit of its margin of error.
+
+    Parameters
+    ----------
+    found : Estimate or None
+        The estimate.
+    complement : Estimate, optional
+        For a probability, the estimate of 1 minus it, which keeps the digits near 1.
+
+    Returns
+    -------
+    str
+        A dash for None.
+
+    Examples
+    --------
+    >>> relcore.format_estimate(relcore.Estimate(0.947512, 0.94312, 0.95166))
+    '0.9475'
+    """
     return MISSING if found is None else _texts(found, complement)[0]
 
 
 def format_interval(found: Estimate | None, complement: Estimate | None = None) -> str:
-    """'0.943 to 0.952', or nothing for an exact value."""
+    """An estimate's confidence interval as text, rounded outwards.
+
+    Parameters
+    ----------
+    found : Estimate or None
+        The estimate.
+    complement : Estimate, optional
+        For a probability, the estimate of 1 minus it, which keeps the digits near 1.
+
+    Returns
+    -------
+    str
+        Empty for an exact value, and for None.
+
+    Examples
+    --------
+    >>> relcore.format_interval(relcore.Estimate(0.947512, 0.94312, 0.95166))
+    '0.9431 to 0.9517'
+    """
     if found is None or not _has_width(complement or found):
         return ""
     _, low, high = _texts(found, complement)
@@ -60,13 +133,13 @@ def _texts(found: Estimate, complement: Estimate | None) -> list[str]:
         if not _has_width(complement):
             return [format_probability(found.value, complement.value)] * 3
         value, low, high = _rounded(complement)
-        return [_one_less(rest) for rest in (value, high, low)]
+        return [_one_minus(rest) for rest in (value, high, low)]
     if not _has_width(found) or not math.isfinite(found.value):
-        return [format_number(x, 3 if _has_width(found) else 6) for x in _three(found)]
+        return [format_number(x, 3 if _has_width(found) else 6) for x in astuple(found)]
     return [_written(rounded) for rounded in _rounded(found)]
 
 
-def _one_less(rest: Decimal) -> str:
+def _one_minus(rest: Decimal) -> str:
     if not rest:
         return "1"
     return f"1 − {_written(rest)}" if float(rest) < _NEAREST_TO_ONE else _written(1 - rest)
@@ -80,7 +153,7 @@ def _rounded(found: Estimate) -> list[Decimal]:
         place = min(place, 14 - _magnitude(found.value))
     # Outwards, so that the interval shown holds all that the true one does.
     ways = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)
-    return [_round(x, place, way) for x, way in zip(_three(found), ways, strict=True)]
+    return [_round(x, place, way) for x, way in zip(astuple(found), ways, strict=True)]
 
 
 def _round(value: float, place: int, way: str) -> Decimal:
@@ -91,10 +164,6 @@ def _round(value: float, place: int, way: str) -> Decimal:
     if 0.5 < value < 1:
         place = max(place, -_magnitude(1 - value))
     return Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-place), way)
-
-
-def _three(found: Estimate) -> tuple[float, float, float]:
-    return found.value, found.low, found.high
 
 
 def _magnitude(value: float) -> int:

@@ -2,12 +2,20 @@
 
 from dataclasses import dataclass
 
-from relcore.results.json_values import json_number
+from relcore.results.record import Record
 
 
 @dataclass(frozen=True, slots=True)
-class Estimate:
-    """A value and its confidence interval. An exact value has `low` = `high` = `value`."""
+class Estimate(Record):
+    """A value and its confidence interval.
+
+    Attributes
+    ----------
+    value : float
+        The exact value, or the point estimate.
+    low, high : float
+        The bounds. Both equal `value` if it is exact.
+    """
 
     value: float
     low: float
@@ -15,7 +23,23 @@ class Estimate:
 
     @classmethod
     def exactly(cls, value: float) -> "Estimate":
+        """An estimate with no uncertainty.
+
+        Parameters
+        ----------
+        value : float
+            The value, and both bounds.
+
+        Returns
+        -------
+        Estimate
+
+        Examples
+        --------
+        >>> relcore.Estimate.exactly(0.9)
+        Estimate(value=0.9, low=0.9, high=0.9)
+        """
         return cls(float(value), float(value), float(value))
 
-    def to_dict(self) -> dict[str, float | None]:
-        return {name: json_number(getattr(self, name)) for name in ("value", "low", "high")}
+    def _cells(self, name: str) -> dict[str, float]:
+        return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from relcore.results.estimate import Estimate
-from relcore.results.json_values import json_fields, json_number
+from relcore.results.record import Analysis, Record, data_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,16 +14,25 @@ MEASURES = ("birnbaum", "criticality", "raw", "rrw")
 
 
 @dataclass(frozen=True, slots=True)
-class PartImportance:
-    """How much one part matters. Q is the system's unreliability and q the part's.
+class PartImportance(Record):
+    """The importance measures of one part.
 
-    - `birnbaum`: Q with the part failed, less Q with it perfect.
-    - `criticality`: `birnbaum` x q / Q, the share of system failures in which it is decisive.
-    - `raw`, risk achievement worth: Q with the part failed, over Q.
-    - `rrw`, risk reduction worth: Q over Q with the part perfect.
+    Q is the system's unreliability and q the part's. A ratio may be infinite, or NaN if it is 0/0.
 
-    A ratio may be infinite, or NaN where it is 0/0. `intervals` has an entry for each measure
-    that is not known exactly.
+    Attributes
+    ----------
+    id : str
+        The part.
+    birnbaum : float
+        Q with the part failed, less Q with it perfect.
+    criticality : float
+        `birnbaum` x q / Q: the share of system failures in which the part is critical.
+    raw : float
+        Risk achievement worth: Q with the part failed, over Q.
+    rrw : float
+        Risk reduction worth: Q over Q with the part perfect.
+    intervals : mapping of str to Estimate
+        An entry for each measure that is not known exactly.
     """
 
     id: str
@@ -34,38 +43,48 @@ class PartImportance:
     intervals: Mapping[str, Estimate] = field(default_factory=dict, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
-        entry: dict[str, Any] = {"id": self.id}
-        entry |= {name: json_number(getattr(self, name)) for name in MEASURES}
-        if self.intervals:
-            entry["intervals"] = {name: range_.to_dict() for name, range_ in self.intervals.items()}
-        return entry
+        """The measures as strict JSON values.
+
+        Returns
+        -------
+        dict
+            It has `intervals` only if some measure is not known exactly.
+        """
+        return {name: value for name, value in Record.to_dict(self).items() if value != {}}
+
+    def _columns(self) -> dict[str, Any]:
+        row = Record._columns(self)
+        for name, interval in row.pop("intervals").items():
+            row |= interval._cells(name)
+        return row
 
 
 @dataclass(frozen=True, kw_only=True)
-class Importance:
-    """Every part's importance at one time, in the model's order."""
+class Importance(Analysis):
+    """Every part's importance at one time.
+
+    Attributes
+    ----------
+    time : float
+        The time at which the measures hold.
+    unreliability : Estimate
+        The system's 1-R at `time`.
+    components : tuple of PartImportance
+        One for each part, in the model's order.
+    engine, exact, trials, seed, confidence, notes
+        How the figures were found, as in `Result`.
+    """
 
     time: float
-    engine: str
-    exact: bool
-    trials: int | None
-    seed: int | None
-    confidence: float | None
     unreliability: Estimate
     components: tuple[PartImportance, ...]
-    notes: tuple[str, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as strict JSON values, with null for infinite and undefined."""
-        return json_fields(self)
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each part."""
-        import pandas as pd
+        """The importance measures as a table.
 
-        rows = []
-        for part in self.components:
-            rows.append({name: getattr(part, name) for name in ("id", *MEASURES)})
-            for name, interval in part.intervals.items():
-                rows[-1] |= {f"{name}_low": interval.low, f"{name}_high": interval.high}
-        return pd.DataFrame(rows, columns=None if rows else ["id", *MEASURES])
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each part. An interval's bounds are in columns ending in `_low` and `_high`.
+        """
+        return data_frame(self.components, ["id", *MEASURES])

@@ -4,28 +4,42 @@ from dataclasses import dataclass
 from typing import Any
 
 from relcore.results.estimate import Estimate
-from relcore.results.json_values import json_fields
+from relcore.results.record import Record
 
 
 @dataclass(frozen=True, slots=True)
-class VarianceRatio:
-    """Crude simulation's variance over an engine's, per trial; `exact`, or else sampled.
+class VarianceRatio(Record):
+    """The variance of crude Monte Carlo divided by an engine's, per trial.
 
-    The value is infinite where the engine's estimator has no variance.
+    Attributes
+    ----------
+    value : float
+        Infinite where the engine's estimator has no variance.
+    exact : bool
+        Whether it was computed exactly, not estimated from the trials.
     """
 
     value: float
     exact: bool
 
-    def to_dict(self) -> dict[str, Any]:
-        return json_fields(self)
+    def _cells(self, name: str) -> dict[str, Any]:
+        return {name: self.value, f"{name}_exact": self.exact}
 
 
 @dataclass(frozen=True, slots=True)
-class Point:
-    """R(t) and 1-R(t), each with its pointwise interval.
+class Point(Record):
+    """The system's reliability at one time.
 
-    `band` bounds R(t) at all times at once, where one set of trials gave the whole curve.
+    Attributes
+    ----------
+    time : float
+        In the model's time unit.
+    reliability, unreliability : Estimate
+        R(t) and 1-R(t), each computed directly and with its pointwise interval.
+    variance_ratio : VarianceRatio or None
+        From the engines "hazard" and "rare-event".
+    band : Estimate or None
+        Bounds on R(t) that hold at all times at once, where one set of trials gave the curve.
     """
 
     time: float
@@ -35,4 +49,16 @@ class Point:
     band: Estimate | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: value for name, value in json_fields(self).items() if value is not None}
+        """The point as strict JSON values.
+
+        Returns
+        -------
+        dict
+            It has `variance_ratio` and `band` only where the engine gives them.
+        """
+        return {name: value for name, value in Record.to_dict(self).items() if value is not None}
+
+    def _columns(self) -> dict[str, Any]:
+        row = {name: cell for name, cell in Record._columns(self).items() if cell is not None}
+        row.pop("band", None)  # Its centre is R again, so only its bounds are kept.
+        return row

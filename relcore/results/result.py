@@ -11,6 +11,7 @@ from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
+from relcore.results.record import Analysis, data_frame
 from relcore.work import CancelEvent, Progress
 
 if TYPE_CHECKING:
@@ -36,22 +37,34 @@ class Curve(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
-    """Reliability at the times asked for, the mean life, and how they were found.
+class Result(Analysis):
+    """Reliability at the times asked for, the MTTF, and how they were found.
 
-    `trials`, `seed` and `confidence` are None for an exact engine. `mttf` is None, with a note,
-    where it is infinite, undefined or not given by the engine. `mean_failures` and `cost_rate`
-    belong to a consecutive line.
+    Attributes
+    ----------
+    points : tuple of Point
+        One for each time.
+    mttf : Estimate or None
+        None, with a note, where it is infinite, undefined or not given by the engine.
+    kind : {"network", "consecutive"}
+        The kind of model.
+    mean_failures, cost_rate : Estimate or None
+        For a consecutive line: the mean number of failed units when it fails, and the cost per
+        unit of time.
+    engine : str
+        The engine that ran.
+    exact : bool
+        Whether that engine is exact, not a simulation.
+    trials, seed : int or None
+        What repeats a simulation; None for an exact engine.
+    confidence : float or None
+        The level of the intervals; None for an exact engine.
+    notes : tuple of Note
+        What a reader of the figures should know.
     """
 
-    engine: str
-    exact: bool
-    trials: int | None
-    seed: int | None
-    confidence: float | None
     points: tuple[Point, ...]
     mttf: Estimate | None
-    notes: tuple[str, ...] = ()
     kind: str = "network"
     mean_failures: Estimate | None = None
     cost_rate: Estimate | None = None
@@ -59,7 +72,11 @@ class Result:
 
     @property
     def has_curve(self) -> bool:
-        """Whether the four methods below work: `hazard` and `rare-event` give points only."""
+        """Whether the result holds the whole life distribution.
+
+        `b_life`, `hazard_rate`, `conditional_reliability` and `life_histogram` need it. The engines
+        "hazard" and "rare-event" give single points only.
+        """
         return self._curve is not None
 
     def b_life(
@@ -69,7 +86,30 @@ class Result:
         progress: Progress | None = None,
         cancel: CancelEvent | None = None,
     ) -> Estimate:
-        """The time by which `percent` of systems have failed; infinite if so many never do."""
+        """The time by which a given percentage of systems have failed.
+
+        Parameters
+        ----------
+        percent : float
+            Above 0 and below 100. The default gives the B10 life.
+        progress : callable, optional
+            Called as `progress(share_done, stage)` while the work goes on.
+        cancel : threading.Event, optional
+            Setting it stops the work with `Cancelled`.
+
+        Returns
+        -------
+        Estimate
+            Infinite if so many never fail.
+
+        Examples
+        --------
+        >>> pump = relcore.Link("s", "t", relcore.Exponential(rate=0.001))
+        >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+        >>> result = relcore.analyze(model, times=[100])
+        >>> round(result.b_life(10).value, 2)
+        105.36
+        """
         share = checks.number(percent, "percent", above=0, most=100 - 1e-13) / 100
         return self._whole_curve("B-life", progress, cancel).time_at_failed(share)
 
@@ -80,9 +120,29 @@ class Result:
         progress: Progress | None = None,
         cancel: CancelEvent | None = None,
     ) -> tuple[Estimate, ...]:
-        """The failure rate of systems still working, at `times` or else at the result's own.
+        """The failure rate of the systems that still work.
 
-        A simulation gives the mean rate in a window around each time. NaN means undefined.
+        Parameters
+        ----------
+        times : iterable of float, optional
+            By default, the result's own times.
+        progress : callable, optional
+            Called as `progress(share_done, stage)` while the work goes on.
+        cancel : threading.Event, optional
+            Setting it stops the work with `Cancelled`.
+
+        Returns
+        -------
+        tuple of Estimate
+            NaN where it is undefined. A simulation gives the mean rate in a window around each time.
+
+        Examples
+        --------
+        >>> pump = relcore.Link("s", "t", relcore.Exponential(rate=0.001))
+        >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+        >>> result = relcore.analyze(model, times=[100])
+        >>> round(result.hazard_rate([500])[0].value, 6)
+        0.001
         """
         chosen = [point.time for point in self.points] if times is None else times
         curve = self._whole_curve("the hazard rate", progress, cancel)
@@ -96,7 +156,32 @@ class Result:
         progress: Progress | None = None,
         cancel: CancelEvent | None = None,
     ) -> Estimate:
-        """The probability of lasting a further `time`, given survival to `age`."""
+        """The probability of lasting a further time, given survival to an age.
+
+        Parameters
+        ----------
+        time : float
+            The further time.
+        age : float
+            The time already survived.
+        progress : callable, optional
+            Called as `progress(share_done, stage)` while the work goes on.
+        cancel : threading.Event, optional
+            Setting it stops the work with `Cancelled`.
+
+        Returns
+        -------
+        Estimate
+            R(age + time) / R(age).
+
+        Examples
+        --------
+        >>> pump = relcore.Link("s", "t", relcore.Exponential(rate=0.001))
+        >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+        >>> result = relcore.analyze(model, times=[100])
+        >>> round(result.conditional_reliability(100, age=5000).value, 4)
+        0.9048
+        """
         return self._whole_curve("reliability given an age", progress, cancel).conditional(
             checks.number(time, "time", least=0), checks.number(age, "age", least=0)
         )
@@ -108,29 +193,55 @@ class Result:
         progress: Progress | None = None,
         cancel: CancelEvent | None = None,
     ) -> tuple[Estimate, ...]:
-        """The share of systems that fail after each edge and by the next."""
+        """The distribution of the system's life over intervals of time.
+
+        Parameters
+        ----------
+        edges : iterable of float
+            The intervals' edges, in any order.
+        progress : callable, optional
+            Called as `progress(share_done, stage)` while the work goes on.
+        cancel : threading.Event, optional
+            Setting it stops the work with `Cancelled`.
+
+        Returns
+        -------
+        tuple of Estimate
+            The share of systems that fail after each edge and by the next.
+
+        Examples
+        --------
+        >>> pump = relcore.Link("s", "t", relcore.Exponential(rate=0.001))
+        >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+        >>> result = relcore.analyze(model, times=[100])
+        >>> [round(share.value, 3) for share in result.life_histogram([0, 1000, 2000])]
+        [0.632, 0.233]
+        """
         ordered = np.sort(times_array(edges))
         return tuple(self._whole_curve("a life histogram", progress, cancel).shares(ordered))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as strict JSON values."""
-        means = ["mttf", "mean_failures", "cost_rate"] if self.kind == "consecutive" else ["mttf"]
-        return {
-            "engine": self.engine,
-            "exact": self.exact,
-            "trials": self.trials,
-            "seed": self.seed,
-            "confidence": self.confidence,
-            "points": [point.to_dict() for point in self.points],
-            **{name: (mean := getattr(self, name)) and mean.to_dict() for name in means},
-            "notes": list(self.notes),
-        }
+        """The result as strict JSON values.
+
+        Returns
+        -------
+        dict
+            What `relcore analyze --json` prints. Only a line has `mean_failures` and `cost_rate`.
+        """
+        document = super().to_dict()
+        if document.pop("kind") != "consecutive":
+            del document["mean_failures"], document["cost_rate"]
+        return document
 
     def to_frame(self) -> "pd.DataFrame":
-        """The points as a table, a row for each time."""
-        import pandas as pd
+        """The points as a table.
 
-        return pd.DataFrame([_row(point) for point in self.points])
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time. An interval's bounds are in columns ending in `_low` and `_high`.
+        """
+        return data_frame(self.points)
 
     def _whole_curve(
         self, wanted: str, progress: Progress | None, cancel: CancelEvent | None
@@ -138,7 +249,9 @@ class Result:
         if self._curve is None:
             raise LimitError(
                 f"The '{self.engine}' engine estimates single times, so it does not give "
-                f"{wanted}. Use 'exact' or 'monte-carlo'."
+                f"{wanted}. Use 'exact' or 'monte-carlo'.",
+                code="engine-refuses",
+                option="engine",
             )
         return self._curve.watched(progress, cancel)
 
@@ -149,16 +262,3 @@ def times_array(times: object) -> Floats:
         times = times.tolist()
     checked = [checks.number(time, "time", least=0) for time in checks.several(times)]
     return np.array(checked, dtype=float)
-
-
-def _row(point: Point) -> dict[str, Any]:
-    row: dict[str, Any] = {"time": point.time}
-    for name in ("reliability", "unreliability"):
-        estimate = getattr(point, name)
-        row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
-    if point.band is not None:
-        row |= {"band_low": point.band.low, "band_high": point.band.high}
-    if point.variance_ratio is not None:
-        ratio = point.variance_ratio
-        row |= {"variance_ratio": ratio.value, "variance_ratio_exact": ratio.exact}
-    return row

@@ -15,7 +15,7 @@ def run(command, name, *options):
     ("command", "name", "lines"),
     [
         ("paths", "lee-weibull", ["Ten Weibull blocks · 7 paths", "3 1, 4, 7, 10 1, 4, 7, 10"]),
-        ("cuts", "jun-bridge", ["Bridge · 4 minimal cuts", "4 3 2, 3, 4"]),
+        ("cuts", "jun-bridge", ["Bridge · 4 minimal cut sets", "4 3 {2, 3, 4}"]),
         ("reduce", "kim-28-branch", ["Left: 10 links, 7 nodes"]),
         ("states", "park-bridge", ["3 0 0 0 0 1 1 0", "S S F S S works 0.146205"]),
     ],

@@ -12,11 +12,13 @@ from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
 from relcore.model.kinds import Model
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance, PartImportance
+from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
-_Found = tuple[Estimate, dict[str, PartImportance], list[str]]
+_Measures = tuple[Estimate, dict[str, PartImportance], list[Note]]
 
 
 def importance(
@@ -32,23 +34,47 @@ def importance(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> Importance:
-    """Every part's importance at `time`, or else at the mission time.
+    """Every part's Birnbaum and criticality importance, RAW and RRW, at one time.
 
-    `engine` is "exact", "monte-carlo", or "auto" for the first where it fits.
+    Parameters
+    ----------
+    model : Network
+        The system.
+    time : float, optional
+        By default, the model's mission time.
+    engine : {"auto", "exact", "monte-carlo"}
+        "auto" is "exact" where that fits, and otherwise "monte-carlo".
+    trials : int
+        The number of trials in a simulation.
+    seed : int, optional
+        Repeats a simulation. By default one is drawn, and reported in the result.
+    confidence : float
+        The level of a simulation's intervals.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work with `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where a simulation runs, such as a cluster from `connect`.
+    threads : int, optional
+        By default, one for each core.
+
+    Returns
+    -------
+    Importance
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "a", relcore.Exponential(rate=0.001), id="pump")
+    >>> valve = relcore.Link("a", "t", relcore.Fixed(0.99), id="valve")
+    >>> model = relcore.Network(links=[pump, valve], sources=["s"], sinks=["t"])
+    >>> [(part.id, round(part.birnbaum, 4)) for part in relcore.importance(model, 100).components]
+    [('pump', 0.99), ('valve', 0.9048)]
     """
     network = arguments.checked_network(model, "Importance")
-    return importance_over_time(
-        network,
-        [arguments.time_or_mission(network, time)],
-        engine=engine,
-        trials=trials,
-        seed=seed,
-        confidence=confidence,
-        progress=progress,
-        cancel=cancel,
-        executor=executor,
-        threads=threads,
-    )[0]
+    time, work = arguments.time_or_mission(network, time), Work(progress, cancel, executor, threads)
+    request = requests.checked_request(time, trials, seed, confidence, work)
+    return _importances(network, engine, request)[0]
 
 
 def importance_over_time(
@@ -64,25 +90,71 @@ def importance_over_time(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> tuple[Importance, ...]:
-    """`importance` at each of `times`; a simulation uses one set of trials for all."""
+    """Every part's importance at several times.
+
+    Parameters
+    ----------
+    model : Network
+        The system.
+    times : iterable of float
+        A simulation uses one set of trials for all of them.
+    engine : {"auto", "exact", "monte-carlo"}
+        "auto" is "exact" where that fits, and otherwise "monte-carlo".
+    trials : int
+        The number of trials in a simulation.
+    seed : int, optional
+        Repeats a simulation. By default one is drawn, and reported in the result.
+    confidence : float
+        The level of a simulation's intervals.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work with `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where a simulation runs, such as a cluster from `connect`.
+    threads : int, optional
+        By default, one for each core.
+
+    Returns
+    -------
+    tuple of Importance
+        One for each time.
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "a", relcore.Exponential(rate=0.001), id="pump")
+    >>> valve = relcore.Link("a", "t", relcore.Fixed(0.99), id="valve")
+    >>> model = relcore.Network(links=[pump, valve], sources=["s"], sinks=["t"])
+    >>> early, late = relcore.importance_over_time(model, [100, 1000])
+    >>> round(early.components[1].birnbaum, 4), round(late.components[1].birnbaum, 4)
+    (0.9048, 0.3679)
+    """
     network = arguments.checked_network(model, "Importance")
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
-    exact, notes = requests.solves_exactly([network], engine, work), list(model_notes(network))
+    return _importances(network, engine, request)
+
+
+def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
+    exact, notes = (
+        requests.solves_exact_importance([network], engine, request.work),
+        model_notes(network),
+    )
     if exact:
-        found = _exactly(network, request)
+        found = _exact_importance(network, request)
     else:
         from relcore.analyses.weak_points.sampled_importance import sampled_importance
 
         found = sampled_importance(network, request)
         if engine == "auto":
-            notes.insert(0, "'auto' chose 'monte-carlo': the model is too large for 'exact'.")
+            text = "'auto' chose 'monte-carlo': the model is too large for 'exact'."
+            notes = (Note(text, "engine-chosen", option="engine"), *notes)
     return tuple(
         Importance(
             **requests.heading(request, exact=exact),
             time=time,
             unreliability=unreliability,
-            components=tuple(parts[name] for name in network.parts),
+            components=tuple(parts[name] for name in expand(network).units),
             notes=(*notes, *own_notes),
         )
         for time, (unreliability, parts, own_notes) in zip(
@@ -91,33 +163,34 @@ def importance_over_time(
     )
 
 
-def _exactly(network: Network, request: Request) -> Iterator[_Found]:
+def _exact_importance(network: Network, request: Request) -> Iterator[_Measures]:
     system = ExactSystem(network)
     found = system.sensitivity(request.times, request.work)
     p, q = system.lives.probabilities(request.times)
     total = found.unreliability
     with np.errstate(all="ignore"):
-        # [measure, (value, low, high), part, time]. Q with a part failed is Q + p x Birnbaum.
+        # `ranges` is indexed by measure, (value, low, high), part and time.
+        # RAW follows because Q with a part failed is Q + p x Birnbaum.
         birnbaum = np.maximum(found.birnbaum + np.multiply.outer([0, -1, 1], found.error), 0)
         criticality = np.minimum(birnbaum * q / total, 1)
         ranges = np.array([birnbaum, criticality, 1 + birnbaum * p / total])
         rrw = np.maximum(total / found.unreliability_if_perfect, 1)
-    blurred = found.error > RELATIVE_ERROR * found.birnbaum
+    imprecise = found.error > RELATIVE_ERROR * found.birnbaum
     for at in range(request.times.size):
         columns = (*ranges[:, 0, :, at].tolist(), rrw[:, at].tolist())
         intervals: list[dict[str, Estimate]] = [{} for _ in system.graph.part_names]
-        for part in np.flatnonzero(blurred[:, at]):
+        for part in np.flatnonzero(imprecise[:, at]):
             bounds = (Estimate(*row) for row in ranges[:, :, part, at].tolist())
             intervals[part] = dict(zip(("birnbaum", "criticality", "raw"), bounds, strict=True))
         parts = map(PartImportance, system.graph.part_names, *columns, intervals)
         notes = []
-        if blurred[:, at].any():
-            notes.append(
-                f"The importance of {blurred[:, at].sum():,} parts is so far below the system's "
+        if names := [system.graph.part_names[part] for part in np.flatnonzero(imprecise[:, at])]:
+            text = (
+                f"The importance of {len(names):,} parts is so far below the system's "
                 "unreliability that rounding blurs it; their intervals say by how much."
             )
+            notes.append(Note(text, "rounding", parts=names))
         if total[at] == 0:
-            notes.append(
-                "The system cannot have failed by this time, so ratios to 1-R are undefined."
-            )
+            text = "The system cannot have failed by this time, so ratios to 1-R are undefined."
+            notes.append(Note(text, "ratios-undefined", option="time"))
         yield Estimate.exactly(total[at]), {part.id: part for part in parts}, notes

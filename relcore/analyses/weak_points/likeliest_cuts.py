@@ -1,12 +1,14 @@
-"""Where a network is likeliest to break: its ranked minimal cuts and single points of failure."""
+"""A network's ranked minimal cut sets and single points of failure."""
 
 import math
 from dataclasses import dataclass
 
+from relcore.analyses.model_notes import model_notes
 from relcore.engines import arguments
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.cuts.ranked import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
@@ -18,7 +20,15 @@ MOST_RANKED_CUTS = 1000
 
 @dataclass(frozen=True, slots=True)
 class RankedCut(Record):
-    """Parts whose joint failure fails the system, and the probability that all have failed."""
+    """A minimal cut set and its probability.
+
+    Attributes
+    ----------
+    parts : tuple of str
+        The parts whose joint failure fails the system.
+    probability : float
+        The probability that all of them have failed.
+    """
 
     parts: tuple[str, ...]
     probability: float
@@ -26,7 +36,19 @@ class RankedCut(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class RankedCuts(Record):
-    """Minimal cuts at `time`, likeliest first. `complete` says that the network has no other."""
+    """The likeliest minimal cut sets at one time.
+
+    Attributes
+    ----------
+    time : float
+        The time at which the probabilities hold.
+    cuts : tuple of RankedCut
+        The likeliest first.
+    complete : bool
+        Whether the network has no other minimal cut set.
+    notes : tuple of Note
+        Why the list is shorter than was asked, if it is not complete.
+    """
 
     time: float
     cuts: tuple[RankedCut, ...]
@@ -42,19 +64,45 @@ def likeliest_cuts(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> RankedCuts:
-    """The `count` likeliest minimal cuts at `time`, or else at the mission time.
+    """The likeliest minimal cut sets, found without listing the others.
 
-    No cut left out is likelier than the last one given.
+    Parameters
+    ----------
+    network : Network
+        The system.
+    time : float, optional
+        By default, the model's mission time.
+    count : int
+        How many to find, at most 1,000.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work with `Cancelled`.
+
+    Returns
+    -------
+    RankedCuts
+        No minimal cut set left out is likelier than the last one given.
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "a", relcore.Exponential(rate=0.001), id="pump")
+    >>> valve = relcore.Link("a", "t", relcore.Fixed(0.99), id="valve")
+    >>> model = relcore.Network(links=[pump, valve], sources=["s"], sinks=["t"])
+    >>> ranked = relcore.likeliest_cuts(model, time=100)
+    >>> [(cut.parts, round(cut.probability, 4)) for cut in ranked.cuts]
+    [(('pump',), 0.0952), (('valve',), 0.01)]
     """
-    graph = expand(arguments.checked_network(network, "Ranking cuts")).graph
-    time = arguments.time_or_mission(network, time)
+    expansion = expand(arguments.checked_network(network, "Ranking minimal cut sets"))
+    graph, time = expansion.graph, arguments.time_or_mission(network, time)
     count = checks.whole_number(count, "count", least=1)
     if count > MOST_RANKED_CUTS:
-        raise LimitError(f"At most {MOST_RANKED_CUTS:,} cuts can be ranked, not {count:,}.")
+        text = f"At most {MOST_RANKED_CUTS:,} minimal cut sets can be ranked, not {count:,}."
+        raise LimitError(text, option="count")
     if not graph.works():
-        note = "The system does not work even with every part working, so no cut is needed."
-        return RankedCuts(time=time, cuts=(), complete=True, notes=(note,))
-    q = expand(network).lives.probabilities([time])[1][:, 0]
+        no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
+        return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
+    q = expansion.lives.probabilities([time])[1][:, 0]
     work = Work(progress=progress, cancel=cancel)
     cuts: list[RankedCut] = []
     complete, notes = False, []
@@ -64,17 +112,37 @@ def likeliest_cuts(
                 break
             names = tuple(graph.part_names[part] for part in sorted(parts))
             cuts.append(RankedCut(names, math.prod(sorted(q[list(parts)].tolist()))))
-            work.report(len(cuts) / count, "Ranking cuts")
+            work.report(len(cuts) / count, "Ranking minimal cut sets")
         else:
             complete = True
     except LimitError as reason:
         if len(cuts) < count:
-            notes.append(f"The list stops at {len(cuts)} of {count} cuts: {reason}.")
+            text = f"The list stops at {len(cuts)} of {count} minimal cut sets: {reason}."
+            notes.append(Note(text, "list-incomplete", "warning"))
     cuts.sort(key=lambda cut: (-cut.probability, len(cut.parts), cut.parts))
     return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
 
 
 def single_points_of_failure(network: Network) -> tuple[str, ...]:
-    """The ids of the parts whose failure alone fails the system, in order."""
+    """The parts whose failure alone fails the system.
+
+    Parameters
+    ----------
+    network : Network
+        The system.
+
+    Returns
+    -------
+    tuple of str
+        Their ids, sorted. Empty if the system does not work to begin with.
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "a", relcore.Exponential(rate=0.001), id="pump")
+    >>> valve = relcore.Link("a", "t", relcore.Fixed(0.99), id="valve")
+    >>> model = relcore.Network(links=[pump, valve], sources=["s"], sinks=["t"])
+    >>> relcore.single_points_of_failure(relcore.duplicate(model, "pump"))
+    ('valve',)
+    """
     graph = expand(arguments.checked_network(network, "Finding single points of failure")).graph
     return tuple(graph.part_names[part] for part in single_points(graph))

@@ -10,6 +10,7 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.numerics import intervals
 from relcore.results.estimate import Estimate
 from relcore.results.importance import MEASURES, PartImportance
@@ -22,7 +23,7 @@ _FEW_FAILURES = 30
 
 def sampled_importance(
     network: Network, request: Request
-) -> Iterator[tuple[Estimate, dict[str, PartImportance], list[str]]]:
+) -> Iterator[tuple[Estimate, dict[str, PartImportance], list[Note]]]:
     """For each time: 1-R, each part's importance, and notes.
 
     Each measure is a binomial share or a rising function of one, so its interval is
@@ -56,9 +57,12 @@ def sampled_importance(
             birnbaum, critical, raw, rrw = (estimate.value for estimate in found)
             ranges = dict(zip(MEASURES, found, strict=True))
             parts[name] = PartImportance(name, birnbaum, critical, raw, rrw, ranges)
-        few = (
+        few = Note(
             f"Only {failures} of {request.trials:,} trials failed, so the intervals are wide. "
-            "Run more trials, or rank the likeliest cuts instead."
+            "Run more trials, or rank the likeliest minimal cut sets instead.",
+            "few-failures",
+            "warning",
+            option="trials",
         )
         yield share(failures, request.trials), parts, [few] if failures < _FEW_FAILURES else []
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -16,15 +17,19 @@ from relcore.formats.native.designs import checked_designs
 from relcore.model import checks
 from relcore.model.checks import quote
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
-_TOO_LARGE = "'auto' chose 'monte-carlo' for all the designs: one is too large for 'exact'."
-_COMMON_NUMBERS = (
-    "Parts with the same id get the same random numbers in every design, "
-    "so the differences between like designs are sharper than the designs' own figures."
+_TOO_LARGE = Note(
+    "'auto' chose 'monte-carlo' for all the designs: one is too large for 'exact'.", "engine-chosen"
+)
+_COMMON_NUMBERS = Note(
+    "Parts with the same id get common random numbers in every design, "
+    "so the differences between like designs are sharper than the designs' own figures.",
+    "common-random-numbers",
 )
 
 
@@ -42,15 +47,45 @@ def compare(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> Comparison:
-    """Each design's R at `time` (or the mission time), MTTF, B10 and number of parts.
+    """Several designs' R, MTTF, B10 life and number of parts, with their differences.
 
-    The curves are given at `times`, or else on a grid that shows them all. `engine` is "exact",
-    "monte-carlo", or "auto" for the first if every design fits.
+    One engine solves all the designs. A simulation uses common random numbers, so it finds the
+    differences more precisely than the figures themselves.
 
-    >>> import relcore
+    Parameters
+    ----------
+    designs : mapping of str to Network
+        The designs by name. Differences are taken from the first.
+    time : float, optional
+        The time at which R is compared. By default, the mission time that the designs share.
+    times : iterable of float, optional
+        The times of the curves. By default, a grid that shows them all.
+    engine : {"auto", "exact", "monte-carlo"}
+        "auto" is "exact" where that fits, and otherwise "monte-carlo".
+    trials : int
+        The number of trials in a simulation.
+    seed : int, optional
+        Repeats a simulation. By default one is drawn, and reported in the result.
+    confidence : float
+        The level of a simulation's intervals.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work with `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where a simulation runs, such as a cluster from `connect`.
+    threads : int, optional
+        By default, one for each core.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
     >>> pump = relcore.Link("s", "t", relcore.Fixed(0.9), id="pump")
-    >>> one = Network(links=[pump], sources=["s"], sinks=["t"])
-    >>> found = compare({"one": one, "two": relcore.duplicate(one, "pump")})
+    >>> one = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> found = relcore.compare({"one": one, "two": relcore.duplicate(one, "pump")})
     >>> round(found.designs[1].reliability_difference.value, 9)
     0.09
     """
@@ -79,17 +114,19 @@ def compare(
     )
 
 
-def _common_unit(timed: Mapping[str, Network]) -> tuple[str, list[str]]:
+def _common_unit(timed: Mapping[str, Network]) -> tuple[str, list[Note]]:
     stated = {name: network.time_unit for name, network in timed.items() if network.time_unit}
     first, unit = next(iter(stated.items()), ("", ""))
     for name, other in stated.items():
         if other != unit:
             raise ModelError(
                 f"The design {quote(first)} counts time in {quote(unit)} and {quote(name)} in "
-                f"{quote(other)}. State their lives in one unit, or compare them apart."
+                f"{quote(other)}. State their lives in one unit, or compare them apart.",
+                code="time-units-differ",
             )
+    assumed = f"states no time unit, and is taken to use {quote(unit)} like the others."
     return unit, [
-        f"{quote(name)} states no time unit, and is taken to use {quote(unit)} like the others."
+        Note(f"{quote(name)} {assumed}", "time-unit-assumed", "warning")
         for name in timed
         if unit and name not in stated
     ]
@@ -99,7 +136,8 @@ def _common_mission(timed: Mapping[str, Network]) -> float:
     missions = {network.mission_time for network in timed.values()} or {0.0}
     mission = missions.pop()
     if missions or mission is None:
-        raise ModelError("Give a time: the designs do not share a mission time.")
+        text = "Give a time: the designs do not share a mission time."
+        raise ModelError(text, code="time-needed", option="time")
     return mission
 
 
@@ -125,7 +163,8 @@ def _with_differences(
 ) -> Iterator[ComparedDesign]:
     first, base = rows[0], networks[0]
     for row, network in zip(rows[1:], networks[1:], strict=True):
-        if exact or (network.parts == base.parts and expand(network).graph == expand(base).graph):
+        old, new = expand(base), expand(network)
+        if exact or (new.units == old.units and new.graph == old.graph):
             reliability, mttf, b10 = _exact_differences(first, row)
         else:
             from relcore.analyses.what_if.sampled_differences import sampled_differences
@@ -141,18 +180,20 @@ def _with_differences(
 
 
 def _exact_differences(old: ComparedDesign, new: ComparedDesign) -> list[Estimate | None]:
-    # Subtract on the side where the numbers are smaller.
+    # Subtracting the smaller of R and 1-R loses the fewest digits.
     reliable = old.unreliability.value + new.unreliability.value < 1
-    chances = (
+    probabilities = (
         (old.unreliability, new.unreliability) if reliable else (new.reliability, old.reliability)
     )
     return [
         Estimate.exactly(left.value - right.value) if left and right else None
-        for left, right in (chances, (new.mttf, old.mttf), (new.b10, old.b10))
+        for left, right in (probabilities, (new.mttf, old.mttf), (new.b10, old.b10))
     ]
 
 
 def _design_notes(rows: list[ComparedDesign]) -> Iterator[str]:
     for note in dict.fromkeys(note for row in rows for note in row.curve.notes):
         names = [quote(row.name) for row in rows if note in row.curve.notes]
-        yield note if len(names) == len(rows) else f"{', '.join(names)}: {note}"
+        if len(names) < len(rows):
+            note = cast(Note, note).reworded(f"{', '.join(names)}: {note}")
+        yield note

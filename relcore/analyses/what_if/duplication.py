@@ -18,22 +18,37 @@ _COPY_SUFFIX = re.compile(r"(?<=\S) copy( \d+)?$")
 
 
 def duplicate(network: Network, part: str) -> Network:
-    """`network` with an independent, always running copy of `part` in parallel with it.
+    """Add an independent copy of a part in active parallel with it.
 
     Wherever the part was needed, either of the two will now do, and a vote counts them as one.
-    Nothing else is doubled, and every part keeps its id; junctions are added where that takes them.
+    Nothing else is doubled, and every part keeps its id. Junctions are added where needed.
 
-    >>> import relcore
+    Parameters
+    ----------
+    network : Network
+        The system, which is left unchanged.
+    part : str
+        The id of a node, link or shared component that can fail.
+
+    Returns
+    -------
+    Network
+        The copy has all of the part's fields, and its id ends in "copy".
+
+    Examples
+    --------
     >>> pump = relcore.Link("s", "t", relcore.Fixed(0.9), id="pump")
-    >>> list(duplicate(Network(links=[pump], sources=["s"], sinks=["t"]), "pump").parts)
+    >>> one = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> list(relcore.duplicate(one, "pump").parts)
     ['pump', 'pump copy']
     """
     network = arguments.checked_network(network, "Duplicating a part")
     if checks.text(part, "part") not in network.parts:
         if part in ids_in(network):
-            raise ModelError(f"{checks.quote(part)} is not a part that can fail: it has no life.")
-        hint = checks.suggestion(part, network.parts)
-        raise ModelError(f"There is no part {checks.quote(part)}.{hint}")
+            text = f"{checks.quote(part)} is not a part that can fail: it has no life."
+        else:
+            text = f"There is no part {checks.quote(part)}.{checks.suggestion(part, network.parts)}"
+        raise ModelError(text, code="unknown-part", parts=[part], option="part")
     wiring = _Wiring(network, part)
     for link in network.links:
         if link.part == part:
@@ -47,10 +62,10 @@ def ids_in(network: Network) -> set[str]:
 
 
 def copy_id(original: str, taken: Container[str]) -> str:
-    return _free(f"{_COPY_SUFFIX.sub('', original)} copy", taken)
+    return _unused_id(f"{_COPY_SUFFIX.sub('', original)} copy", taken)
 
 
-def _free(stem: str, taken: Container[str]) -> str:
+def _unused_id(stem: str, taken: Container[str]) -> str:
     names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
     return next(name for name in names if name not in taken)
 
@@ -64,14 +79,14 @@ class _Wiring:
         self._junction_ids = (f"J{number}" for number in count(1))
         self._nodes = {node.id: node for node in network.nodes}
         self._links: dict[str, Link] = {}
-        self._ever_at: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        self._links_ever_at: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._sources, self._sinks = list(network.sources), list(network.sinks)
         self._components = dict(network.components)
-        self._of_copy: dict[str, Any] = {}
+        self._copy_changes: dict[str, Any] = {}
         for link in network.links:
             self._put(link)
         if part in self._components:
-            self._of_copy["component"] = name = self._claim(copy_id(part, self._taken))
+            self._copy_changes["component"] = name = self._claim(copy_id(part, self._taken))
             self._components[name] = self._components[part]
 
     def network(self) -> Network:
@@ -89,15 +104,19 @@ class _Wiring:
             junction = self._junction()
             self._connect(junction, link.end)
             link = self._put(replace(link, end=junction))
-        self._put(replace(link, id=self._claim(copy_id(link.id, self._taken)), **self._of_copy))
+        self._put(
+            replace(link, id=self._claim(copy_id(link.id, self._taken)), **self._copy_changes)
+        )
 
     def double_node(self, node: Node) -> Pair:
-        """The copy gets the node's links, once those that must stay single end at a junction."""
+        """Move the links that must not be doubled to junctions, and give the copy the others."""
         name = node.id
         inlet, outlet = self._gather_inputs(name), self._gather_outputs(name)
         self._gather_two_way(name)
         copy = self._claim(copy_id(name, self._taken))
-        self._nodes[copy] = replace(self._nodes[name], id=copy, x=None, y=None, **self._of_copy)
+        self._nodes[copy] = replace(
+            self._nodes[name], id=copy, x=None, y=None, **self._copy_changes
+        )
         for link in list(self._links_at(name)):
             start, end = (copy if at == name else at for at in (link.start, link.end))
             self._connect(start, end, directed=link.directed)
@@ -131,7 +150,7 @@ class _Wiring:
         return outlet
 
     def _gather_two_way(self, name: str) -> None:
-        """A junction for each neighbour: one for all would be a way around the node."""
+        """Add a junction for each neighbour. A common one would let paths bypass the node."""
         towards = defaultdict(list)
         for link in self._links_at(name):
             if not link.directed and link.part is not None:
@@ -145,7 +164,7 @@ class _Wiring:
             self._connect(port, name, directed=False)
 
     def _links_at(self, name: str) -> Iterator[Link]:
-        links = (self._links[link] for link in self._ever_at[name])
+        links = (self._links[link] for link in self._links_ever_at[name])
         return (link for link in links if (link.start == name) != (link.end == name))
 
     def _enters_vote(self, link: Link) -> bool:
@@ -157,12 +176,12 @@ class _Wiring:
         return name
 
     def _connect(self, start: str, end: str, *, directed: bool = True) -> None:
-        name = self._claim(_free(f"{start}-{end}", self._taken))
+        name = self._claim(_unused_id(f"{start}-{end}", self._taken))
         self._put(Link(start, end, id=name, directed=directed))
 
     def _put(self, link: Link) -> Link:
         self._links[link.id] = link
-        self._ever_at[link.start][link.id] = self._ever_at[link.end][link.id] = None
+        self._links_ever_at[link.start][link.id] = self._links_ever_at[link.end][link.id] = None
         return link
 
     def _claim(self, name: str) -> str:

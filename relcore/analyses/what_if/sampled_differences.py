@@ -19,7 +19,11 @@ _B10 = 0.1
 
 @dataclass(frozen=True)
 class _Tally:
-    """`counts` are of the trials won, lost, of unequal lives, and split by the B10 lives."""
+    """Sums over paired trials.
+
+    `counts` has the trials in which only the new design works, only the old one works, the lives
+    differ, and only one design fails by its own B10 life.
+    """
 
     counts: Ints = field(default_factory=lambda: np.zeros(4, np.int64))
     changes: Moments = field(default_factory=Moments)

@@ -19,6 +19,7 @@ from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.numerics import paired_intervals
 from relcore.numerics.intervals import Moments
 from relcore.numerics.random_streams import stream_keys
@@ -55,21 +56,22 @@ def sampled_mttf_gains(
     names, taken = sampler.graph.part_names, ids_in(network)
     if not sampler.graph.works():
         return dict.fromkeys(names, Estimate.exactly(0)), ()
-    # The copies have the luck that they would have in the duplicated designs.
+    # Common random numbers: each copy draws the stream that it has in the duplicated design.
     copies = copy.copy(sampler)
     copies.keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
     total, task = _Tally(), partial(_tally, sampler, copies)
     for tally in request.work.map(task, _chunks(sampler, request.trials), "Simulating copies"):
         total.add(tally)
     if not total.shortest < total.longest < np.inf:
-        alike = "The gains in MTTF are not given: every trial had the same life."
+        text = "The gains in MTTF are not given: every trial had the same life."
+        alike = Note(text, "mttf-not-given", option="trials")
         return {}, (TAIL_TOO_LONG if total.longest == np.inf else alike,)
     span = total.longest - total.shortest
     return {name: _mean(total.gains[n], span, request) for n, name in enumerate(names)}, ()
 
 
 def _chunks(sampler: Sampler, trials: int) -> Chunks:
-    """Shorter than usual: a trial is replayed about as often as a cut has parts."""
+    """Smaller chunks than usual, as a trial is replayed once for each part of a cut set."""
     replays = 8 + math.isqrt(sampler.size)
     return Chunks(trials, max(sampler.chunks(trials).size // replays, _FEWEST_TRIALS))
 
