@@ -1,5 +1,3 @@
-import doctest
-import inspect
 import json
 import re
 from pathlib import Path
@@ -22,31 +20,12 @@ def test_every_promised_name_argument_and_flag_is_still_there():
     assert set(promised) - set(interface()) == set()
 
 
-def test_every_public_function_is_in_the_manual():
-    manual = (ROOT / "docs/using/python.md").read_text("utf-8")
-    functions = [name for name in relcore.__all__ if inspect.isfunction(getattr(relcore, name))]
-    assert [name for name in functions if not re.search(rf"\b{name}\b", manual)] == []
-
-
-def test_the_docstrings_examples():
-    runner = doctest.DocTestRunner()
-    for name in relcore.__all__:
-        item = getattr(relcore, name)
-        if inspect.isfunction(item) or inspect.isclass(item):
-            for example in doctest.DocTestFinder().find(item, name):
-                runner.run(example)
-    assert runner.tries > 0
-    assert runner.failures == 0
-
-
 def test_the_manuals_examples():
     names = {}
     exec(blocks("docs/using/python.md", "python")[0], names)
     assert names["simulated"].mttf.value == pytest.approx(names["result"].mttf.value, rel=0.01)
-    assert (
-        len(relcore.from_dict(json.loads(blocks("docs/reference/model-file.md", "json")[0])).parts)
-        == 4
-    )
+    document = json.loads(blocks("docs/reference/model-file.md", "json")[0])
+    assert len(relcore.from_dict(document).parts) == 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -134,7 +134,7 @@ class Result(Analysis):
         Returns
         -------
         tuple of Estimate
-            NaN where it is undefined. A simulation gives the mean rate in a window around each time.
+            NaN where it is undefined. A simulation gives the mean rate around each time.
 
         Examples
         --------

@@ -136,10 +136,7 @@ def importance_over_time(
 
 
 def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
-    exact, notes = (
-        requests.solves_exact_importance([network], engine, request.work),
-        model_notes(network),
-    )
+    exact, notes = requests.solves_exactly([network], engine, request.work), model_notes(network)
     if exact:
         found = _exact_importance(network, request)
     else:
