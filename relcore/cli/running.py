@@ -9,10 +9,9 @@ from typing import Any
 
 import click
 
+from relcore import Model, Optimum, connect
 from relcore.cli import output
 from relcore.cli.importing import with_model
-from relcore.cluster import connect
-from relcore.model.kinds import Model
 from relcore.results.record import json_notes
 
 time_option = click.option("--time", type=float, help="[default: the mission time]")
@@ -56,9 +55,11 @@ def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
                 result = analysis(model, **options)
             notes = [*import_notes, *getattr(result, "notes", ())]
             if as_json:
-                click.echo(
-                    json.dumps(result.to_dict() | json_notes(notes), indent=2, allow_nan=False)
-                )
+                document = result.to_dict()
+                # The JSON of `optimize` has no key for notes unless there are some.
+                if notes or not isinstance(result, Optimum):
+                    document |= json_notes(notes)
+                click.echo(json.dumps(document, indent=2, allow_nan=False))
             else:
                 output.print_notes(notes + (show(model, result) or []))
 

@@ -48,7 +48,7 @@ class Analysis(Record):
     trials: int | None
     seed: int | None
     confidence: float | None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def json_notes(notes: Iterable[str]) -> dict[str, Any]:

@@ -53,7 +53,7 @@ class RankedCuts(Record):
     time: float
     cuts: tuple[RankedCut, ...]
     complete: bool
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def likeliest_cuts(

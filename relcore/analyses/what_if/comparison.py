@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
@@ -191,9 +190,7 @@ def _exact_differences(old: ComparedDesign, new: ComparedDesign) -> list[Estimat
     ]
 
 
-def _design_notes(rows: list[ComparedDesign]) -> Iterator[str]:
+def _design_notes(rows: list[ComparedDesign]) -> Iterator[Note]:
     for note in dict.fromkeys(note for row in rows for note in row.curve.notes):
         names = [quote(row.name) for row in rows if note in row.curve.notes]
-        if len(names) < len(rows):
-            note = cast(Note, note).reworded(f"{', '.join(names)}: {note}")
-        yield note
+        yield note if len(names) == len(rows) else note.reworded(f"{', '.join(names)}: {note.text}")

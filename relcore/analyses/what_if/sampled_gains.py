@@ -48,7 +48,7 @@ class _Tally:
 
 def sampled_mttf_gains(
     network: Network, request: Request
-) -> tuple[dict[str, Estimate], tuple[str, ...]]:
+) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
     """Each part's gain, or a note on why there are none."""
     sampler = Sampler(network, request.seed)
     if no_mean := sampler.why_no_mean():
