@@ -11,6 +11,7 @@ from relcore.analyses.efficiency.engine_comparison import (
     compare_engines,
 )
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.analyses.model_notes import model_notes
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.warm_up import warm_up
@@ -169,6 +170,7 @@ __all__ = [
     "likeliest_cuts",
     "load",
     "minimal_cuts",
+    "model_notes",
     "optimize",
     "read",
     "read_designs",
