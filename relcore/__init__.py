@@ -45,16 +45,30 @@ from relcore.engines.registry import ENGINES, Engine, engines_for
 from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
 from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
+from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.reading import Reading, read
+from relcore.formats.importer.typed import parse_life, parse_number
 from relcore.formats.native.designs import export_designs, read_designs
 from relcore.formats.native.document import from_dict, to_dict
+from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
 from relcore.model.elements import Link, Node
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Exponential, Fixed, Gamma, Life, Lognormal, Normal, Weibull
+from relcore.model.lifetimes import (
+    DISTRIBUTIONS,
+    Exponential,
+    Fixed,
+    Gamma,
+    Life,
+    Lognormal,
+    Normal,
+    Weibull,
+)
+from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
 from relcore.model.network import Network
+from relcore.model.part import PART_FIELDS, PartField
 from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison, Gains, PartGain, Sweep, SweepPoint
 from relcore.results.digits import (
@@ -74,8 +88,11 @@ __version__ = VERSION
 
 __all__ = [
     "CUT_RULES",
+    "DISTRIBUTIONS",
     "ENGINES",
+    "FORMATS",
     "INTERVALS",
+    "PART_FIELDS",
     "Branch",
     "Cancelled",
     "ClusterError",
@@ -95,6 +112,7 @@ __all__ = [
     "Factor",
     "FailureOrder",
     "FailureOrders",
+    "FileFormat",
     "FileWarning",
     "Fixed",
     "Gains",
@@ -105,6 +123,7 @@ __all__ = [
     "Importance",
     "InclusionExclusion",
     "Life",
+    "LifeForm",
     "LifeTrial",
     "LimitError",
     "LineDesign",
@@ -120,6 +139,8 @@ __all__ = [
     "Normal",
     "Note",
     "Optimum",
+    "Parameter",
+    "PartField",
     "PartGain",
     "PartImportance",
     "PartLife",
@@ -172,6 +193,8 @@ __all__ = [
     "minimal_cuts",
     "model_notes",
     "optimize",
+    "parse_life",
+    "parse_number",
     "read",
     "read_designs",
     "reduction_steps",

@@ -1,10 +1,10 @@
 """A draft as rows of cells, and changes to those cells as edits."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import relcore
 from dashboard.editing import drafts, edits, lives
 from dashboard.editing.drafts import Draft, Entry, with_value
 from relcore import Fixed, Life, ModelError
@@ -12,17 +12,13 @@ from relcore import Fixed, Life, ModelError
 Row = dict[str, Any]
 
 NEVER = "never fails"
-DISTRIBUTIONS = (NEVER, *dict.fromkeys(form.dist for form in lives.FORMS.values()))
+DISTRIBUTIONS = (NEVER, *relcore.DISTRIBUTIONS)
 _LIFE = ("Distribution", "Parameters")
 COLUMNS = {
     "links": ("Name", "From", "To", "One-way", *_LIFE, "Shared part"),
     "nodes": ("Name", "Source", "Sink", "Vote", *_LIFE, "Shared part"),
 }
 _ROLES = {"Source": "sources", "Sink": "sinks"}
-_BEFORE_NAME = re.compile(r"[\s,;]+(?=[^\W\d]\w*\s*=)")
-_ALIASES = {"β": "shape", "beta": "shape", "η": "scale", "eta": "scale", "γ": "location"}
-_ALIASES |= {"λ": "rate", "mtbf": "mean", "mttf": "mean", "μ": "mu", "σ": "sigma"}
-_ALIASES |= {"r": "reliability", "q": "unreliability", "k": "K", "m": "M"}
 
 
 def rows(draft: Draft, table: str) -> list[Row]:
@@ -70,7 +66,7 @@ def changed(
     edited = {name: cells for name, cells in edited.items() if name in entries}
     for name, cells in edited.items():
         with _in_row(name):
-            entries[name] = _with_own_cells(entries[name], cells)
+            entries[name] = _with_own_cells(draft, entries[name], cells)
     draft = _with_missing_nodes(draft | {table: list(entries.values())})
     draft = _with_shared_parts(_with_roles_and_votes(draft, edited), table, edited)
     return edits.rename(
@@ -83,7 +79,7 @@ def _in_row(name: str) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        raise ModelError(f"Row '{name}': {error}") from None
+        raise error.at(f"Row '{name}'") from None
 
 
 def _with_new_rows(draft: Draft, table: str, added: Sequence[Row]) -> tuple[Draft, dict[str, Row]]:
@@ -98,7 +94,7 @@ def _with_new_rows(draft: Draft, table: str, added: Sequence[Row]) -> tuple[Draf
     return draft | {table: [*draft[table], *({"id": name} for name in cells_of)]}, cells_of
 
 
-def _with_own_cells(entry: Entry, cells: Row) -> Entry:
+def _with_own_cells(draft: Draft, entry: Entry, cells: Row) -> Entry:
     """Apply the cells that concern no other row."""
     entry = entry | {end.lower(): _text(cells[end]) for end in ("From", "To") if end in cells}
     if "" in (entry.get("from"), entry.get("to")):
@@ -106,7 +102,7 @@ def _with_own_cells(entry: Entry, cells: Row) -> Entry:
     if "One-way" in cells:
         entry = with_value(entry, "directed", bool(cells["One-way"]) or None)
     if cells.keys() & _LIFE and "component" not in entry:
-        life = _life(entry.get("life"), cells)
+        life = _life(draft, entry.get("life"), cells)
         entry = with_value(entry, "life", life and life.to_dict())
     return entry
 
@@ -138,7 +134,7 @@ def _with_shared_parts(draft: Draft, table: str, edited: Mapping[str, Row]) -> D
     for name, cells in edited.items():
         if name in were_shared and cells.keys() & _LIFE:
             with _in_row(name):
-                life = _life(drafts.life_of(draft, entries[name]), cells)
+                life = _life(draft, drafts.life_of(draft, entries[name]), cells)
             given[name] = life.to_dict() if life else None
     return edits.set_lives(draft, given) if given else draft
 
@@ -163,27 +159,16 @@ def _vote(text: str) -> int | None:
     return int(text) if text else None
 
 
-def _life(old: Entry | None, cells: Row) -> Life | None:
+def _life(draft: Draft, old: Entry | None, cells: Row) -> Life | None:
     dist = cells.get("Distribution", old["dist"] if old else None)
     if dist == NEVER or (dist is None and not cells.get("Parameters")):
         return None
     if dist is None:
         raise ModelError("choose a distribution before its parameters.")
     if "Parameters" in cells:
-        return Life.from_dict({**_parameters(_text(cells["Parameters"])), "dist": dist})
+        return relcore.parse_life(
+            f"{dist}:{_text(cells['Parameters'])}", draft.get("time_unit", "")
+        )
     life = Life.from_dict(old) if old else Fixed(0.9)
-    form = next(name for name, form in lives.FORMS.items() if form.dist == dist)
-    return life if life.dist == dist else lives.restate(life, form)
-
-
-def _parameters(text: str) -> dict[str, float]:
-    values = {}
-    for pair in _BEFORE_NAME.split(text):
-        typed, equals, value = (part.strip() for part in pair.partition("="))
-        name = _ALIASES.get(typed.lower(), typed.lower())
-        if not equals:
-            raise ModelError(f"name each parameter, as in 'shape=2, scale=900'; not '{text}'.")
-        if name in values:
-            raise ModelError(f"'{name}' is given twice.")
-        values[name] = lives.parse_number(value, name)
-    return values
+    first = relcore.DISTRIBUTIONS[dist].forms[0]
+    return life if life.dist == dist else lives.restate(life, first.title)

@@ -8,24 +8,17 @@ from itertools import count
 import streamlit as st
 
 from dashboard.editing import lives
-from dashboard.editing.lives import FORMS, LABELS
-from relcore import Fixed, Life, ModelError
+from dashboard.editing.lives import FIT, FORMS
+from relcore import Life, ModelError
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
-_TIMES = ("MTBF", "scale", "location", "mean", "sd")
-_GAMMA_LABELS = {"shape": "Shape k", "scale": "Scale θ"}
-_HELP = {
-    "FIT": "Failures in 10⁹ hours.",
-    "K": "R = exp(−K t^(M+1) / (M+1))",
-    "location": "Optional. Nothing fails before this time.",
-}
 _PREVIEW_POINTS = 60
 _serials = count()
 
 
 @dataclass
 class _Shown:
-    """What the fields stand for. As in `bound`, they are replaced and never rewritten."""
+    """What the fields stand for. As in `synced`, they are replaced and never rewritten."""
 
     life: Life
     form: str
@@ -68,15 +61,14 @@ def life_form(
         shown.form, shown.serial = form if shown.problem else chosen, next(_serials)
 
     def change_value() -> None:
-        texts = {name: st.session_state[f"{stem}-{name}"] for name in FORMS[form].fields}
-        accept(lambda: lives.from_texts(form, texts))
+        texts = {name: st.session_state[f"{stem}-{name}"] for name in FORMS[form][1].names}
+        accept(lambda: lives.from_texts(form, texts, time_unit))
 
-    choices = [name for name in FORMS if name != "FIT" or in_hours]
+    choices = [name for name in FORMS if name != FIT or in_hours]
     st.selectbox(
         "Distribution",
         choices,
         choices.index(form),
-        format_func=lambda name: FORMS[name].title,
         key=f"{stem}-form",
         on_change=change_form,
     )
@@ -88,9 +80,9 @@ def life_form(
 def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Shown:
     shown: _Shown | None = st.session_state.get(f"{key}-shown")
     if shown is None or shown.subject != subject or life not in (shown.life, *shown.echoes):
-        form = lives.form_of(life.to_dict())
-        keeps_fit = in_hours and shown is not None and shown.form == "FIT" and form == "rate"
-        shown = _Shown(life, "FIT" if keeps_fit else form, subject)
+        keeps_fit = in_hours and shown is not None and shown.form == FIT
+        form = FIT if keeps_fit and life.form.names == FORMS[FIT][1].names else life.form.title
+        shown = _Shown(life, form, subject)
         st.session_state[f"{key}-shown"] = shown
     shown.echoes = life, shown.life
     return shown
@@ -98,20 +90,17 @@ def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Sho
 
 def _fields(shown: _Shown, stem: str, time_unit: str, on_change: Callable[[], None]) -> None:
     # Text boxes, because a number box would round 1e-18 to its format.
-    labels = LABELS | (_GAMMA_LABELS if shown.form == "gamma" else {})
     unit = time_unit if time_unit.isalpha() else ""
+    units = {"time": f" ({unit})", "rate": f" (per {unit})"} if unit else {}
     row = st.container(horizontal=True, gap="xsmall")
-    for name, text in lives.field_texts(shown.life.to_dict(), shown.form).items():
-        label = labels[name]
-        if unit and (name in _TIMES or name == "rate"):
-            label += f" (per {unit})" if name == "rate" else f" ({unit})"
-        (st if name == "location" else row).text_input(
-            label,
+    for parameter, text in lives.field_texts(shown.life, shown.form).items():
+        (row if parameter.default is None else st).text_input(
+            parameter.label + units.get(parameter.quantity, ""),
             text,
-            key=f"{stem}-{name}",
+            key=f"{stem}-{parameter.name}",
             on_change=on_change,
-            help=_HELP.get(name),
-            placeholder="0" if name == "location" else None,
+            help=parameter.help or None,
+            placeholder=None if parameter.default is None else lives.number_text(parameter.default),
             autocomplete="off",
         )
 
@@ -124,8 +113,8 @@ def _problem(message: str) -> str:
 def _preview(life: Life, time_unit: str) -> str:
     """R(t) as a clipped box: `st.html` strips SVG, and a chart would slow every edit."""
     end = float(life.time_at_reliability(0.01))
-    if isinstance(life, Fixed) or not 0 < end < float("inf"):
-        end, axis = 1.0, "the same at every time" if isinstance(life, Fixed) else ""
+    if not life.timed or not 0 < end < float("inf"):
+        end, axis = 1.0, "" if life.timed else "the same at every time"
     else:
         axis = f"to {lives.number_text(float(f'{end:.3g}'))} {time_unit}"
     shares = [step / _PREVIEW_POINTS for step in range(_PREVIEW_POINTS + 1)]

@@ -8,30 +8,19 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.formatting import digits
-from dashboard.formatting import escaping as literal
+from dashboard.editing.lives import FORMS, PARAMETERS
+from dashboard.formatting import digits, escaping
 from dashboard.state.upload import Upload
 from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import synced as bound
-from dashboard.widgets.inputs import synced_choice as bound_choice
+from dashboard.widgets.inputs import synced, synced_choice
 
 _ROLES = {
     "ignore": "Not used",
     "from": "From node",
     "to": "To node",
     "id": "Name",
-    "reliability": "Reliability",
-    "unreliability": "Failure probability",
-    "rate": "Failure rate",
+    **{p.name: PARAMETERS[p.name].label for _, form in FORMS.values() for p in form.parameters},
     "mean": "MTBF or mean life",
-    "shape": "Shape β",
-    "scale": "Scale η",
-    "location": "Location γ",
-    "sd": "Standard deviation",
-    "mu": "Lognormal μ",
-    "sigma": "Lognormal σ",
-    "K": "Weibull K",
-    "M": "Weibull M",
     "dist": "Distribution",
     "life": "Whole life, as text",
     "unit": "Unit of the row",
@@ -49,8 +38,8 @@ _ROLES = {
 _TIMES = ("s", "min", "h", "day", "week", "month", "year")
 _UNITS = {
     "rate": ("per hour", "FIT", "per million hours", "per day", "per month", "per year"),
-    **dict.fromkeys(("reliability", "unreliability"), ("%", "ppm")),
-    **dict.fromkeys(("mean", "scale", "location", "sd"), _TIMES),
+    "probability": ("%", "ppm"),
+    "time": _TIMES,
 }
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -95,7 +84,7 @@ def _select(
 ) -> None:
     names = {**choices} if value in choices else {**choices, value: str(value)}
     values = {name: choice for choice, name in names.items()}
-    chosen = bound_choice(
+    chosen = synced_choice(
         f"upload-{key or label}", list(values), names[value], lambda name: change(values[name])
     )
     st.selectbox(label, **chosen, **look)
@@ -121,13 +110,13 @@ def _column(upload: Upload, column: relcore.Column) -> None:
         f"{escape(column.heading)}<br>"
         f'<small style="opacity:0.65">{escape(" · ".join(column.examples))}</small></div>'
     )
-    name, hidden = literal.markdown(column.heading), {"label_visibility": "collapsed"}
+    name, hidden = escaping.markdown(column.heading), {"label_visibility": "collapsed"}
     with role:
         change = partial(upload.map_column, column)
         _select(f"Role of {name}", _ROLES, column.role, change, key=f"role-{column.key}", **hidden)
-    if column.role in _UNITS:
+    if column.role in PARAMETERS and (known := _UNITS.get(PARAMETERS[column.role].quantity)):
         with unit:
-            units = {"as given": "no unit"} | {text: text for text in _UNITS[column.role]}
+            units = {"as given": "no unit"} | {text: text for text in known}
             change = partial(upload.map_column, column, column.role)
             shown = column.unit or "as given"
             _select(f"Unit of {name}", units, shown, change, key=f"unit-{column.key}", **hidden)
@@ -166,7 +155,7 @@ def _network(upload: Upload, reading: relcore.Reading) -> None:
         # An emptied list stays empty while the user picks again, though the guess returns.
         chosen = upload.options.get(role)
         shown = list(names) if chosen is None else chosen
-        picked = bound(f"upload-{role}", shown, partial(upload.correct, role))
+        picked = synced(f"upload-{role}", shown, partial(upload.correct, role))
         column.multiselect(
             role.capitalize(),
             list(dict.fromkeys((*reading.nodes[:_MOST_NODES], *shown))),
@@ -211,7 +200,7 @@ def _missing_lives(upload: Upload, kind: str, count: int, time_unit: str) -> Non
     life = upload.options.get(option)
     st.checkbox(
         f"Give a life to the {digits.count(count, kind)} with none",
-        **bound(f"upload-fill-{kind}", life is not None, tick),
+        **synced(f"upload-fill-{kind}", life is not None, tick),
     )
     if life is not None:
         with st.container(border=True):

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from relcore.errors import ModelError
 from relcore.model.checks import quote
+from relcore.notes import Note, Severity
 
 _MOST_LISTED = 5
 
@@ -55,18 +57,34 @@ class Draft:
     settings: dict[str, Any] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
     native: bool = False
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, text: str, code: str, severity: Severity = "warning", **details: Any) -> None:
+        """Most notes on a file are warnings: they say what was assumed or left out."""
+        if (note := _note(text, code, severity, **details)) not in self.notes:
+            self.notes.append(note)
 
     def resolve(self, names: Sequence[str], known: Container[str]) -> list[str]:
         """`names`, with an alias replaced by its node's name, and a note if that happens."""
         found = [name if name in known else self.aliases.get(name, name) for name in names]
         if taken := [f"{old} = {new}" for old, new in zip(names, found, strict=True) if old != new]:
-            self.note(f"Nodes were found by their other names in the file: {listed(taken)}.")
+            self.note(
+                f"Nodes were found by their other names in the file: {listed(taken)}.",
+                "alias",
+                "info",
+            )
         return found
+
+
+def question(text: str, code: str, option: str, flags: str = "") -> ModelError:
+    """The error for a file that leaves something open, which the import option `option` settles."""
+    return ModelError(_note(text, code, "question", option=option, flags=flags))
+
+
+def _note(text: str, code: str, severity: Severity, **details: Any) -> Note:
+    if (option := details.get("option")) and not details.get("flags"):
+        details["flags"] = "--" + option.replace("_", "-").replace("columns", "column")
+    return Note(text, code, severity, **details)
 
 
 def listed(names: Collection[Any]) -> str:

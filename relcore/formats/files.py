@@ -9,6 +9,7 @@ from typing import Any, Unpack
 
 from relcore.errors import ModelError
 from relcore.formats import registry
+from relcore.formats.draft import listed
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.importer.entries import name_of
 from relcore.formats.importer.reading import Reading, read, understand
@@ -19,8 +20,10 @@ from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
+from relcore.model.part import PART_FIELDS
+from relcore.notes import Note
 
-WRITABLE = tuple(name for name, entry in registry.FORMATS.items() if entry.write)
+WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
 
 
 class FileWarning(UserWarning):
@@ -29,30 +32,57 @@ class FileWarning(UserWarning):
 
 @dataclass(frozen=True, kw_only=True)
 class Export:
-    """A model as the bytes of a file. `notes` say what the format cannot hold."""
+    """A model as the bytes of a file.
+
+    Attributes
+    ----------
+    data : bytes
+    notes : tuple of Note
+        What the format cannot hold.
+    suffix, media_type : str
+        For the file's name and for a download.
+    """
 
     data: bytes = field(repr=False)
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     suffix: str
     media_type: str
 
     def to_dict(self) -> dict[str, Any]:
+        """The export as JSON values, with `data` as text."""
         return vars(self) | {"data": self.data.decode(), "notes": list(self.notes)}
 
 
 def load(path: Source, **options: Unpack[Options]) -> Model:
-    """The model in a JSON, CSV, text, xlsx, GraphML, GML or DOT file.
+    """The model in a file of any of the `FORMATS`.
 
-    Whatever had to be assumed or dropped is reported as a `FileWarning`. The options:
+    Whatever had to be assumed or dropped is reported as a `FileWarning`.
 
-    sources, sinks: node names, in place of the file's. require: "any" or "all" sinks.
-    components: a table of lives by name, as a path or bytes.
-    link_life, node_life: a life, or text such as "weibull:shape=2,scale=900", for what has none.
-    columns: roles by heading, as in {"Outages": "rate per year", "R": "ignore"}.
-    sheet, component_sheet: a workbook's sheets; "" for no component sheet.
-    directed: True makes every link one-way and False two-way.
-    time_unit: the model's unit, to which times and rates in other units are converted.
-    encoding, decimal ("." or ","), format: for a file that leaves them in doubt.
+    Parameters
+    ----------
+    path : str, path or bytes
+        The file, or its content.
+    **options
+        - `sources`, `sinks`: node names, in place of the file's. `require`: "any" or "all" sinks.
+        - `components`: a table of lives by name, as a path or bytes.
+        - `link_life`, `node_life`: a life, or text such as "weibull:shape=2,scale=900", for what
+          has none.
+        - `columns`: roles by heading, as in {"Outages": "rate per year", "R": "ignore"}.
+        - `sheet`, `component_sheet`: a workbook's sheets; "" for no component sheet.
+        - `directed`: True makes every link one-way and False two-way.
+        - `time_unit`: the model's unit, to which times and rates in other units are converted.
+        - `encoding`, `decimal` ("." or ","), `format`: for a file that leaves them in doubt.
+
+    Returns
+    -------
+    Network or ConsecutiveLine
+
+    Examples
+    --------
+    >>> import relcore
+    >>> table = b"from,to,MTBF (h)\\nA,B,2000"
+    >>> dict(relcore.load(table, sources=["A"], sinks=["B"]).parts)
+    {'A-B': Exponential(mean=2000.0)}
     """
     return _model(read(path, **options))
 
@@ -70,9 +100,24 @@ def from_networkx(
 ) -> Network:
     """The network of any networkx graph, whose attributes are read as a file's columns are.
 
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Directed or not, with or without parallel edges.
+    sources, sinks : iterable of nodes, optional
+    require, link_life, node_life, columns, time_unit : optional
+        As for `load`.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
     >>> import networkx as nx
+    >>> import relcore
     >>> graph = nx.Graph([(0, 1, {"mtbf": 2000})])
-    >>> dict(from_networkx(graph, sources=[0], sinks=[1]).parts)
+    >>> dict(relcore.from_networkx(graph, sources=[0], sinks=[1]).parts)
     {'0-1': Exponential(mean=2000.0)}
     """
     options = Options(
@@ -107,8 +152,27 @@ def _model(reading: Reading) -> Model:
 
 
 def export(model: Model, format: str = "json") -> Export:
-    """A model as "json", "csv" or "graphml", with notes on what that format cannot hold."""
-    entry = registry.FORMATS[checks.one_of(format, "format", WRITABLE)]
+    """A model as the bytes of a file.
+
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+    format : str
+        One of the `FORMATS` that are writable.
+
+    Returns
+    -------
+    Export
+        With notes on what that format cannot hold.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
+    >>> relcore.export(wire, "csv").data.splitlines()[:2]
+    [b'from,to,id,node,terminal', b's,t,s-t,,']
+    """
+    entry = registry.TABLE[checks.one_of(format, "format", WRITABLE)]
     if not isinstance(model, Model):
         raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
     if format != "json" and not isinstance(model, Network):
@@ -117,22 +181,46 @@ def export(model: Model, format: str = "json") -> Export:
     text, notes = entry.write(model)
     data = text.encode()
     if len(data) > MAX_BYTES:
-        notes.append("The file is too large for relcore to open again; CSV is the smallest format.")
+        text = "The file is too large for relcore to open again; CSV is the smallest format."
+        notes.append(Note(text, "too-large", "warning"))
+    for key in PART_FIELDS.keys() - (entry.part_fields or PART_FIELDS):
+        assert isinstance(model, Network)
+        if parts := [element.id for element in model.elements if key in element.part_fields()]:
+            text = f"{entry.title} does not hold the '{key}' of {listed(parts)}."
+            notes.append(Note(text, "not-saved", "warning", parts=parts))
     return Export(
         data=data, notes=tuple(notes), suffix=entry.suffixes[0], media_type=entry.media_type
     )
 
 
 def save(model: Model, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write a model in the format of the path's suffix: .json, .csv or .graphml.
+    """Write a model to a file. What the format cannot hold is reported as a `FileWarning`.
 
-    What the format cannot hold is reported as a `FileWarning`.
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+    path : str or path
+    format : str, optional
+        One of the `FORMATS` that are writable; by default, that of the path's suffix.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import relcore, tempfile
+    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     relcore.save(wire, f"{folder}/wire.json")
+    ...     relcore.load(f"{folder}/wire.json") == wire
+    True
     """
     for note in write(model, Path(path), format):
         warnings.warn(note, FileWarning, stacklevel=2)
 
 
-def write(model: Model, path: Path, format: str | None) -> tuple[str, ...]:
+def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
     format = format or path.suffix.lower().removeprefix(".")
     if format not in WRITABLE:
         raise ModelError(

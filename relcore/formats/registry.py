@@ -1,14 +1,14 @@
 """The one table of formats, and how a file's format is told."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import PurePath
-from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft
-from relcore.formats.graphs import attributes, dot, gml, graphml, node_link
-from relcore.formats.native import document, json_text, model_file
+from relcore.formats.format import FileFormat
+from relcore.formats.graphs import dot, gml, graphml
+from relcore.formats.native import model_file
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, edge_list, sheets, workbook
 from relcore.formats.text import decoding
@@ -17,65 +17,17 @@ from relcore.model.kinds import Model
 
 COMPONENTS = "Component table"
 
-
-class Format(NamedTuple):
-    """`read` fills the draft from text, or from bytes for xlsx, or returns a finished model.
-
-    `start` matches how such a text begins. `write` gives the text and what it cannot hold.
-    """
-
-    suffixes: tuple[str, ...]
-    read: Callable[[Draft, Any, Options], Model | None]
-    start: str = "(?!)"
-    write: Callable[[Any], tuple[str, list[str]]] | None = None
-    media_type: str = ""
-
-
-def _read_json(draft: Draft, text: str, options: Options) -> Model | None:
-    content = json_text.parse(text)
-    if not node_link.is_node_link(content):
-        return document.from_dict(content)
-    draft.format = "node-link"
-    attributes.fill(draft, node_link.parse(content))
-    return None
-
-
-_COMMENTS = r"(?:\s|//[^\r\n]*|#[^\r\n]*|/\*.*?\*/)*+"
-FORMATS = {
-    "json": Format((".json",), _read_json, r'\s*\{\s*["}]', model_file.write, "application/json"),
-    "csv": Format(
-        (".csv", ".tsv", ".txt"),
-        lambda draft, text, options: sheets.add_links(draft, delimited.parse(text), options),
-        write=edge_list.write,
-        media_type="text/csv",
-    ),
-    "xlsx": Format(
-        (".xlsx", ".xlsm"),
-        lambda draft, data, options: sheets.add_workbook(draft, workbook.parse(data), options),
-    ),
-    "graphml": Format(
-        (".graphml", ".xml"),
-        lambda draft, text, _: attributes.fill(draft, graphml.parse(text)),
-        r"\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
-        graphml.write,
-        "application/graphml+xml",
-    ),
-    "gml": Format(
-        (".gml",),
-        lambda draft, text, _: attributes.fill(draft, gml.parse(text)),
-        _COMMENTS + r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+)*graph\s*\[',
-    ),
-    "dot": Format(
-        (".dot", ".gv"),
-        lambda draft, text, _: attributes.fill(draft, dot.parse(text, draft)),
-        _COMMENTS + r'(?:strict\s+)?(?:di)?graph\b\s*(?:"[^"]*"|\w+)?\s*\{',
-    ),
+_MODULES = (model_file, edge_list, workbook, graphml, gml, dot)
+TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
+FORMATS: Mapping[str, FileFormat] = {
+    name: FileFormat(each.title, each.suffixes, each.write is not None)
+    for name, each in TABLE.items()
 }
 
 
 def _by_suffix(name: str) -> str | None:
     suffix = PurePath(name).suffix.lower()
-    return next((key for key, entry in FORMATS.items() if suffix in entry.suffixes), None)
+    return next((key for key, entry in TABLE.items() if suffix in entry.suffixes), None)
 
 
 def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model | None:
@@ -83,22 +35,23 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
     wanted = options.get("format")
     if wanted:
         draft.format = _by_suffix(f"file.{wanted}") or checks.one_of(wanted, "format", FORMATS)
-    if draft.format == "xlsx" or (not wanted and _is_workbook(data)):
-        draft.format = "xlsx"
-        return FORMATS["xlsx"].read(draft, data, options)
+    draft.format = draft.format or _binary_format(data)
+    if draft.format and isinstance(TABLE[draft.format].start, bytes):
+        return TABLE[draft.format].read(draft, data, options)
     text, draft.encoding = _text(draft, data, options.get("encoding"))
-    starts = (k for k, f in FORMATS.items() if re.match(f.start, text[:20_000], re.S | re.I))
+    texts = {key: each.start for key, each in TABLE.items() if isinstance(each.start, str)}
+    starts = (key for key, start in texts.items() if re.match(start, text[:20_000], re.S | re.I))
     draft.format = draft.format or next(starts, None) or _by_suffix(name) or "csv"
-    if draft.format == "xlsx":
+    if draft.format not in texts:
         draft.format = "csv"  # Some programs export text under Excel's suffix.
     if options.get("sheet"):
         raise ModelError("A sheet was named, but the file is not a workbook.")
-    return FORMATS[draft.format].read(draft, text, options)
+    return TABLE[draft.format].read(draft, text, options)
 
 
 def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
     with checks.at(COMPONENTS):
-        if _is_workbook(data):
+        if _binary_format(data) == "xlsx":
             sheets.add_component_workbook(draft, workbook.parse(data), options)
             return
         # The encoding that was named for the main file holds only where this one's is in doubt.
@@ -108,12 +61,13 @@ def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
     sheets.add_components(draft, grid._replace(where=COMPONENTS), options)
 
 
-def _is_workbook(data: bytes) -> bool:
+def _binary_format(data: bytes) -> str:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(
             "This is an old Excel file (xls), or one with a password. Save it as xlsx or CSV."
         )
-    return data.startswith(b"PK\x03\x04")
+    starts = {each.start: key for key, each in TABLE.items() if isinstance(each.start, bytes)}
+    return next((key for start, key in starts.items() if data.startswith(start)), "")
 
 
 def _text(draft: Draft, data: bytes, encoding: str | None) -> tuple[str, str]:
@@ -125,6 +79,8 @@ def _text(draft: Draft, data: bytes, encoding: str | None) -> tuple[str, str]:
         word = next(w for w in re.split(r'[\t-\r ,;|"<>]', around) if not w.isascii())
         draft.note(
             f"The text is not UTF-8 and was read as {encoding}. If {checks.quote(word)} looks "
-            "wrong, name its encoding (--encoding)."
+            "wrong, name its encoding.",
+            "encoding-guessed",
+            option="encoding",
         )
     return text, encoding

@@ -1,18 +1,52 @@
 """Nodes and links."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING
 
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
+from relcore.model.part import PartData
+
+
+class _Element(PartData):
+    """A node or a link. It is a part itself, stands for a shared one, or never fails."""
+
+    __slots__ = ()
+    if TYPE_CHECKING:
+        id: str
+        life: Life | None
+        component: str | None
+
+    @property
+    def part(self) -> str | None:
+        """The id of the part whose failure fails this node or link, if there is one."""
+        return self.id if self.life is not None else self.component
+
+    def _check_part(self) -> None:
+        self._check_part_fields()
+        if self.component is not None:
+            checks.identifier(self.component, "component")
+            for key in self.part_fields():
+                raise ModelError(f"give a '{key}' or a shared 'component', not both.")
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class Node(_Element):
     """A junction, or a block if it has a `life` or stands for a shared `component`.
 
-    With `vote` = k it is reached when at least k of its incoming links deliver.
-    `x` and `y` place it in a drawing: pixels, with y growing downwards.
+    Parameters
+    ----------
+    id : str
+        Unique among the nodes, links and components.
+    life : Life, optional
+        Without one, or a component, the node never fails.
+    component : str, optional
+        The name of a part in the network's `components`.
+    vote : int, optional
+        The node is reached when at least this many of its incoming links deliver.
+    x, y : float, optional
+        Its place in a drawing: pixels, with y growing downwards.
     """
 
     id: str
@@ -26,7 +60,7 @@ class Node:
     def __post_init__(self) -> None:
         try:
             checks.identifier(self.id, "id")
-            _check_part(self)
+            self._check_part()
             if self.vote is not None:
                 checks.store(self, vote=checks.whole_number(self.vote, "vote", least=1))
             if (self.x is None) != (self.y is None):
@@ -34,22 +68,31 @@ class Node:
             if self.x is not None:
                 checks.store(self, x=checks.number(self.x, "x"), y=checks.number(self.y, "y"))
         except ModelError as error:
-            raise ModelError(f"{self.place}: {error}") from None
+            raise error.at(self.place) from None
 
     @property
     def place(self) -> str:
         """How messages name this node."""
         return f"Node {checks.quote(self.id)}"
 
-    @property
-    def part(self) -> str | None:
-        """The id of the part whose failure fails this node, if there is one."""
-        return self.id if self.life is not None else self.component
-
 
 @dataclass(frozen=True, slots=True)
-class Link:
-    """A connection, two-way unless `directed`. A network names a link that has no `id`."""
+class Link(_Element):
+    """A connection between two nodes.
+
+    Parameters
+    ----------
+    start, end : str
+        The ids of its nodes.
+    life : Life, optional
+        Without one, or a component, the link never fails.
+    id : str, optional
+        A network names a link that has none.
+    directed : bool
+        Whether it leads from `start` to `end` only.
+    component : str, optional
+        The name of a part in the network's `components`.
+    """
 
     start: str
     end: str
@@ -69,9 +112,9 @@ class Link:
                 raise ModelError(
                     f"'directed' must be true or false, not {checks.quote(self.directed)}."
                 )
-            _check_part(self)
+            self._check_part()
         except ModelError as error:
-            raise ModelError(f"{self.place}: {error}") from None
+            raise error.at(self.place) from None
 
     @property
     def place(self) -> str:
@@ -79,20 +122,3 @@ class Link:
         if self.id:
             return f"Link {checks.quote(self.id)}"
         return f"Link from {checks.quote(self.start)} to {checks.quote(self.end)}"
-
-    @property
-    def part(self) -> str | None:
-        """The id of the part whose failure fails this link, if there is one."""
-        return self.id if self.life is not None else self.component
-
-
-def _check_part(element: Node | Link) -> None:
-    if element.life is not None and not isinstance(element.life, Life):
-        raise ModelError(
-            "'life' must be a distribution such as relcore.Exponential(rate=0.001), "
-            f"not {checks.quote(element.life)}."
-        )
-    if element.component is not None:
-        checks.identifier(element.component, "component")
-        if element.life is not None:
-            raise ModelError("give a 'life' or a shared 'component', not both.")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relcore.arrays import Floats, Ints
-from relcore.model.lifetimes import Fixed, Life
+from relcore.model.lifetimes import Life
 
 _VALUES_IN_CACHE = 1 << 14
 
@@ -29,7 +29,7 @@ class LifeTable:
             own = np.array(places) if rows is None else rows[places]
             order, parameters = np.argsort(own), np.reshape(parameters_of[family], (own.size, -1))
             self._families.append((family, own[order], parameters[order].T[..., None]))
-            self.timed[own] = family is not Fixed
+            self.timed[own] = family.timed
 
     def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """p and q, each [life, time] and each computed directly."""

@@ -10,7 +10,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.lifetimes import Fixed, Life
+from relcore.model.lifetimes import Life
 from relcore.model.system import System
 
 MAX_UNITS = 50_000
@@ -44,7 +44,12 @@ class Load(ABC):
 
 @dataclass(frozen=True)
 class LinearLoad(Load):
-    """λ_i = `base_rate` (1 + `step` i)."""
+    """λ_i = `base_rate` (1 + `step` i).
+
+    Parameters
+    ----------
+    base_rate, step : float
+    """
 
     rule = "linear"
     base_rate: float
@@ -61,7 +66,12 @@ class LinearLoad(Load):
 
 @dataclass(frozen=True)
 class GeometricLoad(Load):
-    """λ_i = `base_rate` x `factor`^i."""
+    """λ_i = `base_rate` x `factor`^i.
+
+    Parameters
+    ----------
+    base_rate, factor : float
+    """
 
     rule = "geometric"
     base_rate: float
@@ -78,7 +88,12 @@ class GeometricLoad(Load):
 
 @dataclass(frozen=True)
 class TableLoad(Load):
-    """λ_i is `rates`[i], and the last entry repeats."""
+    """λ_i is `rates`[i], and the last entry repeats.
+
+    Parameters
+    ----------
+    rates : sequence of float
+    """
 
     rule = "table"
     rates: Sequence[float]
@@ -99,7 +114,13 @@ LOAD_RULES: Mapping[str, type[Load]] = {rule.rule: rule for rule in _RULES}
 
 @dataclass(frozen=True)
 class Costs:
-    """Yun and Kim's C0 (a system failure), C1 (a failed unit) and C2 (its capacity, per k)."""
+    """Yun and Kim's costs.
+
+    Parameters
+    ----------
+    system, unit, capacity : float
+        C0 for a system failure, C1 for a failed unit, and C2 for its capacity, per k.
+    """
 
     system: float
     unit: float
@@ -114,7 +135,16 @@ class Costs:
 class ConsecutiveLine(System):
     """`n` units in a line that fails when `k` neighbours have failed.
 
-    Units share `load`, or fail independently, each with the same `life`.
+    Parameters
+    ----------
+    n, k : int
+    load : Load, optional
+        The rule by which units share load.
+    life : Life, optional
+        In place of `load`, for units that fail independently.
+    costs : Costs, optional
+    name, description, time_unit, mission_time : optional
+        As for `Network`.
     """
 
     n: int
@@ -152,4 +182,4 @@ class ConsecutiveLine(System):
     @property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if the units are fixed."""
-        return not isinstance(self.life, Fixed)
+        return self.life is None or self.life.timed

@@ -10,7 +10,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
 from relcore.model.elements import Link, Node
-from relcore.model.lifetimes import Fixed, Life
+from relcore.model.lifetimes import Life
 from relcore.model.system import System
 
 MAX_LINKS = 50_000
@@ -46,10 +46,27 @@ class Lives(Mapping[str, Life]):
 class Network(System):
     """A system that works while a working source reaches any sink, or with "all", every sink.
 
-    Without `nodes` they are inferred from the links. `components` holds the lives of parts that
-    several nodes or links share. Sequences are stored as tuples; `dataclasses.replace` makes a
-    changed, checked copy.
+    Sequences are stored as tuples; `dataclasses.replace` makes a changed, checked copy.
 
+    Parameters
+    ----------
+    links : sequence of Link
+    sources, sinks : sequence of str
+        Node ids.
+    nodes : sequence of Node, optional
+        Without them they are inferred from the links.
+    require : {"any", "all"}
+        Which sinks must be reached.
+    components : mapping of str to Life, optional
+        The parts that several nodes or links share.
+    name, description, time_unit : str, optional
+        Every time and rate in the model is in `time_unit`.
+    mission_time : float, optional
+        The time at which analyses look unless they are given another.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
     >>> pair = Network(links=[Link("s", "t", Fixed(0.9))] * 2, sources=["s"], sinks=["t"])
     >>> list(pair.parts)
     ['s-t', 's-t#2']
@@ -115,7 +132,7 @@ class Network(System):
     @property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if every part is fixed."""
-        return any(not isinstance(life, Fixed) for life in self.parts.values())
+        return any(life.timed for life in self.parts.values())
 
     def with_lives(self, lives: Mapping[str, Life]) -> "Network":
         """A copy in which the named parts, or nodes and links that had none, have new lives."""

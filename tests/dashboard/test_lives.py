@@ -13,32 +13,34 @@ EXAMPLES = [
     Weibull(K=0.001, M=1000),
     Normal(100, 7),
     Lognormal(-2, 0.1),
+    Lognormal(mean=24, sd=8),
+    Lognormal(median=24, sigma=0.3),
     Gamma(2, 3),
 ]
 
 
 @pytest.mark.parametrize("life", EXAMPLES, ids=repr)
 def test_fields_read_back_unrounded(life):
-    form = lives.form_of(life.to_dict())
-    assert lives.from_texts(form, lives.field_texts(life.to_dict(), form)) == life
+    texts = {p.name: text for p, text in lives.field_texts(life, life.form.title).items()}
+    assert lives.from_texts(life.form.title, texts) == life
 
 
 def test_every_life_has_a_start_in_every_form():
     for life in set(EXAMPLES) - {Weibull(1.5, 900, 50), Fixed(unreliability=1e-18)}:
-        for name, form in lives.FORMS.items():
-            restated = lives.restate(life, name).to_dict()
-            assert restated["dist"] == form.dist
-            assert lives.field_texts(restated, name)[form.fields[0]]
+        for title, (family, form) in lives.FORMS.items():
+            restated = lives.restate(life, title)
+            assert isinstance(restated, family)
+            assert restated.form.names == form.names
 
 
 @pytest.mark.parametrize(
     ("life", "form", "expected"),
     [
-        (Fixed(0.999999999), "unreliability", Fixed(unreliability=1e-9)),
-        (Exponential(rate=2e-5), "MTBF", Exponential(mean=50_000)),
-        (Exponential(mean=8000), "rate", Exponential(rate=1.25e-4)),
-        (Weibull(2, 10), "lee", Weibull(K=0.02, M=1)),
-        (Weibull(K=0.02, M=1), "weibull", Weibull(2, 10)),
+        (Fixed(0.999999999), "Fixed unreliability", Fixed(unreliability=1e-9)),
+        (Exponential(rate=2e-5), "Exponential, MTBF", Exponential(mean=50_000)),
+        (Exponential(mean=8000), "Exponential, rate", Exponential(rate=1.25e-4)),
+        (Weibull(2, 10), "Weibull, K and M", Weibull(K=0.02, M=1)),
+        (Weibull(K=0.02, M=1), "Weibull", Weibull(2, 10)),
     ],
 )
 def test_another_form_of_the_family_is_the_same_life(life, form, expected):
@@ -46,7 +48,8 @@ def test_another_form_of_the_family_is_the_same_life(life, form, expected):
 
 
 @pytest.mark.parametrize(
-    ("life", "form"), [(Weibull(2, 9, 1), "lee"), (Fixed(unreliability=1e-18), "reliability")]
+    ("life", "form"),
+    [(Weibull(2, 9, 1), "Weibull, K and M"), (Fixed(unreliability=1e-18), "Fixed reliability")],
 )
 def test_a_form_that_would_lose_something_is_refused(life, form):
     with pytest.raises(ModelError, match="cannot"):
@@ -54,8 +57,8 @@ def test_a_form_that_would_lose_something_is_refused(life, form):
 
 
 def test_fit_is_per_thousand_million_hours():
-    assert lives.from_texts("FIT", {"FIT": "37"}) == Exponential(rate=3.7e-8)
-    assert lives.field_texts({"dist": "exponential", "rate": 3.7e-8}, "FIT") == {"FIT": "37"}
+    assert lives.from_texts(lives.FIT, {"rate": "37"}) == Exponential(rate=3.7e-8)
+    assert list(lives.field_texts(Exponential(rate=3.7e-8), lives.FIT).values()) == ["37"]
 
 
 @pytest.mark.parametrize(("text", "value"), [("99.9 %", 0.999), ("0,999", 0.999), ("1E−6", 1e-6)])
@@ -66,7 +69,7 @@ def test_numbers_as_people_type_them(text, value):
 @pytest.mark.parametrize("text", ["", "nan", "1e999", "1e-999", "1,000", "0.99999999999999999999"])
 def test_unclear_or_unholdable_numbers_are_refused(text):
     with pytest.raises(ModelError):
-        lives.from_texts("reliability", {"reliability": text})
+        lives.from_texts("Fixed reliability", {"reliability": text})
 
 
 def form_page():
@@ -80,7 +83,7 @@ def form_page():
 
 def test_the_form_keeps_the_last_valid_life_and_follows_changes_from_outside():
     app = AppTest.from_function(form_page, default_timeout=30).run()
-    app.selectbox[0].set_value("unreliability").run()
+    app.selectbox[0].set_value("Fixed unreliability").run()
     assert app.text_input[0].value == "0.1"
     app.text_input[0].set_value("1e-18").run()
     app.text_input[0].set_value("2").run()

@@ -23,7 +23,9 @@ class Canvas:
 
     def ids(self, selector=".node, .link"):
         """Such as ids(".lit"), ids(".failed"), ids(".badged"), ids(".selected"), ids(".part")."""
-        script = "(frame, css) => [...frame.querySelectorAll(css)].map((symbol) => symbol.dataset.id)"
+        script = (
+            "(frame, css) => [...frame.querySelectorAll(css)].map((symbol) => symbol.dataset.id)"
+        )
         return set(self.frame.evaluate(script, selector))
 
     def node(self, name):

@@ -15,7 +15,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Exponential, Fixed, Life, Weibull
+from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.results.design import Sweep, SweepPoint
 from relcore.results.result import Result
@@ -28,7 +28,21 @@ _MISSION_TIME, _VOTE = "mission_time", "vote"
 def sweep_parameters(model: Model) -> dict[str, dict[str, float]]:
     """What can be swept: for each parameter, its present value in each part or vote that has it.
 
-    "mission_time" belongs to no part.
+    Parameters
+    ----------
+    model : Network
+
+    Returns
+    -------
+    dict of str to dict of str to float
+        "mission_time" belongs to no part, so its dictionary is empty.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000), id="pump")
+    >>> relcore.sweep_parameters(relcore.Network(links=[pump], sources=["s"], sinks=["t"]))
+    {'mean': {'pump': 1000.0}, 'rate': {'pump': 0.001}, 'mission_time': {}}
     """
     network = arguments.checked_network(model, "A sweep")
     found: dict[str, dict[str, float]] = {}
@@ -60,14 +74,33 @@ def sweep(
 ) -> Sweep:
     """R at `time` (or the mission time) and the MTTF, with `parameter` at each of `values`.
 
-    `parameter` is a life's, as a model file names it, or "vote" or "mission_time". It changes in
-    `parts`, or else in all that have it. With `relative`, the values multiply each part's own.
-    A simulation uses the same random numbers at every value.
+    A simulation uses common random numbers for all the values.
 
+    Parameters
+    ----------
+    model : Network
+    parameter : str
+        A life's, as a model file names it, or "vote" or "mission_time".
+    values : iterable of float
+    parts : str or iterable of str, optional
+        Where it changes; by default, in all that have it.
+    relative : bool
+        Whether the values multiply each part's own.
+    time : float, optional
+        By default, the mission time.
+    engine, trials, seed, confidence, progress, cancel, executor, threads : optional
+        As for `analyze`.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
     >>> import relcore
     >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000))
-    >>> pair = Network(links=[pump, pump], sources=["s"], sinks=["t"], mission_time=100)
-    >>> [round(point.mttf.value) for point in sweep(pair, "mean", [1000, 2000]).points]
+    >>> pair = relcore.Network(links=[pump, pump], sources=["s"], sinks=["t"], mission_time=100)
+    >>> [round(point.mttf.value) for point in relcore.sweep(pair, "mean", [1000, 2000]).points]
     [1500, 3000]
     """
     network = arguments.checked_network(model, "A sweep")
@@ -123,8 +156,7 @@ class _Change:
         lives = {}
         for part, value in values.items():
             life = self.network.parts[part]
-            # These two have one parameter, whichever way it is stated.
-            kept = {"dist": life.dist} if isinstance(life, Fixed | Exponential) else life.to_dict()
+            kept = life.to_dict() if self.parameter in life.form.names else {"dist": life.dist}
             with checks.at(f"part {quote(part)}"):
                 lives[part] = Life.from_dict(kept | {self.parameter: value})
         return self.network.with_lives(lives)
@@ -161,16 +193,10 @@ def _analyzed(network: Network, engine: str, request: Request) -> Result:
 
 
 def _parameters(life: Life) -> dict[str, float]:
-    stated = {name: value for name, value in life.to_dict().items() if name != "dist"}
-    if isinstance(life, Fixed):
-        p, q = life.probabilities(0.0)
-        return {"reliability": float(p), "unreliability": float(q)}
-    if isinstance(life, Exponential):
-        inverse = 1 / next(iter(stated.values()))
-        return {"mean": inverse, "rate": inverse} | stated
-    if isinstance(life, Weibull) and life.K is None:
-        stated.setdefault("location", 0.0)
-    return stated
+    """Those of the life's form, or of all the forms of a family with a single parameter."""
+    if len(life.form.names) == 1:
+        return dict(life._equivalents())
+    return {each.name: getattr(life, each.name) or 0.0 for each in life.form.parameters}
 
 
 def _present_values(network: Network, parameter: str, parts: object) -> dict[str, float]:

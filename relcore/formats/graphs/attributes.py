@@ -88,7 +88,8 @@ def fill(draft: Draft, graph: Graph) -> None:
     if graph.redrawn:
         draft.note(
             f"The arrowheads of {counted(graph.redrawn, 'link')} differ from the direction that "
-            "the file declares. The drawing was followed: a link with no arrowhead is two-way."
+            "the file declares. The drawing was followed: a link with no arrowhead is two-way.",
+            "arrowheads",
         )
 
 
@@ -107,7 +108,11 @@ def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
         names[key] = name
     draft.aliases |= {name_of(key): name for key, name in names.items()}
     if repeated := [names[key] for key, name in wanted.items() if uses[name] > 1]:
-        draft.note(f"Nodes with the same label were kept apart by their ids: {listed(repeated)}.")
+        draft.note(
+            f"Nodes with the same label were kept apart by their ids: {listed(repeated)}.",
+            "renamed",
+            "info",
+        )
     return names
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple, NoReturn
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted
-from relcore.formats.graphs.attributes import Edge, Graph
+from relcore.formats.format import COMMENTS, Format
+from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.numerals import is_number
@@ -57,7 +58,10 @@ def parse(text: str, draft: Draft) -> Graph:
         )
         graph.edges.append(Edge(start, end, way, attributes))
     if hidden:
-        draft.note(f"Dropped {counted(hidden, 'invisible link')}, which only steer the layout.")
+        draft.note(
+            f"Dropped {counted(hidden, 'invisible link')}, which only steer the layout.",
+            "invisible-links",
+        )
     return graph
 
 
@@ -234,3 +238,7 @@ class _Parser:
     def _update(attributes: Attributes, more: Attributes) -> None:
         attributes.update(more)
         check_columns(len(attributes))
+
+
+_START = COMMENTS + r'(?:strict\s+)?(?:di)?graph\b\s*(?:"[^"]*"|\w+)?\s*\{'
+FORMAT = Format("dot", "DOT", (".dot", ".gv"), lambda d, text, _: fill(d, parse(text, d)), _START)

@@ -6,7 +6,8 @@ from collections.abc import Hashable
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.graphs.attributes import Edge, Graph
+from relcore.formats.format import COMMENTS, Format
+from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_depth, check_items
 from relcore.formats.text.decoding import line_of
@@ -111,3 +112,7 @@ def _pairs(text: str) -> Pairs:
     if len(stack) > 1 or key is not None:
         raise ModelError("The file is cut short, or lacks a ']' or a '\"'.")
     return stack[0]
+
+
+_START = COMMENTS + r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+)*graph\s*\['
+FORMAT = Format("gml", "GML", (".gml",), lambda draft, text, _: fill(draft, parse(text)), _START)

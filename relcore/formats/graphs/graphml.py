@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
 
 from relcore.errors import ModelError
-from relcore.formats.graphs.attributes import Edge, Graph
+from relcore.formats.format import Format
+from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_columns, check_items
-from relcore.formats.native.document import FORMAT, HEADING
+from relcore.formats.native import document
 from relcore.model.checks import at, quote
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network, check_size
+from relcore.notes import Note
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -138,7 +140,7 @@ def _edge(element: Element, default: str, keys: _Keys, graph: Graph) -> Edge:
     return Edge(element.get("source"), element.get("target"), way, attributes)
 
 
-def write(network: Network) -> tuple[str, list[str]]:
+def write(network: Network) -> tuple[str, list[Note]]:
     one_way = sum(link.directed for link in network.links) * 2 > len(network.links)
     root = Element("graphml", xmlns=_NAMESPACE)
     graph = Element("graph", edgedefault="directed" if one_way else "undirected")
@@ -168,8 +170,8 @@ def _heading(network: Network) -> dict[str, Any]:
     shared = {name: life.to_dict() for name, life in network.components.items()}
     lists = {"sources": network.sources, "sinks": network.sinks, "components": shared}
     return (
-        {"format": FORMAT}
-        | {key: getattr(network, key) for key in (*HEADING, "require")}
+        {"format": document.FORMAT}
+        | {key: getattr(network, key) for key in (*document.HEADING, "require")}
         | {key: json.dumps(value, ensure_ascii=False) for key, value in lists.items() if value}
     )
 
@@ -187,3 +189,15 @@ def _add_data(element: Element, values: Mapping[str, Any], keys: dict[str, Eleme
             kind = {"for": element.tag, "attr.name": name, "attr.type": _TYPES[type(value)]}
             keys[key] = Element("key", {"id": key} | kind)
         SubElement(element, "data", key=key).text = str(value)
+
+
+FORMAT = Format(
+    "graphml",
+    "GraphML",
+    (".graphml", ".xml"),
+    lambda draft, text, _: fill(draft, parse(text)),
+    r"\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
+    write,
+    "application/graphml+xml",
+    part_fields=("life",),
+)

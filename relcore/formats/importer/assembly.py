@@ -2,9 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted, listed
+from relcore.formats.draft import Draft, counted, listed, question
 from relcore.formats.importer import plausibility
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.lives import life_of, statement_of
@@ -48,7 +49,9 @@ class Assembly:
             self.links = [link for link in self.links if link.start != link.end]
             self._draft.note(
                 f"Dropped {counted(len(loops), 'self-loop')}, which cannot change the result: "
-                f"at {listed(loops)}."
+                f"at {listed(loops)}.",
+                "self-loops",
+                "info",
             )
 
     def add_components(self, rows: Sequence[Entry]) -> None:
@@ -92,7 +95,8 @@ class Assembly:
                 )
         if strays:
             self._draft.note(
-                f"In the component table but not in the network: {listed([r.id for r in strays])}."
+                f"In the component table but not in the network: {listed([r.id for r in strays])}.",
+                "not-in-network",
             )
 
     @staticmethod
@@ -137,7 +141,10 @@ class Assembly:
             self._draft.note(
                 f"Everything that names the same component is one part, and fails together: "
                 f"{listed(repeated)}. If they are separate parts of one type, read that column "
-                "as 'id' (--column)."
+                "as 'id'.",
+                "shared-assumed",
+                parts=repeated,
+                option="columns",
             )
 
     def fill_lives(self, options: Options, terminals: Sequence[str]) -> None:
@@ -149,7 +156,9 @@ class Assembly:
             for part in bare:
                 part.life = life
             if ends := [part.id for part in bare if part.kind == "node" and part.id in terminals]:
-                self._draft.note(f"The life given to nodes applies to {listed(ends)} too.")
+                self._draft.note(
+                    f"The life given to nodes applies to {listed(ends)} too.", "terminals-fail"
+                )
 
     def _filler(self, kind: str, given: object) -> Life | None:
         if given is None:
@@ -171,8 +180,11 @@ class Assembly:
         bare = {kind: self.lifeless(kind) for kind in totals}
         if all(len(bare[kind]) == total for kind, total in totals.items()):
             self._draft.note(
-                "No node or link has a life, so nothing can fail. Give them one (--link-life, "
-                "--node-life), add a component table, or say which column holds the lives."
+                "No node or link has a life, so nothing can fail. Give them one, "
+                "add a component table, or say which column holds the lives.",
+                "no-lives",
+                option="link_life",
+                flags="--link-life, --node-life",
             )
         for kind, total in totals.items():
             silent = [e for e in bare[kind] if not e.said and (e.start or e.id not in terminals)]
@@ -180,7 +192,9 @@ class Assembly:
                 names = [e.id or f"{e.start}-{e.end}" for e in silent]
                 self._draft.note(
                     f"{counted(len(silent), kind)} with no life, taken as never failing: "
-                    f"{listed(names)}."
+                    f"{listed(names)}.",
+                    "without-life",
+                    parts=names,
                 )
 
     def name_links(self) -> None:
@@ -201,30 +215,25 @@ class Assembly:
         if renamed:
             self._draft.note(
                 f"Links whose id was already in use were kept, as separate parts with new ids: "
-                f"{listed(renamed)}."
+                f"{listed(renamed)}.",
+                "renamed",
             )
 
     def network(self, sources: Sequence[str], sinks: Sequence[str], require: str | None) -> Network:
         lives = {name: part.life for name, part in self._shared.items() if part.life}
-        nodes = [
-            Node(n.id, n.life, component=n.component if n.component in lives else None, **n.extras)
-            for n in self.nodes.values()
-        ]
-        links = [
-            Link(
-                k.start,
-                k.end,
-                k.life,
-                id=k.id,
-                directed=k.directed,
-                component=k.component if k.component in lives else None,
-            )
-            for k in self.links
-        ]
+
+        def part(entry: Entry) -> dict[str, Any]:
+            shared = entry.component if entry.component in lives else None
+            return {"life": entry.life, "component": shared, **entry.extras}
+
+        nodes = [Node(node.id, **part(node)) for node in self.nodes.values()]
+        links = [Link(k.start, k.end, id=k.id, directed=k.directed, **part(k)) for k in self.links]
         settings = self._draft.settings
         required = {"all" in n.terminal for n in self.nodes.values() if "sink" in n.terminal}
         if len(required) > 1 and not require:
-            raise ModelError("Either every sink is a 'required sink' or none is (--require).")
+            raise question(
+                "Either every sink is a 'required sink' or none is.", "which-sinks", "require"
+            )
         if True in required:
             settings["require"] = "all"
         return Network(
@@ -242,7 +251,9 @@ def _check_shared_is_meant(name: str, elements: Sequence[Entry]) -> None:
     """Rows that state their own lives, under their own ids or differently, look like a type."""
     stated = {id(element.said): element.life for element in elements if element.said}
     if len(stated) > 1 and (elements[0].id or len(set(stated.values())) > 1):
-        raise ModelError(
+        raise question(
             f"{elements[1].place}: is the component {quote(name)} one physical part, or a type "
-            "of part? Read its column as 'shared' for the first, or 'ignore' it (--column)."
+            "of part? Read its column as 'shared' for the first, or 'ignore' it.",
+            "part-or-type",
+            "columns",
         )

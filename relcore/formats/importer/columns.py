@@ -8,23 +8,16 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Table, listed
 from relcore.formats.importer.keywords import TERMINALS
-from relcore.formats.importer.lives import is_distribution
-from relcore.formats.text import numerals
+from relcore.formats.text import numerals, vocabulary
 from relcore.formats.text.units import Unit, parse_unit, plain
-from relcore.formats.text.vocabulary import (
-    QUANTITIES,
-    ROLES,
-    Meaning,
-    meaning_of,
-    squashed,
-    unit_in,
-)
+from relcore.formats.text.vocabulary import FAMILIES, QUANTITIES, Meaning, meaning_of, squashed
 from relcore.model.checks import quote, suggestion
 
 _SAMPLED = 200
 _PARTNERS = {"K": "M", "M": "K", "x": "y", "y": "x", "mu": "sigma", "location": "shape"}
 _NAMES = ("from", "to", "node", "link", "id")
 _DOUBTFUL = ("r", "rt", "prob", "probability", "availability", "afr", "weight", "value")
+_EVERYDAY = ("fixed", "normal", "constant")
 _LIKELY = {"afr": "rate %/year"}
 
 
@@ -32,7 +25,12 @@ _LIKELY = {"afr": "rate %/year"}
 class Column:
     """A column, or an attribute in a graph file, and how it was read.
 
-    `table` is "links", "nodes" or "components". `examples` are its first values.
+    Attributes
+    ----------
+    table : {"links", "nodes", "components"}
+    heading, role, unit : str
+    examples : tuple of str
+        Its first values.
     """
 
     table: str
@@ -58,14 +56,14 @@ def chosen_for(kind: str, heading: str, chosen: Mapping[str, str]) -> str | None
 
 def chosen_meaning(heading: str, choice: str) -> Meaning:
     """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
-    meaning = meaning_of(str(choice))
+    meaning = meaning_of(str(choice), by_name=True)
     if meaning.unit is None or (meaning.role == "ignore" and squashed(str(choice)) != "ignore"):
         raise ModelError(
             f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
-            f"({', '.join(ROLES)}) and perhaps a unit, as in 'rate per year' or 'mean h'."
+            f"({', '.join(vocabulary.ROLES)}) and perhaps a unit, as in 'rate per year'."
         )
     if meaning.role in QUANTITIES and not meaning.unit.text and "as given" not in plain(choice):
-        meaning = meaning._replace(unit=unit_in(heading, meaning.role))
+        meaning = meaning._replace(unit=vocabulary.unit_in(heading, meaning.role))
     return meaning._replace(rank=-1)
 
 
@@ -88,6 +86,7 @@ def assign(table: Table, chosen: Mapping[str, str], draft: Draft) -> dict[str, M
         else:
             meanings[heading] = _guess(table, heading)
     _drop_rivals(meanings)
+    _add_named_parameters(table, meanings, asked)
     roles = {meaning.role for meaning in meanings.values()}
     for heading in meanings.keys() - asked:
         role = meanings[heading].role
@@ -97,6 +96,17 @@ def assign(table: Table, chosen: Mapping[str, str], draft: Draft) -> dict[str, M
     guessed = {heading: meanings[heading] for heading in meanings if heading not in asked}
     _remark(table, guessed, draft, has_life=bool(roles & {*QUANTITIES, "life"}))
     return meanings
+
+
+def _add_named_parameters(table: Table, meanings: dict[str, Meaning], asked: set[str]) -> None:
+    """A heading as common as "time" is a parameter only beside a family that has it."""
+    dists = [heading for heading, meaning in meanings.items() if meaning.role == "dist"]
+    words = {squashed(str(row.cells.get(heading))) for heading in dists for row in table.rows}
+    names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
+    for heading in meanings.keys() - asked:
+        meaning = meaning_of(heading, by_name=True)
+        if meaning.role in names and meaning_of(heading).role == "ignore":
+            meanings[heading] = meaning
 
 
 def describe(table: Table, meanings: Mapping[str, Meaning]) -> list[Column]:
@@ -125,9 +135,15 @@ def _guess(table: Table, heading: str) -> Meaning:
     words = {plain(str(cell)) for cell in cells}
     if table.kind == "links" and words and words <= {"directed", "undirected"}:
         return Meaning("directed") if meaning.role != "two-way" else meaning
-    if squashed(heading) in ("type", "model", "law") and any(map(is_distribution, words)):
+    if squashed(heading) in ("type", "model", "law") and _names_a_distribution(words):
         return Meaning("dist")
     return meaning if _fits(meaning.role, table.kind, cells, words) else Meaning()
+
+
+def _names_a_distribution(words: set[str]) -> bool:
+    """Words such as "fixed" and "normal" have everyday senses too."""
+    families = (FAMILIES.get(squashed(word)) for word in words)
+    return any(family.dist not in _EVERYDAY for family in families if family)
 
 
 def _fits(role: str, kind: str, cells: list[Any], words: set[str]) -> bool:
@@ -171,15 +187,20 @@ def _remark(table: Table, guessed: Mapping[str, Meaning], draft: Draft, *, has_l
     ]
     if unused:
         what = f"{table.kind[:-1].capitalize()} attributes" if table.from_graph else "Columns"
-        draft.note(f"{what} not used: {listed(unused)}.")
+        draft.note(f"{what} not used: {listed(unused)}.", "columns-unused")
     for heading in unused:
         if squashed(heading) in _DOUBTFUL and not has_life:
             role = _LIKELY.get(squashed(heading), "reliability")
             draft.note(
                 f"{quote(heading)} can mean several things, so it was not guessed. If it gives "
-                f'the lives, give it its role (--column "{heading}={role}").'
+                "the lives, give it its role.",
+                "column-doubtful",
+                option="columns",
+                flags=f'--column "{heading}={role}"',
             )
     for heading, meaning in guessed.items():
         terse = heading in table.roles or squashed(heading) in ("p", "q")
         if terse and meaning.role in QUANTITIES and meaning.unit == Unit():
-            draft.note(f"The values in {quote(heading)} were read as {meaning.role}.")
+            draft.note(
+                f"The values in {quote(heading)} were read as {meaning.role}.", "role-assumed"
+            )

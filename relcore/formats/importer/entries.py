@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, listed
+from relcore.formats.draft import Draft, Row, Table, listed, question
 from relcore.formats.importer import keywords
 from relcore.formats.importer.lives import LifeColumns, Statement
 from relcore.formats.text import numerals
@@ -59,7 +59,8 @@ def entries_of(
         yield entry
     if others:
         draft.note(
-            f"Neither a source nor a sink: {listed(others)} in {quote(headings['terminal'])}."
+            f"Neither a source nor a sink: {listed(others)} in {quote(headings['terminal'])}.",
+            "not-a-terminal",
         )
 
 
@@ -68,14 +69,20 @@ def _check_roles(table: Table, headings: Mapping[str, str]) -> None:
         return
     columns = f"The columns are {listed(table.headings)}."
     if table.kind == "links" and not {"from", "to"} <= headings.keys():
-        raise ModelError(
+        raise question(
             f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
-            'or say which they are (--column "HEADING=from" --column "HEADING=to").'
+            "or say which they are.",
+            "which-ends",
+            "columns",
+            '--column "HEADING=from" --column "HEADING=to"',
         )
     if table.kind != "links" and headings.keys().isdisjoint(NAME_ROLES):
-        raise ModelError(
+        raise question(
             f"Which column of the component table holds the names? {columns} Head it 'id', "
-            'or say which it is (--column "HEADING=id").'
+            "or say which it is.",
+            "which-names",
+            "columns",
+            '--column "HEADING=id"',
         )
 
 

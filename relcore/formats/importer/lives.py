@@ -9,39 +9,28 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table
+from relcore.formats.draft import Draft, Row, Table, question
 from relcore.formats.native import json_text
 from relcore.formats.text import numerals, units
 from relcore.formats.text.units import Unit, parse_unit
-from relcore.formats.text.vocabulary import QUANTITIES, Meaning, meaning_of, squashed
+from relcore.formats.text.vocabulary import FAMILIES, QUANTITIES, Meaning, meaning_of, squashed
 from relcore.model.checks import at, quote
-from relcore.model.lifetimes import Fixed, Life
+from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
+from relcore.model.lifetimes.parameters import Parameter
 
 PERFECT = "perfect"
 NEVER_FAILS = Fixed(1.0)
 
-# In the order in which they are tried when a row names no distribution.
-_PARAMETERS = {
-    "fixed": {"reliability", "unreliability"},
-    "exponential": {"rate", "mean"},
-    "weibull": {"shape", "scale", "location", "K", "M"},
-    "normal": {"mean", "sd"},
-    "lognormal": {"mu", "sigma"},
-    "gamma": {"shape", "scale"},
-}
-_FAMILIES = {family: family for family in (*_PARAMETERS, PERFECT)} | {
-    "neverfails": PERFECT,
-    "probability": "fixed",
-    "static": "fixed",
-    "exp": "exponential",
-    "expon": "exponential",
-    "weibull2p": "weibull",
-    "weibull3p": "weibull",
-    "gaussian": "normal",
-    "norm": "normal",
-    "lognorm": "lognormal",
-}
 _ROUNDING = 0.01
+_PARAMETERS = {dist: family.parameters() for dist, family in DISTRIBUTIONS.items()}
+_IN_TIME = {
+    name
+    for known in _PARAMETERS.values()
+    for name, parameter in known.items()
+    if parameter.time_power or parameter.quantity not in ("", "probability")
+}
+_BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d])|(?<=\d)\s+(?=[^\W\d]\w*\s*=)")
+_SET_ASIDE = "Leave one empty, or set its column to 'ignore'."
 
 
 class _Value(NamedTuple):
@@ -62,9 +51,7 @@ class Statement:
     @property
     def bases(self) -> set[str]:
         """The units of time that it uses, with "" for a time or rate that names none."""
-        return {
-            v.base for v in self.values if QUANTITIES[v.role] in ("time", "rate") or v.role == "K"
-        }
+        return {value.base for value in self.values if value.role in _IN_TIME}
 
 
 class LifeColumns:
@@ -79,9 +66,11 @@ class LifeColumns:
         for heading, meaning in self._numbers.items():
             if meaning.unit is None:
                 example = "rate per year" if meaning.role == "rate" else f"{meaning.role} as given"
-                raise ModelError(
-                    f"The unit of column {quote(heading)} is not one that relcore knows. "
-                    f'Name it (--column "{heading}={example}").'
+                raise question(
+                    f"The unit of column {quote(heading)} is not one that relcore knows. Name it.",
+                    "unit-unknown",
+                    "columns",
+                    f'--column "{heading}={example}"',
                 )
         self._rows, self._stated_mark, self._usual_mark = table.rows, decimal, table.decimal
 
@@ -110,7 +99,7 @@ class LifeColumns:
                 try:
                     said.values.append(self._read_cell(cell, heading, meaning, words.get("unit")))
                 except ModelError as error:
-                    raise ModelError(f"{row.place}, column {quote(heading)}: {error}") from None
+                    raise error.at(f"{row.place}, column {quote(heading)}") from None
         return said if said.dist or said.values else None
 
     def _read_cell(self, cell: object, heading: str, meaning: Meaning, row_unit: object) -> _Value:
@@ -121,13 +110,15 @@ class LifeColumns:
                 mark = "," if "," in str(cell) else "."
             elif (mark := self._mark or self._usual_mark) != self._mark and "," in str(cell):
                 self._draft.note(
-                    f"The commas in column {quote(heading)} were read as thousands separators."
+                    f"The commas in column {quote(heading)} were read as thousands separators.",
+                    "thousands",
                 )
         if meaning.role == "reliability" and unit.text == "%" and _is_fraction(numeral):
             self._draft.note(
-                f"Column {quote(heading)} is in percent, so a value such as 0.9 is 0.9%, not 90%."
+                f"Column {quote(heading)} is in percent, so a value such as 0.9 is 0.9%, not 90%.",
+                "percent",
             )
-        if row_unit and quantity in ("time", "rate"):
+        if row_unit and quantity in ("time", "log time", "rate"):
             stated = parse_unit(str(row_unit), quantity) or parse_unit(f"/{row_unit}", quantity)
             if stated is None or (unit.text and stated[:2] != unit[:2]):
                 raise ModelError(f"the row's unit {quote(row_unit)} does not fit this column.")
@@ -151,8 +142,8 @@ def _value(cell: object, heading: str, role: str, unit: Unit, mark: str) -> _Val
         )
     unit = own if own.text else unit
     number = numerals.resolve(numeral, cell, mark)
-    if role == "mu" and unit.factor != 1:
-        raise ModelError(f"'mu' cannot be in {quote(unit.text)}.")
+    if QUANTITIES[role] == "log time" and unit.factor != 1:
+        raise ModelError(f"'{role}' cannot be in {quote(unit.text)}.")
     number *= unit.factor
     if QUANTITIES[role] == "probability" and not 0 <= number <= 1:
         hint = " If these are percentages, give the column the unit %." if 1 < number <= 100 else ""
@@ -160,15 +151,11 @@ def _value(cell: object, heading: str, role: str, unit: Unit, mark: str) -> _Val
     return _Value(role, number, unit.base, heading, cell)
 
 
-def is_distribution(word: str) -> bool:
-    """Whether a word can only name a distribution, as "fixed" and "normal" need not."""
-    return _FAMILIES.get(squashed(word)) in ("exponential", "weibull", "lognormal", "gamma")
-
-
 def _family(word: object) -> str:
-    if squashed(str(word)) not in _FAMILIES:
+    name = squashed(str(word))
+    if name not in (*FAMILIES, PERFECT, "neverfails"):
         raise ModelError(f"{quote(word)} is not a distribution; they are {', '.join(_PARAMETERS)}.")
-    return _FAMILIES[squashed(str(word))]
+    return FAMILIES[name].dist if name in FAMILIES else PERFECT
 
 
 def statement_of(life: object) -> Statement:
@@ -179,11 +166,14 @@ def statement_of(life: object) -> Statement:
         entry = (life if isinstance(life, Life) else Life.from_dict(life)).to_dict()
         dist = entry.pop("dist")
         return Statement(dist, [_Value(k, Decimal(repr(v)), "", k, v) for k, v in entry.items()])
+    first, _, rest = life.strip().partition(" ")
+    if first.casefold() in FAMILIES and re.match(r"\s*[^\W\d].*=", rest):
+        life = f"{first}:{rest}"
     named = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
     said = Statement(_family(named[1]) if named else "")
-    for pair in re.split(r"[,;](?=\s*[^\W\d])", (named[2] or "") if named else life):
+    for pair in _BEFORE_NAME.split((named[2] or "") if named else life):
         name, equals, number = (part.strip() for part in pair.partition("="))
-        meaning = meaning_of(name)
+        meaning = meaning_of(name, by_name=True)
         if equals and meaning.role in QUANTITIES and meaning.unit is not None:
             mark = "" if "," in number else "."
             said.values.append(_value(number, name, meaning.role, meaning.unit, mark))
@@ -199,56 +189,74 @@ def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life 
     """The life in `unit`, where values that name no unit are in `unstated`."""
     if said.dist == PERFECT and not said.values:
         return None
+    entry = entry_of(said, unit=unit, unstated=unstated, draft=draft)
+    if entry["dist"] == "exponential" and (entry.get("rate") == 0 or entry.get("mean") == math.inf):
+        return NEVER_FAILS
+    return Life.from_dict(entry)
+
+
+def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict[str, Any]:
+    """The life as a model file would state it, not yet checked."""
     values = said.values
     if said.dist == "normal":
         renamed = {"mu": "mean", "sigma": "sd"}
         values = [value._replace(role=renamed.get(value.role, value.role)) for value in values]
     dist = said.dist or _implied(values, draft)
-    used = [value for value in values if value.role in _PARAMETERS.get(dist, ())]
+    known = _PARAMETERS.get(dist, {})
+    used = [value for value in values if value.role in known]
     if values and not used:
-        known = ", ".join(sorted(_PARAMETERS.get(dist, ["none"])))
+        names = ", ".join(sorted(known)) or "none"
         raise ModelError(
-            f"a {dist} life has no {quote(values[0].heading)}; its parameters: {known}."
+            f"a {dist} life has no {quote(values[0].heading)}; its parameters: {names}."
         )
+    row = {value.role: float(value.number) for value in used}
+    # A sheet may derive a mean from the parameters. The first whole form is the statement.
+    forms = [form for form in DISTRIBUTIONS[dist].forms if form.required <= row.keys()]
+    if forms and len(forms[0].names) > 1:
+        used = [value for value in used if value.role in forms[0].names]
     for value in values:
-        if value.role not in _PARAMETERS[dist]:
-            draft.note(f"{quote(value.heading)} was not used where the distribution is {dist}.")
-    numbers = [(value, _converted(value, used, unit, unstated)) for value in used]
-    parameters: dict[str, Any] = {value.role: n for value, n in _without_repeats(numbers)}
-    if dist == "exponential" and (
-        parameters.get("rate") == 0 or parameters.get("mean") == math.inf
-    ):
-        return NEVER_FAILS
-    return Life.from_dict({"dist": dist} | parameters)
+        if value not in used:
+            text = f"{quote(value.heading)} was not used where the distribution is {dist}."
+            draft.note(text, "parameter-unused")
+    numbers = [(v, _converted(v, known[v.role], row, unit, unstated)) for v in used]
+    return {"dist": dist} | {value.role: number for value, number in _without_repeats(numbers)}
 
 
 def _implied(values: list[_Value], draft: Draft) -> str:
     roles = {value.role for value in values}
-    dist = next((dist for dist, known in _PARAMETERS.items() if roles <= known), None)
+    # One whole form, or else several that each state the life alone, as a rate and its MTBF do.
+    fitting = (
+        dist
+        for dist, family in DISTRIBUTIONS.items()
+        for form in family.forms
+        if roles <= (form.names if len(form.names) > 1 else _PARAMETERS[dist].keys())
+    )
+    dist = next(fitting, None)
     if dist in ("fixed", "exponential"):
         return dist
     headings = " and ".join(quote(value.heading) for value in values)
     if dist is None:
-        raise ModelError(
-            f"{headings} describe different lives. Leave one kind empty, or set its column to "
-            "'ignore' (--column)."
-        )
+        raise question(f"{headings} describe different lives. {_SET_ASIDE}", "two-lives", "columns")
     gamma_too = any(squashed(value.heading) == "shape" for value in values)
-    if gamma_too or dist in ("normal", "lognormal"):
-        draft.note(f"{headings} were read as a {dist} life; a 'dist' column can name another.")
+    if gamma_too or dist != "weibull":
+        draft.note(
+            f"{headings} were read as a {dist} life; a 'dist' column can name another.",
+            "family-assumed",
+        )
     return dist
 
 
-def _converted(value: _Value, row: list[_Value], unit: str, unstated: str) -> float:
-    if QUANTITIES[value.role] not in ("time", "rate") and value.role != "K":
+def _converted(
+    value: _Value, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
+) -> float:
+    if value.role not in _IN_TIME:
         return float(value.number)
     ratio = units.ratio(value.base or unstated, unit)
-    if value.role == "mu":
+    if parameter.quantity == "log time":
         return float(value.number) + math.log(ratio)
-    if value.role == "K":
-        power = sum(float(other.number) for other in row if other.role == "M") + 1
-        return float(value.number) * math.exp(min(-power * math.log(ratio), 700))
-    number = float(value.number / ratio if value.role == "rate" else value.number * ratio)
+    if parameter.time_power:
+        return float(value.number) * math.exp(min(parameter.time_power(row) * math.log(ratio), 700))
+    number = float(value.number / ratio if parameter.quantity == "rate" else value.number * ratio)
     if value.number.is_finite() and value.number and number in (0, math.inf):
         raise ModelError(f"{quote(value.cell)} is beyond the range of numbers.")
     return number
@@ -270,9 +278,10 @@ def _without_repeats(numbers: list[tuple[_Value, float]]) -> list[tuple[_Value, 
         first, _, earlier = kept.setdefault(role, (value, number, same))
         lost = 1e-15 if value.role == "reliability" else 0
         if not math.isclose(same, earlier, rel_tol=_ROUNDING, abs_tol=lost):
-            raise ModelError(
+            raise question(
                 f"{quote(first.heading)} is {quote(first.cell)} and {quote(value.heading)} is "
-                f"{quote(value.cell)}, which disagree. Leave one empty, or set its column to "
-                "'ignore' (--column)."
+                f"{quote(value.cell)}, which disagree. {_SET_ASIDE}",
+                "two-lives",
+                "columns",
             )
     return [(value, number) for value, number, _ in kept.values()]

@@ -1,4 +1,4 @@
-"""Notes on what is allowed in a network, but looks like a slip in typing it."""
+"""Notes on what is allowed in a network, but looks like a typing mistake."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -11,7 +11,11 @@ def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
     folded = {name: "".join(name.casefold().split()).removesuffix(".0") for name in nodes}
     spellings = Counter(folded.values())
     if alike := [name for name in nodes if spellings[folded[name]] > 1]:
-        draft.note(f"These look alike, but are different nodes: {listed(alike)}.")
+        draft.note(
+            f"These look alike, but are different nodes: {listed(alike)}.",
+            "lookalikes",
+            parts=alike,
+        )
 
 
 def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
@@ -19,7 +23,9 @@ def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
     if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
         draft.note(
             f"Links listed in both directions were read as two parallel two-way links: "
-            f"{listed(both)}. If each row is one direction, say so (--directed)."
+            f"{listed(both)}. If each row is one direction, say so.",
+            "both-directions",
+            option="directed",
         )
 
 
@@ -32,5 +38,6 @@ def note_dead_ends(links: Sequence[Entry], terminals: Sequence[str], draft: Draf
     if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
         draft.note(
             f"These nodes have only one link, so no path passes through them: {listed(loose)}. "
-            "Check their spelling if one should."
+            "Check their spelling if one should.",
+            "dead-ends",
         )

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft, listed, question
 from relcore.formats.importer import columns, plausibility
 from relcore.formats.importer.assembly import Assembly
 from relcore.formats.importer.columns import Column
@@ -22,18 +22,32 @@ from relcore.formats.text import decoding
 from relcore.model.checks import at, quote
 from relcore.model.kinds import Model
 from relcore.model.network import Network
+from relcore.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """What was understood of a file: as much as there is, also when there is no `model` yet.
 
-    Then `error` says why. `notes` name everything that was dropped or assumed.
+    Attributes
+    ----------
+    model : Network, ConsecutiveLine or None
+    error : ModelError, LimitError or None
+        Why there is no model. If its note's severity is "question", the note's option settles it.
+    notes : tuple of Note
+        Everything that was dropped or assumed.
+    format, encoding, sheet, time_unit : str
+        As found, or as given.
+    sheets, component_sheets : tuple of str
+        All of a workbook's sheets, and those read as component tables.
+    columns : tuple of Column
+    nodes, sources, sinks : tuple of str
+    links, one_way_links, links_without_life, nodes_without_life : int
     """
 
     model: Model | None = field(default=None, repr=False)
     error: ModelError | LimitError | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     format: str = ""
     encoding: str = ""
     sheets: tuple[str, ...] = ()
@@ -55,20 +69,37 @@ class Reading:
         return str(self.error or "")
 
     def to_dict(self) -> dict[str, Any]:
+        """The reading as JSON values."""
         found = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(self).items()}
         return found | {
             "model": self.model and document.to_dict(self.model),
             "error": self.problem or None,
+            "error_details": self.error and self.error.note.to_dict(),
+            "note_details": [note.to_dict() for note in self.notes],
             "columns": [asdict(c) | {"examples": list(c.examples)} for c in self.columns],
         }
 
 
 def read(source: Source, /, *, name: str = "", **options: Unpack[Options]) -> Reading:
-    """What a file holds, given its path or its bytes; `name` is the file name of the bytes.
+    """What a file holds. Unlike `load`, it reports bad input in its result and raises nothing.
 
-    It takes the options of `load`, but reports bad input in the result instead of raising it.
+    Parameters
+    ----------
+    source : str, path or bytes
+        The file, or its content.
+    name : str, optional
+        The file name of the bytes, whose suffix may tell their format.
+    **options
+        Those of `load`.
 
-    >>> reading = read(b"from,to,MTBF (h)\\nA,B,2000")
+    Returns
+    -------
+    Reading
+
+    Examples
+    --------
+    >>> import relcore
+    >>> reading = relcore.read(b"from,to,MTBF (h)\\nA,B,2000")
     >>> reading.model, reading.nodes, [column.role for column in reading.columns]
     (None, ('A', 'B'), ['from', 'to', 'mean'])
     """
@@ -134,10 +165,10 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     parts.remark_on_lifeless([*sources, *sinks])
     found["time_unit"] = draft.settings["time_unit"]
     if missing := [role for role, names in (("source", sources), ("sink", sinks)) if not names]:
-        raise ModelError(
-            f"Choose the {' and the '.join(missing)} ({', '.join(f'--{m}' for m in missing)}): "
-            f"the file does not say. Its nodes are {listed(parts.nodes)}."
-        )
+        ask = f"Choose the {' and the '.join(missing)}: the file does not say."
+        flags = ", ".join(f"--{role}" for role in missing)
+        text = f"{ask} Its nodes are {listed(parts.nodes)}."
+        raise question(text, "which-terminals", f"{missing[0]}s", flags)
     plausibility.note_dead_ends(parts.links, [*sources, *sinks], draft)
     return parts.network(sources, sinks, options.get("require"))
 

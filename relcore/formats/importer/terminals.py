@@ -31,7 +31,7 @@ def find_terminals(
     if assumed := {role: name for role, name in guesses if not found[role] and name not in taken}:
         choices = " and ".join(f"{quote(name)} as the {role}" for role, name in assumed.items())
         reason = "going by name" if usual else "since the one-way links have no other such end"
-        draft.note(f"Took {choices}, {reason}.")
+        draft.note(f"Took {choices}, {reason}.", "terminals-assumed", "info")
         found |= {role: [name] for role, name in assumed.items()}
     return found["source"], found["sink"]
 

@@ -18,10 +18,13 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
     unit = wanted or stated or own
     unstated = stated or wanted or own
     if named and "" in bases and not stated:
-        draft.note(f"Times and rates that name no unit were taken to be in {quote(unstated)}.")
+        draft.note(
+            f"Times and rates that name no unit were taken to be in {quote(unstated)}.",
+            "unit-assumed",
+        )
     if len(named) > 1 or (named and not (wanted or stated) and unit != "h"):
         year = " A year is 8,760 h." if "year" in named else ""
-        draft.note(f"The model's unit of time is {quote(unit)}.{year}")
+        draft.note(f"The model's unit of time is {quote(unit)}.{year}", "time-unit", "info")
     draft.settings["time_unit"] = unit
     if draft.settings.get("mission_time") is not None:
         mission = checks.number(draft.settings["mission_time"], "mission_time", least=0)
@@ -32,4 +35,7 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
             with at(entry.place):
                 entry.life = life_of(entry.said, unit=unit, unstated=unstated, draft=draft)
     if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
-        draft.note(f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.")
+        draft.note(
+            f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.",
+            "never-fails",
+        )

@@ -18,10 +18,26 @@ FORMAT = "relcore-designs/1"
 
 
 def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
-    """The designs in a designs file, given its path or its bytes."""
+    """The designs in a designs file.
+
+    Parameters
+    ----------
+    source : str, path or bytes
+        The file, or its content.
+
+    Returns
+    -------
+    dict of str to Network
+
+    Examples
+    --------
+    >>> import relcore
+    >>> relcore.read_designs(b'{"format": "relcore-designs/1", "designs": []}')
+    {}
+    """
     data = source if isinstance(source, bytes) else decoding.read_bytes(Path(source))
     check_length(len(data))
-    text, _, guessed = decoding.decode(data, remedy="save it as UTF-8")
+    text, _, guessed = decoding.decode(data, nameable=False)
     if not text.strip():
         raise ModelError("The file is empty.")
     entries = _entries(json_text.parse(text))
@@ -43,7 +59,23 @@ def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
 
 
 def export_designs(designs: Mapping[str, Network]) -> bytes:
-    """The bytes of a designs file. It is refused if it would be too large to read again."""
+    """Several networks as a designs file. It is refused if it would be too large to read again.
+
+    Parameters
+    ----------
+    designs : mapping of str to Network
+
+    Returns
+    -------
+    bytes
+
+    Examples
+    --------
+    >>> import relcore
+    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
+    >>> list(relcore.read_designs(relcore.export_designs({"first": wire})))
+    ['first']
+    """
     entries = [
         f'{{"name": {json.dumps(name, ensure_ascii=False)}, '
         f'"model": {json_text.dumps(document.to_dict(network)).rstrip()}}}'

@@ -12,15 +12,33 @@ from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.line import ConsecutiveLine, Costs, Load
 from relcore.model.network import Network, check_size
+from relcore.model.part import PART_FIELDS
 
 FORMAT = "relcore/1"
 HEADING = ("name", "description", "time_unit", "mission_time")
-_NODE_KEYS = ("life", "component", "vote", "x", "y")
-_LINK_KEYS = ("id", "directed", "life", "component")
+_NODE_KEYS = (*PART_FIELDS, "component", "vote", "x", "y")
+_LINK_KEYS = ("id", "directed", *PART_FIELDS, "component")
 
 
 def from_dict(document: object) -> Model:
-    """The model that a `relcore/1` document describes."""
+    """The model that a `relcore/1` document describes.
+
+    Parameters
+    ----------
+    document : mapping
+        A model file's content, as `json.load` gives it.
+
+    Returns
+    -------
+    Network or ConsecutiveLine
+
+    Examples
+    --------
+    >>> import relcore
+    >>> line = {"format": "relcore/1", "kind": "consecutive", "n": 5, "k": 2}
+    >>> relcore.from_dict(line | {"life": {"dist": "fixed", "reliability": 0.9}}).life
+    Fixed(reliability=0.9)
+    """
     if not isinstance(document, Mapping) or "format" not in document:
         raise ModelError(f'The key \'format\' is missing: a model starts {{"format": "{FORMAT}".')
     check_version(document["format"], FORMAT)
@@ -39,13 +57,30 @@ def check_version(stated: object, known: str) -> None:
 
 
 def to_dict(model: Model) -> dict[str, Any]:
-    """The `relcore/1` document of a model."""
+    """The `relcore/1` document of a model.
+
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+
+    Returns
+    -------
+    dict
+        Plain JSON values, from which `from_dict` makes the same model.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
+    >>> relcore.to_dict(wire)["links"]
+    [{'id': 's-t', 'from': 's', 'to': 't'}]
+    """
     heading = _given({key: getattr(model, key) for key in HEADING})
     if isinstance(model, ConsecutiveLine):
         body: dict[str, Any] = {
             "n": model.n,
             "k": model.k,
-            "load": model.load and model.load.to_dict(),
+            "load": model.load,
             "life": model.life,
             "costs": model.costs and asdict(model.costs),
         }
@@ -68,7 +103,7 @@ def _link_entry(link: Link) -> dict[str, Any]:
 
 def _given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        key: value.to_dict() if isinstance(value, Life) else value
+        key: value.to_dict() if hasattr(value, "to_dict") else value
         for key, value in values.items()
         if value is not None and value is not False and value != ""
     }
@@ -85,9 +120,7 @@ def _read_network(document: Mapping[str, Any]) -> Network:
     check_size(links=len(links), nodes=len(nodes))
     components = document.get("components")
     if isinstance(components, Mapping):
-        components = {
-            name: _life(entry, f"Component {quote(name)}") for name, entry in components.items()
-        }
+        components = {name: _component(name, entry) for name, entry in components.items()}
     return Network(
         **_present(document, (*HEADING, "require")),
         nodes=[_read_node(entry, row) for row, entry in enumerate(nodes, 1)],
@@ -103,14 +136,14 @@ def _read_node(entry: Any, row: int) -> Node:
     with at(place):
         keyed(entry, required=("id",), optional=_NODE_KEYS)
         checks.identifier(entry["id"], "id")
-    return Node(entry["id"], **_with_life(_present(entry, _NODE_KEYS), place))
+    return Node(entry["id"], **_with_part(_present(entry, _NODE_KEYS), place))
 
 
 def _read_link(entry: Any, row: int) -> Link:
     place = _place("Link", entry, row)
     with at(place):
         keyed(entry, required=("from", "to"), optional=_LINK_KEYS)
-    return Link(entry["from"], entry["to"], **_with_life(_present(entry, _LINK_KEYS), place))
+    return Link(entry["from"], entry["to"], **_with_part(_present(entry, _LINK_KEYS), place))
 
 
 def _read_line(document: Mapping[str, Any]) -> ConsecutiveLine:
@@ -120,7 +153,7 @@ def _read_line(document: Mapping[str, Any]) -> ConsecutiveLine:
             required=("format", "kind", "n", "k"),
             optional=(*HEADING, "load", "life", "costs"),
         )
-    values = _with_life(_present(document, (*HEADING, "load", "life", "costs")), "Line")
+    values = _with_part(_present(document, (*HEADING, "load", "life", "costs")), "Line")
     if "load" in values:
         with at("'load'"):
             values["load"] = Load.from_dict(values["load"])
@@ -144,14 +177,15 @@ def _present(entry: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
     return {key: entry[key] for key in keys if entry.get(key) is not None}
 
 
-def _with_life(values: dict[str, Any], place: str) -> dict[str, Any]:
-    return (
-        values | {"life": _life(values["life"], f"{place}, life")} if "life" in values else values
-    )
+def _with_part(values: dict[str, Any], place: str) -> dict[str, Any]:
+    for key in values.keys() & PART_FIELDS:
+        with at(f"{place}, {key}"):
+            values[key] = PART_FIELDS[key].read(values[key])
+    return values
 
 
-def _life(entry: object, place: str) -> Life:
-    with at(place):
+def _component(name: object, entry: object) -> Life:
+    with at(f"Component {quote(name)}"):
         return Life.from_dict(entry)
 
 

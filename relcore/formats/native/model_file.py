@@ -2,16 +2,29 @@
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table
+from relcore.formats.format import Format
+from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document, json_text
 from relcore.formats.options import Options
 from relcore.model.elements import Link, Node
 from relcore.model.kinds import Model
 from relcore.model.network import Network
+from relcore.model.part import PART_FIELDS
+from relcore.notes import Note
 
 _ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet")
 
 
-def write(model: Model) -> tuple[str, list[str]]:
+def _read(draft: Draft, text: str, options: Options) -> Model | None:
+    content = json_text.parse(text)
+    if not node_link.is_node_link(content):
+        return document.from_dict(content)
+    draft.format = "node-link"
+    attributes.fill(draft, node_link.parse(content))
+    return None
+
+
+def _write(model: Model) -> tuple[str, list[Note]]:
     return json_text.dumps(document.to_dict(model)), []
 
 
@@ -31,7 +44,7 @@ def reopen(model: Model, options: Options, draft: Draft) -> bool:
     draft.settings = {key: getattr(model, key) for key in keys}
     shared = [Row("", {"life": life}, {"shared": name}) for name, life in model.components.items()]
     rows = [*map(_row, model.elements), *shared]
-    draft.tables = [Table("model", ["life"], rows, from_graph=True)]
+    draft.tables = [Table("model", list(PART_FIELDS), rows, from_graph=True)]
     return True
 
 
@@ -42,8 +55,10 @@ def _row(element: Node | Link) -> Row:
     else:
         way = "forward" if element.directed else "both"
         given |= {"id": element.id, "from": element.start, "to": element.end, "way": way}
-    return Row(
-        element.place,
-        {"life": element.life} if element.life else {},
-        {role: value for role, value in given.items() if value is not None},
-    )
+    given = {role: value for role, value in given.items() if value is not None}
+    return Row(element.place, element.part_fields(), given)
+
+
+FORMAT = Format(
+    "json", "Model file (JSON)", (".json",), _read, r'\s*\{\s*["}]', _write, "application/json"
+)

@@ -8,7 +8,18 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 def escape_cell(text: str) -> str:
     """`text` for a CSV cell, with an apostrophe in front if a spreadsheet would run it.
 
-    >>> escape_cell("=1+1"), escape_cell("pump")
+    Parameters
+    ----------
+    text : str
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> import relcore
+    >>> relcore.escape_cell("=1+1"), relcore.escape_cell("pump")
     ("'=1+1", 'pump')
     """
     return f"'{text}" if _FORMULA.match(text) else text

@@ -1,4 +1,4 @@
-"""Write a network as CSV: a row a link, then rows for the nodes and components that need one."""
+"""CSV. It is written with a row a link, then rows for the nodes and components that need one."""
 
 import csv
 import io
@@ -6,8 +6,9 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import listed
+from relcore.formats.format import Format
 from relcore.formats.importer.lives import PERFECT
-from relcore.formats.tables import delimited
+from relcore.formats.tables import delimited, sheets
 from relcore.formats.tables.cells import escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
@@ -15,27 +16,18 @@ from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import quote
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network
+from relcore.notes import Note
 
 _SHARED = "shared component"
-_COLUMNS = (
-    "from",
-    "to",
-    "id",
-    "directed",
-    "node",
-    "terminal",
-    "vote",
-    _SHARED,
-    "dist",
-    *QUANTITIES,
-)
+_COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
 
 
-def write(network: Network) -> tuple[str, list[str]]:
+def write(network: Network) -> tuple[str, list[Note]]:
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
     rows += [{_SHARED: name} | life.to_dict() for name, life in network.components.items()]
-    used = [c for c in _COLUMNS if c in ("from", "to") or any(r.get(c) is not None for r in rows)]
+    filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
+    used = [column for column in (*_COLUMNS, *QUANTITIES) if column in filled]
     unit = base_of(network.time_unit)
     known = parse_unit(unit, "time")
     unit = unit if known and known.base == unit else ""
@@ -92,7 +84,7 @@ def _part(element: Node | Link, *, others_fail: bool) -> dict[str, Any]:
 
 
 def _heading(column: str, unit: str) -> str:
-    per = {"time": "", "rate": "per "}.get(QUANTITIES.get(column, ""))
+    per = {"time": "", "log time": "", "rate": "per "}.get(QUANTITIES.get(column, ""))
     return f"{column} ({per}{unit})" if unit and per is not None else column
 
 
@@ -100,7 +92,7 @@ def _cell(value: object) -> object:
     return escape_cell(value) if isinstance(value, str) else value
 
 
-def _losses(network: Network, *, keeps_unit: bool) -> list[str]:
+def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
     lost = {
         "the model's name": network.name,
         "the description": network.description,
@@ -110,7 +102,20 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[str]:
     }
     notes = []
     if any(lost.values()):
-        notes.append(f"CSV does not hold {', '.join(what for what in lost if lost[what])}.")
+        text = f"CSV does not hold {', '.join(what for what in lost if lost[what])}."
+        notes.append(Note(text, "not-saved"))
     if loops := [link.id for link in network.links if link.start == link.end]:
-        notes.append(f"Self-loops are dropped when CSV is read again: {listed(loops)}.")
+        text = f"Self-loops are dropped when CSV is read again: {listed(loops)}."
+        notes.append(Note(text, "self-loops", parts=loops))
     return notes
+
+
+FORMAT = Format(
+    "csv",
+    "CSV",
+    (".csv", ".tsv", ".txt"),
+    lambda draft, text, options: sheets.add_links(draft, delimited.parse(text), options),
+    write=write,
+    media_type="text/csv",
+    part_fields=("life",),
+)

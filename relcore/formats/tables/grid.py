@@ -114,7 +114,10 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
         ]
         split_numbers.check({grid.place(line): line.cells for line in body}, described, draft)
     if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
-        draft.note(f"Rows that start with # were read as data, not as comments: {listed(marked)}.")
+        draft.note(
+            f"Rows that start with # were read as data, not as comments: {listed(marked)}.",
+            "hash-rows",
+        )
     used = {heading for row in rows for heading in row.cells}
     kept = [h for i, h in enumerate(headings) if h in used or (header and header[i] != "")]
     table = Table(kind, kept, rows, decimal=grid.decimal)
@@ -199,7 +202,10 @@ def _is_footer(line: Line, width: int) -> bool:
 
 def note_skipped(lines: Sequence[Line], draft: Draft) -> None:
     if lines:
-        draft.note(f"Skipped as titles, remarks or totals: {listed([s.text for s in lines])}.")
+        draft.note(
+            f"Skipped as titles, remarks or totals: {listed([s.text for s in lines])}.",
+            "rows-skipped",
+        )
 
 
 def _remark_on_units(
@@ -212,7 +218,10 @@ def _remark_on_units(
         if role == "rate" and unit == Unit() and chosen_for(kind, heading, chosen) is None:
             draft.note(
                 f"{quote(said)} seems to give a unit, which was not applied. If it is that of "
-                f'{quote(heading)}, say so (--column "{heading}=rate FIT").'
+                f"{quote(heading)}, say so.",
+                "unit-not-applied",
+                option="columns",
+                flags=f'--column "{heading}=rate FIT"',
             )
 
 

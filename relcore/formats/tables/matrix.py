@@ -116,18 +116,24 @@ def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -
     if loops := [a for a, b in cells if a == b and said[a, b] != 1]:
         draft.note(
             f"The diagonal of the matrix was not used: {listed(loops)}. "
-            "The lives of nodes go in a component table."
+            "The lives of nodes go in a component table.",
+            "matrix-diagonal",
         )
     said = {(a, b): value for (a, b), value in said.items() if a != b}
     symmetric = all(said.get((b, a)) == value for (a, b), value in said.items())
     one_way = not symmetric if directed is None else directed
     if directed is None:
-        draft.note(
-            "The matrix is symmetric, so each pair of nodes has one two-way link."
-            if symmetric
-            else "The matrix is not symmetric, so each cell is a one-way link from its row to "
-            "its column. They can be made two-way (--undirected)."
-        )
+        if symmetric:
+            text = "The matrix is symmetric, so each pair of nodes has one two-way link."
+            draft.note(text, "matrix-direction", "info")
+        else:
+            draft.note(
+                "The matrix is not symmetric, so each cell is a one-way link from its row to "
+                "its column. They can be made two-way.",
+                "matrix-direction",
+                option="directed",
+                flags="--undirected",
+            )
     ticks = all(value == 1 for value in said.values())
     links: dict[tuple[str, str], Row] = {}
     for (a, b), value in said.items():

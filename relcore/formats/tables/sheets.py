@@ -37,7 +37,10 @@ def add_workbook(draft: Draft, grids: Mapping[str, Grid], options: Options) -> N
     if others and not wanted:
         draft.note(
             f"The links were read from sheet {quote(draft.sheet)}. "
-            f"Sheets not used: {listed(others)} (--sheet, --component-sheet)."
+            f"Sheets not used: {listed(others)}.",
+            "sheets-unused",
+            option="sheet",
+            flags="--sheet, --component-sheet",
         )
 
 

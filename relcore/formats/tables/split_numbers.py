@@ -63,7 +63,8 @@ def check(rows: Rows, headings: Sequence[Heading], draft: Draft) -> None:
         draft.note(
             f"{first}{more}, column {quote(headings[index].text)}: "
             f"{quote(_joined(rows[first], index))} was read as two cells, but may be one number. "
-            f"{_REMEDY}"
+            f"{_REMEDY}",
+            "split-number",
         )
 
 

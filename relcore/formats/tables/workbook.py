@@ -8,7 +8,9 @@ from decimal import Decimal
 from typing import Any
 
 from relcore.errors import ModelError, RelcoreError
+from relcore.formats.format import Format
 from relcore.formats.limits import check_items, check_rows, check_unpacked
+from relcore.formats.tables import sheets
 from relcore.formats.tables.grid import Grid, Line
 from relcore.model.checks import quote
 
@@ -95,3 +97,12 @@ def _shown(cell: Any) -> Any:
     if isinstance(value, int) and re.fullmatch("00+", shown):
         return str(value).zfill(len(shown))
     return value
+
+
+FORMAT = Format(
+    "xlsx",
+    "Excel workbook",
+    (".xlsx", ".xlsm"),
+    lambda draft, data, options: sheets.add_workbook(draft, parse(data), options),
+    b"PK\x03\x04",
+)

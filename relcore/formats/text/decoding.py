@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 
 from relcore.errors import ModelError
+from relcore.formats.draft import question
 from relcore.formats.limits import MAX_BYTES, check_length
 from relcore.model.checks import quote
 
@@ -66,17 +67,20 @@ def _cause(error: Exception) -> str:
 
 
 def decode(
-    data: bytes, encoding: str | None = None, *, remedy: str = "name it (--encoding)"
+    data: bytes, encoding: str | None = None, *, nameable: bool = True
 ) -> tuple[str, str, bool]:
-    """The text, its encoding, and whether that is only a guess. `remedy` is for a wrong one."""
+    """The text, its encoding, and whether that is only a guess.
+
+    Unless `nameable`, the caller has no option for the encoding.
+    """
     known = encoding or _marked(data)
     if known:
-        return _plain(_decode_as(data, known, remedy)), known, False
+        return _plain(_decode_as(data, known, nameable)), known, False
     try:
         return _plain(data.decode()), "utf-8", False
     except UnicodeDecodeError:
         guess = _code_page(data)
-        return _plain(_decode_as(data, guess, remedy)), guess, True
+        return _plain(_decode_as(data, guess, nameable)), guess, True
 
 
 def _marked(data: bytes) -> str | None:
@@ -120,15 +124,15 @@ def _code_page(data: bytes) -> str:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
-def _decode_as(data: bytes, encoding: str, remedy: str) -> str:
+def _decode_as(data: bytes, encoding: str, nameable: bool) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise ModelError(
-            f"Line {line} is not valid {encoding} text. "
-            f"The file is cut short, or has another encoding: {remedy}."
-        ) from None
+        fault = f"Line {line} is not valid {encoding} text. The file is cut short, or has another"
+        if nameable:
+            raise question(f"{fault} encoding: name it.", "encoding-wrong", "encoding") from None
+        raise ModelError(f"{fault} encoding: save it as UTF-8.") from None
     except (LookupError, ValueError):
         raise ModelError(f"The text cannot be read in the encoding {quote(encoding)}.") from None
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.errors import ModelError
+from relcore.formats.draft import question
 from relcore.formats.text.units import plain
 from relcore.model.checks import quote
 
@@ -97,9 +98,11 @@ def resolve(numeral: Numeral, cell: object, mark: str) -> Decimal:
     if mark:
         return numeral.values[mark]
     small, large = sorted(numeral.values.values(), key=abs)
-    raise ModelError(
+    raise question(
         f"{quote(cell)} could be {float(small):g} or {float(large):g}. "
-        "Say whether the decimal mark is a point or a comma (--decimal)."
+        "Say whether the decimal mark is a point or a comma.",
+        "decimal-mark",
+        "decimal",
     )
 
 

@@ -73,7 +73,8 @@ def parse_unit(text: str, quantity: str) -> Unit | None:
     if len(words) > _LONGEST:
         return None
     words = words.removeprefix("in ")
-    parser = {"time": _time, "rate": _rate, "probability": _probability}.get(quantity)
+    parsers = {"time": _time, "log time": _time, "rate": _rate, "probability": _probability}
+    parser = parsers.get(quantity)
     unit = parser(words) if parser else None
     return unit and unit._replace(text=re.sub(r"\bfit(?=s?\b)", "FIT", words))
 

@@ -5,21 +5,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.formats.text.units import Unit, parse_unit, plain
+from relcore.model.lifetimes import DISTRIBUTIONS
 
-QUANTITIES = {
-    "reliability": "probability",
-    "unreliability": "probability",
-    "rate": "rate",
-    "mean": "time",
-    "shape": "",
-    "scale": "time",
-    "location": "time",
-    "sd": "time",
-    "mu": "time",
-    "sigma": "",
-    "K": "",
-    "M": "",
-}
+FAMILIES = {name: each for each in DISTRIBUTIONS.values() for name in (each.dist, *each.aliases)}
+_PARAMETERS = [each for family in DISTRIBUTIONS.values() for each in family.parameters().values()]
+QUANTITIES = {each.name: each.quantity for each in _PARAMETERS}
 """The roles that are parameters of a life, and what each one measures."""
 
 NAME_ROLES = ("node", "link", "id", "component", "shared")
@@ -49,29 +39,15 @@ _WORDS = {
     "dist": "dist distribution lifedistribution failuredistribution distributiontype verteilung "
     "분포",
     "unit": "unit units timeunit",
-    "reliability": "reliability rel survivalprobability successprobability probabilityofsuccess "
-    "probabilityofsurvival psuccess zuverlässigkeit fiabilité fiabilidad 신뢰도 p",
-    "unreliability": "unreliability failureprobability failureprob failprob probabilityoffailure "
-    "probfailure proboffailure pfail pfailure pof pfd "
-    "ausfallwahrscheinlichkeit 불신뢰도 고장확률 q",
-    "rate": "rate failurerate failrate hazardrate lambda λ ausfallrate tauxdedéfaillance 고장률",
-    "mean": "mean mtbf mttf meanlife meantimebetweenfailures meantimebetweenfailure "
-    "meantimetofailure 평균수명",
-    "shape": "shape beta β 형상모수",
-    "scale": "scale eta η characteristiclife 척도모수",
-    "location": "location gamma γ failurefreetime",
-    "sd": "sd std stdev stddev standarddeviation",
-    "mu": "mu μ meanlog",
-    "sigma": "sigma σ sdlog",
-    "K": "k",
-    "M": "m",
+    **{name: " ".join(p.headings for p in _PARAMETERS if p.name == name) for name in QUANTITIES},
     "ignore": "ignore",
 }
 ROLES = ("from", "to", *_WORDS)
 
+_NAMED_IN_HEADINGS = [name for name in DISTRIBUTIONS if name not in ("fixed", "gamma", "constant")]
 # Words that may stand around a parameter's name without changing it.
 _FILLER = re.compile(
-    r"^(?:(?:link|edge|branch|node|block|component|part|weibull|lognormal|normal|exponential) )+"
+    r"^(?:(?:link|edge|branch|node|block|component|part|" + "|".join(_NAMED_IN_HEADINGS) + r") )+"
     r"(?=\w)|\b(?:parameter|param|value)\b"
 )
 _SYMBOLS = ("r", "rt", "t", "f", "ft", "qt", "01", "0to1")
@@ -104,6 +80,9 @@ def _spellings() -> dict[str, tuple[str, int]]:
 
 
 _SPELLINGS = _spellings()
+_BY_NAME = {
+    w.casefold(): (p.name, 0) for p in _PARAMETERS for w in (p.name, p.symbol) if w
+} | _SPELLINGS
 
 
 def squashed(text: str) -> str:
@@ -112,31 +91,33 @@ def squashed(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def meaning_of(heading: str) -> Meaning:
+def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
+    """With `by_name` a parameter is expected, so its bare name or symbol is enough."""
+    words = _BY_NAME if by_name else _SPELLINGS
     if len(heading) > _LONGEST:
         return Meaning()
     text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=MT[BT]F)(?=[A-Z][a-z])| #\d+$", " ", heading))
     text = re.sub(r"^\W?(?:%|percent )\W*(.+)", r"\1 %", text)
-    role, rank = _SPELLINGS.get(squashed(text), ("", 0))
+    role, rank = words.get(squashed(text), ("", 0))
     if role and "%" not in text and "/" not in text:
         return Meaning(role, rank=rank)
     if re.match(r"fit|fpmh|failures", text) and (unit := parse_unit(text, "rate")):
         return Meaning("rate", unit)
     if text in _RATES:
         return Meaning("rate", parse_unit(_RATES[text], "rate"))
-    return _parameter(_FILLER.sub("", text).strip())
+    return _parameter(_FILLER.sub("", text).strip(), words)
 
 
-def _parameter(text: str) -> Meaning:
+def _parameter(text: str, words: dict[str, tuple[str, int]]) -> Meaning:
     """A parameter's name, then perhaps its symbol, then perhaps its unit."""
     for word in reversed(list(re.finditer(r"[^\W\d]+", text))):
-        role, rank = _SPELLINGS.get(squashed(text[: word.end()]), ("", 0))
+        role, rank = words.get(squashed(text[: word.end()]), ("", 0))
         rest = text[word.end() :].strip()
         if role not in QUANTITIES:
             continue
         if unit := _unit_after(role, rest):
             return Meaning(role, unit, rank)
-        again = _parameter(rest.lstrip("([,:- "))
+        again = _parameter(rest.lstrip("([,:- "), words)
         if again.role == role:
             return again
         if word.end() > 1 and re.match(r"[(\[/%]|per |in ", rest):

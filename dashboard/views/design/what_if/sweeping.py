@@ -27,14 +27,17 @@ _POINTS = 25
 _LOG_FROM_RATIO = 10
 # A simulation sweeps about this many values in the time that it takes to weigh the parts.
 _VALUES_PER_RUN = 10
-_LABELS = lives.LABELS | {
+_LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mean": "Mean life",
     "vote": "Votes needed k",
     "mission_time": "Mission time",
 }
-_TIMES = ("mean", "scale", "location", "sd", "mission_time")
+_TIMES = (*(k for k, each in lives.PARAMETERS.items() if each.quantity == "time"), "mission_time")
 # These can be multiplied, which keeps unlike parts in proportion.
-_SCALABLE = ("mean", "rate", "scale", "shape", "sd", "sigma", "K", "unreliability")
+_SCALABLE = (
+    "unreliability",
+    *(k for k, p in lives.PARAMETERS.items() if p.least is None and not p.above),
+)
 
 
 def show(

@@ -1,0 +1,50 @@
+"""What a file format declares. Each reader's module has one as `FORMAT`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from relcore.formats.draft import Draft
+from relcore.formats.options import Options
+from relcore.model.kinds import Model
+from relcore.notes import Note
+
+COMMENTS = r"(?:\s|//[^\r\n]*|#[^\r\n]*|/\*.*?\*/)*+"
+"""What may stand before the first word of a graph file."""
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    """A format that relcore reads. `FORMATS` has them by name.
+
+    Attributes
+    ----------
+    title : str
+        Its name in a menu.
+    suffixes : tuple of str
+        The endings of its files' names, the usual one first.
+    writable : bool
+        Whether `export` and `save` write it.
+    """
+
+    title: str
+    suffixes: tuple[str, ...]
+    writable: bool
+
+
+@dataclass(frozen=True)
+class Format:
+    """`read` fills the draft, or returns a finished model. `write` gives the text and its losses.
+
+    `start` is a pattern for how the text begins, or else the first bytes of a binary format,
+    whose `read` gets bytes. `part_fields` are those that `write` holds, if not all.
+    """
+
+    name: str
+    title: str
+    suffixes: tuple[str, ...]
+    read: Callable[[Draft, Any, Options], Model | None]
+    start: str | bytes = "(?!)"
+    write: Callable[[Any], tuple[str, list[Note]]] | None = None
+    media_type: str = ""
+    part_fields: tuple[str, ...] | None = None

@@ -1,0 +1,46 @@
+"""The gamma distribution."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.model.lifetimes.life import Life, special
+from relcore.model.lifetimes.parameters import LifeForm, Parameter
+
+_SHAPE = Parameter("shape", "Shape k", headings="shape")
+_SCALE = Parameter("scale", "Scale θ", quantity="time", headings="scale")
+
+
+@dataclass(frozen=True, repr=False)
+class Gamma(Life):
+    """A gamma life.
+
+    Parameters
+    ----------
+    shape, scale : float
+        k and θ, whose product is the mean.
+    """
+
+    dist, forms = "gamma", (LifeForm("Gamma", (_SHAPE, _SCALE)),)
+    shape: float
+    scale: float
+
+    @classmethod
+    def typical(cls, scale: float) -> Self:
+        return cls(2, scale / 2)
+
+    @staticmethod
+    def _probabilities(t: Floats, shape: Floats, scale: Floats) -> tuple[Floats, Floats]:
+        return special().gammaincc(shape, t / scale), special().gammainc(shape, t / scale)
+
+    @staticmethod
+    def _density(t: Floats, shape: Floats, scale: Floats) -> Floats:
+        age = t / scale
+        logarithm = special().xlogy(shape - 1, age) - age - special().gammaln(shape)
+        return np.where(np.isfinite(age), np.exp(logarithm) / scale, 0.0)
+
+    @staticmethod
+    def _inverse(r: Floats, shape: Floats, scale: Floats) -> Floats:
+        return special().gammainccinv(shape, r) * scale

@@ -1,0 +1,162 @@
+"""What a family of life distributions declares, and all that follows from it.
+
+A life keeps its parameters as they were given, so that a saved file reads as it was written.
+Its mathematics is three static functions that broadcast over times and parameters, which lets
+`LifeTable` evaluate thousands of different lives in one call a family.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relcore.arrays import Floats
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.model.lifetimes.parameters import LifeForm, Parameter
+
+ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+def special() -> Any:
+    """scipy.special, whose 0.3 s of import exponential and Weibull models need not pay."""
+    import scipy.special
+
+    return scipy.special
+
+
+@dataclass(frozen=True, repr=False)
+class Life(ABC):
+    """How long a part lasts. `DISTRIBUTIONS` lists the families.
+
+    Attributes
+    ----------
+    dist : str
+        The family's name in a model file.
+    aliases : tuple of str
+        Its other names in tables and typed text.
+    forms : tuple of LifeForm
+        The sets of parameters that can state it.
+    timed : bool
+        Whether it depends on time.
+    """
+
+    dist: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    forms: ClassVar[tuple[LifeForm, ...]]
+    timed: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        for parameter in self.form.parameters:
+            if (value := getattr(self, parameter.name)) is not None:
+                checks.store(self, **{parameter.name: parameter.checked(value)})
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        """The parameters of all the family's forms, by name."""
+        return {each.name: each for form in cls.forms for each in form.parameters}
+
+    @property
+    def form(self) -> LifeForm:
+        """The form in which this life was stated."""
+        given = self._given().keys()
+        fitting = [form for form in self.forms if given <= form.names]
+        for form in fitting:
+            if form.required <= given:
+                return form
+        ways = [[p.name for p in form.parameters if p.name in form.required] for form in self.forms]
+        if fitting:
+            ways = [[n for n in ways[self.forms.index(form)] if n not in given] for form in fitting]
+        joint = " or " if max(map(len, ways)) == 1 else ", or "
+        wanted = joint.join(" and ".join(map(checks.quote, names)) for names in ways)
+        excess = "" if fitting else ", not both" if joint == " or " else "; not a mixture"
+        raise ModelError(f"the {self.dist} distribution needs {wanted}{excess}.")
+
+    def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
+        """R(t) and 1-R(t), each computed directly."""
+        with np.errstate(all="ignore"):
+            return self._probabilities(np.asarray(times, dtype=float), *self._parameters())
+
+    def density(self, times: ArrayLike) -> Floats:
+        """The probability density of failing at each time."""
+        with np.errstate(all="ignore"):
+            return self._density(np.asarray(times, dtype=float), *self._parameters())
+
+    def time_at_reliability(self, reliability: ArrayLike) -> Floats:
+        """The time at which R(t) falls to the given value."""
+        with np.errstate(all="ignore"):
+            times = self._inverse(np.array(reliability, dtype=float), *self._parameters())
+        return times[()]
+
+    def in_form(self, form: LifeForm) -> Self:
+        """The same life, stated in another of its family's `forms`; ModelError if none is."""
+        if form == self.form:
+            return self
+        try:
+            values = self._equivalents()
+            # Fourteen digits drop the noise that a conversion leaves.
+            other = type(self)(**{name: float(f"{values[name]:.14g}") for name in form.required})
+            if np.allclose(other._parameters(), self._parameters(), rtol=1e-9, atol=0):
+                return other
+        except (ArithmeticError, ModelError):
+            pass
+        raise ModelError(f"The form '{form.title}' cannot hold this life.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The life as it stands in a model file."""
+        return {"dist": self.dist} | self._given()
+
+    @staticmethod
+    def from_dict(entry: object) -> "Life":
+        """The life that a model file's entry describes."""
+        from relcore.model.lifetimes import DISTRIBUTIONS
+
+        if not isinstance(entry, Mapping) or "dist" not in entry:
+            raise ModelError(
+                'a life needs a "dist", as in {"dist": "exponential", "rate": 0.001}; '
+                f"not {checks.quote(entry)}."
+            )
+        family = DISTRIBUTIONS[checks.one_of(entry["dist"], "dist", DISTRIBUTIONS)]
+        names = [field.name for field in fields(family)]
+        checks.keyed(entry, required=["dist"], optional=names)
+        return family(**{name: entry.get(name) for name in names})
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self._given().items())})"
+
+    def _given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    def caveat(self) -> str:
+        """What a reader should know where this life is not quite what its parameters suggest."""
+        return ""
+
+    @classmethod
+    @abstractmethod
+    def typical(cls, scale: float) -> Self:
+        """A life of this family that lasts about `scale`, for a form to start from."""
+
+    def _equivalents(self) -> Mapping[str, float]:
+        """The parameters of every form, for a family that has several."""
+        return self._given()
+
+    def _parameters(self) -> tuple[float, ...]:
+        """The arguments of the three functions below."""
+        return tuple(self._given().values())
+
+    @staticmethod
+    @abstractmethod
+    def _probabilities(*args: Any, **kwargs: Any) -> tuple[Floats, Floats]: ...
+
+    @staticmethod
+    @abstractmethod
+    def _density(*args: Any, **kwargs: Any) -> Floats: ...
+
+    @staticmethod
+    @abstractmethod
+    def _inverse(*args: Any, **kwargs: Any) -> Floats:
+        """It may overwrite the reliabilities."""

@@ -1,0 +1,64 @@
+"""The normal distribution, truncated at 0."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.model.lifetimes.life import ROOT_TWO_PI, Life, special
+from relcore.model.lifetimes.parameters import MEAN, SD, LifeForm
+
+_NOTABLE_TRUNCATION = 1e-3
+
+
+@dataclass(frozen=True, repr=False)
+class Normal(Life):
+    """A normal life, truncated at 0.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation before truncation.
+    """
+
+    dist, aliases = "normal", ("gaussian", "norm")
+    forms = (LifeForm("Normal", (replace(MEAN, least=0), SD)),)
+    mean: float
+    sd: float
+
+    @property
+    def truncated_share(self) -> float:
+        """The share of the untruncated distribution that lies below 0."""
+        return 0.5 * math.erfc(self.mean / self.sd / math.sqrt(2))
+
+    def caveat(self) -> str:
+        notable = self.truncated_share > _NOTABLE_TRUNCATION
+        return f"truncating it at 0 removes {self.truncated_share:.2%}" if notable else ""
+
+    @classmethod
+    def typical(cls, scale: float) -> Self:
+        return cls(scale, float(f"{scale / 5:.4g}"))
+
+    @staticmethod
+    def _probabilities(t: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
+        below = special().ndtr
+        start, width, kept = -mean / sd, t / sd, below(mean / sd)
+        # Close to 0 the difference of two tail areas cancels, so integrate the density instead.
+        points, weights = np.polynomial.legendre.leggauss(6)
+        sliver = sum(
+            weight * np.exp(-0.5 * (start + width * (point + 1) / 2) ** 2)
+            for point, weight in zip(points, weights, strict=True)
+        ) * (width / 2 / ROOT_TWO_PI)
+        failed = np.where(width * (1 - start) < 0.2, sliver, below((t - mean) / sd) - below(start))
+        return below((mean - t) / sd) / kept, np.minimum(failed / kept, 1)
+
+    @staticmethod
+    def _density(t: Floats, mean: Floats, sd: Floats) -> Floats:
+        kept = special().ndtr(mean / sd)
+        return np.exp(-0.5 * ((t - mean) / sd) ** 2) / (sd * ROOT_TWO_PI * kept)
+
+    @staticmethod
+    def _inverse(r: Floats, mean: Floats, sd: Floats) -> Floats:
+        return np.maximum(mean - sd * special().ndtri(r * special().ndtr(mean / sd)), 0)

@@ -1,0 +1,83 @@
+"""How a family declares its parameters, for files, tables, forms and the report to follow."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+from relcore.model import checks
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a family of lives.
+
+    Attributes
+    ----------
+    name : str
+        Its key in a model file.
+    label, symbol : str
+        How a form and a short description name it.
+    quantity : {"time", "log time", "rate", "probability", ""}
+        What it measures, which says what units it takes.
+    headings : str
+        The column headings that can only mean it: lower case, without spaces, the likeliest
+        first. Any other heading with its name counts only where a row names the family.
+    above, least, most : float or None
+        Its bounds; `least` overrides `above`, so with none given it is positive.
+    default : float or None
+        Its value when left out, if it may be.
+    help : str
+        A sentence for a form.
+    time_power : callable or None
+        The power of time in its unit, where that follows from the other parameters.
+    """
+
+    name: str
+    label: str
+    symbol: str = ""
+    quantity: str = ""
+    _: KW_ONLY
+    headings: str = ""
+    above: float = 0
+    least: float | None = None
+    most: float | None = None
+    default: float | None = None
+    help: str = ""
+    time_power: Callable[[Mapping[str, float]], float] | None = None
+
+    def checked(self, value: object) -> float:
+        """`value` as a float, or ModelError if it is out of bounds."""
+        above = self.above if self.least is None else None
+        return checks.number(value, self.name, above=above, least=self.least, most=self.most)
+
+
+@dataclass(frozen=True)
+class LifeForm:
+    """One way to state a life.
+
+    Attributes
+    ----------
+    title : str
+        Its name in a menu.
+    parameters : tuple of Parameter
+        In the order in which a form asks for them.
+    """
+
+    title: str
+    parameters: tuple[Parameter, ...]
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """The names of its parameters."""
+        return frozenset(each.name for each in self.parameters)
+
+    @cached_property
+    def required(self) -> frozenset[str]:
+        """The names of those that may not be left out."""
+        return frozenset(each.name for each in self.parameters if each.default is None)
+
+
+MEAN = Parameter("mean", "Mean", quantity="time", headings="mean meanlife 평균수명")
+SD = Parameter(
+    "sd", "Std. deviation", quantity="time", headings="sd std stdev stddev standarddeviation"
+)
