@@ -57,6 +57,7 @@ from relcore.model.elements import Link, Node
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
     DISTRIBUTIONS,
+    Constant,
     Exponential,
     Fixed,
     Gamma,
@@ -100,6 +101,7 @@ __all__ = [
     "ComparedDesign",
     "Comparison",
     "ConsecutiveLine",
+    "Constant",
     "Costs",
     "CutList",
     "Engine",

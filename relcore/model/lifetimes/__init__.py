@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from relcore.model.lifetimes.constant import Constant
 from relcore.model.lifetimes.exponential import Exponential
 from relcore.model.lifetimes.fixed import Fixed
 from relcore.model.lifetimes.gamma import Gamma
@@ -11,5 +12,5 @@ from relcore.model.lifetimes.normal import Normal
 from relcore.model.lifetimes.weibull import Weibull
 
 # A table's row that names no family gets the first one that has all its parameters.
-_FAMILIES: tuple[type[Life], ...] = (Fixed, Exponential, Weibull, Normal, Lognormal, Gamma)
+_FAMILIES = (Fixed, Exponential, Weibull, Normal, Lognormal, Gamma, Constant)
 DISTRIBUTIONS: Mapping[str, type[Life]] = {family.dist: family for family in _FAMILIES}

@@ -1,0 +1,41 @@
+"""A time that does not vary."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.model.lifetimes.life import Life
+from relcore.model.lifetimes.parameters import LifeForm, Parameter
+
+
+@dataclass(frozen=True, repr=False)
+class Constant(Life):
+    """A life, or a repair, that always takes the same time.
+
+    Parameters
+    ----------
+    time : float
+        R(t) is 1 before this time, and 0 from it on.
+    """
+
+    dist, aliases = "constant", ("deterministic",)
+    forms = (LifeForm("Constant time", (Parameter("time", "Time", quantity="time"),)),)
+    time: float
+
+    @classmethod
+    def typical(cls, scale: float) -> Self:
+        return cls(scale)
+
+    @staticmethod
+    def _probabilities(t: Floats, time: Floats) -> tuple[Floats, Floats]:
+        return 1.0 * (t < time), 1.0 * (t >= time)
+
+    @staticmethod
+    def _density(t: Floats, time: Floats) -> Floats:
+        return np.where(t == time, np.inf, 0.0)
+
+    @staticmethod
+    def _inverse(r: Floats, time: Floats) -> Floats:
+        return np.ones_like(r) * time
