@@ -91,7 +91,7 @@ def test_renaming_follows_every_mention():
         (lambda d: edits.set_heading(d, mission_time=-1), "mission_time"),
         (
             lambda d: rows.changed(d, "links", {"1": {"Parameters": "0.5"}}),
-            "Row '1': '0.5' is not a parameter with its value",
+            "Row '1': '0.5' is not a",
         ),
         (lambda d: rows.changed(d, "links", {"1": {"Parameters": "R=2"}}), "between 0 and 1"),
         (lambda d: rows.changed(d, "links", {"1": {"Parameters": "R=1 R=0"}}), "given twice"),

@@ -4,48 +4,24 @@ import csv
 import io
 import json
 import random
-from dataclasses import replace
 
 import networkx as nx
 import pytest
+from hypothesis import HealthCheck, example, given, settings
 
 import relcore
 from relcore import Fixed, Link, Network
 from tests.support.files import FROZEN, INPUTS, model_of, read, workbook
-from tests.support.networks import any_fixed_life, any_timed_life, bridge, random_mixed_network
+from tests.support.networks import bridge
+from tests.support.strategies import PLAIN, networks
 
-AWKWARD = (
-    *("=1+1", "+a", "-1", "@b", "'=c", "'", "NA", "null", "01", "1", "1.0", "1e3", "0,9", "#x"),
-    *("from", "to", "Total", "a;b;c", 'say "so"', "tab\there", "two\nlines", "a|b", "---", "-"),
-    *("<b>x</b> ![a](b) =1+1", "&amp;", "]]>", "펌프", "👩‍🔧", "```", "sep=;", "graph [", '{"a'),
+quick = settings(
+    max_examples=60,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
-
-
-def any_life(rng):
-    return rng.choice([any_fixed_life, any_timed_life])(rng)
-
-
-def awkward_network(seed):
-    """A random network in which every name is one that some reader would stumble over."""
-    network = random_mixed_network(seed, life=any_life)
-    ids = [*(element.id for element in network.elements), *network.components]
-    rng = random.Random(seed)
-    names = dict(zip(ids, rng.sample([*AWKWARD, "p", "q", "r"], len(ids)), strict=True))
-
-    def renamed(element, **more):
-        return replace(
-            element, id=names[element.id], component=names.get(element.component), **more
-        )
-
-    return replace(
-        network,
-        nodes=[renamed(node) for node in network.nodes],
-        links=[renamed(k, start=names[k.start], end=names[k.end]) for k in network.links],
-        sources=[names[name] for name in network.sources],
-        sinks=[names[name] for name in network.sinks],
-        components={names[name]: life for name, life in network.components.items()},
-        time_unit=rng.choice(["", "h", "year", "cycle"]),
-    )
 
 
 def unordered(network):
@@ -54,25 +30,33 @@ def unordered(network):
 
 
 @pytest.mark.parametrize("format", ["json", "graphml"])
-def test_json_and_graphml_lose_nothing(format):
-    whole = relcore.load(FROZEN / "network.json")
-    padded = Network(links=[Link(" s", "t\r\n"), Link(" s", " s")], sources=[" s"], sinks=["t\r\n"])
-    for network in (whole, padded, *map(awkward_network, range(80))):
-        exported = relcore.export(network, format)
-        reading = relcore.read(exported.data)
-        assert (reading.model, reading.notes, exported.notes) == (network, (), ())
+@quick
+@given(network=networks())
+@example(network=relcore.load(FROZEN / "network.json"))
+@example(
+    network=Network(links=[Link(" s", "t\r\n"), Link(" s", " s")], sources=[" s"], sinks=["t\r\n"])
+)
+def test_json_and_graphml_lose_nothing(format, network):
+    exported = relcore.export(network, format)
+    reading = relcore.read(exported.data)
+    assert (reading.model, reading.notes, exported.notes) == (network, (), ())
 
 
-def test_csv_keeps_all_that_the_result_depends_on():
-    for network in map(awkward_network, range(80)):
-        exported = relcore.export(network, "csv")
-        again = model_of(exported.data)
-        assert unordered(again) == unordered(network)
-        assert again.time_unit == network.time_unit or "time unit" in exported.notes[0]
-        cells = [
-            c for row in csv.reader(io.StringIO(exported.data.decode("utf-8-sig"))) for c in row
-        ]
-        assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+@quick
+@given(networks())
+def test_a_designs_file_loses_nothing(network):
+    assert relcore.read_designs(relcore.export_designs({"a": network})) == {"a": network}
+
+
+@quick
+@given(networks())
+def test_csv_keeps_all_that_the_result_depends_on(network):
+    exported = relcore.export(network, "csv")
+    again = model_of(exported.data)
+    assert unordered(again) == unordered(network)
+    assert again.time_unit == network.time_unit or "time unit" in exported.notes[0]
+    cells = [c for row in csv.reader(io.StringIO(exported.data.decode("utf-8-sig"))) for c in row]
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
 
 
 def test_csv_says_what_it_cannot_hold():
@@ -101,8 +85,8 @@ def as_dot(graph):
 
 
 def as_workbook(graph):
-    keys = ("dist", "reliability", "unreliability", "mean", "shape", "scale", "location")
-    keys += ("sd", "mu", "sigma")
+    names = (name for family in relcore.DISTRIBUTIONS.values() for name in family.parameters())
+    keys = ("dist", *dict.fromkeys(names))
 
     def cells(data):
         # As text, because openpyxl writes only 16 digits of a number.
@@ -124,16 +108,17 @@ def as_workbook(graph):
         lambda graph: json.dumps(nx.node_link_data(graph)),
     ],
 )
-def test_formats_that_others_write(write):
-    for seed in range(0, 64, 8):
-        network, graph = random_mixed_network(seed, life=any_life), nx.MultiDiGraph()
-        for node in network.nodes:
-            graph.add_node(node.id, **(node.life.to_dict() if node.life else {}))
-        for k in network.links:
-            life = k.life.to_dict() if k.life else {}
-            graph.add_edge(k.start, k.end, name=k.id, directed=k.directed, **life)
-        again = model_of(write(graph), sources=network.sources, sinks=network.sinks)
-        assert unordered(again) == unordered(network)
+@settings(quick, max_examples=20)
+@given(network=networks(PLAIN, shared=False))
+def test_formats_that_others_write(write, network):
+    graph = nx.MultiDiGraph()
+    for node in network.nodes:
+        graph.add_node(node.id, **(node.life.to_dict() if node.life else {}))
+    for k in network.links:
+        life = k.life.to_dict() if k.life else {}
+        graph.add_edge(k.start, k.end, name=k.id, directed=k.directed, **life)
+    ends = {key: getattr(network, key) for key in ("sources", "sinks", "require")}
+    assert unordered(model_of(write(graph), **ends)) == unordered(network)
 
 
 SPLINTERS = (

@@ -2,7 +2,17 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from relcore import Exponential, Fixed, Gamma, Life, Lognormal, ModelError, Normal, Weibull
+from relcore import (
+    Constant,
+    Exponential,
+    Fixed,
+    Gamma,
+    Life,
+    Lognormal,
+    ModelError,
+    Normal,
+    Weibull,
+)
 from relcore.model.life_table import LifeTable
 
 DEFINITIONS = [
@@ -14,6 +24,7 @@ DEFINITIONS = [
     (Normal(300, 200), lambda t: mp.ncdf((300 - t) / 200) / mp.ncdf(1.5)),
     (Normal(900, 100), lambda t: mp.ncdf((900 - t) / 100) / mp.ncdf(9)),
     (Lognormal(6, 2), lambda t: mp.ncdf((6 - mp.log(t)) / 2)),
+    (Lognormal(median=400, sigma=2), lambda t: mp.ncdf(mp.log(400 / t) / 2)),
     (Gamma(2.5, 100), lambda t: mp.gammainc(2.5, t / 100, regularized=True)),
 ]
 TIMES = [1e-9, 1e-3, 1.9, 2.1, 15, 17, 80, 700, 2000]
@@ -30,6 +41,21 @@ def test_a_life_follows_its_definition_in_both_tails(life, survival):
         for r in (0.9, 0.3, 1e-8):
             assert float(survival(mp.mpf(float(life.time_at_reliability(r))))) == pytest.approx(r)
     assert np.array(life.probabilities([0, np.inf])).tolist() == [[1, 0], [0, 1]]
+
+
+def test_a_lognormal_has_the_mean_and_sd_that_it_was_given():
+    life = Lognormal(mean=24, sd=10)
+    first, second = (
+        mp.quad(lambda t, n=n: t**n * float(life.density(float(t))), [0, 10, 30, 100, 1000])
+        for n in (1, 2)
+    )
+    assert (first, mp.sqrt(second - first**2)) == pytest.approx((24, 10))
+
+
+def test_a_constant_life_ends_at_its_time():
+    p, q = Constant(24).probabilities([0, 23.999, 24, np.inf])
+    assert (p.tolist(), q.tolist()) == ([1, 1, 0, 0], [0, 0, 1, 1])
+    assert Constant(24).time_at_reliability([0.1, 0.9]).tolist() == [24, 24]
 
 
 def test_a_fixed_life_keeps_tiny_complements():
@@ -54,6 +80,8 @@ def test_a_table_keeps_the_order_of_mixed_lives():
         ({"dist": "weibull", "shape": 2}, "needs 'scale'"),
         ({"dist": "weibull", "shape": 2, "K": 1}, "not a mixture"),
         ({"dist": "gamma", "shape": 2, "scael": 1}, "unknown key 'scael'. Did you mean 'scale'"),
+        ({"dist": "lognormal", "mean": 2}, "needs 'sd'"),
+        ({"dist": "lognormal", "mean": 2, "sigma": 1}, "not a mixture"),
         (0.9, 'needs a "dist"'),
     ],
 )

@@ -34,10 +34,8 @@ _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
 }
 _TIMES = (*(k for k, each in lives.PARAMETERS.items() if each.quantity == "time"), "mission_time")
 # These can be multiplied, which keeps unlike parts in proportion.
-_SCALABLE = (
-    "unreliability",
-    *(k for k, p in lives.PARAMETERS.items() if p.least is None and not p.above),
-)
+_SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
+_SCALABLE.add("unreliability")
 
 
 def show(
