@@ -25,7 +25,16 @@ class RelcoreError(Exception):
         super().__init__(self.note, *args)
 
     def at(self, place: str) -> Self:
-        """The same error with `place` in front of its message."""
+        """The same error with `place` in front of its message.
+
+        Parameters
+        ----------
+        place : str
+
+        Returns
+        -------
+        RelcoreError
+        """
         return type(self)(self.note.reworded(f"{place}: {self.note.text}"))
 
 

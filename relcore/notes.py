@@ -49,7 +49,16 @@ class Note(str):
         return note
 
     def reworded(self, text: str) -> "Note":
-        """The same note in other words, such as with its place in front."""
+        """The same note in other words, such as with its place in front.
+
+        Parameters
+        ----------
+        text : str
+
+        Returns
+        -------
+        Note
+        """
         details: dict[str, Any] = vars(self) | {"text": text}
         return Note(**details)
 

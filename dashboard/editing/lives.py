@@ -78,5 +78,5 @@ def restate(life: Life, title: str) -> Life:
     if isinstance(life, family):
         return life.in_form(form)
     scale = float(life.time_at_reliability(1 / math.e)) if life.timed else _FIRST_SCALE
-    start = family.typical(float(f"{scale:.3g}")).in_form(form).to_dict()
+    start = family(*family.example).scaled(float(f"{scale:.3g}")).in_form(form).to_dict()
     return family(**{name: float(f"{start[name]:.4g}") for name in form.required})

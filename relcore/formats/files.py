@@ -22,6 +22,7 @@ from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.model.part import PART_FIELDS
 from relcore.notes import Note
+from relcore.results.record import json_notes
 
 WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
 
@@ -50,7 +51,7 @@ class Export:
 
     def to_dict(self) -> dict[str, Any]:
         """The export as JSON values, with `data` as text."""
-        return vars(self) | {"data": self.data.decode(), "notes": list(self.notes)}
+        return vars(self) | {"data": self.data.decode(), **json_notes(self.notes)}
 
 
 def load(path: Source, **options: Unpack[Options]) -> Model:

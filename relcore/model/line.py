@@ -24,7 +24,16 @@ class Load(ABC):
 
     @abstractmethod
     def first_rates(self, count: int) -> Floats:
-        """λ_0 to λ_(count-1)."""
+        """λ_0 to λ_(count-1).
+
+        Parameters
+        ----------
+        count : int
+
+        Returns
+        -------
+        ndarray
+        """
 
     def to_dict(self) -> dict[str, Any]:
         """The rule as it stands in a model file."""
@@ -33,7 +42,16 @@ class Load(ABC):
 
     @staticmethod
     def from_dict(entry: object) -> "Load":
-        """The rule that a model file's entry describes."""
+        """The rule that a model file's entry describes.
+
+        Parameters
+        ----------
+        entry : mapping
+
+        Returns
+        -------
+        Load
+        """
         if not isinstance(entry, Mapping) or "rule" not in entry:
             raise ModelError(f"a load needs a 'rule', one of {', '.join(LOAD_RULES)}.")
         rule = LOAD_RULES[checks.one_of(entry["rule"], "rule", LOAD_RULES)]

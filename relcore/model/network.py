@@ -135,7 +135,16 @@ class Network(System):
         return any(life.timed for life in self.parts.values())
 
     def with_lives(self, lives: Mapping[str, Life]) -> "Network":
-        """A copy in which the named parts, or nodes and links that had none, have new lives."""
+        """A copy in which the named parts, or nodes and links that had none, have new lives.
+
+        Parameters
+        ----------
+        lives : mapping of str to Life
+
+        Returns
+        -------
+        Network
+        """
         known = {element.id for element in self.elements if element.component is None}
         known.update(self.components)
         for name in lives:

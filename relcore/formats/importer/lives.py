@@ -252,10 +252,9 @@ def _converted(
     if value.role not in _IN_TIME:
         return float(value.number)
     ratio = units.ratio(value.base or unstated, unit)
-    if parameter.quantity == "log time":
-        return float(value.number) + math.log(ratio)
-    if parameter.time_power:
-        return float(value.number) * math.exp(min(parameter.time_power(row) * math.log(ratio), 700))
+    if parameter.quantity not in ("time", "rate"):
+        return parameter.scaled(float(value.number), float(ratio), row)
+    # In decimal, so that 0.1 year is exactly 876 h.
     number = float(value.number / ratio if parameter.quantity == "rate" else value.number * ratio)
     if value.number.is_finite() and value.number and number in (0, math.inf):
         raise ModelError(f"{quote(value.cell)} is beyond the range of numbers.")

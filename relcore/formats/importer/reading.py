@@ -23,6 +23,7 @@ from relcore.model.checks import at, quote
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.notes import Note
+from relcore.results.record import json_notes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +76,7 @@ class Reading:
             "model": self.model and document.to_dict(self.model),
             "error": self.problem or None,
             "error_details": self.error and self.error.note.to_dict(),
-            "note_details": [note.to_dict() for note in self.notes],
+            **json_notes(self.notes),
             "columns": [asdict(c) | {"examples": list(c.examples)} for c in self.columns],
         }
 

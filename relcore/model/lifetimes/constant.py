@@ -1,7 +1,6 @@
 """A time that does not vary."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -21,12 +20,9 @@ class Constant(Life):
     """
 
     dist, aliases = "constant", ("deterministic",)
+    example = (1,)
     forms = (LifeForm("Constant time", (Parameter("time", "Time", quantity="time"),)),)
     time: float
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(scale)
 
     @staticmethod
     def _probabilities(t: Floats, time: Floats) -> tuple[Floats, Floats]:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -38,6 +37,7 @@ class Exponential(Life):
     """
 
     dist, aliases = "exponential", ("exp", "expon")
+    example = (None, 1)
     forms = (LifeForm("Exponential, rate", (_RATE,)), LifeForm("Exponential, MTBF", (_MTBF,)))
     rate: float | None = None
     mean: float | None = None
@@ -46,10 +46,6 @@ class Exponential(Life):
         super().__post_init__()
         if not 1e-300 <= self._parameters()[0] <= 1e300:
             raise ModelError("the failure rate must be between 1e-300 and 1e300.")
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(mean=scale)
 
     def _equivalents(self) -> dict[str, float]:
         (rate,) = self._parameters()

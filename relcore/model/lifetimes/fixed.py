@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Self
 
 import numpy as np
 
@@ -42,16 +41,13 @@ class Fixed(Life):
     """
 
     dist, aliases, timed = "fixed", ("probability", "static"), False
+    example = (0.9,)
     forms = (
         LifeForm("Fixed reliability", (_RELIABILITY,)),
         LifeForm("Fixed unreliability", (_UNRELIABILITY,)),
     )
     reliability: float | None = None
     unreliability: float | None = None
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(0.9)
 
     def _equivalents(self) -> dict[str, float]:
         return dict(zip(self.__match_args__, self._parameters(), strict=True))

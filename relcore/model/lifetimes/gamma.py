@@ -1,7 +1,6 @@
 """The gamma distribution."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -24,12 +23,9 @@ class Gamma(Life):
     """
 
     dist, forms = "gamma", (LifeForm("Gamma", (_SHAPE, _SCALE)),)
+    example = (2, 0.5)
     shape: float
     scale: float
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(2, scale / 2)
 
     @staticmethod
     def _probabilities(t: Floats, shape: Floats, scale: Floats) -> tuple[Floats, Floats]:

@@ -41,6 +41,8 @@ class Life(ABC):
         Its other names in tables and typed text.
     forms : tuple of LifeForm
         The sets of parameters that can state it.
+    example : tuple
+        The arguments of a typical life that lasts about 1, for a form to start from.
     timed : bool
         Whether it depends on time.
     """
@@ -48,6 +50,7 @@ class Life(ABC):
     dist: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
     forms: ClassVar[tuple[LifeForm, ...]]
+    example: ClassVar[tuple[float | None, ...]]
     timed: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
@@ -77,23 +80,59 @@ class Life(ABC):
         raise ModelError(f"the {self.dist} distribution needs {wanted}{excess}.")
 
     def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
-        """R(t) and 1-R(t), each computed directly."""
+        """R(t) and 1-R(t), each computed directly.
+
+        Parameters
+        ----------
+        times : array_like
+
+        Returns
+        -------
+        ndarray, ndarray
+        """
         with np.errstate(all="ignore"):
             return self._probabilities(np.asarray(times, dtype=float), *self._parameters())
 
     def density(self, times: ArrayLike) -> Floats:
-        """The probability density of failing at each time."""
+        """The probability density of failing at each time.
+
+        Parameters
+        ----------
+        times : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         with np.errstate(all="ignore"):
             return self._density(np.asarray(times, dtype=float), *self._parameters())
 
     def time_at_reliability(self, reliability: ArrayLike) -> Floats:
-        """The time at which R(t) falls to the given value."""
+        """The time at which R(t) falls to the given value.
+
+        Parameters
+        ----------
+        reliability : array_like
+
+        Returns
+        -------
+        ndarray
+        """
         with np.errstate(all="ignore"):
             times = self._inverse(np.array(reliability, dtype=float), *self._parameters())
         return times[()]
 
     def in_form(self, form: LifeForm) -> Self:
-        """The same life, stated in another of its family's `forms`; ModelError if none is."""
+        """The same life, stated in another of its family's `forms`; ModelError if none is.
+
+        Parameters
+        ----------
+        form : LifeForm
+
+        Returns
+        -------
+        Life
+        """
         if form == self.form:
             return self
         try:
@@ -112,7 +151,16 @@ class Life(ABC):
 
     @staticmethod
     def from_dict(entry: object) -> "Life":
-        """The life that a model file's entry describes."""
+        """The life that a model file's entry describes.
+
+        Parameters
+        ----------
+        entry : mapping
+
+        Returns
+        -------
+        Life
+        """
         from relcore.model.lifetimes import DISTRIBUTIONS
 
         if not isinstance(entry, Mapping) or "dist" not in entry:
@@ -135,10 +183,19 @@ class Life(ABC):
         """What a reader should know where this life is not quite what its parameters suggest."""
         return ""
 
-    @classmethod
-    @abstractmethod
-    def typical(cls, scale: float) -> Self:
-        """A life of this family that lasts about `scale`, for a form to start from."""
+    def scaled(self, factor: float) -> Self:
+        """The life that lasts `factor` times as long, stated in the same form.
+
+        Parameters
+        ----------
+        factor : float
+
+        Returns
+        -------
+        Life
+        """
+        given, known = self._given(), self.parameters()
+        return type(self)(**{k: known[k].scaled(v, factor, given) for k, v in given.items()})
 
     def _equivalents(self) -> Mapping[str, float]:
         """The parameters of every form, for a family that has several."""

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from relcore.model.lifetimes.parameters import MEAN, SD, LifeForm, Parameter
 
 _MU = Parameter("mu", "μ of ln t", "μ", "log time", headings="mu μ meanlog", least=-690, most=690)
 _SIGMA = Parameter("sigma", "σ of ln t", "σ", headings="sigma σ sdlog")
-_MEDIAN = Parameter("median", "Median", quantity="time", headings="median medianlife")
+_MEDIAN = Parameter("median", "Median", quantity="time")
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +30,7 @@ class Lognormal(Life):
     """
 
     dist, aliases = "lognormal", ("lognorm",)
+    example = (0, 0.5)
     forms = (
         LifeForm("Lognormal", (_MU, _SIGMA)),
         LifeForm("Lognormal, mean and SD", (MEAN, SD)),
@@ -46,10 +46,6 @@ class Lognormal(Life):
         super().__post_init__()
         if not 0 < self._parameters()[1] < math.inf:
             raise ModelError("'mean' and 'sd' are too far apart for any number to hold their σ.")
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(round(math.log(scale), 2), 0.5)
 
     def _equivalents(self) -> dict[str, float]:
         mu, sigma = self._parameters()

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
 
@@ -24,6 +23,7 @@ class Normal(Life):
     """
 
     dist, aliases = "normal", ("gaussian", "norm")
+    example = (1, 0.2)
     forms = (LifeForm("Normal", (replace(MEAN, least=0), SD)),)
     mean: float
     sd: float
@@ -36,10 +36,6 @@ class Normal(Life):
     def caveat(self) -> str:
         notable = self.truncated_share > _NOTABLE_TRUNCATION
         return f"truncating it at 0 removes {self.truncated_share:.2%}" if notable else ""
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(scale, float(f"{scale / 5:.4g}"))
 
     @staticmethod
     def _probabilities(t: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """How a family declares its parameters, for files, tables, forms and the report to follow."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -46,9 +47,36 @@ class Parameter:
     time_power: Callable[[Mapping[str, float]], float] | None = None
 
     def checked(self, value: object) -> float:
-        """`value` as a float, or ModelError if it is out of bounds."""
+        """`value` as a float, or ModelError if it is out of bounds.
+
+        Parameters
+        ----------
+        value : object
+
+        Returns
+        -------
+        float
+        """
         above = self.above if self.least is None else None
         return checks.number(value, self.name, above=above, least=self.least, most=self.most)
+
+    def scaled(self, value: float, factor: float, others: Mapping[str, float]) -> float:
+        """`value` in a life that lasts `factor` times as long, whose parameters are `others`.
+
+        Parameters
+        ----------
+        value, factor : float
+        others : mapping of str to float
+
+        Returns
+        -------
+        float
+        """
+        if self.quantity == "log time":
+            return value + math.log(factor)
+        if self.time_power:
+            return value * math.exp(min(self.time_power(others) * math.log(factor), 700))
+        return {"time": value * factor, "rate": value / factor}.get(self.quantity, value)
 
 
 @dataclass(frozen=True)

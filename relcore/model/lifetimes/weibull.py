@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -49,6 +48,7 @@ class Weibull(Life):
     """
 
     dist, aliases = "weibull", ("weibull2p", "weibull3p")
+    example = (2, 1)
     forms = (
         LifeForm("Weibull", (_SHAPE, _SCALE, _LOCATION)),
         LifeForm("Weibull, K and M", (_K, Parameter("M", "M", headings="m", above=-1))),
@@ -63,10 +63,6 @@ class Weibull(Life):
         super().__post_init__()
         if not 0 < self._parameters()[1] < math.inf:
             raise ModelError("'K' and 'M' give a scale that no number can hold.")
-
-    @classmethod
-    def typical(cls, scale: float) -> Self:
-        return cls(2, scale)
 
     def _equivalents(self) -> dict[str, float]:
         shape, scale, _ = self._parameters()
