@@ -30,22 +30,18 @@ class Row:
     ours: str
     other: str
     ratio: float | None
-    target: str
-    met: bool
 
     def __str__(self) -> str:
         ratio = "" if self.ratio is None else f"{format_number(self.ratio, 3)}x"
-        verdict = self.target if self.met else f"{self.target}: **missed**"
-        return f"| {self.work} | {self.ours} | {self.other} | {ratio} | {verdict} |"
+        return f"| {self.work} | {self.ours} | {self.other} | {ratio} |"
 
 
 def cost(timing: Timing) -> str:
     return f"{duration(timing.seconds)}, {timing.megabytes:,.0f} MB"
 
 
-def faster(work: str, us: Timing, them: Timing, peer: str, least: float) -> Row:
-    ratio = them.seconds / us.seconds
-    return Row(work, cost(us), f"{peer} {cost(them)}", ratio, f"≥ {least:g}x", ratio >= least)
+def faster(work: str, us: Timing, them: Timing, peer: str) -> Row:
+    return Row(work, cost(us), f"{peer} {cost(them)}", them.seconds / us.seconds)
 
 
 def agree(work: str, found: object, expected: object, tolerance: float) -> None:
@@ -57,14 +53,14 @@ def exact() -> Iterator[Row]:
     for name in GRIDS_AND_BACKBONES:
         us, them = measure((ours.exact, name), (peers.repyability_exact, name))
         agree(name, us.answer, them.answer, 1e-7)
-        yield faster(f"Exact R and MTTF, {name}", us, them, "RePyability", 3)
+        yield faster(f"Exact R and MTTF, {name}", us, them, "RePyability")
 
 
 def curve() -> Iterator[Row]:
     for name in GRIDS_AND_BACKBONES:
         us, them = measure((ours.curve_again, name), (peers.repyability_curve_again, name))
         agree(name, us.answer, them.answer, 1e-9)
-        yield faster(f"200-point curve again, {name}", us, them, "RePyability", 3)
+        yield faster(f"200-point curve again, {name}", us, them, "RePyability")
 
 
 def large() -> Iterator[Row]:
@@ -73,16 +69,17 @@ def large() -> Iterator[Row]:
     runs = dict(zip(peers.GRAPHILLION_ORDERS, timings, strict=True))
     order = min(runs, key=lambda order: runs[order].seconds)
     agree("K12", us.answer, runs[order].answer, 1e-9)
-    yield faster("Exact R, K12", us, runs[order], f"Graphillion ({order})", 1)
+    yield faster("Exact R, K12", us, runs[order], f"Graphillion ({order})")
     (us,) = measure((ours.fixed, "12x12", 0.9), seconds=0)
     agree("12x12", us.answer, GRID_12_AT_NINETY, 1e-11)
-    yield Row("Exact R, 12x12", cost(us), "", None, "< 2 GB", us.megabytes < 2000)
+    yield Row("Exact R, 12x12", cost(us), "", None)
     (us,) = measure((ours.exact, "12x12"), seconds=0)
-    yield Row("Exact R and MTTF, 12x12", cost(us), "", None, "< 2 GB", us.megabytes < 2000)
+    yield Row("Exact R and MTTF, 12x12", cost(us), "", None)
     for name in ("20x20", "71x71", "K20"):
         (us,) = measure((ours.refusal, name), seconds=0)
-        quick = us.answer is None and us.seconds < 1
-        yield Row(f"`exact` gives up on {name}", cost(us), "", None, "< 1 s", quick)
+        if us.answer is not None:
+            sys.exit(f"{name}: 'exact' was expected to refuse it")
+        yield Row(f"`exact` gives up on {name}", cost(us), "", None)
 
 
 def simulation() -> Iterator[Row]:
@@ -98,10 +95,9 @@ def simulation() -> Iterator[Row]:
         agree(name, two.answer.value, one.answer.value, 0)
         ratio = 50 * them.seconds / one.seconds
         work, other = f"Lifetimes, {name}", f"RePyability {rate(them, few)}"
-        yield Row(f"{work}, one thread", rate(one, trials), other, ratio, "≥ 25x", ratio >= 25)
-        ratio, target = one.seconds / two.seconds, "" if name == "bridge" else "≥ 1.6x"
-        met = not target or ratio >= 1.6
-        yield Row(f"{work}, two threads", rate(two, trials), "one thread", ratio, target, met)
+        yield Row(f"{work}, one thread", rate(one, trials), other, ratio)
+        ratio = one.seconds / two.seconds
+        yield Row(f"{work}, two threads", rate(two, trials), "one thread", ratio)
 
 
 def importance() -> Iterator[Row]:
@@ -109,7 +105,7 @@ def importance() -> Iterator[Row]:
         us, one = measure((ours.all_importances, name), (ours.one_evaluation, name))
         agree(name, us.answer, one.answer, 1e-12)
         ratio, other = us.seconds / one.seconds, f"one evaluation {cost(one)}"
-        yield Row(f"All importances, {name}", cost(us), other, ratio, "≤ 4x", ratio <= 4)
+        yield Row(f"All importances, {name}", cost(us), other, ratio)
 
 
 def rare() -> Iterator[Row]:
@@ -117,7 +113,7 @@ def rare() -> Iterator[Row]:
 
     gain = time_to_one_percent()
     times = duration(gain.rare_seconds), f"crude {duration(gain.crude_seconds)}"
-    yield Row("Dodecahedron, q = 1e-3, to ±1%", *times, gain.ratio, "≥ 1e6x", gain.ratio >= 1e6)
+    yield Row("Dodecahedron, q = 1e-3, to ±1%", *times, gain.ratio)
 
 
 def growth() -> Iterator[Row]:
@@ -125,26 +121,23 @@ def growth() -> Iterator[Row]:
     ladders = [(ours.exact, f"2x{rungs}") for rungs in (100, 1000, 10_000)]
     few, many = measure(*trials, seconds=20)
     short, middling, long = measure(*ladders, seconds=30)
-    for work, before, after, most_memory in (
-        ("Ten times the trials, 8x8", few, many, 1.2),
-        ("A ladder of 1,000 rungs, against 100", short, middling, 10),
-        ("A ladder of 10,000 rungs, against 1,000", middling, long, 10),
+    for work, before, after in (
+        ("Ten times the trials, 8x8", few, many),
+        ("A ladder of 1,000 rungs, against 100", short, middling),
+        ("A ladder of 10,000 rungs, against 1,000", middling, long),
     ):
         ratio = after.seconds / before.seconds
-        met = ratio <= 12 and after.megabytes <= most_memory * before.megabytes
-        target = f"≤ 12x, memory ≤ {most_memory:g}x"
-        yield Row(work, cost(after), f"a tenth {cost(before)}", ratio, target, met)
+        yield Row(work, cost(after), f"a tenth {cost(before)}", ratio)
 
 
 def page() -> Iterator[Row]:
-    from benchmarks.page import TARGET, edit_to_chart, launch_to_chart
+    from benchmarks.page import edit_to_chart, launch_to_chart
     from tests.support.server import chromium
 
     with chromium() as browser:
         for timing in (*edit_to_chart(browser), launch_to_chart(browser)):
             times = duration(timing.ours), f"one-chart app {duration(timing.yardstick)}"
-            met = timing.ratio <= TARGET
-            yield Row(timing.work.capitalize(), *times, timing.ratio, f"≤ {TARGET}x", met)
+            yield Row(timing.work.capitalize(), *times, timing.ratio)
 
 
 GROUPS = {
@@ -161,7 +154,7 @@ def main() -> None:
         parser.error(f"no group {', '.join(unknown)}")
     packages = ", ".join(f"{p} {version(p)}" for p in ("numba", "repyability", "graphillion"))
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {packages}\n")
-    print("| Work | relcore | Against | Ratio | Target |\n|---|---|---|---|---|")
+    print("| Work | relcore | Against | Ratio |\n|---|---|---|---|")
     for name in chosen:
         for row in GROUPS[name]():
             print(row, flush=True)

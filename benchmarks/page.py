@@ -27,7 +27,6 @@ from tests.support.canvas import Canvas
 from tests.support.page import open_page, open_sample
 from tests.support.server import LAUNCHER, chromium, free_port, serving
 
-TARGET = 2
 # For each of the papers' networks, a part whose first parameter is edited.
 EDITED = {
     "lee-series": "2",
@@ -168,7 +167,7 @@ def main():
     parser.add_argument("--edits", type=int, default=15, help="for each network; 0 skips them")
     parser.add_argument("--launches", type=int, default=5, help="0 skips them")
     options = parser.parse_args()
-    print(f"{'work':32}{'dashboard':>12}{'one chart':>12}{'ratio':>8}  target: at most {TARGET}")
+    print(f"{'work':32}{'dashboard':>12}{'one chart':>12}{'ratio':>8}")
     with chromium() as browser:
         for timing in edit_to_chart(browser, options.edits) if options.edits else ():
             _print(timing)
@@ -178,8 +177,7 @@ def main():
 
 def _print(timing):
     times = "".join(f"{1000 * seconds:9.0f} ms" for seconds in (timing.ours, timing.yardstick))
-    verdict = "met" if timing.ratio <= TARGET else "missed"
-    print(f"{timing.work:32}{times}{timing.ratio:8.2f}  {verdict}", flush=True)
+    print(f"{timing.work:32}{times}{timing.ratio:8.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -85,7 +85,7 @@ RECIPES = {
     r"Reduced: nodes": lambda: len(relcore.reduction_steps(KIM).nodes),
     r"Reduced: paths": lambda: len(relcore.inclusion_exclusion(KIM).paths),
     r"(.+): paths": lambda name: len(relcore.simple_paths(NETWORKS[name]).paths),
-    r"(.+): minimal cuts": lambda name: len(relcore.minimal_cuts(NETWORKS[name]).cuts),
+    r"(.+): minimal cut sets": lambda name: len(relcore.minimal_cuts(NETWORKS[name]).cuts),
     r"(.+): working states": lambda name: relcore.state_table(NETWORKS[name]).working_count,
     r"Series: top of the 95% interval, 0 survivors of 500": lambda: (
         point("Series", "monte-carlo", time=30_000, trials=500).reliability.high

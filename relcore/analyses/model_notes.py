@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from relcore.engines.arguments import checked_model
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life, Normal
+from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
@@ -36,21 +37,17 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     >>> [(note.code, note.parts) for note in relcore.model_notes(model)]
     [('no-path', ('t',))]
     """
+    model = checked_model(model)
     if not isinstance(model, Network):
         return tuple(_on_lives({"each unit": model.life}))
     return (*_on_lives(expand(model).units), *_on_logic(model))
 
 
 def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
-    truncated = {
-        name: f"{checks.quote(name)} ({life.truncated_share:.2%})"
-        for name, life in lives.items()
-        if isinstance(life, Normal) and life.truncated_share > 1e-3
-    }
-    if truncated:
-        listed = _some(truncated.values())
-        text = f"Truncating a normal life at 0 removes a notable share of it: {listed}."
-        yield Note(text, "life-caveat", "warning", parts=truncated)
+    if caveats := {name: caveat for name, life in lives.items() if (caveat := life.caveat())}:
+        listed = _some(f"{checks.quote(name)} ({caveat})" for name, caveat in caveats.items())
+        text = f"These lives differ notably from what their parameters suggest: {listed}."
+        yield Note(text, "life-caveat", "warning", parts=caveats)
 
 
 def _on_logic(network: Network) -> Iterator[Note]:

@@ -249,7 +249,7 @@ class Result(Analysis):
         if self._curve is None:
             raise LimitError(
                 f"The '{self.engine}' engine estimates single times, so it does not give "
-                f"{wanted}. Use 'exact' or 'monte-carlo'.",
+                f"{wanted}. Use 'auto'.",
                 code="engine-refuses",
                 option="engine",
             )

@@ -25,5 +25,19 @@ class Adjacency(NamedTuple):
 
 
 def packed(numbers: Ints) -> "array[int]":
-    """For a Python loop that jumps about: a long list's objects would not fit the cache."""
+    """`numbers` as a C array. Random access from Python misses the cache less than in a list."""
     return array("i", numbers.astype(np.intc).tobytes())
+
+
+def hop_counts(neighbours: Sequence[Sequence[int]], starts: Sequence[int]) -> list[int]:
+    """The fewest arcs from any start to each node, or the number of nodes where no path leads."""
+    size, queue = len(neighbours), list(starts)
+    hops = [size] * size
+    for node in queue:
+        hops[node] = 0
+    for node in queue:
+        for other in neighbours[node]:
+            if hops[other] == size:
+                hops[other] = hops[node] + 1
+                queue.append(other)
+    return hops

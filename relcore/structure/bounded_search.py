@@ -11,16 +11,16 @@ from relcore.work import Work
 Item = TypeVar("Item")
 
 MAX_ENTRIES = 5_000_000
-"""Members of all the items together: a few very long paths fill memory as many short ones do."""
+"""The limit on the items' total size, as a few long paths fill memory as many short ones do."""
 
 MAX_SEARCH_STEPS = 15_000_000
-"""An effort, in nodes and links looked at. Counting it gives every machine the same lists."""
+"""A few seconds' work, in nodes and links visited. Unlike a clock, it is alike on any machine."""
 
 _REPORT_EVERY = 64
 
 
 class BudgetExhausted(Exception):
-    """A search has used up its effort, and may or may not have found everything."""
+    """A search has used up its budget, and may or may not have found everything."""
 
 
 class SearchBudget:
@@ -31,7 +31,7 @@ class SearchBudget:
         self._spent = self._at_last_find = 0
 
     def spend(self, amount: int) -> None:
-        """Also a point of cancellation."""
+        """Count `amount` steps, and stop if the budget is spent or the work is cancelled."""
         self._work.check()
         self._spent += amount
         if self._spent > min(self._total, self._at_last_find + MAX_SEARCH_STEPS):
@@ -52,7 +52,7 @@ class Listing(Generic[Item]):
 def take(
     search: Iterator[Item], most: int, size: Callable[[Item], int], work: Work, stage: str
 ) -> Listing[Item]:
-    """At most `most` items; fewer if the search stalls or their sizes pass `MAX_ENTRIES`."""
+    """At most `most` items; fewer if the budget runs out or their sizes pass `MAX_ENTRIES`."""
     items: list[Item] = []
     entries = 0
     work.report(0.0, stage)

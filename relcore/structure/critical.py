@@ -13,13 +13,13 @@ _LANES = 63  # Bit 0 is the state as sampled; each other bit has one part change
 def count_critical(routes: Routes, lives: Floats, trials: int, time: float, counts: Ints) -> None:
     """Add to counts[system works, part] where the part is critical, and to counts[works, -1].
 
-    Only suspects are tried: in a working system the parts of one set of paths that feed it, and
-    in a failed one the failed parts at the edge of what is reached.
+    Only candidates are tried: in a working system the parts of one path set, and in a failed
+    one the failed parts at the edge of what is reached.
     """
     parts, nodes = lives.shape[0], routes.votes.size
     up = np.empty(parts + 1, np.int64)
     fed, order = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
-    suspected, suspects = np.zeros(parts + 1, np.bool_), np.empty(parts, np.int64)
+    marked, candidates = np.zeros(parts + 1, np.bool_), np.empty(parts, np.int64)
     for trial in range(trials):
         for part in range(parts):
             up[part] = -1 if lives[part, trial] > time else 0
@@ -27,15 +27,15 @@ def count_critical(routes: Routes, lives: Floats, trials: int, time: float, coun
         works = _spread(routes, up, fed, order) & 1
         counts[works, parts] += 1
         if works:
-            _suspect_paths(routes, up, fed, order, suspected)
+            _mark_path_set(routes, up, fed, order, marked)
         else:
-            _suspect_blockers(routes, up, fed, suspected)
+            _mark_cut_set(routes, up, fed, marked)
         count = 0
         for part in range(parts):
-            if suspected[part]:
-                suspects[count], suspected[part], count = part, False, count + 1
+            if marked[part]:
+                candidates[count], marked[part], count = part, False, count + 1
         for first in range(0, count, _LANES):
-            batch = suspects[first : min(first + _LANES, count)]
+            batch = candidates[first : min(first + _LANES, count)]
             for lane in range(batch.size):
                 up[batch[lane]] ^= 2 << lane
             outcomes = _spread(routes, up, fed, order)
@@ -82,7 +82,7 @@ def _spread(routes: Routes, up: Ints, fed: Ints, order: Ints) -> int:
 
 
 @helper
-def _suspect_paths(routes: Routes, up: Ints, fed: Ints, order: Ints, suspected: Flags) -> None:
+def _mark_path_set(routes: Routes, up: Ints, fed: Ints, order: Ints, marked: Flags) -> None:
     """Walk back from the sinks, each time to a node that was reached earlier."""
     seen, stack, size = np.zeros(fed.size, np.bool_), np.empty(fed.size, np.int64), 0
     for sink in routes.sinks:
@@ -91,21 +91,21 @@ def _suspect_paths(routes: Routes, up: Ints, fed: Ints, order: Ints, suspected: 
     while size:
         size -= 1
         node = stack[size]
-        suspected[routes.node_parts[node]] = True
+        marked[routes.node_parts[node]] = True
         wanted = routes.votes[node]
         for arc in routes.inputs[routes.first_input[node] : routes.first_input[node + 1]]:
             tail, part = routes.tails[arc], routes.arc_parts[arc]
             if wanted and fed[tail] and up[part] and order[tail] < order[node]:
-                suspected[part], wanted = True, wanted - 1
+                marked[part], wanted = True, wanted - 1
                 if not seen[tail]:
                     stack[size], seen[tail], size = tail, True, size + 1
 
 
 @helper
-def _suspect_blockers(routes: Routes, up: Ints, fed: Ints, suspected: Flags) -> None:
+def _mark_cut_set(routes: Routes, up: Ints, fed: Ints, marked: Flags) -> None:
     for source in range(routes.source_count):
-        suspected[routes.node_parts[source]] |= not fed[source]
+        marked[routes.node_parts[source]] |= not fed[source]
     for arc in range(routes.heads.size):
         if fed[routes.tails[arc]] and not fed[routes.heads[arc]]:
             for part in (routes.arc_parts[arc], routes.node_parts[routes.heads[arc]]):
-                suspected[part] |= not up[part]
+                marked[part] |= not up[part]

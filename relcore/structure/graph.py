@@ -1,6 +1,6 @@
 """A network as numbers, with its lives left out: the key under which structure is cached."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -65,7 +65,7 @@ class Graph:
 
     @cached_property
     def _hash(self) -> int:
-        # Of numbers alone, so that a copy pickled into another process keeps the right one.
+        # Strings hash differently in each process, so only numbers go into this cached value.
         return hash((crc32(self.edge_table.tobytes()), self.node_parts, self.sources, self.sinks))
 
     @property
@@ -95,7 +95,7 @@ class Graph:
 
     @property
     def arcs(self) -> Ints:
-        """The `ways` that can be passed."""
+        """The `ways` without those that run against a one-way link."""
         return np.delete(self.ways, 2 * np.flatnonzero(self.edge_table[:, 2]) + 1, axis=0)
 
     @cached_property
@@ -122,15 +122,18 @@ class Graph:
                 arcs[head].append((tail, edge))
         return arcs
 
-    def reached(self, failed: Iterable[int] = ()) -> list[int]:
-        """The nodes reached when the parts `failed` have failed, nearest to a source first."""
+    def reached(self, failed: Iterable[int] = (), stop_at: Container[int] = ()) -> list[int]:
+        """The nodes reached when the parts `failed` have failed, nearest to a source first.
+
+        The nodes `stop_at` can be reached, but lead no further.
+        """
         (first, heads, _), parts, down = self._adjacency, self._arc_parts, set(failed)
         missing = list(self.votes)
         found = [node for node in self.sources if self.node_parts[node] not in down]
         for node in found:
             missing[node] = 0
         for node in found:
-            for arc in range(first[node], first[node + 1]):
+            for arc in () if node in stop_at else range(first[node], first[node + 1]):
                 following = heads[arc]
                 if parts[arc] not in down and self.node_parts[following] not in down:
                     missing[following] -= 1

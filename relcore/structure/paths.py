@@ -43,7 +43,7 @@ class Route(NamedTuple):
         return tuple(part for part in dict.fromkeys(met) if part != PERFECT)
 
 
-class _Piece(NamedTuple):
+class _Segment(NamedTuple):
     """A stretch of a path, listed backwards, and the nodes that must be reached for it."""
 
     nodes: Sequence[int] = ()
@@ -53,8 +53,8 @@ class _Piece(NamedTuple):
 
 def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     """Up to `most` paths, the shortest first."""
-    effort = SearchBudget(work, MAX_SEARCH_STEPS * max(most // _PATHS_PER_BUDGET, 1))
-    found = take(iter_paths(graph, effort), most, lambda r: len(r.nodes), work, "Listing paths")
+    budget = SearchBudget(work, MAX_SEARCH_STEPS * max(most // _PATHS_PER_BUDGET, 1))
+    found = take(iter_paths(graph, budget), most, lambda r: len(r.nodes), work, "Listing paths")
     node_rank = reading_ranks(graph.node_names).__getitem__
     edge_rank = reading_ranks([edge.name for edge in graph.edges]).__getitem__
 
@@ -68,74 +68,60 @@ def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     return Listing(sorted(found.items, key=order), found.complete)
 
 
-def iter_paths(graph: Graph, effort: SearchBudget) -> Iterator[Route]:
-    """Each path once. Raises `BudgetExhausted` where paths branch too often for `effort`."""
-    live = _live_nodes(graph)
+def iter_paths(graph: Graph, budget: SearchBudget) -> Iterator[Route]:
+    """Each path once. Raises `BudgetExhausted` where paths branch too often for `budget`."""
+    live = set(graph.reached(stop_at=() if graph.require_all else set(graph.sinks)))
     passable = live if graph.require_all else live.difference(graph.sinks)
     arcs = [[arc for arc in into if arc[0] in passable] for into in graph.arcs_into]
-    search = _Search(graph, arcs, effort)
+    search = _Search(graph, arcs, budget)
     for goal in [graph.sinks] if graph.require_all else [(sink,) for sink in graph.sinks]:
         if live.issuperset(goal):
             yield from search.routes(goal)
 
 
-def _live_nodes(graph: Graph) -> set[int]:
-    """The nodes reached with nothing failed, without going on from a sink that is enough."""
-    ends = set() if graph.require_all else set(graph.sinks)
-    missing, found = list(graph.votes), list(graph.sources)
-    for node in found:
-        missing[node] = 0
-    for node in found:
-        for head, _ in () if node in ends else graph.arcs_from[node]:
-            missing[head] -= 1
-            if missing[head] == 0:
-                found.append(head)
-    return set(found)
-
-
 class _Search:
-    def __init__(self, graph: Graph, arcs: list[list[_Arc]], effort: SearchBudget) -> None:
-        self._votes, self._arcs, self._effort = graph.votes, arcs, effort
+    def __init__(self, graph: Graph, arcs: list[list[_Arc]], budget: SearchBudget) -> None:
+        self._votes, self._arcs, self._budget = graph.votes, arcs, budget
         self._sources = set(graph.sources)
         self._origins = self._sources | {n for n, needed in enumerate(graph.votes) if needed > 1}
         self._held: set[int] = set()
 
     def routes(self, goal: tuple[int, ...]) -> Iterator[Route]:
-        """Every way to reach all of `goal`: a piece for each node needed, in every combination."""
-        chosen: list[_Piece] = []
-        stack = [(self._pieces(goal[-1]), goal[:-1])]
+        """Every way to reach all of `goal`: each combination of a segment for each node needed."""
+        chosen: list[_Segment] = []
+        stack = [(self._segments(goal[-1]), goal[:-1])]
         while stack:
-            self._effort.spend(_STEPS_PER_SEGMENT)
+            self._budget.spend(_STEPS_PER_SEGMENT)
             if len(chosen) == len(stack):
                 self._held.difference_update(chosen.pop().nodes)
-            pieces, waiting = stack[-1]
-            if (piece := next(pieces, None)) is None:
+            segments, waiting = stack[-1]
+            if (segment := next(segments, None)) is None:
                 stack.pop()
                 continue
-            chosen.append(piece)
-            self._held.update(piece.nodes)
-            if needed := waiting + piece.needs:
-                stack.append((self._pieces(needed[-1]), needed[:-1]))
+            chosen.append(segment)
+            self._held.update(segment.nodes)
+            if needed := waiting + segment.needs:
+                stack.append((self._segments(needed[-1]), needed[:-1]))
             else:
-                self._effort.found()
+                self._budget.found()
                 yield Route(
-                    tuple(node for piece in chosen[::-1] for node in piece.nodes[::-1]),
-                    tuple(edge for piece in chosen[::-1] for edge in piece.edges[::-1]),
+                    tuple(node for segment in chosen[::-1] for node in segment.nodes[::-1]),
+                    tuple(edge for segment in chosen[::-1] for edge in segment.edges[::-1]),
                 )
 
-    def _pieces(self, node: int) -> Iterator[_Piece]:
+    def _segments(self, node: int) -> Iterator[_Segment]:
         if node in self._held:
-            yield _Piece()
+            yield _Segment()
         elif node in self._sources:
-            yield _Piece([node])
+            yield _Segment([node])
         elif self._votes[node] > 1:
             for inputs in combinations(self._arcs[node], self._votes[node]):
                 tails, edges = zip(*inputs, strict=True)
-                yield _Piece([node], edges, tails)
+                yield _Segment([node], edges, tails)
         else:
             yield from self._walks_back(node)
 
-    def _walks_back(self, start: int) -> Iterator[_Piece]:
+    def _walks_back(self, start: int) -> Iterator[_Segment]:
         """Simple paths back from `start` to a source, a vote or a node already on the path.
 
         As in Johnson's search for cycles, a node that led nowhere stays blocked until one of
@@ -149,7 +135,7 @@ class _Search:
             for tail, edge in untried[-1]:
                 if tail in self._origins or tail in self._held:
                     fruitful[-1] = True
-                    yield _Piece(nodes[:], [*edges, edge], (tail,))
+                    yield _Segment(nodes[:], [*edges, edge], (tail,))
                 elif tail not in blocked:
                     blocked.add(tail)
                     nodes.append(tail)

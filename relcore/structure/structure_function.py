@@ -1,4 +1,4 @@
-"""A topology's reduction and diagram: built once, and reused whatever the lives and times."""
+"""A network's structure function: its reduction and BDD, built once for all lives and times."""
 
 import threading
 from collections import OrderedDict
@@ -30,7 +30,7 @@ _BYTES_PER_LINK = 1500
 
 @dataclass
 class StructureFunction:
-    """The system's reliability as a function of its parts'. Their p and q are [part, time]."""
+    """The system's reliability as a function of its parts' p and q, indexed by part and time."""
 
     reduction: Reduction
     diagram: Diagram
@@ -49,12 +49,12 @@ class StructureFunction:
 
     @cached_property
     def _diagram_of_terms(self) -> Diagram:
-        """With levels that name terms, which saves copying the core's rows out of theirs."""
+        """The diagram with its levels numbered as terms, so that it reads their rows in place."""
         terms = np.array([*self.reduction.terms, PERFECT])
         return replace(self.diagram, parts=terms[self.diagram.parts])
 
     def sensitivity(self, p: Floats, q: Floats, work: Work, *, precise: bool) -> Sensitivity:
-        """How the system depends on each part. If `precise`, with no error where that fits."""
+        """Each part's Birnbaum importance. `precise` avoids cancellation if memory allows."""
         if precise and not self.differences_tried:
             self.differences = build_differences(self.diagram, work)
             self.differences_tried = True

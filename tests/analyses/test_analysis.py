@@ -101,7 +101,7 @@ def test_bad_options_are_named(options, message):
 
 
 def test_an_engine_without_a_curve_names_one_that_has():
-    with pytest.raises(LimitError, match="Use 'exact' or 'monte-carlo'"):
+    with pytest.raises(LimitError, match="Use 'auto'"):
         relcore.analyze(bridge(), "hazard").b_life()
 
 

@@ -8,7 +8,7 @@ import pytest
 import relcore
 from relcore import Fixed, Link, Network, Node, likeliest_cuts, single_points_of_failure
 from relcore.structure.cuts import flow_network, single_points
-from relcore.structure.cuts import program as cut_program
+from relcore.structure.cuts import integer_program as cut_program
 from tests.support import brute_force, networks
 
 

@@ -1,1 +1,1 @@
-"""Minimal cuts: all of them, the likeliest, and those of one part."""
+"""Minimal cut sets: all of them, the likeliest, and those of one part."""

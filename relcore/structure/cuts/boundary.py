@@ -1,6 +1,6 @@
-"""Minimal cuts where each part stands once and one path is enough.
+"""Minimal cut sets where each part stands once and one path is enough.
 
-A minimal cut is then the boundary of a region around the sources: one that no perfect arc
+A minimal cut set is then the boundary of a region around the sources: one that no perfect arc
 leaves, and whose every neighbour can reach a sink without entering it. Growing the region one
 neighbour at a time meets each cut once, and the work between two cuts is polynomial.
 """
@@ -8,6 +8,7 @@ neighbour at a time meets each cut once, and the work between two cuts is polyno
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from relcore.structure.adjacency import hop_counts
 from relcore.structure.bounded_search import SearchBudget
 from relcore.structure.graph import PERFECT, Graph
 
@@ -28,9 +29,9 @@ class _Region:
     tried: list[int] = field(default_factory=list)
 
 
-def boundary_cuts(graph: Graph, effort: SearchBudget) -> Iterator[tuple[int, ...]]:
-    """The minimal cuts of a system that works when nothing has failed."""
-    search = _Search(graph, effort)
+def boundary_cuts(graph: Graph, budget: SearchBudget) -> Iterator[tuple[int, ...]]:
+    """The minimal cut sets of a system that works when nothing has failed."""
+    search = _Search(graph, budget)
     stack: list[_Region] = []
     region = search.grow(_Region([], [], len(search.arcs)), _START)
     while region or stack:
@@ -45,19 +46,22 @@ def boundary_cuts(graph: Graph, effort: SearchBudget) -> Iterator[tuple[int, ...
 
 
 class _Search:
-    def __init__(self, graph: Graph, effort: SearchBudget) -> None:
-        self._effort = effort
+    def __init__(self, graph: Graph, budget: SearchBudget) -> None:
+        self._budget = budget
         arcs = _split_arcs(graph)
         self.distance = distance = _distances_to_end(arcs)
         self.arcs = [
-            sorted((arc for arc in leaving if arc[0] in distance), key=lambda a: distance[a[0]])
+            sorted(
+                (arc for arc in leaving if distance[arc[0]] < len(arcs)),
+                key=lambda a: distance[a[0]],
+            )
             for leaving in arcs
         ]
         self._inside: set[int] = set()
         self._barred = {_END}
 
     def grow(self, parent: _Region, vertex: int) -> _Region | None:
-        """The least valid region around `parent` and `vertex`; None if it takes a barred one."""
+        """The least valid region around `parent` and `vertex`; None if it needs a barred vertex."""
         region = _Region([], list(parent.boundary), parent.least_distance)
         if self._close(region, [vertex]):
             region.untried = list({head for head, _ in region.boundary} - self._barred)
@@ -66,7 +70,7 @@ class _Search:
         return None
 
     def next_neighbour(self, region: _Region) -> int:
-        """One not yet tried. Every region that holds an earlier one has been met, so bar those."""
+        """An untried neighbour. Earlier ones are barred, as all regions with them were met."""
         self._barred.update(region.tried[-1:])
         region.tried.append(region.untried.pop())
         return region.tried[-1]
@@ -112,7 +116,7 @@ class _Search:
             looked_at += len(seen)
             if not route:
                 stranded |= seen
-        self._effort.spend(3 * looked_at)
+        self._budget.spend(3 * looked_at)
         return list(stranded)
 
 
@@ -134,15 +138,9 @@ def _split_arcs(graph: Graph) -> list[list[_Arc]]:
     return arcs
 
 
-def _distances_to_end(arcs: list[list[_Arc]]) -> dict[int, int]:
+def _distances_to_end(arcs: list[list[_Arc]]) -> list[int]:
     tails: list[list[int]] = [[] for _ in arcs]
     for tail, leaving in enumerate(arcs):
         for head, _ in leaving:
             tails[head].append(tail)
-    distance, queue = {_END: 0}, [_END]
-    for vertex in queue:
-        for tail in tails[vertex]:
-            if tail not in distance:
-                distance[tail] = distance[vertex] + 1
-                queue.append(tail)
-    return distance
+    return hop_counts(tails, [_END])

@@ -1,4 +1,4 @@
-"""Minimal cuts with votes, shared parts or "all".
+"""Minimal cut sets with votes, shared parts or "all".
 
 Such a network can express any coherent system, and no known search lists its cuts without dead
 ends. This one decides, part by part outwards from the sources, whether it is in the cut, and
@@ -13,9 +13,9 @@ from relcore.structure.graph import PERFECT, Graph
 _Parts = frozenset[int]
 
 
-def branching_cuts(graph: Graph, effort: SearchBudget) -> Iterator[tuple[int, ...]]:
-    """The minimal cuts of a system that works when nothing has failed."""
-    search = _Search(graph, effort)
+def branching_cuts(graph: Graph, budget: SearchBudget) -> Iterator[tuple[int, ...]]:
+    """The minimal cut sets of a system that works when nothing has failed."""
+    search = _Search(graph, budget)
     if graph.require_all:
         # Each cut is met under the first sink that it cuts off.
         for number, sink in enumerate(graph.sinks):
@@ -25,12 +25,12 @@ def branching_cuts(graph: Graph, effort: SearchBudget) -> Iterator[tuple[int, ..
 
 
 class _Search:
-    def __init__(self, graph: Graph, effort: SearchBudget) -> None:
-        self._graph, self._effort = graph, effort
+    def __init__(self, graph: Graph, budget: SearchBudget) -> None:
+        self._graph, self._budget = graph, budget
         self._size = len(graph.node_names) + len(graph.edges)
 
     def cuts(self, cut_off: Sequence[int], still_fed: Sequence[int]) -> Iterator[tuple[int, ...]]:
-        """The minimal cuts that leave none of `cut_off` reached, and all of `still_fed`."""
+        """The minimal cut sets that leave none of `cut_off` reached, and all of `still_fed`."""
         graph = self._graph
         stack: list[tuple[_Parts, _Parts]] = [(_Parts(), _Parts(range(len(graph.part_names))))]
         while stack:
@@ -89,9 +89,9 @@ class _Search:
         return next(part for part in (graph.node_parts[node], *ways_in) if part in undecided)
 
     def _reached(self, failed: _Parts) -> list[int]:
-        self._effort.spend(self._size)
+        self._budget.spend(self._size)
         return self._graph.reached(failed)
 
     def _works(self, failed: _Parts) -> bool:
-        self._effort.spend(self._size)
+        self._budget.spend(self._size)
         return self._graph.works(failed)

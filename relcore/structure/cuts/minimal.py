@@ -1,4 +1,4 @@
-"""Minimal cuts: the sets of parts whose failure fails the system, with no part to spare."""
+"""Minimal cut sets: parts whose joint failure fails the system, with no part to spare."""
 
 import math
 from collections.abc import Iterator
@@ -13,10 +13,10 @@ Cut = tuple[int, ...]
 
 
 def iter_cuts(graph: Graph, work: Work, *, effort: float = math.inf) -> Iterator[Cut]:
-    """Each minimal cut once, as part numbers. A system that never works has one, the empty cut.
+    """Each minimal cut set once, as part numbers. If the system never works, the empty set.
 
-    Raises `BudgetExhausted` after `effort`, or after some seconds of the dead ends that votes, shared
-    parts and "all" can bring.
+    Raises `BudgetExhausted` after `effort` steps in all, or `MAX_SEARCH_STEPS` without a find:
+    votes, shared parts and "all" can bring dead ends.
     """
     plain = not (graph.has_votes or graph.shared_parts or graph.require_all)
     search, budget = boundary_cuts if plain else branching_cuts, SearchBudget(work, effort)
@@ -26,8 +26,8 @@ def iter_cuts(graph: Graph, work: Work, *, effort: float = math.inf) -> Iterator
 
 
 def list_cuts(graph: Graph, most: int, work: Work, *, effort: float = math.inf) -> Listing[Cut]:
-    """Up to `most` minimal cuts in dictionary order, like Jun's list for the bridge."""
-    found = take(iter_cuts(graph, work, effort=effort), most, len, work, "Listing minimal cuts")
+    """Up to `most` minimal cut sets in dictionary order, like Jun's list for the bridge."""
+    found = take(iter_cuts(graph, work, effort=effort), most, len, work, "Listing minimal cut sets")
     rank = reading_ranks(graph.part_names).__getitem__
     cuts = [tuple(sorted(cut, key=rank)) for cut in found.items]
     return Listing(sorted(cuts, key=lambda cut: list(map(rank, cut))), found.complete)

@@ -1,4 +1,4 @@
-"""Minimal cuts in order of probability, without listing the others."""
+"""Minimal cut sets in order of probability, without listing the others."""
 
 import heapq
 import itertools
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relcore.arrays import Floats
 from relcore.structure.cuts import flow_network, min_cut
-from relcore.structure.cuts.program import cuts_by_program
+from relcore.structure.cuts.integer_program import cuts_by_integer_program
 from relcore.structure.graph import Graph
 from relcore.work import Work
 
@@ -28,7 +28,7 @@ class _Family(NamedTuple):
 
 
 def ranked_cuts(graph: Graph, q: Floats, expected: int, work: Work) -> Iterator[Parts]:
-    """Every minimal cut of a working system, likeliest first; about `expected` will be taken.
+    """Every minimal cut set of a working system, likeliest first; about `expected` will be taken.
 
     Minimum cuts are quickest. An integer program takes over where votes and shared parts make
     too many cases for them, or where they keep finding cuts that are not minimal.
@@ -36,7 +36,7 @@ def ranked_cuts(graph: Graph, q: Floats, expected: int, work: Work) -> Iterator[
     found: list[Parts] = []
     if flow_network.fits(graph) and (yield from _cuts_by_flow(graph, q, expected, found, work)):
         return
-    yield from cuts_by_program(graph, min_cut.cut_weights(q), found, work)
+    yield from cuts_by_integer_program(graph, min_cut.cut_weights(q), found, work)
 
 
 def _cuts_by_flow(

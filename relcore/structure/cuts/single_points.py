@@ -11,7 +11,7 @@ _PARTS_AT_ONCE = 8192
 
 
 def single_points(graph: Graph) -> list[int]:
-    """The minimal cuts of one part; none if the system does not work to begin with."""
+    """The minimal cut sets of one part; none if the system does not work to begin with."""
     if not graph.works():
         return []
     order = graph.reached()

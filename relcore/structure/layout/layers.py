@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 from statistics import fmean
 
-from relcore.structure.layout.sketch import Place, Sketch
+from relcore.structure.layout.layout_graph import LayoutGraph, Place
 
 _SWEEPS = 8
 _LONGEST_LANE = 12
@@ -14,33 +14,33 @@ _LONGEST_LANE = 12
 Adjacent = dict[int, list[int]]
 
 
-def layered(sketch: Sketch) -> list[Place]:
-    column_of = _columns(sketch)
-    xs = _column_positions(sketch, column_of)
-    before, after = _with_lanes(sketch, column_of)
+def layered(graph: LayoutGraph) -> list[Place]:
+    column_of = _columns(graph)
+    xs = _column_positions(graph, column_of)
+    before, after = _with_lanes(graph, column_of)
     columns: list[list[int]] = [[] for _ in xs]
-    for node in _depth_first(sketch.sources, after, len(column_of))[0]:
+    for node in _depth_first(graph.sources, after, len(column_of))[0]:
         columns[column_of[node]].append(node)
     ys = _rows(_untangled(columns, before, after), before, after)
-    return [(xs[column_of[node]], ys[node] * sketch.row) for node in range(sketch.size)]
+    return [(xs[column_of[node]], ys[node] * graph.row) for node in range(graph.size)]
 
 
-def _columns(sketch: Sketch) -> list[int]:
+def _columns(graph: LayoutGraph) -> list[int]:
     """The longest path to each node, once every link points forwards or lies within a column."""
-    after = _forward_links(sketch)
-    order = _depth_first(sketch.sources, after, sketch.size)[1][::-1]
+    after = _forward_links(graph)
+    order = _depth_first(graph.sources, after, graph.size)[1][::-1]
     rank = {node: index for index, node in enumerate(order)}
-    column = [0] * sketch.size
+    column = [0] * graph.size
     for node in order:
         for other in after[node]:
             if rank[other] > rank[node]:
                 column[other] = max(column[other], column[node] + 1)
     last = max(column)
-    for sink in sketch.sinks:
+    for sink in graph.sinks:
         if not after[sink]:
             column[sink] = last
     # A node with slack stands midway, so that a short branch is centred beside a long one.
-    sources = set(sketch.sources)
+    sources = set(graph.sources)
     for node in reversed(order):
         ahead = [column[other] for other in after[node] if rank[other] > rank[node]]
         if ahead and node not in sources:
@@ -48,16 +48,16 @@ def _columns(sketch: Sketch) -> list[int]:
     return column
 
 
-def _forward_links(sketch: Sketch) -> Adjacent:
-    start, end = sketch.hops_from(sketch.sources), sketch.hops_from(sketch.sinks)
+def _forward_links(graph: LayoutGraph) -> Adjacent:
+    start, end = graph.hops_from(graph.sources), graph.hops_from(graph.sinks)
     progress = [(s / max(s + e, 1), s) for s, e in zip(start, end, strict=True)]
     after: Adjacent = defaultdict(list)
-    for a, b in sketch.pairs:
-        if (a, b) in sketch.one_way:
+    for a, b in graph.pairs:
+        if (a, b) in graph.one_way:
             after[a].append(b)
-        elif (b, a) in sketch.one_way or progress[b] < progress[a]:
+        elif (b, a) in graph.one_way or progress[b] < progress[a]:
             after[b].append(a)
-        elif progress[a] < progress[b] or start[a] == sketch.size:
+        elif progress[a] < progress[b] or start[a] == graph.size:
             after[a].append(b)
     return after
 
@@ -77,12 +77,12 @@ def _depth_first(starts: list[int], after: Adjacent, size: int) -> tuple[list[in
     return list(entered), left[:-1]
 
 
-def _column_positions(sketch: Sketch, column_of: list[int]) -> list[float]:
+def _column_positions(graph: LayoutGraph, column_of: list[int]) -> list[float]:
     widths = [0.0] * (max(column_of) + 1)
     gaps = [40.0] * len(widths)
     for node, column in enumerate(column_of):
-        widths[column] = max(widths[column], sketch.widths[node])
-    for (a, b), room in sketch.pairs.items():
+        widths[column] = max(widths[column], graph.widths[node])
+    for (a, b), room in graph.pairs.items():
         left = min(column_of[a], column_of[b])
         gaps[left] = max(gaps[left], room if column_of[a] != column_of[b] else room / 3)
     xs = [0.0]
@@ -91,12 +91,12 @@ def _column_positions(sketch: Sketch, column_of: list[int]) -> list[float]:
     return xs
 
 
-def _with_lanes(sketch: Sketch, column_of: list[int]) -> tuple[Adjacent, Adjacent]:
+def _with_lanes(graph: LayoutGraph, column_of: list[int]) -> tuple[Adjacent, Adjacent]:
     """Neighbours in the next columns. A long link adds a stand-in to each column it crosses."""
     before: Adjacent = defaultdict(list)
     after: Adjacent = defaultdict(list)
     # Two parallel links fit in one lane.
-    lanes = (pair for pair, links in sketch.parallel.items() for _ in range((links + 1) // 2))
+    lanes = (pair for pair, links in graph.parallel.items() for _ in range((links + 1) // 2))
     for pair in lanes:
         left, right = sorted(pair, key=column_of.__getitem__)
         if 0 < column_of[right] - column_of[left] <= _LONGEST_LANE:

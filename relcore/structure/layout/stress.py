@@ -8,32 +8,32 @@ from statistics import median
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.structure.layout.sketch import Place, Sketch
+from relcore.structure.layout.layout_graph import LayoutGraph, Place
 
 _ROUNDS = 60
 _SQUARE = 0.8
 """How nearly the links must run at right angles for the drawing to be set square to the page."""
 
 
-def unfolded(sketch: Sketch) -> list[Place]:
-    hops = np.array([sketch.hops_from([node]) for node in range(sketch.size)], dtype=float)
-    apart = hops == sketch.size
+def unfolded(graph: LayoutGraph) -> list[Place]:
+    hops = np.array([graph.hops_from([node]) for node in range(graph.size)], dtype=float)
+    apart = hops == graph.size
     hops[apart] = hops[~apart].max() + 1
     points = _majorized(hops, _classical_scaling(hops)) @ np.array([1, 1j])
-    first, second = np.array(list(sketch.pairs)).T
-    flow = points[sketch.sinks].mean() - points[sketch.sources].mean()
+    first, second = np.array(list(graph.pairs)).T
+    flow = points[graph.sinks].mean() - points[graph.sources].mean()
     points *= np.exp(-1j * np.angle(flow))
     squareness = np.exp(4j * np.angle(points[second] - points[first])).mean()
     if abs(squareness) > _SQUARE:
         points *= np.exp(-1j * np.angle(squareness) / 4)
-    if points[sketch.sources].mean().imag > points[sketch.sinks].mean().imag:
+    if points[graph.sources].mean().imag > points[graph.sinks].mean().imag:
         points = points.conj()
     room = median(
-        gap + (sketch.widths[a] + sketch.widths[b]) / 2 for (a, b), gap in sketch.pairs.items()
+        gap + (graph.widths[a] + graph.widths[b]) / 2 for (a, b), gap in graph.pairs.items()
     )
     points /= np.median(np.abs(points[second] - points[first]))
     # Names are wider than they are high, and so is a screen.
-    across, down = 1.1 * max(room, 90), max(0.6 * room, 1.1 * sketch.row)
+    across, down = 1.1 * max(room, 90), max(0.6 * room, 1.1 * graph.row)
     return [(point.real * across, point.imag * down) for point in points.tolist()]
 
 

@@ -52,14 +52,14 @@ class Blocks:
             both[term] = both[first] * both[second]
 
     def spread(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
-        """Fill in every term's Birnbaum importance, by the chain rule, from the outermost's."""
+        """Pass Birnbaum importance from each block to its members, by the chain rule."""
         for series, (term, first, second) in reversed(self._layers):
-            lets_through = p if series else q
-            birnbaum[first] = birnbaum[term] * lets_through[second]
-            birnbaum[second] = birnbaum[term] * lets_through[first]
+            other_allows = p if series else q
+            birnbaum[first] = birnbaum[term] * other_allows[second]
+            birnbaum[second] = birnbaum[term] * other_allows[first]
 
     def spread_if_perfect(self, unreliability: Floats, birnbaum: Floats, q: Floats) -> None:
-        """Likewise for the system's unreliability were a term perfect."""
+        """Pass down, in the same way, the system's unreliability with each term perfect."""
         for series, (term, first, second) in reversed(self._layers):
             for member, other in ((first, second), (second, first)):
                 unreliability[member] = unreliability[term] + series * birnbaum[term] * q[other]

@@ -10,7 +10,7 @@ from relcore.structure.graph import Edge, Graph, edge_table_of
 
 
 class EditableGraph:
-    """Only the nodes and edges that are looked at become objects: most of a mesh never does.
+    """A graph under reduction. Edges become objects only when read, which few in a mesh are.
 
     Edges are numbered as in the graph, and then as they are added.
     """

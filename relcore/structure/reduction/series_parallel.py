@@ -69,7 +69,7 @@ class _Reducer:
         self.names = list(graph.node_names)
         self.node_terms = list(graph.node_parts)
         self.votes = list(graph.votes)
-        self.left = EditableGraph(graph)
+        self.remaining = EditableGraph(graph)
         self.blocks: list[Block] = []
         self.steps: list[Step] = []
         self.shared = graph.shared_parts
@@ -78,7 +78,7 @@ class _Reducer:
         self.edge_names = (name for n in count(1) if (name := f"r{n}") not in self.taken)
         self.between: dict[tuple[int, int, bool], Edge] = {}
         for number in _between_the_same_nodes(graph):
-            self.left.edge(number)
+            self.remaining.edge(number)
         self.source = self._terminal("source", graph.sources)
         sinks = [sink for sink in graph.sinks if sink != self.source or not graph.require_all]
         self.require_all = graph.require_all and len(sinks) > 1
@@ -102,17 +102,17 @@ class _Reducer:
         self.names.append(name)
         self.node_terms.append(PERFECT)
         self.votes.append(1)
-        return self.left.add_node()
+        return self.remaining.add_node()
 
     def join_stages(self) -> None:
         """Where several nodes each feed the same several nodes, let them meet in one junction."""
         stages: dict[frozenset[int], dict[int, list[Edge]]] = {}
-        starts, _, directed, parts = self.left.edges()[1].T
+        starts, _, directed, parts = self.remaining.edges()[1].T
         wires_out = np.bincount(starts[(directed == 1) & (parts == PERFECT)])
         for node in np.flatnonzero(wires_out > 1).tolist():
             wires = [
                 e
-                for e in self.left.touching(node)
+                for e in self.remaining.touching(node)
                 if e.tail == node and e.directed and e.part == PERFECT
             ]
             wires = [wire for wire in wires if self.votes[wire.head] == 1]
@@ -133,20 +133,20 @@ class _Reducer:
     def _apply(self, step: Step) -> None:
         self.steps.append(step)
         for edge in step.removed_edges:
-            self.left.remove_edge(edge)
+            self.remaining.remove_edge(edge)
             self.changed.update(edge[:2])
-        self.left.remove_nodes(step.removed_nodes)
+        self.remaining.remove_nodes(step.removed_nodes)
         for edge in step.added_edges:
-            self.left.add_edge(edge)
+            self.remaining.add_edge(edge)
 
     def _degrees(self, table: Ints) -> Ints:
         return np.bincount(table[:, :2].ravel(), minlength=len(self.names))
 
     def combine(self) -> None:
         """Work in rounds that touch a node once, so a long chain becomes a shallow tree."""
-        self.changed = set(np.flatnonzero(self._degrees(self.left.edges()[1]) <= 2).tolist())
-        while self.changed or self.left.arrivals:
-            while self.left.arrivals:
+        self.changed = set(np.flatnonzero(self._degrees(self.remaining.edges()[1]) <= 2).tolist())
+        while self.changed or self.remaining.arrivals:
+            while self.remaining.arrivals:
                 self._merge_arrivals()
             waiting, self.changed = sorted(self.changed), set()
             for node in waiting:
@@ -155,10 +155,10 @@ class _Reducer:
 
     def _is_passage(self, node: int) -> bool:
         plain = node != self.source and node not in self.sinks and self.votes[node] == 1
-        return plain and self.left.has_node(node) and len(self.left.touching(node)) <= 2
+        return plain and self.remaining.has_node(node) and len(self.remaining.touching(node)) <= 2
 
     def _series(self, node: int) -> None:
-        edges = tuple(self.left.touching(node))
+        edges = tuple(self.remaining.touching(node))
         ways = [
             (before, after)
             for before, after in permutations(edges, 2)
@@ -180,13 +180,13 @@ class _Reducer:
 
     def _merge_arrivals(self) -> None:
         """Pair each new link with a parallel one, if there is one."""
-        arrivals, self.left.arrivals = self.left.arrivals, []
-        for edge in filter(self.left.has_edge, arrivals):
+        arrivals, self.remaining.arrivals = self.remaining.arrivals, []
+        for edge in filter(self.remaining.has_edge, arrivals):
             if self.votes[edge.head] > 1 or edge.part in self.shared:
                 continue
             way = self._way(edge)
             other = self.between.pop(way, None)
-            if other is None or not self.left.has_edge(other):
+            if other is None or not self.remaining.has_edge(other):
                 self.between[way] = edge
                 continue
             terms = [other.part, edge.part]
@@ -213,18 +213,18 @@ class _Reducer:
 
     def drop_all_but(self, wanted: Flags) -> bool:
         """Keep the `wanted` edges of the last snapshot and their nodes; say if anything went."""
-        numbers, table = self.left.edges()
-        bare = self.left.nodes() & (self._degrees(table[wanted]) == 0)
+        numbers, table = self.remaining.edges()
+        bare = self.remaining.nodes() & (self._degrees(table[wanted]) == 0)
         bare[[self.source, *self.sinks]] = False
         nodes, edges = np.flatnonzero(bare).tolist(), numbers[~wanted].tolist()
         if nodes or edges:
-            self._apply(Step("unused", tuple(nodes), tuple(map(self.left.edge, edges))))
+            self._apply(Step("unused", tuple(nodes), tuple(map(self.remaining.edge, edges))))
         return bool(nodes or edges)
 
     def snapshot(self) -> tuple[Graph, tuple[int, ...]]:
         """What is left, as a graph, and the term of each of its parts."""
-        (numbers, table), nodes = self.left.edges(), np.flatnonzero(self.left.nodes())
-        edge_names = tuple(map(self.left.name, numbers.tolist()))
+        (numbers, table), nodes = self.remaining.edges(), np.flatnonzero(self.remaining.nodes())
+        edge_names = tuple(map(self.remaining.name, numbers.tolist()))
         node_terms, edge_terms = np.array(self.node_terms)[nodes], table[:, 3]
         # PERFECT sorts first, so that each term's place, less one, is its part's number.
         terms = np.unique(np.concatenate([[PERFECT], node_terms, edge_terms]))

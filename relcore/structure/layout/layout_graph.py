@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from relcore.model.network import Network
+from relcore.structure.adjacency import hop_counts
 
 Place = tuple[float, float]
 
@@ -23,7 +24,7 @@ _MOST_PARTS_SPREAD = 24
 
 
 @dataclass(frozen=True)
-class Sketch:
+class LayoutGraph:
     """Numbered nodes with their widths, and the pairs that links join, with the room each needs."""
 
     widths: list[float]
@@ -35,7 +36,7 @@ class Sketch:
     row: float
 
     @classmethod
-    def of(cls, network: Network) -> "Sketch":
+    def of(cls, network: Network) -> "LayoutGraph":
         number = {node.id: index for index, node in enumerate(network.nodes)}
         pairs: dict[tuple[int, int], float] = {}
         parallel: Counter[tuple[int, int]] = Counter()
@@ -78,25 +79,15 @@ class Sketch:
 
     def hops_from(self, starts: Sequence[int]) -> list[int]:
         """Links to each node from the nearest start, either way; `size` where there is no path."""
-        size, neighbours = self.size, self.neighbours
-        hops = [size] * size
-        queue = list(starts)
-        for node in queue:
-            hops[node] = 0
-        for node in queue:
-            for other in neighbours[node]:
-                if hops[other] == size:
-                    hops[other] = hops[node] + 1
-                    queue.append(other)
-        return hops
+        return hop_counts(self.neighbours, starts)
 
 
-def clutter(sketch: Sketch, places: Sequence[Place]) -> int:
+def clutter(graph: LayoutGraph, places: Sequence[Place]) -> int:
     """Crossings of straight links, plus the times a link runs over a node that is not its end."""
-    if not sketch.pairs:
+    if not graph.pairs:
         return 0
     points = np.array(places) @ np.array([1, 1j])
-    first, second = np.array(list(sketch.pairs)).T
+    first, second = np.array(list(graph.pairs)).T
     along = points[second] - points[first]
     length = np.maximum(np.abs(along), 1e-9)[:, None]
     # Each node as seen from each link: the real part runs along it, the imaginary part across.

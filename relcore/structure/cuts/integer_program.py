@@ -1,8 +1,8 @@
-"""The likeliest minimal cuts as a sequence of integer programs, for any network.
+"""The likeliest minimal cut sets as a sequence of integer programs, for any network.
 
 There is an unknown from 0 to 1 for each part (it fails), each node (it is reached) and each input
 of a vote (it delivers). Forbidding every superset of the cuts found makes the next optimum the
-next minimal cut.
+next minimal cut set.
 """
 
 from collections import defaultdict
@@ -15,14 +15,14 @@ from relcore.errors import LimitError
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
-# A clock, because the solver's only count is of nodes, and it can spend minutes on the first.
+# The solver can limit its branch-and-bound nodes, but one can take minutes, so time is limited.
 _MOST_SECONDS_FOR_A_CUT = 3.0
-# With more, the solver overruns its clock and cannot be cancelled.
+# With more sinks than this, the solver overruns its time limit and cannot be cancelled.
 _MOST_SINKS_ALL_FED = 2000
 _SOLVED, _INFEASIBLE = 0, 2
 
 
-class _Rows:
+class _Constraints:
     """Constraints of the form: sum of coefficient x unknown >= least."""
 
     def __init__(self, unknowns: int) -> None:
@@ -40,10 +40,10 @@ class _Rows:
         self.add([(-1, unknown) for unknown in unknowns], 1 - len(unknowns))
 
 
-def cuts_by_program(
+def cuts_by_integer_program(
     graph: Graph, weights: Floats, known: Iterable[Sequence[int]], work: Work
 ) -> Iterator[tuple[int, ...]]:
-    """The minimal cuts other than `known`, lightest first."""
+    """The minimal cut sets other than `known`, lightest first."""
     if graph.require_all and len(graph.sinks) > _MOST_SINKS_ALL_FED:
         raise LimitError(
             f"{len(graph.sinks):,} sinks must all be fed, and ranking takes {_MOST_SINKS_ALL_FED:,}"
@@ -52,8 +52,8 @@ def cuts_by_program(
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
-    rows = _failure_of(graph)
-    whole = _must_be_whole(graph, rows.unknowns)
+    rows = _failure_constraints(graph)
+    whole = _integrality(graph, rows.unknowns)
     for cut in known:
         rows.forbid(cut)
     while True:
@@ -76,9 +76,9 @@ def cuts_by_program(
         yield cut
 
 
-def _failure_of(graph: Graph) -> _Rows:
+def _failure_constraints(graph: Graph) -> _Constraints:
     first_node = len(graph.part_names)
-    rows = _Rows(first_node + len(graph.votes))
+    rows = _Constraints(first_node + len(graph.votes))
     inputs: dict[int, list[int]] = defaultdict(list)
     for node in graph.sources:
         rows.add([(1, first_node + node), (1, graph.node_parts[node])], 1)
@@ -101,8 +101,8 @@ def _failure_of(graph: Graph) -> _Rows:
     return rows
 
 
-def _must_be_whole(graph: Graph, unknowns: int) -> Flags:
-    """Parts and votes. The rest follow from those, and calling them whole stalls the solver."""
+def _integrality(graph: Graph, unknowns: int) -> Flags:
+    """The unknowns of parts and votes. The rest follow, and making them integers is slow."""
     whole = [True] * len(graph.part_names) + [needed > 1 for needed in graph.votes]
     return np.pad(whole, (0, unknowns - len(whole)))
 
