@@ -39,7 +39,7 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     """
     model = checked_model(model)
     if not isinstance(model, Network):
-        return tuple(_on_lives({"each unit": model.life}))
+        return tuple(_on_lives({"each unit": model.life} if model.life else {}))
     return (*_on_lives(expand(model).units), *_on_logic(model))
 
 

@@ -62,7 +62,7 @@ def test_a_notable_truncation_is_noted():
     def notes(life):
         return " ".join(relcore.analyze(from_pairs(["st"], life), "exact", times=[1]).notes)
 
-    assert "'s-t' (2.28%)" in notes(Normal(100, 50))
+    assert "'s-t' (truncating it at 0 removes 2.28%)" in notes(Normal(100, 50))
     assert notes(Normal(100, 30)) == ""
 
 

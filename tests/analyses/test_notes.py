@@ -43,7 +43,7 @@ def analyses_of(model):
     yield relcore.simple_paths, {"limit": 1}
     yield relcore.minimal_cuts, {"limit": 1}
     if len(model.parts) <= 12:
-        yield relcore.variance_ratios, FEW
+        yield relcore.variance_ratios, FEW | {"q": [0.1]}
         for trace in (relcore.reduction_steps, relcore.inclusion_exclusion, relcore.state_table):
             yield trace, time
         yield relcore.hazard_trial, time | {"seed": 1}
