@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from relcore.work import Work
 
@@ -41,8 +40,7 @@ class SearchBudget:
         self._at_last_find = self._spent
 
 
-@dataclass(frozen=True)
-class Listing(Generic[Item]):
+class Listing(NamedTuple, Generic[Item]):
     """The first items of a search, and whether they are all."""
 
     items: Sequence[Item]
@@ -77,7 +75,5 @@ def reading_ranks(names: Sequence[str]) -> list[int]:
         pieces = enumerate(re.split(r"([0-9]+)", names[number]))
         return [(len(piece) if place % 2 else 0, piece) for place, piece in pieces]
 
-    ranks = [0] * len(names)
-    for rank, number in enumerate(sorted(range(len(names)), key=key)):
-        ranks[number] = rank
-    return ranks
+    order = sorted(range(len(names)), key=key)
+    return sorted(range(len(names)), key=order.__getitem__)

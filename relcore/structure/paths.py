@@ -56,14 +56,11 @@ def list_paths(graph: Graph, most: int, work: Work) -> Listing[Route]:
     budget = SearchBudget(work, MAX_SEARCH_STEPS * max(most // _PATHS_PER_BUDGET, 1))
     found = take(iter_paths(graph, budget), most, lambda r: len(r.nodes), work, "Listing paths")
     node_rank = reading_ranks(graph.node_names).__getitem__
-    edge_rank = reading_ranks([edge.name for edge in graph.edges]).__getitem__
+    edge_rank = reading_ranks(graph.edge_names).__getitem__
 
     def order(route: Route) -> tuple[int, list[int], list[int]]:
-        return (
-            len(route.edges),
-            list(map(node_rank, route.nodes)),
-            list(map(edge_rank, route.edges)),
-        )
+        nodes, edges = route
+        return len(edges), list(map(node_rank, nodes)), list(map(edge_rank, edges))
 
     return Listing(sorted(found.items, key=order), found.complete)
 

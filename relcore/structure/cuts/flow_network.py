@@ -78,8 +78,8 @@ class _Arcs:
         return arc
 
 
-def case_count(graph: Graph) -> int:
-    """How many flows one search for the likeliest cut takes."""
+def fits(graph: Graph) -> bool:
+    """Whether the cases, a flow each, are few enough for `flow_network`. One always is."""
     inputs = Counter(edge.head for edge in graph.edges)
     waivers = [
         math.comb(inputs[node], min(needed - 1, inputs[node]))
@@ -87,12 +87,7 @@ def case_count(graph: Graph) -> int:
         if needed > 1
     ]
     sinks = len(graph.sinks) if graph.require_all else 1
-    return math.prod(waivers) * sinks * 2 ** len(graph.shared_parts)
-
-
-def fits(graph: Graph) -> bool:
-    """Whether `flow_network` may be asked for: a plain network always fits."""
-    cases = case_count(graph)
+    cases = math.prod(waivers) * sinks * 2 ** len(graph.shared_parts)
     arcs = 4 * (len(graph.edges) + len(graph.votes))
     return cases == 1 or cases <= min(MOST_CASES, _MOST_ARCS_IN_ALL_CASES // arcs)
 

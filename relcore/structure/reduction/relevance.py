@@ -2,11 +2,12 @@
 
 from array import array
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from relcore.arrays import Flags, Ints
-from relcore.structure.adjacency import Adjacency
+from relcore.structure.adjacency import Adjacency, hop_counts
 from relcore.structure.graph import Graph
 
 
@@ -31,15 +32,8 @@ def relevant_edges(graph: Graph) -> Flags:
 
 def _leading_to(sinks: Sequence[int], arcs: Ints, nodes: int) -> Flags:
     first, tails, _ = Adjacency.of(arcs[:, [1, 0, 2]], nodes)
-    found, leads = list(sinks), bytearray(nodes)
-    for sink in sinks:
-        leads[sink] = True
-    for head in found:
-        for tail in tails[first[head] : first[head + 1]]:
-            if not leads[tail]:
-                leads[tail] = True
-                found.append(tail)
-    return np.array(leads, dtype=bool)
+    before = [tails[start:end] for start, end in pairwise(first)]
+    return np.array(hop_counts(before, sinks)) < nodes
 
 
 def _main_block(source: int, sinks: Sequence[int], arcs: Ints, nodes: int) -> Flags:
@@ -55,11 +49,8 @@ def _main_block(source: int, sinks: Sequence[int], arcs: Ints, nodes: int) -> Fl
     both_ways = np.concatenate([arcs[pairs], arcs[pairs][:, [1, 0, 2]]])
     first, neighbours, _ = Adjacency.of(both_ways, nodes + 1)
     # Nodes are ranked as they are found, from 1 for the outside; 0 is not yet found.
-    rank, low, ahead = (
-        array("i", [0]) * (nodes + 1),
-        array("i", [0]) * (nodes + 1),
-        array("i", first),
-    )
+    rank, low = array("i", [0]) * (nodes + 1), array("i", [0]) * (nodes + 1)
+    ahead = array("i", first)
     rank[outside], rank[source], low[source], found = 1, 2, 1, 2
     kept, trail, kept_before = [source], [source], [0]
     while trail:
