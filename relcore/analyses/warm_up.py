@@ -15,7 +15,16 @@ from relcore.model.network import Network
 
 
 def warm_up() -> None:
-    """Compile the engines, the most used first, into the disk cache that later processes read."""
+    """Compile the engines, the most used first, into the disk cache that later processes read.
+
+    It takes up to a minute, once after installing. Without it, each engine compiles on first
+    use.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> relcore.warm_up()  # doctest: +SKIP
+    """
 
     def complete(nodes: str) -> Network:
         links = [Link(a, b, Exponential(rate=1)) for a, b in combinations(nodes, 2)]

@@ -4,7 +4,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.exact import ExactCurve, landmarks_of
+from relcore.engines.curves.exact import ExactCurve
+from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.errors import LimitError
 from relcore.model.network import Network
 from relcore.structure.bdd.build import TooLarge
@@ -33,8 +34,8 @@ class ExactSystem:
         except TooLarge as cause:
             raise LimitError(f"This network is too large for 'exact': {cause}.") from None
 
-    def curve(self, threads: int | None = None) -> ExactCurve:
-        return ExactCurve(self.probabilities, self.density, landmarks_of(self.lives), threads)
+    def curve(self) -> ExactCurve:
+        return ExactCurve(self.probabilities, self.density, *landmarks_and_jumps(self.lives))
 
     def probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
         """R and 1-R."""
@@ -63,7 +64,7 @@ class ExactSystem:
             parts = self.lives.densities(times[batch])
             finite = np.where(np.isinf(parts), 0, parts)
             birnbaum = self.sensitivity(times[batch], work, finite).birnbaum
-            # An infinite density times no importance is a limit that this cannot take: NaN.
+            # An infinite density times an importance of 0 is undefined here, and gives NaN.
             with np.errstate(invalid="ignore"):
                 density[batch] = (birnbaum * parts).sum(axis=0)
         return density
@@ -85,4 +86,4 @@ def fits(network: Network, request: Request) -> bool:
 def solve(network: Network, request: Request) -> Solution:
     system = ExactSystem(network)
     system.structure(request.work)
-    return system.curve(request.work.threads).solution(request)
+    return system.curve().solution(request)

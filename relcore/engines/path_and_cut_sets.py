@@ -23,9 +23,16 @@ _BRANCHING = Note(
 
 @dataclass(frozen=True)
 class Path(Record):
-    """The ids of a path's nodes and links, and of the parts that must work for it.
+    """A way from the source to the sink.
 
-    They are in order from the source, unless the path `branches`.
+    Attributes
+    ----------
+    nodes, links : tuple of str
+        Their ids, in order from the source unless the path branches.
+    parts : tuple of str
+        The parts that must work for it: its path set.
+    branches : bool
+        Whether it divides, at a vote or to reach every sink.
     """
 
     nodes: tuple[str, ...]
@@ -36,20 +43,40 @@ class Path(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class PathList(Record):
-    """Paths, the shortest first. Unless `complete`, a note says why the list stops."""
+    """A network's paths.
+
+    Attributes
+    ----------
+    paths : tuple of Path
+        The shortest first.
+    complete : bool
+        Whether these are all.
+    notes : tuple of Note
+        Why the list stops, if it does, and other remarks.
+    """
 
     paths: tuple[Path, ...]
     complete: bool
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class CutList(Record):
-    """Minimal cuts as part ids, the smallest first. Unless `complete`, a note says why it stops."""
+    """A network's minimal cut sets.
+
+    Attributes
+    ----------
+    cuts : tuple of tuple of str
+        The part ids of each, the smallest first.
+    complete : bool
+        Whether these are all.
+    notes : tuple of Note
+        Why the list stops, if it does, and other remarks.
+    """
 
     cuts: tuple[tuple[str, ...], ...]
     complete: bool
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def simple_paths(
@@ -59,10 +86,35 @@ def simple_paths(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> PathList:
-    """Up to `limit` ways from a source to a sink that visit no node twice.
+    """The ways from a source to a sink that visit no node twice.
 
     A path passes no other source or sink. It branches into k ways at a vote, and into a way to
     each sink if the network requires all.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    limit : int
+        The most paths to list.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    PathList
+        The paths, and whether they are all.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> sorted(path.parts for path in relcore.simple_paths(network).paths)
+    [('A', 'B'), ('A', 'C')]
     """
     graph = expand(arguments.checked_network(network, "Listing paths")).graph
     return path_list(graph, checks.whole_number(limit, "limit", least=1), Work(progress, cancel))
@@ -75,7 +127,33 @@ def minimal_cuts(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> CutList:
-    """Up to `limit` sets of parts whose failure fails the system, none with a part to spare."""
+    """The minimal cut sets: sets of parts whose failure fails the system, with none to spare.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    limit : int
+        The most cut sets to list.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    CutList
+        The cut sets, and whether they are all.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> relcore.minimal_cuts(network).cuts
+    (('A',), ('B', 'C'))
+    """
     graph = expand(arguments.checked_network(network, "Listing cuts")).graph
     limit = checks.whole_number(limit, "limit", least=1)
     effort = 2 * MAX_SEARCH_STEPS * max(limit // 1000, 1)

@@ -52,8 +52,6 @@ class Engine:
         Whether "auto" may choose it, and a refusal recommend it.
     any_size : bool
         Whether it takes models of any size.
-    kinds : tuple of str
-        The kinds of model that it takes: "network", "consecutive".
     """
 
     name: str
@@ -69,6 +67,7 @@ class Engine:
 
     @property
     def kinds(self) -> tuple[str, ...]:
+        """The kinds of model that it takes: "network", "consecutive"."""
         return tuple(self._modules)
 
 

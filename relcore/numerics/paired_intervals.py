@@ -37,9 +37,9 @@ def difference(new: Estimate, old: Estimate, correlation: float) -> Estimate:
 
 def share_difference(won: int, lost: int, trials: int, confidence: float) -> Estimate:
     """The change in R, from the trials that only the new design survived and only the old one."""
-    odds = won * lost / ((trials - won) * (trials - lost) or 1)
+    squared_correlation = won * lost / ((trials - won) * (trials - lost) or 1)
     shares = (intervals.share(count, trials, confidence) for count in (won, lost))
-    found = difference(next(shares), next(shares), -math.sqrt(odds))
+    found = difference(next(shares), next(shares), -math.sqrt(squared_correlation))
     return Estimate(found.value, max(found.low, -1.0), min(found.high, 1.0))
 
 

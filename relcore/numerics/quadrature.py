@@ -1,95 +1,163 @@
-"""The integral of R(t) from 0 to infinity.
+"""Adaptive Clenshaw-Curtis quadrature of many functions at once.
 
-Adaptive Clenshaw-Curtis panels in ln t. Their points include both ends, and R never rises, so
-no drop can hide between points however sharp it is. Each round asks for all its new times at
-once, because a decision diagram evaluates many times for the price of one; general-purpose
-integrators offer neither.
+Each round asks for all its new times in one call, because a decision diagram evaluates many times
+for the price of one. A panel's points include both its ends, so a function that never rises can
+hide no drop between them, however sharp. General-purpose integrators offer neither.
+
+A panel is a row (low, high, intervals), sampled at `intervals` + 1 Chebyshev points.
 """
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
+from relcore.errors import LimitError
+from relcore.work import Chunks
 
-# On the error estimate, which overstates the error of a smooth curve about a thousandfold.
-_TOLERANCE = 5e-8
-_WIDEST_PANEL = 3.0
-_MOST_INTERVALS = 32
-_LOWEST = math.log(1e-305)
+_INTERVALS, _MOST_INTERVALS = 16, 32
+_WIDEST, _NARROWEST = 3.0, 1e-12
+_MOST_PANELS = 1_000_000
+_VALUES_AT_ONCE = 2_000_000
+_EARLIEST = 1e-305
 
 
-@dataclass(frozen=True)
-class _Panel:
-    """From ln t = `low` to `high`, sampled at `intervals` + 1 Chebyshev points."""
+def integrate(
+    functions: Callable[[Floats], Floats],
+    edges: Sequence[float] | Floats,
+    tolerance: float | Callable[[Floats], Floats],
+    *,
+    jumps: Sequence[float] | Floats = (),
+    logarithmic: bool = False,
+    falling: bool = False,
+    size: int = 1,
+) -> Floats:
+    """The integral of each function from the first of `edges` to the last.
 
-    low: float
-    high: float
-    intervals: int = 1
+    Parameters
+    ----------
+    functions : callable
+        From rising times to the values there, [function, time].
+    edges : sequence of float
+        The ends of the first panels. Put one at each kink and each narrow peak.
+    tolerance : float or callable
+        The error allowed, relative to each integral; or a function from the integrals to the
+        absolute errors allowed. The error of a smooth function is overstated about a thousandfold.
+    jumps : sequence of float
+        Where a function may be discontinuous. Each is sampled just before and just after.
+    logarithmic : bool
+        Lay the panels out in ln t, for times that are positive and span many decades.
+    falling : bool
+        There is one function, it never rises, and `logarithmic` is set. Panels then start from
+        their ends alone and double their points, so `functions` should remember its values.
+    size : int
+        How many functions there are, which bounds the times asked for in one call.
+    """
 
-    def log_times(self) -> list[float]:
-        inner = self.low + (self.high - self.low) * rule(self.intervals)[0][1:-1]
-        return [self.low, *inner.tolist(), self.high]
+    def narrowest(places: Floats) -> Floats:
+        return _NARROWEST * (np.ones_like(places) if logarithmic else np.abs(places))
 
-    def integrate(self, r: Floats) -> tuple[float, float]:
-        """The integral, and an estimate of its error, from R at the panel's points."""
-        times = np.exp(self.log_times())
-        steps = np.diff(times)
-        lower, upper = float(r[1:] @ steps), float(r[:-1] @ steps)
-        bracketed = (lower + upper) / 2, abs(upper - lower) / 2
-        if self.intervals == 1:
-            return bracketed
-        _, weights, last_coefficients = rule(self.intervals)
-        integrand = r * times * (self.high - self.low) / 2
-        fitted = float(weights @ integrand), float(np.abs(last_coefficients @ integrand).max())
-        return min(bracketed, fitted, key=lambda pair: pair[1])
+    ends, steps = (np.log(x) if logarithmic else np.array(x, float) for x in (edges, jumps))
+    beside = steps + np.outer([-0.25, 0.25], narrowest(steps))
+    ends = np.union1d(ends, beside.clip(ends.min(), ends.max()))
+    waiting = np.column_stack([ends[:-1], ends[1:], np.ones(ends.size - 1)])
+    # A jump lies within a sliver, for which the trapezoid of its two ends is enough.
+    waiting[np.diff(ends) > narrowest(ends[1:]), 2] = 1 if falling else _INTERVALS
+    panels, sums = np.empty((0, 3)), []
+    while waiting.size:
+        if len(panels) + len(waiting) > _MOST_PANELS:
+            raise LimitError("An integral over time does not settle.", code="no-convergence")
+        waiting = waiting[np.argsort(waiting[:, 2], kind="stable")]
+        for rows in Chunks(len(waiting), max(_VALUES_AT_ONCE // (size * _INTERVALS), 1)):
+            sums.append(_sums(functions, waiting[rows.start : rows.stop], logarithmic, falling))
+        panels, found = np.concatenate([panels, waiting]), np.concatenate(sums, axis=2)
+        totals = found[0].sum(axis=1)
+        allowed = tolerance(totals) if callable(tolerance) else tolerance * np.abs(totals)
+        divisible = panels[:, 1] - panels[:, 0] > narrowest(panels[:, 1])
+        rough = _too_rough(found[1] * divisible, allowed)
+        waiting = _refined(panels[rough], found[2, 0, rough] > 0, ends[0], falling)
+        panels, sums = panels[~rough], [found[:, :, ~rough]]
+    return totals if sums else np.zeros(size)
 
-    def refined(self, r: Floats) -> list["_Panel"]:
-        middle = (self.low + self.high) / 2
-        steep = r[len(r) // 2] < 1e-9 * r[0]
-        if self.low == _LOWEST and not steep:  # Most of its time lies at its late end.
-            middle = max(middle, self.high - _WIDEST_PANEL)
-        if steep or self.high - self.low > _WIDEST_PANEL or self.intervals == _MOST_INTERVALS:
-            return [_Panel(self.low, middle), _Panel(middle, self.high)]
-        return [_Panel(self.low, self.high, max(8, 2 * self.intervals))]
+
+def mean_life(
+    reliability: Callable[[Floats], Floats], landmarks: Sequence[float], jumps: Sequence[float] = ()
+) -> float:
+    """The integral of `reliability` from 0 to the last of `landmarks`, which are positive."""
+    known: dict[float, float] = {}
+
+    def remembered(times: Floats) -> Floats:
+        if new := [time for time in times.tolist() if time not in known]:
+            known.update(zip(new, reliability(np.array(new)).tolist(), strict=True))
+        return np.array([[known[time] for time in times.tolist()]])
+
+    edges = [_EARLIEST, *landmarks]
+    (area,) = integrate(remembered, edges, 5e-8, jumps=jumps, logarithmic=True, falling=True)
+    return float(area) + known[min(known)] * _EARLIEST
 
 
 @cache
-def rule(intervals: int) -> tuple[Floats, Floats, Floats]:
-    """Points on [0, 1]; weights on [-1, 1]; rows that give the last Chebyshev coefficients."""
+def _rule(intervals: int) -> tuple[Floats, Floats]:
+    """Points on [0, 1], and columns that give the mean and the last two Chebyshev coefficients."""
     degrees = np.arange(intervals + 1)
     points: Floats = -np.cos(np.pi * (degrees / intervals))
     coefficients: Any = np.linalg.inv(np.polynomial.chebyshev.chebvander(points, intervals))
-    integrals = np.zeros(intervals + 1)
-    integrals[::2] = 2 / (1 - degrees[::2] ** 2)
-    return (points + 1) / 2, integrals @ coefficients, coefficients[-2:]
+    means = np.zeros(intervals + 1)
+    means[::2] = 1 / (1 - degrees[::2] ** 2)
+    return (points + 1) / 2, np.column_stack([means @ coefficients, *coefficients[-2:] / 2])
 
 
-def mean_life(reliability: Callable[[Floats], Floats], landmarks: Sequence[float]) -> float:
-    """The integral of `reliability` up to the last of `landmarks`, which are positive and rise."""
-    known: dict[float, float] = {}
-    settled: dict[_Panel, tuple[float, float]] = {}
-    edges = [_LOWEST, *(math.log(time) for time in landmarks)]
-    panels = [_Panel(low, high) for low, high in pairwise(edges) if low < high]
+def _sums(
+    functions: Callable[[Floats], Floats], panels: Floats, logarithmic: bool, falling: bool
+) -> Floats:
+    """[(integral, its error, whether it falls steeply), function, panel].
 
-    def values(panel: _Panel) -> Floats:
-        return np.array([known[u] for u in panel.log_times()])
+    `panels` are in order of their intervals, so that those with the same rule lie together.
+    """
+    grids = []
+    for intervals in sorted(set(panels[:, 2].tolist())):
+        low, high, _ = panels[panels[:, 2] == intervals].T[:, :, None]
+        points = _rule(int(intervals))[0]
+        grid = np.where(points < 1, low + (high - low) * points, high)
+        grids.append((np.exp(grid) if logarithmic else grid, high - low))
+    asked = np.unique(np.concatenate([times.ravel() for times, _ in grids]))
+    answers, sums = functions(asked), []
+    for times, widths in grids:
+        values, intervals = answers[:, np.searchsorted(asked, times)], times.shape[1] - 1
+        fit = values * (widths * times if logarithmic else widths) @ _rule(intervals)[1]
+        area, error = fit[..., 0], np.abs(fit[..., 1:]).max(axis=2)
+        if falling:
+            # The function lies between the staircases through its later and its earlier values.
+            steps = times[:, 1:] - times[:, :-1]
+            lower, upper = (values[..., 1:] * steps).sum(2), (values[..., :-1] * steps).sum(2)
+            # This bound is not overstated as a fit's error is, so alone it counts a thousandfold.
+            bound = np.abs(upper - lower) / 2 * (1000 if intervals == 1 else 1)
+            bounded = (bound <= error) | (intervals == 1)
+            area, error = np.where(bounded, [(lower + upper) / 2, bound], [area, error])
+        sums.append([area, error, values[..., (intervals + 1) // 2] < 1e-9 * values[..., 0]])
+    return np.concatenate(sums, axis=2)
 
-    while panels:
-        new = sorted({u for panel in panels for u in panel.log_times()} - known.keys())
-        known.update(zip(new, reliability(np.exp(new)).tolist(), strict=True))
-        settled.update((panel, panel.integrate(values(panel))) for panel in panels)
-        allowed = _TOLERANCE * sum(value for value, _ in settled.values())
-        panels = []
-        for panel in sorted(settled, key=lambda panel: settled[panel][1]):
-            # A bracket's error is real, while a fit's is overstated.
-            allowed -= settled[panel][1] * (1000 if panel.intervals == 1 else 1)
-            if allowed < 0 and panel.high - panel.low > 1e-12:
-                panels += panel.refined(values(panel))
-                del settled[panel]
-    return math.fsum(value for value, _ in settled.values()) + known[_LOWEST] * math.exp(_LOWEST)
+
+def _too_rough(errors: Floats, allowed: Floats) -> Flags:
+    """The fewest panels without which each function's `errors`, [function, panel], are allowed."""
+    unsettled = errors.sum(axis=1) > allowed
+    order = np.argsort(errors[unsettled], axis=1, kind="stable")
+    excess = np.sort(errors[unsettled], axis=1).cumsum(axis=1) > allowed[unsettled, None]
+    return np.bincount(order[excess], minlength=errors.shape[1]) > 0
+
+
+def _refined(panels: Floats, steep: Flags, start: float, falling: bool) -> Floats:
+    """Each panel in halves or, where a falling function looks smooth, with twice the points."""
+    refined = []
+    for (low, high, intervals), is_steep in zip(panels.tolist(), steep.tolist(), strict=True):
+        middle, fresh = (low + high) / 2, 1 if falling else intervals
+        if falling and not is_steep:
+            if high - low <= _WIDEST and intervals < _MOST_INTERVALS:
+                refined.append((low, high, max(8, 2 * intervals)))
+                continue
+            if low == start:  # Nearly all of the first panel's time lies at its late end.
+                middle = max(middle, high - _WIDEST)
+        refined += [(low, middle, fresh), (middle, high, fresh)]
+    return np.array(refined)

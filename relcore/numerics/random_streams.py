@@ -1,7 +1,8 @@
 """Random numbers that depend on the seed, a name and the trial's number, and on nothing else.
 
 Each part has a SplitMix64 stream of its own, keyed by its id. So chunks can run anywhere and in
-any order, row order changes nothing, and two designs give a part of the same id the same luck.
+any order, row order changes nothing, and two designs share common random numbers for the parts
+that have the same id.
 """
 
 import hashlib

@@ -8,11 +8,12 @@ import pytest
 
 import relcore
 from relcore import Fixed, Link, Network
+from relcore.engines.contract import Request
 from relcore.engines.hazard import variance as hazard_variance
 from relcore.engines.hazard.kernel import TrialLog, run_trials
 from relcore.engines.hazard.ratio import HazardRatios
 from relcore.engines.hazard.trials import CutTable
-from relcore.structure.graph import Graph
+from relcore.structure.expansion import expand
 from relcore.work import Work
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import bridge, from_pairs, grid, reference, with_every_life
@@ -126,10 +127,14 @@ def test_the_triangle_in_juns_list_order_and_in_ours(q):
 
 
 def test_the_sampled_ratio_deceives_only_where_branches_are_rare():
-    ratios, q = HazardRatios(Graph.of(bridge()), work=Work()), np.full(5, 0.2)
-    sampled = ratios.sampled(1 - q, q, "first", trials=100_000, seed=1)
-    assert sampled == pytest.approx(ratios.exact(1 - q, q, "first"), rel=0.05)
-    assert ratios.sampled(1 - q / 1e6, q / 1e6, "first", trials=1000, seed=1) == math.inf
+    ratios = HazardRatios(expand(bridge()).graph, Work())
+    request = Request(times=np.zeros(1), cut_rule="first")
+    usual, rare = (
+        ratios.problem(expand(bridge(relcore.Fixed(unreliability=q))).lives, request)
+        for q in (0.2, 2e-7)
+    )
+    assert ratios.sampled(usual, 1, 100_000) == pytest.approx(ratios.exact(usual), rel=0.05)
+    assert ratios.sampled(rare, 1, 1000) == math.inf
 
 
 @pytest.fixture(params=["exact", "sampled"])

@@ -4,6 +4,7 @@ import math
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.elements import Node
 from relcore.model.network import Network
+from relcore.notes import Note
 from relcore.results.point import Point
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
@@ -25,23 +27,49 @@ from relcore.work import CancelEvent, Progress, Work
 
 @dataclass(frozen=True, kw_only=True)
 class EngineRun(Record):
-    """An engine's `point`, or else its `refusal`. Only a simulation has `seconds_per_trial`."""
+    """One engine's answer, or its refusal.
+
+    Attributes
+    ----------
+    engine : str
+        Its name.
+    exact : bool
+        False for a simulation.
+    point : Point or None
+        R and 1-R; None if it refused.
+    refusal : Note or None
+        Why it refused, and what to use instead.
+    seconds : float or None
+        Processor time on one thread.
+    seconds_per_trial : float or None
+        The cost of one more trial of a simulation.
+    notes : tuple of Note
+        The engine's notes on the point.
+    """
 
     engine: str
     exact: bool
     point: Point | None = None
-    refusal: str | None = None
+    refusal: Note | None = None
     seconds: float | None = None
     seconds_per_trial: float | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class EngineEffort(Record):
-    """What a simulation needs for a precision; NaN where its variance is unknown.
+    """What a simulation needs for a precision. The figures are NaN where its variance is unknown.
 
-    `exact` says that the trials follow from an exact variance, not a sampled one. `speedup` is
-    the variance ratio that counts time: crude's variance times seconds per trial, over this one's.
+    Attributes
+    ----------
+    engine : str
+        Its name.
+    trials, seconds : float
+        The trials needed, and their processor time.
+    speedup : float
+        Crude simulation's variance times its seconds per trial, over this engine's.
+    exact : bool
+        Whether the trials follow from an exact variance, not a sampled one.
     """
 
     engine: str
@@ -53,7 +81,21 @@ class EngineEffort(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class EngineComparison(Record):
-    """A run for each engine, all asked the same question."""
+    """A run for each engine, all asked the same question.
+
+    Attributes
+    ----------
+    time : float
+        The time at which R was asked for.
+    trials, seed : int
+        Those of every simulation.
+    confidence : float
+        The level of the intervals.
+    cut_rule : str
+        The rule that `hazard` used.
+    runs : tuple of EngineRun
+        In the order asked.
+    """
 
     time: float
     trials: int
@@ -69,9 +111,17 @@ class EngineComparison(Record):
         return min(widths, key=lambda run: (not run.exact, widths[run]), default=None)
 
     def effort(self, precision: float = 0.01) -> tuple[EngineEffort, ...]:
-        """What each simulation needs for an interval of ±`precision`, by the normal approximation.
+        """What each simulation needs for a precision, by the normal approximation.
 
-        The precision is relative to the smaller of R and 1-R.
+        Parameters
+        ----------
+        precision : float
+            Half the interval's width, relative to the smaller of R and 1-R.
+
+        Returns
+        -------
+        tuple of EngineEffort
+            One for each simulation that answered.
         """
         precision = checks.number(precision, "precision", above=0, most=1)
         return tuple(
@@ -121,10 +171,46 @@ def compare_engines(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> EngineComparison:
-    """R and 1-R at `time`, or else at the mission time, by each of `engines`.
+    """R and 1-R at one time by each of several engines, and what each answer costs.
 
     Seconds are processor time on one thread. They leave out compiling, and include building the
-    engine's diagram or list. A refusal is recorded, not raised.
+    engine's diagram or list.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    time : float, optional
+        By default the mission time.
+    engines : iterable of str
+        By default all.
+    trials : int
+        The number of trials of a simulation.
+    seed : int, optional
+        One seed gives one result. Without one, a seed is drawn and reported.
+    confidence : float
+        The level of the intervals, such as 0.95.
+    cut_rule : str
+        How `hazard` picks its next cut set; one of `CUT_RULES`.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    EngineComparison
+        A run for each engine. A refusal is recorded, not raised.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> found = relcore.compare_engines(network, engines=["exact", "states"])
+    >>> [round(run.point.reliability.value, 6) for run in found.runs]
+    [0.891, 0.891]
     """
     network = arguments.checked_network(network, "Comparing engines")
     time = arguments.time_or_mission(network, time)
@@ -176,11 +262,9 @@ def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
     from relcore.engines.hazard.ratio import HazardRatios
 
     expansion = expand(network)
-    ratios = HazardRatios(expansion.graph, work=request.work.quiet())
-    p, q = (column[:, 0] for column in expansion.lives.probabilities(request.times))
-    return stopwatch.seconds_per_trial(
-        lambda trials: ratios.sampled(p, q, request.cut_rule, trials=trials, seed=request.seed)
-    )
+    ratios = HazardRatios(expansion.graph, request.work.quiet())
+    problem = ratios.problem(expansion.lives, request)
+    return stopwatch.seconds_per_trial(partial(ratios.sampled, problem, request.seed))
 
 
 def _trials_needed(engine: str, one_trial: float, precision: float, confidence: float) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
+
+if TYPE_CHECKING:
+    from relcore.engines.hazard.ratio import HazardRatios
 
 _NO_VARIANCE = Note(
     "Where a ratio is infinite and exact, the estimator has no variance.", "no-variance"
@@ -40,10 +43,22 @@ _OUT_OF_REACH = Note(
 
 @dataclass(frozen=True, kw_only=True)
 class RatioPoint(Record):
-    """Crude simulation's variance over an engine's, per trial, `at` one q or time.
+    """Crude simulation's variance over an engine's, per trial.
 
-    `exact` and `sampled` are None where not known, and infinite where there is no spread.
-    `speedup` is the exact ratio, or else the sampled, times crude's seconds per trial over these.
+    Attributes
+    ----------
+    at : float
+        The parts' unreliability q, or the time.
+    engine : str
+        Its name.
+    cut_rule : str or None
+        The rule, if the engine has one.
+    exact, sampled : float or None
+        The ratio; None where it is not known, and infinite where there is no spread.
+    seconds_per_trial : float
+        Processor time on one thread.
+    speedup : float or None
+        The exact ratio, or else the sampled, times crude's seconds per trial over these.
     """
 
     at: float
@@ -57,13 +72,25 @@ class RatioPoint(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class VarianceRatios(Record):
-    """Points against "q" or "time". `notes` holds an engine's refusal, if there was one."""
+    """Variance ratios against the parts' unreliability or against time.
+
+    Attributes
+    ----------
+    against : str
+        "q" or "time".
+    trials, seed : int
+        Those of every simulation.
+    points : tuple of RatioPoint
+        For each engine and cut rule in turn.
+    notes : tuple of Note
+        Cautions, and the refusal of any engine that refused.
+    """
 
     against: str
     trials: int
     seed: int
     points: tuple[RatioPoint, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 class _Place(NamedTuple):
@@ -72,10 +99,8 @@ class _Place(NamedTuple):
     request: Request
 
 
-class _Measured(NamedTuple):
-    exact: float | None
-    sampled: float | None
-    seconds: float
+_Measured = tuple[float | None, float | None, float]
+"""The exact ratio, the sampled ratio, and the seconds that the trials took."""
 
 
 def variance_ratios(
@@ -89,10 +114,41 @@ def variance_ratios(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> VarianceRatios:
-    """The ratios of `hazard`, by each of `cut_rules`, and of `rare-event`.
+    """How far `hazard` and `rare-event` reduce the variance of crude simulation.
 
-    Give `q`, values for the failure probability of every part alike, or else `times`, at which
-    the parts have their own lives. Seconds are processor time on one thread.
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    q : float or iterable of float, optional
+        Values for the unreliability of every part alike. Give this or `times`.
+    times : float or iterable of float, optional
+        Times at which the parts have their own lives.
+    cut_rules : iterable of str
+        The rules to try for `hazard`; by default all of `CUT_RULES`.
+    trials : int
+        The number of trials of a simulation.
+    seed : int, optional
+        One seed gives one result. Without one, a seed is drawn and reported.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    VarianceRatios
+        A point for each engine, cut rule, and q or time.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> found = relcore.variance_ratios(network, q=0.1, cut_rules=["first"], seed=1)
+    >>> [(point.engine, point.exact > 1000) for point in found.points]
+    [('rare-event', True), ('hazard', True)]
     """
     network = arguments.checked_network(network, "Comparing variances")
     rules = arguments.checked_choices(cut_rules, "cut_rules", CUT_RULES)
@@ -129,12 +185,14 @@ def _places(network: Network, q: object, times: object, request: Request) -> Ite
 
 def _study(
     places: list[_Place], rules: list[str], work: Work
-) -> tuple[list[RatioPoint], list[str]]:
+) -> tuple[list[RatioPoint], list[Note]]:
+    from relcore.engines.hazard.ratio import HazardRatios  # It imports scipy.
+
     _, network, request = places[len(places) // 2]
     crude = stopwatch.engine_seconds_per_trial("monte-carlo", network, request)
-    hazard = _Hazard(network, request.work)
+    ratios = cache(partial(HazardRatios, expand(network).graph, request.work))
     points: list[RatioPoint] = []
-    refusals: dict[str, str] = {}
+    refusals: dict[str, Note] = {}
     curves = [("rare-event", None), *(("hazard", rule) for rule in rules)]
     for number, (engine, rule) in enumerate(curves):
         for done, place in enumerate(places, number * len(places)):
@@ -142,10 +200,12 @@ def _study(
             if engine in refusals:
                 break
             try:
-                exact, sampled, seconds = hazard.at(place, rule) if rule else _rare_event(place)
+                with dispatch.advising(engine, place.network, place.request):
+                    found = _hazard(ratios(), place, rule) if rule else _rare_event(place)
             except LimitError as refusal:
                 refusals[engine] = refusal.note
                 break
+            exact, sampled, seconds = found
             each, ratio = seconds / request.trials, sampled if exact is None else exact
             points.append(
                 RatioPoint(
@@ -161,22 +221,12 @@ def _study(
     return points, list(refusals.values())
 
 
-class _Hazard:
-    """Lists the cuts when first asked, and once for all places."""
-
-    def __init__(self, network: Network, work: Work) -> None:
-        from relcore.engines.hazard.ratio import HazardRatios
-
-        self._graph = expand(network).graph
-        self._ratios = cache(partial(HazardRatios, self._graph, work=work))
-
-    def at(self, place: _Place, rule: str) -> _Measured:
-        lives, request = expand(place.network).lives, place.request
-        p, q = (column[:, 0] for column in lives.probabilities(request.times))
-        run = partial(self._ratios().sampled, p, q, rule, seed=request.seed)
-        run(trials=2)
-        sampled, seconds = stopwatch.timed(partial(run, trials=request.trials))
-        return _Measured(self._ratios().exact(p, q, rule), sampled, seconds)
+def _hazard(ratios: "HazardRatios", place: _Place, rule: str) -> _Measured:
+    request = replace(place.request, cut_rule=rule)
+    problem = ratios.problem(expand(place.network).lives, request)
+    run = partial(ratios.sampled, problem, request.seed)
+    run(2)
+    return ratios.exact(problem), *stopwatch.timed(partial(run, request.trials))
 
 
 def _rare_event(place: _Place) -> _Measured:
@@ -185,13 +235,11 @@ def _rare_event(place: _Place) -> _Measured:
     solution, seconds = stopwatch.timed(partial(solve, place.request))
     ratio = solution.points[0].variance_ratio
     if ratio is None or math.isnan(ratio.value):
-        return _Measured(None, None, seconds)
-    if ratio.exact:
-        return _Measured(ratio.value, None, seconds)
-    return _Measured(None, ratio.value, seconds)
+        return None, None, seconds
+    return (ratio.value, None, seconds) if ratio.exact else (None, ratio.value, seconds)
 
 
-def _remarks(points: list[RatioPoint]) -> Iterator[str]:
+def _remarks(points: list[RatioPoint]) -> Iterator[Note]:
     hazard = [point for point in points if point.engine == "hazard"]
     if any(point.exact == math.inf for point in points):
         yield _NO_VARIANCE

@@ -37,15 +37,45 @@ def analyze(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> Result:
-    """Reliability and unreliability at `times`, and the mean time to failure.
+    """Reliability and unreliability at given times, and the mean time to failure (MTTF).
 
-    Without `times`: the mission time, or else a grid over the system's life. `mttf=False`
-    leaves out the MTTF, which costs an exact engine about a hundred more points. `interval` is
-    the method for `monte-carlo`'s intervals, and `cut_rule` is how `hazard` picks its cuts.
-    `progress(share_done, stage)` is called as work goes on, and setting the event `cancel` raises
-    `Cancelled`. Simulations run on `executor` if there is one, else on `threads` threads; neither
-    changes the result.
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+        The system.
+    engine : str
+        One of `ENGINES`; see `engines_for`. "auto" is exact where that fits, and else
+        simulates.
+    times : float or iterable of float, optional
+        By default the mission time, or else a grid over the system's life.
+    mttf : bool
+        False leaves out the MTTF, which costs an exact engine about a hundred more points.
+    trials : int
+        The number of trials of a simulation.
+    seed : int, optional
+        One seed gives one result. Without one, a seed is drawn and reported.
+    confidence : float
+        The level of the intervals, such as 0.95.
+    interval : str
+        The method for the intervals of `monte-carlo`; one of `INTERVALS`.
+    cut_rule : str
+        How `hazard` picks its next cut set; one of `CUT_RULES`.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where simulations run. It does not change the result.
+    threads : int, optional
+        How many threads to use; by default one for each core.
 
+    Returns
+    -------
+    Result
+        A point for each time, the MTTF, and notes. B-lives and hazard rates follow from it.
+
+    Examples
+    --------
     >>> import relcore
     >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000))
     >>> pair = relcore.Network(links=[pump, pump], sources=["s"], sinks=["t"])

@@ -25,8 +25,29 @@ def time_grid(
 ) -> tuple[float, ...]:
     """Evenly spaced times from 0 to a round one that covers the mission and 99% of the failures.
 
-    The grid depends on the model alone, so curves from different engines can share it. A model
-    of fixed parts has the one time 0.
+    The grid depends on the model alone, so curves from different engines can share it.
+
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+        The system.
+    points : int
+        How many times, at least 2.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    tuple of float
+        The times. A model of fixed parts has the one time 0.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000))
+    >>> pair = relcore.Network(links=[pump, pump], sources=["s"], sinks=["t"])
+    >>> relcore.time_grid(pair, 4)
+    (0.0, 2000.0, 4000.0, 6000.0)
     """
     points = checks.whole_number(points, "points", least=2)
     if not checked_model(model).is_timed:

@@ -15,19 +15,20 @@ from relcore.analyses.weak_points.importance import importance
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
-from relcore.engines.curves.quadrature_many import integrals, panel_edges
+from relcore.engines.curves.landmarks import panel_edges
 from relcore.engines.exact import ExactSystem
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.notes import Note
+from relcore.numerics.quadrature import integrate
 from relcore.results.design import Gains, PartGain
 from relcore.results.estimate import Estimate
 from relcore.results.importance import PartImportance
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
-_MOST_ROUNDING = 1e-7
+_TOLERANCE, _MOST_ROUNDING = 3e-7, 1e-7
 
 
 def duplication_gains(
@@ -43,14 +44,42 @@ def duplication_gains(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> Gains:
-    """For each part, what `duplicate` would add to R at `time` (or the mission time) and to MTTF.
+    """For each part, what `duplicate` would add to the reliability at a time, and to the MTTF.
 
-    `engine` is "exact", "monte-carlo", or "auto" for the first where it fits.
+    Parameters
+    ----------
+    model : Network
+        The network or block diagram.
+    time : float, optional
+        By default the mission time.
+    engine : str
+        "exact", "monte-carlo", or "auto" for the first where it fits.
+    trials : int
+        The number of trials of a simulation.
+    seed : int, optional
+        One seed gives one result. Without one, a seed is drawn and reported.
+    confidence : float
+        The level of the intervals, such as 0.95.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where simulations run. It does not change the result.
+    threads : int, optional
+        How many threads to use; by default one for each core.
 
+    Returns
+    -------
+    Gains
+        The parts, the one with the largest gain first.
+
+    Examples
+    --------
     >>> import relcore
     >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000), id="pump")
-    >>> alone = Network(links=[pump], sources=["s"], sinks=["t"])
-    >>> round(duplication_gains(alone, 100).components[0].mttf_gain.value, 3)
+    >>> alone = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> round(relcore.duplication_gains(alone, 100).components[0].mttf_gain.value, 3)
     500.0
     """
     network = arguments.checked_network(model, "Ranking the gains")
@@ -91,28 +120,42 @@ def _rank(gain: PartGain) -> tuple[float, float, str]:
 
 def _exact_mttf_gains(
     network: Network, request: Request
-) -> tuple[dict[str, Estimate], tuple[str, ...]]:
+) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
     system, work = ExactSystem(network), request.work
-    if no_mttf := system.curve(work.threads).solution(replace(request, mttf=False)).notes:
+    curve = system.curve()
+    if no_mttf := curve.solution(replace(request, mttf=False)).notes:
         return {}, no_mttf
     edges = panel_edges(system.lives)
     # No gain exceeds R, so the integrals end where R has reached 0.
-    edges = edges[: np.count_nonzero(system.probabilities(np.exp(edges), work)[0]) + 1]
+    edges = edges[: np.count_nonzero(system.probabilities(edges, work)[0]) + 1]
     for precise in (False, True):
         integrands = partial(_gains_at, system, work, precise)
-        gains, errors = integrals(integrands, edges, system.lives.size, work)
+        found = integrate(
+            integrands,
+            edges,
+            _allowed,
+            jumps=curve.jumps,
+            logarithmic=True,
+            size=2 * system.lives.size,
+        )
+        gains, errors = np.maximum(found, 0).reshape(2, -1)
         errors[errors <= _MOST_ROUNDING * gains] = 0
         if not errors.any():
             break
     bounds = gains.tolist(), np.maximum(gains - errors, 0).tolist(), (gains + errors).tolist()
     blurred = "Rounding blurs the smallest gains in MTTF; their intervals say by how much."
-    found = dict(zip(system.graph.part_names, map(Estimate, *bounds), strict=True))
-    return found, (Note(blurred, "rounding", "warning"),) if errors.any() else ()
+    by_part = dict(zip(system.graph.part_names, map(Estimate, *bounds), strict=True))
+    return by_part, (Note(blurred, "rounding", "warning"),) if errors.any() else ()
 
 
-def _gains_at(
-    system: ExactSystem, work: Work, precise: bool, times: Floats
-) -> tuple[Floats, Floats]:
+def _allowed(integrals: Floats) -> Floats:
+    """No gain can be known better than its rounding error, which itself needs no precision."""
+    gains, rounding = integrals.reshape(2, -1)
+    return np.append(_TOLERANCE * gains + 4 * rounding + 1e-280, np.full_like(rounding, np.inf))
+
+
+def _gains_at(system: ExactSystem, work: Work, precise: bool, times: Floats) -> Floats:
+    """A row for each part's gain in R, and then one for each gain's rounding error."""
     p, q = system.lives.probabilities(times)
     found = system.structure(work).sensitivity(p, q, work, precise=precise)
-    return found.birnbaum * p * q, found.error * p * q
+    return np.concatenate([found.birnbaum * p * q, found.error * p * q])

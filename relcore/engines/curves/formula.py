@@ -7,7 +7,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.exact import ExactCurve, landmarks_of
+from relcore.engines.curves.exact import ExactCurve
+from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.model.life_table import LifeTable
 from relcore.work import Chunks, Work
 
@@ -26,7 +27,8 @@ class Formula(Protocol):
 
 def solve_formula(formula: Formula, lives: LifeTable, request: Request) -> Solution:
     timed = _Timed(formula, lives)
-    return ExactCurve(timed.probabilities, timed.density, landmarks_of(lives)).solution(request)
+    curve = ExactCurve(timed.probabilities, timed.density, *landmarks_and_jumps(lives))
+    return curve.solution(request)
 
 
 @dataclass(frozen=True)

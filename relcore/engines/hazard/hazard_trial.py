@@ -28,10 +28,17 @@ _MOST_CUTS_INTERPRETED = 200
 
 @dataclass(frozen=True)
 class ListedCut(Record):
-    """What is left of a cut, the chance that all of that fails, and the cut's `fate` in the step.
+    """A cut set on the list during a step of a trial.
 
-    It is "picked", "kept", "broken" by a working part, "not minimal" once the failed parts are
-    struck, or "unneeded" because the system has failed.
+    Attributes
+    ----------
+    parts : tuple of str
+        What is left of it, once the failed parts are struck out.
+    probability : float
+        The probability that all of those fail.
+    fate : str
+        "picked", "kept", "broken" by a working part, "not minimal" once the failed parts are
+        struck out, or "unneeded" because the system has failed.
     """
 
     parts: tuple[str, ...]
@@ -41,9 +48,20 @@ class ListedCut(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class HazardStep(Record):
-    """The `picked` cut adds its `hazard` to the `total`; then its parts are sampled.
+    """A cut set is picked and adds its hazard to the total; then its parts are sampled.
 
-    `cuts` are the first of the `cut_count` on the list before the step, and the one picked.
+    Attributes
+    ----------
+    cuts : tuple of ListedCut
+        The first on the list before the step, and the one picked.
+    cut_count : int
+        How many were on the list.
+    picked : tuple of str
+        The parts of the one picked.
+    hazard, total : float
+        The probability that those all fail, and the sum of such so far.
+    failed, working : tuple of str
+        How those parts turned out.
     """
 
     cuts: tuple[ListedCut, ...]
@@ -57,7 +75,23 @@ class HazardStep(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class HazardTrial(Record):
-    """A trial's steps and its `total` hazard H, whose mean over trials is 1-R at `time`."""
+    """One trial of Jun's total hazard estimator.
+
+    Attributes
+    ----------
+    time : float
+        The time of the probabilities.
+    seed, trial : int
+        The run's seed, and the trial's number in it.
+    cut_rule : str
+        How cut sets were picked.
+    steps : tuple of HazardStep
+        In order.
+    total : float
+        The total hazard H, whose mean over trials is 1-R.
+    system_failed : bool
+        Whether all the parts of the last cut set failed.
+    """
 
     time: float
     seed: int
@@ -78,9 +112,41 @@ def hazard_trial(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> HazardTrial:
-    """Trial number `trial`, counted from 0, of a `hazard` run at `time` or the mission time.
+    """Follow one trial of the `hazard` engine, with that engine's own random numbers.
 
     It is always in Jun's own form, which the engine leaves where R is below 0.1.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    time : float, optional
+        By default the mission time.
+    seed : int, optional
+        One seed gives one result. Without one, a seed is drawn and reported.
+    trial : int
+        The trial's number in the run, counted from 0.
+    cut_rule : str
+        How `hazard` picks its next cut set; one of `CUT_RULES`.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    HazardTrial
+        Its steps and total hazard.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> first = relcore.hazard_trial(network, seed=1).steps[0]
+    >>> first.picked, round(first.hazard, 6)
+    (('A',), 0.1)
     """
     from relcore.engines.hazard.trials import CutTable  # It imports scipy.
 

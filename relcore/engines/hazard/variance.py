@@ -56,7 +56,7 @@ class Recursion:
             return None
         if len(self._after) > MAX_EFFORT // 10:
             self._after.clear()
-        odds = _Odds(problem)
+        parts = _PartProbabilities(problem)
         known = {(): Spread(0.0, 1.0), _SYSTEM_FAILED: Spread(1.0, 0.0)}
         opened: dict[_List, list[tuple[float, _List]]] = {}
         stack, effort = [self._root], 0
@@ -69,17 +69,17 @@ class Recursion:
                 known[cuts] = _mixture(outcomes, problem.survival)
             else:
                 self._work.check()
-                cut = odds.pick(cuts)
+                cut = parts.pick(cuts)
                 common = cut & reduce(or_, (other for other in cuts if other != cut), 0)
                 effort += (len(cuts) + 10) << common.bit_count()
                 if effort > MAX_EFFORT:
                     return None
-                opened[cuts] = self._outcomes(cuts, cut, common, odds)
+                opened[cuts] = self._outcomes(cuts, cut, common, parts)
                 stack += [after for _, after in opened[cuts]]
         return known[self._root]
 
     def _outcomes(
-        self, cuts: _List, cut: int, common: int, odds: "_Odds"
+        self, cuts: _List, cut: int, common: int, parts: "_PartProbabilities"
     ) -> list[tuple[float, _List]]:
         """Chances and next lists, first that of the whole cut failing.
 
@@ -91,13 +91,13 @@ class Recursion:
             self._after[cuts, cut] = lists
         chances = [1.0]
         for part in _parts(common):
-            chances = [c * odds.p[part] for c in chances] + [c * odds.q[part] for c in chances]
-        chances[-1] *= odds.some_part_works(cut & ~common)
+            chances = [c * parts.p[part] for c in chances] + [c * parts.q[part] for c in chances]
+        chances[-1] *= parts.some_part_works(cut & ~common)
         possible = [pair for pair in zip(chances, self._after[cuts, cut], strict=True) if pair[0]]
-        return [(odds.all_fail(cut), _SYSTEM_FAILED), *possible]
+        return [(parts.all_fail(cut), _SYSTEM_FAILED), *possible]
 
 
-class _Odds:
+class _PartProbabilities:
     def __init__(self, problem: Problem) -> None:
         self.p: list[float] = problem.p.tolist()
         self.q: list[float] = problem.q.tolist()

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.curves.exact import ExactCurve, landmarks_of
+from relcore.engines.curves.exact import ExactCurve
+from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.line.orders import Orders
 from relcore.engines.line.rates import landmarks_until
 from relcore.model.life_table import LifeTable
@@ -33,10 +34,10 @@ class ExponentialStages:
     def of(cls, base_rate: float, orders: list[Orders]) -> "ExponentialStages":
         return cls(base_rate, tuple(map(_distinct_rates, orders)))
 
-    def curve(self, threads: int | None) -> ExactCurve:
+    def curve(self) -> ExactCurve:
         slowest = min(rates.min() for rates, _ in self.mixtures)
         landmarks = landmarks_until(2 * _LONGEST / slowest, self.base_rate)
-        return ExactCurve(self._probabilities, self._density, tuple(landmarks.tolist()), threads)
+        return ExactCurve(self._probabilities, self._density, tuple(landmarks.tolist()))
 
     def _probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
         running, over, _ = self._evaluate(times, work)
@@ -157,9 +158,9 @@ class OrderStatistics:
     lengths: tuple[int, ...]
     shares: tuple[float, ...]
 
-    def curve(self, threads: int | None) -> ExactCurve:
-        landmarks = landmarks_of(LifeTable([self.life]))
-        return ExactCurve(self._probabilities, self._density, landmarks, threads)
+    def curve(self) -> ExactCurve:
+        landmarks, jumps = landmarks_and_jumps(LifeTable([self.life]))
+        return ExactCurve(self._probabilities, self._density, landmarks, jumps)
 
     def _probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
         from scipy.special import betainc

@@ -49,7 +49,7 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
     blocks = _blocks(line, request.work)
     values = _Values(line.n, blocks)
     landmarks = tuple(blocks.landmarks().tolist()) if line.is_timed else ()
-    curve = ExactCurve(values.probabilities, values.density, landmarks, request.work.threads)
+    curve = ExactCurve(values.probabilities, values.density, landmarks)
     solution = curve.solution(replace(request, mttf=False))
     if not line.is_timed:
         return solution.noted(NO_FAILURE_TIME)

@@ -1,7 +1,8 @@
 """The orders in which a short consecutive line can fail, to look at (Yun and Kim's Table 1)."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,16 +17,22 @@ from relcore.model.line import ConsecutiveLine
 from relcore.results.record import Record
 from relcore.work import CancelEvent, Progress, Work
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
 
 @dataclass(frozen=True, kw_only=True)
 class FailureOrder(Record):
-    """`units`, numbered from 1 at the head, as they fail; the last brings the line down.
+    """One order in which a line's units can fail.
 
-    At each failure, `rates` has that unit's rate (β) and `total_rates` that of all working units
-    (α); both are None for independent units. `mean_time` is None where it is undefined.
+    Attributes
+    ----------
+    units : tuple of int
+        Numbered from 1 at the head, as they fail. The last brings the line down.
+    probability : float
+        That of this order.
+    mean_time : float or None
+        How long it takes on average; None where that is undefined.
+    rates, total_rates : tuple of float or None
+        At each failure, that unit's rate (β) and that of all working units (α). Both are None
+        for independent units.
     """
 
     units: tuple[int, ...]
@@ -36,19 +43,27 @@ class FailureOrder(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureOrders:
-    """The first `orders`, in dictionary order, of the `count` that there are."""
+class FailureOrders(Record):
+    """The orders in which a line can fail.
+
+    Attributes
+    ----------
+    orders : tuple of FailureOrder
+        The first, in dictionary order.
+    count : int
+        How many there are in all.
+    """
 
     orders: tuple[FailureOrder, ...]
     count: int
 
     @property
     def complete(self) -> bool:
+        """Whether `orders` has them all."""
         return len(self.orders) == self.count
 
     def to_dict(self) -> dict[str, Any]:
-        orders = [order.to_dict() for order in self.orders]
-        return {"count": self.count, "complete": self.complete, "orders": orders}
+        return {"count": self.count, "complete": self.complete} | Record.to_dict(self)
 
 
 def failure_orders(
@@ -57,11 +72,33 @@ def failure_orders(
     limit: int = 1000,
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     threads: int | None = None,
 ) -> FailureOrders:
-    """Up to `limit` of the orders that the `paths` engine sums over.
+    """The orders of failure that the `paths` engine sums over, as in Yun and Kim's Table 1.
 
+    Parameters
+    ----------
+    line : ConsecutiveLine
+        The line.
+    limit : int
+        The most orders to list.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where simulations run. It does not change the result.
+    threads : int, optional
+        How many threads to use; by default one for each core.
+
+    Returns
+    -------
+    FailureOrders
+        The first orders, and their number.
+
+    Examples
+    --------
     >>> from relcore import ConsecutiveLine, LinearLoad
     >>> [o.units for o in failure_orders(ConsecutiveLine(n=3, k=2, load=LinearLoad(1, 1))).orders]
     [(1, 2), (1, 3, 2), (2, 1), (2, 3), (3, 1, 2), (3, 2)]
@@ -83,7 +120,7 @@ def _described(
     probabilities = group.probabilities
     mean_times: list[float | None] = (group.mean_times[:limit] / base_rate).tolist()
     if line.life is not None:
-        curve = OrderStatistics(line.n, line.life, (group.length,), (1.0,)).curve(None)
+        curve = OrderStatistics(line.n, line.life, (group.length,), (1.0,)).curve()
         mean = curve.solution(Request(times=np.zeros(0))).mttf
         mean_times = [None if mean is None else mean.value] * len(mean_times)
 

@@ -20,7 +20,7 @@ from relcore.numerics.intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
 from relcore.work import Chunks
 
-# In units: enough to be worth a hand-over, and few enough to cancel promptly.
+# A chunk has enough units to repay handing it to a thread, and few enough to cancel promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 16, 1 << 20
 _SLOW_STATES = Note(
     "The load rule slows some units so much that a state too rare to be sampled could hold most "

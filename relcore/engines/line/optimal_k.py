@@ -1,6 +1,7 @@
 """The k at which a consecutive line costs least per unit time."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -17,12 +18,10 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.notes import Note
-from relcore.results.record import Record
+from relcore.results.record import Record, data_frame, json_notes
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
     import pandas as pd
 
 _MOST_STEPS = 1_000_000_000  # n × (the largest k)²
@@ -31,7 +30,19 @@ _TIE = 1e-10
 
 @dataclass(frozen=True, slots=True)
 class LineDesign(Record):
-    """L(k), N(k) and C(k) of a line, for one k."""
+    """A line's life and cost for one k.
+
+    Attributes
+    ----------
+    k : int
+        How many neighbours must fail to fail the line.
+    mttf : float
+        L(k), its mean life.
+    mean_failures : float
+        N(k), the mean number of units that have failed by then.
+    cost_rate : float
+        C(k), the cost per unit time.
+    """
 
     k: int
     mttf: float
@@ -41,27 +52,61 @@ class LineDesign(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum:
-    """A design for each k from 1 up. Of equally cheap ones, the smallest k is the best."""
+    """A line's designs, and the cheapest of them.
+
+    Attributes
+    ----------
+    designs : tuple of LineDesign
+        One for each k from 1 up.
+    notes : tuple of Note
+        Why larger values of k were left out, if any were.
+    """
 
     designs: tuple[LineDesign, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def best_k(self) -> int:
+        """The k with the lowest cost rate; of equally cheap ones, the smallest."""
         return int(_cheapest(np.array([design.cost_rate for design in self.designs])))
 
     @property
     def best(self) -> LineDesign:
+        """The design with `best_k`."""
         return self.designs[self.best_k - 1]
 
     def with_costs(self, costs: Costs) -> "Optimum":
-        """The same line at other costs, with nothing solved again."""
+        """The same line at other costs, with nothing solved again.
+
+        Parameters
+        ----------
+        costs : Costs
+            The new costs.
+
+        Returns
+        -------
+        Optimum
+            The designs at those costs.
+        """
         if not isinstance(costs, Costs):
             raise ModelError(f"'costs' must be a relcore.Costs, not {checks.quote(costs)}.")
         return replace(self, designs=_priced(*self._means(), costs))
 
     def best_k_map(self, *, theta1: Iterable[float], theta2: Iterable[float]) -> list[list[int]]:
-        """The best k, with a row for each θ1 = C0/C1 and a column for each θ2 = C2/C1."""
+        """The best k over a grid of cost ratios.
+
+        Parameters
+        ----------
+        theta1 : iterable of float
+            Values of θ1 = C0/C1, the system's cost over a unit's.
+        theta2 : iterable of float
+            Values of θ2 = C2/C1, the cost of capacity over a unit's.
+
+        Returns
+        -------
+        list of list of int
+            A row for each θ1 and a column for each θ2.
+        """
         systems = np.array([checks.number(value, "theta1", least=0) for value in theta1])
         capacities = np.array([checks.number(value, "theta2", least=0) for value in theta2])
         lives, failures = self._means()
@@ -71,13 +116,11 @@ class Optimum:
     def to_dict(self) -> dict[str, Any]:
         """The search as strict JSON values; `notes` is there only if some k was left out."""
         found = {"best_k": self.best_k, "designs": [design.to_dict() for design in self.designs]}
-        return found | {"notes": list(self.notes)} if self.notes else found
+        return found | json_notes(self.notes) if self.notes else found
 
     def to_frame(self) -> "pd.DataFrame":
         """The designs as a table, a row for each k."""
-        import pandas as pd
-
-        return pd.DataFrame([design.to_dict() for design in self.designs])
+        return data_frame(self.designs)
 
     def _means(self) -> tuple[Floats, Floats]:
         means = np.array([(design.mttf, design.mean_failures) for design in self.designs])
@@ -90,13 +133,35 @@ def optimize(
     max_k: int | None = None,
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
-    executor: "Executor | None" = None,
+    executor: Executor | None = None,
     threads: int | None = None,
 ) -> Optimum:
-    """The exact mean life, mean failures and cost rate for every k up to `max_k`, or else n.
+    """The exact mean life, mean failures and cost rate of a line for every k.
 
-    The line's own k plays no part. One solution of the block equations serves every k.
+    One solution of the block equations serves every k.
 
+    Parameters
+    ----------
+    line : ConsecutiveLine
+        A line with costs. Its own k plays no part.
+    max_k : int, optional
+        The largest k to try; by default n.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+    executor : concurrent.futures.Executor, optional
+        Where simulations run. It does not change the result.
+    threads : int, optional
+        How many threads to use; by default one for each core.
+
+    Returns
+    -------
+    Optimum
+        A design for each k, and the best.
+
+    Examples
+    --------
     >>> from relcore import ConsecutiveLine, Costs, LinearLoad
     >>> optimize(ConsecutiveLine(n=9, k=1, load=LinearLoad(1, 0.5), costs=Costs(10, 1, 1))).best_k
     3
@@ -132,7 +197,7 @@ def _checked_costs(line: ConsecutiveLine) -> Costs:
     return line.costs
 
 
-def _reach(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[str, ...]]:
+def _reach(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[Note, ...]]:
     """The largest k to try, and why it is less than n."""
     most_k = line.n if max_k is None else min(checks.whole_number(max_k, "max_k", least=1), line.n)
     rates = line.load.first_rates(most_k) if line.load else np.ones(1)

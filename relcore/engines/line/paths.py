@@ -15,11 +15,11 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
     shares = tuple(float(group.probabilities.sum()) for group in orders)
     life: float | None
     if line.life is None:
-        curve = ExponentialStages.of(base_rate, orders).curve(request.work.threads)
+        curve = ExponentialStages.of(base_rate, orders).curve()
         solution = curve.solution(replace(request, mttf=False))
         life = sum(float(group.probabilities @ group.mean_times) for group in orders) / base_rate
     else:
-        curve = OrderStatistics(line.n, line.life, lengths, shares).curve(request.work.threads)
+        curve = OrderStatistics(line.n, line.life, lengths, shares).curve()
         solution = curve.solution(request)
         life = None if solution.mttf is None else solution.mttf.value
     if not line.is_timed:

@@ -25,9 +25,9 @@ from relcore.work import Chunks
 # Larger blocks leave the cache; smaller ones make threads queue for the interpreter.
 _LIVES_IN_CACHE = 1 << 17
 _MOST_TRIALS_IN_CHUNK = 1 << 18
-# In lives drawn: enough to be worth a hand-over, and few enough to cancel promptly.
+# A chunk draws enough lives to repay handing it to a thread, and few enough to cancel promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 18, 1 << 22
-# Enough that the threads finish close together.
+# A run has enough chunks that the threads finish close together.
 _CHUNKS = 32
 
 

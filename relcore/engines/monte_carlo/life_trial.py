@@ -16,7 +16,15 @@ _MOST_PATHS = 200
 
 @dataclass(frozen=True)
 class PartLife(Record):
-    """A part's drawn life. That of a fixed part is 0 or infinite."""
+    """A part's life in one trial.
+
+    Attributes
+    ----------
+    part : str
+        Its id.
+    life : float
+        The life drawn. That of a fixed part is 0 or infinite.
+    """
 
     part: str
     life: float
@@ -24,7 +32,17 @@ class PartLife(Record):
 
 @dataclass(frozen=True)
 class PathLife(Record):
-    """A path lasts as long as its `weakest` part, which is None if no part of it ever fails."""
+    """A path's life in one trial.
+
+    Attributes
+    ----------
+    path : Path
+        The path.
+    life : float
+        That of its weakest part.
+    weakest : str or None
+        That part; None if no part of the path ever fails.
+    """
 
     path: Path
     life: float
@@ -33,10 +51,22 @@ class PathLife(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class LifeTrial(Record):
-    """The parts' `lives` in order of failure, and the `system_life` that follows.
+    """One trial of Lee's simulation: the parts' lives, and the system's that follows.
 
-    `failures` are the first of `lives`: up to the one that fails the system, or all that end.
-    `paths` begins with one that is the last to break. It has them all if `complete`.
+    Attributes
+    ----------
+    seed, trial : int
+        The run's seed, and the trial's number in it.
+    lives : tuple of PartLife
+        In order of failure.
+    failures : tuple of PartLife
+        The first of `lives`: up to the one that fails the system, or else all that end.
+    system_life : float
+        The life of the longest-lived path.
+    paths : tuple of PathLife
+        The last to break comes first.
+    complete : bool
+        Whether `paths` has them all.
     """
 
     seed: int
@@ -56,7 +86,35 @@ def life_trial(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> LifeTrial:
-    """Trial number `trial`, counted from 0, of a `monte-carlo` run with this `seed`."""
+    """Follow one trial of the `monte-carlo` engine, with that engine's own random numbers.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    seed : int, optional
+        One seed gives one result. Without one, a seed is drawn and reported.
+    trial : int
+        The trial's number in the run, counted from 0.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    LifeTrial
+        The lives of the parts, the paths and the system.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000))
+    >>> pair = relcore.Network(links=[pump, pump], sources=["s"], sinks=["t"])
+    >>> trial = relcore.life_trial(pair, seed=1)
+    >>> trial.system_life == max(part.life for part in trial.lives)
+    True
+    """
     from relcore.engines.monte_carlo.engine import Sampler  # It imports scipy.
 
     network = arguments.checked_network(network, "Following a trial")

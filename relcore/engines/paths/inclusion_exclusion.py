@@ -19,10 +19,20 @@ from relcore.work import CancelEvent, Progress, Work
 
 @dataclass(frozen=True)
 class Term(Record):
-    """A union of paths, with the `probability` that all its `parts` work.
+    """A union of paths in the inclusion-exclusion sum.
 
-    `paths` are the positions of the paths that lie within it. `running_sum` adds up the terms as
-    far as this one, in floating point.
+    Attributes
+    ----------
+    coefficient : int
+        Its sign and multiplicity, once equal unions are merged.
+    parts : tuple of str
+        The parts in the union.
+    paths : tuple of int
+        The positions of the paths that lie within it.
+    probability : float
+        The probability that all its parts work.
+    running_sum : float
+        The sum of the terms as far as this one, in floating point.
     """
 
     coefficient: int
@@ -34,9 +44,22 @@ class Term(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class InclusionExclusion(Record):
-    """R as the sum of coefficient × probability over `term_count` terms, single paths first.
+    """R as the sum of coefficient × probability over the unions of paths.
 
     Ids are those of the reduced network, `reduction_steps(...).network()`.
+
+    Attributes
+    ----------
+    time : float
+        The time of the probabilities.
+    paths : tuple of Path
+        The paths of the reduced network.
+    terms : tuple of Term
+        The first terms, beginning with the single paths.
+    term_count : int
+        How many terms there are in all.
+    reliability, unreliability : float
+        The system's, from all the terms.
     """
 
     time: float
@@ -55,7 +78,35 @@ def inclusion_exclusion(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> InclusionExclusion:
-    """The `paths` engine's working, at `time` or else the mission time; `limit` terms at most."""
+    """The working of the `paths` engine: Kim and Choi's second and third phases.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    time : float, optional
+        By default the mission time.
+    limit : int
+        The most terms to list.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    InclusionExclusion
+        The paths and the terms of the sum.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> round(relcore.inclusion_exclusion(network).reliability, 6)
+    0.891
+    """
     network = arguments.checked_network(network, "Inclusion-exclusion")
     time, expansion = arguments.time_or_mission(network, time), expand(network)
     limit = checks.whole_number(limit, "limit", least=1)

@@ -9,7 +9,7 @@ from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Fixed
 from relcore.model.network import Network
 from relcore.results.record import Record
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import Expansion, expand
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.reduction.series_parallel import Reduction, Step, reduce
 
@@ -18,7 +18,17 @@ _TINY = 1e-3
 
 @dataclass(frozen=True)
 class Branch(Record):
-    """A link, with the probabilities that it works and that it has failed."""
+    """A link of a network that is being reduced.
+
+    Attributes
+    ----------
+    id, start, end : str
+        Its id, and those of its two nodes.
+    directed : bool
+        Whether it is one-way.
+    reliability, unreliability : float
+        The probabilities that it works and that it has failed.
+    """
 
     id: str
     start: str
@@ -30,7 +40,15 @@ class Branch(Record):
 
 @dataclass(frozen=True)
 class Factor(Record):
-    """A node or link that a merge combines with others."""
+    """A node or link that a merge combines with others.
+
+    Attributes
+    ----------
+    id : str
+        Its id.
+    reliability, unreliability : float
+        The probabilities that it works and that it has failed.
+    """
 
     id: str
     reliability: float
@@ -39,13 +57,21 @@ class Factor(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class ReductionStep(Record):
-    """One change, by `rule`.
+    """One change to the network.
 
-    "series" and "parallel" replace two links by one. "unused" drops what lies on no path.
-    "source" and "sink" add one perfect node that stands for the network's own. "junction" puts
-    one perfect node between two stages that are fully cross-connected by perfect links.
-    `factors` are what a merge combines: both parallel links, or all in a series that can fail.
-    A link that can fail only with one part of the original takes that part's id.
+    Attributes
+    ----------
+    rule : str
+        "series" and "parallel" replace two links by one. "unused" drops what lies on no path.
+        "source" and "sink" add one perfect node that stands for the network's own. "junction"
+        puts one perfect node between two stages that are fully cross-connected by perfect
+        links.
+    removed_nodes, added_nodes : tuple of str
+        Their ids.
+    removed_links, added_links : tuple of Branch
+        A link that can fail only with one part of the original takes that part's id.
+    factors : tuple of Factor
+        What a merge combines: both parallel links, or all in a series that can fail.
     """
 
     rule: str
@@ -58,7 +84,19 @@ class ReductionStep(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class ReductionSteps(Record):
-    """The steps, and the `nodes` and `links` that are left, with probabilities at `time`."""
+    """The steps of a series-parallel reduction, and what is left.
+
+    Attributes
+    ----------
+    time : float
+        The time of the probabilities.
+    steps : tuple of ReductionStep
+        In order.
+    nodes : tuple of str
+        The nodes that are left.
+    links : tuple of Branch
+        The links that are left.
+    """
 
     time: float
     steps: tuple[ReductionStep, ...]
@@ -68,7 +106,18 @@ class ReductionSteps(Record):
     _added: tuple[tuple[Link, ...], ...] = field(repr=False, compare=False)
 
     def network(self, after: int | None = None) -> Network:
-        """The network after so many steps, or after all. Its R at `time` is the original's."""
+        """The network part of the way through the reduction.
+
+        Parameters
+        ----------
+        after : int, optional
+            How many steps to take; by default all.
+
+        Returns
+        -------
+        Network
+            Its R at `time` is the original's.
+        """
         count = len(self.steps) if after is None else checks.whole_number(after, "after", least=0)
         original = self._original
         if count == 0:
@@ -93,17 +142,41 @@ class ReductionSteps(Record):
             links=list(links.values()),
             sources=terminals["source"],
             sinks=terminals["sink"],
-            components={name: life for name, life in original.parts.items() if name in shared},
+            components={
+                name: life for name, life in expand(original).units.items() if name in shared
+            },
             mission_time=self.time if original.is_timed else original.mission_time,
         )
 
 
 def reduction_steps(network: Network, *, time: float | None = None) -> ReductionSteps:
-    """How series and parallel links merge, at `time` or else at the mission time."""
+    """How series and parallel links merge: Kim and Choi's first phase.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    time : float, optional
+        By default the mission time.
+
+    Returns
+    -------
+    ReductionSteps
+        The steps, and the network that is left.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> [step.rule for step in relcore.reduction_steps(network).steps]
+    ['parallel', 'series']
+    """
     network = arguments.checked_network(network, "Reduction")
-    time, graph = arguments.time_or_mission(network, time), expand(network).graph
-    reduction = reduce(graph)
-    namer, nodes = _Namer(network, graph, reduction, time), reduction.core.node_names
+    time, expansion = arguments.time_or_mission(network, time), expand(network)
+    reduction = reduce(expansion.graph)
+    namer, nodes = _Namer(expansion, reduction, time), reduction.core.node_names
     return ReductionSteps(
         time=time,
         steps=tuple(map(namer.step, reduction.steps)),
@@ -138,12 +211,16 @@ def core_edges(reduction: Reduction) -> list[Edge]:
 
 
 class _Namer:
-    def __init__(self, network: Network, graph: Graph, reduction: Reduction, time: float) -> None:
-        self._lives, self._graph, self._nodes = network.parts, graph, reduction.node_names
-        self._ids = LinkIds(graph)
-        p, q = reduction.blocks.probabilities(*expand(network).lives.probabilities([time]))
+    def __init__(self, expansion: Expansion, reduction: Reduction, time: float) -> None:
+        self._lives, self._graph, self._nodes = (
+            expansion.units,
+            expansion.graph,
+            reduction.node_names,
+        )
+        self._ids = LinkIds(self._graph)
+        p, q = reduction.blocks.probabilities(*expansion.lives.probabilities([time]))
         # The last entry is where PERFECT points.
-        self._odds = [*zip(p[:, 0].tolist(), q[:, 0].tolist(), strict=True), (1.0, 0.0)]
+        self._p_and_q = [*zip(p[:, 0].tolist(), q[:, 0].tolist(), strict=True), (1.0, 0.0)]
 
     def step(self, step: Step) -> ReductionStep:
         rule = step.rule
@@ -155,7 +232,9 @@ class _Namer:
             removed_links=tuple(self.branch(edge, self._nodes) for edge in step.removed_edges),
             added_nodes=tuple(self._nodes[node] for node in step.added_nodes),
             added_links=tuple(self.branch(edge, self._nodes) for edge in step.added_edges),
-            factors=tuple(Factor(name, *self._odds[term]) for term, name in self._combined(step)),
+            factors=tuple(
+                Factor(name, *self._p_and_q[term]) for term, name in self._combined(step)
+            ),
         )
 
     def _combined(self, step: Step) -> list[tuple[int, str]]:
@@ -169,7 +248,7 @@ class _Namer:
 
     def branch(self, edge: Edge, nodes: tuple[str, ...]) -> Branch:
         ends = nodes[edge.tail], nodes[edge.head]
-        return Branch(self._ids.of(edge), *ends, edge.directed, *self._odds[edge.part])
+        return Branch(self._ids.of(edge), *ends, edge.directed, *self._p_and_q[edge.part])
 
     def link(self, edge: Edge) -> Link:
         """A new link. One that stands for several parts has their reliability at the time."""
@@ -179,7 +258,7 @@ class _Namer:
             return replace(link, component=parts[edge.part])
         if edge.part < len(parts):
             return link if edge.part == PERFECT else replace(link, life=self._lives[link.id])
-        p, q = self._odds[edge.part]
+        p, q = self._p_and_q[edge.part]
         return replace(link, life=Fixed(p) if q > _TINY else Fixed(unreliability=q))
 
 

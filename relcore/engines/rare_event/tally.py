@@ -8,7 +8,7 @@ from relcore.numerics.intervals import Moments, unseen_trials
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
 
-# An unseen trial is taken to be 0 at least, and at most the largest seen or this many means.
+# A trial that was not seen is taken to lie between 0 and the largest seen, or this many means.
 _UNSEEN_MEANS = 3
 # One path is a poor guide to a small R that needs several, so there unseen trials are larger.
 _UNSEEN_MEANS_IF_BRANCHING, _SMALL = 100, 1e-3
@@ -82,6 +82,6 @@ class Tally:
             return VarianceRatio(math.inf, exact=True)
         if not _SMALLEST <= value < 1:
             return VarianceRatio(math.nan, exact=False)
-        # In squared means. A sample with no spread counts as if one trial had given 0.
+        # This is relative to the squared mean. With no spread, one trial is taken to be 0.
         spread = self.moments.squares * (self.moments.unit / mean) ** 2
         return VarianceRatio((1 - value) / value * (count - 1) / max(spread, 1), exact=False)

@@ -24,9 +24,18 @@ MAX_ROWS = 1 << 20
 
 @dataclass(frozen=True)
 class State(Record):
-    """The parts that have failed, the verdict on the system, and the state's probability.
+    """One combination of working and failed parts.
 
-    `path` is the position of the first listed path that is whole, if there is one.
+    Attributes
+    ----------
+    failed : tuple of str
+        The parts that have failed.
+    works : bool
+        Whether the system works.
+    probability : float
+        That of exactly this state.
+    path : int or None
+        The position of the first listed path that is whole, if there is one.
     """
 
     failed: tuple[str, ...]
@@ -37,11 +46,26 @@ class State(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class StateTable(Record):
-    """The `states` engine's working at `time`.
+    """Park et al.'s connection, path and state matrices.
 
-    `connections[i][j]` is 1 if a link leads from `nodes[i]` to `nodes[j]`. `path_matrix[i][j]` is
-    1 if path i of `paths` needs `parts[j]`. `states` are the first of `state_count`, those with
-    the fewest failures first; the counts and probabilities cover them all.
+    Attributes
+    ----------
+    time : float
+        The time of the probabilities.
+    nodes, parts : tuple of str
+        Their ids, in the order of the matrices.
+    connections : tuple of tuple of int
+        `connections[i][j]` is 1 if a link leads from `nodes[i]` to `nodes[j]`.
+    paths : PathList
+        The paths.
+    path_matrix : tuple of tuple of int
+        `path_matrix[i][j]` is 1 if path i needs `parts[j]`.
+    states : tuple of State
+        The first states, those with the fewest failures first.
+    state_count, working_count : int
+        How many states there are in all, and in how many the system works.
+    reliability, unreliability : float
+        The system's, from all the states.
     """
 
     time: float
@@ -65,7 +89,36 @@ def state_table(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> StateTable:
-    """The matrices at `time` or else at the mission time, with up to `limit` paths and states."""
+    """The working of the `states` engine: every state of the parts, and the system's in each.
+
+    Parameters
+    ----------
+    network : Network
+        The network or block diagram.
+    time : float, optional
+        By default the mission time.
+    limit : int
+        The most paths and states to list.
+    progress : callable, optional
+        Called as `progress(share_done, stage)` while the work goes on.
+    cancel : threading.Event, optional
+        Setting it stops the work and raises `Cancelled`.
+
+    Returns
+    -------
+    StateTable
+        The three matrices.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
+    >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
+    >>> network = Network(links=links, sources=["s"], sinks=["t"])
+    >>> table = relcore.state_table(network)
+    >>> table.working_count, table.state_count
+    (3, 8)
+    """
     network = arguments.checked_network(network, "A state table")
     time, expansion = arguments.time_or_mission(network, time), expand(network)
     limit = checks.whole_number(limit, "limit", least=1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from relcore.arrays import Indices, Ints
 from relcore.numerics.compiled import helper, kernel
-from relcore.structure.bdd.prefetch import prefetch
+from relcore.numerics.llvm import prefetch
 from relcore.structure.bdd.schedule import OVERFLOW, UNDECIDED
 
 TERMINALS = 2

@@ -53,12 +53,12 @@ def sensitivity(
 ) -> Sensitivity:
     """The sensitivity of the system to each row of p and q."""
     times = p.shape[1]
-    odds = empty_odds(*p.shape)[:, :, :times]
-    odds[:-1, FAILS], odds[:-1, WORKS] = q, p
-    odds = np.ascontiguousarray(odds[diagram.parts].transpose(2, 0, 1))
+    p_and_q = empty_odds(*p.shape)[:, :, :times]
+    p_and_q[:-1, FAILS], p_and_q[:-1, WORKS] = q, p
+    p_and_q = np.ascontiguousarray(p_and_q[diagram.parts].transpose(2, 0, 1))
     threads = max(min(work.thread_count, _MOST_BYTES // (8 * diagram.size)), 1)
     passes = Work(work.progress, work.cancel, threads=threads).map(
-        partial(_passes, diagram, differences, odds),
+        partial(_passes, diagram, differences, p_and_q),
         Chunks(times, max(_NODES_IN_TASK // diagram.size, 1)),
         "Weighing the parts",
     )
@@ -72,29 +72,29 @@ def sensitivity(
     return Sensitivity(birnbaum, error, if_perfect, found[WORKS, -1], found[FAILS, -1])
 
 
-def _passes(diagram: Diagram, pairs: Differences | None, odds: Floats, times: range) -> Floats:
+def _passes(diagram: Diagram, pairs: Differences | None, p_and_q: Floats, times: range) -> Floats:
     found = np.zeros((len(times), diagram.parts.size + 1, 3))
     mass = np.empty(diagram.size + TERMINALS)
-    tiny = diagram.is_tiny and diagram.size * len(odds) <= _MOST_NODES_INTERPRETED
+    tiny = diagram.is_tiny and diagram.size * len(p_and_q) <= _MOST_NODES_INTERPRETED
     shape = diagram.starts, diagram.children
     for time, out in zip(times, found, strict=True):
-        _down_and_back.sized(tiny=tiny)(*shape, odds[time], mass, diagram.width, out)
+        _down_and_back.sized(tiny=tiny)(*shape, p_and_q[time], mass, diagram.width, out)
         if pairs is not None:
             width = int(np.diff(pairs.starts).max()) + TERMINALS
-            _back_by_pairs.sized(tiny=tiny)(diagram.starts, pairs, odds[time], mass, width, out)
+            _back_by_pairs.sized(tiny=tiny)(diagram.starts, pairs, p_and_q[time], mass, width, out)
     return found
 
 
 @kernel
 def _down_and_back(
-    starts: Ints, children: Indices, odds: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
     """out[level] = Birnbaum, the size of what it subtracted, 1-R if perfect; out[-1] = 1-R, R."""
-    _down(starts, children, odds, mass, width, out)
+    _down(starts, children, p_and_q, mass, width, out)
     below, here = np.zeros((width, 2)), np.zeros((width, 2))
     below[FAILS, FAILS] = below[WORKS, WORKS] = here[FAILS, FAILS] = here[WORKS, WORKS] = 1.0
     for level in range(starts.size - 2, -1, -1):
-        q, p, first = odds[level, 0], odds[level, 1], starts[level]
+        q, p, first = p_and_q[level, 0], p_and_q[level, 1], starts[level]
         birnbaum = compared = if_perfect = 0.0
         for node in range(first, starts[level + 1]):
             down, up = np.uint32(children[node, 0]), np.uint32(children[node, 1])
@@ -114,13 +114,13 @@ def _down_and_back(
 
 @helper
 def _down(
-    starts: Ints, children: Indices, odds: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
     """mass[node] = the probability of passing it; out[level, 2] = that of failing before."""
     levels, arriving = starts.size - 1, np.zeros(width)
     mass[0] = 1.0
     for level in range(levels):
-        q, p, end = odds[level, 0], odds[level, 1], starts[level + 1]
+        q, p, end = p_and_q[level, 0], p_and_q[level, 1], starts[level + 1]
         out[level, 2] = out[levels, FAILS]
         for node in range(starts[level], end):
             arriving[np.uint32(children[node, 0])] += q * mass[node]
@@ -134,7 +134,7 @@ def _down(
 
 @kernel
 def _back_by_pairs(
-    starts: Ints, pairs: Differences, odds: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, pairs: Differences, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
     """Replace out[level, 0] by the same sum over differences that were never subtracted."""
     below, here = np.zeros(width), np.zeros(width)
@@ -145,8 +145,8 @@ def _back_by_pairs(
             out[level, 0] += mass[node] * below[pairs.entries[node]]
         for pair in range(pairs.starts[level], pairs.starts[level + 1]):
             here[pair - pairs.starts[level] + TERMINALS] = (
-                odds[level, 0] * below[pairs.children[pair, 0]]
-                + odds[level, 1] * below[pairs.children[pair, 1]]
+                p_and_q[level, 0] * below[pairs.children[pair, 0]]
+                + p_and_q[level, 1] * below[pairs.children[pair, 1]]
             )
         below, here = here, below
 

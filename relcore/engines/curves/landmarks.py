@@ -1,0 +1,46 @@
+"""The times at which the parts' lives change, where integrals and searches over time start."""
+
+import math
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.model.life_table import LifeTable
+
+EARLIEST, LATEST = 1e-300, 1e300
+# These are widths in ln t.
+_WIDEST_PANEL, _NARROWEST_PANEL, _SUDDEN = 2.5, 1e-12, 0.25
+
+
+def landmarks_and_jumps(lives: LifeTable) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Rising times that span the lives, and the times at which a life is certain to end.
+
+    By the last landmark, every part that wears out has failed.
+    """
+    if not lives.timed.any():
+        return (), ()
+    quantiles = lives.times_at(np.tile([0.9999, 0.5, 1e-9, 1e-300], (lives.size, 1)))
+    first, median, late, last = np.clip(quantiles[lives.timed], EARLIEST, LATEST).T
+    early = max(first.min(), median.min() / 1e3)
+    count = min(2 + int((math.log(late.max()) - math.log(early)) / 1.4), 30)
+    landmarks = (*np.geomspace(early, late.max(), count).tolist(), 1.01 * float(last.max()))
+    return landmarks, tuple(np.unique(last[first == last]).tolist())
+
+
+def panel_edges(lives: LifeTable) -> Floats:
+    """Times from well before any part is likely to fail until all that wear out have failed.
+
+    They suit polynomials in the parts' reliabilities, which rise and fall. These are smooth where
+    the lives are, so an edge at each sudden life leaves no peak unseen.
+    """
+    levels = [1.0, 1 - 0.1 / lives.size, 0.75, 0.5, 0.25, 1e-300]
+    quantiles = lives.times_at(np.tile(levels, (lives.size, 1)))[lives.timed]
+    start, early, lower, median, upper, last = np.log(np.clip(quantiles, 1e-290, LATEST)).T
+    first, end = early.min(), last.max()
+    even = np.linspace(first, end, math.ceil((end - first) / _WIDEST_PANEL) + 1)
+    # Rounded to their own width, sudden lives that are alike share an edge.
+    width = 2 ** np.floor(np.log2(np.maximum(upper - lower, _NARROWEST_PANEL)))
+    sudden = (np.round(median / width) * width)[width < _SUDDEN]
+    kinks = start[quantiles[:, 0] > 0]
+    edges = np.concatenate([first - np.array([32, 12, 4]), even, sudden, kinks])
+    return np.unique(np.exp(edges))
