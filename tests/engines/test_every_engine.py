@@ -100,7 +100,7 @@ def test_a_feature_that_an_engine_does_not_declare_is_refused(monkeypatch):
     monkeypatch.setitem(TABLE, "states", replace(TABLE["states"], features=()))
     voting = networks.random_network(1, votes=True)
     assert "states" not in [engine.name for engine in relcore.engines_for(voting)]
-    with pytest.raises(relcore.LimitError, match="does not take votes. Use 'exact'") as refusal:
+    with pytest.raises(relcore.LimitError, match=r"does not take votes\. Use 'exact'") as refusal:
         relcore.analyze(voting, "states")
     assert refusal.value.code == "engine-refuses"
 
