@@ -61,14 +61,14 @@ def advising(
 
 
 def _advice(model: Model, gives: str, refuser: str = "", request: Request | None = None) -> str:
-    """Without a `request`, no engine is tested for size."""
+    """Name the engines that are sure to answer, and 'auto' in place of one that only may.
+
+    Only exact engines are tested for size, and only with a `request`. To test a simulation would
+    be to compile and run it, and a refusal must come promptly.
+    """
     names = []
     for engine in automatic(model, gives):
-        if engine.name == refuser:
-            continue
-        if fits(engine, model, request) if request else engine.any_size:
-            when = " if failures are rare" if "rare-failures" in engine.gives else ""
-            names.append(f"'{engine.name}'{when}")
-        elif engine.exact:  # It may fit after all: 'auto' tries it, and goes on if it does not.
-            names.append("'auto'")
-    return f"Use {' or '.join(dict.fromkeys(names))}."
+        if engine.name != refuser:
+            is_sure = engine.any_size or (engine.exact and request and fits(engine, model, request))
+            names.append(f"'{engine.name}'" if is_sure else "'auto'")
+    return f"Use {' or '.join(list(dict.fromkeys(names))[:2])}."

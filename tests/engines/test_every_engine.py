@@ -70,12 +70,12 @@ COMPLETE = from_pairs([(a, b) for a in range(7) for b in range(a)], source=0, si
 @pytest.mark.parametrize(
     ("engine", "model", "code", "cause", "advice"),
     [
-        ("paths", grid(6), "too-large", "over 5,000 paths", "exact monte-carlo rare-event"),
-        ("paths", COMPLETE, "too-large", "unions", "exact monte-carlo rare-event"),
-        ("states", grid(5), "too-large", "at most 24 parts", "exact monte-carlo rare-event"),
-        ("hazard", grid(6), "too-large", "over 10,000", "exact monte-carlo rare-event"),
-        ("states", grid(20), "too-large", "has 760", "auto monte-carlo rare-event"),
-        ("exact", grid(20), "too-large", "decision diagram", "monte-carlo rare-event"),
+        ("paths", grid(6), "too-large", "over 5,000 paths", "exact monte-carlo"),
+        ("paths", COMPLETE, "too-large", "unions", "exact monte-carlo"),
+        ("states", grid(5), "too-large", "at most 24 parts", "exact monte-carlo"),
+        ("hazard", grid(6), "too-large", "over 10,000", "exact monte-carlo"),
+        ("states", grid(20), "too-large", "has 760", "auto monte-carlo"),
+        ("exact", grid(20), "too-large", "decision diagram", "monte-carlo auto"),
         ("hazard", LINE, "engine-refuses", "a consecutive line", "exact monte-carlo"),
         ("paths", replace(LINE, n=3000, k=3000), "too-large", "orders", "auto monte-carlo"),
     ],

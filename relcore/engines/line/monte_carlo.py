@@ -46,6 +46,10 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
     solution = sampled_solution(tallies(), request, None if line.is_timed else FIXED_PARTS_ONLY)
     if not line.is_timed:
         return solution.noted(NO_FAILURE_TIME)
+    if line.life is not None:
+        shortest, longest = line.life.time_at_reliability(np.array([1 - 2**-53, 2**-53])).tolist()
+        if shortest == longest < math.inf:  # All the units fail at that one time.
+            solution = replace(solution, mttf=Estimate.exactly(longest), notes=())
     failures = sample.mean_failures(line, request.confidence)
     solution = replace(solution, mean_failures=failures)
     life = solution.mttf

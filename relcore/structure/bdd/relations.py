@@ -96,7 +96,7 @@ def _step(
                 outcome = OVERFLOW
             if outcome != UNDECIDED:
                 break
-            # With one sink, it is no matter what leads to or from a slot that would feed it.
+            # With one sink, the arcs of a slot that would already feed it no longer matter.
             winning = needs[0] if most_needs == 1 else 0
             starts, ends = (
                 operations[at, CAN_ENTER] & ~winning,
