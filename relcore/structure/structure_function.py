@@ -10,7 +10,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.model.life_table import LifeTable
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge, build_diagram
-from relcore.structure.bdd.evaluate import empty_odds, evaluate
+from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
 from relcore.structure.bdd.levels import Diagram
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import (
@@ -40,11 +40,11 @@ class StructureFunction:
     def probabilities(self, lives: LifeTable, times: Floats, work: Work) -> tuple[Floats, Floats]:
         """R and 1-R."""
         blocks = self.reduction.blocks
-        odds = empty_odds(lives.size + len(blocks.blocks), times.size)
-        p, q = odds[:, WORKS, : times.size], odds[:, FAILS, : times.size]
+        p_and_q = empty_p_and_q(lives.size + len(blocks.blocks), times.size)
+        p, q = p_and_q[:, WORKS, : times.size], p_and_q[:, FAILS, : times.size]
         lives.fill(times, p, q)
         blocks.fill(p, q)
-        system = evaluate(self._diagram_of_terms, odds, work)[:, : times.size]
+        system = evaluate(self._diagram_of_terms, p_and_q, work)[:, : times.size]
         return system[WORKS], system[FAILS]
 
     @cached_property

@@ -22,7 +22,7 @@ _MOST_BYTES = 700 << 20
 _SMALLEST_TASK, _LARGEST_TASK = 150_000, 40_000_000
 
 
-def empty_odds(parts: int, times: int) -> Floats:
+def empty_p_and_q(parts: int, times: int) -> Floats:
     """[part, failed or working, time] to fill in, in whole vectors. PERFECT's row is last."""
     p_and_q = np.empty((parts + 1, 2, -(-times // VECTOR) * VECTOR))
     p_and_q[:, :, times:], p_and_q[-1, FAILS], p_and_q[-1, WORKS] = 0, 0, 1

@@ -12,7 +12,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import helper, kernel
-from relcore.structure.bdd.evaluate import empty_odds
+from relcore.structure.bdd.evaluate import empty_p_and_q
 from relcore.structure.bdd.levels import TERMINALS, Diagram, merge_equal
 from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
 from relcore.work import Chunks, Work
@@ -53,7 +53,7 @@ def sensitivity(
 ) -> Sensitivity:
     """The sensitivity of the system to each row of p and q."""
     times = p.shape[1]
-    p_and_q = empty_odds(*p.shape)[:, :, :times]
+    p_and_q = empty_p_and_q(*p.shape)[:, :, :times]
     p_and_q[:-1, FAILS], p_and_q[:-1, WORKS] = q, p
     p_and_q = np.ascontiguousarray(p_and_q[diagram.parts].transpose(2, 0, 1))
     threads = max(min(work.thread_count, _MOST_BYTES // (8 * diagram.size)), 1)
