@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import random
+from dataclasses import replace
+from itertools import pairwise
 
 import networkx as nx
 import pytest
@@ -111,6 +113,9 @@ def as_workbook(graph):
 @settings(quick, max_examples=20)
 @given(network=networks(PLAIN, shared=False))
 def test_formats_that_others_write(write, network):
+    # A component table cannot add a node that no link touches.
+    ids = [node.id for node in network.nodes]
+    network = replace(network, links=[*network.links, *(Link(*ends) for ends in pairwise(ids))])
     graph = nx.MultiDiGraph()
     for node in network.nodes:
         graph.add_node(node.id, **(node.life.to_dict() if node.life else {}))

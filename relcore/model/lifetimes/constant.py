@@ -26,7 +26,7 @@ class Constant(Life):
 
     @staticmethod
     def _probabilities(t: Floats, time: Floats) -> tuple[Floats, Floats]:
-        return 1.0 * (t < time), 1.0 * (t >= time)
+        return np.where(t < time, 1.0, 0.0), np.where(t < time, 0.0, 1.0)
 
     @staticmethod
     def _density(t: Floats, time: Floats) -> Floats:
