@@ -54,6 +54,7 @@ from relcore.formats.native.document import from_dict, to_dict
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
 from relcore.model.elements import Link, Node
+from relcore.model.fields import Field
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
     DISTRIBUTIONS,
@@ -68,8 +69,9 @@ from relcore.model.lifetimes import (
 )
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
+from relcore.model.maintenance import ProofTest, Spare
 from relcore.model.network import Network
-from relcore.model.part import PART_FIELDS, PartField
+from relcore.model.part import PART_FIELDS, Part
 from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison, Gains, PartGain, Sweep, SweepPoint
 from relcore.results.digits import (
@@ -114,6 +116,7 @@ __all__ = [
     "Factor",
     "FailureOrder",
     "FailureOrders",
+    "Field",
     "FileFormat",
     "FileWarning",
     "Fixed",
@@ -142,7 +145,7 @@ __all__ = [
     "Note",
     "Optimum",
     "Parameter",
-    "PartField",
+    "Part",
     "PartGain",
     "PartImportance",
     "PartLife",
@@ -150,6 +153,7 @@ __all__ = [
     "PathLife",
     "PathList",
     "Point",
+    "ProofTest",
     "RankedCut",
     "RankedCuts",
     "RatioPoint",
@@ -158,6 +162,7 @@ __all__ = [
     "ReductionSteps",
     "RelcoreError",
     "Result",
+    "Spare",
     "State",
     "StateTable",
     "Sweep",

@@ -24,6 +24,12 @@ class Row:
     given: dict[str, Any] = field(default_factory=dict)
 
 
+def part_row(place: str, fields: dict[str, Any], given: dict[str, Any]) -> Row:
+    """The row of a part whose `fields` have their values already."""
+    others = {key: value for key, value in fields.items() if key != "life"}
+    return Row(place, {"life": fields["life"]} if fields else {}, given | {"fields": others})
+
+
 @dataclass
 class Table:
     """Rows of "links", "nodes" or "components", or of a "model", whose lives are settled.

@@ -184,9 +184,9 @@ def export(model: Model, format: str = "json") -> Export:
     if len(data) > MAX_BYTES:
         text = "The file is too large for relcore to open again; CSV is the smallest format."
         notes.append(Note(text, "too-large", "warning"))
-    for key in PART_FIELDS.keys() - (entry.part_fields or PART_FIELDS):
+    for key in (key for key in PART_FIELDS if key not in (entry.part_fields or PART_FIELDS)):
         assert isinstance(model, Network)
-        if parts := [element.id for element in model.elements if key in element.part_fields()]:
+        if parts := [name for name, part in model.detailed_parts.items() if getattr(part, key)]:
             text = f"{entry.title} does not hold the '{key}' of {listed(parts)}."
             notes.append(Note(text, "not-saved", "warning", parts=parts))
     return Export(

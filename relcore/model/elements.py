@@ -15,7 +15,6 @@ class _Element(PartData):
     __slots__ = ()
     if TYPE_CHECKING:
         id: str
-        life: Life | None
         component: str | None
 
     @property
@@ -24,14 +23,14 @@ class _Element(PartData):
         return self.id if self.life is not None else self.component
 
     def _check_part(self) -> None:
-        self._check_part_fields()
         if self.component is not None:
             checks.identifier(self.component, "component")
             for key in self.part_fields():
                 raise ModelError(f"give a '{key}' or a shared 'component', not both.")
+        self._check_part_fields()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Node(_Element):
     """A junction, or a block if it has a `life` or stands for a shared `component`.
 
@@ -47,6 +46,8 @@ class Node(_Element):
         The node is reached when at least this many of its incoming links deliver.
     x, y : float, optional
         Its place in a drawing: pixels, with y growing downwards.
+    repair, test, count, needed, spares : optional
+        As for `Part`.
     """
 
     id: str
@@ -76,7 +77,7 @@ class Node(_Element):
         return f"Node {checks.quote(self.id)}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Link(_Element):
     """A connection between two nodes.
 
@@ -92,6 +93,8 @@ class Link(_Element):
         Whether it leads from `start` to `end` only.
     component : str, optional
         The name of a part in the network's `components`.
+    repair, test, count, needed, spares : optional
+        As for `Part`.
     """
 
     start: str

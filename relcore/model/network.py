@@ -1,7 +1,7 @@
 """The network model: block diagrams, networks of failing links, and mixtures of the two."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,36 +10,21 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
 from relcore.model.elements import Link, Node
+from relcore.model.fields import Field
+from relcore.model.frozen_map import FrozenMap
 from relcore.model.lifetimes import Life
+from relcore.model.part import PART_FIELDS, Part
 from relcore.model.system import System
 
 MAX_LINKS = 50_000
 MAX_NODES = 2 * MAX_LINKS
 
 
-class Lives(Mapping[str, Life]):
-    """A read-only, hashable mapping from part ids to lives."""
-
-    def __init__(self, lives: Mapping[str, Life]) -> None:
-        self._lives = dict(lives)
-
-    def __getitem__(self, part: str) -> Life:
-        return self._lives[part]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._lives)
-
-    def __len__(self) -> int:
-        return len(self._lives)
-
-    def values(self) -> ValuesView[Life]:
-        return self._lives.values()
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._lives.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._lives)
+NETWORK_FIELDS: Mapping[str, Field] = {
+    "crews": Field("Repair crews", int),
+    "idle_when_down": Field("Idle when down", bool),
+}
+"""The optional keys of a network that only the model file and GraphML hold."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,8 +42,12 @@ class Network(System):
         Without them they are inferred from the links.
     require : {"any", "all"}
         Which sinks must be reached.
-    components : mapping of str to Life, optional
-        The parts that several nodes or links share.
+    components : mapping of str to Life or Part, optional
+        The parts that several nodes or links share. One with only a life is kept as that life.
+    crews : int, optional
+        At most this many repairs run at once: first come, first served, never interrupted.
+    idle_when_down : bool
+        Whether working parts neither age nor fail while the system is down.
     name, description, time_unit : str, optional
         Every time and rate in the model is in `time_unit`.
     mission_time : float, optional
@@ -77,7 +66,9 @@ class Network(System):
     sinks: Sequence[str]
     nodes: Sequence[Node] = ()
     require: str = "any"
-    components: Mapping[str, Life] = field(default_factory=dict)
+    components: Mapping[str, Life | Part] = field(default_factory=dict)
+    crews: int | None = None
+    idle_when_down: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -87,6 +78,12 @@ class Network(System):
             ends = (end for link in links for end in (link.start, link.end))
             nodes = tuple(Node(name) for name in dict.fromkeys(ends))
         checks.one_of(self.require, "require", ("any", "all"))
+        if self.crews is not None:
+            checks.store(self, crews=checks.whole_number(self.crews, "crews", least=1))
+        if not isinstance(self.idle_when_down, bool):
+            raise ModelError(
+                f"'idle_when_down' must be true or false, not {quote(self.idle_when_down)}."
+            )
         components = _checked_components(self.components)
         _check_unique_ids(nodes, links, components)
         names = {node.id: None for node in nodes}
@@ -121,12 +118,51 @@ class Network(System):
     @cached_property
     def parts(self) -> Mapping[str, Life]:
         """Everything that can fail, by id: a shared component once, an unused one not at all."""
-        return Lives(
+        return FrozenMap(
             {
-                element.part: element.life or self.components[element.part]
+                element.part: element.life or self.part(element.part).life
                 for element in self.elements
                 if element.part is not None
             }
+        )
+
+    def part(self, name: str) -> Part:
+        """All that is said of one part.
+
+        Parameters
+        ----------
+        name : str
+            One of `parts`, or of `components`.
+
+        Returns
+        -------
+        Part
+        """
+        if (shared := self.components.get(name)) is not None:
+            return shared if isinstance(shared, Part) else Part(shared)
+        if name not in self._own_parts:
+            raise ModelError(
+                f"There is no part {quote(name)}.{checks.suggestion(name, self.parts)}"
+            )
+        return Part(**self._own_parts[name].part_fields())
+
+    @cached_property
+    def _own_parts(self) -> Mapping[str, Node | Link]:
+        return {element.id: element for element in self.elements if element.life is not None}
+
+    @cached_property
+    def detailed_parts(self) -> Mapping[str, Part]:
+        """Those of `parts` of which more is said than a life."""
+        shared = (name for name, part in self.components.items() if isinstance(part, Part))
+        own = (name for name, element in self._own_parts.items() if len(element.part_fields()) > 1)
+        return FrozenMap({name: self.part(name) for name in (*own, *shared) if name in self.parts})
+
+    @property
+    def is_repairable(self) -> bool:
+        """Whether any part or spare has a repair or a proof test."""
+        return any(
+            part.repair or part.test or any(spare.repair for spare in part.spares or ())
+            for part in self.detailed_parts.values()
         )
 
     @property
@@ -145,16 +181,36 @@ class Network(System):
         -------
         Network
         """
+        return self.with_fields({name: {"life": life} for name, life in lives.items()})
+
+    def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
+        """A copy in which some fields of the named parts have new values.
+
+        Parameters
+        ----------
+        changes : mapping of str to mapping
+            For each part, or node or link that had no life, values by the keys of `PART_FIELDS`.
+            None takes a field away.
+
+        Returns
+        -------
+        Network
+        """
         known = {element.id for element in self.elements if element.component is None}
         known.update(self.components)
-        for name in lives:
+        components = dict(self.components)
+        for name, values in changes.items():
             if name not in known:
                 raise ModelError(f"There is no part {quote(name)}.{checks.suggestion(name, known)}")
+            checks.keyed(values, optional=PART_FIELDS)
+            if name in components:
+                with checks.at(f"Component {quote(name)}"):
+                    components[name] = replace(self.part(name), **values)
         return replace(
             self,
-            nodes=[replace(n, life=lives[n.id]) if n.id in lives else n for n in self.nodes],
-            links=[replace(k, life=lives[k.id]) if k.id in lives else k for k in self.links],
-            components={name: lives.get(name, life) for name, life in self.components.items()},
+            nodes=[replace(n, **changes[n.id]) if n.id in changes else n for n in self.nodes],
+            links=[replace(k, **changes[k.id]) if k.id in changes else k for k in self.links],
+            components=components,
         )
 
 
@@ -179,17 +235,21 @@ def _tuple_of(items: object, key: str, kind: type) -> tuple[Any, ...]:
     return listed
 
 
-def _checked_components(components: object) -> Lives:
+def _checked_components(components: object) -> Mapping[str, Life | Part]:
     if not isinstance(components, Mapping):
         raise ModelError(f"'components' must map names to lives, not {quote(components)}.")
-    for name, life in components.items():
+    checked = {}
+    for name, part in components.items():
         checks.identifier(name, "component name")
-        if not isinstance(life, Life):
-            raise ModelError(f"Component {quote(name)} must be a life, not {quote(life)}.")
-    return Lives(components)
+        if not isinstance(part, Life | Part):
+            raise ModelError(f"Component {quote(name)} must be a life, not {quote(part)}.")
+        checked[name] = part.life if isinstance(part, Part) and part == Part(part.life) else part
+    return FrozenMap(checked)
 
 
-def _check_unique_ids(nodes: Sequence[Node], links: Sequence[Link], components: Lives) -> None:
+def _check_unique_ids(
+    nodes: Sequence[Node], links: Sequence[Link], components: Iterable[str]
+) -> None:
     used = dict.fromkeys(components, "component")
     for kind, elements in (("node", nodes), ("link", links)):
         for element in elements:

@@ -1,47 +1,144 @@
 """The one description of a part's fields, which files, tables, forms and the report follow."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from dataclasses import fields as dataclass_fields
+from typing import TYPE_CHECKING, Any
 
 from relcore.errors import ModelError
-from relcore.model import checks
+from relcore.model import checks, fields
+from relcore.model.fields import Field
 from relcore.model.lifetimes import Life
+from relcore.model.maintenance import TIMES, ProofTest, Spare, check_times, read_spares, read_test
+
+MAX_COUNT = 10**9
+MAX_SPARES = 1000
+
+PART_FIELDS: Mapping[str, Field] = {
+    **TIMES,
+    "test": Field("Proof test", ProofTest, read_test),
+    "count": Field("Count", int),
+    "needed": Field("Needed", int),
+    "spares": Field("Spares", tuple, read_spares),
+}
 
 
-@dataclass(frozen=True)
-class PartField:
-    """One thing that can be said of a part. `PART_FIELDS` has them by their keys in a model file.
-
-    Attributes
-    ----------
-    label : str
-        Its name in a table or a form.
-    kind : type
-        The type of its value in Python.
-    read : callable
-        From its entry in a model file to that value.
-    """
-
-    label: str
-    kind: type
-    read: Callable[[object], Any]
-
-
-PART_FIELDS: Mapping[str, PartField] = {"life": PartField("Life", Life, Life.from_dict)}
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class PartData:
-    """The base of nodes and links, each of which may be a part."""
+    """The base of `Part`, and of nodes and links. Each declares `life` itself, to place it."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def life(self) -> Life | None: ...
+
+    repair: Life | None = None
+    test: ProofTest | None = None
+    count: int | None = None
+    needed: int | None = None
+    spares: Sequence[Spare] | None = None
 
     def part_fields(self) -> dict[str, Any]:
         """The `PART_FIELDS` that have a value here."""
-        return {key: value for key in PART_FIELDS if (value := getattr(self, key)) is not None}
+        return fields.given(self, PART_FIELDS)
+
+    def __repr__(self) -> str:
+        own = sorted(dataclass_fields(self), key=lambda field: bool(field.kw_only))
+        values = ((field.name, getattr(self, field.name)) for field in own)
+        return (
+            f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in values if v is not None)})"
+        )
 
     def _check_part_fields(self) -> None:
-        for key, value in self.part_fields().items():
-            if not isinstance(value, kind := PART_FIELDS[key].kind):
-                raise ModelError(
-                    f"'{key}' must be a relcore.{kind.__name__}, not {checks.quote(value)}."
-                )
+        check_times(self.life, self.repair)
+        if self.test is not None:
+            fields.check_kind(self.test, "test", ProofTest)
+        if self.count is not None or self.needed is not None:
+            self._check_count()
+        if self.spares is not None:
+            self._check_spares()
+        if self.life is None:
+            for key in self.part_fields():
+                raise ModelError(f"'{key}' needs a 'life' beside it.")
+        elif not self.life.timed and (self.repair or self.test):
+            raise ModelError(
+                "a fixed probability is a constant unavailability, so it takes no 'repair' or "
+                "'test'. Give the part a life in time, such as an MTBF."
+            )
+
+    def _check_count(self) -> None:
+        for key in ("count", "needed"):
+            if (value := getattr(self, key)) is not None:
+                checks.store(self, **{key: checks.whole_number(value, key, least=1)})
+        if (self.count or 1) > MAX_COUNT:
+            raise ModelError(f"'count' must be at most {MAX_COUNT:,}.")
+        if (self.needed or 1) > (self.count or 1):
+            raise ModelError(
+                f"'needed' is {checks.quote(self.needed)}, but the 'count' is {self.count or 1}."
+            )
+
+    def _check_spares(self) -> None:
+        if not isinstance(self.spares, list | tuple):
+            raise ModelError(f"'spares' must be a list, not {checks.quote(self.spares)}.")
+        if len(self.spares) > MAX_SPARES:
+            raise ModelError(f"a part has at most {MAX_SPARES:,} 'spares'.")
+        for spare in self.spares:
+            fields.check_kind(spare, "spares", Spare)
+        checks.store(self, spares=tuple(self.spares) or None)
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Part(PartData):
+    """All that is said of one part. Nodes and links take the same arguments.
+
+    Parameters
+    ----------
+    life : Life
+    repair : Life, optional
+        The time from finding a failure until the part is as good as new.
+    test : ProofTest, optional
+        A failure stays hidden until the next test. Without a `repair` it is then mended at once.
+    count, needed : int, optional
+        `count` identical independent units, of which `needed` must work; by default, all.
+    spares : sequence of Spare, optional
+        Units that wait, and take over in this order.
+
+    Examples
+    --------
+    >>> relcore.Part(relcore.Exponential(mean=9000), repair=relcore.Constant(24)).to_dict()
+    {'life': {'dist': 'exponential', 'mean': 9000.0}, 'repair': {'dist': 'constant', 'time': 24.0}}
+    """
+
+    life: Life
+
+    def __post_init__(self) -> None:
+        fields.check_kind(self.life, "life", Life)
+        self._check_part_fields()
+
+    def scaled(self, factor: float) -> "Part":
+        """The part with all its times `factor` times as long.
+
+        Parameters
+        ----------
+        factor : float
+        """
+        return replace(self, **fields.scaled(self.part_fields(), factor))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The part's keys as they stand in a model file."""
+        return fields.as_entry(self.part_fields())
+
+    @staticmethod
+    def from_dict(entry: object) -> "Part":
+        """The part that an entry of a model file's `components` describes.
+
+        Parameters
+        ----------
+        entry : mapping
+            A bare life, or an object with a part's keys.
+        """
+        if not isinstance(entry, Mapping) or "dist" in entry or not entry.keys() & PART_FIELDS:
+            return Part(Life.from_dict(entry))
+        known = checks.keyed(entry, required=["life"], optional=PART_FIELDS)
+        values: dict[str, Any] = {"life": None} | fields.read_fields(known, PART_FIELDS)
+        return Part(**values)

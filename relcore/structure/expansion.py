@@ -12,9 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Ints
+from relcore.errors import LimitError
+from relcore.model.checks import quote
 from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
+from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.graph import PERFECT, Graph
 
 
@@ -22,17 +25,27 @@ from relcore.structure.graph import PERFECT, Graph
 class Expansion:
     """`units` has each independent unit's life by name, in the model's order.
 
-    `numbers` has each one's part number in `graph`, in the same order.
+    `numbers` has each one's part number in `graph`, in the same order. `details` has the units
+    of which more is said than a life.
     """
 
     graph: Graph
     units: Mapping[str, Life]
     numbers: Ints
+    details: Mapping[str, ExpandedPart]
 
     @cached_property
     def lives(self) -> LifeTable:
         """The units' lives, a row for each part number."""
         return LifeTable(self.units.values(), self.numbers)
+
+    @cached_property
+    def parts(self) -> tuple[ExpandedPart, ...]:
+        """What each unit is made of and how it is repaired, by part number."""
+        return tuple(
+            self.details.get(name) or ExpandedPart(self.units[name])
+            for name in self.graph.part_names
+        )
 
 
 _expanded: dict[int, Expansion] = {}
@@ -81,4 +94,8 @@ def _numbered(network: Network) -> Expansion:
         sinks=tuple(sorted(node[places(network.sinks)].tolist())),
         require_all=network.require == "all" and len(network.sinks) > 1,
     )
-    return Expansion(graph, network.parts, part[part_places])
+    details = {name: ExpandedPart.of(each) for name, each in network.detailed_parts.items()}
+    for name, each in details.items():
+        if each.count > 1 or each.spares:
+            raise LimitError(f"No engine takes the count or the spares of {quote(name)}.")
+    return Expansion(graph, network.parts, part[part_places], details)

@@ -33,7 +33,7 @@ def unordered(network):
 
 @pytest.mark.parametrize("format", ["json", "graphml"])
 @quick
-@given(network=networks())
+@given(network=networks(detailed=True))
 @example(network=relcore.load(FROZEN / "network.json"))
 @example(
     network=Network(links=[Link(" s", "t\r\n"), Link(" s", " s")], sources=[" s"], sinks=["t\r\n"])
@@ -59,6 +59,28 @@ def test_csv_keeps_all_that_the_result_depends_on(network):
     assert again.time_unit == network.time_unit or "time unit" in exported.notes[0]
     cells = [c for row in csv.reader(io.StringIO(exported.data.decode("utf-8-sig"))) for c in row]
     assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+
+
+def test_another_time_unit_converts_every_time_of_a_part():
+    days = relcore.Part(
+        relcore.Exponential(mean=100),
+        repair=relcore.Constant(2),
+        test=relcore.ProofTest(30, 10),
+        spares=[relcore.Spare(relcore.Weibull(2, 50))],
+    )
+    hours = relcore.Part(
+        relcore.Exponential(mean=2400),
+        repair=relcore.Constant(48),
+        test=relcore.ProofTest(720, 240),
+        spares=[relcore.Spare(relcore.Weibull(2, 1200))],
+    )
+    links = [Link("s", "t", id="own", **days.part_fields()), Link("s", "t", component="bus")]
+    network = Network(
+        links=links, components={"bus": days}, sources=["s"], sinks=["t"], time_unit="day", crews=1
+    )
+    for format in ("json", "graphml"):
+        again = model_of(relcore.export(network, format).data, time_unit="h")
+        assert (again.part("own"), again.part("bus"), again.crews) == (hours, hours, 1)
 
 
 def test_csv_says_what_it_cannot_hold():

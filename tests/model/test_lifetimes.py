@@ -40,6 +40,8 @@ def test_a_life_follows_its_definition_in_both_tails(life, survival):
         assert life.density(700) == pytest.approx(float(-mp.diff(survival, 700)), rel=1e-11)
         for r in (0.9, 0.3, 1e-8):
             assert float(survival(mp.mpf(float(life.time_at_reliability(r))))) == pytest.approx(r)
+    edges = [0, 50, 300, 900, 3000, *10.0 ** np.arange(4, 13)]
+    assert life.mean_time == pytest.approx(float(mp.quad(survival, edges)), rel=1e-6)
     assert np.array(life.probabilities([0, np.inf])).tolist() == [[1, 0], [0, 1]]
 
 

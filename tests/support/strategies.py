@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from relcore import DISTRIBUTIONS, Link, Network, Node
+from relcore import DISTRIBUTIONS, Link, Network, Node, Part, ProofTest, Spare
 
 AWKWARD = (
     *("=1+1", "+a", "-1", "@b", "'=c", "'", "NA", "null", "01", "1", "1.0", "1e3", "0,9", "#x"),
@@ -21,8 +21,8 @@ _VALUES = {
 
 
 @st.composite
-def lives(draw):
-    family = draw(st.sampled_from(list(DISTRIBUTIONS.values())))
+def lives(draw, *, timed=False):
+    family = draw(st.sampled_from([f for f in DISTRIBUTIONS.values() if f.timed or not timed]))
     given = [
         each
         for each in draw(st.sampled_from(family.forms)).parameters
@@ -32,11 +32,31 @@ def lives(draw):
 
 
 @st.composite
-def networks(draw, names=AWKWARD, *, shared=True):
+def parts(draw):
+    """A part with any of its fields."""
+    times, share = lives(timed=True), st.floats(0, 1)
+    spare = st.builds(
+        Spare, st.none() | times, repair=st.none() | times, dormancy=share, switch=share
+    )
+    more = {
+        "repair": times,
+        "test": st.builds(ProofTest, _VALUES["time"], st.none() | _VALUES["time"]),
+        "count": st.integers(2, 9),
+        "spares": st.lists(spare, max_size=2),
+    }
+    given = draw(st.fixed_dictionaries({}, optional=more))
+    if "count" in given:
+        given["needed"] = draw(st.none() | st.integers(1, given["count"]))
+    return Part(draw(times), **given)
+
+
+@st.composite
+def networks(draw, names=AWKWARD, *, shared=True, detailed=False):
     """Any small network with no self-loop. It need not work."""
     ids = iter(draw(st.permutations(names)))
-    components = {next(ids): draw(lives()) for _ in range(draw(st.integers(0, 2 * shared)))}
-    part = st.just({}) | st.fixed_dictionaries({"life": lives()})
+    own = lives().map(Part) | parts() if detailed else lives().map(Part)
+    components = {next(ids): draw(own) for _ in range(draw(st.integers(0, 2 * shared)))}
+    part = st.just({}) | own.map(Part.part_fields)
     if components:
         part |= st.fixed_dictionaries({"component": st.sampled_from(list(components))})
     nodes = [Node(next(ids), **draw(part)) for _ in range(draw(st.integers(2, 5)))]
@@ -58,5 +78,7 @@ def networks(draw, names=AWKWARD, *, shared=True):
         sinks=sinks,
         components=components,
         require=draw(st.sampled_from(["any", "all"])),
+        crews=draw(st.none() | st.integers(1, 3)) if detailed else None,
+        idle_when_down=detailed and draw(st.booleans()),
         time_unit=draw(st.sampled_from(["", "h", "year", "cycle"])),
     )

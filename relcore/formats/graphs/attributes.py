@@ -8,17 +8,20 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, counted, listed
+from relcore.formats.draft import Draft, Row, Table, counted, listed, part_row
 from relcore.formats.importer.entries import name_of
 from relcore.formats.limits import check_columns
 from relcore.formats.native import json_text
 from relcore.formats.native.document import FORMAT
 from relcore.formats.text import numerals
 from relcore.model.checks import at, quote
-from relcore.model.network import check_size
+from relcore.model.fields import Field, read_fields
+from relcore.model.network import NETWORK_FIELDS, check_size
+from relcore.model.part import PART_FIELDS, Part
 
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
+_BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key != "life"}
 _DRAWING = re.compile(
     r"(?:fill|font)?colou?r|font(?:name|size)|style|(?:pen)?width|height|(?:fixed|arrow)size|margin"
     r"|(?:Label)?[gG]raphics|pos|lp|key|constraint|minlen|peripheries|tooltip|(?:head|tail)port"
@@ -81,16 +84,27 @@ def fill(draft: Draft, graph: Graph) -> None:
         for key, attributes in graph.nodes.items()
     ]
     links = [_link(edge, number, names) for number, edge in enumerate(graph.edges, 1)]
+    for row in (*nodes, *links) if draft.native else ():
+        row.given["fields"] = _take_fields(row.cells, _BESIDE_LIFE, row.place)
     draft.tables += [_table("nodes", nodes), _table("links", links)]
     if shared := _shared(graph.attributes.get("components")):
         draft.tables.append(Table("model", ["life"], shared, from_graph=True))
     draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
+    if draft.native:
+        draft.settings |= _take_fields(dict(graph.attributes), NETWORK_FIELDS, "The graph")
     if graph.redrawn:
         draft.note(
             f"The arrowheads of {counted(graph.redrawn, 'link')} differ from the direction that "
             "the file declares. The drawing was followed: a link with no arrowhead is two-way.",
             "arrowheads",
         )
+
+
+def _take_fields(cells: dict[str, Any], known: Mapping[str, Field], place: str) -> dict[str, Any]:
+    """Remove and read the attributes that relcore wrote as JSON."""
+    with at(place):
+        entry = {key: json_text.parse(str(cells.pop(key))) for key in known if key in cells}
+    return read_fields(entry, known, place)
 
 
 def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
@@ -170,10 +184,15 @@ def _shared(components: object) -> list[Row]:
             components = json_text.parse(components)
     if not isinstance(components, Mapping):
         return []
-    return [
-        Row(f"Component {quote(name)}", {"life": life}, {"shared": name})
-        for name, life in components.items()
-    ]
+    rows = []
+    for name, entry in components.items():
+        place = f"Component {quote(name)}"
+        with at(place):
+            fields = (
+                {"life": entry} if isinstance(entry, str) else Part.from_dict(entry).part_fields()
+            )
+        rows.append(part_row(place, fields, {"shared": name}))
+    return rows
 
 
 def _settings(attributes: Mapping[str, Any], nodes: set[str]) -> dict[str, Any]:

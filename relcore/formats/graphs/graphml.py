@@ -14,7 +14,8 @@ from relcore.formats.limits import check_columns, check_items
 from relcore.formats.native import document
 from relcore.model.checks import at, quote
 from relcore.model.elements import Link, Node
-from relcore.model.network import Network, check_size
+from relcore.model.fields import as_entry
+from relcore.model.network import NETWORK_FIELDS, Network, check_size
 from relcore.notes import Note
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
@@ -167,17 +168,22 @@ def write(network: Network) -> tuple[str, list[Note]]:
 
 
 def _heading(network: Network) -> dict[str, Any]:
-    shared = {name: life.to_dict() for name, life in network.components.items()}
-    lists = {"sources": network.sources, "sinks": network.sinks, "components": shared}
-    return (
-        {"format": document.FORMAT}
-        | {key: getattr(network, key) for key in (*document.HEADING, "require")}
-        | {key: json.dumps(value, ensure_ascii=False) for key, value in lists.items() if value}
-    )
+    values = {
+        key: getattr(network, key) for key in ("sources", "sinks", "components", *NETWORK_FIELDS)
+    }
+    heading = {key: getattr(network, key) for key in (*document.HEADING, "require")}
+    return {"format": document.FORMAT} | heading | _as_json(values)
 
 
 def _part(element: Node | Link) -> dict[str, Any]:
-    return element.life.to_dict() if element.life else {"shared_component": element.component}
+    if element.life is None:
+        return {"shared_component": element.component}
+    # A life's parameters stand apart, where graph tools can use them.
+    return element.life.to_dict() | _as_json(element.part_fields() | {"life": None})
+
+
+def _as_json(values: Mapping[str, Any]) -> dict[str, str]:
+    return {k: json.dumps(as_entry(v), ensure_ascii=False) for k, v in values.items() if v}
 
 
 def _add_data(element: Element, values: Mapping[str, Any], keys: dict[str, Element]) -> None:
@@ -199,5 +205,4 @@ FORMAT = Format(
     r"\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
     write,
     "application/graphml+xml",
-    part_fields=("life",),
 )

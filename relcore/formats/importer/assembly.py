@@ -14,7 +14,8 @@ from relcore.formats.options import Options
 from relcore.model.checks import at, quote, suggestion
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Life
-from relcore.model.network import Network, check_size
+from relcore.model.network import NETWORK_FIELDS, Network, check_size
+from relcore.model.part import Part
 
 
 class Assembly:
@@ -116,6 +117,7 @@ class Assembly:
             raise ModelError(f"{row.place}: a vote belongs to a node, and this is not one.")
         target.terminal += row.terminal
         target.extras |= row.extras
+        target.fields = target.fields | row.fields
 
     def share_components(self) -> None:
         """Make one part of all the nodes and links that name the same component."""
@@ -135,8 +137,9 @@ class Assembly:
             part = self._shared.setdefault(name, Entry("shared", first.place, name))
             for element in elements:
                 own = Entry("shared", element.place, name, said=element.said, life=element.life)
+                own.fields = element.fields
                 self._merge(own, part)
-                element.life = None
+                element.life, element.fields = None, {}
         if repeated:
             self._draft.note(
                 f"Everything that names the same component is one part, and fails together: "
@@ -220,11 +223,11 @@ class Assembly:
             )
 
     def network(self, sources: Sequence[str], sinks: Sequence[str], require: str | None) -> Network:
-        lives = {name: part.life for name, part in self._shared.items() if part.life}
+        lives = {name: Part(e.life, **e.fields) for name, e in self._shared.items() if e.life}
 
         def part(entry: Entry) -> dict[str, Any]:
             shared = entry.component if entry.component in lives else None
-            return {"life": entry.life, "component": shared, **entry.extras}
+            return {"life": entry.life, "component": shared, **entry.extras, **entry.fields}
 
         nodes = [Node(node.id, **part(node)) for node in self.nodes.values()]
         links = [Link(k.start, k.end, id=k.id, directed=k.directed, **part(k)) for k in self.links]
@@ -243,7 +246,7 @@ class Assembly:
             sinks=sinks,
             components=lives,
             require=require or settings.get("require", "any"),
-            **{key: settings[key] for key in HEADING if key in settings},
+            **{key: settings[key] for key in (*HEADING, *NETWORK_FIELDS) if key in settings},
         )
 
 

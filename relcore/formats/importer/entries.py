@@ -19,7 +19,8 @@ from relcore.model.lifetimes import Life
 class Entry:
     """`kind` is "node", "link", "shared", or "any" for a component table's row that may be each.
 
-    `sure` tells a component that is declared shared from a name that merely repeats.
+    `sure` tells a component that is declared shared from a name that merely repeats. `extras`
+    are a node's vote and position, and `fields` a part's other than its life.
     """
 
     kind: str
@@ -34,6 +35,7 @@ class Entry:
     life: Life | None = None
     terminal: tuple[str, ...] = ()
     extras: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any] = field(default_factory=dict)
 
 
 def name_of(cell: object) -> str:
@@ -53,7 +55,7 @@ def entries_of(
         said = lives.statement(row)
         with at(row.place):
             entry = _entry(table.kind, row, row.given | values, headings)
-        entry.said = said
+        entry.said, entry.fields = said, row.given.get("fields", {})
         if "terminal" in values and not entry.terminal:
             others[str(values["terminal"])] = None
         yield entry

@@ -6,8 +6,9 @@ from relcore.formats.draft import Draft, listed
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.lives import NEVER_FAILS, life_of
 from relcore.formats.text import units
-from relcore.model import checks
+from relcore.model import checks, fields
 from relcore.model.checks import at, quote
+from relcore.model.network import NETWORK_FIELDS
 
 
 def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> None:
@@ -30,6 +31,8 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
         mission = checks.number(draft.settings["mission_time"], "mission_time", least=0)
         with at("Time unit"):
             draft.settings["mission_time"] = mission * float(units.ratio(unstated, unit))
+    if stated and units.base_of(stated) != units.base_of(unit):
+        _rescale_fields(entries, stated, unit, draft)
     for entry in entries:
         if entry.said:
             with at(entry.place):
@@ -39,3 +42,13 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
             f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.",
             "never-fails",
         )
+
+
+def _rescale_fields(entries: Sequence[Entry], stated: str, unit: str, draft: Draft) -> None:
+    settings = {key: draft.settings[key] for key in NETWORK_FIELDS if draft.settings.get(key)}
+    if settings or any(entry.fields for entry in entries):
+        with at("Time unit"):
+            factor = float(units.ratio(stated, unit))
+        draft.settings |= fields.scaled(settings, factor)
+        for entry in entries:
+            entry.fields = fields.scaled(entry.fields, factor)

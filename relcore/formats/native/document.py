@@ -5,14 +5,13 @@ from dataclasses import asdict
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.model import checks
+from relcore.model import checks, fields
 from relcore.model.checks import at, keyed, quote
 from relcore.model.elements import Link, Node
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life
 from relcore.model.line import ConsecutiveLine, Costs, Load
-from relcore.model.network import Network, check_size
-from relcore.model.part import PART_FIELDS
+from relcore.model.network import NETWORK_FIELDS, Network, check_size
+from relcore.model.part import PART_FIELDS, Part
 
 FORMAT = "relcore/1"
 HEADING = ("name", "description", "time_unit", "mission_time")
@@ -89,7 +88,8 @@ def to_dict(model: Model) -> dict[str, Any]:
         "sources": list(model.sources),
         "sinks": list(model.sinks),
         "require": model.require,
-        "components": {name: life.to_dict() for name, life in model.components.items()} or None,
+        **fields.given(model, NETWORK_FIELDS),
+        "components": model.components or None,
         "nodes": [_given({k: getattr(n, k) for k in ("id", *_NODE_KEYS)}) for n in model.nodes],
         "links": [_link_entry(link) for link in model.links],
     }
@@ -103,7 +103,7 @@ def _link_entry(link: Link) -> dict[str, Any]:
 
 def _given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        key: value.to_dict() if hasattr(value, "to_dict") else value
+        key: fields.as_entry(value)
         for key, value in values.items()
         if value is not None and value is not False and value != ""
     }
@@ -114,7 +114,7 @@ def _read_network(document: Mapping[str, Any]) -> Network:
         keyed(
             document,
             required=("format", "kind", "sources", "sinks", "links"),
-            optional=(*HEADING, "require", "components", "nodes"),
+            optional=(*HEADING, "require", "components", "nodes", *NETWORK_FIELDS),
         )
     nodes, links = _entries(document, "nodes"), _entries(document, "links")
     check_size(links=len(links), nodes=len(nodes))
@@ -122,7 +122,9 @@ def _read_network(document: Mapping[str, Any]) -> Network:
     if isinstance(components, Mapping):
         components = {name: _component(name, entry) for name, entry in components.items()}
     return Network(
-        **_present(document, (*HEADING, "require")),
+        **fields.read_fields(
+            _present(document, (*HEADING, "require", *NETWORK_FIELDS)), NETWORK_FIELDS
+        ),
         nodes=[_read_node(entry, row) for row, entry in enumerate(nodes, 1)],
         links=[_read_link(entry, row) for row, entry in enumerate(links, 1)],
         sources=document["sources"],
@@ -178,15 +180,12 @@ def _present(entry: Mapping[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _with_part(values: dict[str, Any], place: str) -> dict[str, Any]:
-    for key in values.keys() & PART_FIELDS:
-        with at(f"{place}, {key}"):
-            values[key] = PART_FIELDS[key].read(values[key])
-    return values
+    return fields.read_fields(values, PART_FIELDS, place)
 
 
-def _component(name: object, entry: object) -> Life:
+def _component(name: object, entry: object) -> Part:
     with at(f"Component {quote(name)}"):
-        return Life.from_dict(entry)
+        return Part.from_dict(entry)
 
 
 def _place(kind: str, entry: object, row: int) -> str:

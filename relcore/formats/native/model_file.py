@@ -1,15 +1,14 @@
 """The model file: `relcore/1` as JSON."""
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table
+from relcore.formats.draft import Draft, Row, Table, part_row
 from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document, json_text
 from relcore.formats.options import Options
 from relcore.model.elements import Link, Node
 from relcore.model.kinds import Model
-from relcore.model.network import Network
-from relcore.model.part import PART_FIELDS
+from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.notes import Note
 
 _ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet")
@@ -39,12 +38,14 @@ def reopen(model: Model, options: Options, draft: Draft) -> bool:
         return False
     if not isinstance(model, Network):
         raise ModelError(f"The option '{changes[0]}' is for networks; this is a consecutive line.")
-    keys = (*document.HEADING, "sources", "sinks", "require")
+    keys = (*document.HEADING, "sources", "sinks", "require", *NETWORK_FIELDS)
     draft.native = True
     draft.settings = {key: getattr(model, key) for key in keys}
-    shared = [Row("", {"life": life}, {"shared": name}) for name, life in model.components.items()]
+    shared = [
+        part_row("", model.part(name).part_fields(), {"shared": name}) for name in model.components
+    ]
     rows = [*map(_row, model.elements), *shared]
-    draft.tables = [Table("model", list(PART_FIELDS), rows, from_graph=True)]
+    draft.tables = [Table("model", ["life"], rows, from_graph=True)]
     return True
 
 
@@ -56,7 +57,7 @@ def _row(element: Node | Link) -> Row:
         way = "forward" if element.directed else "both"
         given |= {"id": element.id, "from": element.start, "to": element.end, "way": way}
     given = {role: value for role, value in given.items() if value is not None}
-    return Row(element.place, element.part_fields(), given)
+    return part_row(element.place, element.part_fields(), given)
 
 
 FORMAT = Format(

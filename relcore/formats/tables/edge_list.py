@@ -15,7 +15,7 @@ from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import quote
 from relcore.model.elements import Link, Node
-from relcore.model.network import Network
+from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.notes import Note
 
 _SHARED = "shared component"
@@ -25,7 +25,7 @@ _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED,
 def write(network: Network) -> tuple[str, list[Note]]:
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
-    rows += [{_SHARED: name} | life.to_dict() for name, life in network.components.items()]
+    rows += [{_SHARED: name} | network.part(name).life.to_dict() for name in network.components]
     filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
     used = [column for column in (*_COLUMNS, *QUANTITIES) if column in filled]
     unit = base_of(network.time_unit)
@@ -98,6 +98,7 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
         "the description": network.description,
         "the mission time": network.mission_time is not None,
         "the time unit": network.time_unit and not keeps_unit,
+        **{f"'{key}'": getattr(network, key) for key in NETWORK_FIELDS},
         "the positions in the drawing": any(node.x is not None for node in network.nodes),
     }
     notes = []

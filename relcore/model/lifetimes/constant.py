@@ -33,5 +33,9 @@ class Constant(Life):
         return np.where(t == time, np.inf, 0.0)
 
     @staticmethod
+    def _mean(time: Floats) -> Floats:
+        return time
+
+    @staticmethod
     def _inverse(r: Floats, time: Floats) -> Floats:
         return np.ones_like(r) * time

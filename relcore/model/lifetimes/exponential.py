@@ -63,6 +63,10 @@ class Exponential(Life):
         return rate * np.exp(-rate * t)
 
     @staticmethod
+    def _mean(rate: Floats) -> Floats:
+        return 1 / rate
+
+    @staticmethod
     def _inverse(r: Floats, rate: Floats) -> Floats:
         life = np.log(r, out=r)
         life *= -1 / rate

@@ -67,5 +67,9 @@ class Fixed(Life):
         return p * np.zeros_like(t)
 
     @staticmethod
+    def _mean(p: Floats, q: Floats) -> Floats:
+        return np.where(p > 0, np.inf, 0.0)
+
+    @staticmethod
     def _inverse(r: Floats, p: Floats, q: Floats) -> Floats:
         return np.where(r < p, np.inf, 0.0)

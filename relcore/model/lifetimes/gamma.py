@@ -38,5 +38,9 @@ class Gamma(Life):
         return np.where(np.isfinite(age), np.exp(logarithm) / scale, 0.0)
 
     @staticmethod
+    def _mean(shape: Floats, scale: Floats) -> Floats:
+        return shape * scale
+
+    @staticmethod
     def _inverse(r: Floats, shape: Floats, scale: Floats) -> Floats:
         return special().gammainccinv(shape, r) * scale

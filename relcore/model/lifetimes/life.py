@@ -1,7 +1,7 @@
 """What a family of life distributions declares, and all that follows from it.
 
 A life keeps its parameters as they were given, so that a saved file reads as it was written.
-Its mathematics is three static functions that broadcast over times and parameters, which lets
+Its mathematics is four static functions that broadcast over times and parameters, which lets
 `LifeTable` evaluate thousands of different lives in one call a family.
 """
 
@@ -122,6 +122,12 @@ class Life(ABC):
             times = self._inverse(np.array(reliability, dtype=float), *self._parameters())
         return times[()]
 
+    @property
+    def mean_time(self) -> float:
+        """The mean of the distribution: an MTTF or an MTTR. It is infinite if it may never end."""
+        with np.errstate(all="ignore"):
+            return float(self._mean(*np.array(self._parameters())))
+
     def in_form(self, form: LifeForm) -> Self:
         """The same life, stated in another of its family's `forms`; ModelError if none is.
 
@@ -202,7 +208,7 @@ class Life(ABC):
         return self._given()
 
     def _parameters(self) -> tuple[float, ...]:
-        """The arguments of the three functions below."""
+        """The arguments of the functions below."""
         return tuple(self._given().values())
 
     @staticmethod
@@ -212,6 +218,10 @@ class Life(ABC):
     @staticmethod
     @abstractmethod
     def _density(*args: Any, **kwargs: Any) -> Floats: ...
+
+    @staticmethod
+    @abstractmethod
+    def _mean(*args: Any, **kwargs: Any) -> Floats | float: ...
 
     @staticmethod
     @abstractmethod

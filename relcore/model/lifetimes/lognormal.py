@@ -70,5 +70,9 @@ class Lognormal(Life):
         return np.where(t > 0, np.exp(-0.5 * z * z) / (t * sigma * ROOT_TWO_PI), 0.0)
 
     @staticmethod
+    def _mean(mu: Floats, sigma: Floats) -> Floats:
+        return np.exp(mu + sigma**2 / 2)
+
+    @staticmethod
     def _inverse(r: Floats, mu: Floats, sigma: Floats) -> Floats:
         return np.exp(mu - sigma * special().ndtri(r))

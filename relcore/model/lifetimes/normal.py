@@ -56,5 +56,11 @@ class Normal(Life):
         return np.exp(-0.5 * ((t - mean) / sd) ** 2) / (sd * ROOT_TWO_PI * kept)
 
     @staticmethod
+    def _mean(mean: Floats, sd: Floats) -> Floats:
+        return mean + sd * np.exp(-0.5 * (mean / sd) ** 2) / (
+            ROOT_TWO_PI * special().ndtr(mean / sd)
+        )
+
+    @staticmethod
     def _inverse(r: Floats, mean: Floats, sd: Floats) -> Floats:
         return np.maximum(mean - sd * special().ndtri(r * special().ndtr(mean / sd)), 0)

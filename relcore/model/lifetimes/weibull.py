@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.errors import ModelError
-from relcore.model.lifetimes.life import Life
+from relcore.model.lifetimes.life import Life, special
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 
 _SHAPE = Parameter("shape", "Shape β", "β", headings="shape beta β 형상모수")
@@ -88,6 +88,10 @@ class Weibull(Life):
         surviving = np.exp(-(age**shape))
         alive = (t >= location) & (surviving > 0)
         return np.where(alive, shape / scale * age ** (shape - 1) * surviving, 0.0)
+
+    @staticmethod
+    def _mean(shape: Floats, scale: Floats, location: Floats) -> Floats:
+        return location + scale * special().gamma(1 + 1 / shape)
 
     @staticmethod
     def _inverse(r: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:

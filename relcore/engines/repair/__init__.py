@@ -1,0 +1,1 @@
+"""Methods for repaired systems. `contract` is their one signature."""

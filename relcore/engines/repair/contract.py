@@ -1,0 +1,61 @@
+"""The one signature of every method for a repaired system.
+
+`solve(network, request, wanted) -> Findings` gives those of the `wanted` groups of figures that the
+method can. A group that it cannot give is left out, with the reason in `declined`, and the next
+method is asked for it. A method never raises for size or for a feature that it lacks.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from relcore.notes import Note
+from relcore.results.availability import SteadyState
+from relcore.results.estimate import Estimate
+
+Group = Literal["steady", "over-time", "first-outage", "mttff", "importance"]
+
+
+@dataclass(frozen=True)
+class OverTime:
+    """The figures of the group "over-time" at one time. At time 0 the mean is the point's value."""
+
+    availability: Estimate
+    unavailability: Estimate
+    mean_unavailability: Estimate
+    expected_failures: Estimate
+
+
+@dataclass(frozen=True)
+class PartShares:
+    """What one part does to the system: at the request's one time, or with none in the long run.
+
+    The part is critical while the system would be up with it and down without it.
+    `downtime_share` is P(critical and the part is down) / U, and `outage_share` is the share of
+    the system's outages that begin with this part's failure. `if_failed` and `if_perfect` are the
+    probabilities that the other parts, as they are, leave the system down without and with it.
+    """
+
+    birnbaum: Estimate
+    downtime_share: Estimate
+    outage_share: Estimate
+    if_failed: Estimate
+    if_perfect: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """Tuples over times follow `request.times`, and `importance` is by part number.
+
+    `first_outage` has the probabilities of no outage and of some by each time. An `mttff` that is
+    known to be infinite is an infinite Estimate.
+    """
+
+    steady: SteadyState | None = None
+    over_time: tuple[OverTime, ...] | None = None
+    first_outage: tuple[tuple[Estimate, Estimate], ...] | None = None
+    mttff: Estimate | None = None
+    importance: tuple[PartShares, ...] | None = None
+    notes: tuple[Note, ...] = ()
+    declined: Mapping[Group, str] = field(default_factory=dict)
+    """For a group left out, a clause such as "the repair of 'pump' is not exponential"."""

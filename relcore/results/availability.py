@@ -1,0 +1,95 @@
+"""What `availability` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from relcore.results.estimate import Estimate
+from relcore.results.record import Analysis, Record, data_frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, slots=True)
+class SteadyState(Record):
+    """A repaired system in the long run. A figure that is None has a note that says why.
+
+    Attributes
+    ----------
+    availability, unavailability : Estimate or None
+        Shares of time, each computed directly. With proof tests, the unavailability is PFDavg.
+    failure_frequency : Estimate or None
+        System outages per unit of time. With proof tests and in hours, it is PFH.
+    mean_up_time, mean_down_time : Estimate or None
+        The availability and the unavailability, over the failure frequency.
+    """
+
+    availability: Estimate | None = None
+    unavailability: Estimate | None = None
+    failure_frequency: Estimate | None = None
+    mean_up_time: Estimate | None = None
+    mean_down_time: Estimate | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class AvailabilityPoint(Record):
+    """A repaired system at one time. A figure that is None has a note that says why.
+
+    Attributes
+    ----------
+    time : float
+        At the time of a proof test, the figures are those just after it.
+    availability, unavailability : Estimate or None
+        The probabilities that the system is up, and down, at `time`.
+    mean_unavailability, expected_failures : Estimate or None
+        The share of time down, and the number of outages, from 0 to `time`.
+    reliability, unreliability : Estimate or None
+        The probabilities of no outage, and of some, by `time`, with parts being repaired.
+    """
+
+    time: float
+    availability: Estimate | None = None
+    unavailability: Estimate | None = None
+    mean_unavailability: Estimate | None = None
+    expected_failures: Estimate | None = None
+    reliability: Estimate | None = None
+    unreliability: Estimate | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Availability(Analysis):
+    """The availability of a repaired system. Everything is new and working at time 0.
+
+    Attributes
+    ----------
+    steady : SteadyState
+    points : tuple of AvailabilityPoint
+        One for each time asked.
+    mttff : Estimate or None
+        The mean time to the first outage. It is not the mean up time.
+    crews, idle_when_down
+        The model's assumptions, on which tools differ.
+    methods : mapping of str to str
+        For each group of figures that was found ("steady", "over-time", "first-outage", "mttff"),
+        the method: "decision-diagram", "markov-chain" or "simulation".
+    engine, exact, trials, seed, confidence, notes
+        How the figures were found, as in `Result`. `exact` is false if any was simulated.
+    """
+
+    steady: SteadyState
+    points: tuple[AvailabilityPoint, ...]
+    mttff: Estimate | None
+    crews: int | None
+    idle_when_down: bool
+    methods: Mapping[str, str] = field(hash=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The points as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time. An interval's bounds are in columns ending in `_low` and `_high`.
+        """
+        return data_frame(self.points, ["time"])

@@ -1,0 +1,40 @@
+"""One independent part of an expanded model, with all that engines need to know of it."""
+
+from dataclasses import dataclass, replace
+
+from relcore.model.lifetimes import Life
+from relcore.model.maintenance import ProofTest, Spare
+from relcore.model.part import Part
+
+
+@dataclass(frozen=True)
+class ExpandedPart:
+    """`count` units run, each with `life` and `repair`, and the part works while `needed` do.
+
+    A failure is found at once, or else at the first test of any of the schedules in `tests`. A
+    unit with no `repair` is restored at that test, and with neither it is never restored.
+
+    `spares` have their `life` and `repair` filled in. When a running unit fails, the waiting ones
+    are tried in a fixed order, the part's own units first. A restored unit runs at once if fewer
+    than `count` do, and otherwise waits; the part's own units then wait as its first spare does.
+
+    With probability 1 - `share`, drawn once for all time, the part never fails. So its
+    unavailability is `share` times what it would be; a common cause split by probability uses it.
+    """
+
+    life: Life
+    repair: Life | None = None
+    tests: tuple[ProofTest, ...] = ()
+    count: int = 1
+    needed: int = 1
+    spares: tuple[Spare, ...] = ()
+    share: float = 1.0
+
+    @classmethod
+    def of(cls, part: Part) -> "ExpandedPart":
+        spares = tuple(
+            replace(spare, life=spare.life or part.life, repair=spare.repair or part.repair)
+            for spare in part.spares or ()
+        )
+        tests, count = (part.test,) if part.test else (), part.count or 1
+        return cls(part.life, part.repair, tests, count, part.needed or count, spares)
