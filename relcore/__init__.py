@@ -14,6 +14,8 @@ from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRati
 from relcore.analyses.model_notes import model_notes
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.reliability.time_grid import time_grid
+from relcore.analyses.repair.availability import availability
+from relcore.analyses.repair.service_level import service_level
 from relcore.analyses.warm_up import warm_up
 from relcore.analyses.weak_points.importance import importance, importance_over_time
 from relcore.analyses.weak_points.likeliest_cuts import (
@@ -25,7 +27,8 @@ from relcore.analyses.weak_points.likeliest_cuts import (
 from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.duplication import duplicate
 from relcore.analyses.what_if.gains import duplication_gains
-from relcore.analyses.what_if.sweep import sweep, sweep_parameters
+from relcore.analyses.what_if.sweep import sweep
+from relcore.analyses.what_if.sweep_parameters import sweep_parameters
 from relcore.cluster import connect
 from relcore.engines.contract import CUT_RULES, INTERVALS
 from relcore.engines.hazard.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
@@ -73,6 +76,12 @@ from relcore.model.maintenance import ProofTest, Spare
 from relcore.model.network import Network
 from relcore.model.part import PART_FIELDS, Part
 from relcore.notes import Note
+from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
+from relcore.results.availability_design import (
+    AvailabilityGain,
+    AvailabilitySweepPoint,
+    ComparedAvailability,
+)
 from relcore.results.design import ComparedDesign, Comparison, Gains, PartGain, Sweep, SweepPoint
 from relcore.results.digits import (
     format_estimate,
@@ -81,9 +90,15 @@ from relcore.results.digits import (
     format_probability,
 )
 from relcore.results.estimate import Estimate
-from relcore.results.importance import Importance, PartImportance
+from relcore.results.importance import (
+    AvailabilityImportance,
+    Importance,
+    PartDowntime,
+    PartImportance,
+)
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
+from relcore.results.service_levels import ServiceLevel
 from relcore.structure.layout import layout
 from relcore.version import VERSION
 
@@ -96,10 +111,16 @@ __all__ = [
     "FORMATS",
     "INTERVALS",
     "PART_FIELDS",
+    "Availability",
+    "AvailabilityGain",
+    "AvailabilityImportance",
+    "AvailabilityPoint",
+    "AvailabilitySweepPoint",
     "Branch",
     "Cancelled",
     "ClusterError",
     "Column",
+    "ComparedAvailability",
     "ComparedDesign",
     "Comparison",
     "ConsecutiveLine",
@@ -146,6 +167,7 @@ __all__ = [
     "Optimum",
     "Parameter",
     "Part",
+    "PartDowntime",
     "PartGain",
     "PartImportance",
     "PartLife",
@@ -162,9 +184,11 @@ __all__ = [
     "ReductionSteps",
     "RelcoreError",
     "Result",
+    "ServiceLevel",
     "Spare",
     "State",
     "StateTable",
+    "SteadyState",
     "Sweep",
     "SweepPoint",
     "TableLoad",
@@ -173,6 +197,7 @@ __all__ = [
     "VarianceRatios",
     "Weibull",
     "analyze",
+    "availability",
     "compare",
     "compare_engines",
     "connect",
@@ -206,6 +231,7 @@ __all__ = [
     "read_designs",
     "reduction_steps",
     "save",
+    "service_level",
     "simple_paths",
     "single_points_of_failure",
     "state_table",

@@ -9,8 +9,14 @@ from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
+from relcore.structure.off_path import parts_on_no_path
 
 _NAMES_IN_NOTE = 5
+_REPAIR_UNUSED = Note(
+    "Repairs and proof tests were not used: these are figures for a life with no repair. "
+    "The availability takes them into account.",
+    "repair-not-used",
+)
 
 
 def model_notes(model: Model) -> tuple[Note, ...]:
@@ -29,6 +35,8 @@ def model_notes(model: Model) -> tuple[Note, ...]:
         Empty if all is well. The code "no-path" has the sinks that are cut off as its `parts`,
         "never-fails" means that nothing has a life, "unused-component" names shared components
         that stand nowhere, and "life-caveat" names parts whose life is not quite as stated.
+        "off-path" names the parts that are on no path from a source to a sink, and
+        "fixed-among-timed" those whose probability does not change with time.
 
     Examples
     --------
@@ -43,11 +51,47 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     return (*_on_lives(expand(model).units), *_on_logic(model))
 
 
+def notes_without_repair(model: Model) -> tuple[Note, ...]:
+    """For a result on the system's life."""
+    repaired = isinstance(model, Network) and model.is_repairable
+    return (*model_notes(model), *[_REPAIR_UNUSED] * repaired)
+
+
+def notes_with_repair(network: Network) -> tuple[Note, ...]:
+    """For a result on the system's availability."""
+    expansion = expand(network)
+    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
+    timed = [name for name in expansion.units if parts[name].life.timed]
+    if left := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
+        text = f"These parts have no repair or test, so are never repaired: {_quoted(left)}."
+        notes.append(Note(text, "never-repaired", "warning", parts=left))
+    if fixed := [name for name in expansion.units if not parts[name].life.timed]:
+        text = f"A fixed probability counts as a constant unavailability: {_quoted(fixed)}."
+        notes.append(Note(text, "constant-unavailability", parts=fixed))
+    crews = f"At most {network.crews} run" if network.crews else "Any number can run"
+    crews = "One runs" if network.crews == 1 else crews
+    idling = "neither age nor fail" if network.idle_when_down else "go on ageing and can fail"
+    text = (
+        f"Repairs make a part as good as new. {crews} at a time. "
+        f"While the system is down, working parts {idling}."
+    )
+    return (*notes, Note(text, "repair-assumptions"))
+
+
 def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
     if caveats := {name: caveat for name, life in lives.items() if (caveat := life.caveat())}:
         listed = _some(f"{checks.quote(name)} ({caveat})" for name, caveat in caveats.items())
         text = f"These lives differ notably from what their parameters suggest: {listed}."
         yield Note(text, "life-caveat", "warning", parts=caveats)
+    if 0 < len(fixed := [name for name, life in lives.items() if not life.timed]) < len(lives):
+        text = (
+            f"These parts have a fixed probability, and so may have failed at time 0 already: "
+            f"{_quoted(fixed)}. That lowers R at every time, and can make a B-life 0."
+        )
+        # One that never fails misleads no one.
+        if any(lives[name].probabilities(0)[1] for name in fixed):
+            yield Note(text, "fixed-among-timed", parts=fixed)
 
 
 def _on_logic(network: Network) -> Iterator[Note]:
@@ -61,9 +105,19 @@ def _on_logic(network: Network) -> Iterator[Note]:
     elif not expansion.units:
         text = "No node or link has a life, so the system never fails."
         yield Note(text, "never-fails", "warning")
+    elif stray := [graph.part_names[part] for part in parts_on_no_path(graph)]:
+        text = (
+            "These parts are on no path from a source to a sink, so they make no difference: "
+            f"{_quoted(stray)}."
+        )
+        yield Note(text, "off-path", "warning", parts=stray)
     if unused := [name for name in network.components if name not in network.parts]:
-        text = f"No node or link uses these shared components: {_some(map(checks.quote, unused))}."
+        text = f"No node or link uses these shared components: {_quoted(unused)}."
         yield Note(text, "unused-component", "warning", parts=unused)
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return _some(map(checks.quote, names))
 
 
 def _some(entries: Iterable[str]) -> str:

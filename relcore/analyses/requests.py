@@ -9,7 +9,7 @@ from relcore.engines.contract import Request
 from relcore.engines.dispatch import advising
 from relcore.engines.exact import ExactSystem
 from relcore.engines.registry import TABLE, engines_for
-from relcore.errors import LimitError
+from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.work import Work
@@ -25,6 +25,15 @@ def checked_request(
         confidence=arguments.checked_confidence(confidence),
         work=work,
     )
+
+
+def long_run_request(
+    time: object, trials: object, seed: object, confidence: object, work: Work
+) -> Request:
+    if time is not None:
+        text = "Availability is judged in the long run here, so leave out 'time'."
+        raise ModelError(text, option="time")
+    return checked_request([], trials, seed, confidence, work)
 
 
 def run_options(request: Request) -> dict[str, Any]:

@@ -6,20 +6,13 @@ import relcore
 from relcore import CUT_RULES, ENGINES, INTERVALS, Model, Point, Result
 from relcore.cli import output
 from relcore.cli.output import method, shown
-from relcore.cli.running import choice_option, runs
+from relcore.cli.running import choice_option, runs, times_option
 from relcore.results import digits
 
 
 @click.command()
 @choice_option("--engine", ENGINES, "The method.")
-@click.option(
-    "--time",
-    "times",
-    type=float,
-    multiple=True,
-    callback=lambda context, option, times: times or None,
-    help="May be repeated. [default: the mission time]",
-)
+@times_option
 @choice_option("--interval", INTERVALS, "For monte-carlo.")
 @choice_option("--cut-rule", CUT_RULES, "For hazard.")
 @runs(relcore.analyze)

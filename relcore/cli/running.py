@@ -15,6 +15,14 @@ from relcore.cli.importing import with_model
 from relcore.results.record import json_notes
 
 time_option = click.option("--time", type=float, help="[default: the mission time]")
+times_option = click.option(
+    "--time",
+    "times",
+    type=float,
+    multiple=True,
+    callback=lambda context, option, times: times or None,
+    help="May be repeated. [default: the mission time]",
+)
 
 _SIMULATION_OPTIONS = (
     click.option("--trials", type=float, default=10_000, metavar="N", help="[default: 10000]"),

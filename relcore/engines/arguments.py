@@ -83,3 +83,8 @@ def time_or_mission(model: Model, time: object) -> float:
     if model.mission_time is None and model.is_timed:
         raise ModelError("Give a time: the model has lives that depend on it, and no mission time.")
     return model.mission_time or 0.0
+
+
+def is_availability(measure: object) -> bool:
+    """Whether `measure` asks about the system with repair, and not about its life without."""
+    return checks.one_of(measure, "measure", ("reliability", "availability")) == "availability"

@@ -42,8 +42,8 @@ class Engine:
         False if it samples.
     gives : tuple of str
         Of "points" (R at the times asked), "curve" (all times from one run, and so B-lives and
-        hazard rates), "mttf", "importance", and "rare-failures" (a small unreliability from few
-        trials).
+        hazard rates), "mttf", "importance", "availability", and "rare-failures" (a small
+        unreliability from few trials).
     options : tuple of str
         The arguments of `analyze` that tune it, such as "trials" or "cut_rule".
     features : tuple of str
@@ -79,7 +79,7 @@ _DECLARED = (
         "Binary decision diagram",
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
         {"network": "exact", "consecutive": "line.exact"},
-        gives=(*_CURVE, "importance"),
+        gives=(*_CURVE, "importance", "availability"),
         automatic=True,
     ),
     Engine(
@@ -95,7 +95,7 @@ _DECLARED = (
         "Samples lifetimes, at any size.",
         {"network": "monte_carlo.engine", "consecutive": "line.monte_carlo"},
         exact=False,
-        gives=(*_CURVE, "importance"),
+        gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),
         automatic=True,
         any_size=True,

@@ -166,6 +166,11 @@ class Network(System):
         )
 
     @property
+    def has_proof_tests(self) -> bool:
+        """Whether any part's failures stay hidden until a test."""
+        return any(part.test for part in self.detailed_parts.values())
+
+    @property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if every part is fixed."""
         return any(life.timed for life in self.parts.values())

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis, Record, data_frame
@@ -30,6 +30,9 @@ class SteadyState(Record):
     failure_frequency: Estimate | None = None
     mean_up_time: Estimate | None = None
     mean_down_time: Estimate | None = None
+
+    def _cells(self, name: str) -> dict[str, Any]:
+        return self._columns()
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,9 @@
 """What `duplication_gains`, `sweep` and `compare` return."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic
+
+from typing_extensions import TypeVar
 
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis, Record, data_frame
@@ -33,22 +35,25 @@ class PartGain(Record):
     mttf_gain: Estimate | None
 
 
+Gain = TypeVar("Gain", bound=Record, default=PartGain)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Gains(Analysis):
+class Gains(Analysis, Generic[Gain]):
     """What duplicating each part would gain.
 
     Attributes
     ----------
     time : float
-        The time at which R is taken.
-    components : tuple of PartGain
-        One for each part, the largest gain in R first.
+        The time at which R is taken; infinite for the long run of a repaired system.
+    components : tuple of PartGain or AvailabilityGain
+        One for each part, the largest gain first.
     engine, exact, trials, seed, confidence, notes
         How the figures were found, as in `Result`.
     """
 
     time: float
-    components: tuple[PartGain, ...]
+    components: tuple[Gain, ...]
 
     def to_frame(self) -> "pd.DataFrame":
         """The gains as a table.
@@ -84,8 +89,11 @@ class SweepPoint(Record):
     mttf: Estimate | None
 
 
+Swept = TypeVar("Swept", bound=Record, default=SweepPoint)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Sweep(Analysis):
+class Sweep(Analysis, Generic[Swept]):
     """The system over a range of one parameter.
 
     Attributes
@@ -97,8 +105,9 @@ class Sweep(Analysis):
     relative : bool
         Whether the values are factors on each part's own value.
     time : float or None
-        The time at which R is taken, or None where the mission time is what is swept.
-    points : tuple of SweepPoint
+        The time at which R is taken, or None where the mission time is what is swept. It is
+        infinite for the long run of a repaired system.
+    points : tuple of SweepPoint or AvailabilitySweepPoint
         One for each value.
     engine, exact, trials, seed, confidence, notes
         How the figures were found, as in `Result`.
@@ -108,7 +117,7 @@ class Sweep(Analysis):
     parts: tuple[str, ...]
     relative: bool
     time: float | None
-    points: tuple[SweepPoint, ...]
+    points: tuple[Swept, ...]
 
     def to_frame(self) -> "pd.DataFrame":
         """The sweep as a table.
@@ -156,17 +165,20 @@ class ComparedDesign(Record):
     curve: Result
 
 
+Design = TypeVar("Design", bound=Record, default=ComparedDesign)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Analysis):
+class Comparison(Analysis, Generic[Design]):
     """Several designs side by side.
 
     Attributes
     ----------
     time : float
-        The time at which R is taken.
+        The time at which R is taken; infinite for the long run of a repaired system.
     time_unit : str
         The unit that the designs share.
-    designs : tuple of ComparedDesign
+    designs : tuple of ComparedDesign or ComparedAvailability
         In the order given.
     engine, exact, trials, seed, confidence, notes
         How the figures were found, as in `Result`.
@@ -174,7 +186,7 @@ class Comparison(Analysis):
 
     time: float
     time_unit: str
-    designs: tuple[ComparedDesign, ...]
+    designs: tuple[Design, ...]
 
     def to_frame(self) -> "pd.DataFrame":
         """The comparison as a table.

@@ -52,6 +52,10 @@ class PartImportance(Record):
         """
         return {name: value for name, value in Record.to_dict(self).items() if value != {}}
 
+    def _times(self, measure: str, factor: float) -> Estimate:
+        found = self.intervals.get(measure) or Estimate.exactly(getattr(self, measure))
+        return Estimate(found.value * factor, found.low * factor, found.high * factor)
+
     def _columns(self) -> dict[str, Any]:
         row = Record._columns(self)
         for name, interval in row.pop("intervals").items():
@@ -88,3 +92,42 @@ class Importance(Analysis):
             A row for each part. An interval's bounds are in columns ending in `_low` and `_high`.
         """
         return data_frame(self.components, ["id", *MEASURES])
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PartDowntime(PartImportance):
+    """What one part does to a repaired system.
+
+    Attributes
+    ----------
+    downtime_share : float
+        The share of the system's downtime in which this part is down and its repair alone would
+        end the outage. Redundant parts are down together, so the shares can add up to over 1.
+    outage_share : float
+        The share of the system's outages that begin with this part's failure. They add up to 1.
+    id, birnbaum, criticality, raw, rrw, intervals
+        As in `PartImportance`, with unavailabilities for Q and q.
+        `criticality` is the same as `downtime_share`.
+    """
+
+    downtime_share: float
+    outage_share: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AvailabilityImportance(Importance):
+    """Every part's importance to the availability of a repaired system.
+
+    Attributes
+    ----------
+    time : float
+        The time at which the measures hold; infinite for the long run.
+    unavailability, unreliability : Estimate
+        The system's unavailability, under its own name and under that which `Importance` has for Q.
+    components : tuple of PartDowntime
+    engine, exact, trials, seed, confidence, notes
+        How the figures were found, as in `Result`.
+    """
+
+    unavailability: Estimate
+    components: tuple[PartDowntime, ...]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.model_notes import model_notes
+from relcore.analyses.model_notes import notes_without_repair
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.arrays import Floats
 from relcore.engines import arguments, auto, dispatch
@@ -100,7 +100,7 @@ def analyze(
         **requests.heading(request, exact=used.exact, engine=used.name),
         points=solution.points,
         mttf=solution.mttf if mttf else None,
-        notes=(*solution.notes, *model_notes(model)),
+        notes=(*solution.notes, *notes_without_repair(model)),
         kind=kind_of(model),
         mean_failures=solution.mean_failures,
         cost_rate=solution.cost_rate,

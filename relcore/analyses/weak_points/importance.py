@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.model_notes import model_notes
+from relcore.analyses.model_notes import notes_without_repair
+from relcore.analyses.repair.downtime_shares import downtime_shares
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
+from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -25,6 +28,7 @@ def importance(
     model: Model,
     time: float | None = None,
     *,
+    measure: str = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -41,7 +45,9 @@ def importance(
     model : Network
         The system.
     time : float, optional
-        By default, the model's mission time.
+        By default, the model's mission time; for availability, the long run.
+    measure : {"reliability", "availability"}
+        Availability takes repair into account, and adds the shares of downtime and of outages.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
     trials : int
@@ -61,7 +67,7 @@ def importance(
 
     Returns
     -------
-    Importance
+    Importance or AvailabilityImportance
 
     Examples
     --------
@@ -72,7 +78,13 @@ def importance(
     [('pump', 0.99), ('valve', 0.9048)]
     """
     network = arguments.checked_network(model, "Importance")
-    time, work = arguments.time_or_mission(network, time), Work(progress, cancel, executor, threads)
+    work = Work(progress, cancel, executor, threads)
+    if arguments.is_availability(measure):
+        times = [] if time is None else [checks.number(time, "time", least=0)]
+        return downtime_shares(
+            network, engine, requests.checked_request(times, trials, seed, confidence, work)
+        )
+    time = arguments.time_or_mission(network, time)
     request = requests.checked_request(time, trials, seed, confidence, work)
     return _importances(network, engine, request)[0]
 
@@ -81,6 +93,7 @@ def importance_over_time(
     model: Model,
     times: Iterable[float],
     *,
+    measure: str = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -98,6 +111,8 @@ def importance_over_time(
         The system.
     times : iterable of float
         A simulation uses one set of trials for all of them.
+    measure : {"reliability", "availability"}
+        As for `importance`.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
     trials : int
@@ -132,11 +147,17 @@ def importance_over_time(
     network = arguments.checked_network(model, "Importance")
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
+    if arguments.is_availability(measure):
+        each = (replace(request, times=np.array([time])) for time in request.times)
+        return tuple(downtime_shares(network, engine, one) for one in each)
     return _importances(network, engine, request)
 
 
 def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
-    exact, notes = requests.solves_exactly([network], engine, request.work), model_notes(network)
+    exact, notes = (
+        requests.solves_exactly([network], engine, request.work),
+        notes_without_repair(network),
+    )
     if exact:
         found = _exact_importance(network, request)
     else:

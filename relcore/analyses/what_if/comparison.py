@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.reliability.time_grid import time_grid
+from relcore.analyses.repair import what_if
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.errors import ModelError
@@ -19,6 +21,7 @@ from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
+from relcore.results.record import Analysis
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
@@ -37,6 +40,7 @@ def compare(
     time: float | None = None,
     *,
     times: Iterable[float] | None = None,
+    measure: str = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -45,7 +49,7 @@ def compare(
     cancel: CancelEvent | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
-) -> Comparison:
+) -> Comparison[Any]:
     """Several designs' R, MTTF, B10 life and number of parts, with their differences.
 
     One engine solves all the designs. A simulation uses common random numbers, so it finds the
@@ -59,6 +63,9 @@ def compare(
         The time at which R is compared. By default, the mission time that the designs share.
     times : iterable of float, optional
         The times of the curves. By default, a grid that shows them all.
+    measure : {"reliability", "availability"}
+        Availability is that of the long run, with repair. It takes no `time`, and gives curves
+        only for `times`.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
     trials : int
@@ -93,8 +100,17 @@ def compare(
         raise ModelError("There are no designs to compare.")
     timed = {name: network for name, network in designs.items() if network.is_timed}
     unit, notes = _common_unit(timed)
-    time = _common_mission(timed) if time is None else checks.number(time, "time", least=0)
     work = Work(progress, cancel, executor, threads)
+    if arguments.is_availability(measure):
+        request = requests.long_run_request(time, trials, seed, confidence, work)
+        request = replace(request, times=arguments.checked_times([] if times is None else times))
+        results = what_if.long_runs(list(designs.values()), engine, request, "Comparing")
+        notes += what_if.asked_for(_design_notes(dict(zip(designs, results, strict=True))))
+        heading: dict[str, Any] = what_if.summary(request, results) | {"notes": tuple(notes)}
+        return Comparison(
+            **heading, time=np.inf, time_unit=unit, designs=what_if.compared(designs, results)
+        )
+    time = _common_mission(timed) if time is None else checks.number(time, "time", least=0)
     request = requests.checked_request(time, trials, seed, confidence, work)
     exact = requests.solves_exactly(designs.values(), engine, work)
     if times is None:
@@ -109,7 +125,7 @@ def compare(
         time=time,
         time_unit=unit,
         designs=(rows[0], *_with_differences(rows, list(designs.values()), request, exact)),
-        notes=(*notes, *_design_notes(rows)),
+        notes=(*notes, *_design_notes({row.name: row.curve for row in rows})),
     )
 
 
@@ -190,7 +206,8 @@ def _exact_differences(old: ComparedDesign, new: ComparedDesign) -> list[Estimat
     ]
 
 
-def _design_notes(rows: list[ComparedDesign]) -> Iterator[Note]:
-    for note in dict.fromkeys(note for row in rows for note in row.curve.notes):
-        names = [quote(row.name) for row in rows if note in row.curve.notes]
-        yield note if len(names) == len(rows) else note.reworded(f"{', '.join(names)}: {note.text}")
+def _design_notes(results: Mapping[str, Analysis]) -> Iterator[Note]:
+    for note in dict.fromkeys(note for result in results.values() for note in result.notes):
+        names = [quote(name) for name, result in results.items() if note in result.notes]
+        common = len(names) == len(results)
+        yield note if common else note.reworded(f"{', '.join(names)}: {note.text}")

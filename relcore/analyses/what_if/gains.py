@@ -7,11 +7,14 @@ Birnbaum x p x q. The gain in MTTF is the integral of that.
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.repair import what_if
 from relcore.analyses.weak_points.importance import importance
+from relcore.analyses.what_if.duplication import duplicate
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
@@ -35,6 +38,7 @@ def duplication_gains(
     model: Model,
     time: float | None = None,
     *,
+    measure: str = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -43,7 +47,7 @@ def duplication_gains(
     cancel: CancelEvent | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
-) -> Gains:
+) -> Gains[Any]:
     """For each part, what `duplicate` would add to the reliability at a time, and to the MTTF.
 
     Parameters
@@ -52,6 +56,8 @@ def duplication_gains(
         The network or block diagram.
     time : float, optional
         By default the mission time.
+    measure : {"reliability", "availability"}
+        Availability is that of the long run, with repair, and takes no `time`.
     engine : str
         "exact", "monte-carlo", or "auto" for the first where it fits.
     trials : int
@@ -83,8 +89,11 @@ def duplication_gains(
     500.0
     """
     network = arguments.checked_network(model, "Ranking the gains")
-    time = arguments.time_or_mission(network, time)
     work = Work(progress, cancel, executor, threads)
+    if arguments.is_availability(measure):
+        request = requests.long_run_request(time, trials, seed, confidence, work)
+        return _availability_gains(network, engine, request)
+    time = arguments.time_or_mission(network, time)
     request = requests.checked_request(time, trials, seed, confidence, work)
     weights = importance(network, time, engine=engine, **requests.run_options(request))
     if weights.exact:
@@ -103,13 +112,17 @@ def duplication_gains(
     )
 
 
-def _gain(part: PartImportance, life: Life, time: float, mttf: Estimate | None) -> PartGain:
-    def scaled(measure: str, factor: float) -> Estimate:
-        found = part.intervals.get(measure) or Estimate.exactly(getattr(part, measure))
-        return Estimate(found.value * factor, found.low * factor, found.high * factor)
+def _availability_gains(network: Network, engine: str, request: Request) -> Gains[Any]:
+    gains, heading = what_if.gains_of_independent_copies(network, engine, request) or what_if.gains(
+        network, {part: duplicate(network, part) for part in network.parts}, engine, request
+    )
+    gains.sort(key=lambda gain: (-float(f"{gain.availability_gain.value:.7e}"), gain.id))
+    return Gains(**heading, time=np.inf, components=tuple(gains))
 
+
+def _gain(part: PartImportance, life: Life, time: float, mttf: Estimate | None) -> PartGain:
     p, q = map(float, life.probabilities(time))
-    return PartGain(part.id, scaled("birnbaum", p * q), scaled("criticality", p), mttf)
+    return PartGain(part.id, part._times("birnbaum", p * q), part._times("criticality", p), mttf)
 
 
 def _rank(gain: PartGain) -> tuple[float, float, str]:

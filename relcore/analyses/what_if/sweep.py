@@ -1,13 +1,16 @@
-"""R and MTTF as one parameter runs through a list of values."""
+"""R and MTTF, or the availability, as one parameter runs through a list of values."""
 
+import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from relcore.analyses import requests
 from relcore.analyses.reliability.analysis import analyze
+from relcore.analyses.repair import what_if
+from relcore.analyses.what_if.sweep_parameters import MISSION_TIME, VOTE, Change, checked_change
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.registry import ENGINES, TABLE
@@ -15,44 +18,13 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life
 from relcore.model.network import Network
+from relcore.results.availability_design import AvailabilitySweepPoint
 from relcore.results.design import Sweep, SweepPoint
 from relcore.results.result import Result
 from relcore.work import CancelEvent, Progress, Work
 
 MAX_VALUES = 10_000
-_MISSION_TIME, _VOTE = "mission_time", "vote"
-
-
-def sweep_parameters(model: Model) -> dict[str, dict[str, float]]:
-    """What can be swept: for each parameter, its present value in each part or vote that has it.
-
-    Parameters
-    ----------
-    model : Network
-
-    Returns
-    -------
-    dict of str to dict of str to float
-        "mission_time" belongs to no part, so its dictionary is empty.
-
-    Examples
-    --------
-    >>> import relcore
-    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000), id="pump")
-    >>> relcore.sweep_parameters(relcore.Network(links=[pump], sources=["s"], sinks=["t"]))
-    {'mean': {'pump': 1000.0}, 'rate': {'pump': 0.001}, 'mission_time': {}}
-    """
-    network = arguments.checked_network(model, "A sweep")
-    found: dict[str, dict[str, float]] = {}
-    stated = {life: _parameters(life) for life in set(network.parts.values())}
-    for part, life in network.parts.items():
-        for parameter, value in stated[life].items():
-            found.setdefault(parameter, {})[part] = value
-    if votes := {node.id: float(node.vote) for node in network.nodes if node.vote is not None}:
-        found[_VOTE] = votes
-    return found | ({_MISSION_TIME: {}} if network.is_timed else {})
 
 
 def sweep(
@@ -63,6 +35,7 @@ def sweep(
     parts: Iterable[str] | str | None = None,
     relative: bool = False,
     time: float | None = None,
+    measure: str = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -71,7 +44,7 @@ def sweep(
     cancel: CancelEvent | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
-) -> Sweep:
+) -> Sweep[Any]:
     """R at `time` (or the mission time) and the MTTF, with `parameter` at each of `values`.
 
     A simulation uses common random numbers for all the values.
@@ -80,7 +53,8 @@ def sweep(
     ----------
     model : Network
     parameter : str
-        A life's, as a model file names it, or "vote" or "mission_time".
+        One of `sweep_parameters`: a life's, as a model file names it, "vote", "mission_time",
+        "mttr", "test_interval" or "crews".
     values : iterable of float
     parts : str or iterable of str, optional
         Where it changes; by default, in all that have it.
@@ -88,6 +62,8 @@ def sweep(
         Whether the values multiply each part's own.
     time : float, optional
         By default, the mission time.
+    measure : {"reliability", "availability"}
+        Availability is that of the long run, with repair, and takes no `time`.
     engine, trials, seed, confidence, progress, cancel, executor, threads : optional
         As for `analyze`.
 
@@ -105,13 +81,16 @@ def sweep(
     """
     network = arguments.checked_network(model, "A sweep")
     checks.one_of(engine, "engine", ENGINES)
-    change = _Change(network, parameter, _present_values(network, parameter, parts), relative)
+    change = checked_change(network, measure, parameter, parts, relative)
     numbers = _checked_values(values)
-    if parameter != _MISSION_TIME:
-        time = arguments.time_or_mission(network, time)
-    elif time is not None or relative:
-        raise ModelError("A sweep of 'mission_time' takes neither 'time' nor 'relative'.")
     work = Work(progress, cancel, executor, threads)
+    if arguments.is_availability(measure):
+        request = requests.long_run_request(time, trials, seed, confidence, work)
+        return _availability_sweep(change, numbers, engine, request)
+    if parameter != MISSION_TIME:
+        time = arguments.time_or_mission(network, time)
+    elif time is not None:
+        raise ModelError("A sweep of 'mission_time' takes neither 'time' nor 'relative'.")
     times = numbers if time is None else [time]
     request = requests.checked_request(times, trials, seed, confidence, work)
     if time is None:
@@ -134,42 +113,31 @@ def sweep(
     )
 
 
-@dataclass(frozen=True)
-class _Change:
-    """One parameter of some of a network's parts or votes, with its `present` value in each."""
-
-    network: Network
-    parameter: str
-    present: dict[str, float]
-    relative: bool
-
-    def to(self, value: float) -> Network:
-        new = {name: value * old if self.relative else value for name, old in self.present.items()}
-        with checks.at(f"At {value:g}"):
-            return self._with_votes(new) if self.parameter == _VOTE else self._with_lives(new)
-
-    def _with_votes(self, votes: dict[str, Any]) -> Network:
-        nodes = [replace(n, vote=votes[n.id]) if n.id in votes else n for n in self.network.nodes]
-        return replace(self.network, nodes=nodes)
-
-    def _with_lives(self, values: dict[str, float]) -> Network:
-        lives = {}
-        for part, value in values.items():
-            life = self.network.parts[part]
-            kept = life.to_dict() if self.parameter in life.form.names else {"dist": life.dist}
-            with checks.at(f"part {quote(part)}"):
-                lives[part] = Life.from_dict(kept | {self.parameter: value})
-        return self.network.with_lives(lives)
+def _availability_sweep(
+    change: Change, values: list[float], engine: str, request: Request
+) -> Sweep[AvailabilitySweepPoint]:
+    results = what_if.long_runs([change.to(value) for value in values], engine, request, "Sweeping")
+    return Sweep(
+        **what_if.summary(request, results),
+        parameter=change.parameter,
+        parts=tuple(change.present),
+        relative=change.relative,
+        time=math.inf,
+        points=tuple(
+            AvailabilitySweepPoint(value, result.engine, result.steady)
+            for value, result in zip(values, results, strict=True)
+        ),
+    )
 
 
 def _results(
-    change: _Change, values: list[float], engine: str, request: Request
+    change: Change, values: list[float], engine: str, request: Request
 ) -> Iterator[Result]:
     """Exact work is shared out by value, and a simulation by its chunks of trials."""
     work = request.work
     # A bad value is refused before any work is done; the bounds on a life are intervals.
     shapes = [change.to(value) for value in {min(values), max(values)}]
-    if change.parameter == _VOTE:
+    if change.parameter == VOTE:
         shapes = [change.to(value) for value in set(values)]
     if engine in ("auto", "exact") and requests.solves_exactly(shapes, engine, work):
         engine = "exact"
@@ -183,38 +151,13 @@ def _results(
         yield _analyzed_at(change, engine, step, value)
 
 
-def _analyzed_at(change: _Change, engine: str, request: Request, value: float) -> Result:
+def _analyzed_at(change: Change, engine: str, request: Request, value: float) -> Result:
     return _analyzed(change.to(value), engine, request)
 
 
 def _analyzed(network: Network, engine: str, request: Request) -> Result:
     result = analyze(network, engine, times=request.times, **requests.run_options(request))
     return replace(result, _curve=None)
-
-
-def _parameters(life: Life) -> dict[str, float]:
-    """Those of the life's form, or of all the forms of a family with a single parameter."""
-    if len(life.form.names) == 1:
-        return dict(life._equivalents())
-    return {each.name: getattr(life, each.name) or 0.0 for each in life.form.parameters}
-
-
-def _present_values(network: Network, parameter: str, parts: object) -> dict[str, float]:
-    known = sweep_parameters(network)
-    if not known:
-        raise ModelError("There is nothing to sweep: no node or link has a life.")
-    present = known[checks.one_of(parameter, "parameter", known)]
-    if parts is None:
-        return present
-    names = [checks.text(name, "parts") for name in checks.several(parts)]
-    if not names:
-        raise ModelError("'parts' is empty: name some, or leave it out to change them all.")
-    for name in names:
-        if name not in present:
-            if own := [other for other, owners in known.items() if name in owners]:
-                raise ModelError(f"{quote(name)} has no '{parameter}'; it has {', '.join(own)}.")
-            raise ModelError(f"There is no part {quote(name)}.{checks.suggestion(name, present)}")
-    return {name: present[name] for name in names}
 
 
 def _checked_values(values: object) -> list[float]:

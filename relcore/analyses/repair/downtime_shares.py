@@ -1,0 +1,72 @@
+"""Importance on availability: each part's share of the downtime and of the outages."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.model_notes import notes_with_repair
+from relcore.engines.contract import Request
+from relcore.engines.repair import choice
+from relcore.engines.repair.contract import Group, PartShares
+from relcore.errors import LimitError
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.estimate import Estimate
+from relcore.results.importance import AvailabilityImportance, PartDowntime
+from relcore.structure.expansion import expand
+
+_NEVER_DOWN = Note(
+    "The system is never down then, so ratios to its unavailability are undefined.",
+    "ratios-undefined",
+)
+
+
+def downtime_shares(network: Network, engine: str, request: Request) -> AvailabilityImportance:
+    """At the request's one time, or in the long run if it has none."""
+    total: Group = "over-time" if request.times.size else "steady"
+    chosen = choice.find(network, engine, request, [total, "importance"])
+    found = chosen.findings
+    system = found.over_time[0] if found.over_time else found.steady
+    if found.importance is None or system is None or system.unavailability is None:
+        missing = (n for n in found.notes if n.code in ("no-exact-method", "figure-not-given"))
+        raise LimitError(next(missing).text, code="engine-refuses", option="engine")
+    expansion, down = expand(network), system.unavailability
+    shares = dict(zip(expansion.graph.part_names, found.importance, strict=True))
+    return AvailabilityImportance(
+        **requests.heading(request, exact=chosen.exact),
+        time=float(request.times[0]) if request.times.size else np.inf,
+        unreliability=down,
+        unavailability=down,
+        components=tuple(_measures(name, shares[name], down) for name in expansion.units),
+        notes=(*found.notes, *[_NEVER_DOWN] * (down.high == 0), *notes_with_repair(network)),
+    )
+
+
+def _measures(name: str, shares: PartShares, down: Estimate) -> PartDowntime:
+    measures = {
+        "birnbaum": shares.birnbaum,
+        "criticality": shares.downtime_share,
+        "raw": _at_least_one(quotient(shares.if_failed, down)),
+        "rrw": _at_least_one(quotient(down, shares.if_perfect)),
+        "downtime_share": shares.downtime_share,
+        "outage_share": shares.outage_share,
+    }
+    intervals = {key: found for key, found in measures.items() if found.low < found.high}
+    values = {key: found.value for key, found in measures.items()}
+    return PartDowntime(name, **values, intervals=intervals)
+
+
+def quotient(above: Estimate, below: Estimate) -> Estimate:
+    """The ratio of two positive figures, between the ratios of their opposite bounds."""
+    with np.errstate(all="ignore"):
+        ratios = np.divide(
+            [above.value, above.low, above.high], [below.value, below.high, below.low]
+        )
+    return Estimate(*ratios.tolist())
+
+
+def _at_least_one(ratio: Estimate) -> Estimate:
+    return replace(
+        ratio, **{key: 1.0 for key in ("value", "low", "high") if getattr(ratio, key) < 1}
+    )

@@ -1,0 +1,131 @@
+"""Changes to a repaired system, judged by its long-run availability."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.repair.availability import solved
+from relcore.analyses.repair.downtime_shares import downtime_shares, quotient
+from relcore.engines.contract import Request
+from relcore.errors import LimitError
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.availability import Availability
+from relcore.results.availability_design import AvailabilityGain, ComparedAvailability
+from relcore.results.estimate import Estimate
+from relcore.results.record import Analysis
+from relcore.structure.expansion import expand
+
+
+def long_runs(
+    networks: Sequence[Network], engine: str, request: Request, stage: str
+) -> list[Availability]:
+    """Each network's long run, and its availability at the request's times.
+
+    One seed serves them all, so that simulations use common random numbers.
+    """
+    steps = (
+        requests.step_of(request.work, done, len(networks), stage) for done in range(len(networks))
+    )
+    return [
+        solved(network, engine, replace(request, work=step), long_run=True)
+        for network, step in zip(networks, steps, strict=True)
+    ]
+
+
+def summary(request: Request, results: Sequence[Analysis]) -> dict[str, Any]:
+    """The heading and the notes of a result that is made of `results`."""
+    heading = requests.heading(request, exact=all(result.exact for result in results))
+    return heading | {"notes": asked_for(note for result in results for note in result.notes)}
+
+
+def asked_for(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Each note once, without those on figures that the caller never sees."""
+    return tuple(dict.fromkeys(note for note in notes if note.code != "not-asked"))
+
+
+def difference(new: Estimate | None, old: Estimate | None) -> Estimate | None:
+    """`new` less `old`. Margins add as if independent, which common random numbers only improve."""
+    if new is None or old is None:
+        return None
+    value = new.value - old.value
+    below = math.hypot(new.value - new.low, old.high - old.value)
+    return Estimate(
+        value, value - below, value + math.hypot(new.high - new.value, old.value - old.low)
+    )
+
+
+def compared(
+    designs: Mapping[str, Network], results: Sequence[Availability]
+) -> tuple[ComparedAvailability, ...]:
+    rows = [
+        ComparedAvailability(
+            name=name, parts=len(network.parts), steady=result.steady, curve=result
+        )
+        for (name, network), result in zip(designs.items(), results, strict=True)
+    ]
+    first = rows[0]
+
+    def with_differences(row: ComparedAvailability) -> ComparedAvailability:
+        new, old = row.steady, first.steady
+        return replace(
+            row,
+            parts_difference=row.parts - first.parts,
+            unavailability_difference=difference(new.unavailability, old.unavailability),
+            failure_frequency_difference=difference(new.failure_frequency, old.failure_frequency),
+        )
+
+    return (first, *map(with_differences, rows[1:]))
+
+
+def gains(
+    network: Network, changed: Mapping[str, Network], engine: str, request: Request
+) -> tuple[list[AvailabilityGain], dict[str, Any]]:
+    """What each of the `changed` networks gains on `network`, with the heading of the result."""
+    before, *after = results = long_runs([network, *changed.values()], engine, request, "Comparing")
+    down = _unavailability(before)
+    found = []
+    for name, result in zip(changed, after, strict=True):
+        gain = difference(down, _unavailability(result))
+        assert gain is not None
+        left = quotient(_unavailability(result), down)
+        removed = Estimate(1 - left.value, 1 - left.high, 1 - left.low)
+        found.append(AvailabilityGain(name, gain, removed))
+    # The others' notes speak of parts that the user's model does not have.
+    return found, summary(request, results) | {"notes": asked_for(before.notes)}
+
+
+def gains_of_independent_copies(
+    network: Network, engine: str, request: Request
+) -> tuple[list[AvailabilityGain], dict[str, Any]] | None:
+    """All the gains from one pass, if each part is down with a constant probability q.
+
+    A copy then turns q into q², and the gain is Birnbaum x p x q. Crews, idling and proof tests
+    tie the parts together, so that each changed system must be solved.
+    """
+    expansion = expand(network)
+    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    tied = network.crews or network.idle_when_down or parts.keys() != network.parts.keys()
+    if tied or any(part.tests or part.count > 1 or part.spares for part in parts.values()):
+        return None
+    weights, found = downtime_shares(network, engine, request), []
+    for each in weights.components:
+        life, repair = parts[each.id].life, parts[each.id].repair
+        if repair is None:
+            p, q = map(float, life.probabilities(np.inf))
+        else:
+            p, q = (time.mean_time / (life.mean_time + repair.mean_time) for time in (life, repair))
+        found.append(
+            AvailabilityGain(each.id, each._times("birnbaum", p * q), each._times("criticality", p))
+        )
+    return found, summary(request, [weights])
+
+
+def _unavailability(result: Availability) -> Estimate:
+    if result.steady.unavailability is None:
+        raise LimitError(result.notes[0].text, code="engine-refuses", option="engine")
+    return result.steady.unavailability

@@ -1,0 +1,146 @@
+"""What can be swept, and how each parameter changes a network."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from relcore.engines import arguments
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.model.checks import quote
+from relcore.model.kinds import Model
+from relcore.model.lifetimes import Life
+from relcore.model.network import Network
+from relcore.model.part import Part
+
+MISSION_TIME, VOTE, CREWS = "mission_time", "vote", "crews"
+
+
+class _OfPart(NamedTuple):
+    """`value` is None for a part without the parameter, and `fields` are those that set it."""
+
+    value: Callable[[Part], float | None]
+    fields: Callable[[Part, float], dict[str, Any]]
+
+
+def _with_mttr(part: Part, mean: float) -> dict[str, Any]:
+    """The repair keeps its shape."""
+    assert part.repair is not None
+    factor = checks.number(mean, "mttr", above=0) / part.repair.mean_time
+    spares = [replace(s, repair=s.repair and s.repair.scaled(factor)) for s in part.spares or ()]
+    return {"repair": part.repair.scaled(factor), "spares": spares}
+
+
+def _with_interval(part: Part, interval: float) -> dict[str, Any]:
+    """The first test moves in proportion, so that staggered tests stay staggered."""
+    assert part.test is not None
+    first = part.test.first and interval * (part.test.first / part.test.interval)
+    return {"test": replace(part.test, interval=interval, first=first)}
+
+
+_OF_REPAIR = {
+    "mttr": _OfPart(lambda part: part.repair.mean_time if part.repair else None, _with_mttr),
+    "test_interval": _OfPart(
+        lambda part: part.test.interval if part.test else None, _with_interval
+    ),
+}
+
+
+def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, dict[str, float]]:
+    """What can be swept: for each parameter, its present value in each part or vote that has it.
+
+    Parameters
+    ----------
+    model : Network
+    measure : {"reliability", "availability"}
+        Availability has "mttr", "test_interval" and "crews", and no "mission_time".
+
+    Returns
+    -------
+    dict of str to dict of str to float
+        "mission_time" and "crews" belong to no part, so their dictionaries are empty.
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000), id="pump")
+    >>> relcore.sweep_parameters(relcore.Network(links=[pump], sources=["s"], sinks=["t"]))
+    {'mean': {'pump': 1000.0}, 'rate': {'pump': 0.001}, 'mission_time': {}}
+    """
+    network = arguments.checked_network(model, "A sweep")
+    found: dict[str, dict[str, float]] = {}
+    stated = {life: _of_life(life) for life in set(network.parts.values())}
+    for name, life in network.parts.items():
+        for parameter, value in stated[life].items():
+            found.setdefault(parameter, {})[name] = value
+    if votes := {node.id: float(node.vote) for node in network.nodes if node.vote is not None}:
+        found[VOTE] = votes
+    if not arguments.is_availability(measure):
+        return found | ({MISSION_TIME: {}} if network.is_timed else {})
+    for parameter, of_part in _OF_REPAIR.items():
+        for name, part in network.detailed_parts.items():
+            if (present := of_part.value(part)) is not None:
+                found.setdefault(parameter, {})[name] = present
+    return found | ({CREWS: {}} if "mttr" in found else {})
+
+
+def _of_life(life: Life) -> dict[str, float]:
+    """Those of the life's form, or of all the forms of a family with a single parameter."""
+    if len(life.form.names) == 1:
+        return dict(life._equivalents())
+    return {each.name: getattr(life, each.name) or 0.0 for each in life.form.parameters}
+
+
+@dataclass(frozen=True)
+class Change:
+    """One parameter of some of a network's parts or votes, with its `present` value in each."""
+
+    network: Network
+    parameter: str
+    present: Mapping[str, float]
+    relative: bool
+
+    def to(self, value: Any) -> Network:
+        network = self.network
+        new = {name: value * old if self.relative else value for name, old in self.present.items()}
+        with checks.at(f"At {value:g}"):
+            if self.parameter == CREWS:
+                return replace(network, crews=value)
+            if self.parameter == VOTE:
+                nodes = [replace(n, vote=new[n.id]) if n.id in new else n for n in network.nodes]
+                return replace(network, nodes=nodes)
+            return network.with_fields({name: self._fields(name, new[name]) for name in new})
+
+    def _fields(self, name: str, value: float) -> dict[str, Any]:
+        with checks.at(f"part {quote(name)}"):
+            if self.parameter in _OF_REPAIR:
+                return _OF_REPAIR[self.parameter].fields(self.network.part(name), value)
+            life = self.network.parts[name]
+            kept = life.to_dict() if self.parameter in life.form.names else {"dist": life.dist}
+            return {"life": Life.from_dict(kept | {self.parameter: value})}
+
+
+def checked_change(
+    network: Network, measure: str, parameter: str, parts: object, relative: bool
+) -> Change:
+    known = sweep_parameters(network, measure)
+    if not known:
+        raise ModelError("There is nothing to sweep: no node or link has a life.")
+    if parameter not in tuple(known) and parameter in tuple(
+        sweep_parameters(network, "availability")
+    ):
+        text = f"'{parameter}' acts only with repair, so measure 'availability'."
+        raise ModelError(text, option="measure")
+    present = known[checks.one_of(parameter, "parameter", known)]
+    if relative and not present:
+        raise ModelError(f"A sweep of '{parameter}' takes neither 'time' nor 'relative'.")
+    if parts is None:
+        return Change(network, parameter, present, relative)
+    names = [checks.text(name, "parts") for name in checks.several(parts)]
+    if not names:
+        raise ModelError("'parts' is empty: name some, or leave it out to change them all.")
+    for name in names:
+        if name not in present:
+            if own := [other for other, owners in known.items() if name in owners]:
+                raise ModelError(f"{quote(name)} has no '{parameter}'; it has {', '.join(own)}.")
+            raise ModelError(f"There is no part {quote(name)}.{checks.suggestion(name, present)}")
+    return Change(network, parameter, {name: present[name] for name in names}, relative)

@@ -1,0 +1,73 @@
+"""`relcore availability`."""
+
+from collections.abc import Mapping
+
+import click
+
+import relcore
+from relcore import Availability, AvailabilityPoint, Estimate, Network
+from relcore.cli import output
+from relcore.cli.output import method, shown
+from relcore.cli.running import choice_option, runs, times_option
+from relcore.engines.repair.choice import engine_names
+from relcore.results import digits
+
+
+@click.command()
+@choice_option("--engine", engine_names(), "The method.")
+@times_option
+@click.option("--long-run/--no-long-run", default=True, help="The steady state and the MTTFF.")
+@click.option(
+    "--first-outage/--no-first-outage", default=True, help="The figures on the first outage."
+)
+@runs(relcore.availability)
+def availability(model: Network, result: Availability) -> list[str]:
+    """Availability, downtime and outages, with repair and proof tests."""
+    unit = f" ({model.time_unit})" if model.time_unit else ""
+    steady, level = result.steady, relcore.service_level(result.steady, model.time_unit)
+    output.print_heading(model.name, method(result))
+    rows = _rows(
+        {
+            "Unavailability": steady.unavailability,
+            "Downtime a year (min)": level.minutes_a_year,
+            f"Outages per {model.time_unit or 'unit of time'}": steady.failure_frequency,
+            "Outages a year": level.outages_a_year,
+            f"Mean up time{unit}": steady.mean_up_time,
+            f"Mean down time{unit}": steady.mean_down_time,
+            f"Mean time to first outage{unit}": result.mttff,
+        }
+    )
+    if steady.availability:
+        rows.insert(0, ("Long-run availability", shown(steady.availability, steady.unavailability)))
+    bands = {
+        "PFDavg": (level.pfd_avg, level.sil_low_demand),
+        "PFH": (level.pfh, level.sil_high_demand),
+    }
+    safety = [
+        (name, f"{shown(figure)}, " + (f"in the band of SIL {band}" if band else "in no SIL band"))
+        for name, (figure, band) in bands.items()
+        if figure and model.has_proof_tests
+    ]
+    output.print_table((), rows + safety)
+    if result.points:
+        if rows:
+            click.echo()
+        header = (f"Time{unit}", "A(t)", "1-A(t)", "Mean 1-A", "Outages", "Any outage yet")
+        output.print_table(header, map(_row, result.points))
+    return [level.caveat] if safety else []
+
+
+def _rows(figures: Mapping[str, Estimate | None]) -> list[tuple[str, str]]:
+    return [(name, shown(figure)) for name, figure in figures.items() if figure is not None]
+
+
+def _row(point: AvailabilityPoint) -> list[str]:
+    up, down = point.availability, point.unavailability
+    return [
+        digits.format_number(point.time, 12),
+        shown(up, down),
+        shown(down, up),
+        shown(point.mean_unavailability),
+        shown(point.expected_failures),
+        shown(point.unreliability, point.reliability),
+    ]
