@@ -15,14 +15,22 @@ _RATE = Parameter(
     "Rate λ",
     "λ",
     "rate",
-    headings="rate failurerate failrate hazardrate lambda λ ausfallrate tauxdedéfaillance 고장률",
+    headings="rate failurerate failrate hazardrate lambda λ ausfallrate tauxdedéfaillance 고장률 "
+    "failurefrequency failureintensity faultrate ausfallhäufigkeit "
+    "fehlerrate störungsrate tauxdepanne tasadefallos tasadefallo "
+    "tasadefallas tasadefalla taxadefalha taxadefalhas tassodiguasto "
+    "faalfrequentie felfrekvens felintensitet intensywnośćuszkodzeń "
+    "arızaoranı интенсивностьотказов частотаотказов 고장율 고장빈도 故障率 失效率",
 )
 _MTBF = Parameter(
     "mean",
     "MTBF",
     "MTBF",
     "time",
-    headings="mean mtbf mttf meantimebetweenfailures meantimebetweenfailure meantimetofailure",
+    headings="mean mtbf mttf meantimebetweenfailures meantimebetweenfailure meantimetofailure "
+    "mtbo mittlerelebensdauer tempsmoyenentrepannes "
+    "tiempomedioentrefallos tempomédioentrefalhas наработканаотказ "
+    "наработкадоотказа 평균고장간격 평균고장시간 平均故障間隔 平均故障间隔 平均无故障时间 平均寿命",
 )
 
 

@@ -17,7 +17,10 @@ _RELIABILITY = Parameter(
     least=0,
     most=1,
     headings="reliability rel survivalprobability successprobability probabilityofsuccess "
-    "probabilityofsurvival psuccess zuverlässigkeit fiabilité fiabilidad 신뢰도 p",
+    "probabilityofsurvival psuccess zuverlässigkeit fiabilité fiabilidad 신뢰도 p "
+    "überlebenswahrscheinlichkeit confiabilidad confiabilidade "
+    "affidabilità betrouwbaarheid niezawodność güvenilirlik надёжность "
+    "вероятностьбезотказнойработы 信頼度 可靠度",
 )
 _UNRELIABILITY = replace(
     _RELIABILITY,
@@ -26,7 +29,9 @@ _UNRELIABILITY = replace(
     symbol="Q",
     headings="unreliability failureprobability failureprob failprob probabilityoffailure "
     "probfailure proboffailure pfail pfailure pof pfd ausfallwahrscheinlichkeit "
-    "불신뢰도 고장확률 q",
+    "불신뢰도 고장확률 q "
+    "pfdavg probabilitédedéfaillance probabilidaddefallo "
+    "вероятностьотказа 故障確率 故障概率 失效概率",
 )
 
 

@@ -10,9 +10,20 @@ from relcore.errors import ModelError
 from relcore.model.lifetimes.life import Life, special
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 
-_SHAPE = Parameter("shape", "Shape β", "β", headings="shape beta β 형상모수")
+_SHAPE = Parameter(
+    "shape",
+    "Shape β",
+    "β",
+    headings="shape beta β 형상모수 slope formparameter formfaktor forme forma 形状",
+)
 _SCALE = Parameter(
-    "scale", "Scale η", "η", "time", headings="scale eta η characteristiclife 척도모수"
+    "scale",
+    "Scale η",
+    "η",
+    "time",
+    headings="scale eta η characteristiclife 척도모수 "
+    "charlife charakteristischelebensdauer skalenparameter échelle "
+    "escala 특성수명 尺度 特征寿命",
 )
 _LOCATION = Parameter(
     "location",
@@ -21,7 +32,7 @@ _LOCATION = Parameter(
     "time",
     least=0,
     default=0.0,
-    headings="location gamma γ failurefreetime",
+    headings="location gamma γ failurefreetime ausfallfreiezeit 위치모수",
     help="Optional. Nothing fails before this time.",
 )
 _K = Parameter(
