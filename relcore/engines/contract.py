@@ -1,5 +1,6 @@
 """The one signature of every engine: `solve(model, request) -> Solution`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from relcore.arrays import Floats
@@ -13,11 +14,16 @@ INTERVALS = ("clopper-pearson", "wilson", "normal")
 CUT_RULES = ("likeliest", "first", "fewest", "least-likely")
 
 
+def _unwatched(solution: "Solution") -> None:
+    pass
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """What is asked of an engine, already checked. `times` may be empty, and in any order.
 
-    Without `mttf`, an engine may save the work of finding it.
+    Without `mttf`, an engine may save the work of finding it. One that improves its answer as it
+    goes passes each on to `interim`.
     """
 
     times: Floats
@@ -27,6 +33,8 @@ class Request:
     interval: str = INTERVALS[0]
     cut_rule: str = CUT_RULES[0]
     mttf: bool = True
+    precision: float = 1e-4
+    interim: Callable[["Solution"], object] = _unwatched
     work: Work = field(default_factory=Work)
 
 

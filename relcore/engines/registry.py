@@ -39,10 +39,10 @@ class Engine:
     summary : str
         A sentence on what it is good for.
     exact : bool
-        False if it samples.
+        False if it samples, or gives bounds.
     gives : tuple of str
         Of "points" (R at the times asked), "curve" (all times from one run, and so B-lives and
-        hazard rates), "mttf", "importance", "availability", and "rare-failures" (a small
+        hazard rates), "mttf", "importance", "availability", "guarantee" (certain bounds) and "rare-failures" (a small
         unreliability from few trials).
     options : tuple of str
         The arguments of `analyze` that tune it, such as "trials" or "cut_rule".
@@ -89,6 +89,16 @@ _DECLARED = (
         {"network": "paths.engine", "consecutive": "line.paths"},
     ),
     Engine("states", "State enumeration", "Exact, for few parts.", {"network": "states.engine"}),
+    Engine(
+        "bounds",
+        "Guaranteed bounds",
+        "Bounds that hold with certainty, for a reliable network that is too large to solve exactly.",
+        {"network": "bounds"},
+        exact=False,
+        gives=("points", "mttf", "rare-failures", "guarantee"),
+        options=("precision",),
+        automatic=True,
+    ),
     Engine(
         "monte-carlo",
         "Monte Carlo simulation",

@@ -40,6 +40,10 @@ class Point(Record):
         From the engines "hazard" and "rare-event".
     band : Estimate or None
         Bounds on R(t) that hold at all times at once, where one set of trials gave the curve.
+    guaranteed : bool
+        Whether the bounds hold with certainty, not with a confidence.
+    engine : str or None
+        The engine that gave this point, where "auto" used several.
     """
 
     time: float
@@ -47,6 +51,8 @@ class Point(Record):
     unreliability: Estimate
     variance_ratio: VarianceRatio | None = None
     band: Estimate | None = None
+    guaranteed: bool = False
+    engine: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The point as strict JSON values.
@@ -54,11 +60,17 @@ class Point(Record):
         Returns
         -------
         dict
-            It has `variance_ratio` and `band` only where the engine gives them.
+            It has the last four fields only where the engine gives them.
         """
-        return {name: value for name, value in Record.to_dict(self).items() if value is not None}
+        return _given(Record.to_dict(self))
 
     def _columns(self) -> dict[str, Any]:
-        row = {name: cell for name, cell in Record._columns(self).items() if cell is not None}
+        row = _given(Record._columns(self))
         row.pop("band", None)  # Its centre is R again, so only its bounds are kept.
         return row
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: value for name, value in values.items() if value is not None and value is not False
+    }

@@ -14,12 +14,15 @@ from relcore.structure.graph import Graph
 
 LANES = 64
 """Trials solved side by side, so that every inner loop is a run of vector instructions."""
+_DEEPEST_SWEPT = 60
+_TRANSPOSED = 8
 
 
 class Routes(NamedTuple):
     """A graph's arcs by tail, its nodes numbered outwards from the sources.
 
-    `first_input` and `inputs` list the arcs into each vote.
+    `first_input` and `inputs` list the arcs into each vote. `depth` counts the links on the way
+    to the farthest node.
     """
 
     first_arc: Ints
@@ -33,6 +36,7 @@ class Routes(NamedTuple):
     source_count: int
     sinks: Ints
     require_all: bool
+    depth: int
 
     @classmethod
     def of(cls, graph: Graph) -> "Routes":
@@ -45,6 +49,9 @@ class Routes(NamedTuple):
             if head in rank and head not in graph.sources
         ]
         tails, heads, parts = np.array(arcs, dtype=np.int64).reshape(-1, 3).T.copy()
+        hops = [0] * len(nodes)
+        for tail, head, _ in arcs:
+            hops[head] = hops[head] or hops[tail] + 1
         inputs, boundaries = np.argsort(heads, kind="stable"), np.arange(len(nodes) + 1)
         return cls(
             first_arc=np.searchsorted(tails, boundaries),
@@ -58,14 +65,90 @@ class Routes(NamedTuple):
             source_count=len(graph.sources),
             sinks=np.array([rank[sink] for sink in graph.sinks]),
             require_all=graph.require_all,
+            depth=max(hops),
         )
 
 
-@kernel
 def system_lives(routes: Routes, lives: Floats, out: Floats) -> None:
     """Set out[trial] from lives[part, trial]; the trials are a multiple of LANES.
 
-    fed[node] is how long the node is known to be reached; it only rises. Sweeps outwards and
+    Sweeps serve many trials at once, but a longer network needs more of them, so their cost grows
+    with its square. Flooding takes one trial at a time, and visits each arc once at most.
+    """
+    (_sweep if routes.depth <= _DEEPEST_SWEPT else _flood)(routes, lives, out)
+
+
+@kernel
+def _flood(routes: Routes, lives: Floats, out: Floats) -> None:
+    """Spread from the sources over what outlasts `level`, and lower that only when stuck.
+
+    So `level` is how long every node reached so far is fed. Arcs that it has not come down to wait
+    in a heap, the longest-lived on top.
+    """
+    life = np.full((_TRANSPOSED, lives.shape[0] + 1), np.inf)
+    missing, reached = np.empty_like(routes.votes), np.empty(routes.votes.size + 1, np.int64)
+    keys = np.empty(routes.heads.size + routes.source_count + 1)
+    waiting = np.empty(keys.size, np.int64)
+    is_sink = np.zeros(routes.votes.size, np.bool_)
+    for sink in routes.sinks:
+        is_sink[sink] = True
+    for trial in range(out.size):
+        if trial % _TRANSPOSED == 0:
+            for part in range(lives.shape[0]):
+                for lane in range(_TRANSPOSED):
+                    life[lane, part] = lives[part, trial + lane]
+        own, size = life[trial % _TRANSPOSED], 0
+        for node in range(missing.size):
+            missing[node] = routes.votes[node]
+        for source in range(routes.source_count):
+            size = _push(keys, waiting, size, own[routes.node_parts[source]], source)
+        level, unfed = np.inf, routes.sinks.size if routes.require_all else 1
+        while unfed > 0 and size > 0:
+            level, node = keys[1], waiting[1]
+            size = _pop(keys, waiting, size)
+            missing[node] -= 1
+            reached[0], done, count = node, 0, int(missing[node] == 0)
+            while done < count and unfed > 0:
+                node, done = reached[done], done + 1
+                unfed -= is_sink[node]
+                for arc in range(routes.first_arc[node], routes.first_arc[node + 1]):
+                    head = routes.heads[arc]
+                    if missing[head] > 0:
+                        lasts = _smaller(own[routes.arc_parts[arc]], own[routes.node_parts[head]])
+                        if lasts < level:
+                            size = _push(keys, waiting, size, lasts, head)
+                        else:
+                            missing[head] -= 1
+                            reached[count] = head
+                            count += missing[head] == 0
+        out[trial] = level if unfed <= 0 else 0.0
+
+
+@helper
+def _push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
+    """Add to a binary heap that is numbered from 1, and return its new size."""
+    place = size + 1
+    while place > 1 and keys[place >> 1] < key:
+        keys[place], items[place], place = keys[place >> 1], items[place >> 1], place >> 1
+    keys[place], items[place] = key, item
+    return size + 1
+
+
+@helper
+def _pop(keys: Floats, items: Ints, size: int) -> int:
+    place, key, item = 1, keys[size], items[size]
+    while 2 * place < size:
+        child = 2 * place + (2 * place + 1 < size and keys[2 * place + 1] > keys[2 * place])
+        if keys[child] <= key:
+            break
+        keys[place], items[place], place = keys[child], items[child], child
+    keys[place], items[place] = key, item
+    return size - 1
+
+
+@kernel
+def _sweep(routes: Routes, lives: Floats, out: Floats) -> None:
+    """fed[node] is how long the node is known to be reached; it only rises. Sweeps outwards and
     back pass on each rise that could still lengthen the system's life, until none is left.
     """
     nodes = routes.votes.size

@@ -93,8 +93,22 @@ class ExactCurve:
     def hazard_rates(self, times: Floats) -> list[Estimate]:
         r, _ = self.probabilities(times, self.work)
         with np.errstate(all="ignore"):
-            rates = self.density(times, self.work) / r
+            rates = self._densities(times) / r
         return [Estimate.exactly(rate) for rate in np.where(r > _SMALLEST_TRUSTED, rates, np.nan)]
+
+    def _densities(self, times: Floats) -> Floats:
+        """Where an infinite density meets a part that is not yet critical, the limit from later."""
+        density = self.density(times, self.work)
+        for at in np.flatnonzero(np.isnan(density)):
+            step = (
+                4 * math.ulp(times[at]) if times[at] else max(1e-80 * self.landmarks[0], EARLIEST)
+            )
+            near, far = self.density(times[at] + step * np.array([1, 1e4]), self.work)
+            if not np.isnan(near - far):
+                density[at] = (
+                    near if math.isclose(near, far, rel_tol=1e-3) else np.inf if near > far else 0
+                )
+        return density
 
     def conditional(self, time: float, age: float) -> Estimate:
         (then, later), _ = self.probabilities(np.array([age, age + time]), self.work)

@@ -4,17 +4,20 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
-from relcore.structure.bdd.levels import Diagram, merge_equal
+from relcore.structure.bdd.levels import TERMINALS, Diagram, merge_equal
 from relcore.structure.bdd.ordering import find_order
 from relcore.structure.bdd.partitions import Partitions
 from relcore.structure.bdd.prediction import has_one_way_links
+from relcore.structure.bdd.pruning import Pruner
 from relcore.structure.bdd.relations import Relations
 from relcore.structure.bdd.schedule import FAILS, WORKS, Schedule, make_schedule
+from relcore.structure.bdd.wide_partitions import WidePartitions
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
@@ -34,19 +37,40 @@ class TooLarge(LimitError):
     """The diagram will not fit. The message says why, and callers add the way out."""
 
 
+class FrontierSearch(NamedTuple):
+    """All that building needs: the states' step, its schedule, and each level's predicted ln(size)."""
+
+    problem: Partitions | WidePartitions | Relations
+    schedule: Schedule
+    predicted: Floats
+
+    @classmethod
+    def of(cls, core: Graph) -> "FrontierSearch | None":
+        """The search over a reduced graph; None if that is a single link, or has none."""
+        if not core.edge_count or (core.edge_count == 1 and not core.require_all):
+            return None
+        order = find_order(core)
+        schedule = order and make_schedule(core, order.edges)
+        if order is None or schedule is None:
+            raise TooLarge("the network is too wide for a decision diagram")
+        predicted = order.log_states[np.maximum(np.array(schedule.starts[1:]) - 1, 0)]
+        if has_one_way_links(core) or core.has_votes:
+            return cls(Relations(schedule, len(core.sinks)), schedule, predicted)
+        return cls(
+            Partitions() if Partitions.fits(schedule) else WidePartitions(schedule),
+            schedule,
+            predicted,
+        )
+
+    def build(self, work: Work, budget: int, pruner: Pruner | None = None) -> Diagram:
+        with ExitStack() as stack:
+            return _expand(self, pruner, work, budget, stack)
+
+
 def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Diagram:
     """The diagram of a reduced graph, whose parts it numbers as the graph does."""
-    if not core.edge_count or (core.edge_count == 1 and not core.require_all):
-        return _single_link(core)
-    order = find_order(core)
-    schedule = order and make_schedule(core, order.edges)
-    if order is None or schedule is None:
-        raise TooLarge("the network is too wide for a decision diagram")
-    last_operations = np.maximum(np.array(schedule.starts[1:]) - 1, 0)
-    two_way = not (has_one_way_links(core) or core.has_votes) and Partitions.fits(schedule)
-    problem = Partitions() if two_way else Relations(schedule, len(core.sinks))
-    with ExitStack() as stack:
-        return _expand(problem, schedule, order.log_states[last_operations], work, budget, stack)
+    search = FrontierSearch.of(core)
+    return search.build(work, budget) if search else _single_link(core)
 
 
 def _single_link(core: Graph) -> Diagram:
@@ -57,39 +81,44 @@ def _single_link(core: Graph) -> Diagram:
 
 
 def _expand(
-    problem: Partitions | Relations,
-    schedule: Schedule,
-    predicted: Floats,
-    work: Work,
-    budget: int,
-    stack: ExitStack,
+    search: FrontierSearch, pruner: Pruner | None, work: Work, budget: int, stack: ExitStack
 ) -> Diagram:
+    problem, schedule, predicted = search
+    unknown = int(pruner is not None)
     expected = np.cumsum(np.exp(predicted))
+    shares = np.linspace(0, 1, expected.size) if pruner else expected / expected[-1]
     tiny, waited = bool(expected[-1] <= _TINY_PREDICTION), False
     states, words = problem.start, problem.start.shape[1]
     # Pages are taken from the system only as they are written.
     children, starts = np.empty((budget, 2), dtype=np.int32), [0]
     for level, bit in enumerate(schedule.bits):
-        built = starts[-1] + len(states)
-        if built > budget or states.size > MAX_LEVEL_WORDS:
+        built = starts[-1] + len(states) + unknown
+        if built + unknown > budget or (states.size > MAX_LEVEL_WORDS and not pruner):
             raise TooLarge(f"its decision diagram would exceed {_budget_text(built, budget)}")
-        if built * words > _PROBE_WORDS and len(states) > 1000:
+        if built * words > _PROBE_WORDS and len(states) > 1000 and not pruner:
             _check_projection(built, states, predicted[level - 1 :], budget)
         if built > _LARGE and not waited:
             waited = stack.enter_context(_turn(work))
         tiny = tiny and built <= 4 * _TINY_PREDICTION
-        outcomes = children[starts[-1] : built].reshape(-1)
+        outcomes = children[starts[-1] : built - unknown].reshape(-1)
         stepped = np.empty((outcomes.size, words), dtype=np.int64)
         operations = schedule.operations[schedule.starts[level] : schedule.starts[level + 1]]
         problem.step.sized(tiny=tiny)(states, bit, operations, problem.layout, stepped, outcomes)
-        merged = merge_equal(stepped, outcomes, tiny=tiny)
-        if merged is None:
+        if pruner:
+            states = pruner.merge(schedule.parts[level], stepped, outcomes, tiny=tiny)
+            children[built - 1] = TERMINALS + len(states)
+        elif (merged := merge_equal(stepped, outcomes, tiny=tiny)) is not None:
+            states = merged
+        else:
             raise TooLarge("too many of its sinks are undecided at once for a decision diagram")
-        states = merged
         starts.append(built)
-        work.report(float(expected[level] / expected[-1]), "Building the decision diagram")
+        work.report(float(shares[level]), "Building the decision diagram")
+    parts = schedule.parts
+    if pruner:
+        parts, children[starts[-1]] = [*parts, pruner.unknown_part], (FAILS, WORKS)
+        starts.append(starts[-1] + 1)
     used = children[: starts[-1]]
-    return Diagram(np.array(schedule.parts), np.array(starts), used if waited else used.copy())
+    return Diagram(np.array(parts), np.array(starts), used if waited else used.copy())
 
 
 def _budget_text(built: int, budget: int) -> str:

@@ -69,7 +69,7 @@ def _step(
             low, high = min(a, b), max(a, b)
             high = high if flags & guard == guard else low
             groups ^= _members(groups, high) * (high ^ low)
-            flags = _move_flag(flags, high, low) & kept & ~(1 << SOURCE_SLOT)
+            flags = move_flag(flags, high, low) & kept & ~(1 << SOURCE_SLOT)
             works = last_sink_seen & (flags & _UNFED == 0)
             fails = False
             if tail_leaves:
@@ -95,7 +95,7 @@ def _members(groups: int, group: int) -> int:
 
 
 @helper
-def _move_flag(flags: int, old: int, new: int) -> int:
+def move_flag(flags: int, old: int, new: int) -> int:
     return flags & ~(1 << old) | (flags >> old & 1) << new
 
 
@@ -107,4 +107,4 @@ def _retire(groups: int, flags: int, slot: int) -> tuple[int, int, bool]:
     stranded = (others == 0) & (flags >> slot & 1 == 1)
     groups ^= others * (slot ^ heir)
     groups ^= ((groups >> 4 * slot & 15) ^ slot) << 4 * slot
-    return groups, _move_flag(flags, slot, heir), stranded
+    return groups, move_flag(flags, slot, heir), stranded

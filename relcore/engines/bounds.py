@@ -1,0 +1,164 @@
+"""Bounds that hold with certainty, from a decision diagram of the likeliest states only."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from operator import itemgetter
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request, Solution
+from relcore.engines.curves.landmarks import LATEST, landmarks_and_jumps
+from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
+from relcore.errors import Cancelled, LimitError
+from relcore.model.life_table import LifeTable
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.numerics.quadrature import integrate
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point
+from relcore.structure.bdd.build import TooLarge
+from relcore.structure.bounded_function import (
+    MOST_NODES,
+    Bracket,
+    Goal,
+    PartProbabilities,
+    planned,
+    tighten,
+)
+from relcore.structure.expansion import expand
+
+# Most of an MTTF comes from times at which many parts have failed, where pruning gains least.
+_MTTF_PATIENCE, _MTTF_NODES = 2_000_000, 30_000_000
+_MTTF_TIMES = 40
+_QUADRATURE_SHARE = 0.02  # Of the precision asked.
+_STOPPED = Note("The work was stopped early. These bounds hold all the same.", "stopped-early")
+
+
+def fits(network: Network, request: Request) -> bool:
+    try:
+        planned(expand(network).graph)
+    except TooLarge:
+        return False
+    return True
+
+
+def solve(network: Network, request: Request) -> Solution:
+    """A cancel ends the tightening, and raises only if there is no bound yet."""
+    solution = None
+    try:
+        for solution in tightening(network, request):
+            request.interim(solution)
+    except Cancelled:
+        if solution is None:
+            raise
+        return solution.noted(_STOPPED)
+    assert solution is not None
+    return solution
+
+
+def tightening(network: Network, request: Request, budget: int = MOST_NODES) -> Iterator[Solution]:
+    """True answers, each at least as tight as the last: first the points, and then the MTTF."""
+    expansion, (times, asked) = expand(network), np.unique(request.times, return_inverse=True)
+    goal = Goal(lambda bracket: bracket.relative_width / request.precision, budget, budget)
+    no_mean = _why_no_mean(network)
+    solution = Solution(points=(), notes=(no_mean,) if no_mean else ())
+    with refusing():
+        rounds = tighten(
+            expansion.graph, _at(expansion.lives, times), times.size, goal, request.work
+        )
+        # Each round's diagram is let go before the next is built.
+        for bracket, shortfall in map(itemgetter(1, 2), rounds if times.size else ()):
+            points = [point_of(*row) for row in zip(times.tolist(), *bracket, strict=True)]
+            short = _short_at(times[shortfall > 1], bracket.relative_width.max(), request.precision)
+            notes = (*short, *([no_mean] if no_mean else []))
+            yield (solution := Solution(points=tuple(points[at] for at in asked), notes=notes))
+        if request.mttf and not no_mean:
+            solution = replace(solution, mttf=(mttf := _mean_life(network, request)))
+            if mttf.high - mttf.low > request.precision * mttf.low:
+                text = f"The bounds on the MTTF {_reached((mttf.high - mttf.low) / (mttf.low or np.nan), request.precision)}"
+                solution = solution.noted(Note(text, "precision-not-reached", option="precision"))
+            yield solution
+        elif not times.size:
+            yield solution
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    try:
+        yield
+    except TooLarge as cause:
+        raise LimitError(f"This network is too large for 'bounds': {cause}.") from None
+
+
+def between(low: float, high: float) -> Estimate:
+    return Estimate(float(low + (high - low) / 2), float(low), float(high))
+
+
+def point_of(time: float, r_low: float, r_high: float, q_low: float, q_high: float) -> Point:
+    return Point(time, between(r_low, r_high), between(q_low, q_high), guaranteed=True)
+
+
+def _at(lives: LifeTable, times: Floats) -> PartProbabilities:
+    return lambda chosen: lives.probabilities(times[chosen])
+
+
+def _short_at(times: Floats, widest: float, precision: float) -> Iterator[Note]:
+    if times.size:
+        where = f"t = {times[0]:g}" if times.size == 1 else f"{times.size:,} times"
+        text = f"The bounds at {where} {_reached(widest, precision)}"
+        yield Note(text, "precision-not-reached", option="precision")
+
+
+def _reached(width: float, precision: float) -> str:
+    reached = f"a relative width of {width:.2g}" if np.isfinite(width) else "no relative width"
+    return f"reached {reached} within the budget, where {precision:g} was asked for."
+
+
+def _why_no_mean(network: Network) -> Note | None:
+    expansion = expand(network)
+    if not expansion.lives.timed.any():
+        return FIXED_PARTS_ONLY
+    for time, note in ((np.inf, NEVER_FAILS), (LATEST, TAIL_TOO_LONG)):
+        lasting, _ = expansion.lives.probabilities(time)
+        if expansion.graph.works(np.flatnonzero(lasting == 0).tolist()):
+            return note
+    return None
+
+
+def _mean_life(network: Network, request: Request) -> Estimate:
+    """The diagram is guided by the times that add most to the gap between the two integrals."""
+    expansion = expand(network)
+    landmarks, jumps = landmarks_and_jumps(expansion.lives)
+    times = np.geomspace(landmarks[0], landmarks[-2], _MTTF_TIMES)
+
+    def shortfall(bracket: Bracket) -> Floats:
+        allowed = request.precision * max(float(bracket.r_low @ times), 1e-300) / times.size
+        with np.errstate(over="ignore"):
+            return (bracket.r_high - bracket.r_low) * times / allowed
+
+    budget = _MTTF_NODES if request.times.size else MOST_NODES // 2
+    goal = Goal(shortfall, budget, _MTTF_PATIENCE, weighted=True)
+    for last in tighten(
+        expansion.graph, _at(expansion.lives, times), times.size, goal, request.work
+    ):
+        function = last.function
+    tolerance = min(max(_QUADRATURE_SHARE * request.precision, 1e-9), 1e-5)
+    earliest = max(landmarks[0] * 1e-14, 1e-305)
+
+    def bounds(times: Floats) -> Floats:
+        return np.array(function.bracket(_at(expansion.lives, times), times.size, request.work)[:2])
+
+    low, high = integrate(
+        bounds,
+        [earliest, *landmarks],
+        lambda integrals: tolerance * np.full(2, integrals.max()),
+        jumps=jumps,
+        logarithmic=True,
+        size=2,
+    )
+    if not expansion.graph.works():
+        return Estimate.exactly(0)
+    # R is at most 1 before the earliest time.
+    return between(max(low - tolerance * high, 0), high * (1 + tolerance) + earliest)
