@@ -11,6 +11,8 @@ from relcore.notes import Note
 
 COMMENTS = r"(?:\s|//[^\r\n]*|#[^\r\n]*|/\*.*?\*/)*+"
 """What may stand before the first word of a graph file."""
+XML_PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>)*+"
+"""What may stand before the first element of an XML file."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Format:
     """`read` fills the draft, or returns a finished model. `write` gives the text and its losses.
 
     `start` is a pattern for how the text begins, or else the first bytes of a binary format,
-    whose `read` gets bytes. `part_fields` are those that `write` holds, if not all.
+    whose `read` gets bytes. `part_fields` are those that `write` holds, if not all. A format that
+    `has_sheets` takes the option `sheet`.
     """
 
     name: str
@@ -48,3 +51,4 @@ class Format:
     write: Callable[[Any], tuple[str, list[Note]]] | None = None
     media_type: str = ""
     part_fields: tuple[str, ...] | None = None
+    has_sheets: bool = False

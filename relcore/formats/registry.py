@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from pathlib import PurePath
 
 from relcore.errors import ModelError
+from relcore.formats import unread
 from relcore.formats.draft import Draft
 from relcore.formats.format import FileFormat
-from relcore.formats.graphs import dot, gml, graphml
+from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
 from relcore.formats.native import model_file
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, edge_list, sheets, workbook
@@ -17,7 +18,7 @@ from relcore.model.kinds import Model
 
 COMPONENTS = "Component table"
 
-_MODULES = (model_file, edge_list, workbook, graphml, gml, dot)
+_MODULES = (model_file, edge_list, workbook, drawio, graphml, gml, dot, networkx_edges)
 TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
 FORMATS: Mapping[str, FileFormat] = {
     name: FileFormat(each.title, each.suffixes, each.write is not None)
@@ -35,16 +36,18 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
     wanted = options.get("format")
     if wanted:
         draft.format = _by_suffix(f"file.{wanted}") or checks.one_of(wanted, "format", FORMATS)
-    draft.format = draft.format or _binary_format(data)
+    draft.format = draft.format or _binary_format(data, name)
     if draft.format and isinstance(TABLE[draft.format].start, bytes):
         return TABLE[draft.format].read(draft, data, options)
     text, draft.encoding = _text(draft, data, options.get("encoding"))
+    if not wanted:
+        unread.refuse_text(text)
     texts = {key: each.start for key, each in TABLE.items() if isinstance(each.start, str)}
     starts = (key for key, start in texts.items() if re.match(start, text[:20_000], re.S | re.I))
     draft.format = draft.format or next(starts, None) or _by_suffix(name) or "csv"
     if draft.format not in texts:
         draft.format = "csv"  # Some programs export text under Excel's suffix.
-    if options.get("sheet"):
+    if options.get("sheet") and not TABLE[draft.format].has_sheets:
         raise ModelError("A sheet was named, but the file is not a workbook.")
     return TABLE[draft.format].read(draft, text, options)
 
@@ -52,7 +55,7 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
 def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
     with checks.at(COMPONENTS):
         if _binary_format(data) == "xlsx":
-            sheets.add_component_workbook(draft, workbook.parse(data), options)
+            workbook.read(draft, data, options, sheets.add_component_workbook)
             return
         # The encoding that was named for the main file holds only where this one's is in doubt.
         _, _, guessed = decoding.decode(data)
@@ -61,7 +64,8 @@ def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
     sheets.add_components(draft, grid._replace(where=COMPONENTS), options)
 
 
-def _binary_format(data: bytes) -> str:
+def _binary_format(data: bytes, name: str = "") -> str:
+    unread.refuse_binary(data, name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(
             "This is an old Excel file (xls), or one with a password. Save it as xlsx or CSV."

@@ -13,6 +13,10 @@ from tests.support.files import arcs, lives, model_of, notes, read
 pytestmark = pytest.mark.filterwarnings("error::relcore.FileWarning")
 
 
+def reliability(text, **options):
+    return relcore.analyze(model_of(text, **options)).points[0].reliability.value
+
+
 def graphml(body, default="undirected"):
     return (
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns" xmlns:y="urn:y">'
@@ -163,7 +167,7 @@ def test_an_unused_attribute_is_noted_and_can_be_mapped():
         (graphml('<node id="s"/><node id="s"/>'), "Two nodes have the id 's'"),
         (graphml("<hyperedge/>"), "hyperedge"),
         (graphml('<node id="g"><graph/></node><edge source="g" target="g"/>'), "the group 'g'"),
-        ('<?xml version="1.0"?><svg/>', "not GraphML"),
+        ('<?xml version="1.0"?><plant/>', "not GraphML"),
         ("graph [ node [ id 0 ]", "cut short"),
         ("graph [ node [ id 0 rate 1 rate 2 ] ]", "'rate' twice"),
         ("digraph {\n s -> t\n a -- b }", "Line 3: DOT needs '->'"),
@@ -193,3 +197,114 @@ def test_too_deep_or_too_large(text):
 def test_endless_dot_statements_are_refused(monkeypatch):
     monkeypatch.setattr("relcore.formats.graphs.dot._MOST_STATEMENTS", 100)
     assert "over 100 statements" in read("graph { s -- t; " + "a " * 100 + "}").problem
+
+
+@pytest.mark.parametrize(
+    ("body", "links", "reliabilities"),
+    [
+        ('edge [dir=both]; s -> t [dir="", p=0.9]', ["s>t"], [0.9]),
+        ("s -> t [key=a, p=0.5]; s -> t [key=a, p=0.9]", ["s>t"], [0.9]),
+        ("s -> t [key=a, p=0.5]; s -> t [key=b, p=0.9]", ["s>t", "s>t"], [0.5, 0.9]),
+        ("edge [key=a]; s -> t [p=0.5]; s -> t [p=0.9]", ["s>t", "s>t"], [0.5, 0.9]),
+        (
+            "subgraph x { edge [p=0.9] } edge [p=0.5]; subgraph x { s -> a } a -> t",
+            ["s>a", "a>t"],
+            [0.9, 0.5],
+        ),
+        ("edge [p=0.9]; subgraph x { } edge [p=0.5]; subgraph x { s -> t }", ["s>t"], [0.5]),
+    ],
+)
+def test_dot_statements_mean_what_graphviz_takes_them_for(body, links, reliabilities):
+    model = model_of(f"digraph {{ {body} }}")
+    assert (arcs(model), list(model.parts.values())) == (links, [*map(Fixed, reliabilities)])
+
+
+def test_an_unknown_dot_direction_is_refused():
+    assert "dir='reverse'" in read("digraph { s -> t [dir=reverse] }").problem
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "digraph { s -> {a b} -> t; subgraph cluster_0 { label=cabinet; reliability=0.5; "
+        "a [reliability=0.9]; subgraph { b [reliability=0.9] } } }",
+        'graph [ node [ id "s" ] node [ id "t" ] node [ id 8 isGroup 1 gid 9 ] '
+        'node [ id 9 label "cabinet" isGroup 1 reliability 0.5 ] '
+        'node [ id "a" gid 9 reliability 0.9 ] node [ id "b" gid 8 reliability 0.9 ] '
+        + "".join(f'edge [ source "{a}" target "{b}" ] ' for a, b in ("sa", "sb", "at", "bt"))
+        + "]",
+        graphml(
+            '<node id="s"/><node id="t"/><node id="cabinet"><graph>'
+            '<data key="reliability">0.5</data><node id="a"><data key="reliability">0.9</data>'
+            '</node><node id="rack"><graph><node id="b"><data key="reliability">0.9</data></node>'
+            "</graph></node></graph></node>"
+            + "".join(f'<edge source="{a}" target="{b}"/>' for a, b in ("sa", "sb", "at", "bt"))
+        ),
+    ],
+    ids=["dot", "gml", "graphml"],
+)
+def test_a_group_with_a_life_is_one_part_in_series_with_what_it_holds(text):
+    assert "Group 'cabinet' has a life" in notes(text)
+    assert reliability(text) == pytest.approx(0.5 * (1 - 0.1**2))
+    # Two links on each of two paths, and no others, take the life for links.
+    with_links = reliability(text, link_life=Fixed(0.8))
+    assert with_links == pytest.approx(0.5 * (1 - (1 - 0.9 * 0.8**2) ** 2))
+
+
+def test_gml_lists_and_dictionaries_as_networkx_writes_them():
+    graph = nx.Graph(sources=["a"], sinks=["b", "c"], components={"duct": Fixed(0.5).to_dict()})
+    graph.add_node("a", tags=["x", "y"], one=["x"], none=[], pos=(1, 2))
+    graph.add_edges_from(["ab", "ac"], shared="duct", length=float("nan"))
+    model = model_of("\n".join(nx.generate_gml(graph)))
+    assert (model.sources, model.sinks) == (("a",), ("b", "c"))
+    assert dict(model.parts) == {"duct": Fixed(0.5)}
+
+
+def test_igraph_drops_the_underscores_of_attribute_names():
+    model = model_of(
+        'Creator "igraph version 0.10"\nVersion 1\ngraph [ directed 0 timeunit "year" '
+        'missiontime 2 node [ id 0 name "s" ] node [ id 1 name "t" ] '
+        "edge [ source 1 target 0 failurerate 0.1 ] ]"
+    )
+    assert (model.time_unit, model.mission_time) == ("year", 2)
+    assert list(model.parts.values()) == [Exponential(0.1)]
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t", ","])
+def test_networkx_edge_lists(delimiter):
+    graph = nx.Graph([("s", "a", {}), ("a", "t", {"mtbf": np.float64(2.125), "km": float("nan")})])
+    graph.add_edge((0, 1) if delimiter != "," else "b", "t", mtbf=2000, remark="a, b # c")
+    text = "\n".join(nx.generate_edgelist(graph, delimiter))
+    assert lives(text) == [Exponential(mean=2.125), Exponential(mean=2000)]
+    assert "two-way" in notes(text)
+
+
+def test_an_edge_list_is_never_run_and_may_be_a_plain_table():
+    assert "1 / 2" in read("s t {'rate': 1/2}").problem
+    assert lives("s t 0.9\n", name="plant.edgelist") == [Fixed(0.9)]
+
+
+def test_node_link_json_may_hold_the_nan_that_python_writes():
+    graph = nx.Graph([("s", "t", {"rate": 0.5, "length": float("nan"), "cost": float("inf")})])
+    assert lives(json.dumps(nx.node_link_data(graph, edges="edges"))) == [Exponential(0.5)]
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("[TITLE]\nTown\n\n[JUNCTIONS]\n;ID Elev\nJ1 10\n", "EPANET"),
+        ("?SNDlib native format; type: network; version: 1.0\nNODES (\n)", "SNDlib"),
+        ('<?xml version="1.0"?>\n<network xmlns="http://sndlib.zib.de/network"/>', "SNDlib"),
+        ('toplevel "A";\n"A" or "B" "C";\n"B" lambda=0.5;', "Galileo"),
+        ('<?xml version="1.0"?><!-- A tree --><opsa-mef/>', "Open-PSA"),
+        ("function mpc = case9\nmpc.bus = [", "MATPOWER"),
+        ('*Vertices 2\n1 "s"\n2 "t"\n*Edges\n1 2', "Pajek"),
+        ("flowchart LR\n s --> t", "Mermaid"),
+        ("<html><table><tr><td>from", "web page"),
+        (b"%PDF-1.7\n\xe2\xe3", "PDF"),
+    ],
+)
+def test_a_format_that_is_not_read_is_refused_by_name(content, name):
+    error = read(content).error
+    assert error.code == "not-read"
+    assert name in str(error)

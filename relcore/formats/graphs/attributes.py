@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, counted, listed, part_row
+from relcore.formats.graphs.groups import Group, put_in_series, states_life
 from relcore.formats.importer.entries import name_of
 from relcore.formats.limits import check_columns
 from relcore.formats.native import json_text
 from relcore.formats.native.document import FORMAT
 from relcore.formats.text import numerals
+from relcore.formats.text.vocabulary import squashed
 from relcore.model.checks import at, quote
 from relcore.model.fields import Field, read_fields
 from relcore.model.network import NETWORK_FIELDS, check_size
@@ -22,6 +24,10 @@ from relcore.model.part import PART_FIELDS, Part
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
 _BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key != "life"}
+_SETTINGS = {
+    squashed(key): key
+    for key in ("time_unit", "mission_time", "require", "sources", "sinks", *NETWORK_FIELDS)
+}
 _DRAWING = re.compile(
     r"(?:fill|font)?colou?r|font(?:name|size)|style|(?:pen)?width|height|(?:fixed|arrow)size|margin"
     r"|(?:Label)?[gG]raphics|pos|lp|key|constraint|minlen|peripheries|tooltip|(?:head|tail)port"
@@ -45,6 +51,7 @@ class Graph:
     edges: list[Edge] = field(default_factory=list)
     labels: dict[Hashable, str] = field(default_factory=dict)
     attributes: dict[str, Any] = field(default_factory=dict)
+    groups: list[Group] = field(default_factory=list)
     redrawn: int = 0
 
     def add_node(self, key: Hashable, attributes: dict[str, Any], label: object = None) -> None:
@@ -62,16 +69,17 @@ class Graph:
         self.redrawn += way != declared
         return way
 
-    def drop_groups(self, groups: list[Hashable]) -> None:
+    def set_groups_apart(self, members: Mapping[Hashable, set[Hashable]]) -> None:
         """A frame around nodes is no node itself, and an edge to one has no single meaning."""
         ends = {end for edge in self.edges for end in edge[:2]}
-        for key in groups:
+        for key, inside in members.items():
             if key in ends:
                 raise ModelError(
                     f"A link ends at the group {quote(self.labels.get(key, key))}. "
                     "Draw it to a node inside the group."
                 )
-            del self.nodes[key]
+            name = self.labels.get(key, name_of(key))
+            self.groups.append(Group(name, self.nodes.pop(key), inside))
 
 
 def fill(draft: Draft, graph: Graph) -> None:
@@ -86,12 +94,12 @@ def fill(draft: Draft, graph: Graph) -> None:
     links = [_link(edge, number, names) for number, edge in enumerate(graph.edges, 1)]
     for row in (*nodes, *links) if draft.native else ():
         row.given["fields"] = _take_fields(row.cells, _BESIDE_LIFE, row.place)
+    joints = put_in_series([_by_name(group, names) for group in graph.groups], nodes, links, draft)
     draft.tables += [_table("nodes", nodes), _table("links", links)]
-    if shared := _shared(graph.attributes.get("components")):
-        draft.tables.append(Table("model", ["life"], shared, from_graph=True))
+    if settled := [*joints, *_shared(graph.attributes.get("components"))]:
+        draft.tables.append(Table("model", ["life"], settled, from_graph=True))
     draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
-    if draft.native:
-        draft.settings |= _take_fields(dict(graph.attributes), NETWORK_FIELDS, "The graph")
+    draft.settings |= _take_fields(_own_names(graph.attributes), NETWORK_FIELDS, "The graph")
     if graph.redrawn:
         draft.note(
             f"The arrowheads of {counted(graph.redrawn, 'link')} differ from the direction that "
@@ -100,10 +108,27 @@ def fill(draft: Draft, graph: Graph) -> None:
         )
 
 
+def _by_name(group: Group, names: Mapping[Hashable, str]) -> Group:
+    cells = {k: v for k, v in _cells(group.attributes).items() if k not in ("x", "y")}
+    return Group(group.name, cells, {names[key] for key in group.members if key in names})
+
+
+def _own_names(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """The graph's attributes as relcore spells them: igraph writes `time_unit` as `timeunit`."""
+    given = _cells(attributes)
+    return {_SETTINGS.get(squashed(key), key): value for key, value in given.items()} | given
+
+
+def _as_field(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return json_text.parse(value.lower() if value in ("True", "False") else value)
+
+
 def _take_fields(cells: dict[str, Any], known: Mapping[str, Field], place: str) -> dict[str, Any]:
     """Remove and read the attributes that relcore wrote as JSON."""
     with at(place):
-        entry = {key: json_text.parse(str(cells.pop(key))) for key in known if key in cells}
+        entry = {key: _as_field(cells.pop(key)) for key in known if key in cells}
     return read_fields(entry, known, place)
 
 
@@ -121,11 +146,12 @@ def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
             taken.add(name)
         names[key] = name
     draft.aliases |= {name_of(key): name for key, name in names.items()}
-    if repeated := [names[key] for key, name in wanted.items() if uses[name] > 1]:
+    if repeated := {names[k]: graph.nodes[k] for k, name in wanted.items() if uses[name] > 1}:
         draft.note(
             f"Nodes with the same label were kept apart by their ids: {listed(repeated)}.",
             "renamed",
-            "info",
+            # Blocks that can fail may have been meant as one part, drawn twice.
+            "warning" if any(map(states_life, repeated.values())) else "info",
         )
     return names
 
@@ -196,7 +222,7 @@ def _shared(components: object) -> list[Row]:
 
 
 def _settings(attributes: Mapping[str, Any], nodes: set[str]) -> dict[str, Any]:
-    given = _cells(attributes)
+    given = _own_names(attributes)
     settings = {
         key: str(given[key]) for key in ("description", "time_unit", "require") if key in given
     }
@@ -217,4 +243,6 @@ def _terminals(value: object, nodes: set[str]) -> object:
     if value.startswith('["'):
         with at("The graph's sources and sinks"):
             return json_text.parse(value)
+    if value not in nodes and (quoted := re.fullmatch(r"[\[(]('.*'),?[\])]", value)):
+        return re.findall("'([^']*)'", quoted[1])  # Python's text for a list.
     return [value] if value in nodes else [name.strip() for name in value.split(",")]

@@ -1,14 +1,16 @@
 """Graphviz DOT. pydot's grammar takes 3 ms a link and doubles that with each nested brace."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections import ChainMap
+from collections.abc import Hashable, Iterator, Mapping, MutableMapping
 from itertools import pairwise, product
 from typing import NamedTuple, NoReturn
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted
+from relcore.formats.draft import Draft, counted, listed
 from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs.attributes import Edge, Graph, fill
+from relcore.formats.graphs.groups import Group, states_life
 from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.numerals import is_number
@@ -16,6 +18,7 @@ from relcore.model.checks import quote
 from relcore.model.network import check_size
 
 Attributes = dict[str, str]
+Defaults = dict[str, ChainMap[str, str]]
 
 _TOKEN = re.compile(
     r"""(?:\s+|//[^\r\n]*|\#[^\r\n]*|/\*.*?(?:\*/|\Z))*+
@@ -27,6 +30,9 @@ _TOKEN = re.compile(
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 # Each node and link is declared once, and may be named again to steer the layout.
 _MOST_STATEMENTS = 2 * MAX_ROWS
+# Defaults are copied to every link, so a short file could otherwise fill the memory.
+_ATTRIBUTES_A_WORD = 2
+_DIRECTIONS = ("forward", "back", "both", "none")
 _ANGLE = re.compile("[<>]")
 
 
@@ -36,6 +42,13 @@ class _Token(NamedTuple):
     kind: str
     text: str
     position: int
+
+
+class _Subgraph(NamedTuple):
+    """What a subgraph has set itself, and its nodes. Both last until it is opened again."""
+
+    own: dict[str, Attributes]
+    members: dict[str, None]
 
 
 def parse(text: str, draft: Draft) -> Graph:
@@ -49,7 +62,13 @@ def parse(text: str, draft: Draft) -> Graph:
         if "invis" in attributes.get("style", ""):
             hidden += 1
             continue
-        way = attributes.pop("dir", "forward" if declared == "forward" else "none").lower()
+        # An empty value stands for the default.
+        way = attributes.pop("dir", "").lower() or ("forward" if declared == "forward" else "none")
+        if way not in _DIRECTIONS:
+            raise ModelError(
+                f"The link from {quote(start)} to {quote(end)} has dir={quote(way)}. "
+                "In DOT, dir is forward, back, both or none."
+            )
         tail, head = (attributes.pop(f"arrow{part}", "") != "none" for part in ("tail", "head"))
         way = graph.as_drawn(
             declared,
@@ -57,6 +76,15 @@ def parse(text: str, draft: Draft) -> Graph:
             at_end=head and way in ("forward", "both"),
         )
         graph.edges.append(Edge(start, end, way, attributes))
+    for name, (own, members) in parser.subgraphs:
+        if states_life(stated := own["graph"]):
+            graph.groups.append(Group(stated.pop("label", "") or name, stated, {*members}))
+    if parser.restated:
+        draft.note(
+            "Links with the same ends and key, or in a strict graph the same ends, are one link, "
+            f"whose last values hold: {listed(parser.restated)}.",
+            "links-merged",
+        )
     if hidden:
         draft.note(
             f"Dropped {counted(hidden, 'invisible link')}, which only steer the layout.",
@@ -68,8 +96,9 @@ def parse(text: str, draft: Draft) -> Graph:
 def _tidy_node(key: Hashable, node: Attributes, draft: Draft) -> None:
     if not is_number(node.get("shape", "0")):
         del node["shape"]
-    if "label" in node:
-        draft.aliases.setdefault(node["label"], str(key))
+    for other_name in ("label", "name"):
+        if other_name in node:
+            draft.aliases.setdefault(node[other_name], str(key))
     if place := re.fullmatch(r"(-?[\d.]+),(-?)([\d.]+)!?", node.get("pos", "")):
         node |= {"x": place[1], "y": place[3] if place[2] else f"-{place[3]}"}
 
@@ -112,7 +141,9 @@ class _Parser:
         self._strict = False
         self._words = self._statements = 0
         self._joined: dict[tuple[str, ...], Attributes] = {}
-        self._subgraphs: dict[str, dict[str, None]] = {}
+        self._named: dict[str, _Subgraph] = {}
+        self.subgraphs: list[tuple[str, _Subgraph]] = []
+        self.restated: dict[str, None] = {}
 
     def read_graph(self) -> None:
         self._strict = self._accept("strict")
@@ -122,7 +153,9 @@ class _Parser:
             self._take("graph", "'graph' or 'digraph'")
         if self._next.kind == "name":
             self._name()
-        self._block({"node": {}, "edge": {}, "graph": self.graph.attributes}, 0)
+        self._block(
+            {"node": ChainMap(), "edge": ChainMap(), "graph": ChainMap(self.graph.attributes)}, 0
+        )
         self._accept(";")
         self._take("", "the end of the file, after one graph")
 
@@ -154,7 +187,7 @@ class _Parser:
             pieces.append(self._take("name", "a name"))
         return "".join(pieces)
 
-    def _block(self, defaults: dict[str, Attributes], depth: int) -> dict[str, None]:
+    def _block(self, defaults: Defaults, depth: int) -> dict[str, None]:
         """Read statements in braces, and return the nodes that they mention."""
         check_depth(depth)
         members: dict[str, None] = {}
@@ -168,9 +201,7 @@ class _Parser:
                 self._statement(defaults, depth, members)
         return members
 
-    def _statement(
-        self, defaults: dict[str, Attributes], depth: int, members: dict[str, None]
-    ) -> None:
+    def _statement(self, defaults: Defaults, depth: int, members: dict[str, None]) -> None:
         self._statements += 1
         check_items(self._statements, "statements", _MOST_STATEMENTS)
         first = self._name() if self._next.kind == "name" else None
@@ -192,27 +223,35 @@ class _Parser:
             for start, end in product(starts, ends):
                 self._join(start, end, defaults["edge"], attributes)
 
-    def _join(self, start: str, end: str, defaults: Attributes, attributes: Attributes) -> None:
+    def _join(self, start: str, end: str, defaults: Mapping[str, str], own: Attributes) -> None:
         pair = (start, end) if self.arrow == "->" else tuple(sorted((start, end)))
-        if not self._strict or pair not in self._joined:
-            self._joined[pair] = dict(defaults)
-            self.edges.append((start, end, self._joined[pair]))
-        self._update(self._joined[pair], attributes)
+        identity = pair if self._strict else (*pair, own.get("key", ""))
+        if identity in self._joined and (self._strict or own.get("key")):
+            self.restated[f"{start} {self.arrow} {end}"] = None
+        else:
+            self._joined[identity] = dict(defaults)
+            self.edges.append((start, end, self._joined[identity]))
+        self._update(self._joined[identity], own)
+        self._count(len(self._joined[identity]) // _ATTRIBUTES_A_WORD)
 
-    def _ends(self, defaults: dict[str, Attributes], depth: int, first: str | None) -> list[str]:
+    def _subgraph(self, defaults: Defaults, depth: int) -> list[str]:
+        name = self._name() if self._accept("subgraph") and self._next.kind == "name" else ""
+        subgraph = self._named.get(name)
+        if subgraph is None:
+            subgraph = _Subgraph({kind: {} for kind in defaults}, {})
+            self.subgraphs.append((name or "subgraph", subgraph))
+        if name:
+            self._named[name] = subgraph
+        if not name or self._next.kind == "{":
+            inner = {kind: ChainMap(subgraph.own[kind], dict(defaults[kind])) for kind in defaults}
+            subgraph.members.update(self._block(inner, depth + 1))
+        self._count(len(subgraph.members) + sum(map(len, defaults.values())))
+        return list(subgraph.members)
+
+    def _ends(self, defaults: Defaults, depth: int, first: str | None) -> list[str]:
         """One side of an arrow: a subgraph, or nodes with commas between them."""
         if first is None and self._next.kind in ("subgraph", "{"):
-            named = self._accept("subgraph") and self._next.kind == "name"
-            members = self._subgraphs.setdefault(self._name(), {}) if named else {}
-            if not named or self._next.kind == "{":
-                inner = {
-                    "node": dict(defaults["node"]),
-                    "edge": dict(defaults["edge"]),
-                    "graph": {},
-                }
-                members.update(self._block(inner, depth + 1))
-            self._count(len(members))
-            return list(members)
+            return self._subgraph(defaults, depth)
         names: list[str] = []
         while not names or self._accept(","):
             names.append(self._name() if names or first is None else first)
@@ -235,7 +274,7 @@ class _Parser:
         return found
 
     @staticmethod
-    def _update(attributes: Attributes, more: Attributes) -> None:
+    def _update(attributes: MutableMapping[str, str], more: Attributes) -> None:
         attributes.update(more)
         check_columns(len(attributes))
 

@@ -10,6 +10,7 @@ from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_depth, check_items
+from relcore.formats.tables.grid import roles_in
 from relcore.formats.text.decoding import line_of
 from relcore.model.checks import at, quote
 from relcore.model.network import check_size
@@ -18,6 +19,7 @@ Pairs = list[tuple[str, Any]]
 
 _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
+_NO_ITEM = ("_networkx_list_start", "[]", "()")
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
@@ -32,13 +34,13 @@ def parse(text: str) -> Graph:
         if key.lower() in blocks:
             block = blocks[key.lower()]
             block.append(_attributes(value, f"{key.capitalize()} {len(block) + 1}"))
-        elif key in ("sources", "sinks"):
-            graph.attributes.setdefault(key, []).append(value)
-        else:
-            graph.attributes[key] = value
+    graph.attributes = _mapping([pair for pair in graphs[0] if pair[0].lower() not in blocks])
+    for key in ("sources", "sinks"):
+        if isinstance(graph.attributes.get(key), str):
+            graph.attributes[key] = [graph.attributes[key]]
     with at("'directed'"):
         way = direction(graph.attributes.get("directed", "0"), "directed")
-    groups = [node.get("id") for node in blocks["node"] if node.get("isGroup") == "1"]
+    members = _members(blocks["node"])
     for node in blocks["node"]:
         drawn = node.get("graphics")
         if isinstance(drawn, dict):
@@ -51,8 +53,24 @@ def parse(text: str) -> Graph:
             start, end = (drawn.get(f"{e}Arrow", "none") != "none" for e in ("source", "target"))
             edge_way = graph.as_drawn(way, at_start=start, at_end=end)
         graph.edges.append(Edge(_key(edge, "source"), _key(edge, "target"), edge_way, edge))
-    graph.drop_groups(groups)
+    graph.set_groups_apart(members)
     return graph
+
+
+def _members(nodes: list[dict[str, Any]]) -> dict[Hashable, set[Hashable]]:
+    """yEd marks a group with `isGroup`, and names the group of each node as its `gid`."""
+    ids = [_key(dict(node), "id") for node in nodes]
+    members: dict[Hashable, set[Hashable]] = {
+        key: set() for key, node in zip(ids, nodes, strict=True) if node.pop("isGroup", "") == "1"
+    }
+    parents = {key: _key(node, "gid") for key, node in zip(ids, nodes, strict=True) if members}
+    for key, group in parents.items():
+        depth = 0
+        while group is not None and group in members:
+            members[group].add(key)
+            group, depth = parents[group], depth + 1
+            check_depth(depth)
+    return members
 
 
 def _key(attributes: dict[str, Any], name: str) -> Hashable:
@@ -63,19 +81,27 @@ def _key(attributes: dict[str, Any], name: str) -> Hashable:
 def _attributes(pairs: object, place: str) -> dict[str, Any]:
     if not isinstance(pairs, list):
         raise ModelError(f"{place} must be a list in square brackets.")
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if isinstance(value, list):
-            value = {k: _typed(v) if key == "life" else v for k, v in value}
-        # networkx writes a list, such as a position, by repeating its key.
-        if found.setdefault(key, value) != value and key not in ("pos", "LabelGraphics"):
+    found = _mapping(pairs)
+    for key, value in found.items():
+        if isinstance(value, list) and len(value) > 1 and roles_in([key], "links", {}):
             raise ModelError(f"{place} gives {quote(key)} twice, with different values.")
     return found
 
 
+def _mapping(pairs: Pairs, *, typed: bool = False) -> dict[str, Any]:
+    """networkx writes a list by repeating its key, after a marker if it has only one item."""
+    values: dict[str, list[Any]] = {}
+    for key, value in pairs:
+        if isinstance(value, list):
+            value = _mapping(value, typed=typed or key in ("life", "components"))
+        if value not in _NO_ITEM:
+            values.setdefault(key, []).append(_typed(value) if typed else value)
+    return {k: v[0] if v.count(v[0]) == len(v) else v for k, v in values.items()}
+
+
 def _typed(value: Any) -> Any:
     try:
-        return float(value)
+        return int(value) if str(value).isdigit() else float(value)
     except (TypeError, ValueError):
         return value
 

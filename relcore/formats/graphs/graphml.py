@@ -2,15 +2,17 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
+from relcore.formats.graphs import xml_text
 from relcore.formats.graphs.attributes import Edge, Graph, fill
+from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.importer.keywords import direction
-from relcore.formats.limits import check_columns, check_items
+from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
 from relcore.model.checks import at, quote
 from relcore.model.elements import Link, Node
@@ -27,66 +29,51 @@ class _Keys(NamedTuple):
     names: dict[str, str]
     defaults: dict[str, dict[str, str]]
 
+    def without_defaults(self) -> "_Keys":
+        return _Keys(self.names, {kind: {} for kind in self.defaults})
+
 
 def parse(text: str) -> Graph:
-    root = _root(text)
-    graphs = list(_children(root, "graph"))
-    if _tag(root) != "graphml":
-        raise ModelError(f"This XML is not GraphML: it starts with <{_tag(root)[:40]}>.")
+    check_size(links=text.count("<edge "), nodes=text.count("<node "))
+    root = xml_text.parse(text)
+    graphs = list(children(root, "graph"))
+    if tag(root) != "graphml":
+        raise ModelError(f"This XML is not GraphML: it starts with <{tag(root)[:40]}>.")
     if len(graphs) != 1:
         raise ModelError(f"The GraphML must hold one <graph>; this has {len(graphs)}.")
     keys = _keys(root)
     graph = Graph(attributes=_data(graphs[0], keys))
-    groups: list[Hashable] = []
-    scopes = [(graphs[0], "undirected")]
-    for scope, inherited in scopes:
+    members: dict[Hashable, set[Hashable]] = {}
+    scopes: list[tuple[Element, str, list[Hashable]]] = [(graphs[0], "undirected", [])]
+    for scope, inherited, around in scopes:
+        check_depth(len(around))
         default = scope.get("edgedefault", inherited)
         for element in scope:
-            if _tag(element) == "hyperedge":
+            if tag(element) == "hyperedge":
                 raise ModelError("The file has a hyperedge. Draw it as a node with links.")
-            if _tag(element) == "edge":
+            if tag(element) == "locator":
+                raise ModelError("A graph's content is in another file (<locator>). Put it here.")
+            if tag(element) == "edge":
                 graph.edges.append(_edge(element, default, keys, graph))
-            elif _tag(element) == "node":
-                _add_node(element, keys, graph)
-                inner = [(nested, default) for nested in _children(element, "graph")]
-                scopes += inner
-                groups += [element.get("id")] if inner else []
-    graph.drop_groups(groups)
+            elif tag(element) == "node":
+                key, inner = element.get("id"), list(children(element, "graph"))
+                # A default is meant for the nodes, not for the frames around them too.
+                _add_node(element, keys.without_defaults() if inner else keys, graph)
+                for group in around:
+                    members[group].add(key)
+                for nested in inner:
+                    members[key] = set()
+                    graph.nodes[key] |= _data(nested, keys.without_defaults())
+                    scopes.append((nested, default, [*around, key]))
+    graph.set_groups_apart(members)
     return graph
-
-
-def _root(text: str) -> Element:
-    from defusedxml import DefusedXmlException, ElementTree
-
-    check_size(links=text.count("<edge "), nodes=text.count("<node "))
-    check_items(text.count("<"), "XML tags")
-    try:
-        return ElementTree.fromstring(text.lstrip())
-    except DefusedXmlException:
-        raise ModelError(
-            "The file defines XML entities, which are never expanded. Remove its <!DOCTYPE …>."
-        ) from None
-    except ParseError as error:
-        line, column = error.position
-        cause = str(error).partition(":")[0]
-        if cause in ("no element found", "unclosed token", "unclosed CDATA section"):
-            cause = "the file is cut short"
-        raise ModelError(f"Line {line}, column {column + 1}: not valid XML ({cause}).") from None
-
-
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
-def _children(element: Element, tag: str) -> Iterator[Element]:
-    return (child for child in element if _tag(child) == tag)
 
 
 def _keys(root: Element) -> _Keys:
     keys = _Keys({}, {"graph": {}, "node": {}, "edge": {}})
-    for key in _children(root, "key"):
+    for key in children(root, "key"):
         name = keys.names[key.get("id", "")] = key.get("attr.name", key.get("id", ""))
-        for default in _children(key, "default"):
+        for default in children(key, "default"):
             for kind, defaults in keys.defaults.items():
                 if key.get("for", "all") in (kind, "all") and default.text:
                     defaults[name] = default.text
@@ -96,21 +83,21 @@ def _keys(root: Element) -> _Keys:
 
 def _data(element: Element, keys: _Keys) -> dict[str, Any]:
     found: dict[str, str] = {}
-    for data in _children(element, "data"):
+    for data in children(element, "data"):
         name = keys.names.get(data.get("key", ""), data.get("key", ""))
         if len(data) == 0 and found.setdefault(name, data.text or "") != (data.text or ""):
-            owner = quote(element.get("id", _tag(element)))
+            owner = quote(element.get("id", tag(element)))
             raise ModelError(f"{owner} gives {quote(name)} twice, with different values.")
-    return keys.defaults[_tag(element)] | found
+    return keys.defaults[tag(element)] | found
 
 
 def _drawing(element: Element) -> dict[str, Element]:
     """The first of each of yEd's elements, a label with text before one without."""
     found: dict[str, Element] = {}
-    for data in _children(element, "data"):
+    for data in children(element, "data"):
         for part in data.iter() if len(data) else ():
-            if not _tag(part).endswith("Label") or (part.text or "").strip():
-                found.setdefault(_tag(part), part)
+            if not tag(part).endswith("Label") or (part.text or "").strip():
+                found.setdefault(tag(part), part)
     return found
 
 
@@ -132,6 +119,8 @@ def _edge(element: Element, default: str, keys: _Keys, graph: Graph) -> Edge:
     attributes, drawing = _data(element, keys), _drawing(element)
     attributes.setdefault("id", element.get("id"))
     with at(f"Link {len(graph.edges) + 1}"):
+        if next(children(element, "graph"), None) is not None:
+            raise ModelError("it holds a graph of its own. Draw that as nodes and links.")
         way = direction(element.get("directed", default), "directed")
     if "Arrows" in drawing:
         start, end = (drawing["Arrows"].get(e, "none") != "none" for e in ("source", "target"))

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from relcore.errors import ModelError
@@ -13,8 +14,16 @@ _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
 _ONE_A_LINE = ("components", "nodes", "links")
 
 
-def parse(text: str) -> Any:
-    """The value of a JSON text that has no repeated key, NaN or runaway nesting."""
+def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -> Any:
+    """The value of a JSON text that has no repeated key or runaway nesting.
+
+    Python writes NaN and Infinity, which JSON lacks. They pass in a value that `may_hold_nan`.
+    """
+    constants: list[str] = []
+
+    def constant(word: str) -> float:
+        constants.append(word)
+        return float(word)
 
     def refuse_constant(word: str) -> NoReturn:
         found = next(m for m in re.finditer(f"{_STRING}|{word}", text, re.S) if m[0] == word)
@@ -22,7 +31,10 @@ def parse(text: str) -> Any:
 
     _check_depth(text)
     try:
-        return json.loads(text, object_pairs_hook=_unique_keys, parse_constant=refuse_constant)
+        value = json.loads(text, object_pairs_hook=_unique_keys, parse_constant=constant)
+        if constants and not may_hold_nan(value):
+            refuse_constant(constants[0])
+        return value
     except json.JSONDecodeError as error:
         ended = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
         cause = "the file is cut short" if ended else error.msg.replace("Expecting", "expecting")

@@ -15,7 +15,7 @@ _ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet")
 
 
 def _read(draft: Draft, text: str, options: Options) -> Model | None:
-    content = json_text.parse(text)
+    content = json_text.parse(text, may_hold_nan=node_link.is_node_link)
     if not node_link.is_node_link(content):
         return document.from_dict(content)
     draft.format = "node-link"

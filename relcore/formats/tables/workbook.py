@@ -4,32 +4,93 @@ import io
 import re
 import warnings
 import zipfile
-from decimal import Decimal
-from typing import Any
+from collections.abc import Callable, Mapping
 
 from relcore.errors import ModelError, RelcoreError
+from relcore.formats.draft import Draft, Table, listed
 from relcore.formats.format import Format
 from relcore.formats.limits import check_items, check_rows, check_unpacked
-from relcore.formats.tables import sheets
-from relcore.formats.tables.grid import Grid, Line
+from relcore.formats.options import Options
+from relcore.formats.tables import sheets, worksheet
+from relcore.formats.tables.grid import Grid, roles_in
+from relcore.formats.tables.worksheet import Worksheet
 from relcore.model.checks import quote
 
-_UNSAVED_FORMULA = re.compile(rb"</f>\s*(?:<v\s*/>|<v></v>|</c>)")
+_NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
-def parse(data: bytes) -> dict[str, Grid]:
-    """The sheets that hold anything, hidden ones last."""
+def read(
+    draft: Draft,
+    data: bytes,
+    options: Options,
+    add: Callable[[Draft, Mapping[str, Grid], Options], None] = sheets.add_workbook,
+) -> None:
+    """`add` chooses among the sheets that show, and puts their tables in the draft."""
+    book = {name: sheet for name, sheet in _sheets(data).items() if sheet.rows}
+    chosen = options.get("columns") or {}
+    named = {str(options.get(key)).strip().casefold() for key in ("sheet", "component_sheet")}
+    hidden = [n for n in book if book[n].is_hidden and n.strip().casefold() not in named]
+    if hidden:
+        text = f"Hidden sheets were left out: {listed(hidden)}. Name one to read it."
+        draft.note(text, "hidden", option="sheet", flags="--sheet, --component-sheet")
+    grids = {}
+    for name, sheet in book.items():
+        sheet.show_columns({str(key).rpartition(":")[2].strip().casefold() for key in chosen})
+        if name not in hidden and (lines := sheet.lines()):
+            grids[name] = Grid(lines, f"Sheet {quote(name)}")
+    before = len(draft.tables)
     try:
-        unsaved = _inspect(data)
-        sheets = _sheets(data, formulas=False)
-        if unsaved:
-            for name, rows in _sheets(data, formulas=True).items():
-                for number, cells in rows.items():
-                    saved = sheets[name].get(number, [None] * len(cells))
-                    sheets[name][number] = [
-                        formula if value is None else value
-                        for value, formula in zip(saved, cells, strict=True)
-                    ]
+        add(draft, grids, options)
+    finally:
+        # What was left out may be why the sheet makes no sense.
+        is_main = add is sheets.add_workbook
+        used = [draft.sheet, *draft.component_sheets] if is_main and draft.sheet else list(book)
+        for name in used:
+            _note_look(name, book[name], draft)
+        draft.sheets += hidden if is_main else []
+    faults = {text: fault for name in used for text, fault in book[name].faults.items()}
+    for table in draft.tables[before:] if faults else ():
+        _refuse_faults(table, faults, chosen)
+
+
+def _note_look(name: str, sheet: Worksheet, draft: Draft) -> None:
+    rows = sorted(sheet.hidden_rows & sheet.rows.keys())
+    columns = sheet.hidden_headings()
+    for places, code, text in (
+        (rows, "hidden", "hidden or filtered rows were left out: {}. Show them to use them."),
+        (columns, "hidden", "hidden columns were left out: {}. Show them to use them."),
+        (sheet.merged, "merged-cells", "merged cells were read as a value for each row: {}."),
+        (sheet.scaled, "scaled-cells", "numbers were read as shown, in thousands or millions: {}."),
+    ):
+        if places:
+            draft.note(f"In sheet {quote(name)}, {text.format(listed(places))}", code)
+
+
+def _refuse_faults(table: Table, faults: Mapping[str, str], chosen: Mapping[str, str]) -> None:
+    """A cell with no value is harmless only in a column that has no role."""
+    for heading in faults.keys() & table.headings:
+        raise ModelError(f"The heading {quote(heading)} {faults[heading]}")
+    used = [h for h in table.headings if h in table.roles or roles_in([h], table.kind, chosen)]
+    for row in table.rows:
+        cells = [(f", column {quote(heading)}", row.cells.get(heading)) for heading in used]
+        for column, cell in (*cells, *(("", cell) for cell in row.given.values())):
+            if isinstance(cell, str) and cell in faults:
+                raise ModelError(
+                    f"{row.place}{column}: {quote(cell)} {faults[cell]}", code="no-value"
+                )
+
+
+def _sheets(data: bytes) -> dict[str, Worksheet]:
+    import openpyxl
+
+    try:
+        is_calculated = _inspect(data)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+            return {
+                s.title: worksheet.read(s, is_calculated=is_calculated) for s in book.worksheets
+            }
     except RelcoreError:
         raise
     except Exception:  # openpyxl has no error of its own: damage shows as any of a dozen.
@@ -37,21 +98,11 @@ def parse(data: bytes) -> dict[str, Grid]:
             "This is not an xlsx workbook, or it is damaged or cut short. "
             "Save it again as xlsx or CSV."
         ) from None
-    grids = {name: Grid(_lines(rows), f"Sheet {quote(name)}") for name, rows in sheets.items()}
-    return {name: grid for name, grid in grids.items() if grid.lines}
-
-
-def _lines(rows: dict[int, list[Any]]) -> list[Line]:
-    lines = (Line(n, ["" if cell is None else cell for cell in rows[n]]) for n in sorted(rows))
-    filled = [line for line in lines if line.filled]
-    width = max((len(line.cells) for line in filled), default=0)
-    check_items(width * len(filled), "cells")
-    return [Line(line.number, line.cells + [""] * (width - len(line.cells))) for line in filled]
 
 
 def _inspect(data: bytes) -> bool:
-    """Refuse what is too large or holds entities; tell whether a formula lacks its value."""
-    unsaved = False
+    """Refuse what is too large or holds entities; tell whether the formulas were calculated."""
+    is_calculated, cells = True, 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked(sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
@@ -60,49 +111,11 @@ def _inspect(data: bytes) -> bool:
                 if b"<!ENTITY" in content:
                     raise ModelError("The workbook defines XML entities, which are never expanded.")
                 check_rows(content.count(b"</row>"))
-                unsaved = unsaved or _UNSAVED_FORMULA.search(content) is not None
-    return unsaved
+                cells += content.count(b"<c ") + content.count(b"<c>") + content.count(b"<c/>")
+                check_items(cells, "cells")
+                if name.endswith("workbook.xml") and _NOT_CALCULATED.search(content):
+                    is_calculated = False
+    return is_calculated
 
 
-def _sheets(data: bytes, *, formulas: bool) -> dict[str, dict[int, list[Any]]]:
-    import openpyxl
-
-    sheets: dict[str, dict[int, list[Any]]] = {}
-    seen = 0
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
-        for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-            # Some programs state a wrong size, which would cut rows off.
-            sheet.reset_dimensions()
-            rows = sheets[sheet.title] = {}
-            for number, cells in enumerate(sheet.iter_rows(), 1):
-                seen += len(cells) + 1
-                check_items(seen, "cells")
-                if cells:
-                    rows[number] = [_shown(cell) for cell in cells]
-    return sheets
-
-
-def _shown(cell: Any) -> Any:
-    """A cell's value, as text where its format is part of its meaning: 90%, or the name 01."""
-    value = cell.value
-    if value is None:
-        return "" if cell.data_type == "str" else None
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip()
-    shown = cell.number_format
-    if "%" in re.sub(r'"[^"]*"|\\.', "", shown):
-        return f"{Decimal(repr(value)) * 100:e}%"
-    if isinstance(value, int) and re.fullmatch("00+", shown):
-        return str(value).zfill(len(shown))
-    return value
-
-
-FORMAT = Format(
-    "xlsx",
-    "Excel workbook",
-    (".xlsx", ".xlsm"),
-    lambda draft, data, options: sheets.add_workbook(draft, parse(data), options),
-    b"PK\x03\x04",
-)
+FORMAT = Format("xlsx", "Excel workbook", (".xlsx", ".xlsm"), read, b"PK\x03\x04", has_sheets=True)

@@ -1,0 +1,69 @@
+"""Frames around nodes: GraphML's nested graphs, DOT's subgraphs, draw.io's containers."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+from relcore.formats.draft import Draft, Row, listed, part_row
+from relcore.formats.tables.grid import roles_in
+from relcore.formats.text.vocabulary import QUANTITIES
+from relcore.model.checks import quote
+from relcore.model.lifetimes import Fixed
+from relcore.model.network import check_size
+
+# Alone, each of these says where a thing is or how it is drawn.
+_EVERYDAY = {"shape", "scale", "location", "K", "M"}
+
+
+class Group(NamedTuple):
+    """`members` are the keys of the nodes in it, at any depth."""
+
+    name: str
+    attributes: dict[str, Any]
+    members: set[Hashable]
+
+
+def states_life(attributes: Mapping[str, Any]) -> bool:
+    roles = roles_in(list(attributes), "nodes", {}) & {*QUANTITIES, "life", "shared"}
+    return bool(roles - _EVERYDAY) or {"shape", "scale"} <= roles or {"K", "M"} <= roles
+
+
+def put_in_series(
+    groups: list[Group], nodes: list[Row], links: list[Row], draft: Draft
+) -> list[Row]:
+    """Make a group that has a life one shared part, on every link to a node inside it.
+
+    The groups' members are by name here. Returns the sure links that join the new nodes on.
+    """
+    taken = {row.given["node"] for row in nodes}
+    ends = [(link.given["from"], link.given["to"]) for link in links]
+    joints: list[Row] = []
+
+    def unused(name: str) -> str:
+        while name in taken:
+            name += "'"
+        taken.add(name)
+        return name
+
+    for group in groups:
+        place = f"Group {quote(group.name)}"
+        if not states_life(group.attributes):
+            if group.attributes:
+                text = f"{place} has attributes that were not used: {listed(group.attributes)}."
+                draft.note(text, "group-attributes-unused")
+            continue
+        part = unused(group.name)
+        touching = [k for k, pair in zip(links, ends, strict=True) if group.members & {*pair}]
+        check_size(nodes=len(nodes) + len(touching))
+        for number, link in enumerate(touching, 1):
+            node = unused(f"{part} ({number})")
+            nodes.append(Row(place, dict(group.attributes), {"node": node, "shared": part}))
+            joint = {"from": node, "to": link.given["to"], "way": link.given["way"]}
+            joints.append(part_row(place, {"life": Fixed(1.0)}, joint))
+            link.given["to"] = node
+        draft.note(
+            f"{place} has a life. It was read as one part whose failure cuts off everything in "
+            "it. If that life only sums up what is inside, remove it.",
+            "group-life",
+            parts=[part],
+        )
+    return joints

@@ -1,0 +1,117 @@
+"""What a spreadsheet's number format adds to a number: a unit, a scale, or a name's zeros.
+
+The rules are those of ECMA-376, part 1, 18.8.31. Digits that a format rounds away are kept.
+"""
+
+import operator
+import re
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\[\]]*\]|General|E[-+]|AM/PM|.', re.I | re.S)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)\]", re.I)
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "<>": operator.ne,
+}
+_DIGITS = ("0", "#", "?", "general")
+_MULTIPLES = {1: r"[kK]|thousand", 2: r"M|million|[mM]io\.?", 3: r"[GB]|bn|billion"}
+_LONGEST = 255
+
+
+class Section(NamedTuple):
+    """One of the parts between semicolons. `kind` is "number", "duration", "date" or "words"."""
+
+    kind: str
+    condition: tuple[str, float] | None = None
+    before: str = ""
+    after: str = ""
+    percent: bool = False
+    thousands: int = 0
+    zeros: int = 0
+
+
+def section_for(value: float, number_format: str) -> Section:
+    sections = _sections(number_format[:_LONGEST])
+    if any(section.condition for section in sections):
+        for section in sections:
+            if not section.condition or _COMPARISONS[section.condition[0]](
+                value, section.condition[1]
+            ):
+                return section
+    index = 0 if value > 0 else 1 if value < 0 else 2
+    section = sections[index if index < len(sections) else 0]
+    # A dash for zero is still zero.
+    return sections[0] if section.kind == "words" and not section.before else section
+
+
+def shown(value: float, section: Section) -> float | str:
+    """The number, or text where the format is part of its meaning: 90%, 2 years, the name 01."""
+    if section.kind == "duration":
+        return f"{_text(Decimal(f'{value * 24:.13g}'))} h"
+    if section.kind == "words":
+        return section.before or value
+    number = Decimal(repr(value)).scaleb(2 * section.percent - 3 * section.thousands)
+    if not (section.before or section.after or section.zeros):
+        return float(number) if section.thousands else value
+    text = _text(number)
+    return section.before + (text.zfill(section.zeros) if text.isdigit() else text) + section.after
+
+
+def _text(number: Decimal) -> str:
+    if abs(number.adjusted()) > 30:
+        return f"{number:e}"
+    text = f"{number.normalize():f}"
+    # With three decimals, the point could be taken for a thousands separator.
+    return f"{text}0" if text[-4:-3] == "." else text
+
+
+@lru_cache(maxsize=1024)
+def _sections(number_format: str) -> list[Section]:
+    parts: list[list[str]] = [[]]
+    for token in _TOKEN.findall(number_format):
+        if token == ";":
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return [_section(tokens) for tokens in parts[:3] if "@" not in tokens] or [Section("number")]
+
+
+def _section(tokens: list[str]) -> Section:
+    tests = (match for token in tokens if (match := _CONDITION.fullmatch(token)))
+    condition = next(((test[1], float(test[2])) for test in tests), None)
+    codes = [token.lower() for token in tokens]
+    digits = [index for index, code in enumerate(codes) if code in _DIGITS]
+    elapsed = any(re.fullmatch(r"\[(?:h+|m+|s+)\]", code) for code in codes)
+    # Some programs leave the letters of a unit unquoted, but a clock has no digits before them.
+    if elapsed or {*"ymdhs"} & {*codes[: digits[0] if digits else None]}:
+        is_duration = elapsed or ({*"hs"} & {*codes} and not {"y", "am/pm", "/", "-"} & {*codes})
+        return Section("duration" if is_duration else "date", condition)
+    if not digits:
+        words = _literal(tokens).strip()
+        return Section("words", condition, words if re.search(r"\w", words) else "")
+    first, last = digits[0], digits[-1] + 1
+    before, after = _literal(tokens[:first]).lstrip(), _literal(tokens[last:]).rstrip()
+    # A comma that no digit follows divides by a thousand.
+    pattern = "".join("0" if c in _DIGITS else c if c == "," else " " for c in codes)
+    thousands = sum(map(len, re.findall(r"(?<=0),++(?!0)", pattern)))
+    if thousands in _MULTIPLES and (said := re.match(f" ?(?:{_MULTIPLES[thousands]})", after)):
+        thousands, after = 0, after[said.end() :]
+    if not re.search(r"[\w%‰]", after):
+        after = ""
+    if "%" in before:
+        before, after = "", f"%{after}"
+    if not re.search(r"\w", before) or before.rstrip().endswith(("=", ":")):
+        before = ""
+    zeros = last - first if last - first > 1 and {*codes[first:last]} == {"0"} else 0
+    return Section("number", condition, before, after, "%" in codes, thousands, zeros)
+
+
+def _literal(tokens: list[str]) -> str:
+    shown = (token for token in tokens if token[0] not in "[_*,.")
+    return "".join(t[1:-1] if t[0] == '"' else t.removeprefix("\\") for t in shown)

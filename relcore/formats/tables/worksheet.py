@@ -1,0 +1,161 @@
+"""One sheet of a workbook, as it looks on the screen."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Container
+from dataclasses import dataclass, field
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from relcore.formats.limits import check_items
+from relcore.formats.tables import number_formats
+from relcore.formats.tables.grid import Line
+
+_ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+_TRUE = ("1", "true")
+_LAST_COLUMN = 16_384
+
+
+@dataclass
+class Worksheet:
+    """`rows` hold the cells that are not empty, by row and column number.
+
+    `faults` says what is wrong with each text that stands for a cell with no value. `merged` and
+    `scaled` name the places where the look of the sheet changed what is stored.
+    """
+
+    is_hidden: bool
+    rows: dict[int, dict[int, Any]] = field(default_factory=dict)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    faults: dict[str, str] = field(default_factory=dict)
+    merged: list[str] = field(default_factory=list)
+    scaled: list[str] = field(default_factory=list)
+
+    def lines(self) -> list[Line]:
+        width = max((max(cells) for cells in self.rows.values()), default=0)
+        check_items(width * len(self.rows), "cells")
+        columns = [n for n in range(1, width + 1) if n not in self.hidden_columns]
+        lines = (
+            Line(number, [self.rows[number].get(column, "") for column in columns])
+            for number in sorted(self.rows.keys() - self.hidden_rows)
+        )
+        return [line for line in lines if line.filled]
+
+    def show_columns(self, headings: Container[str]) -> None:
+        for cells in self.rows.values() if self.hidden_columns else ():
+            self.hidden_columns -= {n for n, v in cells.items() if str(v).casefold() in headings}
+
+    def hidden_headings(self) -> list[str]:
+        """The first text in each hidden column that holds anything."""
+        found: dict[int, str] = {}
+        for cells in self.rows.values():
+            for column in cells.keys() & self.hidden_columns:
+                found.setdefault(column, str(cells[column]))
+        return list(found.values())
+
+
+def read(source: Any, *, is_calculated: bool) -> Worksheet:
+    """`source` is a read-only sheet of openpyxl's.
+
+    Its own rows tell neither what is merged or hidden nor a formula from its value, and a sheet
+    that is not read-only makes an object of every cell in a merged range, however large.
+    """
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    sheet = Worksheet(source.sheet_state != "visible")
+
+    class Parser(WorkSheetParser):  # type: ignore[misc]
+        def parse_cell(self, element: Element) -> tuple[int, Any]:
+            cell = ReadOnlyCell(source, **super().parse_cell(element))
+            formula = element.find("{*}f")
+            if formula is not None and _lacks_value(cell, is_calculated=is_calculated):
+                text = f"={formula.text or '…'}"
+                sheet.faults[text] = (
+                    "is a formula that was never calculated. Open the workbook in a spreadsheet "
+                    "program, recalculate it and save it."
+                )
+                return cell.column, text
+            return cell.column, _shown(cell, sheet)
+
+    with source._get_source() as xml:
+        parser = Parser(xml, source._shared_strings, data_only=True)
+        for number, cells in parser.parse():
+            if filled := {column: value for column, value in cells if value != ""}:
+                sheet.rows[number] = filled
+    sheet.hidden_rows = {int(n) for n, row in parser.row_dimensions.items() if _hides(row, "ht")}
+    hidden = (span for span in parser.column_dimensions.values() if _hides(span, "width"))
+    end = 0
+    for first, last in sorted((int(span["min"]), int(span["max"])) for span in hidden):
+        sheet.hidden_columns.update(range(max(first, end), min(last, _LAST_COLUMN) + 1))
+        end = max(end, last)
+    _spread(sheet, parser.merged_cells.mergeCell if parser.merged_cells else [])
+    return sheet
+
+
+def _hides(dimension: dict[str, str], size: str) -> bool:
+    return dimension.get("hidden") in _TRUE or float(dimension.get(size, 1)) == 0
+
+
+def _lacks_value(cell: Any, *, is_calculated: bool) -> bool:
+    """Programs that write formulas but cannot calculate them store 0, or nothing."""
+    if cell.value is None:
+        return cell.data_type != "str" or not is_calculated
+    return not is_calculated and cell.value in (0, "0")
+
+
+def _shown(cell: Any, sheet: Worksheet) -> Any:
+    from openpyxl.utils.datetime import from_excel
+
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type == "e" or value in _ERRORS:
+        sheet.faults[value] = "is an error, not a value. Mend the cell, or empty it."
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        return str(value).strip()
+    section = number_formats.section_for(value, cell.number_format)
+    if section.kind == "date":
+        try:
+            return str(from_excel(value, cell.parent.parent.epoch))
+        except (OverflowError, ValueError):
+            return "########"
+    if section.thousands:
+        sheet.scaled.append(cell.coordinate)
+    return number_formats.shown(value, section)
+
+
+def _spread(sheet: Worksheet, ranges: list[Any]) -> None:
+    """Give a merged cell's value to each row and column that it covers.
+
+    Rows and columns with nothing of their own only make the cell larger, and a title stays one.
+    """
+    rows, covered = sheet.rows, 0
+    numbers = sorted(rows)
+    columns = sorted({column for cells in rows.values() for column in cells})
+    spans = []
+    for span in ranges:
+        down = numbers[bisect_left(numbers, span.min_row) : bisect_right(numbers, span.max_row)]
+        across = columns[bisect_left(columns, span.min_col) : bisect_right(columns, span.max_col)]
+        covered += (len(down) + 1) * (len(across) + 1)
+        check_items(covered, "merged cells")
+        value = rows.get(span.min_row, {}).get(span.min_col)
+        # Some programs keep the values that a merged cell covers.
+        for number in down:
+            for column in across:
+                if (number, column) != (span.min_row, span.min_col):
+                    rows[number].pop(column, None)
+        if value is not None:
+            spans.append((span.coord, value, down, across))
+    sheet.rows = rows = {number: cells for number, cells in rows.items() if cells}
+    used = {column for cells in rows.values() for column in cells}
+    alone = {number for number, cells in rows.items() if len(cells) == 1}
+    for name, value, down, across in spans:
+        down = [number for number in down if number in rows]
+        if len(down) > 1:
+            sheet.merged.append(name)
+        elif alone.issuperset(down):
+            continue
+        for number in down:
+            rows[number].update(dict.fromkeys(used.intersection(across), value))
