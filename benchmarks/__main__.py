@@ -10,43 +10,16 @@ import os
 import platform
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from importlib.metadata import version
 
-import numpy as np
-
-from benchmarks import ours, peers
+from benchmarks import ours, past_exact, peers
+from benchmarks.rows import Row, agree, cost, faster
 from benchmarks.timing import Timing, measure
 from dashboard.formatting.digits import duration
 from relcore import format_number
 
 GRIDS_AND_BACKBONES = ("8x8", "10x10", "germany50", "ta2")
 GRID_12_AT_NINETY = 0.975661630270  # From an independent frontier search.
-
-
-@dataclass(frozen=True)
-class Row:
-    work: str
-    ours: str
-    other: str
-    ratio: float | None
-
-    def __str__(self) -> str:
-        ratio = "" if self.ratio is None else f"{format_number(self.ratio, 3)}x"
-        return f"| {self.work} | {self.ours} | {self.other} | {ratio} |"
-
-
-def cost(timing: Timing) -> str:
-    return f"{duration(timing.seconds)}, {timing.megabytes:,.0f} MB"
-
-
-def faster(work: str, us: Timing, them: Timing, peer: str) -> Row:
-    return Row(work, cost(us), f"{peer} {cost(them)}", them.seconds / us.seconds)
-
-
-def agree(work: str, found: object, expected: object, tolerance: float) -> None:
-    if not np.allclose(found, expected, rtol=tolerance, atol=0):
-        sys.exit(f"{work}: the answers disagree: {found} and {expected}")
 
 
 def exact() -> Iterator[Row]:
@@ -142,7 +115,20 @@ def page() -> Iterator[Row]:
 
 GROUPS = {
     group.__name__: group
-    for group in (exact, curve, large, simulation, importance, rare, growth, page)
+    for group in (
+        exact,
+        curve,
+        large,
+        simulation,
+        importance,
+        rare,
+        growth,
+        page,
+        past_exact.bounds,
+        past_exact.bounds_peers,
+        past_exact.largest_grids,
+        past_exact.long_networks,
+    )
 }
 
 

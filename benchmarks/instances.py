@@ -4,6 +4,7 @@ relcore gets the rows shuffled and the nodes under meaningless names. The peers 
 natural order, because shuffling can slow them greatly.
 """
 
+import math
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ class Instance:
 
 
 def instance(name: str, *, shuffled: bool = True) -> Instance:
-    """ "bridge", a grid such as "8x8", a complete graph such as "K12", or an SNDlib backbone."""
+    """ "bridge", a lattice such as "8x8", a complete graph such as "K12", or a backbone."""
     pairs: list[tuple[object, object]]
     if name == "bridge":
         pairs, terminals = [tuple(ends) for ends in ("sa", "sb", "ab", "at", "bt")], ("s", "t")
@@ -48,10 +49,11 @@ def instance(name: str, *, shuffled: bool = True) -> Instance:
     elif name.startswith("K"):
         pairs, terminals = list(combinations(range(int(name[1:])), 2)), (0, 1)
     else:
-        rows, columns = map(int, name.split("x"))
-        cells = range(rows * columns)
-        pairs = [(cell, cell + 1) for cell in cells if (cell + 1) % columns]
-        pairs += [(cell, cell + columns) for cell in cells[:-columns]]
+        shape = [int(side) for side in name.split("x")]
+        cells, pairs = range(math.prod(shape)), []
+        for axis in reversed(range(len(shape))):
+            step = math.prod(shape[axis + 1 :])
+            pairs += [(c, c + step) for c in cells if c // step % shape[axis] + 1 < shape[axis]]
         terminals = cells[0], cells[-1]
     rows = list(enumerate(pairs))
     nodes = list(dict.fromkeys(node for pair in pairs for node in pair))

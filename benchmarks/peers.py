@@ -32,6 +32,12 @@ def repyability_exact(name: str) -> Callable[[], Any]:
     return work
 
 
+def repyability_fixed(name: str) -> Callable[[], Any]:
+    rows = instance(name, shuffled=False)
+    make = _repyability(rows, rows.scales())
+    return lambda: float(make().sf(TIME))
+
+
 def repyability_curve_again(name: str) -> Callable[[], Any]:
     """`sf` again on a network that keeps its diagram; no life changes, which favours it."""
     rows = instance(name, shuffled=False)

@@ -1,5 +1,6 @@
 """Timing pieces of work against each other, on a machine whose speed drifts."""
 
+import multiprocessing
 import resource
 import sys
 import time
@@ -12,6 +13,7 @@ from statistics import median
 from typing import Any
 
 _TURN_SECONDS = 0.5
+_MOST_BYTES = 12 << 30
 _FEWEST_TURNS, _MOST_TURNS = 3, 15
 
 Job = tuple[Any, ...]
@@ -45,6 +47,30 @@ def measure(*jobs: Job, seconds: float = 4) -> list[Timing]:
             rounds.append([process.submit(_take_turn).result() for process in processes])
         peaks = [process.submit(_peak_megabytes).result() for process in processes]
     return list(map(Timing, map(median, zip(*rounds, strict=True)), peaks, answers))
+
+
+def attempt(job: Job, limit: float, shown: Callable[[Any], str] = lambda answer: "") -> str:
+    """What comes of one run that may not end: its time, or the way in which it gave up."""
+    with get_context("spawn").Pool(1) as process:
+        process.apply(_set_up, job)
+        try:
+            seconds, answer = process.apply_async(_run_once).get(limit)
+        except multiprocessing.TimeoutError:
+            return f"stopped after {limit:g} s"
+        except Exception as error:
+            return f"gave up ({type(error).__name__})"
+        return f"{seconds:.3g} s, {process.apply(_peak_megabytes):,.0f} MB {shown(answer)}".strip()
+
+
+def _set_up(job: Callable[..., Callable[[], Any]], *args: Any) -> None:
+    global _work
+    resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
+    _work = job(*args)
+
+
+def _run_once() -> tuple[float, Any]:
+    start, answer = time.perf_counter(), _work()
+    return time.perf_counter() - start, answer
 
 
 def _prepare(job: Callable[..., Callable[[], Any]], *args: Any) -> Any:

@@ -35,6 +35,7 @@ def warm_up() -> None:
     analyze(small, "monte-carlo", times=[1], trials=64)
     analyze(large, times=[1])
     analyze(one_way, times=[1])
+    analyze(complete(ascii_lowercase[:18]), "bounds", times=[1e-30], mttf=False, precision=1)
     importance(large, 1e-9)
     likeliest_cuts(complete(ascii_lowercase), time=1)
     importance(small, 1, engine="monte-carlo", trials=64)

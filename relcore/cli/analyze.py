@@ -15,6 +15,13 @@ from relcore.results import digits
 @times_option
 @choice_option("--interval", INTERVALS, "For monte-carlo.")
 @choice_option("--cut-rule", CUT_RULES, "For hazard.")
+@click.option(
+    "--precision",
+    type=float,
+    default=1e-4,
+    show_default=True,
+    help="For bounds: the relative width to aim for.",
+)
 @runs(relcore.analyze)
 def analyze(model: Model, result: Result) -> None:
     """Reliability over time, and the mean time to failure."""
@@ -22,17 +29,21 @@ def analyze(model: Model, result: Result) -> None:
     header = [f"Time{unit}", "R(t)", "1-R(t)"]
     if any(point.variance_ratio for point in result.points):
         header.append("Variance ratio")
-    output.print_heading(model.name, method(result))
-    output.print_table(header, (_row(point)[: len(header)] for point in result.points))
+    rows = [_row(point)[: len(header)] for point in result.points]
+    if len({point.engine for point in result.points}) > 1:
+        header.append("Engine")
+        rows = [[*row, point.engine or ""] for row, point in zip(rows, result.points, strict=True)]
+    output.print_heading(model.name, method(result), "guaranteed" * result.guaranteed)
+    output.print_table(header, rows)
     means = {
         f"MTTF{unit}": result.mttf,
         f"B10 life{unit}": result.b_life(10) if result.has_curve and model.is_timed else None,
         "Failed units at failure": result.mean_failures,
         "Cost per unit time": result.cost_rate,
     }
-    if rows := [(name, shown(value)) for name, value in means.items() if value is not None]:
+    if lives := [(name, shown(value)) for name, value in means.items() if value is not None]:
         click.echo()
-        output.print_table((), rows)
+        output.print_table((), lives)
 
 
 def _row(point: Point) -> list[str]:

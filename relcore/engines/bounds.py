@@ -31,6 +31,7 @@ from relcore.structure.expansion import expand
 
 # Most of an MTTF comes from times at which many parts have failed, where pruning gains least.
 _MTTF_PATIENCE, _MTTF_NODES = 2_000_000, 30_000_000
+_MODEST_PATIENCE, _MODEST_NODES = 6_000_000, 30_000_000
 _MTTF_TIMES = 40
 _QUADRATURE_SHARE = 0.02  # Of the precision asked.
 _STOPPED = Note("The work was stopped early. These bounds hold all the same.", "stopped-early")
@@ -49,7 +50,7 @@ def solve(network: Network, request: Request) -> Solution:
     solution = None
     try:
         for solution in tightening(network, request):
-            request.interim(solution)
+            request.interim(replace(solution, engine="bounds"))
     except Cancelled:
         if solution is None:
             raise
@@ -58,10 +59,10 @@ def solve(network: Network, request: Request) -> Solution:
     return solution
 
 
-def tightening(network: Network, request: Request, budget: int = MOST_NODES) -> Iterator[Solution]:
+def tightening(network: Network, request: Request) -> Iterator[Solution]:
     """True answers, each at least as tight as the last: first the points, and then the MTTF."""
     expansion, (times, asked) = expand(network), np.unique(request.times, return_inverse=True)
-    goal = Goal(lambda bracket: bracket.relative_width / request.precision, budget, budget)
+    goal = goal_of(request)
     no_mean = _why_no_mean(network)
     solution = Solution(points=(), notes=(no_mean,) if no_mean else ())
     with refusing():
@@ -77,11 +78,17 @@ def tightening(network: Network, request: Request, budget: int = MOST_NODES) -> 
         if request.mttf and not no_mean:
             solution = replace(solution, mttf=(mttf := _mean_life(network, request)))
             if mttf.high - mttf.low > request.precision * mttf.low:
-                text = f"The bounds on the MTTF {_reached((mttf.high - mttf.low) / (mttf.low or np.nan), request.precision)}"
+                width = (mttf.high - mttf.low) / (mttf.low or np.nan)
+                text = f"The bounds on the MTTF {_reached(width, request.precision)}"
                 solution = solution.noted(Note(text, "precision-not-reached", option="precision"))
             yield solution
         elif not times.size:
             yield solution
+
+
+def goal_of(request: Request) -> Goal:
+    budget, patience = (_MODEST_NODES, _MODEST_PATIENCE) if request.modest else (MOST_NODES,) * 2
+    return Goal(lambda bracket: bracket.relative_width / request.precision, budget, patience)
 
 
 @contextmanager

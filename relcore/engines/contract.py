@@ -14,7 +14,7 @@ INTERVALS = ("clopper-pearson", "wilson", "normal")
 CUT_RULES = ("likeliest", "first", "fewest", "least-likely")
 
 
-def _unwatched(solution: "Solution") -> None:
+def unwatched(solution: "Solution") -> None:
     pass
 
 
@@ -23,7 +23,8 @@ class Request:
     """What is asked of an engine, already checked. `times` may be empty, and in any order.
 
     Without `mttf`, an engine may save the work of finding it. One that improves its answer as it
-    goes passes each on to `interim`.
+    goes passes each on to `interim`. If `modest`, other engines are to be tried too, so it should
+    give up early where it gains little.
     """
 
     times: Floats
@@ -34,7 +35,8 @@ class Request:
     cut_rule: str = CUT_RULES[0]
     mttf: bool = True
     precision: float = 1e-4
-    interim: Callable[["Solution"], object] = _unwatched
+    modest: bool = False
+    interim: Callable[["Solution"], object] = unwatched
     work: Work = field(default_factory=Work)
 
 
@@ -48,6 +50,7 @@ class Solution:
     notes: tuple[Note, ...] = ()
     mean_failures: Estimate | None = None
     cost_rate: Estimate | None = None
+    engine: str = ""
 
     def noted(self, note: Note) -> "Solution":
         return replace(self, notes=(*self.notes, note))

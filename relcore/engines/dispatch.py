@@ -25,6 +25,7 @@ def solve(engine: Engine, model: Model, request: Request) -> Solution:
         refusal = f"The '{engine.name}' engine does not take {lacking}."
         raise LimitError(refusal, code="engine-refuses")
     solution: Solution = module_of(engine, model).solve(model, request)
+    solution = replace(solution, engine=engine.name)
     if "mttf" in engine.gives:
         return solution
     note = notes.FIXED_PARTS_ONLY
@@ -71,4 +72,7 @@ def _advice(model: Model, gives: str, refuser: str = "", request: Request | None
         if engine.name != refuser:
             is_sure = engine.any_size or (engine.exact and request and fits(engine, model, request))
             names.append(f"'{engine.name}'" if is_sure else "'auto'")
-    return f"Use {' or '.join(list(dict.fromkeys(names))[:2])}."
+    named = list(dict.fromkeys(names))
+    if len(named) > 2:
+        named.remove("'auto'")
+    return f"Use {' or '.join(named[:2])}."

@@ -42,8 +42,8 @@ class Engine:
         False if it samples, or gives bounds.
     gives : tuple of str
         Of "points" (R at the times asked), "curve" (all times from one run, and so B-lives and
-        hazard rates), "mttf", "importance", "availability", "guarantee" (certain bounds) and "rare-failures" (a small
-        unreliability from few trials).
+        hazard rates), "mttf", "importance", "availability", "guarantee" (certain bounds) and
+        "rare-failures" (a small unreliability from few trials).
     options : tuple of str
         The arguments of `analyze` that tune it, such as "trials" or "cut_rule".
     features : tuple of str
@@ -70,6 +70,11 @@ class Engine:
         """The kinds of model that it takes: "network", "consecutive"."""
         return tuple(self._modules)
 
+    @property
+    def samples(self) -> bool:
+        """Whether it is a simulation, with trials, a seed and a confidence level."""
+        return "trials" in self.options
+
 
 # An automatic engine that is not of any size also has `fits(model, request) -> bool` in its module:
 # a quick test that is true only if `solve` will answer. `auto` tries them in this order.
@@ -92,7 +97,7 @@ _DECLARED = (
     Engine(
         "bounds",
         "Guaranteed bounds",
-        "Bounds that hold with certainty, for a reliable network that is too large to solve exactly.",
+        "Bounds that hold with certainty, for a reliable network too large to solve exactly.",
         {"network": "bounds"},
         exact=False,
         gives=("points", "mttf", "rare-failures", "guarantee"),

@@ -51,8 +51,11 @@ class Result(Analysis):
     mean_failures, cost_rate : Estimate or None
         For a consecutive line: the mean number of failed units when it fails, and the cost per
         unit of time.
+    guaranteed : bool
+        Whether every figure's bounds hold with certainty. `trials`, `seed` and `confidence` are
+        then None.
     engine : str
-        The engine that ran.
+        The engine that ran. Where "auto" used several, it is that of most points.
     exact : bool
         Whether that engine is exact, not a simulation.
     trials, seed : int or None
@@ -66,6 +69,7 @@ class Result(Analysis):
     points: tuple[Point, ...]
     mttf: Estimate | None
     kind: str = "network"
+    guaranteed: bool = False
     mean_failures: Estimate | None = None
     cost_rate: Estimate | None = None
     _curve: Curve | None = field(default=None, repr=False, compare=False)
@@ -226,9 +230,12 @@ class Result(Analysis):
         Returns
         -------
         dict
-            What `relcore analyze --json` prints. Only a line has `mean_failures` and `cost_rate`.
+            What `relcore analyze --json` prints. Only a line has `mean_failures` and `cost_rate`,
+            and only bounds have `guaranteed`.
         """
         document = super().to_dict()
+        if not self.guaranteed:
+            del document["guaranteed"]
         if document.pop("kind") != "consecutive":
             del document["mean_failures"], document["cost_rate"]
         return document

@@ -22,7 +22,7 @@ PartProbabilities = Callable[[Ints], tuple[Floats, Floats]]
 """From the numbers of some questions, such as times, to p and q by part and question."""
 
 MOST_NODES = 120_000_000
-_WORDS_IN_NODE = 5  # Wider states cost more time, so they count for more against a budget.
+_WORDS_IN_NODE = 10  # Wider states cost more time, so they count for more against a budget.
 _MOST_LEVEL_WORDS = 6_000_000
 _FIRST_WIDTH, _FIRST_NODES = 256, 300_000
 _LEAST_GROWTH, _MOST_GROWTH = 1.4, 6.0
@@ -78,7 +78,7 @@ class BoundedFunction:
         (q_high, q_low), (r_low, r_high) = totals[[FAILS, WORKS]].reshape(2, 2, count)
         # Nothing is subtracted, and a node adds at most two roundings to any sum.
         slack = np.finfo(float).eps * self.diagram.size + _ROUNDING_A_PART * len(p)
-        chance = ((p > 0) & (q > 0)).any(axis=0)
+        chance = ((core_p > 0) & (core_q > 0)).any(axis=0)
         lows = np.maximum(np.array([r_low, q_low]) * (1 - slack) - _UNDERFLOW, 0)
         highs = np.minimum(np.array([r_high, q_high]) * (1 + slack) + _UNDERFLOW, 1)
         # The smaller of the two has the finer margin, and lends it to the other.

@@ -14,7 +14,7 @@ from relcore.structure.graph import Graph
 
 LANES = 64
 """Trials solved side by side, so that every inner loop is a run of vector instructions."""
-_DEEPEST_SWEPT = 60
+_DEEPEST_SWEPT = 40
 _TRANSPOSED = 8
 
 

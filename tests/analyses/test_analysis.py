@@ -73,9 +73,9 @@ def test_auto_says_what_it_chose():
     assert "too large for 'exact'" in common.notes[0]
 
 
-def test_auto_turns_to_rare_event_and_keeps_the_mttf():
+def test_auto_turns_to_bounds_and_keeps_the_mttf():
     result = relcore.analyze(grid(20, Exponential(rate=1)), times=[1e-4], seed=1, trials=300)
-    assert result.engine == "rare-event"
+    assert result.engine == "bounds"
     assert "failures are rare" in result.notes[0]
     # Each corner is cut off by its two links.
     assert result.points[0].unreliability.value == pytest.approx(2e-8, rel=0.1)

@@ -21,7 +21,7 @@ def test_every_engine_gives_what_it_gives_alone(bridge):
     for run in bridge.runs:
         alone = relcore.analyze(networks.reference("jun-bridge"), run.engine, seed=1)
         assert run.point == alone.points[0]
-        assert (run.seconds_per_trial is None) == run.exact
+        assert (run.seconds_per_trial is None) == (run.exact or run.engine == "bounds")
     assert bridge.best.point.unreliability.value == pytest.approx(2.019502e-4)
     assert json.loads(json.dumps(bridge.to_dict(), allow_nan=False))["trials"] == 10_000
 

@@ -66,7 +66,7 @@ def test_a_large_vote_loses_its_weakest_inputs():
 
 
 def test_a_list_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(cut_program, "_MOST_SECONDS_FOR_A_CUT", 0.0)
+    monkeypatch.setattr(cut_program, "_MOST_CONSTRAINTS", 0)
     ranked = likeliest_cuts(large_vote())
     assert not ranked.complete
     assert "stops at 0 of 10" in ranked.notes[0]
@@ -77,7 +77,7 @@ def test_thousands_of_sinks_that_must_all_be_fed_stop_the_list_at_once():
     tree = networks.from_pairs([(int(load) // 2, load) for load in loads], source=1, sink=2)
     ranked = likeliest_cuts(replace(tree, sinks=loads, require="all"))
     assert (ranked.cuts, ranked.complete) == ((), False)
-    assert "2,001 sinks must all be fed" in ranked.notes[0]
+    assert ranked.notes[0].code == "list-incomplete"
 
 
 def test_the_ranking_follows_the_time():

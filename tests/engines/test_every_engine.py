@@ -19,7 +19,7 @@ from tests.support.networks import from_pairs, grid
 
 TIME = 700
 # Each of these must take every small network, with votes, shared parts and "all" in any mixture.
-FOR_NETWORKS = ["exact", "paths", "states", "monte-carlo", "hazard", "rare-event"]
+FOR_NETWORKS = ["exact", "paths", "states", "bounds", "monte-carlo", "hazard", "rare-event"]
 FOR_LINES = ["exact", "paths", "monte-carlo"]
 LINE = relcore.ConsecutiveLine(n=6, k=2, load=relcore.LinearLoad(1e-3, 0.5))
 LIVES = [networks.any_fixed_life, networks.moderate_fixed_life, networks.any_timed_life]
@@ -31,7 +31,7 @@ def test_which_engines_take_and_give_what():
 
     assert names() == names(grid(2)) == FOR_NETWORKS
     assert names(LINE) == FOR_LINES
-    assert names(grid(2), "mttf") == ["exact", "paths", "states", "monte-carlo"]
+    assert names(grid(2), "mttf") == ["exact", "paths", "states", "bounds", "monte-carlo"]
     assert names(grid(2), "importance") == ["exact", "monte-carlo"]
 
 
@@ -75,7 +75,7 @@ COMPLETE = from_pairs([(a, b) for a in range(7) for b in range(a)], source=0, si
         ("states", grid(5), "too-large", "at most 24 parts", "exact monte-carlo"),
         ("hazard", grid(6), "too-large", "over 10,000", "exact monte-carlo"),
         ("states", grid(20), "too-large", "has 760", "auto monte-carlo"),
-        ("exact", grid(20), "too-large", "decision diagram", "monte-carlo auto"),
+        ("exact", grid(20), "too-large", "decision diagram", "auto monte-carlo"),
         ("hazard", LINE, "engine-refuses", "a consecutive line", "exact monte-carlo"),
         ("paths", replace(LINE, n=3000, k=3000), "too-large", "orders", "auto monte-carlo"),
     ],
@@ -103,15 +103,6 @@ def test_a_feature_that_an_engine_does_not_declare_is_refused(monkeypatch):
     with pytest.raises(relcore.LimitError, match=r"does not take votes\. Use 'exact'") as refusal:
         relcore.analyze(voting, "states")
     assert refusal.value.code == "engine-refuses"
-
-
-def test_auto_says_when_the_mission_time_alone_would_be_more_precise():
-    network = replace(grid(20, relcore.Exponential(mean=1000)), mission_time=1)
-    curve = relcore.analyze(network, times=[1, 200, 400, 600, 800], trials=200, seed=1)
-    codes = [note.code for note in curve.notes]
-    assert (codes[0], codes[-1]) == ("engine-chosen", "few-failures-at-mission")
-    assert curve.engine == "monte-carlo"
-    assert relcore.analyze(network, trials=200, seed=1).engine == "rare-event"
 
 
 TOY = """

@@ -171,8 +171,8 @@ def test_a_full_cache_does_not_change_the_trials(monkeypatch):
     roomy = analyze(network, trials=500)
     empty = rare_event_tree.Tree.empty
 
-    def nearly_full(p, q, *, survival):
-        tree = empty(p, q, survival=survival)
+    def nearly_full(*arguments, survival):
+        tree = empty(*arguments, survival=survival)
         tree.used[0] = rare_event_tree._CACHED_BRANCHES - 9
         return tree
 
@@ -204,11 +204,12 @@ def many_shared_parts():
     return Network(links=links, sources=["s"], sinks=["t"], components=components)
 
 
-@pytest.mark.parametrize(("make", "named"), [(large_vote, "votes"), (many_shared_parts, "shared")])
-def test_too_many_cases_are_refused_by_name(make, named):
-    with pytest.raises(relcore.LimitError, match=f"{named}.*'exact'"):
-        analyze(make())
-    assert not rare_event.fits(make(), Request(times=np.zeros(1)))
+@pytest.mark.parametrize("make", [large_vote, many_shared_parts])
+def test_any_number_of_cases_is_taken(make):
+    truth = relcore.analyze(make(), "exact").points[0].unreliability.value
+    found = analyze(make(), confidence=0.999).points[0].unreliability
+    assert covers(found, truth)
+    assert found.high < 1.5 * truth
 
 
 def test_a_trial_that_is_too_long_is_refused(monkeypatch):

@@ -7,6 +7,7 @@ import relcore
 
 DATA = Path(__file__).parents[1] / "data"
 INPUTS = DATA / "inputs"
+LARGE = Path(__file__).parents[1] / "data/large"
 FROZEN = DATA / "frozen"
 
 

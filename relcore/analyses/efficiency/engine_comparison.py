@@ -125,7 +125,9 @@ class EngineComparison(Record):
         """
         precision = checks.number(precision, "precision", above=0, most=1)
         return tuple(
-            self._effort(run, precision) for run in self.runs if not run.exact and run.point
+            self._effort(run, precision)
+            for run in self.runs
+            if TABLE[run.engine].samples and run.point
         )
 
     def _effort(self, run: EngineRun, precision: float) -> EngineEffort:
@@ -238,7 +240,8 @@ def compare_engines(
 
 def _run(name: str, network: Network, request: Request) -> EngineRun:
     engine, each = TABLE[name], None
-    if engine.exact:
+    if not engine.samples:
+        request = replace(request, modest=True)
         dispatch.solve(engine, network, replace(request, work=request.work.quiet()))
     elif name == "hazard":
         each = _hazard_seconds_per_trial(network, request)

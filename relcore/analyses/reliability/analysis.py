@@ -1,6 +1,6 @@
 """`analyze`: from a model and an engine's name to a result."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from relcore.analyses.model_notes import notes_without_repair
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.arrays import Floats
 from relcore.engines import arguments, auto, dispatch
-from relcore.engines.contract import CUT_RULES, INTERVALS
+from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
 from relcore.engines.registry import ENGINES, TABLE, kind_of
 from relcore.model import checks
 from relcore.model.kinds import Model
@@ -32,6 +32,8 @@ def analyze(
     confidence: float = 0.95,
     interval: str = INTERVALS[0],
     cut_rule: str = CUT_RULES[0],
+    precision: float = 1e-4,
+    interim: Callable[[Result], object] | None = None,
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
     executor: Executor | None = None,
@@ -60,10 +62,14 @@ def analyze(
         The method for the intervals of `monte-carlo`; one of `INTERVALS`.
     cut_rule : str
         How `hazard` picks its next cut set; one of `CUT_RULES`.
+    precision : float
+        The width that "bounds" aims for, relative to the smaller of R and 1-R.
+    interim : callable, optional
+        Called with each true but unfinished result, by "bounds" and by "auto" past "exact".
     progress : callable, optional
         Called as `progress(share_done, stage)` while the work goes on.
     cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+        Setting it stops the work and raises `Cancelled`; "bounds" returns what it has, if anything.
     executor : concurrent.futures.Executor, optional
         Where simulations run. It does not change the result.
     threads : int, optional
@@ -91,15 +97,29 @@ def analyze(
     request = replace(
         request, times=_times(model, times, cancel), interval=interval, cut_rule=cut_rule, mttf=mttf
     )
+    request = replace(request, precision=arguments.checked_precision(precision))
+    if interim is not None:
+        request = replace(request, interim=lambda early: interim(_result(model, request, early)))
     if engine == "auto":
-        used, solution = auto.solve(model, request)
-    else:
-        with dispatch.advising(engine, model, request):
-            used, solution = TABLE[engine], dispatch.solve(TABLE[engine], model, request)
+        return _result(model, request, auto.solve(model, request))
+    with dispatch.advising(engine, model, request):
+        return _result(model, request, dispatch.solve(TABLE[engine], model, request))
+
+
+def _result(model: Model, request: Request, solution: Solution) -> Result:
+    used = TABLE[solution.engine]
+    # With bounds at every time, 'auto' may still have simulated the curve and the MTTF.
+    simulated = solution.curve is not None and model.is_timed
+    guaranteed = (
+        "guarantee" in used.gives and not simulated and all(p.guaranteed for p in solution.points)
+    )
+    heading = requests.heading(request, exact=used.exact or guaranteed, engine=used.name)
+    heading["exact"] = used.exact
     return Result(
-        **requests.heading(request, exact=used.exact, engine=used.name),
+        **heading,
+        guaranteed=guaranteed,
         points=solution.points,
-        mttf=solution.mttf if mttf else None,
+        mttf=solution.mttf if request.mttf else None,
         notes=(*solution.notes, *notes_without_repair(model)),
         kind=kind_of(model),
         mean_failures=solution.mean_failures,

@@ -21,6 +21,7 @@ from relcore.results.importance import Importance, PartImportance
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
+_ENOUGH_FAILURES, _FEW_TIMES = 100, 8
 _Measures = tuple[Estimate, dict[str, PartImportance], list[Note]]
 
 
@@ -49,7 +50,8 @@ def importance(
     measure : {"reliability", "availability"}
         Availability takes repair into account, and adds the shares of downtime and of outages.
     engine : {"auto", "exact", "monte-carlo"}
-        "auto" is "exact" where that fits, and otherwise "monte-carlo".
+        "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
+        eight times at which few trials fail.
     trials : int
         The number of trials in a simulation.
     seed : int, optional
@@ -114,7 +116,8 @@ def importance_over_time(
     measure : {"reliability", "availability"}
         As for `importance`.
     engine : {"auto", "exact", "monte-carlo"}
-        "auto" is "exact" where that fits, and otherwise "monte-carlo".
+        "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
+        eight times at which few trials fail.
     trials : int
         The number of trials in a simulation.
     seed : int, optional
@@ -167,7 +170,7 @@ def _importances(network: Network, engine: str, request: Request) -> tuple[Impor
         if engine == "auto":
             text = "'auto' chose 'monte-carlo': the model is too large for 'exact'."
             notes = (Note(text, "engine-chosen", option="engine"), *notes)
-    return tuple(
+    results = tuple(
         Importance(
             **requests.heading(request, exact=exact),
             time=time,
@@ -178,6 +181,33 @@ def _importances(network: Network, engine: str, request: Request) -> tuple[Impor
         for time, (unreliability, parts, own_notes) in zip(
             request.times.tolist(), found, strict=True
         )
+    )
+    if exact or engine != "auto":
+        return results
+    rare = [
+        at
+        for at, each in enumerate(results)
+        if each.unreliability.value * request.trials < _ENOUGH_FAILURES
+    ]
+    if len(rare) > _FEW_TIMES:
+        return results
+    return tuple(
+        _if_rare(network, each, request) if at in rare else each for at, each in enumerate(results)
+    )
+
+
+def _if_rare(network: Network, crude: Importance, request: Request) -> Importance:
+    from relcore.analyses.weak_points.rare_importance import rare_importance
+
+    if (found := rare_importance(network, crude.time, request)) is None:
+        return crude
+    text = "'auto' chose 'rare-event': the model is too large for 'exact', and failures are rare."
+    return replace(
+        crude,
+        engine="rare-event",
+        unreliability=found[0],
+        components=tuple(found[1][name] for name in expand(network).units),
+        notes=(Note(text, "engine-chosen", option="engine"), *notes_without_repair(network)),
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import Tally, sampled_solution
+from relcore.engines.monte_carlo.tail import with_tail
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -105,4 +106,4 @@ def solve(network: Network, request: Request) -> Solution:
         shortest, longest = sampler.outlast(sampler.table.times_at(extremes))[:2].tolist()
         if shortest == longest < math.inf:
             return replace(solution, mttf=Estimate.exactly(longest), notes=())
-    return solution
+    return with_tail(solution, expand(network), request)

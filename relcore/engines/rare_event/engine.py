@@ -14,7 +14,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.rare_event.tally import Tally
-from relcore.engines.rare_event.trials import run_trials
+from relcore.engines.rare_event.trials import run_trials, search_at
 from relcore.errors import LimitError
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -22,6 +22,7 @@ from relcore.numerics.intervals import Moments
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.cuts.flow_network import FlowNetwork, flow_network
 from relcore.structure.cuts.flow_network import fits as cut_search_fits
+from relcore.structure.cuts.likely_cut import KnownCuts, look_ahead
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.structure.reduction.series_parallel import Reduction, reduce
@@ -30,7 +31,10 @@ from relcore.work import Chunks, Work
 # A step takes about 3 ns.
 _STEPS_IN_CHUNK = 30_000_000
 _MOST_STEPS_IN_TRIAL = 150_000_000
-_AFFORDABLE_STEPS = 35_000_000_000
+_AFFORDABLE_STEPS, _AFFORDABLE_FOR_A_CURVE, _FEW_TIMES = 35_000_000_000, 6_000_000_000, 8
+# Past this, a run is refused unless it has so few trials that it is affordable in all.
+_MOST_STEPS_A_TRIAL = _AFFORDABLE_STEPS // 10_000
+_MOST_CASES = 64
 _MOST_TRIALS_IN_CHUNK = 1 << 18
 _MOST_PROBABILITIES = 10_000_000
 _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
@@ -49,6 +53,8 @@ class _Instant(NamedTuple):
     q: Floats
     survival: bool
     works: bool | None
+    known: KnownCuts = KnownCuts.of(None)
+    with_slopes: bool = False
 
 
 class _Chunk(NamedTuple):
@@ -81,11 +87,8 @@ class _LaterChunks:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    reduction, net = _structure(expand(network).graph)
     times = _distinct_times(network, request)
-    instants = list(_instants(network, reduction, times, request.work))
-    branching = reduction.core.has_votes or reduction.core.require_all
-    tallies = [replace(tally, branching=branching) for tally in _tallies(net, instants, request)]
+    _, tallies = tallies_at(network, times, request)
     asked = [tallies[n] for n in np.searchsorted(times, request.times).clip(max=len(times) - 1)]
     points = [
         tally.point(float(time), request.confidence)
@@ -94,24 +97,40 @@ def solve(network: Network, request: Request) -> Solution:
     return Solution(points=tuple(points), notes=tuple(_notes(asked)))
 
 
+def tallies_at(
+    network: Network, times: Floats, request: Request, *, with_slopes: bool = False
+) -> tuple[Reduction, list[Tally]]:
+    """The trials at each time. Slopes are those of the reduced network's parts, and aim at 1-R."""
+    reduction, net = _structure(expand(network).graph)
+    instants = list(_instants(network, times, request.work))
+    if with_slopes:
+        instants = [each._replace(survival=False, with_slopes=True) for each in instants]
+    branching = reduction.core.has_votes or reduction.core.require_all
+    return reduction, [
+        replace(each, branching=branching) for each in _tallies(net, instants, request)
+    ]
+
+
 def fits(network: Network, request: Request) -> bool:
     """Whether the engine takes the network, and would finish in about a minute on two cores.
 
-    It counts the steps of a first chunk at up to three of the times, whatever the seed.
+    A whole curve gets less. It counts the steps of a first chunk at up to three of the times,
+    whatever the seed.
     """
     try:
         times = _distinct_times(network, request)
         tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
-        reduction, net = _structure(expand(network).graph)
+        _, net = _structure(expand(network).graph)
         steps = []
-        for instant in _instants(network, reduction, tried, request.work):
+        for instant in _instants(network, tried, request.work):
             first = _first_chunk(net, np.uint64(0), request.trials, instant)
             steps.append(
                 first.steps * (request.trials / first.moments.count if first.random else 1)
             )
     except LimitError:
         return False
-    return sum(steps) * len(times) <= _AFFORDABLE_STEPS * len(tried)
+    budget = _AFFORDABLE_STEPS if len(times) <= _FEW_TIMES else _AFFORDABLE_FOR_A_CURVE
+    return sum(steps) * len(times) <= budget * len(tried)
 
 
 def _distinct_times(network: Network, request: Request) -> Floats:
@@ -127,26 +146,15 @@ def _distinct_times(network: Network, request: Request) -> Floats:
 @lru_cache(maxsize=4)
 def _structure(graph: Graph) -> tuple[Reduction, FlowNetwork]:
     reduction = reduce(graph)
-    core = reduction.core
-    if not cut_search_fits(core):
-        features = {
-            "votes": core.has_votes,
-            f"{len(core.shared_parts):,} shared parts": bool(core.shared_parts),
-            f'{len(core.sinks):,} sinks that must all be fed ("require": "all")': core.require_all,
-        }
-        named = " and ".join(name for name, present in features.items() if present)
-        raise LimitError(
-            f"The 'rare-event' engine cannot take this network's {named}: the search for each "
-            "cut would split into too many cases.",
-            code="engine-refuses",
-        )
-    return reduction, flow_network(core)
+    return reduction, flow_network(
+        reduction.core, all_cases=cut_search_fits(reduction.core, _MOST_CASES)
+    )
 
 
-def _instants(
-    network: Network, reduction: Reduction, times: Floats, work: Work
-) -> Iterator[_Instant]:
+def _instants(network: Network, times: Floats, work: Work) -> Iterator[_Instant]:
+    reduction, net = _structure(expand(network).graph)
     core = reduction.core
+    by_cases = cut_search_fits(core, _MOST_CASES)
     all_p, all_q = reduction.probabilities(*expand(network).lives.probabilities(times))
     for p, q in zip(all_p.T.copy(), all_q.T.copy(), strict=True):
         work.check()
@@ -155,7 +163,8 @@ def _instants(
         elif core.works(np.flatnonzero(q > 0).tolist()):
             yield _Instant(p, q, survival=False, works=True)
         else:
-            yield _Instant(p, q, survival=_mostly_fails(core, q), works=None)
+            known = KnownCuts.of(None) if by_cases else look_ahead(net, search_at(net, p, q))
+            yield _Instant(p, q, survival=_mostly_fails(core, q), works=None, known=known)
 
 
 def _mostly_fails(core: Graph, q: Floats) -> bool:
@@ -180,14 +189,16 @@ def _tallies(net: FlowNetwork, instants: list[_Instant], request: Request) -> li
 
 
 def _first_chunk(net: FlowNetwork, key: np.uint64, trials: int, instant: _Instant) -> Tally:
-    p, q, survival, works = instant
+    p, q, survival, works, known, with_slopes = instant
     if works is not None:
         return Tally(Moments(trials), survival=not works, random=False)
     done = run_trials(
         net,
         p,
         q,
+        known,
         survival=survival,
+        with_slopes=with_slopes,
         key=key,
         trials=range(min(trials, _MOST_TRIALS_IN_CHUNK)),
         enough_steps=_STEPS_IN_CHUNK,
@@ -198,12 +209,21 @@ def _first_chunk(net: FlowNetwork, key: np.uint64, trials: int, instant: _Instan
             "The network is too large for the 'rare-event' engine: one trial needs too many "
             "searches for a cut."
         )
+    each = done.steps / done.values.size
+    if done.random and each > _MOST_STEPS_A_TRIAL and each * trials > _AFFORDABLE_STEPS:
+        raise LimitError(
+            f"The network is too large for {trials:,} trials of the 'rare-event' engine, each of "
+            f"which needs many searches for a cut; it can run "
+            f"{int(_AFFORDABLE_STEPS / each / 2):,}."
+        )
     return Tally.of(done, survival=survival)
 
 
 def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _Chunk) -> Tally:
-    p, q, survival, _ = chunk.instant
-    done = run_trials(net, p, q, survival=survival, key=key, trials=chunk.trials)
+    p, q, survival, _, known, with_slopes = chunk.instant
+    done = run_trials(
+        net, p, q, known, survival=survival, with_slopes=with_slopes, key=key, trials=chunk.trials
+    )
     return Tally.of(done, survival=survival)
 
 

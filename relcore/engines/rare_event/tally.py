@@ -1,10 +1,13 @@
 """From the trials of `rare-event` to estimates whose intervals allow for what was not sampled."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from relcore.arrays import Floats
 from relcore.engines.rare_event.trials import LARGEST_WEIGHT, Trials
-from relcore.numerics.intervals import Moments, unseen_trials
+from relcore.numerics.intervals import Moments, normal_quantile, unseen_trials
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
 
@@ -36,14 +39,38 @@ class Tally:
     first_term: float = 0.0
     steps: int = 0
     branching: bool = False
+    slopes: Floats = field(default_factory=lambda: np.zeros((3, 1)))
 
     @classmethod
     def of(cls, trials: Trials, *, survival: bool) -> "Tally":
         moments = Moments.of(trials.values)
-        return cls(moments, survival, trials.random, trials.first_term, trials.steps)
+        return cls(
+            moments, survival, trials.random, trials.first_term, trials.steps, slopes=trials.slopes
+        )
 
     def __add__(self, other: "Tally") -> "Tally":
-        return replace(self, moments=self.moments + other.moments, steps=self.steps + other.steps)
+        slopes = np.vstack(
+            [(self.slopes + other.slopes)[:2], np.maximum(self.slopes, other.slopes)[2:]]
+        )
+        slopes[:, -1] = self.slopes[:, -1]
+        moments, steps = self.moments + other.moments, self.steps + other.steps
+        return replace(self, moments=moments, steps=steps, slopes=slopes)
+
+    def criticality(self, confidence: float) -> Floats:
+        """Each part's q dQ/dq over Q, by (value, low, high) and part, from trials with slopes."""
+        (sums, squares, largest), count = self.slopes[:, :-1], self.moments.count
+        total = self._estimate(confidence)
+        mean, unit = sums / count, self.slopes[0, -1]
+        spread = np.sqrt(np.maximum(squares / count - mean**2, 0) / count)
+        unseen = (
+            np.maximum(largest, _UNSEEN_MEANS * total.value / unit)
+            * unseen_trials(confidence)
+            / count
+        )
+        margin = np.hypot(normal_quantile(confidence) * spread, unseen) * self.random
+        with np.errstate(all="ignore"):
+            shares = [mean / total.value, (mean - margin) / total.high, (mean + margin) / total.low]
+        return np.clip(unit * np.array(shares), 0, 1)
 
     @property
     def is_dominated(self) -> bool:

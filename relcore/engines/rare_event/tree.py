@@ -17,7 +17,8 @@ import numpy as np
 from relcore.arrays import Floats, Indices
 from relcore.numerics.compiled import helper
 from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
-from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search, find_cut
+from relcore.structure.cuts.likely_cut import KnownCuts, find_likely_cut
+from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search
 
 # A strategy takes branch j in proportion to P(j) x (its promise + background x the root's), mixed
 # with a uniform choice. The background stands for the many cuts that one cut does not speak for.
@@ -46,21 +47,22 @@ class Tree(NamedTuple):
     p: Floats
     q: Floats
     survival: bool
+    known: KnownCuts
     links: Indices
     numbers: Floats
     used: Indices
 
     @classmethod
-    def empty(cls, p: Floats, q: Floats, *, survival: bool) -> "Tree":
+    def empty(cls, p: Floats, q: Floats, known: KnownCuts, *, survival: bool) -> "Tree":
         rows = _CACHED_BRANCHES + 2 * len(q)
         links, numbers = np.zeros((rows, 3), np.int32), np.empty((rows, CHOICE + len(STRATEGIES)))
-        return cls(p, q, survival, links, numbers, used=np.ones(1, np.int32))
+        return cls(p, q, survival, known, links, numbers, used=np.ones(1, np.int32))
 
 
 @helper
 def promise(net: FlowNetwork, search: Search, tree: Tree) -> float:
     """The promise of the search's state, which is positive; 0 if no cut is left."""
-    size = find_cut(net, search)
+    size = find_likely_cut(net, search, tree.known)
     if size == NO_CUT:
         return 0.0
     probability = 1.0
@@ -76,7 +78,7 @@ def promise(net: FlowNetwork, search: Search, tree: Tree) -> float:
 @helper
 def _likeliest_path(net: FlowNetwork, search: Search, p: Floats, case: int) -> float:
     """Bellman and Ford's search on a circular queue, which holds a node once at most."""
-    first, head, part, cases = net.first, net.head, net.part, net.cases
+    first, head, part, cases = net.first, net.head, net.part, search.cases
     status, queue, steps = search.status, search.queue, search.steps
     best, waiting = np.zeros(len(queue)), np.zeros(len(queue))
     best[SOURCE], queue[0] = 1.0, SOURCE
@@ -106,7 +108,7 @@ def expand(net: FlowNetwork, search: Search, tree: Tree, branch: int) -> tuple[i
     Once the cache is full, children go to one of two spare stretches in turn and are forgotten.
     """
     p, q, links, numbers, status = tree.p, tree.q, tree.links, tree.numbers, search.status
-    size = find_cut(net, search)
+    size = find_likely_cut(net, search, tree.known)
     start = int(tree.used[0])
     if branch < _CACHED_BRANCHES and start + size <= _CACHED_BRANCHES:
         links[branch, START], links[branch, STOP] = start, start + size

@@ -31,7 +31,8 @@ from relcore.engines.rare_event.tree import (
 )
 from relcore.numerics.compiled import helper, kernel
 from relcore.numerics.random_streams import split_mix
-from relcore.structure.cuts.flow_network import FlowNetwork
+from relcore.structure.cuts.flow_network import Codes, FlowNetwork
+from relcore.structure.cuts.likely_cut import KnownCuts
 from relcore.structure.cuts.min_cut import FAILED, WORKING, Search, start_search
 
 _LEAST_SURVIVAL = 0.25
@@ -43,21 +44,34 @@ _STEPS_FOR_A_LEVEL = 25
 class Trials(NamedTuple):
     """The values of the trials finished, and their cost in steps (about an arc looked at).
 
-    Every value holds `first_term`. Unless `random`, there is only one walk to take.
+    Every value holds `first_term`. Unless `random`, there is only one walk to take. `slopes` has
+    the sum, the sum of squares and the largest of the trials' estimates of q dQ/dq for each part,
+    in units of the root's promise, which its last entry holds.
     """
 
     values: Floats
     steps: int
     first_term: float
     random: bool
+    slopes: Floats
+
+
+def search_at(net: FlowNetwork, p: Floats, q: Floats) -> Search:
+    """A search in which the parts that chance has no say in are settled."""
+    search = start_search(net, q)
+    search.status[:-1][q == 0] = WORKING
+    search.status[:-1][p == 0] = FAILED
+    return search
 
 
 def run_trials(
     net: FlowNetwork,
     p: Floats,
     q: Floats,
+    known: KnownCuts,
     *,
     survival: bool,
+    with_slopes: bool = False,
     key: np.uint64,
     trials: range,
     enough_steps: float = math.inf,
@@ -67,14 +81,13 @@ def run_trials(
 
     The run stops `enough_steps` after the first trial, which fills the cache, or at `most_steps`.
     """
-    search = start_search(net, q)
-    search.status[:-1][q == 0] = WORKING
-    search.status[:-1][p == 0] = FAILED
-    tree = Tree.empty(p, q, survival=survival)
+    search, tree = search_at(net, p, q), Tree.empty(p, q, known, survival=survival)
+    slopes = np.zeros((3, len(q) * with_slopes))
     values = np.empty(len(trials))
     limits = float(enough_steps), float(most_steps)
-    done, random = _walks(net, search, tree, key, trials.start, *limits, values)
-    return Trials(values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random)
+    done, random = _walks(net, search, tree, key, trials.start, *limits, values, slopes)
+    slopes = np.append(slopes, np.full((3, 1), tree.numbers[0, PROMISE]), axis=1)
+    return Trials(values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random, slopes)
 
 
 @kernel
@@ -87,6 +100,7 @@ def _walks(
     enough_steps: float,
     most_steps: float,
     values: Floats,
+    slopes: Floats,
 ) -> tuple[int, bool]:
     """Fill `values`. Throughout a walk, `share` is each strategy's chance of having led here."""
     links, numbers, status, steps = tree.links, tree.numbers, search.status, search.steps
@@ -94,6 +108,8 @@ def _walks(
     share = np.empty(len(STRATEGIES))
     numbers[0, PROMISE] = promise(net, search, tree)
     random = False
+    # Each part's terms while it was in the cut, and the walk's sum when it was settled.
+    in_cut, since = np.zeros(slopes.shape[1]), np.zeros(slopes.shape[1])
     for trial in range(len(values)):
         if trial == 1:
             most_steps = min(most_steps, steps[0] + enough_steps)
@@ -111,6 +127,9 @@ def _walks(
             if steps[0] > most_steps:
                 return trial, random
             total += weight * numbers[branch, TERM]
+            for child in range(start, stop if in_cut.size else start):
+                in_cut[links[child, PART]] += weight * numbers[branch, TERM]
+                since[links[child, PART]] = total
             branch, chance = _choose(numbers, start, stop, share, _uniform(stream, 2 * depth))
             if chance == 0:
                 break
@@ -124,8 +143,31 @@ def _walks(
                 weight *= _roulette(share, worth, _uniform(stream, 2 * depth + 1))
             depth += 1
         values[trial] = total
+        _add_slopes(tree, status, at_root, total, in_cut, since, slopes)
         random = random or not forced
     return len(values), random
+
+
+@helper
+def _add_slopes(
+    tree: Tree,
+    status: Codes,
+    at_root: Codes,
+    total: float,
+    in_cut: Floats,
+    since: Floats,
+    slopes: Floats,
+) -> None:
+    """A term is a product: q dQ/dq takes it once if it holds the part's q, and -q/p times if p."""
+    for part in range(in_cut.size):
+        slope, in_cut[part] = in_cut[part], 0.0
+        if status[part] != at_root[part]:
+            sign = 1.0 if status[part] == FAILED else -tree.q[part] / tree.p[part]
+            slope += sign * (total - since[part])
+        slope /= tree.numbers[0, PROMISE]
+        slopes[0, part] += slope
+        slopes[1, part] += slope * slope
+        slopes[2, part] = max(slopes[2, part], abs(slope))
 
 
 @helper

@@ -38,7 +38,7 @@ class TooLarge(LimitError):
 
 
 class FrontierSearch(NamedTuple):
-    """All that building needs: the states' step, its schedule, and each level's predicted ln(size)."""
+    """The states' step, its schedule, and each level's predicted ln(size)."""
 
     problem: Partitions | WidePartitions | Relations
     schedule: Schedule

@@ -7,6 +7,8 @@ likeliest cut is the best of the cases' minimum cuts:
   and treats the vote as an ordinary node;
 - "all" is a vote of every sink;
 - a shared part is either assumed to have failed, and paid for once, or assumed to work.
+
+Where those cases are too many, `likely_cut` makes do with one that it fits to each state.
 """
 
 import itertools
@@ -33,13 +35,17 @@ Codes = NDArray[np.int8]
 
 
 class FlowNetwork(NamedTuple):
-    """Node v owns the arcs `first[v]` to `first[v + 1]`, and `mate` is each arc's reverse."""
+    """Node v owns the arcs `first[v]` to `first[v + 1]`, and `mate` is each arc's reverse.
+
+    A node is reached once `needed[v]` of the arcs into it deliver.
+    """
 
     first: Indices
     head: Indices
     mate: Indices
     part: Indices
     cases: Codes
+    needed: Indices
 
 
 class _Arcs:
@@ -58,6 +64,8 @@ class _Arcs:
                 way_out[node] = next(numbers)
                 self._add(entry[node], way_out[node], part)
         self.node_count = next(numbers)
+        self.needed = np.ones(self.node_count, dtype=np.int32)
+        self.needed[entry], self.needed[SINK] = graph.votes, len(graph.sinks) ** graph.require_all
         for tail, head, directed, part, _ in graph.edges:
             whole_ends = entry[tail] == way_out[tail] and entry[head] == way_out[head]
             arc = self._add(way_out[tail], entry[head], part, two_way=whole_ends and not directed)
@@ -78,7 +86,7 @@ class _Arcs:
         return arc
 
 
-def fits(graph: Graph) -> bool:
+def fits(graph: Graph, most_cases: int = MOST_CASES) -> bool:
     """Whether the cases, a flow each, are few enough for `flow_network`. One always is."""
     inputs = Counter(edge.head for edge in graph.edges)
     waivers = [
@@ -89,11 +97,14 @@ def fits(graph: Graph) -> bool:
     sinks = len(graph.sinks) if graph.require_all else 1
     cases = math.prod(waivers) * sinks * 2 ** len(graph.shared_parts)
     arcs = 4 * (len(graph.edges) + len(graph.votes))
-    return cases == 1 or cases <= min(MOST_CASES, _MOST_ARCS_IN_ALL_CASES // arcs)
+    return cases == 1 or cases <= min(most_cases, _MOST_ARCS_IN_ALL_CASES // arcs)
 
 
-def flow_network(graph: Graph) -> FlowNetwork:
+def flow_network(graph: Graph, *, all_cases: bool = True) -> FlowNetwork:
+    """Without `all_cases` there is one, which waives no input and assumes nothing of any part."""
     arcs = _Arcs(graph)
+    plain = np.full(len(arcs.parts), AS_IT_IS, dtype=np.int8)
+    plain[arcs.absent] = ABSENT
     tails = np.array(arcs.tails, dtype=np.int32)
     order = np.argsort(tails, kind="stable")
     place = np.argsort(order)
@@ -102,7 +113,8 @@ def flow_network(graph: Graph) -> FlowNetwork:
         head=tails[order ^ 1],
         mate=place[order ^ 1].astype(np.int32),
         part=np.array(arcs.parts, dtype=np.int32)[order],
-        cases=np.array([case[order] for case in _cases(graph, arcs)]),
+        cases=np.array([case[order] for case in (_cases(graph, arcs) if all_cases else [plain])]),
+        needed=arcs.needed,
     )
 
 

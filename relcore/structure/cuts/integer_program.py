@@ -15,10 +15,9 @@ from relcore.errors import LimitError
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
-# The solver can limit its branch-and-bound nodes, but one can take minutes, so time is limited.
-_MOST_SECONDS_FOR_A_CUT = 3.0
-# With more sinks than this, the solver overruns its time limit and cannot be cancelled.
-_MOST_SINKS_ALL_FED = 2000
+# The solver's work is limited by counts, so that no list depends on the machine's speed. One of
+# its branch-and-bound nodes can take minutes on a large program, so the size is limited as well.
+_MOST_CONSTRAINTS, _MOST_IF_ALL_FED, _MOST_NODES_FOR_A_CUT = 20_000, 2500, 200
 _SOLVED, _INFEASIBLE = 0, 2
 
 
@@ -44,15 +43,12 @@ def cuts_by_integer_program(
     graph: Graph, weights: Floats, known: Iterable[Sequence[int]], work: Work
 ) -> Iterator[tuple[int, ...]]:
     """The minimal cut sets other than `known`, lightest first."""
-    if graph.require_all and len(graph.sinks) > _MOST_SINKS_ALL_FED:
-        raise LimitError(
-            f"{len(graph.sinks):,} sinks must all be fed, and ranking takes {_MOST_SINKS_ALL_FED:,}"
-        )
-
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array
 
     rows = _failure_constraints(graph)
+    if len(rows.least) > (_MOST_IF_ALL_FED if graph.require_all else _MOST_CONSTRAINTS):
+        raise LimitError("the network is too large for so many votes, sinks or shared parts")
     whole = _integrality(graph, rows.unknowns)
     for cut in known:
         rows.forbid(cut)
@@ -65,12 +61,12 @@ def cuts_by_integer_program(
             integrality=whole,
             bounds=Bounds(0, 1),
             constraints=LinearConstraint(matrix, lb=rows.least),
-            options={"mip_rel_gap": 0, "time_limit": _MOST_SECONDS_FOR_A_CUT},
+            options={"mip_rel_gap": 0, "node_limit": _MOST_NODES_FOR_A_CUT},
         )
         if answer.status == _INFEASIBLE:
             return
         if answer.status != _SOLVED:
-            raise LimitError(f"the next took over {_MOST_SECONDS_FOR_A_CUT:g} s to find")
+            raise LimitError("the search for the next one went past its budget")
         cut = _minimal(graph, np.flatnonzero(answer.x[: len(weights)] > 0.5).tolist(), weights)
         rows.forbid(cut)
         yield cut

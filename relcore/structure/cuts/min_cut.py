@@ -37,7 +37,8 @@ _UNSEEN, _ROOT = -2, -1
 class Search(NamedTuple):
     """The flows kept between searches, and room to work. `steps[0]` counts the arcs looked at.
 
-    `weight` and `status` have a last entry for the part number PERFECT, which is -1.
+    `weight` and `status` have a last entry for the part number PERFECT, which is -1. `cases` are
+    the network's, in a copy that a search may change.
     """
 
     weight: Ints
@@ -51,6 +52,7 @@ class Search(NamedTuple):
     listed: Indices
     cut: Indices
     steps: Ints
+    cases: Codes
 
 
 def cut_weights(q: Floats) -> Floats:
@@ -75,6 +77,7 @@ def start_search(net: FlowNetwork, q: Floats) -> Search:
         listed=np.zeros(len(q), dtype=np.int32),
         cut=np.zeros(len(q), dtype=np.int32),
         steps=np.zeros(1, dtype=np.int64),
+        cases=net.cases.copy(),
     )
 
 
@@ -108,7 +111,7 @@ def likeliest_cut(net: FlowNetwork, search: Search) -> int:
 @helper
 def _fit_capacities(net: FlowNetwork, search: Search, case: int) -> bool:
     """Set the capacities and trim the flow to them; False if the state rules the case out."""
-    head, mate, part, cases = net.head, net.mate, net.part, net.cases
+    head, mate, part, cases = net.head, net.mate, net.part, search.cases
     weight, status, flow, excess = search.weight, search.status, search.flow, search.excess
     capacity = search.capacity
     search.steps[0] += 2 * len(head)
@@ -200,7 +203,7 @@ def _nearest_demand(net: FlowNetwork, search: Search, case: int) -> int:
 @helper
 def _list_cut(net: FlowNetwork, search: Search, case: int) -> int:
     """List once each open part that leads off the source's side, and return their number."""
-    first, head, part, cases = net.first, net.head, net.part, net.cases
+    first, head, part, cases = net.first, net.head, net.part, search.cases
     came_by, status, steps = search.came_by, search.status, search.steps
     listed, is_listed = search.listed, search.is_listed
     count = 0
