@@ -1,6 +1,6 @@
 """The drawing of a network: editable, read-only, or as markup for a report."""
 
 from dashboard.canvas.component import drawing_html, edit_canvas, show_canvas
-from dashboard.canvas.scene import Badges, Shading
+from dashboard.canvas.scene import Overlay, Shading
 
-__all__ = ["Badges", "Shading", "drawing_html", "edit_canvas", "show_canvas"]
+__all__ = ["Overlay", "Shading", "drawing_html", "edit_canvas", "show_canvas"]

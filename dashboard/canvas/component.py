@@ -9,7 +9,7 @@ import streamlit as st
 import relcore
 from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
-from dashboard.canvas.scene import Badges, Shading, scene
+from dashboard.canvas.scene import Overlay, scene
 from dashboard.editing import drafts
 from dashboard.editing.drafts import MOST_DRAWN, Draft
 from dashboard.state.workspace import Workspace
@@ -25,13 +25,7 @@ _canvas = st.components.v2.component(
 )
 
 
-def edit_canvas(
-    workspace: Workspace,
-    *,
-    height: int = 430,
-    shading: Shading | None = None,
-    badges: Badges | None = None,
-) -> None:
+def edit_canvas(workspace: Workspace, overlay: Overlay | None, *, height: int) -> None:
     """The canvas on which the workspace's draft is drawn and changed."""
 
     def receive() -> None:
@@ -39,7 +33,7 @@ def edit_canvas(
 
     draft = workspace.draft
     if drafts.is_drawable(draft):
-        shown = scene(draft, workspace.positions, shading=shading, badges=badges)
+        shown = scene(draft, workspace.positions, overlay)
         shown["selection"], notice = workspace.selection, ""
     else:
         shown = {"nodes": [], "links": [], "selection": []}
@@ -71,8 +65,6 @@ def show_canvas(
     key: str,
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
-    shading: Shading | None = None,
-    badges: Badges | None = None,
     positions: Mapping[str, tuple[float, float]] | None = None,
     height: int = 360,
 ) -> None:
@@ -87,20 +79,16 @@ def show_canvas(
         return
     if positions is None or any(node.id not in positions for node in network.nodes):
         positions = {**drafts.positions(draft), **(positions or {})}
-    shown = scene(
-        draft, positions, shading=shading, badges=badges, highlight=highlight, failed=failed
-    )
+    shown = scene(draft, positions, highlight=highlight, failed=failed)
     _canvas(key=key, data={"scene": shown, "height": height})
 
 
-def drawing_html(
-    network: Network, *, shading: Shading | None = None, badges: Badges | None = None
-) -> str:
+def drawing_html(network: Network, overlay: Overlay | None = None) -> str:
     """Markup that draws the network where it stands in a page, with nothing fetched."""
     draft = relcore.to_dict(network)
     if not drafts.is_drawable(draft):
         return f'<p class="drawing">{_too_large(draft)}</p>'
-    shown = scene(draft, drafts.positions(draft), shading=shading, badges=badges)
+    shown = scene(draft, drafts.positions(draft), overlay)
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")
     return (

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashboard.editing import drafts, lives
 from dashboard.editing.drafts import Draft, Entry
@@ -23,23 +23,23 @@ class Shading:
     values: Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class Badges:
-    """Parts that get a warning badge, which the legend explains as `title`."""
+class Overlay(NamedTuple):
+    """Results shown on a drawing: a shading, and parts with a badge that the legend explains."""
 
-    title: str
-    ids: Collection[str]
+    shading: Shading | None = None
+    badged: Collection[str] = ()
+    badge_title: str = "Single point of failure"
 
 
 def scene(
     draft: Draft,
     positions: Mapping[str, tuple[float, float]],
+    overlay: Overlay | None = None,
     *,
-    shading: Shading | None = None,
-    badges: Badges | None = None,
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
 ) -> Scene:
+    shading, badged, badge_title = overlay or Overlay()
     captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MOST_CAPTIONS
     items = {entry["id"]: _item(draft, entry, captioned) for entry in drafts.elements(draft)}
     for name, role in (("sources", "source"), ("sinks", "sink")):
@@ -47,11 +47,7 @@ def scene(
             items[node][role] = True
     for node in draft["nodes"]:
         items[node["id"]]["x"], items[node["id"]]["y"] = positions[node["id"]]
-    states = {
-        "lit": set(highlight),
-        "failed": set(failed),
-        "badged": set(badges.ids if badges else ()),
-    }
+    states = {"lit": set(highlight), "failed": set(failed), "badged": set(badged)}
     for item in items.values():
         item |= {k: True for k, ids in states.items() if {item["id"], item.get("shared")} & ids}
         if highlight and not (item.get("lit") or item.get("failed")):
@@ -63,7 +59,7 @@ def scene(
         "links": [items[link["id"]] for link in draft["links"]],
         "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,
         "shading": shading and _shade(items.values(), shading, captioned),
-        "badges": badges.title if badges and any("badged" in i for i in items.values()) else None,
+        "badges": badge_title if any("badged" in i for i in items.values()) else None,
     }
 
 

@@ -35,7 +35,7 @@ def design_table(line: ConsecutiveLine, optimum: Optimum) -> dict[str, list[floa
     return table
 
 
-def mean_chart(line: ConsecutiveLine, optimum: Optimum, mean: str, *, height: int) -> go.Figure:
+def mean_chart(line: ConsecutiveLine, optimum: Optimum, mean: str) -> go.Figure:
     """One of the means for every k, with the line's own k and the best k marked."""
     values = [getattr(design, mean) for design in optimum.designs]
     ks = [design.k for design in optimum.designs]
@@ -47,7 +47,6 @@ def mean_chart(line: ConsecutiveLine, optimum: Optimum, mean: str, *, height: in
         # The best k of a long line is small, and would be lost in a corner of linear axes.
         log_x=priced and len(ks) > _MOST_MARKED,
         log_y=0 < min(values) * (_WIDE_RANGE if priced else 1e4) < max(values),
-        height=height,
     )
     style.add_curve(chart, ks, values, name=titles(line)[mean])
     chart.update_traces(
@@ -72,8 +71,6 @@ def map_chart(
     theta1: Sequence[float],
     theta2: Sequence[float],
     best: Sequence[Sequence[int]],
-    *,
-    height: int,
 ) -> go.Figure:
     """The best k as regions of the plane of θ2 and θ1, each with its number."""
     chart = style.figure(
@@ -82,7 +79,6 @@ def map_chart(
         caption=search_caption(line, costs=False),
         log_x=True,
         log_y=True,
-        height=height,
     )
     most = max(2, *map(max, best))
     ticks = [k for k in _ROUND if k < 0.8 * most] + [most]

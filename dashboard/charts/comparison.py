@@ -7,9 +7,8 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
-from dashboard.charts.importance import shortened
 from dashboard.charts.what_if import optional_columns
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate
 
@@ -18,24 +17,19 @@ HOW_TO_READ = "Under each figure stands its difference from the baseline."
 _SURE_DIGITS = {"reliability": 11, "mttf": 7, "b10": 10}
 
 
-def colour_of(number: int) -> str:
-    return style.COLOURS[number % len(style.COLOURS)]
-
-
 def is_timed(found: Comparison) -> bool:
     return any(design.b10 for design in found.designs)
 
 
-def comparison_chart(found: Comparison, *, failing: bool, height: int = 340) -> go.Figure:
+def comparison_chart(found: Comparison, *, failing: bool) -> go.Figure:
     """Every design's R(t), or its 1-R(t) on a log axis."""
     if not is_timed(found):
-        return _fixed_chart(found, height)
+        return _fixed_chart(found)
     chart = style.figure(
         x=style.axis_title("Time", found.time_unit),
         y="Unreliability 1 − R(t)" if failing else "Reliability R(t)",
         caption=_caption(found),
         log_y=failing,
-        height=height,
     )
     for number, design in enumerate(found.designs):
         points = design.curve.points
@@ -46,8 +40,7 @@ def comparison_chart(found: Comparison, *, failing: bool, height: int = 340) -> 
             [point.time for point in points],
             [shown for shown, _ in pairs],
             name=design.name,
-            colour=colour_of(number),
-            dash=style.DASHES[number % len(style.DASHES)],
+            **style.series_look(number),
             hover=[digits.with_interval(*pair) for pair in pairs],
         )
     style.mark_x(chart, found.time, digits.time(found.time, found.time_unit))
@@ -55,18 +48,16 @@ def comparison_chart(found: Comparison, *, failing: bool, height: int = 340) -> 
     return chart if failing else chart.update_yaxes(range=[0, 1.03])
 
 
-def _fixed_chart(found: Comparison, height: int) -> go.Figure:
+def _fixed_chart(found: Comparison) -> go.Figure:
     """Designs of fixed parts have no curves: a point for each one's unreliability."""
-    chart = style.figure(
-        x="Unreliability 1 − R", y="", caption=_caption(found), log_x=True, height=height
-    )
+    chart = style.figure(x="Unreliability 1 − R", y="", caption=_caption(found), log_x=True)
     rows = list(range(len(found.designs)))
     chances = [design.unreliability for design in found.designs]
     chart.add_scatter(
         x=[chance.value for chance in chances],
         y=rows,
         mode="markers+text",
-        marker={"color": [colour_of(row) for row in rows], "size": 12},
+        marker={"color": [style.series_look(row)["colour"] for row in rows], "size": 12},
         error_x=None if found.exact else style.error_bars(chances),
         text=[digits.with_interval(chance) for chance in chances],
         textposition="top center",
@@ -75,8 +66,8 @@ def _fixed_chart(found: Comparison, height: int) -> go.Figure:
     )
     if seen := [math.log10(x) for e in chances for x in (e.value, e.high) if x > 0]:
         chart.update_xaxes(range=[math.floor(min(seen) - 0.1), min(math.ceil(max(seen)), 0) + 0.1])
-    names = [escaping.plotly(shortened(design.name)) for design in found.designs]
-    return chart.update_yaxes(tickvals=rows, ticktext=names, range=[len(rows) - 0.4, -0.6])
+    style.label_rows(chart, [design.name for design in found.designs])
+    return chart
 
 
 def _caption(found: Comparison) -> str:
@@ -116,7 +107,10 @@ def comparison_texts(found: Comparison) -> Table:
     """Each figure over its difference from the first design's."""
     designs, unit, timed = found.designs, found.time_unit, is_timed(found)
     when = f" at {digits.time(found.time, unit)}" if timed else ""
-    names = [Cell(design.name, swatch=colour_of(row)) for row, design in enumerate(designs)]
+    names = [
+        Cell(design.name, swatch=style.series_look(row)["colour"])
+        for row, design in enumerate(designs)
+    ]
     table: Table = {
         "Design": [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]],
         f"R{when}": [_figure(design, "reliability") for design in designs],

@@ -14,35 +14,25 @@ Results = Mapping[str, Result]
 Table = dict[str, list[object]]
 
 
-def reliability_chart(
-    model: Model, results: Results, *, whole_band: bool = False, height: int = 340
-) -> go.Figure:
+def reliability_chart(model: Model, results: Results, *, whole_band: bool = False) -> go.Figure:
     """R(t) of each result in its pointwise band, and in the band for the whole curve if asked."""
-    chart = _over_time(model, results, "Reliability R(t)", height)
+    chart = _over_time(model, results, "Reliability R(t)")
     chart.update_yaxes(range=[0, 1.03])
-    for (name, result), colour, dash in zip(
-        results.items(), cycle(style.COLOURS), cycle(style.DASHES)
-    ):
-        times = [point.time for point in result.points]
-        band = [point.band for point in result.points if point.band is not None]
-        if whole_band and band:
+    for number, (name, result) in enumerate(results.items()):
+        points, look = result.points, style.series_look(number)
+        times, values = [point.time for point in points], [point.reliability for point in points]
+        if whole_band and (band := [point.band for point in points if point.band is not None]):
+            colour = look["colour"]
             style.add_band(chart, times, band, name="whole-curve band", colour=colour, alpha=0.13)
-        style.add_curve(
-            chart,
-            times,
-            [point.reliability for point in result.points],
-            name=name,
-            colour=colour,
-            dash=dash,
-            markers=not result.has_curve,
-            hover=[digits.with_interval(p.reliability, p.unreliability) for p in result.points],
-        )
+        hover = [digits.with_interval(p.reliability, p.unreliability) for p in points]
+        markers = not result.has_curve
+        style.add_curve(chart, times, values, name=name, markers=markers, hover=hover, **look)
     return chart
 
 
-def unreliability_chart(model: Model, results: Results, *, height: int = 340) -> go.Figure:
+def unreliability_chart(model: Model, results: Results) -> go.Figure:
     """1-R(t) on log axes, where a very reliable system's curve can be read."""
-    chart = _over_time(model, results, "Unreliability 1 − R(t)", height, log=True)
+    chart = _over_time(model, results, "Unreliability 1 − R(t)", log=True)
     every = [point for result in results.values() for point in result.points]
     chart.update_layout(
         xaxis=style.log_ticks(point.time for point in every),
@@ -50,33 +40,25 @@ def unreliability_chart(model: Model, results: Results, *, height: int = 340) ->
     )
     # Left to itself, the axis of a curve that stays at 1 runs up to 10.
     chart.update_yaxes(autorangeoptions={"clipmax": 1.5})
-    for (name, result), colour, dash in zip(
-        results.items(), cycle(style.COLOURS), cycle(style.DASHES)
-    ):
+    for number, (name, result) in enumerate(results.items()):
         points = [point for point in result.points if point.time > 0]
+        times, values = [point.time for point in points], [point.unreliability for point in points]
+        markers = not result.has_curve or len(points) == 1
         style.add_curve(
-            chart,
-            [point.time for point in points],
-            [point.unreliability for point in points],
-            name=name,
-            colour=colour,
-            dash=dash,
-            markers=not result.has_curve or len(points) == 1,
+            chart, times, values, name=name, markers=markers, **style.series_look(number)
         )
     return chart
 
 
 def hazard_chart(
-    model: Model, results: Results, rates: Mapping[str, Sequence[Estimate]], *, height: int = 340
+    model: Model, results: Results, rates: Mapping[str, Sequence[Estimate]]
 ) -> go.Figure:
     """The failure rate of the systems that still work, at the times of each result."""
     title = style.axis_title("Hazard rate", model.time_unit and f"per {model.time_unit}")
-    chart = _over_time(model, results, title, height)
-    for (name, result), colour, dash in zip(
-        results.items(), cycle(style.COLOURS), cycle(style.DASHES)
-    ):
+    chart = _over_time(model, results, title)
+    for number, (name, result) in enumerate(results.items()):
         times = [point.time for point in result.points]
-        style.add_curve(chart, times, rates[name], name=name, colour=colour, dash=dash)
+        style.add_curve(chart, times, rates[name], name=name, **style.series_look(number))
     # The last survivors of a simulation give rates so wild that they would flatten the curve.
     finite = [e for found in rates.values() for e in found if math.isfinite(e.value)]
     values = [e.value for e in [e for e in finite if e.high - e.low < e.value] or finite]
@@ -85,15 +67,10 @@ def hazard_chart(
 
 
 def histogram_chart(
-    model: Model,
-    results: Results,
-    edges: Sequence[float],
-    shares: Mapping[str, Sequence[Estimate]],
-    *,
-    height: int = 340,
+    model: Model, results: Results, edges: Sequence[float], shares: Mapping[str, Sequence[Estimate]]
 ) -> go.Figure:
     """The share of systems whose life ends in each stretch of time."""
-    chart = _over_time(model, results, "Share of systems failing", height)
+    chart = _over_time(model, results, "Share of systems failing")
     chart.update_layout(bargap=0.08, yaxis={"tickformat": ".3~%", "rangemode": "nonnegative"})
     spans = list(pairwise(edges))
     for (name, found), colour in zip(shares.items(), cycle(style.COLOURS)):
@@ -136,14 +113,7 @@ def estimate_columns(heading: str, found: Sequence[Estimate]) -> Table:
     return table
 
 
-def _over_time(
-    model: Model,
-    results: Results,
-    quantity: str,
-    height: int,
-    *,
-    log: bool = False,
-) -> go.Figure:
+def _over_time(model: Model, results: Results, quantity: str, *, log: bool = False) -> go.Figure:
     sampled = not all(result.exact for result in results.values())
     chart = style.figure(
         x=style.axis_title("Time", model.time_unit),
@@ -151,7 +121,6 @@ def _over_time(
         caption=style.caption(model, *results.values(), extra="pointwise" if sampled else ""),
         log_x=log,
         log_y=log,
-        height=height,
     )
     chart.layout.hovermode = "x"
     end = max(point.time for result in results.values() for point in result.points)

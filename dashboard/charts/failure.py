@@ -6,28 +6,21 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import digits
 from relcore import Estimate, Network, RankedCuts, Result
 
 _LONGEST_LABEL = 44
 
 
-def failure_chart(
-    network: Network, result: Result, ranked: RankedCuts, *, height: int = 340
-) -> go.Figure:
-    """A bar for the system, then one for each minimal cut, on a log axis."""
+def failure_chart(network: Network, result: Result, ranked: RankedCuts) -> go.Figure:
+    """A bar for the system, then one for each minimal cut set, on a log axis."""
     labels, chances = _rows(result, ranked)
-    which = (
-        "all its minimal cuts"
-        if ranked.complete
-        else "its likeliest minimal cuts (sets of parts that fail it)"
-    )
+    which = "all its minimal cut sets" if ranked.complete else "its likeliest minimal cut sets"
     chart = style.figure(
         x="Probability of failing",
         y="",
         caption=style.caption(network, result, extra=f"the system and {which}"),
         log_x=True,
-        height=height,
     )
     values = [chance.value for chance in chances]
     seen = [value for value in values if value > 0] or [1.0]
@@ -46,20 +39,9 @@ def failure_chart(
         cliponaxis=False,
         hoverinfo="text",
     )
-    short = (style.shortened(label, _LONGEST_LABEL) for label in labels)
-    chart.update_layout(
-        margin={"t": 10},
-        xaxis={
-            "range": [first, last + 0.2 * (last - first)],
-            **style.log_ticks([10**first, *seen]),
-        },
-        yaxis={
-            "tickvals": rows,
-            "ticktext": [escaping.plotly(label) for label in short],
-            "range": [len(rows) - 0.4, -0.6],
-            "showgrid": False,
-        },
-    )
+    style.label_rows(chart, labels, _LONGEST_LABEL)
+    span = {"range": [first, last + 0.2 * (last - first)], **style.log_ticks([10**first, *seen])}
+    chart.update_layout(margin={"t": 10}, xaxis=span, yaxis={"showgrid": False})
     return chart
 
 
@@ -69,6 +51,6 @@ def failure_table(result: Result, ranked: RankedCuts) -> Table:
 
 
 def _rows(result: Result, ranked: RankedCuts) -> tuple[list[str], list[Estimate]]:
-    labels = [" + ".join(cut.parts) or "no path at all" for cut in ranked.cuts]
+    labels = [digits.part_set(cut.parts) if cut.parts else "no path at all" for cut in ranked.cuts]
     chances = [Estimate.exactly(cut.probability) for cut in ranked.cuts]
     return ["The system", *labels], [result.points[0].unreliability, *chances]

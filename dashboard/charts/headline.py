@@ -1,23 +1,11 @@
 """The large numbers at the head of a page or a report."""
 
 import math
-from dataclasses import dataclass
 
 from dashboard.computing.answer import Answer
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from relcore import Estimate, Network
-
-
-@dataclass(frozen=True)
-class Metric:
-    """One number of a headline. `name` marks it in the page whatever its label says."""
-
-    label: str
-    value: str
-    detail: str = ""
-    help: str = ""
-    name: str = ""
-
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -28,7 +16,7 @@ UNFINISHED = (
 )
 
 
-def figures(network: Network, answer: Answer) -> list[Metric]:
+def metrics(network: Network, answer: Answer) -> list[Metric]:
     mttf = _life(network, answer, answer.curve.mttf, "mean time to failure")
     never = answer.b10 is not None and math.isinf(answer.b10.value)
     meaning = "fewer than 10% ever fail" if never else "10% have failed by then"

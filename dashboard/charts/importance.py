@@ -8,11 +8,10 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import digits
 from relcore import Estimate, Importance, Network, PartImportance, RankedCuts
 
 _MOST_BARS, _MOST_CURVES = 10, 6
-_LONGEST_LABEL = 24
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ MEASURES = {
     "birnbaum": Measure(
         "Birnbaum",
         "Birnbaum importance",
-        "the chance that the system hangs on the part: Q with it failed, less Q with it perfect",
+        "the chance that the part is critical: Q with it failed, less Q with it perfect",
     ),
     "raw": Measure(
         "RAW",
@@ -67,9 +66,7 @@ def ranked(found: Importance, measure: str) -> list[PartImportance]:
     return sorted(found.components, key=rank)
 
 
-def importance_chart(
-    network: Network, found: Importance, measure: str, *, height: int = 340
-) -> go.Figure:
+def importance_chart(network: Network, found: Importance, measure: str) -> go.Figure:
     """A bar for each of the most important parts. An infinite bar is hatched and runs off."""
     parts = ranked(found, measure)[:_MOST_BARS]
     values = [value_of(part, measure) for part in parts]
@@ -79,7 +76,6 @@ def importance_chart(
         x=MEASURES[measure].title + digits.at_time(network, found.time),
         y="",
         caption=style.caption(network, found, extra=some),
-        height=height,
     )
     drawn = [Estimate(*(min(x, 1.1 * end) for x in (v.value, v.low, v.high))) for v in values]
     chart.add_bar(
@@ -97,21 +93,14 @@ def importance_chart(
         hovertext=[digits.with_interval(value) for value in values],
         hoverinfo="text",
     )
-    chart.update_layout(
-        margin={"t": 6},
-        xaxis={"range": [0, 1.2 * end], "minexponent": 3},
-        yaxis={
-            "tickvals": list(range(len(parts))),
-            "ticktext": [escaping.plotly(shortened(part.id)) for part in parts],
-            "range": [len(parts) - 0.4, -0.6],
-            "showgrid": False,
-        },
-    )
+    style.label_rows(chart, [part.id for part in parts])
+    span = {"range": [0, 1.2 * end], "minexponent": 3}
+    chart.update_layout(margin={"t": 6}, xaxis=span, yaxis={"showgrid": False})
     return chart
 
 
 def importance_over_time_chart(
-    network: Network, history: Sequence[Importance], measure: str, time: float, *, height: int = 340
+    network: Network, history: Sequence[Importance], measure: str, time: float
 ) -> go.Figure:
     """The curves of the parts that matter most at `time`."""
     now = min(history, key=lambda found: abs(found.time - time))
@@ -123,7 +112,6 @@ def importance_over_time_chart(
         y=MEASURES[measure].title,
         caption=style.caption(network, now, extra=some if now.components[_MOST_CURVES:] else ""),
         log_y=MEASURES[measure].is_ratio,
-        height=height,
     )
     rows = {part.id: row for row, part in enumerate(now.components)}
     for number, part in enumerate(leaders):
@@ -133,20 +121,14 @@ def importance_over_time_chart(
             chart,
             [found.time for found in history],
             values,
-            name=shortened(part) + (" (∞ where not drawn)" if infinite else ""),
-            colour=style.COLOURS[number],
-            dash=style.DASHES[number % len(style.DASHES)],
+            name=style.shortened(part) + (" (∞ where not drawn)" if infinite else ""),
+            **style.series_look(number),
         )
-    legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
     chart.update_legends(tracegroupgap=0)
-    chart.update_layout(showlegend=True, legend=legend, xaxis={"rangemode": "tozero"})
+    chart.update_layout(showlegend=True, legend=style.SIDE_LEGEND, xaxis={"rangemode": "tozero"})
     if network.mission_time:
         style.mark_x(chart, network.mission_time, "mission")
     return chart
-
-
-def shortened(name: str) -> str:
-    return style.shortened(name, _LONGEST_LABEL)
 
 
 def importance_table(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
@@ -172,6 +154,6 @@ def history_table(network: Network, history: Sequence[Importance]) -> Table:
 
 def cut_table(cuts: RankedCuts) -> Table:
     return {
-        "Parts that fail together": [" and ".join(cut.parts) for cut in cuts.cuts],
+        "Minimal cut set": [digits.part_set(cut.parts) for cut in cuts.cuts],
         "Probability": [cut.probability for cut in cuts.cuts],
     }

@@ -7,12 +7,12 @@ replaces those of text and background by the theme's; the series' colours suit b
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import plotly.graph_objects as go
 
 from dashboard.formatting import digits, escaping
-from relcore import Estimate, Model
+from relcore import Comparison, Estimate, Importance, Model, Result, Sweep
 
 # Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
 BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
@@ -20,6 +20,7 @@ SKY, RED, YELLOW, GREY = "#56B4E9", "#D55E00", "#B5A800", "#85909C"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SEQUENTIAL = "Viridis"
+SIDE_LEGEND = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
 
 _CAPTION_COLUMNS = 110
 _CAPTION_LINE_PIXELS = 15
@@ -35,17 +36,8 @@ _TEMPLATE = {
 }
 
 
-class Computed(Protocol):
-    """Any result that says how it was found."""
-
-    @property
-    def engine(self) -> str: ...
-    @property
-    def trials(self) -> int | None: ...
-    @property
-    def seed(self) -> int | None: ...
-    @property
-    def confidence(self) -> float | None: ...
+Computed = Result | Importance | Comparison | Sweep
+"""The results that say how they were found."""
 
 
 def figure(
@@ -96,7 +88,7 @@ def caption(model: Model, *results: Computed, extra: str = "") -> str:
     return " · ".join(filter(None, [name, *methods, extra]))
 
 
-def shortened(text: str, most: int) -> str:
+def shortened(text: str, most: int = 24) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -182,6 +174,18 @@ def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
         "thickness": 1.2,
         "width": 3,
     }
+
+
+def series_look(number: int) -> dict[str, Any]:
+    """The `colour` and `dash` that tell a chart's curve of this number from the others."""
+    return {"colour": COLOURS[number % len(COLOURS)], "dash": DASHES[number % len(DASHES)]}
+
+
+def label_rows(chart: go.Figure, labels: Sequence[str], longest: int = 24) -> None:
+    """Name the rows 0, 1, 2 … of a horizontal chart, from the top down."""
+    texts = [escaping.plotly(shortened(label, longest)) for label in labels]
+    rows = list(range(len(texts)))
+    chart.update_yaxes(tickvals=rows, ticktext=texts, range=[len(rows) - 0.4, -0.6])
 
 
 def log_ticks(values: Iterable[float]) -> dict[str, Any]:

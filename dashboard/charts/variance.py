@@ -45,8 +45,7 @@ def ratio_chart(network: Network, ratios: VarianceRatios, *, timed: bool = False
     if not any(any(trace.y) for trace in chart.data):
         text = "No finite ratio to draw: see the notes"
         chart.add_annotation(text=text, xref="paper", yref="paper", x=0.5, y=0.5, showarrow=False)
-    legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
-    return by_decades(chart.update_layout(showlegend=True, legend=legend))
+    return by_decades(chart.update_layout(showlegend=True, legend=style.SIDE_LEGEND))
 
 
 def ratio_table(network: Network, ratios: VarianceRatios) -> Table:

@@ -55,9 +55,7 @@ def _percent(share: Estimate) -> str:
     return digits.brief_percent(share.value)
 
 
-def sweep_chart(
-    network: Network, found: Sweep, quantity: str, *, x: str, log_x: bool, height: int = 340
-) -> go.Figure:
+def sweep_chart(network: Network, found: Sweep, quantity: str, *, x: str, log_x: bool) -> go.Figure:
     """One of `QUANTITIES` against the parameter, which the axis calls `x`."""
     y = QUANTITIES[quantity] + ("" if found.time is None else digits.at_time(network, found.time))
     chart = style.figure(
@@ -66,7 +64,6 @@ def sweep_chart(
         caption=style.caption(network, found),
         log_x=log_x,
         log_y=quantity == "unreliability",
-        height=height,
     )
     points = [point for point in found.points if getattr(point, quantity) is not None]
     hover = [digits.with_interval(point.reliability, point.unreliability) for point in points]

@@ -25,7 +25,7 @@ class AnalysisRequest:
 
     @classmethod
     def of(cls, network: Network, settings: Settings, answer: Answer) -> "AnalysisRequest":
-        return cls(network, focus(answer).points[0].time, settings)
+        return cls(network, at_mission(answer).points[0].time, settings)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -35,7 +35,7 @@ class AnalysisRequest:
         return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
 
     def is_slow(self, answer: Answer, runs: float = 1) -> bool:
-        """Whether work as long as so many `runs` of importance should wait for Run."""
+        """Whether work that takes as long as `runs` importance analyses should wait for Run."""
         effort = runs * self.settings.trials * len(self.network.parts)
         return not answer.curve.exact and effort > _QUICK
 
@@ -49,7 +49,7 @@ class ComparisonRequest:
     settings: Settings
 
 
-def focus(answer: Answer) -> Result:
+def at_mission(answer: Answer) -> Result:
     """The answer at the mission time alone, or else when about a tenth of the failures are in."""
     if answer.point is not None:
         return replace(answer.mission, points=(answer.point,))
@@ -85,9 +85,9 @@ def importance_history(
     )
 
 
-def cuts(request: AnalysisRequest, **work: Any) -> RankedCuts:
-    local = {name: work[name] for name in ("progress", "cancel")}
-    return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **local)
+def cut_sets(request: AnalysisRequest, progress: Any, cancel: Any) -> RankedCuts:
+    work = {"progress": progress, "cancel": cancel}
+    return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **work)
 
 
 def gains(request: AnalysisRequest, **work: Any) -> Gains:

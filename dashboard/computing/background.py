@@ -1,5 +1,6 @@
 """Computations in threads: shared by all who ask for the same one, stopped when nobody does."""
 
+import inspect
 import threading
 import time
 from collections import OrderedDict
@@ -39,7 +40,7 @@ class Job:
     error: Exception | None = None
     seconds: float = 0.0
     finished: threading.Event = field(default_factory=threading.Event)
-    # Each watcher has a test of whether it is still there.
+    # Each visitor who waits for the job, with a test of whether they are still connected.
     watchers: dict[Hashable, Callable[[], bool]] = field(default_factory=dict)
     stopped: bool = False
     _last_wanted: float = field(default_factory=time.monotonic)
@@ -64,11 +65,14 @@ class Job:
     def run(self, executor: Executor | None) -> None:
         started = time.monotonic()
         work = {"progress": self._report, "cancel": self, "executor": executor}
+        takes = inspect.signature(self.call.function).parameters
+        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in takes.values()):
+            work = {name: value for name, value in work.items() if name in takes}
         try:
             self.value = self.call.function(*self.call.args, **dict(self.call.kwargs), **work)
         except (Cancelled, LimitError, ModelError) as error:
             # Its traceback would keep every array of the attempt alive.
-            self.error = type(error)(*error.args)
+            self.error = type(error)(error.note)
         except Exception as error:
             self.error = error
         self.seconds = time.monotonic() - started

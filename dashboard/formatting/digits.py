@@ -1,5 +1,7 @@
 """Numbers as text, with the digits that mean something and no others."""
 
+from collections.abc import Iterable
+
 import relcore
 from relcore import Estimate, Model
 
@@ -50,6 +52,11 @@ def at_time(model: Model, value: float) -> str:
 
 def count(many: int, noun: str) -> str:
     return f"{many:,} {noun}" + ("" if many == 1 else "s")
+
+
+def part_set(parts: Iterable[str]) -> str:
+    """A cut set or a path set, written {A, B}."""
+    return f"{{{', '.join(parts)}}}"
 
 
 def duration(seconds: float) -> str:

@@ -17,7 +17,7 @@ def comparison_report(request: ComparisonRequest, **work: Any) -> str:
     report = Document("Designs compared", charts.HOW_TO_READ)
     report.table("Differences", charts.comparison_table(found), charts.comparison_texts(found))
     for failing in (False, True) if charts.is_timed(found) else (True,):
-        report.chart(charts.comparison_chart(found, failing=failing))
+        report.chart(charts.comparison_chart(found, failing=failing), height=340)
     for number, (name, network) in enumerate(request.designs, 1):
         report.heading(name)
         report.drawing(network)
@@ -33,11 +33,9 @@ def comparison_report(request: ComparisonRequest, **work: Any) -> str:
     run = ("engine",) if found.exact else ("engine", "trials", "seed", "confidence")
     options = ", ".join(f"{name}={getattr(found, name)!r}" for name in run)
     report.code(
-        [
-            "import relcore",
-            f"designs = relcore.read_designs({_FILE!r})",
-            f"print(relcore.compare(designs, {found.time!r}, {options}).to_frame().T)",
-        ]
+        "import relcore",
+        f"designs = relcore.read_designs({_FILE!r})",
+        f"print(relcore.compare(designs, {found.time!r}, {options}).to_frame().T)",
     )
     report.source(_FILE, relcore.export_designs(dict(request.designs)))
     return report.html()

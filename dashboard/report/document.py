@@ -3,28 +3,20 @@
 import base64
 from collections.abc import Iterable
 from datetime import date
+from html import escape
 from pathlib import Path
 
-import jinja2
 import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
 
 import relcore
-from dashboard.canvas import Badges, Shading, drawing_html
+from dashboard.canvas import Overlay, drawing_html
 from dashboard.editing import lives
-from dashboard.formatting import escaping, html_tables, spreadsheets
+from dashboard.formatting import escaping, html_tables, markup, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
 from relcore import Network
 
 _MOST_LINES_LISTED = 250
 _CHART_WIDTH = 680  # What an A4 page has between its margins.
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
 ASSUMPTIONS = (
     "Parts fail independently, and none is repaired or replaced. Each is new at time 0.",
     "A part either works or has failed. Nodes and links without a life never fail.",
@@ -33,7 +25,7 @@ ASSUMPTIONS = (
 
 
 class Document:
-    """Each method adds a block, which the macro of that name in blocks.jinja lays out.
+    """Each method adds a block, which a macro in blocks.jinja lays out.
 
     All text is taken literally.
     """
@@ -44,27 +36,26 @@ class Document:
         self._sheets: dict[str, Columns] = {}
 
     def heading(self, text: str) -> None:
-        self._add("heading", text=text)
+        self._add("html", markup=f"<h2>{escape(text)}</h2>")
 
     def text(self, text: str) -> None:
-        self._add("paragraph", text=text)
+        self._add("html", markup=f"<p>{escape(text)}</p>")
 
     def notes(self, texts: Iterable[str]) -> None:
-        self._add("notes", texts=list(dict.fromkeys(texts)))
+        self._add("html", markup=markup.notes(texts))
 
-    def figures(self, figures: Iterable[object]) -> None:
-        self._add("headline", figures=list(figures))
+    def headline(self, metrics: Iterable[markup.Metric]) -> None:
+        self._add("html", markup=markup.headline(metrics))
 
-    def code(self, lines: Iterable[str]) -> None:
-        self._add("code", text="\n".join(lines))
+    def code(self, *lines: str) -> None:
+        text = escape("\n".join(lines))
+        self._add("html", markup=f'<pre class="commands">{text}</pre>')
 
-    def drawing(
-        self, network: Network, shading: Shading | None = None, badges: Badges | None = None
-    ) -> None:
-        self._add("drawing", markup=drawing_html(network, shading=shading, badges=badges))
+    def drawing(self, network: Network, overlay: Overlay | None = None) -> None:
+        self._add("html", markup=drawing_html(network, overlay))
 
-    def chart(self, figure: go.Figure) -> None:
-        figure.update_layout(width=_CHART_WIDTH)
+    def chart(self, figure: go.Figure, height: int = 265) -> None:
+        figure.update_layout(width=_CHART_WIDTH, height=height)
         # With "<" escaped, no name can end the script.
         self._add("chart", figure=figure.to_json().replace("<", "\\u003c"))
 
@@ -100,7 +91,13 @@ class Document:
         self._add("source", name=name, address=_address("application/json", data), text=listing)
 
     def html(self) -> str:
-        return _TEMPLATES.get_template("report.jinja").render(
+        # Imported here, as they would slow the first page.
+        import jinja2
+        from plotly.offline import get_plotlyjs
+
+        loader = jinja2.FileSystemLoader(Path(__file__).parent)
+        pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+        return pages.get_template("report.jinja").render(
             title=self._title,
             description=self._description,
             version=relcore.__version__,

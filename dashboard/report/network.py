@@ -3,7 +3,7 @@
 from typing import Any
 
 import relcore
-from dashboard.canvas import Badges, Shading
+from dashboard.canvas import Overlay, Shading
 from dashboard.charts import curves, headline, style, what_if
 from dashboard.charts import importance as charts
 from dashboard.computing import analyses
@@ -15,7 +15,6 @@ from dashboard.formatting import digits, escaping
 from dashboard.report.document import ASSUMPTIONS, Document, success_rule
 from relcore import Importance, Network, Result
 
-_CHART_HEIGHT = 265
 _TIMES_LISTED, _RANKS_LISTED = 10, 25
 
 
@@ -24,7 +23,7 @@ def network_report(network: Network, settings: Settings, **work: Any) -> str:
     request = AnalysisRequest.of(network, settings, answer)
     weights, single_points = analyses.importance(request, **work)
     report = Document(network.name or "Unnamed model", network.description)
-    report.figures(headline.figures(network, answer))
+    report.headline(headline.metrics(network, answer))
     report.heading("System")
     report.drawing(network)
     report.text(success_rule(network))
@@ -50,13 +49,13 @@ def _add_results(report: Document, network: Network, answer: Answer) -> None:
     results = {result.engine: result for result in (answer.mission, answer.curve)}
     if network.is_timed:
         whole = {answer.curve.engine: answer.curve}
-        report.chart(curves.reliability_chart(network, whole, height=_CHART_HEIGHT))
-        report.chart(curves.unreliability_chart(network, results, height=_CHART_HEIGHT))
+        report.chart(curves.reliability_chart(network, whole))
+        report.chart(curves.unreliability_chart(network, results))
     points = answer.curve.points
     step = points[-1].time / _TIMES_LISTED
     if answer.curve.has_curve and step:
         points = tuple(p for p in points if p.time and round(p.time / step, 6).is_integer())
-    by_time = {point.time: point for point in (*points, *analyses.focus(answer).points)}
+    by_time = {point.time: point for point in (*points, *analyses.at_mission(answer).points)}
     listed = [by_time[time] for time in sorted(by_time)]
     shown = {
         style.axis_title("Time", network.time_unit): [digits.number(p.time) for p in listed],
@@ -78,29 +77,27 @@ def _add_importance(
     network, parts = request.network, charts.ranked(found, "criticality")
     report.heading(f"Importance{digits.at_time(network, request.time)}")
     shading = Shading("Criticality", {part.id: part.criticality for part in parts})
-    report.drawing(network, shading, Badges("Single point of failure", single_points))
+    report.drawing(network, Overlay(shading, single_points))
     shown = charts.importance_texts(parts, single_points)
     data = charts.importance_table(parts, single_points)
     report.table("Importance", data, shown, most_rows=_RANKS_LISTED)
     report.notes(charts.DEFINITIONS)
     if network.is_timed and found.exact:
         history = analyses.importance_history(request, found.exact, **work)
-        chart = charts.importance_over_time_chart(
-            network, history, "criticality", request.time, height=_CHART_HEIGHT
-        )
+        chart = charts.importance_over_time_chart(network, history, "criticality", request.time)
     else:
-        chart = charts.importance_chart(network, found, "criticality", height=_CHART_HEIGHT)
+        chart = charts.importance_chart(network, found, "criticality")
     report.chart(chart)
 
 
 def _add_cuts(report: Document, request: AnalysisRequest, work: dict[str, Any]) -> tuple[str, ...]:
-    cuts = analyses.cuts(request, **work)
+    cuts = analyses.cut_sets(request, work["progress"], work["cancel"])
     if cuts.cuts:
-        which = "All the minimal cuts" if cuts.complete else "The likeliest minimal cuts"
+        which = "All the minimal cut sets" if cuts.complete else "The likeliest minimal cut sets"
         report.heading(f"{which}{digits.at_time(request.network, request.time)}")
         data = charts.cut_table(cuts)
         chances = [digits.number(cut.probability, 4) for cut in cuts.cuts]
-        report.table("Cuts", data, {**data, "Probability": chances})
+        report.table("Cut sets", data, {**data, "Probability": chances})
     return cuts.notes
 
 
@@ -131,7 +128,7 @@ def _add_reproduction(
     results = {result.engine: result for result in (answer.mission, answer.curve)}
     commands = [_command("analyze", name, request, result) for result in results.values()]
     commands += [_command("importance", name, request, weights), f"relcore-dashboard {name}"]
-    report.code(commands)
+    report.code(*commands)
     report.source(name, relcore.export(request.network).data)
 
 

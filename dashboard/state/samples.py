@@ -9,15 +9,11 @@ from relcore import ConsecutiveLine, Model
 
 FIRST = "pumping-station"
 # In the order of the menu: systems an engineer knows, the papers' models, then benchmarks.
-_NAMES = (
+NAMES = (
     *(FIRST, "data-centre-power", "train-brakes", "voting-sensors", "shared-supply", "ring-main"),
     *("lee-series", "lee-weibull", "lee-cyclic", "jun-bridge", "jun-triangle", "kim-28-branch"),
     *("park-bridge", "dodecahedron", "grid", "pump-line"),
 )
-
-
-def names() -> tuple[str, ...]:
-    return _NAMES
 
 
 @cache

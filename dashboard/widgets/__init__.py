@@ -1,35 +1,31 @@
-"""Small pieces that every page uses. All the text they are given stays literal."""
+"""Small pieces that every page uses. All the text they are given is escaped."""
 
 from collections.abc import Iterable
 from html import escape
 
 import streamlit as st
 
-from dashboard.charts.headline import Metric
-from dashboard.formatting import escaping
+from dashboard.formatting import escaping, markup
 
 
-def headline(figures: Iterable[Metric]) -> None:
+def headline(metrics: Iterable[markup.Metric]) -> None:
     """A row of large numbers."""
-    cells = "".join(
-        f'<div data-figure="{escape(figure.name or figure.label)}" title="{escape(figure.help)}">'
-        f'<div class="label">{escape(figure.label)}</div>'
-        f'<div class="value">{escape(figure.value)}</div>'
-        f'<div class="detail">{escape(figure.detail)}</div></div>'
-        for figure in figures
-    )
-    st.html(f'<div class="headline" role="status">{cells}</div>')
+    st.html(markup.headline(metrics))
 
 
-def notes(texts: Iterable[str]) -> None:
-    """What an engine had to say about its answer."""
-    if items := "".join(f"<li>{escape(text)}</li>" for text in dict.fromkeys(texts)):
-        st.html(f'<ul class="notes">{items}</ul>')
+def model_title(name: str, description: str) -> None:
+    about = escape(description)
+    st.html(f'<div class="about" title="{about}"><b>{escape(name)}</b> <span>{about}</span></div>')
+
+
+def notes(messages: Iterable[str]) -> None:
+    if listed := markup.notes(messages):
+        st.html(listed)
 
 
 def problem(message: Exception | str) -> None:
-    st.error(escaping.markdown(message), icon=":material/error:")
+    st.error(escaping.markdown(markup.sentence(message)), icon=":material/error:")
 
 
-def hint(text: str) -> None:
-    st.info(escaping.markdown(text), icon=":material/lightbulb:")
+def hint(message: str) -> None:
+    st.info(escaping.markdown(markup.sentence(message)), icon=":material/lightbulb:")

@@ -1,28 +1,59 @@
 """Figures and tables on the page, each with its downloads."""
 
+from base64 import b64encode
+from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
+import plotly
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.components.v1 import declare_component
 
 from dashboard.formatting import escaping, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
-from dashboard.widgets import plot
+
+_plot = st.components.v2.component(
+    "relcore_plot",
+    js=Path(__file__).with_name("plot.js").read_text(encoding="utf-8"),
+    isolate_styles=False,
+)
 
 
-def show_figure(figure: go.Figure, *, key: str, name: str, data: Columns) -> None:
-    """A chart with buttons for PNG, SVG and the CSV of `data`. `name` is the files' stem."""
-    plot.show(figure, key=key, name=name, csv=spreadsheets.to_csv(data))
+def show_figure(figure: go.Figure, *, key: str, name: str, data: Columns, height: int = 0) -> None:
+    """A chart with buttons for PNG, SVG and the CSV of `data`.
+
+    `name` describes it to a screen reader, and is the stem of its files. It is drawn by plot.js:
+    `st.plotly_chart` takes a changed chart down and builds it again, which flickers and takes
+    several times as long as redrawing it in place.
+    """
+    if height:
+        figure.layout.height = height
+    content = {
+        "library": _library_address(),
+        "figure": figure.to_json(),
+        "name": name,
+        "stem": escaping.file_name(name),
+        "table": b64encode(spreadsheets.to_csv(data)).decode(),
+    }
+    _plot(key=key, data=content)
+
+
+@st.cache_resource(show_spinner=False)
+def _library_address() -> str:
+    """Serve the plotly.js that came with plotly: Streamlit serves any component's folder."""
+    folder = declare_component("library", path=str(files(plotly) / "package_data"))
+    return f"component/{folder.name}/plotly.min.js?v={plotly.__version__}"
 
 
 def table_downloads(data: Columns, *, key: str, name: str) -> None:
     """Buttons for a table as CSV and as a workbook, which are written only when asked for."""
-    files = (
+    kinds = (
         ("CSV", "csv", "text/csv", lambda: spreadsheets.to_csv(data)),
         ("Excel", "xlsx", spreadsheets.XLSX_TYPE, lambda: spreadsheets.to_xlsx({"Results": data})),
     )
     with st.container(key=f"{key}-downloads", horizontal=True, horizontal_alignment="right"):
-        for label, suffix, mime, write in files:
+        for label, suffix, mime, write in kinds:
             st.download_button(
                 label,
                 write,

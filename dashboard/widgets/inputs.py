@@ -1,9 +1,11 @@
 """Inputs that stay in step with the model, or keep their value from page to page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
+
+from dashboard.formatting import digits, escaping
 
 
 def synced(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
@@ -36,17 +38,39 @@ def reset_input(name: str) -> None:
     st.session_state[name] = serial + 1, value
 
 
-def choice(label: str, options: dict[str, str], *, key: str) -> str:
-    """The chosen key of `options`, at first the first. Their values are the labels."""
-    first = next(iter(options))
+def choice(label: str, options: Mapping[str, str] | Sequence[str], *, key: str) -> str:
+    """A row of buttons, one of which is always chosen. A mapping's values are the labels."""
+    labels = options if isinstance(options, Mapping) else {option: option for option in options}
+    first = next(iter(labels))
     chosen = st.segmented_control(
         label,
-        list(options),
+        list(labels),
         default=first,
         required=True,
-        format_func=options.__getitem__,
-        key=key,
+        format_func=labels.__getitem__,
         label_visibility="collapsed",
-        persist_state="session",
+        **persistent(key),
     )
-    return chosen if chosen in options else first
+    return chosen if chosen in labels else first
+
+
+def optional_number(
+    label: str,
+    key: str,
+    usual: float | None,
+    least: float = 0.0,
+    most: float | None = None,
+    **more: Any,
+) -> float | None:
+    """A field that may stay empty, and then shows `usual` faintly. The label is plain text."""
+    more |= persistent(key, placeholder=None if usual is None else f"{usual:g}")
+    return st.number_input(escaping.markdown(label), least, most, None, 1.0, "%g", **more)
+
+
+def confidence_choice(levels: Sequence[float], **options: Any) -> float:
+    return st.selectbox("Confidence", levels, levels.index(0.95), digits.percent, **options)
+
+
+def persistent(key: str, **more: Any) -> dict[str, Any]:
+    """Arguments for a widget whose value outlasts a change of tab or page."""
+    return {"key": key, "persist_state": "session", **more}

@@ -13,7 +13,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from dashboard import widgets
 from dashboard.computing.background import POOL, Call, Job
 from dashboard.formatting import digits, escaping
-from relcore import Cancelled, RelcoreError
+from relcore import Cancelled, LimitError, RelcoreError
 
 Value = TypeVar("Value")
 
@@ -56,14 +56,16 @@ def run(
     label: str = "Computing",
     slow: bool = False,
     keep: bool = True,
+    too_large: str = "",
     **kwargs: Hashable,
 ) -> Value | None:
     """`function(*args, **kwargs, progress=, cancel=, executor=)`, computed in a thread and cached.
 
     Until there is a value this returns None and draws the progress, the error or, for `slow`
     work, a Run button. The next call in the same `slot` replaces this one and stops it.
-    A function whose work stays on this machine takes `executor` and leaves it unused.
+    Of `progress`, `cancel` and `executor`, the function is given those that it takes.
     Without `keep` only the slot holds the value: for arguments too large to stay in the cache.
+    `too_large` is said before the message of a LimitError.
     """
     place = _claim(slot, Call(function, args, tuple(sorted(kwargs.items())), keep), slow)
     if not place.held and (place.job is None or isinstance(place.job.error, Cancelled)):
@@ -79,7 +81,8 @@ def run(
         elif job.error is None:
             return job.value
         elif isinstance(job.error, RelcoreError):
-            widgets.problem(job.error)
+            preface = too_large if isinstance(job.error, LimitError) else ""
+            widgets.problem(f"{preface} {job.error.note.text}")
             if job.is_worth_retrying:
                 st.button("Try again", key=f"retry-{slot}", on_click=place.start)
         else:

@@ -54,7 +54,7 @@ def test_every_tab_and_download_agrees_with_the_closed_form(page):
     (curve,) = chart_data(page, "hazard-rate")
     assert curve["y"] == pytest.approx([SERIES_RATE] * len(curve["x"]))
     open_tab(page, "Life histogram")
-    (bars,) = chart_data(page, "histogram")
+    (bars,) = chart_data(page, "life-histogram")
     assert bars["y"][0] == pytest.approx(-math.expm1(-SERIES_RATE * 2 * bars["x"][0]))
 
     open_tab(page, "B-lives and age")

@@ -58,7 +58,7 @@ def test_a_line_file_is_opened_shown_in_every_tab_and_saved(visit, tmp_path):
     for tab, key in [
         ("Unreliability and hazard", "line-hazard"),
         ("Life and failures", "line-mttf"),
-        ("Map of the best k", "line-map"),
+        ("Map of the best k", "line-best-k"),
         ("Every k", "line-designs"),
         ("Simulation", "line-simulated"),
         ("Failure orders", "line-order-table"),

@@ -28,8 +28,8 @@ def test_the_exact_methods_are_followed_on_the_drawing(visit):
     idle(page)
     assert headline(page, "working") == "16 of 32"
 
-    open_tab(page, "Minimal cuts")
-    page.get_by_role("cell", name="1, 3, 5", exact=True).click()
+    open_tab(page, "Minimal cut sets")
+    page.get_by_role("cell", name="{1, 3, 5}", exact=True).click()
     expect(caption).to_contain_text("{1, 3, 5}")
     idle(page)
     assert drawing.ids(".lit") == {"1", "3", "5"}

@@ -21,7 +21,7 @@ def pair(*lives, **heading):
 
 
 def shown(network, **settings):
-    figures = headline.figures(network, solve(network, Settings(**settings)))
+    figures = headline.metrics(network, solve(network, Settings(**settings)))
     return {figure.name: figure.value for figure in figures}
 
 
@@ -65,7 +65,7 @@ def test_the_last_survivors_do_not_set_the_hazard_axis():
 
 def test_with_no_mission_and_no_b10_parts_are_weighed_early_in_life():
     answer = solve(pair(Exponential(rate=1), Fixed(0.95)), Settings())
-    assert analyses.focus(answer).points[0].time == pytest.approx(-math.log(0.9), rel=0.3)
+    assert analyses.at_mission(answer).points[0].time == pytest.approx(-math.log(0.9), rel=0.3)
 
 
 def test_only_large_simulations_wait_for_run():

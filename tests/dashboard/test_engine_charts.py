@@ -40,4 +40,4 @@ def test_degenerate_networks_draw_only_finite_numbers_and_keep_their_name_litera
     for chart in charts:
         assert all(math.isfinite(y) for t in chart.data for y in t.y if isinstance(y, float))
         assert "<b>" not in chart.layout.annotations[0].text
-    assert not any("nan" in figure.value for figure in answers.figures(network, found))
+    assert not any("nan" in figure.value for figure in answers.metrics(network, found))

@@ -61,7 +61,7 @@ def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_impor
 import sys
 from dashboard.state import samples
 from dashboard.computing import answer, settings
-for name in [samples.FIRST, *(n for n in samples.names() if n[:3] in "lee jun kim par")]:
+for name in [samples.FIRST, *(n for n in samples.NAMES if n[:3] in "lee jun kim par")]:
     answer.solve(samples.load(name), settings.Settings())
 print(sorted({"numba", "pandas", "scipy", "networkx"} & set(sys.modules)))
 """

@@ -11,15 +11,15 @@ import relcore
 from dashboard.state import samples
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data/reference/expected.json").read_text())
-NETWORKS = {name: samples.load(name) for name in samples.names() if name != "pump-line"}
+NETWORKS = {name: samples.load(name) for name in samples.NAMES if name != "pump-line"}
 
 
 def test_the_menu_lists_every_file():
     found = [file.name for file in files("sample_networks").iterdir()]
-    assert sorted(samples.names()) == sorted(n[:-5] for n in found if n.endswith(".json"))
+    assert sorted(samples.NAMES) == sorted(n[:-5] for n in found if n.endswith(".json"))
 
 
-@pytest.mark.parametrize("name", samples.names())
+@pytest.mark.parametrize("name", samples.NAMES)
 def test_every_sample_solves_and_gives_its_origin(name):
     model = samples.load(name)
     assert "Origin: " in model.description

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import relcore
-from dashboard.canvas import Badges, Shading, drawing_html, edit_queue
+from dashboard.canvas import Overlay, Shading, drawing_html, edit_queue
 from dashboard.canvas.scene import scene
 from dashboard.editing import drafts, edits, history, templates
 from dashboard.state import browser_storage
@@ -131,7 +131,7 @@ def test_a_launched_file_wins_over_other_work_but_not_over_its_own_edits():
 def test_shading_and_badges_reach_every_place_of_a_shared_part():
     draft = edits.share(relcore.to_dict(bridge()), ["1", "2"], "bus")
     shading = Shading("RAW", {"bus": 2.0, "3": 0.5, "4": float("inf")})
-    shown = scene(draft, drafts.positions(draft), shading=shading, badges=Badges("Single", ["bus"]))
+    shown = scene(draft, drafts.positions(draft), Overlay(shading, ["bus"]))
     assert [link.get("level") for link in shown["links"]] == [1, 1, 0.25, 1, None]
     assert [link["id"] for link in shown["links"] if link.get("badged")] == ["1", "2"]
     assert shown["shading"] == {"title": "RAW", "low": "0", "high": "2 or ∞"}

@@ -8,7 +8,8 @@ from dashboard.charts.style import axis_title, method
 from dashboard.computing import analyses
 from dashboard.computing.analyses import ComparisonRequest
 from dashboard.computing.answer import is_slow
-from dashboard.formatting import escaping, html_tables
+from dashboard.formatting import html_tables
+from dashboard.report.comparison import comparison_report
 from dashboard.state import browser_storage, kept_designs, settings
 from dashboard.state import workspace as workspaces
 from dashboard.state.kept_designs import KeptDesigns
@@ -17,11 +18,11 @@ from dashboard.views.compare import design_list
 from dashboard.views.toolbar import report_button
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
-from dashboard.widgets.inputs import choice, synced_choice
+from dashboard.widgets.inputs import choice, optional_number, synced_choice
 from relcore import Comparison
 
 _HEIGHT = 430
-_CURVES = {"reliability": "Reliability", "unreliability": "Unreliability"}
+_CURVES = ("Reliability", "Unreliability")
 
 
 def show() -> None:
@@ -66,16 +67,12 @@ def _show_comparison(designs: KeptDesigns) -> None:
         return
     with bar:
         timed = charts.is_timed(found)
-        failing = timed and choice("Curves", _CURVES, key="compare-curves") == "unreliability"
+        failing = timed and choice("Curves", _CURVES, key="compare-curves") == "Unreliability"
         with st.container(horizontal=True, horizontal_alignment="right"):
-            report_button.show_for_comparison(request)
+            report_button.show(comparison_report, request, name="designs")
     _show_table(found)
-    show_figure(
-        charts.comparison_chart(found, failing=failing, height=_HEIGHT),
-        key="comparison",
-        name="designs compared",
-        data=charts.curves_table(found),
-    )
+    chart, data = charts.comparison_chart(found, failing=failing), charts.curves_table(found)
+    show_figure(chart, key="comparison", name="designs compared", data=data, height=_HEIGHT)
     widgets.notes(found.notes)
 
 
@@ -90,16 +87,9 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     timed = [network for _, network in named if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)
     if timed:
-        typed = st.number_input(
-            escaping.markdown(axis_title("R at time", timed[0].time_unit)),
-            min_value=0.0,
-            value=None,
-            step=1.0,
-            format="%g",
-            placeholder=None if time is None else f"{time:g}",
-            key=f"compare-time-{timed[0].time_unit}",
-            persist_state="session",
-            width=170,
+        unit = timed[0].time_unit
+        typed = optional_number(
+            axis_title("R at time", unit), f"compare-time-{unit}", time, width=170
         )
         time = time if typed is None else typed
     return ComparisonRequest(named, time, settings.current())

@@ -33,10 +33,10 @@ def show() -> None:
     with top:
         answer = _answer(network, chosen)
     with bottom:
-        shading, badges = tabs.show(workspace, chosen, answer)
+        overlay = tabs.show(workspace, chosen, answer)
     _let_the_chart_be_drawn(answer)
     with drawing:
-        edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, badges=badges)
+        edit_canvas(workspace, overlay, height=_CANVAS_HEIGHT)
     with side:
         inspector.show(workspace)
         simulating = network is not None and (answer is None or not answer.curve.exact)
@@ -65,5 +65,5 @@ def _answer(network: Network | None, chosen: Settings) -> Answer | None:
     slow = is_slow(network, chosen)
     answer = jobs.run("answer", solve, network, chosen, label="Solving", slow=slow)
     if answer is not None:
-        widgets.headline(headline.figures(network, answer))
+        widgets.headline(headline.metrics(network, answer))
     return answer

@@ -9,10 +9,10 @@ from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES, POINT_ENGINES, SIMULATIONS, Settings
 from dashboard.editing import edits, lives
 from dashboard.editing.drafts import Draft
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
 from dashboard.state import settings
 from dashboard.state.workspace import Workspace
-from dashboard.widgets.inputs import synced
+from dashboard.widgets.inputs import confidence_choice, persistent, synced
 
 _MOST_TRIALS = 10**12
 _ENGINE_HELP = """
@@ -46,14 +46,7 @@ def _simulation(engine: str, timed: bool) -> None:
         st.number_input("Trials", 2, _MOST_TRIALS, usual.trials, step=10_000, **_kept("trials"))
         st.number_input("Seed", 0, value=usual.seed, **_kept("seed"))
     with st.container(horizontal=True, gap="xsmall"):
-        st.selectbox(
-            "Confidence",
-            CONFIDENCES,
-            CONFIDENCES.index(usual.confidence),
-            format_func=digits.percent,
-            width=100,
-            **_kept("confidence"),
-        )
+        confidence_choice(CONFIDENCES, width=100, **_kept("confidence"))
         if engine == "hazard":
             st.selectbox("Cut rule", relcore.CUT_RULES, **_kept("cut_rule"))
         elif engine != "rare-event":
@@ -84,4 +77,4 @@ def _with_mission_time(draft: Draft, text: str) -> Draft:
 
 
 def _kept(name: str) -> dict[str, Any]:
-    return {"key": settings.key(name), "persist_state": "session"}
+    return persistent(settings.key(name))

@@ -1,7 +1,5 @@
 """A system of fixed parts has no curve, so it shows how it is likeliest to fail."""
 
-from typing import Any
-
 import relcore
 from dashboard import widgets
 from dashboard.charts.failure import failure_chart, failure_table
@@ -11,26 +9,20 @@ from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from relcore import Network
 
-_CUTS_SHOWN = 6
+CUTS_SHOWN = 6
 
 
 def show(network: Network, answer: Answer, *, wants_time: bool) -> None:
     if wants_time:
         widgets.hint(
             "Every part here works for ever or never, so nothing changes with time. "
-            "Give a part an exponential or a Weibull life to see this."
+            "Give a part a life that depends on time to see this."
         )
         return
-    ranked = jobs.run("failure", likeliest_cuts, network, label="Finding cuts")
+    ranked = jobs.run(
+        "failure", relcore.likeliest_cuts, network, count=CUTS_SHOWN, label="Cut sets"
+    )
     if ranked is not None:
-        show_figure(
-            failure_chart(network, answer.curve, ranked, height=HEIGHT),
-            key="reliability",
-            name=f"{network.name} likeliest failures",
-            data=failure_table(answer.curve, ranked),
-        )
-
-
-def likeliest_cuts(network: Network, *, executor: object = None, **work: Any) -> relcore.RankedCuts:
-    """The search runs on this machine, so it has no use for the executor."""
-    return relcore.likeliest_cuts(network, count=_CUTS_SHOWN, **work)
+        chart = failure_chart(network, answer.curve, ranked)
+        name, data = f"{network.name} likeliest failures", failure_table(answer.curve, ranked)
+        show_figure(chart, key="reliability", name=name, data=data, height=HEIGHT)

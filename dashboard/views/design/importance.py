@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.canvas import Badges, Shading
+from dashboard.canvas import Overlay, Shading
 from dashboard.charts import importance as charts
 from dashboard.charts.failure import failure_chart, failure_table
 from dashboard.charts.importance import MEASURES
@@ -22,16 +22,14 @@ _HEIGHT = 262
 _OVER_TIME_RUNS = 10
 
 
-def show(
-    request: AnalysisRequest, answer: Answer, open_gains: Callable[[], None]
-) -> tuple[Shading | None, Badges | None]:
+def show(request: AnalysisRequest, answer: Answer, open_gains: Callable[[], None]) -> Overlay:
     """Draw the tab, and return what the drawing should show with it."""
-    views = ["Ranking", "Over time", "Likeliest cuts"]
+    views = ["Ranking", "Over time", "Likeliest cut sets"]
     if not request.network.is_timed:
         views.remove("Over time")
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            view = choice("View", dict(zip(views, views, strict=True)), key="importance-view")
+            view = choice("View", views, key="importance-view")
             names = {name: measure.short for name, measure in MEASURES.items()}
             measure = choice("Measure", names, key="importance-measure")
             st.caption(f"**{MEASURES[measure].title}** is {MEASURES[measure].definition}.")
@@ -40,7 +38,7 @@ def show(
             "importance", analyses.importance, request, label="Importance", slow=slow
         )
         if weighed is None:
-            return None, None
+            return Overlay()
         found, single_points = weighed
         if view == "Ranking":
             _show_ranking(request, found, measure, single_points, open_gains)
@@ -52,7 +50,7 @@ def show(
         widgets.notes((*request.notes, *own, *charts.DEFINITIONS))
     title = MEASURES[measure].short + digits.at_time(request.network, request.time)
     values = {part.id: getattr(part, measure) for part in found.components}
-    return Shading(title, values), Badges("Single point of failure", single_points)
+    return Overlay(Shading(title, values), single_points)
 
 
 def _show_ranking(
@@ -67,8 +65,8 @@ def _show_ranking(
     # With intervals, the table needs the whole width.
     table, figure = st.columns([6, 5]) if found.exact else (st.container(), st.container())
     with figure:
-        chart = charts.importance_chart(request.network, found, measure, height=_HEIGHT)
-        show_figure(chart, key="importance", name=name, data=data)
+        chart = charts.importance_chart(request.network, found, measure)
+        show_figure(chart, key="importance", name=name, data=data, height=_HEIGHT)
     with table.container(key="importance-table", gap="xsmall"):
         st.html(
             html_tables.scrolling_table(charts.importance_texts(parts, single_points), _HEIGHT - 34)
@@ -95,27 +93,18 @@ def _show_over_time(request: AnalysisRequest, answer: Answer, measure: str, exac
     )
     if history is not None:
         network = request.network
-        show_figure(
-            charts.importance_over_time_chart(
-                network, history, measure, request.time, height=_HEIGHT
-            ),
-            key="importance-over-time",
-            name=f"{network.name} importance over time",
-            data=charts.history_table(network, history),
-        )
+        chart = charts.importance_over_time_chart(network, history, measure, request.time)
+        name, data = f"{network.name} importance over time", charts.history_table(network, history)
+        show_figure(chart, key="importance-over-time", name=name, data=data, height=_HEIGHT)
 
 
 def _show_cuts(request: AnalysisRequest, answer: Answer) -> None:
-    cuts = jobs.run("ranked-cuts", analyses.cuts, request, label="Finding cuts")
+    cuts = jobs.run("ranked-cuts", analyses.cut_sets, request, label="Cut sets")
     if cuts is not None:
-        network, system = request.network, analyses.focus(answer)
-        chart = failure_chart(network, system, cuts, height=_HEIGHT + 20)
+        network, system = request.network, analyses.at_mission(answer)
         title = f"Probability that all have failed{digits.at_time(network, request.time)}"
-        show_figure(
-            chart.update_xaxes(title_text=escaping.plotly(title)),
-            key="likeliest-cuts",
-            name=f"{network.name} likeliest cuts",
-            data=failure_table(system, cuts),
-        )
-        table_downloads(charts.cut_table(cuts), key="cuts", name=f"{network.name} likeliest cuts")
+        chart = failure_chart(network, system, cuts).update_xaxes(title_text=escaping.plotly(title))
+        name, data = f"{network.name} likeliest cut sets", failure_table(system, cuts)
+        show_figure(chart, key="likeliest-cuts", name=name, data=data, height=_HEIGHT + 20)
+        table_downloads(charts.cut_table(cuts), key="cuts", name=name)
         widgets.notes(cuts.notes)

@@ -1,5 +1,6 @@
 """B-lives, and the reliability of a system that has already lasted a while."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,14 +9,15 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.curves import estimate_columns
-from dashboard.charts.headline import Metric
 from dashboard.charts.style import axis_title
 from dashboard.computing.answer import Answer, is_slow, point_at
 from dashboard.computing.settings import Settings
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from dashboard.views.design.over_time import gives_whole_curve
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_table
+from dashboard.widgets.inputs import optional_number
 from relcore import Estimate, Network, Point
 
 _USUAL_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
@@ -31,7 +33,7 @@ def show(network: Network, settings: Settings, answer: Answer) -> None:
 
 
 def _show_b_lives(network: Network, answer: Answer) -> None:
-    own = _number("Another B-life (% failed)", "percent", None, least=1e-12, most=99.999999)
+    own = optional_number("Another B-life (% failed)", "design-percent", None, 1e-12, 99.999999)
     percents = tuple(sorted({*_USUAL_PERCENTS, own or _USUAL_PERCENTS[0]}))
     lives = jobs.run("b-lives", _b_lives, answer, percents, label="B-lives", keep=False)
     if lives is None:
@@ -54,8 +56,10 @@ def _show_b_lives(network: Network, answer: Answer) -> None:
 def _show_given_age(network: Network, settings: Settings, answer: Answer) -> None:
     usual = network.mission_time or float(f"{answer.curve.points[-1].time / 10:.1g}")
     with st.container(horizontal=True):
-        age = _number(axis_title("Age reached", network.time_unit), "age", usual)
-        time = _number(axis_title("Further time", network.time_unit), "further", usual)
+        age = optional_number(axis_title("Age reached", network.time_unit), "design-age", usual)
+        time = optional_number(
+            axis_title("Further time", network.time_unit), "design-further", usual
+        )
     age, time = (usual if given is None else given for given in (age, time))
     aged = jobs.run("given-age", _given_age, answer, time, age, keep=False)
     if aged is None:
@@ -80,36 +84,16 @@ def _when_new(network: Network, settings: Settings, answer: Answer, time: float)
     if known := point_at(answer.mission, time) or point_at(answer.curve, time):
         return known
     same = replace(settings, engine=answer.curve.engine)
-    return jobs.run("when-new", _point, network, same, time, slow=is_slow(network, same))
-
-
-def _number(
-    label: str, name: str, usual: float | None, *, least: float = 0.0, most: float | None = None
-) -> float | None:
-    return st.number_input(
-        escaping.markdown(label),
-        least,
-        most,
-        None,
-        step=1.0,
-        format="%g",
-        placeholder=None if usual is None else f"{usual:g}",
-        key=f"design-{name}",
-        persist_state="session",
-    )
+    options = {"times": (time,), "slow": is_slow(network, same), **same.options}
+    result = jobs.run("when-new", relcore.analyze, network, **options)
+    return result.points[0] if result else None
 
 
 def _b_lives(
-    answer: Answer, percents: tuple[float, ...], *, executor: object, **work: Any
+    answer: Answer, percents: Sequence[float], progress: Any, cancel: Any
 ) -> list[Estimate]:
-    return [answer.curve.b_life(percent, **work) for percent in percents]
+    return [answer.curve.b_life(p, progress=progress, cancel=cancel) for p in percents]
 
 
-def _given_age(
-    answer: Answer, time: float, age: float, *, executor: object, **work: Any
-) -> Estimate:
-    return answer.curve.conditional_reliability(time, age=age, **work)
-
-
-def _point(network: Network, settings: Settings, time: float, **work: Any) -> Point:
-    return relcore.analyze(network, times=[time], **settings.options, **work).points[0]
+def _given_age(answer: Answer, time: float, age: float, progress: Any, cancel: Any) -> Estimate:
+    return answer.curve.conditional_reliability(time, age=age, progress=progress, cancel=cancel)

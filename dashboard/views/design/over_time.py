@@ -16,24 +16,22 @@ from relcore import Estimate, Network, Result
 
 HEIGHT = 320
 _MOST_BARS = 32
+Answers = tuple[Answer, ...]
+Estimates = Mapping[str, tuple[Estimate, ...]]
 
 
 def show_reliability(network: Network, settings: Settings, answer: Answer) -> None:
     results = _results(_answers(network, settings, answer))
-    chart = curves.reliability_chart(
-        network, results, whole_band=whole_band_wanted(), height=HEIGHT
-    )
-    data = curves.curve_table(network, results)
-    show_figure(chart, key="reliability", name=f"{network.name} reliability", data=data)
+    chart = curves.reliability_chart(network, results, whole_band=whole_band_wanted())
+    _show(network, "reliability", chart, curves.curve_table(network, results))
 
 
 def show_unreliability(network: Network, settings: Settings, answer: Answer) -> None:
     results = _results(_answers(network, settings, answer))
     if answer.mission is not answer.curve:
         results[answer.mission.engine] = answer.mission
-    chart = curves.unreliability_chart(network, results, height=HEIGHT)
-    data = curves.curve_table(network, results)
-    show_figure(chart, key="unreliability", name=f"{network.name} unreliability", data=data)
+    chart = curves.unreliability_chart(network, results)
+    _show(network, "unreliability", chart, curves.curve_table(network, results))
 
 
 def show_hazard_rate(network: Network, settings: Settings, answer: Answer) -> None:
@@ -42,15 +40,9 @@ def show_hazard_rate(network: Network, settings: Settings, answer: Answer) -> No
     answers = _answers(network, settings, answer)
     rates = jobs.run("hazard-rate", _hazard_rates, answers, label="Hazard rate", keep=False)
     if rates is not None:
-        results = _results(answers)
-        time = style.axis_title("time", network.time_unit)
-        places = {time: [point.time for point in answer.curve.points]}
-        show_figure(
-            curves.hazard_chart(network, results, rates, height=HEIGHT),
-            key="hazard-rate",
-            name=f"{network.name} hazard rate",
-            data=places | _columns("hazard rate", rates),
-        )
+        times = {style.axis_title("time", network.time_unit): [p.time for p in answer.curve.points]}
+        chart = curves.hazard_chart(network, _results(answers), rates)
+        _show(network, "hazard rate", chart, times | _columns("hazard rate", rates))
 
 
 def show_histogram(network: Network, settings: Settings, answer: Answer) -> None:
@@ -59,16 +51,17 @@ def show_histogram(network: Network, settings: Settings, answer: Answer) -> None
     answers, edges = _answers(network, settings, answer), _edges(answer.curve.points[-1].time)
     shares = jobs.run("histogram", _shares, answers, edges, label="Histogram", keep=False)
     if shares is not None:
-        places = {
+        bins = {
             style.axis_title("after", network.time_unit): edges[:-1],
             style.axis_title("up to", network.time_unit): edges[1:],
         }
-        show_figure(
-            curves.histogram_chart(network, _results(answers), edges, shares, height=HEIGHT),
-            key="histogram",
-            name=f"{network.name} life histogram",
-            data={**places, **_columns("share failing", shares)},
-        )
+        chart = curves.histogram_chart(network, _results(answers), edges, shares)
+        _show(network, "life histogram", chart, {**bins, **_columns("share failing", shares)})
+
+
+def _show(network: Network, title: str, chart: Any, data: Mapping[str, Any]) -> None:
+    key, name = title.replace(" ", "-"), f"{network.name} {title}"
+    show_figure(chart, key=key, name=name, data=data, height=HEIGHT)
 
 
 def gives_whole_curve(answer: Answer, wanted: str) -> bool:
@@ -81,7 +74,7 @@ def gives_whole_curve(answer: Answer, wanted: str) -> bool:
     return answer.curve.has_curve
 
 
-def _answers(network: Network, settings: Settings, answer: Answer) -> tuple[Answer, ...]:
+def _answers(network: Network, settings: Settings, answer: Answer) -> Answers:
     """The answer, and if an overlay is wanted and ready, one of the other kind: exact first."""
     if not overlay_wanted():
         return (answer,)
@@ -93,22 +86,18 @@ def _answers(network: Network, settings: Settings, answer: Answer) -> tuple[Answ
     return (answer, second) if answer.curve.exact else (second, answer)
 
 
-def _results(answers: tuple[Answer, ...]) -> dict[str, Result]:
+def _results(answers: Answers) -> dict[str, Result]:
     return {answer.curve.engine: answer.curve for answer in answers}
 
 
-def _hazard_rates(
-    answers: tuple[Answer, ...], *, executor: object, **work: Any
-) -> dict[str, tuple[Estimate, ...]]:
-    return {name: result.hazard_rate(**work) for name, result in _results(answers).items()}
+def _hazard_rates(answers: Answers, progress: Any, cancel: Any) -> Estimates:
+    results = _results(answers).items()
+    return {name: r.hazard_rate(progress=progress, cancel=cancel) for name, r in results}
 
 
-def _shares(
-    answers: tuple[Answer, ...], edges: tuple[float, ...], *, executor: object, **work: Any
-) -> dict[str, tuple[Estimate, ...]]:
-    return {
-        name: result.life_histogram(edges, **work) for name, result in _results(answers).items()
-    }
+def _shares(answers: Answers, edges: tuple[float, ...], progress: Any, cancel: Any) -> Estimates:
+    results = _results(answers).items()
+    return {name: r.life_histogram(edges, progress=progress, cancel=cancel) for name, r in results}
 
 
 def _edges(end: float) -> tuple[float, ...]:
@@ -118,7 +107,7 @@ def _edges(end: float) -> tuple[float, ...]:
     return tuple(float(f"{width * bar:.12g}") for bar in range(math.ceil(end / width - 1e-9) + 1))
 
 
-def _columns(quantity: str, found: Mapping[str, tuple[Estimate, ...]]) -> curves.Table:
+def _columns(quantity: str, found: Estimates) -> curves.Table:
     return {
         heading: column
         for engine, estimates in found.items()

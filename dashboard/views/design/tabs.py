@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.canvas import Badges, Shading
+from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
 from dashboard.computing.settings import Settings
@@ -29,8 +29,6 @@ _KEY = "design-tab"
 _ON_PARTS = ("Importance", "What if")
 _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 
-Overlay = tuple[Shading | None, Badges | None]
-
 
 def _open_gains() -> None:
     st.session_state[_KEY] = "What if"
@@ -40,7 +38,7 @@ def _open_gains() -> None:
 def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
     """Draw the open tab, and return what it wants shown on the drawing."""
     # Not st.tabs, which the browser lays out again at every message of a rerun.
-    name = choice("View", {name: name for name in _NAMES}, key=_KEY)
+    name = choice("View", _NAMES, key=_KEY)
     network = workspace.system
     with st.container(key="design-view"):
         if name == "Components":
@@ -55,7 +53,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
             _OVER_TIME[name](network, settings, answer)
         else:
             fixed.show(network, answer, wants_time=name not in ("Reliability", "Unreliability"))
-    return None, None
+    return Overlay()
 
 
 def _show_on_parts(
@@ -63,8 +61,8 @@ def _show_on_parts(
 ) -> Overlay:
     if not network.parts:
         st.caption("Nothing can fail yet. Select a node or a link and give it a life.")
-        return None, None
+        return Overlay()
     request = analyses.AnalysisRequest.of(network, settings, answer)
     if name == "Importance":
         return importance.show(request, answer, _open_gains)
-    return what_if.show(workspace, request, answer), None
+    return Overlay(what_if.show(workspace, request, answer))

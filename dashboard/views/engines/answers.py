@@ -7,8 +7,8 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.charts import engines as charts
-from dashboard.charts.headline import Metric
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from dashboard.views.engines.question import Question
 from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineRun, Network
@@ -20,7 +20,7 @@ _TIMING = (
 )
 
 
-def figures(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
+def metrics(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
     if (best := comparison.best) is not None and (point := best.point) is not None:
         margin = digits.interval(point.unreliability, point.reliability)
         yield Metric(

@@ -38,15 +38,6 @@ def _runs(
     for done, count in enumerate(counts):
         for engine in engines:
             progress(done / len(counts), engine)
-            result = relcore.analyze(
-                asked.network,
-                engine,
-                times=[time],
-                trials=count,
-                seed=asked.seed,
-                confidence=asked.confidence,
-                cut_rule=asked.cut_rule,
-                **work,
-            )
-            runs[engine].append(result)
+            options = {"times": [time], "trials": count, **asked.options, **work}
+            runs[engine].append(relcore.analyze(asked.network, engine, **options))
     return runs

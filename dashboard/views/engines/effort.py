@@ -7,8 +7,9 @@ import streamlit as st
 from dashboard import widgets
 from dashboard.charts import engines as charts
 from dashboard.formatting import digits
-from dashboard.views.engines.question import Question, kept
+from dashboard.views.engines.question import Question
 from dashboard.widgets.downloads import show_figure, show_table
+from dashboard.widgets.inputs import persistent
 from relcore import EngineComparison, EngineEffort
 
 _PRECISIONS = tuple(float(f"{step}e{decade}") for decade in range(-4, 0) for step in (1, 2, 5))
@@ -30,7 +31,13 @@ def show(asked: Question, comparison: EngineComparison) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         percent = st.number_input(
-            "Precision (± %)", 0.001, 50.0, 1.0, 0.5, "%g", **kept("precision", width=180)
+            "Precision (± %)",
+            0.001,
+            50.0,
+            1.0,
+            0.5,
+            "%g",
+            **persistent("engines-precision", width=180),
         )
         efforts = comparison.effort(percent / 100)
         data = charts.effort_table({percent / 100: efforts})

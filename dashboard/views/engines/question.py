@@ -8,13 +8,14 @@ import streamlit as st
 import relcore
 from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
+from dashboard.widgets.inputs import confidence_choice, persistent
 from relcore import EngineComparison, Network
 
 _MOST_TRIALS = 10**9
 # In parts times trials.
 _QUICK = 2_000_000
-_RULE_HELP = "Which minimal cut the hazard engine samples next."
+_RULE_HELP = "Which minimal cut set the hazard engine samples next."
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,10 @@ class Question:
     seed: int
     confidence: float
     cut_rule: str
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("seed", "confidence", "cut_rule")}
 
     @property
     def is_slow(self) -> bool:
@@ -45,41 +50,27 @@ def ask(network: Network, model_number: int) -> Question:
                 step=1.0,
                 format="%g",
                 placeholder="Early in life",
-                **kept(f"time-{model_number}-{network.mission_time}", width=180),
+                **persistent(f"engines-time-{model_number}-{network.mission_time}", width=180),
             )
         trials = st.number_input(
-            "Trials", 2, _MOST_TRIALS, 10_000, step=10_000, **kept("trials", width=180)
+            "Trials",
+            2,
+            _MOST_TRIALS,
+            10_000,
+            step=10_000,
+            **persistent("engines-trials", width=180),
         )
-        seed = st.number_input("Seed", 0, value=1, **kept("seed", width=140))
-        confidence = st.selectbox(
-            "Confidence",
-            CONFIDENCES,
-            CONFIDENCES.index(0.95),
-            format_func=digits.percent,
-            **kept("confidence", width=120),
-        )
+        seed = st.number_input("Seed", 0, value=1, **persistent("engines-seed", width=140))
+        confidence = confidence_choice(CONFIDENCES, **persistent("engines-confidence", width=120))
         rule = st.selectbox(
-            "Cut rule", relcore.CUT_RULES, help=_RULE_HELP, **kept("rule", width=160)
+            "Cut rule", relcore.CUT_RULES, help=_RULE_HELP, **persistent("engines-rule", width=160)
         )
     return Question(network, time, trials, seed, confidence, rule)
 
 
-def kept(name: str, **more: Any) -> dict[str, Any]:
-    """Options for a widget whose value outlasts a change of tab or page."""
-    return {"key": f"engines-{name}", "persist_state": "session", **more}
-
-
-def compare(asked: Question, *, executor: object, **work: Any) -> EngineComparison:
-    """Runs are timed on one thread, so no executor takes part."""
+def compare(asked: Question, progress: Any, cancel: Any) -> EngineComparison:
     time = asked.time
     if time is None:
-        time = relcore.time_grid(asked.network, 11, cancel=work["cancel"])[1]
-    return relcore.compare_engines(
-        asked.network,
-        time=time,
-        trials=asked.trials,
-        seed=asked.seed,
-        confidence=asked.confidence,
-        cut_rule=asked.cut_rule,
-        **work,
-    )
+        time = relcore.time_grid(asked.network, 11, cancel=cancel)[1]
+    options = {"trials": asked.trials, "progress": progress, "cancel": cancel, **asked.options}
+    return relcore.compare_engines(asked.network, time=time, **options)

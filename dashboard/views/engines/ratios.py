@@ -7,10 +7,11 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts import variance
-from dashboard.views.engines.question import Question, kept
+from dashboard.views.engines.question import Question
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
-from relcore import EngineComparison, Network, VarianceRatios
+from dashboard.widgets.inputs import persistent
+from relcore import EngineComparison, VarianceRatios
 
 _STEPS = tuple(float(f"{step}e{decade}") for decade in range(-6, 0) for step in (1, 2, 5))
 _SHARES_OF_LIFE = (*_STEPS[6:], 1.0)
@@ -32,16 +33,16 @@ def show(asked: Question, _: EngineComparison) -> None:
             relcore.CUT_RULES,
             selection_mode="multi",
             default=relcore.CUT_RULES if small else relcore.CUT_RULES[:1],
-            **kept(f"rules-{small}"),
+            **persistent(f"engines-rules-{small}"),
         )
-        timed = st.toggle("Count time per trial", help=_TIMED_HELP, **kept("timed"))
+        timed = st.toggle("Count time per trial", help=_TIMED_HELP, **persistent("engines-timed"))
     rules = tuple(rule for rule in relcore.CUT_RULES if rule in picked)
     slow = len(network.parts) * asked.trials * (len(rules) + 1) > _QUICK
     axes = ("q", "time") if network.is_timed else ("q",)
     notes: list[str] = []
     for against, column in zip(axes, st.columns(len(axes), gap="large"), strict=True):
         with column:
-            arguments = network, against, rules, asked.trials, asked.seed
+            arguments = asked, against, rules
             label = f"Against {against}"
             found = jobs.run(f"ratios-{against}", _ratios, *arguments, label=label, slow=slow)
             if found is not None:
@@ -58,18 +59,12 @@ def show(asked: Question, _: EngineComparison) -> None:
 
 
 def _ratios(
-    network: Network,
-    against: str,
-    rules: tuple[str, ...],
-    trials: int,
-    seed: int,
-    *,
-    executor: object,
-    **work: Any,
+    asked: Question, against: str, rules: tuple[str, ...], progress: Any, cancel: Any
 ) -> VarianceRatios:
-    options = {"cut_rules": rules, "trials": trials, "seed": seed, **work}
+    network, work = asked.network, {"progress": progress, "cancel": cancel}
+    options = {"cut_rules": rules, "trials": asked.trials, "seed": asked.seed, **work}
     if against == "q":
         return relcore.variance_ratios(network, q=_STEPS, **options)
-    end = relcore.time_grid(network, cancel=work["cancel"])[-1]
+    end = relcore.time_grid(network, cancel=cancel)[-1]
     times = [float(f"{end * share:.6g}") for share in _SHARES_OF_LIFE]
     return relcore.variance_ratios(network, times=times, **options)

@@ -1,13 +1,11 @@
 """The Consecutive line page, from top to bottom."""
 
-from html import escape
-
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts.headline import Metric
 from dashboard.charts.line_picture import line_picture, unit_states
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from dashboard.state import samples, workspace
 from dashboard.state.line import LineState, current, open_line, remember
 from dashboard.views import upload_dialog
@@ -52,10 +50,7 @@ def _toolbar(state: LineState) -> None:
         save_button(line)
         with st.popover("Name", icon=":material/edit:"):
             controls.heading(state)
-        st.html(
-            f'<div class="about" title="{escape(line.description)}"><b>{escape(line.name)}</b> '
-            f"<span>{escape(line.description)}</span></div>"
-        )
+        widgets.model_title(line.name, line.description)
 
 
 def _results(line: ConsecutiveLine) -> None:

@@ -10,6 +10,7 @@ from dashboard.formatting import digits
 from dashboard.views.line import solving, tabs
 from dashboard.views.line.solving import Answer
 from dashboard.widgets import downloads
+from dashboard.widgets.inputs import confidence_choice, persistent
 from relcore import ConsecutiveLine
 
 _MOST_UNITS_BY_PATHS = 9
@@ -42,13 +43,10 @@ def show(line: ConsecutiveLine, answer: Answer) -> None:
 
 
 def _choose_run() -> dict[str, Any]:
-    kept: dict[str, Any] = {"persist_state": "session"}
     with st.container(horizontal=True):
-        trials = st.number_input("Trials", 10, 10**9, 10_000, 10_000, key="line-trials", **kept)
-        seed = st.number_input("Seed", 0, 2**32, 1, key="line-seed", **kept)
-        confidence = st.selectbox(
-            "Confidence", (0.9, 0.95, 0.99), 1, digits.percent, key="line-confidence", **kept
-        )
+        trials = st.number_input("Trials", 10, 10**9, 10_000, 10_000, **persistent("line-trials"))
+        seed = st.number_input("Seed", 0, 2**32, 1, **persistent("line-seed"))
+        confidence = confidence_choice((0.9, 0.95, 0.99), **persistent("line-confidence"))
     return {"trials": trials, "seed": seed, "confidence": confidence}
 
 

@@ -9,6 +9,7 @@ from dashboard import widgets
 from dashboard.charts import best_k, curves
 from dashboard.charts.line_caption import in_half_width, result_caption
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.line.solving import Answer
 from dashboard.widgets import downloads
 from relcore import ConsecutiveLine, Optimum
@@ -44,10 +45,10 @@ def failure_over_time(line: ConsecutiveLine, answer: Answer) -> None:
         "hazard rate", answer.hazard
     )
     with left:
-        chart = curves.unreliability_chart(line, results, height=_HEIGHT)
+        chart = curves.unreliability_chart(line, results)
         _over_time(chart, line, results, "unreliability", table)
     with right:
-        chart = curves.hazard_chart(line, results, {name: answer.hazard}, height=_HEIGHT)
+        chart = curves.hazard_chart(line, results, {name: answer.hazard})
         _over_time(chart, line, results, "hazard", table)
 
 
@@ -57,8 +58,8 @@ def best_k_map(line: ConsecutiveLine, optimum: Optimum) -> None:
     best = optimum.best_k_map(theta1=theta1, theta2=theta2)
     columns = zip(theta2, zip(*best, strict=True), strict=True)
     table = {"θ1": theta1, **{f"best k at θ2 = {value:g}": ks for value, ks in columns}}
-    chart = best_k.map_chart(line, theta1, theta2, best, height=_HEIGHT)
-    downloads.show_figure(chart, key="line-map", name=f"{line.name} best k", data=table)
+    chart = best_k.map_chart(line, theta1, theta2, best)
+    _show(chart, line, "best k", table)
 
 
 def designs(line: ConsecutiveLine, optimum: Optimum) -> None:
@@ -71,24 +72,23 @@ def designs(line: ConsecutiveLine, optimum: Optimum) -> None:
 
 def reliability(line: ConsecutiveLine, results: curves.Results, key: str) -> None:
     if line.is_timed:
-        chart = curves.reliability_chart(line, results, height=_HEIGHT)
+        chart = curves.reliability_chart(line, results)
         _over_time(chart, line, results, key, curves.curve_table(line, results))
 
 
 def _mean(line: ConsecutiveLine, optimum: Optimum, mean: str) -> None:
-    downloads.show_figure(
-        best_k.mean_chart(line, optimum, mean, height=_HEIGHT),
-        key=f"line-{mean}",
-        name=f"{line.name} {mean}",
-        data=best_k.design_table(line, optimum),
-    )
+    _show(best_k.mean_chart(line, optimum, mean), line, mean, best_k.design_table(line, optimum))
 
 
 def _over_time(
     chart: go.Figure, line: ConsecutiveLine, results: curves.Results, key: str, table: curves.Table
 ) -> None:
-    chart = in_half_width(chart, result_caption(line, *results.values()))
-    downloads.show_figure(chart, key=f"line-{key}", name=f"{line.name} {key}", data=table)
+    _show(in_half_width(chart, result_caption(line, *results.values())), line, key, table)
+
+
+def _show(chart: go.Figure, line: ConsecutiveLine, title: str, table: Columns) -> None:
+    key, name = f"line-{title.replace(' ', '-')}", f"{line.name} {title}"
+    downloads.show_figure(chart, key=key, name=name, data=table, height=_HEIGHT)
 
 
 def _decades(low: float, high: float, own: float) -> list[float]:

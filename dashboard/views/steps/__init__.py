@@ -1,7 +1,6 @@
 """The Step by step page: each paper's method, followed on the drawing."""
 
 from pathlib import Path
-from threading import Event
 
 import streamlit as st
 
@@ -18,7 +17,7 @@ from dashboard.widgets import jobs
 _TABS = {
     "Reduction": reduction.show,
     "Paths": lists.show_paths,
-    "Minimal cuts": lists.show_cuts,
+    "Minimal cut sets": lists.show_cuts,
     "Inclusion–exclusion": terms.show,
     "State table": states.show,
     "Monte Carlo trial": monte_carlo.show,
@@ -41,7 +40,7 @@ def show() -> None:
     if len(network.links) > _MOST_LINKS:
         widgets.hint(
             f"With {len(network.links):,} links this model is too large to follow on a drawing "
-            f"(the most is {_MOST_LINKS:,}). Open a sample, or list its paths and cuts with the "
+            f"(the most is {_MOST_LINKS:,}). Open a sample, or list its path and cut sets with the "
             "commands 'relcore paths' and 'relcore cuts'."
         )
         return
@@ -63,7 +62,7 @@ def _time(network: relcore.Network, model_number: int) -> float | None:
         return 0.0
     usual = network.mission_time
     if usual is None:
-        grid = jobs.run("steps-time", _time_grid, network, label="Choosing a time")
+        grid = jobs.run("steps-time", relcore.time_grid, network, label="Choosing a time")
         if grid is None:
             return None
         usual = float(f"{grid[len(grid) // 5]:.2g}")
@@ -79,7 +78,3 @@ def _time(network: relcore.Network, model_number: int) -> float | None:
         label_visibility="collapsed",
         width=160,
     )
-
-
-def _time_grid(network: relcore.Network, *, cancel: Event, **_: object) -> tuple[float, ...]:
-    return relcore.time_grid(network, cancel=cancel)

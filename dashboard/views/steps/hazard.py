@@ -1,4 +1,4 @@
-"""One of Jun's trials: a cut is picked and sampled, and the list of cuts shrinks."""
+"""One of Jun's trials: a cut set is picked and sampled, and the list of cut sets shrinks."""
 
 import streamlit as st
 
@@ -7,14 +7,14 @@ from dashboard import widgets
 from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson
+from dashboard.views.steps.walkthrough import Lesson, listed, say
 from relcore import HazardStep, HazardTrial, ListedCut, Network
 
 _RULES = {
-    "likeliest": "the likeliest cut",
-    "first": "the first cut",
-    "fewest": "the cut of fewest parts",
-    "least-likely": "the least likely cut",
+    "likeliest": "the likeliest cut set",
+    "first": "the first cut set",
+    "fewest": "the cut set of fewest parts",
+    "least-likely": "the least likely cut set",
 }
 _REASONS = {
     "broken": "a part works",
@@ -28,35 +28,33 @@ _LIVELY_Q = (0.1, 0.3, 0.5)
 def show(lesson: Lesson) -> None:
     walkthrough.introduce(
         "Jun's total hazard.",
-        "Pick a minimal cut, add the chance that it fails to H, and only then sample its parts. "
+        "Pick a minimal cut set, add the chance that it fails to H, and then sample its parts. "
         "The mean of H over trials is 1 − R, with far less variance than counting failures.",
     )
     left, right = walkthrough.halves()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         rule, q = _settings()
-    network = lesson.network if q is None else _with_q(lesson.network, q)
-    drawn = lesson.drawn if q is None else _with_q(lesson.drawn, q)
+    if q is not None:
+        lesson = Lesson(_with_q(lesson.network, q), _with_q(lesson.drawn, q), lesson.time)
     with left:
         options = {"time": lesson.time, "seed": seed, "trial": number, "cut_rule": rule}
-        trial = walkthrough.computed(
-            "steps-hazard", relcore.hazard_trial, network, label="Trial", **options
-        )
+        trial = lesson.compute(relcore.hazard_trial, "Trial", **options)
         if trial is None:
             return
         if not trial.steps:
-            walkthrough.nothing_to_step_through(
-                lesson, "The system has no cut, so there is nothing to pick.", "H = 0"
+            walkthrough.show_no_steps(
+                lesson, "The system has no cut set, so there is nothing to pick.", "H = 0"
             )
             return
         # Each step is shown twice: when its cut is picked, and when its parts have been sampled.
-        key, count = lesson.key("hazard", q, *options.values()), 2 * len(trial.steps)
-        at, sampled = divmod(walkthrough.position(key, count), 2)
+        key, count = lesson.key("hazard", *options.values()), 2 * len(trial.steps)
+        at, sampled = divmod(walkthrough.current_step(key, count), 2)
         step = trial.steps[at]
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
-        lesson.draw(drawn, highlight=step.picked, failed=failed)
+        lesson.draw(highlight=step.picked, failed=failed)
         walkthrough.stepper(key, count, f"Step {at + 1}: {'sample' if sampled else 'pick'}")
-        walkthrough.say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
+        say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
     with right:
         _show_list(step, bool(sampled))
 
@@ -82,7 +80,7 @@ def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:
     step, before = trial.steps[at], trial.steps[at - 1].total if at else 0
     total = f"H = {digits.number(before)} + {digits.number(step.hazard)}"
     return (
-        f"Pick {_RULES[trial.cut_rule]} on the list, {{{walkthrough.listed(step.picked)}}}, "
+        f"Pick {_RULES[trial.cut_rule]} on the list, {{{listed(step.picked)}}}, "
         "and add the chance that all of it fails.",
         f"{total} = {digits.number(step.total)}",
     )
@@ -90,19 +88,19 @@ def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:
 
 def _sampling(trial: HazardTrial, step: HazardStep) -> tuple[str, str]:
     groups = (("Working", step.working), ("Failed", step.failed))
-    text = " ".join(f"{state}: {walkthrough.listed(parts)}." for state, parts in groups if parts)
+    text = " ".join(f"{state}: {listed(parts)}." for state, parts in groups if parts)
     if step is not trial.steps[-1]:
         return f"{text} The list is brought up to date.", f"H = {digits.number(step.total)} so far"
-    end = "The whole cut has failed." if trial.system_failed else "No cut is left."
+    end = "The whole cut set has failed." if trial.system_failed else "No cut set is left."
     return f"{text} {end}", f"This trial gives H = {digits.number(trial.total)}"
 
 
 def _show_list(step: HazardStep, sampled: bool) -> None:
     cuts = step.cuts
     show_table(
-        "list of cuts",
+        "list of cut sets",
         {
-            "Cut": [f"{{{', '.join(cut.parts)}}}" for cut in cuts],
+            "Cut set": [digits.part_set(cut.parts) for cut in cuts],
             "Chance": [cut.probability for cut in cuts],
             "In this step": [_fate(cut, step, sampled) for cut in cuts],
         },
@@ -112,7 +110,7 @@ def _show_list(step: HazardStep, sampled: bool) -> None:
         height=510,
     )
     if len(cuts) < step.cut_count:
-        widgets.notes([f"{len(cuts):,} of the {step.cut_count:,} cuts on the list are shown."])
+        widgets.notes([f"{len(cuts):,} of the {step.cut_count:,} cut sets are shown."])
 
 
 def _fate(cut: ListedCut, step: HazardStep, sampled: bool) -> str:
@@ -123,4 +121,4 @@ def _fate(cut: ListedCut, step: HazardStep, sampled: bool) -> str:
     if cut.fate in _REASONS:
         return f"goes: {_REASONS[cut.fate]}"
     struck = [part for part in cut.parts if part in step.failed]
-    return f"stays, without {walkthrough.listed(struck)}" if struck else "stays"
+    return f"stays, without {listed(struck)}" if struck else "stays"

@@ -1,12 +1,13 @@
-"""Paths and minimal cuts, lit up one at a time."""
+"""Paths and minimal cut sets, lit up one at a time."""
 
 from collections.abc import Sequence
 
 import relcore
 from dashboard import widgets
+from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
-from dashboard.views.steps.walkthrough import Lesson
+from dashboard.views.steps.walkthrough import Lesson, listed, say
 from relcore import Path
 
 
@@ -14,32 +15,28 @@ def show_paths(lesson: Lesson) -> None:
     walkthrough.introduce(
         "Lee's simple paths.",
         "A path leads from a source to a sink and visits no node twice. The system works while "
-        "every part of some path works.",
+        "every part of some path works, so the parts of a path are a path set.",
     )
-    found = walkthrough.computed(
-        "steps-paths", relcore.simple_paths, lesson.network, label="Listing"
-    )
+    found = lesson.compute(relcore.simple_paths, "Listing")
     if found is None:
         return
     key, paths = lesson.key("paths"), found.paths
     if not paths:
-        return walkthrough.nothing_to_step_through(lesson, *found.notes)
+        return walkthrough.show_no_steps(lesson, *found.notes)
     left, right = walkthrough.halves()
-    at = walkthrough.position(key, len(paths))
+    at = walkthrough.current_step(key, len(paths))
     path = paths[at]
     with left:
         lesson.draw(highlight=lit(path))
         walkthrough.stepper(key, len(paths), _place("Path", at, len(paths), found.complete))
-        walkthrough.say(
-            f"It needs {walkthrough.listed(path.parts)}."
-            if path.parts
-            else "Nothing on it can fail.",
-            "" if path.branches else walkthrough.listed(path.nodes, " → "),
+        say(
+            f"It needs {listed(path.parts)}." if path.parts else "Nothing on it can fail.",
+            "" if path.branches else listed(path.nodes, " → "),
         )
     with right:
         data: dict[str, Sequence[object]] = {
             "Path": list(range(1, len(paths) + 1)),
-            "Parts": [", ".join(path.parts) for path in paths],
+            "Parts": [digits.part_set(path.parts) for path in paths],
         }
         if any(link.part for link in lesson.network.links):
             data["Nodes"] = [(", " if p.branches else " → ").join(p.nodes) for p in paths]
@@ -49,37 +46,35 @@ def show_paths(lesson: Lesson) -> None:
 
 def show_cuts(lesson: Lesson) -> None:
     walkthrough.introduce(
-        "Minimal cuts.",
-        "When all the parts of a cut have failed, so has the system. A cut is minimal if any one "
+        "Minimal cut sets.",
+        "When all the parts of a cut set have failed, so has the system. It is minimal if any one "
         "of its parts, working, would save it.",
     )
-    found = walkthrough.computed(
-        "steps-cuts", relcore.minimal_cuts, lesson.network, label="Listing"
-    )
+    found = lesson.compute(relcore.minimal_cuts, "Listing")
     if found is None:
         return
     key, cuts = lesson.key("cuts"), found.cuts
     if not any(cuts):
-        return walkthrough.nothing_to_step_through(lesson, *found.notes)
+        return walkthrough.show_no_steps(lesson, *found.notes)
     left, right = walkthrough.halves()
-    at = walkthrough.position(key, len(cuts))
+    at = walkthrough.current_step(key, len(cuts))
     cut = cuts[at]
     with left:
         lesson.draw(highlight=cut)
-        walkthrough.stepper(key, len(cuts), _place("Cut", at, len(cuts), found.complete))
-        walkthrough.say(
+        walkthrough.stepper(key, len(cuts), _place("Cut set", at, len(cuts), found.complete))
+        say(
             "This part alone fails the system: it is a single point of failure."
             if len(cut) == 1
             else f"The system fails if these {len(cut)} parts all fail.",
-            f"{{{walkthrough.listed(cut)}}}",
+            f"{{{listed(cut)}}}",
         )
     with right:
         data: Columns = {
-            "Cut": list(range(1, len(cuts) + 1)),
+            "Cut set": list(range(1, len(cuts) + 1)),
             "Size": [len(cut) for cut in cuts],
-            "Parts": [", ".join(cut) for cut in cuts],
+            "Parts": [digits.part_set(cut) for cut in cuts],
         }
-        walkthrough.picker(key, "minimal cuts", data)
+        walkthrough.picker(key, "minimal cut sets", data)
         widgets.notes(found.notes)
 
 

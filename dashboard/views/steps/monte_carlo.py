@@ -11,7 +11,7 @@ from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.lists import lit
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson
+from dashboard.views.steps.walkthrough import Lesson, say
 from relcore import LifeTrial
 
 
@@ -25,18 +25,11 @@ def show(lesson: Lesson) -> None:
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
     with left:
-        trial = walkthrough.computed(
-            "steps-life",
-            relcore.life_trial,
-            lesson.network,
-            seed=seed,
-            trial=number,
-            label="Drawing",
-        )
+        trial = lesson.compute(relcore.life_trial, "Drawing", seed=seed, trial=number)
         if trial is None:
             return
         key, failures = lesson.key("life", seed, number), trial.failures
-        at = walkthrough.position(key, len(failures) + 1)
+        at = walkthrough.current_step(key, len(failures) + 1)
         works = trial.paths and (at < len(failures) or trial.system_life == math.inf)
         lesson.draw(
             highlight=lit(trial.paths[0].path) if works else (),
@@ -44,7 +37,7 @@ def show(lesson: Lesson) -> None:
         )
         label = f"Failure {at} of {len(failures)}" if at else "Start"
         walkthrough.stepper(key, len(failures) + 1, label)
-        walkthrough.say(*_explained(lesson, trial, at))
+        say(*_explained(lesson, trial, at))
     with right:
         _show_lives(lesson, trial, at)
 
@@ -83,7 +76,7 @@ def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
     show_table(
         "lives of the paths",
         {
-            "Path": [", ".join(entry.path.parts) for entry in trial.paths],
+            "Path": [digits.part_set(entry.path.parts) for entry in trial.paths],
             "Weakest": [entry.weakest or "" for entry in trial.paths],
             heading: path_lives,
         },

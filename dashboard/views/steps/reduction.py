@@ -5,8 +5,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson
-from dashboard.widgets import jobs
+from dashboard.views.steps.walkthrough import Lesson, listed, say
 from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps
 
 _RULES = {
@@ -29,13 +28,13 @@ def show(lesson: Lesson) -> None:
     if found is None:
         return
     key, count = lesson.key("reduction"), len(found.steps)
-    at = walkthrough.position(key, count + 1)
+    at = walkthrough.current_step(key, count + 1)
     network, step = drawable(found, at), found.steps[at] if at < count else None
     left, right = walkthrough.halves()
     with left:
         lesson.draw(network, highlight=_about_to_change(step, network) if step else ())
         walkthrough.stepper(key, count + 1, f"Step {at + 1} of {count}" if step else "Reduced")
-        walkthrough.say(*(_explained(step) if step else _outcome(lesson.network, found)))
+        say(*(_explained(step) if step else _outcome(lesson.network, found)))
     with right:
         if step:
             _show_steps(key, found)
@@ -44,11 +43,7 @@ def show(lesson: Lesson) -> None:
 
 
 def reduced(lesson: Lesson) -> ReductionSteps | None:
-    return jobs.run("steps-reduction", _reduce, lesson.network, lesson.time, label="Reducing")
-
-
-def _reduce(network: Network, time: float, **_: object) -> ReductionSteps:
-    return relcore.reduction_steps(network, time=time)
+    return lesson.compute(relcore.reduction_steps, "Reducing", time=lesson.time)
 
 
 def drawable(found: ReductionSteps, after: int | None = None) -> Network:
@@ -72,7 +67,7 @@ def _about_to_change(step: ReductionStep, network: Network) -> list[str]:
 
 
 def _explained(step: ReductionStep) -> tuple[str, str]:
-    names = walkthrough.listed(_subjects(step))
+    names = listed(_subjects(step))
     if step.rule == "unused":
         return f"Dropped, as no path from source to sink has a use for them: {names}.", ""
     if step.rule == "junction":

@@ -6,11 +6,11 @@ from streamlit.delta_generator import DeltaGenerator as Place
 
 import relcore
 from dashboard import widgets
-from dashboard.charts.headline import Metric
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.lists import lit
-from dashboard.views.steps.walkthrough import Lesson
+from dashboard.views.steps.walkthrough import Lesson, listed, say
 from dashboard.widgets.inputs import choice
 from relcore import StateTable
 
@@ -21,21 +21,19 @@ def show(lesson: Lesson) -> None:
         "The connection matrix is expanded into paths, every state of the parts is judged against "
         "them, and the probabilities of the working states add up to R.",
     )
-    table = walkthrough.computed(
-        "steps-states", relcore.state_table, lesson.network, time=lesson.time, label="Judging"
-    )
+    table = lesson.compute(relcore.state_table, "Judging", time=lesson.time)
     if table is None:
         return
     views = {"Connection matrix": _connections, "Path matrix": _paths, "States": _states}
     left, right = walkthrough.halves()
     with right:
-        chosen = choice("Matrix", {name: name for name in views}, key="steps-matrix")
+        chosen = choice("Matrix", list(views), key="steps-matrix")
     views[chosen](lesson, table, left, right)
 
 
 def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
     key = lesson.key("connections")
-    at = walkthrough.position(key, len(table.nodes))
+    at = walkthrough.current_step(key, len(table.nodes))
     node = table.nodes[at]
     onward = [name for name, one in zip(table.nodes, table.connections[at], strict=True) if one]
     links = [
@@ -46,9 +44,9 @@ def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -
     with left:
         lesson.draw(highlight={node, *onward, *links})
         walkthrough.stepper(key, len(table.nodes), f"Row {at + 1:,} of {len(table.nodes):,}")
-        walkthrough.say(
+        say(
             "A row has a 1 for each node that a link leads on to.",
-            f"From {node}: {walkthrough.listed(onward) or 'none'}",
+            f"From {node}: {listed(onward) or 'none'}",
         )
     with right:
         data = _matrix({"From": table.nodes}, table.nodes, table.connections)
@@ -59,14 +57,14 @@ def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None
     key, paths = lesson.key("path-matrix"), table.paths.paths
     with left:
         if not paths:
-            walkthrough.nothing_to_step_through(lesson, *table.paths.notes)
+            walkthrough.show_no_steps(lesson, *table.paths.notes)
             return
-        at = walkthrough.position(key, len(paths))
+        at = walkthrough.current_step(key, len(paths))
         lesson.draw(highlight=lit(paths[at]))
         walkthrough.stepper(key, len(paths), f"Path {at + 1:,} of {len(paths):,}")
-        walkthrough.say(
+        say(
             "A row has a 1 for each part that the path needs.",
-            f"Path {at + 1}: {walkthrough.listed(paths[at].parts) or 'none'}",
+            f"Path {at + 1}: {listed(paths[at].parts) or 'none'}",
         )
     with right:
         data = _matrix({"Path": range(1, len(paths) + 1)}, table.parts, table.path_matrix)
@@ -76,7 +74,7 @@ def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None
 
 def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
     key, states = lesson.key("states"), table.states
-    at = walkthrough.position(key, len(states))
+    at = walkthrough.current_step(key, len(states))
     state = states[at]
     whole = [] if state.path is None else [table.paths.paths[state.path]]
     verdict = "The system works." if state.works else "No path is whole, so the system has failed."
@@ -85,8 +83,8 @@ def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> Non
     with left:
         lesson.draw(highlight=lit(*whole), failed=state.failed)
         walkthrough.stepper(key, len(states), f"State {at + 1:,} of {table.state_count:,}")
-        walkthrough.say(
-            f"Failed: {walkthrough.listed(state.failed) or 'nothing'}. {verdict}",
+        say(
+            f"Failed: {listed(state.failed) or 'nothing'}. {verdict}",
             f"{digits.probability(state.probability)} counts towards "
             + ("R" if state.works else "1 − R"),
         )

@@ -2,12 +2,12 @@
 
 import relcore
 from dashboard import widgets
-from dashboard.charts.headline import Metric
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import reduction, walkthrough
 from dashboard.views.steps.lists import lit
-from dashboard.views.steps.walkthrough import Lesson
+from dashboard.views.steps.walkthrough import Lesson, listed, say
 from relcore import InclusionExclusion, Term
 
 
@@ -18,32 +18,30 @@ def show(lesson: Lesson) -> None:
         "on. A part counts once in each product, so equal terms merge and many cancel.",
     )
     reduced = reduction.reduced(lesson)
-    found = walkthrough.computed(
-        "steps-terms", relcore.inclusion_exclusion, lesson.network, time=lesson.time, label="Adding"
-    )
+    found = lesson.compute(relcore.inclusion_exclusion, "Adding", time=lesson.time)
     if found is None or reduced is None:
         return
     key, terms = lesson.key("terms"), found.terms
     left, right = walkthrough.halves()
     with left:
         if not terms:
-            walkthrough.nothing_to_step_through(
+            walkthrough.show_no_steps(
                 lesson, "No path leads from a source to a sink, so the sum has no term.", "R = 0"
             )
             return
-        at = walkthrough.position(key, len(terms))
+        at = walkthrough.current_step(key, len(terms))
         term = terms[at]
         paths = [found.paths[number] for number in term.paths]
         lesson.draw(reduction.drawable(reduced), highlight=lit(*paths))
         walkthrough.stepper(key, len(terms), f"Term {at + 1:,} of {found.term_count:,}")
-        walkthrough.say(*_explained(term))
+        say(*_explained(term))
     with right:
         _show_terms(key, found)
 
 
 def _explained(term: Term) -> tuple[str, str]:
-    paths = walkthrough.listed(str(number + 1) for number in term.paths)
-    needed = walkthrough.listed(term.parts) or "no part"
+    paths = listed(str(number + 1) for number in term.paths)
+    needed = listed(term.parts) or "no part"
     text = f"Path {paths} needs" if len(term.paths) == 1 else f"Paths {paths} together need"
     product = f"{_signed(term.coefficient)} × {digits.probability(term.probability)}"
     return f"{text} {needed}.", f"{product}; the sum so far is {digits.number(term.running_sum)}"

@@ -19,6 +19,7 @@ from relcore import Network
 Value = TypeVar("Value")
 
 _MOST_NAMES = 12
+_TOO_LARGE = "This model is too large to follow this method on: open a smaller sample."
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Lesson:
     def key(self, name: str, *more: Hashable) -> str:
         """A widget's key, which changes with the model so that a new one starts at its start."""
         return f"steps-{name}-{abs(hash((self.network, *more)))}"
+
+    def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
+        """`function` of the network, as a job."""
+        slot = f"steps-{function.__name__}"
+        return jobs.run(slot, function, self.network, label=label, too_large=_TOO_LARGE, **options)
 
     def draw(
         self,
@@ -50,22 +56,9 @@ class Lesson:
         )
 
 
-def computed(
-    slot: str, function: Callable[..., Value], *args: Hashable, label: str, **options: Any
-) -> Value | None:
-    """`jobs.run` for a function that reports progress but takes no executor."""
-    return jobs.run(slot, _for_teaching, function, *args, label=label, **options)
-
-
-def _for_teaching(
-    function: Callable[..., Value], *args: Any, executor: object, **options: Any
-) -> Value:
-    try:
-        return function(*args, **options)
-    except relcore.LimitError as error:
-        raise relcore.LimitError(
-            f"This model is too large to follow this method on: open a smaller sample. {error}"
-        ) from None
+def show_no_steps(lesson: Lesson, text: str, formula: str = "") -> None:
+    lesson.draw()
+    say(text, formula)
 
 
 def introduce(title: str, text: str) -> None:
@@ -85,11 +78,6 @@ def say(text: str, formula: str = "") -> None:
     )
 
 
-def nothing_to_step_through(lesson: Lesson, text: str, formula: str = "") -> None:
-    lesson.draw()
-    say(text, formula)
-
-
 def listed(names: Iterable[str], between: str = ", ") -> str:
     """Names in a sentence, which a long list must not swamp."""
     shown = list(names)
@@ -106,14 +94,14 @@ def trial_choice() -> tuple[int, int]:
     return int(seed), int(trial) - 1
 
 
-def position(key: str, count: int) -> int:
+def current_step(key: str, count: int) -> int:
     """Which of `count` items is shown."""
     return min(st.session_state.get(f"{key}-at", 0), count - 1)
 
 
 def stepper(key: str, count: int, label: str) -> None:
-    """Buttons that move `position`. Page Up and Page Down, a presenter's clicker, press them."""
-    at = position(key, count)
+    """Buttons that move `current_step`. Page Up and Page Down, a presenter's clicker, press them."""
+    at = current_step(key, count)
     moves = (
         ("First", "first_page", 0, None),
         ("Back", "chevron_left", max(at - 1, 0), "PageUp"),
@@ -142,6 +130,6 @@ def _move(key: str, target: int) -> None:
 def picker(
     key: str, name: str, data: Columns, texts: Columns | None = None, **options: Any
 ) -> None:
-    """A table whose marked row is `position`, which a click on another row moves."""
-    at = position(key, len(list(next(iter(data.values())))))
+    """A table whose marked row is `current_step`, which a click on another row moves."""
+    at = current_step(key, len(list(next(iter(data.values())))))
     show_table(name, data, texts, marked=at, on_pick=partial(_move, key), **options)

@@ -1,9 +1,9 @@
 """Where a model comes from and where it goes."""
 
-from html import escape
-
 import streamlit as st
 
+from dashboard import widgets
+from dashboard.report.network import network_report
 from dashboard.state import samples, settings
 from dashboard.state.line import open_line
 from dashboard.state.workspace import Workspace
@@ -21,10 +21,9 @@ def show(workspace: Workspace) -> None:
         _new_menu(workspace)
         upload_dialog.open_button(workspace)
         save_button(workspace.network)
-        report_button.show(workspace, settings.current())
-        about = escape(workspace.draft.get("description", ""))
-        name = escape(workspace.draft.get("name") or "Unnamed model")
-        st.html(f'<div class="about" title="{about}"><b>{name}</b> <span>{about}</span></div>')
+        name = workspace.draft.get("name", "")
+        report_button.show(network_report, workspace.network, settings.current(), name=name)
+        widgets.model_title(name or "Unnamed model", workspace.draft.get("description", ""))
 
 
 def _new_menu(workspace: Workspace) -> None:
@@ -60,7 +59,7 @@ def _sample_menu(workspace: Workspace) -> None:
         navigation.go_to("line")
     st.selectbox(
         "Sample",
-        samples.names(),
+        samples.NAMES,
         index=None,
         format_func=lambda name: samples.load(name).name,
         key=key,

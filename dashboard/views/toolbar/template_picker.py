@@ -10,7 +10,7 @@ from dashboard.editing.templates import TEMPLATES
 from dashboard.state.workspace import Workspace
 
 
-def template_picker(workspace: Workspace, *, on_created: Callable[[], None] | None = None) -> None:
+def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> None:
     """A shape, its sizes, and a button that opens it."""
     shape = st.pills("Template", list(TEMPLATES), default="Series", required=True, key="template")
     build, sizes = TEMPLATES[shape or "Series"]
@@ -25,8 +25,7 @@ def template_picker(workspace: Workspace, *, on_created: Callable[[], None] | No
         except relcore.RelcoreError as error:
             st.session_state["template-problem"] = str(error)
         else:
-            if on_created:
-                on_created()
+            on_created()
 
     st.button("Create", type="primary", on_click=create, key="template-create")
     if problem := st.session_state.pop("template-problem", ""):

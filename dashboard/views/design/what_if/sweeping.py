@@ -10,7 +10,6 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.charts import style
-from dashboard.charts.importance import shortened
 from dashboard.charts.what_if import QUANTITIES, sweep_chart, sweep_table
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
@@ -19,7 +18,7 @@ from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
-from dashboard.widgets.inputs import choice
+from dashboard.widgets.inputs import choice, persistent
 from relcore import ModelError, Network, Sweep
 
 _HEIGHT = 262
@@ -62,12 +61,12 @@ def show(
         if found is None:
             return
         x, name = _axis_title(network, found), f"{network.name} sweep"
-        chart = sweep_chart(network, found, quantity, x=x, log_x=log_x, height=_HEIGHT)
+        chart = sweep_chart(network, found, quantity, x=x, log_x=log_x)
         now = {1.0} if relative else set(present.values()) or {request.time}
         if len(now) == 1 and values[0] <= min(now) <= values[-1]:
             style.mark_x(chart, min(now), "now")
         data = sweep_table(network, found, x)
-        show_figure(chart, key="sweep", name=name, data=data)
+        show_figure(chart, key="sweep", name=name, data=data, height=_HEIGHT)
     with bar:
         table_downloads(data, key="sweep", name=name)
     widgets.notes((*request.notes, *(note for note in found.notes if note not in answer.notes)))
@@ -80,18 +79,18 @@ def _choose_parameter(network: Network, key: str) -> tuple[str, dict[str, float]
         "Parameter",
         sorted(known, key=lambda name: (-len(known[name]), name == "shape")),
         format_func=_LABELS.__getitem__,
-        **_kept(f"{key}-parameter"),
+        **persistent(f"{key}-parameter"),
     )
     present = known[parameter]
     if present:
         everything = f"All {len(present):,} that have it" if len(present) > 1 else min(present)
         parts = st.multiselect(
-            "Of", list(present), placeholder=everything, **_kept(f"{key}-{parameter}-parts")
+            "Of", list(present), placeholder=everything, **persistent(f"{key}-{parameter}-parts")
         )
         present = {part: present[part] for part in parts} or present
     unlike = parameter in _SCALABLE and len(set(present.values())) > 1
     relative = unlike and st.toggle(
-        "As a multiple of each one's own", True, **_kept(f"{key}-ratio")
+        "As a multiple of each one's own", True, **persistent(f"{key}-ratio")
     )
     return parameter, present, relative
 
@@ -101,13 +100,9 @@ def _choose_range(usual: tuple[float, float], key: str) -> list[tuple[str, str]]
     texts = []
     with st.container(horizontal=True, gap="xsmall"):
         for label, end in zip(("From", "To"), map(lives.number_text, usual), strict=True):
-            typed = st.text_input(label, placeholder=end, **_kept(f"{key}-{label}"))
+            typed = st.text_input(label, placeholder=end, **persistent(f"{key}-{label}"))
             texts.append((typed.strip() or end, label))
     return texts
-
-
-def _kept(key: str) -> dict[str, Any]:
-    return {"key": key, "persist_state": "session"}
 
 
 def _usual_range(
@@ -163,7 +158,7 @@ def _sweep(
 def _axis_title(network: Network, found: Sweep) -> str:
     title, unit = _LABELS[found.parameter], network.time_unit
     if found.parts:
-        few = " and ".join(f"'{shortened(part)}'" for part in found.parts)
+        few = " and ".join(f"'{style.shortened(part)}'" for part in found.parts)
         title += f" of {digits.count(len(found.parts), 'part') if found.parts[2:] else few}"
     if found.relative:
         return f"{title}, as a multiple of each one's own"
