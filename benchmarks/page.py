@@ -21,8 +21,9 @@ from dashboard.charts.failure import failure_chart
 from dashboard.computing.answer import solve
 from dashboard.computing.settings import Settings
 from dashboard.state import samples
-from dashboard.views.design.fixed import likeliest_cuts
+from dashboard.views.design.fixed import CUTS_SHOWN
 from dashboard.views.design.over_time import HEIGHT
+from relcore import likeliest_cuts
 from tests.support.canvas import Canvas
 from tests.support.page import open_page, open_sample
 from tests.support.server import LAUNCHER, chromium, free_port, serving
@@ -134,9 +135,10 @@ def _charts(names):
             network = samples.load(name)
             result = solve(network, Settings()).curve
             if network.is_timed:
-                chart = reliability_chart(network, {result.engine: result}, height=HEIGHT)
+                chart = reliability_chart(network, {result.engine: result})
             else:
-                chart = failure_chart(network, result, likeliest_cuts(network), height=HEIGHT)
+                chart = failure_chart(network, result, likeliest_cuts(network, count=CUTS_SHOWN))
+            chart.layout.height = HEIGHT
             (Path(folder) / f"{name}.json").write_text(json.dumps(chart.to_dict()))
         yield folder
 

@@ -53,7 +53,7 @@ def edit_canvas(workspace: Workspace, overlay: Overlay | None, *, height: int) -
         "notice": notice,
     }
     _canvas(key=_KEY, data=data, on_queue_change=receive)
-    # A run that is overtaken by the next can lose its callback.
+    # A rerun that the next one interrupts can lose its callback, so the queue is read here too.
     receive()
     if workspace.acknowledged != data["acknowledged"]:
         st.rerun()

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from dashboard.editing import drafts, lives
 from dashboard.editing.drafts import Draft, Entry
 from dashboard.formatting import digits, escaping
+from relcore import PART_FIELDS
 
 Scene = dict[str, Any]
 
@@ -64,17 +65,19 @@ def scene(
 
 
 def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
-    item = drafts.without(entry, "life", "component")
-    life = drafts.life_of(draft, entry)
-    if life is None:
+    item = drafts.without(entry, *PART_FIELDS, "component")
+    part = drafts.part_of(draft, entry)
+    if not part:
         return item
-    item |= {"part": True, "detail": lives.describe(life)}
+    texts = drafts.field_texts(part)
+    others = (f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items() if key != "life")
+    item |= {"part": True, "detail": "\n".join([texts["life"], *others])}
     if shared := entry.get("component"):
         return item | {"shared": shared, "caption": shared, "detail": f"{shared}: {item['detail']}"}
     if captioned:
-        item["caption"] = lives.describe(life, family=False)
+        item["caption"] = lives.describe(part["life"], family=False)
     elif drafts.is_link(entry) and entry["id"] == f"{entry['from']}-{entry['to']}":
-        # Its ends already spell its name.
+        # Its name only repeats those of its ends, so it is not shown.
         item["bare"] = True
     return item
 

@@ -128,33 +128,33 @@ def comparison_texts(found: Comparison) -> Table:
 
 def _risk(design: ComparedDesign, baseline: ComparedDesign) -> Cell:
     """1-R, and where it is exact, its change as a share of the baseline's."""
-    text = digits.with_interval(design.unreliability, design.reliability)
+    cell = Cell.of(design.unreliability, design.reliability)
     change, before = design.reliability_difference, baseline.unreliability.value
     if change is None or not design.curve.exact or not before:
-        return Cell(text)
+        return cell
     share = abs(change.value) / before
     if share < 10.0 ** (3 - _SURE_DIGITS["reliability"]):
-        return Cell(text)
+        return cell
     if change.value > 0:
-        return Cell(text, f"{digits.brief_percent(share)} less", "better")
+        return replace(cell, detail=f"{digits.brief_percent(share)} less", tone="better")
     times = f"{digits.number(1 + share, 3)} times as much"
-    return Cell(text, times if share > 1 else f"{digits.percent(share, 3)} more", "worse")
+    more = times if share > 1 else f"{digits.percent(share, 3)} more"
+    return replace(cell, detail=more, tone="worse")
 
 
 def _figure(design: ComparedDesign, name: str) -> Cell:
     own, change = getattr(design, name), getattr(design, f"{name}_difference")
-    text = digits.with_interval(own, design.unreliability if name == "reliability" else None)
-    if name == "mttf" and any(note.startswith("MTTF is infinite") for note in design.curve.notes):
-        text = "∞"
+    cell = Cell.of(own, design.unreliability if name == "reliability" else None)
+    if name == "mttf" and any(note.code == "mttf-infinite" for note in design.curve.notes):
+        cell = Cell("∞")
     if change is None or math.isnan(change.value):
-        return Cell(text)
+        return cell
     size = min(own.value, design.unreliability.value) if name == "reliability" else own.value
     difference = _difference(change, size * 10.0 ** -_SURE_DIGITS[name])
     if difference is None:
-        return Cell(text, "the same")
-    return Cell(
-        text, difference, "better" if change.low > 0 else "worse" if change.high < 0 else ""
-    )
+        return replace(cell, detail="the same")
+    tone = "better" if change.low > 0 else "worse" if change.high < 0 else ""
+    return replace(cell, detail=difference, tone=tone)
 
 
 def _difference(change: Estimate, rounding: float) -> str | None:

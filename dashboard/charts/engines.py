@@ -8,15 +8,25 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
+from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from relcore import EngineComparison, EngineEffort, Network, Result
 
-COLOURS = {"monte-carlo": style.ORANGE, "hazard": style.BLUE, "rare-event": style.GREEN}
-_DASHES = {"monte-carlo": "dot", "hazard": "dash", "rare-event": "solid"}
+_LOOKS = {
+    "monte-carlo": (style.ORANGE, "dot"),
+    "hazard": (style.BLUE, "dash"),
+    "rare-event": (style.GREEN, "solid"),
+}
 _HEIGHT = 440
 
 Runs = Mapping[str, Sequence[Result]]
 Efforts = Mapping[float, Sequence[EngineEffort]]
+
+
+def look(engine: str) -> dict[str, Any]:
+    """An engine's `colour` and `dash`, the same in every chart."""
+    colour, dash = _LOOKS.get(engine, (style.GREY, "dashdot"))
+    return {"colour": colour, "dash": dash}
 
 
 def kind(*, exact: bool) -> str:
@@ -45,7 +55,7 @@ def answers_chart(network: Network, comparison: EngineComparison) -> go.Figure:
     )
     for run in comparison.runs:
         if run.point is not None:
-            found, colour = run.point.unreliability, COLOURS.get(run.engine, style.GREY)
+            found, colour = run.point.unreliability, look(run.engine)["colour"]
             chart.add_scatter(
                 x=[found.value],
                 y=[run.engine],
@@ -84,12 +94,14 @@ def convergence_chart(network: Network, comparison: EngineComparison, runs: Runs
     for engine, results in runs.items():
         trials = [result.trials or 0 for result in results]
         found = [result.points[0].unreliability for result in results]
-        look: dict[str, Any] = {"name": engine, "colour": COLOURS[engine]}
+        colour = look(engine)["colour"]
         # Crude simulation's band often fills the chart.
-        alpha = 0.09 if engine == "monte-carlo" else 0.25
-        style.add_band(chart, trials, found, alpha=alpha, in_legend=False, **look)
+        alpha = 0.25 if "rare-failures" in ENGINES[engine].gives else 0.09
+        style.add_band(
+            chart, trials, found, name=engine, colour=colour, alpha=alpha, in_legend=False
+        )
         values, hover = [e.value for e in found], [digits.with_interval(e) for e in found]
-        style.add_curve(chart, trials, values, dash=_DASHES[engine], hover=hover, **look)
+        style.add_curve(chart, trials, values, name=engine, hover=hover, **look(engine))
     if (truth := _exact_value(comparison)) is not None:
         chart.add_scatter(
             x=[min(10, comparison.trials), comparison.trials],
@@ -121,8 +133,7 @@ def margin_chart(network: Network, comparison: EngineComparison, runs: Runs) -> 
             [result.trials or 0 for result in results],
             [width or math.nan for width in widths],
             name=engine if any(widths) else f"{engine} (no width)",
-            colour=COLOURS[engine],
-            dash=_DASHES[engine],
+            **look(engine),
             hover=[digits.number(width, 3) for width in widths],
         )
     return by_decades(chart)
@@ -158,8 +169,7 @@ def effort_chart(
             [100 * precision for precision in efforts],
             [effort.seconds for effort in along],
             name=engine,
-            colour=COLOURS[engine],
-            dash=_DASHES[engine],
+            **look(engine),
             hover=[
                 f"{digits.duration(e.seconds)}, {digits.number(e.trials, 3)} trials" for e in along
             ],

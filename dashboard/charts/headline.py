@@ -63,7 +63,7 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
         return digits.MISSING, "no part changes with time"
     if not answer.curve.has_curve:
         return digits.MISSING, "not given by this engine"
-    if any(note.startswith("MTTF is infinite") for note in answer.notes):
+    if any(note.code == "mttf-infinite" for note in answer.notes):
         return "∞", "the system may never fail"
     return digits.MISSING, "see the note below"
 

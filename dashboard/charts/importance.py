@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.formatting import digits
+from dashboard.formatting.html_tables import Cell
 from relcore import Estimate, Importance, Network, PartImportance, RankedCuts
 
 _MOST_BARS, _MOST_CURVES = 10, 6
@@ -141,7 +142,7 @@ def importance_table(parts: Sequence[PartImportance], single_points: Collection[
 def importance_texts(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
     for name, measure in MEASURES.items():
-        table[measure.short] = [digits.brief(value_of(part, name)) for part in parts]
+        table[measure.short] = [Cell.brief(value_of(part, name)) for part in parts]
     return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
 
 

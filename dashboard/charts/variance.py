@@ -8,14 +8,14 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.curves import Table
-from dashboard.charts.engines import COLOURS, by_decades, kind, ratio_text
+from dashboard.charts.engines import by_decades, kind, ratio_text
 from dashboard.formatting import digits
 from relcore import Network, RatioPoint, VarianceRatios
 
 # Rules often tie, so each has its own dash and symbol, which show through one another.
 _LOOKS = {
-    None: (COLOURS["rare-event"], "solid", "diamond"),
-    "likeliest": (COLOURS["hazard"], "solid", "circle-open"),
+    None: (style.GREEN, "solid", "diamond"),
+    "likeliest": (style.BLUE, "solid", "circle-open"),
     "first": (style.PURPLE, "dash", "x-thin-open"),
     "fewest": (style.YELLOW, "dot", "cross-thin-open"),
     "least-likely": (style.RED, "dashdot", "square-open"),
@@ -36,12 +36,12 @@ def ratio_chart(network: Network, ratios: VarianceRatios, *, timed: bool = False
         log_y=True,
         height=430,
     )
-    for rule, group in groupby(ratios.points, key=lambda point: point.cut_rule):
+    for _, group in groupby(ratios.points, key=lambda point: (point.engine, point.cut_rule)):
         points = list(group)
         for exact in (True, False):
             values = [_value(point, exact=exact, timed=timed) for point in points]
             if any(value is not None for value in values):
-                _add(chart, rule, points, values, exact=exact, timed=timed)
+                _add(chart, points, values, exact=exact, timed=timed)
     if not any(any(trace.y) for trace in chart.data):
         text = "No finite ratio to draw: see the notes"
         chart.add_annotation(text=text, xref="paper", yref="paper", x=0.5, y=0.5, showarrow=False)
@@ -68,21 +68,16 @@ def _value(point: RatioPoint, *, exact: bool, timed: bool) -> float | None:
 
 
 def _add(
-    chart: go.Figure,
-    rule: str | None,
-    points: list[RatioPoint],
-    values: list[float | None],
-    *,
-    exact: bool,
-    timed: bool,
+    chart: go.Figure, points: list[RatioPoint], values: list[float | None], exact: bool, timed: bool
 ) -> None:
-    colour, dash, symbol = _LOOKS[rule]
+    rule = points[0].cut_rule
+    colour, dash, symbol = _LOOKS.get(rule, _LOOKS[None])
     look: dict[str, Any] = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2}}
     if not exact:
         marker = {"color": colour, "symbol": symbol, "size": 8, "line": {"color": colour}}
         look = {"mode": "markers", "marker": marker}
     drawn = [value if value and math.isfinite(value) else None for value in values]
-    name = f"{rule or 'rare-event'}, {kind(exact=exact)}"
+    name = f"{rule or points[0].engine}, {kind(exact=exact)}"
     chart.add_scatter(
         x=[point.at for point in points],
         y=drawn,

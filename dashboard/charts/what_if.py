@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.formatting import digits
+from dashboard.formatting.html_tables import Cell
 from relcore import Estimate, Network, PartGain, Sweep
 
 _MOST_DECADES_DIVIDED = 4
@@ -42,17 +44,18 @@ def gain_texts(network: Network, gains: Sequence[PartGain], time: float) -> Tabl
     return table
 
 
-def _plus(gain: Estimate) -> str:
-    return ("+" if gain.value > 0 else "") + digits.brief(gain)
+def _plus(gain: Estimate) -> Cell:
+    cell = Cell.brief(gain)
+    return replace(cell, text=f"+{cell.text}") if gain.value > 0 else cell
 
 
-def _percent(share: Estimate) -> str:
+def _percent(share: Estimate) -> Cell:
     if math.isnan(share.value):
-        return digits.MISSING
+        return Cell(digits.MISSING)
     if share.low < share.high:
         value, low, high = (digits.percent(x, 2) for x in (share.value, share.low, share.high))
-        return f"{value} ({low} to {high})"
-    return digits.brief_percent(share.value)
+        return Cell(value, interval=f"{low} to {high}")
+    return Cell(digits.brief_percent(share.value))
 
 
 def sweep_chart(network: Network, found: Sweep, quantity: str, *, x: str, log_x: bool) -> go.Figure:

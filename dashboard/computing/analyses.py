@@ -5,12 +5,12 @@ from typing import Any
 
 import relcore
 from dashboard.computing.answer import Answer
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import Settings, engine_names
 from dashboard.formatting import digits
 from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
 
 _TIMES_EXACT, _TIMES_SIMULATED = 50, 10
-# Trials times parts: about what a simulation of every part's effect does in a few seconds.
+# The product of trials and parts for which simulated importance takes a few seconds.
 _QUICK = 1e7
 _CUTS_RANKED = 10
 
@@ -60,8 +60,8 @@ def at_mission(answer: Answer) -> Result:
 
 
 def run_options(settings: Settings) -> dict[str, Any]:
-    """Only two engines weigh parts or pair designs; for the others, 'auto' chooses."""
-    engine = settings.engine if settings.engine in ("exact", "monte-carlo") else "auto"
+    """Where the chosen engine gives no importance measures, 'auto' chooses one that does."""
+    engine = settings.engine if settings.engine in engine_names(gives="importance") else "auto"
     sampling = {name: getattr(settings, name) for name in ("trials", "seed", "confidence")}
     return {"engine": engine, **sampling}
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import relcore
-from dashboard.computing.settings import POINT_ENGINES, Settings
-from relcore import Estimate, Network, Point, Result
+from dashboard.computing.settings import Settings
+from relcore import Estimate, Network, Note, Point, Result
 
 # An engine that spends its trials again at every time is asked for this many, and the mission's.
 _FEW_TIMES = 8
-_FEW_FAILURES = 100
+_ASK_ALONE = "few-failures-at-mission"
 _ROUND_STEPS = (1, 1.5, 2, 3, 5, 7)
 _MOST_DECADES = 12
-# Trials times parts: about what each kind of simulation gets through in a few seconds.
+# The product of trials and parts that each kind of simulation gets through in a few seconds.
 _QUICK_CURVE, _QUICK_POINTS = 2e8, 1e7
 
 
@@ -28,25 +28,26 @@ class Answer:
     b10: Estimate | None
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         extra = () if self.mission is self.curve else self.mission.notes
-        # Whatever the second engine says of MTTF, the first one has given it.
-        return (*self.curve.notes, *(note for note in extra if not note.startswith("MTTF")))
+        # The curve gives the MTTF, so the second engine's notes on that do not apply.
+        notes = (*self.curve.notes, *(n for n in extra if not n.code.startswith("mttf-")))
+        return tuple(note for note in notes if note.code != _ASK_ALONE)
 
 
 def is_slow(network: Network, settings: Settings) -> bool:
-    """Whether to wait for Run. Exact work is not foreseen here: it starts, and can be cancelled."""
+    """Whether to wait for Run. An exact engine's time is unknown, so it starts at once."""
     effort = settings.trials * len(network.parts)
-    if settings.engine in POINT_ENGINES:
+    if not settings.gives_curve:
         return effort * (_FEW_TIMES if network.is_timed else 1) > _QUICK_POINTS
-    return settings.engine == "monte-carlo" and effort > _QUICK_CURVE
+    return settings.samples and effort > _QUICK_CURVE
 
 
 def solve(network: Network, settings: Settings, **work: Any) -> Answer:
     time = network.mission_time if network.is_timed else 0.0
     times = _times(network, settings, work.get("cancel"))
     curve = mission = relcore.analyze(network, times=times, **settings.options, **work)
-    if settings.engine == "auto" and time and _saw_few_failures(curve, time):
+    if time and any(note.code == _ASK_ALONE for note in curve.notes):
         # For one time alone, auto can turn to an engine that sees rarer failures.
         alone = relcore.analyze(network, times=[time], **settings.options, **work)
         mission = alone if alone.engine != curve.engine else curve
@@ -59,20 +60,13 @@ def point_at(result: Result, time: float | None) -> Point | None:
     return next((point for point in result.points if point.time == time), None)
 
 
-def _saw_few_failures(result: Result, time: float) -> bool:
-    point = point_at(result, time)
-    if point is None or result.trials is None or result.engine in POINT_ENGINES:
-        return False
-    return point.unreliability.value * result.trials < _FEW_FAILURES
-
-
 def _times(network: Network, settings: Settings, cancel: Any) -> Sequence[float]:
     """The usual grid with more times early on, where the log axes and rare failures are."""
     grid = relcore.time_grid(network, cancel=cancel)
     if not network.is_timed:
         return grid
     end, mission = grid[-1], network.mission_time
-    if settings.engine in POINT_ENGINES:
+    if not settings.gives_curve:
         times = {end * (step / _FEW_TIMES) ** 2 for step in range(1, _FEW_TIMES + 1)}
     else:
         first = math.floor(math.log10(min(end / 200, (mission or end) / 5)))

@@ -5,8 +5,7 @@ from typing import Any
 
 import relcore
 
-POINT_ENGINES = ("hazard", "rare-event")
-SIMULATIONS = ("monte-carlo", *POINT_ENGINES)
+ENGINES = {engine.name: engine for engine in relcore.engines_for()}
 CONFIDENCES = (0.8, 0.9, 0.95, 0.99, 0.999)
 
 
@@ -23,3 +22,23 @@ class Settings:
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `relcore.analyze`."""
         return asdict(self)
+
+    @property
+    def samples(self) -> bool:
+        """Whether a simulation was chosen by name."""
+        return self.engine in ENGINES and not ENGINES[self.engine].exact
+
+    @property
+    def gives_curve(self) -> bool:
+        """If not, the engine spends its trials again at every time."""
+        return self.engine not in ENGINES or "curve" in ENGINES[self.engine].gives
+
+
+def engine_names(*, gives: str) -> list[str]:
+    """The engines that give what is wanted, such as "importance", with "auto" first."""
+    return ["auto", *(engine.name for engine in relcore.engines_for(gives=gives))]
+
+
+def usual_engine(*, exact: bool) -> relcore.Engine:
+    """The exact engine, or the simulation, that "auto" takes for a whole curve."""
+    return next(e for e in relcore.engines_for(gives="curve") if e.automatic and e.exact == exact)

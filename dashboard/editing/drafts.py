@@ -6,20 +6,21 @@ place, so successive drafts share most of their entries.
 """
 
 import json
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, count
 from typing import Any
 
 import relcore
-from relcore import Link, ModelError, Network, Node
+from dashboard.editing import lives
+from relcore import PART_FIELDS, Link, ModelError, Network, Node
 
 Draft = dict[str, Any]
 Entry = dict[str, Any]
 Positions = dict[str, tuple[float, float]]
 
 FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
+NO_PARTS = "Nothing can fail yet. Select a node or a link and give it a life."
 MOST_DRAWN = 1000
 """Beyond this many links, or nodes, the tables take over from the drawing."""
 
@@ -56,9 +57,37 @@ def can_fail(entry: Entry) -> bool:
     return "life" in entry or "component" in entry
 
 
+def part_of(draft: Draft, entry: Entry) -> Entry:
+    """The `PART_FIELDS` of a node or link, whether its own or those of the part it shares."""
+    if "component" in entry:
+        return component_fields(draft["components"][entry["component"]])
+    return {key: entry[key] for key in PART_FIELDS if key in entry}
+
+
 def life_of(draft: Draft, entry: Entry) -> Entry | None:
-    """The life of a node or link, whether its own or that of the part it shares."""
-    return draft["components"][entry["component"]] if "component" in entry else entry.get("life")
+    return part_of(draft, entry).get("life")
+
+
+def field_texts(part: Entry) -> dict[str, str]:
+    """Each of a part's fields in a few characters, by its key."""
+    return {key: _described(value) for key, value in part.items()}
+
+
+def _described(value: object) -> str:
+    if not isinstance(value, dict):
+        return lives.number_text(value) if isinstance(value, float) else str(value)
+    if "dist" in value:
+        return lives.describe(value)
+    return ", ".join(f"{key}={_described(inner)}" for key, inner in value.items())
+
+
+def component_fields(component: Entry) -> Entry:
+    """An entry of "components" is a bare life, or else an object with a part's keys."""
+    return {"life": component} if "dist" in component else component
+
+
+def as_component(fields: Entry) -> Entry:
+    return fields["life"] if fields.keys() == {"life"} else fields
 
 
 def names(draft: Draft) -> set[str]:
@@ -109,9 +138,10 @@ def positions(draft: Draft, *, tidy: bool = False) -> Positions:
     """Where each node is drawn."""
     if not draft["nodes"]:
         return {}
-    # With every life made the same, a change of life finds its layout in the cache.
+    # With every part made the same, a change to a part finds its layout in the cache.
+    alike = {"life": FIRST_LIFE}
     outline = {
-        key: [entry | {"life": FIRST_LIFE} if "life" in entry else entry for entry in draft[key]]
+        key: [without(e, *PART_FIELDS) | alike if "life" in e else e for e in draft[key]]
         for key in ("nodes", "links")
     }
     return _layout(json.dumps(draft | outline), tidy)
@@ -155,26 +185,9 @@ def missing_step(draft: Draft) -> str:
     return ""
 
 
-def advice(draft: Draft) -> str:
-    """Why a valid system has a dull answer, or nothing."""
-    reached = _reached(draft)
-    cut_off = [sink for sink in draft["sinks"] if sink not in reached]
-    if cut_off and (draft.get("require") == "all" or len(cut_off) == len(draft["sinks"])):
-        return f"No path leads from a source to '{cut_off[0]}' yet."
-    if not any(map(can_fail, elements(draft))):
-        return "Nothing can fail yet. Select a node or a link and give it a life."
-    return ""
-
-
-def _reached(draft: Draft) -> set[str]:
-    following = defaultdict(list)
-    for link in draft["links"]:
-        following[link["from"]].append(link["to"])
-        if not link.get("directed"):
-            following[link["to"]].append(link["from"])
-    reached, waiting = set(draft["sources"]), list(draft["sources"])
-    while waiting:
-        fresh = set(following[waiting.pop()]) - reached
-        reached |= fresh
-        waiting.extend(fresh)
-    return reached
+def advice(network: Network) -> str:
+    """Why a valid system has a trivial answer, or nothing."""
+    for note in relcore.model_notes(network):
+        if note.code == "no-path":
+            return f"No path leads from a source to '{note.parts[0]}' yet."
+    return "" if network.parts else NO_PARTS

@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard.editing import drafts
 from dashboard.editing.drafts import Draft, Entry, can_fail, elements, is_link, with_value, without
-from relcore import Life, Link, ModelError, Node
+from relcore import PART_FIELDS, Life, Link, ModelError, Node
 
 
 def usual_life(draft: Draft) -> Entry:
@@ -33,7 +33,7 @@ def add_link(
 
 
 def insert_node(draft: Draft, link: str, node: str) -> Draft:
-    """Put `node` in series with `link`, which keeps its life; a plain wire carries on from it."""
+    """Put `node` in series with `link`, which keeps its fields; a wire carries on from it."""
     old = next((entry for entry in draft["links"] if entry["id"] == link), None)
     if old is None:
         raise ModelError(f"There is no link '{link}'.")
@@ -90,7 +90,7 @@ def set_role(draft: Draft, ids: Collection[str], role: str, marked: bool) -> Dra
 
 
 def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
-    """Give a life, or with None take it away. A shared part changes wherever it stands."""
+    """Give a life, or with None make it no part. A shared part changes wherever it stands."""
     return set_lives(draft, dict.fromkeys(ids, life.to_dict() if life else None))
 
 
@@ -99,12 +99,15 @@ def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
 
     def changed(entry: Entry) -> Entry:
         if lives[entry["id"]] is None:
-            return without(entry, "life", "component")
+            return without(entry, *PART_FIELDS, "component")
         return entry if "component" in entry else entry | {"life": lives[entry["id"]]}
 
     part_at = {entry["id"]: entry["component"] for entry in elements(draft) if "component" in entry}
     given = {part_at.get(name, name): life for name, life in lives.items() if life}
-    shared = {name: given.get(name, old) for name, old in draft.get("components", {}).items()}
+    shared = dict(draft.get("components", {}))
+    for name in given.keys() & shared.keys():
+        fields = drafts.component_fields(shared[name]) | {"life": given[name]}
+        shared[name] = drafts.as_component(fields)
     after = _change(with_value(draft, "components", shared or None), lives, changed)
     return _without_abandoned_parts(draft, after)
 
@@ -140,7 +143,7 @@ def set_votes(draft: Draft, needed: Mapping[str, int | None]) -> Draft:
 def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
     """Make nodes and links one physical part: `name`, or one that they already share, or a new one.
 
-    A new part takes the first life found among them.
+    A new part takes the fields of the first part among them.
     """
     wanted = set(ids)
     members = (entry for entry in elements(draft) if entry["id"] in wanted)
@@ -151,22 +154,26 @@ def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
 def set_shared(draft: Draft, parts: Mapping[str, str]) -> Draft:
     """`share` with a part's name for each id."""
     shared, taken = draft.get("components", {}), drafts.names(draft)
-    found: dict[str, Entry | None] = {}
+    found: dict[str, Entry] = {}
     for entry in elements(draft):
         if (name := parts.get(entry["id"])) and name not in shared:
             drafts.check_new(name, taken)
-            found[name] = found.get(name) or drafts.life_of(draft, entry)
-    usual = usual_life(draft)
-    shared = shared | {name: life or usual for name, life in found.items()}
-    joined = _change(draft, parts, lambda e: without(e, "life") | {"component": parts[e["id"]]})
+            found[name] = found.get(name) or drafts.part_of(draft, entry)
+    usual = {"life": usual_life(draft)}
+    shared = shared | {name: drafts.as_component(part or usual) for name, part in found.items()}
+
+    def join(entry: Entry) -> Entry:
+        return without(entry, *PART_FIELDS) | {"component": parts[entry["id"]]}
+
+    joined = _change(draft, parts, join)
     return _without_abandoned_parts(draft, with_value(joined, "components", shared or None))
 
 
 def unshare(draft: Draft, ids: Collection[str]) -> Draft:
-    """Give each its own copy of the life it shared."""
+    """Give each its own copy of the part it shared."""
 
     def separate(entry: Entry) -> Entry:
-        return with_value(without(entry, "component"), "life", drafts.life_of(draft, entry))
+        return without(entry, "component") | drafts.part_of(draft, entry)
 
     return _without_abandoned_parts(draft, _change(draft, ids, separate))
 

@@ -17,11 +17,6 @@ def with_interval(found: Estimate | None, complement: Estimate | None = None) ->
     return f"{value} ({span})" if span else value
 
 
-def brief(found: Estimate) -> str:
-    """Four digits are enough to rank by; an estimate shows its interval."""
-    return with_interval(found) if found.low < found.high else number(found.value, 4)
-
-
 def percent(share: float, digits: int = 6) -> str:
     """A share in per cent, which reads 100% only if it is the whole."""
     while digits < 16 and share < 1 and number(100 * share, digits) == "100":

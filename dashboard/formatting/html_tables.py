@@ -1,16 +1,16 @@
-"""Tables as HTML, for the report and the page alike. All their text stays literal."""
+"""Tables as HTML, for the report and the page alike. All their text is escaped."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
 from itertools import islice
 from pathlib import Path
 
+from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
+from relcore import Estimate
 
 MOST_ROWS = 200
-_INTERVAL = re.compile(r"(?<= )\(\S+ to \S+\)$")
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
@@ -22,6 +22,19 @@ class Cell:
     detail: str = ""
     tone: str = ""
     swatch: str = ""
+    interval: str = ""
+
+    @classmethod
+    def of(cls, found: Estimate | None, complement: Estimate | None = None) -> "Cell":
+        return cls(digits.estimate(found, complement), interval=digits.interval(found, complement))
+
+    @classmethod
+    def brief(cls, found: Estimate) -> "Cell":
+        """Four digits are enough to rank by; an estimate shows its interval."""
+        return cls.of(found) if found.low < found.high else cls(digits.number(found.value, 4))
+
+    def __str__(self) -> str:
+        return f"{self.text} ({self.interval})" if self.interval else self.text
 
 
 def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST_ROWS) -> str:
@@ -49,6 +62,8 @@ def _content(value: object) -> Iterator[str]:
     cell = value if isinstance(value, Cell) else Cell(str(value))
     if cell.swatch:
         yield f'<i class="swatch" style="background:{escape(cell.swatch)}"></i>'
-    yield _INTERVAL.sub(r'<span class="interval">\g<0></span>', escape(cell.text))
+    yield escape(cell.text)
+    if cell.interval:
+        yield f' <span class="interval">({escape(cell.interval)})</span>'
     if cell.detail:
         yield f'<small class="{escape(cell.tone)}">{escape(cell.detail)}</small>'

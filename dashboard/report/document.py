@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 import relcore
 from dashboard.canvas import Overlay, drawing_html
-from dashboard.editing import lives
+from dashboard.editing import drafts
 from dashboard.formatting import escaping, html_tables, markup, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
 from relcore import Network
@@ -27,7 +27,7 @@ ASSUMPTIONS = (
 class Document:
     """Each method adds a block, which a macro in blocks.jinja lays out.
 
-    All text is taken literally.
+    All text is escaped.
     """
 
     def __init__(self, title: str, description: str) -> None:
@@ -70,18 +70,19 @@ class Document:
         )
 
     def parts(self, network: Network, name: str = "Parts") -> None:
+        """A row for each part, and a column for each of the `PART_FIELDS` that some part has."""
+        draft = relcore.to_dict(network)
         places: dict[str, list[str]] = {part: [] for part in network.parts}
-        for node in network.nodes:
-            if node.part is not None:
-                places[node.part].append(f"block {node.id}" if node.component else "block")
-        for link in network.links:
-            if link.part is not None:
-                places[link.part].append(f"link {link.start} {'↔→'[link.directed]} {link.end}")
-        table = {
-            "Part": list(places),
-            "Life": [lives.describe(life.to_dict()) for life in network.parts.values()],
-            "Stands as": [", ".join(where) for where in places.values()],
-        }
+        texts = {}
+        for entry in filter(drafts.can_fail, drafts.elements(draft)):
+            part = entry.get("component") or entry["id"]
+            texts[part] = drafts.field_texts(drafts.part_of(draft, entry))
+            places[part].append(_place(entry))
+        table = {"Part": list(places)}
+        for key, field in relcore.PART_FIELDS.items():
+            if any(column := [texts[part].get(key, "") for part in places]):
+                table[field.label] = column
+        table["Stands as"] = [", ".join(where) for where in places.values()]
         self.table(name, table, table, text_columns=len(table))
 
     def source(self, name: str, data: bytes) -> None:
@@ -111,6 +112,12 @@ class Document:
 
     def _add(self, macro: str, /, **arguments: object) -> None:
         self._blocks.append((macro, arguments))
+
+
+def _place(entry: drafts.Entry) -> str:
+    if drafts.is_link(entry):
+        return f"link {entry['from']} {'→' if entry.get('directed') else '↔'} {entry['to']}"
+    return f"block {entry['id']}" if "component" in entry else "block"
 
 
 def _address(media_type: str, data: bytes) -> str:

@@ -9,9 +9,11 @@ from dashboard.charts import importance as charts
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer, solve
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import ENGINES, Settings
 from dashboard.editing import lives
 from dashboard.formatting import digits, escaping
+from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Columns
 from dashboard.report.document import ASSUMPTIONS, Document, success_rule
 from relcore import Importance, Network, Result
 
@@ -21,7 +23,7 @@ _TIMES_LISTED, _RANKS_LISTED = 10, 25
 def network_report(network: Network, settings: Settings, **work: Any) -> str:
     answer = solve(network, settings, **work)
     request = AnalysisRequest.of(network, settings, answer)
-    weights, single_points = analyses.importance(request, **work)
+    importance, single_points = analyses.importance(request, **work)
     report = Document(network.name or "Unnamed model", network.description)
     report.headline(headline.metrics(network, answer))
     report.heading("System")
@@ -32,15 +34,15 @@ def network_report(network: Network, settings: Settings, **work: Any) -> str:
         report.parts(network)
     _add_results(report, network, answer)
     if network.parts:
-        _add_importance(report, request, weights, single_points, work)
+        _add_importance(report, request, importance, single_points, work)
         notes += [
-            *weights.notes,
+            *importance.notes,
             *_add_cuts(report, request, work),
             *_add_gains(report, request, work),
         ]
     report.heading("Assumptions and notes")
     report.notes((*ASSUMPTIONS, *notes))
-    _add_reproduction(report, request, answer, weights)
+    _add_reproduction(report, request, answer, importance)
     return report.html()
 
 
@@ -57,12 +59,10 @@ def _add_results(report: Document, network: Network, answer: Answer) -> None:
         points = tuple(p for p in points if p.time and round(p.time / step, 6).is_integer())
     by_time = {point.time: point for point in (*points, *analyses.at_mission(answer).points)}
     listed = [by_time[time] for time in sorted(by_time)]
-    shown = {
+    shown: Columns = {
         style.axis_title("Time", network.time_unit): [digits.number(p.time) for p in listed],
-        "Reliability R": [digits.with_interval(p.reliability, p.unreliability) for p in listed],
-        "Unreliability 1 − R": [
-            digits.with_interval(p.unreliability, p.reliability) for p in listed
-        ],
+        "Reliability R": [Cell.of(p.reliability, p.unreliability) for p in listed],
+        "Unreliability 1 − R": [Cell.of(p.unreliability, p.reliability) for p in listed],
     }
     report.table("Reliability", curves.curve_table(network, results), shown)
 
@@ -115,19 +115,19 @@ def _add_gains(report: Document, request: AnalysisRequest, work: dict[str, Any])
 
 
 def _add_reproduction(
-    report: Document, request: AnalysisRequest, answer: Answer, weights: Importance
+    report: Document, request: AnalysisRequest, answer: Answer, importance: Importance
 ) -> None:
     name = escaping.file_name(request.network.name or "model", suffix="json")
     methods = dict.fromkeys(map(style.method, (answer.mission, answer.curve)))
     report.heading("Reproducing this report")
     report.text(
         f"Computed with relcore {relcore.__version__}: reliability by the "
-        f"{' and the '.join(methods)}; importance and gains by the {style.method(weights)}. "
+        f"{' and the '.join(methods)}; importance and gains by the {style.method(importance)}. "
         f"Save the model file as {name} and run:"
     )
     results = {result.engine: result for result in (answer.mission, answer.curve)}
     commands = [_command("analyze", name, request, result) for result in results.values()]
-    commands += [_command("importance", name, request, weights), f"relcore-dashboard {name}"]
+    commands += [_command("importance", name, request, importance), f"relcore-dashboard {name}"]
     report.code(*commands)
     report.source(name, relcore.export(request.network).data)
 
@@ -135,10 +135,8 @@ def _add_reproduction(
 def _command(command: str, file: str, request: AnalysisRequest, result: Result | Importance) -> str:
     time = lives.number_text(request.time)
     line = f"relcore {command} {file} --engine {result.engine} --time {time}"
-    if not result.exact:
-        line += f" --trials {result.trials} --seed {result.seed} --confidence {result.confidence}"
-    if isinstance(result, Result) and result.engine == "monte-carlo":
-        line += f" --interval {request.settings.interval}"
-    if result.engine == "hazard":
-        line += f" --cut-rule {request.settings.cut_rule}"
+    for option in ENGINES[result.engine].options:
+        # Only `analyze` takes every option of an engine.
+        if isinstance(result, Result) or hasattr(result, option):
+            line += f" --{option.replace('_', '-')} {getattr(request.settings, option)}"
     return line

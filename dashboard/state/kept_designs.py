@@ -25,7 +25,7 @@ class KeptDesign:
 
 @dataclass
 class KeptDesigns:
-    """Every change is whole or not at all, and leaves a set that fits in a file."""
+    """The designs on the Compare page. A change that would not fit in a file changes nothing."""
 
     entries: tuple[KeptDesign, ...] = ()
     left_out: set[int] = field(default_factory=set)

@@ -22,11 +22,11 @@ class LineState:
 
     def change(self, **values: Any) -> None:
         if "description" not in values and self.line == samples.pump_line():
-            values["description"] = ""  # It tells of nine pumps, and would now be untrue.
+            values["description"] = ""  # The sample's description fits only the sample.
         try:
             self.line, self.problem = replace(self.line, **values), ""
         except RelcoreError as error:
-            self.problem = str(error)
+            self.problem = error.note.text
 
 
 def current() -> LineState:

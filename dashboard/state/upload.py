@@ -1,13 +1,11 @@
 """A file that is being opened, with the user's corrections so far."""
 
-import re
 import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
 import relcore
 
-_COMMAND_LINE_HINT = re.compile(r' \(--[a-z](?:"[^"]*"|[^()"])*\)')
 # What no longer applies once an option has changed.
 _UNDOES = {
     "sheet": ("columns", "sources", "sinks", "component_sheet"),
@@ -48,8 +46,3 @@ class Upload:
         if {role, column.role} & {"from", "to"}:
             self.options.update(sources=None, sinks=None)
         self.correct("columns", chosen | {column.key: f"{role} {unit}".strip()})
-
-
-def for_page(message: str) -> str:
-    """A message without its pointers to command-line options; the page has controls for them."""
-    return _COMMAND_LINE_HINT.sub("", message)

@@ -22,7 +22,7 @@ _KEY = "workspace"
 
 
 class _Validated:
-    """What a draft says, wherever its nodes stand."""
+    """A draft without its coordinates as a network, or a hint on what it still lacks."""
 
     def __init__(self, unplaced: Draft) -> None:
         self.unplaced = unplaced
@@ -30,9 +30,10 @@ class _Validated:
         self.hint = drafts.missing_step(unplaced)
         if not self.hint:
             try:
-                self.system, self.hint = drafts.to_network(unplaced), drafts.advice(unplaced)
+                self.system = drafts.to_network(unplaced)
+                self.hint = drafts.advice(self.system)
             except RelcoreError as error:
-                self.hint = str(error)
+                self.hint = error.note.text
 
 
 class _Derived:
@@ -128,7 +129,7 @@ class Workspace:
         try:
             draft = change(self.draft, *args, **kwargs)
         except RelcoreError as error:
-            self.problem = str(error)
+            self.problem = error.note.text
             return
         self.problem = ""
         if draft != self.draft:

@@ -9,11 +9,12 @@ import relcore
 from dashboard import widgets
 from dashboard.formatting import digits, escaping
 from dashboard.state.line import open_line
-from dashboard.state.upload import Upload, for_page
+from dashboard.state.upload import Upload
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation, upload_options
 
-_READS = "JSON, CSV, TSV, text, xlsx, GraphML, GML or DOT; a list of links or a connection matrix."
+_FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
+_READS = f"{_FORMATS}; a list of links or a connection matrix."
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
@@ -50,10 +51,9 @@ def _dialog(workspace: Workspace) -> None:
     if opened and reading.model is not None:
         _open(workspace, upload, reading.model, reading.notes)
     with st.container(key="upload-findings"):
-        if reading.problem:
-            is_question = reading.problem.startswith(("Choose ", "Which "))
-            (widgets.hint if is_question else widgets.problem)(for_page(reading.problem))
-        widgets.notes(map(for_page, reading.notes))
+        if error := reading.error:
+            (widgets.hint if error.note.severity == "question" else widgets.problem)(error.note)
+        widgets.notes(reading.notes)
     upload_options.show(upload, reading)
 
 
@@ -118,4 +118,4 @@ def show_notes(workspace: Workspace) -> None:
     with st.container(key="upload-notes-shown"):
         if notes and model_number == workspace.model_number:
             with st.expander(f"How {escaping.markdown(name)} was read"):
-                widgets.notes(map(for_page, notes))
+                widgets.notes(notes)

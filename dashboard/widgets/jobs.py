@@ -92,7 +92,7 @@ def run(
 
 @contextmanager
 def stopping_unused_jobs() -> Iterator[None]:
-    """Around a whole page: stop this visitor's jobs that the page no longer asks for."""
+    """Wrap a whole page, and then stop this visitor's jobs that the page no longer asks for."""
     slots = _slots()
     for place in slots.values():
         place.asked = False

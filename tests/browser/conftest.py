@@ -21,8 +21,14 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser):
-    with running_dashboard() as address:
+def job_folder(tmp_path_factory):
+    """Holds a file for each job that the server is running."""
+    return tmp_path_factory.mktemp("jobs")
+
+
+@pytest.fixture(scope="session")
+def server(browser, job_folder):
+    with running_dashboard(job_folder=job_folder) as address:
         yield address
 
 

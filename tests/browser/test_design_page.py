@@ -1,5 +1,7 @@
 import csv
+import itertools
 import math
+import time
 from xml.etree import ElementTree
 
 import openpyxl
@@ -86,13 +88,16 @@ def test_a_zoom_is_reset_to_the_figure_now_shown(page):
     box, element = chart.bounding_box(), chart.element_handle()
     x, y = box["x"] + 300, box["y"] + 100
     shows_all = "(chart) => chart.layout.yaxis.range[0] === 0 && chart.layout.yaxis.range[1] > 0.3"
+    # Plotly tells a double click by the time between presses, so the test sets the clock.
+    seconds = itertools.count(int(time.time()), 10)
     for reset in (chart.get_by_label("Reset axes").click, lambda: page.mouse.dblclick(x, y)):
+        page.clock.set_fixed_time(next(seconds))
         page.mouse.move(x, y)
         page.mouse.down()
         page.mouse.move(x + 200, y + 80, steps=3)
         page.mouse.up()
         page.wait_for_function("(chart) => chart.layout.yaxis.range[0] > 0", arg=element)
-        page.wait_for_timeout(400)  # Plotly counts a press within 300 ms as part of the drag's.
+        page.clock.set_fixed_time(next(seconds))
         reset()
         page.wait_for_function(shows_all, arg=element)
 

@@ -1,13 +1,12 @@
 import re
 import time
 
-import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.page import choose, fill, headline, idle, open_sample
+from tests.support.page import TIMEOUT_SECONDS, choose, fill, headline, idle, open_sample
 
-ENDLESS = 10**11
+ENDLESS = 10**12
 RELIABILITIES = {
     "Three in series (Lee)": 0.860708,
     "Ten Weibull blocks (Lee)": 0.889741,
@@ -26,20 +25,19 @@ def start_endless_run(page):
     )
 
 
-def wait_until_server_is(address, *, busy):
-    """Watch the processor time of the server that this test run started."""
-    port = address.rsplit(":", 1)[1]
-    (server,) = (child for child in psutil.Process().children() if port in child.cmdline())
-    deadline = time.monotonic() + 30
-    while (server.cpu_percent(0.3) > 8) != busy:
-        assert time.monotonic() < deadline, f"The server never became {'busy' if busy else 'idle'}."
+def wait_for_jobs(folder, *, running):
+    """The run is endless, so it ends only by being stopped."""
+    deadline = time.monotonic() + TIMEOUT_SECONDS
+    while any(folder.iterdir()) != running:
+        assert time.monotonic() < deadline, f"The job never {'began' if running else 'ended'}."
+        time.sleep(0.05)
 
 
-def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, server):
+def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, job_folder):
     start_endless_run(page)
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".st-key-answer")).to_contain_text("Cancelled.")
-    wait_until_server_is(server, busy=False)
+    wait_for_jobs(job_folder, running=False)
 
     def supersede():
         fill(page, "Seed", 2)
@@ -52,9 +50,9 @@ def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, server):
         page.get_by_test_id("stTopNav").get_by_role("link", name="Design").click()
         page.get_by_role("button", name="Run").click()
         expect(page.get_by_role("progressbar")).to_be_visible()
-        wait_until_server_is(server, busy=True)
+        wait_for_jobs(job_folder, running=True)
         leave()
-        wait_until_server_is(server, busy=False)
+        wait_for_jobs(job_folder, running=False)
 
 
 def test_five_visitors_at_once_each_get_the_answer_to_their_own_model(visit):

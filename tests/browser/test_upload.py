@@ -107,7 +107,7 @@ def test_paste_add_lives_and_save(page):
 
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("CSV does not hold the model's name")).to_be_visible()
-    for label in ("Model file (JSON)", "GraphML", "Table (CSV)"):
+    for label in ("Model file (JSON)", "GraphML", "CSV"):
         saved = relcore.load(download(page, page.get_by_role("button", name=label)))
         assert saved.parts[NAME] == relcore.Fixed(0.5)
 

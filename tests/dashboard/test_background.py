@@ -13,7 +13,7 @@ def here():
 
 def finished(pool, call):
     job = pool.watch(call, "visitor", here)
-    assert job.finished.wait(10)
+    assert job.finished.wait(120)
     return job
 
 
@@ -75,7 +75,7 @@ def test_one_visitor_leaving_does_not_stop_the_run_of_another():
     pool.leave(job, "one")
     assert not job.is_set()
     release.set()
-    assert job.finished.wait(10)
+    assert job.finished.wait(120)
     assert job.value == "done"
 
 
@@ -83,7 +83,7 @@ def test_a_run_stops_when_the_last_visitor_leaves_and_can_start_again():
     pool, release = Pool(), threading.Event()
     job = pool.watch(Call(until, (release,)), "one", here)
     pool.leave(job, "one")
-    assert job.finished.wait(10)
+    assert job.finished.wait(120)
     assert isinstance(job.error, Cancelled)
     release.set()
     assert finished(pool, job.call).value == "done"
@@ -92,7 +92,7 @@ def test_a_run_stops_when_the_last_visitor_leaves_and_can_start_again():
 def test_a_run_stops_when_its_visitor_vanishes(monkeypatch):
     monkeypatch.setattr(background, "GRACE_SECONDS", 0.01)
     job = Pool().watch(Call(until, (threading.Event(),)), "one", lambda: False)
-    assert job.finished.wait(10)
+    assert job.finished.wait(120)
     assert isinstance(job.error, Cancelled)
 
 

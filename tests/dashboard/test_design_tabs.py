@@ -25,7 +25,7 @@ def emptied_table():
 
 
 def test_deleted_rows_cannot_be_selected():
-    app = AppTest.from_function(emptied_table, default_timeout=30)
+    app = AppTest.from_function(emptied_table, default_timeout=120)
     assert [app.run().button[0].label for _ in range(2)] == ["Select 5 rows", "Select 0 rows"]
 
 

@@ -6,6 +6,7 @@ from unittest import mock
 import pytest
 
 import relcore
+from dashboard.canvas.scene import scene
 from dashboard.editing import drafts, edits, rows, templates
 from relcore import Exponential, Fixed, ModelError
 from tests.support.brute_force import reliability_pair
@@ -176,3 +177,20 @@ def test_a_pasted_column_takes_as_many_passes_as_one_cell():
     (_, few), (draft, many) = paste(2), paste(6)
     assert many == few
     assert reliability(draft) == pytest.approx(1 - 0.5**3)
+
+
+def test_every_field_of_a_part_survives_sharing_a_new_life_and_unsharing(monkeypatch):
+    monkeypatch.setitem(relcore.PART_FIELDS, "other", relcore.PartField("Other", dict, dict))
+    first, *rest = BRIDGE["links"]
+    draft = BRIDGE | {"links": [first | {"other": {"interval": 8760.0}}, *rest]}
+    shared = edits.set_life(edits.share(draft, ["1", "2"], "bus"), ["2"], Fixed(0.5))
+    part = {"life": Fixed(0.5).to_dict(), "other": {"interval": 8760.0}}
+    assert shared["components"] == {"bus": part}
+    assert "other" not in shared["links"][0]
+
+    places = {node["id"]: (0, 0) for node in shared["nodes"]}
+    assert scene(shared, places)["links"][1]["detail"].endswith("\nOther: interval=8760")
+
+    for link in edits.unshare(shared, ["1", "2"])["links"][:2]:
+        assert link.items() >= part.items()
+    assert "other" not in edits.set_failing(draft, ["1"], False)["links"][0]

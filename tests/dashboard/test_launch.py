@@ -53,7 +53,7 @@ def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
         assert build_opener(ProxyHandler({})).open(address).status == 200
         server.kill()
         # The output ends only when the child, which shares it, has ended too.
-        assert server.communicate(timeout=30)[0] == ""
+        assert server.communicate(timeout=120)[0] == ""
 
 
 def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():

@@ -14,14 +14,13 @@ def page(links, further):
     import streamlit as st
 
     from dashboard.computing import answer
-    from dashboard.views.design import engine_panel, life_figures
+    from dashboard.computing.settings import Settings
+    from dashboard.views.design import life_figures
     from relcore import Network
 
     network = Network(links=links, sources=["s"], sinks=["t"], mission_time=1)
     st.session_state["design-further"] = further
-    life_figures.show(
-        network, engine_panel.Settings(), answer.solve(network, engine_panel.Settings())
-    )
+    life_figures.show(network, Settings(), answer.solve(network, Settings()))
 
 
 @pytest.mark.parametrize(

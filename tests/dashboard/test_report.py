@@ -13,6 +13,7 @@ from dashboard.charts.comparison import comparison_texts
 from dashboard.computing.analyses import ComparisonRequest
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
+from dashboard.formatting.html_tables import Cell, html_table
 from dashboard.report.comparison import comparison_report
 from dashboard.report.network import network_report
 from dashboard.state import samples
@@ -89,3 +90,9 @@ def test_a_difference_shows_only_the_digits_that_are_right():
     assert mttf_change(876.54321) == ("-123.5", "worse")
     assert mttf_change(1000.0043219) == ("+0.0043", "better")
     assert mttf_change(1000.000001) == ("the same", "")
+
+
+def test_a_name_that_looks_like_an_interval_is_not_set_as_one():
+    table = html_table({"Part": ["Pipe (A to B)"], "R": [Cell.of(relcore.Estimate(0.5, 0.4, 0.6))]})
+    assert table.count('class="interval"') == 1
+    assert ">Pipe (A to B)</td>" in table

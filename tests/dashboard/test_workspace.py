@@ -140,3 +140,13 @@ def test_shading_and_badges_reach_every_place_of_a_shared_part():
 def test_report_markup_cannot_be_ended_by_a_name_and_says_when_too_large():
     assert drawing_html(replace(bridge(), name="</script>")).count("</script>") == 1
     assert "too many to draw" in drawing_html(templates.series(drafts.MOST_DRAWN))
+
+
+def test_a_vote_that_too_few_inputs_reach_cuts_the_sink_off():
+    workspace = Workspace(templates.k_out_of_n(3, 3))
+    assert workspace.hint == ""
+    # B1 still feeds the vote, but nothing feeds B1.
+    workspace.edit(edits.delete, ["W1"])
+    assert workspace.hint == "No path leads from a source to 't' yet."
+    workspace.edit(edits.set_vote, "vote", 2)
+    assert workspace.hint == ""

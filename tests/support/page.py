@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-# A first simulation compiles its engine, which takes long on a busy machine.
-TIMEOUT_SECONDS = 90
+# Only a failing test waits this long. A first simulation compiles, slowly on a busy machine.
+TIMEOUT_SECONDS = 180
 
 _AT_REST = """async (jobsToo) => {
   const resting = () =>

@@ -50,10 +50,16 @@ def serving(command, port, environment=None, **options):
 
 
 @contextmanager
-def running_dashboard(*arguments):
-    """The address of a dashboard started with the launcher's `arguments`."""
+def running_dashboard(*arguments, job_folder=None):
+    """The address of a dashboard started with the launcher's `arguments`.
+
+    `job_folder` holds a file for each job while it runs.
+    """
     port = free_port()
-    command = [*LAUNCHER, "--port", str(port), *map(str, arguments)]
+    launcher = (
+        [sys.executable, "-m", "tests.support.launcher", job_folder] if job_folder else LAUNCHER
+    )
+    command = [*launcher, "--port", str(port), *map(str, arguments)]
     with serving(command, port, {"RELCORE_NO_WARM_UP": "1"}):
         yield f"http://127.0.0.1:{port}"
 

@@ -57,7 +57,7 @@ export class Drawing {
   }
 
   // While nodes are dragged only they and their links are drawn again, which keeps a large
-  // drawing smooth. The other links step aside at the next `show`.
+  // drawing smooth. The other links are rerouted at the next `show`.
   showMoved(scene, ids) {
     const touched = scene.links.filter((link) => ids.has(link.from) || ids.has(link.to));
     const { nodes, links } = plan({ nodes: scene.nodes, links: touched });

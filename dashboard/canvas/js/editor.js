@@ -34,11 +34,11 @@ const EDITING_FIT = 1.25;
 export class Editor extends Frame {
   constructor() {
     super(EDITING_FIT);
-    // It outlives the editor, which is rebuilt when a lost connection brings a new session.
+    // The queue outlives the editor, which is rebuilt when a lost connection brings a new session.
     this.queue = window.relcoreEditQueue ??= new EditQueue();
     this.queue.token = null;
     this.previewed = [];
-    // The numbers of the last edit that placed a node, and of a Tidy whose answer is to be fitted.
+    // The number of the last edit that placed a node, and of a Tidy after which to fit the view.
     this.lastPlaced = this.tidied = 0;
     this.tools = Object.entries(TOOLS).map(([tool, [text, key, help]]) => [
       tool,

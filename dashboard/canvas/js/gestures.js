@@ -9,7 +9,7 @@ export const GRID = 10;
 const REACH = 12;
 const ALIGN_WITHIN = 8;
 
-// On the grid, or in line with a node that is nearly in line already.
+// The point moved onto the grid, or into line with a node that is nearly in line with it.
 function snapped(point, nodes) {
   const along = (axis) =>
     nodes.find((node) => Math.abs(node[axis] - point[axis]) < ALIGN_WITHIN)?.[axis] ??

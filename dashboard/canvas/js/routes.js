@@ -30,7 +30,7 @@ function curve(a, first, second, b) {
   return [start, start, first, second, end, end];
 }
 
-// Its middle lies `bulge` to the side of the straight line.
+// The route's middle lies `bulge` to the side of the straight line.
 function arc(a, b, bulge) {
   const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
   const [dx, dy] = [((a.y - b.y) / length) * bulge, ((b.x - a.x) / length) * bulge];

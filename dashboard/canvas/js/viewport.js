@@ -24,7 +24,7 @@ export class Viewport {
     );
     this.element = html("div", { class: "viewport" }, this.surface);
     this.view = { x: 0, y: 0, scale: 1 };
-    // Until the visitor takes the view in hand, it follows the drawing and the window.
+    // Until the visitor pans or zooms, the view follows the drawing and the window.
     this.follows = true;
     // After an edit the viewport holds still, unless the drawing would leave it.
     this.isHeld = false;

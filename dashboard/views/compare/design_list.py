@@ -106,6 +106,6 @@ def _reporting(change: Callable[[], None]) -> Callable[[], None]:
             change()
             st.session_state[_PROBLEM] = ""
         except RelcoreError as error:
-            st.session_state[_PROBLEM] = str(error)
+            st.session_state[_PROBLEM] = error.note.text
 
     return attempt

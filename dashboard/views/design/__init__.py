@@ -29,7 +29,7 @@ def show() -> None:
     with main.container(gap="xsmall"):
         top, drawing = st.container(key="answer", gap=None), st.container()
         bottom = st.container(gap="xsmall")
-    # The places are filled in the order in which the eye waits for them after an edit.
+    # The numbers and the chart are sent first, as the user waits for those after an edit.
     with top:
         answer = _answer(network, chosen)
     with bottom:

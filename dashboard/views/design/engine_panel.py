@@ -6,7 +6,7 @@ import streamlit as st
 
 import relcore
 from dashboard.charts.style import axis_title
-from dashboard.computing.settings import CONFIDENCES, POINT_ENGINES, SIMULATIONS, Settings
+from dashboard.computing.settings import CONFIDENCES, ENGINES, Settings, usual_engine
 from dashboard.editing import edits, lives
 from dashboard.editing.drafts import Draft
 from dashboard.formatting import escaping
@@ -15,20 +15,14 @@ from dashboard.state.workspace import Workspace
 from dashboard.widgets.inputs import confidence_choice, persistent, synced
 
 _MOST_TRIALS = 10**12
-_ENGINE_HELP = """
-**auto** is exact where that fits, and simulates otherwise.
-
-**exact** builds a decision diagram. **paths** and **states** are exact too, for small networks.
-
-**monte-carlo** samples lifetimes, at any size.
-
-**hazard** and **rare-event** estimate failures too rare for monte-carlo, one time after another.
-"""
+_ENGINE_HELP = "**auto** is exact where that fits, and simulates otherwise." + "".join(
+    f"\n\n**{name}**: {engine.summary}" for name, engine in ENGINES.items()
+)
 
 
 def show(workspace: Workspace, *, simulating: bool) -> None:
     """The fields that matter to the engine in use. `simulating` says that `auto` may be."""
-    engine, network = settings.current().engine, workspace.system
+    chosen, network = settings.current(), workspace.system
     timed = network is not None and network.is_timed
     with st.container(key="analysis", gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall"):
@@ -36,22 +30,24 @@ def show(workspace: Workspace, *, simulating: bool) -> None:
             if timed:
                 _mission_time(workspace)
         overlay = timed and st.toggle("Overlay exact and simulated", **_kept("overlay"))
-        if overlay or engine in SIMULATIONS or (engine == "auto" and simulating):
-            _simulation(engine, timed)
+        if overlay or chosen.samples or (chosen.engine == "auto" and simulating):
+            _simulation(
+                ENGINES[chosen.engine] if chosen.samples else usual_engine(exact=False), timed
+            )
 
 
-def _simulation(engine: str, timed: bool) -> None:
+def _simulation(engine: relcore.Engine, timed: bool) -> None:
     usual = Settings()
     with st.container(horizontal=True, gap="xsmall"):
         st.number_input("Trials", 2, _MOST_TRIALS, usual.trials, step=10_000, **_kept("trials"))
         st.number_input("Seed", 0, value=usual.seed, **_kept("seed"))
     with st.container(horizontal=True, gap="xsmall"):
         confidence_choice(CONFIDENCES, width=100, **_kept("confidence"))
-        if engine == "hazard":
+        if "cut_rule" in engine.options:
             st.selectbox("Cut rule", relcore.CUT_RULES, **_kept("cut_rule"))
-        elif engine != "rare-event":
+        if "interval" in engine.options:
             st.selectbox("Interval", relcore.INTERVALS, **_kept("interval"))
-    if timed and engine not in POINT_ENGINES:
+    if timed and "curve" in engine.gives:
         st.toggle(
             "Band for the whole curve",
             help="The darker band holds at each time alone; this one holds at all times at once.",

@@ -34,12 +34,12 @@ def show(request: AnalysisRequest, answer: Answer, open_gains: Callable[[], None
             measure = choice("Measure", names, key="importance-measure")
             st.caption(f"**{MEASURES[measure].title}** is {MEASURES[measure].definition}.")
         slow = request.is_slow(answer)
-        weighed = jobs.run(
+        measured = jobs.run(
             "importance", analyses.importance, request, label="Importance", slow=slow
         )
-        if weighed is None:
+        if measured is None:
             return Overlay()
-        found, single_points = weighed
+        found, single_points = measured
         if view == "Ranking":
             _show_ranking(request, found, measure, single_points, open_gains)
         elif view == "Over time":

@@ -65,7 +65,7 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
     if aged is None:
         return
     further, lasted = (digits.time(t, network.time_unit) for t in (time, age))
-    # The ratio comes without its complement, so a 1 may be a rounded one.
+    # The conditional reliability comes without its unreliability, so a 1 may be rounded.
     chance = "≈ 1" if aged.low == 1 else digits.estimate(aged)
     label = f"Lasts {further} more, at age {lasted}"
     figures = [Metric(label, chance, digits.interval(aged), name="aged")]

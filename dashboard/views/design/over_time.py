@@ -8,7 +8,7 @@ from typing import Any
 from dashboard import widgets
 from dashboard.charts import curves, style
 from dashboard.computing.answer import Answer, is_slow, solve
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import Settings, engine_names, usual_engine
 from dashboard.state.settings import overlay_wanted, whole_band_wanted
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
@@ -69,7 +69,7 @@ def gives_whole_curve(answer: Answer, wanted: str) -> bool:
     if not answer.curve.has_curve:
         widgets.hint(
             f"The {answer.curve.engine} engine estimates single times, so it gives no {wanted}. "
-            "Choose auto, exact or monte-carlo."
+            f"Choose one of {', '.join(engine_names(gives='curve'))}."
         )
     return answer.curve.has_curve
 
@@ -78,7 +78,7 @@ def _answers(network: Network, settings: Settings, answer: Answer) -> Answers:
     """The answer, and if an overlay is wanted and ready, one of the other kind: exact first."""
     if not overlay_wanted():
         return (answer,)
-    other = replace(settings, engine="monte-carlo" if answer.curve.exact else "exact")
+    other = replace(settings, engine=usual_engine(exact=not answer.curve.exact).name)
     slow = is_slow(network, other)
     second = jobs.run("overlay", solve, network, other, label="Overlay", slow=slow)
     if second is None:

@@ -6,6 +6,7 @@ from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
 from dashboard.computing.settings import Settings
+from dashboard.editing.drafts import NO_PARTS
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import (
     components_table,
@@ -60,7 +61,7 @@ def _show_on_parts(
     name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer
 ) -> Overlay:
     if not network.parts:
-        st.caption("Nothing can fail yet. Select a node or a link and give it a life.")
+        st.caption(NO_PARTS)
         return Overlay()
     request = analyses.AnalysisRequest.of(network, settings, answer)
     if name == "Importance":

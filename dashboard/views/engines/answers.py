@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.charts import engines as charts
+from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.views.engines.question import Question
@@ -30,7 +31,7 @@ def metrics(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
             name="unreliability",
         )
     for run in comparison.runs:
-        if run.engine in ("hazard", "rare-event"):
+        if "rare-failures" in ENGINES[run.engine].gives:
             value, kind = _ratio(run)
             if (run.engine, kind) == ("hazard", "sampled"):
                 kind += ", so it may be far too high"

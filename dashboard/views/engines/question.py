@@ -13,7 +13,7 @@ from dashboard.widgets.inputs import confidence_choice, persistent
 from relcore import EngineComparison, Network
 
 _MOST_TRIALS = 10**9
-# In parts times trials.
+# A run waits for the Run button if the product of parts and trials exceeds this.
 _QUICK = 2_000_000
 _RULE_HELP = "Which minimal cut set the hazard engine samples next."
 

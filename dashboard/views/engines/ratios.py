@@ -16,7 +16,7 @@ from relcore import EngineComparison, VarianceRatios
 _STEPS = tuple(float(f"{step}e{decade}") for decade in range(-6, 0) for step in (1, 2, 5))
 _SHARES_OF_LIFE = (*_STEPS[6:], 1.0)
 _MOST_PARTS_FOR_EVERY_RULE = 16
-# In parts times trials times curves.
+# A run waits for the Run button if the product of parts, trials and curves exceeds this.
 _QUICK = 1_500_000
 _TIMED_HELP = (
     "Multiplies the variance ratio by crude simulation's time per trial over this engine's: "

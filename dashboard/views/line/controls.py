@@ -78,7 +78,7 @@ def _synced(name: str, value: object, change: Callable[[Any], object]) -> dict[s
         try:
             change(entered)
         except RelcoreError as error:
-            current().problem = str(error)
+            current().problem = error.note.text
         if current().problem:
             reset_input(f"line-{name}")
 

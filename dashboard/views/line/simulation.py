@@ -14,7 +14,7 @@ from dashboard.widgets.inputs import confidence_choice, persistent
 from relcore import ConsecutiveLine
 
 _MOST_UNITS_BY_PATHS = 9
-# In units times trials.
+# A run waits for the Run button if the product of units and trials exceeds this.
 _QUICK = 20_000_000
 
 

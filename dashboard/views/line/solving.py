@@ -29,7 +29,7 @@ def answer(slot: str, line: ConsecutiveLine, **options: Any) -> Answer | None:
 
 
 def search(line: ConsecutiveLine) -> Optimum | None:
-    """Every k at the line's costs. Its k, costs and labels change nothing that takes time."""
+    """Every k at the line's costs. The search ignores k, costs and labels, so it is cached."""
     bare = ConsecutiveLine(n=line.n, k=1, load=line.load, life=line.life, costs=Costs(0, 1, 0))
     found = jobs.run(
         "line-search",
@@ -49,8 +49,8 @@ def _answer(
     mission = () if line.mission_time is None else (line.mission_time,)
     result = relcore.analyze(line, times=(*grid, *mission), seed=seed, **options)
     at_mission = result.points[-1] if mission or not line.is_timed else None
-    # That `auto` found `exact` to fit is no news beside figures that name their engine.
-    notes = tuple(note for note in result.notes if not (result.exact and note.startswith("'auto'")))
+    # The figures name their engine, so the note that `auto` chose an exact one adds nothing.
+    notes = tuple(n for n in result.notes if not (result.exact and n.code == "engine-chosen"))
     result = replace(result, points=result.points[: len(grid)], notes=notes)
     local = {name: options[name] for name in ("progress", "cancel")}
     return Answer(result, at_mission, result.b_life(**local), result.hazard_rate(**local))

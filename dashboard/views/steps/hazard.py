@@ -22,7 +22,7 @@ _REASONS = {
     "unneeded": "the system has failed",
 }
 # At the q of real parts, nearly every trial is the same one, in which nothing fails.
-_LIVELY_Q = (0.1, 0.3, 0.5)
+_LARGE_Q = (0.1, 0.3, 0.5)
 
 
 def show(lesson: Lesson) -> None:
@@ -31,7 +31,7 @@ def show(lesson: Lesson) -> None:
         "Pick a minimal cut set, add the chance that it fails to H, and then sample its parts. "
         "The mean of H over trials is 1 − R, with far less variance than counting failures.",
     )
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         rule, q = _settings()
@@ -63,7 +63,7 @@ def _settings() -> tuple[str, float | None]:
     rule = st.selectbox("Cut rule", relcore.CUT_RULES, key="steps-rule", persist_state="session")
     q = st.selectbox(
         "Parts' q",
-        ("own", *_LIVELY_Q),
+        ("own", *_LARGE_Q),
         format_func=lambda q: "The model's" if q == "own" else f"All {q}",
         key="steps-q",
         help="A larger failure probability gives trials in which more happens.",

@@ -23,7 +23,7 @@ def show_paths(lesson: Lesson) -> None:
     key, paths = lesson.key("paths"), found.paths
     if not paths:
         return walkthrough.show_no_steps(lesson, *found.notes)
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     at = walkthrough.current_step(key, len(paths))
     path = paths[at]
     with left:
@@ -56,7 +56,7 @@ def show_cuts(lesson: Lesson) -> None:
     key, cuts = lesson.key("cuts"), found.cuts
     if not any(cuts):
         return walkthrough.show_no_steps(lesson, *found.notes)
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     at = walkthrough.current_step(key, len(cuts))
     cut = cuts[at]
     with left:

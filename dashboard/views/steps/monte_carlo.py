@@ -21,7 +21,7 @@ def show(lesson: Lesson) -> None:
         "Every part draws a life. A path lasts as long as its weakest part, and the system as "
         "long as its best path. R(t) is the share of trials that outlast t.",
     )
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
     with left:

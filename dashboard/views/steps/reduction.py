@@ -30,7 +30,7 @@ def show(lesson: Lesson) -> None:
     key, count = lesson.key("reduction"), len(found.steps)
     at = walkthrough.current_step(key, count + 1)
     network, step = drawable(found, at), found.steps[at] if at < count else None
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     with left:
         lesson.draw(network, highlight=_about_to_change(step, network) if step else ())
         walkthrough.stepper(key, count + 1, f"Step {at + 1} of {count}" if step else "Reduced")

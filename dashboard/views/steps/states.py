@@ -25,7 +25,7 @@ def show(lesson: Lesson) -> None:
     if table is None:
         return
     views = {"Connection matrix": _connections, "Path matrix": _paths, "States": _states}
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     with right:
         chosen = choice("Matrix", list(views), key="steps-matrix")
     views[chosen](lesson, table, left, right)

@@ -22,7 +22,7 @@ def show(lesson: Lesson) -> None:
     if found is None or reduced is None:
         return
     key, terms = lesson.key("terms"), found.terms
-    left, right = walkthrough.halves()
+    left, right = walkthrough.columns()
     with left:
         if not terms:
             walkthrough.show_no_steps(

@@ -24,7 +24,7 @@ _TOO_LARGE = "This model is too large to follow this method on: open a smaller s
 
 @dataclass(frozen=True)
 class Lesson:
-    """The model without coordinates, to compute on; with them, to draw; and the time chosen."""
+    """`network` is the model without coordinates, to compute on; `drawn` has them."""
 
     network: Network
     drawn: Network
@@ -65,7 +65,7 @@ def introduce(title: str, text: str) -> None:
     st.html(f'<p class="steps-method"><b>{escape(title)}</b> {escape(text)}</p>')
 
 
-def halves() -> Sequence[DeltaGenerator]:
+def columns() -> Sequence[DeltaGenerator]:
     """The place of the drawing, and that of the table beside it."""
     return st.columns([8, 5], gap="medium")
 
@@ -100,7 +100,7 @@ def current_step(key: str, count: int) -> int:
 
 
 def stepper(key: str, count: int, label: str) -> None:
-    """Buttons that move `current_step`. Page Up and Page Down, a presenter's clicker, press them."""
+    """Buttons that move `current_step`, as do Page Up and Page Down on a presenter's clicker."""
     at = current_step(key, count)
     moves = (
         ("First", "first_page", 0, None),

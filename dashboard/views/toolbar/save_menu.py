@@ -5,11 +5,7 @@ import streamlit as st
 import relcore
 from dashboard.formatting import escaping
 
-_FORMATS = {
-    "json": ("Model file (JSON)", "Holds everything."),
-    "graphml": ("GraphML", "For graph tools. Holds everything."),
-    "csv": ("Table (CSV)", "For a spreadsheet."),
-}
+_WRITABLE = [name for name, kind in relcore.FORMATS.items() if kind.writable]
 
 
 def save_button(model: relcore.Model | None) -> None:
@@ -19,13 +15,13 @@ def save_button(model: relcore.Model | None) -> None:
     # Written only while the list is open, since a large model takes a second.
     if model is not None and popover.open:
         with popover:
-            for format in _FORMATS if isinstance(model, relcore.Network) else ["json"]:
+            for format in _WRITABLE if isinstance(model, relcore.Network) else ["json"]:
                 with st.container(gap="xxsmall", width=320):
                     _download(model, format)
 
 
 def _download(model: relcore.Model, format: str) -> None:
-    label, purpose = _FORMATS[format]
+    label, suffix = relcore.FORMATS[format].title, relcore.FORMATS[format].suffixes[0][1:]
     try:
         exported = relcore.export(model, format)
     except relcore.ModelError as error:
@@ -35,10 +31,10 @@ def _download(model: relcore.Model, format: str) -> None:
     st.download_button(
         label,
         exported.data,
-        file_name=escaping.file_name(model.name or "model", suffix=format),
+        file_name=escaping.file_name(model.name or "model", suffix=suffix),
         mime=exported.media_type,
         on_click="ignore",
         type="primary" if format == "json" else "secondary",
         width="stretch",
     )
-    st.caption(escaping.markdown(" ".join((purpose, *exported.notes))))
+    st.caption(escaping.markdown(" ".join(exported.notes) or "Holds everything."))

@@ -23,7 +23,7 @@ def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> 
         try:
             workspace.load(build(*(st.session_state[key] for key in keys)))
         except relcore.RelcoreError as error:
-            st.session_state["template-problem"] = str(error)
+            st.session_state["template-problem"] = error.note.text
         else:
             on_created()
 

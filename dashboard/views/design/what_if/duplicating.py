@@ -116,7 +116,7 @@ def _duplicate(workspace: Workspace, part: str) -> None:
     try:
         workspace.update(relcore.duplicate(network, part))
     except RelcoreError as error:
-        workspace.problem = str(error)
+        workspace.problem = error.note.text
         return
     origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
     _steps().append(_Step(origin, (*parts, part), workspace.system))

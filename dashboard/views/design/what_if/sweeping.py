@@ -24,7 +24,7 @@ from relcore import ModelError, Network, Sweep
 _HEIGHT = 262
 _POINTS = 25
 _LOG_FROM_RATIO = 10
-# A simulation sweeps about this many values in the time that it takes to weigh the parts.
+# A simulation sweeps about this many values in the time of one importance analysis.
 _VALUES_PER_RUN = 10
 _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mean": "Mean life",
@@ -120,13 +120,18 @@ def _usual_range(
     least, most = min(present.values()), max(present.values())
     if parameter == "reliability":
         return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
-    factor = 2 if parameter in ("shape", "sigma") else 4
-    ends = {
-        "location": (0, 2 * most or request.time or 1),
-        "mu": (least - 1.5, most + 1.5),
-        "M": ((least - 1) / 2, 2 * most + 1),
-        "unreliability": (least / 10, min(10 * most, 1) or 0.1),
-    }.get(parameter, (least / factor, most * factor or 1))
+    declared = lives.PARAMETERS[parameter]
+    is_shape = not declared.quantity and declared.time_power is None
+    factor = 2 if is_shape else 4
+    if parameter == "unreliability":
+        ends = least / 10, min(10 * most, 1) or 0.1
+    elif declared.quantity == "log time":
+        ends = least - 1.5, most + 1.5
+    elif declared.default == 0:
+        ends = 0, 2 * most or request.time or 1
+    else:
+        floor = declared.above
+        ends = floor + (least - floor) / factor, floor + ((most - floor) * factor or 1)
     if relative:
         ends = 1 / factor, min(factor, 0.99 / most) if parameter == "unreliability" else factor
     return float(f"{ends[0]:.3g}"), float(f"{ends[1]:.3g}")
