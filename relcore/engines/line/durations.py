@@ -19,7 +19,6 @@ _SUMS_A_TASK = 400_000
 _LONGEST = 800.0  # In mean durations of the slowest stage; e^-800 is below the smallest float.
 
 
-@dataclass(frozen=True)
 class ExponentialStages:
     """Under load, an order lasts a sum of exponential stages, of rates α.
 
@@ -27,12 +26,9 @@ class ExponentialStages:
     with the total probability of each row.
     """
 
-    base_rate: float
-    mixtures: tuple[tuple[Floats, Floats], ...]
-
-    @classmethod
-    def of(cls, base_rate: float, orders: list[Orders]) -> "ExponentialStages":
-        return cls(base_rate, tuple(map(_distinct_rates, orders)))
+    def __init__(self, base_rate: float, orders: list[Orders]) -> None:
+        self.base_rate = base_rate
+        self.mixtures = [_distinct_rates(group) for group in orders]
 
     def curve(self) -> ExactCurve:
         slowest = min(rates.min() for rates, _ in self.mixtures)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.line.rates import check_exact_range, relative_rates
+from relcore.engines.line.rates import exact_rates
 from relcore.errors import LimitError
 from relcore.model.line import ConsecutiveLine
 from relcore.work import Work
@@ -40,8 +40,7 @@ class Orders:
 
 def list_orders(line: ConsecutiveLine, work: Work) -> tuple[float, list[Orders]]:
     """λ_0 and all orders, shortest first. Independent units all get the rate 1."""
-    base_rate, rates = relative_rates(line.load, line.k)
-    check_exact_range(rates)
+    base_rate, rates = exact_rates(line.load, line.k)
     origin, unit, target, rate, total = _moves(line.n, rates.tolist(), work)
     first_move = np.searchsorted(origin, np.arange(origin[-1] + 2))
     states, begun, found = np.zeros(1, dtype=np.int64), np.zeros((1, 0), dtype=np.int64), []

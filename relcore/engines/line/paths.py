@@ -15,7 +15,7 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
     shares = tuple(float(group.probabilities.sum()) for group in orders)
     life: float | None
     if line.life is None:
-        curve = ExponentialStages.of(base_rate, orders).curve()
+        curve = ExponentialStages(base_rate, orders).curve()
         solution = curve.solution(replace(request, mttf=False))
         life = sum(float(group.probabilities @ group.mean_times) for group in orders) / base_rate
     else:

@@ -36,13 +36,15 @@ def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
     return float(rates[0]), relative
 
 
-def check_exact_range(rates: Floats) -> None:
-    """Refuse relative rates so low that the exact engines' smallest terms would underflow."""
+def exact_rates(load: Load | None, k: int) -> tuple[float, Floats]:
+    """`relative_rates`, refused where the exact engines' smallest terms would underflow."""
+    base_rate, rates = relative_rates(load, k)
     if rates.min() < SLOWEST_EXACT:
         raise LimitError(
             f"'load' falls below {SLOWEST_EXACT:g} of its base rate, which the exact engines "
             "cannot follow."
         )
+    return base_rate, rates
 
 
 def landmarks_until(last: float, base_rate: float) -> Floats:

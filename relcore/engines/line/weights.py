@@ -7,10 +7,10 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.line.block_equations import BlockSolution, solve_blocks
-from relcore.engines.line.rates import check_exact_range, landmarks_until, relative_rates
+from relcore.engines.line.rates import exact_rates, landmarks_until
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
-from relcore.model.line import ConsecutiveLine, Load
+from relcore.model.line import ConsecutiveLine
 from relcore.work import Work
 
 _MOST_LOADED_K = 2_000
@@ -32,14 +32,6 @@ class LoadedBlocks:
     rates: Floats
     solution: BlockSolution
     smallest: float
-
-    @classmethod
-    def solve(cls, load: Load, k: int, smallest: float, work: Work) -> "LoadedBlocks":
-        base_rate, rates = relative_rates(load, k)
-        check_exact_range(rates)
-        if k > _MOST_LOADED_K:
-            raise LimitError(f"'exact' takes k up to {_MOST_LOADED_K:,} under a load, not {k:,}.")
-        return cls(base_rate, rates, solve_blocks(rates, 1e-12 * smallest, work), smallest)
 
     @property
     def k(self) -> int:
@@ -82,7 +74,9 @@ Blocks = LoadedBlocks | IndependentBlocks
 
 def blocks_of(line: ConsecutiveLine, k: int, smallest: float, work: Work) -> Blocks:
     """The weights of blocks of up to `k` of the line's units, which do not depend on n."""
-    if line.load is not None:
-        return LoadedBlocks.solve(line.load, k, smallest, work)
-    assert line.life is not None
-    return IndependentBlocks(line.life, k)
+    if line.life is not None:
+        return IndependentBlocks(line.life, k)
+    base_rate, rates = exact_rates(line.load, k)
+    if k > _MOST_LOADED_K:
+        raise LimitError(f"'exact' takes k up to {_MOST_LOADED_K:,} under a load, not {k:,}.")
+    return LoadedBlocks(base_rate, rates, solve_blocks(rates, 1e-12 * smallest, work), smallest)
