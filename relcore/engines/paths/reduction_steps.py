@@ -212,11 +212,8 @@ def core_edges(reduction: Reduction) -> list[Edge]:
 
 class _Namer:
     def __init__(self, expansion: Expansion, reduction: Reduction, time: float) -> None:
-        self._lives, self._graph, self._nodes = (
-            expansion.units,
-            expansion.graph,
-            reduction.node_names,
-        )
+        self._lives, self._graph = expansion.units, expansion.graph
+        self._nodes = reduction.node_names
         self._ids = LinkIds(self._graph)
         p, q = reduction.blocks.probabilities(*expansion.lives.probabilities([time]))
         # The last entry is where PERFECT points.
