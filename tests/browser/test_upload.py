@@ -82,7 +82,7 @@ def test_pick_a_sheet_map_a_column_and_choose_the_ends(page):
     expect(dialog).to_contain_text("2 nodes")
     choose(page, "Sheet of links", "New")
     expect(dialog).to_contain_text("Choose the source and the sink: the file does not say")
-    choose(page, "Role of Outages", "Failure probability")
+    choose(page, "Role of Outages", "Unreliability")
     expect(dialog.get_by_role("alert")).to_contain_text("between 0 and 1, not 10")
     choose(page, "Unit of Outages", "%")
     for label, node in (("Sources", "101"), ("Sinks", "103")):
@@ -107,8 +107,9 @@ def test_paste_add_lives_and_save(page):
 
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("CSV does not hold the model's name")).to_be_visible()
+    menu = page.get_by_test_id("stPopoverBody")
     for label in ("Model file (JSON)", "GraphML", "CSV"):
-        saved = relcore.load(download(page, page.get_by_role("button", name=label)))
+        saved = relcore.load(download(page, menu.get_by_role("button", name=label)))
         assert saved.parts[NAME] == relcore.Fixed(0.5)
 
 
