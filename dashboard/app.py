@@ -21,7 +21,7 @@ st.logo(_asset("logo.svg"), size="large")
 st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
 with st.container(key="saved-work"):
-    from_file = isinstance(launched_file.launched_with(), Network)
+    from_file = isinstance(launched_file.model, Network)
     ready = workspace.start(launched_file.network, from_file=from_file)
 if ready:
     with jobs.stopping_unused_jobs():

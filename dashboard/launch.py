@@ -52,7 +52,7 @@ def main(
                 POOL.executor = stack.enter_context(relcore.connect(scheduler))
         except relcore.RelcoreError as error:
             raise _Refusal(str(error)) from None
-        page = "line" if isinstance(launched_file.launched_with(), relcore.ConsecutiveLine) else ""
+        page = "line" if isinstance(launched_file.model, relcore.ConsecutiveLine) else ""
         stack.callback(POOL.stop_all)
         if not os.environ.get("RELCORE_NO_WARM_UP"):
             stack.enter_context(warm_up.in_background())
@@ -71,7 +71,7 @@ def _open(file: Path) -> None:
         )
     for note in reading.notes:
         click.echo(f"Note: {note}", err=True)
-    launched_file.open_with(reading.model, reading.notes)
+    launched_file.model, launched_file.notes = reading.model, reading.notes
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -65,8 +65,7 @@ def show_canvas(
     key: str,
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
-    positions: Mapping[str, tuple[float, float]] | None = None,
-    height: int = 360,
+    positions: Mapping[str, tuple[float, float]],
 ) -> None:
     """A drawing that pans, zooms and downloads but cannot be changed.
 
@@ -77,10 +76,10 @@ def show_canvas(
     if not drafts.is_drawable(draft):
         st.info(_too_large(draft))
         return
-    if positions is None or any(node.id not in positions for node in network.nodes):
-        positions = {**drafts.positions(draft), **(positions or {})}
+    if any(node.id not in positions for node in network.nodes):
+        positions = {**drafts.positions(draft), **positions}
     shown = scene(draft, positions, highlight=highlight, failed=failed)
-    _canvas(key=key, data={"scene": shown, "height": height})
+    _canvas(key=key, data={"scene": shown, "height": 360})
 
 
 def drawing_html(network: Network, overlay: Overlay | None = None) -> str:

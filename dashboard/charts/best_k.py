@@ -89,7 +89,7 @@ def map_chart(
         customdata=np.array(best, dtype=np.int16),
         zmin=0,
         zmax=math.log(most),
-        colorscale=style.SEQUENTIAL,
+        colorscale="Viridis",
         colorbar={
             "title": "best k",
             "tickvals": [math.log(k) for k in ticks],

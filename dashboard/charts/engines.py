@@ -90,7 +90,7 @@ def runs_table(comparison: EngineComparison) -> Table:
 
 def convergence_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
     """Each estimate in its band, against the number of trials."""
-    chart = _against_trials(network, comparison, "Unreliability 1 − R", log_y=False)
+    chart = _against_trials(_caption(network, comparison), "Unreliability 1 − R", log_y=False)
     for engine, results in runs.items():
         trials = [result.trials or 0 for result in results]
         found = [result.points[0].unreliability for result in results]
@@ -120,7 +120,7 @@ def convergence_chart(network: Network, comparison: EngineComparison, runs: Runs
 
 def margin_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
     """The width of each interval against the number of trials."""
-    chart = _against_trials(network, comparison, "Width of the interval", log_y=True)
+    chart = _against_trials(_caption(network, comparison), "Width of the interval", log_y=True)
     for engine, results in runs.items():
         found = [
             min(point.reliability, point.unreliability, key=lambda estimate: estimate.value)
@@ -190,13 +190,8 @@ def effort_table(efforts: Efforts) -> Table:
     }
 
 
-def _against_trials(
-    network: Network, comparison: EngineComparison, quantity: str, *, log_y: bool
-) -> go.Figure:
-    caption = _caption(network, comparison)
-    return style.figure(
-        x="Trials", y=quantity, caption=caption, log_x=True, log_y=log_y, height=_HEIGHT
-    )
+def _against_trials(caption: str, y: str, *, log_y: bool) -> go.Figure:
+    return style.figure(x="Trials", y=y, caption=caption, log_x=True, log_y=log_y, height=_HEIGHT)
 
 
 def _caption(network: Network, comparison: EngineComparison, trials: str = "") -> str:

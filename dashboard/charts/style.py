@@ -19,7 +19,6 @@ BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
 SKY, RED, YELLOW, GREY = "#56B4E9", "#D55E00", "#B5A800", "#85909C"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-SEQUENTIAL = "Viridis"
 SIDE_LEGEND = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
 
 _CAPTION_COLUMNS = 110

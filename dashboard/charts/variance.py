@@ -24,10 +24,8 @@ _LOOKS = {
 
 def ratio_chart(network: Network, ratios: VarianceRatios, *, timed: bool = False) -> go.Figure:
     """With `timed`, the ratio also counts the time that a trial takes."""
-    about = (
-        f"hazard by cut rule, and rare-event · "
-        f"sampled from {digits.count(ratios.trials, 'trial')}, seed {ratios.seed}"
-    )
+    trials = digits.count(ratios.trials, "trial")
+    about = f"hazard by cut rule, and rare-event · sampled from {trials}, seed {ratios.seed}"
     chart = style.figure(
         x=_x_title(network, ratios),
         y="Ratio of variance × time per trial" if timed else "Variance ratio (crude ÷ engine)",

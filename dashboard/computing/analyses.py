@@ -62,8 +62,7 @@ def at_mission(answer: Answer) -> Result:
 def run_options(settings: Settings) -> dict[str, Any]:
     """Where the chosen engine gives no importance measures, 'auto' chooses one that does."""
     engine = settings.engine if settings.engine in engine_names(gives="importance") else "auto"
-    sampling = {name: getattr(settings, name) for name in ("trials", "seed", "confidence")}
-    return {"engine": engine, **sampling}
+    return {"engine": engine, **settings.sampling}
 
 
 def importance(request: AnalysisRequest, **work: Any) -> tuple[Importance, frozenset[str]]:
@@ -90,14 +89,14 @@ def cut_sets(request: AnalysisRequest, progress: Any, cancel: Any) -> RankedCuts
     return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **work)
 
 
-def gains(request: AnalysisRequest, **work: Any) -> Gains:
-    options = run_options(request.settings)
-    return relcore.duplication_gains(request.network, request.time, **options, **work)
-
-
 def comparison(request: ComparisonRequest, **work: Any) -> Comparison:
     time = request.time
     if time is None:
         ends = (relcore.time_grid(n, cancel=work["cancel"])[-1] for _, n in request.designs)
         time = min(filter(None, ends), default=0.0) / 10
     return relcore.compare(dict(request.designs), time, **run_options(request.settings), **work)
+
+
+def gains(request: AnalysisRequest, **work: Any) -> Gains:
+    options = run_options(request.settings)
+    return relcore.duplication_gains(request.network, request.time, **options, **work)

@@ -24,6 +24,11 @@ class Settings:
         return asdict(self)
 
     @property
+    def sampling(self) -> dict[str, Any]:
+        """The options that every simulation takes."""
+        return {"trials": self.trials, "seed": self.seed, "confidence": self.confidence}
+
+    @property
     def samples(self) -> bool:
         """Whether a simulation was chosen by name."""
         return self.engine in ENGINES and not ENGINES[self.engine].exact

@@ -70,7 +70,9 @@ def delete(draft: Draft, ids: Collection[str]) -> Draft:
 
 
 def flip(draft: Draft, ids: Collection[str]) -> Draft:
-    return _change(draft, ids, lambda entry: _flipped(entry) if is_link(entry) else entry)
+    return _change(
+        draft, ids, lambda e: e | {"from": e["to"], "to": e["from"]} if is_link(e) else e
+    )
 
 
 def set_directed(draft: Draft, ids: Collection[str], directed: bool) -> Draft:
@@ -219,10 +221,6 @@ def _set_ends(draft: Draft, name: str, start: str, end: str) -> Draft:
         if node not in known:
             raise ModelError(f"{Link(start, end, id=name).place}: there is no node '{node}'.")
     return _change(draft, {name}, lambda link: link | {"from": start, "to": end})
-
-
-def _flipped(link: Entry) -> Entry:
-    return link | {"from": link["to"], "to": link["from"]}
 
 
 def _without_abandoned_parts(before: Draft, after: Draft) -> Draft:

@@ -3,26 +3,17 @@
 from dashboard.state import samples
 from relcore import Model, Network
 
-_launched_with: Model | None = None
-_launch_notes: tuple[str, ...] = ()
+model: Model | None = None
+"""The model in the file that the launcher was given, if any. The launcher sets it and `notes`."""
+notes: tuple[str, ...] = ()
 
 
-def open_with(model: Model, notes: tuple[str, ...]) -> None:
-    global _launched_with, _launch_notes
-    _launched_with, _launch_notes = model, notes
-
-
-def launched_with() -> Model | None:
-    """The model in the file that the launcher was given, if any."""
-    return _launched_with
-
-
-def notes_on(model: Model | None) -> tuple[str, ...]:
-    """What was assumed or dropped in reading the launcher's file, if `model` is still that."""
-    return _launch_notes if _launch_notes and model == _launched_with else ()
+def notes_on(shown: Model | None) -> tuple[str, ...]:
+    """What was assumed or dropped in reading the launcher's file, if `shown` is still that."""
+    return notes if notes and shown == model else ()
 
 
 def network() -> Network:
-    first = _launched_with if isinstance(_launched_with, Network) else samples.load(samples.FIRST)
+    first = model if isinstance(model, Network) else samples.load(samples.FIRST)
     assert isinstance(first, Network)
     return first

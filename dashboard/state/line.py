@@ -61,5 +61,4 @@ def remember() -> bool:
 
 
 def _launched() -> ConsecutiveLine | None:
-    model = launched_file.launched_with()
-    return model if isinstance(model, ConsecutiveLine) else None
+    return launched_file.model if isinstance(launched_file.model, ConsecutiveLine) else None

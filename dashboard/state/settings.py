@@ -11,12 +11,8 @@ def current() -> Settings:
     return Settings(**{name: st.session_state.get(key(name), usual[name]) for name in usual})
 
 
-def overlay_wanted() -> bool:
-    return st.session_state.get(key("overlay"), False)
-
-
-def whole_band_wanted() -> bool:
-    return st.session_state.get(key("whole_band"), False)
+def is_on(switch: str) -> bool:
+    return st.session_state.get(key(switch), False)
 
 
 def key(name: str) -> str:

@@ -21,35 +21,25 @@ SAVED_VERSION = 1
 _KEY = "workspace"
 
 
-class _Validated:
-    """A draft without its coordinates as a network, or a hint on what it still lacks."""
+class _Derived:
+    """What follows from one draft, each worked out at most once."""
 
-    def __init__(self, unplaced: Draft) -> None:
-        self.unplaced = unplaced
-        self.system: Network | None = None
-        self.hint = drafts.missing_step(unplaced)
-        if not self.hint:
+    def __init__(self, draft: Draft, earlier: "_Derived | None") -> None:
+        self.draft, self.unplaced = draft, drafts.unplaced(draft)
+        only_moved = earlier is not None and earlier.unplaced == self.unplaced
+        self.system: Network | None = earlier.system if earlier and only_moved else None
+        self.hint: str = earlier.hint if earlier and only_moved else drafts.missing_step(draft)
+        if not only_moved and not self.hint:
             try:
-                self.system = drafts.to_network(unplaced)
+                self.system = drafts.to_network(self.unplaced)
                 self.hint = drafts.advice(self.system)
             except RelcoreError as error:
                 self.hint = error.note.text
 
-
-class _Derived:
-    """What follows from one draft, each worked out at most once."""
-
-    def __init__(self, draft: Draft, earlier: _Validated | None) -> None:
-        self.draft = draft
-        unplaced = drafts.unplaced(draft)
-        self.validated = (
-            earlier if earlier and earlier.unplaced == unplaced else _Validated(unplaced)
-        )
-
     @cached_property
     def network(self) -> Network | None:
-        if self.validated.system is None or self.draft == self.validated.unplaced:
-            return self.validated.system
+        if self.system is None or self.draft == self.unplaced:
+            return self.system
         return drafts.to_network(self.draft)
 
     @cached_property
@@ -88,12 +78,12 @@ class Workspace:
     @property
     def system(self) -> Network | None:
         """The model without its coordinates, which moving a node leaves as it is."""
-        return self._derive().validated.system
+        return self._derive().system
 
     @property
     def hint(self) -> str:
         """What to do next, if the model is unfinished."""
-        return self._derive().validated.hint
+        return self._derive().hint
 
     @property
     def positions(self) -> Positions:
@@ -135,10 +125,6 @@ class Workspace:
         if draft != self.draft:
             self.history.push(Step(draft, self.model_number))
 
-    def update(self, network: Network) -> None:
-        """Take a changed copy of the present model."""
-        self.edit(lambda _: relcore.to_dict(network))
-
     def load(self, network: Network) -> None:
         """Open another model."""
         self.open(relcore.to_dict(network))
@@ -162,7 +148,7 @@ class Workspace:
 
     def _derive(self) -> _Derived:
         if self._derived is None or self._derived.draft is not self.draft:
-            self._derived = _Derived(self.draft, self._derived.validated if self._derived else None)
+            self._derived = _Derived(self.draft, self._derived)
         return self._derived
 
 

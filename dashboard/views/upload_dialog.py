@@ -38,7 +38,7 @@ def _dialog(workspace: Workspace) -> None:
         return
     reading = upload.reading()
     if reading.model is not None and reading.format == "json":
-        _open(workspace, upload, reading.model, reading.notes)
+        _open(workspace, upload, reading.model)
     summary, action = st.columns([5, 1], vertical_alignment="center")
     summary.text(_summary(reading))
     opened = action.button(
@@ -49,7 +49,7 @@ def _dialog(workspace: Workspace) -> None:
         key="upload-open",
     )
     if opened and reading.model is not None:
-        _open(workspace, upload, reading.model, reading.notes)
+        _open(workspace, upload, reading.model)
     with st.container(key="upload-findings"):
         if error := reading.error:
             (widgets.hint if error.note.severity == "question" else widgets.problem)(error.note)
@@ -98,9 +98,7 @@ def _summary(reading: relcore.Reading) -> str:
     return " · ".join(facts)
 
 
-def _open(
-    workspace: Workspace, upload: Upload, model: relcore.Model, notes: tuple[str, ...]
-) -> None:
+def _open(workspace: Workspace, upload: Upload, model: relcore.Model) -> None:
     _close()
     if isinstance(model, relcore.ConsecutiveLine):
         open_line(model)
@@ -108,7 +106,7 @@ def _open(
         return
     name = model.name or PurePath(upload.name).stem or "Pasted table"
     workspace.load(replace(model, name=name))
-    st.session_state["upload-notes"] = (workspace.model_number, name, notes)
+    st.session_state["upload-notes"] = (workspace.model_number, name, upload.reading().notes)
     navigation.go_to("design")
 
 

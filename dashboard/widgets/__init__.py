@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.formatting import escaping, markup
 
 
-def headline(metrics: Iterable[markup.Metric]) -> None:
+def headline(*metrics: markup.Metric) -> None:
     """A row of large numbers."""
     st.html(markup.headline(metrics))
 

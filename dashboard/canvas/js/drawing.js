@@ -17,7 +17,10 @@ class Layer {
       const earlier = this.shown.get(item.id);
       if (earlier?.signature !== signature) {
         earlier?.element.remove();
-        this.shown.set(item.id, { signature, element: this.element.appendChild(this.symbol(item)) });
+        this.shown.set(item.id, {
+          signature,
+          element: this.element.appendChild(this.symbol(item)),
+        });
       }
       this.shown.get(item.id).element.classList.toggle("selected", selection.has(item.id));
     }
@@ -39,7 +42,9 @@ function byLayer({ nodes, links }) {
 
 export class Drawing {
   constructor(colours) {
-    this.layers = [lineSymbol, linkBoxSymbol, nodeSymbol].map((symbol) => new Layer(symbol, colours));
+    this.layers = [lineSymbol, linkBoxSymbol, nodeSymbol].map(
+      (symbol) => new Layer(symbol, colours),
+    );
     this.element = svg(
       "g",
       { "font-family": FONT },

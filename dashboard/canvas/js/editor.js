@@ -66,7 +66,8 @@ export class Editor extends Frame {
   }
 
   receive(data, transmit) {
-    const isNewModel = data.modelNumber !== this.data?.modelNumber || data.token !== this.data?.token;
+    const isNewModel =
+      data.modelNumber !== this.data?.modelNumber || data.token !== this.data?.token;
     const wasDrawnHere = this.queue.awaits(this.lastPlaced);
     this.data = data;
     this.queue.receive(data, transmit);

@@ -16,7 +16,12 @@ export class Frame {
     // While the pointer is down, this ends its gesture.
     this.abandon = null;
     this.toolbar = html("div", { class: "bar", role: "toolbar" }, this.viewButtons());
-    this.element = html("div", { class: "frame", tabindex: 0 }, this.toolbar, this.viewport.element);
+    this.element = html(
+      "div",
+      { class: "frame", tabindex: 0 },
+      this.toolbar,
+      this.viewport.element,
+    );
     this.element.addEventListener("keydown", (event) => this.keyDown(event));
     const { surface } = this.viewport;
     surface.addEventListener("pointerdown", (event) => this.follow(event));

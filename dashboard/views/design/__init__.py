@@ -60,10 +60,10 @@ def _let_the_chart_be_drawn(answer: Answer | None) -> None:
 def _answer(network: Network | None, chosen: Settings) -> Answer | None:
     """Draw the headline, or in its place the progress towards it."""
     if network is None:
-        widgets.headline(headline.UNFINISHED)
+        widgets.headline(*headline.UNFINISHED)
         return None
     slow = is_slow(network, chosen)
     answer = jobs.run("answer", solve, network, chosen, label="Solving", slow=slow)
     if answer is not None:
-        widgets.headline(headline.metrics(network, answer))
+        widgets.headline(*headline.metrics(network, answer))
     return answer

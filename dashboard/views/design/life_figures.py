@@ -61,7 +61,7 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
             axis_title("Further time", network.time_unit), "design-further", usual
         )
     age, time = (usual if given is None else given for given in (age, time))
-    aged = jobs.run("given-age", _given_age, answer, time, age, keep=False)
+    aged = jobs.run("given-age", answer.curve.conditional_reliability, time, age=age, keep=False)
     if aged is None:
         return
     further, lasted = (digits.time(t, network.time_unit) for t in (time, age))
@@ -72,7 +72,7 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
     if new := _when_new(network, settings, answer, time):
         pair, label = (new.reliability, new.unreliability), f"Lasts {further}, new"
         figures.append(Metric(label, digits.estimate(*pair), digits.interval(*pair), name="new"))
-    widgets.headline(figures)
+    widgets.headline(*figures)
     st.caption(
         "R(age + time) / R(age): the system is known to work at that age, "
         "but some of its parts may have failed."
@@ -93,7 +93,3 @@ def _b_lives(
     answer: Answer, percents: Sequence[float], progress: Any, cancel: Any
 ) -> list[Estimate]:
     return [answer.curve.b_life(p, progress=progress, cancel=cancel) for p in percents]
-
-
-def _given_age(answer: Answer, time: float, age: float, progress: Any, cancel: Any) -> Estimate:
-    return answer.curve.conditional_reliability(time, age=age, progress=progress, cancel=cancel)

@@ -9,7 +9,7 @@ from dashboard import widgets
 from dashboard.charts import curves, style
 from dashboard.computing.answer import Answer, is_slow, solve
 from dashboard.computing.settings import Settings, engine_names, usual_engine
-from dashboard.state.settings import overlay_wanted, whole_band_wanted
+from dashboard.state.settings import is_on
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from relcore import Estimate, Network, Result
@@ -22,7 +22,7 @@ Estimates = Mapping[str, tuple[Estimate, ...]]
 
 def show_reliability(network: Network, settings: Settings, answer: Answer) -> None:
     results = _results(_answers(network, settings, answer))
-    chart = curves.reliability_chart(network, results, whole_band=whole_band_wanted())
+    chart = curves.reliability_chart(network, results, whole_band=is_on("whole_band"))
     _show(network, "reliability", chart, curves.curve_table(network, results))
 
 
@@ -76,7 +76,7 @@ def gives_whole_curve(answer: Answer, wanted: str) -> bool:
 
 def _answers(network: Network, settings: Settings, answer: Answer) -> Answers:
     """The answer, and if an overlay is wanted and ready, one of the other kind: exact first."""
-    if not overlay_wanted():
+    if not is_on("overlay"):
         return (answer,)
     other = replace(settings, engine=usual_engine(exact=not answer.curve.exact).name)
     slow = is_slow(network, other)

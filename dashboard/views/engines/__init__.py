@@ -29,7 +29,7 @@ def show() -> None:
             "engines", question.compare, asked, label="Running the engines", slow=asked.is_slow
         )
         if comparison is not None:
-            widgets.headline(answers.metrics(network, comparison))
+            widgets.headline(*answers.metrics(network, comparison))
     tabs = st.tabs(list(_TABS), key="engines-tab", on_change="rerun")
     for tab, show_tab in zip(tabs, _TABS.values(), strict=True):
         if tab.open and comparison is not None:

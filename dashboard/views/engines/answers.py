@@ -57,7 +57,8 @@ def show(asked: Question, comparison: EngineComparison) -> None:
         figure = charts.answers_chart(network, comparison)
         show_figure(figure, key="engine-answers", name=f"{network.name} engines", data=data)
     with right:
-        widgets.notes([*(run.refusal for run in runs if run.refusal), *_notes(runs), _TIMING])
+        notes = (f"{run.engine}: {note}" for run in runs for note in run.notes)
+        widgets.notes([*(run.refusal for run in runs if run.refusal), *notes, _TIMING])
 
 
 def _shown(runs: tuple[EngineRun, ...]) -> dict[str, list[str]]:
@@ -84,7 +85,3 @@ def _ratio(run: EngineRun) -> tuple[str, str]:
     if ratio is None:
         return "", ""
     return charts.ratio_text(ratio.value, exact=ratio.exact), charts.kind(exact=ratio.exact)
-
-
-def _notes(runs: tuple[EngineRun, ...]) -> Iterator[str]:
-    return (f"{run.engine}: {note}" for run in runs for note in run.notes)

@@ -1,5 +1,6 @@
 """How each simulation closes in on the answer as its trials add up."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -33,11 +34,11 @@ def _runs(
     asked: Question, time: float, engines: tuple[str, ...], *, progress: Any, **work: Any
 ) -> dict[str, list[Result]]:
     """With one seed, a shorter run is the start of a longer one."""
-    counts = [*(count for count in _COUNTS if count < asked.trials), asked.trials]
+    counts = [*(n for n in _COUNTS if n < asked.settings.trials), asked.settings.trials]
     runs: dict[str, list[Result]] = {engine: [] for engine in engines}
     for done, count in enumerate(counts):
         for engine in engines:
             progress(done / len(counts), engine)
-            options = {"times": [time], "trials": count, **asked.options, **work}
-            runs[engine].append(relcore.analyze(asked.network, engine, **options))
+            options = replace(asked.settings, engine=engine, trials=count).options
+            runs[engine].append(relcore.analyze(asked.network, times=[time], **options, **work))
     return runs

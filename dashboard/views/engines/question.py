@@ -7,7 +7,7 @@ import streamlit as st
 
 import relcore
 from dashboard.charts.style import axis_title
-from dashboard.computing.settings import CONFIDENCES
+from dashboard.computing.settings import CONFIDENCES, Settings
 from dashboard.formatting import escaping
 from dashboard.widgets.inputs import confidence_choice, persistent
 from relcore import EngineComparison, Network
@@ -24,18 +24,11 @@ class Question:
 
     network: Network
     time: float | None
-    trials: int
-    seed: int
-    confidence: float
-    cut_rule: str
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("seed", "confidence", "cut_rule")}
+    settings: Settings
 
     @property
     def is_slow(self) -> bool:
-        return len(self.network.parts) * self.trials > _QUICK
+        return len(self.network.parts) * self.settings.trials > _QUICK
 
 
 def ask(network: Network, model_number: int) -> Question:
@@ -65,12 +58,14 @@ def ask(network: Network, model_number: int) -> Question:
         rule = st.selectbox(
             "Cut rule", relcore.CUT_RULES, help=_RULE_HELP, **persistent("engines-rule", width=160)
         )
-    return Question(network, time, trials, seed, confidence, rule)
+    return Question(network, time, Settings("auto", trials, seed, confidence, cut_rule=rule))
 
 
 def compare(asked: Question, progress: Any, cancel: Any) -> EngineComparison:
     time = asked.time
     if time is None:
         time = relcore.time_grid(asked.network, 11, cancel=cancel)[1]
-    options = {"trials": asked.trials, "progress": progress, "cancel": cancel, **asked.options}
-    return relcore.compare_engines(asked.network, time=time, **options)
+    options = {"cut_rule": asked.settings.cut_rule, **asked.settings.sampling}
+    return relcore.compare_engines(
+        asked.network, time=time, progress=progress, cancel=cancel, **options
+    )

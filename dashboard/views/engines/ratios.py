@@ -37,7 +37,7 @@ def show(asked: Question, _: EngineComparison) -> None:
         )
         timed = st.toggle("Count time per trial", help=_TIMED_HELP, **persistent("engines-timed"))
     rules = tuple(rule for rule in relcore.CUT_RULES if rule in picked)
-    slow = len(network.parts) * asked.trials * (len(rules) + 1) > _QUICK
+    slow = len(network.parts) * asked.settings.trials * (len(rules) + 1) > _QUICK
     axes = ("q", "time") if network.is_timed else ("q",)
     notes: list[str] = []
     for against, column in zip(axes, st.columns(len(axes), gap="large"), strict=True):
@@ -61,8 +61,8 @@ def show(asked: Question, _: EngineComparison) -> None:
 def _ratios(
     asked: Question, against: str, rules: tuple[str, ...], progress: Any, cancel: Any
 ) -> VarianceRatios:
-    network, work = asked.network, {"progress": progress, "cancel": cancel}
-    options = {"cut_rules": rules, "trials": asked.trials, "seed": asked.seed, **work}
+    network, run, work = asked.network, asked.settings, {"progress": progress, "cancel": cancel}
+    options = {"cut_rules": rules, "trials": run.trials, "seed": run.seed, **work}
     if against == "q":
         return relcore.variance_ratios(network, q=_STEPS, **options)
     end = relcore.time_grid(network, cancel=cancel)[-1]

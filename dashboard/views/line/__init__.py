@@ -65,7 +65,7 @@ def _results(line: ConsecutiveLine) -> None:
             optimum = solving.search(line) if line.is_timed else None
         _tabs(line, answer, optimum)
     with top:
-        widgets.headline(_figures(line, answer, optimum))
+        widgets.headline(*_figures(line, answer, optimum))
     with notes:
         widgets.notes(
             [*(answer.result.notes if answer else ()), *(optimum.notes if optimum else ())]

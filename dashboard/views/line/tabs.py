@@ -81,7 +81,7 @@ def _mean(line: ConsecutiveLine, optimum: Optimum, mean: str) -> None:
 
 
 def _over_time(
-    chart: go.Figure, line: ConsecutiveLine, results: curves.Results, key: str, table: curves.Table
+    chart: go.Figure, line: ConsecutiveLine, results: curves.Results, key: str, table: Columns
 ) -> None:
     _show(in_half_width(chart, result_caption(line, *results.values())), line, key, table)
 

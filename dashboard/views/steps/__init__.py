@@ -7,6 +7,7 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
+from dashboard.editing.drafts import MOST_DRAWN
 from dashboard.state import workspace as workspaces
 from dashboard.views import navigation
 from dashboard.views.steps import hazard, lists, monte_carlo, reduction, states, terms
@@ -23,7 +24,6 @@ _TABS = {
     "Monte Carlo trial": monte_carlo.show,
     "Hazard trial": hazard.show,
 }
-_MOST_LINKS = 1000
 
 
 def show() -> None:
@@ -37,10 +37,10 @@ def show() -> None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
         navigation.link_to("design", "Finish it on the Design page")
         return
-    if len(network.links) > _MOST_LINKS:
+    if len(network.links) > MOST_DRAWN:
         widgets.hint(
             f"With {len(network.links):,} links this model is too large to follow on a drawing "
-            f"(the most is {_MOST_LINKS:,}). Open a sample, or list its path and cut sets with the "
+            f"(the most is {MOST_DRAWN:,}). Open a sample, or list its path and cut sets with the "
             "commands 'relcore paths' and 'relcore cuts'."
         )
         return

@@ -8,6 +8,7 @@ from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
 from dashboard.views.steps.walkthrough import Lesson, listed, say
+from dashboard.widgets.inputs import persistent
 from relcore import HazardStep, HazardTrial, ListedCut, Network
 
 _RULES = {
@@ -60,16 +61,10 @@ def show(lesson: Lesson) -> None:
 
 
 def _settings() -> tuple[str, float | None]:
-    rule = st.selectbox("Cut rule", relcore.CUT_RULES, key="steps-rule", persist_state="session")
-    q = st.selectbox(
-        "Parts' q",
-        ("own", *_LARGE_Q),
-        format_func=lambda q: "The model's" if q == "own" else f"All {q}",
-        key="steps-q",
-        help="A larger failure probability gives trials in which more happens.",
-        persist_state="session",
-    )
-    return rule, q if isinstance(q, float) else None
+    rule = st.selectbox("Cut rule", relcore.CUT_RULES, **persistent("steps-rule"))
+    choices = {"The model's": None} | {f"All {q}": q for q in _LARGE_Q}
+    why = "A larger failure probability gives trials in which more happens."
+    return rule, choices[st.selectbox("Parts' q", list(choices), help=why, **persistent("steps-q"))]
 
 
 def _with_q(network: Network, q: float) -> Network:

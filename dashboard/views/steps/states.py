@@ -97,10 +97,8 @@ def _show_states(key: str, table: StateTable) -> None:
     reliability = digits.probability(table.reliability, table.unreliability)
     working = f"{table.working_count:,} of {table.state_count:,}"
     widgets.headline(
-        [
-            Metric("Working states", working, name="working"),
-            Metric("Their sum, R", reliability, name="reliability"),
-        ]
+        Metric("Working states", working, name="working"),
+        Metric("Their sum, R", reliability, name="reliability"),
     )
     first: dict[str, Sequence[object]] = {
         "System": ["works" if state.works else "fails" for state in states],

@@ -50,15 +50,13 @@ def _explained(term: Term) -> tuple[str, str]:
 def _show_terms(key: str, found: InclusionExclusion) -> None:
     terms = found.terms
     widgets.headline(
-        [
-            Metric("Paths", f"{len(found.paths):,}", name="paths"),
-            Metric("Terms after merging", f"{found.term_count:,}", name="terms"),
-            Metric(
-                "Their sum, R",
-                digits.probability(found.reliability, found.unreliability),
-                name="reliability",
-            ),
-        ]
+        Metric("Paths", f"{len(found.paths):,}", name="paths"),
+        Metric("Terms after merging", f"{found.term_count:,}", name="terms"),
+        Metric(
+            "Their sum, R",
+            digits.probability(found.reliability, found.unreliability),
+            name="reliability",
+        ),
     )
     data: Columns = {
         "Paths": [", ".join(str(number + 1) for number in term.paths) for term in terms],

@@ -14,6 +14,7 @@ from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps.table import show_table
 from dashboard.widgets import jobs
+from dashboard.widgets.inputs import persistent
 from relcore import Network
 
 Value = TypeVar("Value")
@@ -88,10 +89,9 @@ def listed(names: Iterable[str], between: str = ", ") -> str:
 
 def trial_choice() -> tuple[int, int]:
     """The seed, and the trial's number counted from 0."""
-    options: dict[str, Any] = {"value": 1, "max_value": 10**9, "persist_state": "session"}
-    trial = st.number_input("Trial", min_value=1, key="steps-trial", **options)
-    seed = st.number_input("Seed", min_value=0, key="steps-seed", **options)
-    return int(seed), int(trial) - 1
+    trial = st.number_input("Trial", 1, 10**9, 1, **persistent("steps-trial"))
+    seed = st.number_input("Seed", 0, 10**9, 1, **persistent("steps-seed"))
+    return seed, trial - 1
 
 
 def current_step(key: str, count: int) -> int:

@@ -113,13 +113,10 @@ def _duplicate(workspace: Workspace, part: str) -> None:
     network, earlier = workspace.network, _last_step(workspace)
     if network is None:
         return
-    try:
-        workspace.update(relcore.duplicate(network, part))
-    except RelcoreError as error:
-        workspace.problem = error.note.text
-        return
-    origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
-    _steps().append(_Step(origin, (*parts, part), workspace.system))
+    workspace.edit(lambda _: relcore.to_dict(relcore.duplicate(network, part)))
+    if not workspace.problem:
+        origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
+        _steps().append(_Step(origin, (*parts, part), workspace.system))
 
 
 def _show_last_step(workspace: Workspace) -> None:

@@ -55,9 +55,21 @@ def show(
         except ModelError as error:
             widgets.problem(error)
             return
-        arguments = request, parameter, values, tuple(present), relative
+        options: dict[str, Any] = {"engine": request.settings.engine, "relative": relative}
+        options |= request.settings.sampling
+        if present:
+            options |= {"parts": tuple(present), "time": request.time}
         slow = request.is_slow(answer, len(values) / _VALUES_PER_RUN)
-        found = jobs.run("sweep", _sweep, *arguments, label="Sweeping", slow=slow)
+        found = jobs.run(
+            "sweep",
+            relcore.sweep,
+            network,
+            parameter,
+            values,
+            label="Sweeping",
+            slow=slow,
+            **options,
+        )
         if found is None:
             return
         x, name = _axis_title(network, found), f"{network.name} sweep"
@@ -143,21 +155,6 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
     by_ratio = parameter != "vote" and low > 0 and high / low >= _LOG_FROM_RATIO
     values = (np.geomspace if by_ratio else np.linspace)(low, high, _POINTS)
     return tuple(np.unique(values.round() if parameter == "vote" else values).tolist()), by_ratio
-
-
-def _sweep(
-    request: AnalysisRequest,
-    parameter: str,
-    values: tuple[float, ...],
-    parts: tuple[str, ...],
-    relative: bool,
-    **work: Any,
-) -> Sweep:
-    run = {k: getattr(request.settings, k) for k in ("engine", "trials", "seed", "confidence")}
-    where: dict[str, Any] = {"parts": parts, "time": request.time} if parts else {}
-    return relcore.sweep(
-        request.network, parameter, values, relative=relative, **where, **run, **work
-    )
 
 
 def _axis_title(network: Network, found: Sweep) -> str:
