@@ -1,23 +1,11 @@
 """The large numbers at the head of a page or a report."""
 
 import math
-from dataclasses import dataclass
 
 from dashboard.computing.answer import Answer
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from relcore import Estimate, Network
-
-
-@dataclass(frozen=True)
-class Metric:
-    """One number of a headline. `name` marks it in the page whatever its label says."""
-
-    label: str
-    value: str
-    detail: str = ""
-    help: str = ""
-    name: str = ""
-
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -28,7 +16,7 @@ UNFINISHED = (
 )
 
 
-def figures(network: Network, answer: Answer) -> list[Metric]:
+def metrics(network: Network, answer: Answer) -> list[Metric]:
     mttf = _life(network, answer, answer.curve.mttf, "mean time to failure")
     never = answer.b10 is not None and math.isinf(answer.b10.value)
     meaning = "fewer than 10% ever fail" if never else "10% have failed by then"
@@ -75,7 +63,7 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
         return digits.MISSING, "no part changes with time"
     if not answer.curve.has_curve:
         return digits.MISSING, "not given by this engine"
-    if any(note.startswith("MTTF is infinite") for note in answer.notes):
+    if any(note.code == "mttf-infinite" for note in answer.notes):
         return "∞", "the system may never fail"
     return digits.MISSING, "see the note below"
 

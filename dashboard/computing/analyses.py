@@ -5,12 +5,12 @@ from typing import Any
 
 import relcore
 from dashboard.computing.answer import Answer
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import Settings, engine_names
 from dashboard.formatting import digits
 from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
 
 _TIMES_EXACT, _TIMES_SIMULATED = 50, 10
-# Trials times parts: about what a simulation of every part's effect does in a few seconds.
+# The product of trials and parts for which simulated importance takes a few seconds.
 _QUICK = 1e7
 _CUTS_RANKED = 10
 
@@ -25,7 +25,7 @@ class AnalysisRequest:
 
     @classmethod
     def of(cls, network: Network, settings: Settings, answer: Answer) -> "AnalysisRequest":
-        return cls(network, focus(answer).points[0].time, settings)
+        return cls(network, at_mission(answer).points[0].time, settings)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -35,7 +35,7 @@ class AnalysisRequest:
         return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
 
     def is_slow(self, answer: Answer, runs: float = 1) -> bool:
-        """Whether work as long as so many `runs` of importance should wait for Run."""
+        """Whether work that takes as long as `runs` importance analyses should wait for Run."""
         effort = runs * self.settings.trials * len(self.network.parts)
         return not answer.curve.exact and effort > _QUICK
 
@@ -49,7 +49,7 @@ class ComparisonRequest:
     settings: Settings
 
 
-def focus(answer: Answer) -> Result:
+def at_mission(answer: Answer) -> Result:
     """The answer at the mission time alone, or else when about a tenth of the failures are in."""
     if answer.point is not None:
         return replace(answer.mission, points=(answer.point,))
@@ -60,10 +60,9 @@ def focus(answer: Answer) -> Result:
 
 
 def run_options(settings: Settings) -> dict[str, Any]:
-    """Only two engines weigh parts or pair designs; for the others, 'auto' chooses."""
-    engine = settings.engine if settings.engine in ("exact", "monte-carlo") else "auto"
-    sampling = {name: getattr(settings, name) for name in ("trials", "seed", "confidence")}
-    return {"engine": engine, **sampling}
+    """Where the chosen engine gives no importance measures, 'auto' chooses one that does."""
+    engine = settings.engine if settings.engine in engine_names(gives="importance") else "auto"
+    return {"engine": engine, **settings.sampling}
 
 
 def importance(request: AnalysisRequest, **work: Any) -> tuple[Importance, frozenset[str]]:
@@ -85,14 +84,9 @@ def importance_history(
     )
 
 
-def cuts(request: AnalysisRequest, **work: Any) -> RankedCuts:
-    local = {name: work[name] for name in ("progress", "cancel")}
-    return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **local)
-
-
-def gains(request: AnalysisRequest, **work: Any) -> Gains:
-    options = run_options(request.settings)
-    return relcore.duplication_gains(request.network, request.time, **options, **work)
+def cut_sets(request: AnalysisRequest, progress: Any, cancel: Any) -> RankedCuts:
+    work = {"progress": progress, "cancel": cancel}
+    return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **work)
 
 
 def comparison(request: ComparisonRequest, **work: Any) -> Comparison:
@@ -101,3 +95,8 @@ def comparison(request: ComparisonRequest, **work: Any) -> Comparison:
         ends = (relcore.time_grid(n, cancel=work["cancel"])[-1] for _, n in request.designs)
         time = min(filter(None, ends), default=0.0) / 10
     return relcore.compare(dict(request.designs), time, **run_options(request.settings), **work)
+
+
+def gains(request: AnalysisRequest, **work: Any) -> Gains:
+    options = run_options(request.settings)
+    return relcore.duplication_gains(request.network, request.time, **options, **work)

@@ -1,5 +1,7 @@
 """Numbers as text, with the digits that mean something and no others."""
 
+from collections.abc import Iterable
+
 import relcore
 from relcore import Estimate, Model
 
@@ -13,11 +15,6 @@ def with_interval(found: Estimate | None, complement: Estimate | None = None) ->
     """'0.948 (0.943 to 0.952)', or the value alone if it is exact."""
     value, span = estimate(found, complement), interval(found, complement)
     return f"{value} ({span})" if span else value
-
-
-def brief(found: Estimate) -> str:
-    """Four digits are enough to rank by; an estimate shows its interval."""
-    return with_interval(found) if found.low < found.high else number(found.value, 4)
 
 
 def percent(share: float, digits: int = 6) -> str:
@@ -50,6 +47,11 @@ def at_time(model: Model, value: float) -> str:
 
 def count(many: int, noun: str) -> str:
     return f"{many:,} {noun}" + ("" if many == 1 else "s")
+
+
+def part_set(parts: Iterable[str]) -> str:
+    """A cut set or a path set, written {A, B}."""
+    return f"{{{', '.join(parts)}}}"
 
 
 def duration(seconds: float) -> str:

@@ -9,11 +9,12 @@ import relcore
 from dashboard import widgets
 from dashboard.formatting import digits, escaping
 from dashboard.state.line import open_line
-from dashboard.state.upload import Upload, for_page
+from dashboard.state.upload import Upload
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation, upload_options
 
-_READS = "JSON, CSV, TSV, text, xlsx, GraphML, GML or DOT; a list of links or a connection matrix."
+_FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
+_READS = f"{_FORMATS}; a list of links or a connection matrix."
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
@@ -37,7 +38,7 @@ def _dialog(workspace: Workspace) -> None:
         return
     reading = upload.reading()
     if reading.model is not None and reading.format == "json":
-        _open(workspace, upload, reading.model, reading.notes)
+        _open(workspace, upload, reading.model)
     summary, action = st.columns([5, 1], vertical_alignment="center")
     summary.text(_summary(reading))
     opened = action.button(
@@ -48,12 +49,11 @@ def _dialog(workspace: Workspace) -> None:
         key="upload-open",
     )
     if opened and reading.model is not None:
-        _open(workspace, upload, reading.model, reading.notes)
+        _open(workspace, upload, reading.model)
     with st.container(key="upload-findings"):
-        if reading.problem:
-            is_question = reading.problem.startswith(("Choose ", "Which "))
-            (widgets.hint if is_question else widgets.problem)(for_page(reading.problem))
-        widgets.notes(map(for_page, reading.notes))
+        if error := reading.error:
+            (widgets.hint if error.note.severity == "question" else widgets.problem)(error.note)
+        widgets.notes(reading.notes)
     upload_options.show(upload, reading)
 
 
@@ -98,9 +98,7 @@ def _summary(reading: relcore.Reading) -> str:
     return " · ".join(facts)
 
 
-def _open(
-    workspace: Workspace, upload: Upload, model: relcore.Model, notes: tuple[str, ...]
-) -> None:
+def _open(workspace: Workspace, upload: Upload, model: relcore.Model) -> None:
     _close()
     if isinstance(model, relcore.ConsecutiveLine):
         open_line(model)
@@ -108,7 +106,7 @@ def _open(
         return
     name = model.name or PurePath(upload.name).stem or "Pasted table"
     workspace.load(replace(model, name=name))
-    st.session_state["upload-notes"] = (workspace.model_number, name, notes)
+    st.session_state["upload-notes"] = (workspace.model_number, name, upload.reading().notes)
     navigation.go_to("design")
 
 
@@ -118,4 +116,4 @@ def show_notes(workspace: Workspace) -> None:
     with st.container(key="upload-notes-shown"):
         if notes and model_number == workspace.model_number:
             with st.expander(f"How {escaping.markdown(name)} was read"):
-                widgets.notes(map(for_page, notes))
+                widgets.notes(notes)

@@ -29,14 +29,14 @@ def show() -> None:
     with main.container(gap="xsmall"):
         top, drawing = st.container(key="answer", gap=None), st.container()
         bottom = st.container(gap="xsmall")
-    # The places are filled in the order in which the eye waits for them after an edit.
+    # The numbers and the chart are sent first, as the user waits for those after an edit.
     with top:
         answer = _answer(network, chosen)
     with bottom:
-        shading, badges = tabs.show(workspace, chosen, answer)
+        overlay = tabs.show(workspace, chosen, answer)
     _let_the_chart_be_drawn(answer)
     with drawing:
-        edit_canvas(workspace, height=_CANVAS_HEIGHT, shading=shading, badges=badges)
+        edit_canvas(workspace, overlay, height=_CANVAS_HEIGHT)
     with side:
         inspector.show(workspace)
         simulating = network is not None and (answer is None or not answer.curve.exact)
@@ -60,10 +60,10 @@ def _let_the_chart_be_drawn(answer: Answer | None) -> None:
 def _answer(network: Network | None, chosen: Settings) -> Answer | None:
     """Draw the headline, or in its place the progress towards it."""
     if network is None:
-        widgets.headline(headline.UNFINISHED)
+        widgets.headline(*headline.UNFINISHED)
         return None
     slow = is_slow(network, chosen)
     answer = jobs.run("answer", solve, network, chosen, label="Solving", slow=slow)
     if answer is not None:
-        widgets.headline(headline.figures(network, answer))
+        widgets.headline(*headline.metrics(network, answer))
     return answer

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from dashboard.canvas import Badges, Shading
+from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
 from dashboard.computing.settings import Settings
+from dashboard.editing.drafts import NO_PARTS
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import (
     components_table,
@@ -29,8 +30,6 @@ _KEY = "design-tab"
 _ON_PARTS = ("Importance", "What if")
 _NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 
-Overlay = tuple[Shading | None, Badges | None]
-
 
 def _open_gains() -> None:
     st.session_state[_KEY] = "What if"
@@ -40,7 +39,7 @@ def _open_gains() -> None:
 def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
     """Draw the open tab, and return what it wants shown on the drawing."""
     # Not st.tabs, which the browser lays out again at every message of a rerun.
-    name = choice("View", {name: name for name in _NAMES}, key=_KEY)
+    name = choice("View", _NAMES, key=_KEY)
     network = workspace.system
     with st.container(key="design-view"):
         if name == "Components":
@@ -55,16 +54,16 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
             _OVER_TIME[name](network, settings, answer)
         else:
             fixed.show(network, answer, wants_time=name not in ("Reliability", "Unreliability"))
-    return None, None
+    return Overlay()
 
 
 def _show_on_parts(
     name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer
 ) -> Overlay:
     if not network.parts:
-        st.caption("Nothing can fail yet. Select a node or a link and give it a life.")
-        return None, None
+        st.caption(NO_PARTS)
+        return Overlay()
     request = analyses.AnalysisRequest.of(network, settings, answer)
     if name == "Importance":
         return importance.show(request, answer, _open_gains)
-    return what_if.show(workspace, request, answer), None
+    return Overlay(what_if.show(workspace, request, answer))

@@ -7,8 +7,9 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.charts import engines as charts
-from dashboard.charts.headline import Metric
+from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
+from dashboard.formatting.markup import Metric
 from dashboard.views.engines.question import Question
 from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineRun, Network
@@ -20,7 +21,7 @@ _TIMING = (
 )
 
 
-def figures(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
+def metrics(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
     if (best := comparison.best) is not None and (point := best.point) is not None:
         margin = digits.interval(point.unreliability, point.reliability)
         yield Metric(
@@ -30,7 +31,7 @@ def figures(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
             name="unreliability",
         )
     for run in comparison.runs:
-        if run.engine in ("hazard", "rare-event"):
+        if "rare-failures" in ENGINES[run.engine].gives:
             value, kind = _ratio(run)
             if (run.engine, kind) == ("hazard", "sampled"):
                 kind += ", so it may be far too high"
@@ -56,7 +57,8 @@ def show(asked: Question, comparison: EngineComparison) -> None:
         figure = charts.answers_chart(network, comparison)
         show_figure(figure, key="engine-answers", name=f"{network.name} engines", data=data)
     with right:
-        widgets.notes([*(run.refusal for run in runs if run.refusal), *_notes(runs), _TIMING])
+        notes = (f"{run.engine}: {note}" for run in runs for note in run.notes)
+        widgets.notes([*(run.refusal for run in runs if run.refusal), *notes, _TIMING])
 
 
 def _shown(runs: tuple[EngineRun, ...]) -> dict[str, list[str]]:
@@ -83,7 +85,3 @@ def _ratio(run: EngineRun) -> tuple[str, str]:
     if ratio is None:
         return "", ""
     return charts.ratio_text(ratio.value, exact=ratio.exact), charts.kind(exact=ratio.exact)
-
-
-def _notes(runs: tuple[EngineRun, ...]) -> Iterator[str]:
-    return (f"{run.engine}: {note}" for run in runs for note in run.notes)

@@ -10,7 +10,6 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.charts import style
-from dashboard.charts.importance import shortened
 from dashboard.charts.what_if import QUANTITIES, sweep_chart, sweep_table
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
@@ -19,13 +18,13 @@ from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
-from dashboard.widgets.inputs import choice
+from dashboard.widgets.inputs import choice, persistent
 from relcore import ModelError, Network, Sweep
 
 _HEIGHT = 262
 _POINTS = 25
 _LOG_FROM_RATIO = 10
-# A simulation sweeps about this many values in the time that it takes to weigh the parts.
+# A simulation sweeps about this many values in the time of one importance analysis.
 _VALUES_PER_RUN = 10
 _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mean": "Mean life",
@@ -56,18 +55,30 @@ def show(
         except ModelError as error:
             widgets.problem(error)
             return
-        arguments = request, parameter, values, tuple(present), relative
+        options: dict[str, Any] = {"engine": request.settings.engine, "relative": relative}
+        options |= request.settings.sampling
+        if present:
+            options |= {"parts": tuple(present), "time": request.time}
         slow = request.is_slow(answer, len(values) / _VALUES_PER_RUN)
-        found = jobs.run("sweep", _sweep, *arguments, label="Sweeping", slow=slow)
+        found = jobs.run(
+            "sweep",
+            relcore.sweep,
+            network,
+            parameter,
+            values,
+            label="Sweeping",
+            slow=slow,
+            **options,
+        )
         if found is None:
             return
         x, name = _axis_title(network, found), f"{network.name} sweep"
-        chart = sweep_chart(network, found, quantity, x=x, log_x=log_x, height=_HEIGHT)
+        chart = sweep_chart(network, found, quantity, x=x, log_x=log_x)
         now = {1.0} if relative else set(present.values()) or {request.time}
         if len(now) == 1 and values[0] <= min(now) <= values[-1]:
             style.mark_x(chart, min(now), "now")
         data = sweep_table(network, found, x)
-        show_figure(chart, key="sweep", name=name, data=data)
+        show_figure(chart, key="sweep", name=name, data=data, height=_HEIGHT)
     with bar:
         table_downloads(data, key="sweep", name=name)
     widgets.notes((*request.notes, *(note for note in found.notes if note not in answer.notes)))
@@ -80,18 +91,18 @@ def _choose_parameter(network: Network, key: str) -> tuple[str, dict[str, float]
         "Parameter",
         sorted(known, key=lambda name: (-len(known[name]), name == "shape")),
         format_func=_LABELS.__getitem__,
-        **_kept(f"{key}-parameter"),
+        **persistent(f"{key}-parameter"),
     )
     present = known[parameter]
     if present:
         everything = f"All {len(present):,} that have it" if len(present) > 1 else min(present)
         parts = st.multiselect(
-            "Of", list(present), placeholder=everything, **_kept(f"{key}-{parameter}-parts")
+            "Of", list(present), placeholder=everything, **persistent(f"{key}-{parameter}-parts")
         )
         present = {part: present[part] for part in parts} or present
     unlike = parameter in _SCALABLE and len(set(present.values())) > 1
     relative = unlike and st.toggle(
-        "As a multiple of each one's own", True, **_kept(f"{key}-ratio")
+        "As a multiple of each one's own", True, **persistent(f"{key}-ratio")
     )
     return parameter, present, relative
 
@@ -101,13 +112,9 @@ def _choose_range(usual: tuple[float, float], key: str) -> list[tuple[str, str]]
     texts = []
     with st.container(horizontal=True, gap="xsmall"):
         for label, end in zip(("From", "To"), map(lives.number_text, usual), strict=True):
-            typed = st.text_input(label, placeholder=end, **_kept(f"{key}-{label}"))
+            typed = st.text_input(label, placeholder=end, **persistent(f"{key}-{label}"))
             texts.append((typed.strip() or end, label))
     return texts
-
-
-def _kept(key: str) -> dict[str, Any]:
-    return {"key": key, "persist_state": "session"}
 
 
 def _usual_range(
@@ -125,13 +132,18 @@ def _usual_range(
     least, most = min(present.values()), max(present.values())
     if parameter == "reliability":
         return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
-    factor = 2 if parameter in ("shape", "sigma") else 4
-    ends = {
-        "location": (0, 2 * most or request.time or 1),
-        "mu": (least - 1.5, most + 1.5),
-        "M": ((least - 1) / 2, 2 * most + 1),
-        "unreliability": (least / 10, min(10 * most, 1) or 0.1),
-    }.get(parameter, (least / factor, most * factor or 1))
+    declared = lives.PARAMETERS[parameter]
+    is_shape = not declared.quantity and declared.time_power is None
+    factor = 2 if is_shape else 4
+    if parameter == "unreliability":
+        ends = least / 10, min(10 * most, 1) or 0.1
+    elif declared.quantity == "log time":
+        ends = least - 1.5, most + 1.5
+    elif declared.default == 0:
+        ends = 0, 2 * most or request.time or 1
+    else:
+        floor = declared.above
+        ends = floor + (least - floor) / factor, floor + ((most - floor) * factor or 1)
     if relative:
         ends = 1 / factor, min(factor, 0.99 / most) if parameter == "unreliability" else factor
     return float(f"{ends[0]:.3g}"), float(f"{ends[1]:.3g}")
@@ -145,25 +157,10 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
     return tuple(np.unique(values.round() if parameter == "vote" else values).tolist()), by_ratio
 
 
-def _sweep(
-    request: AnalysisRequest,
-    parameter: str,
-    values: tuple[float, ...],
-    parts: tuple[str, ...],
-    relative: bool,
-    **work: Any,
-) -> Sweep:
-    run = {k: getattr(request.settings, k) for k in ("engine", "trials", "seed", "confidence")}
-    where: dict[str, Any] = {"parts": parts, "time": request.time} if parts else {}
-    return relcore.sweep(
-        request.network, parameter, values, relative=relative, **where, **run, **work
-    )
-
-
 def _axis_title(network: Network, found: Sweep) -> str:
     title, unit = _LABELS[found.parameter], network.time_unit
     if found.parts:
-        few = " and ".join(f"'{shortened(part)}'" for part in found.parts)
+        few = " and ".join(f"'{style.shortened(part)}'" for part in found.parts)
         title += f" of {digits.count(len(found.parts), 'part') if found.parts[2:] else few}"
     if found.relative:
         return f"{title}, as a multiple of each one's own"
