@@ -68,8 +68,8 @@ def _digest(module: str) -> int:
 class Kernel(Generic[Arguments, Returned]):
     """A function over arrays and numbers that is compiled when first called."""
 
-    def __init__(self, function: Callable[Arguments, Returned]) -> None:
-        self._source = function
+    def __init__(self, function: Callable[Arguments, Returned], **options: bool) -> None:
+        self._source, self._options = function, options
         self._machine_code: Callable[Arguments, Returned] | None = None
         self.__doc__ = function.__doc__
 
@@ -95,7 +95,7 @@ class Kernel(Generic[Arguments, Returned]):
                 # numba's cache goes by name, and watches the kernel's own file only.
                 name = self._source.__name__
                 self._source.__qualname__ = f"{name}_{_digest(self._source.__module__):x}"
-                options = {"nogil": True, "error_model": "numpy"}
+                options = {"nogil": True, "error_model": "numpy", **self._options}
                 try:
                     self._machine_code = numba.njit(cache=True, **options)(self._source)
                 except RuntimeError:  # Nowhere to write a cache: compile in each process.
@@ -106,3 +106,11 @@ class Kernel(Generic[Arguments, Returned]):
 def kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
     """Decorate a hot loop. It may call `helper` functions, but not other kernels."""
     return Kernel(function)
+
+
+def inlined_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
+    """Like `kernel`, for a loop that allocates nothing and hands many arrays to its helpers.
+
+    They are inlined and count no references, which would otherwise cost more than their work.
+    """
+    return Kernel(function, _nrt=False, forceinline=True)
