@@ -1,0 +1,206 @@
+"""The simulation as a method of `relcore.engines.repair.contract`.
+
+Each group is first simulated plainly. Where that shows too few outages, it is simulated again
+with branches, and each figure comes from the run that knows it better.
+"""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relcore.engines.contract import Request
+from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
+from relcore.engines.repair.simulation import ledger, runs
+from relcore.engines.repair.simulation.evidence import Evidence
+from relcore.engines.repair.simulation.ledger import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
+from relcore.engines.repair.simulation.plant import Plant, Study
+from relcore.engines.repair.simulation.studies import TimeScales, long_run, with_branches
+from relcore.engines.repair.simulation.sums import complement, ratio, scaled
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.availability import SteadyState
+from relcore.results.estimate import Estimate
+from relcore.structure.expansion import expand
+from relcore.structure.graph import Graph
+
+_FEWEST_FIRST_OUTAGES = 400
+_UNDEFINED_SHARE = Estimate(math.nan, 0.0, 1.0)
+_NO_OUTAGE = Note(
+    "No outage began in the simulated long run, so it gives no mean up time or mean down time.",
+    "no-outage-simulated",
+)
+_SHORT_WARM_UP = Note(
+    "Some parts have spares or constant lives, and cycles too long for the simulation to warm up "
+    "over. Its long run may still show the start, which the intervals do not allow for.",
+    "warm-up-short",
+    "warning",
+)
+_FROM_RATE = Note(
+    "Outages are too rare to wait for, so the mean time to the first is found from their long-run "
+    "rate. Its interval is widened by the most that the start is likely to matter.",
+    "mttff-from-rate",
+)
+
+
+def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
+    plant = Plant.of_network(network, request.seed)
+    return Simulation(plant, expand(network).graph, request).findings(wanted)
+
+
+class Simulation:
+    """One request's runs, each made once however many groups read it."""
+
+    def __init__(self, plant: Plant, graph: Graph, request: Request) -> None:
+        self.plant, self.graph, self.request = plant, graph, request
+        self.scales = TimeScales.of(plant)
+        self.times, self.places = np.unique(request.times, return_inverse=True)
+        self.notes: list[Note] = []
+
+    def findings(self, wanted: Collection[Group]) -> Findings:
+        groups: dict[Group, Callable[[], Any]] = {
+            "steady": self.steady,
+            "over-time": self.over_time,
+            "first-outage": self.first_outage,
+            "mttff": self.mttff,
+            "importance": self.importance,
+        }
+        found, declined = {}, dict[Group, str]()
+        for group in (group for group in groups if group in wanted):
+            try:
+                found[group.replace("-", "_")] = groups[group]()
+            except runs.TooLong as refusal:
+                declined[group] = str(refusal)
+        return Findings(**found, notes=tuple(dict.fromkeys(self.notes)), declined=declined)
+
+    def _gather(self, study: Study, figures: str) -> Evidence:
+        evidence = Evidence.gather(self.plant, study, self.scales, self.request)
+        self.notes += evidence.notes(self.request, figures)
+        if study.warm_up is not None and not self.scales.warms_up_fully:
+            self.notes.append(_SHORT_WARM_UP)
+        return evidence
+
+    @cached_property
+    def _long_run(self) -> Evidence:
+        return self._gather(long_run(self.scales, importance=False), "the long run")
+
+    @cached_property
+    def _from_new(self) -> Evidence:
+        return self._gather(Study(times=self.times), "the figures over time")
+
+    def steady(self) -> SteadyState:
+        evidence = self._long_run
+        down, tally = evidence.best(lambda t: t.figures[DOWNTIME, 0], most=1)
+        outages, _ = evidence.best(lambda t: t.figures[OUTAGES, 0], prefer=tally)
+        up, frequency = complement(down), scaled(outages, 1 / float(evidence.study.times[0]))
+        if not frequency.value:
+            self.notes.append(_NO_OUTAGE)
+            return SteadyState(up, down, frequency)
+        together = tally.figures[DOWNTIME, 0].correlation(tally.figures[OUTAGES, 0])
+        means = ratio(up, frequency, -together), ratio(down, frequency, together)
+        return SteadyState(up, down, frequency, *means)
+
+    def _at(self, figure: int, place: int) -> Estimate:
+        estimate, _ = self._from_new.best(
+            lambda tally: tally.figures[figure, place],
+            most=math.inf if figure == OUTAGES else 1,
+            counted=figure in (DOWN, FIRST_OUTAGES),
+        )
+        return estimate
+
+    def over_time(self) -> tuple[OverTime, ...]:
+        points = []
+        for place, time in enumerate(self.times):
+            down = self._at(DOWN, place)
+            mean = self._at(DOWNTIME, place) if time else down
+            outages = self._at(OUTAGES, place) if time else Estimate.exactly(0)
+            points.append(OverTime(complement(down), down, mean, outages))
+        return tuple(points[place] for place in self.places)
+
+    def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
+        some = [self._at(FIRST_OUTAGES, place) for place in range(self.times.size)]
+        return tuple((complement(some[place]), some[place]) for place in self.places)
+
+    def mttff(self) -> Estimate:
+        parts, lasts = self.plant.parts, self.plant.failed_by(np.inf) < 1
+        lasting = np.bincount(self.plant.units["part"], lasts, parts.size) >= parts["needed"]
+        if self.graph.works(np.flatnonzero(~lasting & (parts["share"] == 1)).tolist()):
+            return Estimate.exactly(math.inf)
+        try:
+            return self._waited_for()
+        except runs.TooLong:
+            return self._from_rate()
+
+    def _waited_for(self) -> Estimate:
+        plant, request = self.plant, self.request
+        study = Study(times=np.array([np.inf]), until_outage=True)
+        first = runs.pilot(plant, study, request)
+        trials = runs.affordable(first, runs.budget(request))
+        if trials < _FEWEST_FIRST_OUTAGES and self._is_stationary:
+            raise runs.TooLong
+        tally = runs.extended(plant, study, request, first, min(trials, request.trials))
+        self.notes += runs.fewer_trials(tally, request, "the time to the first outage")
+        lives = tally.figures[DOWN, 0]
+        if math.isinf(lives.mean):
+            return Estimate.exactly(math.inf)
+        return lives.estimate(request.confidence, unseen=math.inf if self.graph.works() else 0)
+
+    @property
+    def _is_stationary(self) -> bool:
+        """Whether no unit wears out for good, which would change the rate of outages."""
+        spent = self.plant.units["life"][self.plant.units["restored"] == 0]
+        return not any(self.plant.lives[law].timed for law in spent)
+
+    def _from_rate(self) -> Estimate:
+        """One over the rate of busy periods with an outage, to which a rare one's mean tends.
+
+        What is drawn once for all time is taken at its best. The other cases count for nothing
+        in the lower bound, and as much as the best in the upper.
+        """
+        if not self._is_stationary:
+            raise runs.TooLong
+        plant, scales = self.plant, self.scales
+        chances = np.append(
+            plant.failed_by(np.inf)[plant.units["restored"] == 0], plant.parts["share"]
+        )
+        best = float(np.prod(1 - chances[chances < 1]))
+        study = replace(long_run(scales, importance=False), best_case=True)
+        tally = self._long_run.branching if best == 1 else None
+        tally = tally or runs.run_branching(plant, with_branches(study, scales), self.request)
+        if tally is None or not (episodes := tally.figures[FIRST_OUTAGES, 0]).hits:
+            raise runs.TooLong
+        self.notes.append(_FROM_RATE)
+        window, start = Estimate.exactly(study.times[0]), scales.memory + scales.settling
+        mean = ratio(window, episodes.estimate(self.request.confidence), 0)
+        return Estimate(best * mean.value, best * max(mean.low - start, 0), mean.high + start)
+
+    def importance(self) -> tuple[PartShares, ...]:
+        study = long_run(self.scales, importance=True)
+        if self.times.size:
+            study = Study(times=self.times[-1:], importance=True)
+        evidence = self._gather(study, "the parts' importance")
+        return tuple(self._shares(evidence, part) for part in range(self.plant.parts.size))
+
+    def _shares(self, evidence: Evidence, part: int) -> PartShares:
+        def chance(measure: int) -> Estimate:
+            return evidence.best(lambda tally: tally.shares[measure, part], most=1)[0]
+
+        def share(measure: int) -> Estimate:
+            tally, confidence = evidence.best(lambda t: t.down, most=1)[1], evidence.confidence
+            whole = tally.caused if measure == ledger.CAUSED else tally.down
+            if not whole.hits:
+                return _UNDEFINED_SHARE
+            own = tally.shares[measure, part]
+            top = own.estimate(confidence, unseen=whole.mean * whole.count / whole.hits)
+            return ratio(top, whole.estimate(confidence), own.correlation(whole), most=1)
+
+        return PartShares(
+            birnbaum=chance(ledger.CRITICAL),
+            downtime_share=share(ledger.CRITICAL_AND_DOWN),
+            outage_share=share(ledger.CAUSED),
+            if_failed=chance(ledger.IF_FAILED),
+            if_perfect=chance(ledger.IF_PERFECT),
+        )

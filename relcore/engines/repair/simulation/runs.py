@@ -1,0 +1,208 @@
+"""Running a study within a budget of steps, in chunks that depend only on the request.
+
+A step is about the work of one event. Steps are counted, never timed, so that what a budget
+allows is the same on every machine.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from operator import add
+
+import numpy as np
+
+from relcore.engines.contract import Request
+from relcore.engines.repair.simulation.kernel import Plan, simulate
+from relcore.engines.repair.simulation.ledger import (
+    CAUSED,
+    DOWN,
+    DOWNTIME,
+    FIRST_OUTAGES,
+    OUTAGES,
+    Ledger,
+)
+from relcore.engines.repair.simulation.plant import Plant, Study
+from relcore.engines.repair.simulation.reach import new_reach
+from relcore.engines.repair.simulation.state import RUNNING, new_state
+from relcore.engines.repair.simulation.sums import Sums
+from relcore.errors import LimitError
+from relcore.notes import Note
+from relcore.work import Chunks
+
+MOST_STEPS_IN_HISTORY = 10_000_000
+_STEPS_FOR_A_TRIAL, _LEAST_BUDGET = 10_000, 50_000_000
+_STEPS_IN_CHUNK, _CELLS_IN_CHUNK, _CELLS_IN_A_STEP = 1_500_000, 1 << 18, 4
+_PILOT_TRIALS, _FEWEST_TRIALS = 32, 16
+# A run with branches stops at this half-width, for 10,000 trials; its first round is a tenth.
+_PRECISION, _USUAL_TRIALS, _FIRST_ROUND = 0.03, 10_000, 0.1
+_ROULETTE = 0.1
+
+
+class TooLong(LimitError):
+    """A history has too many events. The message is a clause."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__(f"one simulated history takes over {MOST_STEPS_IN_HISTORY:,} steps")
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Sums over trials. `figures` run from time 0, with the downtime as a share of the time.
+
+    The products in `figures` are with the outages. `caused` has the outages that the parts cause
+    in all, with which their CAUSED have products; their other `shares` have them with `down`.
+    """
+
+    figures: Sums
+    crossed: Sums
+    shares: Sums
+    down: Sums
+    caused: Sums
+    steps: int
+    branches: int
+
+    @property
+    def trials(self) -> int:
+        return self.figures.count
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*map(add, vars(self).values(), vars(other).values()))
+
+
+def run_kernel(
+    plant: Plant, study: Study, trials: range, most_steps: int, log_size: int = 0
+) -> tuple[Ledger, int, int, int]:
+    """The ledger of `trials`; and how many were completed, the steps, and the branches."""
+    units, parts, rules = plant.prepared(study)
+    count, reach = len(trials), new_reach(*plant.graph)
+    ledger = Ledger(
+        times=np.array(study.times, float),
+        levels=study.levels,
+        figures=np.zeros((count, 4, study.times.size)),
+        crossed=np.zeros((count, study.levels.size)),
+        shares=np.zeros((count, 5, parts.size * study.importance)),
+        log=np.zeros((log_size, 3)),
+        logged=np.zeros(1, np.int64),
+    )
+    plan = Plan(
+        begin=-study.warm_up if study.warm_up else 0.0,
+        until_outage=study.until_outage,
+        edges=study.edges,
+        branches=study.branches,
+        least_weight=study.least_weight,
+        most_steps=most_steps,
+        stretch_hazards=np.zeros((2, units.size)),
+        window_hazards=np.zeros((2, units.size)),
+        phases=np.full(units.size + 1, RUNNING, np.int64),
+        opened=np.zeros(1, np.int64),
+    )
+    states = new_state(units, parts), new_state(units, parts)
+    done = simulate(rules, reach, plan, ledger, *states, trials.start)
+    return ledger, done, int(reach.steps[0]), int(plan.opened[0])
+
+
+def _tally(plant: Plant, study: Study, trials: range, *, pilot: bool = False) -> Tally:
+    """A pilot keeps the trials that it completes, and any other chunk needs them all."""
+    most_steps = MOST_STEPS_IN_HISTORY * (1 if pilot else 3)
+    ledger, done, steps, branches = run_kernel(plant, study, trials, most_steps)
+    if done < (1 if pilot else len(trials)):
+        raise TooLong
+    figures, shares, long_run = (
+        ledger.figures[:done],
+        ledger.shares[:done],
+        study.warm_up is not None,
+    )
+    figures[:, DOWNTIME:] = np.cumsum(figures[:, DOWNTIME:], axis=2)
+    figures[:, DOWNTIME] /= np.where(study.times > 0, study.times, 1)
+    if long_run:
+        shares /= study.times[0]
+    down, caused = figures[:, DOWNTIME if long_run else DOWN, 0], shares[:, CAUSED].sum(axis=1)
+    wholes = np.where(np.arange(5) == CAUSED, caused[:, None], down[:, None])
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Tally(
+            Sums.of(figures, figures[:, None, OUTAGES]),
+            Sums.of(ledger.crossed[:done]),
+            Sums.of(shares, wholes[:, :, None]),
+            Sums.of(down),
+            Sums.of(caused),
+            steps + done * _cells(plant, study) // _CELLS_IN_A_STEP,
+            branches,
+        )
+
+
+def _cells(plant: Plant, study: Study) -> int:
+    return 4 * study.times.size + study.levels.size + 5 * plant.parts.size * study.importance
+
+
+def budget(request: Request) -> int:
+    return max(request.trials * _STEPS_FOR_A_TRIAL, _LEAST_BUDGET)
+
+
+def pilot(plant: Plant, study: Study, request: Request) -> Tally:
+    """The first few trials, which show what a trial costs."""
+    request.work.check()
+    count = min(_PILOT_TRIALS, request.trials, max(_CELLS_IN_CHUNK // _cells(plant, study), 2))
+    return _tally(plant, study, range(count), pilot=True)
+
+
+def _shifted(plant: Plant, study: Study, first: int, trials: range) -> Tally:
+    return _tally(plant, study, range(first + trials.start, first + trials.stop))
+
+
+def extended(plant: Plant, study: Study, request: Request, so_far: Tally, trials: int) -> Tally:
+    """`so_far` with the trials that follow it, up to `trials` in all."""
+    fitting = _STEPS_IN_CHUNK * so_far.trials // so_far.steps
+    size = max(min(fitting, _CELLS_IN_CHUNK // _cells(plant, study)), 1)
+    stage = "Simulating rare outages" if study.edges.size else "Simulating"
+    task = partial(_shifted, plant, study, so_far.trials)
+    chunks = Chunks(max(trials - so_far.trials, 0), size)
+    return reduce(add, request.work.map(task, chunks, stage), so_far)
+
+
+def affordable(so_far: Tally, steps: float) -> int:
+    return max(int(steps * so_far.trials / so_far.steps), _FEWEST_TRIALS)
+
+
+def run_plain(plant: Plant, study: Study, request: Request) -> Tally:
+    """The trials asked for, or as many as the budget allows."""
+    first = pilot(plant, study, request)
+    trials = min(request.trials, affordable(first, budget(request)))
+    return extended(plant, study, request, first, trials)
+
+
+def run_branching(plant: Plant, study: Study, request: Request) -> Tally | None:
+    """Trials with branches, until they are precise or the budget is spent.
+
+    None if busy periods are too long to follow.
+    """
+    try:
+        first = pilot(plant, study, request)
+        typical = first.figures[FIRST_OUTAGES, -1].mean * first.trials / max(first.branches, 1)
+        # Early times and single parts need the light branches that the last time does not.
+        if study.times.size == 1 and not study.importance:
+            study = replace(study, least_weight=_ROULETTE * typical)
+        steps = budget(request)
+        tally = extended(plant, study, request, first, affordable(first, _FIRST_ROUND * steps))
+        watched = [(DOWNTIME, -1), (OUTAGES, -1)]
+        if study.warm_up is None and not study.levels.size:
+            watched.append((DOWN, -1))
+        spread = max(
+            sums.variance / sums.mean**2 if sums.hits else math.inf
+            for sums in map(tally.figures.__getitem__, watched)
+        )
+        wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
+        trials = min(tally.trials * spread / wanted, affordable(tally, steps))
+        return extended(plant, study, request, tally, int(trials))
+    except TooLong:
+        return None
+
+
+def fewer_trials(tally: Tally, request: Request, figures: str) -> tuple[Note, ...]:
+    """The note on a plain run that the budget cut short, if it did."""
+    if tally.trials >= request.trials:
+        return ()
+    text = (
+        f"The histories are long, so {tally.trials:,} of the {request.trials:,} trials were run "
+        f"for {figures}. The intervals allow for that."
+    )
+    return (Note(text, "simulation-capped", option="trials"),)

@@ -1,0 +1,106 @@
+"""Sums over trials of figures that are never negative, and the intervals that follow."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from relcore.arrays import Floats
+from relcore.numerics import intervals
+from relcore.results.estimate import Estimate
+
+Index = int | tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Sums:
+    """`powers` has the sums of the values, their squares, their cubes, and their products with
+    the values of another figure, to which they may be compared. The rest of its shape is theirs.
+    """
+
+    count: int
+    powers: Floats
+
+    @classmethod
+    def of(cls, values: Floats, other: Floats | float = 0.0) -> "Sums":
+        """From values by trial."""
+        squares = values * values
+        terms = (values, squares, squares * values, values * other)
+        return cls(len(values), np.array([term.sum(axis=0) for term in terms]))
+
+    def __add__(self, other: "Sums") -> "Sums":
+        return Sums(self.count + other.count, self.powers + other.powers)
+
+    def __getitem__(self, index: Index) -> "Sums":
+        return Sums(self.count, self.powers[:, *np.atleast_1d(index)])
+
+    @property
+    def mean(self) -> float:
+        return float(self.powers[0]) / self.count
+
+    @property
+    def variance(self) -> float:
+        """Of the mean."""
+        return max(float(self.powers[1]) / self.count - self.mean**2, 0.0) / (self.count - 1)
+
+    @property
+    def hits(self) -> float:
+        """The effective number of trials that added anything."""
+        return float(self.powers[0] ** 2 / self.powers[1]) if self.powers[1] > 0 else 0.0
+
+    def share(self, confidence: float) -> Estimate:
+        """The mean of values that are all 0 or 1."""
+        return intervals.share(round(float(self.powers[0])), self.count, confidence)
+
+    def estimate(self, confidence: float, unseen: float = 1.0, most: float = math.inf) -> Estimate:
+        """The mean, with Fay and Feuer's (1997) gamma interval.
+
+        Its upper bound allows for one more large value than was seen, so it holds with few hits;
+        with none, such a value is taken to be `unseen`. With many it is Student's interval.
+        """
+        tail, mean = (1 - confidence) / 2, self.mean
+        missed = intervals.unseen_trials(confidence) / self.count
+        if not self.hits:
+            return Estimate(mean, 0.0, min(mean + unseen * missed, most))
+        student = special.stdtrit(self.count - 1, tail) / special.ndtri(tail)
+        spread = max(self.variance / mean**2 * student**2, 1e-14)
+        large = max(float(self.powers[2] / self.powers[1]) / self.count / mean, 1 / self.count)
+        low = min(float(special.gammaincinv(1 / spread, tail) * spread), max(1 - missed, 0))
+        scale = (spread + large**2) / (1 + large)
+        high = float(special.gammainccinv((1 + large) / scale, tail) * scale)
+        return Estimate(min(mean, most), min(mean * low, most), min(mean * high, most))
+
+    def correlation(self, other: "Sums") -> float:
+        """With the figure whose products these sums hold."""
+        covariance = (float(self.powers[3]) / self.count - self.mean * other.mean) / (
+            self.count - 1
+        )
+        scale = math.sqrt(self.variance) * math.sqrt(other.variance)
+        # The bounds are not quite those of the variances, so they must never cancel in full.
+        return min(max(covariance / scale, -1.0), 1 - 1 / max(other.hits, 1)) if scale else 0.0
+
+
+def complement(share: Estimate) -> Estimate:
+    return Estimate(1 - share.value, 1 - share.high, 1 - share.low)
+
+
+def scaled(estimate: Estimate, factor: float) -> Estimate:
+    return Estimate(estimate.value * factor, estimate.low * factor, estimate.high * factor)
+
+
+def ratio(top: Estimate, bottom: Estimate, correlation: float, most: float = math.inf) -> Estimate:
+    """`top` over a positive `bottom`, with their bounds combined on a logarithmic scale."""
+    if top.value <= 0:
+        return Estimate(0.0, 0.0, min(top.high / bottom.low if bottom.low else math.inf, most))
+
+    def factor(*bounds: tuple[float, float]) -> float:
+        if min(min(pair) for pair in bounds) <= 0:
+            return math.inf
+        a, b = (abs(math.log(bound / value)) for bound, value in bounds)
+        return math.exp(min(math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0)), 700))
+
+    value = top.value / bottom.value
+    low = value / factor((top.low, top.value), (bottom.high, bottom.value))
+    high = value * factor((top.high, top.value), (bottom.low, bottom.value))
+    return Estimate(min(value, most), min(low, most), min(high, most))
