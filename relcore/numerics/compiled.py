@@ -88,6 +88,8 @@ class Kernel(Generic[Arguments, Returned]):
     def _compile(self) -> Callable[Arguments, Returned]:
         import numba
 
+        from relcore.numerics import kernel_cache
+
         with _lock:
             while _unregistered:
                 _register(*_unregistered.pop())
@@ -96,10 +98,10 @@ class Kernel(Generic[Arguments, Returned]):
                 name = self._source.__name__
                 self._source.__qualname__ = f"{name}_{_digest(self._source.__module__):x}"
                 options = {"nogil": True, "error_model": "numpy", **self._options}
-                try:
-                    self._machine_code = numba.njit(cache=True, **options)(self._source)
-                except RuntimeError:  # Nowhere to write a cache: compile in each process.
-                    self._machine_code = numba.njit(**options)(self._source)
+                jitted = numba.njit(**options)(self._source)
+                if not numba.config.DISABLE_JIT:
+                    kernel_cache.keep_on_disk(jitted)
+                self._machine_code = jitted
             return self._machine_code
 
 
