@@ -1,13 +1,20 @@
 """Running simulations on a Dask cluster."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+import pickle
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager, suppress
 from importlib import metadata
+from typing import Any
 
 from relcore.errors import ClusterError
 from relcore.model.checks import quote
 from relcore.version import VERSION
+
+_POLL_SECONDS = 1.0
+# Long enough for Dask to restart a worker that died.
+_SECONDS_WITHOUT_WORKERS = 20.0
 
 
 @contextmanager
@@ -32,7 +39,7 @@ def connect(address: str, *, timeout: float = 5) -> Iterator[Executor]:
     ------
     ClusterError
         If Dask is not installed, the scheduler cannot be reached or has no workers, or a worker
-        has another version of relcore.
+        has another version of relcore. An analysis raises it too, if that comes about later.
 
     Examples
     --------
@@ -66,7 +73,122 @@ def connect(address: str, *, timeout: float = 5) -> Iterator[Executor]:
             raise ClusterError(f"{place} has no workers. Start one with `dask worker`.") from None
         for worker, version in client.run(metadata.version, "relcore", on_error="return").items():
             if version != VERSION:
-                raise ClusterError(
-                    f"The Dask worker at {worker} needs relcore {VERSION} installed."
-                )
-        yield client.get_executor(pure=False)
+                raise _other_version(worker)
+        yield _Cluster(client, place)
+
+
+def _other_version(worker: str) -> ClusterError:
+    text = f"The Dask worker at {worker} needs relcore {VERSION} installed."
+    return ClusterError(text, code="cluster-version")
+
+
+class _Cluster(Executor):
+    """Dask's executor, with each task's worker checked and every failure as a `ClusterError`."""
+
+    def __init__(self, client: Any, place: str) -> None:
+        self._client, self._place = client, place
+        self._executor = client.get_executor(pure=False)
+        self._checked = time.monotonic()
+        self._empty_since: float | None = None
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        import cloudpickle
+
+        wanted = VERSION
+
+        # A local function travels whole, so a worker with any relcore, or none, can run it.
+        def run_if_same_version(call: bytes) -> tuple[str, Any]:
+            from distributed import get_worker
+
+            try:
+                from relcore import __version__ as version
+            except ImportError:
+                version = ""
+            if version != wanted:
+                return get_worker().address, None
+            function, args, kwargs = pickle.loads(call)
+            return "", function(*args, **kwargs)
+
+        call = cloudpickle.dumps((function, args, kwargs))
+        with self.own_errors():
+            return _Task(self._executor.submit(run_if_same_version, call), self)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._executor.shutdown(wait)
+
+    @contextmanager
+    def own_errors(self) -> Iterator[None]:
+        from distributed import KilledWorker
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except KilledWorker as error:
+            text = "Dask's workers keep dying on this work. Check their logs and their memory."
+            raise ClusterError(text, code="cluster-lost") from error
+        except Exception as error:
+            lost = isinstance(error, CommClosedError | CancelledError)
+            if lost or self._client.status != "running":
+                raise self._lost() from error
+            raise
+
+    def _lost(self) -> ClusterError:
+        text = f"{self._place} was lost. Check that it is running, and connect again."
+        return ClusterError(text, code="cluster-lost")
+
+    def watch(self) -> None:
+        """Raise if waiting is in vain. Dask itself would wait for ever."""
+        if self._client.status != "running":
+            raise self._lost()
+        now = time.monotonic()
+        if now - self._checked < _POLL_SECONDS:
+            return
+        self._checked = now
+        try:
+            workers = self._client.sync(
+                self._client.scheduler.ncores, callback_timeout=_SECONDS_WITHOUT_WORKERS
+            )
+        except (OSError, AttributeError) as error:  # Dask unsets a scheduler that it has lost.
+            raise self._lost() from error
+        self._empty_since = None if workers else self._empty_since or now
+        if self._empty_since and now - self._empty_since >= _SECONDS_WITHOUT_WORKERS:
+            self._empty_since = None
+            text = f"{self._place} has no workers left. Start one with `dask worker`."
+            raise ClusterError(text, code="cluster-empty")
+
+
+class _Task(Future[Any]):
+    """A future that keeps an eye on the cluster while it is waited for."""
+
+    def __init__(self, remote: Future[Any], cluster: _Cluster) -> None:
+        super().__init__()
+        self._remote, self._cluster = remote, cluster
+        remote.add_done_callback(self._finish)
+
+    def _finish(self, remote: Future[Any]) -> None:
+        if not self.set_running_or_notify_cancel():
+            return
+        try:
+            with self._cluster.own_errors():
+                stranger, outcome = remote.result()
+            if stranger:
+                raise _other_version(stranger)
+        except BaseException as error:
+            self.set_exception(error)
+        else:
+            self.set_result(outcome)
+
+    def cancel(self) -> bool:
+        if cancelled := super().cancel():
+            self._remote.cancel()
+        return cancelled
+
+    def result(self, timeout: float | None = None) -> Any:
+        while timeout is None and not self.done():
+            with suppress(TimeoutError):
+                return self.result(_POLL_SECONDS)
+        try:
+            return super().result(timeout)
+        except TimeoutError:
+            self._cluster.watch()
+            raise

@@ -1,8 +1,13 @@
 import json
 import os
+import re
 import socket
+import subprocess
+import sys
+from contextlib import ExitStack
 from functools import partial
 
+import psutil
 import pytest
 from click.testing import CliRunner
 from distributed import LocalCluster
@@ -10,6 +15,7 @@ from distributed import LocalCluster
 import relcore
 from relcore.cli import main
 from tests.support.networks import REFERENCE, grid
+from tests.support.server import ROOT, free_port, serving
 
 NETWORK = grid(6, relcore.Weibull(1.5, 1000))
 RUN = {"engine": "monte-carlo", "times": [300], "trials": 1_500_000, "seed": 7}
@@ -84,3 +90,40 @@ def test_a_scheduler_without_workers_says_so():
         relcore.connect(empty.scheduler_address, timeout=1),
     ):
         pass
+
+
+def test_a_worker_of_another_version_that_joins_late_is_refused():
+    with local_cluster(1) as changing, relcore.connect(changing.scheduler_address) as executor:
+        # This is what the next task finds if another worker has taken this one's place.
+        with changing.get_client() as client:
+            client.run(exec, "import relcore; relcore.__version__ = '0.0'", {})
+        with pytest.raises(relcore.ClusterError, match="needs relcore"):
+            relcore.analyze(NETWORK, executor=executor, **RUN)
+
+
+def test_the_documented_commands_stay_on_loopback_and_their_loss_is_reported(monkeypatch):
+    monkeypatch.setattr("relcore.cluster._SECONDS_WITHOUT_WORKERS", 2)
+    port = free_port()
+    manual = (ROOT / "docs/using/python.md").read_text().replace("8786", str(port))
+    commands = [[sys.executable, "-m", *c.split()] for c in re.findall("(?m)^dask .*", manual)]
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(serving(commands[0], port))
+        worker = stack.enter_context(subprocess.Popen(commands[1], cwd=ROOT))
+        stack.callback(worker.terminate)
+        executor = stack.enter_context(relcore.connect(f"tcp://127.0.0.1:{port}", timeout=120))
+        assert executor.submit(abs, -1).result() == 1
+        processes = [psutil.Process(each.pid) for each in (scheduler, worker)]
+        sockets = [s for p in processes + processes[1].children() for s in p.net_connections()]
+        assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+
+        worker.terminate()
+        worker.wait()
+        with pytest.raises(relcore.ClusterError, match="no workers left"):
+            relcore.analyze(NETWORK, executor=executor, **RUN)
+
+        waiting = executor.submit(abs, -1)
+        scheduler.kill()
+        with pytest.raises(relcore.ClusterError, match="was lost"):
+            waiting.result()
+        with pytest.raises(relcore.ClusterError, match="was lost"):
+            relcore.analyze(NETWORK, executor=executor, **RUN)
