@@ -13,6 +13,7 @@ from pathlib import Path
 import click
 
 import relcore
+from dashboard import proxy
 from dashboard.computing import warm_up
 from dashboard.computing.background import POOL
 from dashboard.state import launched_file
@@ -37,10 +38,23 @@ class _Refusal(click.ClickException):
     show_default=True,
     help="The address to listen on. 0.0.0.0 lets in everyone who can reach this machine.",
 )
+@click.option(
+    "--allow-host",
+    multiple=True,
+    metavar="NAME",
+    help="A name under which a reverse proxy offers the dashboard. Repeatable.",
+)
+@click.option("--base-path", metavar="PATH", help="Serve the dashboard under this path.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run simulations on this Dask scheduler.")
 @click.version_option(relcore.__version__, prog_name="relcore")
 def main(
-    file: Path | None, port: int | None, no_browser: bool, host: str, scheduler: str | None
+    file: Path | None,
+    port: int | None,
+    no_browser: bool,
+    host: str,
+    allow_host: tuple[str, ...],
+    base_path: str | None,
+    scheduler: str | None,
 ) -> None:
     """Open the relcore dashboard, with the model in FILE or else a sample."""
     with ExitStack() as stack:
@@ -56,9 +70,10 @@ def main(
         stack.callback(POOL.stop_all)
         if not os.environ.get("RELCORE_NO_WARM_UP"):
             stack.enter_context(warm_up.in_background())
-        announcement = (host, port, page, not no_browser)
+        base = proxy.base_path(base_path)
+        announcement = (host, port, base + page, not no_browser)
         threading.Thread(target=_announce, args=announcement, daemon=True).start()
-        _serve(host, port)
+        _serve(host, port, base, allow_host)
 
 
 def _open(file: Path) -> None:
@@ -80,7 +95,9 @@ def _free_port(host: str, wanted: int | None) -> int:
         try:
             socket.create_server((host, port), family=family).close()
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            # Windows refuses the ports that it has reserved, and a security policy may too.
+            is_refused = isinstance(error, PermissionError) and not wanted
+            if error.errno != errno.EADDRINUSE and not is_refused:
                 raise _Refusal(
                     f"Cannot listen on {host}, port {port}: {error.strerror}. "
                     "Check --host and --port."
@@ -88,7 +105,7 @@ def _free_port(host: str, wanted: int | None) -> int:
         else:
             return port
     busy = f"Port {wanted} is" if wanted else f"Ports {_USUAL_PORTS[0]} to {_USUAL_PORTS[-1]} are"
-    raise _Refusal(f"{busy} in use. Choose another with --port.")
+    raise _Refusal(f"{busy} in use{'' if wanted else ' or refused'}. Choose another with --port.")
 
 
 def _is_loopback(host: str) -> bool:
@@ -117,7 +134,7 @@ def _announce(host: str, port: int, page: str, open_browser: bool) -> None:
     import pandas  # noqa: F401
 
 
-def _serve(host: str, port: int) -> None:
+def _serve(host: str, port: int, base: str, allowed: tuple[str, ...]) -> None:
     """Run Streamlit in this process. The other settings are in .streamlit/config.toml."""
     from streamlit import net_util
     from streamlit.web import cli
@@ -125,11 +142,12 @@ def _serve(host: str, port: int) -> None:
     # To judge a request from an unknown origin, Streamlit would ask the internet who we are.
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
     # Others may know this machine by any name, so only a loopback server can list its own.
-    names = {host, "127.0.0.1", "localhost"} if _is_loopback(host) else {"*"}
+    names = {"127.0.0.1", "localhost", host} | (set() if _is_loopback(host) else {"*"})
     options = [
         f"--server.address={host}",
         f"--server.port={port}",
-        *(f"--server.allowedHosts={name}" for name in names),
+        f"--server.baseUrlPath={base.rstrip('/')}",
+        *proxy.host_options(names, allowed),
         "--server.headless=true",
         "--server.fileWatcherType=none",
         "--logger.hideWelcomeMessage=true",

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 # The first chart needs no compiled code, and should have the processor to itself.
 _HEAD_START_SECONDS = 5
@@ -16,7 +17,8 @@ _HEAD_START_SECONDS = 5
 def in_background() -> Iterator[None]:
     """Run the child at the lowest priority, for no longer than this process lives."""
     with subprocess.Popen(
-        [sys.executable, "-m", __name__],
+        # With -m, or without -P, modules of the user's folder would be found before ours.
+        [sys.executable, "-P", __file__],
         stdin=subprocess.PIPE,
         creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
     ) as child:
@@ -37,6 +39,8 @@ def _compile() -> None:
         os.nice(19)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     time.sleep(_HEAD_START_SECONDS)
+    # The launcher may run from a checkout that is not installed.
+    sys.path.append(str(Path(__file__).parents[2]))
     import relcore
 
     relcore.warm_up()

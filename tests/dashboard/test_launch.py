@@ -1,12 +1,16 @@
+import errno
 import socket
 import subprocess
 import sys
+import tomllib
+from http.client import HTTPConnection
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from click.testing import CliRunner
 
-from dashboard import launch
+from dashboard import launch, proxy
+from dashboard.computing import warm_up
 from tests.support.server import LAUNCHER, ROOT, free_port, serving
 
 
@@ -59,6 +63,7 @@ def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
 def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():
     script = """
 import sys
+import tomllib
 from dashboard.state import samples
 from dashboard.computing import answer, settings
 for name in [samples.FIRST, *(n for n in samples.NAMES if n[:3] in "lee jun kim par")]:
@@ -67,3 +72,68 @@ print(sorted({"numba", "pandas", "scipy", "networkx"} & set(sys.modules)))
 """
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     assert printed.strip() == "[]"
+
+
+def test_a_refused_port_is_passed_over_unless_it_was_asked_for(monkeypatch, refusal):
+    def refuse_the_first(address, family):
+        if address[1] == 8501:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return socket.socket(family)
+
+    monkeypatch.setattr(socket, "create_server", refuse_the_first)
+    assert launch._free_port("127.0.0.1", None) == 8502
+    assert "Permission denied" in refusal("--port", 8501)
+
+
+def test_the_warm_up_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
+    for name in ("dashboard", "relcore", "threading"):
+        (tmp_path / f"{name}.py").write_text("open('ran', 'w')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    # With its input closed the child ends by itself, after its imports.
+    monkeypatch.setattr(subprocess.Popen, "terminate", lambda child: child.communicate())
+    with warm_up.in_background():
+        pass
+    assert not (tmp_path / "ran").exists()
+
+
+def test_behind_a_proxy_the_printed_address_answers_and_only_named_hosts_connect():
+    def handshake(host, origin):
+        connection = HTTPConnection("127.0.0.1", port)
+        headers = {"Host": host, "Origin": f"https://{origin}", "Connection": "Upgrade"}
+        headers |= {"Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+        headers |= {"Sec-WebSocket-Key": "A" * 22 + "==", "Sec-WebSocket-Protocol": "streamlit"}
+        connection.request("GET", "/tools/relcore/_stcore/stream", headers=headers)
+        status = connection.getresponse().status
+        connection.close()
+        return status
+
+    port = free_port()
+    command = [*LAUNCHER, "--port", str(port), "--allow-host", "plant.test"]
+    environment = {"RELCORE_NO_WARM_UP": "1", "STREAMLIT_SERVER_BASE_URL_PATH": "/tools/relcore"}
+    with serving(command, port, environment, stdout=subprocess.PIPE, text=True) as server:
+        address = f"http://127.0.0.1:{port}/tools/relcore/"
+        assert address in server.stdout.readline()
+        assert build_opener(ProxyHandler({})).open(address).status == 200
+        assert handshake("plant.test", "plant.test") == 101
+        assert handshake(f"127.0.0.1:{port}", "plant.test") == 101
+        assert handshake("other.test", "other.test") == 403
+        server.kill()
+        server.communicate()
+
+
+def test_the_users_own_streamlit_settings_count(monkeypatch, tmp_path):
+    (tmp_path / ".streamlit").mkdir()
+    settings = '[server]\nallowedHosts = ["a.test"]\nbaseUrlPath = "rc"'
+    (tmp_path / ".streamlit/config.toml").write_text(settings)
+    monkeypatch.chdir(tmp_path)
+    assert proxy.base_path(None) == "rc/"
+    assert "--server.allowedHosts=a.test" in proxy.host_options(["localhost"], [])
+    monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", "b.test c.test")
+    assert "--server.allowedHosts=c.test" in proxy.host_options(["localhost"], [])
+
+
+def test_streamlit_is_bounded_because_its_internals_are_used():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = next(each for each in project["dependencies"] if each.startswith("streamlit"))
+    assert "<" in wanted
