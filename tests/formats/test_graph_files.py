@@ -244,7 +244,7 @@ def test_an_unknown_dot_direction_is_refused():
     ids=["dot", "gml", "graphml"],
 )
 def test_a_group_with_a_life_is_one_part_in_series_with_what_it_holds(text):
-    assert "Group 'cabinet' has a life" in notes(text)
+    assert [n.parts for n in read(text).notes if n.code == "group-life"] == [("cabinet",)]
     assert reliability(text) == pytest.approx(0.5 * (1 - 0.1**2))
     # Two links on each of two paths, and no others, take the life for links.
     with_links = reliability(text, link_life=Fixed(0.8))

@@ -30,7 +30,7 @@ _TOKEN = re.compile(
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 # Each node and link is declared once, and may be named again to steer the layout.
 _MOST_STATEMENTS = 2 * MAX_ROWS
-# Defaults are copied to every link, so a short file could otherwise fill the memory.
+# Defaults are copied to every node and link, so a short file could otherwise fill the memory.
 _ATTRIBUTES_A_WORD = 2
 _DIRECTIONS = ("forward", "back", "both", "none")
 _ANGLE = re.compile("[<>]")
@@ -260,6 +260,7 @@ class _Parser:
             if names[-1] not in self.graph.nodes:
                 self.graph.add_node(names[-1], dict(defaults["node"]))
                 check_size(nodes=len(self.graph.nodes))
+                self._count(len(defaults["node"]) // _ATTRIBUTES_A_WORD)
         return names
 
     def _attributes(self) -> Attributes:

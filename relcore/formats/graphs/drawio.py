@@ -12,7 +12,7 @@ from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.graphs.drawio_cells import Cell, cells_of, pages
 from relcore.formats.graphs.groups import states_life
 from relcore.formats.options import Options
-from relcore.formats.text.numerals import parse_numeral
+from relcore.formats.text.numerals import is_number, parse_numeral
 from relcore.model.checks import one_of, quote
 
 # Dots, diamonds and crow's feet at the end of a line point nowhere.
@@ -136,10 +136,12 @@ def _content(cells: list[Cell]) -> tuple[str, dict[str, Any]]:
     name, attributes, has_life = "", dict[str, Any](), False
     for cell in cells:
         words, stated = [], list(cell.properties.items())
-        for line in cell.lines:
+        for number, line in enumerate(cell.lines):
             for piece in _BETWEEN_STATEMENTS.split(line):
                 said = _STATEMENT.fullmatch(piece)
-                if said and (parse_numeral(said[2]) or states_life({said[1]: said[2]})):
+                # A first line such as "Stage 1: 3-way valve" is a name.
+                has_number = said and (is_number(said[2]) or (number and parse_numeral(said[2])))
+                if said and (has_number or states_life({said[1]: said[2]})):
                     stated.append((said[1], said[2]))
                 else:
                     words.append(piece)

@@ -1,5 +1,6 @@
 """Frames around nodes: GraphML's nested graphs, DOT's subgraphs, draw.io's containers."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -35,7 +36,12 @@ def put_in_series(
     The groups' members are by name here. Returns the sure links that join the new nodes on.
     """
     taken = {row.given["node"] for row in nodes}
-    ends = [(link.given["from"], link.given["to"]) for link in links]
+    links_at: dict[Hashable, list[int]] = defaultdict(list)
+    for index, link in enumerate(links if groups else ()):
+        links_at[link.given["from"]].append(index)
+        links_at[link.given["to"]].append(index)
+    parts: list[str] = []
+    idle: dict[str, None] = {}
     joints: list[Row] = []
 
     def unused(name: str) -> str:
@@ -47,23 +53,25 @@ def put_in_series(
     for group in groups:
         place = f"Group {quote(group.name)}"
         if not states_life(group.attributes):
-            if group.attributes:
-                text = f"{place} has attributes that were not used: {listed(group.attributes)}."
-                draft.note(text, "group-attributes-unused")
+            idle |= dict.fromkeys(group.attributes)
             continue
-        part = unused(group.name)
-        touching = [k for k, pair in zip(links, ends, strict=True) if group.members & {*pair}]
+        parts.append(part := unused(group.name))
+        touching = sorted({index for member in group.members for index in links_at[member]})
         check_size(nodes=len(nodes) + len(touching))
-        for number, link in enumerate(touching, 1):
+        for number, index in enumerate(touching, 1):
+            link = links[index]
             node = unused(f"{part} ({number})")
             nodes.append(Row(place, dict(group.attributes), {"node": node, "shared": part}))
             joint = {"from": node, "to": link.given["to"], "way": link.given["way"]}
             joints.append(part_row(place, {"life": Fixed(1.0)}, joint))
             link.given["to"] = node
+    if idle:
+        draft.note(f"Group attributes not used: {listed(idle)}.", "group-attributes-unused")
+    if parts:
         draft.note(
-            f"{place} has a life. It was read as one part whose failure cuts off everything in "
-            "it. If that life only sums up what is inside, remove it.",
+            f"A group with a life was read as one part, whose failure cuts off everything in it: "
+            f"{listed(parts)}. If that life only sums up what is inside, remove it.",
             "group-life",
-            parts=[part],
+            parts=parts,
         )
     return joints

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Callable, Mapping
 
 from relcore.errors import ModelError, RelcoreError
-from relcore.formats.draft import Draft, Table, listed
+from relcore.formats.draft import Draft, Table, listed, question
 from relcore.formats.format import Format
 from relcore.formats.limits import check_items, check_rows, check_unpacked
 from relcore.formats.options import Options
@@ -30,6 +30,10 @@ def read(
     chosen = options.get("columns") or {}
     named = {str(options.get(key)).strip().casefold() for key in ("sheet", "component_sheet")}
     hidden = [n for n in book if book[n].is_hidden and n.strip().casefold() not in named]
+    if hidden and len(hidden) == len(book):
+        draft.sheets += hidden
+        text = f"Every sheet that holds anything is hidden: {listed(hidden)}. Name one to read it."
+        raise question(text, "which-sheet", "sheet")
     if hidden:
         text = f"Hidden sheets were left out: {listed(hidden)}. Name one to read it."
         draft.note(text, "hidden", option="sheet", flags="--sheet, --component-sheet")
