@@ -8,6 +8,7 @@ from relcore.engines.repair.simulation.branches import bias_event, measure_windo
 from relcore.engines.repair.simulation.events import advance, happen, next_event, start
 from relcore.engines.repair.simulation.ledger import (
     DOWN,
+    NO_CAUSE,
     Ledger,
     book_downtime,
     book_outage,
@@ -68,7 +69,7 @@ def simulate(
         if never_up:
             book_outage(rules, ledger, row, main, 0)
             main["had_outage"] = 1
-        pending, serial, measured, cause = 0, 0, False, -1
+        pending, serial, measured, cause = 0, 0, False, NO_CAUSE
         total, exposed, expected, heaviest = 0.0, 0, 0.0, 0.0
         while not (plan.until_outage and main["down"]):
             if reach.steps[0] > plan.most_steps:

@@ -13,6 +13,7 @@ DOWN, DOWNTIME, OUTAGES, FIRST_OUTAGES = range(4)
 CRITICAL, CRITICAL_AND_DOWN, CAUSED, IF_FAILED, IF_PERFECT = range(5)
 SYSTEM = -1
 """In place of a unit's number in the log."""
+SYSTEM_UP, NO_CAUSE = -1, -2
 
 _AGE_STEP = 1e-6
 
@@ -23,7 +24,7 @@ class Ledger(NamedTuple):
     `figures` is by figure and time; all but DOWN have what was added since the time before. In
     the long run, FIRST_OUTAGES are the first of each busy period. `crossed` is by level of
     downtime, and `shares` by measure and part. `log` has rows of time, unit, and its new phase;
-    or of time, SYSTEM, and the part that took it down or -1. `logged[0]` counts them.
+    or of time, SYSTEM, and the part that took it down or SYSTEM_UP. `logged[0]` counts them.
     """
 
     times: Floats
@@ -134,5 +135,5 @@ def log_changes(ledger: Ledger, state: State, phases: Ints, cause: int) -> None:
             phases[place], entry = phase, ledger.logged[0]
             ledger.log[entry, 0] = clock["now"]
             ledger.log[entry, 1] = SYSTEM if of_system else place
-            ledger.log[entry, 2] = (cause if phase else -1) if of_system else phase
+            ledger.log[entry, 2] = (cause if phase else SYSTEM_UP) if of_system else phase
             ledger.logged[0] += 1

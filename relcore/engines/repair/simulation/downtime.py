@@ -1,0 +1,250 @@
+"""The spread of the downtime over a period.
+
+The downtime only grows, so it ends above a level exactly when one outage carries it across that
+level. The kernel books those crossings, which branches can find however rare they are.
+"""
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines import arguments
+from relcore.engines.contract import Request
+from relcore.errors import LimitError
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.notes import Note
+from relcore.results.estimate import Estimate
+from relcore.results.record import Record
+from relcore.work import CancelEvent, Progress, Work
+
+if TYPE_CHECKING:
+    from relcore.engines.repair.simulation.evidence import Evidence
+    from relcore.engines.repair.simulation.plant import Plant
+
+_QUANTILES = (0.05, 0.5, 0.9, 0.95, 0.99)
+_LEVELS_IN_BIN, _BINS = 20, 30
+_DECADES, _LEVELS_IN_DECADE = 14, 25
+# The histogram leaves out about this share of the periods with downtime, at each end.
+_TAIL = 0.001
+# Rounding must not carry a downtime that equals a level across it.
+_NUDGE = 1 + 1e-9
+
+
+@dataclass(frozen=True, slots=True)
+class DowntimeBin(Record):
+    """One bar of the histogram.
+
+    Attributes
+    ----------
+    start, end, probability : float
+        The probability of a downtime above `start` and at most `end`.
+    """
+
+    start: float
+    end: float
+    probability: float
+
+
+@dataclass(frozen=True, slots=True)
+class DowntimeQuantile(Record):
+    """The downtime that is not exceeded with some probability.
+
+    Attributes
+    ----------
+    probability : float
+    downtime : Estimate
+    """
+
+    probability: float
+    downtime: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class DowntimeDistribution(Record):
+    """The total downtime from time 0, with everything new, to `time`.
+
+    Attributes
+    ----------
+    time : float
+    mean : Estimate
+    none, some : Estimate
+        The probabilities of no downtime at all, and of some.
+    histogram : tuple of DowntimeBin
+        Bins of equal width that hold nearly all of `some`; empty if no outage was simulated.
+    quantiles : tuple of DowntimeQuantile
+        At 5%, 50%, 90%, 95% and 99%.
+    trials, seed, confidence, notes
+        As in `Result`.
+    """
+
+    time: float
+    mean: Estimate
+    none: Estimate
+    some: Estimate
+    histogram: tuple[DowntimeBin, ...]
+    quantiles: tuple[DowntimeQuantile, ...]
+    trials: int
+    seed: int
+    confidence: float
+    notes: tuple[Note, ...] = ()
+    _levels: Floats = field(repr=False, compare=False)
+    _beyond: Floats = field(repr=False, compare=False)
+
+    def exceeding(self, target: float) -> Estimate:
+        """The probability of more downtime than `target`.
+
+        Parameters
+        ----------
+        target : float
+            In the model's unit of time.
+
+        Returns
+        -------
+        Estimate
+            Between two tabulated downtimes, the interval spans those of both.
+        """
+        target, (value, low, high) = checks.number(target, "target", least=0), self._beyond
+        if target >= self.time:
+            return Estimate.exactly(0)
+        before = np.searchsorted(self._levels, target * _NUDGE, side="right") - 1
+        after = np.searchsorted(self._levels, target / _NUDGE)
+        bounds = float(low[after]), float(high[before])
+        return Estimate(float(np.clip(np.interp(target, self._levels, value), *bounds)), *bounds)
+
+    def quantile(self, probability: float) -> Estimate:
+        """The least downtime that is not exceeded with that probability.
+
+        Parameters
+        ----------
+        probability : float
+
+        Returns
+        -------
+        Estimate
+        """
+        chance = checks.number(probability, "probability", least=0, most=1)
+        return _quantile(self._levels, self._beyond, chance)
+
+
+def downtime_distribution(
+    model: Model,
+    time: float | None = None,
+    *,
+    trials: int = 10_000,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> DowntimeDistribution:
+    """Simulate how the downtime of one period, such as a year, varies.
+
+    Parameters
+    ----------
+    model : Network
+    time : float, optional
+        The length of the period; by default, the mission time.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        As for `analyze`.
+
+    Returns
+    -------
+    DowntimeDistribution
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=8760), repair=relcore.Constant(8))
+    >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> year = relcore.downtime_distribution(model, 8760, seed=1)
+    >>> round(year.none.value, 1), round(year.exceeding(12).value, 1)
+    (0.4, 0.3)
+    """
+    from relcore.engines.repair.simulation.ledger import DOWNTIME
+    from relcore.engines.repair.simulation.plant import Plant
+    from relcore.engines.repair.simulation.sums import complement, scaled
+
+    network = arguments.checked_network(model, "The spread of the downtime")
+    period = checks.number(arguments.time_or_mission(network, time), "time", above=0)
+    request = Request(
+        times=np.array([period]),
+        trials=arguments.checked_trials(trials),
+        seed=arguments.seed_or_drawn(seed),
+        confidence=arguments.checked_confidence(confidence),
+        work=Work(progress, cancel, executor, threads),
+    )
+    plant = Plant.of_network(network, request.seed)
+    wide = np.append(0, period * np.logspace(-_DECADES, 0, _DECADES * _LEVELS_IN_DECADE + 1))
+    glance = replace(request, trials=min(request.trials, 2000))
+    even = _even_levels(wide, _beyond(_crossings(plant, wide, glance))[0])
+    levels = np.union1d(wide, even)
+    evidence = _crossings(plant, levels, request)
+    beyond = _beyond(evidence)
+    edges = even[::_LEVELS_IN_BIN]
+    masses = -np.diff(np.interp(edges, levels, beyond[0])) + 0.0
+    some = Estimate(*beyond[:, 0].tolist())
+    return DowntimeDistribution(
+        time=period,
+        mean=scaled(evidence.best(lambda tally: tally.figures[DOWNTIME, 0], most=1)[0], period),
+        none=complement(some),
+        some=some,
+        histogram=tuple(map(DowntimeBin, edges.tolist(), edges[1:].tolist(), masses.tolist())),
+        quantiles=tuple(DowntimeQuantile(p, _quantile(levels, beyond, p)) for p in _QUANTILES),
+        trials=request.trials,
+        seed=request.seed,
+        confidence=request.confidence,
+        notes=evidence.notes(request, "the spread of the downtime"),
+        _levels=levels,
+        _beyond=beyond,
+    )
+
+
+def _crossings(plant: "Plant", levels: Floats, request: Request) -> "Evidence":
+    from relcore.engines.repair.simulation.evidence import Evidence
+    from relcore.engines.repair.simulation.plant import Study
+    from relcore.engines.repair.simulation.runs import TooLong
+    from relcore.engines.repair.simulation.studies import TimeScales
+
+    study = Study(times=request.times, levels=levels * _NUDGE)
+    try:
+        return Evidence.gather(plant, study, TimeScales.of(plant), request)
+    except TooLong as refusal:
+        message = f"The period is too long to simulate: {refusal}. Choose a shorter time."
+        raise LimitError(message, option="time") from None
+
+
+def _beyond(evidence: "Evidence") -> Floats:
+    """Rows of value, low and high for the chance of passing each level. None of them rises."""
+    from scipy.optimize import isotonic_regression
+
+    def at(level: int) -> tuple[float, float, float]:
+        chance, _ = evidence.best(lambda tally: tally.crossed[level], most=1, counted=True)
+        return chance.value, chance.low, chance.high
+
+    value, low, high = np.array([at(level) for level in range(evidence.study.levels.size)]).T
+    value = isotonic_regression(value, increasing=False).x
+    # The chance of passing a level is at most that of passing a lower one.
+    high = np.maximum(np.minimum.accumulate(high), value)
+    return np.array([value, np.minimum.accumulate(np.minimum(low, value)), high])
+
+
+def _even_levels(levels: Floats, beyond: Floats) -> Floats:
+    """Evenly spaced round levels across nearly all the downtimes that are not zero."""
+    if not beyond[0]:
+        return np.empty(0)
+    start = levels[np.count_nonzero(beyond >= (1 - _TAIL) * beyond[0]) - 1]
+    end = levels[np.count_nonzero(beyond > _TAIL * beyond[0])]
+    power = 10.0 ** math.floor(math.log10((end - start) / _BINS))
+    width = next(power * step for step in (1, 2, 5, 10) if power * step * _BINS >= end - start)
+    first, last = (_LEVELS_IN_BIN * n for n in (math.floor(start / width), math.ceil(end / width)))
+    return np.arange(first, last + 1) * width / _LEVELS_IN_BIN
+
+
+def _quantile(levels: Floats, beyond: Floats, probability: float) -> Estimate:
+    value, low, high = np.count_nonzero(beyond[:, :-1] > 1 - probability, axis=1)
+    return Estimate(*levels[[value, max(low - 1, 0), high]].tolist())

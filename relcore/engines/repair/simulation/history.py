@@ -1,0 +1,190 @@
+"""One simulated history of a repaired system, to draw as a timeline."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from relcore.engines import arguments
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.notes import Note
+from relcore.results.record import Record
+
+if TYPE_CHECKING:
+    from relcore.engines.repair.simulation.plant import Plant
+
+SpanState = Literal["hidden", "waiting", "repair", "failed"]
+_MOST_CHANGES = 5000
+_FAILURES_SHOWN = 20
+
+
+@dataclass(frozen=True, slots=True)
+class DownSpan(Record):
+    """A stretch of time for which one unit of a part is down.
+
+    Attributes
+    ----------
+    start, end : float
+    state : {"hidden", "waiting", "repair", "failed"}
+        Not yet found by a test, waiting for a crew, under repair, or never to be repaired.
+    unit : int
+        From 0: the part's `count` own units, and then its spares.
+    """
+
+    start: float
+    end: float
+    state: SpanState
+    unit: int
+
+
+@dataclass(frozen=True, slots=True)
+class PartHistory(Record):
+    """When a part's units were down.
+
+    Attributes
+    ----------
+    part : str
+    units : int
+        How many it has, with its spares.
+    spans : tuple of DownSpan
+        In the order of their starts.
+    """
+
+    part: str
+    units: int
+    spans: tuple[DownSpan, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Outage(Record):
+    """A stretch of time for which the system is down.
+
+    Attributes
+    ----------
+    start, end : float
+    cause : str or None
+        The part whose failure began it. None if the system is down even with every part working.
+    """
+
+    start: float
+    end: float
+    cause: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairHistory(Record):
+    """One history, from everything new at time 0.
+
+    Attributes
+    ----------
+    time : float
+        Its end, at which the spans that still last are cut. A note says if it is before the time
+        asked for.
+    parts : tuple of PartHistory
+        In the model's order.
+    outages : tuple of Outage
+    downtime : float
+        The length of all the outages.
+    seed, trial : int
+    notes : tuple of Note
+    """
+
+    time: float
+    parts: tuple[PartHistory, ...]
+    outages: tuple[Outage, ...]
+    downtime: float
+    seed: int
+    trial: int
+    notes: tuple[Note, ...] = ()
+
+
+def repair_history(
+    model: Model, time: float | None = None, *, seed: int | None = None, trial: int = 0
+) -> RepairHistory:
+    """Simulate one history of failures, tests and repairs.
+
+    Parameters
+    ----------
+    model : Network
+    time : float, optional
+        Its length. By default the mission time, or else long enough for about 20 failures.
+        A history stops early, with a note, after about 5,000 changes.
+    seed : int, optional
+        By default a fresh one, which the result gives.
+    trial : int
+        Which of the histories that `availability` simulates with this seed, from 0.
+
+    Returns
+    -------
+    RepairHistory
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "t", relcore.Constant(90), id="pump", repair=relcore.Constant(10))
+    >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> relcore.repair_history(model, 150, seed=1).outages
+    (Outage(start=90.0, end=100.0, cause='pump'),)
+    """
+    from relcore.engines.repair.simulation import ledger, runs, state
+    from relcore.engines.repair.simulation.plant import Plant, Study
+    from relcore.structure.expansion import expand
+
+    network = arguments.checked_network(model, "A repair history")
+    seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
+    plant, expansion = Plant.of_network(network, seed), expand(network)
+    time = network.mission_time if time is None else checks.number(time, "time", least=0)
+    end = _telling_length(plant) if time is None else time
+    study, room = Study(times=np.array([end])), _MOST_CHANGES + plant.units.size
+    book, done, *_ = runs.run_kernel(
+        plant, study, range(trial, trial + 1), runs.MOST_STEPS_IN_HISTORY, room
+    )
+    log, notes = book.log[: book.logged[0]].tolist(), []
+    if not done:
+        end = log[-1][0]
+        text = f"The history has too many events to show, so it stops at time {end:.6g}."
+        notes.append(Note(text, "history-cut", option="time"))
+    states: dict[int, SpanState] = {
+        state.HIDDEN: "hidden",
+        state.QUEUED: "waiting",
+        state.IN_REPAIR: "repair",
+        state.LOST: "failed",
+    }
+    names, outages = expansion.graph.part_names, []
+    spans: list[list[DownSpan]] = [[] for _ in names]
+    for start, stop, unit, code in sorted(_stretches(log, end)):
+        if unit == ledger.SYSTEM and code != ledger.SYSTEM_UP:
+            outages.append(Outage(start, stop, None if code == ledger.NO_CAUSE else names[code]))
+        elif unit != ledger.SYSTEM and code in states:
+            part = plant.units["part"][unit]
+            place = unit - int(plant.parts["first"][part])
+            spans[part].append(DownSpan(start, stop, states[code], place))
+    sizes = (plant.parts["end"] - plant.parts["first"]).tolist()
+    return RepairHistory(
+        time=end,
+        parts=tuple(PartHistory(names[n], sizes[n], tuple(spans[n])) for n in expansion.numbers),
+        outages=tuple(outages),
+        downtime=float(sum(outage.end - outage.start for outage in outages)),
+        seed=seed,
+        trial=trial,
+        notes=tuple(notes),
+    )
+
+
+def _stretches(log: list[list[float]], end: float) -> Iterator[tuple[float, float, int, int]]:
+    """Start, end, unit and code for each entry that lasts for some time."""
+    following: dict[float, float] = {}
+    for start, unit, code in reversed(log):
+        if start < (stop := following.get(unit, end)):
+            yield start, stop, int(unit), int(code)
+        following[unit] = start
+
+
+def _telling_length(plant: "Plant") -> float:
+    from relcore.engines.repair.simulation.studies import TimeScales
+
+    if rate := TimeScales.of(plant).event_rate:
+        return 2 * _FAILURES_SHOWN / rate
+    means = [life.mean_time for life in plant.lives]
+    return 2 * max((mean for mean in means if 0 < mean < np.inf), default=0.5)
