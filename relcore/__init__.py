@@ -45,6 +45,19 @@ from relcore.engines.paths.reduction_steps import (
     reduction_steps,
 )
 from relcore.engines.registry import ENGINES, Engine, engines_for
+from relcore.engines.repair.simulation.downtime import (
+    DowntimeBin,
+    DowntimeDistribution,
+    DowntimeQuantile,
+    downtime_distribution,
+)
+from relcore.engines.repair.simulation.history import (
+    DownSpan,
+    Outage,
+    PartHistory,
+    RepairHistory,
+    repair_history,
+)
 from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
 from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
@@ -127,6 +140,10 @@ __all__ = [
     "Constant",
     "Costs",
     "CutList",
+    "DownSpan",
+    "DowntimeBin",
+    "DowntimeDistribution",
+    "DowntimeQuantile",
     "Engine",
     "EngineComparison",
     "EngineEffort",
@@ -165,10 +182,12 @@ __all__ = [
     "Normal",
     "Note",
     "Optimum",
+    "Outage",
     "Parameter",
     "Part",
     "PartDowntime",
     "PartGain",
+    "PartHistory",
     "PartImportance",
     "PartLife",
     "Path",
@@ -183,6 +202,7 @@ __all__ = [
     "ReductionStep",
     "ReductionSteps",
     "RelcoreError",
+    "RepairHistory",
     "Result",
     "ServiceLevel",
     "Spare",
@@ -201,6 +221,7 @@ __all__ = [
     "compare",
     "compare_engines",
     "connect",
+    "downtime_distribution",
     "duplicate",
     "duplication_gains",
     "engines_for",
@@ -230,6 +251,7 @@ __all__ = [
     "read",
     "read_designs",
     "reduction_steps",
+    "repair_history",
     "save",
     "service_level",
     "simple_paths",
