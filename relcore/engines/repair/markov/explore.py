@@ -1,0 +1,210 @@
+"""A system's states and the moves between them, found breadth first, a whole layer at a time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relcore.arrays import Flags, Floats, Indices, Ints
+from relcore.engines.repair.markov.chain import TOO_LARGE, Chain, Declined
+from relcore.engines.repair.markov.system import System
+from relcore.engines.repair.markov.tables import Tables
+from relcore.work import Work
+
+Keys = NDArray[np.uint64]
+Queues = NDArray[np.int16]
+
+
+class Extent(NamedTuple):
+    """How much of a chain to build.
+
+    It has at most `depth` units down, and with `until_outage` only the states that are up. A
+    queue of more than `ordered` waiting units loses its order, and is served at random until it
+    has cleared.
+    """
+
+    depth: int
+    until_outage: bool = False
+    ordered: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A chain, and for each state its groups' `local` states and whether the system is `up`.
+
+    `outages` and `cuts` are the rates of going down and of passing the depth. Until an outage,
+    both leak; otherwise a failure that would pass the depth does not happen.
+    """
+
+    chain: Chain
+    tables: Tables
+    local: Indices
+    up: Flags
+    outages: Floats
+    cuts: Floats
+    effort: int
+
+
+class _Layer(NamedTuple):
+    """States by row. A queue has the units under repair, sorted, and then those that wait."""
+
+    local: Indices
+    queues: Queues
+    shuffled: Flags
+
+
+class _Moves(NamedTuple):
+    """Each move takes one group of the state `rows` to the local state `heads`."""
+
+    rows: Ints
+    groups: Ints
+    heads: Indices
+    rates: Floats
+    queues: Queues
+
+
+def explore(system: System, extent: Extent, budget: int, work: Work) -> Space:
+    """Raises `Declined` if the effort, which is about the number of moves, would pass `budget`."""
+    return _Search(system, extent, budget).run(work)
+
+
+class _Search:
+    def __init__(self, system: System, extent: Extent, budget: int) -> None:
+        self.system, self.extent, self.budget, self.effort = system, extent, budget, 0
+        self.tables = Tables(system, extent.depth)
+        self.width = min(extent.depth, system.units) if system.has_queue else 0
+        self.crews = min(system.crews or 0, self.width)
+        # A state is known by a sum of random words. Among a million states, two share one with
+        # a probability below 1e-7.
+        count = self.tables.failed.size
+        words = np.random.PCG64(0).random_raw(count + self.width + 1)
+        self.local_words, self.queue_words, self.shuffled_word = np.split(words, [count, -1])
+        self.keys, self.numbers = np.zeros(0, np.uint64), np.zeros(0, np.int64)
+
+    def run(self, work: Work) -> Space:
+        system, tables = self.system, self.tables
+        queues = np.full((1, self.width), tables.no_job, np.int16)
+        layer = _Layer(tables.starts[None, :], queues, np.zeros(1, dtype=bool))
+        self._number(self._keys(self.local_words[layer.local].sum(axis=1), *layer[1:]))
+        stops, first, found = system.idle_when_down or self.extent.until_outage, 0, []
+        while size := len(layer.local):
+            work.check()
+            self._spend(size * (len(system.groups) + system.cost // 8) // 8)
+            running = system.works(tables.failed[layer.local]) if stops else np.ones(size, bool)
+            going = running if self.extent.until_outage else np.ones(size, bool)
+            moves, cuts = self._local_moves(layer, running, going)
+            if self.width:
+                served = self._served(layer, going)
+                moves = _Moves(*map(np.concatenate, zip(moves, served, strict=True)))
+            heads, following = self._follow(layer, moves)
+            found.append((layer.local, running, cuts, first + moves.rows, heads, moves.rates))
+            first, layer = first + size, following
+        local, up, cuts, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
+        up = up if stops else system.works(tables.failed[local])
+        falling = up[tails] & ~up[heads]
+        outages = np.bincount(tails[falling], rates[falling], up.size).astype(float)
+        leaks = np.zeros(up.size)
+        if self.extent.until_outage:
+            numbers, kept = np.cumsum(up) - 1, ~falling
+            tails, heads, rates = numbers[tails[kept]], numbers[heads[kept]], rates[kept]
+            local, outages, cuts, up = local[up], outages[up], cuts[up], up[up]
+            leaks = outages + cuts
+        chain = Chain(tails, heads, rates, leaks, ~tables.jobs[local].any(axis=1))
+        return Space(chain, tables, local, up, outages, cuts, self.effort)
+
+    def _spend(self, effort: int) -> None:
+        self.effort += effort
+        if self.effort > self.budget:
+            raise Declined(TOO_LARGE)
+
+    def _local_moves(self, layer: _Layer, running: Flags, going: Flags) -> tuple[_Moves, Floats]:
+        """Failures, and repairs that need no queue; and each state's rate of passing the depth."""
+        tables, local = self.tables, layer.local
+        room = self.extent.depth - tables.down[local].sum(axis=1)
+        counts = np.diff(tables.first_move)[local]
+        only_repairs = ~running | (room == 0)
+        counts[only_repairs] = tables.repairs[local[only_repairs]]
+        counts[~going] = 0
+        self._spend(int(counts.sum()))
+        cells, offsets = _spread(counts.ravel())
+        rows, groups = np.divmod(cells, max(local.shape[1], 1))
+        moves = tables.first_move[local.ravel()[cells]] + offsets
+        cuts, full = np.zeros(len(local)), running & (room == 0)
+        cuts[full] = tables.failing[local[full]].sum(axis=1)
+        if (beyond := tables.falls[moves] > room[rows]).any():
+            cuts += np.bincount(rows[beyond], tables.rates[moves[beyond]], len(local))
+            rows, groups, moves = rows[~beyond], groups[~beyond], moves[~beyond]
+        queues = layer.queues[rows]
+        if self.width:
+            lengths = (layer.queues != tables.no_job).sum(axis=1)[rows]
+            for place, jobs in enumerate(tables.queued[moves].T):
+                joining = np.flatnonzero(jobs != tables.no_job)
+                queues[joining, lengths[joining] + place] = jobs[joining]
+        return _Moves(rows, groups, tables.heads[moves], tables.rates[moves], queues), cuts
+
+    def _served(self, layer: _Layer, going: Flags) -> _Moves:
+        """A crew finishes, and takes the first unit that waits, or any from a shuffled queue."""
+        tables, crews = self.tables, self.crews
+        lengths = (layer.queues != tables.no_job).sum(axis=1)
+        choices = np.where(layer.shuffled, lengths - crews, 1)
+        counts = np.minimum(lengths, crews) * choices * going
+        self._spend(int(counts.sum()))
+        rows, offsets = _spread(counts)
+        crew, choice = np.divmod(offsets, choices[rows])
+        ended = np.pad(layer.queues, ((0, 0), (0, 1)), constant_values=tables.no_job)[rows]
+        each = np.arange(rows.size)
+        jobs = ended[each, crew]
+        ended[each, crew] = ended[each, crews + choice]
+        # A shuffled queue is sorted afterwards, so its first may fill the gap.
+        ended[each, crews + choice] = ended[:, crews]
+        groups = tables.owners[jobs]
+        heads = tables.restored[layer.local[rows, groups], tables.places[jobs]]
+        rates = tables.repair_rates[jobs] / choices[rows]
+        return _Moves(rows, groups, heads, rates, np.delete(ended, crews, axis=1))
+
+    def _follow(self, layer: _Layer, moves: _Moves) -> tuple[Ints, _Layer]:
+        """The number of the state that each move leads to, and those states that are new."""
+        rows, groups, heads, _, queues = moves
+        shuffled = layer.shuffled[rows]
+        queues[:, : self.crews].sort(axis=1)
+        if self.extent.ordered is not None:
+            waiting = (queues[:, self.crews :] != self.tables.no_job).sum(axis=1)
+            shuffled = (waiting > self.extent.ordered) | (shuffled & (waiting > 1))
+            queues[shuffled, self.crews :] = np.sort(queues[shuffled, self.crews :], axis=1)
+        words = self.local_words
+        keys = words[layer.local].sum(axis=1)[rows] - words[layer.local[rows, groups]]
+        numbers, new = self._number(self._keys(keys + words[heads], queues, shuffled))
+        if new.size * len(self.system.groups) > 64 * self.budget:
+            raise Declined(TOO_LARGE)
+        local = layer.local[rows[new]]
+        local[np.arange(new.size), groups[new]] = heads[new]
+        return numbers, _Layer(local, queues[new], shuffled[new])
+
+    def _keys(self, of_groups: Keys, queues: Queues, shuffled: Flags) -> Keys:
+        if not self.width:
+            return of_groups
+        of_queues = np.einsum("ij,j->i", queues.view(np.uint16), self.queue_words)
+        return np.asarray(of_groups + of_queues + shuffled * self.shuffled_word)
+
+    def _number(self, keys: Keys) -> tuple[Ints, Ints]:
+        """Each key's state number, and for each new state a place in `keys` that has it."""
+        distinct, inverse = np.unique(keys, return_inverse=True)
+        places = np.searchsorted(self.keys, distinct)
+        known = places < self.keys.size
+        known[known] = self.keys[places[known]] == distinct[known]
+        numbers, example = np.empty((2, distinct.size), np.int64)
+        numbers[known] = self.numbers[places[known]]
+        numbers[~known] = self.keys.size + np.arange(distinct.size - known.sum())
+        example[inverse] = np.arange(keys.size)
+        merged = np.concatenate([self.keys, distinct[~known]])
+        order = np.argsort(merged, kind="stable")
+        self.keys = merged[order]
+        self.numbers = np.concatenate([self.numbers, numbers[~known]])[order]
+        return numbers[inverse], example[~known]
+
+
+def _spread(counts: Ints) -> tuple[Ints, Ints]:
+    """Each index as often as its count, and beside it 0, 1, … up to that count."""
+    indices = np.repeat(np.arange(counts.size), counts)
+    return indices, np.arange(indices.size) - (np.cumsum(counts) - counts)[indices]

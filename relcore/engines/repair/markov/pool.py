@@ -1,0 +1,38 @@
+"""One independent part with exponential units and spares, repaired or not.
+
+Both functions raise `Declined` if the part is not of that kind, or if its chain is too large.
+"""
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.repair.markov.cutting import Solver
+from relcore.engines.repair.markov.groups import Group
+from relcore.engines.repair.markov.system import System
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.work import Work
+
+
+def over_time(part: ExpandedPart, times: Floats, work: Work) -> tuple[Floats, Floats, Floats]:
+    """p, q and the failure intensity, which without repair is the density, at finite `times`."""
+    solver, flat = _solver(part, work), np.ravel(times).astype(float)
+    if any(make.repair_rate for make in solver.system.makes):
+        answer = solver.solve(lambda chain: chain.over_time(flat), until_outage=False)
+    else:
+        answer = solver.solve(lambda chain: chain.first_outage(flat), until_outage=True)
+    p, q, intensity = answer.found.values.T[:3].reshape(3, *np.shape(times))
+    p, q = np.minimum(p, 1), np.minimum(q, 1)
+    return 1 - part.share + part.share * p, part.share * q, part.share * intensity
+
+
+def long_run(part: ExpandedPart, work: Work) -> tuple[float, float, float]:
+    """p, q and the failure frequency."""
+    solver, (p, q, frequency) = _solver(part, work), (0.0, 1.0, 0.0)
+    if any(make.repair_rate for make in solver.system.makes):
+        answer = solver.solve(lambda chain: chain.steady(), until_outage=False, any_time=True)
+        p, q, frequency = answer.found.values.tolist()
+    return 1 - part.share + part.share * p, part.share * q, part.share * frequency
+
+
+def _solver(part: ExpandedPart, work: Work) -> Solver:
+    return Solver(System((Group.of(part),), lambda failed: failed[:, 0] == 0), work)
