@@ -119,7 +119,7 @@ class _Cluster(Executor):
     @contextmanager
     def own_errors(self) -> Iterator[None]:
         from distributed import KilledWorker
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         try:
             yield
