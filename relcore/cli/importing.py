@@ -38,6 +38,12 @@ _OPTIONS = (
         "--directed/--undirected", default=None, help="Make every link one-way, or two-way."
     ),
     click.option("--time-unit", metavar="UNIT", help="The model's unit of time, such as h."),
+    click.option("--crews", type=int, metavar="N", help="At most this many repairs run at once."),
+    click.option(
+        "--idle-when-down/--running-when-down",
+        default=None,
+        help="Whether working parts stop ageing while the system is down.",
+    ),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp949."),
     click.option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".'),
     click.option(

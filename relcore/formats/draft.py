@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from relcore.errors import ModelError
+from relcore.formats.questions import Question, flag_of
 from relcore.model.checks import quote
 from relcore.notes import Note, Severity
 
@@ -35,7 +36,9 @@ class Table:
     """Rows of "links", "nodes" or "components", or of a "model", whose lives are settled.
 
     `roles` holds the reader's word on headings that do not explain themselves, and `decimal`
-    the decimal mark that the format implies, if any.
+    the decimal mark that the format implies, if any. An `optional` table was found, not asked
+    for: `optional` names it, and it is passed over if it has nothing to do with the network.
+    A table `in_series` is a parts list with no links.
     """
 
     kind: str
@@ -44,6 +47,8 @@ class Table:
     from_graph: bool = False
     decimal: str = ""
     roles: dict[str, str] = field(default_factory=dict)
+    optional: str = ""
+    in_series: bool = False
 
 
 @dataclass
@@ -82,15 +87,19 @@ class Draft:
         return found
 
 
-def question(text: str, code: str, option: str, flags: str = "") -> ModelError:
-    """The error for a file that leaves something open, which the import option `option` settles."""
-    return ModelError(_note(text, code, "question", option=option, flags=flags))
+def question(text: str, code: str, option: str, flags: str = "", **details: Any) -> ModelError:
+    """The error for a file that leaves something open, which the import option `option` settles.
+
+    `details` are the `column` and `choices` of a `Question`.
+    """
+    return ModelError(_note(text, code, "question", option=option, flags=flags, **details))
 
 
 def _note(text: str, code: str, severity: Severity, **details: Any) -> Note:
     if (option := details.get("option")) and not details.get("flags"):
-        details["flags"] = "--" + option.replace("_", "-").replace("columns", "column")
-    return Note(text, code, severity, **details)
+        details["flags"] = flag_of(option)
+    kind = Question if severity == "question" or "choices" in details else Note
+    return kind(text, code, severity, **details)
 
 
 def listed(names: Collection[Any]) -> str:

@@ -28,6 +28,8 @@ class Options(TypedDict, total=False):
     decimal: str | None
     time_unit: str | None
     format: str | None
+    crews: int | None
+    idle_when_down: bool | None
 
 
 def check_options(options: Options) -> None:
@@ -39,7 +41,10 @@ def check_options(options: Options) -> None:
             checks.text(options.get(name), name)
     if options.get("decimal") not in (None, ".", ","):
         raise ModelError(f"'decimal' must be '.' or ',', not {checks.quote(options['decimal'])}.")
-    if not isinstance(options.get("directed"), bool | None):
-        raise ModelError("'directed' must be True, False or None.")
+    for name in ("directed", "idle_when_down"):
+        if not isinstance(options.get(name), bool | None):
+            raise ModelError(f"'{name}' must be True, False or None.")
+    if options.get("crews") is not None:
+        checks.whole_number(options["crews"], "crews", least=1)
     if not isinstance(options.get("columns"), Mapping | None):
         raise ModelError("'columns' must map headings to roles, as in {'Outages': 'rate'}.")

@@ -2,15 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted, listed, question
-from relcore.formats.importer import plausibility
+from relcore.formats.importer import finishing, plausibility
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.lives import life_of, statement_of
 from relcore.formats.native.document import HEADING
 from relcore.formats.options import Options
+from relcore.formats.questions import Choice, read_as
 from relcore.model.checks import at, quote, suggestion
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Life
@@ -21,8 +23,11 @@ from relcore.model.part import Part
 class Assembly:
     """The nodes, links and shared components of a network that is being read."""
 
-    def __init__(self, entries: Sequence[Entry], directed: bool | None, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(
+        self, entries: Sequence[Entry], directed: bool | None, component_key: str, draft: Draft
+    ) -> None:
+        """`component_key` names the column of components in the option `columns`."""
+        self._draft, self._component_key = draft, component_key
         self.nodes: dict[str, Entry] = {}
         self.links = [entry for entry in entries if entry.start]
         self._shared: dict[str, Entry] = {}
@@ -41,9 +46,21 @@ class Assembly:
             for link in self.links:
                 link.directed = directed
         if not draft.native:
+            self.leave_out()
             self._drop_loops()
             plausibility.note_lookalikes(self.nodes, draft)
             plausibility.note_both_directions(self.links, draft)
+
+    def leave_out(self) -> None:
+        """Drop the links that are out of service, and those of nodes that are. Nodes stay."""
+        out = {name for name, part in self._shared.items() if part.is_out}
+        for element in (*self.nodes.values(), *self.links) if out else ():
+            element.is_out = element.is_out or element.component in out
+        self.links = [
+            link
+            for link in self.links
+            if not (link.is_out or self.nodes[link.start].is_out or self.nodes[link.end].is_out)
+        ]
 
     def _drop_loops(self) -> None:
         if loops := [link.start for link in self.links if link.start == link.end]:
@@ -73,10 +90,14 @@ class Assembly:
                     "names 'node' or 'link' to say which is meant."
                 )
             for target in targets:
+                is_typed = target.component == name and not target.sure
+                if is_typed and row.life and target.life and row.life != target.life:
+                    raise self._part_or_type(name, target)
                 self._merge(row, target)
             if not targets:
                 strays.append(row)
         self._settle_strays(strays, rows, named)
+        self.leave_out()
 
     def _settle_strays(
         self, strays: list[Entry], rows: Sequence[Entry], named: dict[str, list[Entry]]
@@ -117,7 +138,14 @@ class Assembly:
             raise ModelError(f"{row.place}: a vote belongs to a node, and this is not one.")
         target.terminal += row.terminal
         target.extras |= row.extras
+        for key in row.fields.keys() & target.fields.keys():
+            if row.fields[key] != target.fields[key]:
+                raise ModelError(
+                    f"{row.place}: {quote(row.id or row.component)} is given another {key} than "
+                    "it has already. One part has one."
+                )
         target.fields = target.fields | row.fields
+        target.is_out = target.is_out or row.is_out
 
     def share_components(self) -> None:
         """Make one part of all the nodes and links that name the same component."""
@@ -132,7 +160,8 @@ class Assembly:
                 first.id, first.component = first.id or name, ""
                 continue
             if not first.sure and name not in self._shared:
-                _check_shared_is_meant(name, elements)
+                if _looks_like_a_type(elements):
+                    raise self._part_or_type(name, elements[1])
                 repeated.append(name)
             part = self._shared.setdefault(name, Entry("shared", first.place, name))
             for element in elements:
@@ -143,12 +172,25 @@ class Assembly:
         if repeated:
             self._draft.note(
                 f"Everything that names the same component is one part, and fails together: "
-                f"{listed(repeated)}. If they are separate parts of one type, read that column "
-                "as 'id'.",
+                f"{listed(repeated)}.",
                 "shared-assumed",
                 parts=repeated,
-                option="columns",
+                choices=self._choices_of_component(),
             )
+
+    def _choices_of_component(self) -> list[Choice]:
+        return [
+            read_as("separate parts of one type", {self._component_key: "type"}),
+            read_as("one physical part", {self._component_key: "shared"}),
+        ]
+
+    def _part_or_type(self, name: str, entry: Entry) -> ModelError:
+        return question(
+            f"{entry.place}: is the component {quote(name)} one physical part, or a type of part?",
+            "part-or-type",
+            "columns",
+            choices=self._choices_of_component(),
+        )
 
     def fill_lives(self, options: Options, terminals: Sequence[str]) -> None:
         for kind, elements in (("link", self.links), ("node", list(self.nodes.values()))):
@@ -156,6 +198,9 @@ class Assembly:
                 continue
             parts = [self._shared[e.component] if e.component else e for e in elements]
             bare = [part for part in parts if part.life is None]
+            if not bare:
+                text = f"The life for {kind}s was not used, since each has one in the file."
+                self._draft.note(text, "option-unused")
             for part in bare:
                 part.life = life
             if ends := [part.id for part in bare if part.kind == "node" and part.id in terminals]:
@@ -190,7 +235,7 @@ class Assembly:
                 flags="--link-life, --node-life",
             )
         for kind, total in totals.items():
-            silent = [e for e in bare[kind] if not e.said and (e.start or e.id not in terminals)]
+            silent = [e for e in bare[kind] if not (e.said or e.is_out) and (e.start or e.id not in terminals)]
             if silent and len(bare[kind]) < total:
                 names = [e.id or f"{e.start}-{e.end}" for e in silent]
                 self._draft.note(
@@ -222,7 +267,14 @@ class Assembly:
                 "renamed",
             )
 
+    @property
+    def parts(self) -> list[Entry]:
+        """Every entry that can have a life of its own."""
+        own = (e for e in (*self.nodes.values(), *self.links) if not e.component)
+        return [*own, *self._shared.values()]
+
     def network(self, sources: Sequence[str], sinks: Sequence[str], require: str | None) -> Network:
+        causes = finishing.take_common_causes(self.parts, self._draft)
         lives = {name: Part(e.life, **e.fields) for name, e in self._shared.items() if e.life}
 
         def part(entry: Entry) -> dict[str, Any]:
@@ -235,11 +287,12 @@ class Assembly:
         required = {"all" in n.terminal for n in self.nodes.values() if "sink" in n.terminal}
         if len(required) > 1 and not require:
             raise question(
-                "Either every sink is a 'required sink' or none is.", "which-sinks", "require"
+                "Either every sink is a 'required sink' or none is.", "which-sinks", "require",
+                choices=[Choice(f"{w} must be reached", {"require": w}) for w in ("any", "all")],
             )
         if True in required:
             settings["require"] = "all"
-        return Network(
+        network = Network(
             nodes=nodes,
             links=links,
             sources=sources,
@@ -248,15 +301,11 @@ class Assembly:
             require=require or settings.get("require", "any"),
             **{key: settings[key] for key in (*HEADING, *NETWORK_FIELDS) if key in settings},
         )
+        named = zip(self.links, network.links, strict=True)
+        return finishing.with_common_causes(network, causes, {id(e): k.id for e, k in named})
 
 
-def _check_shared_is_meant(name: str, elements: Sequence[Entry]) -> None:
-    """Rows that state their own lives, under their own ids or differently, look like a type."""
+def _looks_like_a_type(elements: Sequence[Entry]) -> bool:
+    """Rows that state their own lives, under their own ids or differently, do."""
     stated = {id(element.said): element.life for element in elements if element.said}
-    if len(stated) > 1 and (elements[0].id or len(set(stated.values())) > 1):
-        raise question(
-            f"{elements[1].place}: is the component {quote(name)} one physical part, or a type "
-            "of part? Read its column as 'shared' for the first, or 'ignore' it.",
-            "part-or-type",
-            "columns",
-        )
+    return len(stated) > 1 and bool(elements[0].id or len(set(stated.values())) > 1)

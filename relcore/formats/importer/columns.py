@@ -1,24 +1,42 @@
 """Give each column of a table its role: the user's word first, then its heading and content."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from itertools import pairwise
 
-from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Table, listed
-from relcore.formats.importer.keywords import TERMINALS
-from relcore.formats.text import numerals, vocabulary
-from relcore.formats.text.units import Unit, parse_unit, plain
-from relcore.formats.text.vocabulary import FAMILIES, QUANTITIES, Meaning, meaning_of, squashed
-from relcore.model.checks import quote, suggestion
+from relcore.formats.draft import Table
+from relcore.formats.importer import keywords, rivals
+from relcore.formats.importer.chosen import chosen_for, chosen_meaning
+from relcore.formats.importer.content import Content, Contents
+from relcore.formats.importer.layout import Layout
+from relcore.formats.text import numerals
+from relcore.formats.text.headings import meaning_of, second_ends
+from relcore.formats.text.spelling import plain, squashed, words_in
+from relcore.formats.text.units import parse_unit
+from relcore.formats.text.vocabulary import (
+    FAMILIES,
+    MEASURES,
+    NAME_ROLES,
+    OF_LIFE,
+    OF_REPAIR,
+    Meaning,
+)
 
-_SAMPLED = 200
-_PARTNERS = {"K": "M", "M": "K", "x": "y", "y": "x", "mu": "sigma", "location": "shape"}
+# A column with one of these roles has it only beside one of the others.
+_PARTNERS = {
+    "K": {"M"},
+    "M": {"K"},
+    "x": {"y"},
+    "y": {"x"},
+    "mu": {"sigma", "sd"},
+    "location": {"shape"},
+    "switch": {"spares"},
+    "period": {"reliability", "unreliability"},
+}
 _NAMES = ("from", "to", "node", "link", "id")
-_DOUBTFUL = ("r", "rt", "prob", "probability", "availability", "afr", "weight", "value")
 _EVERYDAY = ("fixed", "normal", "constant")
-_LIKELY = {"afr": "rate %/year"}
+_WRITTEN_LIFE = re.compile(r"(\w+) ?[:( ].*\w ?=.*\d")
 
 
 @dataclass(frozen=True)
@@ -45,99 +63,76 @@ class Column:
         return f"{self.table}:{self.heading}"
 
 
-def chosen_for(kind: str, heading: str, chosen: Mapping[str, str]) -> str | None:
-    """The key of the user's choice for a heading, in which case and padding do not count."""
-    keys = {plain(str(key)): key for key in chosen}
-    for wanted in (f"{kind}:{heading}", heading):
-        if wanted in chosen:
-            return wanted
-    return keys.get(plain(f"{kind}:{heading}"), keys.get(plain(heading)))
-
-
-def chosen_meaning(heading: str, choice: str) -> Meaning:
-    """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
-    meaning = meaning_of(str(choice), by_name=True)
-    if meaning.unit is None or (meaning.role == "ignore" and squashed(str(choice)) != "ignore"):
-        raise ModelError(
-            f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
-            f"({', '.join(vocabulary.ROLES)}) and perhaps a unit, as in 'rate per year'."
-        )
-    if meaning.role in QUANTITIES and not meaning.unit.text and "as given" not in plain(choice):
-        meaning = meaning._replace(unit=vocabulary.unit_in(heading, meaning.role))
-    return meaning._replace(rank=-1)
-
-
-def check_chosen(draft: Draft, chosen: Mapping[str, str]) -> None:
-    headings = [(table.kind, heading) for table in draft.tables for heading in table.headings]
-    used = {chosen_for(kind, heading, chosen) for kind, heading in headings}
-    known = {heading: None for _, heading in headings}
-    for key in chosen.keys() - used:
-        hint = suggestion(str(key), known) or f" The columns are {listed(known) or 'none'}."
-        raise ModelError(f"There is no column {quote(key)}.{hint}")
-
-
-def assign(table: Table, chosen: Mapping[str, str], draft: Draft) -> dict[str, Meaning]:
-    """The meaning of each heading. Every column that is left unused gets a note."""
-    meanings, asked = {}, set()
+def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
+    layout = Layout(table, Contents(table))
+    shifted = second_ends(table.headings)
     for heading in table.headings:
         if (key := chosen_for(table.kind, heading, chosen)) is not None:
-            meanings[heading] = chosen_meaning(heading, chosen[key])
-            asked.add(heading)
+            layout.meanings[heading] = chosen_meaning(heading, chosen[key])
+            layout.chosen.add(heading)
         else:
-            meanings[heading] = _guess(table, heading)
-    _drop_rivals(meanings)
-    _add_named_parameters(table, meanings, asked)
-    roles = {meaning.role for meaning in meanings.values()}
-    for heading in meanings.keys() - asked:
-        role = meanings[heading].role
-        alone = _PARTNERS.get(role, role) not in roles and not (role == "mu" and "sd" in roles)
-        if alone or _is_description(role, roles, table.kind):
-            meanings[heading] = Meaning()
-    guessed = {heading: meanings[heading] for heading in meanings if heading not in asked}
-    _remark(table, guessed, draft, has_life=bool(roles & {*QUANTITIES, "life"}))
-    return meanings
+            name = table.roles.get(heading) or shifted.get(heading, heading)
+            layout.meanings[heading] = _guess(table, heading, name, layout.contents[heading])
+    _add_named_parameters(layout)
+    _add_units_by_content(layout)
+    _add_common_cause_beta(layout)
+    rivals.settle(layout)
+    roles = layout.roles
+    for heading, meaning in layout.guessed().items():
+        is_alone = roles.isdisjoint(_PARTNERS.get(meaning.role, roles))
+        if is_alone or _is_description(meaning.role, roles, table):
+            layout.meanings[heading] = Meaning()
+    if table.kind != "links" and not table.from_graph:
+        _add_names(layout)
+    return layout
 
 
-def _add_named_parameters(table: Table, meanings: dict[str, Meaning], asked: set[str]) -> None:
-    """A heading as common as "time" is a parameter only beside a family that has it."""
-    dists = [heading for heading, meaning in meanings.items() if meaning.role == "dist"]
-    words = {squashed(str(row.cells.get(heading))) for heading in dists for row in table.rows}
-    names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
-    for heading in meanings.keys() - asked:
-        meaning = meaning_of(heading, by_name=True)
-        if meaning.role in names and meaning_of(heading).role == "ignore":
-            meanings[heading] = meaning
-
-
-def describe(table: Table, meanings: Mapping[str, Meaning]) -> list[Column]:
+def describe(layout: Layout) -> list[Column]:
     return [
         Column(
-            table.kind,
+            layout.table.kind,
             heading,
             meaning.role,
-            meaning.unit.text if meaning.unit else "",
-            tuple(str(cell)[:40] for cell in _sample(table, heading, 3)),
+            meaning.unit_text if meaning.role != "ignore" else "",
+            tuple(str(cell)[:40] for cell in layout.contents[heading].first(3)),
         )
-        for heading, meaning in meanings.items()
+        for heading, meaning in layout.meanings.items()
     ]
 
 
-def _sample(table: Table, heading: str, count: int = _SAMPLED) -> list[Any]:
-    return list(islice((row.cells[heading] for row in table.rows if heading in row.cells), count))
-
-
-def _guess(table: Table, heading: str) -> Meaning:
-    meaning = meaning_of(table.roles.get(heading, heading))
+def _guess(table: Table, heading: str, name: str, content: Content) -> Meaning:
+    meaning = meaning_of(name)
+    if table.kind == "model":
+        return meaning
     if table.from_graph and heading not in table.roles and meaning.role in _NAMES:
         names_link = table.kind == "links" and plain(heading) in ("id", "name")
         return meaning if names_link else Meaning()
-    cells = [cell for cell in _sample(table, heading) if not numerals.is_blank(cell)]
-    words = {plain(str(cell)) for cell in cells}
-    if table.kind == "links" and words and words <= {"directed", "undirected"}:
-        return Meaning("directed") if meaning.role != "two-way" else meaning
+    if meaning.role in ("from", "to", *NAME_ROLES):
+        return meaning if table.kind == "links" or meaning.role in NAME_ROLES else Meaning()
+    if shown := _shown_by_content(table, heading, meaning, content):
+        return Meaning(shown)
+    if meaning.role == "unit" and squashed(heading) == "units" and content.is_whole:
+        return Meaning(maybe="count", likely=True)
+    if meaning.role == "life" and content.is_numeric:
+        return Meaning(maybe="mean", likely=True)
+    return meaning if _fits(meaning, heading, table.kind, content) else Meaning()
+
+
+def _shown_by_content(table: Table, heading: str, meaning: Meaning, content: Content) -> str:
+    """The role of values that could be nothing else, whatever stands above them."""
+    words = content.words
+    if not words or (meaning.role in MEASURES and meaning.role not in ("parallel", "needed")):
+        return ""
+    if table.kind == "links" and words <= {"directed", "undirected"} and meaning.role != "two-way":
+        return "directed"
     if squashed(heading) in ("type", "model", "law") and _names_a_distribution(words):
-        return Meaning("dist")
-    return meaning if _fits(meaning.role, table.kind, cells, words) else Meaning()
+        return "dist"
+    is_vote = meaning.role == "vote" and table.kind != "links" and not table.in_series
+    if any(map(keywords.is_voting, words)) and not is_vote:
+        return "redundancy" if all(map(keywords.is_redundancy, words)) else ""
+    lives = (_WRITTEN_LIFE.match(word) for word in words)
+    is_free = meaning.role == "ignore" and not meaning.maybe
+    return "life" if is_free and all(life and life[1] in FAMILIES for life in lives) else ""
 
 
 def _names_a_distribution(words: set[str]) -> bool:
@@ -146,61 +141,94 @@ def _names_a_distribution(words: set[str]) -> bool:
     return any(family.dist not in _EVERYDAY for family in families if family)
 
 
-def _fits(role: str, kind: str, cells: list[Any], words: set[str]) -> bool:
+def _fits(meaning: Meaning, heading: str, kind: str, content: Content) -> bool:
     """Whether the content bears out a heading that has an everyday sense too."""
+    role, cells, words = meaning.role, content.cells, content.words
+    has_numbers = not cells or bool(content.numbers)
     if role in ("x", "y"):
         return kind != "links" and all(numerals.is_number(cell) for cell in cells)
-    if role in ("shape", "scale", "location", "K", "M"):
-        return not cells or any(numerals.is_number(cell) for cell in cells)
+    if role == "location":
+        return content.is_numeric or not cells
+    if role in ("shape", "scale", "K", "M", "period", "switch", "factor", "length"):
+        return has_numbers or (role == "length" and any(map(numerals.parse_numeral, cells)))
     if role in ("life", "dist"):
         return not any(numerals.is_number(cell) for cell in cells)
     if role == "unit":
-        return any(parse_unit(word, "time") or parse_unit(word, "rate") for word in words)
+        return bool(meaning.of) or any(map(_is_unit, words))
     if role == "terminal":
-        return any(squashed(word) in TERMINALS for word in words)
-    return kind == "links" or role not in ("from", "to", "directed", "two-way")
+        return any(squashed(word) in keywords.TERMINALS for word in words)
+    if role in ("repair", "test interval", "needed", "duty", "spares"):
+        return has_numbers or any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
+    if role in OF_LIFE or role in OF_REPAIR:
+        # A heading of several words may be about a life without being one: "MTBF, vendor".
+        return meaning.whole or has_numbers or bool(meaning.unit_text)
+    if role == "in service" and words_in(heading) == ["state"]:
+        return all(keywords.in_service(word, role) is not None for word in words)
+    return kind == "links" or role not in ("directed", "two-way")
 
 
-def _is_description(role: str, roles: set[str], kind: str) -> bool:
+def _is_unit(word: str) -> bool:
+    return any(parse_unit(word, quantity) for quantity in ("time", "rate", "length"))
+
+
+def _add_named_parameters(layout: Layout) -> None:
+    """A heading as common as "time" is a parameter only beside a family that has it."""
+    words = {squashed(w) for h in layout.headings("dist") for w in layout.contents[h].texts}
+    words |= {meaning.family for meaning in layout.meanings.values()}
+    names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
+    for heading in layout.guessed():
+        meaning = meaning_of(heading, by_name=True)
+        if meaning.role in names and meaning_of(heading).role == "ignore":
+            layout.meanings[heading] = meaning
+
+
+def _add_units_by_content(layout: Layout) -> None:
+    """Units beside a column of numbers that lacks one are its units, under any heading."""
+    for left, heading in pairwise(layout.table.headings):
+        beside = layout.meanings[left]
+        quantity = MEASURES.get(beside.maybe or beside.role)
+        if quantity and not beside.unit_text and heading in layout.unused():
+            texts = [str(cell) for cell in layout.contents[heading].cells]
+            # Single capitals are revisions and classes.
+            is_plain = any(len(text) > 1 or text.islower() for text in texts)
+            if is_plain and all(parse_unit(text, quantity) for text in texts):
+                layout.meanings[heading] = Meaning("unit", of=beside.maybe or beside.role)
+
+
+def _add_common_cause_beta(layout: Layout) -> None:
+    """A bare β is a common cause's if no Weibull scale is left for it to go with."""
+    betas = [h for h in layout.guessed() if words_in(h)[:1] in (["beta"], ["β"])]
+    betas = [h for h in betas if layout.meanings[h].role == "shape"]
+    groups, roles = layout.headings("common cause"), layout.roles
+    if "common cause beta" in roles or not betas:
+        return
+    percentages = [h for h in betas if "%" in h or any("%" in w for w in layout.contents[h].words)]
+    if percentages:
+        found = percentages[0]
+    elif groups and ("scale" not in roles or len(layout.headings("shape")) > 1):
+        place = layout.table.headings.index
+        found = min(betas, key=lambda heading: abs(place(heading) - place(groups[0]) - 0.5))
+    else:
+        return
+    unit = parse_unit("%" if "%" in found else "", "share")
+    layout.meanings[found] = Meaning("common cause beta", unit)
+
+
+def _is_description(role: str, roles: set[str], table: Table) -> bool:
     """A component table has one column of names; another like it only describes them."""
+    if role == "type":
+        return True
     better = {"component": {"node", "link", "id"}, "id": {"node", "link"}}.get(role, set())
-    return kind == "components" and bool(better & roles)
+    return table.kind != "links" and not table.from_graph and bool(better & roles)
 
 
-def _drop_rivals(meanings: dict[str, Meaning]) -> None:
-    """Keep the likeliest column for each role; parameters may come in several."""
-    taken: dict[str, str] = {}
-    for heading, meaning in sorted(meanings.items(), key=lambda item: item[1].rank):
-        rival = taken.setdefault(meaning.role, heading)
-        if rival != heading and meaning.role not in (*QUANTITIES, "ignore"):
-            if meaning.rank < 0:
-                raise ModelError(
-                    f"Columns {quote(rival)} and {quote(heading)} cannot both be "
-                    f"'{meaning.role}'. Set one of them to 'ignore'."
-                )
-            meanings[heading] = Meaning()
-
-
-def _remark(table: Table, guessed: Mapping[str, Meaning], draft: Draft, *, has_life: bool) -> None:
-    unused = [
-        h for h, meaning in guessed.items() if meaning.role == "ignore" and _sample(table, h, 1)
-    ]
-    if unused:
-        what = f"{table.kind[:-1].capitalize()} attributes" if table.from_graph else "Columns"
-        draft.note(f"{what} not used: {listed(unused)}.", "columns-unused")
-    for heading in unused:
-        if squashed(heading) in _DOUBTFUL and not has_life:
-            role = _LIKELY.get(squashed(heading), "reliability")
-            draft.note(
-                f"{quote(heading)} can mean several things, so it was not guessed. If it gives "
-                "the lives, give it its role.",
-                "column-doubtful",
-                option="columns",
-                flags=f'--column "{heading}={role}"',
-            )
-    for heading, meaning in guessed.items():
-        terse = heading in table.roles or squashed(heading) in ("p", "q")
-        if terse and meaning.role in QUANTITIES and meaning.unit == Unit():
-            draft.note(
-                f"The values in {quote(heading)} were read as {meaning.role}.", "role-assumed"
-            )
+def _add_names(layout: Layout) -> None:
+    """Where no column is one of names, types serve, and in a parts list any words do."""
+    if layout.roles.isdisjoint(NAME_ROLES):
+        unused = [heading for heading in layout.unused() if layout.contents[heading].cells]
+        found = [heading for heading in unused if meaning_of(heading).role == "type"]
+        if layout.table.in_series:
+            texts = [heading for heading in unused if not layout.contents[heading].is_numeric]
+            found = sorted(texts, key=lambda heading: layout.contents[heading].repeats)
+        if found:
+            layout.meanings[found[0]] = Meaning("id")

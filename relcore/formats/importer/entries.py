@@ -3,16 +3,27 @@
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, listed, question
+from relcore.formats.draft import Draft, Row, listed, question
 from relcore.formats.importer import keywords
+from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.lives import LifeColumns, Statement
+from relcore.formats.importer.quantities import Numbers
+from relcore.formats.importer.rivals import likely_ends
+from relcore.formats.importer.upkeep import CAUSE, Upkeep, UpkeepColumns
+from relcore.formats.questions import read_as
 from relcore.formats.text import numerals
-from relcore.formats.text.vocabulary import NAME_ROLES, QUANTITIES, Meaning, squashed
+from relcore.formats.text.spelling import squashed
+from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
 from relcore.model.checks import at, quote
 from relcore.model.lifetimes import Life
+
+_PLAIN_ROLES = {role for role, _ in LABELS.values()} - {"ignore", "unit", "life", "dist"}
+_MOST_CHOICES = 4
 
 
 @dataclass(slots=True)
@@ -20,7 +31,9 @@ class Entry:
     """`kind` is "node", "link", "shared", or "any" for a component table's row that may be each.
 
     `sure` tells a component that is declared shared from a name that merely repeats. `extras`
-    are a node's vote and position, and `fields` a part's other than its life.
+    are a node's vote and position, and `fields` a part's other than its life. `said` and
+    `upkeep` are what its row states, before the model has a unit of time. `length` is in km.
+    An entry that `is_out` of service is no part of the network.
     """
 
     kind: str
@@ -36,6 +49,14 @@ class Entry:
     terminal: tuple[str, ...] = ()
     extras: dict[str, Any] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
+    upkeep: Upkeep | None = None
+    type: str = ""
+    length: Decimal | None = None
+    is_out: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.id or f"{self.start}-{self.end}"
 
 
 def name_of(cell: object) -> str:
@@ -43,19 +64,37 @@ def name_of(cell: object) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def entries_of(
-    table: Table, meanings: Mapping[str, Meaning], decimal: str | None, draft: Draft
-) -> Iterator[Entry]:
-    headings = {m.role: h for h, m in meanings.items() if m.role not in (*QUANTITIES, "ignore")}
-    _check_roles(table, headings)
-    lives = LifeColumns(table, meanings, decimal, draft)
+def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[Entry]:
+    table, meanings = layout.table, layout.meanings
+    headings = {m.role: h for h, m in meanings.items() if m.role in _PLAIN_ROLES}
+    numbers = Numbers(layout, decimal, draft)
+    lives, upkeep = LifeColumns(layout, numbers, draft), UpkeepColumns(layout, numbers, draft)
+    statuses = layout.headings("in service", "out of service")
+    ways = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
+    length = next(iter(layout.headings("length")), "")
     others: dict[str, None] = {}
     for row in table.rows:
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
-        said = lives.statement(row)
+        for way in ways:
+            is_named = keywords.is_among(row.cells.get(way, ""), meanings[way].detail)
+            values[meanings[way].role] = "yes" if is_named else "no"
+        is_out = bool(statuses) and not all(_serves(row, layout, h) for h in statuses)
+        said = None if is_out else lives.statement(row)
         with at(row.place):
             entry = _entry(table.kind, row, row.given | values, headings)
-        entry.said, entry.fields = said, row.given.get("fields", {})
+        entry.said, entry.fields, entry.is_out = said, row.given.get("fields", {}), is_out
+        if "type" in values:
+            entry.type = name_of(values["type"])
+        try:
+            if not is_out:
+                entry.upkeep = upkeep.upkeep(row)
+                if length and not numerals.is_blank(row.cells.get(length, "")):
+                    with at(f"column {quote(length)}"):
+                        entry.length = numbers.value(row, length).number
+        except ModelError as error:
+            raise error.at(f"{row.place}, part {quote(entry.id or entry.component or entry.name)}") from None
+        if entry.upkeep and CAUSE in entry.upkeep.fields:
+            entry.upkeep.fields[CAUSE] = name_of(entry.upkeep.fields[CAUSE])
         if "terminal" in values and not entry.terminal:
             others[str(values["terminal"])] = None
         yield entry
@@ -66,25 +105,53 @@ def entries_of(
         )
 
 
-def _check_roles(table: Table, headings: Mapping[str, str]) -> None:
+def _serves(row: Row, layout: Layout, heading: str) -> bool:
+    meaning, cell = layout.meanings[heading], row.cells.get(heading, "")
+    if meaning.detail:
+        return keywords.is_among(cell, meaning.detail) == (meaning.role == "in service")
+    verdict = True if numerals.is_blank(cell) else keywords.in_service(cell, meaning.role)
+    if verdict is None:
+        raise ModelError(
+            f"{row.place}, column {quote(heading)}: {quote(cell)} is neither yes nor no. "
+            f"Name the values that count, as in 'out of service if {cell}'."
+        )
+    return verdict
+
+
+def check_names(layout: Layout) -> None:
+    """Ask for the columns without which no row can be read."""
+    table, roles = layout.table, layout.roles
     if table.from_graph:
         return
-    columns = f"The columns are {listed(table.headings)}."
-    if table.kind == "links" and not {"from", "to"} <= headings.keys():
+    free = {h: layout.contents[h] for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))}
+    free = {heading: free[heading] for heading in table.headings if heading in free}
+    columns = f"The columns are {', '.join(map(quote, table.headings))}."
+    if table.kind == "links" and not {"from", "to"} <= roles:
+        pairs = likely_ends(free)[:_MOST_CHOICES]
+        choices = [
+            read_as(f"from {quote(a)} to {quote(b)}", {a: "from", b: "to"})
+            for a, b in pairs or list(pairwise(free))[:_MOST_CHOICES]
+        ]
+        if free and layout.life_headings:
+            name = next(iter(layout.headings(*NAME_ROLES) or free))
+            roles_in_list = dict.fromkeys(free, "ignore") | {name: "id"}
+            choices.append(read_as("none: the parts are in series", roles_in_list))
         raise question(
             f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
             "or say which they are.",
             "which-ends",
             "columns",
             '--column "HEADING=from" --column "HEADING=to"',
+            choices=choices,
         )
-    if table.kind != "links" and headings.keys().isdisjoint(NAME_ROLES):
+    if table.kind != "links" and roles.isdisjoint(NAME_ROLES):
         raise question(
             f"Which column of the component table holds the names? {columns} Head it 'id', "
             "or say which it is.",
             "which-names",
             "columns",
             '--column "HEADING=id"',
+            choices=[read_as(quote(h), {h: "id"}) for h in list(free)[:_MOST_CHOICES]],
         )
 
 

@@ -1,8 +1,10 @@
-"""Cells that hold a word: a direction, or a node's role."""
+"""Cells that hold a word: a direction, a node's role, a status or a kind of redundancy."""
+
+import re
+from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.text.units import plain
-from relcore.formats.text.vocabulary import squashed
+from relcore.formats.text.spelling import folded, plain, squashed, word_set
 from relcore.model.checks import quote
 
 # A "required" sink is one of a system that must feed them all.
@@ -18,8 +20,29 @@ TERMINALS = {
     "requiredsink": ("sink", "all"),
     "sourceandrequiredsink": ("source", "sink", "all"),
 }
-_YES = ("true", "yes", "y", "t", "1", "1.0", "x", "✓", "wahr", "ja", "vrai", "oui", "예")
-_NO = ("false", "no", "n", "f", "0", "0.0", "-", "falsch", "nein", "faux", "non", "아니오")
+TICKS = word_set("x ✓ ✔")
+YES = TICKS | word_set("true yes y t 1 1.0 wahr ja vrai oui sí sim tak evet да 예 はい 是")
+NO = word_set("false no n f 0 0.0 - falsch nein faux non não nee nej nie hayır нет 아니오 아니요 いいえ 否")
+_IN_SERVICE = word_set(
+    "inservice inuse inoperation active on online running operating operational energized enabled "
+    "installed existing live up ok normal inbetrieb aktiv ein enservice actif enservicio activo "
+    "ativo attivo вработе 운전 운전중 가동 사용 稼働 運転 运行"
+)
+OUT_OF_SERVICE = word_set(
+    "outofservice notinservice notinuse oos inactive off offline disabled decommissioned retired "
+    "removed abandoned dismantled mothballed außerbetrieb inaktiv stillgelegt horsservice inactif "
+    "fueradeservicio inactivo inativo выведен 정지 철거 미사용 휴지 停止 停运"
+)
+# Open is a pipe that carries, and a switch that does not.
+UNCLEAR_STATES = word_set("open closed normallyopen standby planned offen geschlossen ouvert fermé")
+_OUT_OF = re.compile(r"(\d{1,9}) ?(?:oo|o\.o\.|-?out[- ]of-?|of|von|aus|sur|de|/) ?(\d{1,9})(?:d|:g)?")
+_SHARES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
+_PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
+_NAMED = {
+    **dict.fromkeys(word_set("simplex single series keine aucune ninguna 없음") | NO, "1oo1"),
+    **dict.fromkeys(("duplex", "dual"), "1oo2"),
+    "tmr": "2oo3",
+}
 _DIRECTIONS = {
     "forward": "directed oneway 1way uni unidirectional forward -> --> => → > 단방향",
     "back": "back backward reverse <- <-- ← <",
@@ -28,12 +51,58 @@ _DIRECTIONS = {
 _WAYS = {word: way for way, words in _DIRECTIONS.items() for word in words.split()}
 
 
+def is_among(cell: object, detail: str) -> bool:
+    """Whether a cell is one of the values, between bars, that the user named."""
+    return folded(str(cell)) in {folded(value) for value in detail.split("|")}
+
+
 def direction(cell: object, role: str) -> str:
     """One of "forward", "back" and "both", from a column of role "directed" or "two-way"."""
     word = plain(str(cell))
-    if word in _YES or word in _NO:
-        return "forward" if (word in _YES) == (role == "directed") else "both"
+    if folded(word) in YES or folded(word) in NO:
+        return "forward" if (folded(word) in YES) == (role == "directed") else "both"
     way = _WAYS.get(word) or _WAYS.get(squashed(word))
     if way is None:
         raise ModelError(f"{quote(cell)} is not a direction. Write yes, no, one-way or two-way.")
     return way
+
+
+def in_service(cell: object, role: str) -> bool | None:
+    """From a column of role "in service" or "out of service"; None if the word does not tell."""
+    word = folded(str(cell))
+    if word in YES or word in NO:
+        return (word in YES) == (role == "in service")
+    word = squashed(word)
+    return True if word in _IN_SERVICE else False if word in OUT_OF_SERVICE else None
+
+
+class Redundancy(NamedTuple):
+    """There are `times` N + `extra` units, where N is the number `needed`, if that is stated."""
+
+    needed: int | None
+    times: int = 1
+    extra: int = 0
+
+
+def redundancy(cell: object) -> Redundancy | None:
+    """From 2oo3, 2 of 3, 3x50%, 2+1, N+1 or 2N."""
+    word = folded(str(cell))
+    word = _NAMED.get(word, word)
+    if match := _OUT_OF.fullmatch(word):
+        return Redundancy(int(match[1]), extra=int(match[2]) - int(match[1]))
+    if (match := _SHARES.fullmatch(word)) and (share := float(match[2].replace(",", "."))):
+        # Three at 33% are meant to make the whole.
+        needed = -int(-98 // share)
+        return Redundancy(needed, extra=int(match[1]) - needed)
+    if (match := _PLUS.fullmatch(word)) and (match[3] or not match[1]) and match[2] != "0":
+        return Redundancy(int(match[1]) if match[1] else None, int(match[2] or 1), int(match[3] or 0))
+    return None
+
+
+def is_redundancy(word: str) -> bool:
+    return redundancy(word) is not None
+
+
+def is_voting(word: str) -> bool:
+    """Whether it could be nothing but redundancy, as "2 of 3" could be a page."""
+    return re.fullmatch(r"\d+oo\d+d?|n ?\+ ?\d", word) is not None

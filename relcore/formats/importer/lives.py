@@ -5,15 +5,21 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, question
+from relcore.formats.draft import Draft, Row, question
+from relcore.formats.importer import derived
+from relcore.formats.importer.layout import Layout
+from relcore.formats.importer.life_doubts import as_fallback
+from relcore.formats.importer.quantities import Numbers, Value, value_of
 from relcore.formats.native import json_text
+from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import numerals, units
-from relcore.formats.text.units import Unit, parse_unit
-from relcore.formats.text.vocabulary import FAMILIES, QUANTITIES, Meaning, meaning_of, squashed
+from relcore.formats.text.headings import meaning_of
+from relcore.formats.text.spelling import squashed
+from relcore.formats.text.units import Unit
+from relcore.formats.text.vocabulary import FAMILIES, OF_LIFE, QUANTITIES, Meaning
 from relcore.model.checks import at, quote
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
 from relcore.model.lifetimes.parameters import Parameter
@@ -30,23 +36,17 @@ _IN_TIME = {
     if parameter.time_power or parameter.quantity not in ("", "probability")
 }
 _BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d])|(?<=\d)\s+(?=[^\W\d]\w*\s*=)")
-_SET_ASIDE = "Leave one empty, or set its column to 'ignore'."
-
-
-class _Value(NamedTuple):
-    role: str
-    number: Decimal
-    base: str
-    heading: str
-    cell: object
+_WHOLE_LIVES = ("rate", "mean", "reliability", "unreliability", "b10")
+_TWO_LIVES = "Which holds where both are given?"
 
 
 @dataclass
 class Statement:
-    """What one row says of a life."""
+    """What one row says of a life, in columns that have these `meanings`."""
 
     dist: str = ""
-    values: list[_Value] = field(default_factory=list)
+    values: list[Value] = field(default_factory=list)
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)
 
     @property
     def bases(self) -> set[str]:
@@ -57,30 +57,14 @@ class Statement:
 class LifeColumns:
     """Reads the columns of one table that describe lives."""
 
-    def __init__(
-        self, table: Table, meanings: Mapping[str, Meaning], decimal: str | None, draft: Draft
-    ) -> None:
-        self._draft = draft
-        self._numbers = {h: m for h, m in meanings.items() if m.role in QUANTITIES}
-        self._words = {h: m.role for h, m in meanings.items() if m.role in ("dist", "life", "unit")}
-        for heading, meaning in self._numbers.items():
-            if meaning.unit is None:
-                example = "rate per year" if meaning.role == "rate" else f"{meaning.role} as given"
-                raise question(
-                    f"The unit of column {quote(heading)} is not one that relcore knows. Name it.",
-                    "unit-unknown",
-                    "columns",
-                    f'--column "{heading}={example}"',
-                )
-        self._rows, self._stated_mark, self._usual_mark = table.rows, decimal, table.decimal
-
-    @cached_property
-    def _mark(self) -> str:
-        """The decimal mark that the user states, or else that the other numbers prove."""
-        cells = (row.cells.get(heading) for row in self._rows for heading in self._numbers)
-        texts = {cell for cell in cells if isinstance(cell, str)}
-        marks = {numeral.mark for text in texts if (numeral := numerals.parse_numeral(text))}
-        return self._stated_mark or ("".join(marks) if len(marks - {""}) == 1 else "")
+    def __init__(self, layout: Layout, numbers: Numbers, draft: Draft) -> None:
+        self._numbers, self._draft = numbers, draft
+        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in OF_LIFE}
+        self._words = {h: m.role for h, m in layout.meanings.items() if m.role in ("dist", "life")}
+        self._period = next(iter(layout.headings("period")), "")
+        self._is_plain = not self._period and not any(
+            meaning.fallback or meaning.family for meaning in self._meanings.values()
+        )
 
     def statement(self, row: Row) -> Statement | None:
         """None if the row is silent."""
@@ -93,90 +77,85 @@ class LifeColumns:
         if words:
             with at(row.place):
                 said = statement_of(words["life"]) if "life" in words else said
-                said.dist = _family(words["dist"]) if "dist" in words else said.dist
-        for heading, meaning in self._numbers.items():
-            if heading in row.cells and not numerals.is_blank(cell := row.cells[heading]):
-                try:
-                    said.values.append(self._read_cell(cell, heading, meaning, words.get("unit")))
-                except ModelError as error:
-                    raise error.at(f"{row.place}, column {quote(heading)}") from None
+                said.dist = family_of(words["dist"]) if "dist" in words else said.dist
+        said.meanings = self._meanings
+        for heading in self._meanings:
+            if heading in row.cells and not numerals.is_blank(row.cells[heading]):
+                said.values.append(self._value(row, heading))
+        if not self._is_plain:
+            self._apply_meanings(said, row)
+        if any(value.period or value.role not in QUANTITIES for value in said.values) or (
+            said.dist == "weibull" and any(value.role == "mean" for value in said.values)
+        ):
+            with at(row.place):
+                said.dist, said.values = derived.parameters(said.dist, said.values, self._draft)
         return said if said.dist or said.values else None
 
-    def _read_cell(self, cell: object, heading: str, meaning: Meaning, row_unit: object) -> _Value:
-        numeral, quantity = numerals.parse_numeral(cell), QUANTITIES[meaning.role]
-        unit, mark = meaning.unit or Unit(), ""
-        if numeral and numeral.is_ambiguous:
-            if quantity == "probability" and "ppm" not in (unit.text, numeral.unit):
-                mark = "," if "," in str(cell) else "."
-            elif (mark := self._mark or self._usual_mark) != self._mark and "," in str(cell):
-                self._draft.note(
-                    f"The commas in column {quote(heading)} were read as thousands separators.",
-                    "thousands",
-                )
-        if meaning.role == "reliability" and unit.text == "%" and _is_fraction(numeral):
-            self._draft.note(
-                f"Column {quote(heading)} is in percent, so a value such as 0.9 is 0.9%, not 90%.",
-                "percent",
-            )
-        if row_unit and quantity in ("time", "log time", "rate"):
-            stated = parse_unit(str(row_unit), quantity) or parse_unit(f"/{row_unit}", quantity)
-            if stated is None or (unit.text and stated[:2] != unit[:2]):
-                raise ModelError(f"the row's unit {quote(row_unit)} does not fit this column.")
-            unit = stated
-        return _value(cell, heading, meaning.role, unit, mark)
+    def _value(self, row: Row, heading: str) -> Value:
+        try:
+            return self._numbers.value(row, heading)
+        except ModelError as error:
+            raise error.at(f"{row.place}, column {quote(heading)}") from None
+
+    def _apply_meanings(self, said: Statement, row: Row) -> None:
+        def meaning(value: Value) -> Meaning:
+            return self._meanings.get(value.heading, Meaning())
+
+        said.values = [value for value in said.values if not meaning(value).fallback] or said.values
+        families = {meaning(value).family for value in said.values} - {""}
+        if len(families) == 1:
+            said.dist = said.dist or families.pop()
+        chances = [v for v in said.values if OF_LIFE[v.role] == "probability" and not v.period]
+        if chances and not numerals.is_blank(row.cells.get(self._period, "")):
+            period = self._value(row, self._period)
+            said.values = [
+                v._replace(period=period.number, base=period.base) if v in chances else v
+                for v in said.values
+            ]
 
 
-def _is_fraction(numeral: numerals.Numeral | None) -> bool:
-    return numeral is not None and not numeral.unit and 0 < min(numeral.values.values()) <= 1
-
-
-def _value(cell: object, heading: str, role: str, unit: Unit, mark: str) -> _Value:
-    numeral = numerals.parse_numeral(cell)
-    own = parse_unit(numeral.unit, QUANTITIES[role]) if numeral else None
-    if numeral is None or own is None:
-        unsaved = isinstance(cell, str) and cell.startswith("=")
-        raise ModelError(
-            f"{quote(cell)} is a formula with no saved value; save the file from a spreadsheet."
-            if unsaved
-            else f"{quote(cell)} is not a number, or has a unit that does not fit."
-        )
-    unit = own if own.text else unit
-    number = numerals.resolve(numeral, cell, mark)
-    if QUANTITIES[role] == "log time" and unit.factor != 1:
-        raise ModelError(f"'{role}' cannot be in {quote(unit.text)}.")
-    number *= unit.factor
-    if QUANTITIES[role] == "probability" and not 0 <= number <= 1:
-        hint = " If these are percentages, give the column the unit %." if 1 < number <= 100 else ""
-        raise ModelError(f"a probability is between 0 and 1, not {quote(cell)}.{hint}")
-    return _Value(role, number, unit.base, heading, cell)
-
-
-def _family(word: object) -> str:
+def family_of(word: object) -> str:
     name = squashed(str(word))
     if name not in (*FAMILIES, PERFECT, "neverfails"):
         raise ModelError(f"{quote(word)} is not a distribution; they are {', '.join(_PARAMETERS)}.")
     return FAMILIES[name].dist if name in FAMILIES else PERFECT
 
 
-def statement_of(life: object) -> Statement:
-    """From a life, its entry in a model file, or text such as "weibull:shape=2,scale=900"."""
+def statement_of(life: object, unit: Unit | None = None) -> Statement:
+    """From a life, its entry in a model file, or text such as "weibull:shape=2,scale=900".
+
+    Times and rates that name no unit are in `unit`, if there is one.
+    """
+    said = _as_written(life)
+    if unit and unit.factor != 1:
+        raise ModelError(f"a distribution cannot be written in {quote(unit.text)}.")
+    if unit:
+        said.values = [value._replace(base=value.base or unit.base) for value in said.values]
+    if any(value.period for value in said.values):
+        said.dist, said.values = derived.parameters(said.dist, said.values, Draft())
+    return said
+
+
+def _as_written(life: object) -> Statement:
     if isinstance(life, str) and life.lstrip().startswith("{"):
         life = json_text.parse(life)
     if not isinstance(life, str):
         entry = (life if isinstance(life, Life) else Life.from_dict(life)).to_dict()
         dist = entry.pop("dist")
-        return Statement(dist, [_Value(k, Decimal(repr(v)), "", k, v) for k, v in entry.items()])
+        return Statement(dist, [Value(k, Decimal(repr(v)), "", k, v) for k, v in entry.items()])
     first, _, rest = life.strip().partition(" ")
     if first.casefold() in FAMILIES and re.match(r"\s*[^\W\d].*=", rest):
         life = f"{first}:{rest}"
     named = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
-    said = Statement(_family(named[1]) if named else "")
+    said = Statement(family_of(named[1]) if named else "")
     for pair in _BEFORE_NAME.split((named[2] or "") if named else life):
         name, equals, number = (part.strip() for part in pair.partition("="))
         meaning = meaning_of(name, by_name=True)
+        if squashed(name) in ("mttr", "mdt"):
+            meaning = Meaning("mean")
         if equals and meaning.role in QUANTITIES and meaning.unit is not None:
             mark = "" if "," in number else "."
-            said.values.append(_value(number, name, meaning.role, meaning.unit, mark))
+            said.values.append(value_of(number, name, meaning.role, meaning.unit, mark))
         elif name or equals:
             raise ModelError(
                 f"{quote(pair)} is not a parameter with its value. A life is written like "
@@ -198,10 +177,15 @@ def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life 
 def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict[str, Any]:
     """The life as a model file would state it, not yet checked."""
     values = said.values
+    for value in (value for value in values if value.per_km):
+        raise ModelError(
+            f"{quote(value.heading)} is a rate for each unit of length, but there is no length. "
+            "Give it in a column such as 'Length (km)'."
+        )
     if said.dist == "normal":
         renamed = {"mu": "mean", "sigma": "sd"}
         values = [value._replace(role=renamed.get(value.role, value.role)) for value in values]
-    dist = said.dist or _implied(values, draft)
+    dist = said.dist or _implied(said, draft)
     known = _PARAMETERS.get(dist, {})
     used = [value for value in values if value.role in known]
     if values and not used:
@@ -219,10 +203,11 @@ def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict
             text = f"{quote(value.heading)} was not used where the distribution is {dist}."
             draft.note(text, "parameter-unused")
     numbers = [(v, _converted(v, known[v.role], row, unit, unstated)) for v in used]
-    return {"dist": dist} | {value.role: number for value, number in _without_repeats(numbers)}
+    return {"dist": dist} | {value.role: number for value, number in _without_repeats(numbers, said)}
 
 
-def _implied(values: list[_Value], draft: Draft) -> str:
+def _implied(said: Statement, draft: Draft) -> str:
+    values = said.values
     roles = {value.role for value in values}
     # One whole form, or else several that each state the life alone, as a rate and its MTBF do.
     fitting = (
@@ -236,7 +221,7 @@ def _implied(values: list[_Value], draft: Draft) -> str:
         return dist
     headings = " and ".join(quote(value.heading) for value in values)
     if dist is None:
-        raise question(f"{headings} describe different lives. {_SET_ASIDE}", "two-lives", "columns")
+        raise _two_lives(f"{headings} describe different lives.", values, said)
     gamma_too = any(squashed(value.heading) == "shape" for value in values)
     if gamma_too or dist != "weibull":
         draft.note(
@@ -247,7 +232,7 @@ def _implied(values: list[_Value], draft: Draft) -> str:
 
 
 def _converted(
-    value: _Value, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
+    value: Value, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
 ) -> float:
     if value.role not in _IN_TIME:
         return float(value.number)
@@ -261,12 +246,12 @@ def _converted(
     return number
 
 
-def _without_repeats(numbers: list[tuple[_Value, float]]) -> list[tuple[_Value, float]]:
+def _without_repeats(numbers: list[tuple[Value, float]], said: Statement) -> list[tuple[Value, float]]:
     """One of each set of columns that say the same, as a rate and its MTBF do."""
     if len(numbers) == 1:
         return numbers
     roles = {value.role for value, _ in numbers}
-    kept: dict[str, tuple[_Value, float, float]] = {}
+    kept: dict[str, tuple[Value, float, float]] = {}
     # An unreliability comes first, because it keeps digits that a reliability near 1 loses.
     for value, number in sorted(numbers, key=lambda pair: pair[0].role != "unreliability"):
         role, same = value.role, number
@@ -277,10 +262,29 @@ def _without_repeats(numbers: list[tuple[_Value, float]]) -> list[tuple[_Value, 
         first, _, earlier = kept.setdefault(role, (value, number, same))
         lost = 1e-15 if value.role == "reliability" else 0
         if not math.isclose(same, earlier, rel_tol=_ROUNDING, abs_tol=lost):
-            raise question(
+            fault = (
                 f"{quote(first.heading)} is {quote(first.cell)} and {quote(value.heading)} is "
-                f"{quote(value.cell)}, which disagree. {_SET_ASIDE}",
-                "two-lives",
-                "columns",
+                f"{quote(value.cell)}, which disagree."
             )
+            raise _two_lives(fault, [first, value], said)
     return [(value, number) for value, number, _ in kept.values()]
+
+
+def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
+    """A column that gives way keeps its role, since other rows may have nothing else."""
+    columns = {v.heading: said.meanings[v.heading] for v in values if v.heading in said.meanings}
+    if len(columns) < len(values):
+        return ModelError(f"{fault} Leave one empty.", code="two-lives")
+    alone = {h: [h] for h, m in columns.items() if m.role in _WHOLE_LIVES}
+    together = [heading for heading in columns if heading not in alone]
+    roles = {meaning.role: heading for heading, meaning in columns.items()}
+    choices: list[Choice] = []
+    if roles.keys() == {"mean", "shape"}:
+        label = "a Weibull with this mean and shape"
+        choices.append(read_as(label, {roles["mean"]: "weibull mean"}))
+    for kept in (*alone.values(), *([together] if together[1:] else [])):
+        others = {h: as_fallback(meaning) for h, meaning in columns.items() if h not in kept}
+        choices.append(read_as(f"use {' and '.join(map(quote, kept))}", others))
+    return question(
+        f"{fault} {_TWO_LIVES}", "two-lives", "columns", column=values[-1].heading, choices=choices
+    )

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from relcore.formats.draft import Draft, listed
 from relcore.formats.importer.entries import Entry
+from relcore.formats.questions import Choice
 
 
 def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
@@ -25,7 +26,10 @@ def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
             f"Links listed in both directions were read as two parallel two-way links: "
             f"{listed(both)}. If each row is one direction, say so.",
             "both-directions",
-            option="directed",
+            choices=[
+                Choice("each row is one direction", {"directed": True}),
+                Choice("they are parallel links", {"directed": False}),
+            ],
         )
 
 

@@ -3,16 +3,23 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, Unpack
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, listed, question
-from relcore.formats.importer import columns, plausibility
+from relcore.formats.importer import (
+    columns, compound, doubts, finishing, lengths, library, plausibility, preview, series,
+)
+from relcore.formats.importer.chosen import check_chosen
+from relcore.formats.importer.layout import Layout
+from relcore.formats.questions import Question, read_as
+from relcore.formats.text.vocabulary import Meaning
 from relcore.formats.importer.assembly import Assembly
 from relcore.formats.importer.columns import Column
-from relcore.formats.importer.entries import Entry, entries_of, unify_spellings
+from relcore.formats.importer.entries import Entry, check_names, entries_of, unify_spellings
 from relcore.formats.importer.terminals import find_terminals
 from relcore.formats.importer.time_units import settle_lives
 from relcore.formats.limits import check_length
@@ -25,6 +32,8 @@ from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import json_notes
 
+_PREVIEWED = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
@@ -34,14 +43,17 @@ class Reading:
     ----------
     model : Network, ConsecutiveLine or None
     error : ModelError, LimitError or None
-        Why there is no model. If its note's severity is "question", the note's option settles it.
+        Why there is no model. If the file only leaves something open, `question` says what.
     notes : tuple of Note
-        Everything that was dropped or assumed.
+        Everything that was dropped or assumed. Those of severity "warning" can change the answer,
+        and one that is a `Question` has choices.
     format, encoding, sheet, time_unit : str
         As found, or as given.
     sheets, component_sheets : tuple of str
         All of a workbook's sheets, and those read as component tables.
     columns : tuple of Column
+    first_parts : tuple of (str, str)
+        The names of the first parts, each with its life and other fields in words.
     nodes, sources, sinks : tuple of str
     links, one_way_links, links_without_life, nodes_without_life : int
     """
@@ -63,17 +75,24 @@ class Reading:
     one_way_links: int = 0
     links_without_life: int = 0
     nodes_without_life: int = 0
+    first_parts: tuple[tuple[str, str], ...] = ()
 
     @property
     def problem(self) -> str:
         """The message of `error`, or nothing."""
         return str(self.error or "")
 
+    @property
+    def question(self) -> Question | None:
+        """What must be answered before there is a model, if that is why there is none."""
+        return self.error.note if self.error and isinstance(self.error.note, Question) else None
+
     def to_dict(self) -> dict[str, Any]:
         """The reading as JSON values."""
         found = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(self).items()}
         return found | {
             "model": self.model and document.to_dict(self.model),
+            "first_parts": [list(part) for part in self.first_parts],
             "error": self.problem or None,
             "error_details": self.error and self.error.note.to_dict(),
             **json_notes(self.notes),
@@ -149,11 +168,13 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
         with at(registry.COMPONENTS):
             data, _ = _content(components, "")
         registry.read_components_into(draft, data, options)
-    entries, rows = _entries(draft, options, found)
+    entries, rows = entries_in(draft, options, found)
+    if draft.tables[0].in_series:
+        entries = series.in_series(entries, draft)
     if not draft.native:
         unify_spellings([*entries, *rows], draft)
     settle_lives([*entries, *rows], options.get("time_unit"), draft)
-    parts = Assembly(entries, options.get("directed"), draft)
+    parts = Assembly(entries, options.get("directed"), _component_key(found["columns"]), draft)
     found |= _counts(parts.nodes, [link.directed for link in parts.links])
     if rows:
         parts.add_components(rows)
@@ -164,7 +185,13 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     parts.name_links()
     parts.fill_lives(options, [*sources, *sinks])
     parts.remark_on_lifeless([*sources, *sinks])
-    found["time_unit"] = draft.settings["time_unit"]
+    finishing.fit_fields_to_lives(parts.parts, draft)
+    finishing.repair_settings(options, parts.parts, draft)
+    unit = found["time_unit"] = draft.settings["time_unit"]
+    found["first_parts"] = tuple(
+        (part.name, preview.in_words(part.fields | {"life": part.life}, unit))
+        for part in islice((part for part in parts.parts if part.life), _PREVIEWED)
+    )
     if missing := [role for role, names in (("source", sources), ("sink", sinks)) if not names]:
         ask = f"Choose the {' and the '.join(missing)}: the file does not say."
         flags = ", ".join(f"--{role}" for role in missing)
@@ -174,21 +201,44 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     return parts.network(sources, sinks, options.get("require"))
 
 
-def _entries(
+def _component_key(found: Iterable[Column]) -> str:
+    own = (each for each in found if each.role == "component" and each.table != "components")
+    return next((column.key for column in own), "component")
+
+
+def entries_in(
     draft: Draft, options: Options, found: dict[str, Any]
 ) -> tuple[list[Entry], list[Entry]]:
     """The entries of the network itself, and those of its component tables."""
-    chosen = options.get("columns") or {}
-    assigned = [(each, columns.assign(each, chosen, draft)) for each in draft.tables]
-    shown = [pair for pair in assigned if pair[0].kind != "model"]
-    found["columns"] = tuple(column for pair in shown for column in columns.describe(*pair))
-    columns.check_chosen(draft, chosen)
     entries: list[Entry] = []
     rows: list[Entry] = []
-    for each, meanings in assigned:
-        into = rows if each.kind == "components" else entries
-        into.extend(entries_of(each, meanings, options.get("decimal"), draft))
+    types: list[Entry] = []
+    for layout in _layouts(draft, options, found):
+        into = types if layout.is_library else rows if layout.table.kind == "components" else entries
+        into.extend(entries_of(layout, options.get("decimal"), draft))
+    if types:
+        library.give_lives([*entries, *rows], [row for row in types if not row.is_out], draft)
+    if out := [entry.name for entry in (*entries, *rows) if entry.is_out]:
+        draft.note(f"Out of service, and left out: {listed(out)}.", "out-of-service", parts=out)
     return entries, rows
+
+
+def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layout]:
+    """The tables to read, with every column accounted for. `found` gets the columns in any case."""
+    chosen = options.get("columns") or {}
+    for table in draft.tables:
+        compound.split_columns(table)
+    layouts = library.sort_out([columns.assign(table, chosen) for table in draft.tables], draft)
+    try:
+        check_chosen(draft, chosen)
+        lengths.settle(layouts)
+        for layout in layouts:
+            check_names(layout)
+            doubts.account(layout, options, draft)
+    finally:
+        shown = (layout for layout in layouts if layout.table.kind != "model")
+        found["columns"] = tuple(column for layout in shown for column in columns.describe(layout))
+    return layouts
 
 
 def _counts(nodes: Iterable[str], directions: list[bool]) -> dict[str, Any]:

@@ -1,13 +1,23 @@
-"""Settle the model's unit of time, and put every life in it."""
+"""Settle the model's unit of time, and put every life, repair and test in it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
+from relcore.errors import ModelError
 from relcore.formats.draft import Draft, listed
+from relcore.formats.importer import derived
 from relcore.formats.importer.entries import Entry
-from relcore.formats.importer.lives import NEVER_FAILS, life_of
+from relcore.formats.importer.lives import NEVER_FAILS, PERFECT, Statement, entry_of, life_of
+from relcore.formats.importer.quantities import Value
+from relcore.formats.importer.upkeep import Upkeep
+from relcore.formats.questions import Choice, read_as
+from relcore.formats.importer.upkeep_times import UpkeepClock
 from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at, quote
+from relcore.model.lifetimes import Life
+from relcore.model.maintenance import ProofTest, check_times
 from relcore.model.network import NETWORK_FIELDS
 
 
@@ -34,9 +44,17 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
     if stated and units.base_of(stated) != units.base_of(unit):
         _rescale_fields(entries, stated, unit, draft)
     for entry in entries:
-        if entry.said:
+        if said := entry.said:
+            if entry.length is not None:
+                said = replace(said, values=derived.along(said.values, entry.length))
             with at(entry.place):
-                entry.life = life_of(entry.said, unit=unit, unstated=unstated, draft=draft)
+                entry.life = life_of(said, unit=unit, unstated=unstated, draft=draft)
+    _take_mission_time(entries, unit, draft)
+    clock = UpkeepClock(unit, unstated, is_stated=bool(stated or not named), draft=draft)
+    for entry in entries:
+        if entry.upkeep:
+            with at(f"{entry.place}, part {quote(entry.id or entry.component or entry.name)}"):
+                entry.fields = entry.fields | clock.fields(entry.upkeep)
     if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
         draft.note(
             f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.",
@@ -52,3 +70,13 @@ def _rescale_fields(entries: Sequence[Entry], stated: str, unit: str, draft: Dra
         draft.settings |= fields.scaled(settings, factor)
         for entry in entries:
             entry.fields = fields.scaled(entry.fields, factor)
+
+
+def _take_mission_time(entries: Sequence[Entry], unit: str, draft: Draft) -> None:
+    """The one time for which all probabilities are stated is the time that the file is about."""
+    values = (value for entry in entries if entry.said for value in entry.said.values)
+    periods = {value.period * units.ratio(value.base, unit) for value in values if value.period}
+    if len(periods) == 1 and draft.settings.get("mission_time") is None:
+        draft.settings["mission_time"] = float(periods.pop())
+
+

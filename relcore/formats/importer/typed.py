@@ -68,7 +68,8 @@ def parse_number(text: str, quantity: str = "", time_unit: str = "") -> float:
     """
     numeral = numerals.parse_numeral(text.strip())
     unit = numeral and units.parse_unit(numeral.unit, quantity or "probability")
-    if not numeral or not unit or (quantity == "log time" and unit.text):
+    is_partial = unit and (unit.per_km or unit.period or (quantity == "log time" and unit.text))
+    if not numeral or not unit or is_partial:
         raise ModelError(f"type a number such as 0.99 or 1e-6, not {quote(text.strip())}.")
     if numeral.is_ambiguous and "," in text and quantity != "time":
         plain = " or ".join(f"{value.normalize():f}" for value in numeral.values.values())

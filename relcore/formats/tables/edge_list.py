@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from typing import Any
 
 from relcore.errors import ModelError
@@ -12,25 +13,34 @@ from relcore.formats.tables import delimited, sheets
 from relcore.formats.tables.cells import escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
-from relcore.formats.text.vocabulary import QUANTITIES
+from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
 from relcore.model.checks import quote
 from relcore.model.elements import Link, Node
 from relcore.model.network import NETWORK_FIELDS, Network
+from relcore.model.part import PartData
 from relcore.notes import Note
 
 _SHARED = "shared component"
 _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
+_CAUSE, _BETA = "common cause", "common cause beta"
+_AFTER_LIFE = (
+    *("repair", "test interval", "first test", "count", "needed"),
+    *("spares", "dormancy", "switch", _CAUSE, _BETA),
+)
 
 
 def write(network: Network) -> tuple[str, list[Note]]:
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
-    rows += [{_SHARED: name} | network.part(name).life.to_dict() for name in network.components]
+    rows += [{_SHARED: name} | _fields(network.part(name)) for name in network.components]
+    _add_common_causes(network, rows)
     filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
-    used = [column for column in (*_COLUMNS, *QUANTITIES) if column in filled]
+    used = [column for column in (*_COLUMNS, *QUANTITIES, *_AFTER_LIFE) if column in filled]
     unit = base_of(network.time_unit)
     known = parse_unit(unit, "time")
-    unit = unit if known and known.base == unit else ""
+    # It is the lives that give a table its unit.
+    has_times = any(_heading(column, "h") != column for column in used if column in QUANTITIES)
+    unit = unit if known and known.base == unit and has_times else ""
     headings = [_heading(column, unit) for column in used]
     text = io.StringIO()
     writer = csv.writer(text)
@@ -77,14 +87,54 @@ def _node_rows(network: Network) -> list[dict[str, Any]]:
 
 def _part(element: Node | Link, *, others_fail: bool) -> dict[str, Any]:
     if element.life:
-        return element.life.to_dict()
+        return _fields(element)
     if element.component:
         return {_SHARED: element.component}
     return {"dist": PERFECT} if others_fail else {}
 
 
+def _fields(part: PartData) -> dict[str, Any]:
+    assert part.life is not None
+    row = part.life.to_dict() | {"count": part.count, "needed": part.needed if part.count else None}
+    if part.repair:
+        values = part.repair.to_dict()
+        dist = values.pop("dist")
+        written = f"{dist}:{','.join(f'{name}={value!r}' for name, value in values.items())}"
+        row["repair"] = values["mean"] if dist == "exponential" and "mean" in values else written
+    if part.test:
+        row |= {"test interval": part.test.interval, "first test": part.test.first}
+    if part.spares and _holds_spares(part):
+        first = part.spares[0]
+        row |= {"spares": len(part.spares), "dormancy": first.dormancy, "switch": first.switch}
+    return row
+
+
+def _holds_spares(part: PartData) -> bool:
+    """A row can say how many spares there are, if all are alike and like their part."""
+    spares = part.spares or ()
+    return all(each == spares[0] and not (each.life or each.repair) for each in spares)
+
+
+def _held_causes(network: Network) -> list[Any]:
+    """A row names one group, whose β is split in the usual way."""
+    groups = network.common_cause or ()
+    uses = Counter(member for group in groups for member in group.members)
+    return [
+        group
+        for group in groups
+        if group.to_dict().get("split") is None and all(uses[name] == 1 for name in group.members)
+    ]
+
+
+def _add_common_causes(network: Network, rows: list[dict[str, Any]]) -> None:
+    groups = {member: group for group in _held_causes(network) for member in group.members}
+    for row in rows:
+        if group := groups.get(row.get("id") or row.get("node") or row[_SHARED]):
+            row |= {_CAUSE: group.id, _BETA: group.beta}
+
+
 def _heading(column: str, unit: str) -> str:
-    per = {"time": "", "log time": "", "rate": "per "}.get(QUANTITIES.get(column, ""))
+    per = {"time": "", "log time": "", "rate": "per "}.get(MEASURES.get(column, ""))
     return f"{column} ({per}{unit})" if unit and per is not None else column
 
 
@@ -98,13 +148,20 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
         "the description": network.description,
         "the mission time": network.mission_time is not None,
         "the time unit": network.time_unit and not keeps_unit,
-        **{f"'{key}'": getattr(network, key) for key in NETWORK_FIELDS},
+        **{f"'{key}'": getattr(network, key) for key in NETWORK_FIELDS if key != "common_cause"},
         "the positions in the drawing": any(node.x is not None for node in network.nodes),
     }
     notes = []
     if any(lost.values()):
         text = f"CSV does not hold {', '.join(what for what in lost if lost[what])}."
         notes.append(Note(text, "not-saved"))
+    if parts := [name for name, part in network.detailed_parts.items() if not _holds_spares(part)]:
+        text = f"CSV holds only spares that are all alike, and so none of {listed(parts)}."
+        notes.append(Note(text, "not-saved", "warning", parts=parts))
+    held = _held_causes(network)
+    if groups := [group.id for group in network.common_cause or () if group not in held]:
+        text = f"CSV does not hold common causes that overlap or have a 'split': {listed(groups)}."
+        notes.append(Note(text, "not-saved", "warning", parts=groups))
     if loops := [link.id for link in network.links if link.start == link.end]:
         text = f"Self-loops are dropped when CSV is read again: {listed(loops)}."
         notes.append(Note(text, "self-loops", parts=loops))
@@ -118,5 +175,5 @@ FORMAT = Format(
     lambda draft, text, options: sheets.add_links(draft, delimited.parse(text), options),
     write=write,
     media_type="text/csv",
-    part_fields=("life",),
+    part_fields=("life", "repair", "test", "count", "needed", "spares"),
 )

@@ -7,14 +7,9 @@ from typing import Any, NamedTuple
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, listed
 from relcore.formats.importer.entries import name_of
-from relcore.formats.tables.grid import (
-    HEADER_WITHIN,
-    Grid,
-    Line,
-    note_skipped,
-    roles_in,
-    split_remarks,
-)
+from relcore.formats.tables.header import roles_in
+from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.remarks import note_skipped, split_remarks
 from relcore.formats.text import numerals
 from relcore.model.checks import quote
 from relcore.model.network import check_size
@@ -109,8 +104,13 @@ def _value(cell: Any) -> float | None:
 def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -> list[Table]:
     names, rows, skipped = matrix
     note_skipped(skipped, draft)
-    if "" in names or len(set(names)) < len(names):
-        raise ModelError("Each row and column of the matrix needs a name of its own.")
+    first = {name: line for name, line in reversed(rows)}
+    for name, line in rows:
+        if name == "" or first[name] is not line:
+            fault = f"repeats the name {quote(name)}" if name else "has no name"
+            raise ModelError(
+                f"{grid.place(line)} {fault}. Each row and column of the matrix needs its own."
+            )
     cells = _connections(grid, names, rows)
     said = {pair: _said(cell) for pair, (cell, _) in cells.items()}
     if loops := [a for a, b in cells if a == b and said[a, b] != 1]:

@@ -3,18 +3,53 @@
 from collections.abc import Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft, Table, listed
+from relcore.formats.importer.chosen import chosen_for, role_of
+from relcore.formats.importer.content import Contents
+from relcore.formats.importer.rivals import likely_ends
 from relcore.formats.options import Options
 from relcore.formats.tables import matrix
-from relcore.formats.tables.grid import Grid, named_header, table_of
+from relcore.formats.tables.grid import table_of
+from relcore.formats.tables.header import named_header
+from relcore.formats.tables.lines import Grid
+from relcore.formats.text.spelling import squashed
+from relcore.formats.text.vocabulary import NAME_ROLES
 from relcore.model.checks import quote, suggestion
 
 
 def add_links(draft: Draft, grid: Grid, options: Options) -> None:
     if found := matrix.find_matrix(grid):
         draft.tables += matrix.tables_of(grid, found, options.get("directed"), draft)
-    else:
-        draft.tables.append(table_of(grid, "links", options.get("columns") or {}, draft))
+        return
+    chosen = options.get("columns") or {}
+    is_list = _has_parts(grid, chosen) and _is_parts_list(table_of(grid, "nodes", chosen, Draft()), chosen)
+    table = table_of(grid, "nodes" if is_list else "links", chosen, draft)
+    table.in_series = is_list
+    draft.tables.append(table)
+
+
+def _has_parts(grid: Grid, chosen: Mapping[str, str]) -> bool:
+    has_ends = named_header(grid, "links", chosen) is not None
+    return not has_ends and named_header(grid, "nodes", chosen) is not None
+
+
+def _is_parts_list(table: Table, chosen: Mapping[str, str]) -> bool:
+    """Not if two columns could be the ends of links under headings that are not known."""
+    roles = {heading: role_of(heading, "links", chosen) for heading in table.headings}
+    free = {
+        heading: content
+        for heading, content in Contents(table).items()
+        if roles[heading] in ("ignore", "from", "to", *NAME_ROLES)
+        and (roles[heading] != "ignore" or chosen_for("links", heading, chosen) is None)
+    }
+    has_an_end = any(
+        roles[h] in ("from", "to") and (squashed(h) != "source" or chosen_for("links", h, chosen))
+        for h in free
+    )
+    texts = [h for h in free if free[h].cells and not free[h].is_numeric]
+    has_names = not {*roles.values()}.isdisjoint(NAME_ROLES) or len(texts) == 1
+    has_names = has_names or (len(texts) > 1 and "count" in roles.values())
+    return has_names and not has_an_end and not likely_ends(free)
 
 
 def add_components(draft: Draft, grid: Grid, options: Options) -> None:
@@ -27,13 +62,15 @@ def add_workbook(draft: Draft, grids: Mapping[str, Grid], options: Options) -> N
     if wanted := options.get("sheet"):
         draft.sheet = _named(wanted, grids)
     else:
-        draft.sheet = next((n for n in grids if _has_links(grids[n], chosen)), _first(grids))
+        found = (name for has in (_has_links, _has_parts) for name in grids if has(grids[name], chosen))
+        draft.sheet = next(found, None) or _first(grids)
     add_links(draft, grids[draft.sheet], options)
     others = {name: grid for name, grid in grids.items() if name != draft.sheet}
     if options.get("components") is None:
         draft.component_sheets = _component_sheets(others, options)
     for name in draft.component_sheets:
         add_components(draft, others.pop(name), options)
+        draft.tables[-1].optional = "" if options.get("component_sheet") else name
     if others and not wanted:
         draft.note(
             f"The links were read from sheet {quote(draft.sheet)}. "

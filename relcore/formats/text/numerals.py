@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import question
-from relcore.formats.text.units import plain
+from relcore.formats.questions import Choice
+from relcore.formats.text.spelling import plain
 from relcore.model.checks import quote
 
 _NUMBER = re.compile(
@@ -103,7 +104,20 @@ def resolve(numeral: Numeral, cell: object, mark: str) -> Decimal:
         "Say whether the decimal mark is a point or a comma.",
         "decimal-mark",
         "decimal",
+        choices=choices_of_mark(numeral),
     )
+
+
+def choices_of_mark(numeral: Numeral) -> list[Choice]:
+    return [Choice(f"it is {float(v):g}", {"decimal": mark}) for mark, v in numeral.values.items()]
+
+
+def not_a_number(cell: object) -> ModelError:
+    if isinstance(cell, str) and cell.startswith("="):
+        return ModelError(
+            f"{quote(cell)} is a formula with no saved value; save the file from a spreadsheet."
+        )
+    return ModelError(f"{quote(cell)} is not a number, or has a unit that does not fit.")
 
 
 def bare_number(cell: object, name: str) -> float:

@@ -1,28 +1,37 @@
-"""Units of time, of failure rate and of probability, as people write them."""
+"""Units as people write them, each checked against the dimension of what it measures."""
 
 import re
-import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.errors import ModelError
+from relcore.formats.text.spelling import folded, plain, word_set
 from relcore.model.checks import quote
 
 _SPELLINGS = {
     "s": "sec secs second seconds",
-    "min": "mins minute minutes",
-    "h": "hr hrs hour hours std stunde stunden heure heures 시간",
-    "day": "d days tag tage jour jours 일",
-    "week": "wk wks weeks",
-    "month": "mo months",
-    "year": "y a yr yrs years annum jahr jahre an ans 년",
-    "cycle": "cycles",
+    "min": "mins minute minutes minuten minutos 분 分 мин",
+    "h": "hr hrs hour hours std stunde stunden betriebsstunden heure heures hora horas ora ore uur "
+    "timmar godz saat ч час часов часы 시간 時間 小时 小時",
+    "day": "d days tag tage tagen jour jours día días giorno giorni dag dagen gün сут дней 일 日 天",
+    "week": "wk wks weeks woche wochen semaine semaines semana semanas 주 週 周",
+    "month": "mo mos mth mths months monat monate monaten mois mes meses mese mesi maanden мес 개월 "
+    "ヶ月 个月",
+    "year": "y a yr yrs years annum jahr jahre jahren an ans année années año años anno anni jaar "
+    "år rok lat yıl год года лет 년 연 年",
+    "cycle": "cycles zyklen ciclos",
     "demand": "demands",
-    "km": "kilometres kilometers",
+    "km": "kilometre kilometer kilometres kilometers км",
     "mile": "mi miles",
 }
-_BASES = {word: base for base, words in _SPELLINGS.items() for word in (base, *words.split())}
+_BASES = {word: base for base, words in _SPELLINGS.items() for word in word_set(f"{base} {words}")}
+_KILOMETRES = {
+    **{word: Decimal(1) for word, base in _BASES.items() if base == "km"},
+    **{word: Decimal("1.609344") for word, base in _BASES.items() if base == "mile"},
+    **dict.fromkeys(word_set("m metre metres meter meters м"), Decimal("0.001")),
+    **dict.fromkeys(("ft", "feet", "foot"), Decimal("0.0003048")),
+}
 _SECONDS = {
     "s": 1,
     "min": 60,
@@ -41,71 +50,145 @@ _COUNTS = {
     "k": "1e3",
     "thousand": "1e3",
     "million": "1e6",
+    "millions": "1e6",
     "mio": "1e6",
+    "mio.": "1e6",
+    "백만": "1e6",
+    "百万": "1e6",
+    "thousands": "1e3",
     "billion": "1e9",
 }
 _NAMED_RATES = {"fit": "1e9", "fits": "1e9", "failures in time": "1e9", "fpmh": "1e6", "pmh": "1e6"}
-_EVENTS = re.compile(r"\b(?:failures?|fails?|faults?|f|occ|occurrences?|events?|outages?|in)\b\.?")
-_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+FAILURES = word_set(
+    "failure failures fail fails fault faults outage outages interruption interruptions breakdown "
+    "breakdowns breaks ausfall ausfälle störungen fehler panne pannes défaillance défaillances "
+    "fallo fallos falla fallas averías falha falhas guasto guasti storingen awarie arıza отказ "
+    "отказов отказы 고장 故障"
+)
+_EVENTS = FAILURES | word_set(
+    "f fr occ occurrence occurrences event events times repairs rep in no 회 건 回 件 次 раз"
+)
+_EVENT = re.compile(rf"\b(?:{'|'.join(sorted(_EVENTS))})\b\.?")
+_PER = re.compile(r"/|\b(?:per|pro|par|por|je|в)\b")
+_LENGTH = re.compile(
+    rf"(?:(?<![\w^])(10*) ?|\b)(?:circuit[ -]|ckt[ -])?({'|'.join(_KILOMETRES)})\b"
+)
+_PERIOD = re.compile(
+    r"(?P<mark>(?:(?:at|for|over|after|in|per|bei|nach|a|t|mission)\b ?|[@=/] ?)*)"
+    r"(?P<number>one |[0-9][0-9,. ]*)?-?(?P<unit>[^\W\d]*)(?: mission)?"
+)
 _LONGEST = 60
 
 
 class Unit(NamedTuple):
-    """A value times `factor` is in `base`, or for a rate, per `base`."""
+    """A value times `factor` is in `base`, or for a rate, per `base`.
+
+    A rate may be for each `per_km` kilometres as well, and a probability may be that of a
+    `period` in `base`. A length is in km.
+    """
 
     base: str = ""
     factor: Decimal = Decimal(1)
     text: str = ""
+    per_km: Decimal | None = None
+    period: Decimal | None = None
+
+    def same_as(self, other: "Unit") -> bool:
+        return self._replace(text="") == other._replace(text="")
 
 
-def plain(text: str) -> str:
-    """Lower case, with one spelling for powers, minus signs and spaces."""
-    text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text))
-    return " ".join(text.casefold().replace("−", "-").replace("_", " ").split())
-
-
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def parse_unit(text: str, quantity: str) -> Unit | None:
-    """The unit of a "time", "rate" or "probability", if `text` is one."""
+    """The unit of a "time", "rate", "probability", "length" or "share", if `text` is one."""
     words = " ".join(re.sub(r"[()\[\]{}]", " ", plain(text)).split()).strip(" .:,")
     if words in ("", "-", "as given"):
         return Unit()
     if len(words) > _LONGEST:
         return None
-    words = words.removeprefix("in ")
-    parsers = {"time": _time, "log time": _time, "rate": _rate, "probability": _probability}
-    parser = parsers.get(quantity)
-    unit = parser(words) if parser else None
+    words = re.sub(r"^(?:in|en) ", "", words)
+    parser = _PARSERS.get(quantity)
+    unit = parser(folded(words)) if parser else None
     return unit and unit._replace(text=re.sub(r"\bfit(?=s?\b)", "FIT", words))
 
 
-def _probability(words: str) -> Unit | None:
+def _fraction(words: str) -> Unit | None:
     return Unit("", Decimal(_COUNTS[words])) if words in ("%", "percent", "pct", "ppm") else None
 
 
+def _probability(words: str) -> Unit | None:
+    if words in ("per demand", "on demand", "/demand", "fraction"):
+        return Unit()
+    scale = re.search(r"%|\b(?:percent|pct|ppm)\b", words)
+    unit = _fraction(scale[0]) if scale else Unit()
+    rest = words.replace(scale[0], "", 1).strip(" ,") if scale else words
+    if not rest or unit is None:
+        return unit
+    match = _PERIOD.fullmatch(rest)
+    if not match or not (match["mark"] or (match["number"] and match["unit"])):
+        return None
+    digits = re.sub(r"(?<=[0-9])(?<!^0)[,. ](?=[0-9]{3}\b)", "", match["number"] or "")
+    digits = digits.strip().replace(",", ".").replace("one", "1")
+    if match["unit"] not in _BASES and (match["unit"] or not digits):
+        return None
+    if not re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", digits or "1") or not Decimal(digits or 1):
+        return None
+    return unit._replace(base=_BASES.get(match["unit"], ""), period=Decimal(digits or 1))
+
+
+def _share(words: str) -> Unit | None:
+    """Of the time: a percentage, or hours a day."""
+    spans = [_time(part.strip()) for part in _PER.split(words)]
+    if len(spans) == 2 and spans[0] and spans[1] and {s.base for s in spans if s} <= {*_SECONDS}:
+        return Unit("", spans[0].factor * ratio(spans[0].base, spans[1].base) / spans[1].factor)
+    return _fraction(words)
+
+
+def _length(words: str) -> Unit | None:
+    return Unit("", _KILOMETRES[words]) if words in _KILOMETRES else None
+
+
 def _time(words: str) -> Unit | None:
-    words = re.sub(r"\b(?:operating|flight|of) ", "", words)
-    words = re.sub(r"^k(?=h)", "k ", words.removeprefix("/").strip())
+    words = re.sub(r"\b(?:operating|flight|calendar|of) ", "", words).removeprefix("/").strip()
+    for prefix, count in (("k", "k"), ("m", "million"), ("g", "billion")):
+        words = re.sub(rf"^{prefix} ?(?=h(?:rs?|ours?)?$)", f"{count} ", words)
+    words = re.sub(r"^(백만|百万)", r"\1 ", words)
+    words = re.sub(r"^([^\W\d]+) ?([x×*] ?1[0-9e^, ]+)$", r"\2 \1", words)
     match = re.fullmatch(r"(.*?)\s*([^\W\d]+)", words)
-    count = _count(match[1]) if match else None
-    if match and count and match[2] in _BASES:
-        return Unit(_BASES[match[2]], count)
+    size = _count(match[1]) if match else None
+    if match and size and match[2] in _BASES:
+        return Unit(_BASES[match[2]], size)
     return None
 
 
 def _rate(words: str) -> Unit | None:
-    if words in _NAMED_RATES:
-        return Unit("h", 1 / Decimal(_NAMED_RATES[words]))
-    words = re.sub(r"([^\W\d]{1,9})(?<!\de)\s*\^?-1$", r"/\1", _EVENTS.sub("", words))
-    above, *below = (part.strip() for part in re.split(r"/|\bper\b|\bpro\b", words))
+    for name, hours in _NAMED_RATES.items():
+        words = re.sub(rf"^{name}\b", f"/{hours} h", words)
+    words = re.sub(r"\bp\.? ?a$", "/a", _EVENT.sub("", words))
+    words = re.sub(r"([^\W\d]{1,9})(?<!\de)(?<!\be)\s*\^?-1(?![0-9])", r"/\1", words)
+    above, *below = (part.strip(" ·⋅") for part in _PER.split(words))
     count = _count(above)
     if not below:
         return Unit("", count) if count and count < 1 and above[-1].isdigit() else None
-    span = _time(below[0])
     # In "10^6/h" the power could be meant either way round.
-    if len(below) > 1 or not span or not count or count > 1:
+    if not count or count > 1:
         return None
-    return Unit(span.base, count / span.factor)
+    under, per_km = " ".join(below), None
+    span = _time(under) if len(below) == 1 else None
+    if span is None and (length := _LENGTH.search(under)):
+        per_km = Decimal(length[1] or 1) * _KILOMETRES[length[2]]
+        span = _time(f"{under[: length.start()]} {under[length.end() :]}".strip(" ·⋅*.-×"))
+        span = span if span and span.base in _SECONDS else None
+    return span and Unit(span.base, count / span.factor, per_km=per_km)
+
+
+_PARSERS = {
+    "time": _time,
+    "log time": _time,
+    "rate": _rate,
+    "probability": _probability,
+    "share": _share,
+    "length": _length,
+}
 
 
 def _count(words: str) -> Decimal | None:
@@ -119,7 +202,12 @@ def _count(words: str) -> Decimal | None:
 
 def base_of(time_unit: str) -> str:
     """One name for all the spellings of a model's time unit."""
-    return _BASES.get(plain(time_unit), time_unit)
+    return _BASES.get(folded(time_unit), time_unit)
+
+
+def is_clock_time(time_unit: str) -> bool:
+    """Whether it converts to hours, as cycles and kilometres do not."""
+    return base_of(time_unit) in _SECONDS
 
 
 @lru_cache(maxsize=64)

@@ -1,0 +1,61 @@
+"""The user's word on a column: the option `columns`."""
+
+import re
+from collections.abc import Mapping
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, listed
+from relcore.formats.text import headings
+from relcore.formats.text.spelling import plain, squashed
+from relcore.formats.text.vocabulary import MEASURES, ROLES, Meaning
+from relcore.model.checks import quote, suggestion
+
+FALLBACK = "as fallback"
+_CHOICE = re.compile(rf"(.*?)(?: (if|with N) (.+?))?( {FALLBACK})?", re.S)
+_TAKES = {"if": ("in service", "out of service", "directed", "two-way"), "with N": ("redundancy",)}
+
+
+def chosen_for(kind: str, heading: str, chosen: Mapping[str, str]) -> str | None:
+    """The key of the user's choice for a heading, in which case and padding do not count."""
+    keys = {plain(str(key)): key for key in chosen}
+    for wanted in (f"{kind}:{heading}", heading):
+        if wanted in chosen:
+            return wanted
+    return keys.get(plain(f"{kind}:{heading}"), keys.get(plain(heading)))
+
+
+def chosen_meaning(heading: str, choice: str) -> Meaning:
+    """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
+    match = _CHOICE.fullmatch(str(choice))
+    assert match
+    role, link, detail, fallback = match.groups("")
+    meaning = headings.meaning_of(role, by_name=True)
+    is_unknown = meaning.role == "ignore" and squashed(role) != "ignore"
+    if meaning.unit is None or is_unknown or (link and meaning.role not in _TAKES[link]):
+        raise ModelError(
+            f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
+            f"({', '.join(ROLES)}) and perhaps a unit, as in 'rate per year'."
+        )
+    if meaning.role in MEASURES and not meaning.unit.text and "as given" not in plain(role):
+        own = headings.meaning_of(heading)
+        fits = own.unit_text and MEASURES.get(own.maybe or own.role) == MEASURES[meaning.role]
+        meaning = meaning._replace(
+            unit=own.unit if fits else headings.unit_in(heading, meaning.role)
+        )
+    return meaning._replace(rank=-1, detail=detail or meaning.detail, fallback=bool(fallback))
+
+
+def role_of(heading: str, kind: str, chosen: Mapping[str, str]) -> str:
+    """The role that a heading has before its column's content is looked at."""
+    key = chosen_for(kind, heading, chosen) if chosen else None
+    meaning = headings.meaning_of(heading) if key is None else chosen_meaning(heading, chosen[key])
+    return meaning.role
+
+
+def check_chosen(draft: Draft, chosen: Mapping[str, str]) -> None:
+    found = [(table.kind, heading) for table in draft.tables for heading in table.headings]
+    used = {chosen_for(kind, heading, chosen) for kind, heading in found}
+    known = {heading: None for _, heading in found}
+    for key in chosen.keys() - used:
+        hint = suggestion(str(key), known) or f" The columns are {listed(known) or 'none'}."
+        raise ModelError(f"There is no column {quote(key)}.{hint}")

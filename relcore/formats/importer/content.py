@@ -1,0 +1,81 @@
+"""What a column holds, as evidence of its role."""
+
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from relcore.formats.draft import Table
+from relcore.formats.text import numerals
+from relcore.formats.text.spelling import folded
+from relcore.formats.text.units import parse_unit
+
+_SAMPLED = 200
+
+
+class Content:
+    """`texts` are all the different values, and `cells` the first of them as they stand."""
+
+    def __init__(self, table: Table, heading: str) -> None:
+        self._rows, self._heading = table.rows, heading
+
+    def first(self, count: int) -> list[Any]:
+        cells = (row.cells[self._heading] for row in self._rows if self._heading in row.cells)
+        return list(islice(cells, count))
+
+    @cached_property
+    def _distinct(self) -> dict[str, Any]:
+        found = {str(cell): cell for cell in self.first(len(self._rows))}
+        return {text: cell for text, cell in found.items() if not numerals.is_blank(cell)}
+
+    @property
+    def texts(self) -> list[str]:
+        return list(self._distinct)
+
+    @cached_property
+    def cells(self) -> list[Any]:
+        return list(islice(self._distinct.values(), _SAMPLED))
+
+    @cached_property
+    def words(self) -> set[str]:
+        return {folded(str(cell)) for cell in self.cells}
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """Those of `cells` that are numbers, with percentages as fractions."""
+        found = []
+        for numeral in filter(None, map(numerals.parse_numeral, self.cells)):
+            unit = numeral.unit
+            if unit == "%" or parse_unit(unit, "time") or parse_unit(unit, "rate"):
+                found.append(float(min(numeral.values.values())) / (100 if unit == "%" else 1))
+        return found
+
+    @property
+    def is_numeric(self) -> bool:
+        return len(self.numbers) * 2 >= len(self.cells) > 0
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_numeric and all(number.is_integer() for number in self.numbers)
+
+    def is_within(self, least: float, most: float) -> bool:
+        return self.is_numeric and all(least <= number <= most for number in self.numbers)
+
+    @cached_property
+    def has_gaps(self) -> bool:
+        return any(numerals.is_blank(row.cells.get(self._heading, "")) for row in self._rows)
+
+    @property
+    def varies(self) -> bool:
+        """Whether it tells some rows from others."""
+        return len(self.cells) + self.has_gaps > 1
+
+    @property
+    def repeats(self) -> bool:
+        return len(self._distinct) < len(self._rows)
+
+
+class Contents(dict[str, Content]):
+    """By heading, each looked at only when it is asked for."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__((heading, Content(table, heading)) for heading in table.headings)

@@ -1,0 +1,38 @@
+"""A parts list with no links, as blocks in series."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from relcore.formats.draft import Draft, counted
+from relcore.formats.importer.entries import Entry
+
+
+def in_series(rows: Sequence[Entry], draft: Draft) -> list[Entry]:
+    """The rows as blocks between a source and a sink. Rows of one name stay separate parts."""
+    blocks = [row for row in rows if not row.is_out]
+    taken = {row.id for row in rows}
+    seen: Counter[str] = Counter()
+    for block in blocks:
+        block.kind = "node"
+        seen[block.id] += 1
+        if seen[block.id] > 1:
+            block.id = _free(block.id, taken, seen[block.id])
+    ends = [Entry("node", "", _free(end, taken), terminal=(end,)) for end in ("source", "sink")]
+    nodes = [ends[0], *blocks, ends[1]]
+    links = [Entry("link", "", start=a.id, end=b.id, directed=True) for a, b in pairwise(nodes)]
+    draft.note(
+        f"The table has no links, so its {counted(len(blocks), 'part')} went in series: the "
+        "system fails when any one does. Columns 'from' and 'to' would connect them otherwise.",
+        "series-assumed",
+    )
+    return [*nodes, *links] if blocks else []
+
+
+def _free(name: str, taken: set[str], number: int = 1) -> str:
+    found = name
+    while found in taken:
+        number = max(number, 2)
+        found, number = f"{name}#{number}", number + 1
+    taken.add(found)
+    return found

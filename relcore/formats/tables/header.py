@@ -1,0 +1,162 @@
+"""Find the headings of a table, which may take several rows: groups above, units below."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from relcore.formats.importer.chosen import role_of
+from relcore.formats.importer.entries import name_of
+from relcore.formats.limits import MAX_COLUMNS
+from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
+from relcore.formats.text.headings import meaning_of, second_ends
+from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
+from relcore.formats.text.spelling import squashed
+from relcore.formats.text.units import parse_unit
+from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE
+
+_NO_UNIT = ("", "-", "[-]", "(-)", "–", "—")
+_NAMES = ("from", "to", *NAME_ROLES)
+_OF_A_PART = {*MEASURES, "life", "vote", "terminal", "redundancy", "common cause"}
+_QUANTITIES = ("time", "rate", "probability", "share", "length")
+_MOST_ROWS_BELOW = 2
+
+
+def roles_in(cells: Sequence[Any], kind: str, chosen: Mapping[str, str]) -> set[str]:
+    """The roles that these cells name, if they are headings."""
+    words = [cell for cell in cells[:MAX_COLUMNS] if isinstance(cell, str) and cell]
+    roles = {role_of(word, kind, chosen) for word in words}
+    if "from" in roles and "to" not in roles:
+        roles.update(second_ends(words).values())
+    return roles - {"ignore"}
+
+
+def named_header(grid: Grid, kind: str, chosen: Mapping[str, str]) -> int | None:
+    """The index of the line whose headings show it to head "links", "components" or "nodes"."""
+    for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
+        roles = roles_in(line.cells, kind, chosen)
+        if kind == "links":
+            heads = {"from", "to"} <= roles and not _is_data(line, grid.lines[index + 1 :], roles)
+        else:
+            words = [cell for cell in line.filled[:MAX_COLUMNS] if isinstance(cell, str)]
+            resembled = {meaning_of(word).maybe for word in words if meaning_of(word).likely}
+            has_names = bool(roles & {*NAME_ROLES, "type"})
+            heads = has_names and bool((roles | resembled) & _OF_A_PART)
+            if kind == "nodes" and len(words) == len(line.filled) > 1:
+                is_words = not any(map(parse_numeral, words))
+                heads = is_words and (heads or bool((roles | resembled) & {*OF_LIFE, "life"}))
+        if heads:
+            return index
+    return None
+
+
+def _is_data(line: Line, below: Sequence[Line], roles: set[str]) -> bool:
+    """Nodes may be called 'start' and 'end' too."""
+    if roles != {"from", "to"} or len(line.filled) > 3:
+        return False
+    names = set(line.filled[:2])
+    recur = any(other.cells != line.cells and names & set(other.filled[:2]) for other in below)
+    return is_number(line.filled[-1]) or (recur and len(line.filled) == 2)
+
+
+def looks_like_header(line: Line, below: Sequence[Line], kind: str) -> bool:
+    """Words above numbers, or words that never come again."""
+    names = 2 if kind == "links" else 1
+    if any(map(is_number, line.filled[names:])) or not below:
+        return False
+    for column, cell in enumerate(line.cells):
+        under = [o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells)]
+        under = [other for other in under if not is_blank(other)]
+        if column >= names and not is_blank(cell) and under and all(map(is_number, under)):
+            return True
+    words = set(line.filled)
+    return not any(map(is_number, words)) and not any(words & set(o.cells) for o in below)
+
+
+def whole_header(lines: Sequence[Line], index: int) -> tuple[list[Any], int, int]:
+    """The headings around the line at `index`, and where their lines start and stop."""
+    header, start, stop = lines[index].cells, index, index + 1
+    if index and lines[index - 1].number == lines[index].number - 1:
+        if (grouped := _under_groups(lines[index - 1], header)) != header:
+            header, start = grouped, index - 1
+    for line in lines[stop : stop + _MOST_ROWS_BELOW]:
+        if not _continues(header, line, lines[stop + 1 :]):
+            break
+        header, stop = _joined(header, line.cells), stop + 1
+    return header, start, stop
+
+
+def _under_groups(above: Line, header: list[Any]) -> list[Any]:
+    """A word above some of the headings, as "Repair" is above "Mean", may be part of them."""
+    is_title = above.cells[0] != "" and len(set(map(str, above.filled))) == 1
+    if is_title or any(map(parse_numeral, above.filled)):
+        return header
+    joined, group = [], ""
+    for top, cell in zip_longest(above.cells[: len(header)], header, fillvalue=""):
+        group, own = str(top) or group, meaning_of(str(cell))
+        both = _together(group, str(cell)) if cell != "" else str(top)
+        new = meaning_of(both)
+        is_telling = _is_term(group) or _is_unit(group)
+        is_better = new.role in MEASURES and (new.role, new.unit) != (own.role, own.unit)
+        keeps = own.role in _NAMES or not (is_telling and (is_better or top != "" and new.maybe))
+        joined.append(cell if keeps else both)
+    return joined
+
+
+def _continues(header: list[Any], line: Line, below: Sequence[Line]) -> bool:
+    """Whether a line has units or terms where data would have numbers, and names no part."""
+    telling = False
+    for column, (heading, cell) in enumerate(zip_longest(header, line.cells, fillvalue="")):
+        if cell in _NO_UNIT or cell == heading:
+            continue
+        role = meaning_of(str(heading)).role
+        if role in _NAMES:
+            if not _is_unit(str(cell)) and any(cell in other.cells for other in below):
+                return False
+        elif not isinstance(cell, str) or (parse_numeral(cell) and not _is_unit(cell)):
+            return False
+        elif is_number(cell):
+            if cell != "1" or MEASURES.get(role) != "":
+                return False
+        elif _is_unit(cell) or _is_term(cell):
+            under = (o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells))
+            telling = telling or any(map(parse_numeral, under))
+    ends = [c for h, c in zip(header, line.cells, strict=False) if meaning_of(str(h)).role in _NAMES]
+    return telling or (bool(ends) and line.cells[0] in _NO_UNIT and {*ends} <= {*_NO_UNIT})
+
+
+def _is_unit(text: str) -> bool:
+    return any((unit := parse_unit(text, each)) and unit.text for each in _QUANTITIES)
+
+
+def _is_term(text: str) -> bool:
+    meaning = meaning_of(text)
+    return bool({meaning.role, meaning.maybe} & _OF_A_PART) or squashed(text) in FAMILIES
+
+
+def _joined(header: list[Any], below: list[Any]) -> list[Any]:
+    joined, group = [], ""
+    for heading, cell in zip_longest(header, below, fillvalue=""):
+        is_name = meaning_of(str(heading)).role in _NAMES
+        group = "" if is_name else str(heading) or group
+        says_nothing = is_name or cell in (*_NO_UNIT, "1", heading)
+        joined.append(heading if says_nothing else _together(group, str(cell)))
+    return joined
+
+
+def _together(top: str, cell: str) -> str:
+    if top in ("", cell) or top.endswith((f"({cell})", f"[{cell}]")):
+        return top or cell
+    if _is_unit(top) and not _is_term(top):
+        top, cell = cell, top
+    return f"{top} {cell}" if _is_term(cell) and not _is_unit(cell) else f"{top} ({cell})"
+
+
+def headings_of(header: list[Any], width: int) -> list[str]:
+    seen: Counter[str] = Counter()
+    headings = []
+    for number, cell in enumerate(header or [""] * width, 1):
+        heading = " ".join(name_of(cell).split()) or f"column {number}"
+        seen[heading] += 1
+        headings.append(heading if seen[heading] == 1 else f"{heading} #{seen[heading]}")
+    return headings

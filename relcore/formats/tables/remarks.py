@@ -1,0 +1,180 @@
+"""The lines of a table that are not data: comments, footnotes, section titles and totals."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from relcore.formats.draft import Draft, listed
+from relcore.formats.tables.lines import Line
+from relcore.formats.text.lexicon import TOTALS
+from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
+from relcore.formats.text.spelling import squashed, words_in
+from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
+
+_ROUNDING = 0.005
+_MOST_TOTALS = 500
+_LEAST_SUMMED = 3
+
+
+def split_remarks(lines: list[Line], width: int) -> tuple[list[Line], list[Line]]:
+    """The data; and the comments among them, with the totals and footnotes below them."""
+    data: list[Line] = []
+    remarks: list[Line] = []
+    for line in lines:
+        marked = str(line.cells[0]).startswith("#")
+        is_comment = marked and (len(line.cells) != width or len(line.filled) == 1)
+        (remarks if is_comment else data).append(line)
+    while len(data) > 1 and _is_footer(data[-1], width):
+        remarks.append(data.pop())
+    return data, sorted(remarks, key=lambda line: line.number)
+
+
+def _is_footer(line: Line, width: int) -> bool:
+    first, *others = line.filled
+    if squashed(str(first)).removeprefix("grand") in TOTALS:
+        return all(map(is_number, others))
+    words = re.split(r"[\s,;|]+", str(first))
+    return not others and not _is_link(line, width) and (len(words) > 2 or ": " in str(first))
+
+
+def _is_link(line: Line, width: int) -> bool:
+    """A link that was typed with another separator is a fault, not a remark."""
+    words = re.split(r"[\s,;|]+", str(line.filled[0]))
+    return 2 < len(words) <= width and is_number(words[-1]) and ":" not in words[0]
+
+
+def note_skipped(lines: Sequence[Line], draft: Draft, *, among_data: bool = False) -> None:
+    """Lines among the data could have been meant as data, so they get a warning."""
+    if lines:
+        what = "section titles or totals" if among_data else "titles, remarks or totals"
+        text = f"Skipped as {what}: {listed([line.text for line in lines])}."
+        draft.note(text, "rows-skipped", "warning" if among_data else "info")
+
+
+class Outline:
+    """Tells section titles and totals by what they are: they join no nodes, and they add up."""
+
+    def __init__(self, lines: list[Line], roles: Sequence[str], kind: str) -> None:
+        self._lines, self._roles, self._is_links = lines, roles, kind == "links"
+        wanted = ("from", "to") if self._is_links else NAME_ROLES
+        self._keys = [roles.index(role) for role in wanted if role in roles]
+        if not self._is_links:
+            self._keys = self._keys or [i for i, role in enumerate(roles) if role == "ignore"][:1]
+        self._parts = [i for i, role in enumerate(roles) if role in ("node", "shared")]
+        self._uses = Counter(self._cell(line, i) for line in lines for i in self._keys)
+
+    def split(self) -> tuple[list[Line], list[Line]]:
+        """The data, and the other lines."""
+        if len(self._keys) < 1 + self._is_links:
+            return self._lines, []
+        data: list[Line] = []
+        others: list[Line] = []
+        starts = [0]
+        for line in self._lines:
+            if self._is_title(line) or (
+                len(others) < _MOST_TOTALS and self._is_total(line, data, starts)
+            ):
+                others.append(line)
+                starts.append(len(data))
+            else:
+                data.append(line)
+        return (data, others) if data else (self._lines, [])
+
+    @staticmethod
+    def _cell(line: Line, index: int) -> Any:
+        return line.cells[index] if index < len(line.cells) else ""
+
+    def _stands_apart(self, line: Line) -> bool:
+        """Whether a line of a list of links names no node that another does."""
+        ends = [self._cell(line, index) for index in self._keys]
+        if any(self._uses[end] > ends.count(end) for end in ends if end != "" and not _says_total([end])):
+            return False
+        return not any(self._cell(line, index) != "" for index in self._parts)
+
+    def _is_title(self, line: Line) -> bool:
+        keys = [self._cell(line, index) for index in self._keys]
+        if self._is_links and "" not in keys and keys[0] != keys[1]:
+            return False
+        filled = line.filled
+        if any(map(is_number, filled)) or _is_link(line, len(self._roles)):
+            return False
+        is_one_text = len({*map(str, filled)}) == 1
+        if self._is_links:
+            return (is_one_text or {*keys} == {""}) and self._stands_apart(line) and self._is_idle(line, is_one_text)
+        # A name alone is a part whose life is missing, unless it is spread over the row.
+        return is_one_text and (len(filled) > 2 or {*keys} == {""})
+
+    def _is_idle(self, line: Line, is_one_text: bool) -> bool:
+        """Whether it says nothing in the columns that have a use."""
+        used = (cell for cell, role in zip(line.cells, self._roles, strict=False) if role != "ignore")
+        return is_one_text or all(cell == "" for cell in used)
+
+    def _is_total(self, line: Line, data: list[Line], starts: list[int]) -> bool:
+        keys = [self._cell(line, index) for index in self._keys]
+        is_loose = "" in keys or (self._is_links and keys[0] == keys[1])
+        if self._is_links and not self._stands_apart(line):
+            return False
+        labels = [cell for cell in line.filled if isinstance(cell, str) and not is_number(cell)]
+        if _says_total(labels[:2]):
+            return is_loose or self._adds_up(line, data, starts, least=1) or _is_only_total(keys[0])
+        if is_loose and (self._is_links or {*keys} == {""}):
+            # After a title or another total, a section may have a single row.
+            return self._adds_up(line, data, starts, least=1 if starts[1:] or labels else 2)
+        is_last = line is self._lines[-1] and not self._is_links
+        is_sparse = bool(data) and len(line.filled) < min(len(o.filled) for o in data[-9:])
+        least = 2 if is_sparse else _LEAST_SUMMED
+        return (is_last or (is_sparse and not self._is_links)) and self._adds_up(line, data, starts, least, sums_only=True)
+
+    def _adds_up(
+        self, line: Line, data: list[Line], starts: list[int], least: int, *, sums_only: bool = False
+    ) -> bool:
+        """Whether its numbers follow from those of a section, or of all the rows."""
+        columns = [i for i in range(len(self._roles)) if _number(self._cell(line, i)) is not None]
+        lives = [i for i in columns if self._roles[i] in OF_LIFE]
+        columns = lives or [i for i in columns if self._roles[i] in (*MEASURES, "ignore")]
+        spans = [data[start:] for start in {0, *starts[-3:]}]
+        if not data:
+            spans = [[other for other in self._lines[1:] if self._cell(other, self._keys[-1]) != ""]]
+        return bool(columns) and any(
+            all(self._follows(line, rows, column, sums_only=sums_only) for column in columns)
+            for rows in spans
+            if len(rows) >= (least if data else 2)
+        )
+
+    def _follows(self, line: Line, rows: list[Line], column: int, *, sums_only: bool) -> bool:
+        count = self._roles.index("count") if "count" in self._roles else None
+        pairs = [
+            (number, 1.0 if count is None else _number(self._cell(row, count)) or 1.0)
+            for row in rows
+            if (number := _number(self._cell(row, column))) is not None
+        ]
+        stated = _number(line.cells[column]) or 0.0
+        found = _summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
+        return bool(pairs) and any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in found)
+
+
+def _summaries(pairs: list[tuple[float, float]], quantity: str, *, sums_only: bool) -> Iterator[float]:
+    """What a sheet may show for a column of numbers with their quantities."""
+    numbers = [number for number, _ in pairs]
+    yield from (sum(numbers), sum(number * count for number, count in pairs))
+    if quantity == "time" and all(0 < number < math.inf for number in numbers):
+        yield from (1 / sum(1 / n for n in numbers), 1 / sum(count / n for n, count in pairs))
+    if not sums_only:
+        yield sum(numbers) / len(numbers)
+        if quantity == "probability":
+            yield math.prod(numbers)
+
+
+def _number(cell: object) -> float | None:
+    numeral = None if is_blank(cell) else parse_numeral(cell)
+    return float(max(numeral.values.values())) if numeral else None
+
+
+def _says_total(labels: Sequence[Any]) -> bool:
+    return any(TOTALS & {*words_in(str(label))} or "σ" in str(label).casefold()[:1] for label in labels)
+
+
+def _is_only_total(label: object) -> bool:
+    return {*words_in(str(label))} <= TOTALS | {"system", "grand", "sub"} and bool(words_in(str(label)))

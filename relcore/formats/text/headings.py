@@ -1,0 +1,287 @@
+"""Read a heading, or an attribute's name, as a term, its qualifiers and a unit."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from relcore.formats.text import lexicon
+from relcore.formats.text.spelling import folded, squashed, word_set, words_in
+from relcore.formats.text.units import FAILURES, Unit, parse_unit
+from relcore.formats.text.vocabulary import (
+    FAMILIES,
+    LABELS,
+    MEASURES,
+    OF_LIFE,
+    OF_REPAIR,
+    TERMS,
+    TERMS_BY_NAME,
+    Meaning,
+)
+
+_LONGEST = 120
+_MOST_WORDS_IN_TERM = 5
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=MT[BT][FR])(?=[A-Z][a-z])| #\d+$")
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*(?:\([^()]*\)[^()\[\]]*)*[)\]]")
+_WORD = re.compile(r"\b[bl]10\b|[^\W\d]+")
+# A symbol that repeats the term, and a range or a 1 in place of a unit, say nothing.
+_IDLE = re.compile(r"\b[rqf] ?\(t\)|\(t\)|[(\[] ?(?:0 ?(?:\W+|to) ?1|1|-|dimensionless) ?[)\]]")
+_SCALING = re.compile(r"[%/^]|000|\de-?\d|\b(?:e-?\d|10-\d|per|k|thousands?|millions?|mio)\b")
+_NUMBER_OF = re.compile(r"(?:number|no|nr|num|nb|nombre|numero|#)\W* (?:of|de|di) |(?:num|n|#) \w")
+_LOOSE_RATES = FAILURES | word_set("frequency freq häufigkeit fréquence frecuencia taux tasa 빈도")
+_NO_TERM = ("", 0)
+
+
+class _Term(NamedTuple):
+    word: str
+    role: str
+    rank: int
+    before: str
+    after: str
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether it has other senses too."""
+        word = self.word
+        is_letter = len(word) == 1 and word.isascii()
+        return is_letter or word in lexicon.EVERYDAY or word in _LOOSE_RATES
+
+
+@lru_cache(maxsize=1)
+def _run_together() -> re.Pattern[str]:
+    """The words that stand in others with no space: in Chinese, Japanese, Korean and German."""
+    known = {*TERMS, *lexicon.NEUTRAL, *lexicon.PERIODS, *FAILURES, "단위", "単位", "单位"}
+    words = [word for word in known if word[0] >= "\u2e80" or word in ("λ", "π", "ausfallrate")]
+    return re.compile("|".join(sorted(words, key=lambda word: (-len(word), word))))
+
+
+def _spaced(heading: str) -> str:
+    text = folded(_CAMEL.sub(" ", heading))
+    return " ".join(_run_together().sub(r" \g<0> ", text).split())
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
+    """With `by_name` a parameter is expected, so its bare name or symbol is enough."""
+    if len(heading) > _LONGEST:
+        return Meaning()
+    terms, text = TERMS_BY_NAME if by_name else TERMS, _spaced(heading)
+    whole = squashed(text)
+    if whole in LABELS:
+        role, rank = LABELS[whole]
+        return Meaning(role, rank=rank)
+    if whole in terms and whole not in lexicon.WITH_UNIT and not re.search("[%/]", text):
+        return Meaning(terms[whole][0], rank=terms[whole][1])
+    text = _IDLE.sub(" ", text).strip()
+    if label := _label_of_another(text):
+        return label
+    found = sorted(_terms_in(text, terms), key=_precedence)
+    meaning = _qualified(_combined(found), terms, by_name=by_name) if found else Meaning()
+    return meaning if meaning.role != "ignore" or meaning.maybe else _without_term(text)
+
+
+def _label_of_another(text: str) -> Meaning | None:
+    """As in "MTBF unit" and "Repair distribution"."""
+    words = [word for word in words_in(text) if word not in ("of", "de")]
+    for label, others in ((words[-1:], words[:-1]), (words[:1], words[1:])) if words[1:] else ():
+        role = LABELS.get(label[0], _NO_TERM)[0]
+        if role not in ("unit", "dist") or "per" in others or re.search(r"[(\[/]", text):
+            continue
+        other = meaning_of(" ".join(others))
+        if role == "dist" and other.role == "repair":
+            return Meaning("repair dist")
+        is_life = other.role == "life"
+        if role == "unit" and (is_life or MEASURES.get(other.maybe or other.role)):
+            return Meaning("unit", of=other.maybe or other.role, whole=False)
+    return None
+
+
+def _terms_in(text: str, terms: Mapping[str, tuple[str, int]]) -> Iterator[_Term]:
+    words = list(_WORD.finditer(text))
+    for first, start in enumerate(words):
+        for end in words[first : first + _MOST_WORDS_IN_TERM]:
+            span = text[start.start() : end.end()]
+            word = squashed(span)
+            role, rank = terms.get(word, ("rate", 0) if word in _LOOSE_RATES else _NO_TERM)
+            if word == "r" and not first and re.search(r"\d", text):
+                role = "reliability"
+            if role and "/" not in span:
+                closed = ")" if span.count("(") > span.count(")") else ""
+                yield _Term(
+                    word, role, rank, text[: start.start()], text[end.end() :].removeprefix(closed)
+                )
+
+
+def _precedence(term: _Term) -> tuple[int, int, int]:
+    """The term that says most: "Spare MTBF" is about an MTBF, and "Spare qty" about spares."""
+    if term.word in lexicon.WITH_UNIT or term.role in ("count", "factor", "length"):
+        tier = 3
+    elif term.word in lexicon.GREEK:
+        tier = 2
+    elif term.is_loose:
+        tier = 1 if term.role in ("shape", "scale", "location", "needed") else 4
+    else:
+        tier = 0 if term.role in OF_LIFE else 1
+    return tier, term.word in _LOOSE_RATES or len(term.word) == 1, -len(term.word)
+
+
+def _combined(found: list[_Term]) -> _Term:
+    """The first term, or what it makes with a second: "Repair" with "σ", "CCF" with "β"."""
+    best = found[0]
+    apart = [
+        term
+        for term in found
+        if len(term.before) + len(term.word) <= len(best.before)
+        or len(term.after) + len(term.word) <= len(best.after)
+    ]
+    roles = {term.role for term in (best, *apart)}
+    if "repair" in roles:
+        for term in (best, *apart):
+            if f"repair {term.role}" in OF_REPAIR and term.word not in FAILURES:
+                return term._replace(role=f"repair {term.role}", word="repair")
+    if best.role == "common cause" and roles & {"shape", "factor", "common cause beta"}:
+        return best._replace(role="common cause beta")
+    return best
+
+
+def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bool) -> Meaning:
+    role = term.role
+    unit, rest = _unit_around(term)
+    named = [FAMILIES[w] for w in words_in(rest) if w in FAMILIES and w not in lexicon.NEUTRAL]
+    parameter = role.removeprefix("repair ")
+    family = next((each.dist for each in named if parameter in (*each.parameters(), "mean")), "")
+    unknown = [w for w in words_in(rest) if not _is_neutral(w, role, terms)]
+    meaning = Meaning(role, unit, term.rank, whole=not words_in(rest), family=family)
+    if role == "spares":
+        meaning = meaning._replace(detail=" ".join({"cold", "warm", "hot"} & {*words_in(rest)}))
+    if role == "reliability" and term.word == "r" and unit.period is None and not by_name:
+        return Meaning()
+    outside = words_in(_BRACKETS.sub("", re.split(r"/|\bper\b|\bin\b", rest)[0]))
+    is_unit_unknown = _SCALING.search(re.sub(r"\bper (?=\w)(?:unit|item|part|system)", "", rest))
+    is_unit_unknown = is_unit_unknown or (unknown and not unit.text and _BRACKETS.search(rest))
+    if MEASURES.get(role) is not None and is_unit_unknown:
+        meaning = meaning._replace(unit=None)
+        is_word = len(term.word) > 1 or not term.word.isascii()
+        if not {*unknown} & {*outside} and is_word and term.word not in _LOOSE_RATES:
+            return meaning if role in OF_LIFE else _resembling(meaning, likely=not term.is_loose)
+    if term.is_loose and role == "rate":
+        return _loose_rate(meaning, term, words_in(rest), unknown)
+    if not unknown and meaning.unit is not None:
+        return meaning
+    is_symbol = term.word in lexicon.GREEK and role != "rate"
+    if term.is_loose or is_symbol or (role not in OF_LIFE and lexicon.BESIDE_THE_POINT & {*unknown}):
+        return Meaning()
+    return _resembling(meaning, likely=True)._replace(is_named=True)
+
+
+def _resembling(meaning: Meaning, *, likely: bool) -> Meaning:
+    return meaning._replace(role="ignore", maybe=meaning.role, likely=likely, whole=False)
+
+
+def _loose_rate(meaning: Meaning, term: _Term, others: list[str], unknown: list[str]) -> Meaning:
+    """A rate or a frequency is one of failures if a word says so and the unit agrees."""
+    of_failures = bool(FAILURES & {term.word, *others})
+    per_time = bool(meaning.unit and meaning.unit.base)
+    if not unknown and meaning.unit is not None:
+        if (of_failures and per_time) or (term.word == "rate" and not of_failures):
+            return meaning._replace(whole=meaning.whole and term.word == "rate")
+    if lexicon.BESIDE_THE_POINT & {*unknown} or (meaning.unit is None and not of_failures):
+        return Meaning()
+    if term.word in FAILURES and unknown and not per_time:
+        return Meaning()
+    likely = per_time or (of_failures and term.word not in FAILURES)
+    return _resembling(meaning, likely=likely)._replace(is_named=of_failures)
+
+
+def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> bool:
+    other = terms.get(word, _NO_TERM)[0]
+    subject = "repair" if role in OF_REPAIR else role
+    if word in lexicon.NEUTRAL or word in lexicon.NEUTRAL_BESIDE.get(subject, ()):
+        return True
+    if role in ("shape", "scale", "location") and (word in lexicon.GREEK or len(word) == 1):
+        return True
+    if role in ("reliability", "unreliability") and word in ("r", "f"):
+        return True
+    return (
+        other in (role, subject)
+        or (word in FAMILIES and (role in OF_LIFE or role in OF_REPAIR))
+        or (word in _LOOSE_RATES and role == "rate")
+        or (other == "count" and role in ("needed", "spares", "parallel"))
+        or (other, role) == ("shape", "common cause beta")
+        or (role == "repair rate" and word in ("mu", "μ"))
+    )
+
+
+def _unit_around(term: _Term) -> tuple[Unit, str]:
+    """The unit that fits the term's quantity, and the text that is neither."""
+    quantity = MEASURES.get(term.role, "")
+    periods = [word for word in words_in(term.before + " " + term.after) if word in lexicon.PERIODS]
+    before, after = term.before, term.after
+    implied = lexicon.WITH_UNIT.get(term.word, "")
+    if periods and quantity in ("rate", "probability"):
+        before, after = (re.sub(rf"\b{periods[0]}\b", "", side) for side in (before, after))
+        implied = implied or f"per {lexicon.PERIODS[periods[0]]}"
+    if term.word == "r":
+        after = re.sub(r"^ ?\((?=\d)", "(at ", after)
+    for text, rest in _unit_places(before, after):
+        joined = (f"{implied} {text}", f"{text} {implied}") if implied else ()
+        for attempt in (*joined, text):
+            if (unit := parse_unit(attempt, quantity)) and unit.text:
+                return unit, rest
+    return parse_unit(implied, quantity) or Unit(), f"{before} {after}"
+
+
+def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
+    """Each stretch that could be a unit, the longest first, with what would be left."""
+    inside = {i for m in _BRACKETS.finditer(after) for i in range(m.start() + 1, m.end())}
+    if before.strip() in ("%", "(%)", "percent"):
+        yield f"% {after}", ""
+    for start in re.finditer(r"^|(?<=[ ,:])\S|[(\[]", after):
+        if start.start() not in inside:
+            yield after[start.start() :].lstrip(" -:"), f"{before} {after[: start.start()]}"
+    text = f"{before} {after}"
+    for group in _BRACKETS.finditer(text):
+        rest = f"{text[: group.start()]} {text[group.end() :]}"
+        yield group[0], rest
+        parts = re.split(r"[,;] ", group[0][1:-1])
+        for part in parts if parts[1:] else ():
+            yield part, f"{rest} {' '.join(other for other in parts if other != part)}"
+
+
+def _without_term(text: str) -> Meaning:
+    """A heading of unknown words may still show by its unit what it measures."""
+    words = {*words_in(text)}
+    if lexicon.BESIDE_THE_POINT & {*words_in(re.split(r"[(\[/]|\bper\b", text)[0])}:
+        return Meaning()
+    if _NUMBER_OF.match(text) and not words & FAILURES:
+        return Meaning(maybe="count", likely=True, whole=False)
+    for role in ("rate", "mean", "duty"):
+        unit = unit_in(text, role, strict=True)
+        if unit.base not in ("", "s", "min", "km", "mile") or (role == "duty" and "/" in unit.text):
+            return Meaning(unit=unit, maybe=role, likely=role != "mean", whole=False)
+    return Meaning()
+
+
+def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
+    """The unit at the end of a heading whose name is not known, if there is one.
+
+    If `strict`, it is all that a bracket holds, or more than a letter.
+    """
+    text = folded(heading[:_LONGEST])
+    starts = r"^(?=.*/)|[(\[]|(?<= )\w(?![^(\[]*[)\]])(?=.)" if strict else r"[(\[/%]|(?<= )\w"
+    for start in re.finditer(starts, text):
+        if (unit := parse_unit(text[start.start() :], MEASURES[role])) and unit.text:
+            return unit
+    return Unit()
+
+
+def second_ends(headings: Iterable[str]) -> dict[str, str]:
+    """Where the ends are numbered from 0, as "bus0" and "bus1" are, the roles that this shifts."""
+    names = {squashed(heading): heading for heading in headings}
+    return {
+        names[f"{name[:-1]}{digit}"]: role
+        for name in names
+        if name.endswith("0") and LABELS.get(name, _NO_TERM)[0] == "from"
+        for digit, role in (("1", "to"), ("2", "ignore"))
+        if f"{name[:-1]}{digit}" in names
+    }

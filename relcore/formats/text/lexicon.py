@@ -1,0 +1,140 @@
+"""The words that headings are made of. Those of a life's parameters stand with each family.
+
+A term of several words is written without its spaces, and the likeliest term comes first.
+"""
+
+from relcore.formats.text.spelling import word_set
+
+ENDS = {
+    "from": "from source src start origin tail begin upstream predecessor parent von quelle de "
+    "desde origen origem da van från od от начало 시작 출발 시점 始点 起点",
+    "to": "to target tgt end destination dest dst sink head finish downstream successor child "
+    "nach ziel vers hasta destino para naar till до конец 끝 도착 종료 종점 終点 终点",
+}
+POINTS = ("node", "bus", "vertex", "block", "point", "site", "station", "knoten", "노드")
+
+LABELS = {
+    "id": "id identifier uid tag name label part item element equipment asset bezeichnung nom "
+    "nombre nome naam équipement equipo наименование 이름 명칭 설비 名称 名前",
+    "node": "node nodeid nodename block blockid blockname vertex knoten 노드",
+    "link": "link linkid linkname edge edgeid edgename branch branchid arc",
+    "component": "component componentid componentname komponente bauteil composant componente "
+    "부품 部品 部件",
+    "shared": "shared sharedcomponent sharedpart",
+    "type": "type parttype componenttype equipmenttype assettype linetype stdtype category class "
+    "kind typ tipo тип 종류 유형 種類 类型",
+    "directed": "directed direction oneway isdirected unidirectional gerichtet richtung 방향",
+    "two-way": "twoway bidirectional undirected bothways",
+    "terminal": "terminal role",
+    "vote": "vote votes voting",
+    "x": "x",
+    "y": "y",
+    "life": "life lifetime",
+    "dist": "dist distribution lifedistribution failuredistribution distributiontype verteilung "
+    "distribución distribuição loi 분포 分布",
+    "unit": "unit units timeunit uom einheit unité unidad unidade unità eenheid единица 단위 単位 单位",
+    "ignore": "ignore",
+}
+"""Roles that only a whole heading can name."""
+
+TERMS = {
+    "repair": "repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
+    "meantimetorecovery downtime outageduration outagetime repairs restoration restore reparatur "
+    "reparaturzeit reparaturdauer instandsetzungszeit ausfalldauer réparation reparación reparo "
+    "riparazione reparatietijd восстановления 수리 복구 修理 修復 修复",
+    "repair rate": "repairrate reparaturrate 수리율 복구율 修復率 修复率",
+    "test interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval "
+    "prüfintervall testintervall intervalledetest intervalodeprueba 시험주기 점검주기 試験間隔 "
+    "测试间隔 test",
+    "first test": "firsttest firstprooftest testoffset ersteprüfung",
+    "count": "count qty quantity qnty nooff pcs pieces anzahl menge stück stückzahl stk quantité "
+    "qté cantidad cant quantidade qtd quantità qtà aantal antal ilość adet количество колво "
+    "수량 개수 대수 数量 個数 台数 員数",
+    "parallel": "parallel inparallel parallèle paralelo parallelo 병렬 並列 并联",
+    "needed": "needed required reqd minrequired benötigt erforderlich requis requeridos 필요 必要",
+    "redundancy": "redundancy redundant koon moon kofn koutofn redundanz redondance redundancia "
+    "ridondanza резервирование 이중화 冗長 冗余",
+    "spares": "spares spare standby standbys ersatz rechange repuestos 예비 予備 备用",
+    "dormancy": "dormancy standbymode standbytype sparetype sparemode",
+    "switch": "switch switchprobability switchreliability switchover switchsuccess",
+    "common cause": "commoncause ccf ccfgroup cccg ccg commonmode gemeinsameursache causecommune "
+    "causacomún 공통원인 共通原因 共因",
+    "common cause beta": "commoncausebeta betafactor βfactor betafaktor βfaktor",
+    "duty": "duty dutycycle dutyfactor dutyratio einschaltdauer cycledeservice ciclodetrabajo "
+    "가동률 稼働率 占空比",
+    "factor": "factor multiplier faktor facteur π pi 계수 係数 系数",
+    "in service": "inservice inuse inoperation active isactive enabled online energized status "
+    "state inbetrieb aktiv zustand enservice état statut enservicio estado stato статус состояние "
+    "상태 状態 状态",
+    "out of service": "outofservice outserv disabled inactive offline decommissioned retired "
+    "removed exclude excluded dnp außerbetrieb horsservice fueradeservicio",
+    "length": "length distance len länge longueur longitud comprimento lunghezza lengte длина "
+    "길이 긍장 長さ 长度",
+    "period": "period missiontime mission timehorizon attime missionszeit",
+    "inverse scale": "inversescale",
+    "b10": "b10 l10 b10life l10life",
+}
+"""Roles that a heading can name among qualifiers, and with a unit."""
+
+WITH_UNIT = {"fit": "FIT", "fits": "FIT", "failuresintime": "FIT", "fpmh": "FPMH", "afr": "/year"}
+"""Names of a failure rate that are its unit too."""
+PERIODS = {
+    **dict.fromkeys(
+        word_set("annual annualized annualised yearly jährliche annuel anual 연간 年間"), "year"
+    ),
+    "monthly": "month",
+    "daily": "day",
+    "hourly": "hour",
+}
+
+GREEK = word_set(
+    "alpha α beta β gamma γ delta δ eta η theta θ kappa κ lambda λ mu μ nu ν rho ρ sigma σ tau τ"
+)
+EVERYDAY = word_set(
+    "rate mean rel sd std location scale shape slope forme forma escala échelle 形状 test state "
+    "switch active mission period required len pi distance cant time median"
+)
+"""Terms with other senses, which count for nothing beside a word that is not known."""
+
+NEUTRAL = word_set(
+    "link edge branch node block component part item equipment line cable asset unit each per of "
+    "the in to de del du der d value values parameter param parameters predicted prediction "
+    "estimated estimate est expected calculated calc computed assumed nominal typical typ average "
+    "avg mean observed measured field demonstrated vendor manufacturer supplier datasheet "
+    "handbook generic design rated specified spec quoted constant random permanent sustained "
+    "life failure prognostizierte mittlere wert moyen moyenne prévu estimé prévisionnel medio "
+    "media estimado estimada previsto prevista среднее средняя 예측 예상 평균 추정 모수 予測 平均 预计"
+)
+"""Qualifiers that say where a value comes from, or whose it is, and leave its meaning alone."""
+NEUTRAL_BESIDE = {
+    "rate": word_set("p rate"),
+    "repair": word_set("time duration temps durée tiempo tempo время 시간 時間 时间"),
+    "test interval": word_set("time ti interval"),
+    "count": word_set("no number num n units installed fitted used system assembly board total"),
+    "parallel": word_set("no number num n units circuits lines paths systems"),
+    "needed": word_set("no number num k units min minimum"),
+    "spares": word_set("no number num units installed cold warm hot"),
+    "redundancy": word_set("type level scheme configuration config"),
+    "common cause": word_set("group id name gruppe groupe grupo 그룹"),
+    "common cause beta": word_set("factor ccf common cause"),
+    "dormancy": word_set("factor"),
+    "in service": word_set("is service operating operational br"),
+    "length": word_set("route section circuit"),
+}
+
+BESIDE_THE_POINT = word_set(
+    "cost costs price eur usd kosten preis coût prix costo precio customers customer users floor "
+    "room zone area level rev revision version sheet page drawing date year phase phases priority "
+    "rank index row pos position ref reference serial voltage kv current power mw kw mva capacity "
+    "bandwidth speed bit bits data baud flow latency delay diameter size mass weight temperature "
+    "pressure cores pins ports hop hops rating sil severity criticality critical interest "
+    "discount tax lead warranty stock comment comments remark remarks note notes description "
+    "owner checked approved verified source basis switching id code"
+)
+"""A heading with one of these words, and no term, says nothing about failing."""
+
+TOTALS = word_set(
+    "total totals subtotal subtotals sum summe zwischensumme gesamt gesamtsumme insgesamt overall "
+    "average somme totale totaal subtotaal suma soma summa razem toplam итого всего 합계 소계 총계 "
+    "合計 小計 合计 小计 总计"
+)
