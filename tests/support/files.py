@@ -34,6 +34,15 @@ def notes(content, **options):
     return " ".join(read(content, **options).notes)
 
 
+def outcomes(content, depth=3, **options):
+    """The models that a file gives at once, or by each way of answering its questions."""
+    reading = read(content, **options)
+    if reading.model is not None:
+        return [reading.model]
+    choices = reading.question.choices if reading.question and depth else ()
+    return [m for c in choices for m in outcomes(content, depth - 1, **c.applied_to(options))]
+
+
 def workbook(formats=None, **sheets):
     """The bytes of an xlsx file; `formats` are number formats by cell of the first sheet."""
     import openpyxl

@@ -117,7 +117,7 @@ def _holds_spares(part: PartData) -> bool:
 
 def _held_causes(network: Network) -> list[Any]:
     """A row names one group, whose β is split in the usual way."""
-    groups = network.common_cause or ()
+    groups = getattr(network, "common_cause", ()) or ()
     uses = Counter(member for group in groups for member in group.members)
     return [
         group
@@ -159,7 +159,7 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
         text = f"CSV holds only spares that are all alike, and so none of {listed(parts)}."
         notes.append(Note(text, "not-saved", "warning", parts=parts))
     held = _held_causes(network)
-    if groups := [group.id for group in network.common_cause or () if group not in held]:
+    if groups := [group.id for group in getattr(network, "common_cause", ()) or () if group not in held]:
         text = f"CSV does not hold common causes that overlap or have a 'split': {listed(groups)}."
         notes.append(Note(text, "not-saved", "warning", parts=groups))
     if loops := [link.id for link in network.links if link.start == link.end]:
