@@ -35,7 +35,8 @@ def test_convert(suffix, tmp_path):
     out, table = tmp_path / f"out.{suffix}", INPUTS / "matrix-blocks-components.csv"
     ran = run("convert", INPUTS / "matrix-blocks.csv", out, "--components", table)
     assert (ran.exit_code, ran.stdout) == (0, "")
-    assert "Note: The matrix is not symmetric" in ran.stderr
+    assert "Warning: The matrix is not symmetric" in ran.stderr
+    assert "Note: Took '0' as the source" in ran.stderr
     model = relcore.load(out)
     assert (model.sources, len(model.links), model.parts["3"]) == (("0",), 10, relcore.Fixed(0.8))
 

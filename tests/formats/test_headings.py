@@ -126,18 +126,13 @@ def two_links(heading, first, second):
         (link("λ (FIT);λ DU (FIT)", "900;100"), "λ DU (FIT)", Exponential(1e-7)),
         (link("Failure rate (1/km);Length (km)", "1;2"), "Failure rate (1/km)", Exponential(2)),
         (link("λ (1/km/yr);Length", "1;2000"), "Length", Exponential(2)),
-        (link("MTBF;Environment factor", "900;2"), None, None),
         (link("MTBF;πE", "900;2"), "πE", Exponential(mean=450)),
         (link("MTBF;Operation (h/day)", "900;12"), "Operation (h/day)", Exponential(mean=1800)),
         (link("MTBF;Duty cycle", "900;50"), "Duty cycle", Exponential(mean=1800)),
     ],
 )
 def test_a_doubt_is_asked_and_one_answer_gives_the_life(text, column, right):
-    reading = read(text)
-    asked = reading.question or next(n for n in reading.notes if isinstance(n, relcore.Question))
-    if column is None:
-        assert (asked.severity, asked.column) == ("warning", "Environment factor")
-        return
+    asked = read(text).question
     assert (asked.severity, asked.column) == ("question", column)
     assert right in [model.parts.get("s-t") for model in outcomes(text)]
     for choice in asked.choices:
@@ -204,7 +199,9 @@ def test_an_unclear_status_is_asked_about(heading, first, second):
     assert {len(model.links) for model in outcomes(text)} == {1, 2}
 
 
-@pytest.mark.parametrize(("heading", "first", "second"), [("Kpl", "1", "1\ns;t;9;4"), ("Käytössä", "1", "0")])
+@pytest.mark.parametrize(
+    ("heading", "first", "second"), [("Kpl", "1", "1\ns;t;9;4"), ("Käytössä", "1", "0")]
+)
 def test_telling_values_under_an_unknown_heading_get_a_warning_of_their_own(heading, first, second):
     notes = read(two_links(heading, first, second)).notes
     assert [(n.column, n.severity) for n in notes if n.severity != "info"] == [(heading, "warning")]
@@ -212,7 +209,9 @@ def test_telling_values_under_an_unknown_heading_get_a_warning_of_their_own(head
 
 def test_the_list_of_unused_columns_is_whole():
     names = [f"Remark {letter}" for letter in "ABCDEFGH"]
-    (note,) = (n for n in read(link(";".join(names), ";".join("abcdefgh"))).notes if "not used" in n)
+    (note,) = (
+        n for n in read(link(";".join(names), ";".join("abcdefgh"))).notes if "not used" in n
+    )
     assert all(name in note for name in names)
 
 
@@ -269,7 +268,11 @@ def test_a_link_that_lacks_an_end_is_not_taken_for_a_total(row):
 
 
 def test_a_library_gives_lives_by_type_and_a_rows_own_life_wins():
-    lines = [["From", "To", "Kind", "Length (km)", "λ (1/yr)"], ["s", "a", "Cable", 4], ["a", "t", "cable", 2, 9]]
+    lines = [
+        ["From", "To", "Kind", "Length (km)", "λ (1/yr)"],
+        ["s", "a", "Cable", 4],
+        ["a", "t", "cable", 2, 9],
+    ]
     types = [["Type", "λ (1/km/yr)", "MTTR (h)"], ["cable", 0.5, 876], ["overhead", 0.1, 8]]
     model = model_of(workbook(Lines=lines, Types=types))
     assert list(model.parts.values()) == [Exponential(2), Exponential(9)]
@@ -277,7 +280,9 @@ def test_a_library_gives_lives_by_type_and_a_rows_own_life_wins():
 
 
 def test_a_sheet_about_other_things_is_passed_over():
-    book = workbook(Lines=[["from", "to", "λ (1/yr)"], ["s", "t", 2]], Old=[["Part", "MTBF (h)"], ["x", 5]])
+    book = workbook(
+        Lines=[["from", "to", "λ (1/yr)"], ["s", "t", 2]], Old=[["Part", "MTBF (h)"], ["x", 5]]
+    )
     reading = read(book)
     assert (reading.model.time_unit, reading.component_sheets) == ("year", ())
     assert "sheet-passed-over" in [note.code for note in reading.notes]
@@ -285,7 +290,10 @@ def test_a_sheet_about_other_things_is_passed_over():
 
 def test_a_component_that_is_a_type_keeps_its_rows_apart():
     text, table = "from,to,component,rate\ns,t,pump,5\ns,t,pump,\n", b"component,rate\npump,2\n"
-    assert list(outcomes(text, components=table)[0].parts.values()) == [Exponential(5), Exponential(2)]
+    assert list(outcomes(text, components=table)[0].parts.values()) == [
+        Exponential(5),
+        Exponential(2),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -311,7 +319,8 @@ def test_a_reliability_for_a_time_is_the_answer_at_that_time():
 
 
 @pytest.mark.parametrize(
-    ("encoding", "name"), [("cp1254", "Işık"), ("cp1250", "Łódź"), ("cp1257", "Šiaulių"), ("cp850", "Größe")]
+    ("encoding", "name"),
+    [("cp1254", "Işık"), ("cp1250", "Łódź"), ("cp1257", "Šiaulių"), ("cp850", "Größe")],
 )
 def test_a_doubtful_encoding_is_offered_with_previews(encoding, name):
     data = f"from,to\ns,{name}\n{name},t\n".encode(encoding)

@@ -28,7 +28,9 @@ REFUSED = ("epanet-pipes.txt", "formula-never-calculated.xlsx", "group-with-life
 
 
 def analyze(name, options):
-    return CliRunner().invoke(main, ["analyze", str(FOLDER / name), *shlex.split(options), "--json"])
+    return CliRunner().invoke(
+        main, ["analyze", str(FOLDER / name), *shlex.split(options), "--json"]
+    )
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -23,7 +23,11 @@ def pump(heading, cell, life="MTBF (h)"):
         ("평균수리시간(시간)", "8", {"repair": Exponential(mean=8)}),
         ("Repair", "lognormal:mean=24,sd=8", {"repair": Lognormal(mean=24, sd=8)}),
         ("Repair (days)", "constant:time=2", {"repair": Constant(48)}),
-        ("Repair distribution;MTTR;Repair SD", "lognormal;24;8", {"repair": Lognormal(mean=24, sd=8)}),
+        (
+            "Repair distribution;MTTR;Repair SD",
+            "lognormal;24;8",
+            {"repair": Lognormal(mean=24, sd=8)},
+        ),
         ("Repair shape;Repair scale (h)", "2;8", {"repair": Weibull(2, 8)}),
         ("Proof test interval (years)", "1", {"test": ProofTest(8760)}),
         ("Test interval (months);First test (h)", "6;100", {"test": ProofTest(4380, 100)}),
@@ -45,12 +49,18 @@ def pump(heading, cell, life="MTBF (h)"):
         ("Spares", "2", {"spares": (Spare(), Spare())}),
         ("Hot spares", "1", {"spares": (Spare(dormancy=1),)}),
         ("Spares;Standby mode", "1;hot", {"spares": (Spare(dormancy=1),)}),
-        ("Spares;Dormancy;Switch", "1 warm;0,1;98%", {"spares": (Spare(dormancy=0.1, switch=0.98),)}),
+        (
+            "Spares;Dormancy;Switch",
+            "1 warm;0,1;98%",
+            {"spares": (Spare(dormancy=0.1, switch=0.98),)},
+        ),
         ("Spares", "0", {}),
     ],
 )
 def test_a_column_gives_a_field(heading, cell, fields):
-    assert model_of(pump(heading, cell)).part("pump") == relcore.Part(Exponential(mean=9000), **fields)
+    assert model_of(pump(heading, cell)).part("pump") == relcore.Part(
+        Exponential(mean=9000), **fields
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +92,9 @@ def test_a_bad_value_gets_one_message_that_names_the_part(heading, cell, message
 )
 def test_units_that_could_be_meant_in_two_ways_are_asked_about(heading, cell, units):
     assert read(pump(heading, cell)).question.column == heading
-    assert units in [(m.part("pump").count, m.part("pump").needed) for m in outcomes(pump(heading, cell))]
+    assert units in [
+        (m.part("pump").count, m.part("pump").needed) for m in outcomes(pump(heading, cell))
+    ]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +112,9 @@ def test_a_repair_changes_neither_the_lives_nor_their_unit(life, heading, unit, 
     assert (reading.time_unit, part.life) == (unit, Exponential(mean=9000))
     assert (part.repair and part.repair.mean_time) == repair
     is_assumed = (life, heading) != ("MTBF (years)", "MTTR (h)")
-    assert any(note.severity == "warning" and heading in note for note in reading.notes) == is_assumed
+    assert (
+        any(note.severity == "warning" and heading in note for note in reading.notes) == is_assumed
+    )
 
 
 def test_a_fixed_probability_has_no_repair_and_a_note_says_so():
@@ -131,6 +145,7 @@ def test_a_beta_beside_a_vote_joins_that_rows_units():
     assert (group.members, group.beta) == (("pump",), 0.05)
 
 
+@pytest.mark.filterwarnings("ignore::relcore.FileWarning")
 def test_graph_attributes_and_options():
     graph = nx.Graph([("s", "t", {"mtbf": 90, "mttr": 2, "qty": 3, "test": {"interval": 5}})])
     assert relcore.from_networkx(graph, sources="s", sinks="t").part("s-t") == relcore.Part(

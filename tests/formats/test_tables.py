@@ -141,7 +141,7 @@ def test_a_fault_or_a_doubt_is_named(text, message):
     [
         ('from,to,MTBF\ns,t,"50,000"\n', "read as thousands separators"),
         ("from,to,reliability (%)\ns,t,0.9\n", "0.9 is 0.9%"),
-        ("from,to,rate,MTTR\ns,t,0.1,4\n", "Columns not used: 'MTTR'"),
+        ("from,to,rate,owner\ns,t,0.1,Ada\n", "Columns not used: 'owner'"),
         ("from,to,rate\ns,t,0.1\nt,s,0.1\n", "listed in both directions"),
         ("from,to\ns,Pump\npump,t\n", "different nodes: 'Pump', 'pump'"),
         ("from,to\ns,t\nt,t\n", "Dropped 1 self-loop"),
@@ -277,7 +277,8 @@ def test_a_misspelt_node_is_pointed_out():
 def test_a_unit_outside_the_table_is_pointed_out(layout):
     text = layout.format("from,to,rate\ns,t,10\n")
     assert "seems to give a unit" in notes(text)
-    assert 'say so (--column "rate=rate FIT")' in notes(text)
+    (choice,) = next(note for note in read(text).notes if note.code == "unit-not-applied").choices
+    assert lives(text, **choice.options) == [Exponential(1e-8 if "FIT" in text else 1e-5)]
     assert "seems to give" not in notes(text, columns={"rate": "rate FIT"})
     assert "seems to give" not in notes(text.replace("to,rate", "to,rate (FIT)"))
 
@@ -287,7 +288,8 @@ def test_more_names_for_a_failure_probability(heading):
     assert lives(f"from,to,{heading}\ns,t,0.002\n") == [Fixed(unreliability=0.002)]
 
 
-def test_the_role_suggested_for_an_annual_failure_rate_is_a_rate():
+def test_an_annual_failure_rate_is_a_rate_unless_the_user_says_otherwise():
     text = "from,to,AFR (%)\ns,t,2\n"
-    assert '"AFR (%)=rate %/year"' in notes(text)
-    assert lives(text, columns={"AFR (%)": "rate %/year"}) == [Exponential(0.02)]
+    assert lives(text) == lives(text, columns={"AFR (%)": "rate %/year"}) == [Exponential(0.02)]
+    (share,) = lives(text, **read(text).notes[0].choices[1].options)
+    assert share.probabilities(1)[1] == pytest.approx(0.02)

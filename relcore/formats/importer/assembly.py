@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from relcore.errors import ModelError
@@ -235,7 +234,11 @@ class Assembly:
                 flags="--link-life, --node-life",
             )
         for kind, total in totals.items():
-            silent = [e for e in bare[kind] if not (e.said or e.is_out) and (e.start or e.id not in terminals)]
+            silent = [
+                e
+                for e in bare[kind]
+                if not (e.said or e.is_out) and (e.start or e.id not in terminals)
+            ]
             if silent and len(bare[kind]) < total:
                 names = [e.id or f"{e.start}-{e.end}" for e in silent]
                 self._draft.note(
@@ -287,7 +290,9 @@ class Assembly:
         required = {"all" in n.terminal for n in self.nodes.values() if "sink" in n.terminal}
         if len(required) > 1 and not require:
             raise question(
-                "Either every sink is a 'required sink' or none is.", "which-sinks", "require",
+                "Either every sink is a 'required sink' or none is.",
+                "which-sinks",
+                "require",
                 choices=[Choice(f"{w} must be reached", {"require": w}) for w in ("any", "all")],
             )
         if True in required:

@@ -4,6 +4,8 @@ A doubt blocks the reading where the heading itself speaks of lives, numbers of 
 Where only the values look like such, the file opens with a warning that offers the same choices.
 """
 
+import re
+
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, listed
 from relcore.formats.importer import keywords, life_doubts
@@ -12,7 +14,7 @@ from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text import lexicon
 from relcore.formats.text.headings import meaning_of
-from relcore.formats.text.spelling import squashed, words_in
+from relcore.formats.text.spelling import folded, squashed, words_in
 from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
 from relcore.model.checks import quote
 
@@ -35,7 +37,7 @@ _OFFERED = {
 
 def account(layout: Layout, options: Options, draft: Draft) -> None:
     """Raise the first question about the table's columns, or else note what is in doubt."""
-    if layout.table.kind != "model":
+    if not draft.native:
         life_doubts.find(layout, options)
         for heading, meaning in layout.guessed().items():
             if layout.contents[heading].cells and not _is_doubted(layout, heading):
@@ -44,7 +46,9 @@ def account(layout: Layout, options: Options, draft: Draft) -> None:
         if doubt.severity == "question":
             raise ModelError(doubt)
     draft.notes += [doubt for doubt in layout.doubts if doubt not in draft.notes]
-    idle = [h for h in layout.unused() if layout.contents[h].first(1) and not _is_doubted(layout, h)]
+    idle = [
+        h for h in layout.unused() if layout.contents[h].first(1) and not _is_doubted(layout, h)
+    ]
     if idle:
         table = layout.table
         what = f"{table.kind[:-1].capitalize()} attributes" if table.from_graph else "Columns"
@@ -65,7 +69,10 @@ def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
     elif meaning.role != "ignore":
         return
     elif role in (*_ANSWERS, "redundancy") and content.is_numeric:
-        blocks = meaning.likely and not layout.table.from_graph and role != "factor"
+        is_plain = role != "factor" or not lexicon.ON_THE_RATE.isdisjoint(
+            re.split(r"\W|(?<=π)", folded(heading))
+        )
+        blocks = meaning.likely and is_plain and not layout.table.from_graph
         _ask_about_numbers(layout, heading, role, blocks=blocks)
     elif meaning.maybe and role not in OF_LIFE and (content.is_numeric or role not in MEASURES):
         layout.doubt(

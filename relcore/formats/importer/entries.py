@@ -92,7 +92,9 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
                     with at(f"column {quote(length)}"):
                         entry.length = numbers.value(row, length).number
         except ModelError as error:
-            raise error.at(f"{row.place}, part {quote(entry.id or entry.component or entry.name)}") from None
+            raise error.at(
+                f"{row.place}, part {quote(entry.id or entry.component or entry.name)}"
+            ) from None
         if entry.upkeep and CAUSE in entry.upkeep.fields:
             entry.upkeep.fields[CAUSE] = name_of(entry.upkeep.fields[CAUSE])
         if "terminal" in values and not entry.terminal:
@@ -123,7 +125,10 @@ def check_names(layout: Layout) -> None:
     table, roles = layout.table, layout.roles
     if table.from_graph:
         return
-    free = {h: layout.contents[h] for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))}
+    free = {
+        h: layout.contents[h]
+        for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))
+    }
     free = {heading: free[heading] for heading in table.headings if heading in free}
     columns = f"The columns are {', '.join(map(quote, table.headings))}."
     if table.kind == "links" and not {"from", "to"} <= roles:

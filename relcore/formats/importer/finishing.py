@@ -42,7 +42,9 @@ def fit_fields_to_lives(parts: Sequence[Entry], draft: Draft) -> None:
         draft.note(text, "field-unused", parts=names)
 
 
-def take_common_causes(parts: Sequence[Entry], draft: Draft) -> list[tuple[str, float, list[Entry]]]:
+def take_common_causes(
+    parts: Sequence[Entry], draft: Draft
+) -> list[tuple[str, float, list[Entry]]]:
     """Each group with its β and members. A β with no group is that of one row's own units."""
     members: dict[str, list[Entry]] = defaultdict(list)
     betas: dict[str, dict[float, Entry]] = defaultdict(dict)

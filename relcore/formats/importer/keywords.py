@@ -22,7 +22,9 @@ TERMINALS = {
 }
 TICKS = word_set("x ✓ ✔")
 YES = TICKS | word_set("true yes y t 1 1.0 wahr ja vrai oui sí sim tak evet да 예 はい 是")
-NO = word_set("false no n f 0 0.0 - falsch nein faux non não nee nej nie hayır нет 아니오 아니요 いいえ 否")
+NO = word_set(
+    "false no n f 0 0.0 - falsch nein faux non não nee nej nie hayır нет 아니오 아니요 いいえ 否"
+)
 _IN_SERVICE = word_set(
     "inservice inuse inoperation active on online running operating operational energized enabled "
     "installed existing live up ok normal inbetrieb aktiv ein enservice actif enservicio activo "
@@ -35,7 +37,9 @@ OUT_OF_SERVICE = word_set(
 )
 # Open is a pipe that carries, and a switch that does not.
 UNCLEAR_STATES = word_set("open closed normallyopen standby planned offen geschlossen ouvert fermé")
-_OUT_OF = re.compile(r"(\d{1,9}) ?(?:oo|o\.o\.|-?out[- ]of-?|of|von|aus|sur|de|/) ?(\d{1,9})(?:d|:g)?")
+_OUT_OF = re.compile(
+    r"(\d{1,9}) ?(?:oo|o\.o\.|-?out[- ]of-?|of|von|aus|sur|de|/) ?(\d{1,9})(?:d|:g)?"
+)
 _SHARES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
 _PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
 _NAMED = {
@@ -95,7 +99,9 @@ def redundancy(cell: object) -> Redundancy | None:
         needed = -int(-98 // share)
         return Redundancy(needed, extra=int(match[1]) - needed)
     if (match := _PLUS.fullmatch(word)) and (match[3] or not match[1]) and match[2] != "0":
-        return Redundancy(int(match[1]) if match[1] else None, int(match[2] or 1), int(match[3] or 0))
+        return Redundancy(
+            int(match[1]) if match[1] else None, int(match[2] or 1), int(match[3] or 0)
+        )
     return None
 
 

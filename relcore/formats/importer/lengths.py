@@ -31,7 +31,9 @@ def settle(layouts: Sequence[Layout]) -> None:
 
 def _units(layout: Layout, heading: str) -> list[Unit]:
     """Those in a rate's heading, in its cells and in the columns of units."""
-    texts = [numeral.unit for numeral in map(parse_numeral, layout.contents[heading].cells) if numeral]
+    texts = [
+        numeral.unit for numeral in map(parse_numeral, layout.contents[heading].cells) if numeral
+    ]
     texts += [word for column in layout.headings("unit") for word in layout.contents[column].words]
     found = (layout.meanings[heading].unit, *(parse_unit(text, "rate") for text in set(texts)))
     return [unit for unit in found if unit]

@@ -22,9 +22,12 @@ def sort_out(layouts: Sequence[Layout], draft: Draft) -> list[Layout]:
     known = _names_in_network(own, draft) if len(own) < len(layouts) else set()
     for layout in layouts:
         names = _values(layout, layout.headings(*NAME_ROLES))
-        if layout.table.kind != "components" or not names or names & known:
-            kept.append(layout)
-        elif _mark_types(layout, [other for other in layouts if other is not layout]):
+        if (
+            layout.table.kind != "components"
+            or not names
+            or names & known
+            or _mark_types(layout, [other for other in layouts if other is not layout])
+        ):
             kept.append(layout)
         elif layout.table.optional:
             draft.note(
@@ -50,7 +53,9 @@ def _names_in_network(layouts: Sequence[Layout], draft: Draft) -> set[str]:
         ends = {m.role: h for h, m in layout.meanings.items() if m.role in ("from", "to")}
         for row in layout.table.rows:
             given = row.given | {role: row.cells.get(h, "") for role, h in ends.items()}
-            names.update(plain(name_of(given[r])) for r in ("from", "to", *NAME_ROLES) if r in given)
+            names.update(
+                plain(name_of(given[r])) for r in ("from", "to", *NAME_ROLES) if r in given
+            )
             if "from" in given:
                 names.add(plain(f"{name_of(given['from'])}-{name_of(given['to'])}"))
     return names

@@ -57,7 +57,7 @@ def choices_of_unit(layout: Layout, heading: str, role: str) -> list[Choice]:
 
 
 def _promote_only_life(layout: Layout) -> None:
-    """A plain term with a fitting unit is the life, whatever its other words, if nothing else is."""
+    """Whatever its other words, a term with a fitting unit is the life if nothing else is."""
     found = [h for h in layout.unused() if layout.meanings[h].maybe in OF_LIFE]
     found = [h for h in found if layout.meanings[h].likely and layout.contents[h].is_numeric]
     if len(found) != 1 or layout.life_headings or "count" in layout.roles:
@@ -258,7 +258,9 @@ def _as_parameters(heading: str, others: list[str], first: dict[str, str]) -> li
         return [read_as("a Weibull shape", {heading: "shape", first["mean"]: "weibull mean"})]
     if other := first.get("shape") or first.get("scale") or next(iter(others), ""):
         return [
-            read_as(f"scale {quote(scale)} and shape {quote(shape)}", {scale: "scale", shape: "shape"})
+            read_as(
+                f"scale {quote(scale)} and shape {quote(shape)}", {scale: "scale", shape: "shape"}
+            )
             for scale, shape in ((heading, other), (other, heading))
         ]
     return [read_as("a failure rate", {heading: "rate"}), read_as("an MTBF", {heading: "mean"})]

@@ -203,7 +203,9 @@ def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict
             text = f"{quote(value.heading)} was not used where the distribution is {dist}."
             draft.note(text, "parameter-unused")
     numbers = [(v, _converted(v, known[v.role], row, unit, unstated)) for v in used]
-    return {"dist": dist} | {value.role: number for value, number in _without_repeats(numbers, said)}
+    return {"dist": dist} | {
+        value.role: number for value, number in _without_repeats(numbers, said)
+    }
 
 
 def _implied(said: Statement, draft: Draft) -> str:
@@ -246,7 +248,9 @@ def _converted(
     return number
 
 
-def _without_repeats(numbers: list[tuple[Value, float]], said: Statement) -> list[tuple[Value, float]]:
+def _without_repeats(
+    numbers: list[tuple[Value, float]], said: Statement
+) -> list[tuple[Value, float]]:
     """One of each set of columns that say the same, as a rate and its MTBF do."""
     if len(numbers) == 1:
         return numbers

@@ -36,6 +36,10 @@ def _life(life: Life, unit: str) -> str:
 
 def _time(number: float, unit: str) -> str:
     # A reliability keeps all its nines.
-    digits = f"{number:,.0f}" if 1e4 <= number < 1e12 else f"{number:,.{15 if 0.999 < number < 1 else 6}g}"
+    digits = (
+        f"{number:,.0f}"
+        if 1e4 <= number < 1e12
+        else f"{number:,.{15 if 0.999 < number < 1 else 6}g}"
+    )
     is_plural = unit in ("day", "week", "month", "year", "cycle", "demand", "mile") and number != 1
     return f"{digits} {unit}{'s' * is_plural}".strip()

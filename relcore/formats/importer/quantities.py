@@ -33,6 +33,8 @@ class Value(NamedTuple):
 def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> Value:
     numeral, quantity = numerals.parse_numeral(cell), MEASURES[role]
     own = parse_unit(numeral.unit, quantity) if numeral else None
+    if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
+        own = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
     if numeral is None or own is None:
         raise numerals.not_a_number(cell)
     if own.text:

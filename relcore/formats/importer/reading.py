@@ -11,20 +11,27 @@ from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, listed, question
 from relcore.formats.importer import (
-    columns, compound, doubts, finishing, lengths, library, plausibility, preview, series,
+    columns,
+    compound,
+    doubts,
+    finishing,
+    lengths,
+    library,
+    plausibility,
+    preview,
+    series,
 )
-from relcore.formats.importer.chosen import check_chosen
-from relcore.formats.importer.layout import Layout
-from relcore.formats.questions import Question, read_as
-from relcore.formats.text.vocabulary import Meaning
 from relcore.formats.importer.assembly import Assembly
+from relcore.formats.importer.chosen import check_chosen
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.entries import Entry, check_names, entries_of, unify_spellings
+from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.terminals import find_terminals
 from relcore.formats.importer.time_units import settle_lives
 from relcore.formats.limits import check_length
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
+from relcore.formats.questions import Question
 from relcore.formats.text import decoding
 from relcore.model.checks import at, quote
 from relcore.model.kinds import Model
@@ -214,7 +221,9 @@ def entries_in(
     rows: list[Entry] = []
     types: list[Entry] = []
     for layout in _layouts(draft, options, found):
-        into = types if layout.is_library else rows if layout.table.kind == "components" else entries
+        into = (
+            types if layout.is_library else rows if layout.table.kind == "components" else entries
+        )
         into.extend(entries_of(layout, options.get("decimal"), draft))
     if types:
         library.give_lives([*entries, *rows], [row for row in types if not row.is_out], draft)
@@ -224,7 +233,7 @@ def entries_in(
 
 
 def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layout]:
-    """The tables to read, with every column accounted for. `found` gets the columns in any case."""
+    """The tables to read, with every column accounted for. `found` gets them in any case."""
     chosen = options.get("columns") or {}
     for table in draft.tables:
         compound.split_columns(table)

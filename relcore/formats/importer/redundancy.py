@@ -92,7 +92,7 @@ class Units:
                 )
             count, needed = parallel, needed or (None if self._scheme else 1)
         scheme = self._scheme
-        if scheme is None or scheme[1:] == (1, 0) and scheme.needed in (None, 1):
+        if scheme is None or (scheme[1:] == (1, 0) and scheme.needed in (None, 1)):
             # A list that has only a "quantity required" means the quantity.
             return (count, needed) if count else (needed or 1, None)
         stated = scheme.needed if scheme.needed is not None else needed

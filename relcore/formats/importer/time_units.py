@@ -2,22 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from relcore.errors import ModelError
 from relcore.formats.draft import Draft, listed
 from relcore.formats.importer import derived
 from relcore.formats.importer.entries import Entry
-from relcore.formats.importer.lives import NEVER_FAILS, PERFECT, Statement, entry_of, life_of
-from relcore.formats.importer.quantities import Value
-from relcore.formats.importer.upkeep import Upkeep
-from relcore.formats.questions import Choice, read_as
+from relcore.formats.importer.lives import NEVER_FAILS, life_of
 from relcore.formats.importer.upkeep_times import UpkeepClock
 from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at, quote
-from relcore.model.lifetimes import Life
-from relcore.model.maintenance import ProofTest, check_times
 from relcore.model.network import NETWORK_FIELDS
 
 
@@ -78,5 +71,3 @@ def _take_mission_time(entries: Sequence[Entry], unit: str, draft: Draft) -> Non
     periods = {value.period * units.ratio(value.base, unit) for value in values if value.period}
     if len(periods) == 1 and draft.settings.get("mission_time") is None:
         draft.settings["mission_time"] = float(periods.pop())
-
-

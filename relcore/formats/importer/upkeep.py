@@ -108,8 +108,10 @@ class UpkeepColumns:
 
 
 def _is_written_out(cell: object) -> bool:
-    return "=" in cell[1:] or cell.startswith("{") if isinstance(cell, str) else (
-        numerals.parse_numeral(cell) is None
+    return (
+        "=" in cell[1:] or cell.startswith("{")
+        if isinstance(cell, str)
+        else (numerals.parse_numeral(cell) is None)
     )
 
 

@@ -36,7 +36,9 @@ class UpkeepClock:
         if upkeep.times:
             values = self._with_units([upkeep.times[key] for key in sorted(upkeep.times)[::-1]], "")
             if values is not None:
-                times = (v.number * units.ratio(v.base or self._unstated, self._clock) for v in values)
+                times = (
+                    v.number * units.ratio(v.base or self._unstated, self._clock) for v in values
+                )
                 found["test"] = ProofTest(*map(float, times))
         return found
 
@@ -47,8 +49,11 @@ class UpkeepClock:
     def _repair(self, said: Statement) -> Life:
         if said.dist == PERFECT:
             raise ModelError("a repair takes time.")
-        if said.dist == "constant" or said.dist == "fixed":
-            said = Statement("constant", [v._replace(role="time") if v.role == "mean" else v for v in said.values])
+        if said.dist in ("constant", "fixed") and said.bases:
+            said = Statement(
+                "constant",
+                [v._replace(role="time") if v.role == "mean" else v for v in said.values],
+            )
         with at("repair"):
             entry = entry_of(said, unit=self._clock, unstated=self._unstated, draft=self._draft)
             repair = Life.from_dict(entry)
@@ -81,7 +86,7 @@ class UpkeepClock:
 
     def _in_usual_unit(self, value: Value, subject: str) -> Value:
         """Repairs are given in hours even where failures are counted by the year."""
-        if value.base or not Statement(values=[value]).bases and subject:
+        if value.base or (not Statement(values=[value]).bases and subject):
             return value
         usual = "h" if subject and value.role != "rate" else self._unstated
         if value.heading not in self._noted:

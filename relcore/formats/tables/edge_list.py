@@ -159,7 +159,9 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
         text = f"CSV holds only spares that are all alike, and so none of {listed(parts)}."
         notes.append(Note(text, "not-saved", "warning", parts=parts))
     held = _held_causes(network)
-    if groups := [group.id for group in getattr(network, "common_cause", ()) or () if group not in held]:
+    if groups := [
+        group.id for group in getattr(network, "common_cause", ()) or () if group not in held
+    ]:
         text = f"CSV does not hold common causes that overlap or have a 'split': {listed(groups)}."
         notes.append(Note(text, "not-saved", "warning", parts=groups))
     if loops := [link.id for link in network.links if link.start == link.end]:

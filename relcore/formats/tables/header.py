@@ -10,6 +10,7 @@ from relcore.formats.importer.entries import name_of
 from relcore.formats.limits import MAX_COLUMNS
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.text.headings import meaning_of, second_ends
+from relcore.formats.text.lexicon import EVERYDAY
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.units import parse_unit
@@ -76,9 +77,9 @@ def looks_like_header(line: Line, below: Sequence[Line], kind: str) -> bool:
 def whole_header(lines: Sequence[Line], index: int) -> tuple[list[Any], int, int]:
     """The headings around the line at `index`, and where their lines start and stop."""
     header, start, stop = lines[index].cells, index, index + 1
-    if index and lines[index - 1].number == lines[index].number - 1:
-        if (grouped := _under_groups(lines[index - 1], header)) != header:
-            header, start = grouped, index - 1
+    is_next = index and lines[index - 1].number == lines[index].number - 1
+    if is_next and (grouped := _under_groups(lines[index - 1], header)) != header:
+        header, start = grouped, index - 1
     for line in lines[stop : stop + _MOST_ROWS_BELOW]:
         if not _continues(header, line, lines[stop + 1 :]):
             break
@@ -98,7 +99,7 @@ def _under_groups(above: Line, header: list[Any]) -> list[Any]:
         new = meaning_of(both)
         is_telling = _is_term(group) or _is_unit(group)
         is_better = new.role in MEASURES and (new.role, new.unit) != (own.role, own.unit)
-        keeps = own.role in _NAMES or not (is_telling and (is_better or top != "" and new.maybe))
+        keeps = own.role in _NAMES or not (is_telling and (is_better or (top != "" and new.maybe)))
         joined.append(cell if keeps else both)
     return joined
 
@@ -121,7 +122,9 @@ def _continues(header: list[Any], line: Line, below: Sequence[Line]) -> bool:
         elif _is_unit(cell) or _is_term(cell):
             under = (o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells))
             telling = telling or any(map(parse_numeral, under))
-    ends = [c for h, c in zip(header, line.cells, strict=False) if meaning_of(str(h)).role in _NAMES]
+    ends = [
+        c for h, c in zip(header, line.cells, strict=False) if meaning_of(str(h)).role in _NAMES
+    ]
     return telling or (bool(ends) and line.cells[0] in _NO_UNIT and {*ends} <= {*_NO_UNIT})
 
 
@@ -149,7 +152,12 @@ def _together(top: str, cell: str) -> str:
         return top or cell
     if _is_unit(top) and not _is_term(top):
         top, cell = cell, top
-    return f"{top} {cell}" if _is_term(cell) and not _is_unit(cell) else f"{top} ({cell})"
+    if _is_unit(cell) or not _is_term(cell):
+        return f"{top} ({cell})"
+    # A group such as "Reliability" above "MTBF" only sorts the columns; "Repair" changes them.
+    own, both = meaning_of(cell).role, meaning_of(f"{top} {cell}").role
+    changes = both.startswith(("repair", "common cause")) or squashed(cell) in EVERYDAY
+    return f"{top} {cell}" if both == own or changes or own == "ignore" else cell
 
 
 def headings_of(header: list[Any], width: int) -> list[str]:

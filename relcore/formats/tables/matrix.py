@@ -104,7 +104,7 @@ def _value(cell: Any) -> float | None:
 def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -> list[Table]:
     names, rows, skipped = matrix
     note_skipped(skipped, draft)
-    first = {name: line for name, line in reversed(rows)}
+    first = dict(reversed(rows))
     for name, line in rows:
         if name == "" or first[name] is not line:
             fault = f"repeats the name {quote(name)}" if name else "has no name"

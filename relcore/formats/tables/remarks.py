@@ -63,7 +63,8 @@ class Outline:
         if not self._is_links:
             self._keys = self._keys or [i for i, role in enumerate(roles) if role == "ignore"][:1]
         self._parts = [i for i, role in enumerate(roles) if role in ("node", "shared")]
-        self._uses = Counter(self._cell(line, i) for line in lines for i in self._keys)
+        pairs = ([self._cell(line, index) for index in self._keys] for line in lines)
+        self._uses = Counter(end for ends in pairs if _is_whole(ends) for end in ends)
 
     def split(self) -> tuple[list[Line], list[Line]]:
         """The data, and the other lines."""
@@ -89,46 +90,62 @@ class Outline:
     def _stands_apart(self, line: Line) -> bool:
         """Whether a line of a list of links names no node that another does."""
         ends = [self._cell(line, index) for index in self._keys]
-        if any(self._uses[end] > ends.count(end) for end in ends if end != "" and not _says_total([end])):
+        own = int(_is_whole(ends))
+        if any(self._uses[end] > own for end in ends):
             return False
-        return not any(self._cell(line, index) != "" for index in self._parts)
+        return all(self._cell(line, index) == "" for index in self._parts)
 
     def _is_title(self, line: Line) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
-        if self._is_links and "" not in keys and keys[0] != keys[1]:
+        if self._is_links and _is_whole(keys):
             return False
         filled = line.filled
         if any(map(is_number, filled)) or _is_link(line, len(self._roles)):
             return False
         is_one_text = len({*map(str, filled)}) == 1
         if self._is_links:
-            return (is_one_text or {*keys} == {""}) and self._stands_apart(line) and self._is_idle(line, is_one_text)
+            return (
+                (is_one_text or {*keys} == {""})
+                and self._stands_apart(line)
+                and self._is_idle(line, is_one_text)
+            )
         # A name alone is a part whose life is missing, unless it is spread over the row.
         return is_one_text and (len(filled) > 2 or {*keys} == {""})
 
     def _is_idle(self, line: Line, is_one_text: bool) -> bool:
         """Whether it says nothing in the columns that have a use."""
-        used = (cell for cell, role in zip(line.cells, self._roles, strict=False) if role != "ignore")
+        used = (
+            cell for cell, role in zip(line.cells, self._roles, strict=False) if role != "ignore"
+        )
         return is_one_text or all(cell == "" for cell in used)
 
     def _is_total(self, line: Line, data: list[Line], starts: list[int]) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
-        is_loose = "" in keys or (self._is_links and keys[0] == keys[1])
+        is_loose = not _is_whole(keys)
         if self._is_links and not self._stands_apart(line):
             return False
         labels = [cell for cell in line.filled if isinstance(cell, str) and not is_number(cell)]
         if _says_total(labels[:2]):
-            return is_loose or self._adds_up(line, data, starts, least=1) or _is_only_total(keys[0])
+            is_named = not self._is_links and _is_only_total(keys[0])
+            return is_loose or is_named or self._adds_up(line, data, starts, least=1)
         if is_loose and (self._is_links or {*keys} == {""}):
             # After a title or another total, a section may have a single row.
             return self._adds_up(line, data, starts, least=1 if starts[1:] or labels else 2)
         is_last = line is self._lines[-1] and not self._is_links
         is_sparse = bool(data) and len(line.filled) < min(len(o.filled) for o in data[-9:])
         least = 2 if is_sparse else _LEAST_SUMMED
-        return (is_last or (is_sparse and not self._is_links)) and self._adds_up(line, data, starts, least, sums_only=True)
+        return (is_last or (is_sparse and not self._is_links)) and self._adds_up(
+            line, data, starts, least, sums_only=True
+        )
 
     def _adds_up(
-        self, line: Line, data: list[Line], starts: list[int], least: int, *, sums_only: bool = False
+        self,
+        line: Line,
+        data: list[Line],
+        starts: list[int],
+        least: int,
+        *,
+        sums_only: bool = False,
     ) -> bool:
         """Whether its numbers follow from those of a section, or of all the rows."""
         columns = [i for i in range(len(self._roles)) if _number(self._cell(line, i)) is not None]
@@ -136,7 +153,9 @@ class Outline:
         columns = lives or [i for i in columns if self._roles[i] in (*MEASURES, "ignore")]
         spans = [data[start:] for start in {0, *starts[-3:]}]
         if not data:
-            spans = [[other for other in self._lines[1:] if self._cell(other, self._keys[-1]) != ""]]
+            spans = [
+                [other for other in self._lines[1:] if self._cell(other, self._keys[-1]) != ""]
+            ]
         return bool(columns) and any(
             all(self._follows(line, rows, column, sums_only=sums_only) for column in columns)
             for rows in spans
@@ -155,7 +174,9 @@ class Outline:
         return bool(pairs) and any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in found)
 
 
-def _summaries(pairs: list[tuple[float, float]], quantity: str, *, sums_only: bool) -> Iterator[float]:
+def _summaries(
+    pairs: list[tuple[float, float]], quantity: str, *, sums_only: bool
+) -> Iterator[float]:
     """What a sheet may show for a column of numbers with their quantities."""
     numbers = [number for number, _ in pairs]
     yield from (sum(numbers), sum(number * count for number, count in pairs))
@@ -167,14 +188,20 @@ def _summaries(pairs: list[tuple[float, float]], quantity: str, *, sums_only: bo
             yield math.prod(numbers)
 
 
+def _is_whole(ends: list[Any]) -> bool:
+    return "" not in ends and len(set(ends)) == len(ends)
+
+
 def _number(cell: object) -> float | None:
     numeral = None if is_blank(cell) else parse_numeral(cell)
     return float(max(numeral.values.values())) if numeral else None
 
 
 def _says_total(labels: Sequence[Any]) -> bool:
-    return any(TOTALS & {*words_in(str(label))} or "σ" in str(label).casefold()[:1] for label in labels)
+    return any(TOTALS & {*words_in(str(label))} or label == "Σ" for label in labels)
 
 
 def _is_only_total(label: object) -> bool:
-    return {*words_in(str(label))} <= TOTALS | {"system", "grand", "sub"} and bool(words_in(str(label)))
+    return {*words_in(str(label))} <= TOTALS | {"system", "grand", "sub"} and bool(
+        words_in(str(label))
+    )

@@ -22,7 +22,9 @@ def add_links(draft: Draft, grid: Grid, options: Options) -> None:
         draft.tables += matrix.tables_of(grid, found, options.get("directed"), draft)
         return
     chosen = options.get("columns") or {}
-    is_list = _has_parts(grid, chosen) and _is_parts_list(table_of(grid, "nodes", chosen, Draft()), chosen)
+    is_list = _has_parts(grid, chosen) and _is_parts_list(
+        table_of(grid, "nodes", chosen, Draft()), chosen
+    )
     table = table_of(grid, "nodes" if is_list else "links", chosen, draft)
     table.in_series = is_list
     draft.tables.append(table)
@@ -62,7 +64,9 @@ def add_workbook(draft: Draft, grids: Mapping[str, Grid], options: Options) -> N
     if wanted := options.get("sheet"):
         draft.sheet = _named(wanted, grids)
     else:
-        found = (name for has in (_has_links, _has_parts) for name in grids if has(grids[name], chosen))
+        found = (
+            name for has in (_has_links, _has_parts) for name in grids if has(grids[name], chosen)
+        )
         draft.sheet = next(found, None) or _first(grids)
     add_links(draft, grids[draft.sheet], options)
     others = {name: grid for name, grid in grids.items() if name != draft.sheet}

@@ -21,7 +21,9 @@ def note_guess(data: bytes, text: str, encoding: str, draft: Draft) -> None:
         return
     start = max(data.rfind(b"\n", 0, first.start()) + 1, first.start() - 40)
     previews: dict[str, str] = {}
-    others = (*_ALPHABETS, *_SYLLABARIES) if encoding in _ALPHABETS else (*_SYLLABARIES, *_ALPHABETS)
+    others = (
+        (*_ALPHABETS, *_SYLLABARIES) if encoding in _ALPHABETS else (*_SYLLABARIES, *_ALPHABETS)
+    )
     for name in (encoding, *others):
         preview = _preview(data[start : start + _SAMPLE].decode(name, errors="replace"))
         if name == encoding or (_could_be_words(preview) and _decodes(data, name)):

@@ -137,7 +137,8 @@ def _combined(found: list[_Term]) -> _Term:
     roles = {term.role for term in (best, *apart)}
     if "repair" in roles:
         for term in (best, *apart):
-            if f"repair {term.role}" in OF_REPAIR and term.word not in FAILURES:
+            is_other = term.word in FAILURES or parse_unit(term.word, "time")
+            if f"repair {term.role}" in OF_REPAIR and not is_other:
                 return term._replace(role=f"repair {term.role}", word="repair")
     if best.role == "common cause" and roles & {"shape", "factor", "common cause beta"}:
         return best._replace(role="common cause beta")
@@ -156,7 +157,7 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
         meaning = meaning._replace(detail=" ".join({"cold", "warm", "hot"} & {*words_in(rest)}))
     if role == "reliability" and term.word == "r" and unit.period is None and not by_name:
         return Meaning()
-    outside = words_in(_BRACKETS.sub("", re.split(r"/|\bper\b|\bin\b", rest)[0]))
+    outside = words_in(re.split(r"/|\bper\b|\bin\b", _BRACKETS.sub("", rest))[0])
     is_unit_unknown = _SCALING.search(re.sub(r"\bper (?=\w)(?:unit|item|part|system)", "", rest))
     is_unit_unknown = is_unit_unknown or (unknown and not unit.text and _BRACKETS.search(rest))
     if MEASURES.get(role) is not None and is_unit_unknown:
@@ -169,7 +170,11 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
     if not unknown and meaning.unit is not None:
         return meaning
     is_symbol = term.word in lexicon.GREEK and role != "rate"
-    if term.is_loose or is_symbol or (role not in OF_LIFE and lexicon.BESIDE_THE_POINT & {*unknown}):
+    if (
+        term.is_loose
+        or is_symbol
+        or (role not in OF_LIFE and lexicon.BESIDE_THE_POINT & {*unknown})
+    ):
         return Meaning()
     return _resembling(meaning, likely=True)._replace(is_named=True)
 
@@ -182,9 +187,9 @@ def _loose_rate(meaning: Meaning, term: _Term, others: list[str], unknown: list[
     """A rate or a frequency is one of failures if a word says so and the unit agrees."""
     of_failures = bool(FAILURES & {term.word, *others})
     per_time = bool(meaning.unit and meaning.unit.base)
-    if not unknown and meaning.unit is not None:
-        if (of_failures and per_time) or (term.word == "rate" and not of_failures):
-            return meaning._replace(whole=meaning.whole and term.word == "rate")
+    agrees = per_time if of_failures else term.word == "rate"
+    if agrees and not unknown and meaning.unit is not None:
+        return meaning._replace(whole=meaning.whole and term.word == "rate")
     if lexicon.BESIDE_THE_POINT & {*unknown} or (meaning.unit is None and not of_failures):
         return Meaning()
     if term.word in FAILURES and unknown and not per_time:
@@ -228,6 +233,8 @@ def _unit_around(term: _Term) -> tuple[Unit, str]:
         for attempt in (*joined, text):
             if (unit := parse_unit(attempt, quantity)) and unit.text:
                 return unit, rest
+    named = (lexicon.WITH_UNIT.get(word) for word in words_in(f"{before} {after}"))
+    implied = implied or next(filter(None, named), "")
     return parse_unit(implied, quantity) or Unit(), f"{before} {after}"
 
 
@@ -239,6 +246,8 @@ def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
     for start in re.finditer(r"^|(?<=[ ,:])\S|[(\[]", after):
         if start.start() not in inside:
             yield after[start.start() :].lstrip(" -:"), f"{before} {after[: start.start()]}"
+    if len(before.strip()) > 1:
+        yield before, after
     text = f"{before} {after}"
     for group in _BRACKETS.finditer(text):
         rest = f"{text[: group.start()]} {text[group.end() :]}"

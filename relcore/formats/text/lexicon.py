@@ -32,7 +32,8 @@ LABELS = {
     "life": "life lifetime",
     "dist": "dist distribution lifedistribution failuredistribution distributiontype verteilung "
     "distribución distribuição loi 분포 分布",
-    "unit": "unit units timeunit uom einheit unité unidad unidade unità eenheid единица 단위 単位 单位",
+    "unit": "unit units timeunit uom einheit unité unidad unidade unità eenheid единица "
+    "단위 単位 单位",
     "ignore": "ignore",
 }
 """Roles that only a whole heading can name."""
@@ -103,7 +104,8 @@ NEUTRAL = word_set(
     "avg mean observed measured field demonstrated vendor manufacturer supplier datasheet "
     "handbook generic design rated specified spec quoted constant random permanent sustained "
     "life failure prognostizierte mittlere wert moyen moyenne prévu estimé prévisionnel medio "
-    "media estimado estimada previsto prevista среднее средняя 예측 예상 평균 추정 모수 予測 平均 预计"
+    "media estimado estimada previsto prevista среднее средняя "
+    "예측 예상 평균 추정 모수 予測 平均 预计"
 )
 """Qualifiers that say where a value comes from, or whose it is, and leave its meaning alone."""
 NEUTRAL_BESIDE = {
@@ -121,6 +123,9 @@ NEUTRAL_BESIDE = {
     "in service": word_set("is service operating operational br"),
     "length": word_set("route section circuit"),
 }
+
+ON_THE_RATE = word_set("π pi multiplier environment environmental stress adjustment correction")
+"""Words that show a factor to be one on the failure rate."""
 
 BESIDE_THE_POINT = word_set(
     "cost costs price eur usd kosten preis coût prix costo precio customers customer users floor "

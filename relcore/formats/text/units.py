@@ -14,10 +14,11 @@ _SPELLINGS = {
     "min": "mins minute minutes minuten minutos 분 分 мин",
     "h": "hr hrs hour hours std stunde stunden betriebsstunden heure heures hora horas ora ore uur "
     "timmar godz saat ч час часов часы 시간 時間 小时 小時",
-    "day": "d days tag tage tagen jour jours día días giorno giorni dag dagen gün сут дней 일 日 天",
+    "day": "d days tag tage tagen jour jours día días giorno giorni dag dagen gün сут дней "
+    "일 日 天",
     "week": "wk wks weeks woche wochen semaine semaines semana semanas 주 週 周",
-    "month": "mo mos mth mths months monat monate monaten mois mes meses mese mesi maanden мес 개월 "
-    "ヶ月 个月",
+    "month": "mo mos mth mths months monat monate monaten mois mes meses mese mesi maanden мес "
+    "개월 ヶ月 个月",
     "year": "y a yr yrs years annum jahr jahre jahren an ans année années año años anno anni jaar "
     "år rok lat yıl год года лет 년 연 年",
     "cycle": "cycles zyklen ciclos",
