@@ -119,9 +119,8 @@ def _check_values(layout: Layout, heading: str) -> None:
             _ask_about_numbers(layout, heading, "needed", blocks=True)
     elif content.is_within(0, _MOST_UNITS) and "%" in heading + content.texts[0]:
         _ask_about_numbers(layout, heading, "duty", blocks=False)
-    elif content.words <= keywords.YES | keywords.NO or states & keywords.UNCLEAR_STATES:
-        if content.varies:
-            _ask_about_states(layout, heading, blocks=False)
+    elif content.varies and (content.words <= keywords.FLAGS or states & keywords.UNCLEAR_STATES):
+        _ask_about_states(layout, heading, blocks=False)
 
 
 def _check_status(layout: Layout, heading: str, meaning: Meaning) -> None:
@@ -142,12 +141,13 @@ def _ask_about_states(layout: Layout, heading: str, *, blocks: bool) -> None:
     states = [text for text in content.texts if not keywords.in_service(text, "in service")]
     states = (states if len(content.texts) > 2 else content.texts)[:_MOST_STATES]
     choices: list[Choice] = []
+    has_no_ways = layout.table.kind == "links" and "directed" not in layout.roles
     for state in states:
         shown = quote(state)
         choices.append(read_as(f"leave out {shown}", {heading: f"out of service if {state}"}))
-        if layout.table.kind == "links" and keywords.in_service(state, "in service") is None:
-            if "directed" not in layout.roles and squashed(state) not in keywords.UNCLEAR_STATES:
-                choices.append(read_as(f"{shown} is one-way", {heading: f"directed if {state}"}))
+        is_known = keywords.in_service(state, "in service") is not None
+        if has_no_ways and not is_known and squashed(state) not in keywords.UNCLEAR_STATES:
+            choices.append(read_as(f"{shown} is one-way", {heading: f"directed if {state}"}))
     if len(content.texts) != 2:
         kept = [text for text in content.texts if keywords.in_service(text, "in service")]
         kept = kept or content.texts[:1]

@@ -25,6 +25,7 @@ YES = TICKS | word_set("true yes y t 1 1.0 wahr ja vrai oui sí sim tak evet д�
 NO = word_set(
     "false no n f 0 0.0 - falsch nein faux non não nee nej nie hayır нет 아니오 아니요 いいえ 否"
 )
+FLAGS = YES | NO
 _IN_SERVICE = word_set(
     "inservice inuse inoperation active on online running operating operational energized enabled "
     "installed existing live up ok normal inbetrieb aktiv ein enservice actif enservicio activo "
