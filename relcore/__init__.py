@@ -63,10 +63,12 @@ from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, Relc
 from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
 from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns import Column
+from relcore.formats.importer.parts import PartsReading, read_parts
 from relcore.formats.importer.reading import Reading, read
 from relcore.formats.importer.typed import parse_life, parse_number
 from relcore.formats.native.designs import export_designs, read_designs
 from relcore.formats.native.document import from_dict, to_dict
+from relcore.formats.questions import Choice, Question
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
 from relcore.model.elements import Link, Node
@@ -131,6 +133,7 @@ __all__ = [
     "AvailabilitySweepPoint",
     "Branch",
     "Cancelled",
+    "Choice",
     "ClusterError",
     "Column",
     "ComparedAvailability",
@@ -190,11 +193,13 @@ __all__ = [
     "PartHistory",
     "PartImportance",
     "PartLife",
+    "PartsReading",
     "Path",
     "PathLife",
     "PathList",
     "Point",
     "ProofTest",
+    "Question",
     "RankedCut",
     "RankedCuts",
     "RatioPoint",
@@ -250,6 +255,7 @@ __all__ = [
     "parse_number",
     "read",
     "read_designs",
+    "read_parts",
     "reduction_steps",
     "repair_history",
     "save",

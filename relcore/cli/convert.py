@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from relcore.cli.importing import with_model
-from relcore.cli.output import printable
+from relcore.cli.output import labelled
 from relcore.formats.files import write
 from relcore.model.kinds import Model
 
@@ -19,4 +19,4 @@ def convert(model: Model, import_notes: tuple[str, ...], out: str) -> None:
     Notes on what was assumed, and on what OUT cannot hold, go to standard error.
     """
     for note in (*import_notes, *write(model, Path(out), None)):
-        click.echo(f"Note: {printable(note)}", err=True)
+        click.echo(labelled(note), err=True)

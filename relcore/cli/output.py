@@ -42,7 +42,14 @@ def _width(text: str) -> int:
 
 def print_notes(notes: Iterable[str]) -> None:
     for at, note in enumerate(notes):
-        click.echo("\n" * (at == 0) + f"Note: {printable(note)}")
+        click.echo("\n" * (at == 0) + labelled(note))
+
+
+def labelled(note: str) -> str:
+    """A note that can change the answer stands out, in colour too on a terminal."""
+    if getattr(note, "severity", "info") == "info":
+        return f"Note: {printable(note)}"
+    return f"{click.style('Warning:', fg='yellow', bold=True)} {printable(note)}"
 
 
 def shown(value: Estimate | float | None, complement: Estimate | None = None) -> str:

@@ -12,7 +12,7 @@ from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
 from relcore.formats.native import model_file
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, edge_list, sheets, workbook
-from relcore.formats.text import decoding
+from relcore.formats.text import code_pages, decoding
 from relcore.model import checks
 from relcore.model.kinds import Model
 
@@ -78,13 +78,6 @@ def _text(draft: Draft, data: bytes, encoding: str | None) -> tuple[str, str]:
     text, encoding, guessed = decoding.decode(data, encoding)
     if not text.strip():
         raise ModelError("The file is empty.")
-    if guessed and (beyond := re.search(r"[^\x00-\x7f]", text)):
-        around = text[max(beyond.start() - 20, 0) : beyond.end() + 20]
-        word = next(w for w in re.split(r'[\t-\r ,;|"<>]', around) if not w.isascii())
-        draft.note(
-            f"The text is not UTF-8 and was read as {encoding}. If {checks.quote(word)} looks "
-            "wrong, name its encoding.",
-            "encoding-guessed",
-            option="encoding",
-        )
+    if guessed:
+        code_pages.note_guess(data, text, encoding, draft)
     return text, encoding
