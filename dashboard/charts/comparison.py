@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -12,6 +13,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate
 
+CURVES = ("Reliability", "Unreliability")
 HOW_TO_READ = "Under each figure stands its difference from the baseline."
 # How many digits of an exact figure are right, and so can show in a difference.
 _SURE_DIGITS = {"reliability": 11, "mttf": 7, "b10": 10}
@@ -28,7 +30,7 @@ def comparison_chart(found: Comparison, *, failing: bool) -> go.Figure:
     chart = style.figure(
         x=style.axis_title("Time", found.time_unit),
         y="Unreliability 1 − R(t)" if failing else "Reliability R(t)",
-        caption=_caption(found),
+        caption=caption(found),
         log_y=failing,
     )
     for number, design in enumerate(found.designs):
@@ -50,7 +52,7 @@ def comparison_chart(found: Comparison, *, failing: bool) -> go.Figure:
 
 def _fixed_chart(found: Comparison) -> go.Figure:
     """Designs of fixed parts have no curves: a point for each one's unreliability."""
-    chart = style.figure(x="Unreliability 1 − R", y="", caption=_caption(found), log_x=True)
+    chart = style.figure(x="Unreliability 1 − R", y="", caption=caption(found), log_x=True)
     rows = list(range(len(found.designs)))
     chances = [design.unreliability for design in found.designs]
     chart.add_scatter(
@@ -70,7 +72,7 @@ def _fixed_chart(found: Comparison) -> go.Figure:
     return chart
 
 
-def _caption(found: Comparison) -> str:
+def caption(found: Comparison[Any]) -> str:
     return f"{digits.count(len(found.designs), 'design')} · {style.method(found)}"
 
 
@@ -107,23 +109,30 @@ def comparison_texts(found: Comparison) -> Table:
     """Each figure over its difference from the first design's."""
     designs, unit, timed = found.designs, found.time_unit, is_timed(found)
     when = f" at {digits.time(found.time, unit)}" if timed else ""
-    names = [
-        Cell(design.name, swatch=style.series_look(row)["colour"])
-        for row, design in enumerate(designs)
-    ]
     table: Table = {
-        "Design": [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]],
+        "Design": name_cells(found),
         f"R{when}": [_figure(design, "reliability") for design in designs],
         "1 − R": [_risk(design, designs[0]) for design in designs],
     }
     if timed:
         table[style.axis_title("MTTF", unit)] = [_figure(design, "mttf") for design in designs]
         table[style.axis_title("B10", unit)] = [_figure(design, "b10") for design in designs]
-    table["Parts"] = [
-        Cell(f"{d.parts:,}", f"{d.parts_difference:+,}" if d.parts_difference else "")
-        for d in designs
+    return table | {"Parts": part_cells(found)}
+
+
+def name_cells(found: Comparison[Any]) -> list[object]:
+    names = [
+        Cell(design.name, swatch=style.series_look(row)["colour"])
+        for row, design in enumerate(found.designs)
     ]
-    return table
+    return [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]]
+
+
+def part_cells(found: Comparison[Any]) -> list[object]:
+    return [
+        Cell(f"{d.parts:,}", f"{d.parts_difference:+,}" if d.parts_difference else "")
+        for d in found.designs
+    ]
 
 
 def _risk(design: ComparedDesign, baseline: ComparedDesign) -> Cell:
@@ -135,8 +144,13 @@ def _risk(design: ComparedDesign, baseline: ComparedDesign) -> Cell:
     share = abs(change.value) / before
     if share < 10.0 ** (3 - _SURE_DIGITS["reliability"]):
         return cell
-    if change.value > 0:
-        return replace(cell, detail=f"{digits.brief_percent(share)} less", tone="better")
+    return with_share(cell, -change.value / before)
+
+
+def with_share(cell: Cell, share: float) -> Cell:
+    """A risk over the share by which it has risen."""
+    if share < 0:
+        return replace(cell, detail=f"{digits.brief_percent(-share)} less", tone="better")
     times = f"{digits.number(1 + share, 3)} times as much"
     more = times if share > 1 else f"{digits.percent(share, 3)} more"
     return replace(cell, detail=more, tone="worse")

@@ -5,7 +5,7 @@ import math
 from dashboard.computing.answer import Answer
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Estimate, Network
+from relcore import Availability, Estimate, Network, Result
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -25,7 +25,7 @@ def metrics(network: Network, answer: Answer) -> list[Metric]:
         *_probabilities(network, answer),
         Metric("MTTF", *mttf, name="mttf"),
         Metric("B10 life", *b10, name="b10"),
-        _engine(network, answer),
+        engine_metric(network, answer.curve),
     ]
 
 
@@ -68,10 +68,13 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
     return digits.MISSING, "see the note below"
 
 
-def _engine(network: Network, answer: Answer) -> Metric:
-    curve = answer.curve
-    engines = " + ".join(dict.fromkeys([answer.mission.engine, curve.engine]))
+def engine_metric(network: Network, curve: Result | Availability) -> Metric:
+    engines = " + ".join(
+        dict.fromkeys(getattr(p, "engine", None) or curve.engine for p in curve.points)
+    )
     detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
+    if isinstance(curve, Result) and curve.guaranteed:
+        detail = "bounds that hold with certainty"
     if curve.trials is not None and curve.confidence is not None:
         trials = digits.count(curve.trials, "trial")
         detail = f"{trials}, {digits.percent(curve.confidence)} intervals"

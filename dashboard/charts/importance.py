@@ -10,7 +10,7 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
-from relcore import Estimate, Importance, Network, PartImportance, RankedCuts
+from relcore import Estimate, Importance, Network, PartDowntime, PartImportance, RankedCuts
 
 _MOST_BARS, _MOST_CURVES = 10, 6
 
@@ -21,6 +21,7 @@ class Measure:
     title: str
     definition: str
     is_ratio: bool = False
+    is_share: bool = False
 
 
 MEASURES = {
@@ -54,6 +55,32 @@ DEFINITIONS = (
 )
 
 
+REPAIR_MEASURES = {
+    "downtime_share": Measure(
+        "Downtime",
+        "Share of the downtime",
+        "the share of the system's downtime that this part's repair alone would end",
+        is_share=True,
+    ),
+    "outage_share": Measure(
+        "Outages",
+        "Share of the outages",
+        "the share of the outages that begin with its failure",
+        is_share=True,
+    ),
+    **{name: MEASURES[name] for name in ("birnbaum", "raw", "rrw")},
+}
+REPAIR_DEFINITIONS = (
+    *(f"{measure.title} is {measure.definition}." for measure in REPAIR_MEASURES.values()),
+    "Redundant parts are down together, so the shares of the downtime can add up to over 100%. "
+    "Q is the system's unavailability.",
+)
+
+
+def measures_of(part: PartImportance) -> dict[str, Measure]:
+    return REPAIR_MEASURES if isinstance(part, PartDowntime) else MEASURES
+
+
 def value_of(part: PartImportance, measure: str) -> Estimate:
     return part.intervals.get(measure) or Estimate.exactly(getattr(part, measure))
 
@@ -74,7 +101,7 @@ def importance_chart(network: Network, found: Importance, measure: str) -> go.Fi
     end = max((x for v in values for x in (v.value, v.high) if 0 < x < math.inf), default=1.0)
     some = f"top {len(parts)} of {len(found.components):,}" if found.components[_MOST_BARS:] else ""
     chart = style.figure(
-        x=MEASURES[measure].title + digits.at_time(network, found.time),
+        x=measures_of(parts[0])[measure].title + digits.at_time(network, found.time),
         y="",
         caption=style.caption(network, found, extra=some),
     )
@@ -95,7 +122,9 @@ def importance_chart(network: Network, found: Importance, measure: str) -> go.Fi
         hoverinfo="text",
     )
     style.label_rows(chart, [part.id for part in parts])
-    span = {"range": [0, 1.2 * end], "minexponent": 3}
+    span = {"range": [0, 1.2 * end], "minexponent": 3} | (
+        {"tickformat": ".3~%"} if measures_of(parts[0])[measure].is_share else {}
+    )
     chart.update_layout(margin={"t": 6}, xaxis=span, yaxis={"showgrid": False})
     return chart
 
@@ -134,15 +163,20 @@ def importance_over_time_chart(
 
 def importance_table(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
     table: Table = {"part": [part.id for part in parts]}
-    for name, measure in MEASURES.items():
+    for name, measure in measures_of(parts[0]).items():
         table |= estimate_columns(measure.short, [value_of(part, name) for part in parts])
     return table | {"single point of failure": [part.id in single_points for part in parts]}
 
 
 def importance_texts(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
-    for name, measure in MEASURES.items():
-        table[measure.short] = [Cell.brief(value_of(part, name)) for part in parts]
+    for name, measure in measures_of(parts[0]).items():
+        table[measure.short] = [
+            Cell.share(value_of(part, name))
+            if measure.is_share
+            else Cell.brief(value_of(part, name))
+            for part in parts
+        ]
     return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.formatting import digits, escaping
-from relcore import Comparison, Estimate, Importance, Model, Result, Sweep
+from relcore import Availability, Comparison, Estimate, Importance, Model, Result, Sweep
 
 # Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
 BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
@@ -35,7 +35,7 @@ _TEMPLATE = {
 }
 
 
-Computed = Result | Importance | Comparison | Sweep
+Computed = Result | Availability | Importance | Comparison | Sweep
 """The results that say how they were found."""
 
 
@@ -74,7 +74,7 @@ def axis_title(quantity: str, unit: str) -> str:
 def method(result: Computed) -> str:
     """How a result was found: the engine and, for a simulation, all that repeats it."""
     if result.trials is None or result.confidence is None:
-        return f"{result.engine} engine"
+        return f"{result.engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
     return (
         f"{result.engine} engine, {digits.count(result.trials, 'trial')}, seed {result.seed}, "
         f"{digits.percent(result.confidence)} confidence"

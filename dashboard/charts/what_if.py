@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -10,17 +11,29 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
-from relcore import Estimate, Network, PartGain, Sweep
+from relcore import AvailabilityGain, Estimate, Network, Sweep
 
 _MOST_DECADES_DIVIDED = 4
 QUANTITIES = {"reliability": "R", "unreliability": "1 − R", "mttf": "MTTF"}
+REPAIR_QUANTITIES = {
+    "unavailability": "Unavailability",
+    "failure_frequency": "Outage frequency",
+    "mean_down_time": "Mean down time",
+}
+WHOLE_NUMBERS = ("vote", "crews", "count")
 COPY_ASSUMED = (
     "A copy is independent, runs all the time and takes over without fail. "
-    "Each gain is for that one copy alone; failures avoided is the gain as a share of 1 − R."
+    "Each gain is for that one copy alone."
 )
 
 
-def gain_table(network: Network, gains: Sequence[PartGain]) -> Table:
+def gain_table(network: Network, gains: Sequence[Any]) -> Table:
+    if isinstance(gains[0], AvailabilityGain):
+        return {
+            "part": [gain.id for gain in gains],
+            **estimate_columns("gain in availability", [gain.availability_gain for gain in gains]),
+            **estimate_columns("share of downtime removed", [g.downtime_removed for g in gains]),
+        }
     table: Table = {
         "part": [gain.id for gain in gains],
         **estimate_columns("gain in R", [gain.reliability_gain for gain in gains]),
@@ -31,13 +44,19 @@ def gain_table(network: Network, gains: Sequence[PartGain]) -> Table:
     return table
 
 
-def gain_texts(network: Network, gains: Sequence[PartGain], time: float) -> Table:
+def gain_texts(network: Network, gains: Sequence[Any], time: float) -> Table:
+    if isinstance(gains[0], AvailabilityGain):
+        return {
+            "Part": [gain.id for gain in gains],
+            "Gain in availability": [_plus(gain.availability_gain) for gain in gains],
+            "Downtime avoided": [Cell.share(gain.downtime_removed) for gain in gains],
+        }
     table: Table = {
         "Part": [gain.id for gain in gains],
         f"Gain in R{digits.at_time(network, time)}": [
             _plus(gain.reliability_gain) for gain in gains
         ],
-        "Failures avoided": [_percent(gain.risk_removed) for gain in gains],
+        "Failures avoided": [Cell.share(gain.risk_removed) for gain in gains],
     }
     if longer := [_plus(gain.mttf_gain) for gain in gains if gain.mttf_gain]:
         table[style.axis_title("Gain in MTTF", network.time_unit)] = list(longer)
@@ -49,41 +68,44 @@ def _plus(gain: Estimate) -> Cell:
     return replace(cell, text=f"+{cell.text}") if gain.value > 0 else cell
 
 
-def _percent(share: Estimate) -> Cell:
-    if math.isnan(share.value):
-        return Cell(digits.MISSING)
-    if share.low < share.high:
-        value, low, high = (digits.percent(x, 2) for x in (share.value, share.low, share.high))
-        return Cell(value, interval=f"{low} to {high}")
-    return Cell(digits.brief_percent(share.value))
-
-
-def sweep_chart(network: Network, found: Sweep, quantity: str, *, x: str, log_x: bool) -> go.Figure:
-    """One of `QUANTITIES` against the parameter, which the axis calls `x`."""
-    y = QUANTITIES[quantity] + ("" if found.time is None else digits.at_time(network, found.time))
+def sweep_chart(
+    network: Network, found: Sweep[Any], quantity: str, *, x: str, log_x: bool
+) -> go.Figure:
+    """One of the `QUANTITIES` or `REPAIR_QUANTITIES` against the parameter, called `x`."""
+    name, unit = (QUANTITIES | REPAIR_QUANTITIES)[quantity], network.time_unit
+    units = {"mttf": unit, "mean_down_time": unit, "failure_frequency": unit and f"per {unit}"}
+    when = "" if found.time is None else digits.at_time(network, found.time)
     chart = style.figure(
         x=x,
-        y=style.axis_title("MTTF", network.time_unit) if quantity == "mttf" else y,
+        y=style.axis_title(name, units[quantity]) if quantity in units else name + when,
         caption=style.caption(network, found),
         log_x=log_x,
-        log_y=quantity == "unreliability",
+        log_y=quantity in ("unreliability", "unavailability"),
     )
-    points = [point for point in found.points if getattr(point, quantity) is not None]
-    hover = [digits.with_interval(point.reliability, point.unreliability) for point in points]
+    points = [point for point in found.points if _figure(point, quantity) is not None]
+    hover = (
+        [digits.with_interval(p.reliability, p.unreliability) for p in points]
+        if quantity == "reliability"
+        else None
+    )
     style.add_curve(
         chart,
         [point.value for point in points],
-        [getattr(point, quantity) for point in points],
-        name=QUANTITIES[quantity],
-        markers=found.parameter == "vote",
-        hover=hover if quantity == "reliability" else None,
+        [_figure(point, quantity) for point in points],
+        name=name,
+        markers=found.parameter in WHOLE_NUMBERS,
+        hover=hover,
     )
     chart.update_layout(showlegend=False)
     if log_x:
         chart.update_xaxes(**_round_ticks(found.points[0].value, found.points[-1].value))
-    if found.parameter == "vote":
+    if found.parameter in WHOLE_NUMBERS:
         chart.update_xaxes(tickformat="d", dtick=max(len(points) // 10, 1))
     return chart
+
+
+def _figure(point: Any, quantity: str) -> Any:
+    return getattr(getattr(point, "steady", point), quantity)
 
 
 def _round_ticks(low: float, high: float) -> dict[str, object]:
@@ -95,7 +117,15 @@ def _round_ticks(low: float, high: float) -> dict[str, object]:
     return {"tickvals": ticks, "ticktext": [digits.number(tick) for tick in ticks]}
 
 
-def sweep_table(network: Network, found: Sweep, x: str) -> Table:
+def sweep_table(network: Network, found: Sweep[Any], x: str) -> Table:
+    if found.time == math.inf:
+        columns = (
+            optional_columns(name.lower(), [_figure(point, quantity) for point in found.points])
+            for quantity, name in REPAIR_QUANTITIES.items()
+        )
+        return {x: [point.value for point in found.points]} | {
+            k: v for each in columns for k, v in each.items()
+        }
     table: Table = {
         x: [point.value for point in found.points],
         **estimate_columns("reliability", [point.reliability for point in found.points]),

@@ -1,10 +1,13 @@
 """What Importance, What if, Compare and the reports ask of relcore. Nothing here draws."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 import relcore
+from dashboard.computing import repair
 from dashboard.computing.answer import Answer
+from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings, engine_names
 from dashboard.formatting import digits
 from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
@@ -17,24 +20,43 @@ _CUTS_RANKED = 10
 
 @dataclass(frozen=True)
 class AnalysisRequest:
-    """A network, the time at which it is judged, and the method."""
+    """A network, the time at which it is judged, and the method.
+
+    An infinite time stands for the long run with repair.
+    """
 
     network: Network
     time: float
     settings: Settings
 
     @classmethod
-    def of(cls, network: Network, settings: Settings, answer: Answer) -> "AnalysisRequest":
-        return cls(network, at_mission(answer).points[0].time, settings)
+    def of(cls, network: Network, settings: Settings, answer: Answer | Uptime) -> "AnalysisRequest":
+        time = math.inf if isinstance(answer, Uptime) else at_mission(answer).points[0].time
+        return cls(network, time, settings)
+
+    @property
+    def with_repair(self) -> bool:
+        return math.isinf(self.time)
+
+    @property
+    def measure(self) -> str:
+        return "availability" if self.with_repair else "reliability"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """What `importance` and the functions like it are asked."""
+        if self.with_repair:
+            return {"measure": self.measure, **repair.options(self.settings)}
+        return {"time": self.time, **run_options(self.settings)}
 
     @property
     def notes(self) -> tuple[str, ...]:
-        if self.network.mission_time is not None or not self.network.is_timed:
+        if self.network.mission_time is not None or not self.network.is_timed or self.with_repair:
             return ()
         when = digits.at_time(self.network, self.time)
         return (f"No mission time is set, so these figures are{when}, early in the system's life.",)
 
-    def is_slow(self, answer: Answer, runs: float = 1) -> bool:
+    def is_slow(self, answer: Answer | Uptime, runs: float = 1) -> bool:
         """Whether work that takes as long as `runs` importance analyses should wait for Run."""
         effort = runs * self.settings.trials * len(self.network.parts)
         return not answer.curve.exact and effort > _QUICK
@@ -52,7 +74,7 @@ class ComparisonRequest:
 def at_mission(answer: Answer) -> Result:
     """The answer at the mission time alone, or else when about a tenth of the failures are in."""
     if answer.point is not None:
-        return replace(answer.mission, points=(answer.point,))
+        return replace(answer.curve, points=(answer.point,))
     later = [point for point in answer.curve.points if point.time > 0]
     tenth = max(point.unreliability.value for point in later) / 10
     nearest = min(later, key=lambda point: abs(point.unreliability.value - tenth))
@@ -67,9 +89,7 @@ def run_options(settings: Settings) -> dict[str, Any]:
 
 def importance(request: AnalysisRequest, **work: Any) -> tuple[Importance, frozenset[str]]:
     """Each part's importance, and the single points of failure."""
-    found = relcore.importance(
-        request.network, request.time, **run_options(request.settings), **work
-    )
+    found = relcore.importance(request.network, **request.options, **work)
     return found, frozenset(relcore.single_points_of_failure(request.network))
 
 
@@ -89,14 +109,16 @@ def cut_sets(request: AnalysisRequest, progress: Any, cancel: Any) -> RankedCuts
     return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **work)
 
 
-def comparison(request: ComparisonRequest, **work: Any) -> Comparison:
-    time = request.time
+def comparison(request: ComparisonRequest, **work: Any) -> Comparison[Any]:
+    time, designs = request.time, dict(request.designs)
+    if request.settings.repairs(*designs.values()):
+        times, options = repair.curve_times(*designs.values()), repair.options(request.settings)
+        return relcore.compare(designs, times=times, measure="availability", **options, **work)
     if time is None:
         ends = (relcore.time_grid(n, cancel=work["cancel"])[-1] for _, n in request.designs)
         time = min(filter(None, ends), default=0.0) / 10
-    return relcore.compare(dict(request.designs), time, **run_options(request.settings), **work)
+    return relcore.compare(designs, time, **run_options(request.settings), **work)
 
 
-def gains(request: AnalysisRequest, **work: Any) -> Gains:
-    options = run_options(request.settings)
-    return relcore.duplication_gains(request.network, request.time, **options, **work)
+def gains(request: AnalysisRequest, **work: Any) -> Gains[Any]:
+    return relcore.duplication_gains(request.network, **request.options, **work)

@@ -7,6 +7,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from relcore import Cancelled, LimitError, ModelError
@@ -31,12 +32,16 @@ class Call:
 
 @dataclass(eq=False)
 class Job:
-    """One run of a call. It is its own cancel event, set once nobody waits for it."""
+    """One run of a call. It is its own cancel event, set once nobody waits for it.
+
+    `interim` is the latest true but unfinished value, from a function that gives such.
+    """
 
     call: Call
     done: float = 0.0
     stage: str = ""
     value: Any = None
+    interim: Any = None
     error: Exception | None = None
     seconds: float = 0.0
     finished: threading.Event = field(default_factory=threading.Event)
@@ -68,8 +73,12 @@ class Job:
         takes = inspect.signature(self.call.function).parameters
         if all(parameter.kind != parameter.VAR_KEYWORD for parameter in takes.values()):
             work = {name: value for name, value in work.items() if name in takes}
+        if "interim" in takes:
+            work["interim"] = partial(setattr, self, "interim")
         try:
             self.value = self.call.function(*self.call.args, **dict(self.call.kwargs), **work)
+            if self.stopped and self.interim is not None:
+                raise Cancelled  # What it had reached must not be cached as the whole answer.
         except (Cancelled, LimitError, ModelError) as error:
             # Its traceback would keep every array of the attempt alive.
             self.error = type(error)(error.note)

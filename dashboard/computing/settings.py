@@ -6,6 +6,8 @@ from typing import Any
 import relcore
 
 ENGINES = {engine.name: engine for engine in relcore.engines_for()}
+_OF_THE_PAGE = ("with_repair", "downtime_target")
+PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 CONFIDENCES = (0.8, 0.9, 0.95, 0.99, 0.999)
 
 
@@ -17,11 +19,18 @@ class Settings:
     confidence: float = 0.95
     interval: str = relcore.INTERVALS[0]
     cut_rule: str = relcore.CUT_RULES[0]
+    precision: float = 1e-4
+    with_repair: bool = True
+    downtime_target: str = ""
 
     @property
     def options(self) -> dict[str, Any]:
         """The keyword arguments of `relcore.analyze`."""
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if name not in _OF_THE_PAGE}
+
+    def repairs(self, *networks: relcore.Network) -> bool:
+        """Whether these are judged by their availability, not by their life without repair."""
+        return self.with_repair and any(network.is_repairable for network in networks)
 
     @property
     def sampling(self) -> dict[str, Any]:
@@ -31,7 +40,7 @@ class Settings:
     @property
     def samples(self) -> bool:
         """Whether a simulation was chosen by name."""
-        return self.engine in ENGINES and not ENGINES[self.engine].exact
+        return self.engine in ENGINES and ENGINES[self.engine].samples
 
     @property
     def gives_curve(self) -> bool:

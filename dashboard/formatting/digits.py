@@ -1,5 +1,6 @@
 """Numbers as text, with the digits that mean something and no others."""
 
+import math
 from collections.abc import Iterable
 
 import relcore
@@ -15,6 +16,19 @@ def with_interval(found: Estimate | None, complement: Estimate | None = None) ->
     """'0.948 (0.943 to 0.952)', or the value alone if it is exact."""
     value, span = estimate(found, complement), interval(found, complement)
     return f"{value} ({span})" if span else value
+
+
+def brief(found: Estimate | None) -> str:
+    """Three digits of an exact figure; an estimate has those that its interval warrants."""
+    return number(found.value, 3) if found and found.low == found.high else estimate(found)
+
+
+def minutes(found: Estimate) -> tuple[str, str]:
+    """A time in minutes and its interval, in the unit that a person would use for it."""
+    units = (("days", 1440, 3), ("h", 60, 3), ("min", 1, 1), ("s", 1 / 60, 0))
+    unit, size = next((unit, size) for unit, size, least in units if found.high >= least * size)
+    scaled = Estimate(found.value / size, found.low / size, found.high / size)
+    return f"{brief(scaled)} {unit}", interval(scaled) and f"{interval(scaled)} {unit}"
 
 
 def percent(share: float, digits: int = 6) -> str:
@@ -42,6 +56,8 @@ def time(value: float, unit: str, digits: int = 6) -> str:
 
 def at_time(model: Model, value: float) -> str:
     """' at 8,760 h', or nothing where time makes no difference."""
+    if math.isinf(value):
+        return " in the long run"
     return f" at {time(value, model.time_unit)}" if model.is_timed else ""
 
 

@@ -1,5 +1,6 @@
 """Tables as HTML, for the report and the page alike. All their text is escaped."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape
@@ -32,6 +33,16 @@ class Cell:
     def brief(cls, found: Estimate) -> "Cell":
         """Four digits are enough to rank by; an estimate shows its interval."""
         return cls.of(found) if found.low < found.high else cls(digits.number(found.value, 4))
+
+    @classmethod
+    def share(cls, found: Estimate) -> "Cell":
+        """In per cent."""
+        if math.isnan(found.value):
+            return cls(digits.MISSING)
+        if found.low < found.high:
+            value, low, high = (digits.percent(x, 2) for x in (found.value, found.low, found.high))
+            return cls(value, interval=f"{low} to {high}")
+        return cls(digits.brief_percent(found.value))
 
     def __str__(self) -> str:
         return f"{self.text} ({self.interval})" if self.interval else self.text

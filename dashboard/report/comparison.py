@@ -1,9 +1,10 @@
 """The report on several designs."""
 
+import math
 from typing import Any
 
 import relcore
-from dashboard.charts import comparison as charts
+from dashboard.charts.compared import charts_for
 from dashboard.charts.style import method
 from dashboard.computing import analyses
 from dashboard.computing.analyses import ComparisonRequest
@@ -14,6 +15,7 @@ _FILE = "designs.json"
 
 def comparison_report(request: ComparisonRequest, **work: Any) -> str:
     found = analyses.comparison(request, **work)
+    charts = charts_for(found)
     report = Document("Designs compared", charts.HOW_TO_READ)
     report.table("Differences", charts.comparison_table(found), charts.comparison_texts(found))
     for failing in (False, True) if charts.is_timed(found) else (True,):
@@ -32,10 +34,11 @@ def comparison_report(request: ComparisonRequest, **work: Any) -> str:
     )
     run = ("engine",) if found.exact else ("engine", "trials", "seed", "confidence")
     options = ", ".join(f"{name}={getattr(found, name)!r}" for name in run)
+    question = "measure='availability'" if math.isinf(found.time) else repr(found.time)
     report.code(
         "import relcore",
         f"designs = relcore.read_designs({_FILE!r})",
-        f"print(relcore.compare(designs, {found.time!r}, {options}).to_frame().T)",
+        f"print(relcore.compare(designs, {question}, {options}).to_frame().T)",
     )
     report.source(_FILE, relcore.export_designs(dict(request.designs)))
     return report.html()

@@ -48,10 +48,9 @@ def network_report(network: Network, settings: Settings, **work: Any) -> str:
 
 def _add_results(report: Document, network: Network, answer: Answer) -> None:
     report.heading("Results")
-    results = {result.engine: result for result in (answer.mission, answer.curve)}
+    results = {answer.curve.engine: answer.curve}
     if network.is_timed:
-        whole = {answer.curve.engine: answer.curve}
-        report.chart(curves.reliability_chart(network, whole))
+        report.chart(curves.reliability_chart(network, results))
         report.chart(curves.unreliability_chart(network, results))
     points = answer.curve.points
     step = points[-1].time / _TIMES_LISTED
@@ -118,14 +117,14 @@ def _add_reproduction(
     report: Document, request: AnalysisRequest, answer: Answer, importance: Importance
 ) -> None:
     name = escaping.file_name(request.network.name or "model", suffix="json")
-    methods = dict.fromkeys(map(style.method, (answer.mission, answer.curve)))
+    methods = dict.fromkeys(map(style.method, [answer.curve]))
     report.heading("Reproducing this report")
     report.text(
         f"Computed with relcore {relcore.__version__}: reliability by the "
         f"{' and the '.join(methods)}; importance and gains by the {style.method(importance)}. "
         f"Save the model file as {name} and run:"
     )
-    results = {result.engine: result for result in (answer.mission, answer.curve)}
+    results = {result.engine: result for result in [answer.curve]}
     commands = [_command("analyze", name, request, result) for result in results.values()]
     commands += [_command("importance", name, request, importance), f"relcore-dashboard {name}"]
     report.code(*commands)

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 
 import streamlit as st
@@ -13,6 +14,7 @@ from relcore import Life, ModelError
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
 _PREVIEW_POINTS = 60
+_FOR_REPAIR = {"MTBF": "MTTR", "λ": "μ", "Failure-free time": "Least time"}
 _serials = count()
 
 
@@ -36,10 +38,12 @@ def life_form(
     time_unit: str = "",
     on_change: Callable[[Life], None] | None = None,
     subject: object = None,
+    is_repair: bool = False,
 ) -> Life:
     """Show `life` for editing, and return the last valid life entered.
 
-    A new `subject`, such as another selection, clears a mistake left in the fields.
+    A new `subject`, such as another selection, clears a mistake left in the fields. The form for
+    a repair has only the families that take time, and no preview.
     """
     in_hours = time_unit.strip().lower() in _HOURS
     shown = _synchronised(life, key, (subject, in_hours), in_hours)
@@ -64,17 +68,27 @@ def life_form(
         texts = {name: st.session_state[f"{stem}-{name}"] for name in FORMS[form][1].names}
         accept(lambda: lives.from_texts(form, texts, time_unit))
 
-    choices = [name for name in FORMS if name != FIT or in_hours]
+    choices = [name for name in FORMS if name != FIT or (in_hours and not is_repair)]
+    choices = [name for name in choices if FORMS[name][0].timed or not is_repair]
+    worded = partial(_worded, is_repair)
     st.selectbox(
-        "Distribution",
+        "Repair time" if is_repair else "Distribution",
         choices,
         choices.index(form),
+        worded,
         key=f"{stem}-form",
         on_change=change_form,
     )
-    _fields(shown, stem, time_unit, change_value)
-    st.html(_problem(shown.problem) if shown.problem else _preview(shown.life, time_unit))
+    _fields(shown, stem, time_unit, change_value, worded)
+    if shown.problem or not is_repair:
+        st.html(_problem(shown.problem) if shown.problem else _preview(shown.life, time_unit))
     return shown.life
+
+
+def _worded(is_repair: bool, text: str) -> str:
+    for life, repair in _FOR_REPAIR.items() if is_repair else ():
+        text = text.replace(life, repair)
+    return text
 
 
 def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Shown:
@@ -88,14 +102,20 @@ def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Sho
     return shown
 
 
-def _fields(shown: _Shown, stem: str, time_unit: str, on_change: Callable[[], None]) -> None:
+def _fields(
+    shown: _Shown,
+    stem: str,
+    time_unit: str,
+    on_change: Callable[[], None],
+    worded: Callable[[str], str],
+) -> None:
     # Text boxes, because a number box would round 1e-18 to its format.
     unit = time_unit if time_unit.isalpha() else ""
     units = {"time": f" ({unit})", "rate": f" (per {unit})"} if unit else {}
     row = st.container(horizontal=True, gap="xsmall")
     for parameter, text in lives.field_texts(shown.life, shown.form).items():
         (row if parameter.default is None else st).text_input(
-            parameter.label + units.get(parameter.quantity, ""),
+            worded(parameter.label) + units.get(parameter.quantity, ""),
             text,
             key=f"{stem}-{parameter.name}",
             on_change=on_change,

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit import runtime
@@ -32,6 +32,8 @@ class _Slot:
     cancelled: bool = False
     asked: bool = True
     started: float = 0.0
+    reached: Any = None
+    preview: Callable[[Any], None] | None = None
 
     def start(self) -> None:
         self.held = self.cancelled = False
@@ -44,6 +46,7 @@ class _Slot:
         self.job = None
 
     def cancel(self) -> None:
+        self.reached = self.job and self.job.interim
         self.stop()
         self.held = self.cancelled = True
 
@@ -57,6 +60,7 @@ def run(
     slow: bool = False,
     keep: bool = True,
     too_large: str = "",
+    preview: Callable[[Value], None] | None = None,
     **kwargs: Hashable,
 ) -> Value | None:
     """`function(*args, **kwargs, progress=, cancel=, executor=)`, computed in a thread and cached.
@@ -65,17 +69,19 @@ def run(
     work, a Run button. The next call in the same `slot` replaces this one and stops it.
     Of `progress`, `cancel` and `executor`, the function is given those that it takes.
     Without `keep` only the slot holds the value: for arguments too large to stay in the cache.
-    `too_large` is said before the message of a LimitError.
+    `too_large` is said before the message of a LimitError. `preview` draws each value that the
+    function passes to its `interim`; the last of those is the result if the work is stopped.
     """
     place = _claim(slot, Call(function, args, tuple(sorted(kwargs.items())), keep), slow)
     if not place.held and (place.job is None or isinstance(place.job.error, Cancelled)):
         place.start()
-    job = place.job
+    job, place.preview = place.job, preview
     if job is not None:
         job.finished.wait(max(0, place.started + _PATIENCE_SECONDS - time.monotonic()))
     with st.container(key=f"job-{slot}"):
         if job is None:
             _offer_run(slot, place)
+            return place.reached
         elif not job.finished.is_set() or isinstance(job.error, Cancelled):
             _show_progress(slot, label)
         elif job.error is None:
@@ -134,7 +140,12 @@ def _offer_run(slot: str, place: _Slot) -> None:
             type="primary",
             icon=":material/play_arrow:",
         )
-        st.caption("Cancelled." if place.cancelled else "This may take a while.")
+        stopped = (
+            "Stopped early. The figures hold, but could be sharper."
+            if place.reached
+            else "Cancelled."
+        )
+        st.caption(stopped if place.cancelled else "This may take a while.")
 
 
 @st.fragment(run_every=_POLL_SECONDS)
@@ -143,6 +154,8 @@ def _poll(slot: str, label: str) -> None:
     if place is None or place.job is None or place.job.finished.is_set():
         st.rerun()
     job = place.job
+    if place.preview and job.interim is not None:
+        place.preview(job.interim)
     elapsed = digits.duration(max(1, round(time.monotonic() - place.started)))
     done = f"{job.done:.0%}" if job.stage else ""
     text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed])))

@@ -62,14 +62,14 @@ traffic = WeakKeyDictionary()
 
 
 def open_page(browser, server, path="", *, dark=False):
-    """A new visitor's page, loaded and idle."""
+    """A new visitor's page, loaded and idle. It starts without repair unless `path` has a query."""
     context = browser.new_context(
         viewport={"width": 1440, "height": 900}, color_scheme="dark" if dark else "light"
     )
     context.set_default_timeout(1000 * TIMEOUT_SECONDS / 3)
     page = context.new_page()
     traffic[page] = Traffic(page, server)
-    page.goto(f"{server}/{path.lstrip('/')}")
+    page.goto(f"{server}/{path.lstrip('/')}" + "?repair=without" * ("?" not in path))
     idle(page)
     return page
 

@@ -1,9 +1,11 @@
 """The Compare page: designs kept under names, their curves overlaid, and their differences."""
 
+from typing import Any
+
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import comparison as charts
+from dashboard.charts.compared import charts_for
 from dashboard.charts.style import axis_title, method
 from dashboard.computing import analyses
 from dashboard.computing.analyses import ComparisonRequest
@@ -13,7 +15,7 @@ from dashboard.report.comparison import comparison_report
 from dashboard.state import browser_storage, kept_designs, settings
 from dashboard.state import workspace as workspaces
 from dashboard.state.kept_designs import KeptDesigns
-from dashboard.views import navigation
+from dashboard.views import navigation, repair_switch
 from dashboard.views.compare import design_list
 from dashboard.views.toolbar import report_button
 from dashboard.widgets import jobs
@@ -22,7 +24,6 @@ from dashboard.widgets.inputs import choice, optional_number, synced_choice
 from relcore import Comparison
 
 _HEIGHT = 430
-_CURVES = ("Reliability", "Unreliability")
 
 
 def show() -> None:
@@ -65,9 +66,12 @@ def _show_comparison(designs: KeptDesigns) -> None:
     found = jobs.run("comparison", analyses.comparison, request, label="Comparing", slow=slow)
     if found is None:
         return
+    charts = charts_for(found)
     with bar:
-        timed = charts.is_timed(found)
-        failing = timed and choice("Curves", _CURVES, key="compare-curves") == "Unreliability"
+        key = f"compare-curves-{charts.CURVES[0]}"
+        failing = (
+            charts.is_timed(found) and choice("Curves", charts.CURVES, key=key) == charts.CURVES[1]
+        )
         with st.container(horizontal=True, horizontal_alignment="right"):
             report_button.show(comparison_report, request, name="designs")
     _show_table(found)
@@ -86,7 +90,8 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     named = tuple((kept.name, kept.network) for kept in designs.compared)
     timed = [network for _, network in named if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)
-    if timed:
+    repair_switch.show(*timed)
+    if timed and not settings.current().repairs(*timed):
         unit = timed[0].time_unit
         typed = optional_number(
             axis_title("R at time", unit), f"compare-time-{unit}", time, width=170
@@ -95,7 +100,8 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     return ComparisonRequest(named, time, settings.current())
 
 
-def _show_table(found: Comparison) -> None:
+def _show_table(found: Comparison[Any]) -> None:
+    charts = charts_for(found)
     with st.container(key="differences", gap=None):
         st.html(html_tables.scrolling_table(charts.comparison_texts(found), _HEIGHT))
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -6,8 +6,10 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.canvas import edit_canvas
-from dashboard.charts import headline
+from dashboard.charts import availability, headline
+from dashboard.computing import repair
 from dashboard.computing.answer import Answer, is_slow, solve
+from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
 from dashboard.state import launched_file, settings
 from dashboard.state import workspace as workspaces
@@ -42,28 +44,41 @@ def show() -> None:
         simulating = network is not None and (answer is None or not answer.curve.exact)
         engine_panel.show(workspace, simulating=simulating)
     with bottom:
-        widgets.notes(
-            (*(answer.notes if answer else ()), *launched_file.notes_on(workspace.network))
-        )
+        widgets.notes((*_notes(network, answer), *launched_file.notes_on(workspace.network)))
         upload_dialog.show_notes(workspace)
     with tools:
         model_bar.show(workspace)
 
 
-def _let_the_chart_be_drawn(answer: Answer | None) -> None:
+def _let_the_chart_be_drawn(answer: Answer | Uptime | None) -> None:
     """Hold back the rest of the page, which the browser would deal with before a new chart."""
     earlier, st.session_state["design-answer"] = st.session_state.get("design-answer"), answer
     if answer is not None and answer is not earlier:
         time.sleep(_HEAD_START_SECONDS)
 
 
-def _answer(network: Network | None, chosen: Settings) -> Answer | None:
+def _answer(network: Network | None, chosen: Settings) -> Answer | Uptime | None:
     """Draw the headline, or in its place the progress towards it."""
     if network is None:
         widgets.headline(*headline.UNFINISHED)
         return None
-    slow = is_slow(network, chosen)
-    answer = jobs.run("answer", solve, network, chosen, label="Solving", slow=slow)
-    if answer is not None:
+    if chosen.repairs(network):
+        uptime = jobs.run("answer", repair.solve, network, chosen, label="Solving")
+        if uptime is not None:
+            widgets.headline(*availability.metrics(network, uptime))
+        return uptime
+
+    def draw(answer: Answer) -> None:
         widgets.headline(*headline.metrics(network, answer))
+
+    slow = is_slow(network, chosen)
+    answer = jobs.run("answer", solve, network, chosen, label="Solving", slow=slow, preview=draw)
+    if answer is not None:
+        draw(answer)
     return answer
+
+
+def _notes(network: Network | None, answer: Answer | Uptime | None) -> tuple[str, ...]:
+    if network is not None and isinstance(answer, Uptime):
+        return availability.notes(network, answer)
+    return answer.notes if answer else ()

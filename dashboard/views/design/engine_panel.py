@@ -1,22 +1,25 @@
 """The fields for the engine, the mission time and a simulation's settings."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import relcore
 from dashboard.charts.style import axis_title
-from dashboard.computing.settings import CONFIDENCES, ENGINES, Settings, usual_engine
+from dashboard.computing.settings import CONFIDENCES, ENGINES, PRECISIONS, Settings, usual_engine
 from dashboard.editing import edits, lives
 from dashboard.editing.drafts import Draft
 from dashboard.formatting import escaping
 from dashboard.state import settings
 from dashboard.state.workspace import Workspace
+from dashboard.views import repair_switch
 from dashboard.widgets.inputs import confidence_choice, persistent, synced
 
 _MOST_TRIALS = 10**12
-_ENGINE_HELP = "**auto** is exact where that fits, and simulates otherwise." + "".join(
-    f"\n\n**{name}**: {engine.summary}" for name, engine in ENGINES.items()
+_ENGINE_HELP = (
+    "**auto** is exact where that fits, and otherwise gives each time its best method."
+    + "".join(f"\n\n**{name}**: {engine.summary}" for name, engine in ENGINES.items())
 )
 
 
@@ -25,10 +28,22 @@ def show(workspace: Workspace, *, simulating: bool) -> None:
     chosen, network = settings.current(), workspace.system
     timed = network is not None and network.is_timed
     with st.container(key="analysis", gap="xsmall"):
+        repair_switch.show(network)
         with st.container(horizontal=True, gap="xsmall"):
             st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_kept("engine"))
             if timed:
                 _mission_time(workspace)
+        if network is not None and chosen.repairs(network):
+            _with_repair(workspace, simulating)
+            return
+        if chosen.engine in ENGINES and "precision" in ENGINES[chosen.engine].options:
+            st.selectbox(
+                "Relative width to aim for",
+                PRECISIONS,
+                PRECISIONS.index(Settings.precision),
+                "{:g}".format,
+                **_kept("precision"),
+            )
         overlay = timed and st.toggle("Overlay exact and simulated", **_kept("overlay"))
         if overlay or chosen.samples or (chosen.engine == "auto" and simulating):
             _simulation(
@@ -36,11 +51,38 @@ def show(workspace: Workspace, *, simulating: bool) -> None:
             )
 
 
-def _simulation(engine: relcore.Engine, timed: bool) -> None:
+def _with_repair(workspace: Workspace, simulating: bool) -> None:
+    def change(name: str, value: object) -> None:
+        workspace.edit(edits.set_heading, **{name: value or None})
+
+    draft = workspace.draft
+    policy = st.expander(
+        "Crews and idling",
+        key="repair-policy",
+        on_change="rerun",
+        expanded="crews" in draft or "idle_when_down" in draft,
+    )
+    if policy.open:
+        crews = synced("model-crews", draft.get("crews"), partial(change, "crews"))
+        policy.number_input("Repair crews", 1, step=1, placeholder="No limit", **crews)
+        policy.checkbox(
+            "Idle when down",
+            help="While the system is down, working parts neither age nor fail.",
+            **synced("model-idle", "idle_when_down" in draft, partial(change, "idle_when_down")),
+        )
+    if simulating:
+        _trials()
+
+
+def _trials() -> None:
     usual = Settings()
     with st.container(horizontal=True, gap="xsmall"):
         st.number_input("Trials", 2, _MOST_TRIALS, usual.trials, step=10_000, **_kept("trials"))
         st.number_input("Seed", 0, value=usual.seed, **_kept("seed"))
+
+
+def _simulation(engine: relcore.Engine, timed: bool) -> None:
+    _trials()
     with st.container(horizontal=True, gap="xsmall"):
         confidence_choice(CONFIDENCES, width=100, **_kept("confidence"))
         if "cut_rule" in engine.options:
@@ -68,7 +110,11 @@ def _mission_time(workspace: Workspace) -> None:
 
 
 def _with_mission_time(draft: Draft, text: str) -> Draft:
-    time = lives.parse_number(text, "The mission time") if text.strip() else None
+    time = (
+        lives.parse_number(text, "The mission time", "time", draft.get("time_unit", ""))
+        if text.strip()
+        else None
+    )
     return edits.set_heading(draft, mission_time=time)
 
 

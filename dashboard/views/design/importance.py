@@ -8,10 +8,10 @@ from dashboard import widgets
 from dashboard.canvas import Overlay, Shading
 from dashboard.charts import importance as charts
 from dashboard.charts.failure import failure_chart, failure_table
-from dashboard.charts.importance import MEASURES
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
+from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits, escaping, html_tables
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
@@ -22,17 +22,20 @@ _HEIGHT = 262
 _OVER_TIME_RUNS = 10
 
 
-def show(request: AnalysisRequest, answer: Answer, open_gains: Callable[[], None]) -> Overlay:
+def show(
+    request: AnalysisRequest, answer: Answer | Uptime, open_gains: Callable[[], None]
+) -> Overlay:
     """Draw the tab, and return what the drawing should show with it."""
     views = ["Ranking", "Over time", "Likeliest cut sets"]
     if not request.network.is_timed:
         views.remove("Over time")
+    measures = charts.REPAIR_MEASURES if request.with_repair else charts.MEASURES
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            view = choice("View", views, key="importance-view")
-            names = {name: measure.short for name, measure in MEASURES.items()}
-            measure = choice("Measure", names, key="importance-measure")
-            st.caption(f"**{MEASURES[measure].title}** is {MEASURES[measure].definition}.")
+            view = views[0] if request.with_repair else choice("View", views, key="importance-view")
+            names = {name: measure.short for name, measure in measures.items()}
+            measure = choice("Measure", names, key=f"importance-measure-{request.measure}")
+            st.caption(f"**{measures[measure].title}** is {measures[measure].definition}.")
         slow = request.is_slow(answer)
         measured = jobs.run(
             "importance", analyses.importance, request, label="Importance", slow=slow
@@ -40,15 +43,21 @@ def show(request: AnalysisRequest, answer: Answer, open_gains: Callable[[], None
         if measured is None:
             return Overlay()
         found, single_points = measured
-        if view == "Ranking":
+        if view == "Ranking" or isinstance(answer, Uptime):
             _show_ranking(request, found, measure, single_points, open_gains)
         elif view == "Over time":
             _show_over_time(request, answer, measure, found.exact)
         else:
             _show_cuts(request, answer)
         own = (note for note in found.notes if note not in answer.notes)
-        widgets.notes((*request.notes, *own, *charts.DEFINITIONS))
-    title = MEASURES[measure].short + digits.at_time(request.network, request.time)
+        widgets.notes(
+            (
+                *request.notes,
+                *own,
+                *(charts.REPAIR_DEFINITIONS if request.with_repair else charts.DEFINITIONS),
+            )
+        )
+    title = measures[measure].short + digits.at_time(request.network, request.time)
     values = {part.id: getattr(part, measure) for part in found.components}
     return Overlay(Shading(title, values), single_points)
 

@@ -10,6 +10,7 @@ from dashboard.editing import drafts, edits
 from dashboard.editing.drafts import Entry, can_fail, is_link
 from dashboard.formatting import digits, escaping
 from dashboard.state.workspace import Workspace
+from dashboard.views.design import part_details
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
 from relcore import Life
@@ -29,6 +30,7 @@ def show(workspace: Workspace) -> None:
                 _vote(workspace, selected[0])
             if selected:
                 _sharing(workspace, selected)
+                part_details.show(workspace, selected)
         settings = st.expander("Model settings", key="model-settings", on_change="rerun")
         if settings.open:
             with settings:

@@ -81,7 +81,7 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
 
 def _when_new(network: Network, settings: Settings, answer: Answer, time: float) -> Point | None:
     """R(time) itself. The ratio at age 0 would leave out the systems that never start."""
-    if known := point_at(answer.mission, time) or point_at(answer.curve, time):
+    if known := point_at(answer.curve, time):
         return known
     same = replace(settings, engine=answer.curve.engine)
     options = {"times": (time,), "slow": is_slow(network, same), **same.options}

@@ -28,8 +28,6 @@ def show_reliability(network: Network, settings: Settings, answer: Answer) -> No
 
 def show_unreliability(network: Network, settings: Settings, answer: Answer) -> None:
     results = _results(_answers(network, settings, answer))
-    if answer.mission is not answer.curve:
-        results[answer.mission.engine] = answer.mission
     chart = curves.unreliability_chart(network, results)
     _show(network, "unreliability", chart, curves.curve_table(network, results))
 
@@ -68,7 +66,7 @@ def gives_whole_curve(answer: Answer, wanted: str) -> bool:
     """Whether the engine gives `wanted`. If not, this says which one does."""
     if not answer.curve.has_curve:
         widgets.hint(
-            f"The {answer.curve.engine} engine estimates single times, so it gives no {wanted}. "
+            f"The {answer.curve.engine} engine answers for single times, so it gives no {wanted}. "
             f"Choose one of {', '.join(engine_names(gives='curve'))}."
         )
     return answer.curve.has_curve

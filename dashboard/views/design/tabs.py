@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
+from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
 from dashboard.editing.drafts import NO_PARTS
 from dashboard.state.workspace import Workspace
@@ -15,6 +16,7 @@ from dashboard.views.design import (
     life_figures,
     over_time,
     what_if,
+    with_repair,
 )
 from dashboard.widgets.inputs import choice
 from relcore import Network
@@ -26,9 +28,14 @@ _OVER_TIME = {
     "Life histogram": over_time.show_histogram,
     "B-lives and age": life_figures.show,
 }
+_WITH_REPAIR = {
+    "Availability": with_repair.show_availability,
+    "Unavailability": with_repair.show_unavailability,
+    "Downtime spread": with_repair.show_spread,
+    "First outage": with_repair.show_first_outage,
+}
 _KEY = "design-tab"
 _ON_PARTS = ("Importance", "What if")
-_NAMES = (*_OVER_TIME, *_ON_PARTS, "Components")
 
 
 def _open_gains() -> None:
@@ -36,11 +43,15 @@ def _open_gains() -> None:
     what_if.turn_to_duplicating()
 
 
-def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
+def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | None) -> Overlay:
     """Draw the open tab, and return what it wants shown on the drawing."""
     # Not st.tabs, which the browser lays out again at every message of a rerun.
-    name = choice("View", _NAMES, key=_KEY)
     network = workspace.system
+    repaired = network is not None and settings.repairs(network)
+    names = (*(_WITH_REPAIR if repaired else _OVER_TIME), *_ON_PARTS, "Components")
+    if st.session_state.get(_KEY, names[0]) not in names:
+        st.session_state[_KEY] = names[0]
+    name = choice("View", names, key=_KEY)
     with st.container(key="design-view"):
         if name == "Components":
             components_table.show(workspace)
@@ -50,6 +61,8 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
             pass
         elif name in _ON_PARTS:
             return _show_on_parts(name, workspace, network, settings, answer)
+        elif isinstance(answer, Uptime):
+            _WITH_REPAIR[name](network, settings, answer)
         elif network.is_timed:
             _OVER_TIME[name](network, settings, answer)
         else:
@@ -58,7 +71,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
 
 
 def _show_on_parts(
-    name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer
+    name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer | Uptime
 ) -> Overlay:
     if not network.parts:
         st.caption(NO_PARTS)

@@ -10,7 +10,15 @@ from dashboard.charts.style import axis_title
 from dashboard.editing.drafts import MOST_DRAWN
 from dashboard.state import workspace as workspaces
 from dashboard.views import navigation
-from dashboard.views.steps import hazard, lists, monte_carlo, reduction, states, terms
+from dashboard.views.steps import (
+    hazard,
+    lists,
+    monte_carlo,
+    reduction,
+    repair_history,
+    states,
+    terms,
+)
 from dashboard.views.steps.walkthrough import Lesson
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
@@ -49,8 +57,9 @@ def show() -> None:
     if time is None:
         return
     lesson = Lesson(network, workspace.network, time)
-    tabs = st.tabs(list(_TABS), key="steps-tab", on_change="rerun")
-    for show_tab, tab in zip(_TABS.values(), tabs, strict=True):
+    lessons = _TABS | ({"Repair history": repair_history.show} if network.is_repairable else {})
+    tabs = st.tabs(list(lessons), key="steps-tab", on_change="rerun")
+    for show_tab, tab in zip(lessons.values(), tabs, strict=True):
         if tab.open:
             with tab:
                 show_tab(lesson)

@@ -5,6 +5,7 @@ import streamlit as st
 from dashboard.canvas import Shading
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
+from dashboard.computing.repair import Uptime
 from dashboard.state.workspace import Workspace
 from dashboard.views.design.what_if import duplicating, sweeping
 from dashboard.widgets.inputs import choice
@@ -17,7 +18,7 @@ def turn_to_duplicating() -> None:
     st.session_state[_KEY] = "duplicate"
 
 
-def show(workspace: Workspace, request: AnalysisRequest, answer: Answer) -> Shading | None:
+def show(workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime) -> Shading | None:
     """Draw the tab, and return the shading that the drawing should have with it."""
     with st.container(gap="xsmall"):
         bar = st.container(horizontal=True, vertical_alignment="center")

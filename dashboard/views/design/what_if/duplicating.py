@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,6 +17,7 @@ from dashboard.charts.what_if import COPY_ASSUMED, gain_table, gain_texts
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
+from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits, escaping
 from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace
@@ -23,7 +25,7 @@ from dashboard.views import navigation
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.inputs import choice
-from relcore import Network, PartGain, RelcoreError
+from relcore import Network, RelcoreError
 
 _ROWS = 6
 _STEPS_REMEMBERED = 20
@@ -41,29 +43,41 @@ class _Step:
 
 
 def show(
-    workspace: Workspace, request: AnalysisRequest, answer: Answer, bar: DeltaGenerator
+    workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime, bar: DeltaGenerator
 ) -> Shading | None:
     with bar:
-        by = choice("Rank by", _RANKINGS, key="what-if-rank") if answer.curve.mttf else None
+        by = (
+            choice("Rank by", _RANKINGS, key="what-if-rank")
+            if isinstance(answer, Answer) and answer.curve.mttf
+            else None
+        )
         _show_last_step(workspace)
     found = jobs.run("gains", analyses.gains, request, label="Gains", slow=request.is_slow(answer))
     if found is None:
         return None
-    by = by if by and found.components[0].mttf_gain else "reliability_gain"
+    by = by if by and found.components[0].mttf_gain else f"{request.measure}_gain"
     sizes = {gain.id: getattr(gain, by).value for gain in found.components}
     gains = list(found.components)
     if by == "mttf_gain":
         gains.sort(key=lambda gain: -float(f"{sizes[gain.id]:.5e}"))
     _show_rows(workspace, request, gains, sizes)
     widgets.notes(
-        (*request.notes, *(n for n in found.notes if n not in answer.notes), COPY_ASSUMED)
+        (
+            *request.notes,
+            *(n for n in found.notes if n not in answer.notes and n.code != "engine-chosen"),
+            COPY_ASSUMED,
+        )
     )
-    in_r = f"R{digits.at_time(request.network, request.time)}"
+    in_r = (
+        "availability"
+        if request.with_repair
+        else f"R{digits.at_time(request.network, request.time)}"
+    )
     return Shading(f"Gain in {'MTTF' if by == 'mttf_gain' else in_r} if duplicated", sizes)
 
 
 def _show_rows(
-    workspace: Workspace, request: AnalysisRequest, gains: list[PartGain], sizes: dict[str, float]
+    workspace: Workspace, request: AnalysisRequest, gains: list[Any], sizes: dict[str, float]
 ) -> None:
     rows = st.container(key="gains", gap=None)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -78,7 +92,7 @@ def _show_rows(
         st.html(f"<style>{_STYLE}</style>{_row(list(texts), None)}")
         for gain, *cells in zip(shown, *texts.values(), strict=True):
             with st.container(horizontal=True, vertical_alignment="center", gap=None):
-                st.html(_row(cells, sizes[gain.id] / largest))
+                st.html(_row(cells, max(sizes[gain.id], 0) / largest))
                 st.button(
                     "Duplicate",
                     key=f"duplicate-{gain.id}",

@@ -10,9 +10,16 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.charts import style
-from dashboard.charts.what_if import QUANTITIES, sweep_chart, sweep_table
+from dashboard.charts.what_if import (
+    QUANTITIES,
+    REPAIR_QUANTITIES,
+    WHOLE_NUMBERS,
+    sweep_chart,
+    sweep_table,
+)
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
+from dashboard.computing.repair import Uptime
 from dashboard.editing import lives
 from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
@@ -30,23 +37,35 @@ _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mean": "Mean life",
     "vote": "Votes needed k",
     "mission_time": "Mission time",
+    "mttr": "MTTR",
+    "test_interval": "Test interval",
+    "crews": "Repair crews",
 }
-_TIMES = (*(k for k, each in lives.PARAMETERS.items() if each.quantity == "time"), "mission_time")
+_TIMES = (
+    *(k for k, each in lives.PARAMETERS.items() if each.quantity == "time"),
+    "mission_time",
+    "mttr",
+    "test_interval",
+)
 # These can be multiplied, which keeps unlike parts in proportion.
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
-_SCALABLE.add("unreliability")
+_SCALABLE.update(("unreliability", "mttr", "test_interval"))
+_MOST_CREWS = 6
 
 
 def show(
-    workspace: Workspace, request: AnalysisRequest, answer: Answer, bar: DeltaGenerator
+    workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime, bar: DeltaGenerator
 ) -> None:
     network = request.network
     with bar:
         shown = {k: label for k, label in QUANTITIES.items() if k != "mttf" or network.is_timed}
-        quantity = choice("Plot", shown, key="sweep-quantity")
+        shown = REPAIR_QUANTITIES if request.with_repair else shown
+        quantity = choice("Plot", shown, key=f"sweep-quantity-{request.measure}")
     left, right = st.columns([2, 5], gap="medium")
     with left.container(gap="xsmall"):
-        parameter, present, relative = _choose_parameter(network, f"sweep-{workspace.model_number}")
+        parameter, present, relative = _choose_parameter(
+            request, f"sweep-{workspace.model_number}-{request.measure}"
+        )
         usual = _usual_range(request, answer, parameter, present, relative)
         texts = _choose_range(usual, f"sweep-{workspace.model_number}-{parameter}-{relative}")
     with right:
@@ -55,10 +74,11 @@ def show(
         except ModelError as error:
             widgets.problem(error)
             return
-        options: dict[str, Any] = {"engine": request.settings.engine, "relative": relative}
-        options |= request.settings.sampling
-        if present:
-            options |= {"parts": tuple(present), "time": request.time}
+        options: dict[str, Any] = {"engine": request.settings.engine, **request.settings.sampling}
+        options |= (
+            request.options if request.with_repair else {"time": request.time} if present else {}
+        )
+        options |= {"relative": relative, "parts": tuple(present) or None}
         slow = request.is_slow(answer, len(values) / _VALUES_PER_RUN)
         found = jobs.run(
             "sweep",
@@ -74,7 +94,12 @@ def show(
             return
         x, name = _axis_title(network, found), f"{network.name} sweep"
         chart = sweep_chart(network, found, quantity, x=x, log_x=log_x)
-        now = {1.0} if relative else set(present.values()) or {request.time}
+        now = (
+            {1.0}
+            if relative
+            else set(present.values())
+            or {network.crews or 0 if parameter == "crews" else request.time}
+        )
         if len(now) == 1 and values[0] <= min(now) <= values[-1]:
             style.mark_x(chart, min(now), "now")
         data = sweep_table(network, found, x)
@@ -84,12 +109,20 @@ def show(
     widgets.notes((*request.notes, *(note for note in found.notes if note not in answer.notes)))
 
 
-def _choose_parameter(network: Network, key: str) -> tuple[str, dict[str, float], bool]:
+def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str, float], bool]:
     """The parameter, its present value in each chosen part, and whether to multiply those."""
-    known = relcore.sweep_parameters(network)
+    known = relcore.sweep_parameters(request.network, request.measure)
     parameter = st.selectbox(
         "Parameter",
-        sorted(known, key=lambda name: (-len(known[name]), name == "shape")),
+        sorted(
+            known,
+            key=lambda name: (
+                name not in ("test_interval", "mttr"),
+                name != "test_interval",
+                -len(known[name]),
+                name == "shape",
+            ),
+        ),
         format_func=_LABELS.__getitem__,
         **persistent(f"{key}-parameter"),
     )
@@ -119,20 +152,22 @@ def _choose_range(usual: tuple[float, float], key: str) -> list[tuple[str, str]]
 
 def _usual_range(
     request: AnalysisRequest,
-    answer: Answer,
+    answer: Answer | Uptime,
     parameter: str,
     present: dict[str, float],
     relative: bool,
 ) -> tuple[float, float]:
     if parameter == "mission_time":
         return 0, answer.curve.points[-1].time
+    if parameter == "crews":
+        return 1, min(max(len(request.network.parts), 2), _MOST_CREWS)
     if parameter == "vote":
         inputs = Counter(link.end for link in request.network.links)
         return 1, min(inputs[vote] for vote in present)
     least, most = min(present.values()), max(present.values())
     if parameter == "reliability":
         return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
-    declared = lives.PARAMETERS[parameter]
+    declared = lives.PARAMETERS.get(parameter, lives.PARAMETERS["mean"])
     is_shape = not declared.quantity and declared.time_power is None
     factor = 2 if is_shape else 4
     if parameter == "unreliability":
@@ -140,7 +175,7 @@ def _usual_range(
     elif declared.quantity == "log time":
         ends = least - 1.5, most + 1.5
     elif declared.default == 0:
-        ends = 0, 2 * most or request.time or 1
+        ends = 0, 2 * most or request.network.mission_time or 1
     else:
         floor = declared.above
         ends = floor + (least - floor) / factor, floor + ((most - floor) * factor or 1)
@@ -152,12 +187,14 @@ def _usual_range(
 def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...], bool]:
     """The values from one end to the other, and whether they are spaced by ratio."""
     low, high = sorted((first, last))
-    by_ratio = parameter != "vote" and low > 0 and high / low >= _LOG_FROM_RATIO
+    by_ratio = parameter not in WHOLE_NUMBERS and low > 0 and high / low >= _LOG_FROM_RATIO
     values = (np.geomspace if by_ratio else np.linspace)(low, high, _POINTS)
-    return tuple(np.unique(values.round() if parameter == "vote" else values).tolist()), by_ratio
+    return tuple(
+        np.unique(values.round() if parameter in WHOLE_NUMBERS else values).tolist()
+    ), by_ratio
 
 
-def _axis_title(network: Network, found: Sweep) -> str:
+def _axis_title(network: Network, found: Sweep[Any]) -> str:
     title, unit = _LABELS[found.parameter], network.time_unit
     if found.parts:
         few = " and ".join(f"'{style.shortened(part)}'" for part in found.parts)

@@ -1,0 +1,88 @@
+"""What the pages ask of relcore about a repaired system. Nothing here draws."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import relcore
+from dashboard.computing.settings import Settings, engine_names
+from relcore import Availability, DowntimeDistribution, ModelError, Network, Note, ServiceLevel
+
+_STEPS, _MOST_TESTS, _TESTS_SHOWN = 80, 48, 3
+_FIRST_OUTAGE_STEPS = 40
+# Just before a test, as a share of its time: the top of a tooth.
+_BEFORE = 1 - 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Uptime:
+    """`curve` has the long run, and the availability over the time that the charts show."""
+
+    curve: Availability
+    level: ServiceLevel
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(note for note in self.curve.notes if note.code != "not-asked")
+
+
+def options(settings: Settings) -> dict[str, Any]:
+    """Where the chosen engine knows nothing of repair, 'auto' chooses one that does."""
+    engine = settings.engine if settings.engine in engine_names(gives="availability") else "auto"
+    return {"engine": engine, **settings.sampling}
+
+
+def solve(network: Network, settings: Settings, **work: Any) -> Uptime:
+    times = curve_times(network)
+    found = relcore.availability(
+        network, times=times, first_outage=False, **options(settings), **work
+    )
+    return Uptime(found, relcore.service_level(found.steady, network.time_unit))
+
+
+def first_outage(network: Network, settings: Settings, **work: Any) -> Availability:
+    times = np.linspace(0, horizon(network), _FIRST_OUTAGE_STEPS + 1)
+    return relcore.availability(network, times=times, **options(settings), **work)
+
+
+def downtime(network: Network, settings: Settings, **work: Any) -> DowntimeDistribution:
+    """In the first year, or where the model's time is not in years or hours, over its horizon."""
+    period = year(network) or horizon(network)
+    return relcore.downtime_distribution(network, period, **settings.sampling, **work)
+
+
+def horizon(network: Network) -> float:
+    """The mission, or else a year or the shortest life; with proof tests, a few of the longest."""
+    tests = [part.test for part in network.detailed_parts.values() if part.test]
+    lives = (life.mean_time for life in network.parts.values() if life.timed)
+    usual = network.mission_time or year(network) or float(f"{min(lives, default=1):.2g}")
+    return max([usual, *(test.start + (_TESTS_SHOWN - 1) * test.interval for test in tests)])
+
+
+def year(network: Network) -> float | None:
+    """In the model's unit, if that is one of time."""
+    try:
+        return (
+            relcore.parse_number("1 year", "time", network.time_unit) if network.time_unit else None
+        )
+    except ModelError:
+        return None
+
+
+def curve_times(*networks: Network) -> list[float]:
+    """Even steps, more of them while the first repairs begin, and both sides of each test."""
+    end = max(map(horizon, networks))
+    parts = [part for network in networks for part in network.detailed_parts.values()]
+    schedules = {(part.test.start, part.test.interval) for part in parts if part.test}
+    tests = sorted({start + n * step for start, step in schedules for n in range(_MOST_TESTS + 1)})
+    tests = [time for time in tests if time <= end]
+    if len(tests) > _MOST_TESTS:  # More teeth than this could not be told apart.
+        *tests, end = tests[: _MOST_TESTS + 1]
+        tests.append(end)
+    times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests, *(t * _BEFORE for t in tests)}
+    if quickest := min((part.repair.mean_time for part in parts if part.repair), default=0):
+        first, step = max(quickest / 4, end / 2000), end / _STEPS
+        times.update(np.geomspace(first, max(2 * step, first), 8).tolist())
+    return sorted(time for time in times if math.isfinite(time) and time <= end)

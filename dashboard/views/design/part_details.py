@@ -1,0 +1,236 @@
+"""The selected parts' repair, proof test, count and spares. Each is folded until it is used."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboard.charts.style import axis_title
+from dashboard.editing import drafts, lives
+from dashboard.editing.drafts import Entry
+from dashboard.editing.part_fields import change_parts
+from dashboard.formatting import escaping
+from dashboard.state.workspace import Workspace
+from dashboard.views.life_form import life_form
+from dashboard.widgets.inputs import synced
+from relcore import Exponential, Life, ModelError, Part, ProofTest, Spare
+
+_MOST_SPARES = 50
+
+
+@dataclass(frozen=True)
+class _Selection:
+    """The fields show the first of the selected parts, and what is entered goes to all."""
+
+    workspace: Workspace
+    ids: Sequence[str]
+    parts: Sequence[Part]
+
+    @property
+    def unit(self) -> str:
+        return str(self.workspace.draft.get("time_unit", ""))
+
+    def change(self, change: Callable[[Part], Part]) -> None:
+        self.workspace.edit(change_parts, self.ids, change)
+
+    def set(self, name: str, value: Any) -> None:
+        self.change(lambda part: replace(part, **{name: value}))
+
+    def folded(self, title: str, *fields: str) -> Any:
+        """An expander that starts open if one of `fields` is in use."""
+        values = {tuple(getattr(part, field) for field in fields) for part in self.parts}
+        used = any(value is not None for each in values for value in each)
+        fold = st.expander(title, used, key=f"fold-{fields[0]}-{used}", on_change="rerun")
+        if fold.open and len(values) > 1:
+            fold.caption(
+                escaping.markdown(f"These differ; shown for {self.ids[0]}. A change goes to all.")
+            )
+        return fold
+
+    def time_field(
+        self,
+        label: str,
+        value: float | None,
+        change: Callable[[Part, float | None], Part],
+        **more: Any,
+    ) -> None:
+        """A time that may be left empty, and may be typed with a unit."""
+
+        def entered(text: str) -> None:
+            def typed() -> float | None:
+                return lives.parse_number(text, label, "time", self.unit) if text.strip() else None
+
+            self.change(lambda part: change(part, typed()))
+
+        shown = "" if value is None else lives.number_text(value)
+        title = escaping.markdown(axis_title(label, self.unit))
+        st.text_input(
+            title,
+            autocomplete="off",
+            **more,
+            **synced(f"part-{label}-{self.ids[0]}", shown, entered),
+        )
+
+    def form(self, life: Life, key: str, change: Callable[[Life], None], **more: Any) -> None:
+        subject = self.workspace.model_number, tuple(self.ids)
+        life_form(life, key=key, time_unit=self.unit, on_change=change, subject=subject, **more)
+
+
+def show(workspace: Workspace, selected: Sequence[Entry]) -> None:
+    stated = {e["id"]: own for e in selected if (own := drafts.part_of(workspace.draft, e))}
+    if not stated:
+        return
+    selection = _Selection(workspace, list(stated), [Part.from_dict(f) for f in stated.values()])
+    for title, fields, form in (
+        ("Repair and proof test", ("repair", "test"), _repair),
+        ("Count and spares", ("count", "spares"), _redundancy),
+    ):
+        fold = selection.folded(title, *fields)
+        if fold.open:
+            with fold, st.container(gap="xsmall"):
+                form(selection, selection.parts[0])
+
+
+def _repair(selection: _Selection, part: Part) -> None:
+    if not all(each.life.timed for each in selection.parts):
+        st.caption(
+            "A fixed probability counts as a constant unavailability. To be repaired, a part "
+            "needs a life in time, such as an MTBF."
+        )
+        return
+    if part.repair is None:
+        hint = "The mean time to repair. You can choose its distribution next."
+        selection.time_field("MTTR", None, _with_mttr, placeholder="Never repaired", help=hint)
+    else:
+        selection.form(part.repair, "repair", partial(selection.set, "repair"), is_repair=True)
+        st.button(
+            "No repair",
+            on_click=selection.set,
+            args=("repair", None),
+            type="tertiary",
+            icon=":material/close:",
+        )
+    test = part.test
+    hint = "A failure stays hidden until the next test."
+    selection.time_field(
+        "Test interval",
+        test.interval if test else None,
+        _with_interval,
+        placeholder="Failures show at once",
+        help=hint,
+    )
+    if test:
+        hint = "Give redundant parts different first tests to stagger them."
+        selection.time_field(
+            "First test",
+            test.first,
+            _with_first,
+            placeholder=lives.number_text(test.interval),
+            help=hint,
+        )
+
+
+def _with_mttr(part: Part, mean: float | None) -> Part:
+    return replace(part, repair=None if mean is None else Exponential(mean=mean))
+
+
+def _with_interval(part: Part, interval: float | None) -> Part:
+    first = part.test.first if part.test else None
+    return replace(part, test=None if interval is None else ProofTest(interval, first))
+
+
+def _with_first(part: Part, first: float | None) -> Part:
+    if part.test is None:
+        raise ModelError("give it a test interval first.")
+    return replace(part, test=replace(part.test, first=first))
+
+
+def _redundancy(selection: _Selection, part: Part) -> None:
+    def whole(label: str, value: int, change: Callable[[Part, int], Part], **more: Any) -> None:
+        def entered(number: int) -> None:
+            selection.change(lambda each: change(each, number))
+
+        st.number_input(
+            label, step=1, **more, **synced(f"part-{label}-{selection.ids[0]}", value, entered)
+        )
+
+    count, spares = part.count or 1, part.spares or ()
+    with st.container(horizontal=True, gap="xsmall"):
+        whole(
+            "Units", count, _with_count, min_value=1, help="Identical, independent and all running."
+        )
+        whole("Needed", part.needed or count, _with_needed, min_value=1, disabled=count == 1)
+    hint = "Units that wait, and take over in order."
+    whole(
+        "Spares",
+        len(spares),
+        _with_spares,
+        min_value=0,
+        max_value=max(_MOST_SPARES, len(spares)),
+        help=hint,
+    )
+    if spares:
+        _spare(selection, part, spares)
+
+
+def _with_count(part: Part, count: int) -> Part:
+    needed = part.needed if part.needed and part.needed < count else None
+    return replace(part, count=count if count > 1 else None, needed=needed)
+
+
+def _with_needed(part: Part, needed: int) -> Part:
+    return replace(part, needed=None if needed == (part.count or 1) else needed)
+
+
+def _with_spares(part: Part, count: int) -> Part:
+    """A new spare is like the last one."""
+    spares = tuple(part.spares or ())
+    return replace(part, spares=(spares + (spares[-1:] or (Spare(),)) * count)[:count])
+
+
+def _spare(selection: _Selection, part: Part, spares: Sequence[Spare]) -> None:
+    numbers = range(len(spares))
+    chosen = None
+    if len(spares) > 1:
+        alike = [None] if len(set(spares)) == 1 else []
+        label = lambda number: "All spares" if number is None else f"Spare {number + 1}"  # noqa: E731
+        chosen = st.selectbox(
+            "Spare to edit", [*alike, *numbers], format_func=label, label_visibility="collapsed"
+        )
+    spare = spares[chosen or 0]
+
+    def change(name: str, read: Callable[[], Any]) -> None:
+        def changed(each: Part) -> Part:
+            own = enumerate(each.spares or ())
+            return replace(
+                each,
+                spares=[replace(s, **{name: read()}) if chosen in (None, n) else s for n, s in own],
+            )
+
+        selection.change(changed)
+
+    def share(name: str, label: str, hint: str) -> None:
+        def entered(text: str) -> None:
+            change(name, lambda: lives.parse_number(text, label, "probability"))
+
+        shown = lives.number_text(getattr(spare, name))
+        st.text_input(
+            label,
+            help=hint,
+            autocomplete="off",
+            **synced(f"spare-{name}-{selection.ids[0]}-{chosen}", shown, entered),
+        )
+
+    with st.container(horizontal=True, gap="xsmall"):
+        share("dormancy", "Dormancy", "How fast it ages while it waits: 0 is cold and 1 is hot.")
+        share("switch", "Switch", "The probability that it takes over.")
+    other = synced(
+        f"spare-make-{selection.ids[0]}-{chosen}",
+        spare.life is not None,
+        lambda own: change("life", lambda: part.life if own else None),
+    )
+    st.checkbox("Another make", **other)
+    if spare.life is not None:
+        selection.form(spare.life, "spare-life", lambda life: change("life", lambda: life))

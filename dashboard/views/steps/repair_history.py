@@ -1,0 +1,41 @@
+"""One history of a repaired system: failures, tests, repairs and the outages that they cause."""
+
+import streamlit as st
+
+import relcore
+from dashboard import widgets
+from dashboard.charts import downtime
+from dashboard.charts.style import axis_title
+from dashboard.views.steps import walkthrough
+from dashboard.views.steps.walkthrough import Lesson
+from dashboard.widgets.downloads import show_figure
+from dashboard.widgets.inputs import optional_number
+
+_FAILURES_SHOWN = 30
+
+
+def show(lesson: Lesson) -> None:
+    network = lesson.network
+    walkthrough.introduce(
+        "One history with repair.",
+        "Each part works for a drawn life, and is then found and repaired. The system is down "
+        "while no path is left. Availability is the share of the time that it is not. Drag across "
+        "the chart to zoom in.",
+    )
+    rate = sum(1 / life.mean_time for life in network.parts.values() if life.timed)
+    usual = float(f"{_FAILURES_SHOWN / rate:.1g}") if rate else lesson.time
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        seed, number = walkthrough.trial_choice()
+        label = axis_title("Length", network.time_unit)
+        length = optional_number(label, lesson.key("history-length"), usual, width=170) or usual
+    history = lesson.compute(
+        relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
+    )
+    if history is not None:
+        chart, data = (
+            downtime.timeline_chart(network, history),
+            downtime.timeline_table(network, history),
+        )
+        show_figure(chart, key="timeline", name=f"{network.name} history", data=data)
+        walkthrough.say(downtime.told(network, history))
+        widgets.notes(history.notes)
