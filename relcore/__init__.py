@@ -71,6 +71,7 @@ from relcore.formats.native.document import from_dict, to_dict
 from relcore.formats.questions import Choice, Question
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
+from relcore.model.annotation import Annotation
 from relcore.model.elements import Link, Node
 from relcore.model.fields import Field
 from relcore.model.kinds import Model
@@ -126,6 +127,7 @@ __all__ = [
     "FORMATS",
     "INTERVALS",
     "PART_FIELDS",
+    "Annotation",
     "Availability",
     "AvailabilityGain",
     "AvailabilityImportance",

@@ -8,6 +8,7 @@ from typing import Any
 
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
+from relcore.model.annotation import Annotation, checked_annotations, read_annotations
 from relcore.model.checks import quote
 from relcore.model.elements import Link, Node
 from relcore.model.fields import Field
@@ -23,6 +24,7 @@ MAX_NODES = 2 * MAX_LINKS
 NETWORK_FIELDS: Mapping[str, Field] = {
     "crews": Field("Repair crews", int),
     "idle_when_down": Field("Idle when down", bool),
+    "annotations": Field("Notes on the drawing", tuple, read_annotations),
 }
 """The optional keys of a network that only the model file and GraphML hold."""
 
@@ -48,6 +50,8 @@ class Network(System):
         At most this many repairs run at once: first come, first served, never interrupted.
     idle_when_down : bool
         Whether working parts neither age nor fail while the system is down.
+    annotations : sequence of Annotation, optional
+        Text notes on the drawing.
     name, description, time_unit : str, optional
         Every time and rate in the model is in `time_unit`.
     mission_time : float, optional
@@ -69,6 +73,7 @@ class Network(System):
     components: Mapping[str, Life | Part] = field(default_factory=dict)
     crews: int | None = None
     idle_when_down: bool = False
+    annotations: Sequence[Annotation] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -99,6 +104,7 @@ class Network(System):
             nodes=nodes,
             links=_with_ids(links, taken={*names, *components}),
             components=components,
+            annotations=checked_annotations(self.annotations),
             sources=_terminals(self.sources, "source", names),
             sinks=_terminals(self.sinks, "sink", names),
         )
