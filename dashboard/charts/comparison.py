@@ -6,8 +6,7 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table, estimate_columns
-from dashboard.charts.what_if import optional_columns
+from dashboard.charts.curves import Table, estimate_columns, points_table
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate
@@ -75,13 +74,7 @@ def _caption(found: Comparison) -> str:
 
 
 def curves_table(found: Comparison) -> Table:
-    rows = [(design.name, point) for design in found.designs for point in design.curve.points]
-    return {
-        "design": [name for name, _ in rows],
-        style.axis_title("time", found.time_unit): [point.time for _, point in rows],
-        **estimate_columns("reliability", [point.reliability for _, point in rows]),
-        **estimate_columns("unreliability", [point.unreliability for _, point in rows]),
-    }
+    return points_table("design", {d.name: d.curve for d in found.designs}, found.time_unit)
 
 
 def comparison_table(found: Comparison) -> Table:
@@ -98,7 +91,7 @@ def comparison_table(found: Comparison) -> Table:
     ):
         for field, title in ((name, heading), (f"{name}_difference", f"{heading} difference")):
             column = [getattr(design, field) for design in designs]
-            table |= optional_columns(style.axis_title(title, of), column)
+            table |= estimate_columns(style.axis_title(title, of), column)
     table["parts"] = [design.parts for design in designs]
     return table | {"parts difference": [design.parts_difference for design in designs]}
 

@@ -91,21 +91,30 @@ def histogram_chart(
 
 def curve_table(model: Model, results: Results) -> Table:
     """The numbers of the reliability and unreliability charts, a row for each point."""
-    rows = [(name, point) for name, result in results.items() for point in result.points]
-    table: Table = {
-        "curve": [name for name, _ in rows],
-        style.axis_title("time", model.time_unit): [point.time for _, point in rows],
-        **estimate_columns("reliability", [point.reliability for _, point in rows]),
-        **estimate_columns("unreliability", [point.unreliability for _, point in rows]),
-    }
-    if any(point.band for _, point in rows):
-        table["whole-curve band low"] = [point.band and point.band.low for _, point in rows]
-        table["whole-curve band high"] = [point.band and point.band.high for _, point in rows]
+    table = points_table("curve", results, model.time_unit)
+    bands = [point.band for result in results.values() for point in result.points]
+    if any(bands):
+        table["whole-curve band low"] = [band and band.low for band in bands]
+        table["whole-curve band high"] = [band and band.high for band in bands]
     return table
 
 
-def estimate_columns(heading: str, found: Sequence[Estimate]) -> Table:
-    """A column of values, and two of bounds unless all are exact."""
+def points_table(heading: str, results: Results, time_unit: str) -> Table:
+    """R and 1-R at each time of each result, whose name stands under `heading`."""
+    rows = [(name, point) for name, result in results.items() for point in result.points]
+    return {
+        heading: [name for name, _ in rows],
+        style.axis_title("time", time_unit): [point.time for _, point in rows],
+        **estimate_columns("reliability", [point.reliability for _, point in rows]),
+        **estimate_columns("unreliability", [point.unreliability for _, point in rows]),
+    }
+
+
+def estimate_columns(heading: str, column: Sequence[Estimate | None]) -> Table:
+    """A column of values, and two of bounds unless all are exact; none if every one is missing."""
+    if column and not any(column):
+        return {}
+    found = [e or Estimate.exactly(math.nan) for e in column]
     table: Table = {heading: [e.value for e in found]}
     if any(e.low < e.high for e in found):
         table[f"{heading} low"] = [e.low for e in found]

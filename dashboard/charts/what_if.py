@@ -96,16 +96,10 @@ def _round_ticks(low: float, high: float) -> dict[str, object]:
 
 
 def sweep_table(network: Network, found: Sweep, x: str) -> Table:
-    table: Table = {
+    mttf = style.axis_title("MTTF", network.time_unit)
+    return {
         x: [point.value for point in found.points],
         **estimate_columns("reliability", [point.reliability for point in found.points]),
         **estimate_columns("unreliability", [point.unreliability for point in found.points]),
+        **estimate_columns(mttf, [point.mttf for point in found.points]),
     }
-    means = [point.mttf for point in found.points]
-    return table | optional_columns(style.axis_title("MTTF", network.time_unit), means)
-
-
-def optional_columns(heading: str, found: Sequence[Estimate | None]) -> Table:
-    """Like `estimate_columns`, with empty cells where there is no figure."""
-    nothing = Estimate.exactly(math.nan)
-    return estimate_columns(heading, [e or nothing for e in found]) if any(found) else {}
