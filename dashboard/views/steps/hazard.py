@@ -49,12 +49,12 @@ def show(lesson: Lesson) -> None:
             )
             return
         # Each step is shown twice: when its cut is picked, and when its parts have been sampled.
-        key, count = lesson.key("hazard", *options.values()), 2 * len(trial.steps)
-        at, sampled = divmod(walkthrough.current_step(key, count), 2)
+        stepper = lesson.stepper("hazard", 2 * len(trial.steps), *options.values())
+        at, sampled = divmod(stepper.at, 2)
         step = trial.steps[at]
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
         lesson.draw(highlight=step.picked, failed=failed)
-        walkthrough.stepper(key, count, f"Step {at + 1}: {'sample' if sampled else 'pick'}")
+        stepper.buttons(f"Step {at + 1}: {'sample' if sampled else 'pick'}")
         say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
     with right:
         _show_list(step, bool(sampled))

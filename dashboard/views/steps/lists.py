@@ -20,15 +20,15 @@ def show_paths(lesson: Lesson) -> None:
     found = lesson.compute(relcore.simple_paths, "Listing")
     if found is None:
         return
-    key, paths = lesson.key("paths"), found.paths
+    paths = found.paths
     if not paths:
         return walkthrough.show_no_steps(lesson, *found.notes)
     left, right = walkthrough.columns()
-    at = walkthrough.current_step(key, len(paths))
-    path = paths[at]
+    stepper = lesson.stepper("paths", len(paths))
+    path = paths[stepper.at]
     with left:
         lesson.draw(highlight=lit(path))
-        walkthrough.stepper(key, len(paths), _place("Path", at, len(paths), found.complete))
+        stepper.buttons(_place("Path", stepper.at, len(paths), found.complete))
         say(
             f"It needs {listed(path.parts)}." if path.parts else "Nothing on it can fail.",
             "" if path.branches else listed(path.nodes, " → "),
@@ -40,7 +40,7 @@ def show_paths(lesson: Lesson) -> None:
         }
         if any(link.part for link in lesson.network.links):
             data["Nodes"] = [(", " if p.branches else " → ").join(p.nodes) for p in paths]
-        walkthrough.picker(key, "paths", data)
+        stepper.table("paths", data)
         widgets.notes(found.notes)
 
 
@@ -53,15 +53,15 @@ def show_cuts(lesson: Lesson) -> None:
     found = lesson.compute(relcore.minimal_cuts, "Listing")
     if found is None:
         return
-    key, cuts = lesson.key("cuts"), found.cuts
+    cuts = found.cuts
     if not any(cuts):
         return walkthrough.show_no_steps(lesson, *found.notes)
     left, right = walkthrough.columns()
-    at = walkthrough.current_step(key, len(cuts))
-    cut = cuts[at]
+    stepper = lesson.stepper("cuts", len(cuts))
+    cut = cuts[stepper.at]
     with left:
         lesson.draw(highlight=cut)
-        walkthrough.stepper(key, len(cuts), _place("Cut set", at, len(cuts), found.complete))
+        stepper.buttons(_place("Cut set", stepper.at, len(cuts), found.complete))
         say(
             "This part alone fails the system: it is a single point of failure."
             if len(cut) == 1
@@ -74,7 +74,7 @@ def show_cuts(lesson: Lesson) -> None:
             "Size": [len(cut) for cut in cuts],
             "Parts": [digits.part_set(cut) for cut in cuts],
         }
-        walkthrough.picker(key, "minimal cut sets", data)
+        stepper.table("minimal cut sets", data)
         widgets.notes(found.notes)
 
 

@@ -28,15 +28,14 @@ def show(lesson: Lesson) -> None:
         trial = lesson.compute(relcore.life_trial, "Drawing", seed=seed, trial=number)
         if trial is None:
             return
-        key, failures = lesson.key("life", seed, number), trial.failures
-        at = walkthrough.current_step(key, len(failures) + 1)
+        stepper = lesson.stepper("life", len(trial.failures) + 1, seed, number)
+        at, failures = stepper.at, trial.failures
         works = trial.paths and (at < len(failures) or trial.system_life == math.inf)
         lesson.draw(
             highlight=lit(trial.paths[0].path) if works else (),
             failed=[failure.part for failure in failures[:at]],
         )
-        label = f"Failure {at} of {len(failures)}" if at else "Start"
-        walkthrough.stepper(key, len(failures) + 1, label)
+        stepper.buttons(f"Failure {at} of {len(failures)}" if at else "Start")
         say(*_explained(lesson, trial, at))
     with right:
         _show_lives(lesson, trial, at)

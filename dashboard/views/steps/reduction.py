@@ -5,7 +5,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson, listed, say
+from dashboard.views.steps.walkthrough import Lesson, Stepper, listed, say
 from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps
 
 _RULES = {
@@ -27,17 +27,17 @@ def show(lesson: Lesson) -> None:
     found = reduced(lesson)
     if found is None:
         return
-    key, count = lesson.key("reduction"), len(found.steps)
-    at = walkthrough.current_step(key, count + 1)
+    stepper = lesson.stepper("reduction", len(found.steps) + 1)
+    at, count = stepper.at, len(found.steps)
     network, step = drawable(found, at), found.steps[at] if at < count else None
     left, right = walkthrough.columns()
     with left:
         lesson.draw(network, highlight=_about_to_change(step, network) if step else ())
-        walkthrough.stepper(key, count + 1, f"Step {at + 1} of {count}" if step else "Reduced")
+        stepper.buttons(f"Step {at + 1} of {count}" if step else "Reduced")
         say(*(_explained(step) if step else _outcome(lesson.network, found)))
     with right:
         if step:
-            _show_steps(key, found)
+            _show_steps(stepper, found)
         else:
             _show_remaining(found)
 
@@ -105,7 +105,7 @@ def _outcome(network: Network, found: ReductionSteps) -> tuple[str, str]:
     return "Nothing more can be merged. Inclusion–exclusion takes it from here.", sizes
 
 
-def _show_steps(key: str, found: ReductionSteps) -> None:
+def _show_steps(stepper: Stepper, found: ReductionSteps) -> None:
     steps = found.steps
     merged = [step.added_links[0] if step.rule in _MERGES else None for step in steps]
     data = {
@@ -116,7 +116,7 @@ def _show_steps(key: str, found: ReductionSteps) -> None:
         "R": [link and link.reliability for link in merged],
     }
     texts = {"R": [_reliability(link) if link else "" for link in merged]}
-    walkthrough.picker(key, "reduction steps", data, texts)
+    stepper.table("reduction steps", data, texts)
 
 
 def _rule(step: ReductionStep) -> str:

@@ -10,7 +10,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.lists import lit
-from dashboard.views.steps.walkthrough import Lesson, listed, say
+from dashboard.views.steps.walkthrough import Lesson, Stepper, listed, say
 from dashboard.widgets.inputs import choice
 from relcore import StateTable
 
@@ -32,10 +32,9 @@ def show(lesson: Lesson) -> None:
 
 
 def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
-    key = lesson.key("connections")
-    at = walkthrough.current_step(key, len(table.nodes))
-    node = table.nodes[at]
-    onward = [name for name, one in zip(table.nodes, table.connections[at], strict=True) if one]
+    stepper = lesson.stepper("connections", len(table.nodes))
+    node, row = table.nodes[stepper.at], table.connections[stepper.at]
+    onward = [name for name, one in zip(table.nodes, row, strict=True) if one]
     links = [
         link.id
         for link in lesson.network.links
@@ -43,56 +42,55 @@ def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -
     ]
     with left:
         lesson.draw(highlight={node, *onward, *links})
-        walkthrough.stepper(key, len(table.nodes), f"Row {at + 1:,} of {len(table.nodes):,}")
+        stepper.buttons(f"Row {stepper.at + 1:,} of {len(table.nodes):,}")
         say(
             "A row has a 1 for each node that a link leads on to.",
             f"From {node}: {listed(onward) or 'none'}",
         )
     with right:
         data = _matrix({"From": table.nodes}, table.nodes, table.connections)
-        walkthrough.picker(key, "connection matrix", data, matrix=True, height=530)
+        stepper.table("connection matrix", data, matrix=True, height=530)
 
 
 def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
-    key, paths = lesson.key("path-matrix"), table.paths.paths
+    paths = table.paths.paths
     with left:
         if not paths:
             walkthrough.show_no_steps(lesson, *table.paths.notes)
             return
-        at = walkthrough.current_step(key, len(paths))
-        lesson.draw(highlight=lit(paths[at]))
-        walkthrough.stepper(key, len(paths), f"Path {at + 1:,} of {len(paths):,}")
+        stepper = lesson.stepper("path-matrix", len(paths))
+        lesson.draw(highlight=lit(paths[stepper.at]))
+        stepper.buttons(f"Path {stepper.at + 1:,} of {len(paths):,}")
         say(
             "A row has a 1 for each part that the path needs.",
-            f"Path {at + 1}: {listed(paths[at].parts) or 'none'}",
+            f"Path {stepper.at + 1}: {listed(paths[stepper.at].parts) or 'none'}",
         )
     with right:
         data = _matrix({"Path": range(1, len(paths) + 1)}, table.parts, table.path_matrix)
-        walkthrough.picker(key, "path matrix", data, matrix=True, height=530)
+        stepper.table("path matrix", data, matrix=True, height=530)
         widgets.notes(table.paths.notes)
 
 
 def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
-    key, states = lesson.key("states"), table.states
-    at = walkthrough.current_step(key, len(states))
-    state = states[at]
+    stepper = lesson.stepper("states", len(table.states))
+    state = table.states[stepper.at]
     whole = [] if state.path is None else [table.paths.paths[state.path]]
     verdict = "The system works." if state.works else "No path is whole, so the system has failed."
     if state.path is not None:
         verdict = f"Path {state.path + 1} is whole, so the system works."
     with left:
         lesson.draw(highlight=lit(*whole), failed=state.failed)
-        walkthrough.stepper(key, len(states), f"State {at + 1:,} of {table.state_count:,}")
+        stepper.buttons(f"State {stepper.at + 1:,} of {table.state_count:,}")
         say(
             f"Failed: {listed(state.failed) or 'nothing'}. {verdict}",
             f"{digits.probability(state.probability)} counts towards "
             + ("R" if state.works else "1 − R"),
         )
     with right:
-        _show_states(key, table)
+        _show_states(stepper, table)
 
 
-def _show_states(key: str, table: StateTable) -> None:
+def _show_states(stepper: Stepper, table: StateTable) -> None:
     states = table.states
     reliability = digits.probability(table.reliability, table.unreliability)
     working = f"{table.working_count:,} of {table.state_count:,}"
@@ -107,7 +105,7 @@ def _show_states(key: str, table: StateTable) -> None:
     rows = [["F" if part in state.failed else "S" for part in table.parts] for state in states]
     data = _matrix(first, table.parts, rows)
     texts = {"Probability": [digits.probability(state.probability) for state in states]}
-    walkthrough.picker(key, "state table", data, texts, matrix=True, height=410)
+    stepper.table("state table", data, texts, matrix=True, height=410)
     notes = ["S: the part works. F: it has failed."]
     if len(states) < table.state_count:
         notes.append(f"Only the {len(states):,} states with the fewest failures are listed.")

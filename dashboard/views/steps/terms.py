@@ -7,7 +7,7 @@ from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import reduction, walkthrough
 from dashboard.views.steps.lists import lit
-from dashboard.views.steps.walkthrough import Lesson, listed, say
+from dashboard.views.steps.walkthrough import Lesson, Stepper, listed, say
 from relcore import InclusionExclusion, Term
 
 
@@ -21,22 +21,21 @@ def show(lesson: Lesson) -> None:
     found = lesson.compute(relcore.inclusion_exclusion, "Adding", time=lesson.time)
     if found is None or reduced is None:
         return
-    key, terms = lesson.key("terms"), found.terms
     left, right = walkthrough.columns()
     with left:
-        if not terms:
+        if not found.terms:
             walkthrough.show_no_steps(
                 lesson, "No path leads from a source to a sink, so the sum has no term.", "R = 0"
             )
             return
-        at = walkthrough.current_step(key, len(terms))
-        term = terms[at]
+        stepper = lesson.stepper("terms", len(found.terms))
+        term = found.terms[stepper.at]
         paths = [found.paths[number] for number in term.paths]
         lesson.draw(reduction.drawable(reduced), highlight=lit(*paths))
-        walkthrough.stepper(key, len(terms), f"Term {at + 1:,} of {found.term_count:,}")
+        stepper.buttons(f"Term {stepper.at + 1:,} of {found.term_count:,}")
         say(*_explained(term))
     with right:
-        _show_terms(key, found)
+        _show_terms(stepper, found)
 
 
 def _explained(term: Term) -> tuple[str, str]:
@@ -47,7 +46,7 @@ def _explained(term: Term) -> tuple[str, str]:
     return f"{text} {needed}.", f"{product}; the sum so far is {digits.number(term.running_sum)}"
 
 
-def _show_terms(key: str, found: InclusionExclusion) -> None:
+def _show_terms(stepper: Stepper, found: InclusionExclusion) -> None:
     terms = found.terms
     widgets.headline(
         Metric("Paths", f"{len(found.paths):,}", name="paths"),
@@ -68,7 +67,7 @@ def _show_terms(key: str, found: InclusionExclusion) -> None:
         "Times": [_signed(term.coefficient) for term in terms],
         "Probability": [digits.probability(term.probability) for term in terms],
     }
-    walkthrough.picker(key, "terms", data, texts, height=490)
+    stepper.table("terms", data, texts, height=490)
     if len(terms) < found.term_count:
         widgets.notes([f"Only the {len(terms):,} terms with the fewest parts are listed."])
 

@@ -31,9 +31,9 @@ class Lesson:
     drawn: Network
     time: float
 
-    def key(self, name: str, *more: Hashable) -> str:
-        """A widget's key, which changes with the model so that a new one starts at its start."""
-        return f"steps-{name}-{abs(hash((self.network, *more)))}"
+    def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
+        """One for `count` items. With another model, or other `more`, it starts at the first."""
+        return Stepper(f"steps-{name}-{abs(hash((self.network, *more)))}-at", count)
 
     def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
         """`function` of the network, as a job."""
@@ -94,42 +94,37 @@ def trial_choice() -> tuple[int, int]:
     return seed, trial - 1
 
 
-def current_step(key: str, count: int) -> int:
-    """Which of `count` items is shown."""
-    return min(st.session_state.get(f"{key}-at", 0), count - 1)
+class Stepper:
+    """Which of `count` items is shown, `at`, and the two ways to move it."""
 
+    def __init__(self, key: str, count: int) -> None:
+        self._key, self._last = key, count - 1
+        self.at: int = min(st.session_state.get(key, 0), self._last)
 
-def stepper(key: str, count: int, label: str) -> None:
-    """Buttons that move `current_step`, as do Page Up and Page Down on a presenter's clicker."""
-    at = current_step(key, count)
-    moves = (
-        ("First", "first_page", 0, None),
-        ("Back", "chevron_left", max(at - 1, 0), "PageUp"),
-        ("Next", "chevron_right", min(at + 1, count - 1), "PageDown"),
-        ("Last", "last_page", count - 1, None),
-    )
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        for name, icon, target, shortcut in moves:
-            st.button(
-                name,
-                key=f"steps-{name.lower()}",
-                on_click=_move,
-                args=(key, target),
-                disabled=target == at,
-                type="primary" if name == "Next" else "secondary",
-                icon=f":material/{icon}:",
-                shortcut=shortcut,
-            )
-        st.html(f'<div class="steps-count">{escape(label)}</div>')
+    def buttons(self, label: str) -> None:
+        """Page Up and Page Down, as on a presenter's clicker, press them too."""
+        moves = (
+            ("First", "first_page", 0, None),
+            ("Back", "chevron_left", max(self.at - 1, 0), "PageUp"),
+            ("Next", "chevron_right", min(self.at + 1, self._last), "PageDown"),
+            ("Last", "last_page", self._last, None),
+        )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            for name, icon, target, shortcut in moves:
+                st.button(
+                    name,
+                    key=f"steps-{name.lower()}",
+                    on_click=partial(self._move, target),
+                    disabled=target == self.at,
+                    type="primary" if name == "Next" else "secondary",
+                    icon=f":material/{icon}:",
+                    shortcut=shortcut,
+                )
+            st.html(f'<div class="steps-count">{escape(label)}</div>')
 
+    def table(self, name: str, data: Columns, texts: Columns | None = None, **options: Any) -> None:
+        """A table whose marked row is `at`, which a click on another row moves."""
+        show_table(name, data, texts, marked=self.at, on_pick=self._move, **options)
 
-def _move(key: str, target: int) -> None:
-    st.session_state[f"{key}-at"] = target
-
-
-def picker(
-    key: str, name: str, data: Columns, texts: Columns | None = None, **options: Any
-) -> None:
-    """A table whose marked row is `current_step`, which a click on another row moves."""
-    at = current_step(key, len(list(next(iter(data.values())))))
-    show_table(name, data, texts, marked=at, on_pick=partial(_move, key), **options)
+    def _move(self, target: int) -> None:
+        st.session_state[self._key] = target
