@@ -29,7 +29,7 @@ def show_keep(designs: KeptDesigns, workspace: Workspace) -> None:
         st.text_input("Keep the editor's design as", placeholder=usual, key=_NAME)
         st.button(
             "Keep",
-            on_click=_reporting(keep),
+            on_click=lambda: _attempt(keep),
             disabled=network is None,
             type="secondary" if designs.find(network) else "primary",
             help="Finish the drawing on the Design page first." if network is None else None,
@@ -45,7 +45,7 @@ def show_list(designs: KeptDesigns, workspace: Workspace) -> None:
     if designs.deleted is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"Deleted **{escaping.markdown(designs.deleted.name)}**")
-            st.button("Undo", on_click=_reporting(designs.undelete), icon=":material/undo:")
+            st.button("Undo", on_click=lambda: _attempt(designs.undelete), icon=":material/undo:")
     with st.container(key="compare-problem"):
         if problem := st.session_state.get(_PROBLEM):
             widgets.problem(problem)
@@ -58,7 +58,7 @@ def _show_design(designs: KeptDesigns, kept: KeptDesign, workspace: Workspace) -
         (designs.left_out.discard if ticked else designs.left_out.add)(kept.number)
 
     def rename(name: str) -> None:
-        _reporting(lambda: designs.rename(kept.number, name))()
+        _attempt(designs.rename, kept.number, name)
         if st.session_state[_PROBLEM]:
             reset_input(field)
 
@@ -71,7 +71,7 @@ def _show_design(designs: KeptDesigns, kept: KeptDesign, workspace: Workspace) -
     st.button(
         ":material/delete:",
         key=f"compare-delete-{kept.number}",
-        on_click=_reporting(lambda: designs.delete(kept.number)),
+        on_click=lambda: _attempt(designs.delete, kept.number),
         help="Delete",
     )
 
@@ -85,7 +85,7 @@ def show_file_buttons(designs: KeptDesigns) -> None:
         st.file_uploader(
             "A designs file. Its designs are added to those here.",
             key=_FILE,
-            on_change=_reporting(take_file),
+            on_change=lambda: _attempt(take_file),
         )
     st.download_button(
         "Save designs",
@@ -98,14 +98,10 @@ def show_file_buttons(designs: KeptDesigns) -> None:
     )
 
 
-def _reporting(change: Callable[[], None]) -> Callable[[], None]:
-    """A callback whose refusal is shown until the next change."""
-
-    def attempt() -> None:
-        try:
-            change()
-            st.session_state[_PROBLEM] = ""
-        except RelcoreError as error:
-            st.session_state[_PROBLEM] = error.note.text
-
-    return attempt
+def _attempt(change: Callable[..., object], *args: object) -> None:
+    """Make a change, whose refusal is shown until the next one."""
+    try:
+        change(*args)
+        st.session_state[_PROBLEM] = ""
+    except RelcoreError as error:
+        st.session_state[_PROBLEM] = error.note.text

@@ -95,9 +95,15 @@ def _count(label: str, name: str, value: int, top: int, change: Callable[[int], 
     box.number_input(name, min_value=1, step=1, label_visibility="hidden", **typed)
 
 
-def _number(name: str, label: str, value: float, change: Callable[[float], None]) -> None:
-    typed = _synced(name, number_text(value), lambda text: change(parse_number(text, label)))
-    st.text_input(label, autocomplete="off", **typed)
+def _number(state: LineState, part: str, name: str, label: str) -> None:
+    """The field for the number `name` of the line's `part`: its load or its costs."""
+
+    def change(text: str) -> None:
+        changed = replace(getattr(current().line, part), **{name: parse_number(text, label)})
+        current().change(**{part: changed})
+
+    value = getattr(getattr(state.line, part), name)
+    st.text_input(label, autocomplete="off", **_synced(name, number_text(value), change))
 
 
 def _kind(line: ConsecutiveLine) -> str:
@@ -141,9 +147,9 @@ def _units(state: LineState) -> None:
         )
     elif line.load is not None:
         with st.container(horizontal=True, gap="xsmall"):
-            for name, value in line.load.to_dict().items():
+            for name in line.load.to_dict():
                 if name in _LOAD_LABELS:
-                    _number(name, _LOAD_LABELS[name], value, _part_changer("load", name))
+                    _number(state, "load", name, _LOAD_LABELS[name])
 
 
 def _costs(state: LineState) -> None:
@@ -155,16 +161,8 @@ def _costs(state: LineState) -> None:
     columns = st.columns(len(_COST_LABELS), gap="xsmall", vertical_alignment="bottom")
     for column, (name, label) in zip(columns, _COST_LABELS.items(), strict=True):
         with column:
-            _number(name, label, getattr(state.line.costs, name), _part_changer("costs", name))
+            _number(state, "costs", name, label)
     st.caption("When the line fails it costs C₀, and each failed unit costs C₁ + C₂ k to replace.")
-
-
-def _part_changer(part: str, name: str) -> Callable[[float], None]:
-    def change(value: float) -> None:
-        state = current()
-        state.change(**{part: replace(getattr(state.line, part), **{name: value})})
-
-    return change
 
 
 def _change_rates(text: str) -> None:
