@@ -6,9 +6,8 @@ from collections.abc import Mapping, Sequence
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table
+from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.headline import engine_metric
-from dashboard.charts.what_if import optional_columns
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
@@ -198,5 +197,5 @@ def curve_table(
     table: Table = {"design": [name for name, _ in rows]} if len(results) > 1 else {}
     table[style.axis_title("time", unit)] = [point.time for _, point in rows]
     for figure in figures:
-        table |= optional_columns(figure.replace("_", " "), [getattr(p, figure) for _, p in rows])
+        table |= estimate_columns(figure.replace("_", " "), [getattr(p, figure) for _, p in rows])
     return table

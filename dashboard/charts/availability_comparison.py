@@ -7,8 +7,7 @@ import plotly.graph_objects as go
 import relcore
 from dashboard.charts import availability, comparison, style
 from dashboard.charts.comparison import HOW_TO_READ
-from dashboard.charts.curves import Table
-from dashboard.charts.what_if import optional_columns
+from dashboard.charts.curves import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import ComparedAvailability, Comparison, Estimate
@@ -47,9 +46,9 @@ def comparison_table(found: Repaired) -> Table:
     table: Table = {"design": [design.name for design in designs]}
     for figure in ("availability", "unavailability", "failure_frequency", "mean_down_time"):
         heading = figure.replace("_", " ")
-        table |= optional_columns(heading, [getattr(design.steady, figure) for design in designs])
+        table |= estimate_columns(heading, [getattr(design.steady, figure) for design in designs])
         changes = [getattr(design, f"{figure}_difference", None) for design in designs]
-        table |= optional_columns(f"{heading} difference", changes)
+        table |= estimate_columns(f"{heading} difference", changes)
     return table | {"parts": [design.parts for design in designs]}
 
 
