@@ -37,12 +37,17 @@ class Upload:
         self.options[option] = value
         self._reading = None
 
+    def answer(self, choice: relcore.Choice) -> None:
+        answered = choice.applied_to(self.options)
+        for option in choice.options:
+            self.correct(option, answered[option])
+
     def map_column(self, column: relcore.Column, role: str, unit: str = "") -> None:
         chosen = dict(self.options.get("columns", {}))
         if role in ("from", "to", "id"):
             # Only one column can have such a role, and the nodes may now be others.
-            prefix = f"{column.table}:"
-            chosen = {k: v for k, v in chosen.items() if v != role or not k.startswith(prefix)}
+            others = {each.key for each in self.reading().columns if each.table != column.table}
+            chosen = {k: v for k, v in chosen.items() if v != role or k in others}
         if {role, column.role} & {"from", "to"}:
             self.options.update(sources=None, sinks=None)
         self.correct("columns", chosen | {column.key: f"{role} {unit}".strip()})

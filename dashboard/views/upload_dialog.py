@@ -6,15 +6,14 @@ from pathlib import PurePath
 import streamlit as st
 
 import relcore
-from dashboard import widgets
 from dashboard.formatting import digits, escaping
 from dashboard.state.line import open_line
 from dashboard.state.upload import Upload
 from dashboard.state.workspace import Workspace
-from dashboard.views import navigation, upload_options
+from dashboard.views import navigation, upload_findings, upload_options
 
 _FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
-_READS = f"{_FORMATS}; a list of links or a connection matrix."
+_READS = f"{_FORMATS}; a list of links or of parts, or a connection matrix."
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
@@ -51,9 +50,7 @@ def _dialog(workspace: Workspace) -> None:
     if opened and reading.model is not None:
         _open(workspace, upload, reading.model)
     with st.container(key="upload-findings"):
-        if error := reading.error:
-            (widgets.hint if error.note.severity == "question" else widgets.problem)(error.note)
-        widgets.notes(reading.notes)
+        upload_findings.show(upload, reading)
     upload_options.show(upload, reading)
 
 
@@ -85,6 +82,8 @@ def _chosen() -> Upload | None:
 
 
 def _summary(reading: relcore.Reading) -> str:
+    if reading.question and not reading.nodes:
+        return "There is something to settle before it opens."
     if not reading.nodes:
         return "Nothing was opened; your model is as it was."
     one_way, two_way = reading.one_way_links, reading.links - reading.one_way_links
@@ -115,5 +114,7 @@ def show_notes(workspace: Workspace) -> None:
     model_number, name, notes = st.session_state.get("upload-notes", (None, "", ()))
     with st.container(key="upload-notes-shown"):
         if notes and model_number == workspace.model_number:
-            with st.expander(f"How {escaping.markdown(name)} was read"):
-                widgets.notes(notes)
+            warnings = sum(note.severity != "info" for note in notes)
+            tail = f" · {digits.count(warnings, 'warning')}" if warnings else ""
+            with st.expander(f"How {escaping.markdown(name)} was read{tail}"):
+                upload_findings.show_notes(notes)

@@ -23,7 +23,29 @@ _ROLES = {
     "mean": "MTBF or mean life",
     "dist": "Distribution",
     "life": "Whole life, as text",
+    "inverse scale": "1 / Weibull scale",
+    "b10": "B10 life",
+    "period": "Time that a reliability is for",
+    "length": "Length, for a rate per km",
+    "duty": "Duty cycle",
+    "factor": "Factor on the failure rate",
     "unit": "Unit of the row",
+    "type": "Type of part",
+    "count": "Quantity, all needed",
+    "parallel": "Units in parallel",
+    "needed": "Units needed",
+    "redundancy": "Redundancy (2oo3, N+1)",
+    "spares": "Spares",
+    "dormancy": "Spares' dormancy",
+    "switch": "Spares' switch",
+    "common cause": "Common-cause group",
+    "common cause beta": "Common-cause β",
+    "repair": "Repair time (MTTR)",
+    "repair rate": "Repair rate",
+    "test interval": "Proof test interval",
+    "first test": "First proof test",
+    "in service": "In service",
+    "out of service": "Out of service",
     "directed": "One-way (yes or no)",
     "two-way": "Two-way (yes or no)",
     "node": "Node's name",
@@ -37,9 +59,26 @@ _ROLES = {
 }
 _TIMES = ("s", "min", "h", "day", "week", "month", "year")
 _UNITS = {
-    "rate": ("per hour", "FIT", "per million hours", "per day", "per month", "per year"),
+    "rate": (
+        "per hour",
+        "FIT",
+        "per million hours",
+        "per day",
+        "per month",
+        "per year",
+        "per km per year",
+    ),
     "probability": ("%", "ppm"),
     "time": _TIMES,
+    "share": ("%",),
+    "length": ("km", "m", "mile"),
+}
+_QUANTITIES = {
+    **{name: parameter.quantity for name, parameter in PARAMETERS.items()},
+    **dict.fromkeys(("b10", "period", "repair", "test interval", "first test"), "time"),
+    **dict.fromkeys(("inverse scale", "repair rate"), "rate"),
+    **dict.fromkeys(("duty", "dormancy", "switch", "common cause beta"), "share"),
+    "length": "length",
 }
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -114,7 +153,7 @@ def _column(upload: Upload, column: relcore.Column) -> None:
     with role:
         change = partial(upload.map_column, column)
         _select(f"Role of {name}", _ROLES, column.role, change, key=f"role-{column.key}", **hidden)
-    if column.role in PARAMETERS and (known := _UNITS.get(PARAMETERS[column.role].quantity)):
+    if known := _UNITS.get(_QUANTITIES.get(column.role, "")):
         with unit:
             units = {"as given": "no unit"} | {text: text for text in known}
             change = partial(upload.map_column, column, column.role)

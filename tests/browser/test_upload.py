@@ -120,3 +120,20 @@ def test_a_model_file_opens_at_once_on_its_own_page(page):
     upload(page, FROZEN / "network.json")
     expect(page.get_by_text("Every key", exact=True)).to_be_visible()
     expect(page.get_by_role("dialog")).to_be_hidden()
+
+
+def test_questions_are_answered_with_a_click_and_the_lives_are_shown_first(page):
+    text = "from;to;name;MTBF (h);Status;MTTR\ns;t;Işık;250.000;Closed;8\ns;t;tie;9;Open;8\n"
+    dialog = upload(page, as_file("feeder.csv", text.encode("cp1254")))
+    expect(dialog.get_by_role("button", name="Open model")).to_be_disabled()
+    for answer in ("Işık", "Leave out 'Open'", "It is 250000"):
+        dialog.get_by_role("button", name=answer, exact=True).click()
+        idle(page)
+    expect(dialog.locator("tr")).to_have_text(
+        ["Işıkexponential, MTBF 250,000 h; repair exponential, mean 8 h"]
+    )
+    warning = dialog.get_by_test_id("stAlertContentWarning")
+    expect(warning).to_have_text("Out of service, and left out: 'tie'.")
+    expect(dialog.locator(".notes")).to_contain_text("Took 's' as the source")
+    confirm(page)
+    expect(page.get_by_text("How feeder was read · 1 warning")).to_be_visible()

@@ -11,6 +11,7 @@ from relcore.formats.text.vocabulary import MEASURES, ROLES, Meaning
 from relcore.model.checks import quote, suggestion
 
 FALLBACK = "as fallback"
+_AS_GIVEN = " as given"
 _CHOICE = re.compile(rf"(.*?)(?: (if|with N) (.+?))?( {FALLBACK})?", re.S)
 _TAKES = {"if": ("in service", "out of service", "directed", "two-way"), "with N": ("redundancy",)}
 
@@ -29,14 +30,17 @@ def chosen_meaning(heading: str, choice: str) -> Meaning:
     match = _CHOICE.fullmatch(str(choice))
     assert match
     role, link, detail, fallback = match.groups("")
-    meaning = headings.meaning_of(role, by_name=True)
+    is_as_given = plain(role).endswith(_AS_GIVEN)
+    meaning = headings.meaning_of(
+        plain(role).removesuffix(_AS_GIVEN) if is_as_given else role, by_name=True
+    )
     is_unknown = meaning.role == "ignore" and squashed(role) != "ignore"
     if meaning.unit is None or is_unknown or (link and meaning.role not in _TAKES[link]):
         raise ModelError(
             f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
             f"({', '.join(ROLES)}) and perhaps a unit, as in 'rate per year'."
         )
-    if meaning.role in MEASURES and not meaning.unit.text and "as given" not in plain(role):
+    if meaning.role in MEASURES and not meaning.unit.text and not is_as_given:
         own = headings.meaning_of(heading)
         fits = own.unit_text and MEASURES.get(own.maybe or own.role) == MEASURES[meaning.role]
         meaning = meaning._replace(

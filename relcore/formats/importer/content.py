@@ -1,5 +1,6 @@
 """What a column holds, as evidence of its role."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -22,18 +23,22 @@ class Content:
         cells = (row.cells[self._heading] for row in self._rows if self._heading in row.cells)
         return list(islice(cells, count))
 
-    @cached_property
-    def _distinct(self) -> dict[str, Any]:
-        found = {str(cell): cell for cell in self.first(len(self._rows))}
-        return {text: cell for text, cell in found.items() if not numerals.is_blank(cell)}
+    def _distinct(self) -> Iterator[Any]:
+        seen = set()
+        for row in self._rows:
+            cell = row.cells.get(self._heading, "")
+            if (text := str(cell)) not in seen:
+                seen.add(text)
+                if not numerals.is_blank(cell):
+                    yield cell
 
-    @property
+    @cached_property
     def texts(self) -> list[str]:
-        return list(self._distinct)
+        return list(map(str, self._distinct()))
 
     @cached_property
     def cells(self) -> list[Any]:
-        return list(islice(self._distinct.values(), _SAMPLED))
+        return list(islice(self._distinct(), _SAMPLED))
 
     @cached_property
     def words(self) -> set[str]:
@@ -71,7 +76,7 @@ class Content:
 
     @property
     def repeats(self) -> bool:
-        return len(self._distinct) < len(self._rows)
+        return len(self.texts) < len(self._rows)
 
 
 class Contents(dict[str, Content]):

@@ -88,7 +88,8 @@ def give_lives(entries: Sequence[Entry], types: Sequence[Entry], draft: Draft) -
     for row in types:
         if by_name.setdefault(plain(row.id), row) is not row:
             raise ModelError(f"{row.place}: the type {quote(row.id)} is listed twice.")
-    taken, own = {}, {}
+    taken: dict[str, None] = {}
+    own: dict[str, None] = {}
     for entry in entries:
         if (kind := by_name.get(plain(entry.type))) is None:
             continue

@@ -3,7 +3,7 @@
 import math
 import re
 
-from relcore.formats.draft import listed
+from relcore.formats.draft import Row, listed
 from relcore.formats.importer.chosen import FALLBACK
 from relcore.formats.importer.layout import Layout
 from relcore.formats.options import Options
@@ -30,12 +30,13 @@ def find(layout: Layout, options: Options) -> None:
     _promote_only_life(layout)
     _check_weibull(layout)
     is_given = options.get("node_life" if layout.table.kind == "nodes" else "link_life")
+    bare = [] if is_given else _rows_without_life(layout)
     is_chosen = bool(layout.chosen & {*layout.life_headings})
     for heading, meaning in layout.guessed().items():
         if not layout.contents[heading].cells or any(d.column == heading for d in layout.doubts):
             continue
         if meaning.role == "ignore":
-            is_needed = not is_given and _fills_a_gap(layout, heading)
+            is_needed = any(not numerals.is_blank(row.cells.get(heading, "")) for row in bare)
             _check_unused(layout, heading, meaning, is_needed=is_needed, is_chosen=is_chosen)
         elif meaning.role in OF_LIFE:
             _check_used(layout, heading, meaning)
@@ -70,14 +71,11 @@ def _promote_only_life(layout: Layout) -> None:
         layout.doubt(heading, text, "role-assumed", choices, blocks=False)
 
 
-def _fills_a_gap(layout: Layout, heading: str) -> bool:
-    """Whether it has a value in a row that has no life."""
-    lives = [*layout.life_headings, *layout.headings("dist", "shared")]
-    return any(
-        not numerals.is_blank(row.cells.get(heading, ""))
-        and all(numerals.is_blank(row.cells.get(other, "")) for other in lives)
-        for row in layout.table.rows
-    )
+def _rows_without_life(layout: Layout) -> list[Row]:
+    rows = layout.table.rows
+    for heading in (*layout.life_headings, *layout.headings("dist", "shared")):
+        rows = [row for row in rows if numerals.is_blank(row.cells.get(heading, ""))]
+    return rows
 
 
 def _check_unused(

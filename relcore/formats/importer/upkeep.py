@@ -44,6 +44,8 @@ class UpkeepColumns:
 
     def upkeep(self, row: Row) -> Upkeep | None:
         """None if the row is silent. Its errors do not name the row."""
+        if not self._meanings:
+            return None
         filled = [h for h in self._meanings if not numerals.is_blank(row.cells.get(h, ""))]
         if not filled:
             return None

@@ -14,7 +14,7 @@ from relcore.formats.text.spelling import squashed, words_in
 from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
 
 _ROUNDING = 0.005
-_MOST_TOTALS = 500
+_MOST_ROWS_SUMMED = 500_000
 _LEAST_SUMMED = 3
 
 
@@ -64,6 +64,7 @@ class Outline:
             self._keys = self._keys or [i for i, role in enumerate(roles) if role == "ignore"][:1]
         self._parts = [i for i, role in enumerate(roles) if role in ("node", "shared")]
         pairs = ([self._cell(line, index) for index in self._keys] for line in lines)
+        self._summed = 0
         self._uses = Counter(end for ends in pairs if _is_whole(ends) for end in ends)
 
     def split(self) -> tuple[list[Line], list[Line]]:
@@ -74,8 +75,8 @@ class Outline:
         others: list[Line] = []
         starts = [0]
         for line in self._lines:
-            if self._is_title(line) or (
-                len(others) < _MOST_TOTALS and self._is_total(line, data, starts)
+            if not self._is_plain_link(line) and (
+                self._is_title(line) or self._is_total(line, data, starts)
             ):
                 others.append(line)
                 starts.append(len(data))
@@ -86,6 +87,12 @@ class Outline:
     @staticmethod
     def _cell(line: Line, index: int) -> Any:
         return line.cells[index] if index < len(line.cells) else ""
+
+    def _is_plain_link(self, line: Line) -> bool:
+        if not self._is_links:
+            return False
+        start, end = self._cell(line, self._keys[0]), self._cell(line, self._keys[1])
+        return "" != start != end != "" and (self._uses[start] > 1 or self._uses[end] > 1)
 
     def _stands_apart(self, line: Line) -> bool:
         """Whether a line of a list of links names no node that another does."""
@@ -148,6 +155,10 @@ class Outline:
         sums_only: bool = False,
     ) -> bool:
         """Whether its numbers follow from those of a section, or of all the rows."""
+        # Each look costs a pass over the rows, which must not make a long table take hours.
+        self._summed += len(data) or len(self._lines)
+        if self._summed > _MOST_ROWS_SUMMED:
+            return False
         columns = [i for i in range(len(self._roles)) if _number(self._cell(line, i)) is not None]
         lives = [i for i in columns if self._roles[i] in OF_LIFE]
         columns = lives or [i for i in columns if self._roles[i] in (*MEASURES, "ignore")]

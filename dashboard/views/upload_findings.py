@@ -1,0 +1,63 @@
+"""What was understood of a file: its question, its warnings, its first parts and routine notes."""
+
+from collections.abc import Sequence
+from html import escape
+
+import streamlit as st
+
+import relcore
+from dashboard import widgets
+from dashboard.formatting import escaping
+from dashboard.state.upload import Upload
+
+_MOST_WITH_CHOICES = 6
+
+
+def show(upload: Upload, reading: relcore.Reading) -> None:
+    if question := reading.question:
+        widgets.hint(question)
+        _choices(upload, question, "question")
+    elif reading.error:
+        widgets.problem(reading.error.note)
+    warnings = [note for note in reading.notes if note.severity != "info"]
+    asked = [note for note in warnings if isinstance(note, relcore.Question)][:_MOST_WITH_CHOICES]
+    for number, note in enumerate(asked):
+        _warn([note])
+        _choices(upload, note, f"warning-{number}")
+    _warn([note for note in warnings if note not in asked])
+    _first_parts(reading)
+    widgets.notes(note for note in reading.notes if note.severity == "info")
+
+
+def show_notes(notes: Sequence[relcore.Note]) -> None:
+    _warn([note for note in notes if note.severity != "info"])
+    widgets.notes(note for note in notes if note.severity == "info")
+
+
+def _warn(notes: Sequence[relcore.Note]) -> None:
+    if notes:
+        text = "  \n".join(escaping.markdown(note.text) for note in notes)
+        st.warning(text, icon=":material/warning:")
+
+
+def _choices(upload: Upload, question: relcore.Question, key: str) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for number, choice in enumerate(question.choices):
+            # An encoding's label is the file's own text.
+            is_preview = question.option == "encoding"
+            label = choice.label if is_preview else choice.label[:1].upper() + choice.label[1:]
+            st.button(
+                escaping.markdown(label),
+                key=f"upload-{key}-{number}",
+                on_click=upload.answer,
+                args=(choice,),
+            )
+
+
+def _first_parts(reading: relcore.Reading) -> None:
+    rows = "".join(
+        f'<tr><td style="padding-right:1.5em">{escape(name)}</td><td>{escape(words)}</td></tr>'
+        for name, words in reading.first_parts
+    )
+    if rows:
+        st.html(f'<b>The first parts</b><table style="font-size:0.9rem">{rows}</table>')
