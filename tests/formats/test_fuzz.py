@@ -50,7 +50,8 @@ def mutated(text, rng):
 def gives_model(text):
     reading = read(text)
     assert (reading.model is None) != (reading.error is None)
-    assert len(reading.problem) < 1000
+    # The flags that follow a message hold a heading whole, since they are there to be copied.
+    assert reading.error is None or len(reading.error.note.text) < 1000
     if reading.model is not None:
         assert read(relcore.export(reading.model).data).model == reading.model
     return reading.model is not None

@@ -270,6 +270,21 @@ def test_igraph_drops_the_underscores_of_attribute_names():
     assert list(model.parts.values()) == [Exponential(0.1)]
 
 
+@pytest.mark.parametrize(
+    ("key", "life"),
+    [
+        ("mtbfyears", Exponential(mean=43800)),
+        ("MTBFh", Exponential(mean=5)),
+        ("failureratefit", Exponential(5e-9)),
+        ("failurerateperhour", Exponential(5)),
+    ],
+)
+def test_igraph_joins_a_unit_to_its_attributes_name(key, life):
+    nodes = 'node [ id 0 name "s" ] node [ id 1 name "t" ]'
+    text = f'Creator "igraph" graph [ {nodes} edge [ source 0 target 1 {key} 5 ] ]'
+    assert lives(text, time_unit="h") == [life]
+
+
 @pytest.mark.parametrize("delimiter", [" ", "\t", ","])
 def test_networkx_edge_lists(delimiter):
     graph = nx.Graph([("s", "a", {}), ("a", "t", {"mtbf": np.float64(2.125), "km": float("nan")})])

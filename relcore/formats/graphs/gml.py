@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any
 
 from relcore.errors import ModelError
@@ -12,6 +13,8 @@ from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_depth, check_items
 from relcore.formats.tables.grid import roles_in
 from relcore.formats.text.decoding import line_of
+from relcore.formats.text.units import parse_unit
+from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import at, quote
 from relcore.model.network import check_size
 
@@ -20,6 +23,7 @@ Pairs = list[tuple[str, Any]]
 _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _NO_ITEM = ("_networkx_list_start", "[]", "()")
+_LONGEST_NAME = 40
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
@@ -40,6 +44,9 @@ def parse(text: str) -> Graph:
             graph.attributes[key] = [graph.attributes[key]]
     with at("'directed'"):
         way = direction(graph.attributes.get("directed", "0"), "directed")
+    if re.match(r'\s*Creator\s+"igraph', text):
+        for block in blocks.values():
+            block[:] = [{_with_unit_apart(k): v for k, v in each.items()} for each in block]
     members = _members(blocks["node"])
     for node in blocks["node"]:
         drawn = node.get("graphics")
@@ -55,6 +62,20 @@ def parse(text: str) -> Graph:
         graph.edges.append(Edge(_key(edge, "source"), _key(edge, "target"), edge_way, edge))
     graph.set_groups_apart(members)
     return graph
+
+
+@lru_cache(maxsize=1024)
+def _with_unit_apart(key: str) -> str:
+    """igraph keeps only a name's letters and digits, so `mtbf_years` arrives as `mtbfyears`."""
+    if len(key) > _LONGEST_NAME or roles_in([key], "links", {}):
+        return key
+    for cut in range(len(key) - 1, 3, -1):
+        unit = re.sub("^per(?!cent)", "per ", key[cut:])
+        for role in roles_in([key[:cut]], "links", {}) & QUANTITIES.keys():
+            # A last s is more likely a plural than seconds.
+            if unit != "s" and parse_unit(unit, QUANTITIES[role]):
+                return f"{key[:cut]} ({unit})"
+    return key
 
 
 def _members(nodes: list[dict[str, Any]]) -> dict[Hashable, set[Hashable]]:
