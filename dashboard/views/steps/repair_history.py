@@ -27,7 +27,7 @@ def show(lesson: Lesson) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        length = optional_number(label, lesson.key("history-length"), usual, width=170) or usual
+        length = optional_number(label, f"history-length-{usual}", usual, width=170) or usual
     history = lesson.compute(
         relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
     )
