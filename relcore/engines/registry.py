@@ -13,7 +13,7 @@ from relcore.engines.arguments import checked_model
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import expand, sampled_parts
 
 _KINDS = {Network: "network", ConsecutiveLine: "consecutive"}
 FEATURES: dict[str, Callable[[Network], object]] = {
@@ -22,6 +22,8 @@ FEATURES: dict[str, Callable[[Network], object]] = {
     "sinks that must all be fed": lambda network: expand(network).graph.require_all,
 }
 _LOGIC = tuple(FEATURES)
+SAMPLED_SPARES = "spares that have no exact method"
+FEATURES[SAMPLED_SPARES] = sampled_parts
 _CURVE = ("points", "curve", "mttf")
 _SAMPLING = ("trials", "seed", "confidence")
 
@@ -112,6 +114,7 @@ _DECLARED = (
         exact=False,
         gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),
+        features=tuple(FEATURES),
         automatic=True,
         any_size=True,
     ),

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +20,14 @@ class LifeTable:
         """`rows` has each life's row, if they are not to stand in the order given."""
         self.size = len(lives)
         self.timed = np.empty(self.size, dtype=bool)
-        places_of: defaultdict[type[Life], list[int]] = defaultdict(list)
-        parameters_of: defaultdict[type[Life], list[float]] = defaultdict(list)
+        places_of: defaultdict[Any, list[int]] = defaultdict(list)
+        parameters_of: defaultdict[Any, list[float]] = defaultdict(list)
         for place, life in enumerate(lives):
-            places_of[type(life)].append(place)
-            parameters_of[type(life)] += life._parameters()
-        self._families: list[tuple[type[Life], Ints, Floats]] = []
+            # A derived life has no parameters: it is a family of its own, whose rows are equal.
+            family = type(life) if (values := life._parameters()) else life
+            places_of[family].append(place)
+            parameters_of[family] += values
+        self._families: list[tuple[type[Life] | Life, Ints, Floats]] = []
         for family, places in places_of.items():
             own = np.array(places) if rows is None else rows[places]
             order, parameters = np.argsort(own), np.reshape(parameters_of[family], (own.size, -1))
@@ -40,9 +43,10 @@ class LifeTable:
 
     def fill(self, times: Floats, p: Floats, q: Floats) -> None:
         """Write `probabilities` into the first rows of p and q."""
-        step = max(_VALUES_IN_CACHE // max(times.size, 1), 1)
+        cached = max(_VALUES_IN_CACHE // max(times.size, 1), 1)
         with np.errstate(all="ignore"):
             for family, rows, columns in self._families:
+                step = cached if columns.size else rows.size
                 for first in range(0, rows.size, step):
                     some = slice(first, first + step)
                     found = family._probabilities(times[None], *columns[:, some])
@@ -56,6 +60,15 @@ class LifeTable:
             for family, rows, columns in self._families:
                 density[rows] = family._density(t, *columns)
         return density
+
+    def quantiles(self, reliabilities: Collection[float]) -> Floats:
+        """When each timed life's R falls to these shares of all that it ever loses, [life, share]."""
+        levels = np.tile(list(reliabilities), (self.size, 1))
+        for family, rows, columns in self._families:
+            if not columns.size and isinstance(family, Life):
+                lasting, ending = family.probabilities(np.inf)
+                levels[rows] = np.maximum(lasting + ending * levels[rows], lasting * (1 + 1e-8))
+        return self.times_at(np.minimum(levels, 1))[self.timed]
 
     def times_at(self, reliabilities: Floats) -> Floats:
         """When each life's R(t) falls to the values in its row. Uniform values give samples.

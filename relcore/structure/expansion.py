@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Ints
-from relcore.errors import LimitError
-from relcore.model.checks import quote
 from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
+from relcore.structure.derived_lives import life_of
+from relcore.structure.derived_lives.derived_life import is_exact
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.graph import PERFECT, Graph
 
@@ -95,7 +95,13 @@ def _numbered(network: Network) -> Expansion:
         require_all=network.require == "all" and len(network.sinks) > 1,
     )
     details = {name: ExpandedPart.of(each) for name, each in network.detailed_parts.items()}
-    for name, each in details.items():
-        if each.count > 1 or each.spares:
-            raise LimitError(f"No engine takes the count or the spares of {quote(name)}.")
-    return Expansion(graph, network.parts, part[part_places], details)
+    units = (
+        {**parts, **{name: life_of(each) for name, each in details.items()}} if details else parts
+    )
+    return Expansion(graph, units, part[part_places], details)
+
+
+def sampled_parts(network: Network) -> list[str]:
+    """The parts whose lives can only be sampled."""
+    expansion = expand(network)
+    return [name for name in expansion.details if not is_exact(expansion.units[name])]

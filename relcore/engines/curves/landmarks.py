@@ -19,8 +19,8 @@ def landmarks_and_jumps(lives: LifeTable) -> tuple[tuple[float, ...], tuple[floa
     """
     if not lives.timed.any():
         return (), ()
-    quantiles = lives.times_at(np.tile([0.9999, 0.5, 1e-9, 1e-300], (lives.size, 1)))
-    first, median, late, last = np.clip(quantiles[lives.timed], EARLIEST, LATEST).T
+    quantiles = lives.quantiles([0.9999, 0.5, 1e-9, 1e-300])
+    first, median, late, last = np.clip(quantiles, EARLIEST, LATEST).T
     early = max(first.min(), median.min() / 1e3)
     count = min(2 + int((math.log(late.max()) - math.log(early)) / 1.4), 30)
     landmarks = (*np.geomspace(early, late.max(), count).tolist(), 1.01 * float(last.max()))
@@ -34,7 +34,7 @@ def panel_edges(lives: LifeTable) -> Floats:
     the lives are, so an edge at each sudden life leaves no peak unseen.
     """
     levels = [1.0, 1 - 0.1 / lives.size, 0.75, 0.5, 0.25, 1e-300]
-    quantiles = lives.times_at(np.tile(levels, (lives.size, 1)))[lives.timed]
+    quantiles = lives.quantiles(levels)
     start, early, lower, median, upper, last = np.log(np.clip(quantiles, 1e-290, LATEST)).T
     first, end = early.min(), last.max()
     even = np.linspace(first, end, math.ceil((end - first) / _WIDEST_PANEL) + 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.model.lifetimes.fixed import Fixed
 from relcore.model.lifetimes.life import Life
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 
@@ -23,6 +24,9 @@ class Constant(Life):
     example = (1,)
     forms = (LifeForm("Constant time", (Parameter("time", "Time", quantity="time"),)),)
     time: float
+
+    def _from_onset(self) -> tuple[float, Life]:
+        return self.time, Fixed(0.0)
 
     @staticmethod
     def _probabilities(t: Floats, time: Floats) -> tuple[Floats, Floats]:

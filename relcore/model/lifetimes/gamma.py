@@ -27,6 +27,16 @@ class Gamma(Life):
     shape: float
     scale: float
 
+    def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
+        (hazard, rate), age = super()._hazards(t), t / self.scale
+        # Legendre's continued fraction for the incomplete gamma function holds far in the tail.
+        fraction = age + 61 - self.shape
+        for term in range(30, 0, -1):
+            fraction = age + 2 * term - 1 - self.shape - term * (term - self.shape) / fraction
+        late = age - self.shape * np.log(age) + special().gammaln(self.shape) + np.log(fraction)
+        far = (hazard > 500) & np.isfinite(age)
+        return np.where(far, late, hazard), np.where(far, fraction / t, rate)
+
     @staticmethod
     def _probabilities(t: Floats, shape: Floats, scale: Floats) -> tuple[Floats, Floats]:
         return special().gammaincc(shape, t / scale), special().gammainc(shape, t / scale)

@@ -203,6 +203,15 @@ class Life(ABC):
         given, known = self._given(), self.parameters()
         return type(self)(**{k: known[k].scaled(v, factor, given) for k, v in given.items()})
 
+    def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
+        """The cumulative hazard and the hazard rate. A family may keep them past R's underflow."""
+        p, q = self.probabilities(t)
+        return np.where(q < 0.5, -np.log1p(-q), -np.log(p)), self.density(t) / p
+
+    def _from_onset(self) -> tuple[float, "Life"]:
+        """The time before which nothing fails, and the life that starts then."""
+        return 0.0, self
+
     def _equivalents(self) -> Mapping[str, float]:
         """The parameters of every form, for a family that has several."""
         return self._given()

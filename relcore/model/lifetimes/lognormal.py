@@ -59,6 +59,12 @@ class Lognormal(Life):
             return math.log(self.mean) - variance / 2, math.sqrt(variance)
         return math.log(self.median) if self.median else self.mu or 0.0, self.sigma or math.nan
 
+    def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
+        mu, sigma = self._parameters()
+        z = (np.log(t) - mu) / sigma
+        rate = 2 / (ROOT_TWO_PI * special().erfcx(z / math.sqrt(2)) * sigma * t)
+        return -special().log_ndtr(-z), np.where(t > 0, rate, 0.0)
+
     @staticmethod
     def _probabilities(t: Floats, mu: Floats, sigma: Floats) -> tuple[Floats, Floats]:
         z = (np.log(t) - mu) / sigma

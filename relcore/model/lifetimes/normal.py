@@ -37,6 +37,12 @@ class Normal(Life):
         notable = self.truncated_share > _NOTABLE_TRUNCATION
         return f"truncating it at 0 removes {self.truncated_share:.2%}" if notable else ""
 
+    def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
+        z, early = (t - self.mean) / self.sd, super()._hazards(t)[0]
+        late = special().log_ndtr(self.mean / self.sd) - special().log_ndtr(-z)
+        rate = 2 / (ROOT_TWO_PI * special().erfcx(z / math.sqrt(2)) * self.sd)
+        return np.where(early < 1, early, late), rate
+
     @staticmethod
     def _probabilities(t: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
         below = special().ndtr

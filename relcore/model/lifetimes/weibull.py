@@ -1,7 +1,7 @@
 """The Weibull distribution."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -85,6 +85,9 @@ class Weibull(Life):
         shape = self.M + 1
         with np.errstate(all="ignore"):
             return shape, float(np.exp((math.log(shape) - math.log(self.K)) / shape)), 0.0
+
+    def _from_onset(self) -> tuple[float, Life]:
+        return self.location or 0.0, replace(self, location=None) if self.location else self
 
     @staticmethod
     def _probabilities(

@@ -1,0 +1,24 @@
+"""The life of a part with its count, its spares or its share of a common cause, as one unit."""
+
+from dataclasses import replace
+
+from relcore.model.lifetimes import Life
+from relcore.structure.derived_lives.running import running_together
+from relcore.structure.derived_lives.shares import probability_share
+from relcore.structure.derived_lives.waiting import WithSpares
+from relcore.structure.expanded_part import ExpandedPart
+
+
+def life_of(part: ExpandedPart) -> Life:
+    """How long the whole part lasts with no repair."""
+    spares = tuple(
+        replace(spare, life=spare.life or part.life, repair=None)
+        for spare in part.spares
+        if spare.switch > 0
+    )
+    others = [(spare.life or part.life, spare.switch) for spare in spares]
+    if all(s.dormancy == 1 or not life.timed for s, (life, _) in zip(spares, others, strict=True)):
+        whole = running_together(part.life, part.count, part.needed, others)
+    else:
+        whole = WithSpares(ExpandedPart(part.life, None, (), part.count, part.needed, spares))
+    return probability_share(whole, part.share)

@@ -1,0 +1,84 @@
+"""The life of a part whose spares wait, by the best method that there is for it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.errors import LimitError
+from relcore.model.lifetimes import Life
+from relcore.model.maintenance import Spare
+from relcore.structure.derived_lives import sampling, standby
+from relcore.structure.derived_lives.curve_table import CurveTable, tabulate
+from relcore.structure.derived_lives.derived_life import DerivedLife
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.work import Work
+
+
+@dataclass(frozen=True)
+class WithSpares(DerivedLife):
+    """Where there is no table, lives are drawn unit by unit, and the probabilities are estimates."""
+
+    part: ExpandedPart
+
+    @property
+    def exact(self) -> bool:
+        return _table(self.part) is not None
+
+    @property
+    def made_of(self) -> tuple[Life, ...]:
+        return (self.part.life, *(spare.life for spare in self.part.spares if spare.life))
+
+    def _jumps(self) -> Floats:
+        table = _table(self.part)
+        return np.empty(0) if table is None else table.starts[1:]
+
+    def _values(self, t: Floats) -> Floats:
+        table = _table(self.part)
+        values = sampling.estimates(self.part, t.ravel()) if table is None else table.at(t.ravel())
+        return values.reshape(3, *t.shape)
+
+    def _probabilities(self, t: Floats) -> tuple[Floats, Floats]:  # type: ignore[override]
+        p, q, _ = self._values(t)
+        return p, q
+
+    def _density(self, t: Floats) -> Floats:  # type: ignore[override]
+        return np.asarray(self._values(t)[2])
+
+    def _inverse(self, r: Floats) -> Floats:  # type: ignore[override]
+        return super()._inverse(r) if self.exact else sampling.lives(self.part, r)
+
+
+@lru_cache(maxsize=4096)
+def _table(part: ExpandedPart) -> CurveTable | None:
+    with np.errstate(all="ignore"):
+        try:
+            return _by_chain(part) if part.count > 1 or part.spares[2:] else _by_integrals(part)
+        except LimitError:
+            return _by_integrals(part) if part.count == 1 and part.spares[2:] else None
+
+
+def _by_integrals(part: ExpandedPart) -> CurveTable | None:
+    if not standby.is_tractable(part.life, part.spares):
+        return None
+    return standby.standby_table(part.life, part.spares)
+
+
+def _by_chain(part: ExpandedPart) -> CurveTable:
+    """Raises `LimitError` unless every unit is exponential and the chain is small."""
+    from relcore.engines.repair.markov import groups, pool
+
+    if any(groups.rate_of(spare.life or part.life) is None for spare in (Spare(), *part.spares)):
+        raise LimitError("A life is not exponential.")
+    means = [(spare.life or part.life).mean_time for spare in part.spares]
+    fatal = part.count - part.needed + 1
+    # No state of the chain lasts longer, on average, than the best unit shared among `needed`.
+    stay, steps = max(part.life.mean_time, *means) / part.needed, fatal + len(means)
+    return tabulate(
+        lambda _, times: np.array(pool.over_time(part, times, Work())),
+        np.zeros(1),
+        part.life.mean_time * steps / part.count,
+        stay * (3 * steps + 800),
+        (0.0, 1.0),
+    )
