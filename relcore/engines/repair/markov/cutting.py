@@ -8,6 +8,7 @@ from typing import NamedTuple
 from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
 from relcore.engines.repair.markov.explore import Extent, explore
 from relcore.engines.repair.markov.figures import Bounded, Figures, largest_share
+from relcore.engines.repair.markov.forecast import efforts
 from relcore.engines.repair.markov.system import System
 from relcore.work import Work
 
@@ -25,6 +26,17 @@ class Answer(NamedTuple):
 
     found: Bounded
     extent: Extent
+
+
+class _Try(NamedTuple):
+    depth: int
+    effort: int
+    found: Bounded
+
+
+class _Guess(NamedTuple):
+    effort: float
+    error: float
 
 
 @dataclass
@@ -66,46 +78,45 @@ class Solver:
             self._figures(extent, min(_SMALL, budget))
         except Declined:
             extent = extent._replace(depth=2)
-        before = Extent(0), 1, math.inf
+        tried: list[_Try] = []
         while True:
             figures = self._figures(extent, budget)
-            found, effort = measure(figures), max(figures.space.effort, 1)
-            levels = extent.depth - before[0].depth
-            growth = max((effort / before[1]) ** (1 / levels), 1.001)
-            if found.error <= (TEN_DIGITS if effort * growth < _CHEAP else SIX_DIGITS):
+            found = measure(figures)
+            tried.append(_Try(extent.depth, max(figures.space.effort, 1), found))
+            if found.error <= TEN_DIGITS:
                 return Answer(found, extent)
             if figures.is_whole:
                 raise Declined(TOO_LARGE)
-            if effort > _SMALL and before[0].depth:
-                gain = (before[2] / found.error) ** (1 / levels)
-                if self._is_hopeless(extent, effort / budget, growth, found.error, gain):
-                    raise Declined(TOO_LARGE)
-            before = extent, effort, found.error
-            more = min(max(int(math.log(2) / math.log(growth)), 1), extent.depth)
-            extent = extent._replace(depth=extent.depth + more)
+            if len(tried) == 1:
+                extent = extent._replace(depth=extent.depth + 1)
+                continue
+            ahead = self._ahead(extent, *tried[-2:])
+            if found.error <= SIX_DIGITS and ahead[0].effort > _CHEAP:
+                return Answer(found, extent)
+            enough = next((each for each in ahead if each.error <= SIX_DIGITS), ahead[-1])
+            if ahead[0].effort > _CHEAP and enough.effort > 1.1 * budget:
+                raise Declined(TOO_LARGE)
+            # Where a level adds little, several are added at once.
+            doubled = [each for each in ahead if each.effort <= min(2 * tried[-1].effort, budget)]
+            extent = extent._replace(depth=extent.depth + max(len(doubled), 1))
 
-    def _is_hopeless(
-        self, extent: Extent, spent: float, growth: float, error: float, gain: float
-    ) -> bool:
-        """Whether the share `spent` of the budget will pass 1 before the error is small enough.
-
-        Each level multiplies the one by `growth` and divides the other by `gain`. The forecast
-        leans to hope: growth slows as units run out, and the gain rises.
-        """
-        units = self.system.units
-        for depth in range(extent.depth, units):
-            growth *= (units - depth) / (units - depth + 1)
-            if not self.system.has_queue or extent.ordered is not None:
-                growth *= depth / (depth + 1)
-            spent, gain = spent * max(growth, 1), gain * 1.2
-            if spent > 1.2:
-                return True
-            if not 1 < gain < math.inf:
-                # Until the chain is as deep as the smallest cut set, its error says nothing.
-                error, gain = min(error, 1.0), 300.0
-            if (error := error / gain) <= SIX_DIGITS or growth <= 1:
-                break
-        return False
+    def _ahead(self, extent: Extent, before: _Try, last: _Try) -> list[_Guess]:
+        """A hopeful guess for each further level, from the last two tries."""
+        counted, levels = efforts(self.system, extent), last.depth - before.depth
+        growth = (last.effort / before.effort) ** (1 / levels)
+        gain = (before.found.cut / last.found.cut) ** (1 / levels) if last.found.cut else math.inf
+        # Outages end ever more of the paths, so the chain falls behind the count.
+        lag = 1.0
+        if extent.until_outage and last.depth < counted.size:
+            lag = min(growth * (counted[before.depth] / counted[last.depth]) ** (1 / levels), 1)
+        # Until a chain is as deep as the smallest cut set, its error says nothing.
+        guesses = [_Guess(last.effort, min(last.found.error, 1.0))]
+        for more in range(1, min(self.system.units - last.depth, max(last.depth, 30)) + 1):
+            if (depth := last.depth + more) < counted.size:
+                growth = counted[depth] / counted[depth - 1] * lag ** (1 + more / 2)
+            effort, error = guesses[-1]
+            guesses.append(_Guess(effort * max(growth, 1), error / max(gain * 1.3**more, 1)))
+        return guesses[1:]
 
     def _shuffled(self, measure: Measure, until_outage: bool) -> Answer:
         """Keeps the order of ever longer queues, until the figures have stopped changing.

@@ -23,11 +23,15 @@ _MOST_CELLS = 6_000_000
 
 
 class Bounded(NamedTuple):
-    """`error` is the most by which any of the `values` is out, as a share of its `scales`."""
+    """`error` is the most by which any of the `values` is out, as a share of its `scales`.
+
+    `cut` is the rate or number of the failures that were cut off, to be compared between depths.
+    """
 
     values: Floats
     scales: Floats
     error: float
+    cut: float
 
 
 def largest_share(errors: Floats, scales: Floats) -> float:
@@ -47,7 +51,7 @@ class Figures:
     def steady(self) -> Bounded:
         """A, U and the frequency of outages."""
         values = self._shares @ self._rewards[:, :3]
-        return Bounded(values, values, largest_share(self._steady_errors, values))
+        return Bounded(values, values, largest_share(self._steady_errors, values), self._flow)
 
     def over_time(self, times: Floats) -> Bounded:
         """By time: A, U, the intensity of outages, the time down and the number of outages."""
@@ -56,7 +60,8 @@ class Figures:
         slip = self._slip(totals[:, 3])
         rate = slip * self._fastest
         errors = [slip, slip, rate + now[:, 3], slip * times, rate * times + totals[:, 3]]
-        return Bounded(values, values, largest_share(np.column_stack(errors), values))
+        error = largest_share(np.column_stack(errors), values)
+        return Bounded(values, values, error, float(totals[:, 3].sum()))
 
     def first_outage(self, times: Floats) -> Bounded:
         """By time: R, 1 - R and the density. What was cut off counts as an outage."""
@@ -67,7 +72,7 @@ class Figures:
         scales = np.column_stack([values[:, 1], values[:, 1], np.full(times.size, math.inf)])
         scales[:, 0] = np.maximum(scales[:, 0], values[:, 0])
         sure = np.maximum(totals[:, 1] - totals[:, 2], 0)
-        return Bounded(values, scales, largest_share(totals[:, 2], sure))
+        return Bounded(values, scales, largest_share(totals[:, 2], sure), float(totals[:, 2].sum()))
 
     def mttff(self) -> Bounded:
         """One over the rate of outages, if the system starts anew after each."""
@@ -75,16 +80,16 @@ class Figures:
         with np.errstate(all="ignore"):
             values = 1 / np.array([outages + cuts])
             error = 0.0 if self.is_whole else cuts * self._recovery_time + cuts / outages
-        return Bounded(values, values, largest_share(np.array(error), np.array(1.0)))
+        return Bounded(values, values, largest_share(np.array(error), np.array(1.0)), self._flow)
 
     def importance(self, times: Floats, sizes: list[int]) -> Bounded:
         """The mean of `_importance_rewards`, at the one time or in the long run."""
         rewards = self._importance_rewards(sizes)
         if times.size:
             now, totals = transient(self.space.chain, rewards, times[:1], self.work)
-            values, slip = now[0], self._slip(totals[:, 0])[0]
+            values, slip, cut = now[0], self._slip(totals[:, 0])[0], float(totals[0, 0])
         else:
-            values, slip = self._shares @ rewards, self._steady_errors[0]
+            values, slip, cut = self._shares @ rewards, self._steady_errors[0], self._flow
         values = values[1:].reshape(len(sizes), 5)
         down, outages = (values[0, 1] + values[0, 4]), values[:, 2] @ sizes
         scales = np.maximum(values, [down, down, outages, down, down])
@@ -92,7 +97,7 @@ class Figures:
         # A system that cannot fail, or cannot work, has no share of either to be measured against.
         scales[:, 2] = scales[:, 2] if self.system.starts_up else math.inf
         scales = scales if self.system.can_go_down else np.ones_like(scales)
-        return Bounded(values, scales, largest_share(errors, scales))
+        return Bounded(values, scales, largest_share(errors, scales), cut)
 
     def _importance_rewards(self, sizes: list[int]) -> Floats:
         """The cuts, then for a part of each group: whether it is critical, and critical and down;
@@ -128,13 +133,17 @@ class Figures:
         return long_run(self.space.chain, self.work)
 
     @cached_property
+    def _flow(self) -> float:
+        """The long-run rate of the failures that are cut off."""
+        return float(self._shares @ self.space.cuts)
+
+    @cached_property
     def _steady_errors(self) -> Floats:
         """The bounds for A, U and the frequency."""
         if self.is_whole:
             return np.zeros(3)
-        flow = float(self._shares @ self.space.cuts)
-        slip = flow * self._recovery_time
-        return np.nan_to_num([slip, slip, slip * self._fastest + flow], nan=math.inf)
+        slip = self._flow * self._recovery_time
+        return np.nan_to_num([slip, slip, slip * self._fastest + self._flow], nan=math.inf)
 
     def _slip(self, crossings: Floats) -> Floats:
         """The bound for a probability at each time, from the number of cuts expected by then."""

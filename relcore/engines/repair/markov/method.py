@@ -33,6 +33,11 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
     for done, group in enumerate(groups):
         request.work.report(done / len(groups), _STAGE)
         name = group.replace("-", "_")
+        # Importance needs at least the chain that the availability does.
+        basis: Group = "over-time" if len(request.times) else "steady"
+        if group == "importance" and basis in declined:
+            declined[group] = declined[basis]
+            continue
         try:
             found[name] = getattr(run, name)()
         except Declined as refusal:

@@ -1,0 +1,33 @@
+"""How the effort of a chain grows with its depth, by counting and without building it."""
+
+import math
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.repair.markov.explore import Extent
+from relcore.engines.repair.markov.system import System
+
+MOST_DEPTH = 60
+
+
+def efforts(system: System, extent: Extent) -> Floats:
+    """Roughly the number of moves at each depth from 0, if no outage ends the chain."""
+    top = min(system.units, MOST_DEPTH)
+    factorials = np.array([float(math.factorial(n)) for n in range(top + 1)])
+    down, kinds = np.arange(top + 1), len(system.makes)
+    sets = sequences = np.eye(1, top + 1)[0]
+    for make in system.makes:
+        sets = np.convolve(sets, np.ones(min(make.units, top) + 1))[: top + 1]
+        sequences = np.convolve(sequences, 1 / factorials[: make.units + 1])[: top + 1]
+    states, repairs = sets, np.minimum(down, kinds)
+    if system.has_queue:
+        repairs = np.minimum(down, system.crews or 0)
+        waiting = down - repairs
+        ordered = np.maximum(sequences * factorials / factorials[repairs], sets)
+        shuffled = np.minimum(sets * factorials / factorials[repairs] / factorials[waiting], ordered)
+        is_long = waiting > (top if extent.ordered is None else extent.ordered)
+        states = np.where(is_long, shuffled, ordered)
+        repairs = repairs * np.where(is_long, np.minimum(waiting, kinds), 1)
+    failures = states * np.minimum(system.units - down, kinds)
+    return 1 + np.cumsum(states * repairs) + np.append(0, np.cumsum(failures)[:-1])

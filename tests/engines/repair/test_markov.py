@@ -1,0 +1,247 @@
+"""The Markov chain against the whole chain in high precision, and against closed forms."""
+
+import math
+import random
+import threading
+from dataclasses import astuple, replace
+from functools import partial
+from itertools import combinations
+from typing import get_args
+
+import numpy as np
+import pytest
+
+import relcore
+from relcore import Exponential, Fixed, Link, Network, Node, Spare
+from relcore.engines.contract import Request
+from relcore.engines.repair.contract import Group
+from relcore.engines.repair.markov import long_run, mixture, pool, transient
+from relcore.engines.repair.markov.method import solve
+from relcore.engines.repair.markov.symmetry import interchangeable
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion import expand
+from relcore.work import Work
+from tests.support.brute_force import works
+from tests.support.networks import grid_pairs, random_mixed_network
+from tests.support.exponential_systems import mean, voted
+from tests.support.whole_chain import WholeChain
+
+ALL = get_args(Group)
+
+
+def close(expected, tolerance=1e-9):
+    return pytest.approx(expected, rel=tolerance, abs=1e-40)
+
+
+def found(network, times=(), wanted=ALL, **options):
+    return solve(network, Request(times=np.array(times, dtype=float), **options), wanted)
+
+
+def values(record):
+    return [each[0] for each in astuple(record) if each]
+
+
+def whole(network):
+    expansion = expand(network)
+    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    return WholeChain(parts, partial(works, network), network.crews, network.idle_when_down)
+
+
+def check(network, times, reference):
+    result = found(network, times, ALL[:4])
+    assert not result.declined
+    assert values(result.steady)[:3] == close(reference.steady())
+    assert result.mttff.value == close(reference.mttff())
+    for time, point, first in zip(times, result.over_time, result.first_outage, strict=True):
+        assert values(point) == close(reference.over_time(time))
+        assert [each.value for each in first] == close(reference.first_outage(time))
+    for moment in ((), times[-1:]):
+        shares = found(network, moment, ["importance"]).importance
+        for part, expected in zip(shares, reference.importance(*moment).values(), strict=True):
+            assert values(part) == close(expected)
+
+
+def any_part(rng, *, spares):
+    """Few rates, so that parts are often alike."""
+    life, repair = mean(rng.choice([50, 50, 3e4])), rng.choice([mean(9), mean(9), mean(20), None])
+    part = ExpandedPart(life, repair, share=rng.choice([1, 1, 1, 1, 0.3]))
+    if rng.random() < 0.12:
+        part = replace(part, life=Fixed(0.9))
+    if rng.random() < 0.3:
+        part = replace(part, count=2, needed=rng.randint(1, 2))
+    for _ in range(spares if part.life.timed else 0):
+        spare = Spare(
+            rng.choice([life, life, mean(80)]),
+            repair=rng.choice([repair, repair, mean(15)]),
+            dormancy=rng.choice([0, 0.2, 1]),
+            switch=rng.choice([1, 1, 0.9]),
+        )
+        part = replace(part, spares=(*part.spares, spare))
+    return part
+
+
+@pytest.fixture
+def iterating(monkeypatch):
+    """Small chains take the way of large ones."""
+    monkeypatch.setattr(long_run, "_ELIMINATE_FIRST", 2)
+    monkeypatch.setattr(transient, "_SQUARE_FIRST", 2)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_random_systems_agree_with_the_whole_chain(seed, monkeypatch, request):
+    if seed % 3 == 0:
+        request.getfixturevalue("iterating")
+    rng = random.Random(seed)
+    network = random_mixed_network(seed, life=lambda _: mean(1), most_parts=rng.randint(2, 4))
+    network = replace(network, crews=rng.choice([None, 1, 2]), idle_when_down=rng.random() < 0.3)
+    expansion, parts, room = expand(network), {}, 5 - len(network.parts)
+    for name in expansion.graph.part_names:
+        part = any_part(rng, spares=rng.choice([0, 0, 1, 2]))
+        if (more := part.count - 1 + len(part.spares)) > room:
+            part, more = replace(part, count=1, needed=1, spares=()), 0
+        parts[name], room = part, room - more
+    monkeypatch.setattr(mixture, "expand", lambda _: replace(expansion, details=parts))
+    reference = WholeChain(parts, partial(works, network), network.crews, network.idle_when_down)
+    check(network, [0, 1e-3, 25], reference)
+
+
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize("crews", [None, 1])
+def test_a_stiff_system_is_right_at_any_time(crews, large, request):
+    if large:
+        request.getfixturevalue("iterating")
+    network = voted([(1e7, 1), (3e6, 2), (2e7, 0.5)], 1, crews=crews)
+    check(network, [1e-3, 7, 1e3, 1e12, 1e21], whole(network))
+
+
+def test_a_part_that_is_never_repaired_is_right_at_any_time():
+    network = voted([(1e9, None), (1e3, 2), (2e3, 5)], 1, crews=1)
+    check(network, [1e-3, 1e6, 1e10], whole(network))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_pool_agrees_with_the_whole_chain(seed):
+    rng = random.Random(seed)
+    part = any_part(rng, spares=rng.randint(1, 2))
+    part = part if part.life.timed else replace(part, life=mean(70))
+    reference, times = WholeChain({"pool": part}, lambda failed: not failed), [0, 1e-3, 30]
+    assert pool.long_run(part, Work()) == close(reference.steady())
+    for time, *figures in zip(times, *pool.over_time(part, np.array(times), Work()), strict=True):
+        assert figures == close([*reference.over_time(time)[:2], reference.intensity(time)])
+
+
+def test_cold_spares_behind_many_units_have_an_erlang_life():
+    from scipy.stats import gamma
+
+    part = ExpandedPart(mean(1e5), count=1000, needed=1000, spares=(Spare(),) * 4)
+    times, life = np.geomspace(1e-3, 3e4, 9), gamma(5, scale=100)
+    expected = life.sf(times), life.cdf(times), life.pdf(times)
+    np.testing.assert_allclose(pool.over_time(part, times, Work()), expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_lumped_parts_can_change_places(seed):
+    network = random_mixed_network(seed, most_parts=6)
+    graph = expand(network).graph
+    names = graph.part_names
+    for first, *others in interchangeable(graph, [0] * len(names)):
+        for other in others:
+            rest = set(names) - {names[first], names[other]}
+            for failed in (set(c) for n in range(len(names)) for c in combinations(rest, n)):
+                one, two = failed | {names[first]}, failed | {names[other]}
+                assert works(network, one) == works(network, two)
+
+
+def hundred(form):
+    times = {"life": mean(1000), "repair": mean(10)}
+    if form == "series":
+        links = [Link(str(at), str(at + 1), **times) for at in range(100)]
+        return Network(links=links, sources=["0"], sinks=["100"]), 100
+    nodes = [Node(f"n{at}", **times) for at in range(100)]
+    if form == "blocks":
+        links = [Link(*ends) for node in nodes for ends in (("s", node.id), (node.id, "t"))]
+        return Network(nodes=[*nodes, Node("s"), Node("t")], links=links, sources=["s"], sinks=["t"]), 1
+    if form == "sources":
+        links = [Link(node.id, "t", directed=True) for node in nodes]
+        sources = [node.id for node in nodes]
+        return Network(nodes=[*nodes, Node("t", vote=9)], links=links, sources=sources, sinks=["t"]), 9
+    return voted([(1000, 10)] * 100, form), form
+
+
+@pytest.mark.parametrize("form", ["series", "blocks", "sources", 1, 95])
+def test_a_hundred_identical_parts_are_the_machine_repair_queue(form):
+    network, needed = hundred(form)
+    weights = np.cumprod([1, *((100 - n) / 1000 / (min(n + 1, 2) / 10) for n in range(100))])
+    most, shares = 100 - needed, weights / weights.sum()
+    passages = [weights[: n + 1].sum() / weights[n] * 1000 / (100 - n) for n in range(most + 1)]
+    result = found(replace(network, crews=2), [1e9], ALL[:4])
+    assert values(result.steady)[1:3] == pytest.approx(
+        [shares[most + 1 :].sum(), shares[most] * needed / 1000], rel=1e-10, abs=0
+    )
+    assert result.over_time[0].unavailability.value == close(result.steady.unavailability.value)
+    assert result.mttff.value == close(sum(passages))
+
+
+def test_an_overloaded_crew_does_not_overflow():
+    result = found(voted([(10, 10)] * 400, 1, crews=1), wanted=["steady"])
+    assert result.steady.unavailability.value == close(1 / math.e)
+
+
+@pytest.mark.parametrize(
+    "life", [relcore.Weibull(1, 50), relcore.Weibull(K=0.02, M=0), relcore.Gamma(1, 50)]
+)
+def test_a_shape_of_one_is_exponential(life):
+    network = Network(links=[Link("s", "t", life, repair=life)], sources=["s"], sinks=["t"])
+    assert values(found(network, [1]).steady) == close([0.5, 0.5, 0.01, 50, 50])
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"life": relcore.Weibull(1, 50, 3)},
+        {"life": mean(50), "repair": relcore.Gamma(2, 1)},
+        {"life": mean(50), "test": relcore.ProofTest(9)},
+    ],
+)
+def test_other_times_are_declined_by_name(keys):
+    result = found(Network(links=[Link("s", "t", id="pump", **keys)], sources=["s"], sinks=["t"]))
+    assert set(result.declined) == set(ALL)
+    assert "pump" in result.declined["steady"]
+
+
+@pytest.mark.parametrize(
+    ("links", "steady", "mttff"),
+    [
+        ([Link("s", "t")], [1, 0, 0], math.inf),
+        ([Link("s", "t"), Link("s", "t", mean(9), repair=mean(1))], [1, 0, 0], math.inf),
+        ([Link("t", "s", mean(9), repair=mean(1), directed=True)], [0, 1, 0], 0),
+        ([Link("s", "t", mean(9))], [0, 1, 0], 9),
+        ([Link("s", "t", mean(9)), Link("s", "t", Fixed(0.75))], [0.75, 0.25, 0], math.inf),
+    ],
+)
+def test_degenerate_systems_have_their_limits(links, steady, mttff):
+    result = found(Network(links=links, sources=["s"], sinks=["t"], crews=1), [1e12])
+    assert not result.declined
+    assert values(result.steady) == close(steady)
+    assert result.mttff.value == close(mttff)
+    assert result.first_outage[0][0].value == close(steady[0])
+    codes = {note.code for note in result.notes}
+    assert codes == {"no-long-run-outages", *["mttff-infinite"] * math.isinf(mttff)}
+
+
+def test_a_large_system_is_declined():
+    links = [
+        Link(a, b, Exponential(1e-3 + at * 1e-6), repair=mean(24))
+        for at, (a, b) in enumerate(grid_pairs(8, 8))
+    ]
+    network = Network(links=links, sources=["0,0"], sinks=["7,7"], crews=2)
+    assert set(found(network, [8760]).declined) == set(ALL)
+
+
+def test_progress_and_cancelling():
+    network, shares, stop = voted([(100, 1), (200, 2)], 1), [], threading.Event()
+    found(network, [1], work=Work(progress=lambda done, _: shares.append(done)))
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
+    with pytest.raises(relcore.Cancelled):
+        found(network, [1], ["steady"], work=Work(progress=lambda *_: stop.set(), cancel=stop))
