@@ -220,7 +220,7 @@ class WholeChain:
 
     @precisely
     def importance(self, time=None):
-        """By name: Birnbaum's measure, the shares of downtime and outages, and U without and with."""
+        """By name: Birnbaum's measure, shares of downtime and outages, and U without and with."""
         weights = self._long_run if time is None else self._at(time)[0]
         _, down, outages = self._means(weights)
         found = {}

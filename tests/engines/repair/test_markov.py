@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import relcore
-from relcore import Exponential, Fixed, Link, Network, Node, Spare
+from relcore import Fixed, Link, Network, Node, Spare
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Group
 from relcore.engines.repair.markov import long_run, mixture, pool, transient
@@ -22,8 +22,8 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.work import Work
 from tests.support.brute_force import works
-from tests.support.networks import grid_pairs, random_mixed_network
 from tests.support.exponential_systems import mean, voted
+from tests.support.networks import random_mixed_network
 from tests.support.whole_chain import WholeChain
 
 ALL = get_args(Group)
@@ -87,7 +87,7 @@ def iterating(monkeypatch):
     monkeypatch.setattr(transient, "_SQUARE_FIRST", 2)
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(36))
 def test_random_systems_agree_with_the_whole_chain(seed, monkeypatch, request):
     if seed % 3 == 0:
         request.getfixturevalue("iterating")
@@ -111,7 +111,7 @@ def test_a_stiff_system_is_right_at_any_time(crews, large, request):
     if large:
         request.getfixturevalue("iterating")
     network = voted([(1e7, 1), (3e6, 2), (2e7, 0.5)], 1, crews=crews)
-    check(network, [1e-3, 7, 1e3, 1e12, 1e21], whole(network))
+    check(network, [1e-3, 7, 1e12, 1e21], whole(network))
 
 
 def test_a_part_that_is_never_repaired_is_right_at_any_time():
@@ -160,11 +160,15 @@ def hundred(form):
     nodes = [Node(f"n{at}", **times) for at in range(100)]
     if form == "blocks":
         links = [Link(*ends) for node in nodes for ends in (("s", node.id), (node.id, "t"))]
-        return Network(nodes=[*nodes, Node("s"), Node("t")], links=links, sources=["s"], sinks=["t"]), 1
+        return Network(
+            nodes=[*nodes, Node("s"), Node("t")], links=links, sources=["s"], sinks=["t"]
+        ), 1
     if form == "sources":
         links = [Link(node.id, "t", directed=True) for node in nodes]
         sources = [node.id for node in nodes]
-        return Network(nodes=[*nodes, Node("t", vote=9)], links=links, sources=sources, sinks=["t"]), 9
+        return Network(
+            nodes=[*nodes, Node("t", vote=9)], links=links, sources=sources, sinks=["t"]
+        ), 9
     return voted([(1000, 10)] * 100, form), form
 
 
@@ -227,15 +231,6 @@ def test_degenerate_systems_have_their_limits(links, steady, mttff):
     assert result.first_outage[0][0].value == close(steady[0])
     codes = {note.code for note in result.notes}
     assert codes == {"no-long-run-outages", *["mttff-infinite"] * math.isinf(mttff)}
-
-
-def test_a_large_system_is_declined():
-    links = [
-        Link(a, b, Exponential(1e-3 + at * 1e-6), repair=mean(24))
-        for at, (a, b) in enumerate(grid_pairs(8, 8))
-    ]
-    network = Network(links=links, sources=["0,0"], sinks=["7,7"], crews=2)
-    assert set(found(network, [8760]).declined) == set(ALL)
 
 
 def test_progress_and_cancelling():

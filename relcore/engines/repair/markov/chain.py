@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from relcore.arrays import Flags, Floats, Ints
+from relcore.arrays import Flags, Floats, Indices
 from relcore.errors import LimitError
 
 
@@ -25,8 +25,8 @@ class Chain:
     no repair to do: the chain is slow to leave them, and every state leads to one.
     """
 
-    tails: Ints
-    heads: Ints
+    tails: Indices
+    heads: Indices
     rates: Floats
     leaks: Floats
     resting: Flags
@@ -49,12 +49,13 @@ class Chain:
         """The rates as a sparse [head, tail]."""
         from scipy.sparse import csr_array
 
-        places = self.heads.astype(np.int32), self.tails.astype(np.int32)
-        return csr_array((self.rates, places), shape=(self.size, self.size))
+        return csr_array((self.rates, (self.heads, self.tails)), shape=(self.size, self.size))
 
     def restarted(self) -> "Chain":
         """The chain in which whatever leaks starts again."""
-        leaking = np.flatnonzero(self.leaks[1:]) + 1
+        if not self.leaks.any():
+            return self
+        leaking = np.flatnonzero(self.leaks[1:]).astype(np.int32) + 1
         return Chain(
             np.concatenate([self.tails, leaking]),
             np.concatenate([self.heads, np.zeros_like(leaking)]),

@@ -9,6 +9,7 @@ from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
 from relcore.engines.repair.markov.explore import Extent, explore
 from relcore.engines.repair.markov.figures import Bounded, Figures, largest_share
 from relcore.engines.repair.markov.forecast import efforts
+from relcore.engines.repair.markov.queue_order import thresholds
 from relcore.engines.repair.markov.system import System
 from relcore.work import Work
 
@@ -16,7 +17,11 @@ SIX_DIGITS, TEN_DIGITS = 5e-7, 1e-11
 BUDGET = 3_000_000
 _SMALL, _CHEAP = 20_000, 150_000
 _FIRST_DEPTH = 128
-_SHUFFLED_BUDGETS = 2
+# The states that keep their order, step by step, as shares of the budget.
+_ORDERED_SHARES = (1024, 256, 64, 16, 4)
+_SHUFFLED_BUDGETS = 4
+_HOPED_RATIO, _SLOWEST_RATIO = 0.25, 0.7
+_LOOSEST = 5e-6
 
 Measure = Callable[[Figures], Bounded]
 
@@ -54,9 +59,11 @@ class Solver:
         # Only a system that renews has a bound that holds for ever.
         if any_time and not self.system.renews:
             extent = Extent(self.system.units, until_outage)
-            return Answer(measure(self._figures(extent, self.budget // 3)), extent)
+            return Answer(measure(self._figures(extent, self.budget // 2)), extent)
+        # Without a queue there is another exact method for most figures, so less is spent.
+        budget = self.budget if self.system.has_queue else self.budget // 2
         try:
-            return self._deepened(measure, Extent(_FIRST_DEPTH, until_outage), self.budget)
+            return self._deepened(measure, Extent(_FIRST_DEPTH, until_outage), budget)
         except Declined:
             if not self.system.has_queue:
                 raise
@@ -119,26 +126,38 @@ class Solver:
         return guesses[1:]
 
     def _shuffled(self, measure: Measure, until_outage: bool) -> Answer:
-        """Keeps the order of ever longer queues, until the figures have stopped changing.
+        """Keeps the order of ever more queues, until the figures have stopped changing.
 
         The orders of a long queue are too many to list, but nearly equally likely. What is lost
-        by taking them as equal is estimated from how fast the changes shrink, and doubled.
+        by taking them as equal is estimated from how fast the changes shrink.
         """
-        budget = _SHUFFLED_BUDGETS * self.budget
-        before, extent = self._deepened(measure, Extent(_FIRST_DEPTH, until_outage, 1), budget // 3)
-        changes: list[float] = []
-        for ordered in range(2, self.system.units):
-            extent = extent._replace(ordered=ordered)
-            found = measure(self._figures(extent, budget))
+        extent = Extent(_FIRST_DEPTH, until_outage, math.inf)
+        found, extent = self._deepened(measure, extent, self.budget)
+        queues = self._figures(extent, self.budget).space.shuffled_queues
+        sizes = [self.budget // share for share in _ORDERED_SHARES]
+        ladder, changes, error = thresholds(self.system, queues, sizes), [], math.inf
+        for least in ladder:
+            extent, before = extent._replace(least_priority=least), found
+            found = measure(self._figures(extent, _SHUFFLED_BUDGETS * self.budget))
             changes.append(largest_share(abs(found.values - before.values), found.scales))
-            before = found
-            if len(changes) < 2:
-                continue
-            ratio = max(changes[-1] / changes[-2] if changes[-2] else 0, 0.05)
-            error = found.error + 2 * changes[-1] * ratio / (1 - ratio) if ratio < 0.5 else math.inf
-            if min(error, found.error + sum(changes[-2:])) <= 2 * SIX_DIGITS:
-                error = min(error, found.error + sum(changes[-2:]))
-                return Answer(found._replace(error=error), extent)
-            if changes[-1] * ratio**2 > 10 * SIX_DIGITS:
+            error = found.error + (0 if least == -math.inf else _rest_of(changes))
+            hoped = error if error < math.inf else changes[-1] * _HOPED_RATIO
+            hoped *= _HOPED_RATIO ** (len(ladder) - len(changes))
+            if error <= 2 * SIX_DIGITS or (hoped > _LOOSEST and ladder[-1] > -math.inf):
                 break
-        raise Declined(TOO_LARGE)
+        if error > _LOOSEST:
+            raise Declined(TOO_LARGE)
+        return Answer(found._replace(error=error), extent)
+
+
+def _rest_of(changes: list[float]) -> float:
+    """The sum of the changes to come, if the last three shrink steadily or are only rounding."""
+    if len(changes) < 3:
+        return math.inf
+    first, second, third = changes[-3:]
+    if max(changes[-3:]) <= 10 * TEN_DIGITS:
+        return sum(changes[-3:])
+    if not (third < _SLOWEST_RATIO * second and second < _SLOWEST_RATIO * first):
+        return math.inf
+    ratio = max(second / first, third / second, _HOPED_RATIO)
+    return 1.5 * second * ratio**2 / (1 - ratio)

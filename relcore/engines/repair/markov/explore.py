@@ -1,5 +1,6 @@
 """A system's states and the moves between them, found breadth first, a whole layer at a time."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,25 +9,25 @@ from numpy.typing import NDArray
 
 from relcore.arrays import Flags, Floats, Indices, Ints
 from relcore.engines.repair.markov.chain import TOO_LARGE, Chain, Declined
+from relcore.engines.repair.markov.queue_order import Queues, priorities, waiting_in
 from relcore.engines.repair.markov.system import System
 from relcore.engines.repair.markov.tables import Tables
 from relcore.work import Work
 
 Keys = NDArray[np.uint64]
-Queues = NDArray[np.int16]
 
 
 class Extent(NamedTuple):
     """How much of a chain to build.
 
     It has at most `depth` units down, and with `until_outage` only the states that are up. A
-    queue of more than `ordered` waiting units loses its order, and is served at random until it
-    has cleared.
+    queue whose priority is below `least_priority` is shuffled: it loses its order, and is served
+    at random until it has cleared.
     """
 
     depth: int
     until_outage: bool = False
-    ordered: int | None = None
+    least_priority: float = -math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,7 @@ class Space:
     up: Flags
     outages: Floats
     cuts: Floats
+    shuffled_queues: Queues
     effort: int
 
 
@@ -98,20 +100,24 @@ class _Search:
                 served = self._served(layer, going)
                 moves = _Moves(*map(np.concatenate, zip(moves, served, strict=True)))
             heads, following = self._follow(layer, moves)
-            found.append((layer.local, running, cuts, first + moves.rows, heads, moves.rates))
+            tails, shuffled = (first + moves.rows).astype(np.int32), layer.shuffled & going
+            found.append(
+                (layer.local, running, cuts, layer.queues[shuffled], tails, heads, moves.rates)
+            )
             first, layer = first + size, following
-        local, up, cuts, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
+        local, up, cuts, queues, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
+        found.clear()
         up = up if stops else system.works(tables.failed[local])
         falling = up[tails] & ~up[heads]
         outages = np.bincount(tails[falling], rates[falling], up.size).astype(float)
         leaks = np.zeros(up.size)
         if self.extent.until_outage:
-            numbers, kept = np.cumsum(up) - 1, ~falling
+            numbers, kept = np.cumsum(up, dtype=np.int32) - 1, ~falling
             tails, heads, rates = numbers[tails[kept]], numbers[heads[kept]], rates[kept]
             local, outages, cuts, up = local[up], outages[up], cuts[up], up[up]
             leaks = outages + cuts
         chain = Chain(tails, heads, rates, leaks, ~tables.jobs[local].any(axis=1))
-        return Space(chain, tables, local, up, outages, cuts, self.effort)
+        return Space(chain, tables, local, up, outages, cuts, queues, self.effort)
 
     def _spend(self, effort: int) -> None:
         self.effort += effort
@@ -163,14 +169,14 @@ class _Search:
         rates = tables.repair_rates[jobs] / choices[rows]
         return _Moves(rows, groups, heads, rates, np.delete(ended, crews, axis=1))
 
-    def _follow(self, layer: _Layer, moves: _Moves) -> tuple[Ints, _Layer]:
+    def _follow(self, layer: _Layer, moves: _Moves) -> tuple[Indices, _Layer]:
         """The number of the state that each move leads to, and those states that are new."""
         rows, groups, heads, _, queues = moves
         shuffled = layer.shuffled[rows]
         queues[:, : self.crews].sort(axis=1)
-        if self.extent.ordered is not None:
-            waiting = (queues[:, self.crews :] != self.tables.no_job).sum(axis=1)
-            shuffled = (waiting > self.extent.ordered) | (shuffled & (waiting > 1))
+        if (least := self.extent.least_priority) > -math.inf:
+            shuffled |= least == math.inf or priorities(self.system, queues) < least
+            shuffled &= waiting_in(self.system, queues) > 1
             queues[shuffled, self.crews :] = np.sort(queues[shuffled, self.crews :], axis=1)
         words = self.local_words
         keys = words[layer.local].sum(axis=1)[rows] - words[layer.local[rows, groups]]
@@ -187,7 +193,7 @@ class _Search:
         of_queues = np.einsum("ij,j->i", queues.view(np.uint16), self.queue_words)
         return np.asarray(of_groups + of_queues + shuffled * self.shuffled_word)
 
-    def _number(self, keys: Keys) -> tuple[Ints, Ints]:
+    def _number(self, keys: Keys) -> tuple[Indices, Ints]:
         """Each key's state number, and for each new state a place in `keys` that has it."""
         distinct, inverse = np.unique(keys, return_inverse=True)
         places = np.searchsorted(self.keys, distinct)
@@ -201,7 +207,7 @@ class _Search:
         order = np.argsort(merged, kind="stable")
         self.keys = merged[order]
         self.numbers = np.concatenate([self.numbers, numbers[~known]])[order]
-        return numbers[inverse], example[~known]
+        return numbers.astype(np.int32)[inverse], example[~known]
 
 
 def _spread(counts: Ints) -> tuple[Ints, Ints]:

@@ -24,9 +24,10 @@ def efforts(system: System, extent: Extent) -> Floats:
     if system.has_queue:
         repairs = np.minimum(down, system.crews or 0)
         waiting = down - repairs
-        ordered = np.maximum(sequences * factorials / factorials[repairs], sets)
-        shuffled = np.minimum(sets * factorials / factorials[repairs] / factorials[waiting], ordered)
-        is_long = waiting > (top if extent.ordered is None else extent.ordered)
+        orders = factorials / factorials[repairs]
+        ordered = np.maximum(sequences * orders, sets)
+        shuffled = np.minimum(sets * orders / factorials[waiting], ordered)
+        is_long = (waiting > 1) & (extent.least_priority == math.inf)
         states = np.where(is_long, shuffled, ordered)
         repairs = repairs * np.where(is_long, np.minimum(waiting, kinds), 1)
     failures = states * np.minimum(system.units - down, kinds)

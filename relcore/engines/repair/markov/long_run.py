@@ -7,7 +7,7 @@ from relcore.engines.repair.markov.chain import TOO_SLOW, Chain, Declined
 from relcore.work import Work
 
 _ELIMINATE_FIRST, _ELIMINATE_AT_MOST = 300, 1500
-_MOST_PRODUCTS, _MOST_STEPS = 1_500_000_000, 20_000
+_MOST_PRODUCTS, _MOST_STEPS = 3_000_000_000, 20_000
 _MOST_CELLS = 10_000_000
 _SETTLED = 1e-13
 _NEGLIGIBLE = 1e-280

@@ -150,10 +150,10 @@ def _on_accuracy(answers: list[Answer]) -> Iterator[Note]:
     if not rough:
         return
     error = max(answer.found.error for answer in rough)
-    if orders := [each.extent.ordered for each in rough if each.extent.ordered is not None]:
+    if any(answer.extent.least_priority > -math.inf for answer in rough):
         yield Note(
-            f"The Markov chain keeps the order of up to {min(orders)} parts that wait for a crew, "
-            "and serves the rare longer queues at random. The relative error from this is "
+            "The Markov chain serves the rarest queues for a crew in random order, as their "
+            "orders are too many to list. The relative error from this is "
             f"estimated, not proved, to be below {error:.1e}.",
             "queue-order-cut",
         )

@@ -14,7 +14,7 @@ from relcore.engines.repair.markov.chain import TOO_SLOW, Chain, Declined
 from relcore.work import Work
 
 _SQUARE_FIRST, _SQUARE_AT_MOST = 200, 1200
-_MOST_PRODUCTS, _MOST_STEPS = 4_000_000_000, 30_000
+_MOST_PRODUCTS, _MOST_STEPS = 8_000_000_000, 30_000
 _SETTLED = 1e-11
 _ROUNDING = 1e-17
 _NEGLIGIBLE = 1e-290

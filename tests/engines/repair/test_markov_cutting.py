@@ -1,0 +1,85 @@
+"""What is said of a chain that was cut off holds against the chain that was not."""
+
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import relcore
+from relcore import Spare
+from relcore.engines.repair.markov import mixture
+from relcore.engines.repair.markov.cutting import Solver
+from relcore.engines.repair.markov.explore import Extent, explore
+from relcore.engines.repair.markov.figures import Figures, largest_share
+from relcore.engines.repair.markov.mixture import Mixture
+from relcore.structure.expansion import expand
+from relcore.work import Work
+from tests.support.exponential_systems import different, lattice, pairs_in_series, voted
+
+TIMES = np.array([0.5, 40, 1e4, 1e9])
+
+
+def figures(system, depth, *, until_outage):
+    space = explore(system, Extent(depth, until_outage), 10**7, Work())
+    chain = Figures(system, space, depth, Work())
+    if until_outage:
+        return [chain.first_outage(TIMES), chain.mttff()]
+    return [chain.steady(), chain.over_time(TIMES)]
+
+
+@pytest.mark.parametrize("until_outage", [False, True])
+@pytest.mark.parametrize("seed", range(16))
+def test_the_bounds_hold_at_every_depth(seed, until_outage, monkeypatch):
+    rng = random.Random(seed)
+    means = [(10 ** rng.uniform(2.5, 4), rng.uniform(2, 40)) for _ in range(4)]
+    options = {"crews": rng.choice([None, 1, 2]), "idle_when_down": seed % 4 == 0}
+    network = rng.choice([pairs_in_series(means, **options), voted(means, 2, **options)])
+    expansion = expand(network)
+    first = expansion.parts[0]
+    spare = Spare(first.life, repair=first.repair, dormancy=0.3, switch=0.9)
+    changed = rng.choice([first, replace(first, spares=(spare,)), replace(first, count=2)])
+    details = {**expansion.details, "p000": changed}
+    monkeypatch.setattr(mixture, "expand", lambda _: replace(expansion, details=details))
+    (system,) = Mixture.of(network).systems
+    whole = figures(system, system.units, until_outage=until_outage)
+    for depth in range(2, system.units):
+        for cut, true in zip(figures(system, depth, until_outage=until_outage), whole, strict=True):
+            assert largest_share(abs(cut.values - true.values), cut.scales) <= cut.error + 1e-9
+
+
+def test_sixteen_parts_that_are_cut_off_agree_with_independence():
+    """With crews for all, the pairs are independent."""
+    means = different(16, worse=0.02)
+    (system,) = Mixture.of(pairs_in_series(means)).systems
+    found, extent = Solver(system, Work()).solve(Figures.steady, until_outage=False)
+    q = np.array([repair / (life + repair) for life, repair in means])
+    expected = -math.expm1(np.log1p(-q[::2] * q[1::2]).sum())
+    assert extent.depth < 8
+    assert abs(found.values[1] / expected - 1) <= found.error <= 5e-7
+
+
+def test_shuffled_queues_are_within_their_estimate():
+    (system,) = Mixture.of(pairs_in_series(different(8, worse=0.5), crews=1)).systems
+    found, extent = Solver(system, Work(), 60_000).solve(Figures.steady, until_outage=False)
+    true = figures(system, 8, until_outage=False)[0].values
+    assert math.isfinite(extent.least_priority)
+    assert 0 < largest_share(abs(found.values - true), true) <= found.error <= 5e-6
+
+
+def test_twelve_different_parts_with_two_crews_say_what_was_cut():
+    """With one repair rate the queue has a product form, whatever the failure rates."""
+    means = [(life, 10) for life, _ in different(12, worse=0.1)]
+    result = relcore.availability(voted(means, 11, crews=2), "exact", times=[])
+    weights = np.poly([-10 / life for life, _ in means])
+    weights *= np.cumprod([1, *(n / min(n, 2) for n in range(1, 13))])
+    expected = weights[2:].sum() / weights.sum()
+    assert result.steady.unavailability.value == pytest.approx(expected, rel=5e-7)
+    assert "chain-cut" in {note.code for note in result.notes}
+
+
+def test_a_large_system_is_declined():
+    result = relcore.availability(lattice(8, different(112), crews=2), "exact", times=[8760])
+    assert not result.methods
+    assert "no-exact-method" in {note.code for note in result.notes}
