@@ -35,6 +35,14 @@ _OPTIONS = (
     click.option("--sheet", metavar="NAME", help="The workbook's sheet of links."),
     click.option("--component-sheet", metavar="NAME", help="The workbook's sheet of components."),
     click.option(
+        "--total-row",
+        "total_rows",
+        type=int,
+        multiple=True,
+        metavar="N",
+        help="A row that is a total, or 0 for none, if in doubt; repeatable.",
+    ),
+    click.option(
         "--directed/--undirected", default=None, help="Make every link one-way, or two-way."
     ),
     click.option("--time-unit", metavar="UNIT", help="The model's unit of time, such as h."),

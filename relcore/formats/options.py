@@ -23,6 +23,7 @@ class Options(TypedDict, total=False):
     columns: Mapping[str, str] | None
     sheet: str | None
     component_sheet: str | None
+    total_rows: Sequence[int] | None
     directed: bool | None
     encoding: str | None
     decimal: str | None
@@ -44,6 +45,11 @@ def check_options(options: Options) -> None:
     for name in ("directed", "idle_when_down"):
         if not isinstance(options.get(name), bool | None):
             raise ModelError(f"'{name}' must be True, False or None.")
+    rows = options.get("total_rows")
+    if not isinstance(rows, list | tuple | None):
+        raise ModelError("'total_rows' must be a list of row numbers.")
+    for row in rows or ():
+        checks.whole_number(row, "total_rows", least=0)
     if options.get("crews") is not None:
         checks.whole_number(options["crews"], "crews", least=1)
     if not isinstance(options.get("columns"), Mapping | None):

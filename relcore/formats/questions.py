@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from relcore.notes import Note, Severity
 
-_SINGULAR = {"columns": "column", "sources": "source", "sinks": "sink"}
+_SINGULAR = {"columns": "column", "sources": "source", "sinks": "sink", "total_rows": "total_row"}
 
 
 @dataclass(frozen=True)

@@ -57,6 +57,7 @@ def means(content, **options):
         ("Faults per 100 km per year;Line length [km]", "5;40", 4380),
         ("Failure rate (f/mile-yr);Length (km)", "1;3,218688", 4380),
         ("Annual failure rate per km;length_km", "0,5;4", 4380),
+        ("Qty;Unit FIT;FIT", "4;4000;16000", 250000),
         ("Failure rate;Unit;Length;Unit", "0,5;1/km/yr;4000;m", 4380),
         ("MTBF;Einheit", "2;Jahre", 17520),
         ("MTBF;", "2;years", 17520),
@@ -91,6 +92,7 @@ def test_a_heading_is_a_term_with_qualifiers_and_a_unit(heading, cell, hours):
         ("Gamma shape;Gamma scale", "2;900", Gamma(2, 900)),
         ("Lognormal mean;Lognormal SD", "900;50", Lognormal(mean=900, sd=50)),
         ("Distribution;MTTF;Beta", "Weibull;900;1", Weibull(1, 900)),
+        ("Weibull", "β=2, η=900", Weibull(2, 900)),
         ("Failure model", "Weibull(shape=2, scale=900)", Weibull(2, 900)),
         ("beta;eta;Location (h)", "2;900;50", Weibull(2, 900, 50)),
         ("beta;eta;Location", "2;900;Hall 3", Weibull(2, 900)),
@@ -126,6 +128,17 @@ def two_links(heading, first, second):
         (link("λ (FIT);λ DU (FIT)", "900;100"), "λ DU (FIT)", Exponential(1e-7)),
         (link("Failure rate (1/km);Length (km)", "1;2"), "Failure rate (1/km)", Exponential(2)),
         (link("λ (1/km/yr);Length", "1;2000"), "Length", Exponential(2)),
+        (link("MTBUR", "900"), "MTBUR", Exponential(mean=900)),
+        (link("Service life", "900"), "Service life", Exponential(mean=900)),
+        (link("Weibull", "2 / 900"), "Weibull parameter 1", Weibull(2, 900)),
+        (link("Beta;Eta;t0", "2;900;50"), "t0", Weibull(2, 900, 50)),
+        (link("Reliability;Hours", "0,5;1"), "Hours", Exponential(math.log(2))),
+        (link("MTBF;Utilisation (%)", "900;50"), "Utilisation (%)", Exponential(mean=1800)),
+        (
+            link("MTBF;Running hours per year", "900;876"),
+            "Running hours per year",
+            Exponential(mean=9000),
+        ),
         (link("MTBF;πE", "900;2"), "πE", Exponential(mean=450)),
         (link("MTBF;Operation (h/day)", "900;12"), "Operation (h/day)", Exponential(mean=1800)),
         (link("MTBF;Duty cycle", "900;50"), "Duty cycle", Exponential(mean=1800)),
@@ -200,11 +213,23 @@ def test_an_unclear_status_is_asked_about(heading, first, second):
 
 
 @pytest.mark.parametrize(
-    ("heading", "first", "second"), [("Kpl", "1", "1\ns;t;9;4"), ("Käytössä", "1", "0")]
+    ("heading", "first", "second"),
+    [
+        ("Kpl", "1", "4"),
+        ("Remarks", "new", "1oo2"),
+        ("Käyttö (%)", "100", "50"),
+        ("Käytössä", "1", "0"),
+    ],
 )
 def test_telling_values_under_an_unknown_heading_get_a_warning_of_their_own(heading, first, second):
     notes = read(two_links(heading, first, second)).notes
     assert [(n.column, n.severity) for n in notes if n.severity != "info"] == [(heading, "warning")]
+
+
+def test_no_answer_on_one_status_brings_back_rows_that_are_plainly_out():
+    text = two_links("Status", "Active", "Planned") + "s;t;1;Retired\n"
+    choices = read(text).question.choices[:-1]
+    assert [len(model_of(text, **choice.options).links) for choice in choices] == [2, 1]
 
 
 def test_the_list_of_unused_columns_is_whole():
@@ -267,6 +292,15 @@ def test_a_link_that_lacks_an_end_is_not_taken_for_a_total(row):
     assert "the link has no node" in read(f"From;To;Item;FIT\n{ROWS}{row}\n").problem
 
 
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [("Part,FIT\na,100\nb,100\nc,200\n", [2, 3]), (f"From;To;Item;FIT\n{ROWS}Plant;;;123\n", [3])],
+)
+def test_a_row_that_may_be_a_total_is_asked_about(text, counts):
+    assert read(text).question.code == "total-or-part"
+    assert [len(model.parts) for model in outcomes(text)] == counts
+
+
 def test_a_library_gives_lives_by_type_and_a_rows_own_life_wins():
     lines = [
         ["From", "To", "Kind", "Length (km)", "λ (1/yr)"],
@@ -303,6 +337,7 @@ def test_a_component_that_is_a_type_keeps_its_rows_apart():
         "Description,Qty,FIT,Total FIT\nPSU,1,4000,4000\nfan,1,25000,25000\nfan,1,20000,20000\n"
         "Sum of all,,,49000\n",
         "Item,FIT,Source\nPSU,4000,OREDA\nfan,25000,Vendor\nfan,20000,Vendor\nKaikki,49000,\n",
+        "Item,Maker,FIT\nPower,,\nPSU,A,4000\nAir,,\nfan,B,25000\nfan,B,20000\nIlma,,45000\n",
         "Name,MTBF (h)\nPSU,250000\nfan,40000\nfan,50000\nSystem total,20408\n",
     ],
 )

@@ -88,7 +88,13 @@ def test_a_bad_value_gets_one_message_that_names_the_part(heading, cell, message
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell", "units"), [("Redundancy", "N+1", (3, 2)), ("No. of circuits", "2", (2, 1))]
+    ("heading", "cell", "units"),
+    [
+        ("Redundancy", "N+1", (3, 2)),
+        ("No. of circuits", "2", (2, 1)),
+        ("Config", "2 of 3", (3, 2)),
+        ("Nb", "3", (3, None)),
+    ],
 )
 def test_units_that_could_be_meant_in_two_ways_are_asked_about(heading, cell, units):
     assert read(pump(heading, cell)).question.column == heading

@@ -61,6 +61,29 @@ def test_csv_keeps_all_that_the_result_depends_on(network):
     assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
 
 
+@quick
+@given(networks(detailed=True))
+def test_csv_keeps_every_field_of_a_part_or_says_that_it_does_not(network):
+    exported = relcore.export(network, "csv")
+    again = model_of(exported.data)
+    lost = {name for note in exported.notes if note.code == "not-saved" for name in note.parts}
+    for name in network.parts:
+        part = network.part(name)
+        assert again.part(name) == (replace(part, spares=None) if name in lost else part)
+
+
+def test_csv_holds_like_spares_and_common_causes():
+    life, spares = relcore.Exponential(mean=90), [relcore.Spare(dormancy=0.1, switch=0.9)] * 2
+    links = [Link("s", "t", life, id=name) for name in "ab"] + [Link("s", "t", life, spares=spares)]
+    entry = relcore.to_dict(Network(links=links, sources=["s"], sinks=["t"], time_unit="day"))
+    group = {"id": "flood", "members": ["a", "b"], "beta": 0.1}
+    network = relcore.from_dict(entry | {"common_cause": [group]})
+    exported = relcore.export(network, "csv")
+    assert (model_of(exported.data), exported.notes) == (network, ())
+    split = relcore.from_dict(entry | {"common_cause": [group | {"split": "probability"}]})
+    assert [note.parts for note in relcore.export(split, "csv").notes] == [("flood",)]
+
+
 def test_another_time_unit_converts_every_time_of_a_part():
     days = relcore.Part(
         relcore.Exponential(mean=100),

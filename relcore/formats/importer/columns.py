@@ -111,6 +111,19 @@ def _guess(table: Table, heading: str, name: str, content: Content) -> Meaning:
         return meaning if table.kind == "links" or meaning.role in NAME_ROLES else Meaning()
     if shown := _shown_by_content(table, heading, meaning, content):
         return Meaning(shown)
+    if meaning.of and content.is_numeric:
+        meaning = meaning_of(re.sub(r"(?i)\bunit\b", "each", name.replace("_", " ")))
+    if meaning.role == "life" or (meaning.role, meaning.maybe) == ("ignore", ""):
+        family = next((FAMILIES[w].dist for w in words_in(heading) if w in FAMILIES), "")
+        if family and content.words and all("=" in word for word in content.words):
+            return Meaning("life", family=family)
+    if meaning.role in ("repair", "test interval") and not _fits(
+        meaning, heading, table.kind, content
+    ):
+        is_term = meaning.whole and squashed(heading) not in ("repair", "test")
+        return Meaning(maybe=meaning.role) if is_term else Meaning()
+    if squashed(heading) == "test" and content.is_numeric:
+        return Meaning(maybe=meaning.role)
     if meaning.role == "unit" and squashed(heading) == "units" and content.is_whole:
         return Meaning(maybe="count", likely=True)
     if meaning.role == "life" and content.is_numeric:

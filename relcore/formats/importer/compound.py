@@ -5,6 +5,7 @@ import re
 from relcore.formats.draft import Table
 from relcore.formats.text import numerals
 from relcore.formats.text.headings import meaning_of
+from relcore.formats.text.spelling import words_in
 from relcore.formats.text.vocabulary import MEASURES
 
 _BETWEEN = (r"\s+/\s+", "/", ";", r"\|", r",\s+", ",")
@@ -18,7 +19,7 @@ def split_columns(table: Table) -> None:
             continue
         rows = [row for row in table.rows if not numerals.is_blank(row.cells.get(heading, ""))]
         pieces = [_numbers(str(row.cells[heading]), len(parts)) for row in rows]
-        if all(pieces):
+        if pieces and all(pieces):
             place = table.headings.index(heading)
             table.headings[place : place + 1] = parts
             for row, numbers in zip(rows, pieces, strict=True):
@@ -34,7 +35,9 @@ def _terms(heading: str) -> list[str]:
             roles = {meaning_of(part).role for part in parts[:5]} if parts[1:] else set()
             if len(roles & MEASURES.keys()) == len(parts) > 1:
                 return parts
-    return []
+    # Under the family's name alone, which number is which will have to be asked.
+    is_family = {*words_in(heading)} - {"parameters", "params"} == {"weibull"}
+    return [f"Weibull parameter {number}" for number in (1, 2)] if is_family else []
 
 
 def _numbers(cell: str, count: int) -> list[str]:

@@ -113,3 +113,10 @@ def is_redundancy(word: str) -> bool:
 def is_voting(word: str) -> bool:
     """Whether it could be nothing but redundancy, as "2 of 3" could be a page."""
     return re.fullmatch(r"\d+oo\d+d?|n ?\+ ?\d", word) is not None
+
+
+def speaks_of_redundancy(word: str) -> bool:
+    pattern = (
+        r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
+    )
+    return re.search(pattern, word[:200]) is not None

@@ -9,24 +9,28 @@ from relcore.formats.importer.layout import Layout
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text import lexicon, numerals
+from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import squashed, word_set, words_in
-from relcore.formats.text.units import Unit
-from relcore.formats.text.vocabulary import FAMILIES, MEASURES, OF_LIFE, Meaning
+from relcore.formats.text.units import Unit, parse_unit
+from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE, Meaning
 from relcore.model.checks import quote
 
 _CHANCES = word_set("r rt prob probability availability unavailability verfügbarkeit disponibilité")
 _ANYTHING = ("weight", "value")
-_PARAMETER = re.compile(r"(?:param(?:eter)?|par|p)[0-9]")
+_PARAMETER = re.compile(r"(?:weibull)?(?:param(?:eter)?|par|p)[0-9]|t0$|threshold")
 _USUAL_UNITS = {
     "rate": ("per hour", "per year", "FIT", "per million hours"),
     "time": ("h", "day", "month", "year"),
-    "probability": ("as given", "%"),
+    "probability": ("as given", "%", "at 1 year", "at 1000 h"),
     "length": ("km", "m", "mile"),
 }
 _WHAT = {"rate": "a failure rate", "mean": "an MTBF", "b10": "a B10 life"}
 
 
 def find(layout: Layout, options: Options) -> None:
+    for heading in layout.headings("rate"):
+        if heading not in layout.chosen and _is_product(layout, heading):
+            layout.meanings[heading] = Meaning(maybe="rate")
     _promote_only_life(layout)
     _check_weibull(layout)
     is_given = options.get("node_life" if layout.table.kind == "nodes" else "link_life")
@@ -88,30 +92,59 @@ def _check_unused(
         if not is_family or not any(re.search(r"\d", word) for word in content.words):
             return
         choices, blocks = [], is_needed
+    elif _could_be_period(layout, name, meaning):
+        unit = meaning.unit_text or ("" if name in ("t", "time") else name)
+        label = "the time that the probability is for"
+        choices, blocks = [read_as(label, {heading: f"period {unit}"})], True
+        choices += _as_life(layout, heading, "mean") if is_needed else []
     elif meaning.maybe in OF_LIFE:
         if _is_product(layout, heading):
             return
         choices = _as_life(layout, heading, meaning.maybe)
-        blocks = (meaning.likely and not is_chosen) or (is_needed and bool(meaning.unit_text))
+        blocks = (meaning.likely and not is_chosen) or (
+            is_needed and (meaning.is_named or bool(meaning.unit_text))
+        )
         if meaning.maybe == "mean" and not meaning.likely:
             choices += [read_as(f"the {r}", {heading: r}) for r in ("repair", "test interval")]
-    elif name in _CHANCES or words & _CHANCES - {"r"} or (name in _ANYTHING and is_needed):
-        if not content.is_within(0, 100 if "%" in heading else 1) or (
-            name in ("r", *_ANYTHING) and layout.life_headings
-        ):
+    elif (
+        name in _CHANCES or words & _CHANCES - {"r"} or (name in _ANYTHING and is_needed)
+    ) and content.is_within(0, 100):
+        if name in ("r", *_ANYTHING) and layout.life_headings:
             return
         choices = _as_chance(heading)
-        is_high = content.is_within(0.5, 100)
+        is_high = content.is_within(0.5, 1) or content.is_within(50, 100)
         blocks = is_needed and name not in _ANYTHING and (is_high or name != "r")
-    elif is_needed and is_table and not lexicon.BESIDE_THE_POINT & words:
-        if not (content.is_within(0.5, 1) and not content.is_whole):
+    elif is_needed and is_table and is_unknown(heading) and not meaning.maybe:
+        blocks = content.is_within(0.5, 1) and not content.is_whole
+        if not blocks and (
+            layout.life_headings or len(name) < 2 or not content.is_within(0, math.inf)
+        ):
             return
-        choices, blocks = _as_chance(heading), True
+        choices = _as_chance(heading) if content.is_within(0, 1) else []
+        if not blocks:
+            choices += [read_as(_WHAT[role], {heading: role}) for role in ("rate", "mean")]
     else:
         return
     ending = "What is it?" if blocks else "It was not used."
     text = f"{quote(heading)} can mean several things, and may give lives. {ending}"
     layout.doubt(heading, text, "column-doubtful", [*choices, unused(heading)], blocks=blocks)
+
+
+def is_unknown(heading: str) -> bool:
+    """Whether it is known neither for a role that it turned out not to have, nor as harmless."""
+    role = meaning_of(heading).role
+    is_spare = role in ("from", "to", *NAME_ROLES, "type", "length", "x", "y", "location", "period")
+    return not is_spare and lexicon.BESIDE_THE_POINT.isdisjoint(words_in(heading))
+
+
+def _could_be_period(layout: Layout, name: str, meaning: Meaning) -> bool:
+    chances = layout.headings("reliability", "unreliability")
+    is_open = any(not (layout.meanings[h].unit or Unit()).period for h in chances)
+    is_time = meaning.maybe == "mean" and not (meaning.likely or meaning.is_named)
+    is_unit = len(name) > 3 and parse_unit(name, "time") is not None
+    return (
+        is_open and "period" not in layout.roles and (is_time or is_unit or name in ("t", "time"))
+    )
 
 
 def _as_chance(heading: str) -> list[Choice]:
@@ -147,7 +180,8 @@ def as_fallback(meaning: Meaning) -> str:
 
 def _is_product(layout: Layout, heading: str) -> bool:
     """Whether it is only the quantity times the rate, as parts lists show beside the two."""
-    counts, rates = layout.headings("count"), layout.headings("rate")
+    counts = layout.headings("count")
+    rates = [other for other in layout.headings("rate") if other != heading]
     if not (counts and rates):
         return False
     for row in layout.table.rows:
@@ -162,8 +196,14 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
     content, role = layout.contents[heading], meaning.role
     has_unit = meaning.unit != Unit() or "unit" in layout.roles
     is_bare = not has_unit and all(map(numerals.is_number, content.cells))
-    if role == "rate" and is_bare and "dist" not in layout.roles and max(content.numbers) > 1:
-        is_loose = squashed(heading) == "rate" and content.is_whole and len(content.numbers) > 1
+    order = layout.table.headings
+    beside = next(iter(order[order.index(heading) + 1 :]), "")
+    if is_bare and MEASURES[role] in ("rate", "time") and _is_unread_unit(layout, beside):
+        text = f"{quote(beside)} holds no unit that relcore knows, so {quote(heading)} has none."
+        choices = choices_of_unit(layout, heading, role)
+        layout.doubt(heading, text, "unit-not-applied", choices, blocks=False)
+    elif role == "rate" and is_bare and "dist" not in layout.roles and max(content.numbers) > 1:
+        is_loose = squashed(heading) == "rate" and len(content.first(2)) > 1
         blocks = is_loose and min(content.numbers) >= 1 and max(content.numbers) >= 10
         ending = "What is it?" if blocks else "They were taken as failures per unit of time."
         text = f"{quote(heading)} holds {listed(content.texts)} and names no unit. {ending}"
@@ -185,6 +225,11 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
     elif not has_unit and (heading in layout.table.roles or squashed(heading) in ("p", "q")):
         text = f"The values in {quote(heading)} were read as {role}."
         layout.doubt(heading, text, "role-assumed", _as_chance(heading), blocks=False)
+
+
+def _is_unread_unit(layout: Layout, heading: str) -> bool:
+    is_unit = heading in layout.unused() and meaning_of(heading).role == "unit"
+    return is_unit and bool(layout.contents[heading].cells)
 
 
 def _check_location(layout: Layout, heading: str) -> None:
@@ -245,7 +290,10 @@ def _is_symbol(layout: Layout, heading: str, *, is_partial: bool) -> bool:
     is_letter = len(words) == 1 and (words[0] == "k" or (is_partial and len(words[0]) == 1))
     is_greek = bool(words) and words[0] in lexicon.GREEK and (len(words) == 1 or is_partial)
     is_counted = is_letter and not is_partial and any(squashed(h) == "n" for h in layout.meanings)
-    is_symbol = is_greek or (is_letter and not is_counted) or _PARAMETER.match(squashed(heading))
+    is_numbered = _PARAMETER.match(squashed(heading)) and (
+        is_partial or "shape" in layout.roles or "weibull" in words_in(heading)
+    )
+    is_symbol = is_greek or (is_letter and not is_counted) or is_numbered
     return bool(is_symbol) and layout.contents[heading].is_within(1e-300, math.inf)
 
 

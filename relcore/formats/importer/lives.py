@@ -61,6 +61,7 @@ class LifeColumns:
         self._numbers, self._draft = numbers, draft
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in OF_LIFE}
         self._words = {h: m.role for h, m in layout.meanings.items() if m.role in ("dist", "life")}
+        self._family = "".join(layout.meanings[h].family for h in layout.headings("life"))
         self._period = next(iter(layout.headings("period")), "")
         self._is_plain = not self._period and not any(
             meaning.fallback or meaning.family for meaning in self._meanings.values()
@@ -78,6 +79,7 @@ class LifeColumns:
             with at(row.place):
                 said = statement_of(words["life"]) if "life" in words else said
                 said.dist = family_of(words["dist"]) if "dist" in words else said.dist
+            said.dist = said.dist or self._family
         said.meanings = self._meanings
         for heading in self._meanings:
             if heading in row.cells and not numerals.is_blank(row.cells[heading]):

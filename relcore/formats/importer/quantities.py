@@ -183,7 +183,9 @@ def _unit_columns(layout: Layout) -> dict[str, str]:
         # A heading's own unit is checked against the row's only where no other column needs it.
         is_taken = any(not meanings[other].unit_text for other in measured if other != heading)
         if meanings[heading].unit_text:
-            fits = fits and heading in lives and not is_taken
+            neighbour = layout.contents[order[order.index(unit) - 1]]
+            is_free = is_next or not (is_taken or neighbour.is_numeric)
+            fits = fits and heading in lives and is_free
         if fits and (is_next or heading in lives or len(free) == 1):
             found[heading] = unit
     return found

@@ -6,12 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row
+from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer import keywords, redundancy
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.lives import Statement, family_of, statement_of
 from relcore.formats.importer.quantities import Numbers, Value
 from relcore.formats.native import json_text
+from relcore.formats.questions import Question, read_as
 from relcore.formats.text import numerals
 from relcore.formats.text.vocabulary import OF_REPAIR
 from relcore.model.checks import quote
@@ -54,11 +55,21 @@ class UpkeepColumns:
             try:
                 self._read(row, heading, said, units)
             except ModelError as error:
-                raise error.at(f"column {quote(heading)}") from None
+                raise self._with_way_out(error, heading).at(f"column {quote(heading)}") from None
         if "first test" in said.times and "test interval" not in said.times:
             raise ModelError("a first test needs a test interval beside it.")
         said.fields |= units.fields(self._draft)
         return said
+
+    def _with_way_out(self, error: ModelError, heading: str) -> ModelError:
+        """Reliability does not depend on repairs and tests, so it can be had without them."""
+        if isinstance(error.note, Question) or self._meanings[heading].role not in (
+            *OF_REPAIR,
+            *_TIMES,
+        ):
+            return error
+        choice = read_as("go on without this column", {heading: "ignore"})
+        return question(error.note.text, error.code, "columns", column=heading, choices=[choice])
 
     def _read(self, row: Row, heading: str, said: Upkeep, units: redundancy.Units) -> None:
         meaning, cell = self._meanings[heading], row.cells[heading]
@@ -110,11 +121,9 @@ class UpkeepColumns:
 
 
 def _is_written_out(cell: object) -> bool:
-    return (
-        "=" in cell[1:] or cell.startswith("{")
-        if isinstance(cell, str)
-        else (numerals.parse_numeral(cell) is None)
-    )
+    if isinstance(cell, str):
+        return "=" in cell[1:] or cell.startswith("{")
+    return numerals.parse_numeral(cell) is None
 
 
 def _model_entry(cell: object) -> object:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, listed
+from relcore.formats.draft import Draft, Row, Table, listed, question
 from relcore.formats.importer.chosen import chosen_for, role_of
 from relcore.formats.limits import check_columns
-from relcore.formats.questions import read_as
+from relcore.formats.questions import Choice, read_as
 from relcore.formats.tables import split_numbers
 from relcore.formats.tables.header import headings_of, looks_like_header, named_header, whole_header
 from relcore.formats.tables.header import roles_in as roles_in
@@ -22,7 +22,10 @@ from relcore.model.checks import quote
 _RATE_UNIT = re.compile(r"\bFITs?\b|(?i:\bfpmh\b|\bper (?:(?:million|1[0-9e^,⁶⁹]+) ?h\w*|year))")
 
 
-def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> Table:
+def table_of(
+    grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft, totals: Sequence[int] = ()
+) -> Table:
+    """`totals` are the numbers of the rows that the user says are totals."""
     index = named_header(grid, kind, chosen)
     has_header = index is not None
     if index is None:
@@ -37,7 +40,14 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
     shifted = {h: r for h, r in second_ends(headings).items() if not chosen_for(kind, h, chosen)}
     roles = [shifted.get(heading) or role_of(heading, kind, chosen) for heading in headings]
     body, remarks = split_remarks(body, width)
-    body, outline = Outline(body, roles, kind).split() if has_header else (body, [])
+    named = [line for line in grid.lines[stop:] if line.number in totals]
+    for number in {*totals} - {0, *(line.number for line in named)}:
+        raise ModelError(f"The table has no row {number} to take as a total.")
+    body = [line for line in body if line.number not in totals]
+    body, outline, unsure = Outline(body, roles, kind).split() if has_header else (body, [], [])
+    if unsure and not totals:
+        raise _total_or_not(grid, unsure, kind)
+    note_skipped(named, draft)
     note_skipped([*grid.lines[:start], *remarks], draft)
     note_skipped(outline, draft, among_data=True)
     _remark_on_units([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
@@ -59,6 +69,19 @@ def table_of(grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft) -> 
     if not has_header:
         table.roles = _roles_by_position(table, chosen)
     return table
+
+
+def _total_or_not(grid: Grid, lines: list[Line], kind: str) -> ModelError:
+    choices = [Choice("it is a total", {"total_rows": [line.number for line in lines]})]
+    if kind == "links":
+        fault = "the link has no node at one end. Add it, unless the row is a total"
+    else:
+        fault = "it equals the total of the rows above. Is it one, or a part?"
+        choices.append(Choice("it is a part", {"total_rows": [0]}))
+    text = f"{grid.place(lines[0])}, {listed([line.text for line in lines])}: {fault}"
+    return question(
+        text if text[-1] == "?" else f"{text}.", "total-or-part", "total_rows", choices=choices
+    )
 
 
 def _first_full_line(grid: Grid) -> int:

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from relcore.formats.draft import Draft, listed
@@ -15,7 +16,6 @@ from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
 
 _ROUNDING = 0.005
 _MOST_ROWS_SUMMED = 500_000
-_LEAST_SUMMED = 3
 
 
 def split_remarks(lines: list[Line], width: int) -> tuple[list[Line], list[Line]]:
@@ -57,7 +57,8 @@ class Outline:
     """Tells section titles and totals by what they are: they join no nodes, and they add up."""
 
     def __init__(self, lines: list[Line], roles: Sequence[str], kind: str) -> None:
-        self._lines, self._roles, self._is_links = lines, roles, kind == "links"
+        self._lines, self._roles = lines, roles
+        self._is_links, self._is_series = kind == "links", kind == "nodes"
         wanted = ("from", "to") if self._is_links else NAME_ROLES
         self._keys = [roles.index(role) for role in wanted if role in roles]
         if not self._is_links:
@@ -65,24 +66,27 @@ class Outline:
         self._parts = [i for i, role in enumerate(roles) if role in ("node", "shared")]
         pairs = ([self._cell(line, index) for index in self._keys] for line in lines)
         self._summed = 0
+        self._following = {a.number: b for a, b in pairwise(lines)} if self._is_series else {}
         self._uses = Counter(end for ends in pairs if _is_whole(ends) for end in ends)
 
-    def split(self) -> tuple[list[Line], list[Line]]:
-        """The data, and the other lines."""
+    def split(self) -> tuple[list[Line], list[Line], list[Line]]:
+        """The data, the other lines, and those of the data that may be totals all the same."""
         if len(self._keys) < 1 + self._is_links:
-            return self._lines, []
+            return self._lines, [], []
         data: list[Line] = []
         others: list[Line] = []
+        unsure: list[Line] = []
         starts = [0]
         for line in self._lines:
-            if not self._is_plain_link(line) and (
-                self._is_title(line) or self._is_total(line, data, starts)
-            ):
+            is_link = self._is_plain_link(line)
+            if not is_link and (self._is_title(line) or self._is_total(line, data, starts)):
                 others.append(line)
                 starts.append(len(data))
-            else:
-                data.append(line)
-        return (data, others) if data else (self._lines, [])
+                continue
+            if data and not is_link and self._may_be_total(line, data, starts):
+                unsure.append(line)
+            data.append(line)
+        return (data, others, unsure) if data else (self._lines, [], [])
 
     @staticmethod
     def _cell(line: Line, index: int) -> Any:
@@ -116,8 +120,9 @@ class Outline:
                 and self._stands_apart(line)
                 and self._is_idle(line, is_one_text)
             )
-        # A name alone is a part whose life is missing, unless it is spread over the row.
-        return is_one_text and (len(filled) > 2 or {*keys} == {""})
+        # A name alone may be a part whose life is missing; in series, that changes nothing.
+        is_heading = self._is_series and len(self._roles) > 2 and len(filled) == 1
+        return is_one_text and (is_heading or len(filled) > 2 or {*keys} == {""})
 
     def _is_idle(self, line: Line, is_one_text: bool) -> bool:
         """Whether it says nothing in the columns that have a use."""
@@ -138,12 +143,23 @@ class Outline:
         if is_loose and (self._is_links or {*keys} == {""}):
             # After a title or another total, a section may have a single row.
             return self._adds_up(line, data, starts, least=1 if starts[1:] or labels else 2)
-        is_last = line is self._lines[-1] and not self._is_links
         is_sparse = bool(data) and len(line.filled) < min(len(o.filled) for o in data[-9:])
-        least = 2 if is_sparse else _LEAST_SUMMED
-        return (is_last or (is_sparse and not self._is_links)) and self._adds_up(
-            line, data, starts, least, sums_only=True
+        return (
+            self._is_series and is_sparse and self._adds_up(line, data, starts, 2, sums_only=True)
         )
+
+    def _may_be_total(self, line: Line, data: list[Line], starts: list[int]) -> bool:
+        keys = [self._cell(line, index) for index in self._keys]
+        if self._is_links:
+            return "" in keys and self._stands_apart(line) and any(map(is_number, line.filled))
+        if not self._is_series:
+            return False
+        if line is self._lines[-1]:
+            return self._adds_up(line, data, starts, 2, sums_only=True)
+        # A subtotal stands before the title of the next section, which has no numbers.
+        following = self._following[line.number]
+        is_before_title = len(following.filled) == 1
+        return is_before_title and self._adds_up(line, data, starts, 2, sums_only=True)
 
     def _adds_up(
         self,

@@ -22,10 +22,11 @@ def add_links(draft: Draft, grid: Grid, options: Options) -> None:
         draft.tables += matrix.tables_of(grid, found, options.get("directed"), draft)
         return
     chosen = options.get("columns") or {}
+    totals = options.get("total_rows") or ()
     is_list = _has_parts(grid, chosen) and _is_parts_list(
-        table_of(grid, "nodes", chosen, Draft()), chosen
+        table_of(grid, "nodes", chosen, Draft(), totals or [0]), chosen
     )
-    table = table_of(grid, "nodes" if is_list else "links", chosen, draft)
+    table = table_of(grid, "nodes" if is_list else "links", chosen, draft, totals)
     table.in_series = is_list
     draft.tables.append(table)
 

@@ -26,7 +26,9 @@ _BRACKETS = re.compile(r"[(\[][^()\[\]]*(?:\([^()]*\)[^()\[\]]*)*[)\]]")
 _WORD = re.compile(r"\b[bl]10\b|[^\W\d]+")
 # A symbol that repeats the term, and a range or a 1 in place of a unit, say nothing.
 _IDLE = re.compile(r"\b[rqf] ?\(t\)|\(t\)|[(\[] ?(?:0 ?(?:\W+|to) ?1|1|-|dimensionless) ?[)\]]")
-_SCALING = re.compile(r"[%/^]|000|\de-?\d|\b(?:e-?\d|10-\d|per|k|thousands?|millions?|mio)\b")
+_SCALING = re.compile(
+    r"[%/^]|000|\de-?\d|\b(?:e-?\d|10-\d|per|k|thousands?|millions?|mio|mil+|tsd|тыс)\b"
+)
 _NUMBER_OF = re.compile(r"(?:number|no|nr|num|nb|nombre|numero|#)\W* (?:of|de|di) |(?:num|n|#) \w")
 _LOOSE_RATES = FAILURES | word_set("frequency freq häufigkeit fréquence frecuencia taux tasa 빈도")
 _NO_TERM = ("", 0)
@@ -152,6 +154,8 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
     parameter = role.removeprefix("repair ")
     family = next((each.dist for each in named if parameter in (*each.parameters(), "mean")), "")
     unknown = [w for w in words_in(rest) if not _is_neutral(w, role, terms)]
+    if role == "count" and not unknown:
+        rest = rest.replace("/", " ")
     meaning = Meaning(role, unit, term.rank, whole=not words_in(rest), family=family)
     if role == "spares":
         meaning = meaning._replace(detail=" ".join({"cold", "warm", "hot"} & {*words_in(rest)}))
@@ -159,6 +163,7 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
         return Meaning()
     outside = words_in(re.split(r"/|\bper\b|\bin\b", _BRACKETS.sub("", rest))[0])
     is_scaled = _SCALING.search(re.sub(r"\bper (?=\w)(?:unit|item|part|system)", "", rest))
+    is_scaled = is_scaled or (MEASURES.get(role) == "probability" and re.search(r"\d", rest))
     is_unit_unknown = is_scaled or (unknown and not unit.text and _BRACKETS.search(rest))
     if MEASURES.get(role) is not None and is_unit_unknown:
         meaning = meaning._replace(unit=None)
@@ -169,12 +174,10 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
         return _loose_rate(meaning, term, words_in(rest), unknown)
     if not unknown and meaning.unit is not None:
         return meaning
+    is_beside = role not in OF_LIFE and lexicon.BESIDE_THE_POINT & {*unknown}
+    is_beside = is_beside or (role == "count" and FAILURES & {*words_in(rest)})
     is_symbol = term.word in lexicon.GREEK and role != "rate"
-    if (
-        term.is_loose
-        or is_symbol
-        or (role not in OF_LIFE and lexicon.BESIDE_THE_POINT & {*unknown})
-    ):
+    if term.is_loose or is_symbol or is_beside:
         return Meaning()
     return _resembling(meaning, likely=True)._replace(is_named=True)
 
@@ -262,12 +265,20 @@ def _without_term(text: str) -> Meaning:
     words = {*words_in(text)}
     if lexicon.BESIDE_THE_POINT & {*words_in(re.split(r"[(\[/]|\bper\b", text)[0])}:
         return Meaning()
-    if _NUMBER_OF.match(text) and not words & FAILURES:
+    hinted = next((role for role, hints in lexicon.HINTS.items() if hints & words), "")
+    is_short = len(words) < 3 and not _BRACKETS.search(text)
+    if (_NUMBER_OF.match(text) or (hinted == "count" and is_short)) and not words & FAILURES:
         return Meaning(maybe="count", likely=True, whole=False)
-    for role in ("rate", "mean", "duty"):
+    share = unit_in(text, "duty", strict=True)
+    if share.text and (hinted == "duty" or share.text != "%"):
+        return Meaning(unit=share, maybe="duty", likely=hinted == "duty", whole=False)
+    for role in ("rate", "mean"):
         unit = unit_in(text, role, strict=True)
-        if unit.base not in ("", "s", "min", "km", "mile") or (role == "duty" and "/" in unit.text):
-            return Meaning(unit=unit, maybe=role, likely=role != "mean", whole=False)
+        if unit.base not in ("", "s", "min", "km", "mile"):
+            return Meaning(unit=unit, maybe=role, likely=role == "rate", whole=False)
+    hinted = "mean" if re.match(r"mt[bt](?!r)", text) else hinted
+    if hinted in ("rate", "mean", "duty"):
+        return Meaning(maybe=hinted, is_named=True, whole=False)
     return Meaning()
 
 

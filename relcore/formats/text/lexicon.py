@@ -40,7 +40,7 @@ LABELS = {
 
 TERMS = {
     "repair": "repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
-    "meantimetorecovery downtime outageduration outagetime repairs restoration restore reparatur "
+    "meantimetorecovery downtime outageduration outagetime restoration restore reparatur "
     "reparaturzeit reparaturdauer instandsetzungszeit ausfalldauer réparation reparación reparo "
     "riparazione reparatietijd восстановления 수리 복구 修理 修復 修复",
     "repair rate": "repairrate reparaturrate 수리율 복구율 修復率 修复率",
@@ -77,7 +77,14 @@ TERMS = {
 }
 """Roles that a heading can name among qualifiers, and with a unit."""
 
-WITH_UNIT = {"fit": "FIT", "fits": "FIT", "failuresintime": "FIT", "fpmh": "FPMH", "afr": "/year"}
+WITH_UNIT = {
+    "fit": "FIT",
+    "fits": "FIT",
+    "failuresintime": "FIT",
+    "fpmh": "FPMH",
+    "afr": "/year",
+    "pfh": "per hour",
+}
 """Names of a failure rate that are its unit too."""
 PERIODS = {
     **dict.fromkeys(
@@ -112,7 +119,7 @@ NEUTRAL_BESIDE = {
     "rate": word_set("p rate"),
     "repair": word_set("time duration temps durée tiempo tempo время 시간 時間 时间"),
     "test interval": word_set("time ti interval"),
-    "count": word_set("no number num n units installed fitted used system assembly board total"),
+    "count": word_set("no number num n units installed fitted used system assembly board total ea"),
     "parallel": word_set("no number num n units circuits lines paths systems"),
     "needed": word_set("no number num k units min minimum"),
     "spares": word_set("no number num units installed cold warm hot"),
@@ -124,6 +131,16 @@ NEUTRAL_BESIDE = {
     "length": word_set("route section circuit"),
 }
 
+HINTS = {
+    "count": word_set("n nb number amount multiplicity circuits copies instances strings nombre"),
+    "duty": word_set(
+        "utilization utilisation usage operating operation run running runtime ontime laufzeit "
+        "betrieb betriebszeit fonctionnement uso 운전 稼働"
+    ),
+    "rate": word_set("fr hazard"),
+    "mean": word_set("life lifetime lifespan endurance lebensdauer vie vida 수명 寿命"),
+}
+"""Words that may stand for a role, so that a column of numbers under them is asked about."""
 ON_THE_RATE = word_set("π pi multiplier environment environmental stress adjustment correction")
 """Words that show a factor to be one on the failure rate."""
 

@@ -53,6 +53,7 @@ _COUNTS = {
     "million": "1e6",
     "millions": "1e6",
     "mio": "1e6",
+    "tsd.": "1e3",
     "mio.": "1e6",
     "백만": "1e6",
     "百万": "1e6",
