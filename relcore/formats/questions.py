@@ -8,6 +8,8 @@ from typing import Any, Self
 
 from relcore.notes import Note, Severity
 
+# Beyond this a heading is damage, which nobody would type.
+_LONGEST_FLAGS = 400
 _SINGULAR = {"columns": "column", "sources": "source", "sinks": "sink", "total_rows": "total_row"}
 
 
@@ -92,7 +94,8 @@ class Question(Note):
         choices = tuple(choices)
         if choices:
             details["option"] = details.get("option") or next(iter(choices[0].options))
-            details["flags"] = "; ".join(f"{each.flags}: {each.label}" for each in choices)
+            typed = (each for each in choices if len(each.flags) <= _LONGEST_FLAGS)
+            details["flags"] = "; ".join(f"{each.flags}: {each.label}" for each in typed)
         note = super().__new__(cls, text, code, severity, **details)
         vars(note).update(column=column, choices=choices)
         return note

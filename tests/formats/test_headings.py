@@ -287,6 +287,11 @@ def test_totals_sections_and_more_rows_of_headings(text):
     assert means(text) == pytest.approx([250000, 40000, 50000])
 
 
+def test_a_first_row_of_values_with_units_is_not_a_row_of_units():
+    assert means("Part,MTBF\npump,1000 h\nfan,1 year\n") == [1000, 8760]
+    assert means("from,to,MTBF\ns,a,1000 h\na,t,17520 h\n") == [1000, 17520]
+
+
 @pytest.mark.parametrize("row", ["a;;F3;49000", "b;;F3;123", ";t;F3;"])
 def test_a_link_that_lacks_an_end_is_not_taken_for_a_total(row):
     assert "the link has no node" in read(f"From;To;Item;FIT\n{ROWS}{row}\n").problem

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import random
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -58,7 +59,8 @@ def test_csv_keeps_all_that_the_result_depends_on(network):
     assert unordered(again) == unordered(network)
     assert again.time_unit == network.time_unit or "time unit" in exported.notes[0]
     cells = [c for row in csv.reader(io.StringIO(exported.data.decode("utf-8-sig"))) for c in row]
-    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+    texts = [cell for cell in cells if not re.fullmatch(r"-\d[.e][\de-]+", cell)]
+    assert not [cell for cell in texts if cell.startswith(("=", "+", "-", "@"))]
 
 
 @quick

@@ -130,7 +130,7 @@ def check_names(layout: Layout) -> None:
         for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))
     }
     free = {heading: free[heading] for heading in table.headings if heading in free}
-    columns = f"The columns are {', '.join(map(quote, table.headings))}."
+    columns = f"The columns are {listed(table.headings)}."
     if table.kind == "links" and not {"from", "to"} <= roles:
         pairs = likely_ends(free)[:_MOST_CHOICES]
         choices = [

@@ -106,30 +106,36 @@ def _under_groups(above: Line, header: list[Any]) -> list[Any]:
 
 def _continues(header: list[Any], line: Line, below: Sequence[Line]) -> bool:
     """Whether a line has units or terms where data would have numbers, and names no part."""
+    pairs = zip(header, line.cells, strict=False)
+    ends = [cell for heading, cell in pairs if meaning_of(str(heading)).role in _NAMES]
+    # Beside names, "1000 h" is a value and not a unit.
+    has_names = bool(ends) and all(
+        cell not in _NO_UNIT and str(cell)[0] not in "([" for cell in ends
+    )
     telling = False
     for column, (heading, cell) in enumerate(zip_longest(header, line.cells, fillvalue="")):
         if cell in _NO_UNIT or cell == heading:
             continue
         role = meaning_of(str(heading)).role
         if role in _NAMES:
-            if not _is_unit(str(cell)) and any(cell in other.cells for other in below):
+            if any(cell in other.cells for other in below):
                 return False
-        elif not isinstance(cell, str) or (parse_numeral(cell) and not _is_unit(cell)):
+        elif not isinstance(cell, str):
             return False
-        elif is_number(cell):
-            if cell != "1" or MEASURES.get(role) != "":
+        elif (
+            parse_numeral(cell) and not cell.startswith("1/") and (has_names or not _is_unit(cell))
+        ):
+            if has_names or cell != "1" or MEASURES.get(role) != "":
                 return False
         elif _is_unit(cell) or _is_term(cell):
             under = (o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells))
             telling = telling or any(map(parse_numeral, under))
-    ends = [
-        c for h, c in zip(header, line.cells, strict=False) if meaning_of(str(h)).role in _NAMES
-    ]
     return telling or (bool(ends) and line.cells[0] in _NO_UNIT and {*ends} <= {*_NO_UNIT})
 
 
 def _is_unit(text: str) -> bool:
-    return any((unit := parse_unit(text, each)) and unit.text for each in _QUANTITIES)
+    found = (parse_unit(text, quantity) for quantity in _QUANTITIES)
+    return any(unit and unit.text and not (unit.period and parse_numeral(text)) for unit in found)
 
 
 def _is_term(text: str) -> bool:
