@@ -15,7 +15,7 @@ from relcore.formats.limits import check_columns
 from relcore.formats.native import json_text
 from relcore.formats.native.document import FORMAT
 from relcore.formats.text import numerals
-from relcore.formats.text.vocabulary import squashed
+from relcore.formats.text.spelling import squashed
 from relcore.model.checks import at, quote
 from relcore.model.fields import Field, read_fields
 from relcore.model.network import NETWORK_FIELDS, check_size

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 from relcore.formats.draft import Draft, Row, listed, part_row
-from relcore.formats.tables.grid import roles_in
+from relcore.formats.tables.header import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import quote
 from relcore.model.lifetimes import Fixed

@@ -11,7 +11,6 @@ from relcore.formats.limits import check_columns
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.tables import split_numbers
 from relcore.formats.tables.header import headings_of, looks_like_header, named_header, whole_header
-from relcore.formats.tables.header import roles_in as roles_in
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.remarks import Outline, note_skipped, split_remarks
 from relcore.formats.text.headings import meaning_of, second_ends, unit_in

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from relcore.formats.limits import check_items
 from relcore.formats.tables import number_formats
-from relcore.formats.tables.grid import Line
+from relcore.formats.tables.lines import Line
 
 _ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 _TRUE = ("1", "true")

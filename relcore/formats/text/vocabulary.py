@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from relcore.formats.text import lexicon
 from relcore.formats.text.spelling import folded
-from relcore.formats.text.spelling import squashed as squashed
 from relcore.formats.text.units import Unit
 from relcore.model.lifetimes import DISTRIBUTIONS
 
