@@ -47,8 +47,13 @@ class ExactSystem:
 
     def sensitivity(self, times: Floats, work: Work, weights: Floats | None = None) -> Sensitivity:
         """Birnbaum importance and its kin, accurate for each part or else in a weighted sum."""
+        return self.sensitivity_to(*self.lives.probabilities(times), work, weights)
+
+    def sensitivity_to(
+        self, p: Floats, q: Floats, work: Work, weights: Floats | None = None
+    ) -> Sensitivity:
+        """The same, where the parts have these probabilities."""
         structure = self.structure(work)
-        p, q = self.lives.probabilities(times)
         found = structure.sensitivity(p, q, work, precise=False)
         error, birnbaum = found.error, found.birnbaum
         if weights is not None:
