@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import relcore
 from relcore import Spare
+from relcore.engines.contract import Request
 from relcore.engines.repair.markov import mixture
 from relcore.engines.repair.markov.cutting import Solver
 from relcore.engines.repair.markov.explore import Extent, explore
 from relcore.engines.repair.markov.figures import Figures, largest_share
+from relcore.engines.repair.markov.method import solve
 from relcore.engines.repair.markov.mixture import Mixture
 from relcore.structure.expansion import expand
 from relcore.work import Work
@@ -71,7 +72,7 @@ def test_shuffled_queues_are_within_their_estimate():
 def test_twelve_different_parts_with_two_crews_say_what_was_cut():
     """With one repair rate the queue has a product form, whatever the failure rates."""
     means = [(life, 10) for life, _ in different(12, worse=0.1)]
-    result = relcore.availability(voted(means, 11, crews=2), "exact", times=[])
+    result = solve(voted(means, 11, crews=2), Request(times=TIMES), ["steady"])
     weights = np.poly([-10 / life for life, _ in means])
     weights *= np.cumprod([1, *(n / min(n, 2) for n in range(1, 13))])
     expected = weights[2:].sum() / weights.sum()
@@ -80,6 +81,6 @@ def test_twelve_different_parts_with_two_crews_say_what_was_cut():
 
 
 def test_a_large_system_is_declined():
-    result = relcore.availability(lattice(8, different(112), crews=2), "exact", times=[8760])
-    assert not result.methods
-    assert "no-exact-method" in {note.code for note in result.notes}
+    wanted = {"steady", "mttff", "importance"}
+    result = solve(lattice(8, different(112), crews=2), Request(times=TIMES[:0]), wanted)
+    assert set(result.declined) == wanted

@@ -1,8 +1,9 @@
 """A system's states and the moves between them, found breadth first, a whole layer at a time."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,8 +98,8 @@ class _Search:
             going = running if self.extent.until_outage else np.ones(size, bool)
             moves, cuts = self._local_moves(layer, running, going)
             if self.width:
-                served = self._served(layer, going)
-                moves = _Moves(*map(np.concatenate, zip(moves, served, strict=True)))
+                pairs: Iterable[Any] = zip(moves, self._served(layer, going), strict=True)
+                moves = _Moves(*map(np.concatenate, pairs))
             heads, following = self._follow(layer, moves)
             tails, shuffled = (first + moves.rows).astype(np.int32), layer.shuffled & going
             found.append(

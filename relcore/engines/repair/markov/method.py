@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
@@ -51,10 +50,7 @@ class _Run:
 
     def __init__(self, mixture: Mixture, request: Request) -> None:
         self.mixture, self.times = mixture, np.asarray(request.times, dtype=float)
-        # A system that is down from the start, or can never be, needs no chain of its own.
-        self.changing = [each.starts_up and each.can_go_down for each in mixture.systems]
-        budget = BUDGET // max(sum(self.changing), 1)
-        self.solvers = [Solver(system, request.work, budget) for system in mixture.systems]
+        self.work, self._solvers = request.work, dict[tuple[object, ...], Solver]()
         self.answers: list[Answer] = []
         self.notes: list[Note] = []
 
@@ -79,7 +75,12 @@ class _Run:
         always_up[:, 0], always_down[:, 1], always_down[:, 3] = 1, 1, times
         values = self._mean(lambda chain: chain.over_time(times), (always_up, always_down))
         return tuple(
-            OverTime(*map(_probability, (up, down, spent / t if t else down)), _exactly(outages))
+            OverTime(
+                _probability(up),
+                _probability(down),
+                _probability(spent / t if t else down),
+                _exactly(outages),
+            )
             for t, (up, down, _, spent, outages) in zip(times, values, strict=True)
         )
 
@@ -106,8 +107,6 @@ class _Run:
         if not members:
             return ()
         sizes = [len(parts) for parts in members]
-        budget = BUDGET // len(self.solvers)
-        self.solvers = [replace(solver, budget=budget) for solver in self.solvers]
         values = self._mean(
             lambda chain: chain.importance(times, sizes), None, any_time=not times.size
         )
@@ -130,13 +129,23 @@ class _Run:
         any_time: bool = False,
     ) -> Floats:
         """`measure` over the mixture. `lasting` has its values if always up, and always down."""
+        systems = self.mixture.systems
+        if any_time and not until_outage:
+            # An idle system that is down for good spares the parts that it has left.
+            systems = [
+                each if lasting is None and each.idle_when_down else each.aged() for each in systems
+            ]
+        # A system that is down from the start, or can never be, needs no chain.
+        solved = [lasting is None or (each.starts_up and each.can_go_down) for each in systems]
         terms, answers = [], []
-        for solver, changes in zip(self.solvers, self.changing, strict=True):
-            if changes or lasting is None:
-                answers.append(solver.solve(measure, until_outage=until_outage, any_time=any_time))
-                terms.append(answers[-1].found.values)
-            else:
-                terms.append(lasting[0 if solver.system.starts_up else 1])
+        for system, is_solved in zip(systems, solved, strict=True):
+            if lasting and not is_solved:
+                terms.append(lasting[0 if system.starts_up else 1])
+                continue
+            solver = self._solvers.setdefault(system.groups, Solver(system, self.work))
+            solver.budget = BUDGET // sum(solved)
+            answers.append(solver.solve(measure, until_outage=until_outage, any_time=any_time))
+            terms.append(answers[-1].found.values)
         self.answers += answers
         return np.tensordot(self.mixture.weights, terms, axes=1)
 

@@ -1,7 +1,7 @@
 """A system as the chain sees it: groups of units, and the logic that joins them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +50,16 @@ class System:
     @cached_property
     def can_go_down(self) -> bool:
         return not self.works(np.array([[each.most_failed for each in self.groups]], np.int64))[0]
+
+    def aged(self) -> "System":
+        """A system with the same long run, in which what is never repaired has already failed."""
+        groups = tuple(
+            Group(dead=group.most_failed)
+            if group.makes and not any(make.repair_rate for make in group.makes)
+            else group
+            for group in self.groups
+        )
+        return self if groups == self.groups else replace(self, groups=groups)
 
 
 class Logic:

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from relcore.arrays import Indices
 from relcore.engines.repair.markov.groups import BEYOND, local_states
 from relcore.engines.repair.markov.system import System
+
+_Move = tuple[int, float, int, list[int]]
 
 
 class Tables:
@@ -16,14 +19,15 @@ class Tables:
 
     def __init__(self, system: System, depth: int) -> None:
         self.no_job = len(system.makes)
-        starts, first_move, owners, facts, restored = [], [0], list[int](), [], []
-        moves: list[tuple[int, float, int, list[int]]] = []
+        starts, first_move, owners, restored = [], [0], list[int](), []
+        facts: list[tuple[float, ...]] = []
+        moves: list[_Move] = []
         for number, group in enumerate(system.groups):
             start, first_make, makes = len(facts), len(owners), group.makes
             starts.append(start)
             owners += [number] * len(makes)
             for state in local_states(group, min(depth, sum(make.units for make in makes))):
-                repairs = [
+                repairs: list[_Move] = [
                     (start + head, min(down, system.crews or down) * make.repair_rate, -1, [])
                     for head, down, make in zip(state.restored, state.down, makes, strict=True)
                     if head != BEYOND and not system.has_queue
@@ -51,7 +55,7 @@ class Tables:
         self.repair_rates = np.array([make.repair_rate for make in system.makes])
 
 
-def _padded(rows: list[list[int]], filler: int) -> np.ndarray:
+def _padded(rows: list[list[int]], filler: int) -> Indices:
     width = max(map(len, rows), default=0)
     padded = [row + [filler] * (width - len(row)) for row in rows]
     return np.array(padded, np.int32).reshape(len(rows), width)
