@@ -1,0 +1,153 @@
+"""The system's figures averaged over all time.
+
+Periodic parts keep in step, so their figures are averaged over a common period. The figures are
+linear in each part's state. So where a part meets the others at many phases alike, its state may be
+averaged over those phases first, and that shortens the period.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.repair.independent.closed_forms import Clockwork
+from relcore.engines.repair.independent.course import MOST_EVENTS, repeated
+from relcore.engines.repair.independent.parts import combined
+from relcore.engines.repair.independent.periods import common_period, ratio
+from relcore.engines.repair.independent.piecewise import distinct, fit, relative
+from relcore.engines.repair.independent.system import OUTAGES, System, around, naming
+from relcore.engines.repair.markov.chain import Declined
+from relcore.numerics.quadrature import integrate
+
+_TOLERANCE = 1e-8
+_FEW_EVENTS = 1000
+_MOST_NESTED = 3
+_NO_PERIOD = "the parts' tests or cycles take too long to come round together"
+
+
+class _Rhythm(NamedTuple):
+    """The state of one kind of part, which repeats."""
+
+    kind: int
+    period: float
+    landmarks: Floats
+    state: Callable[[Floats], Floats]
+
+
+def averages(system: System, *, shares: bool) -> Floats:
+    """The mean of each row of the system's figures."""
+    states = system.states(np.zeros(1), long_run=True)
+    rhythms = [_rhythm(system, k) for k, kind in enumerate(system.kinds) if kind.course.period]
+    if any(isinstance(course, Clockwork) for course in system.courses):
+        mean = _mean(system, [rhythms], states, shares)[:, 0]
+        return mean + _sudden(system, common_period(r.period for r in rhythms), shares)
+    copies = np.bincount(system.kind_of)
+    groups = []
+    for group in _in_step(rhythms):
+        if len(group) == 1 and copies[group[0].kind] == 1 and len(rhythms) > 1:
+            states[:, group[0].kind, 0] = _over_period(group, group[0].state, 3)
+            continue
+        for place, rhythm in enumerate(group):
+            if copies[rhythm.kind] == 1 and len(group) > 1 and _events(group) > _FEW_EVENTS:
+                group[place] = _folded(rhythm, [r.period for r in group if r is not rhythm])
+        groups.append(group)
+    if len(groups) > _MOST_NESTED:
+        raise Declined(_NO_PERIOD)
+    return _mean(system, groups, states, shares)[:, 0]
+
+
+def _rhythm(system: System, number: int) -> _Rhythm:
+    course, part, _ = kind = system.kinds[number]
+    with naming(kind):
+        landmarks = course.long_run_landmarks()
+    return _Rhythm(number, course.period, landmarks, lambda t: combined(course.long_run(t), part))
+
+
+def _in_step(rhythms: list[_Rhythm]) -> list[list[_Rhythm]]:
+    """Groups whose phases are independent of one another's."""
+    groups: list[list[_Rhythm]] = []
+    for rhythm in rhythms:
+        related = [g for g in groups if any(ratio(rhythm.period, p) for p in {r.period for r in g})]
+        groups = [group for group in groups if all(group is not other for other in related)]
+        groups.append([*(each for group in related for each in group), rhythm])
+    # Three periods can keep in step though no two do, as when 1/a + 1/b = 1/c.
+    multiples = np.array(list(product(range(1, 13), *[[*range(-12, 0), *range(1, 13)]] * 2)))
+    for three in combinations(groups, 3):
+        frequencies = np.array([1 / group[0].period for group in three])
+        if (np.abs(multiples @ frequencies) < 1e-14 * frequencies.max()).any():
+            raise Declined(_NO_PERIOD)
+    return groups
+
+
+def _events(group: list[_Rhythm]) -> float:
+    period = common_period(rhythm.period for rhythm in group)
+    return max(period / rhythm.period * rhythm.landmarks.size for rhythm in group)
+
+
+def _folded(rhythm: _Rhythm, others: list[float]) -> _Rhythm:
+    """The mean of `rhythm` over all its phases that the `others` cannot tell apart."""
+    ratios = [ratio(rhythm.period, other) for other in others]
+    count = math.gcd(*(each.numerator for each in ratios if each))
+    if None in ratios or not 1 < count <= MOST_EVENTS:
+        return rhythm
+    period = rhythm.period / count
+
+    def mean(times: Floats) -> Floats:
+        phases = np.add.outer(times, period * np.arange(count))
+        means: Floats = rhythm.state(phases.ravel()).reshape(3, *phases.shape).mean(axis=2)
+        return means
+
+    edges = distinct(np.append(rhythm.landmarks % period, [0, period]), rhythm.period)
+    tables = fit(mean, edges, relative(1e-300), rhythm.period)
+
+    def state(times: Floats) -> Floats:
+        return np.array([table(times % period) for table in tables])
+
+    return _Rhythm(rhythm.kind, period, edges[:-1], state)
+
+
+def _mean(system: System, groups: list[list[_Rhythm]], states: Floats, shares: bool) -> Floats:
+    """The figures for each column of `states`, averaged over the phase of each group."""
+    if not groups:
+        return system.figures(states, shares=shares)
+    group, *others = groups
+    columns = states.shape[2]
+
+    def figures(times: Floats) -> Floats:
+        system.work.check()
+        varied = states.repeat(times.size, axis=2)
+        for rhythm in group:
+            varied[:, rhythm.kind] = np.tile(rhythm.state(times), columns)
+        return _mean(system, others, varied, shares).reshape(-1, times.size)
+
+    size = columns * max(system.row_count(shares=shares), system.kind_of.size)
+    return _over_period(group, figures, size).reshape(-1, columns)
+
+
+def _over_period(group: list[_Rhythm], functions: Callable[[Floats], Floats], size: int) -> Floats:
+    if _events(group) > MOST_EVENTS:
+        raise Declined(_NO_PERIOD)
+    period = common_period(rhythm.period for rhythm in group)
+    marks = np.concatenate([[0, period], *(repeated(r.landmarks, r.period, period) for r in group)])
+    # The second period is taken, as the quadrature cannot step to either side of 0.
+    marks = distinct(period + marks)
+    return integrate(functions, marks[[0, -1]], _TOLERANCE, jumps=marks, size=size) / period
+
+
+def _sudden(system: System, period: float, shares: bool) -> Floats:
+    """What the ends of constant lives add to the figures."""
+    clocks = [course for course in system.courses if isinstance(course, Clockwork)]
+    times = distinct(np.concatenate([clock.sudden_failures(period) for clock in clocks]))
+    before, after = (system.states(moment, long_run=True) for moment in around(times))
+    outages, failing = system.sudden_outages(before, after)
+    added, parts = np.zeros(system.row_count(shares=shares)), system.kind_of.size
+    added[OUTAGES] = outages.sum()
+    if shares:
+        failing = failing[system.kind_of]
+        if (failing.sum(axis=0) > 1).any():
+            raise Declined("constant lives end together, so no one part begins the outage")
+        added[3 + 2 * parts : 3 + 3 * parts] = failing @ outages
+    return added / period

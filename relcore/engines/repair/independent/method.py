@@ -1,0 +1,141 @@
+"""The exact method for independent parts with any distributions."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.contract import Request, Solution
+from relcore.engines.exact import ExactSystem
+from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
+from relcore.engines.repair.independent import long_run, over_time
+from relcore.engines.repair.independent.course import INACCURATE
+from relcore.engines.repair.independent.parts import is_restored
+from relcore.engines.repair.independent.system import DOWN, OUTAGES, System
+from relcore.engines.repair.markov.chain import Declined
+from relcore.errors import LimitError
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.availability import SteadyState
+from relcore.results.estimate import Estimate
+from relcore.structure.bdd.build import TooLarge
+from relcore.structure.expansion import expand
+from relcore.structure.off_path import parts_on_no_path
+from relcore.structure.structure_function import structure_of
+
+
+def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
+    study = _Study(network, request, wanted)
+    ways: dict[Group, Callable[[], object]] = {
+        "steady": study.steady,
+        "over-time": study.over_time,
+        "first-outage": study.first_outage,
+        "mttff": study.mttff,
+        "importance": study.importance,
+    }
+    found: dict[str, Any] = {}
+    declined: dict[Group, str] = {}
+    for group in (group for group in ways if group in wanted):
+        try:
+            found[group.replace("-", "_")] = ways[group]()
+        except (Declined, TooLarge) as reason:
+            declined[group] = str(reason)
+        except LimitError:
+            declined[group] = INACCURATE
+    return Findings(**found, notes=tuple(study.notes), declined=declined)
+
+
+class _Study:
+    """The groups of figures, which share their work."""
+
+    def __init__(self, network: Network, request: Request, wanted: Collection[Group]) -> None:
+        self.network, self.request, self.wanted = network, request, wanted
+        self.expansion = expand(network)
+        self.notes: list[Note] = []
+
+    @cached_property
+    def _system(self) -> System:
+        network, parts = self.network, self.expansion.parts
+        if network.idle_when_down and any(map(is_restored, parts)):
+            raise Declined("parts idle while the system is down, so they are not independent")
+        if network.crews is not None and network.crews < sum(
+            part.count * bool(part.repair and part.life.timed)
+            + sum(bool(spare.repair) for spare in part.spares)
+            for part in parts
+        ):
+            raise Declined("parts can wait for a crew, so they are not independent")
+        structure_of(self.expansion.graph, self.request.work)
+        return System(network, self.request.work)
+
+    @cached_property
+    def _prepared(self) -> System:
+        over_time.prepare(self._system, self.request.times)
+        return self._system
+
+    @cached_property
+    def _averages(self) -> Floats:
+        shares = "importance" in self.wanted and not self.request.times.size
+        return long_run.averages(self._system, shares=shares)
+
+    def steady(self) -> SteadyState:
+        up, down, frequency = self._averages[:3].tolist()
+        figures = [min(up, 1), min(down, 1), frequency]
+        if frequency and math.isfinite(1 / frequency):
+            figures += [up / frequency, down / frequency]
+        else:
+            fate = "is down for good" if not up else "stays up" if not down else "stays as it is"
+            text = f"In the long run the system {fate}, so it has no mean up time or down time."
+            self.notes.append(Note(text, "no-outages-in-long-run"))
+        return SteadyState(*map(Estimate.exactly, figures))
+
+    def over_time(self) -> tuple[OverTime, ...]:
+        return over_time.over_time(self._prepared, self.request.times)
+
+    def importance(self) -> tuple[PartShares, ...]:
+        if (times := self.request.times).size:
+            figures = self._prepared.figures(self._prepared.states(times[:1]), shares=True)[:, 0]
+        else:
+            figures = self._averages
+        blocks = figures[3:].reshape(5, -1).copy()
+        blocks[1] /= figures[DOWN] or 1
+        blocks[2] /= figures[OUTAGES] or 1
+        rows = np.minimum(blocks, 1).T.tolist()
+        return tuple(PartShares(*map(Estimate.exactly, row)) for row in rows)
+
+    @cached_property
+    def _without_repair(self) -> Solution:
+        """Repairs do not delay the first outage if each failure that they follow is an outage."""
+        graph, parts, work = self.expansion.graph, self.expansion.parts, self.request.work
+        restored = {number for number, part in enumerate(parts) if is_restored(part)}
+        structure = structure_of(graph, work)
+        if restored and graph.works():
+            new = np.ones((len(parts), 1))
+            vital = structure.sensitivity(new, 1 - new, work.quiet(), precise=False).birnbaum
+            spared = {
+                n
+                for n in restored
+                if not vital[n, 0] or parts[n].spares or parts[n].needed < parts[n].count
+            }
+            if spared and not spared <= set(parts_on_no_path(graph)):
+                raise Declined("a part can be repaired before the system fails")
+        times = self.request.times if "first-outage" in self.wanted else np.empty(0)
+        request = replace(self.request, times=times, mttf="mttff" in self.wanted)
+        return ExactSystem(self.network).curve().solution(request)
+
+    def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
+        return tuple((p.reliability, p.unreliability) for p in self._without_repair.points)
+
+    def mttff(self) -> Estimate:
+        if (mean := self._without_repair.mttf) is not None:
+            return mean
+        forever = np.array([np.inf])
+        lasting, _ = ExactSystem(self.network).probabilities(forever, self.request.work)
+        if lasting[0]:
+            return Estimate.exactly(math.inf)
+        if not self.expansion.lives.timed.any():
+            return Estimate.exactly(0)
+        raise Declined("the mean is too long for any number to hold")

@@ -1,0 +1,91 @@
+"""The system at given times, with its downtime and its outages until then."""
+
+import math
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.repair.contract import OverTime
+from relcore.engines.repair.independent.course import MOST_EVENTS, SAME_TIME, TOO_MANY_EVENTS
+from relcore.engines.repair.independent.periods import common_period
+from relcore.engines.repair.independent.piecewise import Sampled, fit
+from relcore.engines.repair.independent.system import DOWN, UP, System, around, naming
+from relcore.engines.repair.markov.chain import Declined
+from relcore.results.estimate import Estimate
+
+_TOLERANCE = 1e-7
+_STAGE = "Following each part over time"
+
+
+def prepare(system: System, times: Floats) -> None:
+    positive = np.unique(times[times > 0])
+    for done, (course, kind) in enumerate(system.courses.items()):
+        system.work.report(done / len(system.courses), _STAGE)
+        with naming(kind):
+            course.prepare(positive if positive.size else np.array([1e-100]))
+    system.work.report(1.0, _STAGE)
+
+
+def over_time(system: System, times: Floats) -> tuple[OverTime, ...]:
+    if not times.size:
+        return ()
+    now, later = system.at(times), times > 0
+    mean, outages = now[DOWN].copy(), np.zeros(times.size)
+    if later.any():
+        downtime, outages[later] = _totals(system, times[later])
+        mean[later] = downtime / times[later]
+    shares = np.clip([now[UP], now[DOWN], mean], 0, 1).tolist()
+    columns = [map(Estimate.exactly, column) for column in (*shares, outages.tolist())]
+    return tuple(map(OverTime, *columns))
+
+
+def _totals(system: System, times: Floats) -> Floats:
+    """The downtime and the outages. Once all parts repeat themselves, periods are only counted."""
+    period = common_period(course.period for course in system.courses)
+    start = max((course.settled for course in system.courses), default=0) + period
+    if not period or times.max() <= start + period:
+        return _integrals(system, times)
+    rest = np.mod(times - start, period)
+    # Rounding must not move a time to the other side of a sudden failure.
+    rest += 2 * SAME_TIME * np.minimum(times, 1e6 * period)
+    within = np.where(times > start, start + rest, times)
+    found = _integrals(system, np.append(within, [start, start + period]))
+    totals: Floats = found[:, :-2] + np.outer(
+        found[:, -1] - found[:, -2], np.round((times - within) / period)
+    )
+    return totals
+
+
+def _integrals(system: System, times: Floats) -> Floats:
+    asked = np.unique(times)
+    first, end = float(asked[0]), float(asked[-1])
+    steps = np.arange(-6, math.log(end, 3) - math.log(first, 3))
+    marks = [np.exp(math.log(first) + math.log(3) * steps)]
+    for course, kind in system.courses.items():
+        with naming(kind):
+            marks.append(course.landmarks(end))
+    edges = np.unique(np.concatenate(marks))
+    edges = np.concatenate([[0], edges[(edges > 0) & (edges < end)], [end]])
+    if edges.size > MOST_EVENTS:
+        raise Declined(TOO_MANY_EVENTS)
+
+    def allowed(sampled: Sampled) -> Floats:
+        """A panel's error counts against the integral up to the next time that is asked for."""
+        starts, ends, _ = sampled
+        system.work.check()
+        so_far = np.pad(np.abs(sampled.areas).cumsum(axis=1), ((0, 0), (1, 0)))
+        following = asked[np.searchsorted(asked, starts, side="right")]
+        whole = np.searchsorted(ends, following, side="right")
+        # Many like panels, as between tests, err alike, so each gets only its share.
+        share = np.maximum(np.minimum(30 / np.maximum(whole, 1), 1), 1e-3)
+        errors: Floats = (_TOLERANCE * so_far[:, whole] * share + 1e-300) / (ends - starts)
+        return errors
+
+    tables = fit(lambda some: system.at(some)[DOWN:], edges, allowed)
+    totals = np.maximum([table.running_integral(times) for table in tables], 0)
+    if (sudden := system.sudden_times(end)).size:
+        before, _ = around(sudden)
+        outages, _ = system.sudden_outages(system.states(before), system.states(sudden))
+        passed = np.searchsorted(sudden, times * (1 + SAME_TIME), side="right")
+        totals[1] += np.append(0, outages.cumsum())[passed]
+    return totals

@@ -1,0 +1,129 @@
+"""The parts' states put through the structure function."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Flags, Floats
+from relcore.engines.exact import ExactSystem
+from relcore.engines.repair.independent.course import NO_TIMES, Course
+from relcore.engines.repair.independent.parts import combined, course_of, unit_of
+from relcore.engines.repair.independent.piecewise import distinct
+from relcore.engines.repair.markov.chain import Declined
+from relcore.model.checks import quote
+from relcore.model.network import Network
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion import expand
+from relcore.work import Chunks, Work
+
+UP, DOWN, OUTAGES = range(3)
+_VALUES_AT_ONCE = 500_000
+_MOMENT = 1e-13
+
+
+class Kind(NamedTuple):
+    """Parts that are alike. `name` is that of the first."""
+
+    course: Course
+    part: ExpandedPart
+    name: str
+
+
+@contextmanager
+def naming(kind: Kind | str) -> Iterator[None]:
+    """Say which part a refusal is about."""
+    try:
+        yield
+    except Declined as reason:
+        name = kind if isinstance(kind, str) else kind.name
+        raise Declined(f"for {quote(name)}, {reason}") from None
+
+
+class System:
+    """`states` are by (p, q, intensity), kind and time.
+
+    *Figures* are by row and time. The rows are A, U and the intensity of outages. With `shares`,
+    five blocks follow with a row for each part: Birnbaum importance, that times q, that times the
+    part's intensity, and U with the part failed and with it perfect.
+    """
+
+    def __init__(self, network: Network, work: Work) -> None:
+        expansion = expand(network)
+        self.exact, self.work = ExactSystem(network), work
+        self.kinds: list[Kind] = []
+        courses: dict[ExpandedPart, Course] = {}
+        numbers: dict[ExpandedPart, int] = {}
+        kind_of = []
+        for name, part in zip(expansion.graph.part_names, expansion.parts, strict=True):
+            kind_of.append(numbers.setdefault(part, len(numbers)))
+            if len(numbers) > len(self.kinds):
+                unit, rest = unit_of(part, expansion.units[name])
+                with naming(name):
+                    course = courses.get(unit) or courses.setdefault(unit, course_of(unit, work))
+                self.kinds.append(Kind(course, rest, name))
+        self.kind_of = np.array(kind_of, dtype=np.int64)
+        self.courses = {kind.course: kind for kind in reversed(self.kinds)}
+
+    def states(self, times: Floats, *, long_run: bool = False) -> Floats:
+        units = {}
+        for course, kind in self.courses.items():
+            with naming(kind):
+                units[course] = course.long_run(times) if long_run else course.at(times)
+        states = np.empty((3, len(self.kinds), times.size))
+        for number, (course, part, _) in enumerate(self.kinds):
+            plain = part.count == 1 and part.share == 1
+            states[:, number] = units[course] if plain else combined(units[course], part)
+        return states
+
+    def row_count(self, *, shares: bool) -> int:
+        return 3 + 5 * self.kind_of.size * shares
+
+    def figures(self, states: Floats, *, shares: bool = False) -> Floats:
+        p, q, intensity = states[:, self.kind_of]
+        # Only at a single moment is an intensity infinite, and then it dwarfs the others.
+        intensity = np.nan_to_num(intensity, posinf=1e200)
+        found = self.exact.sensitivity_to(p, q, self.work.quiet(), None if shares else intensity)
+        outages = found.birnbaum * intensity
+        rows = [found.reliability, found.unreliability, outages.sum(axis=0)]
+        if shares:
+            perfect = found.unreliability_if_perfect
+            rows += [found.birnbaum, found.birnbaum * q, outages, perfect + found.birnbaum, perfect]
+        return np.vstack(rows)
+
+    def in_batches(self, figures: Callable[[Floats], Floats], times: Floats) -> Floats:
+        """`figures` of a few `times` at once, which bounds the memory."""
+        size = max(_VALUES_AT_ONCE // max(self.kind_of.size, 1), 1)
+        return np.hstack([figures(times[b.start : b.stop]) for b in Chunks(times.size, size)])
+
+    def at(self, times: Floats) -> Floats:
+        return self.in_batches(lambda some: self.figures(self.states(some)), times)
+
+    def sudden_times(self, end: float) -> Floats:
+        times = np.concatenate([NO_TIMES, *(c.sudden_failures(end) for c in self.courses)])
+        return distinct(times) if times.size else times
+
+    def sudden_outages(self, before: Floats, after: Floats) -> tuple[Floats, Flags]:
+        """The probability of an outage between two states a moment apart, and the kinds that fail.
+
+        Parts that fail together make one outage, not one each.
+        """
+        change = after[1] - before[1]
+        sudden = np.array([_has_constant_life(kind) for kind in self.kinds])[:, None]
+        failing = sudden & (change > 1e-9)
+        if ((change < -1e-6 * before[1]) & (after[0] > before[0] * (1 + 1e-6))).any():
+            raise Declined("a constant life ends at the very moment that a part is restored")
+        old, new = self.figures(before), self.figures(np.where(failing, after, before))
+        rise = np.where(new[DOWN] < 0.5, new[DOWN] - old[DOWN], old[UP] - new[UP])
+        return np.maximum(rise, 0), failing
+
+
+def around(times: Floats) -> tuple[Floats, Floats]:
+    """A moment before and after each time."""
+    return times * (1 - _MOMENT), times * (1 + _MOMENT)
+
+
+def _has_constant_life(kind: Kind) -> bool:
+    life = kind.part.life
+    return life.timed and life.time_at_reliability(0.9) == life.time_at_reliability(0.1)
