@@ -51,7 +51,7 @@ class Running(DerivedLife):
         p, q = self.life.probabilities(t)
         works, fails = np.zeros((2, *p.shape))
         for good, chance in enumerate(self._good_others(t)[0]):
-            enough, too_few = _tails(self.count, self.needed - good, p, q)
+            enough, too_few = binomial_tails(self.count, self.needed - good, p, q)
             works, fails = works + chance * enough, fails + chance * too_few
         return np.minimum(works, 1), np.minimum(fails, 1)
 
@@ -60,8 +60,8 @@ class Running(DerivedLife):
         (p, q), own = self.life.probabilities(t), _without_jumps(self.life, t)
         density = np.zeros(p.shape)
         for good, (chance, losing) in enumerate(zip(*self._good_others(t), strict=True)):
-            last = self.count * _exactly(self.count - 1, self.needed - good - 1, p, q)
-            density += chance * last * own + losing * _exactly(self.count, self.needed - good, p, q)
+            last = self.count * binomial(self.count - 1, self.needed - good - 1, p, q)
+            density += chance * last * own + losing * binomial(self.count, self.needed - good, p, q)
         return density
 
     def _good_others(self, t: Floats) -> tuple[Floats, Floats]:
@@ -81,7 +81,7 @@ def _without_jumps(life: Life, t: Floats) -> Floats:
     return life.density(t) if life._from_onset()[1].timed else np.zeros(np.shape(t))
 
 
-def _tails(count: int, needed: int, p: Floats, q: Floats) -> tuple[Any, Any]:
+def binomial_tails(count: int, needed: int, p: Floats, q: Floats) -> tuple[Any, Any]:
     """The probabilities that at least `needed` work and that fewer do, from the smaller of p, q."""
     if not 0 < needed <= count:
         return (1.0, 0.0) if needed <= 0 else (0.0, 1.0)
@@ -95,7 +95,7 @@ def _tails(count: int, needed: int, p: Floats, q: Floats) -> tuple[Any, Any]:
     return np.where(reliable, few, many), np.where(reliable, many, few)
 
 
-def _exactly(count: int, working: int, p: Floats, q: Floats) -> Any:
+def binomial(count: int, working: int, p: Floats, q: Floats) -> Any:
     """The binomial probability."""
     if not 0 <= working <= count:
         return 0.0
