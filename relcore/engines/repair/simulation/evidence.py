@@ -15,9 +15,10 @@ from relcore.notes import Note
 from relcore.results.estimate import Estimate
 
 # A plain run is enough with this many effective hits, or with that share of its trials.
-_ENOUGH_HITS, _ENOUGH_SHARE = 1000, 0.2
-# Below this unavailability, a plain run is seldom down at a given time.
-_SELDOM_DOWN, _ENOUGH_DOWN = 5e-4, 30
+_ENOUGH_HITS, _ENOUGH_SHARE = 400, 0.1
+# Below this unavailability, a plain run is seldom down at a given time. Branches then get
+# a few times its steps, for the sake of those figures alone.
+_SELDOM_DOWN, _ENOUGH_DOWN, _STEPS_FOR_POINTS = 5e-4, 30, 5
 _FEW_HITS = 10
 
 
@@ -31,8 +32,8 @@ class Evidence:
     @classmethod
     def gather(cls, plant: Plant, study: Study, scales: TimeScales, request: Request) -> "Evidence":
         plain, branching = runs.run_plain(plant, study, request), None
-        if _shows_too_little(plain, study):
-            branching = runs.run_branching(plant, with_branches(study, scales), request)
+        if steps := _steps_for_branches(plain, study, request):
+            branching = runs.run_branching(plant, with_branches(study, scales), request, steps)
         return cls(study, plain, branching, request.confidence)
 
     def best(
@@ -59,7 +60,7 @@ class Evidence:
                 return plain, self.plain
             return Estimate(rare.value, rare.low, max(rare.high, plain.high)), self.branching
         # Comparing the widths themselves would favour whichever run came out low.
-        if prefer or not sums.hits or _spread(weighted) < _spread(sums):
+        if prefer or not sums.hits or weighted.spread < sums.spread:
             return rare, self.branching
         return plain, self.plain
 
@@ -76,14 +77,12 @@ class Evidence:
         return (*notes, Note(text, "few-outages", "warning", option="trials"))
 
 
-def _spread(sums: Sums) -> float:
-    return sums.variance / sums.mean**2
-
-
-def _shows_too_little(plain: Tally, study: Study) -> bool:
+def _steps_for_branches(plain: Tally, study: Study, request: Request) -> int:
     downtime, outages = plain.figures[DOWNTIME, -1], plain.figures[OUTAGES, -1]
     enough = min(_ENOUGH_HITS, _ENOUGH_SHARE * plain.trials)
-    if downtime.hits < enough / 2 or 0 < outages.hits < enough:
-        return True
+    if downtime.hits < enough or 0 < outages.hits < enough:
+        return runs.budget(request)
     at_points = study.warm_up is None and not study.levels.size
-    return at_points and downtime.mean < min(_SELDOM_DOWN, _ENOUGH_DOWN / plain.trials)
+    if at_points and downtime.mean < min(_SELDOM_DOWN, _ENOUGH_DOWN / plain.trials):
+        return _STEPS_FOR_POINTS * plain.steps
+    return 0

@@ -87,7 +87,7 @@ def simulate(
                 if not (clock["down"] or clock["reached"]) and clock["weight"] < heaviest:
                     event = time, number, fails
                     time, number, fails = bias_event(rules, state, event, last, plan.window_hazards)
-                    reach.steps[0] += 2 + state.units.size // 2
+                    reach.steps[0] += 2 + state.units.size
             elif branching and not clock["open"] and clock["now"] < horizon:
                 edge, density = _next_edge(plan, clock["now"])
                 pauses = edge < time and edge < horizon
@@ -110,7 +110,7 @@ def simulate(
                         True,
                         True,
                     )
-                    reach.steps[0] += 2 + state.units.size
+                    reach.steps[0] += 4 + 2 * state.units.size
                     plan.opened[0] += 1
                 else:
                     measured = False

@@ -138,7 +138,7 @@ class Simulation:
         plant, request = self.plant, self.request
         study = Study(times=np.array([np.inf]), until_outage=True)
         first = runs.pilot(plant, study, request)
-        trials = runs.affordable(first, runs.budget(request))
+        trials = runs.affordable(first, runs.budget(request) / 2)
         if trials < _FEWEST_FIRST_OUTAGES and self._is_stationary:
             raise runs.TooLong
         tally = runs.extended(plant, study, request, first, min(trials, request.trials))
@@ -169,7 +169,10 @@ class Simulation:
         best = float(np.prod(1 - chances[chances < 1]))
         study = replace(long_run(scales, importance=False), best_case=True)
         tally = self._long_run.branching if best == 1 else None
-        tally = tally or runs.run_branching(plant, with_branches(study, scales), self.request)
+        steps = runs.budget(self.request)
+        tally = tally or runs.run_branching(
+            plant, with_branches(study, scales), self.request, steps
+        )
         if tally is None or not (episodes := tally.figures[FIRST_OUTAGES, 0]).hits:
             raise runs.TooLong
         self.notes.append(_FROM_RATE)

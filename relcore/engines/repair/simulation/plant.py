@@ -56,13 +56,14 @@ class Rules(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plant:
-    """`lives` are those of the laws in `tables`, by number."""
+    """`lives` are those of the laws in `tables`, by number. It `works` when all parts do."""
 
     units: Records
     parts: Records
     graph: tuple[Records, Records, int]
     lives: tuple[Life, ...]
     rules: Rules
+    works: bool
 
     @classmethod
     def of_network(cls, network: Network, seed: int) -> "Plant":
@@ -98,7 +99,7 @@ class Plant:
         table["mark"] = stream_keys(0, map(str, range(table.size)))
         schedules, (key,) = np.array(tests, float).reshape(-1, 2), stream_keys(seed, ["\n"])
         rules = Rules(tables, schedules, crews or units.size, bool(idles), False, key)
-        return cls(units, table, graph_records(graph), tuple(laws), rules)
+        return cls(units, table, graph_records(graph), tuple(laws), rules, graph.works())
 
     def failed_by(self, time: float) -> Floats:
         """The probability that each unit's first life is over at that age."""

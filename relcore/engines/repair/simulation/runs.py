@@ -4,7 +4,6 @@ A step is about the work of one event. Steps are counted, never timed, so that w
 allows is the same on every machine.
 """
 
-import math
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -12,6 +11,7 @@ from operator import add
 import numpy as np
 
 from relcore.engines.contract import Request
+from relcore.engines.repair.simulation import independent
 from relcore.engines.repair.simulation.kernel import Plan, simulate
 from relcore.engines.repair.simulation.ledger import (
     CAUSED,
@@ -30,12 +30,13 @@ from relcore.notes import Note
 from relcore.work import Chunks
 
 MOST_STEPS_IN_HISTORY = 10_000_000
-_STEPS_FOR_A_TRIAL, _LEAST_BUDGET = 10_000, 50_000_000
+_STEPS_FOR_A_TRIAL, _LEAST_BUDGET = 10_000, 20_000_000
 _STEPS_IN_CHUNK, _CELLS_IN_CHUNK, _CELLS_IN_A_STEP = 1_500_000, 1 << 18, 4
 _PILOT_TRIALS, _FEWEST_TRIALS = 32, 16
-# A run with branches stops at this half-width, for 10,000 trials; its first round is a tenth.
-_PRECISION, _USUAL_TRIALS, _FIRST_ROUND = 0.03, 10_000, 0.1
-_ROULETTE = 0.1
+# A run with branches stops at this half-width, for 10,000 trials.
+_PRECISION, _USUAL_TRIALS = 0.04, 10_000
+_ROUNDS = (0.01, 0.05, 1)
+_ROULETTE = 0.5
 
 
 class TooLong(LimitError):
@@ -84,6 +85,12 @@ def run_kernel(
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
     )
+    if independent.applies(plant, study) and not log_size:
+        state, scratch = new_state(units, parts), independent.room(units.size)
+        done = independent.simulate_independent(
+            rules, reach, ledger, state, scratch, trials.start, most_steps
+        )
+        return ledger, done, int(reach.steps[0]), 0
     plan = Plan(
         begin=-study.warm_up if study.warm_up else 0.0,
         until_outage=study.until_outage,
@@ -112,7 +119,8 @@ def _tally(plant: Plant, study: Study, trials: range, *, pilot: bool = False) ->
         ledger.shares[:done],
         study.warm_up is not None,
     )
-    figures[:, DOWNTIME:] = np.cumsum(figures[:, DOWNTIME:], axis=2)
+    if study.times.size > 1:
+        figures[:, DOWNTIME:] = np.cumsum(figures[:, DOWNTIME:], axis=2)
     figures[:, DOWNTIME] /= np.where(study.times > 0, study.times, 1)
     if long_run:
         shares /= study.times[0]
@@ -170,31 +178,31 @@ def run_plain(plant: Plant, study: Study, request: Request) -> Tally:
     return extended(plant, study, request, first, trials)
 
 
-def run_branching(plant: Plant, study: Study, request: Request) -> Tally | None:
-    """Trials with branches, until they are precise or the budget is spent.
+def run_branching(plant: Plant, study: Study, request: Request, steps: float) -> Tally | None:
+    """Trials with branches, in rounds, until they are precise or the `steps` are spent.
 
     None if busy periods are too long to follow.
     """
+    watched = [(DOWNTIME, -1), (OUTAGES, -1)]
+    if study.warm_up is None and not study.levels.size:
+        watched.append((DOWN, -1))
+    wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
     try:
-        first = pilot(plant, study, request)
-        typical = first.figures[FIRST_OUTAGES, -1].mean * first.trials / max(first.branches, 1)
-        # Early times and single parts need the light branches that the last time does not.
-        if study.times.size == 1 and not study.importance:
-            study = replace(study, least_weight=_ROULETTE * typical)
-        steps = budget(request)
-        tally = extended(plant, study, request, first, affordable(first, _FIRST_ROUND * steps))
-        watched = [(DOWNTIME, -1), (OUTAGES, -1)]
-        if study.warm_up is None and not study.levels.size:
-            watched.append((DOWN, -1))
-        spread = max(
-            sums.variance / sums.mean**2 if sums.hits else math.inf
-            for sums in map(tally.figures.__getitem__, watched)
-        )
-        wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
-        trials = min(tally.trials * spread / wanted, affordable(tally, steps))
-        return extended(plant, study, request, tally, int(trials))
+        tally = pilot(plant, study, request)
+        for share in _ROUNDS:
+            # The parts' importance needs the light branches too.
+            if not study.importance:
+                first_outages = tally.figures.powers[0, FIRST_OUTAGES]
+                typical = min(first_outages[first_outages > 0], default=0) / max(tally.branches, 1)
+                study = replace(study, least_weight=_ROULETTE * float(typical))
+            trials: float = affordable(tally, share * steps)
+            if share == 1:
+                spread = max(tally.figures[figure].spread for figure in watched)
+                trials = min(trials, tally.trials * spread / wanted)
+            tally = extended(plant, study, request, tally, int(trials))
     except TooLong:
         return None
+    return tally
 
 
 def fewer_trials(tally: Tally, request: Request, figures: str) -> tuple[Note, ...]:

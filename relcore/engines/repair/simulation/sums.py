@@ -25,9 +25,12 @@ class Sums:
     @classmethod
     def of(cls, values: Floats, other: Floats | float = 0.0) -> "Sums":
         """From values by trial."""
+        if not values.size:
+            return cls(len(values), np.zeros((4, *values.shape[1:])))
+        other, values = np.broadcast_to(other, values.shape).T.copy(), values.T.copy()
         squares = values * values
         terms = (values, squares, squares * values, values * other)
-        return cls(len(values), np.array([term.sum(axis=0) for term in terms]))
+        return cls(values.shape[-1], np.array([term.sum(axis=-1).T for term in terms]))
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(self.count + other.count, self.powers + other.powers)
@@ -43,6 +46,11 @@ class Sums:
     def variance(self) -> float:
         """Of the mean."""
         return max(float(self.powers[1]) / self.count - self.mean**2, 0.0) / (self.count - 1)
+
+    @property
+    def spread(self) -> float:
+        """The variance of the mean, relative to its square."""
+        return self.variance / self.mean**2 if self.hits else math.inf
 
     @property
     def hits(self) -> float:
@@ -64,7 +72,7 @@ class Sums:
         if not self.hits:
             return Estimate(mean, 0.0, min(mean + unseen * missed, most))
         student = special.stdtrit(self.count - 1, tail) / special.ndtri(tail)
-        spread = max(self.variance / mean**2 * student**2, 1e-14)
+        spread = max(self.spread * student**2, 1e-14)
         large = max(float(self.powers[2] / self.powers[1]) / self.count / mean, 1 / self.count)
         low = min(float(special.gammaincinv(1 / spread, tail) * spread), max(1 - missed, 0))
         scale = (spread + large**2) / (1 + large)
