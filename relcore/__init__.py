@@ -72,6 +72,7 @@ from relcore.formats.questions import Choice, Question
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
 from relcore.model.annotation import Annotation
+from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
 from relcore.model.fields import Field
 from relcore.model.kinds import Model
@@ -91,6 +92,7 @@ from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad
 from relcore.model.maintenance import ProofTest, Spare
 from relcore.model.network import Network
 from relcore.model.part import PART_FIELDS, Part
+from relcore.model.subsystem import Subsystem
 from relcore.notes import Note
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.availability_design import (
@@ -138,6 +140,7 @@ __all__ = [
     "Choice",
     "ClusterError",
     "Column",
+    "CommonCause",
     "ComparedAvailability",
     "ComparedDesign",
     "Comparison",
@@ -216,6 +219,7 @@ __all__ = [
     "State",
     "StateTable",
     "SteadyState",
+    "Subsystem",
     "Sweep",
     "SweepPoint",
     "TableLoad",

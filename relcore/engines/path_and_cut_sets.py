@@ -11,7 +11,7 @@ from relcore.results.record import Record
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import list_cuts
 from relcore.structure.expansion import expand
-from relcore.structure.graph import Graph
+from relcore.structure.graph import HELPER, Graph
 from relcore.structure.paths import Route, list_paths
 from relcore.work import CancelEvent, Progress, Work
 
@@ -184,8 +184,8 @@ def path_list(graph: Graph, limit: int, work: Work) -> PathList:
 
 def named_path(graph: Graph, route: Route) -> Path:
     return Path(
-        tuple(graph.node_names[node] for node in route.nodes),
-        tuple(graph.edges[edge].name for edge in route.edges),
+        tuple(name for node in route.nodes if (name := graph.node_names[node]) != HELPER),
+        tuple(name for edge in route.edges if (name := graph.edge_names[edge]) != HELPER),
         part_names(graph, route.parts(graph)),
         graph.require_all or any(graph.votes[node] > 1 for node in route.nodes),
     )

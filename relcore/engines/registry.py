@@ -13,7 +13,7 @@ from relcore.engines.arguments import checked_model
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
-from relcore.structure.expansion import expand, sampled_parts
+from relcore.structure.expansion import expand, has_sampled_lives
 
 _KINDS = {Network: "network", ConsecutiveLine: "consecutive"}
 FEATURES: dict[str, Callable[[Network], object]] = {
@@ -23,7 +23,7 @@ FEATURES: dict[str, Callable[[Network], object]] = {
 }
 _LOGIC = tuple(FEATURES)
 SAMPLED_SPARES = "spares that have no exact method"
-FEATURES[SAMPLED_SPARES] = sampled_parts
+FEATURES[SAMPLED_SPARES] = has_sampled_lives
 _CURVE = ("points", "curve", "mttf")
 _SAMPLING = ("trials", "seed", "confidence")
 

@@ -130,3 +130,14 @@ def store(frozen: object, **values: object) -> None:
     """Put checked values on a frozen dataclass from its `__post_init__`."""
     for name, value in values.items():
         object.__setattr__(frozen, name, value)
+
+
+def tuple_of(items: object, key: str, kind: type) -> tuple[Any, ...]:
+    if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
+        raise ModelError(f"'{key}' must be a list, not {quote(items)}.")
+    listed = tuple(items)
+    for item in listed:
+        if not isinstance(item, kind):
+            wanted = "text in quotes" if kind is str else f"a relcore.{kind.__name__}"
+            raise ModelError(f"Each entry of '{key}' must be {wanted}, not {quote(item)}.")
+    return listed

@@ -42,6 +42,9 @@ class Node(_Element):
         Without one, or a component, the node never fails.
     component : str, optional
         The name of a part in the network's `components`.
+    subsystem : str, optional
+        The name of one of the network's `subsystems`. The node is an independent copy of it, and
+        works exactly when that copy does.
     vote : int, optional
         The node is reached when at least this many of its incoming links deliver.
     x, y : float, optional
@@ -57,10 +60,15 @@ class Node(_Element):
     vote: int | None = None
     x: float | None = None
     y: float | None = None
+    subsystem: str | None = None
 
     def __post_init__(self) -> None:
         try:
             checks.identifier(self.id, "id")
+            if self.subsystem is not None:
+                checks.identifier(self.subsystem, "subsystem")
+                for key in (*self.part_fields(), *["component"] * (self.component is not None)):
+                    raise ModelError(f"a 'subsystem' takes no '{key}': give that to its parts.")
             self._check_part()
             if self.vote is not None:
                 checks.store(self, vote=checks.whole_number(self.vote, "vote", least=1))

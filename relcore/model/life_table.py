@@ -62,7 +62,7 @@ class LifeTable:
         return density
 
     def quantiles(self, reliabilities: Collection[float]) -> Floats:
-        """When each timed life's R falls to these shares of all that it ever loses, [life, share]."""
+        """When each timed life has these shares left of all the R that it loses, [life, share]."""
         levels = np.tile(list(reliabilities), (self.size, 1))
         for family, rows, columns in self._families:
             if not columns.size and isinstance(family, Life):

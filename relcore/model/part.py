@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import fields as dataclass_fields
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from relcore.errors import ModelError
@@ -21,6 +22,8 @@ PART_FIELDS: Mapping[str, Field] = {
     "needed": Field("Needed", int),
     "spares": Field("Spares", tuple, read_spares),
 }
+_beside_life = attrgetter(*(key for key in PART_FIELDS if key != "life"))
+_NOTHING_MORE = (None,) * (len(PART_FIELDS) - 1)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
@@ -41,6 +44,11 @@ class PartData:
     def part_fields(self) -> dict[str, Any]:
         """The `PART_FIELDS` that have a value here."""
         return fields.given(self, PART_FIELDS)
+
+    @property
+    def _is_detailed(self) -> bool:
+        """Whether more is said than a life."""
+        return _beside_life(self) != _NOTHING_MORE
 
     def __repr__(self) -> str:
         own = sorted(dataclass_fields(self), key=lambda field: bool(field.kw_only))

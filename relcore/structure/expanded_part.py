@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from relcore.model.lifetimes import Life
 from relcore.model.maintenance import ProofTest, Spare
-from relcore.model.part import Part
+from relcore.model.part import PartData
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,8 @@ class ExpandedPart:
     share: float = 1.0
 
     @classmethod
-    def of(cls, part: Part) -> "ExpandedPart":
+    def of(cls, part: PartData) -> "ExpandedPart":
+        assert part.life is not None
         spares = tuple(
             replace(spare, life=spare.life or part.life, repair=spare.repair or part.repair)
             for spare in part.spares or ()

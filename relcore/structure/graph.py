@@ -14,6 +14,8 @@ from relcore.structure.adjacency import Adjacency, packed
 
 PERFECT = -1
 """In place of a part's number: this node or link never fails."""
+HELPER = ""
+"""The name of a node or link that the model does not have, which no result shows."""
 
 
 class Edge(NamedTuple):

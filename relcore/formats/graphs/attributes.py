@@ -17,13 +17,15 @@ from relcore.formats.native.document import FORMAT
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import squashed
 from relcore.model.checks import at, quote
+from relcore.model.diagram import check_size
 from relcore.model.fields import Field, read_fields
-from relcore.model.network import NETWORK_FIELDS, check_size
+from relcore.model.network import NETWORK_FIELDS
 from relcore.model.part import PART_FIELDS, Part
 
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
 _BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key != "life"}
+_BESIDE_LIFE["subsystem"] = Field("Subsystem", str)
 _SETTINGS = {
     squashed(key): key
     for key in ("time_unit", "mission_time", "require", "sources", "sinks", *NETWORK_FIELDS)

@@ -15,7 +15,7 @@ from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_i
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.numerals import is_number
 from relcore.model.checks import quote
-from relcore.model.network import check_size
+from relcore.model.diagram import check_size
 
 Attributes = dict[str, str]
 Defaults = dict[str, ChainMap[str, str]]

@@ -16,7 +16,7 @@ from relcore.formats.text.decoding import line_of
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import at, quote
-from relcore.model.network import check_size
+from relcore.model.diagram import check_size
 
 Pairs = list[tuple[str, Any]]
 

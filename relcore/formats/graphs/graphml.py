@@ -15,9 +15,10 @@ from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
 from relcore.model.checks import at, quote
+from relcore.model.diagram import check_size
 from relcore.model.elements import Link, Node
 from relcore.model.fields import as_entry
-from relcore.model.network import NETWORK_FIELDS, Network, check_size
+from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.notes import Note
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
@@ -138,6 +139,7 @@ def write(network: Network) -> tuple[str, list[Note]]:
     _add_data(graph, _heading(network), keys)
     for node in network.nodes:
         values = _part(node) | {"vote": node.vote, "x": node.x, "y": node.y}
+        values |= _as_json({"subsystem": node.subsystem})
         _add_data(SubElement(graph, "node", id=node.id), values, keys)
     for link in network.links:
         edge = SubElement(graph, "edge", id=link.id, source=link.start, target=link.end)

@@ -8,8 +8,8 @@ from relcore.formats.draft import Draft, Row, listed, part_row
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import quote
+from relcore.model.diagram import check_size
 from relcore.model.lifetimes import Fixed
-from relcore.model.network import check_size
 
 # Alone, each of these says where a thing is or how it is drawn.
 _EVERYDAY = {"shape", "scale", "location", "K", "M"}

@@ -7,7 +7,7 @@ from relcore.errors import ModelError
 from relcore.formats.graphs.attributes import Edge, Graph
 from relcore.formats.importer.keywords import direction
 from relcore.model.checks import at, quote
-from relcore.model.network import check_size
+from relcore.model.diagram import check_size
 
 
 def is_node_link(content: object) -> bool:

@@ -13,9 +13,10 @@ from relcore.formats.native.document import HEADING
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as
 from relcore.model.checks import at, quote, suggestion
+from relcore.model.diagram import check_size
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Life
-from relcore.model.network import NETWORK_FIELDS, Network, check_size
+from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.model.part import Part
 
 
@@ -196,7 +197,7 @@ class Assembly:
             if (life := self._filler(kind, options.get(f"{kind}_life"))) is None:
                 continue
             parts = [self._shared[e.component] if e.component else e for e in elements]
-            bare = [part for part in parts if part.life is None]
+            bare = [part for part in parts if not (part.life or "subsystem" in part.fields)]
             if not bare:
                 text = f"The life for {kind}s was not used, since each has one in the file."
                 self._draft.note(text, "option-unused")

@@ -57,6 +57,8 @@ def _row(element: Node | Link) -> Row:
         way = "forward" if element.directed else "both"
         given |= {"id": element.id, "from": element.start, "to": element.end, "way": way}
     given = {role: value for role, value in given.items() if value is not None}
+    if isinstance(element, Node) and element.subsystem is not None:
+        return Row(element.place, {}, given | {"fields": {"subsystem": element.subsystem}})
     return part_row(element.place, element.part_fields(), given)
 
 

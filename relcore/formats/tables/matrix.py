@@ -12,7 +12,7 @@ from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.remarks import note_skipped, split_remarks
 from relcore.formats.text import numerals
 from relcore.model.checks import quote
-from relcore.model.network import check_size
+from relcore.model.diagram import check_size
 
 CELLS = "matrix cells"
 _TICKS = ("x", "✓", "true", "yes")

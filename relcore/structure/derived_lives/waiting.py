@@ -18,7 +18,7 @@ from relcore.work import Work
 
 @dataclass(frozen=True)
 class WithSpares(DerivedLife):
-    """Where there is no table, lives are drawn unit by unit, and the probabilities are estimates."""
+    """Without a table, lives are drawn unit by unit, and the probabilities are estimates."""
 
     part: ExpandedPart
 

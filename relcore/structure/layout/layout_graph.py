@@ -51,7 +51,10 @@ class LayoutGraph:
                 parallel[pair] += 1
                 arcs.update([(a, b)] if link.directed else [(a, b), (b, a)])
         return cls(
-            widths=[max(_text_width(n.id) + 20, 80) if n.part else 30 for n in network.nodes],
+            widths=[
+                max(_text_width(n.id) + 20, 80) if n.part or n.subsystem else 30
+                for n in network.nodes
+            ],
             pairs=pairs,
             parallel=parallel,
             one_way={(a, b) for a, b in arcs if (b, a) not in arcs},

@@ -1,0 +1,134 @@
+"""The one step from a model to a plain structure over independent units.
+
+Engines and analyses read a model's logic and lives only through `expand`, so whatever a model can
+state costs them nothing. A count and spares become one unit with a derived life, a common cause
+becomes a shared part, and the copies of subsystems are written out. The names in the graph are the
+user's own, and what had to be added has the name `HELPER`.
+
+`modules` is the same step for an engine that can solve a subsystem once for all its copies.
+"""
+
+import weakref
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+
+from relcore.arrays import Ints
+from relcore.errors import LimitError
+from relcore.model import nesting
+from relcore.model.checks import quote
+from relcore.model.diagram import Diagram
+from relcore.model.life_table import LifeTable
+from relcore.model.lifetimes import Fixed, Life
+from relcore.model.network import Network
+from relcore.structure.derived_lives import life_of
+from relcore.structure.derived_lives.derived_life import is_exact
+from relcore.structure.derived_lives.shares import ProbabilityShare
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion.causes import split
+from relcore.structure.expansion.copies import Copier
+from relcore.structure.graph import Graph
+
+_Made = TypeVar("_Made")
+_STAND_IN = Fixed(1.0)
+_life_of = lru_cache(maxsize=1024)(life_of)
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """`units` has each independent unit's life by name, in the model's order.
+
+    `numbers` has each one's part number in `graph`, in the same order. `details` has the units
+    of which more is said than a life, and `causes` names those that are common causes. In a
+    module, `blocks` has the units that are whole subsystems, whose lives are only stand-ins.
+    """
+
+    graph: Graph
+    units: Mapping[str, Life]
+    numbers: Ints
+    details: Mapping[str, ExpandedPart]
+    causes: tuple[str, ...]
+    blocks: Mapping[str, str]
+
+    @cached_property
+    def lives(self) -> LifeTable:
+        """The units' lives, a row for each part number."""
+        return LifeTable(self.units.values(), self.numbers)
+
+    @cached_property
+    def parts(self) -> tuple[ExpandedPart, ...]:
+        """What each unit is made of and how it is repaired, by part number."""
+        for name, part in self.details.items():
+            is_restored = part.repair or part.tests or any(spare.repair for spare in part.spares)
+            if is_restored and isinstance(part.life, ProbabilityShare):
+                raise LimitError(
+                    "A common cause that is split by probability cannot be followed through the "
+                    f"repairs of the several units of {quote(name)}. Split it by hazard.",
+                    code="split-not-taken",
+                    parts=[name],
+                )
+        return tuple(
+            self.details.get(name) or ExpandedPart(self.units[name])
+            for name in self.graph.part_names
+        )
+
+    @cached_property
+    def sampled(self) -> tuple[str, ...]:
+        """The units whose lives can only be sampled."""
+        return tuple(name for name in self.details if not is_exact(self.units[name]))
+
+
+def _once(make: Callable[[Network], _Made]) -> Callable[[Network], _Made]:
+    """What `make` gives is kept for as long as its network lives."""
+    made: dict[int, Any] = {}
+
+    def remembered(network: Network) -> _Made:
+        if id(network) not in made:
+            made[id(network)] = make(network)
+            weakref.finalize(network, made.pop, id(network), None)
+        return made[id(network)]  # type: ignore[no-any-return]
+
+    return remembered
+
+
+@_once
+def expand(network: Network) -> Expansion:
+    """The expansion of `network`, with a unit for every part of every copy."""
+    return _expansion(Copier(network), network)
+
+
+@_once
+def modules(network: Network) -> Mapping[str | None, Expansion]:
+    """Expansions in which a block that shares nothing is one unit.
+
+    There is one for each such subsystem, after those within it, and the last, under None, is the
+    network's.
+    """
+    if not network._blocks:
+        return {None: expand(network)}
+    copier = Copier(network, modular=True)
+    found: dict[str | None, Expansion] = {None: _expansion(copier, network)}
+    wanted = set(found[None].blocks.values())
+    for name, subsystem in reversed(list(network._used.items())):
+        if name in wanted:
+            found[name] = _expansion(copier, subsystem)
+            wanted.update(found[name].blocks.values())
+    return dict(reversed(found.items()))
+
+
+def has_sampled_lives(network: Network) -> bool:
+    return any(module.sampled for module in modules(network).values())
+
+
+def _expansion(copier: Copier, top: Diagram) -> Expansion:
+    written = copier.write(top)
+    stated = dict(nesting.parts_in(copier.network, top, lambda name, _: name in written.closed))
+    units = {name: part.life or _STAND_IN for name, part in stated.items()}
+    details = {name: ExpandedPart.of(part) for name, part in stated.items() if part._is_detailed}
+    changed, gates = split(written.causes, stated)
+    details |= changed
+    units |= {name: _life_of(part) for name, part in details.items()}
+    graph, numbers = written.wiring.behind(gates).numbered(list(units))
+    causes = tuple(name for name in changed if name not in stated)
+    return Expansion(graph, units, numbers, details, causes, written.closed)

@@ -1,0 +1,109 @@
+"""A graph while it is being put together, with its parts still known by name."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from relcore.arrays import Ints
+from relcore.structure.graph import HELPER, PERFECT, Graph
+
+
+@dataclass
+class Wiring:
+    """Columns for the nodes and for the links. Nodes are known by their place in theirs."""
+
+    node_names: list[str] = field(default_factory=list)
+    node_parts: list[str | None] = field(default_factory=list)
+    votes: list[int] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
+    ends: list[int] = field(default_factory=list)
+    directed: list[bool] = field(default_factory=list)
+    link_parts: list[str | None] = field(default_factory=list)
+    link_names: list[str] = field(default_factory=list)
+    sources: list[int] = field(default_factory=list)
+    sinks: list[int] = field(default_factory=list)
+    require_all: bool = False
+
+    def add_node(self, vote: int = 1) -> int:
+        self.node_names.append(HELPER)
+        self.node_parts.append(None)
+        self.votes.append(vote)
+        return len(self.votes) - 1
+
+    def add_link(
+        self,
+        start: int,
+        end: int,
+        part: str | None = None,
+        name: str = HELPER,
+        *,
+        directed: bool = True,
+    ) -> None:
+        self.starts.append(start)
+        self.ends.append(end)
+        self.directed.append(directed)
+        self.link_parts.append(part)
+        self.link_names.append(name)
+
+    def behind(self, gates: Mapping[str, Sequence[str]]) -> "Wiring":
+        """The wiring in which each part of `gates` also needs the parts named there.
+
+        They go in series with its links, and with every way into its nodes.
+        """
+        if not gates:
+            return self
+        new = replace(self, **{k: list(v) for k, v in vars(self).items() if isinstance(v, list)})
+        at_nodes = [gates.get(part or "", ()) for part in self.node_parts]
+
+        def before(node: int, parts: Iterable[str], *, directed: bool = True) -> int:
+            for part in dict.fromkeys(parts):
+                node, end = new.add_node(), node
+                new.add_link(node, end, part, directed=directed)
+            return node
+
+        for link, (start, end, directed) in enumerate(
+            zip(self.starts, self.ends, self.directed, strict=True)
+        ):
+            own = gates.get(self.link_parts[link] or "", ())
+            if start != end:
+                needed = (*own, *at_nodes[end], *(() if directed else at_nodes[start]))
+                new.ends[link] = before(end, needed, directed=directed)
+        new.sources = [before(source, at_nodes[source]) for source in self.sources]
+        return new
+
+    def numbered(self, parts: Sequence[str]) -> tuple[Graph, Ints]:
+        """The graph, in the order of its names, and the number that it gives each of `parts`."""
+        (by_node, node), (by_part, numbers) = _ranked(self.node_names), _ranked(parts)
+        number_of = dict(zip((*parts, None), (*numbers.tolist(), PERFECT), strict=True))
+
+        def numbers_of(names: Iterable[str | None]) -> Ints:
+            return np.fromiter(map(number_of.__getitem__, names), np.int64)
+
+        def in_order(names: Sequence[str], order: Ints) -> tuple[str, ...]:
+            return tuple(np.array(names, dtype=object)[order])
+
+        starts, ends, directed = np.array([self.starts, self.ends, self.directed], np.int64)
+        table = np.stack([node[starts], node[ends], directed, numbers_of(self.link_parts)], axis=1)
+        by_edge, _ = _ranked(self.link_names)
+        by_edge = by_edge[(starts != ends)[by_edge]]
+        graph = Graph(
+            node_names=in_order(self.node_names, by_node),
+            node_parts=tuple(numbers_of(self.node_parts)[by_node].tolist()),
+            votes=tuple(np.array(self.votes)[by_node].tolist()),
+            edge_table=table[by_edge],
+            edge_names=in_order(self.link_names, by_edge),
+            part_names=in_order(parts, by_part),
+            sources=tuple(sorted(node[self.sources].tolist())),
+            sinks=tuple(sorted(node[self.sinks].tolist())),
+            require_all=self.require_all,
+        )
+        return graph, numbers
+
+
+def _ranked(names: Sequence[str]) -> tuple[Ints, Ints]:
+    """The places in the order of their names, and each place's rank in that order."""
+    order = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(order.size)
+    return order, ranks
