@@ -3,10 +3,15 @@
 It always lists its nodes, every link has an id and joins two of them, and every life is valid.
 It may lack sources, sinks or links, and a vote may lack its inputs. A draft is never changed in
 place, so successive drafts share most of their entries.
+
+A draft has two keys that a model file has not. A part whose life nobody has chosen yet has
+"placeholder". While a subsystem is edited, its nodes and links stand in the place of the main ones,
+which wait among the "subsystems" under `MAIN`, and "opened" has its name.
 """
 
 import json
-from collections.abc import Collection, Iterator, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, count
 from typing import Any
@@ -19,6 +24,11 @@ Draft = dict[str, Any]
 Entry = dict[str, Any]
 Positions = dict[str, tuple[float, float]]
 
+MAIN = ""
+"""The name of the sheet that is no subsystem."""
+SHEET_KEYS = ("sources", "sinks", "require", "nodes", "links")
+OWN_PART = (*PART_FIELDS, "placeholder")
+"""The keys of a node or link that go when it stops being a part of its own."""
 FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
 NO_PARTS = "Nothing can fail yet. Select a node or a link and give it a life."
 MOST_DRAWN = 1000
@@ -57,6 +67,44 @@ def can_fail(entry: Entry) -> bool:
     return "life" in entry or "component" in entry
 
 
+def is_block(entry: Entry) -> bool:
+    """Whether it is drawn as a box: a part, or a subsystem."""
+    return can_fail(entry) or "subsystem" in entry
+
+
+def sheets(draft: Draft) -> dict[str, Entry]:
+    """The main drawing and each subsystem's, by name."""
+    shown = {key: draft[key] for key in SHEET_KEYS if key in draft}
+    return {**draft.get("subsystems", {}), draft.get("opened", MAIN): shown}
+
+
+def with_sheets(draft: Draft, every: Mapping[str, Entry], opened: str | None = None) -> Draft:
+    """The draft with these sheets, of which `opened`, or the same one as before, is in front."""
+    opened = draft.get("opened", MAIN) if opened is None else opened
+    others = {name: sheet for name, sheet in every.items() if name != MAIN or opened != MAIN}
+    draft = with_value(without(draft, "require") | every[opened], "opened", opened or None)
+    return with_value(draft, "subsystems", others or None)
+
+
+def opened(draft: Draft, name: str) -> Draft:
+    """The draft with a subsystem's sheet in front, or with `MAIN`, as it is saved and solved."""
+    return draft if draft.get("opened", MAIN) == name else with_sheets(draft, sheets(draft), name)
+
+
+def all_elements(draft: Draft) -> Iterator[Entry]:
+    """Those of every sheet."""
+    return chain.from_iterable(map(elements, sheets(draft).values()))
+
+
+def on_every_sheet(draft: Draft, change: Callable[[Entry], Entry]) -> Draft:
+    """Change each node and link, in subsystems too."""
+    every = {
+        name: sheet | {key: list(map(change, sheet[key])) for key in ("nodes", "links")}
+        for name, sheet in sheets(draft).items()
+    }
+    return with_sheets(draft, every)
+
+
 def part_of(draft: Draft, entry: Entry) -> Entry:
     """The `PART_FIELDS` of a node or link, whether its own or those of the part it shares."""
     if "component" in entry:
@@ -91,7 +139,18 @@ def as_component(fields: Entry) -> Entry:
 
 
 def names(draft: Draft) -> set[str]:
-    return {entry["id"] for entry in elements(draft)}.union(draft.get("components", ()))
+    """The names that a new node or link of this sheet cannot have."""
+    return {entry["id"] for entry in elements(draft)} | model_names(draft)
+
+
+def model_names(draft: Draft) -> set[str]:
+    """Those of shared parts and common causes, which hold on every sheet."""
+    return {*draft.get("components", ()), *(c["id"] for c in draft.get("common_cause", ()))}
+
+
+def all_names(draft: Draft) -> set[str]:
+    """The names that a new shared part or common cause cannot have."""
+    return {entry["id"] for entry in all_elements(draft)} | model_names(draft)
 
 
 def free_names(taken: Collection[str], stem: str) -> Iterator[str]:
@@ -101,6 +160,17 @@ def free_names(taken: Collection[str], stem: str) -> Iterator[str]:
 
 def free_name(draft: Draft, stem: str) -> str:
     return next(free_names(names(draft), stem))
+
+
+def claim_name(name: str, taken: set[str]) -> str:
+    """Take `name`, or if it is taken the next like it: "Pump 2" for "Pump", "B4" for "B3"."""
+    numbered = re.fullmatch(r"(.*?)([1-9][0-9]{0,8})", name, re.DOTALL)
+    stem, number = (numbered[1], int(numbered[2])) if numbered else (f"{name} ", 1)
+    while name in taken:
+        number += 1
+        name = f"{stem}{number}"
+    taken.add(name)
+    return name
 
 
 def check_new(name: str, taken: Collection[str]) -> None:
@@ -124,11 +194,17 @@ def with_value(entry: Entry, key: str, value: object) -> Entry:
 
 
 def unplaced(draft: Draft) -> Draft:
-    return draft | {"nodes": [without(node, "x", "y") for node in draft["nodes"]]}
+    """Without all that only the drawing shows."""
+    bare = on_every_sheet(draft, lambda entry: _less(entry, "x", "y", "placeholder"))
+    return without(bare, "annotations")
+
+
+def _less(entry: Entry, *keys: str) -> Entry:
+    return entry if entry.keys().isdisjoint(keys) else without(entry, *keys)
 
 
 def to_network(draft: Draft) -> Network:
-    network = relcore.from_dict(draft)
+    network = relcore.from_dict(on_every_sheet(draft, lambda entry: _less(entry, "placeholder")))
     if not isinstance(network, Network):
         raise ModelError("It is not a network.")
     return network
@@ -138,38 +214,85 @@ def positions(draft: Draft, *, tidy: bool = False) -> Positions:
     """Where each node is drawn."""
     if not draft["nodes"]:
         return {}
-    # With every part made the same, a change to a part finds its layout in the cache.
-    alike = {"life": FIRST_LIFE}
-    outline = {
-        key: [without(e, *PART_FIELDS) | alike if "life" in e else e for e in draft[key]]
-        for key in ("nodes", "links")
-    }
-    return _layout(json.dumps(draft | outline), tidy)
+    return _layout(_outline(draft), tidy)
+
+
+def off_path(draft: Draft) -> frozenset[str]:
+    """The blocks and failing links of this sheet that no path from a source to a sink uses."""
+    if missing_step(draft):
+        return frozenset()
+    return _off_path(_outline(draft, "x", "y"))
+
+
+def _outline(draft: Draft, *dropped: str) -> str:
+    """The sheet with every part made the same, so that a change to a part finds it in a cache."""
+
+    def plain(entry: Entry) -> Entry:
+        bare = without(entry, *OWN_PART, "component", "subsystem", *dropped)
+        return bare | {"life": FIRST_LIFE} if is_block(entry) else bare
+
+    outline = {key: draft[key] for key in ("format", "kind", *SHEET_KEYS) if key in draft}
+    return json.dumps(outline | {key: list(map(plain, draft[key])) for key in ("nodes", "links")})
 
 
 @lru_cache(maxsize=32)
-def _layout(document: str, tidy: bool) -> Positions:
-    return relcore.layout(_completed(json.loads(document)), tidy=tidy)
+def _layout(outline: str, tidy: bool) -> Positions:
+    return relcore.layout(_completed(json.loads(outline)), tidy=tidy)
+
+
+@lru_cache(maxsize=32)
+def _off_path(outline: str) -> frozenset[str]:
+    try:
+        notes = relcore.model_notes(to_network(json.loads(outline)))
+    except ModelError:
+        return frozenset()
+    return frozenset(part for note in notes if note.code == "off-path" for part in note.parts)
 
 
 def checked(document: Any) -> Draft:
     """The draft in `document`, or ModelError if there is none."""
+    _check_sheet(document)
+    if not isinstance(document.get("subsystems", {}), dict) or "opened" in document:
+        raise ModelError("Its subsystems are not listed by name.")
+    for sheet in document.get("subsystems", {}).values():
+        _check_sheet(sheet)
+    draft, given = relcore.to_dict(_completed(document)), sheets(document)
+    return with_sheets(
+        draft, {name: _as_given(sheet, given[name]) for name, sheet in sheets(draft).items()}
+    )
+
+
+def _check_sheet(sheet: Any) -> None:
     for key in ("nodes", "links", "sources", "sinks"):
-        if not isinstance(document, dict) or not isinstance(document.get(key), list):
+        if not isinstance(sheet, dict) or not isinstance(sheet.get(key), list):
             raise ModelError(f"It has no list of {key}.")
-    if not all(isinstance(node, dict) and "id" in node for node in document["nodes"]):
+    if not all(isinstance(node, dict) and "id" in node for node in sheet["nodes"]):
         raise ModelError("A node has no id.")
-    votes = [Node(node["id"], vote=node.get("vote")).vote for node in document["nodes"]]
-    draft = relcore.to_dict(_completed(document))
-    nodes = [n | {"vote": k} if k else n for n, k in zip(draft["nodes"], votes, strict=False)]
-    return draft | {"nodes": nodes, "sources": document["sources"], "sinks": document["sinks"]}
+    if not all(isinstance(link, dict) for link in sheet["links"]):
+        raise ModelError("A link has no ends.")
+
+
+def _as_given(completed: Entry, given: Entry) -> Entry:
+    """A sheet with what `_completed` took from it or made up for it put right."""
+
+    def restored(entry: Entry, old: Entry) -> Entry:
+        entry = with_value(entry, "vote", Node(entry["id"], vote=old.get("vote")).vote)
+        return entry | {"placeholder": True} if old.get("placeholder") else entry
+
+    lists = {key: list(map(restored, completed[key], given[key])) for key in ("nodes", "links")}
+    return completed | lists | {key: given[key] for key in ("sources", "sinks")}
 
 
 def _completed(draft: Draft) -> Network:
     """A valid network with the draft's nodes and links, whatever it still lacks."""
-    nodes = [without(node, "vote") for node in draft["nodes"]] or [{"id": "none"}]
-    sources, sinks = draft["sources"] or [nodes[0]["id"]], draft["sinks"] or [nodes[-1]["id"]]
-    return to_network(draft | {"nodes": nodes, "sources": sources, "sinks": sinks})
+
+    def completed(sheet: Entry) -> Entry:
+        nodes = [without(node, "vote") for node in sheet["nodes"]] or [{"id": "none"}]
+        sources, sinks = sheet["sources"] or [nodes[0]["id"]], sheet["sinks"] or [nodes[-1]["id"]]
+        return sheet | {"nodes": nodes, "sources": sources, "sinks": sinks}
+
+    every = {name: completed(sheet) for name, sheet in sheets(draft).items()}
+    return to_network(with_sheets(draft, every))
 
 
 def missing_step(draft: Draft) -> str:

@@ -4,31 +4,44 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from dashboard.editing import drafts
-from dashboard.editing.drafts import Draft, Entry, can_fail, elements, is_link, with_value, without
-from relcore import PART_FIELDS, Life, Link, ModelError, Node
+from dashboard.editing import common_causes, drafts
+from dashboard.editing.drafts import OWN_PART, Draft, Entry, elements, is_link, with_value, without
+from relcore import Life, Link, ModelError, Node, Part
 
 
-def usual_life(draft: Draft) -> Entry:
-    """The life that a new part starts with: the commonest in the draft."""
-    lives = Counter(tuple(entry["life"].items()) for entry in elements(draft) if "life" in entry)
-    return dict(lives.most_common(1)[0][0]) if lives else drafts.FIRST_LIFE
+def new_part(draft: Draft, life: Entry | None = None) -> Entry:
+    """A new part's keys: `life`, or the commonest chosen life, or else a placeholder."""
+    if life:
+        return {"life": life}
+    parts = [entry for entry in drafts.all_elements(draft) if "life" in entry]
+    chosen = [entry for entry in parts if "placeholder" not in entry]
+    lives = [entry["life"] for entry in chosen or parts] or [drafts.FIRST_LIFE]
+    tally = Counter(map(repr, lives))
+    commonest = {"life": max(lives, key=lambda each: tally[repr(each)])}
+    return commonest if chosen else commonest | {"placeholder": True}
 
 
-def add_node(draft: Draft, name: str, *, fails: bool = False) -> Draft:
+def add_node(draft: Draft, name: str, *, fails: bool = False, life: Entry | None = None) -> Draft:
     """Add a block, or a junction if it never `fails`."""
     drafts.check_new(name, drafts.names(draft))
-    node = {"id": name} | ({"life": usual_life(draft)} if fails else {})
+    node = {"id": name} | (new_part(draft, life) if fails else {})
     return draft | {"nodes": [*draft["nodes"], node]}
 
 
 def add_link(
-    draft: Draft, name: str, start: str, end: str, *, fails: bool = False, directed: bool = False
+    draft: Draft,
+    name: str,
+    start: str,
+    end: str,
+    *,
+    fails: bool = False,
+    directed: bool = False,
+    life: Entry | None = None,
 ) -> Draft:
     drafts.check_new(name, drafts.names(draft))
     link: Entry = {"id": name, "from": start, "to": end}
     link |= {"directed": True} if directed else {}
-    link |= {"life": usual_life(draft)} if fails else {}
+    link |= new_part(draft, life) if fails else {}
     return _set_ends(draft | {"links": [*draft["links"], link]}, name, start, end)
 
 
@@ -66,7 +79,7 @@ def delete(draft: Draft, ids: Collection[str]) -> Draft:
         "sources": [name for name in draft["sources"] if name not in gone],
         "sinks": [name for name in draft["sinks"] if name not in gone],
     }
-    return _without_abandoned_parts(draft, draft | kept)
+    return settled(draft, draft | kept)
 
 
 def flip(draft: Draft, ids: Collection[str]) -> Draft:
@@ -98,28 +111,51 @@ def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
 
 def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
     """`set_life` with a life for each id. Of several for one shared part, the last holds."""
+    gone = [name for name, life in lives.items() if life is None]
+    after = _change(draft, gone, lambda entry: without(entry, *OWN_PART, "component"))
+    given = {name: {"life": life} for name, life in lives.items() if life}
+    return settled(draft, _with_fields(after, given))
+
+
+def set_fields(draft: Draft, ids: Collection[str], fields: Entry) -> Draft:
+    """Set some `PART_FIELDS` of parts, as they stand in a model file. None removes one."""
+    return settled(draft, _with_fields(draft, dict.fromkeys(ids, fields)))
+
+
+def _with_fields(draft: Draft, changes: Mapping[str, Entry]) -> Draft:
+    def merged(name: str, part: Entry, fields: Entry) -> Entry:
+        part = {key: value for key, value in (part | fields).items() if value is not None}
+        try:
+            return part if part.keys() == {"life"} else Part.from_dict(part).to_dict()
+        except ModelError as error:
+            raise error.at(f"'{name}'") from None
 
     def changed(entry: Entry) -> Entry:
-        if lives[entry["id"]] is None:
-            return without(entry, *PART_FIELDS, "component")
-        return entry if "component" in entry else entry | {"life": lives[entry["id"]]}
+        name, fields = entry["id"], changes[entry["id"]]
+        if "subsystem" in entry:
+            raise ModelError(f"'{name}' is a subsystem: open it to change its parts.")
+        if "component" in entry:
+            return entry
+        rest = without(entry, *fields, *["placeholder"] * ("life" in fields))
+        return rest | merged(name, drafts.part_of(draft, entry), fields)
 
     part_at = {entry["id"]: entry["component"] for entry in elements(draft) if "component" in entry}
-    given = {part_at.get(name, name): life for name, life in lives.items() if life}
+    given = {part_at.get(name, name): fields for name, fields in changes.items()}
     shared = dict(draft.get("components", {}))
     for name in given.keys() & shared.keys():
-        fields = drafts.component_fields(shared[name]) | {"life": given[name]}
-        shared[name] = drafts.as_component(fields)
-    after = _change(with_value(draft, "components", shared or None), lives, changed)
-    return _without_abandoned_parts(draft, after)
+        part = merged(name, drafts.component_fields(shared[name]), given[name])
+        shared[name] = drafts.as_component(part)
+    return _change(with_value(draft, "components", shared or None), changes, changed)
 
 
-def set_failing(draft: Draft, ids: Collection[str], fails: bool) -> Draft:
-    """Turn junctions and wires into parts with the usual life, or parts back."""
+def set_failing(
+    draft: Draft, ids: Collection[str], fails: bool, life: Entry | None = None
+) -> Draft:
+    """Turn junctions and wires into parts, or parts back."""
     if not fails:
         return set_life(draft, ids, None)
-    life = usual_life(draft)
-    return _change(draft, ids, lambda entry: entry if can_fail(entry) else entry | {"life": life})
+    part = new_part(draft, life)
+    return _change(draft, ids, lambda entry: entry if drafts.is_block(entry) else entry | part)
 
 
 def set_vote(draft: Draft, name: str, needed: int | None) -> Draft:
@@ -150,25 +186,29 @@ def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
     wanted = set(ids)
     members = (entry for entry in elements(draft) if entry["id"] in wanted)
     name = name or next((entry["component"] for entry in members if "component" in entry), None)
-    return set_shared(draft, dict.fromkeys(wanted, name or drafts.free_name(draft, "Shared ")))
+    unused = next(drafts.free_names(drafts.all_names(draft), "Shared "))
+    return set_shared(draft, dict.fromkeys(wanted, name or unused))
 
 
 def set_shared(draft: Draft, parts: Mapping[str, str]) -> Draft:
     """`share` with a part's name for each id."""
-    shared, taken = draft.get("components", {}), drafts.names(draft)
+    shared, taken = draft.get("components", {}), drafts.all_names(draft)
     found: dict[str, Entry] = {}
     for entry in elements(draft):
         if (name := parts.get(entry["id"])) and name not in shared:
             drafts.check_new(name, taken)
             found[name] = found.get(name) or drafts.part_of(draft, entry)
-    usual = {"life": usual_life(draft)}
+    usual = without(new_part(draft), "placeholder")
     shared = shared | {name: drafts.as_component(part or usual) for name, part in found.items()}
 
     def join(entry: Entry) -> Entry:
-        return without(entry, *PART_FIELDS) | {"component": parts[entry["id"]]}
+        if "subsystem" in entry:
+            raise ModelError(f"'{entry['id']}' is a subsystem: only parts can be shared.")
+        return without(entry, *OWN_PART) | {"component": parts[entry["id"]]}
 
-    joined = _change(draft, parts, join)
-    return _without_abandoned_parts(draft, with_value(joined, "components", shared or None))
+    new = {place: name for place, name in parts.items() if name in found}
+    joined = _change(common_causes.with_shared_members(draft, new), parts, join)
+    return settled(draft, with_value(joined, "components", shared or None))
 
 
 def unshare(draft: Draft, ids: Collection[str]) -> Draft:
@@ -177,24 +217,30 @@ def unshare(draft: Draft, ids: Collection[str]) -> Draft:
     def separate(entry: Entry) -> Entry:
         return without(entry, "component") | drafts.part_of(draft, entry)
 
-    return _without_abandoned_parts(draft, _change(draft, ids, separate))
+    return settled(draft, _change(draft, ids, separate))
 
 
 def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
-    """Give nodes, links or shared parts their new names, wherever they are mentioned."""
+    """Give nodes, links, shared parts or common causes new names, wherever they are mentioned."""
+    everywhere = {old: names[old] for old in drafts.model_names(draft) & names.keys()}
     taken = drafts.names(draft) - names.keys()
     for name in names.values():
         drafts.check_new(name, taken)
         taken.add(name)
+    for name in everywhere.values():
+        drafts.check_new(name, drafts.all_names(draft) - names.keys())
 
-    def renamed(entry: Entry) -> Entry:
-        keys = [key for key in ("id", "from", "to", "component") if entry.get(key) in names]
-        return entry | {key: names[entry[key]] for key in keys} if keys else entry
+    def renamed(entry: Entry, *keys: str) -> Entry:
+        changed = {key: names[entry[key]] for key in keys if entry.get(key) in names}
+        return entry | changed if changed else entry
 
+    draft = common_causes.renamed(draft, names)
+    if everywhere:
+        draft = drafts.on_every_sheet(draft, lambda entry: renamed(entry, "component"))
     shared = {names.get(k, k): life for k, life in draft.get("components", {}).items()}
     return (
         with_value(draft, "components", shared or None)
-        | {key: [renamed(entry) for entry in draft[key]] for key in ("nodes", "links")}
+        | {key: [renamed(e, "id", "from", "to") for e in draft[key]] for key in ("nodes", "links")}
         | {key: [names.get(k, k) for k in draft[key]] for key in ("sources", "sinks")}
     )
 
@@ -223,10 +269,20 @@ def _set_ends(draft: Draft, name: str, start: str, end: str) -> Draft:
     return _change(draft, {name}, lambda link: link | {"from": start, "to": end})
 
 
-def _without_abandoned_parts(before: Draft, after: Draft) -> Draft:
-    """Drop the shared parts whose last place has just gone."""
-    if "components" not in after:
-        return after
-    was_used, is_used = ({e.get("component") for e in elements(d)} for d in (before, after))
-    kept = {k: v for k, v in after["components"].items() if k in is_used or k not in was_used}
-    return with_value(after, "components", kept or None)
+def settled(before: Draft, after: Draft) -> Draft:
+    """Drop the subsystems and shared parts whose last place has gone, and mend common causes."""
+    while abandoned := _abandoned(before, after, "subsystem") & after.get("subsystems", {}).keys():
+        after = drafts.with_sheets(after, without(drafts.sheets(after), *abandoned))
+        notes = [n for n in after.get("annotations", ()) if n.get("subsystem") not in abandoned]
+        after = with_value(after, "annotations", notes or None)
+    if "components" in after:
+        kept = without(after["components"], *_abandoned(before, after, "component"))
+        after = with_value(after, "components", kept or None)
+    return common_causes.mended(before, after)
+
+
+def _abandoned(before: Draft, after: Draft, key: str) -> set[str]:
+    if f"{key}s" not in after:
+        return set()
+    was, now = ({e[key] for e in drafts.all_elements(d) if key in e} for d in (before, after))
+    return was - now
