@@ -2,5 +2,6 @@
 
 from dashboard.canvas.component import drawing_html, edit_canvas, show_canvas
 from dashboard.canvas.scene import Overlay, Shading
+from dashboard.canvas.sheet import Sheet
 
-__all__ = ["Overlay", "Shading", "drawing_html", "edit_canvas", "show_canvas"]
+__all__ = ["Overlay", "Shading", "Sheet", "drawing_html", "edit_canvas", "show_canvas"]

@@ -1,4 +1,4 @@
-"""The JavaScript modules as one script, because an inline component cannot import files."""
+"""The JavaScript modules as one script, for a report, which can import no files."""
 
 import re
 from functools import cache

@@ -1,54 +1,71 @@
 """The three ways to show a scene, all drawn by the modules in js/."""
 
+import hashlib
 import json
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import streamlit as st
+from streamlit.components.v1 import declare_component
 
 import relcore
 from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
 from dashboard.canvas.scene import Overlay, scene
+from dashboard.canvas.sheet import Sheet
+from dashboard.canvas.subsystem_figures import subsystem_figures
 from dashboard.editing import drafts
-from dashboard.editing.drafts import MOST_DRAWN, Draft
-from dashboard.state.workspace import Workspace
+from dashboard.editing.drafts import MAIN, MOST_DRAWN, Draft
 from relcore import Network
 
 _KEY = "canvas"
 _NOTICE_HEIGHT = 110
 
+_FOLDER = Path(__file__).with_name("js")
+
+# Streamlit sends this script again with each edit, so it only loads the others.
 _canvas = st.components.v2.component(
-    "relcore_canvas",
-    js=bundle("component.js"),
-    css=Path(__file__).with_name("canvas.css").read_text(encoding="utf-8"),
+    "relcore_canvas", js=Path(__file__).with_name("loader.js").read_text(encoding="utf-8")
 )
 
 
-def edit_canvas(workspace: Workspace, overlay: Overlay | None, *, height: int) -> None:
-    """The canvas on which the workspace's draft is drawn and changed."""
+@st.cache_resource(show_spinner=False)
+def _address() -> str:
+    """Serve the modules, under a name that changes with them, as browsers keep what they fetch."""
+    content = b"".join(file.read_bytes() for file in sorted(_FOLDER.iterdir()))
+    folder = declare_component(hashlib.sha256(content).hexdigest()[:12], path=_FOLDER)
+    return f"component/{folder.name}/"
+
+
+def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: bool) -> None:
+    """The canvas on which a sheet is drawn and changed. `repairs` says that they count."""
+    workspace = sheet.workspace
 
     def receive() -> None:
-        edit_queue.receive(workspace, st.session_state.get(_KEY, {}).get("queue"))
+        edit_queue.receive(sheet, st.session_state.get(_KEY, {}).get("queue"))
 
-    draft = workspace.draft
+    draft = sheet.draft
     if drafts.is_drawable(draft):
-        shown = scene(draft, workspace.positions, overlay)
-        shown["selection"], notice = workspace.selection, ""
+        figures = subsystem_figures(draft, repairs=repairs)
+        shown = scene(draft, sheet.positions, overlay, figures=figures, prefix=sheet.prefix)
+        shown["selection"], notice = [*sheet.selection, *sheet.selected_notes], ""
     else:
-        shown = {"nodes": [], "links": [], "selection": []}
+        shown = {"nodes": [], "links": [], "notes": [], "selection": []}
         notice = f"{_too_large(draft)} Use the tables of the Components tab."
         height = _NOTICE_HEIGHT
     data = {
+        "address": _address(),
         "scene": shown,
+        "trail": [workspace.draft.get("name") or "System", *sheet.trail],
+        "copied": sheet.undelivered_copy,
         "height": height,
         "token": workspace.token,
         "acknowledged": workspace.acknowledged,
         "modelNumber": workspace.model_number,
-        "reserved": list(draft.get("components", ())),
+        "reserved": sorted(drafts.model_names(draft)),
         "canUndo": bool(workspace.history.past),
         "canRedo": bool(workspace.history.future),
-        "hint": workspace.hint,
+        "hint": sheet.hint,
         "problem": workspace.problem,
         "notice": notice,
     }
@@ -79,15 +96,16 @@ def show_canvas(
     if any(node.id not in positions for node in network.nodes):
         positions = {**drafts.positions(draft), **positions}
     shown = scene(draft, positions, highlight=highlight, failed=failed)
-    _canvas(key=key, data={"scene": shown, "height": 360})
+    _canvas(key=key, data={"address": _address(), "scene": shown, "height": 360})
 
 
-def drawing_html(network: Network, overlay: Overlay | None = None) -> str:
-    """Markup that draws the network where it stands in a page, with nothing fetched."""
-    draft = relcore.to_dict(network)
+def drawing_html(network: Network, overlay: Overlay | None = None, subsystem: str = MAIN) -> str:
+    """Markup that draws the network, or one of its subsystems, with nothing fetched."""
+    draft = drafts.opened(relcore.to_dict(network), subsystem)
     if not drafts.is_drawable(draft):
         return f'<p class="drawing">{_too_large(draft)}</p>'
-    shown = scene(draft, drafts.positions(draft), overlay)
+    figures = subsystem_figures(draft, repairs=False)
+    shown = scene(draft, drafts.positions(draft), overlay, figures=figures)
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")
     return (

@@ -3,72 +3,182 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from dashboard.editing import drafts, edits
+from dashboard.canvas.sheet import Sheet
+from dashboard.editing import (
+    chains,
+    clipboard,
+    closing,
+    common_causes,
+    drafts,
+    edits,
+    subsystems,
+    text_notes,
+)
 from dashboard.editing.drafts import Draft
-from dashboard.state.workspace import Workspace
+from relcore import ModelError
 
 Step = Mapping[str, Any]
+"""An "op" and its arguments. Without "ids" it acts on whatever is selected when its turn comes."""
 
 
 def _add_node(draft: Draft, step: Step) -> Draft:
-    added = edits.add_node(draft, step["id"], fails=step["part"])
+    added = edits.add_node(draft, step["id"], fails=step["part"], life=step["life"])
     return edits.move(added, {step["id"]: (step["x"], step["y"])})
 
 
 def _add_link(draft: Draft, step: Step) -> Draft:
-    ends = step["from"], step["to"]
-    return edits.add_link(draft, step["id"], *ends, fails=step["part"], directed=step["directed"])
+    ends, kind = (step["from"], step["to"]), {"fails": step["part"], "directed": step["directed"]}
+    return edits.add_link(draft, step["id"], *ends, **kind, life=step["life"])
 
 
-_CHANGES: Mapping[str, Callable[[Draft, Step], Draft]] = {
+def _move(draft: Draft, step: Step) -> Draft:
+    for number, x, y in (place for place in step["places"] if isinstance(place[0], int)):
+        draft = text_notes.change(draft, number, x=x, y=y)
+    return edits.move(draft, {name: (x, y) for name, x, y in step["places"]})
+
+
+def _write(draft: Draft, step: Step) -> Draft:
+    if "id" not in step:
+        return text_notes.add(draft, step["text"], step["x"], step["y"])
+    return text_notes.change(draft, step["id"], text=step["text"])
+
+
+def _delete(draft: Draft, step: Step) -> Draft:
+    delete = edits.delete if step.get("leavesGap") else closing.delete
+    return delete(text_notes.delete(draft, step["notes"]), step["ids"])
+
+
+def _paste(draft: Draft, step: Step) -> Draft:
+    if not step["piece"]:
+        raise ModelError("There is nothing to paste: select something and copy it first.")
+    return clipboard.paste(draft, step["piece"], step.get("at"))
+
+
+def _duplicate(draft: Draft, step: Step) -> Draft:
+    return clipboard.paste(draft, clipboard.copy(draft, step["ids"], step["notes"]))
+
+
+def _unpack(draft: Draft, step: Step) -> Draft:
+    for block in [n["id"] for n in draft["nodes"] if n["id"] in step["ids"] and "subsystem" in n]:
+        draft = subsystems.unpack(draft, block)
+    return draft
+
+
+def _cause(draft: Draft, step: Step) -> Draft:
+    return (common_causes.add if step["on"] else common_causes.leave)(draft, step["ids"])
+
+
+Changes = Mapping[str, Callable[[Draft, Step], Draft]]
+_ADDING: Changes = {
+    "first": lambda d, step: chains.first_block(d, step["life"]),
+    "series": lambda d, step: chains.in_series(d, step["ids"], step["life"]),
+    "parallel": lambda d, step: chains.in_parallel(d, step["ids"]),
+    "paste": _paste,
+    "duplicate": _duplicate,
+    "subsystem": lambda d, step: subsystems.make(d, step["ids"]),
+    "unpack": _unpack,
+}
+"""These select what they add."""
+_PLACING: Changes = {
+    **_ADDING,
     "node": _add_node,
+    "insert": lambda d, step: chains.insert(d, step["link"], step["node"]),
+    "move": _move,
+    "note": _write,
+    "delete": _delete,
+    "two-way": lambda d, step: chains.set_two_way(d, step["ids"], step["on"]),
+}
+"""These go by where the nodes are shown."""
+_CHANGES: Changes = {
+    **_PLACING,
     "link": _add_link,
-    "insert": lambda d, step: edits.insert_node(d, step["link"], step["node"]),
-    "move": lambda d, step: edits.move(d, {name: (x, y) for name, x, y in step["places"]}),
     "tidy": lambda d, step: edits.tidy(d),
-    "delete": lambda d, step: edits.delete(d, step["ids"]),
     "rename": lambda d, step: edits.rename(d, {step["id"]: step["name"]}),
     "flip": lambda d, step: edits.flip(d, step["ids"]),
     "direct": lambda d, step: edits.set_directed(d, step["ids"], step["on"]),
     "role": lambda d, step: edits.set_role(d, step["ids"], step["role"], step["on"]),
-    "fail": lambda d, step: edits.set_failing(d, step["ids"], step["on"]),
+    "fail": lambda d, step: edits.set_failing(d, step["ids"], step["on"], step["life"]),
     "vote": lambda d, step: edits.set_vote(d, step["ids"][0], 2 if step["on"] else None),
     "share": lambda d, step: (edits.share if step["on"] else edits.unshare)(d, step["ids"]),
+    "cause": _cause,
     "require": lambda d, step: edits.set_heading(d, require="all" if step["on"] else "any"),
+}
+_COMMANDS: Mapping[str, Callable[[Sheet, Step], None]] = {
+    "select": lambda sheet, step: sheet.select([*step["ids"], *step["notes"]]),
+    "undo": lambda sheet, step: sheet.workspace.undo(),
+    "redo": lambda sheet, step: sheet.workspace.redo(),
+    "open": lambda sheet, step: sheet.enter(step["id"]),
+    "back": lambda sheet, step: sheet.go_back(step["depth"]),
 }
 
 
-def receive(workspace: Workspace, queue: Mapping[str, Any] | None) -> None:
+def receive(sheet: Sheet, queue: Mapping[str, Any] | None) -> None:
     """Apply the edits not seen before."""
+    workspace = sheet.workspace
     if not queue or queue["token"] != workspace.token:
         return
+    if sheet.undelivered_copy and sheet.undelivered_copy["serial"] == queue.get("copied"):
+        sheet.undelivered_copy = None
     sender, last = workspace.acknowledged
     fresh = [e for e in queue["edits"] if sender != queue["sender"] or e["number"] > last]
     for edit in fresh:
         workspace.acknowledged = queue["sender"], edit["number"]
-        _apply(workspace, edit["steps"])
+        apply(sheet, edit["steps"])
 
 
-def _apply(workspace: Workspace, steps: Sequence[Step]) -> None:
-    changes = [step for step in steps if step["op"] in _CHANGES]
-    if changes:
-        workspace.edit(_changed, changes)
-        if workspace.problem:
-            return
+def apply(sheet: Sheet, given: Sequence[Step]) -> None:
+    """Carry out one edit. Its changes are one step to undo."""
+    before, selected = sheet.draft, [*sheet.selection, *sheet.selected_notes]
+    steps = [_completed(sheet, step, selected) for step in given]
     for step in steps:
-        if step["op"] == "select":
-            workspace.select(step["ids"])
-        elif step["op"] == "undo":
-            workspace.undo()
-        elif step["op"] == "redo":
-            workspace.redo()
+        if step["op"] == "copy" and selected:
+            sheet.keep_copy(clipboard.copy(_pinned(before), step["ids"], step["notes"]))
+    if changes := [step for step in steps if step["op"] in _CHANGES]:
+        sheet.edit(_changed, changes)
+        if sheet.problem:
+            return
+    if any(step["op"] in _ADDING for step in changes):
+        sheet.select(_added(before, sheet.draft, selected))
+    elif any(step["op"] == "delete" for step in changes):
+        sheet.select(())
+    for step in steps:
+        if step["op"] in _COMMANDS:
+            _COMMANDS[step["op"]](sheet, step)
+
+
+def _completed(sheet: Sheet, step: Step, selected: Sequence[str | int]) -> Step:
+    chosen = step.get("ids", selected)
+    return {
+        **step,
+        "ids": [each for each in chosen if isinstance(each, str)],
+        "notes": [each for each in chosen if isinstance(each, int)],
+        "life": sheet.last_life,
+        "piece": step.get("piece") or sheet.copied,
+    }
+
+
+def _pinned(draft: Draft) -> Draft:
+    return edits.move(draft, drafts.positions(draft))
 
 
 def _changed(draft: Draft, steps: Sequence[Step]) -> Draft:
     # Nodes are pinned where they are shown, or the edit would lay the drawing out afresh.
-    places_by_hand = any(step["op"] in ("node", "move") for step in steps)
-    if places_by_hand or any("x" not in node for node in draft["nodes"]):
-        draft = edits.move(draft, drafts.positions(draft))
+    if any(step["op"] in _PLACING for step in steps) or any("x" not in n for n in draft["nodes"]):
+        draft = _pinned(draft)
     for step in steps:
         draft = _CHANGES[step["op"]](draft, step)
     return draft
+
+
+def _added(before: Draft, after: Draft, selected: Sequence[str | int]) -> list[str | int]:
+    """What is new, but for wires, and the junctions that join it to the old selection."""
+    old = drafts.names(before)
+    ends = [(link["from"], link["to"]) for link in after["links"]]
+    joining = {b for pair in ends for a, b in (pair, pair[::-1]) if a in selected}
+    new = [
+        entry["id"]
+        for entry in drafts.elements(after)
+        if entry["id"] not in old
+        if drafts.is_block(entry) or not (drafts.is_link(entry) or entry["id"] in joining)
+    ]
+    return [*new, *text_notes.on_sheet(after).keys() - text_notes.on_sheet(before).keys()]

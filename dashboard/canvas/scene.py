@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dashboard.editing import drafts, lives
+from dashboard.editing import common_causes, drafts, lives, text_notes
 from dashboard.editing.drafts import Draft, Entry
 from dashboard.formatting import digits, escaping
 from relcore import PART_FIELDS
 
 Scene = dict[str, Any]
 
+_DORMANCY = {0: "cold", 1: "hot"}
 _MOST_CAPTIONS = 24
 """With more parts than this, their lives show only under the pointer."""
 
@@ -39,7 +40,10 @@ def scene(
     *,
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
+    figures: Mapping[str, str] | None = None,
+    prefix: str = "",
 ) -> Scene:
+    """`figures` are the captions of subsystems' blocks. `prefix` begins its parts' full names."""
     shading, badged, badge_title = overlay or Overlay()
     captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MOST_CAPTIONS
     items = {entry["id"]: _item(draft, entry, captioned) for entry in drafts.elements(draft)}
@@ -48,30 +52,45 @@ def scene(
             items[node][role] = True
     for node in draft["nodes"]:
         items[node["id"]]["x"], items[node["id"]]["y"] = positions[node["id"]]
+    for name, figure in (figures or {}).items():
+        items[name] |= {"caption": figure, "detail": f"{items[name]['detail']}\n{figure}"}
+    for name in drafts.off_path(draft):
+        detail = f"{items[name]['detail']}\nOn no path from a source to a sink"
+        items[name] |= {"stray": True, "detail": detail}
+    causes = _mark_causes(draft, items)
     states = {"lit": set(highlight), "failed": set(failed), "badged": set(badged)}
     for item in items.values():
-        item |= {k: True for k, ids in states.items() if {item["id"], item.get("shared")} & ids}
+        names = {prefix + item["id"], item.get("shared")}
+        item |= {state: True for state, ids in states.items() if names & ids}
         if highlight and not (item.get("lit") or item.get("failed")):
             item["faded"] = True
+    title = ": ".join(filter(None, [draft.get("name"), draft.get("opened")]))
+    notes = text_notes.on_sheet(draft)
     return {
-        "title": draft.get("name", ""),
-        "file": escaping.file_name(draft.get("name", ""), "drawing"),
+        "title": title,
+        "file": escaping.file_name(title, "drawing"),
+        "notes": [drafts.without(note, "subsystem") | {"id": k} for k, note in notes.items()],
+        "causes": causes,
         "nodes": [items[node["id"]] for node in draft["nodes"]],
         "links": [items[link["id"]] for link in draft["links"]],
         "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,
-        "shading": shading and _shade(items.values(), shading, captioned),
+        "shading": shading and _shade(items.values(), shading, captioned, prefix),
         "badges": badge_title if any("badged" in i for i in items.values()) else None,
     }
 
 
 def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
     item = drafts.without(entry, *PART_FIELDS, "component")
+    if kind := entry.get("subsystem"):
+        return item | {"part": True, "caption": kind, "detail": f"A copy of {kind}"}
     part = drafts.part_of(draft, entry)
     if not part:
         return item
     texts = drafts.field_texts(part)
     others = (f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items() if key != "life")
-    item |= {"part": True, "detail": "\n".join([texts["life"], *others])}
+    item |= {"part": True, "detail": "\n".join([texts["life"], *others])} | _marks(part)
+    if "placeholder" in entry:
+        item["detail"] += "\nThis life is a placeholder"
     if shared := entry.get("component"):
         return item | {"shared": shared, "caption": shared, "detail": f"{shared}: {item['detail']}"}
     if captioned:
@@ -82,12 +101,39 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
     return item
 
 
-def _shade(items: Collection[Entry], shading: Shading, captioned: bool) -> dict[str, str] | None:
+def _marks(part: Entry) -> Entry:
+    """What is drawn around a part's box: its count, its spares, and whether it is looked after."""
+    marks: Entry = {key: True for key in ("repair", "test") if key in part}
+    if (count := part.get("count", 1)) > 1:
+        marks["units"] = f"{part.get('needed', count):,} of {count:,}"
+    if spares := part.get("spares"):
+        kinds = {_DORMANCY.get(spare.get("dormancy", 0), "warm") for spare in spares}
+        noun = f"{kinds.pop()} spare" if len(kinds) == 1 else "spare"
+        marks["spares"] = digits.count(len(spares), noun) if len(spares) > 1 else noun
+    return marks
+
+
+def _mark_causes(draft: Draft, items: Mapping[str, Entry]) -> list[Entry]:
+    """Give members the numbers of their common causes, and return the legend."""
+    shown: dict[int, Entry] = {}
+    for name, places in common_causes.on_sheet(draft).items():
+        for place in places if name in items else ():
+            cause = draft["common_cause"][place]
+            text = f"{cause['id']}, β={lives.number_text(cause['beta'])}"
+            shown[place] = {"number": place + 1, "text": text}
+            items[name].setdefault("causes", []).append(place + 1)
+            items[name]["detail"] += f"\nCommon cause: {text}"
+    return [shown[place] for place in sorted(shown)]
+
+
+def _shade(
+    items: Collection[Entry], shading: Shading, captioned: bool, prefix: str
+) -> dict[str, str] | None:
     """Give the parts their levels, from 0 to 1, and return the legend."""
     values = {k: v for k, v in shading.values.items() if v is not None and not math.isnan(v)}
     finite = [value for value in values.values() if math.isfinite(value)]
     low, high = min([0.0, *finite]), max([0.0, *finite])
-    shaded = [(item, values.get(item.get("shared") or item["id"])) for item in items]
+    shaded = [(item, values.get(item.get("shared") or prefix + item["id"])) for item in items]
     for item, value in shaded:
         if value is not None and item.get("part"):
             item["level"] = round(min(max((value - low) / (high - low or 1), 0), 1), 3)

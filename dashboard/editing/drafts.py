@@ -122,6 +122,8 @@ def field_texts(part: Entry) -> dict[str, str]:
 
 
 def _described(value: object) -> str:
+    if isinstance(value, list):
+        return "; ".join(_described(inner) or "like the part" for inner in value)
     if not isinstance(value, dict):
         return lives.number_text(value) if isinstance(value, float) else str(value)
     if "dist" in value:

@@ -113,39 +113,33 @@ def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
     """`set_life` with a life for each id. Of several for one shared part, the last holds."""
     gone = [name for name, life in lives.items() if life is None]
     after = _change(draft, gone, lambda entry: without(entry, *OWN_PART, "component"))
-    given = {name: {"life": life} for name, life in lives.items() if life}
-    return settled(draft, _with_fields(after, given))
+    return settled(draft, _with_lives(after, {k: life for k, life in lives.items() if life}))
 
 
-def set_fields(draft: Draft, ids: Collection[str], fields: Entry) -> Draft:
-    """Set some `PART_FIELDS` of parts, as they stand in a model file. None removes one."""
-    return settled(draft, _with_fields(draft, dict.fromkeys(ids, fields)))
-
-
-def _with_fields(draft: Draft, changes: Mapping[str, Entry]) -> Draft:
-    def merged(name: str, part: Entry, fields: Entry) -> Entry:
-        part = {key: value for key, value in (part | fields).items() if value is not None}
+def _with_lives(draft: Draft, lives: Mapping[str, Entry]) -> Draft:
+    def checked(name: str, part: Entry, life: Entry) -> Entry:
+        part = part | {"life": life}
         try:
-            return part if part.keys() == {"life"} else Part.from_dict(part).to_dict()
+            return part if len(part) == 1 else Part.from_dict(part).to_dict()
         except ModelError as error:
-            raise error.at(f"'{name}'") from None
+            raise error.at(f"Part '{name}'") from None
 
     def changed(entry: Entry) -> Entry:
-        name, fields = entry["id"], changes[entry["id"]]
+        name = entry["id"]
         if "subsystem" in entry:
             raise ModelError(f"'{name}' is a subsystem: open it to change its parts.")
         if "component" in entry:
             return entry
-        rest = without(entry, *fields, *["placeholder"] * ("life" in fields))
-        return rest | merged(name, drafts.part_of(draft, entry), fields)
+        part = checked(name, drafts.part_of(draft, entry), lives[name])
+        return without(entry, "placeholder") | part
 
     part_at = {entry["id"]: entry["component"] for entry in elements(draft) if "component" in entry}
-    given = {part_at.get(name, name): fields for name, fields in changes.items()}
+    given = {part_at.get(name, name): life for name, life in lives.items()}
     shared = dict(draft.get("components", {}))
     for name in given.keys() & shared.keys():
-        part = merged(name, drafts.component_fields(shared[name]), given[name])
+        part = checked(name, drafts.component_fields(shared[name]), given[name])
         shared[name] = drafts.as_component(part)
-    return _change(with_value(draft, "components", shared or None), changes, changed)
+    return _change(with_value(draft, "components", shared or None), lives, changed)
 
 
 def set_failing(

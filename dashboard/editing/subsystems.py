@@ -27,6 +27,7 @@ def make(draft: Draft, ids: Collection[str]) -> Draft:
     if not taken_in and not any(map(drafts.is_block, drafts.elements(inner))):
         raise ModelError("Select the blocks that are to be a subsystem.")
     _check_one_way_through(draft, inward, outward, taken_in)
+    _check_direction(inner, inward, outward)
     kind = next(drafts.free_names(drafts.sheets(draft), "Subsystem "))
     name = drafts.claim_name("S1", drafts.names(draft))
     sheet = _sheet(inner, drafts.names(draft), inward, outward, taken_in)
@@ -68,11 +69,24 @@ def _check_one_way_through(
                 "Select a piece that the rest is joined to at two points only."
             )
         for outer in outers:
-            if word == "out" and "vote" in at.get(outer, ()) and len(inners) > 1:
+            if word == "out" and "vote" in at.get(outer, ()) and len(pairs) > len(outers):
                 raise ModelError(f"Select the vote '{outer}' too, as it counts these one by one.")
     for crossing in inward:
-        if "vote" in at[crossing.inner] and len({_outside(c, taken_in) for c in inward}) > 1:
+        if "vote" in at[crossing.inner] and len(inward) > 1:
             raise ModelError(f"Select the inputs of the vote '{crossing.inner}' too.")
+
+
+def _check_direction(inner: Draft, inward: Sequence[Crossing], outward: Sequence[Crossing]) -> None:
+    """A block with two-way wires passes both ways alike, so what it stands for must too."""
+    links = [crossing.link for crossing in (*inward, *outward)]
+    if all(link.get("directed") for link in links):
+        return
+    neighbours = [len({crossing.outer for crossing in side}) for side in (inward, outward)]
+    if neighbours != [1, 1] or any(link.get("directed") for link in (*links, *inner["links"])):
+        raise ModelError(
+            "A piece with two-way links can be a subsystem only if all its links are two-way, "
+            "and it has one neighbour on each side."
+        )
 
 
 def _sheet(

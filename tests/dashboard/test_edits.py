@@ -179,18 +179,20 @@ def test_a_pasted_column_takes_as_many_passes_as_one_cell():
     assert reliability(draft) == pytest.approx(1 - 0.5**3)
 
 
-def test_every_field_of_a_part_survives_sharing_a_new_life_and_unsharing(monkeypatch):
-    monkeypatch.setitem(relcore.PART_FIELDS, "other", relcore.PartField("Other", dict, dict))
+def test_every_field_of_a_part_survives_sharing_a_new_life_and_unsharing():
     first, *rest = BRIDGE["links"]
-    draft = BRIDGE | {"links": [first | {"other": {"interval": 8760.0}}, *rest]}
-    shared = edits.set_life(edits.share(draft, ["1", "2"], "bus"), ["2"], Fixed(0.5))
-    part = {"life": Fixed(0.5).to_dict(), "other": {"interval": 8760.0}}
+    more = {"test": {"interval": 8760.0}, "count": 3, "spares": [{"switch": 0.9}]}
+    draft = BRIDGE | {"links": [first | {"life": Exponential(rate=1).to_dict()} | more, *rest]}
+    shared = edits.set_life(edits.share(draft, ["1", "2"], "bus"), ["2"], Exponential(rate=2))
+    part = {"life": Exponential(rate=2).to_dict(), **more}
     assert shared["components"] == {"bus": part}
-    assert "other" not in shared["links"][0]
+    assert "test" not in shared["links"][0]
 
     places = {node["id"]: (0, 0) for node in shared["nodes"]}
-    assert scene(shared, places)["links"][1]["detail"].endswith("\nOther: interval=8760")
+    assert "\nProof test: interval=8760" in scene(shared, places)["links"][1]["detail"]
 
     for link in edits.unshare(shared, ["1", "2"])["links"][:2]:
         assert link.items() >= part.items()
-    assert "other" not in edits.set_failing(draft, ["1"], False)["links"][0]
+    assert edits.set_failing(draft, ["1"], False)["links"][0].keys().isdisjoint(more)
+    with pytest.raises(ModelError, match="Part 'bus': a fixed probability"):
+        edits.set_life(shared, ["1"], Fixed(0.5))

@@ -3,7 +3,7 @@
 import { Editor } from "./editor.js";
 import { Frame } from "./frame.js";
 
-export default function ({ parentElement, data, setStateValue }) {
+export function show({ parentElement, data, setStateValue }) {
   const frame = (parentElement.frame ??= data.token ? new Editor() : new Frame());
   if (!frame.element.isConnected) parentElement.append(frame.element);
   frame.element.style.setProperty("--height", `${data.height}px`);

@@ -1,7 +1,7 @@
 // A scene as an SVG group. Showing another scene rebuilds only the symbols that changed.
 
 import { FONT, svg } from "./elements.js";
-import { lineSymbol, linkBoxSymbol, nodeSymbol } from "./symbols.js";
+import { lineSymbol, linkBoxSymbol, nodeSymbol, noteSymbol } from "./symbols.js";
 import { plan } from "./plan.js";
 
 class Layer {
@@ -36,13 +36,13 @@ class Layer {
   }
 }
 
-function byLayer({ nodes, links }) {
-  return [links, links.filter((link) => link.box), nodes];
+function byLayer({ nodes, links, notes }) {
+  return [notes, links, links.filter((link) => link.box), nodes];
 }
 
 export class Drawing {
   constructor(colours) {
-    this.layers = [lineSymbol, linkBoxSymbol, nodeSymbol].map(
+    this.layers = [noteSymbol, lineSymbol, linkBoxSymbol, nodeSymbol].map(
       (symbol) => new Layer(symbol, colours),
     );
     this.element = svg(
@@ -65,8 +65,9 @@ export class Drawing {
   // drawing smooth. The other links are rerouted at the next `show`.
   showMoved(scene, ids) {
     const touched = scene.links.filter((link) => ids.has(link.from) || ids.has(link.to));
-    const { nodes, links } = plan({ nodes: scene.nodes, links: touched });
-    byLayer({ nodes: nodes.filter(({ id }) => ids.has(id)), links }).forEach((items, i) =>
+    const isMoved = ({ id }) => ids.has(id);
+    const { nodes, links, notes } = plan({ ...scene, links: touched });
+    byLayer({ nodes: nodes.filter(isMoved), links, notes }).forEach((items, i) =>
       this.layers[i].update(items, new Set(scene.selection)),
     );
   }

@@ -4,6 +4,8 @@
 const changed = (items, change) => items.map((item) => ({ ...item, ...change(item) }));
 const has = (items, id) => items.some((item) => item.id === id);
 
+const CLIPBOARD = "relcore.clipboard";
+
 // Steps that are not listed here show when the server answers.
 const REPLAYS = {
   select: (scene, { ids }) => ({ selection: ids }),
@@ -12,15 +14,23 @@ const REPLAYS = {
     has(nodes, link.from) && has(nodes, link.to) && !has(links, link.id)
       ? { links: [...links, link] }
       : {},
-  move({ nodes }, { places }) {
+  note: ({ notes }, { id, text, x, y }) => ({
+    notes:
+      id === undefined
+        ? [...notes, { id: Math.max(-1, ...notes.map((note) => note.id)) + 1, text, x, y }]
+        : changed(notes, (note) => note.id === id && { text }),
+  }),
+  move({ nodes, notes }, { places }) {
     const moved = new Map(places.map(([id, x, y]) => [id, { x, y }]));
-    return { nodes: changed(nodes, (node) => moved.get(node.id)) };
+    const place = (item) => moved.get(item.id);
+    return { nodes: changed(nodes, place), notes: changed(notes, place) };
   },
-  delete({ nodes, links }, { ids }) {
+  delete({ nodes, links, notes, selection }, { ids = selection }) {
     const gone = new Set(ids);
     return {
       nodes: nodes.filter((node) => !gone.has(node.id)),
       links: links.filter((link) => ![link.id, link.from, link.to].some((id) => gone.has(id))),
+      notes: notes.filter((note) => !gone.has(note.id)),
       selection: [],
     };
   },
@@ -34,7 +44,8 @@ export class EditQueue {
     this.recentNames = new Set();
   }
 
-  receive({ scene, token, acknowledged: [sender, number], reserved }, transmit) {
+  receive({ scene, token, acknowledged: [sender, number], reserved, copied }, transmit) {
+    if (copied && copied.serial !== this.copied) this.keepCopy(copied);
     const isNewServer = token !== this.token;
     Object.assign(this, { base: scene, token, transmit });
     if (sender === this.sender) this.pending = this.pending.filter((edit) => edit.number > number);
@@ -42,6 +53,27 @@ export class EditQueue {
     else if (isNewServer) this.flush();
     for (const { id } of [...scene.nodes, ...scene.links]) this.recentNames.add(id);
     for (const name of reserved) this.recentNames.add(name);
+  }
+
+  // The other tabs find it in local storage. Where that fails, this tab's server still has it.
+  keepCopy({ serial, piece }) {
+    this.copied = serial;
+    try {
+      localStorage.removeItem(CLIPBOARD);
+      localStorage.setItem(CLIPBOARD, JSON.stringify(piece));
+    } catch {
+      // Storage is full or blocked.
+    }
+  }
+
+  // What was copied last in any tab, or null for what was copied last in this one.
+  lastCopy() {
+    if (this.pending.some((edit) => edit.steps.some(({ op }) => op === "copy"))) return null;
+    try {
+      return JSON.parse(localStorage.getItem(CLIPBOARD));
+    } catch {
+      return null;
+    }
   }
 
   send(steps) {
@@ -56,7 +88,8 @@ export class EditQueue {
   }
 
   flush() {
-    this.transmit({ token: this.token, sender: this.sender, edits: this.pending });
+    const { token, sender, copied = null } = this;
+    this.transmit({ token, sender, copied, edits: this.pending });
   }
 
   // A name that is also free if an undo still on its way brings something back.

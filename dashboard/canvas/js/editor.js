@@ -1,32 +1,40 @@
 // The editable canvas: tools, keys, and the status line.
 
-import { selectionButtons } from "./actions.js";
+import { commands } from "./commands.js";
+import { EditQueue } from "./edit_queue.js";
 import { html, svg } from "./elements.js";
 import { Frame } from "./frame.js";
-import { GRID, addNode, gestureFor, itemAt, nodeNear } from "./gestures.js";
-import { EditQueue } from "./edit_queue.js";
-import { button, group } from "./toolbar.js";
+import { GRID, addNode, carrying, gestureFor, itemAt, nodeNear } from "./gestures.js";
+import { Height } from "./height.js";
+import { openFinder, openMenu, openShortcuts, typeAt } from "./popups.js";
+import { middleOf } from "./routes.js";
+import { button, corner, group, refill } from "./toolbar.js";
 
 const TOOLS = {
-  select: ["Select", "V", "Click to select, drag to move. Drag a node's ⊕ to connect it."],
+  select: ["Select", "V", "Drag a node's ⊕ to connect it. Right-click for more."],
   link: ["Link", "L", "Drag from node to node. Let go on empty space to add a junction there."],
-  block: [
-    "Block",
-    "B",
-    "Click to add a block, on a wire to insert one. Drag from node to node to wire them.",
-  ],
-  junction: [
-    "Junction",
-    "J",
-    "Click to add a junction, which never fails. Drag from node to node to link them.",
-  ],
+  block: ["Block", "B", "Click to add a block, on a wire to insert one. Drag from a node to wire."],
+  junction: ["Junction", "J", "Click to add a junction, which never fails. Drag to link nodes."],
+  note: ["Note", "N", "Click where the text is to go."],
   pan: ["Pan", "H", "Drag to move the view. The right button does this with any tool."],
 };
 const FIRST_STEPS = [
   "Drag from the source towards the sink to draw a link that can fail.",
-  "Let go on empty space to add a junction. For a block diagram, choose Block.",
+  "For a block diagram, press Add a block below, then In series or In parallel.",
 ];
 const NUDGES = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
+const OTHER_SHORTCUTS = [
+  ["Undo, redo", "Ctrl+Z, Ctrl+Y"],
+  ["Move the selection", "Arrows"],
+  ["Add to the selection", "Shift+click"],
+  ["Select nothing, or go back up", "Esc"],
+  ["Rename, or open a subsystem", "Double click"],
+  ["Zoom, fit", "Wheel, +, -, F"],
+  ["Move the view", "Right drag"],
+  ["Taller", "T"],
+];
+// These work before the drawing has been clicked, unless a field has the focus.
+const PAGE_KEYS = ["z", "y", "v"];
 
 // Leaves room around a small drawing to add to it.
 const EDITING_FIT = 1.25;
@@ -38,44 +46,83 @@ export class Editor extends Frame {
     this.queue = window.relcoreEditQueue ??= new EditQueue();
     this.queue.token = null;
     this.previewed = [];
-    // The number of the last edit that placed a node, and of a Tidy after which to fit the view.
-    this.lastPlaced = this.tidied = 0;
-    this.tools = Object.entries(TOOLS).map(([tool, [text, key, help]]) => [
-      tool,
-      button(text, () => this.choose(tool), { icon: tool, text, key, help }),
-    ]);
+    // The numbers of the last edit that placed a node by hand, of a Tidy after which to fit the
+    // view, and of an edit after which to bring the selection into it.
+    this.lastPlaced = this.tidied = this.added = 0;
+    // Where the pointer is, or where the menu was opened.
+    this.pointer = null;
+    this.height = new Height(this);
+    this.addButtons();
+    this.status = html("div", { class: "status", role: "status" });
+    this.actions = group("actions");
+    this.trail = html("nav", { class: "trail", "aria-label": "Subsystems opened" });
+    this.welcome = html("div", { class: "welcome" });
+    this.viewport.element.append(this.welcome);
+    const foot = html("div", { class: "bar foot" }, this.trail, this.status, this.actions);
+    this.element.append(foot, this.height.grip);
+    this.listen();
+  }
+
+  addButtons() {
+    this.tools = Object.entries(TOOLS).map(([tool, [text, key, help]]) => {
+      const element = button(text, () => this.choose(tool), { icon: tool, text, key, help });
+      if (tool === "block" || tool === "junction") {
+        const gesture = () => carrying(this, tool === "block");
+        element.addEventListener("pointerdown", (event) => this.follow(event, gesture));
+      }
+      return [tool, element];
+    });
     this.undo = button("Undo", () => this.send({ op: "undo" }), { icon: "undo", key: "Ctrl+Z" });
     this.redo = button("Redo", () => this.send({ op: "redo" }), { icon: "redo", key: "Ctrl+Y" });
     const help = "Arrange from left to right";
     const tidy = button("Tidy", () => this.tidy(), { icon: "tidy", text: "Tidy", help });
-    this.toolbar.prepend(
-      group(
-        "tools",
-        this.tools.map(([, element]) => element),
-      ),
-      group("history", this.undo, this.redo, tidy),
+    const tools = this.tools.map(([, element]) => element);
+    this.toolbar.prepend(group("tools", tools), group("history", this.undo, this.redo, tidy));
+    this.finder = button("Find a part", () => this.find(), { icon: "find", key: "Ctrl+F" });
+    this.enlarger.before(this.height.button);
+    this.enlarger.parentElement.prepend(this.finder);
+    this.enlarger.parentElement.append(
+      button("Shortcuts", () => this.listShortcuts(), { icon: "keys", key: "?" }),
     );
-    this.status = html("div", { class: "status", role: "status" });
-    this.actions = group("actions");
-    this.welcome = html("div", { class: "welcome" });
-    this.viewport.element.append(this.welcome);
-    this.element.append(html("div", { class: "bar foot" }, this.status, this.actions));
-    this.viewport.surface.addEventListener("pointermove", (event) => this.hover(event));
-    this.viewport.surface.addEventListener("pointerleave", () => this.hideHandle());
-    this.viewport.surface.addEventListener("dblclick", (event) => this.doubleClick(event));
+  }
+
+  listen() {
+    const { surface } = this.viewport;
+    surface.addEventListener("pointermove", (event) => this.hover(event));
+    surface.addEventListener("pointerleave", () => {
+      this.hideHandle();
+      if (!this.element.querySelector(".menu")) this.pointer = null;
+    });
+    surface.addEventListener("dblclick", (event) => this.doubleClick(event));
+    const onPage = (event) => {
+      const isOurs =
+        (event.ctrlKey || event.metaKey) && PAGE_KEYS.includes(event.key.toLowerCase());
+      if (!this.element.isConnected) document.removeEventListener("keydown", onPage);
+      else if (isOurs && event.target.matches("body, section, button")) {
+        this.element.focus({ preventScroll: true });
+        this.keyDown(event);
+      }
+    };
+    document.addEventListener("keydown", onPage);
   }
 
   receive(data, transmit) {
-    const isNewModel =
-      data.modelNumber !== this.data?.modelNumber || data.token !== this.data?.token;
+    const sheetOf = (sent) =>
+      JSON.stringify([sent?.modelNumber, sent?.token, sent?.trail.slice(1)]);
+    const isNewSheet = sheetOf(data) !== sheetOf(this.data);
     const wasDrawnHere = this.queue.awaits(this.lastPlaced);
     this.data = data;
     this.queue.receive(data, transmit);
-    if (isNewModel) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
+    if (isNewSheet) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
     else this.render();
-    const isTidied = this.tidied && !this.queue.awaits(this.tidied);
-    if (isNewModel || isTidied) this.viewport.fit();
+    const [isTidied, isAdded] = [this.tidied, this.added].map((n) => n && !this.queue.awaits(n));
+    if (isNewSheet || isTidied) this.viewport.fit();
     else if (!wasDrawnHere && !this.abandon && this.isRearranged()) this.viewport.keepInView();
+    if (isAdded) {
+      this.viewport.reveal(this.selectedItems().map(middleOf));
+      if (this.tool === "link" && this.scene.nodes.some((node) => node.part)) this.choose("select");
+      this.added = 0;
+    }
     if (isTidied) this.tidied = 0;
     this.arranged = this.arrangement();
   }
@@ -88,12 +135,19 @@ export class Editor extends Frame {
     return this.arrangement() !== this.arranged;
   }
 
+  selectedItems() {
+    const { nodes, links, notes } = this.viewport.drawing.plan;
+    const chosen = new Set(this.scene.selection);
+    return [...nodes, ...links, ...notes].filter(({ id }) => chosen.has(id));
+  }
+
   render() {
     this.scene = this.queue.scene(this.previewed);
     this.viewport.show(this.scene);
     const { problem, hint, notice, canUndo, canRedo } = this.data;
+    const { nodes, links, notes, selection } = this.scene;
     const isWaiting = this.queue.pending.length > 0;
-    const isBlank = this.scene.links.length === 0 && this.scene.nodes.length <= 2;
+    const isBlank = links.length + notes.length === 0 && nodes.length <= 2;
     Object.assign(this.element.dataset, { tool: this.tool, waiting: isWaiting, drawn: !notice });
     for (const [tool, element] of this.tools) {
       element.setAttribute("aria-pressed", String(tool === this.tool));
@@ -102,19 +156,37 @@ export class Editor extends Frame {
     this.redo.disabled = !canRedo && !isWaiting;
     const lines = notice ? [notice] : isBlank && this.tool === "link" ? FIRST_STEPS : [];
     this.welcome.replaceChildren(...lines.map((line) => html("p", {}, line)));
-    const help = notice || problem || lines.length > 0 ? "" : TOOLS[this.tool][2];
+    const isQuiet = notice || problem || lines.length > 0 || selection.length > 0;
     const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
-    this.status.replaceChildren(message, " ", help);
+    this.status.replaceChildren(message, " ", isQuiet ? "" : TOOLS[this.tool][2]);
     this.status.title = this.status.textContent;
     this.showActions();
+    this.showTrail();
   }
 
-  // Buttons that stay the same are kept, or a reply from the server could swallow a click on one.
   showActions() {
-    const buttons = selectionButtons(this.scene, (step) => this.send(step));
-    const signature = JSON.stringify([this.scene.selection, buttons.map((b) => b.outerHTML)]);
-    if (signature !== this.actionsShown) this.actions.replaceChildren(...buttons);
-    this.actionsShown = signature;
+    const named = (name) => () =>
+      commands(this)
+        .flat()
+        .find((command) => command.name === name)
+        .run();
+    const buttons = commands(this)
+      .flat()
+      .filter(({ when, quick }) => when && quick)
+      .sort((a, b) => (a.name === "Delete") - (b.name === "Delete"))
+      .map(({ name, help, keys, pressed }) =>
+        button(name, named(name), { help, key: keys?.[0], pressed }),
+      );
+    const more = button("More", () => this.openMenu(corner(more)), { help: "As a right click" });
+    refill(this.actions, this.scene.selection.length > 0 ? [...buttons, more] : buttons);
+  }
+
+  showTrail() {
+    const steps = this.data.trail.map((name, depth) =>
+      button(name, () => this.send({ op: "back", depth }), { help: `Back to ${name}` }),
+    );
+    steps.at(-1).disabled = true;
+    refill(this.trail, steps.length > 1 ? steps : []);
   }
 
   send(...steps) {
@@ -123,15 +195,17 @@ export class Editor extends Frame {
     this.render();
   }
 
+  // The server finds the place for what these steps add, and the view goes there.
+  add(...steps) {
+    this.send(...steps);
+    this.added = this.queue.count;
+  }
+
   // The view holds still under edits made by hand.
   place(...steps) {
     this.viewport.isHeld = true;
     this.lastPlaced = this.queue.count + 1;
     this.send(...steps);
-  }
-
-  draw(...steps) {
-    this.place(...steps, { op: "select", ids: [] });
   }
 
   preview(move) {
@@ -146,8 +220,8 @@ export class Editor extends Frame {
   }
 
   select(ids) {
-    if (JSON.stringify(ids) !== JSON.stringify(this.scene.selection))
-      this.send({ op: "select", ids });
+    const isSame = JSON.stringify(ids) === JSON.stringify(this.scene.selection);
+    if (!isSame || this.added || this.data.problem) this.send({ op: "select", ids });
   }
 
   choose(tool) {
@@ -161,6 +235,15 @@ export class Editor extends Frame {
     this.tidied = this.queue.count;
   }
 
+  paste() {
+    const { x, y } = this.pointer ? this.viewport.pointAt(this.pointer) : {};
+    this.add({ op: "paste", piece: this.queue.lastCopy(), at: this.pointer && [x, y] });
+  }
+
+  addBlock(event) {
+    addNode(this, event, true);
+  }
+
   gesture(event) {
     return gestureFor(this, event);
   }
@@ -170,6 +253,7 @@ export class Editor extends Frame {
   }
 
   hover(event) {
+    if (!this.element.querySelector(".menu")) this.pointer = event;
     if (this.abandon || this.tool !== "select" || event.target.closest(".handle")) return;
     const node = (this.hovered = nodeNear(this, event));
     this.hideHandle();
@@ -182,59 +266,95 @@ export class Editor extends Frame {
   }
 
   doubleClick(event) {
-    if (this.tool !== "select" || event.target.closest(".handle")) return;
+    if (event.target.closest(".handle")) return;
     const item = itemAt(this, event);
-    if (item) this.rename(item, event);
-    else addNode(this, event, true);
+    if (item?.subsystem) this.send({ op: "open", id: item.id });
+    else if (item && (this.tool === "select" || item.part)) this.rename(item);
+    else if (this.tool === "select") this.addBlock(event);
   }
 
-  rename({ id }, event) {
-    const { left, top } = this.viewport.element.getBoundingClientRect();
-    const input = html("input", { value: id, "aria-label": "New name" });
-    input.style.left = `${Math.max(event.clientX - left - 70, 0)}px`;
-    input.style.top = `${Math.max(event.clientY - top - 14, 0)}px`;
-    input.addEventListener("keydown", ({ key, isComposing }) => {
-      if (key === "Escape") input.value = id;
-      if (!isComposing && (key === "Escape" || key === "Enter")) this.element.focus();
+  openMenu(place) {
+    openMenu(this.element, place, commands(this));
+  }
+
+  find() {
+    const { nodes, links, notes } = this.viewport.drawing.plan;
+    const nameOf = ({ id, text, shared }) => text ?? (shared ? `${id} (${shared})` : id);
+    const items = [...nodes, ...links, ...notes].map((item) => ({ ...item, name: nameOf(item) }));
+    openFinder(this.element, corner(this.finder), items, (item) => {
+      this.select([item.id]);
+      this.viewport.zoomTo(middleOf(item));
     });
-    input.addEventListener("blur", () => {
-      const name = input.value.trim();
-      if (name !== id.trim()) this.send({ op: "rename", id, name }, { op: "select", ids: [name] });
-      input.remove();
-    });
-    this.viewport.element.append(input);
-    input.focus();
-    input.select();
+  }
+
+  listShortcuts() {
+    const keyed = commands(this)
+      .flat()
+      .filter((command) => command.keys);
+    openShortcuts(this.element, corner(this.tools[0][1]), [
+      ...keyed.map(({ name, keys }) => [name, keys.join(", ")]),
+      ...OTHER_SHORTCUTS,
+      ...Object.values(TOOLS).map(([name, key]) => [`${name} tool`, key]),
+    ]);
+  }
+
+  rename(item = this.selectedItems()[0]) {
+    if (!item) return;
+    const { id, text } = item;
+    if (text) {
+      const change = (typed) =>
+        typed ? { op: "note", id, text: typed } : { op: "delete", ids: [id] };
+      this.typeNote(item, text, (typed) => this.send(change(typed)));
+      return;
+    }
+    const field = { tag: "input", label: "New name", value: id };
+    typeAt(this.viewport, middleOf(item), field, (name) =>
+      this.send({ op: "rename", id, name }, { op: "select", ids: [name] }),
+    );
+  }
+
+  writeNote(event) {
+    const { x, y } = this.viewport.pointAt(event);
+    const at = { x: Math.round(x), y: Math.round(y) };
+    this.choose("select");
+    this.typeNote(at, "", (text) => this.place({ op: "note", text, ...at }));
+  }
+
+  typeNote(at, value, accept) {
+    const field = { tag: "textarea", label: "Text of the note", value, maxlength: 2000 };
+    typeAt(this.viewport, at, field, accept);
   }
 
   nudge([dx, dy]) {
-    const nodes = this.scene.nodes.filter(({ id }) => this.scene.selection.includes(id));
-    const places = nodes.map(({ id, x, y }) => [id, x + dx * GRID, y + dy * GRID]);
+    const movable = this.selectedItems().filter((item) => !item.route);
+    const places = movable.map(({ id, x, y }) => [id, x + dx * GRID, y + dy * GRID]);
     if (places.length > 0) this.place({ op: "move", places });
   }
 
   escape() {
-    if (this.abandon || this.scene.selection.length === 0) super.escape();
-    else this.select([]);
+    const depth = this.data.trail.length - 2;
+    if (this.abandon) super.escape();
+    else if (this.scene.selection.length > 0 || this.data.problem) this.select([]);
+    else if (depth >= 0) this.send({ op: "back", depth });
+    else super.escape();
   }
 
   shortcuts() {
-    const { nodes, links, selection } = this.scene;
-    const remove = () => selection.length > 0 && this.send({ op: "delete", ids: selection });
+    const keyed = commands(this)
+      .flat()
+      .flatMap(({ keys = [], run }) => keys.map((key) => [key, run]));
+    const tools = Object.entries(TOOLS).map(([tool, [, key]]) => [key, () => this.choose(tool)]);
+    const nudges = Object.entries(NUDGES).map(([key, way]) => [key, () => this.nudge(way)]);
+    const redo = () => this.send({ op: "redo" });
     return {
       ...super.shortcuts(),
-      ...Object.fromEntries([
-        ...Object.entries(TOOLS).map(([tool, [, key]]) => [
-          key.toLowerCase(),
-          () => this.choose(tool),
-        ]),
-        ...Object.entries(NUDGES).map(([key, way]) => [key, () => this.nudge(way)]),
-      ]),
-      delete: remove,
-      backspace: remove,
-      "ctrl+a": () => this.select([...nodes, ...links].map(({ id }) => id)),
-      "ctrl+z": (event) => this.send({ op: event.shiftKey ? "redo" : "undo" }),
-      "ctrl+y": () => this.send({ op: "redo" }),
+      ...Object.fromEntries(
+        [...keyed, ...tools, ...nudges].map(([k, run]) => [k.toLowerCase(), run]),
+      ),
+      t: () => this.height.toggle(),
+      "ctrl+z": () => this.send({ op: "undo" }),
+      "ctrl+shift+z": redo,
+      "ctrl+y": redo,
     };
   }
 }

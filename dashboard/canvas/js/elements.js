@@ -30,7 +30,7 @@ export function textWidth(text, size) {
 export function wrapped(text, size, width, most) {
   if (textWidth(text, size) <= width) return [text];
   const lines = [];
-  let rest = [...text.slice(0, 200)];
+  let rest = [...text.slice(0, 100 * most)];
   while (rest.length > 0 && lines.length < most) {
     let count = 1;
     while (count < rest.length && textWidth(rest.slice(0, count + 1).join(""), size) <= width) {

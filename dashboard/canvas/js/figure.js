@@ -2,7 +2,7 @@
 
 import { Drawing } from "./drawing.js";
 import { FONT, html, svg, textWidth, wrapped } from "./elements.js";
-import { LEGEND_HEIGHT, legend } from "./legend.js";
+import { legend } from "./legend.js";
 import { PAPER } from "./palette.js";
 
 const MARGIN = 16;
@@ -14,13 +14,13 @@ export function figure(scene, title = "") {
   const drawing = new Drawing(PAPER);
   drawing.show({ ...scene, selection: [] });
   const { bounds } = drawing.plan;
-  const key = legend(scene, PAPER);
+  const key = legend(scene, PAPER, Math.max(bounds.w, 700));
   const [heading] = wrapped(title, TITLE_SIZE, Math.max(bounds.w, 700), 1);
   const top = MARGIN + (heading ? 2 * TITLE_SIZE : 0);
   const width = Math.ceil(
     Math.max(bounds.w, key.width, textWidth(heading, TITLE_SIZE)) + 2 * MARGIN,
   );
-  const height = Math.ceil(top + bounds.h + MARGIN + (key.width ? LEGEND_HEIGHT + 8 : 0));
+  const height = Math.ceil(top + bounds.h + MARGIN + (key.height && key.height + 8));
   const shift = `translate(${width / 2 - bounds.x} ${top + bounds.h / 2 - bounds.y})`;
   drawing.element.setAttribute("transform", shift);
   key.element.setAttribute("transform", `translate(${MARGIN} ${top + bounds.h + 12})`);

@@ -6,6 +6,7 @@ import { Viewport } from "./viewport.js";
 import { button, group } from "./toolbar.js";
 
 const DRAG_THRESHOLD = 4;
+const FIELDS = "input, textarea";
 const ZOOM_STEP = 1.3;
 // A drawing that is only looked at may fill its frame, to be read from the back of a room.
 const LARGEST_FIT = 2.4;
@@ -26,7 +27,9 @@ export class Frame {
     const { surface } = this.viewport;
     surface.addEventListener("pointerdown", (event) => this.follow(event));
     surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
-    surface.addEventListener("contextmenu", (event) => event.preventDefault());
+    this.element.addEventListener("contextmenu", (event) => {
+      if (!event.target.matches(FIELDS)) event.preventDefault();
+    });
   }
 
   viewButtons() {
@@ -58,12 +61,12 @@ export class Frame {
     return this.viewport.panning(event);
   }
 
-  follow(start) {
+  follow(start, begin = () => this.gesture(start)) {
     if (this.abandon) return;
     start.preventDefault();
     // Taking the focus commits a value that is still being typed in the inspector.
     this.element.focus({ preventScroll: true });
-    const gesture = this.gesture(start);
+    const gesture = begin();
     const listening = new AbortController();
     let hasMoved = false;
     const on = (type, listener) =>
@@ -123,11 +126,14 @@ export class Frame {
   keyDown(event) {
     // Streamlit has keys of its own: "r" would rerun the page.
     event.stopPropagation();
-    const name = (event.ctrlKey || event.metaKey ? "ctrl+" : "") + event.key.toLowerCase();
-    const action = event.target.matches("input") || event.altKey ? null : this.shortcuts()[name];
+    const { target, altKey, shiftKey } = event;
+    const [ctrl, key] = [event.ctrlKey || event.metaKey ? "ctrl+" : "", event.key.toLowerCase()];
+    if (altKey || target.matches(FIELDS) || (key === "enter" && target.matches("button"))) return;
+    const known = this.shortcuts();
+    const action = (shiftKey && known[`${ctrl}shift+${key}`]) || known[ctrl + key];
     if (action) {
       event.preventDefault();
-      action(event);
+      action();
     }
   }
 

@@ -3,10 +3,11 @@
 
 import { svg } from "./elements.js";
 import { enclosing, overlaps } from "./shapes.js";
-import { pointOn } from "./routes.js";
+import { middleOf, pathOf, pointsAlong } from "./routes.js";
 
 export const GRID = 10;
 const REACH = 12;
+const WIRE_REACH = 16;
 const ALIGN_WITHIN = 8;
 
 // The point moved onto the grid, or into line with a node that is nearly in line with it.
@@ -25,8 +26,32 @@ export function nodeNear({ viewport }, event) {
   return near.sort((a, b) => distance(a) - distance(b))[0];
 }
 
+function linkNear({ viewport }, event) {
+  const { x, y } = viewport.pointAt(event);
+  let [nearest, least] = [undefined, WIRE_REACH / viewport.view.scale];
+  for (const link of viewport.drawing.plan.links) {
+    if (!overlaps(enclosing(link.route), { x, y, w: 0, h: 0 }, least)) continue;
+    for (const point of pointsAlong(link.route, 48)) {
+      const distance = Math.hypot(point.x - x, point.y - y);
+      if (distance < least) [nearest, least] = [link, distance];
+    }
+  }
+  return nearest;
+}
+
+function insertionMark(link) {
+  return link ? [svg("path", { class: "target", d: pathOf(link.route) })] : [];
+}
+
+function isOver({ element }, { clientX: x, clientY: y }) {
+  const { left, top, right, bottom } = element.getBoundingClientRect();
+  return x >= left && x <= right && y >= top && y <= bottom;
+}
+
 export function itemAt(editor, event) {
-  const { nodes, links } = editor.viewport.drawing.plan;
+  const { nodes, links, notes } = editor.viewport.drawing.plan;
+  const note = event.target.closest(".note");
+  if (note) return notes.find(({ id }) => String(id) === note.dataset.note);
   const symbol = event.target.closest("[data-id]");
   const item = [...nodes, ...links].find(({ id }) => id === symbol?.dataset.id);
   return item && !symbol.matches(".link") ? item : (nodeNear(editor, event) ?? item);
@@ -60,9 +85,37 @@ function pick(editor, item, event) {
   else editor.select([...others, item.id]);
 }
 
+// The new part is selected, so that the next life typed is its own.
+function selecting(editor, steps) {
+  const part = steps.findLast((step) => step?.part);
+  const addsNode = steps.some((step) => step?.op === "node");
+  return { op: "select", ids: part ? [part.id] : addsNode ? [] : editor.scene.selection };
+}
+
 export function addNode(editor, event, isBlock, link) {
   const node = newNode(editor, event, isBlock);
-  editor.draw(node, link && { op: "insert", link: link.id, node: node.id });
+  const select = { op: "select", ids: [node.id] };
+  if (link) editor.add(node, { op: "insert", link: link.id, node: node.id }, select);
+  else editor.place(node, select);
+}
+
+// From a button of the toolbar to the drawing.
+export function carrying(editor, isBlock) {
+  const { viewport } = editor;
+  const [width, height] = isBlock ? [68, 40] : [12, 12];
+  return {
+    drag(event) {
+      const { x, y } = viewport.pointAt(event);
+      const outline = { class: "band", x: x - width / 2, y: y - height / 2, width, height, rx: 5 };
+      viewport.overlay.replaceChildren(
+        ...insertionMark(linkNear(editor, event)),
+        svg("rect", outline),
+      );
+    },
+    drop: (event) =>
+      isOver(viewport, event) && addNode(editor, event, isBlock, linkNear(editor, event)),
+    end: () => viewport.overlay.replaceChildren(),
+  };
 }
 
 function connecting(editor, start, origin) {
@@ -80,26 +133,30 @@ function connecting(editor, start, origin) {
       );
     },
     drop(event) {
-      const { left, top, right, bottom } = viewport.element.getBoundingClientRect();
       const { clientX: x, clientY: y } = event;
       const target = nodeNear(editor, event);
       const isShort = Math.hypot(x - start.clientX, y - start.clientY) < 2 * REACH;
-      if (x < left || x > right || y < top || y > bottom) return;
+      if (!isOver(viewport, event)) return;
       if (target ? target.id === origin?.id : isShort) return;
       const a = origin ?? newNode(editor, start, makesBlock);
       const b = target ?? newNode(editor, event, makesBlock);
-      editor.draw(!origin && a, !target && b, newLink(editor, a, b));
+      const steps = [!origin && a, !target && b, newLink(editor, a, b)];
+      editor.place(...steps, selecting(editor, steps));
     },
     end: () => viewport.overlay.replaceChildren(),
   };
 }
 
 function moving(editor, start, grabbed) {
-  const { nodes, selection } = editor.scene;
+  const { nodes, links, notes, selection } = editor.scene;
   const ids = new Set(selection.includes(grabbed.id) ? selection : [grabbed.id]);
   const [carried, still] = [true, false].map((side) =>
-    nodes.filter(({ id }) => ids.has(id) === side),
+    [...nodes, ...notes].filter(({ id }) => ids.has(id) === side),
   );
+  // Only a loose node goes into a wire, so that moving a wired one never rewires it.
+  const isWired = links.some((link) => link.from === grabbed.id || link.to === grabbed.id);
+  const isLoose = carried.length === 1 && !grabbed.text && !isWired;
+  const wireAt = (event) => (isLoose ? linkNear(editor, event) : undefined);
   const origin = editor.viewport.pointAt(start);
   const step = (event) => {
     const { x, y } = editor.viewport.pointAt(event);
@@ -112,12 +169,20 @@ function moving(editor, start, grabbed) {
     return { op: "move", places };
   };
   return {
-    drag: (event) => editor.preview(step(event)),
-    drop(event) {
-      editor.previewed = [];
-      editor.place(step(event));
+    drag(event) {
+      editor.preview(step(event));
+      editor.viewport.overlay.replaceChildren(...insertionMark(wireAt(event)));
     },
-    end: () => editor.endPreview(),
+    drop(event) {
+      const link = wireAt(event);
+      editor.previewed = [];
+      if (link) editor.add(step(event), { op: "insert", link: link.id, node: grabbed.id });
+      else editor.place(step(event));
+    },
+    end() {
+      editor.viewport.overlay.replaceChildren();
+      editor.endPreview();
+    },
   };
 }
 
@@ -132,11 +197,10 @@ function boxing(editor, start) {
       viewport.overlay.replaceChildren(svg("rect", outline));
     },
     drop(event) {
-      const { nodes, links } = viewport.drawing.plan;
+      const { nodes, links, notes } = viewport.drawing.plan;
       const area = box(event);
-      const middle = (link) => link.box ?? { ...pointOn(link.route, 0.5), w: 0, h: 0 };
-      const inside = [...nodes, ...links].filter((item) =>
-        overlaps(item.route ? middle(item) : item, area),
+      const inside = [...nodes, ...links, ...notes].filter((item) =>
+        overlaps(middleOf(item), area),
       );
       const kept = addsToSelection(event) ? editor.scene.selection : [];
       editor.select([...new Set([...kept, ...inside.map(({ id }) => id)])]);
@@ -145,14 +209,26 @@ function boxing(editor, start) {
   };
 }
 
+function menuOrPanning(editor, start) {
+  const item = itemAt(editor, start);
+  const click = () => {
+    if (!editor.scene.selection.includes(item?.id)) editor.select(item ? [item.id] : []);
+    editor.pointer = start;
+    editor.openMenu(start);
+  };
+  return { click, ...editor.viewport.panning(start) };
+}
+
 export function gestureFor(editor, start) {
   const { tool } = editor;
+  if (start.button === 2) return menuOrPanning(editor, start);
   if (start.button !== 0 || tool === "pan") return editor.viewport.panning(start);
   if (start.target.closest(".handle")) return connecting(editor, start, editor.hovered);
   const item = itemAt(editor, start);
+  if (tool === "note" && !item?.text) return { click: () => editor.writeNote(start) };
   const node = item?.route ? undefined : item;
   const click = (event) => pick(editor, item, event);
-  if (tool === "select")
+  if (tool === "select" || item?.text)
     return { click, ...(node ? moving(editor, start, node) : boxing(editor, start)) };
   if (node || tool === "link") return { click, ...connecting(editor, start, node) };
   if (start.target.closest(".link-box")) return { click };

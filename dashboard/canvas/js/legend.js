@@ -1,40 +1,63 @@
-// One row that explains the shading, the badges and shared parts, where a scene has them.
+// Rows that explain the shading and the marks that a scene has.
 
 import { FONT, svg, textWidth } from "./elements.js";
+import { careMark, causeMark } from "./marks.js";
 import { partBox, warningBadge } from "./symbols.js";
 import { shade } from "./palette.js";
 
-export const LEGEND_HEIGHT = 24;
+const LEGEND_ROW = 20;
+const MOST_CAUSES = 6;
 const LEGEND_SIZE = 12;
 const SWATCHES = 20;
+const SAMPLE_BOX = { w: 18, h: 9, lines: [] };
+const BOX_MEANINGS = {
+  shared: "One part in several places",
+  stray: "On no path: makes no difference",
+  placeholder: "Life not set yet",
+};
+const CARE_MEANINGS = { repair: "Repaired", test: "Proof tested" };
 
-export function legend(scene, colours) {
+// Each entry is a list of pieces, and each piece is its width and then its symbols.
+function legendEntries(scene, colours) {
+  const say = (text, after = 20) => [
+    textWidth(text, LEGEND_SIZE) + after,
+    svg("text", { y: 4, fill: colours.ink }, text),
+  ];
+  const items = [...scene.nodes, ...scene.links];
+  const used = (meanings) => Object.entries(meanings).filter(([key]) => items.some((i) => i[key]));
+  const swatch = (_, i) =>
+    svg("rect", { x: i * 5, y: -5, width: 5.5, height: 10, fill: shade(i / (SWATCHES - 1)) });
+  const sample = (key) =>
+    svg("g", { transform: "translate(13)" }, partBox({ [key]: true }, SAMPLE_BOX, colours));
+  const { shading, badges, everySink, causes = [] } = scene;
+  return [
+    shading && [
+      say(shading.title, 12),
+      say(shading.low, 5),
+      [SWATCHES * 5 + 6, ...Array.from({ length: SWATCHES }, swatch)],
+      say(shading.high),
+    ],
+    badges && [[22, warningBadge({ x: 8, y: 0 }, colours)], say(badges)],
+    ...used(BOX_MEANINGS).map(([key, text]) => [[31, sample(key)], say(text)]),
+    ...used(CARE_MEANINGS).map(([key, text]) => [[19, careMark(key, 7, 0, colours)], say(text)]),
+    ...causes
+      .slice(0, MOST_CAUSES)
+      .map(({ number, text }) => [[29, causeMark(number, 12, 0)], say(text)]),
+    causes.length > MOST_CAUSES && [say(`and ${causes.length - MOST_CAUSES} more common causes`)],
+    everySink && [say("Every sink must be reached")],
+  ].filter(Boolean);
+}
+
+export function legend(scene, colours, room) {
   const element = svg("g", { class: "legend", "font-family": FONT, "font-size": LEGEND_SIZE });
-  let width = 0;
-  const put = (room, ...symbols) => {
-    element.append(svg("g", { transform: `translate(${width} ${LEGEND_HEIGHT / 2})` }, ...symbols));
-    width += room;
-  };
-  const say = (text, after) =>
-    put(textWidth(text, LEGEND_SIZE) + after, svg("text", { y: 4, fill: colours.ink }, text));
-
-  if (scene.shading) {
-    const swatch = (_, i) =>
-      svg("rect", { x: i * 5, y: -5, width: 5.5, height: 10, fill: shade(i / (SWATCHES - 1)) });
-    say(scene.shading.title, 12);
-    say(scene.shading.low, 5);
-    put(SWATCHES * 5 + 6, Array.from({ length: SWATCHES }, swatch));
-    say(scene.shading.high, 22);
+  let [x, width, height] = [Infinity, 0, 0];
+  for (const pieces of legendEntries(scene, colours)) {
+    if (pieces.reduce((end, [own]) => end + own, x) > room) [x, height] = [0, height + LEGEND_ROW];
+    for (const [own, ...symbols] of pieces) {
+      element.append(svg("g", { transform: `translate(${x} ${height - 8})` }, symbols));
+      x += own;
+    }
+    width = Math.max(width, x);
   }
-  if (scene.badges) {
-    put(22, warningBadge({ x: 8, y: 0 }, colours));
-    say(scene.badges, 22);
-  }
-  if ([...scene.nodes, ...scene.links].some((item) => item.shared)) {
-    const sample = partBox({ shared: true }, { w: 18, h: 9, lines: [] }, colours);
-    put(31, svg("g", { transform: "translate(13)" }, sample));
-    say("One part in several places", 22);
-  }
-  if (scene.everySink) say("Every sink must be reached", 22);
-  return { element, width };
+  return { element, width, height: height && height + 4 };
 }

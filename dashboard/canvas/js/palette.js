@@ -10,6 +10,7 @@ export const PAPER = {
   terminal: "#00805d",
   warning: "#c8401e",
   lit: "#e08600",
+  noteFill: "#fdf6dc",
 };
 
 export const SCREEN = Object.fromEntries(

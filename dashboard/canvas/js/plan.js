@@ -1,7 +1,8 @@
 // From a scene to a plan: everything with its size and place, and labels kept off each other.
 
+import { SPARE_DROP } from "./marks.js";
 import { bowed, pointOn, routed } from "./routes.js";
-import { enclosing, nodeShape, overlaps, roleOf, textBox } from "./shapes.js";
+import { enclosing, nodeShape, noteShape, overlaps, roleOf, textBox } from "./shapes.js";
 
 const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
 // In a larger drawing there is seldom a free spot, and bowed links would only tangle it.
@@ -28,7 +29,30 @@ function placeLinkBox(link, taken, otherRoutes) {
   const other = spot ? undefined : otherRoutes().find(spotOn);
   if (other) [link.route, spot] = [other, spotOn(other)];
   link.box = spot ?? { ...link.box, ...pointOn(link.route, 0.5) };
-  taken.push(link.box);
+  taken.push(withMarks(link, link.box));
+}
+
+function withMarks({ units, spares }, box) {
+  const [above, below] = [units ? 22 : 0, spares ? SPARE_DROP : 0];
+  const w = Math.max(box.w, spares ? 110 : 0);
+  return { x: box.x, y: box.y + (below - above) / 2, w, h: box.h + above + below };
+}
+
+// Among one-way wires, a block that passes both ways is marked, and so are its wires.
+function markDirections(nodes, links) {
+  const byId = new Map(nodes.map((node) => [node.id, Object.assign(node, { degree: 0 })]));
+  const isMixed = links.some((link) => link.directed);
+  const oneWay = new Set();
+  for (const link of links) {
+    const ends = [byId.get(link.from), byId.get(link.to)];
+    for (const end of ends) end.degree += 1;
+    if (link.directed) ends.forEach((end) => oneWay.add(end));
+    else if (isMixed && !link.part) link.bothWays = true;
+    if (!link.part && ends.some((end) => end.stray)) link.stray = true;
+  }
+  for (const node of nodes.filter((each) => each.part && each.degree > 1 && !oneWay.has(each))) {
+    Object.assign(node, { passesBack: true, bothWays: isMixed });
+  }
 }
 
 function bystanders(link, nodes) {
@@ -60,6 +84,8 @@ export function plan(scene) {
       : link,
   );
   const links = routed(sized, nodes);
+  markDirections(nodes, links);
+  const notes = (scene.notes ?? []).map(noteShape);
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));
   const taken = [...nodes];
   for (const link of links) {
@@ -75,7 +101,7 @@ export function plan(scene) {
     if (node.vote) node.tally = `${node.vote}/${ends.get(node.id).inputs}`;
     if (node.round) placeName(node, node.vote ? [] : ends.get(node.id).headings);
     const extra = node.label ?? { x: 0, y: -6, w: node.w + 12, h: node.h + 20 };
-    taken.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y });
+    taken.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y }, withMarks(node, node));
   }
-  return { nodes, links, bounds: enclosing(taken) };
+  return { nodes, links, notes, bounds: enclosing([...taken, ...notes]) };
 }

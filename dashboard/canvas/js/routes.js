@@ -5,7 +5,7 @@ import { enclosing, overlaps } from "./shapes.js";
 
 const DETOURS = [0, -36, 36, -64, 64, -100, 100];
 const BOWS = [-32, 32, -56, 56];
-const SAMPLES = 16;
+const SAMPLES = 32;
 const SWERVE = 56;
 
 function between(a, b, share) {
@@ -15,6 +15,24 @@ function between(a, b, share) {
 export function pointOn([, a, b, c, d], t) {
   const middle = between(b, c, t);
   return between(between(between(a, b, t), middle, t), between(middle, between(c, d, t), t), t);
+}
+
+// Of anything in a plan.
+export function middleOf(item) {
+  return item.route ? (item.box ?? { ...pointOn(item.route, 0.5), w: 0, h: 0 }) : item;
+}
+
+export function pathOf(route) {
+  const [start, a, b, c, d, end] = route.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`);
+  return `M${start}L${a}C${b} ${c} ${d}L${end}`;
+}
+
+export function pointsAlong(route, count) {
+  return Array.from({ length: count + 1 }, (_, step) => step / count).flatMap((t) => [
+    pointOn(route, t),
+    between(route[0], route[1], t),
+    between(route[4], route[5], t),
+  ]);
 }
 
 function border(node, towards) {
@@ -90,17 +108,9 @@ function sideToSide(a, b) {
 function isClear(route, obstacles) {
   const span = enclosing(route);
   const near = obstacles.filter((node) => overlaps(node, span, 8));
-  for (let step = 1; step < SAMPLES * 2 && near.length > 0; step += 1) {
-    const t = step / (SAMPLES * 2);
-    const points = [
-      pointOn(route, t),
-      between(route[0], route[1], t),
-      between(route[4], route[5], t),
-    ];
-    if (points.some((p) => near.some((node) => overlaps(node, { ...p, w: 0, h: 0 }, 8))))
-      return false;
-  }
-  return true;
+  if (near.length === 0) return true;
+  const touches = (point) => near.some((node) => overlaps(node, { ...point, w: 0, h: 0 }, 8));
+  return !pointsAlong(route, SAMPLES).some(touches);
 }
 
 // Routes from `a` to `b`, which is not to the left of it, for all the links between the two.

@@ -4,7 +4,9 @@ import { textWidth, wrapped } from "./elements.js";
 
 export const NAME_SIZE = 13;
 export const CAPTION_SIZE = 10.5;
+export const NOTE_SIZE = 12;
 export const LINE_HEIGHT = 14;
+const WIDEST_NOTE = 220;
 const WIDEST_TEXT = 104;
 const WIDEST_CAPTION = 128;
 const MOST_REMEMBERED = 5000;
@@ -36,12 +38,21 @@ export function textBox(name, caption, kind) {
   return measured.get(key);
 }
 
+export function noteShape(note) {
+  const lines = note.text.split("\n").flatMap((line) => wrapped(line, NOTE_SIZE, WIDEST_NOTE, 99));
+  const w = Math.max(...lines.map((line) => textWidth(line, NOTE_SIZE))) + 16;
+  return { ...note, lines, w, h: lines.length * LINE_HEIGHT + 12 };
+}
+
 export function roleOf(node) {
   return [node.source && "source", node.sink && "sink"].filter(Boolean).join(", ");
 }
 
 export function nodeShape(node) {
-  if (node.part) return { ...node, ...textBox(node.id, node.caption, "block") };
+  if (node.part) {
+    const box = textBox(node.id, node.caption, "block");
+    return { ...node, ...box, w: box.w + (node.subsystem ? 14 : 0) };
+  }
   const size = node.vote ? 40 : roleOf(node) ? 18 : 11;
   return { ...node, w: size, h: size, round: true };
 }

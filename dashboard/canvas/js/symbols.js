@@ -1,10 +1,13 @@
 // The SVG for one node or link. Styles are attributes, so that an exported file needs no CSS.
 
 import { svg } from "./elements.js";
+import { careMarks, causeMark, spare, stack } from "./marks.js";
+import { pathOf } from "./routes.js";
 import { inkOnShade, shade } from "./palette.js";
-import { CAPTION_SIZE, LINE_HEIGHT, NAME_SIZE, roleOf } from "./shapes.js";
+import { CAPTION_SIZE, LINE_HEIGHT, NAME_SIZE, NOTE_SIZE, roleOf } from "./shapes.js";
 
 const FADED = 0.72;
+const STATES = ["part", "shared", "lit", "failed", "badged", "stray", "placeholder", "subsystem"];
 const LEAST_TINTED = 0.03;
 
 function rectangle({ w, h }, grow, attributes) {
@@ -50,30 +53,40 @@ function cross({ w, h }, colours) {
   });
 }
 
-// The box of anything that can fail, on a node or on a link.
-export function partBox(item, box, colours) {
-  const isShaded = item.level !== undefined;
-  const isPlain = isShaded || item.faded;
-  const outline = item.shared ? colours.shared : isPlain ? colours.wire : colours.part;
-  const stroke = item.lit ? colours.lit : item.failed ? colours.warning : outline;
-  const ink = isShaded ? inkOnShade(item.level) : colours.ink;
-  const fill = isShaded ? shade(item.level) : item.faded ? colours.paper : colours.partFill;
-  return [
-    rectangle(box, item.shared ? 8 : 5, { class: "halo", fill: "none" }),
-    item.shared && rectangle(box, 3, { fill: colours.paper, stroke, "stroke-width": 1.2 }),
-    rectangle(box, 0, { class: "body", fill, stroke, "stroke-width": item.lit ? 3 : 1.4 }),
-    item.failed && cross(box, colours),
-    ...textLines(box, ink, ink, { opacity: 0.8 }),
-    item.badged && warningBadge({ x: box.w / 2, y: -box.h / 2 }, colours),
-  ];
+function tags(item) {
+  const role = roleOf(item).toUpperCase();
+  return [role, item.tally && `vote ${item.tally}`, item.units, item.bothWays && "⇄ two-way"];
 }
 
-function block(node, colours) {
-  const tags = [roleOf(node).toUpperCase(), node.tally && `vote ${node.tally}`].filter(Boolean);
-  const ink = node.tally ? colours.ink : colours.terminal;
+// The box of anything that can fail, on a node or on a link.
+export function partBox(item, box, colours) {
+  const isShaded = item.level !== undefined && !item.stray;
+  const isPlain = isShaded || item.faded;
+  const outline = item.shared ? colours.shared : isPlain ? colours.wire : colours.part;
+  const isAmiss = item.failed || item.stray;
+  const stroke = item.lit ? colours.lit : isAmiss ? colours.warning : outline;
+  const ink = isShaded ? inkOnShade(item.level) : item.stray ? colours.wire : colours.ink;
+  const isHollow = item.faded || item.stray || item.placeholder;
+  const fill = isShaded ? shade(item.level) : isHollow ? colours.paper : colours.partFill;
+  const dashes = item.stray ? "1.5 3" : item.placeholder && "6 4";
+  const style = { fill, stroke, "stroke-width": item.lit ? 3 : 1.4, "stroke-dasharray": dashes };
+  const [x, y] = [box.w / 2, box.h / 2];
+  const above = tags(item).filter(Boolean).join(" · ");
+  const tagInk = above === roleOf(item).toUpperCase() ? colours.terminal : colours.ink;
+  const bars = `M${6 - x} ${-y}V${y}M${x - 6} ${-y}V${y}`;
   return [
-    ...partBox(node, node, colours),
-    tags.length > 0 && words(tags.join(" · "), -node.h / 2 - 6, 11, ink, { "font-weight": "bold" }),
+    rectangle(box, item.shared ? 8 : 5, { class: "halo", fill: "none" }),
+    ...(item.units ? stack(box, { ...style, "stroke-width": 1 }) : []),
+    item.spares && spare(item.spares, box, stroke, colours),
+    item.shared && rectangle(box, 3, { fill: colours.paper, stroke, "stroke-width": 1.2 }),
+    rectangle(box, 0, { class: "body", ...style }),
+    item.subsystem && svg("path", { d: bars, stroke, "stroke-width": 1.4 }),
+    item.failed && cross(box, colours),
+    ...textLines(box, ink, ink, { opacity: 0.8, "font-style": item.placeholder && "italic" }),
+    above && words(above, -y - (item.units ? 10 : 6), 11, tagInk, { "font-weight": "bold" }),
+    ...careMarks(item, box, colours),
+    ...(item.causes ?? []).slice(0, 3).map((number, i) => causeMark(number, -x, 15 * i - y)),
+    item.badged && warningBadge({ x, y: -y }, colours),
   ];
 }
 
@@ -96,7 +109,7 @@ function junction(node, colours) {
 }
 
 function identity(item, kind) {
-  const states = ["part", "shared", "lit", "failed", "badged"].filter((state) => item[state]);
+  const states = STATES.filter((state) => item[state]);
   return { class: [kind, ...states].join(" "), "data-id": item.id, opacity: item.faded && FADED };
 }
 
@@ -105,8 +118,21 @@ function tooltip(item) {
 }
 
 export function nodeSymbol(node, colours) {
-  const body = node.part ? block(node, colours) : junction(node, colours);
+  const body = node.part ? partBox(node, node, colours) : junction(node, colours);
   return at(node, identity(node, "node"), tooltip(node), body);
+}
+
+export function noteSymbol(note, colours) {
+  const place = { x: 8 - note.w / 2, "text-anchor": "start" };
+  const line = (text, i) =>
+    words(text, 17 - note.h / 2 + i * LINE_HEIGHT, NOTE_SIZE, colours.ink, place);
+  return at(
+    note,
+    { class: "note", "data-note": String(note.id) },
+    rectangle(note, 5, { class: "halo", fill: "none" }),
+    rectangle(note, 0, { fill: colours.noteFill, rx: 2 }),
+    note.lines.map(line),
+  );
 }
 
 function arrowhead(route, fill) {
@@ -115,7 +141,7 @@ function arrowhead(route, fill) {
     route.findLast((point) => Math.hypot(point.x - tip.x, point.y - tip.y) > 0.5) ?? tip;
   const degrees = (Math.atan2(tip.y - before.y, tip.x - before.x) * 180) / Math.PI;
   const transform = `rotate(${degrees.toFixed(1)})`;
-  return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-10 4.2V-4.2Z", fill, transform }));
+  return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-11 5.2V-5.2Z", fill, transform }));
 }
 
 // From far away a link's box is a speck, so the line carries the shade too. The rim keeps pale
@@ -129,14 +155,14 @@ function tint(path, level, colours) {
 }
 
 export function lineSymbol(link, colours) {
-  const [start, a, b, c, d, end] = link.route.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`);
-  const path = { d: `M${start}L${a}C${b} ${c} ${d}L${end}`, fill: "none" };
+  const path = { d: pathOf(link.route), fill: "none" };
   const usual = link.part && link.level === undefined && !link.faded ? colours.part : colours.wire;
-  const stroke = link.lit ? colours.lit : link.failed ? colours.warning : usual;
+  const stroke = link.lit ? colours.lit : link.failed || link.stray ? colours.warning : usual;
+  const tip = stroke === colours.wire && !link.faded ? colours.ink : stroke;
   const style = {
     stroke,
     "stroke-width": link.lit ? 3.2 : 1.5,
-    "stroke-dasharray": link.failed && "5 4",
+    "stroke-dasharray": link.failed ? "5 4" : link.stray && "1.5 3",
   };
   return svg(
     "g",
@@ -145,7 +171,8 @@ export function lineSymbol(link, colours) {
     svg("path", { class: "halo", ...path }),
     svg("path", { class: "line", ...path, ...style }),
     link.level > LEAST_TINTED && tint(path, link.level, colours),
-    link.directed && arrowhead(link.route, stroke),
+    (link.directed || link.bothWays) && arrowhead(link.route, tip),
+    link.bothWays && arrowhead(link.route.toReversed(), tip),
   );
 }
 

@@ -11,6 +11,18 @@ const ICONS = {
   undo: "M5.5 3l-3 3 3 3M2.5 6H10a3.5 3.5 0 0 1 0 7H6",
   redo: "M10.5 3l3 3-3 3M13.5 6H6a3.5 3.5 0 0 0 0 7h4",
   tidy: "M1 6.5h4v3H1zM10 2h5v3h-5zM10 11h5v3h-5zM5 8h2.5M10 3.5H7.5v9H10",
+  note: "M2.5 2.5h11v7l-4 4h-7zM13.5 9.5h-4v4M5 5.5h6M5 8h3",
+  find: "M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9M10.3 10.3 14 14",
+  keys: "M5.5 5.5a2.5 2.5 0 1 1 3.7 2.2C8.4 8.2 8 8.7 8 10M8 12.7v.3",
+  taller: "M3 2h10M8 5v9M5 11l3 3 3-3",
+  left: "M2 1v14M4 3h9v4H4zM4 9h6v4H4z",
+  column: "M8 1v14M3 3h10v4H3zM5 9h6v4H5z",
+  right: "M14 1v14M3 3h9v4H3zM6 9h6v4H6z",
+  top: "M1 2h14M3 4h4v9H3zM9 4h4v6H9z",
+  row: "M1 8h14M3 3h4v10H3zM9 5h4v6H9z",
+  bottom: "M1 14h14M3 3h4v9H3zM9 6h4v6H9z",
+  across: "M2 2v12M14 2v12M6 5h4v6H6z",
+  down: "M2 2h12M2 14h12M5 6h6v4H5z",
   minus: "M3 8h10",
   plus: "M3 8h10M8 3v10",
   fit: "M2 5V2h3M11 2h3v3M14 11v3h-3M5 14H2v-3M5.5 6h5v4h-5z",
@@ -31,6 +43,18 @@ export function button(name, action, { icon, text, key, help, pressed } = {}) {
     action();
   });
   return element;
+}
+
+// Buttons that stay the same are kept, or a reply from the server could swallow a click on one.
+export function refill(element, buttons) {
+  const markup = (children) => [...children].map((child) => child.outerHTML).join("");
+  if (markup(buttons) !== markup(element.children)) element.replaceChildren(...buttons);
+}
+
+// Where something that a button opens begins.
+export function corner(element) {
+  const { left, bottom } = element.getBoundingClientRect();
+  return { clientX: left, clientY: bottom + 2 };
 }
 
 export function group(name, ...buttons) {

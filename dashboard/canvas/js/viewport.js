@@ -1,12 +1,16 @@
 // The surface that a drawing lies on: it pans, zooms, and keeps the drawing in view.
 
+import { beacons } from "./beacons.js";
 import { Drawing } from "./drawing.js";
 import { html, svg } from "./elements.js";
-import { LEGEND_HEIGHT, legend } from "./legend.js";
+import { legend } from "./legend.js";
 import { SCREEN } from "./palette.js";
+import { enclosing } from "./shapes.js";
 
 const PADDING = 12;
 const SMALLEST_LEGIBLE = 0.28;
+// Below this scale the ends and the selection get marks of their own.
+const SMALLEST_PLAIN = 0.55;
 const ZOOM_RANGE = [0.005, 4];
 
 export class Viewport {
@@ -16,10 +20,13 @@ export class Viewport {
     this.overlay = svg("g", { class: "overlay" });
     this.world = svg("g", { class: "world" }, this.drawing.element, this.overlay);
     this.key = svg("g", { transform: "translate(10 2)" });
+    this.beacons = svg("g", { class: "beacons" });
+    this.selection = [];
     this.surface = svg(
       "svg",
       { role: "img", "aria-label": "Network drawing" },
       this.world,
+      this.beacons,
       this.key,
     );
     this.element = html("div", { class: "viewport" }, this.surface);
@@ -35,15 +42,26 @@ export class Viewport {
 
   show(scene) {
     this.drawing.show(scene);
-    const { element, width } = legend(scene, SCREEN);
+    const { element, height } = legend(scene, SCREEN, this.element.clientWidth || 700);
     this.key.replaceChildren(element);
-    this.keyHeight = width ? LEGEND_HEIGHT : 0;
+    this.keyHeight = height;
+    this.selection = scene.selection ?? [];
+    this.showBeacons();
+  }
+
+  showBeacons() {
+    const isFar = this.view.scale < SMALLEST_PLAIN;
+    const onSurface = (point) => this.onSurface(point);
+    this.beacons.replaceChildren(
+      ...(isFar ? beacons(this.drawing.plan, this.selection, onSurface) : []),
+    );
   }
 
   look(view) {
     this.view = view;
     this.element.classList.toggle("far", view.scale < SMALLEST_LEGIBLE);
     this.world.setAttribute("transform", `translate(${view.x} ${view.y}) scale(${view.scale})`);
+    this.showBeacons();
   }
 
   fit() {
@@ -52,20 +70,48 @@ export class Viewport {
     this.follows = true;
     this.isHeld = false;
     if (!(width > 2 * PADDING && height > 2 * PADDING)) return;
-    const room = [(width - 2 * PADDING) / bounds.w, (height - 2 * PADDING) / bounds.h];
-    const scale = Math.min(this.largestFit, ...room);
+    const within = (padding) =>
+      Math.min(
+        this.largestFit,
+        (width - 2 * padding) / bounds.w,
+        (height - 2 * padding) / bounds.h,
+      );
+    // A beacon's name needs room beyond the drawing.
+    const scale = within(within(PADDING) < SMALLEST_PLAIN && height > 120 ? 2 * PADDING : PADDING);
     const y = this.keyHeight + height / 2 - bounds.y * scale;
     this.look({ x: width / 2 - bounds.x * scale, y, scale });
   }
 
+  shows({ x, y, w, h }) {
+    const first = this.onSurface({ x: x - w / 2, y: y - h / 2 });
+    const last = this.onSurface({ x: x + w / 2, y: y + h / 2 });
+    const { clientWidth, clientHeight } = this.element;
+    return first.x > 0 && first.y > this.keyHeight && last.x < clientWidth && last.y < clientHeight;
+  }
+
   keepInView() {
-    const { x, y, w, h } = this.drawing.plan.bounds;
-    const { left, top, right, bottom } = this.element.getBoundingClientRect();
-    const first = this.pointAt({ clientX: left, clientY: top + this.keyHeight });
-    const last = this.pointAt({ clientX: right, clientY: bottom });
-    const fits =
-      x - w / 2 > first.x && y - h / 2 > first.y && x + w / 2 < last.x && y + h / 2 < last.y;
-    if (this.follows && !fits) this.fit();
+    if (this.follows && !this.shows(this.drawing.plan.bounds)) this.fit();
+  }
+
+  reveal(boxes) {
+    this.keepInView();
+    if (boxes.length > 0 && !this.shows(enclosing(boxes)))
+      this.centre(enclosing(boxes), this.view.scale);
+  }
+
+  zoomTo(point) {
+    this.centre(point, Math.max(this.view.scale, 1));
+  }
+
+  centre({ x, y }, scale) {
+    const { clientWidth, clientHeight } = this.element;
+    this.follows = false;
+    this.look({ x: clientWidth / 2 - x * scale, y: clientHeight / 2 - y * scale, scale });
+  }
+
+  onSurface(point) {
+    const { x, y, scale } = this.view;
+    return { x: x + point.x * scale, y: y + point.y * scale };
   }
 
   pointAt({ clientX, clientY }) {

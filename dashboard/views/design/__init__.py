@@ -5,7 +5,7 @@ import time
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.canvas import edit_canvas
+from dashboard.canvas import Sheet, edit_canvas
 from dashboard.charts import availability, headline
 from dashboard.computing import repair
 from dashboard.computing.answer import Answer, is_slow, solve
@@ -25,7 +25,7 @@ _HEAD_START_SECONDS = 0.05
 
 def show() -> None:
     workspace, chosen = workspaces.current(), settings.current()
-    network = workspace.system
+    network, sheet = workspace.system, Sheet.of(workspace)
     tools = st.container()
     main, side = st.columns([7, 2], gap="medium")
     with main.container(gap="xsmall"):
@@ -38,9 +38,9 @@ def show() -> None:
         overlay = tabs.show(workspace, chosen, answer)
     _let_the_chart_be_drawn(answer)
     with drawing:
-        edit_canvas(workspace, overlay, height=_CANVAS_HEIGHT)
+        edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=chosen.with_repair)
     with side:
-        inspector.show(workspace)
+        inspector.show(sheet)
         simulating = network is not None and (answer is None or not answer.curve.exact)
         engine_panel.show(workspace, simulating=simulating)
     with bottom:

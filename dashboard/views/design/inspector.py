@@ -1,49 +1,53 @@
 """The panel beside the canvas: whatever is selected, or else the whole model."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import streamlit as st
 
-from dashboard.editing import drafts, edits
-from dashboard.editing.drafts import Entry, can_fail, is_link
+from dashboard.canvas import Sheet
+from dashboard.editing import common_causes, drafts, edits, lives, subsystems
+from dashboard.editing.drafts import Draft, Entry, can_fail, is_link
 from dashboard.formatting import digits, escaping
-from dashboard.state.workspace import Workspace
 from dashboard.views.design import part_details
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
 from relcore import Life
 
 
-def show(workspace: Workspace) -> None:
-    selected = workspace.selected
+def show(sheet: Sheet) -> None:
+    selected = sheet.selected
     with st.container(gap="xsmall"):
         if len(selected) == 1:
-            _name_field(workspace, selected[0]["id"], f"{_kind(selected[0])} name", "name")
+            _name_field(sheet, selected[0]["id"], f"{_kind(selected[0])} name", "name")
         else:
-            st.markdown(f"**{_heading(workspace, selected)}**")
+            st.markdown(f"**{_heading(sheet, selected)}**")
         with st.container(gap="xsmall"):
-            _life(workspace, selected)
+            if kind := _subsystem_shown(sheet, selected):
+                _subsystem(sheet, kind, selected)
+            else:
+                _life(sheet, selected)
         with st.container(gap="xsmall"):
             if len(selected) == 1 and "vote" in selected[0]:
-                _vote(workspace, selected[0])
+                _vote(sheet, selected[0])
             if selected:
-                _sharing(workspace, selected)
-                part_details.show(workspace, selected)
+                _sharing(sheet, selected)
+                _common_causes(sheet, selected)
+                part_details.show(sheet, selected)
         settings = st.expander("Model settings", key="model-settings", on_change="rerun")
         if settings.open:
             with settings:
-                _model_settings(workspace)
+                _model_settings(sheet)
 
 
-def _model_settings(workspace: Workspace) -> None:
+def _model_settings(sheet: Sheet) -> None:
     """Name, description, time unit, and how many sinks are needed."""
-    draft = workspace.draft
+    draft = sheet.draft
 
     def heading(key: str) -> dict[str, Any]:
         def change(text: str) -> None:
-            workspace.edit(edits.set_heading, **{key: text.strip()})
+            sheet.edit(edits.set_heading, **{key: text.strip()})
 
         return synced(f"model-{key}", draft.get(key, ""), change)
 
@@ -53,7 +57,7 @@ def _model_settings(workspace: Workspace) -> None:
     st.text_input("Time unit", help=unit_help, **heading("time_unit"))
 
     def require(every: bool) -> None:
-        workspace.edit(edits.set_heading, require="all" if every else "any")
+        sheet.edit(edits.set_heading, require="all" if every else "any")
 
     st.checkbox(
         "Needs every sink",
@@ -65,48 +69,54 @@ def _model_settings(workspace: Workspace) -> None:
 def _kind(entry: Entry) -> str:
     if is_link(entry):
         return "Link" if can_fail(entry) else "Wire"
+    if "subsystem" in entry:
+        return "Block"
     return "Vote" if "vote" in entry else "Block" if can_fail(entry) else "Junction"
 
 
-def _heading(workspace: Workspace, selected: Sequence[Entry]) -> str:
-    entries = selected or drafts.elements(workspace.draft)
-    parts = len({entry.get("component", entry["id"]) for entry in entries if can_fail(entry)})
+def _heading(sheet: Sheet, selected: Sequence[Entry]) -> str:
+    def count(entries: Iterable[Entry]) -> int:
+        return len({entry.get("component", entry["id"]) for entry in entries if can_fail(entry)})
+
+    entries = selected or list(drafts.elements(sheet.draft))
+    parts, copies = count(entries), sum("subsystem" in entry for entry in entries)
+    counts = [digits.count(n, noun) for n, noun in ((parts, "part"), (copies, "subsystem")) if n]
     if selected:
-        return f"{digits.count(parts, 'part')} selected" if parts else f"{len(selected):,} selected"
-    return {0: "No parts yet", 1: "The only part"}.get(parts, f"All {parts:,} parts")
+        return f"{' and '.join(counts) or format(len(selected), ',')} selected"
+    stray = drafts.off_path(sheet.draft)
+    idle = parts + copies - count(e for e in entries if e["id"] not in stray)
+    idle -= sum("subsystem" in entry and entry["id"] not in stray for entry in entries)
+    return (" and ".join(counts) or "No parts yet") + (f", {idle:,} on no path" if idle else "")
 
 
-def _name_field(workspace: Workspace, name: str, label: str, key: str) -> None:
+def _name_field(sheet: Sheet, name: str, label: str, key: str) -> None:
     def rename(text: str) -> None:
-        selection = workspace.selection
-        workspace.edit(edits.rename, {name: text.strip()})
-        if not workspace.problem:
-            workspace.select([text.strip() if old == name else old for old in selection])
+        selection = sheet.selection
+        sheet.edit(edits.rename, {name: text.strip()})
+        if not sheet.problem:
+            sheet.select([text.strip() if old == name else old for old in selection])
 
     st.text_input(label, autocomplete="off", **synced(f"inspector-{key}", name, rename))
 
 
-def _life(workspace: Workspace, selected: Sequence[Entry]) -> None:
-    """One life for the selected parts, or all. Lives that differ are replaced only on request."""
-    draft = workspace.draft
-    parts = [entry for entry in selected or drafts.elements(draft) if can_fail(entry)]
+def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
+    """One life for the selected parts. Lives that differ are replaced only on request."""
+    draft = sheet.draft
+    parts = [entry for entry in selected if can_fail(entry)]
     if not parts:
-        _offer_life(workspace, selected)
+        _offer_life(sheet, selected)
         return
     ids = [entry["id"] for entry in parts]
     tally = Counter(tuple(sorted((drafts.life_of(draft, e) or {}).items())) for e in parts)
     are_alike = len(tally) == 1
 
     def apply(life: Life) -> None:
-        workspace.edit(edits.set_life, ids, life)
+        sheet.edit(edits.set_life, ids, life)
+        if not sheet.problem:
+            sheet.last_life = life.to_dict()
 
-    if not selected:
-        st.caption(
-            "Select a part to change it alone."
-            if are_alike
-            else "Select a part to change its life, or give them all one:"
-        )
-    elif not are_alike:
+    is_placeholder = are_alike and any("placeholder" in entry for entry in parts)
+    if not are_alike:
         st.caption("Their lives differ. To give them all one:")
     else:
         st.empty()  # Keeps the form in its place, and so the cursor in its field.
@@ -115,45 +125,115 @@ def _life(workspace: Workspace, selected: Sequence[Entry]) -> None:
         key="life",
         time_unit=draft.get("time_unit", ""),
         on_change=apply if are_alike else None,
-        subject=(workspace.model_number, workspace.selection, are_alike),
+        subject=(sheet.model_number, sheet.selection, are_alike),
     )
     if not are_alike and st.button("Apply to all of them", key="life-apply"):
         apply(life)
         st.rerun()
+    if is_placeholder:
+        hint = "Until a life is entered or kept, the block is drawn dashed."
+        st.button("Keep this life", on_click=apply, args=(life,), help=hint)
 
 
-def _offer_life(workspace: Workspace, selected: Sequence[Entry]) -> None:
+def _offer_life(sheet: Sheet, selected: Sequence[Entry]) -> None:
     if not selected:
-        st.caption("Draw a link or a block, and set its life here.")
+        _offer_all(sheet)
+        return
+    if any("subsystem" in entry for entry in selected):
+        st.caption("Double-click a subsystem to change its parts.")
         return
     st.caption("It never fails." if len(selected) == 1 else "They never fail.")
     st.button(
         "Give it a life" if len(selected) == 1 else "Give them a life",
-        on_click=workspace.edit,
-        args=(edits.set_failing, workspace.selection, True),
+        on_click=sheet.edit,
+        args=(edits.set_failing, sheet.selection, True, sheet.last_life),
     )
 
 
-def _vote(workspace: Workspace, node: Entry) -> None:
-    inputs = sum(link["to"] == node["id"] for link in workspace.draft["links"])
+def _offer_all(sheet: Sheet) -> None:
+    parts = [entry["id"] for entry in drafts.elements(sheet.draft) if can_fail(entry)]
+    if sheet.selected_notes:
+        st.caption("Double-click a note to change its text.")
+    elif not parts:
+        st.caption("Draw a link or a block, and set its life here.")
+    else:
+        st.caption("Select a part to change it.")
+        st.button("Select all parts", on_click=sheet.select, args=(parts,))
+
+
+def _subsystem_shown(sheet: Sheet, selected: Sequence[Entry]) -> str | None:
+    """That of the one selected block, or with nothing selected the one that is open."""
+    if not selected:
+        return sheet.name
+    return selected[0].get("subsystem") if len(selected) == 1 else None
+
+
+def _subsystem(sheet: Sheet, kind: str, selected: Sequence[Entry]) -> None:
+    def rename(text: str) -> None:
+        sheet.edit(subsystems.rename, kind, text.strip())
+
+    st.text_input("Subsystem", autocomplete="off", **synced("inspector-subsystem", kind, rename))
+    blocks = sum(entry.get("subsystem") == kind for entry in drafts.all_elements(sheet.draft))
+    reach = f"all {blocks:,} blocks that stand for it" if blocks > 1 else "every copy made of it"
+    st.caption(f"An edit inside reaches {reach}.")
+    if selected:
+        st.button("Open it", on_click=sheet.enter, args=(selected[0]["id"],))
+    else:
+        _offer_all(sheet)
+
+
+def _common_causes(sheet: Sheet, selected: Sequence[Entry]) -> None:
+    """The cause that all the selected parts have, if there is one."""
+    marks = common_causes.on_sheet(sheet.draft)
+    found = {tuple(marks.get(entry["id"], ())) for entry in selected if can_fail(entry)}
+    for number in found.pop() if len(found) == 1 else ():
+        _common_cause(sheet, sheet.draft["common_cause"][number], number)
+
+
+def _common_cause(sheet: Sheet, cause: Entry, number: int) -> None:
+    def with_beta(draft: Draft, text: str) -> Draft:
+        beta = lives.parse_number(text, "β", "probability")
+        return common_causes.set_beta(draft, cause["id"], beta)
+
+    with st.container(horizontal=True, gap="xsmall"):
+        _name_field(sheet, cause["id"], "Common cause", f"cause-{number}")
+        st.text_input(
+            "β",
+            help="The share of each member's failures that come from this cause.",
+            autocomplete="off",
+            width=70,
+            **synced(
+                f"inspector-beta-{number}",
+                lives.number_text(cause["beta"]),
+                lambda text: sheet.edit(with_beta, text),
+            ),
+        )
+    st.caption(escaping.markdown(f"These have one life and repair: {_listed(cause['members'])}"))
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:6]) + (", …" if len(names) > 6 else "")
+
+
+def _vote(sheet: Sheet, node: Entry) -> None:
+    inputs = sum(link["to"] == node["id"] for link in sheet.draft["links"])
 
     def change(needed: int) -> None:
-        workspace.edit(edits.set_vote, node["id"], needed)
+        sheet.edit(edits.set_vote, node["id"], needed)
 
     options = synced("inspector-vote", node["vote"], change)
     st.number_input("Inputs needed", min_value=1, step=1, **options)
     st.caption(f"It has {digits.count(inputs, 'incoming link')}.")
 
 
-def _sharing(workspace: Workspace, selected: Sequence[Entry]) -> None:
-    draft, ids = workspace.draft, workspace.selection
+def _sharing(sheet: Sheet, selected: Sequence[Entry]) -> None:
+    draft, ids = sheet.draft, sheet.selection
     shared = {entry.get("component") for entry in selected}
     if len(shared) == 1 and (name := shared.pop()):
-        _name_field(workspace, name, "Shared part", "shared")
+        _name_field(sheet, name, "Shared part", "shared")
         places = [e["id"] for e in drafts.elements(draft) if e.get("component") == name]
-        listed = ", ".join(places[:6]) + (", …" if len(places) > 6 else "")
-        st.caption(escaping.markdown(f"These fail together: {listed}"))
-    elif draft.get("components"):
+        st.caption(escaping.markdown(f"These fail together: {_listed(places)}"))
+    elif draft.get("components") and not any("subsystem" in entry for entry in selected):
         key = "inspector-join"
         st.selectbox(
             "Same part as",
@@ -161,5 +241,5 @@ def _sharing(workspace: Workspace, selected: Sequence[Entry]) -> None:
             index=None,
             placeholder="A shared part",
             key=key,
-            on_change=lambda: workspace.edit(edits.share, ids, st.session_state[key]),
+            on_change=lambda: sheet.edit(edits.share, ids, st.session_state[key]),
         )

@@ -7,12 +7,12 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.canvas import Sheet
 from dashboard.charts.style import axis_title
 from dashboard.editing import drafts, lives
 from dashboard.editing.drafts import Entry
 from dashboard.editing.part_fields import change_parts
 from dashboard.formatting import escaping
-from dashboard.state.workspace import Workspace
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
 from relcore import Exponential, Life, ModelError, Part, ProofTest, Spare
@@ -24,16 +24,16 @@ _MOST_SPARES = 50
 class _Selection:
     """The fields show the first of the selected parts, and what is entered goes to all."""
 
-    workspace: Workspace
+    sheet: Sheet
     ids: Sequence[str]
     parts: Sequence[Part]
 
     @property
     def unit(self) -> str:
-        return str(self.workspace.draft.get("time_unit", ""))
+        return str(self.sheet.draft.get("time_unit", ""))
 
     def change(self, change: Callable[[Part], Part]) -> None:
-        self.workspace.edit(change_parts, self.ids, change)
+        self.sheet.edit(change_parts, self.ids, change)
 
     def set(self, name: str, value: Any) -> None:
         self.change(lambda part: replace(part, **{name: value}))
@@ -74,15 +74,15 @@ class _Selection:
         )
 
     def form(self, life: Life, key: str, change: Callable[[Life], None], **more: Any) -> None:
-        subject = self.workspace.model_number, tuple(self.ids)
+        subject = self.sheet.model_number, tuple(self.ids)
         life_form(life, key=key, time_unit=self.unit, on_change=change, subject=subject, **more)
 
 
-def show(workspace: Workspace, selected: Sequence[Entry]) -> None:
-    stated = {e["id"]: own for e in selected if (own := drafts.part_of(workspace.draft, e))}
+def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
+    stated = {e["id"]: own for e in selected if (own := drafts.part_of(sheet.draft, e))}
     if not stated:
         return
-    selection = _Selection(workspace, list(stated), [Part.from_dict(f) for f in stated.values()])
+    selection = _Selection(sheet, list(stated), [Part.from_dict(f) for f in stated.values()])
     for title, fields, form in (
         ("Repair and proof test", ("repair", "test"), _repair),
         ("Count and spares", ("count", "spares"), _redundancy),

@@ -1,0 +1,50 @@
+// Marks that keep their size on the screen, so that the ends of a large network and whatever is
+// selected can be seen from far away.
+
+import { FONT, svg, wrapped } from "./elements.js";
+import { SCREEN } from "./palette.js";
+import { middleOf } from "./routes.js";
+import { roleOf } from "./shapes.js";
+
+const MOST_NAMED = 4;
+
+function beacon({ x, y }, kind, colour, text) {
+  const outline = { stroke: SCREEN.paper, "stroke-width": 4, "paint-order": "stroke" };
+  const font = { "font-family": FONT, "font-size": 12, "font-weight": "bold" };
+  const isRing = kind === "chosen";
+  return svg(
+    "g",
+    { class: `beacon ${kind}`, transform: `translate(${x} ${y})` },
+    svg("circle", {
+      r: isRing ? 11 : 7,
+      fill: isRing ? "none" : kind === "sink" ? SCREEN.paper : colour,
+      stroke: colour,
+      "stroke-width": 3,
+    }),
+    kind === "sink" && svg("circle", { r: 3, fill: colour }),
+    text &&
+      svg(
+        "text",
+        { y: isRing ? 26 : -14, "text-anchor": "middle", fill: colour, ...outline, ...font },
+        wrapped(text, 12, 200, 1),
+      ),
+  );
+}
+
+export function beacons({ nodes, links, notes }, selection, onSurface) {
+  const ids = new Set(selection);
+  const terminals = ["source", "sink"].flatMap((role) => {
+    const ends = nodes.filter((node) => node[role]);
+    return ends.map((node, i) => {
+      const label = roleOf(node).toUpperCase();
+      const text = ends.length <= MOST_NAMED ? `${label} ${node.id}` : i === 0 && label;
+      return beacon(onSurface(node), role, SCREEN.terminal, text);
+    });
+  });
+  const chosen = [...nodes, ...links, ...notes].filter(({ id }) => ids.has(id));
+  const rings = chosen.map((item) => {
+    const name = chosen.length <= MOST_NAMED && !item.text && item.id;
+    return beacon(onSurface(middleOf(item)), "chosen", SCREEN.lit, name);
+  });
+  return [...terminals, ...rings];
+}

@@ -1,0 +1,193 @@
+// Everything that can be done to the selection or the sheet. The keys, the buttons under the
+// drawing, the right-click menu and the list of shortcuts all follow from this one list.
+//
+// A command has a `name` and `run`, and may have `keys`, `help` and `pressed`. It is offered
+// `when` it applies; its keys work regardless, as the selection may still be on its way. It is in
+// the menu, and also under the drawing if `quick`.
+
+import { ARRANGEMENTS } from "./arranging.js";
+
+function selected({ nodes, links, notes, selection }) {
+  const chosen = new Set(selection);
+  const among = (items) => items.filter(({ id }) => chosen.has(id));
+  const items = among([...nodes, ...links]);
+  return {
+    items,
+    nodes: among(nodes),
+    links: among(links),
+    notes: among(notes),
+    blocks: among(nodes).filter((node) => node.part),
+    parts: items.filter((item) => item.part && !item.subsystem),
+    count: chosen.size,
+  };
+}
+
+function toggle(editor, name, help, among, state, step) {
+  const pressed = among.every((item) => item[state]);
+  const run = () => editor.send({ ids: among.map(({ id }) => id), on: !pressed, ...step });
+  return { name, help, pressed, run, when: among.length > 0 };
+}
+
+function building(editor, { items, blocks, parts }) {
+  const { nodes, links } = editor.scene;
+  const hasParts = blocks.length + parts.length > 0;
+  const isBlank = links.length === 0 && nodes.length === 2 && !nodes.some((node) => node.part);
+  const planned = editor.viewport.drawing.plan.nodes;
+  const wired = planned.filter((node) => node.degree > 1 && blocks.some((b) => b.id === node.id));
+  const eitherWay = "Passes either way, as the middle of a bridge does";
+  return [
+    {
+      name: "Add a block",
+      help: "Put a block between the source and the sink",
+      when: isBlank && items.length === 0,
+      run: () => editor.add({ op: "first" }),
+    },
+    {
+      name: "In series",
+      help: hasParts ? "Add a copy of the selection after it" : "Add a block here",
+      keys: ["S"],
+      when: hasParts || items.length === 1,
+      run: () => editor.add({ op: "series" }),
+    },
+    {
+      name: "In parallel",
+      help: "Add a copy of the selection beside it",
+      keys: ["P"],
+      when: hasParts,
+      run: () => editor.add({ op: "parallel" }),
+    },
+    {
+      ...toggle(editor, "Two-way", eitherWay, wired, "passesBack", { op: "two-way" }),
+      quick: items.length === 1,
+    },
+  ].map((command) => ({ quick: true, ...command }));
+}
+
+function roles(editor, { items, nodes, links, blocks, count }) {
+  const isPlain = items.length === 1 && blocks.length === 0;
+  const role = (name, help, state) =>
+    toggle(editor, name, help, nodes, state, { op: "role", role: `${state}s` });
+  const own = items.filter((item) => !item.subsystem);
+  const lone = items.length === 1 ? nodes : [];
+  const everySink = Boolean(editor.scene.everySink);
+  return [
+    toggle(editor, "Can fail", "Give it a life, or take it away", own, "part", { op: "fail" }),
+    role("Source", "The system starts here", "source"),
+    role("Sink", "This must be reached", "sink"),
+    toggle(editor, "Vote", "Needs k of its inputs", lone, "vote", { op: "vote" }),
+    {
+      ...toggle(editor, "One-way", "Only along the arrow", links, "directed", { op: "direct" }),
+      quick: nodes.length === 0,
+    },
+    {
+      name: "Flip",
+      help: "Reverse the arrow",
+      when: links.some((link) => link.directed),
+      quick: nodes.length === 0,
+      run: () => editor.send({ op: "flip" }),
+    },
+    {
+      name: "Needs every sink",
+      help: "The system works only while every sink is reached, not just one",
+      when: count === 0 && editor.scene.nodes.filter((node) => node.sink).length > 1,
+      quick: true,
+      pressed: everySink,
+      run: () => editor.send({ op: "require", on: !everySink }),
+    },
+  ].map((command) => ({ quick: isPlain, ...command }));
+}
+
+function grouping(editor, { items, blocks, parts }) {
+  const own = items.filter((item) => !item.subsystem);
+  const copies = blocks.filter((block) => block.subsystem);
+  const [first] = parts;
+  const isInside = editor.data.trail.length > 1;
+  const together = "One event, such as a flood, can fail them all";
+  const same = "One physical part in several places";
+  return [
+    {
+      ...toggle(editor, "Same part", same, parts.length > 1 ? parts : own, "shared", {
+        op: "share",
+      }),
+      when: own.length > 1 || Boolean(first?.shared),
+      quick: parts.length > 1 || Boolean(first?.shared),
+    },
+    {
+      ...toggle(editor, "Common cause", together, parts, "causes", { op: "cause" }),
+      when: parts.length > 1 || Boolean(first && (isInside || first.causes || first.units)),
+      quick: true,
+    },
+    {
+      name: "Subsystem",
+      help: "Fold the selection into one block, which can be copied and opened",
+      keys: ["Ctrl+G"],
+      when: blocks.length > 0 || parts.length > 1,
+      quick: items.length > 1,
+      run: () => editor.add({ op: "subsystem" }),
+    },
+    {
+      name: "Open",
+      help: "Open the subsystem",
+      when: items.length === 1 && copies.length === 1,
+      quick: true,
+      run: () => editor.send({ op: "open", id: copies[0].id }),
+    },
+    {
+      name: "Take apart",
+      help: "Put the subsystem's blocks in its place",
+      keys: ["Ctrl+Shift+G"],
+      when: copies.length > 0,
+      run: () => editor.add({ op: "unpack" }),
+    },
+  ];
+}
+
+function editing(editor, { count }) {
+  const remove = (step) => () => editor.send({ op: "delete", ...step });
+  return [
+    { name: "Rename", keys: ["F2", "Enter"], when: count === 1, run: () => editor.rename() },
+    { name: "Cut", keys: ["Ctrl+X"], run: () => editor.send({ op: "copy" }, { op: "delete" }) },
+    { name: "Copy", keys: ["Ctrl+C"], run: () => editor.send({ op: "copy" }) },
+    { name: "Paste", keys: ["Ctrl+V"], when: true, run: () => editor.paste() },
+    { name: "Duplicate", keys: ["Ctrl+D"], run: () => editor.add({ op: "duplicate" }) },
+    {
+      name: "Delete",
+      help: "Delete, and close the chain",
+      keys: ["Delete", "Backspace"],
+      quick: true,
+      run: remove(),
+    },
+    { name: "Delete and leave a gap", keys: ["Shift+Delete"], run: remove({ leavesGap: true }) },
+  ].map((command) => ({ when: count > 0, ...command }));
+}
+
+function arranging(editor, { nodes, notes }) {
+  const { plan } = editor.viewport.drawing;
+  const boxes = () =>
+    [...plan.nodes, ...plan.notes].filter(({ id }) => editor.scene.selection.includes(id));
+  return ARRANGEMENTS.map(({ name, icon, least, places }) => ({
+    name,
+    icon,
+    when: nodes.length + notes.length >= least,
+    run: () => editor.place({ op: "move", places: places(boxes()) }),
+  }));
+}
+
+function onSheet(editor, { count }) {
+  const { nodes, links, notes } = editor.scene;
+  const all = () => editor.select([...nodes, ...links, ...notes].map(({ id }) => id));
+  return [
+    { name: "Add a block here", run: () => editor.addBlock(editor.pointer) },
+    { name: "Add a note here", run: () => editor.writeNote(editor.pointer) },
+    { name: "Select all", keys: ["Ctrl+A"], run: all },
+    { name: "Find a part", keys: ["Ctrl+F", "/"], run: () => editor.find() },
+    { name: "Shortcuts", keys: ["?"], run: () => editor.listShortcuts() },
+  ].map((command) => ({ when: count === 0, ...command }));
+}
+
+// In sections, as the menu shows them.
+export function commands(editor) {
+  const selection = selected(editor.scene);
+  const sections = [building, editing, roles, grouping, arranging, onSheet];
+  return sections.map((section) => section(editor, selection));
+}

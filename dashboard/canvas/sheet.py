@@ -1,0 +1,153 @@
+"""What the canvas and the panel beside it edit: the main drawing, or an opened subsystem."""
+
+import secrets
+from collections.abc import Callable, Collection
+from typing import Concatenate, ParamSpec
+
+import streamlit as st
+
+from dashboard.editing import drafts, edits, text_notes
+from dashboard.editing.drafts import MAIN, Draft, Entry, Positions
+from dashboard.state.workspace import Workspace
+
+Arguments = ParamSpec("Arguments")
+_KEY = "sheet"
+
+
+class Sheet:
+    """A workspace seen from the sheet that is open. Its edits are the workspace's, to undo."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.copied: Draft | None = None
+        self.undelivered_copy: Entry | None = None
+        """The last copy, until the browser has it for its other tabs."""
+        self._start_afresh()
+
+    @staticmethod
+    def of(workspace: Workspace) -> "Sheet":
+        """This visitor's sheet."""
+        if _KEY not in st.session_state or st.session_state[_KEY].workspace is not workspace:
+            st.session_state[_KEY] = Sheet(workspace)
+        return st.session_state[_KEY]
+
+    def _start_afresh(self) -> None:
+        self._model = self.workspace.model_number
+        self._blocks: tuple[str, ...] = ()
+        self._inner_selection: Collection[str] = ()
+        self._notes: Collection[int] = ()
+        self._last_life: Entry | None = None
+
+    def _follow_model(self) -> None:
+        if self._model != self.workspace.model_number:
+            self._start_afresh()
+
+    def _opened(self) -> list[tuple[str, str]]:
+        """Each block that was opened to get here, with its subsystem. An undo can cut it short."""
+        self._follow_model()
+        sheet = whole = self.workspace.draft
+        steps = []
+        for block in self._blocks:
+            kind = next((n.get("subsystem") for n in sheet["nodes"] if n["id"] == block), None)
+            if kind is None:
+                self._blocks = self._blocks[: len(steps)]
+                break
+            steps.append((block, kind))
+            sheet = whole["subsystems"][kind]
+        return steps
+
+    @property
+    def trail(self) -> list[str]:
+        return [block for block, _ in self._opened()]
+
+    @property
+    def prefix(self) -> str:
+        """What the full names of this copy's parts begin with."""
+        return "".join(f"{block}/" for block in self.trail)
+
+    @property
+    def name(self) -> str:
+        steps = self._opened()
+        return steps[-1][1] if steps else MAIN
+
+    @property
+    def draft(self) -> Draft:
+        return drafts.opened(self.workspace.draft, self.name)
+
+    @property
+    def model_number(self) -> object:
+        """A value that changes when another model, or another sheet of it, is opened."""
+        return self.workspace.model_number, self.prefix
+
+    @property
+    def positions(self) -> Positions:
+        return drafts.positions(self.draft) if self.name else self.workspace.positions
+
+    @property
+    def problem(self) -> str:
+        return self.workspace.problem
+
+    @property
+    def hint(self) -> str:
+        return (self.name and drafts.missing_step(self.draft)) or self.workspace.hint
+
+    @property
+    def last_life(self) -> Entry | None:
+        """The life last entered for a part of this model, with which new parts start."""
+        self._follow_model()
+        return self._last_life
+
+    @last_life.setter
+    def last_life(self, life: Entry) -> None:
+        self._follow_model()
+        self._last_life = life
+
+    @property
+    def selected(self) -> list[Entry]:
+        if not self.name:
+            return self.workspace.selected
+        return [e for e in drafts.elements(self.draft) if e["id"] in self._inner_selection]
+
+    @property
+    def selection(self) -> tuple[str, ...]:
+        return tuple(entry["id"] for entry in self.selected)
+
+    @property
+    def selected_notes(self) -> list[int]:
+        return [number for number in text_notes.on_sheet(self.draft) if number in self._notes]
+
+    def select(self, ids: Collection[str | int]) -> None:
+        """Select nodes and links by id, and notes by number."""
+        names = {each for each in ids if isinstance(each, str)}
+        self.workspace.select(() if self.name else names)
+        self._inner_selection, self._notes = names, {k for k in ids if isinstance(k, int)}
+
+    def enter(self, block: str) -> None:
+        """Open the subsystem that a block of this sheet stands for."""
+        self._blocks = (*self.trail, block)
+        self.select(())
+
+    def go_back(self, depth: int) -> None:
+        """Return to a sheet on the trail, and select the block that led on from it."""
+        trail = self.trail
+        self._blocks = tuple(trail[:depth])
+        self.select(trail[depth : depth + 1])
+
+    def keep_copy(self, piece: Draft) -> None:
+        self.copied = piece
+        self.undelivered_copy = {"serial": secrets.token_hex(4), "piece": piece}
+
+    def edit(
+        self,
+        change: Callable[Concatenate[Draft, Arguments], Draft],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> None:
+        """Apply a change to this sheet as one undoable step, or keep its refusal in `problem`."""
+        before = self.draft
+
+        def changed(_: Draft) -> Draft:
+            return drafts.opened(edits.settled(before, change(before, *args, **kwargs)), MAIN)
+
+        self.workspace.edit(changed)
