@@ -105,6 +105,9 @@ _CHANGES: Changes = {
 }
 _COMMANDS: Mapping[str, Callable[[Sheet, Step], None]] = {
     "select": lambda sheet, step: sheet.select([*step["ids"], *step["notes"]]),
+    "all": lambda sheet, step: sheet.select(
+        [*drafts.names(sheet.draft), *text_notes.on_sheet(sheet.draft)]
+    ),
     "undo": lambda sheet, step: sheet.workspace.undo(),
     "redo": lambda sheet, step: sheet.workspace.redo(),
     "open": lambda sheet, step: sheet.enter(step["id"]),

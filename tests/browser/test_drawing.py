@@ -26,6 +26,7 @@ def test_the_bridge_is_drawn_solved_undone_and_reloaded(page, visit):
     canvas.drag("J1", "t")
     canvas.drag("J2", "t")
     canvas.settle()
+    canvas.press("Control+a")
     fill(page, "Reliability", 0.5)
     assert reliability(page) == 0.5
     fill(page, "Reliability", 0.9)
@@ -151,7 +152,7 @@ def test_the_handle_connects_a_block_splits_a_wire_and_the_view_moves(page):
     canvas.tool("Pan")
     canvas.drag("s", (0.1, 0.1))
     assert canvas.point("s") == pytest.approx(canvas.point((0.1, 0.1)), abs=2)
-    page.keyboard.press("Escape")
+    canvas.press("Escape", "Escape")
     assert canvas.viewport.bounding_box()["height"] < 400
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import relcore
-from dashboard.canvas import Overlay, Shading, drawing_html, edit_queue
+from dashboard.canvas import Overlay, Shading, Sheet, drawing_html, edit_queue
 from dashboard.canvas.scene import scene
 from dashboard.editing import drafts, edits, history, templates
 from dashboard.state import browser_storage
@@ -77,8 +77,10 @@ def test_numbered_edits_apply_once_whatever_is_repeated_or_refused():
     workspace = Workspace()
     sent = [link_edit(1), link_edit(2, end="nowhere"), link_edit(3)]
     for batch in (sent[:1], sent, sent[1:], sent):
-        edit_queue.receive(workspace, {"token": workspace.token, "sender": "a", "edits": batch})
-    edit_queue.receive(workspace, {"token": "old", "sender": "a", "edits": [link_edit(4)]})
+        edit_queue.receive(
+            Sheet(workspace), {"token": workspace.token, "sender": "a", "edits": batch}
+        )
+    edit_queue.receive(Sheet(workspace), {"token": "old", "sender": "a", "edits": [link_edit(4)]})
     assert list(workspace.network.parts) == ["L1", "L3"]
     assert (workspace.acknowledged, len(workspace.history.past)) == (("a", 3), 2)
 
@@ -87,7 +89,7 @@ def test_an_edit_on_the_canvas_moves_no_other_node():
     workspace = Workspace(bridge())
     before = workspace.positions
     edit = {"number": 1, "steps": [{"op": "delete", "ids": ["1", "4"]}]}
-    edit_queue.receive(workspace, {"token": workspace.token, "sender": "a", "edits": [edit]})
+    edit_queue.receive(Sheet(workspace), {"token": workspace.token, "sender": "a", "edits": [edit]})
     assert workspace.positions == before
 
 

@@ -83,6 +83,21 @@ class Canvas:
         """Press a button of the canvas, such as "Link", "Undo" or "Source"."""
         self.button(name).click()
 
+    def menu(self, place, name):
+        """Right-click `place` and choose `name`."""
+        self.page.mouse.click(*self.point(place), button="right")
+        self.frame.get_by_role("menu").get_by_label(name, exact=True).click()
+
+    def press(self, *keys):
+        """Press keys in turn, as fast as they come, and wait for the outcome."""
+        for key in keys:
+            self.page.keyboard.press(key)
+        self.settle()
+
+    def wires(self):
+        """The ends of every link, as the browser has saved them."""
+        return {(link["from"], link["to"]) for link in saved_draft(self.page)["links"]}
+
     def settle(self):
         """Wait until every edit is acknowledged and the page has answered."""
         expect(self.frame).not_to_have_attribute("data-waiting", "true")

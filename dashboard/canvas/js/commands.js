@@ -174,12 +174,10 @@ function arranging(editor, { nodes, notes }) {
 }
 
 function onSheet(editor, { count }) {
-  const { nodes, links, notes } = editor.scene;
-  const all = () => editor.select([...nodes, ...links, ...notes].map(({ id }) => id));
   return [
     { name: "Add a block here", run: () => editor.addBlock(editor.pointer) },
     { name: "Add a note here", run: () => editor.writeNote(editor.pointer) },
-    { name: "Select all", keys: ["Ctrl+A"], run: all },
+    { name: "Select all", keys: ["Ctrl+A"], run: () => editor.send({ op: "all" }) },
     { name: "Find a part", keys: ["Ctrl+F", "/"], run: () => editor.find() },
     { name: "Shortcuts", keys: ["?"], run: () => editor.listShortcuts() },
   ].map((command) => ({ when: count === 0, ...command }));

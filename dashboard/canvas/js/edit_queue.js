@@ -9,6 +9,9 @@ const CLIPBOARD = "relcore.clipboard";
 // Steps that are not listed here show when the server answers.
 const REPLAYS = {
   select: (scene, { ids }) => ({ selection: ids }),
+  all: ({ nodes, links, notes }) => ({
+    selection: [...nodes, ...links, ...notes].map(({ id }) => id),
+  }),
   node: ({ nodes }, node) => (has(nodes, node.id) ? {} : { nodes: [...nodes, node] }),
   link: ({ nodes, links }, link) =>
     has(nodes, link.from) && has(nodes, link.to) && !has(links, link.id)

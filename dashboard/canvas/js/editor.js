@@ -236,8 +236,10 @@ export class Editor extends Frame {
   }
 
   paste() {
-    const { x, y } = this.pointer ? this.viewport.pointAt(this.pointer) : {};
-    this.add({ op: "paste", piece: this.queue.lastCopy(), at: this.pointer && [x, y] });
+    const step = { op: "paste", piece: this.queue.lastCopy() };
+    const at = this.pointer && this.viewport.pointAt(this.pointer);
+    if (at) this.place({ ...step, at: [at.x, at.y] });
+    else this.add(step);
   }
 
   addBlock(event) {

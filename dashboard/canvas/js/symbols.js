@@ -2,7 +2,7 @@
 
 import { svg } from "./elements.js";
 import { careMarks, causeMark, spare, stack } from "./marks.js";
-import { pathOf } from "./routes.js";
+import { pathOf, pointOn } from "./routes.js";
 import { inkOnShade, shade } from "./palette.js";
 import { CAPTION_SIZE, LINE_HEIGHT, NAME_SIZE, NOTE_SIZE, roleOf } from "./shapes.js";
 
@@ -144,6 +144,14 @@ function arrowhead(route, fill) {
   return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-11 5.2V-5.2Z", fill, transform }));
 }
 
+// In the middle of the wire, because at a junction a head could belong to any wire there.
+function bothWays(route, fill) {
+  const [a, b] = [0.45, 0.55].map((t) => pointOn(route, t));
+  const transform = `rotate(${((Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI).toFixed(1)})`;
+  const d = "M11 0L2 5V-5ZM-11 0L-2 5V-5Z";
+  return at(pointOn(route, 0.5), {}, svg("path", { class: "both-ways", d, fill, transform }));
+}
+
 // From far away a link's box is a speck, so the line carries the shade too. The rim keeps pale
 // shades visible on white, and dark ones in the dark theme.
 function tint(path, level, colours) {
@@ -171,8 +179,8 @@ export function lineSymbol(link, colours) {
     svg("path", { class: "halo", ...path }),
     svg("path", { class: "line", ...path, ...style }),
     link.level > LEAST_TINTED && tint(path, link.level, colours),
-    (link.directed || link.bothWays) && arrowhead(link.route, tip),
-    link.bothWays && arrowhead(link.route.toReversed(), tip),
+    link.directed && arrowhead(link.route, tip),
+    link.bothWays && bothWays(link.route, tip),
   );
 }
 

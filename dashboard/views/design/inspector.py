@@ -115,6 +115,14 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
         if not sheet.problem:
             sheet.last_life = life.to_dict()
 
+    def entered(life: Life) -> None:
+        # Among quick reruns, Streamlit can report a field as changed when it is not.
+        now = (
+            drafts.life_of(sheet.draft, e) for e in drafts.elements(sheet.draft) if e["id"] in ids
+        )
+        if any(each != life.to_dict() for each in now):
+            apply(life)
+
     is_placeholder = are_alike and any("placeholder" in entry for entry in parts)
     if not are_alike:
         st.caption("Their lives differ. To give them all one:")
@@ -124,7 +132,7 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
         Life.from_dict(dict(tally.most_common(1)[0][0])),
         key="life",
         time_unit=draft.get("time_unit", ""),
-        on_change=apply if are_alike else None,
+        on_change=entered if are_alike else None,
         subject=(sheet.model_number, sheet.selection, are_alike),
     )
     if not are_alike and st.button("Apply to all of them", key="life-apply"):
