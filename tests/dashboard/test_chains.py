@@ -153,7 +153,7 @@ def test_notes_are_saved_and_drawn_but_never_solved_again(tmp_path, suffix):
     network = relcore.load(file)
     assert network.annotations == (Annotation("Pump <room>\n2", 10, -60),)
     assert "Pump \\u003croom>" in drawing_html(network)
-    with pytest.raises(ModelError, match="note 1.*'y'"):
+    with pytest.raises(ModelError, match=r"note 1.*'y'"):
         relcore.from_dict(relcore.to_dict(network) | {"annotations": [{"text": "a", "x": 1}]})
 
 
