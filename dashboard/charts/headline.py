@@ -73,6 +73,8 @@ def engine_metric(network: Network, curve: Result | Availability) -> Metric:
         dict.fromkeys(getattr(p, "engine", None) or curve.engine for p in curve.points)
     )
     detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
+    if stray := next((note.parts for note in curve.notes if note.code == "off-path"), ()):
+        detail = f"{digits.count(len(network.parts), 'part')}, {len(stray):,} on no path"
     if isinstance(curve, Result) and curve.guaranteed:
         detail = "bounds that hold with certainty"
     if curve.trials is not None and curve.confidence is not None:

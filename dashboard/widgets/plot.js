@@ -9,6 +9,11 @@ const DOWNLOADS = {
   csv: "Download the numbers in it",
 };
 
+const CAPTION_LINE = 15;
+const BUTTONS_WIDTH = 130;
+// In a narrower chart the stylesheet puts the buttons under the caption, and not beside it.
+const WIDE = 720;
+
 let library = null;
 
 function loadPlotly(address) {
@@ -52,6 +57,20 @@ function withLook({ data, layout }, look) {
   return { data, layout: { ...layout, template: { layout: { ...look, colorway } } } };
 }
 
+// The lines of a caption, broken anew if any is wider than `room`.
+function rewrapped(lines, font, room) {
+  const ruler = Object.assign(create("canvas").getContext("2d"), { font });
+  const fits = (line) => ruler.measureText(line).width <= room;
+  if (lines.every(fits)) return lines;
+  const [first, ...words] = lines.join(" ").split(" ");
+  const broken = [first];
+  for (const word of words) {
+    if (fits(`${broken.at(-1)} ${word}`)) broken.push(`${broken.pop()} ${word}`);
+    else broken.push(word);
+  }
+  return broken;
+}
+
 class Plot {
   constructor(parent) {
     this.chart = create("div", { className: "chart", role: "figure" });
@@ -79,7 +98,11 @@ class Plot {
     const width = this.element.clientWidth || SAVED_WIDTH;
     const first = !this.tools;
     this.tools ??= this.toolsWithReset();
-    await this.plotly.react(this.chart, data, { ...layout, width }, this.tools);
+    const height = this.chart.clientHeight || layout.height;
+    const index = layout.annotations?.findIndex(({ name }) => name === "caption") ?? -1;
+    this.caption = index >= 0 && { index, ...layout.annotations[index], below: layout.margin.b };
+    await this.plotly.react(this.chart, data, { ...layout, width, height }, this.tools);
+    this.fitCaption();
     if (first) this.chart.on?.("plotly_doubleclick", () => this.show(this.content));
   }
 
@@ -90,11 +113,28 @@ class Plot {
     return { modeBarButtons: [["zoom2d", "pan2d", reset]], doubleClick: false, displaylogo: false };
   }
 
-  fit() {
-    const width = this.element.clientWidth;
-    if (width && this.chart.layout && width !== this.chart.layout.width) {
-      this.plotly.relayout(this.chart, { width });
+  async fit() {
+    const [width, height] = [this.element.clientWidth, this.chart.clientHeight];
+    const { layout } = this.chart;
+    if (width && layout && (width !== layout.width || height !== layout.height)) {
+      await this.plotly.relayout(this.chart, { width, height });
+      this.fitCaption();
     }
+  }
+
+  // The caption starts under the axes, and Plotly finds their margin only as it draws them.
+  fitCaption() {
+    const { layout, _fullLayout: drawn } = this.chart;
+    if (!this.caption || !drawn) return;
+    const { index, text, font, below } = this.caption;
+    const room = layout.width - drawn._size.l - (layout.width > WIDE ? BUTTONS_WIDTH : 8);
+    const given = text.split("<br>");
+    const lines = rewrapped(given, `${font.size}px ${drawn.font.family}`, room);
+    if (lines.join("<br>") === layout.annotations[index].text) return;
+    this.plotly.relayout(this.chart, {
+      [`annotations[${index}].text`]: lines.join("<br>"),
+      "margin.b": below + CAPTION_LINE * (lines.length - given.length),
+    });
   }
 
   async download(format) {
