@@ -68,7 +68,7 @@ def _digest(module: str) -> int:
 class Kernel(Generic[Arguments, Returned]):
     """A function over arrays and numbers that is compiled when first called."""
 
-    def __init__(self, function: Callable[Arguments, Returned], **options: bool) -> None:
+    def __init__(self, function: Callable[Arguments, Returned], **options: object) -> None:
         self._source, self._options = function, options
         self._machine_code: Callable[Arguments, Returned] | None = None
         self.__doc__ = function.__doc__
@@ -108,6 +108,11 @@ class Kernel(Generic[Arguments, Returned]):
 def kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
     """Decorate a hot loop. It may call `helper` functions, but not other kernels."""
     return Kernel(function)
+
+
+def summing_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
+    """Like `inlined_kernel`, but it may add in any order, so that sums use vector instructions."""
+    return Kernel(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
 
 
 def inlined_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:

@@ -5,6 +5,7 @@ very reliable system that difference can vanish in rounding, so the pass also bo
 error. `Differences` then gives it with no subtraction at all.
 """
 
+import sys
 from functools import partial
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ _ROUNDING = 1e-15
 _MOST_BYTES = 700 << 20
 _NODES_IN_TASK = 4_000_000
 _MOST_NODES_INTERPRETED = 50_000
+_MANY_TIMES = 50
 
 
 class Sensitivity(NamedTuple):
@@ -76,16 +78,28 @@ def _passes(diagram: Diagram, pairs: Differences | None, p_and_q: Floats, times:
     found = np.zeros((len(times), diagram.parts.size + 1, 3))
     mass = np.empty(diagram.size + TERMINALS)
     tiny = diagram.is_tiny and diagram.size * len(p_and_q) <= _MOST_NODES_INTERPRETED
-    shape = diagram.starts, diagram.children
-    for time, out in zip(times, found, strict=True):
-        _down_and_back.sized(tiny=tiny)(*shape, p_and_q[time], mass, diagram.width, out)
-        if pairs is not None:
-            width = int(np.diff(pairs.starts).max()) + TERMINALS
-            _back_by_pairs.sized(tiny=tiny)(diagram.starts, pairs, p_and_q[time], mass, width, out)
+    # Once the compiler is loaded, interpreting a whole curve costs more than it saves.
+    tiny &= len(p_and_q) < _MANY_TIMES or "numba" not in sys.modules
+    own, shape = p_and_q[times.start : times.stop], (diagram.starts, diagram.children)
+    if pairs is None:
+        _at_each_time.sized(tiny=tiny)(*shape, own, mass, diagram.width, found)
+        return found
+    width, pairs_width = diagram.width, int(np.diff(pairs.starts).max()) + TERMINALS
+    for at in range(len(times)):
+        _at_each_time.sized(tiny=tiny)(*shape, own[at : at + 1], mass, width, found[at : at + 1])
+        _back_by_pairs.sized(tiny=tiny)(shape[0], pairs, own[at], mass, pairs_width, found[at])
     return found
 
 
 @kernel
+def _at_each_time(
+    starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
+) -> None:
+    for time in range(len(out)):
+        _down_and_back(starts, children, p_and_q[time], mass, width, out[time])
+
+
+@helper
 def _down_and_back(
     starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
