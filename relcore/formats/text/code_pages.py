@@ -43,11 +43,13 @@ def _preview(text: str) -> str:
 
 
 def _could_be_words(preview: str) -> bool:
-    """Letters, and in each word those of one script."""
+    """Letters, in each word those of one script, and in a Latin word not all with accents."""
     for word in preview.split():
         if not all(c.isascii() or c.isalpha() or c in "°µ–’" for c in word):
             return False
         scripts = {unicodedata.name(c, "?").split()[0] for c in word if c.isalpha()}
+        if scripts == {"LATIN"} and len(word) > 2 and not any(map(str.isascii, word)):
+            return False
         if "LATIN" in scripts and len(scripts) > 1 and sum(map(str.isascii, word)) > 1:
             return False
     return bool(preview)
