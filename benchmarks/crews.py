@@ -23,7 +23,7 @@ from tests.support.exponential_systems import (
 )
 
 _CREWS = 2
-_SECONDS, _PEER_SECONDS = 120, 20
+_SECONDS, _PEER_SECONDS = 300, 20
 _TIMES = np.array([24.0, 8760.0])
 _GROUPS: tuple[Group, ...] = ("steady", "over-time", "first-outage", "mttff")
 _CASES: dict[str, Callable[[], Network]] = {
