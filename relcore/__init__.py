@@ -13,6 +13,7 @@ from relcore.analyses.efficiency.engine_comparison import (
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
 from relcore.analyses.model_notes import model_notes
 from relcore.analyses.reliability.analysis import analyze
+from relcore.analyses.reliability.own_reliability import part_reliabilities, subsystem_reliabilities
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.repair.availability import availability
 from relcore.analyses.repair.service_level import service_level
@@ -27,6 +28,7 @@ from relcore.analyses.weak_points.likeliest_cuts import (
 from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.duplication import duplicate
 from relcore.analyses.what_if.gains import duplication_gains
+from relcore.analyses.what_if.spares import add_spare
 from relcore.analyses.what_if.sweep import sweep
 from relcore.analyses.what_if.sweep_parameters import sweep_parameters
 from relcore.cluster import connect
@@ -227,6 +229,7 @@ __all__ = [
     "VarianceRatio",
     "VarianceRatios",
     "Weibull",
+    "add_spare",
     "analyze",
     "availability",
     "compare",
@@ -259,6 +262,7 @@ __all__ = [
     "optimize",
     "parse_life",
     "parse_number",
+    "part_reliabilities",
     "read",
     "read_designs",
     "read_parts",
@@ -269,6 +273,7 @@ __all__ = [
     "simple_paths",
     "single_points_of_failure",
     "state_table",
+    "subsystem_reliabilities",
     "sweep",
     "sweep_parameters",
     "time_grid",

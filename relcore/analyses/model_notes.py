@@ -8,7 +8,7 @@ from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.notes import Note
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import expand, has_sampled_lives, modules
 from relcore.structure.off_path import parts_on_no_path
 
 _NAMES_IN_NOTE = 5
@@ -33,8 +33,8 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     -------
     tuple of Note
         Empty if all is well. The code "no-path" has the sinks that are cut off as its `parts`,
-        "never-fails" means that nothing has a life, "unused-component" names shared components
-        that stand nowhere, and "life-caveat" names parts whose life is not quite as stated.
+        "never-fails" means that nothing has a life, "unused-component" and "unused-subsystem"
+        name what stands nowhere, and "life-caveat" names parts whose life is not quite as stated.
         "off-path" names the parts that are on no path from a source to a sink, and
         "fixed-among-timed" those whose probability does not change with time.
 
@@ -48,13 +48,35 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     model = checked_model(model)
     if not isinstance(model, Network):
         return tuple(_on_lives({"each unit": model.life} if model.life else {}))
-    return (*_on_lives(expand(model).units), *_on_logic(model))
+    if _modules_are_sound(model):
+        return tuple(_on_unused(model))
+    return (*_on_lives(expand(model).units), *_on_logic(model), *_on_unused(model))
+
+
+def _modules_are_sound(network: Network) -> bool:
+    """A look at each subsystem once, which spares writing out every copy when all is well."""
+    if len(found := modules(network).values()) == 1:
+        return False
+    lives = (life for each in found for name, life in each.units.items() if name not in each.blocks)
+    return (
+        bool(named := {str(number): life for number, life in enumerate(lives)})
+        and not any(_on_lives(named))
+        and all(each.graph.works() and not parts_on_no_path(each.graph) for each in found)
+    )
 
 
 def notes_without_repair(model: Model) -> tuple[Note, ...]:
     """For a result on the system's life."""
     repaired = isinstance(model, Network) and model.is_repairable
-    return (*model_notes(model), *[_REPAIR_UNUSED] * repaired)
+    notes = [*model_notes(model), *[_REPAIR_UNUSED] * repaired]
+    if isinstance(model, Network) and has_sampled_lives(model):
+        sampled = expand(model).sampled
+        text = (
+            f"The spares of {_quoted(sampled)} are simulated unit by unit. There is an exact "
+            "method for one running unit, for hot spares, and for pools of exponential units."
+        )
+        notes.append(Note(text, "spares-simulated", parts=sampled))
+    return tuple(notes)
 
 
 def notes_with_repair(network: Network) -> tuple[Note, ...]:
@@ -111,7 +133,13 @@ def _on_logic(network: Network) -> Iterator[Note]:
             f"{_quoted(stray)}."
         )
         yield Note(text, "off-path", "warning", parts=stray)
-    if unused := [name for name in network.components if name not in network.parts]:
+
+
+def _on_unused(network: Network) -> Iterator[Note]:
+    if unused := [name for name in network.subsystems if name not in network._used]:
+        text = f"No node uses these subsystems: {_quoted(unused)}."
+        yield Note(text, "unused-subsystem", "warning")
+    if unused := [name for name in network.components if name not in network._used_components]:
         text = f"No node or link uses these shared components: {_quoted(unused)}."
         yield Note(text, "unused-component", "warning", parts=unused)
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from relcore.engines import arguments
 from relcore.engines.contract import Request
-from relcore.engines.dispatch import advising
-from relcore.engines.exact import ExactSystem
-from relcore.engines.registry import TABLE, engines_for
+from relcore.engines.dispatch import advising, check_taken
+from relcore.engines.exact import exact_system
+from relcore.engines.registry import TABLE, engines_for, not_taken
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.network import Network
@@ -54,13 +54,20 @@ def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool
         return False
     for network in networks:
         try:
-            ExactSystem(network).structure(work)
+            check_taken(TABLE["exact"], network)
+            exact_system(network).structure(work)
         except LimitError:
             if engine == "auto":
                 return False
             with advising(engine, network, work, "importance"):
                 raise
     return True
+
+
+def why_simulated(network: Network) -> str:
+    if lacking := not_taken(TABLE["exact"], network):
+        return f"'exact' does not take {lacking}"
+    return "the model is too large for 'exact'"
 
 
 def heading(request: Request, *, exact: bool, engine: str | None = None) -> dict[str, Any]:

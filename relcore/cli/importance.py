@@ -7,7 +7,7 @@ import click
 import relcore
 from relcore.cli import output
 from relcore.cli.output import method, shown
-from relcore.cli.running import choice_option, runs, time_option
+from relcore.cli.running import by_option, choice_option, runs, time_option
 from relcore.results.importance import MEASURES
 
 _MEASURES = {
@@ -26,6 +26,7 @@ _MEASURES = {
 @choice_option(
     "--measure", ("reliability", "availability"), "Availability is for the long run, or at --time."
 )
+@by_option
 @runs(relcore.importance)
 def importance(model: relcore.Network, result: relcore.Importance) -> None:
     """How much each part matters, the most critical first."""

@@ -8,7 +8,7 @@ import click
 import relcore
 from relcore import Branch, Network, Path, format_probability
 from relcore.cli import output
-from relcore.cli.running import runs, time_option
+from relcore.cli.running import by_option, runs, time_option
 from relcore.formats.draft import counted
 
 
@@ -27,6 +27,7 @@ def paths(model: Network, found: relcore.PathList) -> None:
 
 @click.command()
 @_limit_option("minimal cut sets", 1000)
+@by_option
 @runs(relcore.minimal_cuts)
 def cuts(model: Network, found: relcore.CutList) -> None:
     """List the minimal cut sets: parts whose joint failure fails the system."""

@@ -40,6 +40,9 @@ def choice_option(name: str, choices: tuple[str, ...], purpose: str) -> Callable
     )
 
 
+by_option = choice_option("--by", ("part", "subsystem"), "Show each part, or each subsystem whole.")
+
+
 def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
     """Make a command of a function that prints what `analysis` returns.
 

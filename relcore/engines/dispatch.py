@@ -21,9 +21,7 @@ from relcore.work import Work
 
 def solve(engine: Engine, model: Model, request: Request) -> Solution:
     """The engine's solution. A refusal has no advice yet, since finding some takes work."""
-    if lacking := not_taken(engine, model):
-        refusal = f"The '{engine.name}' engine does not take {lacking}."
-        raise LimitError(refusal, code="engine-refuses")
+    check_taken(engine, model)
     solution: Solution = module_of(engine, model).solve(model, request)
     solution = replace(solution, engine=engine.name)
     if "mttf" in engine.gives:
@@ -33,6 +31,12 @@ def solve(engine: Engine, model: Model, request: Request) -> Solution:
         text = f"MTTF is not given: '{engine.name}' estimates single times."
         note = Note(f"{text} {_advice(model, 'mttf')}", "mttf-not-given", option="engine")
     return replace(solution, notes=(note, *solution.notes))
+
+
+def check_taken(engine: Engine, model: Model) -> None:
+    if lacking := not_taken(engine, model):
+        refusal = f"The '{engine.name}' engine does not take {lacking}."
+        raise LimitError(refusal, code="engine-refuses")
 
 
 def automatic(model: Model, gives: str = "points") -> list[Engine]:

@@ -1,5 +1,7 @@
 """Exact reliability: reduction, then a decision diagram. It lists neither paths nor states."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from relcore.arrays import Floats
@@ -10,9 +12,12 @@ from relcore.errors import LimitError
 from relcore.model.network import Network
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.sensitivity import Sensitivity
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import Expansion, expand, modules
 from relcore.structure.structure_function import StructureFunction, structure_of
 from relcore.work import Chunks, Work
+
+if TYPE_CHECKING:
+    from relcore.engines.nested import NestedSystem
 
 RELATIVE_ERROR = 1e-9
 _QUICK_DIAGRAM = 200_000
@@ -24,8 +29,8 @@ _FEW_PROBABILITIES, _MOST_PROBABILITIES = 250_000, 4_000_000
 class ExactSystem:
     """A network's exact functions of time. The diagram stays in the cache, so this is small."""
 
-    def __init__(self, network: Network) -> None:
-        expansion = expand(network)
+    def __init__(self, model: Network | Expansion) -> None:
+        expansion = expand(model) if isinstance(model, Network) else model
         self.graph, self.lives = expansion.graph, expansion.lives
 
     def structure(self, work: Work) -> StructureFunction:
@@ -48,6 +53,11 @@ class ExactSystem:
     def sensitivity(self, times: Floats, work: Work, weights: Floats | None = None) -> Sensitivity:
         """Birnbaum importance and its kin, accurate for each part or else in a weighted sum."""
         return self.sensitivity_to(*self.lives.probabilities(times), work, weights)
+
+    def sensitivity_at(self, times: Floats, work: Work, *, precise: bool) -> Sensitivity:
+        """The same, where the caller judges whether the quick way is accurate enough."""
+        p, q = self.lives.probabilities(times)
+        return self.structure(work).sensitivity(p, q, work, precise=precise)
 
     def sensitivity_to(
         self, p: Floats, q: Floats, work: Work, weights: Floats | None = None
@@ -80,15 +90,25 @@ class ExactSystem:
         return [slice(batch.start, batch.stop) for batch in Chunks(times.size, size)]
 
 
+def exact_system(network: Network) -> "ExactSystem | NestedSystem":
+    """The system whose subsystems, where they share nothing, are solved once for all copies."""
+    if len(found := modules(network)) == 1:
+        return ExactSystem(found[None])
+    from relcore.engines.nested import NestedSystem
+
+    return NestedSystem(network)
+
+
 def fits(network: Network, request: Request) -> bool:
     """Whether the diagram is small enough to be built at once."""
     try:
-        return bool(structure_of(expand(network).graph, request.work, _QUICK_DIAGRAM))
+        found = modules(network).values()
+        return all(structure_of(each.graph, request.work, _QUICK_DIAGRAM) for each in found)
     except TooLarge:
         return False
 
 
 def solve(network: Network, request: Request) -> Solution:
-    system = ExactSystem(network)
+    system = exact_system(network)
     system.structure(request.work)
     return system.curve().solution(request)

@@ -11,6 +11,7 @@ from relcore.results.record import Record
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import list_cuts
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.rolled_up import expand_by
 from relcore.structure.graph import HELPER, Graph
 from relcore.structure.paths import Route, list_paths
 from relcore.work import CancelEvent, Progress, Work
@@ -124,6 +125,7 @@ def minimal_cuts(
     network: Network,
     *,
     limit: int = 1000,
+    by: str = "part",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> CutList:
@@ -135,6 +137,8 @@ def minimal_cuts(
         The network or block diagram.
     limit : int
         The most cut sets to list.
+    by : {"part", "subsystem"}
+        With "subsystem", a node that is a subsystem stands for all the parts that are its alone.
     progress : callable, optional
         Called as `progress(share_done, stage)` while the work goes on.
     cancel : threading.Event, optional
@@ -154,7 +158,7 @@ def minimal_cuts(
     >>> relcore.minimal_cuts(network).cuts
     (('A',), ('B', 'C'))
     """
-    graph = expand(arguments.checked_network(network, "Listing cuts")).graph
+    graph = expand_by(arguments.checked_network(network, "Listing cuts"), by, Work()).graph
     limit = checks.whole_number(limit, "limit", least=1)
     effort = 2 * MAX_SEARCH_STEPS * max(limit // 1000, 1)
     found = list_cuts(graph, limit, Work(progress, cancel), effort=effort)

@@ -2,24 +2,39 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import combinations
+from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
+from relcore.model.fields import as_entry
 from relcore.model.lifetimes import Life
 from relcore.model.part import Part
 
 SPLITS = ("hazard", "probability")
+_MODELS = ("beta", "mgl", "alpha")
+# With 'mgl' or 'alpha', every set of members has a cause of its own.
+_MOST_MEMBERS_IN_SETS = 10
+
+
+class Cause(NamedTuple):
+    """One part that fails all its `members`, with its `share` of the failures of each."""
+
+    id: str
+    members: tuple[str, ...]
+    share: float
+    split: str
 
 
 @dataclass(frozen=True)
 class CommonCause:
-    """One more part, whose failure fails all its members: the beta-factor model.
+    """Like parts that can fail together. Give one of `beta`, `mgl` and `alpha`.
 
-    It has the members' repair, and is found at the first proof test of any of them.
+    The cause is one more part. It has the members' repair, and is found at the first proof test of
+    any of them.
 
     Parameters
     ----------
@@ -28,11 +43,14 @@ class CommonCause:
     members : sequence of str
         Parts with one life and one repair. Each brings all its units and spares. One inside a
         subsystem is named NODE/PART.
-    beta : float
-        The share of each unit's failures that the cause brings about.
-    split : {"hazard", "probability"}
-        With "hazard" (IEC 61508) the cause has R^β and each unit alone R^(1-β). With "probability"
-        (Open-PSA), and always for fixed lives, they have βQ and (1-β)Q.
+    beta : float, optional
+        The share of each unit's failures that come from a cause that fails them all.
+    split : {"hazard", "probability"}, optional
+        With "hazard" (IEC 61508; the default for `beta`) the cause has R^β and each unit alone
+        R^(1-β). With "probability" (Open-PSA), and always for fixed lives, they have βQ and (1-β)Q.
+    mgl, alpha : sequence of float, optional
+        For n members, the n - 1 multiple Greek letters β, γ, … or the n alpha factors. Each set of
+        members then has a cause, named like "pumps[A, B]".
 
     Examples
     --------
@@ -45,21 +63,60 @@ class CommonCause:
 
     id: str
     members: Sequence[str]
-    beta: float
-    split: str = SPLITS[0]
+    beta: float | None = None
+    split: str | None = None
+    _: KW_ONLY
+    mgl: Sequence[float] | None = None
+    alpha: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         with checks.at(self.place):
             checks.identifier(self.id, "id")
-            members = checks.tuple_of(self.members, "members", str)
-            if not members:
+            checks.store(self, members=checks.tuple_of(self.members, "members", str))
+            if not self.members:
                 raise ModelError("'members' is empty: name the parts that fail together.")
-            for name, count in Counter(members).items():
+            for name, count in Counter(self.members).items():
                 if count > 1:
                     raise ModelError(f"the member {quote(name)} is listed more than once.")
-            beta = checks.number(self.beta, "beta", least=0, most=1)
-            checks.one_of(self.split, "split", SPLITS)
-        checks.store(self, members=members, beta=beta)
+            if len(stated := [key for key in _MODELS if getattr(self, key) is not None]) != 1:
+                raise ModelError("give a 'beta', or else one of 'mgl' and 'alpha'.")
+            if self.beta is None:
+                self._check_factors(stated[0])
+            else:
+                checks.store(self, beta=checks.number(self.beta, "beta", least=0, most=1))
+            split = self._usual_split if self.split is None else self.split
+            checks.store(self, split=checks.one_of(split, "split", SPLITS))
+
+    def _check_factors(self, key: str) -> None:
+        given, size = checks.tuple_of(getattr(self, key), key, object), len(self.members)
+        if not 2 <= size <= _MOST_MEMBERS_IN_SETS:
+            raise ModelError(f"'{key}' is for 2 to {_MOST_MEMBERS_IN_SETS} members, not {size:,}.")
+        if len(given) != (wanted := size - (key == "mgl")):
+            raise ModelError(f"{size} members need {wanted} in '{key}', not {len(given):,}.")
+        factors = tuple(checks.number(factor, key, least=0, most=1) for factor in given)
+        if key == "alpha" and not any(factors):
+            raise ModelError("'alpha' cannot be all 0.")
+        checks.store(self, **{key: factors})
+
+    @property
+    def _usual_split(self) -> str:
+        return SPLITS[self.beta is None]
+
+    def _causes(self, prefix: str = "") -> Iterator[Cause]:
+        """Under the names that they have in a copy of a subsystem whose parts have `prefix`."""
+        size, split = len(self.members), self.split or self._usual_split
+        if self.beta is not None:
+            yield Cause(prefix + self.id, tuple(prefix + m for m in self.members), self.beta, split)
+        for k in range(2, size + 1) if self.beta is None else ():
+            if self.alpha:
+                share = k * self.alpha[k - 1] / sum(i * a for i, a in enumerate(self.alpha, 1))
+            else:
+                letters = (*(self.mgl or ()), 0.0)
+                share = math.prod(letters[: k - 1]) * (1 - letters[k - 1])
+            share /= math.comb(size - 1, k - 1)
+            for some in combinations(self.members, k) if share else ():
+                name = f"{prefix}{self.id}[{', '.join(some)}]"
+                yield Cause(name, tuple(prefix + member for member in some), share, split)
 
     @property
     def place(self) -> str:
@@ -68,8 +125,9 @@ class CommonCause:
 
     def to_dict(self) -> dict[str, Any]:
         """The group as it stands in a model file."""
-        entry = {"id": self.id, "members": list(self.members), "beta": self.beta}
-        return entry if self.split == SPLITS[0] else entry | {"split": self.split}
+        entry = {key: getattr(self, key) for key in ("id", "members", *_MODELS)}
+        entry["split"] = None if self.split == self._usual_split else self.split
+        return {key: as_entry(value) for key, value in entry.items() if value is not None}
 
 
 def read_causes(entries: object) -> tuple[CommonCause, ...]:
@@ -78,13 +136,19 @@ def read_causes(entries: object) -> tuple[CommonCause, ...]:
     groups = []
     for number, entry in enumerate(entries, 1):
         with checks.at(f"group {number}"):
-            known = checks.keyed(entry, required=("id", "members", "beta"), optional=("split",))
-        given = {key: value for key, value in known.items() if key != "split" or value is not None}
-        groups.append(CommonCause(**given))
+            known = checks.keyed(entry, required=("id", "members"), optional=(*_MODELS, "split"))
+        groups.append(CommonCause(**known))
     return tuple(groups)
 
 
-def check_alike(members: Mapping[str, Part]) -> None:
+def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
+    for name, part in members.items() if group.beta is None else ():
+        if (part.count or 1) > 1 or part.spares:
+            raise ModelError(
+                f"'mgl' and 'alpha' are for single units, and {quote(name)} has a count or spares. "
+                "Draw each unit as a part, or give a 'beta'.",
+                parts=[name],
+            )
     (first, model), *others = members.items()
     for name, part in others:
         for key in ("life", "repair"):
@@ -99,12 +163,12 @@ def check_alike(members: Mapping[str, Part]) -> None:
                 )
 
 
-def check_shares(name: str, groups: Sequence[CommonCause], life: Life) -> None:
+def check_shares(name: str, causes: Sequence[Cause], life: Life) -> None:
     """A part in several groups gives each its share, and keeps what is left."""
-    both = f"{quote(name)} is in the common causes {' and '.join(quote(g.id) for g in groups)}"
-    if sum(group.beta for group in groups) > 1 + 1e-12:
-        raise ModelError(f"{both}, whose 'beta' add up to more than 1.", parts=[name])
-    if life.timed and len({group.split for group in groups}) > 1:
+    both = f"{quote(name)} is in the common causes {quote(causes[0].id)} and {quote(causes[-1].id)}"
+    if sum(cause.share for cause in causes) > 1 + 1e-12:
+        raise ModelError(f"{both}, whose shares of its failures add up to over 1.", parts=[name])
+    if life.timed and len({cause.split for cause in causes}) > 1:
         raise ModelError(f"{both}, so they must have the same 'split'.", parts=[name])
 
 

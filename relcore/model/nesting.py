@@ -129,17 +129,11 @@ def locate(
     return tuple(path), diagram, name
 
 
-def causes_in(prefix: str, diagram: Diagram) -> Iterator[CommonCause]:
-    """The common causes of one copy, under their full names."""
-    for group in diagram.common_cause:
-        members = [prefix + member for member in group.members]
-        yield replace(group, id=prefix + group.id, members=members) if prefix else group
-
-
-def all_causes(network: "Network") -> list[CommonCause]:
-    if not any(diagram.common_cause for diagram in network._used.values()):
-        return list(network.common_cause)
-    return [group for copy in copies(network) for group in causes_in(*copy)]
+def groups(network: "Network") -> Iterator[tuple[str, CommonCause]]:
+    """The common causes of the network and of every copy, each with the prefix of its names."""
+    inside = any(diagram.common_cause for diagram in network._used.values())
+    for prefix, diagram in copies(network) if inside else [("", network)]:
+        yield from ((prefix, group) for group in diagram.common_cause)
 
 
 def check_causes(network: "Network") -> None:
@@ -148,14 +142,19 @@ def check_causes(network: "Network") -> None:
             with checks.at(
                 group.place if name is None else f"Subsystem {quote(name)}: {group.place}"
             ):
-                check_alike({each: _member(network, diagram, each) for each in group.members})
-    groups_of = defaultdict(list)
-    for group in all_causes(network):
-        for member in group.members:
-            groups_of[member].append(group)
-    for member, groups in groups_of.items():
-        if len(groups) > 1:
-            check_shares(member, groups, network.part(member).life)
+                check_alike(
+                    group, {each: _member(network, diagram, each) for each in group.members}
+                )
+                for cause in group._causes() if group.beta is None else ():
+                    if cause.id in diagram._own_parts or cause.id in network.components:
+                        raise ModelError(f"a part has the name of its cause {quote(cause.id)}.")
+    causes_of = defaultdict(list)
+    for cause in (cause for prefix, group in groups(network) for cause in group._causes(prefix)):
+        for member in cause.members:
+            causes_of[member].append(cause)
+    for member, causes in causes_of.items():
+        if len(causes) > 1:
+            check_shares(member, causes, network.part(member).life)
 
 
 def _member(network: "Network", top: Diagram, name: str) -> Part:

@@ -201,6 +201,7 @@ def _study(
                 break
             try:
                 with dispatch.advising(engine, place.network, place.request):
+                    dispatch.check_taken(TABLE[engine], place.network)
                     found = _hazard(ratios(), place, rule) if rule else _rare_event(place)
             except LimitError as refusal:
                 refusals[engine] = refusal.note

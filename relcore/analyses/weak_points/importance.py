@@ -3,22 +3,25 @@
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.model_notes import notes_without_repair
+from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
 from relcore.analyses.repair.downtime_shares import downtime_shares
+from relcore.analyses.weak_points.block_importance import by_subsystem
 from relcore.engines import arguments
 from relcore.engines.contract import Request
-from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
+from relcore.engines.exact import RELATIVE_ERROR, exact_system
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance, PartImportance
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import expand, has_sampled_lives
+from relcore.structure.expansion.rolled_up import is_by_subsystem
 from relcore.work import CancelEvent, Progress, Work
 
 _ENOUGH_FAILURES, _FEW_TIMES = 100, 8
@@ -30,6 +33,7 @@ def importance(
     time: float | None = None,
     *,
     measure: str = "reliability",
+    by: str = "part",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -49,6 +53,8 @@ def importance(
         By default, the model's mission time; for availability, the long run.
     measure : {"reliability", "availability"}
         Availability takes repair into account, and adds the shares of downtime and of outages.
+    by : {"part", "subsystem"}
+        With "subsystem", each node that is a subsystem is measured whole, in place of its parts.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
         eight times at which few trials fail.
@@ -83,12 +89,11 @@ def importance(
     work = Work(progress, cancel, executor, threads)
     if arguments.is_availability(measure):
         times = [] if time is None else [checks.number(time, "time", least=0)]
-        return downtime_shares(
-            network, engine, requests.checked_request(times, trials, seed, confidence, work)
-        )
+        request = requests.checked_request(times, trials, seed, confidence, work)
+        return _with_repair(network, by, engine, [request])[0]
     time = arguments.time_or_mission(network, time)
     request = requests.checked_request(time, trials, seed, confidence, work)
-    return _importances(network, engine, request)[0]
+    return _without_repair(network, by, engine, request)[0]
 
 
 def importance_over_time(
@@ -96,6 +101,7 @@ def importance_over_time(
     times: Iterable[float],
     *,
     measure: str = "reliability",
+    by: str = "part",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -115,6 +121,8 @@ def importance_over_time(
         A simulation uses one set of trials for all of them.
     measure : {"reliability", "availability"}
         As for `importance`.
+    by : {"part", "subsystem"}
+        With "subsystem", each node that is a subsystem is measured whole, in place of its parts.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
         eight times at which few trials fail.
@@ -151,9 +159,39 @@ def importance_over_time(
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
     if arguments.is_availability(measure):
-        each = (replace(request, times=np.array([time])) for time in request.times)
-        return tuple(downtime_shares(network, engine, one) for one in each)
-    return _importances(network, engine, request)
+        each = [replace(request, times=np.array([time])) for time in request.times]
+        return _with_repair(network, by, engine, each)
+    return _without_repair(network, by, engine, request)
+
+
+def _with_repair(
+    network: Network, by: str, engine: str, each: list[Request]
+) -> tuple[Importance, ...]:
+    def solve(network: Network) -> tuple[Importance, ...]:
+        return tuple(downtime_shares(network, engine, request) for request in each)
+
+    return (
+        by_subsystem(network, solve, notes_with_repair) if is_by_subsystem(by) else solve(network)
+    )
+
+
+def _without_repair(
+    network: Network, by: str, engine: str, request: Request
+) -> tuple[Importance, ...]:
+    if is_by_subsystem(by):
+        solve = partial(_importances, engine=engine, request=request)
+        return by_subsystem(network, solve, notes_without_repair)
+    results = _importances(network, engine, request)
+    rare = [
+        at
+        for at, each in enumerate(results)
+        if not each.exact and each.unreliability.value * request.trials < _ENOUGH_FAILURES
+    ]
+    if engine != "auto" or len(rare) > _FEW_TIMES or has_sampled_lives(network):
+        return results
+    return tuple(
+        _if_rare(network, each, request) if at in rare else each for at, each in enumerate(results)
+    )
 
 
 def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
@@ -168,9 +206,9 @@ def _importances(network: Network, engine: str, request: Request) -> tuple[Impor
 
         found = sampled_importance(network, request)
         if engine == "auto":
-            text = "'auto' chose 'monte-carlo': the model is too large for 'exact'."
+            text = f"'auto' chose 'monte-carlo': {requests.why_simulated(network)}."
             notes = (Note(text, "engine-chosen", option="engine"), *notes)
-    results = tuple(
+    return tuple(
         Importance(
             **requests.heading(request, exact=exact),
             time=time,
@@ -181,18 +219,6 @@ def _importances(network: Network, engine: str, request: Request) -> tuple[Impor
         for time, (unreliability, parts, own_notes) in zip(
             request.times.tolist(), found, strict=True
         )
-    )
-    if exact or engine != "auto":
-        return results
-    rare = [
-        at
-        for at, each in enumerate(results)
-        if each.unreliability.value * request.trials < _ENOUGH_FAILURES
-    ]
-    if len(rare) > _FEW_TIMES:
-        return results
-    return tuple(
-        _if_rare(network, each, request) if at in rare else each for at, each in enumerate(results)
     )
 
 
@@ -212,7 +238,7 @@ def _if_rare(network: Network, crude: Importance, request: Request) -> Importanc
 
 
 def _exact_importance(network: Network, request: Request) -> Iterator[_Measures]:
-    system = ExactSystem(network)
+    system = exact_system(network)
     found = system.sensitivity(request.times, request.work)
     p, q = system.lives.probabilities(request.times)
     total = found.unreliability

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from relcore.analyses.model_notes import model_notes
 from relcore.engines import arguments
 from relcore.errors import LimitError
+from relcore.formats.draft import listed
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.cuts.ranked import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
+from relcore.structure.derived_lives.sampling import SAMPLES
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.rolled_up import expand_by
 from relcore.work import CancelEvent, Progress, Work
 
 MOST_RANKED_CUTS = 1000
@@ -61,6 +64,7 @@ def likeliest_cuts(
     *,
     time: float | None = None,
     count: int = 10,
+    by: str = "part",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> RankedCuts:
@@ -74,6 +78,8 @@ def likeliest_cuts(
         By default, the model's mission time.
     count : int
         How many to find, at most 1,000.
+    by : {"part", "subsystem"}
+        With "subsystem", a node that is a subsystem stands for all the parts that are its alone.
     progress : callable, optional
         Called as `progress(share_done, stage)` while the work goes on.
     cancel : threading.Event, optional
@@ -93,8 +99,9 @@ def likeliest_cuts(
     >>> [(cut.parts, round(cut.probability, 4)) for cut in ranked.cuts]
     [(('pump',), 0.0952), (('valve',), 0.01)]
     """
-    expansion = expand(arguments.checked_network(network, "Ranking minimal cut sets"))
-    graph, time = expansion.graph, arguments.time_or_mission(network, time)
+    network = arguments.checked_network(network, "Ranking minimal cut sets")
+    time, work = arguments.time_or_mission(network, time), Work(progress=progress, cancel=cancel)
+    graph = (expansion := expand_by(network, by, work.quiet(), time)).graph
     count = checks.whole_number(count, "count", least=1)
     if count > MOST_RANKED_CUTS:
         text = f"At most {MOST_RANKED_CUTS:,} minimal cut sets can be ranked, not {count:,}."
@@ -103,9 +110,14 @@ def likeliest_cuts(
         no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
         return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
     q = expansion.lives.probabilities([time])[1][:, 0]
-    work = Work(progress=progress, cancel=cancel)
     cuts: list[RankedCut] = []
     complete, notes = False, []
+    if sampled := expand(network).sampled:
+        text = (
+            f"The spares of {listed(sampled)} have no exact method. Their probabilities are "
+            f"estimates from {SAMPLES:,} simulated lives, so small ones are rough or 0."
+        )
+        notes.append(Note(text, "spares-simulated", "warning", parts=sampled))
     try:
         for parts in ranked_cuts(graph, q, count, work):
             if len(cuts) == count:

@@ -22,11 +22,12 @@ from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import Expansion, expand
 from relcore.work import CancelEvent, Progress, Work
 
 _TOO_LARGE = Note(
-    "'auto' chose 'monte-carlo' for all the designs: one is too large for 'exact'.", "engine-chosen"
+    "'auto' chose 'monte-carlo' for all the designs: 'exact' cannot solve one of them.",
+    "engine-chosen",
 )
 _COMMON_NUMBERS = Note(
     "Parts with the same id get common random numbers in every design, "
@@ -178,8 +179,7 @@ def _with_differences(
 ) -> Iterator[ComparedDesign]:
     first, base = rows[0], networks[0]
     for row, network in zip(rows[1:], networks[1:], strict=True):
-        old, new = expand(base), expand(network)
-        if exact or (new.units == old.units and new.graph == old.graph):
+        if exact or _are_alike(expand(base), expand(network)):
             reliability, mttf, b10 = _exact_differences(first, row)
         else:
             from relcore.analyses.what_if.sampled_differences import sampled_differences
@@ -192,6 +192,10 @@ def _with_differences(
             mttf_difference=mttf,
             b10_difference=b10,
         )
+
+
+def _are_alike(old: Expansion, new: Expansion) -> bool:
+    return new.units == old.units and new.graph == old.graph
 
 
 def _exact_differences(old: ComparedDesign, new: ComparedDesign) -> list[Estimate | None]:

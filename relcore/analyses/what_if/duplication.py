@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 from relcore.analyses.what_if.duplication_layout import Pair, placed
 from relcore.engines import arguments
 from relcore.errors import ModelError
-from relcore.model import checks
+from relcore.model import checks, nesting
+from relcore.model.diagram import Diagram
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network
 
@@ -28,12 +29,14 @@ def duplicate(network: Network, part: str) -> Network:
     network : Network
         The system, which is left unchanged.
     part : str
-        The id of a node, link or shared component that can fail.
+        The id of a node, link or shared component that can fail, or of a subsystem's node. Inside
+        a subsystem, only that copy changes.
 
     Returns
     -------
     Network
-        The copy has all of the part's fields, and its id ends in "copy".
+        The copy has all of the part's fields, and its id ends in "copy". It joins the part's
+        common causes that have a `beta`.
 
     Examples
     --------
@@ -43,22 +46,78 @@ def duplicate(network: Network, part: str) -> Network:
     ['pump', 'pump copy']
     """
     network = arguments.checked_network(network, "Duplicating a part")
-    if checks.text(part, "part") not in network.parts:
-        if part in ids_in(network):
+    _, diagram, inner = nesting.locate(network, checks.text(part, "part"))
+    if part not in network.parts and inner not in diagram._blocks:
+        if any(group.id == inner for group in diagram.common_cause):
+            text = f"{checks.quote(part)} is a common cause, which a copy does not help against."
+        elif inner in ids_in(network if diagram is network else diagram):
             text = f"{checks.quote(part)} is not a part that can fail: it has no life."
         else:
             text = f"There is no part {checks.quote(part)}.{checks.suggestion(part, network.parts)}"
         raise ModelError(text, code="unknown-part", parts=[part], option="part")
-    wiring = _Wiring(network, part)
-    for link in network.links:
+    if part in network.components:
+        return _with_shared_copy(network, part)
+    copy = copy_id(inner, {*ids_in(diagram), *network.components})
+
+    def doubled(prefix: str, diagram: Diagram, _: object) -> dict[str, Any]:
+        return _doubled(diagram, inner, network.components)
+
+    network = replace(network, **nesting.edited(network, {part: None}, doubled))
+    return _in_same_causes(network, part, part.removesuffix(inner) + copy)
+
+
+def _with_shared_copy(network: Network, part: str) -> Network:
+    copy = copy_id(part, ids_in(network).union(*map(ids_in, network.subsystems.values())))
+    components = {**network.components, copy: network.components[part]}
+    subsystems = {
+        name: replace(each, **_doubled(each, part, components, copy))
+        if part in each._shared
+        else each
+        for name, each in network.subsystems.items()
+    }
+    fields = _doubled(network, part, components, copy)
+    network = replace(network, **fields, components=components, subsystems=subsystems)
+    return _in_same_causes(network, part, copy)
+
+
+def _doubled(
+    diagram: Diagram, part: str, components: Iterable[str], shared: str = ""
+) -> dict[str, Any]:
+    """The diagram's new fields. `shared` is the name of the copy of a shared component."""
+    wiring = _Wiring(diagram, components, shared)
+    for link in diagram.links:
         if link.part == part:
             wiring.double_link(link)
-    pairs = [wiring.double_node(node) for node in network.nodes if node.part == part]
-    return placed(network, wiring.network(), pairs)
+    pairs = [wiring.double_node(node) for node in diagram.nodes if part in (node.part, node.id)]
+    return placed(diagram, wiring.fields(), pairs)
 
 
-def ids_in(network: Network) -> set[str]:
-    return {element.id for element in network.elements}.union(network.components)
+def _in_same_causes(network: Network, part: str, copy: str) -> Network:
+    def joined(prefix: str, diagram: Diagram, ids: Container[str]) -> dict[str, Any]:
+        groups = [
+            replace(group, members=[*group.members, *added[prefix + group.id]])
+            if group.id in ids
+            else group
+            for group in diagram.common_cause
+        ]
+        return {"common_cause": groups}
+
+    added = {}
+    for prefix, group in nesting.groups(network):
+        old = (prefix + member for member in group.members if group.beta is not None)
+        new = [
+            copy + name[len(part) :]
+            for name in old
+            if f"{name}/".startswith(f"{part}/") and (name == part or part not in network.parts)
+        ]
+        if new and not prefix.startswith(f"{part}/"):
+            added[prefix + group.id] = [name.removeprefix(prefix) for name in new]
+    return replace(network, **nesting.edited(network, added, joined)) if added else network
+
+
+def ids_in(diagram: Diagram) -> set[str]:
+    own = {each.id for each in (*diagram.elements, *diagram.common_cause)}
+    return own.union(getattr(diagram, "components", ()))
 
 
 def copy_id(original: str, taken: Container[str]) -> str:
@@ -73,31 +132,21 @@ def _unused_id(stem: str, taken: Container[str]) -> str:
 class _Wiring:
     """A network being rewired, with the links at each node to hand."""
 
-    def __init__(self, network: Network, part: str) -> None:
+    def __init__(self, network: Diagram, components: Iterable[str], shared: str) -> None:
         self._original = network
-        self._taken = ids_in(network)
+        self._taken = ids_in(network).union(components)
         self._junction_ids = (f"J{number}" for number in count(1))
         self._nodes = {node.id: node for node in network.nodes}
         self._links: dict[str, Link] = {}
         self._links_ever_at: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._sources, self._sinks = list(network.sources), list(network.sinks)
-        self._components = dict(network.components)
-        self._copy_changes: dict[str, Any] = {}
+        self._copy_changes: dict[str, Any] = {"component": shared} if shared else {}
         for link in network.links:
             self._put(link)
-        if part in self._components:
-            self._copy_changes["component"] = name = self._claim(copy_id(part, self._taken))
-            self._components[name] = self._components[part]
 
-    def network(self) -> Network:
-        return replace(
-            self._original,
-            nodes=list(self._nodes.values()),
-            links=list(self._links.values()),
-            sources=self._sources,
-            sinks=self._sinks,
-            components=self._components,
-        )
+    def fields(self) -> dict[str, Any]:
+        nodes, links = list(self._nodes.values()), list(self._links.values())
+        return {"nodes": nodes, "links": links, "sources": self._sources, "sinks": self._sinks}
 
     def double_link(self, link: Link) -> None:
         if self._enters_vote(link):

@@ -2,8 +2,10 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from relcore.model.diagram import Diagram
+from relcore.model.elements import Link, Node
 from relcore.model.network import Network
 from relcore.structure.layout import layout
 
@@ -23,22 +25,32 @@ class Pair(NamedTuple):
     outlet: str | None
 
 
-def placed(before: Network, after: Network, pairs: Sequence[Pair]) -> Network:
-    """`after` with each pair side by side, if `before` was drawn. `layout` places the rest."""
+def placed(before: Diagram, fields: dict[str, Any], pairs: Sequence[Pair]) -> dict[str, Any]:
+    """`fields` with each pair side by side, if `before` was drawn. `layout` places the rest."""
     places = {n.id: (n.x, n.y) for n in before.nodes if n.x is not None and n.y is not None}
-    if not (places and 0 < len(pairs) <= _MOST_PAIRS_PLACED) or places != layout(before):
-        return after
-    blocks = {node.id for node in after.nodes if node.part is not None}
+    if not (places and 0 < len(pairs) <= _MOST_PAIRS_PLACED) or places != layout(_bare(before)):
+        return fields
+    blocks = {node.id for node in fields["nodes"] if node.part or node.subsystem}
     for pair in pairs:
         _stack(places, pair)
         for junction, side in ((pair.inlet, -1), (pair.outlet, 1)):
             if junction is not None:
-                _insert(places, pair, junction, side * _direction(after, places, pair), blocks)
+                _insert(
+                    places, pair, junction, side * _direction(fields["links"], places, pair), blocks
+                )
     nodes = [
         replace(node, x=places[node.id][0], y=places[node.id][1]) if node.id in places else node
-        for node in after.nodes
+        for node in fields["nodes"]
     ]
-    return replace(after, nodes=nodes)
+    return fields | {"nodes": nodes}
+
+
+def _bare(diagram: Diagram) -> Network:
+    """A subsystem's drawing as a network, which `layout` takes."""
+    if isinstance(diagram, Network):
+        return diagram
+    nodes = [Node(node.id, x=node.x, y=node.y) for node in diagram.nodes]
+    return Network(nodes=nodes, links=[], sources=diagram.sources, sinks=diagram.sinks)
 
 
 def _stack(places: _Places, pair: Pair) -> None:
@@ -64,11 +76,11 @@ def _insert(places: _Places, pair: Pair, junction: str, side: int, blocks: Conta
     places[junction] = spot
 
 
-def _direction(network: Network, places: _Places, pair: Pair) -> int:
+def _direction(links: Sequence[Link], places: _Places, pair: Pair) -> int:
     """1 if the flow through the pair runs to the right, else -1."""
     x = places[pair.original][0]
-    inputs = (k.start for k in network.links if k.end in pair and k.start not in pair)
-    outputs = (k.end for k in network.links if k.start in pair and k.end not in pair)
+    inputs = (k.start for k in links if k.end in pair and k.start not in pair)
+    outputs = (k.end for k in links if k.start in pair and k.end not in pair)
     ahead, behind = (
         sum(places[name][0] - x for name in names if name in places) for names in (outputs, inputs)
     )

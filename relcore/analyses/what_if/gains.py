@@ -1,9 +1,10 @@
-"""What duplicating each part would gain, for all parts at once.
+"""What a parallel copy, or a cold spare, of each part would gain, for all parts at once.
 
-A copy turns the part's q into q², and R is linear in q, so the gain at any time is
-Birnbaum x p x q. The gain in MTTF is the integral of that.
+Either lowers the part's q: a copy by p x q. R is linear in q, so the gain at any time is Birnbaum
+times that fall, and the gain in MTTF is the integral of that.
 """
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -15,19 +16,23 @@ from relcore.analyses import requests
 from relcore.analyses.repair import what_if
 from relcore.analyses.weak_points.importance import importance
 from relcore.analyses.what_if.duplication import duplicate
+from relcore.analyses.what_if.spares import add_spare, with_spares
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.curves.landmarks import panel_edges
-from relcore.engines.exact import ExactSystem
+from relcore.engines.exact import ExactSystem, exact_system
+from relcore.engines.nested import NestedSystem
+from relcore.formats.draft import listed
+from relcore.model import checks, nesting
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life
+from relcore.model.life_table import LifeTable
+from relcore.model.maintenance import Spare
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.numerics.quadrature import integrate
 from relcore.results.design import Gains, PartGain
 from relcore.results.estimate import Estimate
-from relcore.results.importance import PartImportance
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
@@ -38,6 +43,7 @@ def duplication_gains(
     model: Model,
     time: float | None = None,
     *,
+    adding: str = "copy",
     measure: str = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
@@ -56,6 +62,8 @@ def duplication_gains(
         The network or block diagram.
     time : float, optional
         By default the mission time.
+    adding : {"copy", "spare"}
+        With "spare", the gains are those of `add_spare`: a cold spare that always takes over.
     measure : {"reliability", "availability"}
         Availability is that of the long run, with repair, and takes no `time`.
     engine : str
@@ -78,7 +86,7 @@ def duplication_gains(
     Returns
     -------
     Gains
-        The parts, the one with the largest gain first.
+        The parts, the one with the largest gain first. A common cause is not among them.
 
     Examples
     --------
@@ -90,39 +98,97 @@ def duplication_gains(
     """
     network = arguments.checked_network(model, "Ranking the gains")
     work = Work(progress, cancel, executor, threads)
+    parts, left_out = _improvable(network)
+    add = add_spare if checks.one_of(adding, "adding", ("copy", "spare")) == "spare" else duplicate
     if arguments.is_availability(measure):
         request = requests.long_run_request(time, trials, seed, confidence, work)
-        return _availability_gains(network, engine, request)
+        found = _availability_gains(network, parts, add, engine, request)
+        return replace(found, notes=(*found.notes, *left_out))
     time = arguments.time_or_mission(network, time)
     request = requests.checked_request(time, trials, seed, confidence, work)
     weights = importance(network, time, engine=engine, **requests.run_options(request))
+    old = expand(network)
+    new = expand(with_spares(network, parts, Spare())) if add is add_spare else None
+    sampled = set(parts).intersection((*old.sampled, *(new.sampled if new else ())))
+    improved = None
+    if new is not None:
+        lives = (old.units[name] if name in sampled else new.units[name] for name in old.units)
+        improved = LifeTable(list(lives), old.numbers)
     if weights.exact:
-        longer, notes = _exact_mttf_gains(network, request)
+        longer, notes = _exact_mttf_gains(network, improved, request)
     else:
         from relcore.analyses.what_if.sampled_gains import sampled_mttf_gains
 
-        longer, notes = sampled_mttf_gains(network, request)
-    units = expand(network).units
-    gains = [_gain(p, units[p.id], time, longer.get(p.id)) for p in weights.components]
+        longer, notes = sampled_mttf_gains(network, improved, request)
+    falls, shares = (each[:, 0].tolist() for each in _falls(old.lives, improved, request.times))
+    row_of, direct = dict(zip(old.units, old.numbers.tolist(), strict=True)), set(parts) - sampled
+    gains = [
+        PartGain(
+            part.id,
+            part._times("birnbaum", falls[row_of[part.id]]),
+            part._times("criticality", shares[row_of[part.id]]),
+            longer.get(part.id),
+        )
+        for part in weights.components
+        if part.id in direct
+    ]
+    if sampled:
+        from relcore.analyses.what_if.sampled_gains import paired_gain
+
+        notes += (_on_sampled(sorted(sampled), left_out=engine == "exact"),)
+        sampled = set() if engine == "exact" else sampled
+        gains += (paired_gain(name, network, add(network, name), request) for name in sampled)
     return Gains(
-        **requests.heading(request, exact=weights.exact),
+        **requests.heading(request, exact=weights.exact and not sampled),
         time=time,
         components=tuple(sorted(gains, key=_rank)),
-        notes=(*weights.notes, *notes),
+        notes=(*weights.notes, *notes, *left_out),
     )
 
 
-def _availability_gains(network: Network, engine: str, request: Request) -> Gains[Any]:
-    gains, heading = what_if.gains_of_independent_copies(network, engine, request) or what_if.gains(
-        network, {part: duplicate(network, part) for part in network.parts}, engine, request
+def _improvable(network: Network) -> tuple[list[str], tuple[Note, ...]]:
+    """The parts, but for those whose group's factors hold only for the members that it has."""
+    groups = (each for each in nesting.groups(network) if each[1].beta is None)
+    if not (bound := {prefix + name: None for prefix, group in groups for name in group.members}):
+        return list(network.parts), ()
+    text = f"No gain is given for {listed(bound)}: one more unit would need new 'mgl' or 'alpha'."
+    return [name for name in network.parts if name not in bound], (
+        Note(text, "gain-not-given", parts=bound),
+    )
+
+
+def _on_sampled(parts: list[str], *, left_out: bool) -> Note:
+    text = f"The gains of {listed(parts)} have no exact method, so they are"
+    if left_out:
+        return Note(f"{text} left out. Use 'auto'.", "gain-not-given", parts=parts, option="engine")
+    return Note(f"{text} simulated one by one.", "gain-simulated", parts=parts)
+
+
+def _availability_gains(
+    network: Network,
+    parts: list[str],
+    add: Callable[[Network, str], Network],
+    engine: str,
+    request: Request,
+) -> Gains[Any]:
+    at_once = (
+        what_if.gains_of_independent_copies(network, engine, request) if add is duplicate else None
+    )
+    gains, heading = at_once or what_if.gains(
+        network, {part: add(network, part) for part in parts}, engine, request
     )
     gains.sort(key=lambda gain: (-float(f"{gain.availability_gain.value:.7e}"), gain.id))
     return Gains(**heading, time=np.inf, components=tuple(gains))
 
 
-def _gain(part: PartImportance, life: Life, time: float, mttf: Estimate | None) -> PartGain:
-    p, q = map(float, life.probabilities(time))
-    return PartGain(part.id, part._times("birnbaum", p * q), part._times("criticality", p), mttf)
+def _falls(lives: LifeTable, improved: LifeTable | None, times: Floats) -> tuple[Floats, Floats]:
+    """The fall in each part's q, and that as a share of q. With no `improved` lives, a copy's."""
+    p, q = lives.probabilities(times)
+    if improved is None:
+        return p * q, p
+    new_p, new_q = improved.probabilities(times)
+    falls = np.maximum(np.where(q < new_p, q - new_q, new_p - p), 0)
+    return falls, np.divide(falls, q, out=np.ones_like(q), where=q > 0)
 
 
 def _rank(gain: PartGain) -> tuple[float, float, str]:
@@ -132,17 +198,20 @@ def _rank(gain: PartGain) -> tuple[float, float, str]:
 
 
 def _exact_mttf_gains(
-    network: Network, request: Request
+    network: Network, improved: LifeTable | None, request: Request
 ) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
-    system, work = ExactSystem(network), request.work
+    system, work = exact_system(network), request.work
     curve = system.curve()
     if no_mttf := curve.solution(replace(request, mttf=False)).notes:
         return {}, no_mttf
     edges = panel_edges(system.lives)
-    # No gain exceeds R, so the integrals end where R has reached 0.
-    edges = edges[: np.count_nonzero(system.probabilities(edges, work)[0]) + 1]
+    if improved is None:
+        # No copy's gain exceeds R, so the integrals end where R has reached 0.
+        edges = edges[: np.count_nonzero(system.probabilities(edges, work)[0]) + 1]
+    else:
+        edges = np.union1d(edges, panel_edges(improved))
     for precise in (False, True):
-        integrands = partial(_gains_at, system, work, precise)
+        integrands = partial(_gains_at, system, improved, work, precise)
         found = integrate(
             integrands,
             edges,
@@ -167,8 +236,14 @@ def _allowed(integrals: Floats) -> Floats:
     return np.append(_TOLERANCE * gains + 4 * rounding + 1e-280, np.full_like(rounding, np.inf))
 
 
-def _gains_at(system: ExactSystem, work: Work, precise: bool, times: Floats) -> Floats:
+def _gains_at(
+    system: ExactSystem | NestedSystem,
+    improved: LifeTable | None,
+    work: Work,
+    precise: bool,
+    times: Floats,
+) -> Floats:
     """A row for each part's gain in R, and then one for each gain's rounding error."""
-    p, q = system.lives.probabilities(times)
-    found = system.structure(work).sensitivity(p, q, work, precise=precise)
-    return np.concatenate([found.birnbaum * p * q, found.error * p * q])
+    falls, _ = _falls(system.lives, improved, times)
+    found = system.sensitivity_at(times, work, precise=precise)
+    return np.concatenate([found.birnbaum * falls, found.error * falls])

@@ -13,16 +13,21 @@ from functools import partial
 
 import numpy as np
 
+from relcore.analyses import requests
+from relcore.analyses.repair.downtime_shares import quotient
+from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.duplication import copy_id, ids_in
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.engines.notes import TAIL_TOO_LONG
+from relcore.model.life_table import LifeTable
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.numerics import paired_intervals
 from relcore.numerics.intervals import Moments
 from relcore.numerics.random_streams import stream_keys
+from relcore.results.design import PartGain
 from relcore.results.estimate import Estimate
 from relcore.structure.critical import count_critical
 from relcore.structure.widest_path import LANES
@@ -47,9 +52,9 @@ class _Tally:
 
 
 def sampled_mttf_gains(
-    network: Network, request: Request
+    network: Network, improved: LifeTable | None, request: Request
 ) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
-    """Each part's gain, or a note on why there are none."""
+    """Each part's gain from a copy, or from its `improved` life; or why there are none."""
     sampler = Sampler(network, request.seed)
     if no_mean := sampler.why_no_mean():
         return {}, (no_mean,)
@@ -58,7 +63,10 @@ def sampled_mttf_gains(
         return dict.fromkeys(names, Estimate.exactly(0)), ()
     # Common random numbers: each copy draws the stream that it has in the duplicated design.
     copies = copy.copy(sampler)
-    copies.keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
+    if improved is None:
+        copies.keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
+    else:
+        copies.table = improved
     total, task = _Tally(), partial(_tally, sampler, copies)
     for tally in request.work.map(task, _chunks(sampler, request.trials), "Simulating copies"):
         total.add(tally)
@@ -68,6 +76,21 @@ def sampled_mttf_gains(
         return {}, (TAIL_TOO_LONG if total.longest == np.inf else alike,)
     span = total.longest - total.shortest
     return {name: _mean(total.gains[n], span, request) for n, name in enumerate(names)}, ()
+
+
+def paired_gain(part: str, network: Network, changed: Network, request: Request) -> PartGain:
+    """The gain from simulating both designs, for a part whose life can only be sampled."""
+    designs, time = {"now": network, "changed": changed}, float(request.times[0])
+    options = requests.run_options(request)
+    old, new = compare(designs, time, times=[], engine="monte-carlo", **options).designs
+    assert new.reliability_difference is not None
+    gain, longer = _within(new.reliability_difference, 1), new.mttf_difference
+    removed = _within(quotient(gain, old.unreliability), 1)
+    return PartGain(part, gain, removed, longer and _within(longer, math.inf))
+
+
+def _within(gain: Estimate, most: float) -> Estimate:
+    return Estimate(*np.clip([gain.value, gain.low, gain.high], 0, most).tolist())
 
 
 def _chunks(sampler: Sampler, trials: int) -> Chunks:

@@ -10,7 +10,12 @@ from typing import Any
 from relcore.analyses import requests
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.repair import what_if
-from relcore.analyses.what_if.sweep_parameters import MISSION_TIME, VOTE, Change, checked_change
+from relcore.analyses.what_if.sweep_parameters import (
+    MISSION_TIME,
+    OF_STRUCTURE,
+    Change,
+    checked_change,
+)
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.registry import ENGINES, TABLE
@@ -54,7 +59,7 @@ def sweep(
     model : Network
     parameter : str
         One of `sweep_parameters`: a life's, as a model file names it, "vote", "mission_time",
-        "mttr", "test_interval" or "crews".
+        "count", "needed", "switch", "dormancy", "beta", "mttr", "test_interval" or "crews".
     values : iterable of float
     parts : str or iterable of str, optional
         Where it changes; by default, in all that have it.
@@ -137,7 +142,7 @@ def _results(
     work = request.work
     # A bad value is refused before any work is done; the bounds on a life are intervals.
     shapes = [change.to(value) for value in {min(values), max(values)}]
-    if change.parameter == VOTE:
+    if change.parameter in OF_STRUCTURE:
         shapes = [change.to(value) for value in set(values)]
     if engine in ("auto", "exact") and requests.solves_exactly(shapes, engine, work):
         engine = "exact"

@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 from relcore.engines import arguments
 from relcore.errors import ModelError
-from relcore.model import checks
+from relcore.model import checks, nesting
 from relcore.model.checks import quote
+from relcore.model.diagram import Diagram
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.model.part import Part
 
-MISSION_TIME, VOTE, CREWS = "mission_time", "vote", "crews"
+MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"
+OF_STRUCTURE = (VOTE, "count", "needed", "switch", "dormancy")
+"""The parameters of which one value may have an exact method and another none."""
 
 
 class _OfPart(NamedTuple):
@@ -38,6 +41,22 @@ def _with_interval(part: Part, interval: float) -> dict[str, Any]:
     return {"test": replace(part.test, interval=interval, first=first)}
 
 
+def _of_spares(key: str) -> _OfPart:
+    """Its present value is the first spare's, and a new one goes to them all."""
+    return _OfPart(
+        lambda part: getattr(part.spares[0], key) if part.spares else None,
+        lambda part, value: {"spares": [replace(s, **{key: value}) for s in part.spares or ()]},
+    )
+
+
+_OF_REDUNDANCY = {
+    "count": _OfPart(lambda part: part.count, lambda _, value: {"count": value}),
+    "needed": _OfPart(
+        lambda part: part.count and (part.needed or part.count), lambda _, value: {"needed": value}
+    ),
+    "switch": _of_spares("switch"),
+    "dormancy": _of_spares("dormancy"),
+}
 _OF_REPAIR = {
     "mttr": _OfPart(lambda part: part.repair.mean_time if part.repair else None, _with_mttr),
     "test_interval": _OfPart(
@@ -58,7 +77,8 @@ def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, di
     Returns
     -------
     dict of str to dict of str to float
-        "mission_time" and "crews" belong to no part, so their dictionaries are empty.
+        "mission_time" and "crews" belong to no part, so their dictionaries are empty. "beta" is
+        by common cause. "switch" and "dormancy" are those of the first spare, and set all of them.
 
     Examples
     --------
@@ -72,14 +92,18 @@ def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, di
     for name, life in network.parts.items():
         for parameter, value in stated[life].items():
             found.setdefault(parameter, {})[name] = value
-    if votes := {node.id: float(node.vote) for node in network.nodes if node.vote is not None}:
-        found[VOTE] = votes
-    if not arguments.is_availability(measure):
-        return found | ({MISSION_TIME: {}} if network.is_timed else {})
-    for parameter, of_part in _OF_REPAIR.items():
+    for prefix, diagram in nesting.copies(network):
+        for node in (node for node in diagram.nodes if node.vote is not None):
+            found.setdefault(VOTE, {})[prefix + node.id] = float(node.vote or 1)
+        for group in (group for group in diagram.common_cause if group.beta is not None):
+            found.setdefault(BETA, {})[prefix + group.id] = group.beta or 0.0
+    with_repair = arguments.is_availability(measure)
+    for parameter, of_part in (_OF_REDUNDANCY | (_OF_REPAIR if with_repair else {})).items():
         for name, part in network.detailed_parts.items():
             if (present := of_part.value(part)) is not None:
-                found.setdefault(parameter, {})[name] = present
+                found.setdefault(parameter, {})[name] = float(present)
+    if not with_repair:
+        return found | ({MISSION_TIME: {}} if network.is_timed else {})
     return found | ({CREWS: {}} if "mttr" in found else {})
 
 
@@ -105,15 +129,19 @@ class Change:
         with checks.at(f"At {value:g}"):
             if self.parameter == CREWS:
                 return replace(network, crews=value)
-            if self.parameter == VOTE:
-                nodes = [replace(n, vote=new[n.id]) if n.id in new else n for n in network.nodes]
-                return replace(network, nodes=nodes)
+            if self.parameter in (VOTE, BETA):
+                return replace(network, **nesting.edited(network, new, self._diagram_fields))
             return network.with_fields({name: self._fields(name, new[name]) for name in new})
+
+    def _diagram_fields(self, _: str, diagram: Diagram, new: Mapping[str, float]) -> dict[str, Any]:
+        key = "nodes" if self.parameter == VOTE else "common_cause"
+        own = getattr(diagram, key)
+        return {key: [replace(e, **{self.parameter: new[e.id]}) if e.id in new else e for e in own]}
 
     def _fields(self, name: str, value: float) -> dict[str, Any]:
         with checks.at(f"part {quote(name)}"):
-            if self.parameter in _OF_REPAIR:
-                return _OF_REPAIR[self.parameter].fields(self.network.part(name), value)
+            if of_part := (_OF_REDUNDANCY | _OF_REPAIR).get(self.parameter):
+                return of_part.fields(self.network.part(name), value)
             life = self.network.parts[name]
             kept = life.to_dict() if self.parameter in life.form.names else {"dist": life.dist}
             return {"life": Life.from_dict(kept | {self.parameter: value})}

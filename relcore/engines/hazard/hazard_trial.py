@@ -10,8 +10,9 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import CUT_RULES
-from relcore.engines.dispatch import advising
+from relcore.engines.dispatch import advising, check_taken
 from relcore.engines.hazard.kernel import TrialLog, run_trials
+from relcore.engines.registry import TABLE
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.numerics.random_streams import fill_uniform, stream_keys
@@ -156,6 +157,7 @@ def hazard_trial(
     checks.one_of(cut_rule, "cut_rule", CUT_RULES)
     work = Work(progress, cancel)
     with advising("hazard", network, work):
+        check_taken(TABLE["hazard"], network)
         table = CutTable.of(expansion.graph, work)
     p, q = expansion.lives.probabilities([time])
     problem = table.problem(p[:, 0], q[:, 0], cut_rule)

@@ -8,6 +8,7 @@ from itertools import accumulate
 from relcore.engines import arguments
 from relcore.engines.dispatch import advising
 from relcore.engines.path_and_cut_sets import Path, named_path, part_names
+from relcore.engines.paths.as_drawn import as_drawn
 from relcore.engines.paths.engine import ThreePhases
 from relcore.engines.paths.reduction_steps import LinkIds, core_edges
 from relcore.model import checks
@@ -108,7 +109,8 @@ def inclusion_exclusion(
     0.891
     """
     network = arguments.checked_network(network, "Inclusion-exclusion")
-    time, expansion = arguments.time_or_mission(network, time), expand(network)
+    time = arguments.time_or_mission(network, time)
+    expansion = expand(as_drawn(network, time))
     limit = checks.whole_number(limit, "limit", least=1)
     work = Work(progress, cancel)
     with advising("paths", network, work):

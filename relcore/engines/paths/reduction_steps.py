@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from relcore.engines import arguments
+from relcore.engines.paths.as_drawn import as_drawn
 from relcore.model import checks
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Fixed
@@ -174,7 +175,8 @@ def reduction_steps(network: Network, *, time: float | None = None) -> Reduction
     ['parallel', 'series']
     """
     network = arguments.checked_network(network, "Reduction")
-    time, expansion = arguments.time_or_mission(network, time), expand(network)
+    time = arguments.time_or_mission(network, time)
+    expansion = expand(network := as_drawn(network, time))
     reduction = reduce(expansion.graph)
     namer, nodes = _Namer(expansion, reduction, time), reduction.core.node_names
     return ReductionSteps(

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 
 from relcore.engines import arguments
-from relcore.engines.dispatch import advising
+from relcore.engines.dispatch import advising, check_taken
 from relcore.engines.path_and_cut_sets import PathList, part_names, path_list
+from relcore.engines.registry import TABLE
 from relcore.engines.states.engine import States
 from relcore.errors import LimitError
 from relcore.model import checks
@@ -15,7 +16,7 @@ from relcore.model.network import Network
 from relcore.results.record import Record
 from relcore.structure.bounded_search import reading_ranks
 from relcore.structure.expansion import expand
-from relcore.structure.graph import Graph
+from relcore.structure.graph import HELPER, Graph
 from relcore.work import CancelEvent, Progress, Work
 
 MAX_MATRIX_NODES = 1000
@@ -126,6 +127,7 @@ def state_table(
     if limit > MAX_ROWS:
         raise LimitError(f"At most {MAX_ROWS:,} states are written out, not {limit:,}.")
     with advising("states", network, work):
+        check_taken(TABLE["states"], network)
         if len(graph.node_names) > MAX_MATRIX_NODES:
             raise LimitError(
                 f"A connection matrix is written out for at most {MAX_MATRIX_NODES:,} nodes, and "
@@ -136,7 +138,7 @@ def state_table(
     (reliability,), (unreliability,) = states.probabilities(p, q)
     count, nodes = len(graph.part_names), _start_to_end(graph)
     order = sorted(range(count), key=reading_ranks(graph.part_names).__getitem__)
-    parts, joined = part_names(graph, order), [dict(arcs) for arcs in graph.arcs_from]
+    parts, joined = part_names(graph, order), {node: _next_to(graph, node) for node in nodes}
     p_and_q = {part: (float(p[part, 0]), float(q[part, 0])) for part in order}
     rows = _rows(graph, states.table, paths, p_and_q, work)
     return StateTable(
@@ -156,9 +158,18 @@ def state_table(
 
 def _start_to_end(graph: Graph) -> list[int]:
     rank = reading_ranks(graph.node_names)
-    return sorted(
-        range(len(rank)), key=lambda n: (n not in graph.sources, n in graph.sinks, rank[n])
-    )
+    own = (node for node, name in enumerate(graph.node_names) if name != HELPER)
+    return sorted(own, key=lambda n: (n not in graph.sources, n in graph.sinks, rank[n]))
+
+
+def _next_to(graph: Graph, node: int) -> set[int]:
+    """The nodes that a link leads to, through any that the model does not have."""
+    seen, waiting = {node}, [node]
+    for tail in waiting:
+        ahead = {head for head, _ in graph.arcs_from[tail]} - seen
+        waiting += (head for head in ahead if graph.node_names[head] == HELPER)
+        seen |= ahead
+    return seen - {node}
 
 
 def _rows(

@@ -117,6 +117,11 @@ def modules(network: Network) -> Mapping[str | None, Expansion]:
     return dict(reversed(found.items()))
 
 
+def expand_subsystem(network: Network, name: str) -> Expansion:
+    """One copy on its own, with names that leave out its block."""
+    return _expansion(Copier(network), network.subsystems[name])
+
+
 def has_sampled_lives(network: Network) -> bool:
     return any(module.sampled for module in modules(network).values())
 

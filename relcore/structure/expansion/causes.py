@@ -4,30 +4,30 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from relcore.model.common_cause import CommonCause, same_life
+from relcore.model.common_cause import Cause, same_life
 from relcore.model.part import PartData
 from relcore.structure.derived_lives.shares import hazard_share, probability_share
 from relcore.structure.expanded_part import ExpandedPart
 
 
 def split(
-    groups: Sequence[CommonCause], parts: Mapping[str, PartData]
+    groups: Sequence[Cause], parts: Mapping[str, PartData]
 ) -> tuple[dict[str, ExpandedPart], dict[str, list[str]]]:
     """The members and then the causes, and for each member the causes that fail it."""
     causes: dict[str, ExpandedPart] = {}
-    groups_of: defaultdict[str, list[CommonCause]] = defaultdict(list)
+    groups_of: defaultdict[str, list[Cause]] = defaultdict(list)
     for group in groups:
         # A component that stands nowhere is no part.
         names = [name for name in group.members if name in parts]
         if members := [ExpandedPart.of(parts[name]) for name in names]:
             tests = {(test.start, test.interval): test for each in members for test in each.tests}
             whole = ExpandedPart(members[0].life, members[0].repair, tuple(tests.values()))
-            causes[group.id] = _with_share(whole, group.beta, group.split)
+            causes[group.id] = _with_share(whole, group.share, group.split)
         for name in names:
             groups_of[name].append(group)
     alone = {
         name: _with_share(
-            ExpandedPart.of(parts[name]), max(1 - sum(g.beta for g in own), 0), own[0].split
+            ExpandedPart.of(parts[name]), max(1 - sum(g.share for g in own), 0), own[0].split
         )
         for name, own in groups_of.items()
     }

@@ -13,7 +13,7 @@ from functools import cached_property
 from relcore.errors import LimitError
 from relcore.model import nesting
 from relcore.model.checks import quote
-from relcore.model.common_cause import CommonCause
+from relcore.model.common_cause import Cause
 from relcore.model.diagram import MAX_LINKS, Diagram
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network
@@ -29,7 +29,7 @@ class Written:
     """`closed` has the subsystem of each block that was left as one part."""
 
     wiring: Wiring = field(default_factory=Wiring)
-    causes: list[CommonCause] = field(default_factory=list)
+    causes: list[Cause] = field(default_factory=list)
     closed: dict[str, str] = field(default_factory=dict)
 
 
@@ -50,9 +50,12 @@ class Copier:
         # Each copy comes with its inlet and outlet, or with none if it is in its path sets.
         waiting: list[tuple[str, Diagram, tuple[int, int] | None]] = [("", top, None)]
         for prefix, diagram, ends in waiting:
-            for group in nesting.causes_in(prefix, diagram):
-                written.causes.append(group)
-                entered |= {m[:at] for m in group.members for at, c in enumerate(m) if c == "/"}
+            for group in diagram.common_cause:
+                written.causes += group._causes(prefix)
+                for name in group.members:
+                    entered.update(
+                        prefix + name[:at] for at, mark in enumerate(name) if mark == "/"
+                    )
             is_wired, opened = ends is not None or not prefix, {}
             for block, name in diagram._blocks.items():
                 if (
@@ -224,6 +227,6 @@ def _on_loops(diagram: Diagram) -> set[str]:
 def _too_many_paths(name: str) -> LimitError:
     return LimitError(
         f"The subsystem {quote(name)} has a vote, or needs all its sinks, and has too many paths "
-        "to be written out on a loop or between two-way links. Make the links at its nodes one-way.",
+        "to be written out on a loop or between two-way links. Make its nodes' links one-way.",
         code="subsystem-on-loop",
     )

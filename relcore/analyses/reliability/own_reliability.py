@@ -1,0 +1,111 @@
+"""The reliability of each part, and of each subsystem block, on its own."""
+
+from dataclasses import replace
+
+from relcore.analyses.reliability.analysis import analyze
+from relcore.engines import arguments
+from relcore.model.network import Network
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point
+from relcore.structure.derived_lives.sampling import SAMPLES
+from relcore.structure.expansion import expand
+from relcore.work import CancelEvent
+
+_CONFIDENCE = 0.95
+
+
+def part_reliabilities(network: Network, time: float | None = None) -> dict[str, Point]:
+    """Each part's own reliability with its count and spares, and each common cause's.
+
+    Parameters
+    ----------
+    network : Network
+    time : float, optional
+        By default the mission time.
+
+    Returns
+    -------
+    dict of str to Point
+        A member of a common cause has the figures of its failing alone. Those of spares that have
+        no exact method are sampled, with 95% intervals.
+
+    Examples
+    --------
+    >>> fans = relcore.Link("s", "t", relcore.Fixed(0.9), id="fans", count=3, needed=2)
+    >>> model = relcore.Network(links=[fans], sources=["s"], sinks=["t"])
+    >>> round(relcore.part_reliabilities(model)["fans"].reliability.value, 6)
+    0.972
+    """
+    network = arguments.checked_network(network, "The parts' reliability")
+    time, expansion = arguments.time_or_mission(network, time), expand(network)
+    p, q = (each[expansion.numbers, 0].tolist() for each in expansion.lives.probabilities([time]))
+    points = {
+        name: Point(time, Estimate.exactly(up), Estimate.exactly(down))
+        for name, up, down in zip(expansion.units, p, q, strict=True)
+    }
+    for name in expansion.sampled:
+        from relcore.numerics.intervals import share  # It imports scipy.
+
+        failed = round(points[name].unreliability.value * SAMPLES)
+        points[name] = Point(
+            time, *(share(n, SAMPLES, _CONFIDENCE) for n in (SAMPLES - failed, failed))
+        )
+    return points
+
+
+def subsystem_reliabilities(
+    network: Network,
+    time: float | None = None,
+    *,
+    engine: str = "auto",
+    trials: int = 10_000,
+    seed: int | None = None,
+    cancel: CancelEvent | None = None,
+) -> dict[str, Point]:
+    """The reliability of each node that is a subsystem, with the shared parts and causes it has.
+
+    Parameters
+    ----------
+    network : Network
+    time : float, optional
+        By default the mission time.
+    engine, trials, seed, cancel : optional
+        As for `analyze`.
+
+    Returns
+    -------
+    dict of str to Point
+        By the node's id. For those inside one, ask about `network.subsystem(name)`.
+
+    Examples
+    --------
+    >>> pumps = [relcore.Link("in", "out", relcore.Fixed(0.9))] * 2
+    >>> pair = relcore.Subsystem(links=pumps, sources=["in"], sinks=["out"])
+    >>> nodes, ends = [relcore.Node("A", subsystem="pair")], {"sources": ["A"], "sinks": ["A"]}
+    >>> model = relcore.Network(nodes=nodes, links=[], **ends, subsystems={"pair": pair})
+    >>> round(relcore.subsystem_reliabilities(model)["A"].reliability.value, 6)
+    0.99
+    """
+    network = arguments.checked_network(network, "The subsystems' reliability")
+    time = arguments.time_or_mission(network, time)
+    members = {member for group in network.common_cause for member in group.members}
+    entered = {network._block_of(member) for member in members}
+    alone = {name: network.subsystem(name) for name in set(network._blocks.values())}
+    solved: dict[tuple[str, str | None], Point] = {}
+    points = {}
+    for block, name in network._blocks.items():
+        is_tied = block in entered or not members.isdisjoint(alone[name].components)
+        if (key := (name, block if is_tied else None)) not in solved:
+            own = _only(network, block) if is_tied else alone[name]
+            found = analyze(
+                own, engine, times=[time], mttf=False, trials=trials, seed=seed, cancel=cancel
+            )
+            solved[key] = found.points[0]
+        points[block] = solved[key]
+    return points
+
+
+def _only(network: Network, block: str) -> Network:
+    """The network that works when `block` does. The rest stays, for its common causes' sake."""
+    nodes = [replace(node, vote=None) for node in network.nodes]
+    return replace(network, nodes=nodes, sources=[block], sinks=[block])

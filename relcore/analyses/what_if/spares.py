@@ -1,0 +1,42 @@
+"""Putting one more spare behind a part."""
+
+from collections.abc import Iterable
+
+from relcore.engines import arguments
+from relcore.model import checks, fields
+from relcore.model.maintenance import Spare
+from relcore.model.network import Network
+
+
+def add_spare(network: Network, part: str, spare: Spare | None = None) -> Network:
+    """Add a spare to a part, to be tried after those that it has.
+
+    Parameters
+    ----------
+    network : Network
+        The system, which is left unchanged.
+    part : str
+        One of its `parts`. In a subsystem, only that copy gets the spare.
+    spare : Spare, optional
+        By default a cold one like the part, which always takes over.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "t", relcore.Exponential(mean=1000), id="pump")
+    >>> one = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
+    >>> round(relcore.analyze(relcore.add_spare(one, "pump"), times=[0]).mttf.value)
+    2000
+    """
+    network = arguments.checked_network(network, "Adding a spare")
+    fields.check_kind(spare := Spare() if spare is None else spare, "spare", Spare)
+    return with_spares(network, [checks.text(part, "part")], spare)
+
+
+def with_spares(network: Network, parts: Iterable[str], spare: Spare) -> Network:
+    return network.with_fields(
+        {name: {"spares": (*(network.part(name).spares or ()), spare)} for name in parts}
+    )
