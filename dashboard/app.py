@@ -6,10 +6,9 @@ from pathlib import Path
 import pandas  # noqa: F401
 import streamlit as st
 
-from dashboard.state import launched_file, workspace
+from dashboard.state import launched_file, saved_work, workspace
 from dashboard.views import navigation
 from dashboard.widgets import jobs
-from relcore import Network
 
 
 def _asset(name: str) -> str:
@@ -20,9 +19,10 @@ st.set_page_config(page_title="relcore", page_icon=_asset("logo.svg"), layout="w
 st.logo(_asset("logo.svg"), size="large")
 st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
+workspace.start(launched_file.network)
 with st.container(key="saved-work"):
-    from_file = isinstance(launched_file.model, Network)
-    ready = workspace.start(launched_file.network, from_file=from_file)
+    ready = saved_work.keep()
 if ready:
     with jobs.stopping_unused_jobs():
         page.run()
+    saved_work.confirm_restart()

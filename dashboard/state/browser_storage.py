@@ -1,6 +1,7 @@
-"""State that survives a reload, kept in the visitor's own browser as versioned JSON."""
+"""Versioned JSON in the visitor's own browser, and state that all its tabs share."""
 
 import json
+import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,19 +15,36 @@ from relcore import ModelError, RelcoreError
 MOST_CHARACTERS = 4_000_000
 """Browsers give a site about five million in all."""
 
-_storage = st.components.v2.component(
-    "relcore_storage",
-    js=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
-    css='[class*="st-key-browser-storage-"] {\n  display: none;\n}',
-    isolate_styles=False,
-)
+_IMPORT = re.compile(r"^import [^;]*;$", re.MULTILINE)
+_REFUSALS = {
+    "full": "This browser's storage is full, so the latest changes to {} are not saved in it. "
+    "Delete a model under **Recent** to make room, or save a file.",
+    "blocked": "This browser does not let the page store anything, so closing or reloading the "
+    "tab loses {}. Allow site data for this address, or save a file.",
+    "large": "There is too much in {} for a browser to store, so closing or reloading the tab "
+    "loses the latest changes. Save a file.",
+}
+
+
+def component(name: str, *scripts: str) -> Any:
+    """A component that shows nothing, made of storage.js and these `scripts` beside it."""
+    files = (Path(__file__).with_name("js") / each for each in ("storage.js", *scripts))
+    return st.components.v2.component(
+        name,
+        js=_IMPORT.sub("", "".join(file.read_text(encoding="utf-8") for file in files)),
+        css='[class*="st-key-browser-storage-"] {\n  display: none;\n}',
+        isolate_styles=False,
+    )
+
+
+_storage = component("relcore_storage", "shared_state.js")
 
 
 @dataclass
 class _Slot:
     awaited: bool
     visit: str = field(default_factory=lambda: secrets.token_hex(8))
-    answered: bool = False
+    heard: int = 0
     unreadable: str | None = None
     cause: str = ""
     state: object = None
@@ -58,13 +76,13 @@ def remember(
     label: str,
     version: int,
     state: Callable[[], object],
-    restore: Callable[[Any], None],
+    restore: Callable[[Any, Any], None],
 ) -> bool:
-    """Save `state()` in the browser, and once a visit hand an earlier copy to `restore`.
+    """Save `state()` in the browser, and hand what other visits saved to `restore`.
 
-    Call it on every run. `state` returns None while there is nothing to save. If `restore` raises
-    ModelError the copy is left alone until the visitor discards it. The result is False while a
-    copy is known to be on its way.
+    Call it on every run. `state` returns None while there is nothing to save. `restore` also gets
+    the copy that this tab saw before, or None. If it raises ModelError the copy is left alone until
+    the visitor discards it. The result is False while a copy is known to be on its way.
     """
     key, cookie = f"browser-storage-{name}", f"relcore-saved-{name}"
     if f"{key}-slot" not in st.session_state:
@@ -72,13 +90,16 @@ def remember(
     slot: _Slot = st.session_state[f"{key}-slot"]
 
     def receive() -> None:
-        if not slot.answered and (found := st.session_state[key].get("found")):
-            slot.answered = True
-            try:
-                if found["text"] is not None:
-                    restore(decode(found["text"], version))
-            except RelcoreError as error:
-                slot.unreadable, slot.cause = found["text"], str(error)
+        found = st.session_state[key].get("found")
+        if not found or found["number"] <= slot.heard:
+            return
+        earlier = None if slot.unreadable is not None else found["earlier"]
+        slot.heard, slot.unreadable = found["number"], None
+        try:
+            if found["text"] is not None:
+                restore(decode(found["text"], version), earlier and decode(earlier, version))
+        except RelcoreError as error:
+            slot.unreadable, slot.cause = found["text"], str(error)
 
     if (present := state()) is not slot.state:
         slot.state, slot.text = present, None if present is None else encode(present, version)
@@ -88,7 +109,7 @@ def remember(
         "cookie": cookie,
         "visit": slot.visit,
         "awaited": slot.awaited,
-        "answered": slot.answered,
+        "heard": slot.heard,
         "text": None if too_large or slot.unreadable is not None else slot.text,
     }
     reply = _storage(key=key, data=data, on_found_change=receive, on_refused_change=lambda: None)
@@ -96,12 +117,14 @@ def remember(
     if slot.unreadable is not None:
         with notice.container(border=True):
             _offer_unreadable(slot, f"unreadable-{name}", label)
-    elif too_large or reply.get("refused"):
-        notice.warning(
-            f"This browser has no room, or no permission, to keep the {label}, so a reload would "
-            "lose the latest changes. Save a file to keep them."
-        )
-    return slot.answered or not slot.awaited
+    elif cause := "large" if too_large else reply.get("refused"):
+        notice.warning(refusal(cause, f"the {label}"))
+    return bool(slot.heard) or not slot.awaited
+
+
+def refusal(cause: str, what: str) -> str:
+    """Why `what`, in Markdown, is not saved: the storage is "full" or "blocked", or it "large"."""
+    return _REFUSALS[cause].format(what)
 
 
 def _offer_unreadable(slot: _Slot, key: str, label: str) -> None:

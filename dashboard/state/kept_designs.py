@@ -32,6 +32,7 @@ class KeptDesigns:
     baseline: int | None = None
     deleted: KeptDesign | None = None
     file: bytes = b""
+    _deleted_at: int = 0
     _document: Any = None
     _numbers: "count[int]" = field(default_factory=count)
 
@@ -71,27 +72,35 @@ class KeptDesigns:
         self._set(replace(k, name=name) if k.number == number else k for k in self.entries)
 
     def delete(self, number: int) -> None:
-        self.deleted = next((k for k in self.entries if k.number == number), self.deleted)
+        for place, kept in enumerate(self.entries):
+            if kept.number == number:
+                self.deleted, self._deleted_at = kept, place
         self._set(kept for kept in self.entries if kept.number != number)
 
     def undelete(self) -> None:
         if self.deleted is not None:
-            self._set(sorted(_merged(self.entries, [self.deleted]), key=lambda kept: kept.number))
+            before, after = self.entries[: self._deleted_at], self.entries[self._deleted_at :]
+            back = _merged(self.entries, [self.deleted])[len(self.entries) :]
+            self._set([*before, *back, *after])
             self.deleted = None
 
     def saved(self) -> Any:
         """What the browser keeps: the designs file, as data."""
         return self._document
 
-    def restore(self, document: Any) -> None:
-        """Put the browser's designs before any that were kept while they were on their way."""
-        saved = relcore.read_designs(json.dumps(document).encode())
-        since = {(kept.name, kept.network): kept for kept in self.entries}
-        earlier = [
-            since.get(design) or KeptDesign(number, *design)
-            for number, design in enumerate(saved.items(), -len(saved))
+    def restore(self, document: Any, earlier: Any = None) -> None:
+        """Take in the browser's designs, which were `earlier` when this tab last saw them.
+
+        What either side has added since is kept, and what either has deleted goes.
+        """
+        saved, known = _read(document), _read(earlier) if earlier else []
+        own = {(kept.name, kept.network): kept for kept in self.entries}
+        theirs = [
+            own.get(design) or KeptDesign(next(self._numbers), *design)
+            for design in saved
+            if design in own or design not in known
         ]
-        self._set(_merged(earlier, self.entries))
+        self._set(_merged(theirs, (kept for design, kept in own.items() if design not in known)))
         self._leave_out_other_units()
 
     def _leave_out_other_units(self) -> None:
@@ -107,6 +116,10 @@ class KeptDesigns:
 
 def current() -> KeptDesigns:
     return st.session_state.setdefault("designs", KeptDesigns())
+
+
+def _read(document: Any) -> list[tuple[str, Network]]:
+    return list(relcore.read_designs(json.dumps(document).encode()).items())
 
 
 def _merged(designs: Iterable[KeptDesign], more: Iterable[KeptDesign]) -> list[KeptDesign]:

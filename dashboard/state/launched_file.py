@@ -1,5 +1,8 @@
 """The model that a new visitor sees: the launcher's file, or else the first sample."""
 
+import hashlib
+
+import relcore
 from dashboard.state import samples
 from relcore import Model, Network
 
@@ -17,3 +20,8 @@ def network() -> Network:
     first = model if isinstance(model, Network) else samples.load(samples.FIRST)
     assert isinstance(first, Network)
     return first
+
+
+def fingerprint() -> str:
+    """Tells the launcher's file from any other. It is empty if there is none."""
+    return hashlib.sha256(relcore.export(model, "json").data).hexdigest() if model else ""

@@ -1,13 +1,15 @@
-"""This visitor's consecutive line, which outlives a reload."""
+"""This visitor's consecutive line."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
-import relcore
-from dashboard.state import browser_storage, launched_file, samples
-from relcore import ConsecutiveLine, ModelError, RelcoreError
+from dashboard.state import launched_file, samples
+from dashboard.state.copies import Origin
+from relcore import ConsecutiveLine, RelcoreError
+
+_KEY = "line-state"
 
 
 @dataclass
@@ -15,8 +17,11 @@ class LineState:
     """The last valid line, and why the latest edit was refused, if it was."""
 
     line: ConsecutiveLine
+    origin: Origin
+    number: int = 0
+    # The line before this one, whose last edit the browser may not have saved yet.
+    earlier: "LineState | None" = None
     problem: str = ""
-    opened: bool = False
     # What each kind of unit was last set to, so that trying another kind loses nothing.
     set_aside: dict[str, Any] = field(default_factory=dict)
 
@@ -30,35 +35,28 @@ class LineState:
 
 
 def current() -> LineState:
-    if "line-state" not in st.session_state:
-        st.session_state["line-state"] = LineState(_launched() or samples.pump_line())
-    return st.session_state["line-state"]
+    if (state := opened()) is None:
+        launched = launched_file.model
+        state = open_line(
+            launched if isinstance(launched, ConsecutiveLine) else samples.pump_line(),
+            is_work=False,
+        )
+    return state
 
 
-def open_line(line: ConsecutiveLine) -> None:
-    """Make `line` this visitor's line, in place of any that the browser has kept."""
-    st.session_state["line-state"] = LineState(line, opened=True)
+def opened() -> LineState | None:
+    """The line, if this tab has had one yet."""
+    return st.session_state.get(_KEY)
 
 
-def remember() -> bool:
-    """Keep the line in the browser. False while an earlier copy is on its way."""
-    launched = (line := _launched()) and relcore.to_dict(line)
-
-    def restore(saved: Any) -> None:
-        if not isinstance(saved, dict):
-            raise ModelError("It holds no line.")
-        line = relcore.from_dict(saved.get("line"))
-        if not isinstance(line, ConsecutiveLine):
-            raise ModelError("It holds no line.")
-        # A file given to the launcher wins over older work, but not over edits made to it.
-        if not current().opened and launched in (None, saved.get("launched")):
-            current().line = line
-
-    def saved() -> dict[str, Any]:
-        return {"line": relcore.to_dict(current().line), "launched": launched}
-
-    return browser_storage.remember("line", label="line", version=1, state=saved, restore=restore)
+def open_line(line: ConsecutiveLine, *, is_work: bool = True) -> LineState:
+    """Show another line. Unless it `is_work`, it joins the recent models only once edited."""
+    return reopen(Origin(line, is_work=is_work and line != samples.pump_line()))
 
 
-def _launched() -> ConsecutiveLine | None:
-    return launched_file.model if isinstance(launched_file.model, ConsecutiveLine) else None
+def reopen(origin: Origin) -> LineState:
+    earlier = opened()
+    state = st.session_state[_KEY] = LineState(origin.model, origin, earlier=earlier)
+    if earlier:
+        state.number, earlier.earlier = earlier.number + 1, None
+    return state

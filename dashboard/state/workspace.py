@@ -1,11 +1,9 @@
 """One visitor's network: the draft that the canvas, the inspector and the tables all edit."""
 
-import hashlib
-import json
 import secrets
 from collections.abc import Callable, Collection
 from functools import cached_property
-from typing import Any, Concatenate, ParamSpec
+from typing import Concatenate, ParamSpec
 
 import streamlit as st
 
@@ -13,11 +11,10 @@ import relcore
 from dashboard.editing import drafts
 from dashboard.editing.drafts import Draft, Entry, Positions
 from dashboard.editing.history import History, Step
-from dashboard.state import browser_storage
+from dashboard.state.copies import Origin
 from relcore import Network, RelcoreError
 
 Arguments = ParamSpec("Arguments")
-SAVED_VERSION = 1
 _KEY = "workspace"
 
 
@@ -57,7 +54,10 @@ class Workspace:
         """Why the last edit was refused."""
         self.acknowledged: tuple[str, int] = ("", 0)
         """The canvas that last sent edits, and the number of its last one."""
-        self._models_opened = 0
+        self.origins = [Origin(self.draft)]
+        """How each model was opened, by its number."""
+        self.left: dict[int, Draft] = {}
+        """The models put away since the last edit, which the browser may not have saved yet."""
         self._selection: tuple[str, ...] = ()
         self._derived: _Derived | None = None
 
@@ -124,18 +124,20 @@ class Workspace:
         self.problem = ""
         if draft != self.draft:
             self.history.push(Step(draft, self.model_number))
+            self.left.clear()
 
-    def load(self, network: Network) -> None:
-        """Open another model."""
-        self.open(relcore.to_dict(network))
+    def load(self, network: Network, *, is_work: bool = True) -> None:
+        """Open another model. Unless it `is_work`, it joins the recent ones only once edited."""
+        self.open(Origin(relcore.to_dict(network), is_work=is_work))
 
     def clear(self) -> None:
         """Open a blank sheet."""
-        self.open(drafts.blank())
+        self.open(Origin(drafts.blank()))
 
-    def open(self, draft: Draft) -> None:
-        self._models_opened += 1
-        self.history.push(Step(draft, self._models_opened))
+    def open(self, origin: Origin) -> None:
+        self.left[self.model_number] = self.draft
+        self.history.push(Step(origin.model, len(self.origins)))
+        self.origins.append(origin)
         self.select(())
 
     def undo(self) -> None:
@@ -152,38 +154,6 @@ class Workspace:
         return self._derived
 
 
-class SavedWork:
-    """The form in which a workspace is kept in the browser.
-
-    It names the file that the dashboard was launched with, if any. A reload then brings back the
-    edits to that file, while a launch with another file shows that file.
-    """
-
-    def __init__(self, workspace: Workspace, *, from_file: bool) -> None:
-        self._workspace = workspace
-        self._untouched = workspace.draft
-        self._saved: dict[str, Any] | None = None
-        self._file = ""
-        if from_file:
-            self._file = hashlib.sha256(json.dumps(workspace.draft).encode()).hexdigest()
-
-    def state(self) -> dict[str, Any] | None:
-        draft = self._workspace.draft
-        if draft is not (self._saved["draft"] if self._saved else self._untouched):
-            self._saved = {"file": self._file, "draft": draft}
-        return self._saved
-
-    def restore(self, saved: Any) -> None:
-        draft = drafts.checked(saved.get("draft") if isinstance(saved, dict) else None)
-        workspace, shown = self._workspace, self._workspace.draft
-        workspace.open(draft)
-        if shown is not self._untouched or self._file not in ("", saved.get("file")):
-            workspace.open(shown)
-            workspace.problem = "The work saved earlier in this browser is one Undo away."
-        else:
-            workspace.history.past.clear()
-
-
 def current() -> Workspace:
     """This visitor's workspace."""
     if _KEY not in st.session_state:
@@ -191,16 +161,7 @@ def current() -> Workspace:
     return st.session_state[_KEY]
 
 
-def start(first: Callable[[], Network], *, from_file: bool = False) -> bool:
-    """Open `first()` on a new visit, and keep the work in the browser. Call it on every run.
-
-    It returns False while the browser's saved copy is on its way.
-    """
+def start(first: Callable[[], Network]) -> None:
+    """Open `first()` on a new visit."""
     if _KEY not in st.session_state:
         st.session_state[_KEY] = Workspace(first())
-    if "saved-work" not in st.session_state:
-        st.session_state["saved-work"] = SavedWork(current(), from_file=from_file)
-    saved = st.session_state["saved-work"]
-    return browser_storage.remember(
-        "workspace", label="model", version=SAVED_VERSION, state=saved.state, restore=saved.restore
-    )

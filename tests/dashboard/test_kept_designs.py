@@ -84,3 +84,18 @@ def test_a_design_with_no_unit_is_still_compared_after_a_reload():
     designs.add({"none": GRID, "hours": BRIDGE, "years": replace(BRIDGE, time_unit="years")})
     reloaded.restore(designs.saved())
     assert names(reloaded.compared) == ["none", "hours"]
+
+
+def test_two_tabs_keep_each_others_additions_and_deletions_and_then_agree():
+    here, there = KeptDesigns(), KeptDesigns()
+    here.add({"a": BRIDGE, "b": GRID, "c": GRID})
+    seen = here.saved()
+    there.restore(seen)
+    here.delete(here.entries[0].number)
+    here.add({"new": BRIDGE})
+    there.delete(there.entries[1].number)
+    there.add({"new": GRID})
+    here.restore(there.saved(), seen)
+    assert relcore.read_designs(here.file) == {"c": GRID, "new": GRID, "new (2)": BRIDGE}
+    there.restore(here.saved(), there.saved())
+    assert there.file == here.file

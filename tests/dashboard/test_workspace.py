@@ -1,26 +1,11 @@
-import json
 from dataclasses import replace
-from pathlib import Path
-
-import pytest
 
 import relcore
 from dashboard.canvas import Overlay, Shading, Sheet, drawing_html, edit_queue
 from dashboard.canvas.scene import scene
 from dashboard.editing import drafts, edits, history, templates
-from dashboard.state import browser_storage
-from dashboard.state.workspace import SAVED_VERSION, SavedWork, Workspace
-from relcore import Fixed, ModelError, Weibull
+from dashboard.state.workspace import Workspace
 from tests.support.networks import bridge, grid
-
-SAVED = (Path(__file__).parents[1] / "data/saved/workspace-1.json").read_text(encoding="utf-8")
-
-
-def restored(text, *, file=None):
-    workspace = Workspace(file or bridge())
-    saved = SavedWork(workspace, from_file=file is not None)
-    saved.restore(browser_storage.decode(text, SAVED_VERSION))
-    return workspace, saved
 
 
 def link_edit(number, end="t"):
@@ -91,43 +76,6 @@ def test_an_edit_on_the_canvas_moves_no_other_node():
     edit = {"number": 1, "steps": [{"op": "delete", "ids": ["1", "4"]}]}
     edit_queue.receive(Sheet(workspace), {"token": workspace.token, "sender": "a", "edits": [edit]})
     assert workspace.positions == before
-
-
-def test_the_first_saved_form_still_opens_and_is_what_is_written():
-    workspace, saved = restored(SAVED)
-    assert json.loads(browser_storage.encode(saved.state(), SAVED_VERSION)) == json.loads(SAVED)
-    assert workspace.network is None
-    workspace.edit(edits.set_vote, "v", None)
-    workspace.edit(edits.set_role, ["v"], "sinks", True)
-    assert workspace.network.parts == {"펌프": Weibull(K=2.5, M=1.5), "bus": Fixed(None, 1e-18)}
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        ("}}}", ""),
-        ('"version":1', '"version":2'),
-        ('"state"', '"other"'),
-        ('"nodes":[', '"nodes":[7,'),
-        ('"to":"v"', '"to":"w"'),
-        ('"vote":2', '"vote":"2"'),
-        ('"sinks":[]', '"sinks":null'),
-        ("1e-18", "18"),
-        pytest.param("Half-drawn", "x" * browser_storage.MOST_CHARACTERS, id="too long"),
-    ],
-)
-def test_a_bad_saved_copy_is_refused(old, new):
-    with pytest.raises(ModelError):
-        restored(SAVED.replace(old, new))
-
-
-def test_a_launched_file_wins_over_other_work_but_not_over_its_own_edits():
-    workspace, saved = restored(SAVED, file=grid(2))
-    assert (workspace.network, saved.state()) == (grid(2), None)
-    workspace.undo()
-    assert workspace.draft["name"] == "Half-drawn"
-    reloaded, _ = restored(browser_storage.encode(saved.state(), SAVED_VERSION), file=grid(2))
-    assert reloaded.draft["name"] == "Half-drawn"
 
 
 def test_shading_and_badges_reach_every_place_of_a_shared_part():

@@ -50,12 +50,12 @@ def serving(command, port, environment=None, **options):
 
 
 @contextmanager
-def running_dashboard(*arguments, job_folder=None):
+def running_dashboard(*arguments, job_folder=None, port=None):
     """The address of a dashboard started with the launcher's `arguments`.
 
-    `job_folder` holds a file for each job while it runs.
+    `job_folder` holds a file for each job while it runs. The same `port` again is a restart.
     """
-    port = free_port()
+    port = port or free_port()
     launcher = (
         [sys.executable, "-m", "tests.support.launcher", job_folder] if job_folder else LAUNCHER
     )

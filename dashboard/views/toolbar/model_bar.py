@@ -8,7 +8,7 @@ from dashboard.state import samples, settings
 from dashboard.state.line import open_line
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation, upload_dialog
-from dashboard.views.toolbar import report_button, template_picker
+from dashboard.views.toolbar import recent_menu, report_button, template_picker
 from dashboard.views.toolbar.save_menu import save_button
 from relcore import Network
 
@@ -20,6 +20,7 @@ def show(workspace: Workspace) -> None:
         _sample_menu(workspace)
         _new_menu(workspace)
         upload_dialog.open_button(workspace)
+        recent_menu.show()
         save_button(workspace.network)
         name = workspace.draft.get("name", "")
         report_button.show(network_report, workspace.network, settings.current(), name=name)
@@ -50,7 +51,7 @@ def _sample_menu(workspace: Workspace) -> None:
         name, st.session_state[_SAMPLE] = st.session_state[key], opened + 1
         model = name and samples.load(name)
         if isinstance(model, Network):
-            workspace.load(model)
+            workspace.load(model, is_work=False)
         elif model:
             open_line(model)
             st.session_state["design-leaves"] = True

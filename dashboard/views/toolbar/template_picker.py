@@ -21,7 +21,7 @@ def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> 
 
     def create() -> None:
         try:
-            workspace.load(build(*(st.session_state[key] for key in keys)))
+            workspace.load(build(*(st.session_state[key] for key in keys)), is_work=False)
         except relcore.RelcoreError as error:
             st.session_state["template-problem"] = error.note.text
         else:

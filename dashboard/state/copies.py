@@ -1,0 +1,63 @@
+"""A model as the browser keeps it.
+
+js/shelf.js stores a record for each recent model: its kind, name and revision around a text that
+only this module reads. Version 1 was one such text for the network and one for the line.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import relcore
+from dashboard.editing import drafts
+from dashboard.formatting import digits
+from dashboard.state import browser_storage
+from relcore import ConsecutiveLine, ModelError
+
+RECORD_VERSION = 2
+_TEXT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A draft or a line as it was opened."""
+
+    model: Any
+    is_work: bool = False
+    """Whether it is saved even before it is edited, as a sample is not."""
+    record: Mapping[str, Any] | None = None
+    """The id and revision of the record that it came from."""
+
+
+def written(model: drafts.Draft | ConsecutiveLine) -> dict[str, Any]:
+    """What the browser needs for a model's record. The text is None if it is too long to store."""
+    if isinstance(model, ConsecutiveLine):
+        kind, key, document = "line", "line", relcore.to_dict(model)
+        about = f"line of {digits.count(model.n, 'unit')}"
+    else:
+        kind, key, document = "network", "draft", model
+        parts = {e.get("component", e["id"]) for e in drafts.elements(model) if drafts.can_fail(e)}
+        about = digits.count(len(parts), "part")
+    # The name is the record's, so that the list can change it without touching the text.
+    name = document.get("name", "")
+    text = browser_storage.encode({key: drafts.without(document, "name")}, _TEXT_VERSION)
+    fits = len(text) <= browser_storage.MOST_CHARACTERS
+    return {"kind": kind, "name": name, "about": about, "text": text if fits else None}
+
+
+def read(record: Mapping[str, Any]) -> Origin:
+    """The model in a record, under the record's name, or ModelError if there is none."""
+    if record.get("version") != RECORD_VERSION:
+        raise ModelError("It was written by another release of relcore.")
+    state = browser_storage.decode(record["text"], _TEXT_VERSION)
+    state, name = state if isinstance(state, dict) else {}, str(record["name"])
+    model: drafts.Draft | ConsecutiveLine
+    if record["kind"] == "line":
+        line = relcore.from_dict(state.get("line"))
+        if not isinstance(line, ConsecutiveLine):
+            raise ModelError("It holds no line.")
+        model = replace(line, name=name)
+    else:
+        model = drafts.with_value(drafts.checked(state.get("draft")), "name", name or None)
+    place = {key: record.get(key) for key in ("id", "revision")}
+    return Origin(model, is_work=bool(record.get("unsaved")), record=place)
