@@ -1,6 +1,5 @@
 """Drawing with a real mouse."""
 
-import json
 import math
 from xml.etree import ElementTree
 
@@ -199,27 +198,3 @@ def test_the_table_edits_the_same_model(page):
     canvas.tool("Undo")
     expect(canvas.node("B1")).to_be_visible()
     expect(page.get_by_test_id("glide-cell-1-1")).to_have_text("B1")
-
-
-def test_half_drawn_work_is_restored_on_any_page_and_a_damaged_copy_is_left_alone(page, server):
-    canvas = start_new(page)
-    canvas.drag("s", (0.5, 0.3))
-    canvas.click("t")
-    canvas.tool("Sink")
-    canvas.settle()
-    page.goto(f"{server}/line")
-    idle(page)
-    page.get_by_role("link", name="Design").first.click()
-    expect(canvas.status).to_contain_text("mark it as a sink")
-    assert canvas.ids() == {"s", "t", "J1", "L1"}
-
-    damaged = json.dumps({"version": 1, "state": {"draft": saved_draft(page)}})[:-20]
-    page.evaluate("(text) => localStorage['relcore.workspace'] = text", damaged)
-    page.reload()
-    expect(page.get_by_text("damaged or cut short")).to_be_visible()
-    idle(page)
-    start_new(page)
-    assert page.evaluate("localStorage['relcore.workspace']") == damaged
-    page.get_by_role("button", name="Replace it with new work").click()
-    page.wait_for_function("(text) => localStorage['relcore.workspace'] !== text", arg=damaged)
-    assert saved_draft(page)["links"] == []

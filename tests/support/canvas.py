@@ -126,4 +126,6 @@ def start_new(page, template=None):
 
 def saved_draft(page):
     """The model as the browser has saved it."""
-    return json.loads(page.evaluate("localStorage['relcore.workspace']"))["state"]["draft"]
+    own = json.loads(page.evaluate("sessionStorage['relcore.tab']"))["records"][0]
+    record = page.evaluate("(id) => relcoreTab.shelf.get(id)", own.get("id")) or own
+    return json.loads(record["text"])["state"]["draft"] | {"name": record["name"]}

@@ -66,7 +66,7 @@ def _show_design(designs: KeptDesigns, kept: KeptDesign, workspace: Workspace) -
     st.checkbox("Compare this design", label_visibility="collapsed", **ticked)
     st.text_input("Name", label_visibility="collapsed", **synced(field, kept.name, rename))
     if st.button("Edit", key=f"compare-open-{kept.number}", help="Open a copy on the Design page"):
-        workspace.load(kept.network)
+        workspace.load(kept.network, is_work=False)
         navigation.go_to("design")
     st.button(
         ":material/delete:",

@@ -7,10 +7,11 @@ from dashboard.charts.line_picture import line_picture, unit_states
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.state import samples, workspace
-from dashboard.state.line import LineState, current, open_line, remember
+from dashboard.state.line import LineState, current, open_line
 from dashboard.views import upload_dialog
 from dashboard.views.line import controls, orders, simulation, solving, tabs
 from dashboard.views.line.solving import Answer
+from dashboard.views.toolbar import recent_menu
 from dashboard.views.toolbar.save_menu import save_button
 from dashboard.widgets import downloads
 from relcore import ConsecutiveLine, Optimum
@@ -27,8 +28,6 @@ _TABS = (
 
 
 def show() -> None:
-    if not remember():
-        return
     state = current()
     _toolbar(state)
     side, main = st.columns([1, 3], gap="medium")
@@ -47,6 +46,7 @@ def _toolbar(state: LineState) -> None:
             on_click=lambda: open_line(samples.pump_line()),
         )
         upload_dialog.open_button(workspace.current())
+        recent_menu.show("line")
         save_button(line)
         with st.popover("Name", icon=":material/edit:"):
             controls.heading(state)
