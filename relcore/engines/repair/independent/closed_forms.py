@@ -17,6 +17,7 @@ from relcore.engines.repair.independent.course import (
 from relcore.engines.repair.independent.durations import SLIVER, Outline
 from relcore.engines.repair.markov import pool
 from relcore.model.lifetimes import Life
+from relcore.structure.derived_lives.derived_life import DerivedLife
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
 
@@ -31,8 +32,11 @@ class Unrepaired(Course):
         self.life = life
 
     @cached_property
-    def _outline(self) -> Outline:
-        return Outline(self.life)
+    def _starts(self) -> Floats:
+        """The times at which R may drop, or begin to fall."""
+        jumps = self.life._jumps() if isinstance(self.life, DerivedLife) else NO_TIMES
+        starts = np.union1d(jumps, self.life._from_onset()[0])
+        return starts[starts > 0]
 
     def prepare(self, times: Floats) -> None:
         last = self.life.time_at_reliability(np.exp(-_FORGOTTEN)) if self.life.timed else 0
@@ -40,11 +44,11 @@ class Unrepaired(Course):
 
     def at(self, times: Floats) -> Floats:
         state = np.array([*self.life.probabilities(times), self.life.density(times)])
-        if self.life.timed and (start := self._outline.delay):
-            # Times cannot come close enough to `start` to follow a density that is infinite there.
+        # Times cannot come close enough to a start to follow a density that is infinite there.
+        for start in self._starts:
             end = start * (1 + SLIVER)
-            failed = 0 if self._outline.certain else self.life.probabilities(end)[1]
-            state[2, (start <= times) & (times < end)] = failed / (end - start)
+            before, after = self.life.probabilities([start, end])[1]
+            state[2, (start <= times) & (times < end)] = max(after - before, 0) / (end - start)
         return state
 
     def long_run(self, times: Floats) -> Floats:
@@ -54,13 +58,13 @@ class Unrepaired(Course):
     def landmarks(self, end: float) -> Floats:
         if not self.life.timed:
             return NO_TIMES
-        start, median = self._outline.delay, self._outline.median
-        peak = [start + median] if self._outline.narrow else []
-        return np.array([start, start * (1 + SLIVER), *peak])
+        outline = Outline(self.life)
+        peak = [outline.delay + outline.median] * outline.narrow
+        return np.concatenate([self._starts, self._starts * (1 + SLIVER), peak])
 
     def sudden_failures(self, end: float) -> Floats:
-        sudden = self.life.timed and self._outline.certain and self._outline.delay <= end
-        return np.array([self._outline.delay]) if sudden else NO_TIMES
+        before, after = self.life.probabilities(np.outer([1 - SAME_TIME, 1], self._starts))[1]
+        return self._starts[after > before * (1 + SLIVER)]
 
 
 class Memoryless(Course):

@@ -46,7 +46,7 @@ class Course(ABC):
         return NO_TIMES
 
     def sudden_failures(self, end: float) -> Floats:
-        """The times up to `end` at which a constant life ends, which no intensity describes."""
+        """The times, up to `end` at least, at which q may rise with no intensity."""
         return NO_TIMES
 
 

@@ -17,23 +17,21 @@ SLIVER = 1e-10
 DEEPEST = 1e-290
 _MARGIN = 1e-9
 _NARROW = 0.25
-_LANDMARKS = np.array([1, 0.75, 0.5, 0.25])
+_QUARTILES = np.array([0.75, 0.5, 0.25])
+_HAZARDS = np.append([0.02, 0.2, 0.7, 2], np.arange(5.0, 690, 5))
+_GRADED = 3.0 ** -np.arange(1, 600)
 
 
 class Outline:
-    """A time that is a certain `delay` and then a random rest, of which the others speak."""
+    """A time that is a certain `delay` and then a random `rest`, which has the `median`."""
 
     def __init__(self, life: Life) -> None:
-        self.life, self.mean = life, life.mean_time
-        delay, lower, median, upper = life.time_at_reliability(_LANDMARKS).tolist()
-        # A quantile that is 0 but for rounding is no delay.
-        self.delay = delay if delay > 0 and life.probabilities(delay * (1 - 1e-9))[1] == 0 else 0.0
-        self.median, self.spread = median - self.delay, upper - lower
-        self.certain = delay == upper
-
-    @property
-    def narrow(self) -> bool:
-        return self.spread < _NARROW * (self.delay + self.median)
+        self.delay, self.rest = life._from_onset()
+        self.certain = not self.rest.timed
+        quartiles = np.zeros(3) if self.certain else self.rest.time_at_reliability(_QUARTILES)
+        lower, self.median, upper = quartiles.tolist()
+        self.spread = upper - lower
+        self.narrow = self.spread < _NARROW * (self.delay + self.median)
 
 
 class Duration(Outline):
@@ -41,44 +39,45 @@ class Duration(Outline):
 
     def __init__(self, life: Life, floor: float) -> None:
         super().__init__(life)
-        self.floor = floor
+        self.mean, self.floor = life.mean_time, floor
         if not math.isfinite(self.mean):
             raise Declined(INACCURATE)
 
     @cached_property
     def edges(self) -> Floats:
         """From 0, by the end of the negligible start, to where the tail is negligible."""
-        hazards = np.append([0.02, 0.2, 0.7, 2], np.arange(5.0, 690, 5))
-        late = self.life.time_at_reliability(np.exp(-hazards)) - self.delay
-        weights = np.exp(-hazards) * (1 + late / self.mean)
+        late = self.rest.time_at_reliability(np.exp(-_HAZARDS))
+        weights = np.exp(-_HAZARDS) * (1 + late / self.mean)
         late = late[: np.count_nonzero(weights > self.floor / 10) + 1]
-        early = late[0] * 3.0 ** -np.arange(1, 600)
-        early = early[early > max(SLIVER * self.delay, 1e-295)]
+        early = late[0] * _GRADED[late[0] * _GRADED > 1e-295]
         for count in (40, early.size):
-            failed = self.life.probabilities(self.delay + early[:count])[1]
+            failed = self.rest.probabilities(early[:count])[1]
             if not failed.size or failed[-1] <= self.floor:
                 break
         early = early[: np.count_nonzero(failed > self.floor) + 1]
-        return np.concatenate([[0], early[::-1], late[late > SLIVER * self.delay]])
+        return np.concatenate([[0], early[::-1], late])
 
     @cached_property
     def density(self) -> Piecewise:
-        """Of the rest, after the delay."""
+        """Of the rest."""
         start = self.edges[1]
-        mean = float(self.life.probabilities(self.delay + start)[1]) / start
+        mean = float(self.rest.probabilities(start)[1]) / start
 
         def density(times: Floats) -> Floats:
-            return np.where(times < start, mean, self.life.density(self.delay + times))
+            return np.where(times < start, mean, self.rest.density(times))
 
-        return _normalised(density, self.edges, self.floor, self.mean, self.delay)
+        return _normalised(density, self.edges, self.floor, self.mean)
 
     @cached_property
     def survival(self) -> Piecewise:
         """Of the whole time, with its delay."""
         if self.certain:
             return Piecewise(np.array([0, self.delay]), level(1)[None])
-        edges = np.append(0, self.delay + self.edges)
-        return fit(lambda t: self.life.probabilities(t)[0], edges, relative(self.floor))[0]
+
+        def survival(times: Floats) -> Floats:
+            return self.rest.probabilities(np.maximum(times - self.delay, 0))[0]
+
+        return fit(survival, np.append(0, self.delay + self.edges), relative(self.floor))[0]
 
 
 class Cycle:
@@ -87,7 +86,7 @@ class Cycle:
     def __init__(self, life: Life, repair: Life | None, floor: float) -> None:
         self.life, self.floor = Duration(life, floor), floor
         self.repair = Duration(repair, floor) if repair else None
-        both = [self.life, self.repair] if self.repair else [self.life]
+        self.durations = both = [self.life, self.repair] if self.repair else [self.life]
         self._random = [each for each in both if not each.certain]
         self.delay, self.mean = sum(d.delay for d in both), sum(d.mean for d in both)
         self.median, self.spread = sum(d.median for d in both), sum(d.spread for d in both)
@@ -101,9 +100,7 @@ class Cycle:
         one, other = (each.density for each in self._random)
         longer = max(self._random, key=lambda each: each.median)
         edges = _edges_of_sum(longer.density, one.end + other.end, self.median)
-        return _normalised(
-            lambda t: one.convolved(other, t), edges, self.floor, self.mean, self.delay
-        )
+        return _normalised(lambda t: one.convolved(other, t), edges, self.floor, self.mean)
 
     @cached_property
     def working(self) -> Piecewise:
@@ -128,10 +125,10 @@ def _edges_of_sum(longer: Piecewise, end: float, median: float) -> Floats:
 
 
 def _normalised(
-    density: Callable[[Floats], Floats], edges: Floats, floor: float, mean: float, origin: float
+    density: Callable[[Floats], Floats], edges: Floats, floor: float, mean: float
 ) -> Piecewise:
     """An area of exactly 1 keeps errors from adding up over many cycles."""
-    (table,) = fit(density, edges, relative(floor, mean), origin)
+    (table,) = fit(density, edges, relative(floor, mean))
     if not abs((area := table.areas.sum()) - 1) < 1e-7:
         raise Declined(INACCURATE)
     return Piecewise(table.edges, table.series / area)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from relcore.arrays import Floats
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import helper, summing_kernel
 
 ORDER = 16
 NODES = (1 - np.cos(np.pi * np.arange(ORDER) / (ORDER - 1))) / 2
@@ -23,6 +23,8 @@ TOLERANCE = 1e-7
 NUDGE, NARROWEST = 2e-14, 1e-12
 """Relative to the time: how far inside its ends a panel is sampled, and its least width."""
 ROUNDING = 3e-14
+SCRATCH = (ORDER, 2 * ORDER)
+"""The shape of the arrays that kernels work in."""
 
 
 class Panels(NamedTuple):
@@ -47,7 +49,12 @@ def _polynomial(series: Floats, panel: int, x: float) -> float:
 
 @helper
 def _panel_at(edges: Floats, time: float) -> int:
-    return int(np.searchsorted(edges, time, side="right")) - 1
+    """The place of the last of `edges` by `time`. NumPy's search is slow to compile."""
+    low, high = -1, edges.size
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if edges[middle] <= time else (low, middle)
+    return low
 
 
 @helper
@@ -78,29 +85,29 @@ def _area(edges: Floats, series: Floats, start: float, end: float) -> float:
     return total
 
 
-@kernel
-def shifted_sums(table: Panels, shifts: Floats, weights: Floats, times: Floats) -> Floats:
+@summing_kernel
+def shifted_sums(
+    table: Panels, shifts: Floats, weights: Floats, times: Floats, sums: Floats
+) -> None:
     """At each time, the weighted sum of copies of `table` that begin at the rising `shifts`."""
-    edges, series, sums = table.edges, table.series, np.zeros(times.size)
+    edges, series = table.edges, table.series
     for at, time in enumerate(times):
         for copy in range(max(_panel_at(shifts, time - edges[-1]), 0), _panel_at(shifts, time) + 1):
             sums[at] += weights[copy] * _value(edges, series, time - shifts[copy])
-    return sums
 
 
-@kernel
+@summing_kernel
 def shifted_areas(
-    table: Panels, shifts: Floats, weights: Floats, starts: Floats, ends: Floats
-) -> Floats:
+    table: Panels, shifts: Floats, weights: Floats, starts: Floats, ends: Floats, sums: Floats
+) -> None:
     """The integrals of `shifted_sums`, with no subtraction."""
-    edges, series, sums = table.edges, table.series, np.zeros(starts.size)
+    edges, series = table.edges, table.series
     for at in range(starts.size):
         start, end = starts[at], ends[at]
         for copy in range(max(_panel_at(shifts, start - edges[-1]), 0), _panel_at(shifts, end) + 1):
             sums[at] += weights[copy] * _area(
                 edges, series, start - shifts[copy], end - shifts[copy]
             )
-    return sums
 
 
 @helper
@@ -135,9 +142,8 @@ def _extend_heads(table: Panels, panel: int, scratch: Floats) -> None:
         table.heads[panel + 1, node] = weight
 
 
-@kernel
-def fill_heads(table: Panels) -> None:
-    scratch = np.empty((4, 2 * ORDER))
+@summing_kernel
+def fill_heads(table: Panels, scratch: Floats) -> None:
     for panel in range(table.edges.size - 1):
         _extend_heads(table, panel, scratch)
 
@@ -149,7 +155,7 @@ def _half(young: Panels, old: Panels, time: float) -> float:
     start, end, total = max(0.0, time - far[-1]), min(time / 2, near[-1]), 0.0
     if start >= end:
         return 0.0
-    j = min(int(np.searchsorted(far, time - start)) - 1, far.size - 2)
+    j = min(_panel_at(far, time - start), far.size - 2)
     i = _panel_at(near, start if start else min(end, time - far[j]))
     if not start:
         start = near[i]
@@ -170,12 +176,10 @@ def _half(young: Panels, old: Panels, time: float) -> float:
     return total
 
 
-@kernel
-def convolution(one: Panels, other: Panels, times: Floats) -> Floats:
-    found = np.empty(times.size)
+@summing_kernel
+def convolution(one: Panels, other: Panels, times: Floats, found: Floats) -> None:
     for at, time in enumerate(times):
         found[at] = _half(one, other, time) + _half(other, one, time)
-    return found
 
 
 @helper
@@ -206,7 +210,6 @@ class Equation(NamedTuple):
     cycle: Panels
     delay: float
     stops: Floats
-    origin: float
     floor: float
 
 
@@ -216,7 +219,7 @@ def _collocate(equation: Equation, w: Panels, panel: int, rows: Floats, scratch:
     first, cycle = equation.first, equation.cycle
     past = Panels(w.edges[: panel + 1], w.series, w.heads)
     start, end = w.edges[panel], w.edges[panel + 1]
-    nudge = NUDGE * (equation.origin + end)
+    nudge = NUDGE * end
     for node in range(ORDER):
         time = min(max(start + (end - start) * NODES[node], start + nudge), end - nudge)
         known, time = _value(first.edges, first.series, time), time - equation.delay
@@ -233,16 +236,21 @@ def _collocate(equation: Equation, w: Panels, panel: int, rows: Floats, scratch:
     _eliminate(rows, w.series[panel])
 
 
-@kernel
+@summing_kernel
 def march(
-    equation: Equation, w: Panels, panel: int, most: int, width: float
+    equation: Equation,
+    w: Panels,
+    panel: int,
+    most: int,
+    width: float,
+    rows: Floats,
+    scratch: Floats,
 ) -> tuple[int, float, float]:
     """Add panels to `w` from `panel` on, until it has `most` or reaches the last stop.
 
     Gives their number, the width to try next, and the area in doubt on panels too narrow to halve.
     """
-    rows, scratch, doubt = np.empty((ORDER, ORDER + 1)), np.empty((4, 2 * ORDER)), 0.0
-    stops = equation.stops
+    stops, doubt = equation.stops, 0.0
     while panel < most and w.edges[panel] < stops[-1]:
         start = w.edges[panel]
         room = stops[_panel_at(stops, start) + 1] - start
@@ -250,7 +258,7 @@ def march(
         step = room if whole else min(width, room / 2)
         w.edges[panel + 1] = stops[_panel_at(stops, start) + 1] if whole else start + step
         _collocate(equation, w, panel, rows, scratch)
-        least, largest, clock = np.inf, 0.0, equation.origin + start + step
+        least, largest, clock = np.inf, 0.0, start + step
         for node in range(ORDER):
             size = abs(_polynomial(w.series, panel, 2 * NODES[node] - 1))
             least, largest = min(least, size), max(largest, size)

@@ -18,7 +18,7 @@ from relcore.engines.repair.independent.course import MOST_EVENTS, repeated
 from relcore.engines.repair.independent.parts import combined
 from relcore.engines.repair.independent.periods import common_period, ratio
 from relcore.engines.repair.independent.piecewise import distinct, fit, relative
-from relcore.engines.repair.independent.system import OUTAGES, System, around, naming
+from relcore.engines.repair.independent.system import OUTAGES, System, naming
 from relcore.engines.repair.markov.chain import Declined
 from relcore.numerics.quadrature import integrate
 
@@ -139,10 +139,7 @@ def _over_period(group: list[_Rhythm], functions: Callable[[Floats], Floats], si
 
 def _sudden(system: System, period: float, shares: bool) -> Floats:
     """What the ends of constant lives add to the figures."""
-    clocks = [course for course in system.courses if isinstance(course, Clockwork)]
-    times = distinct(np.concatenate([clock.sudden_failures(period) for clock in clocks]))
-    before, after = (system.states(moment, long_run=True) for moment in around(times))
-    outages, failing = system.sudden_outages(before, after)
+    _, outages, failing = system.sudden_outages(period, long_run=True)
     added, parts = np.zeros(system.row_count(shares=shares)), system.kind_of.size
     added[OUTAGES] = outages.sum()
     if shares:

@@ -14,8 +14,8 @@ from relcore.engines.exact import ExactSystem
 from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.course import INACCURATE
-from relcore.engines.repair.independent.parts import is_restored
-from relcore.engines.repair.independent.system import DOWN, OUTAGES, System
+from relcore.engines.repair.independent.parts import check_exact, is_restored
+from relcore.engines.repair.independent.system import DOWN, OUTAGES, System, naming
 from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError
 from relcore.model.network import Network
@@ -122,6 +122,9 @@ class _Study:
             }
             if spared and not spared <= set(parts_on_no_path(graph)):
                 raise Declined("a part can be repaired before the system fails")
+        for name in self.expansion.details:
+            with naming(name):
+                check_exact(self.expansion.units[name])
         times = self.request.times if "first-outage" in self.wanted else np.empty(0)
         request = replace(self.request, times=times, mttf="mttff" in self.wanted)
         return ExactSystem(self.network).curve().solution(request)

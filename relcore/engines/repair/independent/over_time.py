@@ -9,7 +9,7 @@ from relcore.engines.repair.contract import OverTime
 from relcore.engines.repair.independent.course import MOST_EVENTS, SAME_TIME, TOO_MANY_EVENTS
 from relcore.engines.repair.independent.periods import common_period
 from relcore.engines.repair.independent.piecewise import Sampled, fit
-from relcore.engines.repair.independent.system import DOWN, UP, System, around, naming
+from relcore.engines.repair.independent.system import DOWN, UP, System, naming
 from relcore.engines.repair.markov.chain import Declined
 from relcore.results.estimate import Estimate
 
@@ -66,6 +66,9 @@ def _integrals(system: System, times: Floats) -> Floats:
             marks.append(course.landmarks(end))
     edges = np.unique(np.concatenate(marks))
     edges = np.concatenate([[0], edges[(edges > 0) & (edges < end)], [end]])
+    # Just after an edge an integral may be far below its panel's, and needs a panel of its own.
+    following = asked[np.searchsorted(asked, edges[:-1], side="right")]
+    edges = np.union1d(edges, following[following - edges[:-1] < np.diff(edges) / 50])
     if edges.size > MOST_EVENTS:
         raise Declined(TOO_MANY_EVENTS)
 
@@ -83,9 +86,7 @@ def _integrals(system: System, times: Floats) -> Floats:
 
     tables = fit(lambda some: system.at(some)[DOWN:], edges, allowed)
     totals = np.maximum([table.running_integral(times) for table in tables], 0)
-    if (sudden := system.sudden_times(end)).size:
-        before, _ = around(sudden)
-        outages, _ = system.sudden_outages(system.states(before), system.states(sudden))
-        passed = np.searchsorted(sudden, times * (1 + SAME_TIME), side="right")
-        totals[1] += np.append(0, outages.cumsum())[passed]
+    sudden, outages, _ = system.sudden_outages(end)
+    passed = np.searchsorted(sudden, times * (1 + SAME_TIME), side="right")
+    totals[1] += np.append(0, outages.cumsum())[passed]
     return totals

@@ -12,7 +12,9 @@ from relcore.engines.repair.independent.renewal import Renewed
 from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.repair.markov.groups import rate_of
 from relcore.model.lifetimes import Constant, Life
-from relcore.model.lifetimes.life import special
+from relcore.structure.derived_lives import life_of
+from relcore.structure.derived_lives.derived_life import is_exact
+from relcore.structure.derived_lives.running import binomial, binomial_tails
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
 
@@ -22,16 +24,17 @@ def is_restored(part: ExpandedPart) -> bool:
     return own or any(spare.repair or part.tests for spare in part.spares)
 
 
-def unit_of(part: ExpandedPart, whole_life: Life) -> tuple[ExpandedPart, ExpandedPart]:
-    """What must be solved, and the part that `combined` makes of it.
-
-    `whole_life` is that of the part with its spares, were nothing repaired.
-    """
+def unit_of(part: ExpandedPart) -> tuple[ExpandedPart, ExpandedPart]:
+    """What must be solved, and the part that `combined` makes of it."""
     if part.spares:
-        whole = part if is_restored(part) else ExpandedPart(whole_life)
-        return whole, ExpandedPart(part.life)
+        return (part if is_restored(part) else ExpandedPart(life_of(part))), ExpandedPart(part.life)
     single = part.count == 1 and part.share == 1
     return (part if single else replace(part, count=1, needed=1, share=1.0)), part
+
+
+def check_exact(life: Life) -> None:
+    if not is_exact(life):
+        raise Declined("the life with its spares can only be simulated")
 
 
 def course_of(unit: ExpandedPart, work: Work) -> Course:
@@ -39,6 +42,7 @@ def course_of(unit: ExpandedPart, work: Work) -> Course:
     if unit.spares:
         return Pool(unit, work)
     if not is_restored(unit):
+        check_exact(life)
         return Unrepaired(life)
     rate = rate_of(life)
     if unit.tests:
@@ -59,19 +63,8 @@ def combined(state: Floats, part: ExpandedPart) -> Floats:
     """The state of `part`, with its count and its share, from that of one unit."""
     p, q, intensity = state
     if part.count > 1:
-        functions, needed, fatal = special(), part.needed, part.count - part.needed + 1
-        # A failure matters while exactly `needed` units work, the failing one among them.
-        critical = functions.xlogy(needed - 1, p) + functions.xlogy(fatal - 1, q)
-        with np.errstate(invalid="ignore"):
-            intensity = intensity * np.exp(critical - functions.betaln(needed, fatal))
-        # Both tails come from the smaller of p and q, which has the digits.
-        rare = q < p
-        p, q = (
-            np.where(
-                rare, functions.betaincc(fatal, needed, q), functions.betainc(needed, fatal, p)
-            ),
-            np.where(
-                rare, functions.betainc(fatal, needed, q), functions.betaincc(needed, fatal, p)
-            ),
-        )
+        # A failure matters while just `needed` units work, the failing one among them.
+        critical = part.count * binomial(part.count - 1, part.needed - 1, p, q)
+        intensity = np.where(critical > 0, intensity, 0) * critical
+        p, q = binomial_tails(part.count, part.needed, p, q)
     return np.array([1 - part.share + part.share * p, part.share * q, part.share * intensity])

@@ -31,7 +31,7 @@ class Piecewise:
     @cached_property
     def panels(self) -> Panels:
         panels = Panels(self.edges, self.series, np.zeros((self.edges.size, ORDER)))
-        kernels.fill_heads(panels)
+        kernels.fill_heads(panels, np.empty(kernels.SCRATCH))
         return panels
 
     @property
@@ -44,16 +44,20 @@ class Piecewise:
 
     def __call__(self, times: Floats, shifts: Floats = _HERE, weights: Floats = _WHOLE) -> Floats:
         """The values, or those of a weighted sum of copies that begin at the rising `shifts`."""
-        return np.maximum(kernels.shifted_sums(self.panels, shifts, weights, times), 0)
+        kernels.shifted_sums(self.panels, shifts, weights, times, sums := np.zeros(times.size))
+        return np.maximum(sums, 0)
 
     def between(
         self, starts: Floats, ends: Floats, shifts: Floats = _HERE, weights: Floats = _WHOLE
     ) -> Floats:
         """The integrals of the same sum."""
-        return np.maximum(kernels.shifted_areas(self.panels, shifts, weights, starts, ends), 0)
+        sums = np.zeros(starts.size)
+        kernels.shifted_areas(self.panels, shifts, weights, starts, ends, sums)
+        return np.maximum(sums, 0)
 
     def convolved(self, other: "Piecewise", times: Floats) -> Floats:
-        return np.maximum(kernels.convolution(self.panels, other.panels, times), 0)
+        kernels.convolution(self.panels, other.panels, times, found := np.empty(times.size))
+        return np.maximum(found, 0)
 
     def running_integral(self, times: Floats) -> Floats:
         """From 0 to each of `times`, which lie within the edges."""
@@ -123,11 +127,15 @@ def fit(
         series = values @ kernels.TO_SERIES
         errors = np.abs(series[..., -1]) + np.abs(series[..., -2])
         noise = kernels.ROUNDING * clock / widths * np.ptp(values, axis=2)
-        rough = (errors > allowed(found) + noise).any(axis=0)
-        rough &= widths > np.maximum(kernels.NARROWEST * clock, 1e-300)
+        divisible = widths > np.maximum(kernels.NARROWEST * clock, 1e-300)
+        rough = (errors > allowed(found) + noise).any(axis=0) & divisible
         if starts.size > _MOST_PANELS or not np.isfinite(errors).all():
             raise Declined(INACCURATE)
         if not rough.any():
+            if not divisible.all() and np.any(
+                errors @ (widths * ~divisible) > kernels.TOLERANCE * np.abs(found.areas).sum(axis=1)
+            ):
+                raise Declined(INACCURATE)
             return [Piecewise(np.append(starts, ends[-1]), each) for each in series]
         low, width = starts[rough], widths[rough]
         # What stays rough beside an edge that was given is likely to be singular there.

@@ -18,17 +18,17 @@ from relcore.engines.repair.independent.course import (
     alternating,
 )
 from relcore.engines.repair.independent.durations import SLIVER, Cycle, deepened
-from relcore.engines.repair.independent.piecewise import Piecewise, distinct, fit, level, relative
+from relcore.engines.repair.independent.piecewise import Piecewise, distinct, level
 from relcore.engines.repair.markov.chain import Declined
 from relcore.model.lifetimes import Life
 from relcore.work import Work
 
-SETTLED = 3e-8
+SETTLED = 6e-8
 MOSTLY_DOWN = 0.9
 """Up to this q, 1 - q keeps all but one of its digits."""
 _MOST_PANELS, _PANELS_AT_ONCE = 40_000, 16
 # Rounding adds up from cycle to cycle, and beyond this many it would show.
-_MOST_CYCLES = 1e9
+_MOST_CYCLES = 1e7
 # Each cycle smooths the kink that a delay leaves, so later ones are easily found.
 _KINKS = 6
 
@@ -49,8 +49,11 @@ class Renewed(Course):
         early = failed[failed > 0] * np.minimum(repair / possible, 1)
 
         def least(floor: float) -> float:
-            self._solve(Cycle(self.life, self.repair, floor), float(times[-1]))
-            return float(self.at(possible)[:2].min(initial=1))
+            self._solve(cycle := Cycle(self.life, self.repair, floor), float(times[-1]))
+            # Until a constant life's first repair can end, the part is certain to be down.
+            doubtful = possible[possible > cycle.delay] if cycle.life.certain else possible
+            has_valleys = cycle.delay or any(each.narrow for each in cycle.durations)
+            return float(self.at(doubtful if has_valleys else doubtful[:1])[:2].min(initial=1))
 
         deepened(least, early[:1].min(initial=repair / sum(self._means)))
 
@@ -66,21 +69,15 @@ class Renewed(Course):
         w, calm = _intensity(first, cycle, self._marks, end, self.work)
         self._w = w
         self._shown = w.level_until(SLIVER * self._start) if self._start else w
-        end = min(end, self._lag + calm + lasting.end)
+        self._lasting = lasting
         self.settled = self._start + self._lag + calm + lasting.end
-
-        def down(times: Floats) -> Floats:
-            later = w.convolved(lasting, times - self._lag)
-            return later + lasting(times) if life.certain else later
-
-        edges = np.append(w.edges + self._lag, lasting.edges if life.certain else NO_TIMES)
-        edges = np.append(edges, self._marks + self._lag + cycle.repair.delay)
-        edges = np.append(edges[edges < end], [0, end])
-        (self._q,) = fit(down, edges, relative(10 * cycle.floor), self._start)
 
     def at(self, times: Floats) -> Floats:
         since = times - self._start
-        q = np.minimum(self._q(since), 1)
+        q = self._w.convolved(self._lasting, since - self._lag)
+        if self._cycle.life.certain:
+            q[since >= 0] += self.repair.probabilities(since[since >= 0])[0]
+        q = np.minimum(q, 1)
         state = np.array([1 - q, q, self._shown(since - self._lag)])
         if (down := q > MOSTLY_DOWN).any():
             state[0, down] = self._working(times[down])
@@ -92,7 +89,7 @@ class Renewed(Course):
         cycle = self._cycle
         since = times - cycle.delay
         p = self.life.probabilities(times)[0] + self._w.convolved(cycle.working, since - self._lag)
-        return p + cycle.working(since) if cycle.life.certain else p
+        return p + cycle.working(since) * (since > 0) if cycle.life.certain else p
 
     def landmarks(self, end: float) -> Floats:
         assert self._cycle.repair
@@ -103,8 +100,7 @@ class Renewed(Course):
         return marks[marks < self.settled]
 
     def sudden_failures(self, end: float) -> Floats:
-        certain = end < math.inf and self._cycle.life.certain and self._start <= end
-        return np.array([self._start]) if certain else NO_TIMES
+        return np.array([self._start]) if self._cycle.life.certain else NO_TIMES
 
 
 def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
@@ -124,28 +120,38 @@ def _intensity(
     first: Piecewise, cycle: Cycle, marks: Floats, end: float, work: Work
 ) -> tuple[Piecewise, float]:
     """w up to `end`, and the time from which it is constant, which is infinite if not reached."""
-    origin, limit = cycle.life.delay, 1 / cycle.mean
+    limit, last = 1 / cycle.mean, min(end, _MOST_CYCLES * cycle.mean)
     stops = np.append(first.edges, marks)
-    stops = distinct(np.append(stops[stops < end], end), origin)
+    stops = distinct(np.append(stops[stops < last], last))
     equation = kernels.Equation(
-        first.panels, cycle.density.panels, float(cycle.delay), stops, origin, cycle.floor
+        first.panels, cycle.density.panels, float(cycle.delay), stops, cycle.floor
     )
     w = kernels.Panels(np.zeros(1), *np.zeros((2, 1, kernels.ORDER)))
     count, width, doubt = 0, float(stops[1]), 0.0
-    while w.edges[count] < end:
+    while w.edges[count] < last:
         work.check()
         most = count + max(_PANELS_AT_ONCE, min(count // 8, 200), first.edges.size - count)
         if most >= w.edges.size:
             w = kernels.Panels(*(np.resize(a, (2 * most, *a.shape[1:])) for a in w))
-        count, width, more = kernels.march(equation, w, count, most, width)
+        count, width, more = kernels.march(
+            equation, w, count, most, width, *np.empty((2, *kernels.SCRATCH))
+        )
         edges, series, doubt = w.edges[: count + 1], w.series[:count], doubt + more
         if not doubt < 1e-8:
             raise Declined(INACCURATE)
-        astray = np.abs(series - level(limit)).sum(axis=1) > SETTLED * limit
-        calm = int(np.flatnonzero(astray).max(initial=0)) + 1
-        if edges[-1] > 1.2 * edges[calm] + 2 * cycle.mean:
+        if calm := _first_calm(edges, series / limit, cycle.mean):
             series = np.vstack([series[:calm], level(limit)])
             return Piecewise(np.append(edges[: calm + 1], end), series), float(edges[calm])
-        if count > _MOST_PANELS or edges[-1] > _MOST_CYCLES * cycle.mean:
-            raise Declined(TOO_MANY_EVENTS)
+        if count > _MOST_PANELS:
+            break
+    if edges[-1] < end:
+        raise Declined(TOO_MANY_EVENTS)
     return Piecewise(edges, series), math.inf
+
+
+def _first_calm(edges: Floats, series: Floats, cycle: float) -> int:
+    """The first panel from which `series` stays at 1 for a long while, or 0 if there is none."""
+    astray = np.abs(series - level(1)).sum(axis=1) > SETTLED
+    since = np.maximum.accumulate(np.where(astray, np.arange(astray.size), 0)) + 1
+    calm = since[edges[1:] > 1.3 * edges[since] + 2 * cycle]
+    return int(calm[0]) if calm.size else 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.exact import ExactSystem
-from relcore.engines.repair.independent.course import NO_TIMES, Course
+from relcore.engines.repair.independent.course import NO_TIMES, SAME_TIME, Course
 from relcore.engines.repair.independent.parts import combined, course_of, unit_of
 from relcore.engines.repair.independent.piecewise import distinct
 from relcore.engines.repair.markov.chain import Declined
@@ -20,7 +20,7 @@ from relcore.work import Chunks, Work
 
 UP, DOWN, OUTAGES = range(3)
 _VALUES_AT_ONCE = 500_000
-_MOMENT = 1e-13
+_MOMENT = 3e-13
 
 
 class Kind(NamedTuple):
@@ -59,7 +59,7 @@ class System:
         for name, part in zip(expansion.graph.part_names, expansion.parts, strict=True):
             kind_of.append(numbers.setdefault(part, len(numbers)))
             if len(numbers) > len(self.kinds):
-                unit, rest = unit_of(part, expansion.units[name])
+                unit, rest = unit_of(part)
                 with naming(name):
                     course = courses.get(unit) or courses.setdefault(unit, course_of(unit, work))
                 self.kinds.append(Kind(course, rest, name))
@@ -100,30 +100,27 @@ class System:
     def at(self, times: Floats) -> Floats:
         return self.in_batches(lambda some: self.figures(self.states(some)), times)
 
-    def sudden_times(self, end: float) -> Floats:
-        times = np.concatenate([NO_TIMES, *(c.sudden_failures(end) for c in self.courses)])
-        return distinct(times) if times.size else times
-
-    def sudden_outages(self, before: Floats, after: Floats) -> tuple[Floats, Flags]:
-        """The probability of an outage between two states a moment apart, and the kinds that fail.
+    def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
+        """When constant lives end, the probability of an outage then, and which kinds fail.
 
         Parts that fail together make one outage, not one each.
         """
-        change = after[1] - before[1]
-        sudden = np.array([_has_constant_life(kind) for kind in self.kinds])[:, None]
-        failing = sudden & (change > 1e-9)
-        if ((change < -1e-6 * before[1]) & (after[0] > before[0] * (1 + 1e-6))).any():
+        own = {c: c.sudden_failures(end) for c in self.courses if c.period or not long_run}
+        times = np.concatenate([NO_TIMES, *own.values()])
+        if not (times := times[times <= end * (1 + SAME_TIME)]).size:
+            return NO_TIMES, NO_TIMES, np.empty((len(self.kinds), 0), dtype=bool)
+        times = distinct(times)
+        before, after = (self.states(t, long_run=long_run) for t in (times * (1 - _MOMENT), times))
+        if (after[DOWN] < before[DOWN] * (1 - 1e-6)).any():
             raise Declined("a constant life ends at the very moment that a part is restored")
+        ending = [own.get(kind.course, NO_TIMES) for kind in self.kinds]
+        failing = np.array(
+            [
+                np.searchsorted(each, times, side="right")
+                > np.searchsorted(each, times * (1 - _MOMENT))
+                for each in ending
+            ]
+        )
         old, new = self.figures(before), self.figures(np.where(failing, after, before))
         rise = np.where(new[DOWN] < 0.5, new[DOWN] - old[DOWN], old[UP] - new[UP])
-        return np.maximum(rise, 0), failing
-
-
-def around(times: Floats) -> tuple[Floats, Floats]:
-    """A moment before and after each time."""
-    return times * (1 - _MOMENT), times * (1 + _MOMENT)
-
-
-def _has_constant_life(kind: Kind) -> bool:
-    life = kind.part.life
-    return life.timed and life.time_at_reliability(0.9) == life.time_at_reliability(0.1)
+        return times, np.maximum(rise, 0), failing
