@@ -5,12 +5,14 @@ from itertools import combinations
 from string import ascii_lowercase
 
 from relcore.analyses.reliability.analysis import analyze
+from relcore.analyses.repair.availability import availability
 from relcore.analyses.weak_points.importance import importance
 from relcore.analyses.weak_points.likeliest_cuts import likeliest_cuts
 from relcore.engines.registry import engines_for
 from relcore.model.elements import Link
-from relcore.model.lifetimes import Exponential
+from relcore.model.lifetimes import Exponential, Weibull
 from relcore.model.line import ConsecutiveLine, LinearLoad
+from relcore.model.maintenance import ProofTest
 from relcore.model.network import Network
 
 
@@ -39,6 +41,9 @@ def warm_up() -> None:
     importance(large, 1e-9)
     likeliest_cuts(complete(ascii_lowercase), time=1)
     importance(small, 1, engine="monte-carlo", trials=64)
+    worn = Link("a", "d", Weibull(2, 1), repair=Exponential(rate=10))
+    repaired = replace(small, links=[worn, replace(worn, test=ProofTest(1))])
+    availability(repaired, "exact", times=[2], first_outage=False)
     line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))
     for engine in engines_for(small):
         analyze(complete("abcde"), engine.name, times=[0.1], trials=2000)
