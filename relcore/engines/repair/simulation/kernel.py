@@ -63,7 +63,7 @@ def simulate(
     never_up = is_down(reach, history)
     for row in range(ledger.figures.shape[0]):
         start(rules, history, first + row, plan.begin)
-        reach.steps[0] += 1 + history.units.size // 2
+        reach.steps[0] += 4 + history.units.size
         main, state, in_branch = history.clock[0], history, False
         main["down"] = main["broken"] = never_up
         if never_up:
@@ -129,6 +129,7 @@ def simulate(
                     continue
                 advance(rules, clock, time)
                 if pauses:
+                    reach.steps[0] += 1
                     continue
             if happen(rules, reach, state, number, fails):
                 cause = state.units[number]["part"]

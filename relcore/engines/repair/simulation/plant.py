@@ -75,7 +75,7 @@ class Plant:
         cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idles: bool, seed: int
     ) -> "Plant":
         laws: dict[Life, int] = {}
-        rows, names, tests = [], [], list[tuple[float, float]]()
+        rows, names, tests = [], list[str](), list[tuple[float, float]]()
         table = np.zeros(len(parts), PART)
         for number, (name, part) in enumerate(zip(graph.part_names, parts, strict=True)):
             row, makes = table[number], _makes(part)

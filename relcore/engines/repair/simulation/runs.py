@@ -181,8 +181,12 @@ def run_plain(plant: Plant, study: Study, request: Request) -> Tally:
 def run_branching(plant: Plant, study: Study, request: Request, steps: float) -> Tally | None:
     """Trials with branches, in rounds, until they are precise or the `steps` are spent.
 
-    None if busy periods are too long to follow.
+    None if busy periods are too long to follow, or if nothing can be made likelier.
     """
+    units, parts, _ = plant.prepared(study)
+    tilts = (units["tilted"] > units["chance"]).any() or (parts["tilted"] > parts["share"]).any()
+    if not (tilts or units["sampled"].any()):
+        return None
     watched = [(DOWNTIME, -1), (OUTAGES, -1)]
     if study.warm_up is None and not study.levels.size:
         watched.append((DOWN, -1))

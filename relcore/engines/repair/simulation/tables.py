@@ -22,7 +22,7 @@ PROPORTIONAL, CERTAIN, TABULATED = range(3)
 _LAW = np.dtype(
     {
         "names": ["kind", "scale", "row", "least", "most", "cell_shift"],
-        "formats": ["i8", "f8", "i8", "f8", "f8", "i8"],
+        "formats": ["i8", "f8", "u8", "f8", "f8", "i8"],
     }
 )
 _CELL_BITS = 13
@@ -56,7 +56,7 @@ def tabulate(lives: Sequence[Life]) -> Tables:
     shift = _FINE_SHIFT if tabulated.size <= _MOST_FINE_TABLES else _COARSE_SHIFT
     rows = np.empty((2, tabulated.size, _knots(shift).size))
     guide = np.empty((tabulated.size, (1 << _CELL_BITS) + 1), np.int32)
-    for row, number in enumerate(tabulated):
+    for row, number in enumerate(tabulated.tolist()):
         law = laws[number]
         rows[0, row], rows[1, row], guide[row], law["cell_shift"] = _table(lives[number], shift)
         law["least"], law["most"] = rows[0, row, [0, -1]]
@@ -123,7 +123,7 @@ def time_at(tables: Tables, number: int, hazard: float) -> float:
         within = min(max(hazard, _LEAST_HAZARD), _MOST_HAZARD * (1 - 2.0**-53))
         bits = int(np.float64(within).view(np.int64)) - _FIRST_BITS
         knot, step = bits >> tables.shift, 1 << tables.shift
-        row = np.uint64(law["row"])
+        row = law["row"]
         before, after = tables.times[row, np.uint64(knot)], tables.times[row, np.uint64(knot + 1)]
         time = before + (after - before) * (((bits & (step - 1)) << (62 - tables.shift)) * 2.0**-62)
         if time > _NEVER:
@@ -137,13 +137,13 @@ def hazard_at(tables: Tables, number: int, age: float) -> float:
     law = tables.laws[np.uint64(number)]
     if law["kind"] != TABULATED:
         return age / float(law["scale"]) if law["kind"] == PROPORTIONAL else 0.0
-    row = np.uint64(law["row"])
+    row = law["row"]
     if not law["least"] < age < law["most"]:
         return 0.0 if age <= law["least"] else _MOST_HAZARD
     above = np.float64(age).view(np.int64) - np.float64(law["least"]).view(np.int64)
-    cell = above >> law["cell_shift"]
+    cell = int(above >> law["cell_shift"])
     knot, last = tables.guide[row, np.uint64(cell)], tables.guide[row, np.uint64(cell + 1)]
-    return _hazard_where(tables.times, row, age, int(knot), last + 1, tables.shift)
+    return _hazard_where(tables.times, row, age, int(knot), int(last) + 1, tables.shift)
 
 
 @helper
