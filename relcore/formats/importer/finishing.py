@@ -27,7 +27,7 @@ def fit_fields_to_lives(parts: Sequence[Entry], draft: Draft) -> None:
                     f"{part.place}: {quote(part.name)} has redundant units, but no life. "
                     "Give it one; or, for a vote among its inputs, a 'vote'."
                 )
-            keys, why = list(fields), "they have no life"
+            keys, why = [key for key in fields if key != "subsystem"], "they have no life"
         else:
             keys = [] if part.life.timed else [k for k in (PACE, "repair", "test") if k in fields]
             why = "their probability of failing is fixed"
