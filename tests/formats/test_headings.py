@@ -360,7 +360,14 @@ def test_a_reliability_for_a_time_is_the_answer_at_that_time():
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1254", "Işık"), ("cp1251", "Вули"), ("gb18030", "渐茶冬汞"), ("cp1250", "Łódź"), ("cp1257", "Šiaulių"), ("cp850", "Größe")],
+    [
+        ("cp1254", "Işık"),
+        ("cp1251", "Вули"),
+        ("gb18030", "渐茶冬汞"),
+        ("cp1250", "Łódź"),
+        ("cp1257", "Šiaulių"),
+        ("cp850", "Größe"),
+    ],
 )
 def test_a_doubtful_encoding_is_offered_with_previews(encoding, name):
     data = f"from,to\ns,{name}\n{name},t\n".encode(encoding)

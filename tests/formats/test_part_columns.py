@@ -1,5 +1,7 @@
 """Repair, proof tests, counts, spares and common causes, from tables and graphs."""
 
+import math
+
 import networkx as nx
 import pytest
 
@@ -177,3 +179,20 @@ def test_a_pasted_block_gives_only_the_fields_that_it_has():
     options = relcore.read_parts(text).question.choices[0].applied_to({})
     assert relcore.read_parts(text, **options).parts == {"s-t": {"life": Exponential(mean=900)}}
     assert "listed twice" in relcore.read_parts("name,rate\na,0.1\na,0.2").problem
+
+
+def test_a_table_with_a_common_cause_gives_its_closed_form():
+    model = model_of(pump("Redundancy;β (%)", "1oo2;10"))
+    r = math.exp(-1)
+    expected = r**0.1 * (1 - (1 - r**0.9) ** 2)
+    assert relcore.analyze(model, times=[9000]).points[0].reliability.value == pytest.approx(
+        expected
+    )
+
+
+def test_csv_refuses_a_subsystem_which_it_would_turn_into_a_perfect_node():
+    inner = {"sources": ["a"], "sinks": ["b"], "links": [{"from": "a", "to": "b"}]}
+    entry = relcore.to_dict(model_of("from,to\ns,u\nu,t\n")) | {"subsystems": {"train": inner}}
+    entry["nodes"] = [{"id": "s"}, {"id": "u", "subsystem": "train"}, {"id": "t"}]
+    with pytest.raises(relcore.ModelError, match="cannot hold subsystems, and 'u'"):
+        relcore.export(relcore.from_dict(entry), "csv")

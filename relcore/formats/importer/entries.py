@@ -11,6 +11,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, listed, question
 from relcore.formats.importer import keywords
 from relcore.formats.importer.layout import Layout
+from relcore.formats.importer.life_doubts import as_stated
 from relcore.formats.importer.lives import LifeColumns, Statement
 from relcore.formats.importer.quantities import Numbers
 from relcore.formats.importer.rivals import likely_ends
@@ -140,6 +141,7 @@ def check_names(layout: Layout) -> None:
         if free and layout.life_headings:
             name = next(iter(layout.headings(*NAME_ROLES) or free))
             roles_in_list = dict.fromkeys(free, "ignore") | {name: "id"}
+            roles_in_list |= {h: as_stated(layout.meanings[h]) for h in layout.life_headings[:1]}
             choices.append(read_as("none: the parts are in series", roles_in_list))
         raise question(
             f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "

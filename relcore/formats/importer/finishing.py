@@ -10,7 +10,8 @@ from relcore.formats.draft import Draft, listed
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.upkeep import BETA, CAUSE, PACE
 from relcore.model.checks import at, quote
-from relcore.model.network import NETWORK_FIELDS, Network
+from relcore.model.common_cause import CommonCause
+from relcore.model.network import Network
 
 _LABELS = {PACE: "duty cycle or factor", "test": "proof test", BETA: "β"}
 
@@ -85,16 +86,15 @@ def with_common_causes(
     if not causes:
         return network
     taken = {*(element.id for element in network.elements), *network.components}
-    entries = [
-        {
-            "id": f"{group} common cause" if group in taken else group,
-            "members": [link_ids.get(id(member), member.id) for member in members],
-            "beta": beta,
-        }
+    found = [
+        CommonCause(
+            f"{group} common cause" if group in taken else group,
+            [link_ids.get(id(member), member.id) for member in members],
+            beta,
+        )
         for group, beta, members in causes
     ]
-    found = NETWORK_FIELDS["common_cause"].read(entries)
-    return replace(network, common_cause=(*(network.common_cause or ()), *found))
+    return replace(network, common_cause=(*network.common_cause, *found))
 
 
 def _units(part: Entry) -> int:

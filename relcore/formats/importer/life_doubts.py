@@ -174,8 +174,13 @@ def _as_life(layout: Layout, heading: str, role: str) -> list[Choice]:
     return choices
 
 
+def as_stated(meaning: Meaning) -> str:
+    """A meaning in the words of the option `columns`."""
+    return " ".join(filter(None, (meaning.family, meaning.role, meaning.unit_text)))
+
+
 def as_fallback(meaning: Meaning) -> str:
-    return " ".join(filter(None, (meaning.family, meaning.role, meaning.unit_text, FALLBACK)))
+    return f"{as_stated(meaning)} {FALLBACK}"
 
 
 def _is_product(layout: Layout, heading: str) -> bool:

@@ -11,7 +11,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer import derived
 from relcore.formats.importer.layout import Layout
-from relcore.formats.importer.life_doubts import as_fallback
+from relcore.formats.importer.life_doubts import as_fallback, as_stated
 from relcore.formats.importer.quantities import Numbers, Value, value_of
 from relcore.formats.native import json_text
 from relcore.formats.questions import Choice, read_as
@@ -290,7 +290,9 @@ def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
         choices.append(read_as(label, {roles["mean"]: "weibull mean"}))
     for kept in (*alone.values(), *([together] if together[1:] else [])):
         others = {h: as_fallback(meaning) for h, meaning in columns.items() if h not in kept}
-        choices.append(read_as(f"use {' and '.join(map(quote, kept))}", others))
+        first = {h: as_stated(columns[h]) for h in kept if columns[h].fallback}
+        if others:
+            choices.append(read_as(f"use {' and '.join(map(quote, kept))}", first | others))
     return question(
         f"{fault} {_TWO_LIVES}", "two-lives", "columns", column=values[-1].heading, choices=choices
     )

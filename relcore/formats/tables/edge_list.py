@@ -15,6 +15,7 @@ from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
 from relcore.model.checks import quote
+from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
 from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.model.part import PartData
@@ -30,6 +31,11 @@ _AFTER_LIFE = (
 
 
 def write(network: Network) -> tuple[str, list[Note]]:
+    if blocks := [node.id for node in network.nodes if node.subsystem]:
+        raise ModelError(
+            f"CSV cannot hold subsystems, and {listed(blocks)} would read back as never failing. "
+            "Save as JSON or GraphML."
+        )
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
     rows += [{_SHARED: name} | _fields(network.part(name)) for name in network.components]
@@ -115,14 +121,13 @@ def _holds_spares(part: PartData) -> bool:
     return all(each == spares[0] and not (each.life or each.repair) for each in spares)
 
 
-def _held_causes(network: Network) -> list[Any]:
-    """A row names one group, whose β is split in the usual way."""
-    groups = getattr(network, "common_cause", ()) or ()
-    uses = Counter(member for group in groups for member in group.members)
+def _held_causes(network: Network) -> list[CommonCause]:
+    """A row names one group, with a β that is split in the usual way."""
+    uses = Counter(member for group in network.common_cause for member in group.members)
     return [
         group
-        for group in groups
-        if group.to_dict().get("split") is None and all(uses[name] == 1 for name in group.members)
+        for group in network.common_cause
+        if group.beta and group.split == "hazard" and all(uses[m] == 1 for m in group.members)
     ]
 
 
@@ -159,10 +164,8 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
         text = f"CSV holds only spares that are all alike, and so none of {listed(parts)}."
         notes.append(Note(text, "not-saved", "warning", parts=parts))
     held = _held_causes(network)
-    if groups := [
-        group.id for group in getattr(network, "common_cause", ()) or () if group not in held
-    ]:
-        text = f"CSV does not hold common causes that overlap or have a 'split': {listed(groups)}."
+    if groups := [group.id for group in network.common_cause if group not in held]:
+        text = f"CSV does not hold common causes that overlap or lack a plain β: {listed(groups)}."
         notes.append(Note(text, "not-saved", "warning", parts=groups))
     if loops := [link.id for link in network.links if link.start == link.end]:
         text = f"Self-loops are dropped when CSV is read again: {listed(loops)}."
