@@ -99,12 +99,21 @@ def show_canvas(
     _canvas(key=key, data={"address": _address(), "scene": shown, "height": 360})
 
 
-def drawing_html(network: Network, overlay: Overlay | None = None, subsystem: str = MAIN) -> str:
-    """Markup that draws the network, or one of its subsystems, with nothing fetched."""
+def drawing_html(
+    network: Network,
+    overlay: Overlay | None = None,
+    subsystem: str = MAIN,
+    *,
+    repairs: bool = False,
+) -> str:
+    """Markup that draws the network, or one of its subsystems, with nothing fetched.
+
+    With `repairs`, a repaired subsystem's block shows its availability.
+    """
     draft = drafts.opened(relcore.to_dict(network), subsystem)
     if not drafts.is_drawable(draft):
         return f'<p class="drawing">{_too_large(draft)}</p>'
-    figures = subsystem_figures(draft, repairs=False)
+    figures = subsystem_figures(draft, repairs=repairs)
     shown = scene(draft, drafts.positions(draft), overlay, figures=figures)
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")

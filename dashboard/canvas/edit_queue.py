@@ -170,7 +170,7 @@ def _changed(draft: Draft, steps: Sequence[Step]) -> Draft:
         draft = _pinned(draft)
     for step in steps:
         draft = _CHANGES[step["op"]](draft, step)
-    if any(step["op"] in (*_ADDING, "cause") for step in steps):
+    if any(step["op"] in _ADDING for step in steps):
         # These can pass the library's limits, beyond which the draft would not open again.
         drafts.checked(drafts.opened(draft, drafts.MAIN))
     return draft

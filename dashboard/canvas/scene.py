@@ -116,10 +116,12 @@ def _marks(part: Entry) -> Entry:
 def _mark_causes(draft: Draft, items: Mapping[str, Entry]) -> list[Entry]:
     """Give members the numbers of their common causes, and return the legend."""
     shown: dict[int, Entry] = {}
+    causes = common_causes.listed(draft)
     for name, places in common_causes.on_sheet(draft).items():
         for place in places if name in items else ():
-            cause = draft["common_cause"][place]
-            text = f"{cause['id']}, β={lives.number_text(cause['beta'])}"
+            cause = causes[place].entry
+            beta = f", β={lives.number_text(cause['beta'])}" if "beta" in cause else ""
+            text = cause["id"] + beta
             shown[place] = {"number": place + 1, "text": text}
             items[name].setdefault("causes", []).append(place + 1)
             items[name]["detail"] += f"\nCommon cause: {text}"

@@ -3,42 +3,59 @@
 from functools import lru_cache
 
 import relcore
-from dashboard.editing import subsystems
-from dashboard.editing.drafts import Draft
+from dashboard.editing import drafts
+from dashboard.editing.drafts import MAIN, Draft
 from dashboard.formatting import digits
 from relcore import Network, RelcoreError
 
-_MOST_BLOCKS = 60
 _MOST_PARTS = 200
-"""The drawing waits for these figures, so a larger subsystem shows only its name."""
+"""The drawing waits for these figures, so with more parts as stated, a block shows only a name."""
 
 
 def subsystem_figures(draft: Draft, *, repairs: bool) -> dict[str, str]:
-    """By block. One that is half-drawn, or has no quick exact answer, is left out."""
-    blocks = [node["id"] for node in draft["nodes"] if "subsystem" in node]
+    """By block. There are none while the model is half-drawn, or has no quick exact answer."""
+    if not any("subsystem" in node for node in draft["nodes"]):
+        return {}
+    if sum(map(drafts.can_fail, drafts.all_elements(draft))) > _MOST_PARTS:
+        return {}
+    try:
+        whole = drafts.to_network(drafts.unplaced(drafts.opened(draft, MAIN)))
+    except RelcoreError:
+        return {}
+    network = whole.subsystem(draft["opened"]) if "opened" in draft else whole
+    return _figures(network, repairs and whole.is_repairable)
+
+
+@lru_cache(maxsize=64)
+def _figures(network: Network, repairs: bool) -> dict[str, str]:
+    try:
+        if repairs:
+            return _availabilities(network)
+        points = relcore.subsystem_reliabilities(network, engine="exact")
+    except RelcoreError:
+        return {}
+    return {k: f"R = {digits.estimate(p.reliability, p.unreliability)}" for k, p in points.items()}
+
+
+def _availabilities(network: Network) -> dict[str, str]:
     figures = {}
-    for block in blocks if len(blocks) <= _MOST_BLOCKS else ():
-        try:
-            figures[block] = _figure(subsystems.alone(draft, block), repairs)
-        except RelcoreError:
-            continue
+    for node in network.nodes:
+        if node.subsystem and _stands_alone(network, node.id):
+            figures[node.id] = _availability(network.subsystem(node.subsystem))
     return {block: figure for block, figure in figures.items() if figure}
 
 
-@lru_cache(maxsize=128)
-def _figure(network: Network, repairs: bool) -> str:
-    if len(network.parts) > _MOST_PARTS:
+def _stands_alone(network: Network, block: str) -> bool:
+    """Whether the rest has no say in it, by a shared crew, by idling or by a cause within it."""
+    inside = (sum(name.startswith(f"{block}/") for name in c.members) for c in network.common_cause)
+    return not (network.crews or network.idle_when_down) and max(inside, default=0) < 2
+
+
+@lru_cache(maxsize=64)
+def _availability(subsystem: Network) -> str:
+    if not subsystem.is_repairable:
         return ""
-    try:
-        if repairs and network.is_repairable:
-            steady = relcore.availability(
-                network, engine="exact", times=[], first_outage=False
-            ).steady
-            return f"A = {digits.estimate(steady.availability, steady.unavailability)}"
-        time = network.mission_time if network.is_timed else 0.0
-        if time is None:
-            return ""
-        point = relcore.analyze(network, engine="exact", times=[time]).points[0]
-    except RelcoreError:
+    steady = relcore.availability(subsystem, "exact", times=[], first_outage=False).steady
+    if steady is None or steady.availability is None:
         return ""
-    return f"R = {digits.estimate(point.reliability, point.unreliability)}"
+    return f"A = {digits.estimate(steady.availability, steady.unavailability)}"

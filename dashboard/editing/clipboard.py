@@ -42,11 +42,7 @@ def copy(draft: Draft, ids: Collection[str], notes: Collection[int] = ()) -> Dra
     shared = {name: part for name, part in draft.get("components", {}).items() if name in used}
     piece = with_value(piece, "components", shared or None)
     found = common_causes.Members(piece)
-    causes = [
-        cause
-        for cause in ([] if "opened" in draft else draft.get("common_cause", ()))
-        if all(map(found.route, cause["members"]))
-    ]
+    causes = [c for c in draft.get("common_cause", ()) if all(map(found.route, c["members"]))]
     texts = [without(n, "subsystem") for k, n in text_notes.on_sheet(draft).items() if k in notes]
     texts += [note for note in draft.get("annotations", ()) if note.get("subsystem") in kept]
     piece = with_value(piece, "common_cause", causes or None)
@@ -110,19 +106,10 @@ def _lacks_places(piece: Draft) -> bool:
 
 
 def _with_causes(draft: Draft, causes: Sequence[Entry]) -> Draft:
-    """Each copied cause is a new one; in a subsystem, one for each of its copies."""
-    if not causes:
-        return draft
-    taken, shared = drafts.all_names(draft), draft.get("components", {})
-    new = [
-        cause
-        | {"id": drafts.claim_name(cause["id"], taken)}
-        | {"members": [name if name in shared else prefix + name for name in cause["members"]]}
-        for prefix in common_causes.Members(draft).prefixes(draft.get("opened", MAIN))
-        for cause in causes
-    ]
-    added = draft | {"common_cause": [*draft.get("common_cause", ()), *new]}
-    return common_causes.mended(added, added)
+    """Each copied cause is a new one, unless it is of shared parts alone and is there already."""
+    taken, own = drafts.all_names(draft), draft.get("common_cause", [])
+    new = [c | {"id": drafts.claim_name(c["id"], taken)} for c in causes if c not in own]
+    return with_value(draft, "common_cause", [*own, *new] or None)
 
 
 def _with_shared_parts(draft: Draft, piece: Draft) -> tuple[Draft, Draft]:
@@ -168,7 +155,7 @@ def _logic(sheet: Entry | None) -> object:
     if sheet is None:
         return None
     entries = [without(entry, "x", "y", "placeholder") for entry in elements(sheet)]
-    return entries, sheet["sources"], sheet["sinks"], sheet.get("require", "any")
+    return {"require": "any"} | without(sheet, "nodes", "links"), entries
 
 
 def _in_unit(piece: Draft, unit: str) -> Draft:

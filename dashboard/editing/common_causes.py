@@ -1,7 +1,11 @@
-"""Common causes in a draft, which stay valid as their members are renamed, changed or deleted."""
+"""Common causes in a draft, which stay valid as their members are renamed, changed or deleted.
+
+Each sheet has causes of its own, whose members are named from that sheet down.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from dashboard.editing import drafts
 from dashboard.editing.drafts import MAIN, Draft, Entry, with_value, without
@@ -14,6 +18,11 @@ _ALIKE = ("life", "repair")
 _SHARED = "\n"
 """Stands for a sheet in the place of a shared part, which belongs to none."""
 _MOST_COPIES = 10_000
+
+
+class Cause(NamedTuple):
+    sheet: str
+    entry: Entry
 
 
 class Members:
@@ -29,7 +38,7 @@ class Members:
 
     def route(self, member: str, sheet: str = MAIN) -> list[Place]:
         """The subsystem blocks that lead to a part, then the part; empty if there is none."""
-        if sheet == MAIN and member in self._on[_SHARED]:
+        if member in self._on[_SHARED]:
             return [(_SHARED, member)]
         entries = self._on.get(sheet, {})
         if "life" in entries.get(member, ()):
@@ -40,13 +49,17 @@ class Members:
                 return [(sheet, member[:cut]), *rest]
         return []
 
-    def part(self, member: str) -> Entry:
-        route = self.route(member)
+    def part(self, member: str, sheet: str) -> Entry:
+        route = self.route(member, sheet)
         return self._on[route[-1][0]][route[-1][1]] if route else {}
 
-    def alike(self, member: str) -> Entry:
+    def alike(self, member: str, sheet: str) -> Entry:
         """The fields that the members of a common cause must agree on."""
-        return {key: value for key, value in self.part(member).items() if key in _ALIKE}
+        return {key: value for key, value in self.part(member, sheet).items() if key in _ALIKE}
+
+    def units(self, members: Sequence[str], sheet: str) -> int:
+        parts = [self.part(member, sheet) for member in members]
+        return sum(part.get("count", 1) + len(part.get("spares", ())) for part in parts)
 
     def prefixes(self, wanted: str, sheet: str = MAIN) -> Iterator[str]:
         """What goes before the names of a sheet's parts, in each of its copies."""
@@ -58,58 +71,67 @@ class Members:
                 yield from (f"{name}/{rest}" for rest in self.prefixes(wanted, entry["subsystem"]))
 
 
+def listed(draft: Draft) -> list[Cause]:
+    """Those of the main sheet first. The drawing numbers them in this order."""
+    every = drafts.sheets(draft)
+    names = sorted(every, key=lambda name: name != MAIN)
+    return [Cause(name, entry) for name in names for entry in every[name].get("common_cause", ())]
+
+
 def add(draft: Draft, ids: Collection[str]) -> Draft:
-    """One cause for these parts: in a subsystem, for those of all its copies."""
-    members, found = _named(draft, ids), Members(draft)
-    if not _is_group(members, found):
-        raise ModelError("A common cause needs two parts or more, or one with a count.")
-    for member in members:
-        if found.alike(member) != found.alike(members[0]):
-            raise ModelError(
-                f"'{members[0]}' and '{member}' differ in life or repair. "
-                "Give the members of a common cause the same first."
-            )
-    joined = [c for c in draft.get("common_cause", ()) if not set(members).isdisjoint(c["members"])]
-    if len(joined) > 1:
-        names = " and ".join(f"'{cause['id']}'" for cause in joined[:2])
-        raise ModelError(f"A part has one common cause, and these have {names}.")
-    if joined:
-        return change(draft, joined[0]["id"], members=_unique([*joined[0]["members"], *members]))
+    """One cause for these parts. For a lone unit of a subsystem, one for that unit of each copy."""
+    sheet, found = draft.get("opened", MAIN), Members(draft)
+    parts = [e for e in drafts.elements(draft) if e["id"] in ids and drafts.can_fail(e)]
+    members = _unique([entry.get("component", entry["id"]) for entry in parts])
+    if found.units(members, sheet) == 1 and "life" in parts[0]:
+        prefixes = list(islice(found.prefixes(sheet), _MOST_COPIES + 1))
+        if len(prefixes) > _MOST_COPIES:
+            raise ModelError(f"It has over {_MOST_COPIES:,} copies: too many for one cause.")
+        sheet, members = MAIN, [prefix + members[0] for prefix in prefixes]
+    if found.units(members, sheet) < 2:
+        raise ModelError(
+            "A common cause needs two units or more: parts, copies, a count or spares."
+        )
+    causes = listed(draft)
+    for number, (owner, entry) in enumerate(causes):
+        if owner == sheet and "beta" in entry and set(entry["members"]) < set(members):
+            return change(draft, number, members=members)
     name = next(drafts.free_names(drafts.all_names(draft), "Cause "))
-    cause = {"id": name, "members": members, "beta": FIRST_BETA}
-    return _with_causes(draft, [*draft.get("common_cause", ()), cause])
+    new = Cause(sheet, {"id": name, "members": members, "beta": FIRST_BETA})
+    return _checked(_with_causes(draft, [*causes, new]))
 
 
 def leave(draft: Draft, ids: Collection[str]) -> Draft:
     """Take parts out of their common causes."""
-    gone = set(_named(draft, ids))
-    causes = [
-        cause | {"members": [member for member in cause["members"] if member not in gone]}
-        for cause in draft.get("common_cause", ())
+    found, sheet = Members(draft), draft.get("opened", MAIN)
+    names = [
+        entry.get("component", entry["id"])
+        for entry in drafts.elements(draft)
+        if entry["id"] in ids
     ]
-    return mended(draft, _with_causes(draft, causes))
+    gone = {place for name in names for place in found.route(name, sheet)}
+    return _keeping(draft, lambda route: route[-1] not in gone)
 
 
-def change(draft: Draft, name: str, **values: object) -> Draft:
-    """Set keys of a common cause, such as `beta`."""
-    causes = [cause | values if cause["id"] == name else cause for cause in draft["common_cause"]]
-    return _with_causes(draft, causes)
+def change(draft: Draft, number: int, **values: object) -> Draft:
+    """Set keys of one of the `listed` causes, such as `beta` or `id`."""
+    causes = listed(draft)
+    causes[number] = Cause(causes[number].sheet, causes[number].entry | values)
+    return _checked(_with_causes(draft, causes))
 
 
-def set_beta(draft: Draft, name: str, beta: float) -> Draft:
-    changed = change(draft, name, beta=beta)
-    drafts.checked(drafts.opened(changed, MAIN))
-    return changed
+def remove(draft: Draft, number: int) -> Draft:
+    return _with_causes(draft, [cause for k, cause in enumerate(listed(draft)) if k != number])
 
 
 def on_sheet(draft: Draft) -> dict[str, list[int]]:
-    """The causes, by their place in the list, of each part or subsystem block that has any."""
+    """The causes, by their place among the `listed`, of each part or subsystem block with any."""
     marks: dict[str, list[int]] = {}
-    if "common_cause" not in draft:
+    if not (causes := listed(draft)):
         return marks
     found, shown = Members(draft), (draft.get("opened", MAIN), _SHARED)
-    for number, cause in enumerate(draft["common_cause"]):
-        places = (place for member in cause["members"] for place in found.route(member))
+    for number, (owner, entry) in enumerate(causes):
+        places = (place for member in entry["members"] for place in found.route(member, owner))
         for name in {name for sheet, name in places if sheet in shown}:
             marks.setdefault(name, []).append(number)
     shared = ((e["id"], e.get("component")) for e in drafts.elements(draft))
@@ -118,24 +140,23 @@ def on_sheet(draft: Draft) -> dict[str, list[int]]:
 
 def rerouted(draft: Draft, name_of: Callable[[list[Place]], str]) -> Draft:
     """Name each member anew from the route that leads to it in `draft`."""
-    if "common_cause" not in draft:
+    if not (causes := listed(draft)):
         return draft
     found = Members(draft)
-    causes = [
-        cause | {"members": _unique([name_of(found.route(member)) for member in cause["members"]])}
-        for cause in draft["common_cause"]
-    ]
-    return _with_causes(draft, causes)
+
+    def renamed_members(sheet: str, entry: Entry) -> Cause:
+        names = [name_of(found.route(member, sheet)) for member in entry["members"]]
+        return Cause(sheet, entry | {"members": _unique(names)})
+
+    return _with_causes(draft, [renamed_members(*cause) for cause in causes])
 
 
 def renamed(draft: Draft, names: Mapping[str, str]) -> Draft:
     """The draft with the causes as they will be when its open sheet has these new names."""
     shown = draft.get("opened", MAIN), _SHARED
-    draft = rerouted(
+    return rerouted(
         draft, lambda route: "/".join(names.get(k, k) if at in shown else k for at, k in route)
     )
-    causes = draft.get("common_cause", ())
-    return _with_causes(draft, [c | {"id": names.get(c["id"], c["id"])} for c in causes])
 
 
 def with_shared_members(draft: Draft, shared: Mapping[str, str]) -> Draft:
@@ -151,32 +172,45 @@ def with_shared_members(draft: Draft, shared: Mapping[str, str]) -> Draft:
 
 def mended(before: Draft, after: Draft) -> Draft:
     """Drop the members that are gone, and give a member's new life or repair to the others."""
-    if "common_cause" not in after:
+    if not listed(after):
         return after
-    old, new = Members(before), Members(after)
-    causes: list[Entry] = []
-    seen: set[str] = set()
-    for cause in after["common_cause"]:
-        members = [name for name in cause["members"] if name not in seen and new.route(name)]
-        if _is_group(members, new):
-            causes.append(cause | {"members": members})
-            seen.update(members)
-    after = _with_causes(after, causes)
-    # Through a subsystem's part, which is in every copy, a change can pass to another cause.
+    after, old = _keeping(after, bool), Members(before)
+    causes = listed(after)
+    # Through a part that is in two of them, a change passes from one cause to the next.
     for _ in causes:
-        earlier = after
+        earlier, new = after, Members(after)
         for cause in causes:
-            after = _made_alike(after, cause["members"], old, new)
+            after = _made_alike(after, cause, old, new)
         if after is earlier:
             break
-        new = Members(after)
-    return after
+    return _checked(after)
 
 
-def _made_alike(draft: Draft, members: Sequence[str], old: Members, new: Members) -> Draft:
-    changed = [name for name in members if new.alike(name) != old.alike(name)]
-    fields = new.alike((changed or members)[-1])
-    places = {new.route(name)[-1] for name in members if new.alike(name) != fields}
+def _keeping(draft: Draft, stays: Callable[[list[Place]], bool]) -> Draft:
+    """A cause that is left with one unit goes too."""
+    found, causes = Members(draft), []
+    for sheet, entry in listed(draft):
+        members = [name for name in entry["members"] if stays(found.route(name, sheet))]
+        if members != entry["members"]:
+            if found.units(members, sheet) < 2:
+                continue
+            if "beta" not in entry:
+                raise ModelError(
+                    f"The factors of '{entry['id']}' are for {len(entry['members'])} members. "
+                    "Remove that common cause first, in a member's panel."
+                )
+        causes.append(Cause(sheet, entry | {"members": members}))
+    return _with_causes(draft, causes)
+
+
+def _made_alike(draft: Draft, cause: Cause, old: Members, new: Members) -> Draft:
+    owner, members = cause.sheet, cause.entry["members"]
+    now = {name: new.alike(name, owner) for name in members}
+    changed = [name for name in members if old.alike(name, owner) not in (now[name], {})]
+    if not changed:
+        return draft
+    fields = now[changed[-1]]
+    places = {new.route(name, owner)[-1] for name in members if now[name] != fields}
     if not places:
         return draft
 
@@ -194,23 +228,21 @@ def _made_alike(draft: Draft, members: Sequence[str], old: Members, new: Members
     return with_value(drafts.with_sheets(draft, every), "components", shared or None)
 
 
-def _named(draft: Draft, ids: Collection[str]) -> list[str]:
-    """The full names of the parts at these ids."""
-    copies = Members(draft).prefixes(draft.get("opened", MAIN))
-    prefixes, wanted = list(islice(copies, _MOST_COPIES + 1)), set(ids)
-    if len(prefixes) > _MOST_COPIES:
-        raise ModelError(f"This subsystem has over {_MOST_COPIES:,} copies: too many for a cause.")
-    parts = [e for e in drafts.elements(draft) if e["id"] in wanted and drafts.can_fail(e)]
-    return _unique([e.get("component", prefix + e["id"]) for prefix in prefixes for e in parts])
-
-
-def _is_group(members: Sequence[str], found: Members) -> bool:
-    return sum(found.part(member).get("count", 1) for member in members) > 1
+def _checked(draft: Draft) -> Draft:
+    """Unlike a vote, a cause is never left half-made: the library must take it."""
+    drafts.checked(drafts.opened(draft, MAIN))
+    return draft
 
 
 def _unique(names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _with_causes(draft: Draft, causes: Sequence[Entry]) -> Draft:
-    return with_value(draft, "common_cause", list(causes) or None)
+def _with_causes(draft: Draft, causes: Sequence[Cause]) -> Draft:
+    every = {
+        name: with_value(
+            sheet, "common_cause", [c.entry for c in causes if c.sheet == name] or None
+        )
+        for name, sheet in drafts.sheets(draft).items()
+    }
+    return drafts.with_sheets(draft, every)

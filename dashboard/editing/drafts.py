@@ -26,7 +26,7 @@ Positions = dict[str, tuple[float, float]]
 
 MAIN = ""
 """The name of the sheet that is no subsystem."""
-SHEET_KEYS = ("sources", "sinks", "require", "nodes", "links")
+SHEET_KEYS = ("sources", "sinks", "require", "common_cause", "nodes", "links")
 OWN_PART = (*PART_FIELDS, "placeholder")
 """The keys of a node or link that go when it stops being a part of its own."""
 FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
@@ -82,7 +82,7 @@ def with_sheets(draft: Draft, every: Mapping[str, Entry], opened: str | None = N
     """The draft with these sheets, of which `opened`, or the same one as before, is in front."""
     opened = draft.get("opened", MAIN) if opened is None else opened
     others = {name: sheet for name, sheet in every.items() if name != MAIN or opened != MAIN}
-    draft = with_value(without(draft, "require") | every[opened], "opened", opened or None)
+    draft = with_value(without(draft, *SHEET_KEYS) | every[opened], "opened", opened or None)
     return with_value(draft, "subsystems", others or None)
 
 
@@ -118,17 +118,18 @@ def life_of(draft: Draft, entry: Entry) -> Entry | None:
 
 def field_texts(part: Entry) -> dict[str, str]:
     """Each of a part's fields in a few characters, by its key."""
-    return {key: _described(value) for key, value in part.items()}
+    return {key: _described(value, key) for key, value in part.items()}
 
 
-def _described(value: object) -> str:
+def _described(value: object, key: str = "") -> str:
     if isinstance(value, list):
         return "; ".join(_described(inner) or "like the part" for inner in value)
     if not isinstance(value, dict):
         return lives.number_text(value) if isinstance(value, float) else str(value)
     if "dist" in value:
-        return lives.describe(value)
-    return ", ".join(f"{key}={_described(inner)}" for key, inner in value.items())
+        text = lives.describe(value)
+        return text.replace("MTBF", "MTTR").replace("λ", "μ") if key == "repair" else text
+    return ", ".join(f"{name}={_described(inner, name)}" for name, inner in value.items())
 
 
 def component_fields(component: Entry) -> Entry:
@@ -146,13 +147,19 @@ def names(draft: Draft) -> set[str]:
 
 
 def model_names(draft: Draft) -> set[str]:
-    """Those of shared parts and common causes, which hold on every sheet."""
+    """Those of the shared parts, and of this sheet's common causes."""
     return {*draft.get("components", ()), *(c["id"] for c in draft.get("common_cause", ()))}
 
 
 def all_names(draft: Draft) -> set[str]:
     """The names that a new shared part or common cause cannot have."""
-    return {entry["id"] for entry in all_elements(draft)} | model_names(draft)
+    causes = (cause for sheet in sheets(draft).values() for cause in sheet.get("common_cause", ()))
+    return {entry["id"] for entry in chain(all_elements(draft), causes)} | model_names(draft)
+
+
+def first_names(names: Sequence[str]) -> str:
+    """As many as a caption has room for."""
+    return ", ".join(names[:6]) + (", …" if len(names) > 6 else "")
 
 
 def free_names(taken: Collection[str], stem: str) -> Iterator[str]:
@@ -233,7 +240,8 @@ def _outline(draft: Draft, *dropped: str) -> str:
         bare = without(entry, *OWN_PART, "component", "subsystem", *dropped)
         return bare | {"life": FIRST_LIFE} if is_block(entry) else bare
 
-    outline = {key: draft[key] for key in ("format", "kind", *SHEET_KEYS) if key in draft}
+    kept = ("format", "kind", "sources", "sinks", "require")
+    outline = {key: draft[key] for key in kept if key in draft}
     return json.dumps(outline | {key: list(map(plain, draft[key])) for key in ("nodes", "links")})
 
 

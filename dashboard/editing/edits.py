@@ -215,8 +215,8 @@ def unshare(draft: Draft, ids: Collection[str]) -> Draft:
 
 
 def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
-    """Give nodes, links, shared parts or common causes new names, wherever they are mentioned."""
-    everywhere = {old: names[old] for old in drafts.model_names(draft) & names.keys()}
+    """Give nodes, links or shared parts their new names, wherever they are mentioned."""
+    everywhere = {old: names[old] for old in names.keys() & draft.get("components", ())}
     taken = drafts.names(draft) - names.keys()
     for name in names.values():
         drafts.check_new(name, taken)

@@ -6,7 +6,7 @@ from dashboard.editing import clipboard, common_causes, drafts, edits, room, wir
 from dashboard.editing.common_causes import Place
 from dashboard.editing.drafts import MAIN, Draft, Entry, can_fail, with_value, without
 from dashboard.editing.wiring import Crossing
-from relcore import ModelError, Network
+from relcore import ModelError
 
 
 def make(draft: Draft, ids: Collection[str]) -> Draft:
@@ -32,6 +32,12 @@ def make(draft: Draft, ids: Collection[str]) -> Draft:
     name = drafts.claim_name("S1", drafts.names(draft))
     sheet = _sheet(inner, drafts.names(draft), inward, outward, taken_in)
 
+    # A cause of these parts alone goes inside with them, so that each copy has its own.
+    shared = draft.get("components", {}).keys()
+    own = [c for c in inner.get("common_cause", ()) if shared.isdisjoint(c["members"])]
+    sheet = with_value(sheet, "common_cause", own or None)
+    outer = [cause for cause in draft.get("common_cause", ()) if cause not in own]
+    draft = with_value(draft, "common_cause", outer or None)
     moved = {entry["id"] for entry in drafts.elements(sheet)}
     draft = common_causes.renamed(draft, {each: f"{name}/{each}" for each in moved})
     x, y = room.middle(inner["nodes"])
@@ -114,7 +120,7 @@ def _sheet(
         for name in dict.fromkeys(wired) if side else wiring.loose_ends(inner, end):
             ends = {"from": terminal, "to": terminal} | {end: name}
             links.append({"id": drafts.claim_name("W1", taken), **ends, "directed": True})
-    return {"sources": [source], "sinks": [sink], "nodes": nodes, "links": links}
+    return {"sources": [source], "sinks": [sink], "require": "any", "nodes": nodes, "links": links}
 
 
 def rename(draft: Draft, old: str, new: str) -> Draft:
@@ -178,29 +184,3 @@ def _with_members_unpacked(draft: Draft, block: str, names: dict[str, str]) -> D
         return "/".join(steps)
 
     return common_causes.rerouted(draft, name_of)
-
-
-def alone(draft: Draft, block: str) -> Network:
-    """The subsystem of one block of the open sheet as a model, with the causes that act within."""
-    kind = wiring.nodes_by_id(draft)[block]["subsystem"]
-    every, shared = drafts.sheets(draft), draft.get("components", {})
-    prefix = (
-        next(common_causes.Members(draft).prefixes(draft.get("opened", MAIN)), "") + f"{block}/"
-    )
-    kept = {name: every[name] for name in clipboard.inner_sheets(every, every[kind]["nodes"])}
-    model = drafts.with_sheets(draft, kept | {MAIN: every[kind]}, MAIN) | {"name": kind}
-    used = {entry.get("component") for entry in drafts.all_elements(model)}
-    model = with_value(model, "components", {k: v for k, v in shared.items() if k in used} or None)
-    causes = [
-        cause
-        | {
-            "members": [
-                k.removeprefix(prefix)
-                for k in cause["members"]
-                if k.startswith(prefix) or k in used
-            ]
-        }
-        for cause in draft.get("common_cause", ())
-    ]
-    model = with_value(model, "common_cause", causes or None)
-    return drafts.to_network(drafts.unplaced(common_causes.mended(model, model)))

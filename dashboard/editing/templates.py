@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from dashboard.editing.drafts import new_network
+import relcore
+from dashboard.editing.drafts import Draft, new_network, on_every_sheet
 from dashboard.formatting import digits
 from relcore import Exponential, Link, ModelError, Network, Node
 
@@ -56,6 +57,12 @@ def grid(rows: int, columns: int) -> Network:
         (name[r, c], name[to]) for r, c in name for to in ((r, c + 1), (r + 1, c)) if to in name
     ]
     return _of_links(f"{rows} × {columns} grid", {n: (c, r) for (r, c), n in name.items()}, pairs)
+
+
+def as_draft(template: Network) -> Draft:
+    """With its lives marked as yet to be chosen."""
+    draft = relcore.to_dict(template)
+    return on_every_sheet(draft, lambda e: e | {"placeholder": True} if "life" in e else e)
 
 
 @dataclass(frozen=True)

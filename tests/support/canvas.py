@@ -105,7 +105,13 @@ class Canvas:
 
 
 def set_life(page, distribution, values):
-    """Fill in the life form: set_life(page, "Weibull", {"Shape β": 2, "Scale η (h)": 900})."""
+    """Fill in the life form: set_life(page, "Weibull", {"Shape β": 2, "Scale η (h)": 900}).
+
+    With nothing selected, it is given to all the parts.
+    """
+    if (select_all := page.get_by_role("button", name="Select all parts")).count():
+        select_all.click()
+        idle(page)
     choose(page, "Distribution", distribution)
     for label, value in values.items():
         fill(page, label, value)

@@ -102,7 +102,9 @@ function grouping(editor, { items, blocks, parts }) {
   const copies = blocks.filter((block) => block.subsystem);
   const [first] = parts;
   const isInside = editor.data.trail.length > 1;
-  const together = "One event, such as a flood, can fail them all";
+  const isAcrossCopies = isInside && parts.length === 1 && !first.units && !first.spares;
+  const whom = isAcrossCopies ? "this part of every copy" : "them all";
+  const together = `One event, such as a flood, can fail ${whom}`;
   const same = "One physical part in several places";
   return [
     {
@@ -114,7 +116,9 @@ function grouping(editor, { items, blocks, parts }) {
     },
     {
       ...toggle(editor, "Common cause", together, parts, "causes", { op: "cause" }),
-      when: parts.length > 1 || Boolean(first && (isInside || first.causes || first.units)),
+      when:
+        parts.length > 1 ||
+        Boolean(first && (isInside || first.causes || first.units || first.spares)),
       quick: true,
     },
     {

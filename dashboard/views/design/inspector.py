@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from dashboard.canvas import Sheet
-from dashboard.editing import common_causes, drafts, edits, lives, subsystems
-from dashboard.editing.drafts import Draft, Entry, can_fail, is_link
+from dashboard.editing import drafts, edits, subsystems
+from dashboard.editing.drafts import Entry, can_fail, is_link
 from dashboard.formatting import digits, escaping
-from dashboard.views.design import part_details
+from dashboard.views.design import cause_panel, part_details
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
 from relcore import Life
@@ -33,7 +33,7 @@ def show(sheet: Sheet) -> None:
                 _vote(sheet, selected[0])
             if selected:
                 _sharing(sheet, selected)
-                _common_causes(sheet, selected)
+                cause_panel.show(sheet, selected)
                 part_details.show(sheet, selected)
         settings = st.expander("Model settings", key="model-settings", on_change="rerun")
         if settings.open:
@@ -190,39 +190,6 @@ def _subsystem(sheet: Sheet, kind: str, selected: Sequence[Entry]) -> None:
         _offer_all(sheet)
 
 
-def _common_causes(sheet: Sheet, selected: Sequence[Entry]) -> None:
-    """The cause that all the selected parts have, if there is one."""
-    marks = common_causes.on_sheet(sheet.draft)
-    found = {tuple(marks.get(entry["id"], ())) for entry in selected if can_fail(entry)}
-    for number in found.pop() if len(found) == 1 else ():
-        _common_cause(sheet, sheet.draft["common_cause"][number], number)
-
-
-def _common_cause(sheet: Sheet, cause: Entry, number: int) -> None:
-    def with_beta(draft: Draft, text: str) -> Draft:
-        beta = lives.parse_number(text, "β", "probability")
-        return common_causes.set_beta(draft, cause["id"], beta)
-
-    with st.container(horizontal=True, gap="xsmall"):
-        _name_field(sheet, cause["id"], "Common cause", f"cause-{number}")
-        st.text_input(
-            "β",
-            help="The share of each member's failures that come from this cause.",
-            autocomplete="off",
-            width=70,
-            **synced(
-                f"inspector-beta-{number}",
-                lives.number_text(cause["beta"]),
-                lambda text: sheet.edit(with_beta, text),
-            ),
-        )
-    st.caption(escaping.markdown(f"These have one life and repair: {_listed(cause['members'])}"))
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:6]) + (", …" if len(names) > 6 else "")
-
-
 def _vote(sheet: Sheet, node: Entry) -> None:
     inputs = sum(link["to"] == node["id"] for link in sheet.draft["links"])
 
@@ -240,7 +207,7 @@ def _sharing(sheet: Sheet, selected: Sequence[Entry]) -> None:
     if len(shared) == 1 and (name := shared.pop()):
         _name_field(sheet, name, "Shared part", "shared")
         places = [e["id"] for e in drafts.elements(draft) if e.get("component") == name]
-        st.caption(escaping.markdown(f"These fail together: {_listed(places)}"))
+        st.caption(escaping.markdown(f"These fail together: {drafts.first_names(places)}"))
     elif draft.get("components") and not any("subsystem" in entry for entry in selected):
         key = "inspector-join"
         st.selectbox(
