@@ -6,8 +6,8 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.editing.templates import TEMPLATES
-from dashboard.state.workspace import Workspace
+from dashboard.editing.templates import TEMPLATES, as_draft
+from dashboard.state.workspace import Origin, Workspace
 
 
 def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> None:
@@ -21,7 +21,8 @@ def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> 
 
     def create() -> None:
         try:
-            workspace.load(build(*(st.session_state[key] for key in keys)), is_work=False)
+            template = build(*(st.session_state[key] for key in keys))
+            workspace.open(Origin(as_draft(template)))
         except relcore.RelcoreError as error:
             st.session_state["template-problem"] = error.note.text
         else:
