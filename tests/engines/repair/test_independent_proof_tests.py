@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
 
-from relcore import Constant, Exponential, Gamma, Lognormal, ProofTest, Weibull
+from relcore import CommonCause, Constant, Exponential, Gamma, Lognormal, ProofTest, Weibull
 from relcore.engines.repair.independent.parts import course_of
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
@@ -117,3 +117,23 @@ def test_intervals_with_no_common_period():
 
 def test_a_test_time_is_met_despite_rounding():
     assert curves(parallel(channel(0.1)), [0.3, 0.7, 0.35])[1] == close([0, 0, RATE * 0.05], 1e-5)
+
+
+@pytest.mark.parametrize("split", ["hazard", "probability"])
+def test_a_common_cause_is_found_at_the_tests_of_either_member(split):
+    def q(share, age):
+        return (
+            share * -math.expm1(-RATE * age)
+            if split == "probability"
+            else -math.expm1(-share * RATE * age)
+        )
+
+    def down(t):
+        return 1 - (1 - q(0.1, t)) * (1 - q(0.9, t) * q(0.9, t + 500))
+
+    a, b = (
+        part(Exponential(RATE), id=n, test=ProofTest(1000, t)) for n, t in (("a", 0), ("b", 500))
+    )
+    cause = CommonCause("both", ["a", "b"], beta=0.1, split=split)
+    steady = found(parallel(a, b, common_cause=[cause]), "steady").steady
+    assert steady.unavailability.value == close(integrate.quad(down, 0, 500)[0] / 500, 1e-9)

@@ -81,7 +81,8 @@ def _integrals(system: System, times: Floats) -> Floats:
         whole = np.searchsorted(ends, following, side="right")
         # Many like panels, as between tests, err alike, so each gets only its share.
         share = np.maximum(np.minimum(30 / np.maximum(whole, 1), 1), 1e-3)
-        errors: Floats = (_TOLERANCE * so_far[:, whole] * share + 1e-300) / (ends - starts)
+        with np.errstate(over="ignore"):
+            errors: Floats = (_TOLERANCE * so_far[:, whole] * share + 1e-300) / (ends - starts)
         return errors
 
     tables = fit(lambda some: system.at(some)[DOWN:], edges, allowed)
