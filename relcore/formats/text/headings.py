@@ -162,8 +162,8 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
     if role == "reliability" and term.word == "r" and unit.period is None and not by_name:
         return Meaning()
     outside = words_in(re.split(r"/|\bper\b|\bin\b", _BRACKETS.sub("", rest))[0])
-    is_scaled = _SCALING.search(re.sub(r"\bper (?=\w)(?:unit|item|part|system)", "", rest))
-    is_scaled = is_scaled or (MEASURES.get(role) == "probability" and re.search(r"\d", rest))
+    scaling = _SCALING.search(re.sub(r"\bper (?=\w)(?:unit|item|part|system)", "", rest))
+    is_scaled = scaling or (MEASURES.get(role) == "probability" and re.search(r"\d", rest))
     is_unit_unknown = is_scaled or (unknown and not unit.text and _BRACKETS.search(rest))
     if MEASURES.get(role) is not None and is_unit_unknown:
         meaning = meaning._replace(unit=None)
