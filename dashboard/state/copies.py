@@ -36,8 +36,8 @@ def written(model: drafts.Draft | ConsecutiveLine) -> dict[str, Any]:
         about = f"line of {digits.count(model.n, 'unit')}"
     else:
         kind, key, document = "network", "draft", model
-        parts = {e.get("component", e["id"]) for e in drafts.elements(model) if drafts.can_fail(e)}
-        about = digits.count(len(parts), "part")
+        parts = {e.get("component", e["id"]) for e in drafts.elements(model) if drafts.is_block(e)}
+        about = digits.count(len(parts), "part") + ", unfinished" * bool(drafts.missing_step(model))
     # The name is the record's, so that the list can change it without touching the text.
     name = document.get("name", "")
     text = browser_storage.encode({key: drafts.without(document, "name")}, _TEXT_VERSION)

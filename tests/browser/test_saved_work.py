@@ -6,6 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+import relcore
+from dashboard.editing import drafts
 from tests.support.canvas import Canvas, saved_draft, start_new
 from tests.support.page import Traffic, download, fill, headline, idle, open_sample, traffic
 from tests.support.server import free_port, running_dashboard
@@ -126,7 +128,7 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     idle(page)
     expect(recent(page).locator("b")).to_have_text(["New system", "<b>Fan</b>"])
     file = download(page, page.get_by_role("button", name="Download <b>Fan"))
-    assert json.loads(file.read_text(encoding="utf-8")) == saved_draft(page)
+    assert relcore.load(file) == drafts.to_network(saved_draft(page))
     for action, left in (("Delete", 1), ("Restore", 2), ("Delete", 1)):
         page.get_by_role("button", name=f"{action} New system").click()
         expect(recent(twin)).to_have_count(left)

@@ -1,149 +1,245 @@
 """The nodes and the links as editable tables."""
 
+import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from dashboard import widgets
-from dashboard.editing import drafts, rows
+from dashboard.canvas.sheet import Sheet
+from dashboard.editing import drafts, part_cells, rows
 from dashboard.editing.drafts import Draft
+from dashboard.editing.held_cells import HeldCells
 from dashboard.editing.rows import Row
 from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
+from dashboard.views.design import table_paste
 
-_SWITCHES = ("One-way", "Source", "Sink")
 _HELP = {
     "From": "A name that is new adds a junction.",
     "To": "A name that is new adds a junction.",
     "Vote": "How many of its incoming links must deliver.",
-    "Parameters": "Such as shape=2, scale=900 or rate=1e-6 or unreliability=1e-18.",
+    rows.CAUSE: "Like parts with the same name here can fail together.",
+    rows.BETA: "The share of a member's failures that come from the common cause.",
     "Shared part": "Rows with the same name here are one physical part, with one life.",
+    **{column: each.help for column, each in part_cells.PARAMETERS.items()},
+    **{column: each.help for column, each in part_cells.FIELDS.items()},
 }
 _ROOM_OF_DRAWING = 220
-_serial = count()
+_GRID = "tables-grid"
+
+
+@dataclass
+class _Line:
+    """A row as it stands on the screen. Its name is None until it is in the model."""
+
+    name: str | None
+    cells: Row
 
 
 @dataclass
 class _Grid:
-    """One editor widget, which reports all its changes since `base` each time.
+    """One editor widget, which reports all its changes since `frame` each time.
 
-    It is kept, with its scroll position and cursor, for as long as its cells match the draft.
-    `shown` are the rows of `base` that it began with, and `matching` those of `result` now.
+    It is kept, with its scroll position and cursor, while its cells mean what `draft` says.
     """
 
-    base: Draft
-    table: str
-    search: str
-    shown: list[Row]
-    result: Draft
-    matching: list[Row]
-    key: str = field(default_factory=lambda: f"table-{next(_serial)}")
-    problem: str = ""
-    frame: Any = None
+    draft: Draft
+    view: tuple[object, ...]
+    columns: tuple[str, ...]
+    frame: Any
+    lines: dict[int, _Line]
+    added: list[_Line] = field(default_factory=list)
+    key: str = field(default_factory=lambda: f"table-{secrets.token_hex(4)}")
     is_stale: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [line.name for line in (*self.lines.values(), *self.added) if line.name is not None]
 
 
 def show(workspace: Workspace, *, height: int = 280) -> None:
-    draft = workspace.draft
+    """The tables of the sheet that is open on the canvas."""
+    sheet = Sheet.of(workspace)
+    draft = sheet.draft
+    tables: dict[str, HeldCells] = st.session_state.setdefault(
+        f"tables-tables-{sheet.model_number}", {name: HeldCells(name) for name in rows.OWN_COLUMNS}
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
-        has_blocks = any(map(drafts.can_fail, draft["nodes"]))
-        table = st.segmented_control(
-            "Table",
-            ["nodes", "links"],
-            default="nodes" if has_blocks else "links",
-            required=True,
-            format_func=str.capitalize,
-            label_visibility="collapsed",
-            key=f"tables-choice-{workspace.model_number}",
-        )
-        search = st.text_input(
-            "Filter rows",
-            placeholder="Filter rows",
-            label_visibility="collapsed",
-            key="tables-filter",
-            width=260,
-        )
-        grid = _grid(draft, table or "links", search.strip().casefold())
-        names = [row["Name"] for row in grid.matching]
+        table, search, more = _choose_view(sheet)
+        pending = tables[table]
+        grid = _grid(sheet, pending, search, more)
         st.button(
-            f"Select {digits.count(len(names), 'row')}",
+            f"Select {digits.count(len(grid.names), 'row')}",
             help="Then give them all one life in the panel beside the drawing.",
-            on_click=workspace.select,
-            args=(names,),
-            disabled=not names,
+            on_click=sheet.select,
+            args=(grid.names,),
+            disabled=not grid.names,
             key="tables-select",
         )
-    with st.container():
-        if grid.problem:
-            widgets.problem(f"{grid.problem} Correct it to apply the table's latest changes.")
-    st.data_editor(
-        _frame(grid),
-        key=grid.key,
-        num_rows="dynamic",
-        hide_index=True,
-        height=height if drafts.is_drawable(draft) else height + _ROOM_OF_DRAWING,
-        placeholder="",
-        column_config={name: _column(name) for name in rows.COLUMNS[grid.table]},
-        on_change=_apply,
-        args=(workspace, grid),
+    with st.container(key="tables-messages", gap="xsmall"):
+        table_paste.show(sheet, pending, grid.names, grid.columns, on_pasted=_redraw)
+        _show_problems(tables)
+    with st.container(key="tables-editor"):
+        st.data_editor(
+            grid.frame,
+            key=grid.key,
+            num_rows="dynamic",
+            hide_index=True,
+            height=height if drafts.is_drawable(draft) else height + _ROOM_OF_DRAWING,
+            placeholder="",
+            column_config={name: _column(name, draft) for name in grid.columns},
+            on_change=_apply,
+            args=(sheet, pending, grid),
+        )
+
+
+def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
+    has_blocks = any(map(drafts.is_block, sheet.draft["nodes"]))
+    table = st.segmented_control(
+        "Table",
+        ["nodes", "links"],
+        default="nodes" if has_blocks else "links",
+        required=True,
+        format_func=str.capitalize,
+        label_visibility="collapsed",
+        key=f"tables-choice-{sheet.model_number}",
+        persist_state="session",
     )
+    search = st.text_input(
+        "Filter rows",
+        placeholder="Filter rows",
+        label_visibility="collapsed",
+        key="tables-filter",
+        width=200,
+    )
+    more = st.multiselect(
+        "Add columns",
+        (*part_cells.FIELDS, rows.CAUSE, rows.BETA, *part_cells.PARAMETERS),
+        placeholder="Add columns",
+        label_visibility="collapsed",
+        key="tables-columns",
+        persist_state="session",
+        width=300,
+    )
+    return table or "links", search.strip().casefold(), more
 
 
-def _matching(draft: Draft, table: str, search: str) -> list[Row]:
-    return [
-        row
-        for row in rows.rows(draft, table)
+def _show_problems(tables: dict[str, HeldCells]) -> None:
+    def discard() -> None:
+        for pending in tables.values():
+            pending.discard()
+        _redraw()
+
+    if problems := [problem for pending in tables.values() for problem in pending.problems()]:
+        with st.container(horizontal=True, vertical_alignment="center", key="tables-problems"):
+            table_paste.warn(problems)
+            st.button("Discard", on_click=discard, help="Show what the model has in these cells.")
+
+
+def _redraw() -> None:
+    st.session_state.pop(_GRID, None)
+
+
+def _grid(sheet: Sheet, pending: HeldCells, search: str, more: Sequence[str]) -> _Grid:
+    grid: _Grid | None = st.session_state.get(_GRID)
+    draft, view = sheet.workspace.draft, (sheet.model_number, pending.table, search, *more)
+    is_shown = grid is not None and not grid.is_stale and grid.key in st.session_state
+    if grid is not None and is_shown and grid.draft is draft and grid.view == view:
+        return grid
+    found = pending.rows(sheet.draft)
+    for (name, column), cell in pending.held.items():
+        if _is_text(column):
+            found[name][column] = cell.typed
+    lines = [
+        _Line(name, row)
+        for name, row in found.items()
         if not search or any(isinstance(v, str) and search in v.casefold() for v in row.values())
     ]
-
-
-def _grid(draft: Draft, table: str, search: str) -> _Grid:
-    grid: _Grid | None = st.session_state.get("tables-grid")
-    if (
-        grid is None
-        or grid.is_stale
-        or grid.key not in st.session_state
-        or grid.result is not draft
-        or (grid.table, grid.search) != (table, search)
-    ):
-        shown = _matching(draft, table, search)
-        grid = _Grid(draft, table, search, shown, result=draft, matching=shown)
-        st.session_state["tables-grid"] = grid
+    lines += [_Line(None, row) for row, _ in pending.unfinished]
+    in_use = {column for row in found.values() for column in row}
+    in_use.update(column for row, _ in pending.unfinished for column in row if row[column])
+    columns = rows.columns(pending.table, {*more, *in_use})
+    frame = pd.DataFrame([line.cells for line in lines], columns=columns)
+    for column in columns:
+        cells = frame[column]
+        frame[column] = cells.eq(True) if column in rows.SWITCHES else cells.astype("string")
+    grid = st.session_state[_GRID] = _Grid(draft, view, columns, frame, dict(enumerate(lines)))
     return grid
 
 
-def _frame(grid: _Grid) -> Any:
-    if grid.frame is None:
-        columns = rows.COLUMNS[grid.table]
-        kinds = {name: bool if name in _SWITCHES else "string" for name in columns}
-        grid.frame = pd.DataFrame(grid.shown, columns=columns).astype(kinds)
-    return grid.frame
+def _is_text(column: str) -> bool:
+    return column not in (*rows.SWITCHES, "Distribution")
 
 
-def _column(name: str) -> Any:
-    if name in _SWITCHES:
-        return st.column_config.CheckboxColumn(width="small")
+def _column(name: str, draft: Draft) -> Any:
+    if name in rows.SWITCHES:
+        return st.column_config.CheckboxColumn()
     if name == "Distribution":
-        return st.column_config.SelectboxColumn(options=rows.DISTRIBUTIONS)
-    return st.column_config.TextColumn(help=_HELP.get(name))
+        kinds = [*part_cells.DISTRIBUTIONS, *[rows.SUBSYSTEM] * ("subsystems" in draft)]
+        return st.column_config.SelectboxColumn(options=kinds)
+    return st.column_config.TextColumn(
+        part_cells.heading(name, draft.get("time_unit", "")),
+        help=_HELP.get(name) or None,
+        pinned=name == "Name",
+        alignment="right" if name in rows.OPTIONAL_COLUMNS else None,
+    )
 
 
-def _apply(workspace: Workspace, grid: _Grid) -> None:
+def _apply(sheet: Sheet, pending: HeldCells, grid: _Grid) -> None:
+    """Enter what has changed on the screen since the last report."""
     delta = st.session_state[grid.key]
-    edited = {grid.shown[int(i)]["Name"]: cells for i, cells in delta["edited_rows"].items()}
-    deleted = [grid.shown[int(i)]["Name"] for i in delta["deleted_rows"]]
-    added = [cells for cells in delta["added_rows"] if rows.is_complete(grid.table, cells)]
+    gone = [grid.lines.pop(int(i)) for i in delta["deleted_rows"] if int(i) in grid.lines]
+    gone += _follow_added(grid, delta["added_rows"])
+    reported = [(grid.lines.get(int(i)), cells) for i, cells in delta["edited_rows"].items()]
+    edited: dict[str, Row] = {}
+    for line, cells in (*reported, *zip(grid.added, delta["added_rows"], strict=True)):
+        if line is not None:
+            cells = {k: v for k, v in cells.items() if rows.text(v) != rows.text(line.cells.get(k))}
+            line.cells = line.cells | cells
+            if cells and line.name is not None:
+                edited[line.name] = cells
+    lines = [*grid.lines.values(), *grid.added]
+    new = [line for line in lines if line.name is None]
+    deleted = [line.name for line in gone if line.name is not None]
     # If the canvas got an edit in first, the table's changes go on top of it.
-    base = grid.base if workspace.draft is grid.result else workspace.draft
-    workspace.edit(lambda _: rows.changed(base, grid.table, edited, added, deleted))
-    grid.problem, workspace.problem = workspace.problem, ""
-    grid.is_stale = base is not grid.base
-    grid.result = workspace.draft
-    grid.matching = _matching(workspace.draft, grid.table, grid.search)
-    if not grid.problem and len(added) == len(delta["added_rows"]):
-        kept = (row for row in grid.shown if row["Name"] not in deleted)
-        on_screen = [row | edited.get(row["Name"], {}) for row in kept] + added
-        grid.is_stale |= on_screen != grid.matching
+    grid.is_stale = sheet.workspace.draft is not grid.draft
+    before = pending.rows(sheet.draft)
+    typed = {(n, column) for n, cells in edited.items() for column in cells} | pending.held.keys()
+    outcome = pending.enter(sheet.draft, edited, [line.cells for line in new], deleted)
+    sheet.edit(lambda _: outcome.draft)
+    grid.draft, after = sheet.workspace.draft, pending.rows(sheet.draft)
+    for line, name in zip(new, outcome.added, strict=True):
+        if isinstance(name, str):
+            line.name, before[name] = name, line.cells
+            typed |= {(name, column) for column, cell in line.cells.items() if cell}
+    for line in lines:
+        if (old := line.name) is not None:
+            line.name = outcome.renamed.get(old, old)
+            was, now = before.get(old, {}), after.get(line.name)
+            grid.is_stale |= now is None or any(
+                (was.get(column) or "") != (now.get(column) or "")
+                and not ((old, column) in typed and now.get(column))
+                and (line.cells.get(column) or "") != (now.get(column) or "")
+                for column in (was.keys() | now.keys() if was != now else ())
+            )
+
+
+def _follow_added(grid: _Grid, reported: Sequence[Row]) -> list[_Line]:
+    """Give each added row its line, and return those that have been deleted again."""
+    if len(reported) >= len(grid.added):
+        grid.added += [_Line(None, {}) for _ in reported[len(grid.added) :]]
+        return []
+    kept: list[_Line] = []
+    gone: list[_Line] = []
+    spare = len(grid.added) - len(reported)
+    for line in grid.added:
+        wanted = reported[len(kept)] if len(kept) < len(reported) else None
+        is_same = wanted is not None and all(
+            rows.text(wanted.get(k)) == rows.text(line.cells.get(k)) for k in grid.columns
+        )
+        (kept if is_same or len(gone) == spare else gone).append(line)
+    grid.added = kept
+    return gone

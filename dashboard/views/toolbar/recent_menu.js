@@ -19,7 +19,8 @@ function download(record) {
   let { text } = record;
   try {
     const { draft, line } = JSON.parse(text).state;
-    if (draft ?? line) text = JSON.stringify({ ...(draft ?? line), name: record.name }, null, 1);
+    const ofFile = (key, value) => (key === "placeholder" && value === true ? undefined : value);
+    if (draft ?? line) text = JSON.stringify({ ...(draft ?? line), name: record.name }, ofFile, 1);
   } catch {
     // It is damaged.
   }
@@ -44,7 +45,7 @@ class RecentList {
     const rows = records.map((record) => this.row(record));
     const note =
       rows.length > 0
-        ? "Saved in this browser as you edit. Download a model to keep it anywhere else."
+        ? "Saved in this browser as you edit. Download a finished model to open it elsewhere."
         : "Nothing yet. A model is saved here, in this browser, as soon as you edit it.";
     const parts = [element("ul", {}, ...rows), element("p", {}, this.problem || note)];
     // Rows that stay the same are kept, or a reply from the server could swallow a click on one.
