@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import relcore
-from dashboard.editing import edits, rows, templates
+from dashboard.editing import cell_edits, edits, rows, templates
 from dashboard.state.workspace import Workspace
 from tests.support.canvas import Canvas
 from tests.support.page import open_page
@@ -55,7 +55,7 @@ def measure_canvas() -> None:
 def measure_tables() -> None:
     workspace = Workspace(templates.grid(71, 72))
     started = time.process_time()
-    workspace.edit(rows.changed, "links", {"L9": {"Parameters": "rate=0.5"}})
+    workspace.edit(lambda d: cell_edits.changed(d, "links", {"L9": {"Rate λ": "0.5"}}).draft)
     shown = rows.rows(workspace.draft, "links")
     assert workspace.system is not None
     print(f"Edit a cell, {len(shown):,} links: {time.process_time() - started:.2f} s")

@@ -1,13 +1,12 @@
 import copy
 import json
 import random
-from unittest import mock
 
 import pytest
 
 import relcore
 from dashboard.canvas.scene import scene
-from dashboard.editing import drafts, edits, rows, templates
+from dashboard.editing import drafts, edits, templates
 from relcore import Exponential, Fixed, ModelError
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import bridge, random_mixed_network
@@ -90,16 +89,6 @@ def test_renaming_follows_every_mention():
         (lambda d: edits.share(d, ["1"], "a"), "'a' is taken"),
         (lambda d: edits.set_vote(d, "a", 0), "at least 1"),
         (lambda d: edits.set_heading(d, mission_time=-1), "mission_time"),
-        (
-            lambda d: rows.changed(d, "links", {"1": {"Parameters": "0.5"}}),
-            "Row '1': '0.5' is not a",
-        ),
-        (lambda d: rows.changed(d, "links", {"1": {"Parameters": "R=2"}}), "between 0 and 1"),
-        (lambda d: rows.changed(d, "links", {"1": {"Parameters": "R=1 R=0"}}), "given twice"),
-        (lambda d: rows.changed(d, "links", {"1": {"To": None}}), "both its ends"),
-        (lambda d: rows.changed(d, "links", {"1": {"To": "2"}}), "'2' is taken"),
-        (lambda d: rows.changed(d, "nodes", {"a": {"Vote": "1.5"}}), "whole number"),
-        (lambda d: rows.changed(d, "nodes", {"a": {"Parameters": "R=1"}}), "choose a distribution"),
     ],
 )
 def test_refusals_name_the_cause(change, message):
@@ -140,43 +129,6 @@ def test_any_run_of_edits_leaves_a_draft_and_never_touches_an_earlier_one():
             assert earlier == before
             assert drafts.checked(json.loads(json.dumps(draft))) == draft
             assert drafts.positions(draft).keys() == {node["id"] for node in draft["nodes"]}
-
-
-def test_rows_typed_into_empty_tables_rebuild_the_network():
-    for seed in range(30):
-        network = random_mixed_network(seed)
-        draft = relcore.to_dict(network)
-        typed = edits.set_heading(edits.delete(drafts.blank(), ["s", "t"]), require=network.require)
-        for table in ("nodes", "links"):
-            typed = rows.changed(typed, table, {}, added=rows.rows(draft, table))
-        assert reliability_pair(drafts.to_network(typed)) == reliability_pair(network)
-
-
-def test_cells_change_ends_lives_and_names_together():
-    cells = {"Name": "pipe", "To": "c", "Distribution": "weibull", "Parameters": "β=1,5, eta=9e2"}
-    draft = rows.changed(BRIDGE, "links", {"1": cells}, deleted=["5"])
-    life = {"dist": "weibull", "shape": 1.5, "scale": 900}
-    assert draft["links"][0] == {"id": "pipe", "from": "s", "to": "c", "life": life}
-    assert (len(draft["links"]), draft["nodes"][-1]) == (4, {"id": "c"})
-
-
-def test_a_pasted_column_takes_as_many_passes_as_one_cell():
-    def paste(count):
-        names = [f"n{i}" for i in range(count)]
-        links = [{"From": "s", "To": name} for name in names]
-        draft = rows.changed(drafts.blank(), "links", {}, added=links)
-        cells = {
-            name: {"Vote": "1", "Sink": True, "Shared part": f"P{i // 2}"}
-            for i, name in enumerate(names)
-        }
-        with mock.patch.object(edits, "_change", wraps=edits._change) as passes:
-            draft = rows.changed(draft, "nodes", cells)
-            draft = rows.changed(draft, "nodes", {n: {"Parameters": "R=0.5"} for n in names})
-        return draft, passes.call_count
-
-    (_, few), (draft, many) = paste(2), paste(6)
-    assert many == few
-    assert reliability(draft) == pytest.approx(1 - 0.5**3)
 
 
 def test_every_field_of_a_part_survives_sharing_a_new_life_and_unsharing():

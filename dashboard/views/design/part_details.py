@@ -11,11 +11,16 @@ from dashboard.canvas import Sheet
 from dashboard.charts.style import axis_title
 from dashboard.editing import drafts, lives
 from dashboard.editing.drafts import Entry
-from dashboard.editing.part_fields import change_parts
+from dashboard.editing.part_fields import (
+    change_parts,
+    with_first_test,
+    with_spares,
+    with_test_interval,
+)
 from dashboard.formatting import escaping
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
-from relcore import Exponential, Life, ModelError, Part, ProofTest, Spare
+from relcore import Exponential, Life, Part, Spare
 
 _MOST_SPARES = 50
 
@@ -117,7 +122,7 @@ def _repair(selection: _Selection, part: Part) -> None:
     selection.time_field(
         "Test interval",
         test.interval if test else None,
-        _with_interval,
+        with_test_interval,
         placeholder="Failures show at once",
         help=hint,
     )
@@ -126,7 +131,7 @@ def _repair(selection: _Selection, part: Part) -> None:
         selection.time_field(
             "First test",
             test.first,
-            _with_first,
+            with_first_test,
             placeholder=lives.number_text(test.interval),
             help=hint,
         )
@@ -134,17 +139,6 @@ def _repair(selection: _Selection, part: Part) -> None:
 
 def _with_mttr(part: Part, mean: float | None) -> Part:
     return replace(part, repair=None if mean is None else Exponential(mean=mean))
-
-
-def _with_interval(part: Part, interval: float | None) -> Part:
-    first = part.test.first if part.test else None
-    return replace(part, test=None if interval is None else ProofTest(interval, first))
-
-
-def _with_first(part: Part, first: float | None) -> Part:
-    if part.test is None:
-        raise ModelError("give it a test interval first.")
-    return replace(part, test=replace(part.test, first=first))
 
 
 def _redundancy(selection: _Selection, part: Part) -> None:
@@ -166,7 +160,7 @@ def _redundancy(selection: _Selection, part: Part) -> None:
     whole(
         "Spares",
         len(spares),
-        _with_spares,
+        with_spares,
         min_value=0,
         max_value=max(_MOST_SPARES, len(spares)),
         help=hint,
@@ -182,12 +176,6 @@ def _with_count(part: Part, count: int) -> Part:
 
 def _with_needed(part: Part, needed: int) -> Part:
     return replace(part, needed=None if needed == (part.count or 1) else needed)
-
-
-def _with_spares(part: Part, count: int) -> Part:
-    """A new spare is like the last one."""
-    spares = tuple(part.spares or ())
-    return replace(part, spares=(spares + (spares[-1:] or (Spare(),)) * count)[:count])
 
 
 def _spare(selection: _Selection, part: Part, spares: Sequence[Spare]) -> None:
