@@ -1,4 +1,4 @@
-"""Series and parallel combinations of parts, and their probabilities."""
+"""Series and parallel combinations of parts, modules, and their probabilities."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
+from relcore.structure.bdd.module import DiagramModule
 
 
 class Block(NamedTuple):
@@ -23,17 +24,22 @@ class Blocks:
     their relative accuracy.
     """
 
-    def __init__(self, part_count: int, blocks: Sequence[Block]) -> None:
+    def __init__(self, part_count: int, blocks: Sequence[Block | DiagramModule]) -> None:
         self.part_count = part_count
         self.blocks = tuple(blocks)
         depths = [0] * part_count
         layers: dict[tuple[int, bool], list[tuple[int, int, int]]] = {}
+        steps: list[tuple[int, bool | DiagramModule, Ints]] = []
         for term, block in enumerate(blocks, part_count):
-            depths.append(1 + max(depths[block.first], depths[block.second]))
-            layers.setdefault((depths[-1], block.series), []).append((term, *block[1:]))
-        self._layers: list[tuple[bool, Ints]] = [
-            (series, np.array(rows).T) for (_, series), rows in sorted(layers.items())
-        ]
+            if isinstance(block, Block):
+                depths.append(1 + max(depths[block.first], depths[block.second]))
+                layers.setdefault((depths[-1], block.series), []).append((term, *block[1:]))
+            else:
+                depths.append(1 + max(depths[member] for member in block.members))
+                steps.append((depths[-1], block, np.array([term, *block.members])))
+        steps += [(depth, series, np.array(rows).T) for (depth, series), rows in layers.items()]
+        # A step is a module with its own term and its members', or a layer of like blocks.
+        self._steps = [step[1:] for step in sorted(steps, key=lambda step: step[0])]
 
     def probabilities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """p and q of every term, [term, time], from those of the parts."""
@@ -46,20 +52,33 @@ class Blocks:
 
     def fill(self, p: Floats, q: Floats) -> None:
         """Set the rows of the blocks, which follow those of the parts."""
-        for series, (term, first, second) in self._layers:
-            both, either = (p, q) if series else (q, p)
+        for kind, terms in self._steps:
+            if isinstance(kind, DiagramModule):
+                p[terms[0]], q[terms[0]] = kind.probabilities(p, q)
+                continue
+            (term, first, second), (both, either) = terms, (p, q) if kind else (q, p)
             either[term] = np.minimum(either[first] + both[first] * either[second], 1)
             both[term] = both[first] * both[second]
 
     def spread(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
         """Pass Birnbaum importance from each block to its members, by the chain rule."""
-        for series, (term, first, second) in reversed(self._layers):
-            other_allows = p if series else q
+        for kind, terms in reversed(self._steps):
+            if isinstance(kind, DiagramModule):
+                birnbaum[terms[1:]] = birnbaum[terms[0]] * kind.sensitivity(p, q).birnbaum
+                continue
+            (term, first, second), other_allows = terms, p if kind else q
             birnbaum[first] = birnbaum[term] * other_allows[second]
             birnbaum[second] = birnbaum[term] * other_allows[first]
 
-    def spread_if_perfect(self, unreliability: Floats, birnbaum: Floats, q: Floats) -> None:
+    def spread_if_perfect(
+        self, unreliability: Floats, birnbaum: Floats, p: Floats, q: Floats
+    ) -> None:
         """Pass down, in the same way, the system's unreliability with each term perfect."""
-        for series, (term, first, second) in reversed(self._layers):
+        for kind, terms in reversed(self._steps):
+            if isinstance(kind, DiagramModule):
+                left = kind.sensitivity(p, q).unreliability_if_perfect
+                unreliability[terms[1:]] = unreliability[terms[0]] + birnbaum[terms[0]] * left
+                continue
+            term, first, second = terms
             for member, other in ((first, second), (second, first)):
-                unreliability[member] = unreliability[term] + series * birnbaum[term] * q[other]
+                unreliability[member] = unreliability[term] + kind * birnbaum[term] * q[other]
