@@ -62,7 +62,11 @@ from relcore.engines.repair.simulation.history import (
 )
 from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
-from relcore.formats.files import Export, FileWarning, export, from_networkx, load, save
+from relcore.formats.files import FileWarning, from_networkx, load
+from relcore.analyses.conversion.saving import Export, export, save
+from relcore.analyses.conversion.to_fault_tree import to_fault_tree
+from relcore.model.fault_tree import FaultTree
+from relcore.model.gates import Event, Gate
 from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.parts import PartsReading, read_parts
@@ -190,7 +194,7 @@ __all__ = [
     "Network",
     "Node",
     "Normal",
-    "Note",
+    "Note", "FaultTree", "Event", "Gate", "to_fault_tree",
     "Optimum",
     "Outage",
     "Parameter",

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from relcore.engines.arguments import checked_model
 from relcore.model import checks
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
@@ -48,6 +49,8 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     model = checked_model(model)
     if not isinstance(model, Network):
         return tuple(_on_lives({"each unit": model.life} if model.life else {}))
+    if isinstance(model, FaultTree):
+        return (*_on_lives(expand(model).units), *_on_tree(model))
     if _modules_are_sound(model):
         return tuple(_on_unused(model))
     return (*_on_lives(expand(model).units), *_on_logic(model), *_on_unused(model))
@@ -114,6 +117,20 @@ def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
         # One that never fails misleads no one.
         if any(lives[name].probabilities(0)[1] for name in fixed):
             yield Note(text, "fixed-among-timed", parts=fixed)
+
+
+def _on_tree(tree: FaultTree) -> Iterator[Note]:
+    if tree.is_coherent and not expand(tree).graph.works():
+        text = "The house events make the top event certain, so R = 0."
+        yield Note(text, "no-path", "warning", parts=[tree.top])
+    inputs, used, waiting = {gate.id: gate.inputs for gate in tree.gates}, set(), [tree.top]
+    while waiting:
+        if (name := waiting.pop()) not in used:
+            used.add(name)
+            waiting += inputs.get(name, ())
+    if stray := [name for name in tree.parts if name not in used]:
+        text = f"These events are not under the top, so they make no difference: {_quoted(stray)}."
+        yield Note(text, "off-path", "warning", parts=stray)
 
 
 def _on_logic(network: Network) -> Iterator[Note]:

@@ -52,6 +52,7 @@ _OPTIONS = (
         default=None,
         help="Whether working parts stop ageing while the system is down.",
     ),
+    click.option("--top", metavar="GATE", help="The top gate, if an Open-PSA file has several."),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp949."),
     click.option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".'),
     click.option(

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from relcore.arrays import Floats
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
@@ -23,10 +24,17 @@ def checked_model(model: object) -> Model:
     return model
 
 
-def checked_network(model: object, analysis: str) -> Network:
+def checked_network(model: object, analysis: str, *, coherent: bool = True) -> Network:
+    """A fault tree is a network too. Most analyses mean something only for a `coherent` one."""
     network = checked_model(model)
     if not isinstance(network, Network):
         raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
+    if coherent and isinstance(network, FaultTree) and not network.is_coherent:
+        raise ModelError(
+            f"{analysis} is for systems that no failure can mend. This tree has 'not' or 'xor' "
+            "gates, so its top event can come and go; `analyze` gives its probability.",
+            code="not-coherent",
+        )
     return network
 
 

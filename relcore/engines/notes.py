@@ -20,3 +20,10 @@ def apart_from_mttf(notes: Iterable[Note]) -> tuple[Note, ...]:
     """`notes` without those that say why there is no MTTF."""
     missing = (FIXED_PARTS_ONLY.code, NEVER_FAILS.code, TAIL_TOO_LONG.code)
     return tuple(note for note in notes if note.code not in missing)
+
+
+COMES_AND_GOES = Note(
+    "With 'not' or 'xor' gates the top event can come and go. The unreliability is the probability "
+    "that it holds at that time, and there is no MTTF.",
+    "mttf-undefined",
+)

@@ -1,7 +1,7 @@
 """A network's simple paths and minimal cuts, by name."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from relcore.engines import arguments
 from relcore.model import checks
@@ -71,12 +71,18 @@ class CutList(Record):
         The part ids of each, the smallest first.
     complete : bool
         Whether these are all.
+    count : int or None
+        How many there are in all, found without listing them. None, with a note, past a budget.
+    count_by_order : dict of int to int, or None
+        How many there are of each size.
     notes : tuple of Note
         Why the list stops, if it does, and other remarks.
     """
 
     cuts: tuple[tuple[str, ...], ...]
     complete: bool
+    count: int | None = None
+    count_by_order: dict[int, int] | None = field(default=None, hash=False)
     notes: tuple[Note, ...] = ()
 
 

@@ -10,12 +10,13 @@ from importlib import import_module
 from types import ModuleType
 
 from relcore.engines.arguments import checked_model
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
 from relcore.structure.expansion import expand, has_sampled_lives
 
-_KINDS = {Network: "network", ConsecutiveLine: "consecutive"}
+_KINDS = {"network": "a network", "consecutive": "a consecutive line", "non-coherent": "a tree with 'not' or 'xor' gates"}
 FEATURES: dict[str, Callable[[Network], object]] = {
     "votes": lambda network: expand(network).graph.has_votes,
     "shared parts": lambda network: expand(network).graph.shared_parts,
@@ -69,7 +70,8 @@ class Engine:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """The kinds of model that it takes: "network", "consecutive"."""
+        """The kinds of model that it takes: "network", which covers coherent fault trees,
+        "non-coherent" for the others, and "consecutive"."""
         return tuple(self._modules)
 
     @property
@@ -85,7 +87,7 @@ _DECLARED = (
         "exact",
         "Binary decision diagram",
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
-        {"network": "exact", "consecutive": "line.exact"},
+        {"network": "exact", "consecutive": "line.exact", "non-coherent": "noncoherent.exact"},
         gives=(*_CURVE, "importance", "availability"),
         automatic=True,
     ),
@@ -110,7 +112,7 @@ _DECLARED = (
         "monte-carlo",
         "Monte Carlo simulation",
         "Samples lifetimes, at any size.",
-        {"network": "monte_carlo.engine", "consecutive": "line.monte_carlo"},
+        {"network": "monte_carlo.engine", "consecutive": "line.monte_carlo", "non-coherent": "noncoherent.monte_carlo"},
         exact=False,
         gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),
@@ -169,13 +171,15 @@ def engines_for(model: Model | None = None, gives: str = "points") -> tuple[Engi
 
 
 def kind_of(model: Model) -> str:
-    return next(name for kind, name in _KINDS.items() if isinstance(model, kind))
+    if isinstance(model, FaultTree) and not model.is_coherent:
+        return "non-coherent"
+    return "network" if isinstance(model, Network) else "consecutive"
 
 
 def not_taken(engine: Engine, model: Model) -> str:
     """The kind or the features of `model` that `engine` lacks, in words; empty if none."""
     if kind_of(model) not in engine.kinds:
-        return "a network" if isinstance(model, Network) else "a consecutive line"
+        return _KINDS[kind_of(model)]
     lacking = [name for name in FEATURES if name not in engine.features]
     return " or ".join(f for f in lacking if isinstance(model, Network) and FEATURES[f](model))
 

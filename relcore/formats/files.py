@@ -1,4 +1,4 @@
-"""Open and save models."""
+"""Open models."""
 
 import os
 import warnings
@@ -24,34 +24,10 @@ from relcore.model.part import PART_FIELDS
 from relcore.notes import Note
 from relcore.results.record import json_notes
 
-WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
 
 
 class FileWarning(UserWarning):
     """Something was assumed or dropped in reading a file, or left out in writing one."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Export:
-    """A model as the bytes of a file.
-
-    Attributes
-    ----------
-    data : bytes
-    notes : tuple of Note
-        What the format cannot hold.
-    suffix, media_type : str
-        For the file's name and for a download.
-    """
-
-    data: bytes = field(repr=False)
-    notes: tuple[Note, ...]
-    suffix: str
-    media_type: str
-
-    def to_dict(self) -> dict[str, Any]:
-        """The export as JSON values, with `data` as text."""
-        return vars(self) | {"data": self.data.decode(), **json_notes(self.notes)}
 
 
 def load(path: Source, **options: Unpack[Options]) -> Model:
@@ -152,82 +128,3 @@ def _model(reading: Reading) -> Model:
     return reading.model
 
 
-def export(model: Model, format: str = "json") -> Export:
-    """A model as the bytes of a file.
-
-    Parameters
-    ----------
-    model : Network or ConsecutiveLine
-    format : str
-        One of the `FORMATS` that are writable.
-
-    Returns
-    -------
-    Export
-        With notes on what that format cannot hold.
-
-    Examples
-    --------
-    >>> import relcore
-    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
-    >>> relcore.export(wire, "csv").data.splitlines()[:2]
-    [b'from,to,id,node,terminal', b's,t,s-t,,']
-    """
-    entry = registry.TABLE[checks.one_of(format, "format", WRITABLE)]
-    if not isinstance(model, Model):
-        raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
-    if format != "json" and not isinstance(model, Network):
-        raise ModelError("Only JSON can hold a consecutive line.")
-    assert entry.write is not None
-    text, notes = entry.write(model)
-    data = text.encode()
-    if len(data) > MAX_BYTES:
-        text = "The file is too large for relcore to open again; CSV is the smallest format."
-        notes.append(Note(text, "too-large", "warning"))
-    for key in (key for key in PART_FIELDS if key not in (entry.part_fields or PART_FIELDS)):
-        assert isinstance(model, Network)
-        if parts := [name for name, part in model.detailed_parts.items() if getattr(part, key)]:
-            text = f"{entry.title} does not hold the '{key}' of {listed(parts)}."
-            notes.append(Note(text, "not-saved", "warning", parts=parts))
-    return Export(
-        data=data, notes=tuple(notes), suffix=entry.suffixes[0], media_type=entry.media_type
-    )
-
-
-def save(model: Model, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Write a model to a file. What the format cannot hold is reported as a `FileWarning`.
-
-    Parameters
-    ----------
-    model : Network or ConsecutiveLine
-    path : str or path
-    format : str, optional
-        One of the `FORMATS` that are writable; by default, that of the path's suffix.
-
-    Returns
-    -------
-    None
-
-    Examples
-    --------
-    >>> import relcore, tempfile
-    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     relcore.save(wire, f"{folder}/wire.json")
-    ...     relcore.load(f"{folder}/wire.json") == wire
-    True
-    """
-    for note in write(model, Path(path), format):
-        warnings.warn(note, FileWarning, stacklevel=2)
-
-
-def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
-    format = format or path.suffix.lower().removeprefix(".")
-    if format not in WRITABLE:
-        raise ModelError(
-            f"Cannot write '{path}': its name must end in one of "
-            f"{', '.join(f'.{name}' for name in WRITABLE)}."
-        )
-    exported = export(model, format)
-    decoding.write_bytes(path, exported.data)
-    return exported.notes

@@ -31,13 +31,14 @@ class Options(TypedDict, total=False):
     format: str | None
     crews: int | None
     idle_when_down: bool | None
+    top: str | None
 
 
 def check_options(options: Options) -> None:
     for name in options.keys() - Options.__annotations__.keys():
         hint = checks.suggestion(name, Options.__annotations__)
         raise TypeError(f"There is no option '{name}'.{hint}")
-    for name in ("sheet", "component_sheet", "encoding", "time_unit", "format"):
+    for name in ("sheet", "component_sheet", "encoding", "time_unit", "format", "top"):
         if options.get(name) is not None:
             checks.text(options.get(name), name)
     if options.get("decimal") not in (None, ".", ","):

@@ -10,6 +10,7 @@ from relcore.formats.draft import Draft
 from relcore.formats.format import FileFormat
 from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
 from relcore.formats.native import model_file
+from relcore.formats import open_psa
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, edge_list, sheets, workbook
 from relcore.formats.text import code_pages, decoding
@@ -18,7 +19,7 @@ from relcore.model.kinds import Model
 
 COMPONENTS = "Component table"
 
-_MODULES = (model_file, edge_list, workbook, drawio, graphml, gml, dot, networkx_edges)
+_MODULES = (model_file, edge_list, workbook, open_psa, drawio, graphml, gml, dot, networkx_edges)
 TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
 FORMATS: Mapping[str, FileFormat] = {
     name: FileFormat(each.title, each.suffixes, each.write is not None)
@@ -28,7 +29,8 @@ FORMATS: Mapping[str, FileFormat] = {
 
 def _by_suffix(name: str) -> str | None:
     suffix = PurePath(name).suffix.lower()
-    return next((key for key, entry in TABLE.items() if suffix in entry.suffixes), None)
+    # Of formats that share a suffix, the others are known by how they begin.
+    return next((key for key, entry in reversed(TABLE.items()) if suffix in entry.suffixes), None)
 
 
 def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model | None:
@@ -49,6 +51,8 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
         draft.format = "csv"  # Some programs export text under Excel's suffix.
     if options.get("sheet") and not TABLE[draft.format].has_sheets:
         raise ModelError("A sheet was named, but the file is not a workbook.")
+    if options.get("top") and draft.format != open_psa.FORMAT.name:
+        raise ModelError("A top gate was named, but the file is not in the Open-PSA format.")
     return TABLE[draft.format].read(draft, text, options)
 
 

@@ -30,7 +30,6 @@ _TEXTS = (
         _AS_TABLE,
     ),
     ("a Galileo fault tree", _LINE + r'(?i:toplevel) +(?:"[^"\r\n]+"|\w+) *;', _AS_BLOCKS),
-    ("an Open-PSA model", _XML + r"(?:opsa-mef|open-psa)\b", _AS_BLOCKS),
     ("an AltaRica model", _LINE + r"(?:class|block) \w+\s*[\r\n]\s*+Boolean \w", _AS_BLOCKS),
     ("a PRISM model", _LINE + r"(?:ctmc|dtmc|endmodule)[ \t]*+[\r\n]", _AS_TABLE),
     ("a MATPOWER case", _LINE + r"(?:function mpc\b|mpc\.(?:bus|branch) *=)", _AS_TABLE),

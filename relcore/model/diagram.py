@@ -83,6 +83,9 @@ class Diagram:
             sources=_terminals(self.sources, "source", names),
             sinks=_terminals(self.sinks, "sink", names),
         )
+        self._check_votes()
+
+    def _check_votes(self) -> None:
         _check_votes(self)
 
     def _check_references(self, components: Collection[str], subsystems: Collection[str]) -> None:

@@ -1,6 +1,6 @@
-"""Nodes and links as they stand in a model file."""
+"""Nodes, links, gates and events as they stand in a model file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from relcore.errors import ModelError
@@ -8,10 +8,13 @@ from relcore.model import checks, fields
 from relcore.model.checks import at, keyed, quote
 from relcore.model.diagram import Diagram, check_size
 from relcore.model.elements import Link, Node
+from relcore.model.gates import Event, Gate
 from relcore.model.part import PART_FIELDS
 
 _NODE_KEYS = (*PART_FIELDS, "component", "subsystem", "vote", "x", "y")
 _LINK_KEYS = ("id", "directed", *PART_FIELDS, "component")
+_GATE_KEYS = ("id", "type", "min", "inputs", "label")
+_EVENT_KEYS = (*PART_FIELDS, "state", "label")
 
 
 def diagram_entries(diagram: Diagram) -> dict[str, Any]:
@@ -28,6 +31,41 @@ def read_diagram(document: Mapping[str, Any]) -> dict[str, Any]:
         "sources": document["sources"],
         "sinks": document["sinks"],
     }
+
+
+def tree_entries(gates: Iterable[Gate], events: Iterable[Event]) -> dict[str, Any]:
+    return {
+        "gates": [given({key: getattr(gate, key) for key in _GATE_KEYS}) for gate in gates],
+        "events": [_event_entry(event) for event in events],
+    }
+
+
+def read_tree(document: Mapping[str, Any]) -> dict[str, Any]:
+    gates, events = _entries(document, "gates"), _entries(document, "events")
+    check_size(nodes=len(gates) + len(events))
+    return {
+        "top": document["top"],
+        "gates": [_read_gate(entry, row) for row, entry in enumerate(gates, 1)],
+        "events": [_read_event(entry, row) for row, entry in enumerate(events, 1)],
+    }
+
+
+def _event_entry(event: Event) -> dict[str, Any]:
+    entry = given({key: getattr(event, key) for key in ("id", *_EVENT_KEYS)})
+    return entry if event.state is None else entry | {"state": event.state}
+
+
+def _read_gate(entry: Any, row: int) -> Gate:
+    with at(_place("Gate", entry, row)):
+        keyed(entry, required=("id", "type", "inputs"), optional=_GATE_KEYS)
+    return Gate(entry["id"], entry["type"], entry["inputs"], **present(entry, ("min", "label")))
+
+
+def _read_event(entry: Any, row: int) -> Event:
+    place = _place("Event", entry, row)
+    with at(place):
+        keyed(entry, required=("id",), optional=_EVENT_KEYS)
+    return Event(entry["id"], **with_part(present(entry, _EVENT_KEYS), place))
 
 
 def _link_entry(link: Link) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class Result(Analysis):
         One for each time.
     mttf : Estimate or None
         None, with a note, where it is infinite, undefined or not given by the engine.
-    kind : {"network", "consecutive"}
+    kind : {"network", "fault-tree", "consecutive"}
         The kind of model.
     mean_failures, cost_rate : Estimate or None
         For a consecutive line: the mean number of failed units when it fails, and the cost per

@@ -42,6 +42,9 @@ class Graph:
     lead to it from reached nodes; that is 1 except at a vote. A part's number stands more than
     once in `node_parts` and `edges` only if the part is shared. No link joins a node to itself.
     `edge_table` has the numbers of `edges`, in the columns tail, head, directed and part.
+
+    A fault tree's graph `is_tree`. With 'not' or 'xor' gates it has `negated` nodes, which count as
+    reached when they are not; only `structure.gates` knows of those.
     """
 
     node_names: tuple[str, ...]
@@ -53,6 +56,8 @@ class Graph:
     sources: tuple[int, ...]
     sinks: tuple[int, ...]
     require_all: bool
+    is_tree: bool = False
+    negated: tuple[int, ...] = ()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Graph) and self._key == other._key
@@ -63,7 +68,7 @@ class Graph:
     @cached_property
     def _key(self) -> tuple[object, ...]:
         numbers = self.edge_table.tobytes(), self.node_parts, self.votes, self.sources, self.sinks
-        return (*numbers, self.require_all, self.node_names, self.edge_names, self.part_names)
+        return (*numbers, self.require_all, self.is_tree, self.negated, self.node_names, self.edge_names, self.part_names)
 
     @cached_property
     def _hash(self) -> int:

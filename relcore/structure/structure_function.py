@@ -9,9 +9,10 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.model.life_table import LifeTable
-from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge, build_diagram
+from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, FrontierSearch, TooLarge, build_diagram
 from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
 from relcore.structure.bdd.levels import Diagram
+from relcore.structure.bdd.module import DiagramModule
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import (
     Differences,
@@ -19,6 +20,12 @@ from relcore.structure.bdd.sensitivity import (
     build_differences,
     sensitivity,
 )
+from contextlib import suppress
+from relcore.structure.gates.apply import MOST_STEPS, Effort
+from relcore.structure.gates.circuit import circuit_of
+from relcore.structure.gates.modules import Modules, solve_circuit
+from relcore.structure.reduction.blocks import Blocks
+from relcore.structure.cuts.families import CutSets
 from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.reduction.series_parallel import Reduction, reduce
 from relcore.work import Work
@@ -26,13 +33,14 @@ from relcore.work import Work
 _MOST_TOPOLOGIES = 64
 _MOST_BYTES = 600 << 20
 _BYTES_PER_LINK = 1500
+_WORTH_A_SECOND_TRY, _STEPS_FOR_A_TRY, _STEPS_A_NODE = 100_000, 4_000_000, 5
 
 
 @dataclass
 class StructureFunction:
     """The system's reliability as a function of its parts' p and q, indexed by part and time."""
 
-    reduction: Reduction
+    reduction: Reduction | Modules
     diagram: Diagram
     differences: Differences | None = None
     differences_tried: bool = False
@@ -68,9 +76,14 @@ class StructureFunction:
         birnbaum[terms], error[terms], if_perfect[terms] = core[:3]
         blocks.spread(birnbaum, p, q)
         blocks.spread(error, p, q)
-        blocks.spread_if_perfect(if_perfect, birnbaum, q)
+        blocks.spread_if_perfect(if_perfect, birnbaum, p, q)
         parts = slice(blocks.part_count)
         return Sensitivity(birnbaum[parts], error[parts], if_perfect[parts], *core[3:])
+
+    @cached_property
+    def cut_sets(self) -> CutSets:
+        """All the minimal cut sets, of which nothing is worked out until it is asked for."""
+        return CutSets(self.reduction.blocks, DiagramModule(self.diagram, self.reduction.terms))
 
     @property
     def diagram_bytes(self) -> int:
@@ -114,14 +127,35 @@ _cache = _Cache()
 forget_structures = _cache.clear
 
 
+def _built(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, Diagram]:
+    """By applying gates for a fault tree, and for a block diagram where that comes out smaller."""
+    steps = MOST_STEPS if budget == MAX_DIAGRAM_NODES else _STEPS_A_NODE * budget
+    if graph.is_tree and (circuit := circuit_of(graph)):
+        parts = Modules(Blocks(circuit.first_gate, ()), tuple(range(circuit.first_gate)))
+        return solve_circuit(circuit, parts, Effort(steps, budget), work)
+    reduction = reduce(graph)
+    work.check()
+    search: FrontierSearch | TooLarge | None
+    try:
+        search = FrontierSearch.of(reduction.core)
+    except TooLarge as refusal:
+        search = refusal
+    size = min(np.exp(search.predicted).sum(), budget) if isinstance(search, FrontierSearch) else budget
+    if search and size >= _WORTH_A_SECOND_TRY and (circuit := circuit_of(reduction.core)):
+        effort = Effort(int(min(size, steps, _STEPS_FOR_A_TRY)), int(size))
+        with suppress(TooLarge):
+            return solve_circuit(circuit, Modules(reduction.blocks, reduction.terms), effort, work)
+    if isinstance(search, TooLarge):
+        raise search
+    return reduction, search.build(work, budget) if search else build_diagram(reduction.core, work)
+
+
 def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> StructureFunction:
     """The structure of `graph`. Raises `TooLarge` if its diagram has over `budget` nodes."""
     entry = _cache.get(graph)
     if entry is None:
-        reduction = reduce(graph)
-        work.check()
         try:
-            entry = StructureFunction(reduction, build_diagram(reduction.core, work, budget))
+            entry = StructureFunction(*_built(graph, work, budget))
         except TooLarge as refusal:
             if budget < MAX_DIAGRAM_NODES:
                 raise

@@ -311,7 +311,6 @@ def test_node_link_json_may_hold_the_nan_that_python_writes():
         ("?SNDlib native format; type: network; version: 1.0\nNODES (\n)", "SNDlib"),
         ('<?xml version="1.0"?>\n<network xmlns="http://sndlib.zib.de/network"/>', "SNDlib"),
         ('toplevel "A";\n"A" or "B" "C";\n"B" lambda=0.5;', "Galileo"),
-        ('<?xml version="1.0"?><!-- A tree --><opsa-mef/>', "Open-PSA"),
         ("function mpc = case9\nmpc.bus = [", "MATPOWER"),
         ('*Vertices 2\n1 "s"\n2 "t"\n*Edges\n1 2', "Pajek"),
         ("flowchart LR\n s --> t", "Mermaid"),

@@ -17,6 +17,8 @@ from relcore.engines.registry import TABLE
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.elements import Node
+from relcore.model.fault_tree import FaultTree
+from relcore.model.gates import Event
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.point import Point
@@ -248,7 +250,12 @@ def _run(name: str, network: Network, request: Request) -> EngineRun:
     else:
         each = stopwatch.engine_seconds_per_trial(name, network, request)
     # A loose node changes no answer, but no cache knows the network that has it.
-    unseen = replace(network, nodes=[*network.nodes, Node(uuid.uuid4().hex)])
+    loose = uuid.uuid4().hex
+    unseen = (
+        replace(network, events=[*network.events, Event(loose, state=True)])
+        if isinstance(network, FaultTree)
+        else replace(network, nodes=[*network.nodes, Node(loose)])
+    )
     solution, seconds = stopwatch.timed(lambda: dispatch.solve(engine, unseen, request))
     return EngineRun(
         engine=name,

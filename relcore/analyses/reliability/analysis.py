@@ -14,6 +14,7 @@ from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
 from relcore.engines.registry import ENGINES, TABLE, kind_of
 from relcore.model import checks
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.results.result import Result
 from relcore.work import CancelEvent, Progress, Work
@@ -121,7 +122,7 @@ def _result(model: Model, request: Request, solution: Solution) -> Result:
         points=solution.points,
         mttf=solution.mttf if request.mttf else None,
         notes=(*solution.notes, *notes_without_repair(model)),
-        kind=kind_of(model),
+        kind="fault-tree" if isinstance(model, FaultTree) else kind_of(model),
         mean_failures=solution.mean_failures,
         cost_rate=solution.cost_rate,
         _curve=solution.curve,

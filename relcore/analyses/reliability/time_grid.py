@@ -52,16 +52,22 @@ def time_grid(
     points = checks.whole_number(points, "points", least=2)
     if not checked_model(model).is_timed:
         return (0.0,)
+    end = max(_end_of_life(model, cancel), model.mission_time or 0.0) or _typical_life(model)
+    decade = 10.0 ** math.floor(math.log10(end))
+    end = next(step * decade for step in _ROUND_ENDS if step * decade >= end * (1 - 1e-12))
+    return tuple(float(f"{time:.12g}") for time in np.linspace(0, end, points))
+
+
+def _end_of_life(model: Model, cancel: CancelEvent | None) -> float:
+    """When nearly all the systems that ever fail have failed; 0 if there is no such time."""
     rough = _rough_solution(model, Work(cancel=cancel))
-    assert rough.curve is not None
+    if rough.curve is None:
+        return 0.0
     at_once, ever = (point.unreliability.value for point in rough.points)
     share = at_once + _SHARE_SHOWN * (ever - at_once)
     curve = rough.curve.watched(None, cancel)
     end = curve.time_at_failed(share, roughly=True).value if ever - at_once > 1e-12 else 0.0
-    end = max(end if math.isfinite(end) else 0.0, model.mission_time or 0.0) or _typical_life(model)
-    decade = 10.0 ** math.floor(math.log10(end))
-    end = next(step * decade for step in _ROUND_ENDS if step * decade >= end * (1 - 1e-12))
-    return tuple(float(f"{time:.12g}") for time in np.linspace(0, end, points))
+    return end if math.isfinite(end) else 0.0
 
 
 def _rough_solution(model: Model, work: Work) -> Solution:

@@ -99,6 +99,8 @@ def compare(
     designs = checked_designs(designs)
     if not designs:
         raise ModelError("There are no designs to compare.")
+    for network in designs.values():
+        arguments.checked_network(network, "Comparing designs")
     timed = {name: network for name, network in designs.items() if network.is_timed}
     unit, notes = _common_unit(timed)
     work = Work(progress, cancel, executor, threads)
@@ -169,7 +171,7 @@ def _figures(
         reliability=point.reliability,
         unreliability=point.unreliability,
         mttf=curve.mttf,
-        b10=curve.b_life(10, cancel=request.work.cancel) if network.is_timed else None,
+        b10=curve.b_life(10, cancel=request.work.cancel) if network.is_timed and curve.has_curve else None,
         curve=curve,
     )
 

@@ -13,6 +13,8 @@ from relcore.errors import ModelError
 from relcore.model import checks, nesting
 from relcore.model.diagram import Diagram
 from relcore.model.elements import Link, Node
+from relcore.model.fault_tree import FaultTree
+from relcore.model.gates import Gate
 from relcore.model.network import Network
 
 _COPY_SUFFIX = re.compile(r"(?<=\S) copy( \d+)?$")
@@ -55,6 +57,8 @@ def duplicate(network: Network, part: str) -> Network:
         else:
             text = f"There is no part {checks.quote(part)}.{checks.suggestion(part, network.parts)}"
         raise ModelError(text, code="unknown-part", parts=[part], option="part")
+    if isinstance(network, FaultTree):
+        return _with_both_failing(network, part)
     if part in network.components:
         return _with_shared_copy(network, part)
     copy = copy_id(inner, {*ids_in(diagram), *network.components})
@@ -64,6 +68,20 @@ def duplicate(network: Network, part: str) -> Network:
 
     network = replace(network, **nesting.edited(network, {part: None}, doubled))
     return _in_same_causes(network, part, part.removesuffix(inner) + copy)
+
+
+def _with_both_failing(tree: FaultTree, part: str) -> Network:
+    """An 'and' gate over the event and its copy takes the event's place."""
+    copy = copy_id(part, taken := ids_in(tree))
+    both = _unused_id(f"{part} and copy", {*taken, copy})
+    gates = [replace(g, inputs=[both if name == part else name for name in g.inputs]) for g in tree.gates]
+    doubled = replace(
+        tree,
+        top=both if tree.top == part else tree.top,
+        gates=[*gates, Gate(both, "and", [part, copy])],
+        events=[*tree.events, *(replace(e, id=copy) for e in tree.events if e.id == part)],
+    )
+    return _in_same_causes(doubled, part, copy)
 
 
 def _with_shared_copy(network: Network, part: str) -> Network:

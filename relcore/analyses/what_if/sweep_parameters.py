@@ -9,6 +9,7 @@ from relcore.errors import ModelError
 from relcore.model import checks, nesting
 from relcore.model.checks import quote
 from relcore.model.diagram import Diagram
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
@@ -93,7 +94,8 @@ def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, di
         for parameter, value in stated[life].items():
             found.setdefault(parameter, {})[name] = value
     for prefix, diagram in nesting.copies(network):
-        for node in (node for node in diagram.nodes if node.vote is not None):
+        nodes = () if isinstance(diagram, FaultTree) else diagram.nodes
+        for node in (node for node in nodes if node.vote is not None):
             found.setdefault(VOTE, {})[prefix + node.id] = float(node.vote or 1)
         for group in (group for group in diagram.common_cause if group.beta is not None):
             found.setdefault(BETA, {})[prefix + group.id] = group.beta or 0.0

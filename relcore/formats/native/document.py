@@ -1,13 +1,14 @@
 """The `relcore/1` document: a model as plain dictionaries and lists, and back without loss."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.checks import at, keyed, quote
-from relcore.model.entries import diagram_entries, given, present, read_diagram, with_part
+from relcore.model.entries import diagram_entries, given, present, read_diagram, read_tree, tree_entries, with_part
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine, Costs, Load
 from relcore.model.network import NETWORK_FIELDS, Network
@@ -40,9 +41,11 @@ def from_dict(document: object) -> Model:
         raise ModelError(f'The key \'format\' is missing: a model starts {{"format": "{FORMAT}".')
     check_version(document["format"], FORMAT)
     if "kind" not in document:
-        raise ModelError("The key 'kind' is missing: it is 'network' or 'consecutive'.")
-    kind = checks.one_of(document["kind"], "kind", ("network", "consecutive"))
-    return _read_network(document) if kind == "network" else _read_line(document)
+        raise ModelError(
+            "The key 'kind' is missing: it is 'network', 'fault-tree' or 'consecutive'."
+        )
+    readers: dict[str, Callable[[Any], Model]] = {"network": _read_network, "fault-tree": _read_tree, "consecutive": _read_line}
+    return readers[checks.one_of(document["kind"], "kind", readers)](document)
 
 
 def check_version(stated: object, known: str) -> None:
@@ -82,11 +85,15 @@ def to_dict(model: Model) -> dict[str, Any]:
             "costs": model.costs and asdict(model.costs),
         }
         return {"format": FORMAT, "kind": "consecutive", **heading, **given(body)}
+    optional = {key: getattr(model, key) or None for key in NETWORK_FIELDS}
+    if isinstance(model, FaultTree):
+        body = {"top": model.top, **given(optional), **tree_entries(model.gates, model.events)}
+        return {"format": FORMAT, "kind": "fault-tree", **heading, **body}
     body = {
         "sources": list(model.sources),
         "sinks": list(model.sinks),
         "require": model.require,
-        **{key: getattr(model, key) or None for key in NETWORK_FIELDS},
+        **optional,
         "components": model.components or None,
     }
     return {"format": FORMAT, "kind": "network", **heading, **given(body), **diagram_entries(model)}
@@ -109,6 +116,15 @@ def _read_network(document: Mapping[str, Any]) -> Network:
         ),
         **diagram,
         components={} if components is None else components,
+    )
+
+
+def _read_tree(document: Mapping[str, Any]) -> FaultTree:
+    optional = (*HEADING, *NETWORK_FIELDS)
+    with at("Model"):
+        keyed(document, required=("format", "kind", "top", "gates", "events"), optional=optional)
+    return FaultTree(
+        **fields.read_fields(present(document, optional), NETWORK_FIELDS), **read_tree(document)
     )
 
 

@@ -7,11 +7,12 @@ from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document, json_text
 from relcore.formats.options import Options
 from relcore.model.elements import Link, Node
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.notes import Note
 
-_ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet")
+_ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")
 
 
 def _read(draft: Draft, text: str, options: Options) -> Model | None:
@@ -36,8 +37,9 @@ def reopen(model: Model, options: Options, draft: Draft) -> bool:
     ]
     if not changes:
         return False
-    if not isinstance(model, Network):
-        raise ModelError(f"The option '{changes[0]}' is for networks; this is a consecutive line.")
+    if not isinstance(model, Network) or isinstance(model, FaultTree):
+        kind = "a fault tree" if isinstance(model, FaultTree) else "a consecutive line"
+        raise ModelError(f"The option '{changes[0]}' is for networks; this is {kind}.")
     keys = (*document.HEADING, "sources", "sinks", "require", *NETWORK_FIELDS)
     draft.native = True
     draft.settings = {key: getattr(model, key) for key in keys}

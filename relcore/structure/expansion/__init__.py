@@ -10,7 +10,7 @@ user's own, and what had to be added has the name `HELPER`.
 
 import weakref
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from relcore.errors import LimitError
 from relcore.model import nesting
 from relcore.model.checks import quote
 from relcore.model.diagram import Diagram
+from relcore.model.fault_tree import FaultTree
 from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Fixed, Life
 from relcore.model.network import Network
@@ -135,5 +136,9 @@ def _expansion(copier: Copier, top: Diagram) -> Expansion:
     details |= changed
     units |= {name: _life_of(part) for name, part in details.items()}
     graph, numbers = written.wiring.behind(gates).numbered(list(units))
+    if isinstance(top, FaultTree):
+        names = set() if top.is_coherent else top._wiring.negated
+        negated = tuple(node for node, name in enumerate(graph.node_names) if name in names)
+        graph = replace(graph, is_tree=True, negated=negated)
     causes = tuple(name for name in changed if name not in stated)
     return Expansion(graph, units, numbers, details, causes, written.closed)

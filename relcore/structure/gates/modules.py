@@ -4,7 +4,8 @@ Each module is solved alone, and is then one variable to the gates above it.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,27 +27,26 @@ class Modules(NamedTuple):
     terms: tuple[int, ...]
 
 
-def solve_circuit(circuit: Circuit, effort: Effort, work: Work) -> tuple[Modules, Diagram]:
-    """Raises `TooLarge` if that takes more than `effort`."""
-    blocks: list[Block | DiagramModule] = []
-    term_of = {item: item for item in range(circuit.first_gate)}
+def solve_circuit(circuit: Circuit, below: Modules, effort: Effort, work: Work) -> tuple[Modules, Diagram]:
+    """The circuit's variables are the terms of `below`. Raises `TooLarge` past `effort`."""
+    blocks, first = list(below.blocks.blocks), below.blocks.part_count
+    term_of = dict(enumerate(below.terms))
     for top in _module_gates(circuit):
-        own, terms = _own_logic(circuit, top, term_of, blocks)
+        own, terms = _own_logic(circuit, top, term_of, partial(_merged, first, blocks))
         if own.gate(own.top) is None and not own.top & 1:
             term_of[top] = terms[own.top >> 1]
         else:
             blocks.append(DiagramModule(diagram_of(own, effort, work), tuple(terms)))
-            term_of[top] = circuit.first_gate + len(blocks) - 1
+            term_of[top] = first + len(blocks) - 1
     if circuit.top < 0:
-        return Modules(Blocks(circuit.first_gate, ()), ()), _one_level(
-            PERFECT, *[WORKS if circuit.top == TRUE else FAILS] * 2
-        )
+        outcome = WORKS if circuit.top == TRUE else FAILS
+        return Modules(Blocks(first, ()), ()), _one_level(PERFECT, outcome, outcome)
     term = term_of[circuit.top >> 1]
-    last = blocks[-1] if blocks and term == circuit.first_gate + len(blocks) - 1 else None
+    last = blocks[-1] if blocks and term == first + len(blocks) - 1 else None
     if isinstance(last, DiagramModule) and not circuit.top & 1:
-        return Modules(Blocks(circuit.first_gate, blocks[:-1]), last.members), last.diagram
+        return Modules(Blocks(first, blocks[:-1]), last.members), last.diagram
     outcomes = (WORKS, FAILS) if circuit.top & 1 else (FAILS, WORKS)
-    return Modules(Blocks(circuit.first_gate, blocks), (term,)), _one_level(0, *outcomes)
+    return Modules(Blocks(first, blocks), (term,)), _one_level(0, *outcomes)
 
 
 def _one_level(part: int, if_failed: int, if_working: int) -> Diagram:
@@ -77,11 +77,11 @@ def _module_gates(circuit: Circuit) -> list[int]:
 
 
 def _own_logic(
-    circuit: Circuit, top: int, term_of: dict[int, int], blocks: list[Block | DiagramModule]
+    circuit: Circuit, top: int, term_of: dict[int, int], merge: Callable[[list[int], bool], int]
 ) -> tuple[Circuit, list[int]]:
     """A module's gates down to the terms below it, and the term of each of its variables.
 
-    Terms that always stand together in gates of one kind are merged into a series or parallel block.
+    Terms that always stand together, in gates of one kind, are merged in series or in parallel.
     """
     items = circuit.below(2 * top, stop=term_of)
     places: dict[int, list[tuple[int, str]]] = defaultdict(list)
@@ -97,7 +97,7 @@ def _own_logic(
     terms, renamed = [], {}
     for number, group in enumerate(together.values()):
         series = places[group[0]][0][1] == "all"
-        terms.append(_merged([term_of[item] for item in group], series, circuit.first_gate, blocks))
+        terms.append(merge([term_of[item] for item in group], series))
         renamed |= dict.fromkeys(group, 2 * number)
     own = Circuit(len(terms))
     for item in items:
@@ -108,9 +108,7 @@ def _own_logic(
     return own, terms
 
 
-def _merged(
-    terms: Sequence[int], series: bool, first: int, blocks: list[Block | DiagramModule]
-) -> int:
+def _merged(first: int, blocks: list[Block | DiagramModule], terms: list[int], series: bool) -> int:
     """In pairs, so that the blocks are few layers deep."""
     waiting = list(terms)
     for at in range(0, 2 * len(terms) - 2, 2):

@@ -1,0 +1,142 @@
+"""Saving a model, as a fault tree where the format holds nothing else."""
+
+
+import os
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Unpack
+
+from relcore.errors import ModelError
+from relcore.formats import registry
+from relcore.formats.draft import listed
+from relcore.formats.graphs import attributes, node_link
+from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.reading import Reading, read, understand
+from relcore.formats.limits import MAX_BYTES
+from relcore.formats.options import Options, Source
+from relcore.formats.text import decoding
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.model.lifetimes import Life
+from relcore.model.network import Network
+from relcore.model.part import PART_FIELDS
+from relcore.notes import Note
+from relcore.results.record import json_notes
+
+
+
+from relcore.formats.files import FileWarning
+from relcore.model.fault_tree import FaultTree
+from relcore.analyses.conversion.to_fault_tree import to_fault_tree
+
+
+WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """A model as the bytes of a file.
+
+    Attributes
+    ----------
+    data : bytes
+    notes : tuple of Note
+        What the format cannot hold.
+    suffix, media_type : str
+        For the file's name and for a download.
+    """
+
+    data: bytes = field(repr=False)
+    notes: tuple[Note, ...]
+    suffix: str
+    media_type: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """The export as JSON values, with `data` as text."""
+        return vars(self) | {"data": self.data.decode(), **json_notes(self.notes)}
+
+
+def export(model: Model, format: str = "json") -> Export:
+    """A model as the bytes of a file.
+
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+    format : str
+        One of the `FORMATS` that are writable. "open-psa" gets a network's fault tree, and "csv"
+        and "graphml" a tree's block diagram.
+
+    Returns
+    -------
+    Export
+        With notes on what that format cannot hold.
+
+    Examples
+    --------
+    >>> import relcore
+    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
+    >>> relcore.export(wire, "csv").data.splitlines()[:2]
+    [b'from,to,id,node,terminal', b's,t,s-t,,']
+    """
+    entry = registry.TABLE[checks.one_of(format, "format", WRITABLE)]
+    if not isinstance(model, Model):
+        raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
+    if format != "json" and not isinstance(model, Network):
+        raise ModelError("Only JSON can hold a consecutive line.")
+    if format == "open-psa":
+        model = to_fault_tree(model)
+    elif format != "json" and isinstance(model, FaultTree):
+        model = model.as_network()
+    assert entry.write is not None
+    text, notes = entry.write(model)
+    data = text.encode()
+    if len(data) > MAX_BYTES:
+        text = "The file is too large for relcore to open again; CSV is the smallest format."
+        notes.append(Note(text, "too-large", "warning"))
+    for key in (key for key in PART_FIELDS if key not in (entry.part_fields or PART_FIELDS)):
+        assert isinstance(model, Network)
+        if parts := [name for name, part in model.detailed_parts.items() if getattr(part, key)]:
+            text = f"{entry.title} does not hold the '{key}' of {listed(parts)}."
+            notes.append(Note(text, "not-saved", "warning", parts=parts))
+    return Export(
+        data=data, notes=tuple(notes), suffix=entry.suffixes[0], media_type=entry.media_type
+    )
+
+
+def save(model: Model, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write a model to a file. What the format cannot hold is reported as a `FileWarning`.
+
+    Parameters
+    ----------
+    model : Network or ConsecutiveLine
+    path : str or path
+    format : str, optional
+        One of the `FORMATS` that are writable; by default, that of the path's suffix.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import relcore, tempfile
+    >>> wire = relcore.Network(links=[relcore.Link("s", "t")], sources=["s"], sinks=["t"])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     relcore.save(wire, f"{folder}/wire.json")
+    ...     relcore.load(f"{folder}/wire.json") == wire
+    True
+    """
+    for note in write(model, Path(path), format):
+        warnings.warn(note, FileWarning, stacklevel=2)
+
+
+def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
+    by_suffix = {registry.TABLE[name].suffixes[0]: name for name in WRITABLE}
+    format = format or by_suffix.get(path.suffix.lower())
+    if format not in WRITABLE:
+        raise ModelError(f"Cannot write '{path}': its name must end in one of {', '.join(by_suffix)}.")
+    exported = export(model, format)
+    decoding.write_bytes(path, exported.data)
+    return exported.notes

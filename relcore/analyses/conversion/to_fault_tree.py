@@ -1,0 +1,108 @@
+"""A network as a fault tree with the same parts and the same probability."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from relcore.engines import arguments
+from relcore.errors import LimitError
+from relcore.formats.native.document import HEADING
+from relcore.model.fault_tree import FaultTree
+from relcore.model.gates import Event, Gate
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+from relcore.structure.bdd.build import TooLarge
+from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.expansion import expand
+from relcore.structure.gates.circuit import FALSE, TRUE, Circuit, circuit_of
+from relcore.structure.graph import PERFECT, Graph
+from relcore.structure.reduction.blocks import Block
+from relcore.structure.structure_function import structure_of
+from relcore.work import Work
+
+_MOST_DIAGRAM_NODES = 12_000
+_TOP = "System fails"
+
+
+def to_fault_tree(model: Model) -> FaultTree:
+    """The fault tree of a network: it has the same parts, and fails exactly when the network does.
+
+    A block diagram without loops gives the gates that one would draw. Any other network gives two
+    gates for each node of its decision diagram, which is right but hard to read.
+
+    Parameters
+    ----------
+    model : Network
+        A `FaultTree` is returned as it is.
+
+    Returns
+    -------
+    FaultTree
+
+    Examples
+    --------
+    >>> pump = relcore.Link("s", "t", relcore.Fixed(0.9))
+    >>> pair = relcore.Network(links=[pump, pump], sources=["s"], sinks=["t"])
+    >>> [(gate.type, sorted(gate.inputs)) for gate in relcore.to_fault_tree(pair).gates]
+    [('and', ['s-t', 's-t#2'])]
+    """
+    network = arguments.checked_network(model, "A fault tree", coherent=False)
+    if isinstance(network, FaultTree):
+        return network
+    causes = {"common_cause": groups} if (groups := getattr(network, "common_cause", None)) else {}
+    graph = expand(replace(network, **dict.fromkeys(causes, ()))).graph
+    gates, houses = _gates(circuit_of(graph) or _from_diagram(graph), graph.part_names)
+    return FaultTree(
+        **{key: getattr(network, key) for key in (*HEADING, "crews", "idle_when_down")},
+        **causes,
+        top=gates[0].id,
+        gates=gates,
+        events=[*(Event(name, **network.part(name).part_fields()) for name in graph.part_names), *houses],
+    )
+
+
+def _from_diagram(graph: Graph) -> Circuit:
+    try:
+        structure = structure_of(graph, Work(), _MOST_DIAGRAM_NODES)
+    except TooLarge:
+        raise LimitError("This network has too many loops to be written as a fault tree.") from None
+    circuit = Circuit(len(graph.part_names))
+    terms = [2 * part for part in range(circuit.first_gate)]
+    top = DiagramModule(structure.diagram, structure.reduction.terms)
+    for block in (*structure.reduction.blocks.blocks, top):
+        if isinstance(block, Block):
+            terms.append(circuit.add(1 + block.series, (terms[block.first], terms[block.second])))
+            continue
+        diagram, below = block.diagram, [FALSE, TRUE]
+        for level in reversed(range(diagram.parts.size)):
+            part = diagram.parts[level]
+            own = TRUE if part == PERFECT else terms[block.members[part]]
+            children = diagram.children[diagram.starts[level] : diagram.starts[level + 1]].tolist()
+            # No failure helps, so what works with the part failed works with it sound.
+            below[2:] = [
+                below[up] if below[down] == below[up] else circuit.add(1, (below[down], circuit.add(2, (own, below[up]))))
+                for down, up in children
+            ]
+        terms.append(below[2])
+    circuit.top = terms[-1]
+    return circuit.flattened()
+
+
+def _gates(circuit: Circuit, parts: Sequence[str]) -> tuple[list[Gate], list[Event]]:
+    """The gates from the top down, which say when the circuit's are false."""
+    taken = set(parts)
+    unused = (name for number in count(1) if (name := f"G{number}") not in taken)
+    top = next(unused) if _TOP in taken else _TOP
+    if circuit.top < 0:
+        house = Event(next(unused), state=circuit.top == FALSE)
+        return [Gate(top, "or", [house.id])], [house]
+    if not (items := circuit.below(circuit.top)[::-1]):
+        return [Gate(top, "or", [parts[circuit.top >> 1]])], []
+    names = dict(enumerate(parts)) | dict(zip(items, [top, *(next(unused) for _ in items[1:])], strict=True))
+    gates = []
+    for item in items:
+        gate = circuit.gates[item - circuit.first_gate]
+        kind = {"all": "or", "any": "and", "vote": "atleast"}[gate.kind]
+        least = len(gate.inputs) + 1 - gate.needed if kind == "atleast" else None
+        gates.append(Gate(names[item], kind, [names[x >> 1] for x in gate.inputs], min=least))
+    return gates, []

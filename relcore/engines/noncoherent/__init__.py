@@ -1,0 +1,1 @@
+"""Fault trees with 'not' or 'xor' gates, whose top event can come and go."""

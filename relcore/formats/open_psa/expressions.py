@@ -1,0 +1,155 @@
+"""Open-PSA's expressions, as numbers and as the fields of a part."""
+
+import math
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from relcore.errors import ModelError
+from relcore.formats.graphs.xml_text import tag
+from relcore.formats.limits import MAX_DEPTH
+from relcore.formats.open_psa.scopes import Scopes
+from relcore.model.checks import quote
+from relcore.model.lifetimes import Exponential, Fixed, Weibull
+from relcore.model.maintenance import ProofTest
+
+Scope = tuple[str, ...]
+_MISSION = "system-mission-time"
+
+
+def _folded(operation: Callable[[float, float], float]) -> Callable[..., float]:
+    return lambda first, *others: reduce(operation, others, first)
+
+
+def _lognormal_mean(*values: float) -> float:
+    """With an error factor and a level the mean comes first; otherwise they are μ and σ."""
+    return values[0] if len(values) == 3 else math.exp(values[0] + values[1] ** 2 / 2)
+
+
+_ARITHMETIC: dict[str, Callable[..., float]] = {
+    **{name: _folded(getattr(operator, name)) for name in ("add", "sub", "mul")},
+    **{name: getattr(math, name) for name in ("exp", "log", "log10", "sqrt", "pow", "ceil", "floor")},
+    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
+    **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh")},
+    "div": _folded(operator.truediv),
+    "min": _folded(min),
+    "max": _folded(max),
+    "mod": math.fmod,
+    "neg": operator.neg,
+    "abs": abs,
+    "mean": lambda *values: sum(values) / len(values),
+    "pi": lambda: math.pi,
+}
+_MEANS: dict[str, Callable[..., float]] = {
+    "uniform-deviate": lambda low, high: (low + high) / 2,
+    "normal-deviate": lambda mean, sd: mean,
+    "lognormal-deviate": _lognormal_mean,
+    "gamma-deviate": lambda shape, scale: shape * scale,
+    "beta-deviate": lambda alpha, beta: alpha / (alpha + beta),
+}
+
+
+def _exponential(rate: float) -> dict[str, Any]:
+    return {"life": Exponential(rate=rate) if rate else Fixed(unreliability=0)}
+
+
+def _weibull(scale: float, shape: float, start: float) -> dict[str, Any]:
+    return {"life": Weibull(shape, scale, start or None)}
+
+
+def _glm(down: float, rate: float, repair: float) -> dict[str, Any]:
+    if not rate and not repair:
+        return {"life": Fixed(unreliability=down)}
+    repaired = {"repair": Exponential(rate=repair)} if rate and repair else {}
+    return _exponential(rate) | repaired | ({"down_at_first": down} if down else {})
+
+
+def _periodic_test(rate: float, interval: float, first: float) -> dict[str, Any]:
+    return _exponential(rate) | ({"test": ProofTest(interval, first)} if rate else {})
+
+
+# Each takes these numbers, and then the time.
+_LIVES: dict[str, tuple[int, Callable[..., dict[str, Any]]]] = {
+    "exponential": (1, _exponential),
+    "Weibull": (3, _weibull),
+    "GLM": (3, _glm),
+    "periodic-test": (3, _periodic_test),
+}
+
+
+class Expressions:
+    """`deviates` counts those that were replaced by their means."""
+
+    def __init__(self, scopes: Scopes, mission_time: float) -> None:
+        self._scopes, self._mission_time = scopes, mission_time
+        self._values: dict[Element, float] = {}
+        self.deviates = 0
+        self.used_mission_time = False
+
+    def part(self, expression: Element, scope: Scope) -> dict[str, Any]:
+        """A life where the expression is one over the mission time, and else a probability."""
+        expression, scope = self._followed(expression, scope)
+        if tag(expression) in _LIVES and len(expression) and tag(self._followed(expression[-1], scope)[0]) == _MISSION:
+            return self._life(expression, scope, 0)
+        return {"life": Fixed(unreliability=self.number(expression, scope))}
+
+    def number(self, expression: Element, scope: Scope, depth: int = 0) -> float:
+        expression, scope = self._followed(expression, scope)
+        if depth > MAX_DEPTH:
+            raise ModelError("its parameters are defined in a circle, or nest too deeply.")
+        if expression not in self._values:
+            try:
+                self._values[expression] = float(self._evaluated(expression, scope, depth + 1))
+            except ModelError:
+                raise
+            except (ArithmeticError, ValueError, TypeError, IndexError):
+                raise ModelError(f"its <{tag(expression)}> cannot be evaluated with these values.") from None
+        return self._values[expression]
+
+    def _evaluated(self, expression: Element, scope: Scope, depth: int) -> float:
+        name = tag(expression)
+        if name in ("float", "int"):
+            return float(expression.get("value", ""))
+        if name == "bool":
+            return expression.get("value") == "true"
+        if name == _MISSION:
+            self.used_mission_time = True
+            return self._mission_time
+        if name in _LIVES:
+            fields = self._life(expression, scope, depth)
+            return _unavailability(fields, self.number(expression[-1], scope, depth))
+        if (function := (_ARITHMETIC | _MEANS).get(name)) is None:
+            raise ModelError(f"relcore does not read Open-PSA's <{name[:40]}>.", code="format-not-read")
+        self.deviates += name in _MEANS
+        return function(*(self.number(argument, scope, depth) for argument in expression))
+
+    def _life(self, expression: Element, scope: Scope, depth: int) -> dict[str, Any]:
+        count, make = _LIVES[name := tag(expression)]
+        if len(expression) != count + 1:
+            raise ModelError(
+                f"relcore reads <{name}> with {count + 1} arguments, and this has {len(expression)}.",
+                code="format-not-read",
+            )
+        return make(*(self.number(argument, scope, depth) for argument in expression[:-1]))
+
+    def _followed(self, expression: Element, scope: Scope) -> tuple[Element, Scope]:
+        for _ in range(MAX_DEPTH):
+            if tag(expression) != "parameter":
+                return expression, scope
+            definition = self._scopes.find(expression, scope)
+            if len(definition.content) != 1:
+                raise ModelError(f"the parameter {quote(definition.id)} needs one value.")
+            expression, scope = definition.content[0], definition.scope
+        raise ModelError("its parameters are defined in a circle, or nest too deeply.")
+
+
+def _unavailability(fields: dict[str, Any], time: float) -> float:
+    life, down = fields["life"], fields.get("down_at_first", 0.0)
+    if (test := fields.get("test")) and time >= test.start:
+        time = (time - test.start) % test.interval
+    if repair := fields.get("repair"):
+        both = life.rate + repair.rate
+        return life.rate / both * -math.expm1(-both * time) + down * math.exp(-both * time)
+    return down + (1 - down) * float(life.probabilities(time)[1])

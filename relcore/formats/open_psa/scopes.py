@@ -1,0 +1,121 @@
+"""An Open-PSA file's definitions, and what a name means where it is written."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from relcore.errors import ModelError
+from relcore.formats.graphs.xml_text import children, tag
+from relcore.formats.limits import check_depth
+from relcore.model.checks import quote, suggestion
+
+OWN_NAME = "relcore-id"
+"""The attribute that keeps a name which the format's own rules do not allow."""
+REMARKS = ("label", "attributes")
+EVENTS = ("gate", "basic-event", "house-event")
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_DEFINED = (*EVENTS, "parameter", "CCF-group")
+_UNREAD = {
+    "include": "includes another file (xi:include), and reading one file never opens another",
+    "define-event-tree": "has an event tree",
+    "define-initiating-event": "has an initiating event of an event tree",
+    "define-rule": "has a rule of an event tree",
+    "define-substitution": "has a substitution",
+    "define-alignment": "has an alignment",
+    "define-extern-library": "calls an external library",
+    "define-extern-function": "calls an external function",
+}
+
+
+class Definition(NamedTuple):
+    """`id` is the name in the model: that in the file, or its whole path if it is private."""
+
+    kind: str
+    id: str
+    scope: tuple[str, ...]
+    element: Element
+
+    @property
+    def place(self) -> str:
+        return f"{self.kind.replace('-', ' ').capitalize()} {quote(self.id)}"
+
+    @property
+    def content(self) -> list[Element]:
+        return [child for child in self.element if tag(child) not in REMARKS]
+
+    @property
+    def label(self) -> str:
+        return " ".join(" ".join(each.text or "" for each in children(self.element, "label")).split())
+
+
+def attribute(element: Element, name: str) -> str | None:
+    listed = (each for group in children(element, "attributes") for each in group)
+    return next((each.get("value") for each in listed if each.get("name") == name), None)
+
+
+class Scopes:
+    """Events share one set of names, and parameters have another."""
+
+    def __init__(self, root: Element) -> None:
+        self.definitions: list[Definition] = []
+        self._public: dict[tuple[bool, str], Definition] = {}
+        self._by_path: dict[tuple[bool, str], Definition] = {}
+        _check_whole(root)
+        waiting: list[tuple[Element, tuple[str, ...], str]] = [(root, (), "public")]
+        for container, scope, role in waiting:
+            for child in container:
+                own_role = child.get("role", role)
+                if tag(child) in _CONTAINERS:
+                    name = () if tag(child) == "model-data" else (_name(child),)
+                    waiting.append((child, (*scope, *name), own_role))
+                elif (kind := tag(child).removeprefix("define-")) in _DEFINED:
+                    self._define(kind, child, scope, own_role)
+                elif tag(child) not in REMARKS:
+                    raise ModelError(f"relcore does not read Open-PSA's <{tag(child)[:40]}>.")
+
+    def _define(self, kind: str, element: Element, scope: tuple[str, ...], role: str) -> None:
+        path = ".".join((*scope, name := _name(element)))
+        is_private = role == "private"
+        own = attribute(element, OWN_NAME) or (path if is_private else name)
+        self.definitions.append(definition := Definition(kind, own, scope, element))
+        if kind == "CCF-group":
+            # A group's members are defined by being listed in it.
+            for member in members(element):
+                if (False, _name(member)) not in self._public:
+                    self._define("basic-event", member, scope, role)
+            return
+        for known, key in ((self._by_path, path), *([] if is_private else [(self._public, name)])):
+            if known.setdefault((kind == "parameter", key), definition) is not definition:
+                raise ModelError(f"{definition.place} is defined twice.")
+
+    def find(self, reference: Element, scope: tuple[str, ...]) -> Definition:
+        """A name is looked up in its own container, and then among the public names or as a path."""
+        name, is_parameter = _name(reference), tag(reference) == "parameter"
+        found = self._by_path.get((is_parameter, ".".join((*scope, name))))
+        found = found or (self._by_path if "." in name else self._public).get((is_parameter, name))
+        if found is None:
+            hint = suggestion(name, [known for _, known in self._public])
+            raise ModelError(f"{quote(name)} is not defined.{hint}", code="undefined")
+        if tag(reference) not in (found.kind, "event"):
+            raise ModelError(f"{quote(name)} is a {found.kind}, and is used as a {tag(reference)}.")
+        return found
+
+
+def members(group: Element) -> Iterator[Element]:
+    return (member for listed in children(group, "members") for member in listed)
+
+
+def _name(element: Element) -> str:
+    if not (name := element.get("name", "").strip()):
+        raise ModelError(f"A <{tag(element)[:40]}> has no name.")
+    return name
+
+
+def _check_whole(root: Element) -> None:
+    """Bound the nesting, on which the reader recurses, and refuse by name what it does not read."""
+    level, depth = [root], 0
+    while level:
+        check_depth(depth := depth + 1)
+        for name in {tag(element) for element in level} & _UNREAD.keys():
+            raise ModelError(f"The file {_UNREAD[name]}. relcore reads fault trees alone.", code="format-not-read")
+        level = [child for element in level for child in element]
