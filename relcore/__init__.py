@@ -4,6 +4,8 @@ The names in `__all__` are the public interface, and keep working in later relea
 below this one are private.
 """
 
+from relcore.analyses.conversion.saving import Export, export, save
+from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.efficiency.engine_comparison import (
     EngineComparison,
     EngineEffort,
@@ -63,10 +65,6 @@ from relcore.engines.repair.simulation.history import (
 from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
 from relcore.formats.files import FileWarning, from_networkx, load
-from relcore.analyses.conversion.saving import Export, export, save
-from relcore.analyses.conversion.to_fault_tree import to_fault_tree
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import Event, Gate
 from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.parts import PartsReading, read_parts
@@ -80,7 +78,9 @@ from relcore.formats.tables.cells import escape_cell
 from relcore.model.annotation import Annotation
 from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
+from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import Field
+from relcore.model.gates import Event, Gate
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
     DISTRIBUTIONS,
@@ -163,17 +163,20 @@ __all__ = [
     "EngineEffort",
     "EngineRun",
     "Estimate",
+    "Event",
     "Exponential",
     "Export",
     "Factor",
     "FailureOrder",
     "FailureOrders",
+    "FaultTree",
     "Field",
     "FileFormat",
     "FileWarning",
     "Fixed",
     "Gains",
     "Gamma",
+    "Gate",
     "GeometricLoad",
     "HazardStep",
     "HazardTrial",
@@ -194,7 +197,7 @@ __all__ = [
     "Network",
     "Node",
     "Normal",
-    "Note", "FaultTree", "Event", "Gate", "to_fault_tree",
+    "Note",
     "Optimum",
     "Outage",
     "Parameter",
@@ -282,6 +285,7 @@ __all__ = [
     "sweep_parameters",
     "time_grid",
     "to_dict",
+    "to_fault_tree",
     "variance_ratios",
     "warm_up",
 ]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from relcore.analyses.conversion.saving import write
 from relcore.cli.importing import with_model
 from relcore.cli.output import labelled
-from relcore.formats.files import write
 from relcore.model.kinds import Model
 
 
@@ -14,7 +14,7 @@ from relcore.model.kinds import Model
 @with_model
 @click.argument("out")
 def convert(model: Model, import_notes: tuple[str, ...], out: str) -> None:
-    """Save FILE as OUT: .json, .csv or .graphml.
+    """Save FILE as OUT: .json, .csv, .graphml, or .xml for Open-PSA.
 
     Notes on what was assumed, and on what OUT cannot hold, go to standard error.
     """

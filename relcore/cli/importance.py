@@ -15,6 +15,10 @@ _MEASURES = {
     "criticality": ("Criticality", "the share of system failures in which the part is critical"),
     "downtime_share": ("Downtime", "the share of the downtime that its repair alone would end"),
     "outage_share": ("Outages", "the share of the outages that begin with its failure"),
+    "fussell_vesely": (
+        "F-V",
+        "Fussell-Vesely: the share in which a cut set with the part has failed",
+    ),
     "raw": ("RAW", "risk achievement worth: {q} with the part failed, over {q}"),
     "rrw": ("RRW", "risk reduction worth: {q}, over {q} with the part perfect"),
 }
@@ -31,10 +35,12 @@ _MEASURES = {
 def importance(model: relcore.Network, result: relcore.Importance) -> None:
     """How much each part matters, the most critical first."""
     when = f"at {shown(result.time)} {model.time_unit}".strip() if model.is_timed else ""
-    q, keys = "1-R", list(MEASURES)
+    q, keys = "1-R", [*MEASURES, "fussell_vesely"]
     if isinstance(result, relcore.AvailabilityImportance):
         q, keys = "1-A", [key for key in _MEASURES if key != "criticality"]
         when = when if math.isfinite(result.time) else "in the long run"
+    if all(part.fussell_vesely is None for part in result.components):
+        keys.remove("fussell_vesely")
     output.print_heading(model.name, when, f"{q} = {shown(result.unreliability)}", method(result))
     ranked = sorted(result.components, key=lambda part: (-part.criticality, -part.birnbaum))
     output.print_table(

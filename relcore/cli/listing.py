@@ -31,7 +31,14 @@ def paths(model: Network, found: relcore.PathList) -> None:
 @runs(relcore.minimal_cuts)
 def cuts(model: Network, found: relcore.CutList) -> None:
     """List the minimal cut sets: parts whose joint failure fails the system."""
-    output.print_heading(model.name, _how_many(len(found.cuts), "minimal cut set", found.complete))
+    how_many = _how_many(len(found.cuts), "minimal cut set", found.complete)
+    if found.complete or not found.count_by_order:
+        output.print_heading(model.name, how_many)
+    else:
+        output.print_heading(model.name, f"{how_many} of {found.count:,}")
+        sizes = ([str(size), f"{count:,}"] for size, count in found.count_by_order.items())
+        output.print_table(["Size", "Cut sets"], sizes)
+        click.echo()
     rows = ([str(len(cut)), "{" + ", ".join(cut) + "}"] for cut in found.cuts)
     _print_numbered(["Cut set", "Size", "Parts"], rows)
 

@@ -1,21 +1,28 @@
 """A network's simple paths and minimal cuts, by name."""
 
+from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 
 from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
+from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import list_cuts
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by
 from relcore.structure.graph import HELPER, Graph
 from relcore.structure.paths import Route, list_paths
+from relcore.structure.structure_function import structure_of
 from relcore.work import CancelEvent, Progress, Work
 
+_MOST_NODES_TO_COUNT = 1_000_000
+_UNCOUNTED = Note("The minimal cut sets are too entangled to be counted.", "cuts-not-counted")
 _BRANCHING = Note(
     "One way through is not enough here, so a path branches: at a vote, or to each sink.",
     "paths-branch",
@@ -153,7 +160,7 @@ def minimal_cuts(
     Returns
     -------
     CutList
-        The cut sets, and whether they are all.
+        The cut sets, whether they are all, and how many there are.
 
     Examples
     --------
@@ -166,17 +173,47 @@ def minimal_cuts(
     """
     graph = expand_by(arguments.checked_network(network, "Listing cuts"), by, Work()).graph
     limit = checks.whole_number(limit, "limit", least=1)
-    effort = 2 * MAX_SEARCH_STEPS * max(limit // 1000, 1)
-    found = list_cuts(graph, limit, Work(progress, cancel), effort=effort)
-    cuts = tuple(part_names(graph, cut) for cut in sorted(found.items, key=len))
-    notes = []
-    if not found.complete:
-        notes.append(_cut_short(len(cuts), limit, "minimal cuts", "smallest or the likeliest"))
-    elif not cuts:
+    work, notes = Work(progress, cancel), []
+    orders: dict[int, int] | None = None
+    if graph.is_tree and (orders := _count_by_order(graph, MAX_DIAGRAM_NODES, work)) is not None:
+        smallest = structure_of(graph, work).cut_sets.lightest_first(
+            [1] * len(graph.part_names), work
+        )
+        listed, complete = sorted(islice(smallest, limit)), sum(orders.values()) <= limit
+        if not complete:
+            text = f"The list has the {limit:,} smallest of {sum(orders.values()):,} minimal cuts."
+            notes.append(Note(text, "list-cut-short", "warning", option="limit"))
+    else:
+        effort = 2 * MAX_SEARCH_STEPS * max(limit // 1000, 1)
+        found = list_cuts(graph, limit, work, effort=effort)
+        listed, complete = list(found.items), found.complete
+        if complete:
+            orders = dict(sorted(Counter(map(len, listed)).items()))
+        else:
+            notes.append(
+                _cut_short(len(listed), limit, "minimal cuts", "smallest or the likeliest")
+            )
+            orders = _count_by_order(graph, _MOST_NODES_TO_COUNT, work)
+    cuts = tuple(part_names(graph, cut) for cut in sorted(listed, key=len))
+    if orders is None:
+        notes.append(_UNCOUNTED)
+    elif complete and not cuts:
         notes.append(Note("The system has a path that cannot fail, so it has no cut.", "no-cut"))
-    elif not cuts[0]:
+    elif complete and not cuts[0]:
         notes.append(_never_works("its one minimal cut is empty"))
-    return CutList(cuts=cuts, complete=found.complete, notes=tuple(notes))
+    return CutList(
+        cuts=cuts,
+        complete=complete,
+        count=None if orders is None else sum(orders.values()),
+        count_by_order=orders,
+        notes=tuple(notes),
+    )
+
+
+def _count_by_order(graph: Graph, budget: int, work: Work) -> dict[int, int] | None:
+    with suppress(TooLarge):
+        return structure_of(graph, work, budget).cut_sets.count_by_order(work)
+    return None
 
 
 def path_list(graph: Graph, limit: int, work: Work) -> PathList:

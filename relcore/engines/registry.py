@@ -12,11 +12,14 @@ from types import ModuleType
 from relcore.engines.arguments import checked_model
 from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
-from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
 from relcore.structure.expansion import expand, has_sampled_lives
 
-_KINDS = {"network": "a network", "consecutive": "a consecutive line", "non-coherent": "a tree with 'not' or 'xor' gates"}
+_KINDS = {
+    "network": "a network",
+    "consecutive": "a consecutive line",
+    "non-coherent": "a tree with 'not' or 'xor' gates",
+}
 FEATURES: dict[str, Callable[[Network], object]] = {
     "votes": lambda network: expand(network).graph.has_votes,
     "shared parts": lambda network: expand(network).graph.shared_parts,
@@ -112,7 +115,11 @@ _DECLARED = (
         "monte-carlo",
         "Monte Carlo simulation",
         "Samples lifetimes, at any size.",
-        {"network": "monte_carlo.engine", "consecutive": "line.monte_carlo", "non-coherent": "noncoherent.monte_carlo"},
+        {
+            "network": "monte_carlo.engine",
+            "consecutive": "line.monte_carlo",
+            "non-coherent": "noncoherent.monte_carlo",
+        },
         exact=False,
         gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),

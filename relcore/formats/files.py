@@ -1,29 +1,16 @@
 """Open models."""
 
-import os
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Unpack
 
-from relcore.errors import ModelError
-from relcore.formats import registry
-from relcore.formats.draft import listed
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.importer.entries import name_of
 from relcore.formats.importer.reading import Reading, read, understand
-from relcore.formats.limits import MAX_BYTES
 from relcore.formats.options import Options, Source
-from relcore.formats.text import decoding
-from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
-from relcore.model.part import PART_FIELDS
-from relcore.notes import Note
-from relcore.results.record import json_notes
-
 
 
 class FileWarning(UserWarning):
@@ -126,5 +113,3 @@ def _model(reading: Reading) -> Model:
         warnings.warn(note, FileWarning, stacklevel=3)
     assert reading.model is not None
     return reading.model
-
-

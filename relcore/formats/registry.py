@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from pathlib import PurePath
 
 from relcore.errors import ModelError
-from relcore.formats import unread
+from relcore.formats import open_psa, unread
 from relcore.formats.draft import Draft
 from relcore.formats.format import FileFormat
 from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
 from relcore.formats.native import model_file
-from relcore.formats import open_psa
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, edge_list, sheets, workbook
 from relcore.formats.text import code_pages, decoding

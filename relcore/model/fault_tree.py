@@ -14,10 +14,10 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
+from relcore.model.diagram import Diagram, check_size
 from relcore.model.elements import Link, Node
 from relcore.model.gates import Event, Gate
-from relcore.model.network import Network, check_size, tuple_of
-from relcore.model.part import PART_FIELDS
+from relcore.model.network import Network
 
 
 def _derived(default: object = ()) -> Any:
@@ -66,20 +66,30 @@ class FaultTree(Network):
     require: str = _derived("any")
 
     def __post_init__(self) -> None:
-        gates, events = tuple_of(self.gates, "gates", Gate), tuple_of(self.events, "events", Event)
+        gates, events = (
+            checks.tuple_of(self.gates, "gates", Gate),
+            checks.tuple_of(self.events, "events", Event),
+        )
         checks.store(self, gates=gates, events=events)
-        if self.components or getattr(self, "subsystems", None):
+        if self.components or self.subsystems:
             raise ModelError("A fault tree has no components or subsystems. Name an input twice.")
         check_size(links=len(events) + sum(len(gate.inputs) for gate in gates))
         _check_names(self)
         _check_no_circle(gates)
         wiring = self._wiring
-        checks.store(self, nodes=wiring.nodes, links=wiring.links, sources=[wiring.source], sinks=[self.top])
+        checks.store(
+            self, nodes=wiring.nodes, links=wiring.links, sources=[wiring.source], sinks=[self.top]
+        )
         super().__post_init__()
 
     @cached_property
     def _wiring(self) -> "_Wiring":
-        return _Wiring(self.gates, self.events)
+        return _Wiring(self.gates, self.events, set(self.ids))
+
+    @property
+    def ids(self) -> list[str]:
+        """Those of the gates, and then of the events."""
+        return [gate.id for gate in self.gates] + [event.id for event in self.events]
 
     def _check_votes(self) -> None:
         """A gate's checks have seen to all that a vote needs."""
@@ -96,22 +106,14 @@ class FaultTree(Network):
                 waiting += gate.inputs
         return True
 
-    def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> "FaultTree":
-        """A copy in which some fields of the named events have new values.
-
-        Parameters
-        ----------
-        changes : mapping of str to mapping
-            For each basic event, values by the keys of `PART_FIELDS`.
-
-        Returns
-        -------
-        FaultTree
-        """
-        for name, values in changes.items():
+    def _new_fields(
+        self, prefix: str, diagram: Diagram, changes: Mapping[str, Mapping[str, Any]]
+    ) -> dict[str, Any]:
+        for name in changes:
             self.part(name)
-            checks.keyed(values, optional=PART_FIELDS)
-        return replace(self, events=[replace(e, **changes[e.id]) if e.id in changes else e for e in self.events])
+        return {
+            "events": [replace(e, **changes[e.id]) if e.id in changes else e for e in self.events]
+        }
 
     def as_network(self) -> Network:
         """The block diagram of a coherent tree, with a junction or a vote for each gate."""
@@ -122,12 +124,14 @@ class FaultTree(Network):
 
 def _check_names(tree: FaultTree) -> None:
     known: dict[str, None] = {}
-    for each in (*tree.gates, *tree.events):
-        if each.id in known:
-            raise ModelError(f"Two gates or events have the id {quote(each.id)}.")
-        known[each.id] = None
+    for name in tree.ids:
+        if name in known:
+            raise ModelError(f"Two gates or events have the id {quote(name)}.")
+        known[name] = None
     if checks.identifier(tree.top, "top") not in known:
-        raise ModelError(f"The top {quote(tree.top)} is not a gate.{checks.suggestion(tree.top, known)}")
+        raise ModelError(
+            f"The top {quote(tree.top)} is not a gate.{checks.suggestion(tree.top, known)}"
+        )
     for gate in tree.gates:
         for name in gate.inputs:
             if name not in known:
@@ -141,14 +145,15 @@ def _check_no_circle(gates: Sequence[Gate]) -> None:
     except CycleError as error:
         circle = error.args[1][::-1]
         shown = " → ".join(map(quote, circle[:6])) + " → …" * (len(circle) > 6)
-        raise ModelError(f"These gates are inputs to each other in a circle: {shown}.", parts=circle[1:]) from None
+        raise ModelError(
+            f"These gates are inputs to each other in a circle: {shown}.", parts=circle[1:]
+        ) from None
 
 
 class _Wiring:
     """A node is reached while its gate or event has not occurred, or if `negated`, while it has."""
 
-    def __init__(self, gates: Sequence[Gate], events: Sequence[Event]) -> None:
-        taken = {each.id for each in (*gates, *events)}
+    def __init__(self, gates: Sequence[Gate], events: Sequence[Event], taken: set[str]) -> None:
         self._ids = (name for number in count() if (name := f"#{number}") not in taken)
         self.source = next(self._ids)
         self.nodes, self.links, self.negated = [Node(self.source)], list[Link](), set[str]()
@@ -165,7 +170,9 @@ class _Wiring:
                 self._alike(gate.id, first or self.source, last)
             else:
                 fatal = {"or": 1, "and": len(gate.inputs)}.get(gate.type, gate.min or 1)
-                self._vote(gate.id, len(gate.inputs) + 1 - fatal, gate.inputs, negated=gate.type == "not")
+                self._vote(
+                    gate.id, len(gate.inputs) + 1 - fatal, gate.inputs, negated=gate.type == "not"
+                )
 
     def _alike(self, name: str, one: str, other: str) -> str:
         both = self._vote(next(self._ids), 2, [one, other])

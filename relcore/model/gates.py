@@ -50,7 +50,9 @@ class Gate:
             if self.min is not None:
                 checks.store(self, min=checks.whole_number(self.min, "min", least=1))
                 if self.min > count:
-                    raise ModelError(f"'min' is {checks.quote(self.min)}, but it has {count} inputs.")
+                    raise ModelError(
+                        f"'min' is {checks.quote(self.min)}, but it has {count} inputs."
+                    )
 
 
 @dataclass(frozen=True, slots=True, repr=False)

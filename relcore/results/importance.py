@@ -33,6 +33,9 @@ class PartImportance(Record):
         Risk reduction worth: Q over Q with the part perfect.
     intervals : mapping of str to Estimate
         An entry for each measure that is not known exactly.
+    fussell_vesely : float or None
+        The probability that some minimal cut set that holds the part has failed, over Q. None in a
+        simulation, and where the cut sets are too entangled to weigh.
     """
 
     id: str
@@ -41,6 +44,7 @@ class PartImportance(Record):
     raw: float
     rrw: float
     intervals: Mapping[str, Estimate] = field(default_factory=dict, hash=False)
+    fussell_vesely: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The measures as strict JSON values.
@@ -105,7 +109,7 @@ class PartDowntime(PartImportance):
         end the outage. Redundant parts are down together, so the shares can add up to over 1.
     outage_share : float
         The share of the system's outages that begin with this part's failure. They add up to 1.
-    id, birnbaum, criticality, raw, rrw, intervals
+    id, birnbaum, criticality, raw, rrw, intervals, fussell_vesely
         As in `PartImportance`, with unavailabilities for Q and q.
         `criticality` is the same as `downtime_share`.
     """

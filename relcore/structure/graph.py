@@ -68,7 +68,15 @@ class Graph:
     @cached_property
     def _key(self) -> tuple[object, ...]:
         numbers = self.edge_table.tobytes(), self.node_parts, self.votes, self.sources, self.sinks
-        return (*numbers, self.require_all, self.is_tree, self.negated, self.node_names, self.edge_names, self.part_names)
+        return (
+            *numbers,
+            self.require_all,
+            self.is_tree,
+            self.negated,
+            self.node_names,
+            self.edge_names,
+            self.part_names,
+        )
 
     @cached_property
     def _hash(self) -> int:

@@ -2,6 +2,7 @@
 
 import threading
 from collections import OrderedDict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,13 +21,12 @@ from relcore.structure.bdd.sensitivity import (
     build_differences,
     sensitivity,
 )
-from contextlib import suppress
+from relcore.structure.cuts.families import CutSets
 from relcore.structure.gates.apply import MOST_STEPS, Effort
 from relcore.structure.gates.circuit import circuit_of
 from relcore.structure.gates.modules import Modules, solve_circuit
-from relcore.structure.reduction.blocks import Blocks
-from relcore.structure.cuts.families import CutSets
 from relcore.structure.graph import PERFECT, Graph
+from relcore.structure.reduction.blocks import Blocks
 from relcore.structure.reduction.series_parallel import Reduction, reduce
 from relcore.work import Work
 
@@ -140,7 +140,11 @@ def _built(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, 
         search = FrontierSearch.of(reduction.core)
     except TooLarge as refusal:
         search = refusal
-    size = min(np.exp(search.predicted).sum(), budget) if isinstance(search, FrontierSearch) else budget
+    size = (
+        min(np.exp(search.predicted).sum(), budget)
+        if isinstance(search, FrontierSearch)
+        else budget
+    )
     if search and size >= _WORTH_A_SECOND_TRY and (circuit := circuit_of(reduction.core)):
         effort = Effort(int(min(size, steps, _STEPS_FOR_A_TRY)), int(size))
         with suppress(TooLarge):

@@ -10,7 +10,7 @@ import pytest
 import relcore
 from relcore.formats.tables import number_formats
 from relcore.formats.text.numerals import parse_numeral
-from tests.support import drawio
+from tests.support import drawio, open_psa
 from tests.support.files import read
 
 ROUNDS = int(os.environ.get("RELCORE_FUZZ_ROUNDS", "300"))
@@ -27,6 +27,7 @@ SAMPLES = {
     'edge [ source 0 target 1 life [ dist "exponential" rate 1e-04 ] ] ]',
     "edgelist": "s a {'rate': np.float64(0.1)}\na t {'mtbf': 20, 'tags': ['x']}\n",
     "drawio": drawio.file(A=drawio.PUMPS),
+    "open-psa": open_psa.COOLING,
     "compressed": drawio.file(A=drawio.packed(drawio.PUMPS)),
 }
 ODDITIES = [

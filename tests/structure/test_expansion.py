@@ -4,9 +4,9 @@ import math
 import os
 
 import pytest
-from tests.support import redundancy as brute
 
 import relcore
+from tests.support import redundancy as brute
 
 SEEDS = range(int(os.environ.get("N", 30)))
 
@@ -16,7 +16,9 @@ def near(value):
 
 
 def unreliability(model, engine="exact"):
-    return relcore.analyze(model, engine, times=[brute.TIME], mttf=False).points[0].unreliability.value
+    return (
+        relcore.analyze(model, engine, times=[brute.TIME], mttf=False).points[0].unreliability.value
+    )
 
 
 @pytest.fixture(params=SEEDS)
@@ -31,7 +33,9 @@ def test_every_engine_agrees_with_the_brute_force(case):
     for engine in ("exact", "paths", "states"):
         assert unreliability(model, engine) == near(expected), engine
     for engine in ("monte-carlo", "hazard", "rare-event", "bounds"):
-        result = relcore.analyze(model, engine, trials=2000, seed=1, confidence=1 - 1e-6, mttf=False)
+        result = relcore.analyze(
+            model, engine, trials=2000, seed=1, confidence=1 - 1e-6, mttf=False
+        )
         found = result.points[0].unreliability
         assert found.low - 1e-8 <= expected <= found.high + 1e-8, engine
 
@@ -44,19 +48,27 @@ def test_cuts_and_paths_are_in_the_users_names(case):
         cut for cut in cuts if len(cut) == 1
     }
     likeliest = sorted((math.prod(q[part] for part in cut) for cut in cuts), reverse=True)
-    assert [cut.probability for cut in relcore.likeliest_cuts(model, count=3).cuts] == near(likeliest[:3])
+    assert [cut.probability for cut in relcore.likeliest_cuts(model, count=3).cuts] == near(
+        likeliest[:3]
+    )
     for path in relcore.simple_paths(model, limit=20).paths:
         assert brute.works(document, q.keys() - set(path.parts))
         assert all(path.nodes) and all(path.links)
     assert all(relcore.state_table(model, limit=1).nodes)
     trial = relcore.life_trial(model, seed=1)
-    assert brute.works(document, {each.part for each in trial.failures}) == (trial.system_life == math.inf)
+    assert brute.works(document, {each.part for each in trial.failures}) == (
+        trial.system_life == math.inf
+    )
 
 
 def test_importance_of_parts_and_causes(case):
     document, model = case
     q, failing = brute.failure_probabilities(document), []
-    failing = [(failed, chance) for failed, chance in brute.states(document) if not brute.works(document, failed)]
+    failing = [
+        (failed, chance)
+        for failed, chance in brute.states(document)
+        if not brute.works(document, failed)
+    ]
     found = relcore.importance(model).components
     assert {part.id for part in found} == q.keys()
     for part in found:
@@ -79,7 +91,9 @@ def test_a_subsystem_as_one_block(case):
         down, up = (brute.unreliability(document, {block: state}) for state in (False, True))
         assert found[block].birnbaum == near(down - up)
         if total:
-            assert (found[block].raw, found[block].criticality) == near((down / total, 1 - up / total))
+            assert (found[block].raw, found[block].criticality) == near(
+                (down / total, 1 - up / total)
+            )
         alone = document | {"sources": [block], "sinks": [block]}
         assert own[block].unreliability.value == near(brute.unreliability(alone))
     names = list(brute.failure_probabilities(document))
@@ -87,7 +101,9 @@ def test_a_subsystem_as_one_block(case):
     for block in blocks:
         inside = {name for name in names if name.startswith(f"{block}/")}
         if not brute.works(document | {"sources": [block], "sinks": [block]}, inside):
-            units = {name: parts for name, parts in units.items() if name not in inside} | {block: inside}
+            units = {name: parts for name, parts in units.items() if name not in inside} | {
+                block: inside
+            }
     if all(own[block].reliability.value for block in blocks):
         found_cuts = relcore.minimal_cuts(model, by="subsystem").cuts
         assert set(map(frozenset, found_cuts)) == brute.minimal_cuts(document, units)
@@ -104,7 +120,9 @@ def test_a_gain_is_what_the_change_brings(case, adding):
         rise = before.points[0].unreliability.value - after.points[0].unreliability.value
         assert gain.reliability_gain.value == pytest.approx(rise, abs=1e-8)
         if gain.mttf_gain and after.mttf:
-            assert gain.mttf_gain.value == pytest.approx(after.mttf.value - before.mttf.value, abs=1e-6)
+            assert gain.mttf_gain.value == pytest.approx(
+                after.mttf.value - before.mttf.value, abs=1e-6
+            )
 
 
 @pytest.mark.parametrize("format", ["json", "graphml"])

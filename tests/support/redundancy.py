@@ -16,7 +16,14 @@ _LIVES = (
     {"dist": "weibull", "shape": 1.5, "scale": 2.0},
     {"dist": "weibull", "shape": 1.5, "scale": 2.0},
 )
-_EXTRAS = ({}, {}, {}, {"count": 2}, {"count": 3, "needed": 2}, {"spares": [{"switch": 0.9, "dormancy": 0.3}]})
+_EXTRAS = (
+    {},
+    {},
+    {},
+    {"count": 2},
+    {"count": 3, "needed": 2},
+    {"spares": [{"switch": 0.9, "dormancy": 0.3}]},
+)
 
 
 def random_document(seed, most_parts=9):
@@ -30,7 +37,12 @@ def random_document(seed, most_parts=9):
         like = [name for name, part in parts.items() if part["life"] == _LIVES[seed % 2]]
         split = rng.choice(["hazard", "probability"])
         document["common_cause"] = [
-            {"id": name, "members": rng.sample(like, min(len(like), size)), "beta": 0.3, "split": split}
+            {
+                "id": name,
+                "members": rng.sample(like, min(len(like), size)),
+                "beta": 0.3,
+                "split": split,
+            }
             for name, size in (("flood", 3), ("fire", 2))
             if like and rng.random() < 0.45
         ]
@@ -48,7 +60,14 @@ def _diagram(rng, subsystems):
 
     names = [f"n{number}" for number in range(rng.randint(2, 4))]
     nodes = [
-        {"id": name, **({"subsystem": rng.choice(subsystems)} if subsystems and rng.random() < 0.35 else part(0.3))}
+        {
+            "id": name,
+            **(
+                {"subsystem": rng.choice(subsystems)}
+                if subsystems and rng.random() < 0.35
+                else part(0.3)
+            ),
+        }
         for name in names
     ]
     pairs = [rng.sample(names, 2) for _ in range(rng.randint(1, 5))]
@@ -56,7 +75,10 @@ def _diagram(rng, subsystems):
     sinks = names[-rng.choice([1, 1, 2]) :]
     if rng.random() < 0.35:
         nodes.append({"id": "vote", "vote": 2, **part(0.3)})
-        links += [{"from": rng.choice(names), "to": "vote", "directed": True, **part(0.5)} for _ in range(3)]
+        links += [
+            {"from": rng.choice(names), "to": "vote", "directed": True, **part(0.5)}
+            for _ in range(3)
+        ]
         sinks = [*sinks[1:], "vote"]
     diagram = {
         "sources": names[: rng.choice([1, 1, 2])],
@@ -156,7 +178,9 @@ def _whole(dist, share, by_probability, count=1, needed=None, has_spare=False):
         return q * spare_fails(0)
     if has_spare:
         return quad(lambda s: density(s) * spare_fails(s), 0, TIME, epsabs=1e-13)[0]
-    return sum(math.comb(count, up) * (1 - q) ** up * q ** (count - up) for up in range(needed or count))
+    return sum(
+        math.comb(count, up) * (1 - q) ** up * q ** (count - up) for up in range(needed or count)
+    )
 
 
 def states(document):

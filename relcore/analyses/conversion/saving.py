@@ -1,36 +1,25 @@
 """Saving a model, as a fault tree where the format holds nothing else."""
 
-
 import os
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any
 
+from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.errors import ModelError
 from relcore.formats import registry
 from relcore.formats.draft import listed
-from relcore.formats.graphs import attributes, node_link
-from relcore.formats.importer.entries import name_of
-from relcore.formats.importer.reading import Reading, read, understand
+from relcore.formats.files import FileWarning
 from relcore.formats.limits import MAX_BYTES
-from relcore.formats.options import Options, Source
 from relcore.formats.text import decoding
 from relcore.model import checks
+from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.model.part import PART_FIELDS
 from relcore.notes import Note
 from relcore.results.record import json_notes
-
-
-
-from relcore.formats.files import FileWarning
-from relcore.model.fault_tree import FaultTree
-from relcore.analyses.conversion.to_fault_tree import to_fault_tree
-
 
 WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
 
@@ -135,8 +124,10 @@ def save(model: Model, path: str | os.PathLike[str], *, format: str | None = Non
 def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
     by_suffix = {registry.TABLE[name].suffixes[0]: name for name in WRITABLE}
     format = format or by_suffix.get(path.suffix.lower())
-    if format not in WRITABLE:
-        raise ModelError(f"Cannot write '{path}': its name must end in one of {', '.join(by_suffix)}.")
+    if format is None or format not in WRITABLE:
+        raise ModelError(
+            f"Cannot write '{path}': its name must end in one of {', '.join(by_suffix)}."
+        )
     exported = export(model, format)
     decoding.write_bytes(path, exported.data)
     return exported.notes

@@ -7,6 +7,7 @@ from itertools import count
 from relcore.engines import arguments
 from relcore.errors import LimitError
 from relcore.formats.native.document import HEADING
+from relcore.model import nesting
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import Event, Gate
 from relcore.model.kinds import Model
@@ -49,16 +50,26 @@ def to_fault_tree(model: Model) -> FaultTree:
     network = arguments.checked_network(model, "A fault tree", coherent=False)
     if isinstance(network, FaultTree):
         return network
-    causes = {"common_cause": groups} if (groups := getattr(network, "common_cause", None)) else {}
-    graph = expand(replace(network, **dict.fromkeys(causes, ()))).graph
+    graph = expand(_without_causes(network)).graph
     gates, houses = _gates(circuit_of(graph) or _from_diagram(graph), graph.part_names)
     return FaultTree(
         **{key: getattr(network, key) for key in (*HEADING, "crews", "idle_when_down")},
-        **causes,
+        common_cause=[
+            replace(group, id=prefix + group.id, members=[prefix + x for x in group.members])
+            for prefix, group in nesting.groups(network)
+        ],
         top=gates[0].id,
         gates=gates,
-        events=[*(Event(name, **network.part(name).part_fields()) for name in graph.part_names), *houses],
+        events=[
+            *(Event(name, **network.part(name).part_fields()) for name in graph.part_names),
+            *houses,
+        ],
     )
+
+
+def _without_causes(network: Network) -> Network:
+    inner = {name: replace(each, common_cause=()) for name, each in network.subsystems.items()}
+    return replace(network, common_cause=(), subsystems=inner)
 
 
 def _from_diagram(graph: Graph) -> Circuit:
@@ -80,7 +91,9 @@ def _from_diagram(graph: Graph) -> Circuit:
             children = diagram.children[diagram.starts[level] : diagram.starts[level + 1]].tolist()
             # No failure helps, so what works with the part failed works with it sound.
             below[2:] = [
-                below[up] if below[down] == below[up] else circuit.add(1, (below[down], circuit.add(2, (own, below[up]))))
+                below[up]
+                if below[down] == below[up]
+                else circuit.add(1, (below[down], circuit.add(2, (own, below[up]))))
                 for down, up in children
             ]
         terms.append(below[2])
@@ -98,7 +111,9 @@ def _gates(circuit: Circuit, parts: Sequence[str]) -> tuple[list[Gate], list[Eve
         return [Gate(top, "or", [house.id])], [house]
     if not (items := circuit.below(circuit.top)[::-1]):
         return [Gate(top, "or", [parts[circuit.top >> 1]])], []
-    names = dict(enumerate(parts)) | dict(zip(items, [top, *(next(unused) for _ in items[1:])], strict=True))
+    names = dict(enumerate(parts)) | dict(
+        zip(items, [top, *(next(unused) for _ in items[1:])], strict=True)
+    )
     gates = []
     for item in items:
         gate = circuit.gates[item - circuit.first_gate]

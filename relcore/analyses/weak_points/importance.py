@@ -11,6 +11,7 @@ from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
 from relcore.analyses.repair.downtime_shares import downtime_shares
 from relcore.analyses.weak_points.block_importance import by_subsystem
+from relcore.analyses.weak_points.fussell_vesely import fussell_vesely
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, exact_system
@@ -43,7 +44,7 @@ def importance(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> Importance:
-    """Every part's Birnbaum and criticality importance, RAW and RRW, at one time.
+    """Every part's Birnbaum, criticality and Fussell-Vesely importance, RAW and RRW, at one time.
 
     Parameters
     ----------
@@ -249,6 +250,7 @@ def _exact_importance(network: Network, request: Request) -> Iterator[_Measures]
         criticality = np.minimum(birnbaum * q / total, 1)
         ranges = np.array([birnbaum, criticality, 1 + birnbaum * p / total])
         rrw = np.maximum(total / found.unreliability_if_perfect, 1)
+    with_cuts = fussell_vesely(system.graph, p, q, total, request.work)
     imprecise = found.error > RELATIVE_ERROR * found.birnbaum
     for at in range(request.times.size):
         columns = (*ranges[:, 0, :, at].tolist(), rrw[:, at].tolist())
@@ -256,7 +258,7 @@ def _exact_importance(network: Network, request: Request) -> Iterator[_Measures]
         for part in np.flatnonzero(imprecise[:, at]):
             bounds = (Estimate(*row) for row in ranges[:, :, part, at].tolist())
             intervals[part] = dict(zip(("birnbaum", "criticality", "raw"), bounds, strict=True))
-        parts = map(PartImportance, system.graph.part_names, *columns, intervals)
+        parts = map(PartImportance, system.graph.part_names, *columns, intervals, with_cuts[at])
         notes = []
         if names := [system.graph.part_names[part] for part in np.flatnonzero(imprecise[:, at])]:
             text = (

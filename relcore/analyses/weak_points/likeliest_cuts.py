@@ -1,9 +1,13 @@
 """A network's ranked minimal cut sets and single points of failure."""
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from relcore.analyses.model_notes import model_notes
+from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.errors import LimitError
 from relcore.formats.draft import listed
@@ -11,14 +15,18 @@ from relcore.model import checks
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
+from relcore.structure.bdd.build import TooLarge
 from relcore.structure.cuts.ranked import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
 from relcore.structure.derived_lives.sampling import SAMPLES
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by
+from relcore.structure.graph import Graph
+from relcore.structure.structure_function import structure_of
 from relcore.work import CancelEvent, Progress, Work
 
 MOST_RANKED_CUTS = 1000
+_WEIGHT_OF_E = 2**48
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +127,7 @@ def likeliest_cuts(
         )
         notes.append(Note(text, "spares-simulated", "warning", parts=sampled))
     try:
-        for parts in ranked_cuts(graph, q, count, work):
+        for parts in _ranked(graph, q, count, work):
             if len(cuts) == count:
                 break
             names = tuple(graph.part_names[part] for part in sorted(parts))
@@ -133,6 +141,16 @@ def likeliest_cuts(
             notes.append(Note(text, "list-incomplete", "warning"))
     cuts.sort(key=lambda cut: (-cut.probability, len(cut.parts), cut.parts))
     return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
+
+
+def _ranked(graph: Graph, q: Floats, count: int, work: Work) -> Iterable[Iterable[int]]:
+    """A tree's come from the ZDD of all its cut sets, where that fits."""
+    if graph.is_tree:
+        weights = [round(-_WEIGHT_OF_E * math.log(x)) if x else 2**80 for x in q.tolist()]
+        with suppress(TooLarge):
+            cut_sets = structure_of(graph, work).cut_sets
+            return list(islice(cut_sets.lightest_first(weights, work), count + 1))
+    return ranked_cuts(graph, q, count, work)
 
 
 def single_points_of_failure(network: Network) -> tuple[str, ...]:

@@ -171,7 +171,9 @@ def _figures(
         reliability=point.reliability,
         unreliability=point.unreliability,
         mttf=curve.mttf,
-        b10=curve.b_life(10, cancel=request.work.cancel) if network.is_timed and curve.has_curve else None,
+        b10=curve.b_life(10, cancel=request.work.cancel)
+        if network.is_timed and curve.has_curve
+        else None,
         curve=curve,
     )
 

@@ -74,7 +74,9 @@ def _with_both_failing(tree: FaultTree, part: str) -> Network:
     """An 'and' gate over the event and its copy takes the event's place."""
     copy = copy_id(part, taken := ids_in(tree))
     both = _unused_id(f"{part} and copy", {*taken, copy})
-    gates = [replace(g, inputs=[both if name == part else name for name in g.inputs]) for g in tree.gates]
+    gates = [
+        replace(g, inputs=[both if name == part else name for name in g.inputs]) for g in tree.gates
+    ]
     doubled = replace(
         tree,
         top=both if tree.top == part else tree.top,

@@ -20,12 +20,22 @@ _VALUES_IN_CHUNK = 1 << 23
 
 def solve(tree: Network, request: Request) -> Solution:
     expansion = expand(tree)
-    circuit, keys = circuit_of(expansion.graph), stream_keys(request.seed, expansion.graph.part_names)
+    circuit, keys = (
+        circuit_of(expansion.graph),
+        stream_keys(request.seed, expansion.graph.part_names),
+    )
     assert circuit is not None
     task = partial(_occurrences, circuit, keys, expansion.lives.probabilities(request.times)[0])
     size = max(_VALUES_IN_CHUNK // (keys.size + len(circuit.gates) + 1), 64)
-    counts = np.sum(list(request.work.map(task, Chunks(request.trials, size), "Simulating")), axis=0)
-    share = partial(intervals.share, trials=request.trials, confidence=request.confidence, method=request.interval)
+    counts = np.sum(
+        list(request.work.map(task, Chunks(request.trials, size), "Simulating")), axis=0
+    )
+    share = partial(
+        intervals.share,
+        trials=request.trials,
+        confidence=request.confidence,
+        method=request.interval,
+    )
     points = (
         Point(time, share(request.trials - count), share(count))
         for time, count in zip(request.times.tolist(), counts.tolist(), strict=True)
@@ -36,7 +46,9 @@ def solve(tree: Network, request: Request) -> Solution:
 def _occurrences(circuit: Circuit, keys: Keys, p: Floats, trials: range) -> Ints:
     uniform = np.empty((keys.size, len(trials)))
     fill_uniform(keys, trials.start, uniform)
-    return np.array([len(trials) - _holds(circuit, uniform < at[:, None]).sum() for at in p.T], dtype=np.int64)
+    return np.array(
+        [len(trials) - _holds(circuit, uniform < at[:, None]).sum() for at in p.T], dtype=np.int64
+    )
 
 
 def _holds(circuit: Circuit, working: Flags) -> Flags:

@@ -7,7 +7,15 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.checks import at, keyed, quote
-from relcore.model.entries import diagram_entries, given, present, read_diagram, read_tree, tree_entries, with_part
+from relcore.model.entries import (
+    diagram_entries,
+    given,
+    present,
+    read_diagram,
+    read_tree,
+    tree_entries,
+    with_part,
+)
 from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine, Costs, Load
@@ -44,7 +52,11 @@ def from_dict(document: object) -> Model:
         raise ModelError(
             "The key 'kind' is missing: it is 'network', 'fault-tree' or 'consecutive'."
         )
-    readers: dict[str, Callable[[Any], Model]] = {"network": _read_network, "fault-tree": _read_tree, "consecutive": _read_line}
+    readers: dict[str, Callable[[Any], Model]] = {
+        "network": _read_network,
+        "fault-tree": _read_tree,
+        "consecutive": _read_line,
+    }
     return readers[checks.one_of(document["kind"], "kind", readers)](document)
 
 

@@ -30,7 +30,10 @@ def _lognormal_mean(*values: float) -> float:
 
 _ARITHMETIC: dict[str, Callable[..., float]] = {
     **{name: _folded(getattr(operator, name)) for name in ("add", "sub", "mul")},
-    **{name: getattr(math, name) for name in ("exp", "log", "log10", "sqrt", "pow", "ceil", "floor")},
+    **{
+        name: getattr(math, name)
+        for name in ("exp", "log", "log10", "sqrt", "pow", "ceil", "floor")
+    },
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
     **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh")},
     "div": _folded(operator.truediv),
@@ -91,7 +94,11 @@ class Expressions:
     def part(self, expression: Element, scope: Scope) -> dict[str, Any]:
         """A life where the expression is one over the mission time, and else a probability."""
         expression, scope = self._followed(expression, scope)
-        if tag(expression) in _LIVES and len(expression) and tag(self._followed(expression[-1], scope)[0]) == _MISSION:
+        if (
+            tag(expression) in _LIVES
+            and len(expression)
+            and tag(self._followed(expression[-1], scope)[0]) == _MISSION
+        ):
             return self._life(expression, scope, 0)
         return {"life": Fixed(unreliability=self.number(expression, scope))}
 
@@ -105,7 +112,9 @@ class Expressions:
             except ModelError:
                 raise
             except (ArithmeticError, ValueError, TypeError, IndexError):
-                raise ModelError(f"its <{tag(expression)}> cannot be evaluated with these values.") from None
+                raise ModelError(
+                    f"its <{tag(expression)}> cannot be evaluated with these values."
+                ) from None
         return self._values[expression]
 
     def _evaluated(self, expression: Element, scope: Scope, depth: int) -> float:
@@ -121,7 +130,9 @@ class Expressions:
             fields = self._life(expression, scope, depth)
             return _unavailability(fields, self.number(expression[-1], scope, depth))
         if (function := (_ARITHMETIC | _MEANS).get(name)) is None:
-            raise ModelError(f"relcore does not read Open-PSA's <{name[:40]}>.", code="format-not-read")
+            raise ModelError(
+                f"relcore does not read Open-PSA's <{name[:40]}>.", code="format-not-read"
+            )
         self.deviates += name in _MEANS
         return function(*(self.number(argument, scope, depth) for argument in expression))
 
@@ -129,7 +140,7 @@ class Expressions:
         count, make = _LIVES[name := tag(expression)]
         if len(expression) != count + 1:
             raise ModelError(
-                f"relcore reads <{name}> with {count + 1} arguments, and this has {len(expression)}.",
+                f"relcore reads <{name}> with {count + 1} arguments, not {len(expression)}.",
                 code="format-not-read",
             )
         return make(*(self.number(argument, scope, depth) for argument in expression[:-1]))

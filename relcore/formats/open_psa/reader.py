@@ -15,10 +15,11 @@ from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.model import checks, fields
 from relcore.model.checks import at, quote
+from relcore.model.diagram import check_size
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import GATE_TYPES, Event, Gate
 from relcore.model.lifetimes import Fixed
-from relcore.model.network import NETWORK_FIELDS, check_size
+from relcore.model.network import NETWORK_FIELDS
 
 USUAL_MISSION = 8760.0
 FACTORS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
@@ -32,22 +33,30 @@ def read(draft: Draft, text: str, options: Options) -> FaultTree:
     check_size(nodes=len(scopes.definitions))
     mission = USUAL_MISSION if stated is None else _number(stated, "mission-time")
     reader = _Reader(scopes, Expressions(scopes, mission))
-    top = _top(reader.gates, options.get("top"))
+    top = _top(reader.gates, options.get("top") or attribute(root, "top"))
     used = reader.under(top)
     groups = [group for group in reader.groups if used.intersection(group["members"])]
     used.update(member for group in groups for member in group["members"])
     events = [event for name in reader.events if name in used for event in reader.event(name)]
     if unused := [name for name in reader.events if name not in used]:
-        draft.note(f"Events that are not under {quote(top)} were left out: {listed(unused)}.", "off-path", "info")
+        draft.note(
+            f"Events that are not under {quote(top)} were left out: {listed(unused)}.",
+            "off-path",
+            "info",
+        )
     if reader.expressions.deviates:
         deviates = counted(reader.expressions.deviates, "random deviate")
         draft.note(f"The file has {deviates}. Each was replaced by its mean.", "deviate-mean")
     timed = any(event.life and event.life.timed for event in events)
     if stated is None and (timed or reader.expressions.used_mission_time):
-        draft.note("The format states no mission time, so it was taken as 8,760 h.", "mission-assumed")
+        draft.note(
+            "The format states no mission time, so it was taken as 8,760 h.", "mission-assumed"
+        )
     trees = [each.get("name", "") for each in children(root, "define-fault-tree")]
     return FaultTree(
-        name=attribute(root, "model-name") or root.get("name") or (trees[0] if len(trees) == 1 else top),
+        name=attribute(root, "model-name")
+        or root.get("name")
+        or (trees[0] if len(trees) == 1 else top),
         description=" ".join((root.findtext("label") or "").split()),
         time_unit=attribute(root, "time-unit") or "h" * timed,
         mission_time=mission if timed or stated else None,
@@ -68,7 +77,9 @@ def _number(text: str | None, name: str) -> float:
 def _top(gates: dict[str, Gate], wanted: str | None) -> str:
     if wanted:
         if wanted not in gates:
-            raise ModelError(f"There is no gate {quote(wanted)}.{checks.suggestion(wanted, gates)}", option="top")
+            raise ModelError(
+                f"There is no gate {quote(wanted)}.{checks.suggestion(wanted, gates)}", option="top"
+            )
         return wanted
     inputs = {name for gate in gates.values() for name in gate.inputs}
     if not gates:
@@ -77,7 +88,12 @@ def _top(gates: dict[str, Gate], wanted: str | None) -> str:
     tops = [name for name in gates if name not in inputs] or [next(iter(gates))]
     if len(tops) > 1:
         choices = [Choice(name, {"top": name}) for name in tops[:_MOST_CHOICES]]
-        raise question(f"The file has {len(tops):,} top gates. Which is meant?", "which-top", "top", choices=choices)
+        raise question(
+            f"The file has {len(tops):,} top gates. Which is meant?",
+            "which-top",
+            "top",
+            choices=choices,
+        )
     return tops[0]
 
 
@@ -127,7 +143,9 @@ class _Reader:
         if kind in (*EVENTS, "event", "constant"):
             kind, inputs = "or", [self._input(formula, owner)]
         elif kind not in (*GATE_TYPES, *_NEGATIONS, "null", "imply"):
-            raise ModelError(f"relcore does not read Open-PSA's <{kind[:40]}>.", code="format-not-read")
+            raise ModelError(
+                f"relcore does not read Open-PSA's <{kind[:40]}>.", code="format-not-read"
+            )
         elif not (inputs := [self._input(argument, owner) for argument in formula]):
             raise ModelError(f"its <{kind}> has no argument.")
         elif kind in _NEGATIONS:
@@ -141,23 +159,36 @@ class _Reader:
     def _group(self, definition: Definition) -> None:
         element, scope = definition.element, definition.scope
         if (model := element.get("model", "")) not in FACTORS:
-            raise ModelError(f"relcore does not read the model {quote(model)}.", code="format-not-read")
+            raise ModelError(
+                f"relcore does not read the model {quote(model)}.", code="format-not-read"
+            )
         names = [self._scopes.find(member, scope).id for member in members(element)]
-        stated = [each for distribution in children(element, "distribution") for each in distribution]
-        factors = [*children(element, "factor"), *(f for each in children(element, "factors") for f in each)]
+        stated = [
+            each for distribution in children(element, "distribution") for each in distribution
+        ]
+        factors = [
+            *children(element, "factor"),
+            *(f for each in children(element, "factors") for f in each),
+        ]
         if len(stated) != 1 or not factors or not all(len(factor) == 1 for factor in factors):
             raise ModelError("it needs one distribution, and factors with one value each.")
         self._of_members |= dict.fromkeys(names, (stated[0], scope))
         level, values = 0 if model == "alpha-factor" else 1, {}
         first = level + 1
         for factor in factors:
-            level = int(_number(factor.get("level"), "level")) if "level" in factor.attrib else level + 1
+            level = (
+                int(_number(factor.get("level"), "level"))
+                if "level" in factor.attrib
+                else level + 1
+            )
             values[level] = self.expressions.number(factor[0], scope)
         if model != "beta-factor" and sorted(values) != list(range(first, first + len(factors))):
             raise ModelError(f"its factors must be for the levels from {first} on, each once.")
         ordered = [values[level] for level in sorted(values)]
         shares = ordered[0] if model == "beta-factor" and len(ordered) == 1 else ordered
-        self.groups.append({"id": definition.id, "members": names, FACTORS[model]: shares, "split": "probability"})
+        self.groups.append(
+            {"id": definition.id, "members": names, FACTORS[model]: shares, "split": "probability"}
+        )
 
     def under(self, top: str) -> set[str]:
         found, waiting = set(), [top]
@@ -179,11 +210,19 @@ class _Reader:
                 return [Event(name, state=is_true, label=definition.label)]
             if name not in self._of_members and len(content) != 1:
                 raise ModelError("it has no probability.")
-            part = self.expressions.part(*self._of_members.get(name) or (content[0], definition.scope))
+            part = self.expressions.part(
+                *self._of_members.get(name) or (content[0], definition.scope)
+            )
             if not (down := part.pop("down_at_first", 0)):
                 return [Event(name, **part, label=definition.label)]
             if "repair" in part or name in self._of_members:
-                raise ModelError("relcore's repaired parts are new at time 0, so it reads <GLM> with γ = 0 or μ = 0.", code="format-not-read")
+                raise ModelError(
+                    "A repaired part starts new, so relcore reads <GLM> with γ = 0 or μ = 0.",
+                    code="format-not-read",
+                )
         later, at_first = self._new_id(name), self._new_id(name)
         self.gates[name] = Gate(name, "or", [later, at_first], label=definition.label)
-        return [Event(later, **part), Event(at_first, Fixed(unreliability=down), label="Down at time 0")]
+        return [
+            Event(later, **part),
+            Event(at_first, Fixed(unreliability=down), label="Down at time 0"),
+        ]

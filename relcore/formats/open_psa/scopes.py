@@ -45,7 +45,9 @@ class Definition(NamedTuple):
 
     @property
     def label(self) -> str:
-        return " ".join(" ".join(each.text or "" for each in children(self.element, "label")).split())
+        return " ".join(
+            " ".join(each.text or "" for each in children(self.element, "label")).split()
+        )
 
 
 def attribute(element: Element, name: str) -> str | None:
@@ -89,7 +91,7 @@ class Scopes:
                 raise ModelError(f"{definition.place} is defined twice.")
 
     def find(self, reference: Element, scope: tuple[str, ...]) -> Definition:
-        """A name is looked up in its own container, and then among the public names or as a path."""
+        """A name is looked up in its own container, then among the public names or as a path."""
         name, is_parameter = _name(reference), tag(reference) == "parameter"
         found = self._by_path.get((is_parameter, ".".join((*scope, name))))
         found = found or (self._by_path if "." in name else self._public).get((is_parameter, name))
@@ -117,5 +119,8 @@ def _check_whole(root: Element) -> None:
     while level:
         check_depth(depth := depth + 1)
         for name in {tag(element) for element in level} & _UNREAD.keys():
-            raise ModelError(f"The file {_UNREAD[name]}. relcore reads fault trees alone.", code="format-not-read")
+            raise ModelError(
+                f"The file {_UNREAD[name]}. relcore reads fault trees alone.",
+                code="format-not-read",
+            )
         level = [child for element in level for child in element]

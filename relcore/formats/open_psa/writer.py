@@ -32,7 +32,9 @@ def write(tree: FaultTree) -> tuple[str, list[Note]]:
         for loss, names in writer.losses.items()
     ]
     if tree.crews or tree.idle_when_down:
-        notes.append(Note("Open-PSA does not hold 'crews' or 'idle_when_down'.", "not-saved", "warning"))
+        notes.append(
+            Note("Open-PSA does not hold 'crews' or 'idle_when_down'.", "not-saved", "warning")
+        )
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', notes
 
 
@@ -40,16 +42,28 @@ class _Writer:
     def __init__(self, tree: FaultTree) -> None:
         self._tree, self._taken = tree, set[str]()
         self.losses: dict[str, list[str]] = {}
-        self._names = {each.id: self._free(each.id) for each in (*tree.gates, *tree.events)}
+        self._names = {name: self._free(name) for name in tree.ids}
         self._units = {event.id: self._units_of(event) for event in tree.events}
         self.root = Element("opsa-mef")
-        heading = {"model-name": tree.name, "time-unit": tree.time_unit, "mission-time": tree.mission_time}
+        heading = {
+            "model-name": tree.name,
+            "top": tree.top,
+            "time-unit": tree.time_unit,
+            "mission-time": tree.mission_time,
+        }
         _describe(self.root, tree.description, heading)
-        self._gates = SubElement(self.root, "define-fault-tree", name=self._free(tree.name or "tree"))
+        self._gates = SubElement(
+            self.root, "define-fault-tree", name=self._free(tree.name or "tree")
+        )
         for gate in tree.gates:
-            self._gate(self._define(self._gates, "gate", gate.id, gate.label), gate.type, [self._names[x] for x in gate.inputs], gate.min)
+            self._gate(
+                self._define(self._gates, "gate", gate.id, gate.label),
+                gate.type,
+                [self._names[x] for x in gate.inputs],
+                gate.min,
+            )
         events = {event.id: event for event in tree.events}
-        groups = as_entry(getattr(tree, "common_cause", None)) or ()
+        groups = as_entry(tree.common_cause)
         for group in groups:
             self._group(group, events)
         grouped = {member for group in groups for member in group["members"]}
@@ -61,7 +75,11 @@ class _Writer:
         """A name that the format allows: no dots or spaces, and not a digit first."""
         stem = re.sub(r"[^A-Za-z0-9_]+", "-", wanted).strip("-")
         stem = stem if re.match(r"[A-Za-z_]", stem) else f"n-{stem}".rstrip("-")
-        name = next(x for n in count(1) if (x := stem if n == 1 else f"{stem}-{n}").lower() not in self._taken)
+        name = next(
+            x
+            for n in count(1)
+            if (x := stem if n == 1 else f"{stem}-{n}").lower() not in self._taken
+        )
         self._taken.add(name.lower())
         return name
 
@@ -70,14 +88,20 @@ class _Writer:
             what = "the spares" if event.spares else f"a count of over {_MOST_UNITS:,}, as that"
             raise ModelError(f"Open-PSA cannot hold {what} of {quote(event.id)}. Save as JSON.")
         many = range(1, (event.count or 1) + 1)
-        return [self._free(f"{event.id} {n}") for n in many] if len(many) > 1 else [self._names[event.id]]
+        return (
+            [self._free(f"{event.id} {n}") for n in many]
+            if len(many) > 1
+            else [self._names[event.id]]
+        )
 
     def _define(self, parent: Element, kind: str, name: str, label: str) -> Element:
         element = SubElement(parent, f"define-{kind}", name=self._names[name])
         _describe(element, label, {OWN_NAME: name} if name != self._names[name] else {})
         return element
 
-    def _gate(self, parent: Element, kind: str, inputs: Sequence[str], least: int | None = None) -> None:
+    def _gate(
+        self, parent: Element, kind: str, inputs: Sequence[str], least: int | None = None
+    ) -> None:
         if kind == "atleast" and least in (1, len(inputs)):
             kind = "or" if least == 1 else "and"
         if kind in ("and", "or"):
@@ -110,7 +134,9 @@ class _Writer:
 
     def _group(self, group: dict[str, Any], events: dict[str, Event]) -> None:
         model, key = next((model, key) for model, key in FACTORS.items() if key in group)
-        element = SubElement(self.root, "define-CCF-group", name=(name := self._free(group["id"])), model=model)
+        element = SubElement(
+            self.root, "define-CCF-group", name=(name := self._free(group["id"])), model=model
+        )
         _describe(element, "", {OWN_NAME: group["id"]} if name != group["id"] else {})
         units = [unit for member in group["members"] for unit in self._units[member]]
         SubElement(element, "members").extend([Element("basic-event", name=unit) for unit in units])
@@ -120,7 +146,12 @@ class _Writer:
         shares = [group[key]] if key == "beta" else group[key]
         for level, share in enumerate(shares, {"beta": len(units), "mgl": 2, "alpha": 1}[key]):
             SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
-        if key == "beta" and group.get("split") != "probability" and first.life and first.life.timed:
+        if (
+            key == "beta"
+            and group.get("split") != "probability"
+            and first.life
+            and first.life.timed
+        ):
             self._lose("Open-PSA splits a common cause by probability, not by hazard", group["id"])
         for member in group["members"]:
             if self._names[member] != member:
@@ -137,7 +168,11 @@ class _Writer:
             if test:
                 name, numbers, test = "periodic-test", [*numbers, test.interval, test.start], None
             elif isinstance(repair, Exponential):
-                name, numbers, repair = "GLM", [0.0, *numbers, repair.rate or 1 / repair.mean_time], None
+                name, numbers, repair = (
+                    "GLM",
+                    [0.0, *numbers, repair.rate or 1 / repair.mean_time],
+                    None,
+                )
         elif isinstance(life, Weibull):
             shape, scale, start = life._parameters()
             name, numbers = "Weibull", [scale, shape, start]
@@ -150,9 +185,17 @@ class _Writer:
             return
         if life.timed:
             if self._tree.mission_time is None:
-                raise ModelError(f"Open-PSA has no {life.dist} life. Set a mission time, and {quote(event.id)} is saved as its probability then.")
-            self._lose("Open-PSA has no such life, so these have their probability at the mission time", event.id)
-        SubElement(parent, "float", value=repr(float(life.probabilities(self._tree.mission_time or 0)[1])))
+                raise ModelError(
+                    f"Open-PSA has no {life.dist} life. Set a mission time, and "
+                    f"{quote(event.id)} is saved as its probability then."
+                )
+            self._lose(
+                "Open-PSA has no such life, so these have their probability at the mission time",
+                event.id,
+            )
+        SubElement(
+            parent, "float", value=repr(float(life.probabilities(self._tree.mission_time or 0)[1]))
+        )
 
     def _lose(self, loss: str, name: str) -> None:
         if name not in self.losses.setdefault(loss, []):

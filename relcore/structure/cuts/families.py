@@ -62,10 +62,15 @@ class CutSets:
         values, of_nodes = list(parts), {}
         for term, block in enumerate(self._terms, self._first):
             if isinstance(block, Block):
-                values.append((either if block.series else both)(values[block.first], values[block.second]))
+                values.append(
+                    (either if block.series else both)(values[block.first], values[block.second])
+                )
                 continue
             family, own = self._family(term, work), list(ends)
-            by_level = [values[block.members[part]] if part >= 0 else ends[0] for part in block.diagram.parts]
+            by_level = [
+                values[block.members[part]] if part >= 0 else ends[0]
+                for part in block.diagram.parts
+            ]
             for level, low, high in family.nodes[2:].tolist():
                 own.append(either(own[low], both(by_level[level], own[high])))
             values.append(own[family.root])
@@ -73,14 +78,17 @@ class CutSets:
         return values, of_nodes
 
     def count_by_order(self, work: Work) -> dict[int, int]:
-        """How many there are of each size. A polynomial's coefficients are packed in one integer."""
+        """How many there are of each size. One integer packs a polynomial's coefficients."""
         bits = max(self._fold([1] * self._first, add, mul, (0, 1), work)[0][-1].bit_length(), 1)
         packed = self._fold([1 << bits] * self._first, add, mul, (0, 1), work)[0][-1]
-        counts = (packed >> bits * order & (1 << bits) - 1 for order in range(packed.bit_length() // bits + 1))
+        counts = (
+            packed >> bits * order & (1 << bits) - 1
+            for order in range(packed.bit_length() // bits + 1)
+        )
         return {order: number for order, number in enumerate(counts) if number}
 
     def lightest_first(self, weights: Sequence[int], work: Work) -> Iterator[tuple[int, ...]]:
-        """Each cut set as part numbers. Whole weights tie exactly, and a tie is followed to its end.
+        """Each cut set as part numbers. Whole weights tie exactly, and ties go depth first.
 
         A choice still to make is a term, or a node of a module's ZDD. The least weight that each
         can add is known, so no search goes astray.
@@ -92,7 +100,9 @@ class CutSets:
             return least[choice[0]] if choice[1] == _NO_NODE else of_nodes[choice[0]][choice[1]]
 
         # Both the parts taken and the choices waiting are linked lists, which branches share.
-        heap: list[tuple[float, int, Any, Any]] = [(least[-1], 0, None, ((len(least) - 1, _NO_NODE), None))]
+        heap: list[tuple[float, int, Any, Any]] = [
+            (least[-1], 0, None, ((len(least) - 1, _NO_NODE), None))
+        ]
         while heap and heap[0][0] < math.inf:
             total, _, taken, waiting = heapq.heappop(heap)
             if waiting is None:
@@ -102,7 +112,7 @@ class CutSets:
             if choice[0] < self._first:
                 heapq.heappush(heap, (total, next(serials), (choice[0], taken), later))
                 continue
-            for option in self._options(*choice, work):
+            for option in self._options(choice[0], choice[1], work):
                 rest, change = later, sum(map(weight, option)) - weight(choice)
                 for each in option:
                     rest = each, rest
@@ -131,7 +141,9 @@ class CutSets:
                     rest[member] = rest[term] * (1 if block.series else q[other])
                 continue
             if term not in self._completions:
-                self._completions[term] = completions(self._family(term, work), block.diagram.parts.size, work)
+                self._completions[term] = completions(
+                    self._family(term, work), block.diagram.parts.size, work
+                )
             if (forest := self._completions[term]) is None:
                 return None
             decides = block.diagram.parts >= 0

@@ -26,12 +26,22 @@ def completions(family: Family, levels: int, work: Work) -> Forest | None:
     slots = levels + 1
 
     def rebuilt(literals: Ints, chosen: Ints) -> None:
-        """Give the `chosen` nodes, whose children come first, new slots made from their children's."""
+        """Give the `chosen` nodes new slots, made from their children's, which come first."""
         nonlocal slots
-        with_part, either = slots + 2 * np.arange(chosen.size), slots + 2 * np.arange(chosen.size) + 1
+        with_part, either = (
+            slots + 2 * np.arange(chosen.size),
+            slots + 2 * np.arange(chosen.size) + 1,
+        )
         literals[chosen], slots = 2 * either + 1, slots + 2 * chosen.size
         level, low, high = table[chosen].T
-        pairs = [with_part, 2 * (level + 1), literals[high], either, literals[low] ^ 1, 2 * with_part + 1]
+        pairs = [
+            with_part,
+            2 * (level + 1),
+            literals[high],
+            either,
+            literals[low] ^ 1,
+            2 * with_part + 1,
+        ]
         rows.append(np.stack(pairs, axis=1).reshape(-1, 3))
 
     whole, roots = np.full(len(table), ZERO), []

@@ -39,15 +39,22 @@ def minimal_cut_family(diagram: Diagram, work: Work) -> Family:
 
 def _within(size: int, diagram: Diagram, work: Work) -> Family | None:
     nodes, heads = np.zeros((size, 4), dtype=np.int32), np.zeros(size, dtype=np.int32)
-    cache, stack = np.zeros((size // 2, 4), dtype=np.int32), np.empty((diagram.parts.size + 2, 4), np.int64)
+    cache, stack = (
+        np.zeros((size // 2, 4), dtype=np.int32),
+        np.empty((diagram.parts.size + 2, 4), np.int64),
+    )
     nodes[:2, LEVEL] = LAST_LEVEL
     # The used nodes, and the steps left.
     state, below = np.array([2, _STEPS_A_NODE * size]), np.array([1, 0], dtype=np.int32)
     for level in reversed(range(diagram.parts.size)):
         work.report(1 - level / diagram.parts.size, "Finding the minimal cut sets")
-        failed, working = below[diagram.children[diagram.starts[level] : diagram.starts[level + 1]]].T.copy()
+        failed, working = below[
+            diagram.children[diagram.starts[level] : diagram.starts[level + 1]]
+        ].T.copy()
         step = _level.sized(tiny=diagram.is_tiny)
-        if diagram.parts[level] != PERFECT and not step(nodes, heads, cache, stack, state, level, failed, working):
+        if diagram.parts[level] != PERFECT and not step(
+            nodes, heads, cache, stack, state, level, failed, working
+        ):
             return None
         below = np.append(below[:TERMINALS], working)
     return _reachable(nodes[: state[0], [LEVEL, LOW, HIGH]], int(below[TERMINALS]))
@@ -67,9 +74,16 @@ def _reachable(nodes: Indices, root: int) -> Family:
 
 @kernel
 def _level(
-    nodes: Indices, heads: Indices, cache: Indices, stack: Ints, state: Ints, level: int, failed: Indices, working: Indices
+    nodes: Indices,
+    heads: Indices,
+    cache: Indices,
+    stack: Ints,
+    state: Ints,
+    level: int,
+    failed: Indices,
+    working: Indices,
 ) -> bool:
-    """Replace each of `working` by the family of its node. False if the table or the steps run out."""
+    """Replace each of `working` by the family of its node. False if room or steps run out."""
     for at in range(failed.size):
         own = _difference(nodes, heads, cache, stack, state, failed[at], working[at])
         working[at] = own if own == _FULL else _node(nodes, heads, state, level, working[at], own)
@@ -90,14 +104,22 @@ def _node(nodes: Indices, heads: Indices, state: Ints, level: int, low: int, hig
 
 
 @helper
-def _difference(nodes: Indices, heads: Indices, cache: Indices, stack: Ints, state: Ints, first: int, second: int) -> int:
+def _difference(
+    nodes: Indices,
+    heads: Indices,
+    cache: Indices,
+    stack: Ints,
+    state: Ints,
+    first: int,
+    second: int,
+) -> int:
     """The sets of `first` that are not in `second`."""
     a, b, depth, mask = np.int64(first), np.int64(second), 0, cache.shape[0] - 1
     while True:
         while nodes[b, LEVEL] < nodes[a, LEVEL]:
             b = np.int64(nodes[b, LOW])
-        place = spread_hash(a, b, 0) & mask
-        if a == 0 or a == b or b == 0:  # noqa: SIM109
+        place = spread_hash(int(a), int(b), 0) & mask
+        if a == 0 or a == b or b == 0:
             result = a * (a != b)
         elif cache[place, 0] == a and cache[place, 1] == b:
             result = np.int64(cache[place, 2])
@@ -111,9 +133,12 @@ def _difference(nodes: Indices, heads: Indices, cache: Indices, stack: Ints, sta
             result = np.int64(_node(nodes, heads, state, nodes[a, LEVEL], stack[depth, 2], result))
             if result == _FULL:
                 return _FULL
-            place = spread_hash(a, b, 0) & mask
+            place = spread_hash(int(a), int(b), 0) & mask
             cache[place, 0], cache[place, 1], cache[place, 2] = a, b, result
         if not depth:
             return int(result)
         stack[depth - 1, 2], a, b = result, stack[depth - 1, 0], stack[depth - 1, 1]
-        a, b = np.int64(nodes[a, HIGH]), np.int64(nodes[b, HIGH] * (nodes[a, LEVEL] == nodes[b, LEVEL]))
+        a, b = (
+            np.int64(nodes[a, HIGH]),
+            np.int64(nodes[b, HIGH] * (nodes[a, LEVEL] == nodes[b, LEVEL])),
+        )

@@ -1,6 +1,7 @@
 """Building a circuit's diagram under several variable orders at once, until one of them ends."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,11 +9,9 @@ from relcore.arrays import Ints
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.bdd.levels import Diagram
 from relcore.structure.gates import nodes
-from relcore.structure.gates.circuit import Circuit, Gate
-from relcore.structure.gates.nodes import DONE, FINISHED, FULL, LAST_LEVEL, LEVEL, STEPS, USED
+from relcore.structure.gates.circuit import Circuit
 from relcore.structure.gates.orders import candidate_orders
 from relcore.structure.gates.table import Table
-from typing import NamedTuple
 from relcore.work import Work
 
 MOST_STEPS = 100_000_000

@@ -63,7 +63,7 @@ class Circuit:
         return sorted(seen)
 
     def flattened(self) -> "Circuit":
-        """The same logic, in which a gate takes over the inputs of a like gate that only it uses."""
+        """The same logic, where a gate takes over the inputs of a like gate that only it uses."""
         used = self.below(self.top)
         uses = Counter(x >> 1 for item in used for x in self.gates[item - self.first_gate].inputs)
         absorbed = {

@@ -27,7 +27,9 @@ class Modules(NamedTuple):
     terms: tuple[int, ...]
 
 
-def solve_circuit(circuit: Circuit, below: Modules, effort: Effort, work: Work) -> tuple[Modules, Diagram]:
+def solve_circuit(
+    circuit: Circuit, below: Modules, effort: Effort, work: Work
+) -> tuple[Modules, Diagram]:
     """The circuit's variables are the terms of `below`. Raises `TooLarge` past `effort`."""
     blocks, first = list(below.blocks.blocks), below.blocks.part_count
     term_of = dict(enumerate(below.terms))
@@ -94,7 +96,7 @@ def _own_logic(
     for item, where in places.items():
         is_mergeable = {kind for _, kind in where} in ({"all"}, {"any"})
         together[tuple(where) if is_mergeable else item].append(item)
-    terms, renamed = [], {}
+    terms, renamed = [], dict[int, int]()
     for number, group in enumerate(together.values()):
         series = places[group[0]][0][1] == "all"
         terms.append(merge([term_of[item] for item in group], series))

@@ -10,7 +10,18 @@ from relcore.arrays import Floats, Indices, Ints
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.levels import Diagram
 from relcore.structure.gates import nodes
-from relcore.structure.gates.nodes import DONE, FINISHED, FULL, HIGH, LAST_LEVEL, LEVEL, LOW, STEPS, USED, ZERO
+from relcore.structure.gates.nodes import (
+    DONE,
+    FINISHED,
+    FULL,
+    HIGH,
+    LAST_LEVEL,
+    LEVEL,
+    LOW,
+    STEPS,
+    USED,
+    ZERO,
+)
 
 _MOST_NODES = 1 << 25
 _TINY_ROWS, _TINY_STEPS = 150, 3000
@@ -96,7 +107,9 @@ class Table:
         starts = np.zeros(self._levels + 1, dtype=np.int64)
         # Pages are taken from the system only as they are written.
         children = np.empty((min(most, 2 * len(kept) * self._levels), 2), dtype=np.int32)
-        if not nodes.lay_out.sized(tiny=self._is_tiny)(kept, len(kept), int(root), starts, children):
+        if not nodes.lay_out.sized(tiny=self._is_tiny)(
+            kept, len(kept), int(root), starts, children
+        ):
             raise TooLarge(f"its decision diagram would exceed {most:,} nodes")
         own = children[: starts[-1]]
         return Diagram(np.array(parts), starts, own.copy() if len(own) < 1 << 22 else own)
@@ -111,14 +124,18 @@ class Forest:
     def __init__(self, table: Indices, roots: Indices) -> None:
         self._table, self._roots = table.copy(), roots
         order = np.argsort(-table[1:, LEVEL], kind="stable") + 1
-        self._layers = np.split(order, np.flatnonzero(np.diff(table[order, LEVEL])) + 1) if order.size else []
+        self._layers = (
+            np.split(order, np.flatnonzero(np.diff(table[order, LEVEL])) + 1) if order.size else []
+        )
 
     def probabilities(self, true: Floats, false: Floats) -> Floats:
-        """That each root is true, from the probabilities that each level's variable is and is not."""
+        """That each root is true, from the probabilities that each variable is and is not."""
         chance = np.zeros(2 * len(self._table))
         chance[0] = 1
         for layer in self._layers:
             level, low, high = self._table[layer[0], LEVEL], *self._table[layer][:, [LOW, HIGH]].T
             for sign in (0, 1):
-                chance[2 * layer + sign] = false[level] * chance[low ^ sign] + true[level] * chance[high ^ sign]
+                chance[2 * layer + sign] = (
+                    false[level] * chance[low ^ sign] + true[level] * chance[high ^ sign]
+                )
         return chance[self._roots]

@@ -1,0 +1,119 @@
+"""Open-PSA files, read and written."""
+
+import math
+import random
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+import relcore
+from tests.support import trees
+from tests.support.files import read
+from tests.support.open_psa import COOLING, EITHER, event, file, gate, numbers
+
+TIME = "<system-mission-time/>"
+ALL_TYPES = ("and", "or", "atleast", "not", "xor")
+
+
+def probability(model, time=0):
+    return relcore.analyze(model, times=[time]).points[0].unreliability.value
+
+
+def one_event(expression, *others):
+    return read(file(gate("top", '<event name="A"/>'), event("A", expression), *others))
+
+
+def test_nested_formulas_private_names_parameters_and_house_events():
+    reading = read(COOLING)
+    pump = -math.expm1(-2e-4 * 100)
+    assert probability(reading.model, 100) == pytest.approx(1 - 0.99 * (1 - pump * 0.2))
+    assert {"Cooling.Train.pump", "valve"} <= {each.id for each in reading.model.events}
+    assert reading.model.gates[0].label == "No flow"
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (f"<exponential>{numbers(1e-3)}{TIME}</exponential>", -math.expm1(-0.05)),
+        (f"<exponential>{numbers(1e-3, 7)}</exponential>", -math.expm1(-0.007)),
+        (f"<Weibull>{numbers(100, 2, 10)}{TIME}</Weibull>", -math.expm1(-0.16)),
+        (f"<GLM>{numbers(0.1, 1e-3, 0)}{TIME}</GLM>", 1 - 0.9 * math.exp(-0.05)),
+        (f"<lognormal-deviate>{numbers(0.02, 3, 0.95)}</lognormal-deviate>", 0.02),
+        (f"<beta-deviate>{numbers(1, 3)}</beta-deviate>", 0.25),
+        (f"<div><sub>{numbers(1, 0.4)}</sub>{numbers(3)}</div>", 0.2),
+    ],
+)
+def test_an_expression_gives_its_probability(expression, expected):
+    reading = one_event(expression)
+    assert probability(reading.model, 50) == pytest.approx(expected)
+    assert ("deviate-mean" in {note.code for note in reading.notes}) == ("deviate" in expression)
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (f"<GLM>{numbers(0, 0.01, 0.04)}{TIME}</GLM>", 0.2 * -math.expm1(-2.5)),
+        (f"<periodic-test>{numbers(0.01, 30, 15)}{TIME}</periodic-test>", -math.expm1(-0.05)),
+    ],
+)
+def test_repair_and_tests_give_their_unavailability(expression, expected):
+    found = relcore.availability(one_event(expression).model, times=[50]).points[0]
+    assert found.unavailability.value == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("other", "named"),
+    [
+        ('<define-event-tree name="x"/>', "event tree"),
+        ('<define-substitution name="x"/>', "substitution"),
+        ('<define-alignment name="x"/>', "alignment"),
+        ('<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="x.xml"/>', "xi:include"),
+        (event("A", numbers(0.5)), "twice"),
+        (gate("g", '<cardinality><event name="A"/></cardinality>'), "cardinality"),
+        (gate("g", '<event name="B"/>'), "'B' is not defined"),
+        (gate("g", "<not>" * 500 + '<event name="A"/>' + "</not>" * 500), "deep"),
+    ],
+)
+def test_what_is_not_read_is_refused_by_name(other, named):
+    assert named in str(one_event(numbers(0.1), other).error)
+
+
+def test_entities_and_circles_of_parameters_are_refused():
+    assert read('<!DOCTYPE a [<!ENTITY e "x">]>' + COOLING).model is None
+    circle = '<define-parameter name="p"><neg><parameter name="p"/></neg></define-parameter>'
+    assert "circle" in str(one_event('<parameter name="p"/>', circle).error)
+
+
+def test_several_tops_are_asked_about_and_the_answer_works():
+    both = '<and><event name="A"/><event name="B"/></and>'
+    text = file(gate("any", EITHER), gate("all", both), *(event(x, numbers(0.1)) for x in "AB"))
+    assert read(text).error.note.option == "top"
+    assert probability(read(text, top="all").model) == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_saved_tree_opens_with_its_probability(seed):
+    tree = trees.random_tree(random.Random(seed), ALL_TYPES)
+    assert read(relcore.export(tree).data).model == tree
+    again = read(relcore.export(tree, "open-psa").data).model
+    assert probability(again) == pytest.approx(sum(trees.failed_states(tree).values()))
+
+
+def test_names_that_the_format_forbids_come_back():
+    links = [relcore.Link("s", "t", relcore.Fixed(0.9), id=x) for x in ("1 <pümp>.a", "1 pümp a")]
+    network = relcore.Network(links=links, sources=["s"], sinks=["t"], name="A & B")
+    again = read(relcore.export(network, "open-psa").data).model
+    assert (again.name, [each.id for each in again.events]) == ("A & B", [k.id for k in links])
+
+
+@pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
+@pytest.mark.parametrize("seed", range(12))
+def test_scram_reads_our_files_and_agrees(seed, tmp_path):
+    tree = trees.random_tree(random.Random(seed), ALL_TYPES if seed % 2 else ALL_TYPES[:3])
+    relcore.save(tree, path := tmp_path / "tree.xml")
+    command = ["scram", "--bdd", "--probability", "true", path]
+    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
+    theirs = report.find(f".//sum-of-products[@name='{tree.top}']").get("probability")
+    assert float(theirs) == pytest.approx(probability(tree), rel=1e-5)
