@@ -37,9 +37,9 @@ class FaultTree(Network):
         The id of the top gate.
     gates : sequence of Gate
     events : sequence of Event
-    name, description, time_unit, mission_time, crews, idle_when_down, common_cause : optional
+    name, description, time_unit, mission_time, crews, idle_when_down : optional
         As for `Network`.
-    annotations, components, subsystems
+    common_cause, annotations, components, subsystems
         As for `Network`, but a tree has neither components nor subsystems.
 
     Attributes

@@ -18,9 +18,13 @@ def fussell_vesely(
     graph: Graph, p: Floats, q: Floats, unreliability: Floats, work: Work
 ) -> list[list[float | None]]:
     """For each time and part. None throughout where that would take long."""
-    cut_sets = structure_of(graph, work).cut_sets
-    if cut_sets.size <= (_MOST_NODES_OF_TREE if graph.is_tree else _MOST_NODES_OF_NETWORK):
-        with suppress(TooLarge), np.errstate(all="ignore"):
-            if (failed := cut_sets.failed_with(p, q, work)) is not None:
+    most = _MOST_NODES_OF_TREE if graph.is_tree else _MOST_NODES_OF_NETWORK
+    with suppress(TooLarge), np.errstate(all="ignore"):
+        if (
+            graph.edge_count <= most
+            and (cuts := structure_of(graph, work, most).cut_sets).size <= most
+        ):
+            failed = cuts.failed_with(p, q, work)
+            if failed is not None:
                 return np.minimum(failed / unreliability, 1).T.tolist()
     return [[None] * len(p)] * unreliability.size
