@@ -30,6 +30,11 @@ class ExpandedPart:
     spares: tuple[Spare, ...] = ()
     share: float = 1.0
 
+    @property
+    def is_one_unit(self) -> bool:
+        """Whether `life` is the life of the whole part."""
+        return self.count == 1 and not self.spares and self.share == 1
+
     @classmethod
     def of(cls, part: PartData) -> "ExpandedPart":
         assert part.life is not None

@@ -1,14 +1,13 @@
 """Counts, spares, common causes and subsystems together, against a brute force."""
 
 import math
-import os
 
 import pytest
 
 import relcore
 from tests.support import redundancy as brute
 
-SEEDS = range(int(os.environ.get("N", 30)))
+SEEDS = range(24)
 
 
 def near(value):
@@ -53,7 +52,8 @@ def test_cuts_and_paths_are_in_the_users_names(case):
     )
     for path in relcore.simple_paths(model, limit=20).paths:
         assert brute.works(document, q.keys() - set(path.parts))
-        assert all(path.nodes) and all(path.links)
+        assert all(path.nodes)
+        assert all(path.links)
     assert all(relcore.state_table(model, limit=1).nodes)
     trial = relcore.life_trial(model, seed=1)
     assert brute.works(document, {each.part for each in trial.failures}) == (

@@ -41,9 +41,10 @@ class Sampler:
         self.graph, self.table = graph, expansion.lives
         # A life too short for a float must not count as failed from the start.
         shortest = self.table.times_at(np.full((self.table.size, 1), 1 - 2**-53))[:, 0]
-        self.underflowing = np.flatnonzero(
-            (shortest == 0) & (self.table.probabilities(0)[1][:, 0] == 0)
-        )
+        early = self.table.timed & (shortest == 0)
+        if early.any():
+            early &= self.table.probabilities(0)[1][:, 0] == 0
+        self.underflowing = np.flatnonzero(early)
         self.routes = Routes.of(graph)
         self.keys = stream_keys(seed, graph.part_names)
         self.size = max(len(graph.part_names), graph.edge_count, 1)

@@ -15,6 +15,8 @@ from relcore.model.lifetimes.life import special
 from relcore.structure.derived_lives.derived_life import DerivedLife, fixed
 from relcore.structure.derived_lives.shares import hazard_share
 
+# Past this count, the rounding of a probability near 1 would show in its power.
+_MANY = 100_000
 Other = tuple[Life, float]
 """A spare's life, and the probability that it takes over."""
 
@@ -82,17 +84,18 @@ def _without_jumps(life: Life, t: Floats) -> Floats:
 
 
 def binomial_tails(count: int, needed: int, p: Floats, q: Floats) -> tuple[Any, Any]:
-    """The probabilities that at least `needed` work and that fewer do, from the smaller of p, q."""
+    """The probabilities that at least `needed` work and that fewer do."""
     if not 0 < needed <= count:
         return (1.0, 0.0) if needed <= 0 else (0.0, 1.0)
-    reliable, fatal = q < p, count - needed + 1
-    arguments = (
-        np.where(reliable, fatal, needed),
-        np.where(reliable, needed, fatal),
-        np.minimum(p, q),
-    )
-    many, few = special().betainc(*arguments), special().betaincc(*arguments)
-    return np.where(reliable, few, many), np.where(reliable, many, few)
+    fatal = count - needed + 1
+    mostly_works = q < fatal / (count + 1)
+    # The smaller tail is computed, from the chance of what makes it happen.
+    a, b = np.where(mostly_works, fatal, needed), np.where(mostly_works, needed, fatal)
+    chance, other = np.where(mostly_works, [q, p], [p, q])
+    tail = special().betainc(a, b, chance)
+    if count > _MANY:
+        tail = np.where(chance > other, special().betaincc(b, a, other), tail)
+    return tuple(np.where(mostly_works, [1 - tail, tail], [tail, 1 - tail]))
 
 
 def binomial(count: int, working: int, p: Floats, q: Floats) -> Any:

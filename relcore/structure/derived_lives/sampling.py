@@ -67,6 +67,6 @@ def estimates(part: ExpandedPart, times: Floats) -> Floats:
     return np.array([1 - failed, failed, np.full_like(failed, np.nan)])
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _sample(part: ExpandedPart) -> Floats:
     return np.sort(lives(part, np.arange(1, SAMPLES + 1) / (SAMPLES + 1)))

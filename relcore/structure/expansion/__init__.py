@@ -134,7 +134,8 @@ def _expansion(copier: Copier, top: Diagram) -> Expansion:
     details = {name: ExpandedPart.of(part) for name, part in stated.items() if part._is_detailed}
     changed, gates = split(written.causes, stated)
     details |= changed
-    units |= {name: _life_of(part) for name, part in details.items()}
+    units |= {name: part.life for name, part in changed.items()}
+    units |= {name: _life_of(part) for name, part in details.items() if not part.is_one_unit}
     graph, numbers = written.wiring.behind(gates).numbered(list(units))
     if isinstance(top, FaultTree):
         names = set() if top.is_coherent else top._wiring.negated
