@@ -131,7 +131,8 @@ def receive(sheet: Sheet, queue: Mapping[str, Any] | None) -> None:
 
 def apply(sheet: Sheet, given: Sequence[Step]) -> None:
     """Carry out one edit. Its changes are one step to undo."""
-    before, selected = sheet.draft, [*sheet.selection, *sheet.selected_notes]
+    before = sheet.draft
+    selected: list[str | int] = [*sheet.selection, *sheet.selected_notes]
     steps = [_completed(sheet, step, selected) for step in given]
     for step in steps:
         if step["op"] == "copy" and selected:

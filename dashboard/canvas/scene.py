@@ -62,6 +62,8 @@ def scene(
     for item in items.values():
         names = {prefix + item["id"], item.get("shared")}
         item |= {state: True for state, ids in states.items() if names & ids}
+        if "subsystem" in item and any(k.startswith(f"{prefix}{item['id']}/") for k in badged):
+            item["badged"] = True
         if highlight and not (item.get("lit") or item.get("failed")):
             item["faded"] = True
     title = ": ".join(filter(None, [draft.get("name"), draft.get("opened")]))

@@ -46,7 +46,7 @@ class Sheet:
         """Each block that was opened to get here, with its subsystem. An undo can cut it short."""
         self._follow_model()
         sheet = whole = self.workspace.draft
-        steps = []
+        steps: list[tuple[str, str]] = []
         for block in self._blocks:
             kind = next((n.get("subsystem") for n in sheet["nodes"] if n["id"] == block), None)
             if kind is None:

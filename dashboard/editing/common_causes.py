@@ -82,7 +82,7 @@ def add(draft: Draft, ids: Collection[str]) -> Draft:
     """One cause for these parts. For a lone unit of a subsystem, one for that unit of each copy."""
     sheet, found = draft.get("opened", MAIN), Members(draft)
     parts = [e for e in drafts.elements(draft) if e["id"] in ids and drafts.can_fail(e)]
-    members = _unique([entry.get("component", entry["id"]) for entry in parts])
+    members = _unique([entry.get("component") or entry["id"] for entry in parts])
     if found.units(members, sheet) == 1 and "life" in parts[0]:
         prefixes = list(islice(found.prefixes(sheet), _MOST_COPIES + 1))
         if len(prefixes) > _MOST_COPIES:
@@ -105,7 +105,7 @@ def leave(draft: Draft, ids: Collection[str]) -> Draft:
     """Take parts out of their common causes."""
     found, sheet = Members(draft), draft.get("opened", MAIN)
     names = [
-        entry.get("component", entry["id"])
+        entry.get("component") or entry["id"]
         for entry in drafts.elements(draft)
         if entry["id"] in ids
     ]
@@ -113,7 +113,7 @@ def leave(draft: Draft, ids: Collection[str]) -> Draft:
     return _keeping(draft, lambda route: route[-1] not in gone)
 
 
-def change(draft: Draft, number: int, **values: object) -> Draft:
+def change(draft: Draft, number: int, /, **values: object) -> Draft:
     """Set keys of one of the `listed` causes, such as `beta` or `id`."""
     causes = listed(draft)
     causes[number] = Cause(causes[number].sheet, causes[number].entry | values)

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.canvas import Canvas, saved_draft, start_new
+from tests.support.canvas import Canvas, saved_draft, set_life, start_new
 from tests.support.page import Traffic, download, fill, headline, idle, traffic
 
 COUNT_ACTIONS = """() => {
@@ -175,6 +175,12 @@ def test_arranging_notes_and_the_shortcuts_in_the_dark(visit):
     canvas.press("Control+z")
     expect(canvas.frame.locator(".note")).to_contain_text(text)
 
+    canvas.click("B2")
+    canvas.settle()
+    set_life(page, "Fixed reliability", {"Reliability": 0.8})
+    expect(page.locator(".notes")).to_contain_text("failed at time 0 already: 'B2'")
+
+    canvas.click("B1")
     page.keyboard.press("?")
     expect(canvas.frame.get_by_role("dialog")).to_contain_text("DuplicateCtrl+D")
     page.keyboard.press("Escape")

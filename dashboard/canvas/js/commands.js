@@ -6,6 +6,7 @@
 // the menu, and also under the drawing if `quick`.
 
 import { ARRANGEMENTS } from "./arranging.js";
+import { find, rename, writeNote } from "./typing.js";
 
 function selected({ nodes, links, notes, selection }) {
   const chosen = new Set(selection);
@@ -149,7 +150,7 @@ function grouping(editor, { items, blocks, parts }) {
 function editing(editor, { count }) {
   const remove = (step) => () => editor.send({ op: "delete", ...step });
   return [
-    { name: "Rename", keys: ["F2", "Enter"], when: count === 1, run: () => editor.rename() },
+    { name: "Rename", keys: ["F2", "Enter"], when: count === 1, run: () => rename(editor) },
     { name: "Cut", keys: ["Ctrl+X"], run: () => editor.send({ op: "copy" }, { op: "delete" }) },
     { name: "Copy", keys: ["Ctrl+C"], run: () => editor.send({ op: "copy" }) },
     { name: "Paste", keys: ["Ctrl+V"], when: true, run: () => editor.paste() },
@@ -180,9 +181,9 @@ function arranging(editor, { nodes, notes }) {
 function onSheet(editor, { count }) {
   return [
     { name: "Add a block here", run: () => editor.addBlock(editor.pointer) },
-    { name: "Add a note here", run: () => editor.writeNote(editor.pointer) },
+    { name: "Add a note here", run: () => writeNote(editor, editor.pointer) },
     { name: "Select all", keys: ["Ctrl+A"], run: () => editor.send({ op: "all" }) },
-    { name: "Find a part", keys: ["Ctrl+F", "/"], run: () => editor.find() },
+    { name: "Find a part", keys: ["Ctrl+F", "/"], run: () => find(editor) },
     { name: "Shortcuts", keys: ["?"], run: () => editor.listShortcuts() },
   ].map((command) => ({ when: count === 0, ...command }));
 }

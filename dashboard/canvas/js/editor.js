@@ -3,12 +3,14 @@
 import { commands } from "./commands.js";
 import { EditQueue } from "./edit_queue.js";
 import { html, svg } from "./elements.js";
+import { showActions, showTrail } from "./foot.js";
 import { Frame } from "./frame.js";
 import { GRID, addNode, carrying, gestureFor, itemAt, nodeNear } from "./gestures.js";
 import { Height } from "./height.js";
-import { openFinder, openMenu, openShortcuts, typeAt } from "./popups.js";
+import { openMenu, openShortcuts } from "./popups.js";
 import { middleOf } from "./routes.js";
-import { button, corner, group, refill } from "./toolbar.js";
+import { button, corner, group } from "./toolbar.js";
+import { find, rename } from "./typing.js";
 
 const TOOLS = {
   select: ["Select", "V", "Drag a node's ⊕ to connect it. Right-click for more."],
@@ -78,7 +80,7 @@ export class Editor extends Frame {
     const tidy = button("Tidy", () => this.tidy(), { icon: "tidy", text: "Tidy", help });
     const tools = this.tools.map(([, element]) => element);
     this.toolbar.prepend(group("tools", tools), group("history", this.undo, this.redo, tidy));
-    this.finder = button("Find a part", () => this.find(), { icon: "find", key: "Ctrl+F" });
+    this.finder = button("Find a part", () => find(this), { icon: "find", key: "Ctrl+F" });
     this.enlarger.before(this.height.button);
     this.enlarger.parentElement.prepend(this.finder);
     this.enlarger.parentElement.append(
@@ -160,33 +162,8 @@ export class Editor extends Frame {
     const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
     this.status.replaceChildren(message, " ", isQuiet ? "" : TOOLS[this.tool][2]);
     this.status.title = this.status.textContent;
-    this.showActions();
-    this.showTrail();
-  }
-
-  showActions() {
-    const named = (name) => () =>
-      commands(this)
-        .flat()
-        .find((command) => command.name === name)
-        .run();
-    const buttons = commands(this)
-      .flat()
-      .filter(({ when, quick }) => when && quick)
-      .sort((a, b) => (a.name === "Delete") - (b.name === "Delete"))
-      .map(({ name, help, keys, pressed }) =>
-        button(name, named(name), { help, key: keys?.[0], pressed }),
-      );
-    const more = button("More", () => this.openMenu(corner(more)), { help: "As a right click" });
-    refill(this.actions, this.scene.selection.length > 0 ? [...buttons, more] : buttons);
-  }
-
-  showTrail() {
-    const steps = this.data.trail.map((name, depth) =>
-      button(name, () => this.send({ op: "back", depth }), { help: `Back to ${name}` }),
-    );
-    steps.at(-1).disabled = true;
-    refill(this.trail, steps.length > 1 ? steps : []);
+    showActions(this);
+    showTrail(this);
   }
 
   send(...steps) {
@@ -271,22 +248,12 @@ export class Editor extends Frame {
     if (event.target.closest(".handle")) return;
     const item = itemAt(this, event);
     if (item?.subsystem) this.send({ op: "open", id: item.id });
-    else if (item && (this.tool === "select" || item.part)) this.rename(item);
+    else if (item && (this.tool === "select" || item.part)) rename(this, item);
     else if (this.tool === "select") this.addBlock(event);
   }
 
   openMenu(place) {
     openMenu(this.element, place, commands(this));
-  }
-
-  find() {
-    const { nodes, links, notes } = this.viewport.drawing.plan;
-    const nameOf = ({ id, text, shared }) => text ?? (shared ? `${id} (${shared})` : id);
-    const items = [...nodes, ...links, ...notes].map((item) => ({ ...item, name: nameOf(item) }));
-    openFinder(this.element, corner(this.finder), items, (item) => {
-      this.select([item.id]);
-      this.viewport.zoomTo(middleOf(item));
-    });
   }
 
   listShortcuts() {
@@ -298,33 +265,6 @@ export class Editor extends Frame {
       ...OTHER_SHORTCUTS,
       ...Object.values(TOOLS).map(([name, key]) => [`${name} tool`, key]),
     ]);
-  }
-
-  rename(item = this.selectedItems()[0]) {
-    if (!item) return;
-    const { id, text } = item;
-    if (text) {
-      const change = (typed) =>
-        typed ? { op: "note", id, text: typed } : { op: "delete", ids: [id] };
-      this.typeNote(item, text, (typed) => this.send(change(typed)));
-      return;
-    }
-    const field = { tag: "input", label: "New name", value: id };
-    typeAt(this.viewport, middleOf(item), field, (name) =>
-      this.send({ op: "rename", id, name }, { op: "select", ids: [name] }),
-    );
-  }
-
-  writeNote(event) {
-    const { x, y } = this.viewport.pointAt(event);
-    const at = { x: Math.round(x), y: Math.round(y) };
-    this.choose("select");
-    this.typeNote(at, "", (text) => this.place({ op: "note", text, ...at }));
-  }
-
-  typeNote(at, value, accept) {
-    const field = { tag: "textarea", label: "Text of the note", value, maxlength: 2000 };
-    typeAt(this.viewport, at, field, accept);
   }
 
   nudge([dx, dy]) {

@@ -4,6 +4,7 @@
 import { svg } from "./elements.js";
 import { enclosing, overlaps } from "./shapes.js";
 import { middleOf, pathOf, pointsAlong } from "./routes.js";
+import { writeNote } from "./typing.js";
 
 export const GRID = 10;
 const REACH = 12;
@@ -225,7 +226,7 @@ export function gestureFor(editor, start) {
   if (start.button !== 0 || tool === "pan") return editor.viewport.panning(start);
   if (start.target.closest(".handle")) return connecting(editor, start, editor.hovered);
   const item = itemAt(editor, start);
-  if (tool === "note" && !item?.text) return { click: () => editor.writeNote(start) };
+  if (tool === "note" && !item?.text) return { click: () => writeNote(editor, start) };
   const node = item?.route ? undefined : item;
   const click = (event) => pick(editor, item, event);
   if (tool === "select" || item?.text)

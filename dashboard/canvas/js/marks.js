@@ -21,9 +21,9 @@ export function stack({ w, h }, style) {
 }
 
 // A box that waits under the part, behind an open switch.
-export function spare(text, { h }, stroke, colours) {
+export function spare(text, { w, h }, stroke, colours) {
   const width = textWidth(text, MARK_SIZE) + 10;
-  const [left, y] = [10 - width / 2, h / 2 + SPARE_DROP - 11];
+  const [left, y] = [Math.max(10 - width / 2, 28 - w / 2), h / 2 + SPARE_DROP - 11];
   const line = { fill: "none", stroke, "stroke-width": 1.2 };
   const box = { x: left, y: y - 8, width, height: 16, rx: 3, "stroke-dasharray": "3 2" };
   return svg(
@@ -32,7 +32,7 @@ export function spare(text, { h }, stroke, colours) {
     svg("path", { d: `M${left - 22} ${h / 2}V${y}h5l11-6M${left - 6} ${y}h6`, ...line }),
     [17, 6].map((back) => svg("circle", { cx: left - back, cy: y, r: 1.7, fill: stroke })),
     svg("rect", { ...box, ...line, fill: colours.paper }),
-    small(text, { x: 10, y: y + 3.5, fill: colours.ink }),
+    small(text, { x: left + width / 2, y: y + 3.5, fill: colours.ink }),
   );
 }
 

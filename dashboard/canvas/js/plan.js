@@ -34,7 +34,7 @@ function placeLinkBox(link, taken, otherRoutes) {
 
 function withMarks({ units, spares }, box) {
   const [above, below] = [units ? 22 : 0, spares ? SPARE_DROP : 0];
-  const w = Math.max(box.w, spares ? 110 : 0);
+  const w = Math.max(box.w, spares ? 150 : 0);
   return { x: box.x, y: box.y + (below - above) / 2, w, h: box.h + above + below };
 }
 

@@ -52,12 +52,14 @@ export function openFinder(frame, place, items, reveal) {
   const list = html("div");
   const search = () => {
     const wanted = input.value.trim().toLowerCase();
-    const rank = ({ name, part }) => {
+    const rank = ({ name, part, bare }) => {
       const own = name.toLowerCase();
-      return (own === wanted ? 0 : own.startsWith(wanted) ? 2 : 4) + (part ? 0 : 1);
+      return (own === wanted ? 0 : own.startsWith(wanted) ? 2 : 4) + (part && !bare ? 0 : 1);
     };
     const found = items.filter(({ name }) => name.toLowerCase().includes(wanted));
-    const first = found.sort((a, b) => rank(a) - rank(b)).slice(0, MOST_FOUND);
+    const first = found
+      .sort((a, b) => rank(a) - rank(b) || a.name.length - b.name.length)
+      .slice(0, MOST_FOUND);
     const more = found.length - first.length;
     list.replaceChildren(...first.map((item) => button(item.name, () => reveal(item))));
     if (more > 0) list.append(html("p", {}, `and ${more} more`));

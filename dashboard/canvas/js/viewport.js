@@ -42,9 +42,9 @@ export class Viewport {
 
   show(scene) {
     this.drawing.show(scene);
-    const { element, height } = legend(scene, SCREEN, this.element.clientWidth || 700);
+    const { element, width, height } = legend(scene, SCREEN, this.element.clientWidth || 700);
     this.key.replaceChildren(element);
-    this.keyHeight = height;
+    [this.keyWidth, this.keyHeight] = [width + 10, height];
     this.selection = scene.selection ?? [];
     this.showBeacons();
   }
@@ -64,9 +64,15 @@ export class Viewport {
     this.showBeacons();
   }
 
+  // The legend takes height from the drawing only if there is no room beside it.
   fit() {
+    this.fitBelow(0);
+    if (!this.shows(this.drawing.plan.bounds)) this.fitBelow(this.keyHeight);
+  }
+
+  fitBelow(top) {
     const { bounds } = this.drawing.plan;
-    const [width, height] = [this.element.clientWidth, this.element.clientHeight - this.keyHeight];
+    const [width, height] = [this.element.clientWidth, this.element.clientHeight - top];
     this.follows = true;
     this.isHeld = false;
     if (!(width > 2 * PADDING && height > 2 * PADDING)) return;
@@ -78,7 +84,7 @@ export class Viewport {
       );
     // A beacon's name needs room beyond the drawing.
     const scale = within(within(PADDING) < SMALLEST_PLAIN && height > 120 ? 2 * PADDING : PADDING);
-    const y = this.keyHeight + height / 2 - bounds.y * scale;
+    const y = top + height / 2 - bounds.y * scale;
     this.look({ x: width / 2 - bounds.x * scale, y, scale });
   }
 
@@ -86,7 +92,8 @@ export class Viewport {
     const first = this.onSurface({ x: x - w / 2, y: y - h / 2 });
     const last = this.onSurface({ x: x + w / 2, y: y + h / 2 });
     const { clientWidth, clientHeight } = this.element;
-    return first.x > 0 && first.y > this.keyHeight && last.x < clientWidth && last.y < clientHeight;
+    const top = first.x > this.keyWidth ? 0 : this.keyHeight;
+    return first.x > 0 && first.y > top && last.x < clientWidth && last.y < clientHeight;
   }
 
   keepInView() {
