@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from benchmarks import crews, ours, past_exact, peers, repair
+from benchmarks import crews, ours, past_exact, peers, repair, repair_simulation
 from benchmarks.rows import Row, agree, cost, faster
 from benchmarks.timing import Timing, measure
 from dashboard.formatting.digits import duration
@@ -129,6 +129,7 @@ GROUPS = {
         past_exact.largest_grids,
         past_exact.long_networks,
         repair.repair,
+        repair_simulation.repair_histories,
         crews.crews,
     )
 }
