@@ -154,7 +154,7 @@ class _Wiring:
     """A node is reached while its gate or event has not occurred, or if `negated`, while it has."""
 
     def __init__(self, gates: Sequence[Gate], events: Sequence[Event], taken: set[str]) -> None:
-        self._ids = (name for number in count() if (name := f"#{number}") not in taken)
+        self._ids = (name for name in map("#{}".format, count()) if name not in taken)
         self.source = next(self._ids)
         self.nodes, self.links, self.negated = [Node(self.source)], list[Link](), set[str]()
         for event in events:
