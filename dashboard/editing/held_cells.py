@@ -63,11 +63,11 @@ class HeldCells:
             }
         outcome = cell_edits.changed(draft, self.table, typed, added, deleted)
         self.unfinished = []
-        for cells, name in zip(added, outcome.added, strict=True):
-            if isinstance(name, str):
-                typed[name] = cells
+        for cells, result in zip(added, outcome.added, strict=True):
+            if isinstance(result, str):
+                typed[result] = cells
             elif any(cells.values()):
-                self.unfinished.append((cells, name.note.text))
+                self.unfinished.append((cells, result.note.text))
         self.held = {(outcome.renamed.get(n, n), c): cell for (n, c), cell in self.held.items()}
         after = self.rows(outcome.draft) if outcome.refused else {}
         for (old, column), reason in outcome.refused.items():

@@ -130,7 +130,7 @@ def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, 
     if of_life := {k: text for k, text in typed.items() if k not in FIELDS}:
         life = _life(part.life if part else None, of_life, unit, refused)
         taken = tuple(column for column in of_life if column not in refused)
-        steps[taken] = lambda old: life and (replace(old, life=life) if old else Part(life))
+        steps[taken] = lambda old: _with_life(old, life)
     for column in (column for column in FIELDS if column in typed):
         steps[column,] = _field_step(FIELDS[column], typed[column], unit)
     # One cell may be what lets another in, as a smaller Needed does a smaller Count.
@@ -142,6 +142,12 @@ def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, 
             except ModelError as error:
                 refused |= dict.fromkeys(columns if is_last else (), error.note.text)
     return part.to_dict() if part else {}, refused
+
+
+def _with_life(part: Part | None, life: Life | None) -> Part | None:
+    if life is None:
+        return None
+    return replace(part, life=life) if part else Part(life)
 
 
 def _field_step(field: FieldColumn, text: str, unit: str) -> Callable[[Part | None], Part | None]:

@@ -82,7 +82,7 @@ def test_numbers_are_taken_as_files_take_them(cells, expected):
         ("Sink", "perhaps", "yes or no"),
         ("Name", "B3", "is taken"),
         ("Shared part", "B3", "is taken"),
-        ("Common cause", "Flood", "two parts or more"),
+        ("Common cause", "Flood", "needs two"),
         ("Beta factor", "0.1", "no common cause"),
     ],
 )
