@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import relcore
 from dashboard.editing import common_causes, drafts, edits, part_cells
 from dashboard.editing.drafts import Draft, Entry, with_value
-from dashboard.editing.rows import BETA, CAUSE, ROLES, SUBSYSTEM, SWITCHES, Row, causes_of, text
+from dashboard.editing.rows import BETA, CAUSE, ROLES, SUBSYSTEM, SWITCHES, Row, cause_cells, text
 from relcore import PART_FIELDS, ModelError, Node
 
 OVERRULED = "a shared part, or a common cause, has one life, and another row gives it another."
+_HAS_SEVERAL = "it has several common causes. Change them in the panel beside the drawing."
 _IS_SUBSYSTEM = "it is a subsystem. Open it to change its parts."
 _TICKS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
 _TICKS |= dict.fromkeys(("false", "no", "n", "", "0"), False)
@@ -167,7 +168,7 @@ def _set_parts(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
             shown = part_cells.cells(fields)
             wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
     outcome.draft = with_parts(draft, parts)
-    if "components" in draft or "common_cause" in draft:
+    if "components" in draft or common_causes.listed(draft):
         for entry in (entry for entry in outcome.draft[table] if entry["id"] in wanted):
             shown = part_cells.cells(drafts.part_of(outcome.draft, entry))
             lost = (k for k, cell in wanted[entry["id"]].items() if shown.get(k, "") != cell)
@@ -181,44 +182,57 @@ def check_is_no_subsystem(entry: Entry) -> None:
 
 def _leave_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
     """Before the lives change, which would otherwise pass to the other members."""
-    causes, cells = causes_of(outcome.draft), _column(edited, CAUSE)
-    if leaving := [k for k, cause in cells.items() if k in causes and causes[k]["id"] != cause]:
+    now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
+    leaving = []
+    for name, cell in _column(edited, CAUSE).items():
+        if name in now and now[name][CAUSE] != cell:
+            if cell and len(marks[name]) > 1:
+                outcome.refused[name, CAUSE] = _HAS_SEVERAL
+            else:
+                leaving.append(name)
+    if leaving:
         outcome.draft = common_causes.leave(outcome.draft, leaving)
 
 
 def _join_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
     groups: dict[str, list[str]] = {}
-    for name, cause in _column(edited, CAUSE).items():
-        if cause:
-            groups.setdefault(cause, []).append(name)
+    now = cause_cells(outcome.draft)
     failing = {entry["id"] for entry in outcome.draft[table] if drafts.can_fail(entry)}
+    for name, cause in _column(edited, CAUSE).items():
+        if cause and name not in failing:
+            outcome.refused[name, CAUSE] = "it has no life of its own."
+        elif cause and name not in now:
+            groups.setdefault(cause, []).append(name)
     for cause, names in groups.items():
-        outcome.refused |= {(k, CAUSE): "it has no life of its own." for k in {*names} - failing}
         try:
-            outcome.draft = _with_cause(outcome.draft, cause, [k for k in names if k in failing])
+            outcome.draft = _with_cause(outcome.draft, cause, names)
         except ModelError as error:
-            outcome.refused |= {(name, CAUSE): error.note.text for name in names if name in failing}
+            outcome.refused |= {(name, CAUSE): error.note.text for name in names}
 
 
 def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
-    members = [name for name, its in causes_of(draft).items() if its["id"] == cause]
-    draft = common_causes.add(draft, [*members, *names])
-    given = causes_of(draft)[(*members, *names)[0]]["id"]
-    return draft if given == cause else edits.rename(draft, {given: cause})
+    listed, marks = common_causes.listed(draft), common_causes.on_sheet(draft)
+    members = [k for k, own in marks.items() if any(listed[n].entry["id"] == cause for n in own)]
+    joined = common_causes.add(draft, {*members, *names})
+    if len(common_causes.listed(joined)) == len(listed):
+        return joined
+    drafts.check_new(cause, drafts.all_names(draft))
+    return common_causes.change(joined, common_causes.on_sheet(joined)[names[0]][0], id=cause)
 
 
 def _set_betas(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
-    causes, given = causes_of(outcome.draft), dict[str, float]()
+    now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
+    given: dict[int, float] = {}
     for name, cell in _column(edited, BETA).items():
+        if cell == now.get(name, {}).get(BETA, ""):
+            continue
         with outcome.cell(name, BETA):
-            if name not in causes:
-                if cell:
-                    raise ModelError("it is in no common cause yet.")
-                continue
-            cause, beta = causes[name]["id"], relcore.parse_number(cell, "probability")
-            if cause not in given:
-                outcome.draft = common_causes.set_beta(outcome.draft, cause, beta)
-            if given.setdefault(cause, beta) != beta:
+            if len(own := marks.get(name, [])) != 1:
+                raise ModelError(_HAS_SEVERAL if own else "it is in no common cause yet.")
+            beta = relcore.parse_number(cell, "probability")
+            if own[0] not in given:
+                outcome.draft = common_causes.change(outcome.draft, own[0], beta=beta)
+            if given.setdefault(own[0], beta) != beta:
                 raise ModelError("a row above gives this common cause another.")
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import relcore
-from dashboard.editing import cell_edits, drafts, lives, part_cells, rows
+from dashboard.editing import cell_edits, common_causes, drafts, lives, part_cells, rows
 from dashboard.editing.drafts import Draft, Entry
 from dashboard.editing.rows import Row
 from relcore import PART_FIELDS, ModelError, Part, PartsReading
@@ -136,7 +136,7 @@ def matched(draft: Draft, text: str, options: Mapping[str, Any], *, add: bool = 
         result.names.append(found or name)
     blocks = [{"id": name} for name in parts if name not in taken]
     result.draft = cell_edits.with_parts(draft | {"nodes": [*draft["nodes"], *blocks]}, parts)
-    if "common_cause" in draft:
+    if common_causes.listed(draft):
         after = (e for e in drafts.elements(result.draft) if parts.get(e["id"]))
         lost = [e["id"] for e in after if drafts.part_of(result.draft, e) != parts[e["id"]]]
         result.unused += [f"{name}: {cell_edits.OVERRULED}" for name in lost]

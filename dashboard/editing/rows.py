@@ -23,7 +23,7 @@ ROLES = {"Source": "sources", "Sink": "sinks"}
 def rows(draft: Draft, table: str) -> list[Row]:
     """The rows of the "links" or the "nodes"."""
     roles = {column: set(draft[role]) for column, role in ROLES.items()}
-    causes = causes_of(draft)
+    causes = cause_cells(draft)
 
     def row(entry: Entry) -> Row:
         if table == "links":
@@ -34,18 +34,21 @@ def rows(draft: Draft, table: str) -> list[Row]:
         part = part_cells.cells(drafts.part_of(draft, entry))
         if "subsystem" in entry:
             part = {"Distribution": SUBSYSTEM}
-        elif cause := causes.get(entry["id"]):
-            beta = lives.number_text(cause["beta"]) if "beta" in cause else ""
-            part |= {CAUSE: cause["id"], BETA: beta}
+        else:
+            part |= causes.get(entry["id"], {})
         return {"Name": entry["id"], **own, **part, "Shared part": entry.get("component", "")}
 
     return [row(entry) for entry in draft[table]]
 
 
-def causes_of(draft: Draft) -> dict[str, Entry]:
-    """The common cause of each member on this sheet."""
-    marks = common_causes.on_sheet(draft)
-    return {name: draft["common_cause"][numbers[0]] for name, numbers in marks.items()}
+def cause_cells(draft: Draft) -> dict[str, Row]:
+    """The common causes of each member on this sheet, with their beta factors."""
+    listed, cells = common_causes.listed(draft), {}
+    for name, numbers in common_causes.on_sheet(draft).items():
+        causes = [listed[number].entry for number in numbers]
+        betas = (lives.number_text(cause["beta"]) for cause in causes if "beta" in cause)
+        cells[name] = {CAUSE: "; ".join(cause["id"] for cause in causes), BETA: "; ".join(betas)}
+    return cells
 
 
 def columns(table: str, wanted: Iterable[str] = OPTIONAL_COLUMNS) -> tuple[str, ...]:

@@ -198,3 +198,15 @@ def test_any_other_block_goes_cell_by_cell(text, edited, added, unused):
     assert not pasted_cells.is_parts_list(SERIES, "nodes", text)
     placed = pasted_cells.placed(SERIES, "nodes", text, ["B2", "B3"], ["MTBF", "MTTR"])
     assert (placed.edited, placed.added, len(placed.unused)) == (edited, added, unused)
+
+
+def test_rows_join_and_leave_a_common_cause():
+    draft = SERIES
+    for cells, members in (
+        ({"B1": "Flood", "B2": "Flood"}, ["B1", "B2"]),
+        ({"B3": "Flood"}, ["B1", "B2", "B3"]),
+        ({"B1": ""}, ["B2", "B3"]),
+    ):
+        edited = {name: {"Common cause": cause} for name, cause in cells.items()}
+        draft = cell_edits.changed(draft, "nodes", edited).draft
+        assert [(c["id"], c["members"]) for c in draft["common_cause"]] == [("Flood", members)]

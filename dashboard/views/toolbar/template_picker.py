@@ -7,8 +7,8 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.editing.templates import TEMPLATES, as_draft
-from dashboard.state.workspace import Workspace
 from dashboard.state.copies import Origin
+from dashboard.state.workspace import Workspace
 
 
 def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> None:
