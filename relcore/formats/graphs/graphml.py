@@ -169,6 +169,8 @@ def _heading(network: Network) -> dict[str, Any]:
 def _part(element: Node | Link) -> dict[str, Any]:
     if element.life is None:
         return {"shared_component": element.component}
+    if element.life.data or element.life.error_factor:
+        return _as_json(element.part_fields())
     # A life's parameters stand apart, where graph tools can use them.
     return element.life.to_dict() | _as_json(element.part_fields() | {"life": None})
 

@@ -22,6 +22,7 @@ from relcore.formats.text.units import Unit
 from relcore.formats.text.vocabulary import FAMILIES, OF_LIFE, QUANTITIES, Meaning
 from relcore.model.checks import at, quote
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
+from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
 
 PERFECT = "perfect"
@@ -47,6 +48,8 @@ class Statement:
     dist: str = ""
     values: list[Value] = field(default_factory=list)
     meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    data: LifeData | None = None
+    error_factor: float | None = None
 
     @property
     def bases(self) -> set[str]:
@@ -63,6 +66,7 @@ class LifeColumns:
         self._words = {h: m.role for h, m in layout.meanings.items() if m.role in ("dist", "life")}
         self._family = "".join(layout.meanings[h].family for h in layout.headings("life"))
         self._period = next(iter(layout.headings("period")), "")
+        self._error_factor = next(iter(layout.headings("error factor")), "")
         self._is_plain = not self._period and not any(
             meaning.fallback or meaning.family for meaning in self._meanings.values()
         )
@@ -91,6 +95,10 @@ class LifeColumns:
         ):
             with at(row.place):
                 said.dist, said.values = derived.parameters(said.dist, said.values, self._draft)
+        if not numerals.is_blank(row.cells.get(self._error_factor, "")):
+            # Handbooks write 1 for a value that is taken as certain.
+            factor = float(self._value(row, self._error_factor).number)
+            said.error_factor = None if factor == 1 else factor
         return said if said.dist or said.values else None
 
     def _value(self, row: Row, heading: str) -> Value:
@@ -142,9 +150,9 @@ def _as_written(life: object) -> Statement:
     if isinstance(life, str) and life.lstrip().startswith("{"):
         life = json_text.parse(life)
     if not isinstance(life, str):
-        entry = (life if isinstance(life, Life) else Life.from_dict(life)).to_dict()
-        dist = entry.pop("dist")
-        return Statement(dist, [Value(k, Decimal(repr(v)), "", k, v) for k, v in entry.items()])
+        whole = life if isinstance(life, Life) else Life.from_dict(life)
+        values = [Value(k, Decimal(repr(v)), "", k, v) for k, v in whole._given().items()]
+        return Statement(whole.dist, values, data=whole.data, error_factor=whole.error_factor)
     first, _, rest = life.strip().partition(" ")
     if first.casefold() in FAMILIES and re.match(r"\s*[^\W\d].*=", rest):
         life = f"{first}:{rest}"
@@ -158,6 +166,8 @@ def _as_written(life: object) -> Statement:
         if equals and meaning.role in QUANTITIES and meaning.unit is not None:
             mark = "" if "," in number else "."
             said.values.append(value_of(number, name, meaning.role, meaning.unit, mark))
+        elif equals and meaning.role == "error factor":
+            said.error_factor = numerals.bare_number(number, name)
         elif name or equals:
             raise ModelError(
                 f"{quote(pair)} is not a parameter with its value. A life is written like "
@@ -205,9 +215,12 @@ def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict
             text = f"{quote(value.heading)} was not used where the distribution is {dist}."
             draft.note(text, "parameter-unused")
     numbers = [(v, _converted(v, known[v.role], row, unit, unstated)) for v in used]
-    return {"dist": dist} | {
-        value.role: number for value, number in _without_repeats(numbers, said)
-    }
+    entry: dict[str, Any] = {"dist": dist}
+    entry |= {value.role: number for value, number in _without_repeats(numbers, said)}
+    if said.data:
+        ratio = units.ratio(used[0].base or unstated, unit)
+        entry["data"] = said.data.scaled(float(ratio)).to_dict()
+    return entry | ({} if said.error_factor is None else {"error_factor": said.error_factor})
 
 
 def _implied(said: Statement, draft: Draft) -> str:

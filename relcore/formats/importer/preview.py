@@ -10,6 +10,10 @@ def in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     """As in "exponential, MTBF 250,000 h; 2 of 3 units needed"."""
     life, repair, test = (fields.get(key) for key in ("life", "repair", "test"))
     facts = [_life(life, time_unit) if life else "never fails"]
+    if life and life.data:
+        facts.append(f"fitted to {life.data.units:,} units")
+    if life and life.error_factor:
+        facts.append(f"error factor {life.error_factor:g}")
     if count := fields.get("count"):
         facts.append(f"{fields.get('needed') or count:,} of {count:,} units needed")
     if spares := fields.get("spares"):
@@ -25,11 +29,10 @@ def in_words(fields: Mapping[str, Any], time_unit: str) -> str:
 def _life(life: Life, unit: str) -> str:
     if life.dist == "exponential":
         return f"exponential, MTBF {_time(life.mean_time, unit)}"
-    values, known = life.to_dict(), life.parameters()
+    values, known = life._given(), life.parameters()
     shown = [
         f"{known[name].symbol or name} {_time(value, unit * (known[name].quantity == 'time'))}"
         for name, value in values.items()
-        if name != "dist"
     ]
     return ", ".join([life.dist.replace("weibull", "Weibull"), *shown])
 

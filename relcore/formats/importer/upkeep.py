@@ -99,7 +99,8 @@ class UpkeepColumns:
             repair.dist = family_of(cell)
         elif meaning.role == "repair" and _is_written_out(cell):
             whole = statement_of(cell, self._numbers.unit(row, heading))
-            repair.dist = whole.dist
+            repair.dist, repair.data = whole.dist, whole.data
+            repair.error_factor = whole.error_factor
             repair.values += [value._replace(heading=heading) for value in whole.values]
         else:
             value = self._numbers.value(row, heading)

@@ -50,10 +50,8 @@ class UpkeepClock:
         if said.dist == PERFECT:
             raise ModelError("a repair takes time.")
         if said.dist in ("constant", "fixed") and said.bases:
-            said = Statement(
-                "constant",
-                [v._replace(role="time") if v.role == "mean" else v for v in said.values],
-            )
+            values = [v._replace(role="time") if v.role == "mean" else v for v in said.values]
+            said = replace(said, dist="constant", values=values)
         with at("repair"):
             entry = entry_of(said, unit=self._clock, unstated=self._unstated, draft=self._draft)
             repair = Life.from_dict(entry)

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from relcore.errors import ModelError
@@ -25,7 +26,7 @@ _SHARED = "shared component"
 _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
 _CAUSE, _BETA = "common cause", "common cause beta"
 _AFTER_LIFE = (
-    *("repair", "test interval", "first test", "count", "needed"),
+    *("error factor", "repair", "test interval", "first test", "count", "needed"),
     *("spares", "dormancy", "switch", _CAUSE, _BETA),
 )
 
@@ -101,12 +102,14 @@ def _part(element: Node | Link, *, others_fail: bool) -> dict[str, Any]:
 
 def _fields(part: PartData) -> dict[str, Any]:
     assert part.life is not None
-    row = part.life.to_dict() | {"count": part.count, "needed": part.needed if part.count else None}
+    row = {"dist": part.life.dist, "error factor": part.life.error_factor} | part.life._given()
+    row |= {"count": part.count, "needed": part.needed if part.count else None}
     if part.repair:
-        values = part.repair.to_dict()
+        values = replace(part.repair, data=None).to_dict()
         dist = values.pop("dist")
         written = f"{dist}:{','.join(f'{name}={value!r}' for name, value in values.items())}"
-        row["repair"] = values["mean"] if dist == "exponential" and "mean" in values else written
+        is_mttr = dist == "exponential" and values.keys() == {"mean"}
+        row["repair"] = values["mean"] if is_mttr else written
     if part.test:
         row |= {"test interval": part.test.interval, "first test": part.test.first}
     if part.spares and _holds_spares(part):
@@ -163,6 +166,11 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
     if parts := [name for name, part in network.detailed_parts.items() if not _holds_spares(part)]:
         text = f"CSV holds only spares that are all alike, and so none of {listed(parts)}."
         notes.append(Note(text, "not-saved", "warning", parts=parts))
+    repairs = {name: part.repair for name, part in network.detailed_parts.items() if part.repair}
+    lives = [*network.parts.items(), *repairs.items()]
+    if fitted := list(dict.fromkeys(name for name, life in lives if life.data)):
+        text = f"CSV holds the fitted parameters of {listed(fitted)}, but not the field data."
+        notes.append(Note(text, "not-saved", "warning", parts=fitted))
     held = _held_causes(network)
     if groups := [group.id for group in network.common_cause if group not in held]:
         text = f"CSV does not hold common causes that overlap or lack a plain β: {listed(groups)}."

@@ -63,6 +63,7 @@ TERMS = {
     "common cause beta": "commoncausebeta betafactor βfactor betafaktor βfaktor",
     "duty": "duty dutycycle dutyfactor dutyratio einschaltdauer cycledeservice ciclodetrabajo "
     "가동률 稼働率 占空比",
+    "error factor": "errorfactor ef fehlerfaktor facteurderreur factordeerror 오차인자",
     "factor": "factor multiplier faktor facteur π pi 계수 係数 系数",
     "in service": "inservice inuse inoperation active isactive enabled online energized status "
     "state inbetrieb aktiv zustand enservice état statut enservicio estado stato статус состояние "
@@ -100,7 +101,7 @@ GREEK = word_set(
 )
 EVERYDAY = word_set(
     "rate mean rel sd std location scale shape slope forme forma escala échelle 形状 test state "
-    "switch active mission period required len pi distance cant time median"
+    "switch active mission period required len pi distance cant time median ef"
 )
 """Terms with other senses, which count for nothing beside a word that is not known."""
 

@@ -24,7 +24,7 @@ MEASURES = {
     **OF_REPAIR,
     **dict.fromkeys(("test interval", "first test", "period"), "time"),
     **dict.fromkeys(("duty", "switch", "dormancy", "common cause beta"), "share"),
-    **dict.fromkeys(("count", "parallel", "needed", "spares", "factor"), ""),
+    **dict.fromkeys(("count", "parallel", "needed", "spares", "factor", "error factor"), ""),
     "length": "length",
 }
 """Every role that holds numbers, and what they measure."""

@@ -21,6 +21,7 @@ class Constant(Life):
     """
 
     dist, aliases = "constant", ("deterministic",)
+    can_be_fitted = False
     example = (1,)
     forms = (LifeForm("Constant time", (Parameter("time", "Time", quantity="time"),)),)
     time: float

@@ -62,6 +62,14 @@ class Exponential(Life):
     def _parameters(self) -> tuple[float, ...]:
         return (self.rate or 1 / (self.mean or math.nan),)
 
+    @classmethod
+    def _log_reliability(cls, t: Floats, rate: Floats) -> Floats:
+        return -rate * t
+
+    @classmethod
+    def _log_density(cls, t: Floats, rate: Floats) -> Floats:
+        return np.log(rate) - rate * t
+
     @staticmethod
     def _probabilities(t: Floats, rate: Floats) -> tuple[Floats, Floats]:
         return np.exp(-rate * t), -np.expm1(-rate * t)

@@ -46,6 +46,7 @@ class Fixed(Life):
     """
 
     dist, aliases, timed = "fixed", ("probability", "static"), False
+    can_be_fitted = False
     example = (0.9,)
     forms = (
         LifeForm("Fixed reliability", (_RELIABILITY,)),

@@ -12,6 +12,14 @@ _SHAPE = Parameter("shape", "Shape k", headings="shape")
 _SCALE = Parameter("scale", "Scale θ", quantity="time", headings="scale")
 
 
+def _far_tail(age: Floats, shape: Floats | float) -> tuple[Floats, Floats]:
+    """The cumulative hazard, and Legendre's continued fraction from which it follows."""
+    fraction = age + 61 - shape
+    for term in range(30, 0, -1):
+        fraction = age + 2 * term - 1 - shape - term * (term - shape) / fraction
+    return age - shape * np.log(age) + special().gammaln(shape) + np.log(fraction), fraction
+
+
 @dataclass(frozen=True, repr=False)
 class Gamma(Life):
     """A gamma life.
@@ -29,13 +37,24 @@ class Gamma(Life):
 
     def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
         (hazard, rate), age = super()._hazards(t), t / self.scale
-        # Legendre's continued fraction for the incomplete gamma function holds far in the tail.
-        fraction = age + 61 - self.shape
-        for term in range(30, 0, -1):
-            fraction = age + 2 * term - 1 - self.shape - term * (term - self.shape) / fraction
-        late = age - self.shape * np.log(age) + special().gammaln(self.shape) + np.log(fraction)
+        late, fraction = _far_tail(age, self.shape)
         far = (hazard > 500) & np.isfinite(age)
         return np.where(far, late, hazard), np.where(far, fraction / t, rate)
+
+    @classmethod
+    def _log_reliability(cls, t: Floats, shape: Floats, scale: Floats) -> Floats:
+        age, shape = np.broadcast_arrays(t / scale, shape)
+        found = np.log1p(-special().gammainc(shape, age))
+        if (late := found < -5).any():
+            found[late] = np.log(special().gammaincc(shape[late], age[late]))
+        if (far := found < -500).any():
+            found[far] = -_far_tail(age[far], shape[far])[0]
+        return found
+
+    @classmethod
+    def _log_density(cls, t: Floats, shape: Floats, scale: Floats) -> Floats:
+        age = t / scale
+        return shape * np.log(age) - age - special().gammaln(shape) - np.log(t)
 
     @staticmethod
     def _probabilities(t: Floats, shape: Floats, scale: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ Its mathematics is four static functions that broadcast over times and parameter
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,9 +17,11 @@ from numpy.typing import ArrayLike
 from relcore.arrays import Floats
 from relcore.errors import ModelError
 from relcore.model import checks
+from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
+_UNCERTAINTY = ("data", "error_factor")
 
 
 def special() -> Any:
@@ -45,6 +47,14 @@ class Life(ABC):
         The arguments of a typical life that lasts about 1, for a form to start from.
     timed : bool
         Whether it depends on time.
+    can_be_fitted : bool
+        Whether `fit` takes the family. It then fits the parameters that the first form requires.
+    data : LifeData or None
+        A keyword of every family that can be fitted: the field data that the life was fitted to.
+    error_factor : float or None
+        A keyword of every family, for a life from a handbook. Its scale is lognormal about the
+        value given, and the 95th percentile is this many times the median. Like `data`, it
+        says how sure the life is, and changes no other result.
     """
 
     dist: ClassVar[str]
@@ -52,11 +62,29 @@ class Life(ABC):
     forms: ClassVar[tuple[LifeForm, ...]]
     example: ClassVar[tuple[float | None, ...]]
     timed: ClassVar[bool] = True
+    can_be_fitted: ClassVar[bool] = True
+    data: LifeData | None = field(default=None, kw_only=True)
+    error_factor: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for parameter in self.form.parameters:
             if (value := getattr(self, parameter.name)) is not None:
                 checks.store(self, **{parameter.name: parameter.checked(value)})
+        if self.error_factor is not None:
+            factor = checks.number(self.error_factor, "error_factor", above=1, most=1e6)
+            checks.store(self, error_factor=factor)
+        if self.data is not None:
+            self._check_data()
+
+    def _check_data(self) -> None:
+        if not isinstance(self.data, LifeData):
+            raise ModelError(f"'data' must be a relcore.LifeData, not {checks.quote(self.data)}.")
+        if not self.can_be_fitted:
+            raise ModelError(f"a {self.dist} life cannot be fitted, so it takes no 'data'.")
+        if self.error_factor is not None:
+            raise ModelError("a life takes 'data' or 'error_factor', not both.")
+        if not self.data.failed:
+            raise ModelError("'data' has no failure, so no life was fitted to it.")
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
@@ -146,14 +174,36 @@ class Life(ABC):
             # Fourteen digits drop the noise that a conversion leaves.
             other = type(self)(**{name: float(f"{values[name]:.14g}") for name in form.required})
             if np.allclose(other._parameters(), self._parameters(), rtol=1e-9, atol=0):
-                return other
+                return replace(other, data=self.data, error_factor=self.error_factor)
         except (ArithmeticError, ModelError):
             pass
         raise ModelError(f"The form '{form.title}' cannot hold this life.")
 
+    def revised(self, other: "Life") -> "Life":
+        """`other` in this life's place, with what still holds of this one's uncertainty.
+
+        An error factor carries over. The data stay only if the distribution is the same, since
+        they fit no other.
+
+        Parameters
+        ----------
+        other : Life
+
+        Returns
+        -------
+        Life
+        """
+        if other.data or other.error_factor or not (self.data or self.error_factor):
+            return other
+        is_same = other.dist == self.dist and np.allclose(
+            other._parameters(), self._parameters(), rtol=1e-12, atol=0
+        )
+        return replace(other, data=self.data if is_same else None, error_factor=self.error_factor)
+
     def to_dict(self) -> dict[str, Any]:
         """The life as it stands in a model file."""
-        return {"dist": self.dist} | self._given()
+        entry = {"dist": self.dist} | self._given() | self._uncertainty()
+        return entry | {"data": self.data.to_dict()} if self.data else entry
 
     @staticmethod
     def from_dict(entry: object) -> "Life":
@@ -175,15 +225,23 @@ class Life(ABC):
                 f"not {checks.quote(entry)}."
             )
         family = DISTRIBUTIONS[checks.one_of(entry["dist"], "dist", DISTRIBUTIONS)]
-        names = [field.name for field in fields(family)]
+        names = [each.name for each in sorted(fields(family), key=lambda each: bool(each.kw_only))]
         checks.keyed(entry, required=["dist"], optional=names)
-        return family(**{name: entry.get(name) for name in names})
+        values = {name: entry.get(name) for name in names}
+        if values["data"] is not None:
+            with checks.at("data"):
+                values["data"] = LifeData.from_dict(values["data"])
+        return family(**values)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in self._given().items())})"
+        given = self._given() | self._uncertainty()
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in given.items())})"
 
     def _given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
+        return {k: v for k, v in vars(self).items() if v is not None and k not in _UNCERTAINTY}
+
+    def _uncertainty(self) -> dict[str, Any]:
+        return {key: value for key in _UNCERTAINTY if (value := getattr(self, key)) is not None}
 
     def caveat(self) -> str:
         """What a reader should know where this life is not quite what its parameters suggest."""
@@ -191,6 +249,8 @@ class Life(ABC):
 
     def scaled(self, factor: float) -> Self:
         """The life that lasts `factor` times as long, stated in the same form.
+
+        Its data are scaled with it, as in a change of unit, so that they still fit.
 
         Parameters
         ----------
@@ -201,7 +261,9 @@ class Life(ABC):
         Life
         """
         given, known = self._given(), self.parameters()
-        return type(self)(**{k: known[k].scaled(v, factor, given) for k, v in given.items()})
+        values = {name: known[name].scaled(value, factor, given) for name, value in given.items()}
+        data = self.data and self.data.scaled(factor)
+        return type(self)(**values, data=data, error_factor=self.error_factor)
 
     def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
         """The cumulative hazard and the hazard rate. A family may keep them past R's underflow."""
@@ -219,6 +281,16 @@ class Life(ABC):
     def _parameters(self) -> tuple[float, ...]:
         """The arguments of the functions below."""
         return tuple(self._given().values())
+
+    @classmethod
+    def _log_reliability(cls, *args: Any, **kwargs: Any) -> Floats:
+        """ln R, for fitting. A family may keep this and the next past the underflow of R."""
+        p, q = cls._probabilities(*args, **kwargs)
+        return np.where(q < 0.5, np.log1p(-q), np.log(p))
+
+    @classmethod
+    def _log_density(cls, *args: Any, **kwargs: Any) -> Floats:
+        return np.log(cls._density(*args, **kwargs))
 
     @staticmethod
     @abstractmethod

@@ -65,6 +65,14 @@ class Lognormal(Life):
         rate = 2 / (ROOT_TWO_PI * special().erfcx(z / math.sqrt(2)) * sigma * t)
         return -special().log_ndtr(-z), np.where(t > 0, rate, 0.0)
 
+    @classmethod
+    def _log_reliability(cls, t: Floats, mu: Floats, sigma: Floats) -> Floats:
+        return special().log_ndtr((mu - np.log(t)) / sigma)
+
+    @classmethod
+    def _log_density(cls, t: Floats, mu: Floats, sigma: Floats) -> Floats:
+        return -0.5 * ((np.log(t) - mu) / sigma) ** 2 - np.log(t * sigma * ROOT_TWO_PI)
+
     @staticmethod
     def _probabilities(t: Floats, mu: Floats, sigma: Floats) -> tuple[Floats, Floats]:
         z = (np.log(t) - mu) / sigma

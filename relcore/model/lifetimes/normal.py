@@ -43,6 +43,15 @@ class Normal(Life):
         rate = 2 / (ROOT_TWO_PI * special().erfcx(z / math.sqrt(2)) * self.sd)
         return np.where(early < 1, early, late), rate
 
+    @classmethod
+    def _log_reliability(cls, t: Floats, mean: Floats, sd: Floats) -> Floats:
+        return special().log_ndtr((mean - t) / sd) - special().log_ndtr(mean / sd)
+
+    @classmethod
+    def _log_density(cls, t: Floats, mean: Floats, sd: Floats) -> Floats:
+        kept = special().ndtr(mean / sd)
+        return -0.5 * ((t - mean) / sd) ** 2 - np.log(sd * ROOT_TWO_PI * kept)
+
     @staticmethod
     def _probabilities(t: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
         below = special().ndtr

@@ -89,6 +89,15 @@ class Weibull(Life):
     def _from_onset(self) -> tuple[float, Life]:
         return self.location or 0.0, replace(self, location=None) if self.location else self
 
+    @classmethod
+    def _log_reliability(cls, t: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:
+        return -((np.maximum(t - location, 0) / scale) ** shape)
+
+    @classmethod
+    def _log_density(cls, t: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:
+        log_hazard = shape * np.log((t - location) / scale)
+        return np.log(shape / (t - location)) + log_hazard - np.exp(log_hazard)
+
     @staticmethod
     def _probabilities(
         t: Floats, shape: Floats, scale: Floats, location: Floats

@@ -1,0 +1,1 @@
+"""Lives from field data, by maximum likelihood."""
