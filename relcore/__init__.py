@@ -93,6 +93,7 @@ from relcore.model.lifetimes import (
     Normal,
     Weibull,
 )
+from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
 from relcore.model.maintenance import ProofTest, Spare
@@ -183,6 +184,7 @@ __all__ = [
     "Importance",
     "InclusionExclusion",
     "Life",
+    "LifeData",
     "LifeForm",
     "LifeTrial",
     "LimitError",

@@ -54,7 +54,8 @@ def test_a_class_describes_its_fields_and_its_methods_arguments(name):
     kind = PUBLIC[name]
     if dataclasses.is_dataclass(kind):
         fields = {field.name for field in dataclasses.fields(kind) if field.name[0] != "_"}
-        assert fields <= set(documented(kind, "Parameters", "Attributes"))
+        bases = kind.__mro__[:-1]
+        assert fields <= {n for base in bases for n in documented(base, "Parameters", "Attributes")}
     for member_name, member in members(kind).items():
         assert inspect.getdoc(member), member_name
         if callable(member):

@@ -45,7 +45,7 @@ def parse_number(text: str, label: str, quantity: str = "", time_unit: str = "")
 def describe(life: Mapping[str, Any], *, family: bool = True) -> str:
     """A life from a model file in a few characters, such as "Weibull β=2 η=9000"."""
     known = DISTRIBUTIONS[life["dist"]].parameters()
-    values = [f"{known[k].symbol or k}={number_text(v)}" for k, v in life.items() if k != "dist"]
+    values = [f"{known[k].symbol or k}={number_text(v)}" for k, v in life.items() if k in known]
     return " ".join([life["dist"].capitalize(), *values] if family else values)
 
 
@@ -79,4 +79,4 @@ def restate(life: Life, title: str) -> Life:
         return life.in_form(form)
     scale = float(life.time_at_reliability(1 / math.e)) if life.timed else _FIRST_SCALE
     start = family(*family.example).scaled(float(f"{scale:.3g}")).in_form(form).to_dict()
-    return family(**{name: float(f"{start[name]:.4g}") for name in form.required})
+    return life.revised(family(**{name: float(f"{start[name]:.4g}") for name in form.required}))

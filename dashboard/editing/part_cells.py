@@ -47,14 +47,15 @@ def _repair_text(part: Entry) -> object:
     repair = part.get("repair")
     if not repair or (repair["dist"] == Exponential.dist and "mean" in repair):
         return repair and repair["mean"]
-    values = (f"{key}={lives.number_text(v)}" for key, v in repair.items() if key != "dist")
+    values = (f"{k}={lives.number_text(v)}" for k, v in repair.items() if k not in ("dist", "data"))
     return f"{repair['dist']}: {', '.join(values)}"
 
 
 def _with_repair(part: Part, text: str, unit: str) -> Part:
-    if ":" in text:
-        return replace(part, repair=relcore.parse_life(text, unit))
-    return replace(part, repair=Exponential(mean=_time(text, unit)) if text else None)
+    if not text:
+        return replace(part, repair=None)
+    repair = relcore.parse_life(text, unit) if ":" in text else Exponential(mean=_time(text, unit))
+    return replace(part, repair=part.repair.revised(repair) if part.repair else repair)
 
 
 FIELDS = {
@@ -188,7 +189,7 @@ def _life(
         named = {own[column].name: value for column, value in given.items() if value is not None}
         if missing := [c for c, each in own.items() if each.name in set(form.required) - {*named}]:
             raise ModelError(f"{title} needs {' and '.join(missing)}.")
-        return family(**named)
+        return old.revised(family(**named)) if old else family(**named)
 
     # Another family starts from likely values only if none were typed.
     start: dict[str, Any] = {}

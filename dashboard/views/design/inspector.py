@@ -1,5 +1,6 @@
 """The panel beside the canvas: whatever is selected, or else the whole model."""
 
+import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -107,7 +108,7 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
         _offer_life(sheet, selected)
         return
     ids = [entry["id"] for entry in parts]
-    tally = Counter(tuple(sorted((drafts.life_of(draft, e) or {}).items())) for e in parts)
+    tally = Counter(json.dumps(drafts.life_of(draft, e), sort_keys=True) for e in parts)
     are_alike = len(tally) == 1
 
     def apply(life: Life) -> None:
@@ -129,7 +130,7 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
     else:
         st.empty()  # Keeps the form in its place, and so the cursor in its field.
     life = life_form(
-        Life.from_dict(dict(tally.most_common(1)[0][0])),
+        Life.from_dict(json.loads(tally.most_common(1)[0][0])),
         key="life",
         time_unit=draft.get("time_unit", ""),
         on_change=entered if are_alike else None,

@@ -31,8 +31,12 @@ def _with_mttr(part: Part, mean: float) -> dict[str, Any]:
     """The repair keeps its shape."""
     assert part.repair is not None
     factor = checks.number(mean, "mttr", above=0) / part.repair.mean_time
-    spares = [replace(s, repair=s.repair and s.repair.scaled(factor)) for s in part.spares or ()]
-    return {"repair": part.repair.scaled(factor), "spares": spares}
+
+    def slowed(repair: Life) -> Life:
+        return repair.revised(replace(repair, data=None).scaled(factor))
+
+    spares = [replace(s, repair=s.repair and slowed(s.repair)) for s in part.spares or ()]
+    return {"repair": slowed(part.repair), "spares": spares}
 
 
 def _with_interval(part: Part, interval: float) -> dict[str, Any]:
@@ -145,8 +149,8 @@ class Change:
             if of_part := (_OF_REDUNDANCY | _OF_REPAIR).get(self.parameter):
                 return of_part.fields(self.network.part(name), value)
             life = self.network.parts[name]
-            kept = life.to_dict() if self.parameter in life.form.names else {"dist": life.dist}
-            return {"life": Life.from_dict(kept | {self.parameter: value})}
+            kept = life._given() if self.parameter in life.form.names else {}
+            return {"life": life.revised(type(life)(**kept | {self.parameter: value}))}
 
 
 def checked_change(
