@@ -173,8 +173,9 @@ class Network(System, Diagram):
     @cached_property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if every part is fixed."""
-        spares = (spare for part in self._stated for spare in part.spares or () if spare.switch)
-        return any(unit.life and unit.life.timed for unit in chain(self._stated, spares))
+        own = (part.life for part in self._stated)
+        spares = (s.life for part in self._stated for s in part.spares or () if s.switch)
+        return any(life and life.timed for life in chain(own, spares))
 
     def with_lives(self, lives: Mapping[str, Life]) -> "Network":
         """A copy in which the named parts, or nodes and links that had none, have new lives.

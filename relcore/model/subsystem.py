@@ -58,11 +58,11 @@ class Subsystem(Diagram):
         ----------
         factor : float
         """
-        nodes, links = (
-            [replace(each, **fields.scaled(each.part_fields(), factor)) for each in elements]
-            for elements in (self.nodes, self.links)
+        return replace(
+            self,
+            nodes=[replace(n, **fields.scaled(n.part_fields(), factor)) for n in self.nodes],
+            links=[replace(k, **fields.scaled(k.part_fields(), factor)) for k in self.links],
         )
-        return replace(self, nodes=nodes, links=links)
 
     def to_dict(self) -> dict[str, Any]:
         """The subsystem as it stands in a model file."""

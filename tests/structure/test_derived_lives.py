@@ -31,7 +31,7 @@ def close(expected, rel=1e-7):
     return pytest.approx(expected, rel=rel, abs=0)
 
 
-@pytest.mark.parametrize("shapes", [(0.3, 0.5), (2, 0.4, 3, 1), (40, 25)])
+@pytest.mark.parametrize("shapes", [(0.3, 0.5), (2, 0.4, 3, 1), (40, 25), (9,) * 12])
 def test_cold_gamma_spares_add_their_shapes_in_both_tails(shapes):
     total = stats.gamma(sum(shapes), scale=10)
     times = [*total.ppf([1e-40, 1e-15, 1e-6, 0.5]), *total.isf([1e-6, 1e-15, 1e-100])]

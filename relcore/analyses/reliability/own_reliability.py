@@ -47,9 +47,8 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
         from relcore.numerics.intervals import share  # It imports scipy.
 
         failed = round(points[name].unreliability.value * SAMPLES)
-        points[name] = Point(
-            time, *(share(n, SAMPLES, _CONFIDENCE) for n in (SAMPLES - failed, failed))
-        )
+        works, fails = (share(hits, SAMPLES, _CONFIDENCE) for hits in (SAMPLES - failed, failed))
+        points[name] = Point(time, works, fails)
     return points
 
 

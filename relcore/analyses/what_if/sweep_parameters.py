@@ -48,10 +48,11 @@ def _with_interval(part: Part, interval: float) -> dict[str, Any]:
 
 def _of_spares(key: str) -> _OfPart:
     """Its present value is the first spare's, and a new one goes to them all."""
-    return _OfPart(
-        lambda part: getattr(part.spares[0], key) if part.spares else None,
-        lambda part, value: {"spares": [replace(s, **{key: value}) for s in part.spares or ()]},
-    )
+
+    def changed(part: Part, value: Any) -> dict[str, Any]:
+        return {"spares": [replace(spare, **{key: value}) for spare in part.spares or ()]}
+
+    return _OfPart(lambda part: getattr(part.spares[0], key) if part.spares else None, changed)
 
 
 _OF_REDUNDANCY = {

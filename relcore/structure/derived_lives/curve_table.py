@@ -25,6 +25,8 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, _DEGREE)).T
 _TOLERANCE = np.array([[2e-8], [2e-8], [1e-7]])
 # Values below the first have lost digits, and a panel wholly below the second counts as 0.
 _LOG_LOST, _LOG_NEGLIGIBLE, _LOG_ZERO = np.log(1e-290), np.log(1e-250), -1e4
+# It exceeds the step down to 0, which the next table would otherwise try to follow.
+_ABSOLUTE_ERROR = 1e-240
 _FIRST_EDGES = np.array([-138, -60, -24, -10, -4, -1.5, 0, 1.5, 3, 6, 12, 24, 48, 96, 200, 400])
 _NARROWEST, _MOST_PANELS = 1e-10, 3000
 # No logarithm of a float is half as large, so stretches this far apart never overlap.
@@ -83,7 +85,7 @@ def _summed(series: Floats, panel: Ints, place: Floats) -> Floats:
         now = twice * later
         now += terms.take(panel, axis=1)
         now -= latest
-        later, latest = now, later  # type: ignore[assignment]
+        later, latest = now, later
     return series[0].take(panel, axis=1) + place * later - latest
 
 
@@ -137,6 +139,7 @@ def _fitted(panels: Floats, logs: Floats, values: Floats) -> tuple[Floats, Any, 
     series[negligible] = np.eye(1, _DEGREE + 1) * _LOG_ZERO
     # A steep life magnifies the rounding of its times.
     allowed = _TOLERANCE + 2e-14 * np.ptp(values, axis=2) / widths
+    allowed += _ABSOLUTE_ERROR * np.exp(-values.max(axis=2))
     excess = (np.abs(series[..., -2:]).max(axis=2) / allowed).max(axis=0)
     good = (excess <= 1) | (widths < _NARROWEST)
     crossings = (np.diff(lost, axis=2) & ~negligible[..., None]).any(axis=0)

@@ -22,7 +22,7 @@ from relcore.model.maintenance import Spare
 from relcore.structure.derived_lives.curve_table import CurveTable, tabulate
 from relcore.work import Chunks
 
-_SAME_TIME = 1e-12
+_SAME_TIME, _ABSOLUTE_ERROR = 1e-12, 1e-248
 _TOLERANCE, _FINEST_LEVEL, _VALUES_AT_ONCE = 1e-8, 8, 1 << 14
 # The work grows with the product of the numbers of stretches before and after each spare.
 _MOST_PAIRS_OF_STRETCHES = 2500
@@ -168,7 +168,7 @@ def _jumps(step: _Step, starts: Floats) -> Floats:
         failed = step.before.after(last, np.array([onset * (1 - _SAME_TIME) - old[last]]))[1]
         times[1], masses[1] = np.array([onset]), step.switch * step.spare.jump * failed
     places = np.searchsorted(starts, np.concatenate(times) * (1 + 2 * _SAME_TIME), "right") - 1
-    return np.bincount(places, np.concatenate(masses), starts.size)
+    return np.bincount(places, np.concatenate(masses), starts.size).astype(float)
 
 
 def _with_spare(step: _Step, origins: Floats, offsets: Floats) -> Floats:
@@ -194,7 +194,7 @@ def _with_spare(step: _Step, origins: Floats, offsets: Floats) -> Floats:
             pieces += _cut(step, stretch, np.flatnonzero(reached), width, last_age)
         elif pace:
             now = reached & (ages[stretch + 1] < 0) & (waited < 0)
-            found = before.after(stretch, ages[stretch][now] / pace) / [[1], [1], [pace]]
+            found = before.after(stretch, ages[stretch][now] / pace) / np.c_[[1, 1, pace]]
             values[:, now] += step.switch * spare.jump * found
     if pieces:
         _add_integrals(step, _Pieces(*map(np.concatenate, zip(*pieces, strict=True))), values)
@@ -216,20 +216,16 @@ def _cut(step: _Step, stretch: int, times: Ints, width: Floats, age: Floats) -> 
 
 def _add_integrals(step: _Step, pieces: _Pieces, values: Floats) -> None:
     """The tanh-sinh rule, whose step is halved for each piece until its time's values settle."""
-    sums, active, known = (
-        np.zeros((3, pieces.time.size)),
-        np.arange(pieces.time.size),
-        values.copy(),
-    )
+    active, known = np.arange(pieces.time.size), values.copy()
+    sums: Floats = np.zeros((3, active.size))
     for level in range(_FINEST_LEVEL + 1):
         earlier = sums[:, active]
         for chunk in Chunks(active.size, max(_VALUES_AT_ONCE // _rule(level)[0].size, 1)):
             some = active[chunk.start : chunk.stop]
-            sums[:, some] = sums[:, some] / 2 + _sum(
-                step, _Pieces(*(a[some] for a in pieces)), level
-            )
+            chosen = _Pieces._make(column[some] for column in pieces)
+            sums[:, some] = 0.5 * sums[:, some] + _sum(step, chosen, level)
         values[:] = known + [np.bincount(pieces.time, row, values.shape[1]) for row in sums]
-        allowed = _TOLERANCE * values[:, pieces.time[active]] + 1e-295
+        allowed = _TOLERANCE * values[:, pieces.time[active]] + _ABSOLUTE_ERROR
         active = active[(np.abs(sums[:, active] - earlier) > allowed).any(axis=0) | (level == 0)]
         if not active.size:
             break

@@ -12,7 +12,7 @@ import weakref
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from relcore.arrays import Ints
 from relcore.errors import LimitError
@@ -82,13 +82,13 @@ class Expansion:
 
 def _once(make: Callable[[Network], _Made]) -> Callable[[Network], _Made]:
     """What `make` gives is kept for as long as its network lives."""
-    made: dict[int, Any] = {}
+    made: dict[int, _Made] = {}
 
     def remembered(network: Network) -> _Made:
         if id(network) not in made:
             made[id(network)] = make(network)
             weakref.finalize(network, made.pop, id(network), None)
-        return made[id(network)]  # type: ignore[no-any-return]
+        return made[id(network)]
 
     return remembered
 

@@ -45,7 +45,7 @@ class Copier:
                 self._self_contained.add(name)
 
     def write(self, top: Diagram, *, may_close: bool = True) -> Written:
-        written, entered = Written(), set()
+        written, entered = Written(), set[str]()
         wiring = written.wiring
         # Each copy comes with its inlet and outlet, or with none if it is in its path sets.
         waiting: list[tuple[str, Diagram, tuple[int, int] | None]] = [("", top, None)]

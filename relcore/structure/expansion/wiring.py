@@ -1,7 +1,8 @@
 """A graph while it is being put together, with its parts still known by name."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Wiring:
         """
         if not gates:
             return self
-        new = replace(self, **{k: list(v) for k, v in vars(self).items() if isinstance(v, list)})
+        new = Wiring(**{key: copy(column) for key, column in vars(self).items()})
         at_nodes = [gates.get(part or "", ()) for part in self.node_parts]
 
         def before(node: int, parts: Iterable[str], *, directed: bool = True) -> int:
