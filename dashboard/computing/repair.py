@@ -30,7 +30,9 @@ class Uptime:
 
 def options(settings: Settings) -> dict[str, Any]:
     """Where the chosen engine knows nothing of repair, 'auto' chooses one that does."""
-    engine = settings.engine if settings.engine in engine_names(gives="availability") else "auto"
+    # The charts need every figure, and 'auto' gives the bounds too where they are narrower.
+    whole = set(engine_names(gives="availability")) - {"bounds"}
+    engine = settings.engine if settings.engine in whole else "auto"
     return {"engine": engine, **settings.sampling}
 
 

@@ -6,7 +6,7 @@ import relcore
 from relcore import CUT_RULES, ENGINES, INTERVALS, Model, Point, Result
 from relcore.cli import output
 from relcore.cli.output import method, shown
-from relcore.cli.running import choice_option, runs, times_option
+from relcore.cli.running import choice_option, precision_option, runs, times_option
 from relcore.results import digits
 
 
@@ -15,13 +15,7 @@ from relcore.results import digits
 @times_option
 @choice_option("--interval", INTERVALS, "For monte-carlo.")
 @choice_option("--cut-rule", CUT_RULES, "For hazard.")
-@click.option(
-    "--precision",
-    type=float,
-    default=1e-4,
-    show_default=True,
-    help="For bounds: the relative width to aim for.",
-)
+@precision_option
 @runs(relcore.analyze)
 def analyze(model: Model, result: Result) -> None:
     """Reliability over time, and the mean time to failure."""

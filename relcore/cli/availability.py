@@ -8,7 +8,7 @@ import relcore
 from relcore import Availability, AvailabilityPoint, Estimate, Network
 from relcore.cli import output
 from relcore.cli.output import method, shown
-from relcore.cli.running import choice_option, runs, times_option
+from relcore.cli.running import choice_option, precision_option, runs, times_option
 from relcore.engines.repair.choice import engine_names
 from relcore.results import digits
 
@@ -20,6 +20,7 @@ from relcore.results import digits
 @click.option(
     "--first-outage/--no-first-outage", default=True, help="The figures on the first outage."
 )
+@precision_option
 @runs(relcore.availability)
 def availability(model: Network, result: Availability) -> list[str]:
     """Availability, downtime and outages, with repair and proof tests."""

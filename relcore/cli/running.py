@@ -15,6 +15,13 @@ from relcore.cli.importing import with_model
 from relcore.results.record import json_notes
 
 time_option = click.option("--time", type=float, help="[default: the mission time]")
+precision_option = click.option(
+    "--precision",
+    type=float,
+    default=1e-4,
+    show_default=True,
+    help="For bounds: the relative width to aim for.",
+)
 times_option = click.option(
     "--time",
     "times",

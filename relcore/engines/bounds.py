@@ -79,7 +79,7 @@ def tightening(network: Network, request: Request) -> Iterator[Solution]:
             solution = replace(solution, mttf=(mttf := _mean_life(network, request)))
             if mttf.high - mttf.low > request.precision * mttf.low:
                 width = (mttf.high - mttf.low) / (mttf.low or np.nan)
-                text = f"The bounds on the MTTF {_reached(width, request.precision)}"
+                text = f"The bounds on the MTTF {reached(width, request.precision)}"
                 solution = solution.noted(Note(text, "precision-not-reached", option="precision"))
             yield solution
         elif not times.size:
@@ -114,11 +114,11 @@ def _at(lives: LifeTable, times: Floats) -> PartProbabilities:
 def _short_at(times: Floats, widest: float, precision: float) -> Iterator[Note]:
     if times.size:
         where = f"t = {times[0]:g}" if times.size == 1 else f"{times.size:,} times"
-        text = f"The bounds at {where} {_reached(widest, precision)}"
+        text = f"The bounds at {where} {reached(widest, precision)}"
         yield Note(text, "precision-not-reached", option="precision")
 
 
-def _reached(width: float, precision: float) -> str:
+def reached(width: float, precision: float) -> str:
     reached = f"a relative width of {width:.2g}" if np.isfinite(width) else "no relative width"
     return f"reached {reached} within the budget, where {precision:g} was asked for."
 

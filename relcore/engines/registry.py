@@ -107,7 +107,7 @@ _DECLARED = (
         "Bounds that hold with certainty, for a reliable network too large to solve exactly.",
         {"network": "bounds"},
         exact=False,
-        gives=("points", "mttf", "rare-failures", "guarantee"),
+        gives=("points", "mttf", "rare-failures", "guarantee", "availability"),
         options=("precision",),
         automatic=True,
     ),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
@@ -36,6 +37,7 @@ def availability(
     times: Iterable[float] | float | None = None,
     long_run: bool = True,
     first_outage: bool = True,
+    precision: float = 1e-4,
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -50,8 +52,9 @@ def availability(
     ----------
     model : Network
         Its parts may have a `repair` and a proof `test`. All are new and working at time 0.
-    engine : {"auto", "exact", "monte-carlo"}
+    engine : {"auto", "exact", "bounds", "monte-carlo"}
         "exact" leaves None, with a note, where it has no exact method. "auto" simulates those.
+        "bounds" gives only the availability and the unavailability, of independent parts.
     times : float or iterable of float, optional
         By default, the mission time if there is one.
     long_run : bool
@@ -59,7 +62,7 @@ def availability(
     first_outage : bool
         False saves the work of `mttff`, and of the points' reliability and unreliability. These
         need a simulation more often than the other figures do.
-    trials, seed, confidence, progress, cancel, executor, threads : optional
+    precision, trials, seed, confidence, progress, cancel, executor, threads : optional
         As for `analyze`.
 
     Returns
@@ -80,6 +83,7 @@ def availability(
         times = [] if network.mission_time is None else [network.mission_time]
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
+    request = replace(request, precision=arguments.checked_precision(precision))
     return solved(network, engine, request, long_run=long_run, first_outage=first_outage)
 
 
@@ -100,8 +104,9 @@ def solved(
         _LONG_RUN_SKIPPED: not long_run,
         _FIRST_OUTAGE_SKIPPED: not first_outage,
     }
+    heading = requests.heading(request, exact=chosen.exact or engine == "bounds")
     return Availability(
-        **requests.heading(request, exact=chosen.exact),
+        **heading | ({"engine": engine, "exact": False} if engine == "bounds" else {}),
         steady=found.steady or SteadyState(),
         points=tuple(_point(found, at, time) for at, time in enumerate(request.times.tolist())),
         mttff=None if never_out else found.mttff,

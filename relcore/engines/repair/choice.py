@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from relcore.engines import exact
 from relcore.engines.contract import Request
 from relcore.engines.registry import TABLE, engines_for
 from relcore.engines.repair.contract import Findings, Group
@@ -15,15 +16,17 @@ from relcore.notes import Note
 
 class _Method(NamedTuple):
     name: str
-    package: str
-    exact: bool
+    module: str
+    engine: str
     manner: str
 
 
+_BOUNDS = _Method("bounds", "bounded", "bounds", "between guaranteed bounds")
 _METHODS = (
-    _Method("decision-diagram", "independent", True, "exact, on the binary decision diagram"),
-    _Method("markov-chain", "markov", True, "exact, by a Markov chain"),
-    _Method("simulation", "simulation", False, "simulated"),
+    _Method("decision-diagram", "independent.method", "exact", "exact, on the binary decision diagram"),
+    _Method("markov-chain", "markov.method", "exact", "exact, by a Markov chain"),
+    _Method("simulation", "simulation.method", "monte-carlo", "simulated"),
+    _BOUNDS,
 )
 _GROUPS: Mapping[Group, str] = {
     "steady": "the long run",
@@ -32,6 +35,11 @@ _GROUPS: Mapping[Group, str] = {
     "mttff": "the mean time to the first outage",
     "importance": "the parts' importance",
 }
+_BOUNDED = Note(
+    "Where guaranteed bounds on the availability are narrower than its simulation, they are given.",
+    "engine-chosen",
+    option="engine",
+)
 
 
 @dataclass(frozen=True)
@@ -54,10 +62,9 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
     reasons: dict[Group, list[str]] = {group: [] for group in _GROUPS if group in wanted}
     for method in _METHODS:
         waiting = frozenset(reasons.keys() - used.keys())
-        if not waiting or (engine != "auto" and method.exact != TABLE[engine].exact):
+        if not waiting or not (engine == method.engine or (engine == "auto" and method is not _BOUNDS)):
             continue
-        module = import_module(f"relcore.engines.repair.{method.package}.method")
-        more: Findings = module.solve(network, request, waiting)
+        more = _solve(method, network, request, waiting)
         for group in waiting:
             if (figures := getattr(more, field := group.replace("-", "_"))) is not None:
                 found, used[group] = replace(found, **{field: figures}), method
@@ -68,11 +75,41 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
     notes = [*_on_missing({g: why for g, why in reasons.items() if g not in used}, engine)]
     if engine == "auto" and used:
         notes.insert(0, _on_choice(used))
+    if engine == "auto" and (simulated := [g for g in used if used[g].engine == "monte-carlo"]):
+        found = _with_bounds(found, network, request, simulated)
     return Chosen(
         replace(found, notes=tuple(dict.fromkeys((*notes, *found.notes)))),
         {group: method.name for group, method in used.items()},
-        exact=all(method.exact for method in used.values()) and engine != "monte-carlo",
+        exact=all(each in ("auto", "exact") for each in (engine, *(m.engine for m in used.values()))),
     )
+
+
+def _solve(method: _Method, network: Network, request: Request, groups: Collection[Group]) -> Findings:
+    module = import_module(f"relcore.engines.repair.{method.module}")
+    found: Findings = module.solve(network, request, groups)
+    return found
+
+
+def _with_bounds(
+    found: Findings, network: Network, request: Request, simulated: Collection[Group]
+) -> Findings:
+    """Where only the size of the diagram forced a simulation, bounds may be much narrower."""
+    if not {"steady", "over-time"} & set(simulated) or exact.fits(network, request):
+        return found
+    more = _solve(_BOUNDS, network, replace(request, modest=True), simulated)
+
+    def narrower(sampled: Any, bounded: Any) -> Any:
+        old, new = sampled.unavailability, bounded.unavailability
+        if old is not None and old.high - old.low <= new.high - new.low:
+            return sampled
+        return replace(sampled, availability=bounded.availability, unavailability=new)
+
+    better = replace(
+        found,
+        steady=narrower(found.steady, more.steady) if more.steady else found.steady,
+        over_time=tuple(map(narrower, found.over_time or (), more.over_time)) if more.over_time else found.over_time,
+    )
+    return found if better == found else replace(better, notes=(*found.notes, _BOUNDED))
 
 
 def _on_choice(used: Mapping[Group, _Method]) -> Note:

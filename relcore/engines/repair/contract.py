@@ -22,8 +22,8 @@ class OverTime:
 
     availability: Estimate
     unavailability: Estimate
-    mean_unavailability: Estimate
-    expected_failures: Estimate
+    mean_unavailability: Estimate | None
+    expected_failures: Estimate | None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from relcore.arrays import Ints
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.bdd.levels import Diagram
 from relcore.structure.gates import nodes
-from relcore.structure.gates.circuit import Circuit
+from relcore.structure.gates.circuit import TRUE, Circuit
 from relcore.structure.gates.orders import candidate_orders
 from relcore.structure.gates.table import Table
 from relcore.work import Work
@@ -33,12 +33,11 @@ class _Attempt(NamedTuple):
 
     @classmethod
     def of(cls, circuit: Circuit, order: list[int]) -> "_Attempt":
-        program, top = _program(circuit, order)
-        return cls(order, Table(len(order), program, np.array([top])))
+        return cls(order, Table(len(order), *program_of(circuit, order, [circuit.top])))
 
 
-def _program(circuit: Circuit, order: list[int]) -> tuple[Ints, int]:
-    """Rows of a slot and the two literals over slots whose conjunction it gets; and the top's."""
+def program_of(circuit: Circuit, order: list[int], roots: list[int]) -> tuple[Ints, Ints]:
+    """Rows of a slot and the two literals over slots whose conjunction it gets; and the roots'."""
     level = {variable: at for at, variable in enumerate(order)}
     slot = {variable: 2 * (at + 1) for variable, at in level.items()}
     rows: list[tuple[int, int, int]] = []
@@ -49,7 +48,7 @@ def _program(circuit: Circuit, order: list[int]) -> tuple[Ints, int]:
         rows.append((len(order) + 1 + len(rows), a, b))
         return 2 * rows[-1][0]
 
-    for item in circuit.below(circuit.top):
+    for item in circuit.below(*roots):
         gate = circuit.gates[item - circuit.first_gate]
         # The deepest come first, so that each step mostly adds nodes on top of what is there.
         inputs = sorted(gate.inputs, key=lambda literal: -level[literal >> 1])
@@ -63,7 +62,9 @@ def _program(circuit: Circuit, order: list[int]) -> tuple[Ints, int]:
             for count in range(min(done + 1, needed), max(needed - len(inputs) + done, 0), -1):
                 at_least[count] = both(at_least[count] ^ 1, both(x, at_least[count - 1]) ^ 1) ^ 1
         slot[item] = at_least[needed] ^ sign
-    return np.array(rows, dtype=np.int64).reshape(-1, 3), slot[circuit.top >> 1] ^ circuit.top & 1
+    slot[TRUE >> 1] = nodes.ONE
+    literals = [slot[root >> 1] ^ root & 1 for root in roots]
+    return np.array(rows, dtype=np.int64).reshape(-1, 3), np.array(literals, dtype=np.int64)
 
 
 def diagram_of(circuit: Circuit, effort: Effort, work: Work) -> Diagram:

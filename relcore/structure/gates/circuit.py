@@ -53,9 +53,9 @@ class Circuit:
             self.gates.append(Gate(needed, tuple(listed)))
         return self._known[key]
 
-    def below(self, top: int, stop: Container[int] = ()) -> list[int]:
-        """The items of the gates that `top` depends on, its own too, in rising order."""
-        seen, waiting = set[int](), [top >> 1]
+    def below(self, *tops: int, stop: Container[int] = ()) -> list[int]:
+        """The items of the gates that `tops` depend on, their own too, in rising order."""
+        seen, waiting = set[int](), [top >> 1 for top in tops]
         while waiting:
             if (item := waiting.pop()) >= self.first_gate and item not in seen and item not in stop:
                 seen.add(item)
@@ -90,6 +90,16 @@ class Circuit:
 
 def circuit_of(graph: Graph) -> Circuit | None:
     """Its variables are the graph's parts. None if the graph has a loop or a two-way link."""
+    if (found := reaching(graph)) is None:
+        return None
+    circuit, reached = found
+    needed = len(graph.sinks) if graph.require_all else 1
+    circuit.top = circuit.add(needed, (reached[sink] for sink in graph.sinks))
+    return circuit.flattened()
+
+
+def reaching(graph: Graph) -> tuple[Circuit, list[int]] | None:
+    """A circuit with no top yet, and for each node the literal that says that it is reached."""
     table = graph.edge_table
     if not table[:, 2].all():
         return None
@@ -114,8 +124,4 @@ def circuit_of(graph: Graph) -> Circuit | None:
             missing[head] -= 1
             if not missing[head]:
                 ready.append(head)
-    if len(ready) < len(into):
-        return None
-    needed = len(graph.sinks) if graph.require_all else 1
-    circuit.top = circuit.add(needed, (reached[sink] for sink in graph.sinks))
-    return circuit.flattened()
+    return None if len(ready) < len(into) else (circuit, reached)

@@ -15,7 +15,7 @@ from relcore.engines.repair.contract import Findings, Group, OverTime, PartShare
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.course import INACCURATE
 from relcore.engines.repair.independent.parts import check_exact, is_restored
-from relcore.engines.repair.independent.system import DOWN, OUTAGES, System, naming
+from relcore.engines.repair.independent.system import DOWN, OUTAGES, System, check_independent, naming
 from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError
 from relcore.model.network import Network
@@ -59,17 +59,9 @@ class _Study:
 
     @cached_property
     def _system(self) -> System:
-        network, parts = self.network, self.expansion.parts
-        if network.idle_when_down and any(map(is_restored, parts)):
-            raise Declined("parts idle while the system is down, so they are not independent")
-        if network.crews is not None and network.crews < sum(
-            part.count * bool(part.repair and part.life.timed)
-            + sum(bool(spare.repair) for spare in part.spares)
-            for part in parts
-        ):
-            raise Declined("parts can wait for a crew, so they are not independent")
+        check_independent(self.network)
         structure_of(self.expansion.graph, self.request.work)
-        return System(network, self.request.work)
+        return System(self.network, self.request.work)
 
     @cached_property
     def _prepared(self) -> System:

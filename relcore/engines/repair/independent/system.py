@@ -9,7 +9,7 @@ import numpy as np
 from relcore.arrays import Flags, Floats
 from relcore.engines.exact import ExactSystem
 from relcore.engines.repair.independent.course import NO_TIMES, SAME_TIME, Course
-from relcore.engines.repair.independent.parts import combined, course_of, unit_of
+from relcore.engines.repair.independent.parts import combined, course_of, is_restored, unit_of
 from relcore.engines.repair.independent.piecewise import distinct
 from relcore.engines.repair.markov.chain import Declined
 from relcore.model.checks import quote
@@ -39,6 +39,18 @@ def naming(kind: Kind | str) -> Iterator[None]:
     except Declined as reason:
         name = kind if isinstance(kind, str) else kind.name
         raise Declined(f"for {quote(name)}, {reason}") from None
+
+
+def check_independent(network: Network) -> None:
+    parts = expand(network).parts
+    if network.idle_when_down and any(map(is_restored, parts)):
+        raise Declined("parts idle while the system is down, so they are not independent")
+    if network.crews is not None and network.crews < sum(
+        part.count * bool(part.repair and part.life.timed)
+        + sum(bool(spare.repair) for spare in part.spares)
+        for part in parts
+    ):
+        raise Declined("parts can wait for a crew, so they are not independent")
 
 
 class System:

@@ -1,0 +1,101 @@
+"""The probability of every gate and event of a fault tree, from diagrams that share their nodes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.analyses.repair.availability import availability
+from relcore.arrays import Floats
+from relcore.engines import arguments
+from relcore.engines.repair.independent import over_time
+from relcore.engines.repair.independent.system import System, check_independent
+from relcore.engines.repair.markov.chain import Declined
+from relcore.model import checks
+from relcore.model.fault_tree import FaultTree
+from relcore.model.fields import check_kind
+from relcore.structure.expansion import expand
+from relcore.structure.gates.every_gate import failure_probabilities
+from relcore.work import CancelEvent, Progress, Work
+
+_MOST_SOLVED_APART = 60
+
+
+def gate_probabilities(
+    tree: FaultTree,
+    time: float | None = None,
+    *,
+    measure: str = "reliability",
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+) -> Mapping[str, float]:
+    """The exact probability that each gate and event has occurred, with its common causes.
+
+    Parameters
+    ----------
+    tree : FaultTree
+    time : float, optional
+        By default, the mission time; for availability, the long run.
+    measure : {"reliability", "availability"}
+        With "availability" the parts are repaired, and each figure is an unavailability.
+    progress, cancel : optional
+        As for `analyze`.
+
+    Returns
+    -------
+    mapping of str to float
+        By id. One is left out if it has no exact figure within a moment's work.
+
+    Examples
+    --------
+    >>> events = [relcore.Event(name, relcore.Fixed(unreliability=0.1)) for name in "ABC"]
+    >>> gates = [relcore.Gate("top", "or", ["C", "both"]), relcore.Gate("both", "and", ["A", "B"])]
+    >>> found = relcore.gate_probabilities(relcore.FaultTree(top="top", gates=gates, events=events))
+    >>> round(found["both"], 9), round(found["top"], 9)
+    (0.01, 0.109)
+    """
+    check_kind(tree, "tree", FaultTree)
+    expansion, work = expand(tree), Work(progress, cancel)
+    if not arguments.is_availability(measure):
+        if expansion.sampled:
+            return {}
+        p, q = expansion.lives.probabilities([arguments.time_or_mission(tree, time)])
+    else:
+        time = None if time is None else checks.number(time, "time", least=0)
+        try:
+            p, q = _repaired(tree, time, work)
+        except Declined:
+            return _each_apart(tree, time, work)
+    found = failure_probabilities(expansion.graph, tree.ids, p[:, 0], q[:, 0], work)
+    return {name: found[name] for name in tree.ids if name in found}
+
+
+def _repaired(tree: FaultTree, time: float | None, work: Work) -> tuple[Floats, Floats]:
+    check_independent(tree)
+    system = System(tree, work)
+    if time is not None:
+        over_time.prepare(system, np.array([time]))
+    elif any(course.period for course in system.courses):
+        raise Declined("the mean of a product is not the product of the means")
+    p, q, _ = system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
+    return p, q
+
+
+def _each_apart(tree: FaultTree, time: float | None, work: Work) -> dict[str, float]:
+    """With idling, the top event decides when parts age, so no other gate can take its place."""
+    is_small = len(tree.ids) <= _MOST_SOLVED_APART and not tree.idle_when_down
+    names, found = tree.ids if is_small else [tree.top], {}
+    for done, name in enumerate(names):
+        work.report(done / len(names), "Solving each gate")
+        if (own := replace(tree, top=name)).is_coherent:
+            result = availability(
+                own,
+                "exact",
+                times=[] if time is None else time,
+                long_run=time is None,
+                first_outage=False,
+                cancel=work.cancel,
+            )
+            if down := (result.steady if time is None else result.points[0]).unavailability:
+                found[name] = down.value
+    return found
