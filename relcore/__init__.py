@@ -20,8 +20,8 @@ from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.repair.availability import availability
 from relcore.analyses.repair.service_level import service_level
 from relcore.analyses.warm_up import warm_up
-from relcore.analyses.weak_points.importance import importance, importance_over_time
 from relcore.analyses.weak_points.gate_probabilities import gate_probabilities
+from relcore.analyses.weak_points.importance import importance, importance_over_time
 from relcore.analyses.weak_points.likeliest_cuts import (
     RankedCut,
     RankedCuts,
@@ -258,8 +258,8 @@ __all__ = [
     "format_number",
     "format_probability",
     "from_dict",
-    "gate_probabilities",
     "from_networkx",
+    "gate_probabilities",
     "hazard_trial",
     "importance",
     "importance_over_time",

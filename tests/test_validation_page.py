@@ -11,6 +11,7 @@ import pytest
 
 import relcore
 from relcore import ConsecutiveLine, Costs, Fixed, LinearLoad, Link
+from tests.support import sample_formulas
 from tests.support.networks import REFERENCE, from_pairs, reference, with_every_life
 
 PAGE = (Path(__file__).parents[1] / "docs/methods/validation.md").read_text(encoding="utf-8")
@@ -74,8 +75,23 @@ def cells_that_agree(table):
     )
 
 
+def sample(name):
+    return relcore.load(Path(__file__).parents[1] / f"sample_networks/{name}.json")
+
+
+def repaired(name):
+    return relcore.availability(sample(name), "exact", times=4380, first_outage=False)
+
+
 BEST_K = r"Best k at θ1 = (.+), θ2 = (.+), n = (.+)"
 RECIPES = {
+    r"Sample (.+): R at (.+) h": lambda name, time: (
+        relcore.analyze(sample(name), times=float(time)).points[0].reliability.value
+    ),
+    r"Sample (.+): steady unavailability": lambda name: repaired(name).steady.unavailability.value,
+    r"Sample (.+): mean unavailability up to the first test": lambda name: (
+        repaired(name).points[0].mean_unavailability.value
+    ),
     r"(.+): R\((.+)\)": lambda name, time: point(name, time=time).reliability.value,
     r"(.+): R": lambda name: point(name).reliability.value,
     r"(.+): MTTF": lambda name: relcore.analyze(NETWORKS[name]).mttf.value,
@@ -120,6 +136,12 @@ def test_a_row(quantity, printed, ours, why):
         assert reads_as(100 * (ratio - 1), dearer[1])
 
 
-def test_the_page_covers_the_five_papers():
-    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 5
+def test_the_samples_independent_figures_follow_from_their_formulas():
+    stated = [row[1] for row in ROWS if row[0].startswith("Sample ")]
+    for value, text in zip(sample_formulas.figures(), stated, strict=True):
+        assert reads_as(value, text)
+
+
+def test_the_page_covers_the_five_papers_and_the_samples():
+    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 6
     assert len(ROWS) > 50

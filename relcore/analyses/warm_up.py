@@ -4,6 +4,10 @@ from dataclasses import replace
 from itertools import combinations
 from string import ascii_lowercase
 
+from relcore.analyses.conversion.to_fault_tree import to_fault_tree
+from relcore.analyses.repair.availability import availability
+from  import repair_history
+from relcore.engines.path_and_cut_sets import minimal_cuts
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.repair.availability import availability
 from relcore.analyses.weak_points.importance import importance
@@ -44,6 +48,12 @@ def warm_up() -> None:
     worn = Link("a", "d", Weibull(2, 1), repair=Exponential(rate=10))
     repaired = replace(small, links=[worn, replace(worn, test=ProofTest(1))])
     availability(repaired, "exact", times=[2], first_outage=False)
+    cube = [Link(str(a), str(a ^ bit), Exponential(rate=1)) for a in range(16) for bit in (1, 2, 4, 8) if a & bit]
+    tree = to_fault_tree(Network(links=cube[:26], sources=["0"], sinks=["7"]))
+    minimal_cuts(tree, limit=1)
+    mended = small.with_fields({name: {"repair": Exponential(rate=9)} for name in small.parts})
+    availability(mended, "monte-carlo", times=[1], trials=64)
+    repair_history(mended, 1)
     line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))
     for engine in engines_for(small):
         analyze(complete("abcde"), engine.name, times=[0.1], trials=2000)

@@ -23,7 +23,9 @@ class _Method(NamedTuple):
 
 _BOUNDS = _Method("bounds", "bounded", "bounds", "between guaranteed bounds")
 _METHODS = (
-    _Method("decision-diagram", "independent.method", "exact", "exact, on the binary decision diagram"),
+    _Method(
+        "decision-diagram", "independent.method", "exact", "exact, on the binary decision diagram"
+    ),
     _Method("markov-chain", "markov.method", "exact", "exact, by a Markov chain"),
     _Method("simulation", "simulation.method", "monte-carlo", "simulated"),
     _BOUNDS,
@@ -62,7 +64,9 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
     reasons: dict[Group, list[str]] = {group: [] for group in _GROUPS if group in wanted}
     for method in _METHODS:
         waiting = frozenset(reasons.keys() - used.keys())
-        if not waiting or not (engine == method.engine or (engine == "auto" and method is not _BOUNDS)):
+        if not waiting or not (
+            engine == method.engine or (engine == "auto" and method is not _BOUNDS)
+        ):
             continue
         more = _solve(method, network, request, waiting)
         for group in waiting:
@@ -80,11 +84,15 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
     return Chosen(
         replace(found, notes=tuple(dict.fromkeys((*notes, *found.notes)))),
         {group: method.name for group, method in used.items()},
-        exact=all(each in ("auto", "exact") for each in (engine, *(m.engine for m in used.values()))),
+        exact=all(
+            each in ("auto", "exact") for each in (engine, *(m.engine for m in used.values()))
+        ),
     )
 
 
-def _solve(method: _Method, network: Network, request: Request, groups: Collection[Group]) -> Findings:
+def _solve(
+    method: _Method, network: Network, request: Request, groups: Collection[Group]
+) -> Findings:
     module = import_module(f"relcore.engines.repair.{method.module}")
     found: Findings = module.solve(network, request, groups)
     return found
@@ -107,7 +115,9 @@ def _with_bounds(
     better = replace(
         found,
         steady=narrower(found.steady, more.steady) if more.steady else found.steady,
-        over_time=tuple(map(narrower, found.over_time or (), more.over_time)) if more.over_time else found.over_time,
+        over_time=tuple(map(narrower, found.over_time or (), more.over_time))
+        if more.over_time
+        else found.over_time,
     )
     return found if better == found else replace(better, notes=(*found.notes, _BOUNDED))
 

@@ -11,7 +11,7 @@ from relcore.formats.limits import check_depth, check_items
 from relcore.model.checks import quote
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
-_ONE_A_LINE = ("components", "nodes", "links")
+_ONE_A_LINE = ("components", "nodes", "links", "gates", "events")
 
 
 def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -> Any:

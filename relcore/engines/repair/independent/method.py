@@ -15,7 +15,13 @@ from relcore.engines.repair.contract import Findings, Group, OverTime, PartShare
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.course import INACCURATE
 from relcore.engines.repair.independent.parts import check_exact, is_restored
-from relcore.engines.repair.independent.system import DOWN, OUTAGES, System, check_independent, naming
+from relcore.engines.repair.independent.system import (
+    DOWN,
+    OUTAGES,
+    System,
+    check_independent,
+    naming,
+)
 from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError
 from relcore.model.network import Network
