@@ -5,14 +5,13 @@ from itertools import combinations
 from string import ascii_lowercase
 
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
-from relcore.analyses.repair.availability import availability
-from  import repair_history
-from relcore.engines.path_and_cut_sets import minimal_cuts
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.repair.availability import availability
 from relcore.analyses.weak_points.importance import importance
 from relcore.analyses.weak_points.likeliest_cuts import likeliest_cuts
+from relcore.engines.path_and_cut_sets import minimal_cuts
 from relcore.engines.registry import engines_for
+from relcore.engines.repair.simulation.history import repair_history
 from relcore.model.elements import Link
 from relcore.model.lifetimes import Exponential, Weibull
 from relcore.model.line import ConsecutiveLine, LinearLoad
@@ -48,7 +47,12 @@ def warm_up() -> None:
     worn = Link("a", "d", Weibull(2, 1), repair=Exponential(rate=10))
     repaired = replace(small, links=[worn, replace(worn, test=ProofTest(1))])
     availability(repaired, "exact", times=[2], first_outage=False)
-    cube = [Link(str(a), str(a ^ bit), Exponential(rate=1)) for a in range(16) for bit in (1, 2, 4, 8) if a & bit]
+    cube = [
+        Link(str(a), str(a ^ bit), Exponential(rate=1))
+        for a in range(16)
+        for bit in (1, 2, 4, 8)
+        if a & bit
+    ]
     tree = to_fault_tree(Network(links=cube[:26], sources=["0"], sinks=["7"]))
     minimal_cuts(tree, limit=1)
     mended = small.with_fields({name: {"repair": Exponential(rate=9)} for name in small.parts})
