@@ -76,6 +76,7 @@ from relcore.formats.native.document import from_dict, to_dict
 from relcore.formats.questions import Choice, Question
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
+from relcore.model.alternative import Alternative
 from relcore.model.annotation import Annotation
 from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
@@ -137,6 +138,7 @@ __all__ = [
     "FORMATS",
     "INTERVALS",
     "PART_FIELDS",
+    "Alternative",
     "Annotation",
     "Availability",
     "AvailabilityGain",

@@ -94,6 +94,11 @@ FIELDS = {
         lambda part: len(part.get("spares", ())) or None,
         lambda part, text, _: with_spares(part, whole_number(text) or 0),
     ),
+    "Cost": FieldColumn(
+        "Of one unit. What if can then find the best design for a budget.",
+        lambda part: part.get("cost"),
+        lambda part, text, _: replace(part, cost=relcore.parse_number(text) if text else None),
+    ),
 }
 COLUMNS = ("Distribution", *PARAMETERS, *FIELDS)
 

@@ -44,6 +44,7 @@ _ROLES = {
     "repair rate": "Repair rate",
     "test interval": "Proof test interval",
     "first test": "First proof test",
+    "cost": "Cost of one unit",
     "in service": "In service",
     "out of service": "Out of service",
     "directed": "One-way (yes or no)",

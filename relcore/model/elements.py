@@ -49,7 +49,7 @@ class Node(_Element):
         The node is reached when at least this many of its incoming links deliver.
     x, y : float, optional
         Its place in a drawing: pixels, with y growing downwards.
-    repair, test, count, needed, spares : optional
+    repair, test, count, needed, spares, cost, alternatives : optional
         As for `Part`.
     """
 
@@ -101,7 +101,7 @@ class Link(_Element):
         Whether it leads from `start` to `end` only.
     component : str, optional
         The name of a part in the network's `components`.
-    repair, test, count, needed, spares : optional
+    repair, test, count, needed, spares, cost, alternatives : optional
         As for `Part`.
     """
 

@@ -66,7 +66,7 @@ class Event(PartData):
     state : bool, optional
         In place of a life: whether a house event has occurred.
     label : str, optional
-    repair, test, count, needed, spares : optional
+    repair, test, count, needed, spares, cost, alternatives : optional
         As for `Part`.
     """
 

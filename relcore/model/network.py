@@ -153,9 +153,8 @@ class Network(System, Diagram):
     def detailed_parts(self) -> Mapping[str, Part]:
         """Those of `parts` of which more is said than a life."""
         found = nesting.parts_in(self)
-        return FrozenMap(
-            {name: Part(**part.part_fields()) for name, part in found if part._is_detailed}
-        )
+        said = ((name, part) for name, part in found if part._is_detailed or part._is_priced)
+        return FrozenMap({name: Part(**part.part_fields()) for name, part in said})
 
     @cached_property
     def is_repairable(self) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
+from relcore.model.alternative import Alternative, checked_alternatives, read_alternatives
 from relcore.model.fields import Field
 from relcore.model.lifetimes import Life
 from relcore.model.maintenance import TIMES, ProofTest, Spare, check_times, read_spares, read_test
@@ -21,9 +22,11 @@ PART_FIELDS: Mapping[str, Field] = {
     "count": Field("Count", int),
     "needed": Field("Needed", int),
     "spares": Field("Spares", tuple, read_spares),
+    "cost": Field("Cost", float),
+    "alternatives": Field("Other makes", tuple, read_alternatives),
 }
-_beside_life = attrgetter(*(key for key in PART_FIELDS if key != "life"))
-_NOTHING_MORE = (None,) * (len(PART_FIELDS) - 1)
+_OF_BEHAVIOUR = [key for key in PART_FIELDS if key not in ("life", "cost", "alternatives")]
+_behaviour, _NOTHING_MORE = attrgetter(*_OF_BEHAVIOUR), (None,) * len(_OF_BEHAVIOUR)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
@@ -40,6 +43,8 @@ class PartData:
     count: int | None = None
     needed: int | None = None
     spares: Sequence[Spare] | None = None
+    cost: float | None = None
+    alternatives: Sequence[Alternative] | None = None
 
     def part_fields(self) -> dict[str, Any]:
         """The `PART_FIELDS` that have a value here."""
@@ -47,8 +52,12 @@ class PartData:
 
     @property
     def _is_detailed(self) -> bool:
-        """Whether more is said than a life."""
-        return _beside_life(self) != _NOTHING_MORE
+        """Whether more than a life is said of how it fails and is restored."""
+        return _behaviour(self) != _NOTHING_MORE
+
+    @property
+    def _is_priced(self) -> bool:
+        return self.cost is not None or self.alternatives is not None
 
     def __repr__(self) -> str:
         own = sorted(dataclass_fields(self), key=lambda field: bool(field.kw_only))
@@ -65,6 +74,10 @@ class PartData:
             self._check_count()
         if self.spares is not None:
             self._check_spares()
+        if self.cost is not None:
+            checks.store(self, cost=checks.number(self.cost, "cost", least=0))
+        if self.alternatives is not None:
+            checks.store(self, alternatives=checked_alternatives(self.alternatives))
         if self.life is None:
             for key in self.part_fields():
                 raise ModelError(f"'{key}' needs a 'life' beside it.")
@@ -110,6 +123,10 @@ class Part(PartData):
         `count` identical independent units, of which `needed` must work; by default, all.
     spares : sequence of Spare, optional
         Units that wait, and take over in this order.
+    cost : float, optional
+        Of one unit. Only `allocate` looks at it.
+    alternatives : sequence of Alternative, optional
+        Other makes that `allocate` may put in its place.
 
     Examples
     --------

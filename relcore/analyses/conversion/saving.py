@@ -86,7 +86,9 @@ def export(model: Model, format: str = "json") -> Export:
         notes.append(Note(text, "too-large", "warning"))
     for key in (key for key in PART_FIELDS if key not in (entry.part_fields or PART_FIELDS)):
         assert isinstance(model, Network)
-        if parts := [name for name, part in model.detailed_parts.items() if getattr(part, key)]:
+        if parts := [
+            name for name, part in model.detailed_parts.items() if key in part.part_fields()
+        ]:
             text = f"{entry.title} does not hold the '{key}' of {listed(parts)}."
             notes.append(Note(text, "not-saved", "warning", parts=parts))
     return Export(

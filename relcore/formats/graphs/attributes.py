@@ -24,7 +24,8 @@ from relcore.model.part import PART_FIELDS, Part
 
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
-_BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key != "life"}
+# A cost is read as a column is, since other tools put anything under that name.
+_BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key not in ("life", "cost")}
 _BESIDE_LIFE["subsystem"] = Field("Subsystem", str)
 _SETTINGS = {
     squashed(key): key

@@ -172,7 +172,11 @@ def _part(element: Node | Link) -> dict[str, Any]:
     if element.life.data or element.life.error_factor:
         return _as_json(element.part_fields())
     # A life's parameters stand apart, where graph tools can use them.
-    return element.life.to_dict() | _as_json(element.part_fields() | {"life": None})
+    return (
+        element.life.to_dict()
+        | _as_json(element.part_fields() | {"life": None})
+        | {"cost": element.cost}
+    )
 
 
 def _as_json(values: Mapping[str, Any]) -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted, listed, question
 from relcore.formats.importer import finishing, plausibility
+from relcore.formats.importer.costs import COST
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.lives import life_of, statement_of
 from relcore.formats.native.document import HEADING
@@ -121,8 +122,7 @@ class Assembly:
                 "not-in-network",
             )
 
-    @staticmethod
-    def _merge(row: Entry, target: Entry) -> None:
+    def _merge(self, row: Entry, target: Entry) -> None:
         if row is target:
             return
         if row.life and target.life and row.life != target.life:
@@ -139,7 +139,10 @@ class Assembly:
         target.terminal += row.terminal
         target.extras |= row.extras
         for key in row.fields.keys() & target.fields.keys():
-            if row.fields[key] != target.fields[key]:
+            if key == COST and row.fields[key] != target.fields[key]:
+                text = f"{quote(row.id or row.component)} has several costs. The last was taken."
+                self._draft.note(text, "costs-differ")
+            elif row.fields[key] != target.fields[key]:
                 raise ModelError(
                     f"{row.place}: {quote(row.id or row.component)} is given another {key} than "
                     "it has already. One part has one."

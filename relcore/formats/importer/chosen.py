@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, listed
+from relcore.formats.importer.costs import COST
 from relcore.formats.text import headings
 from relcore.formats.text.spelling import plain, squashed
 from relcore.formats.text.vocabulary import MEASURES, ROLES, Meaning
@@ -27,6 +28,8 @@ def chosen_for(kind: str, heading: str, chosen: Mapping[str, str]) -> str | None
 
 def chosen_meaning(heading: str, choice: str) -> Meaning:
     """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
+    if plain(str(choice)) == COST:
+        return Meaning(COST, rank=-1)
     match = _CHOICE.fullmatch(str(choice))
     assert match
     role, link, detail, fallback = match.groups("")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from relcore.formats.draft import Table
-from relcore.formats.importer import keywords, rivals
+from relcore.formats.importer import costs, keywords, rivals
 from relcore.formats.importer.chosen import chosen_for, chosen_meaning
 from relcore.formats.importer.content import Content, Contents
 from relcore.formats.importer.layout import Layout
@@ -84,6 +84,7 @@ def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
             layout.meanings[heading] = Meaning()
     if table.kind != "links" and not table.from_graph:
         _add_names(layout)
+    costs.add_role(layout)
     return layout
 
 

@@ -40,7 +40,7 @@ def fit_fields_to_lives(parts: Sequence[Entry], draft: Draft) -> None:
                 part.life = part.life.scaled(1 / fields.pop(PACE))
     for (what, why), names in dropped.items():
         text = f"The {what} of {listed(names)} was not used, since {why}."
-        draft.note(text, "field-unused", parts=names)
+        draft.note(text, "field-unused", "info" if what == "cost" else "warning", parts=names)
 
 
 def take_common_causes(

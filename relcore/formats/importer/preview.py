@@ -23,6 +23,8 @@ def in_words(fields: Mapping[str, Any], time_unit: str) -> str:
         facts.append(f"repair {repair.dist}, mean {_time(repair.mean_time, time_unit)}")
     if test:
         facts.append(f"tested every {_time(test.interval, time_unit)}")
+    if (cost := fields.get("cost")) is not None:
+        facts.append(f"cost {cost:,.15g}")
     return "; ".join(facts)
 
 

@@ -67,7 +67,7 @@ class Numbers:
                 )
 
     @cached_property
-    def _mark(self) -> str:
+    def mark(self) -> str:
         """The decimal mark that the user states, or else that the other numbers prove."""
         lives = self._layout.headings(*OF_LIFE)
         return self._stated_mark or self._proved(lives) or self._proved(self._meanings)
@@ -113,8 +113,8 @@ class Numbers:
         if quantity in ("probability", "share") and "ppm" not in (unit.text, numeral.unit):
             return sign
         usual = self._layout.table.decimal
-        if self._mark or not usual:
-            return self._mark
+        if self.mark or not usual:
+            return self.mark
         if sign == ",":
             text = f"The commas in column {quote(heading)} were read as thousands separators."
             self._draft.note(text, "thousands")

@@ -8,6 +8,7 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer import keywords, redundancy
+from relcore.formats.importer.costs import COST, read_costs
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.lives import Statement, family_of, statement_of
 from relcore.formats.importer.quantities import Numbers, Value
@@ -23,7 +24,17 @@ PACE, CAUSE, BETA = "pace", "common cause", "common cause beta"
 """Keys that travel with a part's fields until the network is made."""
 
 _TIMES = ("test interval", "first test")
-_ROLES = (*OF_REPAIR, "repair dist", *_TIMES, *redundancy.ROLES, "duty", "factor", CAUSE, BETA)
+_ROLES = (
+    *OF_REPAIR,
+    "repair dist",
+    *_TIMES,
+    *redundancy.ROLES,
+    "duty",
+    "factor",
+    CAUSE,
+    BETA,
+    COST,
+)
 _AS_IN_A_MODEL = {"test interval": "test", "spares": "spares"}
 
 
@@ -42,6 +53,7 @@ class UpkeepColumns:
     def __init__(self, layout: Layout, numbers: Numbers, draft: Draft) -> None:
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in _ROLES}
         self._numbers, self._draft = numbers, draft
+        self._costs = {h: read_costs(layout, h, numbers.mark, draft) for h in layout.headings(COST)}
 
     def upkeep(self, row: Row) -> Upkeep | None:
         """None if the row is silent. Its errors do not name the row."""
@@ -84,6 +96,9 @@ class UpkeepColumns:
         elif role == CAUSE:
             if str(cell).casefold() not in keywords.NO:
                 said.fields[CAUSE] = cell
+        elif role == COST:
+            if (cost := self._costs[heading].get(str(cell))) is not None:
+                said.fields[COST] = cost
         elif role == BETA:
             said.fields[BETA] = float(self._numbers.value(row, heading).number)
         elif role in ("duty", "factor"):

@@ -27,7 +27,7 @@ _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED,
 _CAUSE, _BETA = "common cause", "common cause beta"
 _AFTER_LIFE = (
     *("error factor", "repair", "test interval", "first test", "count", "needed"),
-    *("spares", "dormancy", "switch", _CAUSE, _BETA),
+    *("spares", "dormancy", "switch", _CAUSE, _BETA, "cost"),
 )
 
 
@@ -104,6 +104,7 @@ def _fields(part: PartData) -> dict[str, Any]:
     assert part.life is not None
     row = {"dist": part.life.dist, "error factor": part.life.error_factor} | part.life._given()
     row |= {"count": part.count, "needed": part.needed if part.count else None}
+    row["cost"] = part.cost
     if part.repair:
         values = replace(part.repair, data=None).to_dict()
         dist = values.pop("dist")
@@ -188,5 +189,5 @@ FORMAT = Format(
     lambda draft, text, options: sheets.add_links(draft, delimited.parse(text), options),
     write=write,
     media_type="text/csv",
-    part_fields=("life", "repair", "test", "count", "needed", "spares"),
+    part_fields=("life", "repair", "test", "count", "needed", "spares", "cost"),
 )

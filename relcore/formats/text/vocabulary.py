@@ -31,7 +31,7 @@ MEASURES = {
 
 NAME_ROLES = ("node", "link", "id", "component", "shared")
 """The roles that can name a row of a component table, the strongest first."""
-ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *lexicon.TERMS)
+ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *lexicon.TERMS, "cost")
 
 
 class Meaning(NamedTuple):
