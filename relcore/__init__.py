@@ -126,6 +126,7 @@ from relcore.results.importance import (
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
 from relcore.results.service_levels import ServiceLevel
+from relcore.results.uncertainty import Band, DataPriority
 from relcore.structure.layout import layout
 from relcore.version import VERSION
 
@@ -145,6 +146,7 @@ __all__ = [
     "AvailabilityImportance",
     "AvailabilityPoint",
     "AvailabilitySweepPoint",
+    "Band",
     "Branch",
     "Cancelled",
     "Choice",
@@ -158,6 +160,7 @@ __all__ = [
     "Constant",
     "Costs",
     "CutList",
+    "DataPriority",
     "DownSpan",
     "DowntimeBin",
     "DowntimeDistribution",

@@ -6,7 +6,14 @@ import relcore
 from relcore import CUT_RULES, ENGINES, INTERVALS, Model, Point, Result
 from relcore.cli import output
 from relcore.cli.output import method, shown
-from relcore.cli.running import choice_option, precision_option, runs, times_option
+from relcore.cli.running import (
+    choice_option,
+    draws_option,
+    precision_option,
+    runs,
+    times_option,
+    uncertainty_option,
+)
 from relcore.results import digits
 
 
@@ -16,6 +23,8 @@ from relcore.results import digits
 @choice_option("--interval", INTERVALS, "For monte-carlo.")
 @choice_option("--cut-rule", CUT_RULES, "For hazard.")
 @precision_option
+@uncertainty_option
+@draws_option
 @runs(relcore.analyze)
 def analyze(model: Model, result: Result) -> None:
     """Reliability over time, and the mean time to failure."""
@@ -27,6 +36,10 @@ def analyze(model: Model, result: Result) -> None:
     if len({point.engine for point in result.points}) > 1:
         header.append("Engine")
         rows = [[*row, point.engine or ""] for row, point in zip(rows, result.points, strict=True)]
+    for row, point in zip(rows, result.points, strict=True):
+        if point.uncertainty:
+            row.append(output.shown_band(point.uncertainty, point.unreliability_uncertainty))
+    header += ["R(t), given the data"] * any(point.uncertainty for point in result.points)
     output.print_heading(model.name, method(result), "guaranteed" * result.guaranteed)
     output.print_table(header, rows)
     means = {
@@ -35,9 +48,13 @@ def analyze(model: Model, result: Result) -> None:
         "Failed units at failure": result.mean_failures,
         "Cost per unit time": result.cost_rate,
     }
-    if lives := [(name, shown(value)) for name, value in means.items() if value is not None]:
+    lives = [(name, shown(value)) for name, value in means.items() if value is not None]
+    if result.mttf_uncertainty:
+        lives.insert(1, ("MTTF, given the data", output.shown_band(result.mttf_uncertainty)))
+    if lives:
         click.echo()
         output.print_table((), lives)
+    output.print_priorities(result.data_priorities)
 
 
 def _row(point: Point) -> list[str]:

@@ -8,7 +8,14 @@ import relcore
 from relcore import Availability, AvailabilityPoint, Estimate, Network
 from relcore.cli import output
 from relcore.cli.output import method, shown
-from relcore.cli.running import choice_option, precision_option, runs, times_option
+from relcore.cli.running import (
+    choice_option,
+    draws_option,
+    precision_option,
+    runs,
+    times_option,
+    uncertainty_option,
+)
 from relcore.engines.repair.choice import engine_names
 from relcore.results import digits
 
@@ -21,6 +28,8 @@ from relcore.results import digits
     "--first-outage/--no-first-outage", default=True, help="The figures on the first outage."
 )
 @precision_option
+@uncertainty_option
+@draws_option
 @runs(relcore.availability)
 def availability(model: Network, result: Availability) -> list[str]:
     """Availability, downtime and outages, with repair and proof tests."""
@@ -40,6 +49,9 @@ def availability(model: Network, result: Availability) -> list[str]:
     )
     if steady.availability:
         rows.insert(0, ("Long-run availability", shown(steady.availability, steady.unavailability)))
+    if result.uncertainty:
+        band = output.shown_band(result.uncertainty, result.unavailability_uncertainty)
+        rows.insert(1, ("Availability, given the data", band))
     bands = {
         "PFDavg": (level.pfd_avg, level.sil_low_demand),
         "PFH": (level.pfh, level.sil_high_demand),
@@ -55,6 +67,7 @@ def availability(model: Network, result: Availability) -> list[str]:
             click.echo()
         header = (f"Time{unit}", "A(t)", "1-A(t)", "Mean 1-A", "Outages", "Any outage yet")
         output.print_table(header, map(_row, result.points))
+    output.print_priorities(result.data_priorities)
     return [level.caveat] if safety else []
 
 

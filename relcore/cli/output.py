@@ -7,9 +7,11 @@ from contextlib import contextmanager
 
 import click
 
+from relcore.formats.draft import listed
 from relcore.results import digits
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
+from relcore.results.uncertainty import Band, DataPriority
 from relcore.work import Progress
 
 _DIGITS = 7
@@ -61,6 +63,22 @@ def shown(value: Estimate | float | None, complement: Estimate | None = None) ->
     if complement is None:
         return digits.format_number(value.value, _DIGITS)
     return digits.format_probability(value.value, complement.value, _DIGITS)
+
+
+def shown_band(band: Band, complement: Band | None = None) -> str:
+    if complement is None:
+        return f"{digits.format_number(band.low, 3)} to {digits.format_number(band.high, 3)}"
+    ends = (band.low, complement.high), (band.high, complement.low)
+    return " to ".join(digits.format_probability(*end, 3) for end in ends)
+
+
+def print_priorities(priorities: Sequence[DataPriority]) -> None:
+    if priorities:
+        click.echo()
+        print_table(
+            ("Better data on", "Share of the doubt"),
+            ((f"the {p.of} of {listed(p.parts)}", f"{p.share:.0%}") for p in priorities[:10]),
+        )
 
 
 def method(result: Analysis) -> str:

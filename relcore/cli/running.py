@@ -15,6 +15,10 @@ from relcore.cli.importing import with_model
 from relcore.results.record import json_notes
 
 time_option = click.option("--time", type=float, help="[default: the mission time]")
+uncertainty_option = click.option(
+    "--uncertainty", is_flag=True, help="Add the band that fitted lives and error factors leave."
+)
+draws_option = click.option("--draws", default=1000, show_default=True, help="For that band.")
 precision_option = click.option(
     "--precision",
     type=float,

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis, Record, data_frame
+from relcore.results.uncertainty import Band, DataPriority
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ON_UNCERTAINTY = ("uncertainty", "unavailability_uncertainty", "data_priorities")
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,7 +78,11 @@ class Availability(Analysis):
         The model's assumptions, on which tools differ.
     methods : mapping of str to str
         For each group of figures that was found ("steady", "over-time", "first-outage", "mttff"),
-        the method: "decision-diagram", "markov-chain" or "simulation".
+        the method: "decision-diagram", "markov-chain", "bounds" or "simulation".
+    uncertainty, unavailability_uncertainty : Band or None
+        What the parts' data leave unknown of the long-run figures, if that was asked for.
+    data_priorities : tuple of DataPriority
+        The uncertain lives and repair times, the one that adds most doubt first.
     engine, exact, trials, seed, confidence, notes
         How the figures were found, as in `Result`. `exact` is false if any was simulated.
     """
@@ -86,6 +93,20 @@ class Availability(Analysis):
     crews: int | None
     idle_when_down: bool
     methods: Mapping[str, str] = field(hash=False)
+    uncertainty: Band | None = None
+    unavailability_uncertainty: Band | None = None
+    data_priorities: tuple[DataPriority, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON values.
+
+        Returns
+        -------
+        dict
+            It has the keys on uncertainty only where there is a band.
+        """
+        unasked = () if self.uncertainty else _ON_UNCERTAINTY
+        return {key: value for key, value in super().to_dict().items() if key not in unasked}
 
     def to_frame(self) -> "pd.DataFrame":
         """The points as a table.

@@ -5,6 +5,7 @@ from typing import Any
 
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
+from relcore.results.uncertainty import Band
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +45,8 @@ class Point(Record):
         Whether the bounds hold with certainty, not with a confidence.
     engine : str or None
         The engine that gave this point, where "auto" used several.
+    uncertainty, unreliability_uncertainty : Band or None
+        What the parts' data leave unknown of R(t) and of 1-R(t), if that was asked for.
     """
 
     time: float
@@ -53,6 +56,8 @@ class Point(Record):
     band: Estimate | None = None
     guaranteed: bool = False
     engine: str | None = None
+    uncertainty: Band | None = None
+    unreliability_uncertainty: Band | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The point as strict JSON values.
@@ -60,7 +65,7 @@ class Point(Record):
         Returns
         -------
         dict
-            It has the last four fields only where the engine gives them.
+            It has the fields after `unreliability` only where they are given.
         """
         return _given(Record.to_dict(self))
 

@@ -12,6 +12,7 @@ from relcore.model import checks
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.results.record import Analysis, data_frame
+from relcore.results.uncertainty import Band, DataPriority
 from relcore.work import CancelEvent, Progress
 
 if TYPE_CHECKING:
@@ -54,6 +55,11 @@ class Result(Analysis):
     guaranteed : bool
         Whether every figure's bounds hold with certainty. `trials`, `seed` and `confidence` are
         then None.
+    mttf_uncertainty : Band or None
+        What the parts' data leave unknown of the MTTF, if that was asked for.
+    data_priorities : tuple of DataPriority
+        The uncertain lives, the one that adds most doubt first. They are ranked at the time asked
+        for that is nearest to the mission time, or with none to the middle.
     engine : str
         The engine that ran. Where "auto" used several, it is that of most points.
     exact : bool
@@ -72,6 +78,8 @@ class Result(Analysis):
     guaranteed: bool = False
     mean_failures: Estimate | None = None
     cost_rate: Estimate | None = None
+    mttf_uncertainty: Band | None = None
+    data_priorities: tuple[DataPriority, ...] = ()
     _curve: Curve | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -231,11 +239,12 @@ class Result(Analysis):
         -------
         dict
             What `relcore analyze --json` prints. Only a line has `mean_failures` and `cost_rate`,
-            and only bounds have `guaranteed`.
+            and `guaranteed` and the keys on uncertainty are there only where they hold.
         """
         document = super().to_dict()
-        if not self.guaranteed:
-            del document["guaranteed"]
+        for key in ("guaranteed", "mttf_uncertainty", "data_priorities"):
+            if not document[key]:
+                del document[key]
         if document.pop("kind") != "consecutive":
             del document["mean_failures"], document["cost_rate"]
         return document

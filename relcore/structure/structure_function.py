@@ -2,9 +2,10 @@
 
 import threading
 from collections import OrderedDict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -47,12 +48,18 @@ class StructureFunction:
 
     def probabilities(self, lives: LifeTable, times: Floats, work: Work) -> tuple[Floats, Floats]:
         """R and 1-R."""
+        return self.evaluated(partial(lives.fill, times), times.size, work)
+
+    def evaluated(
+        self, fill: Callable[[Floats, Floats], None], count: int, work: Work
+    ) -> tuple[Floats, Floats]:
+        """R and 1-R in `count` cases, whose parts' p and q `fill` writes into the first rows."""
         blocks = self.reduction.blocks
-        p_and_q = empty_p_and_q(lives.size + len(blocks.blocks), times.size)
-        p, q = p_and_q[:, WORKS, : times.size], p_and_q[:, FAILS, : times.size]
-        lives.fill(times, p, q)
+        p_and_q = empty_p_and_q(blocks.part_count + len(blocks.blocks), count)
+        p, q = p_and_q[:, WORKS, :count], p_and_q[:, FAILS, :count]
+        fill(p, q)
         blocks.fill(p, q)
-        system = evaluate(self._diagram_of_terms, p_and_q, work)[:, : times.size]
+        system = evaluate(self._diagram_of_terms, p_and_q, work)[:, :count]
         return system[WORKS], system[FAILS]
 
     @cached_property

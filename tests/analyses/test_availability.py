@@ -174,3 +174,21 @@ def test_the_command(tmp_path):
     assert "0.008709065, in the band of SIL 2" in run(main, ["availability", str(trip)]).stdout
     shares = run(main, ["importance", str(pair), "--measure", "availability"]).stdout
     assert "in the long run" in shares
+
+
+def test_bounds_hold_the_exact_availability_of_a_grid():
+    def link(a, b):
+        life, repair = relcore.Exponential(mean=1000), relcore.Exponential(mean=10)
+        return relcore.Link(str(a), str(b), life, repair=repair)
+
+    cells = [(row, column) for row in range(6) for column in range(6)]
+    links = [link(a, b) for a in cells for b in cells if b in ((a[0] + 1, a[1]), (a[0], a[1] + 1))]
+    grid = relcore.Network(links=links, sources=[str(cells[0])], sinks=[str(cells[-1])])
+    exact, bounded = (
+        relcore.availability(grid, engine, times=[5], first_outage=False)
+        for engine in ("exact", "bounds")
+    )
+    assert (bounded.engine, bounded.exact, bounded.trials) == ("bounds", False, None)
+    for truth, found in ((exact.steady, bounded.steady), (exact.points[0], bounded.points[0])):
+        band = found.unavailability
+        assert band.low <= truth.unavailability.value <= band.high <= band.low * (1 + 1e-4)

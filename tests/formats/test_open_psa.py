@@ -30,7 +30,7 @@ def test_nested_formulas_private_names_parameters_and_house_events():
     pump = -math.expm1(-2e-4 * 100)
     assert probability(reading.model, 100) == pytest.approx(1 - 0.99 * (1 - pump * 0.2))
     assert {"Cooling.Train.pump", "valve"} <= {each.id for each in reading.model.events}
-    assert reading.model.gates[0].label == "No flow"
+    assert {gate.id: gate.label for gate in reading.model.gates}["top"] == "No flow"
 
 
 @pytest.mark.parametrize(

@@ -163,3 +163,10 @@ def test_a_network_with_loops_converts_to_a_tree_with_its_cut_sets(seed):
     assert {*map(frozenset, relcore.minimal_cuts(tree).cuts)} == {
         *map(frozenset, relcore.minimal_cuts(network).cuts)
     }
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_gate_has_its_own_probability(seed):
+    tree = trees.random_tree(random.Random(seed), ALL_TYPES, events=5)
+    expected = {x: sum(trees.failed_states(replace(tree, top=x)).values()) for x in tree.ids}
+    assert relcore.gate_probabilities(tree) == pytest.approx(expected, rel=1e-12)

@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_without_repair
 from relcore.analyses.reliability.time_grid import time_grid
+from relcore.analyses.uncertainty import summary
+from relcore.analyses.uncertainty.without_repair import with_uncertainty
 from relcore.arrays import Floats
 from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
@@ -34,6 +37,8 @@ def analyze(
     interval: str = INTERVALS[0],
     cut_rule: str = CUT_RULES[0],
     precision: float = 1e-4,
+    uncertainty: bool = False,
+    draws: int = 1000,
     interim: Callable[[Result], object] | None = None,
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
@@ -65,6 +70,11 @@ def analyze(
         How `hazard` picks its next cut set; one of `CUT_RULES`.
     precision : float
         The width that "bounds" aims for, relative to the smaller of R and 1-R.
+    uncertainty : bool
+        Adds the band that fitted lives and error factors leave on R(t) and the MTTF, at
+        `confidence`, and ranks the lives by the doubt that each adds.
+    draws : int
+        How many times the uncertain lives are drawn for that.
     interim : callable, optional
         Called with each true but unfinished result, by "bounds" and by "auto" past "exact".
     progress : callable, optional
@@ -101,10 +111,17 @@ def analyze(
     request = replace(request, precision=arguments.checked_precision(precision))
     if interim is not None:
         request = replace(request, interim=lambda early: interim(_result(model, request, early)))
+    draws = summary.checked_draws(draws)
     if engine == "auto":
-        return _result(model, request, auto.solve(model, request))
-    with dispatch.advising(engine, model, request):
-        return _result(model, request, dispatch.solve(TABLE[engine], model, request))
+        result = _result(model, request, auto.solve(model, request))
+    else:
+        with dispatch.advising(engine, model, request):
+            result = _result(model, request, dispatch.solve(TABLE[engine], model, request))
+    if not uncertainty:
+        return result
+    carry = partial(with_uncertainty, result, confidence=request.confidence, work=work)
+    banded, notes = summary.carried(model, carry, draws, seed, work, repaired=False)
+    return replace(banded or result, notes=(*result.notes, *notes))
 
 
 def _result(model: Model, request: Request, solution: Solution) -> Result:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
+from relcore.analyses.uncertainty import summary
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice
@@ -38,6 +40,8 @@ def availability(
     long_run: bool = True,
     first_outage: bool = True,
     precision: float = 1e-4,
+    uncertainty: bool = False,
+    draws: int = 1000,
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -62,7 +66,9 @@ def availability(
     first_outage : bool
         False saves the work of `mttff`, and of the points' reliability and unreliability. These
         need a simulation more often than the other figures do.
-    precision, trials, seed, confidence, progress, cancel, executor, threads : optional
+    uncertainty : bool
+        Adds the band that fitted lives and error factors leave on the long-run availability.
+    precision, draws, trials, seed, confidence, progress, cancel, executor, threads : optional
         As for `analyze`.
 
     Returns
@@ -84,7 +90,15 @@ def availability(
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
     request = replace(request, precision=arguments.checked_precision(precision))
-    return solved(network, engine, request, long_run=long_run, first_outage=first_outage)
+    draws = summary.checked_draws(draws)
+    result = solved(network, engine, request, long_run=long_run, first_outage=first_outage)
+    if not uncertainty:
+        return result
+    from relcore.analyses.uncertainty.with_repair import with_uncertainty
+
+    carry = partial(with_uncertainty, result, request=request)
+    banded, notes = summary.carried(network, carry, draws, seed, work, repaired=True)
+    return replace(banded or result, notes=(*result.notes, *notes))
 
 
 def solved(

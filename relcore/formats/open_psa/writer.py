@@ -176,6 +176,8 @@ class _Writer:
         elif isinstance(life, Weibull):
             shape, scale, start = life._parameters()
             name, numbers = "Weibull", [scale, shape, start]
+        if life.data or life.error_factor:
+            self._lose("The field data or the error factor is not saved for", event.id)
         if repair or test:
             self._lose("Open-PSA cannot hold the repair or the test of", event.id)
         if name:

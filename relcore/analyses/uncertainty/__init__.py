@@ -1,0 +1,1 @@
+"""What the parts' data leave unknown, carried to the system."""

@@ -1,0 +1,78 @@
+"""From the system's figures in every draw to a band and a ranking."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from relcore.analyses.uncertainty.draws import Draws
+from relcore.arrays import Floats
+from relcore.errors import LimitError, ModelError
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.uncertainty import Band, DataPriority
+from relcore.work import Work
+
+Found = TypeVar("Found")
+_NOTHING_UNCERTAIN = Note(
+    "No life has 'data' or an 'error_factor', so there is no uncertainty to carry to the system.",
+    "nothing-uncertain",
+    option="uncertainty",
+)
+_MOST_DRAWS, _DRAWS_A_TERM = 100_000, 4
+
+
+def checked_draws(draws: object) -> int:
+    count = checks.whole_number(draws, "draws", least=40)
+    if count > _MOST_DRAWS:
+        raise LimitError(f"'draws' must be at most {_MOST_DRAWS:,}.", option="draws")
+    return count
+
+
+def carried(
+    model: Model,
+    carry: Callable[[Draws], Found],
+    count: int,
+    seed: int | None,
+    work: Work,
+    *,
+    repaired: bool,
+) -> tuple[Found | None, Sequence[Note]]:
+    """What `carry` makes of the draws, or else a note on why there is no band."""
+    try:
+        if not isinstance(model, Network):
+            raise LimitError("it is found for networks and fault trees only.")
+        draws = Draws(model, count, 0 if seed is None else seed, work, repaired=repaired)
+        return (carry(draws), draws.notes) if draws.of else (None, [_NOTHING_UNCERTAIN])
+    except (LimitError, ModelError) as reason:
+        text = f"There is no band of uncertainty: {str(reason).rstrip('.')}."
+        return None, [Note(text, "no-uncertainty-band", "warning", option="uncertainty")]
+
+
+def bands(values: Floats, confidence: float) -> list[Band]:
+    """Of values[draw, figure]."""
+    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
+    return list(map(Band, *np.quantile(values, tails, axis=0, method="hazen").tolist()))
+
+
+def log_odds(p: Floats, q: Floats) -> Floats:
+    return np.log(np.maximum(q, 1e-300)) - np.log(np.maximum(p, 1e-300))
+
+
+def priorities(draws: Draws, system: Floats, own: Floats) -> tuple[DataPriority, ...]:
+    """The lives, by what each explains of `system`[draw] in a regression on `own`[life, draw]."""
+    terms, target = own - own.mean(axis=1, keepdims=True), system - system.mean()
+    sizes = np.linalg.norm(terms, axis=1, keepdims=True)
+    terms = np.divide(terms, sizes, out=np.zeros_like(terms), where=sizes > 1e-9)
+    weights = terms @ target
+    if _DRAWS_A_TERM * len(terms) <= draws.count:
+        weights = np.linalg.solve(terms @ terms.T + 1e-9 * np.eye(len(terms)), weights)
+    if (total := weights @ weights) < 1e-18:
+        return ()
+    found = (
+        DataPriority(tuple(dict.fromkeys(name for name, _ in users)), next(iter(users))[1], share)
+        for users, share in zip(draws.users.values(), (weights**2 / total).tolist(), strict=True)
+    )
+    return tuple(sorted(found, key=lambda each: -each.share))

@@ -1,0 +1,81 @@
+"""The band on the long-run availability."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.analyses.uncertainty import summary
+from relcore.analyses.uncertainty.draws import Draws
+from relcore.arrays import Floats
+from relcore.engines.contract import Request
+from relcore.engines.repair import choice
+from relcore.engines.repair.independent.system import System, check_independent
+from relcore.engines.repair.markov.chain import Declined
+from relcore.errors import LimitError
+from relcore.model.lifetimes import Life
+from relcore.results.availability import Availability
+from relcore.structure.expansion import expand
+from relcore.structure.structure_function import structure_of
+
+
+def with_uncertainty(result: Availability, draws: Draws, request: Request) -> Availability:
+    if result.steady.unavailability is None:
+        raise LimitError("it is for the long run, which was not found.")
+    try:
+        up, down = _from_means(draws, request)
+    except Declined:
+        up, down = _draw_by_draw(draws, request)
+    now = np.zeros(1)
+    own = [
+        np.log(np.minimum(each.means(), 1e300))
+        if life.timed
+        else summary.log_odds(*each.probabilities(now))[:, 0]
+        for life, each in draws.of.items()
+    ]
+    on_up, on_down = summary.bands(np.column_stack([up, down]), request.confidence)
+    return replace(
+        result,
+        uncertainty=on_up,
+        unavailability_uncertainty=on_down,
+        data_priorities=summary.priorities(draws, summary.log_odds(up, down), np.array(own)),
+    )
+
+
+def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
+    """A single part that is repaired at once is down for MTTR / (MTTF + MTTR) of the time."""
+    check_independent(draws.network)
+    expansion, system = expand(draws.network), System(draws.network, request.work)
+    if expansion.causes or any(course.period for course in system.courses):
+        raise Declined("the parts' means do not settle it")
+    states = system.states(np.zeros(1), long_run=True)[:2, system.kind_of].repeat(draws.count, 2)
+    uncertain = {name for users in draws.users.values() for name, _ in users}
+
+    def means(life: Life) -> Floats | float:
+        return np.minimum(draws.of[life].means(), 1e300) if life in draws.of else life.mean_time
+
+    for number, (name, part) in enumerate(
+        zip(expansion.graph.part_names, expansion.parts, strict=True)
+    ):
+        if name not in uncertain:
+            continue
+        if not (part.is_one_unit and part.repair and part.life.timed):
+            raise Declined("the parts' means do not settle it")
+        up, down = means(part.life), means(part.repair)
+        states[0, number], states[1, number] = up / (up + down), down / (up + down)
+
+    def fill(p: Floats, q: Floats) -> None:
+        p[: states.shape[1]], q[: states.shape[1]] = states
+
+    return structure_of(expansion.graph, request.work).evaluated(fill, draws.count, request.work)
+
+
+def _draw_by_draw(draws: Draws, request: Request) -> tuple[Floats, Floats]:
+    quiet = replace(request, times=np.empty(0), work=request.work.quiet())
+    found = np.empty((2, draws.count))
+    for draw in range(draws.count):
+        request.work.report(draw / draws.count, "Carrying the uncertainty to the system")
+        steady = choice.find(draws.model(draw), "exact", quiet, ["steady"]).findings.steady
+        if not (steady and steady.availability and steady.unavailability):
+            raise LimitError("each draw needs an exact method, and this model has none.")
+        found[:, draw] = steady.availability.value, steady.unavailability.value
+    return found[0], found[1]
