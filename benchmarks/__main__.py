@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from benchmarks import crews, ours, past_exact, peers, repair, repair_simulation
+from benchmarks import crews, ours, past_exact, peers, repair, repair_simulation, uncertainty
 from benchmarks.rows import Row, agree, cost, faster
 from benchmarks.timing import Timing, measure
 from dashboard.formatting.digits import duration
@@ -131,6 +131,8 @@ GROUPS = {
         repair.repair,
         repair_simulation.repair_histories,
         crews.crews,
+        uncertainty.band_coverage,
+        uncertainty.band_cost,
     )
 }
 

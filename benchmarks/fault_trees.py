@@ -33,7 +33,9 @@ def ours(file: Path) -> tuple[float, relcore.Result]:
 def scram(file: Path) -> tuple[float, float] | None:
     before = os.times()
     try:
-        run = subprocess.run([*_SCRAM, file], capture_output=True, check=True, timeout=_SCRAM_SECONDS)
+        run = subprocess.run(
+            [*_SCRAM, file], capture_output=True, check=True, timeout=_SCRAM_SECONDS
+        )
     except subprocess.TimeoutExpired:
         return None
     after, (found,) = os.times(), ElementTree.fromstring(run.stdout).iter("sum-of-products")
@@ -60,8 +62,15 @@ def main(folder: Path) -> None:
             count = relcore.minimal_cuts(relcore.read(file).model, limit=1).count
             agree(file.stem, count, int(row["minimal cut sets"]), 0)
         other = f"{peer[0]:.2f} s" if peer else f"stopped after {_SCRAM_SECONDS} s"
-        figure = f"{found.value:.6g}" if result.exact else f"{found.low:.6g} to {found.high:.6g} ({result.engine})"
-        print(f"| {file.stem} | {figure} | {seconds:.2f} s, {_megabytes()} so far | {other} |", flush=True)
+        figure = (
+            f"{found.value:.6g}"
+            if result.exact
+            else f"{found.low:.6g} to {found.high:.6g} ({result.engine})"
+        )
+        print(
+            f"| {file.stem} | {figure} | {seconds:.2f} s, {_megabytes()} so far | {other} |",
+            flush=True,
+        )
         if peer:
             agree(file.stem, found.value, peer[1], 1e-5)
             totals, solved = [totals[0] + seconds, totals[1] + peer[0]], solved + 1

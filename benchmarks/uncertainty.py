@@ -60,7 +60,9 @@ def band_coverage() -> Iterator[Row]:
         for name, system in _systems([_fitted(each, random) for each in _TRUE_LIVES]).items():
             life, repaired = _figures(system, uncertainty=True)
             bands = life.points[0].uncertainty, life.mttf_uncertainty, repaired.uncertainty
-            covered[name] += [b.low <= x.value <= b.high for b, x in zip(bands, truths[name], strict=True)]
+            covered[name] += [
+                b.low <= x.value <= b.high for b, x in zip(bands, truths[name], strict=True)
+            ]
     error = f"95%, ±{1.96 * math.sqrt(0.95 * 0.05 / _STUDIES):.1%} in {_STUDIES} studies"
     for name, counts in covered.items():
         shares = "R {:.1%}, MTTF {:.1%}, A {:.1%}".format(*counts / _STUDIES)

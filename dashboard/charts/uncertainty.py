@@ -17,7 +17,9 @@ MEANING = (
 )
 
 
-def metrics(network: Network, found: Result | Availability, time: float, level: float) -> list[Metric]:
+def metrics(
+    network: Network, found: Result | Availability, time: float, level: float
+) -> list[Metric]:
     given, figures = f"{digits.percent(level)} band", []
     if isinstance(found, Availability):
         label, up, down = "Availability", found.uncertainty, found.unavailability_uncertainty
@@ -26,7 +28,10 @@ def metrics(network: Network, found: Result | Availability, time: float, level: 
         label = f"Reliability{digits.at_time(network, time)}"
         up, down = point.uncertainty, point.unreliability_uncertainty
     if up and down:
-        ends = (relcore.format_probability(*end, 2) for end in ((up.low, down.high), (up.high, down.low)))
+        ends = (
+            relcore.format_probability(*end, 2)
+            for end in ((up.low, down.high), (up.high, down.low))
+        )
         figures.append(Metric(label, " to ".join(ends), given, name="band"))
         label = "Unavailability" if isinstance(found, Availability) else "Unreliability"
         figures.append(Metric(label, _span(down), given, name="failure-band"))
@@ -42,7 +47,9 @@ def _span(band: Band) -> str:
 
 def band_chart(network: Network, found: Result, level: float) -> go.Figure:
     chart = curves.reliability_chart(network, {found.engine: found})
-    banded = [(p.time, Estimate(b.low, b.low, b.high)) for p in found.points if (b := p.uncertainty)]
+    banded = [
+        (p.time, Estimate(b.low, b.low, b.high)) for p in found.points if (b := p.uncertainty)
+    ]
     name = f"{digits.percent(level)} band, given the data"
     style.add_band(chart, *zip(*banded, strict=True), name=name, colour=style.ORANGE, alpha=0.2)
     return chart
@@ -83,4 +90,6 @@ def priority_table(priorities: Sequence[DataPriority]) -> curves.Table:
 
 def _label(priority: DataPriority) -> str:
     first, *others = priority.parts
-    return "Repair of " * (priority.of == "repair") + first + f" and {len(others)} more" * bool(others)
+    return (
+        "Repair of " * (priority.of == "repair") + first + f" and {len(others)} more" * bool(others)
+    )

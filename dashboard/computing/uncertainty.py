@@ -21,4 +21,6 @@ def solve(request: AnalysisRequest, **work: Any) -> Result | Availability:
 
 
 def notes(found: Result | Availability) -> list[relcore.Note]:
-    return [note for note in found.notes if note.option == "uncertainty" or note.code == "stale-fit"]
+    return [
+        note for note in found.notes if note.option == "uncertainty" or note.code == "stale-fit"
+    ]

@@ -169,6 +169,13 @@ class Network(System, Diagram):
         """Whether any part's failures stay hidden until a test."""
         return self.is_repairable and any(part.test for part in self._stated)
 
+    @property
+    def has_uncertain_lives(self) -> bool:
+        """Whether any life or repair time was fitted to data, or has an error factor."""
+        units = chain(self._stated, (spare for part in self._stated for spare in part.spares or ()))
+        lives = (life for unit in units for life in (unit.life, unit.repair) if life)
+        return any(life.data or life.error_factor for life in lives)
+
     @cached_property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if every part is fixed."""

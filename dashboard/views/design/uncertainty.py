@@ -23,8 +23,13 @@ def show(request: AnalysisRequest) -> None:
         if isinstance(found, Result) and network.is_timed:
             curve, ranking = st.columns([3, 2])
             with curve:
-                chart, data = charts.band_chart(network, found, level), charts.band_table(network, found)
-                show_figure(chart, key="band", name=f"{network.name} band", data=data, height=HEIGHT)
+                chart, data = (
+                    charts.band_chart(network, found, level),
+                    charts.band_table(network, found),
+                )
+                show_figure(
+                    chart, key="band", name=f"{network.name} band", data=data, height=HEIGHT
+                )
         if found.data_priorities:
             with ranking:
                 show_figure(

@@ -66,7 +66,12 @@ def gate_probabilities(
             p, q = _repaired(tree, time, work)
         except Declined:
             return _each_apart(tree, time, work)
-    found = failure_probabilities(expansion.graph, tree.ids, p[:, 0], q[:, 0], work)
+    # A coherent tree's graph leaves out the negations that are not under its top.
+    names = enumerate(expansion.graph.node_names)
+    negated = tuple(node for node, name in names if name in tree._wiring.negated)
+    found = failure_probabilities(
+        replace(expansion.graph, negated=negated), tree.ids, p[:, 0], q[:, 0], work
+    )
     return {name: found[name] for name in tree.ids if name in found}
 
 
