@@ -12,6 +12,14 @@ def press(page, button):
 def test_the_exact_methods_are_followed_on_the_drawing(visit):
     page = visit("steps")
     drawing, caption = Canvas(page, "steps-drawing"), page.locator(".steps-say")
+    open_sample(page, "Pumping station")
+    assert {"Mains", "Generator"} <= drawing.ids(".lit")
+    for number, said in enumerate(["Mains are in parallel", "Switchboard are in", "Screen are in"]):
+        expect(page.locator(".steps-count")).to_have_text(f"Step {number + 1} of 3")
+        expect(caption).to_contain_text(said)
+        press(page, "Next")
+    expect(caption).to_contain_text("Nothing more can be merged")
+
     open_sample(page, "28 one-way branches")
     expect(caption).to_contain_text("R = 1 − 0.35 × 0.35 = 0.8775")
     assert drawing.ids(".lit") == {"b25", "b26"}

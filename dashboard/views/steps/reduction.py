@@ -22,24 +22,37 @@ _MERGES = ("series", "parallel")
 def show(lesson: Lesson) -> None:
     walkthrough.introduce(
         "Kim and Choi, phase I.",
-        "Links in series or in parallel are replaced by one equivalent link, until none is left.",
+        "Parts in series or in parallel are replaced by one equivalent link, until none is left.",
     )
     found = reduced(lesson)
     if found is None:
         return
-    stepper = lesson.stepper("reduction", len(found.steps) + 1)
-    at, count = stepper.at, len(found.steps)
-    network, step = drawable(found, at), found.steps[at] if at < count else None
+    # A step that only redraws a block as a link is taken along with the next that does more.
+    places = [at for at, step in enumerate(found.steps) if not _only_redraws(step)]
+    stepper = lesson.stepper("reduction", len(places) + 1)
+    at, count = stepper.at, len(places)
     left, right = walkthrough.columns()
-    with left:
-        lesson.draw(network, highlight=_about_to_change(step, network) if step else ())
-        stepper.buttons(f"Step {at + 1} of {count}" if step else "Reduced")
-        say(*(_explained(step) if step else _outcome(lesson.network, found)))
-    with right:
-        if step:
-            _show_steps(stepper, found)
-        else:
+    if at == count:
+        with left:
+            lesson.draw(drawable(found))
+            stepper.buttons("Reduced")
+            say(*_outcome(lesson.network, found))
+        with right:
             _show_remaining(found)
+        return
+    first = places[at - 1] + 1 if at else 0
+    network, together = drawable(found, first), found.steps[first : places[at] + 1]
+    with left:
+        lit = [name for step in together for name in _about_to_change(step, network)]
+        lesson.draw(network, highlight=lit)
+        stepper.buttons(f"Step {at + 1} of {count}")
+        say(*_explained(together[-1]))
+    with right:
+        _show_steps(stepper, [found.steps[place] for place in places])
+
+
+def _only_redraws(step: ReductionStep) -> bool:
+    return step.rule == "series" and len(step.factors) < 2
 
 
 def reduced(lesson: Lesson) -> ReductionSteps | None:
@@ -81,10 +94,6 @@ def _explained(step: ReductionStep) -> tuple[str, str]:
         failing = " × ".join(digits.probability(f.unreliability, f.reliability) for f in factors)
         text = f"{names} are in parallel. They become {joined.id}, {link}."
         return text, f"R = 1 − {failing} = {_reliability(joined)}"
-    if len(factors) < 2:
-        text = f"{step.removed_nodes[0]} and its two links become one link, {link}."
-        why = f"only {names} can fail" if factors else "none of them can fail"
-        return text, f"R = {_reliability(joined)}, as {why}"
     working = " × ".join(digits.probability(f.reliability, f.unreliability) for f in factors)
     text = f"{names} are in series. They become {joined.id}, {link}."
     return text, f"R = {working} = {_reliability(joined)}"
@@ -95,22 +104,27 @@ def _outcome(network: Network, found: ReductionSteps) -> tuple[str, str]:
         f"{digits.count(len(network.links), 'link')} and {digits.count(len(network.nodes), 'node')}"
         f" → {digits.count(len(found.links), 'link')} and {digits.count(len(found.nodes), 'node')}"
     )
-    if not found.steps:
-        return (
-            "No two links here can be merged. Inclusion–exclusion takes the network as it is.",
-            "",
-        )
-    if len(found.links) == 1 and len(found.nodes) == 2:
+    left = found.network()
+    if len(found.links) == 1 and len(found.nodes) == 2 and not any(n.part for n in left.nodes):
         return f"One link is left, and it is the system: R = {_reliability(found.links[0])}.", sizes
-    return "Nothing more can be merged. Inclusion–exclusion takes it from here.", sizes
+    blocks = {node.id for node in network.nodes}
+    sentences = [
+        "No two parts here are simply in series or in parallel."
+        if all(map(_only_redraws, found.steps))
+        else "Nothing more can be merged.",
+        "The blocks that are left are drawn as links." * any(k.id in blocks for k in found.links),
+        "A shared part stays apart, as it stands in several places." * bool(left.components),
+        "A vote counts its inputs, so they stay apart." * any(node.vote for node in left.nodes),
+        "Inclusion–exclusion takes it from here.",
+    ]
+    return " ".join(filter(None, sentences)), sizes if found.steps else ""
 
 
-def _show_steps(stepper: Stepper, found: ReductionSteps) -> None:
-    steps = found.steps
+def _show_steps(stepper: Stepper, steps: list[ReductionStep]) -> None:
     merged = [step.added_links[0] if step.rule in _MERGES else None for step in steps]
     data = {
         "Step": range(1, len(steps) + 1),
-        "Rule": [_rule(step) for step in steps],
+        "Rule": [_RULES[step.rule] for step in steps],
         "Of": [", ".join(_subjects(step)) for step in steps],
         "Gives": [link.id if link else "" for link in merged],
         "R": [link and link.reliability for link in merged],
@@ -119,13 +133,9 @@ def _show_steps(stepper: Stepper, found: ReductionSteps) -> None:
     stepper.table("reduction steps", data, texts)
 
 
-def _rule(step: ReductionStep) -> str:
-    return "Node to link" if step.rule == "series" and len(step.factors) < 2 else _RULES[step.rule]
-
-
 def _subjects(step: ReductionStep) -> list[str]:
     if step.rule in _MERGES:
-        return [factor.id for factor in step.factors] or list(step.removed_nodes)
+        return [factor.id for factor in step.factors]
     if step.rule == "unused":
         return [*step.removed_nodes, *(link.id for link in step.removed_links)]
     if step.rule == "junction":

@@ -1,10 +1,12 @@
 """Kim and Choi's first phase, a step at a time, in the network's own names."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from relcore.engines import arguments
 from relcore.engines.paths.as_drawn import as_drawn
+from relcore.engines.paths.block_merging import reduce_with_blocks
 from relcore.model import checks
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Fixed
@@ -12,7 +14,7 @@ from relcore.model.network import Network
 from relcore.results.record import Record
 from relcore.structure.expansion import Expansion, expand
 from relcore.structure.graph import PERFECT, Edge, Graph
-from relcore.structure.reduction.series_parallel import Reduction, Step, reduce
+from relcore.structure.reduction.series_parallel import Reduction, Step
 
 _TINY = 1e-3
 
@@ -66,13 +68,15 @@ class ReductionStep(Record):
         "series" and "parallel" replace two links by one. "unused" drops what lies on no path.
         "source" and "sink" add one perfect node that stands for the network's own. "junction"
         puts one perfect node between two stages that are fully cross-connected by perfect
-        links.
+        links. "series" also merges a block with the only link to it or from it; that node is
+        both removed and added, as it stays and can no longer fail.
     removed_nodes, added_nodes : tuple of str
         Their ids.
     removed_links, added_links : tuple of Branch
         A link that can fail only with one part of the original takes that part's id.
     factors : tuple of Factor
-        What a merge combines: both parallel links, or all in a series that can fail.
+        What a merge combines: both parallel links, or all in a series that can fail. A
+        "series" step with fewer than two only redraws, such as a block as a link.
     """
 
     rule: str
@@ -92,7 +96,7 @@ class ReductionSteps(Record):
     time : float
         The time of the probabilities.
     steps : tuple of ReductionStep
-        In order.
+        In order. One that only redraws comes just before the merge that needs it, or last.
     nodes : tuple of str
         The nodes that are left.
     links : tuple of Branch
@@ -127,11 +131,10 @@ class ReductionSteps(Record):
         links = {link.id: link for link in original.links if link.start != link.end}
         terminals = {"source": original.sources, "sink": original.sinks}
         for step, added in zip(self.steps[:count], self._added, strict=False):
-            for name in step.removed_nodes:
-                del nodes[name]
+            votes = {name: nodes.pop(name).vote for name in step.removed_nodes}
             for branch in step.removed_links:
                 del links[branch.id]
-            nodes |= {name: Node(name) for name in step.added_nodes}
+            nodes |= {name: Node(name, vote=votes.get(name)) for name in step.added_nodes}
             links |= {link.id: link for link in added}
             if step.rule in terminals:
                 terminals[step.rule] = step.added_nodes
@@ -177,16 +180,32 @@ def reduction_steps(network: Network, *, time: float | None = None) -> Reduction
     network = arguments.checked_network(network, "Reduction")
     time = arguments.time_or_mission(network, time)
     expansion = expand(network := as_drawn(network, time))
-    reduction = reduce(expansion.graph)
+    reduction = reduce_with_blocks(expansion.graph)
     namer, nodes = _Namer(expansion, reduction, time), reduction.core.node_names
+    steps = _redrawing_late(reduction.steps, namer)
     return ReductionSteps(
         time=time,
-        steps=tuple(map(namer.step, reduction.steps)),
+        steps=tuple(map(namer.step, steps)),
         nodes=nodes,
         links=tuple(namer.branch(edge, nodes) for edge in core_edges(reduction)),
         _original=network,
-        _added=tuple(tuple(map(namer.link, step.added_edges)) for step in reduction.steps),
+        _added=tuple(tuple(map(namer.link, step.added_edges)) for step in steps),
     )
+
+
+def _redrawing_late(steps: Sequence[Step], namer: "_Namer") -> list[Step]:
+    """The same steps, in an order in which a block stays a block until it is merged."""
+    waiting: dict[str, Step] = {}
+    ordered: list[Step] = []
+    for step in steps:
+        if step.rule == "series" and len(namer.combined(step)) < 2:
+            waiting[step.added_edges[0].name] = step
+            continue
+        needed = [step]
+        for each in needed:
+            needed += [waiting.pop(e.name) for e in each.removed_edges if e.name in waiting]
+        ordered += reversed(needed)
+    return [*ordered, *waiting.values()]
 
 
 class LinkIds:
@@ -231,18 +250,18 @@ class _Namer:
             removed_links=tuple(self.branch(edge, self._nodes) for edge in step.removed_edges),
             added_nodes=tuple(self._nodes[node] for node in step.added_nodes),
             added_links=tuple(self.branch(edge, self._nodes) for edge in step.added_edges),
-            factors=tuple(
-                Factor(name, *self._p_and_q[term]) for term, name in self._combined(step)
-            ),
+            factors=tuple(Factor(name, *self._p_and_q[term]) for term, name in self.combined(step)),
         )
 
-    def _combined(self, step: Step) -> list[tuple[int, str]]:
+    def combined(self, step: Step) -> list[tuple[int, str]]:
         links = [(edge.part, self._ids.of(edge)) for edge in step.removed_edges]
         if step.rule != "series":
             return links if step.rule == "parallel" else []
-        (node,) = step.removed_nodes
-        if node < len(self._graph.node_parts):  # Later ones were added, and never fail.
-            links.insert(1, (self._graph.node_parts[node], self._nodes[node]))
+        for node in step.removed_nodes:
+            if node < len(self._graph.node_parts):  # Later ones were added, and never fail.
+                later = len(links) if step.added_nodes else 1
+                place = 0 if node == step.added_edges[0].tail else later
+                links.insert(place, (self._graph.node_parts[node], self._nodes[node]))
         return [(term, name) for term, name in dict(links).items() if term != PERFECT]
 
     def branch(self, edge: Edge, nodes: tuple[str, ...]) -> Branch:

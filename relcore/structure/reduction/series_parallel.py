@@ -121,7 +121,7 @@ class _Reducer:
         saving = [
             (heads, tails)
             for heads, tails in stages.items()
-            if len(heads) * len(tails) > len(heads) + len(tails)
+            if len(heads) * len(tails) >= len(heads) + len(tails)
         ]
         for number, (heads, tails) in enumerate(saving, 1):
             junction = self._new_node(f"j{number}")
