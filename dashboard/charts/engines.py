@@ -13,6 +13,7 @@ from dashboard.formatting import digits
 from relcore import EngineComparison, EngineEffort, Network, Result
 
 _LOOKS = {
+    "bounds": (style.PURPLE, "dashdot"),
     "monte-carlo": (style.ORANGE, "dot"),
     "hazard": (style.BLUE, "dash"),
     "rare-event": (style.GREEN, "solid"),

@@ -30,7 +30,7 @@ def units_text(line: ConsecutiveLine) -> str:
 
 def search_caption(line: ConsecutiveLine, *, costs: bool) -> str:
     """For a figure that spans every k."""
-    facts = [f"n = {line.n:,}", units_text(line)]
+    facts = [f"consecutive k-out-of-{line.n}:F", units_text(line)]
     if costs and line.costs:
         amounts = line.costs.system, line.costs.unit, line.costs.capacity
         facts.append("C₀ = {}, C₁ = {}, C₂ = {}".format(*map(number_text, amounts)))
@@ -38,7 +38,11 @@ def search_caption(line: ConsecutiveLine, *, costs: bool) -> str:
 
 
 def result_caption(line: ConsecutiveLine, *results: Result) -> str:
-    facts = [f"{line.k}-out-of-{line.n}:F", units_text(line), *map(style.method, results)]
+    facts = [
+        f"consecutive {line.k}-out-of-{line.n}:F",
+        units_text(line),
+        *map(style.method, results),
+    ]
     return style.caption(line, extra=" · ".join(facts))
 
 

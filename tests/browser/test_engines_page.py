@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.support.page import chart_data, fill, headline, idle, open_sample, open_tab
 
@@ -14,6 +15,9 @@ def test_the_bridge_shows_juns_variance_ratios_and_what_they_save(visit):
     assert headline(page, "hazard-ratio") == "10,301.92"
     assert headline(page, "hazard-ratio", "detail") == "exact"
     assert headline(page, "rare-event-ratio", "detail") == "sampled"
+    expect(page.get_by_text("The variance ratio is how many trials")).to_be_in_viewport()
+    expect(page.locator('[data-figure="bounds-ratio"]')).to_have_count(0)
+    expect(page.locator(".st-key-engine-table td", has_text="(certain)")).to_have_count(1)
 
     open_tab(page, "Variance ratio")
     exact = curve(page, "ratio-against-q", "likeliest, exact")
@@ -24,6 +28,7 @@ def test_the_bridge_shows_juns_variance_ratios_and_what_they_save(visit):
 
     open_tab(page, "Convergence")
     assert curve(page, "convergence", "rare-event")[10_000] == pytest.approx(2.019502e-4, rel=0.01)
+    assert "bounds" not in {trace["name"] for trace in chart_data(page, "convergence")}
 
     open_tab(page, "Effort for a precision")
     fill(page, "Precision (± %)", 10)

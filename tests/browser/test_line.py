@@ -1,6 +1,7 @@
 """The Consecutive line page."""
 
 import json
+import re
 
 import pytest
 
@@ -15,6 +16,9 @@ def test_the_best_k_follows_the_sliders_and_costs_and_survives_a_reload(visit):
     page = visit("line")
     shown = [headline(page, name) for name in ("best-k", "mttf", "mean_failures", "cost_rate")]
     assert shown == ["3", "0.639077", "4.89078", "46.2591"]
+    captions = page.locator(".annotation-text", has_text="out-of").all_text_contents()
+    assert len(captions) == 3
+    assert all(re.search("consecutive [3k]-out-of-9:F", caption) for caption in captions)
     # The rest are cells of Yun and Kim's Tables 3 and 4.
     fill(page, "Capacity C₂", 0.5)
     assert headline(page, "best-k") == "5"

@@ -30,6 +30,7 @@ def show() -> None:
         )
         if comparison is not None:
             widgets.headline(*answers.metrics(network, comparison))
+            st.caption(answers.RATIO_DEFINED)
     tabs = st.tabs(list(_TABS), key="engines-tab", on_change="rerun")
     for tab, show_tab in zip(tabs, _TABS.values(), strict=True):
         if tab.open and comparison is not None:

@@ -14,7 +14,14 @@ from dashboard.views.engines.question import Question
 from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineRun, Network
 
-_RATIO_HELP = "Crude simulation's variance over this engine's, per trial."
+RATIO_DEFINED = (
+    "The variance ratio is how many trials of crude simulation (monte-carlo) one trial of an "
+    "engine is worth: the variance of a crude trial over the variance of the engine's."
+)
+_CERTAIN = (
+    "An interval marked certain is a pair of bounds that always hold. No trial is drawn for it, "
+    "so it has no confidence level and no variance ratio."
+)
 _TIMING = (
     "Time taken is processor time on one core. It includes building a diagram or a list, "
     "and leaves out compiling."
@@ -31,12 +38,14 @@ def metrics(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
             name="unreliability",
         )
     for run in comparison.runs:
-        if "rare-failures" in ENGINES[run.engine].gives:
+        engine = ENGINES[run.engine]
+        if engine.samples and "rare-failures" in engine.gives:
             value, kind = _ratio(run)
             if (run.engine, kind) == ("hazard", "sampled"):
                 kind += ", so it may be far too high"
             label, name = f"Variance ratio, {run.engine}", f"{run.engine}-ratio"
-            yield Metric(label, value or digits.MISSING, kind or "refused", _RATIO_HELP, name)
+            why = "no variance to compare" if run.point else "refused"
+            yield Metric(label, value or digits.MISSING, kind or why, RATIO_DEFINED, name)
     efforts = [effort for effort in comparison.effort(0.01) if not math.isnan(effort.seconds)]
     if efforts:
         quickest = min(efforts, key=lambda effort: effort.seconds)
@@ -58,7 +67,8 @@ def show(asked: Question, comparison: EngineComparison) -> None:
         show_figure(figure, key="engine-answers", name=f"{network.name} engines", data=data)
     with right:
         notes = (f"{run.engine}: {note}" for run in runs for note in run.notes)
-        widgets.notes([*(run.refusal for run in runs if run.refusal), *notes, _TIMING])
+        certain = [_CERTAIN for run in runs if run.point and run.point.guaranteed]
+        widgets.notes([*(run.refusal for run in runs if run.refusal), *notes, *certain, _TIMING])
 
 
 def _shown(runs: tuple[EngineRun, ...]) -> dict[str, list[str]]:
@@ -73,11 +83,20 @@ def _row(run: EngineRun) -> dict[str, str]:
         "Engine": run.engine,
         "Reliability R": digits.estimate(r, q) if r else "refused: see below",
         "Unreliability 1 − R": digits.estimate(q, r) if q else "",
-        "Interval of 1 − R": digits.interval(q, r) or ("exact" if q else ""),
+        "Interval of 1 − R": _interval(run),
         "Variance ratio": value and f"{value} ({kind})",
         "Time taken": "" if run.seconds is None else digits.duration(run.seconds),
         "Time per trial": digits.duration(run.seconds_per_trial) if run.seconds_per_trial else "",
     }
+
+
+def _interval(run: EngineRun) -> str:
+    if run.point is None:
+        return ""
+    span = digits.interval(run.point.unreliability, run.point.reliability)
+    if run.exact:
+        return "exact"
+    return f"{span or 'no width'}{' (certain)' * run.point.guaranteed}"
 
 
 def _ratio(run: EngineRun) -> tuple[str, str]:

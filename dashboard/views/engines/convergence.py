@@ -7,6 +7,7 @@ import streamlit as st
 
 import relcore
 from dashboard.charts import engines as charts
+from dashboard.computing.settings import ENGINES
 from dashboard.views.engines.question import Question
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
@@ -16,7 +17,9 @@ _COUNTS = tuple(step * 10**decade for decade in range(1, 10) for step in (1, 3))
 
 
 def show(asked: Question, comparison: EngineComparison) -> None:
-    engines = tuple(run.engine for run in comparison.runs if run.point and not run.exact)
+    engines = tuple(
+        run.engine for run in comparison.runs if run.point and ENGINES[run.engine].samples
+    )
     runs = jobs.run("convergence", _runs, asked, comparison.time, engines, label="Simulating")
     if runs is None:
         return
