@@ -1,8 +1,8 @@
 """Find the weakest part, duplicate it, compare, and report."""
 
 import csv
-import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -10,7 +10,9 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 import relcore
+from dashboard.state import samples
 from relcore import Exponential, Link, Network
+from tests.browser.test_upload import upload
 from tests.support.canvas import Canvas
 from tests.support.page import (
     chart_data,
@@ -47,7 +49,10 @@ def report_of(browser):
     context, faults = browser.new_context(offline=True), []
 
     def opened(page):
-        saved = download(page, page.get_by_role("button", name="Report"))
+        write = page.get_by_role("button", name="Write the report")
+        if not write.is_visible():
+            press(page, "Report")
+        saved = download(page, write)
         idle(page)
         report = context.new_page()
         report.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
@@ -98,6 +103,58 @@ def test_the_loop(page, report_of):
     assert (new[1], new[-1]) == ([after, f"+{gain:.4g}"], ["10", "+1"])
     assert len(chart_data(page, "comparison")) == 2
     assert table_rows(report_of(page)) == [old, new]
+
+
+def test_the_report_is_ready_to_hand_in(visit, report_of, tmp_path):
+    page = visit("?repair=with")
+    trip = samples.load("voting-sensors")
+    tested = {"repair": Exponential(mean=8), "test": relcore.ProofTest(4380)}
+    trip = trip.with_fields(dict.fromkeys(trip.parts, tested))
+    inner = relcore.Subsystem(
+        nodes=trip.nodes, links=trip.links, sources=trip.sources, sinks=trip.sinks
+    )
+    nodes = [relcore.Node("Trip", subsystem="loop"), relcore.Node("Stray", Exponential(mean=9))]
+    ends = {"sources": ["Trip"], "sinks": ["Trip"], "name": "Boiler", "time_unit": "h"}
+    relcore.save(
+        Network(nodes=nodes, links=[], subsystems={"loop": inner}, **ends), tmp_path / "m.json"
+    )
+    upload(page, tmp_path / "m.json")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    idle(page)
+    expect(page.get_by_label("Author")).to_have_count(0)
+    fields = {"Project": WORSE, "Author": 'Safety "group"', "Revision": "B", "Date": "1 May 2026"}
+    press(page, "Report")
+    for label, text in {"Title": "Trip study", **fields}.items():
+        fill(page, label, text)
+
+    page.reload()
+    idle(page)
+    press(page, "Report")
+    expect(page.get_by_label("Author")).to_have_value(fields["Author"])
+    # What is typed last counts without Enter.
+    page.get_by_label("Revision").fill("C")
+    fields["Revision"] = "C"
+    report = report_of(page)
+    expect(report.locator("h1")).to_have_text("Trip study")
+    block = [report.locator(f".title-block {tag}").all_inner_texts() for tag in ("dt", "dd")]
+    assert fields.items() <= dict(zip(*block, strict=True)).items()
+    for name in ("availability", "pfdavg", "pfh"):
+        assert headline(report, name) == headline(page, name)
+    expect(report.locator("body")).to_contain_text("A SIL claim needs more")
+    expect(report.locator(".warnings")).to_contain_text("Stray")
+    expect(report.locator(".drawing svg").nth(1)).to_contain_text("Sensor 1")
+    for kind, captions, things in (
+        ("Figure", "figcaption strong", ".drawing > svg, .chart:has(.trace)"),
+        ("Table", ".caption strong", "table"),
+    ):
+        numbers = range(1, report.locator(things).count() + 1)
+        expect(report.locator(captions)).to_have_text([f"{kind} {n}." for n in numbers])
+    assert len(re.findall(rb"/Type /Page\b", report.pdf(format="A4"))) <= 8
+
+    open_sample(page, "Pumping station")
+    press(page, "Report")
+    expect(page.get_by_label("Author")).to_have_value(fields["Author"])
+    expect(page.get_by_label("Title")).to_have_value("")
 
 
 def test_designs_are_saved_reopened_and_kept_over_a_reload(visit, tmp_path):
@@ -160,7 +217,8 @@ def test_odd_names_stay_literal_and_infinity_shows(visit, report_of):
     expect(report.locator("h1")).to_have_text(ODD)
     expect(report.locator(".legendtext")).to_have_text([WORSE, ODD])
     expect(report.locator("b, img, i")).to_have_count(0)
-    assert json.loads(report.locator(".listing").inner_text())["description"] == WORSE
+    model = relcore.load(download(report, report.get_by_role("link", name=".json")))
+    assert model.description == WORSE
     parts = download(report, report.get_by_role("link", name="CSV").first)
     assert list(csv.reader(parts.read_text("utf-8-sig").splitlines()))[1][0] == f"'{ODD}"
     book = load_workbook(download(report, report.get_by_role("link", name="Tables for Excel")))

@@ -1,23 +1,28 @@
 import base64
 import html
 import json
+import math
 import re
 import shlex
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 import relcore
 from dashboard.charts.comparison import comparison_texts
+from dashboard.charts.downtime import spread_metrics
 from dashboard.computing.analyses import ComparisonRequest
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell, html_table
 from dashboard.report.comparison import comparison_report
 from dashboard.report.network import network_report
-from dashboard.state import samples
-from relcore import Exponential, Fixed, Link, Network
+from dashboard.report.title_block import TitleBlock
+from dashboard.state import browser_storage, samples
+from dashboard.views.toolbar import report_details
+from relcore import Exponential, Fixed, Link, Network, Node
 from relcore.cli import main
 from tests.support import networks
 
@@ -33,25 +38,160 @@ def save_source(report, folder):
     return folder / name
 
 
+def plain(markup):
+    return html.unescape(re.sub("<.*?>", "", markup, flags=re.S))
+
+
+def read(report):
+    """The words of a report, with a bar after each cell."""
+    body = re.sub("<script.*?</script>", "", report[report.index("<body>") :], flags=re.S)
+    return " ".join(plain(body.replace("</td>", "|").replace("</div>", " ")).split())
+
+
 def commands(report):
-    return html.unescape(re.search(r'<pre class="commands">(.*?)</pre>', report, re.S)[1])
+    return [
+        plain(c).strip() for c in re.findall(r'<pre class="commands">(.*?)</pre>', report, re.S)
+    ]
 
 
-@pytest.mark.parametrize("engine", ["auto", "monte-carlo", "hazard", "rare-event"])
+def run_commands(report, folder, monkeypatch):
+    """The JSON of each of the report's commands, run on the file that it holds."""
+    save_source(report, folder)
+    monkeypatch.chdir(folder)
+    *lines, _ = commands(report)[0].splitlines()
+    runs = [CliRunner().invoke(main, [*shlex.split(line)[1:], "--json"]) for line in lines]
+    return [json.loads(run.stdout) for run in runs]
+
+
+def run_python(report):
+    printed = []
+    exec(commands(report)[-1], {"print": printed.append})
+    return printed
+
+
+def cell(point, *names):
+    return digits.with_interval(*(relcore.Estimate(**point[name]) for name in names))
+
+
+@pytest.mark.parametrize("engine", ["auto", "bounds", "monte-carlo", "hazard", "rare-event"])
 def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypatch):
     network = samples.load("voting-sensors")
-    settings = Settings(engine=engine, trials=300, seed=7, confidence=0.9, interval="wilson")
+    settings = Settings(engine, 300, 7, 0.9, "wilson", with_repair=False)
     report = network_report(network, settings, **WORK)
     assert relcore.load(save_source(report, tmp_path)) == network
-    monkeypatch.chdir(tmp_path)
-    analysis, importance = (
-        json.loads(CliRunner().invoke(main, [*shlex.split(line)[1:], "--json"]).stdout)
-        for line in commands(report).splitlines()[:2]
+    analysis, importance = run_commands(report, tmp_path, monkeypatch)
+    (point,) = (point for point in analysis["points"] if point["time"] == network.mission_time)
+    assert f"(mission)|{cell(point, 'reliability', 'unreliability')}|" in read(report)
+    assert importance["time"] == run_python(report)[0].time == network.mission_time
+    assert ("confidence" in read(report)) == (engine not in ("auto", "bounds"))
+    assert ("hold with certainty" in read(report)) == (engine == "bounds")
+
+
+def test_points_from_several_engines_are_named_and_reproduced(tmp_path, monkeypatch):
+    network = replace(networks.bridge(Exponential(mean=1000)), mission_time=2)
+
+    def too_large(*_):
+        raise relcore.LimitError("Too large.")
+
+    monkeypatch.setattr("relcore.engines.exact.solve", too_large)
+    report = network_report(network, Settings(trials=400), **WORK)
+    points = run_commands(report, tmp_path, monkeypatch)[0]["points"]
+    for point in (next(point for point in points if point["time"] == 2), points[len(points) // 2]):
+        assert f"by the engine '{point['engine']}'" in read(report)
+    rows = (
+        f"|{cell(p, 'reliability', 'unreliability')}|{cell(p, 'unreliability', 'reliability')}|"
+        f"{p['engine']}|"
+        for p in points
     )
-    (point,) = analysis["points"]
-    pair = (relcore.Estimate(**point[name]) for name in ("reliability", "unreliability"))
-    assert f"<td>{digits.with_interval(*pair)}</td>" in re.sub("</?span.*?>", "", report)
-    assert importance["time"] == point["time"] == network.mission_time
+    listed = [row for row in rows if row in read(report)]
+    assert len(listed) >= 11
+    assert {row.split("|")[-2] for row in listed} >= {"bounds", "monte-carlo"}
+
+
+@pytest.mark.parametrize("engine", ["auto", "monte-carlo"])
+def test_a_report_with_repair_is_reproduced_by_its_commands(engine, tmp_path, monkeypatch):
+    pump = Link("s", "t", Exponential(mean=1000), repair=Exponential(mean=10))
+    pair = Network(links=[pump, pump], sources=["s"], sinks=["t"], time_unit="h", crews=1)
+    report = network_report(pair, Settings(engine, 300, downtime_target="30 min"), **WORK)
+    text = read(report)
+    long_run, first, *_ = run_commands(report, tmp_path, monkeypatch)
+    *simulated, spread, history, _ = run_python(report)
+    first = simulated[-1].to_dict() if simulated else first
+    assert f"|{cell(long_run['steady'], 'availability', 'unavailability')}|" in text
+    for figure in (first["mttff"], first["points"][-1]["unreliability"]):
+        assert digits.brief(relcore.Estimate(**figure)) in text
+    if engine == "auto":
+        # With r = 0.01, the unavailability is 2r² / (1 + 2r + 2r²).
+        assert f"|{digits.number(2e-4 / 1.0202, 4)}|" in text
+    missed = spread_metrics(pair, spread, 0.5)[0]
+    assert f"Chance of over 0.5 h {missed.value}" in text
+    assert f"down for {digits.time(history.downtime, 'h', 3)}" in text or not history.outages
+    assert "One repair runs at a time" in text
+    assert "Exponential MTTR=10" in text
+    assert "neither repaired" not in text
+
+
+def test_a_target_that_cannot_be_read_is_a_warning():
+    pump = replace(PUMP, links=[replace(PUMP.links[0], repair=Exponential(mean=10))])
+    text = read(network_report(pump, Settings(trials=100, downtime_target="soon"), **WORK))
+    assert "Read before using these figuresThe downtime target was not used." in text
+
+
+def test_a_model_without_time_has_no_time_and_no_chatter():
+    text = read(network_report(networks.bridge(), Settings(), **WORK))
+    assert "0.97848" in text
+    assert not re.search(r"Time|MTTF|at 0|--time|time=|'auto'|Notes on|Read before", text)
+
+
+def test_warnings_come_first_whatever_their_words():
+    stray = Link("t", "nowhere", Exponential(mean=50), id="Stray")
+    network = replace(PUMP, nodes=[], links=[*PUMP.links, stray])
+    (warning,) = relcore.model_notes(network)
+    alone = read(network_report(network, Settings(), **WORK))
+    request = ComparisonRequest((("one", PUMP), ("two", network)), 100, Settings())
+    for text in (alone, read(comparison_report(request, **WORK))):
+        assert text.count(warning) == 1
+        assert text.index("Read before") < text.index(warning) < text.index("Table 1.")
+
+
+def test_subsystems_counts_spares_and_causes_are_drawn_listed_and_assumed():
+    life, ends = Exponential(mean=1000), {"sources": ["s"], "sinks": ["t"]}
+    fans = Link("s", "t", life, id="Fans", count=3, needed=2)
+    cooling = relcore.Subsystem(links=[fans], **ends)
+    coolers = [Node("s", subsystem="cooling"), Node("t", subsystem="cooling")]
+    pump = Link("s", "t", life, id="Pump", spares=[relcore.Spare(switch=0.9)])
+    train = relcore.Subsystem(nodes=coolers, links=[pump], **ends)
+    network = Network(
+        nodes=[Node("s", subsystem="train"), Node("t", subsystem="train")],
+        links=[Link("s", "t", life, id=name) for name in "AB"],
+        subsystems={"train": train, "cooling": cooling},
+        common_cause=[relcore.CommonCause("Flood", ["A", "B"], beta=0.2)],
+        mission_time=100,
+        **ends,
+    )
+    text, p = read(network_report(network, Settings(), **WORK)), math.exp(-0.1)
+    two_of_three, standby = 3 * p**2 - 2 * p**3, p * (1 + 0.9 * 0.1)
+    for said in (
+        "Figure 2. The diagram of 'train'.",
+        "Figure 3. The diagram of 'cooling'.",
+        "holds it as 4 copies",
+        f"|2 of 3 needed|{two_of_three:.6f}|",
+        f"|1 cold, switch 0.9|{standby:.6f}|",
+        f"|subsystem train||{two_of_three**2 * standby:.6f}|",
+        f"Flood|A, B|β = 0.2 of the failure rate|{p**0.2:.6f}|",
+        "A common cause fails its members",
+        "A switch works with its stated probability",
+    ):
+        assert said in text
+
+
+def test_the_saved_title_blocks_are_read_and_others_refused():
+    saved = (Path(__file__).parents[1] / "data/saved/report-1.json").read_text(encoding="utf-8")
+    (fields,) = report_details.read(browser_storage.decode(saved, 1)).values()
+    assert TitleBlock(**fields) == TitleBlock("North intake", "Operations", "Upgrade", "B", "May")
+    for damaged in ([], {"a": []}, {"a": {"title": 1}}, {"a": {"colour": "red"}}):
+        with pytest.raises(relcore.ModelError):
+            report_details.read(damaged)
 
 
 def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, capsys):
@@ -59,7 +199,7 @@ def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, c
     report = comparison_report(ComparisonRequest(designs, None, Settings()), **WORK)
     save_source(report, tmp_path)
     monkeypatch.chdir(tmp_path)
-    exec(commands(report))
+    exec(commands(report)[0])
     assert re.search(r"mttf_difference +NaN +500", capsys.readouterr().out)
     assert '<small class="better">+500</small>' in report
 
@@ -70,7 +210,7 @@ def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, c
     [
         (networks.bridge(), "0.97"),
         (replace(PUMP, mission_time=None), "No mission time is set"),
-        (replace(PUMP, mission_time=0), "Importance at 0"),
+        (replace(PUMP, mission_time=0), "each part at 0"),
         (replace(PUMP, links=[Link("s", "t")]), "never fails"),
         (replace(PUMP, links=[replace(PUMP.links[0], end="s")]), "There is no path"),
         (replace(PUMP, links=[*PUMP.links, Link("s", "t", Fixed(0.5))]), "MTTF is infinite"),

@@ -6,12 +6,11 @@ import relcore
 from dashboard import widgets
 from dashboard.charts import downtime
 from dashboard.charts.style import axis_title
+from dashboard.computing.history import usual_length
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.walkthrough import Lesson
 from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import optional_number
-
-_FAILURES_SHOWN = 30
 
 
 def show(lesson: Lesson) -> None:
@@ -22,8 +21,7 @@ def show(lesson: Lesson) -> None:
         "while no path is left. Availability is the share of the time that it is not. Drag across "
         "the chart to zoom in.",
     )
-    rate = sum(1 / life.mean_time for life in network.parts.values() if life.timed)
-    usual = float(f"{_FAILURES_SHOWN / rate:.1g}") if rate else lesson.time
+    usual = usual_length(network) or lesson.time
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)

@@ -1,4 +1,4 @@
-"""The Report button. It costs nothing until it is clicked, and then saves the report when ready."""
+"""The Report menu. It costs nothing until it is opened, and saves the report when that is ready."""
 
 import secrets
 from collections.abc import Callable, Hashable
@@ -8,11 +8,13 @@ from typing import Any
 import streamlit as st
 
 from dashboard.formatting import escaping
+from dashboard.report.title_block import TitleBlock
+from dashboard.views.toolbar import report_details
 from dashboard.widgets import jobs
 
-_KEY = "report-request"
+_KEY, _MENU, _USED = "report-request", "report-menu", "report-menu-used"
 _LOOK: dict[str, Any] = {"label": "Report", "icon": ":material/description:"}
-_HELP = "One HTML file that opens offline and prints to PDF"
+_HELP = "One HTML file that opens offline and prints to PDF. Every field is optional."
 # The download button stands where the clicked one stood, and is pressed once for each request.
 _PRESS_ONCE = """<script>(() => {
   const press = (triesLeft) => {
@@ -29,27 +31,44 @@ _PRESS_ONCE = """<script>(() => {
 @dataclass
 class _ReportRequest:
     subject: tuple[Hashable, ...]
+    details: TitleBlock
     token: str = field(default_factory=lambda: secrets.token_hex(8))
 
 
 def show(write: Callable[..., str], *subject: Hashable, name: str) -> None:
-    """A button for the report `write(*subject)`. It is disabled while part of `subject` is None."""
+    """The menu for `write(*subject, title_block)`. It is disabled while a `subject` is None."""
     with st.container(key="report", width="content", gap=None):
         request: _ReportRequest | None = st.session_state.get(_KEY)
-        if None in subject:
-            st.button(**_LOOK, disabled=True, help="Finish the drawing first.")
-        elif request is None or request.subject != subject:
+        if request is None or request.subject != subject:
             st.session_state[_KEY] = None
-            new = (_ReportRequest(subject),)
-            st.button(**_LOOK, help=_HELP, on_click=_set_request, args=new, key="report-write")
+            _menu(subject, name)
         else:
             _deliver(write, request, escaping.file_name(name, "report", suffix="html"))
+        if st.session_state.get(_USED):
+            report_details.remember()
+
+
+def _menu(subject: tuple[Hashable, ...], name: str) -> None:
+    def ask() -> None:
+        st.session_state[_MENU] = False
+        _set_request(_ReportRequest(subject, report_details.current(name)))
+
+    unfinished = None in subject
+    why = "Finish the drawing first." if unfinished else None
+    menu = st.popover(**_LOOK, disabled=unfinished, help=why, key=_MENU, on_change="rerun")
+    if menu.open and not unfinished:
+        st.session_state[_USED] = True
+        with menu, st.container(width=340, gap="xsmall"):
+            report_details.show(name)
+            st.button("Write the report", type="primary", on_click=ask, width="stretch")
+            st.caption(_HELP)
 
 
 def _deliver(write: Callable[..., str], request: _ReportRequest, file_name: str) -> None:
     waiting = st.empty()
     with waiting.container(width=330, gap=None):
-        report = jobs.run("report", write, *request.subject, label="Report", keep=False)
+        arguments = (*request.subject, request.details)
+        report = jobs.run("report", write, *arguments, label="Report", keep=False)
     if report is not None:
         waiting.empty()
         file: dict[str, Any] = {"data": report, "file_name": file_name, "mime": "text/html"}

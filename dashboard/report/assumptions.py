@@ -1,0 +1,103 @@
+"""What the figures take for granted, in plain words. Only what a model uses is said."""
+
+from collections.abc import Iterator, Mapping
+
+from dashboard.report.document import Document
+from dashboard.report.system import listed, subsystems_used
+from relcore import Network
+
+
+def add_assumptions(report: Document, designs: Mapping[str, Network], *, repair: bool) -> None:
+    """What holds for only some of several designs names them."""
+    holders: dict[str, list[str]] = {}
+    for name, network in designs.items():
+        for sentence in _assumed(network, repair):
+            holders.setdefault(sentence, []).append(name)
+    report.section("Assumptions")
+    some = {sentence: names for sentence, names in holders.items() if len(names) < len(designs)}
+    report.bullets(sentence for sentence in holders if sentence not in some)
+    for names in dict.fromkeys(map(tuple, some.values())):
+        report.subheading(f"Only in {listed(names)}")
+        report.bullets(sentence for sentence in some if tuple(some[sentence]) == names)
+    if report.remarks:
+        report.subheading("Notes on the figures")
+        report.bullets(report.remarks)
+
+
+def _assumed(network: Network, repair: bool) -> Iterator[str]:
+    yield "A part either works or has failed. Wires and junctions never fail."
+    yield from _on_dependence(network, repair)
+    if not network.is_timed:
+        yield "Each part has a fixed chance of working, so time plays no role."
+    elif repair and network.is_repairable:
+        yield from _on_repair(network)
+    else:
+        yield "Every part starts new, and one that fails is neither repaired nor replaced."
+        if network.is_repairable:
+            yield "The model's repair times and proof tests are not used in this report."
+    yield "The parts' data are taken as given: no interval here includes doubt about them."
+
+
+def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
+    parts = network.detailed_parts.values()
+    spares = [spare for part in parts for spare in part.spares or ()]
+    sheets = [network, *(inner for inner, _ in subsystems_used(network).values())]
+    causes = any(sheet.common_cause for sheet in sheets)
+    coupled = spares or causes or (repair and (network.crews or network.idle_when_down))
+    yield (
+        "Parts fail independently, except as said below."
+        if coupled
+        else "Parts fail independently: the failure of one makes no other more or less likely."
+    )
+    if causes:
+        found = " It has their repair, and is found at the first proof test of any of them."
+        yield (
+            "A common cause fails its members at the same moment. Its share is taken out of their "
+            "stated failures, not added to them."
+            + (found if network.has_proof_tests else " It has their repair.")
+            * repair
+        )
+    if len(sheets) > 1:
+        yield "Each copy of a subsystem has parts of its own, named COPY/PART in the results."
+    if any(element.component for sheet in sheets for element in sheet.elements):
+        yield "A shared part is drawn in several places, and fails in all of them at once."
+    if any((part.count or 1) > 1 for part in parts):
+        yield (
+            "A part with a count is that many identical units, which fail independently. "
+            "It works while at least the number needed do."
+        )
+    if spares:
+        yield "Spares take over in their order, with no delay, when a running unit fails."
+        yield (
+            "A waiting spare ages at the pace of its dormancy, from 0 (cold) to 1 (hot), "
+            "and takes over with that age."
+            if any(spare.dormancy for spare in spares)
+            else "A waiting spare neither ages nor fails."
+        )
+        yield (
+            "A switch works with its stated probability. If it does not, that spare counts as "
+            "failed and the next is tried."
+            if any(spare.switch < 1 for spare in spares)
+            else "Switching to a spare never fails."
+        )
+
+
+def _on_repair(network: Network) -> Iterator[str]:
+    yield "Every part starts new and working, and a repair makes it as good as new."
+    if network.has_proof_tests:
+        yield (
+            "The failure of a part with a proof test stays hidden until its next test, which finds "
+            "every failure and takes no time. A part that passes keeps its age. Any other failure "
+            "is noticed at once."
+        )
+        if any(part.test and not part.repair for part in network.detailed_parts.values()):
+            yield "A tested part with no repair time is mended as soon as its failure is found."
+    else:
+        yield "A failure is noticed at once."
+    if network.crews:
+        most = "One repair runs" if network.crews == 1 else f"At most {network.crews} repairs run"
+        yield f"{most} at a time: first come, first served, and never interrupted."
+    else:
+        yield "No repair has to wait for a crew."
+    idling = "neither age nor fail" if network.idle_when_down else "go on ageing and can fail"
+    yield f"While the system is down, working parts {idling}."

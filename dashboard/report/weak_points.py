@@ -1,0 +1,126 @@
+"""Which parts matter most, how the system is likeliest to fail, and what a second one gains."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from dashboard.canvas import Overlay, Shading
+from dashboard.charts import importance as charts
+from dashboard.charts import what_if
+from dashboard.computing import analyses
+from dashboard.computing.analyses import AnalysisRequest
+from dashboard.formatting import digits
+from dashboard.formatting.html_tables import Cell
+from dashboard.report.document import Document
+from dashboard.report.reproduction import Reproduction
+from dashboard.report.system import listed
+from relcore import PartImportance
+
+_RANKS_LISTED = 25
+
+
+def add_weak_points(
+    report: Document, request: AnalysisRequest, how: Reproduction, work: dict[str, Any]
+) -> None:
+    with report.unless_too_large("the importance of the parts"):
+        _add_importance(report, request, how, work)
+    if not request.with_repair:
+        with report.unless_too_large("the cut sets"):
+            _add_cuts(report, request, work)
+    with report.unless_too_large("the gains from duplicating a part"):
+        _add_gains(report, request, how, work)
+
+
+def _add_importance(
+    report: Document, request: AnalysisRequest, how: Reproduction, work: dict[str, Any]
+) -> None:
+    found, single_points = analyses.importance(request, **work)
+    network, repair = request.network, request.with_repair
+    name, when = "downtime_share" if repair else "criticality", _when(request)
+    parts = charts.ranked(found, name)
+    title = charts.measures_of(parts[0])[name].title
+    report.section("Downtime by part" if repair else "Which parts matter most")
+    report.text(_leaders(parts, name, repair), _single_points(single_points))
+    shading = Shading(title, {part.id: getattr(part, name) for part in parts})
+    report.drawing(
+        f"{title}{when}, on the diagram.", network, Overlay(shading, single_points), repairs=repair
+    )
+    report.table(
+        "Importance",
+        f"The importance of each part{when}.",
+        charts.importance_table(parts, single_points),
+        charts.importance_texts(parts, single_points),
+        charts.REPAIR_DEFINITIONS if repair else charts.DEFINITIONS,
+        most_rows=_RANKS_LISTED,
+    )
+    report.keep(found.notes)
+    how.importance(found, None if repair else request.time)
+    if network.is_timed and found.exact and not repair:
+        history = analyses.importance_history(request, found.exact, **work)
+        chart = charts.importance_over_time_chart(network, history, name, request.time)
+        report.chart(f"{title} over time.", chart)
+    else:
+        report.chart(f"{title}{when}, by part.", charts.importance_chart(network, found, name))
+
+
+def _leaders(parts: Sequence[PartImportance], measure: str, repair: bool) -> str:
+    most = charts.value_of(parts[0], measure)
+    if not most.value > 0:
+        return ""
+    names = [part.id for part in parts if math.isclose(getattr(part, measure), most.value)]
+    first, one = ("ranks", "it") if len(names) == 1 else ("rank", "each")
+    effect = (
+        f"repairing {one} alone would end {Cell.share(most)} of the downtime"
+        if repair
+        else f"{one} is decisive in {Cell.share(most)} of the system's failures"
+    )
+    return f"{listed(names)} {first} first: {effect}."
+
+
+def _single_points(names: frozenset[str]) -> str:
+    if not names:
+        return "No part is a single point of failure."
+    if len(names) == 1:
+        return f"{listed(names)} is a single point of failure: it alone can stop the system."
+    return f"{listed(sorted(names))} are single points of failure: each alone can stop the system."
+
+
+def _add_cuts(report: Document, request: AnalysisRequest, work: dict[str, Any]) -> None:
+    cuts = analyses.cut_sets(request, work["progress"], work["cancel"])
+    report.keep(cuts.notes)
+    if cuts.cuts:
+        report.section("How the system can fail")
+        data = charts.cut_table(cuts)
+        report.table(
+            "Cut sets",
+            f"{'All the' if cuts.complete else 'The likeliest'} minimal cut sets, and the "
+            f"probability that all their parts have failed{_when(request)}.",
+            data,
+            {**data, "Probability": [digits.number(cut.probability, 4) for cut in cuts.cuts]},
+            ["Such a set stops the system if all its parts fail, but not if only some do."],
+        )
+
+
+def _add_gains(
+    report: Document, request: AnalysisRequest, how: Reproduction, work: dict[str, Any]
+) -> None:
+    found, network = analyses.gains(request, **work), request.network
+    report.section("What duplicating one part would gain")
+    report.table(
+        "Gains",
+        f"The gain{_when(request)} from a copy of each part, in parallel with it.",
+        what_if.gain_table(network, found.components),
+        what_if.gain_texts(network, found.components, request.time),
+        [what_if.COPY_ASSUMED],
+        most_rows=_RANKS_LISTED,
+    )
+    report.keep(found.notes)
+    options = request.options | {"engine": found.engine}
+    unused = [*(request.settings.sampling if found.exact else ())]
+    unused += [] if network.is_timed else ["time"]
+    how.engine("the gains", found.engine, repair=request.with_repair)
+    how.call("duplication_gains", **{k: v for k, v in options.items() if k not in unused})
+
+
+def _when(request: AnalysisRequest) -> str:
+    return digits.at_time(request.network, request.time)
