@@ -34,6 +34,7 @@ def check_pages(address: str) -> None:
         expect(page.locator(".main-svg").first).to_be_visible()
         with page.expect_download(timeout=60_000):
             page.get_by_role("button", name="Report").click()
+            page.get_by_role("button", name="Write the report").click()
         for path in PAGES:
             page.goto(f"{address}/{path}")
             expect(page.locator("[data-testid=stMain] button").first).to_be_attached()

@@ -7,6 +7,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.formula import solve_formula
+from relcore.engines.paths.block_merging import reduce_with_blocks
 from relcore.engines.paths.polynomial import Polynomial
 from relcore.errors import LimitError
 from relcore.model.network import Network
@@ -14,7 +15,6 @@ from relcore.structure.bounded_search import MAX_SEARCH_STEPS, BudgetExhausted, 
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.structure.paths import list_paths
-from relcore.structure.reduction.series_parallel import reduce
 from relcore.work import Work
 
 MAX_PATHS = 5_000
@@ -30,7 +30,7 @@ class ThreePhases:
     """
 
     def __init__(self, graph: Graph, work: Work) -> None:
-        self.reduction = reduce(graph)
+        self.reduction = reduce_with_blocks(graph)
         core = self.reduction.core
         found = list_paths(core, MAX_PATHS, work)
         if not found.complete:
