@@ -20,10 +20,14 @@ REPAIR_QUANTITIES = {
     "failure_frequency": "Outage frequency",
     "mean_down_time": "Mean down time",
 }
-WHOLE_NUMBERS = ("vote", "crews", "count")
+WHOLE_NUMBERS = ("vote", "crews", "count", "needed")
 COPY_ASSUMED = (
     "A copy is independent, runs all the time and takes over without fail. "
     "Each gain is for that one copy alone."
+)
+SPARE_ASSUMED = (
+    "A cold spare is like the part, does not age while it waits and takes over without fail. "
+    "Each gain is for that one spare alone."
 )
 
 

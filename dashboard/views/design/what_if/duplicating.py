@@ -1,11 +1,12 @@
-"""The parts ranked by what a copy of each would gain, with a button that makes the copy."""
+"""The parts ranked by what a copy or a spare of each would gain, with a button that adds it."""
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
-from dashboard.charts.what_if import COPY_ASSUMED, gain_table, gain_texts
+from dashboard.charts.what_if import COPY_ASSUMED, SPARE_ASSUMED, gain_table, gain_texts
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
@@ -33,12 +34,28 @@ _RANKINGS = {"reliability_gain": "Rank by R", "mttf_gain": "Rank by MTTF"}
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
+class _Way(NamedTuple):
+    """A way to back a part up, and the words for it."""
+
+    title: str
+    add: Callable[[Network, str], Network]
+    button: str
+    done: str
+    assumed: str
+
+
+_WAYS = {
+    "copy": _Way("Parallel copy", relcore.duplicate, "Duplicate", "duplicated", COPY_ASSUMED),
+    "spare": _Way("Cold spare", relcore.add_spare, "Add a spare", "given a spare", SPARE_ASSUMED),
+}
+
+
 @dataclass(frozen=True)
 class _Step:
-    """Duplicating `parts`, one after another, turned `origin` into `system`."""
+    """Backing up `parts`, one after another and each in its way, turned `origin` into `system`."""
 
     origin: Network
-    parts: tuple[str, ...]
+    parts: tuple[tuple[str, _Way], ...]
     system: Network | None
 
 
@@ -51,8 +68,11 @@ def show(
             if isinstance(answer, Answer) and answer.curve.mttf
             else None
         )
+        ways = {key: way.title for key, way in _WAYS.items()}
+        adding = choice("Add", ways, key="what-if-adding") if request.network.is_timed else "copy"
         _show_last_step(workspace)
-    found = jobs.run("gains", analyses.gains, request, label="Gains", slow=request.is_slow(answer))
+    way, slow = _WAYS[adding], request.is_slow(answer)
+    found = jobs.run("gains", analyses.gains, request, adding=adding, label="Gains", slow=slow)
     if found is None:
         return None
     by = by if by and found.components[0].mttf_gain else f"{request.measure}_gain"
@@ -60,12 +80,12 @@ def show(
     gains = list(found.components)
     if by == "mttf_gain":
         gains.sort(key=lambda gain: -float(f"{sizes[gain.id]:.5e}"))
-    _show_rows(workspace, request, gains, sizes)
+    _show_rows(workspace, request, gains, sizes, way)
     widgets.notes(
         (
             *request.notes,
             *(n for n in found.notes if n not in answer.notes and n.code != "engine-chosen"),
-            COPY_ASSUMED,
+            way.assumed,
         )
     )
     in_r = (
@@ -73,11 +93,15 @@ def show(
         if request.with_repair
         else f"R{digits.at_time(request.network, request.time)}"
     )
-    return Shading(f"Gain in {'MTTF' if by == 'mttf_gain' else in_r} if duplicated", sizes)
+    return Shading(f"Gain in {'MTTF' if by == 'mttf_gain' else in_r} if {way.done}", sizes)
 
 
 def _show_rows(
-    workspace: Workspace, request: AnalysisRequest, gains: list[Any], sizes: dict[str, float]
+    workspace: Workspace,
+    request: AnalysisRequest,
+    gains: list[Any],
+    sizes: dict[str, float],
+    way: _Way,
 ) -> None:
     rows = st.container(key="gains", gap=None)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -94,10 +118,10 @@ def _show_rows(
             with st.container(horizontal=True, vertical_alignment="center", gap=None):
                 st.html(_row(cells, max(sizes[gain.id], 0) / largest))
                 st.button(
-                    "Duplicate",
+                    way.button,
                     key=f"duplicate-{gain.id}",
                     on_click=_duplicate,
-                    args=(workspace, gain.id),
+                    args=(workspace, gain.id, way),
                     icon=":material/content_copy:",
                 )
 
@@ -123,14 +147,14 @@ def _last_step(workspace: Workspace) -> _Step | None:
     return next((step for step in reversed(_steps()) if step.system == workspace.system), None)
 
 
-def _duplicate(workspace: Workspace, part: str) -> None:
+def _duplicate(workspace: Workspace, part: str, way: _Way) -> None:
     network, earlier = workspace.network, _last_step(workspace)
     if network is None:
         return
-    workspace.edit(lambda _: relcore.to_dict(relcore.duplicate(network, part)))
+    workspace.edit(lambda _: relcore.to_dict(way.add(network, part)))
     if not workspace.problem:
         origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
-        _steps().append(_Step(origin, (*parts, part), workspace.system))
+        _steps().append(_Step(origin, (*parts, (part, way)), workspace.system))
 
 
 def _show_last_step(workspace: Workspace) -> None:
@@ -138,12 +162,14 @@ def _show_last_step(workspace: Workspace) -> None:
     if step is None or network is None:
         return
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-        st.caption(f"Duplicated **{escaping.markdown(step.parts[-1])}**", width="content")
+        part, way = step.parts[-1]
+        st.caption(f"**{escaping.markdown(part)}** {way.done}", width="content")
         st.button("Undo", key="what-if-undo", on_click=workspace.undo, icon=":material/undo:")
         wanted = st.button("Compare before and after", type="primary")
     if wanted:
         try:
-            name = f"With {', '.join(step.parts)} duplicated"
+            by_way = {way: [p for p, own in step.parts if own is way] for _, way in step.parts}
+            name = "With " + " and ".join(f"{', '.join(by_way[way])} {way.done}" for way in by_way)
             kept_designs.current().keep_pair(step.origin, name, network)
         except RelcoreError as error:
             widgets.problem(error)

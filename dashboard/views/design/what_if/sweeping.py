@@ -40,6 +40,11 @@ _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mttr": "MTTR",
     "test_interval": "Test interval",
     "crews": "Repair crews",
+    "beta": "Common cause β",
+    "count": "Count",
+    "needed": "Units needed",
+    "switch": "Switch probability",
+    "dormancy": "Dormancy",
 }
 _TIMES = (
     *(k for k, each in lives.PARAMETERS.items() if each.quantity == "time"),
@@ -119,6 +124,7 @@ def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str
             key=lambda name: (
                 name not in ("test_interval", "mttr"),
                 name != "test_interval",
+                name not in lives.PARAMETERS,
                 -len(known[name]),
                 name == "shape",
             ),
@@ -165,7 +171,14 @@ def _usual_range(
         inputs = Counter(link.end for link in request.network.links)
         return 1, min(inputs[vote] for vote in present)
     least, most = min(present.values()), max(present.values())
-    if parameter == "reliability":
+    if parameter in ("count", "needed"):
+        parts = [request.network.part(name) for name in present]
+        if parameter == "needed":
+            return 1, min(part.count or 1 for part in parts)
+        return max(part.needed or 1 for part in parts), max(2 * most, most + 3)
+    if parameter in ("beta", "dormancy"):
+        return 0, min(max(2 * most, 0.2), 1) if parameter == "beta" else 1
+    if parameter in ("reliability", "switch"):
         return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
     declared = lives.PARAMETERS.get(parameter, lives.PARAMETERS["mean"])
     is_shape = not declared.quantity and declared.time_power is None
