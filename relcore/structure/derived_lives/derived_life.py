@@ -49,6 +49,10 @@ class DerivedLife(Life):
         """The times at which R may drop at once."""
         return np.empty(0)
 
+    def _outline(self) -> Floats:
+        """Positive times known to follow the life closely, which spare a search for them."""
+        return np.empty(0)
+
     def _inverse(self, r: Floats) -> Floats:  # type: ignore[override]
         """A sample's probability is within a few millionths of the one asked for."""
         hazards, times = _quantiles(self)
@@ -84,6 +88,7 @@ def _quantiles(life: DerivedLife) -> tuple[Floats, Floats]:
 
     jumps = np.log(life._jumps()[life._jumps() > 0])
     grid = np.union1d(np.linspace(-690, 690, 173), np.add.outer(jumps, [-2e-13, 2e-13]))
+    grid = np.union1d(grid, np.log(life._outline()))
     points = np.stack([grid, log_hazard(grid)])
     found, left, right = [points], points[:, :-1], points[:, 1:]
     while left.size:
@@ -93,9 +98,9 @@ def _quantiles(life: DerivedLife) -> tuple[Floats, Floats]:
         straight = (left + right) / 2
         middle = np.stack([straight[0], log_hazard(straight[0])])
         found.append(middle)
-        bent = np.abs(middle[1] - straight[1]) > _TOLERANCE
+        bent = (np.abs(middle[1] - straight[1]) > _TOLERANCE) & (left[1] < _LATE)
         # A wide span may be straight at its middle by chance.
-        bent |= right[1] - left[1] > 0.5
+        bent |= right[1] - np.maximum(left[1], _EARLY) > 0.5
         left, right = (
             np.hstack([a[:, bent], b[:, bent]]) for a, b in ((left, middle), (middle, right))
         )

@@ -22,7 +22,7 @@ from relcore.model.maintenance import Spare
 from relcore.structure.derived_lives.curve_table import CurveTable, tabulate
 from relcore.work import Chunks
 
-_SAME_TIME, _ABSOLUTE_ERROR = 1e-12, 1e-248
+_SAME_TIME = 1e-12
 _TOLERANCE, _FINEST_LEVEL, _VALUES_AT_ONCE = 1e-8, 8, 1 << 14
 # The work grows with the product of the numbers of stretches before and after each spare.
 _MOST_PAIRS_OF_STRETCHES = 2500
@@ -217,6 +217,8 @@ def _cut(step: _Step, stretch: int, times: Ints, width: Floats, age: Floats) -> 
 def _add_integrals(step: _Step, pieces: _Pieces, values: Floats) -> None:
     """The tanh-sinh rule, whose step is halved for each piece until its time's values settle."""
     active, known = np.arange(pieces.time.size), values.copy()
+    # A table steps down to 0 where it is negligible, and no rule settles across that step.
+    noise = 1e-248 if isinstance(step.before, CurveTable) else 1e-298
     sums: Floats = np.zeros((3, active.size))
     for level in range(_FINEST_LEVEL + 1):
         earlier = sums[:, active]
@@ -225,7 +227,7 @@ def _add_integrals(step: _Step, pieces: _Pieces, values: Floats) -> None:
             chosen = _Pieces._make(column[some] for column in pieces)
             sums[:, some] = 0.5 * sums[:, some] + _sum(step, chosen, level)
         values[:] = known + [np.bincount(pieces.time, row, values.shape[1]) for row in sums]
-        allowed = _TOLERANCE * values[:, pieces.time[active]] + _ABSOLUTE_ERROR
+        allowed = _TOLERANCE * values[:, pieces.time[active]] + noise
         active = active[(np.abs(sums[:, active] - earlier) > allowed).any(axis=0) | (level == 0)]
         if not active.size:
             break

@@ -34,6 +34,13 @@ class WithSpares(DerivedLife):
         table = _table(self.part)
         return np.empty(0) if table is None else table.starts[1:]
 
+    def _outline(self) -> Floats:
+        table = _table(self.part)
+        assert table is not None
+        stretches, lows, highs = table.panels
+        times = table.starts[stretches.astype(int)] + np.exp(np.linspace(lows, highs, 32))
+        return np.append(times, 1.0001 * table.end or 1)
+
     def _values(self, t: Floats) -> Floats:
         table = _table(self.part)
         values = sampling.estimates(self.part, t.ravel()) if table is None else table.at(t.ravel())
