@@ -148,17 +148,19 @@ class Likelihood:
 
         summit(ridge, float(best[k]), _FIRST_STEP, self.limits[k])
         point, height = best, top
-        is_inside = all(
-            x < high - 1 and (x > low + 1 or low == 0)
-            for x, (low, high) in zip(point, self.limits, strict=True)
-        )
-        if not is_inside or max(ridge(point[k] - 1), ridge(point[k] + 1)) > height - _FLAT:
+        aside = max(ridge(point[k] - 1), ridge(point[k] + 1))
+        if not self.is_inside(point) or aside > height - _FLAT:
             raise ModelError(
                 "the likelihood has no maximum: it keeps rising, or stays level, as "
                 f"'{self.parameters[k].name}' goes to an extreme.",
                 code="no-maximum",
             )
-        return Maximum(point, height, self._information(point, height))
+        return self._polished(point, height)
+
+    def is_inside(self, point: Floats) -> bool:
+        """Whether it is clear of the limits that only end the search."""
+        pairs = zip(point, self.limits, strict=True)
+        return all(x < high - 1 and (x > low + 1 or low == 0) for x, (low, high) in pairs)
 
     def _check_enough(self) -> None:
         failed = int(self._failure_counts.sum() + self._interval_counts.sum())
@@ -190,8 +192,11 @@ class Likelihood:
             total = total + (before + np.log(-np.expm1(after - before))) @ self._interval_counts
         return total
 
-    def _information(self, point: Floats, height: float) -> Floats:
-        """By central differences, with steps over which the likelihood falls by about 1e-4."""
+    def _polished(self, point: Floats, height: float) -> Maximum:
+        """One Newton step, since heights alone place a peak to only half the digits.
+
+        The derivatives are central differences, over which the likelihood falls by about 1e-4.
+        """
         size = len(point)
         steps = np.full(size, 1e-2)
         for _ in range(3):
@@ -203,8 +208,17 @@ class Likelihood:
             corners = ((a * b, point + a * one + b * two) for a in (-1, 1) for b in (-1, 1))
             return -sum(sign * self.at(*corner) for sign, corner in corners) / 4
 
+        def rise(move: Floats) -> float:
+            return self.at(*(point + move)) - self.at(*(point - move))
+
         moves = np.diag(steps)
-        return np.array([[bend(a, b) for a in moves] for b in moves]) / np.outer(steps, steps)
+        bends = np.array([[bend(a, b) for a in moves] for b in moves])
+        slopes = np.array([(8 * rise(move) - rise(2 * move)) / 12 for move in moves])
+        if np.isfinite([*slopes, *bends.flat]).all():
+            shift = np.linalg.lstsq(bends, slopes)[0]
+            if np.abs(shift).max() < 0.01 and self.log_likelihood(point + shift * steps) > -np.inf:
+                point = point + shift * steps
+        return Maximum(point, self.at(*point), bends / np.outer(steps, steps))
 
 
 def _after_start(ages: ArrayLike, counts: ArrayLike) -> tuple[Floats, Floats]:

@@ -40,7 +40,8 @@ def check_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise LimitError(
             f"The table has over {MAX_ROWS:,} rows, and the limit is {MAX_LINKS:,} links. "
-            "Analyse its subsystems apart and enter each as one block."
+            "Analyse its subsystems apart and enter each as one block.",
+            code="too-many-rows",
         )
 
 

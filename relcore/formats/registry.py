@@ -37,10 +37,10 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
     wanted = options.get("format")
     if wanted:
         draft.format = _by_suffix(f"file.{wanted}") or checks.one_of(wanted, "format", FORMATS)
-    draft.format = draft.format or _binary_format(data, name)
+    draft.format = draft.format or binary_format(data, name)
     if draft.format and isinstance(TABLE[draft.format].start, bytes):
         return TABLE[draft.format].read(draft, data, options)
-    text, draft.encoding = _text(draft, data, options.get("encoding"))
+    text, draft.encoding = decoded(draft, data, options.get("encoding"))
     if not wanted:
         unread.refuse_text(text)
     texts = {key: each.start for key, each in TABLE.items() if isinstance(each.start, str)}
@@ -57,17 +57,17 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
 
 def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
     with checks.at(COMPONENTS):
-        if _binary_format(data) == "xlsx":
+        if binary_format(data) == "xlsx":
             workbook.read(draft, data, options, sheets.add_component_workbook)
             return
         # The encoding that was named for the main file holds only where this one's is in doubt.
         _, _, guessed = decoding.decode(data)
-        text, _ = _text(draft, data, options.get("encoding") if guessed else None)
+        text, _ = decoded(draft, data, options.get("encoding") if guessed else None)
         grid = delimited.parse(text)
     sheets.add_components(draft, grid._replace(where=COMPONENTS), options)
 
 
-def _binary_format(data: bytes, name: str = "") -> str:
+def binary_format(data: bytes, name: str = "") -> str:
     unread.refuse_binary(data, name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(
@@ -77,7 +77,7 @@ def _binary_format(data: bytes, name: str = "") -> str:
     return next((key for start, key in starts.items() if data.startswith(start)), "")
 
 
-def _text(draft: Draft, data: bytes, encoding: str | None) -> tuple[str, str]:
+def decoded(draft: Draft, data: bytes, encoding: str | None) -> tuple[str, str]:
     text, encoding, guessed = decoding.decode(data, encoding)
     if not text.strip():
         raise ModelError("The file is empty.")

@@ -23,21 +23,9 @@ from relcore.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True)
-class PartsReading:
-    """What `read_parts` understood.
+class TableReading:
+    """What is understood of any table that holds no whole model."""
 
-    Attributes
-    ----------
-    parts : mapping of str to mapping
-        By name, the `PART_FIELDS` that its row gives. A life of None says that it never fails.
-    columns : tuple of Column
-    notes : tuple of Note
-    error : ModelError, LimitError or None
-        Why there are no parts.
-    time_unit : str
-    """
-
-    parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     columns: tuple[Column, ...] = ()
     notes: tuple[Note, ...] = ()
     error: ModelError | LimitError | None = None
@@ -52,6 +40,24 @@ class PartsReading:
     def question(self) -> Question | None:
         """What must be answered before there are parts, if that is why there are none."""
         return self.error.note if self.error and isinstance(self.error.note, Question) else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartsReading(TableReading):
+    """What `read_parts` understood.
+
+    Attributes
+    ----------
+    parts : mapping of str to mapping
+        By name, the `PART_FIELDS` that its row gives. A life of None says that it never fails.
+    columns : tuple of Column
+    notes : tuple of Note
+    error : ModelError, LimitError or None
+        Why there are no parts.
+    time_unit : str
+    """
+
+    parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
 
 def read_parts(

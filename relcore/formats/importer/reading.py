@@ -132,7 +132,7 @@ def read(source: Source, /, *, name: str = "", **options: Unpack[Options]) -> Re
     """
 
     def fill(draft: Draft) -> Model | None:
-        return registry.read_into(draft, *_content(source, name), options)
+        return registry.read_into(draft, *content_of(source, name), options)
 
     return understand(fill, options)
 
@@ -161,7 +161,7 @@ def understand(fill: Callable[[Draft], Model | None], options: Options) -> Readi
     )
 
 
-def _content(source: Source, name: str) -> tuple[bytes, str]:
+def content_of(source: Source, name: str) -> tuple[bytes, str]:
     if isinstance(source, bytes):
         check_length(len(source))
         return source, name
@@ -173,7 +173,7 @@ def _content(source: Source, name: str) -> tuple[bytes, str]:
 def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     if (components := options.get("components")) is not None:
         with at(registry.COMPONENTS):
-            data, _ = _content(components, "")
+            data, _ = content_of(components, "")
         registry.read_components_into(draft, data, options)
     entries, rows = entries_in(draft, options, found)
     if draft.tables[0].in_series:

@@ -24,11 +24,12 @@ _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _SAMPLE = 50_000
 
 
-def parse(text: str) -> Grid:
+def parse(text: str, separator: str = "") -> Grid:
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.I)
     if declared:
         text = text[declared.end() :]
-    separator = declared[1] if declared and declared[1] in _SEPARATORS else _separator(text)
+        separator = declared[1] if declared[1] in _SEPARATORS else separator
+    separator = separator or _separator(text)
     text = _without_empty_end(text)
     marks = len(text.split(maxsplit=MAX_ITEMS)) if separator in _WORDS else text.count(separator)
     check_items(marks + max(text.count("\n"), text.count("\r")), "cells")

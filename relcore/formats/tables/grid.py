@@ -50,7 +50,7 @@ def table_of(
     note_skipped([*grid.lines[:start], *remarks], draft)
     note_skipped(outline, draft, among_data=True)
     _remark_on_units([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
-    rows = [_row(grid, line, headings) for line in body]
+    rows = [row_of(grid, line, headings) for line in body]
     if grid.has_commas:
         described = [
             split_numbers.Heading(heading, role, is_blank=cell == "")
@@ -116,7 +116,7 @@ def _remark_on_units(
                 break
 
 
-def _row(grid: Grid, line: Line, headings: list[str]) -> Row:
+def row_of(grid: Grid, line: Line, headings: list[str]) -> Row:
     place, width = grid.place(line), len(headings)
     if extra := [cell for cell in line.cells[width:] if cell != ""]:
         raise ModelError(

@@ -63,7 +63,7 @@ def add_workbook(draft: Draft, grids: Mapping[str, Grid], options: Options) -> N
     draft.sheets = list(grids)
     chosen = options.get("columns") or {}
     if wanted := options.get("sheet"):
-        draft.sheet = _named(wanted, grids)
+        draft.sheet = named_sheet(wanted, grids)
     else:
         found = (
             name for has in (_has_links, _has_parts) for name in grids if has(grids[name], chosen)
@@ -94,7 +94,7 @@ def add_component_workbook(draft: Draft, grids: Mapping[str, Grid], options: Opt
 def _component_sheets(grids: Mapping[str, Grid], options: Options) -> list[str]:
     wanted, chosen = options.get("component_sheet"), options.get("columns") or {}
     if wanted is not None:
-        return [_named(wanted, grids)] if wanted else []
+        return [named_sheet(wanted, grids)] if wanted else []
     return [
         name
         for name, grid in grids.items()
@@ -115,7 +115,7 @@ def _first(grids: Mapping[str, Grid]) -> str:
     return next(iter(grids))
 
 
-def _named(wanted: str, grids: Mapping[str, Grid]) -> str:
+def named_sheet(wanted: str, grids: Mapping[str, Grid]) -> str:
     for name in grids:
         if name.strip().casefold() == wanted.strip().casefold():
             return name

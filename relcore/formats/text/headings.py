@@ -57,7 +57,7 @@ def _run_together() -> re.Pattern[str]:
     return re.compile("|".join(sorted(words, key=lambda word: (-len(word), word))))
 
 
-def _spaced(heading: str) -> str:
+def spaced(heading: str) -> str:
     text = folded(_CAMEL.sub(" ", heading))
     return " ".join(_run_together().sub(r" \g<0> ", text).split())
 
@@ -67,7 +67,7 @@ def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
     """With `by_name` a parameter is expected, so its bare name or symbol is enough."""
     if len(heading) > _LONGEST:
         return Meaning()
-    terms, text = TERMS_BY_NAME if by_name else TERMS, _spaced(heading)
+    terms, text = TERMS_BY_NAME if by_name else TERMS, spaced(heading)
     whole = squashed(text)
     if whole in LABELS:
         role, rank = LABELS[whole]

@@ -1,0 +1,1 @@
+"""Which life do the field data show?"""

@@ -1,0 +1,123 @@
+"""`relcore fit`."""
+
+import json
+from typing import Any
+
+import click
+
+import relcore
+from relcore import Fits, LifeData, ModelError, Note
+from relcore.analyses.field_data.fit import FITTED
+from relcore.cli import output
+from relcore.cli.importing import TEXT_OPTIONS, chosen_columns
+from relcore.formats.draft import counted, listed
+from relcore.formats.text.dates import ORDERS
+from relcore.model.checks import quote, suggestion
+from relcore.results import digits
+from relcore.results.record import json_notes
+
+
+@click.command()
+@click.argument("file")
+@click.option("--dist", type=click.Choice(list(FITTED), False), help="[default: all, best first]")
+@click.option("--confidence", type=float, default=0.95, show_default=True)
+@click.option("--part", metavar="NAME", help="Only this value of the part column.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+@click.option("--date-order", type=click.Choice(list(ORDERS)), help="For dates like 03/04/2024.")
+@click.option("--end-date", metavar="DATE", help="Until when the running units were watched.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="HEADING=ROLE",
+    help='How to read a column, as in "Code=failed if 2|3"; repeatable.',
+)
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
+@click.option("--time-unit", metavar="UNIT", help="The unit of the results, such as h.")
+@TEXT_OPTIONS["encoding"]
+@TEXT_OPTIONS["decimal"]
+def fit(
+    file: str, dist: str | None, confidence: float, part: str | None, as_json: bool, **options: Any
+) -> None:
+    """Fit lives to a table of failures and suspensions."""
+    options["columns"] = chosen_columns(options["columns"])
+    reading = relcore.read_life_data(file, **options)
+    if reading.error is not None:
+        raise reading.error
+    if part is not None and part not in reading.parts:
+        known = f" The parts are {listed(reading.parts)}." if any(reading.parts) else ""
+        raise ModelError(
+            f"There is no part {quote(part)}.{suggestion(part, reading.parts) or known}"
+        )
+    parts = {name: data for name, data in reading.parts.items() if part in (None, name)}
+    results = _fit_each(parts, dist, confidence)
+    if as_json:
+        document = _document(results, reading.notes) | {"time_unit": reading.time_unit}
+        click.echo(json.dumps(document, indent=2, allow_nan=False))
+        return
+    for at, (name, result) in enumerate(results.items()):
+        click.echo("\n" * (at > 0), nl=False)
+        if isinstance(result, Fits):
+            _show(name, result, reading.time_unit)
+        else:
+            output.print_heading(name)
+            click.echo(output.labelled(result))
+    output.print_notes(reading.notes)
+
+
+def _fit_each(
+    parts: dict[str, LifeData], dist: str | None, confidence: float
+) -> dict[str, Fits | Note]:
+    """A part that cannot be fitted has the reason, and does not stop the others."""
+    results: dict[str, Fits | Note] = {}
+    with output.progress_bar() as progress:
+        for done, (name, data) in enumerate(parts.items()):
+            if progress:
+                progress(done / len(parts), "Fitting")
+            try:
+                results[name] = relcore.fit(data, dist=dist, confidence=confidence)
+            except ModelError as error:
+                results[name] = error.note
+    if not any(isinstance(result, Fits) for result in results.values()):
+        raise ModelError(next(iter(results.values())))
+    return results
+
+
+def _document(results: dict[str, Fits | Note], notes: tuple[Note, ...]) -> dict[str, Any]:
+    """One part's fits stand at the top, and `parts` has those of each part that is named."""
+    each = {
+        name: result.to_dict() if isinstance(result, Fits) else {"fits": [], **json_notes([result])}
+        for name, result in results.items()
+    }
+    document: dict[str, Any] = {"parts": each} if any(each) else {}
+    first, *others = results.values()
+    if isinstance(first, Fits) and not others:
+        return first.to_dict() | document | json_notes([*notes, *first.notes])
+    return document | json_notes(notes)
+
+
+def _show(name: str, result: Fits, unit: str) -> None:
+    level = f"{100 * result.best.confidence:.10g}% " + (
+        "profile-likelihood bounds" if result.failed else "one-sided bound"
+    )
+    units = f"{counted(result.failed, 'failure')}, {counted(result.suspended, 'suspension')}"
+    output.print_heading(name, units, unit and f"times in {unit}", level)
+    rows = []
+    for each in result.fits:
+        cells = [each.dist, _decimals(each.aicc), _decimals(each.log_likelihood)]
+        for parameter, found in each.parameters.items():
+            rows.append(
+                [
+                    *cells,
+                    parameter,
+                    digits.format_number(found.value),
+                    digits.format_interval(found),
+                ]
+            )
+            cells = [""] * len(cells)
+    output.print_table(("Family", "AICc", "ln L", "Parameter", "Value", "Bounds"), rows)
+    output.print_notes(result.notes)
+
+
+def _decimals(value: float | None) -> str:
+    return digits.MISSING if value is None else f"{value:,.2f}"

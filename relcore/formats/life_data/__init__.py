@@ -1,0 +1,1 @@
+"""Tables of field data: a row for each unit, or for a count of like units."""

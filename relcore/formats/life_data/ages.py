@@ -1,0 +1,230 @@
+"""The ages that a row's cells give, from numbers or from dates, all in one unit of time."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from functools import cached_property
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, question
+from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.layout import Layout
+from relcore.formats.importer.quantities import Numbers
+from relcore.formats.life_data import words
+from relcore.formats.life_data.roles import AGES, MOMENTS, holds_dates
+from relcore.formats.questions import Choice, read_as
+from relcore.formats.text import dates, numerals, units
+from relcore.formats.text.vocabulary import Meaning
+from relcore.model.checks import at, quote
+
+_SECONDS_A_DAY = 86_400
+
+
+def is_missing(cell: object) -> bool:
+    """A cell for a date of failure may say "running", and Minitab writes a star."""
+    return numerals.is_blank(cell) or cell == "*" or words.state_of(cell) == "suspended"
+
+
+class Ages:
+    """Reads the columns of one table that hold ages or dates."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        draft: Draft,
+        *,
+        decimal: str | None,
+        time_unit: str | None,
+        date_order: str | None,
+        end_date: str | None,
+    ) -> None:
+        self._layout, self._draft, self._rows = layout, draft, layout.table.rows
+        self.decimal = decimal or layout.table.decimal
+        self._stated_order, self._end_date = date_order, end_date
+        self._installed = next(iter(layout.headings("installed")), "")
+        timed = layout.headings(*AGES, *(MOMENTS if self._installed else ()))
+        self._by_dates = bool(self._installed) and holds_dates(
+            self._installed, layout.contents[self._installed]
+        )
+        self._dated, numbered = (timed, []) if self._by_dates else ([], timed)
+        self._check_readings()
+        # To the importer's reader of numbers, each of these columns is simply a time.
+        meanings = {h: layout.meanings[h]._replace(role="time") for h in numbered}
+        meanings |= {heading: layout.meanings[heading] for heading in layout.headings("unit")}
+        as_times = Layout(layout.table, layout.contents, dict.fromkeys(layout.meanings, Meaning()))
+        as_times.meanings |= meanings
+        self._numbers = Numbers(as_times, decimal, draft)
+        self._unstated, self.unit = self._settle_unit(numbered, time_unit)
+
+    def _check_readings(self) -> None:
+        start = self._installed
+        if start and not self._by_dates and start not in self._layout.chosen:
+            moments = {h: self._layout.meanings[h].role for h in self._layout.headings(*MOMENTS)}
+            kinds = {"days, as Excel counts": "day", "years": "year", "hours on a meter": "h"}
+            raise question(
+                f"{quote(start)} holds no dates that relcore can read, such as 2024-01-31. "
+                "If it holds numbers, what are they?",
+                "not-dates",
+                "columns",
+                column=start,
+                choices=[
+                    read_as(label, {heading: f"{role} {unit}" for heading, role in moments.items()})
+                    for label, unit in kinds.items()
+                ],
+            )
+
+    def _settle_unit(self, numbered: list[str], wanted: str | None) -> tuple[str, str]:
+        """The unit of numbers that name none, and that of the result."""
+        bases = {"day"} if self._by_dates else {*self._bases(numbered)}
+        named = sorted(bases - {""})
+        own = named[0] if len(named) == 1 else "h" if named else ""
+        unit = wanted or own
+        if named and "" in bases:
+            text = f"Times that name no unit were taken to be in {quote(own)}."
+            self._draft.note(text, "unit-assumed")
+        if self._by_dates:
+            text = "Ages are calendar time since installation, whether or not a unit ran all day."
+            self._draft.note(text, "calendar-time", "info")
+        for base in named:
+            units.ratio(base, unit)
+        return own or unit, unit
+
+    def _bases(self, headings: list[str]) -> Iterator[str]:
+        for heading in headings:
+            for row in self._rows:
+                if not is_missing(cell := row.cells.get(heading, "")):
+                    start, end = words.ends_of(cell)
+                    numeral = numerals.parse_numeral(start if end is None else end)
+                    own = numeral and units.parse_unit(numeral.unit, "time")
+                    with at(row.place):
+                        yield (own and own.base) or self._numbers.unit(row, heading).base
+
+    def span(self, row: Row, heading: str) -> tuple[float, float] | None:
+        """The two ages that a cell gives, which are equal for a plain one; None if it is empty."""
+        cell = row.cells.get(heading, "")
+        if is_missing(cell):
+            return None
+        if self._by_dates:
+            age = self._since_installed(row, self._date(row, heading), quote(heading))
+            return age, age
+        with at(f"column {quote(heading)}"):
+            start, end = words.ends_of(cell)
+            last = float("inf") if end is None else self._number(row, heading, end)
+            # In "100-200 h" the unit holds for both.
+            unit = getattr(numerals.parse_numeral(end), "unit", "")
+            is_bare = unit and numerals.is_number(start)
+            first = (
+                last
+                if start is end
+                else self._number(row, heading, f"{start} {unit}" if is_bare else start)
+            )
+        if self._installed:
+            origin = self._origin(row)
+            first, last = first - origin, last - origin
+            if first < 0:
+                raise ModelError(f"{quote(heading)} is less than {quote(self._installed)}.")
+        return first, last
+
+    def _origin(self, row: Row) -> float:
+        with at(f"column {quote(self._installed)}"):
+            return self._number(row, self._installed, row.cells.get(self._installed, ""))
+
+    def _number(self, row: Row, heading: str, cell: object) -> float:
+        value = self._numbers.value(Row(row.place, row.cells | {heading: cell}), heading)
+        if value.number < 0:
+            raise ModelError(
+                f"an age cannot be {quote(cell)}. To mark a suspension, write a + after the age, "
+                "or add a column 'State' with F or S."
+            )
+        return float(value.number * units.ratio(value.base or self._unstated, self.unit))
+
+    def until_the_end(self, row: Row) -> float:
+        """The age of a unit that is still running."""
+        if not self._by_dates:
+            raise ModelError("the unit has no age. Give one, or remove the row.")
+        if self._end_date is None:
+            latest = max(found[self._order] for _, found in self._readings.values())
+            raise question(
+                "this unit has not failed. Until which date was it watched? Give that end date, "
+                "or a column 'End date'.",
+                "end-date",
+                "end_date",
+                choices=[Choice(f"the table's last, {_iso(latest)}", {"end_date": _iso(latest)})],
+            )
+        return self._since_installed(row, self._end, "the end date")
+
+    @cached_property
+    def _end(self) -> datetime:
+        found = dates.readings(str(self._end_date), compact=True)
+        if len({*found.values()}) != 1:
+            raise ModelError(f"write the end date like 2024-01-31, not {quote(self._end_date)}.")
+        end = next(iter(found.values()))
+        for place, readings in self._readings.values():
+            if readings[self._order].date() > end.date():
+                text = f"{place} has a date after the end date, {_iso(end)}."
+                self._draft.note(text, "after-end-date", option="end_date")
+                break
+        return end
+
+    def _since_installed(self, row: Row, moment: datetime, name: str) -> float:
+        if is_missing(row.cells.get(self._installed, "")):
+            raise ModelError(f"there is no date under {quote(self._installed)}.")
+        start = self._date(row, self._installed)
+        if moment < start:
+            raise ModelError(
+                f"{name}, {_iso(moment)}, is before {quote(self._installed)}, {_iso(start)}."
+            )
+        days = Decimal((moment - start).total_seconds()) / _SECONDS_A_DAY
+        return float(days * units.ratio("day", self.unit))
+
+    def _date(self, row: Row, heading: str) -> datetime:
+        return self._readings[name_of(row.cells[heading])][1][self._order]
+
+    def check_dates(self) -> None:
+        """Their faults name their own places, so they are raised before any row is read."""
+        if self._by_dates:
+            _ = self._order
+
+    @cached_property
+    def _readings(self) -> dict[str, tuple[str, dict[str, datetime]]]:
+        """Each different date, with its first place and its readings."""
+        found = {}
+        for row in self._rows:
+            for heading in self._dated:
+                text = name_of(row.cells.get(heading, ""))
+                if text not in found and not is_missing(text):
+                    place = f"{row.place}, column {quote(heading)}"
+                    found[text] = place, dates.readings(text, compact=True)
+                    if not found[text][1]:
+                        raise ModelError(f"{place}: {quote(text)} is not a date like 2024-01-31.")
+        return found
+
+    @cached_property
+    def _order(self) -> str:
+        """The one order of day and month that fits all the dates."""
+        orders = [self._stated_order] if self._stated_order else list(dates.ORDERS)
+        for text, (place, found) in self._readings.items():
+            if found.keys().isdisjoint(orders):
+                why = "as was asked" if self._stated_order else "as the dates above it do"
+                raise ModelError(
+                    f"{place}: {quote(text)} does not have the {dates.ORDERS[orders[0]]}, {why}."
+                )
+            orders = [order for order in orders if order in found]
+        for text, (place, found) in self._readings.items():
+            if len({found[order] for order in orders}) > 1:
+                raise question(
+                    f"{place}: which date is {quote(text)}?",
+                    "date-order",
+                    "date_order",
+                    choices=[
+                        Choice(
+                            f"{found[o]:%d %B %Y}, {dates.ORDERS[o]}".lstrip("0"), {"date_order": o}
+                        )
+                        for o in orders
+                    ],
+                )
+        return orders[0]
+
+
+def _iso(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")

@@ -1,0 +1,173 @@
+"""Find the table of field data in a text or a workbook. It may be a bare list of times."""
+
+import re
+from collections.abc import Mapping
+
+from relcore.errors import ModelError
+from relcore.formats import registry
+from relcore.formats.draft import Draft, Row, Table, listed, question
+from relcore.formats.importer.chosen import chosen_for
+from relcore.formats.life_data import words
+from relcore.formats.limits import check_columns
+from relcore.formats.options import Options
+from relcore.formats.questions import Choice
+from relcore.formats.tables import delimited, sheets, workbook
+from relcore.formats.tables.grid import row_of
+from relcore.formats.tables.header import headings_of
+from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.remarks import note_skipped, split_remarks
+from relcore.formats.text.numerals import is_blank
+from relcore.formats.text.units import parse_unit
+from relcore.model.checks import quote
+
+KIND = "life data"
+_WIDEST_WITHOUT_HEADINGS = 3
+_SAMPLED = 200
+
+
+def read_table(draft: Draft, data: bytes, name: str, options: Options) -> Table:
+    chosen = options.get("columns") or {}
+    if registry.binary_format(data, name) == "xlsx":
+        book: dict[str, Grid] = {}
+        workbook.read(draft, data, options, lambda _, grids, __: book.update(grids))
+        grid = _sheet(book, options.get("sheet"), draft)
+    elif options.get("sheet"):
+        raise ModelError("A sheet was named, but the file is not a workbook.")
+    else:
+        text, draft.encoding = registry.decoded(draft, data, options.get("encoding"))
+        if re.match(r'\s*(?:\{\s*"|<\?xml)', text):
+            raise ModelError("This is JSON or XML. Field data are a table of times: CSV or xlsx.")
+        grid = _one_column(text, options.get("decimal")) or delimited.parse(text)
+    draft.tables.append(_table(grid, chosen, draft))
+    return draft.tables[-1]
+
+
+def _sheet(book: Mapping[str, Grid], wanted: str | None, draft: Draft) -> Grid:
+    draft.sheets = list(book)
+    if wanted:
+        draft.sheet = sheets.named_sheet(wanted, book)
+        return book[draft.sheet]
+    if not book:
+        raise ModelError("The workbook is empty.")
+
+    def promise(name: str) -> tuple[bool, int]:
+        lines = book[name].lines[:HEADER_WITHIN]
+        return any(map(_has_values, lines)), min(max(map(_known_headings, lines)), 2)
+
+    draft.sheet = max(book, key=promise)
+    if others := [name for name in book if name != draft.sheet]:
+        text = f"Sheet {quote(draft.sheet)} was read. Sheets not used: {listed(others)}."
+        draft.note(text, "sheets-unused", option="sheet")
+    return book[draft.sheet]
+
+
+def _one_column(text: str, decimal: str | None) -> Grid | None:
+    """The text as a single column of times, whose commas and spaces then separate nothing."""
+    try:
+        grid = delimited.parse(text, "\t")
+    except ModelError:
+        return None
+    lines = grid.lines[:_SAMPLED]
+    first = next((at for at, line in enumerate(lines) if words.is_time(line.cells[0])), None)
+    if first is None or any(len(line.cells) > 1 for line in lines):
+        return None
+    cells = [line.cells[0] for line in lines[first:]]
+    heading = lines[first - 1].cells[0] if first else ""
+    if re.search(r"[,;|]", re.sub(r"\(.*\)", "", heading)):
+        return None
+    if sum(map(words.is_time, cells)) < 0.8 * len(cells) or any(map(_has_state, cells)):
+        return None
+    if any(re.search(r"\d \d", cell) for cell in cells) and not (heading and len(cells) > 1):
+        return None
+    if not heading and len(cells) == 1 and cells[0].count(",") > 1:
+        return None
+    pairs = [cell for cell in cells if re.fullmatch(r"\d+,\d{1,2}", cell)]
+    if pairs and len(pairs) == len(cells) and not heading and decimal != ",":
+        if decimal:
+            return None
+        raise question(
+            f"Is {quote(pairs[0])} one number, or two columns?",
+            "decimal-mark",
+            "decimal",
+            choices=[Choice("one number", {"decimal": ","}), Choice("two", {"decimal": "."})],
+        )
+    return grid if any("," in cell for cell in cells) else grid._replace(decimal=".", spaced=True)
+
+
+def _has_state(cell: str) -> bool:
+    """In "120 S", the S is no second."""
+    return bool(re.search(r"\d\W*[FSC]$|\d\W*f$", cell))
+
+
+def _has_values(line: Line) -> bool:
+    return any(words.is_time(cell) or words.is_date(cell) for cell in line.filled[:_SAMPLED])
+
+
+def _known_headings(line: Line) -> int:
+    texts = (cell for cell in line.filled[:_SAMPLED] if isinstance(cell, str))
+    return 0 if _has_values(line) else sum(bool(words.topics(text)) for text in texts)
+
+
+def _is_units(line: Line) -> bool:
+    return all(is_blank(cell) or parse_unit(str(cell), "time") for cell in line.cells)
+
+
+def _header(grid: Grid, chosen: Mapping[str, str]) -> tuple[list[object], int, int]:
+    """The headings, and where their lines start and stop. They are the line that has most."""
+    lines = grid.lines[:HEADER_WITHIN]
+
+    def promise(at: int) -> tuple[int, int, int]:
+        named = sum(bool(chosen_for(KIND, str(cell), chosen)) for cell in lines[at].filled)
+        return named, _known_headings(lines[at]), at
+
+    # A title is narrower than the data, and may hold a date or a number of its own.
+    widths = sorted(len(line.filled) for line in lines[len(lines) // 2 :] if _has_values(line))
+    if not widths:
+        raise ModelError(
+            f"{grid.where or 'The table'} holds no times or dates. Give a row for each unit, "
+            "under headings such as 'Hours' and 'State'."
+        )
+    usual = widths[len(widths) // 2]
+    above = [
+        at
+        for at, line in enumerate(lines[:-1])
+        if len(line.filled) >= usual and not _has_values(line)
+    ]
+    first_full = next(
+        at for at, each in enumerate(lines) if _has_values(each) and len(each.filled) >= usual
+    )
+    above = [at for at in above if at < first_full] or [at for at in above if promise(at)[1] > 1]
+    if not above:
+        start = next(at for at, line in enumerate(lines) if _has_values(line))
+        return [], start, start
+    at = max([at for at in above if not _is_units(lines[at])] or above, key=promise)
+    header, below = list(lines[at].cells), lines[at + 1]
+    if _has_values(below) or not _is_units(below):
+        return header, at, at + 1
+    for column, unit in enumerate(below.cells[: len(header)]):
+        header[column] = (
+            header[column] if is_blank(unit) else f"{header[column]} ({unit.strip('()[]')})"
+        )
+    return header, at, at + 2
+
+
+def _table(grid: Grid, chosen: Mapping[str, str], draft: Draft) -> Table:
+    header, start, stop = _header(grid, chosen)
+    repeated = [line.cells for line in grid.lines[start:stop]]
+    body = [line for line in grid.lines[stop:] if line.cells not in repeated]
+    width = len(header) or max(len(line.cells) for line in body)
+    body, remarks = split_remarks(body, width)
+    note_skipped(grid.lines[:start], draft)
+    note_skipped(remarks, draft, among_data=True)
+    is_list = not header and (len(body) == 1 or width > _WIDEST_WITHOUT_HEADINGS)
+    if is_list and all(words.is_time(cell) for line in body for cell in line.filled):
+        if body[1:]:
+            draft.note("There are no headings, so every number was read as a time.", "bare-list")
+        rows = [Row(grid.place(line), {"column 1": cell}) for line in body for cell in line.filled]
+        return Table(KIND, ["column 1"], rows, decimal=grid.decimal)
+    check_columns(width)
+    headings = headings_of(header, width)
+    rows = [row_of(grid, line, headings) for line in body]
+    used = {heading for row in rows for heading in row.cells}
+    kept = [h for at, h in enumerate(headings) if h in used or (header and header[at] != "")]
+    return Table(KIND, kept, rows, decimal=grid.decimal)

@@ -1,0 +1,151 @@
+"""The words that the headings and cells of a table of field data are made of."""
+
+import re
+from functools import lru_cache
+
+from relcore.formats.text import dates, numerals
+from relcore.formats.text.headings import spaced, unit_in
+from relcore.formats.text.spelling import folded, squashed, word_set, words_in
+from relcore.formats.text.units import FAILURES, Unit, parse_unit
+
+_FAILED = FAILURES | word_set(
+    "failed faulty broken broke dead died death deaths defect defective burst ausgefallen defekt "
+    "défaillant averiado fallado falhou 失效"
+)
+_SUSPENDED = word_set(
+    "suspended suspension suspensions susp censored running survived survivor survivors surviving "
+    "working operating unfailed alive intact ok zensiert läuft intakt censuré suspendu censurado "
+    "suspendido suspenso 중단 정상 打切 打ち切り 删失 截尾"
+)
+_HEADINGS = {
+    "failed": _FAILED | word_set("event events observed ttf"),
+    "suspended": _SUSPENDED - {"operating"},
+    "censoring": word_set("censor censoring cens censorship zensierung censure censura"),
+    "state": word_set(
+        "state status condition outcome result indicator flag delta fs zustand état statut estado "
+        "stato статус состояние 상태 状態 状态"
+    ),
+    "cause": word_set("mode cause reason ursache grund causa"),
+    "time": word_set(
+        "time times timeto age ages life lives lifetime lifetimes ttf tbf ttr t duration runtime "
+        "uptime downtime mileage odometer usage distance revolutions revs kilocycles starts zeit "
+        "alter dauer lebensdauer laufzeit laufleistung ausfallzeit standzeit temps durée âge "
+        "tiempo edad vida tempo время наработка 시간 수명 時間 时间 寿命"
+    ),
+    "count": word_set(
+        "count counts qty quantity number num n freq frequency weight units pcs anzahl menge "
+        "häufigkeit quantité nombre cantidad quantidade количество 수량 개수 数量 個数 台数"
+    ),
+    "serial": word_set("id serial sn index row tag order rank nr no"),
+    "total": word_set("total cumulative accumulated fleet"),
+    "part": word_set(
+        "part component bauteil komponente composant pièce componente pieza 부품 部品 部件"
+    ),
+    "kind": word_set(
+        "type model group subset item equipment asset name product make class category population "
+        "typ tipo gruppe groupe grupo 종류 設備 설비"
+    ),
+    "date": word_set("date dates datum fecha дата 일자 날짜 日付 日期"),
+    "installed": word_set(
+        "install installed installation commissioned commissioning fitted inservice delivered "
+        "deployed shipped einbau einbaudatum inbetriebnahme miseenservice instalación "
+        "설치 設置 安装"
+    ),
+    "start": word_set("start started begin from since beginn von début inicio desde 시작 開始"),
+    "end": word_set("end ended stop stopped to until ende bis fin hasta 종료 終了"),
+    "removed": word_set(
+        "removal removed retired replaced replacement asof ausbau ausbaudatum dépose 교체 撤去"
+    ),
+    "before": word_set("last previous prior lower left letzte dernière"),
+    "found": word_set("found discovered detected upper right entdeckt"),
+    "not": word_set("not non without nicht"),
+}
+_STATES = {
+    **dict.fromkeys(_FAILED | word_set("f event exact complete uncensored notok nok"), "failed"),
+    **dict.fromkeys(
+        _SUSPENDED
+        | word_set(
+            "s c rc rightcensored right suspend censor cens survive stillrunning stillworking "
+            "inservice stillinservice inoperation inuse operational active good healthy notfailed "
+            "nofailure runout pass passed inbetrieb enservice enservicio funcionando 가동 稼働"
+        ),
+        "suspended",
+    ),
+    **dict.fromkeys(word_set("left leftcensored lc"), "left"),
+    **dict.fromkeys(word_set("interval intervalcensored ic"), "interval"),
+}
+_SHORTEST_STEM = 6
+_BRACKET = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
+_SCALE = re.compile(r"\d|thousand|million|kilo|mega|\b[km]\b")
+_RANGE = re.compile(r"(.*?[\d.])(?: ?[-–] ?| to )([\d.].*)")
+
+
+@lru_cache(maxsize=4096)
+def topics(heading: str) -> frozenset[str]:
+    """The keys of `_HEADINGS` that a heading speaks of. A unit of time speaks of "time"."""
+    text = spaced(heading[:120])
+    words, joined = {*words_in(text)}, squashed(text)
+    found = {
+        topic
+        for topic, terms in _HEADINGS.items()
+        if words & terms or joined in terms or any(_is_stem(t) and t in joined for t in terms)
+    }
+    if re.match(r"(?:no|nr)\W+\w|# ?\w", text):
+        found = found - {"serial"} | {"count"}
+    return frozenset(found | {"time"} if _unit_among_words(text) else found)
+
+
+def _is_stem(term: str) -> bool:
+    """Whether it keeps its sense inside a longer word, as in German and Chinese."""
+    return len(term) >= _SHORTEST_STEM or term[0] >= "\u2e80"
+
+
+def _unit_among_words(text: str) -> Unit | None:
+    words = _BRACKET.sub(" ", text).replace("-", " ").split()
+    spans = (" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words)))
+    # Single letters and "an" are units in some language, but seldom in a heading.
+    plain = (span for span in spans if len(span) > 3 or span in ("h", "hr", "hrs", "km", "day"))
+    return next((unit for span in plain if (unit := parse_unit(span, "time")) and unit.base), None)
+
+
+def unit_of(heading: str) -> Unit:
+    """One that is not known, such as revolutions, is kept as a name that converts to no other."""
+    text = spaced(heading[:120])
+    among, bracket = _unit_among_words(text), _BRACKET.search(text)
+    if not bracket:
+        return among or unit_in(heading, "time")
+    inside = bracket[1].strip()
+    stated = parse_unit(inside, "time") or (among and parse_unit(f"{inside} {among.base}", "time"))
+    if stated or (among and not _SCALE.search(inside)):
+        return stated or among or Unit()
+    return Unit(inside, text=inside)
+
+
+def state_of(cell: object) -> str:
+    """One of "failed", "suspended", "left" and "interval", or nothing."""
+    return _STATES.get(squashed(str(cell)), "")
+
+
+def is_date(cell: object) -> bool:
+    return isinstance(cell, str) and not numerals.is_number(cell) and bool(dates.readings(cell))
+
+
+def ends_of(cell: object) -> tuple[object, object]:
+    """The ages between which a cell says that a unit failed: from 120, 120+, <120 or 100-120."""
+    if not isinstance(cell, str):
+        return cell, cell
+    if cell.endswith("+") or cell.startswith((">", "≥")):
+        return cell.strip("+>≥= "), None
+    if cell.startswith(("<", "≤")):
+        return 0, cell.lstrip("<≤= ")
+    between = None if _is_plain_time(cell) else _RANGE.fullmatch(folded(cell))
+    return (between[1], between[2]) if between else (cell, cell)
+
+
+def is_time(cell: object) -> bool:
+    return all(end is None or _is_plain_time(end) for end in ends_of(cell)) and not is_date(cell)
+
+
+def _is_plain_time(cell: object) -> bool:
+    numeral = numerals.parse_numeral(cell)
+    return numeral is not None and parse_unit(numeral.unit, "time") is not None
