@@ -63,7 +63,7 @@ def crossing(curve: Curve, start: float, step: float, limits: Limits) -> float:
     def tamed(x: float) -> float:
         return max(math.asinh(curve(x)), -_MORE_THAN_ANY)
 
-    tolerance, limit = abs(step) * 1e-9, limits[step > 0]
+    tolerance, limit = abs(step) * 1e-9, limits[1 if step > 0 else 0]
     while start != limit:
         ahead = min(start + step, limit) if step > 0 else max(start + step, limit)
         if curve(ahead) <= 0:

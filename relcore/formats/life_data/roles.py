@@ -81,7 +81,9 @@ def _guess(heading: str, content: Content) -> str:
         )
     if is_numeric and (role := _of_numbers(about, content)):
         return role
-    if all(parse_unit(word, "time") for word in content.words) and content.words != {"s"}:
+    # Single letters are units in some language, but more often states or names.
+    is_spelled_out = any(len(word) > 1 or word in "hd" for word in content.words)
+    if is_spelled_out and "part" not in about and all(parse_unit(w, "time") for w in content.words):
         return "unit"
     known = sum(bool(words.state_of(cell)) for cell in cells)
     if about & {"part", "kind"} and not about & {"state", "failed"} and known < len(cells):

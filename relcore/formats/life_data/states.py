@@ -72,6 +72,9 @@ def _which_failed(
         choices += [
             read_as(f"{only}{quote(word)} is a failure", failed_if(word)) for word in singled
         ]
+    if EMPTY in unknown and len(unknown) > 2:
+        filled = (word for word in unknown if word != EMPTY)
+        choices.insert(0, read_as("all but the empty ones", failed_if(*filled)))
     if len(unknown) != 2 or failed:
         is_one = len(unknown) == 1
         none = failed_if() if failed else {heading: f"suspended if {'|'.join(every)}"}
