@@ -13,6 +13,7 @@ from relcore.analyses.efficiency.engine_comparison import (
     compare_engines,
 )
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.analyses.field_data.fit import fit
 from relcore.analyses.model_notes import model_notes
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.reliability.own_reliability import part_reliabilities, subsystem_reliabilities
@@ -65,12 +66,15 @@ from relcore.engines.repair.simulation.history import (
 )
 from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
+from relcore.fitting.fits import Fit, Fits
+from relcore.fitting.paper import PaperPoint, ProbabilityPlot, probability_plot
 from relcore.formats.files import FileWarning, from_networkx, load
 from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.parts import PartsReading, read_parts
 from relcore.formats.importer.reading import Reading, read
 from relcore.formats.importer.typed import parse_life, parse_number
+from relcore.formats.life_data.reading import LifeDataReading, read_life_data
 from relcore.formats.native.designs import export_designs, read_designs
 from relcore.formats.native.document import from_dict, to_dict
 from relcore.formats.questions import Choice, Question
@@ -180,6 +184,8 @@ __all__ = [
     "Field",
     "FileFormat",
     "FileWarning",
+    "Fit",
+    "Fits",
     "Fixed",
     "Gains",
     "Gamma",
@@ -191,6 +197,7 @@ __all__ = [
     "InclusionExclusion",
     "Life",
     "LifeData",
+    "LifeDataReading",
     "LifeForm",
     "LifeTrial",
     "LimitError",
@@ -208,6 +215,7 @@ __all__ = [
     "Note",
     "Optimum",
     "Outage",
+    "PaperPoint",
     "Parameter",
     "Part",
     "PartDowntime",
@@ -220,6 +228,7 @@ __all__ = [
     "PathLife",
     "PathList",
     "Point",
+    "ProbabilityPlot",
     "ProofTest",
     "Question",
     "RankedCut",
@@ -258,6 +267,7 @@ __all__ = [
     "export",
     "export_designs",
     "failure_orders",
+    "fit",
     "format_estimate",
     "format_interval",
     "format_number",
@@ -279,8 +289,10 @@ __all__ = [
     "parse_life",
     "parse_number",
     "part_reliabilities",
+    "probability_plot",
     "read",
     "read_designs",
+    "read_life_data",
     "read_parts",
     "reduction_steps",
     "repair_history",

@@ -9,6 +9,7 @@ from relcore.cli import listing
 from relcore.cli.analyze import analyze
 from relcore.cli.availability import availability
 from relcore.cli.convert import convert
+from relcore.cli.fit import fit
 from relcore.cli.importance import importance
 from relcore.cli.optimize import optimize
 from relcore.cli.output import printable
@@ -33,7 +34,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, availability, importance, optimize, convert, *listing.COMMANDS],
+    commands=[analyze, availability, importance, fit, optimize, convert, *listing.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="relcore")

@@ -1,7 +1,7 @@
 """The FILE argument and the import options that every command shares."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
@@ -12,6 +12,12 @@ from relcore.formats.options import Options
 from relcore.formats.registry import FORMATS
 from relcore.model.checks import quote
 
+TEXT_OPTIONS = {
+    "encoding": click.option(
+        "--encoding", metavar="NAME", help="The text encoding, such as cp949."
+    ),
+    "decimal": click.option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".'),
+}
 _OPTIONS = (
     click.option("--source", "sources", multiple=True, metavar="ID", help="A source; repeatable."),
     click.option("--sink", "sinks", multiple=True, metavar="ID", help="A sink; repeatable."),
@@ -53,8 +59,7 @@ _OPTIONS = (
         help="Whether working parts stop ageing while the system is down.",
     ),
     click.option("--top", metavar="GATE", help="The top gate, if an Open-PSA file has several."),
-    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp949."),
-    click.option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".'),
+    *TEXT_OPTIONS.values(),
     click.option(
         "--format", metavar="NAME", help=f"FILE's format, if in doubt: {', '.join(FORMATS)}."
     ),
@@ -67,7 +72,7 @@ def with_model(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(file: str, **others: Any) -> None:
         options = {name: others.pop(name) for name in Options.__annotations__}
-        options["columns"] = dict(map(_column, options["columns"]))
+        options["columns"] = chosen_columns(options["columns"])
         reading = read(file, **options)
         if reading.error is not None:
             raise reading.error
@@ -79,6 +84,10 @@ def with_model(command: Callable[..., None]) -> Callable[..., None]:
         option(run)
     run.__dict__["__click_params__"] += own
     return click.argument("file")(run)
+
+
+def chosen_columns(choices: Iterable[str]) -> dict[str, str]:
+    return dict(map(_column, choices))
 
 
 def _column(choice: str) -> tuple[str, str]:
