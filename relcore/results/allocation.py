@@ -1,0 +1,120 @@
+"""The designs that `allocate` finds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.estimate import Estimate
+from relcore.results.record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class AllocatedDesign(Record):
+    """One choice of copies and makes.
+
+    Attributes
+    ----------
+    copies : dict of str to int
+        For each part that has a cost, how many run in parallel, with the first.
+    makes : dict of str to str
+        For each part that is of another make, the name of that alternative.
+    cost : float
+        Of all the copies.
+    reliability, unreliability : Estimate
+        Exact. If availability was measured, they are the availability and the unavailability.
+    """
+
+    copies: dict[str, int]
+    makes: dict[str, str]
+    cost: float
+    reliability: Estimate
+    unreliability: Estimate
+    _build: Callable[[Mapping[str, int], Mapping[str, str]], Network] = field(
+        repr=False, compare=False
+    )
+
+    def model(self) -> Network:
+        """The design as a model, to analyse, save or compare.
+
+        Returns
+        -------
+        Network
+            A part's copies are its `count`, of which one is `needed`. Where that cannot say it, as
+            for a part with spares, they are added as by `duplicate`.
+        """
+        return self._build(self.copies, self.makes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allocation(AllocatedDesign):
+    """The best design that was found, and the front on which it lies.
+
+    Attributes
+    ----------
+    optimal : bool
+        Whether it is proved that no design is better.
+    gap : float
+        0 if it is. Otherwise the largest share of its unreliability, or for a target of its cost,
+        that another design could save.
+    measure : {"reliability", "availability"}
+    time : float or None
+        None is the long run.
+    budget, target : float or None
+    max_copies : int
+    front : tuple of AllocatedDesign
+        From the cheapest design to the best, whatever the budget. Each is better than the last.
+    whole_front : bool
+        Whether it is proved that the front lacks no design.
+    notes : tuple of Note
+    """
+
+    optimal: bool
+    gap: float
+    measure: str
+    time: float | None
+    budget: float | None
+    target: float | None
+    max_copies: int
+    front: tuple[AllocatedDesign, ...] = field(repr=False)
+    whole_front: bool
+    notes: tuple[Note, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON values.
+
+        Returns
+        -------
+        dict
+            If availability was measured, each design has its figures under that name too.
+        """
+        document = Record.to_dict(self)
+        for design in (document, *document["front"]) if self.measure == "availability" else ():
+            design["availability"] = design["reliability"]
+            design["unavailability"] = design["unreliability"]
+        return document
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The front as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each design: its cost, its figures, and each part's copies and other make.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "cost": design.cost,
+                self.measure: design.reliability.value,
+                f"un{self.measure}": design.unreliability.value,
+                **{f"copies of {name}": copies for name, copies in design.copies.items()},
+                **{f"make of {name}": make for name, make in design.makes.items()},
+            }
+            for design in self.front
+        )
