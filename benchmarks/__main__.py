@@ -12,7 +12,16 @@ import sys
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from benchmarks import crews, ours, past_exact, peers, repair, repair_simulation, uncertainty
+from benchmarks import (
+    allocation,
+    crews,
+    ours,
+    past_exact,
+    peers,
+    repair,
+    repair_simulation,
+    uncertainty,
+)
 from benchmarks.rows import Row, agree, cost, faster
 from benchmarks.timing import Timing, measure
 from dashboard.formatting.digits import duration
@@ -131,6 +140,7 @@ GROUPS = {
         repair.repair,
         repair_simulation.repair_histories,
         crews.crews,
+        allocation.allocation,
         uncertainty.band_coverage,
         uncertainty.band_cost,
     )

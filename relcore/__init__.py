@@ -4,6 +4,7 @@ The names in `__all__` are the public interface, and keep working in later relea
 below this one are private.
 """
 
+from relcore.analyses.allocation.allocate import allocate
 from relcore.analyses.conversion.saving import Export, export, save
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.efficiency.engine_comparison import (
@@ -107,6 +108,7 @@ from relcore.model.network import Network
 from relcore.model.part import PART_FIELDS, Part
 from relcore.model.subsystem import Subsystem
 from relcore.notes import Note
+from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.availability_design import (
     AvailabilityGain,
@@ -143,6 +145,8 @@ __all__ = [
     "FORMATS",
     "INTERVALS",
     "PART_FIELDS",
+    "AllocatedDesign",
+    "Allocation",
     "Alternative",
     "Annotation",
     "Availability",
@@ -254,6 +258,7 @@ __all__ = [
     "VarianceRatios",
     "Weibull",
     "add_spare",
+    "allocate",
     "analyze",
     "availability",
     "compare",

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import combinations
 from string import ascii_lowercase
 
+from relcore.analyses.allocation.allocate import allocate
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.repair.availability import availability
@@ -58,6 +59,8 @@ def warm_up() -> None:
     mended = small.with_fields({name: {"repair": Exponential(rate=9)} for name in small.parts})
     availability(mended, "monte-carlo", times=[1], trials=64)
     repair_history(mended, 1)
+    priced = complete("abcde")
+    allocate(priced.with_fields({name: {"cost": 1} for name in priced.parts}), 0.1, budget=20)
     line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))
     for engine in engines_for(small):
         analyze(complete("abcde"), engine.name, times=[0.1], trials=2000)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from relcore.cli import listing
+from relcore.cli.allocate import allocate
 from relcore.cli.analyze import analyze
 from relcore.cli.availability import availability
 from relcore.cli.convert import convert
@@ -34,7 +35,16 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[analyze, availability, importance, fit, optimize, convert, *listing.COMMANDS],
+    commands=[
+        analyze,
+        availability,
+        importance,
+        allocate,
+        fit,
+        optimize,
+        convert,
+        *listing.COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="relcore")
