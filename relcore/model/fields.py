@@ -1,11 +1,15 @@
 """How an optional key of a model or a part is declared, checked, saved and rescaled."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks
+
+
+def _as_it_stands(entry: Any) -> Any:
+    return entry
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Field:
 
     label: str
     kind: type
-    read: Callable[[Any], Any] = lambda entry: entry
+    read: Callable[[Any], Any] = field(default_factory=lambda: _as_it_stands)
 
 
 def given(owner: object, fields: Mapping[str, Field]) -> dict[str, Any]:

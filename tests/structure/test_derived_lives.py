@@ -159,3 +159,11 @@ def test_a_pool_that_wears_out_is_simulated(count, needed):
     for engine in ("exact", "paths", "states", "hazard", "rare-event", "bounds"):
         with pytest.raises(relcore.LimitError, match="spares that have no exact method"):
             relcore.analyze(model, engine, times=[1])
+
+
+@pytest.mark.parametrize("shape", [0.5, 1.1, 1.5, 2, 3, 7])
+def test_the_mean_reaches_the_end_of_a_derived_life(shape):
+    life = Weibull(shape, 1000)
+    assert curve(alone(life, spares=[Spare()]), [])[2].mttf.value == close(2 * life.mean_time)
+    pair = curve(alone(life, count=2, needed=1), [])[2].mttf.value
+    assert pair == close(life.mean_time * (2 - 2 ** (-1 / shape)))

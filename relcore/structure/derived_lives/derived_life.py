@@ -56,7 +56,12 @@ class DerivedLife(Life):
     def _inverse(self, r: Floats) -> Floats:  # type: ignore[override]
         """A sample's probability is within a few millionths of the one asked for."""
         hazards, times = _quantiles(self)
-        found = np.exp(np.interp(np.log(-np.log(r)), hazards, times, left=-np.inf, right=np.inf))
+        wanted = np.log(-np.log(r))
+        found = np.exp(np.interp(wanted, hazards, times, left=-np.inf, right=np.inf))
+        if (late := wanted > _LATE).any():
+            # The table is coarse here, and integrals end at such a time, so it must not be early.
+            after = np.append(times, np.inf)[np.searchsorted(hazards, wanted)]
+            found = np.where(late, np.exp(after), found)
         for jump in self._jumps():
             found = np.where(np.abs(found - jump) <= 1e-12 * jump, jump, found)
         return found
