@@ -34,12 +34,18 @@ class AllocatedDesign(Record):
     cost: float
     reliability: Estimate
     unreliability: Estimate
-    _build: Callable[[Mapping[str, int], Mapping[str, str]], Network] = field(
+    _network: Network = field(repr=False, compare=False)
+    _build: Callable[[Network, Mapping[str, int], Mapping[str, str]], Network] = field(
         repr=False, compare=False
     )
 
-    def model(self) -> Network:
+    def model(self, base: Network | None = None) -> Network:
         """The design as a model, to analyse, save or compare.
+
+        Parameters
+        ----------
+        base : Network, optional
+            Another model with the same parts, which is to get these copies and makes.
 
         Returns
         -------
@@ -47,7 +53,7 @@ class AllocatedDesign(Record):
             A part's copies are its `count`, of which one is `needed`. Where that cannot say it, as
             for a part with spares, they are added as by `duplicate`.
         """
-        return self._build(self.copies, self.makes)
+        return self._build(base or self._network, self.copies, self.makes)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -194,7 +194,6 @@ def _tie(choices: Choices, time: float | None) -> str:
 
 def _designs(choices: Choices, found: Found) -> Iterator[AllocatedDesign]:
     front, options = found.front, list(choices.options.values())
-    build = partial(model_of, choices.network)
     for row, numbers in enumerate(found.options.T.tolist()):
         copies, makes = choices.described(map(list.__getitem__, options, numbers))
         yield AllocatedDesign(
@@ -203,7 +202,8 @@ def _designs(choices: Choices, found: Found) -> Iterator[AllocatedDesign]:
             cost=choices.money(int(front.cost[row])),
             reliability=Estimate.exactly(front.p[row]),
             unreliability=Estimate.exactly(front.q[row]),
-            _build=build,
+            _network=choices.network,
+            _build=model_of,
         )
 
 

@@ -127,7 +127,9 @@ def model_of(network: Network, copies: Mapping[str, int], makes: Mapping[str, st
     changes: dict[str, dict[str, Any]] = {}
     for name, chosen in makes.items():
         part = network.part(name)
-        changes[name] = _of_make(part, next(m for m in part.alternatives or () if m.name == chosen))
+        if (make := next((m for m in part.alternatives or () if m.name == chosen), None)) is None:
+            raise ModelError(f"Part {quote(name)} has no alternative {quote(chosen)}.")
+        changes[name] = _of_make(part, make)
         with at(f"Part {quote(name)}, make {quote(chosen)}"):
             replace(part, **changes[name])
     doubled = []

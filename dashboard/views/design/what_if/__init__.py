@@ -1,4 +1,4 @@
-"""The What if tab: what duplicating each part would gain, and the sweep of a parameter."""
+"""The What if tab: what duplicating each part would gain, sweeps, and the best for the money."""
 
 import streamlit as st
 
@@ -7,11 +7,15 @@ from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
 from dashboard.state.workspace import Workspace
-from dashboard.views.design.what_if import duplicating, sweeping
+from dashboard.views.design.what_if import allocating, duplicating, sweeping
 from dashboard.widgets.inputs import choice
 
 _KEY = "what-if-view"
-_VIEWS = {"duplicate": "Duplicate a part", "sweep": "Sweep a parameter"}
+_VIEWS = {
+    "duplicate": "Duplicate a part",
+    "sweep": "Sweep a parameter",
+    "allocate": "Best for the money",
+}
 
 
 def turn_to_duplicating() -> None:
@@ -26,5 +30,7 @@ def show(workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime
             view = choice("Question", _VIEWS, key=_KEY)
         if view == "duplicate":
             return duplicating.show(workspace, request, answer, bar)
+        if view == "allocate":
+            return allocating.show(workspace, request, answer, bar)
         sweeping.show(workspace, request, answer, bar)
     return None
