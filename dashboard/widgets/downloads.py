@@ -1,6 +1,7 @@
 """Figures and tables on the page, each with its downloads."""
 
 from base64 import b64encode
+from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,20 @@ _plot = st.components.v2.component(
 )
 
 
-def show_figure(figure: go.Figure, *, key: str, name: str, data: Columns, height: int = 0) -> None:
+def show_figure(
+    figure: go.Figure,
+    *,
+    key: str,
+    name: str,
+    data: Columns,
+    height: int = 0,
+    on_pick: Callable[[float], object] | None = None,
+) -> None:
     """A chart with buttons for PNG, SVG and the CSV of `data`.
 
     `name` describes it to a screen reader, and is the stem of its files. It is drawn by plot.js:
     `st.plotly_chart` takes a changed chart down and builds it again, which flickers and takes
-    several times as long as redrawing it in place.
+    several times as long as redrawing it in place. `on_pick` gets the x of a point that is clicked.
     """
     if height:
         figure.layout.height = height
@@ -36,7 +45,15 @@ def show_figure(figure: go.Figure, *, key: str, name: str, data: Columns, height
         "stem": escaping.file_name(name),
         "table": b64encode(spreadsheets.to_csv(data)).decode(),
     }
-    _plot(key=key, data=content)
+    if on_pick is None:
+        _plot(key=key, data=content)
+        return
+
+    def picked() -> None:
+        if point := st.session_state[key].get("picked"):
+            on_pick(point["x"])
+
+    _plot(key=key, data=content | {"picks": True}, on_picked_change=picked)
 
 
 @st.cache_resource(show_spinner=False)

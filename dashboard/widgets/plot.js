@@ -103,7 +103,9 @@ class Plot {
     this.caption = index >= 0 && { index, ...layout.annotations[index], below: layout.margin.b };
     await this.plotly.react(this.chart, data, { ...layout, width, height }, this.tools);
     this.fitCaption();
-    if (first) this.chart.on?.("plotly_doubleclick", () => this.show(this.content));
+    if (!first) return;
+    this.chart.on?.("plotly_doubleclick", () => this.show(this.content));
+    this.chart.on?.("plotly_click", ({ points }) => this.content.picks && this.pick(points[0].x));
   }
 
   // Plotly's own reset goes back to the ranges of the first figure that it drew here.
@@ -161,8 +163,9 @@ class Plot {
 }
 
 // A rerun, or a change of theme, calls this again without remounting.
-export default async function ({ parentElement, data: content }) {
+export default async function ({ parentElement, data: content, setTriggerValue }) {
   const plot = (parentElement.plot ??= new Plot(parentElement));
+  plot.pick = (x) => setTriggerValue("picked", { x });
   await plot.show(content);
   return () => parentElement.isConnected || plot.remove();
 }

@@ -1,8 +1,9 @@
-"""The selected parts' repair, proof test, count and spares. Each is folded until it is used."""
+"""The selected parts' repair, proof test, count, spares and cost. Each is folded until it is used."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count as counting
 from typing import Any
 
 import streamlit as st
@@ -20,7 +21,7 @@ from dashboard.editing.part_fields import (
 from dashboard.formatting import escaping
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
-from relcore import Exponential, Life, Part, Spare
+from relcore import Alternative, Exponential, Life, Part, Spare
 
 _MOST_SPARES = 50
 
@@ -91,6 +92,7 @@ def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
     for title, fields, form in (
         ("Repair and proof test", ("repair", "test"), _repair),
         ("Count and spares", ("count", "spares"), _redundancy),
+        ("Cost", ("cost", "alternatives"), _cost),
     ):
         fold = selection.folded(title, *fields)
         if fold.open:
@@ -222,3 +224,74 @@ def _spare(selection: _Selection, part: Part, spares: Sequence[Spare]) -> None:
     st.checkbox("Another make", **other)
     if spare.life is not None:
         selection.form(spare.life, "spare-life", lambda life: change("life", lambda: life))
+
+
+def _cost_field(
+    label: str, key: str, cost: float | None, change: Callable[[Callable[[], Any]], None]
+) -> None:
+    """`change` gets what reads the text, so that a mistake in it is refused as the edit's."""
+
+    def entered(text: str) -> None:
+        change(lambda: lives.parse_number(text, label) if text.strip() else None)
+
+    shown = "" if cost is None else lives.number_text(cost)
+    hint = "What if can then find the best design for a budget."
+    st.text_input(label, help=hint, autocomplete="off", **synced(key, shown, entered))
+
+
+def _cost(selection: _Selection, part: Part) -> None:
+    key, makes = f"part-cost-{selection.ids[0]}", tuple(part.alternatives or ())
+    _cost_field(
+        "Cost of one unit",
+        key,
+        part.cost,
+        lambda read: selection.change(lambda each: replace(each, cost=read())),
+    )
+    if makes:
+        numbers = range(len(makes))
+        number = 0
+        if len(makes) > 1:
+            number = st.selectbox("Make to edit", numbers, numbers[-1], lambda n: makes[n].name)
+        _make(selection, part, makes, number)
+    if part.cost is not None:
+        names = (f"Make {n}" for n in counting(2))
+        name = next(name for name in names if all(make.name != name for make in makes))
+        st.button(
+            "Add another make",
+            on_click=selection.set,
+            args=("alternatives", (*makes, Alternative(name, part.life, cost=part.cost))),
+            type="tertiary",
+            icon=":material/add:",
+        )
+
+
+def _make(selection: _Selection, part: Part, makes: Sequence[Alternative], number: int) -> None:
+    make, key = makes[number], f"make-{selection.ids[0]}-{number}"
+    before, after = makes[:number], makes[number + 1 :]
+
+    def changed(each: Part, **values: Any) -> Part:
+        return replace(each, alternatives=[*before, replace(make, **values), *after])
+
+    def change(name: str, read: Callable[[], Any]) -> None:
+        selection.change(lambda each: changed(each, **{name: read()}))
+
+    with st.container(horizontal=True, gap="xsmall"):
+        renamed = synced(f"{key}-name", make.name, lambda text: change("name", text.strip))
+        st.text_input("Other make", autocomplete="off", **renamed)
+        _cost_field("Its cost", f"{key}-cost", make.cost, partial(change, "cost"))
+    life = make.life or part.life
+    selection.form(life, f"make-life-{number}", lambda new: change("life", lambda: new))
+    if life.timed:
+        selection.time_field(
+            "Its MTTR",
+            make.repair.mean_time if make.repair else None,
+            lambda each, mean: changed(each, repair=mean and Exponential(mean=mean)),
+            placeholder="As the part",
+        )
+    st.button(
+        "Remove this make",
+        on_click=selection.set,
+        args=("alternatives", (*before, *after)),
+        type="tertiary",
+        icon=":material/close:",
+    )
