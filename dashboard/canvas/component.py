@@ -8,14 +8,15 @@ from pathlib import Path
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-import relcore
 from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
 from dashboard.canvas.scene import Overlay, scene
 from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.subsystem_figures import subsystem_figures
+from dashboard.canvas.tree_scene import tree_scene
 from dashboard.editing import drafts
-from dashboard.editing.drafts import MAIN, MOST_DRAWN, Draft
+from dashboard.editing.drafts import MAIN, MOST_DRAWN, MOST_IN_TREE, Draft
+from dashboard.editing.tree_drafts import is_tree
 from relcore import Network
 
 _KEY = "canvas"
@@ -45,7 +46,9 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         edit_queue.receive(sheet, st.session_state.get(_KEY, {}).get("queue"))
 
     draft = sheet.draft
-    if drafts.is_drawable(draft):
+    if drafts.is_drawable(draft) and is_tree(draft):
+        shown, notice = tree_scene(draft, overlay) | {"selection": sheet.selection}, ""
+    elif drafts.is_drawable(draft):
         figures = subsystem_figures(draft, repairs=repairs)
         shown = scene(draft, sheet.positions, overlay, figures=figures, prefix=sheet.prefix)
         shown["selection"], notice = [*sheet.selection, *sheet.selected_notes], ""
@@ -89,13 +92,16 @@ def show_canvas(
     `highlight` and `failed` hold ids of nodes, links or shared parts. `positions` keeps nodes
     where another drawing has them.
     """
-    draft = relcore.to_dict(network)
+    draft = drafts.from_model(network)
     if not drafts.is_drawable(draft):
         st.info(_too_large(draft))
         return
-    if any(node.id not in positions for node in network.nodes):
-        positions = {**drafts.positions(draft), **positions}
-    shown = scene(draft, positions, highlight=highlight, failed=failed)
+    if is_tree(draft):
+        shown = tree_scene(draft, highlight=highlight, failed=failed)
+    else:
+        if any(node.id not in positions for node in network.nodes):
+            positions = {**drafts.positions(draft), **positions}
+        shown = scene(draft, positions, highlight=highlight, failed=failed)
     _canvas(key=key, data={"address": _address(), "scene": shown, "height": 360})
 
 
@@ -110,23 +116,30 @@ def drawing_html(
 
     With `repairs`, a repaired subsystem's block shows its availability.
     """
-    draft = drafts.opened(relcore.to_dict(network), subsystem)
+    draft = drafts.opened(drafts.from_model(network), subsystem)
     if not drafts.is_drawable(draft):
         return f'<p class="drawing">{_too_large(draft)}</p>'
-    figures = subsystem_figures(draft, repairs=repairs)
-    shown = scene(draft, drafts.positions(draft), overlay, figures=figures)
+    if is_tree(draft):
+        shown, entry, made = tree_scene(draft, overlay), "tree_pages.js", "treePages({})"
+    else:
+        figures = subsystem_figures(draft, repairs=repairs)
+        shown = scene(draft, drafts.positions(draft), overlay, figures=figures)
+        entry, made = "figure.js", "[figure({}).element]"
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")
     return (
         '<figure class="drawing" style="margin:0;text-align:center;break-inside:avoid">'
-        f"<script>(() => {{\n{bundle('figure.js')}\n"
-        f"const {{ element }} = figure({data});\n"
+        f"<script>(() => {{\n{bundle(entry)}\n"
+        f"for (const element of {made.format(data)}) {{\n"
         'element.style.cssText = "max-width:100%;height:auto;max-height:640px";\n'
-        "document.currentScript.before(element);\n})();</script></figure>"
+        "document.currentScript.before(element);\n}})();</script></figure>"
     )
 
 
 def _too_large(draft: Draft) -> str:
+    if is_tree(draft):
+        count = len(draft["nodes"])
+        return f"{count:,} gates and events are too many to draw: the limit is {MOST_IN_TREE:,}."
     return (
         f"{len(draft['nodes']):,} nodes and {len(draft['links']):,} links are too many to draw: "
         f"the limit is {MOST_DRAWN:,} of each."

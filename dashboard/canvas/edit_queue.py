@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from dashboard.canvas import tree_steps
 from dashboard.canvas.sheet import Sheet
 from dashboard.editing import (
     chains,
@@ -13,6 +14,7 @@ from dashboard.editing import (
     edits,
     subsystems,
     text_notes,
+    tree_drafts,
 )
 from dashboard.editing.drafts import Draft
 from relcore import ModelError
@@ -103,6 +105,7 @@ _CHANGES: Changes = {
     "cause": _cause,
     "require": lambda d, step: edits.set_heading(d, require="all" if step["on"] else "any"),
 }
+_TREE_CHANGES: Changes = {**tree_steps.CHANGES, "rename": _CHANGES["rename"], "cause": _cause}
 _COMMANDS: Mapping[str, Callable[[Sheet, Step], None]] = {
     "select": lambda sheet, step: sheet.select([*step["ids"], *step["notes"]]),
     "all": lambda sheet, step: sheet.select(
@@ -137,13 +140,16 @@ def apply(sheet: Sheet, given: Sequence[Step]) -> None:
     for step in steps:
         if step["op"] == "copy" and selected:
             sheet.keep_copy(clipboard.copy(_pinned(before), step["ids"], step["notes"]))
-    if changes := [step for step in steps if step["op"] in _CHANGES]:
-        sheet.edit(_changed, changes)
+    is_tree = tree_drafts.is_tree(before)
+    if changes := [s for s in steps if s["op"] in (_TREE_CHANGES if is_tree else _CHANGES)]:
+        sheet.edit(_changed_tree if is_tree else _changed, changes)
         if sheet.problem:
             return
     if any(step["op"] in _ADDING for step in changes):
         sheet.select(_added(before, sheet.draft, selected))
-    elif any(step["op"] == "delete" for step in changes):
+    elif any(step["op"] in tree_steps.ADDING for step in changes):
+        sheet.select(drafts.names(sheet.draft) - drafts.names(before))
+    elif any(step["op"] in ("delete", "remove") for step in changes):
         sheet.select(())
     for step in steps:
         if step["op"] in _COMMANDS:
@@ -174,6 +180,12 @@ def _changed(draft: Draft, steps: Sequence[Step]) -> Draft:
     if any(step["op"] in _ADDING for step in steps):
         # These can pass the library's limits, beyond which the draft would not open again.
         drafts.checked(drafts.opened(draft, drafts.MAIN))
+    return draft
+
+
+def _changed_tree(draft: Draft, steps: Sequence[Step]) -> Draft:
+    for step in steps:
+        draft = _TREE_CHANGES[step["op"]](draft, step)
     return draft
 
 

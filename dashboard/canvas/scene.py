@@ -26,11 +26,16 @@ class Shading:
 
 
 class Overlay(NamedTuple):
-    """Results shown on a drawing: a shading, and parts with a badge that the legend explains."""
+    """Results shown on a drawing: a shading, and parts with a badge that the legend explains.
+
+    A fault tree also shows the cut set that is `lit`, and its gates' and events' `probabilities`.
+    """
 
     shading: Shading | None = None
     badged: Collection[str] = ()
     badge_title: str = "Single point of failure"
+    lit: Collection[str] = ()
+    probabilities: Shading | None = None
 
 
 def scene(
@@ -44,7 +49,7 @@ def scene(
     prefix: str = "",
 ) -> Scene:
     """`figures` are the captions of subsystems' blocks. `prefix` begins its parts' full names."""
-    shading, badged, badge_title = overlay or Overlay()
+    shading, badged, badge_title, *_ = overlay or Overlay()
     captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MOST_CAPTIONS
     items = {entry["id"]: _item(draft, entry, captioned) for entry in drafts.elements(draft)}
     for name, role in (("sources", "source"), ("sinks", "sink")):

@@ -3,9 +3,10 @@
 import math
 
 from dashboard.computing.answer import Answer
+from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Availability, Estimate, Network, Result
+from relcore import Availability, Estimate, FaultTree, Network, Result
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -40,7 +41,7 @@ def _probabilities(network: Network, answer: Answer) -> list[Metric]:
     return [
         Metric(label, digits.estimate(works, fails), span, name="reliability"),
         Metric(
-            "Unreliability 1 − R",
+            "Top event 1 − R" if isinstance(network, FaultTree) else "Unreliability 1 − R",
             digits.estimate(fails, works),
             digits.interval(fails, works) or _one_in(fails.value),
             name="unreliability",
@@ -61,6 +62,8 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
         return value, digits.interval(life) or meaning
     if not network.is_timed:
         return digits.MISSING, "no part changes with time"
+    if not is_coherent(network):
+        return digits.MISSING, "none with NOT or XOR gates"
     if not answer.curve.has_curve:
         return digits.MISSING, "not given by this engine"
     if any(note.code == "mttf-infinite" for note in answer.notes):

@@ -1,4 +1,4 @@
-"""Which parts matter most: the four measures as charts and as tables."""
+"""Which parts matter most: the measures as charts and as tables."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -30,6 +30,11 @@ MEASURES = {
         "Criticality",
         "the share of system failures in which the part is decisive: Birnbaum × q / Q",
     ),
+    "fussell_vesely": Measure(
+        "Fussell-Vesely",
+        "Fussell-Vesely importance",
+        "the chance that some minimal cut set with the part in it has failed, over Q",
+    ),
     "birnbaum": Measure(
         "Birnbaum",
         "Birnbaum importance",
@@ -48,10 +53,9 @@ MEASURES = {
         is_ratio=True,
     ),
 }
-DEFINITIONS = (
-    *(f"{measure.title} is {measure.definition}." for measure in MEASURES.values()),
+_SYMBOLS = (
     "Q is the system's unreliability and q the part's. ∞ means that the system cannot fail while "
-    f"the part works, and {digits.MISSING} that the ratio is 0/0.",
+    f"the part works, and {digits.MISSING} that the ratio is 0/0."
 )
 
 
@@ -68,17 +72,23 @@ REPAIR_MEASURES = {
         "the share of the outages that begin with its failure",
         is_share=True,
     ),
-    **{name: MEASURES[name] for name in ("birnbaum", "raw", "rrw")},
+    **{name: MEASURES[name] for name in ("fussell_vesely", "birnbaum", "raw", "rrw")},
 }
-REPAIR_DEFINITIONS = (
-    *(f"{measure.title} is {measure.definition}." for measure in REPAIR_MEASURES.values()),
+_REPAIR_SYMBOLS = (
     "Redundant parts are down together, so the shares of the downtime can add up to over 100%. "
-    "Q is the system's unavailability.",
+    "Q is the system's unavailability."
 )
 
 
-def measures_of(part: PartImportance) -> dict[str, Measure]:
-    return REPAIR_MEASURES if isinstance(part, PartDowntime) else MEASURES
+def measures_of(*parts: PartImportance) -> dict[str, Measure]:
+    """Those that all these parts have: Fussell-Vesely is not always found."""
+    known = REPAIR_MEASURES if isinstance(parts[0], PartDowntime) else MEASURES
+    return {k: m for k, m in known.items() if all(getattr(p, k) is not None for p in parts)}
+
+
+def definitions(parts: Sequence[PartImportance]) -> tuple[str, ...]:
+    told = (f"{each.title} is {each.definition}." for each in measures_of(*parts).values())
+    return *told, _REPAIR_SYMBOLS if isinstance(parts[0], PartDowntime) else _SYMBOLS
 
 
 def value_of(part: PartImportance, measure: str) -> Estimate:
@@ -163,14 +173,14 @@ def importance_over_time_chart(
 
 def importance_table(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
     table: Table = {"part": [part.id for part in parts]}
-    for name, measure in measures_of(parts[0]).items():
+    for name, measure in measures_of(*parts).items():
         table |= estimate_columns(measure.short, [value_of(part, name) for part in parts])
     return table | {"single point of failure": [part.id in single_points for part in parts]}
 
 
 def importance_texts(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
-    for name, measure in measures_of(parts[0]).items():
+    for name, measure in measures_of(*parts).items():
         table[measure.short] = [
             Cell.share(value_of(part, name))
             if measure.is_share

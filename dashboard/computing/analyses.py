@@ -10,12 +10,12 @@ from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings, engine_names
 from dashboard.formatting import digits
-from relcore import Comparison, Gains, Importance, Network, RankedCuts, Result
+from relcore import Comparison, CutList, Gains, Importance, Network, RankedCuts, Result
 
 _TIMES_EXACT, _TIMES_SIMULATED = 50, 10
 # The product of trials and parts for which simulated importance takes a few seconds.
 _QUICK = 1e7
-_CUTS_RANKED = 10
+_CUTS_RANKED, _CUTS_LISTED = 10, 100
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,16 @@ def importance_history(
     )
 
 
-def cut_sets(request: AnalysisRequest, progress: Any, cancel: Any) -> RankedCuts:
+def counted_cuts(network: Network, progress: Any, cancel: Any) -> CutList:
+    """How many minimal cut sets there are of each order, and for a tree the smallest of them."""
+    return relcore.minimal_cuts(network, limit=_CUTS_LISTED, progress=progress, cancel=cancel)
+
+
+def cut_sets(
+    request: AnalysisRequest, progress: Any, cancel: Any, count: int = _CUTS_RANKED
+) -> RankedCuts:
     work = {"progress": progress, "cancel": cancel}
-    return relcore.likeliest_cuts(request.network, time=request.time, count=_CUTS_RANKED, **work)
+    return relcore.likeliest_cuts(request.network, time=request.time, count=count, **work)
 
 
 def comparison(request: ComparisonRequest, **work: Any) -> Comparison[Any]:

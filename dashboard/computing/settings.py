@@ -30,7 +30,7 @@ class Settings:
 
     def repairs(self, *networks: relcore.Network) -> bool:
         """Whether these are judged by their availability, not by their life without repair."""
-        return self.with_repair and any(network.is_repairable for network in networks)
+        return self.with_repair and can_be_repaired(*networks)
 
     @property
     def sampling(self) -> dict[str, Any]:
@@ -46,6 +46,16 @@ class Settings:
     def gives_curve(self) -> bool:
         """If not, the engine spends its trials again at every time."""
         return self.engine not in ENGINES or "curve" in ENGINES[self.engine].gives
+
+
+def is_coherent(network: relcore.Network) -> bool:
+    """Of a tree with NOT or XOR gates, only the top event's probability can be found."""
+    return not isinstance(network, relcore.FaultTree) or network.is_coherent
+
+
+def can_be_repaired(*networks: relcore.Network) -> bool:
+    """Whether some part has a repair or a proof test, and that can be analysed."""
+    return any(each.is_repairable for each in networks) and all(map(is_coherent, networks))
 
 
 def engine_names(*, gives: str) -> list[str]:

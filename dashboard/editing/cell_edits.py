@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import relcore
-from dashboard.editing import common_causes, drafts, edits, part_cells
+from dashboard.editing import common_causes, drafts, edits, part_cells, tree_drafts
 from dashboard.editing.drafts import Draft, Entry, with_value
 from dashboard.editing.rows import BETA, CAUSE, ROLES, SUBSYSTEM, SWITCHES, Row, cause_cells, text
 from relcore import PART_FIELDS, ModelError, Node
@@ -141,7 +141,7 @@ def _set_shared(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None
     for name, part in cells.items():
         with outcome.cell(name, "Shared part"):
             if part:
-                check_is_no_subsystem(entries[name])
+                check_can_have_life(entries[name])
                 drafts.check_new(part, taken)
             parts[name] = part
     if parts:
@@ -175,9 +175,11 @@ def _set_parts(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
             outcome.refused |= {(entry["id"], column): OVERRULED for column in lost}
 
 
-def check_is_no_subsystem(entry: Entry) -> None:
+def check_can_have_life(entry: Entry) -> None:
     if "subsystem" in entry:
         raise ModelError(_IS_SUBSYSTEM)
+    if tree_drafts.is_gate(entry):
+        raise ModelError("it is a gate, which follows from its inputs.")
 
 
 def _leave_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:

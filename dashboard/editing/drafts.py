@@ -7,6 +7,8 @@ place, so successive drafts share most of their entries.
 A draft has two keys that a model file has not. A part whose life nobody has chosen yet has
 "placeholder". While a subsystem is edited, its nodes and links stand in the place of the main ones,
 which wait among the "subsystems" under `MAIN`, and "opened" has its name.
+
+tree_drafts.py says how a fault tree is a draft too.
 """
 
 import json
@@ -17,7 +19,8 @@ from itertools import chain, count
 from typing import Any
 
 import relcore
-from dashboard.editing import lives
+from dashboard.editing import lives, tree_drafts
+from dashboard.editing.tree_drafts import is_tree
 from relcore import PART_FIELDS, Link, ModelError, Network, Node
 
 Draft = dict[str, Any]
@@ -33,6 +36,8 @@ FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
 NO_PARTS = "Nothing can fail yet. Select a node or a link and give it a life."
 MOST_DRAWN = 1000
 """Beyond this many links, or nodes, the tables take over from the drawing."""
+MOST_IN_TREE = 20_000
+"""The same for a tree's gates and events, of which only the unfolded are drawn."""
 
 
 def new_network(name: str, nodes: Sequence[Node], links: Sequence[Link]) -> Network:
@@ -52,6 +57,11 @@ def blank() -> Draft:
     """A source and a sink with room between them."""
     nodes = [Node("s", x=0, y=0), Node("t", x=480, y=0)]
     return relcore.to_dict(new_network("New system", nodes, []))
+
+
+def from_model(model: Network) -> Draft:
+    document = relcore.to_dict(model)
+    return tree_drafts.from_document(document) if is_tree(document) else document
 
 
 def elements(draft: Draft) -> Iterator[Entry]:
@@ -186,11 +196,12 @@ def check_new(name: str, taken: Collection[str]) -> None:
     if not name.strip():
         raise ModelError("A name must not be empty.")
     if name in taken:
-        raise ModelError(f"The name '{name}' is taken by another node, link or shared part.")
+        raise ModelError(f"The name '{name}' is taken by something else in the model.")
 
 
 def is_drawable(draft: Draft) -> bool:
-    return max(len(draft["nodes"]), len(draft["links"])) <= MOST_DRAWN
+    most = MOST_IN_TREE if is_tree(draft) else MOST_DRAWN
+    return max(len(draft["nodes"]), len(draft["links"])) <= most
 
 
 def without(entry: Entry, *keys: str) -> Entry:
@@ -213,7 +224,8 @@ def _less(entry: Entry, *keys: str) -> Entry:
 
 
 def to_network(draft: Draft) -> Network:
-    network = relcore.from_dict(on_every_sheet(draft, lambda entry: _less(entry, "placeholder")))
+    document = on_every_sheet(draft, lambda entry: _less(entry, "placeholder"))
+    network = relcore.from_dict(tree_drafts.to_document(document) if is_tree(draft) else document)
     if not isinstance(network, Network):
         raise ModelError("It is not a network.")
     return network
@@ -221,14 +233,14 @@ def to_network(draft: Draft) -> Network:
 
 def positions(draft: Draft, *, tidy: bool = False) -> Positions:
     """Where each node is drawn."""
-    if not draft["nodes"]:
+    if not draft["nodes"] or is_tree(draft):
         return {}
     return _layout(_outline(draft), tidy)
 
 
 def off_path(draft: Draft) -> frozenset[str]:
     """The blocks and failing links of this sheet that no path from a source to a sink uses."""
-    if missing_step(draft):
+    if is_tree(draft) or missing_step(draft):
         return frozenset()
     return _off_path(_outline(draft, "x", "y"))
 
@@ -262,6 +274,9 @@ def _off_path(outline: str) -> frozenset[str]:
 def checked(document: Any) -> Draft:
     """The draft in `document`, or ModelError if there is none."""
     _check_sheet(document)
+    if is_tree(document):
+        to_network(tree_drafts.completed(document))
+        return dict(document)
     if not isinstance(document.get("subsystems", {}), dict) or "opened" in document:
         raise ModelError("Its subsystems are not listed by name.")
     for sheet in document.get("subsystems", {}).values():
@@ -307,6 +322,8 @@ def _completed(draft: Draft) -> Network:
 
 def missing_step(draft: Draft) -> str:
     """What must be done before there is a system to analyse, or nothing."""
+    if is_tree(draft):
+        return tree_drafts.missing_step(draft)
     if not draft["nodes"]:
         return "The sheet is empty. Add a block or a junction to begin."
     if not draft["sources"]:
@@ -321,6 +338,8 @@ def missing_step(draft: Draft) -> str:
 def advice(network: Network) -> str:
     """Why a valid system has a trivial answer, or nothing."""
     for note in relcore.model_notes(network):
+        if note.code == "no-path" and isinstance(network, relcore.FaultTree):
+            return note.text
         if note.code == "no-path":
             return f"No path leads from a source to '{note.parts[0]}' yet."
     return "" if network.parts else NO_PARTS

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
-from dashboard.editing import common_causes, drafts
+from dashboard.editing import common_causes, drafts, tree_drafts
 from dashboard.editing.drafts import OWN_PART, Draft, Entry, elements, is_link, with_value, without
 from relcore import Life, Link, ModelError, Node, Part
 
@@ -73,6 +73,8 @@ def tidy(draft: Draft) -> Draft:
 def delete(draft: Draft, ids: Collection[str]) -> Draft:
     """Remove nodes, with their links, and links."""
     gone = set(ids)
+    if tree_drafts.is_tree(draft):
+        draft = tree_drafts.without_inputs(draft, gone)
     kept = {
         "nodes": [node for node in draft["nodes"] if node["id"] not in gone],
         "links": [k for k in draft["links"] if gone.isdisjoint((k["id"], k["from"], k["to"]))],
@@ -229,6 +231,8 @@ def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
         return entry | changed if changed else entry
 
     draft = common_causes.renamed(draft, names)
+    if tree_drafts.is_tree(draft):
+        draft = tree_drafts.renamed(draft, dict(names))
     if everywhere:
         draft = drafts.on_every_sheet(draft, lambda entry: renamed(entry, "component"))
     shared = {names.get(k, k): life for k, life in draft.get("components", {}).items()}

@@ -11,6 +11,7 @@ import relcore
 from dashboard.editing import cell_edits, common_causes, drafts, lives, part_cells, rows
 from dashboard.editing.drafts import Draft, Entry
 from dashboard.editing.rows import Row
+from dashboard.editing.tree_drafts import is_gate
 from relcore import PART_FIELDS, ModelError, Part, PartsReading
 
 Block = Sequence[Sequence[str]]
@@ -80,7 +81,7 @@ def placed(
     by_name = bool(headed) and ("Name" in columns or {"From", "To"} <= {*columns})
     if not by_name and not columns:
         raise ModelError("Click the cell where the block should start, or copy its headings too.")
-    present = {entry["id"] for entry in draft[table]}
+    present = {entry["id"] for entry in draft[table] if not is_gate(entry)}
     for number, line in enumerate(block):
         cells = dict(zip(columns, line, strict=False))
         if beyond := [cell for cell in line[len(columns) :] if cell]:
@@ -123,7 +124,7 @@ def matched(draft: Draft, text: str, options: Mapping[str, Any], *, add: bool = 
         try:
             if found is None:
                 drafts.check_new(name, taken)
-            cell_edits.check_is_no_subsystem(entry)
+            cell_edits.check_can_have_life(entry)
             if parts.get(owner, {}).keys() & given.keys() and parts[owner] != _merged(
                 parts[owner], given
             ):
@@ -165,7 +166,7 @@ def _own_columns(draft: Draft, table: str, headings: Sequence[str]) -> list[str]
     unit = draft.get("time_unit", "")
     known = {
         heading.casefold(): column
-        for column in rows.columns(table)
+        for column in rows.fitting(draft, rows.columns(table))
         for heading in (column, part_cells.heading(column, unit))
     }
     found = [known.get(heading.casefold(), "") for heading in headings]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from dashboard.editing import common_causes, drafts, lives, part_cells
+from dashboard.editing import common_causes, drafts, lives, part_cells, tree_drafts
 from dashboard.editing.drafts import Draft, Entry
 
 Row = dict[str, Any]
@@ -21,7 +21,7 @@ ROLES = {"Source": "sources", "Sink": "sinks"}
 
 
 def rows(draft: Draft, table: str) -> list[Row]:
-    """The rows of the "links" or the "nodes"."""
+    """The rows of the "links" or the "nodes". Of a tree, only the events have rows."""
     roles = {column: set(draft[role]) for column, role in ROLES.items()}
     causes = cause_cells(draft)
 
@@ -38,7 +38,7 @@ def rows(draft: Draft, table: str) -> list[Row]:
             part |= causes.get(entry["id"], {})
         return {"Name": entry["id"], **own, **part, "Shared part": entry.get("component", "")}
 
-    return [row(entry) for entry in draft[table]]
+    return [row(entry) for entry in draft[table] if not tree_drafts.is_gate(entry)]
 
 
 def cause_cells(draft: Draft) -> dict[str, Row]:
@@ -56,6 +56,12 @@ def columns(table: str, wanted: Iterable[str] = OPTIONAL_COLUMNS) -> tuple[str, 
     chosen = set(wanted)
     optional = (column for column in OPTIONAL_COLUMNS if column in chosen)
     return (*OWN_COLUMNS[table], "Distribution", *optional, "Shared part")
+
+
+def fitting(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:
+    """Those of these columns that this kind of model has."""
+    lacking = (*ROLES, "Vote", "Shared part") if tree_drafts.is_tree(draft) else ()
+    return tuple(name for name in names if name not in lacking)
 
 
 def text(cell: object) -> str:

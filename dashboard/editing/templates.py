@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import relcore
-from dashboard.editing.drafts import Draft, new_network, on_every_sheet
+from dashboard.editing.drafts import Draft, from_model, new_network, on_every_sheet
 from dashboard.formatting import digits
-from relcore import Exponential, Link, ModelError, Network, Node
+from relcore import Event, Exponential, FaultTree, Gate, Link, ModelError, Network, Node
 
 _LIFE = Exponential(rate=1e-4)
 _COLUMN, _ROW = 160, 90
@@ -59,9 +58,21 @@ def grid(rows: int, columns: int) -> Network:
     return _of_links(f"{rows} × {columns} grid", {n: (c, r) for (r, c), n in name.items()}, pairs)
 
 
+def fault_tree() -> FaultTree:
+    """One event, or else a pair of them."""
+    return FaultTree(
+        name="New fault tree",
+        time_unit="h",
+        mission_time=1000,
+        top="Top",
+        gates=[Gate("Top", "or", ["E1", "G1"]), Gate("G1", "and", ["E2", "E3"])],
+        events=[Event(name, _LIFE) for name in ("E1", "E2", "E3")],
+    )
+
+
 def as_draft(template: Network) -> Draft:
     """With its lives marked as yet to be chosen."""
-    draft = relcore.to_dict(template)
+    draft = from_model(template)
     return on_every_sheet(draft, lambda e: e | {"placeholder": True} if "life" in e else e)
 
 
@@ -82,6 +93,7 @@ TEMPLATES: Mapping[str, tuple[Callable[..., Network], tuple[Size, ...]]] = {
     "Bridge": (bridge, ()),
     "Ladder": (ladder, (Size("Rungs", 4, 1, 5000),)),
     "Grid": (grid, (Size("Rows", 3, 2, 100), Size("Columns", 5, 2, 100))),
+    "Fault tree": (fault_tree, ()),
 }
 
 

@@ -43,6 +43,11 @@ def brief_percent(share: float) -> str:
     return "over 99.9%" if 0.999 < share <= 1 else percent(share, 3)
 
 
+def brief_probability(chance: float) -> str:
+    """Three digits, but never a false 1."""
+    return f"1 − {number(1 - chance, 2)}" if 0.999 < chance < 1 else number(chance, 3)
+
+
 def with_unit(text: str, unit: str) -> str:
     if unit in _WORDS and text != "1":
         unit += "s"

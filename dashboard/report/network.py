@@ -4,7 +4,7 @@ from typing import Any
 
 from dashboard.computing import answer, repair
 from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import Settings, is_coherent
 from dashboard.report import with_repair, without_repair
 from dashboard.report.assumptions import add_assumptions
 from dashboard.report.document import Document
@@ -34,7 +34,7 @@ def network_report(
         with_repair.add_results(report, request, found, how, work)
     else:
         without_repair.add_results(report, request, found, how)
-    if network.parts:
+    if network.parts and is_coherent(network):
         add_weak_points(report, request, how, work)
     add_assumptions(report, {name: network}, repair=repaired)
     how.add_to(report)

@@ -1,5 +1,6 @@
 """The system as it was stated: its diagrams, when it works, its parts and common causes."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,12 +8,14 @@ from threading import Event
 
 import relcore
 from dashboard.charts.curves import Table, estimate_columns
+from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
 from dashboard.report.part_texts import cause_text, part_texts
-from relcore import Link, Network, Node, Point
+from dashboard.report.tree import add_tree
+from relcore import FaultTree, Link, Network, Node, Point
 
 _STANDS = "Stands as"
 
@@ -27,8 +30,13 @@ class SystemSection:
     cancel: Event | None
 
     def add(self, network: Network, design: str = "") -> None:
-        self.report.text(_success_rule(network, "The system"))
         whose = listed([design]) if design else "the system"
+        if isinstance(network, FaultTree):
+            time = math.inf if self.time is None else self.time
+            add_tree(self.report, AnalysisRequest(network, time, self.settings), whose, self.cancel)
+            self._add_tables(network, whose)
+            return
+        self.report.text(_success_rule(network, "The system"))
         repairs = self.time is None
         self.report.drawing(f"The diagram of {whose}.", network, repairs=repairs)
         self._add_tables(network, whose)
@@ -46,9 +54,10 @@ class SystemSection:
         if self.time is not None:
             points = relcore.part_reliabilities(network, self.time)
             trials, seed = self.settings.trials, self.settings.seed
-            points |= relcore.subsystem_reliabilities(
-                network, self.time, trials=trials, seed=seed, cancel=self.cancel
-            )
+            if network.subsystems:
+                points |= relcore.subsystem_reliabilities(
+                    network, self.time, trials=trials, seed=seed, cancel=self.cancel
+                )
         if rows := _part_rows(network, repair=self.time is None):
             caption = f"The parts of {whose}"
             caption += f", and the reliability R of each{self._when(network)}." if points else "."
@@ -143,6 +152,9 @@ def _part_rows(network: Network, *, repair: bool) -> dict[str, dict[str, str]]:
         elif element.part is not None:
             places[element.part].append(_place(element))
             texts[element.part] = part_texts(network.part(element.part), repair=repair)
+    if isinstance(network, FaultTree) and any(event.label for event in network.events):
+        for event in (event for event in network.events if event.life):
+            texts[event.id] = {"Label": event.label} | texts[event.id]
     plain = all(where == ["block"] for where in places.values())
     return {
         name: {"Part": name} | ({} if plain else {_STANDS: ", ".join(where)}) | texts.get(name, {})

@@ -7,6 +7,7 @@ from typing import Any
 from dashboard.canvas import Overlay, Shading
 from dashboard.charts import importance as charts
 from dashboard.charts import what_if
+from dashboard.charts.cut_sets import count_text, size_table
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.formatting import digits
@@ -14,7 +15,7 @@ from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
 from dashboard.report.reproduction import Reproduction
 from dashboard.report.system import listed
-from relcore import PartImportance
+from relcore import FaultTree, PartImportance
 
 _RANKS_LISTED = 25
 
@@ -27,6 +28,9 @@ def add_weak_points(
     if not request.with_repair:
         with report.unless_too_large("the cut sets"):
             _add_cuts(report, request, work)
+    elif isinstance(request.network, FaultTree):
+        with report.unless_too_large("the cut sets"):
+            _add_smallest_cuts(report, request, work)
     with report.unless_too_large("the gains from duplicating a part"):
         _add_gains(report, request, how, work)
 
@@ -50,7 +54,7 @@ def _add_importance(
         f"The importance of each part{when}.",
         charts.importance_table(parts, single_points),
         charts.importance_texts(parts, single_points),
-        charts.REPAIR_DEFINITIONS if repair else charts.DEFINITIONS,
+        charts.definitions(parts),
         most_rows=_RANKS_LISTED,
     )
     report.keep(found.notes)
@@ -90,6 +94,8 @@ def _add_cuts(report: Document, request: AnalysisRequest, work: dict[str, Any]) 
     report.keep(cuts.notes)
     if cuts.cuts:
         report.section("How the system can fail")
+        counted = analyses.counted_cuts(request.network, work["progress"], work["cancel"])
+        report.text(count_text(counted))
         data = charts.cut_table(cuts)
         report.table(
             "Cut sets",
@@ -99,6 +105,16 @@ def _add_cuts(report: Document, request: AnalysisRequest, work: dict[str, Any]) 
             {**data, "Probability": [digits.number(cut.probability, 4) for cut in cuts.cuts]},
             ["Such a set stops the system if all its parts fail, but not if only some do."],
         )
+
+
+def _add_smallest_cuts(report: Document, request: AnalysisRequest, work: dict[str, Any]) -> None:
+    found = analyses.counted_cuts(request.network, work["progress"], work["cancel"])
+    if any(cuts := found.cuts[:_RANKS_LISTED]):
+        report.section("How the system can fail")
+        report.text(count_text(found))
+        data = size_table(cuts)
+        which = "All the" if len(cuts) == found.count else f"{len(cuts)} of the"
+        report.table("Cut sets", f"{which} minimal cut sets, the smallest first.", data, data)
 
 
 def _add_gains(

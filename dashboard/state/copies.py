@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import relcore
-from dashboard.editing import drafts
+from dashboard.editing import drafts, tree_drafts
 from dashboard.formatting import digits
 from dashboard.state import browser_storage
 from relcore import ConsecutiveLine, ModelError
@@ -37,7 +37,10 @@ def written(model: drafts.Draft | ConsecutiveLine) -> dict[str, Any]:
     else:
         kind, key, document = "network", "draft", model
         parts = {e.get("component", e["id"]) for e in drafts.elements(model) if drafts.is_block(e)}
-        about = digits.count(len(parts), "part") + ", unfinished" * bool(drafts.missing_step(model))
+        about = digits.count(len(parts), "part")
+        if tree_drafts.is_tree(model):
+            about = f"tree of {digits.count(len(parts), 'event')}"
+        about += ", unfinished" * bool(drafts.missing_step(model))
     # The name is the record's, so that the list can change it without touching the text.
     name = document.get("name", "")
     text = browser_storage.encode({key: drafts.without(document, "name")}, _TEXT_VERSION)

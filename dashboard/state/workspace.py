@@ -7,7 +7,6 @@ from typing import Concatenate, ParamSpec
 
 import streamlit as st
 
-import relcore
 from dashboard.editing import drafts
 from dashboard.editing.drafts import Draft, Entry, Positions
 from dashboard.editing.history import History, Step
@@ -48,7 +47,7 @@ class Workspace:
     """A draft with its history and selection."""
 
     def __init__(self, network: Network | None = None) -> None:
-        self.history = History(Step(relcore.to_dict(network) if network else drafts.blank(), 0))
+        self.history = History(Step(drafts.from_model(network) if network else drafts.blank(), 0))
         self.token = secrets.token_hex(8)
         self.problem = ""
         """Why the last edit was refused."""
@@ -128,7 +127,7 @@ class Workspace:
 
     def load(self, network: Network, *, is_work: bool = True) -> None:
         """Open another model. Unless it `is_work`, it joins the recent ones only once edited."""
-        self.open(Origin(relcore.to_dict(network), is_work=is_work))
+        self.open(Origin(drafts.from_model(network), is_work=is_work))
 
     def clear(self) -> None:
         """Open a blank sheet."""

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard.computing.settings import can_be_repaired
 from dashboard.state import settings
 from dashboard.widgets.inputs import persistent
 from relcore import Network
@@ -9,7 +10,7 @@ from relcore import Network
 
 def show(*networks: Network | None) -> None:
     """Nothing shows until some part has a repair or a proof test."""
-    if any(network is not None and network.is_repairable for network in networks):
+    if can_be_repaired(*filter(None, networks)):
         st.segmented_control(
             "Repair",
             (True, False),

@@ -82,6 +82,9 @@ def _chosen() -> Upload | None:
 
 
 def _summary(reading: relcore.Reading) -> str:
+    if isinstance(tree := reading.model, relcore.FaultTree):
+        sizes = digits.count(len(tree.gates), "gate"), digits.count(len(tree.events), "event")
+        return " · ".join([f"A fault tree with the top '{tree.top}'", *sizes])
     if reading.question and not reading.nodes:
         return "There is something to settle before it opens."
     if not reading.nodes:

@@ -102,6 +102,8 @@ _FIRST_LIFE = relcore.Fixed(0.9)
 
 
 def show(upload: Upload, reading: relcore.Reading) -> None:
+    if isinstance(reading.model, relcore.FaultTree):
+        return
     left, right = st.columns([3, 2], gap="large")
     with left:
         _columns(upload, reading)

@@ -3,6 +3,11 @@
 import { FONT, svg } from "./elements.js";
 import { lineSymbol, linkBoxSymbol, nodeSymbol, noteSymbol } from "./symbols.js";
 import { plan } from "./plan.js";
+import { treePlan } from "./tree_plan.js";
+import { branchSymbol, treeSymbol } from "./tree_symbols.js";
+
+// A tree's event may be drawn in several places, each with a key of its own.
+const keyOf = (item) => item.key ?? item.id;
 
 class Layer {
   constructor(symbol, colours) {
@@ -14,20 +19,20 @@ class Layer {
   update(items, selection) {
     for (const item of items) {
       const signature = JSON.stringify(item);
-      const earlier = this.shown.get(item.id);
+      const earlier = this.shown.get(keyOf(item));
       if (earlier?.signature !== signature) {
         earlier?.element.remove();
-        this.shown.set(item.id, {
+        this.shown.set(keyOf(item), {
           signature,
           element: this.element.appendChild(this.symbol(item)),
         });
       }
-      this.shown.get(item.id).element.classList.toggle("selected", selection.has(item.id));
+      this.shown.get(keyOf(item)).element.classList.toggle("selected", selection.has(item.id));
     }
   }
 
   keepOnly(items) {
-    const wanted = new Set(items.map(({ id }) => id));
+    const wanted = new Set(items.map(keyOf));
     for (const [id, { element }] of this.shown) {
       if (wanted.has(id)) continue;
       element.remove();
@@ -36,25 +41,31 @@ class Layer {
   }
 }
 
-function byLayer({ nodes, links, notes }) {
+const NETWORK_LAYERS = [noteSymbol, lineSymbol, linkBoxSymbol, nodeSymbol];
+const TREE_LAYERS = [branchSymbol, branchSymbol, treeSymbol];
+
+function byLayer({ nodes, links, notes, branches }) {
+  if (branches)
+    return [branches.filter(({ lit }) => !lit), branches.filter(({ lit }) => lit), nodes];
   return [notes, links, links.filter((link) => link.box), nodes];
 }
 
 export class Drawing {
   constructor(colours) {
-    this.layers = [noteSymbol, lineSymbol, linkBoxSymbol, nodeSymbol].map(
-      (symbol) => new Layer(symbol, colours),
-    );
-    this.element = svg(
-      "g",
-      { "font-family": FONT },
-      this.layers.map((layer) => layer.element),
-    );
+    this.colours = colours;
+    this.element = svg("g", { "font-family": FONT });
     this.plan = plan({ nodes: [], links: [] });
   }
 
+  // A drawing shows one kind of model for all its life.
   show(scene) {
-    this.plan = plan(scene);
+    const isTree = scene.top !== undefined;
+    if (!this.layers) {
+      const symbols = isTree ? TREE_LAYERS : NETWORK_LAYERS;
+      this.layers = symbols.map((symbol) => new Layer(symbol, this.colours));
+      this.element.append(...this.layers.map((layer) => layer.element));
+    }
+    this.plan = isTree ? treePlan(scene) : plan(scene);
     byLayer(this.plan).forEach((items, i) => {
       this.layers[i].keepOnly(items);
       this.layers[i].update(items, new Set(scene.selection));

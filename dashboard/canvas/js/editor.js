@@ -1,15 +1,11 @@
-// The editable canvas: tools, keys, and the status line.
+// The canvas on which a network is drawn: its tools, and the keys and pointer that work them.
 
 import { commands } from "./commands.js";
-import { EditQueue } from "./edit_queue.js";
-import { html, svg } from "./elements.js";
-import { showActions, showTrail } from "./foot.js";
-import { Frame } from "./frame.js";
+import { EditingFrame } from "./editing_frame.js";
+import { svg } from "./elements.js";
 import { GRID, addNode, carrying, gestureFor, itemAt, nodeNear } from "./gestures.js";
-import { Height } from "./height.js";
-import { openMenu, openShortcuts } from "./popups.js";
 import { middleOf } from "./routes.js";
-import { button, corner, group } from "./toolbar.js";
+import { button, group } from "./toolbar.js";
 import { find, rename } from "./typing.js";
 
 const TOOLS = {
@@ -26,42 +22,22 @@ const FIRST_STEPS = [
 ];
 const NUDGES = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
 const OTHER_SHORTCUTS = [
-  ["Undo, redo", "Ctrl+Z, Ctrl+Y"],
   ["Move the selection", "Arrows"],
-  ["Add to the selection", "Shift+click"],
   ["Select nothing, or go back up", "Esc"],
   ["Rename, or open a subsystem", "Double click"],
-  ["Zoom, fit", "Wheel, +, -, F"],
   ["Move the view", "Right drag"],
-  ["Taller", "T"],
 ];
-// These work before the drawing has been clicked, unless a field has the focus.
-const PAGE_KEYS = ["z", "y", "v"];
 
-// Leaves room around a small drawing to add to it.
-const EDITING_FIT = 1.25;
-
-export class Editor extends Frame {
+export class Editor extends EditingFrame {
   constructor() {
-    super(EDITING_FIT);
-    // The queue outlives the editor, which is rebuilt when a lost connection brings a new session.
-    this.queue = window.relcoreEditQueue ??= new EditQueue();
-    this.queue.token = null;
+    super();
     this.previewed = [];
     // The numbers of the last edit that placed a node by hand, of a Tidy after which to fit the
     // view, and of an edit after which to bring the selection into it.
     this.lastPlaced = this.tidied = this.added = 0;
     // Where the pointer is, or where the menu was opened.
     this.pointer = null;
-    this.height = new Height(this);
     this.addButtons();
-    this.status = html("div", { class: "status", role: "status" });
-    this.actions = group("actions");
-    this.trail = html("nav", { class: "trail", "aria-label": "Subsystems opened" });
-    this.welcome = html("div", { class: "welcome" });
-    this.viewport.element.append(this.welcome);
-    const foot = html("div", { class: "bar foot" }, this.trail, this.status, this.actions);
-    this.element.append(foot, this.height.grip);
     this.listen();
   }
 
@@ -74,18 +50,10 @@ export class Editor extends Frame {
       }
       return [tool, element];
     });
-    this.undo = button("Undo", () => this.send({ op: "undo" }), { icon: "undo", key: "Ctrl+Z" });
-    this.redo = button("Redo", () => this.send({ op: "redo" }), { icon: "redo", key: "Ctrl+Y" });
     const help = "Arrange from left to right";
     const tidy = button("Tidy", () => this.tidy(), { icon: "tidy", text: "Tidy", help });
     const tools = this.tools.map(([, element]) => element);
     this.toolbar.prepend(group("tools", tools), group("history", this.undo, this.redo, tidy));
-    this.finder = button("Find a part", () => find(this), { icon: "find", key: "Ctrl+F" });
-    this.enlarger.before(this.height.button);
-    this.enlarger.parentElement.prepend(this.finder);
-    this.enlarger.parentElement.append(
-      button("Shortcuts", () => this.listShortcuts(), { icon: "keys", key: "?" }),
-    );
   }
 
   listen() {
@@ -96,16 +64,6 @@ export class Editor extends Frame {
       if (!this.element.querySelector(".menu")) this.pointer = null;
     });
     surface.addEventListener("dblclick", (event) => this.doubleClick(event));
-    const onPage = (event) => {
-      const isOurs =
-        (event.ctrlKey || event.metaKey) && PAGE_KEYS.includes(event.key.toLowerCase());
-      if (!this.element.isConnected) document.removeEventListener("keydown", onPage);
-      else if (isOurs && event.target.matches("body, section, button")) {
-        this.element.focus({ preventScroll: true });
-        this.keyDown(event);
-      }
-    };
-    document.addEventListener("keydown", onPage);
   }
 
   receive(data, transmit) {
@@ -146,30 +104,18 @@ export class Editor extends Frame {
   render() {
     this.scene = this.queue.scene(this.previewed);
     this.viewport.show(this.scene);
-    const { problem, hint, notice, canUndo, canRedo } = this.data;
-    const { nodes, links, notes, selection } = this.scene;
-    const isWaiting = this.queue.pending.length > 0;
+    const { nodes, links, notes } = this.scene;
     const isBlank = links.length + notes.length === 0 && nodes.length <= 2;
-    Object.assign(this.element.dataset, { tool: this.tool, waiting: isWaiting, drawn: !notice });
+    this.element.dataset.tool = this.tool;
     for (const [tool, element] of this.tools) {
       element.setAttribute("aria-pressed", String(tool === this.tool));
     }
-    this.undo.disabled = !canUndo && !isWaiting;
-    this.redo.disabled = !canRedo && !isWaiting;
-    const lines = notice ? [notice] : isBlank && this.tool === "link" ? FIRST_STEPS : [];
-    this.welcome.replaceChildren(...lines.map((line) => html("p", {}, line)));
-    const isQuiet = notice || problem || lines.length > 0 || selection.length > 0;
-    const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
-    this.status.replaceChildren(message, " ", isQuiet ? "" : TOOLS[this.tool][2]);
-    this.status.title = this.status.textContent;
-    showActions(this);
-    showTrail(this);
+    this.showState(isBlank && this.tool === "link" ? FIRST_STEPS : [], TOOLS[this.tool][2]);
   }
 
   send(...steps) {
     this.hideHandle();
-    this.queue.send(steps.filter(Boolean));
-    this.render();
+    super.send(...steps);
   }
 
   // The server finds the place for what these steps add, and the view goes there.
@@ -194,11 +140,6 @@ export class Editor extends Frame {
 
   endPreview() {
     if (this.previewed.splice(0).length > 0) this.render();
-  }
-
-  select(ids) {
-    const isSame = JSON.stringify(ids) === JSON.stringify(this.scene.selection);
-    if (!isSame || this.added || this.data.problem) this.send({ op: "select", ids });
   }
 
   choose(tool) {
@@ -252,19 +193,17 @@ export class Editor extends Frame {
     else if (this.tool === "select") this.addBlock(event);
   }
 
-  openMenu(place) {
-    openMenu(this.element, place, commands(this));
+  commands() {
+    return commands(this);
   }
 
-  listShortcuts() {
-    const keyed = commands(this)
-      .flat()
-      .filter((command) => command.keys);
-    openShortcuts(this.element, corner(this.tools[0][1]), [
-      ...keyed.map(({ name, keys }) => [name, keys.join(", ")]),
-      ...OTHER_SHORTCUTS,
-      ...Object.values(TOOLS).map(([name, key]) => [`${name} tool`, key]),
-    ]);
+  find() {
+    find(this);
+  }
+
+  otherShortcuts() {
+    const tools = Object.values(TOOLS).map(([name, key]) => [`${name} tool`, key]);
+    return [...OTHER_SHORTCUTS, ...tools];
   }
 
   nudge([dx, dy]) {
@@ -282,21 +221,9 @@ export class Editor extends Frame {
   }
 
   shortcuts() {
-    const keyed = commands(this)
-      .flat()
-      .flatMap(({ keys = [], run }) => keys.map((key) => [key, run]));
     const tools = Object.entries(TOOLS).map(([tool, [, key]]) => [key, () => this.choose(tool)]);
     const nudges = Object.entries(NUDGES).map(([key, way]) => [key, () => this.nudge(way)]);
-    const redo = () => this.send({ op: "redo" });
-    return {
-      ...super.shortcuts(),
-      ...Object.fromEntries(
-        [...keyed, ...tools, ...nudges].map(([k, run]) => [k.toLowerCase(), run]),
-      ),
-      t: () => this.height.toggle(),
-      "ctrl+z": () => this.send({ op: "undo" }),
-      "ctrl+shift+z": redo,
-      "ctrl+y": redo,
-    };
+    const own = [...tools, ...nudges].map(([key, run]) => [key.toLowerCase(), run]);
+    return { ...super.shortcuts(), ...Object.fromEntries(own) };
   }
 }

@@ -33,7 +33,7 @@ export function figure(scene, title = "") {
     drawing.element,
     key.element,
   );
-  for (const halo of element.querySelectorAll(".halo")) halo.remove();
+  for (const aid of element.querySelectorAll(".halo, .fold")) aid.remove();
   return { element, width, height };
 }
 

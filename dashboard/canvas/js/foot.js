@@ -1,16 +1,17 @@
 // Under the drawing: the buttons for the selection, and the trail of opened subsystems.
 
-import { commands } from "./commands.js";
 import { button, corner, refill } from "./toolbar.js";
 
 // A button outlives the scene that it was made for, so it looks its command up when pressed.
 export function showActions(editor) {
   const named = (name) => () =>
-    commands(editor)
+    editor
+      .commands()
       .flat()
       .find((command) => command.name === name)
       .run();
-  const buttons = commands(editor)
+  const buttons = editor
+    .commands()
     .flat()
     .filter(({ when, quick }) => when && quick)
     .sort((a, b) => (a.name === "Delete") - (b.name === "Delete"))

@@ -44,7 +44,7 @@ function insertionMark(link) {
   return link ? [svg("path", { class: "target", d: pathOf(link.route) })] : [];
 }
 
-function isOver({ element }, { clientX: x, clientY: y }) {
+export function isOver({ element }, { clientX: x, clientY: y }) {
   const { left, top, right, bottom } = element.getBoundingClientRect();
   return x >= left && x <= right && y >= top && y <= bottom;
 }
@@ -77,7 +77,7 @@ function newLink(editor, a, b) {
   return { op: "link", id, from: from.id, to: to.id, part: !isWire, directed };
 }
 
-const addsToSelection = (event) => event.shiftKey || event.ctrlKey || event.metaKey;
+export const addsToSelection = (event) => event.shiftKey || event.ctrlKey || event.metaKey;
 
 function pick(editor, item, event) {
   const others = addsToSelection(event) ? editor.scene.selection : [];

@@ -38,13 +38,17 @@ function legendEntries(scene, colours) {
       say(shading.high),
     ],
     badges && [[22, warningBadge({ x: 8, y: 0 }, colours)], say(badges)],
-    ...used(BOX_MEANINGS).map(([key, text]) => [[31, sample(key)], say(text)]),
+    ...used({ ...BOX_MEANINGS, ...scene.meanings }).map(([key, text]) => [
+      [31, sample(key)],
+      say(text),
+    ]),
     ...used(CARE_MEANINGS).map(([key, text]) => [[19, careMark(key, 7, 0, colours)], say(text)]),
     ...causes
       .slice(0, MOST_CAUSES)
       .map(({ number, text }) => [[29, causeMark(number, 12, 0)], say(text)]),
     causes.length > MOST_CAUSES && [say(`and ${causes.length - MOST_CAUSES} more common causes`)],
     everySink && [say("Every sink must be reached")],
+    scene.remark && [say(scene.remark)],
   ].filter(Boolean);
 }
 

@@ -47,8 +47,8 @@ export function openMenu(frame, place, sections) {
 }
 
 // `reveal` is called with the one of `items` that is chosen.
-export function openFinder(frame, place, items, reveal) {
-  const input = html("input", { "aria-label": "Name to find", placeholder: "Find by name" });
+export function openFinder(frame, place, items, reveal, placeholder = "Find by name") {
+  const input = html("input", { "aria-label": "Name to find", placeholder });
   const list = html("div");
   const search = () => {
     const wanted = input.value.trim().toLowerCase();

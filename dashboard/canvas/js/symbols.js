@@ -15,12 +15,12 @@ function rectangle({ w, h }, grow, attributes) {
   return svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: 4 + grow, ...attributes });
 }
 
-function at({ x, y }, attributes, ...children) {
+export function at({ x, y }, attributes, ...children) {
   const transform = `translate(${x.toFixed(1)} ${y.toFixed(1)})`;
   return svg("g", { transform, ...attributes }, ...children);
 }
 
-function words(text, y, size, fill, attributes = {}) {
+export function words(text, y, size, fill, attributes = {}) {
   return svg("text", { y, "font-size": size, fill, "text-anchor": "middle", ...attributes }, text);
 }
 
@@ -108,12 +108,12 @@ function junction(node, colours) {
   ];
 }
 
-function identity(item, kind) {
+export function identity(item, kind) {
   const states = STATES.filter((state) => item[state]);
   return { class: [kind, ...states].join(" "), "data-id": item.id, opacity: item.faded && FADED };
 }
 
-function tooltip(item) {
+export function tooltip(item) {
   return svg("title", {}, [item.id, item.detail].filter(Boolean).join("\n"));
 }
 

@@ -5,9 +5,10 @@ import time
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.canvas import Sheet, edit_canvas
+from dashboard.canvas import Shading, Sheet, edit_canvas
 from dashboard.charts import availability, headline
-from dashboard.computing import repair
+from dashboard.computing import repair, trees
+from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer, is_slow, solve
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
@@ -17,7 +18,7 @@ from dashboard.views import upload_dialog
 from dashboard.views.design import engine_panel, inspector, tabs
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
-from relcore import Network
+from relcore import FaultTree, Network
 
 _CANVAS_HEIGHT = 330
 _HEAD_START_SECONDS = 0.05
@@ -36,6 +37,10 @@ def show() -> None:
         answer = _answer(network, chosen)
     with bottom:
         overlay = tabs.show(workspace, chosen, answer)
+        if isinstance(network, FaultTree) and answer is not None:
+            request = AnalysisRequest.of(network, chosen, answer)
+            if found := jobs.run("gates", trees.probabilities, request, label="Gates"):
+                overlay = overlay._replace(probabilities=Shading(*found))
     _let_the_chart_be_drawn(answer)
     with drawing:
         edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=chosen.with_repair)

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.canvas.sheet import Sheet
-from dashboard.editing import drafts, part_cells, rows
+from dashboard.editing import drafts, part_cells, rows, tree_drafts
 from dashboard.editing.drafts import Draft
 from dashboard.editing.held_cells import HeldCells
 from dashboard.editing.rows import Row
@@ -96,7 +96,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
         )
 
 
-def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
+def _choose_table(sheet: Sheet) -> str:
     has_blocks = any(map(drafts.is_block, sheet.draft["nodes"]))
     table = st.segmented_control(
         "Table",
@@ -108,6 +108,11 @@ def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
         key=f"tables-choice-{sheet.model_number}",
         persist_state="session",
     )
+    return table or "links"
+
+
+def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
+    table = "nodes" if tree_drafts.is_tree(sheet.draft) else _choose_table(sheet)
     search = st.text_input(
         "Filter rows",
         placeholder="Filter rows",
@@ -124,7 +129,7 @@ def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
         persist_state="session",
         width=300,
     )
-    return table or "links", search.strip().casefold(), more
+    return table, search.strip().casefold(), more
 
 
 def _show_problems(tables: dict[str, HeldCells]) -> None:
@@ -161,7 +166,7 @@ def _grid(sheet: Sheet, pending: HeldCells, search: str, more: Sequence[str]) ->
     lines += [_Line(None, row) for row, _ in pending.unfinished]
     in_use = {column for row in found.values() for column in row}
     in_use.update(column for row, _ in pending.unfinished for column in row if row[column])
-    columns = rows.columns(pending.table, {*more, *in_use})
+    columns = rows.fitting(sheet.draft, rows.columns(pending.table, {*more, *in_use}))
     frame = pd.DataFrame([line.cells for line in lines], columns=columns)
     for column in columns:
         cells = frame[column]

@@ -7,16 +7,18 @@ import streamlit as st
 from dashboard import widgets
 from dashboard.canvas import Overlay, Shading
 from dashboard.charts import importance as charts
+from dashboard.charts.cut_sets import count_text
 from dashboard.charts.failure import failure_chart, failure_table
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits, escaping, html_tables
+from dashboard.views.design import cut_sets
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice
-from relcore import Importance
+from relcore import FaultTree, Importance
 
 _HEIGHT = 262
 _OVER_TIME_RUNS = 10
@@ -29,13 +31,12 @@ def show(
     views = ["Ranking", "Over time", "Likeliest cut sets"]
     if not request.network.is_timed:
         views.remove("Over time")
-    measures = charts.REPAIR_MEASURES if request.with_repair else charts.MEASURES
+    if isinstance(request.network, FaultTree):
+        views.remove("Likeliest cut sets")  # They have a tab of their own.
     with st.container(gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            view = views[0] if request.with_repair else choice("View", views, key="importance-view")
-            names = {name: measure.short for name, measure in measures.items()}
-            measure = choice("Measure", names, key=f"importance-measure-{request.measure}")
-            st.caption(f"**{measures[measure].title}** is {measures[measure].definition}.")
+        with (bar := st.container(horizontal=True, vertical_alignment="center")):
+            has_views = len(views) > 1 and not request.with_repair
+            view = choice("View", views, key="importance-view") if has_views else views[0]
         slow = request.is_slow(answer)
         measured = jobs.run(
             "importance", analyses.importance, request, label="Importance", slow=slow
@@ -43,6 +44,11 @@ def show(
         if measured is None:
             return Overlay()
         found, single_points = measured
+        measures = charts.measures_of(*found.components)
+        with bar:
+            names = {name: measure.short for name, measure in measures.items()}
+            measure = choice("Measure", names, key=f"importance-measure-{request.measure}")
+            st.caption(f"**{measures[measure].title}** is {measures[measure].definition}.")
         if view == "Ranking" or isinstance(answer, Uptime):
             _show_ranking(request, found, measure, single_points, open_gains)
         elif view == "Over time":
@@ -50,13 +56,7 @@ def show(
         else:
             _show_cuts(request, answer)
         own = (note for note in found.notes if note not in answer.notes)
-        widgets.notes(
-            (
-                *request.notes,
-                *own,
-                *(charts.REPAIR_DEFINITIONS if request.with_repair else charts.DEFINITIONS),
-            )
-        )
+        widgets.notes((*request.notes, *own, *charts.definitions(found.components)))
     title = measures[measure].short + digits.at_time(request.network, request.time)
     values = {part.id: getattr(part, measure) for part in found.components}
     return Overlay(Shading(title, values), single_points)
@@ -100,7 +100,11 @@ def _show_over_time(request: AnalysisRequest, answer: Answer, measure: str, exac
         label="Over time",
         slow=slow,
     )
-    if history is not None:
+    if history is None:
+        return
+    if measure not in charts.measures_of(*(part for each in history for part in each.components)):
+        widgets.hint(f"{charts.MEASURES[measure].title} would take too long at so many times.")
+    else:
         network = request.network
         chart = charts.importance_over_time_chart(network, history, measure, request.time)
         name, data = f"{network.name} importance over time", charts.history_table(network, history)
@@ -115,5 +119,7 @@ def _show_cuts(request: AnalysisRequest, answer: Answer) -> None:
         chart = failure_chart(network, system, cuts).update_xaxes(title_text=escaping.plotly(title))
         name, data = f"{network.name} likeliest cut sets", failure_table(system, cuts)
         show_figure(chart, key="likeliest-cuts", name=name, data=data, height=_HEIGHT + 20)
+        if counted := cut_sets.count(request):
+            st.caption(count_text(counted))
         table_downloads(charts.cut_table(cuts), key="cuts", name=name)
         widgets.notes(cuts.notes)

@@ -8,26 +8,31 @@ from typing import Any
 import streamlit as st
 
 from dashboard.canvas import Sheet
-from dashboard.editing import drafts, edits, subsystems
+from dashboard.editing import drafts, edits, subsystems, tree_drafts
 from dashboard.editing.drafts import Entry, can_fail, is_link
 from dashboard.formatting import digits, escaping
-from dashboard.views.design import cause_panel, part_details
+from dashboard.views.design import cause_panel, part_details, tree_panel
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
 from relcore import Life
 
 
 def show(sheet: Sheet) -> None:
-    selected = sheet.selected
+    selected, is_tree = sheet.selected, tree_drafts.is_tree(sheet.draft)
     with st.container(gap="xsmall"):
-        if len(selected) == 1:
+        if len(selected) == 1 and is_tree:
+            noun = "Gate" if tree_drafts.is_gate(selected[0]) else "Event"
+            with st.container(gap="xsmall"):
+                _name_field(sheet, selected[0]["id"], f"{noun} name", "name")
+                tree_panel.show(sheet, selected[0])
+        elif len(selected) == 1:
             _name_field(sheet, selected[0]["id"], f"{_kind(selected[0])} name", "name")
         else:
             st.markdown(f"**{_heading(sheet, selected)}**")
         with st.container(gap="xsmall"):
             if kind := _subsystem_shown(sheet, selected):
                 _subsystem(sheet, kind, selected)
-            else:
+            elif not (is_tree and selected) or any(map(can_fail, selected)):
                 _life(sheet, selected)
         with st.container(gap="xsmall"):
             if len(selected) == 1 and "vote" in selected[0]:
@@ -56,6 +61,8 @@ def _model_settings(sheet: Sheet) -> None:
     st.text_area("Description", **heading("description"))
     unit_help = "A label for every time and rate. Changing it converts no number."
     st.text_input("Time unit", help=unit_help, **heading("time_unit"))
+    if tree_drafts.is_tree(draft):
+        return
 
     def require(every: bool) -> None:
         sheet.edit(edits.set_heading, require="all" if every else "any")
@@ -84,6 +91,9 @@ def _heading(sheet: Sheet, selected: Sequence[Entry]) -> str:
     counts = [digits.count(n, noun) for n, noun in ((parts, "part"), (copies, "subsystem")) if n]
     if selected:
         return f"{' and '.join(counts) or format(len(selected), ',')} selected"
+    if tree_drafts.is_tree(sheet.draft):
+        gates = len(tree_drafts.gates(sheet.draft))
+        return f"{digits.count(gates, 'gate')} and {digits.count(len(entries) - gates, 'event')}"
     stray = drafts.off_path(sheet.draft)
     idle = parts + copies - count(e for e in entries if e["id"] not in stray)
     idle -= sum("subsystem" in entry and entry["id"] not in stray for entry in entries)
@@ -163,6 +173,8 @@ def _offer_all(sheet: Sheet) -> None:
     parts = [entry["id"] for entry in drafts.elements(sheet.draft) if can_fail(entry)]
     if sheet.selected_notes:
         st.caption("Double-click a note to change its text.")
+    elif tree_drafts.is_tree(sheet.draft):
+        st.caption("Select a gate or an event to change it.")
     elif not parts:
         st.caption("Draw a link or a block, and set its life here.")
     else:

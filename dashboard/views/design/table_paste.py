@@ -13,6 +13,7 @@ from dashboard.canvas.sheet import Sheet
 from dashboard.editing import drafts, part_cells, pasted_cells
 from dashboard.editing.drafts import Draft
 from dashboard.editing.held_cells import HeldCells
+from dashboard.editing.tree_drafts import is_tree
 from dashboard.formatting import digits, escaping
 
 _KEY, _LAST = "tables-paste", "tables-last-paste"
@@ -114,6 +115,8 @@ def _match(sheet: Sheet, paste: _Paste, *, add: bool = False) -> None:
 def _opened_on_blank_sheet(sheet: Sheet, paste: _Paste) -> bool:
     """With nothing drawn, the block is read as a file would be."""
     draft = sheet.workspace.draft
+    if is_tree(draft):
+        return False
     if draft["links"] or len(draft["nodes"]) > 2 or any(map(drafts.is_block, draft["nodes"])):
         return False
     options = {"time_unit": draft.get("time_unit") or None, **paste.options}

@@ -6,11 +6,13 @@ from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import Settings, is_coherent
 from dashboard.editing.drafts import NO_PARTS
+from dashboard.editing.tree_drafts import is_tree
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import (
     components_table,
+    cut_sets,
     fixed,
     importance,
     life_figures,
@@ -35,7 +37,11 @@ _WITH_REPAIR = {
     "First outage": with_repair.show_first_outage,
 }
 _KEY = "design-tab"
-_ON_PARTS = ("Importance", "What if")
+_ON_PARTS = ("Cut sets", "Importance", "What if")
+_NOT_COHERENT = (
+    "With a NOT or XOR gate the top event can come and go. So the tree has a probability at each "
+    "time, without repair, but no MTTF, cut sets, importance or availability."
+)
 
 
 def _open_gains() -> None:
@@ -47,8 +53,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
     """Draw the open tab, and return what it wants shown on the drawing."""
     # Not st.tabs, which the browser lays out again at every message of a rerun.
     network = workspace.system
-    repaired = network is not None and settings.repairs(network)
-    names = (*(_WITH_REPAIR if repaired else _OVER_TIME), *_ON_PARTS, "Components")
+    names = _names(workspace, settings)
     if st.session_state.get(_KEY, names[0]) not in names:
         st.session_state[_KEY] = names[0]
     name = choice("View", names, key=_KEY)
@@ -59,6 +64,10 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
             st.caption("The answer appears here as soon as the drawing is complete.")
         elif answer is None:
             pass
+        elif not is_coherent(network) and isinstance(answer, Answer):
+            st.caption(_NOT_COHERENT)
+            if network.is_timed:
+                _OVER_TIME[name](network, settings, answer)
         elif name in _ON_PARTS:
             return _show_on_parts(name, workspace, network, settings, answer)
         elif isinstance(answer, Uptime):
@@ -70,6 +79,15 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
     return Overlay()
 
 
+def _names(workspace: Workspace, settings: Settings) -> tuple[str, ...]:
+    network = workspace.system
+    if network is not None and not is_coherent(network):
+        return "Unreliability", "Components"
+    repaired = network is not None and settings.repairs(network)
+    on_parts = _ON_PARTS if is_tree(workspace.draft) else _ON_PARTS[1:]
+    return *(_WITH_REPAIR if repaired else _OVER_TIME), *on_parts, "Components"
+
+
 def _show_on_parts(
     name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer | Uptime
 ) -> Overlay:
@@ -77,6 +95,8 @@ def _show_on_parts(
         st.caption(NO_PARTS)
         return Overlay()
     request = analyses.AnalysisRequest.of(network, settings, answer)
+    if name == "Cut sets":
+        return cut_sets.show(request)
     if name == "Importance":
         return importance.show(request, answer, _open_gains)
     return Overlay(what_if.show(workspace, request, answer))

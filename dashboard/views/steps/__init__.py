@@ -7,6 +7,7 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
+from dashboard.computing.settings import is_coherent
 from dashboard.editing.drafts import MOST_DRAWN
 from dashboard.state import workspace as workspaces
 from dashboard.views import navigation
@@ -32,6 +33,8 @@ _TABS = {
     "Monte Carlo trial": monte_carlo.show,
     "Hazard trial": hazard.show,
 }
+_ON_LINKS = ("Reduction", "Paths", "Inclusion–exclusion", "State table")
+"""These follow a network's nodes and links, which a fault tree does not show."""
 
 
 def show() -> None:
@@ -45,7 +48,11 @@ def show() -> None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
         navigation.link_to("design", "Finish it on the Design page")
         return
-    if len(network.links) > MOST_DRAWN:
+    is_tree = isinstance(network, relcore.FaultTree)
+    if not is_coherent(network):
+        widgets.hint("These methods are for systems that no failure can mend: no NOT or XOR gates.")
+        return
+    if len(network.links) > MOST_DRAWN and not is_tree:
         widgets.hint(
             f"With {len(network.links):,} links this model is too large to follow on a drawing "
             f"(the most is {MOST_DRAWN:,}). Open a sample, or list its path and cut sets with the "
@@ -58,6 +65,7 @@ def show() -> None:
         return
     lesson = Lesson(network, workspace.network, time)
     lessons = _TABS | ({"Repair history": repair_history.show} if network.is_repairable else {})
+    lessons = {k: show for k, show in lessons.items() if not (is_tree and k in _ON_LINKS)}
     tabs = st.tabs(list(lessons), key="steps-tab", on_change="rerun")
     for show_tab, tab in zip(lessons.values(), tabs, strict=True):
         if tab.open:

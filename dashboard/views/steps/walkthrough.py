@@ -15,7 +15,7 @@ from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps.table import show_table
 from dashboard.widgets import jobs
 from dashboard.widgets.inputs import persistent
-from relcore import Network
+from relcore import FaultTree, Network
 
 Value = TypeVar("Value")
 
@@ -53,7 +53,7 @@ class Lesson:
             key="steps-drawing",
             highlight=highlight,
             failed=failed,
-            positions=relcore.layout(self.drawn),
+            positions={} if isinstance(self.drawn, FaultTree) else relcore.layout(self.drawn),
         )
 
 

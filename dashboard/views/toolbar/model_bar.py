@@ -40,6 +40,7 @@ def _new_menu(workspace: Workspace) -> None:
         with menu:
             st.button("Blank sheet", on_click=blank, width="stretch")
             template_picker.template_picker(workspace, on_created=close)
+            template_picker.conversion_button(workspace, on_created=close)
 
 
 def _sample_menu(workspace: Workspace) -> None:

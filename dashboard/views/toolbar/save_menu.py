@@ -15,16 +15,22 @@ def save_button(model: relcore.Model | None) -> None:
     # Written only while the list is open, since a large model takes a second.
     if model is not None and popover.open:
         with popover:
-            for format in _WRITABLE if isinstance(model, relcore.Network) else ["json"]:
+            for format in _formats(model):
                 with st.container(gap="xxsmall", width=320):
                     _download(model, format)
+
+
+def _formats(model: relcore.Model) -> list[str]:
+    if isinstance(model, relcore.FaultTree):
+        return ["json", "open-psa"]
+    return _WRITABLE if isinstance(model, relcore.Network) else ["json"]
 
 
 def _download(model: relcore.Model, format: str) -> None:
     label, suffix = relcore.FORMATS[format].title, relcore.FORMATS[format].suffixes[0][1:]
     try:
         exported = relcore.export(model, format)
-    except relcore.ModelError as error:
+    except relcore.RelcoreError as error:
         st.button(label, disabled=True, width="stretch")
         st.caption(escaping.markdown(error))
         return

@@ -1,6 +1,7 @@
 """Starting from a standard shape."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -32,3 +33,27 @@ def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> 
     st.button("Create", type="primary", on_click=create, key="template-create")
     if problem := st.session_state.pop("template-problem", ""):
         widgets.problem(problem)
+
+
+def conversion_button(workspace: Workspace, *, on_created: Callable[[], None]) -> None:
+    """Opens the network's fault tree as a model of its own."""
+    network = workspace.network
+    if network is None or isinstance(network, relcore.FaultTree):
+        return
+
+    def convert() -> None:
+        try:
+            tree = relcore.to_fault_tree(network)
+        except relcore.RelcoreError as error:
+            st.session_state["template-problem"] = error.note.text
+        else:
+            workspace.load(replace(tree, name=f"{tree.name or 'System'}, as a tree"), is_work=False)
+            on_created()
+
+    st.button(
+        "Show this diagram as a fault tree",
+        help="A copy with the same parts and the same answer. Undo brings the diagram back.",
+        on_click=convert,
+        type="tertiary",
+        icon=":material/account_tree:",
+    )

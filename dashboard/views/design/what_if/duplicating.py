@@ -19,6 +19,7 @@ from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
+from dashboard.editing import drafts
 from dashboard.formatting import digits, escaping
 from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace
@@ -151,7 +152,7 @@ def _duplicate(workspace: Workspace, part: str, way: _Way) -> None:
     network, earlier = workspace.network, _last_step(workspace)
     if network is None:
         return
-    workspace.edit(lambda _: relcore.to_dict(way.add(network, part)))
+    workspace.edit(lambda _: drafts.from_model(way.add(network, part)))
     if not workspace.problem:
         origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
         _steps().append(_Step(origin, (*parts, (part, way)), workspace.system))

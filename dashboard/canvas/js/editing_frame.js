@@ -1,0 +1,122 @@
+// What the editors of networks and of fault trees share: the queue of edits, undo, the status line,
+// and the keys, buttons and menu that follow from their commands.
+//
+// An editor has `commands()`, `otherShortcuts()`, `find()` and `render()`.
+
+import { EditQueue } from "./edit_queue.js";
+import { html } from "./elements.js";
+import { showActions, showTrail } from "./foot.js";
+import { Frame } from "./frame.js";
+import { Height } from "./height.js";
+import { openMenu, openShortcuts } from "./popups.js";
+import { button, corner, group } from "./toolbar.js";
+
+const COMMON_SHORTCUTS = [
+  ["Undo, redo", "Ctrl+Z, Ctrl+Y"],
+  ["Add to the selection", "Shift+click"],
+  ["Zoom, fit", "Wheel, +, -, F"],
+  ["Taller", "T"],
+];
+// These work before the drawing has been clicked, unless a field has the focus.
+const PAGE_KEYS = ["z", "y", "v"];
+
+// Leaves room around a small drawing to add to it.
+const EDITING_FIT = 1.25;
+
+export class EditingFrame extends Frame {
+  constructor() {
+    super(EDITING_FIT);
+    // The queue outlives the editor, which is rebuilt when a lost connection brings a new session.
+    this.queue = window.relcoreEditQueue ??= new EditQueue();
+    this.queue.token = null;
+    this.height = new Height(this);
+    this.undo = button("Undo", () => this.send({ op: "undo" }), { icon: "undo", key: "Ctrl+Z" });
+    this.redo = button("Redo", () => this.send({ op: "redo" }), { icon: "redo", key: "Ctrl+Y" });
+    this.finder = button("Find a part", () => this.find(), { icon: "find", key: "Ctrl+F" });
+    this.enlarger.before(this.height.button);
+    this.enlarger.parentElement.prepend(this.finder);
+    this.enlarger.parentElement.append(
+      button("Shortcuts", () => this.listShortcuts(), { icon: "keys", key: "?" }),
+    );
+    this.status = html("div", { class: "status", role: "status" });
+    this.actions = group("actions");
+    this.trail = html("nav", { class: "trail", "aria-label": "Subsystems opened" });
+    this.welcome = html("div", { class: "welcome" });
+    this.viewport.element.append(this.welcome);
+    const foot = html("div", { class: "bar foot" }, this.trail, this.status, this.actions);
+    this.element.append(foot, this.height.grip);
+    this.listenOnPage();
+  }
+
+  listenOnPage() {
+    const onPage = (event) => {
+      const isOurs =
+        (event.ctrlKey || event.metaKey) && PAGE_KEYS.includes(event.key.toLowerCase());
+      if (!this.element.isConnected) document.removeEventListener("keydown", onPage);
+      else if (isOurs && event.target.matches("body, section, button")) {
+        this.element.focus({ preventScroll: true });
+        this.keyDown(event);
+      }
+    };
+    document.addEventListener("keydown", onPage);
+  }
+
+  // All around the drawing. `firstSteps` are written over it, and `advice` under it.
+  showState(firstSteps, advice) {
+    const { problem, hint, notice, canUndo, canRedo } = this.data;
+    const isWaiting = this.queue.pending.length > 0;
+    Object.assign(this.element.dataset, { waiting: isWaiting, drawn: !notice });
+    this.undo.disabled = !canUndo && !isWaiting;
+    this.redo.disabled = !canRedo && !isWaiting;
+    const lines = notice ? [notice] : firstSteps;
+    this.welcome.replaceChildren(...lines.map((line) => html("p", {}, line)));
+    const isQuiet = problem || lines.length > 0 || this.scene.selection.length > 0;
+    const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
+    this.status.replaceChildren(message, " ", isQuiet ? "" : advice);
+    this.status.title = this.status.textContent;
+    showActions(this);
+    showTrail(this);
+  }
+
+  send(...steps) {
+    this.queue.send(steps.filter(Boolean));
+    this.render();
+  }
+
+  // An edit on its way may select what it adds, so then even the same selection is sent.
+  select(ids) {
+    const isSame = JSON.stringify(ids) === JSON.stringify(this.scene.selection);
+    const mayChange = this.queue.pending.some(({ steps }) => steps.at(-1).op !== "select");
+    if (!isSame || mayChange || this.data.problem) this.send({ op: "select", ids });
+  }
+
+  openMenu(place) {
+    openMenu(this.element, place, this.commands());
+  }
+
+  listShortcuts() {
+    const keyed = this.commands()
+      .flat()
+      .filter((command) => command.keys);
+    openShortcuts(this.element, corner(this.toolbar.querySelector("button")), [
+      ...keyed.map(({ name, keys }) => [name, keys.join(", ")]),
+      ...COMMON_SHORTCUTS,
+      ...this.otherShortcuts(),
+    ]);
+  }
+
+  shortcuts() {
+    const keyed = this.commands()
+      .flat()
+      .flatMap(({ keys = [], run }) => keys.map((key) => [key.toLowerCase(), run]));
+    const redo = () => this.send({ op: "redo" });
+    return {
+      ...super.shortcuts(),
+      ...Object.fromEntries(keyed),
+      t: () => this.height.toggle(),
+      "ctrl+z": () => this.send({ op: "undo" }),
+      "ctrl+shift+z": redo,
+      "ctrl+y": redo,
+    };
+  }
+}

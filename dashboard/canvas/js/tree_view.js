@@ -1,0 +1,160 @@
+// Browsing a fault tree: folding its branches, and keeping one's place while the layout changes.
+
+import { Frame } from "./frame.js";
+import { foldsToFit, gatesAbove } from "./tree_folds.js";
+
+const SMALL_TREE = 60;
+const ROOM_FOR_SMALL = { columns: 18, levels: 8 };
+const ROOM_FOR_LARGE = { columns: 12, levels: 3 };
+const LEGIBLE_SCALE = 0.5;
+
+const isMarked = (node) => node.lit || node.failed;
+
+export class TreeView {
+  constructor(viewport) {
+    this.viewport = viewport;
+    viewport.surface.setAttribute("aria-label", "Fault tree drawing");
+  }
+
+  get places() {
+    return this.viewport.drawing.plan.nodes;
+  }
+
+  // Of a repeated one's places: the last that was clicked, or where it is open, or the first.
+  placeOf(id) {
+    const own = this.places.filter((place) => place.id === id);
+    return own.find(({ key }) => key === this.key) ?? own.find(({ isOpen }) => isOpen) ?? own[0];
+  }
+
+  placeAt({ target }) {
+    const key = target.closest("[data-key]")?.dataset.key;
+    return this.places.find((place) => place.key === key);
+  }
+
+  usualFolds(scene) {
+    return foldsToFit(scene, scene.nodes.length > SMALL_TREE ? ROOM_FOR_LARGE : ROOM_FOR_SMALL);
+  }
+
+  // Returns the scene with its folds, which stay the same set until another model or cut set.
+  show(scene, isNewModel) {
+    const marked = scene.nodes.filter((node) => isMarked(node) && !node.inputs).map(({ id }) => id);
+    const isNewCut = JSON.stringify(marked) !== this.marked;
+    this.marked = JSON.stringify(marked);
+    if (isNewModel) this.folded = this.ownFolds = this.usualFolds(scene);
+    if (isNewModel || isNewCut) {
+      this.folded = marked.length > 0 ? this.foldsFor(scene, marked) : this.ownFolds;
+    }
+    this.scene = { ...scene, folded: this.folded };
+    if (isNewModel || (isNewCut && scene.nodes.length > SMALL_TREE)) {
+      this.viewport.show(this.scene);
+      this.viewport.fit();
+      if (marked.length === 0) this.startLegibly();
+    } else this.redraw(scene.selection?.[0]);
+    return this.scene;
+  }
+
+  // A large tree shows only the way to what is marked, through the gates that are marked too.
+  foldsFor(scene, marked) {
+    const gates = scene.nodes.filter((node) => node.inputs).map(({ id }) => id);
+    const folded = new Set(scene.nodes.length > SMALL_TREE ? gates : this.ownFolds);
+    const isTopMarked = scene.nodes.some((node) => node.id === scene.top && isMarked(node));
+    const way = gatesAbove(scene, marked, isTopMarked ? isMarked : undefined);
+    for (const id of [scene.top, ...way]) folded.delete(id);
+    return folded;
+  }
+
+  startLegibly() {
+    const { viewport } = this;
+    if (viewport.view.scale >= LEGIBLE_SCALE) return;
+    const [{ x, y, h }, scale] = [this.places[0], 1.5 * LEGIBLE_SCALE];
+    const below = (viewport.element.clientHeight / 2 - viewport.keyHeight) / scale - h;
+    viewport.centre({ x, y: y + below }, scale);
+  }
+
+  // The view fits the tree while it can be read so. Otherwise `id`, or the top, holds still.
+  redraw(id) {
+    const { viewport } = this;
+    const earlier = [this.placeOf(id), this.placeOf(this.scene.top)];
+    const [{ view }, outline] = [viewport, JSON.stringify(viewport.drawing.plan.bounds)];
+    viewport.show(this.scene);
+    if (viewport.follows) {
+      viewport.fit();
+      const isSame = outline === JSON.stringify(viewport.drawing.plan.bounds);
+      if (isSame || viewport.view.scale >= LEGIBLE_SCALE) return;
+      viewport.follows = false;
+    }
+    const before = earlier.find((place) => place && this.placeOf(place.id));
+    const after = before && this.placeOf(before.id);
+    const shift = (axis) => view[axis] + (before ? (before[axis] - after[axis]) * view.scale : 0);
+    viewport.look({ x: shift("x"), y: shift("y"), scale: view.scale });
+  }
+
+  toggle(place) {
+    if (place.isOpenElsewhere) {
+      this.key = this.places.find(({ id, isOpen }) => id === place.id && isOpen).key;
+      this.viewport.centre(this.placeOf(place.id), this.viewport.view.scale);
+      return;
+    }
+    if (!this.folded.delete(place.id) && place.isOpen) this.folded.add(place.id);
+    this.key = place.key;
+    this.redraw(place.id);
+    this.showInputs(place.id);
+  }
+
+  showInputs(id) {
+    const inputs = this.places.filter(({ parent }) => parent === id);
+    const near = inputs.slice(Math.floor((inputs.length - 1) / 2)).slice(0, 1);
+    if (near.some((place) => !this.viewport.shows(place))) {
+      const { x, y } = this.placeOf(id);
+      this.viewport.centre({ x, y: y + 60 }, this.viewport.view.scale);
+    }
+  }
+
+  unfoldAll() {
+    this.folded.clear();
+    this.redraw();
+  }
+
+  foldAsAtFirst() {
+    this.folded.clear();
+    for (const id of this.usualFolds(this.scene)) this.folded.add(id);
+    this.viewport.show(this.scene);
+    this.viewport.fit();
+    this.startLegibly();
+  }
+
+  // Unfolds what hides `id`, and moves the view there if it is out of sight.
+  reveal(id) {
+    if (!this.placeOf(id)) {
+      for (const gate of gatesAbove(this.scene, [id])) this.folded.delete(gate);
+      this.redraw();
+    }
+    const place = this.placeOf(id);
+    if (place && !this.viewport.shows(place)) this.viewport.centre(place, this.viewport.view.scale);
+  }
+
+  // The gesture of a press on a fold button or a transfer triangle, if it is one.
+  folding(start) {
+    const place =
+      start.button === 0 && start.target.closest(".fold, .transfer") && this.placeAt(start);
+    return place && { ...this.viewport.panning(start), click: () => this.toggle(place) };
+  }
+}
+
+// A tree that folds but cannot be changed.
+export class TreeViewer extends Frame {
+  constructor() {
+    super(1.6);
+    this.tree = new TreeView(this.viewport);
+  }
+
+  gesture(event) {
+    return this.tree.folding(event) || super.gesture(event);
+  }
+
+  receive({ scene }) {
+    const outline = JSON.stringify(scene.nodes.map(({ id }) => id));
+    this.scene = this.tree.show(scene, outline !== this.outline);
+    this.outline = outline;
+  }
+}

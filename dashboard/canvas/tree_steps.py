@@ -1,0 +1,55 @@
+"""What the tree's editor can ask for. edit_queue.py describes a step, and carries it out.
+
+A step's "parent" is the gate under which the selection was clicked, as it may stand in several.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dashboard.editing import tree_drafts, tree_edits
+from dashboard.editing.drafts import Draft
+
+Step = Mapping[str, Any]
+
+
+def _parent(draft: Draft, step: Step) -> str | None:
+    """None if the selection has changed since, so that it is no longer under that gate."""
+    inputs = tree_drafts.gates(draft).get(step.get("parent", ""), {}).get("inputs", ())
+    return step["parent"] if step["ids"] and all(k in inputs for k in step["ids"]) else None
+
+
+def _receiving_gate(draft: Draft, step: Step) -> str:
+    """The selected gate, or the gate of the selected event, or else the top."""
+    first: str = step["ids"][0] if step["ids"] else draft["top"]
+    if first in tree_drafts.gates(draft):
+        return first
+    return _parent(draft, step) or [*tree_drafts.gates_over(draft, first), draft["top"]][0]
+
+
+def _dissolve(draft: Draft, step: Step) -> Draft:
+    for name in step["ids"]:
+        draft = tree_edits.dissolve(draft, name)
+    return draft
+
+
+Changes = Mapping[str, Callable[[Draft, Step], Draft]]
+ADDING: Changes = {
+    "add": lambda d, step: tree_edits.add(d, _receiving_gate(d, step), step["kind"], step["life"]),
+    "above": lambda d, step: tree_edits.insert_above(
+        d, step["ids"], _parent(d, step), step["kind"]
+    ),
+}
+"""These select what they add."""
+CHANGES: Changes = {
+    **ADDING,
+    "input": lambda d, step: tree_edits.add_input(d, step["to"], step["id"], step.get("place")),
+    "hang": lambda d, step: tree_edits.move(
+        d, step["id"], step.get("parent"), step["to"], step.get("place")
+    ),
+    "retype": lambda d, step: tree_edits.retype(d, step["ids"], step["kind"], step["life"]),
+    "remove": lambda d, step: tree_edits.remove(d, step["ids"], _parent(d, step)),
+    "dissolve": _dissolve,
+    "top": lambda d, step: tree_edits.set_top(d, step["id"]),
+    "state": lambda d, step: tree_edits.set_state(d, step["ids"], step["on"]),
+    "label": lambda d, step: tree_edits.set_label(d, step["id"], step["text"]),
+}

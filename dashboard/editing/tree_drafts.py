@@ -1,0 +1,135 @@
+"""A fault tree as a draft.
+
+Its gates and events are the draft's "nodes", and it has no links, sources or sinks. So whatever
+changes a network's parts changes a tree's events too. A gate may still lack inputs. An event
+without a life is a house event, which has occurred only if its "state" says so.
+"""
+
+from collections.abc import Collection, Iterable
+from graphlib import TopologicalSorter
+from typing import Any
+
+from relcore import ModelError
+
+Draft = Entry = dict[str, Any]
+
+KIND = "fault-tree"
+GATE_TITLES = {"and": "AND", "or": "OR", "atleast": "Vote", "not": "NOT", "xor": "XOR"}
+_OF_NETWORKS = ("links", "sources", "sinks")
+
+
+def is_tree(draft: Draft) -> bool:
+    return draft.get("kind") == KIND
+
+
+def is_gate(entry: Entry) -> bool:
+    return "inputs" in entry
+
+
+def gates(draft: Draft) -> dict[str, Entry]:
+    return {entry["id"]: entry for entry in draft["nodes"] if is_gate(entry)}
+
+
+def from_document(document: dict[str, Any]) -> Draft:
+    heading = {key: value for key, value in document.items() if key not in ("gates", "events")}
+    nodes = [*document["gates"], *document["events"]]
+    return heading | {"nodes": nodes} | {key: [] for key in _OF_NETWORKS}
+
+
+def to_document(draft: Draft) -> dict[str, Any]:
+    def event(entry: Entry) -> Entry:
+        if "life" in entry:
+            return {key: value for key, value in entry.items() if key != "state"}
+        return {"state": False} | entry
+
+    heading = {key: value for key, value in draft.items() if key not in ("nodes", *_OF_NETWORKS)}
+    return heading | {
+        "gates": [entry for entry in draft["nodes"] if is_gate(entry)],
+        "events": [event(entry) for entry in draft["nodes"] if not is_gate(entry)],
+    }
+
+
+def completed(draft: Draft) -> Draft:
+    """The draft with every gate valid, whatever it still lacks."""
+    filler = "_" * (1 + max((len(str(entry["id"])) for entry in draft["nodes"]), default=0))
+
+    def valid(gate: Entry) -> Entry:
+        if not isinstance(gate["inputs"], list):
+            raise ModelError(f"Gate '{gate['id']}' has no list of inputs.")
+        gate = gate | {"inputs": gate["inputs"] or [filler]}
+        if isinstance(gate.get("min"), int):
+            gate["min"] = min(gate["min"], len(gate["inputs"]))
+        return gate
+
+    nodes = [valid(entry) if is_gate(entry) else entry for entry in draft["nodes"]]
+    return draft | {"nodes": [*nodes, {"id": filler}]}
+
+
+def missing_step(draft: Draft) -> str:
+    for name, gate in gates(draft).items():
+        if not gate["inputs"]:
+            return f"'{name}' has no inputs yet. Add an event to it, or drag one there."
+        if gate.get("min", 1) > len(gate["inputs"]):
+            return f"'{name}' needs {gate['min']} inputs to occur, and has {len(gate['inputs'])}."
+    return ""
+
+
+def under(draft: Draft, names: Iterable[str]) -> set[str]:
+    """These gates and events, and all that lies under them."""
+    known, found, waiting = gates(draft), set[str](), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += known[name]["inputs"] if name in known else ()
+    return found
+
+
+def gates_over(draft: Draft, name: str) -> list[str]:
+    """The gates of which it is an input."""
+    return [gate["id"] for gate in gates(draft).values() if name in gate["inputs"]]
+
+
+def occurring(draft: Draft, failed: Collection[str]) -> set[str]:
+    """The events and gates that occur when just these events and common causes do."""
+    found = {
+        entry["id"]
+        for entry in draft["nodes"]
+        if entry["id"] in failed or (entry.get("state") and "life" not in entry)
+    }
+    for cause in draft.get("common_cause", ()):
+        found.update(cause["members"] if cause["id"] in failed else ())
+    known = gates(draft)
+    for name in TopologicalSorter({k: gate["inputs"] for k, gate in known.items()}).static_order():
+        if name in known and _occurs(known[name], found):
+            found.add(name)
+    return found
+
+
+def _occurs(gate: Entry, occurred: Collection[str]) -> bool:
+    count = sum(name in occurred for name in gate["inputs"])
+    if gate["type"] in ("not", "xor"):
+        return count % 2 == (gate["type"] == "xor")
+    return count >= (len(gate["inputs"]) if gate["type"] == "and" else int(gate.get("min", 1)))
+
+
+def renamed(draft: Draft, names: dict[str, str]) -> Draft:
+    """The draft with its inputs and its top as they will be under these new names."""
+
+    def changed(entry: Entry) -> Entry:
+        if names.keys().isdisjoint(entry.get("inputs", ())):
+            return entry
+        return entry | {"inputs": [names.get(name, name) for name in entry["inputs"]]}
+
+    top = names.get(draft["top"], draft["top"])
+    return draft | {"top": top, "nodes": list(map(changed, draft["nodes"]))}
+
+
+def without_inputs(draft: Draft, gone: Collection[str], gate: str | None = None) -> Draft:
+    """The draft in which these are inputs of no gate, or no longer of that one."""
+
+    def changed(entry: Entry) -> Entry:
+        if gate not in (None, entry["id"]) or not any(k in gone for k in entry.get("inputs", ())):
+            return entry
+        return entry | {"inputs": [name for name in entry["inputs"] if name not in gone]}
+
+    return draft | {"nodes": list(map(changed, draft["nodes"]))}
