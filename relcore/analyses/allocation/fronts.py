@@ -1,7 +1,7 @@
 """Pareto fronts of cost against unreliability, and their merging in series and in parallel.
 
 A better piece never makes a coherent system worse. So a best design of the whole is made of best
-designs of its independent pieces, and no others need be kept (Kettelle, 1962).
+designs of its independent pieces, and no others need be kept.
 """
 
 from collections.abc import Sequence
