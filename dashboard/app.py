@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas  # noqa: F401
 import streamlit as st
 
-from dashboard.state import launched_file, saved_work, workspace
+from dashboard.state import launched_file, saved_work, settings, workspace
 from dashboard.views import navigation
 from dashboard.widgets import jobs
 
@@ -23,6 +23,7 @@ workspace.start(launched_file.network)
 with st.container(key="saved-work"):
     ready = saved_work.keep()
 if ready:
+    settings.start(workspace.current().draft.get("name"))
     with jobs.stopping_unused_jobs():
         page.run()
     saved_work.confirm_restart()

@@ -73,10 +73,12 @@ def axis_title(quantity: str, unit: str) -> str:
 
 def method(result: Computed) -> str:
     """How a result was found: the engine and, for a simulation, all that repeats it."""
+    used = (getattr(point, "engine", None) for point in getattr(result, "points", ()))
+    engine = " + ".join(dict.fromkeys(filter(None, used))) or result.engine
     if result.trials is None or result.confidence is None:
-        return f"{result.engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
+        return f"{engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
     return (
-        f"{result.engine} engine, {digits.count(result.trials, 'trial')}, seed {result.seed}, "
+        f"{engine} engine, {digits.count(result.trials, 'trial')}, seed {result.seed}, "
         f"{digits.percent(result.confidence)} confidence"
     )
 

@@ -22,12 +22,14 @@ _CUTS_RANKED, _CUTS_LISTED = 10, 100
 class AnalysisRequest:
     """A network, the time at which it is judged, and the method.
 
-    An infinite time stands for the long run with repair.
+    An infinite time stands for the long run with repair. Weak points are found `by` part or by
+    subsystem.
     """
 
     network: Network
     time: float
     settings: Settings
+    by: str = "part"
 
     @classmethod
     def of(cls, network: Network, settings: Settings, answer: Answer | Uptime) -> "AnalysisRequest":
@@ -89,7 +91,7 @@ def run_options(settings: Settings) -> dict[str, Any]:
 
 def importance(request: AnalysisRequest, **work: Any) -> tuple[Importance, frozenset[str]]:
     """Each part's importance, and the single points of failure."""
-    found = relcore.importance(request.network, **request.options, **work)
+    found = relcore.importance(request.network, by=request.by, **request.options, **work)
     return found, frozenset(relcore.single_points_of_failure(request.network))
 
 
@@ -100,7 +102,7 @@ def importance_history(
     grid = relcore.time_grid(request.network, count + 1, cancel=work["cancel"])
     times = sorted({*grid[1:], request.time})
     return relcore.importance_over_time(
-        request.network, times, **run_options(request.settings), **work
+        request.network, times, by=request.by, **run_options(request.settings), **work
     )
 
 
@@ -113,7 +115,9 @@ def cut_sets(
     request: AnalysisRequest, progress: Any, cancel: Any, count: int = _CUTS_RANKED
 ) -> RankedCuts:
     work = {"progress": progress, "cancel": cancel}
-    return relcore.likeliest_cuts(request.network, time=request.time, count=count, **work)
+    return relcore.likeliest_cuts(
+        request.network, time=request.time, count=count, by=request.by, **work
+    )
 
 
 def comparison(request: ComparisonRequest, **work: Any) -> Comparison[Any]:

@@ -5,12 +5,28 @@ from dataclasses import asdict
 import streamlit as st
 
 from dashboard.computing.settings import Settings
+from dashboard.state import samples
+
+_AWAITS_ANOTHER_MODEL = "repair-awaits-another-model"
+
+
+def start(model_name: object) -> None:
+    """Models show their availability, unless the address has ?repair=without.
+
+    But a visit that opens on the first sample shows it without repair, as the tutorial begins. Its
+    availability needs compiled code, for which the first chart must not wait.
+    """
+    state, asked = st.session_state, st.query_params.get("repair")
+    if key("with_repair") not in state:
+        state[key("with_repair")] = asked == "with"
+        state[_AWAITS_ANOTHER_MODEL] = asked not in ("with", "without")
+    if state.get(_AWAITS_ANOTHER_MODEL) and model_name != samples.load(samples.FIRST).name:
+        state[key("with_repair")], state[_AWAITS_ANOTHER_MODEL] = True, False
 
 
 def current() -> Settings:
-    """This visitor's settings, on any page. With ?repair=without, the switch starts so."""
-    usual = asdict(Settings(with_repair=st.query_params.get("repair") != "without"))
-    st.session_state.setdefault(key("with_repair"), usual["with_repair"])
+    """This visitor's settings, on any page."""
+    usual = asdict(Settings())
     return Settings(**{name: st.session_state.get(key(name), usual[name]) for name in usual})
 
 

@@ -1,6 +1,7 @@
 """The Importance tab: which parts matter most, and how the system is likeliest to fail."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
@@ -21,6 +22,7 @@ from dashboard.widgets.inputs import choice
 from relcore import FaultTree, Importance
 
 _HEIGHT = 262
+_LEVELS = {"part": "By part", "subsystem": "By subsystem"}
 _OVER_TIME_RUNS = 10
 
 
@@ -37,6 +39,8 @@ def show(
         with (bar := st.container(horizontal=True, vertical_alignment="center")):
             has_views = len(views) > 1 and not request.with_repair
             view = choice("View", views, key="importance-view") if has_views else views[0]
+            if request.network.subsystems:
+                request = replace(request, by=choice("By", _LEVELS, key="importance-by"))
         slow = request.is_slow(answer)
         measured = jobs.run(
             "importance", analyses.importance, request, label="Importance", slow=slow
@@ -119,7 +123,7 @@ def _show_cuts(request: AnalysisRequest, answer: Answer) -> None:
         chart = failure_chart(network, system, cuts).update_xaxes(title_text=escaping.plotly(title))
         name, data = f"{network.name} likeliest cut sets", failure_table(system, cuts)
         show_figure(chart, key="likeliest-cuts", name=name, data=data, height=_HEIGHT + 20)
-        if counted := cut_sets.count(request):
+        if request.by == "part" and (counted := cut_sets.count(request)):
             st.caption(count_text(counted))
         table_downloads(charts.cut_table(cuts), key="cuts", name=name)
         widgets.notes(cuts.notes)

@@ -17,6 +17,7 @@ from dashboard.views.design import (
     importance,
     life_figures,
     over_time,
+    uncertainty,
     what_if,
     with_repair,
 )
@@ -37,7 +38,7 @@ _WITH_REPAIR = {
     "First outage": with_repair.show_first_outage,
 }
 _KEY = "design-tab"
-_ON_PARTS = ("Cut sets", "Importance", "What if")
+_ON_PARTS = ("Cut sets", "Importance", "What if", "Uncertainty")
 _NOT_COHERENT = (
     "With a NOT or XOR gate the top event can come and go. So the tree has a probability at each "
     "time, without repair, but no MTTF, cut sets, importance or availability."
@@ -84,7 +85,9 @@ def _names(workspace: Workspace, settings: Settings) -> tuple[str, ...]:
     if network is not None and not is_coherent(network):
         return "Unreliability", "Components"
     repaired = network is not None and settings.repairs(network)
-    on_parts = _ON_PARTS if is_tree(workspace.draft) else _ON_PARTS[1:]
+    is_uncertain = network is not None and network.has_uncertain_lives
+    shown = {"Cut sets": is_tree(workspace.draft), "Uncertainty": is_uncertain}
+    on_parts = (name for name in _ON_PARTS if shown.get(name, True))
     return *(_WITH_REPAIR if repaired else _OVER_TIME), *on_parts, "Components"
 
 
@@ -97,6 +100,9 @@ def _show_on_parts(
     request = analyses.AnalysisRequest.of(network, settings, answer)
     if name == "Cut sets":
         return cut_sets.show(request)
+    if name == "Uncertainty":
+        uncertainty.show(request)
+        return Overlay()
     if name == "Importance":
         return importance.show(request, answer, _open_gains)
     return Overlay(what_if.show(workspace, request, answer))
