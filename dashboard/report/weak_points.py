@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import relcore
 from dashboard.canvas import Overlay, Shading
 from dashboard.charts import importance as charts
 from dashboard.charts import what_if
@@ -45,10 +46,8 @@ def _add_importance(
     title = charts.measures_of(parts[0])[name].title
     report.section("Downtime by part" if repair else "Which parts matter most")
     report.text(_leaders(parts, name, repair), _single_points(single_points))
-    shading = Shading(title, {part.id: getattr(part, name) for part in parts})
-    report.drawing(
-        f"{title}{when}, on the diagram.", network, Overlay(shading, single_points), repairs=repair
-    )
+    with report.unless_too_large("the importance of whole subsystems"):
+        _add_overview(report, request, parts, name, single_points, work)
     report.table(
         "Importance",
         f"The importance of each part{when}.",
@@ -65,6 +64,25 @@ def _add_importance(
         report.chart(f"{title} over time.", chart)
     else:
         report.chart(f"{title}{when}, by part.", charts.importance_chart(network, found, name))
+
+
+def _add_overview(
+    report: Document,
+    request: AnalysisRequest,
+    parts: Sequence[PartImportance],
+    measure: str,
+    single_points: frozenset[str],
+    work: dict[str, Any],
+) -> None:
+    """The shaded diagram. It shows subsystems as blocks, so each is measured as a whole."""
+    network, when = request.network, _when(request)
+    if nested := any(node.subsystem for node in network.nodes):
+        whole = relcore.importance(network, by="subsystem", **request.options, **work)
+        parts = charts.ranked(whole, measure)
+    title = charts.measures_of(parts[0])[measure].title
+    overlay = Overlay(Shading(title, {p.id: getattr(p, measure) for p in parts}), single_points)
+    caption = f"{title}{when}, on the diagram." + " Each subsystem is taken whole." * nested
+    report.drawing(caption, network, overlay, repairs=request.with_repair)
 
 
 def _leaders(parts: Sequence[PartImportance], measure: str, repair: bool) -> str:

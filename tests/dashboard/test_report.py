@@ -175,6 +175,7 @@ def test_subsystems_counts_spares_and_causes_are_drawn_listed_and_assumed():
         "Figure 2. The diagram of 'train'.",
         "Figure 3. The diagram of 'cooling'.",
         "holds it as 4 copies",
+        "Each subsystem is taken whole.",
         f"|2 of 3 needed|{two_of_three:.6f}|",
         f"|1 cold, switch 0.9|{standby:.6f}|",
         f"|subsystem train||{two_of_three**2 * standby:.6f}|",

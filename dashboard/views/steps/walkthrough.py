@@ -20,7 +20,7 @@ from relcore import FaultTree, Network
 Value = TypeVar("Value")
 
 _MOST_NAMES = 12
-_TOO_LARGE = "This model is too large to follow this method on: open a smaller sample."
+_REFUSED = "This method cannot be followed on this model: open a smaller or plainer sample."
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Lesson:
     def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
         """`function` of the network, as a job."""
         slot = f"steps-{function.__name__}"
-        return jobs.run(slot, function, self.network, label=label, too_large=_TOO_LARGE, **options)
+        return jobs.run(slot, function, self.network, label=label, too_large=_REFUSED, **options)
 
     def draw(
         self,
