@@ -206,6 +206,14 @@ def test_a_copy_is_what_duplicate_adds(kind):
         assert down(design.model(), time) == pytest.approx(design.unreliability.value, rel=1e-9)
 
 
+def test_among_too_many_tied_designs_the_cheapest_are_solved():
+    network, options = KINDS["one crew"][0], {"max_copies": 3, "measure": "availability"}
+    for goal in ({"budget": 8}, {"target": 0.93}):
+        few, every = (relcore.allocate(network, **goal, **options, effort=e) for e in (0.02, 1))
+        assert (few.copies, few.optimal) == (every.copies, True)
+        assert (few.whole_front, every.whole_front) == (False, True)
+
+
 def test_a_make_keeps_what_it_does_not_state():
     makes = [
         Alternative("quick", cost=3, repair=Exponential(mean=5)),
@@ -271,7 +279,7 @@ OTHER = {"alternatives": [Alternative("other", REPAIR, cost=1)]}
         ),
         (
             KINDS["one crew"][0],
-            {"budget": 9, "max_copies": 20, "measure": "availability"},
+            {"budget": 99, "max_copies": 20, "measure": "availability"},
             "too-many-designs",
         ),
     ],

@@ -1,4 +1,4 @@
-"""The selected parts' repair, proof test, count, spares and cost. Each is folded until it is used."""
+"""The selected parts' repair, proof test, count, spares and cost, each folded until it is used."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

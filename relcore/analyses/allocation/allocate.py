@@ -97,7 +97,7 @@ def allocate(
         time = arguments.time_or_mission(next((v for v in variants if v.is_timed), network), time)
     goal = Goal(None if budget is None else _ceiling(choices, budget), target)
     if with_repair and (tie := _tie(choices, time)):
-        found = exhaustive.solve(choices, time, tie, effort, work)
+        found = exhaustive.solve(choices, time, goal, tie, effort, work)
     else:
         states = partial(_with_repair, time, work) if with_repair else partial(_at, time or 0.0)
         found = independent.solve(choices, states, goal, effort, work)
@@ -186,7 +186,7 @@ def _tie(choices: Choices, time: float | None) -> str:
         return "parts can wait for a crew"
     if time is None and network.has_proof_tests:
         return "proof tests keep parts in step"
-    lives = (each.life for each in (*parts.values(), *makes))
+    lives = [*(part.life for part in parts.values()), *(make.life for make in makes)]
     if time is None and any(isinstance(life, Constant) for life in lives):
         return "constant lives can keep parts in step"
     return ""
@@ -231,7 +231,7 @@ def _notes(
         )
         yield Note(text, "not-proved", "warning", option="effort")
     if not found.whole_front:
-        text = "The front has exact figures, but there may be better designs between its points."
+        text = "The front's figures are exact, but it may lack some of the best designs."
         yield Note(text, "front-incomplete", option="effort")
     most = choices.max_copies
     if most > 1 and (full := [name for name, copies in best.copies.items() if copies == most]):

@@ -46,7 +46,8 @@ def _passed_down(level: Level, mass: Floats, p: Floats, q: Floats, width: int) -
     failed, working = level.children.T
     skips, size = failed == working, TERMINALS + width
     down = np.bincount(failed, mass * np.where(skips, 0, q), size)
-    return (down + np.bincount(working, mass * np.where(skips, 1, p), size))[TERMINALS:]
+    up = np.bincount(working, mass * np.where(skips, 1, p), size)
+    return np.add(down, up, dtype=float)[TERMINALS:]
 
 
 def least_unreliability(core: Core, members: Sequence[Front]) -> float:

@@ -1,16 +1,15 @@
-"""Solving every design in turn, where crews, idling or proof tests tie the parts together.
+"""Solving each design in turn, where crews, idling or proof tests tie the parts together.
 
-A copy can then even do harm, by keeping a crew from other work, so no design can be ruled out.
+A copy can then even do harm, by keeping a crew from other work, so only cost rules a design out.
 """
 
-import math
-from itertools import product
+from heapq import nsmallest
 
 import numpy as np
 
-from relcore.analyses.allocation.choices import Choices, model_of
+from relcore.analyses.allocation.choices import Choices, Option, model_of
 from relcore.analyses.allocation.fronts import Front, pareto_rows
-from relcore.analyses.allocation.goal import Found
+from relcore.analyses.allocation.goal import Found, Goal
 from relcore.analyses.repair.availability import availability
 from relcore.errors import LimitError
 from relcore.work import Work
@@ -18,39 +17,68 @@ from relcore.work import Work
 MOST_DESIGNS = 256
 
 
-def solve(choices: Choices, time: float | None, tie: str, effort: float, work: Work) -> Found:
-    """`tie` says why the parts are not independent."""
-    options = list(choices.options.values())
-    if (count := math.prod(map(len, options))) > (most := int(effort * MOST_DESIGNS)):
-        many = f"{count:,}" if count < 10**9 else "over a billion"
-        raise LimitError(
-            f"Since {tie}, each design must be solved on its own. There are {many}, and the limit "
-            f"is {most:,}. Allow fewer copies, give fewer parts a cost, or raise the effort.",
-            code="too-many-designs",
-            option="max_copies",
-        )
-    designs = np.array(list(product(*(range(len(own)) for own in options))))
-    cost, (p, q) = np.empty(count, np.int64), np.empty((2, count))
+def solve(
+    choices: Choices, time: float | None, goal: Goal, tie: str, effort: float, work: Work
+) -> Found:
+    """All the designs, or if they are too many, the cheapest as far as the goal needs.
+
+    `tie` says why the parts are not independent.
+    """
+    options, most = list(choices.options.values()), max(int(effort * MOST_DESIGNS), 1)
+    refusal = LimitError(
+        f"Since {tie}, each design must be solved on its own, and over {most:,} would have to be. "
+        "Set a lower budget or target, allow fewer copies, or give fewer parts a cost.",
+        code="too-many-designs",
+        option="max_copies",
+    )
+    designs = _cheapest(options, most + 1)
+    if not (is_whole := len(designs) <= most):
+        ceiling = designs[-1][0] - 1 if goal.ceiling is None else goal.ceiling
+        if not 0 <= ceiling < designs[-1][0]:
+            raise refusal
+        designs = [design for design in designs if design[0] <= ceiling]
+    cost = np.array([extra for extra, _ in designs])
+    p, q = np.zeros(cost.size), np.ones(cost.size)
     # The largest design is the likeliest to be refused, so it goes first.
-    for done, row in enumerate(reversed(range(count))):
-        work.report(done / count, "Solving each design")
-        chosen = [own[number] for own, number in zip(options, designs[row], strict=True)]
-        cost[row] = sum(option.cost for option in chosen) - choices.least
-        result = availability(
-            model_of(choices.network, *choices.described(chosen)),
-            "exact",
-            times=[] if time is None else [time],
-            long_run=time is None,
-            first_outage=False,
-            cancel=work.cancel,
+    for done, row in enumerate(reversed(range(cost.size))):
+        work.report(done / cost.size, "Solving each design")
+        chosen = [own[number] for own, number in zip(options, designs[row][1], strict=True)]
+        p[row], q[row] = _figures(choices, chosen, time, tie, work)
+    front = Front(cost, p, q).take(rows := pareto_rows(cost, p, q))
+    if not is_whole and goal.best(front) is None:
+        raise refusal
+    return Found(front, np.array([designs[row][1] for row in rows]).T, is_whole)
+
+
+def _cheapest(options: list[list[Option]], count: int) -> list[tuple[int, tuple[int, ...]]]:
+    """Each with its cost over the least, and the number of each part's option."""
+    designs: list[tuple[int, tuple[int, ...]]] = [(0, ())]
+    for own in options:
+        longer = (
+            (extra + option.cost - own[0].cost, (*numbers, number))
+            for extra, numbers in designs
+            for number, option in enumerate(own)
         )
-        figures = result.steady if time is None else result.points[0]
-        if figures.availability is None or figures.unavailability is None:
-            raise LimitError(
-                f"Since {tie}, each design must be solved on its own, and one has no exact "
-                f"figure. {result.notes[0].text}",
-                code="no-exact-method",
-            )
-        p[row], q[row] = figures.availability.value, figures.unavailability.value
-    rows = pareto_rows(cost, p, q)
-    return Found(Front(cost, p, q).take(rows), designs[rows].T, whole_front=True)
+        designs = nsmallest(count, longer)
+    return designs
+
+
+def _figures(
+    choices: Choices, chosen: list[Option], time: float | None, tie: str, work: Work
+) -> tuple[float, float]:
+    result = availability(
+        model_of(choices.network, *choices.described(chosen)),
+        "exact",
+        times=[] if time is None else [time],
+        long_run=time is None,
+        first_outage=False,
+        cancel=work.cancel,
+    )
+    figures = result.steady if time is None else result.points[0]
+    if figures.availability is None or figures.unavailability is None:
+        raise LimitError(
+            f"Since {tie}, each design must be solved on its own, and one has no exact figure. "
+            f"{result.notes[0].text}",
+            code="no-exact-method",
+        )
+    return figures.availability.value, figures.unavailability.value

@@ -97,7 +97,7 @@ class Search:
         by_p = dominance.least_unreliability(core, members) > 0.5
         ends = np.zeros(2)
         ends[WORKS if by_p else FAILS] = -1 if by_p else 1
-        shares, weights = dominance.shares_of(core, members), []
+        shares, weights = dominance.shares_of(core, members), list[Floats]()
         states = States(np.zeros(1, np.int64), np.empty((1, 0)))
         for at in reversed(range(len(members))):
             level, member = core.levels[at], members[at]
