@@ -62,7 +62,7 @@ def spread_metrics(network: Network, found: DowntimeDistribution, target: float)
 
 
 def spread_chart(network: Network, found: DowntimeDistribution, target: float) -> go.Figure:
-    """The bars past the target are those that miss it. Periods with no outage have no bar."""
+    """A bar is red if it reaches past the target. Periods with no outage have no bar."""
     run = f"{digits.count(found.trials, 'trial')}, seed {found.seed}"
     none = f"no outage in {digits.brief_percent(found.none.value)} of them"
     chart = style.figure(
@@ -74,7 +74,7 @@ def spread_chart(network: Network, found: DowntimeDistribution, target: float) -
     chart.add_bar(
         x=[(each.start + each.end) / 2 for each in bins],
         y=[each.probability for each in bins],
-        marker={"color": [style.RED if each.start >= target else style.BLUE for each in bins]},
+        marker={"color": [style.RED if each.end > target else style.BLUE for each in bins]},
         hovertext=[
             f"{digits.number(b.start)} to {digits.number(b.end)}: "
             + digits.percent(b.probability, 2)

@@ -11,6 +11,7 @@ from dashboard.report.document import Document
 from dashboard.report.reproduction import Reproduction
 from dashboard.report.system import SystemSection
 from dashboard.report.title_block import TitleBlock
+from dashboard.report.uncertainty import add_uncertainty
 from dashboard.report.weak_points import add_weak_points
 from relcore import Network
 
@@ -34,6 +35,8 @@ def network_report(
         with_repair.add_results(report, request, found, how, work)
     else:
         without_repair.add_results(report, request, found, how)
+    if network.has_uncertain_lives:
+        add_uncertainty(report, request, how, work)
     if network.parts and is_coherent(network):
         add_weak_points(report, request, how, work)
     add_assumptions(report, {name: network}, repair=repaired)

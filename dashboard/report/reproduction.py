@@ -98,7 +98,7 @@ class Reproduction:
 
     def call(self, function: str, **arguments: object) -> None:
         """For a function that has no command."""
-        self._needs_numpy |= "times" in arguments
+        self._needs_numpy |= isinstance(arguments.get("times"), _Times)
         given = "".join(f", {name}={value!r}" for name, value in arguments.items())
         self._calls.append(f"print(relcore.{function}(model{given}))")
 

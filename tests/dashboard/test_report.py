@@ -237,3 +237,10 @@ def test_a_name_that_looks_like_an_interval_is_not_set_as_one():
     table = html_table({"Part": ["Pipe (A to B)"], "R": [Cell.of(relcore.Estimate(0.5, 0.4, 0.6))]})
     assert table.count('class="interval"') == 1
     assert ">Pipe (A to B)</td>" in table
+
+
+def test_an_error_factor_brings_a_section_on_the_data():
+    model = PUMP.with_lives(dict.fromkeys(PUMP.parts, Exponential(mean=1000, error_factor=3)))
+    # The 95% range of the scale is 3 ** (1.96 / 1.645) = 3.70 to either side.
+    assert "MTTF 270 to 3,700" in read(network_report(model, Settings(), **WORK))
+    assert "How sure the data are" not in network_report(PUMP, Settings(), **WORK)

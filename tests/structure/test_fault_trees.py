@@ -121,6 +121,9 @@ def test_repair_and_design_changes_take_a_tree():
     tree = valve_and_pumps(Fixed(1), Exponential(rate=0.01), repair=Exponential(rate=0.5))
     steady = relcore.availability(tree).steady.unavailability.value
     assert steady == pytest.approx((0.01 / 0.51) ** 2, rel=1e-9)
+    assert relcore.importance(tree, measure="availability").components[
+        0
+    ].fussell_vesely == pytest.approx(1)
     assert relcore.analyze(tree, times=[1]).mttf.value == pytest.approx(150)
     doubled = relcore.duplicate(valve_and_pumps(), "C")
     assert isinstance(doubled, FaultTree)

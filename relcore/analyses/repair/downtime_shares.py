@@ -6,6 +6,7 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
+from relcore.analyses.weak_points.fussell_vesely import fussell_vesely
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice
 from relcore.engines.repair.contract import Group, PartShares
@@ -33,14 +34,31 @@ def downtime_shares(network: Network, engine: str, request: Request) -> Availabi
         raise LimitError(next(missing).text, code="engine-refuses", option="engine")
     expansion, down = expand(network), system.unavailability
     shares = dict(zip(expansion.graph.part_names, found.importance, strict=True))
+    is_on_diagram = chosen.methods["importance"] == "decision-diagram"
+    with_cuts = _with_cuts(network, request, down.value) if is_on_diagram else {}
+    parts = (_measures(name, shares[name], down) for name in expansion.units)
     return AvailabilityImportance(
         **requests.heading(request, exact=chosen.exact),
         time=float(request.times[0]) if request.times.size else np.inf,
         unreliability=down,
         unavailability=down,
-        components=tuple(_measures(name, shares[name], down) for name in expansion.units),
+        components=tuple(replace(part, fussell_vesely=with_cuts.get(part.id)) for part in parts),
         notes=(*found.notes, *[_NEVER_DOWN] * (down.high == 0), *notes_with_repair(network)),
     )
+
+
+def _with_cuts(network: Network, request: Request, down: float) -> dict[str, float | None]:
+    """Fussell-Vesely importance, where the parts' unavailabilities settle it."""
+    from relcore.engines.repair.independent.method import unit_probabilities
+    from relcore.engines.repair.markov.chain import Declined
+
+    graph, time = expand(network).graph, next(iter(request.times.tolist()), None)
+    try:
+        p, q = unit_probabilities(network, time, request.work)
+    except Declined:
+        return {}
+    (found,) = fussell_vesely(graph, p, q, np.array([down]), request.work)
+    return dict(zip(graph.part_names, found, strict=True))
 
 
 def _measures(name: str, shares: PartShares, down: Estimate) -> PartDowntime:

@@ -3,13 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from relcore.analyses.repair.availability import availability
-from relcore.arrays import Floats
 from relcore.engines import arguments
-from relcore.engines.repair.independent import over_time
-from relcore.engines.repair.independent.system import System, check_independent
+from relcore.engines.repair.independent.method import unit_probabilities
 from relcore.engines.repair.markov.chain import Declined
 from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
@@ -63,7 +59,7 @@ def gate_probabilities(
     else:
         time = None if time is None else checks.number(time, "time", least=0)
         try:
-            p, q = _repaired(tree, time, work)
+            p, q = unit_probabilities(tree, time, work)
         except Declined:
             return _each_apart(tree, time, work)
     # A coherent tree's graph leaves out the negations that are not under its top.
@@ -73,17 +69,6 @@ def gate_probabilities(
         replace(expansion.graph, negated=negated), tree.ids, p[:, 0], q[:, 0], work
     )
     return {name: found[name] for name in tree.ids if name in found}
-
-
-def _repaired(tree: FaultTree, time: float | None, work: Work) -> tuple[Floats, Floats]:
-    check_independent(tree)
-    system = System(tree, work)
-    if time is not None:
-        over_time.prepare(system, np.array([time]))
-    elif any(course.period for course in system.courses):
-        raise Declined("the mean of a product is not the product of the means")
-    p, q, _ = system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
-    return p, q
 
 
 def _each_apart(tree: FaultTree, time: float | None, work: Work) -> dict[str, float]:

@@ -32,6 +32,7 @@ from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 from relcore.structure.off_path import parts_on_no_path
 from relcore.structure.structure_function import structure_of
+from relcore.work import Work
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
@@ -53,6 +54,18 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         except LimitError:
             declined[group] = INACCURATE
     return Findings(**found, notes=tuple(study.notes), declined=declined)
+
+
+def unit_probabilities(network: Network, time: float | None, work: Work) -> tuple[Floats, Floats]:
+    """That each unit is up, and down, at `time` or in the long run, where that says all."""
+    check_independent(network)
+    system = System(network, work)
+    if time is not None:
+        over_time.prepare(system, np.array([time]))
+    elif any(course.period for course in system.courses):
+        raise Declined("proof tests or constant lives keep the parts in step")
+    p, q, _ = system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
+    return p, q
 
 
 class _Study:

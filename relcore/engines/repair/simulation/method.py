@@ -104,6 +104,8 @@ class Simulation:
         return SteadyState(up, down, frequency, *means)
 
     def _at(self, figure: int, place: int) -> Estimate:
+        if not self.times[place] and not self.plant.failed_by(0.0).any():
+            return Estimate.exactly(0.0 if self.graph.works() else 1.0)
         estimate, _ = self._from_new.best(
             lambda tally: tally.figures[figure, place],
             most=math.inf if figure == OUTAGES else 1,
