@@ -1,0 +1,62 @@
+"""A life's field data and error factor: kept where they hold, and dropped where they do not."""
+
+from dataclasses import replace
+
+import pytest
+
+import relcore
+from relcore import Exponential, Fixed, LifeData, Link, ModelError, Network, Weibull
+
+DATA = LifeData([48, 96, 96], [240], [(0, 24)], suspension_counts=[5])
+FITTED = Weibull(0.9, 360, data=DATA)
+REPAIR = Exponential(mean=8, error_factor=2)
+NETWORK = Network(
+    time_unit="h",
+    sources=["s"],
+    sinks=["t"],
+    links=[
+        Link("s", "t", FITTED, id="a", repair=REPAIR),
+        Link("s", "t", Fixed(unreliability=0.1, error_factor=3), id="b"),
+    ],
+)
+
+
+@pytest.mark.parametrize("format", ["json", "graphml"])
+def test_they_are_saved_and_follow_a_change_of_unit(format):
+    saved = relcore.export(NETWORK, format).data
+    assert relcore.load(saved).links == NETWORK.links
+    in_days = relcore.read(saved, time_unit="day").model.part("a")
+    assert in_days.life.data.failures == pytest.approx((2, 4))
+    assert (in_days.life.scale, in_days.repair.error_factor) == (15, 2)
+
+
+def test_csv_holds_error_factors_and_says_that_it_holds_no_data():
+    saved = relcore.export(NETWORK, "csv")
+    assert [note.parts for note in saved.notes if note.severity == "warning"] == [("a",)]
+    assert relcore.load(saved.data).links == NETWORK.with_lives({"a": Weibull(0.9, 360)}).links
+
+
+def test_data_stay_only_with_the_distribution_that_fits_them():
+    assert FITTED.in_form(Weibull.forms[1]).data == DATA
+    assert FITTED.revised(Weibull(0.9, 360)) == FITTED != Weibull(0.9, 360)
+    assert FITTED.revised(Weibull(1, 360)) == Weibull(1, 360)
+    assert REPAIR.revised(Weibull(1, 9)).error_factor == 2
+
+
+def test_they_change_no_ordinary_result():
+    plain = NETWORK.with_lives({"a": Weibull(0.9, 360), "b": Fixed(unreliability=0.1)})
+    assert relcore.analyze(NETWORK, times=[50]).points == relcore.analyze(plain, times=[50]).points
+
+
+@pytest.mark.parametrize(
+    ("life", "changes", "said"),
+    [
+        (FITTED, {"error_factor": 3}, "not both"),
+        (REPAIR, {"error_factor": 1}, "greater than 1"),
+        (Fixed(0.9), {"data": DATA}, "cannot be fitted"),
+        (FITTED, {"data": LifeData([], [3])}, "no failure"),
+    ],
+)
+def test_what_is_refused(life, changes, said):
+    with pytest.raises(ModelError, match=said):
+        replace(life, **changes)
