@@ -1,0 +1,203 @@
+"""Fits to field data: the probability plot, and the families side by side."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from dashboard.charts import style
+from dashboard.formatting import digits, escaping
+from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.markup import Metric
+from dashboard.formatting.spreadsheets import Columns
+from relcore import DISTRIBUTIONS, Estimate, Fit, Fits, PaperPoint, ProbabilityPlot
+
+_MOST_MARKERS = 1500
+_LEAST_RULE_GAP = 0.05
+_MARGIN = 0.05
+
+
+def family(fit: Fit) -> str:
+    return fit.dist.capitalize()
+
+
+def units_used(failed: int, suspended: int) -> str:
+    return f"{digits.count(failed, 'failure')} and {digits.count(suspended, 'suspension')}"
+
+
+def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> go.Figure:
+    data, level = plot.data, digits.percent(fit.confidence)
+    facts = (
+        style.shortened(part, 60),
+        f"{family(fit)} by maximum likelihood: "
+        + ", ".join(f"{name} {digits.estimate(found)}" for name, found in _labelled(fit).items()),
+        units_used(data.failed, data.suspended),
+        "points at " + ("Turnbull's estimate" if data.intervals else "median ranks"),
+        f"pointwise {level} profile-likelihood bounds",
+    )
+    chart = style.figure(
+        x=style.axis_title("Age", unit),
+        y=f"Share failed, on {family(fit)} paper",
+        caption=" · ".join(filter(None, facts)),
+        log_x=plot.log_time,
+    )
+    heights = [point.height for point in plot.line]
+    margin = _MARGIN * (heights[-1] - heights[0])
+    first, last = _time_range(plot)
+    # An open bound runs off the paper.
+    off = (first / 1e3, last * 1e3) if plot.log_time else (0, 10 * last)
+    edge = [p.time.low for p in plot.line] + [p.time.high for p in reversed(plot.line)]
+    chart.add_scatter(
+        x=[min(max(time, off[0]), off[1]) for time in edge],
+        y=heights + heights[::-1],
+        name=f"{level} bounds",
+        mode="none",
+        fill="toself",
+        fillcolor=style.translucent(style.BLUE, 0.2),
+        hoverinfo="skip",
+        legendrank=2000,
+    )
+    line = {"color": style.BLUE, "width": 2.2}
+    chart.add_scatter(**_trace(plot.line, unit), name=family(fit), mode="lines", line=line)
+    marker = {"color": style.RED, "size": 7}
+    points = _trace(_thinned(plot.points), unit)
+    chart.add_scatter(**points, name="Failures", mode="markers", marker=marker)
+    if suspended := _thinned(list(zip(data.suspensions, data.suspension_counts, strict=True))):
+        chart.add_scatter(
+            x=[age for age, _ in suspended],
+            y=[heights[0] - margin / 2] * len(suspended),
+            name="Suspensions",
+            mode="markers",
+            marker={"color": style.GREY, "size": 9, "symbol": "triangle-right"},
+            text=[escaping.plotly(f"{n:,} at {digits.time(age, unit)}") for age, n in suspended],
+            hovertemplate="%{text}",
+        )
+    rules = _spaced(plot.rules, _LEAST_RULE_GAP * (heights[-1] - heights[0]))
+    chart.update_yaxes(
+        tickvals=[rule.height for rule in rules],
+        ticktext=[digits.percent(rule.unreliability) for rule in rules],
+        range=[heights[0] - margin, heights[-1]],
+    )
+    if plot.log_time:
+        ticks = style.log_ticks((first, last))
+        chart.update_xaxes(range=[math.log10(first), math.log10(last)], **ticks)
+    else:
+        chart.update_xaxes(range=[first, last])
+    return chart
+
+
+def _time_range(plot: ProbabilityPlot) -> tuple[float, float]:
+    """All the data, and as much of the line as leaves them room."""
+    ages = [*(point.time.value for point in plot.points), *plot.data.suspensions]
+    ages += [end for _, end in plot.data.intervals]
+    start, end = plot.line[0].time.value, plot.line[-1].time.value
+    if not plot.log_time:
+        last = max(*ages, min(end, 2 * max(ages)))
+        first = min(*ages, start)
+        return max(first - _MARGIN * (last - first), 0), last + _MARGIN * (last - first)
+    first, last = min(*ages, max(start, min(ages) / 10)), max(*ages, min(end, 10 * max(ages)))
+    room = (last / first) ** _MARGIN
+    return first / room, last * room
+
+
+def _trace(points: Sequence[PaperPoint], unit: str) -> dict[str, Any]:
+    def text(point: PaperPoint) -> str:
+        time = point.time
+        age = digits.with_unit(digits.with_interval(time), unit)
+        units = f" ({digits.number(point.failures, 4)} failed)" * (point.failures not in (0, 1))
+        return escaping.plotly(f"{digits.percent(point.unreliability, 3)} by {age}{units}")
+
+    return {
+        "x": [point.time.value for point in points],
+        "y": [point.height for point in points],
+        "text": list(map(text, points)),
+        "hovertemplate": "%{text}",
+    }
+
+
+def _thinned(points: Sequence[Any]) -> Sequence[Any]:
+    """Both tails whole, and of the middle, where markers overlap anyway, an even share."""
+    tail = _MOST_MARKERS // 3
+    if len(points) <= _MOST_MARKERS:
+        return points
+    return [*points[:tail], *points[tail : -tail : len(points) // tail], *points[-tail:]]
+
+
+def _spaced(rules: Sequence[PaperPoint], gap: float) -> list[PaperPoint]:
+    kept: list[PaperPoint] = []
+    for rule in reversed(rules):
+        if not kept or kept[-1].height - rule.height >= gap:
+            kept.append(rule)
+    return kept
+
+
+def plot_table(plot: ProbabilityPlot, unit: str) -> Columns:
+    rows: list[tuple[Any, ...]] = [
+        ("failure", p.time.value, p.unreliability, p.failures, None, None) for p in plot.points
+    ]
+    suspended = zip(plot.data.suspensions, plot.data.suspension_counts, strict=True)
+    rows += [("suspension", age, None, count, None, None) for age, count in suspended]
+    rows += [
+        ("fit", p.time.value, p.unreliability, None, p.time.low, p.time.high) for p in plot.line
+    ]
+    age, low, high = (style.axis_title(name, unit) for name in ("Age", "Age, low", "Age, high"))
+    headings = ("Series", age, "Share failed", "Units", low, high)
+    return dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))
+
+
+def _labelled(fit: Fit) -> dict[str, Estimate]:
+    known = DISTRIBUTIONS[fit.dist].parameters()
+    return {known[name].label: found for name, found in fit.parameters.items()}
+
+
+def _lives(fit: Fit) -> tuple[float | None, float | None]:
+    """The B10 life and the mean."""
+    return (
+        (float(fit.life.time_at_reliability(0.9)), fit.life.mean_time) if fit.life else (None, None)
+    )
+
+
+def fit_texts(fits: Fits, chosen: Fit, unit: str) -> Columns:
+    def behind(fit: Fit) -> str:
+        if fit.aicc is None or fits.best.aicc is None:
+            return digits.MISSING
+        return "best" if fit is fits.best else f"+{fit.aicc - fits.best.aicc:,.1f}"
+
+    def parameter(fit: Fit, k: int) -> Cell:
+        label, found = list(_labelled(fit).items())[k]
+        return Cell(f"{label} {digits.estimate(found)}", interval=digits.interval(found))
+
+    every = fits.fits
+    return {
+        "Family": [Cell(family(f), swatch=style.BLUE if f is chosen else "none") for f in every],
+        "Parameters": [parameter(fit, 0) for fit in every],
+        "": [parameter(fit, 1) for fit in every],
+        "AICc": list(map(behind, every)),
+        style.axis_title("B10", unit): [digits.number(_lives(fit)[0], 3) for fit in every],
+        style.axis_title("Mean", unit): [digits.number(_lives(fit)[1], 3) for fit in every],
+    }
+
+
+def fit_table(fits: Fits, unit: str) -> Columns:
+    """A row for each parameter."""
+    b10, mean = (style.axis_title(name, unit) for name in ("B10", "Mean"))
+    headings = ("Family", "Parameter", "Value", "Low", "High", "Confidence", "ln L", "AICc")
+    rows = [
+        (f.dist, name, e.value, e.low, e.high, f.confidence, f.log_likelihood, f.aicc, *_lives(f))
+        for f in fits.fits
+        for name, e in f.parameters.items()
+    ]
+    return dict(zip((*headings, b10, mean), map(list, zip(*rows, strict=True)), strict=True))
+
+
+def bound_metrics(fits: Fits, unit: str) -> list[Metric]:
+    """What is known when nothing has failed."""
+    rate, mean = fits.best.parameters.values()
+    level = f"{digits.percent(fits.best.confidence)} one-sided, if the rate is constant"
+    per = f" per {unit}" if unit else ""
+    return [
+        Metric("Failures", "0", f"among {digits.count(fits.suspended, 'unit')}"),
+        Metric(f"Failure rate{per}", f"≤ {digits.number(rate.high, 4)}", level, name="rate"),
+        Metric(style.axis_title("MTBF", unit), f"≥ {digits.number(mean.low, 4)}", level),
+    ]

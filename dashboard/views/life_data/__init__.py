@@ -1,0 +1,91 @@
+"""The Life data page: from a table of failures and suspensions to a part's life."""
+
+import streamlit as st
+
+import relcore
+from dashboard import widgets
+from dashboard.charts import life_fit
+from dashboard.computing import fitting
+from dashboard.formatting import digits, html_tables
+from dashboard.state import life_data
+from dashboard.views import upload_findings
+from dashboard.views.life_data import giving, source
+from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure, table_downloads
+from dashboard.widgets.inputs import choice, confidence_choice, persistent
+from relcore import Fit, Fits, LifeData, LifeDataReading
+
+_HEIGHT = 390
+_LEVELS = (0.6, 0.8, 0.9, 0.95, 0.99)
+_START = (
+    "Paste or upload the ages at which units failed, and the ages of those still running. You get "
+    "the life that fits best, how sure it is, and a button that gives it to parts of your model."
+)
+
+
+def show() -> None:
+    side, main = st.columns([3, 8], gap="large")
+    with side.container(gap="xsmall"):
+        source.show()
+    with main.container(gap="xsmall"):
+        table = life_data.current()
+        if table is None:
+            widgets.hint(_START)
+            return
+        reading = table.reading()
+        with st.container(key="life-data-findings", gap="xsmall"):
+            upload_findings.show_doubts(table, reading)
+            source.ask_for_end_date(table, reading)
+        if reading.parts:
+            _show_fits(reading)
+
+
+def _show_fits(reading: LifeDataReading) -> None:
+    bar, unit = st.container(horizontal=True, vertical_alignment="bottom"), reading.time_unit
+    with bar:
+        part = next(iter(reading.parts))
+        if len(reading.parts) > 1:
+            part = st.selectbox("Part", reading.parts, width=200, **persistent("life-data-part"))
+        level = confidence_choice(_LEVELS, width=110, **persistent("life-data-confidence"))
+    data = reading.parts[part]
+    fits = jobs.run("fits", relcore.fit, data, label="Fitting", confidence=level)
+    if fits is None:
+        return
+    chosen, notes = fits.best, [*fits.notes, *reading.notes]
+    if fits.failed:
+        with bar:
+            by_name = {life_fit.family(fit): fit for fit in fits.fits}
+            # Other data start from their own best family.
+            chosen = by_name[choice("Family", list(by_name), key=f"life-data-family-{hash(data)}")]
+        upload_findings.show_notes([note for note in fits.notes if note.severity != "info"])
+        _show_table(fits, chosen, part, unit)
+        _show_plot(data, chosen, part, unit)
+    else:
+        widgets.headline(*life_fit.bound_metrics(fits, unit))
+    giving.show(chosen, part, unit)
+    widgets.notes(note for note in notes if note.severity == "info" or note.code == "no-failures")
+
+
+def _show_table(fits: Fits, chosen: Fit, part: str, unit: str) -> None:
+    with st.container(key="fits", gap=None):
+        texts = life_fit.fit_texts(fits, chosen, unit)
+        st.html(html_tables.scrolling_table(texts, _HEIGHT, text_columns=3))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                f"From {life_fit.units_used(fits.failed, fits.suspended)}, with "
+                f"{digits.percent(chosen.confidence)} bounds. AICc more than 2 behind the best "
+                "counts against a family."
+            )
+            table_downloads(life_fit.fit_table(fits, unit), key="fits", name=f"{part} fits")
+
+
+def _show_plot(data: LifeData, fit: Fit, part: str, unit: str) -> None:
+    plot = jobs.run("paper", fitting.plot, data, fit.dist, fit.confidence, label="Finding bounds")
+    if plot is not None:
+        show_figure(
+            life_fit.probability_chart(plot, fit, part, unit),
+            key="probability-plot",
+            name=f"{part} {life_fit.family(fit)} probability plot".strip(),
+            data=life_fit.plot_table(plot, unit),
+            height=_HEIGHT,
+        )

@@ -1,0 +1,92 @@
+"""Give the chosen fit to parts of the model on the Design page."""
+
+import re
+
+import streamlit as st
+
+from dashboard import widgets
+from dashboard.canvas import Sheet
+from dashboard.editing import drafts, fitted_lives, lives
+from dashboard.editing.fitted_lives import Place
+from dashboard.formatting import escaping
+from dashboard.state import workspace as workspaces
+from dashboard.state.workspace import Workspace
+from dashboard.views import navigation
+from relcore import Exponential, Fit, Life, ModelError
+
+_GIVEN = "life-data-given"
+
+
+def show(fit: Fit, part: str, unit: str) -> None:
+    workspace = workspaces.current()
+    places, own_unit = fitted_lives.places(workspace.draft), workspace.draft.get("time_unit", "")
+    if not places:
+        st.caption("The model on the Design page has no parts yet to give this life to.")
+        return
+    try:
+        factor = fitted_lives.time_factor(unit, own_unit)
+    except ModelError as error:
+        widgets.hint(error.note)
+        return
+
+    def give(as_repair: bool) -> None:
+        names, before, life = st.session_state[key], workspace.draft, _life(fit, factor)
+        workspace.edit(fitted_lives.give, [places[n] for n in names], life, as_repair=as_repair)
+        said = (
+            f"The {'repair time' if as_repair else 'life'} of {drafts.first_names(names)} is now "
+            f"{lives.describe(life.to_dict())}{_on_units(unit, own_unit)}."
+        )
+        st.session_state[_GIVEN] = (before, workspace.draft, workspace.problem, said)
+        workspace.problem = ""
+
+    likely = _likely(workspace, places, part)
+    key = f"life-data-to-{workspace.model_number}-{part}-{hash((*likely, *places))}"
+    model = escaping.markdown(workspace.draft.get("name") or "the model")
+    with st.container(horizontal=True, vertical_alignment="bottom", key="life-data-giving"):
+        chosen = st.multiselect(f"Parts of {model}", places, likely, key=key, placeholder="Choose")
+        label = "Give as life" if fit.life else "Give the bound as life"
+        st.button(label, on_click=give, args=(False,), type="primary", disabled=not chosen)
+        if fit.life:
+            st.button("Give as repair time", on_click=give, args=(True,), disabled=not chosen)
+    _show_outcome(workspace)
+
+
+def _life(fit: Fit, factor: float) -> Life:
+    if fit.life:
+        return fit.rounded(factor)
+    return Exponential(rate=float(f"{fit.parameters['rate'].high / factor:.4g}"))
+
+
+def _on_units(of_data: str, of_model: str) -> str:
+    if of_model:
+        return f", in {of_model}" + ("" if of_data else ", which the data were taken to be in")
+    return f", in {of_data}: the model names no unit" if of_data else ""
+
+
+def _likely(workspace: Workspace, places: dict[str, Place], part: str) -> list[str]:
+    """The parts that bear the data's name, as "Pump A" does for "pump"; or else those selected."""
+    alike = re.compile(rf"{re.escape(part)}(?:[\W_]+\w{{1,3}}|\d+)?(?: \(in .*\))?", re.I)
+    sheet = Sheet.of(workspace)
+    selected = {entry.get("component", Place(sheet.name, entry["id"])) for entry in sheet.selected}
+    named = [name for name in places if part and alike.fullmatch(name)]
+    return named or [name for name, place in places.items() if {name, place} & selected]
+
+
+def _show_outcome(workspace: Workspace) -> None:
+    """For as long as the model is as the last click left it."""
+
+    def undo() -> None:
+        workspace.undo()
+        del st.session_state[_GIVEN]
+
+    before, after, problem, said = st.session_state.get(_GIVEN, (None, None, "", ""))
+    with st.container(horizontal=True, vertical_alignment="center", key="life-data-outcome"):
+        if after is not workspace.draft:
+            return
+        if problem:
+            widgets.problem(problem)
+            return
+        st.markdown(f":material/check: {escaping.markdown(said)}", width="content")
+        if before is not after:
+            st.button("Undo", on_click=undo, type="tertiary", icon=":material/undo:")
+        navigation.link_to("design", "See the model")

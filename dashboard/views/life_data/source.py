@@ -1,0 +1,106 @@
+"""Where the field data come from, and the controls that correct how they are read."""
+
+from datetime import date
+from functools import partial
+
+import streamlit as st
+
+from dashboard.state import life_data
+from dashboard.state.life_data import Table
+from dashboard.views import upload_options
+from dashboard.views.upload_options import MARKS, TIMES
+from dashboard.widgets.inputs import persistent
+from relcore import LifeDataReading
+
+_AGES = {
+    "time": "Age",
+    "failure time": "Age at failure",
+    "suspension time": "Age at suspension",
+    "last working": "Last seen working",
+    "found failed": "Found failed",
+}
+_ROLES = {
+    "ignore": "Not used",
+    **_AGES,
+    "state": "State, in words",
+    "failed": "Failed (yes or 1)",
+    "suspended": "Suspended (yes or 1)",
+    "count": "Number of units",
+    "failure count": "Number failed",
+    "suspension count": "Number suspended",
+    "installed": "Date installed",
+    "failed on": "Date of failure",
+    "ended": "End date",
+    "part": "Part",
+    "unit": "Unit of the row",
+}
+_ORDERS = {None: "Automatic", "dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+_PLACEHOLDER = "Hours, State\n3150, failed\n5480, failed\n6200, running"
+_FILE = "life-data-file"
+_MOST_COLUMNS = 30
+
+
+def show() -> None:
+    def take_file() -> None:
+        file = st.session_state[_FILE]
+        if file or not st.session_state.get(life_data.TEXT):
+            life_data.take_file(file and file.getvalue(), file.name if file else "")
+
+    st.text_area(
+        "Paste a table, then click outside the box",
+        placeholder=_PLACEHOLDER,
+        height=260,
+        on_change=lambda: life_data.take_text(st.session_state[life_data.TEXT]),
+        help="A row for each unit: its age, or its dates of installation and failure. Columns "
+        "for its state, a count and the part are optional. 500+ is a unit still running at 500, "
+        "and 100-200 one that failed between two inspections.",
+        **persistent(life_data.TEXT),
+    )
+    st.file_uploader("Or open CSV or xlsx", key=_FILE, on_change=take_file)
+    table = life_data.current()
+    if table is None:
+        st.button("Try a made-up example", on_click=life_data.take_text, args=(life_data.EXAMPLE,))
+        return
+    if table.name:
+        st.text(f"Showing {table.name}")
+    fold = st.expander("Columns and units", key="life-data-options", on_change="rerun")
+    if fold.open:
+        with fold, st.container(gap="xsmall"):
+            _options(table, table.reading())
+
+
+def _options(table: Table, reading: LifeDataReading) -> None:
+    def option(label: str, name: str, choices: dict[str | None, str], value: object) -> None:
+        change = partial(table.correct, name)
+        upload_options.select(label, choices, value, change, key=f"life-data-{name}")
+
+    if reading.sheets[1:]:
+        option("Sheet", "sheet", {name: name for name in reading.sheets}, reading.sheet)
+    for column in reading.columns[:_MOST_COLUMNS]:
+        units = (*TIMES, "cycle", "km") if column.role in _AGES else ()
+        upload_options.show_column(table, column, _ROLES, units, is_narrow=True)
+    given = table.options.get
+    times = {None: "As in the table"} | {unit: unit for unit in TIMES}
+    option("Unit of the results", "time_unit", times, given("time_unit"))
+    option("Decimal mark", "decimal", MARKS, given("decimal"))
+    if any(column.role == "installed" for column in reading.columns):
+        option("Dates", "date_order", _ORDERS, given("date_order"))
+    if table.options:
+        st.button("Forget my answers", on_click=table.forget, type="tertiary")
+
+
+def ask_for_end_date(table: Table, reading: LifeDataReading) -> None:
+    """It stays once it is answered, since the date moves on."""
+    given, key = table.options.get("end_date"), f"life-data-end-{table.token}"
+    if given or (reading.question and reading.question.option == "end_date"):
+        key = f"{key}-{given}"
+        st.date_input(
+            "Running units were watched until",
+            date.fromisoformat(str(given)[:10]) if given else None,
+            date(1900, 1, 1),
+            date(2200, 1, 1),
+            key=key,
+            on_change=lambda: table.correct("end_date", st.session_state[key]),
+            format="YYYY-MM-DD",
+            width=240,
+        )
