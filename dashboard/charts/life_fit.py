@@ -31,14 +31,15 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
     facts = (
         style.shortened(part, 60),
         f"{family(fit)} by maximum likelihood: "
-        + ", ".join(f"{name} {digits.estimate(found)}" for name, found in _labelled(fit).items()),
+        + ", ".join(_stated(*each) for each in _labelled(fit).items()),
+        f"B10 {digits.with_interval(plot.b10)}",
         units_used(data.failed, data.suspended),
         "points at " + ("Turnbull's estimate" if data.intervals else "median ranks"),
         f"pointwise {level} profile-likelihood bounds",
     )
     chart = style.figure(
         x=style.axis_title("Age", unit),
-        y=f"Share failed, on {family(fit)} paper",
+        y=f"Share failed ({family(fit)} paper)",
         caption=" · ".join(filter(None, facts)),
         log_x=plot.log_time,
     )
@@ -81,6 +82,8 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
     )
     if plot.log_time:
         ticks = style.log_ticks((first, last))
+        if first > 1e-4 and last < 1e8:
+            ticks["tickformat"] = ",~r"
         chart.update_xaxes(range=[math.log10(first), math.log10(last)], **ticks)
     else:
         chart.update_xaxes(range=[first, last])
@@ -151,6 +154,12 @@ def _labelled(fit: Fit) -> dict[str, Estimate]:
     return {known[name].label: found for name, found in fit.parameters.items()}
 
 
+def _stated(label: str, found: Estimate) -> str:
+    """Three digits, to compare with a textbook's, or more if the bounds warrant them."""
+    is_narrow = found.high - found.low < abs(found.value) / 10
+    return f"{label} = {digits.estimate(found) if is_narrow else digits.number(found.value, 3)}"
+
+
 def _lives(fit: Fit) -> tuple[float | None, float | None]:
     """The B10 life and the mean."""
     return (
@@ -166,7 +175,7 @@ def fit_texts(fits: Fits, chosen: Fit, unit: str) -> Columns:
 
     def parameter(fit: Fit, k: int) -> Cell:
         label, found = list(_labelled(fit).items())[k]
-        return Cell(f"{label} {digits.estimate(found)}", interval=digits.interval(found))
+        return Cell(_stated(label, found), interval=digits.interval(found))
 
     every = fits.fits
     return {

@@ -14,7 +14,7 @@ _TABLE = "life-data-table"
 
 EXAMPLE = """\
 Part, Hours, State, Count
-Pump, 3150, failed, 1
+Pump, 2150, failed, 1
 Pump, 5480, failed, 1
 Pump, 6200, running, 2
 Pump, 7020, failed, 1

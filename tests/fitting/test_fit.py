@@ -61,7 +61,8 @@ def test_the_maximum_and_each_bound_by_scipys_distributions(dist):
                 return fit.log_likelihood - log_likelihood(dist, point, MIXED)
 
             fall = optimize.minimize_scalar(depth, bounds=(-1.5, 1.5), options={"xatol": 1e-4}).fun
-            assert fall == pytest.approx(HALF_CHI_SQUARE, abs=1e-5)
+            # The data allow the normal's mean to be as low as it can be.
+            assert fall == pytest.approx(HALF_CHI_SQUARE, abs=1e-5) if bound else fall < 1.9
 
 
 @pytest.mark.parametrize("dist", ["weibull", "lognormal", "gamma"])
@@ -91,7 +92,9 @@ def test_closed_forms():
 
 @pytest.mark.parametrize("factor", [1e-7, 1e6])
 def test_the_unit_of_time_changes_only_the_scale(factor):
-    for usual, scaled in zip(*(relcore.fit(MIXED.scaled(f)).fits for f in (1, factor)), strict=True):
+    for usual, scaled in zip(
+        *(relcore.fit(MIXED.scaled(f)).fits for f in (1, factor)), strict=True
+    ):
         expected = usual.life.time_at_reliability([0.9, 0.1]) * factor
         assert scaled.life.time_at_reliability([0.9, 0.1]) == pytest.approx(expected, rel=1e-7)
 

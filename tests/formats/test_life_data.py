@@ -97,7 +97,10 @@ def test_failures_between_inspections(text):
         ("Start,End,State¶15/01/2024,24/02/2024,F¶01/01/2024,01/03/2024,S", {}),
         ("Start,End,State¶1/15/24,2/24/24,F¶1/1/24,3/1/24,S", {}),
         ("Start;End;State¶1.1.2024;10.2.2024;F¶1.1.2024;1.3.2024;S", {"date_order": "dmy"}),
-        ("Installed,Failed,Last seen¶2024-01-01 1:00 PM,2024-02-10T13:00,¶2024-01-01,,2024-03-01", {}),
+        (
+            "Installed,Failed,Last seen¶2024-01-01 1:00 PM,2024-02-10T13:00,¶2024-01-01,,2024-03-01",
+            {},
+        ),
     ],
 )
 def test_dates(text, options):
@@ -156,7 +159,10 @@ def test_a_doubt_is_asked_and_an_answer_settles_it(text, code, meant):
         ("lower,upper¶200,100", "Row 2: the unit was last seen working after"),
         ("part,time¶a,1¶a,2¶,3", "Row 4: there is no name under 'part'"),
         ("Installed,Failed¶2024-03-01,2024-02-01", "Row 2: 'Failed', 2024-02-01, is before"),
-        ("Installed,Failed¶2024-01-01,2024-02-01¶2024-01-01,2024-02-31", "'2024-02-31' is not a date"),
+        (
+            "Installed,Failed¶2024-01-01,2024-02-01¶2024-01-01,2024-02-31",
+            "'2024-02-31' is not a date",
+        ),
         ("Installed,Failed¶13/01/2024,01/14/2024", "does not have the day first"),
         ("time¶5 h¶7 cycles", "cannot be converted"),
         ("time,state", "holds no times or dates"),
@@ -175,7 +181,10 @@ def test_parts_and_units():
 
 
 def test_what_was_assumed_is_said():
-    assert [note.code for note in read("time,x¶1.5,a¶2,b").notes] == ["columns-unused", "all-failed"]
+    assert [note.code for note in read("time,x¶1.5,a¶2,b").notes] == [
+        "columns-unused",
+        "all-failed",
+    ]
     serials = read("part,time¶" + "¶".join(f"p{n},{n + 10}" for n in range(6)))
     assert (list(serials.parts), serials.notes[0].code) == ([""], "parts-assumed")
 

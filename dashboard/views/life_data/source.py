@@ -46,6 +46,7 @@ def show() -> None:
         if file or not st.session_state.get(life_data.TEXT):
             life_data.take_file(file and file.getvalue(), file.name if file else "")
 
+    st.html(f"<style>.st-key-{life_data.TEXT} textarea {{tab-size: 24}}</style>")
     st.text_area(
         "Paste a table, then click outside the box",
         placeholder=_PLACEHOLDER,
