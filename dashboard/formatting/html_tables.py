@@ -63,10 +63,10 @@ def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST
     return f'<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
 
 
-def scrolling_table(columns: Columns, most_height: int) -> str:
+def scrolling_table(columns: Columns, most_height: int, text_columns: int = 1) -> str:
     """For the page: the table with its style, in a box of limited height."""
     box = f'<div style="max-height:{most_height}px;overflow:auto" tabindex="0">'
-    return f"<style>{STYLE}</style>{box}{html_table(columns)}</div>"
+    return f"<style>{STYLE}</style>{box}{html_table(columns, text_columns=text_columns)}</div>"
 
 
 def _content(value: object) -> Iterator[str]:

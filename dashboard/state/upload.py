@@ -1,10 +1,13 @@
 """A file that is being opened, with the user's corrections so far."""
 
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import relcore
+
+Understood = TypeVar("Understood", relcore.Reading, relcore.LifeDataReading)
 
 # What no longer applies once an option has changed.
 _UNDOES = {
@@ -14,18 +17,19 @@ _UNDOES = {
 
 
 @dataclass
-class Upload:
+class Upload(Generic[Understood]):
     """`token` gives each file widgets of its own."""
 
     data: bytes
     name: str
+    reader: Callable[..., Understood]
     options: dict[str, Any] = field(default_factory=dict)
     token: str = field(default_factory=secrets.token_hex)
-    _reading: relcore.Reading | None = None
+    _reading: Understood | None = None
 
-    def reading(self) -> relcore.Reading:
+    def reading(self) -> Understood:
         if self._reading is None:
-            self._reading = relcore.read(self.data, name=self.name, **self.options)
+            self._reading = self.reader(self.data, name=self.name, **self.options)
         return self._reading
 
     def correct(self, option: str, value: object) -> None:
@@ -36,6 +40,9 @@ class Upload:
             self.options["columns"] = {k: v for k, v in chosen if not k.startswith("components:")}
         self.options[option] = value
         self._reading = None
+
+    def forget(self) -> None:
+        self.options, self._reading = {}, None
 
     def answer(self, choice: relcore.Choice) -> None:
         answered = choice.applied_to(self.options)

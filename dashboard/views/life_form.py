@@ -2,14 +2,17 @@
 
 import html
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
 
 import streamlit as st
 
+from dashboard.charts.life_fit import units_used
 from dashboard.editing import lives
 from dashboard.editing.lives import FIT, FORMS
+from dashboard.state import life_data
+from dashboard.views import navigation
 from relcore import Life, ModelError
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
@@ -28,6 +31,7 @@ class _Shown:
     echoes: tuple[Life, ...] = ()
     """What a caller that has changed nothing may pass next: the last life in, and the last out."""
     problem: str = ""
+    has_error_factor: bool = False
     serial: int = field(default_factory=_serials.__next__)
 
 
@@ -39,11 +43,13 @@ def life_form(
     on_change: Callable[[Life], None] | None = None,
     subject: object = None,
     is_repair: bool = False,
+    of_part: bool = False,
 ) -> Life:
     """Show `life` for editing, and return the last valid life entered.
 
     A new `subject`, such as another selection, clears a mistake left in the fields. The form for
-    a repair has only the families that take time, and no preview.
+    a repair has only the families that take time, and no preview. That `of_part` of a network
+    also says how sure the life is.
     """
     in_hours = time_unit.strip().lower() in _HOURS
     shown = _synchronised(life, key, (subject, in_hours), in_hours)
@@ -66,7 +72,16 @@ def life_form(
 
     def change_value() -> None:
         texts = {name: st.session_state[f"{stem}-{name}"] for name in FORMS[form][1].names}
-        accept(lambda: lives.from_texts(form, texts, time_unit))
+        accept(lambda: shown.life.revised(lives.from_texts(form, texts, time_unit)))
+
+    def change_error_factor() -> None:
+        text = st.session_state[f"{stem}-error-factor"].strip()
+
+        def read() -> Life:
+            factor = lives.parse_number(text, "Error factor") if text else 1
+            return replace(shown.life, error_factor=None if factor == 1 else factor)
+
+        accept(read)
 
     choices = [name for name in FORMS if name != FIT or (in_hours and not is_repair)]
     choices = [name for name in choices if FORMS[name][0].timed or not is_repair]
@@ -82,7 +97,45 @@ def life_form(
     _fields(shown, stem, time_unit, change_value, worded)
     if shown.problem or not is_repair:
         st.html(_problem(shown.problem) if shown.problem else _preview(shown.life, time_unit))
+    if of_part:
+        _uncertainty(shown, stem, time_unit, change_error_factor)
     return shown.life
+
+
+def _uncertainty(shown: _Shown, stem: str, time_unit: str, on_change: Callable[[], None]) -> None:
+    """The data that a life was fitted to, or else its error factor once that is asked for."""
+
+    def ask() -> None:
+        shown.has_error_factor = True
+
+    data, factor = shown.life.data, shown.life.error_factor
+    shown.has_error_factor = shown.has_error_factor or factor is not None
+    if data:
+        st.caption(
+            f"Fitted to {units_used(data.failed, data.suspended)}.",
+            help="The model keeps the data until you change the distribution or a value.",
+        )
+    elif shown.has_error_factor:
+        st.text_input(
+            "Error factor",
+            lives.number_text(factor) if factor else "",
+            key=f"{stem}-error-factor",
+            on_change=on_change,
+            help="For a value from a handbook. With 3, the truth is within a factor of 3 either "
+            "way, nine times in ten.",
+            placeholder="None: taken as certain",
+            autocomplete="off",
+        )
+    with st.container(horizontal=True):
+        label = "See the fit" if data else "Fit from data"
+        if st.button(label, f"{stem}-fit", type="tertiary", icon=":material/scatter_plot:"):
+            if data:
+                life_data.take_data(data, time_unit)
+            navigation.go_to("life_data")
+        if not (data or shown.has_error_factor):
+            st.button(
+                "Error factor", f"{stem}-ask", on_click=ask, type="tertiary", icon=":material/add:"
+            )
 
 
 def _worded(is_repair: bool, text: str) -> str:

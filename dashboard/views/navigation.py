@@ -7,6 +7,7 @@ import streamlit as st
 
 _PAGES = {
     "design": ("Design", ":material/account_tree:"),
+    "life_data": ("Life data", ":material/scatter_plot:"),
     "engines": ("Engines", ":material/speed:"),
     "steps": ("Step by step", ":material/school:"),
     "compare": ("Compare", ":material/compare_arrows:"),

@@ -54,17 +54,18 @@ def _dialog(workspace: Workspace) -> None:
     upload_options.show(upload, reading)
 
 
-def _chosen() -> Upload | None:
+def _chosen() -> Upload[relcore.Reading] | None:
     """The file or the pasted text, whichever was given last."""
 
     def take_file() -> None:
         file = st.session_state["upload-file"]
-        st.session_state["upload"] = file and Upload(file.getvalue(), file.name)
+        st.session_state["upload"] = file and Upload(file.getvalue(), file.name, relcore.read)
         st.session_state["upload-text"] = ""
 
     def take_text() -> None:
         text = st.session_state["upload-text"]
-        st.session_state["upload"] = Upload(f"{text}\n".encode(), "") if text.strip() else None
+        pasted = Upload(f"{text}\n".encode(), "", relcore.read)
+        st.session_state["upload"] = pasted if text.strip() else None
 
     left, right = st.columns(2)
     left.file_uploader("File", key="upload-file", on_change=take_file, help=_READS)
@@ -75,7 +76,7 @@ def _chosen() -> Upload | None:
         placeholder=_EXAMPLE,
         height=110,
     )
-    upload: Upload | None = st.session_state.get("upload")
+    upload: Upload[relcore.Reading] | None = st.session_state.get("upload")
     if upload is None:
         st.caption(f"{_READS} What was understood is shown before it replaces your model.")
     return upload
@@ -100,7 +101,7 @@ def _summary(reading: relcore.Reading) -> str:
     return " · ".join(facts)
 
 
-def _open(workspace: Workspace, upload: Upload, model: relcore.Model) -> None:
+def _open(workspace: Workspace, upload: Upload[relcore.Reading], model: relcore.Model) -> None:
     _close()
     if isinstance(model, relcore.ConsecutiveLine):
         open_line(model)

@@ -8,12 +8,18 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.formatting import escaping
-from dashboard.state.upload import Upload
+from dashboard.state.upload import Understood, Upload
 
 _MOST_WITH_CHOICES = 6
 
 
-def show(upload: Upload, reading: relcore.Reading) -> None:
+def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
+    show_doubts(upload, reading)
+    _first_parts(reading)
+    widgets.notes(note for note in reading.notes if note.severity == "info")
+
+
+def show_doubts(upload: Upload[Understood], reading: Understood) -> None:
     if question := reading.question:
         widgets.hint(question)
         _choices(upload, question, "question")
@@ -25,8 +31,6 @@ def show(upload: Upload, reading: relcore.Reading) -> None:
         _warn([note])
         _choices(upload, note, f"warning-{number}")
     _warn([note for note in warnings if note not in asked])
-    _first_parts(reading)
-    widgets.notes(note for note in reading.notes if note.severity == "info")
 
 
 def show_notes(notes: Sequence[relcore.Note]) -> None:
@@ -40,7 +44,7 @@ def _warn(notes: Sequence[relcore.Note]) -> None:
         st.warning(text, icon=":material/warning:")
 
 
-def _choices(upload: Upload, question: relcore.Question, key: str) -> None:
+def _choices(upload: Upload[Understood], question: relcore.Question, key: str) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for number, choice in enumerate(question.choices):
             # An encoding's label is the file's own text.

@@ -1,6 +1,6 @@
 """The controls that correct how a file is read. Each shows what is in force."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 from typing import Any
@@ -10,7 +10,7 @@ import streamlit as st
 import relcore
 from dashboard.editing.lives import FORMS, PARAMETERS
 from dashboard.formatting import digits, escaping
-from dashboard.state.upload import Upload
+from dashboard.state.upload import Understood, Upload
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced, synced_choice
 
@@ -29,6 +29,7 @@ _ROLES = {
     "length": "Length, for a rate per km",
     "duty": "Duty cycle",
     "factor": "Factor on the failure rate",
+    "error factor": "Error factor",
     "unit": "Unit of the row",
     "type": "Type of part",
     "count": "Quantity, all needed",
@@ -58,7 +59,8 @@ _ROLES = {
     "x": "Position x",
     "y": "Position y",
 }
-_TIMES = ("s", "min", "h", "day", "week", "month", "year")
+TIMES = ("s", "min", "h", "day", "week", "month", "year")
+MARKS = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _UNITS = {
     "rate": (
         "per hour",
@@ -70,7 +72,7 @@ _UNITS = {
         "per km per year",
     ),
     "probability": ("%", "ppm"),
-    "time": _TIMES,
+    "time": TIMES,
     "share": ("%",),
     "length": ("km", "m", "mile"),
 }
@@ -101,7 +103,7 @@ _MOST_NODES = 2000
 _FIRST_LIFE = relcore.Fixed(0.9)
 
 
-def show(upload: Upload, reading: relcore.Reading) -> None:
+def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     if isinstance(reading.model, relcore.FaultTree):
         return
     left, right = st.columns([3, 2], gap="large")
@@ -115,7 +117,7 @@ def show(upload: Upload, reading: relcore.Reading) -> None:
             _lives(upload, reading)
 
 
-def _select(
+def select(
     label: str,
     choices: Mapping[Any, str],
     value: object,
@@ -132,7 +134,7 @@ def _select(
     st.selectbox(label, **chosen, **look)
 
 
-def _columns(upload: Upload, reading: relcore.Reading) -> None:
+def _columns(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     columns = reading.columns[:_MOST_COLUMNS]
     for table in dict.fromkeys(column.table for column in columns):
         own = [column for column in columns if column.table == table]
@@ -140,13 +142,25 @@ def _columns(upload: Upload, reading: relcore.Reading) -> None:
         scrolls = len(own) > _COLUMNS_IN_VIEW
         with st.container(height=290 if scrolls else "content", border=scrolls, gap="xsmall"):
             for column in own:
-                _column(upload, column)
+                units = _UNITS.get(_QUANTITIES.get(column.role, ""), ())
+                show_column(upload, column, _ROLES, units)
     if len(reading.columns) > len(columns):
         st.caption(f"The first {len(columns)} of {len(reading.columns):,} columns are shown.")
 
 
-def _column(upload: Upload, column: relcore.Column) -> None:
-    heading, role, unit = st.columns([5, 4, 3], vertical_alignment="center", gap="xsmall")
+def show_column(
+    upload: Upload[Understood],
+    column: relcore.Column,
+    roles: Mapping[str, str],
+    known: Sequence[str],
+    *,
+    is_narrow: bool = False,
+) -> None:
+    """Its heading and first values, its role, and its unit if any are `known`."""
+    if is_narrow:
+        heading, (role, unit) = st.container(), st.columns([5, 3], gap="xsmall")
+    else:
+        heading, role, unit = st.columns([5, 4, 3], vertical_alignment="center", gap="xsmall")
     heading.html(
         '<div style="line-height:1.2;overflow:hidden;white-space:nowrap;text-overflow:ellipsis">'
         f"{escape(column.heading)}<br>"
@@ -155,18 +169,18 @@ def _column(upload: Upload, column: relcore.Column) -> None:
     name, hidden = escaping.markdown(column.heading), {"label_visibility": "collapsed"}
     with role:
         change = partial(upload.map_column, column)
-        _select(f"Role of {name}", _ROLES, column.role, change, key=f"role-{column.key}", **hidden)
-    if known := _UNITS.get(_QUANTITIES.get(column.role, "")):
+        select(f"Role of {name}", roles, column.role, change, key=f"role-{column.key}", **hidden)
+    if known:
         with unit:
             units = {"as given": "no unit"} | {text: text for text in known}
             change = partial(upload.map_column, column, column.role)
             shown = column.unit or "as given"
-            _select(f"Unit of {name}", units, shown, change, key=f"unit-{column.key}", **hidden)
+            select(f"Unit of {name}", units, shown, change, key=f"unit-{column.key}", **hidden)
 
 
-def _file(upload: Upload, reading: relcore.Reading) -> None:
+def _file(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     def option(label: str, name: str, choices: Mapping[Any, str], value: object) -> None:
-        _select(label, choices, value, partial(upload.correct, name))
+        select(label, choices, value, partial(upload.correct, name))
 
     given = upload.options.get
     with st.container(horizontal=True):
@@ -183,13 +197,12 @@ def _file(upload: Upload, reading: relcore.Reading) -> None:
             shown = given("encoding") or reading.encoding or None
             option("Encoding", "encoding", {None: "Automatic"} | _ENCODINGS, shown)
         if reading.columns:
-            marks = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-            option("Decimal mark", "decimal", marks, given("decimal"))
-            units = {"": "Not stated"} | {unit: unit for unit in _TIMES}
+            option("Decimal mark", "decimal", MARKS, given("decimal"))
+            units = {"": "Not stated"} | {unit: unit for unit in TIMES}
             option("Model's time unit", "time_unit", units, given("time_unit") or reading.time_unit)
 
 
-def _network(upload: Upload, reading: relcore.Reading) -> None:
+def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     st.markdown("**Network**")
     for column, role, names in zip(
         st.columns(2), ("sources", "sinks"), (reading.sources, reading.sinks), strict=True
@@ -208,16 +221,16 @@ def _network(upload: Upload, reading: relcore.Reading) -> None:
         )
     with st.container(horizontal=True):
         ways = {None: "As in the file", False: "All two-way", True: "All one-way"}
-        _select(
+        select(
             "Direction", ways, upload.options.get("directed"), partial(upload.correct, "directed")
         )
         if len(reading.sinks) > 1:
             needs = {"any": "Any sink", "all": "Every sink"}
             shown = getattr(reading.model, "require", upload.options.get("require", "any"))
-            _select("Must reach", needs, shown, partial(upload.correct, "require"))
+            select("Must reach", needs, shown, partial(upload.correct, "require"))
 
 
-def _lives(upload: Upload, reading: relcore.Reading) -> None:
+def _lives(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     def take_table(key: str) -> None:
         file = st.session_state[key]
         upload.correct("components", file and file.getvalue())
@@ -234,7 +247,7 @@ def _lives(upload: Upload, reading: relcore.Reading) -> None:
     )
 
 
-def _missing_lives(upload: Upload, kind: str, count: int, time_unit: str) -> None:
+def _missing_lives(upload: Upload[relcore.Reading], kind: str, count: int, time_unit: str) -> None:
     def tick(ticked: bool) -> None:
         upload.correct(option, _FIRST_LIFE if ticked else None)
 

@@ -98,7 +98,7 @@ def test_failures_between_inspections(text):
         ("Start,End,State¶1/15/24,2/24/24,F¶1/1/24,3/1/24,S", {}),
         ("Start;End;State¶1.1.2024;10.2.2024;F¶1.1.2024;1.3.2024;S", {"date_order": "dmy"}),
         (
-            "Installed,Failed,Last seen¶2024-01-01 1:00 PM,2024-02-10T13:00,¶2024-01-01,,2024-03-01",
+            "From,Failed,Last seen¶2024-01-01 1:00 PM,2024-02-10T13:00,¶2024-01-01,,2024-03-01",
             {},
         ),
     ],

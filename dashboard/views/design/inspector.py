@@ -142,6 +142,7 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
     life = life_form(
         Life.from_dict(json.loads(tally.most_common(1)[0][0])),
         key="life",
+        of_part=True,
         time_unit=draft.get("time_unit", ""),
         on_change=entered if are_alike else None,
         subject=(sheet.model_number, sheet.selection, are_alike),

@@ -81,7 +81,15 @@ class _Selection:
 
     def form(self, life: Life, key: str, change: Callable[[Life], None], **more: Any) -> None:
         subject = self.sheet.model_number, tuple(self.ids)
-        life_form(life, key=key, time_unit=self.unit, on_change=change, subject=subject, **more)
+        life_form(
+            life,
+            key=key,
+            of_part=True,
+            time_unit=self.unit,
+            on_change=change,
+            subject=subject,
+            **more,
+        )
 
 
 def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
