@@ -1,7 +1,6 @@
 """Versioned JSON in the visitor's own browser, and state that all its tabs share."""
 
 import json
-import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,12 +9,12 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.state import scripts
 from relcore import ModelError, RelcoreError
 
 MOST_CHARACTERS = 4_000_000
 """Browsers give a site about five million in all."""
 
-_IMPORT = re.compile(r"^import [^;]*;$", re.MULTILINE)
 _REFUSALS = {
     "full": "This browser's storage is full, so the latest changes to {} are not saved in it. "
     "Delete a model under **Recent** to make room, or save a file.",
@@ -26,18 +25,18 @@ _REFUSALS = {
 }
 
 
-def component(name: str, *scripts: str) -> Any:
-    """A component that shows nothing, made of storage.js and these `scripts` beside it."""
-    files = (Path(__file__).with_name("js") / each for each in ("storage.js", *scripts))
-    return st.components.v2.component(
-        name,
-        js=_IMPORT.sub("", "".join(file.read_text(encoding="utf-8") for file in files)),
-        css='[class*="st-key-browser-storage-"] {\n  display: none;\n}',
-        isolate_styles=False,
-    )
+_loader = st.components.v2.component(
+    "relcore_storage",
+    js=Path(__file__).with_name("loader.js").read_text(encoding="utf-8"),
+    css='[class*="st-key-browser-storage-"] {\n  display: none;\n}',
+    isolate_styles=False,
+)
 
 
-_storage = component("relcore_storage", "shared_state.js")
+def mount(module: str, *, data: dict[str, Any], **arguments: Any) -> Any:
+    """Run a module of js/ as a component that shows nothing."""
+    address = scripts.served(Path(__file__).with_name("js")) + module
+    return _loader(data=data | {"module": address}, **arguments)
 
 
 @dataclass
@@ -112,7 +111,13 @@ def remember(
         "heard": slot.heard,
         "text": None if too_large or slot.unreadable is not None else slot.text,
     }
-    reply = _storage(key=key, data=data, on_found_change=receive, on_refused_change=lambda: None)
+    reply = mount(
+        "shared_state.js",
+        key=key,
+        data=data,
+        on_found_change=receive,
+        on_refused_change=lambda: None,
+    )
     notice = st.empty()
     if slot.unreadable is not None:
         with notice.container(border=True):

@@ -15,7 +15,6 @@ from relcore import ConsecutiveLine, RelcoreError
 
 _KEY = "browser-storage-models"
 _COOKIES = ("relcore-saved-workspace", "relcore-saved-line")
-_keeper = browser_storage.component("relcore_saved_work", "shelf.js", "connection.js", "tab.js")
 
 
 @dataclass
@@ -45,7 +44,8 @@ def keep() -> bool:
         "selection": workspace.current().selection,
         "models": models,
     }
-    reply = _keeper(
+    reply = browser_storage.mount(
+        "tab.js",
         key=_KEY,
         data=data,
         on_found_change=lambda: _restore(visit, st.session_state[_KEY].get("found")),

@@ -198,7 +198,7 @@ def test_a_page_outlives_its_server_even_if_the_browser_stores_nothing(visit):
         page, blocked = visit(server=server), visit("line", server=server)
         blocked.add_init_script(BLOCK_STORAGE)
         blocked.context.clear_cookies()
-        blocked.goto(server)
+        blocked.goto(f"{server}/?repair=without")
         idle(blocked)
         start_new(blocked)
         draw_link(blocked, 0.2)
