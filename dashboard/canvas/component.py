@@ -1,12 +1,10 @@
 """The three ways to show a scene, all drawn by the modules in js/."""
 
-import hashlib
 import json
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
 from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
@@ -17,6 +15,7 @@ from dashboard.canvas.tree_scene import tree_scene
 from dashboard.editing import drafts
 from dashboard.editing.drafts import MAIN, MOST_DRAWN, MOST_IN_TREE, Draft
 from dashboard.editing.tree_drafts import is_tree
+from dashboard.state import scripts
 from relcore import Network
 
 _KEY = "canvas"
@@ -28,14 +27,6 @@ _FOLDER = Path(__file__).with_name("js")
 _canvas = st.components.v2.component(
     "relcore_canvas", js=Path(__file__).with_name("loader.js").read_text(encoding="utf-8")
 )
-
-
-@st.cache_resource(show_spinner=False)
-def _address() -> str:
-    """Serve the modules, under a name that changes with them, as browsers keep what they fetch."""
-    content = b"".join(file.read_bytes() for file in sorted(_FOLDER.iterdir()))
-    folder = declare_component(hashlib.sha256(content).hexdigest()[:12], path=_FOLDER)
-    return f"component/{folder.name}/"
 
 
 def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: bool) -> None:
@@ -57,7 +48,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         notice = f"{_too_large(draft)} Use the tables of the Components tab."
         height = _NOTICE_HEIGHT
     data = {
-        "address": _address(),
+        "address": scripts.served(_FOLDER),
         "scene": shown,
         "trail": [workspace.draft.get("name") or "System", *sheet.trail],
         "copied": sheet.undelivered_copy,
@@ -102,7 +93,7 @@ def show_canvas(
         if any(node.id not in positions for node in network.nodes):
             positions = {**drafts.positions(draft), **positions}
         shown = scene(draft, positions, highlight=highlight, failed=failed)
-    _canvas(key=key, data={"address": _address(), "scene": shown, "height": 360})
+    _canvas(key=key, data={"address": scripts.served(_FOLDER), "scene": shown, "height": 360})
 
 
 def drawing_html(
