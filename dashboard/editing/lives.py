@@ -68,7 +68,7 @@ def from_texts(title: str, texts: Mapping[str, str], time_unit: str = "") -> Lif
     }
     if title == FIT:
         values = {"rate": float(Decimal(repr(values["rate"])).scaleb(-_FIT_EXPONENT))}
-    return family(**values)
+    return Life.from_dict({"dist": family.dist, **values})
 
 
 def restate(life: Life, title: str) -> Life:
@@ -79,4 +79,5 @@ def restate(life: Life, title: str) -> Life:
         return life.in_form(form)
     scale = float(life.time_at_reliability(1 / math.e)) if life.timed else _FIRST_SCALE
     start = family(*family.example).scaled(float(f"{scale:.3g}")).in_form(form).to_dict()
-    return life.revised(family(**{name: float(f"{start[name]:.4g}") for name in form.required}))
+    rounded = {name: float(f"{start[name]:.4g}") for name in form.required}
+    return life.revised(Life.from_dict({"dist": family.dist, **rounded}))

@@ -11,7 +11,8 @@ from typing import Any
 
 from relcore import ModelError
 
-Draft = Entry = dict[str, Any]
+Draft = dict[str, Any]
+Entry = dict[str, Any]
 
 KIND = "fault-tree"
 GATE_TITLES = {"and": "AND", "or": "OR", "atleast": "Vote", "not": "NOT", "xor": "XOR"}

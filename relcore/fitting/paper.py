@@ -106,7 +106,8 @@ def probability_plot(fit: Fit) -> ProbabilityPlot:
 
     least = max(found.unreliabilities.min(initial=0.02) / 2, _RULED[0])
     most = 1 - (1 - found.unreliabilities.max(initial=0.98)) / 2
-    log_hazards = np.linspace(*np.log(-np.log1p([-least, -most])), _LINE_POINTS)
+    first, last = np.log(-np.log1p([-least, -most]))
+    log_hazards = np.linspace(first, last, _LINE_POINTS)
     ruled = np.array([q for q in (*_RULED, *_RULED_ABOVE) if 0.999 * least <= q <= most + 1e-9])
     return ProbabilityPlot(
         log_time=log_time,

@@ -172,7 +172,7 @@ class Network(System, Diagram):
     @property
     def has_uncertain_lives(self) -> bool:
         """Whether any life or repair time was fitted to data, or has an error factor."""
-        units = chain(self._stated, (spare for part in self._stated for spare in part.spares or ()))
+        units: list[Any] = [*self._stated, *(x for part in self._stated for x in part.spares or ())]
         lives = (life for unit in units for life in (unit.life, unit.repair) if life)
         return any(life.data or life.error_factor for life in lives)
 

@@ -43,7 +43,7 @@ def _toolbar(state: LineState) -> None:
         st.button(
             "Pump line sample",
             icon=":material/water_pump:",
-            on_click=lambda: open_line(samples.pump_line()),
+            on_click=_open_pump_line,
         )
         upload_dialog.open_button(workspace.current())
         recent_menu.show("line")
@@ -139,3 +139,7 @@ def _best(line: ConsecutiveLine, optimum: Optimum | None) -> Metric:
     elif line.is_timed:
         detail = "awaits the search below"
     return Metric(label, value, detail, "The k with the least cost per unit time.", "best-k")
+
+
+def _open_pump_line() -> None:
+    open_line(samples.pump_line())

@@ -119,8 +119,10 @@ def solved(
         _FIRST_OUTAGE_SKIPPED: not first_outage,
     }
     heading = requests.heading(request, exact=chosen.exact or engine == "bounds")
+    if engine == "bounds":
+        heading.update(engine=engine, exact=False)
     return Availability(
-        **heading | ({"engine": engine, "exact": False} if engine == "bounds" else {}),
+        **heading,
         steady=found.steady or SteadyState(),
         points=tuple(_point(found, at, time) for at, time in enumerate(request.times.tolist())),
         mttff=None if never_out else found.mttff,

@@ -151,7 +151,8 @@ class Change:
                 return of_part.fields(self.network.part(name), value)
             life = self.network.parts[name]
             kept = life._given() if self.parameter in life.form.names else {}
-            return {"life": life.revised(type(life)(**kept | {self.parameter: value}))}
+            kept[self.parameter] = value
+            return {"life": life.revised(type(life)(**kept))}
 
 
 def checked_change(

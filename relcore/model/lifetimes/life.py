@@ -172,7 +172,8 @@ class Life(ABC):
         try:
             values = self._equivalents()
             # Fourteen digits drop the noise that a conversion leaves.
-            other = type(self)(**{name: float(f"{values[name]:.14g}") for name in form.required})
+            stated: dict[str, Any] = {x: float(f"{values[x]:.14g}") for x in form.required}
+            other = type(self)(**stated)
             if np.allclose(other._parameters(), self._parameters(), rtol=1e-9, atol=0):
                 return replace(other, data=self.data, error_factor=self.error_factor)
         except (ArithmeticError, ModelError):

@@ -19,10 +19,9 @@ FINISHED, FULL, PAUSED = range(3)
 
 @helper
 def spread_hash(a: int, b: int, c: int) -> int:
-    mixed = (np.int64(a) * 0x2545F4914F6CDD1D + b) * 0x369DEA0F31A53F85 + np.int64(
-        c
-    ) * 0x1CE4E5B9BF58476D
-    return (mixed ^ mixed >> 32) * 0x2545F4914F6CDD1D >> 30
+    mixed = (np.int64(a) * 0x2545F4914F6CDD1D + b) * 0x369DEA0F31A53F85
+    mixed += np.int64(c) * 0x1CE4E5B9BF58476D
+    return int((mixed ^ mixed >> 32) * 0x2545F4914F6CDD1D >> 30)
 
 
 @helper
