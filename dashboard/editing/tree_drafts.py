@@ -5,8 +5,9 @@ changes a network's parts changes a tree's events too. A gate may still lack inp
 without a life is a house event, which has occurred only if its "state" says so.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from graphlib import TopologicalSorter
+from itertools import combinations
 from typing import Any
 
 from relcore import ModelError
@@ -34,6 +35,13 @@ def gates(draft: Draft) -> dict[str, Entry]:
 def from_document(document: dict[str, Any]) -> Draft:
     heading = {key: value for key, value in document.items() if key not in ("gates", "events")}
     nodes = [*document["gates"], *document["events"]]
+    if all(gate["id"] != document["top"] for gate in document["gates"]):
+        # A tree of one event gets a gate above it, as there must be one to add to.
+        taken, top = {entry["id"] for entry in (*nodes, *document.get("common_cause", ()))}, "Top"
+        while top in taken:
+            top += "'"
+        nodes.insert(0, {"id": top, "type": "or", "inputs": [document["top"]]})
+        heading["top"] = top
     return heading | {"nodes": nodes} | {key: [] for key in _OF_NETWORKS}
 
 
@@ -98,12 +106,23 @@ def occurring(draft: Draft, failed: Collection[str]) -> set[str]:
         if entry["id"] in failed or (entry.get("state") and "life" not in entry)
     }
     for cause in draft.get("common_cause", ()):
-        found.update(cause["members"] if cause["id"] in failed else ())
+        found.update(_struck(cause, failed))
     known = gates(draft)
     for name in TopologicalSorter({k: gate["inputs"] for k, gate in known.items()}).static_order():
         if name in known and _occurs(known[name], found):
             found.add(name)
     return found
+
+
+def _struck(cause: Entry, failed: Collection[str]) -> Iterator[str]:
+    """With more factors than a beta, each set of members has a cause, named as in "C[A, B]"."""
+    name, members = cause["id"], cause["members"]
+    if name in failed:
+        yield from members
+    elif "beta" not in cause and any(each.startswith(f"{name}[") for each in failed):
+        for size in range(2, len(members) + 1):
+            for some in combinations(members, size):
+                yield from some if f"{name}[{', '.join(some)}]" in failed else ()
 
 
 def _occurs(gate: Entry, occurred: Collection[str]) -> bool:

@@ -6,6 +6,7 @@ from dashboard.charts import curves, headline, style
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
+from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
@@ -30,9 +31,9 @@ def add_results(
         return
     report.section("Reliability over time")
     results, points = {curve.engine: curve}, _listed_points(answer)
-    report.chart(
-        "The chance that the system has not yet failed.", curves.reliability_chart(network, results)
-    )
+    # With NOT or XOR gates a system can fail and work again.
+    works = "has not yet failed" if is_coherent(network) else "works at that time"
+    report.chart(f"The chance that the system {works}.", curves.reliability_chart(network, results))
     report.chart(
         "The chance that it has failed, on logarithmic axes.",
         curves.unreliability_chart(network, results),

@@ -129,6 +129,14 @@ def test_a_common_cause_lights_its_members_and_the_gates_that_they_fail():
     assert [node["id"] for node in nodes if node.get("shared")] == ["Bus"]
 
 
+def test_every_cut_set_of_a_group_with_several_factors_reaches_the_top():
+    fans = {"id": "Dust", "members": ["Fan 1", "Fan 2", "Fan 3"], "mgl": [0.1, 0.3]}
+    draft = COOLING | {"common_cause": [fans]}
+    cuts = relcore.minimal_cuts(drafts.to_network(draft)).cuts
+    assert sum(cut[0].startswith("Dust") for cut in cuts) == 4
+    assert all("No cooling" in occurring(draft, cut) for cut in cuts)
+
+
 def test_the_table_has_the_events_and_leaves_the_gates_valid():
     assert [row["Name"] for row in rows.rows(SMALL, "nodes")] == ["E1", "E2", "E3"]
     edited = {"E2": {"Name": "Pump"}, "E1": {"Distribution": "never fails"}}

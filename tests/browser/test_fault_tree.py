@@ -1,0 +1,138 @@
+"""A fault tree on the page: drawn, changed, browsed, saved and reported."""
+
+import json
+import math
+
+import pytest
+from playwright.sync_api import expect
+
+import relcore
+from tests.support.canvas import Canvas, start_new
+from tests.support.page import download, fill, headline, idle, open_sample, open_tab
+
+Q = -math.expm1(-0.1)
+"""The probability of each event of the template."""
+
+
+def expect_top(page, probability):
+    assert float(headline(page, "unreliability")) == pytest.approx(probability, rel=1e-3)
+
+
+def pick_cut(page, text):
+    page.locator(".st-key-design-view").get_by_role("cell", name=text, exact=True).click()
+    idle(page)
+
+
+def test_a_tree_is_built_with_the_mouse_and_the_keys(visit):
+    page = visit(dark=True)
+    canvas = start_new(page, "Fault tree")
+    expect(canvas.node("G1")).to_contain_text(f"Q = {Q**2:.3g}")
+    canvas.drag("E1", "G1")
+    canvas.settle()
+    expect_top(page, Q**3)
+
+    canvas.click("G1")
+    canvas.tool("Vote")
+    canvas.settle()
+    expect(canvas.node("G1")).to_contain_text("2/3")
+    expect_top(page, 3 * Q**2 - 2 * Q**3)
+
+    canvas.drag("Top", "G1")
+    expect(canvas.status).to_contain_text("circle")
+    canvas.click("Top")
+    canvas.press("a")
+    expect(canvas.status).to_contain_text("'G2' has no inputs yet")
+    canvas.press("e")
+    fill(page, "Rate λ (per h)", "1e-3")
+    page.keyboard.down("Control")
+    canvas.drag("E1", "G2")
+    page.keyboard.up("Control")
+    canvas.settle()
+    expect(canvas.node("E1")).to_have_count(2)
+    assert canvas.ids(".node.shared") == {"E1"}
+    # With E1, one of the other three will do. Without it, E2 and E3 must both occur.
+    whole = Q * (1 - (1 - Q) ** 2 * math.exp(-1)) + (1 - Q) * Q**2
+    expect_top(page, whole)
+
+    canvas.click("E1")
+    canvas.press("Delete")
+    expect(canvas.node("E1")).to_have_count(1)
+    canvas.press("Control+z")
+    canvas.click("E4")
+    canvas.press("ArrowUp", "F2")
+    page.keyboard.type("Both")
+    canvas.press("Enter")
+    canvas.tool("XOR")
+    canvas.settle()
+    expect(page.locator(".st-key-design-view")).to_contain_text("can come and go")
+    canvas.press("Control+z")
+
+    page.reload()
+    expect(canvas.node("Both")).to_be_visible()
+    idle(page)
+    expect_top(page, whole)
+    figure = download(page, canvas.button("Drawing as SVG")).read_text(encoding="utf-8")
+    assert all(text in figure for text in ("Both", "2/3", "×2", "Repeated event"))
+    assert download(page, canvas.button("Drawing as PNG")).read_bytes().startswith(b"\x89PNG")
+    page.get_by_role("button", name="Save").click()
+    saved = download(page, page.get_by_role("button", name="Open-PSA"))
+    tree = relcore.read(saved.read_bytes(), name=saved.name).model
+    assert relcore.analyze(tree, times=1000).points[0].unreliability.value == pytest.approx(whole)
+
+
+def large_tree():
+    """511 gates, of which only the chain down to one pair of events is likely to occur."""
+    gates = [
+        {"id": f"g{k}", "type": "or", "inputs": [f"g{2 * k}", f"g{2 * k + 1}"]}
+        for k in range(1, 256)
+    ]
+    gates += [{"id": f"g{k}", "type": "and", "inputs": [f"a{k}", f"b{k}"]} for k in range(256, 512)]
+    events = [
+        {"id": f"{x}{k}", "life": {"dist": "fixed", "unreliability": 0.5 if k == 400 else 0.01}}
+        for k in range(256, 512)
+        for x in "ab"
+    ]
+    return {"format": "relcore/1", "kind": "fault-tree", "top": "g1"} | {
+        "gates": gates,
+        "events": events,
+    }
+
+
+def test_trees_are_opened_browsed_and_followed_to_the_other_pages(page):
+    canvas = Canvas(page)
+    before = headline(page, "unreliability")
+    page.get_by_role("button", name="New", exact=True).click()
+    page.get_by_role("button", name="Show this diagram as a fault tree").click()
+    expect(canvas.node("System fails")).to_be_visible()
+    idle(page)
+    assert headline(page, "unreliability") == before
+
+    page.get_by_role("button", name="Open file").click()
+    file = {"name": "large.json", "mimeType": "application/json"}
+    page.get_by_role("dialog").locator("input[type=file]").first.set_input_files(
+        file | {"buffer": json.dumps(large_tree()).encode()}
+    )
+    expect(canvas.node("g8")).to_be_visible()
+    idle(page)
+    assert canvas.nodes.count() < 30
+    canvas.node("g8").locator(".transfer").click()
+    expect(canvas.node("g16")).to_be_visible()
+    canvas.node("g2").locator(".fold").click()
+    expect(canvas.node("g8")).to_have_count(0)
+    open_tab(page, "Cut sets")
+    expect(page.get_by_text("There are 256 minimal cut sets.")).to_be_visible()
+    pick_cut(page, "{a400, b400}")
+    expect(canvas.node("a400")).to_contain_text("Q = 0.5")
+    assert canvas.ids(".lit") == {"a400", "b400", *(f"g{400 >> k}" for k in range(9))}
+
+    open_sample(page, "Loss of cooling")
+    pick_cut(page, "{Debris}")
+    assert canvas.ids(".lit.part") == {"Pump A", "Pump B"}
+    open_tab(page, "Importance")
+    expect(page.get_by_role("columnheader", name="Fussell-Vesely")).to_be_visible()
+    for name in ("What if", "Components"):
+        open_tab(page, name)
+    page.get_by_role("link", name="Step by step").click()
+    steps = Canvas(page, "steps-drawing")
+    expect(steps.node("No cooling")).to_be_visible()
+    assert "No cooling" in steps.ids(".lit")
