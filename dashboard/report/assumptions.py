@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from dashboard.report.document import Document
 from dashboard.report.system import listed, subsystems_used
-from relcore import Network
+from relcore import FaultTree, Network
 
 
 def add_assumptions(report: Document, designs: Mapping[str, Network], *, repair: bool) -> None:
@@ -25,7 +25,10 @@ def add_assumptions(report: Document, designs: Mapping[str, Network], *, repair:
 
 
 def _assumed(network: Network, repair: bool) -> Iterator[str]:
-    yield "A part either works or has failed. Wires and junctions never fail."
+    if isinstance(network, FaultTree):
+        yield "A basic event is the failure of a part, which either works or has failed."
+    else:
+        yield "A part either works or has failed. Wires and junctions never fail."
     yield from _on_dependence(network, repair)
     if not network.is_timed:
         yield "Each part has a fixed chance of working, so time plays no role."

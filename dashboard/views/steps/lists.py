@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+import streamlit as st
+
 import relcore
 from dashboard import widgets
+from dashboard.charts.cut_sets import count_text
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
@@ -75,6 +78,7 @@ def show_cuts(lesson: Lesson) -> None:
             "Parts": [digits.part_set(cut) for cut in cuts],
         }
         stepper.table("minimal cut sets", data)
+        st.caption(count_text(found))
         widgets.notes(found.notes)
 
 
