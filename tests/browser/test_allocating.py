@@ -47,3 +47,4 @@ def test_from_the_front_to_a_design(page):
     press(page, "Open this design")
     expect(page.locator(".about b")).to_have_text(f"Data centre power, cost {cost:g}")
     assert float(headline(page, "reliability")) == pytest.approx(1 - failing, abs=1e-5)
+    expect(page.locator(".st-key-allocated")).to_have_count(0)

@@ -45,6 +45,11 @@ def test_csv_holds_costs_and_says_that_it_drops_makes():
     assert [note.parts for note in saved.notes if note.severity == "warning"] == [("A",)]
 
 
+def test_open_psa_says_that_it_drops_costs():
+    notes = relcore.export(MODEL, "open-psa").notes
+    assert {"A", "free", "bus"} in [set(note.parts) for note in notes if note.code == "not-saved"]
+
+
 @pytest.mark.parametrize(
     ("heading", "cells", "costs", "is_noted"),
     [

@@ -121,6 +121,12 @@ def _describe(network: Network, found: Allocation, design: AllocatedDesign) -> N
         st.caption("This is the model as it is drawn.")
 
 
+def _open(workspace: Workspace, model: Network) -> None:
+    """Back to the first tab, since this one would at once add copies to the copies."""
+    workspace.load(model)
+    st.session_state["design-tab"] = None
+
+
 def _offer(workspace: Workspace, design: AllocatedDesign) -> None:
     if (drawn := workspace.network) is None:
         return
@@ -130,7 +136,7 @@ def _offer(workspace: Workspace, design: AllocatedDesign) -> None:
     )
     model = replace(design.model(drawn), name=name)
     with st.container(horizontal=True, gap="xsmall"):
-        st.button("Open this design", type="primary", on_click=workspace.load, args=(model,))
+        st.button("Open this design", type="primary", on_click=_open, args=(workspace, model))
         if kept.find(model):
             if st.button("Kept: go to Compare", icon=":material/check:"):
                 navigation.go_to("compare")
