@@ -28,7 +28,7 @@ from tests.support.canvas import Canvas
 from tests.support.page import open_page, open_sample
 from tests.support.server import LAUNCHER, chromium, free_port, serving
 
-# For each of the papers' networks, a part whose first parameter is edited.
+# For each of the papers' networks, and a repaired one, a part whose first parameter is edited.
 EDITED = {
     "lee-series": "2",
     "lee-weibull": "2",
@@ -37,6 +37,7 @@ EDITED = {
     "jun-triangle": "1",
     "kim-28-branch": "b1",
     "park-bridge": "1",
+    "pumping-station": "Pump A",
 }
 _DRAWN = ".js-plotly-plot .trace path"
 _WATCH_NEXT_EDIT = """(drawn) => {
@@ -73,7 +74,7 @@ def edit_to_chart(browser, edits=15):
         _yardstick(charts) as their_address,
     ):
         for name, part in EDITED.items():
-            ours = open_page(browser, our_address)
+            ours = open_page(browser, our_address, "?repair=with")
             open_sample(ours, samples.load(name).name)
             Canvas(ours).click(part)
             Canvas(ours).settle()

@@ -75,7 +75,7 @@ def _json_value(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_json_value(item) for item in value]
     if isinstance(value, dict):
-        return {key: _json_value(item) for key, item in value.items()}
+        return {str(key): _json_value(item) for key, item in value.items()}
     if is_dataclass(value):
         return value.to_dict() if hasattr(value, "to_dict") else _json_fields(value)
     if isinstance(value, float):

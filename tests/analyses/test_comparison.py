@@ -101,7 +101,7 @@ def test_one_design_too_large_has_all_simulated():
     designs = {"small": networks.grid(2), "large": networks.grid(25)}
     found = relcore.compare(designs, trials=200, seed=1)
     assert (found.engine, found.trials) == ("monte-carlo", 200)
-    assert "too large" in found.notes[0]
+    assert found.notes[0].code == "engine-chosen"
     with pytest.raises(relcore.LimitError):
         relcore.compare(designs, engine="exact")
 

@@ -89,7 +89,7 @@ def test_a_sink_behind_a_vote_that_cannot_be_met_is_cut_off():
     one_way = [Link(a, b, Fixed(0.9), directed=True) for a, b in ("sv", "xv", "vt", "su")]
     ends = {"nodes": [*map(Node, "sxtu"), Node("v", vote=2)], "sinks": ["t", "u"]}
     assert codes(network(*one_way, **ends, require="all")) == [("no-path", ("t",))]
-    assert codes(network(*one_way, **ends)) == []
+    assert codes(network(*one_way, **ends)) == [("off-path", ("s-v", "v-t", "x-v"))]
 
 
 def test_only_a_network_or_a_line_has_notes():

@@ -23,7 +23,7 @@ def test_the_table_marks_the_best_k():
     lines = run(PUMPS, "--max-k", 4).stdout.splitlines()
     assert lines[0] == "Pump line · n = 9 · best k = 3"
     assert lines[5].split() == ["3", "0.6390769", "4.890776", "46.25907", "best"]
-    assert lines[-1] == "Note: Only k up to 4 was tried."
+    assert lines[-1] == "Warning: Only k up to 4 was tried."
 
 
 def test_a_network_is_refused():

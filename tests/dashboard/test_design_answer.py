@@ -45,13 +45,13 @@ def test_a_short_mission_is_inside_the_log_chart():
     assert min(curves.unreliability_chart(network, {"exact": answer.curve}).data[-1].x) < 1
 
 
-def test_auto_asks_again_for_a_mission_that_the_simulated_curve_cannot_see(monkeypatch):
+def test_auto_finds_a_mission_that_the_simulated_curve_cannot_see(monkeypatch):
     def refuse(*_):
         raise relcore.LimitError("Too large.")
 
     monkeypatch.setattr(exact, "solve", refuse)
     answer = solve(replace(SERIES, mission_time=0.001), Settings(trials=200))
-    assert (answer.curve.engine, answer.mission.engine) == ("monte-carlo", "rare-event")
+    assert answer.point.guaranteed
     assert answer.point.unreliability.value == pytest.approx(-math.expm1(-3e-7), rel=0.02)
     assert answer.b10.low < 351.2 < answer.b10.high
 

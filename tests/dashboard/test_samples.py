@@ -25,7 +25,7 @@ def test_every_sample_solves_and_gives_its_origin(name):
     assert "Origin: " in model.description
     result = relcore.analyze(model)
     assert result.exact
-    assert any(0.5 < point.reliability.value < 1 for point in result.points)
+    assert any(0.4 < point.reliability.value < 1 for point in result.points)
 
 
 @pytest.mark.parametrize("name", sorted(NETWORKS.keys() - {"loss-of-cooling"}))

@@ -155,7 +155,7 @@ def test_threads_change_nothing():
 
 @pytest.mark.parametrize("size", [20, 70])
 def test_a_hopeless_diagram_is_refused_with_a_way_out(size):
-    with pytest.raises(LimitError, match=r"too large for 'exact'.*Use 'monte-carlo'"):
+    with pytest.raises(LimitError, match=r"too large for 'exact'.*Use .*'monte-carlo'"):
         pair(grid(size))
 
 
