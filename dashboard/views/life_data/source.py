@@ -18,6 +18,7 @@ _AGES = {
     "suspension time": "Age at suspension",
     "last working": "Last seen working",
     "found failed": "Found failed",
+    "inspection": "Age at a regular inspection",
 }
 _ROLES = {
     "ignore": "Not used",

@@ -5,6 +5,7 @@ age, and with no end for a suspension.
 """
 
 import math
+from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -30,9 +31,14 @@ class Observations:
         self._heading = {meaning.role: heading for heading, meaning in layout.meanings.items()}
         self._state = next(iter(layout.headings(*STATES)), "")
         self._states = states_in(layout, self._state) if self._state else {}
+        self._inspections: dict[str, list[float]] = defaultdict(lambda: [0.0])
 
     def by_part(self) -> dict[str, LifeData]:
         self._ages.check_dates()
+        for row in self._layout.table.rows if "inspection" in self._heading else ():
+            with at(row.place):
+                if found := self._span(row, "inspection"):
+                    insort(self._inspections[plain(self._part(row))], found[0])
         tallies: dict[str, Counter[Observation]] = defaultdict(Counter)
         names: dict[str, str] = {}
         for row in self._layout.table.rows:
@@ -95,7 +101,7 @@ class Observations:
             has_date = not is_missing(row.cells.get(self._heading["failed on"], ""))
             state = "failed" if has_date else "suspended"
         moments = ("failed on", "ended") if "installed" in self._heading else ()
-        seen = self._span(row, "time", "failure time", "found failed", *moments)
+        seen = self._span(row, "time", "failure time", "found failed", "inspection", *moments)
         before = self._span(row, "last working")
         if seen is None or math.isinf(seen[0]):
             if state not in ("", "suspended"):
@@ -110,7 +116,12 @@ class Observations:
             return start, math.inf
         if before and "failed on" not in self._heading:
             start = before[0]
-        elif state == "left" or self._heading.keys() >= {"last working", "found failed"}:
+        elif "inspection" in self._heading:
+            earlier = self._inspections[plain(self._part(row))]
+            start = earlier[max(bisect_left(earlier, end) - 1, 0)]
+        elif state == "left" or (
+            "found failed" in self._heading and "failed on" not in self._heading
+        ):
             start = 0.0
         elif state == "interval":
             raise ModelError("an interval needs its start, in a column such as 'Last inspected'.")

@@ -11,7 +11,7 @@ from relcore.formats.importer.chosen import check_chosen
 from relcore.formats.importer.columns import describe
 from relcore.formats.importer.parts import TableReading
 from relcore.formats.importer.reading import content_of
-from relcore.formats.life_data import roles
+from relcore.formats.life_data import doubts, roles
 from relcore.formats.life_data.ages import Ages
 from relcore.formats.life_data.observations import Observations
 from relcore.formats.life_data.table import read_table
@@ -103,7 +103,7 @@ def read_life_data(
         layout = roles.assign(table, columns or {})
         try:
             check_chosen(draft, columns or {})
-            roles.settle(layout, draft)
+            doubts.settle(layout, draft)
         finally:
             found["columns"] = tuple(describe(layout))
         ages = Ages(

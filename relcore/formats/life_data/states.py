@@ -1,7 +1,7 @@
 """Whether a row's unit failed or was suspended, by the word in its cell."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.draft import listed, question
@@ -36,13 +36,30 @@ def states_in(layout: Layout, heading: str) -> dict[str, str]:
                 f"It holds {listed(spelled.values())}."
             )
         return {w: meaning.role if w in named else _OTHER[meaning.role] for w in spelled}
-    found = _known(spelled.keys(), meaning.role, is_chosen=heading in layout.chosen)
+    if legend := words.legend(heading):
+        found = _by_legend(spelled.keys(), legend, meaning.role)
+    else:
+        found = _known(spelled.keys(), meaning.role, is_chosen=heading in layout.chosen)
     if unknown := [word for word in spelled if not found.get(word)]:
         place = next(row.place for row in rows if word_in(row.cells.get(heading, "")) == unknown[0])
         failed = [spelled[word] for word in spelled if found.get(word) == "failed"]
         open_words = [spelled[word] for word in unknown]
         raise _which_failed(place, heading, failed, open_words, spelled.values())
     return found
+
+
+def _by_legend(found: Collection[str], legend: Mapping[str, str], role: str) -> dict[str, str]:
+    def state(word: str) -> str:
+        if word in FLAGS and role in _OTHER:
+            return role if word in YES else _OTHER[role]
+        return words.state_of(word)
+
+    states = {code: state(word) for code, word in legend.items()}
+    # To explain one of 0 and 1 is to explain both.
+    for code, other in ("01", "10"):
+        if states.get(code) in _OTHER:
+            states.setdefault(other, _OTHER[states[code]])
+    return {word: states.get(word, words.state_of(word)) for word in found}
 
 
 def _known(found: Collection[str], role: str, *, is_chosen: bool) -> dict[str, str]:

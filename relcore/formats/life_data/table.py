@@ -128,11 +128,13 @@ def _header(grid: Grid, chosen: Mapping[str, str]) -> tuple[list[object], int, i
             "under headings such as 'Hours' and 'State'."
         )
     usual = widths[len(widths) // 2]
-    above = [
-        at
-        for at, line in enumerate(lines[:-1])
-        if len(line.filled) >= usual and not _has_values(line)
-    ]
+
+    def may_head(line: Line) -> bool:
+        # The heading of a column of row numbers is often left empty.
+        is_wide = len(line.filled) + (line.cells[0] == "") >= usual
+        return not _has_values(line) and (is_wide or _known_headings(line) > 1)
+
+    above = [at for at, line in enumerate(lines[:-1]) if may_head(line)]
     first_full = next(
         at for at, each in enumerate(lines) if _has_values(each) and len(each.filled) >= usual
     )

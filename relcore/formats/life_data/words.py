@@ -33,7 +33,7 @@ _HEADINGS = {
         "tiempo edad vida tempo время наработка 시간 수명 時間 时间 寿命"
     ),
     "count": word_set(
-        "count counts qty quantity number num n freq frequency weight units pcs anzahl menge "
+        "count counts qty quantity number num n freq frequency units pcs anzahl menge "
         "häufigkeit quantité nombre cantidad quantidade количество 수량 개수 数量 個数 台数"
     ),
     "serial": word_set("id serial sn index row tag order rank nr no"),
@@ -58,8 +58,15 @@ _HEADINGS = {
     ),
     "before": word_set("last previous prior lower left letzte dernière"),
     "found": word_set("found discovered detected upper right entdeckt"),
+    "elapsed": word_set("since inservice between elapsed seit depuis"),
+    "inspection": word_set("inspection inspections inspected readout checked check prüfung"),
     "not": word_set("not non without nicht"),
 }
+_NEUTRAL = word_set(
+    "of in at the as to seen known good bound limit interval items parts pieces samples cases "
+    "obs observations group state status der de"
+)
+_PLAIN_TOPICS = ("failed", "suspended", "time", "date", "before", "found", "start", "end")
 _STATES = {
     **dict.fromkeys(_FAILED | word_set("f event exact complete uncensored notok nok"), "failed"),
     **dict.fromkeys(
@@ -74,6 +81,9 @@ _STATES = {
     **dict.fromkeys(word_set("left leftcensored lc"), "left"),
     **dict.fromkeys(word_set("interval intervalcensored ic"), "interval"),
 }
+_LEGEND = re.compile(
+    r"\b(?:(\w) ?(?:=|:|if|for) ?((?:right |not )?[^\W\d]{2,})|([^\W\d]{2,}) ?[=:] ?(\w))\b"
+)
 _SHORTEST_STEM = 6
 _BRACKET = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _SCALE = re.compile(r"\d|thousand|million|kilo|mega|\b[km]\b")
@@ -83,16 +93,35 @@ _RANGE = re.compile(r"(.*?[\d.])(?: ?[-–] ?| to )([\d.].*)")
 @lru_cache(maxsize=4096)
 def topics(heading: str) -> frozenset[str]:
     """The keys of `_HEADINGS` that a heading speaks of. A unit of time speaks of "time"."""
-    text = spaced(heading[:120])
+    text = _LEGEND.sub(" ", spaced(heading[:120]))
+    text = re.sub(r"\bun(?=censored|failed)", "not ", text)
     words, joined = {*words_in(text)}, squashed(text)
     found = {
         topic
         for topic, terms in _HEADINGS.items()
         if words & terms or joined in terms or any(_is_stem(t) and t in joined for t in terms)
     }
-    if re.match(r"(?:no|nr)\W+\w|# ?\w", text):
+    if re.match(r"(?:no|nr)(?:\.| of) ?\w|# ?\w", text):
         found = found - {"serial"} | {"count"}
+    elif text.startswith("no ") and found & {"failed", "suspended"}:
+        # "No failure" may deny one, or count them.
+        found = {"censoring"}
+    elif re.search(r"\w (?:number|num)$", text):
+        found = found - {"count"} | {"serial"}
     return frozenset(found | {"time"} if _unit_among_words(text) else found)
+
+
+def says_no_more(heading: str, topic: str) -> bool:
+    """Whether it has no word that could change its sense, as "Last service" has."""
+    known = _NEUTRAL.union(*(_HEADINGS[each] for each in (topic, "inspection", *_PLAIN_TOPICS)))
+    others = {*words_in(spaced(heading[:120]))} - known - {"no", "nr"}
+    return all(topic != "count" and parse_unit(word, "time") for word in others)
+
+
+def legend(heading: str) -> dict[str, str]:
+    """What a heading such as "Status (1 = failed)" says that each code means."""
+    pairs = _LEGEND.findall(folded(heading[:120]))
+    return {code or last: word or first for code, word, first, last in pairs}
 
 
 def _is_stem(term: str) -> bool:

@@ -1,0 +1,34 @@
+"""Giving a fit to the parts of each kind of model."""
+
+import pytest
+
+import relcore
+from dashboard.editing import drafts, fitted_lives
+from dashboard.state import samples
+from relcore import LifeData, Lognormal, ModelError
+
+LIFE = Lognormal(3, 0.5, data=LifeData([12, 33]))
+STATION = samples.load("pumping-station")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [STATION, relcore.to_fault_tree(STATION), samples.load("three-trains")],
+    ids=["network", "fault tree", "subsystems"],
+)
+def test_every_part_can_be_given_a_life_and_a_repair(model):
+    draft = drafts.from_model(model)
+    places = fitted_lives.places(draft).values()
+    for as_repair in (False, True):
+        draft = fitted_lives.give(draft, places, LIFE, as_repair=as_repair)
+    given = drafts.to_network(draft)
+    assert given.parts.keys() == model.parts.keys()
+    assert {(given.part(name).life, given.part(name).repair) for name in given.parts} == {
+        (LIFE, LIFE)
+    }
+
+
+def test_units_are_converted_or_refused():
+    assert [fitted_lives.time_factor(unit, "h") for unit in ("day", "h", "")] == [24, 1, 1]
+    with pytest.raises(ModelError, match="do not convert"):
+        fitted_lives.time_factor("km", "h")
