@@ -20,9 +20,12 @@ def at(result, path):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_reference_case(case):
-    result = getattr(relcore, case["call"])(relcore.from_dict(case["model"]), **case["options"])
+    models = [relcore.from_dict(case["model"])] if case["model"] else []
+    result = getattr(relcore, case["call"])(*models, **case["options"])
     document = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     for path, expected in case["expect"].items():
         figure = at(document, path)
+        if not isinstance(figure, dict):
+            figure = dict.fromkeys(("value", "low", "high"), figure)
         assert figure["value"] == pytest.approx(expected, rel=case["tolerance"], abs=0), path
         assert figure["low"] == figure["value"] == figure["high"], path
