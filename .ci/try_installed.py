@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import relcore
 
-PAGES = ("engines", "steps", "compare", "line")
+PAGES = ("engines", "steps", "compare", "life_data", "line")
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 

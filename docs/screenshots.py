@@ -6,6 +6,7 @@ Run it from the top of the checkout, with the test extra installed and Chromium 
 """
 
 import io
+import re
 from pathlib import Path
 
 from PIL import Image
@@ -14,6 +15,7 @@ from tests.support.page import choose, download, idle, open_page, open_tab, traf
 from tests.support.server import chromium, running_dashboard
 
 IMAGES = Path(__file__).with_name("images")
+TUTORIAL = Path(__file__).with_name("using") / "tutorial.md"
 DRAWING_AND_TABS = {"x": 12, "y": 100, "width": 1092, "height": 778}
 TABS = {"x": 12, "y": 530, "width": 1092, "height": 350}
 COMPARE = {"x": 0, "y": 0, "width": 1440, "height": 760}
@@ -47,12 +49,28 @@ def walk(page):
         choose(page, "Of", pump)
         page.keyboard.press("Escape")
     save(page, "sweep", TABS)
-    press(page, "Report")
-    report = download(page, page.get_by_role("button", name="Write the report"))
-    idle(page)
     press(page, "Duplicate a part", "radio")
     press(page, "Compare before and after")
     save(page, "compare", COMPARE)
+    press(page, "Design", "link")
+    press(page, "With repair", "radio")
+    open_tab(page, "Availability")
+    save(page, "availability", DRAWING_AND_TABS)
+    press(page, "Life data", "link")
+    box = page.get_by_label("Paste a table", exact=False).and_(page.locator("textarea"))
+    box.fill(re.search("```csv\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.S)[1])
+    box.blur()
+    idle(page)
+    press(page, "Weibull", "radio")
+    save(page, "life-data")
+    press(page, "Give as life")
+    press(page, "Design", "link")
+    press(page, "Without", "radio")
+    open_tab(page, "Uncertainty")
+    page.locator(".st-key-design-view").scroll_into_view_if_needed()
+    save(page, "uncertainty", page.locator(".st-key-design-view").bounding_box())
+    press(page, "Report")
+    report = download(page, page.get_by_role("button", name="Write the report"))
     page.set_viewport_size({"width": 760, "height": 620})
     page.goto(report.as_uri())
     save(page, "report")
@@ -61,7 +79,7 @@ def walk(page):
 def main():
     IMAGES.mkdir(exist_ok=True)
     with running_dashboard() as address, chromium() as browser:
-        page = open_page(browser, address)
+        page = open_page(browser, address, "?repair=")
         walk(page)
         if faults := traffic[page].faults:
             raise SystemExit("\n".join(faults))

@@ -53,7 +53,14 @@ def test_infinite_is_infinite_and_null_in_json():
     assert result.components[0].rrw == math.inf
     entry = json.loads(json.dumps(result.to_dict(), allow_nan=False))["components"][0]
     assert entry == pytest.approx(
-        {"id": "s-t", "birnbaum": 0.1, "criticality": 1, "raw": 10, "rrw": None, "fussell_vesely": 1}
+        {
+            "id": "s-t",
+            "birnbaum": 0.1,
+            "criticality": 1,
+            "raw": 10,
+            "rrw": None,
+            "fussell_vesely": 1,
+        }
     )
 
 
