@@ -6,12 +6,13 @@ the one best design, by its exact method.
 
 import random
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import relcore
 from benchmarks import repair
-from benchmarks.rows import Row, agree, cost, faster
+from benchmarks.rows import Row, agree, cost
 from benchmarks.timing import attempt, measure
 from relcore.structure.structure_function import forget_structures
 
@@ -75,15 +76,15 @@ def peer(name: str, decimals: int) -> Callable[[], Any]:
     return work
 
 
+def _agreeing(name: str, our_answer: float, their_answer: float) -> str:
+    agree(name, our_answer, their_answer, 1e-9)
+    return "(the same R)"
+
+
 def allocation() -> Iterator[Row]:
     for name in DIAGRAMS:
-        if name == SERIES:
-            us, them = measure((ours, name, 0), (peer, name, 0), seconds=0)
-            agree(name, us.answer[0], them.answer, 1e-9)
-            yield faster(f"Allocation, {name}: {us.answer[1]}", us, them, "RePyability")
-        else:
-            (us,) = measure((ours, name, 0), seconds=0)
-            other = f"RePyability {attempt((peer, name, 0), PEER_SECONDS)}"
-            yield Row(f"Allocation, {name}: {us.answer[1]}", cost(us), other, None)
+        (us,) = measure((ours, name, 0), seconds=0)
+        other = attempt((peer, name, 0), PEER_SECONDS, partial(_agreeing, name, us.answer[0]))
+        yield Row(f"Allocation, {name}: {us.answer[1]}", cost(us), f"RePyability {other}", None)
         (us,) = measure((ours, name, 2), seconds=0)
         yield Row(f"The same with costs in cents: {us.answer[1]}", cost(us), "", None)
