@@ -63,6 +63,15 @@ def test_repair_and_tests_give_their_unavailability(expression, expected):
     assert found.unavailability.value == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.parametrize("repair", [1e-4, 0.1])
+def test_a_repaired_part_that_may_start_down_is_right_at_the_mission_time_and_warns(repair):
+    reading, both = one_event(f"<GLM>{numbers(0.3, 1e-5, repair)}{TIME}</GLM>"), 1e-5 + repair
+    expected = 1e-5 / both + (0.3 - 1e-5 / both) * math.exp(-both * 8760)
+    found = relcore.availability(reading.model, times=8760, first_outage=False).points[0]
+    assert found.unavailability.value == pytest.approx(expected, rel=1e-8)
+    assert "down-at-first" in {note.code for note in reading.notes}
+
+
 @pytest.mark.parametrize(
     ("other", "named"),
     [

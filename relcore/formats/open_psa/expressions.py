@@ -102,6 +102,10 @@ class Expressions:
             return self._life(expression, scope, 0)
         return {"life": Fixed(unreliability=self.number(expression, scope))}
 
+    def at_mission(self, fields: dict[str, Any], down_at_first: float) -> float:
+        self.used_mission_time = True
+        return _unavailability(fields | {"down_at_first": down_at_first}, self._mission_time)
+
     def number(self, expression: Element, scope: Scope, depth: int = 0) -> float:
         expression, scope = self._followed(expression, scope)
         if depth > MAX_DEPTH:

@@ -1,5 +1,6 @@
 """From an Open-PSA file to a fault tree."""
 
+import math
 from collections.abc import Iterator
 from itertools import count
 from typing import Any
@@ -47,6 +48,13 @@ def read(draft: Draft, text: str, options: Options) -> FaultTree:
     if reader.expressions.deviates:
         deviates = counted(reader.expressions.deviates, "random deviate")
         draft.note(f"The file has {deviates}. Each was replaced by its mean.", "deviate-mean")
+    for names, fate in (
+        (reader.started_new, "start as new, which changes nothing by the mission time"),
+        (reader.frozen, "have their probability at the mission time, and hold for no other time"),
+    ):
+        if names:
+            text = f"relcore's repaired parts cannot be down at time 0. So these {fate}: "
+            draft.note(f"{text}{listed(names)}.", "down-at-first", "warning")
     timed = any(event.life and event.life.timed for event in events)
     if stated is None and (timed or reader.expressions.used_mission_time):
         draft.note(
@@ -104,6 +112,8 @@ class _Reader:
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Definition | Event] = {}
         self.groups: list[dict[str, Any]] = []
+        self.started_new: list[str] = []
+        self.frozen: list[str] = []
         self._of_members: dict[str, tuple[Element, tuple[str, ...]]] = {}
         self._numbers: dict[str, Iterator[int]] = {}
         for definition in scopes.definitions:
@@ -216,10 +226,12 @@ class _Reader:
             if not (down := part.pop("down_at_first", 0)):
                 return [Event(name, **part, label=definition.label)]
             if "repair" in part or name in self._of_members:
-                raise ModelError(
-                    "A repaired part starts new, so relcore reads <GLM> with γ = 0 or μ = 0.",
-                    code="format-not-read",
-                )
+                # A repaired part starts new, which is as good as true once it forgets its start.
+                true, new = (self.expressions.at_mission(part, start) for start in (down, 0))
+                is_forgotten = math.isclose(true, new, rel_tol=1e-9)
+                (self.started_new if is_forgotten else self.frozen).append(name)
+                part = part if is_forgotten else {"life": Fixed(unreliability=true)}
+                return [Event(name, **part, label=definition.label)]
         later, at_first = self._new_id(name), self._new_id(name)
         self.gates[name] = Gate(name, "or", [later, at_first], label=definition.label)
         return [
