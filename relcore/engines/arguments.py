@@ -31,7 +31,7 @@ def checked_network(model: object, analysis: str, *, coherent: bool = True) -> N
         raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
     if coherent and isinstance(network, FaultTree) and not network.is_coherent:
         raise ModelError(
-            f"{analysis} is for systems that no failure can mend. This tree has 'not' or 'xor' "
+            f"{analysis} needs a coherent system. This tree has 'not' or 'xor' "
             "gates, so its top event can come and go; `analyze` gives its probability.",
             code="not-coherent",
         )

@@ -74,12 +74,16 @@ def export(model: Model, format: str = "json") -> Export:
         raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
     if format != "json" and not isinstance(model, Network):
         raise ModelError("Only JSON can hold a consecutive line.")
+    as_diagram = isinstance(model, FaultTree) and format not in ("json", "open-psa")
     if format == "open-psa":
         model = to_fault_tree(model)
-    elif format != "json" and isinstance(model, FaultTree):
+    elif as_diagram and isinstance(model, FaultTree):
         model = model.as_network()
     assert entry.write is not None
     text, notes = entry.write(model)
+    if as_diagram:
+        why = f"{entry.title} holds the tree as a block diagram, without its labels."
+        notes.append(Note(why, "not-saved", "warning"))
     data = text.encode()
     if len(data) > MAX_BYTES:
         text = "The file is too large for relcore to open again; CSV is the smallest format."
