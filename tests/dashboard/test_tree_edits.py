@@ -146,3 +146,9 @@ def test_the_table_has_the_events_and_leaves_the_gates_valid():
     pasted = pasted_cells.matched(SMALL, "Part\tReliability\nG1\t0.5\nE1\t0.8", {})
     assert pasted.unused == ["G1: it is a gate, which follows from its inputs."]
     assert top_probability(pasted.draft) == pytest.approx(1 - 0.8 * 0.99)
+
+
+def test_a_tree_of_one_event_gets_a_top_gate():
+    lone = relcore.FaultTree(top="Top", gates=[], events=[relcore.Event("Top", Fixed(0.9))])
+    draft = drafts.from_model(lone)
+    assert top_probability(tree_edits.add(draft, draft["top"], "event")) == pytest.approx(0.19)

@@ -64,7 +64,13 @@ function typing(editor, { items, gates, houses }) {
       pressed: isSet,
       run: () => editor.change({ op: "state", on: !isSet }),
     },
-    { name: "Make it a gate", when: only && !only.inputs, quick: true, run: retype("or") },
+    {
+      name: "Make it a gate",
+      help: "Develop it further: inputs take the place of its life",
+      when: only && !only.inputs,
+      quick: true,
+      run: retype("or"),
+    },
     { name: "Make it a basic event", when: only && !only.part, run: retype("event") },
     { name: "Make it a house event", when: only?.part, run: retype("house") },
   ];

@@ -4,7 +4,7 @@ import { html } from "./elements.js";
 import { figure } from "./figure.js";
 import { foldsToFit, placesInView } from "./tree_folds.js";
 
-const WHOLE_PAGE = { columns: 8, levels: 5 };
+const WHOLE_PAGE = { columns: 10, levels: 5 };
 const MOST_FIGURES = 8;
 
 // The figures, and then a sentence if they do not hold the whole tree.

@@ -68,7 +68,7 @@ function logicSymbol(node, colours) {
 // The triangle beside a gate to which the transfer triangles elsewhere refer.
 function transferOut({ w }, colours) {
   const style = { fill: colours.paper, stroke: colours.ink, "stroke-width": 1.1 };
-  return svg("path", { class: "continued", d: `M${-w / 2} -6l7 12h-14z`, ...style });
+  return svg("path", { class: "continued", d: `M${-w / 2 - 5} -5l5 10h-10z`, ...style });
 }
 
 export function treeSymbol(node, colours) {

@@ -1,6 +1,7 @@
 // Browsing a fault tree: folding its branches, and keeping one's place while the layout changes.
 
 import { Frame } from "./frame.js";
+import { enclosing } from "./shapes.js";
 import { foldsToFit, gatesAbove } from "./tree_folds.js";
 
 const SMALL_TREE = 60;
@@ -49,6 +50,7 @@ export class TreeView {
       this.viewport.show(this.scene);
       this.viewport.fit();
       if (marked.length === 0) this.startLegibly();
+      else this.closeInOn(this.places.filter((place) => isMarked(place) && !place.inputs));
     } else this.redraw(scene.selection?.[0]);
     return this.scene;
   }
@@ -69,6 +71,14 @@ export class TreeView {
     const [{ x, y, h }, scale] = [this.places[0], 1.5 * LEGIBLE_SCALE];
     const below = (viewport.element.clientHeight / 2 - viewport.keyHeight) / scale - h;
     viewport.centre({ x, y: y + below }, scale);
+  }
+
+  // Events at the end of a long way down are shown close up, if they lie near each other.
+  closeInOn(places) {
+    const { element, view } = this.viewport;
+    const [box, scale] = [enclosing(places), 1.5 * LEGIBLE_SCALE];
+    const fits = box.w * scale < element.clientWidth && box.h * scale < element.clientHeight - 80;
+    if (view.scale < LEGIBLE_SCALE && fits) this.viewport.centre(box, scale);
   }
 
   // The view fits the tree while it can be read so. Otherwise `id`, or the top, holds still.

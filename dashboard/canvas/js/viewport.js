@@ -45,7 +45,9 @@ export class Viewport {
     const { element, width, height } = legend(scene, SCREEN, this.element.clientWidth || 700);
     this.key.replaceChildren(element);
     [this.keyWidth, this.keyHeight] = [width + 10, height];
-    this.selection = scene.selection ?? [];
+    // From far away, the events of a tree's cut set are marked as the selection is.
+    const lit = scene.top === undefined ? [] : scene.nodes.filter((node) => node.lit && node.part);
+    this.selection = [...(scene.selection ?? []), ...lit.map(({ id }) => id)];
     this.showBeacons();
   }
 

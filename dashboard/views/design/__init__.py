@@ -8,7 +8,7 @@ from dashboard import widgets
 from dashboard.canvas import Shading, Sheet, edit_canvas
 from dashboard.charts import availability, headline
 from dashboard.computing import repair, trees
-from dashboard.computing.analyses import AnalysisRequest
+from dashboard.computing.analyses import AnalysisRequest, at_mission
 from dashboard.computing.answer import Answer, is_slow, solve
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
@@ -38,9 +38,7 @@ def show() -> None:
     with bottom:
         overlay = tabs.show(workspace, chosen, answer)
         if isinstance(network, FaultTree) and answer is not None:
-            request = AnalysisRequest.of(network, chosen, answer)
-            if found := jobs.run("gates", trees.probabilities, request, label="Gates"):
-                overlay = overlay._replace(probabilities=Shading(*found))
+            overlay = overlay._replace(probabilities=_gate_probabilities(network, chosen, answer))
     _let_the_chart_be_drawn(answer)
     with drawing:
         edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=chosen.with_repair)
@@ -81,6 +79,19 @@ def _answer(network: Network | None, chosen: Settings) -> Answer | Uptime | None
     if answer is not None:
         draw(answer)
     return answer
+
+
+def _gate_probabilities(
+    tree: FaultTree, chosen: Settings, answer: Answer | Uptime
+) -> Shading | None:
+    request = AnalysisRequest.of(tree, chosen, answer)
+    if (found := jobs.run("gates", trees.probabilities, request, label="Gates")) is None:
+        return None
+    meaning, chances = found
+    # The top may be too costly among all the gates, though the headline has it.
+    if isinstance(answer, Answer) and answer.curve.exact:
+        chances = {tree.top: at_mission(answer).points[0].unreliability.value, **chances}
+    return Shading(meaning, chances)
 
 
 def _notes(network: Network | None, answer: Answer | Uptime | None) -> tuple[str, ...]:
