@@ -134,5 +134,5 @@ def _over_time(model: Model, results: Results, quantity: str, *, log: bool = Fal
     chart.layout.hovermode = "x"
     end = max(point.time for result in results.values() for point in result.points)
     if model.mission_time and model.mission_time <= end:
-        style.mark_x(chart, model.mission_time, "mission")
+        style.mark_x(chart, model.mission_time, "mission", 0 if log else end)
     return chart

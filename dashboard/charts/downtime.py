@@ -83,7 +83,7 @@ def spread_chart(network: Network, found: DowntimeDistribution, target: float) -
         hoverinfo="text",
     )
     if bins and target <= bins[-1].end:
-        style.mark_x(chart, target, "target")
+        style.mark_x(chart, target, "target", bins[-1].end)
     return chart.update_layout(bargap=0.08, xaxis={"rangemode": "tozero"}, yaxis={"minexponent": 3})
 
 

@@ -198,14 +198,15 @@ def log_ticks(values: Iterable[float]) -> dict[str, Any]:
     return {"dtick": 1 if decades >= 2 else "D2"}
 
 
-def mark_x(chart: go.Figure, x: float, label: str) -> None:
-    """A dotted vertical line, such as the mission time, with its label on top."""
+def mark_x(chart: go.Figure, x: float, label: str, end: float = 0) -> None:
+    """A dotted vertical line with its label on top. `end` is that of a linear axis from 0."""
+    anchor = "left" if 0 <= x < end / 15 else "center"
     line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
     text = {"text": escaping.plotly(label), "font": {"size": 11}, "textangle": 0}
     chart.add_shape(
         **line,
         line={"color": GREY, "width": 1, "dash": "dot"},
-        label=text | {"textposition": "end", "xanchor": "center", "yanchor": "bottom"},
+        label=text | {"textposition": "end", "xanchor": anchor, "yanchor": "bottom"},
     )
 
 

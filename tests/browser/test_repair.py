@@ -31,7 +31,7 @@ def test_a_repaired_plant_from_its_downtime_to_a_spare(visit):
     assert headline(page, "reliability") == "0.932068"
     open_sample(page, "Plant of three trains")
     assert headline(page, "downtime") == f"{PLANT_DOWN * 525_600:.3g} min"
-    assert chart_data(page, "availability")[0]["y"][0] == 1
+    assert chart_data(page, "availability")[0]["y"][0] == 0  # Its axis counts down from 1.
     open_tab(page, "Downtime spread")
     fill(page, "Target (h)", "30 min")
     assert sum(sum(bars["y"]) for bars in chart_data(page, "downtime")) > 0

@@ -6,10 +6,11 @@ from dashboard import widgets
 from dashboard.charts import uncertainty as charts
 from dashboard.computing import uncertainty
 from dashboard.computing.analyses import AnalysisRequest
-from dashboard.views.design.over_time import HEIGHT
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from relcore import Result
+
+_HEIGHT = 250
 
 
 def show(request: AnalysisRequest) -> None:
@@ -28,7 +29,7 @@ def show(request: AnalysisRequest) -> None:
                     charts.band_table(network, found),
                 )
                 show_figure(
-                    chart, key="band", name=f"{network.name} band", data=data, height=HEIGHT
+                    chart, key="band", name=f"{network.name} band", data=data, height=_HEIGHT
                 )
         if found.data_priorities:
             with ranking:
@@ -37,7 +38,7 @@ def show(request: AnalysisRequest) -> None:
                     key="data-priorities",
                     name=f"{network.name} data priorities",
                     data=charts.priority_table(found.data_priorities),
-                    height=HEIGHT,
+                    height=_HEIGHT,
                 )
         st.caption(charts.MEANING)
     widgets.notes(uncertainty.notes(found))
