@@ -41,6 +41,14 @@ class AnalysisRequest:
         return math.isinf(self.time)
 
     @property
+    def ranks_cuts(self) -> bool:
+        """With repair, a cut set's probability is a product only for independent parts."""
+        network = self.network
+        is_coupled = network.crews or network.idle_when_down or network.has_proof_tests
+        has_spares = any(part.spares for part in network.detailed_parts.values())
+        return not (self.with_repair and (is_coupled or has_spares))
+
+    @property
     def measure(self) -> str:
         return "availability" if self.with_repair else "reliability"
 
@@ -115,6 +123,8 @@ def cut_sets(
     request: AnalysisRequest, progress: Any, cancel: Any, count: int = _CUTS_RANKED
 ) -> RankedCuts:
     work = {"progress": progress, "cancel": cancel}
+    if request.with_repair:
+        return relcore.likeliest_cuts(request.network, count=count, measure=request.measure, **work)
     return relcore.likeliest_cuts(
         request.network, time=request.time, count=count, by=request.by, **work
     )

@@ -50,6 +50,14 @@ class StructureFunction:
         """R and 1-R."""
         return self.evaluated(partial(lives.fill, times), times.size, work)
 
+    def of(self, p: Floats, q: Floats, work: Work) -> tuple[Floats, Floats]:
+        """R and 1-R, where the parts have these probabilities."""
+
+        def fill(all_p: Floats, all_q: Floats) -> None:
+            all_p[: len(p)], all_q[: len(q)] = p, q
+
+        return self.evaluated(fill, p.shape[1], work)
+
     def evaluated(
         self, fill: Callable[[Floats, Floats], None], count: int, work: Work
     ) -> tuple[Floats, Floats]:

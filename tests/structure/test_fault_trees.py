@@ -124,6 +124,8 @@ def test_repair_and_design_changes_take_a_tree():
     assert relcore.importance(tree, measure="availability").components[
         0
     ].fussell_vesely == pytest.approx(1)
+    ranked = relcore.likeliest_cuts(tree, measure="availability").cuts[0]
+    assert (ranked.parts, ranked.probability) == (("A", "B"), pytest.approx(steady))
     assert relcore.analyze(tree, times=[1]).mttf.value == pytest.approx(150)
     doubled = relcore.duplicate(valve_and_pumps(), "C")
     assert isinstance(doubled, FaultTree)

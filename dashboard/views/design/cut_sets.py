@@ -17,7 +17,7 @@ from relcore import CutList
 
 _LISTED, _HEIGHT = 100, 250
 _PICKED = "cut-picked"
-_BY_SIZE = "With repair the smallest come first. Choose Without to rank them by probability."
+_BY_SIZE = "With these repairs the smallest come first. Choose Without to rank them by probability."
 
 
 def show(request: AnalysisRequest) -> Overlay:
@@ -29,7 +29,7 @@ def show(request: AnalysisRequest) -> Overlay:
             if counted.count_by_order:
                 st.html(html_tables.scrolling_table(charts.order_texts(counted), _HEIGHT - 30))
     with left.container(gap="xsmall"):
-        if request.with_repair:
+        if not request.ranks_cuts:
             return _show_list(counted.cuts, {}, {}, _BY_SIZE) if counted else Overlay()
         ranked = jobs.run("ranked-cuts", analyses.cut_sets, request, count=_LISTED, label="Ranking")
         if ranked is None:

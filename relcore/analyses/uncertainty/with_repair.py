@@ -63,10 +63,7 @@ def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
         up, down = means(part.life), means(part.repair)
         states[0, number], states[1, number] = up / (up + down), down / (up + down)
 
-    def fill(p: Floats, q: Floats) -> None:
-        p[: states.shape[1]], q[: states.shape[1]] = states
-
-    return structure_of(expansion.graph, request.work).evaluated(fill, draws.count, request.work)
+    return structure_of(expansion.graph, request.work).of(states[0], states[1], request.work)
 
 
 def _draw_by_draw(draws: Draws, request: Request) -> tuple[Floats, Floats]:

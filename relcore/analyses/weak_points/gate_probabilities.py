@@ -1,6 +1,7 @@
 """The probability of every gate and event of a fault tree, from diagrams that share their nodes."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from relcore.analyses.repair.availability import availability
@@ -10,8 +11,10 @@ from relcore.engines.repair.markov.chain import Declined
 from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import check_kind
+from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 from relcore.structure.gates.every_gate import failure_probabilities
+from relcore.structure.structure_function import structure_of
 from relcore.work import CancelEvent, Progress, Work
 
 _MOST_SOLVED_APART = 60
@@ -68,6 +71,11 @@ def gate_probabilities(
     found = failure_probabilities(
         replace(expansion.graph, negated=negated), tree.ids, p[:, 0], q[:, 0], work
     )
+    if tree.top not in found:
+        # Alone, and with its modules, the top may fit where all the gates together do not.
+        with suppress(TooLarge):
+            _, down = structure_of(expansion.graph, work).of(p, q, work)
+            found[tree.top] = float(down[0])
     return {name: found[name] for name in tree.ids if name in found}
 
 

@@ -52,7 +52,7 @@ class RankedCuts(Record):
     Attributes
     ----------
     time : float
-        The time at which the probabilities hold.
+        The time at which the probabilities hold; infinite for the long run.
     cuts : tuple of RankedCut
         The likeliest first.
     complete : bool
@@ -73,6 +73,7 @@ def likeliest_cuts(
     time: float | None = None,
     count: int = 10,
     by: str = "part",
+    measure: str = "reliability",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> RankedCuts:
@@ -83,15 +84,15 @@ def likeliest_cuts(
     network : Network
         The system.
     time : float, optional
-        By default, the model's mission time.
+        By default, the model's mission time; for availability, the long run.
     count : int
         How many to find, at most 1,000.
     by : {"part", "subsystem"}
         With "subsystem", a node that is a subsystem stands for all the parts that are its alone.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work with `Cancelled`.
+    measure : {"reliability", "availability"}
+        With "availability" the parts are repaired, and must be independent. It is by part only.
+    progress, cancel : optional
+        As for `analyze`.
 
     Returns
     -------
@@ -108,7 +109,10 @@ def likeliest_cuts(
     [(('pump',), 0.0952), (('valve',), 0.01)]
     """
     network = arguments.checked_network(network, "Ranking minimal cut sets")
-    time, work = arguments.time_or_mission(network, time), Work(progress=progress, cancel=cancel)
+    work, repaired = Work(progress=progress, cancel=cancel), arguments.is_availability(measure)
+    if repaired:
+        checks.one_of(by, "by", ("part",))
+    time = math.inf if repaired and time is None else arguments.time_or_mission(network, time)
     graph = (expansion := expand_by(network, by, work.quiet(), time)).graph
     count = checks.whole_number(count, "count", least=1)
     if count > MOST_RANKED_CUTS:
@@ -117,7 +121,7 @@ def likeliest_cuts(
     if not graph.works():
         no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
         return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
-    q = expansion.lives.probabilities([time])[1][:, 0]
+    q = (_down(network, time, work) if repaired else expansion.lives.probabilities([time])[1])[:, 0]
     cuts: list[RankedCut] = []
     complete, notes = False, []
     if sampled := expand(network).sampled:
@@ -141,6 +145,17 @@ def likeliest_cuts(
             notes.append(Note(text, "list-incomplete", "warning"))
     cuts.sort(key=lambda cut: (-cut.probability, len(cut.parts), cut.parts))
     return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
+
+
+def _down(network: Network, time: float, work: Work) -> Floats:
+    from relcore.engines.repair.independent.method import unit_probabilities
+    from relcore.engines.repair.markov.chain import Declined
+
+    try:
+        return unit_probabilities(network, None if math.isinf(time) else time, work)[1]
+    except Declined as reason:
+        text = f"Cut sets cannot be ranked by their parts' unavailabilities: {reason}."
+        raise LimitError(text, option="measure") from None
 
 
 def _ranked(graph: Graph, q: Floats, count: int, work: Work) -> Iterable[Iterable[int]]:
