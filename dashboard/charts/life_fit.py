@@ -31,8 +31,8 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
     facts = (
         style.shortened(part, 60),
         f"{family(fit)} by maximum likelihood: "
-        + ", ".join(_stated(*each) for each in _labelled(fit).items()),
-        f"B10 {digits.with_interval(plot.b10)}",
+        + ", ".join(_cell(*each).text for each in _labelled(fit).items()),
+        str(_cell("B10", plot.b10)),
         units_used(data.failed, data.suspended),
         "points at " + ("Turnbull's estimate" if data.intervals else "median ranks"),
         f"pointwise {level} profile-likelihood bounds",
@@ -154,10 +154,12 @@ def _labelled(fit: Fit) -> dict[str, Estimate]:
     return {known[name].label: found for name, found in fit.parameters.items()}
 
 
-def _stated(label: str, found: Estimate) -> str:
-    """Three digits, to compare with a textbook's, or more if the bounds warrant them."""
-    is_narrow = found.high - found.low < abs(found.value) / 10
-    return f"{label} = {digits.estimate(found) if is_narrow else digits.number(found.value, 3)}"
+def _cell(label: str, found: Estimate) -> Cell:
+    """Three digits, since bounds may be far from symmetric, or more if they are close."""
+    if found.high - found.low < abs(found.value) / 10:
+        return Cell(f"{label} = {digits.estimate(found)}", interval=digits.interval(found))
+    value, low, high = (digits.number(x, 3) for x in (found.value, found.low, found.high))
+    return Cell(f"{label} = {value}", interval=f"{low} to {high}")
 
 
 def _lives(fit: Fit) -> tuple[float | None, float | None]:
@@ -174,8 +176,7 @@ def fit_texts(fits: Fits, chosen: Fit, unit: str) -> Columns:
         return "best" if fit is fits.best else f"+{fit.aicc - fits.best.aicc:,.1f}"
 
     def parameter(fit: Fit, k: int) -> Cell:
-        label, found = list(_labelled(fit).items())[k]
-        return Cell(_stated(label, found), interval=digits.interval(found))
+        return _cell(*list(_labelled(fit).items())[k])
 
     every = fits.fits
     return {

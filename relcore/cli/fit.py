@@ -111,7 +111,7 @@ def _show(name: str, result: Fits, unit: str) -> None:
                     *cells,
                     parameter,
                     digits.format_number(found.value),
-                    digits.format_interval(found),
+                    f"{digits.format_number(found.low)} to {digits.format_number(found.high)}",
                 ]
             )
             cells = [""] * len(cells)

@@ -167,7 +167,7 @@ class Likelihood:
         needed = len(self.parameters)
         if failed < needed:
             raise ModelError(
-                f"too few failures: it takes at least {needed}, and there "
+                f"too few failures. It takes at least {needed}, and there "
                 f"{'is' if failed == 1 else 'are'} {failed or 'none'}.",
                 code="too-few-failures",
             )
@@ -175,7 +175,7 @@ class Likelihood:
         first_failed = np.concatenate([self._failures, self._ends]).min()
         if needed > 1 and last_working <= first_failed:
             raise ModelError(
-                f"too few different times: every life could be {first_failed:g}, so the data show "
+                f"too few different times. Every life could be {first_failed:g}, so the data show "
                 "no spread.",
                 code="too-few-failures",
             )

@@ -1,8 +1,10 @@
 """Giving a fit to the parts of each kind of model."""
 
+import numpy as np
 import pytest
 
 import relcore
+from dashboard.charts import life_fit
 from dashboard.editing import drafts, fitted_lives
 from dashboard.state import samples
 from relcore import LifeData, Lognormal, ModelError
@@ -26,6 +28,23 @@ def test_every_part_can_be_given_a_life_and_a_repair(model):
     assert {(given.part(name).life, given.part(name).repair) for name in given.parts} == {
         (LIFE, LIFE)
     }
+
+
+def test_each_paper_holds_its_points_and_draws_the_fit_straight():
+    data = LifeData(
+        [3], [10, 20], [(0, 10), (0, 20)], suspension_counts=[7, 6], interval_counts=[3, 4]
+    )
+    for fit in relcore.fit(data).fits:
+        chart = life_fit.probability_chart(relcore.probability_plot(fit), fit, "fan", "h")
+        band, line, failures, _ = chart.data
+        along = np.log10 if chart.layout.xaxis.type == "log" else np.array
+        assert np.corrcoef(along(line.x), line.y)[0, 1] == pytest.approx(1)
+        assert np.isfinite(band.x).all()
+        for axis, places in (
+            (chart.layout.xaxis, along(failures.x)),
+            (chart.layout.yaxis, failures.y),
+        ):
+            assert axis.range[0] < min(places) <= max(places) < axis.range[1]
 
 
 def test_units_are_converted_or_refused():

@@ -56,11 +56,11 @@ def test_the_maximum_and_each_bound_by_scipys_distributions(dist):
         found = list(fit.parameters.values())[k]
         for bound in (found.low, found.high):
 
-            def depth(log_ratio, move=move, bound=bound):
-                point = np.where(move, bound, best * math.exp(log_ratio))
+            def depth(ratio, move=move, bound=bound):
+                point = np.where(move, bound, best * ratio)
                 return fit.log_likelihood - log_likelihood(dist, point, MIXED)
 
-            fall = optimize.minimize_scalar(depth, bounds=(-1.5, 1.5), options={"xatol": 1e-4}).fun
+            fall = optimize.minimize_scalar(depth, bounds=(0, 4), options={"xatol": 1e-6}).fun
             # The data allow the normal's mean to be as low as it can be.
             assert fall == pytest.approx(HALF_CHI_SQUARE, abs=1e-5) if bound else fall < 1.9
 

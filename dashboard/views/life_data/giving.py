@@ -36,7 +36,7 @@ def show(fit: Fit, part: str, unit: str) -> None:
             f"The {'repair time' if as_repair else 'life'} of {drafts.first_names(names)} is now "
             f"{lives.describe(life.to_dict())}{_on_units(unit, own_unit)}."
         )
-        st.session_state[_GIVEN] = (before, workspace.draft, workspace.problem, said)
+        st.session_state[_GIVEN] = (fit, before, workspace.draft, workspace.problem, said)
         workspace.problem = ""
 
     likely = _likely(workspace, places, part)
@@ -48,7 +48,7 @@ def show(fit: Fit, part: str, unit: str) -> None:
         st.button(label, on_click=give, args=(False,), type="primary", disabled=not chosen)
         if fit.life:
             st.button("Give as repair time", on_click=give, args=(True,), disabled=not chosen)
-    _show_outcome(workspace)
+    _show_outcome(workspace, fit)
 
 
 def _life(fit: Fit, factor: float) -> Life:
@@ -72,16 +72,16 @@ def _likely(workspace: Workspace, places: dict[str, Place], part: str) -> list[s
     return named or [name for name, place in places.items() if {name, place} & selected]
 
 
-def _show_outcome(workspace: Workspace) -> None:
-    """For as long as the model is as the last click left it."""
+def _show_outcome(workspace: Workspace, fit: Fit) -> None:
+    """For as long as the fit and the model are as the last click left them."""
 
     def undo() -> None:
         workspace.undo()
         del st.session_state[_GIVEN]
 
-    before, after, problem, said = st.session_state.get(_GIVEN, (None, None, "", ""))
+    given, before, after, problem, said = st.session_state.get(_GIVEN, (None, None, None, "", ""))
     with st.container(horizontal=True, vertical_alignment="center", key="life-data-outcome"):
-        if after is not workspace.draft:
+        if after is not workspace.draft or given != fit:
             return
         if problem:
             widgets.problem(problem)

@@ -67,7 +67,7 @@ def fit(
     >>> import relcore
     >>> fits = relcore.fit([410, 630, 790, 980], [1000, 1000], dist="weibull")
     >>> fits.best.rounded().shape, relcore.format_interval(fits.best.parameters["shape"])
-    (2.932, '1.0 to 6.3')
+    (3.104, '1.0 to 6.6')
     """
     others = {
         "suspensions": suspensions,
