@@ -1,9 +1,9 @@
 """Draws of a family's parameters, each as likely as it makes the data.
 
 The prior is flat in the likelihood's coordinates. For the exponential, Weibull, lognormal and
-normal families, that gives bounds which cover exactly for complete samples,
-and very nearly with suspensions. The density is tabulated, not taken to be normal:
-with few failures it is a long, bent ridge.
+normal families, that gives bounds which cover exactly for complete samples, and very nearly with
+suspensions. The density is tabulated, not taken to be normal: with few failures it is a long, bent
+ridge.
 """
 
 from functools import lru_cache

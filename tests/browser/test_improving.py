@@ -77,7 +77,7 @@ def test_the_loop(page, report_of):
     assert sorted(Canvas(page).ids(".badged")) == ["Screen", "Switchboard"]
     weakest = table_rows(page)[0]
     assert weakest[0] == ["Switchboard"]
-    assert float(*weakest[3]) == pytest.approx(1 / (1 - before), 1e-3)
+    assert float(*weakest[4]) == pytest.approx(1 / (1 - before), 1e-3)
 
     press(page, "What would a second one gain?")
     expect(page.locator(".gain .part").nth(1)).to_have_text("Switchboard")
