@@ -22,7 +22,7 @@ def places(draft: Draft) -> dict[str, Place]:
     for name, sheet in sorted(drafts.sheets(draft).items()):
         for entry in filter(drafts.can_fail, drafts.elements(sheet)):
             own = f"{entry['id']} (in {name})" if name else entry["id"]
-            found.setdefault(entry.get("component", own), Place(name, entry["id"]))
+            found.setdefault(entry.get("component") or own, Place(name, entry["id"]))
     return found
 
 

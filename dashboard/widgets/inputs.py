@@ -45,7 +45,8 @@ def choice(label: str, options: Mapping[str, str] | Sequence[str], *, key: str) 
     chosen = st.segmented_control(
         label,
         list(labels),
-        default=first,
+        # Streamlit warns of a default beside a value that the page has set.
+        default=None if st.session_state.get(key) in labels else first,
         required=True,
         format_func=labels.__getitem__,
         label_visibility="collapsed",

@@ -46,7 +46,7 @@ class _Way(NamedTuple):
 
 
 _WAYS = {
-    "copy": _Way("Parallel copy", relcore.duplicate, "Duplicate", "duplicated", COPY_ASSUMED),
+    "copy": _Way("Copy", relcore.duplicate, "Duplicate", "duplicated", COPY_ASSUMED),
     "spare": _Way("Cold spare", relcore.add_spare, "Add a spare", "given a spare", SPARE_ASSUMED),
 }
 
@@ -164,8 +164,8 @@ def _show_last_step(workspace: Workspace) -> None:
         return
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         part, way = step.parts[-1]
-        st.caption(f"**{escaping.markdown(part)}** {way.done}", width="content")
-        st.button("Undo", key="what-if-undo", on_click=workspace.undo, icon=":material/undo:")
+        said, icon = f"**{escaping.markdown(part)}** was {way.done}.", ":material/undo:"
+        st.button("Undo", key="what-if-undo", help=said, on_click=workspace.undo, icon=icon)
         wanted = st.button("Compare before and after", type="primary")
     if wanted:
         try:
