@@ -13,8 +13,8 @@ from benchmarks.rows import Row, cost
 from benchmarks.timing import measure
 from relcore.fitting.likelihood import Likelihood
 
-_UNITS, _STUDIES, _TIME = 20, 400, 400.0
-_TRUE_LIVES = [relcore.Weibull(*each) for each in ((1.5, 1500), (2.5, 900), (0.9, 4000))]
+_UNITS, _STUDIES, _TIME = 20, 500, 400.0
+_TRUE_LIVES = [relcore.Weibull(*each) for each in 2 * ((1.5, 1500), (2.5, 900), (0.9, 4000))]
 
 
 def _fitted(truth: relcore.Life, random: np.random.Generator) -> relcore.Life:
@@ -29,13 +29,14 @@ def _systems(lives: list[relcore.Life]) -> dict[str, relcore.Network]:
     bridge, repair = instance("bridge"), relcore.Exponential(mean=20)
 
     def of(*ends: str) -> relcore.Network:
-        links = [relcore.Link(x[0], x[1], life) for x, life in zip(ends, lives, strict=True)]
+        links = [relcore.Link(x[0], x[1], life) for x, life in zip(ends, lives, strict=False)]
         return relcore.Network(links=links, sources=["s"], sinks=["t"])
 
     systems = {
-        "three in series": of("sa", "ab", "bt"),
+        "three makes in series": of("sa", "ab", "bt"),
+        "six makes in series": of("sa", "ab", "bc", "cd", "de", "et"),
         "one before a parallel pair": of("sa", "at", "at"),
-        "a bridge of three makes": bridge.network(dict(zip(bridge.links, 2 * lives, strict=False))),
+        "a bridge of five makes": bridge.network(dict(zip(bridge.links, lives, strict=False))),
     }
     return {
         name: system.with_fields({part: {"repair": repair} for part in system.parts})
@@ -45,7 +46,7 @@ def _systems(lives: list[relcore.Life]) -> dict[str, relcore.Network]:
 
 def _figures(system: relcore.Network, *, uncertainty: bool) -> tuple[Any, Any]:
     return (
-        relcore.analyze(system, times=_TIME, uncertainty=uncertainty, draws=400),
+        relcore.analyze(system, times=_TIME, uncertainty=uncertainty),
         relcore.availability(system, times=[], first_outage=False, uncertainty=uncertainty),
     )
 
@@ -71,7 +72,7 @@ def band_coverage() -> Iterator[Row]:
 
 def on_grid(kind: str, drawn: bool) -> Callable[[], Any]:
     grid, random = instance("8x8"), np.random.default_rng(1)
-    makes = [_fitted(each, random) for each in _TRUE_LIVES]
+    makes = [_fitted(each, random) for each in _TRUE_LIVES[:3]]
     lives = {
         name: makes[n % 3] if kind == "fitted" else relcore.Weibull(2, 900 + n, error_factor=3)
         for n, name in enumerate(grid.links)

@@ -1,9 +1,10 @@
 """Draws of a family's parameters, each as likely as it makes the data.
 
 The prior is flat in the likelihood's coordinates. For the exponential, Weibull, lognormal and
-normal families, that gives bounds which cover exactly for complete samples, and very nearly with
-suspensions. The density is tabulated, not taken to be normal: with few failures it is a long, bent
-ridge.
+normal families, that gives bounds which cover exactly for complete samples. Where units were
+suspended, longer lives would have given fewer failures, so as in Jeffreys' rule the prior falls
+with the root of the share expected to fail. The density is tabulated, not taken to be normal: with
+few failures it is a long, bent ridge.
 """
 
 from functools import lru_cache
@@ -37,6 +38,12 @@ class Posterior:
         self._places = self._grids()
         heights = self._heights(self._places)
         density = np.exp(heights - heights.max())
+        if data.suspensions:
+            points = self._points(self._spreads[:, None], self._places).reshape(density.size, -1)
+            with np.errstate(all="ignore"):
+                end = np.array([[max(data.suspensions)]])
+                _, failed = family._probabilities(end, *likelihood.arguments(points))
+            density *= np.sqrt(np.nan_to_num(failed)).reshape(density.shape)
         areas = (density[:, 1:] + density[:, :-1]) * np.diff(self._places)
         self._within = np.pad(areas.cumsum(axis=1), ((0, 0), (1, 0)))
         self._across = np.cumsum(self._within[:, -1] * widths)

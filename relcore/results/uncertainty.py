@@ -13,7 +13,7 @@ class Band(Record):
     Attributes
     ----------
     low, high : float
-        The central range of the draws, at the confidence asked for.
+        The range of the draws, at the confidence asked for.
     """
 
     low: float

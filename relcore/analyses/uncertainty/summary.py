@@ -1,6 +1,7 @@
 """From the system's figures in every draw to a band and a ranking."""
 
 from collections.abc import Callable, Sequence
+from statistics import NormalDist
 from typing import TypeVar
 
 import numpy as np
@@ -22,6 +23,7 @@ _NOTHING_UNCERTAIN = Note(
     option="uncertainty",
 )
 _MOST_DRAWS, _DRAWS_A_TERM = 100_000, 4
+_NORMAL, _MOST_LEANING = NormalDist(), (0.2, 0.8)
 
 
 def checked_draws(draws: object) -> int:
@@ -51,10 +53,36 @@ def carried(
         return None, [Note(text, "no-uncertainty-band", "warning", option="uncertainty")]
 
 
-def bands(values: Floats, confidence: float) -> list[Band]:
-    """Of values[draw, figure]."""
-    tails = [(1 - confidence) / 2, (1 + confidence) / 2]
-    return list(map(Band, *np.quantile(values, tails, axis=0, method="hazen").tolist()))
+def with_middle(values: Floats) -> Floats:
+    """values[draw, ...] and one more draw, which is their median."""
+    return np.concatenate([values, np.median(values, axis=0, keepdims=True)])
+
+
+def leaning(draws: Draws, values: Floats) -> Floats:
+    """How far the bands of values[draw, figure] must move, in standard deviations.
+
+    The last draw has every part at its median. Over several fitted lives, the skew of each pushes
+    the system's estimate to one side of the truth, and its draws as far again from the estimate.
+    Efron's bias correction takes both back. An error factor states a belief, which needs none.
+    """
+    if len(draws.of) < 2 or not all(life.data for life in draws.of):
+        return np.zeros(values.shape[1])
+    below = (1 + np.sign(values[-1] - values[:-1]).mean(axis=0)) / 2
+    return np.array([2 * _NORMAL.inv_cdf(x) for x in np.clip(below, *_MOST_LEANING).tolist()])
+
+
+def bands(values: Floats, confidence: float, lean: Floats) -> list[Band]:
+    """Of values[draw, figure], without the last draw."""
+    reach = _NORMAL.inv_cdf((1 + confidence) / 2)
+    tails = ([_NORMAL.cdf(z - reach), _NORMAL.cdf(z + reach)] for z in lean.tolist())
+    columns = zip(values[:-1].T, tails, strict=True)
+    return [Band(*np.quantile(own, at, method="hazen").tolist()) for own, at in columns]
+
+
+def paired_bands(draws: Draws, up: Floats, down: Floats, confidence: float) -> list[list[Band]]:
+    """Those of a probability and of its complement, which move opposite ways."""
+    lean = leaning(draws, log_odds(up, down))
+    return [bands(up, confidence, -lean), bands(down, confidence, lean)]
 
 
 def log_odds(p: Floats, q: Floats) -> Floats:

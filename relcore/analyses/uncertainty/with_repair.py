@@ -32,12 +32,14 @@ def with_uncertainty(result: Availability, draws: Draws, request: Request) -> Av
         else summary.log_odds(*each.probabilities(now))[:, 0]
         for life, each in draws.of.items()
     ]
-    on_up, on_down = summary.bands(np.column_stack([up, down]), request.confidence)
+    (on_up,), (on_down,) = summary.paired_bands(
+        draws, up[:, None], down[:, None], request.confidence
+    )
     return replace(
         result,
         uncertainty=on_up,
         unavailability_uncertainty=on_down,
-        data_priorities=summary.priorities(draws, summary.log_odds(up, down), np.array(own)),
+        data_priorities=summary.priorities(draws, summary.log_odds(up, down)[:-1], np.array(own)),
     )
 
 
@@ -63,7 +65,8 @@ def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
         up, down = means(part.life), means(part.repair)
         states[0, number], states[1, number] = up / (up + down), down / (up + down)
 
-    return structure_of(expansion.graph, request.work).of(states[0], states[1], request.work)
+    p, q = (summary.with_middle(each.T).T for each in states)
+    return structure_of(expansion.graph, request.work).of(p, q, request.work)
 
 
 def _draw_by_draw(draws: Draws, request: Request) -> tuple[Floats, Floats]:
@@ -75,4 +78,4 @@ def _draw_by_draw(draws: Draws, request: Request) -> tuple[Floats, Floats]:
         if not (steady and steady.availability and steady.unavailability):
             raise LimitError("each draw needs an exact method, and this model has none.")
         found[:, draw] = steady.availability.value, steady.unavailability.value
-    return found[0], found[1]
+    return summary.with_middle(found[0]), summary.with_middle(found[1])

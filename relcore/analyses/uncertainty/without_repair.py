@@ -23,11 +23,12 @@ _MTTF_TOLERANCE, _NEGLIGIBLE_TAIL = 3e-3, 1e-5
 
 
 class _Ensemble:
-    """The system in every draw. Figures are by draw and time."""
+    """The system in every draw. Figures are by draw and time, and end with the middle draw."""
 
     def __init__(self, draws: Draws, work: Work) -> None:
         self._draws, self._work, self.expansion = draws, work, expand(draws.network)
         expansion, self._plain = self.expansion, defaultdict[Life, list[int]](list)
+        self._count = draws.count + 1
         if expansion.sampled:
             raise LimitError("some spares can only be simulated.")
         self._structure = structure_of(expansion.graph, work)
@@ -48,8 +49,8 @@ class _Ensemble:
 
     def probabilities(self, times: Floats) -> Floats:
         """R and 1-R."""
-        size = max(_PROBABILITIES_AT_ONCE // (self._draws.count * self.expansion.lives.size), 1)
-        found = np.empty((2, self._draws.count, times.size))
+        size = max(_PROBABILITIES_AT_ONCE // (self._count * self.expansion.lives.size), 1)
+        found = np.empty((2, self._count, times.size))
         for some in Chunks(times.size, size):
             self._work.report(some.start / times.size, "Carrying the uncertainty to the system")
             found[:, :, some] = self._batch(times[some])
@@ -60,12 +61,14 @@ class _Ensemble:
 
         def fill(p: Floats, q: Floats) -> None:
             for whole, usual in zip((p, q), self.expansion.lives.probabilities(times), strict=True):
-                whole[: len(usual)] = np.tile(usual, self._draws.count)
+                whole[: len(usual)] = np.tile(usual, self._count)
             for rows, source in (*sources, *self._derived):
-                p[rows], q[rows] = map(np.ravel, source.probabilities(times))
+                p[rows], q[rows] = (
+                    summary.with_middle(x).ravel() for x in source.probabilities(times)
+                )
 
-        found = self._structure.evaluated(fill, self._draws.count * times.size, self._work.quiet())
-        return np.reshape(found, (2, self._draws.count, times.size))
+        found = self._structure.evaluated(fill, self._count * times.size, self._work.quiet())
+        return np.reshape(found, (2, self._count, times.size))
 
     def mean_lives(self, usual: float) -> Floats:
         """The rarest long draws are cut short, which leaves them above the band all the same."""
@@ -81,7 +84,7 @@ class _Ensemble:
             lambda areas: _MTTF_TOLERANCE * np.maximum(areas, np.quantile(areas, 0.005)),
             jumps=landmarks_and_jumps(self.expansion.lives)[1],
             logarithmic=True,
-            size=self._draws.count,
+            size=self._count,
         )
 
 
@@ -97,16 +100,17 @@ def with_uncertainty(result: Result, draws: Draws, confidence: float, work: Work
     points = (
         replace(point, uncertainty=up, unreliability_uncertainty=down)
         for point, up, down in zip(
-            result.points, summary.bands(r, confidence), summary.bands(q, confidence), strict=True
+            result.points, *summary.paired_bands(draws, r, q, confidence), strict=True
         )
     )
     result = replace(result, points=tuple(points))
     if result.mttf and result.mttf.value > 0:
-        means = ensemble.mean_lives(result.mttf.value)
-        result = replace(result, mttf_uncertainty=summary.bands(means[:, None], confidence)[0])
+        means = ensemble.mean_lives(result.mttf.value)[:, None]
+        (band,) = summary.bands(means, confidence, summary.leaning(draws, means))
+        result = replace(result, mttf_uncertainty=band)
     if not times.size:
         return result
     at = np.abs(times - (draws.network.mission_time or np.median(times))).argmin()
     own = [summary.log_odds(*life.probabilities(times[[at]]))[:, 0] for life in draws.of.values()]
-    ranked = summary.priorities(draws, summary.log_odds(r[:, at], q[:, at]), np.array(own))
+    ranked = summary.priorities(draws, summary.log_odds(r[:-1, at], q[:-1, at]), np.array(own))
     return replace(result, data_priorities=ranked)
