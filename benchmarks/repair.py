@@ -69,6 +69,7 @@ def peer_diagram(name: str, *, alike: bool) -> Callable[[], Any]:
 
 
 def curve(name: str, alike: bool) -> Callable[[], Any]:
+    relcore.warm_up()  # Without it, so small a diagram is interpreted, to spare a compilation.
     model = network(name, alike=alike)
 
     def work() -> Any:

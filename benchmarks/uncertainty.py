@@ -13,7 +13,7 @@ from benchmarks.rows import Row, cost
 from benchmarks.timing import measure
 from relcore.fitting.likelihood import Likelihood
 
-_UNITS, _STUDIES, _TIME = 20, 500, 400.0
+_UNITS, _STUDIES, _TIME = 20, 400, 400.0
 _TRUE_LIVES = [relcore.Weibull(*each) for each in 2 * ((1.5, 1500), (2.5, 900), (0.9, 4000))]
 
 
@@ -46,7 +46,7 @@ def _systems(lives: list[relcore.Life]) -> dict[str, relcore.Network]:
 
 def _figures(system: relcore.Network, *, uncertainty: bool) -> tuple[Any, Any]:
     return (
-        relcore.analyze(system, times=_TIME, uncertainty=uncertainty),
+        relcore.analyze(system, times=_TIME, uncertainty=uncertainty, draws=400),
         relcore.availability(system, times=[], first_outage=False, uncertainty=uncertainty),
     )
 
