@@ -52,7 +52,7 @@ def choice(label: str, options: Mapping[str, str] | Sequence[str], *, key: str) 
         label_visibility="collapsed",
         **persistent(key),
     )
-    return chosen if chosen in labels else first
+    return chosen if chosen is not None and chosen in labels else first
 
 
 def optional_number(
