@@ -154,7 +154,7 @@ def test_from_networkx_neither_guesses_nor_merges():
 
 def test_an_unused_attribute_is_noted_and_can_be_mapped():
     text = 'digraph { s -> t [label="0.9", color=red] }'
-    assert "Link attributes not used: 'label'." in notes(text)
+    assert "'label' can mean several things, and may give lives" in notes(text)
     assert lives(text, columns={"label": "reliability"}) == [Fixed(0.9)]
 
 
@@ -295,7 +295,7 @@ def test_networkx_edge_lists(delimiter):
 
 
 def test_an_edge_list_is_never_run_and_may_be_a_plain_table():
-    assert "1 / 2" in read("s t {'rate': 1/2}").problem
+    assert "1 + 2" in read("s t {'rate': 1+2}").problem
     assert lives("s t 0.9\n", name="plant.edgelist") == [Fixed(0.9)]
 
 

@@ -214,16 +214,15 @@ def test_an_unclear_status_is_asked_about(heading, first, second):
 
 @pytest.mark.parametrize(
     ("heading", "first", "second"),
-    [
-        ("Kpl", "1", "4"),
-        ("Remarks", "new", "1oo2"),
-        ("Käyttö (%)", "100", "50"),
-        ("Käytössä", "1", "0"),
-    ],
+    [("Kpl", "1", "4"), ("Käyttö (%)", "100", "50"), ("Käytössä", "1", "0")],
 )
-def test_telling_values_under_an_unknown_heading_get_a_warning_of_their_own(heading, first, second):
-    notes = read(two_links(heading, first, second)).notes
-    assert [(n.column, n.severity) for n in notes if n.severity != "info"] == [(heading, "warning")]
+def test_telling_values_under_an_unknown_heading_are_asked_about(heading, first, second):
+    assert read(two_links(heading, first, second)).question.column == heading
+
+
+def test_a_remark_that_speaks_of_redundancy_gets_a_warning_of_its_own():
+    notes = read(two_links("Remarks", "new", "1oo2")).notes
+    assert [n.column for n in notes if n.severity == "warning"] == ["Remarks"]
 
 
 def test_no_answer_on_one_status_brings_back_rows_that_are_plainly_out():

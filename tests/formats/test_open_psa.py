@@ -41,6 +41,12 @@ def test_nested_formulas_private_names_parameters_and_house_events():
         (f"<Weibull>{numbers(100, 2, 10)}{TIME}</Weibull>", -math.expm1(-0.16)),
         (f"<GLM>{numbers(0.1, 1e-3, 0)}{TIME}</GLM>", 1 - 0.9 * math.exp(-0.05)),
         (f"<lognormal-deviate>{numbers(0.02, 3, 0.95)}</lognormal-deviate>", 0.02),
+        (
+            f"<histogram>{numbers(0)}<bin>{numbers(0.2, 1)}</bin><bin>{numbers(0.4, 3)}</bin>"
+            "</histogram>",
+            0.25,
+        ),
+        (f"<ite><lt>{numbers(1, 2)}</lt>{numbers(0.1, 0.2)}</ite>", 0.1),
         (f"<beta-deviate>{numbers(1, 3)}</beta-deviate>", 0.25),
         (f"<div><sub>{numbers(1, 0.4)}</sub>{numbers(3)}</div>", 0.2),
     ],
@@ -48,7 +54,9 @@ def test_nested_formulas_private_names_parameters_and_house_events():
 def test_an_expression_gives_its_probability(expression, expected):
     reading = one_event(expression)
     assert probability(reading.model, 50) == pytest.approx(expected)
-    assert ("deviate-mean" in {note.code for note in reading.notes}) == ("deviate" in expression)
+    assert ("deviate-mean" in {note.code for note in reading.notes}) == (
+        "deviate" in expression or "histogram" in expression
+    )
 
 
 @pytest.mark.parametrize(
@@ -61,6 +69,32 @@ def test_an_expression_gives_its_probability(expression, expected):
 def test_repair_and_tests_give_their_unavailability(expression, expected):
     found = relcore.availability(one_event(expression).model, times=[50]).points[0]
     assert found.unavailability.value == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize(("unit", "value"), [("fit", 1e5), ("years-1", 0.876), ("hours-1", 1e-4)])
+def test_a_rate_is_in_the_unit_that_it_declares(unit, value):
+    rate = f'<define-parameter name="l" unit="{unit}">{numbers(value)}</define-parameter>'
+    reading = one_event(f'<exponential><parameter name="l"/>{TIME}</exponential>', rate)
+    assert probability(reading.model, 500) == pytest.approx(-math.expm1(-0.05))
+    assert ("unit-applied" in {note.code for note in reading.notes}) == (unit != "hours-1")
+
+
+def test_a_formula_of_time_that_is_no_life_is_named():
+    notes = one_event(f"<mul>{numbers(1e-5)}{TIME}</mul>").notes
+    assert "'A'" in next(note for note in notes if note.code == "held-at-mission")
+
+
+def test_a_part_that_may_start_down_and_gets_worse_is_right_at_any_time():
+    model = one_event(f"<GLM>{numbers(0.1, 1e-4, 1e-4)}{TIME}</GLM>").model
+    found = relcore.availability(model, times=500, first_outage=False).points[0]
+    assert found.unavailability.value == pytest.approx(0.5 - 0.4 * math.exp(-0.1))
+
+
+def test_a_constant_may_be_written_as_a_digit():
+    tree = file(
+        gate("top", '<and><event name="A"/><constant value="1"/></and>'), event("A", numbers(0.1))
+    )
+    assert probability(read(tree).model) == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize("repair", [1e-4, 0.1])

@@ -276,8 +276,8 @@ def test_a_misspelt_node_is_pointed_out():
 )
 def test_a_unit_outside_the_table_is_pointed_out(layout):
     text = layout.format("from,to,rate\ns,t,10\n")
-    assert "seems to give a unit" in notes(text)
-    (choice,) = next(note for note in read(text).notes if note.code == "unit-not-applied").choices
+    assert "seems to give a unit" in read(text).problem
+    choice, _ = read(text).question.choices
     assert lives(text, **choice.options) == [Exponential(1e-8 if "FIT" in text else 1e-5)]
     assert "seems to give" not in notes(text, columns={"rate": "rate FIT"})
     assert "seems to give" not in notes(text.replace("to,rate", "to,rate (FIT)"))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, counted, listed, part_row
+from relcore.formats.graphs import labels
 from relcore.formats.graphs.groups import Group, put_in_series, states_life
 from relcore.formats.importer.entries import name_of
 from relcore.formats.limits import check_columns
@@ -16,6 +17,7 @@ from relcore.formats.native import json_text
 from relcore.formats.native.document import FORMAT
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import squashed
+from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at, quote
 from relcore.model.diagram import check_size
 from relcore.model.fields import Field, read_fields
@@ -31,6 +33,7 @@ _SETTINGS = {
     squashed(key): key
     for key in ("time_unit", "mission_time", "require", "sources", "sinks", *NETWORK_FIELDS)
 }
+_WRAPPERS = ("data", "attributes", "attrs", "properties", "metadata")
 _DRAWING = re.compile(
     r"(?:fill|font)?colou?r|font(?:name|size)|style|(?:pen)?width|height|(?:fixed|arrow)size|margin"
     r"|(?:Label)?[gG]raphics|pos|lp|key|constraint|minlen|peripheries|tooltip|(?:head|tail)port"
@@ -63,6 +66,8 @@ class Graph:
         if key in self.nodes:
             raise ModelError(f"Two nodes have the id {quote(key)}.")
         self.nodes[key] = attributes
+        if isinstance(label, str):
+            label = labels.take_life(label, attributes)
         if label is not None and name_of(label).strip():
             self.labels[key] = " ".join(name_of(label).split())
 
@@ -182,12 +187,27 @@ def _link(edge: Edge, number: int, names: Mapping[Hashable, str]) -> Row:
     start, end = names[edge.start], names[edge.end]
     return Row(
         f"Link {number}, from {quote(start)} to {quote(end)}",
-        _cells(edge.attributes),
+        _link_cells(edge.attributes),
         {"from": start, "to": end, "way": edge.way},
     )
 
 
+def _link_cells(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    cells = _cells(attributes)
+    if isinstance(label := cells.get("label"), str):
+        cells["label"] = labels.take_life(label, cells)
+        if not cells["label"]:
+            del cells["label"]
+    return cells
+
+
 def _cells(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    """Some programs keep the user's attributes one level down."""
+    inner: Mapping[Any, Any] = next(
+        (attributes[k] for k in _WRAPPERS if isinstance(attributes.get(k), Mapping)), {}
+    )
+    if inner and states_life(inner) and not states_life(attributes):
+        attributes = {**inner, **{k: v for k, v in attributes.items() if v is not inner}}
     return {
         str(name): value
         for name, value in attributes.items()
@@ -230,6 +250,9 @@ def _settings(attributes: Mapping[str, Any], nodes: set[str]) -> dict[str, Any]:
         key: str(given[key]) for key in ("description", "time_unit", "require") if key in given
     }
     found: dict[str, Any] = {"name": str(given.get("name", given.get("label", "")))}
+    unit = str(given.get("unit", given.get("units", "")))
+    if len(unit) > 1 and is_clock_time(unit):
+        settings.setdefault("time_unit", unit)
     if "mission_time" in given:
         found["mission_time"] = numerals.bare_number(given["mission_time"], "mission_time")
     for role in ("source", "sink"):

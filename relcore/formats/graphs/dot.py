@@ -9,6 +9,7 @@ from typing import NamedTuple, NoReturn
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted, listed
 from relcore.formats.format import COMMENTS, Format
+from relcore.formats.graphs import labels
 from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.graphs.groups import Group, states_life
 from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
@@ -75,6 +76,7 @@ def parse(text: str, draft: Draft) -> Graph:
             at_start=tail and way in ("back", "both"),
             at_end=head and way in ("forward", "both"),
         )
+        _take_life_from_label(attributes)
         graph.edges.append(Edge(start, end, way, attributes))
     for name, (own, members) in parser.subgraphs:
         if states_life(stated := own["graph"]):
@@ -93,9 +95,19 @@ def parse(text: str, draft: Draft) -> Graph:
     return graph
 
 
+def _take_life_from_label(attributes: Attributes) -> None:
+    """A label's lines end at escapes, at tags, or at the bars of a record."""
+    for key in ("label", "xlabel"):
+        if key in attributes:
+            shown = re.sub(r"\\[nlr]|[|{}]", "\n", labels.without_markup(attributes[key]))
+            if (name := labels.take_life(shown, attributes)) != shown:
+                attributes[key] = name
+
+
 def _tidy_node(key: Hashable, node: Attributes, draft: Draft) -> None:
     if not is_number(node.get("shape", "0")):
         del node["shape"]
+    _take_life_from_label(node)
     for other_name in ("label", "name"):
         if other_name in node:
             draft.aliases.setdefault(node[other_name], str(key))

@@ -8,17 +8,16 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted, listed
 from relcore.formats.format import XML_PROLOGUE, Format
+from relcore.formats.graphs import labels
 from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.graphs.drawio_cells import Cell, cells_of, pages
 from relcore.formats.graphs.groups import states_life
 from relcore.formats.options import Options
-from relcore.formats.text.numerals import is_number, parse_numeral
+from relcore.formats.text.numerals import parse_numeral
 from relcore.model.checks import one_of, quote
 
 # Dots, diamonds and crow's feet at the end of a line point nowhere.
 _ARROWHEADS = ("classic", "block", "open", "async", "doubleBlock")
-_STATEMENT = re.compile(r"([^\W\d][^=:]{0,60}?) ?[=:] ?(.+)")
-_BETWEEN_STATEMENTS = re.compile(r"[,;] (?=[^\W\d][^=:,;]{0,60}[=:])")
 
 
 def _read(draft: Draft, text: str, options: Options) -> None:
@@ -135,16 +134,8 @@ def _content(cells: list[Cell]) -> tuple[str, dict[str, Any]]:
     """The name and attributes of cells that make one thing, such as a symbol and its caption."""
     name, attributes, has_life = "", dict[str, Any](), False
     for cell in cells:
-        words, stated = [], list(cell.properties.items())
-        for number, line in enumerate(cell.lines):
-            for piece in _BETWEEN_STATEMENTS.split(line):
-                said = _STATEMENT.fullmatch(piece)
-                # A first line such as "Stage 1: 3-way valve" is a name.
-                has_number = said and (is_number(said[2]) or (number and parse_numeral(said[2])))
-                if said and (has_number or states_life({said[1]: said[2]})):
-                    stated.append((said[1], said[2]))
-                else:
-                    words.append(piece)
+        words, stated = labels.split(cell.lines)
+        stated = [*cell.properties.items(), *stated]
         name = name or " ".join(words)
         if states_life(dict(stated)):
             if has_life:

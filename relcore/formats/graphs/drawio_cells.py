@@ -1,7 +1,6 @@
 """The pages of a draw.io file, and the cells on a page."""
 
 import base64
-import html
 import re
 import zlib
 from dataclasses import dataclass, field
@@ -9,12 +8,11 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.graphs import xml_text
+from relcore.formats.graphs import labels, xml_text
 from relcore.formats.limits import MAX_BYTES, MAX_ROWS, check_depth, check_items, check_length
 from relcore.model.checks import at, quote
 
 _OWN_PROPERTIES = ("id", "label", "placeholders", "link", "linkTarget", "tooltip", "tags")
-_LINE_BREAK = re.compile(r"</?(?:br|div|p|li|tr|h\d|hr)\b[^<>]*+>", re.I)
 _LONGEST_LABEL = 100_000
 
 
@@ -45,9 +43,7 @@ class Cell:
         """The label as it shows."""
         text = self.label
         if self.style.get("html") == "1" or self.style.get("whiteSpace") == "wrap":
-            text = re.sub(r"<sup\b[^<>]*+>", "^", _LINE_BREAK.sub("\n", text))
-            text = re.sub(r"</?[a-zA-Z!][^<>]*+>", "", text)
-            text = re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
+            text = labels.without_markup(text)
         return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
 
 

@@ -11,9 +11,10 @@ from relcore.formats.importer.chosen import chosen_for, chosen_meaning
 from relcore.formats.importer.content import Content, Contents
 from relcore.formats.importer.layout import Layout
 from relcore.formats.text import numerals
-from relcore.formats.text.headings import meaning_of, second_ends
+from relcore.formats.text.headings import meaning_of, second_ends, unit_in
+from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.spelling import plain, squashed, words_in
-from relcore.formats.text.units import parse_unit
+from relcore.formats.text.units import is_clock_time, parse_unit
 from relcore.formats.text.vocabulary import (
     FAMILIES,
     MEASURES,
@@ -36,6 +37,14 @@ _PARTNERS = {
 }
 _NAMES = ("from", "to", "node", "link", "id")
 _EVERYDAY = ("fixed", "normal", "constant")
+_UPKEEP_SYMBOLS = {
+    **dict.fromkeys(("ti", "t1"), ("test interval",)),
+    **dict.fromkeys(
+        ("tests", "prooftests", "testfrequency", "prooftestfrequency"),
+        ("test interval", "test rate"),
+    ),
+    **dict.fromkeys(("μ", "mu", "repairs"), ("repair rate",)),
+}
 _WRITTEN_LIFE = re.compile(r"(\w+) ?[:( ].*\w ?=.*\d")
 
 
@@ -76,6 +85,8 @@ def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
     _add_named_parameters(layout)
     _add_units_by_content(layout)
     _add_common_cause_beta(layout)
+    _add_upkeep_symbols(layout)
+    _add_standby_mode(layout)
     rivals.settle(layout)
     roles = layout.roles
     for heading, meaning in layout.guessed().items():
@@ -112,6 +123,8 @@ def _guess(table: Table, heading: str, name: str, content: Content) -> Meaning:
         return meaning if table.kind == "links" or meaning.role in NAME_ROLES else Meaning()
     if shown := _shown_by_content(table, heading, meaning, content):
         return Meaning(shown)
+    if meaning.role == "common cause" and _holds_shares(heading, content):
+        return Meaning("common cause beta", parse_unit("%" if "%" in heading else "", "share"))
     if meaning.of and content.is_numeric:
         meaning = meaning_of(re.sub(r"(?i)\bunit\b", "each", name.replace("_", " ")))
     if meaning.role == "life" or (meaning.role, meaning.maybe) == ("ignore", ""):
@@ -142,11 +155,17 @@ def _shown_by_content(table: Table, heading: str, meaning: Meaning, content: Con
     if squashed(heading) in ("type", "model", "law") and _names_a_distribution(words):
         return "dist"
     is_vote = meaning.role == "vote" and table.kind != "links" and not table.in_series
-    if any(map(keywords.is_voting, words)) and not is_vote:
+    is_scheme = meaning.role == "vote" and not content.is_numeric
+    if (is_scheme or any(map(keywords.is_voting, words))) and not is_vote:
         return "redundancy" if all(map(keywords.is_redundancy, words)) else ""
     lives = (_WRITTEN_LIFE.match(word) for word in words)
     is_free = meaning.role == "ignore" and not meaning.maybe
     return "life" if is_free and all(life and life[1] in FAMILIES for life in lives) else ""
+
+
+def _holds_shares(heading: str, content: Content) -> bool:
+    """Groups have names or whole numbers, so fractions and percentages are their β."""
+    return content.is_numeric and ("%" in heading or not content.is_whole)
 
 
 def _names_a_distribution(words: set[str]) -> bool:
@@ -172,7 +191,9 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: Content) -> bool:
     if role == "terminal":
         return any(squashed(word) in keywords.TERMINALS for word in words)
     if role in ("repair", "test interval", "needed", "duty", "spares"):
-        return has_numbers or any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
+        is_span = role == "test interval" and any(spelled_out(w, "time") != w for w in words)
+        is_written = any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
+        return has_numbers or is_span or is_written
     if role in OF_LIFE or role in OF_REPAIR:
         # A heading of several words may be about a life without being one: "MTBF, vendor".
         return meaning.whole or has_numbers or bool(meaning.unit_text)
@@ -226,6 +247,27 @@ def _add_common_cause_beta(layout: Layout) -> None:
         return
     unit = parse_unit("%" if "%" in found else "", "share")
     layout.meanings[found] = Meaning("common cause beta", unit)
+
+
+def _add_upkeep_symbols(layout: Layout) -> None:
+    """A symbol with the unit that it should have is clear beside a failure rate."""
+    for heading in layout.guessed() if "rate" in layout.roles or "mean" in layout.roles else ():
+        symbol = squashed(re.split(r"[(\[/]|\bper\b", heading)[0])
+        for role in _UPKEEP_SYMBOLS.get(symbol, ()):
+            if role not in layout.roles and layout.contents[heading].is_numeric:
+                unit = unit_in(heading, role, strict=True)
+                if is_clock_time(unit.base):
+                    layout.meanings[heading] = Meaning(role, unit)
+                elif squashed(heading) == "ti":
+                    layout.meanings[heading] = Meaning(maybe=role)
+
+
+def _add_standby_mode(layout: Layout) -> None:
+    if layout.roles & {"redundancy", "spares"} and "dormancy" not in layout.roles:
+        for heading in layout.unused():
+            words = {word.removesuffix(" standby") for word in layout.contents[heading].words}
+            if words and words <= {"cold", "warm", "hot"}:
+                layout.meanings[heading] = Meaning("dormancy")
 
 
 def _is_description(role: str, roles: set[str], table: Table) -> bool:

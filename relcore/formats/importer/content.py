@@ -11,6 +11,7 @@ from relcore.formats.text.spelling import folded
 from relcore.formats.text.units import parse_unit
 
 _SAMPLED = 200
+_FEW_UNITS = 12
 
 
 class Content:
@@ -61,6 +62,11 @@ class Content:
     @property
     def is_whole(self) -> bool:
         return self.is_numeric and all(number.is_integer() for number in self.numbers)
+
+    @property
+    def could_count(self) -> bool:
+        """Numbers of units are small, or have a 1 among them."""
+        return self.is_whole and (1 in self.numbers or self.is_within(0, _FEW_UNITS))
 
     def is_within(self, least: float, most: float) -> bool:
         return self.is_numeric and all(least <= number <= most for number in self.numbers)

@@ -29,6 +29,9 @@ def parameters(dist: str, values: list[Value], draft: Draft) -> tuple[str, list[
     others = [value for value in values if value is not source]
     size = number(float(source.number), source.heading, above=0)
     if not shape:
+        if source.role == "b10":
+            text = f"{quote(source.heading)} has no shape beside it, so a constant rate was taken."
+            draft.note(text, "family-assumed")
         mean = 1 / size if source.role == "inverse scale" else size / _HAZARD_AT_B10
         return dist, [*others, source._replace(role="mean", number=Decimal(repr(mean)))]
     power = 1 / number(float(shape.number), shape.heading, least=0.01)

@@ -1,7 +1,8 @@
 """Account for every column. One that could change the answer is used, asked about or warned of.
 
-A doubt blocks the reading where the heading itself speaks of lives, numbers of units or service.
-Where only the values look like such, the file opens with a warning that offers the same choices.
+A doubt blocks the reading where the heading speaks of lives, numbers of units or service, or is
+not known and has values typical of those. On weaker signs the file opens with a warning that offers
+the same choices.
 """
 
 import re
@@ -9,18 +10,28 @@ from itertools import pairwise
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, listed
-from relcore.formats.importer import keywords, life_doubts
+from relcore.formats.importer import keywords, life_doubts, redundancy_doubts, status_doubts
 from relcore.formats.importer.content import Content
 from relcore.formats.importer.layout import Layout
 from relcore.formats.options import Options
-from relcore.formats.questions import Choice, read_as, unused
+from relcore.formats.questions import read_as, unused
 from relcore.formats.text import lexicon
-from relcore.formats.text.spelling import folded, squashed
+from relcore.formats.text.headings import meaning_of, unit_in
+from relcore.formats.text.spelling import folded, squashed, word_set, words_in
+from relcore.formats.text.units import FAILURES
 from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
 from relcore.model.checks import quote
 
-_MOST_STATES = 4
 _MOST_UNITS = 100
+_WITH_UNIT = re.compile(
+    r"[(\[] ?(?:[kmgµc]?(?:wh?|va?r?|ah?|hz|bps|bit|b|g|m|pa|s|n|l|ω|ohm|f)|bar|psi|°.|rpm|inch|in|"
+    r"p\.?u\.?|t|lbs?|ft|db|[$€£])\d? ?[/)\]]",
+    re.I,
+)
+_CASES = word_set("mode modes cause scenario case option year")
+_QUANTITY = word_set("qty quantity units")
+_PART_TIME = re.compile(r"intermitt|occasion|season|stand-?by|^(?!24 ?[/x] ?7)\d{1,4} ?(?:h|x)")
+_OF_UNITS = ("count", "parallel", "redundancy", "vote")
 _ANSWERS = {
     "count": "units that are all needed",
     "parallel": "units of which one is needed",
@@ -33,6 +44,7 @@ _OFFERED = {
     "count": ("count", "parallel"),
     "parallel": ("parallel", "count"),
     "redundancy": ("parallel", "spares"),
+    "needed": ("needed", "count"),
 }
 
 
@@ -62,18 +74,28 @@ def _is_doubted(layout: Layout, heading: str) -> bool:
 
 def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
     role, content = meaning.maybe or meaning.role, layout.contents[heading]
-    if role in ("in service", "out of service"):
-        _check_status(layout, heading, meaning)
+    has_unit = bool(meaning.unit_text)
+    is_status = role in ("in service", "out of service")
+    is_table = not layout.table.from_graph
+    if is_status and _QUANTITY & {*words_in(heading)} and content.is_whole:
+        _ask_about_numbers(layout, heading, "count", blocks=is_table)
+    elif is_status:
+        status_doubts.check(layout, heading, meaning)
     elif meaning.role in ("factor", "redundancy") and content.is_numeric:
         layout.meanings[heading] = Meaning()
         _ask_about_numbers(layout, heading, role, blocks=True)
-    elif meaning.role != "ignore":
+    elif meaning.role != "ignore" or (role == "redundancy" and role in layout.roles):
         return
+    elif role in ("parallel", "redundancy") and not content.is_numeric:
+        redundancy_doubts.ask(layout, heading, may_block=is_table)
+    elif role == "duty" and not has_unit and content.could_count and 100 not in content.numbers:
+        _ask_about_numbers(layout, heading, "count", blocks=is_table)
     elif role in (*_ANSWERS, "redundancy") and content.is_numeric:
         is_plain = role != "factor" or not lexicon.ON_THE_RATE.isdisjoint(
             re.split(r"\W|(?<=π)", folded(heading))
         )
-        blocks = meaning.likely and is_plain and not layout.table.from_graph
+        is_share = role == "duty" and (content.is_within(0, 1) or 100 in content.numbers)
+        blocks = (meaning.likely or is_share) and is_plain and is_table
         _ask_about_numbers(layout, heading, role, blocks=blocks)
     elif meaning.maybe and role not in OF_LIFE and role not in _ANSWERS:
         is_readable = content.is_numeric or role not in MEASURES
@@ -84,26 +106,37 @@ def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
             [read_as(f"the {role}", {heading: role})] * is_readable + [unused(heading)],
             blocks=False,
         )
-    elif not layout.table.from_graph:
+    elif is_table:
         _check_values(layout, heading)
+    elif any(map(_speaks_of_units, content.words)) and layout.roles.isdisjoint(_OF_UNITS):
+        redundancy_doubts.ask(layout, heading, may_block=False)
+
+
+def _speaks_of_units(word: str) -> bool:
+    return keywords.speaks_of_redundancy(word) or keywords.speaks_of_several(word)
 
 
 def _ask_about_numbers(layout: Layout, heading: str, role: str, *, blocks: bool) -> None:
     content = layout.contents[heading]
     is_count = role not in ("duty", "factor")
-    if content.numbers == [0 if role == "spares" else 1] or (is_count and not content.is_whole):
+    by_count = redundancy_doubts.counts_in_parallel(layout, heading) if role == "redundancy" else []
+    is_idle = content.numbers == [0 if role == "spares" or by_count else 1]
+    if is_idle or (is_count and not content.is_whole):
         return
-    if role == "count" and _is_numbering(content):
+    if role == "count" and _is_numbering(content) and not layout.meanings[heading].is_named:
         return
     if role == "duty" and content.numbers == [100]:
         return
+    is_second = role == "count" and "count" in layout.roles
+    offered = ("needed", "spares", "parallel") if is_second else _OFFERED.get(role, (role,))
     ending = "What is it?" if blocks else "It was not used."
     layout.doubt(
         heading,
         f"{quote(heading)} holds {listed(content.texts)}, which could change the answer. {ending}",
         "column-doubtful",
         [
-            *(read_as(_ANSWERS[each], {heading: each}) for each in _OFFERED.get(role, (role,))),
+            *(read_as(_ANSWERS[each], {heading: each}) for each in offered),
+            *by_count,
             unused(heading),
         ],
         blocks=blocks,
@@ -111,92 +144,108 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, blocks: bool)
 
 
 def _is_numbering(content: Content) -> bool:
-    """Whether it only numbers the rows: 1, 2, 3, or as tags do, 101, 102, 201."""
+    """Whether it only numbers the rows: 1, 2, 3 or 10, 20, 30, or as tags do, 101, 102, 201."""
     numbers = content.numbers
-    counts_up = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
+    steps = {b - a for a, b in pairwise(numbers)}
+    counts_up = len(numbers) > 2 and steps in ({1}, {10})
     return not content.repeats and (counts_up or min(numbers) > _MOST_UNITS)
 
 
 def _check_values(layout: Layout, heading: str) -> None:
     """A heading that says nothing known, perhaps in another language, above telling values."""
     content, is_unknown = layout.contents[heading], life_doubts.is_unknown(heading)
-    states = {squashed(word) for word in content.words}
-    if any(map(keywords.speaks_of_redundancy, content.words)):
-        _ask_about_redundancy(layout, heading, may_block=is_unknown)
-    elif not is_unknown:
+    is_index = content.numbers in ([0, 1], [1, 2]) and not content.repeats
+    if is_index and heading == layout.table.headings[0]:
         return
-    elif states & keywords.OUT_OF_SERVICE and content.varies:
-        _ask_about_states(layout, heading, blocks=True)
-    elif content.is_within(0, _MOST_UNITS) and "%" in heading + content.texts[0]:
-        _ask_about_numbers(layout, heading, "duty", blocks=False)
-    elif squashed(heading) == "k":
-        _ask_about_numbers(layout, heading, "needed", blocks=True)
-    elif content.is_within(1, _MOST_UNITS) and not re.search(r"[(\[]", heading):
+    if redundancy_doubts.is_suggested(layout, heading):
+        redundancy_doubts.ask(layout, heading, may_block=is_unknown)
+    elif {*words_in(heading)} & _CASES and _has_rows_of_one_link(layout, heading):
+        _ask_about_cases(layout, heading)
+    elif is_unknown and status_doubts.tells_states(content):
+        status_doubts.ask(layout, heading, blocks=status_doubts.is_likely(heading, content))
+    elif not content.is_numeric and _may_be_duty(heading, content):
+        is_readable = all(re.search(r"\d ?\w+ ?/ ?[^\W\d]", word) for word in content.words)
+        layout.doubt(
+            heading,
+            f"{quote(heading)} holds {listed(content.texts)}. Every part was taken to run always.",
+            "column-doubtful",
+            [read_as(_ANSWERS["duty"], {heading: "duty"})] * is_readable + [unused(heading)],
+            blocks=is_readable,
+        )
+    elif not content.is_numeric:
+        status_doubts.check_remarks(layout, heading)
+    elif not is_unknown and _QUANTITY & {*words_in(heading)} and "count" not in layout.roles:
         _ask_about_numbers(layout, heading, "count", blocks=False)
-    elif content.varies and (content.words <= keywords.FLAGS or states & keywords.UNCLEAR_STATES):
-        _ask_about_states(layout, heading, blocks=False)
+    elif not is_unknown:
+        _check_beside_others(layout, heading)
+    elif squashed(heading) in ("k", "m") and content.is_whole:
+        _ask_about_numbers(layout, heading, "needed", blocks=True)
+    else:
+        _check_numbers(layout, heading)
 
 
-def _ask_about_redundancy(layout: Layout, heading: str, *, may_block: bool) -> None:
-    content = layout.contents[heading]
-    is_readable = all(map(keywords.is_redundancy, content.words))
-    blocks = may_block and is_readable
-    found = [text for text in content.texts if keywords.speaks_of_redundancy(folded(text))]
-    layout.doubt(
-        heading,
-        f"{quote(heading)} holds {listed(found)}, which may mean redundant units. "
-        + (
-            "Does it?" if blocks else "It was not used; a column 'redundancy' or 'spares' would be."
-        ),
-        "column-doubtful",
-        [read_as("it does", {heading: "redundancy"})] * is_readable + [unused(heading)],
-        blocks=blocks,
-    )
+def _may_be_duty(heading: str, content: Content) -> bool:
+    meaning = meaning_of(heading)
+    is_partial = any(_PART_TIME.search(word[:200]) for word in content.words)
+    return "duty" in (meaning.role, meaning.maybe) and is_partial
 
 
-def _check_status(layout: Layout, heading: str, meaning: Meaning) -> None:
-    content, role = layout.contents[heading], meaning.maybe or meaning.role
-    verdicts = {keywords.in_service(text, role) for text in content.texts}
-    # Among ticks, an empty cell may mean no.
-    is_ticked = role == "in service" and content.words <= keywords.TICKS and content.has_gaps
-    is_clear = None not in verdicts and not is_ticked and not meaning.maybe
-    if is_clear and (content.varies or verdicts == {True}):
-        return
-    layout.meanings[heading] = Meaning()
-    is_dated = all(re.search(r"\d{4}", word) for word in content.words)
-    is_vague = verdicts == {None} and (meaning.maybe or not content.varies)
-    if not (is_dated or is_vague) and (content.varies or False in verdicts):
-        _ask_about_states(layout, heading, blocks=not (layout.table.from_graph or meaning.maybe))
+def _has_rows_of_one_link(layout: Layout, heading: str) -> bool:
+    """Whether this column is all that tells some links with the same ends apart."""
+    keys = layout.headings("from", "to", "id", "link") if "from" in layout.roles else []
+    cases: dict[tuple[object, ...], object] = {}
+    for row in layout.table.rows if keys else ():
+        case = row.cells.get(heading)
+        if cases.setdefault(tuple(row.cells.get(key) for key in keys), case) != case:
+            return True
+    return False
 
 
-def _ask_about_states(layout: Layout, heading: str, *, blocks: bool) -> None:
-    content = layout.contents[heading]
-    verdicts = {text: keywords.in_service(text, "in service") for text in content.texts}
-    kept, out, unclear = ([t for t in verdicts if verdicts[t] is v] for v in (True, False, None))
-    may_be_one_way = layout.table.kind == "links" and "directed" not in layout.roles and not out
-
-    def leaving_out(states: list[str]) -> Choice:
-        return read_as(
-            f"leave out {listed(states)}", {heading: f"out of service if {'|'.join(states)}"}
+def _ask_about_cases(layout: Layout, heading: str) -> None:
+    is_mode = not FAILURES.isdisjoint(words_in(heading))
+    if is_mode or len(words_in(heading)) == 1:
+        layout.doubt(
+            heading,
+            f"Rows with the same ends are parallel links, and some differ in {quote(heading)}. "
+            "If they describe one link, make them one row; the rates of its failure modes add up.",
+            "rows-of-one-link",
+            [read_as("they are parallel links", {heading: "ignore"})],
+            blocks=is_mode,
         )
 
-    choices = [leaving_out(out)] if out and content.varies else []
-    for state in unclear[:_MOST_STATES]:
-        choices.append(leaving_out([*out, state]))
-        if may_be_one_way and squashed(state) not in keywords.UNCLEAR_STATES:
-            choices.append(read_as(f"{quote(state)} is one-way", {heading: f"directed if {state}"}))
-    # Under an unknown heading, a yes may be what marks a row as out.
-    if kept and content.words <= keywords.FLAGS and not blocks:
-        choices.append(leaving_out(kept))
-    elif content.varies and ((len(unclear) > 1 and len(verdicts) > 2) or content.has_gaps):
-        kept = kept or unclear[:1]
-        only = {heading: f"in service if {'|'.join(kept)}"}
-        choices += [read_as(f"keep only {listed(kept)}", only)] if kept else []
-    ending = "Which rows are in service?" if blocks else "Every row was taken to be in service."
-    layout.doubt(
-        heading,
-        f"{quote(heading)} holds {listed(content.texts)}. {ending}",
-        "status-unclear",
-        [*choices, read_as("all are in service", {heading: "ignore"})],
-        blocks=blocks,
-    )
+
+def _check_numbers(layout: Layout, heading: str) -> None:
+    """Among duty cycles and factors, some part usually has the whole."""
+    content, has_unit = layout.contents[heading], _WITH_UNIT.search(heading)
+    numbers, has_lives = content.numbers, bool(layout.life_headings) or "type" in layout.roles
+    if "%" in heading + content.texts[0]:
+        if content.is_within(0, 100):
+            is_full = max(numbers) == (1 if "%" in content.texts[0] else 100)
+            _ask_about_numbers(layout, heading, "duty", blocks=has_lives and is_full)
+    elif has_unit:
+        return
+    elif content.is_whole and 0 <= min(numbers) <= _MOST_UNITS and max(numbers):
+        _ask_about_numbers(layout, heading, "count", blocks=has_lives and content.could_count)
+    elif has_lives and content.is_within(0, 1) and len(heading) > 1:
+        _ask_about_numbers(
+            layout, heading, "factor", blocks=max(numbers) == 1 and not heading.isascii()
+        )
+
+
+def _check_beside_others(layout: Layout, heading: str) -> None:
+    """Numbers that are harmless alone, but may change what another column means."""
+    content, words = layout.contents[heading], {*words_in(heading)}
+    if "age" in words and layout.roles & {"shape", "sd", "sigma"} and any(content.numbers):
+        why = "Every part is taken to be new at time 0, which matters where it wears out."
+    elif words & {"delay", "lead"} and "repair" in layout.roles and unit_in(heading, "repair").base:
+        why = "If a repair waits for it, add it to the repair time."
+    elif (
+        "capacity" in words
+        and "%" in heading + content.texts[0]
+        and redundancy_doubts.has_plain_counts(layout)
+    ):
+        why = "All of a row's units are needed, unless a column 'redundancy' says 3x50%, say."
+    else:
+        return
+    text = f"{quote(heading)} was not used. {why}"
+    layout.doubt(heading, text, "column-doubtful", [unused(heading)], blocks=False)

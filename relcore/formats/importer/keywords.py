@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.text.spelling import folded, plain, squashed, word_set
+from relcore.formats.text.spelling import folded, plain, squashed, word_set, words_in
 from relcore.model.checks import quote
 
 # A "required" sink is one of a system that must feed them all.
@@ -33,16 +33,29 @@ _IN_SERVICE = word_set(
 )
 OUT_OF_SERVICE = word_set(
     "outofservice notinservice notinuse oos inactive off offline disabled decommissioned retired "
+    "notfitted notinstalled notused "
     "removed abandoned dismantled mothballed außerbetrieb inaktiv stillgelegt horsservice inactif "
     "fueradeservicio inactivo inativo выведен 정지 철거 미사용 휴지 停止 停运"
 )
 # Open is a pipe that carries, and a switch that does not.
-UNCLEAR_STATES = word_set("open closed normallyopen standby planned offen geschlossen ouvert fermé")
+UNCLEAR_STATES = word_set(
+    "open closed normallyopen standby planned out future proposed obsolete deleted offen "
+    "geschlossen geplant ouvert fermé"
+)
 _OUT_OF = re.compile(
-    r"(\d{1,9}) ?(?:oo|o\.o\.|-?out[- ]of-?|of|von|aus|sur|de|/) ?(\d{1,9})(?:d|:g)?"
+    r"(\d{1,9}) ?(?:oo|o\.o\.|-?out[- ]of-?|of|von|v|aus|sur|de|/) ?(\d{1,9})(?:d|:g)?"
 )
 _SHARES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
 _PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
+_OF_REDUNDANCY = re.compile(
+    r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
+    r"|^(?:\d ?\+ ?\d|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
+)
+_SEVERAL = re.compile(
+    r"^(?:[2-9]|\d\d+) ?[x×] [^\W\d]|[^\W\d] \(?[x×] ?(?:[2-9]|\d\d+)\)?$|\b\doo[2-9]\b"
+    r"|^([A-Z]{1,3})\d+(?:, ?\1\d+)+$"
+)
+_ENOUGH = re.compile(r"redundan|stand-?by|parallel|back-?up|\b(?:enough|suffic|either)|^(?:or|p)$")
 _NAMED = {
     **dict.fromkeys(word_set("simplex single series keine aucune ninguna 없음") | NO, "1oo1"),
     **dict.fromkeys(("duplex", "dual"), "1oo2"),
@@ -116,7 +129,21 @@ def is_voting(word: str) -> bool:
 
 
 def speaks_of_redundancy(word: str) -> bool:
-    pattern = (
-        r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
-    )
-    return re.search(pattern, word[:200]) is not None
+    return _OF_REDUNDANCY.search(word[:200]) is not None
+
+
+def speaks_of_several(name: str) -> bool:
+    """As "20 x capacitor", "Pump (x2)", "C1, C2, C3" and "Sensors 2oo3" do."""
+    return _SEVERAL.search(name[:200]) is not None
+
+
+def may_mean_enough(word: str) -> bool:
+    """Whether a remark beside a quantity suggests that not all its units are needed."""
+    return _ENOUGH.search(word[:200]) is not None
+
+
+def says_out_of_service(remark: str) -> bool:
+    """Whether a remark such as "removed in 2019" has a term for it. "Off" has other senses."""
+    words = words_in(remark[:200])
+    spans = ("".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))
+    return any(span in OUT_OF_SERVICE and span not in ("off", "oos") for span in spans)

@@ -9,7 +9,7 @@ from relcore.formats.importer.layout import Layout
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text import lexicon, numerals
-from relcore.formats.text.headings import meaning_of
+from relcore.formats.text.headings import meaning_of, subject_words
 from relcore.formats.text.spelling import squashed, word_set, words_in
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE, Meaning
@@ -24,6 +24,11 @@ _USUAL_UNITS = {
     "probability": ("as given", "%", "at 1 year", "at 1000 h"),
     "length": ("km", "m", "mile"),
 }
+_SCALED_UNITS = {
+    "rate": ("per 1000 h", "per 100 years", "per 1000 years"),
+    "time": ("thousand h", "million h"),
+}
+_OPPOSITES = {"reliability": "unreliability", "unreliability": "reliability"}
 _WHAT = {"rate": "a failure rate", "mean": "an MTBF", "b10": "a B10 life"}
 
 
@@ -54,11 +59,17 @@ def choices_of_unit(layout: Layout, heading: str, role: str) -> list[Choice]:
         units.insert(0, "per km per year")
     if role == "rate" and not stated and "%" in heading:
         units.insert(0, "% per year")
+    if not stated and re.search(r"\d", heading):
+        units += _SCALED_UNITS.get(MEASURES[role], ())
     what = _WHAT.get(role, f"the {role}")
-    return [
+    choices = [
         read_as(what if unit == "as given" else f"{what}, {unit}", {heading: f"{role} {unit}"})
         for unit in units
     ]
+    # The words that were not understood may deny the term, as in "1 - Reliability".
+    if other := _OPPOSITES.get(role):
+        choices.append(read_as(f"the {other}", {heading: f"{other} {stated or 'as given'}"}))
+    return choices
 
 
 def _promote_only_life(layout: Layout) -> None:
@@ -88,6 +99,7 @@ def _check_unused(
     content, words, name = layout.contents[heading], {*words_in(heading)}, squashed(heading)
     is_table = not layout.table.from_graph
     if not content.is_numeric:
+        words |= {first for word in content.words for first in words_in(word)[:1]}
         is_family = bool(words & FAMILIES.keys() - {"fixed", "normal", "constant", "probability"})
         if not is_family or not any(re.search(r"\d", word) for word in content.words):
             return
@@ -104,6 +116,7 @@ def _check_unused(
         blocks = (meaning.likely and not is_chosen) or (
             is_needed and (meaning.is_named or bool(meaning.unit_text))
         )
+        blocks = blocks and (is_needed or lexicon.AIMS.isdisjoint(words))
         if meaning.maybe == "mean" and not meaning.likely:
             choices += [read_as(f"the {r}", {heading: r}) for r in ("repair", "test interval")]
     elif (
@@ -114,6 +127,8 @@ def _check_unused(
         choices = _as_chance(heading)
         is_high = content.is_within(0.5, 1) or content.is_within(50, 100)
         blocks = is_needed and name not in _ANYTHING and (is_high or name != "r")
+    elif is_needed and name == "label" and layout.table.kind == "links" and content.is_within(0, 1):
+        choices, blocks = _as_chance(heading), False
     elif is_needed and is_table and is_unknown(heading) and not meaning.maybe:
         blocks = content.is_within(0.5, 1) and not content.is_whole
         if not blocks and (
@@ -133,8 +148,13 @@ def _check_unused(
 def is_unknown(heading: str) -> bool:
     """Whether it is known neither for a role that it turned out not to have, nor as harmless."""
     role = meaning_of(heading).role
-    is_spare = role in ("from", "to", *NAME_ROLES, "type", "length", "x", "y", "location", "period")
-    return not is_spare and lexicon.BESIDE_THE_POINT.isdisjoint(words_in(heading))
+    is_spare = role in ("from", "to", *NAME_ROLES, "type", "length", "location", "period")
+    harmless = lexicon.BESIDE_THE_POINT | lexicon.DESCRIPTIVE
+    words = words_in(heading)
+    is_number = len(words) > 1 and words[-1] in ("no", "nr", "number") and words[0] != "total"
+    is_number = is_number or heading.endswith("ID")
+    is_harmless = is_number or not harmless.isdisjoint(subject_words(heading))
+    return "units" in words or not (is_spare or is_harmless)
 
 
 def _could_be_period(layout: Layout, name: str, meaning: Meaning) -> bool:
@@ -207,6 +227,20 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
         text = f"{quote(beside)} holds no unit that relcore knows, so {quote(heading)} has none."
         choices = choices_of_unit(layout, heading, role)
         layout.doubt(heading, text, "unit-not-applied", choices, blocks=False)
+    elif meaning.unit_text == "min" and re.search(r"(?i)(?<!\bin)[ _]min\.?$", heading):
+        choices = [read_as("minutes", {heading: f"{role} min"})]
+        choices += [
+            read_as(f"a minimum, in {u}s", {heading: f"{role} {u}"}) for u in ("hour", "year")
+        ]
+        text = f"Is {quote(heading)} in minutes, or a minimum?"
+        layout.doubt(heading, text, "unit-unknown", choices, blocks=True)
+    elif role == "mean" and (column := _column_of_rate_units(layout, heading)):
+        text = f"{quote(column)} holds the unit of a rate. What is {quote(heading)}?"
+        choices = [
+            read_as("a failure rate in that unit", {heading: "rate"}),
+            read_as(_WHAT[role], {heading: "mean", column: "ignore"}),
+        ]
+        layout.doubt(heading, text, "unit-not-applied", choices, blocks=True)
     elif role == "rate" and is_bare and "dist" not in layout.roles and max(content.numbers) > 1:
         is_loose = squashed(heading) == "rate" and len(content.first(2)) > 1
         blocks = is_loose and min(content.numbers) >= 1 and max(content.numbers) >= 10
@@ -216,7 +250,7 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
         layout.doubt(heading, text, "rate-doubtful", choices, blocks=blocks)
     elif role == "location" and is_bare and squashed(heading) == "location":
         _check_location(layout, heading)
-    elif role == "rate" and meaning.unit_text.startswith("%") and "year" in meaning.unit_text:
+    elif role == "rate" and "year" in meaning.unit_text and "%" in heading + content.texts[0]:
         layout.doubt(
             heading,
             f"{quote(heading)} was read as failures per 100 units and year.",
@@ -230,6 +264,17 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
     elif not has_unit and (heading in layout.table.roles or squashed(heading) in ("p", "q")):
         text = f"The values in {quote(heading)} were read as {role}."
         layout.doubt(heading, text, "role-assumed", _as_chance(heading), blocks=False)
+
+
+def _column_of_rate_units(layout: Layout, heading: str) -> str:
+    """Handbooks head a rate "Mean", between its bounds. Then only its unit tells."""
+    if layout.meanings[heading].unit_text or layout.roles & {"rate", "repair rate"}:
+        return ""
+    for column in layout.headings("unit"):
+        words = layout.contents[column].words
+        if words and all(parse_unit(w, "rate") and not parse_unit(w, "time") for w in words):
+            return column
+    return ""
 
 
 def _is_unread_unit(layout: Layout, heading: str) -> bool:
@@ -281,6 +326,8 @@ def _check_weibull(layout: Layout) -> None:
     else:
         heading = symbols[0]
         choices = _as_parameters(heading, symbols[1:], first)
+    if squashed(heading) == "k" and layout.table.kind == "nodes" and not layout.table.in_series:
+        choices.append(read_as("how many of the node's inputs are needed", {heading: "vote"}))
     is_repair = choices[0].options["columns"][heading] == "repair rate"
     blocks = not is_repair and bool(first or "dist" in layout.roles or symbols[1:])
     blocks = blocks and (is_partial or not layout.chosen & {*first.values()})

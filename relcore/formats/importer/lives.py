@@ -301,6 +301,8 @@ def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
     if roles.keys() == {"mean", "shape"}:
         label = "a Weibull with this mean and shape"
         choices.append(read_as(label, {roles["mean"]: "weibull mean"}))
+        if all(value.number < 1 for value in values if value.role == "shape"):
+            choices.append(read_as("a common cause's β", {roles["shape"]: "common cause beta"}))
     for kept in (*alone.values(), *([together] if together[1:] else [])):
         others = {h: as_fallback(meaning) for h, meaning in columns.items() if h not in kept}
         first = {h: as_stated(columns[h]) for h in kept if columns[h].fallback}

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from relcore.formats.draft import Draft, listed
 from relcore.formats.importer.entries import Entry
+from relcore.formats.importer.keywords import speaks_of_several
 from relcore.formats.questions import Choice
 
 
@@ -16,6 +17,17 @@ def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
             f"These look alike, but are different nodes: {listed(alike)}.",
             "lookalikes",
             parts=alike,
+        )
+
+
+def note_several(entries: Sequence[Entry], draft: Draft) -> None:
+    single = (e for e in entries if "count" not in e.fields and "vote" not in e.extras)
+    if names := [e.id for e in single if not e.is_out and speaks_of_several(e.id)]:
+        draft.note(
+            f"These were read as one unit each, though their names speak of several: "
+            f"{listed(names)}. A 'count', a 'redundancy' or a node's 'vote' would be used.",
+            "several-in-name",
+            parts=names,
         )
 
 

@@ -10,8 +10,8 @@ from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.life_doubts import choices_of_unit
 from relcore.formats.questions import read_as, unused
-from relcore.formats.text import numerals
-from relcore.formats.text.units import Unit, parse_unit
+from relcore.formats.text import notations, numerals
+from relcore.formats.text.units import Unit, multiple, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
 from relcore.model.checks import quote
 
@@ -35,6 +35,8 @@ def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> Va
     own = parse_unit(numeral.unit, quantity) if numeral else None
     if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
         own = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
+    if numeral and quantity == "time" and unit.factor == 1 and (times := multiple(numeral.unit)):
+        own, unit = Unit(), unit._replace(factor=unit.factor * times)
     if numeral is None or own is None:
         raise numerals.not_a_number(cell)
     if own.text:
@@ -56,6 +58,7 @@ class Numbers:
         self._layout, self._draft, self._stated_mark = layout, draft, decimal
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in MEASURES}
         self._unit_columns = _unit_columns(layout)
+        self._remarked: set[str] = set()
         for heading, meaning in self._meanings.items():
             if meaning.unit is None:
                 raise question(
@@ -80,7 +83,8 @@ class Numbers:
 
     def value(self, row: Row, heading: str) -> Value:
         """Its errors do not name the place."""
-        cell, meaning = row.cells[heading], self._meanings[heading]
+        meaning = self._meanings[heading]
+        cell = self._as_number(row.cells[heading], heading)
         numeral, unit, mark = numerals.parse_numeral(cell), self.unit(row, heading), ""
         if numeral and numeral.is_ambiguous:
             mark = self._mark_for(cell, numeral, heading, unit)
@@ -93,6 +97,16 @@ class Numbers:
             return value_of(cell, heading, meaning.role, unit, mark)
         except ModelError as error:
             raise self._with_advice(error, heading, meaning) from None
+
+    def _as_number(self, cell: object, heading: str) -> object:
+        if not isinstance(cell, str) or numerals.is_number(cell):
+            return cell
+        if (bare := notations.without_remark(cell)) != cell:
+            text = f"Marks such as that in {quote(cell)} were passed over in {quote(heading)}."
+            if heading not in self._remarked:
+                self._remarked.add(heading)
+                self._draft.note(text, "remark-unused")
+        return notations.spelled_out(bare, MEASURES[self._meanings[heading].role])
 
     def unit(self, row: Row, heading: str) -> Unit:
         meaning = self._meanings[heading]

@@ -193,6 +193,8 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     parts.fill_lives(options, [*sources, *sinks])
     parts.remark_on_lifeless([*sources, *sinks])
     finishing.fit_fields_to_lives(parts.parts, draft)
+    if not draft.native:
+        plausibility.note_several([*parts.nodes.values(), *parts.links], draft)
     finishing.repair_settings(options, parts.parts, draft)
     unit = found["time_unit"] = draft.settings["time_unit"]
     found["first_parts"] = tuple(

@@ -66,10 +66,15 @@ class Units:
         count, needed = self._counts(draft)
         if needed is not None and not 1 <= needed <= count:
             raise ModelError(f"{needed:,} of {count:,} units cannot be needed.")
+        if self._scheme and self._waiting and "spares" not in self._whole:
+            # The units beyond those needed wait in that mode. Hot ones are simply in parallel.
+            waiting = 0 if _WAITING[self._waiting] == 1 else count - (needed or count)
+            self._whole["spares"] = waiting
+            count, needed = count - waiting, None if waiting else needed
         found: dict[str, Any] = {}
         if count > 1:
             found = {"count": count} | ({} if needed is None else {"needed": needed})
-            if needed is None:
+            if needed is None and not (self._scheme and self._waiting):
                 draft.note(
                     f"A row stands for as many like units as {quote(self._counted_in)} says, each "
                     "with the row's life, and all of them are needed.",

@@ -1,16 +1,22 @@
 """A parts list with no links, as blocks in series."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted
 from relcore.formats.importer.entries import Entry
+from relcore.model.checks import quote
+
+_BETWEEN_ENDS = re.compile(r" ?(?:<?-{1,2}>?|[–→↔]| to ) ?")
 
 
 def in_series(rows: Sequence[Entry], draft: Draft) -> list[Entry]:
     """The rows as blocks between a source and a sink. Rows of one name stay separate parts."""
     blocks = [row for row in rows if not row.is_out]
+    _refuse_links([block.id for block in blocks])
     taken = {row.id for row in rows}
     seen: Counter[str] = Counter()
     for block in blocks:
@@ -27,6 +33,19 @@ def in_series(rows: Sequence[Entry], draft: Draft) -> list[Entry]:
         "series-assumed",
     )
     return [*nodes, *links] if blocks else []
+
+
+def _refuse_links(names: list[str]) -> None:
+    """Names such as "A-B" and "B-C" are a network, which need not be in series."""
+    pairs = [_BETWEEN_ENDS.split(name[:200]) for name in names]
+    if all(len(pair) == 2 and pair[0] != pair[1] for pair in pairs):
+        starts, ends = ({pair[side] for pair in pairs} for side in (0, 1))
+        is_chain = all(a[1] == b[0] for a, b in pairwise(pairs))
+        if starts & ends and not is_chain:
+            raise ModelError(
+                f"Names such as {quote(names[0])} seem to be the two ends of a link. Put them in "
+                "two columns, 'from' and 'to'; or, for parts in series, rename them."
+            )
 
 
 def _free(name: str, taken: set[str], number: int = 1) -> str:

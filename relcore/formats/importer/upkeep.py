@@ -1,5 +1,6 @@
 """What a row says of a part besides its life: repair, tests, units, spares and common causes."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -28,6 +29,7 @@ _ROLES = (
     *OF_REPAIR,
     "repair dist",
     *_TIMES,
+    "test rate",
     *redundancy.ROLES,
     "duty",
     "factor",
@@ -93,6 +95,13 @@ class UpkeepColumns:
             self._read_repair(row, heading, said)
         elif role in _TIMES:
             said.times[role] = self._numbers.value(row, heading)
+        elif role == "test rate":
+            rate = self._numbers.value(row, heading)
+            if not rate.base or "test interval" in said.times or not 0 < rate.number < math.inf:
+                raise ModelError("give tests a rate above 0 with its unit, or else an interval.")
+            said.times["test interval"] = rate._replace(
+                role="test interval", number=1 / rate.number
+            )
         elif role == CAUSE:
             if str(cell).casefold() not in keywords.NO:
                 said.fields[CAUSE] = cell

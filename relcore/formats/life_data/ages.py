@@ -14,6 +14,7 @@ from relcore.formats.life_data import words
 from relcore.formats.life_data.roles import AGES, MOMENTS, holds_dates
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import dates, numerals, units
+from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.vocabulary import Meaning
 from relcore.model.checks import at, quote
 
@@ -94,7 +95,9 @@ class Ages:
             for row in self._rows:
                 if not is_missing(cell := row.cells.get(heading, "")):
                     start, end = words.ends_of(cell)
-                    numeral = numerals.parse_numeral(start if end is None else end)
+                    numeral = numerals.parse_numeral(
+                        spelled_out(str(start if end is None else end), "time")
+                    )
                     own = numeral and units.parse_unit(numeral.unit, "time")
                     with at(row.place):
                         yield (own and own.base) or self._numbers.unit(row, heading).base
@@ -115,7 +118,7 @@ class Ages:
             is_bare = unit and numerals.is_number(start)
             first = (
                 last
-                if start is end
+                if start == end
                 else self._number(row, heading, f"{start} {unit}" if is_bare else start)
             )
         if self._installed:
@@ -130,6 +133,10 @@ class Ages:
             return self._number(row, self._installed, row.cells.get(self._installed, ""))
 
     def _number(self, row: Row, heading: str, cell: object) -> float:
+        if isinstance(cell, str) and cell.endswith(("*", "†")):
+            raise ModelError(
+                f"what does the mark in {quote(cell)} mean? For a suspension, write + in its place."
+            )
         value = self._numbers.value(Row(row.place, row.cells | {heading: cell}), heading)
         if value.number < 0:
             raise ModelError(

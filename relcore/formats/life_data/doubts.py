@@ -8,7 +8,7 @@ from relcore.formats.draft import Draft, listed, question
 from relcore.formats.importer.entries import name_of
 from relcore.formats.importer.keywords import FLAGS
 from relcore.formats.importer.layout import Layout
-from relcore.formats.life_data import words
+from relcore.formats.life_data import leftovers, words
 from relcore.formats.life_data.roles import AGES, COUNTS, MOMENTS, ROLES, STATES, give, holds_dates
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.model.checks import quote
@@ -20,16 +20,13 @@ _FEWEST_SERIALS = 5
 def settle(layout: Layout, draft: Draft) -> None:
     _settle_numbers_of_units(layout, draft)
     _settle_times(layout, draft)
+    _check_logarithms(layout)
     _settle_inspections(layout)
     _settle_state(layout)
     _settle_parts(layout, draft)
     _settle_rivals(layout)
     _settle_counts(layout)
-    if left := [h for h in layout.unused() if layout.contents[h].cells]:
-        telling = (words.topics(heading) for heading in left)
-        matters = any(t & {"suspended", "censoring", "before", "found"} for t in telling)
-        text = f"Columns not used: {listed(left)}."
-        draft.note(text, "columns-unused", "warning" if matters else "info")
+    leftovers.note(layout, draft)
 
 
 def _guessed(layout: Layout, *roles: str) -> list[str]:
@@ -78,6 +75,7 @@ def _settle_times(layout: Layout, draft: Draft) -> None:
             if heading not in dated and layout.contents[heading].is_numeric:
                 give(layout, heading, "time")
     ages = [h for h in layout.headings(*AGES) if h not in dated]
+    _check_age_at_start(layout, ages, dated)
     if ages and "installed" not in {layout.meanings[h].role for h in layout.chosen}:
         # Operating time says more than the calendar. A date of failure still tells the state.
         keeps = () if layout.roles & {*STATES, *COUNTS} else ("failed on",)
@@ -113,6 +111,33 @@ def _settle_times(layout: Layout, draft: Draft) -> None:
     )
     flags = "" if choices else '--column "HEADING=time"'
     raise question(text, "which-times", "columns", flags, choices=choices[:_MOST_CHOICES])
+
+
+def _check_logarithms(layout: Layout) -> None:
+    for heading in _guessed(layout, *AGES):
+        if re.match(r"(?i)(?:log|ln)(?:10)? ?[( _]", heading):
+            raise _ask(
+                f"{quote(heading)} seems to hold logarithms. A fit needs the ages themselves.",
+                "which-times",
+                heading,
+                [read_as("they are ages", {heading: "time"}), unused(heading)],
+            )
+
+
+def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> None:
+    """Hours on a meter when a unit was fitted must be taken from those when it failed."""
+    for start in _guessed(layout, "installed") if len(ages) == 1 else ():
+        content = layout.contents[start]
+        if start not in dated and "time" in words.topics(start) and any(content.numbers):
+            unit = layout.meanings[ages[0]].unit_text
+            role = "ended" if layout.roles & {*STATES} else "failed on"
+            meter = {start: f"installed {unit}", ages[0]: f"{role} {unit}"}
+            raise _ask(
+                f"Is a unit's age {quote(ages[0])} less {quote(start)}?",
+                "readings-or-interval",
+                start,
+                [read_as("yes, they are readings of a meter", meter), unused(start)],
+            )
 
 
 def _check_readings_or_intervals(layout: Layout, draft: Draft) -> None:
@@ -151,6 +176,9 @@ def _settle_inspections(layout: Layout) -> None:
 def _settle_state(layout: Layout) -> None:
     if not layout.roles & {*STATES, *COUNTS, "suspension time", "failed on"}:
         for heading in _maybe(layout, "state")[:1]:
+            give(layout, heading, "state")
+    if not layout.roles & {*STATES, *COUNTS, "suspension time", "failure time", "failed on"}:
+        for heading in [h for h in layout.unused() if leftovers.may_be_state(layout, h)][:1]:
             give(layout, heading, "state")
     if not layout.roles & {*STATES, *COUNTS, "failed on", "found failed"}:
         for heading in _guessed(layout, "ended"):
@@ -231,7 +259,11 @@ def _settle_counts(layout: Layout) -> None:
                 heading,
                 [read_as("it counts units", {heading: "count"}), unused(heading)],
             )
-    unnamed = [h for h in _maybe(layout, "time") if re.fullmatch(r"column \d+", h)]
+    unnamed = [
+        heading
+        for heading in _maybe(layout, "time")
+        if re.fullmatch(r"column \d+", heading) or leftovers.may_count(layout, heading)
+    ]
     for heading in (*_maybe(layout, "count"), *unnamed):
         is_open = not layout.roles & {"count", *COUNTS} and layout.contents[heading].is_whole
         if is_open and not _numbers_rows(layout, heading):

@@ -72,6 +72,8 @@ def _guess(heading: str, content: Content) -> str:
         return _if_plain(heading, _of_dates(about))
     if any(map(words.state_of, words.legend(heading).values())):
         return "state"
+    if words_in(heading) in (["weight"], ["weights"], ["wt"]):
+        return "?count"
     if "left" in words_in(heading) and "suspended" in about:
         return "ignore"  # Left-censored units have failed.
     is_numeric = 2 * sum(map(words.is_time, cells)) >= len(cells) > 0
@@ -91,6 +93,8 @@ def _guess(heading: str, content: Content) -> str:
         return "part" if "part" in about else "?state" if is_named else "?part"
     if "cause" in about or about >= {"kind", "failed"}:
         return "state" if known == len(cells) else "?state"
+    if about & {"failed"} and words.CONTRARY & {*words_in(heading)}:
+        return "state"
     if len(sense := about & {"failed", "suspended"}) == 1:
         return "failed" if ("failed" in sense) != ("not" in about) else "suspended"
     if about & {"state", "censoring", "failed"} or (known == len(cells) and not is_numeric):

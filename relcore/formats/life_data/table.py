@@ -16,13 +16,22 @@ from relcore.formats.tables.grid import row_of
 from relcore.formats.tables.header import headings_of
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.remarks import note_skipped, split_remarks
-from relcore.formats.text.numerals import is_blank
+from relcore.formats.tables.stray_units import MULTIPLE
+from relcore.formats.text.lexicon import TOTALS
+from relcore.formats.text.numerals import is_blank, is_number
+from relcore.formats.text.spelling import squashed, word_set
 from relcore.formats.text.units import parse_unit
 from relcore.model.checks import quote
 
 KIND = "life data"
+_THREE_DIGITS = re.compile(r"\d{3}(?:,\d{3}){2,}")
 _WIDEST_WITHOUT_HEADINGS = 3
 _SAMPLED = 200
+_IN_THOUSANDS = '--column "HEADING=time 1000 h"'
+_STATISTICS = TOTALS | word_set(
+    "mean avg median min max minimum maximum mttf mtbf sd std stdev stddev standarddeviation count "
+    "mittelwert moyenne media promedio среднее 평균 平均"
+)
 
 
 def read_table(draft: Draft, data: bytes, name: str, options: Options) -> Table:
@@ -73,7 +82,7 @@ def _one_column(text: str, decimal: str | None) -> Grid | None:
         return None
     cells = [line.cells[0] for line in lines[first:]]
     heading = lines[first - 1].cells[0] if first else ""
-    if re.search(r"[,;|]", re.sub(r"\(.*\)", "", heading)):
+    if re.search(r"[,;|]", re.sub(r"\([^()]*\)", "", heading)):
         return None
     if sum(map(words.is_time, cells)) < 0.8 * len(cells) or any(map(_has_state, cells)):
         return None
@@ -81,6 +90,15 @@ def _one_column(text: str, decimal: str | None) -> Grid | None:
         return None
     if not heading and len(cells) == 1 and cells[0].count(",") > 1:
         return None
+    if not heading and decimal != "." and all(_THREE_DIGITS.fullmatch(cell) for cell in cells):
+        if decimal:
+            return None
+        raise question(
+            f"Is {quote(cells[0])} one number, or several?",
+            "decimal-mark",
+            "decimal",
+            choices=[Choice("one number", {"decimal": "."}), Choice("several", {"decimal": ","})],
+        )
     pairs = [cell for cell in cells if re.fullmatch(r"\d+,\d{1,2}", cell)]
     if pairs and len(pairs) == len(cells) and not heading and decimal != ",":
         if decimal:
@@ -106,6 +124,12 @@ def _has_values(line: Line) -> bool:
 def _known_headings(line: Line) -> int:
     texts = (cell for cell in line.filled[:_SAMPLED] if isinstance(cell, str))
     return 0 if _has_values(line) else sum(bool(words.topics(text)) for text in texts)
+
+
+def _is_statistic(line: Line) -> bool:
+    """A sheet may end with the mean, the median and the like of its ages."""
+    first, *others = line.filled
+    return squashed(str(first)) in _STATISTICS and all(map(is_number, others))
 
 
 def _is_units(line: Line) -> bool:
@@ -159,8 +183,14 @@ def _table(grid: Grid, chosen: Mapping[str, str], draft: Draft) -> Table:
     body = [line for line in grid.lines[stop:] if line.cells not in repeated]
     width = len(header) or max(len(line.cells) for line in body)
     body, remarks = split_remarks(body, width)
+    while header and len(body) > 1 and _is_statistic(body[-1]):
+        remarks.insert(0, body.pop())
     note_skipped(grid.lines[:start], draft)
     note_skipped(remarks, draft, among_data=True)
+    for line in (*grid.lines[:start], *remarks):
+        if MULTIPLE.search(line.text):
+            text = f"{quote(line.text)} seems to give a unit, which was not applied."
+            draft.note(text, "unit-not-applied", option="columns", flags=_IN_THOUSANDS)
     is_list = not header and (len(body) == 1 or width > _WIDEST_WITHOUT_HEADINGS)
     if is_list and all(words.is_time(cell) for line in body for cell in line.filled):
         if body[1:]:

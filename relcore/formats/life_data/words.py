@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from relcore.formats.text import dates, numerals
 from relcore.formats.text.headings import spaced, unit_in
+from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.spelling import folded, squashed, word_set, words_in
 from relcore.formats.text.units import FAILURES, Unit, parse_unit
 
@@ -62,6 +63,9 @@ _HEADINGS = {
     "inspection": word_set("inspection inspections inspected readout checked check prüfung"),
     "not": word_set("not non without nicht"),
 }
+CONTRARY = word_set("pass passed good free success")
+"""Beside a word for failure, these leave open what a yes means."""
+STRESSES = word_set("temperature temp voltage stress load humidity pressure temperatur 온도 温度")
 _NEUTRAL = word_set(
     "of in at the as to seen known good bound limit interval items parts pieces samples cases "
     "obs observations group state status der de"
@@ -160,11 +164,14 @@ def is_date(cell: object) -> bool:
 
 
 def ends_of(cell: object) -> tuple[object, object]:
-    """The ages between which a cell says that a unit failed: from 120, 120+, <120 or 100-120."""
+    """The ages between which a unit failed, from a cell such as 120, 120+, <120 or 100-120."""
     if not isinstance(cell, str):
         return cell, cell
     if cell.endswith("+") or cell.startswith((">", "≥")):
         return cell.strip("+>≥= "), None
+    # A second is a small s.
+    if marked := re.fullmatch(r"(.*\d) ?([FS])", cell):
+        return marked[1], marked[1] if marked[2] == "F" else None
     if cell.startswith(("<", "≤")):
         return 0, cell.lstrip("<≤= ")
     between = None if _is_plain_time(cell) else _RANGE.fullmatch(folded(cell))
@@ -176,5 +183,5 @@ def is_time(cell: object) -> bool:
 
 
 def _is_plain_time(cell: object) -> bool:
-    numeral = numerals.parse_numeral(cell)
+    numeral = numerals.parse_numeral(spelled_out(str(cell), "time") if ":" in str(cell) else cell)
     return numeral is not None and parse_unit(numeral.unit, "time") is not None

@@ -17,6 +17,14 @@ from relcore.model.maintenance import ProofTest
 
 Scope = tuple[str, ...]
 _MISSION = "system-mission-time"
+_IN_HOURS = {"hours": 1.0, "hours-1": 1.0, "years": 8760.0, "years-1": 1 / 8760, "fit": 1e-9}
+
+
+def truth(constant: Element) -> bool:
+    value = constant.get("value", "").strip()
+    if value not in ("true", "false", "1", "0"):
+        raise ModelError(f"a <{tag(constant)[:40]}> is true or false, not {quote(value)}.")
+    return value in ("true", "1")
 
 
 def _folded(operation: Callable[[float, float], float]) -> Callable[..., float]:
@@ -26,6 +34,13 @@ def _folded(operation: Callable[[float, float], float]) -> Callable[..., float]:
 def _lognormal_mean(*values: float) -> float:
     """With an error factor and a level the mean comes first; otherwise they are μ and σ."""
     return values[0] if len(values) == 3 else math.exp(values[0] + values[1] ** 2 / 2)
+
+
+def _histogram_mean(lowest: float, bins: list[list[float]]) -> float:
+    """Each bin has its upper bound and its weight."""
+    lows = [lowest, *(high for high, _ in bins)]
+    total = sum(weight * (low + high) / 2 for low, (high, weight) in zip(lows, bins, strict=False))
+    return total / sum(weight for _, weight in bins)
 
 
 _ARITHMETIC: dict[str, Callable[..., float]] = {
@@ -44,6 +59,11 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
     "abs": abs,
     "mean": lambda *values: sum(values) / len(values),
     "pi": lambda: math.pi,
+    **{name: getattr(operator, name) for name in ("eq", "lt", "gt")},
+    **{"df": operator.ne, "leq": operator.le, "geq": operator.ge, "not": operator.not_},
+    "and": lambda *values: all(values),
+    "or": lambda *values: any(values),
+    "ite": lambda condition, then, otherwise: then if condition else otherwise,
 }
 _MEANS: dict[str, Callable[..., float]] = {
     "uniform-deviate": lambda low, high: (low + high) / 2,
@@ -69,27 +89,50 @@ def _glm(down: float, rate: float, repair: float) -> dict[str, Any]:
     return _exponential(rate) | repaired | ({"down_at_first": down} if down else {})
 
 
+def beside_start(part: dict[str, Any], down: float) -> dict[str, Any] | None:
+    """The repaired part that, in series with a fixed `down`, has a GLM's unavailability.
+
+    Both tend to their limit at the pace λ + μ. There is none if the unavailability falls.
+    """
+    rate, repair = part["life"].rate, part["repair"].rate
+    slower = (rate - down * (rate + repair)) / (1 - down) if down < 1 else 0
+    if slower <= 0:
+        return None
+    return {"life": Exponential(rate=slower), "repair": Exponential(rate=rate + repair - slower)}
+
+
 def _periodic_test(rate: float, interval: float, first: float) -> dict[str, Any]:
     return _exponential(rate) | ({"test": ProofTest(interval, first)} if rate else {})
 
 
-# Each takes these numbers, and then the time.
-_LIVES: dict[str, tuple[int, Callable[..., dict[str, Any]]]] = {
-    "exponential": (1, _exponential),
-    "Weibull": (3, _weibull),
-    "GLM": (3, _glm),
-    "periodic-test": (3, _periodic_test),
+# Each takes numbers with these powers of time, and then the time.
+_LIVES: dict[str, tuple[tuple[int, ...], Callable[..., dict[str, Any]]]] = {
+    "exponential": ((-1,), _exponential),
+    "Weibull": ((1, 0, 1), _weibull),
+    "GLM": ((0, -1, -1), _glm),
+    "periodic-test": ((-1, 1, 1), _periodic_test),
 }
 
 
 class Expressions:
-    """`deviates` counts those that were replaced by their means."""
+    """`deviates` counts those that were replaced by their means.
+
+    `converted` and `unconverted` are the parameters in another unit than hours, by whether it
+    was applied.
+    """
 
     def __init__(self, scopes: Scopes, mission_time: float) -> None:
         self._scopes, self._mission_time = scopes, mission_time
         self._values: dict[Element, float] = {}
         self.deviates = 0
         self.used_mission_time = False
+        self.converted: dict[str, None] = {}
+        self.unconverted: dict[str, None] = {}
+        self._timed: set[Element] = set()
+
+    def depends_on_time(self, expression: Element, scope: Scope) -> bool:
+        """For an expression that has been evaluated."""
+        return self._followed(expression, scope)[0] in self._timed
 
     def part(self, expression: Element, scope: Scope) -> dict[str, Any]:
         """A life where the expression is one over the mission time, and else a probability."""
@@ -119,6 +162,9 @@ class Expressions:
                 raise ModelError(
                     f"its <{tag(expression)}> cannot be evaluated with these values."
                 ) from None
+            inner = [self._followed(argument, scope)[0] for argument in expression]
+            if tag(expression) == _MISSION or not self._timed.isdisjoint(inner):
+                self._timed.add(expression)
         return self._values[expression]
 
     def _evaluated(self, expression: Element, scope: Scope, depth: int) -> float:
@@ -126,28 +172,56 @@ class Expressions:
         if name in ("float", "int"):
             return float(expression.get("value", ""))
         if name == "bool":
-            return expression.get("value") == "true"
+            return truth(expression)
         if name == _MISSION:
             self.used_mission_time = True
-            return self._mission_time
+            return self._mission_time / _IN_HOURS.get(expression.get("unit", ""), 1)
         if name in _LIVES:
             fields = self._life(expression, scope, depth)
-            return _unavailability(fields, self.number(expression[-1], scope, depth))
+            hours = _IN_HOURS.get(self._unit(expression[-1], scope), 1)
+            return _unavailability(fields, self.number(expression[-1], scope, depth) * hours)
+        if name == "histogram":
+            self.deviates += 1
+            bins = [[self.number(each, scope, depth) for each in one] for one in expression[1:]]
+            return _histogram_mean(self.number(expression[0], scope, depth), bins)
         if (function := (_ARITHMETIC | _MEANS).get(name)) is None:
             raise ModelError(
                 f"relcore does not read Open-PSA's <{name[:40]}>.", code="format-not-read"
             )
         self.deviates += name in _MEANS
+        for argument in expression:
+            if _IN_HOURS.get(self._unit(argument, scope), 1) != 1:
+                self.unconverted[argument.get("name", _MISSION)] = None
         return function(*(self.number(argument, scope, depth) for argument in expression))
 
     def _life(self, expression: Element, scope: Scope, depth: int) -> dict[str, Any]:
-        count, make = _LIVES[name := tag(expression)]
+        powers, make = _LIVES[name := tag(expression)]
+        count = len(powers)
         if len(expression) != count + 1:
             raise ModelError(
                 f"relcore reads <{name}> with {count + 1} arguments, not {len(expression)}.",
                 code="format-not-read",
             )
-        return make(*(self.number(argument, scope, depth) for argument in expression[:-1]))
+        # A number with no unit is in that of the time. Where the time has none, none is applied.
+        clock = self._unit(expression[-1], scope)
+        values = []
+        for argument, power in zip(expression, powers, strict=False):
+            own = _IN_HOURS.get(self._unit(argument, scope)) if power else None
+            factor = own if own and clock else _IN_HOURS.get(clock, 1) ** power
+            if own not in (None, 1) or factor != 1:
+                named = self.converted if clock else self.unconverted
+                named[argument.get("name", name)] = None
+            values.append(self.number(argument, scope, depth) * factor)
+        return make(*values)
+
+    def _unit(self, expression: Element, scope: Scope) -> str:
+        """That of a parameter or the mission time, where it is used or where it is defined."""
+        if stated := expression.get("unit"):
+            return stated
+        if tag(expression) == "parameter":
+            stated = self._scopes.find(expression, scope).element.get("unit")
+        end = self._followed(expression, scope)[0]
+        return stated or (end.get("unit", "hours") if tag(end) == _MISSION else "")
 
     def _followed(self, expression: Element, scope: Scope) -> tuple[Element, Scope]:
         for _ in range(MAX_DEPTH):

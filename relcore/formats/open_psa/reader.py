@@ -10,7 +10,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted, listed, question
 from relcore.formats.graphs import xml_text
 from relcore.formats.graphs.xml_text import children, tag
-from relcore.formats.open_psa.expressions import Expressions
+from relcore.formats.open_psa.expressions import Expressions, beside_start, truth
 from relcore.formats.open_psa.scopes import EVENTS, Definition, Scopes, attribute, members
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
@@ -48,8 +48,20 @@ def read(draft: Draft, text: str, options: Options) -> FaultTree:
     if reader.expressions.deviates:
         deviates = counted(reader.expressions.deviates, "random deviate")
         draft.note(f"The file has {deviates}. Each was replaced by its mean.", "deviate-mean")
+    for found, code, text in (
+        (reader.expressions.converted, "unit-applied", "Converted to hours by their 'unit'"),
+        (
+            reader.expressions.unconverted,
+            "unit-not-applied",
+            "Taken as numbers, whatever their 'unit'",
+        ),
+        (reader.at_one_time, "held-at-mission", "These hold at the mission time, and at no other"),
+    ):
+        if found:
+            draft.note(f"{text}: {listed(found)}.", code)
     for names, fate in (
         (reader.started_new, "start as new, which changes nothing by the mission time"),
+        (reader.split, "are two events each, which keep the unavailability but not the outages"),
         (reader.frozen, "have their probability at the mission time, and hold for no other time"),
     ):
         if names:
@@ -114,6 +126,8 @@ class _Reader:
         self.groups: list[dict[str, Any]] = []
         self.started_new: list[str] = []
         self.frozen: list[str] = []
+        self.split: list[str] = []
+        self.at_one_time: list[str] = []
         self._of_members: dict[str, tuple[Element, tuple[str, ...]]] = {}
         self._numbers: dict[str, Iterator[int]] = {}
         for definition in scopes.definitions:
@@ -138,7 +152,7 @@ class _Reader:
             return self._scopes.find(formula, owner.scope).id
         name = self._new_id(owner.id)
         if tag(formula) == "constant":
-            self.events[name] = Event(name, state=formula.get("value") == "true")
+            self.events[name] = Event(name, state=truth(formula))
         else:
             self._gate(name, formula, owner)
         return name
@@ -158,6 +172,8 @@ class _Reader:
             )
         elif not (inputs := [self._input(argument, owner) for argument in formula]):
             raise ModelError(f"its <{kind}> has no argument.")
+        elif kind in ("iff", "imply") and len(inputs) != 2:
+            raise ModelError(f"relcore reads <{kind}> with two arguments, not {len(inputs)}.")
         elif kind in _NEGATIONS:
             kind, inputs = "not", [made(_NEGATIONS[kind], inputs)]
         elif kind in ("null", "imply"):
@@ -216,22 +232,29 @@ class _Reader:
         with at(definition.place):
             content = definition.content
             if definition.kind == "house-event":
-                is_true = any(each.get("value") == "true" for each in content)
+                is_true = any(map(truth, content))
                 return [Event(name, state=is_true, label=definition.label)]
             if name not in self._of_members and len(content) != 1:
                 raise ModelError("it has no probability.")
-            part = self.expressions.part(
-                *self._of_members.get(name) or (content[0], definition.scope)
-            )
+            stated = self._of_members.get(name) or (content[0], definition.scope)
+            part = self.expressions.part(*stated)
+            if self.expressions.depends_on_time(*stated) and not part["life"].timed:
+                self.at_one_time.append(name)
             if not (down := part.pop("down_at_first", 0)):
                 return [Event(name, **part, label=definition.label)]
             if "repair" in part or name in self._of_members:
                 # A repaired part starts new, which is as good as true once it forgets its start.
                 true, new = (self.expressions.at_mission(part, start) for start in (down, 0))
                 is_forgotten = math.isclose(true, new, rel_tol=1e-9)
-                (self.started_new if is_forgotten else self.frozen).append(name)
-                part = part if is_forgotten else {"life": Fixed(unreliability=true)}
-                return [Event(name, **part, label=definition.label)]
+                rest = (
+                    None if is_forgotten or name in self._of_members else beside_start(part, down)
+                )
+                if rest is None:
+                    (self.started_new if is_forgotten else self.frozen).append(name)
+                    part = part if is_forgotten else {"life": Fixed(unreliability=true)}
+                    return [Event(name, **part, label=definition.label)]
+                self.split.append(name)
+                part = rest
         later, at_first = self._new_id(name), self._new_id(name)
         self.gates[name] = Gate(name, "or", [later, at_first], label=definition.label)
         return [

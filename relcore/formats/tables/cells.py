@@ -2,6 +2,9 @@
 
 import re
 
+DITTOS = frozenset(('"', "''", "”", "〃", '-"-', "ditto", "Ditto", "同上", "상동"))
+"""Cells that stand for the one above."""
+
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 

@@ -11,7 +11,7 @@ from relcore.formats.draft import listed
 from relcore.formats.format import Format
 from relcore.formats.importer.lives import PERFECT
 from relcore.formats.tables import delimited, sheets
-from relcore.formats.tables.cells import escape_cell
+from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
@@ -64,6 +64,11 @@ def _check_names(network: Network) -> None:
             raise ModelError(
                 f"CSV cannot hold the name {quote(name)}, which has spaces at an end or a "
                 "control character. Rename it, or save as JSON."
+            )
+        if name in DITTOS:
+            raise ModelError(
+                f"CSV cannot hold the name {quote(name)}, which reads as a ditto mark. "
+                "Rename it, or save as JSON."
             )
 
 

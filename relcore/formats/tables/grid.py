@@ -1,24 +1,25 @@
 """Find the table in the cells of a sheet or a text: below its titles, above its totals."""
 
-import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, listed, question
 from relcore.formats.importer.chosen import chosen_for, role_of
 from relcore.formats.limits import check_columns
 from relcore.formats.questions import Choice, read_as
-from relcore.formats.tables import split_numbers
+from relcore.formats.tables import split_numbers, stray_units
+from relcore.formats.tables.cells import DITTOS
 from relcore.formats.tables.header import headings_of, looks_like_header, named_header, whole_header
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
-from relcore.formats.tables.remarks import Outline, note_skipped, split_remarks
-from relcore.formats.text.headings import meaning_of, second_ends, unit_in
-from relcore.formats.text.units import Unit
-from relcore.formats.text.vocabulary import MEASURES, OF_LIFE
+from relcore.formats.tables.remarks import (
+    Outline,
+    note_skipped,
+    split_remarks,
+    sums_rows_as_they_are,
+)
+from relcore.formats.text.headings import meaning_of, second_ends
 from relcore.model.checks import quote
-
-_RATE_UNIT = re.compile(r"\bFITs?\b|(?i:\bfpmh\b|\bper (?:(?:million|1[0-9e^,⁶⁹]+) ?h\w*|year))")
 
 
 def table_of(
@@ -46,11 +47,15 @@ def table_of(
     body, outline, unsure = Outline(body, roles, kind).split() if has_header else (body, [], [])
     if unsure and not totals:
         raise _total_or_not(grid, unsure, kind)
+    if skipped := [*named, *remarks, *outline]:
+        _check_rate_of_one(skipped, body, dict(zip(headings, roles, strict=True)), kind, chosen)
+    stray_units.refuse_among_rows(grid, outline, headings, roles)
     note_skipped(named, draft)
     note_skipped([*grid.lines[:start], *remarks], draft)
     note_skipped(outline, draft, among_data=True)
-    _remark_on_units([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
+    stray_units.check([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
     rows = [row_of(grid, line, headings) for line in body]
+    _fill_dittos(rows, draft)
     if grid.has_commas:
         described = [
             split_numbers.Heading(heading, role, is_blank=cell == "")
@@ -70,12 +75,48 @@ def table_of(
     return table
 
 
+def _check_rate_of_one(
+    totals: list[Line],
+    data: list[Line],
+    roles: dict[str, str],
+    kind: str,
+    chosen: Mapping[str, str],
+) -> None:
+    """A total that leaves the quantities out shows that each rate may hold them already."""
+    rates = [h for h, role in roles.items() if "rate" in (role, meaning_of(h).maybe)]
+    counts = [h for h in roles if roles[h] == "count" and chosen_for(kind, h, chosen) is None]
+    if len(rates) != 1 or not counts or roles[rates[0]] != "rate":
+        return
+    if sums_rows_as_they_are(totals, data, *map(list(roles).index, (rates[0], counts[0]))):
+        raise question(
+            f"The total of {quote(rates[0])} takes no account of {quote(counts[0])}. "
+            "Is each rate that of one unit, or of all the row's units?",
+            "rate-of-one",
+            "columns",
+            column=rates[0],
+            choices=[
+                read_as("the rate of one unit", {counts[0]: "count"}),
+                read_as("the rate of all the row's units", {counts[0]: "ignore"}),
+            ],
+        )
+
+
+def _fill_dittos(rows: list[Row], draft: Draft) -> None:
+    places: dict[str, None] = {}
+    for above, row in pairwise(rows):
+        for heading, cell in row.cells.items():
+            if cell in DITTOS and heading in above.cells:
+                row.cells[heading], places[row.place] = above.cells[heading], None
+    if places:
+        draft.note(f"Ditto marks were read as the cell above: {listed(places)}.", "dittos", "info")
+
+
 def _total_or_not(grid: Grid, lines: list[Line], kind: str) -> ModelError:
     choices = [Choice("it is a total", {"total_rows": [line.number for line in lines]})]
     if kind == "links":
         fault = "the link has no node at one end. Add it, unless the row is a total"
     else:
-        fault = "it equals the total of the rows above. Is it one, or a part?"
+        fault = "it equals the total of other rows. Is it one, or a part?"
         choices.append(Choice("it is a part", {"total_rows": [0]}))
     text = f"{grid.place(lines[0])}, {listed([line.text for line in lines])}: {fault}"
     return question(
@@ -91,29 +132,6 @@ def _first_full_line(grid: Grid) -> int:
         f"{grid.where or 'The file'} holds no table: a row needs at least two columns, "
         "with commas, semicolons, tabs or spaces between them."
     )
-
-
-def _remark_on_units(
-    skipped: Sequence[Line], headings: list[str], kind: str, chosen: Mapping[str, str], draft: Draft
-) -> None:
-    """Rates in FIT that are taken as they stand are wrong by nine orders of magnitude."""
-    for heading in headings if skipped else ():
-        meaning = meaning_of(heading)
-        if meaning.role not in OF_LIFE or meaning.unit != Unit() or not MEASURES[meaning.role]:
-            continue
-        for line in skipped[:HEADER_WITHIN] if chosen_for(kind, heading, chosen) is None else ():
-            unit = unit_in(line.text, meaning.role, strict=True).text
-            if not unit and (found := _RATE_UNIT.search(line.text)):
-                unit = unit_in(f"({found[0]})", meaning.role).text
-            if unit:
-                draft.note(
-                    f"{quote(line.text)} seems to give a unit, which was not applied. If it is "
-                    f"that of {quote(heading)}, say so.",
-                    "unit-not-applied",
-                    column=heading,
-                    choices=[read_as("apply it", {heading: f"{meaning.role} {unit}"})],
-                )
-                break
 
 
 def row_of(grid: Grid, line: Line, headings: list[str]) -> Row:

@@ -97,7 +97,7 @@ def _under_groups(above: Line, header: list[Any]) -> list[Any]:
         group, own = str(top) or group, meaning_of(str(cell))
         both = _together(group, str(cell)) if cell != "" else str(top)
         new = meaning_of(both)
-        is_telling = _is_term(group) or _is_unit(group)
+        is_telling = _is_term(group) or is_unit(group)
         is_better = new.role in MEASURES and (new.role, new.unit) != (own.role, own.unit)
         keeps = own.role in _NAMES or not (is_telling and (is_better or (top != "" and new.maybe)))
         joined.append(cell if keeps else both)
@@ -122,18 +122,16 @@ def _continues(header: list[Any], line: Line, below: Sequence[Line]) -> bool:
                 return False
         elif not isinstance(cell, str):
             return False
-        elif (
-            parse_numeral(cell) and not cell.startswith("1/") and (has_names or not _is_unit(cell))
-        ):
+        elif parse_numeral(cell) and not cell.startswith("1/") and (has_names or not is_unit(cell)):
             if has_names or cell != "1" or MEASURES.get(role) != "":
                 return False
-        elif _is_unit(cell) or _is_term(cell):
+        elif is_unit(cell) or _is_term(cell):
             under = (o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells))
             telling = telling or any(map(parse_numeral, under))
     return telling or (bool(ends) and line.cells[0] in _NO_UNIT and {*ends} <= {*_NO_UNIT})
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     found = (parse_unit(text, quantity) for quantity in _QUANTITIES)
     return any(unit and unit.text and not (unit.period and parse_numeral(text)) for unit in found)
 
@@ -156,10 +154,10 @@ def _joined(header: list[Any], below: list[Any]) -> list[Any]:
 def _together(top: str, cell: str) -> str:
     if top in ("", cell) or top.endswith((f"({cell})", f"[{cell}]")):
         return top or cell
-    if _is_unit(top) and not _is_term(top):
+    if is_unit(top) and not _is_term(top):
         top, cell = cell, top
-    if _is_unit(cell) or not _is_term(cell):
-        return f"{top} ({cell})"
+    if is_unit(cell) or not _is_term(cell):
+        return f"{top} {cell}" if cell[:1] + cell[-1:] in ("()", "[]") else f"{top} ({cell})"
     # A group such as "Reliability" above "MTBF" only sorts the columns; "Repair" changes them.
     own, both = meaning_of(cell).role, meaning_of(f"{top} {cell}").role
     changes = both.startswith(("repair", "common cause")) or squashed(cell) in EVERYDAY

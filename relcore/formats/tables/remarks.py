@@ -3,18 +3,19 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
 from typing import Any
 
 from relcore.formats.draft import Draft, listed
 from relcore.formats.tables.lines import Line
+from relcore.formats.tables.sums import ROUNDING, summaries, totals_among
+from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
 from relcore.formats.text.spelling import squashed, words_in
 from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
 
-_ROUNDING = 0.005
 _MOST_ROWS_SUMMED = 500_000
 
 
@@ -35,6 +36,8 @@ def _is_footer(line: Line, width: int) -> bool:
     first, *others = line.filled
     if squashed(str(first)).removeprefix("grand") in TOTALS:
         return all(map(is_number, others))
+    if is_number(first):
+        return False
     words = re.split(r"[\s,;|]+", str(first))
     return not others and not _is_link(line, width) and (len(words) > 2 or ": " in str(first))
 
@@ -77,6 +80,8 @@ class Outline:
         others: list[Line] = []
         unsure: list[Line] = []
         starts = [0]
+        results = list(takewhile(self._is_result, self._lines[:0:-1]))[::-1]
+        self._lines = self._lines[: len(self._lines) - len(results)]
         for line in self._lines:
             is_link = self._is_plain_link(line)
             if not is_link and (self._is_title(line) or self._is_total(line, data, starts)):
@@ -86,7 +91,31 @@ class Outline:
             if data and not is_link and self._may_be_total(line, data, starts):
                 unsure.append(line)
             data.append(line)
-        return (data, others, unsure) if data else (self._lines, [], [])
+        if self._is_series and not others:
+            unsure = self._unmarked_totals(data) or unsure
+        return (data, others + results, unsure) if data else (self._lines + results, [], [])
+
+    def _is_result(self, line: Line) -> bool:
+        """Below a parts list, a row named "System MTBF" or "Mission time" is no part."""
+        if not self._is_series or not isinstance(label := line.filled[0], str):
+            return False
+        name = re.sub(r"(?i)\b(?:system|total|overall)\b", "", label).strip()
+        meaning = meaning_of(name)
+        is_figure = meaning.role in ("mean", "rate", "reliability", "period") and meaning.whole
+        return is_figure and len(name) > 3
+
+    def _unmarked_totals(self, data: list[Line]) -> list[Line]:
+        column = next((i for i, role in enumerate(self._roles) if role in ("rate", "mean")), None)
+        if column is None:
+            return []
+        numbers = [_number(self._cell(line, column)) or 0.0 for line in data]
+        if not all(0 < number < math.inf for number in numbers):
+            return []
+        rates = [1 / n if self._roles[column] == "mean" else n for n in numbers]
+        if "count" in self._roles:
+            counts = (_number(self._cell(line, self._roles.index("count"))) for line in data)
+            rates = [rate * (count or 1) for rate, count in zip(rates, counts, strict=True)]
+        return [data[index] for index in totals_among(rates)]
 
     @staticmethod
     def _cell(line: Line, index: int) -> Any:
@@ -197,22 +226,25 @@ class Outline:
             if (number := _number(self._cell(row, column))) is not None
         ]
         stated = _number(line.cells[column]) or 0.0
-        found = _summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
-        return bool(pairs) and any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in found)
+        if not pairs:
+            return False
+        found = summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
+        return any(math.isclose(stated, x, rel_tol=ROUNDING) for x in found)
 
 
-def _summaries(
-    pairs: list[tuple[float, float]], quantity: str, *, sums_only: bool
-) -> Iterator[float]:
-    """What a sheet may show for a column of numbers with their quantities."""
-    numbers = [number for number, _ in pairs]
-    yield from (sum(numbers), sum(number * count for number, count in pairs))
-    if quantity == "time" and all(0 < number < math.inf for number in numbers):
-        yield from (1 / sum(1 / n for n in numbers), 1 / sum(count / n for n, count in pairs))
-    if not sums_only:
-        yield sum(numbers) / len(numbers)
-        if quantity == "probability":
-            yield math.prod(numbers)
+def sums_rows_as_they_are(totals: Sequence[Line], data: list[Line], rate: int, count: int) -> bool:
+    """Whether a total is the sum of the rates in a column, and none that of rate times quantity."""
+
+    def number(line: Line, column: int) -> float:
+        return (_number(line.cells[column]) if column < len(line.cells) else None) or 0.0
+
+    plain = sum(number(line, rate) for line in data)
+    weighted = sum(number(line, rate) * (number(line, count) or 1) for line in data)
+    is_plain, is_weighted = (
+        any(math.isclose(number(line, rate), total, rel_tol=ROUNDING) for line in totals)
+        for total in (plain, weighted)
+    )
+    return plain > 0 and is_plain and not is_weighted
 
 
 def _is_whole(ends: list[Any]) -> bool:

@@ -61,9 +61,12 @@ def read(
 def _note_look(name: str, sheet: Worksheet, draft: Draft) -> None:
     rows = sorted(sheet.hidden_rows & sheet.rows.keys())
     columns = sheet.hidden_headings()
+    partly = sorted(sheet.struck.keys() - sheet.struck_rows)
     for places, code, text in (
         (rows, "hidden", "hidden or filtered rows were left out: {}. Show them to use them."),
         (columns, "hidden", "hidden columns were left out: {}. Show them to use them."),
+        (sorted(sheet.struck_rows), "struck", "rows that are struck through were left out: {}."),
+        (partly, "struck", "cells that are struck through were still read, in rows: {}."),
         (sheet.merged, "merged-cells", "merged cells were read as a value for each row: {}."),
         (sheet.scaled, "scaled-cells", "numbers were read as shown, in thousands or millions: {}."),
     ):

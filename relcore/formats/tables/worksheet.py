@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from relcore.formats.limits import check_items
 from relcore.formats.tables import number_formats
+from relcore.formats.tables.header import is_unit
 from relcore.formats.tables.lines import Line
 
 _ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
@@ -21,7 +22,8 @@ class Worksheet:
     """`rows` hold the cells that are not empty, by row and column number.
 
     `faults` says what is wrong with each text that stands for a cell with no value. `merged` and
-    `scaled` name the places where the look of the sheet changed what is stored.
+    `scaled` name the places where the look of the sheet changed what is stored. `struck` has the
+    columns of each row's cells that are struck through.
     """
 
     is_hidden: bool
@@ -31,6 +33,12 @@ class Worksheet:
     faults: dict[str, str] = field(default_factory=dict)
     merged: list[str] = field(default_factory=list)
     scaled: list[str] = field(default_factory=list)
+    struck: dict[int, set[int]] = field(default_factory=dict)
+
+    @property
+    def struck_rows(self) -> set[int]:
+        """Those of which most is struck through. A remark on why is often left standing."""
+        return {n for n, cut in self.struck.items() if 2 * len(cut) > len(self.rows.get(n, ()))}
 
     def lines(self) -> list[Line]:
         width = max((max(cells) for cells in self.rows.values()), default=0)
@@ -38,7 +46,7 @@ class Worksheet:
         columns = [n for n in range(1, width + 1) if n not in self.hidden_columns]
         lines = (
             Line(number, [self.rows[number].get(column, "") for column in columns])
-            for number in sorted(self.rows.keys() - self.hidden_rows)
+            for number in sorted(self.rows.keys() - self.hidden_rows - self.struck_rows)
         )
         return [line for line in lines if line.filled]
 
@@ -65,10 +73,13 @@ def read(source: Any, *, is_calculated: bool) -> Worksheet:
     from openpyxl.worksheet._reader import WorkSheetParser
 
     sheet = Worksheet(source.sheet_state != "visible")
+    striking = {number for number, font in enumerate(source.parent._fonts) if font.strike}
 
     class Parser(WorkSheetParser):  # type: ignore[misc]
         def parse_cell(self, element: Element) -> tuple[int, Any]:
             cell = ReadOnlyCell(source, **super().parse_cell(element))
+            if cell.value is not None and cell.style_array.fontId in striking:
+                sheet.struck.setdefault(cell.row, set()).add(cell.column)
             formula = element.find("{*}f")
             if formula is not None and _lacks_value(cell, is_calculated=is_calculated):
                 text = f"={formula.text or '…'}"
@@ -155,7 +166,7 @@ def _spread(sheet: Worksheet, ranges: list[Any]) -> None:
         down = [number for number in down if number in rows]
         if len(down) > 1:
             sheet.merged.append(name)
-        elif alone.issuperset(down):
+        elif alone.issuperset(down) and not is_unit(str(value)):
             continue
         for number in down:
             rows[number].update(dict.fromkeys(used.intersection(across), value))

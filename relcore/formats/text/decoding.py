@@ -10,6 +10,7 @@ from pathlib import Path
 from relcore.errors import ModelError
 from relcore.formats.draft import question
 from relcore.formats.limits import MAX_BYTES, check_length
+from relcore.formats.text import code_pages
 from relcore.model.checks import quote
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
@@ -20,13 +21,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_SCRIPTS = ("cp949", "gb18030", "cp950", "cp1251", "cp1253", "cp1255", "cp1256")
-# A few names are too little for statistics, but one script throughout is a strong sign.
-_SCRIPTS = {
-    "cp949": ("euc_kr", "[ -~가-힣]+"),
-    "cp932": ("cp932", "(?=.*[ぁ-ヿ])[ -~、-ヿ一-鿿！-～]+"),
-}
-_SAMPLE = 100_000
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 
 
@@ -79,7 +73,7 @@ def decode(
     try:
         return _plain(data.decode()), "utf-8", False
     except UnicodeDecodeError:
-        guess = _code_page(data)
+        guess = code_pages.likeliest(data)
         return _plain(_decode_as(data, guess, nameable)), guess, True
 
 
@@ -103,25 +97,6 @@ def _marked(data: bytes) -> str | None:
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()
     return None
-
-
-def _code_page(data: bytes) -> str:
-    """Western European, unless the bytes beyond ASCII come in runs, as whole words do."""
-    first = re.search(rb"[\x80-\xff]", data)
-    sample = data[first.start() if first else 0 :][:_SAMPLE]
-    mended = sample.decode(errors="replace")
-    if len(re.findall(r"[^\x00-\x7f]", mended)) > 3 * mended.count("\ufffd"):
-        return "utf-8"  # With a stray byte or cut short, which decoding will report.
-    if re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x83].){2}", sample):
-        words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample)[:500])
-        for encoding, (common_part, script) in _SCRIPTS.items():
-            if re.fullmatch(script, words.decode(common_part, errors="replace")):
-                return encoding
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(data[:_SAMPLE], cp_isolation=list(_OTHER_SCRIPTS)).best():
-            return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
 
 
 def _decode_as(data: bytes, encoding: str, nameable: bool) -> str:

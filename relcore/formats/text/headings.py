@@ -25,7 +25,13 @@ _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=MT[BT][FR])(?=[A-Z][
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*(?:\([^()]*\)[^()\[\]]*)*[)\]]")
 _WORD = re.compile(r"\b[bl]10\b|[^\W\d]+")
 # A symbol that repeats the term, and a range or a 1 in place of a unit, say nothing.
-_IDLE = re.compile(r"\b[rqf] ?\(t\)|\(t\)|[(\[] ?(?:0 ?(?:\W+|to) ?1|1|-|dimensionless) ?[)\]]")
+# Nor do a confidence level and the handbook that a value comes from.
+_IDLE = re.compile(
+    r"\b[rqf] ?\(t\)|\(t\)|[(\[] ?(?:0 ?(?:\W+|to) ?1|1|-|dimensionless|h+:mm(?::ss)?) ?[)\]]"
+    r"|\(?\b\d\d ?% ?(?:u?cl|confidence)\b\)?"
+    r"|\bper (?:mil|iec|iso|sn|sr|telcordia|oreda|fides)\b[\w -]*$"
+)
+_PER_SOMETHING = re.compile(r"[(\[] ?1 ?/ ?[^\W\d]+ ?[)\]]")
 _SCALING = re.compile(
     r"[%/^]|000|\de-?\d|\b(?:e-?\d|10-\d|per|k|thousands?|millions?|mio|mil+|tsd|тыс)\b"
 )
@@ -59,6 +65,8 @@ def _run_together() -> re.Pattern[str]:
 
 def spaced(heading: str) -> str:
     text = folded(_CAMEL.sub(" ", heading))
+    # Pasted text loses its superscripts, and nobody counts by 106 hours.
+    text = re.sub(r"(?<=per |../ |.../)10([69]) ?(?=h)", r"10^\1 ", text)
     return " ".join(_run_together().sub(r" \g<0> ", text).split())
 
 
@@ -72,7 +80,7 @@ def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
     if whole in LABELS:
         role, rank = LABELS[whole]
         return Meaning(role, rank=rank)
-    if whole in terms and whole not in lexicon.WITH_UNIT and not re.search("[%/]", text):
+    if whole in terms and whole not in lexicon.WITH_UNIT and not re.search("[%‰/]", text):
         return Meaning(terms[whole][0], rank=terms[whole][1])
     text = _IDLE.sub(" ", text).strip()
     if label := _label_of_another(text):
@@ -154,6 +162,9 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
     parameter = role.removeprefix("repair ")
     family = next((each.dist for each in named if parameter in (*each.parameters(), "mean")), "")
     unknown = [w for w in words_in(rest) if not _is_neutral(w, role, terms)]
+    if role == "repair":
+        rest = re.sub(r"\bper (?:failure|fault|outage|event|repair)\b", "", rest)
+        unknown = [word for word in unknown if word in words_in(rest)]
     if role == "count" and not unknown:
         rest = rest.replace("/", " ")
     meaning = Meaning(role, unit, term.rank, whole=not words_in(rest), family=family)
@@ -174,7 +185,8 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
         return _loose_rate(meaning, term, words_in(rest), unknown)
     if not unknown and meaning.unit is not None:
         return meaning
-    is_beside = role not in OF_LIFE and lexicon.BESIDE_THE_POINT & {*unknown}
+    subject = subject_words(rest) if role == "count" else {*unknown}
+    is_beside = role not in OF_LIFE and lexicon.BESIDE_THE_POINT & subject & {*unknown}
     is_beside = is_beside or (role == "count" and FAILURES & {*words_in(rest)})
     is_symbol = term.word in lexicon.GREEK and role != "rate"
     if term.is_loose or is_symbol or is_beside:
@@ -249,7 +261,7 @@ def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
     for start in re.finditer(r"^|(?<=[ ,:])\S|[(\[]", after):
         if start.start() not in inside:
             yield after[start.start() :].lstrip(" -:"), f"{before} {after[: start.start()]}"
-    if len(before.strip()) > 1:
+    if len(before.strip()) > 1 and before.strip(" .") != "min":
         yield before, after
     text = f"{before} {after}"
     for group in _BRACKETS.finditer(text):
@@ -260,15 +272,20 @@ def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
             yield part, f"{rest} {' '.join(other for other in parts if other != part)}"
 
 
+def subject_words(text: str) -> set[str]:
+    """The words that say what is measured: "Units per floor" is not about floors."""
+    return {*words_in(re.split(r"/|\b(?:per|pro|je|par|por)\b", folded(text))[0])}
+
+
 def _without_term(text: str) -> Meaning:
     """A heading of unknown words may still show by its unit what it measures."""
     words = {*words_in(text)}
-    if lexicon.BESIDE_THE_POINT & {*words_in(re.split(r"[(\[/]|\bper\b", text)[0])}:
+    if lexicon.BESIDE_THE_POINT & subject_words(re.split(r"[(\[]", text)[0]):
         return Meaning()
     hinted = next((role for role, hints in lexicon.HINTS.items() if hints & words), "")
     is_short = len(words) < 3 and not _BRACKETS.search(text)
     if (_NUMBER_OF.match(text) or (hinted == "count" and is_short)) and not words & FAILURES:
-        return Meaning(maybe="count", likely=True, whole=False)
+        return Meaning(maybe="count", likely=True, is_named=not is_short, whole=False)
     share = unit_in(text, "duty", strict=True)
     if share.text and (hinted == "duty" or share.text != "%"):
         return Meaning(unit=share, maybe="duty", likely=hinted == "duty", whole=False)
@@ -276,7 +293,11 @@ def _without_term(text: str) -> Meaning:
         unit = unit_in(text, role, strict=True)
         if unit.base not in ("", "s", "min", "km", "mile"):
             return Meaning(unit=unit, maybe=role, likely=role == "rate", whole=False)
+    if _PER_SOMETHING.search(text):
+        return Meaning(maybe="rate", is_named=True, whole=False)
     hinted = "mean" if re.match(r"mt[bt](?!r)", text) else hinted
+    if hinted in ("redundancy", "spares"):
+        return Meaning(maybe=hinted, likely=True, whole=False)
     if hinted in ("rate", "mean", "duty"):
         return Meaning(maybe=hinted, is_named=True, whole=False)
     return Meaning()

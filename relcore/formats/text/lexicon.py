@@ -7,9 +7,9 @@ from relcore.formats.text.spelling import word_set
 
 ENDS = {
     "from": "from source src start origin tail begin upstream predecessor parent von quelle de "
-    "desde origen origem da van från od от начало 시작 출발 시점 始点 起点",
+    "desde origen origem da van från od от начало 시작 출발 시점 始点 起点 起點",
     "to": "to target tgt end destination dest dst sink head finish downstream successor child "
-    "nach ziel vers hasta destino para naar till до конец 끝 도착 종료 종점 終点 终点",
+    "nach ziel vers hasta destino para naar till do до конец 끝 도착 종료 종점 終点 终点 終點",
 }
 POINTS = ("node", "bus", "vertex", "block", "point", "site", "station", "knoten", "노드")
 
@@ -40,13 +40,15 @@ LABELS = {
 
 TERMS = {
     "repair": "repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
-    "meantimetorecovery downtime outageduration outagetime restoration restore reparatur "
+    "meantimetorecovery timetoreplace replacementtime "
+    "downtime outageduration outagetime restoration restore reparatur "
     "reparaturzeit reparaturdauer instandsetzungszeit ausfalldauer réparation reparación reparo "
     "riparazione reparatietijd восстановления 수리 복구 修理 修復 修复",
     "repair rate": "repairrate reparaturrate 수리율 복구율 修復率 修复率",
     "test interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval "
     "prüfintervall testintervall intervalledetest intervalodeprueba 시험주기 점검주기 試験間隔 "
-    "测试间隔 test",
+    "测试间隔 pti test",
+    "test rate": "testrate",
     "first test": "firsttest firstprooftest testoffset ersteprüfung",
     "count": "count qty quantity qnty nooff pcs pieces anzahl menge stück stückzahl stk quantité "
     "qté cantidad cant quantidade qtd quantità qtà aantal antal ilość adet количество колво "
@@ -118,8 +120,8 @@ NEUTRAL = word_set(
 """Qualifiers that say where a value comes from, or whose it is, and leave its meaning alone."""
 NEUTRAL_BESIDE = {
     "rate": word_set("p rate"),
-    "repair": word_set("time duration temps durée tiempo tempo время 시간 時間 时间"),
-    "test interval": word_set("time ti interval"),
+    "repair": word_set("time duration active temps durée tiempo tempo время 시간 時間 时间"),
+    "test interval": word_set("ti interval frequency"),
     "count": word_set("no number num n units installed fitted used system assembly board total ea"),
     "parallel": word_set("no number num n units circuits lines paths systems"),
     "needed": word_set("no number num k units min minimum"),
@@ -128,7 +130,7 @@ NEUTRAL_BESIDE = {
     "common cause": word_set("group id name gruppe groupe grupo 그룹"),
     "common cause beta": word_set("factor ccf common cause"),
     "dormancy": word_set("factor"),
-    "in service": word_set("is service operating operational br"),
+    "in service": word_set("is service operating operational br code flag 운전"),
     "length": word_set("route section circuit"),
 }
 
@@ -139,9 +141,18 @@ HINTS = {
         "betrieb betriebszeit fonctionnement uso 운전 稼働"
     ),
     "rate": word_set("fr hazard"),
+    "redundancy": word_set("hft sparing allowed tolerated tolerable"),
+    "spares": word_set("backup backups reserve reserves резерв"),
     "mean": word_set("life lifetime lifespan endurance lebensdauer vie vida 수명 寿命"),
 }
 """Words that may stand for a role, so that a column of numbers under them is asked about."""
+OF_SERVICE = word_set(
+    "include included installed fitted used connected available built existing valid deleted "
+    "ignore omit skip scope open closed off out"
+)
+"""Words under which a yes or no may take a row out."""
+AIMS = word_set("target required requirement goal objective allocated allocation soll ziel 목표")
+"""Words that make a figure one that is wished for."""
 ON_THE_RATE = word_set("π pi multiplier environment environmental stress adjustment correction")
 """Words that show a factor to be one on the failure rate."""
 
@@ -155,6 +166,13 @@ BESIDE_THE_POINT = word_set(
     "owner checked approved verified source basis switching id code"
 )
 """A heading with one of these words, and no term, says nothing about failing."""
+DESCRIPTIVE = word_set(
+    "rack slot bay building cabinet step stage sequence seq lanes age diam dn pn amps volts height "
+    "width depth elevation monitored inspected underground buried outdoor indoor region district "
+    "feeder vlan port score risk rpn occurrence detection site bus group train subsystem "
+    "tier layer circuit ckt lot batch shift operator technician supplier efficiency tap unit"
+)
+"""Under one of these words, small numbers count no units, and a yes or no is no status."""
 
 TOTALS = word_set(
     "total totals subtotal subtotals sum summe zwischensumme gesamt gesamtsumme insgesamt overall "

@@ -55,11 +55,14 @@ _COUNTS = {
     "mio": "1e6",
     "tsd.": "1e3",
     "mio.": "1e6",
-    "백만": "1e6",
-    "百万": "1e6",
+    "‰": "1e-3",
+    **dict.fromkeys(("'000", "000", "000s", "tsd", "тыс", "тыс.", "천", "千"), "1e3"),
+    **dict.fromkeys(("만", "万"), "1e4"),
+    **dict.fromkeys(("millones", "млн", "млн.", "백만", "百万"), "1e6"),
     "thousands": "1e3",
     "billion": "1e9",
 }
+_FRACTIONS = ("%", "percent", "pct", "‰", "ppm")
 _NAMED_RATES = {"fit": "1e9", "fits": "1e9", "failures in time": "1e9", "fpmh": "1e6", "pmh": "1e6"}
 FAILURES = word_set(
     "failure failures fail fails fault faults outage outages interruption interruptions breakdown "
@@ -68,13 +71,14 @@ FAILURES = word_set(
     "отказов отказы 고장 故障"
 )
 _EVENTS = FAILURES | word_set(
-    "f fr occ occurrence occurrences event events times repairs rep in no 회 건 回 件 次 раз"
+    "f fel fr occ occurrence occurrences event events times repairs rep in no 회 건 回 件 次 раз"
 )
 _EVENT = re.compile(rf"\b(?:{'|'.join(sorted(_EVENTS))})\b\.?")
 _PER = re.compile(r"/|\b(?:per|pro|par|por|je|в)\b")
 _LENGTH = re.compile(
     rf"(?:(?<![\w^])(10*) ?|\b)(?:circuit[ -]|ckt[ -])?({'|'.join(_KILOMETRES)})\b"
 )
+_WHOSE_TIME = re.compile(r"\b(?:operating|running|flight|calendar|of|unit|device|component)[ -]")
 _PERIOD = re.compile(
     r"(?P<mark>(?:(?:at|for|over|after|in|per|bei|nach|a|t|mission)\b ?|[@=/] ?)*)"
     r"(?P<number>one |[0-9][0-9,. ]*)?-?(?P<unit>[^\W\d]*)(?: mission)?"
@@ -114,13 +118,15 @@ def parse_unit(text: str, quantity: str) -> Unit | None:
 
 
 def _fraction(words: str) -> Unit | None:
-    return Unit("", Decimal(_COUNTS[words])) if words in ("%", "percent", "pct", "ppm") else None
+    return Unit("", Decimal(_COUNTS[words])) if words in _FRACTIONS else None
 
 
 def _probability(words: str) -> Unit | None:
     if words in ("per demand", "on demand", "/demand", "fraction"):
         return Unit()
-    scale = re.search(r"%|\b(?:percent|pct|ppm)\b", words)
+    if (power := _count(words)) and power < 1:
+        return Unit("", power)
+    scale = re.search(r"[%‰]|\b(?:percent|pct|ppm)\b", words)
     unit = _fraction(scale[0]) if scale else Unit()
     rest = words.replace(scale[0], "", 1).strip(" ,") if scale else words
     if not rest or unit is None:
@@ -150,10 +156,10 @@ def _length(words: str) -> Unit | None:
 
 
 def _time(words: str) -> Unit | None:
-    words = re.sub(r"\b(?:operating|flight|calendar|of) ", "", words).removeprefix("/").strip()
+    words = _WHOSE_TIME.sub("", words).removeprefix("/").strip()
     for prefix, count in (("k", "k"), ("m", "million"), ("g", "billion")):
         words = re.sub(rf"^{prefix} ?(?=h(?:rs?|ours?)?$)", f"{count} ", words)
-    words = re.sub(r"^(백만|百万)", r"\1 ", words)
+    words = re.sub(r"^(백만|百万|[천千만万]) ?", r"\1 ", words)
     words = re.sub(r"^([^\W\d]+) ?([x×*] ?1[0-9e^, ]+)$", r"\2 \1", words)
     match = re.fullmatch(r"(.*?)\s*([^\W\d]+)", words)
     size = _count(match[1]) if match else None
@@ -167,6 +173,7 @@ def _rate(words: str) -> Unit | None:
         words = re.sub(rf"^{name}\b", f"/{hours} h", words)
     words = re.sub(r"\bp\.? ?a$", "/a", _EVENT.sub("", words))
     words = re.sub(r"([^\W\d]{1,9})(?<!\de)(?<!\be)\s*\^?-1(?![0-9])", r"/\1", words)
+    words = re.sub(r"(?<=\d)[ ·⋅]1 ?/", "/", words)
     above, *below = (part.strip(" ·⋅") for part in _PER.split(words))
     count = _count(above)
     if not below:
@@ -200,6 +207,12 @@ def _count(words: str) -> Decimal | None:
     if power := re.fullmatch(r"(?:1?e|10\^|10\*\*|10(?=-))([-+]?\d{1,2})", words):
         return Decimal(f"1e{power[1]}")
     return Decimal(re.sub(r"\D", "", words)) if re.fullmatch(r"10*(?:[ ,.]000)*", words) else None
+
+
+def multiple(suffix: str) -> Decimal | None:
+    """What a letter or word after a number multiplies it by, as in 250k."""
+    count = _COUNTS.get(suffix)
+    return Decimal(count) if count and suffix.isalpha() and Decimal(count) > 1 else None
 
 
 def base_of(time_unit: str) -> str:

@@ -26,6 +26,7 @@ MEASURES = {
     **dict.fromkeys(("duty", "switch", "dormancy", "common cause beta"), "share"),
     **dict.fromkeys(("count", "parallel", "needed", "spares", "factor", "error factor"), ""),
     "length": "length",
+    "test rate": "rate",
 }
 """Every role that holds numbers, and what they measure."""
 
