@@ -24,12 +24,16 @@ def checked_model(model: object) -> Model:
     return model
 
 
+def is_coherent(model: Model) -> bool:
+    return not isinstance(model, FaultTree) or model.is_coherent
+
+
 def checked_network(model: object, analysis: str, *, coherent: bool = True) -> Network:
     """A fault tree is a network too. Most analyses mean something only for a `coherent` one."""
     network = checked_model(model)
     if not isinstance(network, Network):
         raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
-    if coherent and isinstance(network, FaultTree) and not network.is_coherent:
+    if coherent and not is_coherent(network):
         raise ModelError(
             f"{analysis} needs a coherent system. This tree has 'not' or 'xor' "
             "gates, so its top event can come and go; `analyze` gives its probability.",

@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
 
-from relcore.engines.arguments import checked_model
-from relcore.model.fault_tree import FaultTree
+from relcore.engines.arguments import checked_model, is_coherent
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.structure.expansion import expand, has_sampled_lives
@@ -178,7 +177,7 @@ def engines_for(model: Model | None = None, gives: str = "points") -> tuple[Engi
 
 
 def kind_of(model: Model) -> str:
-    if isinstance(model, FaultTree) and not model.is_coherent:
+    if not is_coherent(model):
         return "non-coherent"
     return "network" if isinstance(model, Network) else "consecutive"
 

@@ -76,9 +76,64 @@ def test_what_has_no_meaning_with_negation_is_refused_and_says_why():
     result = relcore.analyze(tree, times=[1])
     assert result.points[0].unreliability.value == pytest.approx(2 * (1 / math.e - math.e**-2))
     assert result.mttf is None
-    for analysis in (relcore.minimal_cuts, relcore.likeliest_cuts, relcore.availability):
+    for analysis in (relcore.minimal_cuts, relcore.likeliest_cuts, relcore.repair_history):
         with pytest.raises(relcore.RelcoreError, match="'not' or 'xor'"):
             analysis(tree)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_importance_with_negations_agrees_with_brute_force(seed):
+    tree = trees.random_tree(random.Random(seed), ALL_TYPES, events=5)
+    states, q = trees.failed_states(tree), trees.probabilities(tree)
+    total = sum(states.values())
+    for part in relcore.importance(tree).components if total else ():
+        failed = sum(p for state, p in states.items() if part.id in state) / q[part.id]
+        perfect = sum(p for state, p in states.items() if part.id not in state) / (1 - q[part.id])
+        expected = (failed - perfect, (failed - perfect) * q[part.id] / total, failed / total)
+        assert (part.birnbaum, part.criticality, part.raw) == pytest.approx(expected, abs=1e-12)
+
+
+def a_and_not_b(**fields):
+    return FaultTree(
+        top="top",
+        gates=[Gate("top", "and", ["A", "not B"]), Gate("not B", "not", ["B"])],
+        events=[Event(name, Exponential(rate=1), **fields) for name in "AB"],
+    )
+
+
+def test_a_tree_with_negation_has_an_unavailability_and_takes_changes():
+    tree = a_and_not_b(repair=Exponential(rate=3))
+    result, q = relcore.availability(tree, times=[0.5]), -math.expm1(-2) / 4
+    assert result.steady.unavailability.value == pytest.approx(3 / 16)
+    assert result.points[0].unavailability.value == pytest.approx(q * (1 - q))
+    assert result.steady.failure_frequency is result.points[0].expected_failures is None
+    designs = {"one": tree, "two": relcore.duplicate(tree, "B")}
+    changed = relcore.compare(designs, measure="availability").designs[1]
+    assert changed.unavailability_difference.value == pytest.approx(15 / 64 - 3 / 16)
+    for engine in ("exact", "monte-carlo"):
+        found = relcore.compare(designs, math.log(2), engine=engine, seed=1).designs[1]
+        assert found.reliability_difference.value == pytest.approx(-1 / 8, rel=0.1)
+    with pytest.raises(relcore.LimitError, match="crew"):
+        relcore.availability(replace(tree, crews=1))
+
+
+def test_importance_is_averaged_over_the_sawtooth_of_proof_tests():
+    # These are the means over a test interval of the first three powers of p = exp(-t).
+    p1, p2, p3 = (-math.expm1(-k) / k for k in (1, 2, 3))
+    life, test = Exponential(rate=1), relcore.ProofTest(1)
+    signed = relcore.importance(a_and_not_b(test=test), measure="availability")
+    assert signed.unavailability.value == pytest.approx(p1 - p2)
+    assert [part.birnbaum for part in signed.components] == pytest.approx([p1, p1 - 1])
+    tree = valve_and_pumps(life, life, test=test).with_fields({"C": {"test": test}})
+    first = relcore.importance(tree, measure="availability").components[0]
+    assert first.fussell_vesely == pytest.approx((1 - 2 * p1 + p2) / (1 - 2 * p2 + p3))
+
+
+def test_a_missing_fussell_vesely_has_a_note():
+    tree = valve_and_pumps(Fixed(1), Exponential(rate=1), repair=Exponential(rate=5))
+    found = relcore.importance(replace(tree, crews=1), measure="availability")
+    assert found.components[0].fussell_vesely is None
+    assert "figure-not-given" in [note.code for note in found.notes]
 
 
 def test_fussell_vesely_differs_from_criticality_in_a_network_too():

@@ -78,7 +78,7 @@ def _figures(
     if figures.availability is None or figures.unavailability is None:
         raise LimitError(
             f"Since {tie}, each design must be solved on its own, and one has no exact figure. "
-            f"{result.notes[0].text}",
+            "Simulate a few designs with `compare`, or allocate for reliability.",
             code="no-exact-method",
         )
     return figures.availability.value, figures.unavailability.value

@@ -36,7 +36,7 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
     >>> round(relcore.part_reliabilities(model)["fans"].reliability.value, 6)
     0.972
     """
-    network = arguments.checked_network(network, "The parts' reliability")
+    network = arguments.checked_network(network, "The parts' reliability", coherent=False)
     time, expansion = arguments.time_or_mission(network, time), expand(network)
     p, q = (each[expansion.numbers, 0].tolist() for each in expansion.lives.probabilities([time]))
     points = {

@@ -84,7 +84,7 @@ def availability(
     >>> round(result.steady.mean_up_time.value), round(result.mttff.value)
     (51000, 51500)
     """
-    network = arguments.checked_network(model, "Availability")
+    network = arguments.checked_network(model, "Availability", coherent=False)
     if times is None:
         times = [] if network.mission_time is None else [network.mission_time]
     work = Work(progress, cancel, executor, threads)
@@ -110,7 +110,12 @@ def solved(
         "first-outage": request.times.size and first_outage,
         "mttff": long_run and first_outage,
     }
-    chosen = choice.find(network, engine, request, [group for group in asked if asked[group]])
+    find = choice.find
+    if not arguments.is_coherent(network):
+        from relcore.engines.noncoherent import with_repair
+
+        find = with_repair.find
+    chosen = find(network, engine, request, [group for group in asked if asked[group]])
     found = chosen.findings
     never_out = found.mttff is not None and math.isinf(found.mttff.low)
     remarks = {

@@ -1,12 +1,13 @@
 """Importance on availability: each part's share of the downtime and of the outages."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
-from relcore.analyses.weak_points.fussell_vesely import fussell_vesely
+from relcore.analyses.weak_points.fussell_vesely import NOT_WEIGHED, failed_with
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice
 from relcore.engines.repair.contract import Group, PartShares
@@ -15,11 +16,16 @@ from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import AvailabilityImportance, PartDowntime
+from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 
 _NEVER_DOWN = Note(
     "The system is never down then, so ratios to its unavailability are undefined.",
     "ratios-undefined",
+)
+_NOT_ON_DIAGRAM = Note(
+    "Fussell-Vesely importance is not given: it needs independent parts, solved exactly.",
+    "figure-not-given",
 )
 
 
@@ -35,7 +41,9 @@ def downtime_shares(network: Network, engine: str, request: Request) -> Availabi
     expansion, down = expand(network), system.unavailability
     shares = dict(zip(expansion.graph.part_names, found.importance, strict=True))
     is_on_diagram = chosen.methods["importance"] == "decision-diagram"
-    with_cuts = _with_cuts(network, request, down.value) if is_on_diagram else {}
+    with_cuts, on_cuts = (
+        _with_cuts(network, request, down.value) if is_on_diagram else ({}, [_NOT_ON_DIAGRAM])
+    )
     parts = (_measures(name, shares[name], down) for name in expansion.units)
     return AvailabilityImportance(
         **requests.heading(request, exact=chosen.exact),
@@ -43,22 +51,30 @@ def downtime_shares(network: Network, engine: str, request: Request) -> Availabi
         unreliability=down,
         unavailability=down,
         components=tuple(replace(part, fussell_vesely=with_cuts.get(part.id)) for part in parts),
-        notes=(*found.notes, *[_NEVER_DOWN] * (down.high == 0), *notes_with_repair(network)),
+        notes=(
+            *found.notes,
+            *on_cuts,
+            *[_NEVER_DOWN] * (down.high == 0),
+            *notes_with_repair(network),
+        ),
     )
 
 
-def _with_cuts(network: Network, request: Request, down: float) -> dict[str, float | None]:
-    """Fussell-Vesely importance, where the parts' unavailabilities settle it."""
-    from relcore.engines.repair.independent.method import unit_probabilities
+def _with_cuts(
+    network: Network, request: Request, down: float
+) -> tuple[dict[str, float], list[Note]]:
+    """Fussell-Vesely importance, or else a note on why there is none."""
     from relcore.engines.repair.markov.chain import Declined
+    from relcore.engines.unit_figures import UnitFigures
 
     graph, time = expand(network).graph, next(iter(request.times.tolist()), None)
+    weigh = partial(failed_with, graph, request.work)
     try:
-        p, q = unit_probabilities(network, time, request.work)
-    except Declined:
-        return {}
-    (found,) = fussell_vesely(graph, p, q, np.array([down]), request.work)
-    return dict(zip(graph.part_names, found, strict=True))
+        *_, failed = UnitFigures(network, request.work, weigh, len(graph.part_names)).found(time)
+    except (Declined, TooLarge, LimitError):
+        return {}, [NOT_WEIGHED]
+    with np.errstate(all="ignore"):
+        return dict(zip(graph.part_names, np.minimum(failed / down, 1).tolist(), strict=True)), []
 
 
 def _measures(name: str, shares: PartShares, down: Estimate) -> PartDowntime:

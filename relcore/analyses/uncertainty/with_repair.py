@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from relcore.analyses.repair.availability import solved
 from relcore.analyses.uncertainty import summary
 from relcore.analyses.uncertainty.draws import Draws
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair import choice
 from relcore.engines.repair.independent.system import System, check_independent
 from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError
@@ -74,8 +74,8 @@ def _draw_by_draw(draws: Draws, request: Request) -> tuple[Floats, Floats]:
     found = np.empty((2, draws.count))
     for draw in range(draws.count):
         request.work.report(draw / draws.count, "Carrying the uncertainty to the system")
-        steady = choice.find(draws.model(draw), "exact", quiet, ["steady"]).findings.steady
-        if not (steady and steady.availability and steady.unavailability):
+        steady = solved(draws.model(draw), "exact", quiet, long_run=True).steady
+        if not (steady.availability and steady.unavailability):
             raise LimitError("each draw needs an exact method, and this model has none.")
         found[:, draw] = steady.availability.value, steady.unavailability.value
     return summary.with_middle(found[0]), summary.with_middle(found[1])

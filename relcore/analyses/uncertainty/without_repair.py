@@ -8,7 +8,7 @@ import numpy as np
 from relcore.analyses.uncertainty import summary
 from relcore.analyses.uncertainty.draws import Draws
 from relcore.arrays import Floats
-from relcore.engines.curves.landmarks import landmarks_and_jumps
+from relcore.engines.curves.landmarks import LATEST, landmarks_and_jumps
 from relcore.errors import LimitError
 from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Life
@@ -77,7 +77,7 @@ class _Ensemble:
             (lasting, _) = self.probabilities(np.array(edges[-1:]))
             if np.quantile(lasting, 0.995) * edges[-1] < _NEGLIGIBLE_TAIL * usual:
                 break
-            edges.append(edges[-1] * max(5, edges[-1] / usual))
+            edges.append(min(edges[-1] * max(5, edges[-1] / usual), LATEST))
         return integrate(
             lambda times: self.probabilities(times)[0],
             edges,

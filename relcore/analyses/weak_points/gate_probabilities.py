@@ -8,6 +8,7 @@ from relcore.analyses.repair.availability import availability
 from relcore.engines import arguments
 from relcore.engines.repair.independent.method import unit_probabilities
 from relcore.engines.repair.markov.chain import Declined
+from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import check_kind
@@ -85,9 +86,9 @@ def _each_apart(tree: FaultTree, time: float | None, work: Work) -> dict[str, fl
     names, found = tree.ids if is_small else [tree.top], {}
     for done, name in enumerate(names):
         work.report(done / len(names), "Solving each gate")
-        if (own := replace(tree, top=name)).is_coherent:
+        with suppress(LimitError):
             result = availability(
-                own,
+                replace(tree, top=name),
                 "exact",
                 times=[] if time is None else time,
                 long_run=time is None,

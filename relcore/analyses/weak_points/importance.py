@@ -10,8 +10,9 @@ import numpy as np
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
 from relcore.analyses.repair.downtime_shares import downtime_shares
+from relcore.analyses.weak_points import signed_importance
 from relcore.analyses.weak_points.block_importance import by_subsystem
-from relcore.analyses.weak_points.fussell_vesely import fussell_vesely
+from relcore.analyses.weak_points.fussell_vesely import NOT_WEIGHED, fussell_vesely
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, exact_system
@@ -86,7 +87,7 @@ def importance(
     >>> [(part.id, round(part.birnbaum, 4)) for part in relcore.importance(model, 100).components]
     [('pump', 0.99), ('valve', 0.9048)]
     """
-    network = arguments.checked_network(model, "Importance")
+    network = arguments.checked_network(model, "Importance", coherent=False)
     work = Work(progress, cancel, executor, threads)
     if arguments.is_availability(measure):
         times = [] if time is None else [checks.number(time, "time", least=0)]
@@ -156,7 +157,7 @@ def importance_over_time(
     >>> round(early.components[1].birnbaum, 4), round(late.components[1].birnbaum, 4)
     (0.9048, 0.3679)
     """
-    network = arguments.checked_network(model, "Importance")
+    network = arguments.checked_network(model, "Importance", coherent=False)
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
     if arguments.is_availability(measure):
@@ -169,7 +170,8 @@ def _with_repair(
     network: Network, by: str, engine: str, each: list[Request]
 ) -> tuple[Importance, ...]:
     def solve(network: Network) -> tuple[Importance, ...]:
-        return tuple(downtime_shares(network, engine, request) for request in each)
+        weigh = downtime_shares if arguments.is_coherent(network) else signed_importance.with_repair
+        return tuple(weigh(network, engine, request) for request in each)
 
     return (
         by_subsystem(network, solve, notes_with_repair) if is_by_subsystem(by) else solve(network)
@@ -196,6 +198,8 @@ def _without_repair(
 
 
 def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
+    if not arguments.is_coherent(network):
+        return signed_importance.without_repair(network, engine, request)
     exact, notes = (
         requests.solves_exactly([network], engine, request.work),
         notes_without_repair(network),
@@ -259,7 +263,7 @@ def _exact_importance(network: Network, request: Request) -> Iterator[_Measures]
             bounds = (Estimate(*row) for row in ranges[:, :, part, at].tolist())
             intervals[part] = dict(zip(("birnbaum", "criticality", "raw"), bounds, strict=True))
         parts = map(PartImportance, system.graph.part_names, *columns, intervals, with_cuts[at])
-        notes = []
+        notes = [NOT_WEIGHED] if None in with_cuts[at] else []
         if names := [system.graph.part_names[part] for part in np.flatnonzero(imprecise[:, at])]:
             text = (
                 f"The importance of {len(names):,} parts is so far below the system's "

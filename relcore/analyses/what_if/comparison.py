@@ -100,7 +100,7 @@ def compare(
     if not designs:
         raise ModelError("There are no designs to compare.")
     for network in designs.values():
-        arguments.checked_network(network, "Comparing designs")
+        arguments.checked_network(network, "Comparing designs", coherent=False)
     timed = {name: network for name, network in designs.items() if network.is_timed}
     unit, notes = _common_unit(timed)
     work = Work(progress, cancel, executor, threads)
@@ -185,6 +185,12 @@ def _with_differences(
     for row, network in zip(rows[1:], networks[1:], strict=True):
         if exact or _are_alike(expand(base), expand(network)):
             reliability, mttf, b10 = _exact_differences(first, row)
+        elif not all(map(arguments.is_coherent, (base, network))):
+            reliability, mttf, b10 = (
+                what_if.difference(row.reliability, first.reliability),
+                None,
+                None,
+            )
         else:
             from relcore.analyses.what_if.sampled_differences import sampled_differences
 

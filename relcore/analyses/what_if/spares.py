@@ -31,7 +31,7 @@ def add_spare(network: Network, part: str, spare: Spare | None = None) -> Networ
     >>> round(relcore.analyze(relcore.add_spare(one, "pump"), times=[0]).mttf.value)
     2000
     """
-    network = arguments.checked_network(network, "Adding a spare")
+    network = arguments.checked_network(network, "Adding a spare", coherent=False)
     fields.check_kind(spare := Spare() if spare is None else spare, "spare", Spare)
     return with_spares(network, [checks.text(part, "part")], spare)
 

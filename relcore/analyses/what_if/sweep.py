@@ -84,7 +84,7 @@ def sweep(
     >>> [round(point.mttf.value) for point in relcore.sweep(pair, "mean", [1000, 2000]).points]
     [1500, 3000]
     """
-    network = arguments.checked_network(model, "A sweep", coherent=measure == "availability")
+    network = arguments.checked_network(model, "A sweep", coherent=False)
     checks.one_of(engine, "engine", ENGINES)
     change = checked_change(network, measure, parameter, parts, relative)
     numbers = _checked_values(values)

@@ -92,7 +92,7 @@ def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, di
     >>> relcore.sweep_parameters(relcore.Network(links=[pump], sources=["s"], sinks=["t"]))
     {'mean': {'pump': 1000.0}, 'rate': {'pump': 0.001}, 'mission_time': {}}
     """
-    network = arguments.checked_network(model, "A sweep")
+    network = arguments.checked_network(model, "A sweep", coherent=False)
     found: dict[str, dict[str, float]] = {}
     stated = {life: _of_life(life) for life in set(network.parts.values())}
     for name, life in network.parts.items():

@@ -1,0 +1,54 @@
+"""Any probability that follows from independent units' states, when the units are repaired.
+
+Such a figure is linear in each unit's state, as the availability is. So the availability's own
+method follows it over time, and averages it over the sawtooth of proof tests.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from relcore.arrays import Flags, Floats
+from relcore.engines.repair.independent import long_run, over_time
+from relcore.engines.repair.independent.system import OUTAGES, System, check_independent
+from relcore.model.network import Network
+from relcore.work import Work
+
+
+class UnitFigures(System):
+    """A system whose figures are A, U, no outages, and then the `rows` that `more`(p, q) gives.
+
+    It raises `Declined` if the units are not independent.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        work: Work,
+        more: Callable[[Floats, Floats], Floats] | None = None,
+        rows: int = 0,
+    ) -> None:
+        check_independent(network)
+        super().__init__(network, work)
+        self._structure, self._more, self._rows = self.exact.structure(work), more, rows
+
+    def row_count(self, *, shares: bool) -> int:
+        return OUTAGES + 1 + self._rows
+
+    def figures(self, states: Floats, *, shares: bool = False) -> Floats:
+        p, q, _ = states[:, self.kind_of]
+        up, down = self._structure.of(p, q, self.work.quiet())
+        return np.vstack([up, down, np.zeros_like(up), *([self._more(p, q)] if self._more else [])])
+
+    def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
+        return np.empty(0), np.empty(0), np.empty((len(self.kinds), 0), dtype=bool)
+
+    def found(self, time: float | None) -> tuple[float, float, Floats]:
+        """A, U and the further rows at `time`, or with none in the long run."""
+        if time is None:
+            figures = long_run.averages(self, shares=False)
+        else:
+            over_time.prepare(self, times := np.array([time]))
+            figures = self.at(times)[:, 0]
+        up, down = np.minimum(figures[:OUTAGES], 1).tolist()
+        return up, down, figures[OUTAGES + 1 :]
