@@ -20,7 +20,13 @@ def synced(name: str, value: object, change: Callable[[Any], object]) -> dict[st
         serial += 1
     state[name] = serial, value
     key = f"{name}-{serial}"
-    return {"value": value, "key": key, "on_change": lambda: change(state[key])}
+
+    def hand_on() -> None:
+        # A widget that was replaced can stay on the screen a while, and report its old value.
+        if state[name][0] == serial or state[key] != value:
+            change(state[key])
+
+    return {"value": value, "key": key, "on_change": hand_on}
 
 
 def synced_choice(
