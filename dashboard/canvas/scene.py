@@ -126,9 +126,7 @@ def _mark_causes(draft: Draft, items: Mapping[str, Entry]) -> list[Entry]:
     causes = common_causes.listed(draft)
     for name, places in common_causes.on_sheet(draft).items():
         for place in places if name in items else ():
-            cause = causes[place].entry
-            beta = f", β={lives.number_text(cause['beta'])}" if "beta" in cause else ""
-            text = cause["id"] + beta
+            text = common_causes.describe(causes[place].entry)
             shown[place] = {"number": place + 1, "text": text}
             items[name].setdefault("causes", []).append(place + 1)
             items[name]["detail"] += f"\nCommon cause: {text}"

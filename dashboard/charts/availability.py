@@ -23,6 +23,8 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
     nines = "in the long run"
     if level.nines is not None and 1 <= level.nines < math.inf:
         nines = f"{math.floor(10 * level.nines) / 10:g} nines, {nines}"
+    if uptime.unrepaired and up is not None and up.high == 0:
+        nines = f"{digits.count(len(uptime.unrepaired), 'part')} never repaired"
     shown = [
         Metric(
             "Availability",
@@ -34,7 +36,7 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
     if network.has_proof_tests:
         shown += [
             _safety("PFDavg", level.pfd_avg, level.sil_low_demand, level.caveat),
-            _safety("PFH", level.pfh, level.sil_high_demand, level.caveat),
+            _safety("PFH", level.pfh, level.sil_high_demand, level.caveat, "per h"),
         ]
     elif level.minutes_a_year and level.outages_a_year:
         downtime, span = digits.minutes(level.minutes_a_year)
@@ -71,10 +73,14 @@ def _figure(label: str, found: Estimate | None, meaning: str, name: str, unit: s
     return Metric(label, digits.with_unit(digits.brief(found), unit), detail, name=name)
 
 
-def _safety(name: str, found: Estimate | None, band: int | None, caveat: str) -> Metric:
+def _safety(
+    name: str, found: Estimate | None, band: int | None, caveat: str, unit: str = ""
+) -> Metric:
     where = "" if band is None else f"in the band of SIL {band}" if band else "in no SIL band"
     detail = ", ".join(filter(None, [digits.interval(found), where])) or "needs a unit of time"
-    return Metric(name, digits.brief(found), detail, caveat, name=name.lower())
+    return Metric(
+        name, digits.with_unit(digits.brief(found), unit), detail, caveat, name=name.lower()
+    )
 
 
 def _how_often(a_year: float) -> str:

@@ -2,6 +2,7 @@
 
 import math
 
+from dashboard.charts.style import engines_used
 from dashboard.computing.answer import Answer
 from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
@@ -15,6 +16,9 @@ UNFINISHED = (
     Metric("B10 life", digits.MISSING, name="b10"),
     Metric("Engine", digits.MISSING, name="engine"),
 )
+_TO_COME = digits.MISSING, "not found yet"
+# The midpoint of bounds that are further apart than this ratio has no digit right.
+_WIDE = 2
 
 
 def metrics(network: Network, answer: Answer) -> list[Metric]:
@@ -22,6 +26,9 @@ def metrics(network: Network, answer: Answer) -> list[Metric]:
     never = answer.b10 is not None and math.isinf(answer.b10.value)
     meaning = "fewer than 10% ever fail" if never else "10% have failed by then"
     b10 = _life(network, answer, answer.b10, meaning)
+    if answer.is_interim and network.is_timed and is_coherent(network):
+        mttf = mttf if answer.curve.mttf else _TO_COME
+        b10 = _TO_COME if answer.curve.has_curve else b10
     return [
         *_probabilities(network, answer),
         Metric("MTTF", *mttf, name="mttf"),
@@ -38,11 +45,16 @@ def _probabilities(network: Network, answer: Answer) -> list[Metric]:
     label += digits.at_time(network, point.time)
     works, fails = point.reliability, point.unreliability
     span = digits.interval(works, fails) or "chance that the system works"
+    works_text, fails_text = digits.estimate(works, fails), digits.estimate(fails, works)
+    if point.guaranteed and fails.value <= works.value and fails.high > _WIDE * fails.low:
+        fails_text, works_text = digits.limits(fails.high)
+    elif point.guaranteed and works.high > _WIDE * works.low:
+        works_text, fails_text = digits.limits(works.high)
     return [
-        Metric(label, digits.estimate(works, fails), span, name="reliability"),
+        Metric(label, works_text, span, name="reliability"),
         Metric(
             "Top event 1 − R" if isinstance(network, FaultTree) else "Unreliability 1 − R",
-            digits.estimate(fails, works),
+            fails_text,
             digits.interval(fails, works) or _one_in(fails.value),
             name="unreliability",
         ),
@@ -72,9 +84,6 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
 
 
 def engine_metric(network: Network, curve: Result | Availability) -> Metric:
-    engines = " + ".join(
-        dict.fromkeys(getattr(p, "engine", None) or curve.engine for p in curve.points)
-    )
     detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
     if stray := next((note.parts for note in curve.notes if note.code == "off-path"), ()):
         detail = f"{digits.count(len(network.parts), 'part')}, {len(stray):,} on no path"
@@ -83,4 +92,4 @@ def engine_metric(network: Network, curve: Result | Availability) -> Metric:
     if curve.trials is not None and curve.confidence is not None:
         trials = digits.count(curve.trials, "trial")
         detail = f"{trials}, {digits.percent(curve.confidence)} intervals"
-    return Metric("Engine", engines, detail, name="engine")
+    return Metric("Engine", engines_used(curve), detail, name="engine")

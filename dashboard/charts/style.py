@@ -71,10 +71,15 @@ def axis_title(quantity: str, unit: str) -> str:
     return f"{quantity} ({unit})" if unit else quantity
 
 
+def engines_used(result: Computed) -> str:
+    """'auto' may give each time to another engine."""
+    used = (getattr(p, "engine", None) or result.engine for p in getattr(result, "points", ()))
+    return " + ".join(dict.fromkeys(used)) or result.engine
+
+
 def method(result: Computed) -> str:
     """How a result was found: the engine and, for a simulation, all that repeats it."""
-    used = (getattr(point, "engine", None) for point in getattr(result, "points", ()))
-    engine = " + ".join(dict.fromkeys(filter(None, used))) or result.engine
+    engine = engines_used(result)
     if result.trials is None or result.confidence is None:
         return f"{engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
     return (

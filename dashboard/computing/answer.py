@@ -19,15 +19,25 @@ _QUICK_CURVE, _QUICK_POINTS = 2e8, 1e7
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """`curve` spans the system's life, and `point` is its R at the mission time."""
+    """`curve` spans the system's life, and `point` is its R at the mission time.
+
+    An interim answer is true, but more work would sharpen it and add the figures that it lacks.
+    """
 
     curve: Result
     point: Point | None
     b10: Estimate | None = None
+    is_interim: bool = False
 
     @property
     def notes(self) -> tuple[Note, ...]:
         return self.curve.notes
+
+    @property
+    def shown_notes(self) -> tuple[Note, ...]:
+        """Without those that the headline makes needless, or that only the end can bear out."""
+        needless = {"engine-chosen": self.curve.exact, "precision-not-reached": self.is_interim}
+        return tuple(note for note in self.curve.notes if not needless.get(note.code))
 
 
 def is_slow(network: Network, settings: Settings) -> bool:
@@ -46,7 +56,12 @@ def solve(
 ) -> Answer:
     time = network.mission_time if network.is_timed else 0.0
     times = _times(network, settings, work.get("cancel"))
-    early = (lambda result: interim(Answer(result, point_at(result, time)))) if interim else None
+
+    def pass_on(found: Result) -> None:
+        if interim:
+            interim(Answer(found, point_at(found, time), is_interim=True))
+
+    early = pass_on if interim else None
     curve = relcore.analyze(network, times=times, interim=early, **settings.options, **work)
     has_b10 = curve.has_curve and network.is_timed and is_coherent(network)
     b10 = curve.b_life(10, cancel=work.get("cancel")) if has_b10 else None

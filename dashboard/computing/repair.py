@@ -14,6 +14,8 @@ _STEPS, _MOST_TESTS, _TESTS_SHOWN = 80, 48, 3
 _FIRST_OUTAGE_STEPS = 40
 # Just before a test, as a share of its time: the top of a tooth.
 _BEFORE = 1 - 1e-9
+# Nearly every repair has ended after this many times its mean.
+_REPAIRS_DONE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,11 @@ class Uptime:
     @property
     def notes(self) -> tuple[Note, ...]:
         return tuple(note for note in self.curve.notes if note.code != "not-asked")
+
+    @property
+    def unrepaired(self) -> tuple[str, ...]:
+        """The parts that stay down once they have failed."""
+        return next((n.parts for n in self.curve.notes if n.code == "never-repaired"), ())
 
 
 def options(settings: Settings) -> dict[str, Any]:
@@ -84,6 +91,9 @@ def curve_times(*networks: Network) -> list[float]:
         *tests, end = tests[: _MOST_TESTS + 1]
         tests.append(end)
     times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests, *(t * _BEFORE for t in tests)}
+    # A tooth falls only as fast as the repairs that the test begins.
+    repairs = [part.repair.mean_time for part in parts if part.repair and part.test]
+    times.update(t + _REPAIRS_DONE * max(repairs, default=0) for t in tests)
     if quickest := min((part.repair.mean_time for part in parts if part.repair), default=0):
         first, step = max(quickest / 4, end / 2000), end / _STEPS
         times.update(np.geomspace(first, max(2 * step, first), 8).tolist())

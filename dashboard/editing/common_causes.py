@@ -7,13 +7,16 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from dashboard.editing import drafts
+from dashboard.editing import drafts, lives
 from dashboard.editing.drafts import MAIN, Draft, Entry, with_value, without
 from relcore import ModelError
 
 Place = tuple[str, str]
 """A sheet's name, and an id on it."""
 FIRST_BETA = 0.1
+MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
+_GREEK_LETTERS = "βγδεζηθικ"
+_FIRST_ALPHA = 0.95
 _ALIKE = ("life", "repair")
 _SHARED = "\n"
 """Stands for a sheet in the place of a shared part, which belongs to none."""
@@ -120,6 +123,44 @@ def change(draft: Draft, number: int, /, **values: object) -> Draft:
     return _checked(_with_causes(draft, causes))
 
 
+def model_of(entry: Entry) -> str:
+    return next(model for model in MODELS if model in entry)
+
+
+def factors(entry: Entry) -> dict[str, float]:
+    """A cause's factors by their symbols."""
+    if "alpha" in entry:
+        return {f"α{size}": factor for size, factor in enumerate(entry["alpha"], 1)}
+    return dict(zip(_GREEK_LETTERS, entry.get("mgl") or [entry["beta"]], strict=False))
+
+
+def describe(entry: Entry) -> str:
+    shown = (f"{symbol}={lives.number_text(factor)}" for symbol, factor in factors(entry).items())
+    return f"{entry['id']}, {' '.join(shown)}"
+
+
+def set_factor(draft: Draft, number: int, symbol: str, factor: float) -> Draft:
+    entry = listed(draft)[number].entry
+    model, values = model_of(entry), list((factors(entry) | {symbol: factor}).values())
+    return change(draft, number, **{model: factor if model == "beta" else values})
+
+
+def set_model(draft: Draft, number: int, model: str) -> Draft:
+    """β is kept, and further Greek letters start at 1, at which the cause fails every member."""
+    causes = listed(draft)
+    sheet, entry = causes[number]
+    if model == model_of(entry):
+        return draft
+    beta, others = factors(entry).get("β", FIRST_BETA), len(entry["members"]) - 1
+    first = {
+        "beta": beta,
+        "mgl": [beta, *[1.0] * (others - 1)],
+        "alpha": [_FIRST_ALPHA, *[round((1 - _FIRST_ALPHA) / max(others, 1), 4)] * others],
+    }
+    causes[number] = Cause(sheet, without(entry, *MODELS) | {model: first[model]})
+    return _checked(_with_causes(draft, causes))
+
+
 def remove(draft: Draft, number: int) -> Draft:
     return _with_causes(draft, [cause for k, cause in enumerate(listed(draft)) if k != number])
 
@@ -197,7 +238,7 @@ def _keeping(draft: Draft, stays: Callable[[list[Place]], bool]) -> Draft:
             if "beta" not in entry:
                 raise ModelError(
                     f"The factors of '{entry['id']}' are for {len(entry['members'])} members. "
-                    "Remove that common cause first, in a member's panel."
+                    "First choose Beta factor for it, in a member's panel."
                 )
         causes.append(Cause(sheet, entry | {"members": members}))
     return _with_causes(draft, causes)

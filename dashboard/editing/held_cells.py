@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dashboard.editing import cell_edits, part_cells, rows
 from dashboard.editing.cell_edits import Outcome
@@ -88,6 +88,16 @@ class HeldCells:
             for row, reason in self.unfinished
         )
         return [*cells, *new]
+
+    def written(self) -> dict[str, Any]:
+        """As JSON, for the browser to keep over a reload."""
+        held = [[*place, *cell] for place, cell in self.held.items()]
+        return {"table": self.table, "held": held, "unfinished": list(map(list, self.unfinished))}
+
+    @classmethod
+    def read(cls, saved: Mapping[str, Any]) -> "HeldCells":
+        held = {(name, column): HeldCell(*cell) for name, column, *cell in saved["held"]}
+        return cls(saved["table"], held, [(row, reason) for row, reason in saved["unfinished"]])
 
     def discard(self) -> None:
         self.held, self.unfinished = {}, []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, Context
 
 import relcore
 from relcore import Estimate, Model
@@ -21,6 +22,12 @@ def with_interval(found: Estimate | None, complement: Estimate | None = None) ->
 def brief(found: Estimate | None) -> str:
     """Three digits of an exact figure; an estimate has those that its interval warrants."""
     return number(found.value, 3) if found and found.low == found.high else estimate(found)
+
+
+def limits(most: float) -> tuple[str, str]:
+    """A probability that is at most `most`, and its complement, both rounded to the safe side."""
+    limit = float(Context(2, ROUND_CEILING).create_decimal(repr(most)))
+    return f"≤ {number(limit)}", f"≥ {probability(1 - limit, limit)}"
 
 
 def minutes(found: Estimate) -> tuple[str, str]:

@@ -26,11 +26,10 @@ def add_weak_points(
 ) -> None:
     with report.unless_too_large("the importance of the parts"):
         _add_importance(report, request, how, work)
-    if not request.with_repair:
-        with report.unless_too_large("the cut sets"):
+    with report.unless_too_large("the cut sets"):
+        if request.ranks_cuts:
             _add_cuts(report, request, work)
-    elif isinstance(request.network, FaultTree):
-        with report.unless_too_large("the cut sets"):
+        elif isinstance(request.network, FaultTree):
             _add_smallest_cuts(report, request, work)
     with report.unless_too_large("the gains from duplicating a part"):
         _add_gains(report, request, how, work)

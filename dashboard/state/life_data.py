@@ -1,5 +1,6 @@
 """The table on the Life data page, which stays while the user visits other pages."""
 
+from codecs import BOM_UTF8
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from relcore import LifeData, LifeDataReading
 
 TEXT = "life-data-text"
 _TABLE = "life-data-table"
+_MOST_EDITABLE_BYTES = 100_000
 
 EXAMPLE = """\
 Part, Hours, State, Count
@@ -45,13 +47,23 @@ def current() -> Table | None:
 
 def take_file(data: bytes | None, name: str) -> None:
     st.session_state[_TABLE] = None if data is None else Upload(data, name, relcore.read_life_data)
-    st.session_state[TEXT] = ""
+    st.session_state[TEXT] = _editable_text(data or b"")
+
+
+def _editable_text(data: bytes) -> str:
+    """A small text file goes into the box too, where a row that is refused can be put right."""
+    if len(data) > _MOST_EDITABLE_BYTES or b"\0" in data:
+        return ""
+    try:
+        return "\n".join(data.decode("utf-8-sig").splitlines())
+    except UnicodeDecodeError:
+        return ""
 
 
 def take_text(text: str, **options: Any) -> None:
     """An edit below the same headings keeps the answers that were given about them."""
     data, earlier = f"{text}\n".encode(), current()
-    if earlier and not earlier.name and earlier.data.splitlines()[0] == data.splitlines()[0]:
+    if earlier and earlier.data.removeprefix(BOM_UTF8).splitlines()[:1] == data.splitlines()[:1]:
         options = earlier.options | options
     table = Upload(data, "", relcore.read_life_data, options)
     st.session_state[_TABLE], st.session_state[TEXT] = table if text.strip() else None, text

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.editing import edits
+from dashboard.editing.held_cells import HeldCells
 from dashboard.formatting import escaping
 from dashboard.state import browser_storage, copies, launched_file, line, workspace
 from dashboard.state.copies import Origin
@@ -42,6 +43,12 @@ def keep() -> bool:
         "launch": visit.launch,
         "resumed": resumed and resumed["number"],
         "selection": workspace.current().selection,
+        "held": [
+            {"sheet": prefix, **table.written()}
+            for prefix, tables in workspace.current().held_cells.items()
+            for table in tables.values()
+            if table.problems()
+        ],
         "models": models,
     }
     reply = browser_storage.mount(
@@ -120,6 +127,8 @@ def _restore(visit: _Visit, found: Mapping[str, Any] | None) -> None:
         if reopen(record) and kind == "network":
             work.history.past.clear()
             work.select(found["selection"])
+            for saved in found.get("held", ()):
+                work.tables(saved["sheet"])[saved["table"]] = HeldCells.read(saved)
 
 
 def _open_models() -> Iterator[tuple[str, Any, Origin]]:

@@ -7,8 +7,9 @@ from typing import Concatenate, ParamSpec
 
 import streamlit as st
 
-from dashboard.editing import drafts
+from dashboard.editing import drafts, rows
 from dashboard.editing.drafts import Draft, Entry, Positions
+from dashboard.editing.held_cells import HeldCells
 from dashboard.editing.history import History, Step
 from dashboard.state.copies import Origin
 from relcore import Network, RelcoreError
@@ -57,6 +58,7 @@ class Workspace:
         """How each model was opened, by its number."""
         self.left: dict[int, Draft] = {}
         """The models put away since the last edit, which the browser may not have saved yet."""
+        self._held: dict[int, dict[str, dict[str, HeldCells]]] = {}
         self._selection: tuple[str, ...] = ()
         self._derived: _Derived | None = None
 
@@ -96,6 +98,15 @@ class Workspace:
     @property
     def selection(self) -> tuple[str, ...]:
         return tuple(entry["id"] for entry in self.selected)
+
+    @property
+    def held_cells(self) -> dict[str, dict[str, HeldCells]]:
+        """What waits in this model's tables, by the prefix of their sheet and then by table."""
+        return self._held.setdefault(self.model_number, {})
+
+    def tables(self, prefix: str) -> dict[str, HeldCells]:
+        """The `held_cells` of one sheet."""
+        return self.held_cells.setdefault(prefix, {t: HeldCells(t) for t in rows.OWN_COLUMNS})
 
     def select(self, ids: Collection[str]) -> None:
         """Select nodes and links; a shared part's id selects every place where it stands."""

@@ -18,11 +18,15 @@ _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
 def open_button(workspace: Workspace) -> None:
-    if st.button("Open file", icon=":material/folder_open:", key="upload-button"):
-        st.session_state["upload-showing"] = True
+    st.button("Open file", icon=":material/folder_open:", key="upload-button", on_click=_begin)
     # The flag keeps the dialog up through reruns of the whole page, as when a job ends.
     if st.session_state.get("upload-showing"):
         _dialog(workspace)
+
+
+def _begin() -> None:
+    # A rerun just after the dialog closed can report its last file again, which would open at once.
+    st.session_state.update({"upload-showing": True, "upload": None})
 
 
 def _close() -> None:

@@ -14,17 +14,21 @@ _MOST_WITH_CHOICES = 6
 
 
 def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
-    show_doubts(upload, reading)
+    show_question(upload, reading)
+    show_warnings(upload, reading)
     _first_parts(reading)
     widgets.notes(note for note in reading.notes if note.severity == "info")
 
 
-def show_doubts(upload: Upload[Understood], reading: Understood) -> None:
+def show_question(upload: Upload[Understood], reading: Understood) -> None:
     if question := reading.question:
         widgets.hint(question)
         _choices(upload, question, "question")
     elif reading.error:
         widgets.problem(reading.error.note)
+
+
+def show_warnings(upload: Upload[Understood], reading: Understood) -> None:
     warnings = [note for note in reading.notes if note.severity != "info"]
     asked = [note for note in warnings if isinstance(note, relcore.Question)][:_MOST_WITH_CHOICES]
     for number, note in enumerate(asked):

@@ -20,6 +20,7 @@ Value = TypeVar("Value")
 # Work that ends this soon appears in the same rerun, with no progress bar flashing by.
 _PATIENCE_SECONDS = 0.5
 _POLL_SECONDS = 0.3
+_FOLLOW_SECONDS = 1.0
 
 
 @dataclass(eq=False)
@@ -88,12 +89,25 @@ def run(
             return job.value
         elif isinstance(job.error, RelcoreError):
             preface = too_large if isinstance(job.error, LimitError) else ""
-            widgets.problem(f"{preface} {job.error.note.text}")
+            (widgets.hint if preface else widgets.problem)(f"{preface} {job.error.note.text}")
             if job.is_worth_retrying:
                 st.button("Try again", key=f"retry-{slot}", on_click=place.start)
         else:
             raise job.error
     return None
+
+
+def follow(slot: str, draw: Callable[[Any], None]) -> None:
+    """Draw the interim values of the work that runs in `slot` at a second place on the page."""
+    place = _slots().get(slot)
+    if place and place.preview and place.job and not place.job.finished.is_set():
+        _follow(place.job, draw)
+
+
+@st.fragment(run_every=_FOLLOW_SECONDS)
+def _follow(job: Job, draw: Callable[[Any], None]) -> None:
+    if job.interim is not None:
+        draw(job.interim)
 
 
 @contextmanager
@@ -154,11 +168,13 @@ def _poll(slot: str, label: str) -> None:
     if place is None or place.job is None or place.job.finished.is_set():
         st.rerun()
     job = place.job
+    kept = ""
     if place.preview and job.interim is not None:
         place.preview(job.interim)
+        kept = "Cancel keeps these figures"
     elapsed = digits.duration(max(1, round(time.monotonic() - place.started)))
     done = f"{job.done:.0%}" if job.stage else ""
-    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed])))
+    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed, kept])))
     st.progress(min(max(job.done, 0.0), 1.0), escaping.markdown(text))
 
 

@@ -150,7 +150,7 @@ def _rounded(found: Estimate) -> list[Decimal]:
     margin = max((m for m in margins if 0 < m < math.inf), default=abs(found.value) / 10 or 1)
     place = 1 - _magnitude(margin)
     if found.value:
-        place = min(place, 9 - _magnitude(found.value))
+        place = min(place, 10 - _magnitude(found.value))
     # Outwards, so that the interval shown holds all that the true one does.
     ways = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)
     return [_round(x, place, way) for x, way in zip(astuple(found), ways, strict=True)]

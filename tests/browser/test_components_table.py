@@ -73,6 +73,11 @@ def test_typed_and_pasted_cells_are_applied_or_accounted_for(page):
     open_tab(page, "Reliability")
     open_tab(page, "Components")
     expect(bad).to_have_text("soon")
+    page.reload()
+    expect_rate(page, 3e-4 + 5e-8)
+    open_tab(page, "Components")
+    expect(bad).to_have_text("soon")
+    expect(messages).to_contain_text("Pump, Rate λ: “soon” was not applied")
 
     select(page, first, "Rate λ (per h)")
     paste(page, "3e-4\t\tstray\n4e-4\n")

@@ -51,3 +51,14 @@ def test_from_untidy_data_to_a_life(page):
     click(page, "Error factor")
     fill(page, "Error factor", "0.5")
     expect(page.get_by_role("alert").filter(has_text="greater than 1")).to_be_visible()
+
+
+def test_a_refused_row_of_a_file_is_put_right_in_the_box(page):
+    click(page, "Life data", "link")
+    rows = b"Hours,State\r\n100,failed\r\nn/a,failed\r\n300,failed\r\n"
+    file = {"name": "log.csv", "mimeType": "text/csv", "buffer": rows}
+    page.locator("input[type=file]").set_input_files(file)
+    expect(page.locator(".st-key-life-data-findings")).to_contain_text("Row 3")
+    paste(page, page.locator("textarea").input_value().replace("n/a", "200"))
+    traces = {trace["name"]: trace for trace in chart_data(page, "probability-plot")}
+    assert traces["Failures"]["x"] == [100, 200, 300]

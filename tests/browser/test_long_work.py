@@ -1,10 +1,21 @@
 import re
 import time
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.page import TIMEOUT_SECONDS, choose, fill, headline, idle, open_sample
+import relcore
+from tests.support.networks import grid
+from tests.support.page import (
+    TIMEOUT_SECONDS,
+    chart_data,
+    choose,
+    fill,
+    headline,
+    idle,
+    open_sample,
+)
 
 ENDLESS = 10**12
 RELIABILITIES = {
@@ -69,3 +80,25 @@ def test_five_visitors_at_once_each_get_the_answer_to_their_own_model(visit):
         expect(page.locator(".about b")).to_have_text(name)
         assert headline(page, "engine", "detail").startswith("2,000,000 trials")
         assert float(headline(page, "reliability")) == pytest.approx(RELIABILITIES[name], abs=0.002)
+
+
+def test_bounds_are_drawn_as_they_close_in_and_hold_when_stopped(page, tmp_path):
+    # Late in this grid's life the bounds never close, so the work goes on until it is stopped.
+    relcore.save(
+        replace(grid(18, relcore.Exponential(rate=1)), mission_time=1e-4), tmp_path / "g.json"
+    )
+    choose(page, "Engine", "bounds")
+    page.get_by_role("button", name="Open file").click()
+    page.locator("input[type=file]").set_input_files(tmp_path / "g.json")
+    running = page.locator(".st-key-running-answer")
+    expect(running).to_contain_text("Cancel keeps these figures")
+    expect(page.locator(".st-key-reliability")).to_contain_text("bounds engine, guaranteed")
+    expect(running).to_contain_text("not found yet")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator(".st-key-answer")).to_contain_text("Stopped early")
+    idle(page)
+    # Each corner has one cut of two links, and two of three.
+    low, high = map(float, headline(page, "unreliability", "detail").split(" to "))
+    assert low <= 2.001e-8
+    assert high >= 2e-8
+    assert 1e-4 in chart_data(page, "reliability")[0]["x"]

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.canvas import start_new
-from tests.support.page import download, fill, headline, idle
+from tests.support.page import choose, download, fill, headline, idle
 
 P = math.exp(-0.1)
 
@@ -31,6 +31,11 @@ def test_trains_are_folded_copied_opened_and_given_a_common_cause(visit):
     canvas.settle()
     fill(page, "β", "25%")
     expect(canvas.frame.locator(".legend")).to_contain_text("Cause 1, β=0.25")
+    choose(page, "Model", "Alpha factors")
+    fill(page, "α2", "0.2")
+    expect(canvas.frame.locator(".legend")).to_contain_text("Cause 1, α1=0.95 α2=0.2")
+    choose(page, "Model", "Beta factor")
+    fill(page, "β", "25%")
     trail.get_by_role("button", name="3 in series").click()
     canvas.settle()
     for block in ("S1", "S2"):

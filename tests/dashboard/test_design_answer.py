@@ -72,3 +72,21 @@ def test_only_large_simulations_wait_for_run():
     assert not any(is_slow(SERIES, Settings(engine)) for engine in relcore.ENGINES)
     waiting = {e for e in relcore.ENGINES if is_slow(SERIES, Settings(e, trials=10**9))}
     assert waiting == {"monte-carlo", "hazard", "rare-event"}
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "texts"),
+    [
+        (1e-12, 2.31e-4, ["≥ 0.99976", "≤ 2.4e-4"]),
+        (0.99, 0.9999, ["≤ 0.011", "≥ 0.989"]),
+        (0.1, 0.12, ["0.890", "0.110"]),
+    ],
+)
+def test_wide_bounds_are_headed_by_their_limit_and_not_their_midpoint(low, high, texts):
+    answer = solve(SERIES, Settings("bounds"))
+    works, fails = (
+        relcore.Estimate((a + b) / 2, a, b) for a, b in ((1 - high, 1 - low), (low, high))
+    )
+    point = replace(answer.point, reliability=works, unreliability=fails)
+    figures = headline.metrics(SERIES, replace(answer, point=point))
+    assert [figure.value for figure in figures[:2]] == texts

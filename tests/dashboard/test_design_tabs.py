@@ -1,4 +1,4 @@
-"""The Components and What if tabs, where a browser is not needed."""
+"""Parts of the Design page, where a browser is not needed."""
 
 from streamlit.testing.v1 import AppTest
 
@@ -49,3 +49,25 @@ def long_sweep_of_a_vote():
 def test_a_long_sweep_of_few_values_waits_for_run():
     app = AppTest.from_function(long_sweep_of_a_vote, default_timeout=120).run()
     assert [button.label for button in app.button] == ["Run"]
+
+
+def toolbar_after_a_stray_report_of_a_file():
+    import streamlit as st
+
+    import relcore
+    from dashboard.editing import templates
+    from dashboard.state import workspace
+    from dashboard.state.upload import Upload
+    from dashboard.views import upload_dialog
+
+    if "workspace" not in st.session_state:
+        data = relcore.export(templates.bridge(), "json").data
+        st.session_state["upload"] = Upload(data, "bridge.json", relcore.read)
+    upload_dialog.open_button(workspace.current())
+
+
+def test_open_file_never_reopens_the_last_file_over_the_edited_model():
+    app = AppTest.from_function(toolbar_after_a_stray_report_of_a_file, default_timeout=120).run()
+    app.button[0].click().run()
+    assert not app.exception
+    assert app.session_state["workspace"].model_number == 0

@@ -150,3 +150,17 @@ def test_making_a_subsystem_or_taking_it_apart_never_changes_the_answer():
             send(sheet, "unpack")
             assert sheet.problem or reliability(sheet) == expected, seed
     assert made > 60
+
+
+def test_a_cause_changes_its_model_and_shows_every_factor():
+    sheet = diagram("sAt sBt sCt")
+    send(sheet, "cause", "ABC", on=True)
+    with_beta = reliability(sheet)
+    sheet.edit(common_causes.set_model, 0, "mgl")
+    assert reliability(sheet).expected == with_beta
+    sheet.edit(common_causes.set_factor, 0, "γ", 0.3)
+    assert sheet.workspace.system.common_cause[0].mgl == (0.1, 0.3)
+    assert common_causes.describe(sheet.draft["common_cause"][0]) == "Cause 1, β=0.1 γ=0.3"
+    sheet.edit(common_causes.set_model, 0, "alpha")
+    sheet.edit(common_causes.set_factor, 0, "α3", 0.01)
+    assert sheet.workspace.system.common_cause[0].alpha == (0.95, 0.025, 0.01)

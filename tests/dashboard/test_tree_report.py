@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dashboard.computing.settings import Settings
 from dashboard.report.network import network_report
+from dashboard.state import samples
 from relcore import Event, FaultTree, Fixed, Gate
 
 TREE = FaultTree(
@@ -34,3 +35,8 @@ def test_with_an_xor_gate_it_gives_the_probability_alone():
     text = words(replace(TREE, gates=[replace(TREE.gates[0], type="xor"), TREE.gates[1]]))
     assert "C, both 0.108" in text
     assert "Birnbaum" not in text
+
+
+def test_with_repair_the_cut_sets_are_ranked_by_their_unavailability():
+    # The bus is down for 12 h in every 400,012.
+    assert "{Bus} 3e-5 {Valve}" in words(samples.load("loss-of-cooling"))

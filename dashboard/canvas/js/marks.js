@@ -48,7 +48,7 @@ export function careMark(kind, x, y, colours) {
 
 export function careMarks(item, { w, h }, colours) {
   const kinds = Object.keys(CARE).filter((kind) => item[kind]);
-  return kinds.map((kind, i) => careMark(kind, w / 2 - 1, h / 2 - 1 - 14 * i, colours));
+  return kinds.map((kind, i) => careMark(kind, w / 2 - 1 - 14 * i, h / 2 + 2, colours));
 }
 
 export function causeMark(number, x, y) {

@@ -64,10 +64,10 @@ class Tab {
 
   // What a new session should show: this tab's own models, or else the latest.
   find() {
-    const { records = [], launch = "", selection = [] } = this.own ?? {};
+    const { records = [], launch = "", selection = [], held = [] } = this.own ?? {};
     const all = [...records, ...shelf.list()];
     const first = KINDS.map((kind) => all.find((record) => record.kind === kind));
-    return { records: first.filter(Boolean), launch, selection };
+    return { records: first.filter(Boolean), launch, selection, held };
   }
 
   // The models wait in the component's state, so that a new server has them in its first run.
@@ -114,12 +114,12 @@ class Tab {
   }
 
   rememberOwn() {
-    const { launch, selection } = this.component.data;
+    const { launch, selection, held } = this.component.data;
     const records = [...this.shown.values()].map(({ id, revision, refused, model }) => {
       const { kind, name, text } = model;
       return { version: RECORD_VERSION, id, revision, kind, name, text, unsaved: Boolean(refused) };
     });
-    this.own = { launch, selection, records: records.filter(({ text }) => text !== null) };
+    this.own = { launch, selection, held, records: records.filter(({ text }) => text !== null) };
     // An older copy must not come back in place of one that did not fit.
     if (write(OWN, JSON.stringify(this.own), "sessionStorage")) write(OWN, null, "sessionStorage");
   }

@@ -97,4 +97,4 @@ def _gate_probabilities(
 def _notes(network: Network | None, answer: Answer | Uptime | None) -> tuple[str, ...]:
     if network is not None and isinstance(answer, Uptime):
         return availability.notes(network, answer)
-    return answer.notes if answer else ()
+    return answer.shown_notes if isinstance(answer, Answer) else ()

@@ -6,10 +6,19 @@ import streamlit as st
 
 from dashboard.canvas import Sheet
 from dashboard.editing import common_causes, drafts, lives
-from dashboard.editing.common_causes import Cause
+from dashboard.editing.common_causes import MODELS, Cause
 from dashboard.editing.drafts import Draft, Entry
 from dashboard.formatting import escaping
-from dashboard.widgets.inputs import synced
+from dashboard.widgets.inputs import reset_input, synced, synced_choice
+
+_BESIDE_BETA, _WHOLE_ROW = 150, 400
+_HELP = {
+    "beta": "β is the share of each member's failures that come from this cause.",
+    "mgl": "β is the share of a member's failures that strike at least one more, γ the share of "
+    "those that strike at least two more, and so on.",
+    "alpha": "α1 is the share of the group's failure events that strike one member, α2 of those "
+    "that strike two, and so on.",
+}
 
 
 def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
@@ -24,24 +33,25 @@ def _cause(sheet: Sheet, cause: Cause, number: int) -> None:
     def rename(text: str) -> None:
         sheet.edit(common_causes.change, number, id=text.strip())
 
-    def with_beta(draft: Draft, text: str) -> Draft:
-        return common_causes.change(
-            draft, number, beta=lives.parse_number(text, "β", "probability")
-        )
+    def choose(model: str) -> None:
+        sheet.edit(common_causes.set_model, number, model)
+        if sheet.problem:
+            reset_input(f"cause-model-{number}")
 
-    entry = cause.entry
+    entry, model = cause.entry, common_causes.model_of(cause.entry)
+    st.text_input(
+        "Common cause", autocomplete="off", **synced(f"cause-{number}", entry["id"], rename)
+    )
     with st.container(horizontal=True, gap="xsmall"):
-        named = synced(f"cause-{number}", entry["id"], rename)
-        st.text_input("Common cause", autocomplete="off", **named)
-        if "beta" in entry:
-            shown = lives.number_text(entry["beta"])
-            st.text_input(
-                "β",
-                help="The share of each member's failures that come from this cause.",
-                autocomplete="off",
-                width=70,
-                **synced(f"cause-beta-{number}", shown, lambda text: sheet.edit(with_beta, text)),
-            )
+        st.selectbox(
+            "Model",
+            format_func=MODELS.__getitem__,
+            help=_HELP[model],
+            width=_BESIDE_BETA if model == "beta" else _WHOLE_ROW,
+            **synced_choice(f"cause-model-{number}", list(MODELS), model, choose),
+        )
+        for symbol, factor in common_causes.factors(entry).items():
+            _factor(sheet, number, symbol, factor)
     members = drafts.first_names(entry["members"]) + (", in each copy apart" if cause.sheet else "")
     st.caption(escaping.markdown(f"It fails {members}. A new life or repair goes to them all."))
     st.button(
@@ -52,3 +62,13 @@ def _cause(sheet: Sheet, cause: Cause, number: int) -> None:
         type="tertiary",
         icon=":material/close:",
     )
+
+
+def _factor(sheet: Sheet, number: int, symbol: str, factor: float) -> None:
+    def changed(draft: Draft, text: str) -> Draft:
+        typed = lives.parse_number(text, symbol, "probability")
+        return common_causes.set_factor(draft, number, symbol, typed)
+
+    shown = lives.number_text(factor)
+    field = synced(f"cause-{symbol}-{number}", shown, lambda text: sheet.edit(changed, text))
+    st.text_input(symbol, autocomplete="off", width=70, **field)

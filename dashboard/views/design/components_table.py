@@ -64,9 +64,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
     """The tables of the sheet that is open on the canvas."""
     sheet = Sheet.of(workspace)
     draft = sheet.draft
-    tables: dict[str, HeldCells] = st.session_state.setdefault(
-        f"tables-tables-{sheet.model_number}", {name: HeldCells(name) for name in rows.OWN_COLUMNS}
-    )
+    tables = workspace.tables(sheet.prefix)
     with st.container(horizontal=True, vertical_alignment="center"):
         table, search, more = _choose_view(sheet)
         pending = tables[table]

@@ -21,13 +21,25 @@ Estimates = Mapping[str, tuple[Estimate, ...]]
 
 
 def show_reliability(network: Network, settings: Settings, answer: Answer) -> None:
-    results = _results(_answers(network, settings, answer))
+    _draw_reliability(network, _results(_answers(network, settings, answer)))
+
+
+def show_unreliability(network: Network, settings: Settings, answer: Answer) -> None:
+    _draw_unreliability(network, _results(_answers(network, settings, answer)))
+
+
+def show_closing_in(network: Network, *, failing: bool) -> None:
+    """The curve as far as it is known, while the work on the answer goes on."""
+    draw = _draw_unreliability if failing else _draw_reliability
+    jobs.follow("answer", lambda answer: draw(network, _results((answer,))))
+
+
+def _draw_reliability(network: Network, results: Mapping[str, Result]) -> None:
     chart = curves.reliability_chart(network, results, whole_band=is_on("whole_band"))
     _show(network, "reliability", chart, curves.curve_table(network, results))
 
 
-def show_unreliability(network: Network, settings: Settings, answer: Answer) -> None:
-    results = _results(_answers(network, settings, answer))
+def _draw_unreliability(network: Network, results: Mapping[str, Result]) -> None:
     chart = curves.unreliability_chart(network, results)
     _show(network, "unreliability", chart, curves.curve_table(network, results))
 
@@ -85,7 +97,7 @@ def _answers(network: Network, settings: Settings, answer: Answer) -> Answers:
 
 
 def _results(answers: Answers) -> dict[str, Result]:
-    return {answer.curve.engine: answer.curve for answer in answers}
+    return {style.engines_used(answer.curve): answer.curve for answer in answers}
 
 
 def _hazard_rates(answers: Answers, progress: Any, cancel: Any) -> Estimates:

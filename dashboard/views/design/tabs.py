@@ -38,6 +38,7 @@ _WITH_REPAIR = {
     "First outage": with_repair.show_first_outage,
 }
 _KEY = "design-tab"
+_CURVES = ("Reliability", "Unreliability")
 _ON_PARTS = ("Cut sets", "Importance", "What if", "Uncertainty")
 _NOT_COHERENT = (
     "With a NOT or XOR gate the top event can come and go. So the tree has a probability at each "
@@ -59,12 +60,15 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
         st.session_state[_KEY] = names[0]
     name = choice("View", names, key=_KEY)
     with st.container(key="design-view"):
+        if isinstance(answer, Uptime):
+            with_repair.name_the_unrepaired(answer)
         if name == "Components":
             components_table.show(workspace)
         elif network is None:
             st.caption("The answer appears here as soon as the drawing is complete.")
         elif answer is None:
-            pass
+            if network.is_timed and name in _CURVES:
+                over_time.show_closing_in(network, failing=name == "Unreliability")
         elif not is_coherent(network) and isinstance(answer, Answer):
             st.caption(_NOT_COHERENT)
             if network.is_timed:
@@ -76,7 +80,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
         elif network.is_timed:
             _OVER_TIME[name](network, settings, answer)
         else:
-            fixed.show(network, answer, wants_time=name not in ("Reliability", "Unreliability"))
+            fixed.show(network, answer, wants_time=name not in _CURVES)
     return Overlay()
 
 

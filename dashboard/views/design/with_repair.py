@@ -10,7 +10,7 @@ from dashboard.charts import downtime, style
 from dashboard.computing import repair
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
-from dashboard.editing import lives
+from dashboard.editing import drafts, lives
 from dashboard.formatting import escaping
 from dashboard.state.settings import key
 from dashboard.views.design.over_time import HEIGHT
@@ -18,6 +18,16 @@ from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import persistent
 from relcore import ModelError, Network
+
+
+def name_the_unrepaired(uptime: Uptime) -> None:
+    """One forgotten repair time can bring the long-run availability down to 0."""
+    if uptime.unrepaired:
+        widgets.hint(
+            "With no repair, these are down for good in the long run: "
+            f"{drafts.first_names(uptime.unrepaired)}. Select them and give an MTTR under Repair "
+            "and proof test, or choose Without beside the drawing."
+        )
 
 
 def show_availability(network: Network, settings: Settings, uptime: Uptime) -> None:

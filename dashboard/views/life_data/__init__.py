@@ -34,8 +34,9 @@ def show() -> None:
             return
         reading = table.reading()
         with st.container(key="life-data-findings", gap="xsmall"):
-            upload_findings.show_doubts(table, reading)
+            upload_findings.show_question(table, reading)
             source.ask_for_end_date(table, reading)
+            upload_findings.show_warnings(table, reading)
         if reading.parts:
             _show_fits(reading)
 

@@ -43,14 +43,15 @@ _MOST_COLUMNS = 30
 
 def show() -> None:
     def take_file() -> None:
-        file = st.session_state[_FILE]
-        if file or not st.session_state.get(life_data.TEXT):
+        file, shown = st.session_state[_FILE], life_data.current()
+        if file or (shown and shown.name):
             life_data.take_file(file and file.getvalue(), file.name if file else "")
 
+    table = life_data.current()
     st.html(f"<style>.st-key-{life_data.TEXT} textarea {{tab-size: 24}}</style>")
     st.text_area(
         "Paste a table, then click outside the box",
-        placeholder=_PLACEHOLDER,
+        placeholder=None if table else _PLACEHOLDER,
         height=260,
         on_change=lambda: life_data.take_text(st.session_state[life_data.TEXT]),
         help="A row for each unit: its age, or its dates of installation and failure. Columns "
@@ -59,7 +60,6 @@ def show() -> None:
         **persistent(life_data.TEXT),
     )
     st.file_uploader("Or open CSV or xlsx", key=_FILE, on_change=take_file)
-    table = life_data.current()
     if table is None:
         st.button("Try a made-up example", on_click=life_data.take_text, args=(life_data.EXAMPLE,))
         return

@@ -44,7 +44,7 @@ def show(
     if all(part.cost is None for part in network.detailed_parts.values()):
         widgets.hint(_NO_COSTS)
         return None
-    left, right = st.columns([1, 6], gap="medium")
+    left, right = st.columns([1, 5], gap="small")
     try:
         with left.container(gap="xsmall"):
             options = _ask(request, f"allocation-{workspace.model_number}")
