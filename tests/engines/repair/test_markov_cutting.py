@@ -61,12 +61,20 @@ def test_sixteen_parts_that_are_cut_off_agree_with_independence():
     assert abs(found.values[1] / expected - 1) <= found.error <= 5e-7
 
 
-def test_shuffled_queues_are_within_their_estimate():
-    (system,) = Mixture.of(pairs_in_series(different(8, worse=0.5), crews=1)).systems
-    found, extent = Solver(system, Work(), 60_000).solve(Figures.steady, until_outage=False)
-    true = figures(system, 8, until_outage=False)[0].values
-    assert math.isfinite(extent.least_priority)
-    assert 0 < largest_share(abs(found.values - true), true) <= found.error <= 5e-6
+@pytest.mark.parametrize(
+    "network",
+    [
+        pairs_in_series(different(8, worse=0.5), crews=1),
+        voted(different(9, worse=1.5), 6, crews=2),
+    ],
+)
+def test_extrapolated_queues_are_within_their_estimate(network):
+    (system,) = Mixture.of(network).systems
+    whole = figures(system, system.units, until_outage=False)[0]
+    budget = 60_000 if system.units == 8 else 150_000
+    found, extent = Solver(system, Work(), budget).solve(Figures.steady, until_outage=False)
+    assert extent.shuffled
+    assert 0 < largest_share(abs(found.values - whole.values), whole.values) <= found.error <= 5e-6
 
 
 def test_twelve_different_parts_with_two_crews_say_what_was_cut():

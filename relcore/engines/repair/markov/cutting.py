@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
 from relcore.engines.repair.markov.explore import Extent, explore
-from relcore.engines.repair.markov.figures import Bounded, Figures, largest_share
+from relcore.engines.repair.markov.figures import Bounded, Figures
 from relcore.engines.repair.markov.forecast import efforts
-from relcore.engines.repair.markov.queue_order import thresholds
+from relcore.engines.repair.markov.queue_order import extrapolated
 from relcore.engines.repair.markov.system import System
 from relcore.work import Work
 
@@ -17,17 +18,14 @@ SIX_DIGITS, TEN_DIGITS = 5e-7, 1e-11
 BUDGET = 3_000_000
 _SMALL, _CHEAP = 20_000, 150_000
 _FIRST_DEPTH = 128
-# The states that keep their order, step by step, as shares of the budget.
-_ORDERED_SHARES = (1024, 256, 64, 16, 4)
-_SHUFFLED_BUDGETS = 4
-_HOPED_RATIO, _SLOWEST_RATIO = 0.25, 0.7
+_ORDERED_BUDGETS, _SLOWER_GROWTH = 4, 0.7
 _LOOSEST = 5e-6
 
 Measure = Callable[[Figures], Bounded]
 
 
 class Answer(NamedTuple):
-    """The error that `found` states is proved, unless the `extent` shuffles long queues."""
+    """The error that `found` states is proved, unless the `extent` shuffles the queues."""
 
     found: Bounded
     extent: Extent
@@ -67,7 +65,7 @@ class Solver:
         except Declined:
             if not self.system.has_queue:
                 raise
-        return self._shuffled(measure, until_outage)
+        return self._extrapolated(measure, until_outage)
 
     def _figures(self, extent: Extent, budget: int) -> Figures:
         extent = extent._replace(depth=min(extent.depth, self.system.units))
@@ -125,39 +123,34 @@ class Solver:
             guesses.append(_Guess(effort * max(growth, 1), error / max(gain * 1.3**more, 1)))
         return guesses[1:]
 
-    def _shuffled(self, measure: Measure, until_outage: bool) -> Answer:
-        """Keeps the order of ever more queues, until the figures have stopped changing.
+    def _extrapolated(self, measure: Measure, until_outage: bool) -> Answer:
+        """Serves the queues at random, and corrects that from ever deeper chains in order."""
+        budget = _ORDERED_BUDGETS * self.budget
+        _, extent = self._deepened(measure, Extent(_FIRST_DEPTH, until_outage, True), self.budget)
 
-        The orders of a long queue are too many to list, but nearly equally likely. What is lost
-        by taking them as equal is estimated from how fast the changes shrink.
-        """
-        extent = Extent(_FIRST_DEPTH, until_outage, math.inf)
-        found, extent = self._deepened(measure, extent, self.budget)
-        queues = self._figures(extent, self.budget).space.shuffled_queues
-        sizes = [self.budget // share for share in _ORDERED_SHARES]
-        ladder, changes, error = thresholds(self.system, queues, sizes), [], math.inf
-        for least in ladder:
-            extent, before = extent._replace(least_priority=least), found
-            found = measure(self._figures(extent, _SHUFFLED_BUDGETS * self.budget))
-            changes.append(largest_share(abs(found.values - before.values), found.scales))
-            error = found.error + (0 if least == -math.inf else _rest_of(changes))
-            hoped = error if error < math.inf else changes[-1] * _HOPED_RATIO
-            hoped *= _HOPED_RATIO ** (len(ladder) - len(changes))
-            if error <= 2 * SIX_DIGITS or (hoped > _LOOSEST and ladder[-1] > -math.inf):
+        @cache
+        def ordered(depth: int) -> Bounded:
+            return measure(self._figures(Extent(depth, until_outage), budget))
+
+        @cache
+        def shuffled(depth: int) -> Bounded:
+            return measure(self._figures(extent._replace(depth=depth), self.budget))
+
+        deepest, found = min(extent.depth, self.system.units), None
+        for depth in range((self.system.crews or 0) + 3, deepest + 1):
+            before, last = (
+                self._figures(Extent(depth - up, until_outage), budget).space.effort
+                for up in (2, 1)
+            )
+            # The next level grows a little less than the last did.
+            if _SLOWER_GROWTH * last**2 > budget * before:
                 break
-        if error > _LOOSEST:
+            try:
+                found = extrapolated(ordered, shuffled, depth, deepest)
+            except Declined:
+                break
+            if found.error <= 2 * SIX_DIGITS:
+                break
+        if found is None or found.error > _LOOSEST:
             raise Declined(TOO_LARGE)
-        return Answer(found._replace(error=error), extent)
-
-
-def _rest_of(changes: list[float]) -> float:
-    """The sum of the changes to come, if the last three shrink steadily or are only rounding."""
-    if len(changes) < 3:
-        return math.inf
-    first, second, third = changes[-3:]
-    if max(changes[-3:]) <= 10 * TEN_DIGITS:
-        return sum(changes[-3:])
-    if not (third < _SLOWEST_RATIO * second and second < _SLOWEST_RATIO * first):
-        return math.inf
-    ratio = max(second / first, third / second, _HOPED_RATIO)
-    return 1.5 * second * ratio**2 / (1 - ratio)
+        return Answer(found, extent)

@@ -1,6 +1,5 @@
 """A system's states and the moves between them, found breadth first, a whole layer at a time."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,25 +9,25 @@ from numpy.typing import NDArray
 
 from relcore.arrays import Flags, Floats, Indices, Ints
 from relcore.engines.repair.markov.chain import TOO_LARGE, Chain, Declined
-from relcore.engines.repair.markov.queue_order import Queues, priorities, waiting_in
 from relcore.engines.repair.markov.system import System
 from relcore.engines.repair.markov.tables import Tables
 from relcore.work import Work
 
 Keys = NDArray[np.uint64]
+Queues = NDArray[np.int16]
+"""Rows of makes: those under repair, then those that wait, padded with the number of makes."""
 
 
 class Extent(NamedTuple):
     """How much of a chain to build.
 
-    It has at most `depth` units down, and with `until_outage` only the states that are up. A
-    queue whose priority is below `least_priority` is shuffled: it loses its order, and is served
-    at random until it has cleared.
+    It has at most `depth` units down, and with `until_outage` only the states that are up. If
+    `shuffled`, a queue has no order and is served at random.
     """
 
     depth: int
     until_outage: bool = False
-    least_priority: float = -math.inf
+    shuffled: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,6 @@ class Space:
     up: Flags
     outages: Floats
     cuts: Floats
-    shuffled_queues: Queues
     effort: int
 
 
@@ -54,7 +52,6 @@ class _Layer(NamedTuple):
 
     local: Indices
     queues: Queues
-    shuffled: Flags
 
 
 class _Moves(NamedTuple):
@@ -81,15 +78,15 @@ class _Search:
         # A state is known by a sum of random words. Among a million states, two share one with
         # a probability below 1e-7.
         count = self.tables.failed.size
-        words = np.random.PCG64(0).random_raw(count + self.width + 1)
-        self.local_words, self.queue_words, self.shuffled_word = np.split(words, [count, -1])
+        words = np.random.PCG64(0).random_raw(count + self.width)
+        self.local_words, self.queue_words = np.split(words, [count])
         self.keys, self.numbers = np.zeros(0, np.uint64), np.zeros(0, np.int64)
 
     def run(self, work: Work) -> Space:
         system, tables = self.system, self.tables
         queues = np.full((1, self.width), tables.no_job, np.int16)
-        layer = _Layer(tables.starts[None, :], queues, np.zeros(1, dtype=bool))
-        self._number(self._keys(self.local_words[layer.local].sum(axis=1), *layer[1:]))
+        layer = _Layer(tables.starts[None, :], queues)
+        self._number(self._keys(self.local_words[layer.local].sum(axis=1), queues))
         stops, first, found = system.idle_when_down or self.extent.until_outage, 0, []
         while size := len(layer.local):
             work.check()
@@ -101,12 +98,10 @@ class _Search:
                 pairs: Iterable[Any] = zip(moves, self._served(layer, going), strict=True)
                 moves = _Moves(*map(np.concatenate, pairs))
             heads, following = self._follow(layer, moves)
-            tails, shuffled = (first + moves.rows).astype(np.int32), layer.shuffled & going
-            found.append(
-                (layer.local, running, cuts, layer.queues[shuffled], tails, heads, moves.rates)
-            )
+            tails = (first + moves.rows).astype(np.int32)
+            found.append((layer.local, running, cuts, tails, heads, moves.rates))
             first, layer = first + size, following
-        local, up, cuts, queues, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
+        local, up, cuts, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
         found.clear()
         up = up if stops else system.works(tables.failed[local])
         falling = up[tails] & ~up[heads]
@@ -118,7 +113,7 @@ class _Search:
             local, outages, cuts, up = local[up], outages[up], cuts[up], up[up]
             leaks = outages + cuts
         chain = Chain(tails, heads, rates, leaks, ~tables.jobs[local].any(axis=1))
-        return Space(chain, tables, local, up, outages, cuts, queues, self.effort)
+        return Space(chain, tables, local, up, outages, cuts, self.effort)
 
     def _spend(self, effort: int) -> None:
         self.effort += effort
@@ -154,7 +149,7 @@ class _Search:
         """A crew finishes, and takes the first unit that waits, or any from a shuffled queue."""
         tables, crews = self.tables, self.crews
         lengths = (layer.queues != tables.no_job).sum(axis=1)
-        choices = np.where(layer.shuffled, lengths - crews, 1)
+        choices = np.maximum((lengths - crews) * self.extent.shuffled, 1)
         counts = np.minimum(lengths, crews) * choices * going
         self._spend(int(counts.sum()))
         rows, offsets = _spread(counts)
@@ -173,26 +168,23 @@ class _Search:
     def _follow(self, layer: _Layer, moves: _Moves) -> tuple[Indices, _Layer]:
         """The number of the state that each move leads to, and those states that are new."""
         rows, groups, heads, _, queues = moves
-        shuffled = layer.shuffled[rows]
         queues[:, : self.crews].sort(axis=1)
-        if (least := self.extent.least_priority) > -math.inf:
-            shuffled |= least == math.inf or priorities(self.system, queues) < least
-            shuffled &= waiting_in(self.system, queues) > 1
-            queues[shuffled, self.crews :] = np.sort(queues[shuffled, self.crews :], axis=1)
+        if self.extent.shuffled:
+            queues[:, self.crews :].sort(axis=1)
         words = self.local_words
         keys = words[layer.local].sum(axis=1)[rows] - words[layer.local[rows, groups]]
-        numbers, new = self._number(self._keys(keys + words[heads], queues, shuffled))
+        numbers, new = self._number(self._keys(keys + words[heads], queues))
         if new.size * len(self.system.groups) > 64 * self.budget:
             raise Declined(TOO_LARGE)
         local = layer.local[rows[new]]
         local[np.arange(new.size), groups[new]] = heads[new]
-        return numbers, _Layer(local, queues[new], shuffled[new])
+        return numbers, _Layer(local, queues[new])
 
-    def _keys(self, of_groups: Keys, queues: Queues, shuffled: Flags) -> Keys:
+    def _keys(self, of_groups: Keys, queues: Queues) -> Keys:
         if not self.width:
             return of_groups
         of_queues = np.einsum("ij,j->i", queues.view(np.uint16), self.queue_words)
-        return np.asarray(of_groups + of_queues + shuffled * self.shuffled_word)
+        return np.asarray(of_groups + of_queues)
 
     def _number(self, keys: Keys) -> tuple[Indices, Ints]:
         """Each key's state number, and for each new state a place in `keys` that has it."""

@@ -27,7 +27,7 @@ def efforts(system: System, extent: Extent) -> Floats:
         orders = factorials / factorials[repairs]
         ordered = np.maximum(sequences * orders, sets)
         shuffled = np.minimum(sets * orders / factorials[waiting], ordered)
-        is_long = (waiting > 1) & (extent.least_priority == math.inf)
+        is_long = (waiting > 1) & extent.shuffled
         states = np.where(is_long, shuffled, ordered)
         repairs = repairs * np.where(is_long, np.minimum(waiting, kinds), 1)
     failures = states * np.minimum(system.units - down, kinds)

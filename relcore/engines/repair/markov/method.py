@@ -159,10 +159,10 @@ def _on_accuracy(answers: list[Answer]) -> Iterator[Note]:
     if not rough:
         return
     error = max(answer.found.error for answer in rough)
-    if any(answer.extent.least_priority > -math.inf for answer in rough):
+    if any(answer.extent.shuffled for answer in rough):
         yield Note(
-            "The Markov chain serves the rarest queues for a crew in random order, as their "
-            "orders are too many to list. The relative error from this is "
+            "The longest queues for a crew have too many orders to list, so the Markov chain "
+            "extrapolates their effect from shorter ones. The relative error from this is "
             f"estimated, not proved, to be below {error:.1e}.",
             "queue-order-cut",
         )

@@ -1,47 +1,49 @@
-"""Which queues are worth keeping in order, where their orders are too many to list."""
+"""What the order of long queues adds to a figure, where the orders are too many to list.
+
+A chain whose queues are served at random is small, and nearly right. The difference that first
+come, first served makes is found exactly in shallow chains. Each further level of units down adds
+to it in proportion to the rate at which that level is entered, by a factor that grows about
+linearly with the level. So the levels that are out of reach can be extrapolated.
+"""
+
+import math
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from relcore.arrays import Floats
-from relcore.engines.repair.markov.system import System
+from relcore.engines.repair.markov.figures import Bounded, largest_share
 
-Queues = NDArray[np.int16]
-"""Rows of makes: those under repair, then those that wait, padded with the number of makes."""
+AtDepth = Callable[[int], Bounded]
 
-_LENGTH_POWER = 4
-_TIE = 1e-9
-
-
-def waiting_in(system: System, queues: Queues) -> NDArray[np.int64]:
-    return np.asarray((queues[:, system.crews :] != len(system.makes)).sum(axis=1))
+# The levels that the factors come from must already hold most of the figure.
+_MOST_MISSING = 0.25
+_NEGLIGIBLE_LEVEL = 0.01
+# The factors may have no curvature by chance, so this share of their slope is always in doubt.
+_DOUBTED_SLOPE, _MARGIN = 0.1, 4
 
 
-def priorities(system: System, queues: Queues) -> Floats:
-    """The logarithm of a rough probability of each queue, times the harm of losing its order.
+def extrapolated(ordered: AtDepth, shuffled: AtDepth, depth: int, deepest: int) -> Bounded:
+    """`shuffled` at `deepest`, corrected from the four `ordered` chains down to `depth`.
 
-    It decides only where effort goes, and is the same for every order of those that wait.
+    The error is an estimate: the first term that a linear extrapolation leaves out.
     """
-    crews = system.crews or 0
-    failing = np.array([make.rate * make.units for make in system.makes])
-    loads = failing / [make.repair_rate or np.inf for make in system.makes]
-    service = crews * failing[loads > 0].sum() / loads.sum()
-    served = np.log(np.append(np.where(loads > 0, loads, 1), 1))
-    waits = np.log(np.append(failing / service, 1))
-    found = _LENGTH_POWER * np.log(np.maximum(waiting_in(system, queues), 1))
-    for place, makes in enumerate(queues.T):
-        found += (served if place < crews else waits)[makes]
-    return np.asarray(found)
-
-
-def thresholds(system: System, shuffled: Queues, sizes: list[int]) -> list[float]:
-    """For each size, the priority above which the `shuffled` queues have that many orders."""
-    orders, repeats = np.ones((2, len(shuffled)))
-    waiting = shuffled[:, system.crews :]
-    for place in range(1, waiting.shape[1]):
-        repeats = np.where(waiting[:, place] == waiting[:, place - 1], repeats + 1, 1)
-        orders *= np.where(waiting[:, place] == len(system.makes), 1, (place + 1) / repeats)
-    found = priorities(system, shuffled)
-    best = np.argsort(-found)
-    cuts = np.searchsorted(np.cumsum(orders[best]), sizes, side="right")
-    return list(dict.fromkeys((np.append(found[best], -np.inf)[cuts] + _TIE).tolist()))
+    if not ordered(depth).cut:
+        return ordered(depth)
+    whole, levels = shuffled(deepest), range(depth - 3, depth + 1)
+    differences = np.array([ordered(each).values - shuffled(each).values for each in levels])
+    entered = np.array([shuffled(each).cut for each in levels[:-1]])
+    missing = largest_share(abs(whole.values - shuffled(depth - 1).values), whole.scales)
+    if not entered.all() or missing > _MOST_MISSING:
+        return whole._replace(error=math.inf)
+    first, second, last = (np.diff(differences, axis=0).T / entered).T
+    slope = last - second
+    curvature = np.maximum(abs(slope - (second - first)), _DOUBTED_SLOPE * abs(slope))
+    values, doubt = whole.values + differences[-1], 0.0
+    for ahead, level in enumerate(range(depth, deepest + 1), start=1):
+        rate = shuffled(level).cut
+        values = values + rate * (last + ahead * slope)
+        doubt += rate * ahead * (ahead + 1) / 2
+        if rate <= _NEGLIGIBLE_LEVEL * shuffled(depth).cut:
+            break
+    error = whole.error + largest_share(_MARGIN * doubt * curvature, whole.scales)
+    return whole._replace(values=values, error=error)
