@@ -136,19 +136,22 @@ def _mark_causes(draft: Draft, items: Mapping[str, Entry]) -> list[Entry]:
 def _shade(
     items: Collection[Entry], shading: Shading, captioned: bool, prefix: str
 ) -> dict[str, str] | None:
-    """Give the parts their levels, from 0 to 1, and return the legend."""
+    """Give the parts their levels, from 0 to 1, and return the legend.
+
+    A level shows the size of a figure and not its sign, so that no effect is always the palest.
+    """
     values = {k: v for k, v in shading.values.items() if v is not None and not math.isnan(v)}
     finite = [value for value in values.values() if math.isfinite(value)]
-    low, high = min([0.0, *finite]), max([0.0, *finite])
+    high = max(map(abs, finite), default=0.0)
     shaded = [(item, values.get(item.get("shared") or prefix + item["id"])) for item in items]
     for item, value in shaded:
         if value is not None and item.get("part"):
-            item["level"] = round(min(max((value - low) / (high - low or 1), 0), 1), 3)
+            item["level"] = round(min(abs(value) / (high or 1), 1), 3)
             item["detail"] += f"\n{shading.title}: {digits.number(value)}"
             if captioned and "shared" not in item:
                 item["caption"] = digits.number(value, digits=3)
     if not values:
         return None
-    top = [digits.number(high, digits=3)] if high > low else []
+    top = ["±" * (min(finite) < 0) + digits.number(high, digits=3)] if high else []
     top += ["∞"] if math.inf in values.values() else []
-    return {"title": shading.title, "low": digits.number(low, digits=3), "high": " or ".join(top)}
+    return {"title": shading.title, "low": "0", "high": " or ".join(top)}

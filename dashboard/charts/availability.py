@@ -9,6 +9,7 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.headline import engine_metric
 from dashboard.computing.repair import Uptime
+from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from relcore import Availability, Estimate, Network
@@ -22,7 +23,8 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
     up, down = steady.availability, steady.unavailability
     nines = "in the long run"
     if level.nines is not None and 1 <= level.nines < math.inf:
-        nines = f"{math.floor(10 * level.nines) / 10:g} nines, {nines}"
+        many = math.floor(10 * level.nines) / 10
+        nines = f"{many:g} {'nine' if many == 1 else 'nines'}, {nines}"
     if uptime.unrepaired and up is not None and up.high == 0:
         nines = f"{digits.count(len(uptime.unrepaired), 'part')} never repaired"
     shown = [
@@ -33,6 +35,15 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
             name="availability",
         )
     ]
+    if not is_coherent(network):
+        if network.has_proof_tests:
+            shown.append(_safety("PFDavg", level.pfd_avg, level.sil_low_demand, level.caveat))
+        else:
+            shown.append(_figure("Top event 1 − A", down, "share of the time down", "top-event"))
+        if level.minutes_a_year:
+            downtime, _ = digits.minutes(level.minutes_a_year)
+            shown.append(Metric("Downtime a year", downtime, "on average", name="downtime"))
+        return [*shown, engine_metric(network, uptime.curve)]
     if network.has_proof_tests:
         shown += [
             _safety("PFDavg", level.pfd_avg, level.sil_low_demand, level.caveat),

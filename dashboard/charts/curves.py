@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.formatting import digits
-from relcore import Estimate, Model, Result
+from relcore import Estimate, FaultTree, Model, Result
 
 Results = Mapping[str, Result]
 Table = dict[str, list[object]]
@@ -25,7 +25,7 @@ def reliability_chart(model: Model, results: Results, *, whole_band: bool = Fals
             colour = look["colour"]
             style.add_band(chart, times, band, name="whole-curve band", colour=colour, alpha=0.13)
         hover = [digits.with_interval(p.reliability, p.unreliability) for p in points]
-        markers = not result.has_curve
+        markers = _is_dotted(model, result)
         style.add_curve(chart, times, values, name=name, markers=markers, hover=hover, **look)
     return chart
 
@@ -43,11 +43,16 @@ def unreliability_chart(model: Model, results: Results) -> go.Figure:
     for number, (name, result) in enumerate(results.items()):
         points = [point for point in result.points if point.time > 0]
         times, values = [point.time for point in points], [point.unreliability for point in points]
-        markers = not result.has_curve or len(points) == 1
+        markers = _is_dotted(model, result) or len(points) == 1
         style.add_curve(
             chart, times, values, name=name, markers=markers, **style.series_look(number)
         )
     return chart
+
+
+def _is_dotted(model: Model, result: Result) -> bool:
+    """Times that were estimated apart are not joined. A tree with NOT gates has no life curve."""
+    return not (result.has_curve or (result.exact and isinstance(model, FaultTree)))
 
 
 def hazard_chart(

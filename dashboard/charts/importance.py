@@ -81,9 +81,14 @@ _REPAIR_SYMBOLS = (
 
 
 def measures_of(*parts: PartImportance) -> dict[str, Measure]:
-    """Those that all these parts have: Fussell-Vesely is not always found."""
+    """Those that all these parts have: Fussell-Vesely and the outages are not always found."""
     known = REPAIR_MEASURES if isinstance(parts[0], PartDowntime) else MEASURES
-    return {k: m for k, m in known.items() if all(getattr(p, k) is not None for p in parts)}
+    found = {k: m for k, m in known.items() if all(getattr(p, k) is not None for p in parts)}
+    if "outage_share" in found and all(
+        math.isnan(value_of(p, "outage_share").value) for p in parts
+    ):
+        del found["outage_share"]
+    return found
 
 
 def definitions(parts: Sequence[PartImportance]) -> tuple[str, ...]:
@@ -104,11 +109,21 @@ def ranked(found: Importance, measure: str) -> list[PartImportance]:
     return sorted(found.components, key=rank)
 
 
+def _foremost(found: Importance, measure: str, count: int) -> list[PartImportance]:
+    """In their ranking. Under a NOT gate a part can matter most by a negative figure."""
+    parts = ranked(found, measure)
+    sizes = {part.id: float(f"{abs(getattr(part, measure)):.9e}") for part in parts}
+    chosen = sorted(sizes, key=lambda name: 0 if math.isnan(sizes[name]) else -sizes[name])[:count]
+    return [part for part in parts if part.id in chosen]
+
+
 def importance_chart(network: Network, found: Importance, measure: str) -> go.Figure:
     """A bar for each of the most important parts. An infinite bar is hatched and runs off."""
-    parts = ranked(found, measure)[:_MOST_BARS]
+    parts = _foremost(found, measure, _MOST_BARS)
     values = [value_of(part, measure) for part in parts]
-    end = max((x for v in values for x in (v.value, v.high) if 0 < x < math.inf), default=1.0)
+    start = min((v.value for v in values if -math.inf < v.value < 0), default=0.0)
+    ends = (x for v in values for x in (v.value, v.high) if 0 < x < math.inf)
+    end = max(ends, default=-start / 10 or 1.0)
     some = f"top {len(parts)} of {len(found.components):,}" if found.components[_MOST_BARS:] else ""
     chart = style.figure(
         x=measures_of(parts[0])[measure].title + digits.at_time(network, found.time),
@@ -132,7 +147,7 @@ def importance_chart(network: Network, found: Importance, measure: str) -> go.Fi
         hoverinfo="text",
     )
     style.label_rows(chart, [part.id for part in parts])
-    span = {"range": [0, 1.2 * end], "minexponent": 3} | (
+    span = {"range": [1.1 * start, 1.2 * end], "minexponent": 3} | (
         {"tickformat": ".3~%"} if measures_of(parts[0])[measure].is_share else {}
     )
     chart.update_layout(margin={"t": 6}, xaxis=span, yaxis={"showgrid": False})
@@ -144,7 +159,7 @@ def importance_over_time_chart(
 ) -> go.Figure:
     """The curves of the parts that matter most at `time`."""
     now = min(history, key=lambda found: abs(found.time - time))
-    leaders = [part.id for part in ranked(now, measure)[:_MOST_CURVES]]
+    leaders = [part.id for part in _foremost(now, measure, _MOST_CURVES)]
     when = digits.at_time(network, now.time)
     some = f"the top {len(leaders)} of {len(now.components):,} parts{when}"
     chart = style.figure(
@@ -171,14 +186,20 @@ def importance_over_time_chart(
     return chart
 
 
-def importance_table(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
+def importance_table(
+    parts: Sequence[PartImportance], single_points: Collection[str] | None
+) -> Table:
     table: Table = {"part": [part.id for part in parts]}
     for name, measure in measures_of(*parts).items():
         table |= estimate_columns(measure.short, [value_of(part, name) for part in parts])
+    if single_points is None:
+        return table
     return table | {"single point of failure": [part.id in single_points for part in parts]}
 
 
-def importance_texts(parts: Sequence[PartImportance], single_points: Collection[str]) -> Table:
+def importance_texts(
+    parts: Sequence[PartImportance], single_points: Collection[str] | None
+) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
     for name, measure in measures_of(*parts).items():
         table[measure.short] = [
@@ -187,13 +208,14 @@ def importance_texts(parts: Sequence[PartImportance], single_points: Collection[
             else Cell.brief(value_of(part, name))
             for part in parts
         ]
+    if single_points is None:
+        return table
     return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
 
 
 def history_table(network: Network, history: Sequence[Importance]) -> Table:
     times = [found.time for found in history for _ in found.components]
-    table = importance_table([part for found in history for part in found.components], ())
-    del table["single point of failure"]
+    table = importance_table([part for found in history for part in found.components], None)
     return {style.axis_title("time", network.time_unit): list(times), **table}
 
 

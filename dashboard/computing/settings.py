@@ -49,13 +49,13 @@ class Settings:
 
 
 def is_coherent(network: relcore.Network) -> bool:
-    """Of a tree with NOT or XOR gates, only the top event's probability can be found."""
+    """A tree with NOT or XOR gates is not, and has no life, cut sets, outages or gains."""
     return not isinstance(network, relcore.FaultTree) or network.is_coherent
 
 
 def can_be_repaired(*networks: relcore.Network) -> bool:
-    """Whether some part has a repair or a proof test, and that can be analysed."""
-    return any(each.is_repairable for each in networks) and all(map(is_coherent, networks))
+    """Whether some part has a repair or a proof test."""
+    return any(each.is_repairable for each in networks)
 
 
 def engine_names(*, gives: str) -> list[str]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from dashboard.computing import answer, repair
 from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.settings import Settings, is_coherent
+from dashboard.computing.settings import Settings
 from dashboard.report import with_repair, without_repair
 from dashboard.report.assumptions import add_assumptions
 from dashboard.report.document import Document
@@ -37,7 +37,7 @@ def network_report(
         without_repair.add_results(report, request, found, how)
     if network.has_uncertain_lives:
         add_uncertainty(report, request, how, work)
-    if network.parts and is_coherent(network):
+    if network.parts:
         add_weak_points(report, request, how, work)
     add_assumptions(report, {name: network}, repair=repaired)
     how.add_to(report)

@@ -9,7 +9,7 @@ from threading import Event
 import relcore
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.settings import Settings, is_coherent
+from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
@@ -51,7 +51,7 @@ class SystemSection:
 
     def _add_tables(self, network: Network, whose: str) -> None:
         points: dict[str, Point] = {}
-        if self.time is not None and is_coherent(network):
+        if self.time is not None:
             points = relcore.part_reliabilities(network, self.time)
             trials, seed = self.settings.trials, self.settings.seed
             if network.subsystems:

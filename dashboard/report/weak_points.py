@@ -11,6 +11,7 @@ from dashboard.charts import what_if
 from dashboard.charts.cut_sets import count_text, size_table
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
+from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
@@ -26,6 +27,8 @@ def add_weak_points(
 ) -> None:
     with report.unless_too_large("the importance of the parts"):
         _add_importance(report, request, how, work)
+    if not is_coherent(request.network):
+        return
     with report.unless_too_large("the cut sets"):
         if request.ranks_cuts:
             _add_cuts(report, request, work)
@@ -44,9 +47,12 @@ def _add_importance(
     parts = charts.ranked(found, name)
     title = charts.measures_of(parts[0])[name].title
     report.section("Downtime by part" if repair else "Which parts matter most")
-    report.text(_leaders(parts, name, repair), _single_points(single_points))
+    if single_points is None:
+        report.text(_signs(parts, name))
+    else:
+        report.text(_leaders(parts, name, repair), _single_points(single_points))
     with report.unless_too_large("the importance of whole subsystems"):
-        _add_overview(report, request, parts, name, single_points, work)
+        _add_overview(report, request, parts, name, single_points or frozenset(), work)
     report.table(
         "Importance",
         f"The importance of each part{when}.",
@@ -96,6 +102,15 @@ def _leaders(parts: Sequence[PartImportance], measure: str, repair: bool) -> str
         else f"{one} is decisive in {Cell.share(most)} of the system's failures"
     )
     return f"{listed(names)} {first} first: {effect}."
+
+
+def _signs(parts: Sequence[PartImportance], measure: str) -> str:
+    """With NOT or XOR gates a measure is no share of the failures, so only its sign is told."""
+    helping = [part.id for part in reversed(parts) if charts.value_of(part, measure).high < 0]
+    if not helping:
+        return "On balance, no event makes the top event less likely."
+    makes = "makes" if len(helping) == 1 else "each make"
+    return f"On balance, {listed(helping)} {makes} the top event less likely."
 
 
 def _single_points(names: frozenset[str]) -> str:

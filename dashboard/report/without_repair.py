@@ -30,7 +30,7 @@ def add_results(
     if not network.is_timed:
         return
     report.section("Reliability over time")
-    results, points = {curve.engine: curve}, _listed_points(answer)
+    results, points = {curve.engine: curve}, _listed_points(request, answer)
     # With NOT or XOR gates a system can fail and work again.
     works = "has not yet failed" if is_coherent(network) else "works at that time"
     report.chart(f"The chance that the system {works}.", curves.reliability_chart(network, results))
@@ -53,10 +53,12 @@ def add_results(
     report.table("Reliability", "Reliability and unreliability over time.", data, shown, key)
 
 
-def _listed_points(answer: Answer) -> list[Point]:
+def _listed_points(request: AnalysisRequest, answer: Answer) -> list[Point]:
     points = answer.curve.points
     step = points[-1].time / _TIMES_LISTED
-    if answer.curve.has_curve and step:
+    # A tree with NOT or XOR gates has no life curve, but is solved at all the times of one.
+    on_grid = request.settings.gives_curve and not is_coherent(request.network)
+    if (answer.curve.has_curve or on_grid) and step:
         points = tuple(p for p in points if p.time and round(p.time / step, 6).is_integer())
     by_time = {point.time: point for point in (*points, *analyses.at_mission(answer).points)}
     return [by_time[time] for time in sorted(by_time)]

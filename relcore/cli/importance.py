@@ -41,6 +41,8 @@ def importance(model: relcore.Network, result: relcore.Importance) -> None:
         when = when if math.isfinite(result.time) else "in the long run"
     if all(part.fussell_vesely is None for part in result.components):
         keys.remove("fussell_vesely")
+    if any(note.code == "signed-importance" for note in result.notes):
+        keys = [key for key in keys if key != "outage_share"]
     output.print_heading(model.name, when, f"{q} = {shown(result.unreliability)}", method(result))
     ranked = sorted(result.components, key=lambda part: (-part.criticality, -part.birnbaum))
     output.print_table(

@@ -2,13 +2,14 @@
 
 import json
 import math
+import re
 
 import pytest
 from playwright.sync_api import expect
 
 import relcore
 from tests.support.canvas import Canvas, start_new
-from tests.support.page import download, fill, headline, idle, open_sample, open_tab
+from tests.support.page import chart_data, download, fill, headline, idle, open_sample, open_tab
 
 Q = -math.expm1(-0.1)
 """The probability of each event of the template."""
@@ -78,6 +79,30 @@ def test_a_tree_is_built_with_the_mouse_and_the_keys(visit):
     saved = download(page, page.get_by_role("button", name="Open-PSA"))
     tree = relcore.read(saved.read_bytes(), name=saved.name).model
     assert relcore.analyze(tree, times=1000).points[0].unreliability.value == pytest.approx(whole)
+
+
+def test_a_tree_with_an_xor_gate_has_availability_importance_and_sweeps(visit):
+    page = visit("?repair=with")
+    open_sample(page, "Loss of cooling")
+    open_tab(page, "What if")
+    canvas = Canvas(page)
+    canvas.click("No flow")
+    canvas.tool("XOR")
+    canvas.settle()
+    assert len(chart_data(page, "sweep")[0]["y"]) > 1
+    expect(canvas.node("No cooling")).to_contain_text(f"Q = {headline(page, 'top-event')}")
+    tabs = page.locator(".st-key-design-tab").get_by_role("radio")
+    expect(tabs).to_have_text(
+        ["Availability", "Unavailability", "Importance", "What if", "Components"]
+    )
+    open_tab(page, "Importance")
+    # The bus stops both trains, which ends the top event if it held by one of them.
+    expect(canvas.node("Bus").first).to_contain_text(re.compile(r"power-\d"))
+    expect(page.get_by_role("columnheader")).to_have_text(
+        ["Part", "Downtime", "Birnbaum", "RAW", "RRW"]
+    )
+    page.get_by_role("radio", name="Without").click()
+    expect(page.get_by_role("columnheader", name="Criticality")).to_be_visible()
 
 
 def large_tree():

@@ -3,21 +3,39 @@
 import re
 import threading
 from dataclasses import replace
+from html import unescape
 
+import pytest
+from click.testing import CliRunner
+
+import relcore
+from dashboard.canvas import Overlay, Shading
+from dashboard.canvas.tree_scene import tree_scene
+from dashboard.charts.curves import reliability_chart
+from dashboard.charts.importance import importance_chart
 from dashboard.computing.settings import Settings
+from dashboard.editing import drafts
 from dashboard.report.network import network_report
 from dashboard.state import samples
-from relcore import Event, FaultTree, Fixed, Gate
+from relcore import Event, Exponential, FaultTree, Fixed, Gate
+from relcore.cli import main
 
 TREE = FaultTree(
     top="top",
     gates=[Gate("top", "or", ["C", "both"]), Gate("both", "and", ["A", "B"], label="<b>Two</b>")],
     events=[Event(name, Fixed(unreliability=0.1)) for name in "ABC"],
 )
+A_AND_NOT_B = FaultTree(
+    top="top",
+    gates=[Gate("top", "and", ["A", "not B"]), Gate("not B", "not", ["B"])],
+    events=[Event(name, Exponential(rate=1), repair=Exponential(rate=3)) for name in "AB"],
+)
 
 
-def words(tree):
-    page = network_report(tree, Settings(), progress=lambda *_: None, cancel=threading.Event())
+def words(tree, **settings):
+    page = network_report(
+        tree, Settings(**settings), progress=lambda *_: None, cancel=threading.Event()
+    )
     body = re.sub(r"<(script|style).*?</\1>", "", page, flags=re.DOTALL)
     return " ".join(re.sub(r"<[^>]*>", " ", body).split())
 
@@ -31,10 +49,61 @@ def test_it_lists_the_gates_counts_the_cut_sets_and_gives_fussell_vesely():
     assert not re.search(r"(?<!&)#\d", text)
 
 
-def test_with_an_xor_gate_it_gives_the_probability_alone():
+def test_with_an_xor_gate_it_has_importance_but_no_cut_sets():
     text = words(replace(TREE, gates=[replace(TREE.gates[0], type="xor"), TREE.gates[1]]))
     assert "C, both 0.108" in text
-    assert "Birnbaum" not in text
+    assert "Part Criticality Birnbaum RAW RRW C 0.9074 0.98 " in text
+    assert "How the system can fail" not in text
+    assert "single point" not in text.lower()
+
+
+def test_with_a_not_gate_and_repair_it_has_availability_and_signed_importance():
+    text = words(A_AND_NOT_B)
+    assert "Top event 1 − A 0.188" in text
+    assert "'B' makes the top event less likely" in unescape(text)
+    assert "Part Downtime Birnbaum RAW RRW A over 99.9% 0.75 4 ∞ B -33.3% -0.25 0 0.75" in text
+    assert "first outage" not in text
+    assert "leaves out" not in text
+
+
+def test_without_repair_such_a_tree_has_a_line_and_a_short_table():
+    tree = replace(A_AND_NOT_B, mission_time=1)
+    table = words(tree, with_repair=False).partition("Unreliability 1 − R")[2]
+    assert table.startswith(" 0.1 0.913893 0.0861067 0.2 ")
+    chart = reliability_chart(tree, {"exact": relcore.analyze(tree, times=[0, 0.5, 1])})
+    assert chart.data[0].mode == "lines"
+
+
+def test_one_nine_is_singular():
+    tree = A_AND_NOT_B.with_fields({"A": {"repair": Exponential(rate=8)}})
+    assert "0.916667 1 nine, in the long run" in words(tree)
+
+
+def test_a_large_negative_importance_is_drawn_and_shaded_by_its_size():
+    others = [Event(f"E{k}", Fixed(unreliability=0.01)) for k in range(12)]
+    tree = FaultTree(
+        top="top",
+        gates=[
+            Gate("top", "and", ["any", "not B"]),
+            Gate("any", "or", [event.id for event in others]),
+            Gate("not B", "not", ["B"]),
+        ],
+        events=[*others, Event("B", Fixed(unreliability=0.5))],
+    )
+    found = relcore.importance(tree)
+    chart = importance_chart(tree, found, "criticality")
+    assert chart.layout.xaxis.range[0] < chart.data[0].x[-1] == pytest.approx(-1)
+    shading = Shading("Criticality", {part.id: part.criticality for part in found.components})
+    scene = tree_scene(drafts.from_model(tree), Overlay(shading))
+    levels = {node["id"]: node.get("level") for node in scene["nodes"]}
+    assert levels["E0"] < 0.1 < levels["B"] == 1
+    assert scene["shading"]["high"] == "±1"
+
+
+def test_the_command_leaves_out_the_outages_too(tmp_path):
+    relcore.save(A_AND_NOT_B, path := tmp_path / "tree.json")
+    printed = CliRunner().invoke(main, ["importance", str(path), "--measure", "availability"])
+    assert "Part Birnbaum Downtime RAW RRW A 0.75" in " ".join(printed.output.split())
 
 
 def test_with_repair_the_cut_sets_are_ranked_by_their_unavailability():

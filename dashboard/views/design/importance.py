@@ -14,6 +14,7 @@ from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
+from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits, escaping, html_tables
 from dashboard.views.design import cut_sets
 from dashboard.widgets import jobs
@@ -63,14 +64,14 @@ def show(
         widgets.notes((*request.notes, *own, *charts.definitions(found.components)))
     title = measures[measure].short + digits.at_time(request.network, request.time)
     values = {part.id: getattr(part, measure) for part in found.components}
-    return Overlay(Shading(title, values), single_points)
+    return Overlay(Shading(title, values), single_points or ())
 
 
 def _show_ranking(
     request: AnalysisRequest,
     found: Importance,
     measure: str,
-    single_points: frozenset[str],
+    single_points: frozenset[str] | None,
     open_gains: Callable[[], None],
 ) -> None:
     parts, name = charts.ranked(found, measure), f"{request.network.name} importance"
@@ -85,12 +86,13 @@ def _show_ranking(
             html_tables.scrolling_table(charts.importance_texts(parts, single_points), _HEIGHT - 34)
         )
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "What would a second one gain?",
-                on_click=open_gains,
-                icon=":material/arrow_forward:",
-                icon_position="right",
-            )
+            if is_coherent(request.network):
+                st.button(
+                    "What would a second one gain?",
+                    on_click=open_gains,
+                    icon=":material/arrow_forward:",
+                    icon_position="right",
+                )
             table_downloads(data, key="importance-table", name=name)
 
 

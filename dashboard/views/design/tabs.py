@@ -42,7 +42,15 @@ _CURVES = ("Reliability", "Unreliability")
 _ON_PARTS = ("Cut sets", "Importance", "What if", "Uncertainty")
 _NOT_COHERENT = (
     "With a NOT or XOR gate the top event can come and go. So the tree has a probability at each "
-    "time, without repair, but no MTTF, cut sets, importance or availability."
+    "time, but no MTTF, cut sets or figures on outages."
+)
+_ONLY_COHERENT = (
+    "Hazard rate",
+    "Life histogram",
+    "B-lives and age",
+    "Downtime spread",
+    "First outage",
+    "Cut sets",
 )
 
 
@@ -69,30 +77,28 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
         elif answer is None:
             if network.is_timed and name in _CURVES:
                 over_time.show_closing_in(network, failing=name == "Unreliability")
-        elif not is_coherent(network) and isinstance(answer, Answer):
-            st.caption(_NOT_COHERENT)
-            if network.is_timed:
-                _OVER_TIME[name](network, settings, answer)
         elif name in _ON_PARTS:
             return _show_on_parts(name, workspace, network, settings, answer)
         elif isinstance(answer, Uptime):
             _WITH_REPAIR[name](network, settings, answer)
         elif network.is_timed:
             _OVER_TIME[name](network, settings, answer)
-        else:
+        elif is_coherent(network):
             fixed.show(network, answer, wants_time=name not in _CURVES)
+        if network is not None and not is_coherent(network) and name != "Components":
+            st.caption(_NOT_COHERENT)
     return Overlay()
 
 
 def _names(workspace: Workspace, settings: Settings) -> tuple[str, ...]:
     network = workspace.system
-    if network is not None and not is_coherent(network):
-        return "Unreliability", "Components"
     repaired = network is not None and settings.repairs(network)
     is_uncertain = network is not None and network.has_uncertain_lives
     shown = {"Cut sets": is_tree(workspace.draft), "Uncertainty": is_uncertain}
-    on_parts = (name for name in _ON_PARTS if shown.get(name, True))
-    return *(_WITH_REPAIR if repaired else _OVER_TIME), *on_parts, "Components"
+    if network is not None and not is_coherent(network):
+        shown |= dict.fromkeys(_ONLY_COHERENT, False)
+    names = *(_WITH_REPAIR if repaired else _OVER_TIME), *_ON_PARTS, "Components"
+    return tuple(name for name in names if shown.get(name, True))
 
 
 def _show_on_parts(

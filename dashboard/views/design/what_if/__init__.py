@@ -6,6 +6,7 @@ from dashboard.canvas import Shading
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
+from dashboard.computing.settings import is_coherent
 from dashboard.state.workspace import Workspace
 from dashboard.views.design.what_if import allocating, duplicating, sweeping
 from dashboard.widgets.inputs import choice
@@ -27,7 +28,9 @@ def show(workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime
     with st.container(gap="xsmall"):
         bar = st.container(horizontal=True, vertical_alignment="center")
         with bar:
-            view = choice("Question", _VIEWS, key=_KEY)
+            # Gains and allocation take it that a better part never makes the system worse.
+            ranks = is_coherent(request.network)
+            view = choice("Question", _VIEWS, key=_KEY) if ranks else "sweep"
         if view == "duplicate":
             return duplicating.show(workspace, request, answer, bar)
         if view == "allocate":

@@ -20,6 +20,7 @@ from dashboard.charts.what_if import (
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
+from dashboard.computing.settings import is_coherent
 from dashboard.editing import lives
 from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
@@ -56,6 +57,7 @@ _TIMES = (
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
 _SCALABLE.update(("unreliability", "mttr", "test_interval"))
 _MOST_CREWS = 6
+_PROBABILITIES = ("reliability", "unreliability", "unavailability")
 
 
 def show(
@@ -65,7 +67,11 @@ def show(
     with bar:
         shown = {k: label for k, label in QUANTITIES.items() if k != "mttf" or network.is_timed}
         shown = REPAIR_QUANTITIES if request.with_repair else shown
-        quantity = choice("Plot", shown, key=f"sweep-quantity-{request.measure}")
+        key = f"sweep-quantity-{request.measure}"
+        if not is_coherent(network):
+            shown = {k: label for k, label in shown.items() if k in _PROBABILITIES}
+            key += "-of-the-top"
+        quantity = choice("Plot", shown, key=key)
     left, right = st.columns([2, 5], gap="medium")
     with left.container(gap="xsmall"):
         parameter, present, relative = _choose_parameter(
