@@ -35,7 +35,7 @@ def request(*times, trials=2000, **more):
 def one_part(part, groups, *times, crews=None):
     graph = expand(parallel(1, LIFE)).graph
     plant = Plant.of(graph, [part], crews, False, 2)
-    return Simulation(plant, graph, request(*times)).findings(groups)
+    return Simulation(plant, request(*times)).findings(groups)
 
 
 def assert_covers(estimate, expected, within=0.2):
@@ -88,6 +88,26 @@ def test_a_rare_outage_of_parts_that_age(shape):
     found = solve(parallel(3, Weibull(shape, 1e4), repair=SKEWED), request(), ["steady"])
     assert_covers(found.steady.unavailability, (SKEWED_MEAN / cycle) ** 3)
     assert_covers(found.steady.failure_frequency, 3 * SKEWED_MEAN**2 / cycle**3)
+
+
+def test_a_rare_outage_among_many_parts_whose_failures_lead_nowhere():
+    stages, life = range(12), Weibull(1.5, 4e4)
+    links = [
+        Link(f"n{stage}", f"n{stage + 1}", life, id=f"p{stage}-{copy}", repair=SKEWED)
+        for stage in stages
+        for copy in range(3)
+    ]
+    model = Network(links=links, sources=["n0"], sinks=["n12"])
+    q = SKEWED_MEAN / (4e4 * math.gamma(1 + 1 / 1.5) + SKEWED_MEAN)
+    found = solve(model, request(trials=10_000), ["steady"])
+    assert_covers(found.steady.unavailability, 12 * q**3, within=0.12)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_outage_of_many_failures_at_one_time_is_not_understated(seed):
+    model = parallel(9, LIFE, repair=Exponential(mean=100 * 0.15 / 0.85))
+    (point,) = solve(model, replace(request(500), seed=seed), ["over-time"]).over_time
+    assert point.unavailability.low <= 0.15**9 <= point.unavailability.high
 
 
 def test_a_rare_outage_of_tested_parts_that_keep_their_age():

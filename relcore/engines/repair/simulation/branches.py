@@ -10,6 +10,7 @@ import math
 
 from relcore.arrays import Floats
 from relcore.engines.repair.simulation.events import advance, plan_failure
+from relcore.engines.repair.simulation.guide import Guide, find_leads
 from relcore.engines.repair.simulation.plant import Rules
 from relcore.engines.repair.simulation.state import (
     FAILURES,
@@ -25,11 +26,15 @@ from relcore.engines.repair.simulation.tables import hazard_at, time_at
 from relcore.numerics.compiled import helper
 from relcore.numerics.random_streams import split_mix
 
-# The rows of `hazards`: each unit's cumulative hazard now, and what it gains in the window.
-_NOW, _GAIN = range(2)
+# The rows of `hazards`: each unit's cumulative hazard now, what it gains in the window, and the
+# chance that a forced failure is its own.
+_NOW, _GAIN, _PICK = HAZARD_ROWS = range(3)
 _FORCED, _LEAST_FORCED = 0.6, 0.05
-# The share of forced failures that is spread evenly; the rest go by the units' hazards.
-_EVENLY = 0.5
+# This share of forced failures follows the guide. Half the rest is spread evenly, and half goes
+# by the units' hazards.
+_GUIDED = 0.7
+# Where more failures must follow in the same window, this share comes early in it.
+_EARLY = 0.75
 
 
 @helper
@@ -56,17 +61,28 @@ def measure_window(rules: Rules, state: State, end: float, hazards: Floats) -> t
 
 
 @helper
-def _chance_of_pick(gain: float, total: float, exposed: int) -> float:
-    return _EVENLY / exposed + (1 - _EVENLY) * gain / total if gain > 0 else 0.0
+def weigh_picks(guide: Guide, state: State, hazards: Floats, total: float, exposed: int) -> float:
+    """Fill in the chances of the picks. Returns about how many failures must follow the next."""
+    following, leads = find_leads(guide, state, not state.clock[0]["open"]), 0.0
+    for number in range(state.units.size):
+        lead = guide.parts[state.units[number]["part"]]["lead"] if guide.parts.size else 0.0
+        hazards[_PICK, number] = lead * hazards[_GAIN, number]
+        leads += hazards[_PICK, number]
+    for number in range(state.units.size):
+        gain = hazards[_GAIN, number]
+        blind = (1 / exposed + gain / total) / 2 if gain > 0 else 0.0
+        guided = hazards[_PICK, number] / leads if leads > 0 else blind
+        hazards[_PICK, number] = _GUIDED * guided + (1 - _GUIDED) * blind
+    return following
 
 
 @helper
-def _pick(hazards: Floats, total: float, exposed: int, drawn: float) -> int:
+def _pick(hazards: Floats, drawn: float) -> int:
     picked = NONE
     for number in range(hazards.shape[1]):
         if hazards[_GAIN, number] > 0 and drawn > 0:
             picked = number
-            drawn -= _chance_of_pick(hazards[_GAIN, number], total, exposed)
+            drawn -= hazards[_PICK, number]
     return picked
 
 
@@ -91,15 +107,7 @@ def _redraw(rules: Rules, state: State, operating: float, due_by: float) -> None
 
 
 @helper
-def open_branch(
-    rules: Rules,
-    branch: State,
-    serial: int,
-    end: float,
-    hazards: Floats,
-    total: float,
-    exposed: int,
-) -> int:
+def open_branch(rules: Rules, branch: State, serial: int, end: float, hazards: Floats) -> int:
     """Make a fresh copy of a history a branch, at a failure before `end`. Returns the unit.
 
     `hazards` are those of the stretch. The weight becomes that of the stretch's only branch.
@@ -108,19 +116,24 @@ def open_branch(
     clock["stream"] = split_mix(~clock["stream"], serial)
     for number in range(branch.units.size):
         branch.units[number]["stream"] = split_mix(~branch.units[number]["stream"], serial)
-    number = _pick(hazards, total, exposed, uniform(clock))
+    number = _pick(hazards, uniform(clock))
     gain = hazards[_GAIN, number]
     hazard = hazards[_NOW, number] + gain * uniform(clock)
     advance(rules, clock, _time_of_hazard(rules, branch, number, hazard, end))
     _redraw(rules, branch, clock["operating"], math.inf)
-    clock["weight"] *= gain / _chance_of_pick(gain, total, exposed)
+    clock["weight"] *= gain / hazards[_PICK, number]
     clock["is_branch"] = clock["tilt_repair"] = 1
     return number
 
 
 @helper
 def bias_event(
-    rules: Rules, state: State, event: tuple[float, int, bool], horizon: float, hazards: Floats
+    rules: Rules,
+    guide: Guide,
+    state: State,
+    event: tuple[float, int, bool],
+    horizon: float,
+    hazards: Floats,
 ) -> tuple[float, int, bool]:
     """The next event of a branch whose system is up: `event`, or a forced failure in its place.
 
@@ -136,22 +149,35 @@ def bias_event(
     if not exposed:
         return event
     forced = max(_FORCED + math.expm1(-total), _LEAST_FORCED)
+    following = weigh_picks(guide, state, hazards, total, exposed)
+    # `share` is that of the unit's chance of failing in the window which lies before its failure.
     if uniform(clock) < forced:
-        number, fails = _pick(hazards, total, exposed, uniform(clock)), True
-        extra = -math.log1p(uniform(clock) * math.expm1(-hazards[_GAIN, number]))
+        number, fails, share = _pick(hazards, uniform(clock)), True, uniform(clock)
+        if uniform(clock) < _EARLY:
+            share = 1 - share ** (1 / (following + 1))
+        extra = -math.log1p(share * math.expm1(-hazards[_GAIN, number]))
         time = _time_of_hazard(rules, state, number, hazards[_NOW, number] + extra, end)
         operating = time - clock["lag"]
         others = _gained_by_others(rules, state, number, operating, hazards)
         _redraw(rules, state, operating, operating)
     elif fails and time <= end and hazards[_GAIN, number] > 0:
         others = _gained_by_others(rules, state, number, time - clock["lag"], hazards)
+        extra = _gained(rules, state, number, time - clock["lag"], hazards)
+        share = min(max(math.expm1(-extra) / math.expm1(-hazards[_GAIN, number]), 0.0), 1.0)
     else:
         clock["weight"] /= 1 - forced
         return event
-    gain = hazards[_GAIN, number]
-    true_chance = -math.expm1(-gain) * math.exp(-others)
-    clock["weight"] /= 1 - forced + forced * _chance_of_pick(gain, total, exposed) / true_chance
+    density = 1 - _EARLY + _EARLY * (following + 1) * (1 - share) ** following
+    true_chance = -math.expm1(-hazards[_GAIN, number]) * math.exp(-others)
+    clock["weight"] /= 1 - forced + forced * hazards[_PICK, number] * density / true_chance
     return time, number, fails
+
+
+@helper
+def _gained(rules: Rules, state: State, number: int, operating: float, hazards: Floats) -> float:
+    unit = state.units[number]
+    hazard = hazard_at(rules.tables, unit["life"], age_at(unit, operating))
+    return float(hazard - hazards[_NOW, number])
 
 
 @helper
@@ -161,7 +187,5 @@ def _gained_by_others(
     gained = 0.0
     for number in range(state.units.size):
         if number != failing and hazards[_GAIN, number] > 0:
-            unit = state.units[number]
-            hazard = hazard_at(rules.tables, unit["life"], age_at(unit, operating))
-            gained += hazard - hazards[_NOW, number]
+            gained += _gained(rules, state, number, operating, hazards)
     return gained

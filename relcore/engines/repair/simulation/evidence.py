@@ -20,6 +20,8 @@ _ENOUGH_HITS, _ENOUGH_SHARE = 400, 0.1
 # a few times its steps, for the sake of those figures alone.
 _SELDOM_DOWN, _ENOUGH_DOWN, _STEPS_FOR_POINTS = 5e-4, 30, 5
 _FEW_HITS = 10
+# Weights are skewed. Their upper bound holds with this many effective hits, or that share.
+_TRUSTED_HITS, _TRUSTED_SHARE = 50, 0.25
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Evidence:
     def gather(cls, plant: Plant, study: Study, scales: TimeScales, request: Request) -> "Evidence":
         plain, branching = runs.run_plain(plant, study, request), None
         if steps := _steps_for_branches(plain, study, request):
-            branching = runs.run_branching(plant, with_branches(study, scales), request, steps)
+            branched = with_branches(plant, study, scales, request.work)
+            branching = runs.run_branching(plant, branched, request, steps)
         return cls(study, plain, branching, request.confidence)
 
     def best(
@@ -55,10 +58,10 @@ class Evidence:
             return plain, self.plain
         weighted = figure(self.branching)
         rare = weighted.estimate(confidence, most=most)
-        if weighted.hits < _FEW_HITS:
-            if sums.hits or not weighted.hits:
-                return plain, self.plain
-            return Estimate(rare.value, rare.low, max(rare.high, plain.high)), self.branching
+        if weighted.hits < max(min(_TRUSTED_HITS, _TRUSTED_SHARE * weighted.count), _FEW_HITS):
+            rare = Estimate(rare.value, rare.low, max(rare.high, plain.high))
+        if not weighted.hits or (sums.hits and weighted.hits < _FEW_HITS):
+            return plain, self.plain
         # Comparing the widths themselves would favour whichever run came out low.
         if prefer or not sums.hits or weighted.spread < sums.spread:
             return rare, self.branching

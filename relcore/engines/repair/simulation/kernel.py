@@ -4,8 +4,14 @@ import math
 from typing import NamedTuple
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.repair.simulation.branches import bias_event, measure_window, open_branch
+from relcore.engines.repair.simulation.branches import (
+    bias_event,
+    measure_window,
+    open_branch,
+    weigh_picks,
+)
 from relcore.engines.repair.simulation.events import advance, happen, next_event, start
+from relcore.engines.repair.simulation.guide import Guide
 from relcore.engines.repair.simulation.ledger import (
     DOWN,
     NO_CAUSE,
@@ -23,6 +29,7 @@ from relcore.numerics.compiled import helper, inlined_kernel
 
 # A branch that has grown this much heavier is biased no further, which bounds its weight.
 _HEAVIEST = 30.0
+_CUT_PARTS_IN_A_STEP = 16
 
 
 class Plan(NamedTuple):
@@ -36,6 +43,7 @@ class Plan(NamedTuple):
     edges: Floats
     branches: Floats
     least_weight: float
+    guide: Guide
     most_steps: int
     stretch_hazards: Floats
     window_hazards: Floats
@@ -59,6 +67,7 @@ def simulate(
     history waits at the start of a stretch until the `pending` branches of that have run.
     """
     horizon, branching = ledger.times[-1], plan.edges.size > 0
+    guiding = plan.guide.cuts.size // _CUT_PARTS_IN_A_STEP
     history.clock[0]["broken"] = 1
     never_up = is_down(reach, history)
     for row in range(ledger.figures.shape[0]):
@@ -86,8 +95,10 @@ def simulate(
             if in_branch:
                 if not (clock["down"] or clock["reached"]) and clock["weight"] < heaviest:
                     event = time, number, fails
-                    time, number, fails = bias_event(rules, state, event, last, plan.window_hazards)
-                    reach.steps[0] += 2 + state.units.size
+                    time, number, fails = bias_event(
+                        rules, plan.guide, state, event, last, plan.window_hazards
+                    )
+                    reach.steps[0] += 2 + state.units.size + guiding
             elif branching and not clock["open"] and clock["now"] < horizon:
                 edge, density = _next_edge(plan, clock["now"])
                 pauses = edge < time and edge < horizon
@@ -97,11 +108,12 @@ def simulate(
                     pending = int(expected + uniform(clock))
                     if pending:
                         total, exposed = measure_window(rules, state, end, plan.stretch_hazards)
+                        weigh_picks(plan.guide, state, plan.stretch_hazards, total, exposed)
+                        reach.steps[0] += guiding
                 if pending and exposed:
                     pending, serial, state, clock = pending - 1, serial + 1, branch, branch.clock[0]
                     copy_state(history, branch)
-                    hazards = plan.stretch_hazards
-                    number = open_branch(rules, branch, serial, end, hazards, total, exposed)
+                    number = open_branch(rules, branch, serial, end, plan.stretch_hazards)
                     clock["weight"] /= expected
                     clock["downtime"] += main["down"] * (clock["now"] - main["now"])
                     heaviest, in_branch, opens, fails = (

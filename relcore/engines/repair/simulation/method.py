@@ -24,8 +24,6 @@ from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
-from relcore.structure.expansion import expand
-from relcore.structure.graph import Graph
 
 _FEWEST_FIRST_OUTAGES = 400
 _UNDEFINED_SHARE = Estimate(math.nan, 0.0, 1.0)
@@ -48,14 +46,14 @@ _FROM_RATE = Note(
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
     plant = Plant.of_network(network, request.seed)
-    return Simulation(plant, expand(network).graph, request).findings(wanted)
+    return Simulation(plant, request).findings(wanted)
 
 
 class Simulation:
     """One request's runs, each made once however many groups read it."""
 
-    def __init__(self, plant: Plant, graph: Graph, request: Request) -> None:
-        self.plant, self.graph, self.request = plant, graph, request
+    def __init__(self, plant: Plant, request: Request) -> None:
+        self.plant, self.graph, self.request = plant, plant.graph, request
         self.scales = TimeScales.of(plant)
         self.times, self.places = np.unique(request.times, return_inverse=True)
         self.notes: list[Note] = []
@@ -173,7 +171,7 @@ class Simulation:
         tally = self._long_run.branching if best == 1 else None
         steps = runs.budget(self.request)
         tally = tally or runs.run_branching(
-            plant, with_branches(study, scales), self.request, steps
+            plant, with_branches(plant, study, scales, self.request.work), self.request, steps
         )
         if tally is None or not (episodes := tally.figures[FIRST_OUTAGES, 0]).hits:
             raise runs.TooLong

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.engines.repair.simulation.guide import Guide, no_guide
 from relcore.engines.repair.simulation.reach import graph_records
 from relcore.engines.repair.simulation.state import NONE, PART, UNIT
 from relcore.engines.repair.simulation.tables import CERTAIN, Records, Tables, tabulate
@@ -41,6 +42,7 @@ class Study:
     edges: Floats = field(default_factory=lambda: np.empty(0))
     branches: Floats = field(default_factory=lambda: np.empty(0))
     least_weight: float = 0.0
+    guide: Guide = field(default_factory=no_guide)
 
 
 class Rules(NamedTuple):
@@ -60,7 +62,8 @@ class Plant:
 
     units: Records
     parts: Records
-    graph: tuple[Records, Records, int]
+    graph: Graph
+    searched: tuple[Records, Records, int]
     lives: tuple[Life, ...]
     rules: Rules
     works: bool
@@ -99,7 +102,7 @@ class Plant:
         table["mark"] = stream_keys(0, map(str, range(table.size)))
         schedules, (key,) = np.array(tests, float).reshape(-1, 2), stream_keys(seed, ["\n"])
         rules = Rules(tables, schedules, crews or units.size, bool(idles), False, key)
-        return cls(units, table, graph_records(graph), tuple(laws), rules, graph.works())
+        return cls(units, table, graph, graph_records(graph), tuple(laws), rules, graph.works())
 
     def failed_by(self, time: float) -> Floats:
         """The probability that each unit's first life is over at that age."""

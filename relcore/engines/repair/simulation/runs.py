@@ -12,6 +12,7 @@ import numpy as np
 
 from relcore.engines.contract import Request
 from relcore.engines.repair.simulation import independent
+from relcore.engines.repair.simulation.branches import HAZARD_ROWS
 from relcore.engines.repair.simulation.kernel import Plan, simulate
 from relcore.engines.repair.simulation.ledger import (
     CAUSED,
@@ -75,7 +76,7 @@ def run_kernel(
 ) -> tuple[Ledger, int, int, int]:
     """The ledger of `trials`; and how many were completed, the steps, and the branches."""
     units, parts, rules = plant.prepared(study)
-    count, reach = len(trials), new_reach(*plant.graph)
+    count, reach = len(trials), new_reach(*plant.searched)
     ledger = Ledger(
         times=np.array(study.times, float),
         levels=study.levels,
@@ -97,9 +98,10 @@ def run_kernel(
         edges=study.edges,
         branches=study.branches,
         least_weight=study.least_weight,
+        guide=study.guide._replace(parts=study.guide.parts.copy()),
         most_steps=most_steps,
-        stretch_hazards=np.zeros((2, units.size)),
-        window_hazards=np.zeros((2, units.size)),
+        stretch_hazards=np.zeros((len(HAZARD_ROWS), units.size)),
+        window_hazards=np.zeros((len(HAZARD_ROWS), units.size)),
         phases=np.full(units.size + 1, RUNNING, np.int64),
         opened=np.zeros(1, np.int64),
     )

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.engines.repair.simulation.guide import Guide, guide_of
 from relcore.engines.repair.simulation.plant import Plant, Study
 from relcore.engines.repair.simulation.state import NONE
 from relcore.engines.repair.simulation.tables import PROPORTIONAL
+from relcore.work import Work
 
 _WARM_UP_CYCLES, _WARM_UP_EVENTS, _WATCHED_EVENTS = 12, 5000, 400
 # A float must still resolve a repair at the end of the window.
@@ -19,13 +21,15 @@ _MOST_FOCUSED_TIMES = 256
 
 @dataclass(frozen=True)
 class TimeScales:
-    """`outs` are the restored units' mean times down, and `event_rate` is of all their events.
+    """`outs` are the restored units' mean times down, which are `shares_down` of their cycles.
 
+    `event_rate` is of all their events.
     Repairs, tests and queues forget the start within `settling`. `memory` is the longest cycle
     of a unit whose age or role matters, and `rotation` the longest whose start is not stationary.
     """
 
     outs: Floats
+    shares_down: Floats
     event_rate: float
     settling: float
     memory: float
@@ -35,7 +39,7 @@ class TimeScales:
     def of(cls, plant: Plant) -> "TimeScales":
         units, rules = plant.units[plant.units["restored"] > 0], plant.rules
         if not units.size:
-            return cls(np.ones(1), 0.0, 0.0, 0.0, 0.0)
+            return cls(np.ones(1), np.zeros(0), 0.0, 0.0, 0.0, 0.0)
         parts = plant.parts[units["part"]]
         means = np.array([*(life.mean_time for life in plant.lives), 0.0])
         longest = max(
@@ -57,6 +61,7 @@ class TimeScales:
         finite = np.where(np.isfinite(cycles), cycles, 0)
         return cls(
             outs,
+            outs / cycles,
             float(np.sum(2 / cycles)),
             float(longest + 4 * intervals.max() + queueing),
             float(finite[ageing | spared].max(initial=0)),
@@ -83,7 +88,7 @@ def long_run(scales: TimeScales, *, importance: bool) -> Study:
     return Study(times=np.array([window]), warm_up=scales.warm_up, importance=importance)
 
 
-def with_branches(study: Study, scales: TimeScales) -> Study:
+def with_branches(plant: Plant, study: Study, scales: TimeScales, work: Work) -> Study:
     """The study with branches all along it, and more of them just before each of its times."""
     horizon = float(study.times[-1])
     events = scales.event_rate * (horizon + (study.warm_up or 0.0))
@@ -101,4 +106,15 @@ def with_branches(study: Study, scales: TimeScales) -> Study:
     starts, ends = starts[starts < ends], ends[starts < ends]
     edges = np.unique(np.concatenate([[0.0], starts, ends]))
     covers = (starts < edges[:, None]) & (edges[:, None] <= ends)
-    return replace(study, edges=edges, branches=covers @ (count / ends.size / (ends - starts)))
+    branches = covers @ (count / ends.size / (ends - starts))
+    return replace(study, edges=edges, branches=branches, guide=_guide(plant, study, scales, work))
+
+
+def _guide(plant: Plant, study: Study, scales: TimeScales, work: Work) -> Guide:
+    """A part's units all count as its likeliest to be down."""
+    units = plant.prepared(study)[0]
+    down = units["chance"].copy()
+    down[units["restored"] > 0] = scales.shares_down
+    unit_down = np.zeros(plant.parts.size)
+    np.maximum.at(unit_down, units["part"], down)
+    return guide_of(plant.graph, plant.parts, unit_down, work.quiet())
