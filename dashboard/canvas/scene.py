@@ -62,7 +62,7 @@ def scene(
     for name in drafts.off_path(draft):
         detail = f"{items[name]['detail']}\nOn no path from a source to a sink"
         items[name] |= {"stray": True, "detail": detail}
-    causes = _mark_causes(draft, items)
+    causes = _mark_causes(draft, items, shading, prefix)
     states = {"lit": set(highlight), "failed": set(failed), "badged": set(badged)}
     for item in items.values():
         names = {prefix + item["id"], item.get("shared")}
@@ -120,14 +120,21 @@ def _marks(part: Entry) -> Entry:
     return marks
 
 
-def _mark_causes(draft: Draft, items: Mapping[str, Entry]) -> list[Entry]:
-    """Give members the numbers of their common causes, and return the legend."""
+def _mark_causes(
+    draft: Draft, items: Mapping[str, Entry], shading: Shading | None, prefix: str
+) -> list[Entry]:
+    """Give members the numbers of their common causes, and return the legend.
+
+    A cause has no box to shade, though it often matters most, so the legend gives its figure.
+    """
     shown: dict[int, Entry] = {}
     causes = common_causes.listed(draft)
     for name, places in common_causes.on_sheet(draft).items():
         for place in places if name in items else ():
             text = common_causes.describe(causes[place].entry)
-            shown[place] = {"number": place + 1, "text": text}
+            value = shading.values.get(prefix + causes[place].entry["id"]) if shading else None
+            figure = "" if value is None else f": {digits.number(value, digits=3)}"
+            shown[place] = {"number": place + 1, "text": text + figure}
             items[name].setdefault("causes", []).append(place + 1)
             items[name]["detail"] += f"\nCommon cause: {text}"
     return [shown[place] for place in sorted(shown)]

@@ -13,6 +13,7 @@ from dashboard.formatting.html_tables import Cell
 from relcore import Estimate, Importance, Network, PartDowntime, PartImportance, RankedCuts
 
 _MOST_BARS, _MOST_CURVES = 10, 6
+_UNSEEN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -202,15 +203,22 @@ def importance_texts(
 ) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
     for name, measure in measures_of(*parts).items():
-        table[measure.short] = [
-            Cell.share(value_of(part, name))
-            if measure.is_share
-            else Cell.brief(value_of(part, name))
-            for part in parts
-        ]
+        cell = Cell.share if measure.is_share else Cell.brief
+        table[measure.short] = [cell(_as_shown(value_of(part, name))) for part in parts]
     if single_points is None:
         return table
     return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
+
+
+def _as_shown(found: Estimate) -> Estimate:
+    """An interval that only rounding has left is dropped if it touches no digit that is shown."""
+    is_narrow = math.isclose(found.low, found.high, rel_tol=_UNSEEN)
+    return Estimate.exactly(found.value) if is_narrow else found
+
+
+def has_intervals(parts: Sequence[PartImportance]) -> bool:
+    shown = (_as_shown(found) for part in parts for found in part.intervals.values())
+    return any(found.low < found.high for found in shown)
 
 
 def history_table(network: Network, history: Sequence[Importance]) -> Table:

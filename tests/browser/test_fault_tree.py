@@ -81,6 +81,16 @@ def test_a_tree_is_built_with_the_mouse_and_the_keys(visit):
     assert relcore.analyze(tree, times=1000).points[0].unreliability.value == pytest.approx(whole)
 
 
+def test_the_first_tree_is_fitted_to_its_canvas_and_stays_in_view_after_a_move(page):
+    open_sample(page, "Loss of cooling")
+    canvas = Canvas(page)
+    canvas.drag("Fan 3", "No flow")
+    canvas.settle()
+    expect(canvas.node("No air")).to_contain_text("2/2")
+    room, tree = canvas.viewport.bounding_box(), canvas.frame.locator(".world").bounding_box()
+    assert room["x"] <= tree["x"] < tree["x"] + tree["width"] <= room["x"] + room["width"]
+
+
 def test_a_tree_with_an_xor_gate_has_availability_importance_and_sweeps(visit):
     page = visit("?repair=with")
     open_sample(page, "Loss of cooling")

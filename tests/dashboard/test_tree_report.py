@@ -100,6 +100,26 @@ def test_a_large_negative_importance_is_drawn_and_shaded_by_its_size():
     assert scene["shading"]["high"] == "±1"
 
 
+def test_rounding_that_touches_no_digit_shown_gets_no_interval():
+    tree = FaultTree(
+        top="top",
+        gates=[
+            Gate("top", "or", ["C", "g"]),
+            Gate("g", "and", ["A", "n"]),
+            Gate("n", "not", ["B"]),
+        ],
+        events=[Event(n, Fixed(unreliability=q)) for n, q in [("A", 2e-8), ("B", 0.5), ("C", 0.5)]],
+    )
+    assert "birnbaum" in relcore.importance(tree).components[1].intervals
+    assert " B -1e-8 -1e-8 " in words(tree)
+
+
+def test_the_legend_gives_the_figure_of_a_common_cause():
+    draft = drafts.from_model(samples.load("loss-of-cooling"))
+    scene = tree_scene(draft, Overlay(Shading("Downtime", {"Debris": 0.8236, "Bus": 0.1})))
+    assert [cause["text"] for cause in scene["causes"]] == ["Debris, β=0.1: 0.824"]
+
+
 def test_the_command_leaves_out_the_outages_too(tmp_path):
     relcore.save(A_AND_NOT_B, path := tmp_path / "tree.json")
     printed = CliRunner().invoke(main, ["importance", str(path), "--measure", "availability"])

@@ -51,6 +51,8 @@ export class TreeEditor extends EditingFrame {
 
   render(isNewModel = false) {
     const earlier = this.scene?.selection[0];
+    // This sets the frame's height, which must be known before the tree is fitted to it.
+    this.element.dataset.drawn = !this.data.notice;
     this.scene = this.tree.show(this.queue.scene([]), isNewModel);
     const { selection } = this.scene;
     if (selection.length === 1 && selection[0] !== earlier) {

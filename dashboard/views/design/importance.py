@@ -77,7 +77,8 @@ def _show_ranking(
     parts, name = charts.ranked(found, measure), f"{request.network.name} importance"
     data = charts.importance_table(parts, single_points)
     # With intervals, the table needs the whole width.
-    table, figure = st.columns([6, 5]) if found.exact else (st.container(), st.container())
+    is_narrow = found.exact and not charts.has_intervals(parts)
+    table, figure = st.columns([6, 5]) if is_narrow else (st.container(), st.container())
     with figure:
         chart = charts.importance_chart(request.network, found, measure)
         show_figure(chart, key="importance", name=name, data=data, height=_HEIGHT)

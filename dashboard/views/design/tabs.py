@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from dashboard import widgets
 from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
@@ -44,6 +45,7 @@ _NOT_COHERENT = (
     "With a NOT or XOR gate the top event can come and go. So the tree has a probability at each "
     "time, but no MTTF, cut sets or figures on outages."
 )
+_NO_CURVE = "No event changes with time, so there is no curve. Importance shows which matter most."
 _ONLY_COHERENT = (
     "Hazard rate",
     "Life histogram",
@@ -85,6 +87,8 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
             _OVER_TIME[name](network, settings, answer)
         elif is_coherent(network):
             fixed.show(network, answer, wants_time=name not in _CURVES)
+        else:
+            widgets.hint(_NO_CURVE)
         if network is not None and not is_coherent(network) and name != "Components":
             st.caption(_NOT_COHERENT)
     return Overlay()
