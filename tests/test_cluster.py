@@ -72,6 +72,18 @@ def test_a_sweep_on_a_cluster_gives_what_threads_give(cluster, engine):
     assert there == sweep(time=300)
 
 
+def test_rare_outages_on_a_cluster_give_what_threads_give(cluster):
+    life, repair = relcore.Weibull(2, 1e4), relcore.Lognormal(2, 0.8)
+    links = [relcore.Link("s", "t", life, id=name, repair=repair) for name in "abc"]
+    model = relcore.Network(links=links, sources=["s"], sinks=["t"])
+    simulate = partial(relcore.availability, model, "monte-carlo", first_outage=False, seed=7)
+    tasks_before = cluster.scheduler.n_tasks
+    with relcore.connect(cluster.scheduler_address) as executor:
+        there = simulate(executor=executor)
+    assert cluster.scheduler.n_tasks > tasks_before
+    assert there == simulate(threads=1)
+
+
 def test_an_unreachable_scheduler_gives_a_clear_error():
     with socket.socket() as ours:  # Bound and not listening, so it refuses.
         ours.bind(("127.0.0.1", 0))
