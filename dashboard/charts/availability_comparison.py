@@ -55,7 +55,7 @@ def comparison_table(found: Repaired) -> Table:
 def comparison_texts(found: Repaired) -> Table:
     designs, first = found.designs, found.designs[0].steady
     levels = [relcore.service_level(design.steady, found.time_unit) for design in designs]
-    yearly = all(level.outages_a_year for level in levels)
+    yearly = any(level.outages_a_year for level in levels)
     downtimes = [
         Cell(text, interval=span)
         for text, span in (

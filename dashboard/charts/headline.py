@@ -86,7 +86,8 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
 def engine_metric(network: Network, curve: Result | Availability) -> Metric:
     detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
     if stray := next((note.parts for note in curve.notes if note.code == "off-path"), ()):
-        detail = f"{digits.count(len(network.parts), 'part')}, {len(stray):,} on no path"
+        where = "not under the top" if isinstance(network, FaultTree) else "on no path"
+        detail = f"{digits.count(len(network.parts), 'part')}, {len(stray):,} {where}"
     if isinstance(curve, Result) and curve.guaranteed:
         detail = "bounds that hold with certainty"
     if curve.trials is not None and curve.confidence is not None:

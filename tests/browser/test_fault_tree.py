@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relcore
+from tests.browser.test_components_table import paste, select
 from tests.support.canvas import Canvas, start_new
 from tests.support.page import chart_data, download, fill, headline, idle, open_sample, open_tab
 
@@ -113,6 +114,38 @@ def test_a_tree_with_an_xor_gate_has_availability_importance_and_sweeps(visit):
     )
     page.get_by_role("radio", name="Without").click()
     expect(page.get_by_role("columnheader", name="Criticality")).to_be_visible()
+
+    page.get_by_role("link", name="Compare").click()
+    page.get_by_role("button", name="Keep", exact=True).click()
+    idle(page)
+    menu = page.locator(".st-key-report").get_by_test_id("stPopoverButton")
+    for _ in range(2):
+        menu.click()
+        report = download(page, page.get_by_role("button", name="Write the report"))
+        assert "Comparison report" in report.read_text(encoding="utf-8")
+        idle(page)
+        expect(menu).to_have_attribute("aria-expanded", "false")
+
+
+def test_pasted_rows_become_events_and_a_fixed_xor_tree_says_why_it_has_no_curve(page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    canvas = start_new(page, "Fault tree")
+    open_tab(page, "Components")
+    select(page, 0, "Name")
+    paste(page, "Name\tReliability\nE1\t0.9\nE2\t0.9\nE3\t0.9\nNew\t0.5\n")
+    page.get_by_role("button", name="Add 1 event").click()
+    expect(page.get_by_text("Drag each new event onto a gate.")).to_be_visible()
+    idle(page)
+    assert headline(page, "engine", "detail") == "4 parts, 1 not under the top"
+    open_tab(page, "Reliability")
+    canvas.frame.scroll_into_view_if_needed()
+    canvas.drag("New", "G1")
+    canvas.settle()
+    canvas.click("Top")
+    canvas.tool("XOR")
+    canvas.settle()
+    expect_top(page, 0.1 * 0.995 + 0.9 * 0.005)
+    expect(page.get_by_text("so there is no curve")).to_be_visible()
 
 
 def large_tree():

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 import relcore
 from dashboard.canvas import Overlay, Shading
 from dashboard.canvas.tree_scene import tree_scene
+from dashboard.charts.availability_comparison import comparison_texts
 from dashboard.charts.curves import reliability_chart
 from dashboard.charts.importance import importance_chart
 from dashboard.computing.settings import Settings
@@ -118,6 +119,12 @@ def test_the_legend_gives_the_figure_of_a_common_cause():
     draft = drafts.from_model(samples.load("loss-of-cooling"))
     scene = tree_scene(draft, Overlay(Shading("Downtime", {"Debris": 0.8236, "Bus": 0.1})))
     assert [cause["text"] for cause in scene["causes"]] == ["Debris, β=0.1: 0.824"]
+
+
+def test_compared_with_such_a_tree_another_keeps_its_outages_a_year():
+    designs = {"one": samples.load("loss-of-cooling"), "two": replace(A_AND_NOT_B, time_unit="h")}
+    texts = comparison_texts(relcore.compare(designs, measure="availability"))
+    assert [cell.text for cell in texts["Outages a year"]] == ["0.0856", "–"]
 
 
 def test_the_command_leaves_out_the_outages_too(tmp_path):

@@ -107,7 +107,12 @@ def _match(sheet: Sheet, paste: _Paste, *, add: bool = False) -> None:
         paste.warnings = [f"Not applied: {line}" for line in matched.unused]
         if not paste.question:
             paste.summary = f"Matched {digits.count(len(matched.names), 'part')} by name."
-            paste.summary += " The new blocks have no links yet." * add
+        if add and not paste.question:
+            paste.summary += (
+                " Drag each new event onto a gate."
+                if is_tree(sheet.draft)
+                else " The new blocks have no links yet."
+            )
         _add_notes(paste, matched.notes)
     paste.result, st.session_state[_LAST] = sheet.workspace.draft, paste
 
@@ -156,5 +161,6 @@ def _show_account(sheet: Sheet, paste: _Paste) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             warn(warnings)
             if paste.unknown:
-                label = f"Add {digits.count(len(paste.unknown), 'block')}"
+                noun = "event" if is_tree(sheet.draft) else "block"
+                label = f"Add {digits.count(len(paste.unknown), noun)}"
                 st.button(label, on_click=lambda: again(paste.options, add=True))

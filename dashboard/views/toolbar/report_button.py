@@ -50,7 +50,6 @@ def show(write: Callable[..., str], *subject: Hashable, name: str) -> None:
 
 def _menu(subject: tuple[Hashable, ...], name: str) -> None:
     def ask() -> None:
-        st.session_state[_MENU] = False
         _set_request(_ReportRequest(subject, report_details.current(name)))
 
     unfinished = None in subject
@@ -78,3 +77,5 @@ def _deliver(write: Callable[..., str], request: _ReportRequest, file_name: str)
 
 def _set_request(request: _ReportRequest | None) -> None:
     st.session_state[_KEY] = request
+    # After a quick report the browser still holds the menu as open, and would show it again.
+    st.session_state[_MENU] = False
