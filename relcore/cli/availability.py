@@ -66,7 +66,9 @@ def availability(model: Network, result: Availability) -> list[str]:
         if rows:
             click.echo()
         header = (f"Time{unit}", "A(t)", "1-A(t)", "Mean 1-A", "Outages", "Any outage yet")
-        output.print_table(header, map(_row, result.points))
+        columns = zip(header, zip(*map(_row, result.points), strict=True), strict=True)
+        given = {name: cells for name, cells in columns if set(cells) != {shown(None)}}
+        output.print_table(list(given), zip(*given.values(), strict=True))
     output.print_priorities(result.data_priorities)
     return [level.caveat] if safety else []
 

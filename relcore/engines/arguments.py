@@ -36,7 +36,7 @@ def checked_network(model: object, analysis: str, *, coherent: bool = True) -> N
     if coherent and not is_coherent(network):
         raise ModelError(
             f"{analysis} needs a coherent system. This tree has 'not' or 'xor' "
-            "gates, so its top event can come and go; `analyze` gives its probability.",
+            "gates, so its top event can come and go. Its probability can still be found.",
             code="not-coherent",
         )
     return network

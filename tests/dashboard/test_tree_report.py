@@ -131,6 +131,8 @@ def test_the_command_leaves_out_the_outages_too(tmp_path):
     relcore.save(A_AND_NOT_B, path := tmp_path / "tree.json")
     printed = CliRunner().invoke(main, ["importance", str(path), "--measure", "availability"])
     assert "Part Birnbaum Downtime RAW RRW A 0.75" in " ".join(printed.output.split())
+    printed = CliRunner().invoke(main, ["availability", str(path), "--time", "10"])
+    assert "1-A(t) Mean 1-A 10 " in " ".join(printed.output.split())
 
 
 def test_with_repair_the_cut_sets_are_ranked_by_their_unavailability():
