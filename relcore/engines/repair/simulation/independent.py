@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from relcore.arrays import Ints
+from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.ledger import Ledger, book_downtime, book_outage
 from relcore.engines.repair.simulation.plant import Plant, Rules, Study
 from relcore.engines.repair.simulation.reach import Reach, flip, is_down
-from relcore.engines.repair.simulation.state import NONE, Row, State, record, uniform
+from relcore.engines.repair.simulation.state import NONE, Row, State, as_uniform, record, uniform
 from relcore.engines.repair.simulation.tables import Records, time_at
 from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.numerics.random_streams import split_mix
@@ -22,7 +22,12 @@ _MOST_UNITS = 256
 _NEVER = np.iinfo(np.int64).max
 # The next failure, the end of its repair and the failure after it are drawn ahead, so that the
 # processor need not wait for them. `back` is the end of the repair of the latest failure.
-_CYCLE = record("fails mended fails_again back", "fatal")
+_CYCLE = record("fails mended fails_again back", "fatal drawn")
+# Each unit's cumulative hazards are drawn this many at a time, by vector instructions.
+_BATCH = 24
+_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+Scratch = tuple[Records, Ints, Ints, Floats]
 
 
 def applies(plant: Plant, study: Study) -> bool:
@@ -35,10 +40,11 @@ def applies(plant: Plant, study: Study) -> bool:
     )
 
 
-def room(units: int) -> tuple[Records, Ints, Ints]:
-    """The cycles, a tournament tree of keys, and a list of the units that are out."""
+def room(units: int) -> Scratch:
+    """The cycles, a tournament tree of keys, a list of the units that are out, and the draws."""
     leaves = 1 << (units - 1).bit_length()
-    return np.zeros(units, _CYCLE), np.full(2 * leaves, _NEVER), np.zeros(units, np.int64)
+    keys, out = np.full(2 * leaves, _NEVER), np.zeros(units, np.int64)
+    return np.zeros(units, _CYCLE), keys, out, np.zeros((units, _BATCH))
 
 
 @inlined_kernel
@@ -47,12 +53,12 @@ def simulate_independent(
     reach: Reach,
     ledger: Ledger,
     state: State,
-    scratch: tuple[Records, Ints, Ints],
+    scratch: Scratch,
     first: int,
     most_steps: int,
 ) -> int:
     """As `kernel.simulate`. The state has the first `size` of `out` down; `lone` is left out."""
-    cycles, keys, out = scratch
+    cycles, keys, out, hazards = scratch
     clock, horizon = state.clock[0], ledger.times[-1]
     clock["broken"], clock["weight"] = 1, 1.0
     is_down(reach, state)
@@ -64,8 +70,9 @@ def simulate_independent(
         for number in range(cycles.size):
             unit, cycle = state.units[number], cycles[number]
             unit["stream"], unit["draws"] = split_mix(unit["key"], first + row), 0
-            cycle["fails_again"] = time_at(rules.tables, unit["life"], -math.log(1 - uniform(unit)))
-            _move_on(rules, unit, cycle, keys, number)
+            cycle["fails_again"] = time_at(rules.tables, unit["life"], -_log(1 - uniform(unit)))
+            cycle["drawn"] = _BATCH
+            _move_on(rules, unit, cycle, keys, hazards, number)
         clock["downtime"], clock["had_outage"] = 0.0, 0
         size, lone, quiet_from, steps = 0, NONE, 0.0, reach.steps[0] + 1
         while True:
@@ -95,12 +102,12 @@ def simulate_independent(
             else:
                 lone, quiet_from = number, cycle["mended"]
             cycle["back"] = cycle["mended"]
-            _move_on(rules, state.units[np.uint64(number)], cycle, keys, number)
+            _move_on(rules, state.units[np.uint64(number)], cycle, keys, hazards, number)
     return int(ledger.figures.shape[0])
 
 
 @helper
-def _move_on(rules: Rules, unit: Row, cycle: Row, keys: Ints, number: int) -> None:
+def _move_on(rules: Rules, unit: Row, cycle: Row, keys: Ints, hazards: Floats, number: int) -> None:
     fails = cycle["fails"] = cycle["fails_again"]
     key = np.float64(fails).view(np.int64) & -_MOST_UNITS | number
     node = np.uint64((keys.size >> 1) + number)
@@ -109,9 +116,29 @@ def _move_on(rules: Rules, unit: Row, cycle: Row, keys: Ints, number: int) -> No
         key = min(key, keys[node ^ np.uint64(1)])
         node >>= np.uint64(1)
         keys[node] = key
-    repair, life = -math.log(uniform(unit)), -math.log(uniform(unit))
+    drawn, own = np.uint64(cycle["drawn"]), np.uint64(number)
+    if drawn == _BATCH:
+        stream, first = unit["stream"], unit["draws"] + 1
+        for place in range(hazards.shape[1]):
+            hazards[own, place] = -_log(as_uniform(split_mix(stream, first + place)))
+        drawn, unit["draws"] = np.uint64(0), unit["draws"] + _BATCH
+    repair, life = hazards[own, drawn], hazards[own, drawn + np.uint64(1)]
+    cycle["drawn"] = drawn + np.uint64(2)
     cycle["mended"] = fails + time_at(rules.tables, unit["repair"], repair)
     cycle["fails_again"] = cycle["mended"] + time_at(rules.tables, unit["life"], life)
+
+
+@helper
+def _log(x: float) -> float:
+    """The logarithm, by the series for artanh. A call to the C library would not be vectorised."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _ROOT_HALF) >> 52
+    near_one = np.int64(bits - (exponent << 52)).view(np.float64)
+    ratio = (near_one - 1) / (near_one + 1)
+    square, series = ratio * ratio, 0.0
+    for odd in range(19, 0, -2):
+        series = series * square + 2 / odd
+    return float(ratio * series + exponent * math.log(2))
 
 
 @helper
@@ -121,12 +148,12 @@ def _mend_until(
     ledger: Ledger,
     row: int,
     state: State,
-    scratch: tuple[Records, Ints, Ints],
+    scratch: Scratch,
     size: int,
     now: float,
 ) -> int:
     """End the repairs due by `now`, or all if that is past the last time. Returns those left."""
-    (cycles, _, out), clock = scratch, state.clock[0]
+    (cycles, _, out, _), clock = scratch, state.clock[0]
     while size:
         soonest = 0
         for place in range(1, size):
