@@ -127,12 +127,13 @@ def _tally(plant: Plant, study: Study, trials: range, *, pilot: bool = False) ->
     if long_run:
         shares /= study.times[0]
     down, caused = figures[:, DOWNTIME if long_run else DOWN, 0], shares[:, CAUSED].sum(axis=1)
-    wholes = np.where(np.arange(5) == CAUSED, caused[:, None], down[:, None])
+    wholes = np.empty_like(shares)
+    wholes[:], wholes[:, CAUSED] = down[:, None, None], caused[:, None]
     with np.errstate(over="ignore", invalid="ignore"):
         return Tally(
             Sums.of(figures, figures[:, None, OUTAGES]),
             Sums.of(ledger.crossed[:done]),
-            Sums.of(shares, wholes[:, :, None]),
+            Sums.of(shares, wholes),
             Sums.of(down),
             Sums.of(caused),
             steps + done * _cells(plant, study) // _CELLS_IN_A_STEP,

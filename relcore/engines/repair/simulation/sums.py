@@ -27,10 +27,9 @@ class Sums:
         """From values by trial."""
         if not values.size:
             return cls(len(values), np.zeros((4, *values.shape[1:])))
-        other, values = np.broadcast_to(other, values.shape).T.copy(), values.T.copy()
-        squares = values * values
-        terms = (values, squares, squares * values, values * other)
-        return cls(values.shape[-1], np.array([term.sum(axis=-1).T for term in terms]))
+        other, values = np.broadcast_to(other, values.shape).T, values.T.copy()
+        sums = [np.einsum("...i,...i", values, x).T for x in (values, values * values, other)]
+        return cls(values.shape[-1], np.array([values.sum(axis=-1).T, *sums]))
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(self.count + other.count, self.powers + other.powers)
