@@ -196,3 +196,9 @@ def test_csv_refuses_a_subsystem_which_it_would_turn_into_a_perfect_node():
     entry["nodes"] = [{"id": "s"}, {"id": "u", "subsystem": "train"}, {"id": "t"}]
     with pytest.raises(relcore.ModelError, match="cannot hold subsystems, and 'u'"):
         relcore.export(relcore.from_dict(entry), "csv")
+
+
+@pytest.mark.parametrize("blank", ["", "n/a"])
+def test_a_missing_quantity_among_given_ones_is_named(blank):
+    table = f"from;to;name;MTBF (h);Qty\ns;a;fan;9000;20\na;t;pump;9000;{blank}\n"
+    assert [note.parts for note in read(table).notes if note.code == "count-missing"] == [("pump",)]
