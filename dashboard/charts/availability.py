@@ -9,7 +9,6 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.charts.headline import engine_metric
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from relcore import Availability, Estimate, Network
@@ -35,7 +34,7 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
             name="availability",
         )
     ]
-    if not is_coherent(network):
+    if not network.is_coherent:
         if network.has_proof_tests:
             shown.append(_safety("PFDavg", level.pfd_avg, level.sil_low_demand, level.caveat))
         else:

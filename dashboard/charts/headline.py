@@ -4,7 +4,6 @@ import math
 
 from dashboard.charts.style import engines_used
 from dashboard.computing.answer import Answer
-from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from relcore import Availability, Estimate, FaultTree, Network, Result
@@ -26,7 +25,7 @@ def metrics(network: Network, answer: Answer) -> list[Metric]:
     never = answer.b10 is not None and math.isinf(answer.b10.value)
     meaning = "fewer than 10% ever fail" if never else "10% have failed by then"
     b10 = _life(network, answer, answer.b10, meaning)
-    if answer.is_interim and network.is_timed and is_coherent(network):
+    if answer.is_interim and network.is_timed and network.is_coherent:
         mttf = mttf if answer.curve.mttf else _TO_COME
         b10 = _TO_COME if answer.curve.has_curve else b10
     return [
@@ -74,7 +73,7 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
         return value, digits.interval(life) or meaning
     if not network.is_timed:
         return digits.MISSING, "no part changes with time"
-    if not is_coherent(network):
+    if not network.is_coherent:
         return digits.MISSING, "none with NOT or XOR gates"
     if not answer.curve.has_curve:
         return digits.MISSING, "not given by this engine"

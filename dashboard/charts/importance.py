@@ -101,10 +101,14 @@ def value_of(part: PartImportance, measure: str) -> Estimate:
     return part.intervals.get(measure) or Estimate.exactly(getattr(part, measure))
 
 
+def _rounded(value: float) -> float:
+    """Parts that are alike then tie, and stand in the order of their ids."""
+    return float(f"{value:.9e}")
+
+
 def ranked(found: Importance, measure: str) -> list[PartImportance]:
     def rank(part: PartImportance) -> tuple[float, float, str]:
-        # Rounded, so that parts that are alike stand in the order of their ids.
-        value, birnbaum = (float(f"{x:.9e}") for x in (getattr(part, measure), part.birnbaum))
+        value, birnbaum = _rounded(getattr(part, measure)), _rounded(part.birnbaum)
         return math.inf if math.isnan(value) else -value, -birnbaum, part.id
 
     return sorted(found.components, key=rank)
@@ -113,7 +117,7 @@ def ranked(found: Importance, measure: str) -> list[PartImportance]:
 def _foremost(found: Importance, measure: str, count: int) -> list[PartImportance]:
     """In their ranking. Under a NOT gate a part can matter most by a negative figure."""
     parts = ranked(found, measure)
-    sizes = {part.id: float(f"{abs(getattr(part, measure)):.9e}") for part in parts}
+    sizes = {part.id: abs(_rounded(getattr(part, measure))) for part in parts}
     chosen = sorted(sizes, key=lambda name: 0 if math.isnan(sizes[name]) else -sizes[name])[:count]
     return [part for part in parts if part.id in chosen]
 

@@ -8,7 +8,7 @@ import relcore
 from dashboard.computing import repair
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import Settings, engine_names, is_coherent
+from dashboard.computing.settings import Settings, engine_names
 from dashboard.formatting import digits
 from relcore import Comparison, CutList, Gains, Importance, Network, RankedCuts, Result
 
@@ -100,7 +100,7 @@ def run_options(settings: Settings) -> dict[str, Any]:
 def importance(request: AnalysisRequest, **work: Any) -> tuple[Importance, frozenset[str] | None]:
     """Each part's importance, and the single points of failure if the system is coherent."""
     found = relcore.importance(request.network, by=request.by, **request.options, **work)
-    if not is_coherent(request.network):
+    if not request.network.is_coherent:
         return found, None
     return found, frozenset(relcore.single_points_of_failure(request.network))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import relcore
-from dashboard.computing.settings import Settings, is_coherent
+from dashboard.computing.settings import Settings
 from relcore import Estimate, Network, Note, Point, Result
 
 # An engine that spends its trials again at every time is asked for this many, and the mission's.
@@ -63,7 +63,7 @@ def solve(
 
     early = pass_on if interim else None
     curve = relcore.analyze(network, times=times, interim=early, **settings.options, **work)
-    has_b10 = curve.has_curve and network.is_timed and is_coherent(network)
+    has_b10 = curve.has_curve and network.is_timed and network.is_coherent
     b10 = curve.b_life(10, cancel=work.get("cancel")) if has_b10 else None
     return Answer(curve, point_at(curve, time), b10)
 

@@ -48,11 +48,6 @@ class Settings:
         return self.engine not in ENGINES or "curve" in ENGINES[self.engine].gives
 
 
-def is_coherent(network: relcore.Network) -> bool:
-    """A tree with NOT or XOR gates is not, and has no life, cut sets, outages or gains."""
-    return not isinstance(network, relcore.FaultTree) or network.is_coherent
-
-
 def can_be_repaired(*networks: relcore.Network) -> bool:
     """Whether some part has a repair or a proof test."""
     return any(each.is_repairable for each in networks)

@@ -11,7 +11,6 @@ from dashboard.charts import what_if
 from dashboard.charts.cut_sets import count_text, size_table
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
@@ -27,7 +26,7 @@ def add_weak_points(
 ) -> None:
     with report.unless_too_large("the importance of the parts"):
         _add_importance(report, request, how, work)
-    if not is_coherent(request.network):
+    if not request.network.is_coherent:
         return
     with report.unless_too_large("the cut sets"):
         if request.ranks_cuts:

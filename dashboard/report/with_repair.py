@@ -10,7 +10,6 @@ from dashboard.computing import repair
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.history import usual_length
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits, markup
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
@@ -44,7 +43,7 @@ def add_results(
             charts.own_chart(network, uptime.curve, failing=True),
         )
     how.availability(uptime.curve, request.options["engine"], first_outage=False)
-    if not is_coherent(network):
+    if not network.is_coherent:
         return
     with report.unless_too_large("the first outage"):
         _add_first_outage(report, request, how, work)

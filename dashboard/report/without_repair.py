@@ -6,7 +6,6 @@ from dashboard.charts import curves, headline, style
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
-from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
@@ -32,7 +31,7 @@ def add_results(
     report.section("Reliability over time")
     results, points = {curve.engine: curve}, _listed_points(request, answer)
     # With NOT or XOR gates a system can fail and work again.
-    works = "has not yet failed" if is_coherent(network) else "works at that time"
+    works = "has not yet failed" if network.is_coherent else "works at that time"
     report.chart(f"The chance that the system {works}.", curves.reliability_chart(network, results))
     report.chart(
         "The chance that it has failed, on logarithmic axes.",
@@ -57,7 +56,7 @@ def _listed_points(request: AnalysisRequest, answer: Answer) -> list[Point]:
     points = answer.curve.points
     step = points[-1].time / _TIMES_LISTED
     # A tree with NOT or XOR gates has no life curve, but is solved at all the times of one.
-    on_grid = request.settings.gives_curve and not is_coherent(request.network)
+    on_grid = request.settings.gives_curve and not request.network.is_coherent
     if (answer.curve.has_curve or on_grid) and step:
         points = tuple(p for p in points if p.time and round(p.time / step, 6).is_integer())
     by_time = {point.time: point for point in (*points, *analyses.at_mission(answer).points)}

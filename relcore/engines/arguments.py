@@ -6,7 +6,6 @@ from collections.abc import Collection
 from relcore.arrays import Floats
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
@@ -24,16 +23,12 @@ def checked_model(model: object) -> Model:
     return model
 
 
-def is_coherent(model: Model) -> bool:
-    return not isinstance(model, FaultTree) or model.is_coherent
-
-
 def checked_network(model: object, analysis: str, *, coherent: bool = True) -> Network:
     """A fault tree is a network too. Most analyses mean something only for a `coherent` one."""
     network = checked_model(model)
     if not isinstance(network, Network):
         raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
-    if coherent and not is_coherent(network):
+    if coherent and not network.is_coherent:
         raise ModelError(
             f"{analysis} needs a coherent system. This tree has 'not' or 'xor' "
             "gates, so its top event can come and go. Its probability can still be found.",

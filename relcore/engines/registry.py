@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
 
-from relcore.engines.arguments import checked_model, is_coherent
+from relcore.engines.arguments import checked_model
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.structure.expansion import expand, has_sampled_lives
@@ -177,9 +177,9 @@ def engines_for(model: Model | None = None, gives: str = "points") -> tuple[Engi
 
 
 def kind_of(model: Model) -> str:
-    if not is_coherent(model):
-        return "non-coherent"
-    return "network" if isinstance(model, Network) else "consecutive"
+    if not isinstance(model, Network):
+        return "consecutive"
+    return "network" if model.is_coherent else "non-coherent"
 
 
 def not_taken(engine: Engine, model: Model) -> str:

@@ -156,6 +156,11 @@ class Network(System, Diagram):
         said = ((name, part) for name, part in found if part._is_detailed or part._is_priced)
         return FrozenMap({name: Part(**part.part_fields()) for name, part in said})
 
+    @property
+    def is_coherent(self) -> bool:
+        """Whether no failure can make the system work again. Only a fault tree may not be."""
+        return True
+
     @cached_property
     def is_repairable(self) -> bool:
         """Whether any part or spare has a repair or a proof test."""

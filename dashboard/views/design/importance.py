@@ -14,7 +14,6 @@ from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import is_coherent
 from dashboard.formatting import digits, escaping, html_tables
 from dashboard.views.design import cut_sets
 from dashboard.widgets import jobs
@@ -87,7 +86,7 @@ def _show_ranking(
             html_tables.scrolling_table(charts.importance_texts(parts, single_points), _HEIGHT - 34)
         )
         with st.container(horizontal=True, vertical_alignment="center"):
-            if is_coherent(request.network):
+            if request.network.is_coherent:
                 st.button(
                     "What would a second one gain?",
                     on_click=open_gains,

@@ -7,7 +7,7 @@ from dashboard.canvas import Overlay
 from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import Settings, is_coherent
+from dashboard.computing.settings import Settings
 from dashboard.editing.drafts import NO_PARTS
 from dashboard.editing.tree_drafts import is_tree
 from dashboard.state.workspace import Workspace
@@ -85,11 +85,11 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
             _WITH_REPAIR[name](network, settings, answer)
         elif network.is_timed:
             _OVER_TIME[name](network, settings, answer)
-        elif is_coherent(network):
+        elif network.is_coherent:
             fixed.show(network, answer, wants_time=name not in _CURVES)
         else:
             widgets.hint(_NO_CURVE)
-        if network is not None and not is_coherent(network) and name != "Components":
+        if network is not None and not network.is_coherent and name != "Components":
             st.caption(_NOT_COHERENT)
     return Overlay()
 
@@ -99,7 +99,7 @@ def _names(workspace: Workspace, settings: Settings) -> tuple[str, ...]:
     repaired = network is not None and settings.repairs(network)
     is_uncertain = network is not None and network.has_uncertain_lives
     shown = {"Cut sets": is_tree(workspace.draft), "Uncertainty": is_uncertain}
-    if network is not None and not is_coherent(network):
+    if network is not None and not network.is_coherent:
         shown |= dict.fromkeys(_ONLY_COHERENT, False)
     names = *(_WITH_REPAIR if repaired else _OVER_TIME), *_ON_PARTS, "Components"
     return tuple(name for name in names if shown.get(name, True))

@@ -7,7 +7,6 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
-from dashboard.computing.settings import is_coherent
 from dashboard.editing.drafts import MOST_DRAWN
 from dashboard.state import workspace as workspaces
 from dashboard.views import navigation
@@ -49,7 +48,7 @@ def show() -> None:
         navigation.link_to("design", "Finish it on the Design page")
         return
     is_tree = isinstance(network, relcore.FaultTree)
-    if not is_coherent(network):
+    if not network.is_coherent:
         widgets.hint("These methods are for systems that no failure can mend: no NOT or XOR gates.")
         return
     if len(network.links) > MOST_DRAWN and not is_tree:

@@ -111,7 +111,7 @@ def solved(
         "mttff": long_run and first_outage,
     }
     find = choice.find
-    if not arguments.is_coherent(network):
+    if not network.is_coherent:
         from relcore.engines.noncoherent import with_repair
 
         find = with_repair.find

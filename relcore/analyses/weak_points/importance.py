@@ -170,7 +170,7 @@ def _with_repair(
     network: Network, by: str, engine: str, each: list[Request]
 ) -> tuple[Importance, ...]:
     def solve(network: Network) -> tuple[Importance, ...]:
-        weigh = downtime_shares if arguments.is_coherent(network) else signed_importance.with_repair
+        weigh = downtime_shares if network.is_coherent else signed_importance.with_repair
         return tuple(weigh(network, engine, request) for request in each)
 
     return (
@@ -198,7 +198,7 @@ def _without_repair(
 
 
 def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
-    if not arguments.is_coherent(network):
+    if not network.is_coherent:
         return signed_importance.without_repair(network, engine, request)
     exact, notes = (
         requests.solves_exactly([network], engine, request.work),

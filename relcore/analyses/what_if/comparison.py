@@ -185,12 +185,9 @@ def _with_differences(
     for row, network in zip(rows[1:], networks[1:], strict=True):
         if exact or _are_alike(expand(base), expand(network)):
             reliability, mttf, b10 = _exact_differences(first, row)
-        elif not all(map(arguments.is_coherent, (base, network))):
-            reliability, mttf, b10 = (
-                what_if.difference(row.reliability, first.reliability),
-                None,
-                None,
-            )
+        elif not (base.is_coherent and network.is_coherent):
+            reliability = what_if.difference(row.reliability, first.reliability)
+            mttf = b10 = None
         else:
             from relcore.analyses.what_if.sampled_differences import sampled_differences
 

@@ -6,7 +6,6 @@ from dashboard.canvas import Shading
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import is_coherent
 from dashboard.state.workspace import Workspace
 from dashboard.views.design.what_if import allocating, duplicating, sweeping
 from dashboard.widgets.inputs import choice
@@ -29,7 +28,7 @@ def show(workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime
         bar = st.container(horizontal=True, vertical_alignment="center")
         with bar:
             # Gains and allocation take it that a better part never makes the system worse.
-            ranks = is_coherent(request.network)
+            ranks = request.network.is_coherent
             view = choice("Question", _VIEWS, key=_KEY) if ranks else "sweep"
         if view == "duplicate":
             return duplicating.show(workspace, request, answer, bar)

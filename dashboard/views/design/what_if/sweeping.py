@@ -20,7 +20,6 @@ from dashboard.charts.what_if import (
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.computing.settings import is_coherent
 from dashboard.editing import lives
 from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
@@ -68,7 +67,7 @@ def show(
         shown = {k: label for k, label in QUANTITIES.items() if k != "mttf" or network.is_timed}
         shown = REPAIR_QUANTITIES if request.with_repair else shown
         key = f"sweep-quantity-{request.measure}"
-        if not is_coherent(network):
+        if not network.is_coherent:
             shown = {k: label for k, label in shown.items() if k in _PROBABILITIES}
             key += "-of-the-top"
         quantity = choice("Plot", shown, key=key)
