@@ -74,8 +74,7 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
     ways = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
     length = next(iter(layout.headings("length")), "")
     others: dict[str, None] = {}
-    counts = layout.headings("count", "parallel", "redundancy", "needed")
-    counted, uncounted = 0, list[str]()
+    with_lives: list[tuple[str, Row]] = []
     for row in table.rows:
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
         for way in ways:
@@ -102,23 +101,28 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
             entry.upkeep.fields[CAUSE] = name_of(entry.upkeep.fields[CAUSE])
         if "terminal" in values and not entry.terminal:
             others[str(values["terminal"])] = None
-        if said and any(not numerals.is_blank(row.cells.get(h, "")) for h in counts):
-            counted += 1
-        elif said:
-            uncounted.append(entry.id or entry.component or entry.name)
+        if said:
+            with_lives.append((entry.id or entry.component or entry.name, row))
         yield entry
-    # Where most rows have no quantity, a blank plainly means one.
-    if layout.headings("count") and not table.from_graph and 0 < len(uncounted) <= counted:
-        draft.note(
-            f"These have no quantity, and were read as one unit each: {listed(uncounted)}.",
-            "count-missing",
-            "info",
-            parts=uncounted,
-        )
+    if layout.headings("count") and not table.from_graph:
+        _note_missing_counts(layout, with_lives, draft)
     if others:
         draft.note(
             f"Neither a source nor a sink: {listed(others)} in {quote(headings['terminal'])}.",
             "not-a-terminal",
+        )
+
+
+def _note_missing_counts(layout: Layout, rows: list[tuple[str, Row]], draft: Draft) -> None:
+    """Where most rows have no quantity, a blank plainly means one."""
+    counts = layout.headings("count", "parallel", "redundancy", "needed")
+    blank = [n for n, row in rows if all(numerals.is_blank(row.cells.get(h, "")) for h in counts)]
+    if 0 < 2 * len(blank) <= len(rows):
+        draft.note(
+            f"These have no quantity, and were read as one unit each: {listed(blank)}.",
+            "count-missing",
+            "info",
+            parts=blank,
         )
 
 

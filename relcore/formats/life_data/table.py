@@ -24,7 +24,11 @@ from relcore.formats.text.units import parse_unit
 from relcore.model.checks import quote
 
 KIND = "life data"
-_THREE_DIGITS = re.compile(r"\d{3}(?:,\d{3}){2,}")
+# Cells that are one number under this decimal mark, and else what they are, at length and briefly.
+_COMMAS_IN_DOUBT = (
+    (re.compile(r"\d{3}(?:,\d{3}){2,}"), ".", "several", "several"),
+    (re.compile(r"\d+,\d{1,2}"), ",", "two columns", "two"),
+)
 _WIDEST_WITHOUT_HEADINGS = 3
 _SAMPLED = 200
 _IN_THOUSANDS = '--column "HEADING=time 1000 h"'
@@ -90,25 +94,19 @@ def _one_column(text: str, decimal: str | None) -> Grid | None:
         return None
     if not heading and len(cells) == 1 and cells[0].count(",") > 1:
         return None
-    if not heading and decimal != "." and all(_THREE_DIGITS.fullmatch(cell) for cell in cells):
-        if decimal:
-            return None
-        raise question(
-            f"Is {quote(cells[0])} one number, or several?",
-            "decimal-mark",
-            "decimal",
-            choices=[Choice("one number", {"decimal": "."}), Choice("several", {"decimal": ","})],
-        )
-    pairs = [cell for cell in cells if re.fullmatch(r"\d+,\d{1,2}", cell)]
-    if pairs and len(pairs) == len(cells) and not heading and decimal != ",":
-        if decimal:
-            return None
-        raise question(
-            f"Is {quote(pairs[0])} one number, or two columns?",
-            "decimal-mark",
-            "decimal",
-            choices=[Choice("one number", {"decimal": ","}), Choice("two", {"decimal": "."})],
-        )
+    for pattern, mark, otherwise, answer in () if heading else _COMMAS_IN_DOUBT:
+        if decimal != mark and all(pattern.fullmatch(cell) for cell in cells):
+            if decimal:
+                return None
+            raise question(
+                f"Is {quote(cells[0])} one number, or {otherwise}?",
+                "decimal-mark",
+                "decimal",
+                choices=[
+                    Choice("one number", {"decimal": mark}),
+                    Choice(answer, {"decimal": "," if mark == "." else "."}),
+                ],
+            )
     return grid if any("," in cell for cell in cells) else grid._replace(decimal=".", spaced=True)
 
 

@@ -63,7 +63,7 @@ def measure_window(rules: Rules, state: State, end: float, hazards: Floats) -> t
 @helper
 def weigh_picks(guide: Guide, state: State, hazards: Floats, total: float, exposed: int) -> float:
     """Fill in the chances of the picks. Returns about how many failures must follow the next."""
-    following, leads = find_leads(guide, state, not state.clock[0]["open"]), 0.0
+    following, leads = find_leads(guide, state), 0.0
     for number in range(state.units.size):
         lead = guide.parts[state.units[number]["part"]]["lead"] if guide.parts.size else 0.0
         hazards[_PICK, number] = lead * hazards[_GAIN, number]

@@ -54,7 +54,7 @@ def guide_of(graph: Graph, parts: Records, unit_down: Floats, work: Work) -> Gui
 
 
 @helper
-def find_leads(guide: Guide, state: State, opening: bool) -> float:
+def find_leads(guide: Guide, state: State) -> float:
     """Set each part's `lead`. Returns about how many failures an outage takes after the next.
 
     Once a busy period is open, only the cut sets that it has begun on count.
@@ -67,6 +67,7 @@ def find_leads(guide: Guide, state: State, opening: bool) -> float:
         own["rest"], own["lead"] = own["unit_down"] ** own["left"], 0.0
         if own["left"] and state.units[part["first"]]["immune"]:
             own["rest"] = 0.0
+    opening = not state.clock[0]["open"]
     first, chance, left, counts = 0, 1.0, 0, opening
     chances = failures = 0.0
     for place in range(guide.cuts.size):

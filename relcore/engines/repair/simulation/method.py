@@ -53,7 +53,7 @@ class Simulation:
     """One request's runs, each made once however many groups read it."""
 
     def __init__(self, plant: Plant, request: Request) -> None:
-        self.plant, self.graph, self.request = plant, plant.graph, request
+        self.plant, self.request = plant, request
         self.scales = TimeScales.of(plant)
         self.times, self.places = np.unique(request.times, return_inverse=True)
         self.notes: list[Note] = []
@@ -103,7 +103,7 @@ class Simulation:
 
     def _at(self, figure: int, place: int) -> Estimate:
         if not self.times[place] and not self.plant.failed_by(0.0).any():
-            return Estimate.exactly(0.0 if self.graph.works() else 1.0)
+            return Estimate.exactly(0.0 if self.plant.works else 1.0)
         estimate, _ = self._from_new.best(
             lambda tally: tally.figures[figure, place],
             most=math.inf if figure == OUTAGES else 1,
@@ -127,7 +127,7 @@ class Simulation:
     def mttff(self) -> Estimate:
         parts, lasts = self.plant.parts, self.plant.failed_by(np.inf) < 1
         lasting = np.bincount(self.plant.units["part"], lasts, parts.size) >= parts["needed"]
-        if self.graph.works(np.flatnonzero(~lasting & (parts["share"] == 1)).tolist()):
+        if self.plant.graph.works(np.flatnonzero(~lasting & (parts["share"] == 1)).tolist()):
             return Estimate.exactly(math.inf)
         try:
             return self._waited_for()
@@ -146,7 +146,7 @@ class Simulation:
         lives = tally.figures[DOWN, 0]
         if math.isinf(lives.mean):
             return Estimate.exactly(math.inf)
-        return lives.estimate(request.confidence, unseen=math.inf if self.graph.works() else 0)
+        return lives.estimate(request.confidence, unseen=math.inf if self.plant.works else 0)
 
     @property
     def _is_stationary(self) -> bool:
