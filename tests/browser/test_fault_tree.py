@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 import relcore
-from tests.browser.test_components_table import paste, select
 from tests.support.canvas import Canvas, start_new
+from tests.support.components_table import paste, select
 from tests.support.page import chart_data, download, fill, headline, idle, open_sample, open_tab
 
 Q = -math.expm1(-0.1)

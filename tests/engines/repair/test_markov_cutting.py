@@ -62,16 +62,15 @@ def test_sixteen_parts_that_are_cut_off_agree_with_independence():
 
 
 @pytest.mark.parametrize(
-    "network",
+    ("network", "budget"),
     [
-        pairs_in_series(different(8, worse=0.5), crews=1),
-        voted(different(9, worse=1.5), 6, crews=2),
+        (pairs_in_series(different(8, worse=0.5), crews=1), 60_000),
+        (voted(different(9, worse=1.5), 6, crews=2), 150_000),
     ],
 )
-def test_extrapolated_queues_are_within_their_estimate(network):
+def test_extrapolated_queues_are_within_their_estimate(network, budget):
     (system,) = Mixture.of(network).systems
     whole = figures(system, system.units, until_outage=False)[0]
-    budget = 60_000 if system.units == 8 else 150_000
     found, extent = Solver(system, Work(), budget).solve(Figures.steady, until_outage=False)
     assert extent.shuffled
     assert 0 < largest_share(abs(found.values - whole.values), whole.values) <= found.error <= 5e-6
