@@ -15,7 +15,7 @@ from relcore.model.diagram import Diagram
 from relcore.model.elements import Link, Node
 from relcore.model.fields import Field, check_kind
 from relcore.model.frozen_map import FrozenMap
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Fixed, Life
 from relcore.model.part import PART_FIELDS, Part, PartData
 from relcore.model.subsystem import Subsystem, read_subsystems
 from relcore.model.system import System
@@ -200,6 +200,31 @@ class Network(System, Diagram):
         Network
         """
         return self.with_fields({name: {"life": life} for name, life in lives.items()})
+
+    def with_unreliability(self, q: float) -> "Network":
+        """A copy in which every unit, running or spare, fails with the fixed probability `q`.
+
+        Counts, spares and common causes stay. All else that is said of a part goes, since a fixed
+        probability takes no repair or proof test.
+
+        Parameters
+        ----------
+        q : float
+
+        Returns
+        -------
+        Network
+        """
+        life = Fixed(unreliability=checks.number(q, "q", least=0, most=1))
+
+        def fields_of(part: Part) -> dict[str, Any]:
+            spares = [replace(spare, life=None, repair=None) for spare in part.spares or ()]
+            kept = {"life": life, "count": part.count, "needed": part.needed, "spares": spares}
+            return dict.fromkeys(PART_FIELDS) | kept
+
+        # A component that stands nowhere may still be a member of a common cause.
+        names = (*self.parts, *self.components)
+        return self.with_fields({name: fields_of(self.part(name)) for name in names})
 
     def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
         """A copy in which some fields of the named parts have new values.

@@ -103,3 +103,39 @@ def test_comparisons_can_be_cancelled():
     cancel.clear()
     with pytest.raises(relcore.Cancelled):
         relcore.variance_ratios(networks.bridge(), q=[0.1, 0.2], **work)
+
+
+def test_ratios_against_q_take_no_account_of_repairs_and_tests():
+    bridge = networks.reference("jun-bridge")
+    upkeep = {
+        "life": relcore.Weibull(shape=2, scale=900),
+        "repair": relcore.Constant(8),
+        "test": relcore.ProofTest(100),
+    }
+    repaired = bridge.with_fields(dict.fromkeys(bridge.parts, upkeep))
+    found = relcore.variance_ratios(repaired, q=list(JUN_TABLE_1), cut_rules="likeliest", trials=9)
+    ratios = {point.at: point.exact for point in found.points if point.engine == "hazard"}
+    assert ratios == pytest.approx(JUN_TABLE_1, rel=1e-4)
+
+
+def test_another_q_reaches_every_unit_and_keeps_counts_spares_and_causes():
+    life, repair, q = relcore.Exponential(mean=900), relcore.Constant(8), 0.2
+    spare = relcore.Spare(relcore.Weibull(shape=2, scale=50), repair=repair, switch=0.9)
+    links = [
+        Link("s", "a", life, repair=repair, count=3, needed=2),
+        Link("a", "b", life, spares=[spare]),
+        Link("b", "t", life, id="A", repair=repair),
+        Link("b", "t", component="B"),
+    ]
+    network = Network(
+        links=links,
+        sources=["s"],
+        sinks=["t"],
+        components=dict.fromkeys(["B", "unused"], relcore.Part(life, repair=repair)),
+        common_cause=[relcore.CommonCause("flood", ["A", "B", "unused"], beta=0.1)],
+    )
+    two_of_three = (1 - q) ** 3 + 3 * q * (1 - q) ** 2
+    standby = 1 - q + q * 0.9 * (1 - q)
+    pair = (1 - 0.1 * q) * (1 - (0.9 * q) ** 2)
+    (point,) = relcore.analyze(network.with_unreliability(q)).points
+    assert point.reliability.value == pytest.approx(two_of_three * standby * pair, rel=1e-12)

@@ -9,7 +9,7 @@ from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
 from dashboard.views.steps.walkthrough import Lesson, listed, say
 from dashboard.widgets.inputs import persistent
-from relcore import HazardStep, HazardTrial, ListedCut, Network
+from relcore import HazardStep, HazardTrial, ListedCut
 
 _RULES = {
     "likeliest": "the likeliest cut set",
@@ -37,7 +37,8 @@ def show(lesson: Lesson) -> None:
         seed, number = walkthrough.trial_choice()
         rule, q = _settings()
     if q is not None:
-        lesson = Lesson(_with_q(lesson.network, q), _with_q(lesson.drawn, q), lesson.time)
+        network, drawn = lesson.network.with_unreliability(q), lesson.drawn.with_unreliability(q)
+        lesson = Lesson(network, drawn, lesson.time)
     with left:
         options = {"time": lesson.time, "seed": seed, "trial": number, "cut_rule": rule}
         trial = lesson.compute(relcore.hazard_trial, "Trial", **options)
@@ -65,10 +66,6 @@ def _settings() -> tuple[str, float | None]:
     choices = {"The model's": None} | {f"All {q}": q for q in _LARGE_Q}
     why = "A larger failure probability gives trials in which more happens."
     return rule, choices[st.selectbox("Parts' q", list(choices), help=why, **persistent("steps-q"))]
-
-
-def _with_q(network: Network, q: float) -> Network:
-    return network.with_lives(dict.fromkeys(network.parts, relcore.Fixed(unreliability=q)))
 
 
 def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:

@@ -14,7 +14,6 @@ from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.lifetimes import Fixed
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
@@ -121,7 +120,8 @@ def variance_ratios(
     network : Network
         The network or block diagram.
     q : float or iterable of float, optional
-        Values for the unreliability of every part alike. Give this or `times`.
+        Values for the unreliability of every unit alike, as in `Network.with_unreliability`.
+        Give this or `times`.
     times : float or iterable of float, optional
         Times at which the parts have their own lives.
     cut_rules : iterable of str
@@ -179,8 +179,7 @@ def _places(network: Network, q: object, times: object, request: Request) -> Ite
         return
     for given in checks.several(q):
         value = checks.number(given, "q", least=0, most=1)
-        lives = dict.fromkeys(network.parts, Fixed(unreliability=value))
-        yield _Place(value, network.with_lives(lives), request)
+        yield _Place(value, network.with_unreliability(value), request)
 
 
 def _study(
