@@ -33,8 +33,12 @@ class Cause(NamedTuple):
 class CommonCause:
     """Like parts that can fail together. Give one of `beta`, `mgl` and `alpha`.
 
-    The cause is one more part. It has the members' repair, and is found at the first proof test of
-    any of them.
+    The cause is one more part, with the members' repair. It is noticed at once if any member has
+    no proof test, and otherwise at the first test of any of them.
+
+    With repair or tests, a cause's share β is that of a member's failures in the long run, whatever
+    its life: the cause strikes at the constant rate β / MTTF, and the member's own life is
+    stretched in time by 1 / (1 - β).
 
     Parameters
     ----------
@@ -48,9 +52,11 @@ class CommonCause:
     split : {"hazard", "probability"}, optional
         With "hazard" (IEC 61508; the default for `beta`) the cause has R^β and each unit alone
         R^(1-β). With "probability" (Open-PSA), and always for fixed lives, they have βQ and (1-β)Q.
+        It is for a life with no repair: in the figures with repair a cause is always a rate.
     mgl, alpha : sequence of float, optional
         For n members, the n - 1 multiple Greek letters β, γ, … or the n alpha factors. Each set of
-        members then has a cause, named like "pumps[A, B]".
+        members then has a cause, named like "pumps[A, B]". The formula for alpha factors is that
+        for non-staggered testing.
 
     Examples
     --------

@@ -18,8 +18,7 @@ class ExpandedPart:
     are tried in a fixed order, the part's own units first. A restored unit runs at once if fewer
     than `count` do, and otherwise waits; the part's own units then wait as its first spare does.
 
-    With probability 1 - `share`, drawn once for all time, the part never fails. So its
-    unavailability is `share` times what it would be; a common cause split by probability uses it.
+    `share` is always 1 in an expansion, and only the simulation reads it.
     """
 
     life: Life
@@ -33,7 +32,7 @@ class ExpandedPart:
     @property
     def is_one_unit(self) -> bool:
         """Whether `life` is the life of the whole part."""
-        return self.count == 1 and not self.spares and self.share == 1
+        return self.count == 1 and not self.spares
 
     @classmethod
     def of(cls, part: PartData) -> "ExpandedPart":

@@ -68,14 +68,11 @@ class WholeChain:
 
     def _draws(self, name):
         part, units = self.parts[name], [unit for unit in self.units if unit.part == name]
-        share = Decimal(part.share)
-        draws = [(1 - share, (IMMUNE,) * len(units))]
         if part.life.timed:
-            return [*draws, (share, tuple(unit.first for unit in units))]
+            return [(Decimal(1), tuple(unit.first for unit in units))]
         q = Decimal(float(part.life.probabilities(0.0)[1]))
-        for drawn in product((DOWN, IMMUNE), repeat=len(units)):
-            draws.append((share * prod(q if each == DOWN else 1 - q for each in drawn), drawn))
-        return draws
+        draws = product((DOWN, IMMUNE), repeat=len(units))
+        return [(prod(q if each == DOWN else 1 - q for each in drawn), drawn) for drawn in draws]
 
     def _having(self, status, name, *wanted):
         return [at for at, u in enumerate(self.units) if u.part == name and status[at] in wanted]

@@ -15,7 +15,7 @@ from relcore.model import nesting
 from relcore.model.alternative import Alternative
 from relcore.model.checks import at, quote
 from relcore.model.network import Network
-from relcore.model.part import Part
+from relcore.model.part import MAX_COUNT, Part
 
 _DIGITS_OF_A_TOTAL = 18
 _SLACK = 1 + Decimal("1e-13")
@@ -118,12 +118,6 @@ def _of_make(part: Part, make: Alternative) -> dict[str, Any]:
 
 def model_of(network: Network, copies: Mapping[str, int], makes: Mapping[str, str]) -> Network:
     """Copies are a count of which one is needed, or if that cannot say it, parts of their own."""
-    by_probability = {
-        prefix + member
-        for prefix, group in nesting.groups(network)
-        for member in group.members
-        if group.split == "probability"
-    }
     changes: dict[str, dict[str, Any]] = {}
     for name, chosen in makes.items():
         part = network.part(name)
@@ -136,7 +130,7 @@ def model_of(network: Network, copies: Mapping[str, int], makes: Mapping[str, st
     for name, number in ((name, number) for name, number in copies.items() if number > 1):
         part = network.part(name)
         units = part.count or 1
-        if part.spares or (part.needed or units) > 1 or name in by_probability:
+        if part.spares or (part.needed or units) > 1 or units * number > MAX_COUNT:
             doubled += [name] * (number - 1)
         else:
             changes.setdefault(name, {}).update(count=units * number, needed=1)

@@ -1,11 +1,10 @@
-"""The life of a part with its count, its spares or its share of a common cause, as one unit."""
+"""The life of a part with its count and its spares, as one unit."""
 
 from dataclasses import replace
 
 from relcore.model.lifetimes import Exponential, Gamma, Life
 from relcore.model.maintenance import Spare
 from relcore.structure.derived_lives.running import running_together
-from relcore.structure.derived_lives.shares import probability_share
 from relcore.structure.derived_lives.waiting import WithSpares
 from relcore.structure.expanded_part import ExpandedPart
 
@@ -19,12 +18,10 @@ def life_of(part: ExpandedPart) -> Life:
     )
     others = [(spare.life or part.life, spare.switch) for spare in spares]
     if all(s.dormancy == 1 or not life.timed for s, (life, _) in zip(spares, others, strict=True)):
-        whole = running_together(part.life, part.count, part.needed, others)
-    elif _is_erlang(part.life, spares) and part.needed == part.count:
-        whole = Gamma(len(spares) + 1, part.life.mean_time / part.count)
-    else:
-        whole = WithSpares(ExpandedPart(part.life, None, (), part.count, part.needed, spares))
-    return probability_share(whole, part.share)
+        return running_together(part.life, part.count, part.needed, others)
+    if _is_erlang(part.life, spares) and part.needed == part.count:
+        return Gamma(len(spares) + 1, part.life.mean_time / part.count)
+    return WithSpares(ExpandedPart(part.life, None, (), part.count, part.needed, spares))
 
 
 def _is_erlang(life: Life, spares: tuple[Spare, ...]) -> bool:

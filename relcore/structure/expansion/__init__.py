@@ -15,9 +15,8 @@ from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from relcore.arrays import Ints
-from relcore.errors import LimitError
 from relcore.model import nesting
-from relcore.model.checks import quote
+from relcore.model.common_cause import Cause
 from relcore.model.diagram import Diagram
 from relcore.model.fault_tree import FaultTree
 from relcore.model.life_table import LifeTable
@@ -25,10 +24,10 @@ from relcore.model.lifetimes import Fixed, Life
 from relcore.model.network import Network
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
-from relcore.structure.derived_lives.shares import ProbabilityShare
 from relcore.structure.expanded_part import ExpandedPart
-from relcore.structure.expansion.causes import split
+from relcore.structure.expansion.causes import causes_of, with_repair, without_repair
 from relcore.structure.expansion.copies import Copier
+from relcore.structure.expansion.rounded_intervals import Taken, rounded_times, with_times
 from relcore.structure.graph import Graph
 
 _Made = TypeVar("_Made")
@@ -40,17 +39,24 @@ _life_of = lru_cache(maxsize=1024)(life_of)
 class Expansion:
     """`units` has each independent unit's life by name, in the model's order.
 
-    `numbers` has each one's part number in `graph`, in the same order. `details` has the units
-    of which more is said than a life, and `causes` names those that are common causes. In a
+    `numbers` has each one's part number in `graph`, in the same order. `details` has the parts
+    of which more is said than a life, as they are stated, and `groups` the common causes. In a
     module, `blocks` has the units that are whole subsystems, whose lives are only stand-ins.
+
+    `units` and `lives` are for a life with no repair. Every figure with repair starts from `parts`.
     """
 
     graph: Graph
     units: Mapping[str, Life]
     numbers: Ints
     details: Mapping[str, ExpandedPart]
-    causes: tuple[str, ...]
+    groups: tuple[Cause, ...]
     blocks: Mapping[str, str]
+
+    @cached_property
+    def causes(self) -> tuple[str, ...]:
+        """The units that are common causes."""
+        return tuple(group.id for group in self.groups)
 
     @cached_property
     def lives(self) -> LifeTable:
@@ -58,21 +64,27 @@ class Expansion:
         return LifeTable(self.units.values(), self.numbers)
 
     @cached_property
+    def rounded_times(self) -> Mapping[float, Taken]:
+        """The times of proof tests that `parts` has otherwise than they were stated."""
+        return rounded_times({test for part in self.details.values() for test in part.tests})
+
+    @cached_property
     def parts(self) -> tuple[ExpandedPart, ...]:
         """What each unit is made of and how it is repaired, by part number."""
-        for name, part in self.details.items():
-            is_restored = part.repair or part.tests or any(spare.repair for spare in part.spares)
-            if is_restored and isinstance(part.life, ProbabilityShare):
-                raise LimitError(
-                    "A common cause that is split by probability cannot be followed through the "
-                    f"repairs of the several units of {quote(name)}. Split it by hazard.",
-                    code="split-not-taken",
-                    parts=[name],
-                )
+        parts, taken = dict(self.details), self.rounded_times
+        for name, part in self.details.items() if taken else ():
+            parts[name] = replace(part, tests=tuple(with_times(each, taken) for each in part.tests))
+        parts |= with_repair(self.groups, parts)
         return tuple(
-            self.details.get(name) or ExpandedPart(self.units[name])
-            for name in self.graph.part_names
+            parts.get(name) or ExpandedPart(self.units[name]) for name in self.graph.part_names
         )
+
+    def until_repair(self) -> "Expansion":
+        """The expansion whose `units` have the lives of `parts`, up to their first repair."""
+        if not self.groups:
+            return self
+        parts = (self.parts[number] for number in self.numbers)
+        return replace(self, units=dict(zip(self.units, map(_life_of, parts), strict=True)))
 
     @cached_property
     def sampled(self) -> tuple[str, ...]:
@@ -131,15 +143,23 @@ def _expansion(copier: Copier, top: Diagram) -> Expansion:
     written = copier.write(top)
     stated = dict(nesting.parts_in(copier.network, top, lambda name, _: name in written.closed))
     units = {name: part.life or _STAND_IN for name, part in stated.items()}
-    details = {name: ExpandedPart.of(part) for name, part in stated.items() if part._is_detailed}
-    changed, gates = split(written.causes, stated)
-    details |= changed
-    units |= {name: part.life for name, part in changed.items()}
-    units |= {name: _life_of(part) for name, part in details.items() if not part.is_one_unit}
+    # A component that stands nowhere is no part.
+    present = (
+        cause._replace(members=tuple(name for name in cause.members if name in stated))
+        for cause in written.causes
+    )
+    groups = tuple(cause for cause in present if cause.members)
+    gates = {name: [cause.id for cause in own] for name, own in causes_of(groups).items()}
+    details = {
+        name: ExpandedPart.of(part)
+        for name, part in stated.items()
+        if part._is_detailed or name in gates
+    }
+    for name, part in (details | without_repair(groups, details)).items():
+        units[name] = part.life if part.is_one_unit else _life_of(part)
     graph, numbers = written.wiring.behind(gates).numbered(list(units))
     if isinstance(top, FaultTree):
         names = set() if top.is_coherent else top._wiring.negated
         negated = tuple(node for node, name in enumerate(graph.node_names) if name in names)
         graph = replace(graph, is_tree=True, negated=negated)
-    causes = tuple(name for name in changed if name not in stated)
-    return Expansion(graph, units, numbers, details, causes, written.closed)
+    return Expansion(graph, units, numbers, details, groups, written.closed)

@@ -58,9 +58,8 @@ def expand_by(network: Network, by: str, work: Work, time: float | None = None) 
     numbers = np.array([number_of[name] for name in units], np.int64)
     graph = _renumbered(flat.graph, number_of, set(blocks))
     details = {name: part for name, part in flat.details.items() if name in units}
-    return Expansion(
-        graph, units, numbers, details, tuple(c for c in flat.causes if c in units), blocks
-    )
+    groups = tuple(group for group in flat.groups if group.id in units)
+    return Expansion(graph, units, numbers, details, groups, blocks)
 
 
 def _renumbered(graph: Graph, number_of: dict[str, int], blocks: set[str]) -> Graph:

@@ -122,11 +122,7 @@ def test_a_test_time_is_met_despite_rounding():
 @pytest.mark.parametrize("split", ["hazard", "probability"])
 def test_a_common_cause_is_found_at_the_tests_of_either_member(split):
     def q(share, age):
-        return (
-            share * -math.expm1(-RATE * age)
-            if split == "probability"
-            else -math.expm1(-share * RATE * age)
-        )
+        return -math.expm1(-share * RATE * age)
 
     def down(t):
         return 1 - (1 - q(0.1, t)) * (1 - q(0.9, t) * q(0.9, t + 500))

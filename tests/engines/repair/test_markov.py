@@ -64,7 +64,7 @@ def check(network, times, reference):
 def any_part(rng, *, spares):
     """Few rates, so that parts are often alike."""
     life, repair = mean(rng.choice([50, 50, 3e4])), rng.choice([mean(9), mean(9), mean(20), None])
-    part = ExpandedPart(life, repair, share=rng.choice([1, 1, 1, 1, 0.3]))
+    part = ExpandedPart(life, repair)
     if rng.random() < 0.12:
         part = replace(part, life=Fixed(0.9))
     if rng.random() < 0.3:

@@ -29,7 +29,7 @@ from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 from relcore.structure.bdd.build import TooLarge
-from relcore.structure.expansion import expand
+from relcore.structure.expansion import Expansion, expand
 from relcore.structure.off_path import parts_on_no_path
 from relcore.structure.structure_function import structure_of
 from relcore.work import Work
@@ -118,6 +118,10 @@ class _Study:
         return tuple(PartShares(*map(Estimate.exactly, row)) for row in rows)
 
     @cached_property
+    def _unrepaired(self) -> Expansion:
+        return self.expansion.until_repair()
+
+    @cached_property
     def _without_repair(self) -> Solution:
         """Repairs do not delay the first outage if each failure that they follow is an outage."""
         graph, parts, work = self.expansion.graph, self.expansion.parts, self.request.work
@@ -135,10 +139,10 @@ class _Study:
                 raise Declined("a part can be repaired before the system fails")
         for name in self.expansion.details:
             with naming(name):
-                check_exact(self.expansion.units[name])
+                check_exact(self._unrepaired.units[name])
         times = self.request.times if "first-outage" in self.wanted else np.empty(0)
         request = replace(self.request, times=times, mttf="mttff" in self.wanted)
-        return ExactSystem(self.network).curve().solution(request)
+        return ExactSystem(self._unrepaired).curve().solution(request)
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
         return tuple((p.reliability, p.unreliability) for p in self._without_repair.points)
@@ -147,9 +151,9 @@ class _Study:
         if (mean := self._without_repair.mttf) is not None:
             return mean
         forever = np.array([np.inf])
-        lasting, _ = ExactSystem(self.network).probabilities(forever, self.request.work)
+        lasting, _ = ExactSystem(self._unrepaired).probabilities(forever, self.request.work)
         if lasting[0]:
             return Estimate.exactly(math.inf)
-        if not self.expansion.lives.timed.any():
+        if not self._unrepaired.lives.timed.any():
             return Estimate.exactly(0)
         raise Declined("the mean is too long for any number to hold")

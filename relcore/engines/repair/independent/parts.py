@@ -28,8 +28,7 @@ def unit_of(part: ExpandedPart) -> tuple[ExpandedPart, ExpandedPart]:
     """What must be solved, and the part that `combined` makes of it."""
     if part.spares:
         return (part if is_restored(part) else ExpandedPart(life_of(part))), ExpandedPart(part.life)
-    single = part.count == 1 and part.share == 1
-    return (part if single else replace(part, count=1, needed=1, share=1.0)), part
+    return (part if part.count == 1 else replace(part, count=1, needed=1)), part
 
 
 def check_exact(life: Life) -> None:
@@ -60,11 +59,11 @@ def course_of(unit: ExpandedPart, work: Work) -> Course:
 
 
 def combined(state: Floats, part: ExpandedPart) -> Floats:
-    """The state of `part`, with its count and its share, from that of one unit."""
+    """The state of `part`, with its count, from that of one unit."""
     p, q, intensity = state
     if part.count > 1:
         # A failure matters while just `needed` units work, the failing one among them.
         critical = part.count * binomial(part.count - 1, part.needed - 1, p, q)
         intensity = np.where(critical > 0, intensity, 0) * critical
         p, q = binomial_tails(part.count, part.needed, p, q)
-    return np.array([1 - part.share + part.share * p, part.share * q, part.share * intensity])
+    return np.array([p, q, intensity])

@@ -85,8 +85,7 @@ class System:
                 units[course] = course.long_run(times) if long_run else course.at(times)
         states = np.empty((3, len(self.kinds), times.size))
         for number, (course, part, _) in enumerate(self.kinds):
-            plain = part.count == 1 and part.share == 1
-            states[:, number] = units[course] if plain else combined(units[course], part)
+            states[:, number] = units[course] if part.count == 1 else combined(units[course], part)
         return states
 
     def row_count(self, *, shares: bool) -> int:

@@ -54,7 +54,7 @@ def _kind(part: ExpandedPart, name: str) -> object:
     if not part.life.timed:
         return _fixed_probabilities(part, name)
     group = Group.of(part, name)
-    return group if part.count == 1 and not part.spares and part.share == 1 else name
+    return group if part.is_one_unit else name
 
 
 def _fixed_probabilities(part: ExpandedPart, name: str) -> tuple[float, float]:
@@ -64,19 +64,18 @@ def _fixed_probabilities(part: ExpandedPart, name: str) -> tuple[float, float]:
     if part.count > 1:
         fatal, tail = part.count - part.needed + 1, special().betainc
         p, q = float(tail(part.needed, fatal, p)), float(tail(fatal, part.needed, q))
-    return 1 - part.share + part.share * p, part.share * q
+    return p, q
 
 
 def _draws(part: ExpandedPart, name: str, copies: int) -> list[tuple[float, Group]]:
     """What `copies` of a part can be for all time, each with its probability."""
     if part.life.timed:
-        draws = [(part.share, Group.of(part, name, copies)), (1 - part.share, Group())]
-    elif copies > _MOST_SYSTEMS:
+        return [(1.0, Group.of(part, name, copies))]
+    if copies > _MOST_SYSTEMS:
         raise Declined(TOO_LARGE)
-    else:
-        p, q = _fixed_probabilities(part, name)
-        draws = [
-            (math.comb(copies, dead) * q**dead * p ** (copies - dead), Group(dead=dead))
-            for dead in range(copies + 1)
-        ]
+    p, q = _fixed_probabilities(part, name)
+    draws = [
+        (math.comb(copies, dead) * q**dead * p ** (copies - dead), Group(dead=dead))
+        for dead in range(copies + 1)
+    ]
     return [draw for draw in draws if draw[0] > 0]

@@ -21,8 +21,7 @@ def over_time(part: ExpandedPart, times: Floats, work: Work) -> tuple[Floats, Fl
     else:
         answer = solver.solve(lambda chain: chain.first_outage(flat), until_outage=True)
     p, q, intensity = answer.found.values.T[:3].reshape(3, *np.shape(times))
-    p, q = np.minimum(p, 1), np.minimum(q, 1)
-    return 1 - part.share + part.share * p, part.share * q, part.share * intensity
+    return np.minimum(p, 1), np.minimum(q, 1), intensity
 
 
 def long_run(part: ExpandedPart, work: Work) -> tuple[float, float, float]:
@@ -31,7 +30,7 @@ def long_run(part: ExpandedPart, work: Work) -> tuple[float, float, float]:
     if any(make.repair_rate for make in solver.system.makes):
         answer = solver.solve(lambda chain: chain.steady(), until_outage=False, any_time=True)
         p, q, frequency = answer.found.values.tolist()
-    return 1 - part.share + part.share * p, part.share * q, part.share * frequency
+    return p, q, frequency
 
 
 def _solver(part: ExpandedPart, work: Work) -> Solver:

@@ -1,0 +1,136 @@
+"""Test intervals that are in a simple ratio but for rounding, such as 0.0833 and 0.25.
+
+Tests in a simple ratio stay in step, and their parts are then often down together. As typed, such
+intervals would drift through all phases in the long run, which is about 10% optimistic for two
+parts. So a time is taken to be a/b of another interval if it is a rounding of that, and is closer
+to it than chance would explain. The simpler the ratio, the less likely is such a chance.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.model.maintenance import ProofTest
+
+# The ratio a/b is simple if a b is at most this. Drifting then changes a pair by 0.1% or more.
+_MOST_PRODUCT = 400
+_MOST_ERROR, _NO_ERROR = 0.0045, 1e-14
+# Bounds on a b times the relative error: where the last digit typed explains the error, and where
+# it does not, as after a change of unit.
+_IF_ROUNDED, _IF_CONVERTED = 0.05, 0.005
+_MOST_ERROR_IF_CONVERTED = 5e-4
+_MOST_REFERENCES = 256
+
+
+class Taken(NamedTuple):
+    """A time that is taken to be `ratio` times the interval `of`, which makes it `time`."""
+
+    time: float
+    ratio: Fraction
+    of: float
+
+
+def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
+    """The intervals and first times that are to be changed, by the value that was stated.
+
+    The long run hardly depends on a small change in a first time, so first times are changed only
+    along with some interval.
+    """
+    intervals = {test.interval for test in tests}
+    if len(intervals) < 2:
+        return {}
+    references, found = _References(), {}
+    for interval in sorted(intervals, key=_most_trusted_first):
+        taken = references.match(interval)
+        references.add(interval, taken)
+        found[interval] = taken
+    if _changed(found):
+        firsts = {test.first for test in tests if test.first} - intervals
+        found |= {first: references.match(first) for first in sorted(firsts)}
+    return _changed(found)
+
+
+def with_times(test: ProofTest, taken: Mapping[float, Taken]) -> ProofTest:
+    interval = taken[test.interval].time if test.interval in taken else test.interval
+    return ProofTest(interval, taken[test.first].time if test.first in taken else test.first)
+
+
+def _changed(found: Mapping[float, Taken | None]) -> dict[float, Taken]:
+    return {
+        stated: taken
+        for stated, taken in found.items()
+        if taken and abs(taken.time / stated - 1) > _NO_ERROR
+    }
+
+
+class _References:
+    """The intervals that are settled, each as stated and as taken."""
+
+    def __init__(self) -> None:
+        self._stated: list[float] = []
+        self._taken: list[float] = []
+        self._unrelated = 0
+
+    def add(self, stated: float, taken: Taken | None) -> None:
+        self._unrelated += taken is None
+        if len(self._stated) < _MOST_REFERENCES:
+            self._stated.append(stated)
+            self._taken.append(taken.time if taken else stated)
+
+    def match(self, time: float) -> Taken | None:
+        """The likeliest simple ratio of `time` to a reference, if it has one."""
+        if not self._stated:
+            return None
+        fractions, ratios, products = _simple_ratios()
+        with np.errstate(all="ignore"):
+            seen = time / np.array([self._taken, self._stated])
+            nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, seen)
+            errors = np.abs(seen / ratios[nearest] - 1)
+        errors[errors <= _NO_ERROR] = 0
+        # A time that is in an exact ratio to an interval as stated changes along with it.
+        errors[1, errors[1] > 0] = np.inf
+        # Among many unrelated intervals, some are near a simple ratio by chance.
+        chance = products[nearest] * errors * self._unrelated**2
+        rounded = (errors <= _MOST_ERROR) & (errors < _rounding(time)) & (chance <= _IF_ROUNDED)
+        converted = (errors <= _MOST_ERROR_IF_CONVERTED) & (chance <= _IF_CONVERTED)
+        fits = (errors == 0) | rounded | (converted & (not time.is_integer()))
+        if not fits.any():
+            return None
+        scores = np.where(fits, chance + _NO_ERROR * products[nearest], np.inf)
+        row, best = np.unravel_index(scores.argmin(), scores.shape)
+        ratio, reference = fractions[nearest[row, best]], self._taken[best]
+        return Taken(float(ratio * Fraction(reference)), ratio, reference)
+
+
+@cache
+def _simple_ratios() -> tuple[list[Fraction], Floats, Floats]:
+    """In rising order: as fractions, as numbers, and the product a b of each."""
+    whole = range(1, _MOST_PRODUCT + 1)
+    fractions = sorted({Fraction(a, b) for a in whole for b in whole[: _MOST_PRODUCT // a]})
+    products = [each.numerator * each.denominator for each in fractions]
+    return fractions, np.array(fractions, float), np.array(products, float)
+
+
+def _typed(time: float) -> Decimal:
+    return Decimal(f"{time:.15g}").normalize()
+
+
+def _rounding(time: float) -> float:
+    """The relative error that rounding, or cutting off decimals, can have left in `time`."""
+    if time.is_integer():
+        return 0.49 / time if time >= 100 else 0.0
+    return 0.99 * math.pow(10, int(_typed(time).as_tuple().exponent)) / time
+
+
+def _most_trusted_first(time: float) -> tuple[float, ...]:
+    """Round numbers, such as 8760 and 0.25, and then the others by their number of digits."""
+    fraction, digits = Fraction(_typed(time)), len(_typed(time).as_tuple().digits)
+    if fraction.denominator == 1 or fraction.numerator < 30:
+        return 0, fraction.denominator, digits, -time
+    return 1, _rounding(time), -time
