@@ -123,7 +123,7 @@ def _marks(part: Entry) -> Entry:
 def _mark_causes(
     draft: Draft, items: Mapping[str, Entry], shading: Shading | None, prefix: str
 ) -> list[Entry]:
-    """Give members the numbers of their common causes, and return the legend.
+    """Give members the marks of their common causes, and return the legend.
 
     A cause has no box to shade, though it often matters most, so the legend gives its figure.
     """
@@ -134,8 +134,9 @@ def _mark_causes(
             text = common_causes.describe(causes[place].entry)
             value = shading.values.get(prefix + causes[place].entry["id"]) if shading else None
             figure = "" if value is None else f": {digits.number(value, digits=3)}"
-            shown[place] = {"number": place + 1, "text": text + figure}
-            items[name].setdefault("causes", []).append(place + 1)
+            mark = {"number": place + 1, "letter": common_causes.letter_of(causes[place].entry)}
+            shown[place] = mark | {"text": text + figure}
+            items[name].setdefault("causes", []).append(mark)
             items[name]["detail"] += f"\nCommon cause: {text}"
     return [shown[place] for place in sorted(shown)]
 

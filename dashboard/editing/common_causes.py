@@ -127,6 +127,11 @@ def model_of(entry: Entry) -> str:
     return next(model for model in MODELS if model in entry)
 
 
+def letter_of(entry: Entry) -> str:
+    """What a cause's mark on the drawing begins with."""
+    return {"beta": "β", "mgl": "M", "alpha": "α"}[model_of(entry)]
+
+
 def factors(entry: Entry) -> dict[str, float]:
     """A cause's factors by their symbols."""
     if "alpha" in entry:

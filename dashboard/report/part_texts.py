@@ -28,11 +28,11 @@ def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
     }
 
 
-def cause_text(group: CommonCause) -> str:
-    of = "the failure rate" if group.split == "hazard" else "the failure probability"
+def cause_text(group: CommonCause, *, as_rate: bool) -> str:
+    of = "the failure rate" if as_rate or group.split == "hazard" else "the failure probability"
     if group.beta is not None:
         return f"β = {lives.number_text(group.beta)} of {of}"
-    model = "Multiple Greek letters" if group.mgl else "Alpha factors"
+    model = "Multiple Greek letters" if group.mgl else "Alpha factors (non-staggered testing)"
     return f"{model} {', '.join(map(lives.number_text, group.mgl or group.alpha or ()))}, of {of}"
 
 

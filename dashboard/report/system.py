@@ -71,7 +71,9 @@ class SystemSection:
                 g.id: {
                     "Common cause": g.id,
                     "Members": ", ".join(g.members),
-                    "Share": cause_text(g),
+                    "Share": cause_text(
+                        g, as_rate=self.time is None and network.part(g.members[0]).life.timed
+                    ),
                 }
                 for g in groups
             }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from relcore.analyses import expansion_notes
 from relcore.engines.arguments import checked_model
 from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
@@ -72,6 +73,7 @@ def notes_without_repair(model: Model) -> tuple[Note, ...]:
     """For a result on the system's life."""
     repaired = isinstance(model, Network) and model.is_repairable
     notes = [*model_notes(model), *[_REPAIR_UNUSED] * repaired]
+    notes += expansion_notes.on_alpha_factors(model) if isinstance(model, Network) else ()
     if isinstance(model, Network) and has_sampled_lives(model):
         sampled = expand(model).sampled
         text = (
@@ -87,11 +89,15 @@ def notes_with_repair(network: Network) -> tuple[Note, ...]:
     expansion = expand(network)
     parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
     notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
+    notes += expansion_notes.on_alpha_factors(network)
+    notes += expansion_notes.on_causes_with_repair(network)
+    notes += expansion_notes.on_rounded_times(network)
     timed = [name for name in expansion.units if parts[name].life.timed]
     if left := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
         text = f"These parts have no repair or test, so are never repaired: {_quoted(left)}."
         notes.append(Note(text, "never-repaired", "warning", parts=left))
-    if fixed := [name for name in expansion.units if not parts[name].life.timed]:
+    lives = ((name, parts[name].life) for name in expansion.units)
+    if fixed := [name for name, life in lives if not life.timed and life.probabilities(0)[1]]:
         text = f"A fixed probability counts as a constant unavailability: {_quoted(fixed)}."
         notes.append(Note(text, "constant-unavailability", parts=fixed))
     crews = f"At most {network.crews} run" if network.crews else "Any number can run"

@@ -45,7 +45,7 @@ function legendEntries(scene, colours) {
     ...used(CARE_MEANINGS).map(([key, text]) => [[19, careMark(key, 7, 0, colours)], say(text)]),
     ...causes
       .slice(0, MOST_CAUSES)
-      .map(({ number, text }) => [[29, causeMark(number, 12, 0)], say(text)]),
+      .map((cause) => [[29, causeMark(cause, 12, 0)], say(cause.text)]),
     causes.length > MOST_CAUSES && [say(`and ${causes.length - MOST_CAUSES} more common causes`)],
     everySink && [say("Every sink must be reached")],
     scene.remark && [say(scene.remark)],

@@ -51,12 +51,12 @@ export function careMarks(item, { w, h }, colours) {
   return kinds.map((kind, i) => careMark(kind, w / 2 - 1 - 14 * i, h / 2 + 2, colours));
 }
 
-export function causeMark(number, x, y) {
+export function causeMark({ number, letter }, x, y) {
   const fill = CAUSE_COLOURS[(number - 1) % CAUSE_COLOURS.length];
   return svg(
     "g",
     { class: "cause", transform: `translate(${x} ${y})` },
     svg("path", { d: "M-12 0l5-7H7l5 7-5 7H-7z", fill }),
-    small(`β${number}`, { y: 3.5, fill: "#ffffff", "font-weight": "bold" }),
+    small(`${letter}${number}`, { y: 3.5, fill: "#ffffff", "font-weight": "bold" }),
   );
 }

@@ -85,7 +85,7 @@ export function partBox(item, box, colours) {
     ...textLines(box, ink, ink, { opacity: 0.8, "font-style": item.placeholder && "italic" }),
     above && words(above, -y - (item.units ? 10 : 6), 11, tagInk, { "font-weight": "bold" }),
     ...careMarks(item, box, colours),
-    ...(item.causes ?? []).slice(0, 3).map((number, i) => causeMark(number, -x, 15 * i - y)),
+    ...(item.causes ?? []).slice(0, 3).map((cause, i) => causeMark(cause, -x, 15 * i - y)),
     item.badged && warningBadge({ x, y: -y }, colours),
   ];
 }

@@ -53,7 +53,9 @@ def _cause(sheet: Sheet, cause: Cause, number: int) -> None:
         for symbol, factor in common_causes.factors(entry).items():
             _factor(sheet, number, symbol, factor)
     members = drafts.first_names(entry["members"]) + (", in each copy apart" if cause.sheet else "")
-    st.caption(escaping.markdown(f"It fails {members}. A new life or repair goes to them all."))
+    scheme = " Alpha factors are taken as for non-staggered testing." * (model == "alpha")
+    text = f"It fails {members}. A new life or repair goes to them all.{scheme}"
+    st.caption(escaping.markdown(text))
     st.button(
         "No common cause",
         key=f"cause-remove-{number}",

@@ -1,0 +1,71 @@
+"""Notes on how common causes and the times of proof tests were taken."""
+
+from collections.abc import Iterator
+
+from relcore.formats.draft import listed
+from relcore.model import nesting
+from relcore.model.lifetimes import Exponential
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.structure.expansion import expand
+
+_TIMES_IN_NOTE = 5
+
+
+def on_alpha_factors(network: Network) -> Iterator[Note]:
+    if groups := {
+        prefix + group.id: None for prefix, group in nesting.groups(network) if group.alpha
+    }:
+        text = (
+            f"The alpha factors of {listed(groups)} are used with the formula for non-staggered "
+            "testing. It gives the common causes a larger share than that for staggered testing."
+        )
+        yield Note(text, "alpha-non-staggered")
+
+
+def on_causes_with_repair(network: Network) -> Iterator[Note]:
+    """Only where a cause is not the part that it is in a life with no repair."""
+    expansion = expand(network)
+    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    restored, unrestored = [], []
+    for cause in (cause for cause in expansion.groups if parts[cause.id].life.timed):
+        part, life = parts[cause.id], expansion.details[cause.members[0]].life
+        if not (part.repair or part.tests):
+            unrestored += [cause.id] * (cause.split == "probability")
+        elif cause.split == "probability" or not isinstance(life, Exponential):
+            restored.append(cause.id)
+    if restored:
+        text = (
+            "With repair, a common cause strikes at a constant rate, which is its share of a "
+            "member's failures in the long run. The members' own lives are stretched to leave "
+            f"room for it, and 'split' is not used: {listed(restored)}."
+        )
+        yield Note(text, "cause-as-rate", parts=restored)
+    if unrestored:
+        text = (
+            "In these figures a common cause is a rate, so it is split by hazard and not by "
+            f"probability, although it is never repaired: {listed(unrestored)}."
+        )
+        yield Note(text, "cause-as-rate", parts=unrestored)
+
+
+def on_rounded_times(network: Network) -> Iterator[Note]:
+    expansion = expand(network)
+    if not (taken := expansion.rounded_times):
+        return
+    names = [
+        name
+        for name, part in expansion.details.items()
+        if any(test.interval in taken or test.first in taken for test in part.tests)
+    ]
+    changes = [
+        f"{stated:.15g} as {'' if each.ratio == 1 else f'{each.ratio} × '}{each.of:.15g}"
+        for stated, each in sorted(taken.items())
+    ]
+    more = len(changes) - _TIMES_IN_NOTE
+    text = (
+        f"The test times of {listed(names)} are in a simple ratio to another interval but for "
+        "rounding. They are taken to be in it, so that the tests stay in step: "
+        f"{', '.join(changes[:_TIMES_IN_NOTE])}{f' and {more:,} more' * (more > 0)}."
+    )
+    yield Note(text, "test-times-rounded", parts=names)
