@@ -8,7 +8,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, nesting
-from relcore.model.annotation import Annotation, read_annotations
+from relcore.model.annotation import Annotation, checked_annotations, read_annotations
 from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause, read_causes
 from relcore.model.diagram import Diagram
@@ -94,6 +94,7 @@ class Network(System, Diagram):
             nesting.checked(self.subsystems),
         )
         checks.store(self, components=components, subsystems=subsystems)
+        checks.store(self, annotations=checked_annotations(self.annotations))
         self._check_diagram(components)
         self._check_references(components, subsystems)
         if subsystems:
