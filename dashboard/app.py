@@ -1,29 +1,17 @@
-"""The Streamlit script: what every page has around it."""
+"""The Streamlit application: the script, and what is shown when it fails unexpectedly."""
 
 from pathlib import Path
 
-# Plotly takes pandas from sys.modules, and fails if another thread is still importing it.
-import pandas  # noqa: F401
 import streamlit as st
 
-from dashboard.state import launched_file, saved_work, settings, workspace
-from dashboard.views import navigation
-from dashboard.widgets import jobs
+
+def _show_failure(_: Exception) -> bool:
+    """Streamlit has logged the error. True tells it to show nothing more."""
+    # Views declare components when they are imported, and for that the server must be running.
+    from dashboard.views import failure
+
+    failure.show()
+    return True
 
 
-def _asset(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
-
-
-st.set_page_config(page_title="relcore", page_icon=_asset("logo.svg"), layout="wide")
-st.logo(_asset("logo.svg"), size="large")
-st.html(f"<style>{_asset('page.css')}</style>")
-page = navigation.chosen_page()
-workspace.start(launched_file.network)
-with st.container(key="saved-work"):
-    ready = saved_work.keep()
-if ready:
-    settings.start(workspace.current().draft.get("name"))
-    with jobs.stopping_unused_jobs():
-        page.run()
-    saved_work.confirm_restart()
+app = st.App(Path(__file__).with_name("script.py"), on_script_error=_show_failure)

@@ -3,11 +3,12 @@
 import errno
 import ipaddress
 import os
+import signal
 import socket
 import threading
 import time
 import webbrowser
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import click
@@ -153,7 +154,10 @@ def _serve(host: str, port: int, base: str, allowed: tuple[str, ...]) -> None:
         "--logger.hideWelcomeMessage=true",
         "--logger.level=warning",
     ]
-    cli.main(["run", str(_APP), *options], standalone_mode=False)
+    # The server stops at Ctrl+C or SIGTERM and then repeats the signal, which must end us in order.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(click.Abort):
+        cli.main(["run", str(_APP), *options], standalone_mode=False)
 
 
 if __name__ == "__main__":

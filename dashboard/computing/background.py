@@ -1,6 +1,7 @@
 """Computations in threads: shared by all who ask for the same one, stopped when nobody does."""
 
 import inspect
+import logging
 import threading
 import time
 from collections import OrderedDict
@@ -18,6 +19,8 @@ MOST_SLOW_RESULTS = 6
 SLOW_SECONDS = 1.0
 # A reloaded page asks for its computation again within this time, and finds it still running.
 GRACE_SECONDS = 2.0
+
+_LOG = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,7 @@ class Job:
             # Its traceback would keep every array of the attempt alive.
             self.error = type(error)(error.note)
         except Exception as error:
+            _LOG.exception("A computation failed.")
             self.error = error
         self.seconds = time.monotonic() - started
 

@@ -27,5 +27,13 @@ def problem(message: Exception | str) -> None:
     st.error(escaping.markdown(markup.sentence(message)), icon=":material/error:")
 
 
+def unexpected_error() -> None:
+    """For a fault of relcore's own, whose details belong in the server's log."""
+    problem(
+        "Something went wrong in relcore, and this step was not completed. Your work is kept. "
+        "The details are in the server's log."
+    )
+
+
 def hint(message: str) -> None:
     st.info(escaping.markdown(markup.sentence(message)), icon=":material/lightbulb:")

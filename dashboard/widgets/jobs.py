@@ -87,14 +87,21 @@ def run(
             _show_progress(slot, label)
         elif job.error is None:
             return job.value
-        elif isinstance(job.error, RelcoreError):
-            preface = too_large if isinstance(job.error, LimitError) else ""
-            (widgets.hint if preface else widgets.problem)(f"{preface} {job.error.note.text}")
+        else:
+            _show_error(job.error, too_large)
             if job.is_worth_retrying:
                 st.button("Try again", key=f"retry-{slot}", on_click=place.start)
-        else:
-            raise job.error
     return None
+
+
+def _show_error(error: Exception, too_large: str) -> None:
+    """Only the job's own place shows its error, and the rest of the page stays in use."""
+    if too_large and isinstance(error, LimitError):
+        widgets.hint(f"{too_large} {error.note.text}")
+    elif isinstance(error, RelcoreError):
+        widgets.problem(error)
+    else:
+        widgets.unexpected_error()
 
 
 def follow(slot: str, draw: Callable[[Any], None]) -> None:

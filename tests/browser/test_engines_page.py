@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.page import chart_data, fill, headline, idle, open_sample, open_tab
+from tests.support.page import chart_data, choose, fill, headline, idle, open_sample, open_tab
 
 
 def curve(page, key, name):
@@ -36,11 +36,24 @@ def test_the_bridge_shows_juns_variance_ratios_and_what_they_save(visit):
     page.locator(".st-key-effort-table td", has_text="1,900,000").wait_for(state="attached")
 
 
-def test_a_refusal_is_shown_beside_the_other_answers(visit):
+def test_the_first_sample_which_has_repairs_shows_its_ratios_and_a_trial_at_another_q(visit):
     page = visit("engines")
     open_tab(page, "Variance ratio")
+    against_q = curve(page, "ratio-against-q", "likeliest, exact")
+    assert len(against_q) == 18
+    assert against_q[1e-6] > against_q[0.1] > 1
     assert len(curve(page, "ratio-against-time", "least-likely, exact")) > 10
-    open_tab(page, "Answers")
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+    page = visit("steps")
+    open_tab(page, "Hazard trial")
+    choose(page, "Parts' q", "All 0.3")
+    # The likeliest cut set is now any single part.
+    expect(page.locator(".steps-say .formula")).to_have_text("H = 0 + 0.3 = 0.3")
+
+
+def test_a_refusal_is_shown_beside_the_other_answers(visit):
+    page = visit("engines")
     open_sample(page, "28 one-way branches (Kim and Choi)")
     assert headline(page, "unreliability") == "0.338248"
     page.get_by_text("goes through all 2^n states").wait_for()

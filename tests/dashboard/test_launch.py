@@ -1,4 +1,5 @@
 import errno
+import signal
 import socket
 import subprocess
 import sys
@@ -58,6 +59,18 @@ def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
         server.kill()
         # The output ends only when the child, which shares it, has ended too.
         assert server.communicate(timeout=120)[0] == ""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals.")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_the_launcher_stops_quietly(stop):
+    port = free_port()
+    command, environment = [*LAUNCHER, "--port", str(port)], {"RELCORE_NO_WARM_UP": "1"}
+    with serving(command, port, environment, stderr=subprocess.PIPE, text=True) as server:
+        build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}/")
+        server.send_signal(stop)
+        assert server.communicate(timeout=120)[1].strip() == ""
+        assert server.returncode == 0
 
 
 def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():

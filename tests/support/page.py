@@ -9,6 +9,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 # Only a failing test waits this long. A first simulation compiles, slowly on a busy machine.
 TIMEOUT_SECONDS = 180
+UNEXPECTED = "Something went wrong in relcore"
 
 _AT_REST = """async (jobsToo) => {
   const resting = () =>
@@ -56,6 +57,8 @@ class Traffic:
         elif message.delta.new_element.HasField("exception"):
             shown = message.delta.new_element.exception
             self.faults.append("\n".join([f"{shown.type}: {shown.message}", *shown.stack_trace]))
+        elif UNEXPECTED in message.delta.new_element.alert.body:
+            self.faults.append(f"{UNEXPECTED}. The server's log has the traceback.")
 
 
 traffic = WeakKeyDictionary()
