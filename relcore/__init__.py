@@ -131,7 +131,7 @@ from relcore.results.importance import (
 )
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
-from relcore.results.service_levels import ServiceLevel
+from relcore.results.service_levels import Safety, ServiceLevel
 from relcore.results.uncertainty import Band, DataPriority
 from relcore.structure.layout import layout
 from relcore.version import VERSION
@@ -244,6 +244,7 @@ __all__ = [
     "RelcoreError",
     "RepairHistory",
     "Result",
+    "Safety",
     "ServiceLevel",
     "Spare",
     "State",

@@ -1,7 +1,7 @@
 """A repaired system: its headline, its availability over time, and its first outage."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import plotly.graph_objects as go
 
@@ -11,15 +11,19 @@ from dashboard.charts.headline import engine_metric
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Availability, Estimate, Network
+from relcore import Availability, AvailabilityPoint, Estimate, Network, Safety
 
 _TICKS = 5
-_FIGURES = ("availability", "unavailability", "mean_unavailability", "expected_failures")
+_FIGURES = (
+    *("availability", "unavailability", "unavailability_before_test"),
+    *("mean_unavailability", "expected_failures"),
+)
+WITHHELD = "SIL band withheld"
 
 
 def metrics(network: Network, uptime: Uptime) -> list[Metric]:
     steady, level, unit = uptime.curve.steady, uptime.level, network.time_unit
-    up, down = steady.availability, steady.unavailability
+    up, down, safety = steady.availability, steady.unavailability, uptime.curve.safety
     nines = "in the long run"
     if level.nines is not None and 1 <= level.nines < math.inf:
         many = math.floor(10 * level.nines) / 10
@@ -35,19 +39,16 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
         )
     ]
     if not network.is_coherent:
-        if network.has_proof_tests:
-            shown.append(_safety("PFDavg", level.pfd_avg, level.sil_low_demand, level.caveat))
+        if safety:
+            shown.append(_safety(safety, unit)[0])
         else:
             shown.append(_figure("Top event 1 − A", down, "share of the time down", "top-event"))
         if level.minutes_a_year:
             downtime, _ = digits.minutes(level.minutes_a_year)
             shown.append(Metric("Downtime a year", downtime, "on average", name="downtime"))
         return [*shown, engine_metric(network, uptime.curve)]
-    if network.has_proof_tests:
-        shown += [
-            _safety("PFDavg", level.pfd_avg, level.sil_low_demand, level.caveat),
-            _safety("PFH", level.pfh, level.sil_high_demand, level.caveat, "per h"),
-        ]
+    if safety:
+        shown += _safety(safety, unit)
     elif level.minutes_a_year and level.outages_a_year:
         downtime, span = digits.minutes(level.minutes_a_year)
         shown += [
@@ -83,14 +84,23 @@ def _figure(label: str, found: Estimate | None, meaning: str, name: str, unit: s
     return Metric(label, digits.with_unit(digits.brief(found), unit), detail, name=name)
 
 
-def _safety(
-    name: str, found: Estimate | None, band: int | None, caveat: str, unit: str = ""
-) -> Metric:
-    where = "" if band is None else f"in the band of SIL {band}" if band else "in no SIL band"
-    detail = ", ".join(filter(None, [digits.interval(found), where])) or "needs a unit of time"
-    return Metric(
-        name, digits.with_unit(digits.brief(found), unit), detail, caveat, name=name.lower()
+def _safety(safety: Safety, unit: str) -> list[Metric]:
+    """PFDavg and PFH: those that the bands are based on."""
+    period = f" over {digits.time(safety.mission_time, unit)}" if safety.mission_time else ""
+
+    def metric(name: str, found: Estimate | None, band: str | None, per: str = "") -> Metric:
+        where = (band or WITHHELD) if found else "see the notes below"
+        detail = ", ".join(filter(None, [digits.interval(found), where]))
+        value = digits.with_unit(digits.brief(found), per)
+        return Metric(name + period, value, detail, safety.caveat, name=name.lower())
+
+    pfd, pfh = (
+        (safety.mission_pfd_avg, safety.mission_pfh) if period else (safety.pfd_avg, safety.pfh)
     )
+    return [
+        metric("PFDavg", pfd, safety.band_low_demand),
+        metric("PFH", pfh, safety.band_high_demand, "per h"),
+    ]
 
 
 def _how_often(a_year: float) -> str:
@@ -98,7 +108,21 @@ def _how_often(a_year: float) -> str:
 
 
 def notes(network: Network, uptime: Uptime) -> tuple[str, ...]:
-    return (*[uptime.level.caveat] * network.has_proof_tests, *uptime.notes)
+    """With a mission the headline has its PFDavg and PFH, so those of the long run stand here."""
+    if not (safety := uptime.curve.safety):
+        return uptime.notes
+    figures = {"PFDavg": (safety.pfd_avg, ""), "PFH": (safety.pfh, "per h")}
+    long_run = " and ".join(
+        f"{name} is {digits.with_unit(digits.brief(found), unit)}"
+        for name, (found, unit) in figures.items()
+        if found and safety.mission_time
+    )
+    return (
+        *[f"In the long run, {long_run}."] * bool(long_run),
+        *safety.notes,
+        safety.caveat,
+        *uptime.notes,
+    )
 
 
 def availability_chart(
@@ -126,10 +150,14 @@ def availability_chart(
         return digits.with_interval(down, up) if failing else digits.with_interval(up, down)
 
     for number, (name, result) in enumerate(results.items()):
-        points = [point for point in result.points if point.unavailability]
+        points = [side for point in result.points for side in _sides(point) if side.unavailability]
         downs = [point.unavailability for point in points if point.unavailability]
         look, steady = style.series_look(number), result.steady
-        hover = [text(point.availability, point.unavailability) for point in points]
+        hover = [
+            text(point.availability, point.unavailability)
+            + " just after the test" * bool(point.unavailability_before_test)
+            for point in points
+        ]
         style.add_curve(
             chart, [p.time for p in points], map(drawn, downs), name=name, hover=hover, **look
         )
@@ -139,7 +167,7 @@ def availability_chart(
                 [0, result.points[-1].time],
                 text(steady.availability, steady.unavailability),
             )
-            label = f"{'PFDavg' if tested and failing else 'long run'} {level}"
+            label = f"{'PFDavg in the long run' if tested and failing else 'long run'} {level}"
             heights = [drawn(steady.unavailability)] * 2
             style.add_curve(
                 chart,
@@ -156,6 +184,15 @@ def availability_chart(
     span = sorted((-0.03 * sign * ticks[-1], 1.03 * sign * ticks[-1]))
     chart.update_yaxes(tickvals=[sign * tick for tick in ticks], ticktext=labels, range=span)
     return chart.update_layout(showlegend=True, hovermode="x")
+
+
+def _sides(point: AvailabilityPoint) -> Iterator[AvailabilityPoint]:
+    """At a proof test the curve jumps, so it has two points."""
+    if point.unavailability_before_test:
+        yield AvailabilityPoint(
+            point.time, point.availability_before_test, point.unavailability_before_test
+        )
+    yield point
 
 
 def own_chart(network: Network, found: Availability, *, failing: bool) -> go.Figure:

@@ -11,7 +11,7 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
-from relcore import AvailabilityGain, Estimate, Network, Sweep
+from relcore import AvailabilityGain, Estimate, Gains, Network, Sweep
 
 _MOST_DECADES_DIVIDED = 4
 QUANTITIES = {"reliability": "R", "unreliability": "1 − R", "mttf": "MTTF"}
@@ -21,14 +21,20 @@ REPAIR_QUANTITIES = {
     "mean_down_time": "Mean down time",
 }
 WHOLE_NUMBERS = ("vote", "crews", "count", "needed")
-COPY_ASSUMED = (
-    "A copy is independent, runs all the time and takes over without fail. "
-    "Each gain is for that one copy alone."
-)
-SPARE_ASSUMED = (
-    "A cold spare is like the part, does not age while it waits and takes over without fail. "
-    "Each gain is for that one spare alone."
-)
+_BACKING_UP = {
+    "copy": "A copy is like the part, runs all the time and takes over without fail.",
+    "spare": "A cold spare is like the part, does not age as it waits and takes over without fail.",
+}
+
+
+def assumed(found: Gains[Any], adding: str) -> str:
+    """What the gains assume of the "copy" or "spare", with the library's note on common causes."""
+    joining = [note for note in found.notes if note.code == "joins-common-cause"]
+    dependent = {part for note in joining for part in note.parts}
+    sentences = [_BACKING_UP[adding], *(note.text for note in joining)]
+    if any(gain.id not in dependent for gain in found.components):
+        sentences.append(f"{f'Any other {adding}' if joining else 'It'} fails independently.")
+    return " ".join([*sentences, f"Each gain is for that one {adding} alone."])
 
 
 def gain_table(network: Network, gains: Sequence[Any]) -> Table:

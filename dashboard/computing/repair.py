@@ -1,7 +1,7 @@
 """What the pages ask of relcore about a repaired system. Nothing here draws."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,6 @@ from relcore import Availability, DowntimeDistribution, ModelError, Network, Not
 
 _STEPS, _MOST_TESTS, _TESTS_SHOWN = 80, 48, 3
 _FIRST_OUTAGE_STEPS = 40
-# Just before a test, as a share of its time: the top of a tooth.
-_BEFORE = 1 - 1e-9
 # Nearly every repair has ended after this many times its mean.
 _REPAIRS_DONE = 4
 
@@ -29,10 +27,13 @@ class Uptime:
     def notes(self) -> tuple[Note, ...]:
         return tuple(note for note in self.curve.notes if note.code != "not-asked")
 
+    def note(self, code: str) -> Note | None:
+        return next((note for note in self.curve.notes if note.code == code), None)
+
     @property
     def unrepaired(self) -> tuple[str, ...]:
         """The parts that stay down once they have failed."""
-        return next((n.parts for n in self.curve.notes if n.code == "never-repaired"), ())
+        return note.parts if (note := self.note("never-repaired")) else ()
 
 
 def options(settings: Settings) -> dict[str, Any]:
@@ -53,7 +54,11 @@ def solve(network: Network, settings: Settings, **work: Any) -> Uptime:
 
 def first_outage(network: Network, settings: Settings, **work: Any) -> Availability:
     times = np.linspace(0, horizon(network), _FIRST_OUTAGE_STEPS + 1)
-    return relcore.availability(network, times=times, **options(settings), **work)
+    found = relcore.availability(network, times=times, **options(settings), **work)
+    # The notes on the SIL bands and on the tests stand with the figures of `solve`.
+    elsewhere = found.safety.notes if found.safety else ()
+    notes = (note for note in found.notes if note not in elsewhere and note.code != "time-on-test")
+    return replace(found, notes=tuple(notes))
 
 
 def downtime(network: Network, settings: Settings, **work: Any) -> DowntimeDistribution:
@@ -81,7 +86,7 @@ def year(network: Network) -> float | None:
 
 
 def curve_times(*networks: Network) -> list[float]:
-    """Even steps, more of them while the first repairs begin, and both sides of each test."""
+    """Even steps, more of them while the first repairs begin, each test and the mission."""
     end = max(map(horizon, networks))
     parts = [part for network in networks for part in network.detailed_parts.values()]
     schedules = {(part.test.start, part.test.interval) for part in parts if part.test}
@@ -90,7 +95,8 @@ def curve_times(*networks: Network) -> list[float]:
     if len(tests) > _MOST_TESTS:  # More teeth than this could not be told apart.
         *tests, end = tests[: _MOST_TESTS + 1]
         tests.append(end)
-    times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests, *(t * _BEFORE for t in tests)}
+    times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests}
+    times.update(network.mission_time for network in networks if network.mission_time)
     # A tooth falls only as fast as the repairs that the test begins.
     repairs = [part.repair.mean_time for part in parts if part.repair and part.test]
     times.update(t + _REPAIRS_DONE * max(repairs, default=0) for t in tests)

@@ -137,6 +137,9 @@ def matched(draft: Draft, text: str, options: Mapping[str, Any], *, add: bool = 
         result.names.append(found or name)
     blocks = [{"id": name} for name in parts if name not in taken]
     result.draft = cell_edits.with_parts(draft | {"nodes": [*draft["nodes"], *blocks]}, parts)
+    if result.names and reading.unused_columns:
+        unused = dict.fromkeys((*draft.get("unused_columns", ()), *reading.unused_columns))
+        result.draft = result.draft | {"unused_columns": list(unused)}
     if common_causes.listed(draft):
         after = (e for e in drafts.elements(result.draft) if parts.get(e["id"]))
         lost = [e["id"] for e in after if drafts.part_of(result.draft, e) != parts[e["id"]]]

@@ -71,6 +71,11 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
         )
     if spares:
         yield "Spares take over in their order, with no delay, when a running unit fails."
+        if repair and network.is_repairable:
+            yield (
+                "A repaired unit does not take over again from its spare: it waits until a "
+                "running unit fails."
+            )
         yield (
             "A waiting spare ages at the pace of its dormancy, from 0 (cold) to 1 (hot), "
             "and takes over with that age."

@@ -25,7 +25,9 @@ _LONGEST_FOOTER = 90
 _ROUTINE = {
     "curve-from-other-engine",
     "engine-chosen",
+    "joins-common-cause",
     "mttf-undefined",
+    "no-hand-back",
     "not-asked",
     "repair-assumptions",
     "repair-not-used",

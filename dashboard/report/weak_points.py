@@ -158,7 +158,7 @@ def _add_gains(
         f"The gain{_when(request)} from a copy of each part, in parallel with it.",
         what_if.gain_table(network, found.components),
         what_if.gain_texts(network, found.components, request.time),
-        [what_if.COPY_ASSUMED],
+        [what_if.assumed(found, "copy")],
         most_rows=_RANKS_LISTED,
     )
     report.keep(found.notes)

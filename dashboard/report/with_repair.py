@@ -14,7 +14,10 @@ from dashboard.formatting import digits, markup
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
 from dashboard.report.reproduction import Reproduction
-from relcore import ModelError, Network, Note
+from relcore import Estimate, ModelError, Network, Note, Safety
+
+# A figure's name, meaning, value and unit.
+_Row = tuple[str, str, Estimate | None, str]
 
 
 def add_headline(report: Document, network: Network, uptime: Uptime) -> None:
@@ -32,6 +35,7 @@ def add_results(
 ) -> None:
     network = request.network
     report.section("Availability")
+    _add_mission(report, network, uptime)
     _add_long_run(report, network, uptime)
     report.chart(
         "The chance that the system is up at each time, and its long-run level.",
@@ -56,7 +60,7 @@ def add_results(
 def _add_long_run(report: Document, network: Network, uptime: Uptime) -> None:
     steady, level, unit = uptime.curve.steady, uptime.level, network.time_unit
     per = f"per {unit or 'unit of time'}"
-    rows = [
+    rows: list[_Row] = [
         ("Availability", "The share of the time that the system is up", steady.availability, ""),
         ("Unavailability", "The share of the time that it is down", steady.unavailability, ""),
         ("Downtime a year", "In a year of 8,760 hours", level.minutes_a_year, "min"),
@@ -65,27 +69,55 @@ def _add_long_run(report: Document, network: Network, uptime: Uptime) -> None:
         ("Mean up time", "From the end of an outage to the next", steady.mean_up_time, unit),
         ("Mean down time", "The length of an outage", steady.mean_down_time, unit),
     ]
-    if network.has_proof_tests:
+    if (safety := uptime.curve.safety) and not safety.mission_time:
+        rows += _safety_rows(safety, safety.pfd_avg, safety.pfh)
+    elif safety:
         rows += [
-            ("PFDavg", f"On low demand{_band(level.sil_low_demand)}", level.pfd_avg, ""),
-            ("PFH", f"On high demand{_band(level.sil_high_demand)}", level.pfh, "per h"),
+            ("PFDavg", "On low demand", safety.pfd_avg, ""),
+            ("PFH", "On high demand", safety.pfh, "per h"),
         ]
-    known = [(name, meaning, found, of) for name, meaning, found, of in rows if found is not None]
+    _add_table(report, "Long run", "The system in the long run.", rows, steady.unavailability)
+
+
+def _add_mission(report: Document, network: Network, uptime: Uptime) -> None:
+    safety = uptime.curve.safety
+    if not (safety and safety.mission_time and safety.mission_pfd_avg):
+        return
+    rows = _safety_rows(safety, safety.mission_pfd_avg, safety.mission_pfh)
+    for point in uptime.curve.points:
+        if point.time == safety.mission_time and (before := point.unavailability_before_test):
+            rows += [
+                ("PFD before the test", "Just before the test at the mission's end", before, ""),
+                ("PFD after the test", "Just after that test", point.unavailability, ""),
+            ]
+    length = digits.time(safety.mission_time, network.time_unit)
+    _add_table(report, "Mission", f"The system over its mission of {length}, from new.", rows)
+
+
+def _safety_rows(safety: Safety, pfd: Estimate | None, pfh: Estimate | None) -> list[_Row]:
+    def said(band: str | None) -> str:
+        return f"{band} of IEC 61508" if band else charts.WITHHELD
+
+    return [
+        ("PFDavg", f"On low demand: {said(safety.band_low_demand)}", pfd, ""),
+        ("PFH", f"On high demand: {said(safety.band_high_demand)}", pfh, "per h"),
+    ]
+
+
+def _add_table(
+    report: Document, name: str, caption: str, rows: list[_Row], down: Estimate | None = None
+) -> None:
+    """`down` gives the row of the availability its digits."""
+    known = [(figure, meaning, found, of) for figure, meaning, found, of in rows if found]
     texts: Table = {"Figure": [row[0] for row in known], "Meaning": [row[1] for row in known]}
     units: Table = {"Unit": [row[3] for row in known]}
     values = [
-        Cell.of(found, steady.unavailability) if name == "Availability" else Cell.brief(found)
-        for name, _, found, _ in known
+        Cell.of(found, down) if figure == "Availability" else Cell.brief(found)
+        for figure, _, found, _ in known
     ]
     data = texts | estimate_columns("Value", [row[2] for row in known]) | units
     shown: Table = {**texts, "Value": list(values), **units}
-    report.table("Long run", "The system in the long run.", data, shown, text_columns=2)
-
-
-def _band(sil: int | None) -> str:
-    if sil is None:
-        return ""
-    return f": in the band of SIL {sil} of IEC 61508" if sil else ": in no SIL band of IEC 61508"
+    report.table(name, caption, data, shown, text_columns=2)
 
 
 def _add_first_outage(

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+
 from relcore.analyses import expansion_notes
 from relcore.engines.arguments import checked_model
+from relcore.engines.repair import proof_test_times
 from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.notes import Note
+from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives, modules
 from relcore.structure.off_path import parts_on_no_path
 
@@ -18,6 +22,16 @@ _REPAIR_UNUSED = Note(
     "Repairs and proof tests were not used: these are figures for a life with no repair. "
     "The availability takes them into account.",
     "repair-not-used",
+)
+_DRAWN_ONCE = (
+    "Such a probability is drawn once for all time, so it is not a failure to start at each "
+    "demand. For that, make the unit a spare and give it a 'switch' probability."
+)
+_ON_TEST = Note(
+    "This time falls on a proof test, so the figures are those just after the test. For those just "
+    "before it, ask for a slightly earlier time.",
+    "time-on-test",
+    option="time",
 )
 
 
@@ -84,8 +98,8 @@ def notes_without_repair(model: Model) -> tuple[Note, ...]:
     return tuple(notes)
 
 
-def notes_with_repair(network: Network) -> tuple[Note, ...]:
-    """For a result on the system's availability."""
+def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[Note, ...]:
+    """For a result on the system's availability, which has only one figure at each of `times`."""
     expansion = expand(network)
     parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
     notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
@@ -96,10 +110,17 @@ def notes_with_repair(network: Network) -> tuple[Note, ...]:
     if left := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
         text = f"These parts have no repair or test, so are never repaired: {_quoted(left)}."
         notes.append(Note(text, "never-repaired", "warning", parts=left))
-    lives = ((name, parts[name].life) for name in expansion.units)
-    if fixed := [name for name, life in lives if not life.timed and life.probabilities(0)[1]]:
+    if fixed := [name for name in expansion.units if _has_fixed_unit(parts[name])]:
         text = f"A fixed probability counts as a constant unavailability: {_quoted(fixed)}."
-        notes.append(Note(text, "constant-unavailability", parts=fixed))
+        notes.append(Note(f"{text} {_DRAWN_ONCE}", "constant-unavailability", parts=fixed))
+    if spared := [name for name in expansion.units if _hand_back_matters(parts[name])]:
+        text = (
+            "A repaired unit does not take over again from its spare: it waits until the running "
+            f"unit fails. That can change the figures of {_quoted(spared)}."
+        )
+        notes.append(Note(text, "no-hand-back", parts=spared))
+    if proof_test_times.sides(network, np.fromiter(times, float)).on_test.any():
+        notes.append(_ON_TEST)
     crews = f"At most {network.crews} run" if network.crews else "Any number can run"
     crews = "One runs" if network.crews == 1 else crews
     idling = "neither age nor fail" if network.idle_when_down else "go on ageing and can fail"
@@ -110,6 +131,25 @@ def notes_with_repair(network: Network) -> tuple[Note, ...]:
     return (*notes, Note(text, "repair-assumptions"))
 
 
+def _has_fixed_unit(part: ExpandedPart) -> bool:
+    """A unit that never fails does not count."""
+    lives = (part.life, *(spare.life for spare in part.spares))
+    return any(life and not life.timed and life.probabilities(0)[1] for life in lives)
+
+
+def _hand_back_matters(part: ExpandedPart) -> bool:
+    """It does not if all the units run anyway, or if they are all alike and do not age."""
+    if all(spare.dormancy == spare.switch == 1 for spare in part.spares):
+        return False
+    from relcore.engines.repair.markov.groups import rate_of
+
+    units = [(part.life, part.repair), *((s.life or part.life, s.repair) for s in part.spares)]
+    # The last spare has no later one to take over from.
+    returns = any(life.timed and (repair or part.tests) for life, repair in units[:-1])
+    are_alike = len(set(units)) == len({(s.dormancy, s.switch) for s in part.spares}) == 1
+    return returns and not (are_alike and rate_of(part.life))
+
+
 def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
     if caveats := {name: caveat for name, life in lives.items() if (caveat := life.caveat())}:
         listed = _some(f"{checks.quote(name)} ({caveat})" for name, caveat in caveats.items())
@@ -118,7 +158,8 @@ def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
     if 0 < len(fixed := [name for name, life in lives.items() if not life.timed]) < len(lives):
         text = (
             f"These parts have a fixed probability, and so may have failed at time 0 already: "
-            f"{_quoted(fixed)}. That lowers R at every time, and can make a B-life 0."
+            f"{_quoted(fixed)}. That lowers R at every time, and can make a B-life 0. "
+            f"{_DRAWN_ONCE}"
         )
         # One that never fails misleads no one.
         if any(lives[name].probabilities(0)[1] for name in fixed):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import click
 
 import relcore
-from relcore import Availability, AvailabilityPoint, Estimate, Network
+from relcore import Availability, AvailabilityPoint, Estimate, Network, Safety
 from relcore.cli import output
 from relcore.cli.output import method, shown
 from relcore.cli.running import (
@@ -18,6 +18,8 @@ from relcore.cli.running import (
 )
 from relcore.engines.repair.choice import engine_names
 from relcore.results import digits
+
+_AT_A_TIME = ("A(t)", "1-A(t)", "1-A before the test", "Mean 1-A", "Outages", "Any outage yet")
 
 
 @click.command()
@@ -52,25 +54,35 @@ def availability(model: Network, result: Availability) -> list[str]:
     if result.uncertainty:
         band = output.shown_band(result.uncertainty, result.unavailability_uncertainty)
         rows.insert(1, ("Availability, given the data", band))
-    bands = {
-        "PFDavg": (level.pfd_avg, level.sil_low_demand),
-        "PFH": (level.pfh, level.sil_high_demand),
-    }
-    safety = [
-        (name, f"{shown(figure)}, " + (f"in the band of SIL {band}" if band else "in no SIL band"))
-        for name, (figure, band) in bands.items()
-        if figure and model.has_proof_tests
-    ]
+    safety = _safety_rows(result.safety, model.time_unit) if result.safety else []
     output.print_table((), rows + safety)
     if result.points:
-        if rows:
+        if rows or safety:
             click.echo()
-        header = (f"Time{unit}", "A(t)", "1-A(t)", "Mean 1-A", "Outages", "Any outage yet")
+        header = (f"Time{unit}", *_AT_A_TIME)
         columns = zip(header, zip(*map(_row, result.points), strict=True), strict=True)
         given = {name: cells for name, cells in columns if set(cells) != {shown(None)}}
         output.print_table(list(given), zip(*given.values(), strict=True))
     output.print_priorities(result.data_priorities)
     return [level.caveat] if safety else []
+
+
+def _safety_rows(safety: Safety, unit: str) -> list[tuple[str, str]]:
+    """The bands stand beside the figures that they are based on."""
+    bands = (safety.band_low_demand, safety.band_high_demand)
+    periods: dict[str, tuple[Estimate | None, ...]] = {"": (safety.pfd_avg, safety.pfh)}
+    if safety.mission_time:
+        length = f"{digits.format_number(safety.mission_time, 12)} {unit}".strip()
+        periods = {
+            f" over the mission of {length}": (safety.mission_pfd_avg, safety.mission_pfh),
+            " in the long run": periods[""],
+        }
+    return [
+        (name + period, shown(figure) + (f", {band or 'SIL band withheld'}" if at == 0 else ""))
+        for at, (period, figures) in enumerate(periods.items())
+        for name, figure, band in zip(("PFDavg", "PFH"), figures, bands, strict=True)
+        if figure
+    ]
 
 
 def _rows(figures: Mapping[str, Estimate | None]) -> list[tuple[str, str]]:
@@ -83,6 +95,7 @@ def _row(point: AvailabilityPoint) -> list[str]:
         digits.format_number(point.time, 12),
         shown(up, down),
         shown(down, up),
+        shown(point.unavailability_before_test, point.availability_before_test),
         shown(point.mean_unavailability),
         shown(point.expected_failures),
         shown(point.unreliability, point.reliability),

@@ -11,6 +11,7 @@ import numpy as np
 from relcore.arrays import Flags, Floats
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.system import OUTAGES, System, check_independent
+from relcore.engines.repair.proof_test_times import just_after
 from relcore.model.network import Network
 from relcore.work import Work
 
@@ -30,6 +31,7 @@ class UnitFigures(System):
     ) -> None:
         check_independent(network)
         super().__init__(network, work)
+        self._network = network
         self._structure, self._more, self._rows = self.exact.structure(work), more, rows
 
     def row_count(self, *, shares: bool) -> int:
@@ -48,7 +50,7 @@ class UnitFigures(System):
         if time is None:
             figures = long_run.averages(self, shares=False)
         else:
-            over_time.prepare(self, times := np.array([time]))
+            over_time.prepare(self, times := np.array([just_after(self._network, time)]))
             figures = self.at(times)[:, 0]
         up, down = np.minimum(figures[:OUTAGES], 1).tolist()
         return up, down, figures[OUTAGES + 1 :]

@@ -32,6 +32,7 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
         - `link_life`, `node_life`: a life, or text such as "weibull:shape=2,scale=900", for what
           has none.
         - `columns`: roles by heading, as in {"Outages": "rate per year", "R": "ignore"}.
+          "irrelevant" also says that a column has no bearing on a SIL band.
         - `sheet`, `component_sheet`: a workbook's sheets; "" for no component sheet.
         - `directed`: True makes every link one-way and False two-way.
         - `time_unit`: the model's unit, to which times and rates in other units are converted.

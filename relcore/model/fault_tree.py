@@ -37,7 +37,7 @@ class FaultTree(Network):
         The id of the top gate.
     gates : sequence of Gate
     events : sequence of Event
-    name, description, time_unit, mission_time, crews, idle_when_down : optional
+    name, description, time_unit, mission_time, crews, idle_when_down, unused_columns : optional
         As for `Network`.
     common_cause, annotations, components, subsystems
         As for `Network`, but a tree has neither components nor subsystems.

@@ -26,6 +26,7 @@ NETWORK_FIELDS: Mapping[str, Field] = {
     "common_cause": Field("Common causes", tuple, read_causes),
     "subsystems": Field("Subsystems", Mapping, read_subsystems),
     "annotations": Field("Notes on the drawing", tuple, read_annotations),
+    "unused_columns": Field("Unused columns", tuple),
 }
 """The optional keys of a network that only the model file and GraphML hold."""
 
@@ -53,6 +54,9 @@ class Network(System, Diagram):
         Whether working parts neither age nor fail while the system is down.
     annotations : sequence of Annotation, optional
         Text notes on the drawing.
+    unused_columns : sequence of str, optional
+        The headings of columns that were not used when the model was read from a table, and that
+        may bear on safety figures. While there are any, no SIL band is given.
     common_cause : sequence of CommonCause, optional
     subsystems : mapping of str to Subsystem, optional
         What nodes with a `subsystem` are copies of. A copy's parts are named NODE/PART.
@@ -80,6 +84,7 @@ class Network(System, Diagram):
     common_cause: Sequence[CommonCause] = ()
     subsystems: Mapping[str, Subsystem] = field(default_factory=dict)
     annotations: Sequence[Annotation] | None = None
+    unused_columns: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -89,6 +94,9 @@ class Network(System, Diagram):
             raise ModelError(
                 f"'idle_when_down' must be true or false, not {quote(self.idle_when_down)}."
             )
+        checks.store(
+            self, unused_columns=checks.tuple_of(self.unused_columns, "unused_columns", str)
+        )
         components, subsystems = (
             _checked_components(self.components),
             nesting.checked(self.subsystems),
@@ -289,7 +297,13 @@ class Network(System, Diagram):
             **used.pop(name)._fields(),
             **{
                 key: getattr(self, key)
-                for key in ("time_unit", "mission_time", "crews", "idle_when_down")
+                for key in (
+                    "time_unit",
+                    "mission_time",
+                    "crews",
+                    "idle_when_down",
+                    "unused_columns",
+                )
             },
             name=name,
             components={part: life for part, life in self.components.items() if part in shared},
@@ -319,6 +333,7 @@ class Network(System, Diagram):
         return replace(
             self,
             components={**self.components, **network.components},
+            unused_columns=[*dict.fromkeys((*self.unused_columns, *network.unused_columns))],
             subsystems={
                 **self.subsystems,
                 **network.subsystems,

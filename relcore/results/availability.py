@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis, Record, data_frame
+from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band, DataPriority
 
 if TYPE_CHECKING:
@@ -33,6 +35,8 @@ class SteadyState(Record):
     failure_frequency: Estimate | None = None
     mean_up_time: Estimate | None = None
     mean_down_time: Estimate | None = None
+    # What in the model speaks against a SIL band, for `service_level`, which sees only this record.
+    _objections: tuple[Note, ...] = field(default=(), repr=False, compare=False)
 
     def _cells(self, name: str) -> dict[str, Any]:
         return self._columns()
@@ -52,6 +56,9 @@ class AvailabilityPoint(Record):
         The share of time down, and the number of outages, from 0 to `time`.
     reliability, unreliability : Estimate or None
         The probabilities of no outage, and of some, by `time`, with parts being repaired.
+    availability_before_test, unavailability_before_test : Estimate or None
+        If `time` falls on a proof test, the probabilities just before that test. Otherwise they
+        are None, and the JSON and the table leave them out.
     """
 
     time: float
@@ -61,6 +68,8 @@ class AvailabilityPoint(Record):
     expected_failures: Estimate | None = None
     reliability: Estimate | None = None
     unreliability: Estimate | None = None
+    availability_before_test: Estimate | None = field(default=None, metadata={"optional": True})
+    unavailability_before_test: Estimate | None = field(default=None, metadata={"optional": True})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +83,8 @@ class Availability(Analysis):
         One for each time asked.
     mttff : Estimate or None
         The mean time to the first outage. It is not the mean up time.
+    safety : Safety or None
+        PFDavg, PFH and their SIL bands, if the model has proof tests.
     crews, idle_when_down
         The model's assumptions, on which tools differ.
     methods : mapping of str to str
@@ -96,6 +107,7 @@ class Availability(Analysis):
     uncertainty: Band | None = None
     unavailability_uncertainty: Band | None = None
     data_priorities: tuple[DataPriority, ...] = ()
+    safety: Safety | None = field(default=None, metadata={"optional": True})
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values.
@@ -103,7 +115,8 @@ class Availability(Analysis):
         Returns
         -------
         dict
-            It has the keys on uncertainty only where there is a band.
+            It has the keys on uncertainty only where there is a band, and `safety` only with
+            proof tests.
         """
         unasked = () if self.uncertainty else _ON_UNCERTAINTY
         return {key: value for key, value in super().to_dict().items() if key not in unasked}

@@ -29,8 +29,8 @@ class Record:
     def _columns(self) -> dict[str, Any]:
         """This record as a row of a table."""
         row: dict[str, Any] = {}
-        for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
+        for name in _public_fields(self):
+            value = getattr(self, name)
             row |= value._cells(name) if isinstance(value, Record) else {name: value}
         return row
 
@@ -65,8 +65,18 @@ def data_frame(records: Iterable[Record], header: list[str] | None = None) -> "p
     return pd.DataFrame(rows, columns=None if rows else header)
 
 
+def _public_fields(record: Any) -> list[str]:
+    """A field whose metadata has "optional" is left out while it is None."""
+    return [
+        field.name
+        for field in fields(record)
+        if not field.name.startswith("_")
+        and not (field.metadata.get("optional") and getattr(record, field.name) is None)
+    ]
+
+
 def _json_fields(record: Any) -> dict[str, Any]:
-    public = [field.name for field in fields(record) if not field.name.startswith("_")]
+    public = _public_fields(record)
     document = {name: _json_value(getattr(record, name)) for name in public if name != "notes"}
     return document | json_notes(record.notes) if "notes" in public else document
 

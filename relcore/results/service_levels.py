@@ -1,9 +1,8 @@
 """Availability in the terms that people quote: a year's downtime, nines, and SIL bands."""
 
-import math
 from dataclasses import dataclass
 
-from relcore.results.availability import SteadyState
+from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 
@@ -11,8 +10,6 @@ SIL_CAVEAT = (
     "A SIL claim needs more than this figure: IEC 61508 also sets limits on the architecture and "
     "on systematic faults, and the tests are taken here to find every failure."
 )
-# IEC 61508-1, tables 2 and 3: SIL 1 begins below these, and each level is a tenth of the last.
-_SIL_1_BELOW = {"low demand": -1, "high demand": -5}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,11 +27,8 @@ class ServiceLevel(Record):
         The downtime and the number of outages in a year.
     pfd_avg, pfh : Estimate or None
         The unavailability, and the outages in an hour, under their names in IEC 61508.
-    sil_low_demand, sil_high_demand : int or None
-        The SIL band, 1 to 4, that PFDavg and PFH fall in, or 0 for none. A simulated figure is
-        judged by its upper bound.
-    caveat : str
-        What to say beside a SIL band.
+    sil_low_demand, sil_high_demand, band_low_demand, band_high_demand, caveat, notes
+        As in `Safety`, but always for the long run.
     """
 
     nines: float | None
@@ -45,28 +39,43 @@ class ServiceLevel(Record):
     sil_low_demand: int | None
     sil_high_demand: int | None
     caveat: str = SIL_CAVEAT
+    band_low_demand: str | None = None
+    band_high_demand: str | None = None
+    notes: tuple[Note, ...] = ()
 
 
-def service_level_of(steady: SteadyState, hours: float | None) -> ServiceLevel:
-    """`hours` is the length of the model's unit of time."""
-    down = steady.unavailability
-    hourly = _times(steady.failure_frequency, 1 / hours) if hours else None
-    return ServiceLevel(
-        nines=None if down is None else abs(math.log10(down.value)) if down.value else math.inf,
-        minutes_a_year=_times(down, 8760 * 60),
-        outages_a_year=_times(hourly, 8760),
-        pfd_avg=down,
-        pfh=hourly,
-        sil_low_demand=_band(down, "low demand"),
-        sil_high_demand=_band(hourly, "high demand"),
-    )
+@dataclass(frozen=True, kw_only=True)
+class Safety(Record):
+    """PFDavg and PFH of a system with proof tests, and the SIL bands of IEC 61508.
 
+    Attributes
+    ----------
+    pfd_avg, pfh : Estimate or None
+        The share of time down, and the outages in an hour, in the long run.
+    mission_time : float or None
+        The model's. If there is one, the bands are those of the mission's figures.
+    mission_pfd_avg, mission_pfh : Estimate or None
+        The same two figures from time 0 to `mission_time`.
+    sil_low_demand, sil_high_demand : int or None
+        The SIL band, 1 to 4, that PFDavg and PFH fall in, or 0 for none. A figure below the band
+        of SIL 4 has 4, and a simulated figure is judged by its upper bound. None means that the
+        band is withheld, and a note says why.
+    band_low_demand, band_high_demand : str or None
+        The same in words, such as "in the band of SIL 2" or "better than the band of SIL 4".
+    caveat : str
+        What to say beside a SIL band.
+    notes : tuple of Note
+        Why a band is withheld, and what a band that is given depends on.
+    """
 
-def _times(figure: Estimate | None, factor: float) -> Estimate | None:
-    return figure and Estimate(figure.value * factor, figure.low * factor, figure.high * factor)
-
-
-def _band(figure: Estimate | None, mode: str) -> int | None:
-    if figure is None:
-        return None
-    return sum(figure.high < float(f"1e{_SIL_1_BELOW[mode] - level}") for level in range(4))
+    pfd_avg: Estimate | None
+    pfh: Estimate | None
+    mission_time: float | None
+    mission_pfd_avg: Estimate | None
+    mission_pfh: Estimate | None
+    sil_low_demand: int | None
+    sil_high_demand: int | None
+    band_low_demand: str | None
+    band_high_demand: str | None
+    caveat: str = SIL_CAVEAT
+    notes: tuple[Note, ...] = ()

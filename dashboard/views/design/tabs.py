@@ -72,6 +72,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | Non
     with st.container(key="design-view"):
         if isinstance(answer, Uptime):
             with_repair.name_the_unrepaired(answer)
+            with_repair.ask_about_unused_columns(workspace, answer)
         if name == "Components":
             components_table.show(workspace)
         elif network is None:

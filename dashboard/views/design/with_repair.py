@@ -10,9 +10,10 @@ from dashboard.charts import downtime, style
 from dashboard.computing import repair
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
-from dashboard.editing import drafts, lives
+from dashboard.editing import drafts, edits, lives
 from dashboard.formatting import escaping
 from dashboard.state.settings import key
+from dashboard.state.workspace import Workspace
 from dashboard.views.design.over_time import HEIGHT
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
@@ -27,6 +28,22 @@ def name_the_unrepaired(uptime: Uptime) -> None:
             "With no repair, these are down for good in the long run: "
             f"{drafts.first_names(uptime.unrepaired)}. Select them and give an MTTR under Repair "
             "and proof test, or choose Without beside the drawing."
+        )
+
+
+def ask_about_unused_columns(workspace: Workspace, uptime: Uptime) -> None:
+    if not uptime.note("sil-columns-unused"):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.hint(
+            "No SIL band is given, because these columns were not used: "
+            f"{drafts.first_names(workspace.draft.get('unused_columns', ()))}."
+        )
+        st.button(
+            "These columns do not matter",
+            key="columns-irrelevant",
+            help="Choose this only if they have no bearing on PFDavg and PFH.",
+            on_click=lambda: workspace.edit(edits.set_heading, unused_columns=None),
         )
 
 

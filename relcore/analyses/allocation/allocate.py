@@ -10,11 +10,13 @@ from relcore.analyses.allocation import exhaustive, independent
 from relcore.analyses.allocation.choices import Choices, model_of
 from relcore.analyses.allocation.goal import TOLERANCE, Found, Goal
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
+from relcore.analyses.what_if.duplication import on_common_causes
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.repair.independent import over_time
 from relcore.engines.repair.independent.system import System
 from relcore.engines.repair.markov.chain import Declined
+from relcore.engines.repair.proof_test_times import just_after
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import listed
 from relcore.model import checks
@@ -105,7 +107,9 @@ def allocate(
     if (row := goal.best(found.front)) is None:
         raise _out_of_reach(front[-1], measure, max_copies)
     best, gap = front[row], _gap(choices, found, goal, row)
-    about = notes_with_repair(network) if with_repair else notes_without_repair(network)
+    times = () if time is None else (time,)
+    about = notes_with_repair(network, times) if with_repair else notes_without_repair(network)
+    copied = choices.parts if max_copies > 1 else ()
     return Allocation(
         **vars(best),
         optimal=not gap,
@@ -117,7 +121,11 @@ def allocate(
         max_copies=max_copies,
         front=front,
         whole_front=found.whole_front,
-        notes=(*_notes(choices, found, goal, best, gap), *about),
+        notes=(
+            *_notes(choices, found, goal, best, gap),
+            *on_common_causes(network, copied),
+            *about,
+        ),
     )
 
 
@@ -158,7 +166,7 @@ def _at(time: float, network: Network) -> Floats:
 
 def _with_repair(time: float | None, work: Work, network: Network) -> Floats:
     try:
-        system = System(network, work.quiet())
+        system, time = System(network, work.quiet()), just_after(network, time)
         if time is not None:
             over_time.prepare(system, np.array([time]))
         return system.states(np.array([time or 0.0]), long_run=time is None)[:2, system.kind_of, 0]

@@ -53,7 +53,10 @@ def to_fault_tree(model: Model) -> FaultTree:
     graph = expand(_without_causes(network)).graph
     gates, houses = _gates(circuit_of(graph) or _from_diagram(graph), graph.part_names)
     return FaultTree(
-        **{key: getattr(network, key) for key in (*HEADING, "crews", "idle_when_down")},
+        **{
+            key: getattr(network, key)
+            for key in (*HEADING, "crews", "idle_when_down", "unused_columns")
+        },
         common_cause=[
             replace(group, id=prefix + group.id, members=[prefix + x for x in group.members])
             for prefix, group in nesting.groups(network)

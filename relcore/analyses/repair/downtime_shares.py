@@ -9,7 +9,7 @@ from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
 from relcore.analyses.weak_points.fussell_vesely import NOT_WEIGHED, failed_with
 from relcore.engines.contract import Request
-from relcore.engines.repair import choice
+from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Group, PartShares
 from relcore.errors import LimitError
 from relcore.model.network import Network
@@ -32,7 +32,8 @@ _NOT_ON_DIAGRAM = Note(
 def downtime_shares(network: Network, engine: str, request: Request) -> AvailabilityImportance:
     """At the request's one time, or in the long run if it has none."""
     total: Group = "over-time" if request.times.size else "steady"
-    chosen = choice.find(network, engine, request, [total, "importance"])
+    after = replace(request, times=proof_test_times.sides(network, request.times).after)
+    chosen = choice.find(network, engine, after, [total, "importance"])
     found = chosen.findings
     system = found.over_time[0] if found.over_time else found.steady
     if found.importance is None or system is None or system.unavailability is None:
@@ -55,7 +56,7 @@ def downtime_shares(network: Network, engine: str, request: Request) -> Availabi
             *found.notes,
             *on_cuts,
             *[_NEVER_DOWN] * (down.high == 0),
-            *notes_with_repair(network),
+            *notes_with_repair(network, request.times),
         ),
     )
 

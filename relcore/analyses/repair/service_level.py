@@ -1,13 +1,28 @@
-"""`service_level`: a long run in the terms that people quote."""
+"""A repaired system in the terms that people quote: a year's downtime, PFDavg, PFH and SIL."""
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from relcore.analyses.repair import sil_bands
+from relcore.analyses.repair.sil_bands import PFD_LIMITS, PFH_LIMITS, rank
 from relcore.errors import ModelError
+from relcore.formats.draft import listed
 from relcore.formats.text import units
-from relcore.results.availability import SteadyState
-from relcore.results.service_levels import ServiceLevel, service_level_of
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
+from relcore.results.digits import format_number
+from relcore.results.estimate import Estimate
+from relcore.results.service_levels import Safety, ServiceLevel
+
+_LONG_RUN, _MISSION = "in the long run", "over the mission"
 
 
 def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
     """The downtime and the outages in a year, the nines, PFDavg, PFH and their SIL bands.
+
+    All are for the long run. The `safety` of an `availability` result has those of the mission too.
 
     Parameters
     ----------
@@ -29,8 +44,86 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
     >>> round(level.pfd_avg.value, 5), level.sil_low_demand
     (0.00871, 2)
     """
+    down, hours = steady.unavailability, _hours_in(time_unit)
+    hourly = _per_hour(steady.failure_frequency, hours)
+    bands = sil_bands.bands(down, hourly, steady._objections, _LONG_RUN, has_hours=bool(hours))
+    return ServiceLevel(
+        nines=None if down is None else abs(math.log10(down.value)) if down.value else math.inf,
+        minutes_a_year=_times(down, 8760 * 60),
+        outages_a_year=_times(hourly, 8760),
+        pfd_avg=down,
+        pfh=hourly,
+        **bands._asdict(),
+    )
+
+
+def safety_of(network: Network, result: Availability, mission: AvailabilityPoint | None) -> Safety:
+    """The bands are those of the `mission`, the point at its end, if there is one."""
+    steady, hours = result.steady, _hours_in(network.time_unit)
+    long_run = steady.unavailability, _per_hour(steady.failure_frequency, hours)
+    pfd = mission and mission.mean_unavailability
+    pfh = mission and _per_hour(mission.expected_failures, hours and hours * mission.time)
+    figures, period = ((pfd, pfh), _MISSION) if mission else (long_run, _LONG_RUN)
+    bands = sil_bands.bands(*figures, steady._objections, period, has_hours=bool(hours))
+    found = Safety(
+        pfd_avg=long_run[0],
+        pfh=long_run[1],
+        mission_time=mission and mission.time,
+        mission_pfd_avg=pfd,
+        mission_pfh=pfh,
+        **bands._asdict(),
+    )
+    if not (found.sil_low_demand or found.sil_high_demand):
+        return found
+    conditions = *_on_mission(network, found), *_on_uncertainty(network, result)
+    return replace(found, notes=(*found.notes, *conditions))
+
+
+def _on_mission(network: Network, found: Safety) -> Iterator[Note]:
+    """A short mission flatters a system, so say when its band would not last."""
+    if found.mission_time is None:
+        return
+    tests = {name: part.test for name, part in network.detailed_parts.items() if part.test}
+    end = found.mission_time * (1 + 1e-6)
+    if untested := [name for name, test in tests.items() if end < max(test.start, test.interval)]:
+        text = (
+            f"The mission is shorter than the proof test interval of {listed(untested)}. Its SIL "
+            "bands hold only if the system is as good as new at the start of each mission."
+        )
+        yield Note(text, "sil-mission-short", "warning", parts=untested, option="mission_time")
+    pairs = {
+        "PFDavg": (found.sil_low_demand, found.pfd_avg, PFD_LIMITS),
+        "PFH": (found.sil_high_demand, found.pfh, PFH_LIMITS),
+    }
+    for name, (sil, long_run, limits) in pairs.items():
+        if sil and long_run and rank(long_run.value, limits) < sil:
+            text = f"The SIL band of {name} holds for the mission, but not in the long run."
+            yield Note(text, "sil-mission-only", "warning", option="mission_time")
+
+
+def _on_uncertainty(network: Network, result: Availability) -> Iterator[Note]:
+    if not network.has_uncertain_lives:
+        return
+    text = "The SIL bands take the parts' data as given, although some of the data are uncertain."
+    down, spread = result.steady.unavailability, result.unavailability_uncertainty
+    if not (down and spread):
+        yield Note(text, "sil-data-uncertain", option="uncertainty")
+    elif rank(spread.high, PFD_LIMITS) < rank(down.high, PFD_LIMITS):
+        most = format_number(spread.high, 3)
+        text += f" PFDavg in the long run may be as high as {most}, which is in a worse band."
+        yield Note(text, "sil-data-uncertain", "warning", option="uncertainty")
+
+
+def _hours_in(time_unit: str) -> float | None:
     try:
-        hours = float(units.ratio(time_unit, "h")) if time_unit else None
+        return float(units.ratio(time_unit, "h")) if time_unit else None
     except ModelError:
-        hours = None
-    return service_level_of(steady, hours)
+        return None
+
+
+def _per_hour(outages: Estimate | None, hours: float | None) -> Estimate | None:
+    return _times(outages, 1 / hours) if hours else None
+
+
+def _times(figure: Estimate | None, factor: float) -> Estimate | None:
+    return figure and Estimate(figure.value * factor, figure.low * factor, figure.high * factor)

@@ -44,8 +44,8 @@ def summary(request: Request, results: Sequence[Analysis]) -> dict[str, Any]:
 
 
 def asked_for(notes: Iterable[Note]) -> tuple[Note, ...]:
-    """Each note once, without those on figures that the caller never sees."""
-    return tuple(dict.fromkeys(note for note in notes if note.code != "not-asked"))
+    """Each note once, without those on figures that the caller never sees, or on one curve."""
+    return tuple(dict.fromkeys(n for n in notes if n.code not in ("not-asked", "time-on-test")))
 
 
 def difference(new: Estimate | None, old: Estimate | None) -> Estimate | None:

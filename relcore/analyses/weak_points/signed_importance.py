@@ -83,7 +83,7 @@ def with_repair(tree: Network, engine: str, request: Request) -> AvailabilityImp
         unreliability=Estimate.exactly(total),
         unavailability=Estimate.exactly(total),
         components=tuple(parts),
-        notes=(_SIGNED, *[_NEVER_HOLDS] * (total == 0), *notes_with_repair(tree)),
+        notes=(_SIGNED, *[_NEVER_HOLDS] * (total == 0), *notes_with_repair(tree, request.times)),
     )
 
 

@@ -1,4 +1,4 @@
-"""Putting an independent copy in parallel with a part."""
+"""Putting a copy in parallel with a part."""
 
 import re
 from collections import defaultdict
@@ -10,18 +10,21 @@ from typing import Any
 from relcore.analyses.what_if.duplication_layout import Pair, placed
 from relcore.engines import arguments
 from relcore.errors import ModelError
+from relcore.formats.draft import listed
 from relcore.model import checks, nesting
+from relcore.model.common_cause import CommonCause
 from relcore.model.diagram import Diagram
 from relcore.model.elements import Link, Node
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import Gate
 from relcore.model.network import Network
+from relcore.notes import Note
 
 _COPY_SUFFIX = re.compile(r"(?<=\S) copy( \d+)?$")
 
 
 def duplicate(network: Network, part: str) -> Network:
-    """Add an independent copy of a part in active parallel with it.
+    """Add a copy of a part in active parallel with it.
 
     Wherever the part was needed, either of the two will now do, and a vote counts them as one.
     Nothing else is doubled, and every part keeps its id. Junctions are added where needed.
@@ -38,7 +41,7 @@ def duplicate(network: Network, part: str) -> Network:
     -------
     Network
         The copy has all of the part's fields, and its id ends in "copy". It joins the part's
-        common causes that have a `beta`.
+        common causes that have a `beta`, and otherwise fails independently.
 
     Examples
     --------
@@ -123,8 +126,8 @@ def _in_same_causes(network: Network, part: str, copy: str) -> Network:
         return {"common_cause": groups}
 
     added = {}
-    for prefix, group in nesting.groups(network):
-        old = (prefix + member for member in group.members if group.beta is not None)
+    for prefix, group in _groups_that_copies_join(network):
+        old = (prefix + member for member in group.members)
         new = [
             copy + name[len(part) :]
             for name in old
@@ -133,6 +136,27 @@ def _in_same_causes(network: Network, part: str, copy: str) -> Network:
         if new and not prefix.startswith(f"{part}/"):
             added[prefix + group.id] = [name.removeprefix(prefix) for name in new]
     return replace(network, **nesting.edited(network, added, joined)) if added else network
+
+
+def _groups_that_copies_join(network: Network) -> Iterator[tuple[str, CommonCause]]:
+    """Multiple Greek letters and alpha factors hold only for the members that a group has."""
+    return (each for each in nesting.groups(network) if each[1].beta is not None)
+
+
+def on_common_causes(network: Network, parts: Iterable[str], adding: str = "copy") -> list[Note]:
+    """A note on those of `parts` whose copy or spare a common cause fails together with them."""
+    wanted, members, causes = set(parts), dict[str, None](), dict[str, None]()
+    for prefix, group in _groups_that_copies_join(network):
+        for name in (prefix + member for member in group.members):
+            if group.beta and name in wanted:
+                members[name] = causes[prefix + group.id] = None
+    if not members:
+        return []
+    text = (
+        f"A {adding} of {listed(members)} is not independent. It joins the part's common cause "
+        f"({listed(causes)}), so it does not help against that cause."
+    )
+    return [Note(text, "joins-common-cause", parts=members)]
 
 
 def ids_in(diagram: Diagram) -> set[str]:

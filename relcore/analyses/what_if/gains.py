@@ -15,7 +15,7 @@ import numpy as np
 from relcore.analyses import requests
 from relcore.analyses.repair import what_if
 from relcore.analyses.weak_points.importance import importance
-from relcore.analyses.what_if.duplication import duplicate
+from relcore.analyses.what_if.duplication import duplicate, on_common_causes
 from relcore.analyses.what_if.spares import add_spare, with_spares
 from relcore.arrays import Floats
 from relcore.engines import arguments
@@ -100,10 +100,11 @@ def duplication_gains(
     work = Work(progress, cancel, executor, threads)
     parts, left_out = _improvable(network)
     add = add_spare if checks.one_of(adding, "adding", ("copy", "spare")) == "spare" else duplicate
+    on_causes = (*on_common_causes(network, parts, adding), *left_out)
     if arguments.is_availability(measure):
         request = requests.long_run_request(time, trials, seed, confidence, work)
         found = _availability_gains(network, parts, add, engine, request)
-        return replace(found, notes=(*found.notes, *left_out))
+        return replace(found, notes=(*found.notes, *on_causes))
     time = arguments.time_or_mission(network, time)
     request = requests.checked_request(time, trials, seed, confidence, work)
     weights = importance(network, time, engine=engine, **requests.run_options(request))
@@ -142,7 +143,7 @@ def duplication_gains(
         **requests.heading(request, exact=weights.exact and not sampled),
         time=time,
         components=tuple(sorted(gains, key=_rank)),
-        notes=(*weights.notes, *notes, *left_out),
+        notes=(*weights.notes, *notes, *on_causes),
     )
 
 

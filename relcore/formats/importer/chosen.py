@@ -12,6 +12,8 @@ from relcore.formats.text.vocabulary import MEASURES, ROLES, Meaning
 from relcore.model.checks import quote, suggestion
 
 FALLBACK = "as fallback"
+IRRELEVANT = "irrelevant"
+"""Like "ignore", and says too that the column has no bearing on safety figures."""
 _AS_GIVEN = " as given"
 _CHOICE = re.compile(rf"(.*?)(?: (if|with N) (.+?))?( {FALLBACK})?", re.S)
 _TAKES = {"if": ("in service", "out of service", "directed", "two-way"), "with N": ("redundancy",)}
@@ -30,6 +32,8 @@ def chosen_meaning(heading: str, choice: str) -> Meaning:
     """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
     if plain(str(choice)) == COST:
         return Meaning(COST, rank=-1)
+    if plain(str(choice)) == IRRELEVANT:
+        return Meaning(rank=-1, detail=IRRELEVANT)
     match = _CHOICE.fullmatch(str(choice))
     assert match
     role, link, detail, fallback = match.groups("")

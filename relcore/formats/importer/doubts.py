@@ -23,7 +23,7 @@ from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
 from relcore.model.checks import quote
 
 _MOST_UNITS = 100
-_WITH_UNIT = re.compile(
+WITH_UNIT = re.compile(
     r"[(\[] ?(?:[kmgµc]?(?:wh?|va?r?|ah?|hz|bps|bit|b|g|m|pa|s|n|l|ω|ohm|f)|bar|psi|°.|rpm|inch|in|"
     r"p\.?u\.?|t|lbs?|ft|db|[$€£])\d? ?[/)\]]",
     re.I,
@@ -216,7 +216,7 @@ def _ask_about_cases(layout: Layout, heading: str) -> None:
 
 def _check_numbers(layout: Layout, heading: str) -> None:
     """Among duty cycles and factors, some part usually has the whole."""
-    content, has_unit = layout.contents[heading], _WITH_UNIT.search(heading)
+    content, has_unit = layout.contents[heading], WITH_UNIT.search(heading)
     numbers, has_lives = content.numbers, bool(layout.life_headings) or "type" in layout.roles
     if "%" in heading + content.texts[0]:
         if content.is_within(0, 100):

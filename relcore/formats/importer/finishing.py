@@ -7,6 +7,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, listed
+from relcore.formats.importer import safety_columns
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.upkeep import BETA, CAUSE, PACE
 from relcore.model.checks import at, quote
@@ -71,6 +72,9 @@ def take_common_causes(
     if lone:
         text = f"A common cause needs two units or more, so none was made for {listed(lone)}."
         draft.note(text, "field-unused", parts=lone)
+        # In a series the β of a single unit changes nothing, but linked rows may be redundant.
+        if not draft.tables[0].in_series:
+            safety_columns.keep(draft, ["common cause beta"])
     return [
         (group, beta, entries)
         for group, entries in members.items()

@@ -55,9 +55,12 @@ class PartsReading(TableReading):
     error : ModelError, LimitError or None
         Why there are no parts.
     time_unit : str
+    unused_columns : tuple of str
+        As in `Network`: those that may bear on safety figures.
     """
 
     parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    unused_columns: tuple[str, ...] = ()
 
 
 def read_parts(
@@ -100,6 +103,7 @@ def read_parts(
         entries = [entry for entry in entries if not entry.is_out]
         settle_lives(entries, time_unit, draft)
         found |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
+        found["unused_columns"] = draft.settings.get("unused_columns", ())
     except (ModelError, LimitError) as error:
         found["error"] = error.with_traceback(None)
     return PartsReading(notes=tuple(draft.notes), **found)

@@ -19,6 +19,7 @@ from relcore.formats.importer import (
     library,
     plausibility,
     preview,
+    safety_columns,
     series,
 )
 from relcore.formats.importer.assembly import Assembly
@@ -238,6 +239,7 @@ def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layo
     """The tables to read, with every column accounted for. `found` gets them in any case."""
     chosen = options.get("columns") or {}
     for table in draft.tables:
+        safety_columns.take_saved(table, draft)
         compound.split_columns(table)
     layouts = library.sort_out([columns.assign(table, chosen) for table in draft.tables], draft)
     try:
@@ -246,6 +248,7 @@ def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layo
         for layout in layouts:
             check_names(layout)
             doubts.account(layout, options, draft)
+        safety_columns.record(layouts, draft)
     finally:
         shown = (layout for layout in layouts if layout.table.kind != "model")
         found["columns"] = tuple(column for layout in shown for column in columns.describe(layout))

@@ -24,10 +24,12 @@ from relcore.notes import Note
 
 _SHARED = "shared component"
 _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
+_HELD = ("common_cause", "unused_columns")
 _CAUSE, _BETA = "common cause", "common cause beta"
+UNUSED_COLUMNS, BETWEEN_HEADINGS = "unused columns", " | "
 _AFTER_LIFE = (
     *("error factor", "repair", "test interval", "first test", "count", "needed"),
-    *("spares", "dormancy", "switch", _CAUSE, _BETA, "cost"),
+    *("spares", "dormancy", "switch", _CAUSE, _BETA, "cost", UNUSED_COLUMNS),
 )
 
 
@@ -41,6 +43,7 @@ def write(network: Network) -> tuple[str, list[Note]]:
     rows = [*_link_rows(network), *_node_rows(network)]
     rows += [{_SHARED: name} | _fields(network.part(name)) for name in network.components]
     _add_common_causes(network, rows)
+    rows[0][UNUSED_COLUMNS] = BETWEEN_HEADINGS.join(network.unused_columns) or None
     filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
     used = [column for column in (*_COLUMNS, *QUANTITIES, *_AFTER_LIFE) if column in filled]
     unit = base_of(network.time_unit)
@@ -162,7 +165,7 @@ def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
         "the description": network.description,
         "the mission time": network.mission_time is not None,
         "the time unit": network.time_unit and not keeps_unit,
-        **{f"'{key}'": getattr(network, key) for key in NETWORK_FIELDS if key != "common_cause"},
+        **{f"'{key}'": getattr(network, key) for key in NETWORK_FIELDS if key not in _HELD},
         "the positions in the drawing": any(node.x is not None for node in network.nodes),
     }
     notes = []

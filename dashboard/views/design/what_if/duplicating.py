@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
-from dashboard.charts.what_if import COPY_ASSUMED, SPARE_ASSUMED, gain_table, gain_texts
+from dashboard.charts.what_if import assumed, gain_table, gain_texts
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
@@ -30,6 +30,7 @@ from dashboard.widgets.inputs import choice
 from relcore import Network, RelcoreError
 
 _ROWS = 6
+_SAID_ELSEWHERE = ("engine-chosen", "joins-common-cause")
 _STEPS_REMEMBERED = 20
 _RANKINGS = {"reliability_gain": "Rank by R", "mttf_gain": "Rank by MTTF"}
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
@@ -42,12 +43,11 @@ class _Way(NamedTuple):
     add: Callable[[Network, str], Network]
     button: str
     done: str
-    assumed: str
 
 
 _WAYS = {
-    "copy": _Way("Copy", relcore.duplicate, "Duplicate", "duplicated", COPY_ASSUMED),
-    "spare": _Way("Cold spare", relcore.add_spare, "Add a spare", "given a spare", SPARE_ASSUMED),
+    "copy": _Way("Copy", relcore.duplicate, "Duplicate", "duplicated"),
+    "spare": _Way("Cold spare", relcore.add_spare, "Add a spare", "given a spare"),
 }
 
 
@@ -85,8 +85,8 @@ def show(
     widgets.notes(
         (
             *request.notes,
-            *(n for n in found.notes if n not in answer.notes and n.code != "engine-chosen"),
-            way.assumed,
+            *(n for n in found.notes if n not in answer.notes and n.code not in _SAID_ELSEWHERE),
+            assumed(found, adding),
         )
     )
     in_r = (

@@ -23,6 +23,7 @@ from relcore.engines.repair.independent.system import (
     naming,
 )
 from relcore.engines.repair.markov.chain import Declined
+from relcore.engines.repair.proof_test_times import just_after
 from relcore.errors import LimitError
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -59,7 +60,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
 def unit_probabilities(network: Network, time: float | None, work: Work) -> tuple[Floats, Floats]:
     """That each unit is up, and down, at `time` or in the long run, where that says all."""
     check_independent(network)
-    system = System(network, work)
+    system, time = System(network, work), just_after(network, time)
     if time is not None:
         over_time.prepare(system, np.array([time]))
     elif any(course.period for course in system.courses):
@@ -94,7 +95,7 @@ class _Study:
 
     def steady(self) -> SteadyState:
         up, down, frequency = self._averages[:3].tolist()
-        figures = [min(up, 1), min(down, 1), frequency]
+        figures = [min(up, 1), min(down, 1) if up else 1, frequency]
         if frequency and math.isfinite(1 / frequency):
             figures += [up / frequency, down / frequency]
         else:

@@ -1,0 +1,171 @@
+"""The one decision on a SIL band: which band a figure falls in, or why none is given."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.engines.exact import ExactSystem
+from relcore.formats.draft import listed
+from relcore.model.lifetimes import Life
+from relcore.model.network import Network
+from relcore.notes import Note
+from relcore.results.estimate import Estimate
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion import expand
+from relcore.work import Work
+
+# IEC 61508-1, tables 2 and 3: the upper ends of the bands of SIL 1 to 4, then the lower end of 4.
+PFD_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
+PFH_LIMITS = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
+_WORDS = (
+    "in no SIL band",
+    *(f"in the band of SIL {sil}" for sil in (1, 2, 3, 4)),
+    "better than the band of SIL 4",
+)
+_DOWN_FOR_GOOD, _MAY_STAY_DOWN = "sil-down-for-good", "sil-may-stay-down"
+_MOSTLY_DOWN = Note(
+    "No SIL band is given for PFH. It is low only because the system is down for much of the "
+    "time, and no outage can begin while it is down.",
+    "sil-mostly-down",
+    "warning",
+)
+_NO_HOURS = Note(
+    "PFH and its SIL band are not given: they need a time unit that can be converted to hours.",
+    "sil-no-time-unit",
+    option="time_unit",
+)
+
+
+class Bands(NamedTuple):
+    """The fields that `Safety` and `ServiceLevel` share."""
+
+    sil_low_demand: int | None
+    sil_high_demand: int | None
+    band_low_demand: str | None
+    band_high_demand: str | None
+    notes: tuple[Note, ...]
+
+
+def rank(figure: float, limits: Sequence[float]) -> int:
+    """0 for no band, 1 to 4 for that SIL, and 5 for better than SIL 4."""
+    return sum(figure < limit for limit in limits)
+
+
+def bands(
+    pfd: Estimate | None,
+    pfh: Estimate | None,
+    objections: Sequence[Note],
+    period: str,
+    *,
+    has_hours: bool,
+) -> Bands:
+    """`objections` are those of `objections_to`. `period` says what the figures are averages of."""
+    notes = list(objections)
+    codes = {note.code for note in notes}
+    if pfd and pfd.value >= 1 and _DOWN_FOR_GOOD not in codes:
+        text = f"No SIL band is given: the system is down all the time {period}."
+        notes.append(Note(text, _DOWN_FOR_GOOD, "warning"))
+    if any(note.code != _MAY_STAY_DOWN for note in notes):
+        return Bands(None, None, None, None, tuple(notes))
+    if not has_hours:
+        notes.append(_NO_HOURS)
+    if missing := ["PFDavg"] * (not pfd) + ["PFH"] * (not pfh and has_hours):
+        text = f"No SIL band is given for {' or '.join(missing)}: there is no such figure {period}."
+        notes.append(Note(text, "sil-figure-missing"))
+    if codes:
+        pfh = None
+    elif pfd and pfh and _is_low_by_being_down(pfh, pfd):
+        pfh = None
+        notes.append(_MOSTLY_DOWN)
+    low, high = (f and rank(f.high, limits) for f, limits in ((pfd, PFD_LIMITS), (pfh, PFH_LIMITS)))
+    for name, figure, limits in (("PFDavg", pfd, PFD_LIMITS), ("PFH", pfh, PFH_LIMITS)):
+        if figure and rank(figure.low, limits) > rank(figure.high, limits):
+            text = f"The interval of {name} spans two SIL bands or more. Its upper end decides."
+            notes.append(Note(text, "sil-from-upper-bound"))
+    return Bands(_sil(low), _sil(high), _words(low), _words(high), tuple(notes))
+
+
+def _sil(found: int | None) -> int | None:
+    return None if found is None else min(found, 4)
+
+
+def _words(found: int | None) -> str | None:
+    return None if found is None else _WORDS[found]
+
+
+def _is_low_by_being_down(pfh: Estimate, pfd: Estimate) -> bool:
+    """Whether PFDavg is in no band, and the outages per hour of up time are in a worse band."""
+    while_up = pfh.high / (1 - pfd.value)
+    return pfd.value >= PFD_LIMITS[0] and rank(while_up, PFH_LIMITS) < rank(pfh.high, PFH_LIMITS)
+
+
+def objections_to(network: Network) -> tuple[Note, ...]:
+    """What in the model itself speaks against a band, whatever its figures are."""
+    return (*_on_staying_down(network), *_on_columns(network))
+
+
+def _on_columns(network: Network) -> Iterator[Note]:
+    if network.unused_columns:
+        yield Note(
+            "No SIL band is given: these columns of the model's table were not used, and may bear "
+            f"on PFDavg and PFH: {listed(network.unused_columns)}. If they do not matter, mark "
+            "them as irrelevant.",
+            "sil-columns-unused",
+            "warning",
+            option="columns",
+            flags="--column NAME=irrelevant; in a model file, remove 'unused_columns'",
+        )
+
+
+def _on_staying_down(network: Network) -> Iterator[Note]:
+    expansion = expand(network)
+    graph, fates = expansion.graph, {part: _fate(part) for part in set(expansion.parts)}
+    certain = [n for n, part in enumerate(expansion.parts) if fates[part].is_certain]
+    possible = [n for n, part in enumerate(expansion.parts) if fates[part].is_possible]
+    if _is_down_without(network, certain):
+        names = [graph.part_names[number] for number in certain]
+        why = (
+            f", because these parts are never restored: {listed(names)}. Give them a repair, or a "
+            "proof test at the interval at which they are replaced"
+        )
+        text = f"No SIL band is given: the system ends up down for good{why if names else ''}."
+        yield Note(text, _DOWN_FOR_GOOD, "warning", parts=names)
+    elif network.is_coherent and not graph.works(possible):
+        names = [graph.part_names[number] for number in possible]
+        text = (
+            "No SIL band is given for PFH. The system may be down for good, because these parts "
+            f"are never restored: {listed(names)}. PFDavg includes that, but PFH does not show it."
+        )
+        yield Note(text, _MAY_STAY_DOWN, "warning", parts=names)
+
+
+def _is_down_without(network: Network, failed: list[int]) -> bool:
+    """Whether the system is down with these parts failed, whatever the others do."""
+    graph = expand(network).graph
+    if network.is_coherent:
+        return not graph.works(failed)
+    q = np.full((len(graph.part_names), 1), 0.5)
+    q[failed] = 1
+    up, _ = ExactSystem(network).structure(work := Work()).of(1 - q, q, work)
+    return not up[0]
+
+
+class _Fate(NamedTuple):
+    """Of a part's being down for good in the end."""
+
+    is_certain: bool
+    is_possible: bool
+
+
+def _fate(part: ExpandedPart) -> _Fate:
+    def chance_lost(life: Life, repair: Life | None, switch: float = 1.0) -> float:
+        if life.timed and (repair or part.tests):
+            return 0.0
+        return 1 - switch + switch * float(life.probabilities(np.inf)[1])
+
+    units = [(chance_lost(part.life, part.repair), part.count)]
+    units += [(chance_lost(s.life or part.life, s.repair, s.switch), 1) for s in part.spares]
+    may_last = sum(count for chance, count in units if chance < 1)
+    sure_to_last = sum(count for chance, count in units if chance == 0)
+    return _Fate(may_last < part.needed, sure_to_last < part.needed)

@@ -1,0 +1,73 @@
+"""Times that fall on a proof test, where the availability jumps.
+
+The third test at intervals of 0.1 is at 0.30000000000000004, so a method that is asked for 0.3
+could answer for either side of it. Every method is therefore asked for times that leave no doubt.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Flags, Floats
+from relcore.model.maintenance import ProofTest
+from relcore.model.network import Network
+from relcore.structure.expansion import expand
+from relcore.structure.expansion.rounded_intervals import with_times
+
+# A time is on a test if it is within both these shares: of that time, and of the test's interval.
+_ROUNDING, _MOST_OF_INTERVAL = 1e-11, 1e-4
+# A later test of a rounded schedule moves a time by at most this share, which changes no figure.
+_MOST_SHIFT = 1e-6
+# The exact method takes times within `SAME_TIME` of a test as the test's own. The step after a test
+# is inside that distance, so that an unavailability of 0 stays 0, and the step before is outside.
+_AFTER, _BEFORE = 1 + 2.3e-16, 1 - 1.6e-14
+
+
+class Sides(NamedTuple):
+    """`after` has all the times, with those that are `on_test` moved to just after their test.
+
+    `before` has a time just before each of those tests.
+    """
+
+    on_test: Flags
+    after: Floats
+    before: Floats
+
+
+def sides(network: Network, times: Floats) -> Sides:
+    """A test at time 0 does not count, since nothing comes before it."""
+    earliest, latest = np.full(times.size, np.inf), np.zeros(times.size)
+    for stated, test in _schedules(network) if times.size and network.has_proof_tests else ():
+        is_on, passed = _falls_on(stated, times)
+        nearest = test.start + test.interval * passed
+        if stated != test:
+            is_on &= (passed == 0) | (abs(nearest - times) < _MOST_SHIFT * times)
+        earliest[is_on] = np.minimum(earliest, nearest)[is_on]
+        latest[is_on] = np.maximum(latest, nearest)[is_on]
+    on_test = latest > 0
+    return Sides(on_test, np.where(on_test, latest * _AFTER, times), earliest[on_test] * _BEFORE)
+
+
+def _schedules(network: Network) -> set[tuple[ProofTest, ProofTest]]:
+    """Each schedule as a user may count it, and as the methods have it.
+
+    The two differ where an interval such as 0.08333333 was taken to be 1/12.
+    """
+    expansion = expand(network)
+    stated = {test for part in expansion.details.values() for test in part.tests}
+    taken = {test for part in expansion.parts for test in part.tests}
+    rounded = {(test, with_times(test, expansion.rounded_times)) for test in stated}
+    return rounded | {(test, test) for test in taken}
+
+
+def _falls_on(test: ProofTest, times: Floats) -> tuple[Flags, Floats]:
+    """Whether each time is that of a test, and the number of intervals from the first to that."""
+    with np.errstate(over="ignore"):
+        passed = np.maximum(np.round((times - test.start) / test.interval), 0)
+    distance = abs(test.start + test.interval * passed - times)
+    return distance < np.minimum(_ROUNDING * times, _MOST_OF_INTERVAL * test.interval), passed
+
+
+def just_after(network: Network, time: float | None) -> float | None:
+    """`time`, or if it is on a test, a time just after that test. None is the long run."""
+    return time and float(sides(network, np.array([time])).after[0])

@@ -1,0 +1,61 @@
+"""What limits.md lists as not modelled must still be refused. If not, the page is out of date."""
+
+import copy
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import relcore
+
+PAGE = (Path(__file__).parents[1] / "docs/reference/limits.md").read_text("utf-8")
+SECTION = PAGE.split("## What relcore does not model")[1].split("\n## ")[0]
+LAST_CELLS = " ".join(line.split("|")[-2] for line in SECTION.splitlines() if line.startswith("|"))
+LISTED = re.findall(r"`(\w+)`(?: (on a spare|in `fit`))?", LAST_CELLS)
+
+LIFE = {"dist": "exponential", "rate": 1}
+PART = {"life": LIFE, "repair": LIFE, "test": {"interval": 1}, "spares": [{}], "count": 2}
+LINKS = [{"id": "A", "from": "s", "to": "t", **PART}]
+DIAGRAM = {"sources": ["s"], "sinks": ["t"], "nodes": [{"id": "s"}, {"id": "t"}], "links": LINKS}
+NETWORK = {"format": "relcore/1", "kind": "network", **DIAGRAM}
+NETWORK["common_cause"] = [{"id": "cause", "members": ["A"], "beta": 0.1}]
+TREE = {"format": "relcore/1", "kind": "fault-tree", "top": "top", "events": [{"id": "A", **PART}]}
+TREE["gates"] = [{"id": "top", "type": "or", "inputs": ["A"]}]
+SPARE = (NETWORK, "links", 0, "spares", 0)
+PLACES = [
+    *((NETWORK,), (NETWORK, "nodes", 1), (NETWORK, "links", 0), (NETWORK, "links", 0, "test")),
+    *((NETWORK, "common_cause", 0), SPARE, (TREE,), (TREE, "gates", 0), (TREE, "events", 0)),
+]
+
+
+def is_known(key, document, *path):
+    entry = document = copy.deepcopy(document)
+    for step in path:
+        entry = entry[step]
+    entry[key] = 1
+    try:
+        relcore.from_dict(document)
+    except relcore.ModelError as error:
+        return error.note.code != "unknown-key"
+    return True
+
+
+def is_taken(name, where=""):
+    if where == "on a spare":
+        return is_known(name, *SPARE)
+    if name in inspect.signature(relcore.fit).parameters:
+        return True
+    return not where and (
+        name in relcore.GATE_TYPES or any(is_known(name, *place) for place in PLACES)
+    )
+
+
+def test_nothing_that_is_listed_is_taken():
+    assert len(LISTED) > 30
+    assert [name for name, where in LISTED if is_taken(name, where)] == []
+
+
+@pytest.mark.parametrize("name", ["crews", "count", "first", "switch", "mgl", "xor", "suspensions"])
+def test_the_check_sees_what_is_taken(name):
+    assert is_taken(name)
