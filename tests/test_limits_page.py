@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import relcore
+from relcore.model.gates import GATE_TYPES
 
 PAGE = (Path(__file__).parents[1] / "docs/reference/limits.md").read_text("utf-8")
 SECTION = PAGE.split("## What relcore does not model")[1].split("\n## ")[0]
@@ -29,16 +30,22 @@ PLACES = [
 ]
 
 
-def is_known(key, document, *path):
+def is_accepted(key, value, document, *path):
     entry = document = copy.deepcopy(document)
     for step in path:
         entry = entry[step]
-    entry[key] = 1
+    entry[key] = value
     try:
         relcore.from_dict(document)
-    except relcore.ModelError as error:
-        return error.note.code != "unknown-key"
+    except relcore.ModelError:
+        return False
     return True
+
+
+def is_known(key, *place):
+    """Any optional key may be null. The other values are there in case one may not."""
+    values = (None, 1, True, [], LIFE, {"interval": 1})
+    return any(is_accepted(key, value, *place) for value in values)
 
 
 def is_taken(name, where=""):
@@ -46,9 +53,12 @@ def is_taken(name, where=""):
         return is_known(name, *SPARE)
     if name in inspect.signature(relcore.fit).parameters:
         return True
-    return not where and (
-        name in relcore.GATE_TYPES or any(is_known(name, *place) for place in PLACES)
-    )
+    return not where and (name in GATE_TYPES or any(is_known(name, *place) for place in PLACES))
+
+
+@pytest.mark.parametrize("document", [NETWORK, TREE])
+def test_the_models_themselves_are_accepted(document):
+    assert is_accepted("name", "Plant", document)
 
 
 def test_nothing_that_is_listed_is_taken():

@@ -119,7 +119,7 @@ def keyed(
         if key not in required and key not in optional:
             known = [*required, *optional]
             hint = suggestion(str(key), known) or f" The keys are {', '.join(known)}."
-            raise ModelError(f"unknown key {quote(key)}.{hint}", code="unknown-key")
+            raise ModelError(f"unknown key {quote(key)}.{hint}")
     for key in required:
         if key not in value:
             raise ModelError(f"the key '{key}' is missing.")
