@@ -36,7 +36,7 @@ class SteadyState(Record):
     mean_up_time: Estimate | None = None
     mean_down_time: Estimate | None = None
     # What in the model speaks against a SIL band, for `service_level`, which sees only this record.
-    _objections: tuple[Note, ...] = field(default=(), repr=False, compare=False)
+    _objections: tuple[Note, ...] = field(default=(), repr=False, compare=False, kw_only=True)
 
     def _cells(self, name: str) -> dict[str, Any]:
         return self._columns()

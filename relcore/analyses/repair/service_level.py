@@ -61,14 +61,16 @@ def safety_of(network: Network, result: Availability, mission: AvailabilityPoint
     """The bands are those of the `mission`, the point at its end, if there is one."""
     steady, hours = result.steady, _hours_in(network.time_unit)
     long_run = steady.unavailability, _per_hour(steady.failure_frequency, hours)
-    pfd = mission and mission.mean_unavailability
-    pfh = mission and _per_hour(mission.expected_failures, hours and hours * mission.time)
+    pfd = pfh = None
+    if mission:
+        pfd = mission.mean_unavailability
+        pfh = _per_hour(mission.expected_failures, hours and hours * mission.time)
     figures, period = ((pfd, pfh), _MISSION) if mission else (long_run, _LONG_RUN)
     bands = sil_bands.bands(*figures, steady._objections, period, has_hours=bool(hours))
     found = Safety(
         pfd_avg=long_run[0],
         pfh=long_run[1],
-        mission_time=mission and mission.time,
+        mission_time=mission.time if mission else None,
         mission_pfd_avg=pfd,
         mission_pfh=pfh,
         **bands._asdict(),

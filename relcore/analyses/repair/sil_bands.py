@@ -78,7 +78,8 @@ def bands(
     elif pfd and pfh and _is_low_by_being_down(pfh, pfd):
         pfh = None
         notes.append(_MOSTLY_DOWN)
-    low, high = (f and rank(f.high, limits) for f, limits in ((pfd, PFD_LIMITS), (pfh, PFH_LIMITS)))
+    low = rank(pfd.high, PFD_LIMITS) if pfd else None
+    high = rank(pfh.high, PFH_LIMITS) if pfh else None
     for name, figure, limits in (("PFDavg", pfd, PFD_LIMITS), ("PFH", pfh, PFH_LIMITS)):
         if figure and rank(figure.low, limits) > rank(figure.high, limits):
             text = f"The interval of {name} spans two SIL bands or more. Its upper end decides."
