@@ -16,7 +16,8 @@ from relcore.model.kinds import Model
 def convert(model: Model, import_notes: tuple[str, ...], out: str) -> None:
     """Save FILE as OUT: .json, .csv, .graphml, or .xml for Open-PSA.
 
-    Notes on what was assumed, and on what OUT cannot hold, go to standard error.
+    Notes go to standard error: what was assumed, what OUT cannot hold, and for Open-PSA which
+    mission time to give SCRAM and where its figures will differ.
     """
     for note in (*import_notes, *write(model, Path(out), None)):
         click.echo(labelled(note), err=True)

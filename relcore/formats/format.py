@@ -36,11 +36,12 @@ class FileFormat:
 
 @dataclass(frozen=True)
 class Format:
-    """`read` fills the draft, or returns a finished model. `write` gives the text and its losses.
+    """`read` fills the draft, or returns a finished model. `write` gives the text and its notes.
 
     `start` is a pattern for how the text begins, or else the first bytes of a binary format,
-    whose `read` gets bytes. `part_fields` are those that `write` holds, if not all. A format that
-    `has_sheets` takes the option `sheet`.
+    whose `read` gets bytes. A format that `is_lossless` gives back the very model that `write`
+    was given; what any other loses is found by reading its file again. A format that `has_sheets`
+    takes the option `sheet`.
     """
 
     name: str
@@ -50,5 +51,5 @@ class Format:
     start: str | bytes = "(?!)"
     write: Callable[[Any], tuple[str, list[Note]]] | None = None
     media_type: str = ""
-    part_fields: tuple[str, ...] | None = None
+    is_lossless: bool = False
     has_sheets: bool = False

@@ -45,9 +45,9 @@ def test_csv_holds_costs_and_says_that_it_drops_makes():
     assert [note.parts for note in saved.notes if note.severity == "warning"] == [("A",)]
 
 
-def test_open_psa_says_that_it_drops_costs():
-    notes = relcore.export(MODEL, "open-psa").notes
-    assert {"A", "free", "bus"} in [set(note.parts) for note in notes if note.code == "not-saved"]
+def test_open_psa_keeps_costs_and_makes():
+    again = relcore.read(relcore.export(MODEL, "open-psa").data).model
+    assert again.detailed_parts == MODEL.detailed_parts
 
 
 @pytest.mark.parametrize(

@@ -2,16 +2,13 @@
 
 import math
 import random
-import shutil
-import subprocess
-from xml.etree import ElementTree
 
 import pytest
 
 import relcore
 from tests.support import trees
 from tests.support.files import read
-from tests.support.open_psa import COOLING, EITHER, event, file, gate, numbers
+from tests.support.open_psa import COOLING, EITHER, event, file, gate, needs_scram, numbers, scram
 
 TIME = "<system-mission-time/>"
 ALL_TYPES = ("and", "or", "atleast", "not", "xor")
@@ -151,12 +148,27 @@ def test_names_that_the_format_forbids_come_back():
     assert (again.name, [each.id for each in again.events]) == ("A & B", [k.id for k in links])
 
 
-@pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
+@needs_scram
 @pytest.mark.parametrize("seed", range(12))
 def test_scram_reads_our_files_and_agrees(seed, tmp_path):
     tree = trees.random_tree(random.Random(seed), ALL_TYPES if seed % 2 else ALL_TYPES[:3])
-    relcore.save(tree, path := tmp_path / "tree.xml")
-    command = ["scram", "--bdd", "--probability", "true", path]
-    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
-    theirs = report.find(f".//sum-of-products[@name='{tree.top}']").get("probability")
-    assert float(theirs) == pytest.approx(probability(tree), rel=1e-5)
+    theirs = scram(relcore.export(tree, "open-psa").data, "--probability true", tmp_path)
+    assert theirs == pytest.approx(probability(tree), rel=1e-5)
+
+
+def test_a_periodic_test_as_a_number_is_that_just_before_a_test():
+    model = one_event(f"<periodic-test>{numbers(0.01, 30, 15, 45)}</periodic-test>").model
+    assert probability(model) == pytest.approx(-math.expm1(-0.3))
+
+
+@needs_scram
+@pytest.mark.parametrize("repair", [0.01, 0.05])
+@pytest.mark.parametrize("time", [10, 15, 40, 45, 200])
+def test_a_periodic_test_with_a_repair_time_agrees_with_scram(time, repair, tmp_path):
+    start = f"<periodic-test>{numbers(0.01, repair, 30, 15)}"
+    text = file(gate("top", '<event name="A"/>'), event("A", f"{start}{TIME}</periodic-test>"))
+    expected = scram(text.encode(), f"--probability true --mission-time {time}", tmp_path)
+    found = relcore.availability(read(text).model, times=time, first_outage=False, long_run=False)
+    assert found.points[0].unavailability.value == pytest.approx(expected, rel=1e-5)
+    as_number = one_event(f"{start}{numbers(time)}</periodic-test>").model
+    assert probability(as_number) == pytest.approx(expected, rel=1e-5)

@@ -111,7 +111,7 @@ def test_another_time_unit_converts_every_time_of_a_part():
 def test_csv_says_what_it_cannot_hold():
     exported = relcore.export(relcore.load(FROZEN / "network.json"), "csv")
     assert exported.notes == (
-        "CSV does not hold the model's name, the description, the mission time, "
+        "CSV does not hold the model's name, the description, the mission time or "
         "the positions in the drawing.",
     )
     assert read(relcore.export(bridge(), "csv").data).notes == ()

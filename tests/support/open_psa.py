@@ -1,4 +1,12 @@
-"""Small Open-PSA files."""
+"""Small Open-PSA files, and SCRAM as an independent reader."""
+
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+
+needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
 
 EITHER = '<or><event name="A"/><event name="B"/></or>'
 COOLING = """<opsa-mef><define-fault-tree name="Cooling">
@@ -35,3 +43,14 @@ def event(name, expression):
 def file(*definitions):
     body = "".join(definitions)
     return f'<opsa-mef><define-fault-tree name="T">{body}</define-fault-tree></opsa-mef>'
+
+
+def scram(data, flags, folder):
+    """SCRAM's probability of the one top gate, to six digits."""
+    (path := folder / "tree.xml").write_bytes(data)
+    # The limit on the order shortens the list of cut sets, and leaves the probability exact.
+    command = ["scram", "--bdd", "--limit-order", "1", *flags.split(), path]
+    ran = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert ran.returncode == 0, ran.stderr
+    (top,) = ElementTree.fromstring(ran.stdout).iter("sum-of-products")
+    return float(top.get("probability"))

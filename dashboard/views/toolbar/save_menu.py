@@ -1,11 +1,14 @@
 """Save the model as a file."""
 
+from collections.abc import Iterator, Sequence
+
 import streamlit as st
 
 import relcore
 from dashboard.formatting import escaping
 
 _WRITABLE = [name for name, kind in relcore.FORMATS.items() if kind.writable]
+_LOSSES = {"not-saved", "not-reopened", "self-loops", "too-large"}
 
 
 def save_button(model: relcore.Model | None) -> None:
@@ -43,4 +46,16 @@ def _download(model: relcore.Model, format: str) -> None:
         type="primary" if format == "json" else "secondary",
         width="stretch",
     )
-    st.caption(escaping.markdown(" ".join(exported.notes) or "Holds everything."))
+    st.caption("  \n".join(_caption(exported.notes)))
+
+
+def _caption(notes: Sequence[relcore.Note]) -> Iterator[str]:
+    """The notes that the library and the command give, a line each."""
+    if _LOSSES.isdisjoint(note.code for note in notes):
+        has_warning = any(note.severity == "warning" for note in notes)
+        yield "relcore opens it again whole." if has_warning else "Holds everything."
+    for note in notes:
+        sign = ":orange[:material/warning:] " if note.severity == "warning" else ""
+        yield sign + escaping.markdown(note.text)
+        if note.flags:
+            yield f"`{note.flags}`"

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from relcore.analyses.conversion.basic_events import with_basic_events
+from relcore.analyses.conversion.losses import losses, losses_in
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.errors import ModelError
 from relcore.formats import registry
-from relcore.formats.draft import listed
 from relcore.formats.files import FileWarning
 from relcore.formats.limits import MAX_BYTES
 from relcore.formats.text import decoding
@@ -17,7 +18,6 @@ from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.network import Network
-from relcore.model.part import PART_FIELDS
 from relcore.notes import Note
 from relcore.results.record import json_notes
 
@@ -32,7 +32,9 @@ class Export:
     ----------
     data : bytes
     notes : tuple of Note
-        What the format cannot hold.
+        What the file does not give back when relcore opens it (the code "not-saved"). For
+        Open-PSA also how to run SCRAM ("scram-options"), and why another tool will get other
+        figures ("figures-differ", "held-at-mission").
     suffix, media_type : str
         For the file's name and for a download.
     """
@@ -73,31 +75,28 @@ def export(model: Model, format: str = "json") -> Export:
     if not isinstance(model, Model):
         raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
     if format != "json" and not isinstance(model, Network):
-        raise ModelError("Only JSON can hold a consecutive line.")
-    as_diagram = isinstance(model, FaultTree) and format not in ("json", "open-psa")
-    if format == "open-psa":
-        model = to_fault_tree(model)
-    elif as_diagram and isinstance(model, FaultTree):
-        model = model.as_network()
+        raise ModelError("Only JSON can hold a consecutive line.", code="format-cannot-hold")
+    written = _in_kind_of(format, model)
     assert entry.write is not None
-    text, notes = entry.write(model)
-    if as_diagram:
-        why = f"{entry.title} holds the tree as a block diagram, without its labels."
-        notes.append(Note(why, "not-saved", "warning"))
+    text, notes = entry.write(with_basic_events(written) if format == "open-psa" else written)
     data = text.encode()
     if len(data) > MAX_BYTES:
         text = "The file is too large for relcore to open again; CSV is the smallest format."
         notes.append(Note(text, "too-large", "warning"))
-    for key in (key for key in PART_FIELDS if key not in (entry.part_fields or PART_FIELDS)):
-        assert isinstance(model, Network)
-        if parts := [
-            name for name, part in model.detailed_parts.items() if key in part.part_fields()
-        ]:
-            text = f"{entry.title} does not hold the '{key}' of {listed(parts)}."
-            notes.append(Note(text, "not-saved", "warning", parts=parts))
+    elif not entry.is_lossless:
+        notes = [*losses_in(data, model, entry), *notes]
+    elif written is not model:
+        notes = [*losses(model, written, entry), *notes]
     return Export(
         data=data, notes=tuple(notes), suffix=entry.suffixes[0], media_type=entry.media_type
     )
+
+
+def _in_kind_of(format: str, model: Model) -> Model:
+    """A network as a fault tree, or the reverse, for a format that holds only the one."""
+    if format == "open-psa":
+        return to_fault_tree(model)
+    return model.as_network() if format != "json" and isinstance(model, FaultTree) else model
 
 
 def save(model: Model, path: str | os.PathLike[str], *, format: str | None = None) -> None:

@@ -1,6 +1,6 @@
 """A network as a fault tree with the same parts and the same probability."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -8,6 +8,7 @@ from relcore.engines import arguments
 from relcore.errors import LimitError
 from relcore.formats.native.document import HEADING
 from relcore.model import nesting
+from relcore.model.common_cause import CommonCause
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import Event, Gate
 from relcore.model.kinds import Model
@@ -51,23 +52,33 @@ def to_fault_tree(model: Model) -> FaultTree:
     if isinstance(network, FaultTree):
         return network
     graph = expand(_without_causes(network)).graph
-    gates, houses = _gates(circuit_of(graph) or _from_diagram(graph), graph.part_names)
+    groups = _groups(network)
+    circuit = circuit_of(graph) or _from_diagram(graph)
+    gates, houses = _gates(
+        circuit, graph.part_names, [*network.components, *(x.id for x in groups)]
+    )
+    # A group may name a component that stands nowhere.
+    names = dict.fromkeys([*graph.part_names, *(x for group in groups for x in group.members)])
     return FaultTree(
         **{
             key: getattr(network, key)
             for key in (*HEADING, "crews", "idle_when_down", "unused_columns")
         },
-        common_cause=[
-            replace(group, id=prefix + group.id, members=[prefix + x for x in group.members])
-            for prefix, group in nesting.groups(network)
-        ],
+        common_cause=groups,
         top=gates[0].id,
         gates=gates,
         events=[
-            *(Event(name, **network.part(name).part_fields()) for name in graph.part_names),
+            *(Event(name, **network.part(name).part_fields()) for name in names),
             *houses,
         ],
     )
+
+
+def _groups(network: Network) -> list[CommonCause]:
+    return [
+        replace(group, id=prefix + group.id, members=[prefix + x for x in group.members])
+        for prefix, group in nesting.groups(network)
+    ]
 
 
 def _without_causes(network: Network) -> Network:
@@ -104,9 +115,14 @@ def _from_diagram(graph: Graph) -> Circuit:
     return circuit.flattened()
 
 
-def _gates(circuit: Circuit, parts: Sequence[str]) -> tuple[list[Gate], list[Event]]:
-    """The gates from the top down, which say when the circuit's are false."""
-    taken = set(parts)
+def _gates(
+    circuit: Circuit, parts: Sequence[str], others: Iterable[str]
+) -> tuple[list[Gate], list[Event]]:
+    """The gates from the top down, which say when the circuit's are false.
+
+    They take no name of the `parts` or of `others`.
+    """
+    taken = {*parts, *others}
     unused = (name for number in count(1) if (name := f"G{number}") not in taken)
     top = next(unused) if _TOP in taken else _TOP
     if circuit.top < 0:

@@ -153,7 +153,8 @@ def write(network: Network) -> tuple[str, list[Note]]:
     if control := _NOT_XML.search(text):
         raise ModelError(
             f"GraphML cannot hold the control character U+{ord(control[0]):04X} that is in a "
-            "name. Remove it, or save as JSON."
+            "name. Remove it, or save as JSON.",
+            code="format-cannot-hold",
         )
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', []
 
@@ -202,4 +203,5 @@ FORMAT = Format(
     r"\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
     write,
     "application/graphml+xml",
+    is_lossless=True,
 )

@@ -65,5 +65,12 @@ def _row(element: Node | Link) -> Row:
 
 
 FORMAT = Format(
-    "json", "Model file (JSON)", (".json",), _read, r'\s*\{\s*["}]', _write, "application/json"
+    "json",
+    "Model file (JSON)",
+    (".json",),
+    _read,
+    r'\s*\{\s*["}]',
+    _write,
+    "application/json",
+    is_lossless=True,
 )

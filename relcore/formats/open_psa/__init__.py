@@ -12,5 +12,4 @@ FORMAT = Format(
     XML_PROLOGUE + r"<(?:\w+:)?(?:opsa-mef|open-psa)\b",
     write,
     "application/xml",
-    part_fields=("life", "repair", "test", "count", "needed", "spares"),
 )

@@ -105,13 +105,30 @@ def _periodic_test(rate: float, interval: float, first: float) -> dict[str, Any]
     return _exponential(rate) | ({"test": ProofTest(interval, first)} if rate else {})
 
 
-# Each takes numbers with these powers of time, and then the time.
-_LIVES: dict[str, tuple[tuple[int, ...], Callable[..., dict[str, Any]]]] = {
-    "exponential": ((-1,), _exponential),
-    "Weibull": ((1, 0, 1), _weibull),
-    "GLM": ((0, -1, -1), _glm),
-    "periodic-test": ((-1, 1, 1), _periodic_test),
+def _repaired_after_test(
+    rate: float, repair: float, interval: float, first: float
+) -> dict[str, Any]:
+    if not rate or not repair:
+        return _exponential(rate)
+    return _periodic_test(rate, interval, first) | {"repair": Exponential(rate=repair)}
+
+
+# Each form, known by its number of arguments, takes numbers with these powers of time, and then
+# the time.
+_LIVES: dict[str, dict[int, tuple[tuple[int, ...], Callable[..., dict[str, Any]]]]] = {
+    "exponential": {2: ((-1,), _exponential)},
+    "Weibull": {4: ((1, 0, 1), _weibull)},
+    "GLM": {4: ((0, -1, -1), _glm)},
+    "periodic-test": {4: ((-1, 1, 1), _periodic_test), 5: ((-1, -1, 1, 1), _repaired_after_test)},
 }
+
+
+def stated_part(expression: Element) -> dict[str, Any]:
+    """The fields of a part that a number states, or a life whose arguments are numbers."""
+    if tag(expression) == "float":
+        return {"life": Fixed(unreliability=float(expression.attrib["value"]))}
+    _, make = _LIVES[tag(expression)][len(expression)]
+    return make(*(float(each.attrib["value"]) for each in expression[:-1]))
 
 
 class Expressions:
@@ -195,13 +212,14 @@ class Expressions:
         return function(*(self.number(argument, scope, depth) for argument in expression))
 
     def _life(self, expression: Element, scope: Scope, depth: int) -> dict[str, Any]:
-        powers, make = _LIVES[name := tag(expression)]
-        count = len(powers)
-        if len(expression) != count + 1:
+        forms = _LIVES[name := tag(expression)]
+        if len(expression) not in forms:
+            counts = " or ".join(map(str, forms))
             raise ModelError(
-                f"relcore reads <{name}> with {count + 1} arguments, not {len(expression)}.",
+                f"relcore reads <{name}> with {counts} arguments, not {len(expression)}.",
                 code="format-not-read",
             )
+        powers, make = forms[len(expression)]
         # A number with no unit is in that of the time. Where the time has none, none is applied.
         clock = self._unit(expression[-1], scope)
         values = []
@@ -236,9 +254,34 @@ class Expressions:
 
 def _unavailability(fields: dict[str, Any], time: float) -> float:
     life, down = fields["life"], fields.get("down_at_first", 0.0)
-    if (test := fields.get("test")) and time >= test.start:
-        time = (time - test.start) % test.interval
-    if repair := fields.get("repair"):
+    repair, test = fields.get("repair"), fields.get("test")
+    if test and time > test.start:
+        # At the time of a test, this is the value just before it, as in SCRAM.
+        since = (time - test.start) % test.interval or test.interval
+        if repair:
+            periods = round((time - test.start - since) / test.interval)
+            return _down_between_tests(life.rate, repair.rate, test, periods, since)
+        time = since
+    if repair and not test:
         both = life.rate + repair.rate
         return life.rate / both * -math.expm1(-both * time) + down * math.exp(-both * time)
     return down + (1 - down) * float(life.probabilities(time)[1])
+
+
+def _down_between_tests(
+    rate: float, repair: float, test: ProofTest, periods: int, since: float
+) -> float:
+    """The unavailability at the time `since` after the test that ends so many whole `periods`."""
+
+    def failed(time: float) -> float:
+        return -math.expm1(-rate * time)
+
+    def carried(time: float) -> float:
+        """How much likelier it is to be down if it was down at the test."""
+        gap = abs(repair - rate)
+        overlap = -math.expm1(-gap * time) / gap if gap else time
+        return math.exp(-rate * time) - repair * overlap * math.exp(-min(rate, repair) * time)
+
+    ratio = carried(test.interval)
+    at_test = failed(test.interval) * (1 - ratio**periods) / (1 - ratio)
+    return failed(since) + (at_test + failed(test.start) * ratio**periods) * carried(since)

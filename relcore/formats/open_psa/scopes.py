@@ -1,5 +1,6 @@
 """An Open-PSA file's definitions, and what a name means where it is written."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -11,10 +12,16 @@ from relcore.model.checks import quote, suggestion
 
 OWN_NAME = "relcore-id"
 """The attribute that keeps a name which the format's own rules do not allow."""
+OWN_LABEL = "relcore-label"
+"""The attribute that keeps a label's line breaks and spaces.
+
+A group has both attributes for each of its members, with the member's name after a hyphen.
+"""
 REMARKS = ("label", "attributes")
 EVENTS = ("gate", "basic-event", "house-event")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _DEFINED = (*EVENTS, "parameter", "CCF-group")
+_EVENT_DEFINITIONS = tuple(f"define-{kind}" for kind in EVENTS)
 _UNREAD = {
     "include": "includes another file (xi:include), and reading one file never opens another",
     "define-event-tree": "has an event tree",
@@ -34,6 +41,7 @@ class Definition(NamedTuple):
     id: str
     scope: tuple[str, ...]
     element: Element
+    label: str
 
     @property
     def place(self) -> str:
@@ -43,16 +51,49 @@ class Definition(NamedTuple):
     def content(self) -> list[Element]:
         return [child for child in self.element if tag(child) not in REMARKS]
 
-    @property
-    def label(self) -> str:
-        return " ".join(
-            " ".join(each.text or "" for each in children(self.element, "label")).split()
-        )
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+def label(element: Element) -> str:
+    """With its own spacing, unless the label was changed since relcore wrote it."""
+    shown = one_line(" ".join(each.text or "" for each in children(element, "label")))
+    own = attribute(element, OWN_LABEL) or ""
+    return own if one_line(own) == shown else shown
+
+
+def allowed_name(wanted: str) -> str:
+    """A name that the format allows: no dots or spaces, and not a digit first."""
+    stem = re.sub(r"[^A-Za-z0-9_]+", "-", wanted).strip("-")
+    return stem if re.match(r"[A-Za-z_]", stem) else f"n-{stem}".rstrip("-")
+
+
+def _is_written_for(name: str, own: str) -> bool:
+    """Whether the writer may have given this name to `own`. If not, it was renamed since."""
+    stem, _, number = name.rpartition("-")
+    return allowed_name(own) in (name, stem if number.isdigit() else name)
+
+
+def _names_as_ids(root: Element) -> set[str]:
+    """The names of the events and gates that have no other id."""
+    names = set()
+    for element in root.iter():
+        if tag(element) == "define-CCF-group":
+            own = _attributes(element)
+            names |= {x for x in map(_name, members(element)) if f"{OWN_NAME}-{x}" not in own}
+        elif tag(element) in _EVENT_DEFINITIONS and not attribute(element, OWN_NAME):
+            names.add(_name(element))
+    return names
+
+
+def _attributes(element: Element) -> dict[str | None, str | None]:
+    listed = [each for group in children(element, "attributes") for each in group]
+    return {each.get("name"): each.get("value") for each in reversed(listed)}
 
 
 def attribute(element: Element, name: str) -> str | None:
-    listed = (each for group in children(element, "attributes") for each in group)
-    return next((each.get("value") for each in listed if each.get("name") == name), None)
+    return _attributes(element).get(name)
 
 
 class Scopes:
@@ -63,6 +104,7 @@ class Scopes:
         self._public: dict[tuple[bool, str], Definition] = {}
         self._by_path: dict[tuple[bool, str], Definition] = {}
         _check_whole(root)
+        self._ids = _names_as_ids(root)
         waiting: list[tuple[Element, tuple[str, ...], str]] = [(root, (), "public")]
         for container, scope, role in waiting:
             for child in container:
@@ -71,20 +113,35 @@ class Scopes:
                     name = () if tag(child) == "model-data" else (_name(child),)
                     waiting.append((child, (*scope, *name), own_role))
                 elif (kind := tag(child).removeprefix("define-")) in _DEFINED:
-                    self._define(kind, child, scope, own_role)
+                    self._define(
+                        kind, child, scope, own_role, attribute(child, OWN_NAME), label(child)
+                    )
                 elif tag(child) not in REMARKS:
                     raise ModelError(f"relcore does not read Open-PSA's <{tag(child)[:40]}>.")
 
-    def _define(self, kind: str, element: Element, scope: tuple[str, ...], role: str) -> None:
+    def _define(
+        self,
+        kind: str,
+        element: Element,
+        scope: tuple[str, ...],
+        role: str,
+        own: str | None,
+        text: str,
+    ) -> None:
         path = ".".join((*scope, name := _name(element)))
         is_private = role == "private"
-        own = attribute(element, OWN_NAME) or (path if is_private else name)
-        self.definitions.append(definition := Definition(kind, own, scope, element))
+        if own and own not in self._ids and _is_written_for(name, own):
+            self._ids.add(own)
+        else:
+            own = path if is_private else name
+        self.definitions.append(definition := Definition(kind, own, scope, element, text))
         if kind == "CCF-group":
             # A group's members are defined by being listed in it.
+            kept = _attributes(element)
             for member in members(element):
                 if (False, _name(member)) not in self._public:
-                    self._define("basic-event", member, scope, role)
+                    own, shown = (kept.get(f"{x}-{_name(member)}") for x in (OWN_NAME, OWN_LABEL))
+                    self._define("basic-event", member, scope, role, own, shown or "")
             return
         for known, key in ((self._by_path, path), *([] if is_private else [(self._public, name)])):
             if known.setdefault((kind == "parameter", key), definition) is not definition:

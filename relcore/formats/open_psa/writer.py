@@ -1,213 +1,301 @@
-"""From a fault tree to an Open-PSA file, within what SCRAM 0.16 reads."""
+"""From a fault tree to an Open-PSA file, within what SCRAM 0.16 reads.
+
+The standard part has what is under the top, in a form from which other tools get relcore's figure
+wherever there is one. Attributes restore the rest (see `originals`).
+"""
 
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relcore.errors import ModelError
-from relcore.formats.draft import listed
-from relcore.formats.open_psa.reader import FACTORS
-from relcore.formats.open_psa.scopes import OWN_NAME
+from relcore.formats.open_psa import originals
+from relcore.formats.open_psa.originals import Originals
+from relcore.formats.open_psa.probabilities import BasicEvent, Probabilities
+from relcore.formats.open_psa.reader import FACTORS, SETTINGS, under
+from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
 from relcore.model.checks import quote
+from relcore.model.common_cause import CommonCause
 from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import as_entry
-from relcore.model.gates import Event
-from relcore.model.lifetimes import Exponential, Weibull
+from relcore.model.gates import Event, Gate
 from relcore.notes import Note
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_UNITS = 1000
 
 
-def write(tree: FaultTree) -> tuple[str, list[Note]]:
-    writer = _Writer(tree)
+class ExpandedTree(NamedTuple):
+    """`units` has each common cause, and one unit of each part that is not analysed as stated."""
+
+    tree: FaultTree
+    units: Mapping[str, BasicEvent]
+
+
+def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
+    writer = _Writer(*expanded)
     indent(writer.root)
     text = tostring(writer.root, encoding="unicode")
-    if _NOT_XML.search(text):
-        raise ModelError("XML cannot hold a control character that is in a name. Save as JSON.")
-    notes = [
-        Note(f"{loss}: {listed(names)}.", "not-saved", "warning", parts=names)
-        for loss, names in writer.losses.items()
-    ]
-    if tree.crews or tree.idle_when_down:
-        notes.append(
-            Note("Open-PSA does not hold 'crews' or 'idle_when_down'.", "not-saved", "warning")
+    if control := _NOT_XML.search(text):
+        raise ModelError(
+            f"XML cannot hold the control character U+{ord(control[0]):04X} that is in a name or "
+            "a label. Remove it, or save as JSON.",
+            code="format-cannot-hold",
         )
+    notes = writer.probabilities.notes(has_groups=writer.root.find("define-CCF-group") is not None)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', notes
 
 
 class _Writer:
-    def __init__(self, tree: FaultTree) -> None:
+    def __init__(self, tree: FaultTree, units: Mapping[str, BasicEvent]) -> None:
         self._tree, self._taken = tree, set[str]()
-        self.losses: dict[str, list[str]] = {}
-        self._names = {name: self._free(name) for name in tree.ids}
-        self._units = {event.id: self._units_of(event) for event in tree.events}
+        self._analysed = {x.id: BasicEvent.of(x) for x in tree.events if x.life} | dict(units)
+        self._events = {event.id: event for event in tree.events}
+        self._used = under([tree.top], {gate.id: gate for gate in tree.gates})
+        self._ids = [*tree.ids, *(group.id for group in tree.common_cause)]
+        # A name that the format allows is never given up to one that had to be changed.
+        first = sorted(self._ids, key=lambda name: allowed_name(name) != name)
+        self._names = {name: self._free(name) for name in first}
+        self._written: list[Element] = []
+        self._outside = Originals()
+        self._is_rearranged = False
+        self.probabilities = Probabilities(tree)
         self.root = Element("opsa-mef")
-        heading = {
-            "model-name": tree.name,
-            "top": tree.top,
-            "time-unit": tree.time_unit,
-            "mission-time": tree.mission_time,
-        }
-        _describe(self.root, tree.description, heading)
         self._gates = SubElement(
             self.root, "define-fault-tree", name=self._free(tree.name or "tree")
         )
+        self._data = Element("model-data")
+        if tree.top in self._events:
+            self._formula(self._helper("gate", "top"), "or", [self._names[tree.top]])
         for gate in tree.gates:
-            self._gate(
-                self._define(self._gates, "gate", gate.id, gate.label),
-                gate.type,
-                [self._names[x] for x in gate.inputs],
-                gate.min,
-            )
-        events = {event.id: event for event in tree.events}
-        groups = as_entry(tree.common_cause)
-        for group in groups:
-            self._group(group, events)
-        grouped = {member for group in groups for member in group["members"]}
-        data = SubElement(self.root, "model-data")
+            self._gate(gate)
+        for groups in _overlapping(tree.common_cause):
+            self._groups(groups)
+        members = {name for group in tree.common_cause for name in group.members}
         for event in tree.events:
-            self._event(data, event, is_member=event.id in grouped)
+            if event.id not in members:
+                self._event(event)
+        self.root.append(self._data)
+        self._heading()
+
+    def _heading(self) -> None:
+        tree, probabilities = self._tree, self.probabilities
+        own = {key: as_entry(getattr(tree, key)) for key in SETTINGS if getattr(tree, key)}
+        own |= {"time_unit": tree.time_unit, "mission_time": tree.mission_time}
+        own |= self._outside.to_dict()
+        if self._is_rearranged or self._outside.ids:
+            own["order"] = self._ids
+        heading = {
+            "model-name": tree.name,
+            "time-unit": "h" if probabilities.is_clock_time else tree.time_unit,
+            "mission-time": tree.mission_time and probabilities.in_hours(tree.mission_time),
+            originals.MODEL: originals.to_text(own),
+        }
+        _describe(self.root, tree.description, heading)
 
     def _free(self, wanted: str) -> str:
-        """A name that the format allows: no dots or spaces, and not a digit first."""
-        stem = re.sub(r"[^A-Za-z0-9_]+", "-", wanted).strip("-")
-        stem = stem if re.match(r"[A-Za-z_]", stem) else f"n-{stem}".rstrip("-")
-        name = next(
-            x
-            for n in count(1)
-            if (x := stem if n == 1 else f"{stem}-{n}").lower() not in self._taken
-        )
+        stem = allowed_name(wanted)
+        names = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
+        name = next(name for name in names if name.lower() not in self._taken)
         self._taken.add(name.lower())
         return name
 
-    def _units_of(self, event: Event) -> list[str]:
-        if event.spares or (event.count or 1) > _MOST_UNITS:
-            what = "the spares" if event.spares else f"a count of over {_MOST_UNITS:,}, as that"
-            raise ModelError(f"Open-PSA cannot hold {what} of {quote(event.id)}. Save as JSON.")
-        many = range(1, (event.count or 1) + 1)
-        return (
-            [self._free(f"{event.id} {n}") for n in many]
-            if len(many) > 1
-            else [self._names[event.id]]
-        )
+    def _element(self, kind: str, name: str) -> Element:
+        parent = {"gate": self._gates, "CCF-group": self.root}.get(kind, self._data)
+        self._written.append(element := SubElement(parent, f"define-{kind}", name=name))
+        return element
 
-    def _define(self, parent: Element, kind: str, name: str, label: str) -> Element:
-        element = SubElement(parent, f"define-{kind}", name=self._names[name])
+    def _define(self, kind: str, name: str, label: str = "") -> Element:
+        """The definition of one of the model's own gates, events or groups."""
+        element = self._element(kind, self._names[name])
         _describe(element, label, {OWN_NAME: name} if name != self._names[name] else {})
         return element
 
-    def _gate(
+    def _helper(self, kind: str, wanted: str) -> Element:
+        """A definition that the model does not have."""
+        return self._element(kind, self._free(wanted))
+
+    def _keep(self, kept: Originals, start: int) -> None:
+        """Record the originals of the definitions that were written from number `start` on."""
+        written = self._written[start:]
+        self._is_rearranged |= len(written) > 1 or bool(kept.groups)
+        kept.gates = [replace(gate, label="") for gate in kept.gates]
+        kept.events = [replace(x, label="") if x.id in self._used else x for x in kept.events]
+        text = originals.record(kept, written, self._tree.time_unit)
+        _describe(written[0], "", {originals.ORIGINAL: text})
+
+    def _gate(self, gate: Gate) -> None:
+        if gate.id not in self._used:
+            self._outside.gates.append(gate)
+            return
+        start, inputs = len(self._written), [self._names[name] for name in gate.inputs]
+        element = self._define("gate", gate.id, gate.label)
+        if self._formula(element, gate.type, inputs, gate.min) != (gate.type, inputs):
+            self._keep(Originals(gates=[gate]), start)
+
+    def _formula(
         self, parent: Element, kind: str, inputs: Sequence[str], least: int | None = None
-    ) -> None:
+    ) -> tuple[str, list[str]]:
+        """It returns the type and the inputs that a reader will find."""
         if kind == "atleast" and least in (1, len(inputs)):
             kind = "or" if least == 1 else "and"
-        if kind in ("and", "or"):
-            inputs = list(dict.fromkeys(inputs))
         # SCRAM takes two inputs to 'xor', and no input twice.
-        inputs = [self._inner("or", [x]) if x in inputs[:at] else x for at, x in enumerate(inputs)]
+        distinct: dict[str, None] = {}
+        for name in inputs:
+            is_repeated = name in distinct and kind not in ("and", "or")
+            distinct[self._inner("or", [name]) if is_repeated else name] = None
+        inputs = list(distinct)
         while kind == "xor" and len(inputs) > 2:
             inputs = [self._inner("xor", inputs[:2]), *inputs[2:]]
         if len(inputs) > 1 or kind == "not":
             parent = SubElement(parent, kind, {"min": str(least)} if kind == "atleast" else {})
+        else:
+            kind = "or"
         parent.extend([Element("event", name=name) for name in inputs])
+        return kind, inputs
 
-    def _inner(self, kind: str, inputs: Sequence[str]) -> str:
-        name = self._free(f"gate {len(self._taken)}")
-        self._gate(SubElement(self._gates, "define-gate", name=name), kind, inputs)
-        return name
+    def _inner(self, kind: str, inputs: Sequence[str], least: int | None = None) -> str:
+        gate = self._helper("gate", f"gate {len(self._taken)}")
+        self._formula(gate, kind, inputs, least)
+        return gate.attrib["name"]
 
-    def _event(self, data: Element, event: Event, *, is_member: bool) -> None:
-        units = self._units[event.id]
-        if event.state is not None:
-            house = self._define(data, "house-event", event.id, event.label)
+    def _event(self, event: Event) -> None:
+        start = len(self._written)
+        if event.id not in self._used:
+            self._outside.events.append(event)
+        elif event.state is not None:
+            house = self._define("house-event", event.id, event.label)
             SubElement(house, "constant", value=str(event.state).lower())
-        elif len(units) > 1:
-            gate = self._define(self._gates, "gate", event.id, event.label)
-            self._gate(gate, "atleast", units, len(units) + 1 - (event.needed or len(units)))
-            for unit in () if is_member else units:
-                self._probability(SubElement(data, "define-basic-event", name=unit), event)
-        elif not is_member:
-            self._probability(self._define(data, "basic-event", event.id, event.label), event)
+        elif _count(event) > 1:
+            gate = self._define("gate", event.id, event.label)
+            units = self._units(event, event.id)
+            self._formula(gate, "atleast", units, _fatal(event))
+            self._keep(Originals(events=[event]), start)
+        else:
+            expression = self.probabilities.expression(self._analysed[event.id], event.id)
+            self._define("basic-event", event.id, event.label).append(expression)
+            if not self.probabilities.is_stated_by(expression, event):
+                self._keep(Originals(events=[event]), start)
 
-    def _group(self, group: dict[str, Any], events: dict[str, Event]) -> None:
-        model, key = next((model, key) for model, key in FACTORS.items() if key in group)
-        element = SubElement(
-            self.root, "define-CCF-group", name=(name := self._free(group["id"])), model=model
-        )
-        _describe(element, "", {OWN_NAME: group["id"]} if name != group["id"] else {})
-        units = [unit for member in group["members"] for unit in self._units[member]]
-        SubElement(element, "members").extend([Element("basic-event", name=unit) for unit in units])
-        first = events[group["members"][0]]
-        self._probability(SubElement(element, "distribution"), first)
-        factors = element if key == "beta" else SubElement(element, "factors")
-        shares = [group[key]] if key == "beta" else group[key]
-        for level, share in enumerate(shares, {"beta": len(units), "mgl": 2, "alpha": 1}[key]):
-            SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
-        if (
-            key == "beta"
-            and group.get("split") != "probability"
-            and first.life
-            and first.life.timed
-        ):
-            self._lose("Open-PSA splits a common cause by probability, not by hazard", group["id"])
-        for member in group["members"]:
-            if self._names[member] != member:
-                self._lose("These members of a common cause were renamed to suit Open-PSA", member)
-            if events[member].test != first.test:
-                self._lose("The members of a common cause all have its first member's test", member)
+    def _units(self, event: Event, stem: str) -> list[str]:
+        elements = [self._helper("basic-event", name) for name in _unit_names(event, stem)]
+        for element in elements:
+            element.append(self.probabilities.expression(self._analysed[event.id], event.id))
+        return [element.attrib["name"] for element in elements]
 
-    def _probability(self, parent: Element, event: Event) -> None:
-        life, repair, test = event.life, event.repair, event.test
-        assert life is not None
-        name, numbers = "", list[float]()
-        if isinstance(life, Exponential):
-            name, numbers = "exponential", [1 / life.mean_time if life.rate is None else life.rate]
-            if test:
-                name, numbers, test = "periodic-test", [*numbers, test.interval, test.start], None
-            elif isinstance(repair, Exponential):
-                name, numbers, repair = (
-                    "GLM",
-                    [0.0, *numbers, repair.rate or 1 / repair.mean_time],
-                    None,
-                )
-        elif isinstance(life, Weibull):
-            shape, scale, start = life._parameters()
-            name, numbers = "Weibull", [scale, shape, start]
-        if life.data or life.error_factor:
-            self._lose("The field data or the error factor is not saved for", event.id)
-        if repair or test:
-            self._lose("Open-PSA cannot hold the repair or the test of", event.id)
-        if name:
-            expression = SubElement(parent, name)
-            expression.extend([Element("float", value=repr(number)) for number in numbers])
-            SubElement(expression, "system-mission-time")
+    def _groups(self, groups: list[CommonCause]) -> None:
+        names = dict.fromkeys(name for group in groups for name in group.members)
+        members, start = [self._events[name] for name in names], len(self._written)
+        if self._used.isdisjoint(names):
+            self._outside.events += members
+            self._outside.groups += groups
             return
-        if life.timed:
-            if self._tree.mission_time is None:
-                raise ModelError(
-                    f"Open-PSA has no {life.dist} life. Set a mission time, and "
-                    f"{quote(event.id)} is saved as its probability then."
-                )
-            self._lose(
-                "Open-PSA has no such life, so these have their probability at the mission time",
-                event.id,
-            )
-        SubElement(
-            parent, "float", value=repr(float(life.probabilities(self._tree.mission_time or 0)[1]))
-        )
+        if len(groups) == 1 and self._is_standard(groups[0], members):
+            self._standard_group(groups[0], members)
+        else:
+            self._causes_as_events(groups, members)
+        self._keep(Originals(events=members, groups=groups), start)
 
-    def _lose(self, loss: str, name: str) -> None:
-        if name not in self.losses.setdefault(loss, []):
-            self.losses[loss].append(name)
+    def _is_standard(self, group: CommonCause, members: list[Event]) -> bool:
+        """Whether it means what the format's groups do: its units share out their probability.
+
+        In the figures with repair a cause is a rate, whatever its `split`.
+        """
+        is_fixed = not self._tree.parts[members[0].id].timed
+        by_probability = group.split == "probability" and not self._tree.is_repairable
+        return sum(map(_count, members)) > 1 and (is_fixed or by_probability)
+
+    def _standard_group(self, group: CommonCause, members: list[Event]) -> None:
+        model, key = next((x, key) for x, key in FACTORS.items() if getattr(group, key) is not None)
+        element = self._define("CCF-group", group.id)
+        element.set("model", model)
+        listing = SubElement(element, "members")
+        for member in members:
+            name = self._names[member.id]
+            if _count(member) == 1:
+                units = [name]
+                # A member has no definition of its own that could hold these.
+                own = {OWN_NAME: member.id if member.id != name else "", OWN_LABEL: member.label}
+                _describe(element, "", {f"{what}-{name}": text for what, text in own.items()})
+            else:
+                units = [self._free(unit) for unit in _unit_names(member, member.id)]
+                if member.id in self._used:
+                    gate = self._define("gate", member.id, member.label)
+                    self._formula(gate, "atleast", units, _fatal(member))
+            listing.extend([Element("basic-event", name=unit) for unit in units])
+        expression = self.probabilities.expression(BasicEvent.of(members[0]), group.id)
+        SubElement(element, "distribution").append(expression)
+        factors = element if key == "beta" else SubElement(element, "factors")
+        shares = [group.beta] if key == "beta" else getattr(group, key)
+        for level, share in enumerate(shares, {"beta": len(listing), "mgl": 2, "alpha": 1}[key]):
+            SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
+
+    def _causes_as_events(self, groups: list[CommonCause], members: list[Event]) -> None:
+        """Each member is a gate that occurs if it fails alone, or one of its causes strikes."""
+        causes_of = defaultdict(list)
+        for cause in (cause for group in groups for cause in group._causes()):
+            if not self._used.isdisjoint(cause.members):
+                if cause.id in self._names:
+                    element = self._define("basic-event", cause.id, "Common cause")
+                else:
+                    _describe(element := self._helper("basic-event", cause.id), "Common cause", {})
+                element.append(self.probabilities.expression(self._analysed[cause.id], cause.id))
+                for name in cause.members:
+                    causes_of[name].append(element.attrib["name"])
+        for member in (member for member in members if member.id in self._used):
+            gate = self._define("gate", member.id, member.label)
+            units = self._units(member, f"{member.id} alone")
+            if _fatal(member) > 1:
+                units = [self._inner("atleast", units, _fatal(member))]
+            self._formula(gate, "or", [*units, *causes_of[member.id]])
+
+
+def _overlapping(groups: Sequence[CommonCause]) -> list[list[CommonCause]]:
+    """The groups, with those that share a member together."""
+    if not groups:
+        return []
+    from networkx.utils import UnionFind
+
+    joined, found = UnionFind(), defaultdict(list)
+    for group in groups:
+        joined.union(*group.members)
+    for group in groups:
+        found[joined[group.members[0]]].append(group)
+    return list(found.values())
+
+
+def _count(event: Event) -> int:
+    if event.spares or (event.count or 1) > _MOST_UNITS:
+        what = "the spares" if event.spares else f"a count of over {_MOST_UNITS:,}, as that"
+        raise ModelError(
+            f"Open-PSA cannot hold {what} of {quote(event.id)}. Save as JSON.",
+            code="format-cannot-hold",
+            parts=[event.id],
+        )
+    return event.count or 1
+
+
+def _fatal(event: Event) -> int:
+    """How many of its units must fail for the part to fail."""
+    return _count(event) + 1 - (event.needed or _count(event))
+
+
+def _unit_names(event: Event, stem: str) -> list[str]:
+    return [f"{stem} {n}" for n in range(1, _count(event) + 1)] if _count(event) > 1 else [stem]
 
 
 def _describe(element: Element, label: str, attributes: dict[str, Any]) -> None:
-    if label.strip():
-        SubElement(element, "label").text = " ".join(label.split())
+    """Put a label, and then attributes, before the element's content."""
+    if shown := one_line(label):
+        element.insert(0, labelled := Element("label"))
+        labelled.text = shown
+    attributes = attributes | {OWN_LABEL: label if label != shown else ""}
     if given := {name: value for name, value in attributes.items() if value not in (None, "")}:
-        listing = SubElement(element, "attributes")
+        if (listing := element.find("attributes")) is None:
+            element.insert(len(element.findall("label")), listing := Element("attributes"))
         for name, value in given.items():
             SubElement(listing, "attribute", name=name, value=str(value))

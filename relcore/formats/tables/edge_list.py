@@ -18,13 +18,12 @@ from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
 from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
-from relcore.model.network import NETWORK_FIELDS, Network
+from relcore.model.network import Network
 from relcore.model.part import PartData
 from relcore.notes import Note
 
 _SHARED = "shared component"
 _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
-_HELD = ("common_cause", "unused_columns")
 _CAUSE, _BETA = "common cause", "common cause beta"
 UNUSED_COLUMNS, BETWEEN_HEADINGS = "unused columns", " | "
 _AFTER_LIFE = (
@@ -37,7 +36,9 @@ def write(network: Network) -> tuple[str, list[Note]]:
     if blocks := [node.id for node in network.nodes if node.subsystem]:
         raise ModelError(
             f"CSV cannot hold subsystems, and {listed(blocks)} would read back as never failing. "
-            "Save as JSON or GraphML."
+            "Save as JSON or GraphML.",
+            code="format-cannot-hold",
+            parts=blocks,
         )
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
@@ -58,7 +59,7 @@ def write(network: Network) -> tuple[str, list[Note]]:
     writer.writerows([_cell(row.get(column)) for column in used] for row in rows)
     # The byte-order mark is what makes Excel read UTF-8.
     mark = "" if text.getvalue().isascii() else "\ufeff"
-    return mark + text.getvalue(), _losses(network, keeps_unit=headings != used)
+    return mark + text.getvalue(), _self_loops(network)
 
 
 def _check_names(network: Network) -> None:
@@ -66,12 +67,14 @@ def _check_names(network: Network) -> None:
         if delimited.trimmed(escape_cell(name)) != name or has_control_characters(name):
             raise ModelError(
                 f"CSV cannot hold the name {quote(name)}, which has spaces at an end or a "
-                "control character. Rename it, or save as JSON."
+                "control character. Rename it, or save as JSON.",
+                code="format-cannot-hold",
             )
         if name in DITTOS:
             raise ModelError(
                 f"CSV cannot hold the name {quote(name)}, which reads as a ditto mark. "
-                "Rename it, or save as JSON."
+                "Rename it, or save as JSON.",
+                code="format-cannot-hold",
             )
 
 
@@ -159,35 +162,10 @@ def _cell(value: object) -> object:
     return escape_cell(value) if isinstance(value, str) else value
 
 
-def _losses(network: Network, *, keeps_unit: bool) -> list[Note]:
-    lost = {
-        "the model's name": network.name,
-        "the description": network.description,
-        "the mission time": network.mission_time is not None,
-        "the time unit": network.time_unit and not keeps_unit,
-        **{f"'{key}'": getattr(network, key) for key in NETWORK_FIELDS if key not in _HELD},
-        "the positions in the drawing": any(node.x is not None for node in network.nodes),
-    }
-    notes = []
-    if any(lost.values()):
-        text = f"CSV does not hold {', '.join(what for what in lost if lost[what])}."
-        notes.append(Note(text, "not-saved"))
-    if parts := [name for name, part in network.detailed_parts.items() if not _holds_spares(part)]:
-        text = f"CSV holds only spares that are all alike, and so none of {listed(parts)}."
-        notes.append(Note(text, "not-saved", "warning", parts=parts))
-    repairs = {name: part.repair for name, part in network.detailed_parts.items() if part.repair}
-    lives = [*network.parts.items(), *repairs.items()]
-    if fitted := list(dict.fromkeys(name for name, life in lives if life.data)):
-        text = f"CSV holds the fitted parameters of {listed(fitted)}, but not the field data."
-        notes.append(Note(text, "not-saved", "warning", parts=fitted))
-    held = _held_causes(network)
-    if groups := [group.id for group in network.common_cause if group not in held]:
-        text = f"CSV does not hold common causes that overlap or lack a plain β: {listed(groups)}."
-        notes.append(Note(text, "not-saved", "warning", parts=groups))
-    if loops := [link.id for link in network.links if link.start == link.end]:
-        text = f"Self-loops are dropped when CSV is read again: {listed(loops)}."
-        notes.append(Note(text, "self-loops", parts=loops))
-    return notes
+def _self_loops(network: Network) -> list[Note]:
+    loops = [link.id for link in network.links if link.start == link.end]
+    text = f"Self-loops are dropped when CSV is read again: {listed(loops)}."
+    return [Note(text, "self-loops", parts=loops)] if loops else []
 
 
 FORMAT = Format(
@@ -197,5 +175,4 @@ FORMAT = Format(
     lambda draft, text, options: sheets.add_links(draft, delimited.parse(text), options),
     write=write,
     media_type="text/csv",
-    part_fields=("life", "repair", "test", "count", "needed", "spares", "cost"),
 )

@@ -1,0 +1,156 @@
+"""relcore's own attributes, which restore what the standard part of a file cannot state.
+
+Some gates, events and common causes have to be written in another form: a count becomes a vote
+among units, and a cause that is split by hazard becomes an event of its own. An attribute then
+keeps the originals, with a digest of the definitions that were written for them. If another tool
+changes one of those, the digest no longer fits, and the definitions are read as they stand.
+
+Saved files hold these digests, so the way in which one is computed must never change.
+"""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+from xml.etree.ElementTree import Element
+
+from relcore.errors import ModelError
+from relcore.formats.graphs.xml_text import tag
+from relcore.formats.native import json_text
+from relcore.formats.open_psa.scopes import EVENTS, REMARKS, Definition, Scopes, attribute
+from relcore.model import checks
+from relcore.model.common_cause import CommonCause, read_causes
+from relcore.model.entries import read_tree, tree_entries
+from relcore.model.gates import Event, Gate
+
+MODEL = "relcore-model"
+"""The attribute of the file that has the model's settings, and what is not under its top."""
+ORIGINAL = "relcore-original"
+_REFERENCES = (*EVENTS, "event")
+_IN_ANY_ORDER = ("and", "or", "atleast", "xor", "members")
+
+
+@dataclass
+class Originals:
+    """Gates, events and common causes as the model states them, in its unit of time."""
+
+    gates: list[Gate] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    groups: list[CommonCause] = field(default_factory=list)
+
+    @property
+    def ids(self) -> list[str]:
+        return [each.id for items in (self.gates, self.events, self.groups) for each in items]
+
+    @property
+    def references(self) -> set[str]:
+        """The gates and events outside these that they name."""
+        named = {name for gate in self.gates for name in gate.inputs}
+        return named.union(*(group.members for group in self.groups)).difference(self.ids)
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = tree_entries(self.gates, self.events)
+        entries["common_cause"] = [group.to_dict() for group in self.groups]
+        return {key: listed for key, listed in entries.items() if listed}
+
+    @classmethod
+    def from_dict(cls, entry: Mapping[str, Any]) -> Self:
+        tree = read_tree({**entry, "top": ""})
+        return cls(tree["gates"], tree["events"], list(read_causes(entry.get("common_cause", ()))))
+
+
+def to_text(entry: Mapping[str, Any]) -> str:
+    return json.dumps(entry, separators=(",", ":"))
+
+
+def from_text(text: str) -> dict[str, Any]:
+    if not isinstance(entry := json_text.parse(text), dict):
+        raise ModelError("it must be a JSON object.")
+    return entry
+
+
+def record(originals: Originals, written: list[Element], time_unit: str) -> str:
+    """The value of the attribute that restores `originals` in place of the `written` ones."""
+    entry = originals.to_dict() | {"written": [each.get("name") for each in written]}
+    return to_text(entry | {"digest": _digest(entry, written, time_unit)})
+
+
+def _digest(entry: Mapping[str, Any], written: Iterable[Element], time_unit: str) -> str:
+    text = json.dumps([time_unit, entry, [_meaning(each) for each in written]], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _meaning(element: Element) -> str:
+    """An element without what a tool may change in saving it: layout, remarks, number formats."""
+    kind, values = tag(element), dict(element.attrib)
+    if kind in _REFERENCES:
+        return values.get("name", "")
+    if kind in ("float", "int"):
+        try:
+            return f"{float(values.get('value', '')):.12g}"
+        except ValueError:
+            pass
+    inner = [_meaning(child) for child in element if tag(child) not in REMARKS]
+    stated = sorted(f"{key}={value}" for key, value in values.items() if key != "role")
+    return f"{kind}({','.join(stated + (sorted(inner) if kind in _IN_ANY_ORDER else inner))})"
+
+
+class Restored(Originals):
+    """All the originals of a file that still hold.
+
+    `replaced` has the elements that they stand for, and `outdated` the ids of the definitions
+    whose attribute no longer holds.
+    """
+
+    def __init__(self, scopes: Scopes, time_unit: str) -> None:
+        super().__init__()
+        self.replaced: set[Element] = set()
+        self.outdated: list[str] = []
+        self._time_unit = time_unit
+        holders = [each for each in scopes.definitions if attribute(each.element, ORIGINAL)]
+        defined = [each for each in scopes.definitions if holders and each.kind != "parameter"]
+        self._by_id = {each.id: each for each in defined}
+        self._by_name = {each.element.get("name"): each for each in defined}
+        self._users: defaultdict[str | None, list[Element]] = defaultdict(list)
+        for user in (each.element for each in defined if each.kind in ("gate", "CCF-group")):
+            for inner in user.iter():
+                if tag(inner) in _REFERENCES:
+                    self._users[(inner.get("name") or "").rpartition(".")[2]].append(user)
+        for holder in holders:
+            try:
+                self._restore(holder)
+            except ModelError:
+                self.outdated.append(holder.id)
+
+    def _restore(self, holder: Definition) -> None:
+        entry = from_text(attribute(holder.element, ORIGINAL) or "")
+        digest, names = entry.pop("digest", ""), checks.tuple_of(entry.get("written"), "", str)
+        written = [self._by_name[name].element for name in names if name in self._by_name]
+        if holder.element not in written or digest != _digest(entry, written, self._time_unit):
+            raise ModelError("its definitions were changed.")
+        originals = Originals.from_dict(entry)
+        # A group defines its members by listing them.
+        elements = {inner for element in written for inner in element.iter()}
+        self._check_fit(originals, elements)
+        self.replaced |= elements
+        self.gates += [replace(each, label=self._label(each)) for each in originals.gates]
+        self.events += [replace(each, label=self._label(each)) for each in originals.events]
+        self.groups += originals.groups
+
+    def _check_fit(self, originals: Originals, elements: set[Element]) -> None:
+        """The rest of the file must not rely on anything that the originals would take away."""
+        ids = set(originals.ids)
+        taken = any(self._by_id[x].element not in elements for x in ids if x in self._by_id)
+        if taken or any(name not in self._by_id for name in originals.references):
+            raise ModelError("a name was changed.")
+        for element in elements:
+            defined = self._by_name.get(name := element.get("name"))
+            if defined and defined.element is element:
+                for user in (each for each in self._users[name] if each not in elements):
+                    if defined.id not in ids or tag(user) == "define-CCF-group":
+                        raise ModelError("one of its definitions has a new use.")
+
+    def _label(self, original: Gate | Event) -> str:
+        return self._by_id[original.id].label if original.id in self._by_id else original.label

@@ -1,0 +1,188 @@
+"""The expression of a basic event, and why another tool may get other figures from it."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement
+
+from relcore.errors import ModelError
+from relcore.formats.draft import listed
+from relcore.formats.open_psa.expressions import stated_part
+from relcore.formats.text import units
+from relcore.model.checks import quote
+from relcore.model.fault_tree import FaultTree
+from relcore.model.gates import Event
+from relcore.model.lifetimes import Exponential, Life, Weibull
+from relcore.model.maintenance import ProofTest
+from relcore.notes import Note
+
+_DIFFER = "figures-differ"
+_AT_MISSION = (
+    "Other tools get relcore's figure at the mission time only. Open-PSA has no such life, so "
+    "these are written as their probability then",
+    "held-at-mission",
+)
+_AS_MEANS = (
+    "Figures will differ in other tools. Open-PSA repairs and tests only at constant rates, so "
+    "these are written with rates that keep their mean life and mean repair time",
+    _DIFFER,
+)
+_SEVERAL_TESTS = (
+    "Figures will differ in other tools. Open-PSA cannot combine several schedules of tests with "
+    "a repair time, so these are written with the least unavailability that one schedule gives",
+    _DIFFER,
+)
+_ON_A_TEST = (
+    "Figures will differ in other tools at the mission time. SCRAM gives the value just before a "
+    "proof test and relcore that just after it, and a test of these falls on that time",
+    _DIFFER,
+)
+
+
+class BasicEvent(NamedTuple):
+    """One unit, whose failure is found at once, or else at the first test of any of `tests`.
+
+    Its probability is `share` times that of being down.
+    """
+
+    life: Life
+    repair: Life | None = None
+    tests: tuple[ProofTest, ...] = ()
+    share: float = 1.0
+
+    @classmethod
+    def of(cls, event: Event) -> "BasicEvent":
+        assert event.life is not None
+        return cls(event.life, event.repair, (event.test,) if event.test else ())
+
+
+class Probabilities:
+    """Writes expressions in hours. A unit that is not a time, or none, is written as it is."""
+
+    def __init__(self, tree: FaultTree) -> None:
+        self._tree, self._is_timed = tree, False
+        self._remarks: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self.is_clock_time = units.is_clock_time(tree.time_unit)
+        self._hours = float(units.ratio(tree.time_unit, "h")) if self.is_clock_time else 1.0
+
+    def in_hours(self, value: float, power: int = 1) -> float:
+        """A time, or with a `power` of -1 a rate. Fifteen digits drop the conversion's noise."""
+        if self._hours == 1:
+            return value
+        return float(f"{value * self._hours**power:.15g}")
+
+    def is_stated_by(self, expression: Element, event: Event) -> bool:
+        """Whether reading `expression` gives every field of `event`, in the same form."""
+        return self._hours == 1 and stated_part(expression) == event.part_fields()
+
+    def expression(self, unit: BasicEvent, name: str) -> Element:
+        """`name` is that of its part or cause, for the notes."""
+        if unit.share == 0:
+            return _number(0.0)
+        if unit.repair or unit.tests:
+            whole = self._restored(unit, name)
+        else:
+            whole = self._unrestored(unit.life, name)
+        return whole if unit.share == 1 else _applied("mul", _number(unit.share), whole)
+
+    def _unrestored(self, life: Life, name: str) -> Element:
+        if isinstance(life, Exponential):
+            return self._over_time("exponential", self._rate(life))
+        if isinstance(life, Weibull):
+            shape, scale, start = life._parameters()
+            return self._over_time("Weibull", self.in_hours(scale), shape, self.in_hours(start))
+        if life.timed:
+            if self._tree.mission_time is None:
+                raise ModelError(
+                    f"Open-PSA has no such life as that of {quote(name)}. Set a mission time, "
+                    "and it is saved as its probability then; or save as JSON.",
+                    code="mission-time-needed",
+                    parts=[name],
+                )
+            self._remarks[_AT_MISSION][name] = None
+        return _number(float(life.probabilities(self._tree.mission_time or 0)[1]))
+
+    def _restored(self, unit: BasicEvent, name: str) -> Element:
+        lives = [unit.life, unit.repair] if unit.repair else [unit.life]
+        rates = [self._rate(life) for life in lives]
+        if not all(isinstance(life, Exponential) for life in lives):
+            self._remarks[_AS_MEANS][name] = None
+        if not unit.tests:
+            return self._over_time("GLM", 0.0, *rates)
+        if unit.repair and len(unit.tests) > 1:
+            self._remarks[_SEVERAL_TESTS][name] = None
+        if not unit.repair and any(map(self._falls_on_mission, unit.tests)):
+            self._remarks[_ON_A_TEST][name] = None
+        each = [
+            self._over_time("periodic-test", *rates, *map(self.in_hours, (x.interval, x.start)))
+            for x in unit.tests
+        ]
+        # The latest test of any schedule gives the least probability.
+        return each[0] if len(each) == 1 else _applied("min", *each)
+
+    def _rate(self, life: Life) -> float:
+        rate = life._parameters()[0] if isinstance(life, Exponential) else 1 / life.mean_time
+        return min(max(self.in_hours(rate, -1), 1e-300), 1e300)
+
+    def _falls_on_mission(self, test: ProofTest) -> bool:
+        mission = self._tree.mission_time or 0
+        nearest = test.start + test.interval * max(round((mission - test.start) / test.interval), 0)
+        return mission > 0 and math.isclose(mission, nearest, rel_tol=1e-9)
+
+    def _over_time(self, name: str, *numbers: float) -> Element:
+        self._is_timed = True
+        expression = _applied(name, *map(_number, numbers))
+        SubElement(expression, "system-mission-time")
+        return expression
+
+    def notes(self, *, has_groups: bool) -> list[Note]:
+        """What to give SCRAM, and where its figure will not be relcore's."""
+        tree = self._tree
+        notes = [
+            Note(f"{text}: {listed(names)}.", code, "warning", parts=names)
+            for (text, code), names in self._remarks.items()
+        ]
+        shared = {"a limit on repair crews": tree.crews, "idling": tree.idle_when_down}
+        if tree.is_repairable and any(shared.values()):
+            lacking = " or ".join(what for what in shared if shared[what])
+            text = f"Figures will differ in other tools, because Open-PSA cannot state {lacking}."
+            notes.append(Note(text, _DIFFER, "warning"))
+        if self._is_timed or has_groups:
+            notes.append(self._how_to_run(has_groups))
+        return notes
+
+    def _how_to_run(self, has_groups: bool) -> Note:
+        tree, needs, flags = self._tree, [], "--probability true"
+        if self._is_timed and tree.mission_time is None:
+            needs.append("the mission time in hours")
+            flags += " --mission-time HOURS"
+        elif self._is_timed:
+            hours = self.in_hours(tree.mission_time or 0)
+            needs.append(f"a mission time of {hours:,.15g} h")
+            flags += f" --mission-time {hours:.15g}"
+        if has_groups:
+            needs.append("the option for common causes")
+            flags += " --ccf true"
+        figure = "unavailability" if tree.is_repairable else "unreliability"
+        text = f"{self._on_unit()}For the {figure}, give SCRAM {' and '.join(needs)}."
+        return Note(text, "scram-options", flags=flags)
+
+    def _on_unit(self) -> str:
+        unit = self._tree.time_unit
+        if not self._is_timed or (self.is_clock_time and self._hours == 1):
+            return ""
+        if self.is_clock_time:
+            one = f"1 {units.base_of(unit)} is {self._hours:,.6g} h"
+            return f"Times and rates are written in hours ({one}). "
+        own = quote(unit) if unit else "the model's time"
+        return f"Open-PSA counts in hours, so one unit of {own} is written as one hour. "
+
+
+def _number(value: float) -> Element:
+    return Element("float", value=repr(value))
+
+
+def _applied(name: str, *arguments: Element) -> Element:
+    expression = Element(name)
+    expression.extend(arguments)
+    return expression
