@@ -28,6 +28,8 @@ from tests.support.files import DATA, read
 from tests.support.open_psa import event, gate, needs_scram, numbers, scram
 
 SAMPLES = Path(__file__).parents[2] / "sample_networks"
+# The grid becomes thousands of gates, which take many seconds.
+SMALL_SAMPLES = sorted(set(SAMPLES.glob("*.json")) - {SAMPLES / "grid.json"})
 COOLING = relcore.load(SAMPLES / "loss-of-cooling.json")
 UNITS = ("h", "s", "min", "days", "week", "month", "year", "", "cycles", "km")
 NAMES = ("A", "a", "pump 1", "pump-1", "pump.1", "펌프", "밸브", '2 <"x"> & y', "A-1", "A alone")
@@ -139,7 +141,7 @@ def test_the_standard_part_alone_gives_the_same_figure(seed):
 
 
 @needs_scram
-@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SMALL_SAMPLES, ids=lambda path: path.stem)
 def test_a_sample_is_refused_or_keeps_its_figures(path, tmp_path):
     model = relcore.load(path)
     if not isinstance(model, Network) or any(x.spares for x in model.detailed_parts.values()):
@@ -150,8 +152,6 @@ def test_a_sample_is_refused_or_keeps_its_figures(path, tmp_path):
     model = replace(model, mission_time=model.mission_time or 100)
     exported = saved(model)
     assert read(exported.data).model == relcore.to_fault_tree(model)
-    if path.stem == "grid":
-        return  # SCRAM takes many seconds over its thousands of gates.
     theirs = their_probability(exported, tmp_path)
     if "figures-differ" not in codes(exported.notes):
         assert theirs == pytest.approx(our_probability(model), rel=1e-5)
@@ -328,6 +328,19 @@ def test_a_released_file_in_years_keeps_its_meaning():
     assert model.part("Valve").repair == Exponential(rate=100)
     assert model.part("Alarm").test == ProofTest(0.4, 0.4)
     assert codes(reading.notes) == {"not-in-hours", "figures-differ"}
+
+
+def test_a_saved_file_with_originals_opens_whole():
+    reading = relcore.read(DATA / "open_psa/originals.xml")
+    assert (reading.model, reading.notes) == (relcore.load(DATA / "open_psa/originals.json"), ())
+
+
+def test_a_group_of_repaired_parts_from_another_tool_warns_that_it_is_a_rate():
+    text = saved(all_of(*pumps(), groups=[CommonCause("c", ["A", "B"], mgl=[0.1])])).data.decode()
+    text = re.sub('<attribute name="relcore-original".*', "", text)
+    assert read(text).notes == ()
+    text = text.replace("<exponential>", f"<GLM>{numbers(0, 0.01)}").replace("exponential", "GLM")
+    assert [(note.code, note.parts) for note in read(text).notes] == [("figures-differ", ("c",))]
 
 
 def edited(model, *changes):

@@ -4,20 +4,27 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, counted, listed, question
 from relcore.formats.graphs import xml_text
 from relcore.formats.graphs.xml_text import children, tag
-from relcore.formats.open_psa import originals
 from relcore.formats.open_psa.expressions import Expressions, beside_start, truth
+from relcore.formats.open_psa.heading import Heading
 from relcore.formats.open_psa.originals import Originals, Restored
-from relcore.formats.open_psa.scopes import EVENTS, Definition, Scopes, attribute, label, members
+from relcore.formats.open_psa.scopes import (
+    EVENTS,
+    Definition,
+    Scopes,
+    attribute,
+    label,
+    members,
+    stated_number,
+)
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
-from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at, quote
 from relcore.model.common_cause import CommonCause
@@ -25,72 +32,36 @@ from relcore.model.diagram import check_size
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import GATE_TYPES, Event, Gate
 from relcore.model.lifetimes import Fixed
-from relcore.model.network import NETWORK_FIELDS
 
-USUAL_MISSION = 8760.0
 FACTORS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
-SETTINGS = ("crews", "idle_when_down", "annotations")
-_Item = TypeVar("_Item", Gate, Event, CommonCause)
 _NEGATIONS = {"nand": "and", "nor": "or", "iff": "xor"}
 _MOST_CHOICES = 12
 
 
 def read(draft: Draft, text: str, options: Options) -> FaultTree:
     root = xml_text.parse(text)
-    scopes, heading = Scopes(root), _Heading(root)
+    scopes, heading = Scopes(root), Heading(root)
     check_size(nodes=len(scopes.definitions))
     restored = Restored(scopes, heading.time_unit or "")
     reader = _Reader(scopes, Expressions(scopes, heading.mission), restored, heading.factor)
     top = _top(reader.gates, options.get("top") or attribute(root, "top"))
-    if not options.get("top") and any(top in gate.inputs for gate in reader.gates.values()):
-        text = f"The file names {quote(top)} as its top, but that is an input of another gate."
-        draft.note(text, "top-is-input", option="top")
-    outside = Originals() if options.get("top") else heading.outside
-    if not reader.add(outside):
-        text = f"These were not under the top, and no longer fit the tree: {listed(outside.ids)}."
-        draft.note(f"{text} They were left out.", "edited-elsewhere")
-        outside = Originals()
-    used = under([top, *outside.ids], reader.gates)
+    wanted = [top]
+    if not options.get("top"):
+        if any(top in gate.inputs for gate in reader.gates.values()):
+            text = f"The file names {quote(top)} as its top, but that is an input of another gate."
+            draft.note(text, "top-is-input", option="top")
+        # A saved model comes back with what is not under its top.
+        wanted += [member for group in restored.groups for member in group.members]
+        wanted += reader.add(heading.outside, draft)
+    used = under(wanted, reader.gates)
     groups = [group for group in reader.groups if used.intersection(group.members)]
     used.update(member for group in groups for member in group.members)
     events = [event for name in reader.events if name in used for event in reader.event(name)]
-    _add_notes(draft, reader, top, used)
-    if restored.outdated:
-        draft.note(
-            f"The definitions of {listed(restored.outdated)} were changed since relcore wrote "
-            "them, and are read as they now stand. What relcore had kept beside them, such as a "
-            "count, a common cause, a cost or another kind of life, was not used.",
-            "edited-elsewhere",
-            parts=restored.outdated,
-        )
-    if any(event.repair or event.test for event in events):
-        lasting = {event.id for event in events if event.life and event.life.timed}
-        if rates := [
-            x.id for x in groups if x.members[0] in lasting and x.id in reader.stated_groups
-        ]:
-            draft.note(
-                "The unavailability will differ from that of other tools. They give a common cause "
-                "a share of its members' probability, and with repair or tests relcore gives it "
-                f"that share of their failure rate: {listed(rates)}.",
-                "figures-differ",
-                parts=rates,
-            )
     timed = any(event.life and event.life.timed for event in events)
     needs_mission = reader.expressions.used_mission_time or (timed and not heading.is_own)
-    if needs_mission and not heading.has_mission:
-        draft.note(
-            "The format states no mission time, so it was taken as 8,760 h.", "mission-assumed"
-        )
-    if timed and heading.is_in_other_unit:
-        draft.note(
-            f"The file's times and rates are in {quote(heading.time_unit)}, but other tools read "
-            "them as hours. Save it again to convert them.",
-            "not-in-hours",
-            "info",
-        )
     trees = [each.get("name", "") for each in children(root, "define-fault-tree")]
     usual_name = "" if heading.is_own else trees[0] if len(trees) == 1 else top
-    return FaultTree(
+    tree = FaultTree(
         name=attribute(root, "model-name") or root.get("name") or usual_name,
         description=label(root),
         time_unit="h" * timed if heading.time_unit is None else heading.time_unit,
@@ -101,44 +72,45 @@ def read(draft: Draft, text: str, options: Options) -> FaultTree:
         common_cause=heading.in_order(groups),
         **heading.settings,
     )
+    _note_events(draft, reader, top, used)
+    _note_differences(draft, tree, restored, heading)
+    if needs_mission and not heading.has_mission:
+        draft.note(
+            "The format states no mission time, so it was taken as 8,760 h.", "mission-assumed"
+        )
+    return tree
 
 
-class _Heading:
-    """What the attributes of the whole file say.
-
-    Its numbers are in hours, unless "time-unit" names another unit. `mission` is in that unit,
-    and a time in it is `factor` times as large in the model's `time_unit`.
-    """
-
-    def __init__(self, root: Element) -> None:
-        unit, stated = attribute(root, "time-unit") or None, attribute(root, "mission-time")
-        text = attribute(root, originals.MODEL)
-        self.is_own, self.has_mission = text is not None, stated is not None
-        with at(f"The attribute '{originals.MODEL}'"):
-            own = originals.from_text(text or "{}")
-            self.outside = Originals.from_dict(own)
-            self.settings = fields.read_fields({x: own.get(x) for x in SETTINGS}, NETWORK_FIELDS)
-            order = checks.tuple_of(own.get("order", ()), "order", str)
-            exact = checks.number(own.get("mission_time") or 0, "mission_time")
-            self.time_unit: str | None = unit
-            if "time_unit" in own:
-                self.time_unit = checks.text(own["time_unit"], "time_unit")
-            self.factor = 1.0
-            if self.time_unit and units.is_clock_time(self.time_unit):
-                self.factor = float(units.ratio(unit or "h", self.time_unit))
-        self._places = {name: place for place, name in enumerate(order)}
-        hour = float(units.ratio("h", unit)) if unit and units.is_clock_time(unit) else 1.0
-        self.is_in_other_unit = hour != 1
-        self.mission = USUAL_MISSION * hour if stated is None else _number(stated, "mission-time")
-        converted = self.mission * self.factor
-        self.own_mission = exact if math.isclose(exact, converted, rel_tol=1e-13) else converted
-
-    def in_order(self, items: Iterable[_Item]) -> list[_Item]:
-        """That of the model that was saved, and then whatever has been added."""
-        return sorted(items, key=lambda item: self._places.get(item.id, len(self._places)))
+def _note_differences(draft: Draft, tree: FaultTree, restored: Restored, heading: Heading) -> None:
+    """Where the tree is not what relcore saved, or not what other tools take the file for."""
+    if restored.outdated:
+        draft.note(
+            f"The definitions written for {listed(restored.outdated)} were changed since relcore "
+            "saved them, and are read as they now stand. What relcore had kept beside them, such "
+            "as a count, a common cause, a cost or another kind of life, was not used.",
+            "edited-elsewhere",
+            parts=restored.outdated,
+        )
+    own = {group.id for group in restored.groups + heading.outside.groups}
+    stated = (group for group in tree.common_cause if group.id not in own)
+    if tree.is_repairable and (rates := [x.id for x in stated if tree.parts[x.members[0]].timed]):
+        draft.note(
+            "The unavailability will differ from that of other tools. They give a common cause a "
+            "share of its members' probability, and with repair or tests relcore gives it that "
+            f"share of their failure rate: {listed(rates)}.",
+            "figures-differ",
+            parts=rates,
+        )
+    if tree.is_timed and heading.is_in_other_unit:
+        draft.note(
+            f"The file's times and rates are in {quote(tree.time_unit)}, but other tools read "
+            "them as hours. Save it again to convert them.",
+            "not-in-hours",
+            "info",
+        )
 
 
-def _add_notes(draft: Draft, reader: "_Reader", top: str, used: set[str]) -> None:
+def _note_events(draft: Draft, reader: "_Reader", top: str, used: set[str]) -> None:
     if unused := [name for name in reader.events if name not in used]:
         draft.note(
             f"Events that are not under {quote(top)} were left out: {listed(unused)}.",
@@ -177,13 +149,6 @@ def under(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
             found.add(name)
             waiting += gates[name].inputs if name in gates else ()
     return found
-
-
-def _number(text: str | None, name: str) -> float:
-    try:
-        return checks.number(float(text or ""), name)
-    except ValueError:
-        raise ModelError(f"'{name}' must be a number, not {quote(text)}.") from None
 
 
 def _top(gates: dict[str, Gate], wanted: str | None) -> str:
@@ -246,7 +211,6 @@ class _Reader:
                     self._group(definition)
                 elif definition.kind in EVENTS:
                     self.events[definition.id] = definition
-        self.stated_groups = {group.id for group in self.groups}
         self._put(restored)
 
     def _new_id(self, stem: str) -> str:
@@ -287,7 +251,7 @@ class _Reader:
         elif kind in ("null", "imply"):
             kind, inputs = "or", [*(made("not", [each]) for each in inputs[:-1]), inputs[-1]]
         elif kind == "atleast":
-            least = checks.whole_number(_number(formula.get("min"), "min"), "min", least=1)
+            least = checks.whole_number(stated_number(formula.get("min"), "min"), "min", least=1)
         self.gates[name] = Gate(name, kind, inputs, min=least, label=label)
 
     def _group(self, definition: Definition) -> None:
@@ -311,7 +275,7 @@ class _Reader:
         first = level + 1
         for factor in factors:
             level = (
-                int(_number(factor.get("level"), "level"))
+                int(stated_number(factor.get("level"), "level"))
                 if "level" in factor.attrib
                 else level + 1
             )
@@ -323,13 +287,15 @@ class _Reader:
         stated_shares: dict[str, Any] = {FACTORS[model]: shares}
         self.groups.append(CommonCause(definition.id, names, split="probability", **stated_shares))
 
-    def add(self, more: Originals) -> bool:
-        """Add gates, events and groups that have no definitions, if they fit those that do."""
+    def add(self, more: Originals, draft: Draft) -> list[str]:
+        """Add gates, events and groups that have no definitions, and give the ids that were."""
         known = self.gates.keys() | self.events.keys()
-        if not (known.isdisjoint(more.ids) and known >= more.references):
-            return False
-        self._put(more)
-        return True
+        if known.isdisjoint(more.ids) and known >= more.references:
+            self._put(more)
+            return more.ids
+        text = f"These were not under the top, and no longer fit the tree: {listed(more.ids)}."
+        draft.note(f"{text} They were left out.", "edited-elsewhere")
+        return []
 
     def _put(self, more: Originals) -> None:
         self._taken.update(more.ids)

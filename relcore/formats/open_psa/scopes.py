@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from relcore.errors import ModelError
 from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.limits import check_depth
+from relcore.model import checks
 from relcore.model.checks import quote, suggestion
 
 OWN_NAME = "relcore-id"
@@ -158,6 +159,13 @@ class Scopes:
         if tag(reference) not in (found.kind, "event"):
             raise ModelError(f"{quote(name)} is a {found.kind}, and is used as a {tag(reference)}.")
         return found
+
+
+def stated_number(text: str | None, name: str) -> float:
+    try:
+        return checks.number(float(text or ""), name)
+    except ValueError:
+        raise ModelError(f"'{name}' must be a number, not {quote(text)}.") from None
 
 
 def members(group: Element) -> Iterator[Element]:

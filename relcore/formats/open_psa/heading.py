@@ -1,0 +1,57 @@
+"""The attributes of a whole file: its unit of time, its mission time and the model's settings."""
+
+import math
+from collections.abc import Iterable
+from typing import TypeVar
+from xml.etree.ElementTree import Element
+
+from relcore.formats.open_psa import originals
+from relcore.formats.open_psa.originals import Originals
+from relcore.formats.open_psa.scopes import attribute, stated_number
+from relcore.formats.text import units
+from relcore.model import checks, fields
+from relcore.model.checks import at
+from relcore.model.common_cause import CommonCause
+from relcore.model.gates import Event, Gate
+from relcore.model.network import NETWORK_FIELDS
+
+USUAL_MISSION = 8760.0
+SETTINGS = [key for key in NETWORK_FIELDS if key != "common_cause"]
+_Item = TypeVar("_Item", Gate, Event, CommonCause)
+
+
+class Heading:
+    """The file's numbers are in hours, unless "time-unit" names another unit.
+
+    `mission` is in the file's unit, and `own_mission` in the model's `time_unit`, where every time
+    is `factor` times as large. A file that `is_own` has the attribute with the model's settings.
+    """
+
+    def __init__(self, root: Element) -> None:
+        unit, stated = attribute(root, "time-unit") or None, attribute(root, "mission-time")
+        text = attribute(root, originals.MODEL)
+        self.is_own, self.has_mission = text is not None, stated is not None
+        with at(f"The attribute '{originals.MODEL}'"):
+            own = originals.from_text(text or "{}")
+            self.outside = Originals.from_dict(own)
+            self.settings = fields.read_fields({x: own.get(x) for x in SETTINGS}, NETWORK_FIELDS)
+            order = checks.tuple_of(own.get("order", ()), "order", str)
+            exact = checks.number(own.get("mission_time") or 0, "mission_time")
+            self.time_unit: str | None = unit
+            if "time_unit" in own:
+                self.time_unit = checks.text(own["time_unit"], "time_unit")
+            self.factor = 1.0
+            if self.time_unit and units.is_clock_time(self.time_unit):
+                self.factor = float(units.ratio(unit or "h", self.time_unit))
+        self._places = {name: place for place, name in enumerate(order)}
+        hour = float(units.ratio("h", unit)) if unit and units.is_clock_time(unit) else 1.0
+        self.is_in_other_unit = hour != 1
+        self.mission = (
+            USUAL_MISSION * hour if stated is None else stated_number(stated, "mission-time")
+        )
+        converted = self.mission * self.factor
+        self.own_mission = exact if math.isclose(exact, converted, rel_tol=1e-13) else converted
+
+    def in_order(self, items: Iterable[_Item]) -> list[_Item]:
+        """That of the model that was saved, and then whatever has been added."""
+        return sorted(items, key=lambda item: self._places.get(item.id, len(self._places)))
