@@ -45,6 +45,7 @@ def test_a_data_sheet_has_no_band_until_its_columns_are_declared_irrelevant(name
     assert sils(reading.model) == {None}
     assert "band of SIL" not in CliRunner().invoke(main, ["availability", str(path)]).output
     (warning,) = (note for note in reading.notes if note.code == "safety-columns-unused")
+    assert columns.isdisjoint(getattr(note, "column", "") for note in reading.notes)
     settled = relcore.read(path, **warning.choices[0].applied_to(options)).model
     assert settled == replace(reading.model, unused_columns=())
     assert None not in sils(settled)

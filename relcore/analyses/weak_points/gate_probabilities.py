@@ -88,7 +88,7 @@ def _each_apart(tree: FaultTree, time: float | None, work: Work) -> dict[str, fl
         work.report(done / len(names), "Solving each gate")
         with suppress(LimitError):
             result = availability(
-                replace(tree, top=name),
+                replace(tree, top=name, mission_time=None),
                 "exact",
                 times=[] if time is None else time,
                 long_run=time is None,

@@ -74,7 +74,7 @@ def take_common_causes(
         draft.note(text, "field-unused", parts=lone)
         # In a series the β of a single unit changes nothing, but linked rows may be redundant.
         if not draft.tables[0].in_series:
-            safety_columns.keep(draft, ["common cause beta"])
+            safety_columns.keep(draft, [BETA])
     return [
         (group, beta, entries)
         for group, entries in members.items()

@@ -6,11 +6,12 @@ from typing import Any
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import Draft, listed
+from relcore.formats.importer import safety_columns
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.reading import entries_in
 from relcore.formats.importer.time_units import settle_lives
-from relcore.formats.importer.upkeep import PACE
+from relcore.formats.importer.upkeep import BETA, PACE
 from relcore.formats.limits import check_length
 from relcore.formats.options import Options, check_options
 from relcore.formats.questions import Question
@@ -122,6 +123,8 @@ def _by_name(entries: list[Entry], draft: Draft) -> dict[str, dict[str, Any]]:
         fields = ({"life": entry.life} if entry.said else {}) | fields
         if parts.setdefault(name, fields) != fields:
             raise ModelError(f"{entry.place}: {quote(name)} is listed twice, with other values.")
+    if BETA in beyond:
+        safety_columns.keep(draft, [BETA])
     for key, names in sorted(beyond.items()):
         text = f"The {key} of {listed(names)} is not a field of a part, and was not used."
         draft.note(text, "field-unused", parts=names)

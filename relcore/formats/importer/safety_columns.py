@@ -44,6 +44,11 @@ def record(layouts: Sequence[Layout], draft: Draft) -> None:
             elif _has_other_numbers(layout, heading, has_repair=has_repair):
                 others.append(heading)
     keep(draft, found := [*named, *others])
+    if "test interval" in roles:
+        # Here a coverage is no duty cycle or factor, so no warning should offer those roles.
+        draft.notes = [
+            n for n in draft.notes if not (isinstance(n, Question) and n.column in named)
+        ]
     if named or (others and "test interval" in roles):
         text = f"Not used, but may bear on safety figures: {listed(found)}. No SIL band is given."
         label = "it does not matter" if len(found) == 1 else "they do not matter"
