@@ -1,5 +1,6 @@
 """The figure that a subsystem's block shows: its own reliability, or its availability."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import relcore
@@ -55,7 +56,8 @@ def _stands_alone(network: Network, block: str) -> bool:
 def _availability(subsystem: Network) -> str:
     if not subsystem.is_repairable:
         return ""
-    steady = relcore.availability(subsystem, "exact", times=[], first_outage=False).steady
+    long_run = replace(subsystem, mission_time=None)
+    steady = relcore.availability(long_run, "exact", first_outage=False).steady
     if steady is None or steady.availability is None:
         return ""
     return f"A = {digits.estimate(steady.availability, steady.unavailability)}"

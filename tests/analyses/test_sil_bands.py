@@ -127,6 +127,15 @@ def test_a_tree_with_a_negation():
     assert sils(solved(replace(tree, top="stuck")).safety) == (2, None)
 
 
+def test_a_mission_that_cannot_be_solved_does_not_take_the_other_times_with_it():
+    event = relcore.Event("A", Weibull(2, 1e6), test=ProofTest(1))
+    gates = [relcore.Gate("up", "not", ["A"]), relcore.Gate("top", "not", ["up"])]
+    tree = relcore.FaultTree(top="top", gates=gates, events=[event], mission_time=1e5)
+    result = solved(tree, times=0.5, long_run=False)
+    assert result.points[0].unavailability.value == pytest.approx(0.25e-12)
+    assert "sil-figure-missing" in codes(result)
+
+
 def test_pfh_that_is_low_because_the_system_is_mostly_down():
     seldom_tested = Link("s", "t", Exponential(mean=100), test=ProofTest(1e7))
     found = solved(system(seldom_tested)).safety

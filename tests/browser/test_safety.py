@@ -2,14 +2,10 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.test_improving import press
 from tests.support.page import fill, idle
 
 SHEET = "Tag,Failure rate (1/h),Test interval (h),Test coverage\nXV,2e-6,8760,70%\nPT,2e-7,8760,90%"
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
-    idle(page)
 
 
 def test_unused_columns_withhold_the_band_through_an_edit_and_a_reload(visit):

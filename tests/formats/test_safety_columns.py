@@ -84,7 +84,7 @@ def test_a_beta_that_made_no_group_of_redundant_links():
     assert sils(relcore.read(rows.encode(), sources=["s"], sinks=["t"]).model) == {None}
 
 
-@pytest.mark.parametrize("format", ["json", "csv", "graphml"])
+@pytest.mark.parametrize("format", [name for name, f in relcore.FORMATS.items() if f.writable])
 def test_every_saved_file_keeps_them(format):
     model = opened(SHEETS / "fmeda.csv")[0].model
     again = relcore.read(relcore.export(model, format).data).model

@@ -3,6 +3,7 @@
 A copy can then even do harm, by keeping a crew from other work, so only cost rules a design out.
 """
 
+from dataclasses import replace
 from heapq import nsmallest
 
 import numpy as np
@@ -67,7 +68,7 @@ def _figures(
     choices: Choices, chosen: list[Option], time: float | None, tie: str, work: Work
 ) -> tuple[float, float]:
     result = availability(
-        model_of(choices.network, *choices.described(chosen)),
+        replace(model_of(choices.network, *choices.described(chosen)), mission_time=None),
         "exact",
         times=[] if time is None else [time],
         long_run=time is None,

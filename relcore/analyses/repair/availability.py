@@ -18,6 +18,7 @@ from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Findings, Group
+from relcore.errors import LimitError
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -112,13 +113,16 @@ def _with_safety(
     result: Availability, network: Network, engine: str, request: Request
 ) -> Availability:
     """A mission that is not among the times is solved apart, so that it changes no other figure."""
-    mission = None
-    if time := network.mission_time:
-        mission = next((point for point in result.points if point.time == time), None)
-        if mission is None:
+    time = network.mission_time
+    mission = next((point for point in result.points if time and point.time == time), None)
+    if time and mission is None:
+        try:
             apart = solved(
                 network, engine, replace(request, times=np.array([time])), long_run=False
             )
+        except LimitError:  # A tree with negations refuses what it cannot solve exactly.
+            mission = AvailabilityPoint(time)
+        else:
             (mission,) = apart.points
             about = (n for n in apart.notes if n.severity == "warning" and n not in result.notes)
             result = replace(result, notes=(*result.notes, *about))

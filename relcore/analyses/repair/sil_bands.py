@@ -161,9 +161,9 @@ class _Fate(NamedTuple):
 
 def _fate(part: ExpandedPart) -> _Fate:
     def chance_lost(life: Life, repair: Life | None, switch: float = 1.0) -> float:
-        if life.timed and (repair or part.tests):
-            return 0.0
-        return 1 - switch + switch * float(life.probabilities(np.inf)[1])
+        if life.timed:
+            return 0.0 if repair or part.tests else 1.0
+        return 1 - switch + switch * float(life.probabilities(0)[1])
 
     units = [(chance_lost(part.life, part.repair), part.count)]
     units += [(chance_lost(s.life or part.life, s.repair, s.switch), 1) for s in part.spares]
