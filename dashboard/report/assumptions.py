@@ -53,7 +53,10 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
         else "Parts fail independently: the failure of one makes no other more or less likely."
     )
     if causes:
-        found = " It has their repair, and is found at the first proof test of any of them."
+        found = (
+            " It has their repair. It is noticed at once if the failure of any member is, and "
+            "otherwise at the first proof test of any of them."
+        )
         yield (
             "A common cause fails its members at the same moment. Its share is taken out of their "
             "stated failures, not added to them."

@@ -43,7 +43,9 @@ def test_a_data_sheet_has_no_band_until_its_columns_are_declared_irrelevant(name
     reading, options = opened(path := SHEETS / f"{name}.csv")
     assert set(reading.model.unused_columns) == columns
     assert sils(reading.model) == {None}
-    assert "band of SIL" not in CliRunner().invoke(main, ["availability", str(path)]).output
+    flags = [f"--column={heading}={role}" for heading, role in options.get("columns", {}).items()]
+    printed = CliRunner().invoke(main, ["availability", str(path), "--no-first-outage", *flags])
+    assert printed.stdout.count("SIL band withheld") == 2
     (warning,) = (note for note in reading.notes if note.code == "safety-columns-unused")
     assert columns.isdisjoint(getattr(note, "column", "") for note in reading.notes)
     settled = relcore.read(path, **warning.choices[0].applied_to(options)).model
