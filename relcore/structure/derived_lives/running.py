@@ -17,6 +17,8 @@ from relcore.structure.derived_lives.shares import hazard_share
 
 # Past this count, the rounding of a probability near 1 would show in its power.
 _MANY = 100_000
+# Past this many units both up and down, the logarithms of a binomial probability cancel too much.
+_MANY_OF_EACH = 1000
 Other = tuple[Life, float]
 """A spare's life, and the probability that it takes over."""
 
@@ -103,6 +105,10 @@ def binomial(count: int, working: int, p: Floats, q: Floats) -> Any:
     if not 0 <= working <= count:
         return 0.0
     failed, reliable, smaller = count - working, q < p, np.minimum(p, q)
+    if min(working, failed) > _MANY_OF_EACH:
+        from scipy.stats import binom
+
+        return binom.pmf(np.where(reliable, failed, working), count, smaller)
     logarithm = special().xlogy(np.where(reliable, failed, working), smaller)
     logarithm = logarithm + special().xlog1py(np.where(reliable, working, failed), -smaller)
     return np.exp(logarithm - special().betaln(working + 1, failed + 1)) / (count + 1)

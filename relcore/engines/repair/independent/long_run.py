@@ -14,8 +14,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.repair.independent.closed_forms import Clockwork
+from relcore.engines.repair.independent.counts import combined, sharp_changes
 from relcore.engines.repair.independent.course import MOST_EVENTS, repeated
-from relcore.engines.repair.independent.parts import combined
 from relcore.engines.repair.independent.periods import common_period, ratio
 from relcore.engines.repair.independent.piecewise import distinct, fit, relative
 from relcore.engines.repair.independent.system import OUTAGES, System, naming
@@ -63,6 +63,8 @@ def _rhythm(system: System, number: int) -> _Rhythm:
     course, part, _ = kind = system.kinds[number]
     with naming(kind):
         landmarks = course.long_run_landmarks()
+        edges = np.append(landmarks, [0, course.period])
+        landmarks = np.append(landmarks, sharp_changes(course.long_run, part, edges, course.period))
     return _Rhythm(number, course.period, landmarks, lambda t: combined(course.long_run(t), part))
 
 

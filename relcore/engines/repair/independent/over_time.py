@@ -6,6 +6,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.repair.contract import OverTime
+from relcore.engines.repair.independent.counts import sharp_changes
 from relcore.engines.repair.independent.course import MOST_EVENTS, SAME_TIME, TOO_MANY_EVENTS
 from relcore.engines.repair.independent.periods import common_period
 from relcore.engines.repair.independent.piecewise import Sampled, fit
@@ -71,6 +72,10 @@ def _integrals(system: System, times: Floats) -> Floats:
     edges = np.union1d(edges, following[following - edges[:-1] < np.diff(edges) / 50])
     if edges.size > MOST_EVENTS:
         raise Declined(TOO_MANY_EVENTS)
+    for kind in (kind for kind in system.kinds if kind.part.count > 1):
+        system.work.check()
+        with naming(kind):
+            edges = np.union1d(edges, sharp_changes(kind.course.at, kind.part, edges))
 
     def allowed(sampled: Sampled) -> Floats:
         """A panel's error counts against the integral up to the next time that is asked for."""

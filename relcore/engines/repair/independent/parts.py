@@ -2,9 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from relcore.arrays import Floats
 from relcore.engines.repair.independent.closed_forms import Clockwork, Memoryless, Pool, Unrepaired
 from relcore.engines.repair.independent.course import Course
 from relcore.engines.repair.independent.proof_tests import Tested, TestedMemoryless
@@ -14,7 +11,6 @@ from relcore.engines.repair.markov.groups import rate_of
 from relcore.model.lifetimes import Constant, Life
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
-from relcore.structure.derived_lives.running import binomial, binomial_tails
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
 
@@ -56,14 +52,3 @@ def course_of(unit: ExpandedPart, work: Work) -> Course:
     if isinstance(life, Constant) and isinstance(repair, Constant):
         return Clockwork(life.time, repair.time)
     return Renewed(life, repair, work)
-
-
-def combined(state: Floats, part: ExpandedPart) -> Floats:
-    """The state of `part`, with its count, from that of one unit."""
-    p, q, intensity = state
-    if part.count > 1:
-        # A failure matters while just `needed` units work, the failing one among them.
-        critical = part.count * binomial(part.count - 1, part.needed - 1, p, q)
-        intensity = np.where(critical > 0, intensity, 0) * critical
-        p, q = binomial_tails(part.count, part.needed, p, q)
-    return np.array([p, q, intensity])

@@ -8,8 +8,9 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.exact import ExactSystem
+from relcore.engines.repair.independent.counts import combined
 from relcore.engines.repair.independent.course import NO_TIMES, SAME_TIME, Course
-from relcore.engines.repair.independent.parts import combined, course_of, is_restored, unit_of
+from relcore.engines.repair.independent.parts import course_of, is_restored, unit_of
 from relcore.engines.repair.independent.piecewise import distinct
 from relcore.engines.repair.markov.chain import Declined
 from relcore.model.checks import quote

@@ -14,6 +14,7 @@ class Declined(LimitError):
 
 
 TOO_LARGE = "its Markov chain is too large"
+TOO_MANY_DOWN = "too many units can be down at once for a Markov chain"
 TOO_SLOW = "its Markov chain is too large for rates so far apart"
 
 

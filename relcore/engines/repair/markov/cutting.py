@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
-from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
+import numpy as np
+
+from relcore.engines.repair.markov.chain import TOO_LARGE, TOO_MANY_DOWN, Declined
 from relcore.engines.repair.markov.explore import Extent, explore
 from relcore.engines.repair.markov.figures import Bounded, Figures
-from relcore.engines.repair.markov.forecast import efforts
+from relcore.engines.repair.markov.forecast import efforts, most_down, usually_down
 from relcore.engines.repair.markov.queue_order import extrapolated
 from relcore.engines.repair.markov.system import System
 from relcore.work import Work
@@ -18,6 +20,9 @@ SIX_DIGITS, TEN_DIGITS = 5e-7, 1e-11
 BUDGET = 3_000_000
 _SMALL, _CHEAP = 20_000, 150_000
 _FIRST_DEPTH = 128
+# A chain is built one level at a time, so a deep one is slow even if it is small. With too many
+# levels for the whole chain, it is only worth trying a cut that is not very deep.
+_MOST_LEVELS, _DEEPEST_CUT = 5000, 1040
 _ORDERED_BUDGETS, _SLOWER_GROWTH = 4, 0.7
 _LOOSEST = 5e-6
 
@@ -52,12 +57,16 @@ class Solver:
     _chains: dict[Extent, Figures] = field(default_factory=dict)
     _refused: dict[Extent, int] = field(default_factory=dict)
 
-    def solve(self, measure: Measure, *, until_outage: bool, any_time: bool = False) -> Answer:
-        """`any_time` says that the figure looks to the end of time. Raises `Declined`."""
+    def solve(self, measure: Measure, *, until_outage: bool, horizon: float = math.inf) -> Answer:
+        """`horizon` is the last time that the figure looks at. Raises `Declined`."""
+        if self._deepest(until_outage) < self.system.units:
+            self._check_cut(until_outage, horizon)
         # Only a system that renews has a bound that holds for ever.
-        if any_time and not self.system.renews:
-            extent = Extent(self.system.units, until_outage)
-            return Answer(measure(self._figures(extent, self.budget // 2)), extent)
+        if math.isinf(horizon) and not self.system.renews:
+            extent = Extent(self._deepest(until_outage), until_outage)
+            if not (figures := self._figures(extent, self.budget // 2)).is_whole:
+                raise Declined(TOO_LARGE)
+            return Answer(measure(figures), extent)
         # Without a queue there is another exact method for most figures, so less is spent.
         budget = self.budget if self.system.has_queue else self.budget // 2
         try:
@@ -66,6 +75,19 @@ class Solver:
             if not self.system.has_queue:
                 raise
         return self._extrapolated(measure, until_outage)
+
+    def _deepest(self, until_outage: bool) -> int:
+        fits = most_down(self.system, until_outage) <= _MOST_LEVELS
+        return self.system.units if fits else _DEEPEST_CUT
+
+    def _check_cut(self, until_outage: bool, horizon: float) -> None:
+        """Decline at once if no cut that is allowed can be deep enough."""
+        if usually_down(self.system, until_outage, horizon) > _DEEPEST_CUT / 2:
+            raise Declined(TOO_MANY_DOWN)
+        groups = self.system.groups
+        failed = [g.most_failed if g.fatal <= _DEEPEST_CUT else g.dead for g in groups]
+        if until_outage and self.system.works(np.array([failed]))[0]:
+            raise Declined(TOO_MANY_DOWN)
 
     def _figures(self, extent: Extent, budget: int) -> Figures:
         extent = extent._replace(depth=min(extent.depth, self.system.units))
@@ -90,7 +112,7 @@ class Solver:
             tried.append(_Try(extent.depth, max(figures.space.effort, 1), found))
             if found.error <= TEN_DIGITS:
                 return Answer(found, extent)
-            if figures.is_whole:
+            if figures.is_whole or extent.depth >= self._deepest(extent.until_outage):
                 raise Declined(TOO_LARGE)
             if len(tried) == 1:
                 extent = extent._replace(depth=extent.depth + 1)
@@ -116,11 +138,14 @@ class Solver:
             lag = min(growth * (counted[before.depth] / counted[last.depth]) ** (1 / levels), 1)
         # Until a chain is as deep as the smallest cut set, its error says nothing.
         guesses = [_Guess(last.effort, min(last.found.error, 1.0))]
-        for more in range(1, min(self.system.units - last.depth, max(last.depth, 30)) + 1):
+        deepest = self._deepest(extent.until_outage)
+        for more in range(1, min(deepest - last.depth, max(last.depth, 30)) + 1):
             if (depth := last.depth + more) < counted.size:
                 growth = counted[depth] / counted[depth - 1] * lag ** (1 + more / 2)
             effort, error = guesses[-1]
-            guesses.append(_Guess(effort * max(growth, 1), error / max(gain * 1.3**more, 1)))
+            guesses.append(
+                _Guess(effort * max(growth, 1), error / max(gain * 1.3 ** min(more, 1000), 1))
+            )
         return guesses[1:]
 
     def _extrapolated(self, measure: Measure, until_outage: bool) -> Answer:

@@ -19,7 +19,7 @@ from relcore.engines.repair.markov.system import System
 from relcore.engines.repair.markov.transient import transient
 from relcore.work import Work
 
-_MOST_CELLS = 6_000_000
+_MOST_CELLS, _LEVELS_BEYOND = 6_000_000, 5000
 
 
 class Bounded(NamedTuple):
@@ -79,7 +79,9 @@ class Figures:
         outages, cuts = self._shares @ self.space.outages, self._shares @ self.space.cuts
         with np.errstate(all="ignore"):
             values = 1 / np.array([outages + cuts])
-            error = 0.0 if self.is_whole else cuts * self._recovery_time + cuts / outages
+            # With no rate left at all, the mean is too long for a number to hold, cut or not.
+            is_sure = self.is_whole or not outages + cuts
+            error = 0.0 if is_sure else cuts * self._recovery_time + cuts / outages
         return Bounded(values, values, largest_share(np.array(error), np.array(1.0)), self._flow)
 
     def importance(self, times: Floats, sizes: list[int]) -> Bounded:
@@ -161,15 +163,23 @@ class Figures:
         system = self.system
         if not system.renews:
             return math.inf
-        units = [make.units for make in system.makes]
+        jump = int(self.space.tables.falls.max())
+        top = min(system.units, self.depth + jump + _LEVELS_BEYOND)
+        units = [min(make.units, top + 1) for make in system.makes]
         failing = np.sort(np.repeat([make.rate for make in system.makes], units))
         repairing = np.sort(np.repeat([make.repair_rate for make in system.makes], units))
         repairing[system.crews or system.units :] = 0
-        jump = int(self.space.tables.falls.max())
-        rises, falls = np.cumsum(failing[::-1])[::-1].tolist(), np.cumsum(repairing).tolist()
+        unlisted = sum(m.rate * (m.units - n) for m, n in zip(system.makes, units, strict=True))
+        rises = (np.cumsum(failing[::-1])[::-1] + unlisted).tolist()
+        falls = np.cumsum(repairing).tolist()
         # steps[n] is the mean time from n + 1 units down to n.
-        steps = [0.0] * (system.units + jump)
-        for n in reversed(range(system.units)):
-            rise = rises[min(max(n + 2 - jump, 0), system.units - 1)]
+        steps = [0.0] * (top + jump)
+        if top < system.units:
+            # Further on, the count rises no faster and falls no more slowly than at the top.
+            if (drift := falls[top] - jump * rises[top + 1 - jump]) <= 0:
+                return math.inf
+            steps[top:] = [1 / drift] * jump
+        for n in reversed(range(top)):
+            rise = rises[min(max(n + 2 - jump, 0), len(rises) - 1)]
             steps[n] = (1 + rise * sum(steps[n + 1 : n + 1 + jump])) / falls[n]
         return sum(steps[: self.depth + jump])

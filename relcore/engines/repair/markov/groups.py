@@ -75,6 +75,15 @@ class Group:
         return cls(makes, part.count * copies, part.needed if copies == 1 else None)
 
     @property
+    def units(self) -> int:
+        return sum(make.units for make in self.makes)
+
+    @property
+    def fatal(self) -> int:
+        """The fewest units that are down when one of its parts has failed."""
+        return 1 if self.needed is None else self.units - self.needed + 1
+
+    @property
     def most_failed(self) -> int:
         """How many of its parts can be down at once."""
         return self.dead + (self.count if self.needed is None else 1)
@@ -119,7 +128,7 @@ class _Units(NamedTuple):
 @lru_cache(maxsize=256)
 def local_states(group: Group, depth: int) -> tuple[LocalState, ...]:
     """The group's states with at most `depth` units down. It starts in the first."""
-    total = sum(make.units for make in group.makes)
+    total = group.units
     running = tuple(0 if at else group.count for at in range(len(group.makes)))
     waiting = tuple(make.units - busy for make, busy in zip(group.makes, running, strict=True))
     found = [_Units(running, waiting)]

@@ -56,7 +56,7 @@ class _Run:
 
     def steady(self) -> SteadyState:
         lasting = np.array([1.0, 0, 0]), np.array([0.0, 1, 0])
-        up, down, frequency = self._mean(lambda chain: chain.steady(), lasting, any_time=True)
+        up, down, frequency = self._mean(lambda chain: chain.steady(), lasting)
         shares = _probability(up), _probability(down), _exactly(frequency)
         if frequency > 0 and math.isfinite(1 / float(frequency)):
             return SteadyState(*shares, _exactly(up / frequency), _exactly(down / frequency))
@@ -73,7 +73,7 @@ class _Run:
         times = self.times
         always_up, always_down = np.zeros((2, times.size, 5))
         always_up[:, 0], always_down[:, 1], always_down[:, 3] = 1, 1, times
-        values = self._mean(lambda chain: chain.over_time(times), (always_up, always_down))
+        values = self._mean(lambda chain: chain.over_time(times), (always_up, always_down), times)
         return tuple(
             OverTime(
                 _probability(up),
@@ -87,7 +87,9 @@ class _Run:
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
         times = self.times
         lasting = np.tile([1.0, 0, 0], (times.size, 1)), np.tile([0.0, 1, 0], (times.size, 1))
-        values = self._mean(lambda chain: chain.first_outage(times), lasting, until_outage=True)
+        values = self._mean(
+            lambda chain: chain.first_outage(times), lasting, times, until_outage=True
+        )
         return tuple((_probability(none), _probability(some)) for none, some, _ in values)
 
     def mttff(self) -> Estimate:
@@ -96,7 +98,7 @@ class _Run:
             self.notes.append(Note(text, "mttff-infinite"))
             return _exactly(math.inf)
         lasting = np.array([math.inf]), np.zeros(1)
-        (mean,) = self._mean(lambda chain: chain.mttff(), lasting, until_outage=True, any_time=True)
+        (mean,) = self._mean(lambda chain: chain.mttff(), lasting, until_outage=True)
         if math.isinf(mean):
             text = "The mean time to the first outage is too long for a number to hold."
             self.notes.append(Note(text, "mttff-infinite"))
@@ -107,9 +109,7 @@ class _Run:
         if not members:
             return ()
         sizes = [len(parts) for parts in members]
-        values = self._mean(
-            lambda chain: chain.importance(times, sizes), None, any_time=not times.size
-        )
+        values = self._mean(lambda chain: chain.importance(times, sizes), None, times[:1])
         # The system is down either with a part at fault, or whatever that part does.
         values[:, 1] /= values[0, 1] + values[0, 4] or 1
         values[:, 2] /= values[:, 2] @ sizes or 1
@@ -124,13 +124,17 @@ class _Run:
         self,
         measure: Measure,
         lasting: tuple[Floats, Floats] | None,
+        times: Floats | None = None,
         *,
         until_outage: bool = False,
-        any_time: bool = False,
     ) -> Floats:
-        """`measure` over the mixture. `lasting` has its values if always up, and always down."""
+        """`measure` over the mixture. `lasting` has its values if always up, and always down.
+
+        Without `times` it is a figure that looks to the end of time.
+        """
         systems = self.mixture.systems
-        if any_time and not until_outage:
+        horizon = math.inf if times is None or not times.size else float(times.max())
+        if math.isinf(horizon) and not until_outage:
             # An idle system that is down for good spares the parts that it has left.
             systems = [
                 each if lasting is None and each.idle_when_down else each.aged() for each in systems
@@ -144,7 +148,7 @@ class _Run:
                 continue
             solver = self._solvers.setdefault(system.groups, Solver(system, self.work))
             solver.budget = BUDGET // sum(solved)
-            answers.append(solver.solve(measure, until_outage=until_outage, any_time=any_time))
+            answers.append(solver.solve(measure, until_outage=until_outage, horizon=horizon))
             terms.append(answers[-1].found.values)
         self.answers += answers
         return np.tensordot(self.mixture.weights, terms, axes=1)

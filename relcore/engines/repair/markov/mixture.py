@@ -14,7 +14,7 @@ from relcore.model.network import Network
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 
-_MOST_PARTS, _MOST_UNITS, _MOST_SYSTEMS = 3000, 100_000, 256
+_MOST_PARTS, _MOST_SYSTEMS = 3000, 256
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,6 @@ class Mixture:
             raise Declined(TOO_LARGE)
         parts = expansion.parts
         kinds = [_kind(part, name) for part, name in zip(parts, names, strict=True)]
-        if sum(part.count + len(part.spares) for part in parts) > _MOST_UNITS:
-            raise Declined(TOO_LARGE)
         members = interchangeable(graph, kinds)
         draws = [_draws(parts[each[0]], names[each[0]], len(each)) for each in members]
         if math.prod(map(len, draws)) > _MOST_SYSTEMS:

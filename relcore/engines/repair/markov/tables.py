@@ -26,7 +26,7 @@ class Tables:
             start, first_make, makes = len(facts), len(owners), group.makes
             starts.append(start)
             owners += [number] * len(makes)
-            for state in local_states(group, min(depth, sum(make.units for make in makes))):
+            for state in local_states(group, min(depth, group.units)):
                 repairs: list[_Move] = [
                     (start + head, min(down, system.crews or down) * make.repair_rate, -1, [])
                     for head, down, make in zip(state.restored, state.down, makes, strict=True)
