@@ -25,7 +25,7 @@ _MOST_ERROR, _NO_ERROR = 0.0045, 1e-14
 # it does not, as after a change of unit.
 _IF_ROUNDED, _IF_CONVERTED = 0.05, 0.005
 _MOST_ERROR_IF_CONVERTED = 5e-4
-_MOST_REFERENCES = 256
+_MOST_INTERVALS = 1000
 
 
 class Taken(NamedTuple):
@@ -43,7 +43,7 @@ def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
     along with some interval.
     """
     intervals = {test.interval for test in tests}
-    if len(intervals) < 2:
+    if not 2 <= len(intervals) <= _MOST_INTERVALS:
         return {}
     references, found = _References(), {}
     for interval in sorted(intervals, key=_most_trusted_first):
@@ -70,26 +70,23 @@ def _changed(found: Mapping[float, Taken | None]) -> dict[float, Taken]:
 
 
 class _References:
-    """The intervals that are settled, each as stated and as taken."""
+    """The intervals that are settled, in one row as taken and in another as stated."""
 
     def __init__(self) -> None:
-        self._stated: list[float] = []
-        self._taken: list[float] = []
+        self._times: Floats = np.empty((2, 0))
         self._unrelated = 0
 
     def add(self, stated: float, taken: Taken | None) -> None:
         self._unrelated += taken is None
-        if len(self._stated) < _MOST_REFERENCES:
-            self._stated.append(stated)
-            self._taken.append(taken.time if taken else stated)
+        self._times = np.column_stack([self._times, [taken.time if taken else stated, stated]])
 
     def match(self, time: float) -> Taken | None:
         """The likeliest simple ratio of `time` to a reference, if it has one."""
-        if not self._stated:
+        if not self._times.size:
             return None
         fractions, ratios, products = _simple_ratios()
         with np.errstate(all="ignore"):
-            seen = time / np.array([self._taken, self._stated])
+            seen = time / self._times
             nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, seen)
             errors = np.abs(seen / ratios[nearest] - 1)
         errors[errors <= _NO_ERROR] = 0
@@ -104,7 +101,7 @@ class _References:
             return None
         scores = np.where(fits, chance + _NO_ERROR * products[nearest], np.inf)
         row, best = np.unravel_index(scores.argmin(), scores.shape)
-        ratio, reference = fractions[nearest[row, best]], self._taken[best]
+        ratio, reference = fractions[nearest[row, best]], float(self._times[0, best])
         return Taken(float(ratio * Fraction(reference)), ratio, reference)
 
 

@@ -7,7 +7,8 @@ averaged over those phases first, and that shortens the period.
 
 import math
 from collections.abc import Callable
-from itertools import combinations, product
+from itertools import compress
+from operator import not_
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from relcore.engines.repair.independent.piecewise import distinct, fit, relative
 from relcore.engines.repair.independent.system import OUTAGES, System, naming
 from relcore.engines.repair.markov.chain import Declined
 from relcore.numerics.quadrature import integrate
+from relcore.work import Work
 
 _TOLERANCE = 1e-8
 _FEW_EVENTS = 1000
@@ -46,13 +48,17 @@ def averages(system: System, *, shares: bool) -> Floats:
         return mean + _sudden(system, common_period(r.period for r in rhythms), shares)
     copies = np.bincount(system.kind_of)
     groups = []
-    for group in _in_step(rhythms):
+    for group in _in_step(rhythms, system.work):
+        system.work.check()
         if len(group) == 1 and copies[group[0].kind] == 1 and len(rhythms) > 1:
             states[:, group[0].kind, 0] = _over_period(group, group[0].state, 3)
             continue
+        events = _events(group)
         for place, rhythm in enumerate(group):
-            if copies[rhythm.kind] == 1 and len(group) > 1 and _events(group) > _FEW_EVENTS:
-                group[place] = _folded(rhythm, [r.period for r in group if r is not rhythm])
+            system.work.check()
+            if copies[rhythm.kind] == 1 and len(group) > 1 and events > _FEW_EVENTS:
+                group[place] = _folded(rhythm, {r.period for r in group if r is not rhythm})
+                events = events if group[place] is rhythm else _events(group)
         groups.append(group)
     if len(groups) > _MOST_NESTED:
         raise Declined(_NO_PERIOD)
@@ -61,6 +67,7 @@ def averages(system: System, *, shares: bool) -> Floats:
 
 def _rhythm(system: System, number: int) -> _Rhythm:
     course, part, _ = kind = system.kinds[number]
+    system.work.check()
     with naming(kind):
         landmarks = course.long_run_landmarks()
         edges = np.append(landmarks, [0, course.period])
@@ -68,20 +75,33 @@ def _rhythm(system: System, number: int) -> _Rhythm:
     return _Rhythm(number, course.period, landmarks, lambda t: combined(course.long_run(t), part))
 
 
-def _in_step(rhythms: list[_Rhythm]) -> list[list[_Rhythm]]:
+def _in_step(rhythms: list[_Rhythm], work: Work) -> list[list[_Rhythm]]:
     """Groups whose phases are independent of one another's."""
-    groups: list[list[_Rhythm]] = []
+    groups: list[list[float]] = []
+    for period in dict.fromkeys(rhythm.period for rhythm in rhythms):
+        work.check()
+        related = [any(ratio(period, other) for other in group) for group in groups]
+        joined = [each for group in compress(groups, related) for each in group]
+        groups = [*compress(groups, map(not_, related)), [*joined, period]]
+    _check_no_three_in_step(np.array([1 / group[0] for group in groups]), work)
+    found: list[list[_Rhythm]] = [[] for _ in groups]
+    group_of = {period: own for own, group in zip(found, groups, strict=True) for period in group}
     for rhythm in rhythms:
-        related = [g for g in groups if any(ratio(rhythm.period, p) for p in {r.period for r in g})]
-        groups = [group for group in groups if all(group is not other for other in related)]
-        groups.append([*(each for group in related for each in group), rhythm])
-    # Three periods can keep in step though no two do, as when 1/a + 1/b = 1/c.
-    multiples = np.array(list(product(range(1, 13), *[[*range(-12, 0), *range(1, 13)]] * 2)))
-    for three in combinations(groups, 3):
-        frequencies = np.array([1 / group[0].period for group in three])
-        if (np.abs(multiples @ frequencies) < 1e-14 * frequencies.max()).any():
+        group_of[rhythm.period].append(rhythm)
+    return found
+
+
+def _check_no_three_in_step(frequencies: Floats, work: Work) -> None:
+    """Three periods can keep in step though no two do, as when 1/a + 1/b = 1/c."""
+    multiples = np.outer(np.sort(frequencies), np.arange(1, 13))
+    for place in range(2, len(multiples)):
+        work.check()
+        lower, highest = np.sort(multiples[:place].ravel()), multiples[place]
+        wanted = np.abs(np.add.outer(highest, np.append(-lower[::-1], lower)))
+        slack = 1e-14 * highest[0]
+        found = np.searchsorted(lower, wanted - slack).clip(max=lower.size - 1)
+        if (np.abs(lower[found] - wanted) < slack).any():
             raise Declined(_NO_PERIOD)
-    return groups
 
 
 def _events(group: list[_Rhythm]) -> float:
@@ -89,11 +109,14 @@ def _events(group: list[_Rhythm]) -> float:
     return max(period / rhythm.period * rhythm.landmarks.size for rhythm in group)
 
 
-def _folded(rhythm: _Rhythm, others: list[float]) -> _Rhythm:
+def _folded(rhythm: _Rhythm, others: set[float]) -> _Rhythm:
     """The mean of `rhythm` over all its phases that the `others` cannot tell apart."""
-    ratios = [ratio(rhythm.period, other) for other in others]
-    count = math.gcd(*(each.numerator for each in ratios if each))
-    if None in ratios or not 1 < count <= MOST_EVENTS:
+    count = 0
+    for other in others:
+        simple = ratio(rhythm.period, other)
+        if simple is None or (count := math.gcd(count, simple.numerator)) == 1:
+            return rhythm
+    if count > MOST_EVENTS:
         return rhythm
     period = rhythm.period / count
 
@@ -119,9 +142,9 @@ def _mean(system: System, groups: list[list[_Rhythm]], states: Floats, shares: b
     columns = states.shape[2]
 
     def figures(times: Floats) -> Floats:
-        system.work.check()
         varied = states.repeat(times.size, axis=2)
         for rhythm in group:
+            system.work.check()
             varied[:, rhythm.kind] = np.tile(rhythm.state(times), columns)
         return _mean(system, others, varied, shares).reshape(-1, times.size)
 

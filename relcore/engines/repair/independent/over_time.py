@@ -63,6 +63,7 @@ def _integrals(system: System, times: Floats) -> Floats:
     steps = np.arange(-6, math.log(end, 3) - math.log(first, 3))
     marks = [np.exp(math.log(first) + math.log(3) * steps)]
     for course, kind in system.courses.items():
+        system.work.check()
         with naming(kind):
             marks.append(course.landmarks(end))
     edges = np.unique(np.concatenate(marks))

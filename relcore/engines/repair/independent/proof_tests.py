@@ -93,7 +93,10 @@ class _Cycles:
     With a `period`, each stands for all that began whole periods before it too.
     """
 
-    def __init__(self, cycle: Cycle, tests: Floats, shortest: float, period: float = 0.0) -> None:
+    def __init__(
+        self, cycle: Cycle, tests: Floats, shortest: float, work: Work, period: float = 0.0
+    ) -> None:
+        self._work = work
         self.cycle, self.tests, self.period, self.found = cycle, tests, period, np.zeros(tests.size)
         self.density = self._folded(cycle.density, cycle.mean)
         self.repairing = cycle.repair and self._folded(cycle.repair.survival)
@@ -104,12 +107,13 @@ class _Cycles:
         return self._folded(self.cycle.working)
 
     def _folded(self, table: Piecewise, mean: float | None = None) -> Piecewise:
-        return _folded(table, self.period, self.cycle.floor, mean) if self.period else table
+        return _folded(table, self.period, self.cycle.floor, mean, self._work) if self.period else table
 
     def begun(self, delay: float) -> Floats:
         return self.tests + (delay % self.period if self.period else delay)
 
     def failed(self, starts: Floats, ends: Floats, found: Floats) -> Floats:
+        self._work.check()
         return self.density.between(starts, ends, self.begun(self.cycle.delay), found)
 
     def last_test(self, times: Floats) -> tuple[Floats, Floats]:
@@ -162,7 +166,7 @@ class Tested(Scheduled):
         cycle = Cycle(self.life, self.repair, 1e-10 * self._typical)
         # Three periods hold every cycle that, with its delay, reaches into the last one.
         tests = (phases + period * np.arange(-3, 1)[:, None]).ravel()
-        cycles, size = _Cycles(cycle, tests, self._shortest, period), phases.size
+        cycles, size = _Cycles(cycle, tests, self._shortest, self.work, period), phases.size
         before = tests[-size - 1 : -1].copy()
         onward = np.array([cycles.failed(before, phases, np.tile(row, 4)) for row in np.eye(size)])
         balance = np.vstack([onward.T - np.eye(size), np.ones(size)])
@@ -200,7 +204,7 @@ class Tested(Scheduled):
     def _solve(self, cycle: Cycle, horizon: float) -> None:
         reach = min(test.start + _MOST_TESTS * test.interval for test in self.tests)
         tests = self.test_times(min(horizon, reach))
-        self._cycles = cycles = _Cycles(cycle, tests, self._shortest)
+        self._cycles = cycles = _Cycles(cycle, tests, self._shortest, self.work)
         self._first = cycle.life.density
         self._first_shown = self._first.level_until(SLIVER * cycle.life.delay)
         self.settled, found = math.inf, cycles.found
@@ -250,7 +254,7 @@ class Tested(Scheduled):
         return np.concatenate([first, [life.delay + life.median] * life.narrow, later])
 
 
-def _folded(table: Piecewise, period: float, floor: float, mean: float | None) -> Piecewise:
+def _folded(table: Piecewise, period: float, floor: float, mean: float | None, work: Work) -> Piecewise:
     """The sum of `table` over all times that are whole periods apart."""
     widths = np.diff(table.edges)
     count = math.ceil(table.edges[1:][widths < _SMOOTH * period].max(initial=0) / period) + 1
@@ -259,8 +263,11 @@ def _folded(table: Piecewise, period: float, floor: float, mean: float | None) -
     shifts, weights = period * np.arange(1.0 - count, 1), np.ones(count)
 
     def total(times: Floats) -> Floats:
-        rest = table.between(times + (count - 0.5) * period, np.full(times.size, table.end))
-        return table(times, shifts, weights) + rest / period
+        sums = table.between(times + (count - 0.5) * period, np.full(times.size, table.end)) / period
+        for some in Chunks(times.size, _TERMS_AT_ONCE // count + 1):
+            work.check()
+            sums[some.start : some.stop] += table(times[some.start : some.stop], shifts, weights)
+        return sums
 
     sharp = table.edges[1:][widths < period / 4] % period
     return fit(total, np.append(sharp, [0, period]), relative(floor, mean))[0]

@@ -72,6 +72,7 @@ class System:
         for name, part in zip(expansion.graph.part_names, expansion.parts, strict=True):
             kind_of.append(numbers.setdefault(part, len(numbers)))
             if len(numbers) > len(self.kinds):
+                work.check()
                 unit, rest = unit_of(part)
                 with naming(name):
                     course = courses.get(unit) or courses.setdefault(unit, course_of(unit, work))
@@ -82,10 +83,12 @@ class System:
     def states(self, times: Floats, *, long_run: bool = False) -> Floats:
         units = {}
         for course, kind in self.courses.items():
+            self.work.check()
             with naming(kind):
                 units[course] = course.long_run(times) if long_run else course.at(times)
         states = np.empty((3, len(self.kinds), times.size))
         for number, (course, part, _) in enumerate(self.kinds):
+            self.work.check()
             states[:, number] = units[course] if part.count == 1 else combined(units[course], part)
         return states
 

@@ -66,13 +66,13 @@ class _Moves(NamedTuple):
 
 def explore(system: System, extent: Extent, budget: int, work: Work) -> Space:
     """Raises `Declined` if the effort, which is about the number of moves, would pass `budget`."""
-    return _Search(system, extent, budget).run(work)
+    return _Search(system, Tables(system, extent.depth, work), extent, budget).run(work)
 
 
 class _Search:
-    def __init__(self, system: System, extent: Extent, budget: int) -> None:
+    def __init__(self, system: System, tables: Tables, extent: Extent, budget: int) -> None:
         self.system, self.extent, self.budget, self.effort = system, extent, budget, 0
-        self.tables = Tables(system, extent.depth)
+        self.tables = tables
         self.width = min(extent.depth, system.units) if system.has_queue else 0
         self.crews = min(system.crews or 0, self.width)
         # A state is known by a sum of random words. Among a million states, two share one with
@@ -97,12 +97,14 @@ class _Search:
             if self.width:
                 pairs: Iterable[Any] = zip(moves, self._served(layer, going), strict=True)
                 moves = _Moves(*map(np.concatenate, pairs))
+            work.check()
             heads, following = self._follow(layer, moves)
             tails = (first + moves.rows).astype(np.int32)
             found.append((layer.local, running, cuts, tails, heads, moves.rates))
             first, layer = first + size, following
         local, up, cuts, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
         found.clear()
+        work.check()
         up = up if stops else system.works(tables.failed[local])
         falling = up[tails] & ~up[heads]
         outages = np.bincount(tails[falling], rates[falling], up.size).astype(float)

@@ -5,6 +5,7 @@ import numpy as np
 from relcore.arrays import Indices
 from relcore.engines.repair.markov.groups import BEYOND, local_states
 from relcore.engines.repair.markov.system import System
+from relcore.work import Work
 
 _Move = tuple[int, float, int, list[int]]
 
@@ -17,13 +18,14 @@ class Tables:
     queue, padded with `no_job`. With a queue, repairs are not moves but go by `restored`.
     """
 
-    def __init__(self, system: System, depth: int) -> None:
+    def __init__(self, system: System, depth: int, work: Work) -> None:
         self.no_job = len(system.makes)
         starts, first_move, owners, restored = [], [0], list[int](), []
         facts: list[tuple[float, ...]] = []
         moves: list[_Move] = []
         for number, group in enumerate(system.groups):
             start, first_make, makes = len(facts), len(owners), group.makes
+            work.check()
             starts.append(start)
             owners += [number] * len(makes)
             for state in local_states(group, min(depth, group.units)):
