@@ -32,7 +32,7 @@ def solve(
         code="too-many-designs",
         option="max_copies",
     )
-    designs = _cheapest(options, most + 1)
+    designs = _cheapest(options, most + 1, work)
     if not (is_whole := len(designs) <= most):
         ceiling = designs[-1][0] - 1 if goal.ceiling is None else goal.ceiling
         if not 0 <= ceiling < designs[-1][0]:
@@ -51,10 +51,13 @@ def solve(
     return Found(front, np.array([designs[row][1] for row in rows]).T, is_whole)
 
 
-def _cheapest(options: list[list[Option]], count: int) -> list[tuple[int, tuple[int, ...]]]:
+def _cheapest(
+    options: list[list[Option]], count: int, work: Work
+) -> list[tuple[int, tuple[int, ...]]]:
     """Each with its cost over the least, and the number of each part's option."""
     designs: list[tuple[int, tuple[int, ...]]] = [(0, ())]
     for own in options:
+        work.check()
         longer = (
             (extra + option.cost - own[0].cost, (*numbers, number))
             for extra, numbers in designs

@@ -82,6 +82,7 @@ class _Designs:
         self.parts: list[Front] = []
         self._options: dict[str, tuple[int, Ints]] = {}
         for number, name in enumerate(graph.part_names):
+            work.check()
             own = [(o.make, o.copies, o.cost) for o in choices.options.get(name, ())]
             makes, copies, cost = np.array(own or [(0, 1, 0)]).T
             p, q = np.array([state_with(make)[:, number] for make in makes.tolist()]).T

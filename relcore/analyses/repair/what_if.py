@@ -1,8 +1,9 @@
 """Changes to a repaired system, judged by its long-run availability."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,15 +23,14 @@ from relcore.structure.expansion import expand
 
 
 def long_runs(
-    networks: Sequence[Network], engine: str, request: Request, stage: str
+    networks: Iterable[Network], count: int, engine: str, request: Request, stage: str
 ) -> list[Availability]:
-    """Each network's long run, and its availability at the request's times.
+    """The long run of each of `count` networks, and its availability at the request's times.
 
-    One seed serves them all, so that simulations use common random numbers.
+    One seed serves them all, so that simulations use common random numbers. Large networks take
+    time and memory, so each should be made only when its turn comes.
     """
-    steps = (
-        requests.step_of(request.work, done, len(networks), stage) for done in range(len(networks))
-    )
+    steps = (requests.step_of(request.work, done, count, stage) for done in range(count))
     return [
         solved(network, engine, replace(request, work=step), long_run=True)
         for network, step in zip(networks, steps, strict=True)
@@ -83,13 +83,18 @@ def compared(
 
 
 def gains(
-    network: Network, changed: Mapping[str, Network], engine: str, request: Request
+    network: Network,
+    parts: Sequence[str],
+    change: Callable[[Network, str], Network],
+    engine: str,
+    request: Request,
 ) -> tuple[list[AvailabilityGain], dict[str, Any]]:
-    """What each of the `changed` networks gains on `network`, with the heading of the result."""
-    before, *after = results = long_runs([network, *changed.values()], engine, request, "Comparing")
+    """What the `change` to each of the `parts` gains, with the heading of the result."""
+    networks = chain([network], (change(network, part) for part in parts))
+    before, *after = results = long_runs(networks, 1 + len(parts), engine, request, "Comparing")
     down = _unavailability(before)
     found = []
-    for name, result in zip(changed, after, strict=True):
+    for name, result in zip(parts, after, strict=True):
         gain = difference(down, _unavailability(result))
         assert gain is not None
         left = quotient(_unavailability(result), down)

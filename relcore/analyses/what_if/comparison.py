@@ -107,7 +107,7 @@ def compare(
     if arguments.is_availability(measure):
         request = requests.long_run_request(time, trials, seed, confidence, work)
         request = replace(request, times=arguments.checked_times([] if times is None else times))
-        results = what_if.long_runs(list(designs.values()), engine, request, "Comparing")
+        results = what_if.long_runs(designs.values(), len(designs), engine, request, "Comparing")
         notes += what_if.asked_for(_design_notes(dict(zip(designs, results, strict=True))))
         heading: dict[str, Any] = what_if.summary(request, results) | {"notes": tuple(notes)}
         return Comparison(

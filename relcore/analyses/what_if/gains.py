@@ -175,9 +175,7 @@ def _availability_gains(
     at_once = (
         what_if.gains_of_independent_copies(network, engine, request) if add is duplicate else None
     )
-    gains, heading = at_once or what_if.gains(
-        network, {part: add(network, part) for part in parts}, engine, request
-    )
+    gains, heading = at_once or what_if.gains(network, parts, add, engine, request)
     gains.sort(key=lambda gain: (-float(f"{gain.availability_gain.value:.7e}"), gain.id))
     return Gains(**heading, time=np.inf, components=tuple(gains))
 

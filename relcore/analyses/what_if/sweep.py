@@ -121,7 +121,10 @@ def sweep(
 def _availability_sweep(
     change: Change, values: list[float], engine: str, request: Request
 ) -> Sweep[AvailabilitySweepPoint]:
-    results = what_if.long_runs([change.to(value) for value in values], engine, request, "Sweeping")
+    # A value that is out of bounds is refused before any work is done.
+    for value in {min(values), max(values)}:
+        change.to(value)
+    results = what_if.long_runs(map(change.to, values), len(values), engine, request, "Sweeping")
     return Sweep(
         **what_if.summary(request, results),
         parameter=change.parameter,

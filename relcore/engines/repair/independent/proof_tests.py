@@ -107,7 +107,11 @@ class _Cycles:
         return self._folded(self.cycle.working)
 
     def _folded(self, table: Piecewise, mean: float | None = None) -> Piecewise:
-        return _folded(table, self.period, self.cycle.floor, mean, self._work) if self.period else table
+        return (
+            _folded(table, self.period, self.cycle.floor, mean, self._work)
+            if self.period
+            else table
+        )
 
     def begun(self, delay: float) -> Floats:
         return self.tests + (delay % self.period if self.period else delay)
@@ -254,7 +258,9 @@ class Tested(Scheduled):
         return np.concatenate([first, [life.delay + life.median] * life.narrow, later])
 
 
-def _folded(table: Piecewise, period: float, floor: float, mean: float | None, work: Work) -> Piecewise:
+def _folded(
+    table: Piecewise, period: float, floor: float, mean: float | None, work: Work
+) -> Piecewise:
     """The sum of `table` over all times that are whole periods apart."""
     widths = np.diff(table.edges)
     count = math.ceil(table.edges[1:][widths < _SMOOTH * period].max(initial=0) / period) + 1
@@ -263,7 +269,9 @@ def _folded(table: Piecewise, period: float, floor: float, mean: float | None, w
     shifts, weights = period * np.arange(1.0 - count, 1), np.ones(count)
 
     def total(times: Floats) -> Floats:
-        sums = table.between(times + (count - 0.5) * period, np.full(times.size, table.end)) / period
+        sums = (
+            table.between(times + (count - 0.5) * period, np.full(times.size, table.end)) / period
+        )
         for some in Chunks(times.size, _TERMS_AT_ONCE // count + 1):
             work.check()
             sums[some.start : some.stop] += table(times[some.start : some.stop], shifts, weights)
