@@ -124,7 +124,7 @@ def test_a_random_tree_comes_back_whole(seed):
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(35), 222, 234, 253, 294, 359])
 def test_scram_gets_our_figure_from_a_random_tree(seed, tmp_path):
     model = random_model(seed)
     theirs = their_probability(saved(model), tmp_path)
@@ -214,6 +214,46 @@ def test_groups_that_the_format_lacks_are_written_as_events(model, expected, tmp
     assert (read(exported.data).model, codes(exported.notes) - {"scram-options"}) == (model, set())
 
 
+@needs_scram
+@pytest.mark.parametrize("least", [2, 3])
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        "A A B",
+        "A same B",
+        "A set B",
+        "A A B off",
+        "A A B B",
+        "A A A both",
+        "any A B C",
+        "both again C",
+    ],
+)
+def test_scram_is_right_on_a_vote_with_one_event_twice(inputs, least, tmp_path):
+    gates = [
+        Gate("top", "atleast", inputs.split(), min=least),
+        Gate("same", "or", ["A"]),
+        Gate("set", "or", ["A", "off"]),
+        Gate("any", "or", ["A", "B"]),
+        Gate("both", "and", ["A", "B"]),
+        Gate("again", "and", ["B", "same"]),
+    ]
+    events = [Event(name, Fixed(unreliability=n / 10)) for n, name in enumerate("ABC", 1)]
+    model = FaultTree(top="top", gates=gates, events=[*events, Event("off", state=False)])
+    exported, expected = saved(model), sum(trees.failed_states(model).values())
+    assert their_probability(exported, tmp_path) == pytest.approx(expected, rel=1e-5)
+    assert read(exported.data).model == model
+
+
+def test_a_vote_is_kept_where_it_is_safe_or_too_large_to_split():
+    trains = [Gate(f"train {name}", "or", [name, "bus"]) for name in "ABC"]
+    vote = Gate("top", "atleast", [train.id for train in trains], min=2)
+    model = FaultTree(top="top", gates=[vote, *trains], events=pumps([*"ABC", "bus"]))
+    assert b'<atleast min="2">' in saved(model).data
+    large = replace(model, gates=[Gate("top", "atleast", list("ABC") * 50, min=70)])
+    assert [x.parts for x in saved(large).notes if x.code == "figures-differ"] == [("top",)]
+
+
 def test_a_group_that_the_format_has_is_written_as_one():
     exported = saved(all_of(*pumps(), groups=[CommonCause("c", ["A", "B"], mgl=[0.1])]))
     assert b'model="MGL"' in exported.data
@@ -290,13 +330,14 @@ def test_any_life_and_repair_keep_their_long_run_unavailability_in_scram(tmp_pat
     [
         (Event("A", PUMP, spares=[relcore.Spare()]), "format-cannot-hold"),
         (Event("A", PUMP, count=10**9), "format-cannot-hold"),
+        (Event("A", Weibull(2, 1e307)), "format-cannot-hold"),
         (Event("A\x01", PUMP), "format-cannot-hold"),
         (Event("A", relcore.Lognormal(3, 1)), "mission-time-needed"),
     ],
 )
 def test_a_refusal_has_its_code_and_a_way_out(part, code):
     with pytest.raises(relcore.ModelError, match="JSON") as refusal:
-        saved(all_of(part, mission_time=None))
+        saved(all_of(part, time_unit="year", mission_time=None))
     assert refusal.value.code == code
 
 

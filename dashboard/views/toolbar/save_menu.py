@@ -46,10 +46,10 @@ def _download(model: relcore.Model, format: str) -> None:
         type="primary" if format == "json" else "secondary",
         width="stretch",
     )
-    st.caption("  \n".join(_caption(exported.notes)))
+    st.caption("  \n".join(caption(exported.notes)))
 
 
-def _caption(notes: Sequence[relcore.Note]) -> Iterator[str]:
+def caption(notes: Sequence[relcore.Note]) -> Iterator[str]:
     """The notes that the library and the command give, a line each."""
     if _LOSSES.isdisjoint(note.code for note in notes):
         has_warning = any(note.severity == "warning" for note in notes)

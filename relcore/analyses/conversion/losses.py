@@ -39,7 +39,7 @@ def losses(model: Model, kept: Model, format: Format) -> list[Note]:
     """One note for all that only describes the model, and a warning for each other loss."""
     assert isinstance(model, Network)
     assert isinstance(kept, Network)
-    lacks = f"{format.title} does not hold"
+    lacks = f"{format.title.split()[0]} does not hold"
     notes = []
     if described := list(_descriptions(model, kept)):
         notes.append(Note(f"{lacks} {_joined(described)}.", _CODE))

@@ -69,7 +69,13 @@ class Probabilities:
         """A time, or with a `power` of -1 a rate. Fifteen digits drop the conversion's noise."""
         if self._hours == 1:
             return value
-        return float(f"{value * self._hours**power:.15g}")
+        hours = float(f"{value * self._hours**power:.15g}")
+        if power == 1 and math.isinf(hours):
+            raise ModelError(
+                f"The time {value:g} is too long to be written in hours. Save as JSON.",
+                code="format-cannot-hold",
+            )
+        return hours
 
     def is_stated_by(self, expression: Element, event: Event) -> bool:
         """Whether reading `expression` gives every field of `event`, in the same form."""
@@ -126,8 +132,8 @@ class Probabilities:
 
     def _falls_on_mission(self, test: ProofTest) -> bool:
         mission = self._tree.mission_time or 0
-        nearest = test.start + test.interval * max(round((mission - test.start) / test.interval), 0)
-        return mission > 0 and math.isclose(mission, nearest, rel_tol=1e-9)
+        gap = math.remainder(max(mission - test.start, 0), test.interval)
+        return mission >= test.start * (1 - 1e-9) and abs(gap) < mission * 1e-9
 
     def _over_time(self, name: str, *numbers: float) -> Element:
         self._is_timed = True

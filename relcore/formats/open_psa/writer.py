@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relcore.errors import ModelError
+from relcore.formats.draft import listed
 from relcore.formats.open_psa import originals
 from relcore.formats.open_psa.heading import SETTINGS
 from relcore.formats.open_psa.originals import Originals
 from relcore.formats.open_psa.probabilities import BasicEvent, Probabilities
 from relcore.formats.open_psa.reader import FACTORS, under
 from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
+from relcore.formats.open_psa.votes import doubtful_inputs, split_vote
 from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause
 from relcore.model.fault_tree import FaultTree
@@ -28,6 +30,7 @@ from relcore.notes import Note
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_UNITS = 1000
+_MOST_IN_SPLIT_VOTE = 2000
 
 
 class ExpandedTree(NamedTuple):
@@ -48,6 +51,9 @@ def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
             code="format-cannot-hold",
         )
     notes = writer.probabilities.notes(has_groups=writer.root.find("define-CCF-group") is not None)
+    if votes := writer.unsplit_votes:
+        why = f"SCRAM 0.16 can be wrong on a large vote whose inputs share events: {listed(votes)}."
+        notes.append(Note(f"Figures may differ. {why}", "figures-differ", "warning", parts=votes))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', notes
 
 
@@ -62,6 +68,7 @@ class _Writer:
         first = sorted(self._ids, key=lambda name: allowed_name(name) != name)
         self._names = {name: self._free(name) for name in first}
         self._written: list[Element] = []
+        self._doubtful, self.unsplit_votes = doubtful_inputs(tree), list[str]()
         self._outside = Originals()
         self._is_rearranged = False
         self.probabilities = Probabilities(tree)
@@ -135,7 +142,15 @@ class _Writer:
             return
         start, inputs = len(self._written), [self._names[name] for name in gate.inputs]
         element = self._define("gate", gate.id, gate.label)
-        if self._formula(element, gate.type, inputs, gate.min) != (gate.type, inputs):
+        least, places = gate.min or 0, set(self._doubtful.get(gate.id, ()))
+        if places and len(places) * min(least, len(inputs) + 1 - least) <= _MOST_IN_SPLIT_VOTE:
+            others = [name for place, name in enumerate(inputs) if place not in places]
+            ways = split_vote(least, [inputs[x] for x in sorted(places)], others, self._inner)
+            written = self._formula(element, "or", ways)
+        else:
+            written = self._formula(element, gate.type, inputs, gate.min)
+            self.unsplit_votes += [gate.id] * bool(places)
+        if written != (gate.type, inputs):
             self._keep(Originals(gates=[gate]), start)
 
     def _formula(
