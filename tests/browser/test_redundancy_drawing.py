@@ -34,6 +34,8 @@ def test_trains_are_folded_copied_opened_and_given_a_common_cause(visit):
     choose(page, "Model", "Alpha factors")
     fill(page, "α2", "0.2")
     expect(canvas.frame.locator(".legend")).to_contain_text("Cause 1, α1=0.95 α2=0.2")
+    expect(canvas.node("B1").locator(".cause")).to_have_text("α1")
+    expect(page.get_by_text("as for non-staggered testing")).to_be_visible()
     choose(page, "Model", "Beta factor")
     fill(page, "β", "25%")
     trail.get_by_role("button", name="3 in series").click()

@@ -123,6 +123,7 @@ def _availability_sweep(
 ) -> Sweep[AvailabilitySweepPoint]:
     # A value that is out of bounds is refused before any work is done.
     for value in {min(values), max(values)}:
+        request.work.check()
         change.to(value)
     results = what_if.long_runs(map(change.to, values), len(values), engine, request, "Sweeping")
     return Sweep(

@@ -117,6 +117,11 @@ def test_the_brief_outages_of_many_units_count_beside_long_ones():
     assert found(model, "steady").steady.failure_frequency.value == close(expected, 1e-8)
 
 
+def test_outages_that_are_too_rare_for_a_number_are_not_said_to_be_none():
+    (note,) = found(parallel(part(mean(100), mean(1), count=BILLION)), "steady").notes
+    assert "too rarely" in note
+
+
 def test_a_cut_chain_of_a_billion_units_with_two_crews():
     model = parallel(part(mean(2e10), mean(10), count=BILLION, needed=BILLION - 3), crews=2)
     weights = np.cumprod([1, *((BILLION - n) / 2e9 / min(n + 1, 2) for n in range(200))])

@@ -100,6 +100,8 @@ class _Study:
             figures += [up / frequency, down / frequency]
         else:
             fate = "is down for good" if not up else "stays up" if not down else "stays as it is"
+            if any(part.count > 1 for part in self.expansion.parts):
+                fate += ", or changes too rarely for any number to hold"
             text = f"In the long run the system {fate}, so it has no mean up time or down time."
             self.notes.append(Note(text, "no-outages-in-long-run"))
         return SteadyState(*map(Estimate.exactly, figures))
