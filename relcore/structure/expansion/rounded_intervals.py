@@ -57,8 +57,10 @@ def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
 
 
 def with_times(test: ProofTest, taken: Mapping[float, Taken]) -> ProofTest:
-    interval = taken[test.interval].time if test.interval in taken else test.interval
-    return ProofTest(interval, taken[test.first].time if test.first in taken else test.first)
+    def new(time: float) -> float:
+        return taken[time].time if time in taken else time
+
+    return ProofTest(new(test.interval), test.first and new(test.first))
 
 
 def _changed(found: Mapping[float, Taken | None]) -> dict[float, Taken]:

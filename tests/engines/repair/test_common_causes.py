@@ -279,6 +279,13 @@ def test_a_history_has_the_share_of_common_failures():
     assert counts["cause"] == close(4e5 / (MTTF / 0.3 + 10), 0.3)
 
 
+def test_the_chance_of_a_period_with_no_downtime():
+    """The members alone are hardly ever down together, so it is that of no common cause."""
+    model = pair(WEARING, 0.3, "probability", Constant(0.001))
+    found = relcore.downtime_distribution(model, 3000, seed=1, trials=4000, confidence=0.9999)
+    assert found.none.low <= math.exp(-0.3 * 3000 / MTTF) <= found.none.high
+
+
 def test_alpha_factors_name_their_testing_scheme():
     model = replace(pair(mean(100)), common_cause=[CommonCause("g", ["A", "B"], alpha=[0.9, 0.1])])
     for result in relcore.analyze(model, times=[1]), relcore.availability(model):
