@@ -17,8 +17,6 @@ class ExpandedPart:
     `spares` have their `life` and `repair` filled in. When a running unit fails, the waiting ones
     are tried in a fixed order, the part's own units first. A restored unit runs at once if fewer
     than `count` do, and otherwise waits; the part's own units then wait as its first spare does.
-
-    `share` is always 1 in an expansion, and only the simulation reads it.
     """
 
     life: Life
@@ -27,7 +25,6 @@ class ExpandedPart:
     count: int = 1
     needed: int = 1
     spares: tuple[Spare, ...] = ()
-    share: float = 1.0
 
     @property
     def is_one_unit(self) -> bool:

@@ -34,12 +34,12 @@ def ranked_cuts(graph: Graph, q: Floats, expected: int, work: Work) -> Iterator[
     too many cases for them, or where they keep finding cuts that are not minimal.
     """
     found: list[Parts] = []
-    if flow_network.fits(graph) and (yield from _cuts_by_flow(graph, q, expected, found, work)):
+    if flow_network.fits(graph) and (yield from cuts_by_flow(graph, q, expected, found, work)):
         return
     yield from cuts_by_integer_program(graph, min_cut.cut_weights(q), found, work)
 
 
-def _cuts_by_flow(
+def cuts_by_flow(
     graph: Graph, q: Floats, expected: int, found: list[Parts], work: Work
 ) -> Generator[Parts, None, bool]:
     """Lawler's best-first partition. Returns whether it got to the end.

@@ -11,36 +11,22 @@ from scipy import integrate, stats
 
 import relcore
 from relcore import Constant, Exponential, Fixed, Link, Lognormal, Network, Node, ProofTest, Weibull
-from relcore.engines.contract import Request
-from relcore.engines.repair.simulation import tables
+from relcore.engines.repair.simulation import runs, tables
 from relcore.engines.repair.simulation.method import Simulation, solve
-from relcore.engines.repair.simulation.plant import Plant
+from relcore.engines.repair.simulation.plant import Plant, Study
 from relcore.model.maintenance import Spare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
+from tests.support.simulation import assert_covers, parallel, request
 
 LIFE, REPAIR, SKEWED = Exponential(mean=100), Exponential(mean=10), Lognormal(2, 0.8)
 SKEWED_MEAN = math.exp(2 + 0.8**2 / 2)
-
-
-def parallel(count, life, crews=None, **keys):
-    links = [Link("s", "t", life, id=f"p{n}", **keys) for n in range(count)]
-    return Network(links=links, sources=["s"], sinks=["t"], crews=crews)
-
-
-def request(*times, trials=2000, **more):
-    return Request(times=np.array(times, float), trials=trials, seed=2, confidence=0.999, **more)
 
 
 def one_part(part, groups, *times, crews=None):
     graph = expand(parallel(1, LIFE)).graph
     plant = Plant.of(graph, [part], crews, False, 2)
     return Simulation(plant, request(*times)).findings(groups)
-
-
-def assert_covers(estimate, expected, within=0.2):
-    assert estimate.low <= expected <= estimate.high
-    assert estimate.high - estimate.low < 2 * within * expected
 
 
 @pytest.mark.parametrize("life", [Weibull(0.5, 9), Weibull(4, 9), SKEWED, relcore.Gamma(3, 2)])
@@ -103,13 +89,6 @@ def test_a_rare_outage_among_many_parts_whose_failures_lead_nowhere():
     assert_covers(found.steady.unavailability, 12 * q**3, within=0.12)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_an_outage_of_many_failures_at_one_time_is_not_understated(seed):
-    model = parallel(9, LIFE, repair=Exponential(mean=100 * 0.15 / 0.85))
-    (point,) = solve(model, replace(request(500), seed=seed), ["over-time"]).over_time
-    assert point.unavailability.low <= 0.15**9 <= point.unavailability.high
-
-
 def test_a_rare_outage_of_tested_parts_that_keep_their_age():
     def hidden(time):
         return ((time / 1e5) ** 2 - (time // 500 * 500 / 1e5) ** 2) ** 2
@@ -148,11 +127,13 @@ def test_a_spare_of_another_make_behind_a_switch():
     assert_covers(one_part(part, ["mttff"]).mttff, 100 + 0.8 * 50 * math.gamma(1.5), 0.1)
 
 
-def test_a_share_and_two_schedules():
-    part = ExpandedPart(Exponential(1e-9), tests=(ProofTest(100), ProofTest(100, 50)), share=0.01)
-    found = one_part(part, ["steady", "mttff"])
-    assert_covers(found.steady.unavailability, 0.01 * 25e-9)
-    assert found.mttff.low == math.inf
+def test_two_schedules():
+    part = ExpandedPart(Exponential(1e-9), tests=(ProofTest(100), ProofTest(100, 50)))
+    assert_covers(one_part(part, ["steady"]).steady.unavailability, 25e-9)
+
+
+def test_a_part_that_may_never_fail_has_no_mean_time_to_an_outage():
+    assert solve(parallel(1, Fixed(0.5)), request(), ["mttff"]).mttff.low == math.inf
 
 
 def test_rare_fixed_and_unrepaired_parts():
@@ -216,12 +197,11 @@ def test_one_result_wherever_it_runs():
 def test_the_shortcut_follows_the_same_histories():
     model, asked = parallel(3, Weibull(2, 30), repair=SKEWED), request(40, 500)
     (shortcut, general) = (
-        solve(each, asked, ["over-time"]).over_time
+        runs.run_plain(Plant.of_network(each, 2), Study(times=asked.times), asked).figures.powers
         for each in (model, replace(model, links=[*model.links, Link("s", "t", Fixed(0), id="x")]))
     )
-    for one, other in zip(shortcut, general, strict=True):
-        for name, estimate in vars(one).items():
-            assert estimate.value == pytest.approx(getattr(other, name).value, rel=1e-9)
+    assert shortcut.min() > 0
+    assert shortcut == pytest.approx(general, rel=1e-9)
 
 
 def test_a_run_is_bounded_and_can_be_cancelled():

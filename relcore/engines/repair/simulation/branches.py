@@ -1,191 +1,263 @@
-"""Importance sampling of the busy periods that branch off an ordinary history.
+"""Importance sampling of rare outages, by forcing failures in copies of a history.
 
-A busy period opens with the failure of a sampled unit, and closes when none is down. The history
-books nothing during its own. Instead, each quiet stretch sends out branches: copies in which a
-unit is made to fail, weighted by its hazard over the stretch. So no regeneration is needed. In a
-branch, further failures are forced until the system is down, and the weight undoes the bias.
+At any moment, list the failures whose units are still down, oldest first. A history books a state
+only while that list is empty. At random moments it sends out *branches*: copies in which a unit is
+made to fail, weighted by the unit's hazard. A branch lasts until one of its forced failures is
+repaired. It books a state only while the list consists of exactly its forced failures, and it sends
+out one branch of its own for the next failure on the list. So every state is booked by exactly one
+sequence of forced failures. Between them the process is not biased at all, so a long repair may
+overlap any number of short ones, and no regeneration is needed.
+
+Only *covered* failures are listed: those of the units, and up to the time, that the branch chooses
+when it begins. All other failures happen by themselves, and the branch books what follows. A branch
+that has brought the system down covers nothing.
 """
 
 import math
 
-from relcore.arrays import Floats
-from relcore.engines.repair.simulation.events import advance, plan_failure
-from relcore.engines.repair.simulation.guide import Guide, find_leads
+from relcore.arrays import Floats, Ints
+from relcore.engines.repair.simulation.events import advance, next_test
+from relcore.engines.repair.simulation.guide import Guide, weigh_units
+from relcore.engines.repair.simulation.long_repairs import bias_repairs, repair_hazard
 from relcore.engines.repair.simulation.plant import Rules
 from relcore.engines.repair.simulation.state import (
-    FAILURES,
+    IN_REPAIR,
+    LOST,
     NONE,
-    SERVICES,
+    OLDER_FAILURE,
+    QUEUED,
     STANDING_BY,
     Row,
     State,
     age_at,
+    copy_state,
+    record,
+    service_due,
     uniform,
 )
-from relcore.engines.repair.simulation.tables import hazard_at, time_at
+from relcore.engines.repair.simulation.tables import Records, hazard_at, time_at
 from relcore.numerics.compiled import helper
 from relcore.numerics.random_streams import split_mix
 
-# The rows of `hazards`: each unit's cumulative hazard now, what it gains in the window, and the
-# chance that a forced failure is its own.
-_NOW, _GAIN, _PICK = HAZARD_ROWS = range(3)
-_FORCED, _LEAST_FORCED = 0.6, 0.05
-# This share of forced failures follows the guide. Half the rest is spread evenly, and half goes
-# by the units' hazards.
-_GUIDED = 0.7
-# Where more failures must follow in the same window, this share comes early in it.
-_EARLY = 0.75
+# The failure of `unit` at `time`, which was drawn with a constant `density` from `start` to `stop`.
+# An outage needs about `further` more failures while the unit is down, and before `deadline`.
+FORCED_FAILURE = record("time start stop density further deadline", "unit")
+
+# The time of a forced failure is drawn from cells that shrink towards the end of the branch, down
+# to this share of the unit's down time. A row of `cells` has a cell's start and its two weights.
+CELLS, _SMALLEST_CELL = 20, 1 / 16
+_START, _FOR_ALONE, _FOR_FURTHER = CELL_COLUMNS = range(3)
+# The shares of the draws that leave no time for further failures, and that take any cell alike.
+# Both fall with the number of those failures, because each of them multiplies the weights again.
+_ALONE, _ANY_CELL, _ANY_CELL_WITH_QUEUE = 0.3, 0.05, 0.15
+# Where a branch may last longer because of the queue, this share of its failures comes then.
+_DURING_WAIT = 0.2
+# Over a smaller relative gain the hazard rate is constant, and its inverse would lose digits.
+_LEAST_GAIN = 1e-6
+_DEEPEST = 48
+_STEPS_FOR_A_TIME, _STEPS_FOR_A_REPAIR = 20, 15
 
 
 @helper
-def _at_risk(unit: Row) -> bool:
-    return bool(unit["sampled"] and unit["phase"] <= STANDING_BY and not unit["immune"])
-
-
-@helper
-def measure_window(rules: Rules, state: State, end: float, hazards: Floats) -> tuple[float, int]:
-    """Fill in `hazards` from now to `end`. Returns the total gain, and how many units gain any."""
-    clock, total, exposed = state.clock[0], 0.0, 0
-    length = 0.0 if rules.idles and clock["down"] else end - clock["now"]
-    for number in range(state.units.size):
-        unit, gain = state.units[number], 0.0
-        if _at_risk(unit):
-            age = age_at(unit, clock["operating"])
-            hazards[_NOW, number] = hazard_at(rules.tables, unit["life"], age)
-            later = hazard_at(rules.tables, unit["life"], age + unit["pace"] * length)
-            gain = max(later - hazards[_NOW, number], 0.0)
-        hazards[_GAIN, number] = gain
-        total += gain
-        exposed += gain > 0
-    return total, exposed
-
-
-@helper
-def weigh_picks(guide: Guide, state: State, hazards: Floats, total: float, exposed: int) -> float:
-    """Fill in the chances of the picks. Returns about how many failures must follow the next."""
-    following, leads = find_leads(guide, state), 0.0
-    for number in range(state.units.size):
-        lead = guide.parts[state.units[number]["part"]]["lead"] if guide.parts.size else 0.0
-        hazards[_PICK, number] = lead * hazards[_GAIN, number]
-        leads += hazards[_PICK, number]
-    for number in range(state.units.size):
-        gain = hazards[_GAIN, number]
-        blind = (1 / exposed + gain / total) / 2 if gain > 0 else 0.0
-        guided = hazards[_PICK, number] / leads if leads > 0 else blind
-        hazards[_PICK, number] = _GUIDED * guided + (1 - _GUIDED) * blind
-    return following
-
-
-@helper
-def _pick(hazards: Floats, drawn: float) -> int:
-    picked = NONE
-    for number in range(hazards.shape[1]):
-        if hazards[_GAIN, number] > 0 and drawn > 0:
-            picked = number
-            drawn -= hazards[_PICK, number]
-    return picked
-
-
-@helper
-def _time_of_hazard(rules: Rules, state: State, number: int, hazard: float, end: float) -> float:
-    unit, clock = state.units[number], state.clock[0]
-    left = time_at(rules.tables, unit["life"], hazard) - age_at(unit, clock["operating"])
-    return float(min(clock["now"] + max(left, 0.0) / unit["pace"], end))
-
-
-@helper
-def _redraw(rules: Rules, state: State, operating: float, due_by: float) -> None:
-    """Draw again, given that they last to `operating`, the lives that end by `due_by`."""
-    leaves = FAILURES * (state.due.size >> 2)
-    for number in range(state.units.size):
-        unit = state.units[number]
-        if _at_risk(unit) and state.due[leaves + number] <= due_by:
-            unit["age"] = age_at(unit, operating)
-            hazard = hazard_at(rules.tables, unit["life"], unit["age"]) - math.log(uniform(unit))
-            unit["span"] = time_at(rules.tables, unit["life"], hazard)
-            plan_failure(state.due, unit, number, operating)
-
-
-@helper
-def open_branch(rules: Rules, branch: State, serial: int, end: float, hazards: Floats) -> int:
-    """Make a fresh copy of a history a branch, at a failure before `end`. Returns the unit.
-
-    `hazards` are those of the stretch. The weight becomes that of the stretch's only branch.
-    """
-    clock = branch.clock[0]
-    clock["stream"] = split_mix(~clock["stream"], serial)
-    for number in range(branch.units.size):
-        branch.units[number]["stream"] = split_mix(~branch.units[number]["stream"], serial)
-    number = _pick(hazards, uniform(clock))
-    gain = hazards[_GAIN, number]
-    hazard = hazards[_NOW, number] + gain * uniform(clock)
-    advance(rules, clock, _time_of_hazard(rules, branch, number, hazard, end))
-    _redraw(rules, branch, clock["operating"], math.inf)
-    clock["weight"] *= gain / hazards[_PICK, number]
-    clock["is_branch"] = clock["tilt_repair"] = 1
-    return number
-
-
-@helper
-def bias_event(
+def plan_failures(
     rules: Rules,
     guide: Guide,
     state: State,
-    event: tuple[float, int, bool],
-    horizon: float,
-    hazards: Floats,
-) -> tuple[float, int, bool]:
-    """The next event of a branch whose system is up: `event`, or a forced failure in its place.
+    last: float,
+    forced: Records,
+    cells: Floats,
+    steps: Ints,
+) -> bool:
+    """Choose what a new history or branch covers, and fill `forced` with failures to force.
 
-    The window runs to the next event that is already certain. The draw is a mixture of the true
-    law and of one unit failing in the window, and the weight takes their likelihood ratio.
+    Nothing is booked after the time `last`. Returns False if the branch cannot book anything.
     """
-    clock, (time, number, fails) = state.clock[0], event
-    end, leaves = min(state.due[SERVICES], horizon), FAILURES * (state.due.size >> 2)
-    for other in range(state.units.size):
-        if not state.units[other]["sampled"]:
-            end = min(end, state.due[leaves + other] + clock["lag"])
-    total, exposed = measure_window(rules, state, end, hazards)
-    if not exposed:
-        return event
-    forced = max(_FORCED + math.expm1(-total), _LEAST_FORCED)
-    following = weigh_picks(guide, state, hazards, total, exposed)
-    # `share` is that of the unit's chance of failing in the window which lies before its failure.
-    if uniform(clock) < forced:
-        number, fails, share = _pick(hazards, uniform(clock)), True, uniform(clock)
-        if uniform(clock) < _EARLY:
-            share = 1 - share ** (1 / (following + 1))
-        extra = -math.log1p(share * math.expm1(-hazards[_GAIN, number]))
-        time = _time_of_hazard(rules, state, number, hazards[_NOW, number] + extra, end)
-        operating = time - clock["lag"]
-        others = _gained_by_others(rules, state, number, operating, hazards)
-        _redraw(rules, state, operating, operating)
-    elif fails and time <= end and hazards[_GAIN, number] > 0:
-        others = _gained_by_others(rules, state, number, time - clock["lag"], hazards)
-        extra = _gained(rules, state, number, time - clock["lag"], hazards)
-        share = min(max(math.expm1(-extra) / math.expm1(-hazards[_GAIN, number]), 0.0), 1.0)
-    else:
-        clock["weight"] /= 1 - forced
-        return event
-    density = 1 - _EARLY + _EARLY * (following + 1) * (1 - share) ** following
-    true_chance = -math.expm1(-hazards[_GAIN, number]) * math.exp(-others)
-    clock["weight"] /= 1 - forced + forced * hazards[_PICK, number] * density / true_chance
-    return time, number, fails
+    clock = state.clock[0]
+    for place in range(forced.size):
+        forced[place]["time"] = math.inf
+    clock["covered_until"] = -math.inf
+    end, latest, wait = last, last, 0.0
+    if clock["depth"]:
+        bias_repairs(rules, guide, state, last, cells)
+        steps[0] += _STEPS_FOR_A_REPAIR
+        wait = _wait_for_crew(state) if guide.longest_wait else 0.0
+        soonest, latest = _end_of_branch(guide, state, wait)
+        if rules.at_point and latest <= last and not guide.longest_wait:
+            return False
+        end, latest = (last, last) if rules.at_point else (min(soonest, last), min(latest, last))
+        # With a queue, the latest end is only an estimate.
+        if clock["older_failures"] and _is_outlasted(state, last if guide.longest_wait else latest):
+            return False
+        if (clock["down"] and not clock["older_failures"]) or clock["depth"] == _DEEPEST:
+            return True
+    # The history of a long run covers its warm-up too, but sends out no branch then.
+    endless = rules.long_run and not clock["depth"]
+    begin = 0.0 if endless else clock["now"]
+    span = math.inf if endless else latest - begin if end <= begin else end - begin
+    if not (span > 0 and weigh_units(rules.tables, guide, state, span, wait, steps)):
+        return True
+    clock["covered_until"] = math.inf if endless else latest
+    # Systematic sampling gives each unit its share of the failures.
+    number, reached, offset = NONE, 0.0, uniform(clock)
+    for place in range(forced.size):
+        while reached < (place + offset) / forced.size and number + 1 < state.units.size:
+            number += 1
+            reached += guide.units[number]["pick"]
+        failure = forced[place]
+        failure["unit"], failure["density"] = number, forced.size * guide.units[number]["pick"]
+        failure["further"] = guide.units[number]["further"]
+        failure["deadline"] = begin + span
+        if endless:
+            failure["start"], failure["stop"] = begin, end
+        else:
+            _draw_cell(rules, guide, state, failure, end, latest, wait, cells)
+            steps[0] += _STEPS_FOR_A_TIME
+        width = failure["stop"] - failure["start"]
+        if width > 0 and failure["density"] > 0:
+            failure["time"] = failure["start"] + width * uniform(clock)
+            failure["density"] /= width
+    return True
 
 
 @helper
-def _gained(rules: Rules, state: State, number: int, operating: float, hazards: Floats) -> float:
-    unit = state.units[number]
-    hazard = hazard_at(rules.tables, unit["life"], age_at(unit, operating))
-    return float(hazard - hazards[_NOW, number])
-
-
-@helper
-def _gained_by_others(
-    rules: Rules, state: State, failing: int, operating: float, hazards: Floats
-) -> float:
-    gained = 0.0
+def _is_outlasted(state: State, end: float) -> bool:
+    """Whether an older failure is sure to last until `end`."""
     for number in range(state.units.size):
-        if number != failing and hazards[_GAIN, number] > 0:
-            gained += _gained(rules, state, number, operating, hazards)
-    return gained
+        unit = state.units[number]
+        is_older = unit["level"] == OLDER_FAILURE and unit["phase"] != QUEUED
+        if is_older and service_due(state, number) > end:
+            return True
+    return False
+
+
+@helper
+def _wait_for_crew(state: State) -> float:
+    """The time until the first crew is free."""
+    clock, free = state.clock[0], math.inf
+    if clock["free_crews"]:
+        return 0.0
+    for number in range(state.units.size):
+        if state.units[number]["phase"] == IN_REPAIR:
+            free = min(free, service_due(state, number))
+    return float(free - clock["now"])
+
+
+@helper
+def _end_of_branch(guide: Guide, state: State, wait: float) -> tuple[float, float]:
+    """The soonest and about the latest time at which a forced failure is over.
+
+    One that took out several units, because switches failed, lasts until all of them are back.
+    """
+    now, soonest, latest = state.clock[0]["now"], math.inf, math.inf
+    for number in range(state.units.size):
+        level = state.units[number]["level"]
+        if level <= 0:
+            continue
+        part, back, back_at_latest = state.parts[state.units[number]["part"]], now, now
+        for other in range(part["first"], part["end"]):
+            unit = state.units[other]
+            if unit["level"] != level:
+                continue
+            time = now + wait if unit["phase"] == QUEUED else service_due(state, other)
+            may_wait = unit["phase"] not in (IN_REPAIR, LOST) and unit["repair"] != NONE
+            time += unit["repair_time"] if may_wait else 0.0
+            back = max(back, time)
+            back_at_latest = max(back_at_latest, time + may_wait * guide.longest_wait)
+        soonest, latest = min(soonest, back), min(latest, back_at_latest)
+    return soonest, latest
+
+
+@helper
+def _draw_cell(
+    rules: Rules,
+    guide: Guide,
+    state: State,
+    failure: Row,
+    end: float,
+    latest: float,
+    wait: float,
+    cells: Floats,
+) -> None:
+    """Choose the interval in which the failure comes, and multiply its density by the chance."""
+    clock, unit, own = state.clock[0], state.units[failure["unit"]], guide.units[failure["unit"]]
+    room, beyond = end - clock["now"], latest - end
+    during_wait = 0.0 if beyond <= 0 else _DURING_WAIT if room > 0 else 1.0
+    if uniform(clock) < during_wait:
+        smallest = _SMALLEST_CELL * min(max(room, guide.scales[0]), beyond)
+        shrink, cell = (smallest / beyond) ** (1 / (CELLS - 1)), int(uniform(clock) * CELLS)
+        failure["start"] = end + (beyond * shrink ** (cell + 1) if cell + 1 < CELLS else 0.0)
+        failure["stop"] = end + beyond * shrink**cell
+        failure["density"] *= during_wait / CELLS
+        return
+    scale = own["down_time"] + wait
+    shrink = (_SMALLEST_CELL * min(scale / room, 1.0)) ** (1 / (CELLS - 1))
+    # A longer outage counts for more, unless only the state at one time is booked.
+    power = own["further"] + (0.0 if rules.at_point else 0.5)
+    far, alone, further = room, 0.0, 0.0
+    for cell in range(CELLS):
+        near = far * shrink if cell + 1 < CELLS else 0.0
+        weight = far - near
+        if rules.at_point:
+            found = next_test(rules, clock, state.parts[unit["part"]], end - near)
+            under_way = end - max(found, clock["now"] + wait)
+            weight *= math.exp(-repair_hazard(rules, unit, under_way)) if under_way else 1.0
+        time_left = -math.expm1(-(far + near) / 2 / min(scale, 4 * room))
+        cells[cell, _START], cells[cell, _FOR_ALONE] = end - far, weight
+        cells[cell, _FOR_FURTHER] = weight * time_left**power
+        far, alone, further = near, alone + weight, further + cells[cell, _FOR_FURTHER]
+    any_cell = (_ANY_CELL_WITH_QUEUE if guide.longest_wait else _ANY_CELL) / (1 + own["further"])
+    any_cell, unhurried = any_cell if further > 0 else 1.0, _ALONE / (1 + own["further"])
+    drawn, cell, chance = uniform(clock), -1, 0.0
+    while drawn > 0 and cell + 1 < CELLS:
+        cell, chance = cell + 1, any_cell / CELLS
+        if further > 0:
+            chance += (1 - unhurried - any_cell) * cells[cell, _FOR_FURTHER] / further
+            chance += unhurried * cells[cell, _FOR_ALONE] / alone
+        drawn -= chance
+    failure["start"] = cells[cell, _START]
+    failure["stop"] = cells[cell + 1, _START] if cell + 1 < CELLS else end
+    failure["density"] *= (1 - during_wait) * chance
+
+
+@helper
+def earliest_failure(forced: Records) -> int:
+    first = 0
+    for place in range(1, forced.size):
+        if forced[place]["time"] < forced[first]["time"]:
+            first = place
+    return first
+
+
+@helper
+def open_branch(
+    rules: Rules, parent: State, branch: State, failure: Row, next_time: float, serial: int
+) -> bool:
+    """Make `branch` a copy of `parent` at a failure before its next event, if the unit can fail.
+
+    The failure stands for the whole time that its cell shares with this gap between two events.
+    So its weight is a difference of cumulative hazards, which is finite where the rate is not.
+    """
+    clock, unit = parent.clock[0], parent.units[failure["unit"]]
+    start, stop = max(clock["now"], failure["start"]), min(next_time, failure["stop"])
+    if unit["phase"] > STANDING_BY or (rules.idles and clock["down"]) or stop <= start:
+        return False
+    age = age_at(unit, start - clock["lag"])
+    hazard = hazard_at(rules.tables, unit["life"], age)
+    gain = hazard_at(rules.tables, unit["life"], age_at(unit, stop - clock["lag"])) - hazard
+    if gain <= 0:
+        return False
+    copy_state(parent, branch)
+    own, time = branch.clock[0], failure["time"]
+    own["stream"] = split_mix(~own["stream"], serial)
+    for number in range(branch.units.size):
+        branch.units[number]["stream"] = split_mix(~branch.units[number]["stream"], serial)
+    if gain > _LEAST_GAIN * hazard:
+        failing_age = time_at(rules.tables, unit["life"], hazard + gain * uniform(own))
+        time = min(max(start + (failing_age - age) / unit["pace"], start), stop)
+    own["downtime"] += own["down"] * (time - own["now"])
+    advance(rules, own, time)
+    own["weight"] *= gain / ((stop - start) * failure["density"])
+    own["depth"], own["forced_unit"], own["forcing"] = own["depth"] + 1, failure["unit"], 1
+    own["further"], own["deadline"] = failure["further"], failure["deadline"]
+    own["switch_failed"] = 0
+    return True

@@ -33,6 +33,7 @@ _DECADES, _LEVELS_IN_DECADE = 14, 25
 _TAIL = 0.001
 # Rounding must not carry a downtime that equals a level across it.
 _NUDGE = 1 + 1e-9
+_FIGURES = "the spread of the downtime"
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,8 +166,8 @@ def downtime_distribution(
     >>> round(year.none.value, 1), round(year.exceeding(12).value, 1)
     (0.4, 0.3)
     """
-    from relcore.engines.repair.simulation.ledger import DOWNTIME
     from relcore.engines.repair.simulation.plant import Plant
+    from relcore.engines.repair.simulation.runs import fewer_trials
     from relcore.engines.repair.simulation.sums import complement, scaled
 
     network = arguments.checked_network(model, "The spread of the downtime")
@@ -190,7 +191,7 @@ def downtime_distribution(
     some = Estimate(*beyond[:, 0].tolist())
     return DowntimeDistribution(
         time=period,
-        mean=scaled(evidence.best(lambda tally: tally.figures[DOWNTIME, 0], most=1)[0], period),
+        mean=scaled(evidence.downtime()[0], period),
         none=complement(some),
         some=some,
         histogram=tuple(map(DowntimeBin, edges.tolist(), edges[1:].tolist(), masses.tolist())),
@@ -198,7 +199,7 @@ def downtime_distribution(
         trials=request.trials,
         seed=request.seed,
         confidence=request.confidence,
-        notes=evidence.notes(request, "the spread of the downtime"),
+        notes=(*fewer_trials(evidence.plain, request, _FIGURES), *evidence.notes(_FIGURES)),
         _levels=levels,
         _beyond=beyond,
     )
@@ -208,11 +209,10 @@ def _crossings(plant: "Plant", levels: Floats, request: Request) -> "Evidence":
     from relcore.engines.repair.simulation.evidence import Evidence
     from relcore.engines.repair.simulation.plant import Study
     from relcore.engines.repair.simulation.runs import TooLong
-    from relcore.engines.repair.simulation.studies import TimeScales
 
     study = Study(times=request.times, levels=levels * _NUDGE)
     try:
-        return Evidence.gather(plant, study, TimeScales.of(plant), request)
+        return Evidence.gather(plant, study, request)
     except TooLong as refusal:
         message = f"The period is too long to simulate: {refusal}. Choose a shorter time."
         raise LimitError(message, option="time") from None

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.engines.repair.simulation.guide import Guide
 from relcore.engines.repair.simulation.plant import Rules
 from relcore.engines.repair.simulation.reach import Reach, flip, is_down
 from relcore.engines.repair.simulation.state import (
@@ -17,6 +18,7 @@ from relcore.engines.repair.simulation.state import (
     IN_REPAIR,
     LOST,
     NONE,
+    OLDER_FAILURE,
     QUEUED,
     RUNNING,
     SERVICES,
@@ -24,7 +26,6 @@ from relcore.engines.repair.simulation.state import (
     Row,
     State,
     age_at,
-    as_uniform,
     earliest,
     schedule,
     uniform,
@@ -35,22 +36,22 @@ from relcore.numerics.random_streams import split_mix
 
 # The long run meets the tests at a random point of this many of the longest interval.
 _TEST_PERIODS = 5040
-# In a branch, a switch fails at least this often, and half the first repairs are drawn long.
-_SWITCH_FAILURES, _REPAIR_STRETCH = 0.3, 5.0
+# When a forced failure calls on a spare, its switch fails at least this often.
+_SWITCH_FAILURES = 0.3
 
 
 @helper
-def start(rules: Rules, state: State, trial: int, now: float) -> None:
+def start(rules: Rules, guide: Guide, state: State, trial: int, now: float) -> None:
     """Begin a history at `now`, with every failure still to come, even those due at once.
 
-    Half the trials draw what happens once for all time with the tilted chances. The weight is
-    that of the mixture, so it is at most 2, and 1 if nothing is tilted.
+    In the parts of one of the guide's groups, what happens once for all time is drawn with the
+    tilted chances. The weight is that of the mixture of all the groups.
     """
     clock = state.clock[0]
     clock["stream"], clock["draws"], clock["mark"] = split_mix(rules.key, trial), 0, 0
     clock["now"] = clock["operating"] = now
     clock["lag"] = clock["downtime"] = clock["test_shift"] = 0.0
-    clock["sampled_down"] = clock["open"] = clock["had_outage"] = clock["broken"] = 0
+    clock["older_failures"] = clock["had_outage"] = clock["broken"] = 0
     clock["free_crews"], clock["queue_head"] = rules.crews, NONE
     if rules.long_run:
         for test in range(rules.tests.shape[0]):
@@ -58,24 +59,41 @@ def start(rules: Rules, state: State, trial: int, now: float) -> None:
         clock["test_shift"] *= _TEST_PERIODS * uniform(clock)
     for node in range(state.due.size):
         state.due[node] = math.inf
-    tilts, ratio = uniform(clock) < 0.5, 1.0
+    _choose_group(guide, state)
     for index in range(state.parts.size):
         part = state.parts[index]
-        drawn = as_uniform(split_mix(part["key"], trial))
-        drawn, factor = _tilted(drawn, part["share"], part["tilted"], tilts)
-        ratio *= factor
-        part["running"], part["down"] = part["count"], 0
+        tilts, part["ratio"] = part["is_tilted"] > 0, 1.0
+        part["running"], part["down"], part["is_tilted"] = part["count"], 0, 0
         part["standing_by"] = part["end"] - part["first"] - part["count"]
         for number in range(part["first"], part["end"]):
             unit = state.units[number]
             unit["stream"], unit["draws"] = split_mix(unit["key"], trial), 0
             unit["phase"] = RUNNING if number < part["first"] + part["count"] else STANDING_BY
-            ratio *= _first_life(rules, unit, tilts)
-            unit["immune"] = drawn >= part["share"]
-            if unit["immune"]:
-                unit["span"] = math.inf
+            part["ratio"] *= _first_life(rules, unit, tilts)
+            unit["level"] = 0
             plan_failure(state.due, unit, number, now)
-    clock["weight"] = 2 / (1 + ratio)
+    clock["weight"] = 1 / _mixture_ratio(guide, state)
+
+
+@helper
+def _choose_group(guide: Guide, state: State) -> None:
+    drawn, group = uniform(state.clock[0]), 0
+    for place in range(guide.groups.size):
+        if guide.groups[place] == NONE:
+            drawn, group = drawn - guide.group_shares[group], group + 1
+        elif 0 <= drawn < guide.group_shares[group]:
+            state.parts[guide.groups[place]]["is_tilted"] = 1
+
+
+@helper
+def _mixture_ratio(guide: Guide, state: State) -> float:
+    total, ratio, group = 0.0, 1.0, 0
+    for place in range(guide.groups.size):
+        if guide.groups[place] == NONE:
+            total, ratio, group = total + guide.group_shares[group] * ratio, 1.0, group + 1
+        else:
+            ratio *= state.parts[guide.groups[place]]["ratio"]
+    return total
 
 
 @helper
@@ -146,11 +164,10 @@ def happen(rules: Rules, reach: Reach, state: State, number: int, fails: bool) -
     part = state.parts[index]
     reach.steps[0] += 1
     if fails:
-        clock["open"] |= unit["sampled"]
         _fail(rules, state, number)
+        clock["forcing"] = 0
     else:
         _serve(rules, state, number)
-        clock["open"] &= clock["sampled_down"] > 0
     if (part["running"] < part["needed"]) == part["down"]:
         return False
     flip(state, index)
@@ -168,9 +185,13 @@ def _fail(rules: Rules, state: State, number: int) -> None:
         part["running"] -= 1
     else:
         part["standing_by"] -= 1
-    spare = part["first"]
+    spare, level = part["first"], 0
+    if clock["forcing"]:
+        level = clock["depth"]
+    elif state.units[number]["covered"] and clock["now"] < clock["covered_until"]:
+        level = OLDER_FAILURE
     while True:
-        _take_out(rules, state, number)
+        _take_out(rules, state, number, level)
         if part["running"] == part["count"] or not part["standing_by"]:
             return
         while state.units[spare]["phase"] != STANDING_BY:
@@ -187,32 +208,41 @@ def _fail(rules: Rules, state: State, number: int) -> None:
 @helper
 def _switches(unit: Row, clock: Row) -> bool:
     sticks = drawn_as = 1 - unit["switch"]
-    if clock["is_branch"] and not clock["reached"] and sticks > 0:
+    if clock["forcing"] and sticks > 0:
         drawn_as = max(sticks, _SWITCH_FAILURES)
     stuck = uniform(unit) < drawn_as
     clock["weight"] *= sticks / drawn_as if stuck else (1 - sticks) / (1 - drawn_as)
+    clock["switch_failed"] |= stuck
     return not stuck
 
 
 @helper
-def _take_out(rules: Rules, state: State, number: int) -> None:
+def _take_out(rules: Rules, state: State, number: int, level: int) -> None:
     """The failure is found by a service of its own: at the next test, or at once."""
     unit, clock = state.units[number], state.clock[0]
     part = state.parts[unit["part"]]
     schedule(state.due, FAILURES, number, math.inf)
-    clock["sampled_down"] += unit["sampled"]
+    # A settled spare whose switch fails never comes back, and must not hold a branch open.
+    unit["level"], unit["repair_time"] = 0 if unit["settled"] else level, NONE
+    clock["older_failures"] += unit["level"] == OLDER_FAILURE
     if not unit["restored"]:
         unit["phase"] = LOST
     elif part["first_test"] == part["end_test"]:
         _call_crew(rules, state, number)
     else:
-        found = math.inf
-        for test in range(part["first_test"], part["end_test"]):
-            first, interval = rules.tests[test, 0] - clock["test_shift"], rules.tests[test, 1]
-            passed = np.ceil((clock["now"] - first) / interval)
-            found = min(found, first + interval * (passed if rules.long_run else max(passed, 0.0)))
         unit["phase"] = HIDDEN
-        schedule(state.due, SERVICES, number, max(found, clock["now"]))
+        schedule(state.due, SERVICES, number, next_test(rules, clock, part, clock["now"]))
+
+
+@helper
+def next_test(rules: Rules, clock: Row, part: Row, time: float) -> float:
+    """When a failure of the part at `time` is found."""
+    found = math.inf if part["first_test"] < part["end_test"] else time
+    for test in range(part["first_test"], part["end_test"]):
+        first, interval = rules.tests[test, 0] - clock["test_shift"], rules.tests[test, 1]
+        passed = np.ceil((time - first) / interval)
+        found = min(found, first + interval * (passed if rules.long_run else max(passed, 0.0)))
+    return float(max(found, time))
 
 
 @helper
@@ -233,15 +263,11 @@ def _call_crew(rules: Rules, state: State, number: int) -> None:
 @helper
 def _begin_repair(rules: Rules, state: State, number: int) -> None:
     unit, clock = state.units[number], state.clock[0]
-    hazard = -math.log(uniform(unit))
-    if clock["tilt_repair"]:
-        # Rare outages come mostly during long repairs.
-        clock["tilt_repair"] = 0
-        hazard *= _REPAIR_STRETCH if uniform(clock) < 0.5 else 1.0
-        clock["weight"] *= 2 / (1 + math.exp(hazard - hazard / _REPAIR_STRETCH) / _REPAIR_STRETCH)
+    duration = unit["repair_time"]
+    if duration == NONE:
+        duration = time_at(rules.tables, unit["repair"], -math.log(uniform(unit)))
     unit["phase"] = IN_REPAIR
-    done = clock["now"] + time_at(rules.tables, unit["repair"], hazard)
-    schedule(state.due, SERVICES, number, done)
+    schedule(state.due, SERVICES, number, clock["now"] + duration)
 
 
 @helper
@@ -266,6 +292,20 @@ def _serve(rules: Rules, state: State, number: int) -> None:
     else:
         unit["phase"] = STANDING_BY
         part["standing_by"] += 1
-    clock["sampled_down"] -= unit["sampled"]
+    _end_failure(rules, state, unit)
     unit["age"], unit["span"] = 0.0, time_at(rules.tables, unit["life"], -math.log(uniform(unit)))
     plan_failure(state.due, unit, number, clock["operating"])
+
+
+@helper
+def _end_failure(rules: Rules, state: State, unit: Row) -> None:
+    """A branch ends when the last unit that one of its forced failures took out is restored."""
+    clock, part, level = state.clock[0], state.parts[unit["part"]], unit["level"]
+    unit["level"] = 0
+    clock["older_failures"] -= level == OLDER_FAILURE
+    if level > 0:
+        clock["ended"] = 1
+        for number in range(part["first"], part["end"]):
+            clock["ended"] &= state.units[number]["level"] != level
+    elif rules.long_run and not (clock["depth"] or clock["older_failures"]):
+        clock["had_outage"] = 0

@@ -34,10 +34,8 @@ def applies(plant: Plant, study: Study) -> bool:
     units, parts, rules = plant.units, plant.parts, plant.rules
     plain = study.warm_up is None and not (study.until_outage or study.importance)
     single = 0 < units.size == parts.size <= min(_MOST_UNITS, rules.crews)
-    simple = units["sampled"].all() and (parts["share"] == 1).all() and not rules.tests.size
-    return bool(
-        plain and single and simple and plant.works and not (rules.idles or study.edges.size)
-    )
+    simple = (units["sampled"] & units["restored"]).all() and not rules.tests.size
+    return bool(plain and single and simple and plant.works and not (rules.idles or study.branches))
 
 
 def room(units: int) -> Scratch:

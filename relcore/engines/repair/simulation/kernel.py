@@ -4,12 +4,7 @@ import math
 from typing import NamedTuple
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.repair.simulation.branches import (
-    bias_event,
-    measure_window,
-    open_branch,
-    weigh_picks,
-)
+from relcore.engines.repair.simulation.branches import earliest_failure, open_branch, plan_failures
 from relcore.engines.repair.simulation.events import advance, happen, next_event, start
 from relcore.engines.repair.simulation.guide import Guide
 from relcore.engines.repair.simulation.ledger import (
@@ -19,36 +14,31 @@ from relcore.engines.repair.simulation.ledger import (
     book_downtime,
     book_outage,
     book_shares,
-    first_not_below,
     log_changes,
 )
 from relcore.engines.repair.simulation.plant import Rules
 from relcore.engines.repair.simulation.reach import Reach, is_down
-from relcore.engines.repair.simulation.state import State, copy_state, uniform
+from relcore.engines.repair.simulation.state import State, copy_state
+from relcore.engines.repair.simulation.tables import Records
 from relcore.numerics.compiled import helper, inlined_kernel
-
-# A branch that has grown this much heavier is biased no further, which bounds its weight.
-_HEAVIEST = 30.0
-_CUT_PARTS_IN_A_STEP = 16
 
 
 class Plan(NamedTuple):
     """A `Study` with room to work. With `until_outage`, DOWN takes the time of the first outage.
 
-    `opened[0]` counts the branches.
+    `history_failures` has a row for each branch that a history sends out, and so none in a plain
+    run. `branch_failures` has one row. `branch_steps[0]` counts the steps spent in branches.
     """
 
     begin: float
     until_outage: bool
-    edges: Floats
-    branches: Floats
-    least_weight: float
     guide: Guide
     most_steps: int
-    stretch_hazards: Floats
-    window_hazards: Floats
+    history_failures: Records
+    branch_failures: Records
+    cells: Floats
     phases: Ints
-    opened: Ints
+    branch_steps: Ints
 
 
 @inlined_kernel
@@ -59,115 +49,92 @@ def simulate(
     ledger: Ledger,
     history: State,
     branch: State,
+    waiting: State,
     first: int,
 ) -> int:
     """Fill the ledger with trials from `first` on. Returns how many the steps and the log allow.
 
-    One loop moves the history and its branches alike, so that its code is compiled once. The
-    history waits at the start of a stretch until the `pending` branches of that have run.
+    One loop moves the history and its branches alike, so that its code is compiled once. A new
+    branch is kept in `waiting` until the branch that sent it out has ended. The history itself
+    pauses until all of them have.
     """
-    horizon, branching = ledger.times[-1], plan.edges.size > 0
-    guiding = plan.guide.cuts.size // _CUT_PARTS_IN_A_STEP
+    horizon, steered, steps = ledger.times[-1], plan.history_failures.size > 0, reach.steps
     history.clock[0]["broken"] = 1
     never_up = is_down(reach, history)
     for row in range(ledger.figures.shape[0]):
-        start(rules, history, first + row, plan.begin)
-        reach.steps[0] += 4 + history.units.size
-        main, state, in_branch = history.clock[0], history, False
+        start(rules, plan.guide, history, first + row, plan.begin)
+        steps[0] += 4 + history.units.size
+        main, state, forced = history.clock[0], history, plan.history_failures
         main["down"] = main["broken"] = never_up
         if never_up:
             book_outage(rules, ledger, row, main, 0)
             main["had_outage"] = 1
-        pending, serial, measured, cause = 0, 0, False, NO_CAUSE
-        total, exposed, expected, heaviest = 0.0, 0, 0.0, 0.0
+        serial, cause, last = 0, NO_CAUSE, horizon
+        needs_plan, is_waiting, force_at, place = steered, False, math.inf, 0
         while not (plan.until_outage and main["down"]):
-            if reach.steps[0] > plan.most_steps:
+            if steps[0] > plan.most_steps or not _log(ledger, plan, history, cause, steps):
                 return row
-            if ledger.log.size:
-                if ledger.logged[0] + plan.phases.size > ledger.log.shape[0]:
-                    return row
-                log_changes(ledger, history, plan.phases, cause)
-                reach.steps[0] += plan.phases.size // 32
             clock = state.clock[0]
-            time, number, fails = next_event(rules, state)
-            last = math.inf if in_branch and rules.long_run else horizon
-            pauses = opens = False
-            if in_branch:
-                if not (clock["down"] or clock["reached"]) and clock["weight"] < heaviest:
-                    event = time, number, fails
-                    time, number, fails = bias_event(
-                        rules, plan.guide, state, event, last, plan.window_hazards
-                    )
-                    reach.steps[0] += 2 + state.units.size + guiding
-            elif branching and not clock["open"] and clock["now"] < horizon:
-                edge, density = _next_edge(plan, clock["now"])
-                pauses = edge < time and edge < horizon
-                time, end = edge if pauses else time, min(time, edge)
-                if not measured:
-                    expected, measured = density * (end - clock["now"]), True
-                    pending = int(expected + uniform(clock))
-                    if pending:
-                        total, exposed = measure_window(rules, state, end, plan.stretch_hazards)
-                        weigh_picks(plan.guide, state, plan.stretch_hazards, total, exposed)
-                        reach.steps[0] += guiding
-                if pending and exposed:
-                    pending, serial, state, clock = pending - 1, serial + 1, branch, branch.clock[0]
-                    copy_state(history, branch)
-                    number = open_branch(rules, branch, serial, end, plan.stretch_hazards)
-                    clock["weight"] /= expected
-                    clock["downtime"] += main["down"] * (clock["now"] - main["now"])
-                    heaviest, in_branch, opens, fails = (
-                        _HEAVIEST * clock["weight"],
-                        True,
-                        True,
-                        True,
-                    )
-                    reach.steps[0] += 4 + 2 * state.units.size
-                    plan.opened[0] += 1
+            if needs_plan:
+                may_book = plan_failures(rules, plan.guide, state, last, forced, plan.cells, steps)
+                needs_plan, clock["ended"], force_at = False, not may_book, -math.inf
+            if clock["ended"] or (is_waiting and not clock["depth"]):
+                # The steps from leaving the history until returning to it are the branches'.
+                plan.branch_steps[0] -= 0 if clock["depth"] else steps[0]
+                if is_waiting:
+                    copy_state(waiting, branch)
+                    steps[0] += 8 + 2 * state.units.size
+                    state, forced, force_at = branch, plan.branch_failures, math.inf
+                    last, is_waiting = math.inf if rules.long_run else horizon, False
                 else:
-                    measured = False
-            books = in_branch or not (branching and clock["open"])
-            if not opens:
-                if books and ledger.shares.shape[2]:
-                    book_shares(rules, reach, ledger, row, state, time)
-                if clock["down"]:
-                    if books:
+                    plan.branch_steps[0] += steps[0]
+                    state, forced, force_at = history, plan.history_failures, -math.inf
+                    last = horizon
+                continue
+            if force_at == -math.inf:
+                place = earliest_failure(forced)
+                force_at = forced[place]["time"]
+                steps[0] += forced.size // 32
+            time, number, fails = next_event(rules, state)
+            if force_at < time:
+                serial += 1
+                is_waiting = open_branch(rules, state, waiting, forced[place], time, serial)
+                forced[place]["time"], force_at = math.inf, -math.inf
+                steps[0] += 1
+                continue
+            if clock["forcing"]:
+                number, fails, needs_plan = clock["forced_unit"], True, True
+            else:
+                if not clock["older_failures"]:
+                    if ledger.shares.shape[2]:
+                        book_shares(rules, reach, ledger, row, state, time)
+                    if clock["down"]:
                         book_downtime(rules, ledger, row, clock, time)
+                if clock["down"]:
                     clock["downtime"] += time - clock["now"]
                 if time > last or time == math.inf:
-                    if not in_branch:
+                    if not clock["depth"]:
                         break
-                    state, in_branch = history, False
+                    clock["ended"] = 1
                     continue
                 advance(rules, clock, time)
-                if pauses:
-                    reach.steps[0] += 1
-                    continue
             if happen(rules, reach, state, number, fails):
                 cause = state.units[number]["part"]
-                if in_branch or not (branching and clock["open"]):
+                if not clock["older_failures"]:
                     book_outage(rules, ledger, row, clock, cause)
-                clock["had_outage"], clock["reached"] = in_branch or not rules.long_run, in_branch
-            if in_branch and not (clock["open"] and _survives_roulette(plan, state)):
-                state, in_branch = history, False
+                clock["had_outage"] = 1
         if plan.until_outage:
             ledger.figures[row, DOWN, 0] = main["now"] if main["down"] else math.inf
     return int(ledger.figures.shape[0])
 
 
 @helper
-def _next_edge(plan: Plan, now: float) -> tuple[float, float]:
-    """The first edge after `now`, and the density of branches up to it."""
-    place = first_not_below(plan.edges, now)
-    place += plan.edges[place] == now
-    return plan.edges[place], plan.branches[place]
-
-
-@helper
-def _survives_roulette(plan: Plan, branch: State) -> bool:
-    clock = branch.clock[0]
-    if clock["weight"] >= plan.least_weight:
+def _log(ledger: Ledger, plan: Plan, history: State, cause: int, steps: Ints) -> bool:
+    """Log the latest changes, if a log is kept. Returns False once it is full."""
+    if not ledger.log.size:
         return True
-    survives = uniform(clock) * plan.least_weight < clock["weight"]
-    clock["weight"] = plan.least_weight
-    return bool(survives)
+    if ledger.logged[0] + plan.phases.size > ledger.log.shape[0]:
+        return False
+    log_changes(ledger, history, plan.phases, cause)
+    steps[0] += plan.phases.size // 32
+    return True

@@ -22,8 +22,8 @@ class Ledger(NamedTuple):
     """Sums of weights, with a first index for the trial.
 
     `figures` is by figure and time; all but DOWN have what was added since the time before. In
-    the long run, FIRST_OUTAGES are the first of each busy period. `crossed` is by level of
-    downtime, and `shares` by measure and part. `log` has rows of time, unit, and its new phase;
+    the long run, FIRST_OUTAGES are the first since no covered unit was down. `crossed` is by level
+    of downtime, and `shares` by measure and part. `log` has rows of time, unit, and its new phase;
     or of time, SYSTEM, and the part that took it down or SYSTEM_UP. `logged[0]` counts them.
     """
 
@@ -53,7 +53,7 @@ def book_downtime(rules: Rules, ledger: Ledger, row: int, clock: Row, end: float
     """The system is down from now until just before `end`, which may be past the last time."""
     begin, weight, times = clock["now"], clock["weight"], ledger.times
     if rules.long_run:
-        end = end if clock["is_branch"] else min(end, times[0])
+        end = end if clock["depth"] else min(end, times[0])
         ledger.figures[row, DOWNTIME, 0] += weight * max(end - max(begin, 0.0), 0.0)
         return
     total = clock["downtime"] + (min(end, times[-1]) - begin)
@@ -89,7 +89,7 @@ def book_shares(
     clock, time = state.clock[0], ledger.times[0]
     weight, down = clock["weight"], clock["down"]
     if rules.long_run:
-        weight *= (end if clock["is_branch"] else min(end, time)) - max(clock["now"], 0.0)
+        weight *= (end if clock["depth"] else min(end, time)) - max(clock["now"], 0.0)
     if weight <= 0 or not (rules.long_run or clock["now"] <= time < end):
         return
     reach.steps[0] += state.parts.size // 4
@@ -116,7 +116,7 @@ def _failure_rate(rules: Rules, state: State, part: Row, operating: float) -> fl
         unit = state.units[number]
         if unit["phase"] == STANDING_BY:
             unaided *= 1 - unit["switch"]
-        elif unit["phase"] == RUNNING and not unit["immune"]:
+        elif unit["phase"] == RUNNING:
             age = age_at(unit, operating)
             step = _AGE_STEP * (age if age > 0 else rules.tables.laws[unit["life"]]["scale"])
             later = hazard_at(rules.tables, unit["life"], age + step)

@@ -1,7 +1,7 @@
 """The simulation as a method of `relcore.engines.repair.contract`.
 
-Each group is first simulated plainly. Where that shows too few outages, it is simulated again
-with branches, and each figure comes from the run that knows it better.
+Each group is first simulated plainly. Where that has probably missed outages, it is simulated again
+with steering, and each figure comes from the run that knows it better.
 """
 
 import math
@@ -16,10 +16,13 @@ from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
 from relcore.engines.repair.simulation import ledger, runs
 from relcore.engines.repair.simulation.evidence import Evidence
+from relcore.engines.repair.simulation.forecast import Forecast
+from relcore.engines.repair.simulation.from_new import FromNew
 from relcore.engines.repair.simulation.ledger import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
-from relcore.engines.repair.simulation.plant import Plant, Study
-from relcore.engines.repair.simulation.studies import TimeScales, long_run, with_branches
-from relcore.engines.repair.simulation.sums import complement, ratio, scaled
+from relcore.engines.repair.simulation.plant import MOST_UNITS, Plant, Study
+from relcore.engines.repair.simulation.studies import TimeScales, long_run
+from relcore.engines.repair.simulation.sums import Sums, complement, ratio, scaled
+from relcore.errors import LimitError
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
@@ -45,7 +48,13 @@ _FROM_RATE = Note(
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
-    plant = Plant.of_network(network, request.seed)
+    try:
+        plant = Plant.of_network(network, request.seed)
+    except LimitError as refusal:
+        if refusal.code != "too-many-units":
+            raise
+        reason = f"the simulation follows each unit, and takes at most {MOST_UNITS:,}"
+        return Findings(declined=dict.fromkeys(wanted, reason))
     return Simulation(plant, request).findings(wanted)
 
 
@@ -75,9 +84,10 @@ class Simulation:
         return Findings(**found, notes=tuple(dict.fromkeys(self.notes)), declined=declined)
 
     def _gather(self, study: Study, figures: str) -> Evidence:
-        evidence = Evidence.gather(self.plant, study, self.scales, self.request)
-        self.notes += evidence.notes(self.request, figures)
-        if study.warm_up is not None and not self.scales.warms_up_fully:
+        evidence = Evidence.gather(self.plant, study, self.request)
+        self.notes += runs.fewer_trials(evidence.plain, self.request, figures)
+        self.notes += evidence.notes(figures)
+        if study.is_long_run and not self.scales.warms_up_fully:
             self.notes.append(_SHORT_WARM_UP)
         return evidence
 
@@ -86,48 +96,41 @@ class Simulation:
         return self._gather(long_run(self.scales, importance=False), "the long run")
 
     @cached_property
-    def _from_new(self) -> Evidence:
-        return self._gather(Study(times=self.times), "the figures over time")
+    def _from_new(self) -> FromNew:
+        found = FromNew(self.plant, self.times, self.request)
+        self.notes += found.notes
+        return found
 
     def steady(self) -> SteadyState:
         evidence = self._long_run
-        down, tally = evidence.best(lambda t: t.figures[DOWNTIME, 0], most=1)
-        outages, _ = evidence.best(lambda t: t.figures[OUTAGES, 0], prefer=tally)
+        down, tally = evidence.downtime()
+        outages, source = evidence.outages(prefer=tally)
         up, frequency = complement(down), scaled(outages, 1 / float(evidence.study.times[0]))
         if not frequency.value:
             self.notes.append(_NO_OUTAGE)
             return SteadyState(up, down, frequency)
         together = tally.figures[DOWNTIME, 0].correlation(tally.figures[OUTAGES, 0])
+        together *= source is tally
         means = ratio(up, frequency, -together), ratio(down, frequency, together)
         return SteadyState(up, down, frequency, *means)
 
-    def _at(self, figure: int, place: int) -> Estimate:
-        if not self.times[place] and not self.plant.failed_by(0.0).any():
-            return Estimate.exactly(0.0 if self.plant.works else 1.0)
-        estimate, _ = self._from_new.best(
-            lambda tally: tally.figures[figure, place],
-            most=math.inf if figure == OUTAGES else 1,
-            counted=figure in (DOWN, FIRST_OUTAGES),
-        )
-        return estimate
-
     def over_time(self) -> tuple[OverTime, ...]:
-        points = []
-        for place, time in enumerate(self.times):
-            down = self._at(DOWN, place)
-            mean = self._at(DOWNTIME, place) if time else down
-            outages = self._at(OUTAGES, place) if time else Estimate.exactly(0)
+        found, points = self._from_new, []
+        for place, down in enumerate(found.down()):
+            mean, outages = down, Estimate.exactly(0)
+            if self.times[place]:
+                mean, outages = found.downtime(place), found.outages(place)
             points.append(OverTime(complement(down), down, mean, outages))
         return tuple(points[place] for place in self.places)
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
-        some = [self._at(FIRST_OUTAGES, place) for place in range(self.times.size)]
+        some = [self._from_new.some_outage(place) for place in range(self.times.size)]
         return tuple((complement(some[place]), some[place]) for place in self.places)
 
     def mttff(self) -> Estimate:
-        parts, lasts = self.plant.parts, self.plant.failed_by(np.inf) < 1
+        parts, lasts = self.plant.parts, self.plant.ever_fails < 1
         lasting = np.bincount(self.plant.units["part"], lasts, parts.size) >= parts["needed"]
-        if self.plant.graph.works(np.flatnonzero(~lasting & (parts["share"] == 1)).tolist()):
+        if self.plant.graph.works(np.flatnonzero(~lasting).tolist()):
             return Estimate.exactly(math.inf)
         try:
             return self._waited_for()
@@ -155,7 +158,9 @@ class Simulation:
         return not any(self.plant.lives[law].timed for law in spent)
 
     def _from_rate(self) -> Estimate:
-        """One over the rate of busy periods with an outage, to which a rare one's mean tends.
+        """One over the rate of outages, to which a rare one's mean tends.
+
+        Several outages during one spell of repairs count as one.
 
         What is drawn once for all time is taken at its best. The other cases count for nothing
         in the lower bound, and as much as the best in the upper.
@@ -163,47 +168,63 @@ class Simulation:
         if not self._is_stationary:
             raise runs.TooLong
         plant, scales = self.plant, self.scales
-        chances = np.append(
-            plant.failed_by(np.inf)[plant.units["restored"] == 0], plant.parts["share"]
-        )
+        chances = plant.ever_fails[plant.units["restored"] == 0]
         best = float(np.prod(1 - chances[chances < 1]))
-        study = replace(long_run(scales, importance=False), best_case=True)
-        tally = self._long_run.branching if best == 1 else None
-        steps = runs.budget(self.request)
-        tally = tally or runs.run_branching(
-            plant, with_branches(plant, study, scales, self.request.work), self.request, steps
-        )
+        evidence = self._long_run
+        if best < 1 or evidence.steered is None:
+            study = replace(evidence.study, best_case=True)
+            forecast = Forecast(plant, study, self.request.work)
+            evidence = replace(evidence, study=study, forecast=forecast)
+            evidence = evidence.with_steering(self.request, runs.budget(self.request))
+        tally = evidence.steered
         if tally is None or not (episodes := tally.figures[FIRST_OUTAGES, 0]).hits:
             raise runs.TooLong
         self.notes.append(_FROM_RATE)
-        window, start = Estimate.exactly(study.times[0]), scales.memory + scales.settling
-        mean = ratio(window, episodes.estimate(self.request.confidence), 0)
+        window, start = Estimate.exactly(evidence.study.times[0]), scales.memory + scales.settling
+        mean = ratio(window, evidence.weighted_estimate(episodes), 0)
         return Estimate(best * mean.value, best * max(mean.low - start, 0), mean.high + start)
 
     def importance(self) -> tuple[PartShares, ...]:
         study = long_run(self.scales, importance=True)
         if self.times.size:
-            study = Study(times=self.times[-1:], importance=True)
+            study = Study(times=self.times[-1:], at_point=True, importance=True)
         evidence = self._gather(study, "the parts' importance")
         return tuple(self._shares(evidence, part) for part in range(self.plant.parts.size))
 
     def _shares(self, evidence: Evidence, part: int) -> PartShares:
-        def chance(measure: int) -> Estimate:
-            return evidence.best(lambda tally: tally.shares[measure, part], most=1)[0]
+        self.request.work.check()
+        whole = evidence.unseen
+        with_it, without, critical = evidence.forecast.unseen_with_part(evidence.plain.trials, part)
 
-        def share(measure: int) -> Estimate:
-            tally, confidence = evidence.best(lambda t: t.down, most=1)[1], evidence.confidence
-            whole = tally.caused if measure == ledger.CAUSED else tally.down
-            if not whole.hits:
+        def chance(measure: int, unseen: float) -> Estimate:
+            return evidence.best(lambda t: t.shares[measure, part], most=1, unseen=unseen)[0]
+
+        def share(
+            measure: int, total: Callable[[runs.Tally], Sums], unseen: float, of_all: float
+        ) -> Estimate:
+            """The shares come from one run if they can, so that they add up as they should."""
+            bottom, tally = evidence.best(total, unseen=of_all)
+            if not total(tally).hits:
                 return _UNDEFINED_SHARE
+            top, source = evidence.best(
+                lambda t: t.shares[measure, part], unseen=unseen, prefer=tally
+            )
             own = tally.shares[measure, part]
-            top = own.estimate(confidence, unseen=whole.mean * whole.count / whole.hits)
-            return ratio(top, whole.estimate(confidence), own.correlation(whole), most=1)
+            if not top.value:
+                typical = bottom.value * tally.trials / total(tally).hits
+                top = own.estimate(evidence.confidence, unseen=typical)
+                top = replace(top, high=top.high + unseen * (tally is evidence.plain))
+            together = own.correlation(total(tally)) if source is tally else 0.0
+            return ratio(top, bottom, together, most=1)
 
         return PartShares(
-            birnbaum=chance(ledger.CRITICAL),
-            downtime_share=share(ledger.CRITICAL_AND_DOWN),
-            outage_share=share(ledger.CAUSED),
-            if_failed=chance(ledger.IF_FAILED),
-            if_perfect=chance(ledger.IF_PERFECT),
+            birnbaum=chance(ledger.CRITICAL, critical.downtime),
+            downtime_share=share(
+                ledger.CRITICAL_AND_DOWN, lambda t: t.down, with_it.downtime, whole.downtime
+            ),
+            outage_share=share(
+                ledger.CAUSED, lambda t: t.caused, with_it.frequency, whole.frequency
+            ),
+            if_failed=chance(ledger.IF_FAILED, without.downtime + critical.downtime),
+            if_perfect=chance(ledger.IF_PERFECT, without.downtime),
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from relcore.engines.repair.simulation.guide import Guide, no_guide
 from relcore.engines.repair.simulation.reach import graph_records
 from relcore.engines.repair.simulation.state import NONE, PART, UNIT
 from relcore.engines.repair.simulation.tables import CERTAIN, Records, Tables, tabulate
+from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.maintenance import Spare
 from relcore.model.network import Network
@@ -19,30 +21,35 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 
-# A tilted trial has about this many of the failures that happen once for all time.
-_TILTED_FAILURES = 3
+MOST_UNITS = 200_000
+SELDOM_RUNS = 0.2
+"""A spare whose share of the running time is less than this needs care."""
+# In a trial that biases a part's draws for all time, the part is down about this often.
+_TILTED_DOWN = 0.85
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
     """What a run books, at the rising `times`.
 
-    A `warm_up` makes it a stretch of the long run. `branches[j]` is the number of branches in a
-    unit of time before `edges[j]`, the last of which is the last time; with none, it is plain.
-    A branch lighter than `least_weight` plays Russian roulette. `levels` are amounts of downtime.
-    With `best_case`, whatever may last for ever does.
+    A `warm_up` makes it a stretch of the long run. Each history sends out that many `branches`,
+    which `guide` steers; with none, the run is plain. If `at_point`, only the state at its one time
+    counts. `levels` are amounts of downtime. With `best_case`, whatever may last for ever does.
     """
 
     times: Floats
     warm_up: float | None = None
+    at_point: bool = False
     until_outage: bool = False
     importance: bool = False
     best_case: bool = False
     levels: Floats = field(default_factory=lambda: np.empty(0))
-    edges: Floats = field(default_factory=lambda: np.empty(0))
-    branches: Floats = field(default_factory=lambda: np.empty(0))
-    least_weight: float = 0.0
+    branches: int = 0
     guide: Guide = field(default_factory=no_guide)
+
+    @property
+    def is_long_run(self) -> bool:
+        return self.warm_up is not None
 
 
 class Rules(NamedTuple):
@@ -53,6 +60,7 @@ class Rules(NamedTuple):
     crews: int
     idles: bool
     long_run: bool
+    at_point: bool
     key: np.uint64
 
 
@@ -77,6 +85,7 @@ class Plant:
     def of(
         cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idles: bool, seed: int
     ) -> "Plant":
+        _check_size(graph, parts)
         laws: dict[Life, int] = {}
         rows, names, tests = [], list[str](), list[tuple[float, float]]()
         table = np.zeros(len(parts), PART)
@@ -86,7 +95,7 @@ class Plant:
             names += [f"{name}\n{place}" for place in range(len(makes))]
             tests += [(test.start, test.interval) for test in part.tests]
             row["end"], row["end_test"] = len(names), len(tests)
-            row["count"], row["needed"], row["share"] = part.count, part.needed, part.share
+            row["count"], row["needed"] = part.count, part.needed
             for make in makes:
                 life, repair = make.life or part.life, make.repair
                 law = laws.setdefault(life, len(laws))
@@ -97,11 +106,11 @@ class Plant:
         columns = ("part", "life", "repair", "dormancy", "switch", "restored")
         for column, values in zip(columns, zip(*rows, strict=True), strict=False):
             units[column] = values
-        units["sampled"] = units["restored"] & (tables.laws["kind"][units["life"]] != CERTAIN)
-        units["key"], table["key"] = stream_keys(seed, names), stream_keys(seed, graph.part_names)
+        units["sampled"] = tables.laws["kind"][units["life"]] != CERTAIN
+        units["key"] = stream_keys(seed, names)
         table["mark"] = stream_keys(0, map(str, range(table.size)))
         schedules, (key,) = np.array(tests, float).reshape(-1, 2), stream_keys(seed, ["\n"])
-        rules = Rules(tables, schedules, crews or units.size, bool(idles), False, key)
+        rules = Rules(tables, schedules, crews or units.size, bool(idles), False, False, key)
         return cls(units, table, graph, graph_records(graph), tuple(laws), rules, graph.works())
 
     def failed_by(self, time: float) -> Floats:
@@ -109,20 +118,79 @@ class Plant:
         by_law = np.array([float(life.probabilities(time)[1]) for life in self.lives])
         return by_law[self.units["life"]]
 
+    @cached_property
+    def ever_fails(self) -> Floats:
+        """The probability that each unit's first life ends at all."""
+        return self.failed_by(np.inf)
+
+    @cached_property
+    def repair_times(self) -> Floats:
+        """Each unit's mean repair time, which is 0 if it has no repair."""
+        used = set(self.units["repair"].tolist())
+        means = [life.mean_time if law in used else 0.0 for law, life in enumerate(self.lives)]
+        return np.array([*means, 0.0])[self.units["repair"]]
+
+    @cached_property
+    def test_intervals(self) -> Floats:
+        """Each unit's shortest interval between proof tests, which is 0 if it has none."""
+        tests = self.rules.tests
+        by_part = [min(tests[p["first_test"] : p["end_test"], 1], default=0) for p in self.parts]
+        return np.array(by_part, float)[self.units["part"]]
+
+    @cached_property
+    def down_times(self) -> Floats:
+        """About the mean time for which each unit is down, if it never waits for a crew."""
+        return np.where(self.units["restored"], self.repair_times + self.test_intervals / 2, np.inf)
+
+    @cached_property
+    def mean_lives(self) -> Floats:
+        """By unit. It is infinite for a life that is not timed."""
+        means = [life.mean_time if life.timed else np.inf for life in self.lives]
+        return np.array(means, float)[self.units["life"]]
+
+    @cached_property
+    def spare_duty(self) -> Floats:
+        """For each part, about the share of the time for which its shortest-lived unit runs.
+
+        A spare keeps running after the repair. If its life is short it seldom runs, and yet it has
+        as many failures as the unit that it stands in for. Without spares the share is 1.
+        """
+        first, duty = self.parts["first"], np.ones(self.parts.size)
+        for number in np.flatnonzero(self.parts["end"] - first > self.parts["count"]):
+            means = self.mean_lives[first[number] : self.parts["end"][number]]
+            duty[number] = means.min() / means[0] if 0 < means[0] < np.inf else 1.0
+        return duty
+
     def prepared(self, study: Study) -> tuple[Records, Records, Rules]:
         """The units, parts and rules, with the chances that depend on the study."""
-        units, parts, long_run = self.units.copy(), self.parts.copy(), study.warm_up is not None
+        units, parts = self.units.copy(), self.parts
         timed = np.array([life.timed for life in self.lives], bool)[units["life"]]
-        units["settled"] = (units["restored"] == 0) & (long_run | ~timed)
-        chance = self.failed_by(np.inf if long_run else study.times[-1]) * (1 - units["restored"])
-        if study.best_case:
-            chance, parts["share"] = np.floor(chance), np.floor(parts["share"])
-        units["chance"], share = chance, parts["share"]
-        uncertain = sum(np.count_nonzero((p > 0) & (p < 1)) for p in (chance, share))
-        least = min(0.5, _TILTED_FAILURES / max(uncertain, 1)) if study.edges.size else 0.0
-        units["tilted"] = np.where(chance > 0, np.maximum(chance, least), 0)
-        parts["tilted"] = np.where(share > 0, np.maximum(share, least), 0)
-        return units, parts, self.rules._replace(long_run=long_run)
+        units["settled"] = (units["restored"] == 0) & (study.is_long_run | ~timed)
+        units["sampled"] &= 1 - units["settled"]
+        chance = self.ever_fails * units["settled"]
+        if study.branches and not study.is_long_run:
+            # A short-lived spare runs only after a first failure, which may be rare too.
+            part = parts[units["part"]]
+            is_own = np.arange(units.size) < part["first"] + part["count"]
+            if (stood_in_for := is_own & (self.spare_duty[units["part"]] < SELDOM_RUNS)).any():
+                chance = np.where(stood_in_for, self.failed_by(study.times[-1]), chance)
+        units["chance"] = chance = np.floor(chance) if study.best_case else chance
+        least = _TILTED_DOWN if study.branches else 0.0
+        fatal_share = 1 - (parts["needed"] - 1) / (parts["end"] - parts["first"])
+        units["tilted"] = np.maximum(chance, least * fatal_share[units["part"]]) * (chance > 0)
+        rules = self.rules._replace(long_run=study.is_long_run, at_point=study.at_point)
+        return units, parts, rules
+
+
+def _check_size(graph: Graph, parts: Sequence[ExpandedPart]) -> None:
+    sizes = [part.count + len(part.spares) for part in parts]
+    if sum(sizes) > MOST_UNITS:
+        raise LimitError(
+            f"The simulation follows each unit, and takes at most {MOST_UNITS:,}. This model has "
+            f"{sum(sizes):,}. Use a smaller count, or one part with the rate of all its units.",
+            code="too-many-units",
+            parts=[graph.part_names[int(np.argmax(sizes))]],
+        )
 
 
 def _makes(part: ExpandedPart) -> list[Spare]:

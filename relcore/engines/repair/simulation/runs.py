@@ -12,13 +12,12 @@ import numpy as np
 
 from relcore.engines.contract import Request
 from relcore.engines.repair.simulation import independent
-from relcore.engines.repair.simulation.branches import HAZARD_ROWS
+from relcore.engines.repair.simulation.branches import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.kernel import Plan, simulate
 from relcore.engines.repair.simulation.ledger import (
     CAUSED,
     DOWN,
     DOWNTIME,
-    FIRST_OUTAGES,
     OUTAGES,
     Ledger,
 )
@@ -34,10 +33,14 @@ MOST_STEPS_IN_HISTORY = 10_000_000
 _STEPS_FOR_A_TRIAL, _LEAST_BUDGET = 10_000, 20_000_000
 _STEPS_IN_CHUNK, _CELLS_IN_CHUNK, _CELLS_IN_A_STEP = 1_500_000, 1 << 18, 4
 _PILOT_TRIALS, _FEWEST_TRIALS = 32, 16
-# A run with branches stops at this half-width, for 10,000 trials.
-_PRECISION, _USUAL_TRIALS = 0.04, 10_000
+# A steered run stops at this half-width, for 10,000 trials. It spends these shares of its budget
+# in all by the end of each round, and only the last round stops early.
+_PRECISION, _USUAL_TRIALS = 0.03, 10_000
 _ROUNDS = (0.01, 0.05, 1)
-_ROULETTE = 0.5
+# A history sends out as many branches as take this many times its own steps.
+_STEPS_IN_BRANCHES, _PILOT_BRANCHES, _MOST_BRANCHES = 4, 4, 512
+# The budget should allow many histories, and an interval needs enough of them.
+_MANY_HISTORIES, _ENOUGH_HISTORIES = 1000, 400
 
 
 class TooLong(LimitError):
@@ -62,10 +65,15 @@ class Tally:
     caused: Sums
     steps: int
     branches: int
+    branch_steps: int
 
     @property
     def trials(self) -> int:
         return self.figures.count
+
+    def at(self, places: slice) -> "Tally":
+        """With the `figures` at these of its times only."""
+        return replace(self, figures=Sums(self.trials, self.figures.powers[..., places]))
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(*map(add, vars(self).values(), vars(other).values()))
@@ -74,7 +82,7 @@ class Tally:
 def run_kernel(
     plant: Plant, study: Study, trials: range, most_steps: int, log_size: int = 0
 ) -> tuple[Ledger, int, int, int]:
-    """The ledger of `trials`; and how many were completed, the steps, and the branches."""
+    """The ledger of `trials`; and how many were completed, the steps, and those in branches."""
     units, parts, rules = plant.prepared(study)
     count, reach = len(trials), new_reach(*plant.searched)
     ledger = Ledger(
@@ -92,35 +100,30 @@ def run_kernel(
             rules, reach, ledger, state, scratch, trials.start, most_steps
         )
         return ledger, done, int(reach.steps[0]), 0
+    guide = study.guide
     plan = Plan(
         begin=-study.warm_up if study.warm_up else 0.0,
         until_outage=study.until_outage,
-        edges=study.edges,
-        branches=study.branches,
-        least_weight=study.least_weight,
-        guide=study.guide._replace(parts=study.guide.parts.copy()),
+        guide=guide._replace(units=guide.units.copy(), parts=guide.parts.copy()),
         most_steps=most_steps,
-        stretch_hazards=np.zeros((len(HAZARD_ROWS), units.size)),
-        window_hazards=np.zeros((len(HAZARD_ROWS), units.size)),
+        history_failures=np.zeros(study.branches, FORCED_FAILURE),
+        branch_failures=np.zeros(1, FORCED_FAILURE),
+        cells=np.zeros((CELLS, len(CELL_COLUMNS))),
         phases=np.full(units.size + 1, RUNNING, np.int64),
-        opened=np.zeros(1, np.int64),
+        branch_steps=np.zeros(1, np.int64),
     )
-    states = new_state(units, parts), new_state(units, parts)
-    done = simulate(rules, reach, plan, ledger, *states, trials.start)
-    return ledger, done, int(reach.steps[0]), int(plan.opened[0])
+    history, branch, waiting = (new_state(units, parts) for _ in range(3))
+    done = simulate(rules, reach, plan, ledger, history, branch, waiting, trials.start)
+    return ledger, done, int(reach.steps[0]), int(plan.branch_steps[0])
 
 
 def _tally(plant: Plant, study: Study, trials: range, *, pilot: bool = False) -> Tally:
     """A pilot keeps the trials that it completes, and any other chunk needs them all."""
     most_steps = MOST_STEPS_IN_HISTORY * (1 if pilot else 3)
-    ledger, done, steps, branches = run_kernel(plant, study, trials, most_steps)
+    ledger, done, steps, branch_steps = run_kernel(plant, study, trials, most_steps)
     if done < (1 if pilot else len(trials)):
         raise TooLong
-    figures, shares, long_run = (
-        ledger.figures[:done],
-        ledger.shares[:done],
-        study.warm_up is not None,
-    )
+    figures, shares, long_run = ledger.figures[:done], ledger.shares[:done], study.is_long_run
     if study.times.size > 1:
         figures[:, DOWNTIME:] = np.cumsum(figures[:, DOWNTIME:], axis=2)
     figures[:, DOWNTIME] /= np.where(study.times > 0, study.times, 1)
@@ -137,7 +140,8 @@ def _tally(plant: Plant, study: Study, trials: range, *, pilot: bool = False) ->
             Sums.of(down),
             Sums.of(caused),
             steps + done * _cells(plant, study) // _CELLS_IN_A_STEP,
-            branches,
+            done * study.branches,
+            branch_steps,
         )
 
 
@@ -149,10 +153,10 @@ def budget(request: Request) -> int:
     return max(request.trials * _STEPS_FOR_A_TRIAL, _LEAST_BUDGET)
 
 
-def pilot(plant: Plant, study: Study, request: Request) -> Tally:
+def pilot(plant: Plant, study: Study, request: Request, trials: int = _PILOT_TRIALS) -> Tally:
     """The first few trials, which show what a trial costs."""
     request.work.check()
-    count = min(_PILOT_TRIALS, request.trials, max(_CELLS_IN_CHUNK // _cells(plant, study), 2))
+    count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(plant, study), 2))
     return _tally(plant, study, range(count), pilot=True)
 
 
@@ -164,7 +168,7 @@ def extended(plant: Plant, study: Study, request: Request, so_far: Tally, trials
     """`so_far` with the trials that follow it, up to `trials` in all."""
     fitting = _STEPS_IN_CHUNK * so_far.trials // so_far.steps
     size = max(min(fitting, _CELLS_IN_CHUNK // _cells(plant, study)), 1)
-    stage = "Simulating rare outages" if study.edges.size else "Simulating"
+    stage = "Simulating rare outages" if study.branches else "Simulating"
     task = partial(_shifted, plant, study, so_far.trials)
     chunks = Chunks(max(trials - so_far.trials, 0), size)
     return reduce(add, request.work.map(task, chunks, stage), so_far)
@@ -181,35 +185,36 @@ def run_plain(plant: Plant, study: Study, request: Request) -> Tally:
     return extended(plant, study, request, first, trials)
 
 
-def run_branching(plant: Plant, study: Study, request: Request, steps: float) -> Tally | None:
+def run_steered(plant: Plant, study: Study, request: Request, steps: float) -> Tally | None:
     """Trials with branches, in rounds, until they are precise or the `steps` are spent.
 
-    None if busy periods are too long to follow, or if nothing can be made likelier.
+    None if the branches are too long to follow.
     """
-    units, parts, _ = plant.prepared(study)
-    tilts = (units["tilted"] > units["chance"]).any() or (parts["tilted"] > parts["share"]).any()
-    if not (tilts or units["sampled"].any()):
-        return None
-    watched = [(DOWNTIME, -1), (OUTAGES, -1)]
-    if study.warm_up is None and not study.levels.size:
-        watched.append((DOWN, -1))
+    watched = [(DOWN, -1)] if study.at_point else [(DOWNTIME, -1), (OUTAGES, -1)]
     wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
     try:
-        tally = pilot(plant, study, request)
+        study = replace(study, branches=_branches_in_history(plant, study, request, steps))
+        tally = pilot(plant, study, request, _FEWEST_TRIALS)
         for share in _ROUNDS:
-            # The parts' importance needs the light branches too.
-            if not study.importance:
-                first_outages = tally.figures.powers[0, FIRST_OUTAGES]
-                typical = min(first_outages[first_outages > 0], default=0) / max(tally.branches, 1)
-                study = replace(study, least_weight=_ROULETTE * float(typical))
             trials: float = affordable(tally, share * steps)
             if share == 1:
                 spread = max(tally.figures[figure].spread for figure in watched)
-                trials = min(trials, tally.trials * spread / wanted)
+                # The parts' own figures are rarer than the system's.
+                precise = tally.trials * spread / wanted * (1 + 4 * study.importance)
+                trials = min(trials, max(precise, min(_ENOUGH_HISTORIES, request.trials)))
             tally = extended(plant, study, request, tally, int(trials))
     except TooLong:
         return None
     return tally
+
+
+def _branches_in_history(plant: Plant, study: Study, request: Request, steps: float) -> int:
+    """Enough to be worth the history's own cost, and few enough to leave many histories."""
+    first = pilot(plant, replace(study, branches=_PILOT_BRANCHES), request, _FEWEST_TRIALS)
+    own = max(first.steps - first.branch_steps, 1) / first.trials
+    in_branches = min(_STEPS_IN_BRANCHES * own, max(steps / _MANY_HISTORIES - own, own))
+    each = max(first.branch_steps / first.branches, 1)
+    return int(min(max(in_branches / each, 2), _MOST_BRANCHES))
 
 
 def fewer_trials(tally: Tally, request: Request, figures: str) -> tuple[Note, ...]:

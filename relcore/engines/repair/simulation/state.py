@@ -22,26 +22,33 @@ def record(floats: str, integers: str, keys: str = "") -> np.dtype[Any]:
 
 
 # A unit had `age` at the operating time `since`, ages at `pace`, and fails at the age `span`.
-# It is `sampled` if branches may force it to fail. One that is never restored fails within the
-# run with probability `chance`, or `tilted` in a tilted trial; it is `settled` if that decides all.
+# It is `settled` if one draw decides whether it is down for the whole run. It then is with the
+# probability `chance`, or `tilted` in a trial that biases it. It is `sampled` if branches may force
+# it to fail, and `covered` if this one does. While it is down, `level` is the place of its failure
+# among the forced ones, OLDER_FAILURE, or 0; and its `repair_time` may have been drawn ahead.
 UNIT = record(
-    "dormancy switch chance tilted age since pace span",
-    "part life repair restored sampled settled immune phase behind draws",
+    "dormancy switch chance tilted age since pace span repair_time",
+    "part life repair restored sampled covered level settled phase behind draws",
     "key stream",
 )
+OLDER_FAILURE = -1
 # A part has the units `first` to `end`, and the schedules `first_test` to `end_test`. It is a
-# `witness` if it is in the latest set of parts that was found to keep the system up.
+# `witness` if it is in the latest set of parts that was found to keep the system up. `ratio` is
+# the likelihood ratio of its draws for all time, between a trial that `is_tilted` and a plain one.
 PART = record(
-    "share tilted",
-    "first end count needed first_test end_test running standing_by down witness",
-    "key mark",
+    "ratio",
+    "first end count needed first_test end_test running standing_by down witness is_tilted",
+    "mark",
 )
 # Operating time is `now` less `lag`. `broken` counts the witnesses that are down, and `mark` is
-# the exclusive or of the marks of all the parts that are. `open` is true in a busy period.
+# the exclusive or of the marks of all the parts that are. A branch has `depth` forced failures, and
+# is `forcing` while it carries out the latest, that of `forced_unit`. `older_failures` counts the
+# units that are down after covered failures which it did not force. `further` and `deadline` are
+# those of that failure's plan.
 CLOCK = record(
-    "now operating lag test_shift weight downtime",
-    "down broken free_crews queue_head queue_tail sampled_down open had_outage reached "
-    "draws is_branch tilt_repair",
+    "now operating lag test_shift weight downtime covered_until further deadline",
+    "down broken free_crews queue_head queue_tail had_outage draws "
+    "depth forcing forced_unit switch_failed older_failures ended",
     "mark stream",
 )
 
@@ -86,6 +93,12 @@ def schedule(due: Floats, root: int, unit: int, time: float) -> None:
         time = min(time, due[node ^ np.uint64(1)])
         node >>= np.uint64(1)
         due[node] = time
+
+
+@helper
+def service_due(state: State, unit: int) -> float:
+    """When a test will find the unit's failure, or its repair will end."""
+    return float(state.due[SERVICES * (state.due.size >> 2) + unit])
 
 
 @helper

@@ -1,0 +1,170 @@
+"""How often the repair simulation's 95% intervals hold the true value, and how wide they are.
+
+python -m benchmarks.repair_coverage [MODELS] [TRIALS] [FIRST]
+
+The models are random. Their mean lives span six orders of magnitude, and so do their repair times,
+so rare long outages stand beside frequent short ones. The true values come from the exact methods.
+"""
+
+import math
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+import relcore
+from relcore import Constant, Exponential, Fixed, Link, Lognormal, Network, Node, ProofTest, Weibull
+
+LIVES, REPAIRS, TIMES = (1e2, 1e8), (1e-2, 1e4), (1e2, 1e5)
+BRIDGE = ("sa", "sb", "ab", "at", "bt")
+
+
+class Outcome(NamedTuple):
+    kind: str
+    figure: str
+    true: float
+    estimate: relcore.Estimate
+
+    @property
+    def covers(self) -> bool:
+        """The exact methods give six digits."""
+        return self.estimate.low * (1 - 1e-6) <= self.true <= self.estimate.high * (1 + 1e-6)
+
+    @property
+    def half_width(self) -> float:
+        return (self.estimate.high - self.estimate.low) / 2 / self.true
+
+
+def _between(random: Generator, ends: tuple[float, float]) -> float:
+    return math.exp(random.uniform(*np.log(ends)))
+
+
+def _exponential_part(random: Generator) -> dict[str, Any]:
+    life, repair = _between(random, LIVES), _between(random, REPAIRS)
+    return {"life": Exponential(mean=life), "repair": Exponential(mean=repair)}
+
+
+def _general_part(random: Generator) -> dict[str, Any]:
+    life, repair = _between(random, LIVES), _between(random, REPAIRS)
+    lives = [Exponential(mean=life), Weibull(random.uniform(0.6, 4), life)]
+    repairs = [Constant(repair), Lognormal(math.log(repair), random.uniform(0.2, 1.2))]
+    return {"life": lives[random.integers(2)], "repair": repairs[random.integers(2)]}
+
+
+def _mixed_part(random: Generator) -> dict[str, Any]:
+    """Some are proof tested, and some are fixed."""
+    part, drawn = _exponential_part(random), random.random()
+    if drawn < 0.25:
+        return {"life": Fixed(unreliability=_between(random, (1e-7, 1e-1)))}
+    if drawn < 0.6:
+        return {"life": part["life"], "test": ProofTest(float(random.choice([730, 2190, 8760])))}
+    return part
+
+
+def _redundant_part(random: Generator) -> dict[str, Any]:
+    part, drawn = _exponential_part(random), random.random()
+    if drawn < 0.3:
+        return part | {"count": 3, "needed": 2}
+    if drawn < 0.7:
+        own = _exponential_part(random) if drawn < 0.5 else {}
+        switch, dormancy = random.choice([1, 0.99, 0.9999]), random.choice([0, 0.1])
+        return part | {"spares": [relcore.Spare(**own, switch=switch, dormancy=dormancy)]}
+    return part
+
+
+def _diagram(random: Generator, part: Callable[[Generator], dict[str, Any]], size: int) -> Network:
+    """Stages in series: single parts, parallel groups, two out of three, and bridges."""
+    nodes, links, stage = [Node("0")], list[Link](), 0
+    while len(links) < size:
+        start, end, stage = str(stage), str(stage + 1), stage + 1
+        shape = random.choice(["single", "parallel", "vote", "bridge"], p=[0.2, 0.5, 0.15, 0.15])
+        pairs = [(start, end)] * {"single": 1, "vote": 3}.get(shape, random.integers(2, 5))
+        if shape == "bridge":
+            names = {"s": start, "t": end, "a": f"{end}a", "b": f"{end}b"}
+            pairs = [(names[a], names[b]) for a, b in BRIDGE]
+            nodes += [Node(names["a"]), Node(names["b"])]
+        nodes.append(Node(end, vote=2 if shape == "vote" else None))
+        # Half the groups are of like parts, as in real designs.
+        like = part(random) if random.random() < 0.5 else None
+        for ends in pairs:
+            links.append(Link(*ends, id=f"p{len(links)}", directed=True, **(like or part(random))))
+    return Network(nodes=nodes, links=links, sources=["0"], sinks=[str(stage)])
+
+
+KINDS: dict[str, Callable[[Generator], Network]] = {
+    "Any distributions": lambda random: _diagram(random, _general_part, 6),
+    "Tests and fixed parts": lambda random: _diagram(random, _mixed_part, 5),
+    "One or two crews": lambda random: replace(
+        _diagram(random, _exponential_part, 3), crews=int(random.integers(1, 3))
+    ),
+    "Idle when down": lambda random: replace(
+        _diagram(random, _exponential_part, 4), idle_when_down=True
+    ),
+    "Spares and counts": lambda random: _diagram(random, _redundant_part, 3),
+}
+
+
+def random_model(seed: int) -> tuple[str, Network, float]:
+    """Its kind, the model, and a time to ask about."""
+    random, kind = np.random.default_rng(seed), list(KINDS)[seed % len(KINDS)]
+    return kind, KINDS[kind](random), _between(random, TIMES)
+
+
+def _figures(model: Network, time: float, engine: str, **options: Any) -> dict[str, Any]:
+    result = relcore.availability(model, engine, times=[time], **options)
+    (point,), steady = result.points, result.steady
+    return {
+        "Long-run unavailability": steady.unavailability,
+        "Outage frequency": steady.failure_frequency,
+        "Unavailability at a time": point.unavailability,
+        "Mean unavailability": point.mean_unavailability,
+        "Expected outages": point.expected_failures,
+        "Chance of an outage": point.unreliability,
+        "Mean time to the first outage": result.mttff,
+    }
+
+
+def outcomes(seed: int, trials: int) -> Iterator[Outcome]:
+    """Every figure of one model that has an exact value above 0, and that the simulation gives."""
+    kind, model, time = random_model(seed)
+    options: dict[str, Any] = {"trials": trials, "seed": seed, "threads": 1}
+    exact = _figures(model, time, "exact")
+    options["first_outage"] = exact["Mean time to the first outage"] is not None
+    for figure, estimate in _figures(model, time, "monte-carlo", **options).items():
+        if estimate and exact[figure] and exact[figure].value > 0:
+            yield Outcome(kind, figure, exact[figure].value, estimate)
+    del options["first_outage"]
+    with suppress(relcore.LimitError):
+        parts = relcore.importance(model, measure="availability", engine="exact").components
+        main = max(parts, key=lambda part: part.downtime_share)
+        found = relcore.importance(model, measure="availability", engine="monte-carlo", **options)
+        own = next(part for part in found.components if part.id == main.id)
+        share = own.intervals.get("downtime_share", relcore.Estimate.exactly(own.downtime_share))
+        if main.downtime_share > 0:
+            yield Outcome(kind, "Largest share of the downtime", main.downtime_share, share)
+
+
+def _row(name: str, found: list[Outcome]) -> str:
+    widths = np.quantile([each.half_width for each in found], [0.5, 0.9])
+    covered = np.mean([each.covers for each in found])
+    return f"| {name} | {len(found)} | {covered:.1%} | ±{widths[0]:.1%} | ±{widths[1]:.1%} |"
+
+
+def main(models: int = 300, trials: int = 1000, first: int = 0) -> None:
+    found = [each for seed in range(first, first + models) for each in outcomes(seed, trials)]
+    groups = defaultdict(list)
+    for field in ("figure", "kind"):
+        for each in found:
+            groups[getattr(each, field)].append(each)
+    print("| | Intervals | Covered | Median width | Nine in ten within |\n|---|---|---|---|---|")
+    for name, own in (*groups.items(), ("All", found)):
+        print(_row(name, own))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
