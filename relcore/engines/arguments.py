@@ -27,7 +27,8 @@ def checked_network(model: object, analysis: str, *, coherent: bool = True) -> N
     """A fault tree is a network too. Most analyses mean something only for a `coherent` one."""
     network = checked_model(model)
     if not isinstance(network, Network):
-        raise ModelError(f"{analysis} needs a network, and this model is a consecutive line.")
+        text = f"{analysis} needs a network, and this model is a consecutive line."
+        raise ModelError(text, code="wrong-kind")
     if coherent and not network.is_coherent:
         raise ModelError(
             f"{analysis} needs a coherent system. This tree has 'not' or 'xor' "
@@ -40,7 +41,8 @@ def checked_network(model: object, analysis: str, *, coherent: bool = True) -> N
 def checked_line(model: object, analysis: str) -> ConsecutiveLine:
     line = checked_model(model)
     if not isinstance(line, ConsecutiveLine):
-        raise ModelError(f"{analysis} needs a consecutive line, and this model is a network.")
+        text = f"{analysis} needs a consecutive line, and this model is a network."
+        raise ModelError(text, code="wrong-kind")
     return line
 
 
@@ -88,7 +90,8 @@ def time_or_mission(model: Model, time: object) -> float:
     if time is not None:
         return checks.number(time, "time", least=0)
     if model.mission_time is None and model.is_timed:
-        raise ModelError("Give a time: the model has lives that depend on it, and no mission time.")
+        text = "Give a time: the model has lives that depend on it, and no mission time."
+        raise ModelError(text, code="no-time", option="time")
     return model.mission_time or 0.0
 
 

@@ -153,6 +153,7 @@ def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
             raise ModelError(
                 f"'mgl' and 'alpha' are for single units, and {quote(name)} has a count or spares. "
                 "Draw each unit as a part, or give a 'beta'.",
+                code="single-units-only",
                 parts=[name],
             )
     (first, model), *others = members.items()

@@ -118,7 +118,8 @@ class FaultTree(Network):
     def as_network(self) -> Network:
         """The block diagram of a coherent tree, with a junction or a vote for each gate."""
         if not self.is_coherent:
-            raise ModelError("A tree with 'not' or 'xor' gates has no block diagram.")
+            text = "A tree with 'not' or 'xor' gates has no block diagram."
+            raise ModelError(text, code="not-coherent")
         return Network(**{each.name: getattr(self, each.name) for each in fields(Network)})
 
 

@@ -8,10 +8,9 @@ from relcore.analyses.repair.availability import availability
 from relcore.engines import arguments
 from relcore.engines.repair.independent.method import unit_probabilities
 from relcore.engines.repair.markov.chain import Declined
-from relcore.errors import LimitError
+from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
-from relcore.model.fields import check_kind
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 from relcore.structure.gates.every_gate import failure_probabilities
@@ -54,7 +53,8 @@ def gate_probabilities(
     >>> round(found["both"], 9), round(found["top"], 9)
     (0.01, 0.109)
     """
-    check_kind(tree, "tree", FaultTree)
+    if not isinstance(arguments.checked_model(tree), FaultTree):
+        raise ModelError("Only a fault tree has gates. Use to_fault_tree first.", code="wrong-kind")
     expansion, work = expand(tree), Work(progress, cancel)
     if not arguments.is_availability(measure):
         if expansion.sampled:

@@ -9,7 +9,7 @@ from itertools import islice
 from relcore.analyses.model_notes import model_notes
 from relcore.arrays import Floats
 from relcore.engines import arguments
-from relcore.errors import LimitError
+from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import listed
 from relcore.model import checks
 from relcore.model.network import Network
@@ -20,7 +20,7 @@ from relcore.structure.cuts.ranked import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
 from relcore.structure.derived_lives.sampling import SAMPLES
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.rolled_up import expand_by
+from relcore.structure.expansion.rolled_up import expand_by, is_by_subsystem
 from relcore.structure.graph import Graph
 from relcore.structure.structure_function import structure_of
 from relcore.work import CancelEvent, Progress, Work
@@ -110,8 +110,9 @@ def likeliest_cuts(
     """
     network = arguments.checked_network(network, "Ranking minimal cut sets")
     work, repaired = Work(progress=progress, cancel=cancel), arguments.is_availability(measure)
-    if repaired:
-        checks.one_of(by, "by", ("part",))
+    if repaired and is_by_subsystem(by):
+        text = "With repair, cut sets are ranked by part and not by subsystem. Leave out 'by'."
+        raise ModelError(text, code="option-not-taken", option="by")
     time = math.inf if repaired and time is None else arguments.time_or_mission(network, time)
     graph = (expansion := expand_by(network, by, work.quiet(), time)).graph
     count = checks.whole_number(count, "count", least=1)
@@ -155,7 +156,7 @@ def _down(network: Network, time: float, work: Work) -> Floats:
         return unit_probabilities(network, None if math.isinf(time) else time, work)[1]
     except Declined as reason:
         text = f"Cut sets cannot be ranked by their parts' unavailabilities: {reason}."
-        raise LimitError(text, option="measure") from None
+        raise LimitError(text, code="no-exact-method", option="measure") from None
 
 
 def _ranked(graph: Graph, q: Floats, count: int, work: Work) -> Iterable[Iterable[int]]:

@@ -19,6 +19,7 @@ from relcore.analyses.what_if.sweep_parameters import (
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.registry import ENGINES, TABLE
+from relcore.engines.repair import choice
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.checks import quote
@@ -90,6 +91,9 @@ def sweep(
     numbers = _checked_values(values)
     work = Work(progress, cancel, executor, threads)
     if arguments.is_availability(measure):
+        if engine not in (names := choice.engine_names()):
+            text = f"The '{engine}' engine gives no availability. Use one of {', '.join(names)}."
+            raise ModelError(text, code="engine-refuses", option="engine")
         request = requests.long_run_request(time, trials, seed, confidence, work)
         return _availability_sweep(change, numbers, engine, request)
     if parameter != MISSION_TIME:

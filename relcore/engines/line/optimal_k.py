@@ -187,12 +187,14 @@ def _checked_costs(line: ConsecutiveLine) -> Costs:
     if not line.is_timed:
         raise ModelError(
             "The best k needs a mean life, which fixed units do not have. "
-            "Give the line a 'load', or a 'life' that depends on time."
+            "Give the line a 'load', or a 'life' that depends on time.",
+            code="no-mean-life",
         )
     if line.costs is None:
         raise ModelError(
             "The best k needs the line's 'costs', as in "
-            '"costs": {"system": 10, "unit": 1, "capacity": 1}.'
+            '"costs": {"system": 10, "unit": 1, "capacity": 1}.',
+            code="no-costs",
         )
     return line.costs
 

@@ -93,7 +93,7 @@ def checked_designs(designs: object) -> dict[str, Network]:
     for name, network in designs.items():
         checks.identifier(name, "design name")
         if not isinstance(network, Network):
-            raise ModelError(f"The design {quote(name)} is not a network.")
+            raise ModelError(f"The design {quote(name)} is not a network.", code="wrong-kind")
     return dict(designs)
 
 

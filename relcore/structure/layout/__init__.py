@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from statistics import median
 
+from relcore.errors import ModelError
 from relcore.model.network import Network
 from relcore.structure.layout.layers import layered
 from relcore.structure.layout.layout_graph import ROW, LayoutGraph, Place, clutter
@@ -41,6 +42,8 @@ def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, fl
     >>> at["s"][0] < at["t"][0], at["s"][1] == at["t"][1]
     (True, True)
     """
+    if not isinstance(network, Network):
+        raise ModelError("Only a network has nodes to lay out.", code="wrong-kind")
     graph = LayoutGraph.of(network)
     own = {
         number: (node.x, node.y)
