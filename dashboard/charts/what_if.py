@@ -37,6 +37,11 @@ def assumed(found: Gains[Any], adding: str) -> str:
     return " ".join([*sentences, f"Each gain is for that one {adding} alone."])
 
 
+def why_none(found: Gains[Any]) -> str:
+    """What stands in place of the table when no part has a gain."""
+    return " ".join(note.text for note in found.notes if note.code == "gain-not-given")
+
+
 def gain_table(network: Network, gains: Sequence[Any]) -> Table:
     if isinstance(gains[0], AvailabilityGain):
         return {

@@ -153,6 +153,9 @@ def _add_gains(
 ) -> None:
     found, network = analyses.gains(request, **work), request.network
     report.section("What duplicating one part would gain")
+    if not found.components:
+        report.text(what_if.why_none(found))
+        return
     report.table(
         "Gains",
         f"The gain{_when(request)} from a copy of each part, in parallel with it.",

@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
-from dashboard.charts.what_if import assumed, gain_table, gain_texts
+from dashboard.charts.what_if import assumed, gain_table, gain_texts, why_none
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
@@ -75,6 +75,9 @@ def show(
     way, slow = _WAYS[adding], request.is_slow(answer)
     found = jobs.run("gains", analyses.gains, request, adding=adding, label="Gains", slow=slow)
     if found is None:
+        return None
+    if not found.components:
+        widgets.hint(why_none(found))
         return None
     by = by if by and found.components[0].mttf_gain else f"{request.measure}_gain"
     sizes = {gain.id: getattr(gain, by).value for gain in found.components}
