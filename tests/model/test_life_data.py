@@ -60,3 +60,10 @@ def test_they_change_no_ordinary_result():
 def test_what_is_refused(life, changes, said):
     with pytest.raises(ModelError, match=said):
         replace(life, **changes)
+
+
+@pytest.mark.parametrize("mu", [0, 1e-9, 3])
+def test_a_lognormal_life_has_every_form_whatever_its_mu(mu):
+    life = relcore.Lognormal(mu, 0.5)
+    for form in life.forms:
+        assert life.in_form(form).probabilities(2) == pytest.approx(life.probabilities(2))

@@ -174,7 +174,7 @@ class Life(ABC):
             # Fourteen digits drop the noise that a conversion leaves.
             stated: dict[str, Any] = {x: float(f"{values[x]:.14g}") for x in form.required}
             other = type(self)(**stated)
-            if np.allclose(other._parameters(), self._parameters(), rtol=1e-9, atol=0):
+            if np.allclose(other._parameters(), self._parameters(), rtol=1e-9, atol=self._noise):
                 return replace(other, data=self.data, error_factor=self.error_factor)
         except (ArithmeticError, ModelError):
             pass
@@ -278,6 +278,11 @@ class Life(ABC):
     def _equivalents(self) -> Mapping[str, float]:
         """The parameters of every form, for a family that has several."""
         return self._given()
+
+    @property
+    def _noise(self) -> tuple[float, ...]:
+        """The absolute change in each of the `_parameters` that leaves the life the same."""
+        return (0.0,)
 
     def _parameters(self) -> tuple[float, ...]:
         """The arguments of the functions below."""

@@ -53,6 +53,11 @@ class Lognormal(Life):
         sd = mean * math.sqrt(math.expm1(sigma**2))
         return {"mu": mu, "sigma": sigma, "mean": mean, "sd": sd, "median": math.exp(mu)}
 
+    @property
+    def _noise(self) -> tuple[float, ...]:
+        """A change in mu is a relative change in time, also where mu is 0."""
+        return 1e-12, 0.0
+
     def _parameters(self) -> tuple[float, ...]:
         if self.mean and self.sd:
             variance = math.log1p((self.sd / self.mean) * (self.sd / self.mean))
