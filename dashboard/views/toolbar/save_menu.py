@@ -1,6 +1,7 @@
 """Save the model as a file."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import streamlit as st
 
@@ -29,13 +30,21 @@ def _formats(model: relcore.Model) -> list[str]:
     return _WRITABLE if isinstance(model, relcore.Network) else ["json"]
 
 
+@lru_cache(maxsize=2 * len(_WRITABLE))
+def _exported(model: relcore.Model, format: str) -> relcore.Export | str:
+    """The file, or the reason why the format cannot hold the model."""
+    try:
+        return relcore.export(model, format)
+    except relcore.RelcoreError as error:
+        return str(error)
+
+
 def _download(model: relcore.Model, format: str) -> None:
     label, suffix = relcore.FORMATS[format].title, relcore.FORMATS[format].suffixes[0][1:]
-    try:
-        exported = relcore.export(model, format)
-    except relcore.RelcoreError as error:
+    exported = _exported(model, format)
+    if isinstance(exported, str):
         st.button(label, disabled=True, width="stretch")
-        st.caption(escaping.markdown(error))
+        st.caption(escaping.markdown(exported))
         return
     st.download_button(
         label,
