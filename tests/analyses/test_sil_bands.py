@@ -220,3 +220,9 @@ def test_uncertain_data_that_reach_a_worse_band():
 
 def test_without_proof_tests_there_are_no_safety_figures():
     assert "safety" not in solved(system(Link("s", "t", CABLE, repair=MENDED))).to_dict()
+
+
+def test_a_system_that_cannot_fail_has_no_band():
+    found = solved(system(valve(), Link("s", "t", id="bypass")), "exact").safety
+    assert (found.pfd_avg.value, sils(found)) == (0, WITHHELD)
+    assert list(codes(found)) == ["sil-cannot-fail"]

@@ -103,7 +103,7 @@ def _is_low_by_being_down(pfh: Estimate, pfd: Estimate) -> bool:
 
 def objections_to(network: Network) -> tuple[Note, ...]:
     """What in the model itself speaks against a band, whatever its figures are."""
-    return (*_on_staying_down(network), *_on_columns(network))
+    return (*_on_staying_down(network), *_on_never_failing(network), *_on_columns(network))
 
 
 def _on_columns(network: Network) -> Iterator[Note]:
@@ -117,6 +117,16 @@ def _on_columns(network: Network) -> Iterator[Note]:
             option="columns",
             flags="--column NAME=irrelevant; in a model file, remove 'unused_columns'",
         )
+
+
+def _on_never_failing(network: Network) -> Iterator[Note]:
+    graph = expand(network).graph
+    if network.is_coherent and graph.works(range(len(graph.part_names))):
+        text = (
+            "No SIL band is given: the system works even if every part has failed. Look for a "
+            "path whose nodes and links have no life."
+        )
+        yield Note(text, "sil-cannot-fail", "warning")
 
 
 def _on_staying_down(network: Network) -> Iterator[Note]:
