@@ -1,6 +1,6 @@
 """Notes on how common causes and the times of proof tests were taken."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from relcore.formats.draft import listed
 from relcore.model import nesting
@@ -8,6 +8,7 @@ from relcore.model.lifetimes import Exponential
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, Taken, near_ratios
 
 _TIMES_IN_NOTE = 5
 
@@ -58,14 +59,38 @@ def on_rounded_times(network: Network) -> Iterator[Note]:
         for name, part in expansion.details.items()
         if any(test.interval in taken or test.first in taken for test in part.tests)
     ]
-    changes = [
-        f"{stated:.15g} as {'' if each.ratio == 1 else f'{each.ratio} × '}{each.of:.15g}"
-        for stated, each in sorted(taken.items())
-    ]
-    more = len(changes) - _TIMES_IN_NOTE
     text = (
         f"The test times of {listed(names)} are in a simple ratio to another interval but for "
         "rounding. They are taken to be in it, so that the tests stay in step: "
-        f"{', '.join(changes[:_TIMES_IN_NOTE])}{f' and {more:,} more' * (more > 0)}."
+        f"{_ratios(taken, 'as')}."
     )
     yield Note(text, "test-times-rounded", parts=names)
+
+
+def on_drifting_tests(network: Network) -> Iterator[Note]:
+    expansion = expand(network)
+    intervals = {test.interval for part in expansion.parts for test in part.tests}
+    effect = (
+        "Tests that are not in a simple ratio drift apart, which can make the long run of "
+        "redundant parts 10% too good or more. If a ratio is meant, state it exactly."
+    )
+    if len(intervals) > MOST_INTERVALS:
+        text = f"With over {MOST_INTERVALS:,} different test intervals, all are taken as stated."
+        yield Note(f"{text} {effect}", "test-times-drift", "warning")
+    elif near := near_ratios(intervals):
+        names = [
+            name
+            for name, part in expansion.details.items()
+            if any(test.interval in near for test in part.tests)
+        ]
+        text = f"These test intervals are taken as stated, although {_ratios(near, 'is near')}."
+        yield Note(f"{text} {effect}", "test-times-drift", "warning", parts=names)
+
+
+def _ratios(taken: Mapping[float, Taken], relation: str) -> str:
+    pairs = [
+        f"{stated:.15g} {relation} {'' if each.ratio == 1 else f'{each.ratio} × '}{each.of:.15g}"
+        for stated, each in sorted(taken.items())
+    ]
+    more = len(pairs) - _TIMES_IN_NOTE
+    return ", ".join(pairs[:_TIMES_IN_NOTE]) + f" and {more:,} more" * (more > 0)

@@ -106,6 +106,7 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     notes += expansion_notes.on_alpha_factors(network)
     notes += expansion_notes.on_causes_with_repair(network)
     notes += expansion_notes.on_rounded_times(network)
+    notes += expansion_notes.on_drifting_tests(network)
     timed = [name for name in expansion.units if parts[name].life.timed]
     if left := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
         text = f"These parts have no repair or test, so are never repaired: {_quoted(left)}."

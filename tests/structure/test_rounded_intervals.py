@@ -8,6 +8,7 @@ import pytest
 
 import relcore
 from relcore import CommonCause, Exponential, ProofTest
+from relcore.analyses.expansion_notes import on_drifting_tests
 from relcore.structure.expansion import expand
 from tests.engines.repair.test_independent import close, parallel, part
 
@@ -96,3 +97,30 @@ def test_every_method_and_a_common_cause_see_the_same_tests(engine):
         return result.steady.unavailability.value, result.points[0].unavailability.value
 
     assert found(0.0833) == close(found(1 / 12), 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("stated", "words"),
+    [
+        ([0.33, 1], "0.33 is near 1/3 × 1"),
+        ([0.08, 0.25], "0.08 is near 1/3 × 0.25"),
+        ([91, 365], "is near"),
+        ([182, 365], "is near"),
+        (range(5000, 6001), "over 1,000 different"),
+        ([0.0833, 0.25, 1], None),
+        ([168, 720, 730, 2190, 8760], None),
+        ([1, 2, 3, 5, 7, 10], None),
+        ([0.1, 0.3, 0.7], None),
+        ([1e-300, 1e300], None),
+    ],
+)
+def test_tests_that_may_drift_apart_by_mistake_have_a_warning(stated, words):
+    notes = [words in note for note in on_drifting_tests(channels(*stated))]
+    assert notes == [True] * bool(words)
+
+
+@pytest.mark.parametrize("monthly", [0.08333333, 0.08333334])
+def test_a_whole_year_falls_on_a_monthly_test_with_many_digits(monthly):
+    (point,) = relcore.availability(channels(monthly), "exact", times=[1]).points
+    assert point.unavailability.value == 0
+    assert point.unavailability_before_test.value == close(-math.expm1(-0.01 / 12), 1e-6)

@@ -12,7 +12,7 @@ from relcore.arrays import Flags, Floats
 from relcore.model.maintenance import ProofTest
 from relcore.model.network import Network
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.rounded_intervals import with_times
+from relcore.structure.expansion.rounded_intervals import rounding_of, with_times
 
 # A time is on a test if it is within both these shares: of that time, and of the test's interval.
 _ROUNDING, _MOST_OF_INTERVAL = 1e-11, 1e-4
@@ -65,7 +65,10 @@ def _falls_on(test: ProofTest, times: Floats) -> tuple[Flags, Floats]:
     with np.errstate(over="ignore"):
         passed = np.maximum(np.round((times - test.start) / test.interval), 0)
     distance = abs(test.start + test.interval * passed - times)
-    return distance < np.minimum(_ROUNDING * times, _MOST_OF_INTERVAL * test.interval), passed
+    # Twelve intervals of 0.08333333 are meant to be 1, and so small a shift changes no figure.
+    typed = rounding_of(test.interval)
+    share = max(typed, _ROUNDING) if typed < _MOST_SHIFT and test.interval % 1 else _ROUNDING
+    return distance < np.minimum(share * times, _MOST_OF_INTERVAL * test.interval), passed
 
 
 def just_after(network: Network, time: float | None) -> float | None:

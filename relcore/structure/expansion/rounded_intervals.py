@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Ints
 from relcore.model.maintenance import ProofTest
 
 # The ratio a/b is simple if a b is at most this. Drifting then changes a pair by 0.1% or more.
@@ -25,7 +25,9 @@ _MOST_ERROR, _NO_ERROR = 0.0045, 1e-14
 # it does not, as after a change of unit.
 _IF_ROUNDED, _IF_CONVERTED = 0.05, 0.005
 _MOST_ERROR_IF_CONVERTED = 5e-4
-_MOST_INTERVALS = 1000
+MOST_INTERVALS = 1000
+# An interval that is left as it is deserves a warning if it is this close to so simple a ratio.
+_NEAR_ERROR, _NEAR_PRODUCT = 0.045, 12
 
 
 class Taken(NamedTuple):
@@ -43,7 +45,7 @@ def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
     along with some interval.
     """
     intervals = {test.interval for test in tests}
-    if not 2 <= len(intervals) <= _MOST_INTERVALS:
+    if not 2 <= len(intervals) <= MOST_INTERVALS:
         return {}
     references, found = _References(), {}
     for interval in sorted(intervals, key=_most_trusted_first):
@@ -54,6 +56,27 @@ def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
         firsts = {test.first for test in tests if test.first} - intervals
         found |= {first: references.match(first) for first in sorted(firsts)}
     return _changed(found)
+
+
+def near_ratios(intervals: Collection[float]) -> dict[float, Taken]:
+    """Intervals such as 0.33 beside 1, which may be a coarse rounding or may be meant as stated."""
+    ordered, found = sorted(intervals, key=_most_trusted_first), {}
+    fractions, ratios, _ = _simple_ratios(_NEAR_PRODUCT)
+    for at, time in enumerate(ordered[1:], 1):
+        nearest, errors = _nearest(ratios, time, np.array(ordered[:at]))
+        ratio, other = fractions[nearest[errors.argmin()]], ordered[errors.argmin()]
+        most = 0.51 / min(time, other) if time.is_integer() else rounding_of(time)
+        if _NO_ERROR < errors.min() < min(most, _NEAR_ERROR):
+            found[time] = Taken(float(ratio) * other, ratio, other)
+    return found
+
+
+def _nearest(ratios: Floats, time: float, others: Floats) -> tuple[Ints, Floats]:
+    """Which of the `ratios` is nearest to `time` over each other time, and its relative error."""
+    with np.errstate(all="ignore"):
+        seen = time / others
+        nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, seen)
+        return nearest, np.abs(seen / ratios[nearest] - 1)
 
 
 def with_times(test: ProofTest, taken: Mapping[float, Taken]) -> ProofTest:
@@ -86,17 +109,14 @@ class _References:
         """The likeliest simple ratio of `time` to a reference, if it has one."""
         if not self._times.size:
             return None
-        fractions, ratios, products = _simple_ratios()
-        with np.errstate(all="ignore"):
-            seen = time / self._times
-            nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, seen)
-            errors = np.abs(seen / ratios[nearest] - 1)
+        fractions, ratios, products = _simple_ratios(_MOST_PRODUCT)
+        nearest, errors = _nearest(ratios, time, self._times)
         errors[errors <= _NO_ERROR] = 0
         # A time that is in an exact ratio to an interval as stated changes along with it.
         errors[1, errors[1] > 0] = np.inf
         # Among many unrelated intervals, some are near a simple ratio by chance.
         chance = products[nearest] * errors * self._unrelated**2
-        rounded = (errors <= _MOST_ERROR) & (errors < _rounding(time)) & (chance <= _IF_ROUNDED)
+        rounded = (errors <= _MOST_ERROR) & (errors < rounding_of(time)) & (chance <= _IF_ROUNDED)
         converted = (errors <= _MOST_ERROR_IF_CONVERTED) & (chance <= _IF_CONVERTED)
         fits = (errors == 0) | rounded | (converted & (not time.is_integer()))
         if not fits.any():
@@ -108,10 +128,10 @@ class _References:
 
 
 @cache
-def _simple_ratios() -> tuple[list[Fraction], Floats, Floats]:
+def _simple_ratios(most_product: int) -> tuple[list[Fraction], Floats, Floats]:
     """In rising order: as fractions, as numbers, and the product a b of each."""
-    whole = range(1, _MOST_PRODUCT + 1)
-    fractions = sorted({Fraction(a, b) for a in whole for b in whole[: _MOST_PRODUCT // a]})
+    whole = range(1, most_product + 1)
+    fractions = sorted({Fraction(a, b) for a in whole for b in whole[: most_product // a]})
     products = [each.numerator * each.denominator for each in fractions]
     return fractions, np.array(fractions, float), np.array(products, float)
 
@@ -120,7 +140,7 @@ def _typed(time: float) -> Decimal:
     return Decimal(f"{time:.15g}").normalize()
 
 
-def _rounding(time: float) -> float:
+def rounding_of(time: float) -> float:
     """The relative error that rounding, or cutting off decimals, can have left in `time`."""
     if time.is_integer():
         return 0.49 / time if time >= 100 else 0.0
@@ -132,4 +152,4 @@ def _most_trusted_first(time: float) -> tuple[float, ...]:
     fraction, digits = Fraction(_typed(time)), len(_typed(time).as_tuple().digits)
     if fraction.denominator == 1 or fraction.numerator < 30:
         return 0, fraction.denominator, digits, -time
-    return 1, _rounding(time), -time
+    return 1, rounding_of(time), -time
