@@ -7,13 +7,18 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.errors import LimitError
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Exponential, Gamma, Life
 from relcore.model.maintenance import Spare
 from relcore.structure.derived_lives import sampling, standby
 from relcore.structure.derived_lives.curve_table import CurveTable, tabulate
 from relcore.structure.derived_lives.derived_life import DerivedLife
+from relcore.structure.derived_lives.running import running_together
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
+
+# The work grows with the number of failed units that a part tolerates, and much faster in a chain.
+_FAILED_IN_SUM, _MOST_FAILED_IN_CHAIN = range(100, 100_001), 500
+_MOST_SWITCHES_IN_SUM = 4
 
 
 @dataclass(frozen=True)
@@ -61,9 +66,30 @@ class WithSpares(DerivedLife):
 def _table(part: ExpandedPart) -> CurveTable | None:
     with np.errstate(all="ignore"):
         try:
+            if part.count - part.needed in _FAILED_IN_SUM and _is_short_sum(part):
+                return _as_sum(part)
             return _by_chain(part) if part.count > 1 or part.spares[2:] else _by_integrals(part)
         except LimitError:
             return _by_integrals(part) if part.count == 1 and part.spares[2:] else None
+
+
+def _is_short_sum(part: ExpandedPart) -> bool:
+    return (
+        isinstance(part.life, Exponential)
+        and all(spare.life in (None, part.life) and not spare.dormancy for spare in part.spares)
+        and sum(spare.switch < 1 for spare in part.spares) <= _MOST_SWITCHES_IN_SUM
+    )
+
+
+def _as_sum(part: ExpandedPart) -> CurveTable:
+    """Each spare that takes over adds the time to one failure among all the running units.
+
+    Exponential units do not age, so these times are independent of the life without spares.
+    """
+    mean, sure = part.life.mean_time / part.count, sum(s.switch == 1 for s in part.spares)
+    added = [Spare(Gamma(sure, mean))] if sure else []
+    added += [Spare(Exponential(mean=mean), switch=s.switch) for s in part.spares if s.switch < 1]
+    return standby.standby_table(running_together(part.life, part.count, part.needed), added)
 
 
 def _by_integrals(part: ExpandedPart) -> CurveTable | None:
@@ -80,6 +106,8 @@ def _by_chain(part: ExpandedPart) -> CurveTable:
         raise LimitError("A life is not exponential.")
     means = [(spare.life or part.life).mean_time for spare in part.spares]
     fatal = part.count - part.needed + 1
+    if fatal > _MOST_FAILED_IN_CHAIN:
+        raise LimitError("The chain is too deep.")
     # No state of the chain lasts longer, on average, than the best unit shared among `needed`.
     stay, steps = max(part.life.mean_time, *means) / part.needed, fatal + len(means)
     return tabulate(

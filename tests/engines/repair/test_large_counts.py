@@ -154,3 +154,42 @@ def test_allocation_does_not_pass_the_limit_on_a_count():
     best = relcore.allocate(model, budget=2e9, measure="availability")
     assert best.unreliability.value == close(math.exp(-2))
     assert found(best.model(), "steady").steady.unavailability.value == close(math.exp(-2))
+
+
+def test_many_units_may_fail_beside_cold_spares():
+    """Each failure takes an exponential time, at the rate of all the units that then run."""
+    spares = [Spare(), Spare(), Spare(switch=0.9)]
+    model = parallel(part(mean(1000), count=10_000, needed=9400, spares=spares))
+    result = relcore.analyze(model, "exact", times=[55])
+    assert result.mttf.value == close(sum(1000 / n for n in range(9400, 10_001)) + 0.29, 1e-8)
+
+    def failed(delay):
+        density = stats.gamma.pdf(delay, [2, 3], scale=0.1) @ [0.1, 0.9]
+        return density * stats.binom.sf(600, 10_000, -math.expm1((delay - 55) / 1000))
+
+    expected, _ = integrate.quad(failed, 0, 6, epsabs=0)
+    assert result.points[0].unreliability.value == close(expected, 1e-7)
+
+
+def test_a_deep_chain_is_not_built_for_a_life_with_warm_spares(monkeypatch):
+    monkeypatch.setattr(cutting, "explore", lambda *_: pytest.fail("A chain was built."))
+    model = parallel(part(mean(1000), count=10_000, needed=9400, spares=[Spare(dormancy=0.5)]))
+    with pytest.raises(relcore.RelcoreError):
+        relcore.analyze(model, "exact", times=[55])
+
+
+@pytest.mark.parametrize(
+    ("life", "count", "time", "warns"),
+    [
+        (Gamma(2, 50), BILLION, 60, True),
+        (Gamma(2, 50), BILLION, 30, False),
+        (Gamma(2, 50), 100, 60, False),
+        (mean(100), BILLION, 60, False),
+    ],
+)
+def test_a_count_that_magnifies_the_error_of_a_unit_is_noted(life, count, time, warns):
+    unit = exactly(parallel(part(life, mean(20))), times=[60], first_outage=False)
+    needed = round(count * unit.points[0].availability.value)
+    model = parallel(part(life, mean(20), id="A", count=count, needed=needed))
+    notes = exactly(model, times=[time], long_run=False, first_outage=False).notes
+    assert [note.parts for note in notes if note.code == "fewer-digits"] == [("A",)] * warns

@@ -107,7 +107,9 @@ class _Study:
         return SteadyState(*map(Estimate.exactly, figures))
 
     def over_time(self) -> tuple[OverTime, ...]:
-        return over_time.over_time(self._prepared, self.request.times)
+        found = over_time.over_time(self._prepared, self.request.times)
+        self.notes += over_time.on_lost_digits(self._prepared, self.request.times)
+        return found
 
     def importance(self) -> tuple[PartShares, ...]:
         if (times := self.request.times).size:

@@ -1,20 +1,27 @@
 """The system at given times, with its downtime and its outages until then."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.repair.contract import OverTime
-from relcore.engines.repair.independent.counts import sharp_changes
+from relcore.engines.repair.independent.counts import combined, sharp_changes
 from relcore.engines.repair.independent.course import MOST_EVENTS, SAME_TIME, TOO_MANY_EVENTS
 from relcore.engines.repair.independent.periods import common_period
 from relcore.engines.repair.independent.piecewise import Sampled, fit
-from relcore.engines.repair.independent.system import DOWN, UP, System, naming
+from relcore.engines.repair.independent.proof_tests import Tested
+from relcore.engines.repair.independent.renewal import Renewed
+from relcore.engines.repair.independent.system import DOWN, OUTAGES, UP, System, naming
 from relcore.engines.repair.markov.chain import Declined
+from relcore.formats.draft import listed
+from relcore.notes import Note
 from relcore.results.estimate import Estimate
 
 _TOLERANCE = 1e-7
+# The relative error of a unit that is solved numerically, and the most that six digits allow.
+_UNIT_ERROR, _SIX_DIGITS = 1e-8, 5e-6
 _STAGE = "Following each part over time"
 
 
@@ -38,6 +45,34 @@ def over_time(system: System, times: Floats) -> tuple[OverTime, ...]:
     shares = np.clip([now[UP], now[DOWN], mean], 0, 1).tolist()
     columns = [map(Estimate.exactly, column) for column in (*shares, outages.tolist())]
     return tuple(map(OverTime, *columns))
+
+
+def on_lost_digits(system: System, times: Floats) -> Iterator[Note]:
+    """Near the number of units that may be down, a large count magnifies the error of one unit."""
+    large = {
+        number: kind
+        for number, kind in enumerate(system.kinds)
+        if isinstance(kind.course, Renewed | Tested) and kind.part.count * _UNIT_ERROR > _SIX_DIGITS
+    }
+    if not (large and times.size):
+        return
+
+    def changes(some: Floats) -> Floats:
+        states = system.states(some)
+        before = system.figures(states)[:OUTAGES]
+        for number, kind in large.items():
+            p, q, intensity = kind.course.at(some)
+            error = _UNIT_ERROR * np.minimum(p, q)
+            states[:, number] = combined(np.array([p - error, q + error, intensity]), kind.part)
+        return np.abs(system.figures(states)[:OUTAGES] - before) / np.maximum(before, 1e-290)
+
+    if (worst := system.in_batches(changes, times).max()) > _SIX_DIGITS:
+        names = [kind.name for kind in large.values()]
+        text = (
+            f"The figures at a time may have only {int(-math.log10(worst))} correct digits. The "
+            f"large count of {listed(names)} magnifies the small numerical error of one unit."
+        )
+        yield Note(text, "fewer-digits", "warning", parts=names)
 
 
 def _totals(system: System, times: Floats) -> Floats:
