@@ -11,6 +11,7 @@ from dashboard.computing import repair
 from dashboard.computing.settings import Settings
 from dashboard.editing import drafts, pasted_cells
 from dashboard.report.network import network_report
+from dashboard.views.design import with_repair
 from relcore import CommonCause, Exponential, Fixed, Link, Network, ProofTest, Spare
 from tests.dashboard.test_report import WORK, read
 
@@ -75,3 +76,15 @@ def test_the_report_states_each_assumption_once():
     model = trip(Link("m", "n", Exponential(mean=4000), **supply), Link("n", "t", Fixed(0.9999)))
     report = read(network_report(model, SETTINGS, **WORK))
     assert report.count("does not take over again") == report.count("drawn once for all time") == 1
+
+
+@pytest.mark.parametrize(("count", "charts"), [(2, 1), (10**9, 0)])
+def test_a_first_outage_that_has_no_figures_has_no_empty_chart(count, charts, monkeypatch):
+    unit = {"repair": Exponential(mean=1), "count": count, "needed": count // 2}
+    model = Network(links=[Link("s", "t", Exponential(mean=9), **unit)], sources=["s"], sinks=["t"])
+    drawn = []
+    monkeypatch.setattr(with_repair.jobs, "run", lambda *_, **__: found)
+    monkeypatch.setattr(with_repair, "show_figure", lambda chart, **_: drawn.append(chart))
+    found = relcore.availability(model, "exact", times=[1, 2])
+    with_repair.show_first_outage(model, SETTINGS, found)
+    assert len(drawn) == charts

@@ -65,9 +65,11 @@ def show_first_outage(network: Network, settings: Settings, uptime: Uptime) -> N
     found = jobs.run("first-outage", repair.first_outage, network, settings, label="First outage")
     if found is not None:
         widgets.headline(*charts.first_outage_metrics(network, found))
-        chart, name = charts.first_outage_chart(network, found), f"{network.name} first outage"
-        data = charts.curve_table({"": found}, network.time_unit, ("reliability", "unreliability"))
-        show_figure(chart, key="first-outage", name=name, data=data, height=HEIGHT - 70)
+        if any(point.unreliability for point in found.points):
+            chart, name = charts.first_outage_chart(network, found), f"{network.name} first outage"
+            columns = ("reliability", "unreliability")
+            data = charts.curve_table({"": found}, network.time_unit, columns)
+            show_figure(chart, key="first-outage", name=name, data=data, height=HEIGHT - 70)
         widgets.notes(note for note in found.notes if note not in uptime.notes)
 
 
