@@ -6,6 +6,8 @@ _LITTLE_EFFORT = {
     "relcore.engines.repair.simulation.runs._LEAST_BUDGET": 0,
     "relcore.engines.repair.simulation.runs._STEPS_FOR_A_TRIAL": 500,
     # The large samples take seconds to reach these limits.
+    "relcore.engines.hazard.trials.MAX_CUTS": 1_000,
+    "relcore.engines.paths.engine.MAX_PATHS": 1_000,
     "relcore.engines.paths.engine.MAX_TERMS": 10_000,
     "relcore.engines.paths.engine._MAX_BRACKETS": 2_500,
     "relcore.engines.hazard.variance.MAX_EFFORT": 10_000,

@@ -8,7 +8,7 @@ import pytest
 
 import relcore
 from dashboard.editing import drafts, edits, tree_edits
-from dashboard.state import samples, settings
+from dashboard.state import settings
 from dashboard.state.copies import Origin
 from dashboard.state.kept_designs import KeptDesigns
 from dashboard.state.line import LineState
@@ -31,7 +31,7 @@ _SMALL = "repair"
 THROUGH_EVERY_CHOICE = (
     list(SHOWN)
     if os.environ.get("RELCORE_WHOLE_MATRIX")
-    else [*COMBINATIONS, "table-load", "independent-line", *UNFINISHED, _SMALL, samples.FIRST]
+    else [*COMBINATIONS, "table-load", "independent-line", "no-sink", _SMALL]
 )
 # These rows of buttons are choices within a tab. Each side of Repair has a walk of its own.
 _NO_TAB = ("Measure", "Plot", "Rank by", "Add", "Curves", "Matrix", "Table", "Repair")

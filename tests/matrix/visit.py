@@ -11,6 +11,7 @@ from streamlit.components.v2.component_registry import BidiComponentDefinition
 from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.testing.v1 import AppTest, local_script_runner
+from streamlit.testing.v1.util import patch_config_options
 from streamlit.util import calc_hash
 
 import dashboard
@@ -23,6 +24,8 @@ from tests.matrix.outcomes import TRIALS
 SCRIPT = Path(dashboard.__file__).with_name("script.py")
 # Only a failing test waits this long.
 TIMEOUT_SECONDS = 600
+# AppTest does not read the dashboard's config.toml, and without these a rerun is slower.
+_AS_IN_THE_DASHBOARD = {"browser.gatherUsageStats": False, "runner.magicEnabled": False}
 
 
 class _AnyComponent(BidiComponentManager):
@@ -106,6 +109,7 @@ def watching():
         return add_deferred(manager, write, mimetype, coordinates, file_name, **more)
 
     with ExitStack() as stack:
+        stack.enter_context(patch_config_options(_AS_IN_THE_DASHBOARD))
         for owner, name, value in (
             (Job, "run", run_job),
             (widgets, "problem", show_problem),
