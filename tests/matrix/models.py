@@ -124,6 +124,7 @@ _PARTS = {
     "sampled-spares": pair(WEAR, count=2, spares=[Spare(dormancy=0.3)] * 2),
     "repaired-spare": pair(spares=[Spare(repair=REPAIR, dormancy=0.5)]),
     "costs": pair(cost=2, alternatives=[Alternative("better", WEAR, cost=3, repair=REPAIR)]),
+    "unused-columns": pair(test=TEST, model={"unused_columns": ["Diagnostic coverage"]}),
     "crews": pair(repair=REPAIR, model={"crews": 1}),
     "idling": pair(WEAR, repair=Constant(10), model={"idle_when_down": True}),
 }
@@ -210,6 +211,7 @@ COMBINATIONS = {
         annotations=[Annotation("Pump room", 0, -80, "stage")],
         crews=1,
         idle_when_down=True,
+        unused_columns=["Diagnostic coverage"],
         name="Nested plant",
         description="Subsystems, shared parts, causes, tests, crews and fitted lives.",
     ),
