@@ -146,6 +146,14 @@ def test_a_short_lived_spare_that_keeps_running_after_the_repair(spare_life):
         assert_covers(getattr(found.over_time[0], name), getattr(exact.points[0], name).value, 0.7)
 
 
+def test_a_short_lived_unit_that_seldom_gets_its_turn_back():
+    spare = relcore.Spare(Exponential(mean=1e8), repair=Exponential(mean=1), switch=0.9999)
+    supply = replace(link("mains", "s", "t", 1e2, 1), spares=[spare])
+    model = network(supply, link("other", "s", "t", 1e6, 0.5))
+    exact = relcore.availability(model, "exact", first_outage=False).steady.unavailability
+    assert_covers(solve(model, request(), ["steady"]).steady.unavailability, exact.value, 0.7)
+
+
 @pytest.mark.parametrize(("count", "q"), [(5, 0.01), (9, 0.15), (12, 0.05)])
 def test_an_outage_of_many_failures_at_one_time(count, q):
     model = parallel(count, Exponential(mean=100), repair=Exponential(mean=100 * q / (1 - q)))

@@ -21,6 +21,8 @@ _ENOUGH_HITS, _ENOUGH_SHARE, _MOST_UNSEEN = 400, 0.1, 0.005
 _FEW_HITS = 10
 # Weights are skewed. Their upper bound holds with this many effective hits, or that share.
 _TRUSTED_HITS, _TRUSTED_SHARE = 50, 0.25
+# With fewer, the bound is this many times the larger of their own and of the forecast.
+_CAUTION = 10
 
 
 @dataclass(frozen=True)
@@ -81,13 +83,12 @@ class Evidence:
     ) -> tuple[Estimate, Tally]:
         """The figure's mean, and the run that gave it. A `counted` one is 0 or 1 in plain trials.
 
-        The plain run's upper bound is raised by `unseen`, what it has probably missed. A few
-        weighted hits say little of the weights that were missed, so the steered run then keeps
-        that upper bound. It does so too if the plain run found more than it can explain.
+        `unseen` is what the plain run has probably missed. It raises that run's upper bound,
+        except for a count, whose bound holds whatever was missed.
         """
         sums, confidence = figure(self.plain), self.confidence
         plain = sums.share(confidence) if counted else sums.estimate(confidence, most=most)
-        plain = replace(plain, high=min(plain.high + unseen, most))
+        plain = replace(plain, high=min(plain.high + unseen * (not counted), most))
         if self.steered is None:
             return plain, self.plain
         weighted = figure(self.steered)
@@ -95,10 +96,16 @@ class Evidence:
             return plain, self.plain
         rare = self.weighted_estimate(weighted, most)
         trusted = max(min(_TRUSTED_HITS, _TRUSTED_SHARE * weighted.count), _FEW_HITS)
-        if weighted.hits < trusted or rare.high < plain.low:
-            rare = replace(rare, high=max(rare.high, plain.high))
+        if sums.hits >= _FEW_HITS and rare.high < plain.low:
+            # The plain run found more than the steered one can explain.
+            rare = replace(rare, high=plain.high)
+        elif weighted.hits < trusted:
+            # A few weighted hits say little of the weights that were missed.
+            has_forecast = unseen and weighted.hits >= _FEW_HITS
+            cautious = _CAUTION * max(rare.high, unseen) if has_forecast else math.inf
+            rare = replace(rare, high=max(rare.high, min(plain.high, cautious)))
         # Comparing the widths themselves would favour whichever run came out low.
-        missed = (unseen / (sums.mean + unseen)) ** 2 if unseen else 0.0
+        missed = (unseen / (sums.mean + unseen)) ** 2 if unseen and not counted else 0.0
         advantage = 4 if prefer is self.steered else 1 / 4 if prefer is self.plain else 1
         if weighted.spread < advantage * (sums.spread + missed) or rare.low > plain.high:
             return rare, self.steered

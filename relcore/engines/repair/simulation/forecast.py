@@ -28,8 +28,9 @@ _SCALE_RATIO = 4.0
 # An outage counts as unseen with the weight exp(-n / this), where n is the number of occasions
 # on which the run meets it or any larger one.
 _OCCASIONS_TO_SEE = 4.0
-# The same for the branches that begin while a spare runs. Few of them lead to its own failure.
-_BRANCHES_TO_SEE = 300.0
+# The same for the branches that begin while a short-lived unit runs among spares.
+# Few of them lead to its own failure.
+_BRANCHES_TO_SEE = 1000.0
 # The ages of a unit at which fewer branches than this begin are taken to be missed.
 _BRANCHES_WHILE_YOUNG = 30
 # Beyond the likeliest few, a cut set with less than this share is not worth weighing at each step.
@@ -117,17 +118,21 @@ class Forecast:
         """The share of the outages that a steered run has probably missed, relative to the rest.
 
         A branch begins at a random moment, so it can miss brief states with a high hazard rate:
-        a short-lived spare that is running, and a new unit whose hazard rate falls with its age.
+        the turn of a short-lived unit among spares, and the youth of a unit whose rate falls.
         """
-        plant, duty = self.plant, self.plant.spare_duty
+        if not self._members.size:
+            return 0.0
+        plant, first, duty = self.plant, self.parts["first"], self.plant.spare_duty
+        # A system that starts new runs on its own units for as long as they last.
+        own_life = plant.mean_lives[first]
+        is_shortest = (duty < 1) & (own_life == np.minimum.reduceat(plant.mean_lives, first))
+        duty = np.maximum(duty, np.where(is_shortest, own_life, 0) / (self.horizon or 1))
         missed = np.exp(-branches * duty / _BRANCHES_TO_SEE) * (duty < SELDOM_RUNS)
-        if self.study.is_long_run:
-            for unit in np.flatnonzero(self.units["sampled"] & self.units["restored"]):
-                young = plant.mean_lives[unit] * _BRANCHES_WHILE_YOUNG / branches
-                hazard = hazard_at(plant.rules.tables, self.units["life"][unit], young)
-                missed[self.units["part"][unit]] += min(hazard, 1.0) * (
-                    hazard > 2 * _BRANCHES_WHILE_YOUNG / branches
-                )
+        young = _BRANCHES_WHILE_YOUNG / branches
+        for unit in np.flatnonzero(self.units["sampled"] * self.study.is_long_run):
+            age = young * plant.mean_lives[unit]
+            hazard = hazard_at(plant.rules.tables, self.units["life"][unit], age)
+            missed[self.units["part"][unit]] += hazard if hazard > 2 * young else 0.0
         of_cuts = np.append(1 + np.minimum(missed, 1), 1)[self._members].prod(axis=1) - 1
         return float(self._shares @ of_cuts)
 

@@ -66,7 +66,11 @@ class FromNew:
         if not self.times[place]:
             return self._down_at(place, runs.budget(self.request) / self.times.size)
         window, own = self._windows[place]
-        return window.best(lambda t: t.figures[FIRST_OUTAGES, own], most=1, counted=True)[0]
+        unseen = window.unseen.downtime + window.unseen.frequency * float(self.times[place])
+        some, _ = window.best(
+            lambda tally: tally.figures[FIRST_OUTAGES, own], most=1, counted=True, unseen=unseen
+        )
+        return some
 
     def down(self) -> list[Estimate]:
         """The unavailability at every time. The budget may allow steering at only some of them."""
@@ -98,7 +102,8 @@ class FromNew:
         )
         if steps:
             point = point.with_steering(self.request, steps)
-        return point.best(lambda t: t.figures[DOWN, 0], most=1, counted=True)[0]
+        unseen = self._windows[place][0].unseen.downtime
+        return point.best(lambda t: t.figures[DOWN, 0], most=1, counted=True, unseen=unseen)[0]
 
 
 def _windows(times: Floats) -> list[slice]:

@@ -23,7 +23,7 @@ from relcore.structure.graph import Graph
 
 MOST_UNITS = 200_000
 SELDOM_RUNS = 0.2
-"""A spare whose share of the running time is less than this needs care."""
+"""A unit whose share of the running time is less than this needs care."""
 # In a trial that biases a part's draws for all time, the part is down about this often.
 _TILTED_DOWN = 0.85
 
@@ -152,13 +152,14 @@ class Plant:
     def spare_duty(self) -> Floats:
         """For each part, about the share of the time for which its shortest-lived unit runs.
 
-        A spare keeps running after the repair. If its life is short it seldom runs, and yet it has
-        as many failures as the unit that it stands in for. Without spares the share is 1.
+        A spare keeps running after the repair, so the units take turns. One with a short life
+        seldom runs, and yet fails as often as the others. Without spares the share is 1.
         """
         first, duty = self.parts["first"], np.ones(self.parts.size)
         for number in np.flatnonzero(self.parts["end"] - first > self.parts["count"]):
             means = self.mean_lives[first[number] : self.parts["end"][number]]
-            duty[number] = means.min() / means[0] if 0 < means[0] < np.inf else 1.0
+            timed = means[(means > 0) & (means < np.inf)]
+            duty[number] = timed.min() / timed.max() if timed.size else 1.0
         return duty
 
     def prepared(self, study: Study) -> tuple[Records, Records, Rules]:

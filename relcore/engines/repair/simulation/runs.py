@@ -4,6 +4,7 @@ A step is about the work of one event. Steps are counted, never timed, so that w
 allows is the same on every machine.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -117,11 +118,11 @@ def run_kernel(
     return ledger, done, int(reach.steps[0]), int(plan.branch_steps[0])
 
 
-def _tally(plant: Plant, study: Study, trials: range, *, pilot: bool = False) -> Tally:
-    """A pilot keeps the trials that it completes, and any other chunk needs them all."""
-    most_steps = MOST_STEPS_IN_HISTORY * (1 if pilot else 3)
+def _tally(plant: Plant, study: Study, trials: range, pilot_steps: int = 0) -> Tally:
+    """A pilot keeps the trials that it completes in its steps. Any other chunk needs them all."""
+    most_steps = pilot_steps or 3 * MOST_STEPS_IN_HISTORY
     ledger, done, steps, branch_steps = run_kernel(plant, study, trials, most_steps)
-    if done < (1 if pilot else len(trials)):
+    if done < (1 if pilot_steps else len(trials)):
         raise TooLong
     figures, shares, long_run = ledger.figures[:done], ledger.shares[:done], study.is_long_run
     if study.times.size > 1:
@@ -157,7 +158,10 @@ def pilot(plant: Plant, study: Study, request: Request, trials: int = _PILOT_TRI
     """The first few trials, which show what a trial costs."""
     request.work.check()
     count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(plant, study), 2))
-    return _tally(plant, study, range(count), pilot=True)
+    with suppress(TooLong):
+        return _tally(plant, study, range(count), 2 * _STEPS_IN_CHUNK)
+    request.work.check()
+    return _tally(plant, study, range(1), MOST_STEPS_IN_HISTORY)
 
 
 def _shifted(plant: Plant, study: Study, first: int, trials: range) -> Tally:
@@ -213,6 +217,7 @@ def _branches_in_history(plant: Plant, study: Study, request: Request, steps: fl
     first = pilot(plant, replace(study, branches=_PILOT_BRANCHES), request, _FEWEST_TRIALS)
     own = max(first.steps - first.branch_steps, 1) / first.trials
     in_branches = min(_STEPS_IN_BRANCHES * own, max(steps / _MANY_HISTORIES - own, own))
+    in_branches = min(in_branches, (MOST_STEPS_IN_HISTORY - own) / 2)
     each = max(first.branch_steps / first.branches, 1)
     return int(min(max(in_branches / each, 2), _MOST_BRANCHES))
 
