@@ -17,7 +17,7 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
 
 # The work grows with the number of failed units that a part tolerates, and much faster in a chain.
-_FAILED_IN_SUM, _MOST_FAILED_IN_CHAIN = range(100, 100_001), 500
+_FAILED_IN_SUM = range(100, 100_001)
 _MOST_SWITCHES_IN_SUM = 4
 
 
@@ -106,8 +106,6 @@ def _by_chain(part: ExpandedPart) -> CurveTable:
         raise LimitError("A life is not exponential.")
     means = [(spare.life or part.life).mean_time for spare in part.spares]
     fatal = part.count - part.needed + 1
-    if fatal > _MOST_FAILED_IN_CHAIN:
-        raise LimitError("The chain is too deep.")
     # No state of the chain lasts longer, on average, than the best unit shared among `needed`.
     stay, steps = max(part.life.mean_time, *means) / part.needed, fatal + len(means)
     return tabulate(

@@ -171,13 +171,6 @@ def test_many_units_may_fail_beside_cold_spares():
     assert result.points[0].unreliability.value == close(expected, 1e-7)
 
 
-def test_a_deep_chain_is_not_built_for_a_life_with_warm_spares(monkeypatch):
-    monkeypatch.setattr(cutting, "explore", lambda *_: pytest.fail("A chain was built."))
-    model = parallel(part(mean(1000), count=10_000, needed=9400, spares=[Spare(dormancy=0.5)]))
-    with pytest.raises(relcore.RelcoreError):
-        relcore.analyze(model, "exact", times=[55])
-
-
 @pytest.mark.parametrize(
     ("life", "count", "time", "warns"),
     [
