@@ -48,8 +48,9 @@ FORCED_FAILURE = record("time start stop density further deadline", "unit")
 CELLS, _SMALLEST_CELL = 20, 1 / 16
 _START, _FOR_ALONE, _FOR_FURTHER = CELL_COLUMNS = range(3)
 # The shares of the draws that leave no time for further failures, and that take any cell alike.
-# Both fall with the number of those failures, because each of them multiplies the weights again.
-_ALONE, _ANY_CELL, _ANY_CELL_WITH_QUEUE = 0.3, 0.05, 0.15
+# They fall with the number of those failures, because each of them multiplies the weights again.
+# A queue makes it hard to tell when a unit failed that is down at a given time.
+_ALONE, _ANY_CELL, _ANY_CELL_WITH_QUEUE = 0.3, 0.05, 0.2
 # Where a branch may last longer because of the queue, this share of its failures comes then.
 _DURING_WAIT = 0.2
 # Over a smaller relative gain the hazard rate is constant, and its inverse would lose digits.
@@ -193,6 +194,8 @@ def _draw_cell(
     shrink = (_SMALLEST_CELL * min(scale / room, 1.0)) ** (1 / (CELLS - 1))
     # A longer outage counts for more, unless only the state at one time is booked.
     power = own["further"] + (0.0 if rules.at_point else 0.5)
+    # The unit may also be down at the end because it has waited in the queue.
+    queue_time = guide.usual_wait + wait + own["down_time"]
     far, alone, further = room, 0.0, 0.0
     for cell in range(CELLS):
         near = far * shrink if cell + 1 < CELLS else 0.0
@@ -200,12 +203,18 @@ def _draw_cell(
         if rules.at_point:
             found = next_test(rules, clock, state.parts[unit["part"]], end - near)
             under_way = end - max(found, clock["now"] + wait)
-            weight *= math.exp(-repair_hazard(rules, unit, under_way)) if under_way else 1.0
+            stays = math.exp(-repair_hazard(rules, unit, under_way)) if under_way else 1.0
+            if guide.longest_wait and unit["repair"] != NONE:
+                busy = 1.0 if wait else guide.all_busy
+                stays += (1 - stays) * busy * math.exp(-max(under_way, 0.0) / queue_time)
+            weight *= stays
         time_left = -math.expm1(-(far + near) / 2 / min(scale, 4 * room))
         cells[cell, _START], cells[cell, _FOR_ALONE] = end - far, weight
         cells[cell, _FOR_FURTHER] = weight * time_left**power
         far, alone, further = near, alone + weight, further + cells[cell, _FOR_FURTHER]
-    any_cell = (_ANY_CELL_WITH_QUEUE if guide.longest_wait else _ANY_CELL) / (1 + own["further"])
+    any_cell = _ANY_CELL / (1 + own["further"])
+    if guide.longest_wait and rules.at_point:
+        any_cell = _ANY_CELL_WITH_QUEUE
     any_cell, unhurried = any_cell if further > 0 else 1.0, _ALONE / (1 + own["further"])
     drawn, cell, chance = uniform(clock), -1, 0.0
     while drawn > 0 and cell + 1 < CELLS:

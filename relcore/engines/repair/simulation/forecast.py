@@ -38,6 +38,8 @@ _ALWAYS_GUIDING, _LEAST_SHARE = 32, 1e-4
 _GUIDED, _GUIDED_FOR_IMPORTANCE = 0.85, 0.65
 _UNTILTED_TRIALS, _MOST_GROUPS = 0.3, 256
 _LONGEST_WAIT_IN_REPAIRS = 20
+# Where all crews are busy this often, the wait is counted in every down time.
+_OFTEN_BUSY = 0.05
 
 
 class Unseen(NamedTuple):
@@ -267,8 +269,11 @@ class Forecast:
         worthy = max(np.count_nonzero(self._shares >= _LEAST_SHARE), _ALWAYS_GUIDING)
         cuts = [self._cuts.cuts[n] for n in (ranked if self.study.importance else ranked[:worthy])]
         units = np.zeros(self.units.size, GUIDED_UNIT)
-        units["rate"], units["down_time"] = self.rates, self.down_times
-        down_times = np.minimum(self.down_times, self.horizon)
+        all_busy, usual_wait = self._queue() if self.queues else (0.0, 0.0)
+        mean_wait = all_busy * usual_wait if all_busy > _OFTEN_BUSY else 0.0
+        units["rate"] = self.rates
+        units["down_time"] = self.down_times + mean_wait * (self.repair_times > 0)
+        down_times = np.minimum(units["down_time"], self.horizon)
         scales = _time_scales(down_times[self.units["sampled"] > 0])
         units["scale"] = np.searchsorted(scales, down_times)
         guided = _GUIDED_FOR_IMPORTANCE if self.study.importance else _GUIDED
@@ -279,10 +284,21 @@ class Forecast:
             units=units,
             parts=np.zeros(self.parts.size, GUIDED_PART),
             guided=guided * self._cuts.share,
+            all_busy=all_busy,
+            usual_wait=usual_wait,
             longest_wait=_LONGEST_WAIT_IN_REPAIRS * float(self.repair_times.sum()) * self.queues,
             groups=_flattened(list(groups)),
             group_shares=np.array(list(groups.values())),
         )
+
+    def _queue(self) -> tuple[float, float]:
+        """About the probability that every crew is busy, and the mean wait if they are."""
+        loads, crews = self.rates * self.repair_times, self.plant.rules.crews
+        in_repair = loads / (1 + loads)
+        if not (total := float(in_repair.sum())):
+            return 0.0, 0.0
+        under_way = float(in_repair @ self.repair_times) / total
+        return float(special.gammainc(crews, total)), under_way * (1 + total) / crews
 
     def _groups(self) -> dict[Cut, float]:
         """The parts of each cut set that depend on a draw for all time, with a share of the trials.

@@ -56,9 +56,10 @@ class Guide(NamedTuple):
     """What steers a run. `cuts` has the parts of each cut set, and then NONE.
 
     `scales` are the units' typical down times, in rising order. The share `guided` of the picks
-    follows the cut sets. `longest_wait` is about the longest time in the queue for a crew, and 0 if
-    no unit ever waits. `groups` lists sets of parts as `cuts` does. Each trial takes one of them,
-    with the probabilities `group_shares`, and biases what is drawn once for all time in its parts.
+    follows the cut sets. Every crew is busy with about the probability `all_busy`. A unit then
+    waits for about `usual_wait`, and at most about `longest_wait`, which is 0 if none ever waits.
+    `groups` lists sets of parts as `cuts` does. Each trial takes one of them, with the
+    probabilities `group_shares`, and biases what is drawn once for all time in its parts.
     """
 
     cuts: Ints
@@ -66,6 +67,8 @@ class Guide(NamedTuple):
     units: Records
     parts: Records
     guided: float
+    all_busy: float
+    usual_wait: float
     longest_wait: float
     groups: Ints
     group_shares: Floats
@@ -86,7 +89,9 @@ class CutSums(NamedTuple):
 def no_guide() -> Guide:
     units, parts = np.zeros(0, GUIDED_UNIT), np.zeros(0, GUIDED_PART)
     no_cuts, one_empty_group = np.zeros(0, np.int64), np.array([NONE], np.int64)
-    return Guide(no_cuts, np.zeros(0), units, parts, 0.0, 0.0, one_empty_group, np.ones(1))
+    return Guide(
+        no_cuts, np.zeros(0), units, parts, 0.0, 0.0, 0.0, 0.0, one_empty_group, np.ones(1)
+    )
 
 
 @helper

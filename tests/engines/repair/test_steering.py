@@ -1,0 +1,91 @@
+"""Steering biases nothing: where outages are common, a steered run agrees with a plain one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from relcore import (
+    Constant,
+    Exponential,
+    Fixed,
+    Link,
+    Lognormal,
+    Network,
+    ProofTest,
+    Spare,
+    Weibull,
+)
+from relcore.engines.repair.simulation import runs
+from relcore.engines.repair.simulation.forecast import Forecast
+from relcore.engines.repair.simulation.ledger import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
+from relcore.engines.repair.simulation.plant import Plant, Study
+from relcore.engines.repair.simulation.studies import TimeScales, long_run
+from tests.support.simulation import request
+
+
+def random_model(seed):
+    """A bridge whose parts have every kind of life, repair, test and spare."""
+    random = np.random.default_rng(seed)
+
+    def one_of(*choices):
+        return choices[random.integers(len(choices))]
+
+    def life():
+        scale = random.uniform(60, 400)
+        return one_of(Exponential(mean=scale), Weibull(2.5, scale), Weibull(0.7, scale, 5))
+
+    def repair():
+        mean = one_of(2, 10, 40)
+        return one_of(Exponential(mean=mean), Constant(mean), Lognormal(math.log(mean), 0.7))
+
+    def part():
+        spare = Spare(one_of(None, life(), Fixed(0.8)), switch=0.7, dormancy=one_of(0, 0.4))
+        return one_of(
+            {"life": life(), "repair": repair()},
+            {"life": life(), "repair": repair(), "test": ProofTest(35, first=12)},
+            {"life": life(), "test": ProofTest(50)},
+            {"life": life(), "repair": repair(), "spares": [spare]},
+            {"life": life(), "repair": repair(), "count": 3, "needed": 2},
+            {"life": one_of(Constant(71.3), Exponential(mean=10)), "repair": Exponential(mean=15)},
+            {"life": one_of(Fixed(0.93), Weibull(2, 900))},
+        )
+
+    links = [Link(*ends, **part()) for ends in ("sa", "sb", "ab", "at", "bt")]
+    shared = {"crews": one_of(None, 1, 2), "idle_when_down": one_of(False, True)}
+    return Network(links=links, sources=["s"], sinks=["t"], **shared)
+
+
+def figures(tally, study):
+    """Every sum that a steered run of the study estimates."""
+    if study.importance:
+        yield from (tally.shares[index] for index in np.ndindex(tally.shares.powers.shape[1:]))
+    if study.at_point:
+        yield tally.figures[DOWN, 0]
+        return
+    booked = (DOWNTIME, OUTAGES, *[FIRST_OUTAGES] * (not study.is_long_run))
+    yield from (tally.figures[f, place] for f in booked for place in range(study.times.size))
+    yield from (tally.crossed[level] for level in range(study.levels.size))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_a_steered_run_agrees_with_a_plain_one(seed):
+    plant = Plant.of_network(random_model(seed), seed)
+    other_numbers = Plant.of_network(random_model(seed), seed + 1000)
+    studies = (
+        long_run(TimeScales.of(plant), importance=True),
+        Study(times=np.array([60.0, 190.0]), levels=np.array([0.0, 5.0, 30.0])),
+        Study(times=np.array([141.0]), at_point=True, importance=True),
+    )
+    for study in studies:
+        trials = 150 if study.is_long_run else 20_000
+        asked = request(trials=trials)
+        plain = runs.run_plain(other_numbers, study, asked)
+        guided = replace(Forecast(plant, study, asked.work).steered(study), branches=8)
+        steered = runs.run_plain(plant, guided, replace(asked, trials=max(trials // 4, 150)))
+        for one, other in zip(figures(plain, study), figures(steered, study), strict=True):
+            if min(one.hits, other.hits) > 30:
+                error = math.sqrt(one.variance + other.variance)
+                assert other.mean == pytest.approx(one.mean, abs=5 * error + 1e-9)
+        assert steered.branch_steps > 0
