@@ -55,7 +55,8 @@ class Evidence:
         unseen = self.unseen
         unseen_outages = unseen.frequency * self.study.times[-1]
         return bool(
-            unseen.downtime <= _MOST_UNSEEN * downtime.mean
+            self.forecast.is_reliable
+            and unseen.downtime <= _MOST_UNSEEN * downtime.mean
             and unseen_outages <= _MOST_UNSEEN * outages.mean
         )
 

@@ -97,6 +97,11 @@ class Forecast:
         self.repair_times = np.minimum(plant.repair_times, self.horizon)
         self.queues = plant.rules.crews < np.count_nonzero(self.units["repair"] != NONE)
 
+    @property
+    def is_reliable(self) -> bool:
+        """Whether the likeliest cut sets are known."""
+        return self._cuts.is_ranked
+
     def unseen(self, trials: int) -> Unseen:
         """What that many plain trials have probably missed."""
         return self._scaled(self._outages.unseen(trials))

@@ -79,9 +79,8 @@ class FromNew:
         steps, history = runs.budget(self.request), self.plain.steps / self.plain.trials
         if figures[DOWNTIME, -1].mean >= _RARE and not self._windows[-1][0].steered:
             # The shortcut is so quick that any steering would take many times as long.
-            steps = (
-                0 if independent.applies(self.plant, Study(times=self.times)) else self.plain.steps
-            )
+            took_shortcut = independent.applies(self.plant, Study(times=self.times))
+            steps = 0 if took_shortcut else self.plain.steps
         most = int(np.clip(steps / history / _HISTORIES_FOR_A_POINT, 1, _MOST_POINTS))
         steered = set(few[:: -math.ceil(len(few) / most)]) if few else set()
         return [self._down_at(p, steps / len(steered) if p in steered else 0) for p in places]

@@ -1,7 +1,6 @@
 """The minimal cut sets that steer the simulation, and that say which outages it should see."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -19,6 +18,8 @@ from relcore.work import Work
 Cut = tuple[int, ...]
 
 _MOST_NODES, _MOST_CUTS = 20_000, 256
+# The search takes whole weights. A factor of e in a probability is this much.
+_WEIGHT_OF_E = 16
 # Minimum cuts cost much more, so their number falls with the size of the network.
 _MOST_CUTS_BY_FLOW, _LINKS_IN_ALL_FLOWS = 48, 50_000
 # Without a decision diagram, the list is taken to explain this share of the unavailability.
@@ -26,10 +27,14 @@ _ASSUMED_SHARE = 0.75
 
 
 class LikelyCuts(NamedTuple):
-    """`share` is about that of the system's unavailability which the `cuts` explain."""
+    """`share` is about that of the system's unavailability which the `cuts` explain.
+
+    If no search could rank them, they are only the single points of failure.
+    """
 
     cuts: tuple[Cut, ...]
     share: float
+    is_ranked: bool = True
 
 
 def likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> LikelyCuts:
@@ -48,25 +53,13 @@ def likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> LikelyC
     listed = dict.fromkeys((*cuts, *((part,) for part in single_points(graph))))
     for other in chances:
         listed |= dict.fromkeys(_ranked(graph, other, work)[0])
-    return LikelyCuts(tuple(listed), _share_explained(graph, list(listed), q, work))
+    share = _share_explained(graph, list(listed), q, work)
+    return LikelyCuts(tuple(listed), share, is_ranked=bool(cuts))
 
 
 def _ranked(graph: Graph, q: Floats, work: Work) -> tuple[tuple[Cut, ...], bool]:
     """The likeliest cut sets, and whether there are no others."""
-    weights = tuple(np.round(-16 * np.log(q)).astype(int).tolist())
-    known = _known_lists(graph, weights)
-    if not known:
-        known.append(_searched(graph, weights, work))
-    return known[0]
-
-
-@lru_cache(maxsize=64)
-def _known_lists(graph: Graph, weights: tuple[int, ...]) -> list[tuple[tuple[Cut, ...], bool]]:
-    """A place to keep the list. The search is not cached itself, because it takes a `Work`."""
-    return []
-
-
-def _searched(graph: Graph, weights: Sequence[int], work: Work) -> tuple[tuple[Cut, ...], bool]:
+    weights = np.round(-_WEIGHT_OF_E * np.log(q)).astype(int).tolist()
     try:
         ranked = structure_of(graph, work, _MOST_NODES).cut_sets.lightest_first(weights, work)
         cuts = tuple(islice(ranked, _MOST_CUTS))
@@ -75,7 +68,7 @@ def _searched(graph: Graph, weights: Sequence[int], work: Work) -> tuple[tuple[C
         if not flow_network.fits(graph):
             return (), False
     count = min(_MOST_CUTS_BY_FLOW, _LINKS_IN_ALL_FLOWS // graph.edge_count)
-    by_flow = cuts_by_flow(graph, np.exp(-np.array(weights) / 16), count, [], work)
+    by_flow = cuts_by_flow(graph, q, count, [], work)
     return tuple(tuple(sorted(cut)) for cut in islice(by_flow, count)), False
 
 
