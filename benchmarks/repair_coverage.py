@@ -155,7 +155,7 @@ def _row(name: str, found: list[Outcome]) -> str:
     return f"| {name} | {len(found)} | {covered:.1%} | ±{widths[0]:.1%} | ±{widths[1]:.1%} |"
 
 
-def main(models: int = 200, trials: int = 1000, first: int = 1000) -> None:
+def main(models: int = 150, trials: int = 1000, first: int = 1000) -> None:
     found = [each for seed in range(first, first + models) for each in outcomes(seed, trials)]
     groups = defaultdict(list)
     for field in ("figure", "kind"):
