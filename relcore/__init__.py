@@ -135,6 +135,7 @@ from relcore.results.service_levels import Safety, ServiceLevel
 from relcore.results.uncertainty import Band, DataPriority
 from relcore.structure.layout import layout
 from relcore.version import VERSION
+from relcore.wording import format_count, format_list
 
 __version__ = VERSION
 
@@ -274,8 +275,10 @@ __all__ = [
     "export_designs",
     "failure_orders",
     "fit",
+    "format_count",
     "format_estimate",
     "format_interval",
+    "format_list",
     "format_number",
     "format_probability",
     "from_dict",

@@ -9,8 +9,8 @@ from importlib import metadata
 from typing import Any
 
 from relcore.errors import ClusterError
-from relcore.model.checks import quote
 from relcore.version import VERSION
+from relcore.wording import quote
 
 _POLL_SECONDS = 1.0
 # Long enough for Dask to restart a worker that died.

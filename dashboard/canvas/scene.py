@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from dashboard.editing import common_causes, drafts, lives, text_notes
 from dashboard.editing.drafts import Draft, Entry
 from dashboard.formatting import digits, escaping
-from relcore import PART_FIELDS
+from relcore import PART_FIELDS, format_count
 
 Scene = dict[str, Any]
 
@@ -116,7 +116,7 @@ def _marks(part: Entry) -> Entry:
     if spares := part.get("spares"):
         kinds = {_DORMANCY.get(spare.get("dormancy", 0), "warm") for spare in spares}
         noun = f"{kinds.pop()} spare" if len(kinds) == 1 else "spare"
-        marks["spares"] = digits.count(len(spares), noun) if len(spares) > 1 else noun
+        marks["spares"] = format_count(len(spares), noun) if len(spares) > 1 else noun
     return marks
 
 

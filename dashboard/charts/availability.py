@@ -11,7 +11,7 @@ from dashboard.charts.headline import engine_metric
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Availability, AvailabilityPoint, Estimate, Network, Safety
+from relcore import Availability, AvailabilityPoint, Estimate, Network, Safety, format_count
 
 _TICKS = 5
 _FIGURES = (
@@ -29,7 +29,7 @@ def metrics(network: Network, uptime: Uptime) -> list[Metric]:
         many = math.floor(10 * level.nines) / 10
         nines = f"{many:g} {'nine' if many == 1 else 'nines'}, {nines}"
     if uptime.unrepaired and up is not None and up.high == 0:
-        nines = f"{digits.count(len(uptime.unrepaired), 'part')} never repaired"
+        nines = f"{format_count(len(uptime.unrepaired), 'part')} never repaired"
     shown = [
         Metric(
             "Availability",
@@ -204,7 +204,7 @@ def own_chart(network: Network, found: Availability, *, failing: bool) -> go.Fig
 
 
 def assumptions(found: Availability) -> str:
-    crews = digits.count(found.crews, "crew") if found.crews else "no limit on crews"
+    crews = format_count(found.crews, "crew") if found.crews else "no limit on crews"
     return f"with repair, {crews}" + ", idle when down" * found.idle_when_down
 
 

@@ -10,7 +10,7 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns, points_table
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
-from relcore import ComparedDesign, Comparison, Estimate
+from relcore import ComparedDesign, Comparison, Estimate, format_count
 
 CURVES = ("Reliability", "Unreliability")
 HOW_TO_READ = "Under each figure stands its difference from the baseline."
@@ -72,7 +72,7 @@ def _fixed_chart(found: Comparison) -> go.Figure:
 
 
 def caption(found: Comparison[Any]) -> str:
-    return f"{digits.count(len(found.designs), 'design')} · {style.method(found)}"
+    return f"{format_count(len(found.designs), 'design')} · {style.method(found)}"
 
 
 def curves_table(found: Comparison) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.charts.curves import Table
 from dashboard.formatting import digits
-from relcore import CutList
+from relcore import CutList, format_count
 
 _ORDERS_TOLD = 8
 
@@ -13,7 +13,7 @@ def count_text(cuts: CutList, *, by_order: bool = True) -> str:
     if cuts.count is None or cuts.count_by_order is None:
         return "The minimal cut sets are too entangled to be counted."
     verb = "is" if cuts.count == 1 else "are"
-    text = f"There {verb} {digits.count(cuts.count, 'minimal cut set')}"
+    text = f"There {verb} {format_count(cuts.count, 'minimal cut set')}"
     if not by_order or not cuts.count:
         return f"{text}."
     orders = sorted(cuts.count_by_order.items())

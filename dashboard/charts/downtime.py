@@ -10,7 +10,7 @@ from dashboard.computing import repair
 from dashboard.editing import lives
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.markup import Metric
-from relcore import DowntimeDistribution, Estimate, ModelError, Network, RepairHistory
+from relcore import DowntimeDistribution, Estimate, ModelError, Network, RepairHistory, format_count
 
 MOST_ROWS = 30
 _STATES = {
@@ -63,7 +63,7 @@ def spread_metrics(network: Network, found: DowntimeDistribution, target: float)
 
 def spread_chart(network: Network, found: DowntimeDistribution, target: float) -> go.Figure:
     """A bar is red if it reaches past the target. Periods with no outage have no bar."""
-    run = f"{digits.count(found.trials, 'trial')}, seed {found.seed}"
+    run = f"{format_count(found.trials, 'trial')}, seed {found.seed}"
     none = f"no outage in {digits.brief_percent(found.none.value)} of them"
     chart = style.figure(
         x=style.axis_title(f"Downtime in {period(network, found)}", network.time_unit),
@@ -161,5 +161,5 @@ def told(network: Network, history: RepairHistory) -> str:
     )
     if not history.outages:
         return f"In {length} the system was never down. Try a longer time or another trial."
-    outages = digits.count(len(history.outages), "outage")
+    outages = format_count(len(history.outages), "outage")
     return f"In {length} the system had {outages}, and was down for {down} in all."

@@ -10,7 +10,7 @@ from dashboard.charts import style
 from dashboard.charts.curves import Table, estimate_columns
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
-from relcore import EngineComparison, EngineEffort, Network, Result
+from relcore import EngineComparison, EngineEffort, Network, Result, format_count
 
 _LOOKS = {
     "bounds": (style.PURPLE, "dashdot"),
@@ -51,7 +51,7 @@ def answers_chart(network: Network, comparison: EngineComparison) -> go.Figure:
     chart = style.figure(
         x="Unreliability 1 − R",
         y="Engine",
-        caption=_caption(network, comparison, digits.count(comparison.trials, "trial")),
+        caption=_caption(network, comparison, format_count(comparison.trials, "trial")),
         height=290,
     )
     for run in comparison.runs:

@@ -6,7 +6,7 @@ from dashboard.charts.style import engines_used
 from dashboard.computing.answer import Answer
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Availability, Estimate, FaultTree, Network, Result
+from relcore import Availability, Estimate, FaultTree, Network, Result, format_count
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -83,13 +83,13 @@ def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str)
 
 
 def engine_metric(network: Network, curve: Result | Availability) -> Metric:
-    detail = f"{digits.count(len(network.parts), 'part')}, no sampling error"
+    detail = f"{format_count(len(network.parts), 'part')}, no sampling error"
     if stray := next((note.parts for note in curve.notes if note.code == "off-path"), ()):
         where = "not under the top" if isinstance(network, FaultTree) else "on no path"
-        detail = f"{digits.count(len(network.parts), 'part')}, {len(stray):,} {where}"
+        detail = f"{format_count(len(network.parts), 'part')}, {len(stray):,} {where}"
     if isinstance(curve, Result) and curve.guaranteed:
         detail = "bounds that hold with certainty"
     if curve.trials is not None and curve.confidence is not None:
-        trials = digits.count(curve.trials, "trial")
+        trials = format_count(curve.trials, "trial")
         detail = f"{trials}, {digits.percent(curve.confidence)} intervals"
     return Metric("Engine", engines_used(curve), detail, name="engine")

@@ -11,7 +11,7 @@ from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Columns
-from relcore import DISTRIBUTIONS, Estimate, Fit, Fits, PaperPoint, ProbabilityPlot
+from relcore import DISTRIBUTIONS, Estimate, Fit, Fits, PaperPoint, ProbabilityPlot, format_count
 
 _MOST_MARKERS = 1500
 _LEAST_RULE_GAP = 0.05
@@ -23,7 +23,7 @@ def family(fit: Fit) -> str:
 
 
 def units_used(failed: int, suspended: int) -> str:
-    return f"{digits.count(failed, 'failure')} and {digits.count(suspended, 'suspension')}"
+    return f"{format_count(failed, 'failure')} and {format_count(suspended, 'suspension')}"
 
 
 def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> go.Figure:
@@ -207,7 +207,7 @@ def bound_metrics(fits: Fits, unit: str) -> list[Metric]:
     level = f"{digits.percent(fits.best.confidence)} one-sided, if the rate is constant"
     per = f" per {unit}" if unit else ""
     return [
-        Metric("Failures", "0", f"among {digits.count(fits.suspended, 'unit')}"),
+        Metric("Failures", "0", f"among {format_count(fits.suspended, 'unit')}"),
         Metric(f"Failure rate{per}", f"≤ {digits.number(rate.high, 4)}", level, name="rate"),
         Metric(style.axis_title("MTBF", unit), f"≥ {digits.number(mean.low, 4)}", level),
     ]

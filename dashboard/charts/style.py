@@ -12,7 +12,16 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.formatting import digits, escaping
-from relcore import Availability, Comparison, Estimate, Importance, Model, Result, Sweep
+from relcore import (
+    Availability,
+    Comparison,
+    Estimate,
+    Importance,
+    Model,
+    Result,
+    Sweep,
+    format_count,
+)
 
 # Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
 BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
@@ -83,7 +92,7 @@ def method(result: Computed) -> str:
     if result.trials is None or result.confidence is None:
         return f"{engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
     return (
-        f"{engine} engine, {digits.count(result.trials, 'trial')}, seed {result.seed}, "
+        f"{engine} engine, {format_count(result.trials, 'trial')}, seed {result.seed}, "
         f"{digits.percent(result.confidence)} confidence"
     )
 

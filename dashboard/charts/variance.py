@@ -9,8 +9,7 @@ import plotly.graph_objects as go
 from dashboard.charts import style
 from dashboard.charts.curves import Table
 from dashboard.charts.engines import by_decades, kind, ratio_text
-from dashboard.formatting import digits
-from relcore import Network, RatioPoint, VarianceRatios
+from relcore import Network, RatioPoint, VarianceRatios, format_count
 
 # Rules often tie, so each has its own dash and symbol, which show through one another.
 _LOOKS = {
@@ -24,7 +23,7 @@ _LOOKS = {
 
 def ratio_chart(network: Network, ratios: VarianceRatios, *, timed: bool = False) -> go.Figure:
     """With `timed`, the ratio also counts the time that a trial takes."""
-    trials = digits.count(ratios.trials, "trial")
+    trials = format_count(ratios.trials, "trial")
     about = f"hazard by cut rule, and rare-event · sampled from {trials}, seed {ratios.seed}"
     chart = style.figure(
         x=_x_title(network, ratios),

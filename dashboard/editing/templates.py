@@ -5,8 +5,17 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from dashboard.editing.drafts import Draft, from_model, new_network, on_every_sheet
-from dashboard.formatting import digits
-from relcore import Event, Exponential, FaultTree, Gate, Link, ModelError, Network, Node
+from relcore import (
+    Event,
+    Exponential,
+    FaultTree,
+    Gate,
+    Link,
+    ModelError,
+    Network,
+    Node,
+    format_count,
+)
 
 _LIFE = Exponential(rate=1e-4)
 _COLUMN, _ROW = 160, 90
@@ -41,7 +50,7 @@ def ladder(rungs: int) -> Network:
     for rung in range(1, rungs + 1):
         pairs.append((f"a{rung}", f"b{rung}"))
         pairs += [(f"{r}{rung}", f"{r}{rung + 1}" if rung < rungs else "t") for r in "ab"]
-    return _of_links(f"Ladder of {digits.count(rungs, 'rung')}", places, pairs)
+    return _of_links(f"Ladder of {format_count(rungs, 'rung')}", places, pairs)
 
 
 def bridge() -> Network:

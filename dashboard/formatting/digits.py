@@ -73,10 +73,6 @@ def at_time(model: Model, value: float) -> str:
     return f" at {time(value, model.time_unit)}" if model.is_timed else ""
 
 
-def count(many: int, noun: str) -> str:
-    return f"{many:,} {noun}" + ("" if many == 1 else "s")
-
-
 def part_set(parts: Iterable[str]) -> str:
     """A cut set or a path set, written {A, B}."""
     return f"{{{', '.join(parts)}}}"

@@ -11,7 +11,7 @@ from dashboard.editing import lives
 from dashboard.formatting import digits, escaping
 from dashboard.report.document import Document
 from dashboard.report.system import joined
-from relcore import Availability, Network, Result
+from relcore import Availability, Network, Result, format_count
 
 _SAMPLING = ("trials", "seed", "confidence")
 _METHODS = {
@@ -149,6 +149,6 @@ def _engine_text(name: str) -> str:
 
 def sampling_text(settings: Settings) -> str:
     return (
-        f"Simulations ran with {digits.count(settings.trials, 'trial')} and seed {settings.seed}, "
+        f"Simulations ran with {format_count(settings.trials, 'trial')} and seed {settings.seed}, "
         f"and their intervals are for {digits.percent(settings.confidence)} confidence."
     )

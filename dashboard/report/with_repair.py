@@ -14,7 +14,7 @@ from dashboard.formatting import digits, markup
 from dashboard.formatting.html_tables import Cell
 from dashboard.report.document import Document
 from dashboard.report.reproduction import Reproduction
-from relcore import Estimate, ModelError, Network, Note, Safety
+from relcore import Estimate, ModelError, Network, Note, Safety, format_count
 
 # A figure's name, meaning, value and unit.
 _Row = tuple[str, str, Estimate | None, str]
@@ -173,7 +173,7 @@ def _add_history(report: Document, request: AnalysisRequest, how: Reproduction) 
     time, seed = usual_length(network) or repair.horizon(network), request.settings.seed
     history = relcore.repair_history(network, time, seed=seed)
     length, down = (digits.time(t, network.time_unit, 3) for t in (history.time, history.downtime))
-    outages = f"had {digits.count(len(history.outages), 'outage')}, and was down for {down} in all"
+    outages = f"had {format_count(len(history.outages), 'outage')}, and was down for {down} in all"
     report.section("One simulated history")
     report.chart(
         f"In these {length} the system {outages if history.outages else 'was never down'}. "

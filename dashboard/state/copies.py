@@ -10,9 +10,8 @@ from typing import Any
 
 import relcore
 from dashboard.editing import drafts, tree_drafts
-from dashboard.formatting import digits
 from dashboard.state import browser_storage
-from relcore import ConsecutiveLine, ModelError
+from relcore import ConsecutiveLine, ModelError, format_count
 
 RECORD_VERSION = 2
 _TEXT_VERSION = 1
@@ -33,13 +32,13 @@ def written(model: drafts.Draft | ConsecutiveLine) -> dict[str, Any]:
     """What the browser needs for a model's record. The text is None if it is too long to store."""
     if isinstance(model, ConsecutiveLine):
         kind, key, document = "line", "line", relcore.to_dict(model)
-        about = f"line of {digits.count(model.n, 'unit')}"
+        about = f"line of {format_count(model.n, 'unit')}"
     else:
         kind, key, document = "network", "draft", model
         parts = {e.get("component", e["id"]) for e in drafts.elements(model) if drafts.is_block(e)}
-        about = digits.count(len(parts), "part")
+        about = format_count(len(parts), "part")
         if tree_drafts.is_tree(model):
-            about = f"tree of {digits.count(len(parts), 'event')}"
+            about = f"tree of {format_count(len(parts), 'event')}"
         about += ", unfinished" * bool(drafts.missing_step(model))
     # The name is the record's, so that the list can change it without touching the text.
     name = document.get("name", "")

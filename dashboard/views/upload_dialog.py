@@ -6,11 +6,12 @@ from pathlib import PurePath
 import streamlit as st
 
 import relcore
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
 from dashboard.state.line import open_line
 from dashboard.state.upload import Upload
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation, upload_findings, upload_options
+from relcore import format_count
 
 _FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
 _READS = f"{_FORMATS}; a list of links or of parts, or a connection matrix."
@@ -88,7 +89,7 @@ def _chosen() -> Upload[relcore.Reading] | None:
 
 def _summary(reading: relcore.Reading) -> str:
     if isinstance(tree := reading.model, relcore.FaultTree):
-        sizes = digits.count(len(tree.gates), "gate"), digits.count(len(tree.events), "event")
+        sizes = format_count(len(tree.gates), "gate"), format_count(len(tree.events), "event")
         return " · ".join([f"A fault tree with the top '{tree.top}'", *sizes])
     if reading.question and not reading.nodes:
         return "There is something to settle before it opens."
@@ -97,11 +98,11 @@ def _summary(reading: relcore.Reading) -> str:
     one_way, two_way = reading.one_way_links, reading.links - reading.one_way_links
     ways = "two-way" if not one_way else "one-way" if not two_way else f"{one_way:,} one-way"
     facts = [
-        digits.count(len(reading.nodes), "node"),
-        f"{digits.count(reading.links, 'link')} ({ways})",
+        format_count(len(reading.nodes), "node"),
+        f"{format_count(reading.links, 'link')} ({ways})",
     ]
     if isinstance(reading.model, relcore.Network):
-        facts.append(f"{digits.count(len(reading.model.parts), 'part')} that can fail")
+        facts.append(f"{format_count(len(reading.model.parts), 'part')} that can fail")
     return " · ".join(facts)
 
 
@@ -123,6 +124,6 @@ def show_notes(workspace: Workspace) -> None:
     with st.container(key="upload-notes-shown"):
         if notes and model_number == workspace.model_number:
             warnings = sum(note.severity != "info" for note in notes)
-            tail = f" · {digits.count(warnings, 'warning')}" if warnings else ""
+            tail = f" · {format_count(warnings, 'warning')}" if warnings else ""
             with st.expander(f"How {escaping.markdown(name)} was read{tail}"):
                 upload_findings.show_notes(notes)

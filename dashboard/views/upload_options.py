@@ -9,10 +9,11 @@ import streamlit as st
 
 import relcore
 from dashboard.editing.lives import FORMS, PARAMETERS
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
 from dashboard.state.upload import Understood, Upload
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced, synced_choice
+from relcore import format_count
 
 _ROLES = {
     "ignore": "Not used",
@@ -138,7 +139,7 @@ def _columns(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     columns = reading.columns[:_MOST_COLUMNS]
     for table in dict.fromkeys(column.table for column in columns):
         own = [column for column in columns if column.table == table]
-        st.markdown(f"**{table.capitalize()}:** {digits.count(len(own), 'column')}")
+        st.markdown(f"**{table.capitalize()}:** {format_count(len(own), 'column')}")
         scrolls = len(own) > _COLUMNS_IN_VIEW
         with st.container(height=290 if scrolls else "content", border=scrolls, gap="xsmall"):
             for column in own:
@@ -254,7 +255,7 @@ def _missing_lives(upload: Upload[relcore.Reading], kind: str, count: int, time_
     option = f"{kind}_life"
     life = upload.options.get(option)
     st.checkbox(
-        f"Give a life to the {digits.count(count, kind)} with none",
+        f"Give a life to the {format_count(count, kind)} with none",
         **synced(f"upload-fill-{kind}", life is not None, tick),
     )
     if life is not None:

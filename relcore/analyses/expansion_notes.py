@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from relcore.formats.draft import listed
 from relcore.model import nesting
 from relcore.model.lifetimes import Exponential
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, Taken, near_ratios
+from relcore.wording import quoted_list
 
 _TIMES_IN_NOTE = 5
 
@@ -18,8 +18,9 @@ def on_alpha_factors(network: Network) -> Iterator[Note]:
         prefix + group.id: None for prefix, group in nesting.groups(network) if group.alpha
     }:
         text = (
-            f"The alpha factors of {listed(groups)} are used with the formula for non-staggered "
-            "testing. It gives the common causes a larger share than that for staggered testing."
+            f"The alpha factors of {quoted_list(groups)} are used with the formula for "
+            "non-staggered testing. It gives the common causes a larger share than that for "
+            "staggered testing."
         )
         yield Note(text, "alpha-non-staggered")
 
@@ -39,13 +40,13 @@ def on_causes_with_repair(network: Network) -> Iterator[Note]:
         text = (
             "With repair, a common cause strikes at a constant rate, which is its share of a "
             "member's failures in the long run. The members' own lives are stretched to leave "
-            f"room for it, and 'split' is not used: {listed(restored)}."
+            f"room for it, and 'split' is not used: {quoted_list(restored)}."
         )
         yield Note(text, "cause-as-rate", parts=restored)
     if unrestored:
         text = (
             "In these figures a common cause is a rate, so it is split by hazard and not by "
-            f"probability, although it is never repaired: {listed(unrestored)}."
+            f"probability, although it is never repaired: {quoted_list(unrestored)}."
         )
         yield Note(text, "cause-as-rate", parts=unrestored)
 
@@ -60,7 +61,7 @@ def on_rounded_times(network: Network) -> Iterator[Note]:
         if any(test.interval in taken or test.first in taken for test in part.tests)
     ]
     text = (
-        f"The test times of {listed(names)} are in a simple ratio to another interval but for "
+        f"The test times of {quoted_list(names)} are in a simple ratio to another interval but for "
         "rounding. They are taken to be in it, so that the tests stay in step: "
         f"{_ratios(taken, 'as')}."
     )

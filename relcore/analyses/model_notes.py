@@ -7,7 +7,6 @@ import numpy as np
 from relcore.analyses import expansion_notes
 from relcore.engines.arguments import checked_model
 from relcore.engines.repair import proof_test_times
-from relcore.model import checks
 from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
@@ -16,6 +15,7 @@ from relcore.notes import Note
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives, modules
 from relcore.structure.off_path import parts_on_no_path
+from relcore.wording import quote
 
 _NAMES_IN_NOTE = 5
 _REPAIR_UNUSED = Note(
@@ -153,7 +153,7 @@ def _hand_back_matters(part: ExpandedPart) -> bool:
 
 def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
     if caveats := {name: caveat for name, life in lives.items() if (caveat := life.caveat())}:
-        listed = _some(f"{checks.quote(name)} ({caveat})" for name, caveat in caveats.items())
+        listed = _some(f"{quote(name)} ({caveat})" for name, caveat in caveats.items())
         text = f"These lives differ notably from what their parameters suggest: {listed}."
         yield Note(text, "life-caveat", "warning", parts=caveats)
     if 0 < len(fixed := [name for name, life in lives.items() if not life.timed]) < len(lives):
@@ -210,7 +210,7 @@ def _on_unused(network: Network) -> Iterator[Note]:
 
 
 def _quoted(names: Iterable[str]) -> str:
-    return _some(map(checks.quote, names))
+    return _some(map(quote, names))
 
 
 def _some(entries: Iterable[str]) -> str:

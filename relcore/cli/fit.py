@@ -10,11 +10,11 @@ from relcore import Fits, LifeData, ModelError, Note
 from relcore.analyses.field_data.fit import FITTED
 from relcore.cli import output
 from relcore.cli.importing import TEXT_OPTIONS, chosen_columns
-from relcore.formats.draft import counted, listed
 from relcore.formats.text.dates import ORDERS
-from relcore.model.checks import quote, suggestion
+from relcore.model.checks import suggestion
 from relcore.results import digits
 from relcore.results.record import json_notes
+from relcore.wording import format_count, quote, quoted_list
 
 
 @click.command()
@@ -45,7 +45,7 @@ def fit(
     if reading.error is not None:
         raise reading.error
     if part is not None and part not in reading.parts:
-        known = f" The parts are {listed(reading.parts)}." if any(reading.parts) else ""
+        known = f" The parts are {quoted_list(reading.parts)}." if any(reading.parts) else ""
         raise ModelError(
             f"There is no part {quote(part)}.{suggestion(part, reading.parts) or known}"
         )
@@ -100,7 +100,9 @@ def _show(name: str, result: Fits, unit: str) -> None:
     level = f"{100 * result.best.confidence:.10g}% " + (
         "profile-likelihood bounds" if result.failed else "one-sided bound"
     )
-    units = f"{counted(result.failed, 'failure')}, {counted(result.suspended, 'suspension')}"
+    units = (
+        f"{format_count(result.failed, 'failure')}, {format_count(result.suspended, 'suspension')}"
+    )
     output.print_heading(name, units, unit and f"times in {unit}", level)
     rows = []
     for each in result.fits:

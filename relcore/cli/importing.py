@@ -10,7 +10,7 @@ from relcore.errors import ModelError
 from relcore.formats.importer.reading import read
 from relcore.formats.options import Options
 from relcore.formats.registry import FORMATS
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 TEXT_OPTIONS = {
     "encoding": click.option(

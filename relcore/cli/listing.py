@@ -9,7 +9,7 @@ import relcore
 from relcore import Branch, Network, Path, format_probability
 from relcore.cli import output
 from relcore.cli.running import by_option, runs, time_option
-from relcore.formats.draft import counted
+from relcore.wording import format_count
 
 
 def _limit_option(what: str, default: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -48,7 +48,7 @@ def cuts(model: Network, found: relcore.CutList) -> None:
 @runs(relcore.reduction_steps)
 def reduce(model: Network, found: relcore.ReductionSteps) -> None:
     """Merge series and parallel links, step by step."""
-    output.print_heading(model.name, _at(model, found.time), counted(len(found.steps), "step"))
+    output.print_heading(model.name, _at(model, found.time), format_count(len(found.steps), "step"))
     _print_numbered(
         ["Step", "Rule", "Removes", "Adds"],
         (
@@ -62,7 +62,7 @@ def reduce(model: Network, found: relcore.ReductionSteps) -> None:
     )
     click.echo()
     output.print_heading(
-        f"Left: {counted(len(found.links), 'link')}, {counted(len(found.nodes), 'node')}"
+        f"Left: {format_count(len(found.links), 'link')}, {format_count(len(found.nodes), 'node')}"
     )
     output.print_table(
         ["Link", "From", "To", "Way", "R"],
@@ -119,7 +119,7 @@ def _listed(names: Iterable[str]) -> str:
 
 
 def _how_many(count: int, noun: str, complete: bool) -> str:
-    return ("" if complete else "the first ") + counted(count, noun)
+    return ("" if complete else "the first ") + format_count(count, noun)
 
 
 def _at(model: Network, time: float) -> str:

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 
 import click
 
-from relcore.formats.draft import listed
 from relcore.results import digits
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
 from relcore.results.uncertainty import Band, DataPriority
+from relcore.wording import quoted_list
 from relcore.work import Progress
 
 _DIGITS = 7
@@ -77,7 +77,7 @@ def print_priorities(priorities: Sequence[DataPriority]) -> None:
         click.echo()
         print_table(
             ("Better data on", "Share of the doubt"),
-            ((f"the {p.of} of {listed(p.parts)}", f"{p.share:.0%}") for p in priorities[:10]),
+            ((f"the {p.of} of {quoted_list(p.parts)}", f"{p.share:.0%}") for p in priorities[:10]),
         )
 
 

@@ -10,6 +10,7 @@ from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.network import Network
 from relcore.results.result import times_array
+from relcore.wording import quote
 
 MAX_TIMES = 100_000
 MAX_TRIALS = 10**12
@@ -18,7 +19,7 @@ MAX_TRIALS = 10**12
 def checked_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise ModelError(
-            f"Expected a model, not {checks.quote(model)}. Read a file with relcore.load first."
+            f"Expected a model, not {quote(model)}. Read a file with relcore.load first."
         )
     return model
 

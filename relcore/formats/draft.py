@@ -1,16 +1,13 @@
 """What every reader returns: a file's content as tables, before any of it has a meaning."""
 
-from collections.abc import Collection, Container, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.questions import Question, flag_of
-from relcore.model.checks import quote
 from relcore.notes import Note, Severity
-
-_MOST_LISTED = 5
+from relcore.wording import quoted_list
 
 
 @dataclass(slots=True)
@@ -80,7 +77,7 @@ class Draft:
         found = [name if name in known else self.aliases.get(name, name) for name in names]
         if taken := [f"{old} = {new}" for old, new in zip(names, found, strict=True) if old != new]:
             self.note(
-                f"Nodes were found by their other names in the file: {listed(taken)}.",
+                f"Nodes were found by their other names in the file: {quoted_list(taken)}.",
                 "alias",
                 "info",
             )
@@ -100,14 +97,3 @@ def _note(text: str, code: str, severity: Severity, **details: Any) -> Note:
         details["flags"] = flag_of(option)
     kind = Question if severity == "question" or "choices" in details else Note
     return kind(text, code, severity, **details)
-
-
-def listed(names: Collection[Any]) -> str:
-    """The first few names, for a message."""
-    shown = ", ".join(quote(name) for name in islice(names, _MOST_LISTED))
-    more = len(names) - _MOST_LISTED
-    return f"{shown} and {more:,} more" if more > 0 else shown
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,6 +7,7 @@ from typing import TypedDict
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
+from relcore.wording import quote
 
 Source = str | os.PathLike[str] | bytes
 
@@ -42,7 +43,7 @@ def check_options(options: Options) -> None:
         if options.get(name) is not None:
             checks.text(options.get(name), name)
     if options.get("decimal") not in (None, ".", ","):
-        raise ModelError(f"'decimal' must be '.' or ',', not {checks.quote(options['decimal'])}.")
+        raise ModelError(f"'decimal' must be '.' or ',', not {quote(options['decimal'])}.")
     for name in ("directed", "idle_when_down"):
         if not isinstance(options.get(name), bool | None):
             raise ModelError(f"'{name}' must be True, False or None.")

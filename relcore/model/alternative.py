@@ -8,6 +8,7 @@ from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.lifetimes import Life
 from relcore.model.maintenance import TIMES, check_times
+from relcore.wording import quote
 
 MAX_ALTERNATIVES = 100
 
@@ -52,7 +53,7 @@ class Alternative:
 
 def read_alternatives(entries: object) -> tuple[Alternative, ...]:
     if not isinstance(entries, list | tuple):
-        raise ModelError(f"expected a list in square brackets, not {checks.quote(entries)}.")
+        raise ModelError(f"expected a list in square brackets, not {quote(entries)}.")
     makes = []
     for number, entry in enumerate(entries, 1):
         with checks.at(f"make {number}"):
@@ -63,12 +64,12 @@ def read_alternatives(entries: object) -> tuple[Alternative, ...]:
 
 def checked_alternatives(given: object) -> tuple[Alternative, ...] | None:
     if not isinstance(given, list | tuple):
-        raise ModelError(f"'alternatives' must be a list, not {checks.quote(given)}.")
+        raise ModelError(f"'alternatives' must be a list, not {quote(given)}.")
     if len(given) > MAX_ALTERNATIVES:
         raise ModelError(f"a part has at most {MAX_ALTERNATIVES} 'alternatives'.")
     for make in given:
         fields.check_kind(make, "alternatives", Alternative)
     for name, count in Counter(make.name for make in given).items():
         if count > 1:
-            raise ModelError(f"two of its 'alternatives' are named {checks.quote(name)}.")
+            raise ModelError(f"two of its 'alternatives' are named {quote(name)}.")
     return tuple(given) or None

@@ -5,6 +5,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
+from relcore.wording import quote
 
 MAX_TEXT = 2000
 
@@ -35,7 +36,7 @@ class Annotation:
 
     def __post_init__(self) -> None:
         if not isinstance(self.text, str) or not self.text.strip():
-            raise ModelError(f"'text' must be some text, not {checks.quote(self.text)}.")
+            raise ModelError(f"'text' must be some text, not {quote(self.text)}.")
         if len(self.text) > MAX_TEXT:
             raise ModelError(f"The text of a note has at most {MAX_TEXT:,} characters.")
         checks.store(self, x=checks.number(self.x, "x"), y=checks.number(self.y, "y"))
@@ -49,7 +50,7 @@ class Annotation:
 
 def read_annotations(entries: object) -> tuple[Annotation, ...]:
     if not isinstance(entries, list | tuple):
-        raise ModelError(f"expected a list in square brackets, not {checks.quote(entries)}.")
+        raise ModelError(f"expected a list in square brackets, not {quote(entries)}.")
     notes = []
     for number, entry in enumerate(entries, 1):
         with checks.at(f"note {number}"):
@@ -60,7 +61,7 @@ def read_annotations(entries: object) -> tuple[Annotation, ...]:
 
 def checked_annotations(notes: object) -> tuple[Annotation, ...] | None:
     if not isinstance(notes, list | tuple | None):
-        raise ModelError(f"'annotations' must be a list, not {checks.quote(notes)}.")
+        raise ModelError(f"'annotations' must be a list, not {quote(notes)}.")
     for note in notes or ():
         fields.check_kind(note, "annotations", Annotation)
     return tuple(notes or ()) or None

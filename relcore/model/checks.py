@@ -8,23 +8,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from relcore.errors import ModelError
+from relcore.wording import LONGEST_QUOTE, quote
 
-_LONGEST_QUOTE = 80
 _MOST_NAMES_SEARCHED = 5000
-
-
-def quote(value: object) -> str:
-    """A user's value as it should stand in a message: quoted if text, and never very long."""
-    if isinstance(value, int) and value.bit_length() > 256:
-        return "a number with very many digits"
-    shown = f"'{value}'" if isinstance(value, str) else str(value)
-    return shown if len(shown) <= _LONGEST_QUOTE else shown[:_LONGEST_QUOTE] + "…"
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
     """' Did you mean …?' for the nearest known name, or nothing."""
     folded = {other.casefold().strip(): other for other in known}
-    wanted = name.casefold().strip()[:_LONGEST_QUOTE]
+    wanted = name.casefold().strip()[:LONGEST_QUOTE]
     if wanted in folded:
         return f" Did you mean {quote(folded[wanted])}?"
     nearest = difflib.get_close_matches(wanted, list(folded)[:_MOST_NAMES_SEARCHED], n=1)

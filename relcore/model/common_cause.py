@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.fields import as_entry
 from relcore.model.lifetimes import Life
 from relcore.model.part import Part
+from relcore.wording import quote
 
 SPLITS = ("hazard", "probability")
 _MODELS = ("beta", "mgl", "alpha")

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
+from relcore.wording import quote
 
 MAX_LINKS = 50_000
 MAX_NODES = 2 * MAX_LINKS

@@ -7,6 +7,7 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
 from relcore.model.part import PartData
+from relcore.wording import quote
 
 
 class _Element(PartData):
@@ -82,7 +83,7 @@ class Node(_Element):
     @property
     def place(self) -> str:
         """How messages name this node."""
-        return f"Node {checks.quote(self.id)}"
+        return f"Node {quote(self.id)}"
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -120,9 +121,7 @@ class Link(_Element):
             if self.id != "":
                 checks.identifier(self.id, "id")
             if not isinstance(self.directed, bool):
-                raise ModelError(
-                    f"'directed' must be true or false, not {checks.quote(self.directed)}."
-                )
+                raise ModelError(f"'directed' must be true or false, not {quote(self.directed)}.")
             self._check_part()
         except ModelError as error:
             raise error.at(self.place) from None
@@ -131,5 +130,5 @@ class Link(_Element):
     def place(self) -> str:
         """How messages name this link."""
         if self.id:
-            return f"Link {checks.quote(self.id)}"
-        return f"Link from {checks.quote(self.start)} to {checks.quote(self.end)}"
+            return f"Link {quote(self.id)}"
+        return f"Link from {quote(self.start)} to {quote(self.end)}"

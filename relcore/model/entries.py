@@ -5,11 +5,12 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
-from relcore.model.checks import at, keyed, quote
+from relcore.model.checks import at, keyed
 from relcore.model.diagram import Diagram, check_size
 from relcore.model.elements import Link, Node
 from relcore.model.gates import Event, Gate
 from relcore.model.part import PART_FIELDS
+from relcore.wording import quote
 
 _NODE_KEYS = (*PART_FIELDS, "component", "subsystem", "vote", "x", "y")
 _LINK_KEYS = ("id", "directed", *PART_FIELDS, "component")

@@ -13,11 +13,11 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.diagram import Diagram, check_size
 from relcore.model.elements import Link, Node
 from relcore.model.gates import Event, Gate
 from relcore.model.network import Network
+from relcore.wording import quote
 
 
 def _derived(default: object = ()) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks
+from relcore.wording import quote
 
 
 def _as_it_stands(entry: Any) -> Any:
@@ -50,7 +51,7 @@ def read_fields(
 
 def check_kind(value: object, key: str, kind: type) -> None:
     if not isinstance(value, kind):
-        raise ModelError(f"'{key}' must be a relcore.{kind.__name__}, not {checks.quote(value)}.")
+        raise ModelError(f"'{key}' must be a relcore.{kind.__name__}, not {quote(value)}.")
 
 
 def as_entry(value: Any) -> Any:

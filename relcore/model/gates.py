@@ -7,6 +7,7 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
 from relcore.model.part import PartData
+from relcore.wording import quote
 
 GATE_TYPES = ("and", "or", "atleast", "not", "xor")
 
@@ -35,7 +36,7 @@ class Gate:
     label: str = ""
 
     def __post_init__(self) -> None:
-        with checks.at(f"Gate {checks.quote(self.id)}"):
+        with checks.at(f"Gate {quote(self.id)}"):
             checks.identifier(self.id, "id")
             checks.one_of(self.type, "type", GATE_TYPES)
             checks.text(self.label, "label")
@@ -50,9 +51,7 @@ class Gate:
             if self.min is not None:
                 checks.store(self, min=checks.whole_number(self.min, "min", least=1))
                 if self.min > count:
-                    raise ModelError(
-                        f"'min' is {checks.quote(self.min)}, but it has {count} inputs."
-                    )
+                    raise ModelError(f"'min' is {quote(self.min)}, but it has {count} inputs.")
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -77,11 +76,11 @@ class Event(PartData):
     label: str = ""
 
     def __post_init__(self) -> None:
-        with checks.at(f"Event {checks.quote(self.id)}"):
+        with checks.at(f"Event {quote(self.id)}"):
             checks.identifier(self.id, "id")
             checks.text(self.label, "label")
             if not isinstance(self.state, bool | None):
-                raise ModelError(f"'state' must be true or false, not {checks.quote(self.state)}.")
+                raise ModelError(f"'state' must be true or false, not {quote(self.state)}.")
             if (self.life is None) == (self.state is None):
                 raise ModelError("give it a 'life', or for a house event a 'state'; not both.")
             self._check_part_fields()

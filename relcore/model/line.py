@@ -12,6 +12,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
 from relcore.model.system import System
+from relcore.wording import quote
 
 MAX_UNITS = 50_000
 
@@ -177,18 +178,16 @@ class ConsecutiveLine(System):
         checks.store(self, n=n, k=k)
         if n > MAX_UNITS:
             raise LimitError(
-                f"'n' is {checks.quote(n)} and the limit is {MAX_UNITS:,} units. "
+                f"'n' is {quote(n)} and the limit is {MAX_UNITS:,} units. "
                 "Analyse a shorter stretch of the line."
             )
         if k > n:
-            raise ModelError(f"'k' is {checks.quote(k)}, but the line has only n = {n} units.")
+            raise ModelError(f"'k' is {quote(k)}, but the line has only n = {n} units.")
         if (self.load is None) == (self.life is None):
             raise ModelError("A consecutive line needs a 'load' or a 'life', and not both.")
         for key, kind in (("load", Load), ("life", Life), ("costs", Costs)):
             if not isinstance(value := getattr(self, key), kind | None):
-                raise ModelError(
-                    f"'{key}' must be a relcore.{kind.__name__}, not {checks.quote(value)}."
-                )
+                raise ModelError(f"'{key}' must be a relcore.{kind.__name__}, not {quote(value)}.")
         if self.load is not None:
             for behind, rate in enumerate(self.load.first_rates(k)):
                 if not 0 < rate < np.inf:

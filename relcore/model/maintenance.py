@@ -7,6 +7,7 @@ from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.fields import Field
 from relcore.model.lifetimes import Life
+from relcore.wording import quote
 
 TIMES = {
     "life": Field("Life", Life, Life.from_dict),
@@ -107,7 +108,7 @@ def read_test(entry: object) -> ProofTest:
 
 def read_spares(entries: object) -> tuple[Spare, ...]:
     if not isinstance(entries, list | tuple):
-        raise ModelError(f"expected a list such as [{{}}], not {checks.quote(entries)}.")
+        raise ModelError(f"expected a list such as [{{}}], not {quote(entries)}.")
     spares = []
     for number, entry in enumerate(entries, 1):
         with checks.at(f"spare {number}"):

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause, check_alike, check_shares
 from relcore.model.diagram import MAX_LINKS, MAX_NODES, Diagram, check_unique_ids
 from relcore.model.elements import Node
 from relcore.model.frozen_map import FrozenMap
 from relcore.model.part import Part, PartData
 from relcore.model.subsystem import Subsystem
+from relcore.wording import quote
 
 if TYPE_CHECKING:
     from relcore.model.network import Network

@@ -9,7 +9,6 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.model import checks, nesting
 from relcore.model.annotation import Annotation, checked_annotations, read_annotations
-from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause, read_causes
 from relcore.model.diagram import Diagram
 from relcore.model.elements import Link, Node
@@ -19,6 +18,7 @@ from relcore.model.lifetimes import Fixed, Life
 from relcore.model.part import PART_FIELDS, Part, PartData
 from relcore.model.subsystem import Subsystem, read_subsystems
 from relcore.model.system import System
+from relcore.wording import quote
 
 NETWORK_FIELDS: Mapping[str, Field] = {
     "crews": Field("Repair crews", int),

@@ -12,6 +12,7 @@ from relcore.model.alternative import Alternative, checked_alternatives, read_al
 from relcore.model.fields import Field
 from relcore.model.lifetimes import Life
 from relcore.model.maintenance import TIMES, ProofTest, Spare, check_times, read_spares, read_test
+from relcore.wording import quote
 
 MAX_COUNT = 10**9
 MAX_SPARES = 1000
@@ -95,12 +96,12 @@ class PartData:
             raise ModelError(f"'count' must be at most {MAX_COUNT:,}.")
         if (self.needed or 1) > (self.count or 1):
             raise ModelError(
-                f"'needed' is {checks.quote(self.needed)}, but the 'count' is {self.count or 1}."
+                f"'needed' is {quote(self.needed)}, but the 'count' is {self.count or 1}."
             )
 
     def _check_spares(self) -> None:
         if not isinstance(self.spares, list | tuple):
-            raise ModelError(f"'spares' must be a list, not {checks.quote(self.spares)}.")
+            raise ModelError(f"'spares' must be a list, not {quote(self.spares)}.")
         if len(self.spares) > MAX_SPARES:
             raise ModelError(f"a part has at most {MAX_SPARES:,} 'spares'.")
         for spare in self.spares:

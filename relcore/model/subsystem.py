@@ -6,10 +6,10 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, entries, fields
-from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause, read_causes
 from relcore.model.diagram import Diagram
 from relcore.model.elements import Link, Node
+from relcore.wording import quote
 
 _OPTIONAL = {
     "require": fields.Field("Require", str),

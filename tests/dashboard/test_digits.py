@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from dashboard.formatting import digits
-from relcore import Estimate
+from relcore import Estimate, format_count
 
 
 @pytest.mark.parametrize(
@@ -84,5 +84,5 @@ def test_durations_and_counts():
     assert [digits.duration(s) for s in seconds] == ["12.3 ms", "45 s", "10 min", "101 years"]
     assert [digits.duration(s) for s in (3e-6, 4.5e-8)] == ["3 µs", "45 ns"]
     assert [digits.with_unit(text, "year") for text in ("1", "1.2")] == ["1 year", "1.2 years"]
-    assert (digits.count(1, "part"), digits.count(10_000, "trial")) == ("1 part", "10,000 trials")
+    assert (format_count(1, "part"), format_count(10_000, "trial")) == ("1 part", "10,000 trials")
     assert [digits.percent(s) for s in (0.999, 0.999999998, 1)] == ["99.9%", "99.9999998%", "100%"]

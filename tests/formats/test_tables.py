@@ -143,7 +143,7 @@ def test_a_fault_or_a_doubt_is_named(text, message):
         ("from,to,reliability (%)\ns,t,0.9\n", "0.9 is 0.9%"),
         ("from,to,rate,owner\ns,t,0.1,Ada\n", "Columns not used: 'owner'"),
         ("from,to,rate\ns,t,0.1\nt,s,0.1\n", "listed in both directions"),
-        ("from,to\ns,Pump\npump,t\n", "different nodes: 'Pump', 'pump'"),
+        ("from,to\ns,Pump\npump,t\n", "different nodes: 'Pump' and 'pump'"),
         ("from,to\ns,t\nt,t\n", "Dropped 1 self-loop"),
         ("from,to,rate\ns,t,1\n#s,t,1\n", "read as data, not as comments: 'Row 3'"),
         ("from,to,MTBF\ns,t,inf\n", "an infinite mean is a part that never fails: 'Row 2'"),
@@ -268,7 +268,7 @@ def test_a_million_empty_rows_are_not_too_many():
 def test_a_misspelt_node_is_pointed_out():
     assert "only one link" not in notes(CLEAN)
     typed = CLEAN.replace("\nmain pump", "\nmain pmup") + "s,t,0.5\n"
-    assert "no path passes through them: 'main pump', 'main pmup'" in notes(typed)
+    assert "no path passes through them: 'main pump' and 'main pmup'" in notes(typed)
 
 
 @pytest.mark.parametrize(

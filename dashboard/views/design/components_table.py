@@ -13,9 +13,9 @@ from dashboard.editing import drafts, part_cells, rows, tree_drafts
 from dashboard.editing.drafts import Draft
 from dashboard.editing.held_cells import HeldCells
 from dashboard.editing.rows import Row
-from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
+from relcore import format_count
 
 _HELP = {
     "From": "A name that is new adds a junction.",
@@ -70,7 +70,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
         pending = tables[table]
         grid = _grid(sheet, pending, search, more)
         st.button(
-            f"Select {digits.count(len(grid.names), 'row')}",
+            f"Select {format_count(len(grid.names), 'row')}",
             help="Then give them all one life in the panel beside the drawing.",
             on_click=sheet.select,
             args=(grid.names,),

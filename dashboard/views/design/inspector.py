@@ -10,11 +10,11 @@ import streamlit as st
 from dashboard.canvas import Sheet
 from dashboard.editing import drafts, edits, subsystems, tree_drafts
 from dashboard.editing.drafts import Entry, can_fail, is_link
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
 from dashboard.views.design import cause_panel, part_details, tree_panel
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
-from relcore import Life
+from relcore import Life, format_count
 
 
 def show(sheet: Sheet) -> None:
@@ -88,12 +88,12 @@ def _heading(sheet: Sheet, selected: Sequence[Entry]) -> str:
 
     entries = selected or list(drafts.elements(sheet.draft))
     parts, copies = count(entries), sum("subsystem" in entry for entry in entries)
-    counts = [digits.count(n, noun) for n, noun in ((parts, "part"), (copies, "subsystem")) if n]
+    counts = [format_count(n, noun) for n, noun in ((parts, "part"), (copies, "subsystem")) if n]
     if selected:
         return f"{' and '.join(counts) or format(len(selected), ',')} selected"
     if tree_drafts.is_tree(sheet.draft):
         gates = len(tree_drafts.gates(sheet.draft))
-        return f"{digits.count(gates, 'gate')} and {digits.count(len(entries) - gates, 'event')}"
+        return f"{format_count(gates, 'gate')} and {format_count(len(entries) - gates, 'event')}"
     stray = drafts.off_path(sheet.draft)
     idle = parts + copies - count(e for e in entries if e["id"] not in stray)
     idle -= sum("subsystem" in entry and entry["id"] not in stray for entry in entries)
@@ -212,7 +212,7 @@ def _vote(sheet: Sheet, node: Entry) -> None:
 
     options = synced("inspector-vote", node["vote"], change)
     st.number_input("Inputs needed", min_value=1, step=1, **options)
-    st.caption(f"It has {digits.count(inputs, 'incoming link')}.")
+    st.caption(f"It has {format_count(inputs, 'incoming link')}.")
 
 
 def _sharing(sheet: Sheet, selected: Sequence[Entry]) -> None:

@@ -14,7 +14,8 @@ from dashboard.editing import drafts, part_cells, pasted_cells
 from dashboard.editing.drafts import Draft
 from dashboard.editing.held_cells import HeldCells
 from dashboard.editing.tree_drafts import is_tree
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
+from relcore import format_count
 
 _KEY, _LAST = "tables-paste", "tables-last-paste"
 _MOST_LINES = 8
@@ -95,7 +96,7 @@ def _place(
         sheet.edit(lambda _: outcome.draft)
         paste.warnings = placed.unused
         if new := [name for name in outcome.added if isinstance(name, str)]:
-            paste.summary = f"Added {digits.count(len(new), 'row')}: {pasted_cells.listed(new)}."
+            paste.summary = f"Added {format_count(len(new), 'row')}: {pasted_cells.listed(new)}."
     paste.result, st.session_state[_LAST] = sheet.workspace.draft, paste
 
 
@@ -106,7 +107,7 @@ def _match(sheet: Sheet, paste: _Paste, *, add: bool = False) -> None:
         paste.question, paste.unknown = matched.question, matched.unknown
         paste.warnings = [f"Not applied: {line}" for line in matched.unused]
         if not paste.question:
-            paste.summary = f"Matched {digits.count(len(matched.names), 'part')} by name."
+            paste.summary = f"Matched {format_count(len(matched.names), 'part')} by name."
         if add and not paste.question:
             paste.summary += (
                 " Drag each new event onto a gate."
@@ -130,7 +131,7 @@ def _opened_on_blank_sheet(sheet: Sheet, paste: _Paste) -> bool:
         return False
     mission = draft.get("mission_time") if network.mission_time is None else network.mission_time
     sheet.workspace.load(replace(network, name=draft.get("name", ""), mission_time=mission))
-    paste.summary = f"Opened {digits.count(len(network.parts), 'part')}."
+    paste.summary = f"Opened {format_count(len(network.parts), 'part')}."
     _add_notes(paste, reading.notes)
     return True
 
@@ -162,5 +163,5 @@ def _show_account(sheet: Sheet, paste: _Paste) -> None:
             warn(warnings)
             if paste.unknown:
                 noun = "event" if is_tree(sheet.draft) else "block"
-                label = f"Add {digits.count(len(paste.unknown), noun)}"
+                label = f"Add {format_count(len(paste.unknown), noun)}"
                 st.button(label, on_click=lambda: again(paste.options, add=True))

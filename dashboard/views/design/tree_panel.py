@@ -5,8 +5,9 @@ import streamlit as st
 from dashboard.canvas import Sheet, gate_rule
 from dashboard.editing import drafts, tree_drafts, tree_edits
 from dashboard.editing.drafts import Entry
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
 from dashboard.widgets.inputs import reset_input, synced, synced_choice
+from relcore import format_count
 
 
 def show(sheet: Sheet, entry: Entry) -> None:
@@ -53,4 +54,4 @@ def _gate(sheet: Sheet, gate: Entry) -> None:
                 f"tree-min-{name}", gate["min"], lambda k: sheet.edit(tree_edits.set_min, name, k)
             )
             st.number_input("At least", min_value=1, step=1, **needed)
-    st.caption(f"{gate_rule(gate)}. It has {digits.count(len(gate['inputs']), 'input')}.")
+    st.caption(f"{gate_rule(gate)}. It has {format_count(len(gate['inputs']), 'input')}.")

@@ -9,7 +9,7 @@ from dashboard import widgets
 from dashboard.charts import style
 from dashboard.formatting import digits
 from dashboard.widgets import downloads, jobs
-from relcore import ConsecutiveLine
+from relcore import ConsecutiveLine, format_count
 
 # Up to 9 units the orders can be listed for every k, and up to this many for a small one.
 _MOST_UNITS = 12
@@ -39,7 +39,7 @@ def show(line: ConsecutiveLine) -> None:
     }
     part = "" if listed.complete else f", of which these are the first {len(orders):,}"
     st.caption(
-        f"The line can fail in {digits.count(listed.count, 'order')}{part}. Weighted by π, their "
+        f"The line can fail in {format_count(listed.count, 'order')}{part}. Weighted by π, their "
         "mean durations add up to L(k) and their failed units to N(k)."
     )
     downloads.show_table(table, key="line-order-table", name=f"{line.name} orders", shown=shown)

@@ -6,7 +6,7 @@ from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
 from dashboard.views.steps.walkthrough import Lesson, Stepper, listed, say
-from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps
+from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps, format_count
 
 _RULES = {
     "junction": "Junction",
@@ -101,8 +101,8 @@ def _explained(step: ReductionStep) -> tuple[str, str]:
 
 def _outcome(network: Network, found: ReductionSteps) -> tuple[str, str]:
     sizes = (
-        f"{digits.count(len(network.links), 'link')} and {digits.count(len(network.nodes), 'node')}"
-        f" → {digits.count(len(found.links), 'link')} and {digits.count(len(found.nodes), 'node')}"
+        f"{format_count(len(network.links), 'link')} and {format_count(len(network.nodes), 'node')}"
+        f" → {format_count(len(found.links), 'link')} and {format_count(len(found.nodes), 'node')}"
     )
     left = found.network()
     if len(found.links) == 1 and len(found.nodes) == 2 and not any(n.part for n in left.nodes):

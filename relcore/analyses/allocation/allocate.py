@@ -18,7 +18,6 @@ from relcore.engines.repair.independent.system import System
 from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.repair.proof_test_times import just_after
 from relcore.errors import LimitError, ModelError
-from relcore.formats.draft import listed
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Constant
@@ -28,6 +27,7 @@ from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.digits import format_number, format_probability
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
+from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
 MAX_COPIES = 100
@@ -156,7 +156,7 @@ def _at(time: float, network: Network) -> Floats:
     expansion = expand(network)
     if sampled := expansion.sampled:
         raise LimitError(
-            f"Allocation needs exact figures, and the spares of {listed(sampled)} can only be "
+            f"Allocation needs exact figures, and the spares of {quoted_list(sampled)} can only be "
             "simulated. Make them hot, or give the units exponential lives.",
             code="no-exact-method",
             parts=sampled,
@@ -243,9 +243,14 @@ def _notes(
         yield Note(text, "front-incomplete", option="effort")
     most = choices.max_copies
     if most > 1 and (full := [name for name, copies in best.copies.items() if copies == most]):
-        text = f"These parts have the {most} copies allowed, and more might pay: {listed(full)}."
+        text = (
+            f"These parts have the {most} copies allowed, and more might pay: {quoted_list(full)}."
+        )
         yield Note(text, "max-copies-reached", parts=full, option="max_copies")
     parts = choices.network.detailed_parts
     if idle := [name for name, part in parts.items() if part.alternatives and part.cost is None]:
-        text = f"The other makes of {listed(idle)} were not tried, as the part has no cost itself."
+        text = (
+            f"The other makes of {quoted_list(idle)} were not tried, as the part has no cost "
+            "itself."
+        )
         yield Note(text, "alternatives-unused", "warning", parts=idle)

@@ -13,9 +13,10 @@ from relcore.analyses.what_if.duplication import duplicate
 from relcore.errors import LimitError, ModelError
 from relcore.model import nesting
 from relcore.model.alternative import Alternative
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.network import Network
 from relcore.model.part import MAX_COUNT, Part
+from relcore.wording import quote
 
 _DIGITS_OF_A_TOTAL = 18
 _SLACK = 1 + Decimal("1e-13")

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from relcore.formats.draft import listed
 from relcore.formats.format import Format
 from relcore.formats.importer.reading import read
 from relcore.formats.text.units import base_of
@@ -15,6 +14,7 @@ from relcore.model.lifetimes import Life
 from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.model.part import PART_FIELDS, PartData
 from relcore.notes import Note
+from relcore.wording import quoted_list
 
 _CODE = "not-saved"
 # Any other of the `NETWORK_FIELDS` is taken to change figures.
@@ -56,7 +56,7 @@ def losses(model: Model, kept: Model, format: Format) -> list[Note]:
     for what, name in (*_of_parts(model, kept), *_of_groups(model, kept)):
         lost[what].append(name)
     for what, names in lost.items():
-        notes.append(Note(f"{lacks} {what} {listed(names)}.", _CODE, "warning", parts=names))
+        notes.append(Note(f"{lacks} {what} {quoted_list(names)}.", _CODE, "warning", parts=names))
     return notes
 
 

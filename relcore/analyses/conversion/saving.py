@@ -20,6 +20,7 @@ from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import json_notes
+from relcore.wording import quote
 
 WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
 
@@ -73,7 +74,7 @@ def export(model: Model, format: str = "json") -> Export:
     """
     entry = registry.TABLE[checks.one_of(format, "format", WRITABLE)]
     if not isinstance(model, Model):
-        raise ModelError(f"Only a model can be saved, not {checks.quote(model)}.")
+        raise ModelError(f"Only a model can be saved, not {quote(model)}.")
     if format != "json" and not isinstance(model, Network):
         raise ModelError("Only JSON can hold a consecutive line.", code="format-cannot-hold")
     written = _in_kind_of(format, model)

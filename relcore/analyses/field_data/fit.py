@@ -10,12 +10,12 @@ from relcore.errors import ModelError
 from relcore.fitting.bounds import Region
 from relcore.fitting.fits import Fit, Fits
 from relcore.fitting.likelihood import Likelihood
-from relcore.formats.draft import counted
 from relcore.model import checks
 from relcore.model.lifetimes import DISTRIBUTIONS, Exponential, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
+from relcore.wording import format_count
 from relcore.work import CancelEvent, Progress, Work
 
 FITTED = {name: family for name, family in DISTRIBUTIONS.items() if family.can_be_fitted}
@@ -125,14 +125,16 @@ def _without_age_zero(data: LifeData) -> tuple[LifeData, list[Note]]:
     notes = []
     if data.failures[:1] == (0,):
         text = (
-            f"Left out: {counted(data.failure_counts[0], 'failure')} at time 0. No life describes "
-            "a unit that never worked. If it failed before the first reading, give it as an "
-            "interval from 0 to that reading."
+            f"Left out: {format_count(data.failure_counts[0], 'failure')} at time 0. No life "
+            "describes a unit that never worked. If it failed before the first reading, give it as "
+            "an interval from 0 to that reading."
         )
         notes.append(Note(text, "failed-at-zero", "warning"))
         data = replace(data, failures=data.failures[1:], failure_counts=data.failure_counts[1:])
     if data.suspensions[:1] == (0,):
-        text = f"Left out: {counted(data.suspension_counts[0], 'unit')} with no time in service."
+        text = (
+            f"Left out: {format_count(data.suspension_counts[0], 'unit')} with no time in service."
+        )
         notes.append(Note(text, "suspended-at-zero"))
         counts = data.suspension_counts[1:]
         data = replace(data, suspensions=data.suspensions[1:], suspension_counts=counts)
@@ -169,8 +171,8 @@ def _not_fitted(names: list[str], reason: Note) -> Note:
 def _remarks(fits: Sequence[Fit], data: LifeData) -> Iterator[Note]:
     if data.failed < _FEW_FAILURES:
         yield Note(
-            f"With only {counted(data.failed, 'failure')}, the bounds are approximate: they hold "
-            "the truth somewhat less often than their level says.",
+            f"With only {format_count(data.failed, 'failure')}, the bounds are approximate: they "
+            "hold the truth somewhat less often than their level says.",
             "few-failures",
         )
     if fits[1:] and (unranked := [each.dist for each in fits if each.aicc is None]):

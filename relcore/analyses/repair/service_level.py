@@ -7,7 +7,6 @@ from dataclasses import replace
 from relcore.analyses.repair import sil_bands
 from relcore.analyses.repair.sil_bands import PFD_LIMITS, PFH_LIMITS, rank
 from relcore.errors import ModelError
-from relcore.formats.draft import listed
 from relcore.formats.text import units
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -15,6 +14,7 @@ from relcore.results.availability import Availability, AvailabilityPoint, Steady
 from relcore.results.digits import format_number
 from relcore.results.estimate import Estimate
 from relcore.results.service_levels import Safety, ServiceLevel
+from relcore.wording import quoted_list
 
 _LONG_RUN, _MISSION = "in the long run", "over the mission"
 
@@ -89,8 +89,8 @@ def _on_mission(network: Network, found: Safety) -> Iterator[Note]:
     end = found.mission_time * (1 + 1e-6)
     if untested := [name for name, test in tests.items() if end < max(test.start, test.interval)]:
         text = (
-            f"The mission is shorter than the proof test interval of {listed(untested)}. Its SIL "
-            "bands hold only if the system is as good as new at the start of each mission."
+            f"The mission is shorter than the proof test interval of {quoted_list(untested)}. Its "
+            "SIL bands hold only if the system is as good as new at the start of each mission."
         )
         yield Note(text, "sil-mission-short", "warning", parts=untested, option="mission_time")
     pairs = {

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.engines.exact import ExactSystem
-from relcore.formats.draft import listed
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
+from relcore.wording import quoted_list
 from relcore.work import Work
 
 # IEC 61508-1, tables 2 and 3: the upper ends of the bands of SIL 1 to 4, then the lower end of 4.
@@ -110,8 +110,8 @@ def _on_columns(network: Network) -> Iterator[Note]:
     if network.unused_columns:
         yield Note(
             "No SIL band is given: these columns of the model's table were not used, and may bear "
-            f"on PFDavg and PFH: {listed(network.unused_columns)}. If they do not matter, mark "
-            "them as irrelevant.",
+            f"on PFDavg and PFH: {quoted_list(network.unused_columns)}. If they do not matter, "
+            "mark them as irrelevant.",
             "sil-columns-unused",
             "warning",
             option="columns",
@@ -137,8 +137,8 @@ def _on_staying_down(network: Network) -> Iterator[Note]:
     if _is_down_without(network, certain):
         names = [graph.part_names[number] for number in certain]
         why = (
-            f", because these parts are never restored: {listed(names)}. Give them a repair, or a "
-            "proof test at the interval at which they are replaced"
+            f", because these parts are never restored: {quoted_list(names)}. Give them a repair, "
+            "or a proof test at the interval at which they are replaced"
         )
         text = f"No SIL band is given: the system ends up down for good{why if names else ''}."
         yield Note(text, _DOWN_FOR_GOOD, "warning", parts=names)
@@ -146,7 +146,8 @@ def _on_staying_down(network: Network) -> Iterator[Note]:
         names = [graph.part_names[number] for number in possible]
         text = (
             "No SIL band is given for PFH. The system may be down for good, because these parts "
-            f"are never restored: {listed(names)}. PFDavg includes that, but PFH does not show it."
+            f"are never restored: {quoted_list(names)}. PFDavg includes that, but PFH does not "
+            "show it."
         )
         yield Note(text, _MAY_STAY_DOWN, "warning", parts=names)
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.fitting.posterior import posterior_of
-from relcore.formats.draft import listed
 from relcore.model.lifetimes import Fixed, Life
 from relcore.model.network import Network
 from relcore.model.part import Part
 from relcore.notes import Note
+from relcore.wording import quoted_list
 from relcore.work import Work
 
 _NORMAL = NormalDist()
@@ -86,7 +86,7 @@ class Draws:
             self.of[life] = own = _Fitted(life, *random.permuted([levels, levels], axis=1))
             if not own.likelihood.is_fitted(life):
                 names = [name for name, _ in users]
-                text = f"The life of {listed(names)} does not fit the data behind its band."
+                text = f"The life of {quoted_list(names)} does not fit the data behind its band."
                 self.notes.append(Note(text, "stale-fit", "warning", parts=names))
 
     def model(self, draw: int) -> Network:

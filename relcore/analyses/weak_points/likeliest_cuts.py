@@ -10,7 +10,6 @@ from relcore.analyses.model_notes import model_notes
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.errors import LimitError, ModelError
-from relcore.formats.draft import listed
 from relcore.model import checks
 from relcore.model.network import Network
 from relcore.notes import Note
@@ -23,6 +22,7 @@ from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by, is_by_subsystem
 from relcore.structure.graph import Graph
 from relcore.structure.structure_function import structure_of
+from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
 MOST_RANKED_CUTS = 1000
@@ -127,7 +127,7 @@ def likeliest_cuts(
     complete, notes = False, []
     if sampled := expand(network).sampled:
         text = (
-            f"The spares of {listed(sampled)} have no exact method. Their probabilities are "
+            f"The spares of {quoted_list(sampled)} have no exact method. Their probabilities are "
             f"estimates from {SAMPLES:,} simulated lives, so small ones are rough or 0."
         )
         notes.append(Note(text, "spares-simulated", "warning", parts=sampled))

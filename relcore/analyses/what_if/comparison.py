@@ -16,13 +16,13 @@ from relcore.engines.contract import Request
 from relcore.errors import ModelError
 from relcore.formats.native.designs import checked_designs
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
 from relcore.structure.expansion import Expansion, expand
+from relcore.wording import quote
 from relcore.work import CancelEvent, Progress, Work
 
 _TOO_LARGE = Note(

@@ -10,7 +10,6 @@ from typing import Any
 from relcore.analyses.what_if.duplication_layout import Pair, placed
 from relcore.engines import arguments
 from relcore.errors import ModelError
-from relcore.formats.draft import listed
 from relcore.model import checks, nesting
 from relcore.model.common_cause import CommonCause
 from relcore.model.diagram import Diagram
@@ -19,6 +18,7 @@ from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import Gate
 from relcore.model.network import Network
 from relcore.notes import Note
+from relcore.wording import quote, quoted_list
 
 _COPY_SUFFIX = re.compile(r"(?<=\S) copy( \d+)?$")
 
@@ -54,11 +54,11 @@ def duplicate(network: Network, part: str) -> Network:
     _, diagram, inner = nesting.locate(network, checks.text(part, "part"))
     if part not in network.parts and inner not in diagram._blocks:
         if any(group.id == inner for group in diagram.common_cause):
-            text = f"{checks.quote(part)} is a common cause, which a copy does not help against."
+            text = f"{quote(part)} is a common cause, which a copy does not help against."
         elif inner in ids_in(network if diagram is network else diagram):
-            text = f"{checks.quote(part)} is not a part that can fail: it has no life."
+            text = f"{quote(part)} is not a part that can fail: it has no life."
         else:
-            text = f"There is no part {checks.quote(part)}.{checks.suggestion(part, network.parts)}"
+            text = f"There is no part {quote(part)}.{checks.suggestion(part, network.parts)}"
         raise ModelError(text, code="unknown-part", parts=[part], option="part")
     if isinstance(network, FaultTree):
         return _with_both_failing(network, part)
@@ -153,8 +153,8 @@ def on_common_causes(network: Network, parts: Iterable[str], adding: str = "copy
     if not members:
         return []
     text = (
-        f"A {adding} of {listed(members)} is not independent. It joins the part's common cause "
-        f"({listed(causes)}), so it does not help against that cause."
+        f"A {adding} of {quoted_list(members)} is not independent. It joins the part's common "
+        f"cause ({quoted_list(causes)}), so it does not help against that cause."
     )
     return [Note(text, "joins-common-cause", parts=members)]
 

@@ -23,7 +23,6 @@ from relcore.engines.contract import Request
 from relcore.engines.curves.landmarks import panel_edges
 from relcore.engines.exact import ExactSystem, exact_system
 from relcore.engines.nested import NestedSystem
-from relcore.formats.draft import listed
 from relcore.model import checks, nesting
 from relcore.model.kinds import Model
 from relcore.model.life_table import LifeTable
@@ -34,6 +33,7 @@ from relcore.numerics.quadrature import integrate
 from relcore.results.design import Gains, PartGain
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
+from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
 _TOLERANCE, _MOST_ROUNDING = 3e-7, 1e-7
@@ -152,14 +152,16 @@ def _improvable(network: Network) -> tuple[list[str], tuple[Note, ...]]:
     groups = (each for each in nesting.groups(network) if each[1].beta is None)
     if not (bound := {prefix + name: None for prefix, group in groups for name in group.members}):
         return list(network.parts), ()
-    text = f"No gain is given for {listed(bound)}: one more unit would need new 'mgl' or 'alpha'."
+    text = (
+        f"No gain is given for {quoted_list(bound)}: one more unit would need new 'mgl' or 'alpha'."
+    )
     return [name for name in network.parts if name not in bound], (
         Note(text, "gain-not-given", parts=bound),
     )
 
 
 def _on_sampled(parts: list[str], *, left_out: bool) -> Note:
-    text = f"The gains of {listed(parts)} have no exact method, so they are"
+    text = f"The gains of {quoted_list(parts)} have no exact method, so they are"
     if left_out:
         return Note(f"{text} left out. Use 'auto'.", "gain-not-given", parts=parts, option="engine")
     return Note(f"{text} simulated one by one.", "gain-simulated", parts=parts)

@@ -22,12 +22,12 @@ from relcore.engines.registry import ENGINES, TABLE
 from relcore.engines.repair import choice
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.results.availability_design import AvailabilitySweepPoint
 from relcore.results.design import Sweep, SweepPoint
 from relcore.results.result import Result
+from relcore.wording import quote
 from relcore.work import CancelEvent, Progress, Work
 
 MAX_VALUES = 10_000

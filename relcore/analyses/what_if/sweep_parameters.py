@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks, nesting
-from relcore.model.checks import quote
 from relcore.model.diagram import Diagram
 from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.network import Network
 from relcore.model.part import Part
+from relcore.wording import quote
 
 MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"
 OF_STRUCTURE = (VOTE, "count", "needed", "switch", "dormancy")

@@ -19,6 +19,7 @@ from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.notes import Note
 from relcore.results.record import Record, data_frame, json_notes
+from relcore.wording import quote
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
@@ -89,7 +90,7 @@ class Optimum:
             The designs at those costs.
         """
         if not isinstance(costs, Costs):
-            raise ModelError(f"'costs' must be a relcore.Costs, not {checks.quote(costs)}.")
+            raise ModelError(f"'costs' must be a relcore.Costs, not {quote(costs)}.")
         return replace(self, designs=_priced(*self._means(), costs))
 
     def best_k_map(self, *, theta1: Iterable[float], theta2: Iterable[float]) -> list[list[int]]:

@@ -8,10 +8,10 @@ from relcore.engines import dispatch
 from relcore.engines.contract import Request
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError
-from relcore.model.checks import quote
 from relcore.model.network import Network
 from relcore.structure.derived_lives.derived_life import fixed
 from relcore.structure.expansion import modules
+from relcore.wording import quote
 
 
 def as_drawn(network: Network, time: float) -> Network:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, counted, listed, part_row
+from relcore.formats.draft import Draft, Row, Table, part_row
 from relcore.formats.graphs import labels
 from relcore.formats.graphs.groups import Group, put_in_series, states_life
 from relcore.formats.importer.entries import name_of
@@ -18,11 +18,12 @@ from relcore.formats.native.document import FORMAT
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.units import is_clock_time
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.diagram import check_size
 from relcore.model.fields import Field, read_fields
 from relcore.model.network import NETWORK_FIELDS
 from relcore.model.part import PART_FIELDS, Part
+from relcore.wording import format_count, quote, quoted_list
 
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
@@ -110,8 +111,9 @@ def fill(draft: Draft, graph: Graph) -> None:
     draft.settings |= _take_fields(_own_names(graph.attributes), NETWORK_FIELDS, "The graph")
     if graph.redrawn:
         draft.note(
-            f"The arrowheads of {counted(graph.redrawn, 'link')} differ from the direction that "
-            "the file declares. The drawing was followed: a link with no arrowhead is two-way.",
+            f"The arrowheads of {format_count(graph.redrawn, 'link')} differ from the direction "
+            "that the file declares. The drawing was followed: a link with no arrowhead is "
+            "two-way.",
             "arrowheads",
         )
 
@@ -156,7 +158,7 @@ def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
     draft.aliases |= {name_of(key): name for key, name in names.items()}
     if repeated := {names[k]: graph.nodes[k] for k, name in wanted.items() if uses[name] > 1}:
         draft.note(
-            f"Nodes with the same label were kept apart by their ids: {listed(repeated)}.",
+            f"Nodes with the same label were kept apart by their ids: {quoted_list(repeated)}.",
             "renamed",
             # Blocks that can fail may have been meant as one part, drawn twice.
             "warning" if any(map(states_life, repeated.values())) else "info",

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from typing import NamedTuple, NoReturn
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted, listed
+from relcore.formats.draft import Draft
 from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs import labels
 from relcore.formats.graphs.attributes import Edge, Graph, fill
@@ -15,8 +15,8 @@ from relcore.formats.graphs.groups import Group, states_life
 from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.numerals import is_number
-from relcore.model.checks import quote
 from relcore.model.diagram import check_size
+from relcore.wording import format_count, quote, quoted_list
 
 Attributes = dict[str, str]
 Defaults = dict[str, ChainMap[str, str]]
@@ -84,12 +84,12 @@ def parse(text: str, draft: Draft) -> Graph:
     if parser.restated:
         draft.note(
             "Links with the same ends and key, or in a strict graph the same ends, are one link, "
-            f"whose last values hold: {listed(parser.restated)}.",
+            f"whose last values hold: {quoted_list(parser.restated)}.",
             "links-merged",
         )
     if hidden:
         draft.note(
-            f"Dropped {counted(hidden, 'invisible link')}, which only steer the layout.",
+            f"Dropped {format_count(hidden, 'invisible link')}, which only steer the layout.",
             "invisible-links",
         )
     return graph

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted, listed
+from relcore.formats.draft import Draft
 from relcore.formats.format import XML_PROLOGUE, Format
 from relcore.formats.graphs import labels
 from relcore.formats.graphs.attributes import Edge, Graph, fill
@@ -14,7 +14,8 @@ from relcore.formats.graphs.drawio_cells import Cell, cells_of, pages
 from relcore.formats.graphs.groups import states_life
 from relcore.formats.options import Options
 from relcore.formats.text.numerals import parse_numeral
-from relcore.model.checks import one_of, quote
+from relcore.model.checks import one_of
+from relcore.wording import format_count, quote, quoted_list
 
 # Dots, diamonds and crow's feet at the end of a line point nowhere.
 _ARROWHEADS = ("classic", "block", "open", "async", "doubleBlock")
@@ -29,7 +30,7 @@ def _read(draft: Draft, text: str, options: Options) -> None:
         linked = (name for name, page in found.items() if page.find(".//*[@edge='1']") is not None)
         draft.sheet = next(linked, draft.sheets[0])
         if others := [name for name in found if name != draft.sheet]:
-            text = f"Page {quote(draft.sheet)} was read. Pages not used: {listed(others)}."
+            text = f"Page {quote(draft.sheet)} was read. Pages not used: {quoted_list(others)}."
             draft.note(text, "sheets-unused", option="sheet")
     fill(draft, _Page(cells_of(found[draft.sheet]), draft).graph())
 
@@ -40,7 +41,7 @@ class _Page:
         self._root = next((cell for cell in cells.values() if not cell.ancestors), None)
         drawn = [cell for cell in cells.values() if cell.has("vertex") or cell.has("edge")]
         if hidden := [_title(cell) for cell in drawn if cell.is_hidden]:
-            text = f"Hidden shapes and connectors were left out: {listed(hidden)}."
+            text = f"Hidden shapes and connectors were left out: {quoted_list(hidden)}."
             draft.note(text, "hidden")
         self._cells = {cell.id: cell for cell in drawn if not cell.is_hidden}
         self._inside: dict[Cell, list[Cell]] = defaultdict(list)
@@ -100,7 +101,7 @@ class _Page:
             links.append(Edge(start.id, end.id, _way(cell), attributes))
         if loose:
             self._draft.note(
-                f"Left out {counted(len(loose), 'loose connector')}: {listed(loose)}. "
+                f"Left out {format_count(len(loose), 'loose connector')}: {quoted_list(loose)}. "
                 "A connector is a link only if both of its ends are attached to shapes.",
                 "loose-connectors",
             )
@@ -117,12 +118,12 @@ class _Page:
         shown = [cell for cell in cells if "group" not in cell.style]
         texts = {cell: _title(cell) for cell in shown if "text" in cell.style}
         if shapes := [_title(cell) for cell in shown if cell not in texts]:
-            text = f"Shapes with no connector attached were left out: {listed(shapes)}."
+            text = f"Shapes with no connector attached were left out: {quoted_list(shapes)}."
             self._draft.note(text, "shapes-unconnected")
         if texts:
             # Text with a number in it may be a life or a vote that was written beside a block.
             matters = any(re.search(r"\d", text) for text in texts.values())
-            text = f"Text that belongs to no shape was not used: {listed(texts.values())}."
+            text = f"Text that belongs to no shape was not used: {quoted_list(texts.values())}."
             self._draft.note(text, "text-unused", "warning" if matters else "info")
 
 

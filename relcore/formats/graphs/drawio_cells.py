@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 from relcore.errors import ModelError
 from relcore.formats.graphs import labels, xml_text
 from relcore.formats.limits import MAX_BYTES, MAX_ROWS, check_depth, check_items, check_length
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
+from relcore.wording import quote
 
 _OWN_PROPERTIES = ("id", "label", "placeholders", "link", "linkTarget", "tooltip", "tags")
 _LONGEST_LABEL = 100_000

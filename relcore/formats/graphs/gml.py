@@ -15,8 +15,9 @@ from relcore.formats.tables.header import roles_in
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.diagram import check_size
+from relcore.wording import quote
 
 Pairs = list[tuple[str, Any]]
 

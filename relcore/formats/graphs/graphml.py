@@ -14,12 +14,13 @@ from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.diagram import check_size
 from relcore.model.elements import Link, Node
 from relcore.model.fields import as_entry
 from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.notes import Note
+from relcore.wording import quote
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
-from relcore.formats.draft import Draft, Row, listed, part_row
+from relcore.formats.draft import Draft, Row, part_row
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
-from relcore.model.checks import quote
 from relcore.model.diagram import check_size
 from relcore.model.lifetimes import Fixed
+from relcore.wording import quote, quoted_list
 
 # Alone, each of these says where a thing is or how it is drawn.
 _EVERYDAY = {"shape", "scale", "location", "K", "M"}
@@ -66,11 +66,11 @@ def put_in_series(
             joints.append(part_row(place, {"life": Fixed(1.0)}, joint))
             link.given["to"] = node
     if idle:
-        draft.note(f"Group attributes not used: {listed(idle)}.", "group-attributes-unused")
+        draft.note(f"Group attributes not used: {quoted_list(idle)}.", "group-attributes-unused")
     if parts:
         draft.note(
             f"A group with a life was read as one part, whose failure cuts off everything in it: "
-            f"{listed(parts)}. If that life only sums up what is inside, remove it.",
+            f"{quoted_list(parts)}. If that life only sums up what is inside, remove it.",
             "group-life",
             parts=parts,
         )

@@ -13,8 +13,9 @@ from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.limits import check_items
 from relcore.formats.options import Options
 from relcore.formats.tables import edge_list
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.diagram import check_size
+from relcore.wording import quote
 
 _START = COMMENTS + r"""[^\r\n{]{2,500}[ \t,;|]\{(?:\}[ \t]*(?:[\r\n]|\Z)|'[^'\r\n]*':)"""
 _LONGEST_LINE = 20_000

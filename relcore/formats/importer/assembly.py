@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted, listed, question
+from relcore.formats.draft import Draft, question
 from relcore.formats.importer import finishing, plausibility
 from relcore.formats.importer.costs import COST
 from relcore.formats.importer.entries import Entry
@@ -13,12 +13,13 @@ from relcore.formats.importer.lives import life_of, statement_of
 from relcore.formats.native.document import HEADING
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as
-from relcore.model.checks import at, quote, suggestion
+from relcore.model.checks import at, suggestion
 from relcore.model.diagram import check_size
 from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Life
 from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.model.part import Part
+from relcore.wording import format_count, quote, quoted_list
 
 
 class Assembly:
@@ -67,8 +68,8 @@ class Assembly:
         if loops := [link.start for link in self.links if link.start == link.end]:
             self.links = [link for link in self.links if link.start != link.end]
             self._draft.note(
-                f"Dropped {counted(len(loops), 'self-loop')}, which cannot change the result: "
-                f"at {listed(loops)}.",
+                f"Dropped {format_count(len(loops), 'self-loop')}, which cannot change the result: "
+                f"at {quoted_list(loops)}.",
                 "self-loops",
                 "info",
             )
@@ -118,7 +119,8 @@ class Assembly:
                 )
         if strays:
             self._draft.note(
-                f"In the component table but not in the network: {listed([r.id for r in strays])}.",
+                "In the component table but not in the network: "
+                f"{quoted_list([r.id for r in strays])}.",
                 "not-in-network",
             )
 
@@ -175,7 +177,7 @@ class Assembly:
         if repeated:
             self._draft.note(
                 f"Everything that names the same component is one part, and fails together: "
-                f"{listed(repeated)}.",
+                f"{quoted_list(repeated)}.",
                 "shared-assumed",
                 parts=repeated,
                 choices=self._choices_of_component(),
@@ -208,7 +210,7 @@ class Assembly:
                 part.life = life
             if ends := [part.id for part in bare if part.kind == "node" and part.id in terminals]:
                 self._draft.note(
-                    f"The life given to nodes applies to {listed(ends)} too.", "terminals-fail"
+                    f"The life given to nodes applies to {quoted_list(ends)} too.", "terminals-fail"
                 )
 
     def _filler(self, kind: str, given: object) -> Life | None:
@@ -246,8 +248,8 @@ class Assembly:
             if silent and len(bare[kind]) < total:
                 names = [e.id or f"{e.start}-{e.end}" for e in silent]
                 self._draft.note(
-                    f"{counted(len(silent), kind)} with no life, taken as never failing: "
-                    f"{listed(names)}.",
+                    f"{format_count(len(silent), kind)} with no life, taken as never failing: "
+                    f"{quoted_list(names)}.",
                     "without-life",
                     parts=names,
                 )
@@ -270,7 +272,7 @@ class Assembly:
         if renamed:
             self._draft.note(
                 f"Links whose id was already in use were kept, as separate parts with new ids: "
-                f"{listed(renamed)}.",
+                f"{quoted_list(renamed)}.",
                 "renamed",
             )
 

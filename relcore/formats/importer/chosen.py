@@ -4,12 +4,13 @@ import re
 from collections.abc import Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer.costs import COST
 from relcore.formats.text import headings
 from relcore.formats.text.spelling import plain, squashed
 from relcore.formats.text.vocabulary import MEASURES, ROLES, Meaning
-from relcore.model.checks import quote, suggestion
+from relcore.model.checks import suggestion
+from relcore.wording import quote, quoted_list
 
 FALLBACK = "as fallback"
 IRRELEVANT = "irrelevant"
@@ -68,5 +69,5 @@ def check_chosen(draft: Draft, chosen: Mapping[str, str]) -> None:
     used = {chosen_for(kind, heading, chosen) for kind, heading in found}
     known = {heading: None for _, heading in found}
     for key in chosen.keys() - used:
-        hint = suggestion(str(key), known) or f" The columns are {listed(known) or 'none'}."
+        hint = suggestion(str(key), known) or f" The columns are {quoted_list(known) or 'none'}."
         raise ModelError(f"There is no column {quote(key)}.{hint}")

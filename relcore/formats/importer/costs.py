@@ -3,12 +3,12 @@
 import math
 import re
 
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer.layout import Layout
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import folded
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 COST = "cost"
 _CURRENCY = r"[$€£¥₩₹]|usd|eur|gbp|chf|jpy|krw|cny|inr|cad|aud"
@@ -49,7 +49,7 @@ def read_costs(layout: Layout, heading: str, mark: str, draft: Draft) -> dict[st
     amounts = {text: _amount(text) for text in layout.contents[heading].texts}
     known = {text: amount for text, amount in amounts.items() if amount}
     if len(currencies := {currency for _, currency in known.values()} - {""}) > 1:
-        text = f"Column {quote(heading)} mixes {listed(sorted(currencies))}, and was not used."
+        text = f"Column {quote(heading)} mixes {quoted_list(sorted(currencies))}, and was not used."
         draft.note(text, "cost-unread")
         return {}
     marks = {numeral.mark for numeral, _ in known.values()} - {""}
@@ -60,6 +60,6 @@ def read_costs(layout: Layout, heading: str, mark: str, draft: Draft) -> dict[st
         if mark or not numeral.is_ambiguous
     }
     if unread := [text for text in amounts if text not in costs]:
-        text = f"In column {quote(heading)}, no clear cost was found in {listed(unread)}."
+        text = f"In column {quote(heading)}, no clear cost was found in {quoted_list(unread)}."
         draft.note(f"{text} Those parts have none.", "cost-unread")
     return costs

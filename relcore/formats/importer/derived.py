@@ -6,7 +6,8 @@ from decimal import Decimal
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft
 from relcore.formats.importer.quantities import Value
-from relcore.model.checks import number, quote
+from relcore.model.checks import number
+from relcore.wording import quote
 
 _HAZARD_AT_B10 = -math.log(0.9)
 

@@ -9,7 +9,7 @@ import re
 from itertools import pairwise
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer import keywords, life_doubts, redundancy_doubts, status_doubts
 from relcore.formats.importer.content import Content
 from relcore.formats.importer.layout import Layout
@@ -20,7 +20,7 @@ from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.spelling import folded, squashed, word_set, words_in
 from relcore.formats.text.units import FAILURES
 from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _MOST_UNITS = 100
 WITH_UNIT = re.compile(
@@ -132,7 +132,8 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, blocks: bool)
     ending = "What is it?" if blocks else "It was not used."
     layout.doubt(
         heading,
-        f"{quote(heading)} holds {listed(content.texts)}, which could change the answer. {ending}",
+        f"{quote(heading)} holds {quoted_list(content.texts)}, which could change the answer. "
+        f"{ending}",
         "column-doubtful",
         [
             *(read_as(_ANSWERS[each], {heading: each}) for each in offered),
@@ -167,7 +168,8 @@ def _check_values(layout: Layout, heading: str) -> None:
         is_readable = all(re.search(r"\d ?\w+ ?/ ?[^\W\d]", word) for word in content.words)
         layout.doubt(
             heading,
-            f"{quote(heading)} holds {listed(content.texts)}. Every part was taken to run always.",
+            f"{quote(heading)} holds {quoted_list(content.texts)}. Every part was taken to run "
+            "always.",
             "column-doubtful",
             [read_as(_ANSWERS["duty"], {heading: "duty"})] * is_readable + [unused(heading)],
             blocks=is_readable,

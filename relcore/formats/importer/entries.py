@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, listed, question
+from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer import keywords
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.life_doubts import as_stated
@@ -20,8 +20,9 @@ from relcore.formats.questions import read_as
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.lifetimes import Life
+from relcore.wording import quote, quoted_list
 
 _PLAIN_ROLES = {role for role, _ in LABELS.values()} - {"ignore", "unit", "life", "dist"}
 _MOST_CHOICES = 4
@@ -108,7 +109,7 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
         _note_missing_counts(layout, with_lives, draft)
     if others:
         draft.note(
-            f"Neither a source nor a sink: {listed(others)} in {quote(headings['terminal'])}.",
+            f"Neither a source nor a sink: {quoted_list(others)} in {quote(headings['terminal'])}.",
             "not-a-terminal",
         )
 
@@ -119,7 +120,7 @@ def _note_missing_counts(layout: Layout, rows: list[tuple[str, Row]], draft: Dra
     blank = [n for n, row in rows if all(numerals.is_blank(row.cells.get(h, "")) for h in counts)]
     if 0 < 2 * len(blank) <= len(rows):
         draft.note(
-            f"These have no quantity, and were read as one unit each: {listed(blank)}.",
+            f"These have no quantity, and were read as one unit each: {quoted_list(blank)}.",
             "count-missing",
             "info",
             parts=blank,
@@ -149,7 +150,7 @@ def check_names(layout: Layout) -> None:
         for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))
     }
     free = {heading: free[heading] for heading in table.headings if heading in free}
-    columns = f"The columns are {listed(table.headings)}."
+    columns = f"The columns are {quoted_list(table.headings)}."
     if table.kind == "links" and not {"from", "to"} <= roles:
         pairs = likely_ends(free)[:_MOST_CHOICES]
         choices = [

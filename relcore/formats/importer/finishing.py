@@ -6,13 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer import safety_columns
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.upkeep import BETA, CAUSE, PACE
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.common_cause import CommonCause
 from relcore.model.network import Network
+from relcore.wording import quote, quoted_list
 
 _LABELS = {PACE: "duty cycle or factor", "test": "proof test", BETA: "β"}
 
@@ -40,7 +41,7 @@ def fit_fields_to_lives(parts: Sequence[Entry], draft: Draft) -> None:
             with at(part.place):
                 part.life = part.life.scaled(1 / fields.pop(PACE))
     for (what, why), names in dropped.items():
-        text = f"The {what} of {listed(names)} was not used, since {why}."
+        text = f"The {what} of {quoted_list(names)} was not used, since {why}."
         draft.note(text, "field-unused", "info" if what == "cost" else "warning", parts=names)
 
 
@@ -62,7 +63,9 @@ def take_common_causes(
                 betas[group].setdefault(beta, part)
     for group, entries in members.items():
         if len(betas[group]) != 1:
-            fault = f"has more than one β: {listed(betas[group])}" if betas[group] else "has no β"
+            fault = (
+                f"has more than one β: {quoted_list(betas[group])}" if betas[group] else "has no β"
+            )
             raise ModelError(
                 f"{entries[-1].place}: the common cause {quote(group)} of "
                 f"{quote(entries[-1].name)} {fault}. Give it one under 'common cause beta'."
@@ -70,7 +73,7 @@ def take_common_causes(
         if sum(map(_units, entries)) == 1:
             lone.append(entries[0].name)
     if lone:
-        text = f"A common cause needs two units or more, so none was made for {listed(lone)}."
+        text = f"A common cause needs two units or more, so none was made for {quoted_list(lone)}."
         draft.note(text, "field-unused", parts=lone)
         # In a series the β of a single unit changes nothing, but linked rows may be redundant.
         if not draft.tables[0].in_series:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.text.spelling import folded, plain, squashed, word_set, words_in
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 # A "required" sink is one of a system that must feed them all.
 TERMINALS = {

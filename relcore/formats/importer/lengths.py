@@ -7,7 +7,7 @@ from relcore.formats.questions import read_as, unused
 from relcore.formats.text.numerals import is_number, parse_numeral
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 
 def settle(layouts: Sequence[Layout]) -> None:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer.entries import Entry, name_of
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.upkeep import Upkeep
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import plain
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _OF_A_PLACE = ("count", "needed", "parallel", "redundancy", "spares", "common cause")
 
@@ -103,7 +103,11 @@ def give_lives(entries: Sequence[Entry], types: Sequence[Entry], draft: Draft) -
                 kind.upkeep.fields | mine.fields,
             )
     if taken:
-        draft.note(f"Lives were taken from the list of types: {listed(taken)}.", "by-type", "info")
+        draft.note(
+            f"Lives were taken from the list of types: {quoted_list(taken)}.", "by-type", "info"
+        )
     if own:
-        text = f"Rows with a life of their own kept it, in place of their type's: {listed(own)}."
+        text = (
+            f"Rows with a life of their own kept it, in place of their type's: {quoted_list(own)}."
+        )
         draft.note(text, "own-life-kept")

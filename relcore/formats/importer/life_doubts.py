@@ -3,7 +3,7 @@
 import math
 import re
 
-from relcore.formats.draft import Row, listed
+from relcore.formats.draft import Row
 from relcore.formats.importer.chosen import FALLBACK
 from relcore.formats.importer.layout import Layout
 from relcore.formats.options import Options
@@ -13,7 +13,7 @@ from relcore.formats.text.headings import meaning_of, subject_words
 from relcore.formats.text.spelling import squashed, word_set, words_in
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE, Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _CHANCES = word_set("r rt prob probability availability unavailability verfügbarkeit disponibilité")
 _ANYTHING = ("weight", "value")
@@ -245,7 +245,7 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
         is_loose = squashed(heading) == "rate" and len(content.first(2)) > 1
         blocks = is_loose and min(content.numbers) >= 1 and max(content.numbers) >= 10
         ending = "What is it?" if blocks else "They were taken as failures per unit of time."
-        text = f"{quote(heading)} holds {listed(content.texts)} and names no unit. {ending}"
+        text = f"{quote(heading)} holds {quoted_list(content.texts)} and names no unit. {ending}"
         choices = [*choices_of_unit(layout, heading, role), unused(heading)]
         layout.doubt(heading, text, "rate-doubtful", choices, blocks=blocks)
     elif role == "location" and is_bare and squashed(heading) == "location":

@@ -20,10 +20,11 @@ from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.units import Unit
 from relcore.formats.text.vocabulary import FAMILIES, OF_LIFE, QUANTITIES, Meaning
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
+from relcore.wording import quote
 
 PERFECT = "perfect"
 NEVER_FAILS = Fixed(1.0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore.errors import LimitError, ModelError
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer import safety_columns
 from relcore.formats.importer.columns import Column
 from relcore.formats.importer.entries import Entry
@@ -18,9 +18,9 @@ from relcore.formats.questions import Question
 from relcore.formats.tables import delimited
 from relcore.formats.tables.grid import table_of
 from relcore.formats.tables.header import named_header
-from relcore.model.checks import quote
 from relcore.model.part import PART_FIELDS
 from relcore.notes import Note
+from relcore.wording import quote, quoted_list
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +126,6 @@ def _by_name(entries: list[Entry], draft: Draft) -> dict[str, dict[str, Any]]:
     if BETA in beyond:
         safety_columns.keep(draft, [BETA])
     for key, names in sorted(beyond.items()):
-        text = f"The {key} of {listed(names)} is not a field of a part, and was not used."
+        text = f"The {key} of {quoted_list(names)} is not a field of a part, and was not used."
         draft.note(text, "field-unused", parts=names)
     return parts

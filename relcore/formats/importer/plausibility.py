@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.keywords import speaks_of_several
 from relcore.formats.questions import Choice
+from relcore.wording import quoted_list
 
 
 def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
@@ -14,7 +15,7 @@ def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
     spellings = Counter(folded.values())
     if alike := [name for name in nodes if spellings[folded[name]] > 1]:
         draft.note(
-            f"These look alike, but are different nodes: {listed(alike)}.",
+            f"These look alike, but are different nodes: {quoted_list(alike)}.",
             "lookalikes",
             parts=alike,
         )
@@ -25,7 +26,7 @@ def note_several(entries: Sequence[Entry], draft: Draft) -> None:
     if names := [e.id for e in single if not e.is_out and speaks_of_several(e.id)]:
         draft.note(
             f"These were read as one unit each, though their names speak of several: "
-            f"{listed(names)}. A 'count', a 'redundancy' or a node's 'vote' would be used.",
+            f"{quoted_list(names)}. A 'count', a 'redundancy' or a node's 'vote' would be used.",
             "several-in-name",
             parts=names,
         )
@@ -36,7 +37,7 @@ def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
     if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
         draft.note(
             f"Links listed in both directions were read as two parallel two-way links: "
-            f"{listed(both)}. If each row is one direction, say so.",
+            f"{quoted_list(both)}. If each row is one direction, say so.",
             "both-directions",
             choices=[
                 Choice("each row is one direction", {"directed": True}),
@@ -53,7 +54,7 @@ def note_dead_ends(links: Sequence[Entry], terminals: Sequence[str], draft: Draf
     ends = set(terminals)
     if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
         draft.note(
-            f"These nodes have only one link, so no path passes through them: {listed(loose)}. "
-            "Check their spelling if one should.",
+            "These nodes have only one link, so no path passes through them: "
+            f"{quoted_list(loose)}. Check their spelling if one should.",
             "dead-ends",
         )

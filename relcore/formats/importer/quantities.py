@@ -13,7 +13,7 @@ from relcore.formats.questions import read_as, unused
 from relcore.formats.text import notations, numerals
 from relcore.formats.text.units import Unit, multiple, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _WITH_UNITS = ("time", "log time", "rate", "length")
 

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
-from relcore.formats.draft import Draft, listed, question
+from relcore.formats.draft import Draft, question
 from relcore.formats.importer import (
     columns,
     compound,
@@ -34,11 +34,12 @@ from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.questions import Question
 from relcore.formats.text import decoding
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.kinds import Model
 from relcore.model.network import Network
 from relcore.notes import Note
 from relcore.results.record import json_notes
+from relcore.wording import quote, quoted_list
 
 _PREVIEWED = 5
 
@@ -205,7 +206,7 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     if missing := [role for role, names in (("source", sources), ("sink", sinks)) if not names]:
         ask = f"Choose the {' and the '.join(missing)}: the file does not say."
         flags = ", ".join(f"--{role}" for role in missing)
-        text = f"{ask} Its nodes are {listed(parts.nodes)}."
+        text = f"{ask} Its nodes are {quoted_list(parts.nodes)}."
         raise question(text, "which-terminals", f"{missing[0]}s", flags)
     plausibility.note_dead_ends(parts.links, [*sources, *sinks], draft)
     return parts.network(sources, sinks, options.get("require"))
@@ -231,7 +232,9 @@ def entries_in(
     if types:
         library.give_lives([*entries, *rows], [row for row in types if not row.is_out], draft)
     if out := [entry.name for entry in (*entries, *rows) if entry.is_out]:
-        draft.note(f"Out of service, and left out: {listed(out)}.", "out-of-service", parts=out)
+        draft.note(
+            f"Out of service, and left out: {quoted_list(out)}.", "out-of-service", parts=out
+        )
     return entries, rows
 
 

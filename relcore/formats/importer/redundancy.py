@@ -11,9 +11,9 @@ from relcore.formats.importer import keywords
 from relcore.formats.questions import read_as
 from relcore.formats.text.spelling import folded
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.checks import quote
 from relcore.model.maintenance import Spare
 from relcore.model.part import MAX_COUNT, MAX_SPARES
+from relcore.wording import quote
 
 ROLES = ("count", "parallel", "needed", "redundancy", "spares", "dormancy", "switch")
 

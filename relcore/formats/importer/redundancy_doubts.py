@@ -2,13 +2,12 @@
 
 import re
 
-from relcore.formats.draft import listed
 from relcore.formats.importer import keywords
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.life_doubts import is_unknown
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text.spelling import folded
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 
 def is_suggested(layout: Layout, heading: str) -> bool:
@@ -53,7 +52,8 @@ def ask(layout: Layout, heading: str, *, may_block: bool) -> None:
     ending = "Does it?" if is_readable else advice
     layout.doubt(
         heading,
-        f"{quote(heading)} holds {listed(found or content.texts)}, which may mean redundant units. "
+        f"{quote(heading)} holds {quoted_list(found or content.texts)}, which may mean redundant "
+        "units. "
         + (ending if blocks else "It was not used; a column 'redundancy' or 'spares' would be."),
         "column-doubtful",
         [*[read_as("it does", {heading: "redundancy"})] * is_readable, *by_count, unused(heading)],

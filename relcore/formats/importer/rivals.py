@@ -9,7 +9,7 @@ from relcore.formats.importer.content import Content
 from relcore.formats.importer.layout import Layout
 from relcore.formats.questions import read_as
 from relcore.formats.text.vocabulary import NAME_ROLES, OF_LIFE, Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _IN_SEVERAL = (*OF_LIFE, "unit", "factor", "in service", "out of service", "ignore")
 _DESCRIPTIVE = (*NAME_ROLES, "from", "to", "type", "x", "y", "length", "period")

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from relcore.formats.draft import Draft, Table, listed
+from relcore.formats.draft import Draft, Table
 from relcore.formats.importer.chosen import IRRELEVANT
 from relcore.formats.importer.doubts import WITH_UNIT
 from relcore.formats.importer.layout import Layout
@@ -18,6 +18,7 @@ from relcore.formats.questions import Question, read_as
 from relcore.formats.tables.edge_list import BETWEEN_HEADINGS, UNUSED_COLUMNS
 from relcore.formats.text import lexicon
 from relcore.formats.text.spelling import word_set, words_in
+from relcore.wording import quoted_list
 
 _TERMS = word_set(
     "coverage diagnostic diagnostics dc dcavg ptc cpt sff hft stroke pst pvst proof ccf β βd beta "
@@ -50,7 +51,9 @@ def record(layouts: Sequence[Layout], draft: Draft) -> None:
             n for n in draft.notes if not (isinstance(n, Question) and n.column in named)
         ]
     if named or (others and "test interval" in roles):
-        text = f"Not used, but may bear on safety figures: {listed(found)}. No SIL band is given."
+        text = (
+            f"Not used, but may bear on safety figures: {quoted_list(found)}. No SIL band is given."
+        )
         label = "it does not matter" if len(found) == 1 else "they do not matter"
         choices = [read_as(label, dict.fromkeys(found, IRRELEVANT))]
         draft.notes.append(Question(text, "safety-columns-unused", "warning", choices=choices))

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted
+from relcore.formats.draft import Draft
 from relcore.formats.importer.entries import Entry
-from relcore.model.checks import quote
+from relcore.wording import format_count, quote
 
 _BETWEEN_ENDS = re.compile(r" ?(?:<?-{1,2}>?|[–→↔]| to ) ?")
 
@@ -28,7 +28,7 @@ def in_series(rows: Sequence[Entry], draft: Draft) -> list[Entry]:
     nodes = [ends[0], *blocks, ends[1]]
     links = [Entry("link", "", start=a.id, end=b.id, directed=True) for a, b in pairwise(nodes)]
     draft.note(
-        f"The table has no links, so its {counted(len(blocks), 'part')} went in series: the "
+        f"The table has no links, so its {format_count(len(blocks), 'part')} went in series: the "
         "system fails when any one does. Columns 'from' and 'to' would connect them otherwise.",
         "series-assumed",
     )

@@ -2,7 +2,6 @@
 
 import re
 
-from relcore.formats.draft import listed
 from relcore.formats.importer import keywords
 from relcore.formats.importer.content import Content
 from relcore.formats.importer.layout import Layout
@@ -11,7 +10,7 @@ from relcore.formats.text import lexicon
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import squashed, word_set, words_in
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _MOST_STATES = 4
 _ENGLISH_FLAGS = word_set("true false yes no y n t f 1 0 1.0 0.0 x")
@@ -40,7 +39,7 @@ def check_remarks(layout: Layout, heading: str) -> None:
     if found and content.varies:
         layout.doubt(
             heading,
-            f"{quote(heading)} holds {listed(found)}. Every row was taken to be in service.",
+            f"{quote(heading)} holds {quoted_list(found)}. Every row was taken to be in service.",
             "status-unclear",
             [_leaving_out(heading, found), read_as("all are in service", {heading: "ignore"})],
             blocks=False,
@@ -49,7 +48,7 @@ def check_remarks(layout: Layout, heading: str) -> None:
 
 def _leaving_out(heading: str, states: list[str]) -> Choice:
     return read_as(
-        f"leave out {listed(states)}", {heading: f"out of service if {'|'.join(states)}"}
+        f"leave out {quoted_list(states)}", {heading: f"out of service if {'|'.join(states)}"}
     )
 
 
@@ -64,7 +63,9 @@ def check(layout: Layout, heading: str, meaning: Meaning) -> None:
     layout.meanings[heading] = Meaning()
     is_dated = all(re.search(r"\d{4}", word) for word in content.words)
     if is_dated and role == "out of service" and content.has_gaps:
-        text = f"{quote(heading)} holds {listed(content.texts)}. Are those rows out of service?"
+        text = (
+            f"{quote(heading)} holds {quoted_list(content.texts)}. Are those rows out of service?"
+        )
         choices = [_leaving_out(heading, content.texts), read_as("no", {heading: "ignore"})]
         layout.doubt(heading, text, "status-unclear", choices, blocks=not layout.table.from_graph)
     is_vague = verdicts == {None} and (meaning.maybe or not content.varies)
@@ -93,11 +94,11 @@ def ask(layout: Layout, heading: str, *, blocks: bool) -> None:
     if content.varies and ((len(unclear) > 1 and len(verdicts) > 2) or content.has_gaps):
         kept = kept or unclear[:1]
         only = {heading: f"in service if {'|'.join(kept)}"}
-        choices += [read_as(f"keep only {listed(kept)}", only)] if kept else []
+        choices += [read_as(f"keep only {quoted_list(kept)}", only)] if kept else []
     ending = "Which rows are in service?" if blocks else "Every row was taken to be in service."
     layout.doubt(
         heading,
-        f"{quote(heading)} holds {listed(content.texts)}. {ending}",
+        f"{quote(heading)} holds {quoted_list(content.texts)}. {ending}",
         "status-unclear",
         [*choices, read_as("all are in service", {heading: "ignore"})],
         blocks=blocks,

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from relcore.formats.draft import Draft
 from relcore.formats.importer.entries import Entry, name_of
 from relcore.formats.options import Options
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _USUAL = (
     ("s", "t"),

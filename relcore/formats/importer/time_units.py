@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer import derived
 from relcore.formats.importer.entries import Entry
 from relcore.formats.importer.lives import NEVER_FAILS, life_of
 from relcore.formats.importer.upkeep_times import UpkeepClock
 from relcore.formats.text import units
 from relcore.model import checks, fields
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.network import NETWORK_FIELDS
+from relcore.wording import quote, quoted_list
 
 
 def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> None:
@@ -50,7 +51,7 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
                 entry.fields = entry.fields | clock.fields(entry.upkeep)
     if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
         draft.note(
-            f"A rate of 0 or an infinite mean is a part that never fails: {listed(zeros)}.",
+            f"A rate of 0 or an infinite mean is a part that never fails: {quoted_list(zeros)}.",
             "never-fails",
         )
 

@@ -7,8 +7,8 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft
 from relcore.formats.importer.lives import PERFECT, entry_of, statement_of
 from relcore.formats.text import numerals, units
-from relcore.model.checks import quote
 from relcore.model.lifetimes import Life
+from relcore.wording import quote
 
 
 def parse_life(text: str, time_unit: str = "") -> Life:

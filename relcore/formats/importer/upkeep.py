@@ -17,9 +17,9 @@ from relcore.formats.native import json_text
 from relcore.formats.questions import Question, read_as
 from relcore.formats.text import numerals
 from relcore.formats.text.vocabulary import OF_REPAIR
-from relcore.model.checks import quote
 from relcore.model.maintenance import ProofTest, Spare
 from relcore.model.part import PART_FIELDS
+from relcore.wording import quote
 
 PACE, CAUSE, BETA = "pace", "common cause", "common cause beta"
 """Keys that travel with a part's fields until the network is made."""

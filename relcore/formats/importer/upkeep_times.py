@@ -10,9 +10,10 @@ from relcore.formats.importer.quantities import Value
 from relcore.formats.importer.upkeep import Upkeep
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import units
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.lifetimes import Life
 from relcore.model.maintenance import ProofTest, check_times
+from relcore.wording import quote
 
 _USUAL = ("hour", "day", "month", "year")
 

@@ -16,7 +16,8 @@ from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import dates, numerals, units
 from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
+from relcore.wording import quote
 
 _SECONDS_A_DAY = 86_400
 

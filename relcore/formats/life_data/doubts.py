@@ -4,14 +4,14 @@ import re
 from itertools import permutations
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, listed, question
+from relcore.formats.draft import Draft, question
 from relcore.formats.importer.entries import name_of
 from relcore.formats.importer.keywords import FLAGS
 from relcore.formats.importer.layout import Layout
 from relcore.formats.life_data import leftovers, words
 from relcore.formats.life_data.roles import AGES, COUNTS, MOMENTS, ROLES, STATES, give, holds_dates
 from relcore.formats.questions import Choice, read_as, unused
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _MOST_CHOICES = 4
 _FEWEST_SERIALS = 5
@@ -107,7 +107,8 @@ def _settle_times(layout: Layout, draft: Draft) -> None:
         "Which column holds the units' ages? Dates need one column for when each unit was "
         "installed, and one for when it failed."
         if dated
-        else f"Which column holds the units' ages? The columns are {listed(layout.table.headings)}."
+        else "Which column holds the units' ages? "
+        f"The columns are {quoted_list(layout.table.headings)}."
     )
     flags = "" if choices else '--column "HEADING=time"'
     raise question(text, "which-times", "columns", flags, choices=choices[:_MOST_CHOICES])
@@ -230,7 +231,9 @@ def _settle_rivals(layout: Layout) -> None:
                 read_as(quote(one), {other: "ignore" for other in kept if other != one})
                 for one in kept[:_MOST_CHOICES]
             ]
-            text = f"{listed(kept)} could each be the {roles[0]!r} column. Which is to be used?"
+            text = (
+                f"{quoted_list(kept)} could each be the {roles[0]!r} column. Which is to be used?"
+            )
             raise _ask(text, "rival-columns", kept[0], choices)
         for heading in (heading for heading in rivals if heading not in kept):
             give(layout, heading, "ignore")
@@ -246,7 +249,9 @@ def _settle_counts(layout: Layout) -> None:
     is_split_by_flags = all(layout.contents[heading].words <= FLAGS for heading in split)
     for heading in layout.headings("count"):
         if not is_split_by_flags:
-            text = f"{quote(heading)} and {listed(split)} both count units. Leave out the first?"
+            text = (
+                f"{quote(heading)} and {quoted_list(split)} both count units. Leave out the first?"
+            )
             raise _ask(text, "rival-columns", heading, [unused(heading)])
         if (
             _numbers_rows(layout, heading)

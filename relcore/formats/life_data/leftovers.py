@@ -1,13 +1,13 @@
 """Columns of field data that have no role, and what their values suggest."""
 
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.importer.keywords import FLAGS
 from relcore.formats.importer.layout import Layout
 from relcore.formats.importer.life_doubts import is_unknown
 from relcore.formats.life_data import words
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text.spelling import words_in
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _FEWEST_SERIALS = 4
 
@@ -48,7 +48,7 @@ def _doubt(layout: Layout, heading: str) -> str:
     if not (content.varies and content.repeats):
         return ""
     if content.words <= FLAGS and _is_unknown(heading):
-        return f"{quote(heading)} holds {listed(content.texts)}. Every row was used."
+        return f"{quote(heading)} holds {quoted_list(content.texts)}. Every row was used."
     if "part" not in layout.roles and words.STRESSES & {*words_in(heading)}:
         return f"Rows that differ in {quote(heading)} were fitted together, as like units."
     return ""

@@ -19,8 +19,9 @@ from relcore.formats.life_data.roles import COUNTS, STATES
 from relcore.formats.life_data.states import states_in, word_in
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import plain
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.lifetimes.life_data import LifeData
+from relcore.wording import quote
 
 Observation = tuple[float, float]
 

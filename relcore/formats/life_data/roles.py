@@ -14,7 +14,7 @@ from relcore.formats.text import dates
 from relcore.formats.text.spelling import words_in
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 AGES = ("time", "failure time", "suspension time", "last working", "found failed", "inspection")
 MOMENTS = ("installed", "failed on", "ended")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import listed, question
+from relcore.formats.draft import question
 from relcore.formats.importer.entries import name_of
 from relcore.formats.importer.keywords import FLAGS, NO, YES
 from relcore.formats.importer.layout import Layout
@@ -12,7 +12,7 @@ from relcore.formats.life_data import words
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text.numerals import is_blank
 from relcore.formats.text.spelling import folded
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 EMPTY = "(empty)"
 _OTHER = {"failed": "suspended", "suspended": "failed"}
@@ -33,7 +33,7 @@ def states_in(layout: Layout, heading: str) -> dict[str, str]:
         if named.isdisjoint(spelled):
             raise ModelError(
                 f"No cell of {quote(heading)} is {quote(meaning.detail)}. "
-                f"It holds {listed(spelled.values())}."
+                f"It holds {quoted_list(spelled.values())}."
             )
         return {w: meaning.role if w in named else _OTHER[meaning.role] for w in spelled}
     if legend := words.legend(heading):
@@ -99,7 +99,9 @@ def _which_failed(
         choices.append(read_as("a suspension" if is_one else "all are suspensions", none))
     if len(unknown) == len(every):
         choices.append(unused(heading))
-    asked = f"is {quote(unknown[0])}" if len(unknown) == 1 else f"which of {listed(unknown)} is"
+    asked = (
+        f"is {quote(unknown[0])}" if len(unknown) == 1 else f"which of {quoted_list(unknown)} is"
+    )
     return question(
         f"{place}, column {quote(heading)}: {asked} a failure, and not a suspension "
         "(a unit that was still working)?",

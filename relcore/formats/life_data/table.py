@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from relcore.errors import ModelError
 from relcore.formats import registry
-from relcore.formats.draft import Draft, Row, Table, listed, question
+from relcore.formats.draft import Draft, Row, Table, question
 from relcore.formats.importer.chosen import chosen_for
 from relcore.formats.life_data import words
 from relcore.formats.limits import check_columns
@@ -21,7 +21,7 @@ from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number
 from relcore.formats.text.spelling import squashed, word_set
 from relcore.formats.text.units import parse_unit
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 KIND = "life data"
 # Cells that are one number under this decimal mark, and else what they are, at length and briefly.
@@ -69,7 +69,7 @@ def _sheet(book: Mapping[str, Grid], wanted: str | None, draft: Draft) -> Grid:
 
     draft.sheet = max(book, key=promise)
     if others := [name for name in book if name != draft.sheet]:
-        text = f"Sheet {quote(draft.sheet)} was read. Sheets not used: {listed(others)}."
+        text = f"Sheet {quote(draft.sheet)} was read. Sheets not used: {quoted_list(others)}."
         draft.note(text, "sheets-unused", option="sheet")
     return book[draft.sheet]
 

@@ -11,8 +11,8 @@ from relcore.formats.limits import check_length
 from relcore.formats.native import document, json_text
 from relcore.formats.text import decoding
 from relcore.model import checks
-from relcore.model.checks import quote
 from relcore.model.network import Network
+from relcore.wording import quote
 
 FORMAT = "relcore-designs/1"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
-from relcore.model.checks import at, keyed, quote
+from relcore.model.checks import at, keyed
 from relcore.model.entries import (
     diagram_entries,
     given,
@@ -21,6 +21,7 @@ from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine, Costs, Load
 from relcore.model.network import NETWORK_FIELDS, Network
 from relcore.model.part import Part
+from relcore.wording import quote
 
 FORMAT = "relcore/1"
 HEADING = ("name", "description", "time_unit", "mission_time")

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from relcore.errors import ModelError
 from relcore.formats.limits import check_depth, check_items
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
 _ONE_A_LINE = ("components", "nodes", "links", "gates", "events")

@@ -11,9 +11,9 @@ from relcore.errors import ModelError
 from relcore.formats.graphs.xml_text import tag
 from relcore.formats.limits import MAX_DEPTH
 from relcore.formats.open_psa.scopes import Scopes
-from relcore.model.checks import quote
 from relcore.model.lifetimes import Exponential, Fixed, Weibull
 from relcore.model.maintenance import ProofTest
+from relcore.wording import quote
 
 Scope = tuple[str, ...]
 _MISSION = "system-mission-time"

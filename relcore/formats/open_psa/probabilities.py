@@ -6,15 +6,14 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
-from relcore.formats.draft import listed
 from relcore.formats.open_psa.expressions import stated_part
 from relcore.formats.text import units
-from relcore.model.checks import quote
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import Event
 from relcore.model.lifetimes import Exponential, Life, Weibull
 from relcore.model.maintenance import ProofTest
 from relcore.notes import Note
+from relcore.wording import quote, quoted_list
 
 _DIFFER = "figures-differ"
 _AT_MISSION = (
@@ -145,7 +144,7 @@ class Probabilities:
         """What to give SCRAM, and where its figure will not be relcore's."""
         tree = self._tree
         notes = [
-            Note(f"{text}: {listed(names)}.", code, "warning", parts=names)
+            Note(f"{text}: {quoted_list(names)}.", code, "warning", parts=names)
             for (text, code), names in self._remarks.items()
         ]
         shared = {"a limit on repair crews": tree.crews, "idling": tree.idle_when_down}

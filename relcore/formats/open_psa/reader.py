@@ -8,7 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted, listed, question
+from relcore.formats.draft import Draft, question
 from relcore.formats.graphs import xml_text
 from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.open_psa.expressions import Expressions, beside_start, truth
@@ -26,12 +26,13 @@ from relcore.formats.open_psa.scopes import (
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.model import checks, fields
-from relcore.model.checks import at, quote
+from relcore.model.checks import at
 from relcore.model.common_cause import CommonCause
 from relcore.model.diagram import check_size
 from relcore.model.fault_tree import FaultTree
 from relcore.model.gates import GATE_TYPES, Event, Gate
 from relcore.model.lifetimes import Fixed
+from relcore.wording import format_count, quote, quoted_list
 
 FACTORS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
 _NEGATIONS = {"nand": "and", "nor": "or", "iff": "xor"}
@@ -85,9 +86,9 @@ def _note_differences(draft: Draft, tree: FaultTree, restored: Restored, heading
     """Where the tree is not what relcore saved, or not what other tools take the file for."""
     if restored.outdated:
         draft.note(
-            f"The definitions written for {listed(restored.outdated)} were changed since relcore "
-            "saved them, and are read as they now stand. What relcore had kept beside them, such "
-            "as a count, a common cause, a cost or another kind of life, was not used.",
+            f"The definitions written for {quoted_list(restored.outdated)} were changed since "
+            "relcore saved them, and are read as they now stand. What relcore had kept beside "
+            "them, such as a count, a common cause, a cost or another kind of life, was not used.",
             "edited-elsewhere",
             parts=restored.outdated,
         )
@@ -97,7 +98,7 @@ def _note_differences(draft: Draft, tree: FaultTree, restored: Restored, heading
         draft.note(
             "The unavailability will differ from that of other tools. They give a common cause a "
             "share of its members' probability, and with repair or tests relcore gives it that "
-            f"share of their failure rate: {listed(rates)}.",
+            f"share of their failure rate: {quoted_list(rates)}.",
             "figures-differ",
             parts=rates,
         )
@@ -113,12 +114,12 @@ def _note_differences(draft: Draft, tree: FaultTree, restored: Restored, heading
 def _note_events(draft: Draft, reader: "_Reader", top: str, used: set[str]) -> None:
     if unused := [name for name in reader.events if name not in used]:
         draft.note(
-            f"Events that are not under {quote(top)} were left out: {listed(unused)}.",
+            f"Events that are not under {quote(top)} were left out: {quoted_list(unused)}.",
             "off-path",
             "info",
         )
     if reader.expressions.deviates:
-        deviates = counted(reader.expressions.deviates, "random deviate")
+        deviates = format_count(reader.expressions.deviates, "random deviate")
         draft.note(f"The file has {deviates}. Each was replaced by its mean.", "deviate-mean")
     for found, code, text in (
         (reader.expressions.converted, "unit-applied", "Converted to hours by their 'unit'"),
@@ -130,7 +131,7 @@ def _note_events(draft: Draft, reader: "_Reader", top: str, used: set[str]) -> N
         (reader.at_one_time, "held-at-mission", "These hold at the mission time, and at no other"),
     ):
         if found:
-            draft.note(f"{text}: {listed(found)}.", code)
+            draft.note(f"{text}: {quoted_list(found)}.", code)
     for names, fate in (
         (reader.started_new, "start as new, which changes nothing by the mission time"),
         (reader.split, "are two events each, which keep the unavailability but not the outages"),
@@ -138,7 +139,7 @@ def _note_events(draft: Draft, reader: "_Reader", top: str, used: set[str]) -> N
     ):
         if names:
             text = f"relcore's repaired parts cannot be down at time 0. So these {fate}: "
-            draft.note(f"{text}{listed(names)}.", "down-at-first", "warning")
+            draft.note(f"{text}{quoted_list(names)}.", "down-at-first", "warning")
 
 
 def under(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
@@ -293,7 +294,7 @@ class _Reader:
         if known.isdisjoint(more.ids) and known >= more.references:
             self._put(more)
             return more.ids
-        text = f"These were not under the top, and no longer fit the tree: {listed(more.ids)}."
+        text = f"These were not under the top, and no longer fit the tree: {quoted_list(more.ids)}."
         draft.note(f"{text} They were left out.", "edited-elsewhere")
         return []
 

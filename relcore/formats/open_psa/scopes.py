@@ -9,7 +9,8 @@ from relcore.errors import ModelError
 from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.limits import check_depth
 from relcore.model import checks
-from relcore.model.checks import quote, suggestion
+from relcore.model.checks import suggestion
+from relcore.wording import quote
 
 OWN_NAME = "relcore-id"
 """The attribute that keeps a name which the format's own rules do not allow."""

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relcore.errors import ModelError
-from relcore.formats.draft import listed
 from relcore.formats.open_psa import originals
 from relcore.formats.open_psa.heading import SETTINGS
 from relcore.formats.open_psa.originals import Originals
@@ -21,12 +20,12 @@ from relcore.formats.open_psa.probabilities import BasicEvent, Probabilities
 from relcore.formats.open_psa.reader import FACTORS, under
 from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
 from relcore.formats.open_psa.votes import doubtful_inputs, split_vote
-from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause
 from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import as_entry
 from relcore.model.gates import Event, Gate
 from relcore.notes import Note
+from relcore.wording import quote, quoted_list
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_UNITS = 1000
@@ -52,7 +51,10 @@ def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
         )
     notes = writer.probabilities.notes(has_groups=writer.root.find("define-CCF-group") is not None)
     if votes := writer.unsplit_votes:
-        why = f"SCRAM 0.16 can be wrong on a large vote whose inputs share events: {listed(votes)}."
+        why = (
+            "SCRAM 0.16 can be wrong on a large vote whose inputs share events: "
+            f"{quoted_list(votes)}."
+        )
         notes.append(Note(f"Figures may differ. {why}", "figures-differ", "warning", parts=votes))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', notes
 

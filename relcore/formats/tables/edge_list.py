@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import listed
 from relcore.formats.format import Format
 from relcore.formats.importer.lives import PERFECT
 from relcore.formats.tables import delimited, sheets
@@ -15,12 +14,12 @@ from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
-from relcore.model.checks import quote
 from relcore.model.common_cause import CommonCause
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network
 from relcore.model.part import PartData
 from relcore.notes import Note
+from relcore.wording import quote, quoted_list
 
 _SHARED = "shared component"
 _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
@@ -35,8 +34,8 @@ _AFTER_LIFE = (
 def write(network: Network) -> tuple[str, list[Note]]:
     if blocks := [node.id for node in network.nodes if node.subsystem]:
         raise ModelError(
-            f"CSV cannot hold subsystems, and {listed(blocks)} would read back as never failing. "
-            "Save as JSON or GraphML.",
+            f"CSV cannot hold subsystems, and {quoted_list(blocks)} would read back as never "
+            "failing. Save as JSON or GraphML.",
             code="format-cannot-hold",
             parts=blocks,
         )
@@ -164,7 +163,7 @@ def _cell(value: object) -> object:
 
 def _self_loops(network: Network) -> list[Note]:
     loops = [link.id for link in network.links if link.start == link.end]
-    text = f"Self-loops are dropped when CSV is read again: {listed(loops)}."
+    text = f"Self-loops are dropped when CSV is read again: {quoted_list(loops)}."
     return [Note(text, "self-loops", parts=loops)] if loops else []
 
 

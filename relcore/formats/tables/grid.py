@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise, zip_longest
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, listed, question
+from relcore.formats.draft import Draft, Row, Table, question
 from relcore.formats.importer.chosen import chosen_for, role_of
 from relcore.formats.limits import check_columns
 from relcore.formats.questions import Choice, read_as
@@ -19,7 +19,7 @@ from relcore.formats.tables.remarks import (
     sums_rows_as_they_are,
 )
 from relcore.formats.text.headings import meaning_of, second_ends
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 
 def table_of(
@@ -64,7 +64,7 @@ def table_of(
         split_numbers.check({grid.place(line): line.cells for line in body}, described, draft)
     if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
         draft.note(
-            f"Rows that start with # were read as data, not as comments: {listed(marked)}.",
+            f"Rows that start with # were read as data, not as comments: {quoted_list(marked)}.",
             "hash-rows",
         )
     used = {heading for row in rows for heading in row.cells}
@@ -108,7 +108,9 @@ def _fill_dittos(rows: list[Row], draft: Draft) -> None:
             if cell in DITTOS and heading in above.cells:
                 row.cells[heading], places[row.place] = above.cells[heading], None
     if places:
-        draft.note(f"Ditto marks were read as the cell above: {listed(places)}.", "dittos", "info")
+        draft.note(
+            f"Ditto marks were read as the cell above: {quoted_list(places)}.", "dittos", "info"
+        )
 
 
 def _total_or_not(grid: Grid, lines: list[Line], kind: str) -> ModelError:
@@ -118,7 +120,7 @@ def _total_or_not(grid: Grid, lines: list[Line], kind: str) -> ModelError:
     else:
         fault = "it equals the total of other rows. Is it one, or a part?"
         choices.append(Choice("it is a part", {"total_rows": [0]}))
-    text = f"{grid.place(lines[0])}, {listed([line.text for line in lines])}: {fault}"
+    text = f"{grid.place(lines[0])}, {quoted_list([line.text for line in lines])}: {fault}"
     return question(
         text if text[-1] == "?" else f"{text}.", "total-or-part", "total_rows", choices=choices
     )

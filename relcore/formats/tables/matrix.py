@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, listed
+from relcore.formats.draft import Draft, Row, Table
 from relcore.formats.importer.entries import name_of
 from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.remarks import note_skipped, split_remarks
 from relcore.formats.text import numerals
-from relcore.model.checks import quote
 from relcore.model.diagram import check_size
+from relcore.wording import quote, quoted_list
 
 CELLS = "matrix cells"
 _TICKS = ("x", "✓", "true", "yes")
@@ -74,7 +74,7 @@ def _check_not_faulty(lines: list[Line]) -> None:
         odd = sorted(labels.keys() ^ names) or [labels.most_common(1)[0][0]]
         raise ModelError(
             "The matrix must name each node once across the top and once down the side; "
-            f"it does not for {listed(odd)}."
+            f"it does not for {quoted_list(odd)}."
         )
 
 
@@ -115,7 +115,7 @@ def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -
     said = {pair: _said(cell) for pair, (cell, _) in cells.items()}
     if loops := [a for a, b in cells if a == b and said[a, b] != 1]:
         draft.note(
-            f"The diagonal of the matrix was not used: {listed(loops)}. "
+            f"The diagonal of the matrix was not used: {quoted_list(loops)}. "
             "The lives of nodes go in a component table.",
             "matrix-diagonal",
         )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 from typing import Any
 
-from relcore.formats.draft import Draft, listed
+from relcore.formats.draft import Draft
 from relcore.formats.tables.lines import Line
 from relcore.formats.tables.sums import ROUNDING, summaries, totals_among
 from relcore.formats.text.headings import meaning_of
@@ -15,6 +15,7 @@ from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
 from relcore.formats.text.spelling import squashed, words_in
 from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
+from relcore.wording import quoted_list
 
 _MOST_ROWS_SUMMED = 500_000
 
@@ -52,7 +53,7 @@ def note_skipped(lines: Sequence[Line], draft: Draft, *, among_data: bool = Fals
     """Lines among the data could have been meant as data, so they get a warning."""
     if lines:
         what = "section titles or totals" if among_data else "titles, remarks or totals"
-        text = f"Skipped as {what}: {listed([line.text for line in lines])}."
+        text = f"Skipped as {what}: {quoted_list([line.text for line in lines])}."
         draft.note(text, "rows-skipped", "warning" if among_data else "info")
 
 

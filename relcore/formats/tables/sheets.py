@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Table, listed
+from relcore.formats.draft import Draft, Table
 from relcore.formats.importer.chosen import chosen_for, role_of
 from relcore.formats.importer.content import Contents
 from relcore.formats.importer.rivals import likely_ends
@@ -14,7 +14,8 @@ from relcore.formats.tables.header import named_header
 from relcore.formats.tables.lines import Grid
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.vocabulary import NAME_ROLES
-from relcore.model.checks import quote, suggestion
+from relcore.model.checks import suggestion
+from relcore.wording import quote, quoted_list
 
 
 def add_links(draft: Draft, grid: Grid, options: Options) -> None:
@@ -79,7 +80,7 @@ def add_workbook(draft: Draft, grids: Mapping[str, Grid], options: Options) -> N
     if others and not wanted:
         draft.note(
             f"The links were read from sheet {quote(draft.sheet)}. "
-            f"Sheets not used: {listed(others)}.",
+            f"Sheets not used: {quoted_list(others)}.",
             "sheets-unused",
             option="sheet",
             flags="--sheet, --component-sheet",
@@ -119,5 +120,5 @@ def named_sheet(wanted: str, grids: Mapping[str, Grid]) -> str:
     for name in grids:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
-    hint = suggestion(wanted, grids) or f" The choices are {listed(grids) or 'none'}."
+    hint = suggestion(wanted, grids) or f" The choices are {quoted_list(grids) or 'none'}."
     raise ModelError(f"There is no sheet {quote(wanted)} to read.{hint}")

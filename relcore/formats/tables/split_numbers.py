@@ -8,11 +8,11 @@ from statistics import median
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, counted
+from relcore.formats.draft import Draft
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import NAME_ROLES, QUANTITIES
-from relcore.model.checks import quote
+from relcore.wording import format_count, quote
 
 _HALVES = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9]).*|0,[0-9].*")
 _REMARKS = re.compile(r"\b(?:remark|note|comment|description)s?\b", re.I)
@@ -59,7 +59,7 @@ def check(rows: Rows, headings: Sequence[Heading], draft: Draft) -> None:
         if (index := _likely_split(rows[place], indices, headings, contents)) is not None:
             likely[index].append(place)
     for index, (first, *others) in likely.items():
-        more = f" (and {counted(len(others), 'more row')})" if others else ""
+        more = f" (and {format_count(len(others), 'more row')})" if others else ""
         draft.note(
             f"{first}{more}, column {quote(headings[index].text)}: "
             f"{quote(_joined(rows[first], index))} was read as two cells, but may be one number. "

@@ -12,7 +12,7 @@ from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.numerals import parse_numeral
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, OF_LIFE
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _RATE_UNIT = re.compile(r"\bFITs?\b|(?i:\bfpmh\b|\bper (?:(?:million|1[0-9e^,⁶⁹]+) ?h\w*|year))")
 MULTIPLE = re.compile(r"(?i)\bin (thousand|million)s\b")

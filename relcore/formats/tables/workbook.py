@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Callable, Mapping
 
 from relcore.errors import ModelError, RelcoreError
-from relcore.formats.draft import Draft, Table, listed, question
+from relcore.formats.draft import Draft, Table, question
 from relcore.formats.format import Format
 from relcore.formats.limits import check_items, check_rows, check_unpacked
 from relcore.formats.options import Options
@@ -15,7 +15,7 @@ from relcore.formats.tables import sheets, worksheet
 from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.lines import Grid
 from relcore.formats.tables.worksheet import Worksheet
-from relcore.model.checks import quote
+from relcore.wording import quote, quoted_list
 
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
@@ -33,10 +33,13 @@ def read(
     hidden = [n for n in book if book[n].is_hidden and n.strip().casefold() not in named]
     if hidden and len(hidden) == len(book):
         draft.sheets += hidden
-        text = f"Every sheet that holds anything is hidden: {listed(hidden)}. Name one to read it."
+        text = (
+            f"Every sheet that holds anything is hidden: {quoted_list(hidden)}. Name one to read "
+            "it."
+        )
         raise question(text, "which-sheet", "sheet")
     if hidden:
-        text = f"Hidden sheets were left out: {listed(hidden)}. Name one to read it."
+        text = f"Hidden sheets were left out: {quoted_list(hidden)}. Name one to read it."
         draft.note(text, "hidden", option="sheet", flags="--sheet, --component-sheet")
     grids = {}
     for name, sheet in book.items():
@@ -71,7 +74,7 @@ def _note_look(name: str, sheet: Worksheet, draft: Draft) -> None:
         (sheet.scaled, "scaled-cells", "numbers were read as shown, in thousands or millions: {}."),
     ):
         if places:
-            draft.note(f"In sheet {quote(name)}, {text.format(listed(places))}", code)
+            draft.note(f"In sheet {quote(name)}, {text.format(quoted_list(places))}", code)
 
 
 def _refuse_faults(table: Table, faults: Mapping[str, str], chosen: Mapping[str, str]) -> None:

@@ -7,7 +7,7 @@ from relcore.formats.draft import Draft
 from relcore.formats.questions import Choice
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.vocabulary import LABELS, TERMS
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _ALPHABETS = ("cp1252", "cp1250", "cp1254", "cp1257", "cp1251", "cp1253", "cp850", "mac-roman")
 _SYLLABARIES = ("cp949", "cp932", "gb18030", "cp950")

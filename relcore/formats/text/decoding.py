@@ -11,7 +11,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import question
 from relcore.formats.limits import MAX_BYTES, check_length
 from relcore.formats.text import code_pages
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -10,7 +10,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import question
 from relcore.formats.questions import Choice
 from relcore.formats.text.spelling import plain
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.text.spelling import folded, plain, word_set
-from relcore.model.checks import quote
+from relcore.wording import quote
 
 _SPELLINGS = {
     "s": "sec secs second seconds",

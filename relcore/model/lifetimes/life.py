@@ -19,6 +19,7 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
+from relcore.wording import quote
 
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _UNCERTAINTY = ("data", "error_factor")
@@ -78,7 +79,7 @@ class Life(ABC):
 
     def _check_data(self) -> None:
         if not isinstance(self.data, LifeData):
-            raise ModelError(f"'data' must be a relcore.LifeData, not {checks.quote(self.data)}.")
+            raise ModelError(f"'data' must be a relcore.LifeData, not {quote(self.data)}.")
         if not self.can_be_fitted:
             raise ModelError(f"a {self.dist} life cannot be fitted, so it takes no 'data'.")
         if self.error_factor is not None:
@@ -103,7 +104,7 @@ class Life(ABC):
         if fitting:
             ways = [[n for n in ways[self.forms.index(form)] if n not in given] for form in fitting]
         joint = " or " if max(map(len, ways)) == 1 else ", or "
-        wanted = joint.join(" and ".join(map(checks.quote, names)) for names in ways)
+        wanted = joint.join(" and ".join(map(quote, names)) for names in ways)
         excess = "" if fitting else ", not both" if joint == " or " else "; not a mixture"
         raise ModelError(f"the {self.dist} distribution needs {wanted}{excess}.")
 
@@ -223,7 +224,7 @@ class Life(ABC):
         if not isinstance(entry, Mapping) or "dist" not in entry:
             raise ModelError(
                 'a life needs a "dist", as in {"dist": "exponential", "rate": 0.001}; '
-                f"not {checks.quote(entry)}."
+                f"not {quote(entry)}."
             )
         family = DISTRIBUTIONS[checks.one_of(entry["dist"], "dist", DISTRIBUTIONS)]
         names = [each.name for each in sorted(fields(family), key=lambda each: bool(each.kw_only))]

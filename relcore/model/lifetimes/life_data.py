@@ -8,6 +8,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.model import checks
+from relcore.wording import quote
 
 _COUNTS_OF = {
     "failures": "failure_counts",
@@ -140,7 +141,7 @@ def _each(items: object, key: str, checked: Callable[[Any], Any]) -> list[Any]:
     if items is None:
         return []
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
-        raise ModelError(f"'{key}' must be a list, not {checks.quote(items)}.")
+        raise ModelError(f"'{key}' must be a list, not {quote(items)}.")
     found: list[Any] = []
     try:
         for item in items:
@@ -160,7 +161,7 @@ def _age(value: object) -> float:
 def _interval(pair: object) -> tuple[float, float]:
     ends = list(checks.several(pair))
     if len(ends) != 2:
-        raise ModelError(f"an interval is a pair of times, not {checks.quote(pair)}.")
+        raise ModelError(f"an interval is a pair of times, not {quote(pair)}.")
     start, end = map(_age, ends)
     if start >= end:
         raise ModelError(f"an interval must end after it starts, not run {start:g} to {end:g}.")
@@ -170,5 +171,5 @@ def _interval(pair: object) -> tuple[float, float]:
 def _count(value: object) -> int:
     count = checks.whole_number(value, "count", least=0)
     if count > _MOST_UNITS:
-        raise ModelError(f"'count' must be at most {_MOST_UNITS:,}, not {checks.quote(value)}.")
+        raise ModelError(f"'count' must be at most {_MOST_UNITS:,}, not {quote(value)}.")
     return count

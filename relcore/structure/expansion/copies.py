@@ -12,13 +12,13 @@ from functools import cached_property
 
 from relcore.errors import LimitError
 from relcore.model import nesting
-from relcore.model.checks import quote
 from relcore.model.common_cause import Cause
 from relcore.model.diagram import MAX_LINKS, Diagram
 from relcore.model.elements import Link, Node
 from relcore.model.network import Network
 from relcore.structure.expansion.wiring import Wiring
 from relcore.structure.paths import list_paths
+from relcore.wording import quote
 from relcore.work import Work
 
 _MOST_PATHS = 2000

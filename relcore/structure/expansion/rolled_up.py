@@ -18,6 +18,7 @@ from relcore.structure.derived_lives.derived_life import fixed
 from relcore.structure.expansion import Expansion, expand, expand_subsystem
 from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.structure_function import structure_of
+from relcore.wording import quote
 from relcore.work import Work
 
 _PERFECT_LIFE = Fixed(1.0)
@@ -47,7 +48,7 @@ def expand_by(network: Network, by: str, work: Work, time: float | None = None) 
         try:
             structure = structure_of(inner[name], work)
         except TooLarge as cause:
-            text = f"The subsystem {checks.quote(name)} is too large to roll up: {cause}."
+            text = f"The subsystem {quote(name)} is too large to roll up: {cause}."
             raise LimitError(text, option="by") from None
         (p,), (q,) = structure.probabilities(LifeTable(lives), np.array([time]), work)
         units[block] = fixed(p, q)

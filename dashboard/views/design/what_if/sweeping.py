@@ -21,12 +21,11 @@ from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
 from dashboard.editing import lives
-from dashboard.formatting import digits
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, persistent
-from relcore import ModelError, Network, Sweep
+from relcore import ModelError, Network, Sweep, format_count
 
 _HEIGHT = 262
 _POINTS = 25
@@ -216,7 +215,7 @@ def _axis_title(network: Network, found: Sweep[Any]) -> str:
     title, unit = _LABELS[found.parameter], network.time_unit
     if found.parts:
         few = " and ".join(f"'{style.shortened(part)}'" for part in found.parts)
-        title += f" of {digits.count(len(found.parts), 'part') if found.parts[2:] else few}"
+        title += f" of {format_count(len(found.parts), 'part') if found.parts[2:] else few}"
     if found.relative:
         return f"{title}, as a multiple of each one's own"
     if found.parameter == "rate":

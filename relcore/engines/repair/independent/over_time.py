@@ -15,9 +15,9 @@ from relcore.engines.repair.independent.proof_tests import Tested
 from relcore.engines.repair.independent.renewal import Renewed
 from relcore.engines.repair.independent.system import DOWN, OUTAGES, UP, System, naming
 from relcore.engines.repair.markov.chain import Declined
-from relcore.formats.draft import listed
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
+from relcore.wording import quoted_list
 
 _TOLERANCE = 1e-7
 # The relative error of a unit that is solved numerically, and the most that six digits allow.
@@ -70,7 +70,7 @@ def on_lost_digits(system: System, times: Floats) -> Iterator[Note]:
         names = [kind.name for kind in large.values()]
         text = (
             f"The figures at a time may have only {int(-math.log10(worst))} correct digits. The "
-            f"large count of {listed(names)} magnifies the small numerical error of one unit."
+            f"large count of {quoted_list(names)} magnifies the small numerical error of one unit."
         )
         yield Note(text, "fewer-digits", "warning", parts=names)
 

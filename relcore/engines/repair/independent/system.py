@@ -13,10 +13,10 @@ from relcore.engines.repair.independent.course import NO_TIMES, SAME_TIME, Cours
 from relcore.engines.repair.independent.parts import course_of, is_restored, unit_of
 from relcore.engines.repair.independent.piecewise import distinct
 from relcore.engines.repair.markov.chain import Declined
-from relcore.model.checks import quote
 from relcore.model.network import Network
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
+from relcore.wording import quote
 from relcore.work import Chunks, Work
 
 UP, DOWN, OUTAGES = range(3)

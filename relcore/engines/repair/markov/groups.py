@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
-from relcore.model.checks import quote
 from relcore.model.lifetimes import Exponential, Gamma, Life, Weibull
 from relcore.model.maintenance import Spare
 from relcore.structure.expanded_part import ExpandedPart
+from relcore.wording import quote
 
 _MOST_STATES = 10_000
 BEYOND = -1

@@ -8,11 +8,11 @@ from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
 from relcore.engines.repair.markov.groups import Group
 from relcore.engines.repair.markov.symmetry import interchangeable
 from relcore.engines.repair.markov.system import Logic, System
-from relcore.model.checks import quote
 from relcore.model.lifetimes.life import special
 from relcore.model.network import Network
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
+from relcore.wording import quote
 
 _MOST_PARTS, _MOST_SYSTEMS = 3000, 256
 
