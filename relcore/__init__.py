@@ -71,10 +71,10 @@ from relcore.fitting.fits import Fit, Fits
 from relcore.fitting.paper import PaperPoint, ProbabilityPlot, probability_plot
 from relcore.formats.files import FileWarning, from_networkx, load
 from relcore.formats.format import FileFormat
-from relcore.formats.importer.columns import Column
-from relcore.formats.importer.parts import PartsReading, read_parts
+from relcore.formats.importer.columns.roles import Column
+from relcore.formats.importer.pasted_parts import PartsReading, read_parts
 from relcore.formats.importer.reading import Reading, read
-from relcore.formats.importer.typed import parse_life, parse_number
+from relcore.formats.importer.typed_values import parse_life, parse_number
 from relcore.formats.life_data.reading import LifeDataReading, read_life_data
 from relcore.formats.native.designs import export_designs, read_designs
 from relcore.formats.native.document import from_dict, to_dict

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
 from relcore.formats.graphs import attributes, node_link
-from relcore.formats.importer.entries import name_of
 from relcore.formats.importer.reading import Reading, read, understand
+from relcore.formats.importer.records.entries import name_of
 from relcore.formats.options import Options, Source
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life

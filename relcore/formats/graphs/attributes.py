@@ -11,7 +11,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, part_row
 from relcore.formats.graphs import labels
 from relcore.formats.graphs.groups import Group, put_in_series, states_life
-from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.records.entries import name_of
 from relcore.formats.limits import check_columns
 from relcore.formats.native import json_text
 from relcore.formats.native.document import FORMAT

@@ -9,10 +9,10 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs.attributes import Edge, Graph, fill
-from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_depth, check_items
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.decoding import line_of
+from relcore.formats.text.keywords import direction
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import at

@@ -11,9 +11,9 @@ from relcore.formats.format import Format
 from relcore.formats.graphs import xml_text
 from relcore.formats.graphs.attributes import Edge, Graph, fill
 from relcore.formats.graphs.xml_text import children, tag
-from relcore.formats.importer.keywords import direction
 from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
+from relcore.formats.text.keywords import direction
 from relcore.model.checks import at
 from relcore.model.diagram import check_size
 from relcore.model.elements import Link, Node

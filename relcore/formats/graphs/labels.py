@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from relcore.formats.graphs.groups import states_life
-from relcore.formats.importer.keywords import is_voting
 from relcore.formats.text.headings import meaning_of
+from relcore.formats.text.keywords import is_voting
 from relcore.formats.text.numerals import is_number, parse_numeral
 from relcore.formats.text.spelling import folded
 from relcore.formats.text.units import parse_unit

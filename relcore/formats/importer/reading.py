@@ -10,25 +10,17 @@ from typing import Any, Unpack
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, question
-from relcore.formats.importer import (
-    columns,
-    compound,
-    doubts,
-    finishing,
-    lengths,
-    library,
-    plausibility,
-    preview,
-    safety_columns,
-    series,
-)
-from relcore.formats.importer.assembly import Assembly
-from relcore.formats.importer.chosen import check_chosen
-from relcore.formats.importer.columns import Column
-from relcore.formats.importer.entries import Entry, check_names, entries_of, unify_spellings
-from relcore.formats.importer.layout import Layout
-from relcore.formats.importer.terminals import find_terminals
-from relcore.formats.importer.time_units import settle_lives
+from relcore.formats.importer import preview
+from relcore.formats.importer.ambiguities import length_columns, safety_columns, unused_columns
+from relcore.formats.importer.columns import compound, roles
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.roles import Column
+from relcore.formats.importer.columns.user_roles import check_chosen
+from relcore.formats.importer.network import finishing, part_types, plausibility, series
+from relcore.formats.importer.network.assembly import Assembly
+from relcore.formats.importer.network.terminals import find_terminals
+from relcore.formats.importer.records.entries import Entry, check_names, entries_of, unify_spellings
+from relcore.formats.importer.records.time_units import settle_lives
 from relcore.formats.limits import check_length
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
@@ -230,7 +222,7 @@ def entries_in(
         )
         into.extend(entries_of(layout, options.get("decimal"), draft))
     if types:
-        library.give_lives([*entries, *rows], [row for row in types if not row.is_out], draft)
+        part_types.give_lives([*entries, *rows], [row for row in types if not row.is_out], draft)
     if out := [entry.name for entry in (*entries, *rows) if entry.is_out]:
         draft.note(
             f"Out of service, and left out: {quoted_list(out)}.", "out-of-service", parts=out
@@ -244,17 +236,17 @@ def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layo
     for table in draft.tables:
         safety_columns.take_saved(table, draft)
         compound.split_columns(table)
-    layouts = library.sort_out([columns.assign(table, chosen) for table in draft.tables], draft)
+    layouts = part_types.sort_out([roles.assign(table, chosen) for table in draft.tables], draft)
     try:
         check_chosen(draft, chosen)
-        lengths.settle(layouts)
+        length_columns.settle(layouts)
         for layout in layouts:
             check_names(layout)
-            doubts.account(layout, options, draft)
+            unused_columns.account(layout, options, draft)
         safety_columns.record(layouts, draft)
     finally:
         shown = (layout for layout in layouts if layout.table.kind != "model")
-        found["columns"] = tuple(column for layout in shown for column in columns.describe(layout))
+        found["columns"] = tuple(column for layout in shown for column in roles.describe(layout))
     return layouts
 
 

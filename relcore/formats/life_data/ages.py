@@ -7,9 +7,9 @@ from functools import cached_property
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, question
-from relcore.formats.importer.entries import name_of
-from relcore.formats.importer.layout import Layout
-from relcore.formats.importer.quantities import Numbers
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.records.entries import name_of
+from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.life_data import words
 from relcore.formats.life_data.roles import AGES, MOMENTS, holds_dates
 from relcore.formats.questions import Choice, read_as

@@ -1,11 +1,11 @@
 """Columns of field data that have no role, and what their values suggest."""
 
 from relcore.formats.draft import Draft
-from relcore.formats.importer.keywords import FLAGS
-from relcore.formats.importer.layout import Layout
-from relcore.formats.importer.life_doubts import is_unknown
+from relcore.formats.importer.ambiguities.life_columns import is_unknown
+from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.life_data import words
 from relcore.formats.questions import read_as, unused
+from relcore.formats.text.keywords import FLAGS
 from relcore.formats.text.spelling import words_in
 from relcore.wording import quote, quoted_list
 

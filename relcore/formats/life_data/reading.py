@@ -7,11 +7,11 @@ from typing import Any
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import Draft
-from relcore.formats.importer.chosen import check_chosen
-from relcore.formats.importer.columns import describe
-from relcore.formats.importer.parts import TableReading
+from relcore.formats.importer.columns.roles import describe
+from relcore.formats.importer.columns.user_roles import check_chosen
+from relcore.formats.importer.pasted_parts import TableReading
 from relcore.formats.importer.reading import content_of
-from relcore.formats.life_data import doubts, roles
+from relcore.formats.life_data import ambiguities, roles
 from relcore.formats.life_data.ages import Ages
 from relcore.formats.life_data.observations import Observations
 from relcore.formats.life_data.table import read_table
@@ -103,7 +103,7 @@ def read_life_data(
         layout = roles.assign(table, columns or {})
         try:
             check_chosen(draft, columns or {})
-            doubts.settle(layout, draft)
+            ambiguities.settle(layout, draft)
         finally:
             found["columns"] = tuple(describe(layout))
         ages = Ages(

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Table
-from relcore.formats.importer.chosen import chosen_for
-from relcore.formats.importer.content import Content, Contents
-from relcore.formats.importer.keywords import FLAGS
-from relcore.formats.importer.layout import Layout
+from relcore.formats.importer.columns.content import Content, Contents
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.user_roles import chosen_for
 from relcore.formats.life_data import words
 from relcore.formats.text import dates
+from relcore.formats.text.keywords import FLAGS
 from relcore.formats.text.spelling import words_in
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import Meaning

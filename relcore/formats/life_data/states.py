@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.draft import question
-from relcore.formats.importer.entries import name_of
-from relcore.formats.importer.keywords import FLAGS, NO, YES
-from relcore.formats.importer.layout import Layout
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.records.entries import name_of
 from relcore.formats.life_data import words
 from relcore.formats.questions import read_as, unused
+from relcore.formats.text.keywords import FLAGS, NO, YES
 from relcore.formats.text.numerals import is_blank
 from relcore.formats.text.spelling import folded
 from relcore.wording import quote, quoted_list

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from relcore.errors import ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, Row, Table, question
-from relcore.formats.importer.chosen import chosen_for
+from relcore.formats.importer.columns.user_roles import chosen_for
 from relcore.formats.life_data import words
 from relcore.formats.limits import check_columns
 from relcore.formats.options import Options

@@ -8,7 +8,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
-from relcore.formats.importer.lives import PERFECT
+from relcore.formats.importer.records.lives import PERFECT
 from relcore.formats.tables import delimited, sheets
 from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import has_control_characters

@@ -5,7 +5,7 @@ from itertools import pairwise, zip_longest
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, question
-from relcore.formats.importer.chosen import chosen_for, role_of
+from relcore.formats.importer.columns.user_roles import chosen_for, role_of
 from relcore.formats.limits import check_columns
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.tables import split_numbers, stray_units

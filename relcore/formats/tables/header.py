@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from relcore.formats.importer.chosen import role_of
-from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.columns.user_roles import role_of
+from relcore.formats.importer.records.entries import name_of
 from relcore.formats.limits import MAX_COLUMNS
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.text.headings import meaning_of, second_ends

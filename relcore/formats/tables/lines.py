@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.records.entries import name_of
 
 HEADER_WITHIN = 50
 

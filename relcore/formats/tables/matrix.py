@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table
-from relcore.formats.importer.entries import name_of
+from relcore.formats.importer.records.entries import name_of
 from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.remarks import note_skipped, split_remarks

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Table
-from relcore.formats.importer.chosen import chosen_for, role_of
-from relcore.formats.importer.content import Contents
-from relcore.formats.importer.rivals import likely_ends
+from relcore.formats.importer.ambiguities.column_conflicts import likely_ends
+from relcore.formats.importer.columns.content import Contents
+from relcore.formats.importer.columns.user_roles import chosen_for, role_of
 from relcore.formats.options import Options
 from relcore.formats.tables import matrix
 from relcore.formats.tables.grid import table_of

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, question
-from relcore.formats.importer.chosen import chosen_for
+from relcore.formats.importer.columns.user_roles import chosen_for
 from relcore.formats.questions import read_as
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.text.headings import meaning_of, unit_in

@@ -1,0 +1,114 @@
+"""Two columns that could have one role: their content decides, or the user is asked."""
+
+from collections.abc import Mapping
+from itertools import combinations, product
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Table
+from relcore.formats.importer.columns.content import Content
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.questions import read_as
+from relcore.formats.text.vocabulary import NAME_ROLES, OF_LIFE, Meaning
+from relcore.wording import quote
+
+_IN_SEVERAL = (*OF_LIFE, "unit", "factor", "in service", "out of service", "ignore")
+_DESCRIPTIVE = (*NAME_ROLES, "from", "to", "type", "x", "y", "length", "period")
+_MOST_COMPARED = 20
+
+
+def settle(layout: Layout) -> None:
+    """Leave one column for each role; parameters and units may come in several."""
+    _settle_ends(layout)
+    taken: dict[str, str] = {}
+    for heading, meaning in sorted(layout.meanings.items(), key=lambda item: item[1].rank):
+        role = meaning.role
+        first = taken.setdefault(role, heading)
+        if first == heading or role in _IN_SEVERAL:
+            continue
+        if heading in layout.chosen:
+            raise ModelError(
+                f"Columns {quote(first)} and {quote(heading)} cannot both be '{role}'. "
+                "Set one of them to 'ignore'."
+            )
+        layout.meanings[heading] = Meaning()
+        if first not in layout.chosen and role not in _DESCRIPTIVE:
+            _compare(layout, first, heading, role)
+
+
+def _compare(layout: Layout, first: str, second: str, role: str) -> None:
+    rows = layout.table.rows
+    if all(row.cells.get(second, row.cells.get(first)) == row.cells.get(first) for row in rows):
+        return
+    # What concerns only repair leaves the reliability alone, so the file can open meanwhile.
+    blocks = not role.startswith(("repair", "test", "first test"))
+    ending = "Which is it?" if blocks else f"{quote(first)} was used."
+    layout.doubt(
+        second,
+        f"{quote(first)} and {quote(second)} could each give the {role}, and they differ. {ending}",
+        "two-columns",
+        [
+            read_as(f"use {quote(one)}", {one: role, other: "ignore"})
+            for one, other in ((first, second), (second, first))
+        ],
+        blocks=blocks,
+    )
+
+
+def _settle_ends(layout: Layout) -> None:
+    """The ends of links are the two columns in which the same names come up."""
+    starts, ends = (_candidates(layout, role) for role in ("from", "to"))
+    if len(starts) * len(ends) < 2:
+        return
+    names = {heading: set(layout.contents[heading].texts) for heading in (*starts, *ends)}
+    shared = {(a, b): len(names[a] & names[b]) for a, b in product(starts, ends)}
+    pairs = [pair for pair in shared if shared[pair]] or list(shared)
+    best = pairs[0]
+    is_literal = all(
+        layout.meanings[heading].rank <= 0 or len(among) == 1
+        for heading, among in zip(best, (starts, ends), strict=True)
+    )
+    others = [pair for pair in pairs[1:] if not _same_links(layout.table, best, pair)]
+    if others and not (is_literal and shared[best] >= max(shared.values())):
+        layout.doubt(
+            next(heading for heading in others[0] if heading not in best),
+            "Which columns hold the two ends of each link?",
+            "which-ends",
+            [
+                read_as(f"{quote(a)} and {quote(b)}", {a: "from", b: "to"})
+                for a, b in (best, *others)
+            ],
+            blocks=True,
+        )
+    for heading in {*starts, *ends} - {*best}:
+        layout.meanings[heading] = Meaning()
+
+
+def _candidates(layout: Layout, role: str) -> list[str]:
+    found = sorted(layout.headings(role), key=lambda heading: layout.meanings[heading].rank)
+    return found[:1] if layout.chosen & {*found} else found
+
+
+def _same_links(table: Table, pair: tuple[str, str], other: tuple[str, str]) -> bool:
+    """Whether two pairs of columns differ only in what they call the nodes."""
+    both = {
+        (row.cells.get(a), row.cells.get(b))
+        for row in table.rows
+        for a, b in zip(pair, other, strict=True)
+    }
+    is_renaming = len(both) == len({a for a, _ in both}) == len({b for _, b in both})
+    return is_renaming and ({*pair}.isdisjoint(other) or all(a == b for a, b in both))
+
+
+def likely_ends(contents: Mapping[str, Content]) -> list[tuple[str, str]]:
+    """Pairs of columns that share names as the ends of links do, the likeliest first."""
+    names = {
+        heading: set(content.texts)
+        for heading, content in list(contents.items())[:_MOST_COMPARED]
+        if content.is_whole or not content.is_numeric
+    }
+    shared = {
+        (a, b): len(names[a] & names[b])
+        for a, b in combinations(names, 2)
+        if contents[a].first(10) != contents[b].first(10)
+    }
+    return sorted((pair for pair in shared if shared[pair]), key=lambda pair: -shared[pair])

@@ -1,0 +1,56 @@
+"""A column of lengths has a use only beside a failure rate for each unit of length."""
+
+from collections.abc import Sequence
+
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.questions import read_as, unused
+from relcore.formats.text.numerals import is_number, parse_numeral
+from relcore.formats.text.units import Unit, parse_unit
+from relcore.formats.text.vocabulary import Meaning
+from relcore.wording import quote
+
+
+def settle(layouts: Sequence[Layout]) -> None:
+    if not any(layout.headings("length") for layout in layouts):
+        return
+    rates = [(each, h, _units(each, h)) for each in layouts for h in each.headings("rate")]
+    is_used = any(unit.per_km for *_, units in rates for unit in units)
+    for layout, heading, units in rates:
+        for unit in (unit for unit in units if unit.base in ("km", "mile")):
+            if heading not in layout.chosen:
+                _ask_for_time(layout, heading, unit)
+    for layout in layouts:
+        for heading in layout.headings("length"):
+            if not is_used:
+                layout.meanings[heading] = Meaning()
+            elif not layout.meanings[heading].unit_text and not _has_units(layout, heading):
+                choices = [read_as(u, {heading: f"length {u}"}) for u in ("km", "m", "mile")]
+                text = f"In what unit is {quote(heading)}?"
+                layout.doubt(heading, text, "unit-unknown", choices, blocks=True)
+
+
+def _units(layout: Layout, heading: str) -> list[Unit]:
+    """Those in a rate's heading, in its cells and in the columns of units."""
+    texts = [
+        numeral.unit for numeral in map(parse_numeral, layout.contents[heading].cells) if numeral
+    ]
+    texts += [word for column in layout.headings("unit") for word in layout.contents[column].words]
+    found = (layout.meanings[heading].unit, *(parse_unit(text, "rate") for text in set(texts)))
+    return [unit for unit in found if unit]
+
+
+def _has_units(layout: Layout, heading: str) -> bool:
+    words = (word for column in layout.headings("unit") for word in layout.contents[column].words)
+    in_column = any(parse_unit(word, "length") for word in words)
+    return in_column or not any(map(is_number, layout.contents[heading].cells))
+
+
+def _ask_for_time(layout: Layout, heading: str, unit: Unit) -> None:
+    """A vehicle fails by the kilometre, and a cable by the kilometre and year."""
+    choices = [
+        read_as(f"and per {time}", {heading: f"rate {unit.text} per {time}"})
+        for time in ("year", "hour")
+    ]
+    choices.append(read_as("for the distance travelled", {heading: f"rate {unit.text}"}))
+    text = f"{quote(heading)} is for each {unit.base}, but in what time?"
+    layout.doubt(heading, text, "unit-unknown", [*choices, unused(heading)], blocks=True)

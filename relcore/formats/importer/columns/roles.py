@@ -1,0 +1,291 @@
+"""Give each column of a table its role: the user's word first, then its heading and content."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+from relcore.formats.draft import Table
+from relcore.formats.importer.ambiguities import column_conflicts
+from relcore.formats.importer.columns.content import Content, Contents
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.user_roles import chosen_for, chosen_meaning
+from relcore.formats.importer.records import costs
+from relcore.formats.text import keywords, numerals
+from relcore.formats.text.headings import meaning_of, second_ends, unit_in
+from relcore.formats.text.notations import spelled_out
+from relcore.formats.text.spelling import plain, squashed, words_in
+from relcore.formats.text.units import is_clock_time, parse_unit
+from relcore.formats.text.vocabulary import (
+    FAMILIES,
+    MEASURES,
+    NAME_ROLES,
+    OF_LIFE,
+    OF_REPAIR,
+    Meaning,
+)
+
+# A column with one of these roles has it only beside one of the others.
+_PARTNERS = {
+    "K": {"M"},
+    "M": {"K"},
+    "x": {"y"},
+    "y": {"x"},
+    "mu": {"sigma", "sd"},
+    "location": {"shape"},
+    "switch": {"spares"},
+    "period": {"reliability", "unreliability"},
+}
+_NAMES = ("from", "to", "node", "link", "id")
+_EVERYDAY = ("fixed", "normal", "constant")
+_UPKEEP_SYMBOLS = {
+    **dict.fromkeys(("ti", "t1"), ("test interval",)),
+    **dict.fromkeys(
+        ("tests", "prooftests", "testfrequency", "prooftestfrequency"),
+        ("test interval", "test rate"),
+    ),
+    **dict.fromkeys(("μ", "mu", "repairs"), ("repair rate",)),
+}
+_WRITTEN_LIFE = re.compile(r"(\w+) ?[:( ].*\w ?=.*\d")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column, or an attribute in a graph file, and how it was read.
+
+    Attributes
+    ----------
+    table : {"links", "nodes", "components"}
+    heading, role, unit : str
+    examples : tuple of str
+        Its first values.
+    """
+
+    table: str
+    heading: str
+    role: str
+    unit: str
+    examples: tuple[str, ...]
+
+    @property
+    def key(self) -> str:
+        """What names this column, and no other, in the option `columns`."""
+        return f"{self.table}:{self.heading}"
+
+
+def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
+    layout = Layout(table, Contents(table))
+    shifted = second_ends(table.headings)
+    for heading in table.headings:
+        if (key := chosen_for(table.kind, heading, chosen)) is not None:
+            layout.meanings[heading] = chosen_meaning(heading, chosen[key])
+            layout.chosen.add(heading)
+        else:
+            name = table.roles.get(heading) or shifted.get(heading, heading)
+            layout.meanings[heading] = _guess(table, heading, name, layout.contents[heading])
+    _add_named_parameters(layout)
+    _add_units_by_content(layout)
+    _add_common_cause_beta(layout)
+    _add_upkeep_symbols(layout)
+    _add_standby_mode(layout)
+    column_conflicts.settle(layout)
+    roles = layout.roles
+    for heading, meaning in layout.guessed().items():
+        is_alone = roles.isdisjoint(_PARTNERS.get(meaning.role, roles))
+        if is_alone or _is_description(meaning.role, roles, table):
+            layout.meanings[heading] = Meaning()
+    if table.kind != "links" and not table.from_graph:
+        _add_names(layout)
+    costs.add_role(layout)
+    return layout
+
+
+def describe(layout: Layout) -> list[Column]:
+    return [
+        Column(
+            layout.table.kind,
+            heading,
+            meaning.role,
+            meaning.unit_text if meaning.role != "ignore" else "",
+            tuple(str(cell)[:40] for cell in layout.contents[heading].first(3)),
+        )
+        for heading, meaning in layout.meanings.items()
+    ]
+
+
+def _guess(table: Table, heading: str, name: str, content: Content) -> Meaning:
+    meaning = meaning_of(name)
+    if table.kind == "model":
+        return meaning
+    if table.from_graph and heading not in table.roles and meaning.role in _NAMES:
+        names_link = table.kind == "links" and plain(heading) in ("id", "name")
+        return meaning if names_link else Meaning()
+    if meaning.role in ("from", "to", *NAME_ROLES):
+        return meaning if table.kind == "links" or meaning.role in NAME_ROLES else Meaning()
+    if shown := _shown_by_content(table, heading, meaning, content):
+        return Meaning(shown)
+    if meaning.role == "common cause" and _holds_shares(heading, content):
+        return Meaning("common cause beta", parse_unit("%" if "%" in heading else "", "share"))
+    if meaning.of and content.is_numeric:
+        meaning = meaning_of(re.sub(r"(?i)\bunit\b", "each", name.replace("_", " ")))
+    if meaning.role == "life" or (meaning.role, meaning.maybe) == ("ignore", ""):
+        family = next((FAMILIES[w].dist for w in words_in(heading) if w in FAMILIES), "")
+        if family and content.words and all("=" in word for word in content.words):
+            return Meaning("life", family=family)
+    if meaning.role in ("repair", "test interval") and not _fits(
+        meaning, heading, table.kind, content
+    ):
+        is_term = meaning.whole and squashed(heading) not in ("repair", "test")
+        return Meaning(maybe=meaning.role) if is_term else Meaning()
+    if squashed(heading) == "test" and content.is_numeric:
+        return Meaning(maybe=meaning.role)
+    if meaning.role == "unit" and squashed(heading) == "units" and content.is_whole:
+        return Meaning(maybe="count", likely=True)
+    if meaning.role == "life" and content.is_numeric:
+        return Meaning(maybe="mean", likely=True)
+    return meaning if _fits(meaning, heading, table.kind, content) else Meaning()
+
+
+def _shown_by_content(table: Table, heading: str, meaning: Meaning, content: Content) -> str:
+    """The role of values that could be nothing else, whatever stands above them."""
+    words = content.words
+    if not words or (meaning.role in MEASURES and meaning.role not in ("parallel", "needed")):
+        return ""
+    if table.kind == "links" and words <= {"directed", "undirected"} and meaning.role != "two-way":
+        return "directed"
+    if squashed(heading) in ("type", "model", "law") and _names_a_distribution(words):
+        return "dist"
+    is_vote = meaning.role == "vote" and table.kind != "links" and not table.in_series
+    is_scheme = meaning.role == "vote" and not content.is_numeric
+    if (is_scheme or any(map(keywords.is_voting, words))) and not is_vote:
+        return "redundancy" if all(map(keywords.is_redundancy, words)) else ""
+    lives = (_WRITTEN_LIFE.match(word) for word in words)
+    is_free = meaning.role == "ignore" and not meaning.maybe
+    return "life" if is_free and all(life and life[1] in FAMILIES for life in lives) else ""
+
+
+def _holds_shares(heading: str, content: Content) -> bool:
+    """Groups have names or whole numbers, so fractions and percentages are their β."""
+    return content.is_numeric and ("%" in heading or not content.is_whole)
+
+
+def _names_a_distribution(words: set[str]) -> bool:
+    """Words such as "fixed" and "normal" have everyday senses too."""
+    families = (FAMILIES.get(squashed(word)) for word in words)
+    return any(family.dist not in _EVERYDAY for family in families if family)
+
+
+def _fits(meaning: Meaning, heading: str, kind: str, content: Content) -> bool:
+    """Whether the content bears out a heading that has an everyday sense too."""
+    role, cells, words = meaning.role, content.cells, content.words
+    has_numbers = not cells or bool(content.numbers)
+    if role in ("x", "y"):
+        return kind != "links" and all(numerals.is_number(cell) for cell in cells)
+    if role == "location":
+        return content.is_numeric or not cells
+    if role in ("shape", "scale", "K", "M", "period", "switch", "factor", "length"):
+        return has_numbers or (role == "length" and any(map(numerals.parse_numeral, cells)))
+    if role in ("life", "dist"):
+        return not any(numerals.is_number(cell) for cell in cells)
+    if role == "unit":
+        return bool(meaning.of) or any(map(_is_unit, words))
+    if role == "terminal":
+        return any(squashed(word) in keywords.TERMINALS for word in words)
+    if role in ("repair", "test interval", "needed", "duty", "spares"):
+        is_span = role == "test interval" and any(spelled_out(w, "time") != w for w in words)
+        is_written = any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
+        return has_numbers or is_span or is_written
+    if role in OF_LIFE or role in OF_REPAIR:
+        # A heading of several words may be about a life without being one: "MTBF, vendor".
+        return meaning.whole or has_numbers or bool(meaning.unit_text)
+    if role == "in service" and words_in(heading) == ["state"]:
+        return all(keywords.in_service(word, role) is not None for word in words)
+    return kind == "links" or role not in ("directed", "two-way")
+
+
+def _is_unit(word: str) -> bool:
+    return any(parse_unit(word, quantity) for quantity in ("time", "rate", "length"))
+
+
+def _add_named_parameters(layout: Layout) -> None:
+    """A heading as common as "time" is a parameter only beside a family that has it."""
+    words = {squashed(w) for h in layout.headings("dist") for w in layout.contents[h].texts}
+    words |= {meaning.family for meaning in layout.meanings.values()}
+    names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
+    for heading in layout.guessed():
+        meaning = meaning_of(heading, by_name=True)
+        if meaning.role in names and meaning_of(heading).role == "ignore":
+            layout.meanings[heading] = meaning
+
+
+def _add_units_by_content(layout: Layout) -> None:
+    """Units beside a column of numbers that lacks one are its units, under any heading."""
+    for left, heading in pairwise(layout.table.headings):
+        beside = layout.meanings[left]
+        quantity = MEASURES.get(beside.maybe or beside.role)
+        if quantity and not beside.unit_text and heading in layout.unused():
+            texts = [str(cell) for cell in layout.contents[heading].cells]
+            # Single capitals are revisions and classes.
+            is_plain = any(len(text) > 1 or text.islower() for text in texts)
+            if is_plain and all(parse_unit(text, quantity) for text in texts):
+                layout.meanings[heading] = Meaning("unit", of=beside.maybe or beside.role)
+
+
+def _add_common_cause_beta(layout: Layout) -> None:
+    """A bare β is a common cause's if no Weibull scale is left for it to go with."""
+    betas = [h for h in layout.guessed() if words_in(h)[:1] in (["beta"], ["β"])]
+    betas = [h for h in betas if layout.meanings[h].role == "shape"]
+    groups, roles = layout.headings("common cause"), layout.roles
+    if "common cause beta" in roles or not betas:
+        return
+    percentages = [h for h in betas if "%" in h or any("%" in w for w in layout.contents[h].words)]
+    if percentages:
+        found = percentages[0]
+    elif groups and ("scale" not in roles or len(layout.headings("shape")) > 1):
+        place = layout.table.headings.index
+        found = min(betas, key=lambda heading: abs(place(heading) - place(groups[0]) - 0.5))
+    else:
+        return
+    unit = parse_unit("%" if "%" in found else "", "share")
+    layout.meanings[found] = Meaning("common cause beta", unit)
+
+
+def _add_upkeep_symbols(layout: Layout) -> None:
+    """A symbol with the unit that it should have is clear beside a failure rate."""
+    for heading in layout.guessed() if "rate" in layout.roles or "mean" in layout.roles else ():
+        symbol = squashed(re.split(r"[(\[/]|\bper\b", heading)[0])
+        for role in _UPKEEP_SYMBOLS.get(symbol, ()):
+            if role not in layout.roles and layout.contents[heading].is_numeric:
+                unit = unit_in(heading, role, strict=True)
+                if is_clock_time(unit.base):
+                    layout.meanings[heading] = Meaning(role, unit)
+                elif squashed(heading) == "ti":
+                    layout.meanings[heading] = Meaning(maybe=role)
+
+
+def _add_standby_mode(layout: Layout) -> None:
+    if layout.roles & {"redundancy", "spares"} and "dormancy" not in layout.roles:
+        for heading in layout.unused():
+            words = {word.removesuffix(" standby") for word in layout.contents[heading].words}
+            if words and words <= {"cold", "warm", "hot"}:
+                layout.meanings[heading] = Meaning("dormancy")
+
+
+def _is_description(role: str, roles: set[str], table: Table) -> bool:
+    """A component table has one column of names; another like it only describes them."""
+    if role == "type":
+        return True
+    better = {"component": {"node", "link", "id"}, "id": {"node", "link"}}.get(role, set())
+    return table.kind != "links" and not table.from_graph and bool(better & roles)
+
+
+def _add_names(layout: Layout) -> None:
+    """Where no column is one of names, types serve, and in a parts list any words do."""
+    if layout.roles.isdisjoint(NAME_ROLES):
+        unused = [heading for heading in layout.unused() if layout.contents[heading].cells]
+        found = [heading for heading in unused if meaning_of(heading).role == "type"]
+        if layout.table.in_series:
+            texts = [heading for heading in unused if not layout.contents[heading].is_numeric]
+            found = sorted(texts, key=lambda heading: layout.contents[heading].repeats)
+        if found:
+            layout.meanings[found[0]] = Meaning("id")

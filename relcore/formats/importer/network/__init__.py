@@ -1,0 +1,1 @@
+"""Connect the records to a network, and check it."""

@@ -1,0 +1,117 @@
+"""What can be settled only when every part has its life: pace, repair and common causes."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft
+from relcore.formats.importer.ambiguities import safety_columns
+from relcore.formats.importer.records.entries import Entry
+from relcore.formats.importer.records.maintenance import BETA, CAUSE, PACE
+from relcore.model.checks import at
+from relcore.model.common_cause import CommonCause
+from relcore.model.network import Network
+from relcore.wording import quote, quoted_list
+
+_LABELS = {PACE: "duty cycle or factor", "test": "proof test", BETA: "β"}
+
+
+def fit_fields_to_lives(parts: Sequence[Entry], draft: Draft) -> None:
+    """Apply each part's pace, and drop with a note what a part with such a life cannot have."""
+    dropped: dict[tuple[str, str], list[str]] = defaultdict(list)
+    any_fails = any(part.life for part in parts)
+    for part in (part for part in parts if part.fields):
+        fields = part.fields = dict(part.fields)
+        if part.life is None:
+            if "needed" in fields and any_fails and not part.said:
+                raise ModelError(
+                    f"{part.place}: {quote(part.name)} has redundant units, but no life. "
+                    "Give it one; or, for a vote among its inputs, a 'vote'."
+                )
+            keys, why = [key for key in fields if key != "subsystem"], "they have no life"
+        else:
+            keys = [] if part.life.timed else [k for k in (PACE, "repair", "test") if k in fields]
+            why = "their probability of failing is fixed"
+        for key in keys:
+            del fields[key]
+            dropped[_LABELS.get(key, key), why].append(part.name)
+        if part.life and PACE in fields:
+            with at(part.place):
+                part.life = part.life.scaled(1 / fields.pop(PACE))
+    for (what, why), names in dropped.items():
+        text = f"The {what} of {quoted_list(names)} was not used, since {why}."
+        draft.note(text, "field-unused", "info" if what == "cost" else "warning", parts=names)
+
+
+def take_common_causes(
+    parts: Sequence[Entry], draft: Draft
+) -> list[tuple[str, float, list[Entry]]]:
+    """Each group with its β and members. A β with no group is that of one row's own units."""
+    members: dict[str, list[Entry]] = defaultdict(list)
+    betas: dict[str, dict[float, Entry]] = defaultdict(dict)
+    lone = []
+    for part in (part for part in parts if part.fields):
+        group, beta = part.fields.pop(CAUSE, ""), part.fields.pop(BETA, None)
+        if not group and beta and _units(part) == 1:
+            lone.append(part.name)
+        elif group or beta:
+            group = group or f"{part.name} common cause"
+            members[group].append(part)
+            if beta is not None:
+                betas[group].setdefault(beta, part)
+    for group, entries in members.items():
+        if len(betas[group]) != 1:
+            fault = (
+                f"has more than one β: {quoted_list(betas[group])}" if betas[group] else "has no β"
+            )
+            raise ModelError(
+                f"{entries[-1].place}: the common cause {quote(group)} of "
+                f"{quote(entries[-1].name)} {fault}. Give it one under 'common cause beta'."
+            )
+        if sum(map(_units, entries)) == 1:
+            lone.append(entries[0].name)
+    if lone:
+        text = f"A common cause needs two units or more, so none was made for {quoted_list(lone)}."
+        draft.note(text, "field-unused", parts=lone)
+        # In a series the β of a single unit changes nothing, but linked rows may be redundant.
+        if not draft.tables[0].in_series:
+            safety_columns.keep(draft, [BETA])
+    return [
+        (group, beta, entries)
+        for group, entries in members.items()
+        for beta in betas[group]
+        if beta and sum(map(_units, entries)) > 1
+    ]
+
+
+def with_common_causes(
+    network: Network, causes: list[tuple[str, float, list[Entry]]], link_ids: Mapping[int, str]
+) -> Network:
+    """`link_ids` are the names that the network gave its links, by the identity of each entry."""
+    if not causes:
+        return network
+    taken = {*(element.id for element in network.elements), *network.components}
+    found = [
+        CommonCause(
+            f"{group} common cause" if group in taken else group,
+            [link_ids.get(id(member), member.id) for member in members],
+            beta,
+        )
+        for group, beta, members in causes
+    ]
+    return replace(network, common_cause=(*network.common_cause, *found))
+
+
+def _units(part: Entry) -> int:
+    return int(part.fields.get("count") or 1) + len(part.fields.get("spares") or ())
+
+
+def repair_settings(options: Mapping[str, Any], parts: Sequence[Entry], draft: Draft) -> None:
+    for key in ("crews", "idle_when_down"):
+        if options.get(key) is not None:
+            draft.settings[key] = options[key]
+            if options[key] and not any(part.fields.keys() & {"repair", "test"} for part in parts):
+                text = f"'{key}' has no effect as yet, since no part is repaired."
+                draft.note(text, "option-unused")

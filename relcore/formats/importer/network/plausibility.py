@@ -1,0 +1,60 @@
+"""Notes on what is allowed in a network, but looks like a typing mistake."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from relcore.formats.draft import Draft
+from relcore.formats.importer.records.entries import Entry
+from relcore.formats.questions import Choice
+from relcore.formats.text.keywords import speaks_of_several
+from relcore.wording import quoted_list
+
+
+def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
+    folded = {name: "".join(name.casefold().split()).removesuffix(".0") for name in nodes}
+    spellings = Counter(folded.values())
+    if alike := [name for name in nodes if spellings[folded[name]] > 1]:
+        draft.note(
+            f"These look alike, but are different nodes: {quoted_list(alike)}.",
+            "lookalikes",
+            parts=alike,
+        )
+
+
+def note_several(entries: Sequence[Entry], draft: Draft) -> None:
+    single = (e for e in entries if "count" not in e.fields and "vote" not in e.extras)
+    if names := [e.id for e in single if not e.is_out and speaks_of_several(e.id)]:
+        draft.note(
+            f"These were read as one unit each, though their names speak of several: "
+            f"{quoted_list(names)}. A 'count', a 'redundancy' or a node's 'vote' would be used.",
+            "several-in-name",
+            parts=names,
+        )
+
+
+def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
+    pairs = {(link.start, link.end): None for link in links if not link.directed}
+    if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
+        draft.note(
+            f"Links listed in both directions were read as two parallel two-way links: "
+            f"{quoted_list(both)}. If each row is one direction, say so.",
+            "both-directions",
+            choices=[
+                Choice("each row is one direction", {"directed": True}),
+                Choice("they are parallel links", {"directed": False}),
+            ],
+        )
+
+
+def note_dead_ends(links: Sequence[Entry], terminals: Sequence[str], draft: Draft) -> None:
+    """In a typed table, a misspelt name becomes a node of its own and breaks a path."""
+    if draft.format not in ("csv", "xlsx"):
+        return
+    links_at = Counter(end for link in links for end in (link.start, link.end))
+    ends = set(terminals)
+    if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
+        draft.note(
+            "These nodes have only one link, so no path passes through them: "
+            f"{quoted_list(loose)}. Check their spelling if one should.",
+            "dead-ends",
+        )

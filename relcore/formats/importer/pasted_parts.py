@@ -1,0 +1,131 @@
+"""A block of cells as the fields of parts, with no network around them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from relcore.errors import LimitError, ModelError
+from relcore.formats.draft import Draft
+from relcore.formats.importer.ambiguities import safety_columns
+from relcore.formats.importer.columns.roles import Column
+from relcore.formats.importer.reading import entries_in
+from relcore.formats.importer.records.entries import Entry
+from relcore.formats.importer.records.maintenance import BETA, PACE
+from relcore.formats.importer.records.time_units import settle_lives
+from relcore.formats.limits import check_length
+from relcore.formats.options import Options, check_options
+from relcore.formats.questions import Question
+from relcore.formats.tables import delimited
+from relcore.formats.tables.grid import table_of
+from relcore.formats.tables.header import named_header
+from relcore.model.part import PART_FIELDS
+from relcore.notes import Note
+from relcore.wording import quote, quoted_list
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableReading:
+    """What is understood of any table that holds no whole model."""
+
+    columns: tuple[Column, ...] = ()
+    notes: tuple[Note, ...] = ()
+    error: ModelError | LimitError | None = None
+    time_unit: str = ""
+
+    @property
+    def problem(self) -> str:
+        """The message of `error`, or nothing."""
+        return str(self.error or "")
+
+    @property
+    def question(self) -> Question | None:
+        """What must be answered before there are parts, if that is why there are none."""
+        return self.error.note if self.error and isinstance(self.error.note, Question) else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartsReading(TableReading):
+    """What `read_parts` understood.
+
+    Attributes
+    ----------
+    parts : mapping of str to mapping
+        By name, the `PART_FIELDS` that its row gives. A life of None says that it never fails.
+    columns : tuple of Column
+    notes : tuple of Note
+    error : ModelError, LimitError or None
+        Why there are no parts.
+    time_unit : str
+    unused_columns : tuple of str
+        As in `Network`: those that may bear on safety figures.
+    """
+
+    parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    unused_columns: tuple[str, ...] = ()
+
+
+def read_parts(
+    text: str,
+    *,
+    time_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> PartsReading:
+    """The parts in a table with headings, such as cells that were copied from a spreadsheet.
+
+    Like `read`, it reports bad input in its result and raises nothing.
+
+    Parameters
+    ----------
+    text : str
+        A row a part, with its name, or with the ends of a link, which is then named "from-to".
+    time_unit, columns, decimal : optional
+        As for `load`.
+
+    Returns
+    -------
+    PartsReading
+
+    Examples
+    --------
+    >>> import relcore
+    >>> relcore.read_parts("Name\\tMTBF (days)\\tQty\\nfan\\t100\\t4", time_unit="h").parts
+    {'fan': {'life': Exponential(mean=2400.0), 'count': 4}}
+    """
+    options = Options(time_unit=time_unit, columns=columns, decimal=decimal)
+    draft, found = Draft(), dict[str, Any]()
+    try:
+        check_options(options)
+        check_length(len(text))
+        grid, chosen = delimited.parse(f"{text}\n"), columns or {}
+        kind = "components" if named_header(grid, "links", chosen) is None else "links"
+        draft.tables.append(table_of(grid, kind, chosen, draft))
+        entries = [entry for some in entries_in(draft, options, found) for entry in some]
+        entries = [entry for entry in entries if not entry.is_out]
+        settle_lives(entries, time_unit, draft)
+        found |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
+        found["unused_columns"] = draft.settings.get("unused_columns", ())
+    except (ModelError, LimitError) as error:
+        found["error"] = error.with_traceback(None)
+    return PartsReading(notes=tuple(draft.notes), **found)
+
+
+def _by_name(entries: list[Entry], draft: Draft) -> dict[str, dict[str, Any]]:
+    parts: dict[str, dict[str, Any]] = {}
+    beyond: dict[str, list[str]] = {}
+    for entry in entries:
+        name, fields = entry.id or entry.component or entry.name, dict(entry.fields)
+        if entry.life and entry.life.timed and PACE in fields:
+            entry.life = entry.life.scaled(1 / fields.pop(PACE))
+        for key in [*(fields.keys() - PART_FIELDS.keys()), *entry.extras, *entry.terminal]:
+            beyond.setdefault("duty cycle" if key == PACE else key, []).append(name)
+            fields.pop(key, None)
+        fields = ({"life": entry.life} if entry.said else {}) | fields
+        if parts.setdefault(name, fields) != fields:
+            raise ModelError(f"{entry.place}: {quote(name)} is listed twice, with other values.")
+    if BETA in beyond:
+        safety_columns.keep(draft, [BETA])
+    for key, names in sorted(beyond.items()):
+        text = f"The {key} of {quoted_list(names)} is not a field of a part, and was not used."
+        draft.note(text, "field-unused", parts=names)
+    return parts

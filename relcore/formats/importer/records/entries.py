@@ -1,0 +1,240 @@
+"""The rows of a draft as entries: nodes, links and components, not yet related to each other."""
+
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, question
+from relcore.formats.importer.ambiguities.column_conflicts import likely_ends
+from relcore.formats.importer.ambiguities.life_columns import as_stated
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.records.lives import LifeColumns, Statement
+from relcore.formats.importer.records.maintenance import CAUSE, Upkeep, UpkeepColumns
+from relcore.formats.importer.records.quantities import Numbers
+from relcore.formats.questions import read_as
+from relcore.formats.text import keywords, numerals
+from relcore.formats.text.spelling import squashed
+from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
+from relcore.model.checks import at
+from relcore.model.lifetimes import Life
+from relcore.wording import quote, quoted_list
+
+_PLAIN_ROLES = {role for role, _ in LABELS.values()} - {"ignore", "unit", "life", "dist"}
+_MOST_CHOICES = 4
+
+
+@dataclass(slots=True)
+class Entry:
+    """`kind` is "node", "link", "shared", or "any" for a component table's row that may be each.
+
+    `sure` tells a component that is declared shared from a name that merely repeats. `extras`
+    are a node's vote and position, and `fields` a part's other than its life. `said` and
+    `upkeep` are what its row states, before the model has a unit of time. `length` is in km.
+    An entry that `is_out` of service is no part of the network.
+    """
+
+    kind: str
+    place: str
+    id: str = ""
+    start: str = ""
+    end: str = ""
+    directed: bool = False
+    component: str = ""
+    sure: bool = False
+    said: Statement | None = None
+    life: Life | None = None
+    terminal: tuple[str, ...] = ()
+    extras: dict[str, Any] = field(default_factory=dict)
+    fields: dict[str, Any] = field(default_factory=dict)
+    upkeep: Upkeep | None = None
+    type: str = ""
+    length: Decimal | None = None
+    is_out: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.id or f"{self.start}-{self.end}"
+
+
+def name_of(cell: object) -> str:
+    """A cell as a name: the spreadsheet's 3.0 is the node '3'."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[Entry]:
+    table, meanings = layout.table, layout.meanings
+    headings = {m.role: h for h, m in meanings.items() if m.role in _PLAIN_ROLES}
+    numbers = Numbers(layout, decimal, draft)
+    lives, upkeep = LifeColumns(layout, numbers, draft), UpkeepColumns(layout, numbers, draft)
+    statuses = layout.headings("in service", "out of service")
+    ways = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
+    length = next(iter(layout.headings("length")), "")
+    others: dict[str, None] = {}
+    with_lives: list[tuple[str, Row]] = []
+    for row in table.rows:
+        values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
+        for way in ways:
+            is_named = keywords.is_among(row.cells.get(way, ""), meanings[way].detail)
+            values[meanings[way].role] = "yes" if is_named else "no"
+        is_out = bool(statuses) and not all(_serves(row, layout, h) for h in statuses)
+        said = None if is_out else lives.statement(row)
+        with at(row.place):
+            entry = _entry(table.kind, row, row.given | values, headings)
+        entry.said, entry.fields, entry.is_out = said, row.given.get("fields", {}), is_out
+        if "type" in values:
+            entry.type = name_of(values["type"])
+        try:
+            if not is_out:
+                entry.upkeep = upkeep.upkeep(row)
+                if length and not numerals.is_blank(row.cells.get(length, "")):
+                    with at(f"column {quote(length)}"):
+                        entry.length = numbers.value(row, length).number
+        except ModelError as error:
+            raise error.at(
+                f"{row.place}, part {quote(entry.id or entry.component or entry.name)}"
+            ) from None
+        if entry.upkeep and CAUSE in entry.upkeep.fields:
+            entry.upkeep.fields[CAUSE] = name_of(entry.upkeep.fields[CAUSE])
+        if "terminal" in values and not entry.terminal:
+            others[str(values["terminal"])] = None
+        if said:
+            with_lives.append((entry.id or entry.component or entry.name, row))
+        yield entry
+    if layout.headings("count") and not table.from_graph:
+        _note_missing_counts(layout, with_lives, draft)
+    if others:
+        draft.note(
+            f"Neither a source nor a sink: {quoted_list(others)} in {quote(headings['terminal'])}.",
+            "not-a-terminal",
+        )
+
+
+def _note_missing_counts(layout: Layout, rows: list[tuple[str, Row]], draft: Draft) -> None:
+    """Where most rows have no quantity, a blank plainly means one."""
+    counts = layout.headings("count", "parallel", "redundancy", "needed")
+    blank = [n for n, row in rows if all(numerals.is_blank(row.cells.get(h, "")) for h in counts)]
+    if 0 < 2 * len(blank) <= len(rows):
+        draft.note(
+            f"These have no quantity, and were read as one unit each: {quoted_list(blank)}.",
+            "count-missing",
+            "info",
+            parts=blank,
+        )
+
+
+def _serves(row: Row, layout: Layout, heading: str) -> bool:
+    meaning, cell = layout.meanings[heading], row.cells.get(heading, "")
+    if meaning.detail:
+        return keywords.is_among(cell, meaning.detail) == (meaning.role == "in service")
+    verdict = True if numerals.is_blank(cell) else keywords.in_service(cell, meaning.role)
+    if verdict is None:
+        raise ModelError(
+            f"{row.place}, column {quote(heading)}: {quote(cell)} is neither yes nor no. "
+            f"Name the values that count, as in 'out of service if {cell}'."
+        )
+    return verdict
+
+
+def check_names(layout: Layout) -> None:
+    """Ask for the columns without which no row can be read."""
+    table, roles = layout.table, layout.roles
+    if table.from_graph:
+        return
+    free = {
+        h: layout.contents[h]
+        for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))
+    }
+    free = {heading: free[heading] for heading in table.headings if heading in free}
+    columns = f"The columns are {quoted_list(table.headings)}."
+    if table.kind == "links" and not {"from", "to"} <= roles:
+        pairs = likely_ends(free)[:_MOST_CHOICES]
+        choices = [
+            read_as(f"from {quote(a)} to {quote(b)}", {a: "from", b: "to"})
+            for a, b in pairs or list(pairwise(free))[:_MOST_CHOICES]
+        ]
+        if free and layout.life_headings:
+            name = next(iter(layout.headings(*NAME_ROLES) or free))
+            roles_in_list = dict.fromkeys(free, "ignore") | {name: "id"}
+            roles_in_list |= {h: as_stated(layout.meanings[h]) for h in layout.life_headings[:1]}
+            choices.append(read_as("none: the parts are in series", roles_in_list))
+        raise question(
+            f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
+            "or say which they are.",
+            "which-ends",
+            "columns",
+            '--column "HEADING=from" --column "HEADING=to"',
+            choices=choices,
+        )
+    if table.kind != "links" and roles.isdisjoint(NAME_ROLES):
+        raise question(
+            f"Which column of the component table holds the names? {columns} Head it 'id', "
+            "or say which it is.",
+            "which-names",
+            "columns",
+            '--column "HEADING=id"',
+            choices=[read_as(quote(h), {h: "id"}) for h in list(free)[:_MOST_CHOICES]],
+        )
+
+
+def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, str]) -> Entry:
+    names: dict[str, str] = {
+        role: name_of(values[role]) for role in ("from", "to", *NAME_ROLES) if role in values
+    }
+    entry = Entry("link", row.place, sure="shared" in names)
+    entry.component = names.get("shared") or names.get("component", "")
+    # A list of links may also have rows for nodes and shared components.
+    is_part = names.keys() in ({"node"}, {"shared"}, {"node", "shared"})
+    if table in ("links", "model") and not is_part:
+        for end in ("from", "to"):
+            if end not in names:
+                raise ModelError(f"the link has no node under {quote(headings.get(end, end))}.")
+        _fill_link(entry, names, values)
+        return entry
+    role = next((r for r in NAME_ROLES if r in names), "")
+    if not role:
+        raise ModelError("the row has values but no name.")
+    entry.id = names[role]
+    entry.kind = role if role in ("node", "link", "shared") else "any"
+    if role in ("component", "shared"):
+        entry.component = names.get("shared", "") if role == "component" else ""
+    _fill_node(entry, values)
+    return entry
+
+
+def _fill_link(entry: Entry, names: Mapping[str, str], values: Mapping[str, Any]) -> None:
+    entry.id = names.get("link") or names.get("id") or names.get("node", "")
+    way = values.get("way", "both")
+    for role in ("directed", "two-way"):
+        if role in values:
+            way = keywords.direction(values[role], role)
+    entry.directed = way != "both"
+    entry.start, entry.end = names["from"], names["to"]
+    if way == "back":
+        entry.start, entry.end = entry.end, entry.start
+    if "vote" in values and not numerals.is_blank(values["vote"]):
+        raise ModelError("a vote belongs to a node, and this is a link.")
+
+
+def _fill_node(entry: Entry, values: Mapping[str, Any]) -> None:
+    if "terminal" in values:
+        entry.terminal = keywords.TERMINALS.get(squashed(str(values["terminal"])), ())
+    for role in ("vote", "x", "y"):
+        if role in values and not numerals.is_blank(values[role]):
+            entry.extras[role] = numerals.bare_number(values[role], role)
+    if ("x" in entry.extras) != ("y" in entry.extras):
+        entry.extras = {role: value for role, value in entry.extras.items() if role == "vote"}
+
+
+def unify_spellings(entries: Sequence[Entry], draft: Draft) -> None:
+    """Make one name of those that look the same: an accent stored apart, a no-break space."""
+    spelled: dict[str, str] = {}
+    for entry in entries:
+        for key in ("start", "end", "id", "component"):
+            if name := getattr(entry, key):
+                usual = unicodedata.normalize("NFC", name).replace("\xa0", " ")
+                setattr(entry, key, spelled.setdefault(usual, name))
+    draft.aliases |= {usual: name for usual, name in spelled.items() if usual != name}

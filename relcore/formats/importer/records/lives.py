@@ -1,0 +1,316 @@
+"""From the parameters in a row, in whatever units, to one life in the model's time unit."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, question
+from relcore.formats.importer.ambiguities.life_columns import as_fallback, as_stated
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.records import derived_parameters
+from relcore.formats.importer.records.quantities import Numbers, Value, value_of
+from relcore.formats.native import json_text
+from relcore.formats.questions import Choice, read_as
+from relcore.formats.text import numerals, units
+from relcore.formats.text.headings import meaning_of
+from relcore.formats.text.spelling import squashed
+from relcore.formats.text.units import Unit
+from relcore.formats.text.vocabulary import FAMILIES, OF_LIFE, QUANTITIES, Meaning
+from relcore.model.checks import at
+from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
+from relcore.model.lifetimes.life_data import LifeData
+from relcore.model.lifetimes.parameters import Parameter
+from relcore.wording import quote
+
+PERFECT = "perfect"
+NEVER_FAILS = Fixed(1.0)
+
+_ROUNDING = 0.01
+_PARAMETERS = {dist: family.parameters() for dist, family in DISTRIBUTIONS.items()}
+_IN_TIME = {
+    name
+    for known in _PARAMETERS.values()
+    for name, parameter in known.items()
+    if parameter.time_power or parameter.quantity not in ("", "probability")
+}
+_BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d])|(?<=\d)\s+(?=[^\W\d]\w*\s*=)")
+_WHOLE_LIVES = ("rate", "mean", "reliability", "unreliability", "b10")
+_TWO_LIVES = "Which holds where both are given?"
+
+
+@dataclass
+class Statement:
+    """What one row says of a life, in columns that have these `meanings`."""
+
+    dist: str = ""
+    values: list[Value] = field(default_factory=list)
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    data: LifeData | None = None
+    error_factor: float | None = None
+
+    @property
+    def bases(self) -> set[str]:
+        """The units of time that it uses, with "" for a time or rate that names none."""
+        return {value.base for value in self.values if value.role in _IN_TIME}
+
+
+class LifeColumns:
+    """Reads the columns of one table that describe lives."""
+
+    def __init__(self, layout: Layout, numbers: Numbers, draft: Draft) -> None:
+        self._numbers, self._draft = numbers, draft
+        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in OF_LIFE}
+        self._words = {h: m.role for h, m in layout.meanings.items() if m.role in ("dist", "life")}
+        self._family = "".join(layout.meanings[h].family for h in layout.headings("life"))
+        self._period = next(iter(layout.headings("period")), "")
+        self._error_factor = next(iter(layout.headings("error factor")), "")
+        self._is_plain = not self._period and not any(
+            meaning.fallback or meaning.family for meaning in self._meanings.values()
+        )
+
+    def statement(self, row: Row) -> Statement | None:
+        """None if the row is silent."""
+        words = {
+            role: row.cells[heading]
+            for heading, role in self._words.items()
+            if not numerals.is_blank(row.cells.get(heading, ""))
+        }
+        said = Statement()
+        if words:
+            with at(row.place):
+                said = statement_of(words["life"]) if "life" in words else said
+                said.dist = family_of(words["dist"]) if "dist" in words else said.dist
+            said.dist = said.dist or self._family
+        said.meanings = self._meanings
+        for heading in self._meanings:
+            if heading in row.cells and not numerals.is_blank(row.cells[heading]):
+                said.values.append(self._value(row, heading))
+        if not self._is_plain:
+            self._apply_meanings(said, row)
+        if any(value.period or value.role not in QUANTITIES for value in said.values) or (
+            said.dist == "weibull" and any(value.role == "mean" for value in said.values)
+        ):
+            with at(row.place):
+                said.dist, said.values = derived_parameters.parameters(
+                    said.dist, said.values, self._draft
+                )
+        if not numerals.is_blank(row.cells.get(self._error_factor, "")):
+            # Handbooks write 1 for a value that is taken as certain.
+            factor = float(self._value(row, self._error_factor).number)
+            said.error_factor = None if factor == 1 else factor
+        return said if said.dist or said.values else None
+
+    def _value(self, row: Row, heading: str) -> Value:
+        try:
+            return self._numbers.value(row, heading)
+        except ModelError as error:
+            raise error.at(f"{row.place}, column {quote(heading)}") from None
+
+    def _apply_meanings(self, said: Statement, row: Row) -> None:
+        def meaning(value: Value) -> Meaning:
+            return self._meanings.get(value.heading, Meaning())
+
+        said.values = [value for value in said.values if not meaning(value).fallback] or said.values
+        families = {meaning(value).family for value in said.values} - {""}
+        if len(families) == 1:
+            said.dist = said.dist or families.pop()
+        chances = [v for v in said.values if OF_LIFE[v.role] == "probability" and not v.period]
+        if chances and not numerals.is_blank(row.cells.get(self._period, "")):
+            period = self._value(row, self._period)
+            said.values = [
+                v._replace(period=period.number, base=period.base) if v in chances else v
+                for v in said.values
+            ]
+
+
+def family_of(word: object) -> str:
+    name = squashed(str(word))
+    if name not in (*FAMILIES, PERFECT, "neverfails"):
+        raise ModelError(f"{quote(word)} is not a distribution; they are {', '.join(_PARAMETERS)}.")
+    return FAMILIES[name].dist if name in FAMILIES else PERFECT
+
+
+def statement_of(life: object, unit: Unit | None = None) -> Statement:
+    """From a life, its entry in a model file, or text such as "weibull:shape=2,scale=900".
+
+    Times and rates that name no unit are in `unit`, if there is one.
+    """
+    said = _as_written(life)
+    if unit and unit.factor != 1:
+        raise ModelError(f"a distribution cannot be written in {quote(unit.text)}.")
+    if unit:
+        said.values = [value._replace(base=value.base or unit.base) for value in said.values]
+    if any(value.period for value in said.values):
+        said.dist, said.values = derived_parameters.parameters(said.dist, said.values, Draft())
+    return said
+
+
+def _as_written(life: object) -> Statement:
+    if isinstance(life, str) and life.lstrip().startswith("{"):
+        life = json_text.parse(life)
+    if not isinstance(life, str):
+        whole = life if isinstance(life, Life) else Life.from_dict(life)
+        values = [Value(k, Decimal(repr(v)), "", k, v) for k, v in whole._given().items()]
+        return Statement(whole.dist, values, data=whole.data, error_factor=whole.error_factor)
+    first, _, rest = life.strip().partition(" ")
+    if first.casefold() in FAMILIES and re.match(r"\s*[^\W\d].*=", rest):
+        life = f"{first}:{rest}"
+    named = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
+    said = Statement(family_of(named[1]) if named else "")
+    for pair in _BEFORE_NAME.split((named[2] or "") if named else life):
+        name, equals, number = (part.strip() for part in pair.partition("="))
+        meaning = meaning_of(name, by_name=True)
+        if squashed(name) in ("mttr", "mdt"):
+            meaning = Meaning("mean")
+        if equals and meaning.role in QUANTITIES and meaning.unit is not None:
+            mark = "" if "," in number else "."
+            said.values.append(value_of(number, name, meaning.role, meaning.unit, mark))
+        elif equals and meaning.role == "error factor":
+            said.error_factor = numerals.bare_number(number, name)
+        elif name or equals:
+            raise ModelError(
+                f"{quote(pair)} is not a parameter with its value. A life is written like "
+                "weibull:shape=2,scale=900, exponential:rate=1e-4 or fixed:reliability=0.9."
+            )
+    return said
+
+
+def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life | None:
+    """The life in `unit`, where values that name no unit are in `unstated`."""
+    if said.dist == PERFECT and not said.values:
+        return None
+    entry = entry_of(said, unit=unit, unstated=unstated, draft=draft)
+    if entry["dist"] == "exponential" and (entry.get("rate") == 0 or entry.get("mean") == math.inf):
+        return NEVER_FAILS
+    return Life.from_dict(entry)
+
+
+def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict[str, Any]:
+    """The life as a model file would state it, not yet checked."""
+    values = said.values
+    for value in (value for value in values if value.per_km):
+        raise ModelError(
+            f"{quote(value.heading)} is a rate for each unit of length, but there is no length. "
+            "Give it in a column such as 'Length (km)'."
+        )
+    if said.dist == "normal":
+        renamed = {"mu": "mean", "sigma": "sd"}
+        values = [value._replace(role=renamed.get(value.role, value.role)) for value in values]
+    dist = said.dist or _implied(said, draft)
+    known = _PARAMETERS.get(dist, {})
+    used = [value for value in values if value.role in known]
+    if values and not used:
+        names = ", ".join(sorted(known)) or "none"
+        raise ModelError(
+            f"a {dist} life has no {quote(values[0].heading)}; its parameters: {names}."
+        )
+    row = {value.role: float(value.number) for value in used}
+    # A sheet may derive a mean from the parameters. The first whole form is the statement.
+    forms = [form for form in DISTRIBUTIONS[dist].forms if form.required <= row.keys()]
+    if forms and len(forms[0].names) > 1:
+        used = [value for value in used if value.role in forms[0].names]
+    for value in values:
+        if value not in used:
+            text = f"{quote(value.heading)} was not used where the distribution is {dist}."
+            draft.note(text, "parameter-unused")
+    numbers = [(v, _converted(v, known[v.role], row, unit, unstated)) for v in used]
+    entry: dict[str, Any] = {"dist": dist}
+    entry |= {value.role: number for value, number in _without_repeats(numbers, said)}
+    if said.data:
+        ratio = units.ratio(used[0].base or unstated, unit)
+        entry["data"] = said.data.scaled(float(ratio)).to_dict()
+    return entry | ({} if said.error_factor is None else {"error_factor": said.error_factor})
+
+
+def _implied(said: Statement, draft: Draft) -> str:
+    values = said.values
+    roles = {value.role for value in values}
+    # One whole form, or else several that each state the life alone, as a rate and its MTBF do.
+    fitting = (
+        dist
+        for dist, family in DISTRIBUTIONS.items()
+        for form in family.forms
+        if roles <= (form.names if len(form.names) > 1 else _PARAMETERS[dist].keys())
+    )
+    dist = next(fitting, None)
+    if dist in ("fixed", "exponential"):
+        return dist
+    headings = " and ".join(quote(value.heading) for value in values)
+    if dist is None:
+        raise _two_lives(f"{headings} describe different lives.", values, said)
+    gamma_too = any(squashed(value.heading) == "shape" for value in values)
+    if gamma_too or dist != "weibull":
+        draft.note(
+            f"{headings} were read as a {dist} life; a 'dist' column can name another.",
+            "family-assumed",
+        )
+    return dist
+
+
+def _converted(
+    value: Value, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
+) -> float:
+    if value.role not in _IN_TIME:
+        return float(value.number)
+    ratio = units.ratio(value.base or unstated, unit)
+    if parameter.quantity not in ("time", "rate"):
+        return parameter.scaled(float(value.number), float(ratio), row)
+    # In decimal, so that 0.1 year is exactly 876 h.
+    number = float(value.number / ratio if parameter.quantity == "rate" else value.number * ratio)
+    if value.number.is_finite() and value.number and number in (0, math.inf):
+        raise ModelError(f"{quote(value.cell)} is beyond the range of numbers.")
+    return number
+
+
+def _without_repeats(
+    numbers: list[tuple[Value, float]], said: Statement
+) -> list[tuple[Value, float]]:
+    """One of each set of columns that say the same, as a rate and its MTBF do."""
+    if len(numbers) == 1:
+        return numbers
+    roles = {value.role for value, _ in numbers}
+    kept: dict[str, tuple[Value, float, float]] = {}
+    # An unreliability comes first, because it keeps digits that a reliability near 1 loses.
+    for value, number in sorted(numbers, key=lambda pair: pair[0].role != "unreliability"):
+        role, same = value.role, number
+        if role == "reliability":
+            role, same = "unreliability", float(1 - value.number)
+        elif role == "mean" and "rate" in roles:
+            role, same = "rate", 1 / number if number else math.inf
+        first, _, earlier = kept.setdefault(role, (value, number, same))
+        lost = 1e-15 if value.role == "reliability" else 0
+        if not math.isclose(same, earlier, rel_tol=_ROUNDING, abs_tol=lost):
+            fault = (
+                f"{quote(first.heading)} is {quote(first.cell)} and {quote(value.heading)} is "
+                f"{quote(value.cell)}, which disagree."
+            )
+            raise _two_lives(fault, [first, value], said)
+    return [(value, number) for value, number, _ in kept.values()]
+
+
+def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
+    """A column that gives way keeps its role, since other rows may have nothing else."""
+    columns = {v.heading: said.meanings[v.heading] for v in values if v.heading in said.meanings}
+    if len(columns) < len(values):
+        return ModelError(f"{fault} Leave one empty.", code="two-lives")
+    alone = {h: [h] for h, m in columns.items() if m.role in _WHOLE_LIVES}
+    together = [heading for heading in columns if heading not in alone]
+    roles = {meaning.role: heading for heading, meaning in columns.items()}
+    choices: list[Choice] = []
+    if roles.keys() == {"mean", "shape"}:
+        label = "a Weibull with this mean and shape"
+        choices.append(read_as(label, {roles["mean"]: "weibull mean"}))
+        if all(value.number < 1 for value in values if value.role == "shape"):
+            choices.append(read_as("a common cause's β", {roles["shape"]: "common cause beta"}))
+    for kept in (*alone.values(), *([together] if together[1:] else [])):
+        others = {h: as_fallback(meaning) for h, meaning in columns.items() if h not in kept}
+        first = {h: as_stated(columns[h]) for h in kept if columns[h].fallback}
+        if others:
+            choices.append(read_as(f"use {' and '.join(map(quote, kept))}", first | others))
+    return question(
+        f"{fault} {_TWO_LIVES}", "two-lives", "columns", column=values[-1].heading, choices=choices
+    )

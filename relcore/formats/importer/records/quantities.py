@@ -1,0 +1,205 @@
+"""The numbers in a table's cells, each with the unit that its cell, row or heading gives it."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, question
+from relcore.formats.importer.ambiguities.life_columns import choices_of_unit
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.questions import read_as, unused
+from relcore.formats.text import notations, numerals
+from relcore.formats.text.units import Unit, multiple, parse_unit
+from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
+from relcore.wording import quote
+
+_WITH_UNITS = ("time", "log time", "rate", "length")
+
+
+class Value(NamedTuple):
+    """A `number` in `base`, or per `base`. `per_km` and `period` are as for a `Unit`."""
+
+    role: str
+    number: Decimal
+    base: str
+    heading: str
+    cell: object
+    per_km: Decimal | None = None
+    period: Decimal | None = None
+
+
+def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> Value:
+    numeral, quantity = numerals.parse_numeral(cell), MEASURES[role]
+    own = parse_unit(numeral.unit, quantity) if numeral else None
+    if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
+        own = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
+    if numeral and quantity == "time" and unit.factor == 1 and (times := multiple(numeral.unit)):
+        own, unit = Unit(), unit._replace(factor=unit.factor * times)
+    if numeral is None or own is None:
+        raise numerals.not_a_number(cell)
+    if own.text:
+        unit = own if own.period or not unit.period else unit._replace(factor=own.factor)
+    number = numerals.resolve(numeral, cell, mark)
+    if quantity == "log time" and unit.factor != 1:
+        raise ModelError(f"'{role}' cannot be in {quote(unit.text)}.")
+    number *= unit.factor
+    if quantity in ("probability", "share") and not 0 <= number <= 1:
+        fault = f"a {quantity} is between 0 and 1, not {quote(cell)}."
+        raise ModelError(fault, code="not-a-fraction")
+    return Value(role, number, unit.base, heading, cell, unit.per_km, unit.period)
+
+
+class Numbers:
+    """Reads the cells of one table that hold numbers."""
+
+    def __init__(self, layout: Layout, decimal: str | None, draft: Draft) -> None:
+        self._layout, self._draft, self._stated_mark = layout, draft, decimal
+        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in MEASURES}
+        self._unit_columns = _unit_columns(layout)
+        self._remarked: set[str] = set()
+        for heading, meaning in self._meanings.items():
+            if meaning.unit is None:
+                raise question(
+                    f"The unit of column {quote(heading)} is not one that relcore knows. Name it.",
+                    "unit-unknown",
+                    "columns",
+                    column=heading,
+                    choices=[*choices_of_unit(layout, heading, meaning.role), unused(heading)],
+                )
+
+    @cached_property
+    def mark(self) -> str:
+        """The decimal mark that the user states, or else that the other numbers prove."""
+        lives = self._layout.headings(*OF_LIFE)
+        return self._stated_mark or self._proved(lives) or self._proved(self._meanings)
+
+    def _proved(self, headings: Iterable[str]) -> str:
+        cells = (row.cells.get(h) for h in headings for row in self._layout.table.rows)
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        marks = {numeral.mark for text in texts if (numeral := numerals.parse_numeral(text))}
+        return "".join(marks) if len(marks - {""}) == 1 else ""
+
+    def value(self, row: Row, heading: str) -> Value:
+        """Its errors do not name the place."""
+        meaning = self._meanings[heading]
+        cell = self._as_number(row.cells[heading], heading)
+        numeral, unit, mark = numerals.parse_numeral(cell), self.unit(row, heading), ""
+        if numeral and numeral.is_ambiguous:
+            mark = self._mark_for(cell, numeral, heading, unit)
+        if meaning.role == "reliability" and unit.text == "%" and _is_fraction(numeral):
+            self._draft.note(
+                f"Column {quote(heading)} is in percent, so a value such as 0.9 is 0.9%, not 90%.",
+                "percent",
+            )
+        try:
+            return value_of(cell, heading, meaning.role, unit, mark)
+        except ModelError as error:
+            raise self._with_advice(error, heading, meaning) from None
+
+    def _as_number(self, cell: object, heading: str) -> object:
+        if not isinstance(cell, str) or numerals.is_number(cell):
+            return cell
+        if (bare := notations.without_remark(cell)) != cell:
+            text = f"Marks such as that in {quote(cell)} were passed over in {quote(heading)}."
+            if heading not in self._remarked:
+                self._remarked.add(heading)
+                self._draft.note(text, "remark-unused")
+        return notations.spelled_out(bare, MEASURES[self._meanings[heading].role])
+
+    def unit(self, row: Row, heading: str) -> Unit:
+        meaning = self._meanings[heading]
+        unit, quantity = meaning.unit or Unit(), MEASURES[meaning.role]
+        if heading not in self._unit_columns:
+            return unit
+        written = row.cells.get(self._unit_columns[heading], "")
+        if numerals.is_blank(written):
+            return unit
+        stated = parse_unit(str(written), quantity) or parse_unit(f"/{written}", quantity)
+        if stated is None or (unit.text and not stated.same_as(unit)):
+            raise ModelError(f"the row's unit {quote(written)} does not fit this column.")
+        return stated
+
+    def _mark_for(self, cell: object, numeral: numerals.Numeral, heading: str, unit: Unit) -> str:
+        role = self._meanings[heading].role
+        quantity, sign = MEASURES[role], "," if "," in str(cell) else "."
+        if quantity in ("probability", "share") and "ppm" not in (unit.text, numeral.unit):
+            return sign
+        usual = self._layout.table.decimal
+        if self.mark or not usual:
+            return self.mark
+        if sign == ",":
+            text = f"The commas in column {quote(heading)} were read as thousands separators."
+            self._draft.note(text, "thousands")
+        elif quantity == "time" and role in OF_LIFE and unit.base in ("", "h"):
+            self._doubt_point(cell, numeral, heading)
+        return usual
+
+    def _doubt_point(self, cell: object, numeral: numerals.Numeral, heading: str) -> None:
+        """A life of 250.000 hours is more likely long than given to a thousandth of an hour."""
+        if str(cell).endswith("00"):
+            numerals.resolve(numeral, cell, "")
+        if not any(note.code == "decimal-mark" for note in self._draft.notes):
+            self._draft.note(
+                f"In column {quote(heading)}, the point in {quote(cell)} was read as a decimal "
+                "point, not as a thousands separator.",
+                "decimal-mark",
+                column=heading,
+                choices=numerals.choices_of_mark(numeral),
+            )
+
+    def _with_advice(self, error: ModelError, heading: str, meaning: Meaning) -> ModelError:
+        """Percentages are offered only where the whole column could hold them."""
+        if error.code != "not-a-fraction" or (meaning.unit or Unit()).factor != 1:
+            return error
+        numbers = [number for number in self._layout.contents[heading].numbers if number]
+        if not numbers or min(numbers) < 1 or max(numbers) > 100:
+            return error
+        return question(
+            f"{error.note.text} If these are percentages, give the column the unit %.",
+            "percent-unstated",
+            "columns",
+            column=heading,
+            choices=[read_as("percentages", {heading: f"{meaning.role} % {meaning.unit_text}"})],
+        )
+
+
+def _is_fraction(numeral: numerals.Numeral | None) -> bool:
+    return numeral is not None and not numeral.unit and 0 < min(numeral.values.values()) <= 1
+
+
+def _unit_columns(layout: Layout) -> dict[str, str]:
+    """For each column of numbers, the column that holds its units: by name, or else by place."""
+    meanings, order = layout.meanings, layout.table.headings
+    measured = [h for h in order if MEASURES.get(meanings[h].role) in _WITH_UNITS]
+    lives = [heading for heading in measured if meanings[heading].role in OF_LIFE]
+    units = layout.headings("unit")
+    found: dict[str, str] = {}
+    for unit in (unit for unit in units if meanings[unit].of):
+        of = meanings[unit].of
+        owners = lives if of == "life" else [h for h in measured if meanings[h].role == of]
+        left = [h for h in owners if order.index(h) == order.index(unit) - 1]
+        found |= dict.fromkeys(owners if of == "life" else left or owners, unit)
+    free = [unit for unit in units if not meanings[unit].of]
+    is_before = bool(free and measured) and order.index(free[0]) < order.index(measured[0])
+    for heading in (heading for heading in measured if heading not in found):
+        side = [u for u in free if (order.index(u) < order.index(heading)) == is_before]
+        unit = next(iter(side[::-1] if is_before else side), "")
+        if not unit and len(free) == 1 and heading in lives and not found:
+            unit = free[0]
+        if not unit:
+            continue
+        quantity = MEASURES[meanings[heading].role]
+        words = layout.contents[unit].words
+        fits = any(parse_unit(w, quantity) or parse_unit(f"/{w}", quantity) for w in words)
+        is_next = abs(order.index(unit) - order.index(heading)) == 1
+        # A heading's own unit is checked against the row's only where no other column needs it.
+        is_taken = any(not meanings[other].unit_text for other in measured if other != heading)
+        if meanings[heading].unit_text:
+            neighbour = layout.contents[order[order.index(unit) - 1]]
+            is_free = is_next or not (is_taken or neighbour.is_numeric)
+            fits = fits and heading in lives and is_free
+        if fits and (is_next or heading in lives or len(free) == 1):
+            found[heading] = unit
+    return found

@@ -1,0 +1,74 @@
+"""Settle the model's unit of time, and put every life, repair and test in it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relcore.formats.draft import Draft
+from relcore.formats.importer.records import derived_parameters
+from relcore.formats.importer.records.entries import Entry
+from relcore.formats.importer.records.lives import NEVER_FAILS, life_of
+from relcore.formats.importer.records.maintenance_times import UpkeepClock
+from relcore.formats.text import units
+from relcore.model import checks, fields
+from relcore.model.checks import at
+from relcore.model.network import NETWORK_FIELDS
+from relcore.wording import quote, quoted_list
+
+
+def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> None:
+    bases = {base for entry in entries if entry.said for base in entry.said.bases}
+    stated = checks.text(draft.settings.get("time_unit", ""), "time_unit")
+    named = sorted(bases - {""})
+    own = named[0] if len(named) == 1 else "h" if named else ""
+    unit = wanted or stated or own
+    unstated = stated or wanted or own
+    if named and "" in bases and not stated:
+        draft.note(
+            f"Times and rates that name no unit were taken to be in {quote(unstated)}.",
+            "unit-assumed",
+        )
+    if len(named) > 1 or (named and not (wanted or stated) and unit != "h"):
+        year = " A year is 8,760 h." if "year" in named else ""
+        draft.note(f"The model's unit of time is {quote(unit)}.{year}", "time-unit", "info")
+    draft.settings["time_unit"] = unit
+    if draft.settings.get("mission_time") is not None:
+        mission = checks.number(draft.settings["mission_time"], "mission_time", least=0)
+        with at("Time unit"):
+            draft.settings["mission_time"] = mission * float(units.ratio(unstated, unit))
+    if stated and units.base_of(stated) != units.base_of(unit):
+        _rescale_fields(entries, stated, unit, draft)
+    for entry in entries:
+        if said := entry.said:
+            if entry.length is not None:
+                said = replace(said, values=derived_parameters.along(said.values, entry.length))
+            with at(entry.place):
+                entry.life = life_of(said, unit=unit, unstated=unstated, draft=draft)
+    _take_mission_time(entries, unit, draft)
+    clock = UpkeepClock(unit, unstated, is_stated=bool(stated or not named), draft=draft)
+    for entry in entries:
+        if entry.upkeep:
+            with at(f"{entry.place}, part {quote(entry.id or entry.component or entry.name)}"):
+                entry.fields = entry.fields | clock.fields(entry.upkeep)
+    if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
+        draft.note(
+            f"A rate of 0 or an infinite mean is a part that never fails: {quoted_list(zeros)}.",
+            "never-fails",
+        )
+
+
+def _rescale_fields(entries: Sequence[Entry], stated: str, unit: str, draft: Draft) -> None:
+    settings = {key: draft.settings[key] for key in NETWORK_FIELDS if draft.settings.get(key)}
+    if settings or any(entry.fields for entry in entries):
+        with at("Time unit"):
+            factor = float(units.ratio(stated, unit))
+        draft.settings |= fields.scaled(settings, factor)
+        for entry in entries:
+            entry.fields = fields.scaled(entry.fields, factor)
+
+
+def _take_mission_time(entries: Sequence[Entry], unit: str, draft: Draft) -> None:
+    """The one time for which all probabilities are stated is the time that the file is about."""
+    values = (value for entry in entries if entry.said for value in entry.said.values)
+    periods = {value.period * units.ratio(value.base, unit) for value in values if value.period}
+    if len(periods) == 1 and draft.settings.get("mission_time") is None:
+        draft.settings["mission_time"] = float(periods.pop())
