@@ -14,7 +14,7 @@ from benchmarks.timing import attempt
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group
 from relcore.engines.repair.markov.method import solve
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from tests.support.exponential_systems import (
     different,
     pairs_in_series,

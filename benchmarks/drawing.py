@@ -8,7 +8,9 @@ import time
 from pathlib import Path
 
 import relcore
-from dashboard.editing import cell_edits, edits, rows, templates
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import templates
+from dashboard.editing.tables import cell_edits, rows
 from dashboard.state.workspace import Workspace
 from tests.support.canvas import Canvas
 from tests.support.page import open_page

@@ -81,13 +81,7 @@ from relcore.formats.native.document import from_dict, to_dict
 from relcore.formats.questions import Choice, Question
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
-from relcore.model.alternative import Alternative
-from relcore.model.annotation import Annotation
-from relcore.model.common_cause import CommonCause
-from relcore.model.elements import Link, Node
-from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import Field
-from relcore.model.gates import Event, Gate
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
     DISTRIBUTIONS,
@@ -103,10 +97,16 @@ from relcore.model.lifetimes import (
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
-from relcore.model.maintenance import ProofTest, Spare
-from relcore.model.network import Network
-from relcore.model.part import PART_FIELDS, Part
-from relcore.model.subsystem import Subsystem
+from relcore.model.networks.annotation import Annotation
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.networks.subsystem import Subsystem
+from relcore.model.parts.alternative import Alternative
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.parts.maintenance import ProofTest, Spare
+from relcore.model.parts.part import PART_FIELDS, Part
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import relcore
-from relcore.model.gates import GATE_TYPES
+from relcore.model.trees.gates import GATE_TYPES
 
 PAGE = (Path(__file__).parents[1] / "docs/reference/limits.md").read_text("utf-8")
 SECTION = PAGE.split("## What relcore does not model")[1].split("\n## ")[0]

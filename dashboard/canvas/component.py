@@ -12,9 +12,9 @@ from dashboard.canvas.scene import Overlay, scene
 from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.subsystem_figures import subsystem_figures
 from dashboard.canvas.tree_scene import tree_scene
-from dashboard.editing import drafts
-from dashboard.editing.drafts import MAIN, MOST_DRAWN, MOST_IN_TREE, Draft
-from dashboard.editing.tree_drafts import is_tree
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import MAIN, MOST_DRAWN, MOST_IN_TREE, Draft
+from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.state import scripts
 from relcore import Network
 

@@ -5,18 +5,16 @@ from typing import Any
 
 from dashboard.canvas import tree_steps
 from dashboard.canvas.sheet import Sheet
-from dashboard.editing import (
-    chains,
+from dashboard.editing.diagram import (
     clipboard,
     closing,
-    common_causes,
-    drafts,
     edits,
+    series_parallel,
     subsystems,
     text_notes,
-    tree_drafts,
 )
-from dashboard.editing.drafts import Draft
+from dashboard.editing.draft import common_causes, drafts, tree_drafts
+from dashboard.editing.draft.drafts import Draft
 from relcore import ModelError
 
 Step = Mapping[str, Any]
@@ -72,9 +70,9 @@ def _cause(draft: Draft, step: Step) -> Draft:
 
 Changes = Mapping[str, Callable[[Draft, Step], Draft]]
 _ADDING: Changes = {
-    "first": lambda d, step: chains.first_block(d, step["life"]),
-    "series": lambda d, step: chains.in_series(d, step["ids"], step["life"]),
-    "parallel": lambda d, step: chains.in_parallel(d, step["ids"]),
+    "first": lambda d, step: series_parallel.first_block(d, step["life"]),
+    "series": lambda d, step: series_parallel.in_series(d, step["ids"], step["life"]),
+    "parallel": lambda d, step: series_parallel.in_parallel(d, step["ids"]),
     "paste": _paste,
     "duplicate": _duplicate,
     "subsystem": lambda d, step: subsystems.make(d, step["ids"]),
@@ -84,11 +82,11 @@ _ADDING: Changes = {
 _PLACING: Changes = {
     **_ADDING,
     "node": _add_node,
-    "insert": lambda d, step: chains.insert(d, step["link"], step["node"]),
+    "insert": lambda d, step: series_parallel.insert(d, step["link"], step["node"]),
     "move": _move,
     "note": _write,
     "delete": _delete,
-    "two-way": lambda d, step: chains.set_two_way(d, step["ids"], step["on"]),
+    "two-way": lambda d, step: series_parallel.set_two_way(d, step["ids"], step["on"]),
 }
 """These go by where the nodes are shown."""
 _CHANGES: Changes = {

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dashboard.editing import common_causes, drafts, lives, text_notes
-from dashboard.editing.drafts import Draft, Entry
+from dashboard.editing.diagram import text_notes
+from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import digits, escaping
 from relcore import PART_FIELDS, format_count
 

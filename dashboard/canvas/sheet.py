@@ -6,8 +6,9 @@ from typing import Concatenate, ParamSpec
 
 import streamlit as st
 
-from dashboard.editing import drafts, edits, text_notes
-from dashboard.editing.drafts import MAIN, Draft, Entry, Positions
+from dashboard.editing.diagram import edits, text_notes
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import MAIN, Draft, Entry, Positions
 from dashboard.state.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 import relcore
-from dashboard.editing import drafts
-from dashboard.editing.drafts import MAIN, Draft
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import MAIN, Draft
 from dashboard.formatting import digits
 from relcore import Network, RelcoreError
 

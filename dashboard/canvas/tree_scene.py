@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection
 
 from dashboard.canvas.scene import Overlay, Scene, scene
-from dashboard.editing import drafts, tree_drafts
-from dashboard.editing.drafts import Draft, Entry
+from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import digits
 
 _MEANINGS = {"shared": "Repeated event", "stray": "Not under the top: makes no difference"}

@@ -6,8 +6,9 @@ A step's "parent" is the gate under which the selection was clicked, as it may s
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dashboard.editing import tree_drafts, tree_edits
-from dashboard.editing.drafts import Draft
+from dashboard.editing.diagram import tree_edits
+from dashboard.editing.draft import tree_drafts
+from dashboard.editing.draft.drafts import Draft
 
 Step = Mapping[str, Any]
 

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from dashboard.charts import style
 from dashboard.charts.curves import Table
 from dashboard.computing import repair
-from dashboard.editing import lives
+from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.markup import Metric
 from relcore import DowntimeDistribution, Estimate, ModelError, Network, RepairHistory, format_count

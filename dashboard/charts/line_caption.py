@@ -5,7 +5,7 @@ import textwrap
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.editing.lives import describe, number_text
+from dashboard.editing.draft.lives import describe, number_text
 from dashboard.formatting import escaping
 from relcore import ConsecutiveLine, GeometricLoad, LinearLoad, Result, TableLoad
 

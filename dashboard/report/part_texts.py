@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from dashboard.editing import drafts, lives
+from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
 from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, Spare
 

@@ -7,7 +7,7 @@ import numpy as np
 import relcore
 from dashboard.charts.style import Computed
 from dashboard.computing.settings import ENGINES, Settings
-from dashboard.editing import lives
+from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.report.document import Document
 from dashboard.report.system import joined

@@ -6,7 +6,7 @@ from dashboard.canvas import Overlay, Shading, gate_rule
 from dashboard.charts.curves import Table
 from dashboard.computing import trees
 from dashboard.computing.analyses import AnalysisRequest
-from dashboard.editing import drafts, tree_drafts
+from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.formatting import digits
 from dashboard.report.document import Document
 from relcore import FaultTree

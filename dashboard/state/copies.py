@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import relcore
-from dashboard.editing import drafts, tree_drafts
+from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.state import browser_storage
 from relcore import ConsecutiveLine, ModelError, format_count
 

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.editing.lives import number_text
+from dashboard.editing.draft.lives import number_text
 from dashboard.state.upload import Upload
 from relcore import LifeData, LifeDataReading
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.editing import edits
-from dashboard.editing.held_cells import HeldCells
+from dashboard.editing.diagram import edits
+from dashboard.editing.tables.pending_cells import HeldCells
 from dashboard.formatting import escaping
 from dashboard.state import browser_storage, copies, launched_file, line, workspace
 from dashboard.state.copies import Origin

@@ -7,10 +7,11 @@ from typing import Concatenate, ParamSpec
 
 import streamlit as st
 
-from dashboard.editing import drafts, rows
-from dashboard.editing.drafts import Draft, Entry, Positions
-from dashboard.editing.held_cells import HeldCells
-from dashboard.editing.history import History, Step
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import Draft, Entry, Positions
+from dashboard.editing.draft.history import History, Step
+from dashboard.editing.tables import rows
+from dashboard.editing.tables.pending_cells import HeldCells
 from dashboard.state.copies import Origin
 from relcore import Network, RelcoreError
 

@@ -9,8 +9,8 @@ from itertools import count
 import streamlit as st
 
 from dashboard.charts.life_fit import units_used
-from dashboard.editing import lives
-from dashboard.editing.lives import FIT, FORMS
+from dashboard.editing.draft import lives
+from dashboard.editing.draft.lives import FIT, FORMS
 from dashboard.state import life_data
 from dashboard.views import navigation
 from relcore import Life, ModelError

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.editing.lives import FORMS, PARAMETERS
+from dashboard.editing.draft.lives import FORMS, PARAMETERS
 from dashboard.formatting import escaping
 from dashboard.state.upload import Understood, Upload
 from dashboard.views.life_form import life_form

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from relcore.model import nesting
 from relcore.model.lifetimes import Exponential
-from relcore.model.network import Network
+from relcore.model.networks import nesting
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, Taken, near_ratios

@@ -7,10 +7,10 @@ import numpy as np
 from relcore.analyses import expansion_notes
 from relcore.engines.arguments import checked_model
 from relcore.engines.repair import proof_test_times
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives, modules

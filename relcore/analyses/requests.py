@@ -11,7 +11,7 @@ from relcore.engines.exact import exact_system
 from relcore.engines.registry import TABLE, engines_for, not_taken
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.work import Work
 
 

@@ -13,11 +13,11 @@ from relcore.analyses.weak_points.likeliest_cuts import likeliest_cuts
 from relcore.engines.path_and_cut_sets import minimal_cuts
 from relcore.engines.registry import engines_for
 from relcore.engines.repair.simulation.history import repair_history
-from relcore.model.elements import Link
 from relcore.model.lifetimes import Exponential, Weibull
 from relcore.model.line import ConsecutiveLine, LinearLoad
-from relcore.model.maintenance import ProofTest
-from relcore.model.network import Network
+from relcore.model.networks.elements import Link
+from relcore.model.networks.network import Network
+from relcore.model.parts.maintenance import ProofTest
 
 
 def warm_up() -> None:

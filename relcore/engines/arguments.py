@@ -8,7 +8,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.result import times_array
 from relcore.wording import quote
 

@@ -12,8 +12,8 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.landmarks import LATEST, landmarks_and_jumps
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
 from relcore.errors import Cancelled, LimitError
-from relcore.model.life_table import LifeTable
-from relcore.model.network import Network
+from relcore.model.lifetimes.life_table import LifeTable
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.quadrature import integrate
 from relcore.results.estimate import Estimate

@@ -9,7 +9,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import Expansion, expand, modules

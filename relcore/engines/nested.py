@@ -10,8 +10,8 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
-from relcore.model.life_table import LifeTable
-from relcore.model.network import Network
+from relcore.model.lifetimes.life_table import LifeTable
+from relcore.model.networks.network import Network
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import Expansion, expand, modules
 from relcore.structure.graph import Graph

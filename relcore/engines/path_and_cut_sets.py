@@ -8,7 +8,7 @@ from itertools import islice
 
 from relcore.engines import arguments
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge

@@ -11,7 +11,7 @@ from types import ModuleType
 
 from relcore.engines.arguments import checked_model
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.expansion import expand, has_sampled_lives
 
 _KINDS = {

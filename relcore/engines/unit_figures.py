@@ -12,7 +12,7 @@ from relcore.arrays import Flags, Floats
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.system import OUTAGES, System, check_independent
 from relcore.engines.repair.proof_test_times import just_after
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.work import Work
 
 

@@ -10,7 +10,7 @@ from relcore.formats.importer.records.entries import name_of
 from relcore.formats.options import Options, Source
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 
 
 class FileWarning(UserWarning):

@@ -1,7 +1,7 @@
 """How large a file may be. Each bound is checked before the work that it would cost."""
 
 from relcore.errors import LimitError
-from relcore.model.diagram import MAX_LINKS, MAX_NODES
+from relcore.model.networks.diagram import MAX_LINKS, MAX_NODES
 
 MAX_BYTES = 20 * 2**20
 MAX_UNPACKED = 60 * 2**20

@@ -6,10 +6,10 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.checks import at, keyed
-from relcore.model.diagram import Diagram, check_size
-from relcore.model.elements import Link, Node
-from relcore.model.gates import Event, Gate
-from relcore.model.part import PART_FIELDS
+from relcore.model.networks.diagram import Diagram, check_size
+from relcore.model.networks.elements import Link, Node
+from relcore.model.parts.part import PART_FIELDS
+from relcore.model.trees.gates import Event, Gate
 from relcore.wording import quote
 
 _NODE_KEYS = (*PART_FIELDS, "component", "subsystem", "vote", "x", "y")

@@ -1,6 +1,6 @@
 """The kinds of model."""
 
 from relcore.model.line import ConsecutiveLine
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 
 Model = Network | ConsecutiveLine

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from relcore.model.lifetimes import Life
-from relcore.model.maintenance import ProofTest, Spare
-from relcore.model.part import PartData
+from relcore.model.parts.maintenance import ProofTest, Spare
+from relcore.model.parts.part import PartData
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.model.life_table import LifeTable
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, FrontierSearch, TooLarge, build_diagram
 from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
 from relcore.structure.bdd.levels import Diagram

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relcore
-from dashboard.editing.drafts import new_network
+from dashboard.editing.draft.drafts import new_network
 from relcore import Exponential, Link, Node
 from tests.support.canvas import Canvas
 from tests.support.page import idle, open_page, traffic

@@ -7,7 +7,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 import relcore
-from dashboard.editing import drafts
+from dashboard.editing.draft import drafts
 from tests.support.canvas import Canvas, saved_draft, start_new
 from tests.support.page import Traffic, download, fill, headline, idle, open_sample, traffic
 from tests.support.server import free_port, running_dashboard

@@ -6,8 +6,10 @@ from unittest import mock
 import pytest
 
 import relcore
-from dashboard.editing import cell_edits, drafts, edits, lives, pasted_cells, rows, templates
-from dashboard.editing.held_cells import HeldCells
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts, lives, templates
+from dashboard.editing.tables import cell_edits, pasted_cells, rows
+from dashboard.editing.tables.pending_cells import HeldCells
 from relcore import Exponential, Lognormal, Part, ProofTest, Weibull
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import bridge, random_mixed_network

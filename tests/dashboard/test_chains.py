@@ -9,7 +9,8 @@ import pytest
 import relcore
 from dashboard.canvas import Sheet, drawing_html
 from dashboard.canvas.scene import scene
-from dashboard.editing import drafts, edits, templates
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts, templates
 from dashboard.state.workspace import Workspace
 from relcore import Annotation, Exponential, Fixed, Link, ModelError, Network, Node
 from tests.support.brute_force import reliability_pair

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import relcore
-from dashboard.editing import edits
+from dashboard.editing.diagram import edits
 from dashboard.state import browser_storage, copies
 from dashboard.state.workspace import Workspace
 from relcore import Fixed, ModelError, Weibull

@@ -8,7 +8,7 @@ def emptied_table():
 
     import streamlit as st
 
-    from dashboard.editing import templates
+    from dashboard.editing.draft import templates
     from dashboard.state.workspace import Workspace
     from dashboard.views.design import components_table
 
@@ -35,7 +35,7 @@ def long_sweep_of_a_vote():
     from dashboard.computing.analyses import AnalysisRequest
     from dashboard.computing.answer import solve
     from dashboard.computing.settings import Settings
-    from dashboard.editing import templates
+    from dashboard.editing.draft import templates
     from dashboard.state.workspace import Workspace
     from dashboard.views.design.what_if import sweeping
 
@@ -55,7 +55,7 @@ def toolbar_after_a_stray_report_of_a_file():
     import streamlit as st
 
     import relcore
-    from dashboard.editing import templates
+    from dashboard.editing.draft import templates
     from dashboard.state import workspace
     from dashboard.state.upload import Upload
     from dashboard.views import upload_dialog

@@ -6,7 +6,8 @@ import pytest
 
 import relcore
 from dashboard.canvas.scene import scene
-from dashboard.editing import drafts, edits, templates
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts, templates
 from relcore import Exponential, Fixed, ModelError
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import bridge, random_mixed_network

@@ -5,7 +5,8 @@ import pytest
 
 import relcore
 from dashboard.charts import life_fit
-from dashboard.editing import drafts, fitted_lives
+from dashboard.editing.draft import drafts
+from dashboard.editing.parts import fitted_lives
 from dashboard.state import samples
 from relcore import LifeData, Lognormal, ModelError
 

@@ -8,8 +8,9 @@ import pytest
 import relcore
 from dashboard.canvas import Sheet, drawing_html
 from dashboard.canvas.subsystem_figures import subsystem_figures
-from dashboard.editing import common_causes, drafts, edits, subsystems
-from dashboard.editing.part_fields import change_parts
+from dashboard.editing.diagram import edits, subsystems
+from dashboard.editing.draft import common_causes, drafts
+from dashboard.editing.parts.part_fields import change_parts
 from dashboard.state.workspace import Workspace
 from relcore import Exponential, Fixed, Part
 from tests.support.brute_force import reliability_pair

@@ -1,7 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from dashboard.editing import lives
+from dashboard.editing.draft import lives
 from relcore import Exponential, Fixed, Gamma, Lognormal, ModelError, Normal, Weibull
 
 EXAMPLES = [

@@ -9,7 +9,8 @@ import relcore
 from dashboard.charts import availability, what_if
 from dashboard.computing import repair
 from dashboard.computing.settings import Settings
-from dashboard.editing import drafts, pasted_cells
+from dashboard.editing.draft import drafts
+from dashboard.editing.tables import pasted_cells
 from dashboard.report.network import network_report
 from dashboard.views.design import with_repair
 from relcore import CommonCause, Exponential, Fixed, Link, Network, ProofTest, Spare

@@ -9,8 +9,10 @@ import pytest
 import relcore
 from dashboard.canvas import Overlay, Sheet, edit_queue
 from dashboard.canvas.tree_scene import tree_scene
-from dashboard.editing import cell_edits, drafts, edits, pasted_cells, rows, templates, tree_edits
-from dashboard.editing.tree_drafts import gates, occurring
+from dashboard.editing.diagram import edits, tree_edits
+from dashboard.editing.draft import drafts, templates
+from dashboard.editing.draft.tree_drafts import gates, occurring
+from dashboard.editing.tables import cell_edits, pasted_cells, rows
 from dashboard.state import copies, samples
 from dashboard.state.workspace import Workspace
 from relcore import Fixed, ModelError

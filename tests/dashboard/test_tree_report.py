@@ -15,7 +15,7 @@ from dashboard.charts.availability_comparison import comparison_texts
 from dashboard.charts.curves import reliability_chart
 from dashboard.charts.importance import importance_chart
 from dashboard.computing.settings import Settings
-from dashboard.editing import drafts
+from dashboard.editing.draft import drafts
 from dashboard.report.network import network_report
 from dashboard.state import samples
 from relcore import Event, Exponential, FaultTree, Fixed, Gate

@@ -3,7 +3,8 @@ from dataclasses import replace
 import relcore
 from dashboard.canvas import Overlay, Shading, Sheet, drawing_html, edit_queue
 from dashboard.canvas.scene import scene
-from dashboard.editing import drafts, edits, history, templates
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts, history, templates
 from dashboard.state.workspace import Workspace
 from tests.support.networks import bridge, grid
 

@@ -5,8 +5,8 @@ import inspect
 from collections.abc import Mapping
 
 import relcore
-from relcore.model.common_cause import SPLITS
-from relcore.model.gates import GATE_TYPES
+from relcore.model.parts.common_cause import SPLITS
+from relcore.model.trees.gates import GATE_TYPES
 from tests.matrix.models import COMBINATIONS, EDGES, FEATURES, MODELS, SAMPLES
 
 # These describe fields, and are no part of a model.

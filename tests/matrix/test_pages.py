@@ -7,7 +7,8 @@ from functools import partial
 import pytest
 
 import relcore
-from dashboard.editing import drafts, edits, tree_edits
+from dashboard.editing.diagram import edits, tree_edits
+from dashboard.editing.draft import drafts
 from dashboard.state import settings
 from dashboard.state.copies import Origin
 from dashboard.state.kept_designs import KeptDesigns

@@ -13,7 +13,7 @@ from relcore import (
     Normal,
     Weibull,
 )
-from relcore.model.life_table import LifeTable
+from relcore.model.lifetimes.life_table import LifeTable
 
 DEFINITIONS = [
     (Exponential(rate=0.002), lambda t: mp.exp(-t / 500)),

@@ -11,8 +11,8 @@ from dashboard import launch
 DETAIL = "a detail for the log alone"
 PLACES = {
     "page": "dashboard.charts.headline.metrics",
-    "callback": "dashboard.editing.edits.set_heading",
-    "canvas": "dashboard.editing.edits.tidy",
+    "callback": "dashboard.editing.diagram.edits.set_heading",
+    "canvas": "dashboard.editing.diagram.edits.tidy",
     "dialog": "dashboard.state.upload.Upload.reading",
     "dialog-callback": "dashboard.state.upload.Upload.__init__",
     "job": "relcore.importance",

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from dashboard.canvas import Sheet, edit_queue
-from dashboard.editing.drafts import new_network
+from dashboard.editing.draft.drafts import new_network
 from dashboard.state.workspace import Workspace
 from relcore import Fixed, Link, Node
 

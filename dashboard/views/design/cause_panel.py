@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 
 from dashboard.canvas import Sheet
-from dashboard.editing import common_causes, drafts, lives
-from dashboard.editing.common_causes import MODELS, Cause
-from dashboard.editing.drafts import Draft, Entry
+from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft.common_causes import MODELS, Cause
+from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import escaping
 from dashboard.widgets.inputs import reset_input, synced, synced_choice
 

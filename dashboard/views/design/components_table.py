@@ -9,10 +9,11 @@ import pandas as pd
 import streamlit as st
 
 from dashboard.canvas.sheet import Sheet
-from dashboard.editing import drafts, part_cells, rows, tree_drafts
-from dashboard.editing.drafts import Draft
-from dashboard.editing.held_cells import HeldCells
-from dashboard.editing.rows import Row
+from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft.drafts import Draft
+from dashboard.editing.tables import part_cells, rows
+from dashboard.editing.tables.pending_cells import HeldCells
+from dashboard.editing.tables.rows import Row
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
 from relcore import format_count

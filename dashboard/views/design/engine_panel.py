@@ -8,8 +8,9 @@ import streamlit as st
 import relcore
 from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES, ENGINES, PRECISIONS, Settings, usual_engine
-from dashboard.editing import edits, lives
-from dashboard.editing.drafts import Draft
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import lives
+from dashboard.editing.draft.drafts import Draft
 from dashboard.formatting import escaping
 from dashboard.state import settings
 from dashboard.state.workspace import Workspace

@@ -8,8 +8,9 @@ from typing import Any
 import streamlit as st
 
 from dashboard.canvas import Sheet
-from dashboard.editing import drafts, edits, subsystems, tree_drafts
-from dashboard.editing.drafts import Entry, can_fail, is_link
+from dashboard.editing.diagram import edits, subsystems
+from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft.drafts import Entry, can_fail, is_link
 from dashboard.formatting import escaping
 from dashboard.views.design import cause_panel, part_details, tree_panel
 from dashboard.views.life_form import life_form

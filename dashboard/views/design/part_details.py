@@ -10,9 +10,9 @@ import streamlit as st
 
 from dashboard.canvas import Sheet
 from dashboard.charts.style import axis_title
-from dashboard.editing import drafts, lives
-from dashboard.editing.drafts import Entry
-from dashboard.editing.part_fields import (
+from dashboard.editing.draft import drafts, lives
+from dashboard.editing.draft.drafts import Entry
+from dashboard.editing.parts.part_fields import (
     change_parts,
     with_first_test,
     with_spares,

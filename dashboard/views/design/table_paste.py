@@ -10,10 +10,11 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.canvas.sheet import Sheet
-from dashboard.editing import drafts, part_cells, pasted_cells
-from dashboard.editing.drafts import Draft
-from dashboard.editing.held_cells import HeldCells
-from dashboard.editing.tree_drafts import is_tree
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import Draft
+from dashboard.editing.draft.tree_drafts import is_tree
+from dashboard.editing.tables import part_cells, pasted_cells
+from dashboard.editing.tables.pending_cells import HeldCells
 from dashboard.formatting import escaping
 from relcore import format_count
 

@@ -8,8 +8,8 @@ from dashboard.computing import analyses
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
-from dashboard.editing.drafts import NO_PARTS
-from dashboard.editing.tree_drafts import is_tree
+from dashboard.editing.draft.drafts import NO_PARTS
+from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import (
     components_table,

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from dashboard.canvas import Sheet, gate_rule
-from dashboard.editing import drafts, tree_drafts, tree_edits
-from dashboard.editing.drafts import Entry
+from dashboard.editing.diagram import tree_edits
+from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft.drafts import Entry
 from dashboard.formatting import escaping
 from dashboard.widgets.inputs import reset_input, synced, synced_choice
 from relcore import format_count

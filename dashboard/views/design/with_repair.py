@@ -10,7 +10,8 @@ from dashboard.charts import downtime, style
 from dashboard.computing import repair
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
-from dashboard.editing import drafts, edits, lives
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import escaping
 from dashboard.state.settings import key
 from dashboard.state.workspace import Workspace

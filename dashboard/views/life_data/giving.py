@@ -6,8 +6,9 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.canvas import Sheet
-from dashboard.editing import drafts, fitted_lives, lives
-from dashboard.editing.fitted_lives import Place
+from dashboard.editing.draft import drafts, lives
+from dashboard.editing.parts import fitted_lives
+from dashboard.editing.parts.fitted_lives import Place
 from dashboard.formatting import escaping
 from dashboard.state import workspace as workspaces
 from dashboard.state.workspace import Workspace

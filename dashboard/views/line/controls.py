@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.editing.lives import number_text, parse_number
+from dashboard.editing.draft.lives import number_text, parse_number
 from dashboard.state.line import LineState, current
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import reset_input, synced

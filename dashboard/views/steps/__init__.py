@@ -7,7 +7,7 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
-from dashboard.editing.drafts import MOST_DRAWN
+from dashboard.editing.draft.drafts import MOST_DRAWN
 from dashboard.state import workspace as workspaces
 from dashboard.views import navigation
 from dashboard.views.steps import (

@@ -7,7 +7,7 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.editing.templates import TEMPLATES, as_draft
+from dashboard.editing.draft.templates import TEMPLATES, as_draft
 from dashboard.state.copies import Origin
 from dashboard.state.workspace import Workspace
 

@@ -21,7 +21,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Constant
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.digits import format_number, format_probability

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from relcore.analyses.what_if.duplication import duplicate
 from relcore.errors import LimitError, ModelError
-from relcore.model import nesting
-from relcore.model.alternative import Alternative
 from relcore.model.checks import at
-from relcore.model.network import Network
-from relcore.model.part import MAX_COUNT, Part
+from relcore.model.networks import nesting
+from relcore.model.networks.network import Network
+from relcore.model.parts.alternative import Alternative
+from relcore.model.parts.part import MAX_COUNT, Part
 from relcore.wording import quote
 
 _DIGITS_OF_A_TOTAL = 18

@@ -15,7 +15,7 @@ from relcore.analyses.allocation.plan import Plan
 from relcore.analyses.allocation.search import Search
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 from relcore.structure.structure_function import structure_of

@@ -2,8 +2,8 @@
 
 from relcore.formats.open_psa.probabilities import BasicEvent
 from relcore.formats.open_psa.writer import ExpandedTree
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.derived_lives.shares import ProbabilityShare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand

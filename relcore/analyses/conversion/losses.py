@@ -7,12 +7,12 @@ from dataclasses import replace
 from relcore.formats.format import Format
 from relcore.formats.importer.reading import read
 from relcore.formats.text.units import base_of
-from relcore.model import nesting
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
-from relcore.model.network import NETWORK_FIELDS, Network
-from relcore.model.part import PART_FIELDS, PartData
+from relcore.model.networks import nesting
+from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.parts.part import PART_FIELDS, PartData
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 from relcore.wording import quoted_list
 

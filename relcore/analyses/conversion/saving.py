@@ -15,9 +15,9 @@ from relcore.formats.files import FileWarning
 from relcore.formats.limits import MAX_BYTES
 from relcore.formats.text import decoding
 from relcore.model import checks
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 from relcore.results.record import json_notes
 from relcore.wording import quote

@@ -7,12 +7,12 @@ from itertools import count
 from relcore.engines import arguments
 from relcore.errors import LimitError
 from relcore.formats.native.document import HEADING
-from relcore.model import nesting
-from relcore.model.common_cause import CommonCause
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import Event, Gate
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks import nesting
+from relcore.model.networks.network import Network
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Event, Gate
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.module import DiagramModule
 from relcore.structure.expansion import expand

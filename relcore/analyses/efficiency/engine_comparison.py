@@ -16,10 +16,10 @@ from relcore.engines.notes import apart_from_mttf
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError
 from relcore.model import checks
-from relcore.model.elements import Node
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import Event
-from relcore.model.network import Network
+from relcore.model.networks.elements import Node
+from relcore.model.networks.network import Network
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Event
 from relcore.notes import Note
 from relcore.results.point import Point
 from relcore.results.record import Record

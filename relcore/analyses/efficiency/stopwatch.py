@@ -8,7 +8,7 @@ from typing import TypeVar
 from relcore.engines.contract import Request
 from relcore.engines.dispatch import solve
 from relcore.engines.registry import TABLE
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 
 Value = TypeVar("Value")
 

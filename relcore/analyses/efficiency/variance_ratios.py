@@ -14,7 +14,7 @@ from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.expansion import expand

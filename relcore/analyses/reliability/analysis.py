@@ -17,8 +17,8 @@ from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
 from relcore.engines.registry import ENGINES, TABLE, kind_of
 from relcore.model import checks
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.results.result import Result
 from relcore.work import CancelEvent, Progress, Work
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from relcore.analyses.reliability.analysis import analyze
 from relcore.engines import arguments
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.structure.derived_lives.sampling import SAMPLES

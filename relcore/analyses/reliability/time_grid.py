@@ -11,7 +11,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Work
 

@@ -20,7 +20,7 @@ from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Findings, Group
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.digits import format_estimate, format_number

@@ -12,7 +12,7 @@ from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Group, PartShares
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import AvailabilityImportance, PartDowntime

@@ -8,7 +8,7 @@ from relcore.analyses.repair import sil_bands
 from relcore.analyses.repair.sil_bands import PFD_LIMITS, PFH_LIMITS, rank
 from relcore.errors import ModelError
 from relcore.formats.text import units
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.digits import format_number

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.engines.exact import ExactSystem
 from relcore.model.lifetimes import Life
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.structure.expanded_part import ExpandedPart

@@ -13,7 +13,7 @@ from relcore.analyses.repair.availability import solved
 from relcore.analyses.repair.downtime_shares import downtime_shares, quotient
 from relcore.engines.contract import Request
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import Availability
 from relcore.results.availability_design import AvailabilityGain, ComparedAvailability

@@ -12,8 +12,8 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.fitting.posterior import posterior_of
 from relcore.model.lifetimes import Fixed, Life
-from relcore.model.network import Network
-from relcore.model.part import Part
+from relcore.model.networks.network import Network
+from relcore.model.parts.part import Part
 from relcore.notes import Note
 from relcore.wording import quoted_list
 from relcore.work import Work

@@ -11,7 +11,7 @@ from relcore.arrays import Floats
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.uncertainty import Band, DataPriority
 from relcore.work import Work

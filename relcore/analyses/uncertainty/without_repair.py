@@ -10,8 +10,8 @@ from relcore.analyses.uncertainty.draws import Draws
 from relcore.arrays import Floats
 from relcore.engines.curves.landmarks import LATEST, landmarks_and_jumps
 from relcore.errors import LimitError
-from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.numerics.quadrature import integrate
 from relcore.results.result import Result
 from relcore.structure.expansion import Expansion, expand

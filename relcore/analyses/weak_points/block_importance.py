@@ -11,10 +11,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 
-from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Fixed
-from relcore.model.network import Network
-from relcore.model.subsystem import Subsystem
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.networks.subsystem import Subsystem
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance, PartDowntime, PartImportance

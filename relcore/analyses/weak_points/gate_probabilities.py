@@ -10,7 +10,7 @@ from relcore.engines.repair.independent.method import unit_probabilities
 from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.fault_tree import FaultTree
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 from relcore.structure.gates.every_gate import failure_probabilities

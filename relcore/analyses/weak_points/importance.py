@@ -18,7 +18,7 @@ from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, exact_system
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance, PartImportance

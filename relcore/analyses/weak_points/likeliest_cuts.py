@@ -11,7 +11,7 @@ from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.record import Record
 from relcore.structure.bdd.build import TooLarge

@@ -7,7 +7,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.rare_event.engine import fits, tallies_at
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.importance import MEASURES, PartImportance
 from relcore.structure.expansion import expand

@@ -9,7 +9,7 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics import intervals
 from relcore.results.estimate import Estimate

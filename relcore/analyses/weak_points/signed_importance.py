@@ -15,7 +15,7 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, ExactSystem
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import (

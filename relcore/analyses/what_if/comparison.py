@@ -16,7 +16,7 @@ from relcore.engines.contract import Request
 from relcore.errors import ModelError
 from relcore.formats.native.designs import checked_designs
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate

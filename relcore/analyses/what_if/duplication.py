@@ -10,13 +10,14 @@ from typing import Any
 from relcore.analyses.what_if.duplication_layout import Pair, placed
 from relcore.engines import arguments
 from relcore.errors import ModelError
-from relcore.model import checks, nesting
-from relcore.model.common_cause import CommonCause
-from relcore.model.diagram import Diagram
-from relcore.model.elements import Link, Node
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import Gate
-from relcore.model.network import Network
+from relcore.model import checks
+from relcore.model.networks import nesting
+from relcore.model.networks.diagram import Diagram
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Gate
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 

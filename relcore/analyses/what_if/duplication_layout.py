@@ -4,9 +4,9 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from relcore.model.diagram import Diagram
-from relcore.model.elements import Link, Node
-from relcore.model.network import Network
+from relcore.model.networks.diagram import Diagram
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
 from relcore.structure.layout import layout
 
 _Places = dict[str, tuple[float, float]]

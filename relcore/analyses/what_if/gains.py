@@ -23,11 +23,12 @@ from relcore.engines.contract import Request
 from relcore.engines.curves.landmarks import panel_edges
 from relcore.engines.exact import ExactSystem, exact_system
 from relcore.engines.nested import NestedSystem
-from relcore.model import checks, nesting
+from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.life_table import LifeTable
-from relcore.model.maintenance import Spare
-from relcore.model.network import Network
+from relcore.model.lifetimes.life_table import LifeTable
+from relcore.model.networks import nesting
+from relcore.model.networks.network import Network
+from relcore.model.parts.maintenance import Spare
 from relcore.notes import Note
 from relcore.numerics.quadrature import integrate
 from relcore.results.design import Gains, PartGain

@@ -8,7 +8,7 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.numerics import paired_intervals
 from relcore.numerics.intervals import Moments
 from relcore.results.design import ComparedDesign

@@ -21,8 +21,8 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.engines.notes import TAIL_TOO_LONG
-from relcore.model.life_table import LifeTable
-from relcore.model.network import Network
+from relcore.model.lifetimes.life_table import LifeTable
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics import paired_intervals
 from relcore.numerics.intervals import Moments

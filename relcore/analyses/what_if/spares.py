@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from relcore.engines import arguments
 from relcore.model import checks, fields
-from relcore.model.maintenance import Spare
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
+from relcore.model.parts.maintenance import Spare
 
 
 def add_spare(network: Network, part: str, spare: Spare | None = None) -> Network:

@@ -23,7 +23,7 @@ from relcore.engines.repair import choice
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.availability_design import AvailabilitySweepPoint
 from relcore.results.design import Sweep, SweepPoint
 from relcore.results.result import Result

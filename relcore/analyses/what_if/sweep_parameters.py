@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from relcore.engines import arguments
 from relcore.errors import ModelError
-from relcore.model import checks, nesting
-from relcore.model.diagram import Diagram
-from relcore.model.fault_tree import FaultTree
+from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
-from relcore.model.network import Network
-from relcore.model.part import Part
+from relcore.model.networks import nesting
+from relcore.model.networks.diagram import Diagram
+from relcore.model.networks.network import Network
+from relcore.model.parts.part import Part
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.wording import quote
 
 MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"

@@ -9,7 +9,7 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.curves.landmarks import landmarks_and_jumps
-from relcore.model.life_table import LifeTable
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.work import Chunks, Work
 
 

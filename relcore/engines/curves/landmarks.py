@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.model.life_table import LifeTable
+from relcore.model.lifetimes.life_table import LifeTable
 
 EARLIEST, LATEST = 1e-300, 1e300
 # These are widths in ln t.

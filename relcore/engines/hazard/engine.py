@@ -14,7 +14,7 @@ from relcore.engines.hazard.intervals import Bounds
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import CutTable, Sample
 from relcore.engines.hazard.variance import Recursion, Spread
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.point import Point, VarianceRatio
 from relcore.structure.expansion import expand

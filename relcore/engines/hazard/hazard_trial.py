@@ -14,7 +14,7 @@ from relcore.engines.dispatch import advising, check_taken
 from relcore.engines.hazard.kernel import TrialLog, run_trials
 from relcore.engines.registry import TABLE
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.numerics.random_streams import fill_uniform, stream_keys
 from relcore.results.record import Record
 from relcore.structure.expansion import expand

@@ -4,7 +4,7 @@ from relcore.engines.contract import Request
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import CutTable
 from relcore.engines.hazard.variance import Recursion
-from relcore.model.life_table import LifeTable
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.structure.graph import Graph
 from relcore.work import Work
 

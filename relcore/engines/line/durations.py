@@ -10,8 +10,8 @@ from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.line.orders import Orders
 from relcore.engines.line.rates import landmarks_until
-from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.numerics.compiled import helper, kernel
 from relcore.work import Work
 

@@ -15,7 +15,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import Tally, sampled_solution
 from relcore.engines.monte_carlo.tail import with_tail
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.random_streams import fill_uniform, stream_keys
 from relcore.results.estimate import Estimate

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from relcore.engines import arguments
 from relcore.engines.path_and_cut_sets import Path, path_list
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.record import Record
 from relcore.structure.graph import Graph, edge_table_of
 from relcore.work import CancelEvent, Progress, Work

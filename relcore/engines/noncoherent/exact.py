@@ -3,7 +3,7 @@
 from relcore.engines.contract import Request, Solution
 from relcore.engines.exact import ExactSystem, fits
 from relcore.engines.notes import COMES_AND_GOES
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 

@@ -7,7 +7,7 @@ import numpy as np
 from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import COMES_AND_GOES
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.numerics import intervals
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.results.point import Point

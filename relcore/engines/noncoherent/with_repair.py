@@ -12,7 +12,7 @@ from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.unit_figures import UnitFigures
 from relcore.errors import LimitError
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate

@@ -8,7 +8,7 @@ from relcore.engines import dispatch
 from relcore.engines.contract import Request
 from relcore.engines.registry import TABLE
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.derived_lives.derived_life import fixed
 from relcore.structure.expansion import modules
 from relcore.wording import quote

@@ -10,7 +10,7 @@ from relcore.engines.curves.formula import solve_formula
 from relcore.engines.paths.block_merging import reduce_with_blocks
 from relcore.engines.paths.polynomial import Polynomial
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS, BudgetExhausted, SearchBudget
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph

@@ -12,7 +12,7 @@ from relcore.engines.paths.as_drawn import as_drawn
 from relcore.engines.paths.engine import ThreePhases
 from relcore.engines.paths.reduction_steps import LinkIds, core_edges
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work

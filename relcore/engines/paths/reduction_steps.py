@@ -8,9 +8,9 @@ from relcore.engines import arguments
 from relcore.engines.paths.as_drawn import as_drawn
 from relcore.engines.paths.block_merging import reduce_with_blocks
 from relcore.model import checks
-from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Fixed
-from relcore.model.network import Network
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
 from relcore.results.record import Record
 from relcore.structure.expansion import Expansion, expand
 from relcore.structure.graph import PERFECT, Edge, Graph

@@ -16,7 +16,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.rare_event.tally import Tally
 from relcore.engines.rare_event.trials import run_trials, search_at
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.intervals import Moments
 from relcore.numerics.random_streams import stream_keys

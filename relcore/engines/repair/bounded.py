@@ -12,7 +12,7 @@ from relcore.engines.repair.independent import over_time
 from relcore.engines.repair.independent.system import System, check_independent
 from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate

@@ -10,7 +10,7 @@ from relcore.engines.contract import Request
 from relcore.engines.registry import TABLE, engines_for
 from relcore.engines.repair.contract import Findings, Group
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats
-from relcore.model.maintenance import ProofTest
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
+from relcore.model.parts.maintenance import ProofTest
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rounded_intervals import rounding_of, with_times
 

@@ -9,7 +9,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.formula import solve_formula
 from relcore.engines.states.truth_table import judge_states, part_works
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.work import Work

@@ -12,7 +12,7 @@ from relcore.engines.registry import TABLE
 from relcore.engines.states.engine import States
 from relcore.errors import LimitError
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.results.record import Record
 from relcore.structure.bounded_search import reading_ranks
 from relcore.structure.expansion import expand

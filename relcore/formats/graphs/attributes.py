@@ -19,10 +19,10 @@ from relcore.formats.text import numerals
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at
-from relcore.model.diagram import check_size
 from relcore.model.fields import Field, read_fields
-from relcore.model.network import NETWORK_FIELDS
-from relcore.model.part import PART_FIELDS, Part
+from relcore.model.networks.diagram import check_size
+from relcore.model.networks.network import NETWORK_FIELDS
+from relcore.model.parts.part import PART_FIELDS, Part
 from relcore.wording import format_count, quote, quoted_list
 
 _MAP_AXES = ("Longitude", "Latitude")

@@ -15,7 +15,7 @@ from relcore.formats.graphs.groups import Group, states_life
 from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.numerals import is_number
-from relcore.model.diagram import check_size
+from relcore.model.networks.diagram import check_size
 from relcore.wording import format_count, quote, quoted_list
 
 Attributes = dict[str, str]

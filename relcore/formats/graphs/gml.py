@@ -16,7 +16,7 @@ from relcore.formats.text.keywords import direction
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import at
-from relcore.model.diagram import check_size
+from relcore.model.networks.diagram import check_size
 from relcore.wording import quote
 
 Pairs = list[tuple[str, Any]]

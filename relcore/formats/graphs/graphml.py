@@ -15,10 +15,10 @@ from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
 from relcore.formats.text.keywords import direction
 from relcore.model.checks import at
-from relcore.model.diagram import check_size
-from relcore.model.elements import Link, Node
 from relcore.model.fields import as_entry
-from relcore.model.network import NETWORK_FIELDS, Network
+from relcore.model.networks.diagram import check_size
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.notes import Note
 from relcore.wording import quote
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from relcore.formats.draft import Draft, Row, part_row
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
-from relcore.model.diagram import check_size
 from relcore.model.lifetimes import Fixed
+from relcore.model.networks.diagram import check_size
 from relcore.wording import quote, quoted_list
 
 # Alone, each of these says where a thing is or how it is drawn.

@@ -14,7 +14,7 @@ from relcore.formats.limits import check_items
 from relcore.formats.options import Options
 from relcore.formats.tables import edge_list
 from relcore.model.checks import at
-from relcore.model.diagram import check_size
+from relcore.model.networks.diagram import check_size
 from relcore.wording import quote
 
 _START = COMMENTS + r"""[^\r\n{]{2,500}[ \t,;|]\{(?:\}[ \t]*(?:[\r\n]|\Z)|'[^'\r\n]*':)"""

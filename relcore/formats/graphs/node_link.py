@@ -7,7 +7,7 @@ from relcore.errors import ModelError
 from relcore.formats.graphs.attributes import Edge, Graph
 from relcore.formats.text.keywords import direction
 from relcore.model.checks import at
-from relcore.model.diagram import check_size
+from relcore.model.networks.diagram import check_size
 from relcore.wording import quote
 
 

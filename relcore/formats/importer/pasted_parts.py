@@ -18,7 +18,7 @@ from relcore.formats.questions import Question
 from relcore.formats.tables import delimited
 from relcore.formats.tables.grid import table_of
 from relcore.formats.tables.header import named_header
-from relcore.model.part import PART_FIELDS
+from relcore.model.parts.part import PART_FIELDS
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 

@@ -28,7 +28,7 @@ from relcore.formats.questions import Question
 from relcore.formats.text import decoding
 from relcore.model.checks import at
 from relcore.model.kinds import Model
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.record import json_notes
 from relcore.wording import quote, quoted_list

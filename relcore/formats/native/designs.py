@@ -11,7 +11,7 @@ from relcore.formats.limits import check_length
 from relcore.formats.native import document, json_text
 from relcore.formats.text import decoding
 from relcore.model import checks
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.wording import quote
 
 FORMAT = "relcore-designs/1"

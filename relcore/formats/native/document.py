@@ -16,11 +16,11 @@ from relcore.model.entries import (
     tree_entries,
     with_part,
 )
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine, Costs, Load
-from relcore.model.network import NETWORK_FIELDS, Network
-from relcore.model.part import Part
+from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.parts.part import Part
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.wording import quote
 
 FORMAT = "relcore/1"

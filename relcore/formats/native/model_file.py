@@ -6,10 +6,10 @@ from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document, json_text
 from relcore.formats.options import Options
-from relcore.model.elements import Link, Node
-from relcore.model.fault_tree import FaultTree
 from relcore.model.kinds import Model
-from relcore.model.network import NETWORK_FIELDS, Network
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 
 _ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")

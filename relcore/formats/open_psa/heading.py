@@ -11,9 +11,9 @@ from relcore.formats.open_psa.scopes import attribute, stated_number
 from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at
-from relcore.model.common_cause import CommonCause
-from relcore.model.gates import Event, Gate
-from relcore.model.network import NETWORK_FIELDS
+from relcore.model.networks.network import NETWORK_FIELDS
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.trees.gates import Event, Gate
 
 USUAL_MISSION = 8760.0
 SETTINGS = [key for key in NETWORK_FIELDS if key != "common_cause"]

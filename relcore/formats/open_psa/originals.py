@@ -21,9 +21,9 @@ from relcore.formats.graphs.xml_text import tag
 from relcore.formats.native import json_text
 from relcore.formats.open_psa.scopes import EVENTS, REMARKS, Definition, Scopes, attribute
 from relcore.model import checks
-from relcore.model.common_cause import CommonCause, read_causes
 from relcore.model.entries import read_tree, tree_entries
-from relcore.model.gates import Event, Gate
+from relcore.model.parts.common_cause import CommonCause, read_causes
+from relcore.model.trees.gates import Event, Gate
 
 MODEL = "relcore-model"
 """The attribute of the file that has the model's settings, and what is not under its top."""

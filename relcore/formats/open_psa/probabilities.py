@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element, SubElement
 from relcore.errors import ModelError
 from relcore.formats.open_psa.expressions import stated_part
 from relcore.formats.text import units
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import Event
 from relcore.model.lifetimes import Exponential, Life, Weibull
-from relcore.model.maintenance import ProofTest
+from relcore.model.parts.maintenance import ProofTest
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Event
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 

@@ -27,11 +27,11 @@ from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.model import checks, fields
 from relcore.model.checks import at
-from relcore.model.common_cause import CommonCause
-from relcore.model.diagram import check_size
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import GATE_TYPES, Event, Gate
 from relcore.model.lifetimes import Fixed
+from relcore.model.networks.diagram import check_size
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import GATE_TYPES, Event, Gate
 from relcore.wording import format_count, quote, quoted_list
 
 FACTORS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}

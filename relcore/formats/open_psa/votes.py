@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from graphlib import TopologicalSorter
 
-from relcore.model.fault_tree import FaultTree
-from relcore.model.gates import Gate
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Gate
 
 
 def doubtful_inputs(tree: FaultTree) -> dict[str, list[int]]:

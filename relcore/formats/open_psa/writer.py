@@ -20,10 +20,10 @@ from relcore.formats.open_psa.probabilities import BasicEvent, Probabilities
 from relcore.formats.open_psa.reader import FACTORS, under
 from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
 from relcore.formats.open_psa.votes import doubtful_inputs, split_vote
-from relcore.model.common_cause import CommonCause
-from relcore.model.fault_tree import FaultTree
 from relcore.model.fields import as_entry
-from relcore.model.gates import Event, Gate
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 

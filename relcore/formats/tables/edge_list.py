@@ -14,10 +14,10 @@ from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
-from relcore.model.common_cause import CommonCause
-from relcore.model.elements import Link, Node
-from relcore.model.network import Network
-from relcore.model.part import PartData
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.parts.common_cause import CommonCause
+from relcore.model.parts.part import PartData
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 

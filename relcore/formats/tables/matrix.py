@@ -11,7 +11,7 @@ from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.remarks import note_skipped, split_remarks
 from relcore.formats.text import numerals
-from relcore.model.diagram import check_size
+from relcore.model.networks.diagram import check_size
 from relcore.wording import quote, quoted_list
 
 CELLS = "matrix cells"

@@ -8,7 +8,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Exponential, Gamma, Life
-from relcore.model.maintenance import Spare
+from relcore.model.parts.maintenance import Spare
 from relcore.structure.derived_lives import sampling, standby
 from relcore.structure.derived_lives.curve_table import CurveTable, tabulate
 from relcore.structure.derived_lives.derived_life import DerivedLife

@@ -15,13 +15,13 @@ from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from relcore.arrays import Ints
-from relcore.model import nesting
-from relcore.model.common_cause import Cause
-from relcore.model.diagram import Diagram
-from relcore.model.fault_tree import FaultTree
-from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Fixed, Life
-from relcore.model.network import Network
+from relcore.model.lifetimes.life_table import LifeTable
+from relcore.model.networks import nesting
+from relcore.model.networks.diagram import Diagram
+from relcore.model.networks.network import Network
+from relcore.model.parts.common_cause import Cause
+from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
 from relcore.structure.expanded_part import ExpandedPart

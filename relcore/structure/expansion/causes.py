@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relcore.errors import ModelError
-from relcore.model.common_cause import Cause, same_life
 from relcore.model.lifetimes import Exponential, Fixed, Life
+from relcore.model.parts.common_cause import Cause, same_life
 from relcore.structure.derived_lives.shares import hazard_share, probability_share
 from relcore.structure.expanded_part import ExpandedPart
 

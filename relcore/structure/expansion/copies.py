@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from relcore.errors import LimitError
-from relcore.model import nesting
-from relcore.model.common_cause import Cause
-from relcore.model.diagram import MAX_LINKS, Diagram
-from relcore.model.elements import Link, Node
-from relcore.model.network import Network
+from relcore.model.networks import nesting
+from relcore.model.networks.diagram import MAX_LINKS, Diagram
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.parts.common_cause import Cause
 from relcore.structure.expansion.wiring import Wiring
 from relcore.structure.paths import list_paths
 from relcore.wording import quote

@@ -10,9 +10,9 @@ import numpy as np
 
 from relcore.errors import LimitError
 from relcore.model import checks
-from relcore.model.life_table import LifeTable
 from relcore.model.lifetimes import Fixed, Life
-from relcore.model.network import Network
+from relcore.model.lifetimes.life_table import LifeTable
+from relcore.model.networks.network import Network
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.derived_lives.derived_life import fixed
 from relcore.structure.expansion import Expansion, expand, expand_subsystem

@@ -5,7 +5,7 @@ from collections import Counter
 from statistics import median
 
 from relcore.errors import ModelError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.layout.layers import layered
 from relcore.structure.layout.layout_graph import ROW, LayoutGraph, Place, clutter
 from relcore.structure.layout.stress import unfolded

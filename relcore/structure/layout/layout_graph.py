@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.adjacency import hop_counts
 
 Place = tuple[float, float]

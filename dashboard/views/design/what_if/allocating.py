@@ -15,7 +15,7 @@ from dashboard.charts import allocation as charts
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.editing import lives
+from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import scrolling_table
 from dashboard.state import kept_designs

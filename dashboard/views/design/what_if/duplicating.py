@@ -19,7 +19,7 @@ from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.editing import drafts
+from dashboard.editing.draft import drafts
 from dashboard.formatting import digits, escaping
 from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace

@@ -20,7 +20,7 @@ from dashboard.charts.what_if import (
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime
-from dashboard.editing import lives
+from dashboard.editing.draft import lives
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads

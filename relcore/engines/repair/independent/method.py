@@ -25,7 +25,7 @@ from relcore.engines.repair.independent.system import (
 from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.repair.proof_test_times import just_after
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate

@@ -26,7 +26,7 @@ from relcore.engines.repair.independent.piecewise import Piecewise, distinct, fi
 from relcore.engines.repair.independent.renewal import MOSTLY_DOWN, SETTLED
 from relcore.engines.repair.markov.chain import Declined
 from relcore.model.lifetimes import Life
-from relcore.model.maintenance import ProofTest
+from relcore.model.parts.maintenance import ProofTest
 from relcore.numerics.quadrature import integrate
 from relcore.work import Chunks, Work
 

@@ -13,7 +13,7 @@ from relcore.engines.repair.independent.course import NO_TIMES, SAME_TIME, Cours
 from relcore.engines.repair.independent.parts import course_of, is_restored, unit_of
 from relcore.engines.repair.independent.piecewise import distinct
 from relcore.engines.repair.markov.chain import Declined
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.wording import quote

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
 from relcore.model.lifetimes import Exponential, Gamma, Life, Weibull
-from relcore.model.maintenance import Spare
+from relcore.model.parts.maintenance import Spare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.wording import quote
 

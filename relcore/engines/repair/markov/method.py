@@ -12,7 +12,7 @@ from relcore.engines.repair.contract import Findings, Group, OverTime, PartShare
 from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.repair.markov.cutting import BUDGET, TEN_DIGITS, Answer, Measure, Solver
 from relcore.engines.repair.markov.mixture import Mixture
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate

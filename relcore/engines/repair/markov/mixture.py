@@ -9,7 +9,7 @@ from relcore.engines.repair.markov.groups import Group
 from relcore.engines.repair.markov.symmetry import interchangeable
 from relcore.engines.repair.markov.system import Logic, System
 from relcore.model.lifetimes.life import special
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.wording import quote

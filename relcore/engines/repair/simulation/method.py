@@ -23,7 +23,7 @@ from relcore.engines.repair.simulation.plant import MOST_UNITS, Plant, Study
 from relcore.engines.repair.simulation.studies import TimeScales, long_run
 from relcore.engines.repair.simulation.sums import Sums, complement, ratio, scaled
 from relcore.errors import LimitError
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate

@@ -14,8 +14,8 @@ from relcore.engines.repair.simulation.state import NONE, PART, UNIT
 from relcore.engines.repair.simulation.tables import CERTAIN, Records, Tables, tabulate
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
-from relcore.model.maintenance import Spare
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
+from relcore.model.parts.maintenance import Spare
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand

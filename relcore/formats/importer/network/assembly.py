@@ -14,11 +14,11 @@ from relcore.formats.native.document import HEADING
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as
 from relcore.model.checks import at, suggestion
-from relcore.model.diagram import check_size
-from relcore.model.elements import Link, Node
 from relcore.model.lifetimes import Life
-from relcore.model.network import NETWORK_FIELDS, Network
-from relcore.model.part import Part
+from relcore.model.networks.diagram import check_size
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.parts.part import Part
 from relcore.wording import format_count, quote, quoted_list
 
 

@@ -11,8 +11,8 @@ from relcore.formats.importer.ambiguities import safety_columns
 from relcore.formats.importer.records.entries import Entry
 from relcore.formats.importer.records.maintenance import BETA, CAUSE, PACE
 from relcore.model.checks import at
-from relcore.model.common_cause import CommonCause
-from relcore.model.network import Network
+from relcore.model.networks.network import Network
+from relcore.model.parts.common_cause import CommonCause
 from relcore.wording import quote, quoted_list
 
 _LABELS = {PACE: "duty cycle or factor", "test": "proof test", BETA: "β"}

@@ -17,8 +17,8 @@ from relcore.formats.native import json_text
 from relcore.formats.questions import Question, read_as
 from relcore.formats.text import keywords, numerals
 from relcore.formats.text.vocabulary import OF_REPAIR
-from relcore.model.maintenance import ProofTest, Spare
-from relcore.model.part import PART_FIELDS
+from relcore.model.parts.maintenance import ProofTest, Spare
+from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote
 
 PACE, CAUSE, BETA = "pace", "common cause", "common cause beta"

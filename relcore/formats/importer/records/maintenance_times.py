@@ -12,7 +12,7 @@ from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import units
 from relcore.model.checks import at
 from relcore.model.lifetimes import Life
-from relcore.model.maintenance import ProofTest, check_times
+from relcore.model.parts.maintenance import ProofTest, check_times
 from relcore.wording import quote
 
 _USUAL = ("hour", "day", "month", "year")

@@ -11,7 +11,7 @@ from relcore.formats.importer.records.maintenance_times import UpkeepClock
 from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at
-from relcore.model.network import NETWORK_FIELDS
+from relcore.model.networks.network import NETWORK_FIELDS
 from relcore.wording import quote, quoted_list
 
 

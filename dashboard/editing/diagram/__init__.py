@@ -1,0 +1,1 @@
+"""Changes to the structure and layout of a network or a fault tree."""

@@ -1,0 +1,174 @@
+"""Changes to a fault tree's logic. Each returns a new draft, or raises ModelError.
+
+A `kind` is a gate's type, or "event" or "house". A gate or event may be an input in several
+places. Where an edit concerns one of them, `parent` names the gate there; None means them all.
+"""
+
+from collections.abc import Collection, Sequence
+
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft.drafts import Draft, Entry, with_value
+from dashboard.editing.draft.tree_drafts import (
+    GATE_TITLES,
+    gates,
+    gates_over,
+    under,
+    without_inputs,
+)
+from relcore import Gate, ModelError
+
+KINDS = {**GATE_TITLES, "event": "Basic event", "house": "House event"}
+_STEMS = {"event": "E", "house": "H"}
+
+
+def kind_of(entry: Entry) -> str:
+    return str(entry.get("type") or ("event" if drafts.can_fail(entry) else "house"))
+
+
+def add(draft: Draft, gate: str, kind: str, life: Entry | None = None) -> Draft:
+    """Give a gate a new input, with the first free name."""
+    name = drafts.free_name(draft, _STEMS.get(kind, "G"))
+    entry = {"id": name} | _fields(draft, kind, [], life)
+    return add_input(draft | {"nodes": [*draft["nodes"], entry]}, gate, name)
+
+
+def add_input(draft: Draft, gate: str, name: str, place: int | None = None) -> Draft:
+    """Make an existing gate or event an input of `gate` too: the last, or at `place`."""
+    entry = _gate(draft, gate)
+    _entry(draft, name)
+    if name == gate:
+        raise ModelError(f"'{gate}' cannot be its own input.")
+    if gate in under(draft, [name]):
+        raise ModelError(f"That would make a circle: '{gate}' lies under '{name}'.")
+    if name in entry["inputs"]:
+        raise ModelError(f"'{name}' is an input of '{gate}' already.")
+    inputs = list(entry["inputs"])
+    inputs.insert(len(inputs) if place is None else place, name)
+    return _with_entry(draft, entry | {"inputs": inputs})
+
+
+def move(draft: Draft, name: str, parent: str | None, gate: str, place: int | None = None) -> Draft:
+    """Take an input from `parent`, and give it to `gate`, which may be the same."""
+    return add_input(without_inputs(draft, [name], parent), gate, name, place)
+
+
+def insert_above(draft: Draft, names: Sequence[str], parent: str | None, kind: str) -> Draft:
+    """Put a new gate in the place of these inputs of one gate, or above the top."""
+    if not names:
+        raise ModelError("Select what the new gate is to have as its inputs.")
+    new = drafts.free_name(draft, "G")
+    entry = {"id": new} | _fields(draft, kind, names)
+    _check_inputs(entry)
+    if list(names) == [draft["top"]]:
+        return draft | {"top": new, "nodes": [entry, *draft["nodes"]]}
+    shared = [k for k, gate in gates(draft).items() if set(names) <= set(gate["inputs"])]
+    if not shared:
+        raise ModelError("A new gate can go above the top, or above inputs of one gate.")
+    parent = parent if parent in shared else shared[0]
+    place = min(map(_gate(draft, parent)["inputs"].index, names))
+    draft = without_inputs(draft, names, parent)
+    return add_input(draft | {"nodes": [*draft["nodes"], entry]}, parent, new, place)
+
+
+def retype(draft: Draft, names: Collection[str], kind: str, life: Entry | None = None) -> Draft:
+    """A gate that becomes an event loses its branch, and an event that becomes a gate its life."""
+    after = draft
+    for old in (_entry(draft, name) for name in names):
+        if kind_of(old) == kind:
+            continue
+        if old["id"] == draft["top"] and kind not in GATE_TITLES:
+            raise ModelError("The top of a tree must be a gate.")
+        kept = {key: old[key] for key in ("id", "label") if key in old}
+        after = _with_entry(after, kept | _fields(draft, kind, old.get("inputs", []), life))
+    return _pruned(draft, after)
+
+
+def remove(draft: Draft, names: Collection[str], parent: str | None = None) -> Draft:
+    """Take inputs away. What is then an input nowhere goes, with the branch that is its alone."""
+    if draft["top"] in names:
+        raise ModelError("The top cannot be deleted. Change its type, or make another the top.")
+    after = without_inputs(draft, names, parent)
+    return _pruned(draft, after, names)
+
+
+def dissolve(draft: Draft, name: str) -> Draft:
+    """Delete a gate, and give its inputs to the gates above it."""
+    own, after = _gate(draft, name)["inputs"], draft
+    if name == draft["top"]:
+        if len(own) != 1 or own[0] not in gates(draft):
+            raise ModelError("The top can go only if its one input is a gate, to take its place.")
+        after = draft | {"top": own[0]}
+    for gate in (_gate(draft, over) for over in gates_over(draft, name)):
+        new = [each for each in own if each not in gate["inputs"]]
+        inputs = [each for old in gate["inputs"] for each in (new if old == name else [old])]
+        after = _with_entry(after, gate | {"inputs": inputs})
+    return edits.delete(after, [name])
+
+
+def set_top(draft: Draft, name: str) -> Draft:
+    """The rest of the tree is kept, and makes no difference."""
+    return draft | {"top": _gate(draft, name)["id"]}
+
+
+def set_min(draft: Draft, name: str, needed: int) -> Draft:
+    if needed < 1:
+        raise ModelError("A vote needs at least one of its inputs.")
+    return _with_entry(draft, _gate(draft, name) | {"type": "atleast", "min": needed})
+
+
+def set_state(draft: Draft, names: Collection[str], occurred: bool) -> Draft:
+    """Set the house events among these."""
+    for entry in [_entry(draft, name) for name in names]:
+        if kind_of(entry) == "house":
+            draft = _with_entry(draft, entry | {"state": occurred})
+    return draft
+
+
+def set_label(draft: Draft, name: str, label: str) -> Draft:
+    checked = Gate(name, "or", [name], label=label).label
+    return _with_entry(draft, with_value(_entry(draft, name), "label", checked or None))
+
+
+def _fields(draft: Draft, kind: str, inputs: Sequence[str], life: Entry | None = None) -> Entry:
+    if kind == "event":
+        return edits.new_part(draft, life)
+    if kind == "house":
+        return {"state": False}
+    if kind not in GATE_TITLES:
+        raise ModelError(f"There is no gate of the type '{kind}'.")
+    vote = {"min": 1 if len(inputs) == 1 else 2} if kind == "atleast" else {}
+    return {"type": kind, "inputs": list(inputs), **vote}
+
+
+def _entry(draft: Draft, name: str) -> Entry:
+    found: Entry | None = next((entry for entry in draft["nodes"] if entry["id"] == name), None)
+    if found is None:
+        raise ModelError(f"There is no gate or event '{name}'.")
+    return found
+
+
+def _gate(draft: Draft, name: str) -> Entry:
+    if not tree_drafts.is_gate(entry := _entry(draft, name)):
+        raise ModelError(f"'{name}' is an event: only a gate has inputs.")
+    return entry
+
+
+def _check_inputs(entry: Entry) -> None:
+    if entry.get("type") == "not" and len(entry["inputs"]) > 1:
+        count = len(entry["inputs"])
+        raise ModelError(f"A NOT gate has one input, and '{entry['id']}' would have {count}.")
+
+
+def _with_entry(draft: Draft, entry: Entry) -> Draft:
+    _check_inputs(entry)
+    return draft | {"nodes": [entry if old["id"] == entry["id"] else old for old in draft["nodes"]]}
+
+
+def _pruned(before: Draft, after: Draft, deleted: Collection[str] = ()) -> Draft:
+    """Drop what the edit has cut off. What stood apart from the tree before it stays."""
+    used = {name for gate in gates(before).values() for name in gate["inputs"]}
+    names = [entry["id"] for entry in after["nodes"]]
+    apart = (name for name in names if name not in used and name not in deleted)
+    kept = under(after, [after["top"], *apart])
+    return edits.delete(after, [name for name in names if name not in kept])

@@ -1,0 +1,121 @@
+"""How a piece of a drawing is joined to the rest, and the small steps by which that is changed."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from dashboard.editing.diagram import edits, placement
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import Draft, Entry, is_block
+
+
+class Crossing(NamedTuple):
+    """A link between a piece and the rest, with its end in each."""
+
+    link: Entry
+    inner: str
+    outer: str
+
+
+def nodes_by_id(draft: Draft) -> dict[str, Entry]:
+    return {node["id"]: node for node in draft["nodes"]}
+
+
+def is_terminal(draft: Draft, name: str) -> bool:
+    return name in draft["sources"] or name in draft["sinks"]
+
+
+def without_ends(draft: Draft, ids: Collection[str]) -> set[str]:
+    """The nodes among `ids`, but for the junctions at which the system starts and ends."""
+    wanted = set(ids)
+    return {
+        node["id"]
+        for node in draft["nodes"]
+        if node["id"] in wanted and (is_block(node) or not is_terminal(draft, node["id"]))
+    }
+
+
+def crossings(draft: Draft, piece: Collection[str]) -> tuple[list[Crossing], list[Crossing]]:
+    """The links that lead into a piece, and those that lead out. Two-way ones lead rightwards."""
+    at, inward, outward = nodes_by_id(draft), [], []
+    for link in draft["links"]:
+        start, end = link["from"], link["to"]
+        if not link.get("directed") and at[start]["x"] > at[end]["x"]:
+            start, end = end, start
+        if end in piece and start not in piece:
+            inward.append(Crossing(link, end, start))
+        elif start in piece and end not in piece:
+            outward.append(Crossing(link, start, end))
+    return inward, outward
+
+
+def rewired(link: Entry, old: str, new: str) -> Entry:
+    return link | {end: new for end in ("from", "to") if link[end] == old}
+
+
+def moved_ends(draft: Draft, moves: Iterable[tuple[Entry, str, str]]) -> Draft:
+    """Move one end of each link, from the first node named with it to the second."""
+    links = {link["id"]: link for link in draft["links"]}
+    for link, old, new in moves:
+        links[link["id"]] = rewired(links[link["id"]], old, new)
+    return draft | {"links": list(links.values())}
+
+
+def wire(draft: Draft, start: str, end: str, *, directed: bool = True) -> Draft:
+    return edits.add_link(draft, drafts.free_name(draft, "W"), start, end, directed=directed)
+
+
+def add_at(draft: Draft, x: float, y: float, part: Entry | None = None) -> tuple[Draft, str]:
+    """Add a junction, or a block with the keys of `part`, and say what it is called."""
+    name = drafts.free_name(draft, "B" if part else "J")
+    node = {"id": name, **(part or {}), "x": float(x), "y": float(y)}
+    return draft | {"nodes": [*draft["nodes"], node]}, name
+
+
+def beside(
+    draft: Draft, name: str, links: Collection[Entry], *, after: bool, part: Entry | None = None
+) -> tuple[Draft, str]:
+    """Put a junction or block after or before a node, to take over some of its links."""
+    at = nodes_by_id(draft)
+    node, side = at[name], 1 if after else -1
+    others = [at[link["to"] if link["from"] == name else link["from"]] for link in links]
+    others = [other for other in others if side * (other["x"] - node["x"]) > 0]
+    near = placement.gap(node, part or {})
+    if others:
+        nearest = min(others, key=lambda other: abs(other["x"] - node["x"]))
+        lack = near + placement.gap(nearest, part or {}) - abs(nearest["x"] - node["x"])
+        draft = placement.pushed(draft, "x", max(nearest["x"], node["x"]), lack)
+    draft, new = add_at(draft, nodes_by_id(draft)[name]["x"] + side * near, node["y"], part)
+    draft = moved_ends(draft, [(link, name, new) for link in links])
+    directed = not links or any(link.get("directed") for link in links)
+    return wire(draft, *((name, new) if after else (new, name)), directed=directed), new
+
+
+def loose_ends(piece: Draft, end: str) -> list[str]:
+    """The nodes that no link leads "to", or "from"; in a ring, the first."""
+    linked = {link[end] for link in piece["links"]}
+    loose = [node["id"] for node in piece["nodes"] if node["id"] not in linked]
+    return loose or [piece["nodes"][0]["id"]]
+
+
+def without_idle_junctions(draft: Draft, names: Iterable[str]) -> Draft:
+    """Take out those of `names` that only pass one wire on to another."""
+    for name in names:
+        node = nodes_by_id(draft).get(name)
+        if node is None or is_block(node) or "vote" in node or is_terminal(draft, name):
+            continue
+        inward, outward = crossings(draft, {name})
+        links = [crossing.link for crossing in (*inward, *outward)]
+        are_wires = all(link.get("directed") and not is_block(link) for link in links)
+        if len(inward) == len(outward) == 1 and are_wires:
+            draft = edits.delete(moved_ends(draft, [(links[0], name, outward[0].outer)]), [name])
+    return draft
+
+
+def links_at(draft: Draft, name: str) -> list[Entry]:
+    return [link for link in draft["links"] if name in (link["from"], link["to"])]
+
+
+def only_leads_to(draft: Draft, name: str, piece: Collection[str], end: str) -> bool:
+    """Whether all the links on one side of a node, "from" or "to", join it to the piece."""
+    inward, outward = crossings(draft, {name})
+    return all(crossing.outer in piece for crossing in (outward if end == "from" else inward))

@@ -1,0 +1,242 @@
+"""A block of cells from a spreadsheet. Each is taken, or refused with a reason."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import relcore
+from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft.drafts import Draft, Entry
+from dashboard.editing.draft.tree_drafts import is_gate
+from dashboard.editing.tables import cell_edits, part_cells, rows
+from dashboard.editing.tables.rows import Row
+from relcore import PART_FIELDS, ModelError, Part, PartsReading
+
+Block = Sequence[Sequence[str]]
+_MOST_NAMED = 12
+# Only the table itself knows what these mean.
+_OF_THE_DRAWING = {*rows.SWITCHES, "Vote", "Shared part", rows.CAUSE, rows.BETA}
+
+
+@dataclass
+class Placed:
+    """Cells that have found their rows and columns, as if typed there."""
+
+    edited: dict[str, Row] = field(default_factory=dict)
+    added: list[Row] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Matched:
+    """A parts list, applied to the parts of the same names."""
+
+    draft: Draft
+    names: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    notes: Sequence[relcore.Note] = ()
+    question: relcore.Question | None = None
+
+
+def block_of(text: str) -> list[list[str]]:
+    """A spreadsheet puts tabs between cells, and quotes a cell that has a tab or a line break."""
+    try:
+        block = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t", strict=True))
+    except csv.Error:
+        block = [line.split("\t") for line in text.splitlines()]
+    return [[cell.strip() for cell in row] or [""] for row in block]
+
+
+def is_parts_list(draft: Draft, table: str, text: str) -> bool:
+    """Whether the block is for `matched`, which knows many wordings. If not, it is for `placed`."""
+    block = block_of(text)
+    if len(block) < 2 or any(map(_is_number, block[0])):
+        return False
+    reading = _read(draft, text, {})
+    if own := _own_columns(draft, table, block[0]):
+        return bool(reading.parts or (reading.question and reading.question.choices)) and (
+            "Name" in own and "From" not in own and not _OF_THE_DRAWING.intersection(own)
+        )
+    first_line = text.partition("\n")[0]
+    known = [c for c in reading.columns if c.role != "ignore" and c.heading in first_line]
+    # A part may well be named like a heading, such as K or M.
+    is_headed = bool(known) and drafts.names(draft).isdisjoint(block[0])
+    return is_headed or bool(reading.parts and len(known) > 1)
+
+
+def placed(
+    draft: Draft, table: str, text: str, names: Sequence[str], columns: Sequence[str]
+) -> Placed:
+    """Put a block in the rows of these `names`, and in these `columns`, from the first of each.
+
+    Under the table's own headings it goes to those columns, and with names to those rows.
+    """
+    block, result = block_of(text), Placed()
+    headed = _own_columns(draft, table, block[0]) if len(block) > 1 else None
+    if headed:
+        block, columns = block[1:], headed
+    by_name = bool(headed) and ("Name" in columns or {"From", "To"} <= {*columns})
+    if not by_name and not columns:
+        raise ModelError("Click the cell where the block should start, or copy its headings too.")
+    present = {entry["id"] for entry in draft[table] if not is_gate(entry)}
+    for number, line in enumerate(block):
+        cells = dict(zip(columns, line, strict=False))
+        if beyond := [cell for cell in line[len(columns) :] if cell]:
+            result.unused.append(
+                f"Pasted row {number + 1}: {listed(beyond)} lay beyond the last column."
+            )
+        name = cells.get("Name") if by_name else names[number] if number < len(names) else None
+        if name in result.edited:
+            result.unused.append(f"{listed(line)}: a row above has the same name.")
+        elif name is not None and name in present:
+            result.edited[name] = cells
+        elif any(cells.values()):
+            result.added.append(cells)
+    return result
+
+
+def matched(draft: Draft, text: str, options: Mapping[str, Any], *, add: bool = False) -> Matched:
+    """Apply a parts list. With `add`, a name that is not in the model becomes a block."""
+    result, reading = Matched(draft), _read(draft, text, options)
+    heading, *lines = block_of(text)
+    if reading.error and not reading.question and len(heading) > 1:
+        good = _readable(draft, heading, lines, options, result.unused)
+        reading = _read(draft, _text_of([heading, *good]), options)
+    if reading.error:
+        asks = reading.question if reading.question and reading.question.choices else None
+        return replace(result, question=asks, unused=[] if asks else [reading.error.note.text])
+    result.notes = reading.notes
+    if reading.time_unit and not draft.get("time_unit"):
+        said = f"The model has no time unit, so its times were taken to be in {reading.time_unit}."
+        result.notes = (*reading.notes, relcore.Note(said, "unit-assumed", "warning"))
+    entries = {entry["id"]: entry for entry in drafts.elements(draft)}
+    owners, taken, parts = _owners(draft), drafts.names(draft), dict[str, Entry]()
+    for name, given in reading.parts.items():
+        found = owners.get(name) or owners.get(name.casefold())
+        if found is None and not add:
+            result.unknown.append(name)
+            continue
+        entry = entries.get(found or name, {"component": found} if found else {})
+        owner = entry.get("component", found or name)
+        try:
+            if found is None:
+                drafts.check_new(name, taken)
+            cell_edits.check_can_have_life(entry)
+            if parts.get(owner, {}).keys() & given.keys() and parts[owner] != _merged(
+                parts[owner], given
+            ):
+                raise ModelError(cell_edits.OVERRULED)
+            fields = _merged(parts.get(owner) or drafts.part_of(draft, entry), given)
+        except ModelError as error:
+            result.unused.append(f"{name}: {error.note.text}")
+            continue
+        parts[owner if fields else found or name] = fields
+        result.names.append(found or name)
+    blocks = [{"id": name} for name in parts if name not in taken]
+    result.draft = cell_edits.with_parts(draft | {"nodes": [*draft["nodes"], *blocks]}, parts)
+    if result.names and reading.unused_columns:
+        unused = dict.fromkeys((*draft.get("unused_columns", ()), *reading.unused_columns))
+        result.draft = result.draft | {"unused_columns": list(unused)}
+    if common_causes.listed(draft):
+        after = (e for e in drafts.elements(result.draft) if parts.get(e["id"]))
+        lost = [e["id"] for e in after if drafts.part_of(result.draft, e) != parts[e["id"]]]
+        result.unused += [f"{name}: {cell_edits.OVERRULED}" for name in lost]
+    return result
+
+
+def listed(texts: Sequence[str]) -> str:
+    more = f" and {len(texts) - _MOST_NAMED:,} more" if len(texts) > _MOST_NAMED else ""
+    return ", ".join(f"“{each}”" for each in texts[:_MOST_NAMED]) + more
+
+
+def _read(draft: Draft, text: str, options: Mapping[str, Any]) -> PartsReading:
+    return relcore.read_parts(text, **{"time_unit": draft.get("time_unit") or None, **options})
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        relcore.parse_number(cell, "time")
+    except ModelError:
+        return False
+    return True
+
+
+def _own_columns(draft: Draft, table: str, headings: Sequence[str]) -> list[str] | None:
+    """The columns under these headings, if all are the table's own."""
+    unit = draft.get("time_unit", "")
+    known = {
+        heading.casefold(): column
+        for column in rows.fitting(draft, rows.columns(table))
+        for heading in (column, part_cells.heading(column, unit))
+    }
+    found = [known.get(heading.casefold(), "") for heading in headings]
+    is_data = len(found) == 1 and headings[0] in drafts.names(draft)
+    return found if all(found) and len({*found}) == len(found) and not is_data else None
+
+
+def _text_of(block: Block) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t").writerows(block)
+    return text.getvalue()
+
+
+def _readable(
+    draft: Draft, heading: Sequence[str], lines: Block, options: Mapping[str, Any], bad: list[str]
+) -> Block:
+    """The lines that can be read, found by halving. What is wrong with the others goes to `bad`."""
+    reading = _read(draft, _text_of([heading, *lines]), options)
+    if not lines or not reading.error or reading.question:
+        return lines
+    if len(lines) == 1:
+        # Its row number would be that of this trial, so the row is quoted in its place.
+        why = re.sub(r"^Row \d+[,:] ", "", reading.error.note.text)
+        rest = _without_bad_cell(draft, heading, lines[0], options)
+        bad.append(f"{'one cell' if rest else 'the whole'} of the row {listed(lines[0])}: {why}")
+        return rest
+    halves = lines[: len(lines) // 2], lines[len(lines) // 2 :]
+    return [line for half in halves for line in _readable(draft, heading, half, options, bad)]
+
+
+def _without_bad_cell(
+    draft: Draft, heading: Sequence[str], line: Sequence[str], options: Mapping[str, Any]
+) -> Block:
+    """The line with one cell emptied, if it then reads and that cannot have altered a life."""
+    for place, title in enumerate(heading[: len(line)]):
+        rest = [*line[:place], "", *line[place + 1 :]]
+        reading = _read(draft, _text_of([heading, rest]), options)
+        roles = {column.role for column in reading.columns if column.heading == title}
+        has_life = any("life" in fields for fields in reading.parts.values())
+        is_of_life = not roles.isdisjoint(lives.PARAMETERS)
+        if reading.parts and (
+            not has_life if is_of_life else roles & PART_FIELDS.keys() - {"life"}
+        ):
+            return [rest]
+    return []
+
+
+def _owners(draft: Draft) -> dict[str, str]:
+    """The model's names, also in lower case and a link's by its ends, where that is unambiguous."""
+    aliases: dict[str, set[str]] = {}
+    names = drafts.names(draft) - {cause["id"] for cause in draft.get("common_cause", ())}
+    for name in names:
+        aliases.setdefault(name.casefold(), set()).add(name)
+    for link in draft["links"]:
+        ends = link["from"], link["to"]
+        for way in (ends,) if link.get("directed") else (ends, ends[::-1]):
+            aliases.setdefault("-".join(way).casefold(), set()).add(link["id"])
+    sure = {alias: meant.pop() for alias, meant in aliases.items() if len(meant) == 1}
+    return sure | {name: name for name in names}
+
+
+def _merged(fields: Entry, given: Mapping[str, Any]) -> Entry:
+    values = (Part.from_dict(fields).part_fields() if fields else {}) | dict(given)
+    if values.get("life") is not None:
+        return Part(**values).to_dict()
+    if any(value is not None for value in given.values()):
+        labels = " and ".join(PART_FIELDS[key].label.lower() for key in given if key != "life")
+        raise ModelError(f"it never fails, so it takes no {labels}. Give it a life first.")
+    return {}

@@ -1,0 +1,69 @@
+"""A draft as rows of cells."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dashboard.editing.draft import common_causes, drafts, lives, tree_drafts
+from dashboard.editing.draft.drafts import Draft, Entry
+from dashboard.editing.tables import part_cells
+
+Row = dict[str, Any]
+"""By column. A cell that is not listed is empty."""
+
+SWITCHES = ("One-way", "Source", "Sink")
+OWN_COLUMNS = {
+    "links": ("Name", "From", "To", "One-way"),
+    "nodes": ("Name", "Source", "Sink", "Vote"),
+}
+CAUSE, BETA = "Common cause", "Beta factor"
+SUBSYSTEM = "subsystem"
+OPTIONAL_COLUMNS = (*part_cells.PARAMETERS, *part_cells.FIELDS, CAUSE, BETA)
+ROLES = {"Source": "sources", "Sink": "sinks"}
+
+
+def rows(draft: Draft, table: str) -> list[Row]:
+    """The rows of the "links" or the "nodes". Of a tree, only the events have rows."""
+    roles = {column: set(draft[role]) for column, role in ROLES.items()}
+    causes = cause_cells(draft)
+
+    def row(entry: Entry) -> Row:
+        if table == "links":
+            own = {"From": entry["from"], "To": entry["to"], "One-way": "directed" in entry}
+        else:
+            own = {k: entry["id"] in names for k, names in roles.items()}
+            own["Vote"] = str(entry.get("vote", ""))
+        part = part_cells.cells(drafts.part_of(draft, entry))
+        if "subsystem" in entry:
+            part = {"Distribution": SUBSYSTEM}
+        else:
+            part |= causes.get(entry["id"], {})
+        return {"Name": entry["id"], **own, **part, "Shared part": entry.get("component", "")}
+
+    return [row(entry) for entry in draft[table] if not tree_drafts.is_gate(entry)]
+
+
+def cause_cells(draft: Draft) -> dict[str, Row]:
+    """The common causes of each member on this sheet, with their beta factors."""
+    listed, cells = common_causes.listed(draft), {}
+    for name, numbers in common_causes.on_sheet(draft).items():
+        causes = [listed[number].entry for number in numbers]
+        betas = (lives.number_text(cause["beta"]) for cause in causes if "beta" in cause)
+        cells[name] = {CAUSE: "; ".join(cause["id"] for cause in causes), BETA: "; ".join(betas)}
+    return cells
+
+
+def columns(table: str, wanted: Iterable[str] = OPTIONAL_COLUMNS) -> tuple[str, ...]:
+    """A table's columns, with those of the optional ones that are `wanted`."""
+    chosen = set(wanted)
+    optional = (column for column in OPTIONAL_COLUMNS if column in chosen)
+    return (*OWN_COLUMNS[table], "Distribution", *optional, "Shared part")
+
+
+def fitting(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:
+    """Those of these columns that this kind of model has."""
+    lacking = (*ROLES, "Vote", "Shared part") if tree_drafts.is_tree(draft) else ()
+    return tuple(name for name in names if name not in lacking)
+
+
+def text(cell: object) -> str:
+    return "" if cell is None else str(cell).strip()

@@ -1,0 +1,1 @@
+"""Networks and block diagrams: nodes, links, subsystems and annotations."""

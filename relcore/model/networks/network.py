@@ -1,0 +1,355 @@
+"""The network model: block diagrams, networks of failing links, and mixtures of the two."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.model.fields import Field, check_kind
+from relcore.model.frozen_map import FrozenMap
+from relcore.model.lifetimes import Fixed, Life
+from relcore.model.networks import nesting
+from relcore.model.networks.annotation import Annotation, checked_annotations, read_annotations
+from relcore.model.networks.diagram import Diagram
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.subsystem import Subsystem, read_subsystems
+from relcore.model.parts.common_cause import CommonCause, read_causes
+from relcore.model.parts.part import PART_FIELDS, Part, PartData
+from relcore.model.system import System
+from relcore.wording import quote
+
+NETWORK_FIELDS: Mapping[str, Field] = {
+    "crews": Field("Repair crews", int),
+    "idle_when_down": Field("Idle when down", bool),
+    "common_cause": Field("Common causes", tuple, read_causes),
+    "subsystems": Field("Subsystems", Mapping, read_subsystems),
+    "annotations": Field("Notes on the drawing", tuple, read_annotations),
+    "unused_columns": Field("Unused columns", tuple),
+}
+"""The optional keys of a network that only the model file and GraphML hold."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network(System, Diagram):
+    """A system that works while a working source reaches any sink, or with "all", every sink.
+
+    Sequences are stored as tuples; `dataclasses.replace` makes a changed, checked copy.
+
+    Parameters
+    ----------
+    links : sequence of Link
+    sources, sinks : sequence of str
+        Node ids.
+    nodes : sequence of Node, optional
+        Without them they are inferred from the links.
+    require : {"any", "all"}
+        Which sinks must be reached.
+    components : mapping of str to Life or Part, optional
+        The parts that several nodes or links share. One with only a life is kept as that life.
+    crews : int, optional
+        At most this many repairs run at once: first come, first served, never interrupted.
+    idle_when_down : bool
+        Whether working parts neither age nor fail while the system is down.
+    annotations : sequence of Annotation, optional
+        Text notes on the drawing.
+    unused_columns : sequence of str, optional
+        The headings of columns that were not used when the model was read from a table, and that
+        may bear on safety figures. While there are any, no SIL band is given.
+    common_cause : sequence of CommonCause, optional
+    subsystems : mapping of str to Subsystem, optional
+        What nodes with a `subsystem` are copies of. A copy's parts are named NODE/PART.
+    name, description, time_unit : str, optional
+        Every time and rate in the model is in `time_unit`.
+    mission_time : float, optional
+        The time at which analyses look unless they are given another.
+
+    Examples
+    --------
+    >>> from relcore import Fixed, Link, Network
+    >>> pair = Network(links=[Link("s", "t", Fixed(0.9))] * 2, sources=["s"], sinks=["t"])
+    >>> list(pair.parts)
+    ['s-t', 's-t#2']
+    """
+
+    links: Sequence[Link]
+    sources: Sequence[str]
+    sinks: Sequence[str]
+    nodes: Sequence[Node] = ()
+    require: str = "any"
+    components: Mapping[str, Life | Part] = field(default_factory=dict)
+    crews: int | None = None
+    idle_when_down: bool = False
+    common_cause: Sequence[CommonCause] = ()
+    subsystems: Mapping[str, Subsystem] = field(default_factory=dict)
+    annotations: Sequence[Annotation] | None = None
+    unused_columns: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.crews is not None:
+            checks.store(self, crews=checks.whole_number(self.crews, "crews", least=1))
+        if not isinstance(self.idle_when_down, bool):
+            raise ModelError(
+                f"'idle_when_down' must be true or false, not {quote(self.idle_when_down)}."
+            )
+        checks.store(
+            self, unused_columns=checks.tuple_of(self.unused_columns, "unused_columns", str)
+        )
+        components, subsystems = (
+            _checked_components(self.components),
+            nesting.checked(self.subsystems),
+        )
+        checks.store(self, components=components, subsystems=subsystems)
+        checks.store(self, annotations=checked_annotations(self.annotations))
+        self._check_diagram(components)
+        self._check_references(components, subsystems)
+        if subsystems:
+            nesting.check(self)
+        if self.common_cause or subsystems:
+            nesting.check_causes(self)
+
+    @cached_property
+    def _used(self) -> Mapping[str, Subsystem]:
+        """The subsystems of which there is a copy, each after all those within it."""
+        return {
+            name: self.subsystems[name] for name in nesting.inside_out(self, self._blocks.values())
+        }
+
+    @cached_property
+    def _used_components(self) -> Mapping[str, Part]:
+        used = {name for diagram in (self, *self._used.values()) for name in diagram._shared}
+        return {name: self.part(name) for name in self.components if name in used}
+
+    @cached_property
+    def _stated(self) -> tuple[PartData, ...]:
+        """Every part as it is stated, which is once for all the copies of a subsystem."""
+        diagrams = (self, *self._used.values())
+        own = (part for diagram in diagrams for part in diagram._own_parts.values())
+        return (*own, *self._used_components.values())
+
+    @cached_property
+    def parts(self) -> Mapping[str, Life]:
+        """Everything that can fail, by id: a shared component once, an unused one not at all.
+
+        A part in a subsystem is there for each copy. Each has the life of one unit, as stated.
+        """
+        return FrozenMap({name: part.life for name, part in nesting.parts_in(self) if part.life})
+
+    def part(self, name: str) -> Part:
+        """All that is said of one part.
+
+        Parameters
+        ----------
+        name : str
+            One of `parts`, or of `components`.
+
+        Returns
+        -------
+        Part
+        """
+        if (shared := self.components.get(name)) is not None:
+            return shared if isinstance(shared, Part) else Part(shared)
+        _, diagram, inner = nesting.locate(self, name)
+        if inner not in diagram._own_parts:
+            raise ModelError(
+                f"There is no part {quote(name)}.{checks.suggestion(name, self.parts)}"
+            )
+        return Part(**diagram._own_parts[inner].part_fields())
+
+    @cached_property
+    def detailed_parts(self) -> Mapping[str, Part]:
+        """Those of `parts` of which more is said than a life."""
+        found = nesting.parts_in(self)
+        said = ((name, part) for name, part in found if part._is_detailed or part._is_priced)
+        return FrozenMap({name: Part(**part.part_fields()) for name, part in said})
+
+    @property
+    def is_coherent(self) -> bool:
+        """Whether no failure can make the system work again. Only a fault tree may not be."""
+        return True
+
+    @cached_property
+    def is_repairable(self) -> bool:
+        """Whether any part or spare has a repair or a proof test."""
+        return any(
+            part.repair or part.test or (part.spares and any(spare.repair for spare in part.spares))
+            for part in self._stated
+        )
+
+    @property
+    def has_proof_tests(self) -> bool:
+        """Whether any part's failures stay hidden until a test."""
+        return self.is_repairable and any(part.test for part in self._stated)
+
+    @property
+    def has_uncertain_lives(self) -> bool:
+        """Whether any life or repair time was fitted to data, or has an error factor."""
+        units: list[Any] = [*self._stated, *(x for part in self._stated for x in part.spares or ())]
+        lives = (life for unit in units for life in (unit.life, unit.repair) if life)
+        return any(life.data or life.error_factor for life in lives)
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether anything changes with time, which it does not if every part is fixed."""
+        own = (part.life for part in self._stated)
+        spares = (s.life for part in self._stated for s in part.spares or () if s.switch)
+        return any(life and life.timed for life in chain(own, spares))
+
+    def with_lives(self, lives: Mapping[str, Life]) -> "Network":
+        """A copy in which the named parts, or nodes and links that had none, have new lives.
+
+        Parameters
+        ----------
+        lives : mapping of str to Life
+
+        Returns
+        -------
+        Network
+        """
+        return self.with_fields({name: {"life": life} for name, life in lives.items()})
+
+    def with_unreliability(self, q: float) -> "Network":
+        """A copy in which every unit, running or spare, fails with the fixed probability `q`.
+
+        Counts, spares and common causes stay. All else that is said of a part goes, since a fixed
+        probability takes no repair or proof test.
+
+        Parameters
+        ----------
+        q : float
+
+        Returns
+        -------
+        Network
+        """
+        life = Fixed(unreliability=checks.number(q, "q", least=0, most=1))
+
+        def fields_of(part: Part) -> dict[str, Any]:
+            spares = [replace(spare, life=None, repair=None) for spare in part.spares or ()]
+            kept = {"life": life, "count": part.count, "needed": part.needed, "spares": spares}
+            return dict.fromkeys(PART_FIELDS) | kept
+
+        # A component that stands nowhere may still be a member of a common cause.
+        names = (*self.parts, *self.components)
+        return self.with_fields({name: fields_of(self.part(name)) for name in names})
+
+    def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
+        """A copy in which some fields of the named parts have new values.
+
+        Parameters
+        ----------
+        changes : mapping of str to mapping
+            For each part, or node or link that had no life, values by the keys of `PART_FIELDS`.
+            None takes a field away. A copy of a subsystem that is changed unlike the others gets
+            a subsystem of its own.
+
+        Returns
+        -------
+        Network
+        """
+        components, others = dict(self.components), {}
+        for name, values in changes.items():
+            checks.keyed(values, optional=PART_FIELDS)
+            if name in components:
+                with checks.at(f"Component {quote(name)}"):
+                    components[name] = replace(self.part(name), **values)
+            else:
+                others[name] = values
+        return replace(
+            self, **nesting.edited(self, others, self._new_fields), components=components
+        )
+
+    def _new_fields(
+        self, prefix: str, diagram: Diagram, changes: Mapping[str, Mapping[str, Any]]
+    ) -> dict[str, Any]:
+        known = {element.id for element in diagram.elements if element.component is None}
+        for name in (prefix + name for name in changes if name not in known):
+            hint = checks.suggestion(name, {*self.parts, *(prefix + other for other in known)})
+            raise ModelError(f"There is no part {quote(name)}.{hint}")
+        return {
+            key: [
+                replace(e, **changes[e.id]) if e.id in changes else e for e in getattr(diagram, key)
+            ]
+            for key in ("nodes", "links")
+        }
+
+    def subsystem(self, name: str) -> "Network":
+        """A subsystem as a network of its own, to analyse, draw or edit.
+
+        Parameters
+        ----------
+        name : str
+            One of `subsystems`.
+
+        Returns
+        -------
+        Network
+            With this one's unit of time, and the components and subsystems that it uses.
+        """
+        if name not in self.subsystems:
+            hint = checks.suggestion(name, self.subsystems)
+            raise ModelError(f"There is no subsystem {quote(name)}.{hint}")
+        used = {each: self.subsystems[each] for each in nesting.inside_out(self, [name])}
+        shared = {part for diagram in used.values() for part in diagram._shared}
+        return Network(
+            **used.pop(name)._fields(),
+            **{
+                key: getattr(self, key)
+                for key in (
+                    "time_unit",
+                    "mission_time",
+                    "crews",
+                    "idle_when_down",
+                    "unused_columns",
+                )
+            },
+            name=name,
+            components={part: life for part, life in self.components.items() if part in shared},
+            subsystems=used,
+        )
+
+    def with_subsystem(self, name: str, network: "Network") -> "Network":
+        """A copy in which a subsystem, new or not, is `network`. That reaches all its copies.
+
+        Parameters
+        ----------
+        name : str
+        network : Network
+            Its components and subsystems join this one's, and replace those of the same name.
+
+        Returns
+        -------
+        Network
+        """
+        check_kind(network, "network", Network)
+        if self.time_unit and network.time_unit not in ("", self.time_unit):
+            raise ModelError(
+                f"The subsystem counts time in {quote(network.time_unit)} and the model in "
+                f"{quote(self.time_unit)}. State their lives in one unit.",
+                code="time-units-differ",
+            )
+        return replace(
+            self,
+            components={**self.components, **network.components},
+            unused_columns=[*dict.fromkeys((*self.unused_columns, *network.unused_columns))],
+            subsystems={
+                **self.subsystems,
+                **network.subsystems,
+                name: Subsystem(**network._fields()),
+            },
+        )
+
+
+def _checked_components(components: object) -> Mapping[str, Life | Part]:
+    if not isinstance(components, Mapping):
+        raise ModelError(f"'components' must map names to lives, not {quote(components)}.")
+    checked = {}
+    for name, part in components.items():
+        checks.identifier(name, "component name")
+        if not isinstance(part, Life | Part):
+            raise ModelError(f"Component {quote(name)} must be a life, not {quote(part)}.")
+        checked[name] = part.life if isinstance(part, Part) and part == Part(part.life) else part
+    return FrozenMap(checked)

@@ -1,0 +1,1 @@
+"""Fault trees, with their gates and events."""

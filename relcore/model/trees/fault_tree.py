@@ -1,0 +1,191 @@
+"""The fault tree: a system stated by how it fails.
+
+A gate has not occurred while enough of its inputs have not, which is a vote. So a tree is a block
+diagram without loops, and every analysis of networks takes it as that.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from itertools import count
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.model.networks.diagram import Diagram, check_size
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.trees.gates import Event, Gate
+from relcore.wording import quote
+
+
+def _derived(default: object = ()) -> Any:
+    return field(default=default, init=False, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FaultTree(Network):
+    """A system that has failed while its top event has occurred.
+
+    `analyze` gives the top event's probability as the unreliability. Gates and events may be inputs
+    in many places, but not in a circle.
+
+    Parameters
+    ----------
+    top : str
+        The id of the top gate.
+    gates : sequence of Gate
+    events : sequence of Event
+    name, description, time_unit, mission_time, crews, idle_when_down, unused_columns : optional
+        As for `Network`.
+    common_cause, annotations, components, subsystems
+        As for `Network`, but a tree has neither components nor subsystems.
+
+    Attributes
+    ----------
+    nodes, links, sources, sinks, require
+        Those of the block diagram that follows from the gates. They cannot be given.
+
+    Examples
+    --------
+    >>> events = [relcore.Event(name, relcore.Fixed(unreliability=0.1)) for name in "ABC"]
+    >>> gates = [relcore.Gate("top", "or", ["C", "both"]), relcore.Gate("both", "and", ["A", "B"])]
+    >>> tree = relcore.FaultTree(top="top", gates=gates, events=events)
+    >>> round(relcore.analyze(tree).points[0].unreliability.value, 9)
+    0.109
+    """
+
+    top: str
+    gates: Sequence[Gate]
+    events: Sequence[Event]
+    links: Sequence[Link] = _derived()
+    nodes: Sequence[Node] = _derived()
+    sources: Sequence[str] = _derived()
+    sinks: Sequence[str] = _derived()
+    require: str = _derived("any")
+
+    def __post_init__(self) -> None:
+        gates, events = (
+            checks.tuple_of(self.gates, "gates", Gate),
+            checks.tuple_of(self.events, "events", Event),
+        )
+        checks.store(self, gates=gates, events=events)
+        if self.components or self.subsystems:
+            raise ModelError("A fault tree has no components or subsystems. Name an input twice.")
+        check_size(links=len(events) + sum(len(gate.inputs) for gate in gates))
+        _check_names(self)
+        _check_no_circle(gates)
+        wiring = self._wiring
+        checks.store(
+            self, nodes=wiring.nodes, links=wiring.links, sources=[wiring.source], sinks=[self.top]
+        )
+        super().__post_init__()
+
+    @cached_property
+    def _wiring(self) -> "_Wiring":
+        return _Wiring(self.gates, self.events, set(self.ids))
+
+    @property
+    def ids(self) -> list[str]:
+        """Those of the gates, and then of the events."""
+        return [gate.id for gate in self.gates] + [event.id for event in self.events]
+
+    def _check_votes(self) -> None:
+        """A gate's checks have seen to all that a vote needs."""
+
+    @cached_property
+    def is_coherent(self) -> bool:
+        """Whether no 'not' or 'xor' gate lies under the top, so that no failure can end it."""
+        gates, waiting, seen = {gate.id: gate for gate in self.gates}, [self.top], set()
+        while waiting:
+            if (gate := gates.get(waiting.pop())) and gate.id not in seen:
+                if gate.type in ("not", "xor"):
+                    return False
+                seen.add(gate.id)
+                waiting += gate.inputs
+        return True
+
+    def _new_fields(
+        self, prefix: str, diagram: Diagram, changes: Mapping[str, Mapping[str, Any]]
+    ) -> dict[str, Any]:
+        for name in changes:
+            self.part(name)
+        return {
+            "events": [replace(e, **changes[e.id]) if e.id in changes else e for e in self.events]
+        }
+
+    def as_network(self) -> Network:
+        """The block diagram of a coherent tree, with a junction or a vote for each gate."""
+        if not self.is_coherent:
+            text = "A tree with 'not' or 'xor' gates has no block diagram."
+            raise ModelError(text, code="not-coherent")
+        return Network(**{each.name: getattr(self, each.name) for each in fields(Network)})
+
+
+def _check_names(tree: FaultTree) -> None:
+    known: dict[str, None] = {}
+    for name in tree.ids:
+        if name in known:
+            raise ModelError(f"Two gates or events have the id {quote(name)}.")
+        known[name] = None
+    if checks.identifier(tree.top, "top") not in known:
+        raise ModelError(
+            f"The top {quote(tree.top)} is not a gate.{checks.suggestion(tree.top, known)}"
+        )
+    for gate in tree.gates:
+        for name in gate.inputs:
+            if name not in known:
+                text = f"Gate {quote(gate.id)}: there is no gate or event {quote(name)}."
+                raise ModelError(text + checks.suggestion(name, known), parts=[gate.id])
+
+
+def _check_no_circle(gates: Sequence[Gate]) -> None:
+    try:
+        TopologicalSorter({gate.id: gate.inputs for gate in gates}).prepare()
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        shown = " → ".join(map(quote, circle[:6])) + " → …" * (len(circle) > 6)
+        raise ModelError(
+            f"These gates are inputs to each other in a circle: {shown}.", parts=circle[1:]
+        ) from None
+
+
+class _Wiring:
+    """A node is reached while its gate or event has not occurred, or if `negated`, while it has."""
+
+    def __init__(self, gates: Sequence[Gate], events: Sequence[Event], taken: set[str]) -> None:
+        self._ids = (name for name in map("#{}".format, count()) if name not in taken)
+        self.source = next(self._ids)
+        self.nodes, self.links, self.negated = [Node(self.source)], list[Link](), set[str]()
+        for event in events:
+            self.nodes.append(Node(event.id, **event.part_fields()))
+            if not event.state:
+                self._feed(event.id, [self.source])
+        for gate in gates:
+            if gate.type == "xor":
+                *others, last = gate.inputs
+                first = others[0] if others else None
+                for name in others[1:]:
+                    first = self._alike(next(self._ids), first or name, name)
+                self._alike(gate.id, first or self.source, last)
+            else:
+                fatal = {"or": 1, "and": len(gate.inputs)}.get(gate.type, gate.min or 1)
+                self._vote(
+                    gate.id, len(gate.inputs) + 1 - fatal, gate.inputs, negated=gate.type == "not"
+                )
+
+    def _alike(self, name: str, one: str, other: str) -> str:
+        both = self._vote(next(self._ids), 2, [one, other])
+        neither = self._vote(next(self._ids), 1, [one, other], negated=True)
+        return self._vote(name, 1, [both, neither])
+
+    def _vote(self, name: str, needed: int, inputs: Sequence[str], *, negated: bool = False) -> str:
+        self.nodes.append(Node(name, vote=needed if needed > 1 else None))
+        self._feed(name, inputs)
+        if negated:
+            self.negated.add(name)
+        return name
+
+    def _feed(self, name: str, inputs: Sequence[str]) -> None:
+        self.links += [Link(start, name, id=next(self._ids), directed=True) for start in inputs]
