@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from dashboard.charts.curves import reliability_chart
-from dashboard.charts.failure import failure_chart
+from dashboard.charts.design.failure import failure_chart
+from dashboard.charts.system.reliability import reliability_chart
 from dashboard.computing.answer import solve
 from dashboard.computing.settings import Settings
 from dashboard.state import samples

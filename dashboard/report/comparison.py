@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import relcore
-from dashboard.charts.compared import charts_for
+from dashboard.charts.design.compared import charts_for
 from dashboard.computing import analyses, repair
 from dashboard.computing.analyses import ComparisonRequest
 from dashboard.formatting import digits

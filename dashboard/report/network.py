@@ -8,11 +8,11 @@ from dashboard.computing.settings import Settings
 from dashboard.report import with_repair, without_repair
 from dashboard.report.assumptions import add_assumptions
 from dashboard.report.document import Document
+from dashboard.report.importance import add_weak_points
 from dashboard.report.reproduction import Reproduction
 from dashboard.report.system import SystemSection
 from dashboard.report.title_block import TitleBlock
 from dashboard.report.uncertainty import add_uncertainty
-from dashboard.report.weak_points import add_weak_points
 from relcore import Network
 
 

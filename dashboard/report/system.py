@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from threading import Event
 
 import relcore
-from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits

@@ -3,7 +3,7 @@
 from threading import Event
 
 from dashboard.canvas import Overlay, Shading, gate_rule
-from dashboard.charts.curves import Table
+from dashboard.charts.system.reliability import Table
 from dashboard.computing import trees
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.editing.draft import drafts, tree_drafts

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard.charts import uncertainty as charts
+from dashboard.charts.system import uncertainty as charts
 from dashboard.computing import uncertainty
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.formatting import digits

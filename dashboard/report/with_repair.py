@@ -3,9 +3,9 @@
 from typing import Any
 
 import relcore
-from dashboard.charts import availability as charts
-from dashboard.charts import downtime
-from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.system import availability as charts
+from dashboard.charts.system import downtime
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing import repair
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.history import usual_length

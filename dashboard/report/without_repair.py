@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from dashboard.charts import curves, headline, style
+from dashboard.charts import style
+from dashboard.charts.system import headline
+from dashboard.charts.system import reliability as curves
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer

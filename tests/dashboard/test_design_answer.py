@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 import relcore
-from dashboard.charts import curves, headline
+from dashboard.charts.system import headline
+from dashboard.charts.system import reliability as curves
 from dashboard.computing import analyses
 from dashboard.computing.answer import is_slow, solve
 from dashboard.computing.settings import Settings

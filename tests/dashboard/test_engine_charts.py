@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 import relcore
-from dashboard.charts import engines, variance
+from dashboard.charts.engines import runs as engines
+from dashboard.charts.engines import variance_ratios as variance
 from dashboard.views.engines import answers
 from relcore import Fixed, Link, Network, Node
 from tests.support import networks

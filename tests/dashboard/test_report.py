@@ -11,8 +11,8 @@ import pytest
 from click.testing import CliRunner
 
 import relcore
-from dashboard.charts.comparison import comparison_texts
-from dashboard.charts.downtime import spread_metrics
+from dashboard.charts.design.comparison import comparison_texts
+from dashboard.charts.system.downtime import spread_metrics
 from dashboard.computing.analyses import ComparisonRequest
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 import relcore
-from dashboard.charts import availability, what_if
+from dashboard.charts.design import what_if
+from dashboard.charts.system import availability
 from dashboard.computing import repair
 from dashboard.computing.settings import Settings
 from dashboard.editing.draft import drafts

@@ -11,9 +11,9 @@ from click.testing import CliRunner
 import relcore
 from dashboard.canvas import Overlay, Shading
 from dashboard.canvas.tree_scene import tree_scene
-from dashboard.charts.availability_comparison import comparison_texts
-from dashboard.charts.curves import reliability_chart
-from dashboard.charts.importance import importance_chart
+from dashboard.charts.design.availability_comparison import comparison_texts
+from dashboard.charts.design.importance import importance_chart
+from dashboard.charts.system.reliability import reliability_chart
 from dashboard.computing.settings import Settings
 from dashboard.editing.draft import drafts
 from dashboard.report.network import network_report

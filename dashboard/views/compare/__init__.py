@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts.compared import charts_for
+from dashboard.charts.design.compared import charts_for
 from dashboard.charts.style import axis_title, method
 from dashboard.computing import analyses
 from dashboard.computing.analyses import ComparisonRequest

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.canvas import Shading, Sheet, edit_canvas
-from dashboard.charts import availability, headline
+from dashboard.charts.system import availability, headline
 from dashboard.computing import repair, trees
 from dashboard.computing.analyses import AnalysisRequest, at_mission
 from dashboard.computing.answer import Answer, is_slow, solve

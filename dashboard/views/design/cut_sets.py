@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.canvas import Overlay
-from dashboard.charts import cut_sets as charts
+from dashboard.charts.design import cut_sets as charts
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.formatting import digits, html_tables

@@ -2,7 +2,7 @@
 
 import relcore
 from dashboard import widgets
-from dashboard.charts.failure import failure_chart, failure_table
+from dashboard.charts.design.failure import failure_chart, failure_table
 from dashboard.computing.answer import Answer
 from dashboard.views.design.over_time import HEIGHT
 from dashboard.widgets import jobs

@@ -7,9 +7,9 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.canvas import Overlay, Shading
-from dashboard.charts import importance as charts
-from dashboard.charts.cut_sets import count_text
-from dashboard.charts.failure import failure_chart, failure_table
+from dashboard.charts.design import importance as charts
+from dashboard.charts.design.cut_sets import count_text
+from dashboard.charts.design.failure import failure_chart, failure_table
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer

@@ -8,8 +8,8 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.charts.curves import estimate_columns
 from dashboard.charts.style import axis_title
+from dashboard.charts.system.reliability import estimate_columns
 from dashboard.computing.answer import Answer, is_slow, point_at
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits

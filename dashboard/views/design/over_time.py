@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard import widgets
-from dashboard.charts import curves, style
+from dashboard.charts import style
+from dashboard.charts.system import reliability as curves
 from dashboard.computing.answer import Answer, is_slow, solve
 from dashboard.computing.settings import Settings, engine_names, usual_engine
 from dashboard.state.settings import is_on

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import uncertainty as charts
+from dashboard.charts.system import uncertainty as charts
 from dashboard.computing import uncertainty
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.widgets import jobs

@@ -5,8 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import availability as charts
-from dashboard.charts import downtime, style
+from dashboard.charts import style
+from dashboard.charts.system import availability as charts
+from dashboard.charts.system import downtime
 from dashboard.computing import repair
 from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings

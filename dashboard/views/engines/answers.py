@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import engines as charts
+from dashboard.charts.engines import runs as charts
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric

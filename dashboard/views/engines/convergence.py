@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.charts import engines as charts
+from dashboard.charts.engines import runs as charts
 from dashboard.computing.settings import ENGINES
 from dashboard.views.engines.question import Question
 from dashboard.widgets import jobs

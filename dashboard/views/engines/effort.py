@@ -5,7 +5,7 @@ import math
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import engines as charts
+from dashboard.charts.engines import runs as charts
 from dashboard.formatting import digits
 from dashboard.views.engines.question import Question
 from dashboard.widgets.downloads import show_figure, show_table

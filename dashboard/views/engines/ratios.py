@@ -6,7 +6,7 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.charts import variance
+from dashboard.charts.engines import variance_ratios as variance
 from dashboard.views.engines.question import Question
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure

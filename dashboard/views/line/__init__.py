@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts.line_picture import line_picture, unit_states
+from dashboard.charts.line.picture import line_picture, unit_states
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.state import samples, workspace

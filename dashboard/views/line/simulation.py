@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import best_k, curves
+from dashboard.charts.line import best_k
+from dashboard.charts.system import reliability as curves
 from dashboard.formatting import digits
 from dashboard.views.line import solving, tabs
 from dashboard.views.line.solving import Answer

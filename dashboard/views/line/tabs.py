@@ -6,8 +6,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts import best_k, curves
-from dashboard.charts.line_caption import in_half_width, result_caption
+from dashboard.charts.line import best_k
+from dashboard.charts.line.caption import in_half_width, result_caption
+from dashboard.charts.system import reliability as curves
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.line.solving import Answer

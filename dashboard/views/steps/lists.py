@@ -6,7 +6,7 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.charts.cut_sets import count_text
+from dashboard.charts.design.cut_sets import count_text
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough

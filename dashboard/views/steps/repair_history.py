@@ -4,8 +4,8 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.charts import downtime
 from dashboard.charts.style import axis_title
+from dashboard.charts.system import downtime
 from dashboard.computing.history import usual_length
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.walkthrough import Lesson

@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
-from dashboard.charts import allocation as charts
+from dashboard.charts.design import allocation as charts
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.computing.repair import Uptime

@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
-from dashboard.charts.what_if import assumed, gain_table, gain_texts, why_none
+from dashboard.charts.design.what_if import assumed, gain_table, gain_texts, why_none
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer

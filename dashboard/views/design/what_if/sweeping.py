@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.charts import style
-from dashboard.charts.what_if import (
+from dashboard.charts.design.what_if import (
     QUANTITIES,
     REPAIR_QUANTITIES,
     WHOLE_NUMBERS,

@@ -4,7 +4,7 @@ import math
 from types import ModuleType
 from typing import Any
 
-from dashboard.charts import availability_comparison, comparison
+from dashboard.charts.design import availability_comparison, comparison
 from relcore import Comparison
 
 

@@ -5,7 +5,7 @@ import math
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
 from relcore import Estimate, Network, RankedCuts, Result
 

@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table, estimate_columns, points_table
+from dashboard.charts.system.reliability import Table, estimate_columns, points_table
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import ComparedDesign, Comparison, Estimate, format_count

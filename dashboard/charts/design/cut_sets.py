@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dashboard.charts.curves import Table
+from dashboard.charts.system.reliability import Table
 from dashboard.formatting import digits
 from relcore import CutList, format_count
 

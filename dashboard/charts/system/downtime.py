@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table
+from dashboard.charts.system.reliability import Table
 from dashboard.computing import repair
 from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping

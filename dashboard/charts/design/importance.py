@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import Estimate, Importance, Network, PartDowntime, PartImportance, RankedCuts

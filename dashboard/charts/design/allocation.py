@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table
+from dashboard.charts.system.reliability import Table
 from dashboard.formatting import digits
 from relcore import AllocatedDesign, Allocation, Network
 

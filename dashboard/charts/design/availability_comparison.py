@@ -5,9 +5,11 @@ from dataclasses import replace
 import plotly.graph_objects as go
 
 import relcore
-from dashboard.charts import availability, comparison, style
-from dashboard.charts.comparison import HOW_TO_READ
-from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts import style
+from dashboard.charts.design import comparison
+from dashboard.charts.design.comparison import HOW_TO_READ
+from dashboard.charts.system import availability
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from relcore import ComparedAvailability, Comparison, Estimate

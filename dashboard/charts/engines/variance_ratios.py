@@ -7,8 +7,8 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table
-from dashboard.charts.engines import by_decades, kind, ratio_text
+from dashboard.charts.engines.runs import by_decades, kind, ratio_text
+from dashboard.charts.system.reliability import Table
 from relcore import Network, RatioPoint, VarianceRatios, format_count
 
 # Rules often tie, so each has its own dash and symbol, which show through one another.

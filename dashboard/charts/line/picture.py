@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.line_caption import result_caption
+from dashboard.charts.line.caption import result_caption
 from dashboard.formatting import digits
 from relcore import ConsecutiveLine
 

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.line_caption import in_half_width, search_caption
+from dashboard.charts.line.caption import in_half_width, search_caption
 from dashboard.formatting import digits
 from relcore import ConsecutiveLine, Optimum
 

@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table, estimate_columns
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from relcore import EngineComparison, EngineEffort, Network, Result, format_count

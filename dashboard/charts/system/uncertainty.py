@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 import relcore
-from dashboard.charts import curves, style
+from dashboard.charts import style
+from dashboard.charts.system import reliability as curves
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from relcore import Availability, Band, DataPriority, Estimate, Network, Result

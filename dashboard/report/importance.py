@@ -6,9 +6,9 @@ from typing import Any
 
 import relcore
 from dashboard.canvas import Overlay, Shading
-from dashboard.charts import importance as charts
-from dashboard.charts import what_if
-from dashboard.charts.cut_sets import count_text, size_table
+from dashboard.charts.design import importance as charts
+from dashboard.charts.design import what_if
+from dashboard.charts.design.cut_sets import count_text, size_table
 from dashboard.computing import analyses
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.formatting import digits

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.curves import Table, estimate_columns
-from dashboard.charts.headline import engine_metric
+from dashboard.charts.system.headline import engine_metric
+from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric

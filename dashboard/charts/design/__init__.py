@@ -1,0 +1,1 @@
+"""Charts and tables for improving a design: importance, cut sets, what-if studies, comparisons."""

@@ -1,0 +1,1 @@
+"""Charts that compare the engines: their results, convergence, effort and variance ratios."""

@@ -1,0 +1,1 @@
+"""Charts of a consecutive k-out-of-n line."""

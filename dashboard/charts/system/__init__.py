@@ -1,0 +1,1 @@
+"""Charts and figures of one system: its reliability, availability, downtime and uncertainty."""
