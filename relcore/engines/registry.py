@@ -89,7 +89,7 @@ _DECLARED = (
         "exact",
         "Binary decision diagram",
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
-        {"network": "exact", "consecutive": "line.exact", "non-coherent": "noncoherent.exact"},
+        {"network": "exact", "consecutive": "line.exact", "non-coherent": "exact"},
         gives=(*_CURVE, "importance", "availability"),
         automatic=True,
     ),
@@ -117,7 +117,7 @@ _DECLARED = (
         {
             "network": "monte_carlo.engine",
             "consecutive": "line.monte_carlo",
-            "non-coherent": "noncoherent.monte_carlo",
+            "non-coherent": "gate_sampling",
         },
         exact=False,
         gives=(*_CURVE, "importance", "availability"),

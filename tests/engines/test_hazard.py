@@ -10,8 +10,8 @@ import relcore
 from relcore import Fixed, Link, Network
 from relcore.engines.contract import Request
 from relcore.engines.hazard import variance as hazard_variance
+from relcore.engines.hazard.engine import HazardRatios
 from relcore.engines.hazard.kernel import TrialLog, run_trials
-from relcore.engines.hazard.ratio import HazardRatios
 from relcore.engines.hazard.trials import CutTable
 from relcore.structure.expansion import expand
 from relcore.work import Work

@@ -5,7 +5,7 @@ import pytest
 
 import relcore
 from relcore import Exponential, Fixed, Link, Network, Node
-from relcore.engines.states import truth_table
+from relcore.engines.states import engine as truth_table
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import (
     EXPECTED,

@@ -11,8 +11,8 @@ import pytest
 import relcore
 from relcore import Fixed, Link, Network, Node
 from relcore.engines.contract import Request
+from relcore.engines.rare_event import cut_tree as rare_event_tree
 from relcore.engines.rare_event import engine as rare_event
-from relcore.engines.rare_event import tree as rare_event_tree
 from tests.support import brute_force, networks
 
 KNOWN = {

@@ -269,7 +269,7 @@ def _run(name: str, network: Network, request: Request) -> EngineRun:
 
 def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
     """Apart from the engine, whose list of cuts and exact variance can outweigh its trials."""
-    from relcore.engines.hazard.ratio import HazardRatios
+    from relcore.engines.hazard.engine import HazardRatios
 
     expansion = expand(network)
     ratios = HazardRatios(expansion.graph, request.work.quiet())
@@ -279,7 +279,7 @@ def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
 
 def _trials_needed(engine: str, one_trial: float, precision: float, confidence: float) -> float:
     """From `one_trial`'s squared margin, relative to the value."""
-    from relcore.engines.rare_event.tally import least_margin
+    from relcore.engines.rare_event.estimates import least_margin
 
     # The squared margin is usual / trials + (unseen / trials)², in squared precisions.
     usual = one_trial / precision / precision

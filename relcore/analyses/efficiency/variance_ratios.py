@@ -21,7 +21,7 @@ from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
-    from relcore.engines.hazard.ratio import HazardRatios
+    from relcore.engines.hazard.engine import HazardRatios
 
 _NO_VARIANCE = Note(
     "Where a ratio is infinite and exact, the estimator has no variance.", "no-variance"
@@ -185,7 +185,7 @@ def _places(network: Network, q: object, times: object, request: Request) -> Ite
 def _study(
     places: list[_Place], rules: list[str], work: Work
 ) -> tuple[list[RatioPoint], list[Note]]:
-    from relcore.engines.hazard.ratio import HazardRatios  # It imports scipy.
+    from relcore.engines.hazard.engine import HazardRatios  # It imports scipy.
 
     _, network, request = places[len(places) // 2]
     crude = stopwatch.engine_seconds_per_trial("monte-carlo", network, request)

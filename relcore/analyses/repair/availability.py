@@ -143,9 +143,9 @@ def solved(
     }
     find = choice.find
     if not network.is_coherent:
-        from relcore.engines.noncoherent import with_repair
+        from relcore.engines.repair import noncoherent
 
-        find = with_repair.find
+        find = noncoherent.find
     sides = proof_test_times.sides(network, request.times)
     both_sides = replace(request, times=np.append(sides.after, sides.before))
     chosen = find(network, engine, both_sides, [group for group in asked if asked[group]])

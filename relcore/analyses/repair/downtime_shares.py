@@ -66,7 +66,7 @@ def _with_cuts(
 ) -> tuple[dict[str, float], list[Note]]:
     """Fussell-Vesely importance, or else a note on why there is none."""
     from relcore.engines.repair.markov.chain import Declined
-    from relcore.engines.unit_figures import UnitFigures
+    from relcore.engines.repair.unit_figures import UnitFigures
 
     graph, time = expand(network).graph, next(iter(request.times.tolist()), None)
     weigh = partial(failed_with, graph, request.work)

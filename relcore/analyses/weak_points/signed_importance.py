@@ -62,8 +62,8 @@ def without_repair(tree: Network, engine: str, request: Request) -> tuple[Import
 
 def with_repair(tree: Network, engine: str, request: Request) -> AvailabilityImportance:
     """At the request's one time, or in the long run if it has none."""
-    from relcore.engines.noncoherent.with_repair import only_exactly
-    from relcore.engines.unit_figures import UnitFigures
+    from relcore.engines.repair.noncoherent import only_exactly
+    from relcore.engines.repair.unit_figures import UnitFigures
 
     system, time = ExactSystem(tree), next(iter(request.times.tolist()), None)
     with only_exactly(engine):

@@ -21,8 +21,7 @@ from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.curves.landmarks import panel_edges
-from relcore.engines.exact import ExactSystem, exact_system
-from relcore.engines.nested import NestedSystem
+from relcore.engines.exact import ExactSystem, NestedSystem, exact_system
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes.life_table import LifeTable

@@ -1,19 +1,24 @@
-"""Everything that follows from an exact R(t): points, MTTF, B-life, hazard rate."""
+"""Everything that follows from an exact R(t): points, MTTF, B-life, hazard rate.
+
+From R as a function of the parts' probabilities to R as a function of time.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.landmarks import EARLIEST, LATEST
+from relcore.engines.curves.landmarks import EARLIEST, LATEST, landmarks_and_jumps
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.numerics.quadrature import mean_life
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
-from relcore.work import CancelEvent, Progress, Work
+from relcore.work import CancelEvent, Chunks, Progress, Work
 
 _SMALLEST_TRUSTED = 1e-290
 
@@ -118,3 +123,43 @@ class ExactCurve:
         r, q = self.probabilities(edges, self.work)
         lost = np.where(q[1:] < r[:-1], np.diff(q), -np.diff(r))
         return [Estimate.exactly(max(share, 0.0)) for share in lost]
+
+
+class Formula(Protocol):
+    """An exact formula over p and q, each [part, time], for `batch` times at once."""
+
+    batch: int
+
+    def probabilities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+        """R and 1-R."""
+
+    def birnbaum(self, p: Floats, q: Floats) -> Floats:
+        """The derivative of R by each part's p, [part, time]."""
+
+
+def solve_formula(formula: Formula, lives: LifeTable, request: Request) -> Solution:
+    timed = _Timed(formula, lives)
+    curve = ExactCurve(timed.probabilities, timed.density, *landmarks_and_jumps(lives))
+    return curve.solution(request)
+
+
+@dataclass(frozen=True)
+class _Timed:
+    formula: Formula
+    lives: LifeTable
+
+    def probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
+        r, q = np.empty((2, times.size))
+        for batch in Chunks(times.size, self.formula.batch):
+            r[batch], q[batch] = self.formula.probabilities(*self.lives.probabilities(times[batch]))
+            work.report(batch.stop / times.size, "Adding up")
+        return r, q
+
+    def density(self, times: Floats, work: Work) -> Floats:
+        density = np.empty(times.size)
+        for batch in Chunks(times.size, self.formula.batch):
+            work.check()
+            birnbaum = self.formula.birnbaum(*self.lives.probabilities(times[batch]))
+            with np.errstate(invalid="ignore"):  # An infinite density times 0 is undefined.
+                density[batch] = (birnbaum * self.lives.densities(times[batch])).sum(axis=0)
+        return density

@@ -2,6 +2,8 @@
 
 1 - H says little about an R near 0. There the same steps run in survival form: the picked cut
 is sampled given that it does not fail, and the product of the chances of that has mean R.
+
+Crude simulation's variance over that of Jun's total hazard, exact and sampled.
 """
 
 from collections.abc import Iterator
@@ -14,11 +16,13 @@ from relcore.engines.hazard.intervals import Bounds
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import CutTable, Sample
 from relcore.engines.hazard.variance import Recursion, Spread
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.point import Point, VarianceRatio
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
+from relcore.work import Work
 
 SURVIVAL_BELOW = 0.1
 
@@ -134,3 +138,29 @@ def _notes(graph: Graph, cases: list[_Case]) -> Iterator[Note]:
         yield _SURVIVAL
     if any(case.is_poor for case in cases):
         yield _POOR
+
+
+class HazardRatios:
+    """One graph's ratios for any lives. Infinite means no variance.
+
+    Raises LimitError if the graph has too many minimal cut sets.
+    """
+
+    def __init__(self, graph: Graph, work: Work) -> None:
+        self._work, self._table = work, CutTable.of(graph, work)
+        self._recursion = Recursion(self._table.cuts, work)
+
+    def problem(self, lives: LifeTable, request: Request) -> Problem:
+        """The problem at the request's one time, by its cut rule."""
+        p, q = lives.probabilities(request.times)
+        return self._table.problem(p[:, 0], q[:, 0], request.cut_rule)
+
+    def exact(self, problem: Problem) -> float | None:
+        """None if the recursion is too large."""
+        spread = self._recursion.spread(problem)
+        return None if spread is None else spread.variance_ratio(survival=False)
+
+    def sampled(self, problem: Problem, seed: int, trials: int) -> float:
+        """From the sample variance, as in Jun's Table 2; too high where rare branches go unseen."""
+        (sample,) = self._table.sample([problem], trials, seed, self._work)
+        return sample.variance_ratio()

@@ -12,10 +12,9 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve
+from relcore.engines.line.block_equations import Blocks, blocks_of
+from relcore.engines.line.block_recursion import block_means, curve_values
 from relcore.engines.line.costs import NO_FAILURE_TIME, with_exact_means
-from relcore.engines.line.cuttings import curve_values
-from relcore.engines.line.means import block_means
-from relcore.engines.line.weights import Blocks, blocks_of
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.errors import LimitError
 from relcore.model.line import ConsecutiveLine

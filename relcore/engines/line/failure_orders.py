@@ -10,8 +10,7 @@ from relcore.arrays import Floats
 from relcore.engines.arguments import checked_line
 from relcore.engines.contract import Request
 from relcore.engines.dispatch import advising
-from relcore.engines.line.durations import OrderStatistics
-from relcore.engines.line.orders import Orders, list_orders
+from relcore.engines.line.paths import Orders, OrderStatistics, list_orders
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine
 from relcore.results.record import Record

@@ -10,10 +10,10 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.arguments import checked_line
 from relcore.engines.dispatch import advising
+from relcore.engines.line.block_equations import blocks_of
+from relcore.engines.line.block_recursion import block_means
 from relcore.engines.line.costs import renewal_cost
-from relcore.engines.line.means import block_means
 from relcore.engines.line.rates import SLOWEST_EXACT
-from relcore.engines.line.weights import blocks_of
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs

@@ -1,12 +1,264 @@
-"""Yun and Kim's method: sum over every order in which the units can fail."""
+"""Yun and Kim's method: sum over every order in which the units can fail.
 
-from dataclasses import replace
+Every order in which units can fail until the line does (Yun and Kim's paths).
 
+How long an order of failures takes: F_j(t), the paper's equation 3.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request, Solution
+from relcore.engines.curves.exact import ExactCurve
+from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.line.costs import NO_FAILURE_TIME, with_exact_means
-from relcore.engines.line.durations import ExponentialStages, OrderStatistics
-from relcore.engines.line.orders import list_orders
+from relcore.engines.line.rates import exact_rates, landmarks_until
+from relcore.errors import LimitError
+from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.line import ConsecutiveLine
+from relcore.numerics.compiled import helper, kernel
+from relcore.work import Work
+
+MOST_ORDERS = 500_000
+_FATAL = -1
+
+
+@dataclass(frozen=True)
+class Orders:
+    """The orders of one length, each array [order, failure]. Rates are in units of λ_0."""
+
+    units: Ints
+    rates: Floats  # β: of the unit that fails
+    totals: Floats  # α: of all the units then working
+
+    @property
+    def length(self) -> int:
+        return self.units.shape[1]
+
+    @property
+    def probabilities(self) -> Floats:
+        """π, the paper's equation 2."""
+        return (self.rates / self.totals).prod(axis=1)
+
+    @property
+    def mean_times(self) -> Floats:
+        """E(T), the paper's equation 6."""
+        return (1 / self.totals).sum(axis=1)
+
+
+def list_orders(line: ConsecutiveLine, work: Work) -> tuple[float, list[Orders]]:
+    """λ_0 and all orders, shortest first. Independent units all get the rate 1."""
+    base_rate, rates = exact_rates(line.load, line.k)
+    origin, unit, target, rate, total = _moves(line.n, rates.tolist(), work)
+    first_move = np.searchsorted(origin, np.arange(origin[-1] + 2))
+    states, begun, found = np.zeros(1, dtype=np.int64), np.zeros((1, 0), dtype=np.int64), []
+    while len(states):
+        work.check()
+        # Continue each order begun by every move out of the state it has reached.
+        counts = first_move[states + 1] - first_move[states]
+        moves = np.repeat(first_move[states + 1] - np.cumsum(counts), counts)
+        moves += np.arange(len(moves))
+        begun = np.column_stack([np.repeat(begun, counts, axis=0), moves])
+        fatal = target[moves] == _FATAL
+        if fatal.any():
+            ended = begun[fatal]
+            found.append(Orders(unit[ended], rate[ended], total[ended]))
+        states, begun = target[moves[~fatal]], begun[~fatal]
+    return base_rate, found
+
+
+def _moves(n: int, rates: list[float], work: Work) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """Each single failure in a working line: its state, unit, next state, β and α.
+
+    Orders are counted on the way, so a refusal comes before any is listed.
+    """
+    states: list[frozenset[int]] = [frozenset()]
+    numbers, ways_in, orders = {states[0]: 0}, [1], 1
+    moves: list[tuple[int, int, int, float, float]] = []
+    for origin, failed in enumerate(states):
+        work.check()
+        survivors = [unit for unit in range(1, n + 1) if unit not in failed]
+        orders += ways_in[origin] * (len(survivors) - 1)
+        if orders > MOST_ORDERS:
+            raise LimitError(
+                f"A line with n = {n:,} and k = {len(rates):,} can fail in more than "
+                f"{MOST_ORDERS:,} orders, the most that 'paths' lists."
+            )
+        sides = list(zip([0, *survivors], survivors, [*survivors[1:], n + 1], strict=False))
+        total = math.fsum(rates[behind - unit - 1] for _, unit, behind in sides)
+        for front, unit, behind in sides:
+            target = _FATAL
+            if behind - front - 1 < len(rates):
+                after = failed | {unit}
+                target = numbers.setdefault(after, len(states))
+                if target == len(states):
+                    states.append(after)
+                    ways_in.append(0)
+                ways_in[target] += ways_in[origin]
+            moves.append((origin, unit, target, rates[behind - unit - 1], total))
+    origins, units, targets, betas, alphas = map(np.array, zip(*moves, strict=True))
+    return origins, units, targets, betas, alphas
+
+
+_SUMS_A_TASK = 400_000
+_LONGEST = 800.0  # In mean durations of the slowest stage; e^-800 is below the smallest float.
+
+
+class ExponentialStages:
+    """Under load, an order lasts a sum of exponential stages, of rates α.
+
+    Orders with the same rates last alike, so each of `mixtures` holds distinct rows of rates,
+    with the total probability of each row.
+    """
+
+    def __init__(self, base_rate: float, orders: list[Orders]) -> None:
+        self.base_rate = base_rate
+        self.mixtures = [_distinct_rates(group) for group in orders]
+
+    def curve(self) -> ExactCurve:
+        slowest = min(rates.min() for rates, _ in self.mixtures)
+        landmarks = landmarks_until(2 * _LONGEST / slowest, self.base_rate)
+        return ExactCurve(self._probabilities, self._density, tuple(landmarks.tolist()))
+
+    def _probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
+        running, over, _ = self._evaluate(times, work)
+        return running / (running + over), over / (running + over)
+
+    def _density(self, times: Floats, work: Work) -> Floats:
+        return self._evaluate(times, work)[2] * self.base_rate
+
+    def _evaluate(self, times: Floats, work: Work) -> Floats:
+        with np.errstate(over="ignore"):
+            scaled = times * self.base_rate
+        rows = 1 + _SUMS_A_TASK // (len(times) + 20)
+        tasks = [
+            (rates[first : first + rows], shares[first : first + rows])
+            for rates, shares in self.mixtures
+            for first in range(0, len(shares), rows)
+        ]
+        parts = work.local().map(lambda task: _mix(*task, scaled), tasks, "Summing over the orders")
+        return np.sum(list(parts), axis=0)
+
+
+def _distinct_rates(orders: Orders) -> tuple[Floats, Floats]:
+    rates = np.sort(orders.totals, axis=1)
+    # Sorting rows as bytes is several times faster than np.unique(axis=0).
+    rows = rates.view(np.dtype((np.void, rates.itemsize * orders.length))).ravel()
+    _, firsts, groups = np.unique(rows, return_index=True, return_inverse=True)
+    return rates[firsts], np.bincount(groups, weights=orders.probabilities).astype(float)
+
+
+@kernel
+def _mix(rates: Floats, shares: Floats, times: Floats) -> Floats:
+    """Σ share × (P(still running), P(over), density) over rows of rising rates: [3, time].
+
+    Partial fractions fail for equal rates and cancel for close ones. Here the chance of being in
+    each stage moves forward by steps of powers of two, and every term is positive.
+    """
+    stages = rates.shape[1]
+    found = np.zeros((3, len(times)))
+    chances, scratch = np.zeros(stages + 1), np.zeros(stages + 1)
+    for row in range(len(shares)):
+        alphas = rates[row]
+        shortest = 2.0 ** math.floor(math.log2(0.5 / alphas[-1]))
+        levels = int(math.log2(_LONGEST / alphas[0] / shortest)) + 1
+        ladder = _ladder(alphas, shortest, levels)
+        longest = shortest * 2.0 ** (levels - 1)
+        for at in range(len(times)):
+            left, step = times[at], longest
+            if left >= 2 * longest:
+                found[1, at] += shares[row]
+                continue
+            chances[:] = 0.0
+            chances[0] = 1.0
+            for level in range(levels - 1, -1, -1):
+                if left >= step:
+                    left -= step
+                    _jump(chances, ladder[level])
+                step /= 2
+            _creep(chances, alphas, left, scratch)
+            found[0, at] += shares[row] * chances[:stages].sum()
+            found[1, at] += shares[row] * chances[stages]
+            found[2, at] += shares[row] * chances[stages - 1] * alphas[-1]
+    return found
+
+
+@helper
+def _ladder(alphas: Floats, step: float, levels: int) -> Floats:
+    """[level, from, to]: the chance of moving between stages within `step` × 2^level."""
+    size = len(alphas) + 1
+    ladder, scratch = np.zeros((levels, size, size)), np.zeros(size)
+    for level in range(levels):
+        for stage in range(size):
+            chances = ladder[level, stage]
+            if level == 0:
+                chances[stage] = 1.0
+                _creep(chances, alphas, step, scratch)
+            else:
+                for to in range(stage, size):
+                    chances[to] = ladder[level - 1, stage, to]
+                _jump(chances, ladder[level - 1])
+            # Squaring would double the error of this entry at each level.
+            chances[stage] = math.exp(-alphas[stage] * step) if stage < size - 1 else 1.0
+        step *= 2
+    return ladder
+
+
+@helper
+def _jump(chances: Floats, moves: Floats) -> None:
+    for to in range(len(chances) - 1, -1, -1):
+        total = 0.0
+        for stage in range(to + 1):
+            total += chances[stage] * moves[stage, to]
+        chances[to] = total
+
+
+@helper
+def _creep(chances: Floats, alphas: Floats, time: float, term: Floats) -> None:
+    """Advance by a `time` of under half the shortest mean stage, by uniformisation."""
+    last, fastest = len(alphas), alphas[-1]
+    for stage in range(last + 1):
+        chances[stage] *= math.exp(-fastest * time)
+        term[stage] = chances[stage]
+    for power in range(1, last + 15):
+        factor, arriving = time / power, 0.0
+        for stage in range(last + 1):
+            rate = alphas[stage] if stage < last else 0.0
+            before = term[stage] * factor
+            term[stage] = before * (fastest - rate) + arriving
+            chances[stage] += term[stage]
+            arriving = before * rate
+
+
+@dataclass(frozen=True)
+class OrderStatistics:
+    """With independent units, an order of j failures lasts as the j-th shortest of n lives."""
+
+    n: int
+    life: Life
+    lengths: tuple[int, ...]
+    shares: tuple[float, ...]
+
+    def curve(self) -> ExactCurve:
+        landmarks, jumps = landmarks_and_jumps(LifeTable([self.life]))
+        return ExactCurve(self._probabilities, self._density, landmarks, jumps)
+
+    def _probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
+        from scipy.special import betainc
+
+        j, (p, q) = np.array(self.lengths), self.life.probabilities(times[:, None])
+        running = betainc(self.n - j + 1, j, p) @ self.shares
+        over = betainc(j, self.n - j + 1, q) @ self.shares
+        return running / (running + over), over / (running + over)
+
+    def _density(self, times: Floats, work: Work) -> Floats:
+        j, (p, q) = np.array(self.lengths), self.life.probabilities(times[:, None])
+        ways = [length * math.comb(self.n, length) for length in self.lengths]
+        return (q ** (j - 1) * p ** (self.n - j) * ways) @ self.shares * self.life.density(times)
 
 
 def solve(line: ConsecutiveLine, request: Request) -> Solution:

@@ -13,7 +13,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import Tally, sampled_solution
-from relcore.engines.monte_carlo.tail import with_tail
+from relcore.engines.monte_carlo.mttf_tail import with_tail
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
 from relcore.model.networks.network import Network
 from relcore.notes import Note

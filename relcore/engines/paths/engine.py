@@ -6,7 +6,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.formula import solve_formula
+from relcore.engines.curves.exact import solve_formula
 from relcore.engines.paths.block_merging import reduce_with_blocks
 from relcore.engines.paths.polynomial import Polynomial
 from relcore.errors import LimitError

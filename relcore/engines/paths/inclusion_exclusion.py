@@ -8,9 +8,8 @@ from itertools import accumulate
 from relcore.engines import arguments
 from relcore.engines.dispatch import advising
 from relcore.engines.path_and_cut_sets import Path, named_path, part_names
-from relcore.engines.paths.as_drawn import as_drawn
 from relcore.engines.paths.engine import ThreePhases
-from relcore.engines.paths.reduction_steps import LinkIds, core_edges
+from relcore.engines.paths.reduction_steps import LinkIds, as_drawn, core_edges
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.results.record import Record

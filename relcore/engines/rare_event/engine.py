@@ -13,7 +13,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.rare_event.tally import Tally
+from relcore.engines.rare_event.estimates import Tally
 from relcore.engines.rare_event.trials import run_trials, search_at
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.rare_event.tree import (
+from relcore.engines.rare_event.cut_tree import (
     CHANCE,
     CHOICE,
     NEGLIGIBLE,

@@ -21,7 +21,7 @@ class _Method(NamedTuple):
     manner: str
 
 
-_BOUNDS = _Method("bounds", "bounded", "bounds", "between guaranteed bounds")
+_BOUNDS = _Method("bounds", "bounds", "bounds", "between guaranteed bounds")
 _METHODS = (
     _Method(
         "decision-diagram", "independent.method", "exact", "exact, on the binary decision diagram"

@@ -1,17 +1,25 @@
-"""Park et al.'s method: judge all 2^n states, and add up the probabilities of the working ones."""
+"""Park et al.'s method: judge all 2^n states, and add up the probabilities of the working ones.
 
+Park et al.'s state table: whether the system works, in each of the 2^n states of its parts.
+
+In state s, part i works if bit i of s is set. A table is one long integer whose bit s is the
+verdict on state s, so a single & or | judges every state at once.
+"""
+
+from collections import deque
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.formula import solve_formula
-from relcore.engines.states.truth_table import judge_states, part_works
+from relcore.engines.curves.exact import solve_formula
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
+from relcore.structure.paths import list_paths
 from relcore.work import Work
 
 MAX_PARTS = 24
@@ -95,3 +103,85 @@ def _state_probabilities(p: Floats, q: Floats) -> Floats:
 def solve(network: Network, request: Request) -> Solution:
     expansion = expand(network)
     return solve_formula(States(expansion.graph, request.work), expansion.lives, request)
+
+
+_MOST_PATHS = 20_000
+_PARTS_IN_BLOCK = 16
+
+
+def judge_states(graph: Graph, work: Work) -> int:
+    """The table of a network.
+
+    A state works if it holds a row of the path matrix. Where wide votes or meshes of perfect
+    links make that matrix too long, the connections are followed in each state instead.
+    """
+    found = list_paths(graph, _MOST_PATHS, work)
+    if found.complete:
+        paths = [sum(1 << part for part in route.parts(graph)) for route in found.items]
+        return _holding_a_path(paths, len(graph.part_names))
+    return _by_connections(graph, work)
+
+
+def part_works(part: int, count: int) -> int:
+    """The table of the states of `count` parts in which `part` works."""
+    run = 1 << part
+    table = ((1 << run) - 1) << run
+    for higher in range(part + 1, count):
+        table |= table << (1 << higher)
+    return table
+
+
+def _holding_a_path(paths: Sequence[int], count: int) -> int:
+    marked = np.zeros(1 << count, dtype=bool)
+    marked[list(paths)] = True
+    table = int.from_bytes(np.packbits(marked, bitorder="little").tobytes(), "little")
+    for part in range(count):
+        # What works without a part works with it too.
+        table |= (table << (1 << part)) & part_works(part, count)
+    return table
+
+
+def _by_connections(graph: Graph, work: Work) -> int:
+    """Block by block: within one, the later parts are fixed, and each node's table is small."""
+    count = len(graph.part_names)
+    varying = min(count, _PARTS_IN_BLOCK)
+    always = (1 << (1 << varying)) - 1
+    tables = [part_works(part, varying) for part in range(varying)]
+    table, blocks = 0, 1 << (count - varying)
+    for block in range(blocks):
+        work.report(block / blocks, "Judging states")
+        fixed = [always * (block >> part & 1) for part in range(count - varying)]
+        # A perfect node or link's part number, -1, points at the last entry.
+        table |= _fed(graph, [*tables, *fixed, always], work) << (block << varying)
+    return table
+
+
+def _fed(graph: Graph, works: list[int], work: Work) -> int:
+    """The states in which the sinks are fed. A node's table only grows, and passes on each gain."""
+    reached = [0] * len(graph.node_names)
+    sources, queue = set(graph.sources), deque(graph.sources)
+    queued = set(sources)
+    while queue:
+        work.check()
+        queued.remove(node := queue.popleft())
+        inputs = [
+            reached[tail] & works[graph.edges[edge].part] for tail, edge in graph.arcs_into[node]
+        ]
+        needed = 0 if node in sources else graph.votes[node]
+        now = _at_least(needed, inputs, works[graph.node_parts[node]])
+        if now != reached[node]:
+            reached[node] = now
+            following = {head for head, _ in graph.arcs_from[node]} - queued
+            queued |= following
+            queue += following
+    needed = len(graph.sinks) if graph.require_all else 1
+    return _at_least(needed, [reached[sink] for sink in graph.sinks], works[-1])
+
+
+def _at_least(needed: int, tables: list[int], among: int) -> int:
+    """The states of `among` that are in at least `needed` of `tables`."""
+    in_as_many = [among] + [0] * needed
+    for left, table in zip(range(len(tables) - 1, -1, -1), tables, strict=True):
+        for count in range(needed, max(needed - left, 1) - 1, -1):
+            in_as_many[count] |= in_as_many[count - 1] & table
+    return in_as_many[needed]

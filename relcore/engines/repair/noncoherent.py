@@ -9,7 +9,7 @@ from relcore.engines.repair.choice import Chosen, engine_names
 from relcore.engines.repair.contract import Findings, Group
 from relcore.engines.repair.independent.over_time import over_time, prepare
 from relcore.engines.repair.markov.chain import Declined
-from relcore.engines.unit_figures import UnitFigures
+from relcore.engines.repair.unit_figures import UnitFigures
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
