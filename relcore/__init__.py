@@ -15,6 +15,14 @@ from relcore.analyses.efficiency.engine_comparison import (
 )
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
 from relcore.analyses.field_data.fit import fit
+from relcore.analyses.importance.gate_probabilities import gate_probabilities
+from relcore.analyses.importance.importance import importance, importance_over_time
+from relcore.analyses.importance.likeliest_cuts import (
+    RankedCut,
+    RankedCuts,
+    likeliest_cuts,
+    single_points_of_failure,
+)
 from relcore.analyses.model_notes import model_notes
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.reliability.own_reliability import part_reliabilities, subsystem_reliabilities
@@ -22,14 +30,6 @@ from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.repair.availability import availability
 from relcore.analyses.repair.service_level import service_level
 from relcore.analyses.warm_up import warm_up
-from relcore.analyses.weak_points.gate_probabilities import gate_probabilities
-from relcore.analyses.weak_points.importance import importance, importance_over_time
-from relcore.analyses.weak_points.likeliest_cuts import (
-    RankedCut,
-    RankedCuts,
-    likeliest_cuts,
-    single_points_of_failure,
-)
 from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.duplication import duplicate
 from relcore.analyses.what_if.gains import duplication_gains

@@ -6,10 +6,10 @@ from string import ascii_lowercase
 
 from relcore.analyses.allocation.allocate import allocate
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
+from relcore.analyses.importance.importance import importance
+from relcore.analyses.importance.likeliest_cuts import likeliest_cuts
 from relcore.analyses.reliability.analysis import analyze
 from relcore.analyses.repair.availability import availability
-from relcore.analyses.weak_points.importance import importance
-from relcore.analyses.weak_points.likeliest_cuts import likeliest_cuts
 from relcore.engines.path_and_cut_sets import minimal_cuts
 from relcore.engines.registry import engines_for
 from relcore.engines.repair.simulation.history import repair_history

@@ -15,6 +15,7 @@ from relcore.errors import Cancelled, LimitError
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import between
 from relcore.numerics.quadrature import integrate
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
@@ -97,10 +98,6 @@ def refusing() -> Iterator[None]:
         yield
     except TooLarge as cause:
         raise LimitError(f"This network is too large for 'bounds': {cause}.") from None
-
-
-def between(low: float, high: float) -> Estimate:
-    return Estimate(float(low + (high - low) / 2), float(low), float(high))
 
 
 def point_of(time: float, r_low: float, r_high: float, q_low: float, q_high: float) -> Point:

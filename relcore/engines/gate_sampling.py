@@ -8,7 +8,7 @@ from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import COMES_AND_GOES
 from relcore.model.networks.network import Network
-from relcore.numerics import intervals
+from relcore.numerics import confidence_intervals
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.results.point import Point
 from relcore.structure.expansion import expand
@@ -31,7 +31,7 @@ def solve(tree: Network, request: Request) -> Solution:
         list(request.work.map(task, Chunks(request.trials, size), "Simulating")), axis=0
     )
     share = partial(
-        intervals.share,
+        confidence_intervals.share,
         trials=request.trials,
         confidence=request.confidence,
         method=request.interval,

@@ -56,9 +56,9 @@ class PartImportance(Record):
         """
         return {name: value for name, value in Record.to_dict(self).items() if value != {}}
 
-    def _times(self, measure: str, factor: float) -> Estimate:
-        found = self.intervals.get(measure) or Estimate.exactly(getattr(self, measure))
-        return Estimate(found.value * factor, found.low * factor, found.high * factor)
+    def _estimate(self, measure: str) -> Estimate:
+        """One measure with its interval, which is a single point if the measure is exact."""
+        return self.intervals.get(measure) or Estimate.exactly(getattr(self, measure))
 
     def _columns(self) -> dict[str, Any]:
         row = Record._columns(self)

@@ -11,7 +11,7 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.structure.bdd.build import FrontierSearch, build_diagram
 from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
-from relcore.structure.bdd.levels import Diagram
+from relcore.structure.bdd.levels import BDD
 from relcore.structure.bdd.pruning import Pruner
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.graph import Graph
@@ -59,7 +59,7 @@ class BoundedFunction:
     """A pruned diagram over the reduction's core. Its extra, last part decides what is unknown."""
 
     reduction: Reduction
-    diagram: Diagram
+    diagram: BDD
 
     def bracket(self, parts: PartProbabilities, count: int, work: Work) -> Bracket:
         """The bounds for the questions numbered below `count`, with rounding allowed for."""

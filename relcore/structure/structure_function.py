@@ -13,8 +13,8 @@ from relcore.arrays import Floats
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, FrontierSearch, TooLarge, build_diagram
 from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
-from relcore.structure.bdd.levels import Diagram
-from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.bdd.levels import BDD
+from relcore.structure.bdd.module import BDDModule
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import (
     Differences,
@@ -42,7 +42,7 @@ class StructureFunction:
     """The system's reliability as a function of its parts' p and q, indexed by part and time."""
 
     reduction: Reduction | Modules
-    diagram: Diagram
+    diagram: BDD
     differences: Differences | None = None
     differences_tried: bool = False
 
@@ -71,7 +71,7 @@ class StructureFunction:
         return system[WORKS], system[FAILS]
 
     @cached_property
-    def _diagram_of_terms(self) -> Diagram:
+    def _diagram_of_terms(self) -> BDD:
         """The diagram with its levels numbered as terms, so that it reads their rows in place."""
         terms = np.array([*self.reduction.terms, PERFECT])
         return replace(self.diagram, parts=terms[self.diagram.parts])
@@ -98,7 +98,7 @@ class StructureFunction:
     @cached_property
     def cut_sets(self) -> CutSets:
         """All the minimal cut sets, of which nothing is worked out until it is asked for."""
-        return CutSets(self.reduction.blocks, DiagramModule(self.diagram, self.reduction.terms))
+        return CutSets(self.reduction.blocks, BDDModule(self.diagram, self.reduction.terms))
 
     @property
     def diagram_bytes(self) -> int:
@@ -142,7 +142,7 @@ _cache = _Cache()
 forget_structures = _cache.clear
 
 
-def _built(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, Diagram]:
+def _built(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, BDD]:
     """By applying gates for a fault tree, and for a block diagram where that comes out smaller."""
     steps = MOST_STEPS if budget == MAX_DIAGRAM_NODES else _STEPS_A_NODE * budget
     if graph.is_tree and (circuit := circuit_of(graph)):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import relcore
-from relcore.analyses.weak_points.rare_importance import rare_importance
+from relcore.analyses.importance.rare_importance import rare_importance
 from relcore.engines.contract import Request
 from relcore.engines.rare_event import engine as rare_event
 from relcore.structure import widest_path

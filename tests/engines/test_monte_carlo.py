@@ -12,7 +12,7 @@ from scipy import stats
 import relcore
 from relcore import Exponential, Fixed, Lognormal, Weibull
 from relcore.engines.monte_carlo.engine import Sampler
-from relcore.numerics import intervals
+from relcore.numerics import confidence_intervals
 from tests.support import brute_force
 from tests.support.networks import (
     EXPECTED,
@@ -99,19 +99,21 @@ def test_no_failure_seen_still_gives_an_interval(interval):
 @pytest.mark.parametrize(("ours", "theirs"), [("wilson", "wilson"), ("clopper-pearson", "exact")])
 @pytest.mark.parametrize("hits", [0, 1, 433, 500])
 def test_binomial_intervals_agree_with_scipy(ours, theirs, hits):
-    found = intervals.share(hits, 500, 0.9, ours)
+    found = confidence_intervals.share(hits, 500, 0.9, ours)
     expected = stats.binomtest(hits, 500).proportion_ci(0.9, theirs)
     assert (found.low, found.high) == pytest.approx(tuple(expected))
 
 
 def test_lees_printed_normal_interval():
-    found = intervals.share(433, 500, 0.95, "normal")
+    found = confidence_intervals.share(433, 500, 0.95, "normal")
     assert (found.low, found.high) == pytest.approx((0.836, 0.896), abs=5e-4)
 
 
 def test_moments_add_up_across_chunks():
     values = np.random.default_rng(1).lognormal(0, 1, 1000)
-    total = intervals.Moments.of(values[:300] * 1e200) + intervals.Moments.of(values[300:] * 1e200)
+    total = confidence_intervals.Moments.of(values[:300] * 1e200) + confidence_intervals.Moments.of(
+        values[300:] * 1e200
+    )
     assert total.mean == pytest.approx(values.mean() * 1e200)
     assert total.skewness_of_mean == pytest.approx(stats.skew(values) / math.sqrt(1000))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.structure.bdd.levels import TERMINALS
-from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.bdd.module import BDDModule
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.graph import PERFECT
 from relcore.structure.reduction.blocks import Block
@@ -19,7 +19,7 @@ _VALUES_AT_ONCE = 2_000_000
 
 
 class Level(NamedTuple):
-    """A level of a decision diagram, which decides `term`. `children` are as in a `Diagram`."""
+    """A level of a decision diagram, which decides `term`. `children` are as in a `BDD`."""
 
     term: int
     children: Ints
@@ -47,7 +47,7 @@ class Plan:
 
     def __init__(self, structure: StructureFunction) -> None:
         self.structure, self.blocks = structure, structure.reduction.blocks
-        self._whole = DiagramModule(structure.diagram, structure.reduction.terms)
+        self._whole = BDDModule(structure.diagram, structure.reduction.terms)
         stated = [*self.blocks.blocks, self._whole]
         self.top = self.blocks.part_count + len(stated) - 1
         self._new_terms = count(self.top + 1)
@@ -58,7 +58,7 @@ class Plan:
             else:
                 self._all[term] = self._cut(block)
 
-    def _cut(self, module: DiagramModule) -> Chain:
+    def _cut(self, module: BDDModule) -> Chain:
         levels, root = _reduced(module)
         whole = Chain(root != FAILS, [])
         for own, series in reversed(list(_segments(levels))):
@@ -98,7 +98,7 @@ class Plan:
         return np.hstack([self._whole.probabilities(*each) for each in terms])
 
 
-def _reduced(module: DiagramModule) -> tuple[list[Level], int]:
+def _reduced(module: BDDModule) -> tuple[list[Level], int]:
     """The levels that matter, with equal nodes merged; and the root, which may be a terminal."""
     diagram, reached, kept = module.diagram, np.array([TERMINALS]), []
     for level, part in enumerate(diagram.parts.tolist()):

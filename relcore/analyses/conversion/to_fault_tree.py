@@ -14,7 +14,7 @@ from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.structure.bdd.build import TooLarge
-from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.bdd.module import BDDModule
 from relcore.structure.expansion import expand
 from relcore.structure.gates.circuit import FALSE, TRUE, Circuit, circuit_of
 from relcore.structure.graph import PERFECT, Graph
@@ -93,7 +93,7 @@ def _from_diagram(graph: Graph) -> Circuit:
         raise LimitError("This network has too many loops to be written as a fault tree.") from None
     circuit = Circuit(len(graph.part_names))
     terms = [2 * part for part in range(circuit.first_gate)]
-    top = DiagramModule(structure.diagram, structure.reduction.terms)
+    top = BDDModule(structure.diagram, structure.reduction.terms)
     for block in (*structure.reduction.blocks.blocks, top):
         if isinstance(block, Block):
             terms.append(circuit.add(1 + block.series, (terms[block.first], terms[block.second])))

@@ -133,7 +133,7 @@ class EngineComparison(Record):
         )
 
     def _effort(self, run: EngineRun, precision: float) -> EngineEffort:
-        from relcore.numerics.intervals import normal_quantile
+        from relcore.numerics.confidence_intervals import normal_quantile
 
         best, point, seconds = self.best or run, run.point, run.seconds or 0.0
         assert best.point is not None

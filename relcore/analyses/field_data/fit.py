@@ -14,6 +14,7 @@ from relcore.model import checks
 from relcore.model.lifetimes import DISTRIBUTIONS, Exponential, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import reciprocal
 from relcore.results.estimate import Estimate
 from relcore.wording import format_count
 from relcore.work import CancelEvent, Progress, Work
@@ -117,8 +118,7 @@ def _fit(family: type[Life], data: LifeData, confidence: float) -> Fit:
 
 
 def _with_mean(rate: Estimate) -> dict[str, Estimate]:
-    means = (1 / each if each else math.inf for each in (rate.value, rate.high, rate.low))
-    return {"rate": rate, "mean": Estimate(*means)}
+    return {"rate": rate, "mean": reciprocal(rate)}
 
 
 def _without_age_zero(data: LifeData) -> tuple[LifeData, list[Note]]:

@@ -44,7 +44,7 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
         for name, up, down in zip(expansion.units, p, q, strict=True)
     }
     for name in expansion.sampled:
-        from relcore.numerics.intervals import share  # It imports scipy.
+        from relcore.numerics.confidence_intervals import share  # It imports scipy.
 
         failed = round(points[name].unreliability.value * SAMPLES)
         works, fails = (share(hits, SAMPLES, _CONFIDENCE) for hits in (SAMPLES - failed, failed))

@@ -10,6 +10,7 @@ from relcore.errors import ModelError
 from relcore.formats.text import units
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import scaled
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.digits import format_number
 from relcore.results.estimate import Estimate
@@ -128,4 +129,4 @@ def _per_hour(outages: Estimate | None, hours: float | None) -> Estimate | None:
 
 
 def _times(figure: Estimate | None, factor: float) -> Estimate | None:
-    return figure and Estimate(figure.value * factor, figure.low * factor, figure.high * factor)
+    return figure and scaled(figure, factor)

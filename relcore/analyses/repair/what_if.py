@@ -1,6 +1,5 @@
 """Changes to a repaired system, judged by its long-run availability."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -9,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.importance.downtime_shares import downtime_shares
 from relcore.analyses.repair.availability import solved
-from relcore.analyses.repair.downtime_shares import downtime_shares, quotient
 from relcore.engines.contract import Request
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import complement, difference, quotient, scaled
 from relcore.results.availability import Availability
 from relcore.results.availability_design import AvailabilityGain, ComparedAvailability
 from relcore.results.estimate import Estimate
@@ -46,17 +46,6 @@ def summary(request: Request, results: Sequence[Analysis]) -> dict[str, Any]:
 def asked_for(notes: Iterable[Note]) -> tuple[Note, ...]:
     """Each note once, without those on figures that the caller never sees, or on one curve."""
     return tuple(dict.fromkeys(n for n in notes if n.code not in ("not-asked", "time-on-test")))
-
-
-def difference(new: Estimate | None, old: Estimate | None) -> Estimate | None:
-    """`new` less `old`. Margins add as if independent, which common random numbers only improve."""
-    if new is None or old is None:
-        return None
-    value = new.value - old.value
-    below = math.hypot(new.value - new.low, old.high - old.value)
-    return Estimate(
-        value, value - below, value + math.hypot(new.high - new.value, old.value - old.low)
-    )
 
 
 def compared(
@@ -96,9 +85,7 @@ def gains(
     found = []
     for name, result in zip(parts, after, strict=True):
         gain = difference(down, _unavailability(result))
-        assert gain is not None
-        left = quotient(_unavailability(result), down)
-        removed = Estimate(1 - left.value, 1 - left.high, 1 - left.low)
+        removed = complement(quotient(_unavailability(result), down))
         found.append(AvailabilityGain(name, gain, removed))
     # The others' notes speak of parts that the user's model does not have.
     return found, summary(request, results) | {"notes": asked_for(before.notes)}
@@ -125,7 +112,11 @@ def gains_of_independent_copies(
         else:
             p, q = (time.mean_time / (life.mean_time + repair.mean_time) for time in (life, repair))
         found.append(
-            AvailabilityGain(each.id, each._times("birnbaum", p * q), each._times("criticality", p))
+            AvailabilityGain(
+                each.id,
+                scaled(each._estimate("birnbaum"), p * q),
+                scaled(each._estimate("criticality"), p),
+            )
         )
     return found, summary(request, [weights])
 

@@ -18,6 +18,7 @@ from relcore.formats.native.designs import checked_designs
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import difference
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
@@ -186,7 +187,7 @@ def _with_differences(
         if exact or _are_alike(expand(base), expand(network)):
             reliability, mttf, b10 = _exact_differences(first, row)
         elif not (base.is_coherent and network.is_coherent):
-            reliability = what_if.difference(row.reliability, first.reliability)
+            reliability = difference(row.reliability, first.reliability)
             mttf = b10 = None
         else:
             from relcore.analyses.what_if.sampled_differences import sampled_differences

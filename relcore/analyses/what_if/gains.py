@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.importance.importance import importance
 from relcore.analyses.repair import what_if
-from relcore.analyses.weak_points.importance import importance
 from relcore.analyses.what_if.duplication import duplicate, on_common_causes
 from relcore.analyses.what_if.spares import add_spare, with_spares
 from relcore.arrays import Floats
@@ -29,6 +29,7 @@ from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.model.parts.maintenance import Spare
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import scaled
 from relcore.numerics.quadrature import integrate
 from relcore.results.design import Gains, PartGain
 from relcore.results.estimate import Estimate
@@ -126,8 +127,8 @@ def duplication_gains(
     gains = [
         PartGain(
             part.id,
-            part._times("birnbaum", falls[row_of[part.id]]),
-            part._times("criticality", shares[row_of[part.id]]),
+            scaled(part._estimate("birnbaum"), falls[row_of[part.id]]),
+            scaled(part._estimate("criticality"), shares[row_of[part.id]]),
             longer.get(part.id),
         )
         for part in weights.components

@@ -9,8 +9,13 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.model.networks.network import Network
-from relcore.numerics import paired_intervals
-from relcore.numerics.intervals import Moments
+from relcore.numerics.confidence_intervals import (
+    Moments,
+    paired_mean_difference,
+    paired_share_difference,
+    quantile_correlation,
+)
+from relcore.numerics.interval_arithmetic import correlated_difference
 from relcore.results.design import ComparedDesign
 from relcore.results.estimate import Estimate
 
@@ -52,11 +57,11 @@ def sampled_differences(
     mttf = b10 = None
     if old.mttf and new.mttf:
         span = total.longest - total.shortest
-        mttf = paired_intervals.mean_difference(total.changes, unequal, span, confidence)
+        mttf = paired_mean_difference(total.changes, unequal, span, confidence)
     if old.b10 and new.b10:
-        correlation = paired_intervals.quantile_correlation(split, trials, _B10, confidence)
-        b10 = paired_intervals.difference(new.b10, old.b10, correlation)
-    return [paired_intervals.share_difference(won, lost, trials, confidence), mttf, b10]
+        correlation = quantile_correlation(split, trials, _B10, confidence)
+        b10 = correlated_difference(new.b10, old.b10, correlation)
+    return [paired_share_difference(won, lost, trials, confidence), mttf, b10]
 
 
 def _tally(samplers: list[Sampler], time: float, b10s: Floats, trials: range) -> _Tally:

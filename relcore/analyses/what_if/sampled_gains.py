@@ -14,7 +14,6 @@ from functools import partial
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.repair.downtime_shares import quotient
 from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.duplication import copy_id, ids_in
 from relcore.arrays import Floats, Ints
@@ -24,8 +23,11 @@ from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
 from relcore.notes import Note
-from relcore.numerics import paired_intervals
-from relcore.numerics.intervals import Moments
+from relcore.numerics.confidence_intervals import (
+    Moments,
+    paired_mean_difference,
+)
+from relcore.numerics.interval_arithmetic import clipped, quotient
 from relcore.numerics.random_streams import stream_keys
 from relcore.results.design import PartGain
 from relcore.results.estimate import Estimate
@@ -84,13 +86,9 @@ def paired_gain(part: str, network: Network, changed: Network, request: Request)
     options = requests.run_options(request)
     old, new = compare(designs, time, times=[], engine="monte-carlo", **options).designs
     assert new.reliability_difference is not None
-    gain, longer = _within(new.reliability_difference, 1), new.mttf_difference
-    removed = _within(quotient(gain, old.unreliability), 1)
-    return PartGain(part, gain, removed, longer and _within(longer, math.inf))
-
-
-def _within(gain: Estimate, most: float) -> Estimate:
-    return Estimate(*np.clip([gain.value, gain.low, gain.high], 0, most).tolist())
+    gain, longer = clipped(new.reliability_difference, 0, 1), new.mttf_difference
+    removed = clipped(quotient(gain, old.unreliability), 0, 1)
+    return PartGain(part, gain, removed, longer and clipped(longer, least=0))
 
 
 def _chunks(sampler: Sampler, trials: int) -> Chunks:
@@ -136,5 +134,5 @@ def _replays(
 
 def _mean(gains: Moments, span: float, request: Request) -> Estimate:
     every_trial = gains + Moments(request.trials - gains.count)
-    found = paired_intervals.mean_difference(every_trial, gains.count, span, request.confidence)
+    found = paired_mean_difference(every_trial, gains.count, span, request.confidence)
     return Estimate(found.value, max(found.low, 0.0), found.high)

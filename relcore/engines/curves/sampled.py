@@ -12,8 +12,8 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.notes import Note
-from relcore.numerics import intervals
-from relcore.numerics.intervals import Moments
+from relcore.numerics import confidence_intervals
+from relcore.numerics.confidence_intervals import Moments
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 
@@ -127,12 +127,15 @@ class SampledCurve:
 
     def point(self, time: float, failed: int) -> Point:
         reliability = self._share(self.trials - failed, self.trials)
-        r, half = reliability.value, intervals.band_half_width(self.trials, self.confidence)
+        r, half = (
+            reliability.value,
+            confidence_intervals.band_half_width(self.trials, self.confidence),
+        )
         band = Estimate(r, max(r - half, 0.0), min(r + half, 1.0))
         return Point(time, reliability, self._share(failed, self.trials), band=band)
 
     def _share(self, hits: int, trials: int) -> Estimate:
-        return intervals.share(hits, trials, self.confidence, self.method)
+        return confidence_intervals.share(hits, trials, self.confidence, self.method)
 
     def _bin(self, index: int) -> tuple[float, float, int, int]:
         """Where a bin starts and ends, and how many lives were over by each."""
@@ -190,7 +193,9 @@ class SampledCurve:
             inside = slice(*np.searchsorted(self.ends, [start, end], side="right"))
             at_risk = float(counts[inside] @ (self.ends[inside] - start))
             at_risk += (self.trials - self._failed(end)) * (end - start)
-            rates.append(intervals.rate(int(counts[inside].sum()), at_risk, self.confidence))
+            rates.append(
+                confidence_intervals.rate(int(counts[inside].sum()), at_risk, self.confidence)
+            )
         return rates
 
     def conditional(self, time: float, age: float) -> Estimate:

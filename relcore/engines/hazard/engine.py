@@ -19,6 +19,7 @@ from relcore.engines.hazard.variance import Recursion, Spread
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import complement_rounded_outward
 from relcore.results.point import Point, VarianceRatio
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
@@ -82,7 +83,7 @@ class _Case:
             ends = intervals.from_exact_spread(sample.values, spread, confidence, survival=survival)
             ratio = VarianceRatio(spread.variance_ratio(survival=survival), exact=True)
         direct = intervals.within(sample.values.mean, ends, self.proven)
-        other = intervals.complement(direct)
+        other = complement_rounded_outward(direct)
         return Point(time, direct, other, ratio) if survival else Point(time, other, direct, ratio)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from relcore.engines.hazard.kernel import Problem
 from relcore.engines.hazard.trials import Sample
 from relcore.engines.hazard.variance import Spread
-from relcore.numerics.intervals import Moments, normal_quantile, unseen_trials
+from relcore.numerics.confidence_intervals import Moments, normal_quantile, unseen_trials
 from relcore.results.estimate import Estimate
 
 _ROUNDING, _UNDERFLOW = 1e-11, 1e-300
@@ -113,11 +113,3 @@ def within(value: float, interval: tuple[float, float], proven: tuple[float, flo
     if value <= most + _UNDERFLOW:
         high = min(high, most)
     return Estimate(value, min(max(low, 0.0), value), max(min(high, 1.0), value))
-
-
-def complement(estimate: Estimate) -> Estimate:
-    """One minus an estimate that is not near 1, rounded outwards so that it keeps a width."""
-    if estimate.low == estimate.high:
-        return Estimate.exactly(1 - estimate.value)
-    low, high = math.nextafter(1 - estimate.high, 0), math.nextafter(1 - estimate.low, 1)
-    return Estimate(1 - estimate.value, low, high)

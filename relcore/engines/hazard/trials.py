@@ -11,7 +11,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.hazard.kernel import RULE_CODES, Problem, TrialLog, run_trials
 from relcore.errors import LimitError
-from relcore.numerics.intervals import Moments
+from relcore.numerics.confidence_intervals import Moments
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cuts.minimal import Cut, list_cuts

@@ -16,7 +16,7 @@ from relcore.engines.notes import FIXED_PARTS_ONLY
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.notes import Note
 from relcore.numerics.compiled import helper, kernel
-from relcore.numerics.intervals import Moments, normal_quantile
+from relcore.numerics.confidence_intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
 from relcore.work import Chunks
 

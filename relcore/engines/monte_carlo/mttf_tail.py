@@ -14,7 +14,7 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.curves.sampled import SampledCurve
-from relcore.numerics.intervals import unseen_trials
+from relcore.numerics.confidence_intervals import unseen_trials
 from relcore.structure.expansion import Expansion
 from relcore.structure.graph import PERFECT, Graph
 

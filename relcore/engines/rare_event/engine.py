@@ -18,7 +18,7 @@ from relcore.engines.rare_event.trials import run_trials, search_at
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
-from relcore.numerics.intervals import Moments
+from relcore.numerics.confidence_intervals import Moments
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.cuts.flow_network import FlowNetwork, flow_network
 from relcore.structure.cuts.flow_network import fits as cut_search_fits

@@ -7,7 +7,8 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.rare_event.trials import LARGEST_WEIGHT, Trials
-from relcore.numerics.intervals import Moments, normal_quantile, unseen_trials
+from relcore.numerics.confidence_intervals import Moments, normal_quantile, unseen_trials
+from relcore.numerics.interval_arithmetic import complement
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
 
@@ -81,7 +82,7 @@ class Tally:
     def point(self, time: float, confidence: float) -> Point:
         """The trials aim at the smaller of R and 1-R, so its complement loses no digits."""
         aimed = self._estimate(confidence)
-        other = Estimate(1 - aimed.value, 1 - aimed.high, 1 - aimed.low)
+        other = complement(aimed)
         if self.random and other.low == other.high:
             other = replace(other, low=math.nextafter(other.low, 0))
         reliability, unreliability = (aimed, other) if self.survival else (other, aimed)

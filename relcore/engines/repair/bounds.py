@@ -14,6 +14,7 @@ from relcore.engines.repair.markov.chain import Declined
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import between
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 from relcore.structure.bounded_function import tighten
@@ -55,7 +56,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
     except (Declined, LimitError) as reason:
         return Findings(declined=dict.fromkeys(wanted, str(reason)))
     pairs: Iterator[tuple[Estimate, Estimate]] = (
-        (bounds.between(*row[:2]), bounds.between(*row[2:])) for row in zip(*bracket, strict=True)
+        (between(*row[:2]), between(*row[2:])) for row in zip(*bracket, strict=True)
     )
     notes = [_SHARES_ONLY]
     if (widest := bracket.relative_width.max()) > request.precision:

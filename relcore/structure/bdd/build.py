@@ -10,7 +10,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
-from relcore.structure.bdd.levels import TERMINALS, Diagram, merge_equal
+from relcore.structure.bdd.levels import BDD, TERMINALS, merge_equal
 from relcore.structure.bdd.ordering import find_order
 from relcore.structure.bdd.partitions import Partitions
 from relcore.structure.bdd.prediction import has_one_way_links
@@ -62,27 +62,27 @@ class FrontierSearch(NamedTuple):
             predicted,
         )
 
-    def build(self, work: Work, budget: int, pruner: Pruner | None = None) -> Diagram:
+    def build(self, work: Work, budget: int, pruner: Pruner | None = None) -> BDD:
         with ExitStack() as stack:
             return _expand(self, pruner, work, budget, stack)
 
 
-def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> Diagram:
+def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> BDD:
     """The diagram of a reduced graph, whose parts it numbers as the graph does."""
     search = FrontierSearch.of(core)
     return search.build(work, budget) if search else _single_link(core)
 
 
-def _single_link(core: Graph) -> Diagram:
+def _single_link(core: Graph) -> BDD:
     """What a series-parallel network reduces to, and one with no path at all."""
     part = core.edges[0].part if core.edges else PERFECT
     children = np.array([[FAILS, WORKS if core.edges else FAILS]], dtype=np.int32)
-    return Diagram(np.array([part]), np.array([0, 1]), children)
+    return BDD(np.array([part]), np.array([0, 1]), children)
 
 
 def _expand(
     search: FrontierSearch, pruner: Pruner | None, work: Work, budget: int, stack: ExitStack
-) -> Diagram:
+) -> BDD:
     problem, schedule, predicted = search
     unknown = int(pruner is not None)
     expected = np.cumsum(np.exp(predicted))
@@ -118,7 +118,7 @@ def _expand(
         parts, children[starts[-1]] = [*parts, pruner.unknown_part], (FAILS, WORKS)
         starts.append(starts[-1] + 1)
     used = children[: starts[-1]]
-    return Diagram(np.array(parts), np.array(starts), used if waited else used.copy())
+    return BDD(np.array(parts), np.array(starts), used if waited else used.copy())
 
 
 def _budget_text(built: int, budget: int) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import kernel
 from relcore.numerics.llvm import VECTOR, pass_on, prefetch
-from relcore.structure.bdd.levels import TERMINALS, Diagram
+from relcore.structure.bdd.levels import BDD, TERMINALS
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.work import Chunks, Work
 
@@ -29,7 +29,7 @@ def empty_p_and_q(parts: int, times: int) -> Floats:
     return p_and_q
 
 
-def evaluate(diagram: Diagram, p_and_q: Floats, work: Work) -> Floats:
+def evaluate(diagram: BDD, p_and_q: Floats, work: Work) -> Floats:
     """The system's [failed or working, time], from its parts' `p_and_q`."""
     vectors = p_and_q.shape[2] // VECTOR
     threads = max(min(work.thread_count, _MOST_BYTES // (16 * VECTOR * diagram.width)), 1)
@@ -43,7 +43,7 @@ def evaluate(diagram: Diagram, p_and_q: Floats, work: Work) -> Floats:
     return np.minimum(np.concatenate([np.empty((2, 0)), *flows], axis=1), 1)
 
 
-def _flow_of_columns(diagram: Diagram, p_and_q: Floats, columns: range) -> Floats:
+def _flow_of_columns(diagram: BDD, p_and_q: Floats, columns: range) -> Floats:
     width = diagram.width
     lanes = min(max(_CACHED_DOUBLES // (2 * width * VECTOR), 1) * VECTOR, len(columns))
     room = np.zeros(2 * width * lanes + VECTOR)

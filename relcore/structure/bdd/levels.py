@@ -15,7 +15,7 @@ _BATCH = 32
 
 
 @dataclass(frozen=True)
-class Diagram:
+class BDD:
     """Level l decides `parts[l]` and holds the nodes `starts[l]` to `starts[l+1]`.
 
     children[node] is where the next level is entered if the part has failed, and if it works:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from relcore.arrays import Floats
 from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
-from relcore.structure.bdd.levels import Diagram
+from relcore.structure.bdd.levels import BDD
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import (
     Differences,
@@ -19,10 +19,10 @@ _MOST_NODES_PAIRED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class DiagramModule:
+class BDDModule:
     """The diagram's part number i is the term `members[i]`. p and q are by term and time."""
 
-    diagram: Diagram
+    diagram: BDD
     members: tuple[int, ...]
 
     def probabilities(self, p: Floats, q: Floats) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import helper, kernel
 from relcore.structure.bdd.evaluate import empty_p_and_q
-from relcore.structure.bdd.levels import TERMINALS, Diagram, merge_equal
+from relcore.structure.bdd.levels import BDD, TERMINALS, merge_equal
 from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
 from relcore.work import Chunks, Work
 
@@ -51,7 +51,7 @@ class Differences(NamedTuple):
 
 
 def sensitivity(
-    diagram: Diagram, p: Floats, q: Floats, work: Work, differences: Differences | None = None
+    diagram: BDD, p: Floats, q: Floats, work: Work, differences: Differences | None = None
 ) -> Sensitivity:
     """The sensitivity of the system to each row of p and q."""
     times = p.shape[1]
@@ -74,7 +74,7 @@ def sensitivity(
     return Sensitivity(birnbaum, error, if_perfect, found[WORKS, -1], found[FAILS, -1])
 
 
-def _passes(diagram: Diagram, pairs: Differences | None, p_and_q: Floats, times: range) -> Floats:
+def _passes(diagram: BDD, pairs: Differences | None, p_and_q: Floats, times: range) -> Floats:
     found = np.zeros((len(times), diagram.parts.size + 1, 3))
     mass = np.empty(diagram.size + TERMINALS)
     tiny = diagram.is_tiny and diagram.size * len(p_and_q) <= _MOST_NODES_INTERPRETED
@@ -165,7 +165,7 @@ def _back_by_pairs(
         below, here = here, below
 
 
-def build_differences(diagram: Diagram, work: Work) -> Differences | None:
+def build_differences(diagram: BDD, work: Work) -> Differences | None:
     """The diagram of differences, or None if it does not fit its budget."""
     if diagram.size > MAX_PAIRS // 4:
         return None

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.bdd.module import BDDModule
 from relcore.structure.cuts.fussell_vesely import completions
 from relcore.structure.cuts.zdd import Family, minimal_cut_family
 from relcore.structure.gates.table import Forest
@@ -28,7 +28,7 @@ _NO_NODE = -1
 class CutSets:
     """Its methods raise `TooLarge` where a ZDD does not fit its budget."""
 
-    def __init__(self, blocks: Blocks, top: DiagramModule) -> None:
+    def __init__(self, blocks: Blocks, top: BDDModule) -> None:
         self._blocks, self._first = blocks, blocks.part_count
         self._terms = (*blocks.blocks, top)
         self._families: dict[int, Family] = {}
@@ -37,11 +37,11 @@ class CutSets:
     @property
     def size(self) -> int:
         """The nodes of all the binary decision diagrams that the work starts from."""
-        return sum(term.diagram.size for term in self._terms if isinstance(term, DiagramModule))
+        return sum(term.diagram.size for term in self._terms if isinstance(term, BDDModule))
 
     def _family(self, term: int, work: Work) -> Family:
         module = self._terms[term - self._first]
-        assert isinstance(module, DiagramModule)
+        assert isinstance(module, BDDModule)
         if term not in self._families:
             self._families[term] = minimal_cut_family(module.diagram, work)
         return self._families[term]

@@ -11,7 +11,7 @@ import numpy as np
 from relcore.arrays import Indices, Ints
 from relcore.numerics.compiled import helper, kernel
 from relcore.structure.bdd.build import TooLarge
-from relcore.structure.bdd.levels import TERMINALS, Diagram
+from relcore.structure.bdd.levels import BDD, TERMINALS
 from relcore.structure.gates.nodes import HIGH, LAST_LEVEL, LEVEL, LOW, find_node, spread_hash
 from relcore.structure.graph import PERFECT
 from relcore.work import Work
@@ -27,7 +27,7 @@ class Family(NamedTuple):
     root: int
 
 
-def minimal_cut_family(diagram: Diagram, work: Work) -> Family:
+def minimal_cut_family(diagram: BDD, work: Work) -> Family:
     """From the bottom up: a cut set with a node's part is minimal unless it is one without it."""
     size = min(1 << (8 * diagram.size).bit_length(), _MOST_NODES)
     while (family := _within(size, diagram, work)) is None:
@@ -37,7 +37,7 @@ def minimal_cut_family(diagram: Diagram, work: Work) -> Family:
     return family
 
 
-def _within(size: int, diagram: Diagram, work: Work) -> Family | None:
+def _within(size: int, diagram: BDD, work: Work) -> Family | None:
     nodes, heads = np.zeros((size, 4), dtype=np.int32), np.zeros(size, dtype=np.int32)
     cache, stack = (
         np.zeros((size // 2, 4), dtype=np.int32),

@@ -7,7 +7,7 @@ import numpy as np
 
 from relcore.arrays import Ints
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
-from relcore.structure.bdd.levels import Diagram
+from relcore.structure.bdd.levels import BDD
 from relcore.structure.gates import nodes
 from relcore.structure.gates.circuit import TRUE, Circuit
 from relcore.structure.gates.orders import candidate_orders
@@ -67,7 +67,7 @@ def program_of(circuit: Circuit, order: list[int], roots: list[int]) -> tuple[In
     return np.array(rows, dtype=np.int64).reshape(-1, 3), np.array(literals, dtype=np.int64)
 
 
-def diagram_of(circuit: Circuit, effort: Effort, work: Work) -> Diagram:
+def diagram_of(circuit: Circuit, effort: Effort, work: Work) -> BDD:
     """The order that has got furthest has a whole turn, and the others a small share of one."""
     orders = candidate_orders(circuit)
     attempts, turn = [_Attempt.of(circuit, next(orders))], _FIRST_TURN

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.structure.bdd.levels import Diagram
-from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.bdd.levels import BDD
+from relcore.structure.bdd.module import BDDModule
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.gates.apply import Effort, diagram_of
 from relcore.structure.gates.circuit import TRUE, Circuit
@@ -29,7 +29,7 @@ class Modules(NamedTuple):
 
 def solve_circuit(
     circuit: Circuit, below: Modules, effort: Effort, work: Work
-) -> tuple[Modules, Diagram]:
+) -> tuple[Modules, BDD]:
     """The circuit's variables are the terms of `below`. Raises `TooLarge` past `effort`."""
     blocks, first = list(below.blocks.blocks), below.blocks.part_count
     term_of = dict(enumerate(below.terms))
@@ -38,22 +38,22 @@ def solve_circuit(
         if own.gate(own.top) is None and not own.top & 1:
             term_of[top] = terms[own.top >> 1]
         else:
-            blocks.append(DiagramModule(diagram_of(own, effort, work), tuple(terms)))
+            blocks.append(BDDModule(diagram_of(own, effort, work), tuple(terms)))
             term_of[top] = first + len(blocks) - 1
     if circuit.top < 0:
         outcome = WORKS if circuit.top == TRUE else FAILS
         return Modules(Blocks(first, ()), ()), _one_level(PERFECT, outcome, outcome)
     term = term_of[circuit.top >> 1]
     last = blocks[-1] if blocks and term == first + len(blocks) - 1 else None
-    if isinstance(last, DiagramModule) and not circuit.top & 1:
+    if isinstance(last, BDDModule) and not circuit.top & 1:
         return Modules(Blocks(first, blocks[:-1]), last.members), last.diagram
     outcomes = (WORKS, FAILS) if circuit.top & 1 else (FAILS, WORKS)
     return Modules(Blocks(first, blocks), (term,)), _one_level(0, *outcomes)
 
 
-def _one_level(part: int, if_failed: int, if_working: int) -> Diagram:
+def _one_level(part: int, if_failed: int, if_working: int) -> BDD:
     children = np.array([[if_failed, if_working]], dtype=np.int32)
-    return Diagram(np.array([part]), np.array([0, 1]), children)
+    return BDD(np.array([part]), np.array([0, 1]), children)
 
 
 def _module_gates(circuit: Circuit) -> list[int]:
@@ -110,7 +110,7 @@ def _own_logic(
     return own, terms
 
 
-def _merged(first: int, blocks: list[Block | DiagramModule], terms: list[int], series: bool) -> int:
+def _merged(first: int, blocks: list[Block | BDDModule], terms: list[int], series: bool) -> int:
     """In pairs, so that the blocks are few layers deep."""
     waiting = list(terms)
     for at in range(0, 2 * len(terms) - 2, 2):

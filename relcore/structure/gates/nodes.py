@@ -148,7 +148,7 @@ def rehash(nodes: Indices, used: int, heads: Indices) -> None:
 
 @kernel
 def lay_out(nodes: Indices, used: int, root: int, starts: Ints, children: Indices) -> bool:
-    """Write the levels of a `Diagram`, in which no edge skips a level. False if they do not fit."""
+    """Write the levels of a `BDD`, in which no edge skips a level. False if they do not fit."""
     place, met = np.zeros(2 * used, np.int32), np.full(2 * used, -1, np.int32)
     here, below = np.empty(2 * used, np.int32), np.empty(2 * used, np.int32)
     here[0], width = root, 1

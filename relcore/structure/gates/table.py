@@ -8,7 +8,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.structure.bdd.build import TooLarge
-from relcore.structure.bdd.levels import Diagram
+from relcore.structure.bdd.levels import BDD
 from relcore.structure.gates import nodes
 from relcore.structure.gates.nodes import (
     DONE,
@@ -101,7 +101,7 @@ class Table:
         del self._heads, self._cache
         return self._nodes[:used], roots
 
-    def diagram(self, parts: list[int], most: int) -> Diagram:
+    def diagram(self, parts: list[int], most: int) -> BDD:
         """That of the one root, in which level i decides `parts[i]`."""
         kept, (root,) = self._results()
         starts = np.zeros(self._levels + 1, dtype=np.int64)
@@ -112,7 +112,7 @@ class Table:
         ):
             raise TooLarge(f"its decision diagram would exceed {most:,} nodes")
         own = children[: starts[-1]]
-        return Diagram(np.array(parts), starts, own.copy() if len(own) < 1 << 22 else own)
+        return BDD(np.array(parts), starts, own.copy() if len(own) < 1 << 22 else own)
 
     def forest(self) -> "Forest":
         return Forest(*self._results())

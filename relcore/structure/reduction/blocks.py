@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.structure.bdd.module import DiagramModule
+from relcore.structure.bdd.module import BDDModule
 
 
 class Block(NamedTuple):
@@ -24,12 +24,12 @@ class Blocks:
     their relative accuracy.
     """
 
-    def __init__(self, part_count: int, blocks: Sequence[Block | DiagramModule]) -> None:
+    def __init__(self, part_count: int, blocks: Sequence[Block | BDDModule]) -> None:
         self.part_count = part_count
         self.blocks = tuple(blocks)
         depths = [0] * part_count
         layers: dict[tuple[int, bool], list[tuple[int, int, int]]] = {}
-        steps: list[tuple[int, bool | DiagramModule, Ints]] = []
+        steps: list[tuple[int, bool | BDDModule, Ints]] = []
         for term, block in enumerate(blocks, part_count):
             if isinstance(block, Block):
                 depths.append(1 + max(depths[block.first], depths[block.second]))
@@ -53,7 +53,7 @@ class Blocks:
     def fill(self, p: Floats, q: Floats) -> None:
         """Set the rows of the blocks, which follow those of the parts."""
         for kind, terms in self._steps:
-            if isinstance(kind, DiagramModule):
+            if isinstance(kind, BDDModule):
                 p[terms[0]], q[terms[0]] = kind.probabilities(p, q)
                 continue
             (term, first, second), (both, either) = terms, (p, q) if kind else (q, p)
@@ -63,7 +63,7 @@ class Blocks:
     def spread(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
         """Pass Birnbaum importance from each block to its members, by the chain rule."""
         for kind, terms in reversed(self._steps):
-            if isinstance(kind, DiagramModule):
+            if isinstance(kind, BDDModule):
                 birnbaum[terms[1:]] = birnbaum[terms[0]] * kind.sensitivity(p, q).birnbaum
                 continue
             (term, first, second), other_allows = terms, p if kind else q
@@ -75,7 +75,7 @@ class Blocks:
     ) -> None:
         """Pass down, in the same way, the system's unreliability with each term perfect."""
         for kind, terms in reversed(self._steps):
-            if isinstance(kind, DiagramModule):
+            if isinstance(kind, BDDModule):
                 left = kind.sensitivity(p, q).unreliability_if_perfect
                 unreliability[terms[1:]] = unreliability[terms[0]] + birnbaum[terms[0]] * left
                 continue

@@ -168,7 +168,7 @@ def downtime_distribution(
     """
     from relcore.engines.repair.simulation.plant import Plant
     from relcore.engines.repair.simulation.runs import fewer_trials
-    from relcore.engines.repair.simulation.sums import complement, scaled
+    from relcore.numerics.interval_arithmetic import complement, scaled
 
     network = arguments.checked_network(model, "The spread of the downtime")
     period = checks.number(arguments.time_or_mission(network, time), "time", above=0)

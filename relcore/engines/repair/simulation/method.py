@@ -21,10 +21,11 @@ from relcore.engines.repair.simulation.from_new import FromNew
 from relcore.engines.repair.simulation.ledger import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
 from relcore.engines.repair.simulation.plant import MOST_UNITS, Plant, Study
 from relcore.engines.repair.simulation.studies import TimeScales, long_run
-from relcore.engines.repair.simulation.sums import Sums, complement, ratio, scaled
+from relcore.engines.repair.simulation.sums import Sums
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import clipped, complement, correlated_quotient, scaled
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 
@@ -111,7 +112,10 @@ class Simulation:
             return SteadyState(up, down, frequency)
         together = tally.figures[DOWNTIME, 0].correlation(tally.figures[OUTAGES, 0])
         together *= source is tally
-        means = ratio(up, frequency, -together), ratio(down, frequency, together)
+        means = (
+            correlated_quotient(up, frequency, -together),
+            correlated_quotient(down, frequency, together),
+        )
         return SteadyState(up, down, frequency, *means)
 
     def over_time(self) -> tuple[OverTime, ...]:
@@ -181,7 +185,7 @@ class Simulation:
             raise runs.TooLong
         self.notes.append(_FROM_RATE)
         window, start = Estimate.exactly(evidence.study.times[0]), scales.memory + scales.settling
-        mean = ratio(window, evidence.weighted_estimate(episodes), 0)
+        mean = correlated_quotient(window, evidence.weighted_estimate(episodes), 0)
         return Estimate(best * mean.value, best * max(mean.low - start, 0), mean.high + start)
 
     def importance(self) -> tuple[PartShares, ...]:
@@ -215,7 +219,7 @@ class Simulation:
                 top = own.estimate(evidence.confidence, unseen=typical)
                 top = replace(top, high=top.high + unseen * (tally is evidence.plain))
             together = own.correlation(total(tally)) if source is tally else 0.0
-            return ratio(top, bottom, together, most=1)
+            return clipped(correlated_quotient(top, bottom, together), most=1)
 
         return PartShares(
             birnbaum=chance(ledger.CRITICAL, critical.downtime),

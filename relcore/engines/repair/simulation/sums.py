@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from relcore.arrays import Floats
-from relcore.numerics import intervals
+from relcore.numerics import confidence_intervals
 from relcore.results.estimate import Estimate
 
 Index = int | tuple[int, int]
@@ -58,7 +58,7 @@ class Sums:
 
     def share(self, confidence: float) -> Estimate:
         """The mean of values that are all 0 or 1."""
-        return intervals.share(round(float(self.powers[0])), self.count, confidence)
+        return confidence_intervals.share(round(float(self.powers[0])), self.count, confidence)
 
     def estimate(self, confidence: float, unseen: float = 1.0, most: float = math.inf) -> Estimate:
         """The mean, with Fay and Feuer's (1997) gamma interval.
@@ -67,7 +67,7 @@ class Sums:
         with none, such a value is taken to be `unseen`. With many it is Student's interval.
         """
         tail, mean = (1 - confidence) / 2, self.mean
-        missed = intervals.unseen_trials(confidence) / self.count
+        missed = confidence_intervals.unseen_trials(confidence) / self.count
         if not self.hits:
             return Estimate(mean, 0.0, min(mean + unseen * missed, most))
         student = special.stdtrit(self.count - 1, tail) / special.ndtri(tail)
@@ -86,28 +86,3 @@ class Sums:
         scale = math.sqrt(self.variance) * math.sqrt(other.variance)
         # The bounds are not quite those of the variances, so they must never cancel in full.
         return min(max(covariance / scale, -1.0), 1 - 1 / max(other.hits, 1)) if scale else 0.0
-
-
-def complement(share: Estimate) -> Estimate:
-    return Estimate(1 - share.value, 1 - share.high, 1 - share.low)
-
-
-def scaled(estimate: Estimate, factor: float) -> Estimate:
-    return Estimate(estimate.value * factor, estimate.low * factor, estimate.high * factor)
-
-
-def ratio(top: Estimate, bottom: Estimate, correlation: float, most: float = math.inf) -> Estimate:
-    """`top` over a positive `bottom`, with their bounds combined on a logarithmic scale."""
-    if top.value <= 0:
-        return Estimate(0.0, 0.0, min(top.high / bottom.low if bottom.low else math.inf, most))
-
-    def factor(*bounds: tuple[float, float]) -> float:
-        if min(min(pair) for pair in bounds) <= 0:
-            return math.inf
-        a, b = (abs(math.log(bound / value)) for bound, value in bounds)
-        return math.exp(min(math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0)), 700))
-
-    value = top.value / bottom.value
-    low = value / factor((top.low, top.value), (bottom.high, bottom.value))
-    high = value * factor((top.high, top.value), (bottom.low, bottom.value))
-    return Estimate(min(value, most), min(low, most), min(high, most))

@@ -1,4 +1,7 @@
-"""Confidence intervals for shares, rates and means."""
+"""Confidence intervals from samples: for proportions, rates, means and paired differences.
+
+`interval_arithmetic.py` combines the intervals of figures that are already estimated.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +10,11 @@ import numpy as np
 from scipy import special
 
 from relcore.arrays import Floats
+from relcore.numerics.interval_arithmetic import clipped, correlated_difference
 from relcore.results.estimate import Estimate
+
+# The sample variance of paired differences becomes reliable at about this many that are not zero.
+_ENOUGH_DIFFERENCES = 10
 
 
 def normal_quantile(confidence: float) -> float:
@@ -16,7 +23,7 @@ def normal_quantile(confidence: float) -> float:
 
 
 def share(hits: int, trials: int, confidence: float, method: str = "clopper-pearson") -> Estimate:
-    """A binomial share. Lee's "normal" interval has no width at 0 or 1, so it is not used there."""
+    """A binomial proportion. Lee's "normal" interval is not used at 0 or 1, where it is a point."""
     value, tail = hits / trials, (1 - confidence) / 2
     z = normal_quantile(confidence)
     if method == "wilson":
@@ -43,12 +50,12 @@ def rate(events: int, exposure: float, confidence: float) -> Estimate:
 
 
 def unseen_trials(confidence: float) -> float:
-    """How many times a kind of trial can be due in a run, and still not come up."""
+    """The upper confidence bound on the expected count of an outcome that was never observed."""
     return -math.log((1 - confidence) / 2)
 
 
 def band_half_width(trials: int, confidence: float) -> float:
-    """Dvoretzky, Kiefer and Wolfowitz: the sampled curve is this close at all times at once."""
+    """Half the width of the Dvoretzky-Kiefer-Wolfowitz band, which holds at all times at once."""
     return math.sqrt(math.log(2 / (1 - confidence)) / (2 * trials))
 
 
@@ -109,3 +116,46 @@ class Moments:
             long_side = 3 / skew * (1 - math.cbrt(1 - skew * (t + skew / 6)))
         below, above = (t, long_side) if self.cubes >= 0 else (long_side, t)
         return Estimate(self.mean, self.mean - below * error, self.mean + above * error)
+
+
+def paired_share_difference(gained: int, lost: int, trials: int, confidence: float) -> Estimate:
+    """The change in R between two designs that were simulated with common random numbers.
+
+    Only the new design survived in `gained` trials, and only the old one in `lost` trials.
+    """
+    squared_correlation = gained * lost / ((trials - gained) * (trials - lost) or 1)
+    change = correlated_difference(
+        share(gained, trials, confidence),
+        share(lost, trials, confidence),
+        -math.sqrt(squared_correlation),
+    )
+    return clipped(change, -1, 1)
+
+
+def paired_mean_difference(
+    changes: Moments, differing: int, span: float, confidence: float
+) -> Estimate:
+    """The mean of the `changes` in life between two designs, of which `differing` are not zero.
+
+    With common random numbers the designs differ in few trials or in none, so the sample variance
+    is not enough. The interval also allows for differences too rare to have been sampled, each as
+    large as `span`, the range of the lives. That allowance shrinks as differences are observed.
+    """
+    observed = changes.interval(confidence)
+    unobserved = (
+        share(0, changes.count, confidence).high * span / (1 + differing / _ENOUGH_DIFFERENCES)
+    )
+    return Estimate(
+        observed.value,
+        observed.value - math.hypot(observed.value - observed.low, unobserved),
+        observed.value + math.hypot(observed.high - observed.value, unobserved),
+    )
+
+
+def quantile_correlation(discordant: int, trials: int, level: float, confidence: float) -> float:
+    """A lower bound on the correlation of two designs' sample quantiles at probability `level`.
+
+    In `discordant` of the trials, one design had failed by its quantile and the other had not.
+    """
+    most = share(discordant, trials, confidence).high
+    return max(1 - most / (2 * level * (1 - level)), -level / (1 - level))

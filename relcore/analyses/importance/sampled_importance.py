@@ -11,7 +11,8 @@ from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.model.networks.network import Network
 from relcore.notes import Note
-from relcore.numerics import intervals
+from relcore.numerics import confidence_intervals
+from relcore.numerics.interval_arithmetic import complement, reciprocal
 from relcore.results.estimate import Estimate
 from relcore.results.importance import MEASURES, PartImportance
 from relcore.structure.critical import count_critical
@@ -41,7 +42,7 @@ def sampled_importance(
     def share(hits: int, among: int) -> Estimate:
         if among == 0:
             return Estimate(math.nan, 0.0, 1.0)
-        return intervals.share(hits, among, request.confidence)
+        return confidence_intervals.share(hits, among, request.confidence)
 
     for (*in_failed, failures), (*in_working, _) in np.asarray(counts).tolist():
         parts = {}
@@ -51,8 +52,8 @@ def sampled_importance(
                 share(down + up, request.trials),
                 criticality,
                 # With the part failed, the working trials in which it is critical fail as well.
-                _one_over_complement(share(up, up + failures)),
-                _one_over_complement(criticality),
+                reciprocal(complement(share(up, up + failures))),
+                reciprocal(complement(criticality)),
             )
             birnbaum, critical, raw, rrw = (estimate.value for estimate in found)
             ranges = dict(zip(MEASURES, found, strict=True))
@@ -75,8 +76,3 @@ def _count(sampler: Sampler, times: Floats, trials: range) -> Ints:
             count_critical(sampler.routes, lives, min(left, lives.shape[1]), time, out)
         left -= lives.shape[1]
     return counts
-
-
-def _one_over_complement(share: Estimate) -> Estimate:
-    ends = (share.value, share.low, share.high)
-    return Estimate(*(math.inf if end == 1 else 1 / (1 - end) for end in ends))

@@ -16,6 +16,7 @@ from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.networks.subsystem import Subsystem
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import clipped, total
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance, PartDowntime, PartImportance
 
@@ -83,9 +84,9 @@ def _of_block(name: str, parts: dict[str, PartImportance], stem: str) -> PartImp
     series, parallel = parts[stem + "series"], parts[stem + "parallel"]
     measures = {
         "birnbaum": _total([series, parallel], "birnbaum"),
-        "criticality": parallel._times("criticality", 1),
-        "raw": series._times("raw", 1),
-        "rrw": parallel._times("rrw", 1),
+        "criticality": parallel._estimate("criticality"),
+        "raw": series._estimate("raw"),
+        "rrw": parallel._estimate("rrw"),
     }
     if isinstance(series, PartDowntime):
         measures["downtime_share"] = measures["criticality"]
@@ -98,7 +99,4 @@ def _of_block(name: str, parts: dict[str, PartImportance], stem: str) -> PartImp
 
 def _total(parts: Sequence[PartImportance], measure: str) -> Estimate:
     """The probability of one of several events that exclude each other."""
-    each = [part._times(measure, 1) for part in parts]
-    return Estimate(
-        *(min(sum(getattr(e, key) for e in each), 1.0) for key in ("value", "low", "high"))
-    )
+    return clipped(total([part._estimate(measure) for part in parts]), most=1)

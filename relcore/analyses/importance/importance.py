@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.importance import signed_importance
+from relcore.analyses.importance.block_importance import by_subsystem
+from relcore.analyses.importance.downtime_shares import downtime_shares
+from relcore.analyses.importance.fussell_vesely import NOT_WEIGHED, fussell_vesely
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
-from relcore.analyses.repair.downtime_shares import downtime_shares
-from relcore.analyses.weak_points import signed_importance
-from relcore.analyses.weak_points.block_importance import by_subsystem
-from relcore.analyses.weak_points.fussell_vesely import NOT_WEIGHED, fussell_vesely
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, exact_system
@@ -207,7 +207,7 @@ def _importances(network: Network, engine: str, request: Request) -> tuple[Impor
     if exact:
         found = _exact_importance(network, request)
     else:
-        from relcore.analyses.weak_points.sampled_importance import sampled_importance
+        from relcore.analyses.importance.sampled_importance import sampled_importance
 
         found = sampled_importance(network, request)
         if engine == "auto":
@@ -228,7 +228,7 @@ def _importances(network: Network, engine: str, request: Request) -> tuple[Impor
 
 
 def _if_rare(network: Network, crude: Importance, request: Request) -> Importance:
-    from relcore.analyses.weak_points.rare_importance import rare_importance
+    from relcore.analyses.importance.rare_importance import rare_importance
 
     if (found := rare_importance(network, crude.time, request)) is None:
         return crude

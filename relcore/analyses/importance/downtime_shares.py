@@ -6,14 +6,15 @@ from functools import partial
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.importance.fussell_vesely import NOT_WEIGHED, failed_with
 from relcore.analyses.model_notes import notes_with_repair
-from relcore.analyses.weak_points.fussell_vesely import NOT_WEIGHED, failed_with
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Group, PartShares
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import clipped, quotient
 from relcore.results.estimate import Estimate
 from relcore.results.importance import AvailabilityImportance, PartDowntime
 from relcore.structure.bdd.build import TooLarge
@@ -82,26 +83,11 @@ def _measures(name: str, shares: PartShares, down: Estimate) -> PartDowntime:
     measures = {
         "birnbaum": shares.birnbaum,
         "criticality": shares.downtime_share,
-        "raw": _at_least_one(quotient(shares.if_failed, down)),
-        "rrw": _at_least_one(quotient(down, shares.if_perfect)),
+        "raw": clipped(quotient(shares.if_failed, down), least=1),
+        "rrw": clipped(quotient(down, shares.if_perfect), least=1),
         "downtime_share": shares.downtime_share,
         "outage_share": shares.outage_share,
     }
     intervals = {key: found for key, found in measures.items() if found.low < found.high}
     values = {key: found.value for key, found in measures.items()}
     return PartDowntime(name, **values, intervals=intervals)
-
-
-def quotient(above: Estimate, below: Estimate) -> Estimate:
-    """The ratio of two positive figures, between the ratios of their opposite bounds."""
-    with np.errstate(all="ignore"):
-        ratios = np.divide(
-            [above.value, above.low, above.high], [below.value, below.high, below.low]
-        )
-    return Estimate(*ratios.tolist())
-
-
-def _at_least_one(ratio: Estimate) -> Estimate:
-    return replace(
-        ratio, **{key: 1.0 for key in ("value", "low", "high") if getattr(ratio, key) < 1}
-    )
