@@ -129,6 +129,7 @@ from relcore.results.importance import (
     PartDowntime,
     PartImportance,
 )
+from relcore.results.measures import MEASURES, Figure, Measure
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
 from relcore.results.service_levels import Safety, ServiceLevel
@@ -145,6 +146,7 @@ __all__ = [
     "ENGINES",
     "FORMATS",
     "INTERVALS",
+    "MEASURES",
     "PART_FIELDS",
     "AllocatedDesign",
     "Allocation",
@@ -187,6 +189,7 @@ __all__ = [
     "FailureOrders",
     "FaultTree",
     "Field",
+    "Figure",
     "FileFormat",
     "FileWarning",
     "Fit",
@@ -212,6 +215,7 @@ __all__ = [
     "ListedCut",
     "Load",
     "Lognormal",
+    "Measure",
     "Model",
     "ModelError",
     "Network",

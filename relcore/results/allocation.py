@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
+from relcore.results.measures import RELIABILITY, Measure
 from relcore.results.record import Record
 
 if TYPE_CHECKING:
@@ -38,6 +39,13 @@ class AllocatedDesign(Record):
     _build: Callable[[Network, Mapping[str, int], Mapping[str, str]], Network] = field(
         repr=False, compare=False
     )
+    _measure: Measure = field(default=RELIABILITY, repr=False)
+
+    @property
+    def _figures(self) -> dict[str, Estimate]:
+        """The two probabilities, under the names that the measure gives them."""
+        main, loss = self._measure.main, self._measure.loss
+        return {main.key: self.reliability, loss.key: self.unreliability}
 
     def model(self, base: Network | None = None) -> Network:
         """The design as a model, to analyse, save or compare.

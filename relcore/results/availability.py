@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
+from relcore.results.measures import AVAILABILITY, Measure
 from relcore.results.record import Analysis, Record, data_frame
 from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band, DataPriority
@@ -108,6 +109,7 @@ class Availability(Analysis):
     unavailability_uncertainty: Band | None = None
     data_priorities: tuple[DataPriority, ...] = ()
     safety: Safety | None = field(default=None, metadata={"optional": True})
+    _measure: ClassVar[Measure] = AVAILABILITY
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values.

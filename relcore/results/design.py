@@ -1,11 +1,12 @@
 """What `duplication_gains`, `sweep` and `compare` return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic
 
 from typing_extensions import TypeVar
 
 from relcore.results.estimate import Estimate
+from relcore.results.measures import RELIABILITY, Measure
 from relcore.results.record import Analysis, Record, data_frame
 from relcore.results.result import Result
 
@@ -54,6 +55,7 @@ class Gains(Analysis, Generic[Gain]):
 
     time: float
     components: tuple[Gain, ...]
+    _measure: Measure = field(default=RELIABILITY, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """The gains as a table.
@@ -118,6 +120,7 @@ class Sweep(Analysis, Generic[Swept]):
     relative: bool
     time: float | None
     points: tuple[Swept, ...]
+    _measure: Measure = field(default=RELIABILITY, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """The sweep as a table.
@@ -187,6 +190,7 @@ class Comparison(Analysis, Generic[Design]):
     time: float
     time_unit: str
     designs: tuple[Design, ...]
+    _measure: Measure = field(default=RELIABILITY, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """The comparison as a table.

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from relcore.results.estimate import Estimate
+from relcore.results.measures import AVAILABILITY, RELIABILITY, Measure
 from relcore.results.record import Analysis, Record, data_frame
 
 if TYPE_CHECKING:
@@ -86,6 +87,7 @@ class Importance(Analysis):
     time: float
     unreliability: Estimate
     components: tuple[PartImportance, ...]
+    _measure: ClassVar[Measure] = RELIABILITY
 
     def to_frame(self) -> "pd.DataFrame":
         """The importance measures as a table.
@@ -135,3 +137,4 @@ class AvailabilityImportance(Importance):
 
     unavailability: Estimate
     components: tuple[PartDowntime, ...]
+    _measure: ClassVar[Measure] = AVAILABILITY

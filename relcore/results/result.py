@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from relcore.arrays import Floats
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.results.estimate import Estimate
+from relcore.results.measures import RELIABILITY, Measure
 from relcore.results.point import Point
 from relcore.results.record import Analysis, data_frame
 from relcore.results.uncertainty import Band, DataPriority
@@ -81,6 +82,7 @@ class Result(Analysis):
     mttf_uncertainty: Band | None = None
     data_priorities: tuple[DataPriority, ...] = ()
     _curve: Curve | None = field(default=None, repr=False, compare=False)
+    _measure: ClassVar[Measure] = RELIABILITY
 
     @property
     def has_curve(self) -> bool:

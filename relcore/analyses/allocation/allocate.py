@@ -26,6 +26,7 @@ from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.digits import format_number, format_probability
 from relcore.results.estimate import Estimate
+from relcore.results.measures import MEASURES, Measure
 from relcore.structure.expansion import expand
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
@@ -103,7 +104,7 @@ def allocate(
     else:
         states = partial(_with_repair, time, work) if with_repair else partial(_at, time or 0.0)
         found = independent.solve(choices, states, goal, effort, work)
-    front = tuple(_designs(choices, found))
+    front = tuple(_designs(choices, found, MEASURES[measure]))
     if (row := goal.best(found.front)) is None:
         raise _out_of_reach(front[-1], measure, max_copies)
     best, gap = front[row], _gap(choices, found, goal, row)
@@ -200,7 +201,7 @@ def _tie(choices: Choices, time: float | None) -> str:
     return ""
 
 
-def _designs(choices: Choices, found: Found) -> Iterator[AllocatedDesign]:
+def _designs(choices: Choices, found: Found, measure: Measure) -> Iterator[AllocatedDesign]:
     front, options = found.front, list(choices.options.values())
     for row, numbers in enumerate(found.options.T.tolist()):
         copies, makes = choices.described(map(list.__getitem__, options, numbers))
@@ -212,6 +213,7 @@ def _designs(choices: Choices, found: Found) -> Iterator[AllocatedDesign]:
             unreliability=Estimate.exactly(front.q[row]),
             _network=choices.network,
             _build=model_of,
+            _measure=measure,
         )
 
 

@@ -21,6 +21,7 @@ from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import difference
 from relcore.results.design import ComparedDesign, Comparison
 from relcore.results.estimate import Estimate
+from relcore.results.measures import AVAILABILITY
 from relcore.results.record import Analysis
 from relcore.structure.expansion import Expansion, expand
 from relcore.wording import quote
@@ -112,7 +113,11 @@ def compare(
         notes += what_if.asked_for(_design_notes(dict(zip(designs, results, strict=True))))
         heading: dict[str, Any] = what_if.summary(request, results) | {"notes": tuple(notes)}
         return Comparison(
-            **heading, time=np.inf, time_unit=unit, designs=what_if.compared(designs, results)
+            **heading,
+            time=np.inf,
+            time_unit=unit,
+            designs=what_if.compared(designs, results),
+            _measure=AVAILABILITY,
         )
     time = _common_mission(timed) if time is None else checks.number(time, "time", least=0)
     request = requests.checked_request(time, trials, seed, confidence, work)

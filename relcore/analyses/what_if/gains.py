@@ -33,6 +33,7 @@ from relcore.numerics.interval_arithmetic import scaled
 from relcore.numerics.quadrature import integrate
 from relcore.results.design import Gains, PartGain
 from relcore.results.estimate import Estimate
+from relcore.results.measures import AVAILABILITY
 from relcore.structure.expansion import expand
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
@@ -180,7 +181,7 @@ def _availability_gains(
     )
     gains, heading = at_once or what_if.gains(network, parts, add, engine, request)
     gains.sort(key=lambda gain: (-float(f"{gain.availability_gain.value:.7e}"), gain.id))
-    return Gains(**heading, time=np.inf, components=tuple(gains))
+    return Gains(**heading, time=np.inf, components=tuple(gains), _measure=AVAILABILITY)
 
 
 def _falls(lives: LifeTable, improved: LifeTable | None, times: Floats) -> tuple[Floats, Floats]:

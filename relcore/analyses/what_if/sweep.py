@@ -26,6 +26,7 @@ from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
 from relcore.results.availability_design import AvailabilitySweepPoint
 from relcore.results.design import Sweep, SweepPoint
+from relcore.results.measures import AVAILABILITY
 from relcore.results.result import Result
 from relcore.wording import quote
 from relcore.work import CancelEvent, Progress, Work
@@ -136,6 +137,7 @@ def _availability_sweep(
         parts=tuple(change.present),
         relative=change.relative,
         time=math.inf,
+        _measure=AVAILABILITY,
         points=tuple(
             AvailabilitySweepPoint(value, result.engine, result.steady)
             for value, result in zip(values, results, strict=True)
