@@ -13,7 +13,7 @@ import numpy as np
 import relcore
 from relcore import Link, Network, Node, Spare, Subsystem, Weibull
 from relcore.structure import expansion, off_path
-from relcore.structure.derived_lives import derived_life, waiting
+from relcore.structure.derived_lives import derived_life, spares
 from relcore.structure.structure_function import forget_structures
 
 TIMES = np.linspace(10, 2000, 200)
@@ -25,7 +25,7 @@ def seconds(work, repeats=7):
     for _ in range(repeats):
         forget_structures()
         for remembered in (
-            waiting._table,
+            spares._table,
             derived_life._quantiles,
             expansion._life_of,
             off_path.parts_on_no_path,

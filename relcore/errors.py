@@ -50,6 +50,13 @@ class LimitError(RelcoreError):
     _usual_code = "too-large"
 
 
+class Declined(LimitError):
+    """A method does not apply, or would take too long, so the caller should try another.
+
+    It is private: the message is a clause, which the caller puts into a sentence of its own.
+    """
+
+
 class ClusterError(RelcoreError):
     """The Dask scheduler cannot be used."""
 

@@ -142,7 +142,7 @@ def _hand_back_matters(part: ExpandedPart) -> bool:
     """It does not if all the units run anyway, or if they are all alike and do not age."""
     if all(spare.dormancy == spare.switch == 1 for spare in part.spares):
         return False
-    from relcore.engines.repair.markov.groups import rate_of
+    from relcore.structure.markov.unit_groups import rate_of
 
     units = [(part.life, part.repair), *((s.life or part.life, s.repair) for s in part.spares)]
     # The last spare has no later one to take over from.

@@ -14,10 +14,9 @@ from relcore.analyses.what_if.duplication import on_common_causes
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.repair.independent import over_time
-from relcore.engines.repair.independent.system import System
-from relcore.engines.repair.markov.chain import Declined
+from relcore.engines.repair.independent.system import IndependentSystem
 from relcore.engines.repair.proof_test_times import just_after
-from relcore.errors import LimitError, ModelError
+from relcore.errors import Declined, LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Constant
@@ -167,7 +166,7 @@ def _at(time: float, network: Network) -> Floats:
 
 def _with_repair(time: float | None, work: Work, network: Network) -> Floats:
     try:
-        system, time = System(network, work.quiet()), just_after(network, time)
+        system, time = IndependentSystem(network, work.quiet()), just_after(network, time)
         if time is not None:
             over_time.prepare(system, np.array([time]))
         return system.states(np.array([time or 0.0]), long_run=time is None)[:2, system.kind_of, 0]

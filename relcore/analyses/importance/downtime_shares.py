@@ -66,8 +66,8 @@ def _with_cuts(
     network: Network, request: Request, down: float
 ) -> tuple[dict[str, float], list[Note]]:
     """Fussell-Vesely importance, or else a note on why there is none."""
-    from relcore.engines.repair.markov.chain import Declined
     from relcore.engines.repair.unit_figures import UnitFigures
+    from relcore.errors import Declined
 
     graph, time = expand(network).graph, next(iter(request.times.tolist()), None)
     weigh = partial(failed_with, graph, request.work)

@@ -7,8 +7,7 @@ from dataclasses import replace
 from relcore.analyses.repair.availability import availability
 from relcore.engines import arguments
 from relcore.engines.repair.independent.method import unit_probabilities
-from relcore.engines.repair.markov.chain import Declined
-from relcore.errors import LimitError, ModelError
+from relcore.errors import Declined, LimitError, ModelError
 from relcore.model import checks
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.bdd.build import TooLarge

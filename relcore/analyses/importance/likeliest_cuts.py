@@ -17,7 +17,7 @@ from relcore.results.record import Record
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.cuts.ranked import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
-from relcore.structure.derived_lives.sampling import SAMPLES
+from relcore.structure.derived_lives.spares import SAMPLES
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by, is_by_subsystem
 from relcore.structure.graph import Graph
@@ -150,7 +150,7 @@ def likeliest_cuts(
 
 def _down(network: Network, time: float, work: Work) -> Floats:
     from relcore.engines.repair.independent.method import unit_probabilities
-    from relcore.engines.repair.markov.chain import Declined
+    from relcore.errors import Declined
 
     try:
         return unit_probabilities(network, None if math.isinf(time) else time, work)[1]

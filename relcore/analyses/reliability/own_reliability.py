@@ -7,7 +7,7 @@ from relcore.engines import arguments
 from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
-from relcore.structure.derived_lives.sampling import SAMPLES
+from relcore.structure.derived_lives.spares import SAMPLES
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent
 

@@ -9,9 +9,8 @@ from relcore.analyses.uncertainty import summary
 from relcore.analyses.uncertainty.draws import Draws
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair.independent.system import System, check_independent
-from relcore.engines.repair.markov.chain import Declined
-from relcore.errors import LimitError
+from relcore.engines.repair.independent.system import IndependentSystem, check_independent
+from relcore.errors import Declined, LimitError
 from relcore.model.lifetimes import Life
 from relcore.results.availability import Availability
 from relcore.structure.expansion import expand
@@ -46,8 +45,8 @@ def with_uncertainty(result: Availability, draws: Draws, request: Request) -> Av
 def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
     """A single part that is repaired at once is down for MTTR / (MTTF + MTTR) of the time."""
     check_independent(draws.network)
-    expansion, system = expand(draws.network), System(draws.network, request.work)
-    if expansion.causes or any(course.period for course in system.courses):
+    expansion, system = expand(draws.network), IndependentSystem(draws.network, request.work)
+    if expansion.causes or any(process.period for process in system.processes):
         raise Declined("the parts' means do not settle it")
     states = system.states(np.zeros(1), long_run=True)[:2, system.kind_of].repeat(draws.count, 2)
     uncertain = {name for users in draws.users.values() for name, _ in users}

@@ -9,9 +9,8 @@ from relcore.engines import bounds
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, OverTime
 from relcore.engines.repair.independent import over_time
-from relcore.engines.repair.independent.system import System, check_independent
-from relcore.engines.repair.markov.chain import Declined
-from relcore.errors import LimitError
+from relcore.engines.repair.independent.system import IndependentSystem, check_independent
+from relcore.errors import Declined, LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import between
@@ -33,8 +32,8 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
     declined = dict.fromkeys(wanted, _NO_BOUNDS)
     try:
         check_independent(network)
-        system, columns = System(network, request.work), []
-        if any(course.period for course in system.courses):
+        system, columns = IndependentSystem(network, request.work), []
+        if any(process.period for process in system.processes):
             declined["steady"] = _PERIODIC
         elif "steady" in wanted:
             columns.append(system.states(np.zeros(1), long_run=True))

@@ -8,9 +8,8 @@ from relcore.engines.contract import Request
 from relcore.engines.repair.choice import Chosen, engine_names
 from relcore.engines.repair.contract import Findings, Group
 from relcore.engines.repair.independent.over_time import over_time, prepare
-from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.repair.unit_figures import UnitFigures
-from relcore.errors import LimitError
+from relcore.errors import Declined, LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note

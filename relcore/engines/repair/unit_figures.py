@@ -10,13 +10,13 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.repair.independent import long_run, over_time
-from relcore.engines.repair.independent.system import OUTAGES, System, check_independent
+from relcore.engines.repair.independent.system import OUTAGES, IndependentSystem, check_independent
 from relcore.engines.repair.proof_test_times import just_after
 from relcore.model.networks.network import Network
 from relcore.work import Work
 
 
-class UnitFigures(System):
+class UnitFigures(IndependentSystem):
     """A system whose figures are A, U, no outages, and then the `rows` that `more`(p, q) gives.
 
     It raises `Declined` if the units are not independent.

@@ -8,10 +8,10 @@ import relcore
 from relcore import Link, Lognormal, Network, ProofTest, Weibull
 from relcore.analyses.allocation import fronts
 from relcore.engines.repair.independent import long_run, proof_tests
-from relcore.engines.repair.independent.closed_forms import Memoryless
+from relcore.engines.repair.independent.component_process import ExponentialRenewal
 from relcore.engines.repair.independent.piecewise import Piecewise
-from relcore.engines.repair.independent.renewal import Renewed
-from relcore.engines.repair.markov import tables
+from relcore.engines.repair.independent.renewal import AlternatingRenewal
+from relcore.structure.markov import state_space
 from tests.engines.repair.test_independent import close, found, parallel, part
 from tests.support.exponential_systems import mean
 
@@ -64,11 +64,11 @@ def plant(life=mean, repair=None, interval=None, **rules):
 
 
 PLANTS = {
-    "tested": (plant(interval=lambda _: 730), proof_tests.TestedMemoryless),
+    "tested": (plant(interval=lambda _: 730), proof_tests.TestedExponential),
     "tested and repaired": (plant(repair=mean(8), interval=lambda _: 4380), proof_tests.Tested),
-    "many intervals": (plant(interval=lambda n: 700 * 1.0123**n), proof_tests.TestedMemoryless),
-    "wearing": (plant(lambda scale: Weibull(2, scale), Lognormal(2, 0.5)), Renewed),
-    "exponential": (plant(repair=mean(8)), Memoryless),
+    "many intervals": (plant(interval=lambda n: 700 * 1.0123**n), proof_tests.TestedExponential),
+    "wearing": (plant(lambda scale: Weibull(2, scale), Lognormal(2, 0.5)), AlternatingRenewal),
+    "exponential": (plant(repair=mean(8)), ExponentialRenewal),
 }
 
 
@@ -99,7 +99,7 @@ def test_periods_are_compared_one_at_a_time(watch):
 
 
 def test_the_states_of_a_chain_are_listed_part_by_part(watch):
-    watch.count(tables, "local_states")
+    watch.count(state_space, "local_states")
     model = plant(lambda life: mean(1000 * life), mean(8), crews=2)
     relcore.availability(model, "exact", first_outage=False, cancel=watch)
     assert watch.most == 1 < watch.total

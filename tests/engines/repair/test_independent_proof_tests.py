@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from relcore import CommonCause, Constant, Exponential, Gamma, Lognormal, ProofTest, Weibull
-from relcore.engines.repair.independent.parts import course_of
+from relcore.engines.repair.independent.system import process_of
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
 from tests.engines.repair.test_independent import close, curves, found, parallel, part
@@ -56,11 +56,11 @@ def test_a_part_that_ages(scale, repair, test):
 
 def test_several_schedules_find_one_failure():
     tests, times = (ProofTest(100), ProofTest(150, 20)), np.array([20.0, 333, 30_000, 30_080])
-    course = course_of(ExpandedPart(Gamma(2, 400), Exponential(mean=60), tests), Work())
-    course.prepare(times)
+    process = process_of(ExpandedPart(Gamma(2, 400), Exponential(mean=60), tests), Work())
+    process.prepare(times)
     expected = by_phases(400, 60, tests, times)[:2]
-    assert course.at(times)[:2] == close(expected)
-    assert course.long_run(times[2:])[:2] == close(expected[:, 2:])
+    assert process.at(times)[:2] == close(expected)
+    assert process.long_run(times[2:])[:2] == close(expected[:, 2:])
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 
 import relcore
 from relcore import CommonCause, Constant, Gamma, Link, ProofTest, Spare
-from relcore.engines.repair.markov import cutting
+from relcore.structure.markov import truncation
 from tests.engines.repair.test_independent import close, curves, found, parallel, part
 from tests.support.exponential_systems import mean
 
@@ -135,7 +135,7 @@ def test_a_cut_chain_of_a_billion_units_with_two_crews():
     [({}, {"crews": 2}), ({}, {"idle_when_down": True}), ({"spares": [Spare()]}, {})],
 )
 def test_a_chain_that_is_too_deep_is_declined_before_it_is_built(count, keys, rules, monkeypatch):
-    monkeypatch.setattr(cutting, "explore", lambda *_: pytest.fail("A chain was built."))
+    monkeypatch.setattr(truncation, "explore", lambda *_: pytest.fail("A chain was built."))
     model = parallel(part(mean(10), mean(10), count=count, needed=count // 4, **keys), **rules)
     relcore.availability(parallel(part(mean(1), mean(1), count=2)), "exact", times=[1])
     tracemalloc.start()

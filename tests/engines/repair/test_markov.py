@@ -15,11 +15,13 @@ import relcore
 from relcore import Fixed, Link, Network, Node, Spare
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Group
-from relcore.engines.repair.markov import long_run, mixture, pool, transient
+from relcore.engines.repair.markov import lumping
+from relcore.engines.repair.markov.lumping import interchangeable
 from relcore.engines.repair.markov.method import solve
-from relcore.engines.repair.markov.symmetry import interchangeable
+from relcore.numerics import markov_chain
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
+from relcore.structure.markov import pool
 from relcore.work import Work
 from tests.support.brute_force import works
 from tests.support.exponential_systems import mean, voted
@@ -83,8 +85,8 @@ def any_part(rng, *, spares):
 @pytest.fixture
 def iterating(monkeypatch):
     """Small chains take the way of large ones."""
-    monkeypatch.setattr(long_run, "_ELIMINATE_FIRST", 2)
-    monkeypatch.setattr(transient, "_SQUARE_FIRST", 2)
+    monkeypatch.setattr(markov_chain, "_ELIMINATE_FIRST", 2)
+    monkeypatch.setattr(markov_chain, "_SQUARE_FIRST", 2)
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -100,7 +102,7 @@ def test_random_systems_agree_with_the_whole_chain(seed, monkeypatch, request):
         if (more := part.count - 1 + len(part.spares)) > room:
             part, more = replace(part, count=1, needed=1, spares=()), 0
         parts[name], room = part, room - more
-    monkeypatch.setattr(mixture, "expand", lambda _: replace(expansion, details=parts))
+    monkeypatch.setattr(lumping, "expand", lambda _: replace(expansion, details=parts))
     reference = WholeChain(parts, partial(works, network), network.crews, network.idle_when_down)
     check(network, [0, 1e-3, 25], reference)
 

@@ -13,11 +13,10 @@ from scipy import stats
 import relcore
 from relcore import Constant, Exponential, Fixed, Link, Network, Node, Weibull
 from relcore.engines.repair.simulation import runs
-from relcore.engines.repair.simulation.evidence import Evidence
-from relcore.engines.repair.simulation.forecast import Forecast
+from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
 from relcore.engines.repair.simulation.method import solve
-from relcore.engines.repair.simulation.plant import Plant
-from relcore.engines.repair.simulation.studies import TimeScales, long_run
+from relcore.engines.repair.simulation.model import SimulationModel, TimeScales, long_run
+from relcore.engines.repair.simulation.run_results import RunResults
 from tests.support.simulation import assert_covers, parallel, request
 
 CASES = json.loads((Path(__file__).parents[2] / "data/intervals.json").read_text("utf-8"))
@@ -77,11 +76,11 @@ def test_it_counts_over_a_period_too():
 
 
 def test_a_plain_run_is_widened_by_what_it_did_not_see():
-    plant, asked = Plant.of_network(BESIDE, 2), request()
+    plant, asked = SimulationModel.of_network(BESIDE, 2), request()
     study = long_run(TimeScales.of(plant), importance=False)
     short = replace(study, times=np.array([1e5]))
     plain = runs.run_plain(plant, short, asked)
-    evidence = Evidence(short, Forecast(plant, short, asked.work), plain, None, 0.95)
+    evidence = RunResults(short, CutSetApproximation(plant, short, asked.work), plain, None, 0.95)
     estimate, _ = evidence.downtime()
     assert not evidence.is_enough
     assert estimate.value < 1.5 * OF_PAIR
@@ -89,8 +88,8 @@ def test_a_plain_run_is_widened_by_what_it_did_not_see():
 
 
 def test_a_run_that_saw_every_kind_of_outage_is_not_steered():
-    plant = Plant.of_network(parallel(2, Weibull(2, 100), repair=Constant(5)), 2)
-    evidence = Evidence.gather(plant, long_run(TimeScales.of(plant), importance=False), request())
+    plant = SimulationModel.of_network(parallel(2, Weibull(2, 100), repair=Constant(5)), 2)
+    evidence = RunResults.gather(plant, long_run(TimeScales.of(plant), importance=False), request())
     assert evidence.steered is None
 
 

@@ -11,9 +11,9 @@ from scipy import integrate, stats
 
 import relcore
 from relcore import Constant, Exponential, Fixed, Link, Lognormal, Network, Node, ProofTest, Weibull
-from relcore.engines.repair.simulation import runs, tables
+from relcore.engines.repair.simulation import hazard_tables, runs
 from relcore.engines.repair.simulation.method import Simulation, solve
-from relcore.engines.repair.simulation.plant import Plant, Study
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.model.parts.maintenance import Spare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
@@ -25,18 +25,18 @@ SKEWED_MEAN = math.exp(2 + 0.8**2 / 2)
 
 def one_part(part, groups, *times, crews=None):
     graph = expand(parallel(1, LIFE)).graph
-    plant = Plant.of(graph, [part], crews, False, 2)
+    plant = SimulationModel.of(graph, [part], crews, False, 2)
     return Simulation(plant, request(*times)).findings(groups)
 
 
 @pytest.mark.parametrize("life", [Weibull(0.5, 9), Weibull(4, 9), SKEWED, relcore.Gamma(3, 2)])
 def test_a_table_follows_its_life_far_into_both_tails(life):
-    table = tables.tabulate([life])
+    table = hazard_tables.tabulate([life])
     for hazard in np.geomspace(1e-18, 100, 97):
-        time = tables.time_at(table, 0, hazard)
+        time = hazard_tables.time_at(table, 0, hazard)
         p, q = life.probabilities(time)
         assert (-np.log1p(-q) if q < 0.5 else -np.log(p)) == pytest.approx(hazard, rel=5e-5, abs=0)
-        assert tables.hazard_at(table, 0, time) == pytest.approx(hazard, rel=1e-12, abs=0)
+        assert hazard_tables.hazard_at(table, 0, time) == pytest.approx(hazard, rel=1e-12, abs=0)
 
 
 def test_one_part_over_time_in_the_order_asked():
@@ -197,7 +197,9 @@ def test_one_result_wherever_it_runs():
 def test_the_shortcut_follows_the_same_histories():
     model, asked = parallel(3, Weibull(2, 30), repair=SKEWED), request(40, 500)
     (shortcut, general) = (
-        runs.run_plain(Plant.of_network(each, 2), Study(times=asked.times), asked).figures.powers
+        runs.run_plain(
+            SimulationModel.of_network(each, 2), RunSettings(times=asked.times), asked
+        ).figures.powers
         for each in (model, replace(model, links=[*model.links, Link("s", "t", Fixed(0), id="x")]))
     )
     assert shortcut.min() > 0

@@ -14,13 +14,22 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.independent.closed_forms import Clockwork
-from relcore.engines.repair.independent.counts import combined, sharp_changes
-from relcore.engines.repair.independent.course import MOST_EVENTS, repeated
-from relcore.engines.repair.independent.periods import common_period, ratio
+from relcore.engines.repair.independent.component_process import (
+    MOST_EVENTS,
+    DeterministicRenewal,
+    common_period,
+    ratio,
+    repeated,
+)
 from relcore.engines.repair.independent.piecewise import distinct, fit, relative
-from relcore.engines.repair.independent.system import OUTAGES, System, naming
-from relcore.engines.repair.markov.chain import Declined
+from relcore.engines.repair.independent.system import (
+    OUTAGES,
+    IndependentSystem,
+    combined,
+    naming,
+    sharp_changes,
+)
+from relcore.errors import Declined
 from relcore.numerics.quadrature import integrate
 from relcore.work import Work
 
@@ -30,7 +39,7 @@ _MOST_NESTED = 3
 _NO_PERIOD = "the parts' tests or cycles take too long to come round together"
 
 
-class _Rhythm(NamedTuple):
+class _PeriodicState(NamedTuple):
     """The state of one kind of part, which repeats."""
 
     kind: int
@@ -39,11 +48,11 @@ class _Rhythm(NamedTuple):
     state: Callable[[Floats], Floats]
 
 
-def averages(system: System, *, shares: bool) -> Floats:
+def averages(system: IndependentSystem, *, shares: bool) -> Floats:
     """The mean of each row of the system's figures."""
     states = system.states(np.zeros(1), long_run=True)
-    rhythms = [_rhythm(system, k) for k, kind in enumerate(system.kinds) if kind.course.period]
-    if any(isinstance(course, Clockwork) for course in system.courses):
+    rhythms = [_rhythm(system, k) for k, kind in enumerate(system.kinds) if kind.process.period]
+    if any(isinstance(process, DeterministicRenewal) for process in system.processes):
         mean = _mean(system, [rhythms], states, shares)[:, 0]
         return mean + _sudden(system, common_period(r.period for r in rhythms), shares)
     copies = np.bincount(system.kind_of)
@@ -65,17 +74,21 @@ def averages(system: System, *, shares: bool) -> Floats:
     return _mean(system, groups, states, shares)[:, 0]
 
 
-def _rhythm(system: System, number: int) -> _Rhythm:
-    course, part, _ = kind = system.kinds[number]
+def _rhythm(system: IndependentSystem, number: int) -> _PeriodicState:
+    process, part, _ = kind = system.kinds[number]
     system.work.check()
     with naming(kind):
-        landmarks = course.long_run_landmarks()
-        edges = np.append(landmarks, [0, course.period])
-        landmarks = np.append(landmarks, sharp_changes(course.long_run, part, edges, course.period))
-    return _Rhythm(number, course.period, landmarks, lambda t: combined(course.long_run(t), part))
+        landmarks = process.long_run_landmarks()
+        edges = np.append(landmarks, [0, process.period])
+        landmarks = np.append(
+            landmarks, sharp_changes(process.long_run, part, edges, process.period)
+        )
+    return _PeriodicState(
+        number, process.period, landmarks, lambda t: combined(process.long_run(t), part)
+    )
 
 
-def _in_step(rhythms: list[_Rhythm], work: Work) -> list[list[_Rhythm]]:
+def _in_step(rhythms: list[_PeriodicState], work: Work) -> list[list[_PeriodicState]]:
     """Groups whose phases are independent of one another's."""
     groups: list[list[float]] = []
     for period in dict.fromkeys(rhythm.period for rhythm in rhythms):
@@ -84,7 +97,7 @@ def _in_step(rhythms: list[_Rhythm], work: Work) -> list[list[_Rhythm]]:
         joined = [each for group in compress(groups, related) for each in group]
         groups = [*compress(groups, map(not_, related)), [*joined, period]]
     _check_no_three_in_step(np.array([1 / group[0] for group in groups]), work)
-    found: list[list[_Rhythm]] = [[] for _ in groups]
+    found: list[list[_PeriodicState]] = [[] for _ in groups]
     group_of = {period: own for own, group in zip(found, groups, strict=True) for period in group}
     for rhythm in rhythms:
         group_of[rhythm.period].append(rhythm)
@@ -104,12 +117,12 @@ def _check_no_three_in_step(frequencies: Floats, work: Work) -> None:
             raise Declined(_NO_PERIOD)
 
 
-def _events(group: list[_Rhythm]) -> float:
+def _events(group: list[_PeriodicState]) -> float:
     period = common_period(rhythm.period for rhythm in group)
     return max(period / rhythm.period * rhythm.landmarks.size for rhythm in group)
 
 
-def _folded(rhythm: _Rhythm, others: set[float]) -> _Rhythm:
+def _folded(rhythm: _PeriodicState, others: set[float]) -> _PeriodicState:
     """The mean of `rhythm` over all its phases that the `others` cannot tell apart."""
     count = 0
     for other in others:
@@ -131,10 +144,12 @@ def _folded(rhythm: _Rhythm, others: set[float]) -> _Rhythm:
     def state(times: Floats) -> Floats:
         return np.array([table(times % period) for table in tables])
 
-    return _Rhythm(rhythm.kind, period, edges[:-1], state)
+    return _PeriodicState(rhythm.kind, period, edges[:-1], state)
 
 
-def _mean(system: System, groups: list[list[_Rhythm]], states: Floats, shares: bool) -> Floats:
+def _mean(
+    system: IndependentSystem, groups: list[list[_PeriodicState]], states: Floats, shares: bool
+) -> Floats:
     """The figures for each column of `states`, averaged over the phase of each group."""
     if not groups:
         return system.figures(states, shares=shares)
@@ -152,7 +167,9 @@ def _mean(system: System, groups: list[list[_Rhythm]], states: Floats, shares: b
     return _over_period(group, figures, size).reshape(-1, columns)
 
 
-def _over_period(group: list[_Rhythm], functions: Callable[[Floats], Floats], size: int) -> Floats:
+def _over_period(
+    group: list[_PeriodicState], functions: Callable[[Floats], Floats], size: int
+) -> Floats:
     if _events(group) > MOST_EVENTS:
         raise Declined(_NO_PERIOD)
     period = common_period(rhythm.period for rhythm in group)
@@ -162,7 +179,7 @@ def _over_period(group: list[_Rhythm], functions: Callable[[Floats], Floats], si
     return integrate(functions, marks[[0, -1]], _TOLERANCE, jumps=marks, size=size) / period
 
 
-def _sudden(system: System, period: float, shares: bool) -> Floats:
+def _sudden(system: IndependentSystem, period: float, shares: bool) -> Floats:
     """What the ends of constant lives add to the figures."""
     _, outages, failing = system.sudden_outages(period, long_run=True)
     added, parts = np.zeros(system.row_count(shares=shares)), system.kind_of.size

@@ -13,18 +13,18 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.exact import ExactSystem
 from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
 from relcore.engines.repair.independent import long_run, over_time
-from relcore.engines.repair.independent.course import INACCURATE
-from relcore.engines.repair.independent.parts import check_exact, is_restored
+from relcore.engines.repair.independent.piecewise import INACCURATE
 from relcore.engines.repair.independent.system import (
     DOWN,
     OUTAGES,
-    System,
+    IndependentSystem,
+    check_exact,
     check_independent,
+    is_restored,
     naming,
 )
-from relcore.engines.repair.markov.chain import Declined
 from relcore.engines.repair.proof_test_times import just_after
-from relcore.errors import LimitError
+from relcore.errors import Declined, LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
@@ -60,10 +60,10 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
 def unit_probabilities(network: Network, time: float | None, work: Work) -> tuple[Floats, Floats]:
     """That each unit is up, and down, at `time` or in the long run, where that says all."""
     check_independent(network)
-    system, time = System(network, work), just_after(network, time)
+    system, time = IndependentSystem(network, work), just_after(network, time)
     if time is not None:
         over_time.prepare(system, np.array([time]))
-    elif any(course.period for course in system.courses):
+    elif any(process.period for process in system.processes):
         raise Declined("proof tests or constant lives keep the parts in step")
     p, q, _ = system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
     return p, q
@@ -78,13 +78,13 @@ class _Study:
         self.notes: list[Note] = []
 
     @cached_property
-    def _system(self) -> System:
+    def _system(self) -> IndependentSystem:
         check_independent(self.network)
         structure_of(self.expansion.graph, self.request.work)
-        return System(self.network, self.request.work)
+        return IndependentSystem(self.network, self.request.work)
 
     @cached_property
-    def _prepared(self) -> System:
+    def _prepared(self) -> IndependentSystem:
         over_time.prepare(self._system, self.request.times)
         return self._system
 

@@ -7,14 +7,25 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.repair.contract import OverTime
-from relcore.engines.repair.independent.counts import combined, sharp_changes
-from relcore.engines.repair.independent.course import MOST_EVENTS, SAME_TIME, TOO_MANY_EVENTS
-from relcore.engines.repair.independent.periods import common_period
+from relcore.engines.repair.independent.component_process import (
+    MOST_EVENTS,
+    SAME_TIME,
+    TOO_MANY_EVENTS,
+    common_period,
+)
 from relcore.engines.repair.independent.piecewise import Sampled, fit
 from relcore.engines.repair.independent.proof_tests import Tested
-from relcore.engines.repair.independent.renewal import Renewed
-from relcore.engines.repair.independent.system import DOWN, OUTAGES, UP, System, naming
-from relcore.engines.repair.markov.chain import Declined
+from relcore.engines.repair.independent.renewal import AlternatingRenewal
+from relcore.engines.repair.independent.system import (
+    DOWN,
+    OUTAGES,
+    UP,
+    IndependentSystem,
+    combined,
+    naming,
+    sharp_changes,
+)
+from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.wording import quoted_list
@@ -25,16 +36,16 @@ _UNIT_ERROR, _SIX_DIGITS = 1e-8, 5e-6
 _STAGE = "Following each part over time"
 
 
-def prepare(system: System, times: Floats) -> None:
+def prepare(system: IndependentSystem, times: Floats) -> None:
     positive = np.unique(times[times > 0])
-    for done, (course, kind) in enumerate(system.courses.items()):
-        system.work.report(done / len(system.courses), _STAGE)
+    for done, (process, kind) in enumerate(system.processes.items()):
+        system.work.report(done / len(system.processes), _STAGE)
         with naming(kind):
-            course.prepare(positive if positive.size else np.array([1e-100]))
+            process.prepare(positive if positive.size else np.array([1e-100]))
     system.work.report(1.0, _STAGE)
 
 
-def over_time(system: System, times: Floats) -> tuple[OverTime, ...]:
+def over_time(system: IndependentSystem, times: Floats) -> tuple[OverTime, ...]:
     if not times.size:
         return ()
     now, later = system.at(times), times > 0
@@ -47,12 +58,13 @@ def over_time(system: System, times: Floats) -> tuple[OverTime, ...]:
     return tuple(map(OverTime, *columns))
 
 
-def on_lost_digits(system: System, times: Floats) -> Iterator[Note]:
+def on_lost_digits(system: IndependentSystem, times: Floats) -> Iterator[Note]:
     """Near the number of units that may be down, a large count magnifies the error of one unit."""
     large = {
         number: kind
         for number, kind in enumerate(system.kinds)
-        if isinstance(kind.course, Renewed | Tested) and kind.part.count * _UNIT_ERROR > _SIX_DIGITS
+        if isinstance(kind.process, AlternatingRenewal | Tested)
+        and kind.part.count * _UNIT_ERROR > _SIX_DIGITS
     }
     if not (large and times.size):
         return
@@ -61,7 +73,7 @@ def on_lost_digits(system: System, times: Floats) -> Iterator[Note]:
         states = system.states(some)
         before = system.figures(states)[:OUTAGES]
         for number, kind in large.items():
-            p, q, intensity = kind.course.at(some)
+            p, q, intensity = kind.process.at(some)
             error = _UNIT_ERROR * np.minimum(p, q)
             states[:, number] = combined(np.array([p - error, q + error, intensity]), kind.part)
         return np.abs(system.figures(states)[:OUTAGES] - before) / np.maximum(before, 1e-290)
@@ -75,10 +87,10 @@ def on_lost_digits(system: System, times: Floats) -> Iterator[Note]:
         yield Note(text, "fewer-digits", "warning", parts=names)
 
 
-def _totals(system: System, times: Floats) -> Floats:
+def _totals(system: IndependentSystem, times: Floats) -> Floats:
     """The downtime and the outages. Once all parts repeat themselves, periods are only counted."""
-    period = common_period(course.period for course in system.courses)
-    start = max((course.settled for course in system.courses), default=0) + period
+    period = common_period(process.period for process in system.processes)
+    start = max((process.settled for process in system.processes), default=0) + period
     if not period or times.max() <= start + period:
         return _integrals(system, times)
     rest = np.mod(times - start, period)
@@ -92,15 +104,15 @@ def _totals(system: System, times: Floats) -> Floats:
     return totals
 
 
-def _integrals(system: System, times: Floats) -> Floats:
+def _integrals(system: IndependentSystem, times: Floats) -> Floats:
     asked = np.unique(times)
     first, end = float(asked[0]), float(asked[-1])
     steps = np.arange(-6, math.log(end, 3) - math.log(first, 3))
     marks = [np.exp(math.log(first) + math.log(3) * steps)]
-    for course, kind in system.courses.items():
+    for process, kind in system.processes.items():
         system.work.check()
         with naming(kind):
-            marks.append(course.landmarks(end))
+            marks.append(process.landmarks(end))
     edges = np.unique(np.concatenate(marks))
     edges = np.concatenate([[0], edges[(edges > 0) & (edges < end)], [end]])
     # Just after an edge an integral may be far below its panel's, and needs a panel of its own.
@@ -111,7 +123,7 @@ def _integrals(system: System, times: Floats) -> Floats:
     for kind in (kind for kind in system.kinds if kind.part.count > 1):
         system.work.check()
         with naming(kind):
-            edges = np.union1d(edges, sharp_changes(kind.course.at, kind.part, edges))
+            edges = np.union1d(edges, sharp_changes(kind.process.at, kind.part, edges))
 
     def allowed(sampled: Sampled) -> Floats:
         """A panel's error counts against the integral up to the next time that is asked for."""

@@ -10,9 +10,10 @@ from numpy.polynomial import chebyshev
 
 from relcore.arrays import Floats
 from relcore.engines.repair.independent import kernels
-from relcore.engines.repair.independent.course import INACCURATE
 from relcore.engines.repair.independent.kernels import NODES, ORDER, Panels
-from relcore.engines.repair.markov.chain import Declined
+from relcore.errors import Declined
+
+INACCURATE = "its equations cannot be solved to six digits"
 
 _MOST_PANELS = 400_000
 _ANTIDERIVATIVE = chebyshev.chebint(np.eye(ORDER), lbnd=-1).T / 2

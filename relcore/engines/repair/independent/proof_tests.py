@@ -12,19 +12,24 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.independent.course import (
-    INACCURATE,
+from relcore.engines.repair.independent.component_process import (
     SAME_TIME,
+    SLIVER,
     TOO_MANY_EVENTS,
-    Course,
+    ComponentProcess,
+    common_period,
     repeated,
     since_last,
 )
-from relcore.engines.repair.independent.durations import SLIVER, Cycle, deepened
-from relcore.engines.repair.independent.periods import common_period
-from relcore.engines.repair.independent.piecewise import Piecewise, distinct, fit, relative
-from relcore.engines.repair.independent.renewal import MOSTLY_DOWN, SETTLED
-from relcore.engines.repair.markov.chain import Declined
+from relcore.engines.repair.independent.piecewise import (
+    INACCURATE,
+    Piecewise,
+    distinct,
+    fit,
+    relative,
+)
+from relcore.engines.repair.independent.renewal import MOSTLY_DOWN, SETTLED, Cycle, deepened
+from relcore.errors import Declined
 from relcore.model.lifetimes import Life
 from relcore.model.parts.maintenance import ProofTest
 from relcore.numerics.quadrature import integrate
@@ -36,7 +41,7 @@ _SMOOTH = 3000
 _TERMS_AT_ONCE = 1_000_000
 
 
-class Scheduled(Course):
+class Scheduled(ComponentProcess):
     """A part with one schedule of tests, or with several."""
 
     def __init__(self, tests: tuple[ProofTest, ...]) -> None:
@@ -67,7 +72,7 @@ class Scheduled(Course):
         return self.phases
 
 
-class TestedMemoryless(Scheduled):
+class TestedExponential(Scheduled):
     """An exponential life with no repair time, which each test leaves as good as new."""
 
     def __init__(self, rate: float, tests: tuple[ProofTest, ...]) -> None:

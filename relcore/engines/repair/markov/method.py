@@ -9,13 +9,13 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
-from relcore.engines.repair.markov.chain import Declined
-from relcore.engines.repair.markov.cutting import BUDGET, TEN_DIGITS, Answer, Measure, Solver
-from relcore.engines.repair.markov.mixture import Mixture
+from relcore.engines.repair.markov.lumping import Mixture
+from relcore.errors import Declined
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
+from relcore.structure.markov.truncation import BUDGET, TEN_DIGITS, Answer, Measure, Solver
 
 _STAGE = "Solving the Markov chain"
 _exactly = Estimate.exactly

@@ -23,8 +23,8 @@ from relcore.results.record import Record
 from relcore.work import CancelEvent, Progress, Work
 
 if TYPE_CHECKING:
-    from relcore.engines.repair.simulation.evidence import Evidence
-    from relcore.engines.repair.simulation.plant import Plant
+    from relcore.engines.repair.simulation.model import SimulationModel
+    from relcore.engines.repair.simulation.run_results import RunResults
 
 _QUANTILES = (0.05, 0.5, 0.9, 0.95, 0.99)
 _LEVELS_IN_BIN, _BINS = 20, 30
@@ -166,7 +166,7 @@ def downtime_distribution(
     >>> round(year.none.value, 1), round(year.exceeding(12).value, 1)
     (0.4, 0.3)
     """
-    from relcore.engines.repair.simulation.plant import Plant
+    from relcore.engines.repair.simulation.model import SimulationModel
     from relcore.engines.repair.simulation.runs import fewer_trials
     from relcore.numerics.interval_arithmetic import complement, scaled
 
@@ -179,7 +179,7 @@ def downtime_distribution(
         confidence=arguments.checked_confidence(confidence),
         work=Work(progress, cancel, executor, threads),
     )
-    plant = Plant.of_network(network, request.seed)
+    plant = SimulationModel.of_network(network, request.seed)
     wide = np.append(0, period * np.logspace(-_DECADES, 0, _DECADES * _LEVELS_IN_DECADE + 1))
     glance = replace(request, trials=min(request.trials, 2000))
     even = _even_levels(wide, _beyond(_crossings(plant, wide, glance))[0])
@@ -205,20 +205,20 @@ def downtime_distribution(
     )
 
 
-def _crossings(plant: "Plant", levels: Floats, request: Request) -> "Evidence":
-    from relcore.engines.repair.simulation.evidence import Evidence
-    from relcore.engines.repair.simulation.plant import Study
+def _crossings(plant: "SimulationModel", levels: Floats, request: Request) -> "RunResults":
+    from relcore.engines.repair.simulation.model import RunSettings
+    from relcore.engines.repair.simulation.run_results import RunResults
     from relcore.engines.repair.simulation.runs import TooLong
 
-    study = Study(times=request.times, levels=levels * _NUDGE)
+    study = RunSettings(times=request.times, levels=levels * _NUDGE)
     try:
-        return Evidence.gather(plant, study, request)
+        return RunResults.gather(plant, study, request)
     except TooLong as refusal:
         message = f"The period is too long to simulate: {refusal}. Choose a shorter time."
         raise LimitError(message, option="time") from None
 
 
-def _beyond(evidence: "Evidence") -> Floats:
+def _beyond(evidence: "RunResults") -> Floats:
     """Rows of value, low and high for the chance of passing each level. None of them rises."""
     from scipy.optimize import isotonic_regression
 

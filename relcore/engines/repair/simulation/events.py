@@ -9,9 +9,8 @@ import math
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.simulation.guide import Guide
-from relcore.engines.repair.simulation.plant import Rules
-from relcore.engines.repair.simulation.reach import Reach, flip, is_down
+from relcore.engines.repair.simulation.hazard_tables import TABULATED, life_in_progress, time_at
+from relcore.engines.repair.simulation.importance_function import ImportanceFunction
 from relcore.engines.repair.simulation.state import (
     FAILURES,
     HIDDEN,
@@ -23,14 +22,17 @@ from relcore.engines.repair.simulation.state import (
     RUNNING,
     SERVICES,
     STANDING_BY,
+    Reach,
     Row,
+    Rules,
     State,
     age_at,
     earliest,
+    flip,
+    is_down,
     schedule,
     uniform,
 )
-from relcore.engines.repair.simulation.tables import TABULATED, life_in_progress, time_at
 from relcore.numerics.compiled import helper
 from relcore.numerics.random_streams import split_mix
 
@@ -41,7 +43,7 @@ _SWITCH_FAILURES = 0.3
 
 
 @helper
-def start(rules: Rules, guide: Guide, state: State, trial: int, now: float) -> None:
+def start(rules: Rules, guide: ImportanceFunction, state: State, trial: int, now: float) -> None:
     """Begin a history at `now`, with every failure still to come, even those due at once.
 
     In the parts of one of the guide's groups, what happens once for all time is drawn with the
@@ -76,7 +78,7 @@ def start(rules: Rules, guide: Guide, state: State, trial: int, now: float) -> N
 
 
 @helper
-def _choose_group(guide: Guide, state: State) -> None:
+def _choose_group(guide: ImportanceFunction, state: State) -> None:
     drawn, group = uniform(state.clock[0]), 0
     for place in range(guide.groups.size):
         if guide.groups[place] == NONE:
@@ -86,7 +88,7 @@ def _choose_group(guide: Guide, state: State) -> None:
 
 
 @helper
-def _mixture_ratio(guide: Guide, state: State) -> float:
+def _mixture_ratio(guide: ImportanceFunction, state: State) -> float:
     total, ratio, group = 0.0, 1.0, 0
     for place in range(guide.groups.size):
         if guide.groups[place] == NONE:

@@ -13,7 +13,7 @@ from relcore.notes import Note
 from relcore.results.record import Record
 
 if TYPE_CHECKING:
-    from relcore.engines.repair.simulation.plant import Plant
+    from relcore.engines.repair.simulation.model import SimulationModel
 
 SpanState = Literal["hidden", "waiting", "repair", "failed"]
 _MOST_CHANGES = 5000
@@ -127,16 +127,16 @@ def repair_history(
     >>> relcore.repair_history(model, 150, seed=1).outages
     (Outage(start=90.0, end=100.0, cause='pump'),)
     """
-    from relcore.engines.repair.simulation import ledger, runs, state
-    from relcore.engines.repair.simulation.plant import Plant, Study
+    from relcore.engines.repair.simulation import accumulators, runs, state
+    from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
     from relcore.structure.expansion import expand
 
     network = arguments.checked_network(model, "A repair history")
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
-    plant, expansion = Plant.of_network(network, seed), expand(network)
+    plant, expansion = SimulationModel.of_network(network, seed), expand(network)
     time = network.mission_time if time is None else checks.number(time, "time", least=0)
     end = _telling_length(plant) if time is None else time
-    study, room = Study(times=np.array([end])), _MOST_CHANGES + plant.units.size
+    study, room = RunSettings(times=np.array([end])), _MOST_CHANGES + plant.units.size
     book, done, *_ = runs.run_kernel(
         plant, study, range(trial, trial + 1), runs.MOST_STEPS_IN_HISTORY, room
     )
@@ -154,9 +154,11 @@ def repair_history(
     names, outages = expansion.graph.part_names, []
     spans: list[list[DownSpan]] = [[] for _ in names]
     for start, stop, unit, code in sorted(_stretches(log, end)):
-        if unit == ledger.SYSTEM and code != ledger.SYSTEM_UP:
-            outages.append(Outage(start, stop, None if code == ledger.NO_CAUSE else names[code]))
-        elif unit != ledger.SYSTEM and code in states:
+        if unit == accumulators.SYSTEM and code != accumulators.SYSTEM_UP:
+            outages.append(
+                Outage(start, stop, None if code == accumulators.NO_CAUSE else names[code])
+            )
+        elif unit != accumulators.SYSTEM and code in states:
             part = plant.units["part"][unit]
             place = unit - int(plant.parts["first"][part])
             spans[part].append(DownSpan(start, stop, states[code], place))
@@ -181,8 +183,8 @@ def _stretches(log: list[list[float]], end: float) -> Iterator[tuple[float, floa
         following[unit] = start
 
 
-def _telling_length(plant: "Plant") -> float:
-    from relcore.engines.repair.simulation.studies import TimeScales
+def _telling_length(plant: "SimulationModel") -> float:
+    from relcore.engines.repair.simulation.model import TimeScales
 
     if rate := TimeScales.of(plant).event_rate:
         return 2 * _FAILURES_SHOWN / rate

@@ -14,14 +14,18 @@ import numpy as np
 
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
-from relcore.engines.repair.simulation import ledger, runs
-from relcore.engines.repair.simulation.evidence import Evidence
-from relcore.engines.repair.simulation.forecast import Forecast
-from relcore.engines.repair.simulation.from_new import FromNew
-from relcore.engines.repair.simulation.ledger import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
-from relcore.engines.repair.simulation.plant import MOST_UNITS, Plant, Study
-from relcore.engines.repair.simulation.studies import TimeScales, long_run
-from relcore.engines.repair.simulation.sums import Sums
+from relcore.engines.repair.simulation import accumulators, runs
+from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
+from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
+from relcore.engines.repair.simulation.model import (
+    MOST_UNITS,
+    RunSettings,
+    SimulationModel,
+    TimeScales,
+    long_run,
+)
+from relcore.engines.repair.simulation.run_results import FromNew, RunResults
+from relcore.engines.repair.simulation.runs import PowerSums
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -50,7 +54,7 @@ _FROM_RATE = Note(
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
     try:
-        plant = Plant.of_network(network, request.seed)
+        plant = SimulationModel.of_network(network, request.seed)
     except LimitError as refusal:
         if refusal.code != "too-many-units":
             raise
@@ -62,7 +66,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
 class Simulation:
     """One request's runs, each made once however many groups read it."""
 
-    def __init__(self, plant: Plant, request: Request) -> None:
+    def __init__(self, plant: SimulationModel, request: Request) -> None:
         self.plant, self.request = plant, request
         self.scales = TimeScales.of(plant)
         self.times, self.places = np.unique(request.times, return_inverse=True)
@@ -84,8 +88,8 @@ class Simulation:
                 declined[group] = str(refusal)
         return Findings(**found, notes=tuple(dict.fromkeys(self.notes)), declined=declined)
 
-    def _gather(self, study: Study, figures: str) -> Evidence:
-        evidence = Evidence.gather(self.plant, study, self.request)
+    def _gather(self, study: RunSettings, figures: str) -> RunResults:
+        evidence = RunResults.gather(self.plant, study, self.request)
         self.notes += runs.fewer_trials(evidence.plain, self.request, figures)
         self.notes += evidence.notes(figures)
         if study.is_long_run and not self.scales.warms_up_fully:
@@ -93,7 +97,7 @@ class Simulation:
         return evidence
 
     @cached_property
-    def _long_run(self) -> Evidence:
+    def _long_run(self) -> RunResults:
         return self._gather(long_run(self.scales, importance=False), "the long run")
 
     @cached_property
@@ -143,7 +147,7 @@ class Simulation:
 
     def _waited_for(self) -> Estimate:
         plant, request = self.plant, self.request
-        study = Study(times=np.array([np.inf]), until_outage=True)
+        study = RunSettings(times=np.array([np.inf]), until_outage=True)
         first = runs.pilot(plant, study, request)
         trials = runs.affordable(first, runs.budget(request) / 2)
         if trials < _FEWEST_FIRST_OUTAGES and self._is_stationary:
@@ -177,7 +181,7 @@ class Simulation:
         evidence = self._long_run
         if best < 1 or evidence.steered is None:
             study = replace(evidence.study, best_case=True)
-            forecast = Forecast(plant, study, self.request.work)
+            forecast = CutSetApproximation(plant, study, self.request.work)
             evidence = replace(evidence, study=study, forecast=forecast)
             evidence = evidence.with_steering(self.request, runs.budget(self.request))
         tally = evidence.steered
@@ -191,11 +195,11 @@ class Simulation:
     def importance(self) -> tuple[PartShares, ...]:
         study = long_run(self.scales, importance=True)
         if self.times.size:
-            study = Study(times=self.times[-1:], at_point=True, importance=True)
+            study = RunSettings(times=self.times[-1:], at_point=True, importance=True)
         evidence = self._gather(study, "the parts' importance")
         return tuple(self._shares(evidence, part) for part in range(self.plant.parts.size))
 
-    def _shares(self, evidence: Evidence, part: int) -> PartShares:
+    def _shares(self, evidence: RunResults, part: int) -> PartShares:
         self.request.work.check()
         whole = evidence.unseen
         with_it, without, critical = evidence.forecast.unseen_with_part(evidence.plain.trials, part)
@@ -204,7 +208,7 @@ class Simulation:
             return evidence.best(lambda t: t.shares[measure, part], most=1, unseen=unseen)[0]
 
         def share(
-            measure: int, total: Callable[[runs.Tally], Sums], unseen: float, of_all: float
+            measure: int, total: Callable[[runs.RunTotals], PowerSums], unseen: float, of_all: float
         ) -> Estimate:
             """The shares come from one run if they can, so that they add up as they should."""
             bottom, tally = evidence.best(total, unseen=of_all)
@@ -222,13 +226,13 @@ class Simulation:
             return clipped(correlated_quotient(top, bottom, together), most=1)
 
         return PartShares(
-            birnbaum=chance(ledger.CRITICAL, critical.downtime),
+            birnbaum=chance(accumulators.CRITICAL, critical.downtime),
             downtime_share=share(
-                ledger.CRITICAL_AND_DOWN, lambda t: t.down, with_it.downtime, whole.downtime
+                accumulators.CRITICAL_AND_DOWN, lambda t: t.down, with_it.downtime, whole.downtime
             ),
             outage_share=share(
-                ledger.CAUSED, lambda t: t.caused, with_it.frequency, whole.frequency
+                accumulators.CAUSED, lambda t: t.caused, with_it.frequency, whole.frequency
             ),
-            if_failed=chance(ledger.IF_FAILED, without.downtime + critical.downtime),
-            if_perfect=chance(ledger.IF_PERFECT, without.downtime),
+            if_failed=chance(accumulators.IF_FAILED, without.downtime + critical.downtime),
+            if_perfect=chance(accumulators.IF_PERFECT, without.downtime),
         )

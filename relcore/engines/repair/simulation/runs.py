@@ -1,34 +1,116 @@
-"""Running a study within a budget of steps, in chunks that depend only on the request.
+"""Sums over trials of figures that are never negative, and the intervals that follow."""
 
-A step is about the work of one event. Steps are counted, never timed, so that what a budget
-allows is the same on every machine.
-"""
-
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
 
 import numpy as np
+from scipy import special
 
+from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair.simulation import independent
-from relcore.engines.repair.simulation.branches import CELL_COLUMNS, CELLS, FORCED_FAILURE
-from relcore.engines.repair.simulation.kernel import Plan, simulate
-from relcore.engines.repair.simulation.ledger import (
+from relcore.engines.repair.simulation.accumulators import (
     CAUSED,
     DOWN,
     DOWNTIME,
     OUTAGES,
-    Ledger,
+    Accumulators,
 )
-from relcore.engines.repair.simulation.plant import Plant, Study
-from relcore.engines.repair.simulation.reach import new_reach
-from relcore.engines.repair.simulation.state import RUNNING, new_state
-from relcore.engines.repair.simulation.sums import Sums
+from relcore.engines.repair.simulation.event_loop import (
+    Plan,
+    has_shortcut,
+    shortcut_scratch,
+    simulate,
+    simulate_independent,
+)
+from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
+from relcore.engines.repair.simulation.state import RUNNING, new_reach, new_state
 from relcore.errors import LimitError
 from relcore.notes import Note
+from relcore.numerics import confidence_intervals
+from relcore.results.estimate import Estimate
 from relcore.work import Chunks
+
+Index = int | tuple[int, int]
+
+
+@dataclass(frozen=True)
+class PowerSums:
+    """`powers` has the sums of the values, their squares, their cubes, and their products with
+    the values of another figure, to which they may be compared. The rest of its shape is theirs.
+    """
+
+    count: int
+    powers: Floats
+
+    @classmethod
+    def of(cls, values: Floats, other: Floats | float = 0.0) -> "PowerSums":
+        """From values by trial."""
+        if not values.size:
+            return cls(len(values), np.zeros((4, *values.shape[1:])))
+        other, values = np.broadcast_to(other, values.shape).T, values.T.copy()
+        sums = [np.einsum("...i,...i", values, x).T for x in (values, values * values, other)]
+        return cls(values.shape[-1], np.array([values.sum(axis=-1).T, *sums]))
+
+    def __add__(self, other: "PowerSums") -> "PowerSums":
+        return PowerSums(self.count + other.count, self.powers + other.powers)
+
+    def __getitem__(self, index: Index) -> "PowerSums":
+        return PowerSums(self.count, self.powers[:, *np.atleast_1d(index)])
+
+    @property
+    def mean(self) -> float:
+        return float(self.powers[0]) / self.count
+
+    @property
+    def variance(self) -> float:
+        """Of the mean."""
+        return max(float(self.powers[1]) / self.count - self.mean**2, 0.0) / (self.count - 1)
+
+    @property
+    def spread(self) -> float:
+        """The variance of the mean, relative to its square."""
+        return self.variance / self.mean**2 if self.hits else math.inf
+
+    @property
+    def hits(self) -> float:
+        """The effective number of trials that added anything."""
+        return float(self.powers[0] ** 2 / self.powers[1]) if self.powers[1] > 0 else 0.0
+
+    def share(self, confidence: float) -> Estimate:
+        """The mean of values that are all 0 or 1."""
+        return confidence_intervals.share(round(float(self.powers[0])), self.count, confidence)
+
+    def estimate(self, confidence: float, unseen: float = 1.0, most: float = math.inf) -> Estimate:
+        """The mean, with Fay and Feuer's (1997) gamma interval.
+
+        Its upper bound allows for one more large value than was seen, so it holds with few hits;
+        with none, such a value is taken to be `unseen`. With many it is Student's interval.
+        """
+        tail, mean = (1 - confidence) / 2, self.mean
+        missed = confidence_intervals.unseen_trials(confidence) / self.count
+        if not self.hits:
+            return Estimate(mean, 0.0, min(mean + unseen * missed, most))
+        student = special.stdtrit(self.count - 1, tail) / special.ndtri(tail)
+        spread = max(self.spread * student**2, 1e-14)
+        large = max(float(self.powers[2] / self.powers[1]) / self.count / mean, 1 / self.count)
+        low = min(float(special.gammaincinv(1 / spread, tail) * spread), max(1 - missed, 0))
+        scale = (spread + large**2) / (1 + large)
+        high = float(special.gammainccinv((1 + large) / scale, tail) * scale)
+        return Estimate(min(mean, most), min(mean * low, most), min(mean * high, most))
+
+    def correlation(self, other: "PowerSums") -> float:
+        """With the figure whose products these sums hold."""
+        covariance = (float(self.powers[3]) / self.count - self.mean * other.mean) / (
+            self.count - 1
+        )
+        scale = math.sqrt(self.variance) * math.sqrt(other.variance)
+        # The bounds are not quite those of the variances, so they must never cancel in full.
+        return min(max(covariance / scale, -1.0), 1 - 1 / max(other.hits, 1)) if scale else 0.0
+
 
 MOST_STEPS_IN_HISTORY = 10_000_000
 _STEPS_FOR_A_TRIAL, _LEAST_BUDGET = 10_000, 20_000_000
@@ -52,18 +134,18 @@ class TooLong(LimitError):
 
 
 @dataclass(frozen=True)
-class Tally:
+class RunTotals:
     """Sums over trials. `figures` run from time 0, with the downtime as a share of the time.
 
     The products in `figures` are with the outages. `caused` has the outages that the parts cause
     in all, with which their CAUSED have products; their other `shares` have them with `down`.
     """
 
-    figures: Sums
-    crossed: Sums
-    shares: Sums
-    down: Sums
-    caused: Sums
+    figures: PowerSums
+    crossed: PowerSums
+    shares: PowerSums
+    down: PowerSums
+    caused: PowerSums
     steps: int
     branches: int
     branch_steps: int
@@ -72,21 +154,21 @@ class Tally:
     def trials(self) -> int:
         return self.figures.count
 
-    def at(self, places: slice) -> "Tally":
+    def at(self, places: slice) -> "RunTotals":
         """With the `figures` at these of its times only."""
-        return replace(self, figures=Sums(self.trials, self.figures.powers[..., places]))
+        return replace(self, figures=PowerSums(self.trials, self.figures.powers[..., places]))
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*map(add, vars(self).values(), vars(other).values()))
+    def __add__(self, other: "RunTotals") -> "RunTotals":
+        return RunTotals(*map(add, vars(self).values(), vars(other).values()))
 
 
 def run_kernel(
-    plant: Plant, study: Study, trials: range, most_steps: int, log_size: int = 0
-) -> tuple[Ledger, int, int, int]:
+    plant: SimulationModel, study: RunSettings, trials: range, most_steps: int, log_size: int = 0
+) -> tuple[Accumulators, int, int, int]:
     """The ledger of `trials`; and how many were completed, the steps, and those in branches."""
     units, parts, rules = plant.prepared(study)
     count, reach = len(trials), new_reach(*plant.searched)
-    ledger = Ledger(
+    ledger = Accumulators(
         times=np.array(study.times, float),
         levels=study.levels,
         figures=np.zeros((count, 4, study.times.size)),
@@ -95,11 +177,9 @@ def run_kernel(
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
     )
-    if independent.applies(plant, study) and not log_size:
-        state, scratch = new_state(units, parts), independent.room(units.size)
-        done = independent.simulate_independent(
-            rules, reach, ledger, state, scratch, trials.start, most_steps
-        )
+    if has_shortcut(plant, study) and not log_size:
+        state, scratch = new_state(units, parts), shortcut_scratch(units.size)
+        done = simulate_independent(rules, reach, ledger, state, scratch, trials.start, most_steps)
         return ledger, done, int(reach.steps[0]), 0
     guide = study.guide
     plan = Plan(
@@ -118,7 +198,9 @@ def run_kernel(
     return ledger, done, int(reach.steps[0]), int(plan.branch_steps[0])
 
 
-def _tally(plant: Plant, study: Study, trials: range, pilot_steps: int = 0) -> Tally:
+def _tally(
+    plant: SimulationModel, study: RunSettings, trials: range, pilot_steps: int = 0
+) -> RunTotals:
     """A pilot keeps the trials that it completes in its steps. Any other chunk needs them all."""
     most_steps = pilot_steps or 3 * MOST_STEPS_IN_HISTORY
     ledger, done, steps, branch_steps = run_kernel(plant, study, trials, most_steps)
@@ -134,19 +216,19 @@ def _tally(plant: Plant, study: Study, trials: range, pilot_steps: int = 0) -> T
     wholes = np.empty_like(shares)
     wholes[:], wholes[:, CAUSED] = down[:, None, None], caused[:, None]
     with np.errstate(over="ignore", invalid="ignore"):
-        return Tally(
-            Sums.of(figures, figures[:, None, OUTAGES]),
-            Sums.of(ledger.crossed[:done]),
-            Sums.of(shares, wholes),
-            Sums.of(down),
-            Sums.of(caused),
+        return RunTotals(
+            PowerSums.of(figures, figures[:, None, OUTAGES]),
+            PowerSums.of(ledger.crossed[:done]),
+            PowerSums.of(shares, wholes),
+            PowerSums.of(down),
+            PowerSums.of(caused),
             steps + done * _cells(plant, study) // _CELLS_IN_A_STEP,
             done * study.branches,
             branch_steps,
         )
 
 
-def _cells(plant: Plant, study: Study) -> int:
+def _cells(plant: SimulationModel, study: RunSettings) -> int:
     return 4 * study.times.size + study.levels.size + 5 * plant.parts.size * study.importance
 
 
@@ -154,7 +236,9 @@ def budget(request: Request) -> int:
     return max(request.trials * _STEPS_FOR_A_TRIAL, _LEAST_BUDGET)
 
 
-def pilot(plant: Plant, study: Study, request: Request, trials: int = _PILOT_TRIALS) -> Tally:
+def pilot(
+    plant: SimulationModel, study: RunSettings, request: Request, trials: int = _PILOT_TRIALS
+) -> RunTotals:
     """The first few trials, which show what a trial costs."""
     request.work.check()
     count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(plant, study), 2))
@@ -164,11 +248,13 @@ def pilot(plant: Plant, study: Study, request: Request, trials: int = _PILOT_TRI
     return _tally(plant, study, range(1), MOST_STEPS_IN_HISTORY)
 
 
-def _shifted(plant: Plant, study: Study, first: int, trials: range) -> Tally:
+def _shifted(plant: SimulationModel, study: RunSettings, first: int, trials: range) -> RunTotals:
     return _tally(plant, study, range(first + trials.start, first + trials.stop))
 
 
-def extended(plant: Plant, study: Study, request: Request, so_far: Tally, trials: int) -> Tally:
+def extended(
+    plant: SimulationModel, study: RunSettings, request: Request, so_far: RunTotals, trials: int
+) -> RunTotals:
     """`so_far` with the trials that follow it, up to `trials` in all."""
     fitting = _STEPS_IN_CHUNK * so_far.trials // so_far.steps
     size = max(min(fitting, _CELLS_IN_CHUNK // _cells(plant, study)), 1)
@@ -178,18 +264,20 @@ def extended(plant: Plant, study: Study, request: Request, so_far: Tally, trials
     return reduce(add, request.work.map(task, chunks, stage), so_far)
 
 
-def affordable(so_far: Tally, steps: float) -> int:
+def affordable(so_far: RunTotals, steps: float) -> int:
     return max(int(steps * so_far.trials / so_far.steps), _FEWEST_TRIALS)
 
 
-def run_plain(plant: Plant, study: Study, request: Request) -> Tally:
+def run_plain(plant: SimulationModel, study: RunSettings, request: Request) -> RunTotals:
     """The trials asked for, or as many as the budget allows."""
     first = pilot(plant, study, request)
     trials = min(request.trials, affordable(first, budget(request)))
     return extended(plant, study, request, first, trials)
 
 
-def run_steered(plant: Plant, study: Study, request: Request, steps: float) -> Tally | None:
+def run_steered(
+    plant: SimulationModel, study: RunSettings, request: Request, steps: float
+) -> RunTotals | None:
     """Trials with branches, in rounds, until they are precise or the `steps` are spent.
 
     None if the branches are too long to follow.
@@ -212,7 +300,9 @@ def run_steered(plant: Plant, study: Study, request: Request, steps: float) -> T
     return tally
 
 
-def _branches_in_history(plant: Plant, study: Study, request: Request, steps: float) -> int:
+def _branches_in_history(
+    plant: SimulationModel, study: RunSettings, request: Request, steps: float
+) -> int:
     """Enough to be worth the history's own cost, and few enough to leave many histories."""
     first = pilot(plant, replace(study, branches=_PILOT_BRANCHES), request, _FEWEST_TRIALS)
     own = max(first.steps - first.branch_steps, 1) / first.trials
@@ -222,7 +312,7 @@ def _branches_in_history(plant: Plant, study: Study, request: Request, steps: fl
     return int(min(max(in_branches / each, 2), _MOST_BRANCHES))
 
 
-def fewer_trials(tally: Tally, request: Request, figures: str) -> tuple[Note, ...]:
+def fewer_trials(tally: RunTotals, request: Request, figures: str) -> tuple[Note, ...]:
     """The note on a plain run that the budget cut short, if it did."""
     if tally.trials >= request.trials:
         return ()

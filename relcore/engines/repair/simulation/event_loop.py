@@ -1,21 +1,158 @@
-"""A shortcut through the same histories, for single units that never wait for anything.
-
-Each unit's failures and repairs then depend on its own stream alone. So only failures are put in
-order, and one that overlaps no other repair, and is not fatal alone, needs no further thought.
-"""
+"""The compiled loop over histories, and over the branches that they send out."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.repair.simulation.ledger import Ledger, book_downtime, book_outage
-from relcore.engines.repair.simulation.plant import Plant, Rules, Study
-from relcore.engines.repair.simulation.reach import Reach, flip, is_down
-from relcore.engines.repair.simulation.state import NONE, Row, State, as_uniform, record, uniform
-from relcore.engines.repair.simulation.tables import Records, time_at
+from relcore.engines.repair.simulation.accumulators import (
+    DOWN,
+    NO_CAUSE,
+    Accumulators,
+    book_downtime,
+    book_outage,
+    book_shares,
+    log_changes,
+)
+from relcore.engines.repair.simulation.events import advance, happen, next_event, start
+from relcore.engines.repair.simulation.failure_biasing import (
+    earliest_failure,
+    open_branch,
+    plan_failures,
+)
+from relcore.engines.repair.simulation.hazard_tables import Records, time_at
+from relcore.engines.repair.simulation.importance_function import ImportanceFunction
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
+from relcore.engines.repair.simulation.state import (
+    NONE,
+    Reach,
+    Row,
+    Rules,
+    State,
+    as_uniform,
+    copy_state,
+    flip,
+    is_down,
+    record,
+    uniform,
+)
 from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.numerics.random_streams import split_mix
+
+
+class Plan(NamedTuple):
+    """The arrays that one call of `simulate` works in."""
+
+    begin: float
+    until_outage: bool
+    guide: ImportanceFunction
+    most_steps: int
+    history_failures: Records
+    branch_failures: Records
+    cells: Floats
+    phases: Ints
+    branch_steps: Ints
+
+
+@inlined_kernel
+def simulate(
+    rules: Rules,
+    reach: Reach,
+    plan: Plan,
+    ledger: Accumulators,
+    history: State,
+    branch: State,
+    waiting: State,
+    first: int,
+) -> int:
+    """Fill the ledger with trials from `first` on. Returns how many the steps and the log allow.
+
+    One loop moves the history and its branches alike, so that its code is compiled once. A new
+    branch is kept in `waiting` until the branch that sent it out has ended. The history itself
+    pauses until all of them have.
+    """
+    horizon, steered, steps = ledger.times[-1], plan.history_failures.size > 0, reach.steps
+    history.clock[0]["broken"] = 1
+    never_up = is_down(reach, history)
+    for row in range(ledger.figures.shape[0]):
+        start(rules, plan.guide, history, first + row, plan.begin)
+        steps[0] += 4 + history.units.size
+        main, state, forced = history.clock[0], history, plan.history_failures
+        main["down"] = main["broken"] = never_up
+        if never_up:
+            book_outage(rules, ledger, row, main, 0)
+            main["had_outage"] = 1
+        serial, cause, last = 0, NO_CAUSE, horizon
+        needs_plan, is_waiting, force_at, place = steered, False, math.inf, 0
+        while not (plan.until_outage and main["down"]):
+            if steps[0] > plan.most_steps or not _log(ledger, plan, history, cause, steps):
+                return row
+            clock = state.clock[0]
+            if needs_plan:
+                may_book = plan_failures(rules, plan.guide, state, last, forced, plan.cells, steps)
+                needs_plan, clock["ended"], force_at = False, not may_book, -math.inf
+            if clock["ended"] or (is_waiting and not clock["depth"]):
+                # The steps from leaving the history until returning to it are the branches'.
+                plan.branch_steps[0] -= 0 if clock["depth"] else steps[0]
+                if is_waiting:
+                    copy_state(waiting, branch)
+                    steps[0] += 8 + 2 * state.units.size
+                    state, forced, force_at = branch, plan.branch_failures, math.inf
+                    last, is_waiting = math.inf if rules.long_run else horizon, False
+                else:
+                    plan.branch_steps[0] += steps[0]
+                    state, forced, force_at = history, plan.history_failures, -math.inf
+                    last = horizon
+                continue
+            if force_at == -math.inf:
+                place = earliest_failure(forced)
+                force_at = forced[place]["time"]
+                steps[0] += forced.size // 32
+            time, number, fails = next_event(rules, state)
+            if force_at < time:
+                serial += 1
+                is_waiting = open_branch(rules, state, waiting, forced[place], time, serial)
+                forced[place]["time"], force_at = math.inf, -math.inf
+                steps[0] += 1
+                continue
+            if clock["forcing"]:
+                number, fails, needs_plan = clock["forced_unit"], True, True
+            else:
+                if not clock["older_failures"]:
+                    if ledger.shares.shape[2]:
+                        book_shares(rules, reach, ledger, row, state, time)
+                    if clock["down"]:
+                        book_downtime(rules, ledger, row, clock, time)
+                if clock["down"]:
+                    clock["downtime"] += time - clock["now"]
+                if time > last or time == math.inf:
+                    if not clock["depth"]:
+                        break
+                    clock["ended"] = 1
+                    continue
+                advance(rules, clock, time)
+            if happen(rules, reach, state, number, fails):
+                cause = state.units[number]["part"]
+                if not clock["older_failures"]:
+                    book_outage(rules, ledger, row, clock, cause)
+                clock["had_outage"] = 1
+        if plan.until_outage:
+            ledger.figures[row, DOWN, 0] = main["now"] if main["down"] else math.inf
+    return int(ledger.figures.shape[0])
+
+
+@helper
+def _log(ledger: Accumulators, plan: Plan, history: State, cause: int, steps: Ints) -> bool:
+    """Log the latest changes, if a log is kept. Returns False once it is full."""
+    if not ledger.log.size:
+        return True
+    if ledger.logged[0] + plan.phases.size > ledger.log.shape[0]:
+        return False
+    log_changes(ledger, history, plan.phases, cause)
+    steps[0] += plan.phases.size // 32
+    return True
+
 
 # A unit's number takes the last bits of its failure time, so the least key names the unit too.
 _MOST_UNITS = 256
@@ -30,7 +167,7 @@ _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 Scratch = tuple[Records, Ints, Ints, Floats]
 
 
-def applies(plant: Plant, study: Study) -> bool:
+def has_shortcut(plant: SimulationModel, study: RunSettings) -> bool:
     units, parts, rules = plant.units, plant.parts, plant.rules
     plain = study.warm_up is None and not (study.until_outage or study.importance)
     single = 0 < units.size == parts.size <= min(_MOST_UNITS, rules.crews)
@@ -38,7 +175,7 @@ def applies(plant: Plant, study: Study) -> bool:
     return bool(plain and single and simple and plant.works and not (rules.idles or study.branches))
 
 
-def room(units: int) -> Scratch:
+def shortcut_scratch(units: int) -> Scratch:
     """The cycles, a tournament tree of keys, a list of the units that are out, and the draws."""
     leaves = 1 << (units - 1).bit_length()
     keys, out = np.full(2 * leaves, _NEVER), np.zeros(units, np.int64)
@@ -49,7 +186,7 @@ def room(units: int) -> Scratch:
 def simulate_independent(
     rules: Rules,
     reach: Reach,
-    ledger: Ledger,
+    ledger: Accumulators,
     state: State,
     scratch: Scratch,
     first: int,
@@ -68,7 +205,9 @@ def simulate_independent(
         for number in range(cycles.size):
             unit, cycle = state.units[number], cycles[number]
             unit["stream"], unit["draws"] = split_mix(unit["key"], first + row), 0
-            cycle["fails_again"] = time_at(rules.tables, unit["life"], -_log(1 - uniform(unit)))
+            cycle["fails_again"] = time_at(
+                rules.tables, unit["life"], -_logarithm(1 - uniform(unit))
+            )
             cycle["drawn"] = _BATCH
             _move_on(rules, unit, cycle, keys, hazards, number)
         clock["downtime"], clock["had_outage"] = 0.0, 0
@@ -118,7 +257,7 @@ def _move_on(rules: Rules, unit: Row, cycle: Row, keys: Ints, hazards: Floats, n
     if drawn == _BATCH:
         stream, first = unit["stream"], unit["draws"] + 1
         for place in range(hazards.shape[1]):
-            hazards[own, place] = -_log(as_uniform(split_mix(stream, first + place)))
+            hazards[own, place] = -_logarithm(as_uniform(split_mix(stream, first + place)))
         drawn, unit["draws"] = np.uint64(0), unit["draws"] + _BATCH
     repair, life = hazards[own, drawn], hazards[own, drawn + np.uint64(1)]
     cycle["drawn"] = drawn + np.uint64(2)
@@ -127,7 +266,7 @@ def _move_on(rules: Rules, unit: Row, cycle: Row, keys: Ints, hazards: Floats, n
 
 
 @helper
-def _log(x: float) -> float:
+def _logarithm(x: float) -> float:
     """The logarithm, by the series for artanh. A call to the C library would not be vectorised."""
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _ROOT_HALF) >> 52
@@ -143,7 +282,7 @@ def _log(x: float) -> float:
 def _mend_until(
     rules: Rules,
     reach: Reach,
-    ledger: Ledger,
+    ledger: Accumulators,
     row: int,
     state: State,
     scratch: Scratch,

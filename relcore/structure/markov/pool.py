@@ -6,10 +6,9 @@ Both functions raise `Declined` if the part is not of that kind, or if its chain
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.markov.cutting import Solver
-from relcore.engines.repair.markov.groups import Group
-from relcore.engines.repair.markov.system import System
 from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.markov.truncation import Solver
+from relcore.structure.markov.unit_groups import Group, System
 from relcore.work import Work
 
 

@@ -3,10 +3,18 @@
 from typing import NamedTuple
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.repair.simulation.plant import Rules
-from relcore.engines.repair.simulation.reach import Reach, flip, is_down
-from relcore.engines.repair.simulation.state import RUNNING, STANDING_BY, Row, State, age_at
-from relcore.engines.repair.simulation.tables import hazard_at
+from relcore.engines.repair.simulation.hazard_tables import hazard_at
+from relcore.engines.repair.simulation.state import (
+    RUNNING,
+    STANDING_BY,
+    Reach,
+    Row,
+    Rules,
+    State,
+    age_at,
+    flip,
+    is_down,
+)
 from relcore.numerics.compiled import helper
 
 DOWN, DOWNTIME, OUTAGES, FIRST_OUTAGES = range(4)
@@ -18,7 +26,7 @@ SYSTEM_UP, NO_CAUSE = -1, -2
 _AGE_STEP = 1e-6
 
 
-class Ledger(NamedTuple):
+class Accumulators(NamedTuple):
     """Sums of weights, with a first index for the trial.
 
     `figures` is by figure and time; all but DOWN have what was added since the time before. In
@@ -49,7 +57,7 @@ def first_not_below(rising: Floats, value: float) -> int:
 
 
 @helper
-def book_downtime(rules: Rules, ledger: Ledger, row: int, clock: Row, end: float) -> None:
+def book_downtime(rules: Rules, ledger: Accumulators, row: int, clock: Row, end: float) -> None:
     """The system is down from now until just before `end`, which may be past the last time."""
     begin, weight, times = clock["now"], clock["weight"], ledger.times
     if rules.long_run:
@@ -70,7 +78,7 @@ def book_downtime(rules: Rules, ledger: Ledger, row: int, clock: Row, end: float
 
 
 @helper
-def book_outage(rules: Rules, ledger: Ledger, row: int, clock: Row, part: int) -> None:
+def book_outage(rules: Rules, ledger: Accumulators, row: int, clock: Row, part: int) -> None:
     """An outage begins now. Being down from the start is a first outage, but no failure."""
     place = 0 if rules.long_run else first_not_below(ledger.times, clock["now"])
     if clock["now"] > 0:
@@ -83,7 +91,7 @@ def book_outage(rules: Rules, ledger: Ledger, row: int, clock: Row, part: int) -
 
 @helper
 def book_shares(
-    rules: Rules, reach: Reach, ledger: Ledger, row: int, state: State, end: float
+    rules: Rules, reach: Reach, ledger: Accumulators, row: int, state: State, end: float
 ) -> None:
     """Try each part the other way, in a state that lasts from now until just before `end`."""
     clock, time = state.clock[0], ledger.times[0]
@@ -125,7 +133,7 @@ def _failure_rate(rules: Rules, state: State, part: Row, operating: float) -> fl
 
 
 @helper
-def log_changes(ledger: Ledger, state: State, phases: Ints, cause: int) -> None:
+def log_changes(ledger: Accumulators, state: State, phases: Ints, cause: int) -> None:
     """Log what differs from `phases`, whose last entry is the system's. The caller leaves room."""
     clock = state.clock[0]
     for place in range(phases.size):

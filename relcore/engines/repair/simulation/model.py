@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.simulation.guide import Guide, no_guide
-from relcore.engines.repair.simulation.reach import graph_records
-from relcore.engines.repair.simulation.state import NONE, PART, UNIT
-from relcore.engines.repair.simulation.tables import CERTAIN, Records, Tables, tabulate
+from relcore.engines.repair.simulation.hazard_tables import CERTAIN, PROPORTIONAL, Records, tabulate
+from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_guide
+from relcore.engines.repair.simulation.state import NONE, PART, UNIT, Rules, graph_records
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
@@ -29,7 +27,7 @@ _TILTED_DOWN = 0.85
 
 
 @dataclass(frozen=True, kw_only=True)
-class Study:
+class RunSettings:
     """What a run books, at the rising `times`.
 
     A `warm_up` makes it a stretch of the long run. Each history sends out that many `branches`,
@@ -45,27 +43,15 @@ class Study:
     best_case: bool = False
     levels: Floats = field(default_factory=lambda: np.empty(0))
     branches: int = 0
-    guide: Guide = field(default_factory=no_guide)
+    guide: ImportanceFunction = field(default_factory=no_guide)
 
     @property
     def is_long_run(self) -> bool:
         return self.warm_up is not None
 
 
-class Rules(NamedTuple):
-    """What no event changes. `tests` has rows of first time and interval."""
-
-    tables: Tables
-    tests: Floats
-    crews: int
-    idles: bool
-    long_run: bool
-    at_point: bool
-    key: np.uint64
-
-
 @dataclass(frozen=True, eq=False)
-class Plant:
+class SimulationModel:
     """`lives` are those of the laws in `tables`, by number. It `works` when all parts do."""
 
     units: Records
@@ -77,14 +63,14 @@ class Plant:
     works: bool
 
     @classmethod
-    def of_network(cls, network: Network, seed: int) -> "Plant":
+    def of_network(cls, network: Network, seed: int) -> "SimulationModel":
         expansion = expand(network)
         return cls.of(expansion.graph, expansion.parts, network.crews, network.idle_when_down, seed)
 
     @classmethod
     def of(
         cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idles: bool, seed: int
-    ) -> "Plant":
+    ) -> "SimulationModel":
         _check_size(graph, parts)
         laws: dict[Life, int] = {}
         rows, names, tests = [], list[str](), list[tuple[float, float]]()
@@ -162,7 +148,7 @@ class Plant:
             duty[number] = timed.min() / timed.max() if timed.size else 1.0
         return duty
 
-    def prepared(self, study: Study) -> tuple[Records, Records, Rules]:
+    def prepared(self, study: RunSettings) -> tuple[Records, Records, Rules]:
         """The units, parts and rules, with the chances that depend on the study."""
         units, parts = self.units.copy(), self.parts
         timed = np.array([life.timed for life in self.lives], bool)[units["life"]]
@@ -199,3 +185,72 @@ def _makes(part: ExpandedPart) -> list[Spare]:
     waits = part.spares[0] if part.spares else Spare()
     own = Spare(part.life, repair=part.repair, dormancy=waits.dormancy, switch=waits.switch)
     return [*[own] * part.count, *part.spares]
+
+
+_WARM_UP_CYCLES, _WARM_UP_EVENTS, _WATCHED_EVENTS = 12, 5000, 400
+# A float must still resolve a repair at the end of the window.
+_LONGEST_IN_REPAIRS = 1e11
+
+
+@dataclass(frozen=True)
+class TimeScales:
+    """`outs` are the restored units' mean times down, and `event_rate` is of all their events.
+
+    Repairs, tests and queues forget the start within `settling`. `memory` is the longest cycle
+    of a unit whose age or role matters, and `rotation` the longest whose start is not stationary.
+    """
+
+    outs: Floats
+    event_rate: float
+    settling: float
+    memory: float
+    rotation: float
+
+    @classmethod
+    def of(cls, plant: SimulationModel) -> "TimeScales":
+        restored = plant.units["restored"] > 0
+        units, rules = plant.units[restored], plant.rules
+        if not units.size:
+            return cls(np.ones(1), 0.0, 0.0, 0.0, 0.0)
+        parts = plant.parts[units["part"]]
+        means = np.array([*(life.mean_time for life in plant.lives), 0.0])
+        longest = max(
+            (
+                max(10 * means[law], float(plant.lives[law].time_at_reliability(1e-7)))
+                for law in set(units["repair"].tolist()) - {NONE}
+            ),
+            default=0.0,
+        )
+        intervals, repairs = plant.test_intervals[restored], plant.repair_times[restored]
+        outs = plant.down_times[restored]
+        cycles = means[units["life"]] + outs
+        queueing = 10 * repairs.sum() / rules.crews if rules.crews < units.size else 0.0
+        spared = parts["end"] - parts["first"] > parts["count"]
+        ageing = rules.tables.laws["kind"][units["life"]] != PROPORTIONAL
+        finite = np.where(np.isfinite(cycles), cycles, 0)
+        return cls(
+            outs,
+            float(np.sum(2 / cycles)),
+            float(longest + 4 * intervals.max() + queueing),
+            float(finite[ageing | spared].max(initial=0)),
+            float(finite[spared | (units["sampled"] == 0)].max(initial=0)),
+        )
+
+    @property
+    def warm_up(self) -> float:
+        events = _WARM_UP_EVENTS + 2 * _WARM_UP_CYCLES * self.outs.size
+        affordable = events / self.event_rate if self.event_rate else 0.0
+        wanted = max(min(self.memory, affordable / _WARM_UP_CYCLES), 0.0) * _WARM_UP_CYCLES
+        # A start that is not stationary is worth a much longer wait.
+        wanted = max(wanted, min(_WARM_UP_CYCLES * self.rotation, 40 * affordable))
+        return max(self.settling, wanted, float(self.outs.min()))
+
+    @property
+    def warms_up_fully(self) -> bool:
+        return self.warm_up >= _WARM_UP_CYCLES * self.rotation / 2
+
+
+def long_run(scales: TimeScales, *, importance: bool) -> RunSettings:
+    watched = _WATCHED_EVENTS / scales.event_rate if scales.event_rate else 1.0
+    window = min(max(watched, scales.warm_up), _LONGEST_IN_REPAIRS * float(scales.outs.min()))
+    return RunSettings(times=np.array([window]), warm_up=scales.warm_up, importance=importance)

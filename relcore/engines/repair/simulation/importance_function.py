@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
+from relcore.engines.repair.simulation.hazard_tables import Records, Tables, hazard_at
 from relcore.engines.repair.simulation.state import (
     HIDDEN,
     IN_REPAIR,
@@ -24,7 +25,6 @@ from relcore.engines.repair.simulation.state import (
     record,
     service_due,
 )
-from relcore.engines.repair.simulation.tables import Records, Tables, hazard_at
 from relcore.numerics.compiled import helper
 
 # A unit fails at about `rate`, and is then down for about `down_time`, which is near the guide's
@@ -52,7 +52,7 @@ _LEAST_CHANCE = 1e-30
 _ENTRIES_IN_A_STEP = 10
 
 
-class Guide(NamedTuple):
+class ImportanceFunction(NamedTuple):
     """What steers a run. `cuts` has the parts of each cut set, and then NONE.
 
     `scales` are the units' typical down times, in rising order. The share `guided` of the picks
@@ -86,17 +86,17 @@ class CutSums(NamedTuple):
     hurried: float
 
 
-def no_guide() -> Guide:
+def no_guide() -> ImportanceFunction:
     units, parts = np.zeros(0, GUIDED_UNIT), np.zeros(0, GUIDED_PART)
     no_cuts, one_empty_group = np.zeros(0, np.int64), np.array([NONE], np.int64)
-    return Guide(
+    return ImportanceFunction(
         no_cuts, np.zeros(0), units, parts, 0.0, 0.0, 0.0, 0.0, one_empty_group, np.ones(1)
     )
 
 
 @helper
 def weigh_units(
-    tables: Tables, guide: Guide, state: State, span: float, wait: float, steps: Ints
+    tables: Tables, guide: ImportanceFunction, state: State, span: float, wait: float, steps: Ints
 ) -> bool:
     """Choose the units that are covered, and set the probability that each is picked.
 
@@ -141,7 +141,7 @@ def _chance_down(unit: Row, own: Row, length: float, wait: float) -> float:
 
 @helper
 def _choose_covered(
-    tables: Tables, guide: Guide, state: State, span: float, wait: float, steps: Ints
+    tables: Tables, guide: ImportanceFunction, state: State, span: float, wait: float, steps: Ints
 ) -> bool:
     """Set `covered` for the units whose failures are worth forcing. Returns whether any are."""
     expected_down = 0.0
@@ -186,7 +186,9 @@ def _hazard_rate(tables: Tables, unit: Row, own: Row, clock: Row, span: float) -
 
 
 @helper
-def _weigh_part(guide: Guide, state: State, index: int, length: float, wait: float) -> None:
+def _weigh_part(
+    guide: ImportanceFunction, state: State, index: int, length: float, wait: float
+) -> None:
     """The part's probability is that of any `left` of its units, as if they were alike."""
     part, own_part = state.parts[index], guide.parts[index]
     size = part["end"] - part["first"]
@@ -216,7 +218,9 @@ def _weigh_part(guide: Guide, state: State, index: int, length: float, wait: flo
 
 
 @helper
-def _weigh_cuts(guide: Guide, state: State, length: float, wait: float, steps: Ints) -> CutSums:
+def _weigh_cuts(
+    guide: ImportanceFunction, state: State, length: float, wait: float, steps: Ints
+) -> CutSums:
     """The sums for the state after `length`, if each failure waits `wait` for a crew."""
     steps[0] += 2 + (8 * state.units.size + guide.cuts.size) // _ENTRIES_IN_A_STEP
     for index in range(state.parts.size):
@@ -243,7 +247,12 @@ def _weigh_cuts(guide: Guide, state: State, length: float, wait: float, steps: I
 
 @helper
 def _weigh_scale(
-    guide: Guide, state: State, scale: int, length: float, sums: CutSums, sets_further: bool
+    guide: ImportanceFunction,
+    state: State,
+    scale: int,
+    length: float,
+    sums: CutSums,
+    sets_further: bool,
 ) -> None:
     """What follows from the failure of each unit on this time scale, which lasts for `length`.
 
@@ -265,7 +274,7 @@ def _weigh_scale(
 
 
 @helper
-def _add_guided_picks(guide: Guide, share: float) -> None:
+def _add_guided_picks(guide: ImportanceFunction, share: float) -> None:
     downtime = outages = 0.0
     for number in range(guide.units.size):
         downtime += guide.units[number]["downtime"]
@@ -279,7 +288,7 @@ def _add_guided_picks(guide: Guide, share: float) -> None:
 
 
 @helper
-def _add_blind_picks(guide: Guide, state: State, span: float, wait: float) -> None:
+def _add_blind_picks(guide: ImportanceFunction, state: State, span: float, wait: float) -> None:
     """Half of the remaining picks are spread evenly, and half go by the units' own downtime.
 
     They reach the cut sets that are not listed, and those that the guide misjudges.

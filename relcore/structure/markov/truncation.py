@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.engines.repair.markov.chain import TOO_LARGE, TOO_MANY_DOWN, Declined
-from relcore.engines.repair.markov.explore import Extent, explore
-from relcore.engines.repair.markov.figures import Bounded, Figures
-from relcore.engines.repair.markov.forecast import efforts, most_down, usually_down
-from relcore.engines.repair.markov.queue_order import extrapolated
-from relcore.engines.repair.markov.system import System
+from relcore.arrays import Floats
+from relcore.errors import Declined
+from relcore.numerics.markov_chain import TOO_LARGE, TOO_MANY_DOWN
+from relcore.structure.markov.error_bounds import Bounded, Figures, largest_share
+from relcore.structure.markov.state_space import Extent, explore
+from relcore.structure.markov.unit_groups import System
 from relcore.work import Work
 
 SIX_DIGITS, TEN_DIGITS = 5e-7, 1e-11
@@ -179,3 +179,96 @@ class Solver:
         if found is None or found.error > _LOOSEST:
             raise Declined(TOO_LARGE)
         return Answer(found, extent)
+
+
+MOST_DEPTH = 60
+
+
+def efforts(system: System, extent: Extent) -> Floats:
+    """Roughly the number of moves at each depth from 0, if no outage ends the chain."""
+    top = min(system.units, MOST_DEPTH)
+    factorials = np.array([float(math.factorial(n)) for n in range(top + 1)])
+    down, kinds = np.arange(top + 1), len(system.makes)
+    sets = sequences = np.eye(1, top + 1)[0]
+    for make in system.makes:
+        sets = np.convolve(sets, np.ones(min(make.units, top) + 1))[: top + 1]
+        sequences = np.convolve(sequences, 1 / factorials[: make.units + 1])[: top + 1]
+    states, repairs = sets, np.minimum(down, kinds)
+    if system.has_queue:
+        repairs = np.minimum(down, system.crews or 0)
+        waiting = down - repairs
+        orders = factorials / factorials[repairs]
+        ordered = np.maximum(sequences * orders, sets)
+        shuffled = np.minimum(sets * orders / factorials[waiting], ordered)
+        is_long = (waiting > 1) & extent.shuffled
+        states = np.where(is_long, shuffled, ordered)
+        repairs = repairs * np.where(is_long, np.minimum(waiting, kinds), 1)
+    failures = states * np.minimum(system.units - down, kinds)
+    return 1 + np.cumsum(states * repairs) + np.append(0, np.cumsum(failures)[:-1])
+
+
+def most_down(system: System, until_outage: bool) -> int:
+    """A bound on the number of units that are down at once."""
+    return sum(_most_down(system, until_outage))
+
+
+def usually_down(system: System, until_outage: bool, horizon: float) -> float:
+    """Roughly the mean number of running units that are down at `horizon`, on the low side."""
+    total = 0.0
+    for group, most in zip(system.groups, _most_down(system, until_outage), strict=True):
+        if group.makes:
+            failing, repairing = group.makes[0][:2]
+            either = failing + repairing
+            down = group.count * failing / either * -math.expm1(-either * horizon)
+            if system.crews:
+                # The crews may not keep up with the failures.
+                backlog = group.count - system.crews * repairing / failing
+                down = max(down, backlog * -math.expm1(-failing * horizon))
+            total += min(down, most)
+    return total
+
+
+def _most_down(system: System, until_outage: bool) -> list[int]:
+    """By group. Where an outage stops the failures, a vital part loses no more than it takes."""
+    most = [group.units for group in system.groups]
+    for at, group in enumerate(system.groups if until_outage or system.idle_when_down else ()):
+        if group.needed is not None and group.units > MOST_DEPTH:
+            failed = [other.dead + (other is group) for other in system.groups]
+            most[at] = group.units if system.works(np.array([failed]))[0] else group.fatal
+    return most
+
+
+AtDepth = Callable[[int], Bounded]
+
+# The levels that the factors come from must already hold most of the figure.
+_MOST_MISSING = 0.25
+_NEGLIGIBLE_LEVEL = 0.01
+# The factors may have no curvature by chance, so this share of their slope is always in doubt.
+_DOUBTED_SLOPE, _MARGIN = 0.1, 4
+
+
+def extrapolated(ordered: AtDepth, shuffled: AtDepth, depth: int, deepest: int) -> Bounded:
+    """`shuffled` at `deepest`, corrected from the four `ordered` chains down to `depth`.
+
+    The error is an estimate: the first term that a linear extrapolation leaves out.
+    """
+    if not ordered(depth).cut:
+        return ordered(depth)
+    whole, levels = shuffled(deepest), range(depth - 3, depth + 1)
+    differences = np.array([ordered(each).values - shuffled(each).values for each in levels])
+    entered = np.array([shuffled(each).cut for each in levels[:-1]])
+    missing = largest_share(abs(whole.values - shuffled(depth - 1).values), whole.scales)
+    if not entered.all() or missing > _MOST_MISSING:
+        return whole._replace(error=math.inf)
+    first, second, last = (np.diff(differences, axis=0).T / entered).T
+    slope = last - second
+    curvature = np.maximum(abs(slope - (second - first)), _DOUBTED_SLOPE * abs(slope))
+    values, doubt = whole.values + differences[-1], 0.0
+    for ahead, level in enumerate(range(depth, deepest + 1), start=1):
+        rate = shuffled(level).cut
+        values = values + rate * (last + ahead * slope)
+        doubt += rate * ahead * (ahead + 1) / 2
+        if rate <= _NEGLIGIBLE_LEVEL * shuffled(depth).cut:
+            break
+    error = whole.error + largest_share(_MARGIN * doubt * curvature, whole.scales)
+    return whole._replace(values=values, error=error)

@@ -18,10 +18,14 @@ from relcore import (
     Weibull,
 )
 from relcore.engines.repair.simulation import runs
-from relcore.engines.repair.simulation.forecast import Forecast
-from relcore.engines.repair.simulation.ledger import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
-from relcore.engines.repair.simulation.plant import Plant, Study
-from relcore.engines.repair.simulation.studies import TimeScales, long_run
+from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
+from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
+from relcore.engines.repair.simulation.model import (
+    RunSettings,
+    SimulationModel,
+    TimeScales,
+    long_run,
+)
 from tests.support.simulation import request
 
 
@@ -71,18 +75,18 @@ def figures(tally, study):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_a_steered_run_agrees_with_a_plain_one(seed):
-    plant = Plant.of_network(random_model(seed), seed)
-    other_numbers = Plant.of_network(random_model(seed), seed + 1000)
+    plant = SimulationModel.of_network(random_model(seed), seed)
+    other_numbers = SimulationModel.of_network(random_model(seed), seed + 1000)
     studies = (
         long_run(TimeScales.of(plant), importance=True),
-        Study(times=np.array([60.0, 190.0]), levels=np.array([0.0, 5.0, 30.0])),
-        Study(times=np.array([141.0]), at_point=True, importance=True),
+        RunSettings(times=np.array([60.0, 190.0]), levels=np.array([0.0, 5.0, 30.0])),
+        RunSettings(times=np.array([141.0]), at_point=True, importance=True),
     )
     for study in studies:
         trials = 150 if study.is_long_run else 20_000
         asked = request(trials=trials)
         plain = runs.run_plain(other_numbers, study, asked)
-        guided = replace(Forecast(plant, study, asked.work).steered(study), branches=8)
+        guided = replace(CutSetApproximation(plant, study, asked.work).steered(study), branches=8)
         steered = runs.run_plain(plant, guided, replace(asked, trials=max(trials // 4, 150)))
         for one, other in zip(figures(plain, study), figures(steered, study), strict=True):
             if min(one.hits, other.hits) > 30:

@@ -16,11 +16,15 @@ import numpy as np
 from scipy import special
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.engines.repair.simulation.guide import GUIDED_PART, GUIDED_UNIT, Guide
+from relcore.engines.repair.simulation.hazard_tables import CERTAIN, hazard_at
+from relcore.engines.repair.simulation.importance_function import (
+    GUIDED_PART,
+    GUIDED_UNIT,
+    ImportanceFunction,
+)
 from relcore.engines.repair.simulation.likely_cuts import Cut, LikelyCuts, likely_cuts
-from relcore.engines.repair.simulation.plant import SELDOM_RUNS, Plant, Study
+from relcore.engines.repair.simulation.model import SELDOM_RUNS, RunSettings, SimulationModel
 from relcore.engines.repair.simulation.state import NONE
-from relcore.engines.repair.simulation.tables import CERTAIN, hazard_at
 from relcore.work import Work
 
 # Down times within this factor of each other are on one time scale.
@@ -84,10 +88,10 @@ class _Outages:
         return _Outages(*(column[kept] for column in vars(self).values()))
 
 
-class Forecast:
+class CutSetApproximation:
     """The outages of a study, over its whole length. `rates` and `down_times` are by unit."""
 
-    def __init__(self, plant: Plant, study: Study, work: Work) -> None:
+    def __init__(self, plant: SimulationModel, study: RunSettings, work: Work) -> None:
         self.plant, self.study, self.work = plant, study, work.quiet()
         self.units, self.parts, _ = plant.prepared(replace(study, branches=1))
         self.length = float(study.times[-1])
@@ -148,7 +152,7 @@ class Forecast:
         share = max(self._cuts.share, 1e-300)
         return Unseen(min(unseen.downtime / share, 1.0), unseen.frequency / share)
 
-    def steered(self, study: Study) -> Study:
+    def steered(self, study: RunSettings) -> RunSettings:
         """`study`, which is this one or a part of it, with a guide."""
         return replace(study, guide=self._guide)
 
@@ -269,7 +273,7 @@ class Forecast:
         return np.maximum(*(each / (each.sum() or 1) for each in sums))
 
     @cached_property
-    def _guide(self) -> Guide:
+    def _guide(self) -> ImportanceFunction:
         ranked = np.argsort(-self._shares, kind="stable")
         worthy = max(np.count_nonzero(self._shares >= _LEAST_SHARE), _ALWAYS_GUIDING)
         cuts = [self._cuts.cuts[n] for n in (ranked if self.study.importance else ranked[:worthy])]
@@ -283,7 +287,7 @@ class Forecast:
         units["scale"] = np.searchsorted(scales, down_times)
         guided = _GUIDED_FOR_IMPORTANCE if self.study.importance else _GUIDED
         groups = self._groups()
-        return Guide(
+        return ImportanceFunction(
             cuts=_flattened(cuts),
             scales=scales,
             units=units,
@@ -325,7 +329,7 @@ class Forecast:
         return {(): _UNTILTED_TRIALS} | {group: weights[group] / total for group in kept}
 
 
-def _failure_rates(plant: Plant, horizon: float) -> Floats:
+def _failure_rates(plant: SimulationModel, horizon: float) -> Floats:
     """About how often each unit fails while it runs, from new until the horizon."""
     tables = plant.rules.tables
 

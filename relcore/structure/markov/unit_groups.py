@@ -1,14 +1,18 @@
 """A part with its spares, or a set of interchangeable parts, as a small chain of its own."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
+import numpy as np
+
+from relcore.arrays import Flags, Ints
+from relcore.errors import Declined
 from relcore.model.lifetimes import Exponential, Gamma, Life, Weibull
 from relcore.model.parts.maintenance import Spare
+from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.wording import quote
 
@@ -173,3 +177,52 @@ def _failures(group: Group, units: _Units) -> Iterator[tuple[_Units, float, tupl
                 after, rate = after.changed(tried, waiting=-1), rate * (1 - spare.switch)
                 fallen.append(tried)
         yield after, rate, tuple(fallen)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """`works` takes the numbers of parts down, as [state, group], at `cost` steps for a state."""
+
+    groups: tuple[Group, ...]
+    works: Callable[[Ints], Flags]
+    crews: int | None = None
+    idle_when_down: bool = False
+    cost: int = 1
+
+    @cached_property
+    def makes(self) -> list[Make]:
+        return [make for group in self.groups for make in group.makes]
+
+    @cached_property
+    def units(self) -> int:
+        return sum(make.units for make in self.makes)
+
+    @cached_property
+    def has_queue(self) -> bool:
+        """Whether units of different makes can wait for a crew, so that their order matters."""
+        repaired = [make.units for make in self.makes if make.repair_rate]
+        return self.crews is not None and len(repaired) > 1 and sum(repaired) > self.crews
+
+    @cached_property
+    def renews(self) -> bool:
+        """Whether the system is as new whenever there is nothing to repair."""
+        alike = all(len(group.makes) <= 1 for group in self.groups)
+        return alike and all(make.repair_rate for make in self.makes)
+
+    @cached_property
+    def starts_up(self) -> bool:
+        return bool(self.works(np.array([[group.dead for group in self.groups]], np.int64))[0])
+
+    @cached_property
+    def can_go_down(self) -> bool:
+        return not self.works(np.array([[each.most_failed for each in self.groups]], np.int64))[0]
+
+    def aged(self) -> "System":
+        """A system with the same long run, in which what is never repaired has already failed."""
+        groups = tuple(
+            Group(dead=group.most_failed)
+            if group.makes and not any(make.repair_rate for make in group.makes)
+            else group
+            for group in self.groups
+        )
+        return self if groups == self.groups else replace(self, groups=groups)

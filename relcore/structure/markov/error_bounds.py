@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.markov.chain import TOO_LARGE, Declined
-from relcore.engines.repair.markov.explore import Space
-from relcore.engines.repair.markov.long_run import long_run
-from relcore.engines.repair.markov.system import System
-from relcore.engines.repair.markov.transient import transient
+from relcore.errors import Declined
+from relcore.numerics.markov_chain import TOO_LARGE, stationary_distribution, transient
+from relcore.structure.markov.state_space import Space
+from relcore.structure.markov.unit_groups import System
 from relcore.work import Work
 
 _MOST_CELLS, _LEVELS_BEYOND = 6_000_000, 5000
@@ -132,7 +131,7 @@ class Figures:
 
     @cached_property
     def _shares(self) -> Floats:
-        return long_run(self.space.chain, self.work)
+        return stationary_distribution(self.space.chain, self.work)
 
     @cached_property
     def _flow(self) -> float:

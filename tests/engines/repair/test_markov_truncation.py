@@ -9,13 +9,13 @@ import pytest
 
 from relcore import Spare
 from relcore.engines.contract import Request
-from relcore.engines.repair.markov import mixture
-from relcore.engines.repair.markov.cutting import Solver
-from relcore.engines.repair.markov.explore import Extent, explore
-from relcore.engines.repair.markov.figures import Figures, largest_share
+from relcore.engines.repair.markov import lumping
+from relcore.engines.repair.markov.lumping import Mixture
 from relcore.engines.repair.markov.method import solve
-from relcore.engines.repair.markov.mixture import Mixture
 from relcore.structure.expansion import expand
+from relcore.structure.markov.error_bounds import Figures, largest_share
+from relcore.structure.markov.state_space import Extent, explore
+from relcore.structure.markov.truncation import Solver
 from relcore.work import Work
 from tests.support.exponential_systems import different, lattice, pairs_in_series, voted
 
@@ -42,7 +42,7 @@ def test_the_bounds_hold_at_every_depth(seed, until_outage, monkeypatch):
     spare = Spare(first.life, repair=first.repair, dormancy=0.3, switch=0.9)
     changed = rng.choice([first, replace(first, spares=(spare,)), replace(first, count=2)])
     details = {**expansion.details, "p000": changed}
-    monkeypatch.setattr(mixture, "expand", lambda _: replace(expansion, details=details))
+    monkeypatch.setattr(lumping, "expand", lambda _: replace(expansion, details=details))
     (system,) = Mixture.of(network).systems
     whole = figures(system, system.units, until_outage=until_outage)
     for depth in range(2, system.units):
