@@ -1,8 +1,8 @@
-"""Compilation on demand.
+"""Kernels: loops that numba compiles to machine code when they are first called.
 
-Importing numba takes half a second and compiling takes many, so neither happens until a kernel
-is called. Kernels release the GIL and are cached on disk. numba's own `parallel=True` is never
-used: it can abort the process when two threads enter it at once.
+Importing numba takes half a second and compiling takes many seconds, so neither happens until a
+kernel is called. Kernels release the GIL, and numba caches them on disk. numba's `parallel=True`
+is never used, because it can abort the process when two threads enter it at once.
 """
 
 import inspect
@@ -11,6 +11,7 @@ import sys
 import threading
 import zlib
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -19,10 +20,14 @@ import numpy as np
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-_KERNEL_IMPORT = re.compile(
-    r"^from (relcore\.(?:engines|structure|numerics)\S*) import", re.MULTILINE
-)
-_lock = threading.Lock()
+# True makes `Kernel.sized` always interpret, and False makes it always compile. With None, the
+# size of the job decides.
+INTERPRET: ContextVar[bool | None] = ContextVar("INTERPRET", default=None)
+
+# A kernel may use helpers and constants that are imported by name from these three packages.
+_KERNEL_IMPORT = re.compile(r"^from (\w+\.(?:engines|structure|numerics)\S*) import", re.MULTILINE)
+_compile_lock = threading.Lock()
+# The helpers that numba does not know yet, each with the function that emits its LLVM, if any.
 _unregistered: list[tuple[Callable[..., Any], Callable[..., Any] | None]] = []
 
 
@@ -35,7 +40,7 @@ def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 def helper_lowered_by(
     emit: Callable[..., Any],
 ) -> Callable[[Callable[Arguments, None]], Callable[Arguments, None]]:
-    """Like `helper`, for a procedure whose LLVM instructions `emit` writes out."""
+    """Like `helper`, but compiled code runs the LLVM instructions that `emit` generates."""
 
     def register(function: Callable[Arguments, None]) -> Callable[Arguments, None]:
         _unregistered.append((function, emit))
@@ -54,8 +59,8 @@ def _register(function: Callable[..., Any], emit: Callable[..., Any] | None) -> 
         extending.lower_builtin(function, types.VarArg(types.Any))(emit)
 
 
-def _digest(module: str) -> int:
-    """A checksum of `module` and of the modules whose helpers or constants it may compile in."""
+def _source_digest(module: str) -> int:
+    """A checksum of `module` and of every module whose helpers or constants it may use."""
     modules, checksum = [module], 0
     for name in modules:
         source = inspect.getsource(sys.modules[name])
@@ -69,7 +74,7 @@ class Kernel(Generic[Arguments, Returned]):
     """A function over arrays and numbers that is compiled when first called."""
 
     def __init__(self, function: Callable[Arguments, Returned], **options: object) -> None:
-        self._source, self._options = function, options
+        self._function, self._options = function, options
         self._machine_code: Callable[Arguments, Returned] | None = None
         self.__doc__ = function.__doc__
 
@@ -77,47 +82,50 @@ class Kernel(Generic[Arguments, Returned]):
         return (self._machine_code or self._compile())(*args, **kwargs)
 
     def sized(self, *, tiny: bool) -> Callable[Arguments, Returned]:
-        """The kernel for a job. A tiny one interprets the same source, to skip the compiler."""
-        return self._interpret if tiny and self._machine_code is None else self
+        """The function to call for a job. A tiny job is interpreted, so it needs no compiler."""
+        interpret = INTERPRET.get()
+        if interpret is None:
+            interpret = tiny and self._machine_code is None
+        return self._interpret if interpret else self
 
     def _interpret(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        # Machine integers wrap around, and hashes rely on it.
+        # Hash functions rely on integers that wrap around, so an overflow is not an error.
         with np.errstate(all="ignore"):
-            return self._source(*args, **kwargs)
+            return self._function(*args, **kwargs)
 
     def _compile(self) -> Callable[Arguments, Returned]:
         import numba
 
-        from relcore.numerics import kernel_cache
-
-        with _lock:
+        with _compile_lock:
             while _unregistered:
                 _register(*_unregistered.pop())
             if self._machine_code is None:
-                # numba's cache goes by name, and watches the kernel's own file only.
-                name = self._source.__name__
-                self._source.__qualname__ = f"{name}_{_digest(self._source.__module__):x}"
+                # numba notices a change to the kernel's own file only. Its cache is looked up by
+                # name, so a digest in the name makes it notice changes to the helpers too.
+                digest = _source_digest(self._function.__module__)
+                self._function.__qualname__ = f"{self._function.__name__}_{digest:x}"
                 options = {"nogil": True, "error_model": "numpy", **self._options}
-                jitted = numba.njit(**options)(self._source)
-                if not numba.config.DISABLE_JIT:
-                    kernel_cache.keep_on_disk(jitted)
-                self._machine_code = jitted
+                try:
+                    self._machine_code = numba.njit(cache=True, **options)(self._function)
+                except RuntimeError:  # No cache directory is writable, so each process compiles.
+                    self._machine_code = numba.njit(**options)(self._function)
             return self._machine_code
 
 
 def kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
-    """Decorate a hot loop. It may call `helper` functions, but not other kernels."""
+    """Mark a loop to be compiled. It may call `helper` functions, but not other kernels."""
     return Kernel(function)
+
+
+def inlined_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
+    """Like `kernel`, for a loop that allocates nothing and passes many arrays to its helpers.
+
+    The helpers are inlined and reference counting is turned off, because counting the references
+    to the arrays would cost more than the helpers' work.
+    """
+    return Kernel(function, _nrt=False, forceinline=True)
 
 
 def summing_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
     """Like `inlined_kernel`, but it may add in any order, so that sums use vector instructions."""
     return Kernel(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"})
-
-
-def inlined_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
-    """Like `kernel`, for a loop that allocates nothing and hands many arrays to its helpers.
-
-    They are inlined and count no references, which would otherwise cost more than their work.
-    """
-    return Kernel(function, _nrt=False, forceinline=True)

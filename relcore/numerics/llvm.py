@@ -1,6 +1,6 @@
 """All the hand-written LLVM: instructions that numba does not offer, or emits too slowly.
 
-The Python body of each procedure says what it does, and runs where a kernel is interpreted.
+The Python body of each function does the same as its LLVM, and runs when a kernel is interpreted.
 """
 
 from typing import Any
@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from relcore.arrays import Floats
 from relcore.numerics.compiled import helper_lowered_by
 
-VECTOR = 8  # The doubles in a cache line.
+VECTOR = 8  # The number of doubles in a cache line.
 
 
 def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     from llvmlite import ir
 
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    byte_pointer, option = ir.IntType(8).as_pointer(), ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [byte_pointer, option, option, option])
+    byte_pointer, int32 = ir.IntType(8).as_pointer(), ir.IntType(32)
+    function_type = ir.FunctionType(ir.VoidType(), [byte_pointer, int32, int32, int32])
     address = builder.bitcast(builder.gep(data, [arguments[1]]), byte_pointer)
-    for_reading, keep_near, is_data = option(0), option(3), option(1)
-    intrinsic = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
-    builder.call(intrinsic, [address, for_reading, keep_near, is_data])
+    for_reading, keep_in_cache, is_data = int32(0), int32(3), int32(1)
+    intrinsic = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=function_type)
+    builder.call(intrinsic, [address, for_reading, keep_in_cache, is_data])
     return context.get_dummy_value()
 
 
@@ -31,13 +31,13 @@ def prefetch(array: NDArray[Any], at: int) -> None:
     """Ask the processor to start loading `array[at]`. It changes no result."""
 
 
-def _emit_pass_on(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """`pass_on` as vector instructions. numba's own loop is three times slower at eight lanes."""
+def _emit_propagate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`propagate` as vector instructions. numba's own loop takes three times as long."""
     from llvmlite import ir
     from numba.core import cgutils
 
     _, place, down, up, _, q, p, lanes = arguments
-    mass, shares = (
+    mass, p_and_q = (
         context.make_array(signature.args[at])(context, builder, arguments[at]).data
         for at in (0, 4)
     )
@@ -51,20 +51,25 @@ def _emit_pass_on(context: Any, builder: Any, signature: Any, arguments: Any) ->
         def load(array: Any, offset: Any) -> Any:
             return builder.load(address(array, offset), align=8, typ=vector)
 
-        held = load(mass, place)
+        values = load(mass, place)
         builder.store(vector(None), address(mass, place), align=8)
         for child, row in ((down, q), (up, p)):
-            total = builder.fadd(load(mass, child), builder.fmul(held, load(shares, row)))
+            total = builder.fadd(load(mass, child), builder.fmul(values, load(p_and_q, row)))
             builder.store(total, address(mass, child), align=8)
     return context.get_dummy_value()
 
 
-@helper_lowered_by(_emit_pass_on)
-def pass_on(
-    mass: Floats, place: int, down: int, up: int, shares: Floats, q: int, p: int, lanes: int
+@helper_lowered_by(_emit_propagate)
+def propagate(
+    mass: Floats, place: int, down: int, up: int, p_and_q: Floats, q: int, p: int, lanes: int
 ) -> None:
-    """Move `lanes` values from `place` on to `down` and `up`, in the shares at `q` and at `p`."""
-    held = mass[place : place + lanes]
-    mass[down : down + lanes] += held * shares[q : q + lanes]
-    mass[up : up + lanes] += held * shares[p : p + lanes]
-    held[:] = 0
+    """Move the probability of a BDD node to its two children, for `lanes` times at once.
+
+    `place`, `down` and `up` are the offsets in `mass` of the node, of its child if the part has
+    failed, and of its child if the part works. `q` and `p` are the offsets in `p_and_q` of the
+    part's unreliability and reliability. The node's own values are left at zero.
+    """
+    values = mass[place : place + lanes]
+    mass[down : down + lanes] += values * p_and_q[q : q + lanes]
+    mass[up : up + lanes] += values * p_and_q[p : p + lanes]
+    values[:] = 0

@@ -9,7 +9,7 @@ import pytest
 import relcore
 from relcore import Exponential, Fixed, LimitError, Link, Network, Node, Weibull
 from relcore.engines.exact import ExactSystem
-from relcore.numerics.compiled import Kernel
+from relcore.numerics.compiled import INTERPRET
 from relcore.structure.bdd.partitions import Partitions
 from relcore.structure.structure_function import forget_structures
 from relcore.work import Work
@@ -117,12 +117,10 @@ def test_networks_that_must_stay_whole():
 
 @pytest.mark.parametrize("how", ["interpreted", "compiled", "relations only"])
 @pytest.mark.parametrize("make", [random_network, random_mixed_network])
-def test_random_networks_against_brute_force(make, how, monkeypatch):
+def test_random_networks_against_brute_force(make, how, monkeypatch, set_limit):
     forget_structures()
     interpreted = how == "interpreted"
-    monkeypatch.setattr(
-        Kernel, "sized", lambda self, tiny: self._interpret if interpreted else self
-    )
+    set_limit(INTERPRET, interpreted)
     if how == "relations only":
         monkeypatch.setattr(Partitions, "fits", lambda schedule: False)
     for seed in range(40) if interpreted else range(40, 240):

@@ -10,7 +10,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import kernel
-from relcore.numerics.llvm import VECTOR, pass_on, prefetch
+from relcore.numerics.llvm import VECTOR, prefetch, propagate
 from relcore.structure.bdd.levels import BDD, TERMINALS
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.work import Chunks, Work
@@ -84,7 +84,7 @@ def _flow(
         place, failed = here + TERMINALS * lanes, rows[level]
         for node in range(starts[level], starts[level + 1]):
             down, up = there + children[node, 0] * lanes, there + children[node, 1] * lanes
-            pass_on(mass, place, down, up, p_and_q, failed, failed + stride, lanes)
+            propagate(mass, place, down, up, p_and_q, failed, failed + stride, lanes)
             place += lanes
         for terminal in range(TERMINALS):
             for lane in range(lanes):

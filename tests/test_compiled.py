@@ -1,0 +1,60 @@
+"""Kernels and their cache on disk. Each call is a new process, as the cache is for later ones."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+KERNEL = """
+from relcore.numerics.compiled import kernel
+from toy.numerics.scaling import scale
+
+@kernel
+def scaled(number):
+    return scale(number)
+"""
+HELPER = """
+from relcore.numerics.compiled import helper
+
+@helper
+def scale(number):
+    return {factor} * number
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    folder = tmp_path / "toy/numerics"
+    folder.mkdir(parents=True)
+    (folder / "loop.py").write_text(KERNEL)
+    (folder / "scaling.py").write_text(HELPER.format(factor=2))
+    return folder
+
+
+def call_kernel(package, **environment):
+    """The kernel's value at 21, and whether its code was loaded from the cache."""
+    inherited = {name: value for name, value in os.environ.items() if "NUMBA_" not in name}
+    output = subprocess.check_output(
+        [sys.executable, "-B", "-c", "from toy.numerics.loop import scaled; print(scaled(21))"],
+        cwd=package.parents[1],
+        env=inherited | {"NUMBA_DEBUG_CACHE": "1"} | environment,
+        text=True,
+    )
+    return int(output.split()[-1]), "data loaded" in output
+
+
+def test_a_kernel_is_cached_until_a_helper_in_another_file_changes(package):
+    assert call_kernel(package) == (42, False)
+    assert call_kernel(package) == (42, True)
+    (package / "scaling.py").write_text(HELPER.format(factor=3))
+    assert call_kernel(package) == (63, False)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux reads XDG_CACHE_HOME.")
+def test_a_kernel_runs_where_no_cache_can_be_written(package):
+    # Permissions do not stop root, but a file in the place of a folder stops everyone.
+    obstacle = package / "__pycache__"
+    obstacle.touch()
+    assert call_kernel(package, XDG_CACHE_HOME=str(obstacle)) == (42, False)
+    assert not list(package.parents[1].rglob("*.nbi"))
