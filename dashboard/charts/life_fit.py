@@ -1,4 +1,4 @@
-"""Fits to field data: the probability plot, and the families side by side."""
+"""Fits to field data: the probability plot, and the table that compares the distributions."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from dashboard.formatting.spreadsheets import Columns
 from relcore import DISTRIBUTIONS, Estimate, Fit, Fits, PaperPoint, ProbabilityPlot, format_count
 
 _MOST_MARKERS = 1500
-_LEAST_RULE_GAP = 0.05
+_LEAST_GRID_GAP = 0.05
 _MARGIN = 0.05
 
 
@@ -31,7 +31,7 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
     facts = (
         style.shortened(part, 60),
         f"{family(fit)} by maximum likelihood: "
-        + ", ".join(_cell(*each).text for each in _labelled(fit).items()),
+        + ", ".join(_cell(*parameter).text for parameter in _labelled(fit).items()),
         str(_cell("B10", plot.b10)),
         units_used(data.failed, data.suspended),
         "points at " + ("Turnbull's estimate" if data.intervals else "median ranks"),
@@ -46,11 +46,11 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
     heights = [point.height for point in plot.line]
     margin = _MARGIN * (heights[-1] - heights[0])
     first, last = _time_range(plot)
-    # An open bound runs off the paper.
-    off = (first / 1e3, last * 1e3) if plot.log_time else (0, 10 * last)
+    # An infinite bound is drawn to a point outside the plot.
+    outside = (first / 1e3, last * 1e3) if plot.log_time else (0, 10 * last)
     edge = [p.time.low for p in plot.line] + [p.time.high for p in reversed(plot.line)]
     chart.add_scatter(
-        x=[min(max(time, off[0]), off[1]) for time in edge],
+        x=[min(max(time, outside[0]), outside[1]) for time in edge],
         y=heights + heights[::-1],
         name=f"{level} bounds",
         mode="none",
@@ -74,10 +74,10 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
             text=[escaping.plotly(f"{n:,} at {digits.time(age, unit)}") for age, n in suspended],
             hovertemplate="%{text}",
         )
-    rules = _spaced(plot.rules, _LEAST_RULE_GAP * (heights[-1] - heights[0]))
+    grid_lines = _spaced(plot.rules, _LEAST_GRID_GAP * (heights[-1] - heights[0]))
     chart.update_yaxes(
-        tickvals=[rule.height for rule in rules],
-        ticktext=[digits.percent(rule.unreliability) for rule in rules],
+        tickvals=[grid_line.height for grid_line in grid_lines],
+        ticktext=[digits.percent(grid_line.unreliability) for grid_line in grid_lines],
         range=[heights[0] - margin, heights[-1]],
     )
     if plot.log_time:
@@ -91,7 +91,7 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
 
 
 def _time_range(plot: ProbabilityPlot) -> tuple[float, float]:
-    """All the data, and as much of the line as leaves them room."""
+    """The range of the time axis: all the data, and the fitted line as far as it is near them."""
     ages = [*(point.time.value for point in plot.points), *plot.data.suspensions]
     ages += [end for _, end in plot.data.intervals]
     start, end = plot.line[0].time.value, plot.line[-1].time.value
@@ -120,7 +120,7 @@ def _trace(points: Sequence[PaperPoint], unit: str) -> dict[str, Any]:
 
 
 def _thinned(points: Sequence[Any]) -> Sequence[Any]:
-    """Both tails whole, and of the middle, where markers overlap anyway, an even share."""
+    """A subset for plotting: all points of both tails, and evenly spaced points of the middle."""
     tail = _MOST_MARKERS // 3
     if len(points) <= _MOST_MARKERS:
         return points
@@ -151,26 +151,25 @@ def plot_table(plot: ProbabilityPlot, unit: str) -> Columns:
 
 def _labelled(fit: Fit) -> dict[str, Estimate]:
     known = DISTRIBUTIONS[fit.dist].parameters()
-    return {known[name].label: found for name, found in fit.parameters.items()}
+    return {known[name].label: estimate for name, estimate in fit.parameters.items()}
 
 
-def _cell(label: str, found: Estimate) -> Cell:
-    """Three digits, since bounds may be far from symmetric, or more if they are close."""
-    if found.high - found.low < abs(found.value) / 10:
-        return Cell(f"{label} = {digits.estimate(found)}", interval=digits.interval(found))
-    value, low, high = (digits.number(x, 3) for x in (found.value, found.low, found.high))
+def _cell(label: str, estimate: Estimate) -> Cell:
+    """A parameter with its interval: three digits, or more if the interval is narrow."""
+    if estimate.high - estimate.low < abs(estimate.value) / 10:
+        return Cell(f"{label} = {digits.estimate(estimate)}", interval=digits.interval(estimate))
+    value, low, high = (digits.number(x, 3) for x in (estimate.value, estimate.low, estimate.high))
     return Cell(f"{label} = {value}", interval=f"{low} to {high}")
 
 
-def _lives(fit: Fit) -> tuple[float | None, float | None]:
-    """The B10 life and the mean."""
+def _b10_and_mean(fit: Fit) -> tuple[float | None, float | None]:
     return (
         (float(fit.life.time_at_reliability(0.9)), fit.life.mean_time) if fit.life else (None, None)
     )
 
 
 def fit_texts(fits: Fits, chosen: Fit, unit: str) -> Columns:
-    def behind(fit: Fit) -> str:
+    def aicc_difference(fit: Fit) -> str:
         if fit.aicc is None or fits.best.aicc is None:
             return digits.MISSING
         return "best" if fit is fits.best else f"+{fit.aicc - fits.best.aicc:,.1f}"
@@ -183,9 +182,9 @@ def fit_texts(fits: Fits, chosen: Fit, unit: str) -> Columns:
         "Family": [Cell(family(f), swatch=style.BLUE if f is chosen else "none") for f in every],
         "Parameters": [parameter(fit, 0) for fit in every],
         "": [parameter(fit, 1) for fit in every],
-        "AICc": list(map(behind, every)),
-        style.axis_title("B10", unit): [digits.number(_lives(fit)[0], 3) for fit in every],
-        style.axis_title("Mean", unit): [digits.number(_lives(fit)[1], 3) for fit in every],
+        "AICc": list(map(aicc_difference, every)),
+        style.axis_title("B10", unit): [digits.number(_b10_and_mean(fit)[0], 3) for fit in every],
+        style.axis_title("Mean", unit): [digits.number(_b10_and_mean(fit)[1], 3) for fit in every],
     }
 
 
@@ -194,7 +193,17 @@ def fit_table(fits: Fits, unit: str) -> Columns:
     b10, mean = (style.axis_title(name, unit) for name in ("B10", "Mean"))
     headings = ("Family", "Parameter", "Value", "Low", "High", "Confidence", "ln L", "AICc")
     rows = [
-        (f.dist, name, e.value, e.low, e.high, f.confidence, f.log_likelihood, f.aicc, *_lives(f))
+        (
+            f.dist,
+            name,
+            e.value,
+            e.low,
+            e.high,
+            f.confidence,
+            f.log_likelihood,
+            f.aicc,
+            *_b10_and_mean(f),
+        )
         for f in fits.fits
         for name, e in f.parameters.items()
     ]
@@ -202,7 +211,7 @@ def fit_table(fits: Fits, unit: str) -> Columns:
 
 
 def bound_metrics(fits: Fits, unit: str) -> list[Metric]:
-    """What is known when nothing has failed."""
+    """The one-sided bounds for data with no failures."""
     rate, mean = fits.best.parameters.values()
     level = f"{digits.percent(fits.best.confidence)} one-sided, if the rate is constant"
     per = f" per {unit}" if unit else ""

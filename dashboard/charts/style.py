@@ -1,7 +1,7 @@
-"""The one look of every chart.
+"""The common style of all charts, and the helpers that build them.
 
-Figures carry light colours of their own, for use outside the page. In the page, plot.js
-replaces those of text and background by the theme's; the series' colours suit both themes.
+A figure has the colours of a light theme, for use in reports and downloads. On a page, plot.js
+replaces the text and background colours by those of the theme. The series' colours suit both.
 """
 
 import math
@@ -23,7 +23,7 @@ from relcore import (
     format_count,
 )
 
-# Okabe and Ito's colour-blind-safe set, with the blue and yellow moved to show on any ground.
+# Okabe and Ito's colour-blind-safe set, with the blue and yellow adjusted for dark backgrounds.
 BLUE, ORANGE, GREEN, PURPLE = "#2381CC", "#E08E00", "#009E73", "#CC79A7"
 SKY, RED, YELLOW, GREY = "#56B4E9", "#D55E00", "#B5A800", "#85909C"
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW, GREY)
@@ -45,13 +45,13 @@ _TEMPLATE = {
 
 
 Computed = Result | Availability | Importance | Comparison | Sweep
-"""The results that say how they were found."""
+"""The results that record their engine and its settings."""
 
 
 def figure(
     *, x: str, y: str, caption: str, log_x: bool = False, log_y: bool = False, height: int = 340
 ) -> go.Figure:
-    """Empty axes over a caption that lets the figure stand alone. All three are plain text."""
+    """Empty axes with a caption under them. The axis titles and the caption are plain text."""
     lines = textwrap.wrap(caption, _CAPTION_COLUMNS)
     below = _AXIS_PIXELS + _CAPTION_LINE_PIXELS * len(lines) + 6
     footnote = {
@@ -81,13 +81,13 @@ def axis_title(quantity: str, unit: str) -> str:
 
 
 def engines_used(result: Computed) -> str:
-    """'auto' may give each time to another engine."""
+    """The names of the engines used. With 'auto', each time may have a different engine."""
     used = (getattr(p, "engine", None) or result.engine for p in getattr(result, "points", ()))
     return " + ".join(dict.fromkeys(used)) or result.engine
 
 
 def method(result: Computed) -> str:
-    """How a result was found: the engine and, for a simulation, all that repeats it."""
+    """The engine of a result and, for a simulation, the settings that reproduce it."""
     engine = engines_used(result)
     if result.trials is None or result.confidence is None:
         return f"{engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
@@ -123,31 +123,31 @@ def add_curve(
     markers: bool = False,
     hover: Sequence[str] | None = None,
 ) -> None:
-    """A line in the band of its intervals, or with `markers`, points with error bars.
+    """Add a line with a band for its intervals or, with `markers`, points with error bars.
 
     `hover` replaces the text that each point shows for its value.
     """
-    places = list(x)
-    found = [e if isinstance(e, Estimate) else Estimate.exactly(e) for e in y]
-    uncertain = any(e.low < e.high for e in found)
+    xs = list(x)
+    estimates = [e if isinstance(e, Estimate) else Estimate.exactly(e) for e in y]
+    uncertain = any(e.low < e.high for e in estimates)
     line = {"color": colour, "dash": dash, "width": 2.2, "simplify": False}
     trace: dict[str, Any] = {"mode": "lines", "line": line}
     if markers:
         trace = {"mode": "markers", "marker": {"color": colour, "size": 7}}
         if uncertain:
-            trace["error_y"] = error_bars(found, colour)
+            trace["error_y"] = error_bars(estimates, colour)
     elif uncertain:
-        add_band(chart, places, found, name=name, colour=colour, in_legend=False)
+        add_band(chart, xs, estimates, name=name, colour=colour, in_legend=False)
     least = 0 if chart.layout.yaxis.type == "log" else -math.inf
     trace |= {
-        "x": places,
-        "y": [e.value if least < e.value < math.inf else None for e in found],
+        "x": xs,
+        "y": [e.value if least < e.value < math.inf else None for e in estimates],
         "name": escaping.plotly(name),
         "legendgroup": escaping.plotly(name),
-        "text": hover or [digits.with_interval(e) for e in found],
+        "text": hover or [digits.with_interval(e) for e in estimates],
         "hovertemplate": "%{x}: %{text}",
     }
-    # As a dictionary it is validated once; add_scatter would do that twice.
+    # add_trace validates a dictionary once, whereas add_scatter would validate it twice.
     chart.add_trace(trace)
 
 
@@ -163,9 +163,9 @@ def add_band(
 ) -> None:
     """The area between the estimates' bounds."""
     known = [(at, e) for at, e in zip(x, y, strict=True) if math.isfinite(e.high - e.low)]
-    places = [at for at, _ in known]
+    xs = [at for at, _ in known]
     chart.add_scatter(
-        x=places + places[::-1],
+        x=xs + xs[::-1],
         y=[e.high for _, e in known] + [e.low for _, e in reversed(known)],
         name=escaping.plotly(name),
         legendgroup=escaping.plotly(name),
@@ -176,15 +176,15 @@ def add_band(
         hoverinfo="skip",
         legendrank=2000,
     )
-    # First in the list is furthest back, so that no band tints another curve's line.
+    # The first trace is drawn at the back, where the band does not cover any curve.
     chart.data = chart.data[-1:] + chart.data[:-1]
 
 
-def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
+def error_bars(estimates: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
     """A trace's `error_x` or `error_y`."""
     return {
-        "array": [e.high - e.value for e in found],
-        "arrayminus": [e.value - e.low for e in found],
+        "array": [e.high - e.value for e in estimates],
+        "arrayminus": [e.value - e.low for e in estimates],
         "color": colour,
         "thickness": 1.2,
         "width": 3,
@@ -192,7 +192,7 @@ def error_bars(found: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
 
 
 def series_look(number: int) -> dict[str, Any]:
-    """The `colour` and `dash` that tell a chart's curve of this number from the others."""
+    """The `colour` and `dash` of the curve with this index."""
     return {"colour": COLOURS[number % len(COLOURS)], "dash": DASHES[number % len(DASHES)]}
 
 
@@ -205,15 +205,15 @@ def label_rows(chart: go.Figure, labels: Sequence[str], longest: int = 24) -> No
 
 def log_ticks(values: Iterable[float]) -> dict[str, Any]:
     """Axis settings that label the powers of ten, and 2 and 5 where there are few of those."""
-    seen = [math.log10(value) for value in values if 0 < value < math.inf]
-    decades = max(seen, default=0) - min(seen, default=0)
+    exponents = [math.log10(value) for value in values if 0 < value < math.inf]
+    decades = max(exponents, default=0) - min(exponents, default=0)
     if 0 < decades < 0.7 or decades > 10:
         return {}
     return {"dtick": 1 if decades >= 2 else "D2"}
 
 
 def mark_x(chart: go.Figure, x: float, label: str, end: float = 0) -> None:
-    """A dotted vertical line with its label on top. `end` is that of a linear axis from 0."""
+    """Add a dotted vertical line with a label. `end` is the end of a linear axis from 0."""
     anchor = "left" if 0 <= x < end / 15 else "center"
     line = {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
     text = {"text": escaping.plotly(label), "font": {"size": 11}, "textangle": 0}

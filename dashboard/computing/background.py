@@ -1,4 +1,8 @@
-"""Computations in threads: shared by all who ask for the same one, stopped when nobody does."""
+"""Background computations, each in a thread, with a cache of their results.
+
+Visitors who ask for the same computation share one job. A job is cancelled when no visitor waits
+for it any more. The least recently used results are dropped from the cache first.
+"""
 
 import inspect
 import logging
@@ -17,7 +21,7 @@ MOST_RESULTS = 64
 # A result that took long may hold a large decision diagram, so few of those are kept.
 MOST_SLOW_RESULTS = 6
 SLOW_SECONDS = 1.0
-# A reloaded page asks for its computation again within this time, and finds it still running.
+# A job that nobody waits for runs this much longer, so that it survives a reload of the page.
 GRACE_SECONDS = 2.0
 
 _LOG = logging.getLogger(__name__)
@@ -25,7 +29,7 @@ _LOG = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Call:
-    """A function with its arguments, which is also the key of its result."""
+    """A function with its arguments. It is the cache key; without `keep` nothing is cached."""
 
     function: Callable[..., Any]
     args: tuple[Hashable, ...] = ()
@@ -35,9 +39,9 @@ class Call:
 
 @dataclass(eq=False)
 class Job:
-    """One run of a call. It is its own cancel event, set once nobody waits for it.
+    """One run of a call. The job is also the cancel event, which is set when nobody waits for it.
 
-    `interim` is the latest true but unfinished value, from a function that gives such.
+    `interim` is the latest intermediate result, if the function reports any.
     """
 
     call: Call
@@ -62,7 +66,7 @@ class Job:
 
     @property
     def is_worth_retrying(self) -> bool:
-        """Whether asking again could give a better outcome than this job will."""
+        """Whether the job was cancelled or failed unexpectedly, so that a new run may succeed."""
         if not self.finished.is_set():
             return self.stopped
         return not isinstance(self.error, ModelError | LimitError | None)
@@ -73,17 +77,17 @@ class Job:
     def run(self, executor: Executor | None) -> None:
         started = time.monotonic()
         work = {"progress": self._report, "cancel": self, "executor": executor}
-        takes = inspect.signature(self.call.function).parameters
-        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in takes.values()):
-            work = {name: value for name, value in work.items() if name in takes}
-        if "interim" in takes:
+        parameters = inspect.signature(self.call.function).parameters
+        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters.values()):
+            work = {name: value for name, value in work.items() if name in parameters}
+        if "interim" in parameters:
             work["interim"] = partial(setattr, self, "interim")
         try:
             self.value = self.call.function(*self.call.args, **dict(self.call.kwargs), **work)
             if self.stopped and self.interim is not None:
-                raise Cancelled  # What it had reached must not be cached as the whole answer.
+                raise Cancelled  # An interim result must not be cached as the final one.
         except (Cancelled, LimitError, ModelError) as error:
-            # Its traceback would keep every array of the attempt alive.
+            # The error is copied because its traceback keeps all the computation's arrays alive.
             self.error = type(error)(error.note)
         except Exception as error:
             _LOG.exception("A computation failed.")
@@ -104,7 +108,7 @@ class Pool:
             return call in self._jobs and not self._jobs[call].is_worth_retrying
 
     def watch(self, call: Call, watcher: Hashable, present: Callable[[], bool]) -> Job:
-        """The job for `call`, started if need be. It runs while `present()` or others watch."""
+        """The job for `call`, started if necessary. It runs while any watcher is `present()`."""
         with self._lock:
             job = self._jobs.get(call)
             if job is None or job.is_worth_retrying:

@@ -1,4 +1,4 @@
-"""The work behind the Life data page, with arguments that can key a cache."""
+"""The computation of the Life data page, with hashable arguments so that it can be cached."""
 
 import relcore
 from relcore import LifeData, ProbabilityPlot

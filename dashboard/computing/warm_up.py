@@ -1,4 +1,4 @@
-"""Compile the engines in a child process, so that they are on disk before anyone needs them."""
+"""Compilation of the engines in a child process, which fills the disk cache before first use."""
 
 import os
 import subprocess
@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-# The first chart needs no compiled code, and should have the processor to itself.
-_HEAD_START_SECONDS = 5
+# Compilation starts late, so that it does not slow the first chart, which needs no compiled code.
+_START_DELAY_SECONDS = 5
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def in_background() -> Iterator[None]:
 
 
 def _end_with_parent() -> None:
-    # However the parent ends, its end of the pipe closes.
+    # The read returns when the pipe is closed, which happens however the parent process ends.
     os.read(sys.stdin.fileno(), 1)
     os._exit(0)
 
@@ -38,7 +38,7 @@ def _compile() -> None:
     if hasattr(os, "nice"):
         os.nice(19)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    time.sleep(_HEAD_START_SECONDS)
+    time.sleep(_START_DELAY_SECONDS)
     # The launcher may run from a checkout that is not installed.
     sys.path.append(str(Path(__file__).parents[2]))
     import relcore

@@ -1,1 +1,1 @@
-"""Numbers, users' text and tables, written for a page or a file. No Streamlit."""
+"""Formatting of numbers, users' text and tables for a page or a file, without Streamlit."""

@@ -1,13 +1,13 @@
-"""Users' text, made safe for the places that would otherwise interpret it."""
+"""Escaping of users' text for Markdown, Plotly and file names."""
 
 import html
 import re
 
-# No more is escaped than must be: a screen reader is given a label with its backslashes.
+# Only the necessary characters are escaped, because a screen reader reads the backslashes aloud.
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~|&]")
-# A word joiner, which has no width, goes before a heading or list mark, and into the addresses,
-# :emoji: and arrows that Streamlit finds even where they are escaped.
-_BREAKS = re.compile(
+# Streamlit recognises headings, lists, web addresses, :emoji: codes and arrows even if they are
+# escaped. An invisible word joiner is inserted at these positions to prevent that.
+_JOINER_POSITIONS = re.compile(
     r"^(?=[-+#]|\d+[.)] )|(?<=:)(?=\S)|(?<=www)(?=\.)|(?=@)|(?<=[-<>~])(?=[->=])", re.IGNORECASE
 )
 _WORD_JOINER = "\u2060"
@@ -16,7 +16,7 @@ _LONGEST_STEM = 80
 
 def markdown(text: object) -> str:
     """For st.markdown, st.error, st.caption, labels and help."""
-    one_line = _BREAKS.sub(_WORD_JOINER, " ".join(str(text).split()))
+    one_line = _JOINER_POSITIONS.sub(_WORD_JOINER, " ".join(str(text).split()))
     return _MARKUP.sub(r"\\\g<0>", one_line)
 
 

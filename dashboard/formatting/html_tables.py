@@ -1,4 +1,4 @@
-"""Tables as HTML, for the report and the page alike. All their text is escaped."""
+"""HTML tables for the pages and the reports. All their text is escaped."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,10 @@ STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 @dataclass(frozen=True)
 class Cell:
-    """`detail` stands under the text, in the `tone` "better" or "worse" if it has one."""
+    """A table cell. `detail` is a second line, coloured if `tone` is "better" or "worse".
+
+    `swatch` is the colour of a small square before the text.
+    """
 
     text: str
     detail: str = ""
@@ -26,30 +29,38 @@ class Cell:
     interval: str = ""
 
     @classmethod
-    def of(cls, found: Estimate | None, complement: Estimate | None = None) -> "Cell":
-        return cls(digits.estimate(found, complement), interval=digits.interval(found, complement))
+    def of(cls, estimate: Estimate | None, complement: Estimate | None = None) -> "Cell":
+        return cls(
+            digits.estimate(estimate, complement), interval=digits.interval(estimate, complement)
+        )
 
     @classmethod
-    def brief(cls, found: Estimate) -> "Cell":
-        """Four digits are enough to rank by; an estimate shows its interval."""
-        return cls.of(found) if found.low < found.high else cls(digits.number(found.value, 4))
+    def brief(cls, estimate: Estimate) -> "Cell":
+        """An exact figure with four digits, which is enough for a ranking, or an interval."""
+        return (
+            cls.of(estimate)
+            if estimate.low < estimate.high
+            else cls(digits.number(estimate.value, 4))
+        )
 
     @classmethod
-    def share(cls, found: Estimate) -> "Cell":
-        """In per cent."""
-        if math.isnan(found.value):
+    def share(cls, estimate: Estimate) -> "Cell":
+        """A fraction as a percentage."""
+        if math.isnan(estimate.value):
             return cls(digits.MISSING)
-        if found.low < found.high:
-            value, low, high = (digits.percent(x, 2) for x in (found.value, found.low, found.high))
+        if estimate.low < estimate.high:
+            value, low, high = (
+                digits.percent(x, 2) for x in (estimate.value, estimate.low, estimate.high)
+            )
             return cls(value, interval=f"{low} to {high}")
-        return cls(digits.brief_percent(found.value))
+        return cls(digits.brief_percent(estimate.value))
 
     def __str__(self) -> str:
         return f"{self.text} ({self.interval})" if self.interval else self.text
 
 
 def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST_ROWS) -> str:
-    """The first `text_columns` are set to the left, and the rest as numbers."""
+    """The first `text_columns` columns are aligned left, and the others right, as numbers."""
     kinds = [' class="text"' if n < text_columns else "" for n in range(len(columns))]
     head = "".join(f"<th{k}>{escape(name)}</th>" for k, name in zip(kinds, columns, strict=True))
     rows = (
@@ -64,7 +75,7 @@ def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST
 
 
 def scrolling_table(columns: Columns, most_height: int, text_columns: int = 1) -> str:
-    """For the page: the table with its style, in a box of limited height."""
+    """The table with its style sheet, in a scrolling box of limited height, for a page."""
     box = f'<div style="max-height:{most_height}px;overflow:auto" tabindex="0">'
     return f"<style>{STYLE}</style>{box}{html_table(columns, text_columns=text_columns)}</div>"
 

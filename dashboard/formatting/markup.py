@@ -1,4 +1,4 @@
-"""Headlines and notes as HTML, for the page and the report alike. All their text is escaped."""
+"""Headline figures and notes as HTML, for the pages and the reports. All their text is escaped."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from relcore import Note
 
 @dataclass(frozen=True)
 class Metric:
-    """One number of a headline. `name` marks it in the page whatever its label says."""
+    """One figure of a headline. `name` is its `data-figure` attribute, by which tests find it."""
 
     label: str
     value: str
@@ -30,12 +30,12 @@ def headline(metrics: Iterable[Metric]) -> str:
 
 
 def notes(messages: Iterable[str]) -> str:
-    """A list in which each note stands once, or nothing if there is none."""
+    """An HTML list of the messages without duplicates, or an empty string if there are none."""
     items = "".join(f"<li>{escape(text)}</li>" for text in dict.fromkeys(map(sentence, messages)))
     return items and f'<ul class="notes">{items}</ul>'
 
 
 def sentence(message: Exception | str) -> str:
-    """A note or an error without its command-line flags; the page has controls for those."""
+    """The text of a note or an error, without its advice on command-line options."""
     note = getattr(message, "note", message)
     return note.text if isinstance(note, Note) else str(note)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from threading import Event
 
 import relcore
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from dashboard.report.document import Document
 from dashboard.report.part_texts import cause_text, part_texts
 from dashboard.report.tree import add_tree

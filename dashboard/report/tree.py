@@ -3,11 +3,11 @@
 from threading import Event
 
 from dashboard.canvas import Overlay, Shading, gate_rule
-from dashboard.charts.system.reliability import Table
 from dashboard.computing import trees
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table
 from dashboard.report.document import Document
 from relcore import FaultTree
 

@@ -5,13 +5,13 @@ from typing import Any
 import relcore
 from dashboard.charts.system import availability as charts
 from dashboard.charts.system import downtime
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing import repair
 from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.history import usual_length
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits, markup
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from dashboard.report.document import Document
 from dashboard.report.reproduction import Reproduction
 from relcore import Estimate, ModelError, Network, Note, Safety, format_count

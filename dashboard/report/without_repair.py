@@ -10,6 +10,7 @@ from dashboard.computing.analyses import AnalysisRequest
 from dashboard.computing.answer import Answer
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table
 from dashboard.report.document import Document
 from dashboard.report.reproduction import Reproduction
 from relcore import Network, Point
@@ -39,7 +40,7 @@ def add_results(
         "The chance that it has failed, on logarithmic axes.",
         curves.unreliability_chart(network, results),
     )
-    shown: curves.Table = {
+    shown: Table = {
         style.axis_title("Time", network.time_unit): [
             digits.number(p.time) + " (mission)" * (p.time == network.mission_time) for p in points
         ],

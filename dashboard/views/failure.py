@@ -1,4 +1,4 @@
-"""What stands in place of a traceback when a page, fragment, dialog or callback fails."""
+"""The message shown in place of a traceback when a page, fragment, dialog or callback fails."""
 
 import streamlit as st
 
@@ -7,7 +7,7 @@ from dashboard.state import workspace as workspaces
 
 
 def show() -> None:
-    """The rest of the page is missing, with its own Undo, so the ways back are offered here."""
+    """The rest of the page is not drawn after a failure, so this offers Continue and Undo."""
     workspace = workspaces.current()
     with st.container(key="failure"):
         widgets.unexpected_error()

@@ -1,4 +1,4 @@
-"""Small pieces that every page uses. All the text they are given is escaped."""
+"""Small page elements that every page uses. All their text is escaped."""
 
 from collections.abc import Iterable
 from html import escape
@@ -19,8 +19,8 @@ def model_title(name: str, description: str) -> None:
 
 
 def notes(messages: Iterable[str]) -> None:
-    if listed := markup.notes(messages):
-        st.html(listed)
+    if html := markup.notes(messages):
+        st.html(html)
 
 
 def problem(message: Exception | str) -> None:
@@ -28,7 +28,7 @@ def problem(message: Exception | str) -> None:
 
 
 def unexpected_error() -> None:
-    """For a fault of relcore's own, whose details belong in the server's log."""
+    """The message for a bug in relcore. The details are written to the server's log."""
     problem(
         "Something went wrong in relcore, and this step was not completed. Your work is kept. "
         "The details are in the server's log."

@@ -32,9 +32,9 @@ def show_figure(
 ) -> None:
     """A chart with buttons for PNG, SVG and the CSV of `data`.
 
-    `name` describes it to a screen reader, and is the stem of its files. It is drawn by plot.js:
-    `st.plotly_chart` takes a changed chart down and builds it again, which flickers and takes
-    several times as long as redrawing it in place. `on_pick` gets the x of a point that is clicked.
+    `name` describes it to a screen reader, and is the stem of its file names. `on_pick` is called
+    with the x of a point that is clicked. The chart is drawn by plot.js, which updates it in place.
+    `st.plotly_chart` would remove and rebuild it, which flickers and takes several times as long.
     """
     if height:
         figure.layout.height = height

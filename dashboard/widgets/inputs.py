@@ -1,4 +1,4 @@
-"""Inputs that stay in step with the model, or keep their value from page to page."""
+"""Input widgets that follow the model's values, or keep their value from page to page."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -9,10 +9,10 @@ from dashboard.formatting import digits, escaping
 
 
 def synced(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that follows `value` and hands what is entered to `change`.
+    """Arguments for a widget that shows `value` and calls `change` with what the user enters.
 
-    A value that changes from outside gets a new widget. If the old one were rewritten, a rerun
-    already on its way would bring the old value back as if it had just been entered.
+    If `value` is changed elsewhere, the widget is replaced by one with a new key. If the old widget
+    were updated instead, a rerun already in progress would report the old value as a new entry.
     """
     state = st.session_state
     serial, earlier = state.get(name, (0, value))
@@ -21,12 +21,12 @@ def synced(name: str, value: object, change: Callable[[Any], object]) -> dict[st
     state[name] = serial, value
     key = f"{name}-{serial}"
 
-    def hand_on() -> None:
+    def report_change() -> None:
         # A widget that was replaced can stay on the screen a while, and report its old value.
         if state[name][0] == serial or state[key] != value:
             change(state[key])
 
-    return {"value": value, "key": key, "on_change": hand_on}
+    return {"value": value, "key": key, "on_change": report_change}
 
 
 def synced_choice(
@@ -39,7 +39,7 @@ def synced_choice(
 
 
 def reset_input(name: str) -> None:
-    """Drop what was entered, so that the next run shows the value again."""
+    """Discard the user's entry, so that the next run shows the value again."""
     serial, value = st.session_state[name]
     st.session_state[name] = serial + 1, value
 
@@ -64,20 +64,20 @@ def choice(label: str, options: Mapping[str, str] | Sequence[str], *, key: str) 
 def optional_number(
     label: str,
     key: str,
-    usual: float | None,
+    default: float | None,
     least: float = 0.0,
     most: float | None = None,
-    **more: Any,
+    **options: Any,
 ) -> float | None:
-    """A field that may stay empty, and then shows `usual` faintly. The label is plain text."""
-    more |= persistent(key, placeholder=None if usual is None else f"{usual:g}")
-    return st.number_input(escaping.markdown(label), least, most, None, 1.0, "%g", **more)
+    """A field that may stay empty, with `default` as its placeholder. The label is plain text."""
+    options |= persistent(key, placeholder=None if default is None else f"{default:g}")
+    return st.number_input(escaping.markdown(label), least, most, None, 1.0, "%g", **options)
 
 
 def confidence_choice(levels: Sequence[float], **options: Any) -> float:
     return st.selectbox("Confidence", levels, levels.index(0.95), digits.percent, **options)
 
 
-def persistent(key: str, **more: Any) -> dict[str, Any]:
-    """Arguments for a widget whose value outlasts a change of tab or page."""
-    return {"key": key, "persist_state": "session", **more}
+def persistent(key: str, **options: Any) -> dict[str, Any]:
+    """Arguments for a widget that keeps its value when the tab or the page changes."""
+    return {"key": key, "persist_state": "session", **options}

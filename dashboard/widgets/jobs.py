@@ -1,4 +1,4 @@
-"""Long work on the page: its progress, its Cancel and Run buttons, and its errors."""
+"""Background computations on a page: their progress, their Run and Cancel buttons, and errors."""
 
 import time
 from collections.abc import Callable, Hashable, Iterator
@@ -17,7 +17,7 @@ from relcore import Cancelled, LimitError, RelcoreError
 
 Value = TypeVar("Value")
 
-# Work that ends this soon appears in the same rerun, with no progress bar flashing by.
+# A rerun waits this long for a result before it shows a progress bar.
 _PATIENCE_SECONDS = 0.5
 _POLL_SECONDS = 0.3
 _FOLLOW_SECONDS = 1.0
@@ -25,21 +25,21 @@ _FOLLOW_SECONDS = 1.0
 
 @dataclass(eq=False)
 class _Slot:
-    """One place on one visitor's page, and the computation that it shows."""
+    """The state of one place on one visitor's page that shows a computation."""
 
     call: Call
-    held: bool
+    awaits_run: bool
     job: Job | None = None
     cancelled: bool = False
-    asked: bool = True
+    is_requested: bool = True
     started: float = 0.0
-    reached: Any = None
+    last_interim: Any = None
     preview: Callable[[Any], None] | None = None
 
     def start(self) -> None:
-        self.held = self.cancelled = False
+        self.awaits_run = self.cancelled = False
         self.started = time.monotonic()
-        self.job = POOL.watch(self.call, self, _presence())
+        self.job = POOL.watch(self.call, self, _connection_test())
 
     def stop(self) -> None:
         if self.job is not None:
@@ -47,9 +47,9 @@ class _Slot:
         self.job = None
 
     def cancel(self) -> None:
-        self.reached = self.job and self.job.interim
+        self.last_interim = self.job and self.job.interim
         self.stop()
-        self.held = self.cancelled = True
+        self.awaits_run = self.cancelled = True
 
 
 def run(
@@ -66,23 +66,23 @@ def run(
 ) -> Value | None:
     """`function(*args, **kwargs, progress=, cancel=, executor=)`, computed in a thread and cached.
 
-    Until there is a value this returns None and draws the progress, the error or, for `slow`
-    work, a Run button. The next call in the same `slot` replaces this one and stops it.
-    Of `progress`, `cancel` and `executor`, the function is given those that it takes.
-    Without `keep` only the slot holds the value: for arguments too large to stay in the cache.
-    `too_large` is said before the message of a LimitError. `preview` draws each value that the
-    function passes to its `interim`; the last of those is the result if the work is stopped.
+    Until there is a value, this returns None and draws the progress, the error or, for `slow`
+    work, a Run button. A different call in the same `slot` stops and replaces this one.
+    The function gets those of `progress`, `cancel` and `executor` that it accepts.
+    `keep=False` leaves the value out of the shared cache; use it if the arguments are large.
+    `too_large` is shown before the message of a LimitError. `preview` draws each value that the
+    function passes to its `interim` argument; the last one is returned if the user cancels.
     """
-    place = _claim(slot, Call(function, args, tuple(sorted(kwargs.items())), keep), slow)
-    if not place.held and (place.job is None or isinstance(place.job.error, Cancelled)):
-        place.start()
-    job, place.preview = place.job, preview
+    state = _slot_for(slot, Call(function, args, tuple(sorted(kwargs.items())), keep), slow)
+    if not state.awaits_run and (state.job is None or isinstance(state.job.error, Cancelled)):
+        state.start()
+    job, state.preview = state.job, preview
     if job is not None:
-        job.finished.wait(max(0, place.started + _PATIENCE_SECONDS - time.monotonic()))
+        job.finished.wait(max(0, state.started + _PATIENCE_SECONDS - time.monotonic()))
     with st.container(key=f"job-{slot}"):
         if job is None:
-            _offer_run(slot, place)
-            return place.reached
+            _offer_run(slot, state)
+            return state.last_interim
         elif not job.finished.is_set() or isinstance(job.error, Cancelled):
             _show_progress(slot, label)
         elif job.error is None:
@@ -90,12 +90,12 @@ def run(
         else:
             _show_error(job.error, too_large)
             if job.is_worth_retrying:
-                st.button("Try again", key=f"retry-{slot}", on_click=place.start)
+                st.button("Try again", key=f"retry-{slot}", on_click=state.start)
     return None
 
 
 def _show_error(error: Exception, too_large: str) -> None:
-    """Only the job's own place shows its error, and the rest of the page stays in use."""
+    """Show the error in the job's place. The rest of the page can still be used."""
     if too_large and isinstance(error, LimitError):
         widgets.hint(f"{too_large} {error.note.text}")
     elif isinstance(error, RelcoreError):
@@ -106,9 +106,9 @@ def _show_error(error: Exception, too_large: str) -> None:
 
 def follow(slot: str, draw: Callable[[Any], None]) -> None:
     """Draw the interim values of the work that runs in `slot` at a second place on the page."""
-    place = _slots().get(slot)
-    if place and place.preview and place.job and not place.job.finished.is_set():
-        _follow(place.job, draw)
+    state = _slots().get(slot)
+    if state and state.preview and state.job and not state.job.finished.is_set():
+        _follow(state.job, draw)
 
 
 @st.fragment(run_every=_FOLLOW_SECONDS)
@@ -121,10 +121,10 @@ def _follow(job: Job, draw: Callable[[Any], None]) -> None:
 def stopping_unused_jobs() -> Iterator[None]:
     """Wrap a whole page, and then stop this visitor's jobs that the page no longer asks for."""
     slots = _slots()
-    for place in slots.values():
-        place.asked = False
+    for state in slots.values():
+        state.is_requested = False
     yield
-    for name in [name for name, place in slots.items() if not place.asked]:
+    for name in [name for name, state in slots.items() if not state.is_requested]:
         slots.pop(name).stop()
 
 
@@ -132,18 +132,18 @@ def _slots() -> dict[str, _Slot]:
     return st.session_state.setdefault("job-slots", {})
 
 
-def _claim(slot: str, call: Call, slow: bool) -> _Slot:
+def _slot_for(slot: str, call: Call, slow: bool) -> _Slot:
     slots = _slots()
-    place = slots.get(slot)
-    if place is None or place.call != call:
-        if place is not None:
-            place.stop()
-        place = slots[slot] = _Slot(call, held=slow and not POOL.has(call))
-    place.asked = True
-    return place
+    state = slots.get(slot)
+    if state is None or state.call != call:
+        if state is not None:
+            state.stop()
+        state = slots[slot] = _Slot(call, awaits_run=slow and not POOL.has(call))
+    state.is_requested = True
+    return state
 
 
-def _presence() -> Callable[[], bool]:
+def _connection_test() -> Callable[[], bool]:
     """A test, for any thread, of whether this visitor's browser is still connected."""
     context = get_script_run_ctx()
     if context is None or not runtime.exists():
@@ -152,36 +152,36 @@ def _presence() -> Callable[[], bool]:
     return lambda: server.is_active_session(session)
 
 
-def _offer_run(slot: str, place: _Slot) -> None:
+def _offer_run(slot: str, state: _Slot) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Run",
             key=f"run-{slot}",
-            on_click=place.start,
+            on_click=state.start,
             type="primary",
             icon=":material/play_arrow:",
         )
         stopped = (
-            "Stopped early. The figures hold, but could be sharper."
-            if place.reached
+            "Stopped early. The figures are valid, but a full run would be more precise."
+            if state.last_interim
             else "Cancelled."
         )
-        st.caption(stopped if place.cancelled else "This may take a while.")
+        st.caption(stopped if state.cancelled else "This may take a while.")
 
 
 @st.fragment(run_every=_POLL_SECONDS)
 def _poll(slot: str, label: str) -> None:
-    place = _slots().get(slot)
-    if place is None or place.job is None or place.job.finished.is_set():
+    state = _slots().get(slot)
+    if state is None or state.job is None or state.job.finished.is_set():
         st.rerun()
-    job = place.job
-    kept = ""
-    if place.preview and job.interim is not None:
-        place.preview(job.interim)
-        kept = "Cancel keeps these figures"
-    elapsed = digits.duration(max(1, round(time.monotonic() - place.started)))
+    job = state.job
+    cancel_hint = ""
+    if state.preview and job.interim is not None:
+        state.preview(job.interim)
+        cancel_hint = "Cancel keeps these figures"
+    elapsed = digits.duration(max(1, round(time.monotonic() - state.started)))
     done = f"{job.done:.0%}" if job.stage else ""
-    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed, kept])))
+    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed, cancel_hint])))
     st.progress(min(max(job.done, 0.0), 1.0), escaping.markdown(text))
 
 

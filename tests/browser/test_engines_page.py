@@ -17,7 +17,7 @@ def test_the_bridge_shows_juns_variance_ratios_and_what_they_save(visit):
     assert headline(page, "rare-event-ratio", "detail") == "sampled"
     expect(page.get_by_text("The variance ratio is how many trials")).to_be_in_viewport()
     expect(page.locator('[data-figure="bounds-ratio"]')).to_have_count(0)
-    expect(page.locator(".st-key-engine-table td", has_text="(certain)")).to_have_count(1)
+    expect(page.locator(".st-key-engine-table td", has_text="(guaranteed)")).to_have_count(1)
 
     open_tab(page, "Variance ratio")
     exact = curve(page, "ratio-against-q", "likeliest, exact")

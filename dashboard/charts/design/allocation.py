@@ -3,8 +3,8 @@
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table
 from relcore import AllocatedDesign, Allocation, Network
 
 _MOST_MARKERS = 400

@@ -9,9 +9,9 @@ from dashboard.charts import style
 from dashboard.charts.design import comparison
 from dashboard.charts.design.comparison import HOW_TO_READ
 from dashboard.charts.system import availability
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import ComparedAvailability, Comparison, Estimate
 
 __all__ = [

@@ -7,9 +7,10 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table, estimate_columns, points_table
+from dashboard.charts.system.reliability import points_table
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import ComparedDesign, Comparison, Estimate, format_count
 
 CURVES = ("Reliability", "Unreliability")

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dashboard.charts.system.reliability import Table
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table
 from relcore import CutList, format_count
 
 _ORDERS_TOLD = 8

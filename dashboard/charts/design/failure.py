@@ -5,8 +5,8 @@ import math
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Estimate, Network, RankedCuts, Result
 
 _LONGEST_LABEL = 44

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Estimate, Importance, Network, PartDowntime, PartImportance, RankedCuts
 
 _MOST_BARS, _MOST_CURVES = 10, 6

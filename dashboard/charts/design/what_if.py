@@ -8,9 +8,9 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import AvailabilityGain, Estimate, Gains, Network, Sweep
 
 _MOST_DECADES_DIVIDED = 4

@@ -1,4 +1,4 @@
-"""Engines side by side: their answers, their convergence, and the effort a precision takes."""
+"""Charts that compare the engines: their results, convergence, and effort for a precision."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,9 +7,9 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import EngineComparison, EngineEffort, Network, Result, format_count
 
 _LOOKS = {
@@ -38,8 +38,8 @@ def ratio_text(ratio: float, *, exact: bool) -> str:
     return digits.number(ratio, 7 if exact else 3)
 
 
-def by_decades(chart: go.Figure) -> go.Figure:
-    """Label log axes at powers of ten only; those that span many do so by themselves."""
+def label_decades(chart: go.Figure) -> go.Figure:
+    """Label the log axes at powers of ten only. Plotly does so itself on a very wide range."""
     values = [y for trace in chart.data for y in trace.y if y and math.isfinite(y)]
     if chart.layout.yaxis.type == "log" and values and 10 < max(values) / min(values) < 1e10:
         chart.update_yaxes(dtick=1)
@@ -56,19 +56,19 @@ def answers_chart(network: Network, comparison: EngineComparison) -> go.Figure:
     )
     for run in comparison.runs:
         if run.point is not None:
-            found, colour = run.point.unreliability, look(run.engine)["colour"]
+            estimate, colour = run.point.unreliability, look(run.engine)["colour"]
             chart.add_scatter(
-                x=[found.value],
+                x=[estimate.value],
                 y=[run.engine],
                 name=run.engine,
                 mode="markers",
                 marker={"color": colour, "size": 8, "symbol": "diamond" if run.exact else "circle"},
-                error_x=None if run.exact else style.error_bars([found], colour),
-                hovertext=digits.with_interval(found, run.point.reliability),
+                error_x=None if run.exact else style.error_bars([estimate], colour),
+                hovertext=digits.with_interval(estimate, run.point.reliability),
                 hoverinfo="text",
             )
-    if (truth := _exact_value(comparison)) is not None:
-        style.mark_x(chart, truth, "exact")
+    if (exact_value := _exact_value(comparison)) is not None:
+        style.mark_x(chart, exact_value, "exact")
     chart.update_layout(showlegend=False, yaxis={"autorange": "reversed"}, xaxis={"minexponent": 3})
     return chart
 
@@ -94,54 +94,54 @@ def convergence_chart(network: Network, comparison: EngineComparison, runs: Runs
     chart = _against_trials(_caption(network, comparison), "Unreliability 1 − R", log_y=False)
     for engine, results in runs.items():
         trials = [result.trials or 0 for result in results]
-        found = [result.points[0].unreliability for result in results]
+        estimates = [result.points[0].unreliability for result in results]
         colour = look(engine)["colour"]
-        # Crude simulation's band often fills the chart.
+        # The band of crude simulation often fills the chart, so it is drawn fainter.
         alpha = 0.25 if "rare-failures" in ENGINES[engine].gives else 0.09
         style.add_band(
-            chart, trials, found, name=engine, colour=colour, alpha=alpha, in_legend=False
+            chart, trials, estimates, name=engine, colour=colour, alpha=alpha, in_legend=False
         )
-        values, hover = [e.value for e in found], [digits.with_interval(e) for e in found]
+        values, hover = [e.value for e in estimates], [digits.with_interval(e) for e in estimates]
         style.add_curve(chart, trials, values, name=engine, hover=hover, **look(engine))
-    if (truth := _exact_value(comparison)) is not None:
+    if (exact_value := _exact_value(comparison)) is not None:
         chart.add_scatter(
             x=[min(10, comparison.trials), comparison.trials],
-            y=[truth] * 2,
+            y=[exact_value] * 2,
             name="exact",
             mode="lines",
             line={"color": style.GREY, "width": 1},
         )
-    # Crude simulation's first bands would flatten everything else.
+    # The axis is limited because crude simulation has very wide intervals at few trials.
     if comparison.best and comparison.best.point:
         value = comparison.best.point.unreliability.value
         if 0 < value < 0.5:
             chart.update_yaxes(range=[0, 2 * value])
-    return by_decades(chart.update_yaxes(minexponent=3))
+    return label_decades(chart.update_yaxes(minexponent=3))
 
 
 def margin_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
     """The width of each interval against the number of trials."""
     chart = _against_trials(_caption(network, comparison), "Width of the interval", log_y=True)
     for engine, results in runs.items():
-        found = [
+        estimates = [
             min(point.reliability, point.unreliability, key=lambda estimate: estimate.value)
             for result in results
             for point in result.points
         ]
-        widths = [estimate.high - estimate.low for estimate in found]
+        widths = [estimate.high - estimate.low for estimate in estimates]
         style.add_curve(
             chart,
             [result.trials or 0 for result in results],
             [width or math.nan for width in widths],
-            name=engine if any(widths) else f"{engine} (no width)",
+            name=engine if any(widths) else f"{engine} (zero width)",
             **look(engine),
             hover=[digits.number(width, 3) for width in widths],
         )
-    return by_decades(chart)
+    return label_decades(chart)
 
 
 def convergence_table(runs: Runs) -> Table:
-    results = [result for listed in runs.values() for result in listed]
+    results = [result for group in runs.values() for result in group]
     return {
         "engine": [result.engine for result in results],
         "trials": [result.trials for result in results],
@@ -161,32 +161,33 @@ def effort_chart(
         log_y=True,
         height=_HEIGHT,
     )
-    for along in zip(*efforts.values(), strict=True):
-        if any(math.isnan(effort.seconds) for effort in along):
+    for engine_efforts in zip(*efforts.values(), strict=True):
+        if any(math.isnan(effort.seconds) for effort in engine_efforts):
             continue
-        engine = along[0].engine
+        engine = engine_efforts[0].engine
         style.add_curve(
             chart,
             [100 * precision for precision in efforts],
-            [effort.seconds for effort in along],
+            [effort.seconds for effort in engine_efforts],
             name=engine,
             **look(engine),
             hover=[
-                f"{digits.duration(e.seconds)}, {digits.number(e.trials, 3)} trials" for e in along
+                f"{digits.duration(e.seconds)}, {digits.number(e.trials, 3)} trials"
+                for e in engine_efforts
             ],
         )
     style.mark_x(chart, 100 * chosen, "")
-    return by_decades(chart.update_xaxes(exponentformat="none"))
+    return label_decades(chart.update_xaxes(exponentformat="none"))
 
 
 def effort_table(efforts: Efforts) -> Table:
-    rows = [(precision, effort) for precision, listed in efforts.items() for effort in listed]
+    rows = [(precision, effort) for precision, group in efforts.items() for effort in group]
     return {
         "engine": [effort.engine for _, effort in rows],
         "relative precision": [precision for precision, _ in rows],
         "trials": [effort.trials for _, effort in rows],
         "seconds": [effort.seconds for _, effort in rows],
-        "ratio with time": [effort.speedup for _, effort in rows],
+        "speed-up": [effort.speedup for _, effort in rows],
         "variance is": [kind(exact=effort.exact) for _, effort in rows],
     }
 

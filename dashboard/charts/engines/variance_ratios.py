@@ -7,11 +7,11 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.engines.runs import by_decades, kind, ratio_text
-from dashboard.charts.system.reliability import Table
+from dashboard.charts.engines.runs import kind, label_decades, ratio_text
+from dashboard.formatting.spreadsheets import Table
 from relcore import Network, RatioPoint, VarianceRatios, format_count
 
-# Rules often tie, so each has its own dash and symbol, which show through one another.
+# The curves of different cut rules often coincide, so each has its own dash and an open symbol.
 _LOOKS = {
     None: (style.GREEN, "solid", "diamond"),
     "likeliest": (style.BLUE, "solid", "circle-open"),
@@ -38,11 +38,11 @@ def ratio_chart(network: Network, ratios: VarianceRatios, *, timed: bool = False
         for exact in (True, False):
             values = [_value(point, exact=exact, timed=timed) for point in points]
             if any(value is not None for value in values):
-                _add(chart, points, values, exact=exact, timed=timed)
+                _add_series(chart, points, values, exact=exact, timed=timed)
     if not any(any(trace.y) for trace in chart.data):
         text = "No finite ratio to draw: see the notes"
         chart.add_annotation(text=text, xref="paper", yref="paper", x=0.5, y=0.5, showarrow=False)
-    return by_decades(chart.update_layout(showlegend=True, legend=style.SIDE_LEGEND))
+    return label_decades(chart.update_layout(showlegend=True, legend=style.SIDE_LEGEND))
 
 
 def ratio_table(network: Network, ratios: VarianceRatios) -> Table:
@@ -54,7 +54,7 @@ def ratio_table(network: Network, ratios: VarianceRatios) -> Table:
         "exact ratio": [point.exact for point in points],
         "sampled ratio": [point.sampled for point in points],
         "seconds per trial": [point.seconds_per_trial for point in points],
-        "ratio with time": [point.speedup for point in points],
+        "speed-up": [point.speedup for point in points],
     }
 
 
@@ -64,7 +64,7 @@ def _value(point: RatioPoint, *, exact: bool, timed: bool) -> float | None:
     return point.exact if exact else point.sampled
 
 
-def _add(
+def _add_series(
     chart: go.Figure, points: list[RatioPoint], values: list[float | None], exact: bool, timed: bool
 ) -> None:
     rule = points[0].cut_rule

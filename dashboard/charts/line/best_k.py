@@ -18,7 +18,7 @@ _ROUND = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
 
 
 def titles(line: ConsecutiveLine) -> dict[str, str]:
-    """The name and unit of each of a design's means."""
+    """The axis title of each mean value: the life, the failed units and the cost rate."""
     unit = line.time_unit
     return {
         "mttf": style.axis_title("Mean life L(k)", unit),
@@ -39,14 +39,14 @@ def mean_chart(line: ConsecutiveLine, optimum: Optimum, mean: str) -> go.Figure:
     """One of the means for every k, with the line's own k and the best k marked."""
     values = [getattr(design, mean) for design in optimum.designs]
     ks = [design.k for design in optimum.designs]
-    priced = mean == "cost_rate"
+    is_cost = mean == "cost_rate"
     chart = style.figure(
         x="Failed neighbours that stop the line, k",
         y=titles(line)[mean],
         caption=style.caption(line),
-        # The best k of a long line is small, and would be lost in a corner of linear axes.
-        log_x=priced and len(ks) > _MOST_MARKED,
-        log_y=0 < min(values) * (_WIDE_RANGE if priced else 1e4) < max(values),
+        # The best k of a long line is small, so it is hard to see on a linear axis.
+        log_x=is_cost and len(ks) > _MOST_MARKED,
+        log_y=0 < min(values) * (_WIDE_RANGE if is_cost else 1e4) < max(values),
     )
     style.add_curve(chart, ks, values, name=titles(line)[mean])
     chart.update_traces(
@@ -117,7 +117,7 @@ def map_chart(
 
 
 def cost_ratios(line: ConsecutiveLine) -> tuple[float, float] | None:
-    """θ1 and θ2, if both have a place on log axes."""
+    """θ1 and θ2, if both can be drawn on log axes."""
     if line.costs is None or line.costs.unit == 0:
         return None
     ratios = line.costs.system / line.costs.unit, line.costs.capacity / line.costs.unit

@@ -1,4 +1,4 @@
-"""Captions that say which line a figure shows, since its name alone does not."""
+"""Captions with the parameters of the line that a chart shows."""
 
 import textwrap
 
@@ -29,7 +29,7 @@ def units_text(line: ConsecutiveLine) -> str:
 
 
 def search_caption(line: ConsecutiveLine, *, costs: bool) -> str:
-    """For a figure that spans every k."""
+    """The caption of a chart that shows every k."""
     facts = [f"consecutive k-out-of-{line.n}:F", units_text(line)]
     if costs and line.costs:
         amounts = line.costs.system, line.costs.unit, line.costs.capacity
@@ -47,7 +47,7 @@ def result_caption(line: ConsecutiveLine, *results: Result) -> str:
 
 
 def in_half_width(chart: go.Figure, caption: str) -> go.Figure:
-    """`chart` with `caption` in place of its own, wrapped to stand beside another figure."""
+    """Replace the chart's caption by `caption`, wrapped to half the width of the page."""
     footnote = next(chart.select_annotations({"name": "caption"}))
     lines = _wrapped(caption)
     chart.layout.margin.b += _LINE_PIXELS * (len(lines) - 1 - footnote.text.count("<br>"))
@@ -56,7 +56,7 @@ def in_half_width(chart: go.Figure, caption: str) -> go.Figure:
 
 
 def _wrapped(caption: str) -> list[str]:
-    """Lines that break between the caption's facts, and within one only if it is too long."""
+    """Break the caption at its separators, and within an item only if that is too long."""
     lines: list[str] = []
     for fact in caption.split(" · "):
         if lines and len(joined := f"{lines[-1]} · {fact}") <= _HALF_WIDTH_COLUMNS:

@@ -1,4 +1,4 @@
-"""A picture of a consecutive line: the most it survives, and what brings it down."""
+"""A picture of a consecutive line with k − 1 failed neighbours (working) and with k (failed)."""
 
 import plotly.graph_objects as go
 

@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.charts.system.headline import engine_metric
-from dashboard.charts.system.reliability import Table, estimate_columns
 from dashboard.computing.repair import Uptime
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Availability, AvailabilityPoint, Estimate, Network, Safety, format_count
 
 _TICKS = 5

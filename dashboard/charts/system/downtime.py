@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import Table
 from dashboard.computing import repair
 from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.markup import Metric
+from dashboard.formatting.spreadsheets import Table
 from relcore import DowntimeDistribution, Estimate, ModelError, Network, RepairHistory, format_count
 
 MOST_ROWS = 30

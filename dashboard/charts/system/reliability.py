@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Estimate, FaultTree, Model, Result
 
 Results = Mapping[str, Result]
-Table = dict[str, list[object]]
 
 
 def reliability_chart(model: Model, results: Results, *, whole_band: bool = False) -> go.Figure:
@@ -113,18 +113,6 @@ def points_table(heading: str, results: Results, time_unit: str) -> Table:
         **estimate_columns("reliability", [point.reliability for _, point in rows]),
         **estimate_columns("unreliability", [point.unreliability for _, point in rows]),
     }
-
-
-def estimate_columns(heading: str, column: Sequence[Estimate | None]) -> Table:
-    """A column of values, and two of bounds unless all are exact; none if every one is missing."""
-    if column and not any(column):
-        return {}
-    found = [e or Estimate.exactly(math.nan) for e in column]
-    table: Table = {heading: [e.value for e in found]}
-    if any(e.low < e.high for e in found):
-        table[f"{heading} low"] = [e.low for e in found]
-        table[f"{heading} high"] = [e.high for e in found]
-    return table
 
 
 def _over_time(model: Model, results: Results, quantity: str, *, log: bool = False) -> go.Figure:

@@ -9,6 +9,7 @@ from dashboard.charts import style
 from dashboard.charts.system import reliability as curves
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
+from dashboard.formatting.spreadsheets import Table
 from relcore import Availability, Band, DataPriority, Estimate, Network, Result
 
 _MOST_BARS = 12
@@ -56,7 +57,7 @@ def band_chart(network: Network, found: Result, level: float) -> go.Figure:
     return chart
 
 
-def band_table(network: Network, found: Result) -> curves.Table:
+def band_table(network: Network, found: Result) -> Table:
     bands = [point.uncertainty for point in found.points]
     return curves.points_table("curve", {found.engine: found}, network.time_unit) | {
         "reliability given the data, low": [band and band.low for band in bands],
@@ -81,7 +82,7 @@ def priority_chart(network: Network, found: Result | Availability) -> go.Figure:
     return chart
 
 
-def priority_table(priorities: Sequence[DataPriority]) -> curves.Table:
+def priority_table(priorities: Sequence[DataPriority]) -> Table:
     return {
         "Parts": [", ".join(each.parts) for each in priorities],
         "Data on": [each.of for each in priorities],

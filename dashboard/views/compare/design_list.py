@@ -18,15 +18,15 @@ _NAME, _FILE, _PROBLEM = "compare-name", "compare-file", "compare-problem-text"
 
 def show_keep(designs: KeptDesigns, workspace: Workspace) -> None:
     network = workspace.network
-    usual = designs.free_name(network.name if network else "")
+    default_name = designs.free_name(network.name if network else "")
 
     def keep() -> None:
         if network is not None:
-            designs.add({st.session_state[_NAME].strip() or usual: network})
+            designs.add({st.session_state[_NAME].strip() or default_name: network})
             st.session_state[_NAME] = ""
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        st.text_input("Keep the editor's design as", placeholder=usual, key=_NAME)
+        st.text_input("Keep the editor's design as", placeholder=default_name, key=_NAME)
         st.button(
             "Keep",
             on_click=lambda: _attempt(keep),
@@ -99,7 +99,7 @@ def show_file_buttons(designs: KeptDesigns) -> None:
 
 
 def _attempt(change: Callable[..., object], *args: object) -> None:
-    """Make a change, whose refusal is shown until the next one."""
+    """Make a change. If it is refused, the message is shown until the next change."""
     try:
         change(*args)
         st.session_state[_PROBLEM] = ""

@@ -19,19 +19,19 @@ from dashboard.widgets.inputs import confidence_choice, persistent, synced
 
 _MOST_TRIALS = 10**12
 _ENGINE_HELP = (
-    "**auto** is exact where that fits, and otherwise gives each time its best method."
-    + "".join(f"\n\n**{name}**: {engine.summary}" for name, engine in ENGINES.items())
+    "**auto** is exact if the model is small enough. Otherwise it chooses the best method for each "
+    "time." + "".join(f"\n\n**{name}**: {engine.summary}" for name, engine in ENGINES.items())
 )
 
 
 def show(workspace: Workspace, *, simulating: bool) -> None:
-    """The fields that matter to the engine in use. `simulating` says that `auto` may be."""
+    """The fields that apply to the engine in use. `simulating` is true if `auto` may simulate."""
     chosen, network = settings.current(), workspace.system
     timed = network is not None and network.is_timed
     with st.container(key="analysis", gap="xsmall"):
         repair_switch.show(network)
         with st.container(horizontal=True, gap="xsmall"):
-            st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_kept("engine"))
+            st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_setting("engine"))
             if timed:
                 _mission_time(workspace)
         if network is not None and chosen.repairs(network):
@@ -43,9 +43,9 @@ def show(workspace: Workspace, *, simulating: bool) -> None:
                 PRECISIONS,
                 PRECISIONS.index(Settings.precision),
                 "{:g}".format,
-                **_kept("precision"),
+                **_setting("precision"),
             )
-        overlay = timed and st.toggle("Overlay exact and simulated", **_kept("overlay"))
+        overlay = timed and st.toggle("Overlay exact and simulated", **_setting("overlay"))
         if overlay or chosen.samples or (chosen.engine == "auto" and simulating):
             _simulation(
                 ENGINES[chosen.engine] if chosen.samples else usual_engine(exact=False), timed
@@ -76,25 +76,28 @@ def _with_repair(workspace: Workspace, simulating: bool) -> None:
 
 
 def _trials() -> None:
-    usual = Settings()
+    defaults = Settings()
     with st.container(horizontal=True, gap="xsmall"):
-        st.number_input("Trials", 2, _MOST_TRIALS, usual.trials, step=10_000, **_kept("trials"))
-        st.number_input("Seed", 0, value=usual.seed, **_kept("seed"))
+        st.number_input(
+            "Trials", 2, _MOST_TRIALS, defaults.trials, step=10_000, **_setting("trials")
+        )
+        st.number_input("Seed", 0, value=defaults.seed, **_setting("seed"))
 
 
 def _simulation(engine: relcore.Engine, timed: bool) -> None:
     _trials()
     with st.container(horizontal=True, gap="xsmall"):
-        confidence_choice(CONFIDENCES, width=100, **_kept("confidence"))
+        confidence_choice(CONFIDENCES, width=100, **_setting("confidence"))
         if "cut_rule" in engine.options:
-            st.selectbox("Cut rule", relcore.CUT_RULES, **_kept("cut_rule"))
+            st.selectbox("Cut rule", relcore.CUT_RULES, **_setting("cut_rule"))
         if "interval" in engine.options:
-            st.selectbox("Interval", relcore.INTERVALS, **_kept("interval"))
+            st.selectbox("Interval", relcore.INTERVALS, **_setting("interval"))
     if timed and "curve" in engine.gives:
         st.toggle(
             "Band for the whole curve",
-            help="The darker band holds at each time alone; this one holds at all times at once.",
-            **_kept("whole_band"),
+            help="The darker band is valid for each time separately. This band is valid for all "
+            "times together.",
+            **_setting("whole_band"),
         )
 
 
@@ -119,5 +122,5 @@ def _with_mission_time(draft: Draft, text: str) -> Draft:
     return edits.set_heading(draft, mission_time=time)
 
 
-def _kept(name: str) -> dict[str, Any]:
+def _setting(name: str) -> dict[str, Any]:
     return persistent(settings.key(name))

@@ -9,11 +9,11 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
-from dashboard.charts.system.reliability import estimate_columns
 from dashboard.computing.answer import Answer, is_slow, point_at
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
+from dashboard.formatting.spreadsheets import estimate_columns
 from dashboard.views.design.over_time import gives_whole_curve
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_table

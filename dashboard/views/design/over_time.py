@@ -10,6 +10,7 @@ from dashboard.charts import style
 from dashboard.charts.system import reliability as curves
 from dashboard.computing.answer import Answer, is_slow, solve
 from dashboard.computing.settings import Settings, engine_names, usual_engine
+from dashboard.formatting.spreadsheets import Table, estimate_columns
 from dashboard.state.settings import is_on
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
@@ -118,9 +119,9 @@ def _edges(end: float) -> tuple[float, ...]:
     return tuple(float(f"{width * bar:.12g}") for bar in range(math.ceil(end / width - 1e-9) + 1))
 
 
-def _columns(quantity: str, found: Estimates) -> curves.Table:
+def _columns(quantity: str, found: Estimates) -> Table:
     return {
         heading: column
         for engine, estimates in found.items()
-        for heading, column in curves.estimate_columns(f"{quantity}, {engine}", estimates).items()
+        for heading, column in estimate_columns(f"{quantity}, {engine}", estimates).items()
     }

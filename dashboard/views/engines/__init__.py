@@ -1,4 +1,4 @@
-"""The Engines page: one model through every engine, and what each one's answer costs."""
+"""The Engines page: the results of all engines for one model, and their computing times."""
 
 import streamlit as st
 
@@ -23,10 +23,10 @@ def show() -> None:
     if network is None:
         widgets.hint(f"Finish the drawing on the Design page, or open a sample. {workspace.hint}")
         return
-    asked = question.ask(network, workspace.model_number)
+    request = question.choose(network, workspace.model_number)
     with st.container():
         comparison = jobs.run(
-            "engines", question.compare, asked, label="Running the engines", slow=asked.is_slow
+            "engines", question.compare, request, label="Running the engines", slow=request.is_slow
         )
         if comparison is not None:
             widgets.headline(*answers.metrics(network, comparison))
@@ -35,4 +35,4 @@ def show() -> None:
     for tab, show_tab in zip(tabs, _TABS.values(), strict=True):
         if tab.open and comparison is not None:
             with tab:
-                show_tab(asked, comparison)
+                show_tab(request, comparison)

@@ -10,21 +10,22 @@ from dashboard.charts.engines import runs as charts
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from dashboard.views.engines.question import Question
+from dashboard.views.engines.question import EnginesRequest
 from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineRun, Network
 
 RATIO_DEFINED = (
-    "The variance ratio is how many trials of crude simulation (monte-carlo) one trial of an "
-    "engine is worth: the variance of a crude trial over the variance of the engine's."
+    "The variance ratio is how many trials of crude simulation (monte-carlo) give the same "
+    "precision as one trial of an engine. It is the variance of one crude trial divided by the "
+    "variance of one trial of the engine."
 )
-_CERTAIN = (
-    "An interval marked certain is a pair of bounds that always hold. No trial is drawn for it, "
-    "so it has no confidence level and no variance ratio."
+_GUARANTEED = (
+    "An interval marked guaranteed is a pair of bounds that always hold. It does not come from a "
+    "simulation, so it has no confidence level and no variance ratio."
 )
 _TIMING = (
-    "Time taken is processor time on one core. It includes building a diagram or a list, "
-    "and leaves out compiling."
+    "Time taken is the processor time on one core. It includes building a decision diagram or a "
+    "list of sets, but not compiling."
 )
 
 
@@ -44,21 +45,21 @@ def metrics(network: Network, comparison: EngineComparison) -> Iterator[Metric]:
             if (run.engine, kind) == ("hazard", "sampled"):
                 kind += ", so it may be far too high"
             label, name = f"Variance ratio, {run.engine}", f"{run.engine}-ratio"
-            why = "no variance to compare" if run.point else "refused"
-            yield Metric(label, value or digits.MISSING, kind or why, RATIO_DEFINED, name)
+            reason = "no variance to compare" if run.point else "refused"
+            yield Metric(label, value or digits.MISSING, kind or reason, RATIO_DEFINED, name)
     efforts = [effort for effort in comparison.effort(0.01) if not math.isnan(effort.seconds)]
     if efforts:
         quickest = min(efforts, key=lambda effort: effort.seconds)
         yield Metric(
-            "Quickest simulation to ±1%",
+            "Fastest simulation to ±1%",
             quickest.engine,
             f"about {digits.duration(quickest.seconds)}",
             name="quickest",
         )
 
 
-def show(asked: Question, comparison: EngineComparison) -> None:
-    network, runs = asked.network, comparison.runs
+def show(request: EnginesRequest, comparison: EngineComparison) -> None:
+    network, runs = request.network, comparison.runs
     data = charts.runs_table(comparison)
     show_table(data, key="engine-table", name=f"{network.name} engines", shown=_shown(runs))
     left, right = st.columns(2, gap="large")
@@ -67,8 +68,8 @@ def show(asked: Question, comparison: EngineComparison) -> None:
         show_figure(figure, key="engine-answers", name=f"{network.name} engines", data=data)
     with right:
         notes = (f"{run.engine}: {note}" for run in runs for note in run.notes)
-        certain = [_CERTAIN for run in runs if run.point and run.point.guaranteed]
-        widgets.notes([*(run.refusal for run in runs if run.refusal), *notes, *certain, _TIMING])
+        guaranteed = [_GUARANTEED for run in runs if run.point and run.point.guaranteed]
+        widgets.notes([*(run.refusal for run in runs if run.refusal), *notes, *guaranteed, _TIMING])
 
 
 def _shown(runs: tuple[EngineRun, ...]) -> dict[str, list[str]]:
@@ -96,7 +97,7 @@ def _interval(run: EngineRun) -> str:
     span = digits.interval(run.point.unreliability, run.point.reliability)
     if run.exact:
         return "exact"
-    return f"{span or 'no width'}{' (certain)' * run.point.guaranteed}"
+    return f"{span or 'zero width'}{' (guaranteed)' * run.point.guaranteed}"
 
 
 def _ratio(run: EngineRun) -> tuple[str, str]:

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import widgets
 from dashboard.charts.engines import runs as charts
 from dashboard.formatting import digits
-from dashboard.views.engines.question import Question
+from dashboard.views.engines.question import EnginesRequest
 from dashboard.widgets.downloads import show_figure, show_table
 from dashboard.widgets.inputs import persistent
 from relcore import EngineComparison, EngineEffort
@@ -16,18 +16,19 @@ _PRECISIONS = tuple(float(f"{step}e{decade}") for decade in range(-4, 0) for ste
 _NOTES = (
     "The precision is the half-width of the interval, relative to the smaller of R and 1 − R.",
     "The figures follow from each engine's variance and measured time on one core, by the normal "
-    "approximation. That needs enough trials to meet the rare outcomes, so hazard's count is "
-    "optimistic where it is small or its variance is sampled.",
-    "rare-event's count also allows for outcomes too rare to have been seen, so it can be far "
-    "more than its variance ratio suggests.",
-    "The ratio with time is the variance ratio times crude simulation's time per trial over this "
-    "engine's.",
+    "approximation. This approximation needs enough trials to observe the rare outcomes. So the "
+    "number of trials for the hazard engine is optimistic if it is small, or if the variance is "
+    "sampled.",
+    "The number of trials for the rare-event engine includes a margin for outcomes that were not "
+    "observed, so it can be far larger than the variance ratio suggests.",
+    "The speed-up is the variance ratio, multiplied by the time per trial of crude simulation and "
+    "divided by the time per trial of the engine.",
 )
-_UNKNOWN = "A dash means that the trials showed no spread to work from."
+_UNKNOWN = "A dash means that all trials gave the same value, so the variance is unknown."
 
 
-def show(asked: Question, comparison: EngineComparison) -> None:
-    name = f"{asked.network.name} effort"
+def show(request: EnginesRequest, comparison: EngineComparison) -> None:
+    name = f"{request.network.name} effort"
     left, right = st.columns(2, gap="large")
     with left:
         percent = st.number_input(
@@ -48,7 +49,7 @@ def show(asked: Question, comparison: EngineComparison) -> None:
         curves = {
             share: comparison.effort(share) for share in sorted({*_PRECISIONS, percent / 100})
         }
-        figure = charts.effort_chart(asked.network, comparison, curves, percent / 100)
+        figure = charts.effort_chart(request.network, comparison, curves, percent / 100)
         show_figure(figure, key="effort", name=name, data=charts.effort_table(curves))
 
 
@@ -57,6 +58,6 @@ def _shown(efforts: tuple[EngineEffort, ...]) -> dict[str, list[str]]:
         "Engine": [effort.engine for effort in efforts],
         "Trials needed": [digits.number(effort.trials, 3) for effort in efforts],
         "Time needed": [digits.duration(effort.seconds) for effort in efforts],
-        "Ratio with time": [digits.number(effort.speedup, 2) for effort in efforts],
+        "Speed-up": [digits.number(effort.speedup, 2) for effort in efforts],
         "Variance": [charts.kind(exact=effort.exact) for effort in efforts],
     }

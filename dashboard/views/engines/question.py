@@ -1,4 +1,4 @@
-"""What every engine is asked."""
+"""The settings of the Engines page, which apply to every engine."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,12 +14,12 @@ from relcore import EngineComparison, Network
 
 _MOST_TRIALS = 10**9
 # A run waits for the Run button if the product of parts and trials exceeds this.
-_QUICK = 2_000_000
+_MOST_EFFORT_WITHOUT_RUN = 2_000_000
 _RULE_HELP = "Which minimal cut set the hazard engine samples next."
 
 
 @dataclass(frozen=True)
-class Question:
+class EnginesRequest:
     """`time` is None where the model has no mission time and none was entered."""
 
     network: Network
@@ -28,10 +28,10 @@ class Question:
 
     @property
     def is_slow(self) -> bool:
-        return len(self.network.parts) * self.settings.trials > _QUICK
+        return len(self.network.parts) * self.settings.trials > _MOST_EFFORT_WITHOUT_RUN
 
 
-def ask(network: Network, model_number: int) -> Question:
+def choose(network: Network, model_number: int) -> EnginesRequest:
     """The row of settings. The time goes back to the mission time with each new model."""
     with st.container(horizontal=True, gap="small"):
         time: float | None = 0.0
@@ -58,14 +58,14 @@ def ask(network: Network, model_number: int) -> Question:
         rule = st.selectbox(
             "Cut rule", relcore.CUT_RULES, help=_RULE_HELP, **persistent("engines-rule", width=160)
         )
-    return Question(network, time, Settings("auto", trials, seed, confidence, cut_rule=rule))
+    return EnginesRequest(network, time, Settings("auto", trials, seed, confidence, cut_rule=rule))
 
 
-def compare(asked: Question, progress: Any, cancel: Any) -> EngineComparison:
-    time = asked.time
+def compare(request: EnginesRequest, progress: Any, cancel: Any) -> EngineComparison:
+    time = request.time
     if time is None:
-        time = relcore.time_grid(asked.network, 11, cancel=cancel)[1]
-    options = {"cut_rule": asked.settings.cut_rule, **asked.settings.sampling}
+        time = relcore.time_grid(request.network, 11, cancel=cancel)[1]
+    options = {"cut_rule": request.settings.cut_rule, **request.settings.sampling}
     return relcore.compare_engines(
-        asked.network, time=time, progress=progress, cancel=cancel, **options
+        request.network, time=time, progress=progress, cancel=cancel, **options
     )

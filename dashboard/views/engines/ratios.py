@@ -7,7 +7,7 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.engines import variance_ratios as variance
-from dashboard.views.engines.question import Question
+from dashboard.views.engines.question import EnginesRequest
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import persistent
@@ -17,19 +17,19 @@ _STEPS = tuple(float(f"{step}e{decade}") for decade in range(-6, 0) for step in 
 _SHARES_OF_LIFE = (*_STEPS[6:], 1.0)
 _MOST_PARTS_FOR_EVERY_RULE = 16
 # A run waits for the Run button if the product of parts, trials and curves exceeds this.
-_QUICK = 1_500_000
+_MOST_EFFORT_WITHOUT_RUN = 1_500_000
 _TIMED_HELP = (
-    "Multiplies the variance ratio by crude simulation's time per trial over this engine's: "
-    "how many times sooner it reaches the same precision."
+    "Shows the speed-up: how many times faster than crude simulation the engine reaches the same "
+    "precision. It is the variance ratio multiplied by the ratio of their times per trial."
 )
 
 
-def show(asked: Question, _: EngineComparison) -> None:
-    network = asked.network
+def show(request: EnginesRequest, _: EngineComparison) -> None:
+    network = request.network
     small = len(network.parts) <= _MOST_PARTS_FOR_EVERY_RULE
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         picked = st.pills(
-            "Cut rules of hazard",
+            "Cut rules of the hazard engine",
             relcore.CUT_RULES,
             selection_mode="multi",
             default=relcore.CUT_RULES if small else relcore.CUT_RULES[:1],
@@ -37,31 +37,33 @@ def show(asked: Question, _: EngineComparison) -> None:
         )
         timed = st.toggle("Count time per trial", help=_TIMED_HELP, **persistent("engines-timed"))
     rules = tuple(rule for rule in relcore.CUT_RULES if rule in picked)
-    slow = len(network.parts) * asked.settings.trials * (len(rules) + 1) > _QUICK
+    slow = (
+        len(network.parts) * request.settings.trials * (len(rules) + 1) > _MOST_EFFORT_WITHOUT_RUN
+    )
     axes = ("q", "time") if network.is_timed else ("q",)
     notes: list[str] = []
     for against, column in zip(axes, st.columns(len(axes), gap="large"), strict=True):
         with column:
-            arguments = asked, against, rules
+            arguments = request, against, rules
             label = f"Against {against}"
-            found = jobs.run(f"ratios-{against}", _ratios, *arguments, label=label, slow=slow)
-            if found is not None:
+            ratios = jobs.run(f"ratios-{against}", _ratios, *arguments, label=label, slow=slow)
+            if ratios is not None:
                 show_figure(
-                    variance.ratio_chart(network, found, timed=timed),
+                    variance.ratio_chart(network, ratios, timed=timed),
                     key=f"ratio-against-{against}",
                     name=f"{network.name} variance ratio against {against}",
-                    data=variance.ratio_table(network, found),
+                    data=variance.ratio_table(network, ratios),
                 )
-                notes += found.notes
+                notes += ratios.notes
     if not network.is_timed:
         notes.append("There is no chart against time: no part has a life that depends on it.")
     widgets.notes(notes)
 
 
 def _ratios(
-    asked: Question, against: str, rules: tuple[str, ...], progress: Any, cancel: Any
+    request: EnginesRequest, against: str, rules: tuple[str, ...], progress: Any, cancel: Any
 ) -> VarianceRatios:
-    network, run, work = asked.network, asked.settings, {"progress": progress, "cancel": cancel}
+    network, run, work = request.network, request.settings, {"progress": progress, "cancel": cancel}
     options = {"cut_rules": rules, "trials": run.trials, "seed": run.seed, **work}
     if against == "q":
         return relcore.variance_ratios(network, q=_STEPS, **options)

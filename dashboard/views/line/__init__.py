@@ -1,4 +1,4 @@
-"""The Consecutive line page, from top to bottom."""
+"""The Consecutive line page."""
 
 import streamlit as st
 
@@ -10,7 +10,7 @@ from dashboard.state import samples, workspace
 from dashboard.state.line import LineState, current, open_line
 from dashboard.views import upload_dialog
 from dashboard.views.line import controls, orders, simulation, solving, tabs
-from dashboard.views.line.solving import Answer
+from dashboard.views.line.solving import LineAnswer
 from dashboard.views.toolbar import recent_menu
 from dashboard.views.toolbar.save_menu import save_button
 from dashboard.widgets import downloads
@@ -59,7 +59,7 @@ def _results(line: ConsecutiveLine) -> None:
         table = {"unit": range(1, line.n + 1), **unit_states(line)}
         downloads.show_figure(line_picture(line), key="line-picture", name=line.name, data=table)
     with below:
-        # Progress stands here, out of the way of everything that stays put.
+        # The progress bars are placed here, so that they do not move the elements above.
         with st.container(key="line-work", gap=None):
             answer = solving.answer("line-answer", line)
             optimum = solving.search(line) if line.is_timed else None
@@ -72,7 +72,7 @@ def _results(line: ConsecutiveLine) -> None:
         )
 
 
-def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> None:
+def _tabs(line: ConsecutiveLine, answer: LineAnswer | None, optimum: Optimum | None) -> None:
     opened = st.tabs(_TABS, key="line-tab", on_change="rerun")
     overview, failure, means, best_map, designs, simulated, in_order = opened
     with next((tab for tab in opened if tab.open), overview):
@@ -82,7 +82,10 @@ def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None)
             if answer:
                 simulation.show(line, answer)
         elif not line.is_timed:
-            widgets.hint("Fixed units never wear out, so the line has no mean life and no best k.")
+            widgets.hint(
+                "Units with a fixed reliability do not depend on time, so the line has no mean "
+                "life and no best k."
+            )
         elif overview.open:
             tabs.cost_and_reliability(line, answer, optimum)
         elif answer and failure.open:
@@ -95,11 +98,13 @@ def _tabs(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None)
             tabs.designs(line, optimum)
 
 
-def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None) -> list[Metric]:
+def _figures(
+    line: ConsecutiveLine, answer: LineAnswer | None, optimum: Optimum | None
+) -> list[Metric]:
     def mean(name: str, label: str, unit: str, explanation: str) -> Metric:
-        found = getattr(answer.result, name) if answer else None
+        estimate = getattr(answer.result, name) if answer else None
         return Metric(
-            label, digits.estimate(found), digits.interval(found) or unit, explanation, name
+            label, digits.estimate(estimate), digits.interval(estimate) or unit, explanation, name
         )
 
     k, unit = line.k, line.time_unit
@@ -113,7 +118,10 @@ def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | No
         ),
         mean("mttf", f"Mean life L({k})", unit, "The MTTF of the line."),
         mean(
-            "mean_failures", f"Failed units N({k})", f"of {line.n:,}, on average", "When it fails."
+            "mean_failures",
+            f"Failed units N({k})",
+            f"of {line.n:,}, on average",
+            "The mean number of failed units when the line fails.",
         ),
     ]
     if answer and answer.mission:
@@ -124,7 +132,15 @@ def _figures(line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | No
     elif answer:
         b10 = answer.b10
         detail = digits.interval(b10) or unit
-        figures.append(Metric("B10 life", digits.estimate(b10), detail, "10% have failed.", "b10"))
+        figures.append(
+            Metric(
+                "B10 life",
+                digits.estimate(b10),
+                detail,
+                "The time by which 10% of such lines have failed.",
+                "b10",
+            )
+        )
     return figures
 
 
@@ -137,7 +153,7 @@ def _best(line: ConsecutiveLine, optimum: Optimum | None) -> Metric:
         label += f" up to {tried:,}" if tried < line.n else ""
         value, detail = str(best.k), f"C({best.k}) = {digits.number(best.cost_rate)}"
     elif line.is_timed:
-        detail = "awaits the search below"
+        detail = "run the search below"
     return Metric(label, value, detail, "The k with the least cost per unit time.", "best-k")
 
 

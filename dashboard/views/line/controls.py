@@ -35,8 +35,8 @@ _COST_LABELS = {"system": "Line cost C₀", "unit": "Unit cost C₁", "capacity"
 
 def show(state: LineState) -> None:
     line = state.line
-    top = next((top for top in (100, 1000) if line.n <= top), 50_000)
-    _count("Units n", "n", line.n, top, lambda n: state.change(n=n, k=min(state.line.k, n)))
+    slider_end = next((slider_end for slider_end in (100, 1000) if line.n <= slider_end), 50_000)
+    _count("Units n", "n", line.n, slider_end, lambda n: state.change(n=n, k=min(state.line.k, n)))
     _count("Failed neighbours k", "k", line.k, line.n, lambda k: state.change(k=k))
     chosen = _synced("kind", _kind(line), lambda kind: _change_kind(state, kind))
     st.selectbox(
@@ -74,7 +74,7 @@ def heading(state: LineState) -> None:
 def _synced(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
     """`synced`, for a change that the line may refuse: the field then goes back to its value."""
 
-    def hand_over(entered: object) -> None:
+    def try_change(entered: object) -> None:
         try:
             change(entered)
         except RelcoreError as error:
@@ -82,15 +82,17 @@ def _synced(name: str, value: object, change: Callable[[Any], object]) -> dict[s
         if current().problem:
             reset_input(f"line-{name}")
 
-    return synced(f"line-{name}", value, hand_over)
+    return synced(f"line-{name}", value, try_change)
 
 
-def _count(label: str, name: str, value: int, top: int, change: Callable[[int], None]) -> None:
-    """A slider to explore with, and a box for an exact or a larger number."""
+def _count(
+    label: str, name: str, value: int, slider_end: int, change: Callable[[int], None]
+) -> None:
+    """A slider, and a number field for an exact or a larger value."""
     slider, box = st.columns([3, 1], vertical_alignment="center")
     # A slider with another range is another widget, so the range is part of its key.
-    moved = _synced(f"{name}-to-{top}", value, change)
-    slider.slider(label, 1, max(top, 2), disabled=top == 1, **moved)
+    moved = _synced(f"{name}-to-{slider_end}", value, change)
+    slider.slider(label, 1, max(slider_end, 2), disabled=slider_end == 1, **moved)
     typed = _synced(name, value, change)
     box.number_input(name, min_value=1, step=1, label_visibility="hidden", **typed)
 
@@ -117,13 +119,13 @@ def _change_kind(state: LineState, kind: str) -> None:
         rates = line.load.first_rates(line.k).tolist()
     else:
         rates = [line.life.rate if isinstance(line.life, Exponential) and line.life.rate else 1.0]
-    fresh = {
+    defaults = {
         "linear": LinearLoad(rates[0], 0.5),
         "geometric": GeometricLoad(rates[0], 1.5),
         "table": TableLoad([float(f"{rate:.12g}") for rate in rates[:10]]),
         "independent": Exponential(rate=rates[0]),
     }
-    units = state.set_aside.get(kind, fresh[kind])
+    units = state.set_aside.get(kind, defaults[kind])
     if kind == "independent":
         state.change(load=None, life=units)
     else:
@@ -166,7 +168,7 @@ def _costs(state: LineState) -> None:
 
 
 def _change_rates(text: str) -> None:
-    # Semicolons leave the comma free to be a decimal one.
+    # If the rates are separated by semicolons, a comma is a decimal comma.
     entries = [entry for entry in re.split(";" if ";" in text else r"[,\s]", text) if entry.strip()]
     current().change(load=TableLoad([parse_number(entry, "Rates") for entry in entries]))
 

@@ -7,14 +7,14 @@ import relcore
 from dashboard.widgets import jobs
 from relcore import ConsecutiveLine, Costs, Estimate, Optimum, Point, Result
 
-_LONGEST_SEARCHED_WHOLE = 1000
-_MOST_K_BEYOND = 100
+_MOST_UNITS_FOR_EVERY_K = 1000
+_MOST_K_OF_A_LONGER_LINE = 100
 _MOST_K_CACHED = 10
-_LONGEST_SEARCHED_UNASKED = 500
+_MOST_UNITS_WITHOUT_RUN = 500
 
 
 @dataclass(frozen=True)
-class Answer:
+class LineAnswer:
     """A result over a grid of times, with the point at the mission time kept apart."""
 
     result: Result
@@ -23,28 +23,28 @@ class Answer:
     hazard: tuple[Estimate, ...]
 
 
-def answer(slot: str, line: ConsecutiveLine, **options: Any) -> Answer | None:
+def answer(slot: str, line: ConsecutiveLine, **options: Any) -> LineAnswer | None:
     # An exact result holds its blocks' weights, which take about 0.2 MB for each k.
     return jobs.run(slot, _answer, line, label="Solving", keep=line.k <= _MOST_K_CACHED, **options)
 
 
 def search(line: ConsecutiveLine) -> Optimum | None:
-    """Every k at the line's costs. The search ignores k, costs and labels, so it is cached."""
+    """The figures for every k. The cached job does not depend on k, the costs or the labels."""
     bare = ConsecutiveLine(n=line.n, k=1, load=line.load, life=line.life, costs=Costs(0, 1, 0))
-    found = jobs.run(
+    optimum = jobs.run(
         "line-search",
         relcore.optimize,
         bare,
-        max_k=None if line.n <= _LONGEST_SEARCHED_WHOLE else _MOST_K_BEYOND,
+        max_k=None if line.n <= _MOST_UNITS_FOR_EVERY_K else _MOST_K_OF_A_LONGER_LINE,
         label="Trying every k",
-        slow=line.n > _LONGEST_SEARCHED_UNASKED,
+        slow=line.n > _MOST_UNITS_WITHOUT_RUN,
     )
-    return found.with_costs(line.costs) if found and line.costs else found
+    return optimum.with_costs(line.costs) if optimum and line.costs else optimum
 
 
 def _answer(
     line: ConsecutiveLine, times: tuple[float, ...] = (), seed: int = 1, **options: Any
-) -> Answer:
+) -> LineAnswer:
     grid = times or relcore.time_grid(line, cancel=options["cancel"])
     mission = () if line.mission_time is None else (line.mission_time,)
     result = relcore.analyze(line, times=(*grid, *mission), seed=seed, **options)
@@ -53,4 +53,4 @@ def _answer(
     notes = tuple(n for n in result.notes if not (result.exact and n.code == "engine-chosen"))
     result = replace(result, points=result.points[: len(grid)], notes=notes)
     local = {name: options[name] for name in ("progress", "cancel")}
-    return Answer(result, at_mission, result.b_life(**local), result.hazard_rate(**local))
+    return LineAnswer(result, at_mission, result.b_life(**local), result.hazard_rate(**local))

@@ -10,8 +10,8 @@ from dashboard.charts.line import best_k
 from dashboard.charts.line.caption import in_half_width, result_caption
 from dashboard.charts.system import reliability as curves
 from dashboard.formatting import digits
-from dashboard.formatting.spreadsheets import Columns
-from dashboard.views.line.solving import Answer
+from dashboard.formatting.spreadsheets import Columns, estimate_columns
+from dashboard.views.line.solving import LineAnswer
 from dashboard.widgets import downloads
 from relcore import ConsecutiveLine, Optimum
 
@@ -20,7 +20,7 @@ _MAP_POINTS = 201
 
 
 def cost_and_reliability(
-    line: ConsecutiveLine, answer: Answer | None, optimum: Optimum | None
+    line: ConsecutiveLine, answer: LineAnswer | None, optimum: Optimum | None
 ) -> None:
     left, right = st.columns(2)
     with left:
@@ -39,12 +39,10 @@ def life_and_failures(line: ConsecutiveLine, optimum: Optimum) -> None:
             _mean(line, optimum, mean)
 
 
-def failure_over_time(line: ConsecutiveLine, answer: Answer) -> None:
+def failure_over_time(line: ConsecutiveLine, answer: LineAnswer) -> None:
     name = answer.result.engine
     results, (left, right) = {name: answer.result}, st.columns(2)
-    table = curves.curve_table(line, results) | curves.estimate_columns(
-        "hazard rate", answer.hazard
-    )
+    table = curves.curve_table(line, results) | estimate_columns("hazard rate", answer.hazard)
     with left:
         chart = curves.unreliability_chart(line, results)
         _over_time(chart, line, results, "unreliability", table)
@@ -54,8 +52,8 @@ def failure_over_time(line: ConsecutiveLine, answer: Answer) -> None:
 
 
 def best_k_map(line: ConsecutiveLine, optimum: Optimum) -> None:
-    own = best_k.cost_ratios(line) or (10, 1)
-    theta1, theta2 = _decades(0.1, 1000, own[0]), _decades(0.01, 100, own[1])
+    ratios = best_k.cost_ratios(line) or (10, 1)
+    theta1, theta2 = _decades(0.1, 1000, ratios[0]), _decades(0.01, 100, ratios[1])
     best = optimum.best_k_map(theta1=theta1, theta2=theta2)
     columns = zip(theta2, zip(*best, strict=True), strict=True)
     table = {"θ1": theta1, **{f"best k at θ2 = {value:g}": ks for value, ks in columns}}
@@ -92,8 +90,8 @@ def _show(chart: go.Figure, line: ConsecutiveLine, title: str, table: Columns) -
     downloads.show_figure(chart, key=key, name=name, data=table, height=_HEIGHT)
 
 
-def _decades(low: float, high: float, own: float) -> list[float]:
-    """Values evenly spaced on a log axis, reaching well past the line's `own`."""
-    first, last = math.log10(min(low, own / 3)), math.log10(max(high, own * 3))
+def _decades(low: float, high: float, current: float) -> list[float]:
+    """Values evenly spaced on a log axis, in a range that extends well beyond `current`."""
+    first, last = math.log10(min(low, current / 3)), math.log10(max(high, current * 3))
     steps = _MAP_POINTS - 1
     return [float(f"{10 ** (first + (last - first) * i / steps):.4g}") for i in range(steps + 1)]

@@ -1,4 +1,4 @@
-"""The Step by step page: each paper's method, followed on the drawing."""
+"""The Step by step page: the method of each paper, shown step by step on the drawing."""
 
 from pathlib import Path
 
@@ -33,7 +33,7 @@ _TABS = {
     "Hazard trial": hazard.show,
 }
 _ON_LINKS = ("Reduction", "Paths", "Inclusion–exclusion", "State table")
-"""These follow a network's nodes and links, which a fault tree does not show."""
+"""These methods work on nodes and links, which the drawing of a fault tree does not have."""
 
 
 def show() -> None:
@@ -42,14 +42,14 @@ def show() -> None:
     st.html(Path(__file__).with_name("walkthrough.css"))
     with st.container(horizontal=True, vertical_alignment="center", key="steps-toolbar"):
         model_bar.show(workspace)
-        clock = st.container(horizontal=True, vertical_alignment="center", width="content")
+        time_field = st.container(horizontal=True, vertical_alignment="center", width="content")
     if network is None or workspace.network is None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
         navigation.link_to("design", "Finish it on the Design page")
         return
     is_tree = isinstance(network, relcore.FaultTree)
     if not network.is_coherent:
-        widgets.hint("These methods are for systems that no failure can mend: no NOT or XOR gates.")
+        widgets.hint("These methods need a coherent system, which has no NOT or XOR gates.")
         return
     if len(network.links) > MOST_DRAWN and not is_tree:
         widgets.hint(
@@ -58,7 +58,7 @@ def show() -> None:
             "commands 'relcore paths' and 'relcore cuts'."
         )
         return
-    with clock:
+    with time_field:
         time = _time(network, workspace.model_number)
     if time is None:
         return
@@ -76,21 +76,21 @@ def _time(network: relcore.Network, model_number: int) -> float | None:
     """The time at which probabilities are taken: at first the mission time, or one in mid-life."""
     if not network.is_timed:
         return 0.0
-    usual = network.mission_time
-    if usual is None:
+    default = network.mission_time
+    if default is None:
         grid = jobs.run("steps-time", relcore.time_grid, network, label="Choosing a time")
         if grid is None:
             return None
-        usual = float(f"{grid[len(grid) // 5]:.2g}")
+        default = float(f"{grid[len(grid) // 5]:.2g}")
     label = axis_title("Probabilities at time", network.time_unit)
     st.text(label)
     return st.number_input(
         "Time",
         min_value=0.0,
-        value=usual,
-        step=usual / 10 or 1.0,
+        value=default,
+        step=default / 10 or 1.0,
         format="%g",
-        key=f"steps-time-{model_number}-{usual}",
+        key=f"steps-time-{model_number}-{default}",
         label_visibility="collapsed",
         width=160,
     )

@@ -1,4 +1,4 @@
-"""One of Jun's trials: a cut set is picked and sampled, and the list of cut sets shrinks."""
+"""One trial of Jun's hazard method: cut sets are picked and sampled until none is left."""
 
 import streamlit as st
 
@@ -7,7 +7,7 @@ from dashboard import widgets
 from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson, listed, say
+from dashboard.views.steps.walkthrough import Lesson, explain, name_list
 from dashboard.widgets.inputs import persistent
 from relcore import HazardStep, HazardTrial, ListedCut
 
@@ -18,18 +18,18 @@ _RULES = {
     "least-likely": "the least likely cut set",
 }
 _REASONS = {
-    "broken": "a part works",
+    "broken": "one of its parts works",
     "not minimal": "no longer minimal",
     "unneeded": "the system has failed",
 }
-# At the q of real parts, nearly every trial is the same one, in which nothing fails.
+# With realistic failure probabilities, nothing fails in almost every trial.
 _LARGE_Q = (0.1, 0.3, 0.5)
 
 
 def show(lesson: Lesson) -> None:
     walkthrough.introduce(
         "Jun's total hazard.",
-        "Pick a minimal cut set, add the chance that it fails to H, and then sample its parts. "
+        "Pick a minimal cut set, add its failure probability to H, and then sample its parts. "
         "The mean of H over trials is 1 − R, with far less variance than counting failures.",
     )
     left, right = walkthrough.columns()
@@ -56,7 +56,7 @@ def show(lesson: Lesson) -> None:
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
         lesson.draw(highlight=step.picked, failed=failed)
         stepper.buttons(f"Step {at + 1}: {'sample' if sampled else 'pick'}")
-        say(*(_sampling(trial, step) if sampled else _picking(trial, at)))
+        explain(*(_sampling(trial, step) if sampled else _picking(trial, at)))
     with right:
         _show_list(step, bool(sampled))
 
@@ -64,7 +64,7 @@ def show(lesson: Lesson) -> None:
 def _settings() -> tuple[str, float | None]:
     rule = st.selectbox("Cut rule", relcore.CUT_RULES, **persistent("steps-rule"))
     choices = {"The model's": None} | {f"All {q}": q for q in _LARGE_Q}
-    why = "A larger failure probability gives trials in which more happens."
+    why = "With a larger failure probability, more parts fail in a trial."
     return rule, choices[st.selectbox("Parts' q", list(choices), help=why, **persistent("steps-q"))]
 
 
@@ -72,17 +72,17 @@ def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:
     step, before = trial.steps[at], trial.steps[at - 1].total if at else 0
     total = f"H = {digits.number(before)} + {digits.number(step.hazard)}"
     return (
-        f"Pick {_RULES[trial.cut_rule]} on the list, {{{listed(step.picked)}}}, "
-        "and add the chance that all of it fails.",
+        f"Pick {_RULES[trial.cut_rule]} on the list, {{{name_list(step.picked)}}}, "
+        "and add the probability that all its parts fail.",
         f"{total} = {digits.number(step.total)}",
     )
 
 
 def _sampling(trial: HazardTrial, step: HazardStep) -> tuple[str, str]:
     groups = (("Working", step.working), ("Failed", step.failed))
-    text = " ".join(f"{state}: {listed(parts)}." for state, parts in groups if parts)
+    text = " ".join(f"{state}: {name_list(parts)}." for state, parts in groups if parts)
     if step is not trial.steps[-1]:
-        return f"{text} The list is brought up to date.", f"H = {digits.number(step.total)} so far"
+        return f"{text} The list is updated.", f"H = {digits.number(step.total)} so far"
     end = "The whole cut set has failed." if trial.system_failed else "No cut set is left."
     return f"{text} {end}", f"This trial gives H = {digits.number(trial.total)}"
 
@@ -93,10 +93,10 @@ def _show_list(step: HazardStep, sampled: bool) -> None:
         "list of cut sets",
         {
             "Cut set": [digits.part_set(cut.parts) for cut in cuts],
-            "Chance": [cut.probability for cut in cuts],
-            "In this step": [_fate(cut, step, sampled) for cut in cuts],
+            "Probability": [cut.probability for cut in cuts],
+            "In this step": [_outcome(cut, step, sampled) for cut in cuts],
         },
-        {"Chance": [digits.probability(cut.probability) for cut in cuts]},
+        {"Probability": [digits.probability(cut.probability) for cut in cuts]},
         marked=[cut.fate for cut in cuts].index("picked"),
         struck=[row for row, cut in enumerate(cuts) if sampled and cut.fate in _REASONS],
         height=510,
@@ -105,12 +105,12 @@ def _show_list(step: HazardStep, sampled: bool) -> None:
         widgets.notes([f"{len(cuts):,} of the {step.cut_count:,} cut sets are shown."])
 
 
-def _fate(cut: ListedCut, step: HazardStep, sampled: bool) -> str:
+def _outcome(cut: ListedCut, step: HazardStep, sampled: bool) -> str:
     if cut.fate == "picked":
         return "picked"
     if not sampled:
         return ""
     if cut.fate in _REASONS:
-        return f"goes: {_REASONS[cut.fate]}"
-    struck = [part for part in cut.parts if part in step.failed]
-    return f"stays, without {listed(struck)}" if struck else "stays"
+        return f"removed: {_REASONS[cut.fate]}"
+    failed = [part for part in cut.parts if part in step.failed]
+    return f"kept, without {name_list(failed)}" if failed else "kept"

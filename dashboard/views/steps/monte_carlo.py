@@ -1,4 +1,4 @@
-"""One of Lee's trials: the parts fail in the order of their drawn lives."""
+"""One trial of Lee's Monte Carlo method: the parts fail in the order of their sampled lives."""
 
 import math
 
@@ -9,55 +9,59 @@ from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
-from dashboard.views.steps.lists import lit
+from dashboard.views.steps.lists import path_elements
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson, say
+from dashboard.views.steps.walkthrough import Lesson, explain
 from relcore import LifeTrial
 
 
 def show(lesson: Lesson) -> None:
     walkthrough.introduce(
         "Lee's Monte Carlo trial.",
-        "Every part draws a life. A path lasts as long as its weakest part, and the system as "
-        "long as its best path. R(t) is the share of trials that outlast t.",
+        "A random life is sampled for every part. The life of a path is the shortest life of its "
+        "parts, and the life of the system is the longest life of its paths. R(t) is the fraction "
+        "of the trials in which the system lasts longer than t.",
     )
     left, right = walkthrough.columns()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
     with left:
-        trial = lesson.compute(relcore.life_trial, "Drawing", seed=seed, trial=number)
+        trial = lesson.compute(relcore.life_trial, "Sampling", seed=seed, trial=number)
         if trial is None:
             return
         stepper = lesson.stepper("life", len(trial.failures) + 1, seed, number)
         at, failures = stepper.at, trial.failures
         works = trial.paths and (at < len(failures) or trial.system_life == math.inf)
         lesson.draw(
-            highlight=lit(trial.paths[0].path) if works else (),
+            highlight=path_elements(trial.paths[0].path) if works else (),
             failed=[failure.part for failure in failures[:at]],
         )
         stepper.buttons(f"Failure {at} of {len(failures)}" if at else "Start")
-        say(*_explained(lesson, trial, at))
+        explain(*_explanation(lesson, trial, at))
     with right:
         _show_lives(lesson, trial, at)
 
 
-def _explained(lesson: Lesson, trial: LifeTrial, at: int) -> tuple[str, str]:
+def _explanation(lesson: Lesson, trial: LifeTrial, at: int) -> tuple[str, str]:
     if not trial.paths:
         return "No path leads from a source to a sink, so the system never works.", ""
-    text = "The lives are drawn, and everything works."
+    text = "The lives are sampled, and everything works."
     if at:
         failure = trial.failures[at - 1]
         when = f"fails at {_life(lesson, failure.life)}" if failure.life else "does not work"
         text = f"{failure.part} {when}."
     if at < len(trial.failures):
-        return f"{text} The path that is lit will last longest.", ""
+        return f"{text} The highlighted path will last longest.", ""
     if trial.system_life == math.inf:
-        return f"{text} The path that is lit never fails.", "The system works in this trial."
+        return f"{text} The highlighted path never fails.", "The system works in this trial."
     if not lesson.network.is_timed:
         return f"{text} No path is left.", "The system fails in this trial."
-    outcome = "outlasts" if trial.system_life > lesson.time else "does not outlast"
+    outcome = "longer" if trial.system_life > lesson.time else "not longer"
     life, time = _life(lesson, trial.system_life), _life(lesson, lesson.time)
-    return f"{text} No path is left.", f"The system's life is {life}: it {outcome} {time}."
+    return (
+        f"{text} No path is left.",
+        f"The system's life is {life}, which is {outcome} than {time}.",
+    )
 
 
 def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
@@ -76,16 +80,20 @@ def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
         "lives of the paths",
         {
             "Path": [digits.part_set(entry.path.parts) for entry in trial.paths],
-            "Weakest": [entry.weakest or "" for entry in trial.paths],
+            "First to fail": [entry.weakest or "" for entry in trial.paths],
             heading: path_lives,
         },
         {heading: [digits.number(life, 4) for life in path_lives]},
         struck=[row for row, entry in enumerate(trial.paths) if failed & set(entry.path.parts)],
         height=235,
     )
-    notes = [] if trial.complete else ["There are more paths; the best and some others are listed."]
+    notes = (
+        []
+        if trial.complete
+        else ["There are more paths; only the longest-lived and some others are listed."]
+    )
     if any(life in (0, math.inf) for life in part_lives):
-        notes.append("A part of fixed reliability works for ever (∞) or never (0).")
+        notes.append("A part of fixed reliability always works (∞) or never works (0).")
     widgets.notes(notes)
 
 

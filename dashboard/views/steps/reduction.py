@@ -1,12 +1,12 @@
-"""Kim and Choi's first phase, one merge at a time."""
+"""Phase I of Kim and Choi's method: series and parallel reduction, one step at a time."""
 
 import relcore
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.table import show_table
-from dashboard.views.steps.walkthrough import Lesson, Stepper, listed, say
-from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps, format_count
+from dashboard.views.steps.walkthrough import Lesson, Stepper, explain, name_list
+from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps, format_count, format_list
 
 _RULES = {
     "junction": "Junction",
@@ -24,31 +24,31 @@ def show(lesson: Lesson) -> None:
         "Kim and Choi, phase I.",
         "Parts in series or in parallel are replaced by one equivalent link, until none is left.",
     )
-    found = reduced(lesson)
-    if found is None:
+    reduction = reduced(lesson)
+    if reduction is None:
         return
-    # A step that only redraws a block as a link is taken along with the next that does more.
-    places = [at for at, step in enumerate(found.steps) if not _only_redraws(step)]
-    stepper = lesson.stepper("reduction", len(places) + 1)
-    at, count = stepper.at, len(places)
+    # A step that only redraws a block as a link is shown together with the next real step.
+    positions = [at for at, step in enumerate(reduction.steps) if not _only_redraws(step)]
+    stepper = lesson.stepper("reduction", len(positions) + 1)
+    at, count = stepper.at, len(positions)
     left, right = walkthrough.columns()
     if at == count:
         with left:
-            lesson.draw(drawable(found))
+            lesson.draw(drawable(reduction))
             stepper.buttons("Reduced")
-            say(*_outcome(lesson.network, found))
+            explain(*_outcome(lesson.network, reduction))
         with right:
-            _show_remaining(found)
+            _show_remaining(reduction)
         return
-    first = places[at - 1] + 1 if at else 0
-    network, together = drawable(found, first), found.steps[first : places[at] + 1]
+    first = positions[at - 1] + 1 if at else 0
+    network, together = drawable(reduction, first), reduction.steps[first : positions[at] + 1]
     with left:
-        lit = [name for step in together for name in _about_to_change(step, network)]
-        lesson.draw(network, highlight=lit)
+        highlighted = [name for step in together for name in _about_to_change(step, network)]
+        lesson.draw(network, highlight=highlighted)
         stepper.buttons(f"Step {at + 1} of {count}")
-        say(*_explained(together[-1]))
+        explain(*_explanation(together[-1]))
     with right:
-        _show_steps(stepper, [found.steps[place] for place in places])
+        _show_steps(stepper, [reduction.steps[position] for position in positions])
 
 
 def _only_redraws(step: ReductionStep) -> bool:
@@ -59,9 +59,9 @@ def reduced(lesson: Lesson) -> ReductionSteps | None:
     return lesson.compute(relcore.reduction_steps, "Reducing", time=lesson.time)
 
 
-def drawable(found: ReductionSteps, after: int | None = None) -> Network:
-    """The network after so many steps, its equivalent links rounded to fit their labels."""
-    network, original = found.network(after), found.network(0).parts
+def drawable(reduction: ReductionSteps, after: int | None = None) -> Network:
+    """The network after this many steps, with the new links' reliabilities rounded for display."""
+    network, original = reduction.network(after), reduction.network(0).parts
     return network.with_lives(
         {
             name: Fixed(unreliability=float(f"{life.unreliability:.3g}"))
@@ -79,17 +79,20 @@ def _about_to_change(step: ReductionStep, network: Network) -> list[str]:
     return [*step.removed_nodes, *(link.id for link in step.removed_links)]
 
 
-def _explained(step: ReductionStep) -> tuple[str, str]:
-    names = listed(_subjects(step))
+def _explanation(step: ReductionStep) -> tuple[str, str]:
+    names = name_list(_subjects(step))
     if step.rule == "unused":
-        return f"Dropped, as no path from source to sink has a use for them: {names}.", ""
+        return (
+            f"These are removed, because they are on no path from a source to a sink: {names}.",
+            "",
+        )
     if step.rule == "junction":
-        return f"{names} all feed the same nodes, so they can meet in one junction first.", ""
+        return f"{names} all lead to the same nodes, so they are first joined in one junction.", ""
     if step.rule not in _MERGES:
         return f"A single {step.rule} that never fails is joined to {names}.", ""
     (joined,), factors = step.added_links, step.factors
     link = f"{joined.start} {'→' if joined.directed else '–'} {joined.end}"
-    names = " and ".join(factor.id for factor in factors)
+    names = format_list(factor.id for factor in factors)
     if step.rule == "parallel":
         failing = " × ".join(digits.probability(f.unreliability, f.reliability) for f in factors)
         text = f"{names} are in parallel. They become {joined.id}, {link}."
@@ -99,25 +102,36 @@ def _explained(step: ReductionStep) -> tuple[str, str]:
     return text, f"R = {working} = {_reliability(joined)}"
 
 
-def _outcome(network: Network, found: ReductionSteps) -> tuple[str, str]:
+def _outcome(network: Network, reduction: ReductionSteps) -> tuple[str, str]:
     sizes = (
         f"{format_count(len(network.links), 'link')} and {format_count(len(network.nodes), 'node')}"
-        f" → {format_count(len(found.links), 'link')} and {format_count(len(found.nodes), 'node')}"
+        f" → {format_count(len(reduction.links), 'link')} and "
+        f"{format_count(len(reduction.nodes), 'node')}"
     )
-    left = found.network()
-    if len(found.links) == 1 and len(found.nodes) == 2 and not any(n.part for n in left.nodes):
-        return f"One link is left, and it is the system: R = {_reliability(found.links[0])}.", sizes
+    remaining = reduction.network()
+    if (
+        len(reduction.links) == 1
+        and len(reduction.nodes) == 2
+        and not any(n.part for n in remaining.nodes)
+    ):
+        return (
+            f"One link is left, and it is the system: R = {_reliability(reduction.links[0])}.",
+            sizes,
+        )
     blocks = {node.id for node in network.nodes}
     sentences = [
-        "No two parts here are simply in series or in parallel."
-        if all(map(_only_redraws, found.steps))
+        "No two parts here are directly in series or in parallel."
+        if all(map(_only_redraws, reduction.steps))
         else "Nothing more can be merged.",
-        "The blocks that are left are drawn as links." * any(k.id in blocks for k in found.links),
-        "A shared part stays apart, as it stands in several places." * bool(left.components),
-        "A vote counts its inputs, so they stay apart." * any(node.vote for node in left.nodes),
-        "Inclusion–exclusion takes it from here.",
+        "The blocks that are left are drawn as links."
+        * any(k.id in blocks for k in reduction.links),
+        "A shared part is not merged, because it appears in several places."
+        * bool(remaining.components),
+        "The inputs of a vote are not merged, because the vote counts them."
+        * any(node.vote for node in remaining.nodes),
+        "The next phase is inclusion–exclusion.",
     ]
-    return " ".join(filter(None, sentences)), sizes if found.steps else ""
+    return " ".join(filter(None, sentences)), sizes if reduction.steps else ""
 
 
 def _show_steps(stepper: Stepper, steps: list[ReductionStep]) -> None:
@@ -125,8 +139,8 @@ def _show_steps(stepper: Stepper, steps: list[ReductionStep]) -> None:
     data = {
         "Step": range(1, len(steps) + 1),
         "Rule": [_RULES[step.rule] for step in steps],
-        "Of": [", ".join(_subjects(step)) for step in steps],
-        "Gives": [link.id if link else "" for link in merged],
+        "Applied to": [", ".join(_subjects(step)) for step in steps],
+        "New link": [link.id if link else "" for link in merged],
         "R": [link and link.reliability for link in merged],
     }
     texts = {"R": [_reliability(link) if link else "" for link in merged]}
@@ -143,13 +157,13 @@ def _subjects(step: ReductionStep) -> list[str]:
     return [link.end if step.rule == "source" else link.start for link in step.added_links]
 
 
-def _show_remaining(found: ReductionSteps) -> None:
-    links = found.links
+def _show_remaining(reduction: ReductionSteps) -> None:
+    links = reduction.links
     data: Columns = {
         "Link": [link.id for link in links],
         "From": [link.start for link in links],
         "To": [link.end for link in links],
-        "Way": ["one-way" if link.directed else "two-way" for link in links],
+        "Direction": ["one-way" if link.directed else "two-way" for link in links],
         "R": [link.reliability for link in links],
     }
     texts = {"R": [_reliability(link) for link in links]}

@@ -17,15 +17,15 @@ def show(lesson: Lesson) -> None:
     network = lesson.network
     walkthrough.introduce(
         "One history with repair.",
-        "Each part works for a drawn life, and is then found and repaired. The system is down "
-        "while no path is left. Availability is the share of the time that it is not. Drag across "
-        "the chart to zoom in.",
+        "Each part works for a sampled life. Its failure is then detected and repaired. The system "
+        "is down while no path works, and its availability is the fraction of the time that it is "
+        "up. Drag across the chart to zoom in.",
     )
-    usual = usual_length(network) or lesson.time
+    default = usual_length(network) or lesson.time
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        length = optional_number(label, f"history-length-{usual}", usual, width=170) or usual
+        length = optional_number(label, f"history-length-{default}", default, width=170) or default
     history = lesson.compute(
         relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
     )
@@ -35,5 +35,5 @@ def show(lesson: Lesson) -> None:
             downtime.timeline_table(network, history),
         )
         show_figure(chart, key="timeline", name=f"{network.name} history", data=data)
-        walkthrough.say(downtime.told(network, history))
+        walkthrough.explain(downtime.told(network, history))
         widgets.notes(history.notes)

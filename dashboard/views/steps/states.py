@@ -1,4 +1,4 @@
-"""Park et al.'s three matrices."""
+"""The three matrices of the state enumeration method of Park et al."""
 
 from collections.abc import Sequence
 
@@ -9,8 +9,8 @@ from dashboard import widgets
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.views.steps import walkthrough
-from dashboard.views.steps.lists import lit
-from dashboard.views.steps.walkthrough import Lesson, Stepper, listed, say
+from dashboard.views.steps.lists import path_elements
+from dashboard.views.steps.walkthrough import Lesson, Stepper, explain, name_list
 from dashboard.widgets.inputs import choice
 from relcore import StateTable
 
@@ -18,10 +18,10 @@ from relcore import StateTable
 def show(lesson: Lesson) -> None:
     walkthrough.introduce(
         "Park, Chung, Son and Suh.",
-        "The connection matrix is expanded into paths, every state of the parts is judged against "
+        "The connection matrix is expanded into paths, every state of the parts is checked against "
         "them, and the probabilities of the working states add up to R.",
     )
-    table = lesson.compute(relcore.state_table, "Judging", time=lesson.time)
+    table = lesson.compute(relcore.state_table, "Enumerating", time=lesson.time)
     if table is None:
         return
     views = {"Connection matrix": _connections, "Path matrix": _paths, "States": _states}
@@ -43,9 +43,9 @@ def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -
     with left:
         lesson.draw(highlight={node, *onward, *links})
         stepper.buttons(f"Row {stepper.at + 1:,} of {len(table.nodes):,}")
-        say(
-            "A row has a 1 for each node that a link leads on to.",
-            f"From {node}: {listed(onward) or 'none'}",
+        explain(
+            "A row has a 1 for each node that a link leads to.",
+            f"From {node}: {name_list(onward) or 'none'}",
         )
     with right:
         data = _matrix({"From": table.nodes}, table.nodes, table.connections)
@@ -59,11 +59,11 @@ def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None
             walkthrough.show_no_steps(lesson, *table.paths.notes)
             return
         stepper = lesson.stepper("path-matrix", len(paths))
-        lesson.draw(highlight=lit(paths[stepper.at]))
+        lesson.draw(highlight=path_elements(paths[stepper.at]))
         stepper.buttons(f"Path {stepper.at + 1:,} of {len(paths):,}")
-        say(
+        explain(
             "A row has a 1 for each part that the path needs.",
-            f"Path {stepper.at + 1}: {listed(paths[stepper.at].parts) or 'none'}",
+            f"Path {stepper.at + 1}: {name_list(paths[stepper.at].parts) or 'none'}",
         )
     with right:
         data = _matrix({"Path": range(1, len(paths) + 1)}, table.parts, table.path_matrix)
@@ -74,16 +74,16 @@ def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None
 def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
     stepper = lesson.stepper("states", len(table.states))
     state = table.states[stepper.at]
-    whole = [] if state.path is None else [table.paths.paths[state.path]]
-    verdict = "The system works." if state.works else "No path is whole, so the system has failed."
+    working = [] if state.path is None else [table.paths.paths[state.path]]
+    verdict = "The system works." if state.works else "No path works, so the system has failed."
     if state.path is not None:
-        verdict = f"Path {state.path + 1} is whole, so the system works."
+        verdict = f"Path {state.path + 1} works, so the system works."
     with left:
-        lesson.draw(highlight=lit(*whole), failed=state.failed)
+        lesson.draw(highlight=path_elements(*working), failed=state.failed)
         stepper.buttons(f"State {stepper.at + 1:,} of {table.state_count:,}")
-        say(
-            f"Failed: {listed(state.failed) or 'nothing'}. {verdict}",
-            f"{digits.probability(state.probability)} counts towards "
+        explain(
+            f"Failed: {name_list(state.failed) or 'nothing'}. {verdict}",
+            f"{digits.probability(state.probability)} is added to "
             + ("R" if state.works else "1 − R"),
         )
     with right:
@@ -115,7 +115,7 @@ def _show_states(stepper: Stepper, table: StateTable) -> None:
 def _matrix(
     first: dict[str, Sequence[object]], names: Sequence[str], rows: Sequence[Sequence[object]]
 ) -> dict[str, Sequence[object]]:
-    """The columns `first`, then one for each name, primed if it is already a heading."""
+    """The columns `first`, then one for each name. A repeated heading gets a prime (′)."""
     columns = dict(first)
     for number, name in enumerate(names):
         while name in columns:

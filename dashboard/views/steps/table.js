@@ -1,4 +1,4 @@
-// A table large enough to read across a room, which keeps its marked row in view.
+// A table with text large enough for a projector, which keeps its marked row in view.
 
 function element(tag, parent, text = "") {
   const made = parent.appendChild(document.createElement(tag));
@@ -12,7 +12,7 @@ function fill(frame, { headings, rows, matrix }) {
   const table = element("table", frame);
   const top = element("tr", element("thead", table));
   for (const heading of headings) element("span", element("th", top), heading);
-  // Upright headings keep the columns of single marks narrow.
+  // Vertical headings keep the columns of a matrix narrow.
   const marks = [...top.cells].filter((_, at) => at > 0 && rows[0]?.[at].length === 1);
   if (matrix && marks.some((cell) => cell.textContent.length > 3)) {
     for (const cell of marks) cell.className = "upright";

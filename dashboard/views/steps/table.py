@@ -1,4 +1,4 @@
-"""The page's tables. Streamlit's own has small print and cannot scroll to a marked row."""
+"""A table with large text that scrolls to its marked row, which Streamlit's table cannot do."""
 
 from collections.abc import Callable, Collection
 from pathlib import Path

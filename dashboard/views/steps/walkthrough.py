@@ -1,4 +1,4 @@
-"""What every tab is made of: a drawing, a sentence under it, and a way to step through a list."""
+"""The elements that all tabs share: a drawing, an explanation, and buttons to step through."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -20,19 +20,19 @@ from relcore import FaultTree, Network
 Value = TypeVar("Value")
 
 _MOST_NAMES = 12
-_REFUSED = "This method cannot be followed on this model: open a smaller or plainer sample."
+_REFUSED = "This method cannot be shown for this model. Open a smaller or simpler sample."
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """`network` is the model without coordinates, to compute on; `drawn` has them."""
+    """What a tab explains. `drawn` has coordinates; `network` has none and is used to compute."""
 
     network: Network
     drawn: Network
     time: float
 
     def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
-        """One for `count` items. With another model, or other `more`, it starts at the first."""
+        """A stepper for `count` items. It restarts when the model or a value in `more` changes."""
         return Stepper(f"steps-{name}-{abs(hash((self.network, *more)))}-at", count)
 
     def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
@@ -47,7 +47,7 @@ class Lesson:
         highlight: Collection[str] = (),
         failed: Collection[str] = (),
     ) -> None:
-        """The model, or a `network` made from it, its nodes where the model has them."""
+        """Draw the model, or a `network` derived from it, with the model's node positions."""
         show_canvas(
             network or self.drawn,
             key="steps-drawing",
@@ -59,7 +59,7 @@ class Lesson:
 
 def show_no_steps(lesson: Lesson, text: str, formula: str = "") -> None:
     lesson.draw()
-    say(text, formula)
+    explain(text, formula)
 
 
 def introduce(title: str, text: str) -> None:
@@ -71,16 +71,16 @@ def columns() -> Sequence[DeltaGenerator]:
     return st.columns([8, 5], gap="medium")
 
 
-def say(text: str, formula: str = "") -> None:
-    """What the drawing shows, large enough for the back of a room."""
+def explain(text: str, formula: str = "") -> None:
+    """Explain the drawing, in text that is large enough for a projector."""
     st.html(
         f'<div class="steps-say" role="status"><p>{escape(text)}</p>'
         f'<p class="formula">{escape(formula)}</p></div>'
     )
 
 
-def listed(names: Iterable[str], between: str = ", ") -> str:
-    """Names in a sentence, which a long list must not swamp."""
+def name_list(names: Iterable[str], between: str = ", ") -> str:
+    """Names for a sentence. The middle of a long list is left out."""
     shown = list(names)
     if len(shown) > _MOST_NAMES:
         shown[_MOST_NAMES - 3 : -2] = [f"… {len(shown) - _MOST_NAMES + 1:,} more …"]
@@ -95,14 +95,14 @@ def trial_choice() -> tuple[int, int]:
 
 
 class Stepper:
-    """Which of `count` items is shown, `at`, and the two ways to move it."""
+    """The index `at` of the current item among `count`, which buttons or a table can change."""
 
     def __init__(self, key: str, count: int) -> None:
         self._key, self._last = key, count - 1
         self.at: int = min(st.session_state.get(key, 0), self._last)
 
     def buttons(self, label: str) -> None:
-        """Page Up and Page Down, as on a presenter's clicker, press them too."""
+        """The four buttons. Page Up and Page Down, which a presentation remote sends, work too."""
         moves = (
             ("First", "first_page", 0, None),
             ("Back", "chevron_left", max(self.at - 1, 0), "PageUp"),
@@ -123,7 +123,7 @@ class Stepper:
             st.html(f'<div class="steps-count">{escape(label)}</div>')
 
     def table(self, name: str, data: Columns, texts: Columns | None = None, **options: Any) -> None:
-        """A table whose marked row is `at`, which a click on another row moves."""
+        """A table in which row `at` is marked. A click on another row moves there."""
         show_table(name, data, texts, marked=self.at, on_pick=self._move, **options)
 
     def _move(self, target: int) -> None:
