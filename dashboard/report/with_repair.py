@@ -70,7 +70,7 @@ def _add_long_run(report: Document, network: Network, uptime: Uptime) -> None:
         ("Mean down time", "The length of an outage", steady.mean_down_time, unit),
     ]
     if (safety := uptime.curve.safety) and not safety.mission_time:
-        rows += _safety_rows(safety, safety.pfd_avg, safety.pfh)
+        rows += _safety_rows(safety)
     elif safety:
         rows += [
             ("PFDavg", "On low demand", safety.pfd_avg, ""),
@@ -83,7 +83,7 @@ def _add_mission(report: Document, network: Network, uptime: Uptime) -> None:
     safety = uptime.curve.safety
     if not (safety and safety.mission_time and safety.mission_pfd_avg):
         return
-    rows = _safety_rows(safety, safety.mission_pfd_avg, safety.mission_pfh)
+    rows = _safety_rows(safety)
     for point in uptime.curve.points:
         if point.time == safety.mission_time and (before := point.unavailability_before_test):
             rows += [
@@ -94,13 +94,13 @@ def _add_mission(report: Document, network: Network, uptime: Uptime) -> None:
     _add_table(report, "Mission", f"The system over its mission of {length}, from new.", rows)
 
 
-def _safety_rows(safety: Safety, pfd: Estimate | None, pfh: Estimate | None) -> list[_Row]:
+def _safety_rows(safety: Safety) -> list[_Row]:
     def said(band: str | None) -> str:
         return f"{band} of IEC 61508" if band else charts.WITHHELD
 
     return [
-        ("PFDavg", f"On low demand: {said(safety.band_low_demand)}", pfd, ""),
-        ("PFH", f"On high demand: {said(safety.band_high_demand)}", pfh, "per h"),
+        ("PFDavg", f"On low demand: {said(safety.band_low_demand)}", safety.assessed_pfd_avg, ""),
+        ("PFH", f"On high demand: {said(safety.band_high_demand)}", safety.assessed_pfh, "per h"),
     ]
 
 

@@ -79,3 +79,13 @@ class Safety(Record):
     band_high_demand: str | None
     caveat: str = SIL_CAVEAT
     notes: tuple[Note, ...] = ()
+
+    @property
+    def assessed_pfd_avg(self) -> Estimate | None:
+        """The PFDavg that decides the band: the mission's if there is one, else the long run's."""
+        return self.mission_pfd_avg if self.mission_time else self.pfd_avg
+
+    @property
+    def assessed_pfh(self) -> Estimate | None:
+        """The PFH that decides the band: the mission's if there is one, else the long run's."""
+        return self.mission_pfh if self.mission_time else self.pfh

@@ -94,12 +94,9 @@ def _safety(safety: Safety, unit: str) -> list[Metric]:
         value = digits.with_unit(digits.brief(found), per)
         return Metric(name + period, value, detail, safety.caveat, name=name.lower())
 
-    pfd, pfh = (
-        (safety.mission_pfd_avg, safety.mission_pfh) if period else (safety.pfd_avg, safety.pfh)
-    )
     return [
-        metric("PFDavg", pfd, safety.band_low_demand),
-        metric("PFH", pfh, safety.band_high_demand, "per h"),
+        metric("PFDavg", safety.assessed_pfd_avg, safety.band_low_demand),
+        metric("PFH", safety.assessed_pfh, safety.band_high_demand, "per h"),
     ]
 
 
