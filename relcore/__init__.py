@@ -24,16 +24,19 @@ from relcore.analyses.importance.likeliest_cuts import (
     single_points_of_failure,
 )
 from relcore.analyses.model_notes import model_notes
+from relcore.analyses.redundancy.duplication import duplicate
+from relcore.analyses.redundancy.spares import add_spare
 from relcore.analyses.reliability.analysis import analyze
-from relcore.analyses.reliability.own_reliability import part_reliabilities, subsystem_reliabilities
+from relcore.analyses.reliability.part_reliability import (
+    part_reliabilities,
+    subsystem_reliabilities,
+)
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.repair.availability import availability
 from relcore.analyses.repair.service_level import service_level
 from relcore.analyses.warm_up import warm_up
 from relcore.analyses.what_if.comparison import compare
-from relcore.analyses.what_if.duplication import duplicate
 from relcore.analyses.what_if.gains import duplication_gains
-from relcore.analyses.what_if.spares import add_spare
 from relcore.analyses.what_if.sweep import sweep
 from relcore.analyses.what_if.sweep_parameters import sweep_parameters
 from relcore.cluster import connect

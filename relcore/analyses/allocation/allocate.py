@@ -10,7 +10,7 @@ from relcore.analyses.allocation import exhaustive, independent
 from relcore.analyses.allocation.choices import Choices, model_of
 from relcore.analyses.allocation.goal import TOLERANCE, Found, Goal
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
-from relcore.analyses.what_if.duplication import on_common_causes
+from relcore.analyses.redundancy.duplication import on_common_causes
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.repair.independent import over_time

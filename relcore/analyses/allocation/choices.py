@@ -9,7 +9,7 @@ from decimal import Decimal
 from math import gcd
 from typing import Any, NamedTuple
 
-from relcore.analyses.what_if.duplication import duplicate
+from relcore.analyses.redundancy.duplication import duplicate
 from relcore.errors import LimitError, ModelError
 from relcore.model.checks import at
 from relcore.model.networks import nesting

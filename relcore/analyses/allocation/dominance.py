@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.analyses.allocation.fronts import Front, Picks, pairs, promising, taken
-from relcore.analyses.allocation.plan import Core, Level
+from relcore.analyses.allocation.decomposition import Core, Level
+from relcore.analyses.allocation.pareto_fronts import Front, Picks, pairs, promising, taken
 from relcore.arrays import Flags, Floats, Ints
 from relcore.numerics.compiled import summing_kernel
 from relcore.structure.bdd.levels import TERMINALS

@@ -9,8 +9,8 @@ from heapq import nsmallest
 import numpy as np
 
 from relcore.analyses.allocation.choices import Choices, Option, model_of
-from relcore.analyses.allocation.fronts import Front, pareto_rows
 from relcore.analyses.allocation.goal import Found, Goal
+from relcore.analyses.allocation.pareto_fronts import Front, pareto_rows
 from relcore.analyses.repair.availability import availability
 from relcore.errors import LimitError
 from relcore.work import Work

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.analyses.allocation.fronts import Front
+from relcore.analyses.allocation.pareto_fronts import Front
 from relcore.arrays import Ints
 
 TOLERANCE = 1e-12

@@ -7,11 +7,11 @@ from functools import cache, cached_property
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.allocation import fronts
+from relcore.analyses.allocation import pareto_fronts as fronts
 from relcore.analyses.allocation.choices import Choices
-from relcore.analyses.allocation.fronts import Front
+from relcore.analyses.allocation.decomposition import Plan
 from relcore.analyses.allocation.goal import Found, Goal
-from relcore.analyses.allocation.plan import Plan
+from relcore.analyses.allocation.pareto_fronts import Front
 from relcore.analyses.allocation.search import Search
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError

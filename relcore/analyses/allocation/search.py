@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relcore.analyses.allocation import dominance, fronts
+from relcore.analyses.allocation import dominance
+from relcore.analyses.allocation import pareto_fronts as fronts
+from relcore.analyses.allocation.decomposition import Chain, Core, Plan
 from relcore.analyses.allocation.dominance import States
-from relcore.analyses.allocation.fronts import Front, count_pairs
-from relcore.analyses.allocation.plan import Chain, Core, Plan
+from relcore.analyses.allocation.pareto_fronts import Front, count_pairs
 from relcore.arrays import Floats
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.work import Work

@@ -195,7 +195,7 @@ def _with_differences(
             reliability = difference(row.reliability, first.reliability)
             mttf = b10 = None
         else:
-            from relcore.analyses.what_if.sampled_differences import sampled_differences
+            from relcore.analyses.measures.sampled_differences import sampled_differences
 
             reliability, mttf, b10 = sampled_differences((base, network), (first, row), request)
         yield replace(

@@ -14,9 +14,9 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.importance.importance import importance
+from relcore.analyses.redundancy.duplication import duplicate, on_common_causes
+from relcore.analyses.redundancy.spares import add_spare, with_spares
 from relcore.analyses.repair import what_if
-from relcore.analyses.what_if.duplication import duplicate, on_common_causes
-from relcore.analyses.what_if.spares import add_spare, with_spares
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
@@ -120,7 +120,7 @@ def duplication_gains(
     if weights.exact:
         longer, notes = _exact_mttf_gains(network, improved, request)
     else:
-        from relcore.analyses.what_if.sampled_gains import sampled_mttf_gains
+        from relcore.analyses.measures.sampled_gains import sampled_mttf_gains
 
         longer, notes = sampled_mttf_gains(network, improved, request)
     falls, shares = (each[:, 0].tolist() for each in _falls(old.lives, improved, request.times))
@@ -136,7 +136,7 @@ def duplication_gains(
         if part.id in direct
     ]
     if sampled:
-        from relcore.analyses.what_if.sampled_gains import paired_gain
+        from relcore.analyses.measures.sampled_gains import paired_gain
 
         notes += (_on_sampled(sorted(sampled), left_out=engine == "exact"),)
         sampled = set() if engine == "exact" else sampled

@@ -6,7 +6,7 @@ import pytest
 
 import relcore
 from relcore import Link, Lognormal, Network, ProofTest, Weibull
-from relcore.analyses.allocation import fronts
+from relcore.analyses.allocation import pareto_fronts as fronts
 from relcore.engines.repair.independent import long_run, proof_tests
 from relcore.engines.repair.independent.component_process import ExponentialRenewal
 from relcore.engines.repair.independent.piecewise import Piecewise

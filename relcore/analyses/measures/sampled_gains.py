@@ -14,8 +14,8 @@ from functools import partial
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.redundancy.duplication import copy_id, ids_in
 from relcore.analyses.what_if.comparison import compare
-from relcore.analyses.what_if.duplication import copy_id, ids_in
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler

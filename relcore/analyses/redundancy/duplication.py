@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from relcore.analyses.what_if.duplication_layout import Pair, placed
+from relcore.analyses.redundancy.copy_placement import Pair, placed
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
