@@ -7,7 +7,6 @@
 
 import argparse
 import statistics
-from unittest import mock
 
 import relcore
 from relcore import Fixed, Link, Network
@@ -42,12 +41,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=1000)
     seeds = parser.parse_args().seeds
     print("network | variance |", " | ".join(f"q = {q:g}" for q in FAILURE_PROBABILITIES))
-    for variance, effort in (("exact", hazard_variance.MAX_EFFORT), ("sampled", 0)):
-        with mock.patch.object(hazard_variance, "MAX_EFFORT", effort):
-            for name, network in NETWORKS.items():
-                lives = (Fixed(unreliability=q) for q in FAILURE_PROBABILITIES)
-                cells = [coverage(with_every_life(network, life), seeds) for life in lives]
-                print(name, variance, *cells, sep=" | ", flush=True)
+    for variance, effort in (("exact", hazard_variance.MAX_EFFORT.get()), ("sampled", 0)):
+        hazard_variance.MAX_EFFORT.set(effort)
+        for name, network in NETWORKS.items():
+            lives = (Fixed(unreliability=q) for q in FAILURE_PROBABILITIES)
+            cells = [coverage(with_every_life(network, life), seeds) for life in lives]
+            print(name, variance, *cells, sep=" | ", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from contextvars import Context, copy_context
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Protocol, TypeVar
@@ -48,6 +49,12 @@ class Chunks:
     def __iter__(self) -> Iterator[range]:
         for start in range(0, self.total, self.size):
             yield range(start, min(start + self.size, self.total))
+
+
+def _inherit(context: Context) -> None:
+    """Give a new thread the caller's context variables, which hold the limits of effort."""
+    for variable, value in context.items():
+        variable.set(value)
 
 
 @dataclass(frozen=True)
@@ -109,7 +116,10 @@ class Work:
             executor, in_flight = self.executor, _TASKS_IN_FLIGHT_ON_EXECUTOR
             if executor is None:
                 # A pool for each call, so that no visitor queues behind another's long run.
-                executor, in_flight = ThreadPoolExecutor(self.thread_count), 3 * self.thread_count
+                executor = ThreadPoolExecutor(
+                    self.thread_count, initializer=_inherit, initargs=(copy_context(),)
+                )
+                in_flight = 3 * self.thread_count
                 stack.callback(executor.shutdown, wait=False)
             pending: deque[Future[Outcome]] = deque()
             stack.callback(lambda: [future.cancel() for future in pending])

@@ -2,13 +2,16 @@ import sys
 from contextlib import ExitStack
 
 import pytest
+from streamlit.testing.v1 import app_test
 
+from tests.support.app_test import ScriptRunner
 from tests.support.limits import limits_set_to
 
 
 @pytest.fixture(autouse=True)
-def _keep_the_main_module(monkeypatch):
-    """AppTest leaves its script as `__main__`, which every process spawned later would run."""
+def _prepare_app_test(monkeypatch):
+    monkeypatch.setattr(app_test, "LocalScriptRunner", ScriptRunner)
+    # AppTest leaves its script as `__main__`, which every process spawned later would run.
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 

@@ -11,6 +11,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -20,9 +21,9 @@ from relcore import Cancelled, LimitError, ModelError
 MOST_RESULTS = 64
 # A result that took long may hold a large decision diagram, so few of those are kept.
 MOST_SLOW_RESULTS = 6
-SLOW_SECONDS = 1.0
+SLOW_SECONDS = ContextVar("SLOW_SECONDS", default=1.0)
 # A job that nobody waits for runs this much longer, so that it survives a reload of the page.
-GRACE_SECONDS = 2.0
+GRACE_SECONDS = ContextVar("GRACE_SECONDS", default=2.0)
 
 _LOG = logging.getLogger(__name__)
 
@@ -60,7 +61,7 @@ class Job:
     def is_set(self) -> bool:
         if any(present() for present in list(self.watchers.values())):
             self._last_wanted = time.monotonic()
-        elif time.monotonic() - self._last_wanted > GRACE_SECONDS:
+        elif time.monotonic() - self._last_wanted > GRACE_SECONDS.get():
             self.stopped = True
         return self.stopped
 
@@ -87,6 +88,7 @@ class Job:
             if self.stopped and self.interim is not None:
                 raise Cancelled  # An interim result must not be cached as the final one.
         except (Cancelled, LimitError, ModelError) as error:
+            _LOG.debug("A computation was refused or cancelled.", exc_info=True)
             # The error is copied because its traceback keeps all the computation's arrays alive.
             self.error = type(error)(error.note)
         except Exception as error:
@@ -113,7 +115,9 @@ class Pool:
             job = self._jobs.get(call)
             if job is None or job.is_worth_retrying:
                 job = self._jobs[call] = Job(call)
-                threading.Thread(target=self._run, args=[job], name="job", daemon=True).start()
+                # A new thread would otherwise not see the limits that are set in this context.
+                run = partial(copy_context().run, self._run, job)
+                threading.Thread(target=run, name="job", daemon=True).start()
             if not job.finished.is_set():
                 job.watchers[watcher] = present
             self._jobs.move_to_end(call)
@@ -138,7 +142,7 @@ class Pool:
             if (job.is_worth_retrying or not job.call.keep) and self._jobs.get(job.call) is job:
                 del self._jobs[job.call]
             kept = [j for j in self._jobs.values() if j.finished.is_set()]
-            slow = [j for j in kept if j.seconds > SLOW_SECONDS]
+            slow = [j for j in kept if j.seconds > SLOW_SECONDS.get()]
             for old in {*kept[:-MOST_RESULTS], *slow[:-MOST_SLOW_RESULTS]}:
                 del self._jobs[old.call]
 

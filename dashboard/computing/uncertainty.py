@@ -1,5 +1,6 @@
 """The band that the parts' data leave on the system. Nothing here draws."""
 
+from contextvars import ContextVar
 from typing import Any
 
 import relcore
@@ -7,12 +8,13 @@ from dashboard.computing import repair
 from dashboard.computing.analyses import AnalysisRequest
 from relcore import Availability, Result
 
-DRAWS, _TIMES = 1000, 31
+DRAWS = ContextVar("DRAWS", default=1000)
+_TIMES = 31
 
 
 def solve(request: AnalysisRequest, **work: Any) -> Result | Availability:
     network, settings = request.network, request.settings
-    asked = {"uncertainty": True, "draws": DRAWS, **work}
+    asked = {"uncertainty": True, "draws": DRAWS.get(), **work}
     if request.with_repair:
         options = repair.options(settings)
         return relcore.availability(network, times=[], first_outage=False, **options, **asked)

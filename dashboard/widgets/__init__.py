@@ -1,11 +1,14 @@
 """Small page elements that every page uses. All their text is escaped."""
 
+import logging
 from collections.abc import Iterable
 from html import escape
 
 import streamlit as st
 
 from dashboard.formatting import escaping, markup
+
+_LOG = logging.getLogger(__name__)
 
 
 def headline(*metrics: markup.Metric) -> None:
@@ -24,6 +27,7 @@ def notes(messages: Iterable[str]) -> None:
 
 
 def problem(message: Exception | str) -> None:
+    _LOG.debug("The page shows a problem: %s", message)
     st.error(escaping.markdown(markup.sentence(message)), icon=":material/error:")
 
 

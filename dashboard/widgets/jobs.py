@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -18,7 +19,7 @@ from relcore import Cancelled, LimitError, RelcoreError
 Value = TypeVar("Value")
 
 # A rerun waits this long for a result before it shows a progress bar.
-_PATIENCE_SECONDS = 0.5
+PATIENCE_SECONDS = ContextVar("PATIENCE_SECONDS", default=0.5)
 _POLL_SECONDS = 0.3
 _FOLLOW_SECONDS = 1.0
 
@@ -78,7 +79,7 @@ def run(
         state.start()
     job, state.preview = state.job, preview
     if job is not None:
-        job.finished.wait(max(0, state.started + _PATIENCE_SECONDS - time.monotonic()))
+        job.finished.wait(max(0, state.started + PATIENCE_SECONDS.get() - time.monotonic()))
     with st.container(key=f"job-{slot}"):
         if job is None:
             _offer_run(slot, state)

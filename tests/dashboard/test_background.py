@@ -47,8 +47,8 @@ def test_only_the_latest_results_are_kept():
     assert [pool.has(call) for call in calls] == [False] * 5 + [True] * background.MOST_RESULTS
 
 
-def test_fewer_slow_results_are_kept(monkeypatch):
-    monkeypatch.setattr(background, "SLOW_SECONDS", -1)
+def test_fewer_slow_results_are_kept(set_limit):
+    set_limit(background.SLOW_SECONDS, -1)
     pool, calls = Pool(), [Call(square, (n,)) for n in range(20)]
     for call in calls:
         finished(pool, call)
@@ -89,8 +89,8 @@ def test_a_run_stops_when_the_last_visitor_leaves_and_can_start_again():
     assert finished(pool, job.call).value == "done"
 
 
-def test_a_run_stops_when_its_visitor_vanishes(monkeypatch):
-    monkeypatch.setattr(background, "GRACE_SECONDS", 0.01)
+def test_a_run_stops_when_its_visitor_vanishes(set_limit):
+    set_limit(background.GRACE_SECONDS, 0.01)
     job = Pool().watch(Call(until, (threading.Event(),)), "one", lambda: False)
     assert job.finished.wait(120)
     assert isinstance(job.error, Cancelled)

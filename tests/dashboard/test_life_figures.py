@@ -33,8 +33,8 @@ def page(links, further):
     ],
     ids=["no path", "may not start", "at another time", "next to one"],
 )
-def test_a_new_system_is_not_known_to_work(links, further, aged, new, monkeypatch):
-    monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
+def test_a_new_system_is_not_known_to_work(links, further, aged, new, set_limit):
+    set_limit(jobs.PATIENCE_SECONDS, 120)
     app = AppTest.from_function(page, args=(links, further), default_timeout=120).run()
     markup = "".join(html.proto.body for html in app.get("html"))
     assert re.findall(r'class="value">(.*?)<', markup) == [aged, new]

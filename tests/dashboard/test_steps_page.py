@@ -30,11 +30,11 @@ def page(network):
 
 
 @pytest.mark.parametrize("name", ODD_NETWORKS)
-def test_every_tab_has_something_to_say(name, monkeypatch):
+def test_every_tab_has_something_to_say(name, set_limit):
     from dashboard.views.steps import _TABS
     from dashboard.widgets import jobs
 
-    monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 120)
+    set_limit(jobs.PATIENCE_SECONDS, 120)
     app = AppTest.from_function(page, args=(ODD_NETWORKS[name],), default_timeout=120)
     views = [(tab, "Connection matrix") for tab in _TABS]
     for tab, matrix in [*views, ("State table", "Path matrix"), ("State table", "States")]:

@@ -138,9 +138,9 @@ def test_the_sampled_ratio_deceives_only_where_branches_are_rare():
 
 
 @pytest.fixture(params=["exact", "sampled"])
-def variance(request, monkeypatch):
+def variance(request, set_limit):
     if request.param == "sampled":
-        monkeypatch.setattr(hazard_variance, "MAX_EFFORT", 0)
+        set_limit(hazard_variance.MAX_EFFORT, 0)
     return request.param
 
 

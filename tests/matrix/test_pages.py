@@ -43,15 +43,6 @@ _OF_ANY_MODEL = (
 )
 
 
-@pytest.fixture(autouse=True)
-def _few_points(monkeypatch):
-    monkeypatch.setattr("dashboard.computing.uncertainty.DRAWS", 40)
-    monkeypatch.setattr("dashboard.views.design._HEAD_START_SECONDS", 0)
-    monkeypatch.setattr("dashboard.views.design.what_if.sweeping._POINTS", 2)
-    monkeypatch.setattr("dashboard.views.engines.ratios._STEPS", (1e-6, 0.5))
-    monkeypatch.setattr("dashboard.views.engines.ratios._SHARES_OF_LIFE", (1e-4, 1))
-
-
 def prepare(state, model, selection=(), **chosen):
     """A visitor who has `model` open, and has kept it beside another design."""
     state["workspace"], state["designs"] = Workspace(), KeptDesigns()

@@ -1,5 +1,6 @@
 """The real script of the dashboard under AppTest."""
 
+import logging
 import re
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,14 +11,11 @@ from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.components.v2.component_registry import BidiComponentDefinition
 from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime.media_file_manager import MediaFileManager
-from streamlit.testing.v1 import AppTest, local_script_runner
+from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.util import patch_config_options
 from streamlit.util import calc_hash
 
 import dashboard
-from dashboard import widgets
-from dashboard.computing.background import Job
-from dashboard.widgets import jobs
 from tests.matrix.controls import controls_of
 from tests.matrix.outcomes import TRIALS
 
@@ -79,28 +77,25 @@ class Visit:
                 yield re.sub(r"(?s)<(style|script)>.*</\1>", "", node.proto.body)
 
 
-def _wait_without_polling(runner, timeout):
-    """AppTest looks every millisecond whether the script has ended, which slows the script."""
-    runner._script_thread.join(timeout)
-    assert runner.script_stopped(), "The page did not come to rest."
+class _ErrorCollector(logging.Handler):
+    """Keeps what the dashboard logs: each error of a computation, and each red message."""
+
+    def __init__(self):
+        super().__init__()
+        self.errors = []
+
+    def emit(self, record):
+        self.errors.append(record.exc_info[1] if record.exc_info else record.args[0])
 
 
 @contextmanager
 def watching():
     """A list that gets every error of a computation, and every red message of a page.
 
-    The error guard of app.py is not there under AppTest, so other errors show as exceptions.
+    The error handler of app.py is not there under AppTest, so other errors show as exceptions.
     """
-    seen, written = [], set()
-    run, problem, add_deferred = Job.run, widgets.problem, MediaFileManager.add_deferred
-
-    def run_job(job, executor):
-        run(job, executor)
-        seen.extend([job.error] if job.error else [])
-
-    def show_problem(message):
-        seen.append(message)
-        problem(message)
+    collector, written = _ErrorCollector(), set()
+    add_deferred = MediaFileManager.add_deferred
 
     def write_at_once(manager, write, mimetype, coordinates, file_name=None, **more):
         if file_name not in written:
@@ -110,13 +105,12 @@ def watching():
 
     with ExitStack() as stack:
         stack.enter_context(patch_config_options(_AS_IN_THE_DASHBOARD))
-        for owner, name, value in (
-            (Job, "run", run_job),
-            (widgets, "problem", show_problem),
-            (MediaFileManager, "add_deferred", write_at_once),
-            (type(st.context), "cookies", {}),
-            (local_script_runner, "require_widgets_deltas", _wait_without_polling),
-            (jobs, "_PATIENCE_SECONDS", TIMEOUT_SECONDS),
-        ):
-            stack.enter_context(mock.patch.object(owner, name, value))
-        yield seen
+        # These two stand in for the browser, which fetches downloads and sends cookies.
+        stack.enter_context(mock.patch.object(MediaFileManager, "add_deferred", write_at_once))
+        stack.enter_context(mock.patch.object(type(st.context), "cookies", {}))
+        logger = logging.getLogger(dashboard.__name__)
+        stack.callback(logger.setLevel, logger.level)
+        stack.callback(logger.removeHandler, collector)
+        logger.setLevel(logging.DEBUG)
+        logger.addHandler(collector)
+        yield collector.errors

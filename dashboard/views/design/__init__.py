@@ -1,6 +1,7 @@
 """The Design page: draw a network and watch its reliability follow."""
 
 import time
+from contextvars import ContextVar
 
 import streamlit as st
 
@@ -21,7 +22,7 @@ from dashboard.widgets import jobs
 from relcore import FaultTree, Network
 
 _CANVAS_HEIGHT = 330
-_HEAD_START_SECONDS = 0.05
+HEAD_START_SECONDS = ContextVar("HEAD_START_SECONDS", default=0.05)
 
 
 def show() -> None:
@@ -57,7 +58,7 @@ def _let_the_chart_be_drawn(answer: Answer | Uptime | None) -> None:
     """Hold back the rest of the page, which the browser would deal with before a new chart."""
     earlier, st.session_state["design-answer"] = st.session_state.get("design-answer"), answer
     if answer is not None and answer is not earlier:
-        time.sleep(_HEAD_START_SECONDS)
+        time.sleep(HEAD_START_SECONDS.get())
 
 
 def _answer(network: Network | None, chosen: Settings) -> Answer | Uptime | None:

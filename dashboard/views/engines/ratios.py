@@ -1,5 +1,6 @@
 """The variance ratio against q and against time."""
 
+from contextvars import ContextVar
 from typing import Any
 
 import streamlit as st
@@ -14,7 +15,8 @@ from dashboard.widgets.inputs import persistent
 from relcore import EngineComparison, VarianceRatios
 
 _STEPS = tuple(float(f"{step}e{decade}") for decade in range(-6, 0) for step in (1, 2, 5))
-_SHARES_OF_LIFE = (*_STEPS[6:], 1.0)
+UNRELIABILITIES = ContextVar("UNRELIABILITIES", default=_STEPS)
+SHARES_OF_LIFE = ContextVar("SHARES_OF_LIFE", default=(*_STEPS[6:], 1.0))
 _MOST_PARTS_FOR_EVERY_RULE = 16
 # A run waits for the Run button if the product of parts, trials and curves exceeds this.
 _MOST_EFFORT_WITHOUT_RUN = 1_500_000
@@ -66,7 +68,7 @@ def _ratios(
     network, run, work = request.network, request.settings, {"progress": progress, "cancel": cancel}
     options = {"cut_rules": rules, "trials": run.trials, "seed": run.seed, **work}
     if against == "q":
-        return relcore.variance_ratios(network, q=_STEPS, **options)
+        return relcore.variance_ratios(network, q=UNRELIABILITIES.get(), **options)
     end = relcore.time_grid(network, cancel=cancel)[-1]
-    times = [float(f"{end * share:.6g}") for share in _SHARES_OF_LIFE]
+    times = [float(f"{end * share:.6g}") for share in SHARES_OF_LIFE.get()]
     return relcore.variance_ratios(network, times=times, **options)

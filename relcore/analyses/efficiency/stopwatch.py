@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import TypeVar
 
@@ -13,7 +14,8 @@ from relcore.model.networks.network import Network
 Value = TypeVar("Value")
 
 _LONG_ENOUGH_SECONDS = 0.03
-_FIRST_TRIALS, _GROWTH, _MOST_TRIALS = 64, 8, 10_000_000
+_FIRST_TRIALS, _GROWTH = 64, 8
+MOST_TRIALS = ContextVar("MOST_TRIALS", default=10_000_000)
 
 
 def timed(run: Callable[[], Value]) -> tuple[Value, float]:
@@ -30,7 +32,7 @@ def seconds_per_trial(run: Callable[[int], object]) -> float:
     trials = _FIRST_TRIALS
     while True:
         _, seconds = timed(lambda: run(trials))  # noqa: B023
-        if seconds - setup > max(_LONG_ENOUGH_SECONDS, setup) or trials > _MOST_TRIALS:
+        if seconds - setup > max(_LONG_ENOUGH_SECONDS, setup) or trials > MOST_TRIALS.get():
             return max(seconds - setup, 0) / trials
         trials *= _GROWTH
 

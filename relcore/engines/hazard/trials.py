@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
@@ -18,7 +19,7 @@ from relcore.structure.cuts.minimal import Cut, list_cuts
 from relcore.structure.graph import Graph
 from relcore.work import Chunks, Work
 
-MAX_CUTS = 10_000
+MAX_CUTS = ContextVar("MAX_CUTS", default=10_000)
 
 # Trials in a chunk share work, but each may also go through the whole list on its own.
 _MOST_TRIALS_IN_CHUNK, _ENTRIES_IN_CHUNK = 1 << 12, 1 << 24
@@ -55,9 +56,10 @@ class CutTable:
 
     @classmethod
     def of(cls, graph: Graph, work: Work) -> "CutTable":
-        found = list_cuts(graph, MAX_CUTS, work, effort=MAX_SEARCH_STEPS)
+        max_cuts = MAX_CUTS.get()
+        found = list_cuts(graph, max_cuts, work, effort=MAX_SEARCH_STEPS)
         if not found.complete:
-            how_many = f"over {MAX_CUTS:,}" if len(found.items) == MAX_CUTS else "too many to list"
+            how_many = f"over {max_cuts:,}" if len(found.items) == max_cuts else "too many to list"
             raise LimitError(
                 f"The 'hazard' engine needs every minimal cut, and this network has {how_many}."
             )

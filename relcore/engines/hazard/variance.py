@@ -5,6 +5,7 @@ A cut is a bit mask of parts here, and a list a tuple of masks. Choices and ties
 
 import math
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from relcore.engines.hazard.kernel import FEWEST, FIRST, LIKELIEST, Problem
 from relcore.structure.cuts.minimal import Cut
 from relcore.work import Work
 
-MAX_EFFORT = 250_000
+MAX_EFFORT = ContextVar("MAX_EFFORT", default=250_000)
 """Cuts looked at over all the outcomes of all the lists met: a fraction of a second."""
 
 _List = tuple[int, ...]
@@ -45,7 +46,7 @@ class Recursion:
     """One list of cuts. What follows each choice is kept for further values of q."""
 
     def __init__(self, cuts: Sequence[Cut], work: Work) -> None:
-        affordable = len(cuts) ** 2 <= 2 * MAX_EFFORT
+        affordable = len(cuts) ** 2 <= 2 * MAX_EFFORT.get()
         self._root = tuple(sum(1 << part for part in cut) for cut in cuts) if affordable else None
         self._work = work
         self._after: dict[tuple[_List, int], list[_List]] = {}
@@ -54,7 +55,7 @@ class Recursion:
         """None if it would take more than `MAX_EFFORT`."""
         if self._root is None:
             return None
-        if len(self._after) > MAX_EFFORT // 10:
+        if len(self._after) > MAX_EFFORT.get() // 10:
             self._after.clear()
         parts = _PartProbabilities(problem)
         known = {(): Spread(0.0, 1.0), _SYSTEM_FAILED: Spread(1.0, 0.0)}
@@ -72,7 +73,7 @@ class Recursion:
                 cut = parts.pick(cuts)
                 common = cut & reduce(or_, (other for other in cuts if other != cut), 0)
                 effort += (len(cuts) + 10) << common.bit_count()
-                if effort > MAX_EFFORT:
+                if effort > MAX_EFFORT.get():
                     return None
                 opened[cuts] = self._outcomes(cuts, cut, common, parts)
                 stack += [after for _, after in opened[cuts]]

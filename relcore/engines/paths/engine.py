@@ -1,6 +1,7 @@
 """Kim and Choi's three phases: reduce, list the paths that remain, and inclusion-exclusion."""
 
 from collections.abc import Iterable
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -17,9 +18,9 @@ from relcore.structure.graph import Graph
 from relcore.structure.paths import list_paths
 from relcore.work import Work
 
-MAX_PATHS = 5_000
-MAX_TERMS = 200_000
-_MAX_BRACKETS = 50_000
+MAX_PATHS = ContextVar("MAX_PATHS", default=5_000)
+MAX_TERMS = ContextVar("MAX_TERMS", default=200_000)
+MAX_BRACKETS = ContextVar("MAX_BRACKETS", default=50_000)
 _VALUES_AT_ONCE = 200_000
 
 
@@ -32,7 +33,7 @@ class ThreePhases:
     def __init__(self, graph: Graph, work: Work) -> None:
         self.reduction = reduce_with_blocks(graph)
         core = self.reduction.core
-        found = list_paths(core, MAX_PATHS, work)
+        found = list_paths(core, MAX_PATHS.get(), work)
         if not found.complete:
             raise _too_large(f"over {len(found.items):,} paths")
         self.routes = found.items
@@ -46,7 +47,7 @@ class ThreePhases:
         try:
             self.terms = _merged_unions(self.paths, effort)
             self._sum = Polynomial(self.terms, self.parts, effort)
-            if self._sum.size > _MAX_BRACKETS:
+            if self._sum.size > MAX_BRACKETS.get():
                 raise BudgetExhausted
         except BudgetExhausted:
             raise _too_large(f"{len(paths):,} paths, with too many different unions") from None
@@ -73,7 +74,7 @@ def _merged_unions(paths: Iterable[int], effort: SearchBudget) -> dict[int, int]
     terms: dict[int, int] = {}
     for path in dict.fromkeys(paths):
         effort.spend(len(terms))
-        if len(terms) > MAX_TERMS:
+        if len(terms) > MAX_TERMS.get():
             raise BudgetExhausted
         for union, coefficient in [(0, -1), *terms.items()]:
             if merged := terms.pop(union | path, 0) - coefficient:

@@ -1,6 +1,7 @@
 """R or MTTF against any one parameter."""
 
 from collections import Counter
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ from dashboard.widgets.inputs import choice, persistent
 from relcore import ModelError, Network, Sweep, format_count
 
 _HEIGHT = 262
-_POINTS = 25
+POINTS = ContextVar("POINTS", default=25)
 _LOG_FROM_RATIO = 10
 # A simulation sweeps about this many values in the time of one importance analysis.
 _VALUES_PER_RUN = 10
@@ -205,7 +206,7 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
     """The values from one end to the other, and whether they are spaced by ratio."""
     low, high = sorted((first, last))
     by_ratio = parameter not in WHOLE_NUMBERS and low > 0 and high / low >= _LOG_FROM_RATIO
-    values = (np.geomspace if by_ratio else np.linspace)(low, high, _POINTS)
+    values = (np.geomspace if by_ratio else np.linspace)(low, high, POINTS.get())
     return tuple(
         np.unique(values.round() if parameter in WHOLE_NUMBERS else values).tolist()
     ), by_ratio

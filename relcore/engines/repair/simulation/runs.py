@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -113,7 +114,8 @@ class PowerSums:
 
 
 MOST_STEPS_IN_HISTORY = 10_000_000
-_STEPS_FOR_A_TRIAL, _LEAST_BUDGET = 10_000, 20_000_000
+STEPS_FOR_A_TRIAL = ContextVar("STEPS_FOR_A_TRIAL", default=10_000)
+LEAST_BUDGET = ContextVar("LEAST_BUDGET", default=20_000_000)
 _STEPS_IN_CHUNK, _CELLS_IN_CHUNK, _CELLS_IN_A_STEP = 1_500_000, 1 << 18, 4
 _PILOT_TRIALS, _FEWEST_TRIALS = 32, 16
 # A steered run stops at this half-width, for 10,000 trials. It spends these shares of its budget
@@ -233,7 +235,7 @@ def _cells(plant: SimulationModel, study: RunSettings) -> int:
 
 
 def budget(request: Request) -> int:
-    return max(request.trials * _STEPS_FOR_A_TRIAL, _LEAST_BUDGET)
+    return max(request.trials * STEPS_FOR_A_TRIAL.get(), LEAST_BUDGET.get())
 
 
 def pilot(
