@@ -7,7 +7,7 @@ from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, Taken, near_ratios
+from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, AdjustedTime, near_ratios
 from relcore.wording import quoted_list
 
 _TIMES_IN_NOTE = 5
@@ -88,7 +88,7 @@ def on_drifting_tests(network: Network) -> Iterator[Note]:
         yield Note(f"{text} {effect}", "test-times-drift", "warning", parts=names)
 
 
-def _ratios(taken: Mapping[float, Taken], relation: str) -> str:
+def _ratios(taken: Mapping[float, AdjustedTime], relation: str) -> str:
     pairs = [
         f"{stated:.15g} {relation} {'' if each.ratio == 1 else f'{each.ratio} × '}{each.of:.15g}"
         for stated, each in sorted(taken.items())

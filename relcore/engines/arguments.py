@@ -33,7 +33,7 @@ def checked_network(model: object, analysis: str, *, coherent: bool = True) -> N
     if coherent and not network.is_coherent:
         raise ModelError(
             f"{analysis} needs a coherent system. This tree has 'not' or 'xor' "
-            "gates, so its top event can come and go. Its probability can still be found.",
+            "gates, so its top event can occur and then end. Its probability can still be found.",
             code="not-coherent",
         )
     return network
@@ -81,9 +81,11 @@ def checked_confidence(confidence: object) -> float:
     return level
 
 
-def checked_choices(given: object, name: str, choices: Collection[str]) -> list[str]:
+def checked_choices(chosen: object, name: str, choices: Collection[str]) -> list[str]:
     """One of `choices` or several, each once."""
-    return list(dict.fromkeys(checks.one_of(one, name, choices) for one in checks.several(given)))
+    return list(
+        dict.fromkeys(checks.one_of(choice, name, choices) for choice in checks.several(chosen))
+    )
 
 
 def time_or_mission(model: Model, time: object) -> float:

@@ -1,4 +1,9 @@
-"""Bounds that hold with certainty, from a decision diagram of the likeliest states only."""
+"""The `bounds` engine: guaranteed bounds, from a decision diagram of only the likeliest states.
+
+The states that are left out count as failed for the lower bound on R, and as working for the upper
+bound. Each round builds a larger diagram, until the bounds are as close as was asked or the budget
+of nodes is used up.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,12 +35,13 @@ from relcore.structure.bounded_function import (
 )
 from relcore.structure.expansion import expand
 
-# Most of an MTTF comes from times at which many parts have failed, where pruning gains least.
+# Most of an MTTF comes from times at which many parts have failed. Leaving out unlikely states
+# helps least there, so the MTTF has its own budgets.
 _MTTF_PATIENCE, _MTTF_NODES = 2_000_000, 30_000_000
 _MODEST_PATIENCE, _MODEST_NODES = 6_000_000, 30_000_000
 _MTTF_TIMES = 40
 _QUADRATURE_SHARE = 0.02  # Of the precision asked.
-_STOPPED = Note("The work was stopped early. These bounds hold all the same.", "stopped-early")
+_STOPPED = Note("The work was stopped early. These bounds are still valid.", "stopped-early")
 
 
 def fits(network: Network, request: Request) -> bool:
@@ -47,7 +53,7 @@ def fits(network: Network, request: Request) -> bool:
 
 
 def solve(network: Network, request: Request) -> Solution:
-    """A cancel ends the tightening, and raises only if there is no bound yet."""
+    """The last and tightest bounds. If cancelled, it returns any that it already has."""
     solution = None
     try:
         for solution in tightening(network, request):
@@ -61,26 +67,28 @@ def solve(network: Network, request: Request) -> Solution:
 
 
 def tightening(network: Network, request: Request) -> Iterator[Solution]:
-    """True answers, each at least as tight as the last: first the points, and then the MTTF."""
+    """Valid solutions, each at least as tight as the last. The points come first, then the MTTF."""
     expansion, (times, asked) = expand(network), np.unique(request.times, return_inverse=True)
     goal = goal_of(request)
     no_mean = _why_no_mean(network)
     solution = Solution(points=(), notes=(no_mean,) if no_mean else ())
-    with refusing():
+    with _refusing_if_too_large():
         rounds = tighten(
             expansion.graph, _at(expansion.lives, times), times.size, goal, request.work
         )
-        # Each round's diagram is let go before the next is built.
+        # Each round's diagram is freed before the next is built.
         for bracket, shortfall in map(itemgetter(1, 2), rounds if times.size else ()):
             points = [point_of(*row) for row in zip(times.tolist(), *bracket, strict=True)]
-            short = _short_at(times[shortfall > 1], bracket.relative_width.max(), request.precision)
+            short = _on_wide_bounds(
+                times[shortfall > 1], bracket.relative_width.max(), request.precision
+            )
             notes = (*short, *([no_mean] if no_mean else []))
             yield (solution := Solution(points=tuple(points[at] for at in asked), notes=notes))
         if request.mttf and not no_mean:
             solution = replace(solution, mttf=(mttf := _mean_life(network, request)))
             if mttf.high - mttf.low > request.precision * mttf.low:
                 width = (mttf.high - mttf.low) / (mttf.low or np.nan)
-                text = f"The bounds on the MTTF {reached(width, request.precision)}"
+                text = f"The bounds on the MTTF {width_reached(width, request.precision)}"
                 solution = solution.noted(Note(text, "precision-not-reached", option="precision"))
             yield solution
         elif not times.size:
@@ -93,7 +101,7 @@ def goal_of(request: Request) -> Goal:
 
 
 @contextmanager
-def refusing() -> Iterator[None]:
+def _refusing_if_too_large() -> Iterator[None]:
     try:
         yield
     except TooLarge as cause:
@@ -108,16 +116,16 @@ def _at(lives: LifeTable, times: Floats) -> PartProbabilities:
     return lambda chosen: lives.probabilities(times[chosen])
 
 
-def _short_at(times: Floats, widest: float, precision: float) -> Iterator[Note]:
+def _on_wide_bounds(times: Floats, widest: float, precision: float) -> Iterator[Note]:
     if times.size:
         where = f"t = {times[0]:g}" if times.size == 1 else f"{times.size:,} times"
-        text = f"The bounds at {where} {reached(widest, precision)}"
+        text = f"The bounds at {where} {width_reached(widest, precision)}"
         yield Note(text, "precision-not-reached", option="precision")
 
 
-def reached(width: float, precision: float) -> str:
-    reached = f"a relative width of {width:.2g}" if np.isfinite(width) else "no relative width"
-    return f"reached {reached} within the budget, where {precision:g} was asked for."
+def width_reached(width: float, precision: float) -> str:
+    achieved = f"a relative width of {width:.2g}" if np.isfinite(width) else "no relative width"
+    return f"reached {achieved} within the budget, where {precision:g} was asked for."
 
 
 def _why_no_mean(network: Network) -> Note | None:
@@ -132,7 +140,7 @@ def _why_no_mean(network: Network) -> Note | None:
 
 
 def _mean_life(network: Network, request: Request) -> Estimate:
-    """The diagram is guided by the times that add most to the gap between the two integrals."""
+    """Bounds on the MTTF. The diagram is refined for the times that add most to their gap."""
     expansion = expand(network)
     landmarks, jumps = landmarks_and_jumps(expansion.lives)
     times = np.geomspace(landmarks[0], landmarks[-2], _MTTF_TIMES)

@@ -14,7 +14,7 @@ INTERVALS = ("clopper-pearson", "wilson", "normal")
 CUT_RULES = ("likeliest", "first", "fewest", "least-likely")
 
 
-def unwatched(solution: "Solution") -> None:
+def ignore_interim(solution: "Solution") -> None:
     pass
 
 
@@ -22,9 +22,9 @@ def unwatched(solution: "Solution") -> None:
 class Request:
     """What is asked of an engine, already checked. `times` may be empty, and in any order.
 
-    Without `mttf`, an engine may save the work of finding it. One that improves its answer as it
-    goes passes each on to `interim`. If `modest`, other engines are to be tried too, so it should
-    give up early where it gains little.
+    If `mttf` is false, an engine may skip the MTTF. An engine that improves its solution in rounds
+    passes each one to `interim`. If `modest` is true, other engines will be tried too, so this one
+    should stop early when more work gains little.
     """
 
     times: Floats
@@ -36,7 +36,7 @@ class Request:
     mttf: bool = True
     precision: float = 1e-4
     modest: bool = False
-    interim: Callable[["Solution"], object] = unwatched
+    interim: Callable[["Solution"], object] = ignore_interim
     work: Work = field(default_factory=Work)
 
 

@@ -1,6 +1,10 @@
-"""Exact reliability: reduction, then a decision diagram. It lists neither paths nor states.
+"""The `exact` engine: series-parallel reduction, and then a binary decision diagram (BDD).
 
-Exact reliability of nested subsystems, each of which is solved once for all its copies.
+It lists neither paths nor states. Building the BDD is the main cost, and grows exponentially with
+the width of the network. After that, each time costs one pass over the BDD.
+
+A subsystem that shares no part with the rest of the model is a *module*. `NestedSystem` solves each
+module once for all its copies, and uses the result as the life of one part.
 """
 
 from copy import copy
@@ -28,13 +32,13 @@ from relcore.work import Chunks, Work
 
 RELATIVE_ERROR = 1e-9
 _QUICK_DIAGRAM = 200_000
-# The probabilities in a batch, one for each part and time. Few stay in the processor's cache, but a
-# large diagram needs many times at once to share among threads.
+# A batch has a probability for each part and time. A small batch stays in the processor's cache,
+# but a large BDD needs many times at once to keep the threads busy.
 _FEW_PROBABILITIES, _MOST_PROBABILITIES = 250_000, 4_000_000
 
 
 class ExactSystem:
-    """A network's exact functions of time. The diagram stays in the cache, so this is small."""
+    """A network's exact functions of time. The BDD stays in the cache, so this object is small."""
 
     def __init__(self, model: Network | Expansion) -> None:
         expansion = expand(model) if isinstance(model, Network) else model
@@ -58,11 +62,11 @@ class ExactSystem:
         return r, q
 
     def sensitivity(self, times: Floats, work: Work, weights: Floats | None = None) -> Sensitivity:
-        """Birnbaum importance and its kin, accurate for each part or else in a weighted sum."""
+        """The parts' Birnbaum importance, accurate singly or, with `weights`, in sum."""
         return self.sensitivity_to(*self.lives.probabilities(times), work, weights)
 
     def sensitivity_at(self, times: Floats, work: Work, *, precise: bool) -> Sensitivity:
-        """The same, where the caller judges whether the quick way is accurate enough."""
+        """The same, where the caller decides whether the slower, precise pass is needed."""
         p, q = self.lives.probabilities(times)
         return self.structure(work).sensitivity(p, q, work, precise=precise)
 
@@ -71,13 +75,13 @@ class ExactSystem:
     ) -> Sensitivity:
         """The same, where the parts have these probabilities."""
         structure = self.structure(work)
-        found = structure.sensitivity(p, q, work, precise=False)
-        error, birnbaum = found.error, found.birnbaum
+        quick = structure.sensitivity(p, q, work, precise=False)
+        error, birnbaum = quick.error, quick.birnbaum
         if weights is not None:
             error, birnbaum = (error * weights).sum(axis=0), (birnbaum * weights).sum(axis=0)
         if np.any(error > RELATIVE_ERROR * birnbaum):
             return structure.sensitivity(p, q, work, precise=True)
-        return found
+        return quick
 
     def density(self, times: Floats, work: Work) -> Floats:
         """-dR/dt: each part's density times the probability that the part is critical."""
@@ -97,16 +101,18 @@ class ExactSystem:
         return [slice(batch.start, batch.stop) for batch in Chunks(times.size, size)]
 
 
-_Solved = dict[str | None, Floats]
+_ModuleValues = dict[str | None, Floats]
 """For each module, the rows R, 1-R and perhaps the density."""
 
 
 class NestedSystem:
-    """Offers what an `ExactSystem` does. A figure for each part is in the rows of `graph`."""
+    """Has the methods of `ExactSystem`. Figures by part follow the part numbers of `graph`."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._modules = {name: _Module(each) for name, each in modules(network).items()}
+        self._modules = {
+            name: _SubsystemModule(expansion) for name, expansion in modules(network).items()
+        }
 
     @property
     def graph(self) -> Graph:
@@ -122,7 +128,9 @@ class NestedSystem:
 
     def curve(self) -> ExactCurve:
         lives = {
-            life: None for each in self._modules.values() for life in each.expansion.units.values()
+            life: None
+            for module in self._modules.values()
+            for life in module.expansion.units.values()
         }
         return ExactCurve(self.probabilities, self.density, *landmarks_and_jumps(LifeTable(lives)))
 
@@ -135,38 +143,40 @@ class NestedSystem:
         times, asked = np.unique(times, return_inverse=True)
         return self._solved(times, work, with_density=True)[None][2, asked]
 
-    def _solved(self, times: Floats, work: Work, *, with_density: bool = False) -> _Solved:
-        solved: _Solved = {}
+    def _solved(self, times: Floats, work: Work, *, with_density: bool = False) -> _ModuleValues:
+        solved: _ModuleValues = {}
         for name, module in self._modules.items():
-            system = module.given(solved, times)
+            system = module.with_solved_blocks(solved, times)
             density = [system.density(times, work)] if with_density else []
             solved[name] = np.array([*system.probabilities(times, work), *density])
         return solved
 
     def sensitivity(self, times: Floats, work: Work) -> Sensitivity:
-        found = self.sensitivity_at(times, work, precise=False)
-        if np.any(found.error > RELATIVE_ERROR * found.birnbaum):
+        quick = self.sensitivity_at(times, work, precise=False)
+        if np.any(quick.error > RELATIVE_ERROR * quick.birnbaum):
             return self.sensitivity_at(times, work, precise=True)
-        return found
+        return quick
 
     def sensitivity_at(self, times: Floats, work: Work, *, precise: bool) -> Sensitivity:
-        """By the chain rule: a part matters to its block, and the block to the system."""
+        """By the chain rule: a part's importance in its block, times the block's in the system."""
         times, asked = np.unique(times, return_inverse=True)
-        solved: _Solved = {}
+        solved: _ModuleValues = {}
         within: dict[str | None, Floats] = {}
         for name, module in self._modules.items():
-            own = module.given(solved, times).sensitivity_at(times, work, precise=precise)
-            solved[name], figures = np.array(own[3:]), np.array(own[:3])
-            found = [figures[:, module.own_rows]]
+            in_module = module.with_solved_blocks(solved, times).sensitivity_at(
+                times, work, precise=precise
+            )
+            solved[name], figures = np.array(in_module[3:]), np.array(in_module[:3])
+            pieces = [figures[:, module.own_rows]]
             for subsystem, rows in module.block_rows.items():
                 (outer, error, rest), inner = figures[:, rows, None], within[subsystem]
-                passed = [
+                chained = [
                     outer * inner[0],
                     error * inner[0] + outer * inner[1],
                     rest + outer * inner[2],
                 ]
-                found.append(np.reshape(passed, (3, rows.size * inner.shape[1], times.size)))
-            within[name] = np.concatenate(found, axis=1)
+                pieces.append(np.reshape(chained, (3, rows.size * inner.shape[1], times.size)))
+            within[name] = np.concatenate(pieces, axis=1)
         return Sensitivity(*within[None][:, self._order][..., asked], *solved[None][:, asked])
 
     @cached_property
@@ -185,27 +195,27 @@ class NestedSystem:
         return [row_of[name] for name in self.graph.part_names]
 
 
-class _Module:
+class _SubsystemModule:
     def __init__(self, expansion: Expansion) -> None:
         self.expansion, self.system = expansion, ExactSystem(expansion)
         rows: dict[str | None, list[int]] = {None: []}
         for row, name in enumerate(expansion.graph.part_names):
             rows.setdefault(expansion.blocks.get(name), []).append(row)
         self.own_rows = rows.pop(None)
-        self.block_rows = {subsystem: np.array(own) for subsystem, own in rows.items()}
+        self.block_rows = {subsystem: np.array(numbers) for subsystem, numbers in rows.items()}
 
-    def given(self, solved: _Solved, times: Floats) -> ExactSystem:
-        """The system with its blocks as `solved`, for use at any of the rising `times`."""
+    def with_solved_blocks(self, solved: _ModuleValues, times: Floats) -> ExactSystem:
+        """The system whose blocks have their values from `solved`, at the rising `times` only."""
         system, blocks = (
             copy(self.system),
             [(rows, solved[n]) for n, rows in self.block_rows.items()],
         )
-        system.lives = _WithBlocks(system.lives, times, blocks)
+        system.lives = _LivesWithBlocks(system.lives, times, blocks)
         return system
 
 
-class _WithBlocks(LifeTable):
-    """A table in which some rows have values that are known at certain times."""
+class _LivesWithBlocks(LifeTable):
+    """A table of lives in which the rows of blocks have precomputed values at certain times."""
 
     def __init__(self, lives: LifeTable, times: Floats, blocks: list[tuple[Ints, Floats]]) -> None:
         vars(self).update(vars(lives), _times=times, _blocks=blocks)
@@ -226,17 +236,19 @@ class _WithBlocks(LifeTable):
 
 
 def exact_system(network: Network) -> ExactSystem | NestedSystem:
-    """The system whose subsystems, where they share nothing, are solved once for all copies."""
-    if len(found := modules(network)) == 1:
-        return ExactSystem(found[None])
+    """A `NestedSystem` if the network has modules, and otherwise an `ExactSystem`."""
+    if len(expansions := modules(network)) == 1:
+        return ExactSystem(expansions[None])
     return NestedSystem(network)
 
 
 def fits(network: Network, request: Request) -> bool:
     """Whether the diagram is small enough to be built at once."""
     try:
-        found = modules(network).values()
-        return all(structure_of(each.graph, request.work, _QUICK_DIAGRAM) for each in found)
+        expansions = modules(network).values()
+        return all(
+            structure_of(module.graph, request.work, _QUICK_DIAGRAM) for module in expansions
+        )
     except TooLarge:
         return False
 

@@ -1,4 +1,9 @@
-"""The top event's probability at each time, by drawing the events and applying the gates."""
+"""The `monte-carlo` engine for a fault tree with 'not' or 'xor' gates.
+
+The top event of such a tree can occur and then end, so the system has no life to simulate. A trial
+draws the state of every event at each time, and evaluates the gates. It costs one pass over the
+gates for each time.
+"""
 
 from functools import partial
 
@@ -44,14 +49,17 @@ def solve(tree: Network, request: Request) -> Solution:
 
 
 def _occurrences(circuit: Circuit, keys: Keys, p: Floats, trials: range) -> Ints:
+    """For each time, the number of these trials in which the top event occurs."""
     uniform = np.empty((keys.size, len(trials)))
     fill_uniform(keys, trials.start, uniform)
     return np.array(
-        [len(trials) - _holds(circuit, uniform < at[:, None]).sum() for at in p.T], dtype=np.int64
+        [len(trials) - _system_works(circuit, uniform < at[:, None]).sum() for at in p.T],
+        dtype=np.int64,
     )
 
 
-def _holds(circuit: Circuit, working: Flags) -> Flags:
+def _system_works(circuit: Circuit, working: Flags) -> Flags:
+    """For each trial, whether the system works. The lowest bit of an input marks a negation."""
     if circuit.top < 0:
         return np.full(working.shape[1], circuit.top == TRUE)
     values = list(working)

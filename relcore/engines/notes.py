@@ -8,7 +8,8 @@ FIXED_PARTS_ONLY = Note(
     "MTTF is undefined: no part has a life that depends on time.", "mttf-undefined"
 )
 NEVER_FAILS = Note(
-    "MTTF is infinite: the system can keep working on parts that are fixed or never fail.",
+    "MTTF is infinite: the system can keep working with only the parts that have a fixed "
+    "probability or never fail.",
     "mttf-infinite",
 )
 TAIL_TOO_LONG = Note(
@@ -23,7 +24,7 @@ def apart_from_mttf(notes: Iterable[Note]) -> tuple[Note, ...]:
 
 
 COMES_AND_GOES = Note(
-    "With 'not' or 'xor' gates the top event can come and go. The unreliability is the probability "
-    "that it holds at that time, and there is no MTTF.",
+    "With 'not' or 'xor' gates the top event can occur and then end. The unreliability is the "
+    "probability that it is present at that time, and there is no MTTF.",
     "mttf-undefined",
 )

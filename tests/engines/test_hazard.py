@@ -83,7 +83,7 @@ def test_the_kernel_and_the_recursion_follow_the_paper_in_every_state(rule):
         moments = [
             np.dot(chances, [(total / mean - 1) ** k for total in totals]) for k in (2, 3, 4)
         ]
-        spread = hazard_variance.Recursion(table.cuts, Work()).spread(problem)
+        spread = hazard_variance.VarianceRecursion(table.cuts, Work()).moments(problem)
         assert spread == pytest.approx([float(x) for x in (mean, 1 - mean, *moments)], rel=1e-10)
         accounted = np.dot(np.array(chances, float), record.values + record.dropped)
         assert accounted == pytest.approx(sum(math.prod(q[part] for part in cut) for cut in cuts))
@@ -119,7 +119,7 @@ def test_the_triangle_in_juns_list_order_and_in_ours(q):
     printed = ["12", "1345", "1346", "1379", "89", "4678", "4578", "2378"]
     table = CutTable([[int(digit) - 1 for digit in cut] for cut in printed], "123456789")
     problem = table.problem(np.full(9, 1 - q), np.full(9, q), "likeliest")
-    spread = hazard_variance.Recursion(table.cuts, Work()).spread(problem)
+    spread = hazard_variance.VarianceRecursion(table.cuts, Work()).moments(problem)
     assert spread.unreliability == pytest.approx(unreliability, rel=1e-6)
     assert spread.variance_ratio(survival=False) == pytest.approx(ratio, rel=5e-4)
     found = point(with_every_life(reference("jun-triangle"), Fixed(unreliability=q)))

@@ -38,7 +38,7 @@ def test_each_trial_lasts_as_long_as_the_definition_says():
         network = random_mixed_network(seed, life=any_timed_life)
         sampler = Sampler(network, seed)
         block = next(sampler.blocks(range(64)))
-        for found, column in list(zip(sampler.outlast(block), block.T, strict=True))[::8]:
+        for found, column in list(zip(sampler.system_lives(block), block.T, strict=True))[::8]:
             lives = dict(zip(sampler.graph.part_names, column, strict=True))
             fatal = (
                 time

@@ -169,14 +169,14 @@ def test_chunks_and_the_cache_do_not_change_the_trials(monkeypatch):
 def test_a_full_cache_does_not_change_the_trials(monkeypatch):
     network = networks.grid(4, failing(0.2))
     roomy = analyze(network, trials=500)
-    empty = rare_event_tree.Tree.empty
+    empty = rare_event_tree.CutTree.empty
 
     def nearly_full(*arguments, survival):
         tree = empty(*arguments, survival=survival)
         tree.used[0] = rare_event_tree._CACHED_BRANCHES - 9
         return tree
 
-    monkeypatch.setattr(rare_event_tree.Tree, "empty", nearly_full)
+    monkeypatch.setattr(rare_event_tree.CutTree, "empty", nearly_full)
     assert analyze(network, trials=500) == roomy
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from relcore.analyses import requests
 from relcore.analyses.efficiency import stopwatch
 from relcore.engines import arguments, dispatch
+from relcore.engines.auto import interval_width
 from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.notes import apart_from_mttf
 from relcore.engines.registry import TABLE
@@ -109,7 +110,7 @@ class EngineComparison(Record):
     @property
     def best(self) -> EngineRun | None:
         """The run with the narrowest interval: an exact one, if there is any."""
-        widths = {run: _width(run.point) for run in self.runs if run.point is not None}
+        widths = {run: interval_width(run.point) for run in self.runs if run.point is not None}
         return min(widths, key=lambda run: (not run.exact, widths[run]), default=None)
 
     def effort(self, precision: float = 0.01) -> tuple[EngineEffort, ...]:
@@ -138,8 +139,8 @@ class EngineComparison(Record):
         best, point, seconds = self.best or run, run.point, run.seconds or 0.0
         assert best.point is not None
         assert point is not None
-        found = point.variance_ratio
-        ratio, exact = (found.value, found.exact) if found else (1.0, best.exact)
+        own_ratio = point.variance_ratio
+        ratio, exact = (own_ratio.value, own_ratio.exact) if own_ratio else (1.0, best.exact)
         if exact and math.isinf(ratio):
             return EngineEffort(
                 engine=run.engine, trials=1, seconds=seconds, speedup=math.inf, exact=True
@@ -149,16 +150,19 @@ class EngineComparison(Record):
             small = ratio = math.nan
         # One crude trial's squared margin, relative to the value.
         crude_margin = normal_quantile(self.confidence) ** 2 * large / small
-        if run.engine == "hazard" and not exact and _width(point) > 0:
-            # Its sample variance misses rare branches; its interval allows for them.
-            ratio = min(ratio, crude_margin / self.trials * (2 * small / _width(point)) ** 2)
+        if run.engine == "hazard" and not exact and interval_width(point) > 0:
+            # Its sample variance misses rare outcomes, but its interval allows for them.
+            ratio = min(
+                ratio, crude_margin / self.trials * (2 * small / interval_width(point)) ** 2
+            )
         trials = _trials_needed(run.engine, crude_margin / ratio, precision, self.confidence)
-        each = {other.engine: other.seconds_per_trial or math.nan for other in self.runs}
+        per_trial = {other.engine: other.seconds_per_trial or math.nan for other in self.runs}
         return EngineEffort(
             engine=run.engine,
             trials=trials,
-            seconds=max(seconds - each[run.engine] * self.trials, 0) + each[run.engine] * trials,
-            speedup=ratio * each.get("monte-carlo", math.nan) / each[run.engine],
+            seconds=max(seconds - per_trial[run.engine] * self.trials, 0)
+            + per_trial[run.engine] * trials,
+            speedup=ratio * per_trial.get("monte-carlo", math.nan) / per_trial[run.engine],
             exact=exact,
         )
 
@@ -224,10 +228,10 @@ def compare_engines(
     request = replace(request, cut_rule=checks.one_of(cut_rule, "cut_rule", CUT_RULES), mttf=False)
     for done, name in enumerate(names):
         work.report(done / len(names), name)
-        own = requests.step_of(work, done, len(names), name)
+        step = requests.step_of(work, done, len(names), name)
         try:
             with dispatch.advising(name, network, request):
-                runs.append(_run(name, network, replace(request, work=own)))
+                runs.append(_run(name, network, replace(request, work=step)))
         except LimitError as refusal:
             runs.append(EngineRun(engine=name, exact=TABLE[name].exact, refusal=refusal.note))
     return EngineComparison(
@@ -241,34 +245,35 @@ def compare_engines(
 
 
 def _run(name: str, network: Network, request: Request) -> EngineRun:
-    engine, each = TABLE[name], None
+    engine, per_trial = TABLE[name], None
     if not engine.samples:
         request = replace(request, modest=True)
         dispatch.solve(engine, network, replace(request, work=request.work.quiet()))
     elif name == "hazard":
-        each = _hazard_seconds_per_trial(network, request)
+        per_trial = _hazard_seconds_per_trial(network, request)
     else:
-        each = stopwatch.engine_seconds_per_trial(name, network, request)
-    # A loose node changes no answer, but no cache knows the network that has it.
-    loose = uuid.uuid4().hex
-    unseen = (
-        replace(network, events=[*network.events, Event(loose, state=True)])
+        per_trial = stopwatch.engine_seconds_per_trial(name, network, request)
+    # An unconnected node changes no answer, but it makes a network that is in no cache. So the time
+    # includes building the engine's diagram or list.
+    unique_id = uuid.uuid4().hex
+    uncached = (
+        replace(network, events=[*network.events, Event(unique_id, state=True)])
         if isinstance(network, FaultTree)
-        else replace(network, nodes=[*network.nodes, Node(loose)])
+        else replace(network, nodes=[*network.nodes, Node(unique_id)])
     )
-    solution, seconds = stopwatch.timed(lambda: dispatch.solve(engine, unseen, request))
+    solution, seconds = stopwatch.timed(lambda: dispatch.solve(engine, uncached, request))
     return EngineRun(
         engine=name,
         exact=engine.exact,
         point=solution.points[0],
         seconds=seconds,
-        seconds_per_trial=each,
+        seconds_per_trial=per_trial,
         notes=apart_from_mttf(solution.notes),
     )
 
 
 def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
-    """Apart from the engine, whose list of cuts and exact variance can outweigh its trials."""
+    """Timed without the engine, whose cut list and exact variance can cost more than its trials."""
     from relcore.engines.hazard.engine import HazardRatios
 
     expansion = expand(network)
@@ -278,15 +283,10 @@ def _hazard_seconds_per_trial(network: Network, request: Request) -> float:
 
 
 def _trials_needed(engine: str, one_trial: float, precision: float, confidence: float) -> float:
-    """From `one_trial`'s squared margin, relative to the value."""
+    """The trials for a `precision`, from the squared relative margin of `one_trial`."""
     from relcore.engines.rare_event.estimates import least_margin
 
-    # The squared margin is usual / trials + (unseen / trials)², in squared precisions.
+    # In units of the squared precision, the squared margin is usual / trials + (unseen / trials)².
     usual = one_trial / precision / precision
     unseen = least_margin(confidence) / precision if engine == "rare-event" else 0
     return float(np.ceil((usual + math.hypot(usual, 2 * unseen)) / 2))
-
-
-def _width(point: Point) -> float:
-    smaller = min(point.reliability, point.unreliability, key=lambda estimate: estimate.value)
-    return smaller.high - smaller.low

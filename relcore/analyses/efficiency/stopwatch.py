@@ -1,4 +1,4 @@
-"""What a trial costs, in processor time on one thread, which other work on the machine spares."""
+"""The cost of a trial in processor time on one thread, which other programs hardly affect."""
 
 import time
 from collections.abc import Callable

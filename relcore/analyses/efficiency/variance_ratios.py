@@ -1,4 +1,4 @@
-"""How far `hazard` and `rare-event` cut crude simulation's variance, against q or against time."""
+"""How much `hazard` and `rare-event` reduce crude simulation's variance, against q or time."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -26,15 +26,15 @@ if TYPE_CHECKING:
 _NO_VARIANCE = Note(
     "Where a ratio is infinite and exact, the estimator has no variance.", "no-variance"
 )
-_NO_SPREAD = Note(
+_VARIANCE_MISSED = Note(
     "Where a sampled ratio is infinite or far above the exact one, the trials missed the rare "
-    "branches that hold the variance.",
+    "outcomes that cause the variance.",
     "variance-missed",
     "warning",
 )
-_OUT_OF_REACH = Note(
+_NO_EXACT_RATIO = Note(
     "Where 'hazard' has no exact ratio, its recursion was too large. A sampled ratio can be far "
-    "too high, since trials miss rare branches.",
+    "too high, since trials miss rare outcomes.",
     "variance-sampled",
     "warning",
 )
@@ -53,7 +53,7 @@ class RatioPoint(Record):
     cut_rule : str or None
         The rule, if the engine has one.
     exact, sampled : float or None
-        The ratio; None where it is not known, and infinite where there is no spread.
+        The ratio; None where it is not known, and infinite where there is no variance.
     seconds_per_trial : float
         Processor time on one thread.
     speedup : float or None
@@ -92,7 +92,9 @@ class VarianceRatios(Record):
     notes: tuple[Note, ...]
 
 
-class _Place(NamedTuple):
+class _RatioCase(NamedTuple):
+    """One value of q or of the time, `at`, with the network and the request that go with it."""
+
     at: float
     network: Network
     request: Request
@@ -159,91 +161,91 @@ def variance_ratios(
         mttf=False,
         work=Work(cancel=cancel, threads=1),
     )
-    places = list(_places(network, q, times, request))
-    points, notes = _study(places, rules, Work(progress, cancel)) if places else ([], [])
+    cases = list(_cases(network, q, times, request))
+    points, notes = _measure_all(cases, rules, Work(progress, cancel)) if cases else ([], [])
     return VarianceRatios(
         against="time" if q is None else "q",
         trials=request.trials,
         seed=request.seed,
         points=tuple(points),
-        notes=(*notes, *_remarks(points)),
+        notes=(*notes, *_cautions(points)),
     )
 
 
-def _places(network: Network, q: object, times: object, request: Request) -> Iterator[_Place]:
+def _cases(network: Network, q: object, times: object, request: Request) -> Iterator[_RatioCase]:
     if (q is None) == (times is None):
         raise ModelError("Give either 'q' or 'times'.")
     if q is None:
         for time in arguments.checked_times(times).tolist():
-            yield _Place(time, network, replace(request, times=np.array([time])))
+            yield _RatioCase(time, network, replace(request, times=np.array([time])))
         return
-    for given in checks.several(q):
-        value = checks.number(given, "q", least=0, most=1)
-        yield _Place(value, network.with_unreliability(value), request)
+    for stated in checks.several(q):
+        value = checks.number(stated, "q", least=0, most=1)
+        yield _RatioCase(value, network.with_unreliability(value), request)
 
 
-def _study(
-    places: list[_Place], rules: list[str], work: Work
+def _measure_all(
+    cases: list[_RatioCase], rules: list[str], work: Work
 ) -> tuple[list[RatioPoint], list[Note]]:
     from relcore.engines.hazard.engine import HazardRatios  # It imports scipy.
 
-    _, network, request = places[len(places) // 2]
+    _, network, request = cases[len(cases) // 2]
     crude = stopwatch.engine_seconds_per_trial("monte-carlo", network, request)
     ratios = cache(partial(HazardRatios, expand(network).graph, request.work))
     points: list[RatioPoint] = []
     refusals: dict[str, Note] = {}
     curves = [("rare-event", None), *(("hazard", rule) for rule in rules)]
     for number, (engine, rule) in enumerate(curves):
-        for done, place in enumerate(places, number * len(places)):
-            work.report(done / len(curves) / len(places), f"{engine} {rule or ''}".strip())
+        for done, case in enumerate(cases, number * len(cases)):
+            work.report(done / len(curves) / len(cases), f"{engine} {rule or ''}".strip())
             if engine in refusals:
                 break
             try:
-                with dispatch.advising(engine, place.network, place.request):
-                    dispatch.check_taken(TABLE[engine], place.network)
-                    found = _hazard(ratios(), place, rule) if rule else _rare_event(place)
+                with dispatch.advising(engine, case.network, case.request):
+                    dispatch.check_taken(TABLE[engine], case.network)
+                    measured = _hazard(ratios(), case, rule) if rule else _rare_event(case)
             except LimitError as refusal:
                 refusals[engine] = refusal.note
                 break
-            exact, sampled, seconds = found
-            each, ratio = seconds / request.trials, sampled if exact is None else exact
+            exact, sampled, seconds = measured
+            per_trial, ratio = seconds / request.trials, sampled if exact is None else exact
             points.append(
                 RatioPoint(
-                    at=place.at,
+                    at=case.at,
                     engine=engine,
                     cut_rule=rule,
                     exact=exact,
                     sampled=sampled,
-                    seconds_per_trial=each,
-                    speedup=ratio * crude / each if ratio is not None and each else None,
+                    seconds_per_trial=per_trial,
+                    speedup=ratio * crude / per_trial if ratio is not None and per_trial else None,
                 )
             )
     return points, list(refusals.values())
 
 
-def _hazard(ratios: "HazardRatios", place: _Place, rule: str) -> _Measured:
-    request = replace(place.request, cut_rule=rule)
-    problem = ratios.problem(expand(place.network).lives, request)
+def _hazard(ratios: "HazardRatios", case: _RatioCase, rule: str) -> _Measured:
+    request = replace(case.request, cut_rule=rule)
+    problem = ratios.problem(expand(case.network).lives, request)
     run = partial(ratios.sampled, problem, request.seed)
     run(2)
     return ratios.exact(problem), *stopwatch.timed(partial(run, request.trials))
 
 
-def _rare_event(place: _Place) -> _Measured:
-    solve = partial(dispatch.solve, TABLE["rare-event"], place.network)
-    solve(replace(place.request, trials=2))
-    solution, seconds = stopwatch.timed(partial(solve, place.request))
+def _rare_event(case: _RatioCase) -> _Measured:
+    solve = partial(dispatch.solve, TABLE["rare-event"], case.network)
+    solve(replace(case.request, trials=2))
+    solution, seconds = stopwatch.timed(partial(solve, case.request))
     ratio = solution.points[0].variance_ratio
     if ratio is None or math.isnan(ratio.value):
         return None, None, seconds
     return (ratio.value, None, seconds) if ratio.exact else (None, ratio.value, seconds)
 
 
-def _remarks(points: list[RatioPoint]) -> Iterator[Note]:
+def _cautions(points: list[RatioPoint]) -> Iterator[Note]:
     hazard = [point for point in points if point.engine == "hazard"]
     if any(point.exact == math.inf for point in points):
         yield _NO_VARIANCE
     if any(point.exact is None for point in hazard):
-        yield _OUT_OF_REACH
+        yield _NO_EXACT_RATIO
     if any(point.exact and (point.sampled or 0) > 3 * point.exact for point in hazard):
-        yield _NO_SPREAD
+        yield _VARIANCE_MISSED

@@ -6,7 +6,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.rare_event.engine import fits, tallies_at
+from relcore.engines.rare_event.engine import fits, statistics_at
 from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.importance import MEASURES, PartImportance
@@ -20,7 +20,7 @@ def rare_importance(
     request = replace(request, times=np.array([time]))
     if not fits(network, request):
         return None
-    reduction, (tally,) = tallies_at(network, request.times, request, with_slopes=True)
+    reduction, (tally,) = statistics_at(network, request.times, request, with_derivatives=True)
     total, expansion = tally.point(time, request.confidence).unreliability, expand(network)
     if not total.value or tally.slopes.shape[1] == 1:
         return None

@@ -101,7 +101,7 @@ def _tally(sampler: Sampler, copies: Sampler, trials: range) -> _Tally:
     tally, left = _Tally(), len(trials)
     parts, gains = [np.empty(0, np.int64)], [np.empty(0)]
     for lives, spares in zip(sampler.blocks(trials), copies.blocks(trials), strict=True):
-        system = sampler.outlast(lives)[:left]
+        system = sampler.system_lives(lives)[:left]
         tally.add(_Tally(shortest=float(system.min()), longest=float(system.max())))
         for part, before, after in _replays(sampler, lives[:, :left], spares[:, :left], system):
             parts.append(part)
@@ -129,7 +129,7 @@ def _replays(
         replay = np.zeros((lives.shape[0], -(-len(batch) // LANES) * LANES))
         replay[:, : len(batch)] = lives[:, trial]
         replay[part, np.arange(len(batch))] = spares[part, trial]
-        yield part, system[trial], sampler.outlast(replay)[: len(batch)]
+        yield part, system[trial], sampler.system_lives(replay)[: len(batch)]
 
 
 def _mean(gains: Moments, span: float, request: Request) -> Estimate:

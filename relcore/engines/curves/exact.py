@@ -1,6 +1,7 @@
-"""Everything that follows from an exact R(t): points, MTTF, B-life, hazard rate.
+"""Everything that follows from an exact R(t): points, MTTF, B-life and hazard rate.
 
-From R as a function of the parts' probabilities to R as a function of time.
+`ExactCurve` takes R as a function of time. `solve_formula` makes one from R as a function of the
+parts' probabilities. The MTTF is an adaptive quadrature of about a hundred values of R.
 """
 
 import math
@@ -25,12 +26,13 @@ _SMALLEST_TRUSTED = 1e-290
 
 @dataclass(frozen=True)
 class ExactCurve:
-    """A life distribution known exactly.
+    """A life distribution that is known exactly.
 
     `probabilities(times, work)` gives R and 1-R, each computed directly, and `density` gives
-    -dR/dt. `landmarks` are rising positive times around which R changes; after the last it
-    changes no more, and there are none if it never changes. `jumps` are the times at which R may
-    drop at once. `work` serves questions asked after the solution, such as a B-life.
+    -dR/dt. `landmarks` are rising positive times that cover the range in which R changes. R is
+    constant after the last, and there are none if it is always constant. `jumps` are the times at
+    which R may be discontinuous. `work` is for questions that are asked after the solution, such as
+    a B-life.
     """
 
     probabilities: Callable[[Floats, Work], tuple[Floats, Floats]]
@@ -59,7 +61,7 @@ class ExactCurve:
                 lambda times: self.probabilities(times, request.work)[0], self.landmarks, self.jumps
             )
             mttf = Estimate.exactly(mean)
-        # The request's progress bar and cancel event will be over when the curve is asked.
+        # The request's progress bar and cancel event no longer apply when the curve is used later.
         curve = replace(self, work=Work(threads=request.work.threads))
         return Solution(points=points, mttf=mttf, curve=curve, notes=tuple(notes))
 
@@ -67,15 +69,17 @@ class ExactCurve:
         return replace(self, work=replace(self.work, progress=progress, cancel=cancel))
 
     def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
+        """The time by which that share of the systems has failed, by bisection and secant steps."""
+
         def excess(times: Floats) -> Floats:
-            """Log-odds of failure less those wanted: rising, and nearly straight in ln t."""
+            """The log-odds of failure minus the target. It rises almost linearly in ln t."""
             r, q = self.probabilities(times, self.work)
             with np.errstate(divide="ignore"):
                 return np.log(q) - np.log(r) - math.log(share / (1 - share))
 
         times = np.sort([0.0, EARLIEST, *self.landmarks, *self.jumps])
         values = excess(times)
-        if values[1] >= 0 or values[-1] < 1e-12:  # A share that is only approached is never met.
+        if values[1] >= 0 or values[-1] < 1e-12:  # R may approach the target and never reach it.
             return Estimate.exactly(0.0 if values[1] >= 0 else math.inf)
         while True:
             after = int(np.argmax(values >= 0))
@@ -85,10 +89,11 @@ class ExactCurve:
             if span <= 1e-13:
                 return Estimate.exactly(late)
             guess = under / (under - over) if math.isfinite(under - over) else 0.5
-            # The secant errs by about the square of the gap in log-odds.
+            # The error of the secant is about the square of the gap in log-odds.
             if over - under < 1e-6 or (roughly and late < 1.2 * early):
                 return Estimate.exactly(early * (late / early) ** guess)
-            # Eight times cost the same as one: halve for safety, and surround the secant's guess.
+            # Eight times cost the same as one. So try the midpoint, which is safe, and seven times
+            # around the secant's estimate.
             offsets = np.array([-0.1, -0.01, -1e-4, 0, 1e-4, 0.01, 0.1])
             fractions = np.unique(np.clip([0.5, *(guess + offsets)], 1e-9, 1 - 1e-9))
             inner = late * np.exp((fractions - 1) * span)
@@ -102,7 +107,7 @@ class ExactCurve:
         return [Estimate.exactly(rate) for rate in np.where(r > _SMALLEST_TRUSTED, rates, np.nan)]
 
     def _densities(self, times: Floats) -> Floats:
-        """Where an infinite density meets a part that is not yet critical, the limit from later."""
+        """The density. Where it is infinity times an importance of 0, its limit from the right."""
         density = self.density(times, self.work)
         for at in np.flatnonzero(np.isnan(density)):
             step = (
@@ -126,7 +131,7 @@ class ExactCurve:
 
 
 class Formula(Protocol):
-    """An exact formula over p and q, each [part, time], for `batch` times at once."""
+    """An exact formula for R in terms of p and q, each [part, time], for `batch` times at once."""
 
     batch: int
 
@@ -138,13 +143,13 @@ class Formula(Protocol):
 
 
 def solve_formula(formula: Formula, lives: LifeTable, request: Request) -> Solution:
-    timed = _Timed(formula, lives)
+    timed = _FormulaOverTime(formula, lives)
     curve = ExactCurve(timed.probabilities, timed.density, *landmarks_and_jumps(lives))
     return curve.solution(request)
 
 
 @dataclass(frozen=True)
-class _Timed:
+class _FormulaOverTime:
     formula: Formula
     lives: LifeTable
 

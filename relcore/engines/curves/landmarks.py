@@ -1,4 +1,7 @@
-"""The times at which the parts' lives change, where integrals and searches over time start."""
+"""Landmarks: times that cover the range in which the parts' reliabilities change.
+
+Integrals over time use them as their first breakpoints, and searches as their starting points.
+"""
 
 import math
 
@@ -9,7 +12,7 @@ from relcore.model.lifetimes.life_table import LifeTable
 
 EARLIEST, LATEST = 1e-300, 1e300
 # These are widths in ln t.
-_WIDEST_PANEL, _NARROWEST_PANEL, _SUDDEN = 2.5, 1e-12, 0.25
+_WIDEST_PANEL, _NARROWEST_PANEL, _NARROW_LIFE = 2.5, 1e-12, 0.25
 
 
 def landmarks_and_jumps(lives: LifeTable) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -28,19 +31,19 @@ def landmarks_and_jumps(lives: LifeTable) -> tuple[tuple[float, ...], tuple[floa
 
 
 def panel_edges(lives: LifeTable) -> Floats:
-    """Times from well before any part is likely to fail until all that wear out have failed.
+    """Breakpoints for an integral, from before any part fails until all timed parts have failed.
 
-    They suit polynomials in the parts' reliabilities, which rise and fall. These are smooth where
-    the lives are, so an edge at each sudden life leaves no peak unseen.
+    They suit polynomials in the parts' reliabilities, which can have narrow peaks. Such a peak
+    occurs only where a life has a narrow distribution, so each such life gets its own breakpoint.
     """
     levels = [1.0, 1 - 0.1 / lives.size, 0.75, 0.5, 0.25, 1e-300]
     quantiles = lives.quantiles(levels)
     start, early, lower, median, upper, last = np.log(np.clip(quantiles, 1e-290, LATEST)).T
     first, end = early.min(), last.max()
     even = np.linspace(first, end, math.ceil((end - first) / _WIDEST_PANEL) + 1)
-    # Rounded to their own width, sudden lives that are alike share an edge.
+    # Narrow lives are rounded to their own width, so that similar ones share a breakpoint.
     width = 2 ** np.floor(np.log2(np.maximum(upper - lower, _NARROWEST_PANEL)))
-    sudden = (np.round(median / width) * width)[width < _SUDDEN]
+    narrow = (np.round(median / width) * width)[width < _NARROW_LIFE]
     kinks = start[quantiles[:, 0] > 0]
-    edges = np.concatenate([first - np.array([32, 12, 4]), even, sudden, kinks])
+    edges = np.concatenate([first - np.array([32, 12, 4]), even, narrow, kinks])
     return np.unique(np.exp(edges))

@@ -1,4 +1,8 @@
-"""Everything that follows from simulated lifetimes, which arrive in chunks and are not kept."""
+"""Everything that follows from simulated lives: points, MTTF, B-life and hazard rate.
+
+Lives arrive in chunks. A long run keeps only a fine histogram of them, so its memory does not grow
+with the number of trials.
+"""
 
 import math
 from collections.abc import Iterable
@@ -17,21 +21,23 @@ from relcore.numerics.confidence_intervals import Moments
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 
-_MOST_KEPT_WHOLE = 100_000
+_MOST_TRIALS_UNBINNED = 100_000
 _BITS_DROPPED = 40  # Of a double's 52, which leaves bins one part in 4,096 wide.
 _FEW_BINS = 50_000
 _VERY_SKEWED = 0.25
 _NO_NORMAL_INTERVAL = Note(
     "The normal interval has no width where no trial, or every trial, failed; "
-    "Clopper-Pearson's stands there instead.",
+    "the Clopper-Pearson interval is used there instead.",
     "interval-replaced",
     option="interval",
 )
-_NO_SPREAD = Note(
-    "MTTF is not given: every trial had the same life, so nothing bounds it.", "mttf-not-given"
+_ALL_LIVES_EQUAL = Note(
+    "MTTF is not given: every trial had the same life, so its error cannot be estimated.",
+    "mttf-not-given",
 )
 _SKEWED = Note(
-    "A few long lives carry much of the MTTF, so its interval may be too narrow. Run more trials.",
+    "A few long lives make up much of the MTTF, so its interval may be too narrow. Run more "
+    "trials.",
     "mttf-skewed",
     "warning",
     option="trials",
@@ -39,11 +45,11 @@ _SKEWED = Note(
 
 
 @dataclass(frozen=True)
-class Tally:
-    """What a chunk of trials leaves behind; its size does not grow with the trials.
+class LifeCounts:
+    """The summary of one chunk of trials.
 
-    `failed` counts the failures by each time asked for, exactly. `counts` of lives end at
-    `ends`, which in a long run are rounded up to a bin's edge.
+    `failed` has the exact number of failures by each time asked for. `counts[i]` lives end at
+    `ends[i]`, which in a long run is rounded up to the edge of a bin.
     """
 
     failed: Ints
@@ -52,8 +58,8 @@ class Tally:
     counts: Ints
 
     @classmethod
-    def of(cls, lives: Floats, times: Floats, trials: int) -> "Tally":
-        """The tally of `lives`, some of the `trials` of a run. A life may be 0 or infinite."""
+    def of(cls, lives: Floats, times: Floats, trials: int) -> "LifeCounts":
+        """The summary of `lives`, from a run of `trials` in all. A life may be 0 or infinite."""
         lives = np.sort(lives) + 0.0  # Adding turns -0.0 into 0.0.
         failed = np.searchsorted(lives, times, side="right")
         moments = Moments.of(lives[: np.searchsorted(lives, np.inf)])
@@ -65,7 +71,7 @@ class Tally:
 
 
 def _rounding(trials: int) -> int:
-    return 0 if trials <= _MOST_KEPT_WHOLE else (1 << _BITS_DROPPED) - 1
+    return 0 if trials <= _MOST_TRIALS_UNBINNED else (1 << _BITS_DROPPED) - 1
 
 
 def _run_starts(ordered: Floats) -> Ints:
@@ -79,14 +85,16 @@ def _merged(bins: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
     return ends[order[starts]], np.add.reduceat(counts[order], starts)
 
 
-def sampled_solution(tallies: Iterable[Tally], request: Request, no_mean: Note | None) -> Solution:
-    """The answer from a run's tallies, in chunk order. `no_mean` says why there is no MTTF."""
+def sampled_solution(
+    chunk_counts: Iterable[LifeCounts], request: Request, no_mean: Note | None
+) -> Solution:
+    """The solution from a run's chunks, in their order. `no_mean` says why there is no MTTF."""
     failed, moments = np.zeros(request.times.size, dtype=np.int64), Moments()
     bins: list[tuple[Floats, Ints]] = []
-    for tally in tallies:
-        failed += tally.failed
-        moments += tally.moments
-        bins.append((tally.ends, tally.counts))
+    for chunk in chunk_counts:
+        failed += chunk.failed
+        moments += chunk.moments
+        bins.append((chunk.ends, chunk.counts))
         # Merge while the threads still work, but not before the new bins outnumber the old.
         if sum(ends.size for ends, _ in bins[1:]) > max(bins[0][0].size, _FEW_BINS):
             bins = [_merged(bins)]
@@ -103,7 +111,7 @@ def _mean(moments: Moments, request: Request) -> tuple[Estimate | None, list[Not
     if moments.count < request.trials:
         return None, [TAIL_TOO_LONG]
     if moments.squares == 0:
-        return None, [_NO_SPREAD]
+        return None, [_ALL_LIVES_EQUAL]
     mttf, is_skewed = moments.interval(request.confidence), moments.skewness_of_mean > _VERY_SKEWED
     return replace(mttf, low=max(mttf.low, 0.0)), [_SKEWED] if is_skewed else []
 
@@ -122,7 +130,7 @@ class SampledCurve:
         return int(self.failed_by[-1])
 
     def watched(self, progress: object, cancel: object) -> "SampledCurve":
-        """Nothing here takes long."""
+        """The same curve. Nothing here takes long enough to report progress or be cancelled."""
         return self
 
     def point(self, time: float, failed: int) -> Point:
@@ -163,7 +171,7 @@ class SampledCurve:
         )
 
     def time_at_failed(self, share: float, *, roughly: bool = False) -> Estimate:
-        """A quantile, between the order statistics that the binomial distribution picks."""
+        """A sample quantile. Its interval is a pair of order statistics, at binomial quantiles."""
         n, tail = self.trials, (1 - self.confidence) / 2
 
         def binomial_quantile(level: float) -> int:

@@ -1,9 +1,12 @@
-"""Jun's method: the total hazard H, summed over the minimal cuts a trial picks, has mean 1-R.
+"""The `hazard` engine: Jun's total hazard estimator of the unreliability.
 
-1 - H says little about an R near 0. There the same steps run in survival form: the picked cut
-is sampled given that it does not fail, and the product of the chances of that has mean R.
+A trial picks one minimal cut set after another, and adds the probability that each fails to the
+total hazard H. The mean of H is 1-R. A trial costs about one pass over the list of cut sets for
+each cut set that it picks.
 
-Crude simulation's variance over that of Jun's total hazard, exact and sampled.
+1 - H is a poor estimate of an R near 0. There the engine uses the *survival form* of the same
+steps: each picked cut set is sampled on the condition that it does not fail, and the trial
+multiplies the probabilities of those conditions. The mean of that product is R.
 """
 
 from collections.abc import Iterator
@@ -12,10 +15,10 @@ from functools import cached_property
 
 from relcore.engines.contract import Request, Solution
 from relcore.engines.hazard import intervals
-from relcore.engines.hazard.intervals import Bounds
-from relcore.engines.hazard.kernel import Problem
-from relcore.engines.hazard.trials import CutTable, Sample
-from relcore.engines.hazard.variance import Recursion, Spread
+from relcore.engines.hazard.intervals import CutSetBounds
+from relcore.engines.hazard.kernel import HazardProblem
+from relcore.engines.hazard.trials import CutTable, HazardSample
+from relcore.engines.hazard.variance import TrialMoments, VarianceRecursion
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -27,41 +30,42 @@ from relcore.work import Work
 
 SURVIVAL_BELOW = 0.1
 
-_EXACT_SPREAD = Note(
-    "Where the variance ratio is exact, the interval rests on the estimator's exact variance, "
-    "widened for skewness, and not on the sample variance, which misses rare branches.",
+_EXACT_VARIANCE = Note(
+    "Where the variance ratio is exact, the interval uses the estimator's exact variance, "
+    "widened for skewness. It does not use the sample variance, which misses rare outcomes.",
     "variance-exact",
 )
-_SAMPLED_SPREAD = Note(
-    "Where the variance ratio is sampled, the exact variance was out of reach. The sample "
-    "variance misses rare branches, so the ratio may be far too high; the interval is widened "
-    "by what those branches could hold.",
+_SAMPLED_VARIANCE = Note(
+    "Where the variance ratio is sampled, the exact variance was too costly to find. The sample "
+    "variance misses rare outcomes, so the ratio may be far too high. The interval is widened "
+    "by the most that those outcomes could add.",
     "variance-sampled",
 )
 _SURVIVAL = Note(
-    f"Where R is below {SURVIVAL_BELOW}, it is estimated directly, by the product of the chances "
-    "that the picked cuts hold. The variance ratio there is that estimator's.",
+    f"Where R is below {SURVIVAL_BELOW}, it is estimated directly, as the product of the "
+    "probabilities that the picked cut sets do not fail. The variance ratio there is that "
+    "estimator's.",
     "survival-form",
 )
 _POOR = Note(
-    "The trials met rare branches far more or less often than is typical, so an estimate is "
-    "poor: rely on its interval.",
+    "Rare outcomes occurred in the trials far more or far less often than usual, so an estimate is "
+    "poor. Rely on its interval.",
     "estimate-poor",
     "warning",
 )
 
 
 @dataclass
-class _Case:
-    """One set of part probabilities, and what has been found for it."""
+class _TimeCase:
+    """The parts' probabilities at one time, with the sample and the exact moments for them."""
 
-    problem: Problem
-    sample: Sample | None = None
-    spread: Spread | None = None
+    problem: HazardProblem
+    sample: HazardSample | None = None
+    moments: TrialMoments | None = None
 
     @cached_property
-    def bounds(self) -> Bounds:
-        return Bounds.of(self.problem)
+    def bounds(self) -> CutSetBounds:
+        return CutSetBounds.of(self.problem)
 
     @property
     def needs_survival_form(self) -> bool:
@@ -70,29 +74,31 @@ class _Case:
         return max(least, guess) < SURVIVAL_BELOW
 
     @property
-    def proven(self) -> tuple[float, float]:
+    def proven_bounds(self) -> tuple[float, float]:
         return self.bounds.reliability if self.problem.survival else self.bounds.unreliability
 
     def point(self, time: float, confidence: float) -> Point:
         assert self.sample is not None
-        sample, spread, survival = self.sample, self.spread, self.problem.survival
-        if spread is None:
+        sample, moments, survival = self.sample, self.moments, self.problem.survival
+        if moments is None:
             ends = intervals.from_sample(sample, self.bounds, confidence, survival=survival)
             ratio = VarianceRatio(sample.variance_ratio(), exact=False)
         else:
-            ends = intervals.from_exact_spread(sample.values, spread, confidence, survival=survival)
-            ratio = VarianceRatio(spread.variance_ratio(survival=survival), exact=True)
-        direct = intervals.within(sample.values.mean, ends, self.proven)
+            ends = intervals.from_exact_moments(
+                sample.values, moments, confidence, survival=survival
+            )
+            ratio = VarianceRatio(moments.variance_ratio(survival=survival), exact=True)
+        direct = intervals.clipped(sample.values.mean, ends, self.proven_bounds)
         other = complement_rounded_outward(direct)
         return Point(time, direct, other, ratio) if survival else Point(time, other, direct, ratio)
 
     @property
     def is_poor(self) -> bool:
-        """Whether the estimate is a quarter or more off what the bounds or the recursion show."""
+        """Whether the estimate is 25% or more away from the proven bounds or the exact mean."""
         assert self.sample is not None
-        least, most = self.proven
-        if self.spread is not None:
-            least = most = self.spread.mean(survival=self.problem.survival)
+        least, most = self.proven_bounds
+        if self.moments is not None:
+            least = most = self.moments.mean(survival=self.problem.survival)
         return not 0.8 * least <= self.sample.values.mean <= 1.25 * most
 
 
@@ -102,7 +108,7 @@ def solve(network: Network, request: Request) -> Solution:
     p, q = expansion.lives.probabilities(request.times)
     problems = [table.problem(p[:, at], q[:, at], request.cut_rule) for at in range(p.shape[1])]
     keys = [problem.p.tobytes() + problem.q.tobytes() for problem in problems]
-    case_of = {key: _Case(problem) for key, problem in zip(keys, problems, strict=True)}
+    case_of = {key: _TimeCase(problem) for key, problem in zip(keys, problems, strict=True)}
     cases = list(case_of.values())
 
     _simulate(table, [case for case in cases if not case.needs_survival_form], request)
@@ -110,9 +116,9 @@ def solve(network: Network, request: Request) -> Solution:
     for case in unreliable:
         case.problem = case.problem._replace(survival=True)
     _simulate(table, unreliable, request)
-    recursion = Recursion(table.cuts, request.work)
+    recursion = VarianceRecursion(table.cuts, request.work)
     for done, case in enumerate(cases, 1):
-        case.spread = recursion.spread(case.problem)
+        case.moments = recursion.moments(case.problem)
         request.work.report(done / len(cases), "Finding the exact variance")
 
     points = tuple(
@@ -122,7 +128,7 @@ def solve(network: Network, request: Request) -> Solution:
     return Solution(points=points, notes=tuple(_notes(expansion.graph, cases)))
 
 
-def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
+def _simulate(table: CutTable, cases: list[_TimeCase], request: Request) -> None:
     if cases:
         problems = [case.problem for case in cases]
         samples = table.sample(problems, request.trials, request.seed, request.work)
@@ -130,11 +136,11 @@ def _simulate(table: CutTable, cases: list[_Case], request: Request) -> None:
             case.sample = sample
 
 
-def _notes(graph: Graph, cases: list[_Case]) -> Iterator[Note]:
-    if any(case.spread is not None for case in cases):
-        yield _EXACT_SPREAD
-    if any(case.spread is None for case in cases):
-        yield _SAMPLED_SPREAD
+def _notes(graph: Graph, cases: list[_TimeCase]) -> Iterator[Note]:
+    if any(case.moments is not None for case in cases):
+        yield _EXACT_VARIANCE
+    if any(case.moments is None for case in cases):
+        yield _SAMPLED_VARIANCE
     if any(case.problem.survival for case in cases) and graph.works():
         yield _SURVIVAL
     if any(case.is_poor for case in cases):
@@ -142,26 +148,27 @@ def _notes(graph: Graph, cases: list[_Case]) -> Iterator[Note]:
 
 
 class HazardRatios:
-    """One graph's ratios for any lives. Infinite means no variance.
+    """The variance of crude simulation over that of this estimator, for one graph and any lives.
 
-    Raises LimitError if the graph has too many minimal cut sets.
+    An infinite ratio means that the estimator has no variance. Raises LimitError if the graph has
+    too many minimal cut sets.
     """
 
     def __init__(self, graph: Graph, work: Work) -> None:
         self._work, self._table = work, CutTable.of(graph, work)
-        self._recursion = Recursion(self._table.cuts, work)
+        self._recursion = VarianceRecursion(self._table.cuts, work)
 
-    def problem(self, lives: LifeTable, request: Request) -> Problem:
-        """The problem at the request's one time, by its cut rule."""
+    def problem(self, lives: LifeTable, request: Request) -> HazardProblem:
+        """The problem at the request's one time, with the request's cut rule."""
         p, q = lives.probabilities(request.times)
         return self._table.problem(p[:, 0], q[:, 0], request.cut_rule)
 
-    def exact(self, problem: Problem) -> float | None:
-        """None if the recursion is too large."""
-        spread = self._recursion.spread(problem)
-        return None if spread is None else spread.variance_ratio(survival=False)
+    def exact(self, problem: HazardProblem) -> float | None:
+        """The exact ratio, or None if the recursion is too large."""
+        moments = self._recursion.moments(problem)
+        return None if moments is None else moments.variance_ratio(survival=False)
 
-    def sampled(self, problem: Problem, seed: int, trials: int) -> float:
-        """From the sample variance, as in Jun's Table 2; too high where rare branches go unseen."""
+    def sampled(self, problem: HazardProblem, seed: int, trials: int) -> float:
+        """The ratio from a sample, as in Jun's Table 2. Missed outcomes make it too high."""
         (sample,) = self._table.sample([problem], trials, seed, self._work)
         return sample.variance_ratio()

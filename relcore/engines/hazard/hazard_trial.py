@@ -1,4 +1,4 @@
-"""One of Jun's trials, followed through as the `hazard` engine's kernel ran it."""
+"""One of Jun's trials, step by step, exactly as the `hazard` engine's kernel runs it."""
 
 import math
 from collections.abc import Iterator
@@ -34,12 +34,12 @@ class ListedCut(Record):
     Attributes
     ----------
     parts : tuple of str
-        What is left of it, once the failed parts are struck out.
+        Its parts that have not failed yet.
     probability : float
         The probability that all of those fail.
     fate : str
         "picked", "kept", "broken" by a working part, "not minimal" once the failed parts are
-        struck out, or "unneeded" because the system has failed.
+        removed, or "unneeded" because the system has failed.
     """
 
     parts: tuple[str, ...]
@@ -60,9 +60,9 @@ class HazardStep(Record):
     picked : tuple of str
         The parts of the one picked.
     hazard, total : float
-        The probability that those all fail, and the sum of such so far.
+        The probability that those all fail, and the sum of these probabilities so far.
     failed, working : tuple of str
-        How those parts turned out.
+        Which of those parts failed, and which worked.
     """
 
     cuts: tuple[ListedCut, ...]
@@ -115,7 +115,8 @@ def hazard_trial(
 ) -> HazardTrial:
     """Follow one trial of the `hazard` engine, with that engine's own random numbers.
 
-    It is always in Jun's own form, which the engine leaves where R is below 0.1.
+    The trial always estimates 1-R, as in Jun's paper. Where R is below 0.1, the engine itself
+    estimates R directly instead.
 
     Parameters
     ----------
@@ -180,12 +181,14 @@ def hazard_trial(
 def _steps(
     table: "CutTable", record: TrialLog, q: Floats, uniform: Floats, work: Work
 ) -> Iterator[HazardStep]:
-    names, struck, total = table.part_names, set[int](), 0.0
+    names, failed_earlier, total = table.part_names, set[int](), 0.0
     for step, picked in enumerate(record.picked[record.picked >= 0].tolist()):
         work.check()
         listed = np.flatnonzero(record.left_at >= step)
         shown = sorted({*listed[:_MOST_CUTS_SHOWN].tolist(), picked})
-        left = {cut: [part for part in table.cuts[cut] if part not in struck] for cut in shown}
+        left = {
+            cut: [part for part in table.cuts[cut] if part not in failed_earlier] for cut in shown
+        }
         working = [part for part in left[picked] if uniform[part] >= q[part]]
         failed = [part for part in left[picked] if uniform[part] < q[part]]
         cuts = {
@@ -197,7 +200,7 @@ def _steps(
             for cut, parts in left.items()
         }
         total += cuts[picked].probability
-        struck.update(failed)
+        failed_earlier.update(failed)
         yield HazardStep(
             cuts=tuple(cuts.values()),
             cut_count=listed.size,

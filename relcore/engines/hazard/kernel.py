@@ -1,4 +1,10 @@
-"""Jun's trial, compiled: pick a cut, add its hazard, sample its parts, update the list."""
+"""The compiled steps of Jun's trial.
+
+Each step picks a cut set, adds its probability to the total hazard, and samples its parts. If they
+all fail, the trial ends. Otherwise the cut sets that contain a working part are *broken* and leave
+the list, the failed parts are removed from the others, and those that are no longer minimal leave
+too.
+"""
 
 from typing import NamedTuple
 
@@ -16,10 +22,11 @@ RULE_CODES = {
 }
 
 
-class Problem(NamedTuple):
-    """Cut c is members[starts[c]:starts[c + 1]], in rising order; `p` and `q` are by part.
+class HazardProblem(NamedTuple):
+    """The cut sets, the parts' probabilities `p` and `q`, and the rule that picks a cut set.
 
-    With `survival`, no cut is let fail whole, and a trial multiplies the chances of that.
+    Cut set c is members[starts[c]:starts[c + 1]], in rising order. With `survival`, a trial is
+    conditioned on no cut set failing completely, and multiplies the probabilities of that.
     """
 
     starts: Ints
@@ -31,9 +38,11 @@ class Problem(NamedTuple):
 
 
 class TrialLog(NamedTuple):
-    """By trial: its value, and the chance left in the cuts it dropped unpicked though unbroken.
+    """What the trials record.
 
-    For a run of one trial, also each step's cut and the step at which each cut left the list.
+    `values` has each trial's value. `dropped` has the total probability of the cut sets that left
+    its list without being picked or broken. In a run of one trial, `picked` has the cut set of each
+    step, and `left_at` the step at which each cut set left the list.
     """
 
     values: Floats
@@ -42,24 +51,29 @@ class TrialLog(NamedTuple):
     left_at: Ints
 
     @classmethod
-    def blank(cls, problem: Problem, trials: int) -> "TrialLog":
+    def blank(cls, problem: HazardProblem, trials: int) -> "TrialLog":
         cuts = problem.starts.size - 1
         return cls(np.empty(trials), np.empty(trials), np.full(cuts, -1), np.full(cuts, -1))
 
 
 @kernel
-def run_trials(problem: Problem, uniform: Floats, record: TrialLog) -> None:
+def run_trials(problem: HazardProblem, uniform: Floats, record: TrialLog) -> None:
     """Run a trial for each column of uniform[part, trial].
 
-    Trials that have had the same luck so far, trials[low:high], share one list, order[:size],
-    so each list is worked on once. Those that differ at a cut wait on a stack. Cuts leave a
-    list by moving past its end, so a size and the parts then `failed` bring it back.
+    Trials that have had the same outcomes so far, trials[low:high], share one list of cut sets,
+    order[:size], so each list is processed once. Trials with another outcome wait on a stack. A cut
+    set is removed by moving it past the end of the list, so an earlier list can be restored from
+    its size and the parts that had `failed` then.
     """
     parts, count = uniform.shape
     size = problem.starts.size - 1
     trials, order = np.arange(count), np.arange(size)
     failed, working = np.zeros(parts, np.bool_), np.zeros(parts, np.bool_)
-    trail, drawn, limits = np.empty(parts, np.int64), np.empty(parts, np.int64), np.empty(parts)
+    failure_order, drawn, limits = (
+        np.empty(parts, np.int64),
+        np.empty(parts, np.int64),
+        np.empty(parts),
+    )
     scratch = np.empty((3, size), np.int64)
     waiting, sums = np.empty((count, 6), np.int64), np.empty((count, 2))
     low, high, failures, step, cut, depth = 0, count, 0, 0, -1, 0
@@ -75,25 +89,25 @@ def run_trials(problem: Problem, uniform: Floats, record: TrialLog) -> None:
             value, dropped = sums[depth]
             while failures > kept:
                 failures -= 1
-                failed[trail[failures]] = False
-            length, _ = _open_cut(problem, cut, failed, drawn, limits)
+                failed[failure_order[failures]] = False
+            length, _ = _remaining_parts(problem, cut, failed, drawn, limits)
         else:
             record.picked[step] = cut = _pick(problem, order, size, failed)
-            length, holds = _open_cut(problem, cut, failed, drawn, limits)
+            length, survives = _remaining_parts(problem, cut, failed, drawn, limits)
             if problem.survival:
-                value *= holds
+                value *= survives
             else:
-                value += _chance(problem, cut, failed)
+                value += _cut_probability(problem, cut, failed)
         before = failures
         for j in range(length):
             if failures - before < j:
                 limits[j] = problem.q[drawn[j]]
             if uniform[drawn[j], trials[low]] < limits[j]:
-                failed[drawn[j]], trail[failures] = True, drawn[j]
+                failed[drawn[j]], failure_order[failures] = True, drawn[j]
                 failures += 1
             else:
                 working[drawn[j]] = True
-        alike = _gather_alike(trials, low, high, uniform, drawn, limits, length, failed)
+        alike = _group_equal_trials(trials, low, high, uniform, drawn, limits, length, failed)
         if alike < high:
             for column, number in enumerate((alike, high, size, before, step, cut)):
                 waiting[depth, column] = number
@@ -107,27 +121,29 @@ def run_trials(problem: Problem, uniform: Floats, record: TrialLog) -> None:
         if failures - before == length:
             size = 0
         elif failures > before:
-            size = _drop_non_minimal(problem, order, size, failed, trail[before:failures], scratch)
+            size = _drop_non_minimal(
+                problem, order, size, failed, failure_order[before:failures], scratch
+            )
         for place in range(size, listed):
             record.left_at[order[place]] = step
             if place < unbroken and order[place] != cut:
-                dropped += _chance(problem, order[place], failed)
+                dropped += _cut_probability(problem, order[place], failed)
         step += 1
 
 
 @helper
-def _chance(problem: Problem, cut: int, failed: Flags) -> float:
-    """The probability that the rest of `cut` fails."""
-    chance = 1.0
+def _cut_probability(problem: HazardProblem, cut: int, failed: Flags) -> float:
+    """The probability that all the remaining parts of `cut` fail."""
+    probability = 1.0
     for at in range(problem.starts[cut], problem.starts[cut + 1]):
         if not failed[problem.members[at]]:
-            chance *= problem.q[problem.members[at]]
-    return chance
+            probability *= problem.q[problem.members[at]]
+    return probability
 
 
 @helper
-def _pick(problem: Problem, order: Ints, size: int, failed: Flags) -> int:
-    """The cut of least score; of equals, the earliest in the first list."""
+def _pick(problem: HazardProblem, order: Ints, size: int, failed: Flags) -> int:
+    """The cut set with the lowest score. A tie goes to the earliest in the original list."""
     best, least = -1, np.inf
     for place in range(size):
         cut, score = order[place], 0.0
@@ -135,36 +151,38 @@ def _pick(problem: Problem, order: Ints, size: int, failed: Flags) -> int:
             for at in range(problem.starts[cut], problem.starts[cut + 1]):
                 score += 0.0 if failed[problem.members[at]] else 1.0
         elif problem.rule != FIRST:
-            score = _chance(problem, cut, failed) * (-1.0 if problem.rule == LIKELIEST else 1.0)
+            score = _cut_probability(problem, cut, failed) * (
+                -1.0 if problem.rule == LIKELIEST else 1.0
+            )
         if score < least or (score == least and cut < best):
             best, least = cut, score
     return best
 
 
 @helper
-def _open_cut(
-    problem: Problem, cut: int, failed: Flags, drawn: Ints, limits: Floats
+def _remaining_parts(
+    problem: HazardProblem, cut: int, failed: Flags, drawn: Ints, limits: Floats
 ) -> tuple[int, float]:
-    """List the rest of `cut` in `drawn`; return its length and the chance that some part works.
+    """List the remaining parts of `cut` in `drawn`. Return their number and P(one of them works).
 
-    limits[j] is the chance that part j fails, given that those before it have.
+    limits[j] becomes the probability that part j fails, given that the parts before it have failed.
     """
-    length, holds = 0, 0.0
+    length, survives = 0, 0.0
     for at in range(problem.starts[cut], problem.starts[cut + 1]):
         if not failed[problem.members[at]]:
             drawn[length] = problem.members[at]
             length += 1
     for j in range(length - 1, -1, -1):
         limits[j] = problem.q[drawn[j]]
-        later = limits[j] * holds
-        holds = problem.p[drawn[j]] + later
-        if problem.survival and holds > 0:
-            limits[j] = later / holds
-    return length, holds
+        later = limits[j] * survives
+        survives = problem.p[drawn[j]] + later
+        if problem.survival and survives > 0:
+            limits[j] = later / survives
+    return length, survives
 
 
 @helper
-def _gather_alike(
+def _group_equal_trials(
     trials: Ints,
     low: int,
     high: int,
@@ -174,7 +192,7 @@ def _gather_alike(
     length: int,
     failed: Flags,
 ) -> int:
-    """Move to the front the trials whose parts drawn fare as in the first; return their end."""
+    """Move the trials with the same outcome as the first to the front, and return their end."""
     for j in range(length):
         row, fails, end = uniform[drawn[j]], failed[drawn[j]], low
         for place in range(low, high):
@@ -186,8 +204,8 @@ def _gather_alike(
 
 
 @helper
-def _drop_broken(problem: Problem, order: Ints, size: int, working: Flags) -> int:
-    """Move the cuts that hold a working part past the end, and return the new size."""
+def _drop_broken(problem: HazardProblem, order: Ints, size: int, working: Flags) -> int:
+    """Move the cut sets that contain a working part past the end, and return the new size."""
     for place in range(size - 1, -1, -1):
         cut = order[place]
         for at in range(problem.starts[cut], problem.starts[cut + 1]):
@@ -200,12 +218,13 @@ def _drop_broken(problem: Problem, order: Ints, size: int, working: Flags) -> in
 
 @helper
 def _drop_non_minimal(
-    problem: Problem, order: Ints, size: int, failed: Flags, just_failed: Ints, scratch: Ints
+    problem: HazardProblem, order: Ints, size: int, failed: Flags, just_failed: Ints, scratch: Ints
 ) -> int:
-    """Move past the end the cuts that now hold another; of equal cuts the earliest stays.
+    """Move past the end the cut sets that now contain another. Of equal ones, the earliest stays.
 
-    Only a cut that has just lost a part can lie inside another. A cut's signature, its parts
-    modulo 63 as bits, settles nearly every comparison.
+    Only a cut set that has just lost a part can be a subset of another. A cut set's signature has a
+    bit for each of its part numbers modulo 63, and rules out nearly every pair without a full
+    comparison.
     """
     signatures, lengths, shrunk = scratch[0], scratch[1], scratch[2]
     count = longest = 0
@@ -223,7 +242,7 @@ def _drop_non_minimal(
         if lost:
             shrunk[count], longest = cut, max(longest, length)
             count += 1
-    for length in range(1, longest + 1):  # Short cuts first: they remove the most.
+    for length in range(1, longest + 1):  # Small cut sets remove the most, so they go first.
         for inner in shrunk[:count]:
             if lengths[inner] != length:
                 continue
@@ -232,7 +251,7 @@ def _drop_non_minimal(
                 if (
                     signatures[inner] & ~signatures[cut] == 0
                     and (lengths[cut] > length or cut > inner)
-                    and _lies_inside(problem, inner, cut, failed)
+                    and _is_subset(problem, inner, cut, failed)
                 ):
                     size -= 1
                     order[place], order[size], lengths[cut] = order[size], cut, 0
@@ -240,7 +259,7 @@ def _drop_non_minimal(
 
 
 @helper
-def _lies_inside(problem: Problem, inner: int, outer: int, failed: Flags) -> bool:
+def _is_subset(problem: HazardProblem, inner: int, outer: int, failed: Flags) -> bool:
     members, there, end = problem.members, problem.starts[outer], problem.starts[outer + 1]
     for at in range(problem.starts[inner], problem.starts[inner + 1]):
         while there < end and members[there] < members[at]:

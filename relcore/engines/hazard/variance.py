@@ -1,6 +1,10 @@
-"""The exact spread of a trial's value, by Jun's recursion over lists of cuts, memoised.
+"""The exact variance, skewness and kurtosis of a trial's value, by Jun's recursion.
 
-A cut is a bit mask of parts here, and a list a tuple of masks. Choices and ties are the kernel's.
+The moments for a list of cut sets follow from those of the lists that can come after its next step.
+Each list is solved once, but their number can grow exponentially, so the work is limited.
+
+Here a cut set is a bit mask of parts, and a list is a tuple of masks. Cut sets are picked, and ties
+broken, exactly as in the kernel.
 """
 
 import math
@@ -10,21 +14,21 @@ from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
 
-from relcore.engines.hazard.kernel import FEWEST, FIRST, LIKELIEST, Problem
+from relcore.engines.hazard.kernel import FEWEST, FIRST, LIKELIEST, HazardProblem
 from relcore.structure.cuts.minimal import Cut
 from relcore.work import Work
 
 MAX_EFFORT = ContextVar("MAX_EFFORT", default=250_000)
-"""Cuts looked at over all the outcomes of all the lists met: a fraction of a second."""
+"""The most cut sets that the recursion may examine in all. This takes a fraction of a second."""
 
-_List = tuple[int, ...]
-_SYSTEM_FAILED: _List = (0,)
+_CutList = tuple[int, ...]
+_SYSTEM_FAILED: _CutList = (0,)
 
 
-class Spread(NamedTuple):
-    """1-R and R, and the central moments of a trial's value over that power of its mean.
+class TrialMoments(NamedTuple):
+    """1-R, R, and the central moments of a trial's value, each divided by that power of its mean.
 
-    Relative moments do not underflow, however rare failure is.
+    Such relative moments do not underflow, however rare failure is.
     """
 
     unreliability: float
@@ -42,32 +46,32 @@ class Spread(NamedTuple):
         return complement / mean / self.second if self.second > 0 else math.inf
 
 
-class Recursion:
-    """One list of cuts. What follows each choice is kept for further values of q."""
+class VarianceRecursion:
+    """The recursion for one list of cut sets. It keeps the lists that it meets, for other q."""
 
     def __init__(self, cuts: Sequence[Cut], work: Work) -> None:
         affordable = len(cuts) ** 2 <= 2 * MAX_EFFORT.get()
         self._root = tuple(sum(1 << part for part in cut) for cut in cuts) if affordable else None
         self._work = work
-        self._after: dict[tuple[_List, int], list[_List]] = {}
+        self._after: dict[tuple[_CutList, int], list[_CutList]] = {}
 
-    def spread(self, problem: Problem) -> Spread | None:
-        """None if it would take more than `MAX_EFFORT`."""
+    def moments(self, problem: HazardProblem) -> TrialMoments | None:
+        """The moments of a trial's value, or None if they would take more than `MAX_EFFORT`."""
         if self._root is None:
             return None
         if len(self._after) > MAX_EFFORT.get() // 10:
             self._after.clear()
         parts = _PartProbabilities(problem)
-        known = {(): Spread(0.0, 1.0), _SYSTEM_FAILED: Spread(1.0, 0.0)}
-        opened: dict[_List, list[tuple[float, _List]]] = {}
+        known = {(): TrialMoments(0.0, 1.0), _SYSTEM_FAILED: TrialMoments(1.0, 0.0)}
+        opened: dict[_CutList, list[tuple[float, _CutList]]] = {}
         stack, effort = [self._root], 0
         while stack:
             cuts = stack[-1]
             if cuts in known:
                 stack.pop()
             elif cuts in opened:
-                outcomes = [(chance, known[after]) for chance, after in opened.pop(cuts)]
-                known[cuts] = _mixture(outcomes, problem.survival)
+                outcomes = [(probability, known[after]) for probability, after in opened.pop(cuts)]
+                known[cuts] = _moments_before_step(outcomes, problem.survival)
             else:
                 self._work.check()
                 cut = parts.pick(cuts)
@@ -80,38 +84,45 @@ class Recursion:
         return known[self._root]
 
     def _outcomes(
-        self, cuts: _List, cut: int, common: int, parts: "_PartProbabilities"
-    ) -> list[tuple[float, _List]]:
-        """Chances and next lists, first that of the whole cut failing.
+        self, cuts: _CutList, cut: int, common: int, parts: "_PartProbabilities"
+    ) -> list[tuple[float, _CutList]]:
+        """Each outcome's probability and next list. In the first outcome, the whole cut set fails.
 
-        Of the parts in no other cut, it matters only whether one works.
+        `common` has the parts of `cut` that are also in other cut sets. For its other parts, it
+        matters only whether at least one works.
         """
         if (cuts, cut) not in self._after:
             others = [other for other in cuts if other != cut]
-            lists = [_updated(others, failed, common & ~failed) for failed in _subsets(common)]
+            lists = [
+                _next_cut_list(others, failed, common & ~failed) for failed in _subsets(common)
+            ]
             self._after[cuts, cut] = lists
-        chances = [1.0]
+        probabilities = [1.0]
         for part in _parts(common):
-            chances = [c * parts.p[part] for c in chances] + [c * parts.q[part] for c in chances]
-        chances[-1] *= parts.some_part_works(cut & ~common)
-        possible = [pair for pair in zip(chances, self._after[cuts, cut], strict=True) if pair[0]]
+            probabilities = [c * parts.p[part] for c in probabilities] + [
+                c * parts.q[part] for c in probabilities
+            ]
+        probabilities[-1] *= parts.some_part_works(cut & ~common)
+        possible = [
+            pair for pair in zip(probabilities, self._after[cuts, cut], strict=True) if pair[0]
+        ]
         return [(parts.all_fail(cut), _SYSTEM_FAILED), *possible]
 
 
 class _PartProbabilities:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: HazardProblem) -> None:
         self.p: list[float] = problem.p.tolist()
         self.q: list[float] = problem.q.tolist()
         self._rule = problem.rule
         self.all_fail = cache(lambda cut: math.prod(self.q[part] for part in _parts(cut)))
 
     def some_part_works(self, cut: int) -> float:
-        chance = 0.0
+        probability = 0.0
         for part in _parts(cut):
-            chance = self.p[part] + self.q[part] * chance
-        return chance
+            probability = self.p[part] + self.q[part] * probability
+        return probability
 
-    def pick(self, cuts: _List) -> int:
+    def pick(self, cuts: _CutList) -> int:
         if self._rule == FIRST:
             return cuts[0]
         if self._rule == FEWEST:
@@ -132,8 +143,8 @@ def _subsets(mask: int) -> list[int]:
     return subsets
 
 
-def _updated(cuts: Sequence[int], failed: int, working: int) -> _List:
-    """Jun's step 5: drop cuts with a working part, strike the failed, keep the minimal."""
+def _next_cut_list(cuts: Sequence[int], failed: int, working: int) -> _CutList:
+    """Jun's step 5: drop broken cut sets, remove the failed parts, and keep the minimal ones."""
     unbroken = [cut for cut in cuts if not cut & working]
     left = list(dict.fromkeys(cut & ~failed for cut in unbroken))
     for inner in [cut & ~failed for cut in unbroken if cut & failed]:
@@ -141,29 +152,32 @@ def _updated(cuts: Sequence[int], failed: int, working: int) -> _List:
     return tuple(left)
 
 
-def _mixture(outcomes: list[tuple[float, Spread]], survival: bool) -> Spread:
-    """The spread before a step, from that after each of its outcomes."""
-    unreliability = sum(chance * after.unreliability for chance, after in outcomes)
-    reliability = sum(chance * after.reliability for chance, after in outcomes)
+def _moments_before_step(
+    outcomes: list[tuple[float, TrialMoments]], survival: bool
+) -> TrialMoments:
+    """The moments before a step, from those after each of its outcomes."""
+    unreliability = sum(probability * after.unreliability for probability, after in outcomes)
+    reliability = sum(probability * after.reliability for probability, after in outcomes)
     if (reliability if survival else unreliability) == 0:
-        return Spread(unreliability, reliability)
+        return TrialMoments(unreliability, reliability)
     if survival:
-        holds = sum(chance for chance, _ in outcomes[1:])
-        rest = [(c / holds, s.reliability / reliability * holds, s) for c, s in outcomes[1:]]
+        survives = sum(probability for probability, _ in outcomes[1:])
+        rest = [(c / survives, s.reliability / reliability * survives, s) for c, s in outcomes[1:]]
     else:
-        # The step's own hazard is certain; if the cut fails, nothing more is added.
+        # The step's own hazard is the same in every outcome. If the cut set fails, no more is
+        # added.
         rest = [(c, s.unreliability / unreliability, s) for c, s in outcomes[1:]]
         rest.append((outcomes[0][0], 0.0, outcomes[0][1]))
-    # Measured from the likeliest outcome, the small deviation of that outcome does not cancel.
+    # Deviations are measured from the likeliest outcome, so that its small one loses no digits.
     _, usual, _ = max(rest)
-    shift = sum(chance * (mean - usual) for chance, mean, _ in rest)
+    shift = sum(probability * (mean - usual) for probability, mean, _ in rest)
     second = third = fourth = 0.0
-    for chance, mean, after in rest:
+    for probability, mean, after in rest:
         d, square = mean - usual - shift, mean * mean
-        between, within = chance * d * d, chance * mean * mean * after.second
-        skew = chance * mean * square * after.third
+        between, within = probability * d * d, probability * mean * mean * after.second
+        skew = probability * mean * square * after.third
         second += between + within
         third += d * (between + 3 * within) + skew
         fourth += d * d * (between + 6 * within) + 4 * d * skew
-        fourth += chance * square * square * after.fourth
-    return Spread(unreliability, reliability, second, third, fourth)
+        fourth += probability * square * square * after.fourth
+    return TrialMoments(unreliability, reliability, second, third, fourth)

@@ -1,13 +1,14 @@
-"""The block equations of a line under load, solved for all times.
+"""The weights w_m(t) and v_m(t) of a line's blocks, for units under load and for independent ones.
+
+w_m is the probability of a working unit with exactly m - 1 failed units behind it, and v_m is that
+of m failed units at the head of the line. Under load they follow the block equations:
 
     w_1(0) = 1,  w_m' = -λ_(m-1) w_m + Σ_(a+b=m) w_a λ_(b-1) w_b
     v_0 = 1,     v_m' = Σ_(a+b=m) v_a λ_(b-1) w_b
 
-Each equation is linear in its own unknown and is fed by smaller blocks only. So a span of time is
-solved block by block with Radau collocation, which is stable however steep the load rule, and the
-span shrinks until every weight is accurate relative to its own size.
-
-The weights of a line's blocks, for units under load and for independent ones.
+Each equation is linear in its own unknown, and otherwise depends only on smaller blocks. So a span
+of time is solved block by block with Radau collocation, which is stable however steep the load rule
+is. The span is shortened until every weight has a small relative error. Each span costs O(k²).
 """
 
 import functools
@@ -27,7 +28,7 @@ from relcore.work import Work
 
 _NODES = 24
 _RELATIVE_ERROR = 1e-11
-# Large weights are multiplied up to n times, so they are held tighter.
+# Large weights are multiplied up to n times, so they need a tighter tolerance.
 _ABSOLUTE_ERROR = 1e-13
 _MOST_STORED = 1_200_000  # spans times k: 460 MB
 _MOST_SPANS = 20_000
@@ -58,9 +59,9 @@ class BlockSolution:
 
 
 def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
-    """Integrate until no block is left, allowing each weight an error of `negligible`."""
+    """Integrate until every w_m is 0. Each weight may have an absolute error of `negligible`."""
     k = len(rates)
-    # A rare state can still hold much of the mean life, if it lasts long enough.
+    # A rare state can still add much to the mean life, if it lasts long enough.
     negligible = min(negligible, 1e-20 * rates.min())
     _check_size(k, spans=_expected_spans(rates, negligible))
     start = np.zeros(2 * k)
@@ -72,18 +73,20 @@ def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
         work.report(min(start[-1], 1.0), "Solving the block equations")
         _check_size(k, spans=len(series))
         width = (edges[-1] + width) - edges[-1]
-        found, end = np.zeros((2 * k, _NODES)), np.zeros(2 * k)
-        excess = _solve_span(rates, start, width, negligible, *_transforms(), found, end)
-        if excess <= 1:
+        coefficients, end = np.zeros((2 * k, _NODES)), np.zeros(2 * k)
+        error_ratio = _solve_span(
+            rates, start, width, negligible, *_transforms(), coefficients, end
+        )
+        if error_ratio <= 1:
             edges.append(edges[-1] + width)
-            series.append(found)
+            series.append(coefficients)
             start = end
-        width *= min(max(0.9 * (excess + 1e-30) ** (-1 / 16), 0.2), 16)
+        width *= min(max(0.9 * (error_ratio + 1e-30) ** (-1 / 16), 0.2), 16)
     return BlockSolution(np.array(edges), tuple(series))
 
 
 def _expected_spans(rates: Floats, negligible: float) -> float:
-    """An estimate. Each block that is slower than all before it dies out in spans of its own."""
+    """An estimate. A block that is slower than all smaller ones needs more spans to decay."""
     slower = -np.diff(np.log(np.minimum.accumulate(rates)))
     return float(-np.log(negligible) / 9.5 * (8 + np.minimum(slower, 1).sum()))
 
@@ -118,7 +121,7 @@ def _solve_span(
     series: Floats,
     end: Floats,
 ) -> float:
-    """Fill `series` and `end` for one span; return the worst error over the error allowed.
+    """Fill `series` and `end` for one span. Return the largest ratio of an error to its tolerance.
 
     Row m - 1 is w_m and row k + m - 1 is v_m. A negligible weight stays zero and is skipped.
     """
@@ -126,7 +129,7 @@ def _solve_span(
     values, flows = np.zeros((2 * k, _NODES)), np.zeros((k, _NODES))
     source, scratch = np.zeros(_NODES), np.zeros(_NODES)
     present = np.zeros(2 * k, dtype=np.bool_)
-    excess = 0.0
+    error_ratio = 0.0
     for row in range(2 * k):
         first = 0 if row < k else k
         size = row - first
@@ -138,9 +141,9 @@ def _solve_span(
                 for node in range(_NODES):
                     source[node] += values[first + front, node] * flows[back, node]
         decay = rates[row] * width if row < k else 0.0
-        # What matters of a fast block is not its weight but the probability passing through it.
-        reach = max(1.0, decay)
-        if max(abs(start[row]) * reach, _largest(source) * width) < 1e-3 * negligible:
+        # A block that decays fast has a small weight, but much probability can pass through it.
+        scale = max(1.0, decay)
+        if max(abs(start[row]) * scale, _largest(source) * width) < 1e-3 * negligible:
             continue
         _transform(source, to_series, series[row])
         _collocate(series[row], start[row], width / 2, decay / 2, scratch)
@@ -151,12 +154,12 @@ def _solve_span(
             least = min(least, abs(values[row, node]))
             if row < k:
                 flows[row, node] = rates[row] * values[row, node]
-        error = (abs(series[row, _NODES - 1]) + abs(series[row, _NODES - 2])) * reach
-        allowed = min(_RELATIVE_ERROR * least * reach, _ABSOLUTE_ERROR) + negligible
-        excess = max(excess, error / allowed)
-        if excess > 1e12:
+        error = (abs(series[row, _NODES - 1]) + abs(series[row, _NODES - 2])) * scale
+        allowed = min(_RELATIVE_ERROR * least * scale, _ABSOLUTE_ERROR) + negligible
+        error_ratio = max(error_ratio, error / allowed)
+        if error_ratio > 1e12:
             break
-    return excess
+    return error_ratio
 
 
 @helper
@@ -201,8 +204,8 @@ def _largest(vector: Floats) -> float:
 _MOST_LOADED_K = 2_000
 
 
-class Weights(NamedTuple):
-    """Each is [time, m - 1], for m from 1 to k."""
+class WeightsAtTimes(NamedTuple):
+    """Each array is [time, m - 1], for m from 1 to k."""
 
     blocks: Floats  # w_m: a survivor with m - 1 failed units behind it
     flows: Floats  # w_m times that survivor's failure rate
@@ -222,10 +225,10 @@ class LoadedBlocks:
     def k(self) -> int:
         return len(self.rates)
 
-    def at(self, times: Floats) -> Weights:
+    def at(self, times: Floats) -> WeightsAtTimes:
         with np.errstate(over="ignore"):
             blocks, heads = self.solution.at(times * self.base_rate)
-            return Weights(blocks, blocks * self.rates * self.base_rate, heads)
+            return WeightsAtTimes(blocks, blocks * self.rates * self.base_rate, heads)
 
     def landmarks(self) -> Floats:
         """Times from before any failure to after the last."""
@@ -240,13 +243,13 @@ class IndependentBlocks:
     k: int
     smallest: float = 0.0
 
-    def at(self, times: Floats) -> Weights:
+    def at(self, times: Floats) -> WeightsAtTimes:
         p, q = self.life.probabilities(times[:, None])
         behind = q ** np.arange(self.k)
         behind[behind < 1e-300] = 0.0  # Arithmetic on subnormal numbers is very slow.
         with np.errstate(invalid="ignore"):
             flows = self.life.density(times[:, None]) * behind
-        return Weights(p * behind, flows, q * behind)
+        return WeightsAtTimes(p * behind, flows, q * behind)
 
     def landmarks(self) -> Floats:
         """Times from before any failure to after the last."""
@@ -254,10 +257,10 @@ class IndependentBlocks:
         return np.unique(np.clip(times, 1e-300, 1e300))
 
 
-Blocks = LoadedBlocks | IndependentBlocks
+BlockWeights = LoadedBlocks | IndependentBlocks
 
 
-def blocks_of(line: ConsecutiveLine, k: int, smallest: float, work: Work) -> Blocks:
+def blocks_of(line: ConsecutiveLine, k: int, smallest: float, work: Work) -> BlockWeights:
     """The weights of blocks of up to `k` of the line's units, which do not depend on n."""
     if line.life is not None:
         return IndependentBlocks(line.life, k)

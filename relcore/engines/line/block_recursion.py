@@ -1,20 +1,22 @@
-"""Sums over all the ways to cut a line into a head and blocks, in O(nk) for one time.
+"""A line's R(t), mean life L(k) and mean number of failed units N(k), from its block weights.
 
-For a stretch of j units with no k failed neighbours, and a survivor or the end behind it:
+A line splits into a head of failed units and blocks, each of which is a working unit with the
+failed units behind it. A recursion sums over all such splits in O(nk) for one time. Take a section
+of j units that has no k failed neighbours, and is followed by a working unit or by the end of the
+line:
 
-    R_j  is its probability:                           R_j = 1 for j < k, else Σ w_m R_(j-m)
-    B_j  the same with its first unit working:         B_0 = 1,  B_j = Σ w_m B_(j-m)
-    P_j  = Σ R_i B_(j-i), all that can surround a gap: P_j = R_j + Σ w_m P_(j-m)
+    R_j  is its probability:                             R_j = 1 for j < k, else Σ w_m R_(j-m)
+    B_j  is the same, with its first unit working:       B_0 = 1,  B_j = Σ w_m B_(j-m)
+    P_j  = Σ R_i B_(j-i), for j units around one block:  P_j = R_j + Σ w_m P_(j-m)
 
-Every term is a product of probabilities, so nothing cancels and nothing overflows.
-
-L(k) and N(k) from the weights of the blocks, for one k or for many at once.
+In the code these are `working`, `behind` and `around`. Every term is a product of probabilities, so
+nothing cancels and nothing overflows. L and N are integrals over time.
 """
 
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.line.block_equations import Blocks, IndependentBlocks
+from relcore.engines.line.block_equations import BlockWeights, IndependentBlocks
 from relcore.engines.line.costs import most_failures
 from relcore.model.lifetimes import Exponential
 from relcore.numerics.compiled import helper, kernel
@@ -23,46 +25,49 @@ from relcore.work import Work
 
 
 @kernel
-def curve_values(n: int, blocks: Floats, flows: Floats, heads: Floats, dense: bool) -> Floats:
-    """R, 1-R and, if `dense`, the density of failure: [3, time]."""
+def curve_values(
+    n: int, blocks: Floats, flows: Floats, heads: Floats, with_density: bool
+) -> Floats:
+    """R, 1-R and, if `with_density`, the density of the time to failure: [3, time]."""
     times, k = blocks.shape
-    found = np.zeros((3, times))
+    values = np.zeros((3, times))
     working, behind, around = np.zeros(n + 1), np.zeros(n + 1), np.zeros(n + 1)
     for t in range(times):
         _fill_working(working, blocks[t], k)
         behind[:] = 0.0
         behind[0] = 1.0
-        _recur(behind, blocks[t], k, 1)
-        found[0, t] = working[n]
-        # A failed line has a last run of k failed units, with a sound stretch behind it.
-        found[1, t] = heads[t, k - 1] * behind[: n - k + 1].sum()
-        if not dense:
+        _add_convolution(behind, blocks[t], k, 1)
+        values[0, t] = working[n]
+        # A failed line has a last run of k failed units, with a working section behind it.
+        values[1, t] = heads[t, k - 1] * behind[: n - k + 1].sum()
+        if not with_density:
             continue
         for j in range(n + 1):
             around[j] = working[j]
-        _recur(around, blocks[t], k, 1)
+        _add_convolution(around, blocks[t], k, 1)
         for b in range(1, k + 1):
-            # The survivor of a block of b fails, and joins it to a block or to the head.
-            fatal = 0.0
+            # The working unit of a block of b fails, which joins the block to the one in front of
+            # it or to the head.
+            fails_line = 0.0
             for a in range(k - b + 1, min(k, n - b) + 1):
-                fatal += blocks[t, a - 1] * around[n - a - b]
+                fails_line += blocks[t, a - 1] * around[n - a - b]
             for a in range(k - b, min(k - 1, n - b) + 1):
-                fatal += (heads[t, a - 1] if a else 1.0) * behind[n - a - b]
-            found[2, t] += flows[t, b - 1] * fatal
-    return found
+                fails_line += (heads[t, a - 1] if a else 1.0) * behind[n - a - b]
+            values[2, t] += flows[t, b - 1] * fails_line
+    return values
 
 
 @kernel
 def mean_integrands(
     n: int, least_k: int, blocks: Floats, flows: Floats, heads: Floats, negligible: Floats
 ) -> Floats:
-    """R, and the rate at which units of a working line fail: [time, 2, k - `least_k`].
+    """R, and the rate at which the units of a working line fail: [time, 2, k - `least_k`].
 
-    R falls with k, so work starts at the largest k that can have failed yet and stops once R is
-    `negligible`.
+    R is smaller for a smaller k. So the work starts at the largest k for which the line can have
+    failed by that time, goes down, and stops once R is `negligible`.
     """
     times, most_k = blocks.shape
-    found = np.zeros((times, 2, most_k - least_k + 1))
+    values = np.zeros((times, 2, most_k - least_k + 1))
     working, around, shared = np.zeros(n + 1), np.zeros(n + 1), np.zeros(most_k)
     for t in range(times):
         top = most_k
@@ -70,35 +75,36 @@ def mean_integrands(
             top -= 1
         # P_j is the same for every k above j.
         shared[:] = 1.0
-        _recur(shared[:top], blocks[t], top, 1)
+        _add_convolution(shared[:top], blocks[t], top, 1)
         for k in range(top, least_k - 1, -1):
             _fill_working(working, blocks[t], k)
             if working[n] < negligible[t]:
                 break
             for j in range(n + 1):
                 around[j] = shared[j] if j < k else working[j]
-            _recur(around, blocks[t], k, k)
+            _add_convolution(around, blocks[t], k, k)
             rate = 0.0
             for m in range(1, k + 1):
                 rate += flows[t, m - 1] * around[n - m]
             for same in range(k, (most_k if k == top else k) + 1):
-                found[t, 0, same - least_k] = working[n]
-                found[t, 1, same - least_k] = rate
-    return found
+                values[t, 0, same - least_k] = working[n]
+                values[t, 1, same - least_k] = rate
+    return values
 
 
 @helper
 def _fill_working(working: Floats, blocks: Floats, k: int) -> None:
     working[:k] = 1.0
     working[k:] = 0.0
-    _recur(working, blocks, k, k)
+    _add_convolution(working, blocks, k, k)
 
 
 @helper
-def _recur(series: Floats, blocks: Floats, k: int, known: int) -> None:
+def _add_convolution(series: Floats, blocks: Floats, k: int, known: int) -> None:
     """Add Σ w_m series[j - m] to series[j], for each j from `known` on.
 
-    Each finished term is pushed forward, since that loop vectorises and a dot product does not.
+    Each finished term is added to the later ones, since the compiler vectorises that loop and does
+    not vectorise a dot product.
     """
     size = len(series)
     for j in range(size - 1):
@@ -117,13 +123,13 @@ _STEPS_A_TASK = 4e8
 _MEMORYLESS = Exponential(rate=1.0)
 
 
-def block_means(n: int, ks: range, blocks: Blocks, work: Work) -> tuple[Floats, Floats]:
+def block_means(n: int, ks: range, blocks: BlockWeights, work: Work) -> tuple[Floats, Floats]:
     """L(k) and N(k) for each of `ks`, whose last is the k of `blocks`.
 
     L is infinite where the tail of the units' life reaches past 1e300.
     """
     if isinstance(blocks, IndependentBlocks) and blocks.life != _MEMORYLESS:
-        # Independent units fail in a random order whatever their life, and so N is the same.
+        # Independent units fail in a random order, so N does not depend on their life.
         memoryless = IndependentBlocks(_MEMORYLESS, blocks.k)
         life = _integrals(n, ks, blocks, work, wanted=1)[0]
         return life, block_means(n, ks, memoryless, work)[1]
@@ -131,7 +137,7 @@ def block_means(n: int, ks: range, blocks: Blocks, work: Work) -> tuple[Floats, 
     return life, np.clip(failures, np.array(ks), [most_failures(n, k) for k in ks])
 
 
-def _integrals(n: int, ks: range, blocks: Blocks, work: Work, wanted: int) -> Floats:
+def _integrals(n: int, ks: range, blocks: BlockWeights, work: Work, wanted: int) -> Floats:
     edges = blocks.landmarks()
     early = blocks.at(edges).heads[:, 0] * n < 1
     # The line lives at least about this long, so a far smaller R(t) × t is negligible.

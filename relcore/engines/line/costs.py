@@ -13,7 +13,8 @@ Amount = TypeVar("Amount", float, Floats)
 
 NO_COSTS = Note("The cost rate is not given: the line has no 'costs'.", "no-costs")
 NO_FAILURE_TIME = Note(
-    "The mean failures and the cost rate are undefined too: fixed units never wear.",
+    "The mean failures and the cost rate are undefined too: units with a fixed probability have no "
+    "time of failure.",
     "cost-rate-undefined",
 )
 
@@ -24,7 +25,7 @@ def renewal_cost(costs: Costs, k: Amount, failures: Amount) -> Amount:
 
 
 def most_failures(n: int, k: int) -> int:
-    """The most units that can have failed when the line does: one more than it can survive."""
+    """The most units that can have failed when the line fails: one more than it can survive."""
     return n - n // k + 1
 
 

@@ -1,7 +1,8 @@
-"""The block equations: exact for long lines.
+"""The `exact` engine for a line of any length, by its block equations.
 
-A unit depends only on those behind it, so a survivor shields all in front of it and the line
-factors into blocks. `weights` gives each block's probability and `cuttings` puts them together.
+A unit's load depends only on the failed units directly behind it. So a working unit makes all those
+in front of it independent of those behind it, and the line splits into blocks. `block_equations`
+gives each block's probability, and `block_recursion` combines them.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.exact import ExactCurve
-from relcore.engines.line.block_equations import Blocks, blocks_of
+from relcore.engines.line.block_equations import BlockWeights, blocks_of
 from relcore.engines.line.block_recursion import block_means, curve_values
 from relcore.engines.line.costs import NO_FAILURE_TIME, with_exact_means
 from relcore.engines.notes import TAIL_TOO_LONG
@@ -27,26 +28,26 @@ _SMALL_K = 100
 
 
 def fits(line: ConsecutiveLine, request: Request) -> bool:
-    """Whether the blocks are short, so that they are quick to try, and the engine takes them."""
+    """Whether k is small enough for a quick try, and the engine then takes the line."""
     try:
         return line.k <= _SMALL_K and bool(_blocks(line, request.work))
     except LimitError:
         return False
 
 
-def _blocks(line: ConsecutiveLine, work: Work) -> Blocks:
+def _blocks(line: ConsecutiveLine, work: Work) -> BlockWeights:
     if line.n * line.k > MOST_N_TIMES_K:
         raise LimitError(
             f"'exact' takes a line with n × k up to {MOST_N_TIMES_K:,}, and this one has "
             f"{line.n * line.k:,}."
         )
-    # Following the weights further down takes more spans of time, each costing k².
+    # To resolve smaller weights takes more spans of time, each of which costs k².
     return blocks_of(line, line.k, 1e-100 if line.k <= _SMALL_K else 1e-32, work)
 
 
 def solve(line: ConsecutiveLine, request: Request) -> Solution:
     blocks = _blocks(line, request.work)
-    values = _Values(line.n, blocks)
+    values = _LineCurve(line.n, blocks)
     landmarks = tuple(blocks.landmarks().tolist()) if line.is_timed else ()
     curve = ExactCurve(values.probabilities, values.density, landmarks)
     solution = curve.solution(replace(request, mttf=False))
@@ -66,21 +67,21 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
 
 
 @dataclass(frozen=True)
-class _Values:
+class _LineCurve:
     n: int
-    blocks: Blocks
+    blocks: BlockWeights
 
     def probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
-        working, failed, _ = self._evaluate(times, work, dense=False)
-        # The two sums are separate; dividing by their total keeps the larger from passing 1.
+        working, failed, _ = self._evaluate(times, work, with_density=False)
+        # The two sums are separate. Dividing by their total keeps the larger from exceeding 1.
         return working / (working + failed), failed / (working + failed)
 
     def density(self, times: Floats, work: Work) -> Floats:
-        return self._evaluate(times, work, dense=True)[2]
+        return self._evaluate(times, work, with_density=True)[2]
 
-    def _evaluate(self, times: Floats, work: Work, dense: bool) -> Floats:
+    def _evaluate(self, times: Floats, work: Work, with_density: bool) -> Floats:
         def evaluate(part: Floats) -> Floats:
-            return curve_values(self.n, *self.blocks.at(part), dense)
+            return curve_values(self.n, *self.blocks.at(part), with_density)
 
         tasks = 1 + int(len(times) * self.n * (self.blocks.k + 20) / _STEPS_A_TASK)
         parts = np.array_split(times, tasks)

@@ -1,4 +1,4 @@
-"""The orders in which a short consecutive line can fail, to look at (Yun and Kim's Table 1)."""
+"""The orders in which a short consecutive line can fail, as in Yun and Kim's Table 1."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from relcore.arrays import Floats
 from relcore.engines.arguments import checked_line
 from relcore.engines.contract import Request
 from relcore.engines.dispatch import advising
-from relcore.engines.line.paths import Orders, OrderStatistics, list_orders
+from relcore.engines.line.paths import OrderGroup, OrderStatistics, list_orders
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine
 from relcore.results.record import Record
@@ -108,13 +108,13 @@ def failure_orders(
     with advising("paths", line, work):
         base_rate, groups = list_orders(line, work)
     # Each group is in dictionary order already, so the first of all are among the first of each.
-    orders = [order for group in groups for order in _described(line, base_rate, group, limit)]
+    orders = [order for group in groups for order in _public_orders(line, base_rate, group, limit)]
     orders.sort(key=lambda order: order.units)
     return FailureOrders(orders=tuple(orders[:limit]), count=sum(len(g.units) for g in groups))
 
 
-def _described(
-    line: ConsecutiveLine, base_rate: float, group: Orders, limit: int
+def _public_orders(
+    line: ConsecutiveLine, base_rate: float, group: OrderGroup, limit: int
 ) -> list[FailureOrder]:
     probabilities = group.probabilities
     mean_times: list[float | None] = (group.mean_times[:limit] / base_rate).tolist()

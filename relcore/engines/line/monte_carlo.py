@@ -1,4 +1,8 @@
-"""Yun and Kim's event simulation: fail one unit after another until k neighbours are down."""
+"""The `monte-carlo` engine for a line: Yun and Kim's event simulation.
+
+A trial fails one unit after another, each chosen in proportion to its rate, until k neighbours have
+failed. Each failure costs O(log n).
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +13,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.sampled import Tally, sampled_solution
+from relcore.engines.curves.sampled import LifeCounts, sampled_solution
 from relcore.engines.line.costs import NO_COSTS, NO_FAILURE_TIME, most_failures, renewal_cost
 from relcore.engines.line.rates import relative_rates
 from relcore.engines.notes import FIXED_PARTS_ONLY
@@ -20,11 +24,11 @@ from relcore.numerics.confidence_intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
 from relcore.work import Chunks
 
-# A chunk has enough units to repay handing it to a thread, and few enough to cancel promptly.
+# A chunk is large enough to be worth a thread, and small enough to be cancelled promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 16, 1 << 20
 _SLOW_STATES = Note(
-    "The load rule slows some units so much that a state too rare to be sampled could hold most "
-    "of the MTTF, outside its interval. An exact engine counts such states.",
+    "The load rule slows some units so much that a state too rare to be sampled could cause most "
+    "of the MTTF, which would then be outside its interval. An exact engine includes such states.",
     "mttf-rare-states",
     "warning",
 )
@@ -35,15 +39,17 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
     units = min(max(request.trials * line.n // 16, _SMALLEST_CHUNK), _LARGEST_CHUNK)
     chunks = Chunks(request.trials, units // line.n)
     task = partial(_simulate, line, base_rate, rates, request.times, request.seed, request.trials)
-    sample = _Sample()
+    sample = _LifeAndFailures()
 
-    def tallies() -> Iterator[Tally]:
+    def chunk_counts() -> Iterator[LifeCounts]:
         nonlocal sample
-        for tally, part in request.work.map(task, chunks, "Simulating"):
+        for chunk, part in request.work.map(task, chunks, "Simulating"):
             sample += part
-            yield tally
+            yield chunk
 
-    solution = sampled_solution(tallies(), request, None if line.is_timed else FIXED_PARTS_ONLY)
+    solution = sampled_solution(
+        chunk_counts(), request, None if line.is_timed else FIXED_PARTS_ONLY
+    )
     if not line.is_timed:
         return solution.noted(NO_FAILURE_TIME)
     if line.life is not None:
@@ -66,8 +72,8 @@ def solve(line: ConsecutiveLine, request: Request) -> Solution:
 
 
 @dataclass(frozen=True)
-class _Sample:
-    """The trials' lives and counts of failed units, as far as N(k) and C(k) need them."""
+class _LifeAndFailures:
+    """The moments of the trials' lives and numbers of failed units, for N(k) and C(k)."""
 
     lives: Moments = field(default_factory=Moments)
     failures: Moments = field(default_factory=Moments)
@@ -76,13 +82,13 @@ class _Sample:
     most: float = 0.0
 
     @classmethod
-    def of(cls, lives: Floats, failures: Floats) -> "_Sample":
+    def of(cls, lives: Floats, failures: Floats) -> "_LifeAndFailures":
         lives = np.minimum(lives, 1e290)
         moments = Moments.of(lives), Moments.of(failures)
         return cls(*moments, float((lives * failures).sum()), failures.min(), failures.max())
 
-    def __add__(self, other: "_Sample") -> "_Sample":
-        return _Sample(
+    def __add__(self, other: "_LifeAndFailures") -> "_LifeAndFailures":
+        return _LifeAndFailures(
             self.lives + other.lives,
             self.failures + other.failures,
             self.both + other.both,
@@ -101,8 +107,8 @@ class _Sample:
         least, most = line.k, most_failures(line.n, line.k)
         if least == most:
             return Estimate.exactly(least)
-        # Counts that are possible but rare may be missing from the sample, even to the point
-        # that it shows no spread. So, as in Agresti and Coull's interval, add z²/2 at each end.
+        # Counts that are possible but rare may be missing from the sample, which may even have no
+        # variance. So, as in Agresti and Coull's interval, z²/2 extra trials are added at each end.
         unseen = [max(self.fewest - 1, least), min(self.most + 1, most)]
         added = np.repeat(unseen, math.ceil(normal_quantile(confidence) ** 2 / 2)).astype(float)
         padded, mean = (self.failures + Moments.of(added)).interval(confidence), self.failures.mean
@@ -112,11 +118,11 @@ class _Sample:
 def _cost_rate(
     costs: Costs, k: int, failures: Estimate, life: Estimate, correlation: float
 ) -> Estimate:
-    """The ratio of two correlated means, from their intervals (Zou and Donner's MOVER).
+    """An interval for the ratio of two correlated means, by Zou and Donner's MOVER method.
 
-    Each side of each interval is used as it is, so the allowance for skewed lives carries over.
+    It uses each side of the two intervals as it is, so it keeps their allowance for skewed lives.
     """
-    cost, cheapest, dearest = (
+    cost, lowest, highest = (
         renewal_cost(costs, float(k), count)
         for count in (failures.value, failures.low, failures.high)
     )
@@ -128,8 +134,8 @@ def _cost_rate(
         return math.exp(math.sqrt(max(a * a + b * b - 2 * correlation * a * b, 0.0)))
 
     rate = cost / life.value
-    high = rate * factor(dearest / cost, life.value / life.low) if life.low > 0 else math.inf
-    return Estimate(rate, rate / factor(cost / cheapest, life.high / life.value), high)
+    high = rate * factor(highest / cost, life.value / life.low) if life.low > 0 else math.inf
+    return Estimate(rate, rate / factor(cost / lowest, life.high / life.value), high)
 
 
 def _simulate(
@@ -140,34 +146,35 @@ def _simulate(
     seed: int,
     total: int,
     trials: range,
-) -> tuple[Tally, _Sample]:
+) -> tuple[LifeCounts, _LifeAndFailures]:
     clocks, failures = np.zeros((2, len(trials)))
     _run_trials(line.n, rates, np.random.default_rng([seed, trials.start]), clocks, failures)
-    # Independent units are exponential ones on the clock of their cumulative hazard.
+    # Independent units are simulated with rate 1, and that time is their cumulative hazard.
     with np.errstate(over="ignore"):
         lives = line.life.time_at_reliability(np.exp(-clocks)) if line.life else clocks / base_rate
-    return Tally.of(lives, times, total), _Sample.of(lives, failures)
+    return LifeCounts.of(lives, times, total), _LifeAndFailures.of(lives, failures)
 
 
 @kernel
 def _run_trials(
     n: int, rates: Floats, random: np.random.Generator, clocks: Floats, failures: Floats
 ) -> None:
-    """Fill in each trial's life and its number of failed units, at O(log n) a failure.
+    """Fill in each trial's life and its number of failed units.
 
-    Units are 1 to n, and 0 stands for the head of the line. `behind` counts the failed units
-    directly behind a survivor, and `front` is the survivor before it. `tree` holds each unit's
-    rate at a leaf and sums above, always added afresh: a running total would lose the small rates.
+    Units are 1 to n, and 0 stands for the head of the line. For a working unit, `behind` counts the
+    failed units directly behind it, and `front` is the next working unit in front. `tree` is a
+    binary tree with the units' rates at its leaves and their sums above. Sums are always
+    recomputed, since subtracting from a running total would lose the small rates.
     """
     leaves = 1
     while leaves < n:
         leaves *= 2
-    fresh, tree = np.zeros(2 * leaves), np.zeros(2 * leaves)
+    initial, tree = np.zeros(2 * leaves), np.zeros(2 * leaves)
     for node in range(leaves + n - 1, 0, -1):
-        fresh[node] = rates[0] if node >= leaves else fresh[2 * node] + fresh[2 * node + 1]
+        initial[node] = rates[0] if node >= leaves else initial[2 * node] + initial[2 * node + 1]
     behind, front = np.zeros(n + 2, dtype=np.int64), np.zeros(n + 2, dtype=np.int64)
     for trial in range(len(clocks)):
-        _reset(tree, fresh, behind, front)
+        _reset(tree, initial, behind, front)
         while True:
             clocks[trial] -= math.log(1 - random.random()) / tree[1]
             failures[trial] += 1
@@ -183,16 +190,16 @@ def _run_trials(
 
 
 @helper
-def _reset(tree: Floats, fresh: Floats, behind: Ints, front: Ints) -> None:
+def _reset(tree: Floats, initial: Floats, behind: Ints, front: Ints) -> None:
     for node in range(len(tree)):
-        tree[node] = fresh[node]
+        tree[node] = initial[node]
     for unit in range(len(front)):
         behind[unit], front[unit] = 0, unit - 1
 
 
 @helper
 def _pick(tree: Floats, mark: float) -> int:
-    """The leaf that `mark` falls in; never one of rate 0, whatever the rounding."""
+    """The leaf whose share of the total rate contains `mark`. It is never a leaf of rate 0."""
     node, leaves = 1, len(tree) // 2
     while node < leaves:
         node *= 2

@@ -91,7 +91,7 @@ class Optimum:
         """
         if not isinstance(costs, Costs):
             raise ModelError(f"'costs' must be a relcore.Costs, not {quote(costs)}.")
-        return replace(self, designs=_priced(*self._means(), costs))
+        return replace(self, designs=_designs_at_cost(*self._means(), costs))
 
     def best_k_map(self, *, theta1: Iterable[float], theta2: Iterable[float]) -> list[list[int]]:
         """The best k over a grid of cost ratios.
@@ -116,8 +116,8 @@ class Optimum:
 
     def to_dict(self) -> dict[str, Any]:
         """The search as strict JSON values; `notes` is there only if some k was left out."""
-        found = {"best_k": self.best_k, "designs": [design.to_dict() for design in self.designs]}
-        return found | json_notes(self.notes) if self.notes else found
+        search = {"best_k": self.best_k, "designs": [design.to_dict() for design in self.designs]}
+        return search | json_notes(self.notes) if self.notes else search
 
     def to_frame(self) -> "pd.DataFrame":
         """The designs as a table, a row for each k."""
@@ -144,7 +144,7 @@ def optimize(
     Parameters
     ----------
     line : ConsecutiveLine
-        A line with costs. Its own k plays no part.
+        A line with costs. Its own k is not used.
     max_k : int, optional
         The largest k to try; by default n.
     progress : callable, optional
@@ -169,7 +169,7 @@ def optimize(
     """
     work = Work(progress=progress, cancel=cancel, executor=executor, threads=threads)
     costs = _checked_costs(checked_line(line, "The best k"))
-    most_k, notes = _reach(line, max_k)
+    most_k, notes = _largest_k(line, max_k)
     _check_size(line, most_k)
     try:
         # Means need no tiny probabilities, which are what makes the equations slow.
@@ -181,7 +181,7 @@ def optimize(
     lives, failures = block_means(line.n, range(1, most_k + 1), blocks, work)
     if not np.isfinite(lives).all():
         raise ModelError("There is no best k: the line can outlast 1e300 time units.")
-    return Optimum(designs=_priced(lives, failures, costs), notes=notes)
+    return Optimum(designs=_designs_at_cost(lives, failures, costs), notes=notes)
 
 
 def _checked_costs(line: ConsecutiveLine) -> Costs:
@@ -200,8 +200,8 @@ def _checked_costs(line: ConsecutiveLine) -> Costs:
     return line.costs
 
 
-def _reach(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[Note, ...]]:
-    """The largest k to try, and why it is less than n."""
+def _largest_k(line: ConsecutiveLine, max_k: int | None) -> tuple[int, tuple[Note, ...]]:
+    """The largest k to try, with a note if it is less than n."""
     most_k = line.n if max_k is None else min(checks.whole_number(max_k, "max_k", least=1), line.n)
     rates = line.load.first_rates(most_k) if line.load else np.ones(1)
     unusable = np.flatnonzero((rates <= SLOWEST_EXACT * rates[0]) | np.isinf(rates))
@@ -224,7 +224,7 @@ def _check_size(line: ConsecutiveLine, most_k: int) -> None:
         )
 
 
-def _priced(lives: Floats, failures: Floats, costs: Costs) -> tuple[LineDesign, ...]:
+def _designs_at_cost(lives: Floats, failures: Floats, costs: Costs) -> tuple[LineDesign, ...]:
     with np.errstate(over="ignore"):
         rates = renewal_cost(costs, np.arange(1.0, len(lives) + 1), failures) / lives
     rows = zip(lives.tolist(), failures.tolist(), rates.tolist(), strict=True)

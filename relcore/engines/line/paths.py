@@ -1,8 +1,8 @@
-"""Yun and Kim's method: sum over every order in which the units can fail.
+"""The `paths` engine for a line: Yun and Kim's sum over every order in which the units can fail.
 
-Every order in which units can fail until the line does (Yun and Kim's paths).
-
-How long an order of failures takes: F_j(t), the paper's equation 3.
+An order ends with the failure that fails the line. R(t) is the sum over the orders of the order's
+probability (the paper's equation 2) times the probability that it lasts longer than t (equation 3).
+There are up to n! orders, so the method is for short lines.
 """
 
 import math
@@ -24,12 +24,12 @@ from relcore.numerics.compiled import helper, kernel
 from relcore.work import Work
 
 MOST_ORDERS = 500_000
-_FATAL = -1
+_LINE_FAILED = -1
 
 
 @dataclass(frozen=True)
-class Orders:
-    """The orders of one length, each array [order, failure]. Rates are in units of λ_0."""
+class OrderGroup:
+    """The orders of one length. Each array is [order, failure], and rates are in units of λ_0."""
 
     units: Ints
     rates: Floats  # β: of the unit that fails
@@ -50,31 +50,31 @@ class Orders:
         return (1 / self.totals).sum(axis=1)
 
 
-def list_orders(line: ConsecutiveLine, work: Work) -> tuple[float, list[Orders]]:
+def list_orders(line: ConsecutiveLine, work: Work) -> tuple[float, list[OrderGroup]]:
     """λ_0 and all orders, shortest first. Independent units all get the rate 1."""
     base_rate, rates = exact_rates(line.load, line.k)
-    origin, unit, target, rate, total = _moves(line.n, rates.tolist(), work)
+    origin, unit, target, rate, total = _transitions(line.n, rates.tolist(), work)
     first_move = np.searchsorted(origin, np.arange(origin[-1] + 2))
-    states, begun, found = np.zeros(1, dtype=np.int64), np.zeros((1, 0), dtype=np.int64), []
+    states, unfinished, groups = np.zeros(1, dtype=np.int64), np.zeros((1, 0), dtype=np.int64), []
     while len(states):
         work.check()
-        # Continue each order begun by every move out of the state it has reached.
+        # Extend each unfinished order by every transition out of the state that it has reached.
         counts = first_move[states + 1] - first_move[states]
         moves = np.repeat(first_move[states + 1] - np.cumsum(counts), counts)
         moves += np.arange(len(moves))
-        begun = np.column_stack([np.repeat(begun, counts, axis=0), moves])
-        fatal = target[moves] == _FATAL
-        if fatal.any():
-            ended = begun[fatal]
-            found.append(Orders(unit[ended], rate[ended], total[ended]))
-        states, begun = target[moves[~fatal]], begun[~fatal]
-    return base_rate, found
+        unfinished = np.column_stack([np.repeat(unfinished, counts, axis=0), moves])
+        fails_line = target[moves] == _LINE_FAILED
+        if fails_line.any():
+            ended = unfinished[fails_line]
+            groups.append(OrderGroup(unit[ended], rate[ended], total[ended]))
+        states, unfinished = target[moves[~fails_line]], unfinished[~fails_line]
+    return base_rate, groups
 
 
-def _moves(n: int, rates: list[float], work: Work) -> tuple[Ints, Ints, Ints, Floats, Floats]:
-    """Each single failure in a working line: its state, unit, next state, β and α.
+def _transitions(n: int, rates: list[float], work: Work) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """Each possible failure in a working line, as columns: state, unit, next state, β and α.
 
-    Orders are counted on the way, so a refusal comes before any is listed.
+    The orders are counted as the states are found, so a line with too many is refused early.
     """
     states: list[frozenset[int]] = [frozenset()]
     numbers, ways_in, orders = {states[0]: 0}, [1], 1
@@ -91,7 +91,7 @@ def _moves(n: int, rates: list[float], work: Work) -> tuple[Ints, Ints, Ints, Fl
         sides = list(zip([0, *survivors], survivors, [*survivors[1:], n + 1], strict=False))
         total = math.fsum(rates[behind - unit - 1] for _, unit, behind in sides)
         for front, unit, behind in sides:
-            target = _FATAL
+            target = _LINE_FAILED
             if behind - front - 1 < len(rates):
                 after = failed | {unit}
                 target = numbers.setdefault(after, len(states))
@@ -109,13 +109,13 @@ _LONGEST = 800.0  # In mean durations of the slowest stage; e^-800 is below the 
 
 
 class ExponentialStages:
-    """Under load, an order lasts a sum of exponential stages, of rates α.
+    """Under load, the duration of an order is a sum of exponential stages with the rates α.
 
-    Orders with the same rates last alike, so each of `mixtures` holds distinct rows of rates,
-    with the total probability of each row.
+    Orders with the same rates have the same distribution. So each of `mixtures` has the distinct
+    rows of rates, and the total probability of each row.
     """
 
-    def __init__(self, base_rate: float, orders: list[Orders]) -> None:
+    def __init__(self, base_rate: float, orders: list[OrderGroup]) -> None:
         self.base_rate = base_rate
         self.mixtures = [_distinct_rates(group) for group in orders]
 
@@ -140,11 +140,13 @@ class ExponentialStages:
             for rates, shares in self.mixtures
             for first in range(0, len(shares), rows)
         ]
-        parts = work.local().map(lambda task: _mix(*task, scaled), tasks, "Summing over the orders")
+        parts = work.local().map(
+            lambda task: _hypoexponential_mixture(*task, scaled), tasks, "Summing over the orders"
+        )
         return np.sum(list(parts), axis=0)
 
 
-def _distinct_rates(orders: Orders) -> tuple[Floats, Floats]:
+def _distinct_rates(orders: OrderGroup) -> tuple[Floats, Floats]:
     rates = np.sort(orders.totals, axis=1)
     # Sorting rows as bytes is several times faster than np.unique(axis=0).
     rows = rates.view(np.dtype((np.void, rates.itemsize * orders.length))).ravel()
@@ -153,90 +155,91 @@ def _distinct_rates(orders: Orders) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _mix(rates: Floats, shares: Floats, times: Floats) -> Floats:
-    """Σ share × (P(still running), P(over), density) over rows of rising rates: [3, time].
+def _hypoexponential_mixture(rates: Floats, shares: Floats, times: Floats) -> Floats:
+    """Σ share × (P(not yet over), P(over), density) over rows of rising rates: [3, time].
 
-    Partial fractions fail for equal rates and cancel for close ones. Here the chance of being in
-    each stage moves forward by steps of powers of two, and every term is positive.
+    Partial fractions fail for equal rates, and lose digits for close ones. So the probabilities of
+    the stages are advanced by transition matrices for steps that are powers of two, and by
+    uniformization for the rest of the time. Every term is then positive.
     """
     stages = rates.shape[1]
-    found = np.zeros((3, len(times)))
-    chances, scratch = np.zeros(stages + 1), np.zeros(stages + 1)
+    values = np.zeros((3, len(times)))
+    probabilities, scratch = np.zeros(stages + 1), np.zeros(stages + 1)
     for row in range(len(shares)):
         alphas = rates[row]
         shortest = 2.0 ** math.floor(math.log2(0.5 / alphas[-1]))
         levels = int(math.log2(_LONGEST / alphas[0] / shortest)) + 1
-        ladder = _ladder(alphas, shortest, levels)
+        matrices = _transition_matrices(alphas, shortest, levels)
         longest = shortest * 2.0 ** (levels - 1)
         for at in range(len(times)):
             left, step = times[at], longest
             if left >= 2 * longest:
-                found[1, at] += shares[row]
+                values[1, at] += shares[row]
                 continue
-            chances[:] = 0.0
-            chances[0] = 1.0
+            probabilities[:] = 0.0
+            probabilities[0] = 1.0
             for level in range(levels - 1, -1, -1):
                 if left >= step:
                     left -= step
-                    _jump(chances, ladder[level])
+                    _apply_matrix(probabilities, matrices[level])
                 step /= 2
-            _creep(chances, alphas, left, scratch)
-            found[0, at] += shares[row] * chances[:stages].sum()
-            found[1, at] += shares[row] * chances[stages]
-            found[2, at] += shares[row] * chances[stages - 1] * alphas[-1]
-    return found
+            _uniformization_step(probabilities, alphas, left, scratch)
+            values[0, at] += shares[row] * probabilities[:stages].sum()
+            values[1, at] += shares[row] * probabilities[stages]
+            values[2, at] += shares[row] * probabilities[stages - 1] * alphas[-1]
+    return values
 
 
 @helper
-def _ladder(alphas: Floats, step: float, levels: int) -> Floats:
-    """[level, from, to]: the chance of moving between stages within `step` × 2^level."""
+def _transition_matrices(alphas: Floats, step: float, levels: int) -> Floats:
+    """[level, from, to]: the probability of going from stage to stage in `step` × 2^level."""
     size = len(alphas) + 1
-    ladder, scratch = np.zeros((levels, size, size)), np.zeros(size)
+    matrices, scratch = np.zeros((levels, size, size)), np.zeros(size)
     for level in range(levels):
         for stage in range(size):
-            chances = ladder[level, stage]
+            probabilities = matrices[level, stage]
             if level == 0:
-                chances[stage] = 1.0
-                _creep(chances, alphas, step, scratch)
+                probabilities[stage] = 1.0
+                _uniformization_step(probabilities, alphas, step, scratch)
             else:
                 for to in range(stage, size):
-                    chances[to] = ladder[level - 1, stage, to]
-                _jump(chances, ladder[level - 1])
+                    probabilities[to] = matrices[level - 1, stage, to]
+                _apply_matrix(probabilities, matrices[level - 1])
             # Squaring would double the error of this entry at each level.
-            chances[stage] = math.exp(-alphas[stage] * step) if stage < size - 1 else 1.0
+            probabilities[stage] = math.exp(-alphas[stage] * step) if stage < size - 1 else 1.0
         step *= 2
-    return ladder
+    return matrices
 
 
 @helper
-def _jump(chances: Floats, moves: Floats) -> None:
-    for to in range(len(chances) - 1, -1, -1):
+def _apply_matrix(probabilities: Floats, moves: Floats) -> None:
+    for to in range(len(probabilities) - 1, -1, -1):
         total = 0.0
         for stage in range(to + 1):
-            total += chances[stage] * moves[stage, to]
-        chances[to] = total
+            total += probabilities[stage] * moves[stage, to]
+        probabilities[to] = total
 
 
 @helper
-def _creep(chances: Floats, alphas: Floats, time: float, term: Floats) -> None:
-    """Advance by a `time` of under half the shortest mean stage, by uniformisation."""
+def _uniformization_step(probabilities: Floats, alphas: Floats, time: float, term: Floats) -> None:
+    """Advance the probabilities by a `time` that is under half the shortest mean stage."""
     last, fastest = len(alphas), alphas[-1]
     for stage in range(last + 1):
-        chances[stage] *= math.exp(-fastest * time)
-        term[stage] = chances[stage]
+        probabilities[stage] *= math.exp(-fastest * time)
+        term[stage] = probabilities[stage]
     for power in range(1, last + 15):
         factor, arriving = time / power, 0.0
         for stage in range(last + 1):
             rate = alphas[stage] if stage < last else 0.0
             before = term[stage] * factor
             term[stage] = before * (fastest - rate) + arriving
-            chances[stage] += term[stage]
+            probabilities[stage] += term[stage]
             arriving = before * rate
 
 
 @dataclass(frozen=True)
 class OrderStatistics:
-    """With independent units, an order of j failures lasts as the j-th shortest of n lives."""
+    """With independent units, an order of j failures ends at the j-th shortest of n lives."""
 
     n: int
     life: Life

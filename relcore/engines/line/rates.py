@@ -1,4 +1,4 @@
-"""A load rule's rates in units of λ_0, in which every engine works."""
+"""A load rule's rates relative to λ_0. All the engines for a line work with these."""
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def exact_rates(load: Load | None, k: int) -> tuple[float, Floats]:
     if rates.min() < SLOWEST_EXACT:
         raise LimitError(
             f"'load' falls below {SLOWEST_EXACT:g} of its base rate, which the exact engines "
-            "cannot follow."
+            "cannot resolve."
         )
     return base_rate, rates
 

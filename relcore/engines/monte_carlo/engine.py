@@ -1,6 +1,8 @@
-"""Lee's method: draw a life for every part, and the system's life follows.
+"""The `monte-carlo` engine: Lee's simulation of the system's life.
 
-One set of trials gives the whole curve and the MTTF.
+A trial draws a life for every part. A path lasts as long as its weakest part, and the system as
+long as its best path. That is a widest-path search, so a trial's cost is about proportional to the
+size of the network. One set of trials gives the whole curve and the MTTF.
 """
 
 import math
@@ -12,7 +14,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.curves.sampled import Tally, sampled_solution
+from relcore.engines.curves.sampled import LifeCounts, sampled_solution
 from relcore.engines.monte_carlo.mttf_tail import with_tail
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
 from relcore.model.networks.network import Network
@@ -23,10 +25,10 @@ from relcore.structure.expansion import expand
 from relcore.structure.widest_path import LANES, Routes, system_lives
 from relcore.work import Chunks
 
-# Larger blocks leave the cache; smaller ones make threads queue for the interpreter.
+# Larger blocks do not fit the processor's cache. With smaller ones, threads wait for the GIL.
 _LIVES_IN_CACHE = 1 << 17
 _MOST_TRIALS_IN_CHUNK = 1 << 18
-# A chunk draws enough lives to repay handing it to a thread, and few enough to cancel promptly.
+# A chunk is large enough to be worth a thread, and small enough to be cancelled promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 18, 1 << 22
 # A run has enough chunks that the threads finish close together.
 _CHUNKS = 32
@@ -54,12 +56,12 @@ class Sampler:
         return {name: value for name, value in vars(self).items() if name != "graph"}
 
     def chunks(self, trials: int) -> Chunks:
-        """A run cut into pieces, the same way wherever they are to be computed."""
+        """The chunks of a run. They do not depend on the threads or workers that compute them."""
         lives = min(max(trials * self.size // _CHUNKS, _SMALLEST_CHUNK), _LARGEST_CHUNK)
         return Chunks(trials, min(_whole_lanes(lives // self.size), _MOST_TRIALS_IN_CHUNK))
 
     def blocks(self, trials: range) -> Iterator[Floats]:
-        """The parts' lives, [part, trial], a block at a time, padded to whole lanes.
+        """The parts' lives as [part, trial], a block at a time, padded to a multiple of `LANES`.
 
         Each block may overwrite the one before.
         """
@@ -71,7 +73,7 @@ class Sampler:
             lives[self.underflowing] = np.maximum(lives[self.underflowing], math.ulp(0))
             yield lives
 
-    def outlast(self, part_lives: Floats) -> Floats:
+    def system_lives(self, part_lives: Floats) -> Floats:
         """The system's life in each trial of a block."""
         lives = np.empty(part_lives.shape[1])
         system_lives(self.routes, part_lives, lives)
@@ -79,7 +81,8 @@ class Sampler:
 
     def lives(self, trials: range) -> Floats:
         """The system's life in each of `trials`."""
-        return np.concatenate([self.outlast(block) for block in self.blocks(trials)])[: len(trials)]
+        padded = np.concatenate([self.system_lives(block) for block in self.blocks(trials)])
+        return padded[: len(trials)]
 
     def why_no_mean(self) -> Note | None:
         """The note on an MTTF that does not exist, which a sample might not reveal."""
@@ -93,20 +96,21 @@ def _whole_lanes(trials: int) -> int:
     return max(-(-trials // LANES), 1) * LANES
 
 
-def _tally(sampler: Sampler, times: Floats, total: int, trials: range) -> Tally:
-    return Tally.of(sampler.lives(trials), times, total)
+def _count_lives(sampler: Sampler, times: Floats, total: int, trials: range) -> LifeCounts:
+    return LifeCounts.of(sampler.lives(trials), times, total)
 
 
 def solve(network: Network, request: Request) -> Solution:
     sampler = Sampler(network, request.seed)
-    task = partial(_tally, sampler, request.times, request.trials)
-    tallies = request.work.map(task, sampler.chunks(request.trials), "Simulating")
+    task = partial(_count_lives, sampler, request.times, request.trials)
+    chunk_counts = request.work.map(task, sampler.chunks(request.trials), "Simulating")
     no_mean = sampler.why_no_mean()
-    solution = sampled_solution(tallies, request, no_mean)
+    solution = sampled_solution(chunk_counts, request, no_mean)
     if not no_mean and solution.mttf is None:
-        # The system's life rises with each part's. If its extremes agree, it is certain.
+        # The system's life rises with each part's life. So if it is the same for the shortest and
+        # the longest lives of the parts, it is certain.
         extremes = np.tile([1 - 2**-53, 2**-53], (sampler.table.size, LANES // 2))
-        shortest, longest = sampler.outlast(sampler.table.times_at(extremes))[:2].tolist()
+        shortest, longest = sampler.system_lives(sampler.table.times_at(extremes))[:2].tolist()
         if shortest == longest < math.inf:
             return replace(solution, mttf=Estimate.exactly(longest), notes=())
     return with_tail(solution, expand(network), request)

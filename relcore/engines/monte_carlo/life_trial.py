@@ -1,4 +1,4 @@
-"""One of Lee's trials, followed through with the `monte-carlo` engine's own random numbers."""
+"""One of Lee's trials, shown in full, with the `monte-carlo` engine's own random numbers."""
 
 import math
 from bisect import bisect_left
@@ -129,7 +129,8 @@ def life_trial(
     ending = range(sum(life < math.inf for life in drawn))
     failures = bisect_left(ending, True, key=lambda count: not graph.works(order[:count]))
     listed = path_list(graph, _MOST_PATHS, work)
-    # The list may be cut short of the best path, which is any that is whole just before the end.
+    # The limited list may lack the best path, which is any path that still works just before the
+    # system fails.
     before_the_end = _without(graph, set(order[: failures - (system_life < math.inf)]))
     paths = path_list(before_the_end, _MOST_PATHS, work).paths[:1] + listed.paths
     with_lives = (_with_life(path, lives) for path in dict.fromkeys(paths))

@@ -1,8 +1,8 @@
-"""What lives longer than any that was sampled can add to a simulated MTTF.
+"""An allowance, in the interval of a simulated MTTF, for lives longer than any that was sampled.
 
-With a heavy tail, most samples lack the few long lives that carry much of the mean, and nothing in
-them shows it. The model does: R is at most the product, over cut sets with no part in common, of
-the chance that some part of each still works.
+With a heavy tail, a few long lives make up much of the mean. Most samples contain none of them, and
+show no sign of it. So the tail is bounded from the model: R is at most the product, over some
+disjoint cut sets, of the probability that at least one part of the cut set still works.
 """
 
 import math
@@ -25,14 +25,14 @@ _NOTABLE = 0.25
 
 
 def with_tail(solution: Solution, expansion: Expansion, request: Request) -> Solution:
-    """The solution with its MTTF's upper bound raised by the most that the unseen tail holds."""
+    """The solution, with the MTTF's upper limit raised by the most that the unsampled tail adds."""
     mttf, curve = solution.mttf, solution.curve
     if mttf is None or not isinstance(curve, SampledCurve) or not 0 < curve.ends[-1] < np.inf:
         return solution
     longest, last = float(curve.ends[-1]), landmarks_and_jumps(expansion.lives)[0][-1]
     unseen = unseen_trials(request.confidence) / request.trials
     margin = mttf.high - mttf.value
-    # A tail this light could not hold a notable share however long it went on.
+    # A light tail cannot add a notable amount, however far it goes.
     if not _may_be_heavy(expansion, longest, _NOTABLE * margin / unseen) or last <= longest:
         return solution
     times = longest * np.exp(np.log(last / longest) * np.linspace(0, 1, _POINTS) ** 2)
@@ -44,7 +44,7 @@ def with_tail(solution: Solution, expansion: Expansion, request: Request) -> Sol
 
 
 def _may_be_heavy(expansion: Expansion, longest: float, span: float) -> bool:
-    """Whether some part that has lasted `longest` has one chance in ten to last `span` more."""
+    """Whether a part that has lasted `longest` lasts `span` more with a probability over 0.1."""
     then, later = expansion.lives.probabilities([longest, longest + span])[0][
         expansion.lives.timed
     ].T
@@ -60,7 +60,11 @@ def _most_reliability(expansion: Expansion, times: Floats) -> Floats:
 
 
 def _disjoint_cuts(graph: Graph) -> list[list[int]]:
-    """Each is the parts that hem in what the sources reach over those of the cuts before it."""
+    """Disjoint cut sets, found in layers from the sources.
+
+    Each consists of the parts on the boundary of what can be reached when only the parts of the
+    earlier cut sets work.
+    """
     cuts: list[list[int]] = []
     failed = set(range(len(graph.part_names)))
     while not graph.works(failed) and len(cuts) * graph.edge_count < _MOST_LINK_VISITS:

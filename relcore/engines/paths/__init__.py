@@ -1,5 +1,6 @@
 """Kim and Choi's three phases: reduction, minimal path sets and inclusion-exclusion.
 
-`engine` has all three; the first is `relcore.structure.reduction`, which other engines share.
-`reduction_steps` follows the first phase, and `inclusion_exclusion` the other two.
+`engine` runs all three. The first is `relcore.structure.reduction`, which other engines share,
+extended by `block_merging`. `polynomial` evaluates the sum of the third. `reduction_steps` shows
+the first phase step by step, and `inclusion_exclusion` shows the other two.
 """

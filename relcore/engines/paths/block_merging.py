@@ -1,7 +1,8 @@
-"""Kim and Choi's first phase, for a diagram whose nodes can fail too.
+"""Kim and Choi's first phase, extended to a diagram whose nodes can fail too.
 
-Their rules merge links. A block with three links or more stays a node, and yet it is in series
-with a link that is the only way to it, or the only way on from it.
+Their rules merge only links. A block (a node that can fail) with three or more links cannot become
+a link. But if one link is the only way to it, or the only way on from it, the two are in series and
+can be merged. Such links are found as dominators.
 """
 
 from collections import defaultdict
@@ -15,7 +16,7 @@ from relcore.structure.reduction.series_parallel import Reduction, Step, reduce
 
 
 def reduce_with_blocks(graph: Graph) -> Reduction:
-    """`reduce`, and then each such block goes into its link and leaves a perfect node."""
+    """`reduce`, after which each such block is merged into its link and leaves a perfect node."""
     reduction = reduce(graph)
     core, terms = reduction.core, [*reduction.terms, PERFECT]
     node_terms = [terms[part] for part in core.node_parts]
@@ -23,12 +24,12 @@ def reduce_with_blocks(graph: Graph) -> Reduction:
     blocks, steps = list(reduction.blocks.blocks), list(reduction.steps)
     labels = dict(zip(reduction.terms, core.part_names, strict=True))
     numbers = {name: number for number, name in enumerate(reduction.node_names)}
-    whole = [numbers[name] for name in core.node_names]
+    original_numbers = [numbers[name] for name in core.node_names]
     names = _unused_names(graph, reduction)
-    staying = {PERFECT, *graph.shared_parts}
-    free = [node for node, term in enumerate(node_terms) if term not in staying]
+    unmergeable = {PERFECT, *graph.shared_parts}
+    mergeable = [node for node, term in enumerate(node_terms) if term not in unmergeable]
     shared_links = {n for n, edge in enumerate(edges) if edge.part in graph.shared_parts}
-    for number, nodes in _in_series(core, free, shared_links).items():
+    for number, nodes in _in_series(core, mergeable, shared_links).items():
         old = edges[number]
         term, *others = (t for t in (old.part, *(node_terms[n] for n in nodes)) if t != PERFECT)
         if not others:
@@ -40,8 +41,11 @@ def reduce_with_blocks(graph: Graph) -> Reduction:
         labels[term] = new.name
         for node in nodes:
             node_terms[node] = PERFECT
-        emptied = tuple(whole[node] for node in nodes)
-        before, after = (e._replace(tail=whole[e.tail], head=whole[e.head]) for e in (old, new))
+        emptied = tuple(original_numbers[node] for node in nodes)
+        before, after = (
+            e._replace(tail=original_numbers[e.tail], head=original_numbers[e.head])
+            for e in (old, new)
+        )
         steps.append(Step("series", emptied, (before,), emptied, (after,)))
     if len(steps) == len(reduction.steps):
         return reduction
@@ -64,23 +68,25 @@ def _unused_names(graph: Graph, reduction: Reduction) -> Iterator[str]:
     return (name for n in count(1) if (name := f"r{n}") not in taken)
 
 
-def _in_series(core: Graph, nodes: Sequence[int], barred: set[int]) -> dict[int, list[int]]:
-    """By a link's number, those of `nodes` at its ends that are of no use without it."""
+def _in_series(core: Graph, nodes: Sequence[int], shared_links: set[int]) -> dict[int, list[int]]:
+    """For each link, by its number, the `nodes` at its ends that no path can use without it."""
     if not nodes:
         return {}
     arcs = core.arcs.tolist()
     ways_in = _only_links(arcs, core.sources)
     ways_on = _only_links(((head, tail, edge) for tail, head, edge in arcs), core.sinks)
-    found = defaultdict(list)
+    nodes_by_link = defaultdict(list)
     for node in nodes:
         links = [only[node] for only in (ways_in, ways_on) if node in only]
-        if links := [link for link in links if link not in barred]:
-            found[max(links, key=lambda link: core.edges[link].part != PERFECT)].append(node)
-    return found
+        if links := [link for link in links if link not in shared_links]:
+            nodes_by_link[max(links, key=lambda link: core.edges[link].part != PERFECT)].append(
+                node
+            )
+    return nodes_by_link
 
 
 def _only_links(arcs: Iterable[Sequence[int]], starts: Iterable[int]) -> dict[int, int]:
-    """For each node that has one, the link of its own that every way from `starts` ends with."""
+    """For each node that has one, the link by which every route from `starts` enters it."""
     import networkx as nx
 
     # Each link becomes a vertex, numbered below 0, so that it can dominate a node.

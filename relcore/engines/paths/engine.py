@@ -1,4 +1,9 @@
-"""Kim and Choi's three phases: reduce, list the paths that remain, and inclusion-exclusion."""
+"""The `paths` engine: Kim and Choi's three phases.
+
+Phase I merges series and parallel links. Phase II lists the paths of what remains. Phase III
+applies inclusion-exclusion to them. With m paths that has up to 2^m terms, but equal unions of
+paths are merged, which leaves far fewer.
+"""
 
 from collections.abc import Iterable
 from contextvars import ContextVar
@@ -25,20 +30,20 @@ _VALUES_AT_ONCE = 200_000
 
 
 class ThreePhases:
-    """`terms` maps each union of paths to its coefficient.
+    """The three phases for one graph. `terms` maps each union of paths to its coefficient.
 
-    In unions and `paths`, bit i stands for part `parts[i]` of the reduced network.
+    In unions and in `paths`, bit i stands for part `parts[i]` of the reduced network.
     """
 
     def __init__(self, graph: Graph, work: Work) -> None:
         self.reduction = reduce_with_blocks(graph)
         core = self.reduction.core
-        found = list_paths(core, MAX_PATHS.get(), work)
-        if not found.complete:
-            raise _too_large(f"over {len(found.items):,} paths")
-        self.routes = found.items
+        listed = list_paths(core, MAX_PATHS.get(), work)
+        if not listed.complete:
+            raise _too_large(f"over {len(listed.items):,} paths")
+        self.routes = listed.items
         paths = [route.parts(core) for route in self.routes]
-        # In the order they are met, neighbouring parts share the most brackets.
+        # With the parts in the order in which paths reach them, the most subexpressions are shared.
         steps = sorted({(step, part) for path in paths for step, part in enumerate(path)})
         self.parts = list(dict.fromkeys(part for _, part in steps))
         bit = {part: 1 << place for place, part in enumerate(self.parts)}
@@ -82,8 +87,8 @@ def _merged_unions(paths: Iterable[int], effort: SearchBudget) -> dict[int, int]
     return terms
 
 
-def _too_large(found: str) -> LimitError:
-    return LimitError(f"This network is too large for 'paths': once reduced it has {found}.")
+def _too_large(size: str) -> LimitError:
+    return LimitError(f"This network is too large for 'paths': once reduced it has {size}.")
 
 
 def solve(network: Network, request: Request) -> Solution:

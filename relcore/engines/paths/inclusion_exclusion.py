@@ -9,7 +9,7 @@ from relcore.engines import arguments
 from relcore.engines.dispatch import advising
 from relcore.engines.path_and_cut_sets import Path, named_path, part_names
 from relcore.engines.paths.engine import ThreePhases
-from relcore.engines.paths.reduction_steps import LinkIds, as_drawn, core_edges
+from relcore.engines.paths.reduction_steps import LinkIds, core_edges, with_single_units
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.results.record import Record
@@ -78,7 +78,7 @@ def inclusion_exclusion(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> InclusionExclusion:
-    """The working of the `paths` engine: Kim and Choi's second and third phases.
+    """The steps of the `paths` engine: Kim and Choi's second and third phases.
 
     Parameters
     ----------
@@ -109,7 +109,7 @@ def inclusion_exclusion(
     """
     network = arguments.checked_network(network, "Inclusion-exclusion")
     time = arguments.time_or_mission(network, time)
-    expansion = expand(as_drawn(network, time))
+    expansion = expand(with_single_units(network, time))
     limit = checks.whole_number(limit, "limit", least=1)
     work = Work(progress, cancel)
     with advising("paths", network, work):

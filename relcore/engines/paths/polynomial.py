@@ -1,8 +1,9 @@
-"""A sum of products of the parts' p with whole coefficients, evaluated without cancellation.
+"""A polynomial in the parts' reliabilities with integer coefficients, evaluated exactly.
 
-Inclusion-exclusion alternates, so in floating point a 1-R of 1e-30 would be lost entirely. Here
-values are whole numbers of 2^-1280, far below the smallest float, so R and 1-R both come out
-right to the last bit. The sum is nested by Horner's rule, with equal brackets computed once.
+The terms of inclusion-exclusion alternate in sign, so in floating point a 1-R of 1e-30 would be
+lost entirely. Here values are fixed-point integers in units of 2^-1280, which is far below the
+smallest float, so R and 1-R are both correct to the last bit. The sum is nested by Horner's rule,
+and equal subexpressions are computed once.
 """
 
 from collections.abc import Mapping, Sequence
@@ -22,7 +23,7 @@ _Exact = NDArray[Any]
 
 
 class Polynomial:
-    """Each bracket is `a + p[part] * b`, where a and b are constants or earlier brackets."""
+    """Each subexpression is `a + p[part] * b`, where a and b are constants or earlier ones."""
 
     def __init__(
         self, terms: Mapping[int, int], parts: Sequence[int], effort: SearchBudget
@@ -35,14 +36,16 @@ class Polynomial:
         self._levels: list[tuple[int, slice, Ints, Ints]] = []
         for part in parts:
             effort.spend(2 * len(sums))
-            brackets: dict[tuple[int, int], int] = {}
+            subexpressions: dict[tuple[int, int], int] = {}
             merged = {product >> 1: a for product, a in sums.items() if not product & 1}
             for product, b in sums.items():
                 if product & 1:
                     pair = merged.get(product >> 1, 0), b
-                    merged[product >> 1] = brackets.setdefault(pair, self.size + len(brackets))
-            pairs = np.array(list(brackets), dtype=np.int64).reshape(-1, 2)
-            rows = slice(self.size, self.size + len(brackets))
+                    merged[product >> 1] = subexpressions.setdefault(
+                        pair, self.size + len(subexpressions)
+                    )
+            pairs = np.array(list(subexpressions), dtype=np.int64).reshape(-1, 2)
+            rows = slice(self.size, self.size + len(subexpressions))
             self._levels.append((part, rows, pairs[:, 0], pairs[:, 1]))
             sums, self.size = merged, rows.stop
         self._root = sums.get(0, 0)
@@ -61,7 +64,7 @@ class Polynomial:
             if a.size:
                 derivatives[part] = _rounded((weights[rows] * values[b]).sum(axis=0) >> _BITS)
                 np.add.at(weights, a, weights[rows])
-                np.add.at(weights, b, _times(weights[rows], p[part], q[part]))
+                np.add.at(weights, b, _multiplied(weights[rows], p[part], q[part]))
         return derivatives
 
     def _values(self, p: Floats, q: Floats) -> _Exact:
@@ -69,12 +72,12 @@ class Polynomial:
         for row, constant in enumerate(self._constants):
             values[row] = constant * _ONE
         for part, rows, a, b in self._levels:
-            values[rows] = values[a] + _times(values[b], p[part], q[part])
+            values[rows] = values[a] + _multiplied(values[b], p[part], q[part])
         return values
 
 
-def _times(values: _Exact, p: Floats, q: Floats) -> _Exact:
-    """`values` times p; where q is the smaller, and so the more precise, times 1 - q."""
+def _multiplied(values: _Exact, p: Floats, q: Floats) -> _Exact:
+    """`values` times p. Where q is the smaller, and so the more precise, 1 - q is used for p."""
     fractions, exponents = np.frexp(np.minimum(p, q))
     whole = np.ldexp(fractions, 53).astype(np.int64).astype(object)
     scaled = values * whole >> (53 - exponents).astype(object)

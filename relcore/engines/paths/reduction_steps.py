@@ -1,6 +1,7 @@
-"""Kim and Choi's first phase, a step at a time, in the network's own names.
+"""Kim and Choi's first phase, step by step, with the network's own names.
 
-A network as Kim and Choi's working shows it: every node and link the user's own.
+The steps must show only nodes and links that the user drew. So subsystems, counts and spares are
+first replaced by their probabilities, and are not expanded.
 """
 
 from collections import Counter
@@ -147,7 +148,7 @@ class ReductionSteps(Record):
             links |= {link.id: link for link in added}
             if step.rule in terminals:
                 terminals[step.rule] = step.added_nodes
-        _close_starved_votes(nodes, links)
+        _disconnect_unreachable_votes(nodes, links)
         shared = {element.component for group in (nodes, links) for element in group.values()}
         return replace(
             original,
@@ -188,31 +189,31 @@ def reduction_steps(network: Network, *, time: float | None = None) -> Reduction
     """
     network = arguments.checked_network(network, "Reduction")
     time = arguments.time_or_mission(network, time)
-    expansion = expand(network := as_drawn(network, time))
+    expansion = expand(network := with_single_units(network, time))
     reduction = reduce_with_blocks(expansion.graph)
-    namer, nodes = _Namer(expansion, reduction, time), reduction.core.node_names
-    steps = _redrawing_late(reduction.steps, namer)
+    writer, nodes = _StepWriter(expansion, reduction, time), reduction.core.node_names
+    steps = _with_redrawing_delayed(reduction.steps, writer)
     return ReductionSteps(
         time=time,
-        steps=tuple(map(namer.step, steps)),
+        steps=tuple(map(writer.step, steps)),
         nodes=nodes,
-        links=tuple(namer.branch(edge, nodes) for edge in core_edges(reduction)),
+        links=tuple(writer.branch(edge, nodes) for edge in core_edges(reduction)),
         _original=network,
-        _added=tuple(tuple(map(namer.link, step.added_edges)) for step in steps),
+        _added=tuple(tuple(map(writer.link, step.added_edges)) for step in steps),
     )
 
 
-def _redrawing_late(steps: Sequence[Step], namer: "_Namer") -> list[Step]:
-    """The same steps, in an order in which a block stays a block until it is merged."""
+def _with_redrawing_delayed(steps: Sequence[Step], writer: "_StepWriter") -> list[Step]:
+    """The same steps, ordered so that a block is redrawn as a link only just before its merge."""
     waiting: dict[str, Step] = {}
     ordered: list[Step] = []
     for step in steps:
-        if step.rule == "series" and len(namer.combined(step)) < 2:
+        if step.rule == "series" and len(writer.combined(step)) < 2:
             waiting[step.added_edges[0].name] = step
             continue
         needed = [step]
-        for each in needed:
-            needed += [waiting.pop(e.name) for e in each.removed_edges if e.name in waiting]
+        for later in needed:
+            needed += [waiting.pop(e.name) for e in later.removed_edges if e.name in waiting]
         ordered += reversed(needed)
     return [*ordered, *waiting.values()]
 
@@ -240,7 +241,9 @@ def core_edges(reduction: Reduction) -> list[Edge]:
     return [edge._replace(part=terms[edge.part]) for edge in reduction.core.edges]
 
 
-class _Namer:
+class _StepWriter:
+    """Turns the numbered steps of a reduction into public records, with names and probabilities."""
+
     def __init__(self, expansion: Expansion, reduction: Reduction, time: float) -> None:
         self._lives, self._graph = expansion.units, expansion.graph
         self._nodes = reduction.node_names
@@ -289,25 +292,27 @@ class _Namer:
         return replace(link, life=Fixed(p) if q > _TINY else Fixed(unreliability=q))
 
 
-def _close_starved_votes(nodes: dict[str, Node], links: dict[str, Link]) -> None:
-    """A vote left with too few inputs is never reached, which a model says by giving it none."""
+def _disconnect_unreachable_votes(nodes: dict[str, Node], links: dict[str, Link]) -> None:
+    """A vote with too few inputs left is never reached. In a model, it then has no input."""
     inputs = Counter(link.end for link in links.values())
-    starved = {name for name, node in nodes.items() if inputs[name] < (node.vote or 0)}
-    nodes |= {name: replace(nodes[name], vote=None) for name in starved}
-    for name in [name for name, link in links.items() if link.end in starved]:
+    unreachable = {name for name, node in nodes.items() if inputs[name] < (node.vote or 0)}
+    nodes |= {name: replace(nodes[name], vote=None) for name in unreachable}
+    for name in [name for name, link in links.items() if link.end in unreachable]:
         del links[name]
 
 
-def as_drawn(network: Network, time: float) -> Network:
-    """Each subsystem block, and each part with a count or spares, has its probability at `time`."""
+def with_single_units(network: Network, time: float) -> Network:
+    """The network with each subsystem, count and set of spares as one unit, as it is at `time`."""
     top = modules(network)[None]
     if not (top.details or network._blocks):
         return network
     dispatch.check_taken(TABLE["paths"], network)
     if causes := [group.id for group in network.common_cause]:
-        raise _refusal(f"common causes, such as {quote(causes[0])}", causes)
-    if tied := [block for block in network._blocks if block not in top.blocks]:
-        raise _refusal(f"subsystems that use shared components, such as {quote(tied[0])}", tied)
+        raise _steps_not_shown(f"common causes, such as {quote(causes[0])}", causes)
+    if sharing := [block for block in network._blocks if block not in top.blocks]:
+        raise _steps_not_shown(
+            f"subsystems that use shared components, such as {quote(sharing[0])}", sharing
+        )
     lives, request = {}, Request(times=np.array([time]), mttf=False)
     for name in set(network._blocks.values()):
         (point,) = dispatch.solve(TABLE["exact"], network.subsystem(name), request).points
@@ -326,6 +331,8 @@ def as_drawn(network: Network, time: float) -> Network:
     return network.with_fields(changes) if changes else network
 
 
-def _refusal(what: str, names: list[str]) -> LimitError:
-    text = f"The working of the 'paths' engine cannot be shown for {what}. The engine solves them."
+def _steps_not_shown(what: str, names: list[str]) -> LimitError:
+    text = (
+        f"The steps of the 'paths' engine cannot be shown for {what}. The engine still solves them."
+    )
     return LimitError(text, code="working-not-shown", parts=names)

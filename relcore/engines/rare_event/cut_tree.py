@@ -1,12 +1,17 @@
-"""The tree of likeliest cuts that the trials of `rare-event` walk, grown as they go.
+"""The tree of states that the trials of `rare-event` walk through. It is built as they need it.
 
-At a state whose likeliest cut is C, branch j is "part j is the first of C that works", and
+In a state, some parts are known to work or to have failed. Let C be the likeliest cut set of the
+other parts. Either all of C fails, or there is a first part j of C that works, which gives the
+child state j. So
 
     1-R = P(C fails) + sum of P(j) (1-R given j),        R = sum of P(j) (R given j).
 
-A state's term is what is known there: P(C fails) or, for `survival`, the chance of the branches
-that have no cut left. Its promise is a guess at its share of the answer: the probability of its
-likeliest cut or, for survival, of its likeliest path.
+A state's *term* is the part of this sum that is known without sampling. It is P(C fails) or, when R
+is estimated (`survival`), the probability of the children that have no cut set left.
+
+A state's *importance* is the importance function that guides the sampling: a rough estimate of its
+1-R or R. It is the probability of its likeliest cut set or, for R, of its likeliest path. Expanding
+a state costs one minimum cut search for each part of C.
 """
 
 import math
@@ -20,10 +25,12 @@ from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwor
 from relcore.structure.cuts.likely_cut import KnownCuts, find_likely_cut
 from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search
 
-# A strategy takes branch j in proportion to P(j) x (its promise + background x the root's), mixed
-# with a uniform choice. The background stands for the many cuts that one cut does not speak for.
-# A walk whose next promise is negligible beside its sum plays Russian roulette.
-SHARE, _BACKGROUND, _UNIFORM, NEGLIGIBLE = range(4)
+# Each row is a sampling strategy, and a trial follows a mixture of them with the weights in column
+# WEIGHT. A strategy chooses child j in proportion to P(j) × (the child's importance + OFFSET × the
+# root's importance). The offset allows for the many other cut sets, which the importance ignores.
+# With the probability UNIFORM it chooses uniformly instead. Russian roulette may end a walk whose
+# next importance, relative to its sum so far, is below NEGLIGIBLE.
+WEIGHT, _OFFSET, _UNIFORM, NEGLIGIBLE = range(4)
 STRATEGIES = np.array(
     [
         [0.45, 0.0, 0.0, 1e-2],
@@ -34,34 +41,35 @@ STRATEGIES = np.array(
     ]
 )
 
-# The columns of a branch. Its children are the rows from START to STOP, once it is expanded.
+# The columns of a state's row, in `indices` and in `numbers`. Once the state is expanded, its
+# children are the rows from START to STOP. There is a CHOICE column for each strategy.
 PART, START, STOP = range(3)
-CHANCE, PROMISE, TERM, CHOICE = range(4)
+PROBABILITY, IMPORTANCE, TERM, CHOICE = range(4)
 UNEXPANDED = 0
 _CACHED_BRANCHES = 1 << 16
 
 
-class Tree(NamedTuple):
-    """The branches met so far, of which `used[0]` are kept; row 0 is the root."""
+class CutTree(NamedTuple):
+    """The states met so far, a row for each. Row 0 is the root, and `used[0]` rows are filled."""
 
     p: Floats
     q: Floats
     survival: bool
     known: KnownCuts
-    links: Indices
+    indices: Indices
     numbers: Floats
     used: Indices
 
     @classmethod
-    def empty(cls, p: Floats, q: Floats, known: KnownCuts, *, survival: bool) -> "Tree":
+    def empty(cls, p: Floats, q: Floats, known: KnownCuts, *, survival: bool) -> "CutTree":
         rows = _CACHED_BRANCHES + 2 * len(q)
-        links, numbers = np.zeros((rows, 3), np.int32), np.empty((rows, CHOICE + len(STRATEGIES)))
-        return cls(p, q, survival, known, links, numbers, used=np.ones(1, np.int32))
+        indices, numbers = np.zeros((rows, 3), np.int32), np.empty((rows, CHOICE + len(STRATEGIES)))
+        return cls(p, q, survival, known, indices, numbers, used=np.ones(1, np.int32))
 
 
 @helper
-def promise(net: FlowNetwork, search: Search, tree: Tree) -> float:
-    """The promise of the search's state, which is positive; 0 if no cut is left."""
+def importance(net: FlowNetwork, search: Search, tree: CutTree) -> float:
+    """The importance of the state in `search`. It is 0 only if no cut set is left."""
     size = find_likely_cut(net, search, tree.known)
     if size == NO_CUT:
         return 0.0
@@ -77,79 +85,79 @@ def promise(net: FlowNetwork, search: Search, tree: Tree) -> float:
 
 @helper
 def _likeliest_path(net: FlowNetwork, search: Search, p: Floats, case: int) -> float:
-    """Bellman and Ford's search on a circular queue, which holds a node once at most."""
+    """The probability of the likeliest path, by Bellman-Ford. No node is queued twice."""
     first, head, part, cases = net.first, net.head, net.part, search.cases
     status, queue, steps = search.status, search.queue, search.steps
-    best, waiting = np.zeros(len(queue)), np.zeros(len(queue))
+    best, is_queued = np.zeros(len(queue)), np.zeros(len(queue))
     best[SOURCE], queue[0] = 1.0, SOURCE
     done, queued = 0, 1
     while done < queued:
         node = queue[done % len(queue)]
-        waiting[node] = 0
+        is_queued[node] = 0
         done += 1
         steps[0] += first[node + 1] - first[node]
         for arc in range(first[node], first[node + 1]):
-            known = status[part[arc]]
-            if cases[case, arc] == ABSENT or known == FAILED:
+            state = status[part[arc]]
+            if cases[case, arc] == ABSENT or state == FAILED:
                 continue
-            further = best[node] * p[part[arc]] if known == OPEN else best[node]
-            if further > best[head[arc]]:
-                best[head[arc]] = further
-                if waiting[head[arc]] == 0:
-                    waiting[head[arc]], queue[queued % len(queue)] = 1, head[arc]
+            extended = best[node] * p[part[arc]] if state == OPEN else best[node]
+            if extended > best[head[arc]]:
+                best[head[arc]] = extended
+                if is_queued[head[arc]] == 0:
+                    is_queued[head[arc]], queue[queued % len(queue)] = 1, head[arc]
                     queued += 1
     return best[SINK]
 
 
 @helper
-def expand(net: FlowNetwork, search: Search, tree: Tree, branch: int) -> tuple[int, int]:
-    """Write the branch's term and its children's rows, and return where those are.
+def expand(net: FlowNetwork, search: Search, tree: CutTree, branch: int) -> tuple[int, int]:
+    """Fill in the state's term and its children's rows, and return the range of those rows.
 
-    Once the cache is full, children go to one of two spare stretches in turn and are forgotten.
+    Once the cache is full, children are written to one of two scratch areas in turn, and not kept.
     """
-    p, q, links, numbers, status = tree.p, tree.q, tree.links, tree.numbers, search.status
+    p, q, indices, numbers, status = tree.p, tree.q, tree.indices, tree.numbers, search.status
     size = find_likely_cut(net, search, tree.known)
     start = int(tree.used[0])
     if branch < _CACHED_BRANCHES and start + size <= _CACHED_BRANCHES:
-        links[branch, START], links[branch, STOP] = start, start + size
+        indices[branch, START], indices[branch, STOP] = start, start + size
         tree.used[0] += size
     else:
         spare = _CACHED_BRANCHES
         start = spare + len(q) if branch < spare + len(q) else spare
     for i in range(size):
-        links[start + i, PART] = search.cut[i]
-    all_fail, safe = 1.0, 0.0
+        indices[start + i, PART] = search.cut[i]
+    all_fail, no_cut_left = 1.0, 0.0
     for child in range(start, start + size):
-        part = links[child, PART]
+        part = indices[child, PART]
         status[part] = WORKING
-        numbers[child, CHANCE] = all_fail * p[part]
-        numbers[child, PROMISE] = promise(net, search, tree)
-        if numbers[child, PROMISE] == 0:
-            safe += numbers[child, CHANCE]
+        numbers[child, PROBABILITY] = all_fail * p[part]
+        numbers[child, IMPORTANCE] = importance(net, search, tree)
+        if numbers[child, IMPORTANCE] == 0:
+            no_cut_left += numbers[child, PROBABILITY]
         status[part] = FAILED
         all_fail *= q[part]
     for child in range(start, start + size):
-        status[links[child, PART]] = OPEN
-    numbers[branch, TERM] = safe if tree.survival else all_fail
+        status[indices[child, PART]] = OPEN
+    numbers[branch, TERM] = no_cut_left if tree.survival else all_fail
     _set_choices(numbers, start, start + size)
     return start, start + size
 
 
 @helper
 def _set_choices(numbers: Floats, start: int, stop: int) -> None:
-    """Each strategy's chance of taking each child. None takes a child that has no cut left."""
+    """Each strategy's probability of choosing each child. It is 0 for a child with no cut set."""
     for i in range(len(STRATEGIES)):
-        background = STRATEGIES[i, _BACKGROUND] * numbers[0, PROMISE]
+        offset = STRATEGIES[i, _OFFSET] * numbers[0, IMPORTANCE]
         live, total = 0, 0.0
         for child in range(start, stop):
-            appeal = 0.0
-            if numbers[child, PROMISE] > 0:
-                appeal = numbers[child, CHANCE] * min(numbers[child, PROMISE] + background, 1.0)
+            score = 0.0
+            if numbers[child, IMPORTANCE] > 0:
+                score = numbers[child, PROBABILITY] * min(numbers[child, IMPORTANCE] + offset, 1.0)
                 live += 1
-            numbers[child, CHOICE + i] = appeal
-            total += appeal
+            numbers[child, CHOICE + i] = score
+            total += score
         uniform = STRATEGIES[i, _UNIFORM] if total > 0 else 1.0
         for child in range(start, stop):
-            if numbers[child, PROMISE] > 0:
+            if numbers[child, IMPORTANCE] > 0:
                 guided = numbers[child, CHOICE + i] / total if total > 0 else 0.0
                 numbers[child, CHOICE + i] = (1 - uniform) * guided + uniform / live

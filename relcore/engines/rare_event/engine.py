@@ -1,7 +1,8 @@
-"""Jun's total hazard with cuts found as they are needed, and importance sampling.
+"""The `rare-event` engine: it plans the trials at each time, and runs them in chunks.
 
-The network is reduced first, and each time has trials of its own. The first chunk at a time runs
-until it has used a set number of steps, and so sizes the others without a look at the clock.
+Series and parallel parts are combined first, and each time has its own trials. The first chunk at a
+time runs until it has used a fixed number of steps, and the later chunks have as many trials as it
+finished. So the chunks depend on the model and the seed, and never on the clock.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
-from relcore.engines.rare_event.estimates import Tally
+from relcore.engines.rare_event.estimates import TrialStatistics
 from relcore.engines.rare_event.trials import run_trials, search_at
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
@@ -32,7 +33,7 @@ from relcore.work import Chunks, Work
 _STEPS_IN_CHUNK = 30_000_000
 _MOST_STEPS_IN_TRIAL = 150_000_000
 _AFFORDABLE_STEPS, _AFFORDABLE_FOR_A_CURVE, _FEW_TIMES = 35_000_000_000, 6_000_000_000, 8
-# Past this, a run is refused unless it has so few trials that it is affordable in all.
+# A run whose trials cost more than this each is refused, unless its total cost is affordable.
 _MOST_STEPS_A_TRIAL = _AFFORDABLE_STEPS // 10_000
 _MOST_CASES = 64
 _MOST_TRIALS_IN_CHUNK = 1 << 18
@@ -41,89 +42,95 @@ _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
 
 _NO_VARIANCE = Note(
     "The interval has no width because the estimator has no variance here: once series and "
-    "parallel parts are combined, a trial has nothing left to choose.",
+    "parallel parts are combined, a trial makes no random choice.",
     "no-variance",
 )
 
 
-class _Instant(NamedTuple):
-    """The core's parts at one time. `works` is given where chance has no say in it."""
+class _TimePoint(NamedTuple):
+    """The reduced network's probabilities at one time. `works` is None unless it is certain."""
 
     p: Floats
     q: Floats
     survival: bool
     works: bool | None
     known: KnownCuts = KnownCuts.of(None)
-    with_slopes: bool = False
+    with_derivatives: bool = False
 
 
-class _Chunk(NamedTuple):
-    instant: _Instant
+class _TrialChunk(NamedTuple):
+    time_point: _TimePoint
     trials: range
 
 
 @dataclass(frozen=True)
 class _LaterChunks:
-    """What the first chunks left to do, in pieces of their sizes."""
+    """The trials that remain after the first chunk at each time, in chunks of the same size."""
 
-    instants: list[_Instant]
-    firsts: list[Tally]
+    time_points: list[_TimePoint]
+    first_chunks: list[TrialStatistics]
     trials: int
 
     def _pieces(self) -> Iterator[tuple[int, Chunks]]:
-        for number, first in enumerate(self.firsts):
+        for number, first in enumerate(self.first_chunks):
             if first.random:
                 yield number, Chunks(self.trials, first.moments.count)
 
-    def owners(self) -> Iterator[int]:
+    def time_numbers(self) -> Iterator[int]:
         return (number for number, chunks in self._pieces() for _ in range(len(chunks) - 1))
 
     def __len__(self) -> int:
         return sum(len(chunks) - 1 for _, chunks in self._pieces())
 
-    def __iter__(self) -> Iterator[_Chunk]:
+    def __iter__(self) -> Iterator[_TrialChunk]:
         for number, chunks in self._pieces():
-            yield from (_Chunk(self.instants[number], part) for part in chunks if part.start)
+            yield from (
+                _TrialChunk(self.time_points[number], part) for part in chunks if part.start
+            )
 
 
 def solve(network: Network, request: Request) -> Solution:
     times = _distinct_times(network, request)
-    _, tallies = tallies_at(network, times, request)
-    asked = [tallies[n] for n in np.searchsorted(times, request.times).clip(max=len(times) - 1)]
+    _, all_statistics = statistics_at(network, times, request)
+    asked = [
+        all_statistics[n] for n in np.searchsorted(times, request.times).clip(max=len(times) - 1)
+    ]
     points = [
-        tally.point(float(time), request.confidence)
-        for tally, time in zip(asked, request.times, strict=True)
+        statistics.point(float(time), request.confidence)
+        for statistics, time in zip(asked, request.times, strict=True)
     ]
     return Solution(points=tuple(points), notes=tuple(_notes(asked)))
 
 
-def tallies_at(
-    network: Network, times: Floats, request: Request, *, with_slopes: bool = False
-) -> tuple[Reduction, list[Tally]]:
-    """The trials at each time. Slopes are those of the reduced network's parts, and aim at 1-R."""
+def statistics_at(
+    network: Network, times: Floats, request: Request, *, with_derivatives: bool = False
+) -> tuple[Reduction, list[TrialStatistics]]:
+    """The trials at each time. Derivatives are those of 1-R, by the reduced network's parts."""
     reduction, net = _structure(expand(network).graph)
-    instants = list(_instants(network, times, request.work))
-    if with_slopes:
-        instants = [each._replace(survival=False, with_slopes=True) for each in instants]
+    time_points = list(_time_points(network, times, request.work))
+    if with_derivatives:
+        time_points = [
+            at_time._replace(survival=False, with_derivatives=True) for at_time in time_points
+        ]
     branching = reduction.core.has_votes or reduction.core.require_all
     return reduction, [
-        replace(each, branching=branching) for each in _tallies(net, instants, request)
+        replace(at_time, branching=branching) for at_time in _run_all(net, time_points, request)
     ]
 
 
 def fits(network: Network, request: Request) -> bool:
     """Whether the engine takes the network, and would finish in about a minute on two cores.
 
-    A whole curve gets less. It counts the steps of a first chunk at up to three of the times,
-    whatever the seed.
+    A request for many times has a smaller budget. The cost is measured by a first chunk at up to
+    three of the times, with a fixed seed.
     """
     try:
         times = _distinct_times(network, request)
         tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
         _, net = _structure(expand(network).graph)
         steps = []
-        for instant in _instants(network, tried, request.work):
-            first = _first_chunk(net, np.uint64(0), request.trials, instant)
+        for time_point in _time_points(network, tried, request.work):
+            first = _first_chunk(net, np.uint64(0), request.trials, time_point)
             steps.append(
                 first.steps * (request.trials / first.moments.count if first.random else 1)
             )
@@ -137,8 +144,8 @@ def _distinct_times(network: Network, request: Request) -> Floats:
     times = np.unique(request.times) if network.is_timed else np.zeros(1)
     if len(times) * (parts := len(expand(network).units)) > _MOST_PROBABILITIES:
         raise LimitError(
-            f"The 'rare-event' engine simulates each time apart, and {len(times):,} times are too "
-            f"many for {parts:,} parts."
+            f"The 'rare-event' engine simulates each time separately, and {len(times):,} times are "
+            f"too many for {parts:,} parts."
         )
     return times
 
@@ -151,7 +158,7 @@ def _structure(graph: Graph) -> tuple[Reduction, FlowNetwork]:
     )
 
 
-def _instants(network: Network, times: Floats, work: Work) -> Iterator[_Instant]:
+def _time_points(network: Network, times: Floats, work: Work) -> Iterator[_TimePoint]:
     reduction, net = _structure(expand(network).graph)
     core = reduction.core
     by_cases = cut_search_fits(core, _MOST_CASES)
@@ -159,16 +166,16 @@ def _instants(network: Network, times: Floats, work: Work) -> Iterator[_Instant]
     for p, q in zip(all_p.T.copy(), all_q.T.copy(), strict=True):
         work.check()
         if not core.works(np.flatnonzero(p == 0).tolist()):
-            yield _Instant(p, q, survival=True, works=False)
+            yield _TimePoint(p, q, survival=True, works=False)
         elif core.works(np.flatnonzero(q > 0).tolist()):
-            yield _Instant(p, q, survival=False, works=True)
+            yield _TimePoint(p, q, survival=False, works=True)
         else:
             known = KnownCuts.of(None) if by_cases else look_ahead(net, search_at(net, p, q))
-            yield _Instant(p, q, survival=_mostly_fails(core, q), works=None, known=known)
+            yield _TimePoint(p, q, survival=_mostly_fails(core, q), works=None, known=known)
 
 
 def _mostly_fails(core: Graph, q: Floats) -> bool:
-    """A rough look at which of R and 1-R is the smaller. Near a half, either will do."""
+    """Whether R seems to be below 1/2, from a few random states. Near 1/2 either answer will do."""
     rng, lead = np.random.default_rng(0), 0
     for _ in range(_MOST_STATES_TRIED):
         lead += -1 if core.works(np.flatnonzero(rng.random(len(q)) < q).tolist()) else 1
@@ -177,61 +184,80 @@ def _mostly_fails(core: Graph, q: Floats) -> bool:
     return lead > 0
 
 
-def _tallies(net: FlowNetwork, instants: list[_Instant], request: Request) -> list[Tally]:
+def _run_all(
+    net: FlowNetwork, time_points: list[_TimePoint], request: Request
+) -> list[TrialStatistics]:
     (key,) = stream_keys(request.seed, ["rare-event"])
     first = partial(_first_chunk, net, key, request.trials)
-    tallies = list(request.work.map(first, instants, "Starting the trials"))
-    later = _LaterChunks(instants, list(tallies), request.trials)
+    all_statistics = list(request.work.map(first, time_points, "Starting the trials"))
+    later = _LaterChunks(time_points, list(all_statistics), request.trials)
     outcomes = request.work.map(partial(_later_chunk, net, key), later, "Simulating")
-    for tally, number in zip(outcomes, later.owners(), strict=True):
-        tallies[number] += tally
-    return tallies
+    for statistics, number in zip(outcomes, later.time_numbers(), strict=True):
+        all_statistics[number] += statistics
+    return all_statistics
 
 
-def _first_chunk(net: FlowNetwork, key: np.uint64, trials: int, instant: _Instant) -> Tally:
-    p, q, survival, works, known, with_slopes = instant
+def _first_chunk(
+    net: FlowNetwork, key: np.uint64, trials: int, time_point: _TimePoint
+) -> TrialStatistics:
+    p, q, survival, works, known, with_derivatives = time_point
     if works is not None:
-        return Tally(Moments(trials), survival=not works, random=False)
-    done = run_trials(
+        return TrialStatistics(Moments(trials), survival=not works, random=False)
+    finished = run_trials(
         net,
         p,
         q,
         known,
         survival=survival,
-        with_slopes=with_slopes,
+        with_derivatives=with_derivatives,
         key=key,
         trials=range(min(trials, _MOST_TRIALS_IN_CHUNK)),
         enough_steps=_STEPS_IN_CHUNK,
         most_steps=_MOST_STEPS_IN_TRIAL,
     )
-    if not done.values.size:
+    if not finished.values.size:
         raise LimitError(
             "The network is too large for the 'rare-event' engine: one trial needs too many "
-            "searches for a cut."
+            "searches for a cut set."
         )
-    each = done.steps / done.values.size
-    if done.random and each > _MOST_STEPS_A_TRIAL and each * trials > _AFFORDABLE_STEPS:
+    steps_per_trial = finished.steps / finished.values.size
+    if (
+        finished.random
+        and steps_per_trial > _MOST_STEPS_A_TRIAL
+        and steps_per_trial * trials > _AFFORDABLE_STEPS
+    ):
         raise LimitError(
             f"The network is too large for {trials:,} trials of the 'rare-event' engine, each of "
-            f"which needs many searches for a cut; it can run "
-            f"{int(_AFFORDABLE_STEPS / each / 2):,}."
+            f"which needs many searches for a cut set. It can run "
+            f"{int(_AFFORDABLE_STEPS / steps_per_trial / 2):,}."
         )
-    return Tally.of(done, survival=survival)
+    return TrialStatistics.of(finished, survival=survival)
 
 
-def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _Chunk) -> Tally:
-    p, q, survival, _, known, with_slopes = chunk.instant
-    done = run_trials(
-        net, p, q, known, survival=survival, with_slopes=with_slopes, key=key, trials=chunk.trials
+def _later_chunk(net: FlowNetwork, key: np.uint64, chunk: _TrialChunk) -> TrialStatistics:
+    p, q, survival, _, known, with_derivatives = chunk.time_point
+    finished = run_trials(
+        net,
+        p,
+        q,
+        known,
+        survival=survival,
+        with_derivatives=with_derivatives,
+        key=key,
+        trials=chunk.trials,
     )
-    return Tally.of(done, survival=survival)
+    return TrialStatistics.of(finished, survival=survival)
 
 
-def _notes(tallies: list[Tally]) -> Iterator[Note]:
-    if tallies and not any(tally.random for tally in tallies):
+def _notes(all_statistics: list[TrialStatistics]) -> Iterator[Note]:
+    if all_statistics and not any(statistics.random for statistics in all_statistics):
         yield _NO_VARIANCE
-    if dominated := sum(tally.is_dominated for tally in tallies):
-        where = f" at {dominated} of the {len(tallies)} times" if len(tallies) > 1 else ""
-        text = f"A few trials carry most of the estimate{where}, so the truth may be well above it"
+    if dominated := sum(statistics.is_dominated for statistics in all_statistics):
+        where = (
+            f" at {dominated} of the {len(all_statistics)} times" if len(all_statistics) > 1 else ""
+        )
+        text = (
+            f"A few trials make up most of the estimate{where}, so the truth may be well above it"
+        )
         text += " and the interval has been widened. Use more trials."
         yield Note(text, "estimate-poor", "warning", option="trials")

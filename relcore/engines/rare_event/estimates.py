@@ -1,4 +1,8 @@
-"""From the trials of `rare-event` to estimates whose intervals allow for what was not sampled."""
+"""Estimates from the trials of `rare-event`, with intervals that allow for unsampled outcomes.
+
+Importance sampling can miss rare trials with large values, and the sample variance does not show
+this. So each interval is widened by what a few such trials could add.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -6,32 +10,35 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.rare_event.trials import LARGEST_WEIGHT, Trials
+from relcore.engines.rare_event.trials import LARGEST_WEIGHT, TrialValues
 from relcore.numerics.confidence_intervals import Moments, normal_quantile, unseen_trials
 from relcore.numerics.interval_arithmetic import complement
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point, VarianceRatio
 
-# A trial that was not seen is taken to lie between 0 and the largest seen, or this many means.
+# An unsampled trial is assumed to be at most the largest sampled one, or this multiple of the mean.
 _UNSEEN_MEANS = 3
-# One path is a poor guide to a small R that needs several, so there unseen trials are larger.
+# If a small R needs several paths at once, the likeliest single path guides the sampling badly. The
+# multiple is then larger.
 _UNSEEN_MEANS_IF_BRANCHING, _SMALL = 100, 1e-3
-# A sample is not trusted if one trial is this many means and this share of the sum.
+# A sample is not trusted if one trial exceeds both this multiple of the mean and this share of the
+# sum.
 _DOMINANT_MEANS, _DOMINANT_SHARE = 20, 0.15
-# Under this, terms are lost to underflow.
+# Below this value, terms are lost to underflow.
 _SMALLEST = 1e-301
 
 
 def least_margin(confidence: float) -> float:
-    """What unseen trials add to an interval, relative to the value and times the trials."""
+    """The least that unsampled trials add to a relative margin, times the number of trials."""
     return unseen_trials(confidence) * (_UNSEEN_MEANS - 1)
 
 
 @dataclass(frozen=True)
-class Tally:
-    """The trials at one time. They estimate R if `survival`, and otherwise 1-R.
+class TrialStatistics:
+    """The statistics of the trials at one time. They estimate R if `survival`, and otherwise 1-R.
 
-    `branching` says that the system needs several paths at once: it has votes, or "all".
+    `branching` is true if the system needs several paths at once: it has votes, or needs all its
+    sinks.
     """
 
     moments: Moments
@@ -40,28 +47,36 @@ class Tally:
     first_term: float = 0.0
     steps: int = 0
     branching: bool = False
-    slopes: Floats = field(default_factory=lambda: np.zeros((3, 1)))
+    derivatives: Floats = field(default_factory=lambda: np.zeros((3, 1)))
 
     @classmethod
-    def of(cls, trials: Trials, *, survival: bool) -> "Tally":
+    def of(cls, trials: TrialValues, *, survival: bool) -> "TrialStatistics":
         moments = Moments.of(trials.values)
         return cls(
-            moments, survival, trials.random, trials.first_term, trials.steps, slopes=trials.slopes
+            moments,
+            survival,
+            trials.random,
+            trials.first_term,
+            trials.steps,
+            derivatives=trials.derivatives,
         )
 
-    def __add__(self, other: "Tally") -> "Tally":
-        slopes = np.vstack(
-            [(self.slopes + other.slopes)[:2], np.maximum(self.slopes, other.slopes)[2:]]
+    def __add__(self, other: "TrialStatistics") -> "TrialStatistics":
+        derivatives = np.vstack(
+            [
+                (self.derivatives + other.derivatives)[:2],
+                np.maximum(self.derivatives, other.derivatives)[2:],
+            ]
         )
-        slopes[:, -1] = self.slopes[:, -1]
+        derivatives[:, -1] = self.derivatives[:, -1]
         moments, steps = self.moments + other.moments, self.steps + other.steps
-        return replace(self, moments=moments, steps=steps, slopes=slopes)
+        return replace(self, moments=moments, steps=steps, derivatives=derivatives)
 
     def criticality(self, confidence: float) -> Floats:
-        """Each part's q dQ/dq over Q, by (value, low, high) and part, from trials with slopes."""
-        (sums, squares, largest), count = self.slopes[:, :-1], self.moments.count
+        """The criticality q (dQ/dq) / Q by part, in three rows: value, low and high."""
+        (sums, squares, largest), count = self.derivatives[:, :-1], self.moments.count
         total = self._estimate(confidence)
-        mean, unit = sums / count, self.slopes[0, -1]
+        mean, unit = sums / count, self.derivatives[0, -1]
         spread = np.sqrt(np.maximum(squares / count - mean**2, 0) / count)
         unseen = (
             np.maximum(largest, _UNSEEN_MEANS * total.value / unit)
@@ -75,18 +90,18 @@ class Tally:
 
     @property
     def is_dominated(self) -> bool:
-        """Whether a few trials carry the sum, so that larger ones are likely to be missing."""
+        """Whether a few trials make up most of the sum, so larger ones are probably missing."""
         count, mean, largest = self.moments.count, self.moments.mean, self.moments.unit
         return largest > mean * max(_DOMINANT_MEANS, _DOMINANT_SHARE * count)
 
     def point(self, time: float, confidence: float) -> Point:
-        """The trials aim at the smaller of R and 1-R, so its complement loses no digits."""
-        aimed = self._estimate(confidence)
-        other = complement(aimed)
+        """The trials estimate the smaller of R and 1-R, so the complement loses no digits."""
+        direct = self._estimate(confidence)
+        other = complement(direct)
         if self.random and other.low == other.high:
             other = replace(other, low=math.nextafter(other.low, 0))
-        reliability, unreliability = (aimed, other) if self.survival else (other, aimed)
-        return Point(time, reliability, unreliability, self._variance_ratio(aimed.value))
+        reliability, unreliability = (direct, other) if self.survival else (other, direct)
+        return Point(time, reliability, unreliability, self._variance_ratio(direct.value))
 
     def _estimate(self, confidence: float) -> Estimate:
         count, mean, largest = self.moments.count, self.moments.mean, self.moments.unit
@@ -94,13 +109,13 @@ class Tally:
             return Estimate.exactly(min(largest, 1))
         if mean < _SMALLEST:
             return Estimate(mean, 0.0, 10 * _SMALLEST)
-        seen = self.moments.interval(confidence)
+        sampled = self.moments.interval(confidence)
         unseen = unseen_trials(confidence) / count
-        poorly_guided = self.survival and self.branching and mean < _SMALL
-        means = _UNSEEN_MEANS_IF_BRANCHING if poorly_guided else _UNSEEN_MEANS
+        needs_several_paths = self.survival and self.branching and mean < _SMALL
+        means = _UNSEEN_MEANS_IF_BRANCHING if needs_several_paths else _UNSEEN_MEANS
         ceiling = LARGEST_WEIGHT if self.is_dominated else max(largest, means * mean)
-        low = mean - math.hypot(mean - seen.low, unseen * mean)
-        high = mean + math.hypot(seen.high - mean, unseen * (ceiling - mean))
+        low = mean - math.hypot(mean - sampled.low, unseen * mean)
+        high = mean + math.hypot(sampled.high - mean, unseen * (ceiling - mean))
         value = min(mean, 1.0)
         return Estimate(value, min(max(low, self.first_term), value), min(high, 1.0))
 
@@ -110,6 +125,7 @@ class Tally:
             return VarianceRatio(math.inf, exact=True)
         if not _SMALLEST <= value < 1:
             return VarianceRatio(math.nan, exact=False)
-        # This is relative to the squared mean. With no spread, one trial is taken to be 0.
+        # This sum of squares is relative to the squared mean. If all the trials are equal, one of
+        # them is assumed to be 0.
         spread = self.moments.squares * (self.moments.unit / mean) ** 2
         return VarianceRatio((1 - value) / value * (count - 1) / max(spread, 1), exact=False)

@@ -1,10 +1,11 @@
-"""The trials of `rare-event`: weighted walks down the tree of likeliest cuts.
+"""The trials of `rare-event`: importance sampling of walks down the tree of likeliest cut sets.
 
-A trial adds each state's term, times its running weight, and follows one branch.
+At each state a trial adds the state's term times its weight, which is the likelihood ratio so far.
+It then goes on to one child.
 
-Branches are drawn from a mixture of `STRATEGIES` taken over the whole walk. So a weight is at
-most that of the best strategy over its share, however long the walk, and the part of uniform
-choice does not compound with depth.
+The sampling distribution is a mixture of `STRATEGIES` over whole walks, not over single steps
+(multiple importance sampling). So, however long a walk is, its weight is at most the weight under
+the best strategy divided by that strategy's share of the mixture.
 """
 
 import math
@@ -14,20 +15,20 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.rare_event.cut_tree import (
-    CHANCE,
     CHOICE,
+    IMPORTANCE,
     NEGLIGIBLE,
     PART,
-    PROMISE,
-    SHARE,
+    PROBABILITY,
     START,
     STOP,
     STRATEGIES,
     TERM,
     UNEXPANDED,
-    Tree,
+    WEIGHT,
+    CutTree,
     expand,
-    promise,
+    importance,
 )
 from relcore.numerics.compiled import helper, kernel
 from relcore.numerics.random_streams import split_mix
@@ -35,29 +36,30 @@ from relcore.structure.cuts.flow_network import Codes, FlowNetwork
 from relcore.structure.cuts.likely_cut import KnownCuts
 from relcore.structure.cuts.min_cut import FAILED, WORKING, Search, start_search
 
-_LEAST_SURVIVAL = 0.25
-LARGEST_WEIGHT = 1 / float(STRATEGIES[-1, SHARE])
+_LEAST_CONTINUATION = 0.25
+LARGEST_WEIGHT = 1 / float(STRATEGIES[-1, WEIGHT])
 
 _STEPS_FOR_A_LEVEL = 25
 
 
-class Trials(NamedTuple):
-    """The values of the trials finished, and their cost in steps (about an arc looked at).
+class TrialValues(NamedTuple):
+    """The values of the finished trials, and their cost in steps. A step is about one arc examined.
 
-    Every value holds `first_term`. Unless `random`, there is only one walk to take. `slopes` has
-    the sum, the sum of squares and the largest of the trials' estimates of q dQ/dq for each part,
-    in units of the root's promise, which its last entry holds.
+    Every value includes `first_term`, the root's term. `random` is false if only one walk is
+    possible. `derivatives` has three rows: the sum, the sum of squares and the largest of the
+    trials' estimates of q dQ/dq, for each part. They are divided by the root's importance, which is
+    in the last column.
     """
 
     values: Floats
     steps: int
     first_term: float
     random: bool
-    slopes: Floats
+    derivatives: Floats
 
 
 def search_at(net: FlowNetwork, p: Floats, q: Floats) -> Search:
-    """A search in which the parts that chance has no say in are settled."""
+    """A cut search in which the parts that are certain to work or to fail are already set."""
     search = start_search(net, q)
     search.status[:-1][q == 0] = WORKING
     search.status[:-1][p == 0] = FAILED
@@ -71,136 +73,149 @@ def run_trials(
     known: KnownCuts,
     *,
     survival: bool,
-    with_slopes: bool = False,
+    with_derivatives: bool = False,
     key: np.uint64,
     trials: range,
     enough_steps: float = math.inf,
     most_steps: float = math.inf,
-) -> Trials:
-    """Trials of a system that can both work and fail; each depends on `key` and its number alone.
+) -> TrialValues:
+    """Run trials of a system that can work or fail. Each depends only on `key` and its number.
 
-    The run stops `enough_steps` after the first trial, which fills the cache, or at `most_steps`.
+    The first trial fills the cache. The run stops `enough_steps` steps after that, or at
+    `most_steps` in all.
     """
-    search, tree = search_at(net, p, q), Tree.empty(p, q, known, survival=survival)
-    slopes = np.zeros((3, len(q) * with_slopes))
+    search, tree = search_at(net, p, q), CutTree.empty(p, q, known, survival=survival)
+    derivatives = np.zeros((3, len(q) * with_derivatives))
     values = np.empty(len(trials))
     limits = float(enough_steps), float(most_steps)
-    done, random = _walks(net, search, tree, key, trials.start, *limits, values, slopes)
-    slopes = np.append(slopes, np.full((3, 1), tree.numbers[0, PROMISE]), axis=1)
-    return Trials(values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random, slopes)
+    done, random = _walks(net, search, tree, key, trials.start, *limits, values, derivatives)
+    derivatives = np.append(derivatives, np.full((3, 1), tree.numbers[0, IMPORTANCE]), axis=1)
+    return TrialValues(
+        values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random, derivatives
+    )
 
 
 @kernel
 def _walks(
     net: FlowNetwork,
     search: Search,
-    tree: Tree,
+    tree: CutTree,
     key: np.uint64,
     first_trial: int,
     enough_steps: float,
     most_steps: float,
     values: Floats,
-    slopes: Floats,
+    derivatives: Floats,
 ) -> tuple[int, bool]:
-    """Fill `values`. Throughout a walk, `share` is each strategy's chance of having led here."""
-    links, numbers, status, steps = tree.links, tree.numbers, search.status, search.steps
+    """Fill `values`, and return the number of finished trials and whether any had a choice.
+
+    During a walk, `share` has the probability of each strategy, given the choices made so far.
+    """
+    indices, numbers, status, steps = tree.indices, tree.numbers, search.status, search.steps
     at_root = status.copy()
     share = np.empty(len(STRATEGIES))
-    numbers[0, PROMISE] = promise(net, search, tree)
+    numbers[0, IMPORTANCE] = importance(net, search, tree)
     random = False
-    # Each part's terms while it was in the cut, and the walk's sum when it was settled.
-    in_cut, since = np.zeros(slopes.shape[1]), np.zeros(slopes.shape[1])
+    # For each part: the sum of the terms of the cut sets that contained it, and the walk's total
+    # when its state was sampled.
+    in_cut, total_when_sampled = np.zeros(derivatives.shape[1]), np.zeros(derivatives.shape[1])
     for trial in range(len(values)):
         if trial == 1:
             most_steps = min(most_steps, steps[0] + enough_steps)
         stream = split_mix(key, first_trial + trial + 1)
         for i in range(len(share)):
-            share[i] = STRATEGIES[i, SHARE]
+            share[i] = STRATEGIES[i, WEIGHT]
         for i in range(len(status)):
             status[i] = at_root[i]
         branch, depth, weight, total, forced = 0, 0, 1.0, 0.0, True
         while weight > 0:
             steps[0] += _STEPS_FOR_A_LEVEL
-            start, stop = links[branch, START], links[branch, STOP]
+            start, stop = indices[branch, START], indices[branch, STOP]
             if start == UNEXPANDED:
                 start, stop = expand(net, search, tree, branch)
             if steps[0] > most_steps:
                 return trial, random
             total += weight * numbers[branch, TERM]
             for child in range(start, stop if in_cut.size else start):
-                in_cut[links[child, PART]] += weight * numbers[branch, TERM]
-                since[links[child, PART]] = total
-            branch, chance = _choose(numbers, start, stop, share, _uniform(stream, 2 * depth))
-            if chance == 0:
+                in_cut[indices[child, PART]] += weight * numbers[branch, TERM]
+                total_when_sampled[indices[child, PART]] = total
+            branch, probability = _choose(numbers, start, stop, share, _uniform(stream, 2 * depth))
+            if probability == 0:
                 break
-            forced = forced and chance == 1
-            weight *= numbers[branch, CHANCE] / chance
+            forced = forced and probability == 1
+            weight *= numbers[branch, PROBABILITY] / probability
             for earlier in range(start, branch):
-                status[links[earlier, PART]] = FAILED
-            status[links[branch, PART]] = WORKING
+                status[indices[earlier, PART]] = FAILED
+            status[indices[branch, PART]] = WORKING
             if not forced and total > 0:
-                worth = weight * numbers[branch, PROMISE] / total
-                weight *= _roulette(share, worth, _uniform(stream, 2 * depth + 1))
+                relative_importance = weight * numbers[branch, IMPORTANCE] / total
+                weight *= _roulette(share, relative_importance, _uniform(stream, 2 * depth + 1))
             depth += 1
         values[trial] = total
-        _add_slopes(tree, status, at_root, total, in_cut, since, slopes)
+        _add_derivatives(tree, status, at_root, total, in_cut, total_when_sampled, derivatives)
         random = random or not forced
     return len(values), random
 
 
 @helper
-def _add_slopes(
-    tree: Tree,
+def _add_derivatives(
+    tree: CutTree,
     status: Codes,
     at_root: Codes,
     total: float,
     in_cut: Floats,
-    since: Floats,
-    slopes: Floats,
+    total_when_sampled: Floats,
+    derivatives: Floats,
 ) -> None:
-    """A term is a product: q dQ/dq takes it once if it holds the part's q, and -q/p times if p."""
+    """Add one trial's estimate of q dQ/dq for each part.
+
+    Each term is a product of probabilities. It counts once if it has the part's q as a factor, and
+    -q/p times if it has the part's p.
+    """
     for part in range(in_cut.size):
-        slope, in_cut[part] = in_cut[part], 0.0
+        derivative, in_cut[part] = in_cut[part], 0.0
         if status[part] != at_root[part]:
             sign = 1.0 if status[part] == FAILED else -tree.q[part] / tree.p[part]
-            slope += sign * (total - since[part])
-        slope /= tree.numbers[0, PROMISE]
-        slopes[0, part] += slope
-        slopes[1, part] += slope * slope
-        slopes[2, part] = max(slopes[2, part], abs(slope))
+            derivative += sign * (total - total_when_sampled[part])
+        derivative /= tree.numbers[0, IMPORTANCE]
+        derivatives[0, part] += derivative
+        derivatives[1, part] += derivative * derivative
+        derivatives[2, part] = max(derivatives[2, part], abs(derivative))
 
 
 @helper
 def _choose(numbers: Floats, start: int, stop: int, share: Floats, u: float) -> tuple[int, float]:
-    """Draw a child from the mixture, and return it with its chance: 0 if there is none."""
-    chosen, chance, live = start, 0.0, 0
+    """Draw a child from the mixture. Return it with its probability, or 0 if there is none."""
+    chosen, probability, live = start, 0.0, 0
     for child in range(start, stop):
-        if numbers[child, PROMISE] > 0:
+        if numbers[child, IMPORTANCE] > 0:
             live += 1
             mixed = 0.0
             for i in range(len(share)):
                 mixed += share[i] * numbers[child, CHOICE + i]
             if u >= 0 and mixed > 0:
-                chosen, chance = child, mixed
+                chosen, probability = child, mixed
             u -= mixed
     if live <= 1:
         return chosen, float(live)
     for i in range(len(share)):
-        share[i] *= numbers[chosen, CHOICE + i] / chance
-    # Short of 1 even after rounding, for there was a choice.
-    return chosen, min(chance, 1 - 1e-16)
+        share[i] *= numbers[chosen, CHOICE + i] / probability
+    # The probability must stay below 1 after rounding, since 1 means that there was no choice.
+    return chosen, min(probability, 1 - 1e-16)
 
 
 @helper
-def _roulette(share: Floats, worth: float, u: float) -> float:
-    """The factor on the weight of a walk whose next promise is `worth` of its sum; 0 ends it."""
-    going_on = 0.0
+def _roulette(share: Floats, relative_importance: float, u: float) -> float:
+    """Russian roulette: the factor by which the walk's weight is multiplied. 0 ends the walk."""
+    continuation = 0.0
     for i in range(len(share)):
-        share[i] *= min(max(worth / STRATEGIES[i, NEGLIGIBLE], _LEAST_SURVIVAL), 1.0)
-        going_on += share[i]
+        share[i] *= min(
+            max(relative_importance / STRATEGIES[i, NEGLIGIBLE], _LEAST_CONTINUATION), 1.0
+        )
+        continuation += share[i]
     for i in range(len(share)):
-        share[i] /= going_on
-    return 1 / going_on if u < going_on else 0.0
+        share[i] /= continuation
+    return 1 / continuation if u < continuation else 0.0
 
 
 @helper

@@ -59,7 +59,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
     )
     notes = [_SHARES_ONLY]
     if (widest := bracket.relative_width.max()) > request.precision:
-        text = f"The bounds {bounds.reached(widest, request.precision)}"
+        text = f"The bounds {bounds.width_reached(widest, request.precision)}"
         notes.append(Note(text, "precision-not-reached", option="precision"))
     return Findings(
         steady=SteadyState(*next(pairs)) if steady else None,

@@ -1,5 +1,5 @@
-"""Park et al.'s enumeration of all states.
+"""Park et al.'s enumeration of all the states of the parts.
 
-`truth_table` judges the states, `engine` adds up their probabilities, and `state_table` writes out
-the paper's three matrices.
+`engine` finds the states in which the system works and adds up their probabilities. `state_table`
+writes out the paper's three matrices.
 """

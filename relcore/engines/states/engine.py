@@ -1,9 +1,8 @@
-"""Park et al.'s method: judge all 2^n states, and add up the probabilities of the working ones.
+"""The `states` engine: Park et al.'s sum over all 2^n states of the parts.
 
-Park et al.'s state table: whether the system works, in each of the 2^n states of its parts.
-
-In state s, part i works if bit i of s is set. A table is one long integer whose bit s is the
-verdict on state s, so a single & or | judges every state at once.
+In state s, part i works if bit i of s is set. A *table* is a truth table held in one long integer,
+whose bit s belongs to state s. So one & or | handles every state at once. Time and memory grow as
+2^n.
 """
 
 from collections import deque
@@ -25,8 +24,8 @@ from relcore.work import Work
 MAX_PARTS = 24
 
 
-class States:
-    """A network's state table, and sums over it. Nothing is subtracted, so nothing cancels."""
+class StateEnumeration:
+    """A network's truth table, and sums over it. Nothing is subtracted, so no digits are lost."""
 
     batch = 128
 
@@ -37,9 +36,9 @@ class States:
                 f"The 'states' engine goes through all 2^n states, so it takes at most {MAX_PARTS} "
                 f"parts, and this network has {count:,}."
             )
-        self.table = judge_states(graph, work)
-        self._working = _Sum(self.table, count)
-        self._failing = _Sum(self.table ^ ((1 << (1 << count)) - 1), count)
+        self.table = truth_table(graph, work)
+        self._working = _StateSum(self.table, count)
+        self._failing = _StateSum(self.table ^ ((1 << (1 << count)) - 1), count)
 
     def probabilities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """R and 1-R from p and q, each [part, time]."""
@@ -57,20 +56,21 @@ class States:
         return birnbaum
 
     @cached_property
-    def _critical(self) -> list["_Sum"]:
-        """For each part, the states that work with it and would not without."""
+    def _critical(self) -> list["_StateSum"]:
+        """For each part, the states in which the system works with it and would fail without it."""
         table, count = self.table, self._count
         return [
-            _Sum(table & ~(table << (1 << part)) & part_works(part, count), count)
+            _StateSum(table & ~(table << (1 << part)) & part_works(part, count), count)
             for part in range(count)
         ]
 
 
-class _Sum:
+class _StateSum:
     """The total probability of the states in a table.
 
-    Set out with a column for each state of the first half of the parts and a row for each state
-    of the rest, the sum is a matrix product. Few rows differ, and equal ones are summed once.
+    The table is laid out as a matrix, with a column for each state of the first half of the parts
+    and a row for each state of the rest. The sum is then a matrix product. Most rows are equal to
+    others, and each distinct row is summed once.
     """
 
     def __init__(self, table: int, count: int) -> None:
@@ -78,14 +78,20 @@ class _Sum:
         self._width = 1 << count // 2
         bits = np.unpackbits(packed, count=1 << count, bitorder="little")
         rows = np.packbits(bits.reshape(-1, self._width), axis=1)
-        kinds: dict[bytes, int] = {}
-        self._kind_of_row = np.array([kinds.setdefault(row.tobytes(), len(kinds)) for row in rows])
-        self._kinds = np.frombuffer(b"".join(kinds), dtype=np.uint8).reshape(len(kinds), -1)
+        distinct: dict[bytes, int] = {}
+        self._distinct_row_of = np.array(
+            [distinct.setdefault(row.tobytes(), len(distinct)) for row in rows]
+        )
+        self._distinct_rows = np.frombuffer(b"".join(distinct), dtype=np.uint8).reshape(
+            len(distinct), -1
+        )
 
     def of(self, columns: Floats, rows: Floats) -> Floats:
         """From the probabilities of the columns' and the rows' states, each [state, time]."""
-        by_kind = np.unpackbits(self._kinds, axis=1, count=self._width).astype(float) @ columns
-        return (by_kind[self._kind_of_row] * rows).sum(axis=0)
+        by_distinct_row = (
+            np.unpackbits(self._distinct_rows, axis=1, count=self._width).astype(float) @ columns
+        )
+        return (by_distinct_row[self._distinct_row_of] * rows).sum(axis=0)
 
 
 def _halves(p: Floats, q: Floats) -> tuple[Floats, Floats]:
@@ -102,24 +108,24 @@ def _state_probabilities(p: Floats, q: Floats) -> Floats:
 
 def solve(network: Network, request: Request) -> Solution:
     expansion = expand(network)
-    return solve_formula(States(expansion.graph, request.work), expansion.lives, request)
+    return solve_formula(StateEnumeration(expansion.graph, request.work), expansion.lives, request)
 
 
 _MOST_PATHS = 20_000
 _PARTS_IN_BLOCK = 16
 
 
-def judge_states(graph: Graph, work: Work) -> int:
-    """The table of a network.
+def truth_table(graph: Graph, work: Work) -> int:
+    """The table of the states in which the system works.
 
-    A state works if it holds a row of the path matrix. Where wide votes or meshes of perfect
-    links make that matrix too long, the connections are followed in each state instead.
+    It works in a state if all the parts of some path work. Large votes, or meshes of perfect links,
+    can give too many paths to list. The connections are then followed in each state instead.
     """
-    found = list_paths(graph, _MOST_PATHS, work)
-    if found.complete:
-        paths = [sum(1 << part for part in route.parts(graph)) for route in found.items]
-        return _holding_a_path(paths, len(graph.part_names))
-    return _by_connections(graph, work)
+    listed = list_paths(graph, _MOST_PATHS, work)
+    if listed.complete:
+        paths = [sum(1 << part for part in route.parts(graph)) for route in listed.items]
+        return _from_path_sets(paths, len(graph.part_names))
+    return _from_connections(graph, work)
 
 
 def part_works(part: int, count: int) -> int:
@@ -131,7 +137,7 @@ def part_works(part: int, count: int) -> int:
     return table
 
 
-def _holding_a_path(paths: Sequence[int], count: int) -> int:
+def _from_path_sets(paths: Sequence[int], count: int) -> int:
     marked = np.zeros(1 << count, dtype=bool)
     marked[list(paths)] = True
     table = int.from_bytes(np.packbits(marked, bitorder="little").tobytes(), "little")
@@ -141,23 +147,23 @@ def _holding_a_path(paths: Sequence[int], count: int) -> int:
     return table
 
 
-def _by_connections(graph: Graph, work: Work) -> int:
-    """Block by block: within one, the later parts are fixed, and each node's table is small."""
+def _from_connections(graph: Graph, work: Work) -> int:
+    """The table, a block of states at a time. Within a block the later parts are fixed."""
     count = len(graph.part_names)
     varying = min(count, _PARTS_IN_BLOCK)
     always = (1 << (1 << varying)) - 1
     tables = [part_works(part, varying) for part in range(varying)]
     table, blocks = 0, 1 << (count - varying)
     for block in range(blocks):
-        work.report(block / blocks, "Judging states")
+        work.report(block / blocks, "Evaluating the states")
         fixed = [always * (block >> part & 1) for part in range(count - varying)]
         # A perfect node or link's part number, -1, points at the last entry.
-        table |= _fed(graph, [*tables, *fixed, always], work) << (block << varying)
+        table |= _sinks_reached(graph, [*tables, *fixed, always], work) << (block << varying)
     return table
 
 
-def _fed(graph: Graph, works: list[int], work: Work) -> int:
-    """The states in which the sinks are fed. A node's table only grows, and passes on each gain."""
+def _sinks_reached(graph: Graph, works: list[int], work: Work) -> int:
+    """The states in which the sinks are reached. Nodes are updated until no node's table grows."""
     reached = [0] * len(graph.node_names)
     sources, queue = set(graph.sources), deque(graph.sources)
     queued = set(sources)

@@ -9,7 +9,7 @@ from relcore.engines import arguments
 from relcore.engines.dispatch import advising, check_taken
 from relcore.engines.path_and_cut_sets import PathList, part_names, path_list
 from relcore.engines.registry import TABLE
-from relcore.engines.states.engine import States
+from relcore.engines.states.engine import StateEnumeration
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
@@ -36,7 +36,7 @@ class State(Record):
     probability : float
         That of exactly this state.
     path : int or None
-        The position of the first listed path that is whole, if there is one.
+        The position of the first listed path whose parts all work, if there is one.
     """
 
     failed: tuple[str, ...]
@@ -90,7 +90,7 @@ def state_table(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> StateTable:
-    """The working of the `states` engine: every state of the parts, and the system's in each.
+    """The tables of the `states` engine: every state of the parts, and the system's in each.
 
     Parameters
     ----------
@@ -133,12 +133,12 @@ def state_table(
                 f"A connection matrix is written out for at most {MAX_MATRIX_NODES:,} nodes, and "
                 f"this network has {len(graph.node_names):,}."
             )
-        states, paths = States(graph, work), path_list(graph, limit, work)
+        states, paths = StateEnumeration(graph, work), path_list(graph, limit, work)
     p, q = expansion.lives.probabilities([time])
     (reliability,), (unreliability,) = states.probabilities(p, q)
-    count, nodes = len(graph.part_names), _start_to_end(graph)
+    count, nodes = len(graph.part_names), _nodes_in_order(graph)
     order = sorted(range(count), key=reading_ranks(graph.part_names).__getitem__)
-    parts, joined = part_names(graph, order), {node: _next_to(graph, node) for node in nodes}
+    parts, joined = part_names(graph, order), {node: _neighbours(graph, node) for node in nodes}
     p_and_q = {part: (float(p[part, 0]), float(q[part, 0])) for part in order}
     rows = _rows(graph, states.table, paths, p_and_q, work)
     return StateTable(
@@ -156,14 +156,14 @@ def state_table(
     )
 
 
-def _start_to_end(graph: Graph) -> list[int]:
+def _nodes_in_order(graph: Graph) -> list[int]:
     rank = reading_ranks(graph.node_names)
-    own = (node for node, name in enumerate(graph.node_names) if name != HELPER)
-    return sorted(own, key=lambda n: (n not in graph.sources, n in graph.sinks, rank[n]))
+    drawn = (node for node, name in enumerate(graph.node_names) if name != HELPER)
+    return sorted(drawn, key=lambda n: (n not in graph.sources, n in graph.sinks, rank[n]))
 
 
-def _next_to(graph: Graph, node: int) -> set[int]:
-    """The nodes that a link leads to, through any that the model does not have."""
+def _neighbours(graph: Graph, node: int) -> set[int]:
+    """The nodes that a link leads to, passing through any that only the expansion added."""
     seen, waiting = {node}, [node]
     for tail in waiting:
         ahead = {head for head, _ in graph.arcs_from[tail]} - seen
@@ -176,13 +176,13 @@ def _rows(
     graph: Graph, table: int, paths: PathList, p_and_q: dict[int, tuple[float, float]], work: Work
 ) -> Iterator[State]:
     all_working, needs = (1 << len(p_and_q)) - 1, [set(path.parts) for path in paths.paths]
-    verdicts = table.to_bytes(all_working // 8 + 1, "little")
+    table_bytes = table.to_bytes(all_working // 8 + 1, "little")
     for failures in range(len(p_and_q) + 1):
         for failed in combinations(p_and_q, failures):
             work.check()
             byte, bit = divmod(all_working - sum(1 << part for part in failed), 8)
-            works, names = bool(verdicts[byte] >> bit & 1), part_names(graph, failed)
-            chances = (q if part in failed else p for part, (p, q) in p_and_q.items())
-            whole = (n for n, parts in enumerate(needs) if parts.isdisjoint(names))
-            path = next(whole, None) if works else None
-            yield State(names, works, math.prod(chances, start=1.0), path)
+            works, names = bool(table_bytes[byte] >> bit & 1), part_names(graph, failed)
+            factors = (q if part in failed else p for part, (p, q) in p_and_q.items())
+            intact = (n for n, parts in enumerate(needs) if parts.isdisjoint(names))
+            path = next(intact, None) if works else None
+            yield State(names, works, math.prod(factors, start=1.0), path)

@@ -1,9 +1,10 @@
-"""The one step from a model to a plain structure over independent units.
+"""Expansion: the one step from a model to a plain graph over independent units.
 
-Engines and analyses read a model's logic and lives only through `expand`, so whatever a model can
-state costs them nothing. A count and spares become one unit with a derived life, a common cause
-becomes a shared part, and the copies of subsystems are written out. The names in the graph are the
-user's own, and what had to be added has the name `HELPER`.
+Engines and analyses read a model's logic and lives only through `expand`, so they need no code for
+subsystems, counts or common causes. A part with a count or spares becomes one unit with a derived
+life, a common cause becomes a shared part, and the copies of subsystems are written out. The graph
+keeps the user's names, and each added node or link has the name `HELPER`. The cost is linear in the
+size of the written-out model, and the result is cached.
 
 `modules` is the same step for an engine that can solve a subsystem once for all its copies.
 """
@@ -26,22 +27,23 @@ from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion.causes import causes_of, with_repair, without_repair
-from relcore.structure.expansion.copies import Copier
-from relcore.structure.expansion.rounded_intervals import Taken, rounded_times, with_times
+from relcore.structure.expansion.copies import SubsystemWriter
+from relcore.structure.expansion.rounded_intervals import AdjustedTime, rounded_times, with_times
 from relcore.structure.graph import Graph
 
-_Made = TypeVar("_Made")
-_STAND_IN = Fixed(1.0)
+_Cached = TypeVar("_Made")
+_PLACEHOLDER = Fixed(1.0)
 _life_of = lru_cache(maxsize=1024)(life_of)
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """`units` has each independent unit's life by name, in the model's order.
+    """A model as a graph over independent units.
 
-    `numbers` has each one's part number in `graph`, in the same order. `details` has the parts
-    of which more is said than a life, as they are stated, and `groups` the common causes. In a
-    module, `blocks` has the units that are whole subsystems, whose lives are only stand-ins.
+    `units` has each unit's life by name, in the model's order, and `numbers` has each unit's part
+    number in `graph`, in the same order. `details` has the parts that have more than a life, as
+    they are stated. `groups` has the common causes. In a module, `blocks` names the subsystem of
+    each unit that stands for a whole subsystem; the life of such a unit is only a placeholder.
 
     `units` and `lives` are for a life with no repair. Every figure with repair starts from `parts`.
     """
@@ -64,16 +66,18 @@ class Expansion:
         return LifeTable(self.units.values(), self.numbers)
 
     @cached_property
-    def rounded_times(self) -> Mapping[float, Taken]:
-        """The times of proof tests that `parts` has otherwise than they were stated."""
+    def rounded_times(self) -> Mapping[float, AdjustedTime]:
+        """The stated times of proof tests that `parts` adjusts, and what each becomes."""
         return rounded_times({test for part in self.details.values() for test in part.tests})
 
     @cached_property
     def parts(self) -> tuple[ExpandedPart, ...]:
         """What each unit is made of and how it is repaired, by part number."""
-        parts, taken = dict(self.details), self.rounded_times
-        for name, part in self.details.items() if taken else ():
-            parts[name] = replace(part, tests=tuple(with_times(each, taken) for each in part.tests))
+        parts, adjusted = dict(self.details), self.rounded_times
+        for name, part in self.details.items() if adjusted else ():
+            parts[name] = replace(
+                part, tests=tuple(with_times(test, adjusted) for test in part.tests)
+            )
         parts |= with_repair(self.groups, parts)
         return tuple(
             parts.get(name) or ExpandedPart(self.units[name]) for name in self.graph.part_names
@@ -92,26 +96,26 @@ class Expansion:
         return tuple(name for name in self.details if not is_exact(self.units[name]))
 
 
-def _once(make: Callable[[Network], _Made]) -> Callable[[Network], _Made]:
-    """What `make` gives is kept for as long as its network lives."""
-    made: dict[int, _Made] = {}
+def _cached_per_network(make: Callable[[Network], _Cached]) -> Callable[[Network], _Cached]:
+    """Cache the function's result for as long as its network exists."""
+    results: dict[int, _Cached] = {}
 
-    def remembered(network: Network) -> _Made:
-        if id(network) not in made:
-            made[id(network)] = make(network)
-            weakref.finalize(network, made.pop, id(network), None)
-        return made[id(network)]
+    def cached(network: Network) -> _Cached:
+        if id(network) not in results:
+            results[id(network)] = make(network)
+            weakref.finalize(network, results.pop, id(network), None)
+        return results[id(network)]
 
-    return remembered
+    return cached
 
 
-@_once
+@_cached_per_network
 def expand(network: Network) -> Expansion:
     """The expansion of `network`, with a unit for every part of every copy."""
-    return _expansion(Copier(network), network)
+    return _expansion(SubsystemWriter(network), network)
 
 
-@_once
+@_cached_per_network
 def modules(network: Network) -> Mapping[str | None, Expansion]:
     """Expansions in which a block that shares nothing is one unit.
 
@@ -120,44 +124,44 @@ def modules(network: Network) -> Mapping[str | None, Expansion]:
     """
     if not network._blocks:
         return {None: expand(network)}
-    copier = Copier(network, modular=True)
-    found: dict[str | None, Expansion] = {None: _expansion(copier, network)}
-    wanted = set(found[None].blocks.values())
+    writer = SubsystemWriter(network, modular=True)
+    expansions: dict[str | None, Expansion] = {None: _expansion(writer, network)}
+    wanted = set(expansions[None].blocks.values())
     for name, subsystem in reversed(list(network._used.items())):
         if name in wanted:
-            found[name] = _expansion(copier, subsystem)
-            wanted.update(found[name].blocks.values())
-    return dict(reversed(found.items()))
+            expansions[name] = _expansion(writer, subsystem)
+            wanted.update(expansions[name].blocks.values())
+    return dict(reversed(expansions.items()))
 
 
 def expand_subsystem(network: Network, name: str) -> Expansion:
     """One copy on its own, with names that leave out its block."""
-    return _expansion(Copier(network), network.subsystems[name])
+    return _expansion(SubsystemWriter(network), network.subsystems[name])
 
 
 def has_sampled_lives(network: Network) -> bool:
     return any(module.sampled for module in modules(network).values())
 
 
-def _expansion(copier: Copier, top: Diagram) -> Expansion:
-    written = copier.write(top)
-    stated = dict(nesting.parts_in(copier.network, top, lambda name, _: name in written.closed))
-    units = {name: part.life or _STAND_IN for name, part in stated.items()}
-    # A component that stands nowhere is no part.
+def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
+    written = writer.write(top)
+    stated = dict(nesting.parts_in(writer.network, top, lambda name, _: name in written.closed))
+    units = {name: part.life or _PLACEHOLDER for name, part in stated.items()}
+    # A shared component that no node or link uses is not a part, so it is not a member either.
     present = (
         cause._replace(members=tuple(name for name in cause.members if name in stated))
         for cause in written.causes
     )
     groups = tuple(cause for cause in present if cause.members)
-    gates = {name: [cause.id for cause in own] for name, own in causes_of(groups).items()}
+    cause_ids = {name: [cause.id for cause in causes] for name, causes in causes_of(groups).items()}
     details = {
         name: ExpandedPart.of(part)
         for name, part in stated.items()
-        if part._is_detailed or name in gates
+        if part._is_detailed or name in cause_ids
     }
     for name, part in (details | without_repair(groups, details)).items():
         units[name] = part.life if part.is_one_unit else _life_of(part)
-    graph, numbers = written.wiring.behind(gates).numbered(list(units))
+    graph, numbers = written.wiring.with_causes_in_series(cause_ids).numbered(list(units))
     if isinstance(top, FaultTree):
         names = set() if top.is_coherent else top._wiring.negated
         negated = tuple(node for node, name in enumerate(graph.node_names) if name in names)

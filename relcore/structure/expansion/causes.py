@@ -1,7 +1,8 @@
-"""Common causes as parts of their own, and their members with what is left of their lives.
+"""Common causes as separate parts, and their members with the independent share of their failures.
 
 For a life with no repair, the group's `split` says how a member's life is divided. For the figures
-with repair, a cause is always a rate, and its share is that of a member's failures in the long run.
+with repair, a cause always has a rate, and its share is that of a member's failures in the long
+run.
 """
 
 from collections import defaultdict
@@ -21,25 +22,25 @@ _ROUNDING = 1e-14
 
 def causes_of(causes: Sequence[Cause]) -> dict[str, list[Cause]]:
     """For each member, the causes that fail it."""
-    found: defaultdict[str, list[Cause]] = defaultdict(list)
+    by_member: defaultdict[str, list[Cause]] = defaultdict(list)
     for cause in causes:
         for name in cause.members:
-            found[name].append(cause)
-    return dict(found)
+            by_member[name].append(cause)
+    return dict(by_member)
 
 
 def without_repair(
     causes: Sequence[Cause], parts: Mapping[str, ExpandedPart]
 ) -> dict[str, ExpandedPart]:
     """The members and then the causes, for a life with no repair."""
-    found = {
-        name: _split(parts[name], _share_left(own), own[0].split)
-        for name, own in causes_of(causes).items()
+    divided = {
+        name: _split(parts[name], _independent_share(member_causes), member_causes[0].split)
+        for name, member_causes in causes_of(causes).items()
     }
     for cause in causes:
         whole = ExpandedPart(parts[cause.members[0]].life)
-        found[cause.id] = _split(whole, cause.share, cause.split)
-    return found
+        divided[cause.id] = _split(whole, cause.share, cause.split)
+    return divided
 
 
 def with_repair(
@@ -47,36 +48,36 @@ def with_repair(
 ) -> dict[str, ExpandedPart]:
     """The members and then the causes, for the figures with repair.
 
-    A cause strikes at the constant rate share / MTTF, and a member's own life is stretched in time
-    by one over the share that is left. What is never restored has no long run, and takes its share
-    of the hazard.
+    A cause occurs at the constant rate share / MTTF, and a member's own life is multiplied by one
+    over its independent share. A part that is never restored has no long run, so its hazard is
+    divided instead.
     """
-    found = {}
-    for name, own in causes_of(causes).items():
-        part, share = parts[name], _share_left(own)
+    divided = {}
+    for name, member_causes in causes_of(causes).items():
+        part, share = parts[name], _independent_share(member_causes)
         if share < _ROUNDING:
-            found[name] = _split(part, 0.0, "hazard")
+            divided[name] = _split(part, 0.0, "hazard")
         elif part.repair or part.tests:
-            found[name] = _with_life(part, _stretched(part.life, share))
+            divided[name] = _with_life(part, _scaled_up(part.life, share))
         else:
-            found[name] = _split(part, share, "hazard")
+            divided[name] = _split(part, share, "hazard")
     for cause in causes:
-        whole = _as_part([parts[name] for name in cause.members])
+        whole = _cause_with_repair([parts[name] for name in cause.members])
         if whole.repair or whole.tests:
             rate = 1 / min(max(whole.life.mean_time, 1e-300), 1e300)
             whole = replace(whole, life=Exponential(rate))
-        found[cause.id] = _split(whole, cause.share, "hazard")
-    return found
+        divided[cause.id] = _split(whole, cause.share, "hazard")
+    return divided
 
 
-def _share_left(causes: Sequence[Cause]) -> float:
+def _independent_share(causes: Sequence[Cause]) -> float:
     return max(1 - sum(cause.share for cause in causes), 0)
 
 
-def _as_part(members: Sequence[ExpandedPart]) -> ExpandedPart:
-    """One unit like the members, whose failure is found as soon as that of any of them is.
+def _cause_with_repair(members: Sequence[ExpandedPart]) -> ExpandedPart:
+    """One unit like the members, whose failure is found as soon as that of any member is found.
 
-    A member with neither a test nor a repair is never restored, so it starts no repair either.
+    A member with neither a test nor a repair is never restored, so it does not start a repair.
     """
     life, repair = members[0].life, members[0].repair
     if repair and not all(member.tests for member in members):
@@ -95,7 +96,7 @@ def _split(part: ExpandedPart, share: float, how: str) -> ExpandedPart:
     return _with_life(part, shared(part.life, share))
 
 
-def _stretched(life: Life, share: float) -> Life:
+def _scaled_up(life: Life, share: float) -> Life:
     """The life that lasts 1 / `share` times as long."""
     try:
         return replace(life, data=None, error_factor=None).scaled(1 / share)
@@ -104,6 +105,6 @@ def _stretched(life: Life, share: float) -> Life:
 
 
 def _with_life(part: ExpandedPart, life: Life) -> ExpandedPart:
-    """The part, with `life` for each unit of its own make."""
+    """The part with a new `life`, which its spares of the same type get too."""
     spares = (replace(s, life=life) if same_life(s.life, part.life) else s for s in part.spares)
     return replace(part, life=life, spares=tuple(spares))

@@ -1,9 +1,11 @@
 """Writing out the copies of subsystems.
 
-A block becomes an inlet, which keeps its name and vote, the copy, and an outlet. Nothing leads
-from the outlet to the inlet, so the block passes on exactly when its copy works, whichever way it
-is crossed. No engine takes a vote on a loop, so a copy that would put one there is written as its
-path sets in parallel.
+A block (a node that is a subsystem) becomes an inlet node, the copy, and an outlet node. The inlet
+keeps the block's name and vote. No link leads from the outlet to the inlet, so a path can pass the
+block, from either side, exactly when its copy works.
+
+No engine takes a vote that is on a loop. So a copy that would put a vote there is written as its
+minimal path sets in parallel.
 """
 
 from collections.abc import Callable, Iterable
@@ -25,29 +27,31 @@ _MOST_PATHS = 2000
 
 
 @dataclass
-class Written:
-    """`closed` has the subsystem of each block that was left as one part."""
+class WrittenCopies:
+    """`closed` has the subsystem of each block that was kept as one part and not written out."""
 
     wiring: Wiring = field(default_factory=Wiring)
     causes: list[Cause] = field(default_factory=list)
     closed: dict[str, str] = field(default_factory=dict)
 
 
-class Copier:
-    """With `modular`, a block is left closed if nothing in it is shared with the outside."""
+class SubsystemWriter:
+    """With `modular`, a block stays one part if it shares nothing with the rest of the model."""
 
     def __init__(self, network: Network, *, modular: bool = False) -> None:
         self.network = network
         self._self_contained: set[str] = set()
         self._path_sets: dict[str, list[tuple[str, ...]]] = {}
-        for name, each in network._used.items() if modular else ():
-            if not each._shared and self._self_contained.issuperset(each._blocks.values()):
+        for name, subsystem in network._used.items() if modular else ():
+            if not subsystem._shared and self._self_contained.issuperset(
+                subsystem._blocks.values()
+            ):
                 self._self_contained.add(name)
 
-    def write(self, top: Diagram, *, may_close: bool = True) -> Written:
-        written, entered = Written(), set[str]()
+    def write(self, top: Diagram, *, may_close: bool = True) -> WrittenCopies:
+        written, entered = WrittenCopies(), set[str]()
         wiring = written.wiring
-        # Each copy comes with its inlet and outlet, or with none if it is in its path sets.
+        # Each copy has its inlet and outlet, or None if it was already written as its path sets.
         waiting: list[tuple[str, Diagram, tuple[int, int] | None]] = [("", top, None)]
         for prefix, diagram, ends in waiting:
             for group in diagram.common_cause:
@@ -69,11 +73,11 @@ class Copier:
                     opened[block] = name
             ports = self._place(wiring, prefix, diagram, opened, ends) if is_wired else {}
             for block, name in opened.items():
-                inner, own = f"{prefix}{block}/", ports.get(block)
-                if own and block in self._votes_on_loops[id(diagram)]:
-                    self._place_paths(wiring, inner, name, own)
-                    own = None
-                waiting.append((inner, self.network.subsystems[name], own))
+                inner, port = f"{prefix}{block}/", ports.get(block)
+                if port and block in self._votes_on_loops[id(diagram)]:
+                    self._place_paths(wiring, inner, name, port)
+                    port = None
+                waiting.append((inner, self.network.subsystems[name], port))
         return written
 
     def _place(
@@ -117,40 +121,42 @@ class Copier:
     def _votes_on_loops(self) -> dict[int, set[str]]:
         """For each diagram, by its identity, the blocks on its loops that have a vote within."""
         voting: set[str | None] = set()
-        found: dict[int, set[str]] = {}
+        by_diagram: dict[int, set[str]] = {}
         for name, diagram in (*self.network._used.items(), (None, self.network)):
             blocks = {block for block, inner in diagram._blocks.items() if inner in voting}
-            found[id(diagram)] = looped = blocks and blocks & _on_loops(diagram)
+            by_diagram[id(diagram)] = looped = blocks and blocks & _on_loops(diagram)
             if (
                 blocks - looped
                 or _needs_all(diagram)
                 or any((n.vote or 1) > 1 for n in diagram.nodes)
             ):
                 voting.add(name)
-        return found
+        return by_diagram
 
     def _place_paths(self, wiring: Wiring, prefix: str, name: str, ends: tuple[int, int]) -> None:
-        """Path sets that begin alike share their first links."""
+        """Add a subsystem as its path sets in parallel. Equal beginnings share their links."""
         reached: dict[tuple[int, str], int] = {}
         for parts in self._paths_of(name):
             node = ends[0]
             for part in parts:
                 if (node, part) not in reached:
                     reached[node, part] = wiring.add_node()
-                    own = part if part in self.network.components else prefix + part
-                    wiring.add_link(node, reached[node, part], own)
+                    full_name = part if part in self.network.components else prefix + part
+                    wiring.add_link(node, reached[node, part], full_name)
                 node = reached[node, part]
             wiring.add_link(node, ends[1])
         if len(wiring.starts) > 10 * MAX_LINKS:
             raise _too_many_paths(name)
 
     def _paths_of(self, wanted: str) -> list[tuple[str, ...]]:
-        """Those of the subsystems within it are found first, so that this never recurses."""
+        """A subsystem's minimal path sets. Inner subsystems go first, to avoid recursion."""
         if wanted not in self._path_sets:
             within = [
                 self.network.subsystems[n] for n in nesting.inside_out(self.network, [wanted])
             ]
-            inner = [each._blocks[b] for each in within for b in self._votes_on_loops[id(each)]]
+            inner = [
+                diagram._blocks[b] for diagram in within for b in self._votes_on_loops[id(diagram)]
+            ]
             for name in (*inner, wanted):
                 if name not in self._path_sets:
                     self._path_sets[name] = self._list_paths(name)
@@ -162,39 +168,48 @@ class Copier:
         routes = list_paths(graph, _MOST_PATHS, Work())
         if not routes.complete:
             raise _too_many_paths(name)
-        found = {frozenset(parts := route.parts(graph)): parts for route in routes.items}
-        minimal = (parts for own, parts in found.items() if not any(other < own for other in found))
+        path_sets = {frozenset(parts := route.parts(graph)): parts for route in routes.items}
+        minimal = (
+            parts
+            for members, parts in path_sets.items()
+            if not any(other < members for other in path_sets)
+        )
         return [tuple(graph.part_names[part] for part in parts) for parts in minimal]
 
 
 def _parts_of(prefix: str, elements: Iterable[Node | Link]) -> list[str | None]:
-    return [each.component if each.life is None else prefix + each.id for each in elements]
+    return [
+        element.component if element.life is None else prefix + element.id for element in elements
+    ]
 
 
 def _needs_all(diagram: Diagram) -> bool:
     return diagram.require == "all" and len(diagram.sinks) > 1
 
 
-def _useful_ways(diagram: Diagram) -> Callable[[Link], list[tuple[str, str]]]:
-    """No way into a source is of use, nor one out of a sink that is enough, except to a vote."""
+def _useful_directions(diagram: Diagram) -> Callable[[Link], list[tuple[str, str]]]:
+    """A function that gives the directions in which a path can use a link.
+
+    No path enters a source, or leaves a sink when one sink is enough, unless it goes to a vote.
+    """
     sources, sinks = set(diagram.sources), set(() if _needs_all(diagram) else diagram.sinks)
     votes = {node.id for node in diagram.nodes if node.vote}
 
-    def ways(link: Link) -> list[tuple[str, str]]:
+    def directions(link: Link) -> list[tuple[str, str]]:
         both = [(link.start, link.end), (link.end, link.start)][: 2 - link.directed]
         return [(a, b) for a, b in both if b in votes or not (a == b or b in sources or a in sinks)]
 
-    return ways
+    return directions
 
 
 def _place_links(
     wiring: Wiring, prefix: str, diagram: Diagram, inlet: dict[str, int], outlet: dict[str, int]
 ) -> list[Link]:
-    """Add the links that meet a block or lose a way, and give back the others."""
-    ways_of, plain = _useful_ways(diagram), []
+    """Add the links that touch a block or have a useless direction, and return the others."""
+    directions_of, plain = _useful_directions(diagram), []
 
     def port(name: str) -> int:
-        """Where a two-way link that can fail meets a node, so that its part stands only once."""
+        """The node at which a two-way link with a part meets `name`, so that it stays one link."""
         if inlet[name] == outlet[name]:
             return inlet[name]
         wiring.add_link(node := wiring.add_node(), inlet[name])
@@ -202,14 +217,14 @@ def _place_links(
         return node
 
     for link, part in zip(diagram.links, _parts_of(prefix, diagram.links), strict=True):
-        ways, name = ways_of(link), prefix + link.id
+        directions, name = directions_of(link), prefix + link.id
         at_block = any(inlet[end] != outlet[end] for end in (link.start, link.end))
-        if not at_block and len(ways) == 2 - link.directed:
+        if not at_block and len(directions) == 2 - link.directed:
             plain.append(link)
-        elif len(ways) == 2 and part is not None:
+        elif len(directions) == 2 and part is not None:
             wiring.add_link(port(link.start), port(link.end), part, name, directed=False)
         else:
-            for start, end in ways:
+            for start, end in directions:
                 wiring.add_link(outlet[start], inlet[end], part, name)
     return plain
 
@@ -217,8 +232,8 @@ def _place_links(
 def _on_loops(diagram: Diagram) -> set[str]:
     import networkx as nx
 
-    ways_of = _useful_ways(diagram)
-    flow = nx.DiGraph(way for link in diagram.links for way in ways_of(link))
+    directions_of = _useful_directions(diagram)
+    flow = nx.DiGraph(direction for link in diagram.links for direction in directions_of(link))
     return {
         node for ring in nx.strongly_connected_components(flow) if len(ring) > 1 for node in ring
     }

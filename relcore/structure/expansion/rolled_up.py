@@ -1,7 +1,7 @@
-"""An expansion in which each of the network's own blocks is one part, for its cut sets.
+"""An expansion in which each top-level subsystem block is one part, for cut sets by subsystem.
 
-A block then stands for the parts that are its alone. Shared components, and causes that reach in
-from outside, stay parts of their own. A block that can work on those alone is left open.
+A block then stands for the parts that belong only to it. Shared components, and common causes from
+outside the block, stay separate parts. A block that can work on those alone is not rolled up.
 """
 
 from dataclasses import replace
@@ -29,17 +29,17 @@ def is_by_subsystem(by: object) -> bool:
 
 
 def expand_by(network: Network, by: str, work: Work, time: float | None = None) -> Expansion:
-    """With a `time`, a block's life is its probability then of having failed by its own parts."""
+    """With a `time`, a block's life is the probability that its own parts fail it by then."""
     flat = expand(network)
     if not is_by_subsystem(by) or not network._blocks:
         return flat
     inner = {name: expand_subsystem(network, name).graph for name in set(network._blocks.values())}
-    own = {
+    own_parts = {
         name: [at for at, part in enumerate(graph.part_names) if part not in network.components]
         for name, graph in inner.items()
     }
-    closing = {name for name, graph in inner.items() if not graph.works(own[name])}
-    blocks = {block: name for block, name in network._blocks.items() if name in closing}
+    rolled_up = {name for name, graph in inner.items() if not graph.works(own_parts[name])}
+    blocks = {block: name for block, name in network._blocks.items() if name in rolled_up}
     units: dict[str, Life] = dict.fromkeys(blocks, _PERFECT_LIFE)
     for block, name in blocks.items() if time is not None else ():
         lives = [

@@ -1,13 +1,15 @@
-"""Test intervals that are in a simple ratio but for rounding, such as 0.0833 and 0.25.
+"""Proof test intervals that would be in a simple ratio but for rounding, such as 0.0833 and 0.25.
 
-Tests in a simple ratio stay in step, and their parts are then often down together. As typed, such
-intervals would drift through all phases in the long run, which is about 10% optimistic for two
-parts. So a time is taken to be a/b of another interval if it is a rounding of that, and is closer
-to it than chance would explain. The simpler the ratio, the less likely is such a chance.
+Tests in a simple ratio stay synchronised, so their parts are often down together. Taken as typed,
+such intervals would drift through all phases in the long run, which is about 10% optimistic for two
+parts. So a time is adjusted to a/b of another interval if it is a rounding of that value, and is
+closer to it than coincidence would explain. The simpler the ratio is, the less likely is a
+coincidence.
 """
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -21,24 +23,24 @@ from relcore.model.parts.maintenance import ProofTest
 # The ratio a/b is simple if a b is at most this. Drifting then changes a pair by 0.1% or more.
 _MOST_PRODUCT = 400
 _MOST_ERROR, _NO_ERROR = 0.0045, 1e-14
-# Bounds on a b times the relative error: where the last digit typed explains the error, and where
-# it does not, as after a change of unit.
+# Limits on a b times the relative error. The first applies if the last digit typed explains the
+# error. The second applies if it does not, as after a change of unit.
 _IF_ROUNDED, _IF_CONVERTED = 0.05, 0.005
 _MOST_ERROR_IF_CONVERTED = 5e-4
 MOST_INTERVALS = 1000
-# An interval that is left as it is deserves a warning if it is this close to so simple a ratio.
+# An interval that is not adjusted gets a warning if it is this close to so simple a ratio.
 _NEAR_ERROR, _NEAR_PRODUCT = 0.045, 12
 
 
-class Taken(NamedTuple):
-    """A time that is taken to be `ratio` times the interval `of`, which makes it `time`."""
+class AdjustedTime(NamedTuple):
+    """A stated time is adjusted to `time`, which is `ratio` times the interval `of`."""
 
     time: float
     ratio: Fraction
     of: float
 
 
-def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
+def rounded_times(tests: Collection[ProofTest]) -> dict[float, AdjustedTime]:
     """The intervals and first times that are to be changed, by the value that was stated.
 
     The long run hardly depends on a small change in a first time, so first times are changed only
@@ -47,65 +49,67 @@ def rounded_times(tests: Collection[ProofTest]) -> dict[float, Taken]:
     intervals = {test.interval for test in tests}
     if not 2 <= len(intervals) <= MOST_INTERVALS:
         return {}
-    references, found = _References(), {}
-    for interval in sorted(intervals, key=_most_trusted_first):
-        taken = references.match(interval)
-        references.add(interval, taken)
-        found[interval] = taken
-    if _changed(found):
+    references, matches = _ReferenceIntervals(), {}
+    for interval in sorted(intervals, key=_roundest_first):
+        adjusted = references.match(interval)
+        references.add(interval, adjusted)
+        matches[interval] = adjusted
+    if _changed(matches):
         firsts = {test.first for test in tests if test.first} - intervals
-        found |= {first: references.match(first) for first in sorted(firsts)}
-    return _changed(found)
+        matches |= {first: references.match(first) for first in sorted(firsts)}
+    return _changed(matches)
 
 
-def near_ratios(intervals: Collection[float]) -> dict[float, Taken]:
+def near_ratios(intervals: Collection[float]) -> dict[float, AdjustedTime]:
     """Intervals such as 0.33 beside 1, which may be a coarse rounding or may be meant as stated."""
-    ordered, found = sorted(intervals, key=_most_trusted_first), {}
+    ordered, matches = sorted(intervals, key=_roundest_first), {}
     fractions, ratios, _ = _simple_ratios(_NEAR_PRODUCT)
     for at, time in enumerate(ordered[1:], 1):
         nearest, errors = _nearest(ratios, time, np.array(ordered[:at]))
         ratio, other = fractions[nearest[errors.argmin()]], ordered[errors.argmin()]
         most = 0.51 / min(time, other) if time.is_integer() else rounding_of(time)
         if _NO_ERROR < errors.min() < min(most, _NEAR_ERROR):
-            found[time] = Taken(float(ratio) * other, ratio, other)
-    return found
+            matches[time] = AdjustedTime(float(ratio) * other, ratio, other)
+    return matches
 
 
 def _nearest(ratios: Floats, time: float, others: Floats) -> tuple[Ints, Floats]:
     """Which of the `ratios` is nearest to `time` over each other time, and its relative error."""
     with np.errstate(all="ignore"):
-        seen = time / others
-        nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, seen)
-        return nearest, np.abs(seen / ratios[nearest] - 1)
+        actual = time / others
+        nearest = np.searchsorted((ratios[1:] + ratios[:-1]) / 2, actual)
+        return nearest, np.abs(actual / ratios[nearest] - 1)
 
 
-def with_times(test: ProofTest, taken: Mapping[float, Taken]) -> ProofTest:
+def with_times(test: ProofTest, adjusted: Mapping[float, AdjustedTime]) -> ProofTest:
     def new(time: float) -> float:
-        return taken[time].time if time in taken else time
+        return adjusted[time].time if time in adjusted else time
 
-    return ProofTest(new(test.interval), test.first and new(test.first))
+    return replace(test, interval=new(test.interval), first=test.first and new(test.first))
 
 
-def _changed(found: Mapping[float, Taken | None]) -> dict[float, Taken]:
+def _changed(matches: Mapping[float, AdjustedTime | None]) -> dict[float, AdjustedTime]:
     return {
-        stated: taken
-        for stated, taken in found.items()
-        if taken and abs(taken.time / stated - 1) > _NO_ERROR
+        stated: adjusted
+        for stated, adjusted in matches.items()
+        if adjusted and abs(adjusted.time / stated - 1) > _NO_ERROR
     }
 
 
-class _References:
-    """The intervals that are settled, in one row as taken and in another as stated."""
+class _ReferenceIntervals:
+    """The intervals handled so far, in one row as adjusted and in another as stated."""
 
     def __init__(self) -> None:
         self._times: Floats = np.empty((2, 0))
         self._unrelated = 0
 
-    def add(self, stated: float, taken: Taken | None) -> None:
-        self._unrelated += taken is None
-        self._times = np.column_stack([self._times, [taken.time if taken else stated, stated]])
+    def add(self, stated: float, adjusted: AdjustedTime | None) -> None:
+        self._unrelated += adjusted is None
+        self._times = np.column_stack(
+            [self._times, [adjusted.time if adjusted else stated, stated]]
+        )
 
-    def match(self, time: float) -> Taken | None:
+    def match(self, time: float) -> AdjustedTime | None:
         """The likeliest simple ratio of `time` to a reference, if it has one."""
         if not self._times.size:
             return None
@@ -114,17 +118,19 @@ class _References:
         errors[errors <= _NO_ERROR] = 0
         # A time that is in an exact ratio to an interval as stated changes along with it.
         errors[1, errors[1] > 0] = np.inf
-        # Among many unrelated intervals, some are near a simple ratio by chance.
-        chance = products[nearest] * errors * self._unrelated**2
-        rounded = (errors <= _MOST_ERROR) & (errors < rounding_of(time)) & (chance <= _IF_ROUNDED)
-        converted = (errors <= _MOST_ERROR_IF_CONVERTED) & (chance <= _IF_CONVERTED)
+        # Among many unrelated intervals, some are near a simple ratio by coincidence.
+        coincidence = products[nearest] * errors * self._unrelated**2
+        rounded = (
+            (errors <= _MOST_ERROR) & (errors < rounding_of(time)) & (coincidence <= _IF_ROUNDED)
+        )
+        converted = (errors <= _MOST_ERROR_IF_CONVERTED) & (coincidence <= _IF_CONVERTED)
         fits = (errors == 0) | rounded | (converted & (not time.is_integer()))
         if not fits.any():
             return None
-        scores = np.where(fits, chance + _NO_ERROR * products[nearest], np.inf)
+        scores = np.where(fits, coincidence + _NO_ERROR * products[nearest], np.inf)
         row, best = np.unravel_index(scores.argmin(), scores.shape)
         ratio, reference = fractions[nearest[row, best]], float(self._times[0, best])
-        return Taken(float(ratio * Fraction(reference)), ratio, reference)
+        return AdjustedTime(float(ratio * Fraction(reference)), ratio, reference)
 
 
 @cache
@@ -132,7 +138,7 @@ def _simple_ratios(most_product: int) -> tuple[list[Fraction], Floats, Floats]:
     """In rising order: as fractions, as numbers, and the product a b of each."""
     whole = range(1, most_product + 1)
     fractions = sorted({Fraction(a, b) for a in whole for b in whole[: most_product // a]})
-    products = [each.numerator * each.denominator for each in fractions]
+    products = [ratio.numerator * ratio.denominator for ratio in fractions]
     return fractions, np.array(fractions, float), np.array(products, float)
 
 
@@ -147,8 +153,8 @@ def rounding_of(time: float) -> float:
     return 0.99 * math.pow(10, int(_typed(time).as_tuple().exponent)) / time
 
 
-def _most_trusted_first(time: float) -> tuple[float, ...]:
-    """Round numbers, such as 8760 and 0.25, and then the others by their number of digits."""
+def _roundest_first(time: float) -> tuple[float, ...]:
+    """A sort key: round numbers such as 8760 and 0.25 first, then the others by their precision."""
     fraction, digits = Fraction(_typed(time)), len(_typed(time).as_tuple().digits)
     if fraction.denominator == 1 or fraction.numerator < 30:
         return 0, fraction.denominator, digits, -time

@@ -1,4 +1,4 @@
-"""A graph while it is being put together, with its parts still known by name."""
+"""A graph under construction, in which parts still have names and not numbers."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -12,7 +12,7 @@ from relcore.structure.graph import HELPER, PERFECT, Graph
 
 @dataclass
 class Wiring:
-    """Columns for the nodes and for the links. Nodes are known by their place in theirs."""
+    """The columns of the nodes and of the links. A node is identified by its index."""
 
     node_names: list[str] = field(default_factory=list)
     node_parts: list[str | None] = field(default_factory=list)
@@ -47,15 +47,16 @@ class Wiring:
         self.link_parts.append(part)
         self.link_names.append(name)
 
-    def behind(self, gates: Mapping[str, Sequence[str]]) -> "Wiring":
-        """The wiring in which each part of `gates` also needs the parts named there.
+    def with_causes_in_series(self, cause_ids: Mapping[str, Sequence[str]]) -> "Wiring":
+        """The wiring in which each part of `cause_ids` also needs its common causes not to occur.
 
-        They go in series with its links, and with every way into its nodes.
+        A cause goes in series with each link of the part, and with every link into each node of the
+        part.
         """
-        if not gates:
+        if not cause_ids:
             return self
         new = Wiring(**{key: copy(column) for key, column in vars(self).items()})
-        at_nodes = [gates.get(part or "", ()) for part in self.node_parts]
+        at_nodes = [cause_ids.get(part or "", ()) for part in self.node_parts]
 
         def before(node: int, parts: Iterable[str], *, directed: bool = True) -> int:
             for part in dict.fromkeys(parts):
@@ -66,15 +67,15 @@ class Wiring:
         for link, (start, end, directed) in enumerate(
             zip(self.starts, self.ends, self.directed, strict=True)
         ):
-            own = gates.get(self.link_parts[link] or "", ())
+            at_link = cause_ids.get(self.link_parts[link] or "", ())
             if start != end:
-                needed = (*own, *at_nodes[end], *(() if directed else at_nodes[start]))
+                needed = (*at_link, *at_nodes[end], *(() if directed else at_nodes[start]))
                 new.ends[link] = before(end, needed, directed=directed)
         new.sources = [before(source, at_nodes[source]) for source in self.sources]
         return new
 
     def numbered(self, parts: Sequence[str]) -> tuple[Graph, Ints]:
-        """The graph, in the order of its names, and the number that it gives each of `parts`."""
+        """The graph, numbered in the order of the names, and the numbers of `parts` in it."""
         (by_node, node), (by_part, numbers) = _ranked(self.node_names), _ranked(parts)
         number_of = dict(zip((*parts, None), (*numbers.tolist(), PERFECT), strict=True))
 
@@ -103,7 +104,7 @@ class Wiring:
 
 
 def _ranked(names: Sequence[str]) -> tuple[Ints, Ints]:
-    """The places in the order of their names, and each place's rank in that order."""
+    """The indices that sort the names, and each name's rank in that order."""
     order = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
     ranks = np.empty_like(order)
     ranks[order] = np.arange(order.size)
