@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.importer.reading import Reading, read, understand
-from relcore.formats.importer.records.entries import name_of
 from relcore.formats.options import Options, Source
+from relcore.formats.text.spelling import name_of
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 
 from relcore.errors import ModelError
-from relcore.formats import open_psa, unread
+from relcore.formats import open_psa, unsupported
 from relcore.formats.draft import Draft
 from relcore.formats.format import FileFormat
 from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
@@ -42,7 +42,7 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
         return TABLE[draft.format].read(draft, data, options)
     text, draft.encoding = decoded(draft, data, options.get("encoding"))
     if not wanted:
-        unread.refuse_text(text)
+        unsupported.refuse_text(text)
     texts = {key: each.start for key, each in TABLE.items() if isinstance(each.start, str)}
     starts = (key for key, start in texts.items() if re.match(start, text[:20_000], re.S | re.I))
     draft.format = draft.format or next(starts, None) or _by_suffix(name) or "csv"
@@ -68,7 +68,7 @@ def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
 
 
 def binary_format(data: bytes, name: str = "") -> str:
-    unread.refuse_binary(data, name)
+    unsupported.refuse_binary(data, name)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(
             "This is an old Excel file (xls), or one with a password. Save it as xlsx or CSV."

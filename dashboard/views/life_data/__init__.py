@@ -9,7 +9,7 @@ from dashboard.computing import fitting
 from dashboard.formatting import digits, html_tables
 from dashboard.state import life_data
 from dashboard.views import upload_findings
-from dashboard.views.life_data import giving, source
+from dashboard.views.life_data import assignment, source
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, confidence_choice, persistent
@@ -63,7 +63,7 @@ def _show_fits(reading: LifeDataReading) -> None:
         _show_plot(data, chosen, part, unit)
     else:
         widgets.headline(*life_fit.bound_metrics(fits, unit))
-    giving.show(chosen, part, unit)
+    assignment.show(chosen, part, unit)
     widgets.notes(note for note in notes if note.severity == "info" or note.code == "no-failures")
 
 

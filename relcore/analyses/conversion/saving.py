@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from relcore.analyses.conversion.basic_events import with_basic_events
 from relcore.analyses.conversion.losses import losses, losses_in
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.errors import ModelError
 from relcore.formats import registry
 from relcore.formats.files import FileWarning
 from relcore.formats.limits import MAX_BYTES
+from relcore.formats.open_psa.expression_writer import BasicEvent
+from relcore.formats.open_psa.writer import ExpandedTree
 from relcore.formats.text import decoding
 from relcore.model import checks
 from relcore.model.kinds import Model
@@ -20,6 +21,10 @@ from relcore.model.networks.network import Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 from relcore.results.record import json_notes
+from relcore.structure.derived_lives.shares import ProbabilityShare
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion import expand
+from relcore.structure.expansion.causes import without_repair
 from relcore.wording import quote
 
 WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
@@ -79,7 +84,7 @@ def export(model: Model, format: str = "json") -> Export:
         raise ModelError("Only JSON can hold a consecutive line.", code="format-cannot-hold")
     written = _in_kind_of(format, model)
     assert entry.write is not None
-    text, notes = entry.write(with_basic_events(written) if format == "open-psa" else written)
+    text, notes = entry.write(_with_basic_events(written) if format == "open-psa" else written)
     data = text.encode()
     if len(data) > MAX_BYTES:
         text = "The file is too large for relcore to open again; CSV is the smallest format."
@@ -137,3 +142,22 @@ def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
     exported = export(model, format)
     decoding.write_bytes(path, exported.data)
     return exported.notes
+
+
+def _with_basic_events(tree: Model) -> ExpandedTree:
+    """Those of `availability` if anything is repaired or tested, and else those of `analyze`."""
+    assert isinstance(tree, FaultTree)
+    if not tree.common_cause and not tree.has_proof_tests:
+        return ExpandedTree(tree, {})
+    expansion = expand(tree)
+    if tree.is_repairable:
+        parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    else:
+        parts = without_repair(expansion.groups, expansion.details)
+    return ExpandedTree(tree, {name: _basic_event(part) for name, part in parts.items()})
+
+
+def _basic_event(part: ExpandedPart) -> BasicEvent:
+    if isinstance(part.life, ProbabilityShare):
+        return BasicEvent(part.life.life, share=part.life.share)
+    return BasicEvent(part.life, part.repair, part.tests)

@@ -11,12 +11,10 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, part_row
 from relcore.formats.graphs import labels
 from relcore.formats.graphs.groups import Group, put_in_series, states_life
-from relcore.formats.importer.records.entries import name_of
 from relcore.formats.limits import check_columns
-from relcore.formats.native import json_text
 from relcore.formats.native.document import FORMAT
-from relcore.formats.text import numerals
-from relcore.formats.text.spelling import squashed
+from relcore.formats.text import json_text, numerals
+from relcore.formats.text.spelling import name_of, squashed
 from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at
 from relcore.model.fields import Field, read_fields

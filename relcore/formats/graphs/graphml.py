@@ -8,12 +8,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
-from relcore.formats.graphs import xml_text
 from relcore.formats.graphs.attributes import Edge, Graph, fill
-from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
+from relcore.formats.text import xml_text
 from relcore.formats.text.keywords import direction
+from relcore.formats.text.xml_text import children, tag
 from relcore.model.checks import at
 from relcore.model.fields import as_entry
 from relcore.model.networks.diagram import check_size

@@ -16,7 +16,7 @@ from relcore.formats.limits import check_length
 from relcore.formats.options import Options, check_options
 from relcore.formats.questions import Question
 from relcore.formats.tables import delimited
-from relcore.formats.tables.grid import table_of
+from relcore.formats.tables.extraction import table_of
 from relcore.formats.tables.header import named_header
 from relcore.model.parts.part import PART_FIELDS
 from relcore.notes import Note

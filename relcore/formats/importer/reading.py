@@ -1,7 +1,7 @@
 """Read any file, and say what was understood."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -10,13 +10,12 @@ from typing import Any, Unpack
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, question
-from relcore.formats.importer import preview
 from relcore.formats.importer.ambiguities import length_columns, safety_columns, unused_columns
-from relcore.formats.importer.columns import compound, roles
+from relcore.formats.importer.columns import roles
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.columns.roles import Column
 from relcore.formats.importer.columns.user_roles import check_chosen
-from relcore.formats.importer.network import finishing, part_types, plausibility, series
+from relcore.formats.importer.network import dependent_fields, part_types, plausibility, series
 from relcore.formats.importer.network.assembly import Assembly
 from relcore.formats.importer.network.terminals import find_terminals
 from relcore.formats.importer.records.entries import Entry, check_names, entries_of, unify_spellings
@@ -28,6 +27,7 @@ from relcore.formats.questions import Question
 from relcore.formats.text import decoding
 from relcore.model.checks import at
 from relcore.model.kinds import Model
+from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.record import json_notes
@@ -186,13 +186,13 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     parts.name_links()
     parts.fill_lives(options, [*sources, *sinks])
     parts.remark_on_lifeless([*sources, *sinks])
-    finishing.fit_fields_to_lives(parts.parts, draft)
+    dependent_fields.fit_fields_to_lives(parts.parts, draft)
     if not draft.native:
         plausibility.note_several([*parts.nodes.values(), *parts.links], draft)
-    finishing.repair_settings(options, parts.parts, draft)
+    dependent_fields.repair_settings(options, parts.parts, draft)
     unit = found["time_unit"] = draft.settings["time_unit"]
     found["first_parts"] = tuple(
-        (part.name, preview.in_words(part.fields | {"life": part.life}, unit))
+        (part.name, _part_in_words(part.fields | {"life": part.life}, unit))
         for part in islice((part for part in parts.parts if part.life), _PREVIEWED)
     )
     if missing := [role for role, names in (("source", sources), ("sink", sinks)) if not names]:
@@ -235,7 +235,7 @@ def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layo
     chosen = options.get("columns") or {}
     for table in draft.tables:
         safety_columns.take_saved(table, draft)
-        compound.split_columns(table)
+        roles.split_compound_columns(table)
     layouts = part_types.sort_out([roles.assign(table, chosen) for table in draft.tables], draft)
     try:
         check_chosen(draft, chosen)
@@ -262,3 +262,47 @@ def _summary(network: Network) -> dict[str, Any]:
         "links_without_life": sum(link.part is None for link in network.links),
         "nodes_without_life": sum(node.part is None for node in network.nodes),
     }
+
+
+def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
+    """As in "exponential, MTBF 250,000 h; 2 of 3 units needed"."""
+    life, repair, test = (fields.get(key) for key in ("life", "repair", "test"))
+    facts = [_life_in_words(life, time_unit) if life else "never fails"]
+    if life and life.data:
+        facts.append(f"fitted to {life.data.units:,} units")
+    if life and life.error_factor:
+        facts.append(f"error factor {life.error_factor:g}")
+    if count := fields.get("count"):
+        facts.append(f"{fields.get('needed') or count:,} of {count:,} units needed")
+    if spares := fields.get("spares"):
+        mode = {0: "cold", 1: "hot"}.get(spares[0].dormancy, "warm")
+        facts.append(f"{len(spares):,} {mode} spare{'s' * (len(spares) > 1)}")
+    if repair:
+        facts.append(f"repair {repair.dist}, mean {_time_in_words(repair.mean_time, time_unit)}")
+    if test:
+        facts.append(f"tested every {_time_in_words(test.interval, time_unit)}")
+    if (cost := fields.get("cost")) is not None:
+        facts.append(f"cost {cost:,.15g}")
+    return "; ".join(facts)
+
+
+def _life_in_words(life: Life, unit: str) -> str:
+    if life.dist == "exponential":
+        return f"exponential, MTBF {_time_in_words(life.mean_time, unit)}"
+    values, known = life._given(), life.parameters()
+    shown = []
+    for name, value in values.items():
+        parameter_unit = unit if known[name].quantity == "time" else ""
+        shown.append(f"{known[name].symbol or name} {_time_in_words(value, parameter_unit)}")
+    return ", ".join([life.dist.replace("weibull", "Weibull"), *shown])
+
+
+def _time_in_words(number: float, unit: str) -> str:
+    # A reliability keeps all its nines.
+    digits = (
+        f"{number:,.0f}"
+        if 1e4 <= number < 1e12
+        else f"{number:,.{15 if 0.999 < number < 1 else 6}g}"
+    )
+    is_plural = unit in ("day", "week", "month", "year", "cycle", "demand", "mile") and number != 1
+    return f"{digits} {unit}{'s' * is_plural}".strip()

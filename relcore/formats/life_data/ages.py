@@ -8,13 +8,13 @@ from functools import cached_property
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.entries import name_of
 from relcore.formats.importer.records.quantities import Numbers
-from relcore.formats.life_data import words
+from relcore.formats.life_data import terms
 from relcore.formats.life_data.roles import AGES, MOMENTS, holds_dates
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import dates, numerals, units
 from relcore.formats.text.notations import spelled_out
+from relcore.formats.text.spelling import name_of
 from relcore.formats.text.vocabulary import Meaning
 from relcore.model.checks import at
 from relcore.wording import quote
@@ -24,7 +24,7 @@ _SECONDS_A_DAY = 86_400
 
 def is_missing(cell: object) -> bool:
     """A cell for a date of failure may say "running", and Minitab writes a star."""
-    return numerals.is_blank(cell) or cell == "*" or words.state_of(cell) == "suspended"
+    return numerals.is_blank(cell) or cell == "*" or terms.state_of(cell) == "suspended"
 
 
 class Ages:
@@ -95,7 +95,7 @@ class Ages:
         for heading in headings:
             for row in self._rows:
                 if not is_missing(cell := row.cells.get(heading, "")):
-                    start, end = words.ends_of(cell)
+                    start, end = terms.ends_of(cell)
                     numeral = numerals.parse_numeral(
                         spelled_out(str(start if end is None else end), "time")
                     )
@@ -112,7 +112,7 @@ class Ages:
             age = self._since_installed(row, self._date(row, heading), quote(heading))
             return age, age
         with at(f"column {quote(heading)}"):
-            start, end = words.ends_of(cell)
+            start, end = terms.ends_of(cell)
             last = float("inf") if end is None else self._number(row, heading, end)
             # In "100-200 h" the unit holds for both.
             unit = getattr(numerals.parse_numeral(end), "unit", "")

@@ -5,16 +5,19 @@ from itertools import permutations
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, question
+from relcore.formats.importer.ambiguities.life_columns import is_unknown
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.entries import name_of
-from relcore.formats.life_data import leftovers, words
+from relcore.formats.life_data import terms
 from relcore.formats.life_data.roles import AGES, COUNTS, MOMENTS, ROLES, STATES, give, holds_dates
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text.keywords import FLAGS
+from relcore.formats.text.spelling import name_of, words_in
 from relcore.wording import quote, quoted_list
 
 _MOST_CHOICES = 4
-_FEWEST_SERIALS = 5
+_FEWEST_SERIAL_NAMES = 5
+
+_FEWEST_SERIAL_NUMBERS = 4
 
 
 def settle(layout: Layout, draft: Draft) -> None:
@@ -26,7 +29,7 @@ def settle(layout: Layout, draft: Draft) -> None:
     _settle_parts(layout, draft)
     _settle_rivals(layout)
     _settle_counts(layout)
-    leftovers.note(layout, draft)
+    _note_unused(layout, draft)
 
 
 def _guessed(layout: Layout, *roles: str) -> list[str]:
@@ -45,7 +48,7 @@ def _settle_numbers_of_units(layout: Layout, draft: Draft) -> None:
     """Numbers under "Failed" are ages, unless the ages stand elsewhere: then they are counts."""
     marked = _guessed(layout, "failed", "suspended")
     beyond_flags = [h for h in marked if not layout.contents[h].words <= FLAGS]
-    numbers = [h for h in beyond_flags if any(map(words.is_time, layout.contents[h].cells))]
+    numbers = [h for h in beyond_flags if any(map(terms.is_time, layout.contents[h].cells))]
     is_paired = layout.roles & {"failed", "failure count"} and layout.roles & {
         "suspended",
         COUNTS[1],
@@ -95,7 +98,7 @@ def _settle_times(layout: Layout, draft: Draft) -> None:
     free = free or [h for h in layout.unused() if layout.contents[h].is_numeric and not dated]
     if len(free) == 1 and not dated:
         give(layout, free[0], "time")
-        if layout.table.headings[1:] or words.topics(free[0]) or free[0] != "column 1":
+        if layout.table.headings[1:] or terms.topics(free[0]) or free[0] != "column 1":
             draft.note(f"The ages were read from {quote(free[0])}.", "time-assumed", "info")
         return
     choices = [read_as(quote(heading), {heading: "time"}) for heading in free]
@@ -129,7 +132,7 @@ def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> No
     """Hours on a meter when a unit was fitted must be taken from those when it failed."""
     for start in _guessed(layout, "installed") if len(ages) == 1 else ():
         content = layout.contents[start]
-        if start not in dated and "time" in words.topics(start) and any(content.numbers):
+        if start not in dated and "time" in terms.topics(start) and any(content.numbers):
             unit = layout.meanings[ages[0]].unit_text
             role = "ended" if layout.roles & {*STATES} else "failed on"
             meter = {start: f"installed {unit}", ages[0]: f"{role} {unit}"}
@@ -143,7 +146,7 @@ def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> No
 
 def _check_readings_or_intervals(layout: Layout, draft: Draft) -> None:
     """A start and an end may be two readings of a meter, the more so beside a state."""
-    starts = [h for h in _guessed(layout, "last working") if "before" not in words.topics(h)]
+    starts = [h for h in _guessed(layout, "last working") if "before" not in terms.topics(h)]
     for start, end in zip(
         starts, layout.headings("found failed", "time", "failure time"), strict=False
     ):
@@ -161,7 +164,7 @@ def _settle_inspections(layout: Layout) -> None:
     if layout.roles & {"last working", "time", "failure time", "failed on"}:
         return
     for heading in _guessed(layout, "found failed"):
-        if not words.topics(heading) & {"found", "inspection"}:
+        if not terms.topics(heading) & {"found", "inspection"}:
             give(layout, heading, "time")
             continue
         answers = {
@@ -179,7 +182,7 @@ def _settle_state(layout: Layout) -> None:
         for heading in _maybe(layout, "state")[:1]:
             give(layout, heading, "state")
     if not layout.roles & {*STATES, *COUNTS, "suspension time", "failure time", "failed on"}:
-        for heading in [h for h in layout.unused() if leftovers.may_be_state(layout, h)][:1]:
+        for heading in [h for h in layout.unused() if _may_be_state(layout, h)][:1]:
             give(layout, heading, "state")
     if not layout.roles & {*STATES, *COUNTS, "failed on", "found failed"}:
         for heading in _guessed(layout, "ended"):
@@ -194,7 +197,9 @@ def _settle_state(layout: Layout) -> None:
 
 def _settle_parts(layout: Layout, draft: Draft) -> None:
     def is_serial(heading: str) -> bool:
-        return not layout.contents[heading].repeats and len(layout.table.rows) >= _FEWEST_SERIALS
+        return (
+            not layout.contents[heading].repeats and len(layout.table.rows) >= _FEWEST_SERIAL_NAMES
+        )
 
     for heading in filter(is_serial, _guessed(layout, "part")):
         give(layout, heading, "ignore")
@@ -267,7 +272,7 @@ def _settle_counts(layout: Layout) -> None:
     unnamed = [
         heading
         for heading in _maybe(layout, "time")
-        if re.fullmatch(r"column \d+", heading) or leftovers.may_count(layout, heading)
+        if re.fullmatch(r"column \d+", heading) or _may_count(layout, heading)
     ]
     for heading in (*_maybe(layout, "count"), *unnamed):
         is_open = not layout.roles & {"count", *COUNTS} and layout.contents[heading].is_whole
@@ -278,3 +283,49 @@ def _settle_counts(layout: Layout) -> None:
                 heading,
                 [read_as("it counts units", {heading: "count"}), unused(heading)],
             )
+
+
+def _may_be_state(layout: Layout, heading: str) -> bool:
+    """Two words under an unknown heading may be "failed" and "running" in another language."""
+    content = layout.contents[heading]
+    if len(content.cells) + content.has_gaps != 2 or not content.repeats:
+        return False
+    return "code" in words_in(heading) if content.numbers else _is_unknown(heading)
+
+
+def _may_count(layout: Layout, heading: str) -> bool:
+    content = layout.contents[heading]
+    is_serial = not content.repeats and len(content.cells) >= _FEWEST_SERIAL_NUMBERS
+    is_plain = _is_unknown(heading) and "(" not in heading and not is_serial
+    return is_plain and content.could_count and content.numbers != [1]
+
+
+def _note_unused(layout: Layout, draft: Draft) -> None:
+    left = []
+    for heading in (h for h in layout.unused() if layout.contents[h].cells):
+        if text := _doubt(layout, heading):
+            choices = [read_as("fit each apart", {heading: "part"}), unused(heading)]
+            draft.note(text, "column-doubtful", column=heading, choices=choices)
+        else:
+            left.append(heading)
+    if left:
+        telling = (terms.topics(heading) for heading in left)
+        matters = any(t & {"suspended", "censoring", "before", "found"} for t in telling)
+        text = f"Columns not used: {', '.join(map(quote, left))}."
+        draft.note(text, "columns-unused", "warning" if matters else "info")
+
+
+def _doubt(layout: Layout, heading: str) -> str:
+    """Units at several levels of stress do not have one life, and a flag may rule rows out."""
+    content = layout.contents[heading]
+    if not (content.varies and content.repeats):
+        return ""
+    if content.words <= FLAGS and _is_unknown(heading):
+        return f"{quote(heading)} holds {quoted_list(content.texts)}. Every row was used."
+    if "part" not in layout.roles and terms.STRESSES & {*words_in(heading)}:
+        return f"Rows that differ in {quote(heading)} were fitted together, as like units."
+    return ""
+
+
+def _is_unknown(heading: str) -> bool:
+    return is_unknown(heading) and not terms.topics(heading)

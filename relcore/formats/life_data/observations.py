@@ -12,13 +12,12 @@ from collections.abc import Iterator
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.entries import name_of
 from relcore.formats.life_data.ages import Ages, is_missing
 from relcore.formats.life_data.roles import COUNTS, STATES
 from relcore.formats.life_data.states import states_in, word_in
 from relcore.formats.text import numerals
 from relcore.formats.text.keywords import FLAGS, YES
-from relcore.formats.text.spelling import plain
+from relcore.formats.text.spelling import name_of, plain
 from relcore.model.checks import at
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.wording import quote

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Table
-from relcore.formats.importer.columns.content import Content, Contents
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.layout import Content, Contents, Layout
 from relcore.formats.importer.columns.user_roles import chosen_for
-from relcore.formats.life_data import words
+from relcore.formats.life_data import terms
 from relcore.formats.text import dates
 from relcore.formats.text.keywords import FLAGS
 from relcore.formats.text.spelling import words_in
@@ -39,7 +38,7 @@ def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
 
 def give(layout: Layout, heading: str, role: str) -> None:
     """A role that starts with "?" is one that the column has only if nothing else does."""
-    unit = words.unit_of(heading) if role in AGES else Unit()
+    unit = terms.unit_of(heading) if role in AGES else Unit()
     is_sure = not role.startswith("?")
     layout.meanings[heading] = Meaning(role, unit) if is_sure else Meaning(maybe=role[1:])
 
@@ -54,29 +53,29 @@ def _chosen(heading: str, choice: str) -> Meaning:
             f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
             f"({', '.join(ROLES)}), as in 'time', 'time days' or 'failed if F|replaced'."
         )
-    return Meaning(role, words.unit_of(heading) if is_timed and not named else unit, detail=detail)
+    return Meaning(role, terms.unit_of(heading) if is_timed and not named else unit, detail=detail)
 
 
 def holds_dates(heading: str, content: Content) -> bool:
-    is_named = "date" in words.topics(heading)
+    is_named = "date" in terms.topics(heading)
     found = sum(
-        words.is_date(cell) or (is_named and bool(dates.readings(str(cell), compact=True)))
+        terms.is_date(cell) or (is_named and bool(dates.readings(str(cell), compact=True)))
         for cell in content.cells
     )
-    return found > 0 and found >= sum(map(words.is_time, content.cells)) - found
+    return found > 0 and found >= sum(map(terms.is_time, content.cells)) - found
 
 
 def _guess(heading: str, content: Content) -> str:
-    about, cells = words.topics(heading), content.cells
+    about, cells = terms.topics(heading), content.cells
     if holds_dates(heading, content) or "date" in about or (not cells and "installed" in about):
         return _if_plain(heading, _of_dates(about))
-    if any(map(words.state_of, words.legend(heading).values())):
+    if any(map(terms.state_of, terms.legend(heading).values())):
         return "state"
     if words_in(heading) in (["weight"], ["weights"], ["wt"]):
         return "?count"
     if "left" in words_in(heading) and "suspended" in about:
         return "ignore"  # Left-censored units have failed.
-    is_numeric = 2 * sum(map(words.is_time, cells)) >= len(cells) > 0
+    is_numeric = 2 * sum(map(terms.is_time, cells)) >= len(cells) > 0
     if not cells:
         return (
             "failed" if about == {"failed"} else "suspended" if about == {"suspended"} else "ignore"
@@ -87,13 +86,13 @@ def _guess(heading: str, content: Content) -> str:
     is_spelled_out = any(len(word) > 1 or word in "hd" for word in content.words)
     if is_spelled_out and "part" not in about and all(parse_unit(w, "time") for w in content.words):
         return "unit"
-    known = sum(bool(words.state_of(cell)) for cell in cells)
+    known = sum(bool(terms.state_of(cell)) for cell in cells)
     if about & {"part", "kind"} and not about & {"state", "failed"} and known < len(cells):
-        is_named = any(words.state_of(cell) and len(str(cell)) > 1 for cell in cells)
+        is_named = any(terms.state_of(cell) and len(str(cell)) > 1 for cell in cells)
         return "part" if "part" in about else "?state" if is_named else "?part"
     if "cause" in about or about >= {"kind", "failed"}:
         return "state" if known == len(cells) else "?state"
-    if about & {"failed"} and words.CONTRARY & {*words_in(heading)}:
+    if about & {"failed"} and terms.CONTRARY & {*words_in(heading)}:
         return "state"
     if len(sense := about & {"failed", "suspended"}) == 1:
         return "failed" if ("failed" in sense) != ("not" in about) else "suspended"
@@ -110,10 +109,10 @@ def _guess(heading: str, content: Content) -> str:
 
 def _if_plain(heading: str, role: str) -> str:
     """Some roles rest on everyday words, and would do harm if they were taken wrongly."""
-    if role in ("count", *COUNTS) and not words.says_no_more(heading, "count"):
+    if role in ("count", *COUNTS) and not terms.says_no_more(heading, "count"):
         return "?count"
-    is_loose = role in ("last working", "found failed") and not words.says_no_more(heading, "found")
-    about = words.topics(heading)
+    is_loose = role in ("last working", "found failed") and not terms.says_no_more(heading, "found")
+    about = terms.topics(heading)
     is_age = "time" in about and not about & {"before", "found", "date"}
     return role if not is_loose else "time" if is_age else "ignore"
 

@@ -6,12 +6,11 @@ from collections.abc import Collection, Mapping
 from relcore.errors import ModelError
 from relcore.formats.draft import question
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.entries import name_of
-from relcore.formats.life_data import words
+from relcore.formats.life_data import terms
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text.keywords import FLAGS, NO, YES
 from relcore.formats.text.numerals import is_blank
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import folded, name_of
 from relcore.wording import quote, quoted_list
 
 EMPTY = "(empty)"
@@ -36,7 +35,7 @@ def states_in(layout: Layout, heading: str) -> dict[str, str]:
                 f"It holds {quoted_list(spelled.values())}."
             )
         return {w: meaning.role if w in named else _OTHER[meaning.role] for w in spelled}
-    if legend := words.legend(heading):
+    if legend := terms.legend(heading):
         found = _by_legend(spelled.keys(), legend, meaning.role)
     else:
         found = _known(spelled.keys(), meaning.role, is_chosen=heading in layout.chosen)
@@ -52,14 +51,14 @@ def _by_legend(found: Collection[str], legend: Mapping[str, str], role: str) -> 
     def state(word: str) -> str:
         if word in FLAGS and role in _OTHER:
             return role if word in YES else _OTHER[role]
-        return words.state_of(word)
+        return terms.state_of(word)
 
     states = {code: state(word) for code, word in legend.items()}
     # To explain one of 0 and 1 is to explain both.
     for code, other in ("01", "10"):
         if states.get(code) in _OTHER:
             states.setdefault(other, _OTHER[states[code]])
-    return {word: states.get(word, words.state_of(word)) for word in found}
+    return {word: states.get(word, terms.state_of(word)) for word in found}
 
 
 def _known(found: Collection[str], role: str, *, is_chosen: bool) -> dict[str, str]:
@@ -68,7 +67,7 @@ def _known(found: Collection[str], role: str, *, is_chosen: bool) -> dict[str, s
     if filled == {"f"} and (role != "failed" or EMPTY in found):
         return {"f": "failed"}
     if not filled <= FLAGS:
-        return {word: words.state_of(word) for word in filled}
+        return {word: terms.state_of(word) for word in filled}
     if role == "state" or (filled == {"f"} and not is_chosen):
         return {}
     states = {word: role if word in YES else _OTHER[role] for word in filled}

@@ -7,16 +7,16 @@ from relcore.errors import ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, Row, Table, question
 from relcore.formats.importer.columns.user_roles import chosen_for
-from relcore.formats.life_data import words
+from relcore.formats.life_data import terms
 from relcore.formats.limits import check_columns
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.formats.tables import delimited, sheets, workbook
-from relcore.formats.tables.grid import row_of
+from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.extraction import row_of
 from relcore.formats.tables.header import headings_of
-from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
-from relcore.formats.tables.remarks import note_skipped, split_remarks
-from relcore.formats.tables.stray_units import MULTIPLE
+from relcore.formats.tables.non_data_rows import note_skipped, split_remarks
+from relcore.formats.tables.title_units import MULTIPLE
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number
 from relcore.formats.text.spelling import squashed, word_set
@@ -81,14 +81,14 @@ def _one_column(text: str, decimal: str | None) -> Grid | None:
     except ModelError:
         return None
     lines = grid.lines[:_SAMPLED]
-    first = next((at for at, line in enumerate(lines) if words.is_time(line.cells[0])), None)
+    first = next((at for at, line in enumerate(lines) if terms.is_time(line.cells[0])), None)
     if first is None or any(len(line.cells) > 1 for line in lines):
         return None
     cells = [line.cells[0] for line in lines[first:]]
     heading = lines[first - 1].cells[0] if first else ""
     if re.search(r"[,;|]", re.sub(r"\([^()]*\)", "", heading)):
         return None
-    if sum(map(words.is_time, cells)) < 0.8 * len(cells) or any(map(_has_state, cells)):
+    if sum(map(terms.is_time, cells)) < 0.8 * len(cells) or any(map(_has_state, cells)):
         return None
     if any(re.search(r"\d \d", cell) for cell in cells) and not (heading and len(cells) > 1):
         return None
@@ -116,12 +116,12 @@ def _has_state(cell: str) -> bool:
 
 
 def _has_values(line: Line) -> bool:
-    return any(words.is_time(cell) or words.is_date(cell) for cell in line.filled[:_SAMPLED])
+    return any(terms.is_time(cell) or terms.is_date(cell) for cell in line.filled[:_SAMPLED])
 
 
 def _known_headings(line: Line) -> int:
     texts = (cell for cell in line.filled[:_SAMPLED] if isinstance(cell, str))
-    return 0 if _has_values(line) else sum(bool(words.topics(text)) for text in texts)
+    return 0 if _has_values(line) else sum(bool(terms.topics(text)) for text in texts)
 
 
 def _is_statistic(line: Line) -> bool:
@@ -190,7 +190,7 @@ def _table(grid: Grid, chosen: Mapping[str, str], draft: Draft) -> Table:
             text = f"{quote(line.text)} seems to give a unit, which was not applied."
             draft.note(text, "unit-not-applied", option="columns", flags=_IN_THOUSANDS)
     is_list = not header and (len(body) == 1 or width > _WIDEST_WITHOUT_HEADINGS)
-    if is_list and all(words.is_time(cell) for line in body for cell in line.filled):
+    if is_list and all(terms.is_time(cell) for line in body for cell in line.filled):
         if body[1:]:
             draft.note("There are no headings, so every number was read as a time.", "bare-list")
         rows = [Row(grid.place(line), {"column 1": cell}) for line in body for cell in line.filled]

@@ -8,8 +8,8 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.limits import check_length
-from relcore.formats.native import document, json_text
-from relcore.formats.text import decoding
+from relcore.formats.native import document
+from relcore.formats.text import decoding, json_text
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.wording import quote

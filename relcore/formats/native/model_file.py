@@ -4,8 +4,9 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table, part_row
 from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
-from relcore.formats.native import document, json_text
+from relcore.formats.native import document
 from relcore.formats.options import Options
+from relcore.formats.text import json_text
 from relcore.model.kinds import Model
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import NETWORK_FIELDS, Network

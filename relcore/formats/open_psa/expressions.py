@@ -8,9 +8,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.graphs.xml_text import tag
 from relcore.formats.limits import MAX_DEPTH
 from relcore.formats.open_psa.scopes import Scopes
+from relcore.formats.text.xml_text import tag
 from relcore.model.lifetimes import Exponential, Fixed, Weibull
 from relcore.model.parts.maintenance import ProofTest
 from relcore.wording import quote

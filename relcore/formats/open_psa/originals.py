@@ -17,9 +17,9 @@ from typing import Any, Self
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.graphs.xml_text import tag
-from relcore.formats.native import json_text
 from relcore.formats.open_psa.scopes import EVENTS, REMARKS, Definition, Scopes, attribute
+from relcore.formats.text import json_text
+from relcore.formats.text.xml_text import tag
 from relcore.model import checks
 from relcore.model.entries import read_tree, tree_entries
 from relcore.model.parts.common_cause import CommonCause, read_causes

@@ -9,10 +9,8 @@ from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, question
-from relcore.formats.graphs import xml_text
-from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.open_psa.expressions import Expressions, beside_start, truth
-from relcore.formats.open_psa.heading import Heading
+from relcore.formats.open_psa.model_attributes import Heading
 from relcore.formats.open_psa.originals import Originals, Restored
 from relcore.formats.open_psa.scopes import (
     EVENTS,
@@ -25,6 +23,8 @@ from relcore.formats.open_psa.scopes import (
 )
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
+from relcore.formats.text import xml_text
+from relcore.formats.text.xml_text import children, tag
 from relcore.model import checks, fields
 from relcore.model.checks import at
 from relcore.model.lifetimes import Fixed

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.graphs.xml_text import children, tag
 from relcore.formats.limits import check_depth
+from relcore.formats.text.xml_text import children, tag
 from relcore.model import checks
 from relcore.model.checks import suggestion
 from relcore.wording import quote

@@ -14,9 +14,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from relcore.errors import ModelError
 from relcore.formats.open_psa import originals
-from relcore.formats.open_psa.heading import SETTINGS
+from relcore.formats.open_psa.expression_writer import BasicEvent, Probabilities
+from relcore.formats.open_psa.model_attributes import SETTINGS
 from relcore.formats.open_psa.originals import Originals
-from relcore.formats.open_psa.probabilities import BasicEvent, Probabilities
 from relcore.formats.open_psa.reader import FACTORS, under
 from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
 from relcore.formats.open_psa.votes import doubtful_inputs, split_vote

@@ -1,11 +1,48 @@
 """Text that stays text in a spreadsheet."""
 
 import re
+from typing import Any, NamedTuple
+
+from relcore.formats.text.spelling import name_of
 
 DITTOS = frozenset(('"', "''", "”", "〃", '-"-', "ditto", "Ditto", "同上", "상동"))
 """Cells that stand for the one above."""
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+HEADER_WITHIN = 50
+
+
+class Line(NamedTuple):
+    """A row that is not empty. Its cells are trimmed, and an empty one is ""."""
+
+    number: int
+    cells: list[Any]
+
+    @property
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def text(self) -> str:
+        return " ".join(map(name_of, self.filled))
+
+
+class Grid(NamedTuple):
+    """`where` names the sheet or file in messages. In a `spaced` grid no cell can be empty."""
+
+    lines: list[Line]
+    where: str = ""
+    decimal: str = ""
+    spaced: bool = False
+
+    @property
+    def has_commas(self) -> bool:
+        """Whether commas separate the cells."""
+        return self.decimal == "." and not self.spaced
+
+    def place(self, line: Line) -> str:
+        return f"{self.where}, row {line.number}" if self.where else f"Row {line.number}"
 
 
 def escape_cell(text: str) -> str:

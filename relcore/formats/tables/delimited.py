@@ -8,9 +8,8 @@ from itertools import islice
 
 from relcore.errors import ModelError
 from relcore.formats.limits import MAX_ITEMS, check_items, check_rows
-from relcore.formats.tables.cells import unescape_cell
+from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line, unescape_cell
 from relcore.formats.tables.header import roles_in
-from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
 
 _ALIGNED, _SPACE = "  ", " "
 _SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, _SPACE)

@@ -6,13 +6,12 @@ from itertools import zip_longest
 from typing import Any
 
 from relcore.formats.importer.columns.user_roles import role_of
-from relcore.formats.importer.records.entries import name_of
 from relcore.formats.limits import MAX_COLUMNS
-from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
 from relcore.formats.text.headings import meaning_of, second_ends
 from relcore.formats.text.lexicon import EVERYDAY
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
-from relcore.formats.text.spelling import squashed
+from relcore.formats.text.spelling import name_of, squashed
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE
 

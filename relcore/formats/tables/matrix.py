@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, Table
-from relcore.formats.importer.records.entries import name_of
+from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.header import roles_in
-from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
-from relcore.formats.tables.remarks import note_skipped, split_remarks
+from relcore.formats.tables.non_data_rows import note_skipped, split_remarks
 from relcore.formats.text import numerals
+from relcore.formats.text.spelling import name_of
 from relcore.model.networks.diagram import check_size
 from relcore.wording import quote, quoted_list
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Table
 from relcore.formats.importer.ambiguities.column_conflicts import likely_ends
-from relcore.formats.importer.columns.content import Contents
+from relcore.formats.importer.columns.layout import Contents
 from relcore.formats.importer.columns.user_roles import chosen_for, role_of
 from relcore.formats.options import Options
 from relcore.formats.tables import matrix
-from relcore.formats.tables.grid import table_of
+from relcore.formats.tables.cells import Grid
+from relcore.formats.tables.extraction import table_of
 from relcore.formats.tables.header import named_header
-from relcore.formats.tables.lines import Grid
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.vocabulary import NAME_ROLES
 from relcore.model.checks import suggestion

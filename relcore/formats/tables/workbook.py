@@ -12,8 +12,8 @@ from relcore.formats.format import Format
 from relcore.formats.limits import check_items, check_rows, check_unpacked
 from relcore.formats.options import Options
 from relcore.formats.tables import sheets, worksheet
+from relcore.formats.tables.cells import Grid
 from relcore.formats.tables.header import roles_in
-from relcore.formats.tables.lines import Grid
 from relcore.formats.tables.worksheet import Worksheet
 from relcore.wording import quote, quoted_list
 

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 
 from relcore.formats.limits import check_items
 from relcore.formats.tables import number_formats
+from relcore.formats.tables.cells import Line
 from relcore.formats.tables.header import is_unit
-from relcore.formats.tables.lines import Line
 
 _ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 _TRUE = ("1", "true")

@@ -35,3 +35,8 @@ def words_in(text: str) -> list[str]:
 
 def word_set(words: str) -> frozenset[str]:
     return frozenset(folded(words).split())
+
+
+def name_of(cell: object) -> str:
+    """A cell as a name: the spreadsheet's 3.0 is the node '3'."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)

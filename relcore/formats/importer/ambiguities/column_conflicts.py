@@ -5,8 +5,7 @@ from itertools import combinations, product
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Table
-from relcore.formats.importer.columns.content import Content
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.layout import Content, Layout
 from relcore.formats.questions import read_as
 from relcore.formats.text.vocabulary import NAME_ROLES, OF_LIFE, Meaning
 from relcore.wording import quote

@@ -2,8 +2,7 @@
 
 import re
 
-from relcore.formats.importer.columns.content import Content
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.layout import Content, Layout
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import keywords, lexicon
 from relcore.formats.text.headings import meaning_of

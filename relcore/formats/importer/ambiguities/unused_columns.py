@@ -11,8 +11,7 @@ from itertools import pairwise
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft
 from relcore.formats.importer.ambiguities import life_columns, redundancy_columns, status_columns
-from relcore.formats.importer.columns.content import Content
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.layout import Content, Layout
 from relcore.formats.options import Options
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text import keywords, lexicon

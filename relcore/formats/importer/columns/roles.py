@@ -7,8 +7,7 @@ from itertools import pairwise
 
 from relcore.formats.draft import Table
 from relcore.formats.importer.ambiguities import column_conflicts
-from relcore.formats.importer.columns.content import Content, Contents
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.columns.layout import Content, Contents, Layout
 from relcore.formats.importer.columns.user_roles import chosen_for, chosen_meaning
 from relcore.formats.importer.records import costs
 from relcore.formats.text import keywords, numerals
@@ -47,6 +46,9 @@ _UPKEEP_SYMBOLS = {
     **dict.fromkeys(("μ", "mu", "repairs"), ("repair rate",)),
 }
 _WRITTEN_LIFE = re.compile(r"(\w+) ?[:( ].*\w ?=.*\d")
+
+_SEPARATORS = (r"\s+/\s+", "/", ";", r"\|", r",\s+", ",")
+_IN_BRACKETS = re.compile(r"([^()]*)\(([^()]*(?:\([^()]*\)[^()]*)*)\)")
 
 
 @dataclass(frozen=True)
@@ -289,3 +291,40 @@ def _add_names(layout: Layout) -> None:
             found = sorted(texts, key=lambda heading: layout.contents[heading].repeats)
         if found:
             layout.meanings[found[0]] = Meaning("id")
+
+
+def split_compound_columns(table: Table) -> None:
+    """Split a column such as "Weibull β / η", whose cells hold one number for each term."""
+    for heading in [] if table.from_graph else list(table.headings):
+        parts = _compound_terms(heading)
+        if not parts or {*parts} & {*table.headings}:
+            continue
+        rows = [row for row in table.rows if not numerals.is_blank(row.cells.get(heading, ""))]
+        pieces = [_split_numbers(str(row.cells[heading]), len(parts)) for row in rows]
+        if pieces and all(pieces):
+            place = table.headings.index(heading)
+            table.headings[place : place + 1] = parts
+            for row, numbers in zip(rows, pieces, strict=True):
+                del row.cells[heading]
+                row.cells.update(zip(parts, numbers, strict=True))
+
+
+def _compound_terms(heading: str) -> list[str]:
+    bracketed = _IN_BRACKETS.fullmatch(heading)
+    for text in (heading, *([f"{bracketed[1].strip()} {bracketed[2]}"] if bracketed else [])):
+        for between in _SEPARATORS:
+            parts = [part.strip() for part in re.split(between, text)]
+            roles = {meaning_of(part).role for part in parts[:5]} if parts[1:] else set()
+            if len(roles & MEASURES.keys()) == len(parts) > 1:
+                return parts
+    # Under the family's name alone, which number is which will have to be asked.
+    is_family = {*words_in(heading)} - {"parameters", "params"} == {"weibull"}
+    return [f"Weibull parameter {number}" for number in (1, 2)] if is_family else []
+
+
+def _split_numbers(cell: str, count: int) -> list[str]:
+    for between in _SEPARATORS:
+        pieces = [piece.strip() for piece in re.split(between, cell.strip("()"))]
+        if len(pieces) == count and all(map(numerals.parse_numeral, pieces)):
+            return pieces
+    return []

@@ -6,7 +6,7 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft, question
-from relcore.formats.importer.network import finishing, plausibility
+from relcore.formats.importer.network import dependent_fields, plausibility
 from relcore.formats.importer.records.costs import COST
 from relcore.formats.importer.records.entries import Entry
 from relcore.formats.importer.records.lives import life_of, statement_of
@@ -283,7 +283,7 @@ class Assembly:
         return [*own, *self._shared.values()]
 
     def network(self, sources: Sequence[str], sinks: Sequence[str], require: str | None) -> Network:
-        causes = finishing.take_common_causes(self.parts, self._draft)
+        causes = dependent_fields.take_common_causes(self.parts, self._draft)
         lives = {name: Part(e.life, **e.fields) for name, e in self._shared.items() if e.life}
 
         def part(entry: Entry) -> dict[str, Any]:
@@ -313,7 +313,7 @@ class Assembly:
             **{key: settings[key] for key in (*HEADING, *NETWORK_FIELDS) if key in settings},
         )
         named = zip(self.links, network.links, strict=True)
-        return finishing.with_common_causes(network, causes, {id(e): k.id for e, k in named})
+        return dependent_fields.with_common_causes(network, causes, {id(e): k.id for e, k in named})
 
 
 def _looks_like_a_type(elements: Sequence[Entry]) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from relcore.errors import ModelError
 from relcore.formats.draft import Draft
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.entries import Entry, name_of
+from relcore.formats.importer.records.entries import Entry
 from relcore.formats.importer.records.maintenance import Upkeep
 from relcore.formats.text.headings import meaning_of
-from relcore.formats.text.spelling import plain
+from relcore.formats.text.spelling import name_of, plain
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from relcore.formats.draft import Draft
-from relcore.formats.importer.records.entries import Entry, name_of
+from relcore.formats.importer.records.entries import Entry
 from relcore.formats.options import Options
+from relcore.formats.text.spelling import name_of
 from relcore.wording import quote
 
 _USUAL = (

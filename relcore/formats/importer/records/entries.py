@@ -17,7 +17,7 @@ from relcore.formats.importer.records.maintenance import CAUSE, Upkeep, UpkeepCo
 from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.questions import read_as
 from relcore.formats.text import keywords, numerals
-from relcore.formats.text.spelling import squashed
+from relcore.formats.text.spelling import name_of, squashed
 from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
 from relcore.model.checks import at
 from relcore.model.lifetimes import Life
@@ -58,11 +58,6 @@ class Entry:
     @property
     def name(self) -> str:
         return self.id or f"{self.start}-{self.end}"
-
-
-def name_of(cell: object) -> str:
-    """A cell as a name: the spreadsheet's 3.0 is the node '3'."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
 def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[Entry]:

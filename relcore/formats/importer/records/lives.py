@@ -11,15 +11,14 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, Row, question
 from relcore.formats.importer.ambiguities.life_columns import as_fallback, as_stated
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records import derived_parameters
 from relcore.formats.importer.records.quantities import Numbers, Value, value_of
-from relcore.formats.native import json_text
 from relcore.formats.questions import Choice, read_as
-from relcore.formats.text import numerals, units
+from relcore.formats.text import json_text, numerals, units
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import squashed
 from relcore.formats.text.units import Unit
 from relcore.formats.text.vocabulary import FAMILIES, OF_LIFE, QUANTITIES, Meaning
+from relcore.model import checks
 from relcore.model.checks import at
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
 from relcore.model.lifetimes.life_data import LifeData
@@ -40,6 +39,8 @@ _IN_TIME = {
 _BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d])|(?<=\d)\s+(?=[^\W\d]\w*\s*=)")
 _WHOLE_LIVES = ("rate", "mean", "reliability", "unreliability", "b10")
 _TWO_LIVES = "Which holds where both are given?"
+
+_HAZARD_AT_B10 = -math.log(0.9)
 
 
 @dataclass
@@ -95,9 +96,7 @@ class LifeColumns:
             said.dist == "weibull" and any(value.role == "mean" for value in said.values)
         ):
             with at(row.place):
-                said.dist, said.values = derived_parameters.parameters(
-                    said.dist, said.values, self._draft
-                )
+                said.dist, said.values = _derive_parameters(said.dist, said.values, self._draft)
         if not numerals.is_blank(row.cells.get(self._error_factor, "")):
             # Handbooks write 1 for a value that is taken as certain.
             factor = float(self._value(row, self._error_factor).number)
@@ -145,7 +144,7 @@ def statement_of(life: object, unit: Unit | None = None) -> Statement:
     if unit:
         said.values = [value._replace(base=value.base or unit.base) for value in said.values]
     if any(value.period for value in said.values):
-        said.dist, said.values = derived_parameters.parameters(said.dist, said.values, Draft())
+        said.dist, said.values = _derive_parameters(said.dist, said.values, Draft())
     return said
 
 
@@ -314,3 +313,58 @@ def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
     return question(
         f"{fault} {_TWO_LIVES}", "two-lives", "columns", column=values[-1].heading, choices=choices
     )
+
+
+def _derive_parameters(dist: str, values: list[Value], draft: Draft) -> tuple[str, list[Value]]:
+    """The family, and values that are all parameters of one."""
+    direct = [value for value in values if value.period is None]
+    if direct and len(direct) < len(values):
+        for value in (value for value in values if value.period is not None):
+            text = f"{quote(value.heading)} was not used in rows that state a life as well."
+            draft.note(text, "parameter-unused")
+        values = direct
+    elif not direct:
+        return "exponential" if dist == "fixed" else dist, [_as_rate(v, draft) for v in values]
+    by_role = {value.role: value for value in values}
+    shape = by_role.get("shape")
+    source = next((by_role[r] for r in ("inverse scale", "b10", "mean") if r in by_role), None)
+    if source is None or "scale" in by_role or (source.role == "mean" and not shape):
+        return dist, values
+    others = [value for value in values if value is not source]
+    size = checks.number(float(source.number), source.heading, above=0)
+    if not shape:
+        if source.role == "b10":
+            text = f"{quote(source.heading)} has no shape beside it, so a constant rate was taken."
+            draft.note(text, "family-assumed")
+        mean = 1 / size if source.role == "inverse scale" else size / _HAZARD_AT_B10
+        return dist, [*others, source._replace(role="mean", number=Decimal(repr(mean)))]
+    power = 1 / checks.number(float(shape.number), shape.heading, least=0.01)
+    scales = {
+        "inverse scale": 1 / size,
+        "b10": size / _HAZARD_AT_B10**power,
+        "mean": size / math.gamma(1 + power),
+    }
+    scale = source._replace(role="scale", number=Decimal(repr(scales[source.role])))
+    return dist or "weibull", [*others, scale]
+
+
+def _as_rate(value: Value, draft: Draft) -> Value:
+    """The constant rate that gives a probability over its period."""
+    survival = value.number if value.role == "reliability" else 1 - value.number
+    if not survival or not value.period or not 0 < value.period < Decimal("inf"):
+        raise ModelError(f"no failure rate gives {quote(value.cell)} in {quote(value.heading)}.")
+    draft.note(
+        f"{quote(value.heading)} holds for a stated time. For other times the failure rate was "
+        "taken to be constant.",
+        "rate-from-probability",
+    )
+    hazard = value.number if survival == 1 and value.role != "reliability" else -survival.ln()
+    return value._replace(role="rate", number=abs(hazard) / value.period)
+
+
+def scale_to_length(values: list[Value], length: Decimal) -> list[Value]:
+    """With each rate per unit of length made that of `length` km."""
+    return [
+        v._replace(number=v.number * length / v.per_km, per_km=None) if v.per_km else v
+        for v in values
+    ]

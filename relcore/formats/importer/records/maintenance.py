@@ -13,9 +13,8 @@ from relcore.formats.importer.records import redundancy
 from relcore.formats.importer.records.costs import COST, read_costs
 from relcore.formats.importer.records.lives import Statement, family_of, statement_of
 from relcore.formats.importer.records.quantities import Numbers, Value
-from relcore.formats.native import json_text
 from relcore.formats.questions import Question, read_as
-from relcore.formats.text import keywords, numerals
+from relcore.formats.text import json_text, keywords, numerals
 from relcore.formats.text.vocabulary import OF_REPAIR
 from relcore.model.parts.maintenance import ProofTest, Spare
 from relcore.model.parts.part import PART_FIELDS

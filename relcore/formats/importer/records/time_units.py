@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from relcore.formats.draft import Draft
-from relcore.formats.importer.records import derived_parameters
 from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.lives import NEVER_FAILS, life_of
+from relcore.formats.importer.records.lives import NEVER_FAILS, life_of, scale_to_length
 from relcore.formats.importer.records.maintenance_times import UpkeepClock
 from relcore.formats.text import units
 from relcore.model import checks, fields
@@ -40,7 +39,7 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
     for entry in entries:
         if said := entry.said:
             if entry.length is not None:
-                said = replace(said, values=derived_parameters.along(said.values, entry.length))
+                said = replace(said, values=scale_to_length(said.values, entry.length))
             with at(entry.place):
                 entry.life = life_of(said, unit=unit, unstated=unstated, draft=draft)
     _take_mission_time(entries, unit, draft)

@@ -7,7 +7,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft, question
 from relcore.formats.importer.columns.user_roles import chosen_for
 from relcore.formats.questions import read_as
-from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
 from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.numerals import parse_numeral
 from relcore.formats.text.units import Unit, parse_unit

@@ -3,13 +3,12 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise, takewhile
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, takewhile, zip_longest
 from typing import Any
 
 from relcore.formats.draft import Draft
-from relcore.formats.tables.lines import Line
-from relcore.formats.tables.sums import ROUNDING, summaries, totals_among
+from relcore.formats.tables.cells import Line
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
@@ -18,6 +17,8 @@ from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
 from relcore.wording import quoted_list
 
 _MOST_ROWS_SUMMED = 500_000
+
+_ROUNDING = 0.005
 
 
 def split_remarks(lines: list[Line], width: int) -> tuple[list[Line], list[Line]]:
@@ -116,7 +117,7 @@ class Outline:
         if "count" in self._roles:
             counts = (_number(self._cell(line, self._roles.index("count"))) for line in data)
             rates = [rate * (count or 1) for rate, count in zip(rates, counts, strict=True)]
-        return [data[index] for index in totals_among(rates)]
+        return [data[index] for index in _totals_among(rates)]
 
     @staticmethod
     def _cell(line: Line, index: int) -> Any:
@@ -229,8 +230,8 @@ class Outline:
         stated = _number(line.cells[column]) or 0.0
         if not pairs:
             return False
-        found = summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
-        return any(math.isclose(stated, x, rel_tol=ROUNDING) for x in found)
+        found = _summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
+        return any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in found)
 
 
 def sums_rows_as_they_are(totals: Sequence[Line], data: list[Line], rate: int, count: int) -> bool:
@@ -242,7 +243,7 @@ def sums_rows_as_they_are(totals: Sequence[Line], data: list[Line], rate: int, c
     plain = sum(number(line, rate) for line in data)
     weighted = sum(number(line, rate) * (number(line, count) or 1) for line in data)
     is_plain, is_weighted = (
-        any(math.isclose(number(line, rate), total, rel_tol=ROUNDING) for line in totals)
+        any(math.isclose(number(line, rate), total, rel_tol=_ROUNDING) for line in totals)
         for total in (plain, weighted)
     )
     return plain > 0 and is_plain and not is_weighted
@@ -265,3 +266,58 @@ def _is_only_total(label: object) -> bool:
     return {*words_in(str(label))} <= TOTALS | {"system", "grand", "sub"} and bool(
         words_in(str(label))
     )
+
+
+def _summaries(
+    pairs: list[tuple[float, float]], quantity: str, *, sums_only: bool
+) -> Iterator[float]:
+    """What a sheet may show for a column of numbers with their quantities."""
+    numbers = [number for number, _ in pairs]
+    if quantity == "probability":
+        # A product that is hardly below its least factor could be just another part.
+        product = math.prod(numbers)
+        if not sums_only or product < min(numbers) * (1 - 2 * _ROUNDING):
+            yield product
+    yield from (sum(numbers), sum(number * count for number, count in pairs))
+    if quantity == "time" and all(0 < number < math.inf for number in numbers):
+        yield from (1 / sum(1 / n for n in numbers), 1 / sum(count / n for n, count in pairs))
+    if not sums_only:
+        yield sum(numbers) / len(numbers)
+
+
+def _totals_among(rates: Sequence[float]) -> list[int]:
+    """The places of totals, if the whole list falls into groups that each have one.
+
+    A total may stand above or below its parts, and a grand total at either end. One rate that
+    happens to equal the sum of its neighbours is no sign: round numbers often do.
+    """
+    places = list(range(len(rates)))
+    for order in (places, places[::-1]):
+        if found := _group_heads(rates, order):
+            return sorted(found)
+        for grand, rest in ((order[:1], order[1:]), (order[-1:], order[:-1])):
+            found = _group_heads(rates, rest)
+            if found and math.isclose(
+                rates[grand[0]], sum(rates[i] for i in found), rel_tol=_ROUNDING
+            ):
+                return sorted(grand + found)
+    return []
+
+
+def _group_heads(rates: Sequence[float], order: list[int]) -> list[int]:
+    """A group may have one part, but pairs of like parts alone are no groups."""
+    heads: list[int] = []
+    is_sum = False
+    total, members, is_open = 0.0, 0, False
+    for place, following in zip_longest(order, order[1:]):
+        if not is_open:
+            heads.append(place)
+            total, members, is_open = 0.0, 0, True
+            continue
+        total, members = total + rates[place], members + 1
+        gap = abs(rates[heads[-1]] - total)
+        # A small part may follow that brings the sum closer still.
+        is_best = following is None or gap <= abs(rates[heads[-1]] - total - rates[following])
+        is_open = not (is_best and gap <= _ROUNDING * total)
+        is_sum = is_sum or (members > 1 and not is_open)
+    return heads if is_sum and not is_open else []

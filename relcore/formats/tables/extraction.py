@@ -8,11 +8,10 @@ from relcore.formats.draft import Draft, Row, Table, question
 from relcore.formats.importer.columns.user_roles import chosen_for, role_of
 from relcore.formats.limits import check_columns
 from relcore.formats.questions import Choice, read_as
-from relcore.formats.tables import split_numbers, stray_units
-from relcore.formats.tables.cells import DITTOS
+from relcore.formats.tables import split_numbers, title_units
+from relcore.formats.tables.cells import DITTOS, HEADER_WITHIN, Grid, Line
 from relcore.formats.tables.header import headings_of, looks_like_header, named_header, whole_header
-from relcore.formats.tables.lines import HEADER_WITHIN, Grid, Line
-from relcore.formats.tables.remarks import (
+from relcore.formats.tables.non_data_rows import (
     Outline,
     note_skipped,
     split_remarks,
@@ -49,11 +48,11 @@ def table_of(
         raise _total_or_not(grid, unsure, kind)
     if skipped := [*named, *remarks, *outline]:
         _check_rate_of_one(skipped, body, dict(zip(headings, roles, strict=True)), kind, chosen)
-    stray_units.refuse_among_rows(grid, outline, headings, roles)
+    title_units.refuse_among_rows(grid, outline, headings, roles)
     note_skipped(named, draft)
     note_skipped([*grid.lines[:start], *remarks], draft)
     note_skipped(outline, draft, among_data=True)
-    stray_units.check([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
+    title_units.check([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
     rows = [row_of(grid, line, headings) for line in body]
     _fill_dittos(rows, draft)
     if grid.has_commas:
