@@ -56,7 +56,7 @@ def test_ratios_against_q_are_juns():
     assert {q: point.exact for q, point in hazard.items()} == pytest.approx(JUN_TABLE_1, rel=1e-4)
     assert hazard[0.2].sampled == pytest.approx(39.651, rel=0.15)
     assert math.isinf(hazard[0.001].sampled)
-    assert "missed the rare branches" in found.notes[0]
+    assert "missed the rare outcomes" in found.notes[0]
     assert all(p.exact is None and p.sampled > 1 for p in found.points if p.engine == "rare-event")
     json.dumps(found.to_dict(), allow_nan=False)
 

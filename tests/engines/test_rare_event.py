@@ -113,7 +113,7 @@ def test_a_sample_that_one_trial_dominates_is_widened():
     grid = networks.grid(4, Fixed(1e-4))
     whole = replace(grid, require="all", sinks=[node.id for node in grid.nodes[1:]])
     results = [analyze(whole, seed=seed, trials=60) for seed in range(6)]
-    warned = [r for r in results if any("few trials carry" in note for note in r.notes)]
+    warned = [r for r in results if any(note.code == "estimate-poor" for note in r.notes)]
     assert warned
     # The 4x4 grid has 100,352 spanning trees.
     assert all(covers(r.points[0].reliability, 100_352e-60) for r in warned)
