@@ -7,6 +7,7 @@ of nodes is used up.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from operator import itemgetter
 
@@ -37,7 +38,8 @@ from relcore.structure.expansion import expand
 
 # Most of an MTTF comes from times at which many parts have failed. Leaving out unlikely states
 # helps least there, so the MTTF has its own budgets.
-_MTTF_PATIENCE, _MTTF_NODES = 2_000_000, 30_000_000
+_MTTF_PATIENCE = 2_000_000
+MTTF_NODES = ContextVar("MTTF_NODES", default=30_000_000)
 _MODEST_PATIENCE, _MODEST_NODES = 6_000_000, 30_000_000
 _MTTF_TIMES = 40
 _QUADRATURE_SHARE = 0.02  # Of the precision asked.
@@ -150,7 +152,7 @@ def _mean_life(network: Network, request: Request) -> Estimate:
         with np.errstate(over="ignore"):
             return (bracket.r_high - bracket.r_low) * times / allowed
 
-    budget = _MTTF_NODES if request.times.size else MOST_NODES // 2
+    budget = MTTF_NODES.get() if request.times.size else MOST_NODES // 2
     goal = Goal(shortfall, budget, _MTTF_PATIENCE, weighted=True)
     for last in tighten(
         expansion.graph, _at(expansion.lives, times), times.size, goal, request.work

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -24,9 +25,10 @@ PartProbabilities = Callable[[Ints], tuple[Floats, Floats]]
 MOST_NODES = 120_000_000
 _WORDS_IN_NODE = 10  # Wider states cost more time, so they count for more against a budget.
 _MOST_LEVEL_WORDS = 6_000_000
-_FIRST_WIDTH, _FIRST_NODES = 256, 300_000
+FIRST_WIDTH = ContextVar("FIRST_WIDTH", default=256)
+_FIRST_NODES = 300_000
 _LEAST_GROWTH, _MOST_GROWTH = 1.4, 6.0
-_MOST_GUIDES = 4
+MOST_GUIDES = ContextVar("MOST_GUIDES", default=4)
 _PROBABILITIES_AT_ONCE = 4_000_000
 # A part's p and q, with the series and parallel steps on them, are right to this share or better.
 _ROUNDING_A_PART = 2e-13
@@ -131,7 +133,7 @@ def tighten(
     levels, words = len(search.schedule.parts), search.problem.start.shape[1]
     cost = levels * max(words / _WORDS_IN_NODE, 1)
     widest = int(min(goal.budget / cost - 2, _MOST_LEVEL_WORDS / words))
-    width = max(min(_FIRST_WIDTH, _FIRST_NODES // levels, widest), _MOST_GUIDES)
+    width = max(min(FIRST_WIDTH.get(), _FIRST_NODES // levels, widest), MOST_GUIDES.get())
     best = Bracket(*np.repeat([[0.0], [1.0]] * 2, count, axis=1))
     shortfall, earlier, growth = np.full(count, 2.0), np.full(count, np.inf), _MOST_GROWTH
     while True:
@@ -139,7 +141,7 @@ def tighten(
         diagram = search.build(work, (width + 2) * (levels + 1), Pruner(*guides, width))
         function, is_whole = (
             BoundedFunction(reduction, diagram),
-            diagram.width < width // _MOST_GUIDES,
+            diagram.width < width // MOST_GUIDES.get(),
         )
         best = best.within(function.bracket(parts, count, work))
         shortfall = goal.shortfall(best)
@@ -163,7 +165,7 @@ def tighten(
 def _guides(shortfall: Floats, weighted: bool) -> Ints:
     """A few of the questions not yet answered, spread evenly over them or over their shortfall."""
     weights = np.cumsum(np.where(shortfall > 1, np.minimum(shortfall, 1e30) if weighted else 1, 0))
-    shares = (np.arange(_MOST_GUIDES) + 0.5) / _MOST_GUIDES
+    shares = (np.arange(MOST_GUIDES.get()) + 0.5) / MOST_GUIDES.get()
     return np.unique(np.searchsorted(weights, shares * weights[-1]))
 
 

@@ -4,6 +4,7 @@ A path lasts as long as its weakest part and the system as long as its best path
 widest-path problem, solved here without listing any path.
 """
 
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from relcore.structure.graph import Graph
 
 LANES = 64
 """Trials solved side by side, so that every inner loop is a run of vector instructions."""
-_DEEPEST_SWEPT = 40
+DEEPEST_SWEPT = ContextVar("DEEPEST_SWEPT", default=40)
 _TRANSPOSED = 8
 
 
@@ -75,7 +76,7 @@ def system_lives(routes: Routes, lives: Floats, out: Floats) -> None:
     Sweeps serve many trials at once, but a longer network needs more of them, so their cost grows
     with its square. Flooding takes one trial at a time, and visits each arc once at most.
     """
-    (_sweep if routes.depth <= _DEEPEST_SWEPT else _flood)(routes, lives, out)
+    (_sweep if routes.depth <= DEEPEST_SWEPT.get() else _flood)(routes, lives, out)
 
 
 @kernel

@@ -7,8 +7,9 @@ import pytest
 
 import relcore
 from relcore import Exponential, Fixed
+from relcore.engines import bounds
 from relcore.structure import bounded_function
-from relcore.structure.bdd.partitions import Partitions
+from relcore.structure.bdd.build import PACK_PARTITIONS
 from relcore.structure.structure_function import forget_structures
 from tests.support import networks
 from tests.support.brute_force import reliability_pair
@@ -26,9 +27,9 @@ def holds(found, truth):
     return found.low <= truth <= found.high
 
 
-def test_every_round_brackets_brute_force(monkeypatch):
-    monkeypatch.setattr(bounded_function, "_FIRST_WIDTH", 1)
-    monkeypatch.setattr(bounded_function, "_MOST_GUIDES", 1)
+def test_every_round_brackets_brute_force(set_limit):
+    set_limit(bounded_function.FIRST_WIDTH, 1)
+    set_limit(bounded_function.MOST_GUIDES, 1)
     pruned = 0
     for seed in range(160):
         network, rounds = random_mixed_network(seed, life=networks.any_timed_life), []
@@ -44,8 +45,8 @@ def test_every_round_brackets_brute_force(monkeypatch):
     assert pruned > 20
 
 
-def test_wide_partitions_agree_with_brute_force(monkeypatch):
-    monkeypatch.setattr(Partitions, "fits", lambda schedule: False)
+def test_wide_partitions_agree_with_brute_force(set_limit):
+    set_limit(PACK_PARTITIONS, False)
     forget_structures()
     for seed in range(120):
         network = random_mixed_network(seed)
@@ -78,12 +79,12 @@ def test_a_frontier_of_twenty():
     assert holds(found.points[0].unreliability, 2.040304e-4)
 
 
-def test_the_mttf_is_bracketed(monkeypatch):
+def test_the_mttf_is_bracketed(set_limit):
     network = grid(7, Exponential(rate=1))
     truth = relcore.analyze(network, "exact", times=[]).mttf.value
     fine = relcore.analyze(network, "bounds", times=[]).mttf
     assert fine.high - fine.low < 1e-4 * truth
-    monkeypatch.setattr("relcore.engines.bounds._MTTF_NODES", 8000)
+    set_limit(bounds.MTTF_NODES, 8000)
     rough = relcore.analyze(network, "bounds", times=[1e-3])
     assert holds(fine, truth)
     assert holds(rough.mttf, truth)

@@ -10,7 +10,7 @@ import relcore
 from relcore import Exponential, Fixed, LimitError, Link, Network, Node, Weibull
 from relcore.engines.exact import ExactSystem
 from relcore.numerics.compiled import INTERPRET
-from relcore.structure.bdd.partitions import Partitions
+from relcore.structure.bdd.build import PACK_PARTITIONS
 from relcore.structure.structure_function import forget_structures
 from relcore.work import Work
 from tests.support import brute_force
@@ -115,14 +115,13 @@ def test_networks_that_must_stay_whole():
     assert pair(whole)[0] == pytest.approx(251_548_592 / 2**28, rel=1e-12)
 
 
-@pytest.mark.parametrize("how", ["interpreted", "compiled", "relations only"])
+@pytest.mark.parametrize("how", ["interpreted", "compiled", "wide partitions"])
 @pytest.mark.parametrize("make", [random_network, random_mixed_network])
-def test_random_networks_against_brute_force(make, how, monkeypatch, set_limit):
+def test_random_networks_against_brute_force(make, how, set_limit):
     forget_structures()
     interpreted = how == "interpreted"
     set_limit(INTERPRET, interpreted)
-    if how == "relations only":
-        monkeypatch.setattr(Partitions, "fits", lambda schedule: False)
+    set_limit(PACK_PARTITIONS, how != "wide partitions")
     for seed in range(40) if interpreted else range(40, 240):
         network = make(seed, most_parts=9)
         expected = brute_force.reliability_pair(network)

@@ -126,7 +126,7 @@ def test_the_triangle_in_juns_list_order_and_in_ours(q):
     assert found.variance_ratio.value == pytest.approx(ratio, rel=5e-4)
 
 
-def test_the_sampled_ratio_deceives_only_where_branches_are_rare():
+def test_the_sampled_ratio_is_too_high_only_where_outcomes_are_rare():
     ratios = HazardRatios(expand(bridge()).graph, Work())
     request = Request(times=np.zeros(1), cut_rule="first")
     usual, rare = (
@@ -144,7 +144,7 @@ def variance(request, set_limit):
     return request.param
 
 
-def test_trials_with_no_spread_still_give_an_interval_that_holds_the_truth(variance):
+def test_trials_with_no_variance_still_give_an_interval_that_holds_the_truth(variance):
     result = relcore.analyze(two_cuts(1e-6), "hazard", seed=1)
     (found,) = result.points
     assert found.unreliability.value == pytest.approx(1e-12, rel=1e-9, abs=0)

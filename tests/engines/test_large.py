@@ -21,7 +21,7 @@ def rare(rng):
     return relcore.Fixed(unreliability=10 ** rng.uniform(-5, -2))
 
 
-def test_flooding_gives_the_lives_that_sweeping_does(monkeypatch):
+def test_flooding_gives_the_lives_that_sweeping_does(set_limit):
     models = [random_mixed_network(seed, life=networks.any_timed_life) for seed in range(64)]
 
     def results():
@@ -30,21 +30,19 @@ def test_flooding_gives_the_lives_that_sweeping_does(monkeypatch):
         ]
 
     swept = results()
-    monkeypatch.setattr(widest_path, "_DEEPEST_SWEPT", -1)
+    set_limit(widest_path.DEEPEST_SWEPT, -1)
     assert results() == swept
 
 
 @pytest.mark.parametrize("life", [rare, networks.moderate_fixed_life])
-def test_one_fitted_case_serves_for_votes_and_shared_parts(monkeypatch, life):
-    monkeypatch.setattr(rare_event, "cut_search_fits", lambda *_: False)
-    rare_event._structure.cache_clear()
+def test_one_fitted_case_serves_for_votes_and_shared_parts(set_limit, life):
+    set_limit(rare_event.MOST_CASES, 1)
     for seed in range(120):
         network = random_mixed_network(seed, life=life)
         result = relcore.analyze(network, "rare-event", trials=2000, seed=seed, confidence=0.9999)
         found, truth = result.points[0].unreliability, reliability_pair(network)[1]
         assert found.low * (1 - 1e-9) <= truth <= found.high * (1 + 1e-9), seed
         assert found.high - found.low <= 0.5 * truth, seed
-    rare_event._structure.cache_clear()
 
 
 def test_rare_event_takes_thirty_shared_ducts():
@@ -77,7 +75,7 @@ def test_importance_from_rare_failures_agrees_with_the_exact():
     assert compared > 200
 
 
-def test_the_end_links_of_a_fat_tree_share_the_blame():
+def test_the_end_links_of_a_fat_tree_are_equally_critical():
     found = relcore.importance(relcore.load(LARGE / "fat8.json"), 100, trials=2000, seed=1)
     shares = sorted((part.criticality for part in found.components), reverse=True)
     assert shares[:8] == pytest.approx([0.5] * 8, abs=0.02)

@@ -219,7 +219,7 @@ def test_a_count_that_never_varied_still_gets_an_interval():
     assert parallel.mean_failures == relcore.Estimate.exactly(3)
 
 
-def test_simulation_warns_of_a_mean_life_held_by_states_it_never_sees():
+def test_simulation_warns_of_a_mean_life_caused_by_states_it_never_samples():
     line = ConsecutiveLine(n=200, k=2, load=TableLoad([1, 1e-60]), costs=COSTS)
     sample = solved(monte_carlo, line, trials=200)
     assert sample.mttf.high < 1e-9 * solved(exact, line).mttf.value

@@ -5,7 +5,7 @@ import pytest
 
 import relcore
 from relcore import Exponential, Fixed, Link, Network, Node
-from relcore.engines.states import engine as truth_table
+from relcore.engines.states import engine as states_engine
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import (
     EXPECTED,
@@ -80,13 +80,13 @@ def test_states_gives_the_mttf_of_a_vote_of_24():
     assert mttf == pytest.approx(sum(1 / left for left in range(12, 25)), rel=1e-6)
 
 
-def test_states_judges_24_links_by_their_paths():
+def test_states_evaluates_24_links_by_their_paths():
     assert pair(grid(4), "states") == pytest.approx(pair(grid(4), "exact"), rel=1e-12)
 
 
-def test_states_without_a_path_matrix(monkeypatch):
-    monkeypatch.setattr(truth_table, "_MOST_PATHS", 1)
-    monkeypatch.setattr(truth_table, "_PARTS_IN_BLOCK", 4)
+def test_states_without_a_path_matrix(set_limit):
+    set_limit(states_engine.MOST_PATHS, 1)
+    set_limit(states_engine.PARTS_IN_BLOCK, 4)
     for seed in range(64):
         network = random_mixed_network(seed, most_parts=8)
         expected = pytest.approx(reliability_pair(network), rel=1e-12, abs=0)

@@ -11,7 +11,7 @@ import pytest
 import relcore
 from relcore import Fixed, Link, Network, Node
 from relcore.engines.contract import Request
-from relcore.engines.rare_event import cut_tree as rare_event_tree
+from relcore.engines.rare_event import cut_tree
 from relcore.engines.rare_event import engine as rare_event
 from tests.support import brute_force, networks
 
@@ -76,7 +76,7 @@ def test_a_million_trials_show_no_bias():
 
 
 @pytest.mark.parametrize("trials", [2, 20, 10_000])
-def test_cuts_that_share_a_part_do_not_deceive(trials):
+def test_cuts_that_share_a_part_are_not_underestimated(trials):
     """The cuts are {1, 2} and {1, 3}; part 1 stands twice, so that no reduction sees them."""
     life = failing(1e-6)
     links = [Link("s", "a", component="1"), Link("a", "t", component="1")]
@@ -155,28 +155,21 @@ class PicklingExecutor(ThreadPoolExecutor):
         return super().submit(*pickle.loads(pickle.dumps(call)))
 
 
-def test_chunks_and_the_cache_do_not_change_the_trials(monkeypatch):
+def test_chunks_and_the_cache_do_not_change_the_trials(set_limit):
     """Each chunk starts with no flow, so this also checks long runs of warm starts."""
     network = networks.dodecahedron(failing(0.2))
     whole = analyze(network).points[0].unreliability
-    monkeypatch.setattr(rare_event, "_STEPS_IN_CHUNK", 1_000_000)
+    set_limit(rare_event.STEPS_IN_CHUNK, 1_000_000)
     pieces = analyze(network)
     assert pieces.points[0].unreliability.value == pytest.approx(whole.value, rel=1e-12)
     with PicklingExecutor(3) as executor:
         assert analyze(network, executor=executor) == pieces
 
 
-def test_a_full_cache_does_not_change_the_trials(monkeypatch):
+def test_a_full_cache_does_not_change_the_trials(set_limit):
     network = networks.grid(4, failing(0.2))
     roomy = analyze(network, trials=500)
-    empty = rare_event_tree.CutTree.empty
-
-    def nearly_full(*arguments, survival):
-        tree = empty(*arguments, survival=survival)
-        tree.used[0] = rare_event_tree._CACHED_BRANCHES - 9
-        return tree
-
-    monkeypatch.setattr(rare_event_tree.CutTree, "empty", nearly_full)
+    set_limit(cut_tree.FREE_ROWS, 9)
     assert analyze(network, trials=500) == roomy
 
 
@@ -212,8 +205,8 @@ def test_any_number_of_cases_is_taken(make):
     assert found.high < 1.5 * truth
 
 
-def test_a_trial_that_is_too_long_is_refused(monkeypatch):
-    monkeypatch.setattr(rare_event, "_MOST_STEPS_IN_TRIAL", 1000)
+def test_a_trial_that_is_too_long_is_refused(set_limit):
+    set_limit(rare_event.MOST_STEPS_IN_TRIAL, 1000)
     with pytest.raises(relcore.LimitError, match=r"too large.*'monte-carlo'"):
         analyze(networks.grid(6))
 

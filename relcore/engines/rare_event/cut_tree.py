@@ -15,6 +15,7 @@ a state costs one minimum cut search for each part of C.
 """
 
 import math
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,9 @@ STRATEGIES = np.array(
 PART, START, STOP = range(3)
 PROBABILITY, IMPORTANCE, TERM, CHOICE = range(4)
 UNEXPANDED = 0
-_CACHED_BRANCHES = 1 << 16
+_CACHED_STATES = 1 << 16
+# The rows of the cache that are free at the start: all but the root's.
+FREE_ROWS = ContextVar("FREE_ROWS", default=_CACHED_STATES - 1)
 
 
 class CutTree(NamedTuple):
@@ -62,9 +65,10 @@ class CutTree(NamedTuple):
 
     @classmethod
     def empty(cls, p: Floats, q: Floats, known: KnownCuts, *, survival: bool) -> "CutTree":
-        rows = _CACHED_BRANCHES + 2 * len(q)
+        rows = _CACHED_STATES + 2 * len(q)
         indices, numbers = np.zeros((rows, 3), np.int32), np.empty((rows, CHOICE + len(STRATEGIES)))
-        return cls(p, q, survival, known, indices, numbers, used=np.ones(1, np.int32))
+        used = np.array([_CACHED_STATES - FREE_ROWS.get()], np.int32)
+        return cls(p, q, survival, known, indices, numbers, used)
 
 
 @helper
@@ -118,11 +122,11 @@ def expand(net: FlowNetwork, search: Search, tree: CutTree, branch: int) -> tupl
     p, q, indices, numbers, status = tree.p, tree.q, tree.indices, tree.numbers, search.status
     size = find_likely_cut(net, search, tree.known)
     start = int(tree.used[0])
-    if branch < _CACHED_BRANCHES and start + size <= _CACHED_BRANCHES:
+    if branch < _CACHED_STATES and start + size <= _CACHED_STATES:
         indices[branch, START], indices[branch, STOP] = start, start + size
         tree.used[0] += size
     else:
-        spare = _CACHED_BRANCHES
+        spare = _CACHED_STATES
         start = spare + len(q) if branch < spare + len(q) else spare
     for i in range(size):
         indices[start + i, PART] = search.cut[i]

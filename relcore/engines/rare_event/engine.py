@@ -6,6 +6,7 @@ finished. So the chunks depend on the model and the seed, and never on the clock
 """
 
 from collections.abc import Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -30,12 +31,12 @@ from relcore.structure.reduction.series_parallel import Reduction, reduce
 from relcore.work import Chunks, Work
 
 # A step takes about 3 ns.
-_STEPS_IN_CHUNK = 30_000_000
-_MOST_STEPS_IN_TRIAL = 150_000_000
+STEPS_IN_CHUNK = ContextVar("STEPS_IN_CHUNK", default=30_000_000)
+MOST_STEPS_IN_TRIAL = ContextVar("MOST_STEPS_IN_TRIAL", default=150_000_000)
 _AFFORDABLE_STEPS, _AFFORDABLE_FOR_A_CURVE, _FEW_TIMES = 35_000_000_000, 6_000_000_000, 8
 # A run whose trials cost more than this each is refused, unless its total cost is affordable.
 _MOST_STEPS_A_TRIAL = _AFFORDABLE_STEPS // 10_000
-_MOST_CASES = 64
+MOST_CASES = ContextVar("MOST_CASES", default=64)
 _MOST_TRIALS_IN_CHUNK = 1 << 18
 _MOST_PROBABILITIES = 10_000_000
 _LEAD_THAT_DECIDES, _MOST_STATES_TRIED = 4, 41
@@ -106,7 +107,7 @@ def statistics_at(
     network: Network, times: Floats, request: Request, *, with_derivatives: bool = False
 ) -> tuple[Reduction, list[TrialStatistics]]:
     """The trials at each time. Derivatives are those of 1-R, by the reduced network's parts."""
-    reduction, net = _structure(expand(network).graph)
+    reduction, net = _structure(network)
     time_points = list(_time_points(network, times, request.work))
     if with_derivatives:
         time_points = [
@@ -127,7 +128,7 @@ def fits(network: Network, request: Request) -> bool:
     try:
         times = _distinct_times(network, request)
         tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
-        _, net = _structure(expand(network).graph)
+        _, net = _structure(network)
         steps = []
         for time_point in _time_points(network, tried, request.work):
             first = _first_chunk(net, np.uint64(0), request.trials, time_point)
@@ -150,18 +151,22 @@ def _distinct_times(network: Network, request: Request) -> Floats:
     return times
 
 
+def _structure(network: Network) -> tuple[Reduction, FlowNetwork]:
+    return _cached_structure(expand(network).graph, MOST_CASES.get())
+
+
 @lru_cache(maxsize=4)
-def _structure(graph: Graph) -> tuple[Reduction, FlowNetwork]:
+def _cached_structure(graph: Graph, most_cases: int) -> tuple[Reduction, FlowNetwork]:
     reduction = reduce(graph)
     return reduction, flow_network(
-        reduction.core, all_cases=cut_search_fits(reduction.core, _MOST_CASES)
+        reduction.core, all_cases=cut_search_fits(reduction.core, most_cases)
     )
 
 
 def _time_points(network: Network, times: Floats, work: Work) -> Iterator[_TimePoint]:
-    reduction, net = _structure(expand(network).graph)
+    reduction, net = _structure(network)
     core = reduction.core
-    by_cases = cut_search_fits(core, _MOST_CASES)
+    by_cases = cut_search_fits(core, MOST_CASES.get())
     all_p, all_q = reduction.probabilities(*expand(network).lives.probabilities(times))
     for p, q in zip(all_p.T.copy(), all_q.T.copy(), strict=True):
         work.check()
@@ -212,8 +217,8 @@ def _first_chunk(
         with_derivatives=with_derivatives,
         key=key,
         trials=range(min(trials, _MOST_TRIALS_IN_CHUNK)),
-        enough_steps=_STEPS_IN_CHUNK,
-        most_steps=_MOST_STEPS_IN_TRIAL,
+        enough_steps=STEPS_IN_CHUNK.get(),
+        most_steps=MOST_STEPS_IN_TRIAL.get(),
     )
     if not finished.values.size:
         raise LimitError(

@@ -7,6 +7,7 @@ whose bit s belongs to state s. So one & or | handles every state at once. Time 
 
 from collections import deque
 from collections.abc import Sequence
+from contextvars import ContextVar
 from functools import cached_property
 
 import numpy as np
@@ -111,8 +112,8 @@ def solve(network: Network, request: Request) -> Solution:
     return solve_formula(StateEnumeration(expansion.graph, request.work), expansion.lives, request)
 
 
-_MOST_PATHS = 20_000
-_PARTS_IN_BLOCK = 16
+MOST_PATHS = ContextVar("MOST_PATHS", default=20_000)
+PARTS_IN_BLOCK = ContextVar("PARTS_IN_BLOCK", default=16)
 
 
 def truth_table(graph: Graph, work: Work) -> int:
@@ -121,7 +122,7 @@ def truth_table(graph: Graph, work: Work) -> int:
     It works in a state if all the parts of some path work. Large votes, or meshes of perfect links,
     can give too many paths to list. The connections are then followed in each state instead.
     """
-    listed = list_paths(graph, _MOST_PATHS, work)
+    listed = list_paths(graph, MOST_PATHS.get(), work)
     if listed.complete:
         paths = [sum(1 << part for part in route.parts(graph)) for route in listed.items]
         return _from_path_sets(paths, len(graph.part_names))
@@ -150,7 +151,7 @@ def _from_path_sets(paths: Sequence[int], count: int) -> int:
 def _from_connections(graph: Graph, work: Work) -> int:
     """The table, a block of states at a time. Within a block the later parts are fixed."""
     count = len(graph.part_names)
-    varying = min(count, _PARTS_IN_BLOCK)
+    varying = min(count, PARTS_IN_BLOCK.get())
     always = (1 << (1 << varying)) - 1
     tables = [part_works(part, varying) for part in range(varying)]
     table, blocks = 0, 1 << (count - varying)

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from relcore.structure.bdd.wide_partitions import WidePartitions
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
+# Whether a partition that fits one word is packed into it. Only tests turn this off.
+PACK_PARTITIONS = ContextVar("PACK_PARTITIONS", default=True)
 MAX_DIAGRAM_NODES = 64_000_000
 MAX_LEVEL_WORDS = 8_000_000
 
@@ -56,11 +59,8 @@ class FrontierSearch(NamedTuple):
         predicted = order.log_states[np.maximum(np.array(schedule.starts[1:]) - 1, 0)]
         if has_one_way_links(core) or core.has_votes:
             return cls(Relations(schedule, len(core.sinks)), schedule, predicted)
-        return cls(
-            Partitions() if Partitions.fits(schedule) else WidePartitions(schedule),
-            schedule,
-            predicted,
-        )
+        is_packed = PACK_PARTITIONS.get() and Partitions.fits(schedule)
+        return cls(Partitions() if is_packed else WidePartitions(schedule), schedule, predicted)
 
     def build(self, work: Work, budget: int, pruner: Pruner | None = None) -> BDD:
         with ExitStack() as stack:
