@@ -104,10 +104,8 @@ from relcore.model.networks.annotation import Annotation
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.networks.subsystem import Subsystem
-from relcore.model.parts.alternative import Alternative
 from relcore.model.parts.common_cause import CommonCause
-from relcore.model.parts.maintenance import ProofTest, Spare
-from relcore.model.parts.part import PART_FIELDS, Part
+from relcore.model.parts.part import PART_FIELDS, Alternative, Part, ProofTest, Spare
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note

@@ -60,15 +60,28 @@ def number(
     return checked
 
 
-def whole_number(value: object, name: str, *, least: int) -> int:
-    """`value` as an int of at least `least`; 3.0 and 1e4 count as whole."""
+def whole_number(value: object, name: str, *, least: int, most: float | None = None) -> int:
+    """`value` as an int within the bounds given; 3.0 and 1e4 count as whole numbers."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise ModelError(f"'{name}' must be a whole number, not {quote(value)}.")
     if int(value) < least:
         raise ModelError(f"'{name}' must be at least {least}, not {quote(value)}.")
+    if most is not None and int(value) > most:
+        raise ModelError(f"'{name}' must be at most {most:,}.")
     return int(value)
+
+
+def boolean(value: object, name: str) -> bool:
+    if not isinstance(value, bool):
+        raise ModelError(f"'{name}' must be true or false, not {quote(value)}.")
+    return value
+
+
+def instance_of(value: object, name: str, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise ModelError(f"'{name}' must be a relcore.{kind.__name__}, not {quote(value)}.")
 
 
 def text(value: object, name: str) -> str:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 
 from relcore.model.lifetimes import Life
-from relcore.model.parts.maintenance import ProofTest, Spare
-from relcore.model.parts.part import PartData
+from relcore.model.parts.part import PartData, ProofTest, Spare
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ def test_sweeps_of_beta_switch_and_count():
     )
     fans = alone(Exponential(1), count=3, needed=2)
     assert swept(fans, "count", [2, 4]) == pytest.approx([1 / 2, 1 / 2 + 1 / 3 + 1 / 4])
-    with pytest.raises(relcore.ModelError, match=r"At 1: .*'needed' is 2"):
+    with pytest.raises(relcore.ModelError, match=r"At 1: .*'Needed' is 2"):
         swept(fans, "count", [1, 2])
 
 

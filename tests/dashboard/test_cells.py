@@ -77,7 +77,7 @@ def test_numbers_are_taken_as_files_take_them(cells, expected):
         ("Shape β", "2", "needs Scale η"),
         ("Mean", "5", "normal and lognormal"),
         ("Distribution", "bathtub", "the distributions are"),
-        ("Needed", "2", "'count' is 1"),
+        ("Needed", "2", "'Count' is only 1"),
         ("Spares", "1e9", "at most"),
         ("First test", "5", "interval first"),
         ("Vote", "1.5", "whole number"),

@@ -1,4 +1,4 @@
-"""Costs and other makes in each format. A column of costs never stops a file from opening."""
+"""Costs and alternative parts in each format. A column of costs never stops a file from opening."""
 
 from dataclasses import replace
 
@@ -83,10 +83,10 @@ def test_a_shared_part_with_several_costs_still_opens():
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"cost": -1}, "'cost' must be at least 0"),
-        ({"cost": "much"}, "'cost' must be a number"),
-        ({"alternatives": [{"name": "a"}]}, "make 1.*cost"),
-        ({"alternatives": [{"name": "a", "cost": None}]}, "make 1.*cost"),
+        ({"cost": -1}, "'Cost' must be at least 0"),
+        ({"cost": "much"}, "'Cost' must be a number"),
+        ({"alternatives": [{"name": "a"}]}, "alternative 1.*[Cc]ost"),
+        ({"alternatives": [{"name": "a", "cost": None}]}, "alternative 1.*[Cc]ost"),
         ({"alternatives": [{"name": "a", "cost": 1}] * 2}, "are named 'a'"),
     ],
 )

@@ -14,8 +14,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model.checks import at
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.model.parts.alternative import Alternative
-from relcore.model.parts.part import MAX_COUNT, Part
+from relcore.model.parts.part import MAX_COUNT, Alternative, Part
 from relcore.wording import quote
 
 _DIGITS_OF_A_TOTAL = 18

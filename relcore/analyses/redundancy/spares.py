@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from relcore.engines import arguments
-from relcore.model import checks, fields
+from relcore.model import checks
 from relcore.model.networks.network import Network
-from relcore.model.parts.maintenance import Spare
+from relcore.model.parts.part import Spare
 
 
 def add_spare(network: Network, part: str, spare: Spare | None = None) -> Network:
@@ -32,7 +32,7 @@ def add_spare(network: Network, part: str, spare: Spare | None = None) -> Networ
     2000
     """
     network = arguments.checked_network(network, "Adding a spare", coherent=False)
-    fields.check_kind(spare := Spare() if spare is None else spare, "spare", Spare)
+    checks.instance_of(spare := Spare() if spare is None else spare, "spare", Spare)
     return with_spares(network, [checks.text(part, "part")], spare)
 
 

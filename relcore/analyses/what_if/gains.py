@@ -27,7 +27,7 @@ from relcore.model.kinds import Model
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.model.parts.maintenance import Spare
+from relcore.model.parts.part import Spare
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import scaled
 from relcore.numerics.quadrature import integrate

@@ -9,7 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats.open_psa.expressions import stated_part
 from relcore.formats.text import units
 from relcore.model.lifetimes import Exponential, Life, Weibull
-from relcore.model.parts.maintenance import ProofTest
+from relcore.model.parts.part import ProofTest
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
 from relcore.notes import Note

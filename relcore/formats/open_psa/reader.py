@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from itertools import count
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -25,7 +24,7 @@ from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.formats.text import xml_text
 from relcore.formats.text.xml_text import children, tag
-from relcore.model import checks, fields
+from relcore.model import checks
 from relcore.model.checks import at
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks.diagram import check_size
@@ -312,7 +311,7 @@ class _Reader:
         events = self._defined_events(name, definition)
         if self._factor == 1:
             return events
-        return [replace(x, **fields.scaled(x.part_fields(), self._factor)) for x in events]
+        return [x._with_scaled_times(self._factor) for x in events]
 
     def _defined_events(self, name: str, definition: Definition) -> list[Event]:
         """One event; or two under an 'or' gate, for a part that may be down from the start."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.model import checks, fields
+from relcore.model import checks
 from relcore.wording import quote
 
 MAX_TEXT = 2000
@@ -63,5 +63,5 @@ def checked_annotations(notes: object) -> tuple[Annotation, ...] | None:
     if not isinstance(notes, list | tuple | None):
         raise ModelError(f"'annotations' must be a list, not {quote(notes)}.")
     for note in notes or ():
-        fields.check_kind(note, "annotations", Annotation)
+        checks.instance_of(note, "annotations", Annotation)
     return tuple(notes or ()) or None

@@ -7,8 +7,8 @@ from itertools import chain
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.model import checks
-from relcore.model.fields import Field, check_kind
+from relcore.model import checks, fields
+from relcore.model.fields import Field
 from relcore.model.frozen_map import FrozenMap
 from relcore.model.lifetimes import Fixed, Life
 from relcore.model.networks import nesting
@@ -17,18 +17,22 @@ from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.subsystem import Subsystem, read_subsystems
 from relcore.model.parts.common_cause import CommonCause, read_causes
-from relcore.model.parts.part import PART_FIELDS, Part, PartData
+from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part, PartData
 from relcore.model.system import System
 from relcore.wording import quote
 
-NETWORK_FIELDS: Mapping[str, Field] = {
-    "crews": Field("Repair crews", int),
-    "idle_when_down": Field("Idle when down", bool),
-    "common_cause": Field("Common causes", tuple, read_causes),
-    "subsystems": Field("Subsystems", Mapping, read_subsystems),
-    "annotations": Field("Notes on the drawing", tuple, read_annotations),
-    "unused_columns": Field("Unused columns", tuple),
-}
+NETWORK_FIELDS = fields.with_paths(
+    {
+        "crews": Field("Repair crews", int, least=1, repair_only=True),
+        "idle_when_down": Field("Idle when down", bool, default=False, repair_only=True),
+        "common_cause": Field("Common causes", tuple, read_causes),
+        "subsystems": Field("Subsystems", Mapping, read_subsystems),
+        "annotations": Field(
+            "Notes on the drawing", tuple, read_annotations, changes_behaviour=False
+        ),
+        "unused_columns": Field("Unused columns", tuple, changes_behaviour=False),
+    }
+)
 """The optional keys of a network that only the model file and GraphML hold."""
 
 
@@ -90,11 +94,8 @@ class Network(System, Diagram):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.crews is not None:
-            checks.store(self, crews=checks.whole_number(self.crews, "crews", least=1))
-        if not isinstance(self.idle_when_down, bool):
-            raise ModelError(
-                f"'idle_when_down' must be true or false, not {quote(self.idle_when_down)}."
-            )
+            checks.store(self, crews=fields.checked(NETWORK_FIELDS["crews"], self.crews))
+        fields.checked(NETWORK_FIELDS["idle_when_down"], self.idle_when_down)
         checks.store(
             self, unused_columns=checks.tuple_of(self.unused_columns, "unused_columns", str)
         )
@@ -162,9 +163,24 @@ class Network(System, Diagram):
     @cached_property
     def detailed_parts(self) -> Mapping[str, Part]:
         """Those of `parts` of which more is said than a life."""
-        found = nesting.parts_in(self)
-        said = ((name, part) for name, part in found if part._is_detailed or part._is_priced)
-        return FrozenMap({name: Part(**part.part_fields()) for name, part in said})
+        parts = ((name, part) for name, part in nesting.parts_in(self) if not part._has_only_life)
+        return FrozenMap({name: Part(**part.part_fields()) for name, part in parts})
+
+    @cached_property
+    def _fields_in_use(self) -> frozenset[str]:
+        """The paths of the fields that any part uses, and the `NETWORK_FIELDS` that are set.
+
+        "common_cause" is there too if only a subsystem has one.
+        """
+        paths = {key for key in NETWORK_FIELDS if getattr(self, key)}
+        if any(subsystem.common_cause for subsystem in self._used.values()):
+            paths.add("common_cause")
+        if self._stated:
+            paths.add("life")
+        for part in self._stated:
+            if not part._has_only_life:
+                paths |= part._fields_in_use
+        return frozenset(paths)
 
     @property
     def is_coherent(self) -> bool:
@@ -214,8 +230,8 @@ class Network(System, Diagram):
     def with_unreliability(self, q: float) -> "Network":
         """A copy in which every unit, running or spare, fails with the fixed probability `q`.
 
-        Counts, spares and common causes stay. All else that is said of a part goes, since a fixed
-        probability takes no repair or proof test.
+        Counts, spares and common causes stay. Costs are removed, and so is every field that
+        involves time, because a fixed probability takes no repair or proof test.
 
         Parameters
         ----------
@@ -226,11 +242,17 @@ class Network(System, Diagram):
         Network
         """
         life = Fixed(unreliability=checks.number(q, "q", least=0, most=1))
+        removed = {
+            path: None
+            for path, spec in FIELDS_BY_PATH.items()
+            if spec.kind is Life
+            or spec.quantity in ("time", "rate")
+            or spec.repair_only
+            or not spec.changes_behaviour
+        }
 
         def fields_of(part: Part) -> dict[str, Any]:
-            spares = [replace(spare, life=None, repair=None) for spare in part.spares or ()]
-            kept = {"life": life, "count": part.count, "needed": part.needed, "spares": spares}
-            return dict.fromkeys(PART_FIELDS) | kept
+            return fields.with_changes(part.part_fields(), PART_FIELDS, removed) | {"life": life}
 
         # A component that stands nowhere may still be a member of a common cause.
         names = (*self.parts, *self.components)
@@ -324,7 +346,7 @@ class Network(System, Diagram):
         -------
         Network
         """
-        check_kind(network, "network", Network)
+        checks.instance_of(network, "network", Network)
         if self.time_unit and network.time_unit not in ("", self.time_unit):
             raise ModelError(
                 f"The subsystem counts time in {quote(network.time_unit)} and the model in "

@@ -60,8 +60,8 @@ class Subsystem(Diagram):
         """
         return replace(
             self,
-            nodes=[replace(n, **fields.scaled(n.part_fields(), factor)) for n in self.nodes],
-            links=[replace(k, **fields.scaled(k.part_fields(), factor)) for k in self.links],
+            nodes=[node._with_scaled_times(factor) for node in self.nodes],
+            links=[link._with_scaled_times(factor) for link in self.links],
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,124 +1,318 @@
-"""The one description of a part's fields, which files, tables, forms and the report follow."""
+"""A part, and the one specification of its fields.
 
+The checks, the scaling of times, the model file, GraphML, the columns of tables, the panel, the
+Components table, the sweeps and the report all follow the declarations in this file. `Field` says
+what each detail of a declaration means.
+"""
+
+import dataclasses
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from dataclasses import fields as dataclass_fields
+from dataclasses import KW_ONLY, dataclass, replace
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
-from relcore.model.fields import Field
+from relcore.model.fields import Field, FieldRecord, declare, list_field, record_field
 from relcore.model.lifetimes import Life
-from relcore.model.parts.alternative import Alternative, checked_alternatives, read_alternatives
-from relcore.model.parts.maintenance import (
-    TIMES,
-    ProofTest,
-    Spare,
-    check_times,
-    read_spares,
-    read_test,
-)
 from relcore.wording import quote
 
 MAX_COUNT = 10**9
 MAX_SPARES = 1000
+MAX_ALTERNATIVES = 100
 
-PART_FIELDS: Mapping[str, Field] = {
-    **TIMES,
-    "test": Field("Proof test", ProofTest, read_test),
-    "count": Field("Count", int),
-    "needed": Field("Needed", int),
-    "spares": Field("Spares", tuple, read_spares),
-    "cost": Field("Cost", float),
-    "alternatives": Field("Other makes", tuple, read_alternatives),
-}
-_OF_BEHAVIOUR = [key for key in PART_FIELDS if key not in ("life", "cost", "alternatives")]
-_behaviour, _NOTHING_MORE = attrgetter(*_OF_BEHAVIOUR), (None,) * len(_OF_BEHAVIOUR)
+# The sections of the panel.
+_REPAIR_GROUP, _REDUNDANCY_GROUP, _COST_GROUP = "Repair and proof test", "Count and spares", "Cost"
+
+_LIFE = Field("Life", Life, Life.from_dict)
+_REPAIR = Field("Repair", Life, Life.from_dict, quantity="time", repair_only=True)
+
+
+@dataclass(frozen=True)
+class ProofTest(FieldRecord):
+    """A periodic test. A failure stays hidden until the next test. A working part keeps its age.
+
+    Parameters
+    ----------
+    interval : float
+        The time between tests.
+    first : float, optional
+        The time of the first test; by default, `interval`.
+    """
+
+    interval: float = declare(
+        Field(
+            "Test interval",
+            float,
+            help="A failure stays hidden until the next proof test.",
+            quantity="time",
+            above=0,
+            required=True,
+            column="test interval",
+            headings="testinterval prooftestinterval prooftest testperiod inspectioninterval "
+            "prüfintervall testintervall intervalledetest intervalodeprueba 시험주기 점검주기 "
+            "試験間隔 测试间隔 pti test",
+            sweep="test_interval",
+        )
+    )
+    first: float | None = declare(
+        Field(
+            "First test",
+            float,
+            help="By default, after one interval. Different first tests stagger redundant parts.",
+            quantity="time",
+            least=0,
+            column="first test",
+            headings="firsttest firstprooftest testoffset ersteprüfung",
+        )
+    )
+
+    @property
+    def start(self) -> float:
+        """The time of the first test."""
+        return self.interval if self.first is None else self.first
+
+
+@dataclass(frozen=True)
+class Spare(FieldRecord):
+    """A standby unit, which takes over when a running unit fails.
+
+    Parameters
+    ----------
+    life, repair : Life, optional
+        By default, those of its part.
+    dormancy : float
+        How fast it ages in standby, relative to a running unit: 0 is cold and 1 is hot.
+    switch : float
+        The probability that it takes over. If it does not, it counts as failed.
+    """
+
+    life: Life | None = declare(_LIFE)
+    _: KW_ONLY
+    repair: Life | None = declare(_REPAIR)
+    dormancy: float = declare(
+        Field(
+            "Dormancy",
+            float,
+            help="How fast a spare ages while it waits: 0 is cold and 1 is hot.",
+            quantity="probability",
+            least=0,
+            most=1,
+            default=0.0,
+            column="dormancy",
+            headings="dormancy standbymode standbytype sparetype sparemode",
+            sweep="dormancy",
+        )
+    )
+    switch: float = declare(
+        Field(
+            "Switch",
+            float,
+            help="The probability that a spare takes over.",
+            quantity="probability",
+            least=0,
+            most=1,
+            default=1.0,
+            column="switch",
+            headings="switch switchprobability switchreliability switchover switchsuccess",
+            sweep="switch",
+        )
+    )
+
+    @property
+    def standby_type(self) -> str:
+        """Whether it is a "cold", a "warm" or a "hot" spare."""
+        return {0.0: "cold", 1.0: "hot"}.get(self.dormancy, "warm")
+
+
+@dataclass(frozen=True)
+class Alternative(FieldRecord):
+    """A unit of another type that could replace a part. Only `allocate` uses it.
+
+    Parameters
+    ----------
+    name : str
+    life, repair : Life, optional
+        By default, those of its part.
+    cost : float
+        The cost of one unit.
+    """
+
+    name: str = declare(Field("Name", str, required=True))
+    life: Life | None = declare(_LIFE)
+    _: KW_ONLY
+    repair: Life | None = declare(_REPAIR)
+    cost: float = declare(
+        Field(
+            "Cost", float, help="The cost of one unit of this alternative.", least=0, required=True
+        )
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
 class PartData:
-    """The base of `Part`, and of nodes and links. Each declares `life` itself, to place it."""
+    """The fields of a part. It is the base of `Part`, and of nodes, links and events.
+
+    Each subclass declares `life` itself, because its position among the arguments differs.
+    """
 
     if TYPE_CHECKING:
 
         @property
         def life(self) -> Life | None: ...
 
-    repair: Life | None = None
-    test: ProofTest | None = None
-    count: int | None = None
-    needed: int | None = None
-    spares: Sequence[Spare] | None = None
-    cost: float | None = None
-    alternatives: Sequence[Alternative] | None = None
+    repair: Life | None = declare(
+        replace(
+            _REPAIR,
+            help="The mean time to repair.",
+            column="repair",
+            headings="repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
+            "meantimetorecovery timetoreplace replacementtime downtime outageduration outagetime "
+            "restoration restore reparatur reparaturzeit reparaturdauer instandsetzungszeit "
+            "ausfalldauer réparation reparación reparo riparazione reparatietijd восстановления "
+            "수리 복구 修理 修復 修复",
+            sweep="mttr",
+            group=_REPAIR_GROUP,
+        )
+    )
+    test: ProofTest | None = declare(
+        record_field("Proof test", ProofTest, repair_only=True, group=_REPAIR_GROUP)
+    )
+    count: int | None = declare(
+        Field(
+            "Count",
+            int,
+            help="The number of identical, independent units. All of them run.",
+            least=1,
+            most=MAX_COUNT,
+            column="count",
+            headings="count qty quantity qnty nooff pcs pieces anzahl menge stück stückzahl stk "
+            "quantité qté cantidad cant quantidade qtd quantità qtà aantal antal ilość adet "
+            "количество колво 수량 개수 대수 数量 個数 台数 員数",
+            sweep="count",
+            group=_REDUNDANCY_GROUP,
+        )
+    )
+    needed: int | None = declare(
+        Field(
+            "Needed",
+            int,
+            help="How many of the units must work. By default, all.",
+            least=1,
+            column="needed",
+            headings="needed required reqd minrequired benötigt erforderlich requis requeridos "
+            "필요 必要",
+            sweep="needed",
+            group=_REDUNDANCY_GROUP,
+        )
+    )
+    spares: Sequence[Spare] | None = declare(
+        list_field(
+            "Spares",
+            Spare,
+            help="The number of units that wait, and take over in order.",
+            most=MAX_SPARES,
+            column="spares",
+            headings="spares spare standby standbys ersatz rechange repuestos 예비 予備 备用",
+            group=_REDUNDANCY_GROUP,
+        )
+    )
+    cost: float | None = declare(
+        Field(
+            "Cost",
+            float,
+            help="The cost of one unit. With costs, What if finds the best design for a budget.",
+            least=0,
+            changes_behaviour=False,
+            column="cost",
+            group=_COST_GROUP,
+        )
+    )
+    alternatives: Sequence[Alternative] | None = declare(
+        list_field(
+            "Alternative parts",
+            Alternative,
+            most=MAX_ALTERNATIVES,
+            changes_behaviour=False,
+            group=_COST_GROUP,
+        )
+    )
 
     def part_fields(self) -> dict[str, Any]:
         """The `PART_FIELDS` that have a value here."""
-        return fields.given(self, PART_FIELDS)
+        return {key: value for key in PART_FIELDS if (value := getattr(self, key)) is not None}
+
+    @property
+    def _fields_in_use(self) -> frozenset[str]:
+        """The paths of the fields, nested ones too, whose values are not the defaults."""
+        return frozenset(fields.paths_in_use(self, PART_FIELDS))
 
     @property
     def _is_detailed(self) -> bool:
-        """Whether more than a life is said of how it fails and is restored."""
-        return _behaviour(self) != _NOTHING_MORE
+        """Whether it has a field other than its life that changes its behaviour."""
+        return _get_behaviour_values(self) != _NO_BEHAVIOUR_VALUES
 
     @property
-    def _is_priced(self) -> bool:
-        return self.cost is not None or self.alternatives is not None
+    def _has_only_life(self) -> bool:
+        return _get_optional_values(self) == _NO_OPTIONAL_VALUES
+
+    def _with_scaled_times(self, factor: float) -> Self:
+        return replace(self, **fields.scaled(self.part_fields(), PART_FIELDS, factor))
 
     def __repr__(self) -> str:
-        own = sorted(dataclass_fields(self), key=lambda field: bool(field.kw_only))
-        values = ((field.name, getattr(self, field.name)) for field in own)
-        return (
-            f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in values if v is not None)})"
-        )
+        attributes = sorted(dataclasses.fields(self), key=lambda field: bool(field.kw_only))
+        values = ((field.name, getattr(self, field.name)) for field in attributes)
+        arguments = ", ".join(f"{name}={value!r}" for name, value in values if value is not None)
+        return f"{type(self).__name__}({arguments})"
 
     def _check_part_fields(self) -> None:
-        check_times(self.life, self.repair)
-        if self.test is not None:
-            fields.check_kind(self.test, "test", ProofTest)
-        if self.count is not None or self.needed is not None:
-            self._check_count()
-        if self.spares is not None:
-            self._check_spares()
-        if self.cost is not None:
-            checks.store(self, cost=checks.number(self.cost, "cost", least=0))
-        if self.alternatives is not None:
-            checks.store(self, alternatives=checked_alternatives(self.alternatives))
-        if self.life is None:
-            for key in self.part_fields():
-                raise ModelError(f"'{key}' needs a 'life' beside it.")
-        elif not self.life.timed and (self.repair or self.test):
-            raise ModelError(
-                "a fixed probability is a constant unavailability, so it takes no 'repair' or "
-                "'test'. Give the part a life in time, such as an MTBF."
-            )
-
-    def _check_count(self) -> None:
-        for key in ("count", "needed"):
+        if self.life is not None:
+            checks.instance_of(self.life, "life", Life)
+        has_only_life = True
+        for key, field in _OPTIONAL_FIELDS.items():
             if (value := getattr(self, key)) is not None:
-                checks.store(self, **{key: checks.whole_number(value, key, least=1)})
-        if (self.count or 1) > MAX_COUNT:
-            raise ModelError(f"'count' must be at most {MAX_COUNT:,}.")
+                object.__setattr__(self, key, fields.checked(field, value))
+                has_only_life = False
+        if not has_only_life:
+            self._check_fields_together()
+
+    def _check_fields_together(self) -> None:
+        """The rules that involve more than one field."""
         if (self.needed or 1) > (self.count or 1):
             raise ModelError(
-                f"'needed' is {quote(self.needed)}, but the 'count' is {self.count or 1}."
+                f"'Needed' is {quote(self.needed)}, but 'Count' is only {self.count or 1}."
+            )
+        if self.alternatives:
+            for name, count in Counter(other.name for other in self.alternatives).items():
+                if count > 1:
+                    raise ModelError(f"two of its alternative parts are named {quote(name)}.")
+        if self.life is None:
+            for key in self.part_fields():
+                raise ModelError(f"it has no life, so it takes no '{PART_FIELDS[key].label}'.")
+        elif not self.life.timed and (self.repair or self.test):
+            raise ModelError(
+                "a fixed probability is a constant unavailability, so it takes no repair or proof "
+                "test. Give the part a life in time, such as an MTBF."
             )
 
-    def _check_spares(self) -> None:
-        if not isinstance(self.spares, list | tuple):
-            raise ModelError(f"'spares' must be a list, not {quote(self.spares)}.")
-        if len(self.spares) > MAX_SPARES:
-            raise ModelError(f"a part has at most {MAX_SPARES:,} 'spares'.")
-        for spare in self.spares:
-            fields.check_kind(spare, "spares", Spare)
-        checks.store(self, spares=tuple(self.spares) or None)
+
+_OPTIONAL_FIELDS = fields.fields_of(PartData)
+PART_FIELDS: Mapping[str, Field] = {**fields.with_paths({"life": _LIFE}), **_OPTIONAL_FIELDS}
+FIELDS_BY_PATH = fields.by_path(PART_FIELDS)
+"""Every field of a part, nested ones too: "count", "test", "test.interval" and so on."""
+
+# These let a large model pass over its plain parts with one comparison each.
+_BEHAVIOUR_KEYS = [key for key, field in _OPTIONAL_FIELDS.items() if field.changes_behaviour]
+_get_behaviour_values = attrgetter(*_BEHAVIOUR_KEYS)
+_get_optional_values = attrgetter(*_OPTIONAL_FIELDS)
+_NO_BEHAVIOUR_VALUES = (None,) * len(_BEHAVIOUR_KEYS)
+_NO_OPTIONAL_VALUES = (None,) * len(_OPTIONAL_FIELDS)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Part(PartData):
-    """All that is said of one part. Nodes and links take the same arguments.
+    """All the data of one part. Nodes, links and events take the same arguments.
 
     Parameters
     ----------
@@ -126,15 +320,16 @@ class Part(PartData):
     repair : Life, optional
         The time from finding a failure until the part is as good as new.
     test : ProofTest, optional
-        A failure stays hidden until the next test. Without a `repair` it is then mended at once.
+        A failure stays hidden until the next test. Without a `repair`, the part is then restored
+        at once.
     count, needed : int, optional
         `count` identical independent units, of which `needed` must work; by default, all.
     spares : sequence of Spare, optional
         Units that wait, and take over in this order.
     cost : float, optional
-        Of one unit. Only `allocate` looks at it.
+        The cost of one unit. Only `allocate` uses it.
     alternatives : sequence of Alternative, optional
-        Other makes that `allocate` may put in its place.
+        Units of other types that `allocate` may put in its place.
 
     Examples
     --------
@@ -145,8 +340,51 @@ class Part(PartData):
     life: Life
 
     def __post_init__(self) -> None:
-        fields.check_kind(self.life, "life", Life)
+        checks.instance_of(self.life, "life", Life)
         self._check_part_fields()
+
+    def value_of(self, path: str) -> Any:
+        """The value of a field, which may be a nested one.
+
+        Parameters
+        ----------
+        path : str
+            The `path` of a `Field`, such as "count" or "test.interval".
+
+        Returns
+        -------
+        object
+            For a field of the items of a list, such as the spares, it is that of the first item.
+            It is None if the part has no such item, or no proof test.
+        """
+        value: Any = self
+        for key in checks.one_of(path, "path", FIELDS_BY_PATH).split("."):
+            record = value[0] if isinstance(value, tuple) else value
+            value = None if record is None else getattr(record, key)
+        return value
+
+    def with_value(self, path: str, value: Any) -> "Part":
+        """A copy in which one field, which may be a nested one, has a new value.
+
+        Parameters
+        ----------
+        path : str
+            As for `value_of`. A field of the items of a list changes in all of them.
+        value : object
+            None restores the default. "test.interval" adds a proof test, or with None removes it.
+
+        Returns
+        -------
+        Part
+
+        Examples
+        --------
+        >>> valve = relcore.Part(relcore.Exponential(2e-6))
+        >>> valve.with_value("test.interval", 8760).test
+        ProofTest(interval=8760.0, first=None)
+        """
+        change = {checks.one_of(path, "path", FIELDS_BY_PATH): value}
+        return replace(self, **fields.with_changes(self.part_fields(), PART_FIELDS, change))
 
     def scaled(self, factor: float) -> "Part":
         """The part with all its times `factor` times as long.
@@ -155,10 +393,10 @@ class Part(PartData):
         ----------
         factor : float
         """
-        return replace(self, **fields.scaled(self.part_fields(), factor))
+        return self._with_scaled_times(factor)
 
     def to_dict(self) -> dict[str, Any]:
-        """The part's keys as they stand in a model file."""
+        """The part's keys in a model file."""
         return fields.as_entry(self.part_fields())
 
     @staticmethod

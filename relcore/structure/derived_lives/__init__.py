@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from relcore.model.lifetimes import Exponential, Gamma, Life
-from relcore.model.parts.maintenance import Spare
+from relcore.model.parts.part import Spare
 from relcore.structure.derived_lives.k_out_of_n import running_together
 from relcore.structure.derived_lives.spares import WithSpares
 from relcore.structure.expanded_part import ExpandedPart

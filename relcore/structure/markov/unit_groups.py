@@ -11,7 +11,7 @@ import numpy as np
 from relcore.arrays import Flags, Ints
 from relcore.errors import Declined
 from relcore.model.lifetimes import Exponential, Gamma, Life, Weibull
-from relcore.model.parts.maintenance import Spare
+from relcore.model.parts.part import Spare
 from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.wording import quote

@@ -31,7 +31,7 @@ from relcore.engines.repair.independent.piecewise import (
 from relcore.engines.repair.independent.renewal import MOSTLY_DOWN, SETTLED, Cycle, deepened
 from relcore.errors import Declined
 from relcore.model.lifetimes import Life
-from relcore.model.parts.maintenance import ProofTest
+from relcore.model.parts.part import ProofTest
 from relcore.numerics.quadrature import integrate
 from relcore.work import Chunks, Work
 

@@ -13,7 +13,7 @@ from relcore.engines.repair.simulation.state import NONE, PART, UNIT, Rules, gra
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
-from relcore.model.parts.maintenance import Spare
+from relcore.model.parts.part import Spare
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand

@@ -16,8 +16,7 @@ from relcore.formats.importer.records.quantities import Numbers, Value
 from relcore.formats.questions import Question, read_as
 from relcore.formats.text import json_text, keywords, numerals
 from relcore.formats.text.vocabulary import OF_REPAIR
-from relcore.model.parts.maintenance import ProofTest, Spare
-from relcore.model.parts.part import PART_FIELDS
+from relcore.model.parts.part import PART_FIELDS, ProofTest, Spare
 from relcore.wording import quote
 
 PACE, CAUSE, BETA = "pace", "common cause", "common cause beta"

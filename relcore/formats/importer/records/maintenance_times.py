@@ -11,8 +11,9 @@ from relcore.formats.importer.records.quantities import Value
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import units
 from relcore.model.checks import at
+from relcore.model.fields import checked
 from relcore.model.lifetimes import Life
-from relcore.model.parts.maintenance import ProofTest, check_times
+from relcore.model.parts.part import PART_FIELDS, ProofTest
 from relcore.wording import quote
 
 _USUAL = ("hour", "day", "month", "year")
@@ -56,7 +57,7 @@ class UpkeepClock:
         with at("repair"):
             entry = entry_of(said, unit=self._clock, unstated=self._unstated, draft=self._draft)
             repair = Life.from_dict(entry)
-        check_times(None, repair)
+        checked(PART_FIELDS["repair"], repair)
         return repair
 
     def _with_units(self, values: list[Value], subject: str) -> list[Value] | None:

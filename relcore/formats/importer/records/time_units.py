@@ -11,6 +11,7 @@ from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at
 from relcore.model.networks.network import NETWORK_FIELDS
+from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote, quoted_list
 
 
@@ -60,9 +61,9 @@ def _rescale_fields(entries: Sequence[Entry], stated: str, unit: str, draft: Dra
     if settings or any(entry.fields for entry in entries):
         with at("Time unit"):
             factor = float(units.ratio(stated, unit))
-        draft.settings |= fields.scaled(settings, factor)
+        draft.settings |= fields.scaled(settings, NETWORK_FIELDS, factor)
         for entry in entries:
-            entry.fields = fields.scaled(entry.fields, factor)
+            entry.fields = fields.scaled(entry.fields, PART_FIELDS, factor)
 
 
 def _take_mission_time(entries: Sequence[Entry], unit: str, draft: Draft) -> None:
