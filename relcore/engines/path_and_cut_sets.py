@@ -10,6 +10,7 @@ from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
@@ -50,7 +51,7 @@ class Path(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PathList(Record):
+class PathList(Record, Table):
     """A network's paths.
 
     Attributes
@@ -67,9 +68,12 @@ class PathList(Record):
     complete: bool
     notes: tuple[Note, ...] = ()
 
+    _rows_field = "paths"
+    _empty_columns = ("nodes", "links", "parts", "branches")
+
 
 @dataclass(frozen=True, kw_only=True)
-class CutList(Record):
+class CutList(Record, Table):
     """A network's minimal cut sets.
 
     Attributes
@@ -91,6 +95,12 @@ class CutList(Record):
     count: int | None = None
     count_by_order: dict[int, int] | None = field(default=None, hash=False)
     notes: tuple[Note, ...] = ()
+
+    _rows_field = "cuts"
+    _empty_columns = ("parts", "order")
+
+    def _row(self, item: tuple[str, ...]) -> dict[str, object]:
+        return {"parts": item, "order": len(item)}
 
 
 def simple_paths(

@@ -8,6 +8,7 @@ from relcore.fitting.likelihood import Likelihood
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.notes import Note
+from relcore.results.display import Summary, Table
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 
@@ -16,7 +17,7 @@ _LOST_BY_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit(Record):
+class Fit(Record, Summary):
     """The most likely life of one family.
 
     Attributes
@@ -76,7 +77,7 @@ class Fit(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fits(Record):
+class Fits(Record, Table):
     """The fits to one set of data.
 
     Attributes
@@ -93,6 +94,12 @@ class Fits(Record):
     failed: int
     suspended: int
     notes: tuple[Note, ...] = ()
+
+    _rows_field = "fits"
+
+    def _row(self, item: Fit) -> dict[str, object]:
+        scores = {"log_likelihood": item.log_likelihood, "aicc": item.aicc}
+        return {"dist": item.dist, **scores, **item.parameters}
 
     @property
     def best(self) -> Fit:

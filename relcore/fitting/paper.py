@@ -10,6 +10,7 @@ from relcore.fitting.fits import Fit
 from relcore.fitting.likelihood import Likelihood
 from relcore.fitting.positions import positions
 from relcore.model.lifetimes.life_data import LifeData
+from relcore.results.display import Table
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 
@@ -41,7 +42,7 @@ class PaperPoint(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ProbabilityPlot(Record):
+class ProbabilityPlot(Record, Table):
     """All that a probability plot shows.
 
     Attributes
@@ -66,6 +67,8 @@ class ProbabilityPlot(Record):
     rules: tuple[PaperPoint, ...]
     b10: Estimate
     data: LifeData
+
+    _rows_field = "points"
 
 
 def probability_plot(fit: Fit) -> ProbabilityPlot:

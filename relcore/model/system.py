@@ -1,8 +1,11 @@
 """What every kind of model has in common."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, fields
 
 from relcore.model import checks
+from relcore.notebook import summary_html
+from relcore.wording import format_list
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,3 +24,21 @@ class System:
             checks.store(
                 self, mission_time=checks.number(self.mission_time, "mission_time", least=0)
             )
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return summary_html(type(self).__name__, self._settings_as_text())
+
+    def _settings_as_text(self) -> dict[str, str]:
+        """The fields that have a value. Of a collection, its first names or else its size."""
+        texts = {}
+        for name in (field.name for field in fields(self) if field.repr):
+            if not (value := getattr(self, name)):
+                continue
+            if isinstance(value, str) or not isinstance(value, Collection):
+                texts[name] = str(value)
+            elif all(isinstance(item, str) for item in value):
+                texts[name] = format_list(value, most=10)
+            else:
+                texts[name] = f"{len(value):,}"
+        return texts

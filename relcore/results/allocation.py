@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.results.display import Summary, Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import RELIABILITY, Measure
 from relcore.results.record import Record
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, kw_only=True)
-class AllocatedDesign(Record):
+class AllocatedDesign(Record, Summary):
     """One choice of copies and makes.
 
     Attributes
@@ -65,7 +63,7 @@ class AllocatedDesign(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Allocation(AllocatedDesign):
+class Allocation(AllocatedDesign, Table):
     """The best design that was found, and the front on which it lies.
 
     Attributes
@@ -98,6 +96,8 @@ class Allocation(AllocatedDesign):
     whole_front: bool
     notes: tuple[Note, ...] = ()
 
+    _rows_field = "front"
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values.
 
@@ -112,23 +112,10 @@ class Allocation(AllocatedDesign):
             design["unavailability"] = design["unreliability"]
         return document
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The front as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each design: its cost, its figures, and each part's copies and other make.
-        """
-        import pandas as pd
-
-        return pd.DataFrame(
-            {
-                "cost": design.cost,
-                self.measure: design.reliability.value,
-                f"un{self.measure}": design.unreliability.value,
-                **{f"copies of {name}": copies for name, copies in design.copies.items()},
-                **{f"make of {name}": make for name, make in design.makes.items()},
-            }
-            for design in self.front
-        )
+    def _row(self, item: AllocatedDesign) -> dict[str, Any]:
+        return {
+            "cost": item.cost,
+            **{key: figure.value for key, figure in item._figures.items()},
+            **{f"copies of {name}": copies for name, copies in item.copies.items()},
+            **{f"make of {name}": make for name, make in item.makes.items()},
+        }

@@ -2,23 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from relcore.notes import Note
+from relcore.results.display import Summary, Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import AVAILABILITY, Measure
-from relcore.results.record import Analysis, Record, data_frame
+from relcore.results.record import Analysis, Record
 from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band, DataPriority
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _ON_UNCERTAINTY = ("uncertainty", "unavailability_uncertainty", "data_priorities")
 
 
 @dataclass(frozen=True, slots=True)
-class SteadyState(Record):
+class SteadyState(Record, Summary):
     """A repaired system in the long run. A figure that is None has a note that says why.
 
     Attributes
@@ -44,7 +42,7 @@ class SteadyState(Record):
 
 
 @dataclass(frozen=True, slots=True)
-class AvailabilityPoint(Record):
+class AvailabilityPoint(Record, Summary):
     """A repaired system at one time. A figure that is None has a note that says why.
 
     Attributes
@@ -74,7 +72,7 @@ class AvailabilityPoint(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Availability(Analysis):
+class Availability(Analysis, Table):
     """The availability of a repaired system. Everything is new and working at time 0.
 
     Attributes
@@ -111,6 +109,9 @@ class Availability(Analysis):
     safety: Safety | None = field(default=None, metadata={"optional": True})
     _measure: ClassVar[Measure] = AVAILABILITY
 
+    _rows_field = "points"
+    _empty_columns = ("time",)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values.
 
@@ -122,13 +123,3 @@ class Availability(Analysis):
         """
         unasked = () if self.uncertainty else _ON_UNCERTAINTY
         return {key: value for key, value in super().to_dict().items() if key not in unasked}
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The points as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each time. An interval's bounds are in columns ending in `_low` and `_high`.
-        """
-        return data_frame(self.points, ["time"])

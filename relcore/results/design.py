@@ -1,17 +1,15 @@
 """What `duplication_gains`, `sweep` and `compare` return."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Generic
+from typing import Generic
 
 from typing_extensions import TypeVar
 
+from relcore.results.display import Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import RELIABILITY, Measure
-from relcore.results.record import Analysis, Record, data_frame
+from relcore.results.record import Analysis, Record
 from relcore.results.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +38,7 @@ Gain = TypeVar("Gain", bound=Record, default=PartGain)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gains(Analysis, Generic[Gain]):
+class Gains(Analysis, Table, Generic[Gain]):
     """What duplicating each part would gain.
 
     Attributes
@@ -57,15 +55,7 @@ class Gains(Analysis, Generic[Gain]):
     components: tuple[Gain, ...]
     _measure: Measure = field(default=RELIABILITY, repr=False)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The gains as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each part. An interval's bounds are in columns ending in `_low` and `_high`.
-        """
-        return data_frame(self.components)
+    _rows_field = "components"
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +85,7 @@ Swept = TypeVar("Swept", bound=Record, default=SweepPoint)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sweep(Analysis, Generic[Swept]):
+class Sweep(Analysis, Table, Generic[Swept]):
     """The system over a range of one parameter.
 
     Attributes
@@ -122,15 +112,7 @@ class Sweep(Analysis, Generic[Swept]):
     points: tuple[Swept, ...]
     _measure: Measure = field(default=RELIABILITY, repr=False)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The sweep as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each value. An interval's bounds are in columns ending in `_low` and `_high`.
-        """
-        return data_frame(self.points)
+    _rows_field = "points"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,7 +154,7 @@ Design = TypeVar("Design", bound=Record, default=ComparedDesign)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Analysis, Generic[Design]):
+class Comparison(Analysis, Table, Generic[Design]):
     """Several designs side by side.
 
     Attributes
@@ -192,12 +174,4 @@ class Comparison(Analysis, Generic[Design]):
     designs: tuple[Design, ...]
     _measure: Measure = field(default=RELIABILITY, repr=False)
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The comparison as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each design. An interval's bounds are in columns ending in `_low` and `_high`.
-        """
-        return data_frame(self.designs)
+    _rows_field = "designs"

@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+from relcore.results.display import Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import AVAILABILITY, RELIABILITY, Measure
-from relcore.results.record import Analysis, Record, data_frame
-
-if TYPE_CHECKING:
-    import pandas as pd
+from relcore.results.record import Analysis, Record
 
 MEASURES = ("birnbaum", "criticality", "raw", "rrw")
 
@@ -69,7 +67,7 @@ class PartImportance(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Importance(Analysis):
+class Importance(Analysis, Table):
     """Every part's importance at one time.
 
     Attributes
@@ -89,15 +87,8 @@ class Importance(Analysis):
     components: tuple[PartImportance, ...]
     _measure: ClassVar[Measure] = RELIABILITY
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The importance measures as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each part. An interval's bounds are in columns ending in `_low` and `_high`.
-        """
-        return data_frame(self.components, ["id", *MEASURES])
+    _rows_field = "components"
+    _empty_columns = ("id", *MEASURES)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from relcore.results.display import Summary
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 from relcore.results.uncertainty import Band
@@ -28,7 +29,7 @@ class VarianceRatio(Record):
 
 
 @dataclass(frozen=True, slots=True)
-class Point(Record):
+class Point(Record, Summary):
     """The system's reliability at one time.
 
     Attributes
@@ -73,6 +74,11 @@ class Point(Record):
         row = _given(Record._columns(self))
         row.pop("band", None)  # Its centre is R again, so only its bounds are kept.
         return row
+
+    def _cells(self, name: str) -> dict[str, Any]:
+        """The row that holds a point says itself at what time, and by which engine."""
+        row = self._columns()
+        return {column: row[column] for column in row if column not in ("time", "engine")}
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -1,14 +1,11 @@
-"""What all results share: their form as JSON and as a table."""
+"""What all results share: their form as JSON and as a row of a table."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relcore.notes import Note
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,11 +25,7 @@ class Record:
 
     def _columns(self) -> dict[str, Any]:
         """This record as a row of a table."""
-        row: dict[str, Any] = {}
-        for name in _public_fields(self):
-            value = getattr(self, name)
-            row |= value._cells(name) if isinstance(value, Record) else {name: value}
-        return row
+        return table_row(public_values(self))
 
     def _cells(self, name: str) -> dict[str, Any]:
         """What this record adds to a table's row in which it is the field `name`."""
@@ -57,28 +50,28 @@ def json_notes(notes: Iterable[str]) -> dict[str, Any]:
     return {"notes": list(map(str, coded)), "note_details": [note.to_dict() for note in coded]}
 
 
-def data_frame(records: Iterable[Record], header: list[str] | None = None) -> "pd.DataFrame":
-    """A row for each record. `header` names the columns of a table that has no rows."""
-    import pandas as pd
+def table_row(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Named values as the cells of a row. A record among them may take several cells, or none."""
+    row: dict[str, Any] = {}
+    for name, value in values.items():
+        row |= value._cells(name) if isinstance(value, Record) else {name: value}
+    return row
 
-    rows = [record._columns() for record in records]
-    return pd.DataFrame(rows, columns=None if rows else header)
 
-
-def _public_fields(record: Any) -> list[str]:
+def public_values(record: Any) -> dict[str, Any]:
     """A field whose metadata has "optional" is left out while it is None."""
-    return [
-        field.name
+    return {
+        field.name: getattr(record, field.name)
         for field in fields(record)
         if not field.name.startswith("_")
         and not (field.metadata.get("optional") and getattr(record, field.name) is None)
-    ]
+    }
 
 
 def _json_fields(record: Any) -> dict[str, Any]:
-    public = _public_fields(record)
-    document = {name: _json_value(getattr(record, name)) for name in public if name != "notes"}
-    return document | json_notes(record.notes) if "notes" in public else document
+    values = public_values(record)
+    document = {name: _json_value(value) for name, value in values.items() if name != "notes"}
+    return document | json_notes(values["notes"]) if "notes" in values else document
 
 
 def _json_value(value: Any) -> Any:

@@ -2,22 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.errors import LimitError
 from relcore.model import checks
+from relcore.results.display import Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import RELIABILITY, Measure
 from relcore.results.point import Point
-from relcore.results.record import Analysis, data_frame
+from relcore.results.record import Analysis
 from relcore.results.uncertainty import Band, DataPriority
 from relcore.work import CancelEvent, Progress
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Curve(Protocol):
@@ -39,7 +37,7 @@ class Curve(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(Analysis):
+class Result(Analysis, Table):
     """Reliability at the times asked for, the MTTF, and how they were found.
 
     Attributes
@@ -83,6 +81,8 @@ class Result(Analysis):
     data_priorities: tuple[DataPriority, ...] = ()
     _curve: Curve | None = field(default=None, repr=False, compare=False)
     _measure: ClassVar[Measure] = RELIABILITY
+
+    _rows_field = "points"
 
     @property
     def has_curve(self) -> bool:
@@ -250,16 +250,6 @@ class Result(Analysis):
         if document.pop("kind") != "consecutive":
             del document["mean_failures"], document["cost_rate"]
         return document
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The points as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each time. An interval's bounds are in columns ending in `_low` and `_high`.
-        """
-        return data_frame(self.points)
 
     def _whole_curve(
         self, wanted: str, progress: Progress | None, cancel: CancelEvent | None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from relcore.notes import Note
+from relcore.results.display import Summary
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 
@@ -13,7 +14,7 @@ SIL_CAVEAT = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class ServiceLevel(Record):
+class ServiceLevel(Record, Summary):
     """The long run of a repaired system in everyday terms. A year is 8,760 hours.
 
     A figure is None where the one that it follows from is, or where it needs hours and the
@@ -45,7 +46,7 @@ class ServiceLevel(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Safety(Record):
+class Safety(Record, Summary):
     """PFDavg and PFH of a system with proof tests, and the SIL bands of IEC 61508.
 
     Attributes

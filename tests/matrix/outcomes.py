@@ -25,6 +25,8 @@ def check_result(result):
         json.dumps(result.to_dict(), allow_nan=False)
     if hasattr(result, "to_frame"):
         result.to_frame()
+    if hasattr(result, "_repr_html_"):
+        check_text(result._repr_html_())
     _check_values(result, "")
 
 

@@ -22,6 +22,7 @@ from relcore.model.networks.network import Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
 from relcore.notes import Note
+from relcore.results.display import Table
 from relcore.results.point import Point
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
@@ -83,7 +84,7 @@ class EngineEffort(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EngineComparison(Record):
+class EngineComparison(Record, Table):
     """A run for each engine, all asked the same question.
 
     Attributes
@@ -106,6 +107,8 @@ class EngineComparison(Record):
     confidence: float
     cut_rule: str
     runs: tuple[EngineRun, ...]
+
+    _rows_field = "runs"
 
     @property
     def best(self) -> EngineRun | None:

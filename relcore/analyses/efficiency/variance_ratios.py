@@ -16,6 +16,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
@@ -70,7 +71,7 @@ class RatioPoint(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class VarianceRatios(Record):
+class VarianceRatios(Record, Table):
     """Variance ratios against the parts' unreliability or against time.
 
     Attributes
@@ -90,6 +91,8 @@ class VarianceRatios(Record):
     seed: int
     points: tuple[RatioPoint, ...]
     notes: tuple[Note, ...]
+
+    _rows_field = "points"
 
 
 class _RatioCase(NamedTuple):

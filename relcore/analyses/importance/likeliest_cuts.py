@@ -13,6 +13,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.cuts.ranked import ranked_cuts
@@ -46,7 +47,7 @@ class RankedCut(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RankedCuts(Record):
+class RankedCuts(Record, Table):
     """The likeliest minimal cut sets at one time.
 
     Attributes
@@ -65,6 +66,9 @@ class RankedCuts(Record):
     cuts: tuple[RankedCut, ...]
     complete: bool
     notes: tuple[Note, ...] = ()
+
+    _rows_field = "cuts"
+    _empty_columns = ("parts", "probability")
 
 
 def likeliest_cuts(

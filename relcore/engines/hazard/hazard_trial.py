@@ -16,6 +16,7 @@ from relcore.engines.registry import TABLE
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.numerics.random_streams import fill_uniform, stream_keys
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
@@ -75,7 +76,7 @@ class HazardStep(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class HazardTrial(Record):
+class HazardTrial(Record, Table):
     """One trial of Jun's total hazard estimator.
 
     Attributes
@@ -101,6 +102,8 @@ class HazardTrial(Record):
     steps: tuple[HazardStep, ...]
     total: float
     system_failed: bool
+
+    _rows_field = "steps"
 
 
 def hazard_trial(

@@ -13,6 +13,7 @@ from relcore.engines.dispatch import advising
 from relcore.engines.line.paths import OrderGroup, OrderStatistics, list_orders
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.work import CancelEvent, Progress, Work
 
@@ -42,7 +43,7 @@ class FailureOrder(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FailureOrders(Record):
+class FailureOrders(Record, Table):
     """The orders in which a line can fail.
 
     Attributes
@@ -55,6 +56,8 @@ class FailureOrders(Record):
 
     orders: tuple[FailureOrder, ...]
     count: int
+
+    _rows_field = "orders"
 
     @property
     def complete(self) -> bool:

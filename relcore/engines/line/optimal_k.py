@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -18,12 +18,10 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.notes import Note
-from relcore.results.record import Record, data_frame, json_notes
+from relcore.results.display import Table
+from relcore.results.record import Record, json_notes
 from relcore.wording import quote
 from relcore.work import CancelEvent, Progress, Work
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_STEPS = 1_000_000_000  # n × (the largest k)²
 _TIE = 1e-10
@@ -52,7 +50,7 @@ class LineDesign(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum:
+class Optimum(Table):
     """A line's designs, and the cheapest of them.
 
     Attributes
@@ -65,6 +63,8 @@ class Optimum:
 
     designs: tuple[LineDesign, ...]
     notes: tuple[Note, ...] = ()
+
+    _rows_field = "designs"
 
     @property
     def best_k(self) -> int:
@@ -118,10 +118,6 @@ class Optimum:
         """The search as strict JSON values; `notes` is there only if some k was left out."""
         search = {"best_k": self.best_k, "designs": [design.to_dict() for design in self.designs]}
         return search | json_notes(self.notes) if self.notes else search
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The designs as a table, a row for each k."""
-        return data_frame(self.designs)
 
     def _means(self) -> tuple[Floats, Floats]:
         means = np.array([(design.mttf, design.mean_failures) for design in self.designs])

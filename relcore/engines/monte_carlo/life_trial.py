@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from relcore.engines import arguments
 from relcore.engines.path_and_cut_sets import Path, path_list
 from relcore.model.networks.network import Network
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.graph import Graph, edge_table_of
 from relcore.work import CancelEvent, Progress, Work
@@ -50,7 +51,7 @@ class PathLife(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeTrial(Record):
+class LifeTrial(Record, Table):
     """One trial of Lee's simulation: the parts' lives, and the system's that follows.
 
     Attributes
@@ -76,6 +77,8 @@ class LifeTrial(Record):
     system_life: float
     paths: tuple[PathLife, ...]
     complete: bool
+
+    _rows_field = "lives"
 
 
 def life_trial(

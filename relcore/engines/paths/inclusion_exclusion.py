@@ -12,6 +12,7 @@ from relcore.engines.paths.engine import ThreePhases
 from relcore.engines.paths.reduction_steps import LinkIds, core_edges, with_single_units
 from relcore.model import checks
 from relcore.model.networks.network import Network
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Progress, Work
@@ -43,7 +44,7 @@ class Term(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class InclusionExclusion(Record):
+class InclusionExclusion(Record, Table):
     """R as the sum of coefficient × probability over the unions of paths.
 
     Ids are those of the reduced network, `reduction_steps(...).network()`.
@@ -68,6 +69,8 @@ class InclusionExclusion(Record):
     term_count: int
     reliability: float
     unreliability: float
+
+    _rows_field = "terms"
 
 
 def inclusion_exclusion(

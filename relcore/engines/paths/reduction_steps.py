@@ -19,6 +19,7 @@ from relcore.model import checks
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.derived_lives.derived_life import fixed
 from relcore.structure.expansion import Expansion, expand, modules
@@ -98,7 +99,7 @@ class ReductionStep(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReductionSteps(Record):
+class ReductionSteps(Record, Table):
     """The steps of a series-parallel reduction, and what is left.
 
     Attributes
@@ -119,6 +120,8 @@ class ReductionSteps(Record):
     links: tuple[Branch, ...]
     _original: Network = field(repr=False, compare=False)
     _added: tuple[tuple[Link, ...], ...] = field(repr=False, compare=False)
+
+    _rows_field = "steps"
 
     def network(self, after: int | None = None) -> Network:
         """The network part of the way through the reduction.

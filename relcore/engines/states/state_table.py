@@ -13,6 +13,7 @@ from relcore.engines.states.engine import StateEnumeration
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
+from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.bounded_search import reading_ranks
 from relcore.structure.expansion import expand
@@ -46,7 +47,7 @@ class State(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StateTable(Record):
+class StateTable(Record, Table):
     """Park et al.'s connection, path and state matrices.
 
     Attributes
@@ -80,6 +81,8 @@ class StateTable(Record):
     working_count: int
     reliability: float
     unreliability: float
+
+    _rows_field = "states"
 
 
 def state_table(

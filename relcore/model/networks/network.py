@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from relcore.errors import ModelError
@@ -19,6 +19,7 @@ from relcore.model.networks.subsystem import Subsystem, read_subsystems
 from relcore.model.parts.common_cause import CommonCause, read_causes
 from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part, PartData
 from relcore.model.system import System
+from relcore.notebook import MOST_ROWS, summary_html
 from relcore.wording import quote
 
 NETWORK_FIELDS = fields.with_paths(
@@ -297,6 +298,16 @@ class Network(System, Diagram):
             ]
             for key in ("nodes", "links")
         }
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows. Fields other than distributions appear as in the model file."""
+        rows = []
+        for name in islice(self.parts, MOST_ROWS):
+            part = self.part(name)
+            texts = {key: str(entry) for key, entry in part.to_dict().items()}
+            lives = {k: repr(v) for k, v in part.part_fields().items() if isinstance(v, Life)}
+            rows.append({"part": name} | texts | lives)
+        return summary_html(type(self).__name__, self._settings_as_text(), rows, len(self.parts))
 
     def subsystem(self, name: str) -> "Network":
         """A subsystem as a network of its own, to analyse, draw or edit.

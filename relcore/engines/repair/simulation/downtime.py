@@ -18,6 +18,7 @@ from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.notes import Note
+from relcore.results.display import Table
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 from relcore.work import CancelEvent, Progress, Work
@@ -66,7 +67,7 @@ class DowntimeQuantile(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class DowntimeDistribution(Record):
+class DowntimeDistribution(Record, Table):
     """The total downtime from time 0, with everything new, to `time`.
 
     Attributes
@@ -95,6 +96,8 @@ class DowntimeDistribution(Record):
     notes: tuple[Note, ...] = ()
     _levels: Floats = field(repr=False, compare=False)
     _beyond: Floats = field(repr=False, compare=False)
+
+    _rows_field = "histogram"
 
     def exceeding(self, target: float) -> Estimate:
         """The probability of more downtime than `target`.

@@ -10,6 +10,7 @@ from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.notes import Note
+from relcore.results.display import Table
 from relcore.results.record import Record
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ class Outage(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RepairHistory(Record):
+class RepairHistory(Record, Table):
     """One history, from everything new at time 0.
 
     Attributes
@@ -98,6 +99,9 @@ class RepairHistory(Record):
     seed: int
     trial: int
     notes: tuple[Note, ...] = ()
+
+    _rows_field = "outages"
+    _empty_columns = ("start", "end", "cause")
 
 
 def repair_history(
