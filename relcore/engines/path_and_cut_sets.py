@@ -1,10 +1,7 @@
 """A network's simple paths and minimal cuts, by name."""
 
-from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
 
 from relcore.engines import arguments
 from relcore.model import checks
@@ -12,18 +9,16 @@ from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.display import Table
 from relcore.results.record import Record
-from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
-from relcore.structure.bounded_search import MAX_SEARCH_STEPS
-from relcore.structure.cuts.minimal import list_cuts
+from relcore.structure.cut_search import list_and_count_cuts
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by
 from relcore.structure.graph import HELPER, Graph
 from relcore.structure.paths import Route, list_paths
-from relcore.structure.structure_function import structure_of
 from relcore.work import CancelEvent, Progress, Work
 
-_MOST_NODES_TO_COUNT = 1_000_000
-_UNCOUNTED = Note("The minimal cut sets are too entangled to be counted.", "cuts-not-counted")
+_UNCOUNTED = Note(
+    "The minimal cut sets have too many shared parts to be counted.", "cuts-not-counted"
+)
 _BRANCHING = Note(
     "One way through is not enough here, so a path branches: at a vote, or to each sink.",
     "paths-branch",
@@ -183,28 +178,17 @@ def minimal_cuts(
     """
     graph = expand_by(arguments.checked_network(network, "Listing cuts"), by, Work()).graph
     limit = checks.whole_number(limit, "limit", least=1)
-    work, notes = Work(progress, cancel), []
-    orders: dict[int, int] | None = None
-    if graph.is_tree and (orders := _count_by_order(graph, MAX_DIAGRAM_NODES, work)) is not None:
-        smallest = structure_of(graph, work).cut_sets.lightest_first(
-            [1] * len(graph.part_names), work
-        )
-        listed, complete = sorted(islice(smallest, limit)), sum(orders.values()) <= limit
-        if not complete:
-            text = f"The list has the {limit:,} smallest of {sum(orders.values()):,} minimal cuts."
-            notes.append(Note(text, "list-cut-short", "warning", option="limit"))
-    else:
-        effort = 2 * MAX_SEARCH_STEPS * max(limit // 1000, 1)
-        found = list_cuts(graph, limit, work, effort=effort)
-        listed, complete = list(found.items), found.complete
-        if complete:
-            orders = dict(sorted(Counter(map(len, listed)).items()))
-        else:
-            notes.append(
-                _cut_short(len(listed), limit, "minimal cuts", "smallest or the likeliest")
-            )
-            orders = _count_by_order(graph, _MOST_NODES_TO_COUNT, work)
+    listed, complete, orders, are_smallest = list_and_count_cuts(
+        graph, limit, Work(progress, cancel)
+    )
+    count = None if orders is None else sum(orders.values())
     cuts = tuple(part_names(graph, cut) for cut in sorted(listed, key=len))
+    notes = []
+    if not complete and are_smallest:
+        text = f"The list has the {limit:,} smallest of {count:,} minimal cut sets."
+        notes.append(Note(text, "list-cut-short", "warning", option="limit"))
+    elif not complete:
+        notes.append(_cut_short(len(cuts), limit, "minimal cut sets", "smallest or the likeliest"))
     if orders is None:
         notes.append(_UNCOUNTED)
     elif complete and not cuts:
@@ -214,16 +198,10 @@ def minimal_cuts(
     return CutList(
         cuts=cuts,
         complete=complete,
-        count=None if orders is None else sum(orders.values()),
+        count=count,
         count_by_order=orders,
         notes=tuple(notes),
     )
-
-
-def _count_by_order(graph: Graph, budget: int, work: Work) -> dict[int, int] | None:
-    with suppress(TooLarge):
-        return structure_of(graph, work, budget).cut_sets.count_by_order(work)
-    return None
 
 
 def path_list(graph: Graph, limit: int, work: Work) -> PathList:

@@ -34,7 +34,7 @@ class PartImportance(Record):
         An entry for each measure that is not known exactly.
     fussell_vesely : float or None
         The probability that some minimal cut set that holds the part has failed, over Q. None in a
-        simulation, and where the cut sets are too entangled to weigh.
+        simulation, and where the cut sets have too many shared parts to evaluate exactly.
     """
 
     id: str

@@ -92,7 +92,7 @@ def test_blurred_importance_says_so(monkeypatch):
     forget_structures()
     blurred = [part for part in result.components if part.intervals]
     assert blurred
-    assert "rounding blurs it" in result.notes[-1]
+    assert result.notes[-1].code == "rounding"
     for part in blurred:
         bounds = part.intervals["birnbaum"]
         assert bounds.low <= by_definition(network, part.id)[0] <= bounds.high

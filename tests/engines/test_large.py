@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import relcore
-from relcore.analyses.importance.rare_importance import rare_importance
+from relcore.analyses.importance.ratios import importance_measures
+from relcore.analyses.importance.simulated import by_rare_event
 from relcore.engines.contract import Request
 from relcore.engines.rare_event import engine as rare_event
 from relcore.structure import widest_path
@@ -66,10 +67,11 @@ def test_importance_from_rare_failures_agrees_with_the_exact():
     for seed in range(64):
         network = random_mixed_network(seed, life=rare)
         request = Request(times=np.zeros(1), trials=2000, seed=seed, confidence=0.99999)
-        if found := rare_importance(network, 0.0, request):
+        if solved := by_rare_event(network, 0.0, request):
+            simulated = {p.id: p for p in importance_measures(network, solved)[0].components}
             for part in relcore.importance(network, engine="exact").components:
                 for measure in ("criticality", "birnbaum"):
-                    interval, truth = found[1][part.id].intervals[measure], getattr(part, measure)
+                    interval, truth = simulated[part.id].intervals[measure], getattr(part, measure)
                     assert interval.low * (1 - 1e-6) <= truth <= interval.high * (1 + 1e-6) + 1e-15
                     compared += 1
     assert compared > 200

@@ -16,7 +16,7 @@ from relcore.structure.gates.every_gate import failure_probabilities
 from relcore.structure.structure_function import structure_of
 from relcore.work import CancelEvent, Progress, Work
 
-_MOST_SOLVED_APART = 60
+_MOST_GATES_SOLVED_SEPARATELY = 60
 
 
 def gate_probabilities(
@@ -42,14 +42,15 @@ def gate_probabilities(
     Returns
     -------
     mapping of str to float
-        By id. One is left out if it has no exact figure within a moment's work.
+        By id. A gate is left out if its exact probability would take long to compute.
 
     Examples
     --------
     >>> events = [relcore.Event(name, relcore.Fixed(unreliability=0.1)) for name in "ABC"]
     >>> gates = [relcore.Gate("top", "or", ["C", "both"]), relcore.Gate("both", "and", ["A", "B"])]
-    >>> found = relcore.gate_probabilities(relcore.FaultTree(top="top", gates=gates, events=events))
-    >>> round(found["both"], 9), round(found["top"], 9)
+    >>> tree = relcore.FaultTree(top="top", gates=gates, events=events)
+    >>> probabilities = relcore.gate_probabilities(tree)
+    >>> round(probabilities["both"], 9), round(probabilities["top"], 9)
     (0.01, 0.109)
     """
     if not isinstance(arguments.checked_model(tree), FaultTree):
@@ -64,25 +65,29 @@ def gate_probabilities(
         try:
             p, q = unit_probabilities(tree, time, work)
         except Declined:
-            return _each_apart(tree, time, work)
+            return _solve_each_gate(tree, time, work)
     # A coherent tree's graph leaves out the negations that are not under its top.
     names = enumerate(expansion.graph.node_names)
     negated = tuple(node for node, name in names if name in tree._wiring.negated)
-    found = failure_probabilities(
+    probabilities = failure_probabilities(
         replace(expansion.graph, negated=negated), tree.ids, p[:, 0], q[:, 0], work
     )
-    if tree.top not in found:
-        # Alone, and with its modules, the top may fit where all the gates together do not.
+    if tree.top not in probabilities:
+        # The top event's own BDD is split into modules, so it may still fit.
         with suppress(TooLarge):
             _, down = structure_of(expansion.graph, work).of(p, q, work)
-            found[tree.top] = float(down[0])
-    return {name: found[name] for name in tree.ids if name in found}
+            probabilities[tree.top] = float(down[0])
+    return {name: probabilities[name] for name in tree.ids if name in probabilities}
 
 
-def _each_apart(tree: FaultTree, time: float | None, work: Work) -> dict[str, float]:
-    """With idling, the top event decides when parts age, so no other gate can take its place."""
-    is_small = len(tree.ids) <= _MOST_SOLVED_APART and not tree.idle_when_down
-    names, found = tree.ids if is_small else [tree.top], {}
+def _solve_each_gate(tree: FaultTree, time: float | None, work: Work) -> dict[str, float]:
+    """For dependent parts: solve the tree again with each gate in turn as its top event.
+
+    If parts are idle while the system is down, the top event affects how they age. Changing the top
+    event would then change the model, so only the real one is solved.
+    """
+    is_small = len(tree.ids) <= _MOST_GATES_SOLVED_SEPARATELY and not tree.idle_when_down
+    names, probabilities = tree.ids if is_small else [tree.top], {}
     for done, name in enumerate(names):
         work.report(done / len(names), "Solving each gate")
         with suppress(LimitError):
@@ -95,5 +100,5 @@ def _each_apart(tree: FaultTree, time: float | None, work: Work) -> dict[str, fl
                 cancel=work.cancel,
             )
             if down := (result.steady if time is None else result.points[0]).unavailability:
-                found[name] = down.value
-    return found
+                probabilities[name] = down.value
+    return probabilities

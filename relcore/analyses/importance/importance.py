@@ -1,33 +1,16 @@
 """Which parts matter most: Birnbaum, criticality, and risk achievement and reduction worth."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import replace
-from functools import partial
-
-import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.importance import signed_importance
-from relcore.analyses.importance.block_importance import by_subsystem
-from relcore.analyses.importance.downtime_shares import downtime_shares
-from relcore.analyses.importance.fussell_vesely import NOT_WEIGHED, fussell_vesely
-from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
+from relcore.analyses.importance.with_repair import availability_importance
+from relcore.analyses.importance.without_repair import reliability_importance
 from relcore.engines import arguments
-from relcore.engines.contract import Request
-from relcore.engines.exact import RELATIVE_ERROR, exact_system
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.networks.network import Network
-from relcore.notes import Note
-from relcore.results.estimate import Estimate
-from relcore.results.importance import Importance, PartImportance
-from relcore.structure.expansion import expand, has_sampled_lives
-from relcore.structure.expansion.rolled_up import is_by_subsystem
+from relcore.results.importance import Importance
 from relcore.work import CancelEvent, Progress, Work
-
-_ENOUGH_FAILURES, _FEW_TIMES = 100, 8
-_Measures = tuple[Estimate, dict[str, PartImportance], list[Note]]
 
 
 def importance(
@@ -92,10 +75,10 @@ def importance(
     if arguments.is_availability(measure):
         times = [] if time is None else [checks.number(time, "time", least=0)]
         request = requests.checked_request(times, trials, seed, confidence, work)
-        return _with_repair(network, by, engine, [request])[0]
+        return availability_importance(network, engine, request, by)[0]
     time = arguments.time_or_mission(network, time)
     request = requests.checked_request(time, trials, seed, confidence, work)
-    return _without_repair(network, by, engine, request)[0]
+    return reliability_importance(network, engine, request, by)[0]
 
 
 def importance_over_time(
@@ -161,116 +144,5 @@ def importance_over_time(
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
     if arguments.is_availability(measure):
-        each = [replace(request, times=np.array([time])) for time in request.times]
-        return _with_repair(network, by, engine, each)
-    return _without_repair(network, by, engine, request)
-
-
-def _with_repair(
-    network: Network, by: str, engine: str, each: list[Request]
-) -> tuple[Importance, ...]:
-    def solve(network: Network) -> tuple[Importance, ...]:
-        weigh = downtime_shares if network.is_coherent else signed_importance.with_repair
-        return tuple(weigh(network, engine, request) for request in each)
-
-    return (
-        by_subsystem(network, solve, notes_with_repair) if is_by_subsystem(by) else solve(network)
-    )
-
-
-def _without_repair(
-    network: Network, by: str, engine: str, request: Request
-) -> tuple[Importance, ...]:
-    if is_by_subsystem(by):
-        solve = partial(_importances, engine=engine, request=request)
-        return by_subsystem(network, solve, notes_without_repair)
-    results = _importances(network, engine, request)
-    rare = [
-        at
-        for at, each in enumerate(results)
-        if not each.exact and each.unreliability.value * request.trials < _ENOUGH_FAILURES
-    ]
-    if engine != "auto" or len(rare) > _FEW_TIMES or has_sampled_lives(network):
-        return results
-    return tuple(
-        _if_rare(network, each, request) if at in rare else each for at, each in enumerate(results)
-    )
-
-
-def _importances(network: Network, engine: str, request: Request) -> tuple[Importance, ...]:
-    if not network.is_coherent:
-        return signed_importance.without_repair(network, engine, request)
-    exact, notes = (
-        requests.solves_exactly([network], engine, request.work),
-        notes_without_repair(network),
-    )
-    if exact:
-        found = _exact_importance(network, request)
-    else:
-        from relcore.analyses.importance.sampled_importance import sampled_importance
-
-        found = sampled_importance(network, request)
-        if engine == "auto":
-            text = f"'auto' chose 'monte-carlo': {requests.why_simulated(network)}."
-            notes = (Note(text, "engine-chosen", option="engine"), *notes)
-    return tuple(
-        Importance(
-            **requests.heading(request, exact=exact),
-            time=time,
-            unreliability=unreliability,
-            components=tuple(parts[name] for name in expand(network).units),
-            notes=(*notes, *own_notes),
-        )
-        for time, (unreliability, parts, own_notes) in zip(
-            request.times.tolist(), found, strict=True
-        )
-    )
-
-
-def _if_rare(network: Network, crude: Importance, request: Request) -> Importance:
-    from relcore.analyses.importance.rare_importance import rare_importance
-
-    if (found := rare_importance(network, crude.time, request)) is None:
-        return crude
-    text = "'auto' chose 'rare-event': the model is too large for 'exact', and failures are rare."
-    return replace(
-        crude,
-        engine="rare-event",
-        unreliability=found[0],
-        components=tuple(found[1][name] for name in expand(network).units),
-        notes=(Note(text, "engine-chosen", option="engine"), *notes_without_repair(network)),
-    )
-
-
-def _exact_importance(network: Network, request: Request) -> Iterator[_Measures]:
-    system = exact_system(network)
-    found = system.sensitivity(request.times, request.work)
-    p, q = system.lives.probabilities(request.times)
-    total = found.unreliability
-    with np.errstate(all="ignore"):
-        # `ranges` is indexed by measure, (value, low, high), part and time.
-        # RAW follows because Q with a part failed is Q + p x Birnbaum.
-        birnbaum = np.maximum(found.birnbaum + np.multiply.outer([0, -1, 1], found.error), 0)
-        criticality = np.minimum(birnbaum * q / total, 1)
-        ranges = np.array([birnbaum, criticality, 1 + birnbaum * p / total])
-        rrw = np.maximum(total / found.unreliability_if_perfect, 1)
-    with_cuts = fussell_vesely(system.graph, p, q, total, request.work)
-    imprecise = found.error > RELATIVE_ERROR * found.birnbaum
-    for at in range(request.times.size):
-        columns = (*ranges[:, 0, :, at].tolist(), rrw[:, at].tolist())
-        intervals: list[dict[str, Estimate]] = [{} for _ in system.graph.part_names]
-        for part in np.flatnonzero(imprecise[:, at]):
-            bounds = (Estimate(*row) for row in ranges[:, :, part, at].tolist())
-            intervals[part] = dict(zip(("birnbaum", "criticality", "raw"), bounds, strict=True))
-        parts = map(PartImportance, system.graph.part_names, *columns, intervals, with_cuts[at])
-        notes = [NOT_WEIGHED] if None in with_cuts[at] else []
-        if names := [system.graph.part_names[part] for part in np.flatnonzero(imprecise[:, at])]:
-            text = (
-                f"The importance of {len(names):,} parts is so far below the system's "
-                "unreliability that rounding blurs it; their intervals say by how much."
-            )
-            notes.append(Note(text, "rounding", parts=names))
-        if total[at] == 0:
-            text = "The system cannot have failed by this time, so ratios to 1-R are undefined."
-            notes.append(Note(text, "ratios-undefined", option="time"))
-        yield Estimate.exactly(total[at]), {part.id: part for part in parts}, notes
+        return availability_importance(network, engine, request, by) if request.times.size else ()
+    return reliability_importance(network, engine, request, by)

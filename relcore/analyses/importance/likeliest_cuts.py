@@ -1,33 +1,26 @@
 """A network's ranked minimal cut sets and single points of failure."""
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 
 from relcore.analyses.model_notes import model_notes
 from relcore.arrays import Floats
 from relcore.engines import arguments
-from relcore.errors import LimitError, ModelError
+from relcore.errors import Declined, LimitError, ModelError
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.display import Table
 from relcore.results.record import Record
-from relcore.structure.bdd.build import TooLarge
-from relcore.structure.cuts.ranked import ranked_cuts
+from relcore.structure.cut_search import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
 from relcore.structure.derived_lives.spares import SAMPLES
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by, is_by_subsystem
-from relcore.structure.graph import Graph
-from relcore.structure.structure_function import structure_of
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
 MOST_RANKED_CUTS = 1000
-_WEIGHT_OF_E = 2**48
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,7 +119,11 @@ def likeliest_cuts(
     if not graph.works():
         no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
         return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
-    q = (_down(network, time, work) if repaired else expansion.lives.probabilities([time])[1])[:, 0]
+    q = (
+        _unavailabilities(network, time, work)
+        if repaired
+        else expansion.lives.probabilities([time])[1]
+    )[:, 0]
     cuts: list[RankedCut] = []
     complete, notes = False, []
     if sampled := expand(network).sampled:
@@ -136,7 +133,7 @@ def likeliest_cuts(
         )
         notes.append(Note(text, "spares-simulated", "warning", parts=sampled))
     try:
-        for parts in _ranked(graph, q, count, work):
+        for parts in ranked_cuts(graph, q, count, work):
             if len(cuts) == count:
                 break
             names = tuple(graph.part_names[part] for part in sorted(parts))
@@ -152,25 +149,14 @@ def likeliest_cuts(
     return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
 
 
-def _down(network: Network, time: float, work: Work) -> Floats:
+def _unavailabilities(network: Network, time: float, work: Work) -> Floats:
     from relcore.engines.repair.independent.method import unit_probabilities
-    from relcore.errors import Declined
 
     try:
         return unit_probabilities(network, None if math.isinf(time) else time, work)[1]
     except Declined as reason:
         text = f"Cut sets cannot be ranked by their parts' unavailabilities: {reason}."
         raise LimitError(text, code="no-exact-method", option="measure") from None
-
-
-def _ranked(graph: Graph, q: Floats, count: int, work: Work) -> Iterable[Iterable[int]]:
-    """A tree's come from the ZDD of all its cut sets, where that fits."""
-    if graph.is_tree:
-        weights = [round(-_WEIGHT_OF_E * math.log(x)) if x else 2**80 for x in q.tolist()]
-        with suppress(TooLarge):
-            cut_sets = structure_of(graph, work).cut_sets
-            return list(islice(cut_sets.lightest_first(weights, work), count + 1))
-    return ranked_cuts(graph, q, count, work)
 
 
 def single_points_of_failure(network: Network) -> tuple[str, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.importance.downtime_shares import downtime_shares
+from relcore.analyses.importance.with_repair import availability_importance
 from relcore.analyses.repair.availability import solved
 from relcore.engines.contract import Request
 from relcore.errors import LimitError
@@ -104,7 +104,7 @@ def gains_of_independent_copies(
     tied = network.crews or network.idle_when_down or parts.keys() != network.parts.keys()
     if tied or any(part.tests or part.count > 1 or part.spares for part in parts.values()):
         return None
-    weights, found = downtime_shares(network, engine, request), []
+    weights, found = availability_importance(network, engine, request)[0], []
     for each in weights.components:
         life, repair = parts[each.id].life, parts[each.id].repair
         if repair is None:

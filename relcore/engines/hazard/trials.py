@@ -15,7 +15,7 @@ from relcore.errors import LimitError
 from relcore.numerics.confidence_intervals import Moments
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.structure.bounded_search import MAX_SEARCH_STEPS
-from relcore.structure.cuts.minimal import Cut, list_cuts
+from relcore.structure.cut_search import Cut, list_cuts
 from relcore.structure.graph import Graph
 from relcore.work import Chunks, Work
 

@@ -15,7 +15,7 @@ from operator import or_
 from typing import NamedTuple
 
 from relcore.engines.hazard.kernel import FEWEST, FIRST, LIKELIEST, HazardProblem
-from relcore.structure.cuts.minimal import Cut
+from relcore.structure.cut_search import Cut
 from relcore.work import Work
 
 MAX_EFFORT = ContextVar("MAX_EFFORT", default=250_000)

@@ -22,9 +22,10 @@ from relcore.engines.repair.simulation.importance_function import (
     GUIDED_UNIT,
     ImportanceFunction,
 )
-from relcore.engines.repair.simulation.likely_cuts import Cut, LikelyCuts, likely_cuts
+from relcore.engines.repair.simulation.likely_cuts import LikelyCuts, likely_cuts
 from relcore.engines.repair.simulation.model import SELDOM_RUNS, RunSettings, SimulationModel
 from relcore.engines.repair.simulation.state import NONE
+from relcore.structure.cut_search import Cut
 from relcore.work import Work
 
 # Down times within this factor of each other are on one time scale.

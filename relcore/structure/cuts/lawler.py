@@ -2,12 +2,11 @@
 
 import heapq
 import itertools
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from typing import NamedTuple
 
 from relcore.arrays import Floats
 from relcore.structure.cuts import flow_network, min_cut
-from relcore.structure.cuts.integer_program import cuts_by_integer_program
 from relcore.structure.graph import Graph
 from relcore.work import Work
 
@@ -25,18 +24,6 @@ class _Family(NamedTuple):
     failed: Parts
     working: Parts
     rest: Parts
-
-
-def ranked_cuts(graph: Graph, q: Floats, expected: int, work: Work) -> Iterator[Parts]:
-    """Every minimal cut set of a working system, likeliest first; about `expected` will be taken.
-
-    Minimum cuts are quickest. An integer program takes over where votes and shared parts make
-    too many cases for them, or where they keep finding cuts that are not minimal.
-    """
-    found: list[Parts] = []
-    if flow_network.fits(graph) and (yield from cuts_by_flow(graph, q, expected, found, work)):
-        return
-    yield from cuts_by_integer_program(graph, min_cut.cut_weights(q), found, work)
 
 
 def cuts_by_flow(
