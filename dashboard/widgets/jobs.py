@@ -48,7 +48,13 @@ class _Slot:
         self.job = None
 
     def cancel(self) -> None:
-        self.last_interim = self.job and self.job.interim
+        """Stop the job and keep its latest figures.
+
+        One click can call this twice: if the progress bar's timer fires just after the click,
+        Streamlit sends the click both with that rerun and with its own.
+        """
+        if self.job is not None:
+            self.last_interim = self.job.interim
         self.stop()
         self.awaits_run = self.cancelled = True
 
@@ -173,9 +179,8 @@ def _offer_run(slot: str, state: _Slot) -> None:
 @st.fragment(run_every=_POLL_SECONDS)
 def _poll(slot: str, label: str) -> None:
     state = _slots().get(slot)
-    if state is None or state.job is None or state.job.finished.is_set():
+    if state is None or (job := state.job) is None or job.finished.is_set():
         st.rerun()
-    job = state.job
     cancel_hint = ""
     if state.preview and job.interim is not None:
         state.preview(job.interim)
