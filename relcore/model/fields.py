@@ -2,7 +2,7 @@
 
 A field is declared once, as the default of a dataclass attribute:
 
-    cost: float | None = declare(Field("Cost of one unit", float, least=0, ...))
+    cost: float | None = declare(Field("Cost", float, least=0, ...))
 
 A field's value may be a record with fields of its own, such as a proof test, or a list of such
 records, such as the spares. A nested field is identified by its path, such as "test.interval".
@@ -57,8 +57,8 @@ class Field:
     column : str
         Its heading in a CSV file, which is also the role of that column. Empty if it has none.
     headings : str
-        The headings that mean it in other people's tables: lower case, without spaces, the most
-        likely first. By default, only `column` does.
+        The headings that mean it in other people's tables, besides `column`: in lower case,
+        without spaces, and with the most likely first.
     sweep : str
         Its name as a parameter of `sweep`. Empty if it cannot be swept.
     group : str
@@ -189,6 +189,19 @@ def values_of(owner: object, specification: Fields) -> dict[str, Any]:
     }
 
 
+def value_at(values: Mapping[str, Any], path: str) -> Any:
+    """The value at `path` among `values`, which are by key, or None if its record is missing.
+
+    For a field of the items of a list, it is that of the first item.
+    """
+    outer_key, *inner_keys = path.split(".")
+    value = values.get(outer_key)
+    for key in inner_keys:
+        record = value[0] if isinstance(value, tuple) and value else value
+        value = getattr(record, key) if record else None
+    return value
+
+
 def paths_in_use(owner: object, specification: Fields) -> Iterator[str]:
     """The paths of the fields of `owner`, nested ones too, that differ from their defaults.
 
@@ -229,7 +242,8 @@ def _changed_records(field: Field, current: Any, changes: Mapping[str, Any]) -> 
 
     required = [key for key, inner in field.fields.items() if inner.required]
     if current and field.kind is tuple:
-        return tuple(map(changed, current))
+        replacements = {record: changed(record) for record in set(current)}
+        return tuple(replacements[record] for record in current)
     if current:
         is_removed = any(key in changes and changes[key] is None for key in required)
         return None if is_removed else changed(current)

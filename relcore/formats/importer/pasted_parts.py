@@ -10,7 +10,7 @@ from relcore.formats.importer.ambiguities import safety_columns
 from relcore.formats.importer.columns.roles import Column
 from relcore.formats.importer.reading import entries_in
 from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.maintenance import BETA, PACE
+from relcore.formats.importer.records.part_fields import BETA, PACE
 from relcore.formats.importer.records.time_units import settle_lives
 from relcore.formats.limits import check_length
 from relcore.formats.options import Options, check_options

@@ -26,14 +26,25 @@ from relcore.formats.options import Options, Source, check_options
 from relcore.formats.questions import Question
 from relcore.formats.text import decoding
 from relcore.model.checks import at
+from relcore.model.fields import value_at
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
+from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.notes import Note
 from relcore.results.record import json_notes
-from relcore.wording import quote, quoted_list
+from relcore.wording import format_count, quote, quoted_list
 
 _PREVIEWED = 5
+# A preview summarises the units, the spares and the times of a test. It lists any other number.
+_OTHER_NUMBERS = {
+    path: spec
+    for path, spec in FIELDS_BY_PATH.items()
+    if spec.column
+    and spec.kind in (float, int)
+    and path not in ("count", "needed", "test.interval", "test.first")
+    and not path.startswith("spares.")
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -275,14 +286,17 @@ def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     if count := fields.get("count"):
         facts.append(f"{fields.get('needed') or count:,} of {count:,} units needed")
     if spares := fields.get("spares"):
-        mode = {0: "cold", 1: "hot"}.get(spares[0].dormancy, "warm")
-        facts.append(f"{len(spares):,} {mode} spare{'s' * (len(spares) > 1)}")
+        facts.append(format_count(len(spares), f"{spares[0].standby_type} spare"))
     if repair:
         facts.append(f"repair {repair.dist}, mean {_time_in_words(repair.mean_time, time_unit)}")
     if test:
         facts.append(f"tested every {_time_in_words(test.interval, time_unit)}")
-    if (cost := fields.get("cost")) is not None:
-        facts.append(f"cost {cost:,.15g}")
+    for path, spec in _OTHER_NUMBERS.items():
+        if (value := value_at(fields, path)) not in (None, spec.default):
+            shown = (
+                _time_in_words(value, time_unit) if spec.quantity == "time" else f"{value:,.15g}"
+            )
+            facts.append(f"{spec.label.lower()} {shown}")
     return "; ".join(facts)
 
 

@@ -1,4 +1,4 @@
-"""CSV. It is written with a row a link, then rows for the nodes and components that need one."""
+"""The CSV format. The writer gives a row to each link, and then to nodes and shared components."""
 
 import csv
 import io
@@ -13,7 +13,9 @@ from relcore.formats.tables import delimited, sheets
 from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
-from relcore.formats.text.vocabulary import MEASURES, QUANTITIES
+from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, QUANTITIES
+from relcore.model.fields import Field, value_at
+from relcore.model.lifetimes import Life
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
@@ -26,8 +28,12 @@ _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED,
 _CAUSE, _BETA = "common cause", "common cause beta"
 UNUSED_COLUMNS, BETWEEN_HEADINGS = "unused columns", " | "
 _AFTER_LIFE = (
-    *("error factor", "repair", "test interval", "first test", "count", "needed"),
-    *("spares", "dormancy", "switch", _CAUSE, _BETA, "cost", UNUSED_COLUMNS),
+    "error factor",
+    *(column for column, field in FIELDS_BY_ROLE.items() if field.changes_behaviour),
+    _CAUSE,
+    _BETA,
+    *(column for column, field in FIELDS_BY_ROLE.items() if not field.changes_behaviour),
+    UNUSED_COLUMNS,
 )
 
 
@@ -41,14 +47,14 @@ def write(network: Network) -> tuple[str, list[Note]]:
         )
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
-    rows += [{_SHARED: name} | _fields(network.part(name)) for name in network.components]
+    rows += [{_SHARED: name} | _part_cells(network.part(name)) for name in network.components]
     _add_common_causes(network, rows)
     rows[0][UNUSED_COLUMNS] = BETWEEN_HEADINGS.join(network.unused_columns) or None
     filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
     used = [column for column in (*_COLUMNS, *QUANTITIES, *_AFTER_LIFE) if column in filled]
     unit = base_of(network.time_unit)
     known = parse_unit(unit, "time")
-    # It is the lives that give a table its unit.
+    # A reader takes the model's unit from the lives, so it is written only if a life has times.
     has_times = any(_heading(column, "h") != column for column in used if column in QUANTITIES)
     unit = unit if known and known.base == unit and has_times else ""
     headings = [_heading(column, unit) for column in used]
@@ -83,7 +89,7 @@ def _link_rows(network: Network) -> list[dict[str, Any]]:
     return [
         {"from": link.start, "to": link.end, "id": link.id}
         | ({"directed": "yes" if link.directed else "no"} if any_directed else {})
-        | _part(link, others_fail=any_fails)
+        | _element_cells(link, others_fail=any_fails)
         for link in network.links
     ]
 
@@ -98,45 +104,62 @@ def _node_rows(network: Network) -> list[dict[str, Any]]:
         terminal = " and ".join(role for role, names in roles.items() if node.id in names)
         if terminal or node.vote or any_fails or node.id not in linked:
             row = {"node": node.id, "terminal": terminal or None, "vote": node.vote}
-            rows.append(row | _part(node, others_fail=any_fails))
+            rows.append(row | _element_cells(node, others_fail=any_fails))
     return rows
 
 
-def _part(element: Node | Link, *, others_fail: bool) -> dict[str, Any]:
+def _element_cells(element: Node | Link, *, others_fail: bool) -> dict[str, Any]:
+    """Among rows that have lives, one that never fails says so, since a blank is ambiguous."""
     if element.life:
-        return _fields(element)
+        return _part_cells(element)
     if element.component:
         return {_SHARED: element.component}
     return {"dist": PERFECT} if others_fail else {}
 
 
-def _fields(part: PartData) -> dict[str, Any]:
+def _part_cells(part: PartData) -> dict[str, Any]:
     assert part.life is not None
     row = {"dist": part.life.dist, "error factor": part.life.error_factor} | part.life._given()
-    row |= {"count": part.count, "needed": part.needed if part.count else None}
-    row["cost"] = part.cost
-    if part.repair:
-        values = replace(part.repair, data=None).to_dict()
-        dist = values.pop("dist")
-        written = f"{dist}:{','.join(f'{name}={value!r}' for name, value in values.items())}"
-        is_mttr = dist == "exponential" and values.keys() == {"mean"}
-        row["repair"] = values["mean"] if is_mttr else written
-    if part.test:
-        row |= {"test interval": part.test.interval, "first test": part.test.first}
-    if part.spares and _holds_spares(part):
-        first = part.spares[0]
-        row |= {"spares": len(part.spares), "dormancy": first.dormancy, "switch": first.switch}
+    if part._has_only_life:
+        return row
+    row |= {column: _field_cell(part, field) for column, field in FIELDS_BY_ROLE.items()}
+    if not part.count:
+        # Without a count, "needed" would be read back as the quantity.
+        row["needed"] = None
     return row
 
 
-def _holds_spares(part: PartData) -> bool:
-    """A row can say how many spares there are, if all are alike and like their part."""
-    spares = part.spares or ()
-    return all(each == spares[0] and not (each.life or each.repair) for each in spares)
+def _field_cell(part: PartData, field: Field) -> object:
+    value = value_at(part.part_fields(), field.path)
+    if isinstance(value, Life):
+        return _distribution_cell(value)
+    if field.path.partition(".")[0] == "spares":
+        # Default values are written too, so that a reader need not assume that spares are cold.
+        if not _can_hold_spares(part):
+            return None
+        return len(value) if field.kind is tuple else value
+    return None if value == field.default else value
 
 
-def _held_causes(network: Network) -> list[CommonCause]:
-    """A row names one group, with a β that is split in the usual way."""
+def _distribution_cell(times: Life) -> object:
+    """The mean alone for an exponential distribution, and otherwise as in "constant:time=24.0"."""
+    values = replace(times, data=None).to_dict()
+    dist = values.pop("dist")
+    if dist == "exponential" and values.keys() == {"mean"}:
+        return values["mean"]
+    return f"{dist}:{','.join(f'{name}={value!r}' for name, value in values.items())}"
+
+
+def _can_hold_spares(part: PartData) -> bool:
+    """A row can hold spares only if they are identical, with the life and repair of their part."""
+    if not part.spares:
+        return False
+    first = part.spares[0]
+    return not (first.life or first.repair) and all(spare == first for spare in part.spares)
+
+
+def _writable_causes(network: Network) -> list[CommonCause]:
+    """A row can name only one group, which must have a β that divides the hazard rate."""
     uses = Counter(member for group in network.common_cause for member in group.members)
     return [
         group
@@ -146,7 +169,7 @@ def _held_causes(network: Network) -> list[CommonCause]:
 
 
 def _add_common_causes(network: Network, rows: list[dict[str, Any]]) -> None:
-    groups = {member: group for group in _held_causes(network) for member in group.members}
+    groups = {member: group for group in _writable_causes(network) for member in group.members}
     for row in rows:
         if group := groups.get(row.get("id") or row.get("node") or row[_SHARED]):
             row |= {_CAUSE: group.id, _BETA: group.beta}

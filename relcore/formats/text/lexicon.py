@@ -1,6 +1,7 @@
-"""The words that headings are made of. Those of a life's parameters stand with each family.
+"""The words that headings are made of.
 
-A term of several words is written without its spaces, and the likeliest term comes first.
+Those of a life's parameters are declared with each family, and those of a part's fields with each
+field. A term of several words is written without its spaces, and the likeliest term comes first.
 """
 
 from relcore.formats.text.spelling import word_set
@@ -39,27 +40,11 @@ LABELS = {
 """Roles that only a whole heading can name."""
 
 TERMS = {
-    "repair": "repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
-    "meantimetorecovery timetoreplace replacementtime "
-    "downtime outageduration outagetime restoration restore reparatur "
-    "reparaturzeit reparaturdauer instandsetzungszeit ausfalldauer réparation reparación reparo "
-    "riparazione reparatietijd восстановления 수리 복구 修理 修復 修复",
     "repair rate": "repairrate reparaturrate 수리율 복구율 修復率 修复率",
-    "test interval": "testinterval prooftestinterval prooftest testperiod inspectioninterval "
-    "prüfintervall testintervall intervalledetest intervalodeprueba 시험주기 점검주기 試験間隔 "
-    "测试间隔 pti test",
     "test rate": "testrate",
-    "first test": "firsttest firstprooftest testoffset ersteprüfung",
-    "count": "count qty quantity qnty nooff pcs pieces anzahl menge stück stückzahl stk quantité "
-    "qté cantidad cant quantidade qtd quantità qtà aantal antal ilość adet количество колво "
-    "수량 개수 대수 数量 個数 台数 員数",
     "parallel": "parallel inparallel parallèle paralelo parallelo 병렬 並列 并联",
-    "needed": "needed required reqd minrequired benötigt erforderlich requis requeridos 필요 必要",
     "redundancy": "redundancy redundant koon moon kofn koutofn redundanz redondance redundancia "
     "ridondanza резервирование 이중화 冗長 冗余",
-    "spares": "spares spare standby standbys ersatz rechange repuestos 예비 予備 备用",
-    "dormancy": "dormancy standbymode standbytype sparetype sparemode",
-    "switch": "switch switchprobability switchreliability switchover switchsuccess",
     "common cause": "commoncause ccf ccfgroup cccg ccg commonmode gemeinsameursache causecommune "
     "causacomún 공통원인 共通原因 共因",
     "common cause beta": "commoncausebeta betafactor βfactor betafaktor βfaktor",

@@ -1,4 +1,4 @@
-"""The roles that a column can have, what each measures, and the terms that name it."""
+"""The roles that a column can have, the quantity of each, and the terms that name it."""
 
 from typing import NamedTuple
 
@@ -6,45 +6,76 @@ from relcore.formats.text import lexicon
 from relcore.formats.text.spelling import folded
 from relcore.formats.text.units import Unit
 from relcore.model.lifetimes import DISTRIBUTIONS
+from relcore.model.parts.part import FIELDS_BY_PATH
 
-FAMILIES = {name: each for each in DISTRIBUTIONS.values() for name in (each.dist, *each.aliases)}
-_PARAMETERS = [each for family in DISTRIBUTIONS.values() for each in family.parameters().values()]
-QUANTITIES = {each.name: each.quantity for each in _PARAMETERS}
-"""The roles that are parameters of a life, and what each one measures."""
+FAMILIES = {
+    name: family for family in DISTRIBUTIONS.values() for name in (family.dist, *family.aliases)
+}
+_PARAMETERS = [p for family in DISTRIBUTIONS.values() for p in family.parameters().values()]
+QUANTITIES = {parameter.name: parameter.quantity for parameter in _PARAMETERS}
+"""The roles that are parameters of a life, with the quantity of each."""
 
 OF_LIFE = QUANTITIES | {"inverse scale": "rate", "b10": "time"}
-"""With those from which a parameter follows."""
+"""The same, with the roles from which such a parameter is derived."""
 OF_REPAIR = {"repair": "time"} | {
     f"repair {name}": quantity
     for name, quantity in QUANTITIES.items()
     if quantity != "probability" and name not in ("mean", "time", "K", "M")
 }
+"""The roles that are parameters of the distribution of a repair time."""
+
+FIELDS_BY_ROLE = {field.column: field for field in FIELDS_BY_PATH.values() if field.column}
+"""The roles that are fields of a part, nested ones too, in the order of their declarations."""
+# A cost has a currency in place of a unit, so costs.py recognises and reads its column.
+_NUMERIC_FIELDS = {role: field for role, field in FIELDS_BY_ROLE.items() if role != "cost"}
+
 MEASURES = {
     **OF_LIFE,
     **OF_REPAIR,
-    **dict.fromkeys(("test interval", "first test", "period"), "time"),
-    **dict.fromkeys(("duty", "switch", "dormancy", "common cause beta"), "share"),
-    **dict.fromkeys(("count", "parallel", "needed", "spares", "factor", "error factor"), ""),
+    **{
+        role: "share" if field.quantity == "probability" else field.quantity
+        for role, field in _NUMERIC_FIELDS.items()
+    },
+    **dict.fromkeys(("duty", "common cause beta"), "share"),
+    **dict.fromkeys(("parallel", "factor", "error factor"), ""),
+    "period": "time",
     "length": "length",
     "test rate": "rate",
 }
-"""Every role that holds numbers, and what they measure."""
+"""Every role that holds numbers, with their quantity. A share is a fraction from 0 to 1."""
 
 NAME_ROLES = ("node", "link", "id", "component", "shared")
 """The roles that can name a row of a component table, the strongest first."""
-ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *lexicon.TERMS, "cost")
+ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *FIELDS_BY_ROLE, *lexicon.TERMS)
 
 
 class Meaning(NamedTuple):
-    """A role with its unit, which is None if one is written but not known.
+    """What a heading means.
 
-    Of two headings for one role, that with the lower `rank` is the likelier, and the user's own
-    choice has -1. A heading that is not `whole` has more than a term and a unit in it. One that
-    only resembles a role is ignored, with that role as `maybe`, and is `likely` to have it if its
-    term has no other sense; it `is_named` if a term, and not just its unit, suggests that role.
-    `of` is the role whose unit a column of units holds, and `family` the
-    distribution that a heading names. `detail` is what the user adds to a role, such as the
-    cells that count as yes. A `fallback` gives the life only of rows that have no other.
+    Attributes
+    ----------
+    role : str
+    unit : Unit or None
+        None if a unit is written but not recognised.
+    rank : int
+        Of two headings for one role, that with the lower rank is more likely to be meant. The
+        user's own choice has -1.
+    whole : bool
+        Whether the heading has nothing but a term and a unit in it.
+    maybe : str
+        The role that an ignored heading resembles.
+    likely : bool
+        Whether it probably has that role, because its term has no other sense.
+    is_named : bool
+        Whether a term, and not only its unit, suggests that role.
+    of : str
+        For a column of units, the role whose unit it holds.
+    family : str
+        The distribution that the heading names.
+    detail : str
+        What the user adds to the role, such as the cells that count as yes.
+    fallback : bool
+        Whether the column gives the life only of the rows that have no other.
     """
 
     role: str = "ignore"
@@ -65,6 +96,7 @@ class Meaning(NamedTuple):
 
 
 def _ranked(words: dict[str, list[str]]) -> dict[str, tuple[str, int]]:
+    """The role of each term, with the term's position among those of that role."""
     return {
         term: (role, rank)
         for role, terms in words.items()
@@ -73,6 +105,7 @@ def _ranked(words: dict[str, list[str]]) -> dict[str, tuple[str, int]]:
 
 
 def _end_terms() -> dict[str, list[str]]:
+    """The headings for the ends of a link, such as "from", "fromnode", "node1" and "sourceid"."""
     words = {}
     for (role, spellings), marks, symbols in zip(
         lexicon.ENDS.items(), ("1a0", "2b"), ("u i fbus", "v j tbus"), strict=True
@@ -88,9 +121,10 @@ def _end_terms() -> dict[str, list[str]]:
 LABELS = _ranked({role: [terms] for role, terms in lexicon.LABELS.items()} | _end_terms())
 TERMS = _ranked(
     {name: [p.headings for p in _PARAMETERS if p.name == name] for name in QUANTITIES}
+    | {role: [field.headings, role.replace(" ", "")] for role, field in _NUMERIC_FIELDS.items()}
     | {role: [terms] for role, terms in lexicon.TERMS.items()}
 ) | dict.fromkeys(lexicon.WITH_UNIT, ("rate", 0))
 TERMS_BY_NAME = {
     folded(word): (p.name, 0) for p in _PARAMETERS for word in (p.name, p.symbol) if word
 } | TERMS
-"""Where a parameter is expected, its bare name or symbol is enough."""
+"""The same as `TERMS` where a parameter is expected, so that its name or symbol is enough."""

@@ -357,11 +357,7 @@ class Part(PartData):
             For a field of the items of a list, such as the spares, it is that of the first item.
             It is None if the part has no such item, or no proof test.
         """
-        value: Any = self
-        for key in checks.one_of(path, "path", FIELDS_BY_PATH).split("."):
-            record = value[0] if isinstance(value, tuple) else value
-            value = None if record is None else getattr(record, key)
-        return value
+        return fields.value_at(self.part_fields(), checks.one_of(path, "path", FIELDS_BY_PATH))
 
     def with_value(self, path: str, value: Any) -> "Part":
         """A copy in which one field, which may be a nested one, has a new value.

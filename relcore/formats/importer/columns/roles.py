@@ -37,7 +37,7 @@ _PARTNERS = {
 }
 _NAMES = ("from", "to", "node", "link", "id")
 _EVERYDAY = ("fixed", "normal", "constant")
-_UPKEEP_SYMBOLS = {
+_MAINTENANCE_SYMBOLS = {
     **dict.fromkeys(("ti", "t1"), ("test interval",)),
     **dict.fromkeys(
         ("tests", "prooftests", "testfrequency", "prooftestfrequency"),
@@ -88,7 +88,7 @@ def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
     _add_named_parameters(layout)
     _add_units_by_content(layout)
     _add_common_cause_beta(layout)
-    _add_upkeep_symbols(layout)
+    _add_maintenance_symbols(layout)
     _add_standby_mode(layout)
     column_conflicts.settle(layout)
     roles = layout.roles
@@ -252,11 +252,11 @@ def _add_common_cause_beta(layout: Layout) -> None:
     layout.meanings[found] = Meaning("common cause beta", unit)
 
 
-def _add_upkeep_symbols(layout: Layout) -> None:
+def _add_maintenance_symbols(layout: Layout) -> None:
     """A symbol with the unit that it should have is clear beside a failure rate."""
     for heading in layout.guessed() if "rate" in layout.roles or "mean" in layout.roles else ():
         symbol = squashed(re.split(r"[(\[/]|\bper\b", heading)[0])
-        for role in _UPKEEP_SYMBOLS.get(symbol, ()):
+        for role in _MAINTENANCE_SYMBOLS.get(symbol, ()):
             if role not in layout.roles and layout.contents[heading].is_numeric:
                 unit = unit_in(heading, role, strict=True)
                 if is_clock_time(unit.base):

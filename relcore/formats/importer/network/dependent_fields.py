@@ -9,7 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft
 from relcore.formats.importer.ambiguities import safety_columns
 from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.maintenance import BETA, CAUSE, PACE
+from relcore.formats.importer.records.part_fields import BETA, CAUSE, PACE
 from relcore.model.checks import at
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause

@@ -6,7 +6,6 @@ from relcore.errors import ModelError
 from relcore.formats.draft import Draft
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.maintenance import Upkeep
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import name_of, plain
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
@@ -95,13 +94,8 @@ def give_lives(entries: Sequence[Entry], types: Sequence[Entry], draft: Draft) -
             continue
         (own if entry.said else taken)[kind.id] = None
         entry.said = entry.said or kind.said
-        if kind.upkeep:
-            mine = entry.upkeep or Upkeep()
-            entry.upkeep = Upkeep(
-                mine.repair or kind.upkeep.repair,
-                mine.times or kind.upkeep.times,
-                kind.upkeep.fields | mine.fields,
-            )
+        if kind.stated_fields:
+            entry.stated_fields = kind.stated_fields.overridden_by(entry.stated_fields)
     if taken:
         draft.note(
             f"Lives were taken from the list of types: {quoted_list(taken)}.", "by-type", "info"

@@ -1,4 +1,4 @@
-"""A column of unit costs. No result but an allocation depends on it, so it never stops a file."""
+"""A column of unit costs. Only allocation uses it, so a bad cell gives a note and no error."""
 
 import math
 import re
@@ -35,7 +35,7 @@ def _amount(cell: object) -> tuple[numerals.Numeral, str] | None:
 
 
 def add_role(layout: Layout) -> None:
-    """Give the role to the first column that has none, is headed as a cost and holds amounts."""
+    """Give the role to the first unused column that has the heading of a cost and holds amounts."""
     for heading in () if COST in layout.roles else layout.unused():
         if _HEADING.fullmatch(folded(heading)) and any(
             map(_amount, layout.contents[heading].cells)

@@ -13,7 +13,7 @@ from relcore.formats.importer.ambiguities.column_conflicts import likely_ends
 from relcore.formats.importer.ambiguities.life_columns import as_stated
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records.lives import LifeColumns, Statement
-from relcore.formats.importer.records.maintenance import CAUSE, Upkeep, UpkeepColumns
+from relcore.formats.importer.records.part_fields import CAUSE, FieldColumns, StatedFields
 from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.questions import read_as
 from relcore.formats.text import keywords, numerals
@@ -33,7 +33,7 @@ class Entry:
 
     `sure` tells a component that is declared shared from a name that merely repeats. `extras`
     are a node's vote and position, and `fields` a part's other than its life. `said` and
-    `upkeep` are what its row states, before the model has a unit of time. `length` is in km.
+    `stated_fields` are what its row states, before the model has a unit of time. `length` is in km.
     An entry that `is_out` of service is no part of the network.
     """
 
@@ -50,7 +50,7 @@ class Entry:
     terminal: tuple[str, ...] = ()
     extras: dict[str, Any] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
-    upkeep: Upkeep | None = None
+    stated_fields: StatedFields | None = None
     type: str = ""
     length: Decimal | None = None
     is_out: bool = False
@@ -64,7 +64,7 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
     table, meanings = layout.table, layout.meanings
     headings = {m.role: h for h, m in meanings.items() if m.role in _PLAIN_ROLES}
     numbers = Numbers(layout, decimal, draft)
-    lives, upkeep = LifeColumns(layout, numbers, draft), UpkeepColumns(layout, numbers, draft)
+    lives, field_columns = LifeColumns(layout, numbers, draft), FieldColumns(layout, numbers, draft)
     statuses = layout.headings("in service", "out of service")
     ways = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
     length = next(iter(layout.headings("length")), "")
@@ -84,7 +84,7 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
             entry.type = name_of(values["type"])
         try:
             if not is_out:
-                entry.upkeep = upkeep.upkeep(row)
+                entry.stated_fields = field_columns.read(row)
                 if length and not numerals.is_blank(row.cells.get(length, "")):
                     with at(f"column {quote(length)}"):
                         entry.length = numbers.value(row, length).number
@@ -92,8 +92,8 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
             raise error.at(
                 f"{row.place}, part {quote(entry.id or entry.component or entry.name)}"
             ) from None
-        if entry.upkeep and CAUSE in entry.upkeep.fields:
-            entry.upkeep.fields[CAUSE] = name_of(entry.upkeep.fields[CAUSE])
+        if entry.stated_fields and CAUSE in entry.stated_fields.fields:
+            entry.stated_fields.fields[CAUSE] = name_of(entry.stated_fields.fields[CAUSE])
         if "terminal" in values and not entry.terminal:
             others[str(values["terminal"])] = None
         if said:

@@ -14,81 +14,89 @@ from relcore.formats.text.vocabulary import Meaning
 from relcore.model.parts.part import MAX_COUNT, MAX_SPARES, Spare
 from relcore.wording import quote
 
-ROLES = ("count", "parallel", "needed", "redundancy", "spares", "dormancy", "switch")
+ROLES = ("count", "parallel", "needed", "redundancy", "spares", "dormancy")
 
-_WAITING = {"cold": 0.0, "kalt": 0.0, "hot": 1.0, "heiss": 1.0, "warm": None}
-_WHOLE = re.compile(
-    rf"([0-9]{{1,10}}(?:[.,]0{{1,2}})?)? ?(?:x|×|pcs?|ea|off|st|stk|units?|개|대|個|台)?\.? ?"
-    rf"\(?({'|'.join(_WAITING)})?\)?(?: standby| spares?)?"
+_DORMANCY_OF_WORD = {"cold": 0.0, "kalt": 0.0, "hot": 1.0, "heiss": 1.0, "warm": None}
+# It matches cells such as "4 pcs", "2 (hot)" and "cold standby".
+_UNITS_CELL = re.compile(
+    r"(?P<number>[0-9]{1,10}(?:[.,]0{1,2})?)? ?(?:x|×|pcs?|ea|off|st|stk|units?|개|대|個|台)?\.? ?"
+    rf"\(?(?P<standby>{'|'.join(_DORMANCY_OF_WORD)})?\)?(?: standby| spares?)?"
 )
 
 
-class Units:
-    """Gathers the cells of one row, which make sense only together."""
+class RedundancyCells:
+    """Collects the cells of one row that count units, which have a meaning only together.
+
+    A scheme is a redundancy as people write it, such as 2oo3, N+1 or 2N.
+    """
 
     def __init__(self) -> None:
-        self._whole: dict[str, int] = {}
-        self._shares: dict[str, float] = {}
+        self._numbers: dict[str, int] = {}
         self._headings: dict[str, str] = {}
         self._scheme: keywords.Redundancy | None = None
-        self._written: object = ""
-        self._usual_n = ""
-        self._waiting = ""
+        self._scheme_cell: object = ""
+        self._default_n = ""
+        self._standby_word = ""
+        self._dormancy: float | None = None
 
-    def take(
-        self, heading: str, meaning: Meaning, cell: object, number: Callable[[], Decimal]
+    def add(
+        self, heading: str, meaning: Meaning, cell: object, read_number: Callable[[], Decimal]
     ) -> None:
-        role, word = meaning.role, folded(str(cell))
+        role = meaning.role
         self._headings[role] = heading
-        match = _WHOLE.fullmatch(word)
+        match = _UNITS_CELL.fullmatch(folded(str(cell)))
+        digits, standby_word = match.groups("") if match else ("", "")
+        digits = digits.replace(",", ".")
         if role == "redundancy":
-            self._scheme, self._written = keywords.redundancy(cell), cell
-            self._usual_n = meaning.detail
+            self._scheme, self._scheme_cell = keywords.redundancy(cell), cell
+            self._default_n = meaning.detail
             if self._scheme is None:
                 raise ModelError(f"{quote(cell)} is not a redundancy such as 2oo3, N+1 or 2N.")
-        elif role == "dormancy" and match and match[2]:
-            self._waiting = match[2]
-        elif role in ("dormancy", "switch"):
-            self._shares[role] = float(number())
-        elif role == "spares" and match and (match[1] or match[2]):
-            self._whole[role] = int(float((match[1] or "1").replace(",", ".")))
-            self._waiting = match[2] or self._waiting or meaning.detail
+        elif role == "dormancy" and standby_word:
+            self._standby_word = standby_word
+        elif role == "dormancy":
+            self._dormancy = float(read_number())
+        elif role == "spares" and (digits or standby_word):
+            self._numbers[role] = int(float(digits or "1"))
+            self._standby_word = standby_word or self._standby_word or meaning.detail
         else:
-            is_plain = match and match[1] and not match[2]
-            value = Decimal(match[1].replace(",", ".")) if match and is_plain else number()
+            number = Decimal(digits) if digits and not standby_word else read_number()
             least = 0 if role == "spares" else 1
-            if not least <= value <= MAX_COUNT or value != int(value):
+            if not least <= number <= MAX_COUNT or number != int(number):
                 raise ModelError(f"it must be a whole number from {least} up, not {quote(cell)}.")
-            self._whole[role] = int(value)
+            self._numbers[role] = int(number)
 
     def fields(self, draft: Draft) -> dict[str, Any]:
-        count, needed = self._counts(draft)
+        count, needed = self._count_and_needed(draft)
         if needed is not None and not 1 <= needed <= count:
             raise ModelError(f"{needed:,} of {count:,} units cannot be needed.")
-        if self._scheme and self._waiting and "spares" not in self._whole:
-            # The units beyond those needed wait in that mode. Hot ones are simply in parallel.
-            waiting = 0 if _WAITING[self._waiting] == 1 else count - (needed or count)
-            self._whole["spares"] = waiting
-            count, needed = count - waiting, None if waiting else needed
-        found: dict[str, Any] = {}
+        is_standby_scheme = self._scheme and self._standby_word
+        if is_standby_scheme and "spares" not in self._numbers:
+            # The units beyond those needed are spares. Hot spares are simply units in parallel.
+            is_hot = _DORMANCY_OF_WORD[self._standby_word] == 1
+            spares = self._numbers["spares"] = 0 if is_hot else count - (needed or count)
+            count, needed = count - spares, None if spares else needed
+        fields: dict[str, Any] = {}
         if count > 1:
-            found = {"count": count} | ({} if needed is None else {"needed": needed})
-            if needed is None and not (self._scheme and self._waiting):
+            fields = {"count": count} | ({} if needed is None else {"needed": needed})
+            if needed is None and not is_standby_scheme:
+                heading = self._headings.get("count") or self._headings["needed"]
                 draft.note(
-                    f"A row stands for as many like units as {quote(self._counted_in)} says, each "
+                    f"A row stands for as many identical units as {quote(heading)} says, each "
                     "with the row's life, and all of them are needed.",
                     "count-applied",
                     "info",
                 )
-        return found | self._spares(draft)
+        return fields | self._spares(draft)
 
-    @property
-    def _counted_in(self) -> str:
-        return self._headings.get("count") or self._headings["needed"]
+    def check_spares_are_counted(self, role: str) -> None:
+        """A cell that describes spares needs a number of spares, though that may be 0."""
+        if "spares" not in self._numbers:
+            raise ModelError(f"a {role} needs a number of spares in the same row.")
 
-    def _counts(self, draft: Draft) -> tuple[int, int | None]:
-        count, needed = self._whole.get("count"), self._whole.get("needed")
-        if (parallel := self._whole.get("parallel", 1)) > 1:
+    def _count_and_needed(self, draft: Draft) -> tuple[int, int | None]:
+        count, needed = self._numbers.get("count"), self._numbers.get("needed")
+        if (parallel := self._numbers.get("parallel", 1)) > 1:
             if count not in (None, 1, parallel):
                 raise ModelError(
                     f"a quantity of {count} and {parallel} in parallel do not make one block. "
@@ -96,20 +104,24 @@ class Units:
                 )
             count, needed = parallel, needed or (None if self._scheme else 1)
         scheme = self._scheme
-        if scheme is None or (scheme[1:] == (1, 0) and scheme.needed in (None, 1)):
-            # A list that has only a "quantity required" means the quantity.
+        if scheme is None or (
+            (scheme.times, scheme.extra) == (1, 0) and scheme.needed in (None, 1)
+        ):
+            # In a list that has only a "quantity required", that column is the quantity.
             return (count, needed) if count else (needed or 1, None)
-        stated = scheme.needed if scheme.needed is not None else needed
-        least = stated if stated is not None else self._n_from(count, scheme, draft)
-        total = scheme.times * least + scheme.extra
-        if count not in (None, 1, total) or needed not in (None, least):
+        n = scheme.needed if scheme.needed is not None else needed
+        if n is None:
+            n = self._inferred_n(count, scheme, draft)
+        total = scheme.times * n + scheme.extra
+        if count not in (None, 1, total) or needed not in (None, n):
             raise ModelError(
-                f"{quote(self._written)} is {least} of {total} units, which does not agree with "
+                f"{quote(self._scheme_cell)} is {n} of {total} units, which does not agree with "
                 "the row's other numbers of units."
             )
-        return total, least
+        return total, n
 
-    def _n_from(self, count: int | None, scheme: keywords.Redundancy, draft: Draft) -> int:
+    def _inferred_n(self, count: int | None, scheme: keywords.Redundancy, draft: Draft) -> int:
+        """The N of a scheme such as N+1, from the row's quantity or else from the user."""
         heading = self._headings["redundancy"]
         if count is not None and count > 1:
             draft.note(
@@ -118,11 +130,13 @@ class Units:
                 "count-includes-redundancy",
             )
             return max((count - scheme.extra) // scheme.times, 1)
-        if self._usual_n.isdecimal() or count:
-            return int(self._usual_n[:9]) if self._usual_n.isdecimal() else 1
+        if self._default_n.isdecimal():
+            return int(self._default_n[:9])
+        if count:
+            return 1
         raise question(
-            f"{quote(self._written)} in {quote(heading)} does not say how many units are needed. "
-            "Add a column 'needed' or 'quantity', or say what N is in all such rows.",
+            f"{quote(self._scheme_cell)} in {quote(heading)} does not say how many units are "
+            "needed. Add a column 'needed' or 'quantity', or say what N is in all such rows.",
             "redundancy-open",
             "columns",
             column=heading,
@@ -130,20 +144,20 @@ class Units:
         )
 
     def _spares(self, draft: Draft) -> dict[str, Any]:
-        number, shares = self._whole.get("spares", 0), self._shares
+        number, word = self._numbers.get("spares", 0), self._standby_word
         if not number:
-            if "spares" not in self._whole and (shares or self._waiting):
-                raise ModelError("a dormancy or a switch needs a number of spares beside it.")
+            if self._dormancy is not None or word:
+                self.check_spares_are_counted("dormancy")
             return {}
         if number > MAX_SPARES:
             raise ModelError(f"a part has at most {MAX_SPARES:,} spares.")
-        implied = _WAITING.get(self._waiting, shares.get("dormancy", 0.0))
-        dormancy = shares.get("dormancy", implied)
+        implied = _DORMANCY_OF_WORD.get(word, self._dormancy or 0.0)
+        dormancy = implied if self._dormancy is None else self._dormancy
         if dormancy is None:
             raise ModelError("a warm spare needs a 'dormancy', from 0 for cold to 1 for hot.")
         if implied not in (None, dormancy):
-            raise ModelError(f"a {self._waiting} spare cannot have a dormancy of {dormancy:g}.")
-        if not self._waiting and "dormancy" not in self._headings:
+            raise ModelError(f"a {word} spare cannot have a dormancy of {dormancy:g}.")
+        if not word and "dormancy" not in self._headings:
             heading = self._headings["spares"]
             draft.note(
                 f"{quote(heading)} was read as cold spares that take over at once, not as stock.",
@@ -155,4 +169,4 @@ class Units:
                     read_as("stock on a shelf", {heading: "ignore"}),
                 ],
             )
-        return {"spares": (Spare(dormancy=dormancy, switch=shares.get("switch", 1.0)),) * number}
+        return {"spares": (Spare(dormancy=dormancy),) * number}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from relcore.formats.draft import Draft
 from relcore.formats.importer.records.entries import Entry
 from relcore.formats.importer.records.lives import NEVER_FAILS, life_of, scale_to_length
-from relcore.formats.importer.records.maintenance_times import UpkeepClock
+from relcore.formats.importer.records.part_fields import FieldConverter
 from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at
@@ -44,11 +44,11 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
             with at(entry.place):
                 entry.life = life_of(said, unit=unit, unstated=unstated, draft=draft)
     _take_mission_time(entries, unit, draft)
-    clock = UpkeepClock(unit, unstated, is_stated=bool(stated or not named), draft=draft)
+    converter = FieldConverter(unit, unstated, is_stated=bool(stated or not named), draft=draft)
     for entry in entries:
-        if entry.upkeep:
+        if entry.stated_fields:
             with at(f"{entry.place}, part {quote(entry.id or entry.component or entry.name)}"):
-                entry.fields = entry.fields | clock.fields(entry.upkeep)
+                entry.fields = entry.fields | converter.fields(entry.stated_fields)
     if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
         draft.note(
             f"A rate of 0 or an infinite mean is a part that never fails: {quoted_list(zeros)}.",

@@ -1,0 +1,295 @@
+"""The cells of a row that give a part's fields other than its life, and its common cause.
+
+They are read in two steps. `FieldColumns` reads the cells of a row. Once the lives have decided
+the model's unit of time, `FieldConverter` converts the times and builds the values of the fields.
+
+A numeric field needs no code here, because its `Field` names its column and its quantity. The
+exceptions are the repair, the cost, and the numbers of units, which redundancy.py reads.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from relcore.errors import ModelError
+from relcore.formats.draft import Draft, Row, question
+from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.importer.records import redundancy
+from relcore.formats.importer.records.costs import COST, read_costs
+from relcore.formats.importer.records.lives import (
+    PERFECT,
+    Statement,
+    entry_of,
+    family_of,
+    statement_of,
+)
+from relcore.formats.importer.records.quantities import Numbers, Value
+from relcore.formats.questions import Choice, Question, read_as
+from relcore.formats.text import json_text, keywords, numerals, units
+from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, OF_REPAIR
+from relcore.model.checks import at
+from relcore.model.fields import FieldRecord, checked, with_changes
+from relcore.model.lifetimes import Life
+from relcore.model.parts.part import PART_FIELDS
+from relcore.wording import quote
+
+PACE, CAUSE, BETA = "pace", "common cause", "common cause beta"
+"""Keys that are kept among a part's fields until the network is built. PACE is the ageing rate."""
+
+_ROLES = {*FIELDS_BY_ROLE, *OF_REPAIR, *redundancy.ROLES, CAUSE, BETA}
+_ROLES |= {"repair dist", "test rate", "duty", "factor"}
+_REPAIR_ONLY_ROLES = {*OF_REPAIR, *(r for r, spec in FIELDS_BY_ROLE.items() if spec.repair_only)}
+# A cell in one of these columns may hold the whole entry that a model file has under this key.
+_KEYS_OF_WHOLE_ENTRIES = {"test interval": "test", "spares": "spares"}
+_USUAL_UNITS = ("hour", "day", "month", "year")
+
+
+@dataclass(slots=True)
+class StatedFields:
+    """What one row states, before the model has a unit of time.
+
+    `numbers` holds the cells of numeric fields, by the part's key and then by role: both times of
+    a proof test are under "test". `fields` holds the values that are already complete.
+    """
+
+    repair: Statement | None = None
+    numbers: dict[str, dict[str, Value]] = field(default_factory=dict)
+    fields: dict[str, Any] = field(default_factory=dict)
+
+    def add_number(self, value: Value) -> None:
+        key = FIELDS_BY_ROLE[value.role].path.partition(".")[0]
+        self.numbers.setdefault(key, {})[value.role] = value
+
+    def overridden_by(self, other: "StatedFields | None") -> "StatedFields":
+        """These fields, with each one that `other` also states replaced as a whole."""
+        other = other or StatedFields()
+        numbers = {key: cells for key, cells in self.numbers.items() if key not in other.fields}
+        return StatedFields(
+            other.repair or self.repair, numbers | other.numbers, self.fields | other.fields
+        )
+
+
+class FieldColumns:
+    """Reads those columns of one table."""
+
+    def __init__(self, layout: Layout, numbers: Numbers, draft: Draft) -> None:
+        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in _ROLES}
+        self._numbers, self._draft = numbers, draft
+        self._costs = {h: read_costs(layout, h, numbers.mark, draft) for h in layout.headings(COST)}
+
+    def read(self, row: Row) -> StatedFields | None:
+        """None if all those cells are empty. An error names the column, but not the row."""
+        if not self._meanings:
+            return None
+        filled = [h for h in self._meanings if not numerals.is_blank(row.cells.get(h, ""))]
+        if not filled:
+            return None
+        stated, unit_cells = StatedFields(), redundancy.RedundancyCells()
+        for heading in filled:
+            try:
+                self._read_cell(row, heading, stated, unit_cells)
+            except ModelError as error:
+                place = f"column {quote(heading)}"
+                raise self._with_choice_to_ignore(error, heading).at(place) from None
+        for key, cells in stated.numbers.items():
+            _check_required_cells(key, cells)
+        unit_fields = unit_cells.fields(self._draft)
+        if "spares" not in unit_fields and (cells := stated.numbers.pop("spares", {})):
+            unit_cells.check_spares_are_counted(min(cells))
+        stated.fields |= unit_fields
+        return stated
+
+    def _with_choice_to_ignore(self, error: ModelError, heading: str) -> ModelError:
+        """Reliability does not depend on repairs and tests, so the user may go on without them."""
+        role = self._meanings[heading].role
+        if isinstance(error.note, Question) or role not in _REPAIR_ONLY_ROLES:
+            return error
+        choice = read_as("go on without this column", {heading: "ignore"})
+        return question(error.note.text, error.code, "columns", column=heading, choices=[choice])
+
+    def _read_cell(
+        self, row: Row, heading: str, stated: StatedFields, unit_cells: redundancy.RedundancyCells
+    ) -> None:
+        meaning, cell = self._meanings[heading], row.cells[heading]
+        role = meaning.role
+        if role in _KEYS_OF_WHOLE_ENTRIES and (entry := _model_file_entry(cell)) is not None:
+            key = _KEYS_OF_WHOLE_ENTRIES[role]
+            stated.fields[key] = PART_FIELDS[key].read(entry)
+        elif role in OF_REPAIR or role == "repair dist":
+            self._read_repair(row, heading, stated)
+        elif role in redundancy.ROLES:
+            unit_cells.add(heading, meaning, cell, lambda: self._numbers.value(row, heading).number)
+        elif role == "test rate":
+            self._read_test_rate(row, heading, stated)
+        elif role == CAUSE:
+            if str(cell).casefold() not in keywords.NO:
+                stated.fields[CAUSE] = cell
+        elif role == COST:
+            if (cost := self._costs[heading].get(str(cell))) is not None:
+                stated.fields[COST] = cost
+        elif role == BETA:
+            stated.fields[BETA] = float(self._numbers.value(row, heading).number)
+        elif role in ("duty", "factor"):
+            self._read_ageing_rate(row, heading, stated.fields)
+        else:
+            stated.add_number(self._numbers.value(row, heading))
+
+    def _read_test_rate(self, row: Row, heading: str, stated: StatedFields) -> None:
+        rate = self._numbers.value(row, heading)
+        has_interval = "test interval" in stated.numbers.get("test", ())
+        if not rate.base or has_interval or not 0 < rate.number < math.inf:
+            raise ModelError("give tests a rate above 0 with its unit, or else an interval.")
+        stated.add_number(rate._replace(role="test interval", number=1 / rate.number))
+
+    def _read_repair(self, row: Row, heading: str, stated: StatedFields) -> None:
+        meaning, cell = self._meanings[heading], row.cells[heading]
+        repair = stated.repair = stated.repair or Statement()
+        repair.dist = repair.dist or meaning.family
+        if meaning.role == "repair dist":
+            repair.dist = family_of(cell)
+        elif meaning.role == "repair" and _is_whole_distribution(cell):
+            whole = statement_of(cell, self._numbers.unit(row, heading))
+            repair.dist, repair.data = whole.dist, whole.data
+            repair.error_factor = whole.error_factor
+            repair.values += [value._replace(heading=heading) for value in whole.values]
+        else:
+            value = self._numbers.value(row, heading)
+            if value.role in ("repair", "repair rate") and not 0 < value.number < Decimal("inf"):
+                raise ModelError(f"a {value.role} must be greater than 0, not {quote(cell)}.")
+            repair.values.append(value._replace(role=value.role[len("repair ") :] or "mean"))
+
+    def _read_ageing_rate(self, row: Row, heading: str, fields: dict[str, Any]) -> None:
+        """A duty cycle and a factor on the failure rate both multiply the rate of ageing."""
+        factor = self._numbers.value(row, heading).number
+        if not 0 < factor < Decimal("inf"):
+            raise ModelError(f"it must be greater than 0, not {quote(row.cells[heading])}.")
+        if factor != 1:
+            fields[PACE] = fields.get(PACE, 1.0) * float(factor)
+            self._draft.note(
+                f"Each part ages at the relative rate in {quote(heading)}: at 50% it lasts twice "
+                "as long, and it does not fail while it is off.",
+                "duty-applied",
+            )
+
+
+def _check_required_cells(key: str, cells: Mapping[str, Value]) -> None:
+    for nested in PART_FIELDS[key].fields.values():
+        if nested.required and nested.column not in cells:
+            raise ModelError(f"a {min(cells)} needs a {nested.column} in the same row.")
+
+
+def _is_whole_distribution(cell: object) -> bool:
+    if isinstance(cell, str):
+        return "=" in cell[1:] or cell.startswith("{")
+    return numerals.parse_numeral(cell) is None
+
+
+def _model_file_entry(cell: object) -> object:
+    """The entry in an attribute of a graph that holds JSON or relcore's own objects, or None."""
+    if isinstance(cell, str):
+        return json_text.parse(cell) if cell.startswith(("{", "[")) else None
+    if isinstance(cell, list | tuple):
+        return [item.to_dict() if isinstance(item, FieldRecord) else item for item in cell]
+    if isinstance(cell, FieldRecord):
+        return cell.to_dict()
+    return cell if isinstance(cell, Mapping) else None
+
+
+class FieldConverter:
+    """Builds the values of fields, with their times in the model's `unit`.
+
+    Only the lives decide that unit. `unstated` is the unit of a time that names none. Unless
+    `is_stated`, the model's unit comes from the headings of the lives, and then it is no evidence
+    for the unit of a repair.
+    """
+
+    def __init__(self, unit: str, unstated: str, *, is_stated: bool, draft: Draft) -> None:
+        self._unit, self._unstated, self._is_stated, self._draft = unit, unstated, is_stated, draft
+        self._target_unit = unit or "h"
+        self._noted_headings: set[str] = set()
+
+    def fields(self, stated: StatedFields) -> dict[str, Any]:
+        """The part's fields. One whose times cannot be converted is left out, with a note."""
+        fields = dict(stated.fields)
+        if stated.repair and stated.repair.values:
+            values = self._with_units(stated.repair.values, is_repair=True)
+            if values is not None:
+                fields["repair"] = self._repair(replace(stated.repair, values=values))
+        for cells in stated.numbers.values():
+            in_order = [cells[role] for role in FIELDS_BY_ROLE if role in cells]
+            changes = {}
+            for value in self._with_units(in_order, is_repair=False) or ():
+                spec = FIELDS_BY_ROLE[value.role]
+                changes[spec.path] = checked(spec, self._converted(value))
+            fields = with_changes(fields, PART_FIELDS, changes)
+        return fields
+
+    def _converted(self, value: Value) -> float:
+        if not _involves_time(value):
+            return float(value.number)
+        ratio = units.ratio(value.base or self._unstated, self._target_unit)
+        is_rate = MEASURES[value.role] == "rate"
+        return float(value.number / ratio if is_rate else value.number * ratio)
+
+    def _repair(self, stated: Statement) -> Life:
+        if stated.dist == PERFECT:
+            raise ModelError("a repair takes time.")
+        if stated.dist in ("constant", "fixed") and stated.bases:
+            values = [v._replace(role="time") if v.role == "mean" else v for v in stated.values]
+            stated = replace(stated, dist="constant", values=values)
+        with at("repair"):
+            repair = Life.from_dict(
+                entry_of(stated, unit=self._target_unit, unstated=self._unstated, draft=self._draft)
+            )
+        return checked(PART_FIELDS["repair"], repair)
+
+    def _with_units(self, values: list[Value], *, is_repair: bool) -> list[Value] | None:
+        """The values with their assumed units, or None if one does not fit the model's unit."""
+        if not self._is_stated and units.is_clock_time(self._unit):
+            values = [self._with_usual_unit(value, is_repair=is_repair) for value in values]
+        for value in (value for value in values if value.base):
+            if units.base_of(self._target_unit) != value.base and not (
+                units.is_clock_time(value.base) and units.is_clock_time(self._target_unit)
+            ):
+                self._draft.note(
+                    f"{quote(value.heading)} was not used: it is in {value.base}, and the lives "
+                    f"are in {self._unit or 'no stated unit'}.",
+                    "field-unused",
+                )
+                return None
+            if not self._unit and not self._noted_headings:
+                self._noted_headings.add(value.heading)
+                self._draft.note(
+                    f"The lives name no unit of time. To match {quote(value.heading)} with them, "
+                    "they were taken to be in hours.",
+                    "unit-assumed",
+                    choices=[Choice(f"they are in {u}s", {"time_unit": u}) for u in _USUAL_UNITS],
+                )
+        return values
+
+    def _with_usual_unit(self, value: Value, *, is_repair: bool) -> Value:
+        """Repair times are usually in hours, even where failures are counted by the year."""
+        needs_unit = Statement(values=[value]).bases if is_repair else _involves_time(value)
+        if value.base or not needs_unit:
+            return value
+        is_rate = MEASURES[value.role] == "rate"
+        usual = "h" if is_repair and not is_rate else self._unstated
+        if value.heading not in self._noted_headings:
+            self._noted_headings.add(value.heading)
+            role = f"repair {value.role}".removesuffix(" mean") if is_repair else value.role
+            unit_names = [f"per {unit}" if is_rate else unit for unit in _USUAL_UNITS]
+            is_sure = is_repair and usual == "h" == units.base_of(self._unstated)
+            self._draft.note(
+                f"{quote(value.heading)} names no unit, and was taken to be in {quote(usual)}.",
+                "unit-assumed",
+                "info" if is_sure else "warning",
+                column=value.heading,
+                choices=[read_as(name, {value.heading: f"{role} {name}"}) for name in unit_names],
+            )
+        return value._replace(base=units.base_of(usual))
+
+
+def _involves_time(value: Value) -> bool:
+    return MEASURES[value.role] in ("time", "rate")
