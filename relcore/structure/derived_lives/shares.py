@@ -1,4 +1,7 @@
-"""A share of a life's hazard, or of its probability of failure."""
+"""A share of a life's hazard, or of its probability of failure.
+
+These are the two ways to split a life between a common cause and a member of its group.
+"""
 
 from dataclasses import dataclass
 
@@ -10,7 +13,7 @@ from relcore.structure.derived_lives.derived_life import DerivedLife, fixed, is_
 
 
 def hazard_share(life: Life, factor: float) -> Life:
-    """The life whose R is that of `life` to the power `factor`, in its own family if it can be."""
+    """The life whose R is that of `life` to the power `factor`: in the same family if possible."""
     if factor == 1 or isinstance(life, Constant):
         return life
     if isinstance(life, Exponential):
@@ -26,7 +29,7 @@ def hazard_share(life: Life, factor: float) -> Life:
 
 
 def probability_share(life: Life, share: float) -> Life:
-    """The life whose 1-R is `share` times that of `life`."""
+    """The life whose 1 - R is `share` times that of `life`."""
     if share == 1:
         return life
     shared = ProbabilityShare(life, share)
@@ -37,6 +40,8 @@ def probability_share(life: Life, share: float) -> Life:
 
 @dataclass(frozen=True)
 class HazardShare(DerivedLife):
+    """The hazard of `life` times `factor`."""
+
     life: Life
     factor: float
 
@@ -56,6 +61,8 @@ class HazardShare(DerivedLife):
 
 @dataclass(frozen=True)
 class ProbabilityShare(DerivedLife):
+    """With the probability `share` it is `life`, and otherwise it never ends."""
+
     life: Life
     share: float
 

@@ -1,4 +1,14 @@
-"""The life of a part whose spares wait, by the best method that there is for it."""
+"""The life of a part whose spares wait, by the best method that applies to it.
+
+The exact methods all give a `ChebyshevTable`:
+
+- Exponential units of which many may fail, with identical cold spares: the life without spares,
+  plus a sum of exponential times.
+- Other exponential units, if several run or there are over two spares: the part's Markov chain.
+- One running unit with any lives: `standby_integral`.
+
+Any other part is sampled unit by unit, and its probabilities are then estimates.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,21 +20,27 @@ from relcore.errors import LimitError
 from relcore.model.lifetimes import Exponential, Gamma, Life
 from relcore.model.lifetimes.life import special
 from relcore.model.parts.part import Spare
-from relcore.structure.derived_lives.chebyshev_table import CurveTable, tabulate
+from relcore.structure.derived_lives.chebyshev_table import ChebyshevTable, tabulate
 from relcore.structure.derived_lives.derived_life import DerivedLife
-from relcore.structure.derived_lives.k_out_of_n import running_together
+from relcore.structure.derived_lives.k_out_of_n import k_out_of_n_life
 from relcore.structure.derived_lives.standby_integral import is_tractable, standby_table
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Chunks, Work
 
-# The work grows with the number of failed units that a part tolerates, and much faster in a chain.
-_FAILED_IN_SUM = range(100, 100_001)
+# The sum is used for a part that tolerates this many failed units. With fewer, the Markov chain is
+# quick enough, and with more the sum is slow too.
+_TOLERATED_IN_SUM = range(100, 100_001)
+# Each switch that can fail adds one integration to the sum.
 _MOST_SWITCHES_IN_SUM = 4
+SAMPLES = 1 << 17
+"""The number of sampled lives from which probabilities are estimated."""
+# Random numbers are drawn in batches of this size, which bounds the memory.
+_VALUES_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
 class WithSpares(DerivedLife):
-    """Without a table, lives are drawn unit by unit, and the probabilities are estimates."""
+    """The life of `part`, from its table if it has one, and otherwise from samples."""
 
     part: ExpandedPart
 
@@ -33,23 +49,24 @@ class WithSpares(DerivedLife):
         return _table(self.part) is not None
 
     @property
-    def made_of(self) -> tuple[Life, ...]:
+    def source_lives(self) -> tuple[Life, ...]:
         return (self.part.life, *(spare.life for spare in self.part.spares if spare.life))
 
     def _jumps(self) -> Floats:
         table = _table(self.part)
         return np.empty(0) if table is None else table.starts[1:]
 
-    def _outline(self) -> Floats:
+    def _seed_times(self) -> Floats:
         table = _table(self.part)
         assert table is not None
-        stretches, lows, highs = table.panels
-        times = table.starts[stretches.astype(int)] + np.exp(np.linspace(lows, highs, 32))
+        segments, lows, highs = table.panels
+        times = table.starts[segments.astype(int)] + np.exp(np.linspace(lows, highs, 32))
         return np.append(times, 1.0001 * table.end or 1)
 
     def _values(self, t: Floats) -> Floats:
+        """The rows R, 1 - R and the density."""
         table = _table(self.part)
-        values = estimates(self.part, t.ravel()) if table is None else table.at(t.ravel())
+        values = _estimates(self.part, t.ravel()) if table is None else table.at(t.ravel())
         return values.reshape(3, *t.shape)
 
     def _probabilities(self, t: Floats) -> tuple[Floats, Floats]:  # type: ignore[override]
@@ -60,14 +77,15 @@ class WithSpares(DerivedLife):
         return np.asarray(self._values(t)[2])
 
     def _inverse(self, r: Floats) -> Floats:  # type: ignore[override]
-        return super()._inverse(r) if self.exact else lives(self.part, r)
+        return super()._inverse(r) if self.exact else _sampled_lives(self.part, r)
 
 
 @lru_cache(maxsize=4096)
-def _table(part: ExpandedPart) -> CurveTable | None:
+def _table(part: ExpandedPart) -> ChebyshevTable | None:
+    """The exact life, or None if no exact method applies."""
     with np.errstate(all="ignore"):
         try:
-            if part.count - part.needed in _FAILED_IN_SUM and _is_short_sum(part):
+            if part.count - part.needed in _TOLERATED_IN_SUM and _is_short_sum(part):
                 return _as_sum(part)
             return _by_chain(part) if part.count > 1 or part.spares[2:] else _by_integrals(part)
         except LimitError:
@@ -75,6 +93,7 @@ def _table(part: ExpandedPart) -> CurveTable | None:
 
 
 def _is_short_sum(part: ExpandedPart) -> bool:
+    """Whether `_as_sum` applies: identical exponential cold spares, with few imperfect switches."""
     return (
         isinstance(part.life, Exponential)
         and all(spare.life in (None, part.life) and not spare.dormancy for spare in part.spares)
@@ -82,24 +101,24 @@ def _is_short_sum(part: ExpandedPart) -> bool:
     )
 
 
-def _as_sum(part: ExpandedPart) -> CurveTable:
-    """Each spare that takes over adds the time to one failure among all the running units.
+def _as_sum(part: ExpandedPart) -> ChebyshevTable:
+    """The life without spares, plus the time to one failure for each spare that takes over.
 
-    Exponential units do not age, so these times are independent of the life without spares.
+    Exponential units do not age, so these times are independent of each other.
     """
     mean, sure = part.life.mean_time / part.count, sum(s.switch == 1 for s in part.spares)
     added = [Spare(Gamma(sure, mean))] if sure else []
     added += [Spare(Exponential(mean=mean), switch=s.switch) for s in part.spares if s.switch < 1]
-    return standby_table(running_together(part.life, part.count, part.needed), added)
+    return standby_table(k_out_of_n_life(part.life, part.count, part.needed), added)
 
 
-def _by_integrals(part: ExpandedPart) -> CurveTable | None:
+def _by_integrals(part: ExpandedPart) -> ChebyshevTable | None:
     if not is_tractable(part.life, part.spares):
         return None
     return standby_table(part.life, part.spares)
 
 
-def _by_chain(part: ExpandedPart) -> CurveTable:
+def _by_chain(part: ExpandedPart) -> ChebyshevTable:
     """Raises `LimitError` unless every unit is exponential and the chain is small."""
     from relcore.structure.markov import pool
     from relcore.structure.markov.unit_groups import rate_of
@@ -108,7 +127,8 @@ def _by_chain(part: ExpandedPart) -> CurveTable:
         raise LimitError("A life is not exponential.")
     means = [(spare.life or part.life).mean_time for spare in part.spares]
     fatal = part.count - part.needed + 1
-    # No state of the chain lasts longer, on average, than the best unit shared among `needed`.
+    # No state of the chain lasts longer on average than `stay`, and no path has more than `steps`
+    # states. That bounds the time by which R has underflowed.
     stay, steps = max(part.life.mean_time, *means) / part.needed, fatal + len(means)
     return tabulate(
         lambda _, times: np.array(pool.over_time(part, times, Work())),
@@ -119,29 +139,29 @@ def _by_chain(part: ExpandedPart) -> CurveTable:
     )
 
 
-SAMPLES = 1 << 17
-"""How many lives stand behind the estimated probabilities."""
-_VALUES_AT_ONCE = 1 << 20
-
-
-def lives(part: ExpandedPart, seeds: Floats) -> Floats:
-    """A life for each of `seeds`, whose bits start the random numbers of its units."""
+def _sampled_lives(part: ExpandedPart, seeds: Floats) -> Floats:
+    """One life for each of `seeds`, whose bits are the key of its units' random numbers."""
     from relcore.numerics.random_streams import fill_uniform
 
     keys, draws = np.array(seeds, float).ravel().view(np.uint64), 4 * len(part.spares) + 2
-    found = np.empty(keys.size)
+    lives = np.empty(keys.size)
     for chunk in Chunks(keys.size, max(_VALUES_AT_ONCE // draws, 1)):
         uniform = np.empty((len(chunk), draws))
         fill_uniform(keys[chunk.start : chunk.stop], 1, uniform)
-        found[chunk.start : chunk.stop] = _lives(part, uniform)
-    return found.reshape(np.shape(seeds))
+        lives[chunk.start : chunk.stop] = _lives_from(part, uniform)
+    return lives.reshape(np.shape(seeds))
 
 
-def _lives(part: ExpandedPart, uniform: Floats) -> Floats:
-    """Each spare in turn takes the place that is first empty, and then the places run out.
+def _lives_from(part: ExpandedPart, uniform: Floats) -> Floats:
+    """One life for each row of `uniform`.
 
-    Only the first failures of the part's own units call for spares, and only the last few can be
-    the fatal one. Those between are drawn as one step, so a large count costs no more.
+    `ends` has the time at which each place of a running unit becomes empty. Each spare in turn
+    takes the place that is empty first, and extends it. The part fails when too many are empty.
+
+    The failures of the part's own units are drawn in order, as exponential spacings of the
+    cumulative hazard (Rényi's representation). Only the first few call for spares, and only the
+    last few can be the fatal one. Those between are skipped with one beta variable, so a large
+    count costs no more than a small one.
     """
     spares, fatal = len(part.spares), part.count - part.needed + 1
     skipped = max(fatal - spares - 1, 0)
@@ -164,10 +184,11 @@ def _lives(part: ExpandedPart, uniform: Floats) -> Floats:
     return np.sort(ends, axis=1)[:, fatal - 1 - skipped]
 
 
-def estimates(part: ExpandedPart, times: Floats) -> Floats:
-    """R and 1-R as shares of one fixed sample, and a density that is not known."""
+def _estimates(part: ExpandedPart, times: Floats) -> Floats:
+    """R and 1 - R as shares of one fixed sample. The density is not known, and is NaN."""
     failed = np.searchsorted(_sample(part), np.minimum(times, 1e308), side="right") / SAMPLES
-    # A sample may miss a rare unit that lasts for ever, and the MTTF depends on that.
+    # The sample may miss the rare case that the part lasts for ever, which makes the mean life
+    # infinite.
     if np.isposinf(times).any():
         lasting = sum(
             s.switch > 0 and (s.life or part.life).probabilities(np.inf)[0] > 0 for s in part.spares
@@ -179,4 +200,4 @@ def estimates(part: ExpandedPart, times: Floats) -> Floats:
 
 @lru_cache(maxsize=128)
 def _sample(part: ExpandedPart) -> Floats:
-    return np.sort(lives(part, np.arange(1, SAMPLES + 1) / (SAMPLES + 1)))
+    return np.sort(_sampled_lives(part, np.arange(1, SAMPLES + 1) / (SAMPLES + 1)))

@@ -1,8 +1,14 @@
-"""The figures of one chain, each with a bound on what cutting the chain off has changed.
+"""The figures of one truncated chain, each with a bound on the error of the truncation.
 
-A failure that is cut off changes the future only until all is repaired, with it and without it.
-So a probability is out by at most the rate of such failures times `_recovery_time`; and at a given
-time, by at most their expected number so far. docs/methods/markov.md has the argument.
+Compare the true system with the truncated one, in which a failure that would pass the depth does
+not happen. They differ only from such a failure until both have nothing left to repair (a coupling
+argument). So:
+
+- in the long run, a probability is wrong by at most the rate of those failures times the mean
+  length of that period, which `_recovery_time` bounds;
+- at a given time, it is also wrong by at most the expected number of those failures until then.
+
+docs/methods/markov.md has the whole argument.
 """
 
 import math
@@ -14,171 +20,256 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.errors import Declined
 from relcore.numerics.markov_chain import TOO_LARGE, stationary_distribution, transient
-from relcore.structure.markov.state_space import Space
-from relcore.structure.markov.unit_groups import System
+from relcore.structure.markov.state_space import StateSpace
+from relcore.structure.markov.unit_groups import MarkovSystem
 from relcore.work import Work
 
-_MOST_CELLS, _LEVELS_BEYOND = 6_000_000, 5000
+# Importance evaluates the structure function twice for each state and group. These limit the number
+# of those pairs, and of the operations.
+_MOST_CELLS, _MOST_OPERATIONS = 6_000_000, 2e9
+# The recovery time is summed term by term up to this many units beyond the depth.
+_LEVELS_BEYOND = 5000
 
 
-class Bounded(NamedTuple):
-    """`error` is the most by which any of the `values` is out, as a share of its `scales`.
+class BoundedValues(NamedTuple):
+    """Figures, none of which is wrong by more than `error` times its entry of `scales`.
 
-    `cut` is the rate or number of the failures that were cut off, to be compared between depths.
+    `truncated_flow` is the rate, or the expected number, of the failures that would pass the depth.
+    Its fall from one depth to the next shows how fast the error falls.
     """
 
     values: Floats
     scales: Floats
     error: float
-    cut: float
+    truncated_flow: float
 
 
-def largest_share(errors: Floats, scales: Floats) -> float:
+def largest_relative_error(errors: Floats, scales: Floats) -> float:
+    """The largest of `errors` / `scales`. No error on a scale of 0 counts as 0."""
     with np.errstate(all="ignore"):
-        shares = np.where(errors == 0, 0, errors / scales)
-    return float(np.nan_to_num(shares, nan=math.inf, posinf=math.inf).max(initial=0))
+        relative = np.where(errors == 0, 0, errors / scales)
+    return float(np.nan_to_num(relative, nan=math.inf, posinf=math.inf).max(initial=0))
 
 
-class Figures:
-    """Every figure is a mean over the states, so that those of a mixture can be added up."""
+class TruncatedChain:
+    """The figures of one state space.
 
-    def __init__(self, system: System, space: Space, depth: int, work: Work) -> None:
+    Each is the expected value of a reward that depends on the state, so the figures of a mixture of
+    systems are weighted sums of these. `is_complete` is true if the truncation left nothing out.
+    """
+
+    def __init__(self, system: MarkovSystem, space: StateSpace, depth: int, work: Work) -> None:
         self.system, self.space, self.depth, self.work = system, space, depth, work
-        self.is_whole = not space.cuts.any()
-        self._fastest = sum(make.rate * make.units for make in system.makes)
+        self.is_complete = not space.truncated_rates.any()
+        self._most_failure_rate = sum(
+            unit_type.rate * unit_type.units for unit_type in system.unit_types
+        )
 
-    def steady(self) -> Bounded:
-        """A, U and the frequency of outages."""
-        values = self._shares @ self._rewards[:, :3]
-        return Bounded(values, values, largest_share(self._steady_errors, values), self._flow)
+    def steady(self) -> BoundedValues:
+        """The long-run availability, unavailability and frequency of outages."""
+        values = self._stationary @ self._rewards[:, :3]
+        return BoundedValues(
+            values,
+            values,
+            largest_relative_error(self._steady_errors, values),
+            self._truncated_flow,
+        )
 
-    def over_time(self, times: Floats) -> Bounded:
-        """By time: A, U, the intensity of outages, the time down and the number of outages."""
+    def over_time(self, times: Floats) -> BoundedValues:
+        """A row for each time, with five figures.
+
+        They are the availability, the unavailability, the intensity of outages, the expected
+        downtime so far and the expected number of outages so far.
+        """
         now, totals = transient(self.space.chain, self._rewards, times, self.work)
         values = np.column_stack([now[:, :3], totals[:, 1:3]])
-        slip = self._slip(totals[:, 3])
-        rate = slip * self._fastest
-        errors = [slip, slip, rate + now[:, 3], slip * times, rate * times + totals[:, 3]]
-        error = largest_share(np.column_stack(errors), values)
-        return Bounded(values, values, error, float(totals[:, 3].sum()))
+        bound = self._bound_at_times(totals[:, 3])
+        rate = bound * self._most_failure_rate
+        errors = [bound, bound, rate + now[:, 3], bound * times, rate * times + totals[:, 3]]
+        error = largest_relative_error(np.column_stack(errors), values)
+        return BoundedValues(values, values, error, float(totals[:, 3].sum()))
 
-    def first_outage(self, times: Floats) -> Bounded:
-        """By time: R, 1 - R and the density. What was cut off counts as an outage."""
+    def first_outage(self, times: Floats) -> BoundedValues:
+        """A row for each time: R (no outage so far), 1 - R, and the density of the first outage.
+
+        A failure that would pass the depth counts as an outage. The error of R is relative to 1 - R
+        where that is larger, and the density has no bound.
+        """
         space = self.space
-        rewards = np.column_stack([space.up, space.chain.leaks, space.cuts])
+        rewards = np.column_stack([space.up, space.chain.absorption_rates, space.truncated_rates])
         now, totals = transient(space.chain, rewards, times, self.work)
         values = np.column_stack([now[:, 0], totals[:, 1], now[:, 1]])
         scales = np.column_stack([values[:, 1], values[:, 1], np.full(times.size, math.inf)])
         scales[:, 0] = np.maximum(scales[:, 0], values[:, 0])
-        sure = np.maximum(totals[:, 1] - totals[:, 2], 0)
-        return Bounded(values, scales, largest_share(totals[:, 2], sure), float(totals[:, 2].sum()))
+        true_outages = np.maximum(totals[:, 1] - totals[:, 2], 0)
+        return BoundedValues(
+            values,
+            scales,
+            largest_relative_error(totals[:, 2], true_outages),
+            float(totals[:, 2].sum()),
+        )
 
-    def mttff(self) -> Bounded:
-        """One over the rate of outages, if the system starts anew after each."""
-        outages, cuts = self._shares @ self.space.outages, self._shares @ self.space.cuts
+    def mttff(self) -> BoundedValues:
+        """The mean time to the first outage: 1 / the outage rate, if each restarts the chain."""
+        outages, truncated = (
+            self._stationary @ self.space.outage_rates,
+            self._stationary @ self.space.truncated_rates,
+        )
         with np.errstate(all="ignore"):
-            values = 1 / np.array([outages + cuts])
-            # With no rate left at all, the mean is too long for a number to hold, cut or not.
-            is_sure = self.is_whole or not outages + cuts
-            error = 0.0 if is_sure else cuts * self._recovery_time + cuts / outages
-        return Bounded(values, values, largest_share(np.array(error), np.array(1.0)), self._flow)
+            values = 1 / np.array([outages + truncated])
+            # If both rates underflow to 0, the mean overflows at any depth.
+            has_no_error = self.is_complete or not outages + truncated
+            error = 0.0 if has_no_error else truncated * self._recovery_time + truncated / outages
+        return BoundedValues(
+            values,
+            values,
+            largest_relative_error(np.array(error), np.array(1.0)),
+            self._truncated_flow,
+        )
 
-    def importance(self, times: Floats, sizes: list[int]) -> Bounded:
-        """The mean of `_importance_rewards`, at the one time or in the long run."""
+    def importance(self, times: Floats, sizes: list[int]) -> BoundedValues:
+        """A row for each group with the five means of `_importance_rewards`.
+
+        They are for the first of `times`, or for the long run if there is none. `sizes` has the
+        number of parts in each group.
+        """
         rewards = self._importance_rewards(sizes)
         if times.size:
             now, totals = transient(self.space.chain, rewards, times[:1], self.work)
-            values, slip, cut = now[0], self._slip(totals[:, 0])[0], float(totals[0, 0])
+            values, bound, truncated_flow = (
+                now[0],
+                self._bound_at_times(totals[:, 0])[0],
+                float(totals[0, 0]),
+            )
         else:
-            values, slip, cut = self._shares @ rewards, self._steady_errors[0], self._flow
+            values, bound, truncated_flow = (
+                self._stationary @ rewards,
+                self._steady_errors[0],
+                self._truncated_flow,
+            )
         values = values[1:].reshape(len(sizes), 5)
+        # An error is relative to the system's unavailability or rate of outages, where that is
+        # larger than the value itself.
         down, outages = (values[0, 1] + values[0, 4]), values[:, 2] @ sizes
         scales = np.maximum(values, [down, down, outages, down, down])
-        errors = slip * np.array([1, 1, self._fastest, 1, 1])
-        # A system that cannot fail, or cannot work, has no share of either to be measured against.
+        errors = bound * np.array([1, 1, self._most_failure_rate, 1, 1])
+        # A system that is never up has no outages to compare with, and one that is never down has
+        # no unavailability.
         scales[:, 2] = scales[:, 2] if self.system.starts_up else math.inf
         scales = scales if self.system.can_go_down else np.ones_like(scales)
-        return Bounded(values, scales, largest_share(errors, scales), cut)
+        return BoundedValues(values, scales, largest_relative_error(errors, scales), truncated_flow)
 
     def _importance_rewards(self, sizes: list[int]) -> Floats:
-        """The cuts, then for a part of each group: whether it is critical, and critical and down;
-        the rate of its outages; and whether the system is down without it, and with it."""
+        """Rewards as [state, column]: the truncated rate, and then five columns for each group.
+
+        For a part of the group chosen at random, these are the probabilities that it is critical,
+        and that it is critical and down; the rate of the outages that it begins; and the
+        probabilities that the system is down with that part failed, and with it working.
+        """
         space, works = self.space, self.system.works
-        if space.local.size > _MOST_CELLS or space.local.size * self.system.cost > 2e9:
+        if space.local.size > _MOST_CELLS or space.local.size * self.system.cost > _MOST_OPERATIONS:
             raise Declined(TOO_LARGE)
         failed, down = space.tables.failed[space.local], ~space.up
-        running = space.up if self.system.idle_when_down else 1
-        columns = [space.cuts]
+        ageing = space.up if self.system.idle_when_down else 1
+        columns = [space.truncated_rates]
         for group, size in enumerate(sizes):
             self.work.check()
-            own = failed[:, group].copy()
-            failed[:, group] = own + 1
-            worse = ~works(failed)
-            failed[:, group] = np.maximum(own - 1, 0)
-            better = ~works(failed)
-            failed[:, group] = own
-            is_down, is_up = own / size, (size - own) / size
-            blamed, exposed = is_down * (down & ~better), worse & ~down
-            breaking = space.tables.breaking[space.local[:, group]] * running / size
-            columns += [blamed + is_up * exposed, blamed, breaking * exposed]
-            columns += [is_down * down + is_up * worse, is_down * better + is_up * down]
+            in_group = failed[:, group].copy()
+            failed[:, group] = in_group + 1
+            down_with_one_more = ~works(failed)
+            failed[:, group] = np.maximum(in_group - 1, 0)
+            down_with_one_fewer = ~works(failed)
+            failed[:, group] = in_group
+            part_down, part_up = in_group / size, (size - in_group) / size
+            critical_and_down, one_more_is_fatal = (
+                part_down * (down & ~down_with_one_fewer),
+                down_with_one_more & ~down,
+            )
+            failure_rate = space.tables.part_failure_rate[space.local[:, group]] * ageing / size
+            columns += [
+                critical_and_down + part_up * one_more_is_fatal,
+                critical_and_down,
+                failure_rate * one_more_is_fatal,
+            ]
+            columns += [
+                part_down * down + part_up * down_with_one_more,
+                part_down * down_with_one_fewer + part_up * down,
+            ]
         return np.column_stack(columns)
 
     @cached_property
     def _rewards(self) -> Floats:
         space = self.space
-        return np.column_stack([space.up, ~space.up, space.outages, space.cuts])
+        return np.column_stack([space.up, ~space.up, space.outage_rates, space.truncated_rates])
 
     @cached_property
-    def _shares(self) -> Floats:
+    def _stationary(self) -> Floats:
         return stationary_distribution(self.space.chain, self.work)
 
     @cached_property
-    def _flow(self) -> float:
-        """The long-run rate of the failures that are cut off."""
-        return float(self._shares @ self.space.cuts)
+    def _truncated_flow(self) -> float:
+        """The long-run rate of the failures that would pass the depth."""
+        return float(self._stationary @ self.space.truncated_rates)
 
     @cached_property
     def _steady_errors(self) -> Floats:
-        """The bounds for A, U and the frequency."""
-        if self.is_whole:
+        """The bounds on the absolute errors of the three figures of `steady`."""
+        if self.is_complete:
             return np.zeros(3)
-        slip = self._flow * self._recovery_time
-        return np.nan_to_num([slip, slip, slip * self._fastest + self._flow], nan=math.inf)
+        bound = self._truncated_flow * self._recovery_time
+        return np.nan_to_num(
+            [bound, bound, bound * self._most_failure_rate + self._truncated_flow], nan=math.inf
+        )
 
-    def _slip(self, crossings: Floats) -> Floats:
-        """The bound for a probability at each time, from the number of cuts expected by then."""
-        if self.is_whole or not self.system.renews or not self._shares[0]:
-            return crossings
-        # From the start, no state is ever likelier than its long-run share over the start's.
-        return np.minimum(crossings, float(self._steady_errors[0]) / float(self._shares[0]))
+    def _bound_at_times(self, truncated_failures: Floats) -> Floats:
+        """The bound on a probability's error at each time.
+
+        `truncated_failures` has the expected number of failures that would have passed the depth by
+        each time.
+        """
+        if self.is_complete or not self.system.is_regenerative or not self._stationary[0]:
+            return truncated_failures
+        # From state 0, no state is ever more likely than its stationary probability divided by that
+        # of state 0. So the long-run bound, divided likewise, holds at every time.
+        return np.minimum(
+            truncated_failures, float(self._steady_errors[0]) / float(self._stationary[0])
+        )
 
     @cached_property
     def _recovery_time(self) -> float:
-        """A bound on the mean time from just beyond the depth until nothing is down.
+        """A bound on the mean time from a failure that passes the depth until no unit is down.
 
-        It is that of a count which rises as fast, and falls as slowly, as any units down allow.
+        It is the mean passage time of a birth-and-death process for the number of units down. Its
+        birth rate assumes that the units which still work are those that fail fastest, and its
+        death rate that those under repair are the slowest. Every birth adds `jump` units, the most
+        that one failure can take down.
         """
         system = self.system
-        if not system.renews:
+        if not system.is_regenerative:
             return math.inf
-        jump = int(self.space.tables.falls.max())
+        jump = int(self.space.tables.units_lost.max())
         top = min(system.units, self.depth + jump + _LEVELS_BEYOND)
-        units = [min(make.units, top + 1) for make in system.makes]
-        failing = np.sort(np.repeat([make.rate for make in system.makes], units))
-        repairing = np.sort(np.repeat([make.repair_rate for make in system.makes], units))
-        repairing[system.crews or system.units :] = 0
-        unlisted = sum(m.rate * (m.units - n) for m, n in zip(system.makes, units, strict=True))
-        rises = (np.cumsum(failing[::-1])[::-1] + unlisted).tolist()
-        falls = np.cumsum(repairing).tolist()
-        # steps[n] is the mean time from n + 1 units down to n.
-        steps = [0.0] * (top + jump)
+        units = [min(unit_type.units, top + 1) for unit_type in system.unit_types]
+        failure_rates = np.sort(
+            np.repeat([unit_type.rate for unit_type in system.unit_types], units)
+        )
+        repair_rates = np.sort(
+            np.repeat([unit_type.repair_rate for unit_type in system.unit_types], units)
+        )
+        repair_rates[system.crews or system.units :] = 0
+        unlisted = sum(
+            m.rate * (m.units - n) for m, n in zip(system.unit_types, units, strict=True)
+        )
+        birth_rates = (np.cumsum(failure_rates[::-1])[::-1] + unlisted).tolist()
+        death_rates = np.cumsum(repair_rates).tolist()
+        # passages[n] is the mean time from n + 1 units down to n.
+        passages = [0.0] * (top + jump)
         if top < system.units:
-            # Further on, the count rises no faster and falls no more slowly than at the top.
-            if (drift := falls[top] - jump * rises[top + 1 - jump]) <= 0:
+            # Above `top`, the count falls by at least this drift for each unit of time.
+            if (drift := death_rates[top] - jump * birth_rates[top + 1 - jump]) <= 0:
                 return math.inf
-            steps[top:] = [1 / drift] * jump
+            passages[top:] = [1 / drift] * jump
         for n in reversed(range(top)):
-            rise = rises[min(max(n + 2 - jump, 0), len(rises) - 1)]
-            steps[n] = (1 + rise * sum(steps[n + 1 : n + 1 + jump])) / falls[n]
-        return sum(steps[: self.depth + jump])
+            birth_rate = birth_rates[min(max(n + 2 - jump, 0), len(birth_rates) - 1)]
+            passages[n] = (1 + birth_rate * sum(passages[n + 1 : n + 1 + jump])) / death_rates[n]
+        return sum(passages[: self.depth + jump])

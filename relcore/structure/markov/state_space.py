@@ -1,4 +1,11 @@
-"""The states of all of a system's groups, numbered in one run, as arrays."""
+"""The states of a system and the transitions between them, found by breadth-first search.
+
+A state of the system is one local state for each group and, where the order matters, the queue for
+the crews. The search handles all the states at one distance from the start together, as arrays. It
+takes O(m log m) time for m transitions, and stops with `Declined` when m passes a budget.
+
+The chain is *truncated*: it has only the states with at most `depth` units down.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,58 +16,99 @@ from numpy.typing import NDArray
 
 from relcore.arrays import Flags, Floats, Indices, Ints
 from relcore.errors import Declined
-from relcore.numerics.markov_chain import TOO_LARGE, Chain
-from relcore.structure.markov.unit_groups import BEYOND, System, local_states
+from relcore.numerics.markov_chain import TOO_LARGE, MarkovChain
+from relcore.structure.markov.unit_groups import NO_STATE, MarkovSystem, local_states
 from relcore.work import Work
 
-_Move = tuple[int, float, int, list[int]]
+_ListedTransition = tuple[int, float, int, list[int]]
+"""The target, the rate, the number of units lost, and the types that join the queue."""
 
 
-class Tables:
-    """By local state: `failed` parts, units `down`, `jobs` for crews, and the `breaking` rate.
+class GroupTables:
+    """The local states of all the groups, numbered consecutively, as arrays.
 
-    The moves from state s are `first_move[s]` to `first_move[s + 1]`, its `repairs[s]` repairs
-    first. A move leads to `heads`, `falls` more units down, and puts the makes `queued` in the
-    queue, padded with `no_job`. With a queue, repairs are not moves but go by `restored`.
+    The types of unit are also numbered across the groups. `no_unit`, the number of types, pads rows
+    of them.
+
+    Attributes
+    ----------
+    starts
+        By group: its initial state.
+    failed, down, to_repair
+        By state: the numbers of parts down, of units down, and of units down that can be repaired.
+    failure_rates, part_failure_rate
+        By state: the total rate of all failures, and of those that take a part down.
+    first_transition, repairs
+        State s has the transitions from `first_transition[s]` to before `first_transition[s + 1]`.
+        The first `repairs[s]` of them are repairs. In a system with a queue, repairs are not
+        listed here, because they depend on the queue.
+    targets, rates, units_lost, queued
+        By transition. A repair loses -1 units. `queued` has a row of the types that join the queue.
+    after_repair
+        [state, place of a type in its group]: the state after a unit of that type is repaired.
+    group_of_type, place_in_group, repair_rates
+        By type.
     """
 
-    def __init__(self, system: System, depth: int, work: Work) -> None:
-        self.no_job = len(system.makes)
-        starts, first_move, owners, restored = [], [0], list[int](), []
-        facts: list[tuple[float, ...]] = []
-        moves: list[_Move] = []
+    def __init__(self, system: MarkovSystem, depth: int, work: Work) -> None:
+        self.no_unit = len(system.unit_types)
+        starts, first_transition, group_of_type, after_repair = [], [0], list[int](), []
+        state_rows: list[tuple[float, ...]] = []
+        transitions: list[_ListedTransition] = []
         for number, group in enumerate(system.groups):
-            start, first_make, makes = len(facts), len(owners), group.makes
+            start, first_type, unit_types = len(state_rows), len(group_of_type), group.unit_types
             work.check()
             starts.append(start)
-            owners += [number] * len(makes)
+            group_of_type += [number] * len(unit_types)
             for state in local_states(group, min(depth, group.units)):
-                repairs: list[_Move] = [
-                    (start + head, min(down, system.crews or down) * make.repair_rate, -1, [])
-                    for head, down, make in zip(state.restored, state.down, makes, strict=True)
-                    if head != BEYOND and not system.has_queue
+                repairs: list[_ListedTransition] = [
+                    (
+                        start + target,
+                        min(down, system.crews or down) * unit_type.repair_rate,
+                        -1,
+                        [],
+                    )
+                    for target, down, unit_type in zip(
+                        state.after_repair, state.down, unit_types, strict=True
+                    )
+                    if target != NO_STATE and not system.has_queue
                 ]
-                moves += repairs
-                for head, rate, fallen in state.failures:
-                    queued = [first_make + at for at in fallen if makes[at].repair_rate]
-                    moves.append((start + head, rate, len(fallen), queued))
-                first_move.append(len(moves))
-                jobs = sum(n for n, make in zip(state.down, makes, strict=True) if make.repair_rate)
-                rates = state.breaking, sum(move.rate for move in state.failures)
-                facts.append((state.failed, sum(state.down), jobs, len(repairs), *rates))
-                restored.append([start + head for head in state.restored])
-        columns = np.array(facts).reshape(-1, 6).T
-        self.failed, self.down, self.jobs, self.repairs = columns[:4].astype(np.int32)
-        self.breaking, self.failing = columns[4:]
-        self.starts, self.first_move = np.array(starts, np.int32), np.array(first_move)
-        self.heads = np.array([move[0] for move in moves], np.int32)
-        self.rates = np.array([move[1] for move in moves])
-        self.falls = np.array([move[2] for move in moves], np.int64)
-        self.queued = _padded([move[3] for move in moves], self.no_job).astype(np.int16)
-        self.restored = _padded(restored, BEYOND)
-        self.owners = np.array(owners, np.int64)
-        self.places = np.array([at for each in system.groups for at in range(len(each.makes))])
-        self.repair_rates = np.array([make.repair_rate for make in system.makes])
+                transitions += repairs
+                for target, rate, failed_types in state.failures:
+                    queued = [
+                        first_type + place
+                        for place in failed_types
+                        if unit_types[place].repair_rate
+                    ]
+                    transitions.append((start + target, rate, len(failed_types), queued))
+                first_transition.append(len(transitions))
+                to_repair = sum(
+                    n
+                    for n, unit_type in zip(state.down, unit_types, strict=True)
+                    if unit_type.repair_rate
+                )
+                rates = (
+                    state.part_failure_rate,
+                    sum(transition.rate for transition in state.failures),
+                )
+                state_rows.append((state.failed, sum(state.down), to_repair, len(repairs), *rates))
+                after_repair.append([start + target for target in state.after_repair])
+        columns = np.array(state_rows).reshape(-1, 6).T
+        self.failed, self.down, self.to_repair, self.repairs = columns[:4].astype(np.int32)
+        self.part_failure_rate, self.failure_rates = columns[4:]
+        self.starts, self.first_transition = np.array(starts, np.int32), np.array(first_transition)
+        self.targets = np.array([transition[0] for transition in transitions], np.int32)
+        self.rates = np.array([transition[1] for transition in transitions])
+        self.units_lost = np.array([transition[2] for transition in transitions], np.int64)
+        self.queued = _padded([transition[3] for transition in transitions], self.no_unit).astype(
+            np.int16
+        )
+        self.after_repair = _padded(after_repair, NO_STATE)
+        self.group_of_type = np.array(group_of_type, np.int64)
+        self.place_in_group = np.array(
+            [place for group in system.groups for place in range(len(group.unit_types))]
+        )
+        self.repair_rates = np.array([unit_type.repair_rate for unit_type in system.unit_types])
 
 
 def _padded(rows: list[list[int]], filler: int) -> Indices:
@@ -71,187 +119,252 @@ def _padded(rows: list[list[int]], filler: int) -> Indices:
 
 Keys = NDArray[np.uint64]
 Queues = NDArray[np.int16]
-"""Rows of makes: those under repair, then those that wait, padded with the number of makes."""
+"""For each state, a row of unit types: first those under repair, and then those that wait."""
 
 
-class Extent(NamedTuple):
-    """How much of a chain to build.
+class Truncation(NamedTuple):
+    """Which part of a system's chain to build.
 
-    It has at most `depth` units down, and with `until_outage` only the states that are up. If
-    `shuffled`, a queue has no order and is served at random.
+    The chain has at most `depth` units down. With `until_outage` it has only the states in which
+    the system is up, and an outage absorbs it. With `random_service` a crew takes a waiting unit at
+    random, so that the states need not record the order of the queue.
     """
 
     depth: int
     until_outage: bool = False
-    shuffled: bool = False
+    random_service: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
-    """A chain, and for each state its groups' `local` states and whether the system is `up`.
+class StateSpace:
+    """A chain, with the meaning of its states.
 
-    `outages` and `cuts` are the rates of going down and of passing the depth. Until an outage,
-    both leak; otherwise a failure that would pass the depth does not happen.
+    Attributes
+    ----------
+    local
+        [state, group]: the group's local state, by its number in `tables`.
+    up
+        By state: whether the system works.
+    outage_rates, truncated_rates
+        By state: the rate at which the system goes down, and that of the failures which would pass
+        the depth. With `until_outage`, both absorb the chain. Otherwise a failure that would pass
+        the depth does not happen.
+    effort
+        The work of the search, which is about the number of transitions.
     """
 
-    chain: Chain
-    tables: Tables
+    chain: MarkovChain
+    tables: GroupTables
     local: Indices
     up: Flags
-    outages: Floats
-    cuts: Floats
+    outage_rates: Floats
+    truncated_rates: Floats
     effort: int
 
 
 class _Layer(NamedTuple):
-    """States by row. A queue has the units under repair, sorted, and then those that wait."""
+    """The states at one distance from the start, one in each row.
+
+    The units under repair are sorted by type, since it does not matter which crew has which.
+    """
 
     local: Indices
     queues: Queues
 
 
-class _Moves(NamedTuple):
-    """Each move takes one group of the state `rows` to the local state `heads`."""
+class _Transitions(NamedTuple):
+    """Transitions out of a layer.
+
+    Each starts from the state in row `rows`, takes the group `groups` to the local state `targets`,
+    and leaves the queue `queues`.
+    """
 
     rows: Ints
     groups: Ints
-    heads: Indices
+    targets: Indices
     rates: Floats
     queues: Queues
 
 
-def explore(system: System, extent: Extent, budget: int, work: Work) -> Space:
-    """Raises `Declined` if the effort, which is about the number of moves, would pass `budget`."""
-    return _Search(system, Tables(system, extent.depth, work), extent, budget).run(work)
+def build_state_space(
+    system: MarkovSystem, truncation: Truncation, budget: int, work: Work
+) -> StateSpace:
+    """Raises `Declined` if the effort, about the number of transitions, would pass `budget`."""
+    return _Search(system, GroupTables(system, truncation.depth, work), truncation, budget).run(
+        work
+    )
 
 
 class _Search:
-    def __init__(self, system: System, tables: Tables, extent: Extent, budget: int) -> None:
-        self.system, self.extent, self.budget, self.effort = system, extent, budget, 0
+    """One breadth-first search. `keys` are the sorted hashes of the states found so far.
+
+    `numbers` has the state's number for each key. `width` is the length of a row of `Queues`.
+    """
+
+    def __init__(
+        self, system: MarkovSystem, tables: GroupTables, truncation: Truncation, budget: int
+    ) -> None:
+        self.system, self.truncation, self.budget, self.effort = system, truncation, budget, 0
         self.tables = tables
-        self.width = min(extent.depth, system.units) if system.has_queue else 0
+        self.width = min(truncation.depth, system.units) if system.has_queue else 0
         self.crews = min(system.crews or 0, self.width)
-        # A state is known by a sum of random words. Among a million states, two share one with
-        # a probability below 1e-7.
+        # A state is identified by a sum of random 64-bit numbers (Zobrist hashing). Among a million
+        # states, two have the same sum with a probability below 1e-7.
         count = self.tables.failed.size
         words = np.random.PCG64(0).random_raw(count + self.width)
-        self.local_words, self.queue_words = np.split(words, [count])
+        self.local_hashes, self.queue_hashes = np.split(words, [count])
         self.keys, self.numbers = np.zeros(0, np.uint64), np.zeros(0, np.int64)
 
-    def run(self, work: Work) -> Space:
+    def run(self, work: Work) -> StateSpace:
         system, tables = self.system, self.tables
-        queues = np.full((1, self.width), tables.no_job, np.int16)
+        queues = np.full((1, self.width), tables.no_unit, np.int16)
         layer = _Layer(tables.starts[None, :], queues)
-        self._number(self._keys(self.local_words[layer.local].sum(axis=1), queues))
-        stops, first, found = system.idle_when_down or self.extent.until_outage, 0, []
+        self._numbered(self._keys(self.local_hashes[layer.local].sum(axis=1), queues))
+        # Only in these two cases do the transitions depend on whether the system is up.
+        needs_structure = system.idle_when_down or self.truncation.until_outage
+        first, layers = 0, []
         while size := len(layer.local):
             work.check()
+            # Array operations make a group or a node much cheaper than a transition.
             self._spend(size * (len(system.groups) + system.cost // 8) // 8)
-            running = system.works(tables.failed[layer.local]) if stops else np.ones(size, bool)
-            going = running if self.extent.until_outage else np.ones(size, bool)
-            moves, cuts = self._local_moves(layer, running, going)
+            # Working units can fail in the states that are `ageing`, and the chain has transitions
+            # only from those that it `continues` from.
+            ageing = (
+                system.works(tables.failed[layer.local]) if needs_structure else np.ones(size, bool)
+            )
+            continues = ageing if self.truncation.until_outage else np.ones(size, bool)
+            transitions, truncated_rates = self._group_transitions(layer, ageing, continues)
             if self.width:
-                pairs: Iterable[Any] = zip(moves, self._served(layer, going), strict=True)
-                moves = _Moves(*map(np.concatenate, pairs))
+                pairs: Iterable[Any] = zip(
+                    transitions, self._queue_transitions(layer, continues), strict=True
+                )
+                transitions = _Transitions(*map(np.concatenate, pairs))
             work.check()
-            heads, following = self._follow(layer, moves)
-            tails = (first + moves.rows).astype(np.int32)
-            found.append((layer.local, running, cuts, tails, heads, moves.rates))
+            targets, following = self._find_targets(layer, transitions)
+            sources = (first + transitions.rows).astype(np.int32)
+            layers.append(
+                (layer.local, ageing, truncated_rates, sources, targets, transitions.rates)
+            )
             first, layer = first + size, following
-        local, up, cuts, tails, heads, rates = map(np.concatenate, zip(*found, strict=True))
-        found.clear()
+        local, up, truncated_rates, sources, targets, rates = map(
+            np.concatenate, zip(*layers, strict=True)
+        )
+        layers.clear()
         work.check()
-        up = up if stops else system.works(tables.failed[local])
-        falling = up[tails] & ~up[heads]
-        outages = np.bincount(tails[falling], rates[falling], up.size).astype(float)
-        leaks = np.zeros(up.size)
-        if self.extent.until_outage:
-            numbers, kept = np.cumsum(up, dtype=np.int32) - 1, ~falling
-            tails, heads, rates = numbers[tails[kept]], numbers[heads[kept]], rates[kept]
-            local, outages, cuts, up = local[up], outages[up], cuts[up], up[up]
-            leaks = outages + cuts
-        chain = Chain(tails, heads, rates, leaks, ~tables.jobs[local].any(axis=1))
-        return Space(chain, tables, local, up, outages, cuts, self.effort)
+        up = up if needs_structure else system.works(tables.failed[local])
+        is_outage = up[sources] & ~up[targets]
+        outage_rates = np.bincount(sources[is_outage], rates[is_outage], up.size).astype(float)
+        absorption_rates = np.zeros(up.size)
+        if self.truncation.until_outage:
+            # The states that are down are removed, and the others are renumbered.
+            numbers, kept = np.cumsum(up, dtype=np.int32) - 1, ~is_outage
+            sources, targets, rates = numbers[sources[kept]], numbers[targets[kept]], rates[kept]
+            local, outage_rates, truncated_rates, up = (
+                local[up],
+                outage_rates[up],
+                truncated_rates[up],
+                up[up],
+            )
+            absorption_rates = outage_rates + truncated_rates
+        chain = MarkovChain(
+            sources, targets, rates, absorption_rates, ~tables.to_repair[local].any(axis=1)
+        )
+        return StateSpace(chain, tables, local, up, outage_rates, truncated_rates, self.effort)
 
     def _spend(self, effort: int) -> None:
         self.effort += effort
         if self.effort > self.budget:
             raise Declined(TOO_LARGE)
 
-    def _local_moves(self, layer: _Layer, running: Flags, going: Flags) -> tuple[_Moves, Floats]:
-        """Failures, and repairs that need no queue; and each state's rate of passing the depth."""
+    def _group_transitions(
+        self, layer: _Layer, ageing: Flags, continues: Flags
+    ) -> tuple[_Transitions, Floats]:
+        """The failures, and the repairs of a system with no queue.
+
+        Also returns each state's rate of the failures that would pass the depth.
+        """
         tables, local = self.tables, layer.local
-        room = self.extent.depth - tables.down[local].sum(axis=1)
-        counts = np.diff(tables.first_move)[local]
-        only_repairs = ~running | (room == 0)
+        room = self.truncation.depth - tables.down[local].sum(axis=1)
+        counts = np.diff(tables.first_transition)[local]
+        only_repairs = ~ageing | (room == 0)
         counts[only_repairs] = tables.repairs[local[only_repairs]]
-        counts[~going] = 0
+        counts[~continues] = 0
         self._spend(int(counts.sum()))
-        cells, offsets = _spread(counts.ravel())
+        cells, offsets = _enumerated(counts.ravel())
         rows, groups = np.divmod(cells, max(local.shape[1], 1))
-        moves = tables.first_move[local.ravel()[cells]] + offsets
-        cuts, full = np.zeros(len(local)), running & (room == 0)
-        cuts[full] = tables.failing[local[full]].sum(axis=1)
-        if (beyond := tables.falls[moves] > room[rows]).any():
-            cuts += np.bincount(rows[beyond], tables.rates[moves[beyond]], len(local))
-            rows, groups, moves = rows[~beyond], groups[~beyond], moves[~beyond]
+        transitions = tables.first_transition[local.ravel()[cells]] + offsets
+        truncated_rates, at_depth = np.zeros(len(local)), ageing & (room == 0)
+        truncated_rates[at_depth] = tables.failure_rates[local[at_depth]].sum(axis=1)
+        if (too_deep := tables.units_lost[transitions] > room[rows]).any():
+            truncated_rates += np.bincount(
+                rows[too_deep], tables.rates[transitions[too_deep]], len(local)
+            )
+            rows, groups, transitions = rows[~too_deep], groups[~too_deep], transitions[~too_deep]
         queues = layer.queues[rows]
         if self.width:
-            lengths = (layer.queues != tables.no_job).sum(axis=1)[rows]
-            for place, jobs in enumerate(tables.queued[moves].T):
-                joining = np.flatnonzero(jobs != tables.no_job)
-                queues[joining, lengths[joining] + place] = jobs[joining]
-        return _Moves(rows, groups, tables.heads[moves], tables.rates[moves], queues), cuts
+            lengths = (layer.queues != tables.no_unit).sum(axis=1)[rows]
+            for place, types in enumerate(tables.queued[transitions].T):
+                joining = np.flatnonzero(types != tables.no_unit)
+                queues[joining, lengths[joining] + place] = types[joining]
+        return _Transitions(
+            rows, groups, tables.targets[transitions], tables.rates[transitions], queues
+        ), truncated_rates
 
-    def _served(self, layer: _Layer, going: Flags) -> _Moves:
-        """A crew finishes, and takes the first unit that waits, or any from a shuffled queue."""
+    def _queue_transitions(self, layer: _Layer, continues: Flags) -> _Transitions:
+        """The repairs of a system with a queue.
+
+        A crew finishes, and takes the first unit that waits. With random service there is one
+        transition for each waiting unit, and they share the rate equally.
+        """
         tables, crews = self.tables, self.crews
-        lengths = (layer.queues != tables.no_job).sum(axis=1)
-        choices = np.maximum((lengths - crews) * self.extent.shuffled, 1)
-        counts = np.minimum(lengths, crews) * choices * going
+        lengths = (layer.queues != tables.no_unit).sum(axis=1)
+        choices = np.maximum((lengths - crews) * self.truncation.random_service, 1)
+        counts = np.minimum(lengths, crews) * choices * continues
         self._spend(int(counts.sum()))
-        rows, offsets = _spread(counts)
+        rows, offsets = _enumerated(counts)
         crew, choice = np.divmod(offsets, choices[rows])
-        ended = np.pad(layer.queues, ((0, 0), (0, 1)), constant_values=tables.no_job)[rows]
-        each = np.arange(rows.size)
-        jobs = ended[each, crew]
-        ended[each, crew] = ended[each, crews + choice]
-        # A shuffled queue is sorted afterwards, so its first may fill the gap.
-        ended[each, crews + choice] = ended[:, crews]
-        groups = tables.owners[jobs]
-        heads = tables.restored[layer.local[rows, groups], tables.places[jobs]]
-        rates = tables.repair_rates[jobs] / choices[rows]
-        return _Moves(rows, groups, heads, rates, np.delete(ended, crews, axis=1))
+        queues = np.pad(layer.queues, ((0, 0), (0, 1)), constant_values=tables.no_unit)[rows]
+        every = np.arange(rows.size)
+        repaired = queues[every, crew]
+        queues[every, crew] = queues[every, crews + choice]
+        # The first waiting unit fills the gap. That changes the order only with random service,
+        # where the queue is sorted afterwards.
+        queues[every, crews + choice] = queues[:, crews]
+        groups = tables.group_of_type[repaired]
+        targets = tables.after_repair[layer.local[rows, groups], tables.place_in_group[repaired]]
+        rates = tables.repair_rates[repaired] / choices[rows]
+        return _Transitions(rows, groups, targets, rates, np.delete(queues, crews, axis=1))
 
-    def _follow(self, layer: _Layer, moves: _Moves) -> tuple[Indices, _Layer]:
-        """The number of the state that each move leads to, and those states that are new."""
-        rows, groups, heads, _, queues = moves
+    def _find_targets(self, layer: _Layer, transitions: _Transitions) -> tuple[Indices, _Layer]:
+        """The number of the state that each transition leads to, and the layer of new states."""
+        rows, groups, targets, _, queues = transitions
         queues[:, : self.crews].sort(axis=1)
-        if self.extent.shuffled:
+        if self.truncation.random_service:
             queues[:, self.crews :].sort(axis=1)
-        words = self.local_words
-        keys = words[layer.local].sum(axis=1)[rows] - words[layer.local[rows, groups]]
-        numbers, new = self._number(self._keys(keys + words[heads], queues))
+        hashes = self.local_hashes
+        keys = hashes[layer.local].sum(axis=1)[rows] - hashes[layer.local[rows, groups]]
+        numbers, new = self._numbered(self._keys(keys + hashes[targets], queues))
+        # This limits the memory, since each state stores a number for every group.
         if new.size * len(self.system.groups) > 64 * self.budget:
             raise Declined(TOO_LARGE)
         local = layer.local[rows[new]]
-        local[np.arange(new.size), groups[new]] = heads[new]
+        local[np.arange(new.size), groups[new]] = targets[new]
         return numbers, _Layer(local, queues[new])
 
     def _keys(self, of_groups: Keys, queues: Queues) -> Keys:
         if not self.width:
             return of_groups
-        of_queues = np.einsum("ij,j->i", queues.view(np.uint16), self.queue_words)
+        of_queues = np.einsum("ij,j->i", queues.view(np.uint16), self.queue_hashes)
         return np.asarray(of_groups + of_queues)
 
-    def _number(self, keys: Keys) -> tuple[Indices, Ints]:
-        """Each key's state number, and for each new state a place in `keys` that has it."""
+    def _numbered(self, keys: Keys) -> tuple[Indices, Ints]:
+        """Each key's state number, and for each new state one index of `keys` that has it."""
         distinct, inverse = np.unique(keys, return_inverse=True)
-        places = np.searchsorted(self.keys, distinct)
-        known = places < self.keys.size
-        known[known] = self.keys[places[known]] == distinct[known]
+        place_in_group = np.searchsorted(self.keys, distinct)
+        known = place_in_group < self.keys.size
+        known[known] = self.keys[place_in_group[known]] == distinct[known]
         numbers, example = np.empty((2, distinct.size), np.int64)
-        numbers[known] = self.numbers[places[known]]
+        numbers[known] = self.numbers[place_in_group[known]]
         numbers[~known] = self.keys.size + np.arange(distinct.size - known.sum())
         example[inverse] = np.arange(keys.size)
         merged = np.concatenate([self.keys, distinct[~known]])
@@ -261,7 +374,10 @@ class _Search:
         return numbers.astype(np.int32)[inverse], example[~known]
 
 
-def _spread(counts: Ints) -> tuple[Ints, Ints]:
-    """Each index as often as its count, and beside it 0, 1, … up to that count."""
+def _enumerated(counts: Ints) -> tuple[Ints, Ints]:
+    """Each index repeated as often as its count, and the number of each repeat from 0.
+
+    The counts [2, 0, 3] give [0, 0, 2, 2, 2] and [0, 1, 0, 1, 2].
+    """
     indices = np.repeat(np.arange(counts.size), counts)
     return indices, np.arange(indices.size) - (np.cumsum(counts) - counts)[indices]

@@ -1,4 +1,9 @@
-"""A part with its spares, or a set of interchangeable parts, as a small chain of its own."""
+"""A system as groups of exponential units, and the states that each group has by itself.
+
+A group is one part with its count and spares, or a set of interchangeable parts. Units of one type
+are counted and not named (the chain is *lumped*), so a group of n identical units has n + 1 *local
+states*. With several types of unit, the number of states is about the product of their counts.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -16,13 +21,14 @@ from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.wording import quote
 
+# The most local states of one group. They are listed in Python, one at a time.
 _MOST_STATES = 10_000
-BEYOND = -1
-"""In place of a state that has too many units down to be listed."""
+NO_STATE = -1
+"""In place of the number of a state that is impossible, or has too many units down to be listed."""
 
 
 def rate_of(life: Life) -> float | None:
-    """The constant hazard of `life`, if it has one."""
+    """The hazard rate of `life` if that is constant, and otherwise None."""
     if isinstance(life, Exponential):
         return life.rate or 1 / life.mean_time
     if isinstance(life, Weibull) and not life.location and (life.shape == 1 or life.M == 0):
@@ -30,8 +36,11 @@ def rate_of(life: Life) -> float | None:
     return 1 / life.mean_time if isinstance(life, Gamma) and life.shape == 1 else None
 
 
-class Make(NamedTuple):
-    """Units that cannot be told apart. Those that are never repaired have a `repair_rate` of 0."""
+class UnitType(NamedTuple):
+    """A number of identical units, with their failure `rate` and their behaviour as spares.
+
+    Units that are never repaired have a `repair_rate` of 0.
+    """
 
     rate: float
     repair_rate: float
@@ -41,187 +50,245 @@ class Make(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Group:
-    """`count` units run, and the others wait, to be tried in the order of `makes`.
+class UnitGroup:
+    """Units of which `count` run while the others wait, to be tried in the order of `unit_types`.
 
-    With `needed`, the group is one part. Without, each unit is a part, and `dead` more are down
-    for all time.
+    If `needed` is given, the group is one part, which works while that many units run. Otherwise
+    each unit is a part of its own, and the group has `always_down` further parts that never work.
     """
 
-    makes: tuple[Make, ...] = ()
+    unit_types: tuple[UnitType, ...] = ()
     count: int = 0
     needed: int | None = None
-    dead: int = 0
+    always_down: int = 0
 
     @classmethod
-    def of(cls, part: ExpandedPart, name: str | None = None, copies: int = 1) -> "Group":
-        """`copies` above 1 is for a part of one unit. Raises `Declined` if it is not Markovian."""
+    def of(cls, part: ExpandedPart, name: str | None = None, copies: int = 1) -> "UnitGroup":
+        """The group of one part, or of several `copies` of a part that has only one unit.
+
+        Raises `Declined`, with the part's `name`, if the part has proof tests or a time that is not
+        exponential.
+        """
         whose = "a part" if name is None else quote(name)
         if part.tests:
             raise Declined(f"{whose} has proof tests")
 
         def rate(time: Life | None, what: str) -> float:
-            if (found := 0.0 if time is None else rate_of(time)) is None:
+            if (constant := 0.0 if time is None else rate_of(time)) is None:
                 raise Declined(f"the {what} of {whose} is not exponential")
-            return found
+            return constant
 
+        # When the part's own units wait, they do so as its first spare does.
         first = part.spares[0] if part.spares else Spare()
-        own = rate(part.life, "life"), rate(part.repair, "repair"), first.dormancy, first.switch
-        units = [Make(*own, part.count * copies)]
+        own_type = (
+            rate(part.life, "life"),
+            rate(part.repair, "repair"),
+            first.dormancy,
+            first.switch,
+        )
+        units = [UnitType(*own_type, part.count * copies)]
         for spare in part.spares:
             life, repair = spare.life or part.life, spare.repair or part.repair
             rates = rate(life, "life of a spare"), rate(repair, "repair of a spare")
-            units.append(Make(*rates, spare.dormancy, spare.switch))
-        makes = tuple(
-            like._replace(units=sum(make.units for make in run))
-            for like, run in groupby(units, lambda make: make._replace(units=1))
+            units.append(UnitType(*rates, spare.dormancy, spare.switch))
+        # Only neighbours are merged, because the order in which spares are tried matters.
+        unit_types = tuple(
+            key._replace(units=sum(unit_type.units for unit_type in run))
+            for key, run in groupby(units, lambda unit_type: unit_type._replace(units=1))
         )
-        return cls(makes, part.count * copies, part.needed if copies == 1 else None)
+        return cls(unit_types, part.count * copies, part.needed if copies == 1 else None)
 
     @property
     def units(self) -> int:
-        return sum(make.units for make in self.makes)
+        return sum(unit_type.units for unit_type in self.unit_types)
 
     @property
-    def fatal(self) -> int:
-        """The fewest units that are down when one of its parts has failed."""
+    def units_to_fail(self) -> int:
+        """The fewest units that must be down for one of the group's parts to be down."""
         return 1 if self.needed is None else self.units - self.needed + 1
 
     @property
     def most_failed(self) -> int:
         """How many of its parts can be down at once."""
-        return self.dead + (self.count if self.needed is None else 1)
+        return self.always_down + (self.count if self.needed is None else 1)
 
 
-class Move(NamedTuple):
-    """A change to the state `head`, in which units of the makes `fallen` fail, in that order."""
+class GroupFailure(NamedTuple):
+    """A transition to the local state `target`.
 
-    head: int
+    `failed_types` has the type of each unit that goes down, in order: the unit that fails, and then
+    any spares whose switches fail.
+    """
+
+    target: int
     rate: float
-    fallen: tuple[int, ...]
+    failed_types: tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class LocalState:
-    """`down` counts units by make, and `failed` counts parts.
+    """One state of a group.
 
-    `restored` has the state after the repair of a unit of each make. `breaking` is the rate at
-    which `failed` rises.
+    Attributes
+    ----------
+    down
+        The number of units of each type that are down.
+    failed
+        The number of the group's parts that are down.
+    failures
+        The transitions by which more units go down.
+    after_repair
+        For each type, the state after one of its units is repaired, or NO_STATE.
+    part_failure_rate
+        The total rate of the `failures` that take a further part down.
     """
 
     down: tuple[int, ...]
     failed: int
-    failures: tuple[Move, ...]
-    restored: tuple[int, ...]
-    breaking: float
+    failures: tuple[GroupFailure, ...]
+    after_repair: tuple[int, ...]
+    part_failure_rate: float
 
 
-class _Units(NamedTuple):
-    """How many units of each make run and wait."""
+class _UnitCounts(NamedTuple):
+    """How many units of each type run, and how many wait as spares."""
 
     running: tuple[int, ...]
     waiting: tuple[int, ...]
 
-    def changed(self, make: int, running: int = 0, waiting: int = 0) -> "_Units":
+    def changed(self, unit_type: int, running: int = 0, waiting: int = 0) -> "_UnitCounts":
         def added(counts: tuple[int, ...], more: int) -> tuple[int, ...]:
-            return (*counts[:make], counts[make] + more, *counts[make + 1 :])
+            return (*counts[:unit_type], counts[unit_type] + more, *counts[unit_type + 1 :])
 
-        return _Units(added(self.running, running), added(self.waiting, waiting))
+        return _UnitCounts(added(self.running, running), added(self.waiting, waiting))
 
 
 @lru_cache(maxsize=256)
-def local_states(group: Group, depth: int) -> tuple[LocalState, ...]:
-    """The group's states with at most `depth` units down. It starts in the first."""
+def local_states(group: UnitGroup, depth: int) -> tuple[LocalState, ...]:
+    """The group's states with at most `depth` units down, breadth first from the initial one."""
     total = group.units
-    running = tuple(0 if at else group.count for at in range(len(group.makes)))
-    waiting = tuple(make.units - busy for make, busy in zip(group.makes, running, strict=True))
-    found = [_Units(running, waiting)]
-    numbers, states = {found[0]: 0}, []
+    running = tuple(0 if index else group.count for index in range(len(group.unit_types)))
+    waiting = tuple(
+        unit_type.units - n for unit_type, n in zip(group.unit_types, running, strict=True)
+    )
+    reached = [_UnitCounts(running, waiting)]
+    numbers, states = {reached[0]: 0}, []
 
-    def number(units: _Units) -> int:
+    def number(units: _UnitCounts) -> int:
         if total - sum(units.running) - sum(units.waiting) > depth:
-            return BEYOND
-        if numbers.setdefault(units, len(found)) == len(found):
-            found.append(units)
+            return NO_STATE
+        if numbers.setdefault(units, len(reached)) == len(reached):
+            reached.append(units)
         return numbers[units]
 
-    def failed(units: _Units) -> int:
+    def failed(units: _UnitCounts) -> int:
         if group.needed is None:
-            return group.dead + group.count - sum(units.running)
+            return group.always_down + group.count - sum(units.running)
         return int(sum(units.running) < group.needed)
 
-    for units in found:
-        if len(found) > _MOST_STATES:
+    for units in reached:
+        if len(reached) > _MOST_STATES:
             raise Declined(TOO_LARGE)
-        down = tuple(make.units - a - b for make, a, b in zip(group.makes, *units, strict=True))
-        failures = [failure for failure in _failures(group, units) if failure[1] > 0]
-        runs = int(sum(units.running) < group.count)
-        restored = tuple(
-            number(units.changed(at, runs, 1 - runs)) if down[at] and make.repair_rate else BEYOND
-            for at, make in enumerate(group.makes)
+        down = tuple(
+            unit_type.units - a - b
+            for unit_type, a, b in zip(group.unit_types, *units, strict=True)
         )
-        moves = tuple(Move(number(after), rate, fallen) for after, rate, fallen in failures)
-        breaking = sum(rate for after, rate, _ in failures if failed(after) > failed(units))
-        states.append(LocalState(down, failed(units), moves, restored, breaking))
+        failures = [failure for failure in _failures(group, units) if failure[1] > 0]
+        # A repaired unit runs if one is missing, and otherwise waits as a spare.
+        runs = int(sum(units.running) < group.count)
+        after_repair = tuple(
+            number(units.changed(index, runs, 1 - runs))
+            if down[index] and unit_type.repair_rate
+            else NO_STATE
+            for index, unit_type in enumerate(group.unit_types)
+        )
+        moves = tuple(
+            GroupFailure(number(after), rate, failed_types)
+            for after, rate, failed_types in failures
+        )
+        part_failure_rate = sum(
+            rate for after, rate, _ in failures if failed(after) > failed(units)
+        )
+        states.append(LocalState(down, failed(units), moves, after_repair, part_failure_rate))
     return tuple(states)
 
 
-def _failures(group: Group, units: _Units) -> Iterator[tuple[_Units, float, tuple[int, ...]]]:
-    """Each way in which a failure ends, with its rate and the makes of the units that it downs."""
-    for at, make in enumerate(group.makes):
-        yield units.changed(at, waiting=-1), units.waiting[at] * make.dormancy * make.rate, (at,)
-        after, rate, fallen = units.changed(at, running=-1), units.running[at] * make.rate, [at]
-        for tried, spare in enumerate(group.makes):
+def _failures(
+    group: UnitGroup, units: _UnitCounts
+) -> Iterator[tuple[_UnitCounts, float, tuple[int, ...]]]:
+    """Each possible failure: the counts after it, its rate, and the types of the units lost.
+
+    A waiting unit fails at its rate times its dormancy. When a running unit fails, the waiting ones
+    are tried in order until one takes over or none is left.
+    """
+    for index, unit_type in enumerate(group.unit_types):
+        yield (
+            units.changed(index, waiting=-1),
+            units.waiting[index] * unit_type.dormancy * unit_type.rate,
+            (index,),
+        )
+        after, rate, failed_types = (
+            units.changed(index, running=-1),
+            units.running[index] * unit_type.rate,
+            [index],
+        )
+        for tried, spare in enumerate(group.unit_types):
             while rate and after.waiting[tried]:
-                yield after.changed(tried, 1, -1), rate * spare.switch, tuple(fallen)
+                yield after.changed(tried, 1, -1), rate * spare.switch, tuple(failed_types)
                 after, rate = after.changed(tried, waiting=-1), rate * (1 - spare.switch)
-                fallen.append(tried)
-        yield after, rate, tuple(fallen)
+                failed_types.append(tried)
+        yield after, rate, tuple(failed_types)
 
 
 @dataclass(frozen=True, eq=False)
-class System:
-    """`works` takes the numbers of parts down, as [state, group], at `cost` steps for a state."""
+class MarkovSystem:
+    """Groups of units, the structure function that joins them, and the rules of repair.
 
-    groups: tuple[Group, ...]
+    `works` takes the numbers of parts down as [state, group], and says in which of those states the
+    system is up. `cost` is about the number of operations that it needs for one state.
+    """
+
+    groups: tuple[UnitGroup, ...]
     works: Callable[[Ints], Flags]
     crews: int | None = None
     idle_when_down: bool = False
     cost: int = 1
 
     @cached_property
-    def makes(self) -> list[Make]:
-        return [make for group in self.groups for make in group.makes]
+    def unit_types(self) -> list[UnitType]:
+        return [unit_type for group in self.groups for unit_type in group.unit_types]
 
     @cached_property
     def units(self) -> int:
-        return sum(make.units for make in self.makes)
+        return sum(unit_type.units for unit_type in self.unit_types)
 
     @cached_property
     def has_queue(self) -> bool:
-        """Whether units of different makes can wait for a crew, so that their order matters."""
-        repaired = [make.units for make in self.makes if make.repair_rate]
+        """Whether units of different types can wait for a crew, so that their order matters."""
+        repaired = [unit_type.units for unit_type in self.unit_types if unit_type.repair_rate]
         return self.crews is not None and len(repaired) > 1 and sum(repaired) > self.crews
 
     @cached_property
-    def renews(self) -> bool:
-        """Whether the system is as new whenever there is nothing to repair."""
-        alike = all(len(group.makes) <= 1 for group in self.groups)
-        return alike and all(make.repair_rate for make in self.makes)
+    def is_regenerative(self) -> bool:
+        """Whether the system is back in its initial state whenever there is nothing to repair."""
+        alike = all(len(group.unit_types) <= 1 for group in self.groups)
+        return alike and all(unit_type.repair_rate for unit_type in self.unit_types)
 
     @cached_property
     def starts_up(self) -> bool:
-        return bool(self.works(np.array([[group.dead for group in self.groups]], np.int64))[0])
+        return bool(
+            self.works(np.array([[group.always_down for group in self.groups]], np.int64))[0]
+        )
 
     @cached_property
     def can_go_down(self) -> bool:
-        return not self.works(np.array([[each.most_failed for each in self.groups]], np.int64))[0]
+        return not self.works(np.array([[group.most_failed for group in self.groups]], np.int64))[0]
 
-    def aged(self) -> "System":
-        """A system with the same long run, in which what is never repaired has already failed."""
+    def in_long_run(self) -> "MarkovSystem":
+        """A system with the same long run, in which the parts without repair are already down."""
         groups = tuple(
-            Group(dead=group.most_failed)
-            if group.makes and not any(make.repair_rate for make in group.makes)
+            UnitGroup(always_down=group.most_failed)
+            if group.unit_types and not any(unit_type.repair_rate for unit_type in group.unit_types)
             else group
             for group in self.groups
         )

@@ -107,9 +107,9 @@ def test_every_method_follows_the_rule_over_time(engine):
     figures = [(result.steady.unavailability, pair_down())]
     if engine != "bounds":
         figures.append((result.points[0].mean_unavailability, expected.value))
-    for found, right in figures:
-        assert found.low * (1 - 1e-6) <= right <= found.high * (1 + 1e-6)
-        assert found.high < 1.5 * right
+    for estimate, right in figures:
+        assert estimate.low * (1 - 1e-6) <= right <= estimate.high * (1 + 1e-6)
+        assert estimate.high < 1.5 * right
 
 
 def unit(share, **keys):
@@ -282,8 +282,8 @@ def test_a_history_has_the_share_of_common_failures():
 def test_the_chance_of_a_period_with_no_downtime():
     """The members alone are hardly ever down together, so it is that of no common cause."""
     model = pair(WEARING, 0.3, "probability", Constant(0.001))
-    found = relcore.downtime_distribution(model, 3000, seed=1, trials=4000, confidence=0.9999)
-    assert found.none.low <= math.exp(-0.3 * 3000 / MTTF) <= found.none.high
+    estimate = relcore.downtime_distribution(model, 3000, seed=1, trials=4000, confidence=0.9999)
+    assert estimate.none.low <= math.exp(-0.3 * 3000 / MTTF) <= estimate.none.high
 
 
 def test_alpha_factors_name_their_testing_scheme():

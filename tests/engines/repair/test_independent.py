@@ -27,14 +27,14 @@ def parallel(*links, **keys):
     return Network(links=links, sources=["s"], sinks=["t"], **keys)
 
 
-def found(network, *groups, times=(), work=None):
+def solved(network, *groups, times=(), work=None):
     request = Request(times=np.array(times, dtype=float), work=work or Work())
     return solve(network, request, groups)
 
 
 def curves(network, times):
     """A, U, the mean of U and the expected outages."""
-    findings = found(network, "over-time", times=times)
+    findings = solved(network, "over-time", times=times)
     assert not findings.declined
     return np.array([[each.value for each in vars(at).values()] for at in findings.over_time]).T
 
@@ -130,7 +130,7 @@ def test_before_a_repair_can_end_q_is_that_of_the_life(life, time):
 
 def test_a_steady_unavailability_of_1e_21_keeps_nine_digits():
     unit = part(Weibull(2, 1e7 / special.gamma(1.5)), Constant(1))
-    steady = found(parallel(unit, unit, unit), "steady").steady
+    steady = solved(parallel(unit, unit, unit), "steady").steady
     assert steady.unavailability.value == close((1e7 + 1) ** -3, 1e-12)
     assert steady.mean_down_time.value == close(1 / 3, 1e-12)
 
@@ -139,7 +139,7 @@ def test_a_count_is_its_units_drawn_one_by_one():
     life, repair, times = Weibull(0.7, 500), Lognormal(2, 1), [0.01, 50, 4000]
     counted = parallel(part(life, repair, count=3, needed=1))
     assert curves(counted, times) == close(curves(parallel(*[part(life, repair)] * 3), times))
-    steady = found(parallel(part(life, repair, count=1000, needed=900)), "steady").steady
+    steady = solved(parallel(part(life, repair, count=1000, needed=900)), "steady").steady
     q = repair.mean_time / (life.mean_time + repair.mean_time)
     assert steady.unavailability.value == close(stats.binom.sf(100, 1000, q), 1e-9)
     frequency = stats.binom.pmf(100, 1000, q) * 900 / life.mean_time
@@ -148,7 +148,7 @@ def test_a_count_is_its_units_drawn_one_by_one():
 
 def test_a_cold_spare_beside_a_part_that_wears():
     spared = part(Exponential(mean=100), Exponential(mean=10), spares=[relcore.Spare()])
-    steady = found(parallel(spared, part(Gamma(2, 20), Constant(10))), "steady").steady
+    steady = solved(parallel(spared, part(Gamma(2, 20), Constant(10))), "steady").steady
     assert steady.unavailability.value == close(0.005 / 1.105 * 0.2, 1e-9)
 
 
@@ -156,11 +156,11 @@ def test_constant_lives_that_end_together_make_one_outage():
     network = parallel(part(Constant(10), Exponential(mean=2)), part(Constant(10)))
     assert curves(network, [9, 10, 15])[3] == close([0, 1, 1])
     clocks = parallel(part(Constant(8), Constant(2)), part(Constant(8), Constant(2)))
-    steady = found(clocks, "steady").steady
+    steady = solved(clocks, "steady").steady
     assert [steady.unavailability.value, steady.failure_frequency.value] == close([0.2, 0.1])
     assert curves(clocks, [1e6 + 8, 1e6 + 7])[3] == close([1e5 + 1, 1e5], 1e-9)
     relay = parallel(part(Constant(8), Constant(2)), part(Constant(10)))
-    assert "very moment" in found(relay, "over-time", times=[20]).declined["over-time"]
+    assert "very moment" in solved(relay, "over-time", times=[20]).declined["over-time"]
 
 
 def test_outages_of_a_pair_by_quadrature():
@@ -179,7 +179,7 @@ def test_shares_of_a_series():
         Link("s", "m", Gamma(2, 45), id="a", repair=Constant(10)),
         Link("m", "t", Gamma(2, 20), id="b", repair=Constant(10)),
     ]
-    findings = found(parallel(*links), "importance", "first-outage", "mttff")
+    findings = solved(parallel(*links), "importance", "first-outage", "mttff")
     a = [each.value for each in vars(findings.importance[0]).values()]
     assert a == close([0.8, 0.08 / 0.28, 0.008 / 0.026, 1, 0.2], 1e-12)
     mean = integrate.quad(lambda t: stats.gamma.sf(t / 45, 2) * stats.gamma.sf(t / 20, 2), 0, 2e3)
@@ -188,26 +188,26 @@ def test_shares_of_a_series():
 
 def test_degenerate_systems():
     for life, down in (Weibull(2, 10), 1), (Fixed(0.75), 0.25), (None, 0):
-        findings = found(parallel(part(life)), "steady", "mttff", "over-time", times=[0, 1e9])
+        findings = solved(parallel(part(life)), "steady", "mttff", "over-time", times=[0, 1e9])
         assert findings.steady.unavailability.value == down
         assert findings.steady.mean_up_time is None
         assert [note.code for note in findings.notes] == ["no-outages-in-long-run"]
         assert findings.over_time[1].mean_unavailability.value == close(down)
         assert math.isinf(findings.mttff.value) == (down < 1)
     cut = parallel(Link("t", "s", Gamma(2, 1), repair=Constant(1), directed=True))
-    assert found(cut, "mttff").mttff.value == 0
+    assert solved(cut, "mttff").mttff.value == 0
     assert close(np.array([[0, 1, 1, 0]] * 2)) == curves(cut, [0, 5]).T
 
 
 def test_dependent_parts_are_declined():
     unit = part(Gamma(2, 50), Constant(1))
     for keys in {"crews": 1}, {"idle_when_down": True}:
-        assert set(found(parallel(unit, unit, **keys), "steady").declined) == {"steady"}
-    assert set(found(parallel(unit, unit, crews=2), "steady", "mttff").declined) == {"mttff"}
+        assert set(solved(parallel(unit, unit, **keys), "steady").declined) == {"steady"}
+    assert set(solved(parallel(unit, unit, crews=2), "steady", "mttff").declined) == {"mttff"}
 
 
 def test_it_can_be_cancelled():
     cancel = threading.Event()
     work = Work(lambda *_: cancel.set(), cancel)
     with pytest.raises(relcore.Cancelled):
-        found(parallel(part(Gamma(2, 50), Constant(1))), "over-time", times=[1e4], work=work)
+        solved(parallel(part(Gamma(2, 50), Constant(1))), "over-time", times=[1e4], work=work)

@@ -1,4 +1,4 @@
-"""Proof tests, against chains of phases stepped from test to test, and against closed forms."""
+"""Proof tests, against phase-type chains that are solved from test to test, and closed forms."""
 
 import math
 
@@ -10,7 +10,7 @@ from relcore import CommonCause, Constant, Exponential, Gamma, Lognormal, ProofT
 from relcore.engines.repair.independent.system import process_of
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
-from tests.engines.repair.test_independent import close, curves, found, parallel, part
+from tests.engines.repair.test_independent import close, curves, parallel, part, solved
 
 
 def by_phases(scale, repair, tests, times):
@@ -47,7 +47,7 @@ def test_a_part_that_ages(scale, repair, test):
     network = parallel(part(Gamma(2, scale), repair and Exponential(mean=repair), test=test))
     expected = by_phases(scale, repair, [test], times)
     assert curves(network, times) == close(expected)
-    steady = found(network, "steady").steady
+    steady = solved(network, "steady").steady
     downtime, outages = np.diff([expected[2] * times, expected[3]])[:, -1] / 10_000
     assert steady.unavailability.value == close(downtime, 1e-8)
     assert steady.failure_frequency.value == close(outages, 1e-8)
@@ -76,7 +76,7 @@ def test_several_schedules_find_one_failure():
 def test_a_cycle_lasts_a_whole_number_of_intervals(life, law, repair):
     cycle = 100 * law.sf(100 * np.arange(1_000_000) - repair).sum()
     network = parallel(part(life, Constant(repair) if repair else None, test=ProofTest(100)))
-    steady = found(network, "steady").steady
+    steady = solved(network, "steady").steady
     assert steady.unavailability.value == close(1 - law.mean() / cycle)
     assert steady.failure_frequency.value == close(1 / cycle)
     first = law.cdf(100)
@@ -92,7 +92,7 @@ def channel(interval, first=None):
 
 
 def unavailability(*channels):
-    return found(parallel(*channels), "steady").steady.unavailability.value
+    return solved(parallel(*channels), "steady").steady.unavailability.value
 
 
 def mean_q(interval, power=1):
@@ -131,5 +131,5 @@ def test_a_common_cause_is_found_at_the_tests_of_either_member(split):
         part(Exponential(RATE), id=n, test=ProofTest(1000, t)) for n, t in (("a", 0), ("b", 500))
     )
     cause = CommonCause("both", ["a", "b"], beta=0.1, split=split)
-    steady = found(parallel(a, b, common_cause=[cause]), "steady").steady
+    steady = solved(parallel(a, b, common_cause=[cause]), "steady").steady
     assert steady.unavailability.value == close(integrate.quad(down, 0, 500)[0] / 500, 1e-9)

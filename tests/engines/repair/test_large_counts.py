@@ -10,8 +10,7 @@ from scipy import integrate, optimize, stats
 
 import relcore
 from relcore import CommonCause, Constant, Gamma, Link, ProofTest, Spare
-from relcore.structure.markov import truncation
-from tests.engines.repair.test_independent import close, curves, found, parallel, part
+from tests.engines.repair.test_independent import close, curves, parallel, part, solved
 from tests.support.exponential_systems import mean
 
 BILLION = 10**9
@@ -29,36 +28,38 @@ def exactly(model, **options):
 
 
 @pytest.mark.parametrize("count", COUNTS)
-@pytest.mark.parametrize("spared", [0, 3])
-def test_all_or_nearly_all_are_needed(count, spared):
+@pytest.mark.parametrize("tolerated", [0, 3])
+def test_all_or_nearly_all_are_needed(count, tolerated):
     def down(q):
-        return 1 - sum(binomial(count, some, q) for some in range(spared + 1))
+        return 1 - sum(binomial(count, some, q) for some in range(tolerated + 1))
 
     def outages(q):
-        return binomial(count, spared, q) * (count - spared) / life
+        return binomial(count, tolerated, q) * (count - tolerated) / life
 
     def q(time):
         return 10 / (life + 10) * -math.expm1(-time * (0.1 + 1 / life))
 
     life = 20 * count
-    model = parallel(part(mean(life), mean(10), count=count, needed=count - spared))
+    model = parallel(part(mean(life), mean(10), count=count, needed=count - tolerated))
     result = exactly(model, times=[15])
     assert result.steady.unavailability.value == close(down(q(math.inf)), 1e-9)
     assert result.steady.failure_frequency.value == close(outages(q(math.inf)), 1e-9)
     (point,) = result.points
     assert point.unavailability.value == close(down(q(15)), 1e-9)
     assert point.expected_failures.value == close(integrate.quad(lambda t: outages(q(t)), 0, 15)[0])
-    weights = np.cumprod([1, *((count - n) / life * 10 / (n + 1) for n in range(spared))])
-    passages = [weights[: n + 1].sum() / weights[n] * life / (count - n) for n in range(spared + 1)]
+    weights = np.cumprod([1, *((count - n) / life * 10 / (n + 1) for n in range(tolerated))])
+    passages = [
+        weights[: n + 1].sum() / weights[n] * life / (count - n) for n in range(tolerated + 1)
+    ]
     assert result.mttff.value == close(sum(passages), 1e-9)
 
 
 @pytest.mark.parametrize("count", COUNTS)
 def test_one_or_half_are_needed(count):
-    steady = found(parallel(part(mean(1), mean(count), count=count, needed=1)), "steady").steady
+    steady = solved(parallel(part(mean(1), mean(count), count=count, needed=1)), "steady").steady
     assert steady.unavailability.value == close(math.exp(-count * math.log1p(1 / count)), 1e-9)
     model = parallel(part(mean(8), mean(8), count=count, needed=count // 2))
-    steady, middle = found(model, "steady").steady, binomial(count, count // 2, 0.5)
+    steady, middle = solved(model, "steady").steady, binomial(count, count // 2, 0.5)
     assert steady.unavailability.value == close((1 - middle) / 2, 1e-9)
     assert steady.failure_frequency.value == close(middle * count / 16, 1e-9)
 
@@ -99,11 +100,17 @@ def test_a_short_rise_above_the_share_that_may_be_down_is_not_missed(count, marg
         return sums(stats.gamma.cdf, t) - sums(stats.gamma.cdf, t - 30)
 
     peak = optimize.minimize_scalar(lambda t: -q(t), (800, 1000, 1200)).x
-    fatal = round(count * q(peak) * (1 - margin))
+    units_to_fail = round(count * q(peak) * (1 - margin))
     times = np.linspace(peak - 200, peak + 200, 20_001)
-    downtime = np.trapezoid(stats.binom.sf(fatal - 1, count, q(times)), times)
-    rates = count * stats.binom.pmf(fatal - 1, count - 1, q(times)) * sums(stats.gamma.pdf, times)
-    model = parallel(part(Gamma(20, 50), Constant(30), count=count, needed=count - fatal + 1))
+    downtime = np.trapezoid(stats.binom.sf(units_to_fail - 1, count, q(times)), times)
+    rates = (
+        count
+        * stats.binom.pmf(units_to_fail - 1, count - 1, q(times))
+        * sums(stats.gamma.pdf, times)
+    )
+    model = parallel(
+        part(Gamma(20, 50), Constant(30), count=count, needed=count - units_to_fail + 1)
+    )
     expected = [downtime / 2500, np.trapezoid(rates, times)]
     assert curves(model, [2500])[2:, 0] == close(expected, 1e-5)
 
@@ -114,15 +121,15 @@ def test_the_brief_outages_of_many_units_count_beside_long_ones():
     slow = Link("r", "s", mean(1e12), repair=mean(1e12))
     model = relcore.Network(links=[many, rare, slow], sources=["r"], sinks=["t"])
     expected = 0.5 * (1e-12 + 1e-12 / 100 + (1 - math.log(2)) * 1e-9)
-    assert found(model, "steady").steady.failure_frequency.value == close(expected, 1e-8)
+    assert solved(model, "steady").steady.failure_frequency.value == close(expected, 1e-8)
 
 
 def test_outages_that_are_too_rare_for_a_number_are_not_said_to_be_none():
-    (note,) = found(parallel(part(mean(100), mean(1), count=BILLION)), "steady").notes
+    (note,) = solved(parallel(part(mean(100), mean(1), count=BILLION)), "steady").notes
     assert "too rarely" in note
 
 
-def test_a_cut_chain_of_a_billion_units_with_two_crews():
+def test_a_truncated_chain_of_a_billion_units_with_two_crews():
     model = parallel(part(mean(2e10), mean(10), count=BILLION, needed=BILLION - 3), crews=2)
     weights = np.cumprod([1, *((BILLION - n) / 2e9 / min(n + 1, 2) for n in range(200))])
     down = exactly(model).steady.unavailability
@@ -134,8 +141,7 @@ def test_a_cut_chain_of_a_billion_units_with_two_crews():
     ("keys", "rules"),
     [({}, {"crews": 2}), ({}, {"idle_when_down": True}), ({"spares": [Spare()]}, {})],
 )
-def test_a_chain_that_is_too_deep_is_declined_before_it_is_built(count, keys, rules, monkeypatch):
-    monkeypatch.setattr(truncation, "explore", lambda *_: pytest.fail("A chain was built."))
+def test_a_chain_that_is_too_deep_is_declined_before_it_is_built(count, keys, rules):
     model = parallel(part(mean(10), mean(10), count=count, needed=count // 4, **keys), **rules)
     relcore.availability(parallel(part(mean(1), mean(1), count=2)), "exact", times=[1])
     tracemalloc.start()
@@ -144,8 +150,14 @@ def test_a_chain_that_is_too_deep_is_declined_before_it_is_built(count, keys, ru
         _, most_bytes = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
-    assert (result.steady.unavailability, result.mttff) == (None, None)
-    assert "no-exact-method" in {note.code for note in result.notes}
+    (point,) = result.points
+    assert {result.steady.unavailability, result.mttff, point.availability, point.reliability} == {
+        None
+    }
+    reasons = [note for note in result.notes if note.code == "no-exact-method"]
+    assert reasons
+    # A chain that is given up while it is built has another reason.
+    assert all("too many units can be down at once" in reason for reason in reasons)
     assert most_bytes < 50e6
 
 
@@ -153,7 +165,7 @@ def test_allocation_does_not_pass_the_limit_on_a_count():
     model = parallel(part(mean(1), mean(BILLION), id="A", count=BILLION, needed=1, cost=1))
     best = relcore.allocate(model, budget=2e9, measure="availability")
     assert best.unreliability.value == close(math.exp(-2))
-    assert found(best.model(), "steady").steady.unavailability.value == close(math.exp(-2))
+    assert solved(best.model(), "steady").steady.unavailability.value == close(math.exp(-2))
 
 
 def test_many_units_may_fail_beside_cold_spares():

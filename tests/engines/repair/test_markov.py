@@ -15,9 +15,8 @@ import relcore
 from relcore import Fixed, Link, Network, Node, Spare
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Group
-from relcore.engines.repair.markov import lumping
-from relcore.engines.repair.markov.lumping import interchangeable
-from relcore.engines.repair.markov.method import solve
+from relcore.engines.repair.markov.lumping import Mixture, interchangeable
+from relcore.engines.repair.markov.method import solve, solve_mixture
 from relcore.numerics import markov_chain
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
@@ -25,6 +24,7 @@ from relcore.structure.markov import pool
 from relcore.work import Work
 from tests.support.brute_force import works
 from tests.support.exponential_systems import mean, voted
+from tests.support.limits import limits_set_to
 from tests.support.networks import random_mixed_network
 from tests.support.whole_chain import WholeChain
 
@@ -35,8 +35,9 @@ def close(expected, tolerance=1e-9):
     return pytest.approx(expected, rel=tolerance, abs=1e-40)
 
 
-def found(network, times=(), wanted=ALL, **options):
-    return solve(network, Request(times=np.array(times, dtype=float), **options), wanted)
+def solved(model, times=(), wanted=ALL, **options):
+    request = Request(times=np.array(times, dtype=float), **options)
+    return (solve_mixture if isinstance(model, Mixture) else solve)(model, request, wanted)
 
 
 def values(record):
@@ -49,8 +50,8 @@ def whole(network):
     return WholeChain(parts, partial(works, network), network.crews, network.idle_when_down)
 
 
-def check(network, times, reference):
-    result = found(network, times, ALL[:4])
+def check(model, times, reference):
+    result = solved(model, times, ALL[:4])
     assert not result.declined
     assert values(result.steady)[:3] == close(reference.steady())
     assert result.mttff.value == close(reference.mttff())
@@ -58,7 +59,7 @@ def check(network, times, reference):
         assert values(point) == close(reference.over_time(time))
         assert [each.value for each in first] == close(reference.first_outage(time))
     for moment in ((), times[-1:]):
-        shares = found(network, moment, ["importance"]).importance
+        shares = solved(model, moment, ["importance"]).importance
         for part, expected in zip(shares, reference.importance(*moment).values(), strict=True):
             assert values(part) == close(expected)
 
@@ -83,16 +84,16 @@ def any_part(rng, *, spares):
 
 
 @pytest.fixture
-def iterating(monkeypatch):
-    """Small chains take the way of large ones."""
-    monkeypatch.setattr(markov_chain, "_ELIMINATE_FIRST", 2)
-    monkeypatch.setattr(markov_chain, "_SQUARE_FIRST", 2)
+def sparse_algorithms():
+    """Small chains are solved by the algorithms for large ones."""
+    with limits_set_to({markov_chain.SMALL_FOR_ELIMINATION: 2, markov_chain.SMALL_FOR_SQUARING: 2}):
+        yield
 
 
 @pytest.mark.parametrize("seed", range(36))
-def test_random_systems_agree_with_the_whole_chain(seed, monkeypatch, request):
+def test_random_systems_agree_with_the_whole_chain(seed, request):
     if seed % 3 == 0:
-        request.getfixturevalue("iterating")
+        request.getfixturevalue("sparse_algorithms")
     rng = random.Random(seed)
     network = random_mixed_network(seed, life=lambda _: mean(1), most_parts=rng.randint(2, 4))
     network = replace(network, crews=rng.choice([None, 1, 2]), idle_when_down=rng.random() < 0.3)
@@ -102,16 +103,16 @@ def test_random_systems_agree_with_the_whole_chain(seed, monkeypatch, request):
         if (more := part.count - 1 + len(part.spares)) > room:
             part, more = replace(part, count=1, needed=1, spares=()), 0
         parts[name], room = part, room - more
-    monkeypatch.setattr(lumping, "expand", lambda _: replace(expansion, details=parts))
-    reference = WholeChain(parts, partial(works, network), network.crews, network.idle_when_down)
-    check(network, [0, 1e-3, 25], reference)
+    rules = network.crews, network.idle_when_down
+    reference = WholeChain(parts, partial(works, network), *rules)
+    check(Mixture.of(expansion.graph, list(parts.values()), *rules), [0, 1e-3, 25], reference)
 
 
 @pytest.mark.parametrize("large", [False, True])
 @pytest.mark.parametrize("crews", [None, 1])
 def test_a_stiff_system_is_right_at_any_time(crews, large, request):
     if large:
-        request.getfixturevalue("iterating")
+        request.getfixturevalue("sparse_algorithms")
     network = voted([(1e7, 1), (3e6, 2), (2e7, 0.5)], 1, crews=crews)
     check(network, [1e-3, 7, 1e12, 1e21], whole(network))
 
@@ -180,7 +181,7 @@ def test_a_hundred_identical_parts_are_the_machine_repair_queue(form):
     weights = np.cumprod([1, *((100 - n) / 1000 / (min(n + 1, 2) / 10) for n in range(100))])
     most, shares = 100 - needed, weights / weights.sum()
     passages = [weights[: n + 1].sum() / weights[n] * 1000 / (100 - n) for n in range(most + 1)]
-    result = found(replace(network, crews=2), [1e9], ALL[:4])
+    result = solved(replace(network, crews=2), [1e9], ALL[:4])
     assert values(result.steady)[1:3] == pytest.approx(
         [shares[most + 1 :].sum(), shares[most] * needed / 1000], rel=1e-10, abs=0
     )
@@ -189,7 +190,7 @@ def test_a_hundred_identical_parts_are_the_machine_repair_queue(form):
 
 
 def test_an_overloaded_crew_does_not_overflow():
-    result = found(voted([(10, 10)] * 400, 1, crews=1), wanted=["steady"])
+    result = solved(voted([(10, 10)] * 400, 1, crews=1), wanted=["steady"])
     assert result.steady.unavailability.value == close(1 / math.e)
 
 
@@ -198,7 +199,7 @@ def test_an_overloaded_crew_does_not_overflow():
 )
 def test_a_shape_of_one_is_exponential(life):
     network = Network(links=[Link("s", "t", life, repair=life)], sources=["s"], sinks=["t"])
-    assert values(found(network, [1]).steady) == close([0.5, 0.5, 0.01, 50, 50])
+    assert values(solved(network, [1]).steady) == close([0.5, 0.5, 0.01, 50, 50])
 
 
 @pytest.mark.parametrize(
@@ -210,7 +211,7 @@ def test_a_shape_of_one_is_exponential(life):
     ],
 )
 def test_other_times_are_declined_by_name(keys):
-    result = found(Network(links=[Link("s", "t", id="pump", **keys)], sources=["s"], sinks=["t"]))
+    result = solved(Network(links=[Link("s", "t", id="pump", **keys)], sources=["s"], sinks=["t"]))
     assert set(result.declined) == set(ALL)
     assert "pump" in result.declined["steady"]
 
@@ -226,7 +227,7 @@ def test_other_times_are_declined_by_name(keys):
     ],
 )
 def test_degenerate_systems_have_their_limits(links, steady, mttff):
-    result = found(Network(links=links, sources=["s"], sinks=["t"], crews=1), [1e12])
+    result = solved(Network(links=links, sources=["s"], sinks=["t"], crews=1), [1e12])
     assert not result.declined
     assert values(result.steady) == close(steady)
     assert result.mttff.value == close(mttff)
@@ -237,8 +238,8 @@ def test_degenerate_systems_have_their_limits(links, steady, mttff):
 
 def test_progress_and_cancelling():
     network, shares, stop = voted([(100, 1), (200, 2)], 1), [], threading.Event()
-    found(network, [1], work=Work(progress=lambda done, _: shares.append(done)))
+    solved(network, [1], work=Work(progress=lambda done, _: shares.append(done)))
     assert shares == sorted(shares)
     assert shares[-1] == 1
     with pytest.raises(relcore.Cancelled):
-        found(network, [1], ["steady"], work=Work(progress=lambda *_: stop.set(), cancel=stop))
+        solved(network, [1], ["steady"], work=Work(progress=lambda *_: stop.set(), cancel=stop))

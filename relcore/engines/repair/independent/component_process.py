@@ -1,4 +1,9 @@
-"""What the system needs to know of one part: its course over time, and in the long run."""
+"""The process of one component: whether it is up or down, as a function of time.
+
+`ComponentProcess` is all that the system needs to know of a part. This module also has the
+processes that need no equation to be solved, and the arithmetic of periodic times that they share
+with the proof tests.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -16,22 +21,40 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.markov import pool
 from relcore.work import Work
 
-TOO_MANY_EVENTS = "too many tests or cycles pass before it settles"
+TOO_MANY_EVENTS = "too many tests or cycles pass before it reaches its long-run state"
 MOST_EVENTS = 100_000
+"""The most tests or cycles that an integral follows one by one."""
 NO_TIMES = np.empty(0)
 SAME_TIME = 2e-15
-"""Times this close, relatively, are one: the third test at intervals of 0.1 is at 0.3."""
+"""Times with a smaller relative difference count as equal: 3 * 0.1 is meant to be 0.3."""
+AVERAGING_WIDTH = 1e-10
+"""A density can be infinite where it starts, and floats cannot resolve the times just after a
+start that is not 0. So it is replaced by its mean over this share of the starting time."""
+NARROW = 0.25
+"""A distribution has a narrow peak if its interquartile range is below this share of its median."""
+_QUARTILES = np.array([0.75, 0.5, 0.25])
+# After this many time constants, a transient is lost in rounding: exp(-40) is 4e-18.
+_TIME_CONSTANTS = 40
+# Two sawtooth functions whose periods are in the ratio a : b have a correlation of at most 1 / (a
+# b). Where a b is larger than this, they are treated as independent.
+_UNRELATED = 10**8
+# A common period that is a larger multiple of the shortest period counts as infinite.
+_LONGEST = 10**100
 
 
 class ComponentProcess(ABC):
-    """A *state* is an array of p, q and the failure intensity, by time.
+    """One unit's alternation between up and down, starting as new at time 0.
 
-    From `settled` on, the state is that of `long_run`, which repeats with `period` or, if that is
-    0, is constant.
+    A *state* is an array with three rows and a column for each time. The rows are the probability p
+    that the unit is up, the probability q that it is down, and its failure intensity w, the
+    expected number of failures for each unit of time.
+
+    From `settling_time` on, the state equals that of `long_run`. The long-run state repeats with
+    `period`, or is constant if `period` is 0.
     """
 
     period = 0.0
-    settled = math.inf
+    settling_time = math.inf
 
     @abstractmethod
     def at(self, times: Floats) -> Floats:
@@ -39,37 +62,41 @@ class ComponentProcess(ABC):
 
     @abstractmethod
     def long_run(self, times: Floats) -> Floats:
-        """The state a great many periods after each time."""
+        """The state at each time plus a very large whole number of periods."""
 
     def prepare(self, times: Floats) -> None:  # noqa: B027
-        """Get ready for `at` up to the last of `times`, which are positive and rise."""
+        """Solve what `at` needs up to the last of `times`, which are positive and sorted."""
 
-    def landmarks(self, end: float) -> Floats:
+    def breakpoints(self, end: float) -> Floats:
         """The times up to `end` at which the state jumps, or has a kink or a narrow peak."""
         return NO_TIMES
 
-    def long_run_landmarks(self) -> Floats:
-        """The same within one period."""
+    def long_run_breakpoints(self) -> Floats:
+        """The breakpoints of the long-run state within one period."""
         return NO_TIMES
 
     def sudden_failures(self, end: float) -> Floats:
-        """The times, up to `end` at least, at which q may rise with no intensity."""
+        """The times, at least up to `end`, at which q jumps upwards because a constant life ends.
+
+        The failure intensity does not include these failures.
+        """
         return NO_TIMES
 
 
-def constant(state: tuple[float, float, float], times: Floats) -> Floats:
+def constant_state(state: tuple[float, float, float], times: Floats) -> Floats:
+    """The same p, q and w at all the times."""
     return np.array(state)[:, None].repeat(times.size, axis=1)
 
 
-def alternating(up: float, down: float, times: Floats) -> Floats:
-    """The long run of a part with these mean times up and down."""
+def alternating_limit(up: float, down: float, times: Floats) -> Floats:
+    """The long-run state of an alternating renewal process with these mean times up and down."""
     if not math.isfinite(cycle := up + down):
-        raise Declined("a mean life or repair time is too long for any number to hold")
-    return constant((up / cycle, down / cycle, 1 / cycle), times)
+        raise Declined("a mean life or repair time is too long to be computed")
+    return constant_state((up / cycle, down / cycle, 1 / cycle), times)
 
 
-def repeated(firsts: Floats, period: float, end: float) -> Floats:
-    """Each of `firsts` and every `period` after it, up to `end`."""
+def periodic_times(firsts: Floats, period: float, end: float) -> Floats:
+    """Each of `firsts` plus every whole number of periods, up to `end`, in order."""
     if not firsts.size or end < firsts.min():
         return NO_TIMES
     if (rounds := (end - firsts.min()) / period + 2) * firsts.size > 4 * MOST_EVENTS:
@@ -78,24 +105,25 @@ def repeated(firsts: Floats, period: float, end: float) -> Floats:
     return np.sort(times[times <= end * (1 + SAME_TIME)])
 
 
-def since_last(first: float, period: float, times: Floats) -> Floats:
-    """The time since the last of `first` and every `period` after it; infinite before `first`."""
+def time_since_last(first: float, period: float, times: Floats) -> Floats:
+    """The time since the last of the events at `first`, `first + period`, and so on.
+
+    It is infinite before the first event, and 0 where only rounding separates a time from an event.
+    """
     slack = SAME_TIME * times
     since = np.mod(times - first, period)
     since[(since <= slack) | (period - since <= slack)] = 0
     return np.where(times + slack < first, np.inf, since)
 
 
-# Two sawteeth whose periods are as a to b have a correlation of at most 1 / (a b).
-_UNRELATED = 10**8
-_LONGEST = 10**100
-
-
 @lru_cache(maxsize=4096)
-def ratio(period: float, other: float) -> Fraction | None:
-    """`period` over `other` in lowest terms, or None if they drift through all phases alike."""
+def period_ratio(period: float, other: float) -> Fraction | None:
+    """`period` / `other` as a fraction, or None if it is no simple fraction.
+
+    Two schedules with such periods meet at all relative phases equally often.
+    """
     if period < other:
-        inverse = ratio(other, period)
+        inverse = period_ratio(other, period)
         return inverse and 1 / inverse
     exact = Fraction(period) / Fraction(other)
     simple = exact.limit_denominator(math.isqrt(_UNRELATED))
@@ -104,89 +132,81 @@ def ratio(period: float, other: float) -> Fraction | None:
 
 
 def common_period(periods: Iterable[float]) -> float:
-    """The least common multiple of those that are not 0. It is infinite if there is none."""
+    """The least common multiple of the periods that are not 0, or infinity if there is none."""
     first, *others = sorted(set(periods) - {0}) or [0.0]
     multiple = 1
     for period in others:
-        if (simple := ratio(period, first)) is None:
+        if (simple := period_ratio(period, first)) is None:
             return math.inf
         if (multiple := math.lcm(multiple, simple.numerator)) > _LONGEST:
             return math.inf
     return first * multiple
 
 
-SLIVER = 1e-10
-"""Relative to the time, the stretch over which a density that starts there is averaged."""
+class DurationSummary:
+    """A life or a repair time, as a fixed `delay` followed by a random time `rest`.
 
-
-_QUARTILES = np.array([0.75, 0.5, 0.25])
-NARROW = 0.25
-
-
-class Outline:
-    """A time that is a certain `delay` and then a random `rest`, which has the `median`."""
+    `median` and `spread`, the interquartile range, are those of `rest`. If the duration
+    `is_constant`, it is the delay alone.
+    """
 
     def __init__(self, life: Life) -> None:
         self.delay, self.rest = life._from_onset()
-        self.certain = not self.rest.timed
-        quartiles = np.zeros(3) if self.certain else self.rest.time_at_reliability(_QUARTILES)
+        self.is_constant = not self.rest.timed
+        quartiles = np.zeros(3) if self.is_constant else self.rest.time_at_reliability(_QUARTILES)
         lower, self.median, upper = quartiles.tolist()
         self.spread = upper - lower
-        self.narrow = self.spread < NARROW * (self.delay + self.median)
-
-
-# After so many time constants, what is left of a transient is lost in rounding.
-_FORGOTTEN = 40
+        self.is_narrow = self.spread < NARROW * (self.delay + self.median)
 
 
 class Unrepaired(ComponentProcess):
-    """A life that ends for good, or a fixed probability."""
+    """A unit that is never repaired, or that has a fixed probability."""
 
     def __init__(self, life: Life) -> None:
         self.life = life
 
     @cached_property
     def _starts(self) -> Floats:
-        """The times at which R may drop, or begin to fall."""
+        """The positive times at which R may jump down, or begin to fall."""
         jumps = self.life._jumps() if isinstance(self.life, DerivedLife) else NO_TIMES
         starts = np.union1d(jumps, self.life._from_onset()[0])
         return starts[starts > 0]
 
     def prepare(self, times: Floats) -> None:
-        last = self.life.time_at_reliability(np.exp(-_FORGOTTEN)) if self.life.timed else 0
-        self.settled = float(last) * (1 + SLIVER)
+        last = self.life.time_at_reliability(np.exp(-_TIME_CONSTANTS)) if self.life.timed else 0
+        self.settling_time = float(last) * (1 + AVERAGING_WIDTH)
 
     def at(self, times: Floats) -> Floats:
         state = np.array([*self.life.probabilities(times), self.life.density(times)])
-        # Times cannot come close enough to a start to follow a density that is infinite there.
+        # Just after a start, the density is replaced by its mean: see AVERAGING_WIDTH.
         for start in self._starts:
-            end = start * (1 + SLIVER)
+            end = start * (1 + AVERAGING_WIDTH)
             before, after = self.life.probabilities([start, end])[1]
             state[2, (start <= times) & (times < end)] = max(after - before, 0) / (end - start)
         return state
 
     def long_run(self, times: Floats) -> Floats:
         p, q = self.life.probabilities(np.inf if self.life.timed else 0.0)
-        return constant((float(p), float(q), 0), times)
+        return constant_state((float(p), float(q), 0), times)
 
-    def landmarks(self, end: float) -> Floats:
+    def breakpoints(self, end: float) -> Floats:
         if not self.life.timed:
             return NO_TIMES
-        outline = Outline(self.life)
-        peak = [outline.delay + outline.median] * outline.narrow
-        return np.concatenate([self._starts, self._starts * (1 + SLIVER), peak])
+        summary = DurationSummary(self.life)
+        peak = [summary.delay + summary.median] * summary.is_narrow
+        return np.concatenate([self._starts, self._starts * (1 + AVERAGING_WIDTH), peak])
 
     def sudden_failures(self, end: float) -> Floats:
         before, after = self.life.probabilities(np.outer([1 - SAME_TIME, 1], self._starts))[1]
-        return self._starts[after > before * (1 + SLIVER)]
+        return self._starts[after > before * (1 + AVERAGING_WIDTH)]
 
 
 class ExponentialRenewal(ComponentProcess):
-    """An exponential life with an exponential repair."""
+    """An exponential life with an exponential repair: the Markov chain of two states."""
 
     def __init__(self, failure_rate: float, repair_rate: float) -> None:
         self.failure_rate, self.repair_rate = failure_rate, repair_rate
-        self.settled = _FORGOTTEN / repair_rate
+        self.settling_time = _TIME_CONSTANTS / repair_rate
 
     def at(self, times: Floats) -> Floats:
         rate = self.failure_rate + self.repair_rate
@@ -195,32 +215,32 @@ class ExponentialRenewal(ComponentProcess):
         return np.array([p, q, self.failure_rate * p])
 
     def long_run(self, times: Floats) -> Floats:
-        return alternating(1 / self.failure_rate, 1 / self.repair_rate, times)
+        return alternating_limit(1 / self.failure_rate, 1 / self.repair_rate, times)
 
 
 class DeterministicRenewal(ComponentProcess):
-    """A constant life with a constant repair."""
+    """A constant life with a constant repair time, which repeat exactly."""
 
-    settled = 0.0
+    settling_time = 0.0
 
     def __init__(self, life: float, repair: float) -> None:
         self.life, self.repair, self.period = life, repair, life + repair
 
     def at(self, times: Floats) -> Floats:
-        down = since_last(self.life, self.period, times) < self.repair - SAME_TIME * times
+        down = time_since_last(self.life, self.period, times) < self.repair - SAME_TIME * times
         return np.array([~down, down, np.zeros(times.size)], dtype=float)
 
     def long_run(self, times: Floats) -> Floats:
         return self.at(times)
 
-    def landmarks(self, end: float) -> Floats:
-        return repeated(self.long_run_landmarks(), self.period, end)
+    def breakpoints(self, end: float) -> Floats:
+        return periodic_times(self.long_run_breakpoints(), self.period, end)
 
-    def long_run_landmarks(self) -> Floats:
+    def long_run_breakpoints(self) -> Floats:
         return np.array([0, self.life])
 
     def sudden_failures(self, end: float) -> Floats:
-        return repeated(np.array([self.life]), self.period, end)
+        return periodic_times(np.array([self.life]), self.period, end)
 
 
 class SparePool(ComponentProcess):
@@ -237,4 +257,4 @@ class SparePool(ComponentProcess):
         return pool.long_run(self.part, self.work)
 
     def long_run(self, times: Floats) -> Floats:
-        return constant(self._limit, times)
+        return constant_state(self._limit, times)

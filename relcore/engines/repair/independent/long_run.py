@@ -1,8 +1,13 @@
-"""The system's figures averaged over all time.
+"""The system's figures in the long run, as averages over time.
 
-Periodic parts keep in step, so their figures are averaged over a common period. The figures are
-linear in each part's state. So where a part meets the others at many phases alike, its state may be
-averaged over those phases first, and that shortens the period.
+Without proof tests or constant cycles, each part's long-run state is constant and there is nothing
+to average. Otherwise some states are periodic. Parts whose periods have a simple ratio stay
+synchronised, so the system's figures must be averaged over their common period: the product of the
+parts' own averages would be wrong. Groups of parts with unrelated periods have independent phases,
+so their averages are nested integrals.
+
+The figures are linear in each part's state. So where the other parts cannot distinguish several
+phases of one part, its state is averaged over those phases first, which shortens the common period.
 """
 
 import math
@@ -18,139 +23,160 @@ from relcore.engines.repair.independent.component_process import (
     MOST_EVENTS,
     DeterministicRenewal,
     common_period,
-    ratio,
-    repeated,
+    period_ratio,
+    periodic_times,
 )
-from relcore.engines.repair.independent.piecewise import distinct, fit, relative
+from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
 from relcore.engines.repair.independent.system import (
     OUTAGES,
     IndependentSystem,
-    combined,
-    naming,
+    naming_part,
     sharp_changes,
+    with_count,
 )
 from relcore.errors import Declined
 from relcore.numerics.quadrature import integrate
 from relcore.work import Work
 
+# The relative error allowed in an average.
 _TOLERANCE = 1e-8
+# A common period with no more breakpoints than this is not worth shortening.
 _FEW_EVENTS = 1000
+# The most nested integrals. Each multiplies the work by its number of points.
 _MOST_NESTED = 3
-_NO_PERIOD = "the parts' tests or cycles take too long to come round together"
+_NO_PERIOD = "the common period of the parts' tests or cycles is too long"
 
 
 class _PeriodicState(NamedTuple):
-    """The state of one kind of part, which repeats."""
+    """The long-run state of one kind of part, with its breakpoints within one period."""
 
     kind: int
     period: float
-    landmarks: Floats
+    breakpoints: Floats
     state: Callable[[Floats], Floats]
 
 
 def averages(system: IndependentSystem, *, shares: bool) -> Floats:
-    """The mean of each row of the system's figures."""
+    """The long-run mean of each row of the system's figures."""
     states = system.states(np.zeros(1), long_run=True)
-    rhythms = [_rhythm(system, k) for k, kind in enumerate(system.kinds) if kind.process.period]
+    periodics = [
+        _periodic_state(system, k) for k, kind in enumerate(system.kinds) if kind.process.period
+    ]
     if any(isinstance(process, DeterministicRenewal) for process in system.processes):
-        mean = _mean(system, [rhythms], states, shares)[:, 0]
-        return mean + _sudden(system, common_period(r.period for r in rhythms), shares)
+        # Constant lives can end together, so all the parts are followed over one common period.
+        mean = _nested_mean(system, [periodics], states, shares)[:, 0]
+        return mean + _sudden_outage_rates(
+            system, common_period(r.period for r in periodics), shares
+        )
     copies = np.bincount(system.kind_of)
     groups = []
-    for group in _in_step(rhythms, system.work):
+    for group in _synchronised_groups(periodics, system.work):
         system.work.check()
-        if len(group) == 1 and copies[group[0].kind] == 1 and len(rhythms) > 1:
-            states[:, group[0].kind, 0] = _over_period(group, group[0].state, 3)
+        if len(group) == 1 and copies[group[0].kind] == 1 and len(periodics) > 1:
+            # A single part that is synchronised with no other is replaced by its mean.
+            states[:, group[0].kind, 0] = _mean_over_period(group, group[0].state, 3)
             continue
-        events = _events(group)
-        for place, rhythm in enumerate(group):
+        events = _breakpoint_count(group)
+        for place, periodic in enumerate(group):
             system.work.check()
-            if copies[rhythm.kind] == 1 and len(group) > 1 and events > _FEW_EVENTS:
-                group[place] = _folded(rhythm, {r.period for r in group if r is not rhythm})
-                events = events if group[place] is rhythm else _events(group)
+            if copies[periodic.kind] == 1 and len(group) > 1 and events > _FEW_EVENTS:
+                group[place] = _averaged_over_phases(
+                    periodic, {r.period for r in group if r is not periodic}
+                )
+                events = events if group[place] is periodic else _breakpoint_count(group)
         groups.append(group)
     if len(groups) > _MOST_NESTED:
         raise Declined(_NO_PERIOD)
-    return _mean(system, groups, states, shares)[:, 0]
+    return _nested_mean(system, groups, states, shares)[:, 0]
 
 
-def _rhythm(system: IndependentSystem, number: int) -> _PeriodicState:
+def _periodic_state(system: IndependentSystem, number: int) -> _PeriodicState:
     process, part, _ = kind = system.kinds[number]
     system.work.check()
-    with naming(kind):
-        landmarks = process.long_run_landmarks()
-        edges = np.append(landmarks, [0, process.period])
-        landmarks = np.append(
-            landmarks, sharp_changes(process.long_run, part, edges, process.period)
+    with naming_part(kind):
+        breakpoints = process.long_run_breakpoints()
+        edges = np.append(breakpoints, [0, process.period])
+        breakpoints = np.append(
+            breakpoints, sharp_changes(process.long_run, part, edges, process.period)
         )
     return _PeriodicState(
-        number, process.period, landmarks, lambda t: combined(process.long_run(t), part)
+        number, process.period, breakpoints, lambda t: with_count(process.long_run(t), part)
     )
 
 
-def _in_step(rhythms: list[_PeriodicState], work: Work) -> list[list[_PeriodicState]]:
-    """Groups whose phases are independent of one another's."""
+def _synchronised_groups(periodics: list[_PeriodicState], work: Work) -> list[list[_PeriodicState]]:
+    """Groups whose periods have simple ratios. Different groups have independent phases."""
     groups: list[list[float]] = []
-    for period in dict.fromkeys(rhythm.period for rhythm in rhythms):
+    for period in dict.fromkeys(periodic.period for periodic in periodics):
         work.check()
-        related = [any(ratio(period, other) for other in group) for group in groups]
-        joined = [each for group in compress(groups, related) for each in group]
+        related = [any(period_ratio(period, other) for other in group) for group in groups]
+        joined = [other for group in compress(groups, related) for other in group]
         groups = [*compress(groups, map(not_, related)), [*joined, period]]
-    _check_no_three_in_step(np.array([1 / group[0] for group in groups]), work)
-    found: list[list[_PeriodicState]] = [[] for _ in groups]
-    group_of = {period: own for own, group in zip(found, groups, strict=True) for period in group}
-    for rhythm in rhythms:
-        group_of[rhythm.period].append(rhythm)
-    return found
+    _check_no_resonance(np.array([1 / group[0] for group in groups]), work)
+    members: list[list[_PeriodicState]] = [[] for _ in groups]
+    group_of = {
+        period: states for states, group in zip(members, groups, strict=True) for period in group
+    }
+    for periodic in periodics:
+        group_of[periodic.period].append(periodic)
+    return members
 
 
-def _check_no_three_in_step(frequencies: Floats, work: Work) -> None:
-    """Three periods can keep in step though no two do, as when 1/a + 1/b = 1/c."""
+def _check_no_resonance(frequencies: Floats, work: Work) -> None:
+    """Decline if three periods are synchronised though no two are, as when 1/a + 1/b = 1/c.
+
+    Multiples of the frequencies up to 12 are tried.
+    """
     multiples = np.outer(np.sort(frequencies), np.arange(1, 13))
     for place in range(2, len(multiples)):
         work.check()
         lower, highest = np.sort(multiples[:place].ravel()), multiples[place]
         wanted = np.abs(np.add.outer(highest, np.append(-lower[::-1], lower)))
         slack = 1e-14 * highest[0]
-        found = np.searchsorted(lower, wanted - slack).clip(max=lower.size - 1)
-        if (np.abs(lower[found] - wanted) < slack).any():
+        nearest = np.searchsorted(lower, wanted - slack).clip(max=lower.size - 1)
+        if (np.abs(lower[nearest] - wanted) < slack).any():
             raise Declined(_NO_PERIOD)
 
 
-def _events(group: list[_PeriodicState]) -> float:
-    period = common_period(rhythm.period for rhythm in group)
-    return max(period / rhythm.period * rhythm.landmarks.size for rhythm in group)
+def _breakpoint_count(group: list[_PeriodicState]) -> float:
+    """The most breakpoints that one of the states has in their common period."""
+    period = common_period(periodic.period for periodic in group)
+    return max(period / periodic.period * periodic.breakpoints.size for periodic in group)
 
 
-def _folded(rhythm: _PeriodicState, others: set[float]) -> _PeriodicState:
-    """The mean of `rhythm` over all its phases that the `others` cannot tell apart."""
+def _averaged_over_phases(periodic: _PeriodicState, others: set[float]) -> _PeriodicState:
+    """The state averaged over the phases that parts with the `others` periods cannot distinguish.
+
+    If this period is a/b of each other period, and `count` divides every a, then shifting the state
+    by 1/`count` of its period does not change the system's average.
+    """
     count = 0
     for other in others:
-        simple = ratio(rhythm.period, other)
+        simple = period_ratio(periodic.period, other)
         if simple is None or (count := math.gcd(count, simple.numerator)) == 1:
-            return rhythm
+            return periodic
     if count > MOST_EVENTS:
-        return rhythm
-    period = rhythm.period / count
+        return periodic
+    period = periodic.period / count
 
     def mean(times: Floats) -> Floats:
         phases = np.add.outer(times, period * np.arange(count))
-        means: Floats = rhythm.state(phases.ravel()).reshape(3, *phases.shape).mean(axis=2)
+        means: Floats = periodic.state(phases.ravel()).reshape(3, *phases.shape).mean(axis=2)
         return means
 
-    edges = distinct(np.append(rhythm.landmarks % period, [0, period]), rhythm.period)
-    tables = fit(mean, edges, relative(1e-300), rhythm.period)
+    edges = distinct_times(np.append(periodic.breakpoints % period, [0, period]), periodic.period)
+    tables = fit(mean, edges, relative_error(1e-300), periodic.period)
 
     def state(times: Floats) -> Floats:
         return np.array([table(times % period) for table in tables])
 
-    return _PeriodicState(rhythm.kind, period, edges[:-1], state)
+    return _PeriodicState(periodic.kind, period, edges[:-1], state)
 
 
-def _mean(
+def _nested_mean(
     system: IndependentSystem, groups: list[list[_PeriodicState]], states: Floats, shares: bool
 ) -> Floats:
-    """The figures for each column of `states`, averaged over the phase of each group."""
+    """The figures for each column of `states`, averaged over the phase of each group in turn."""
     if not groups:
         return system.figures(states, shares=shares)
     group, *others = groups
@@ -158,35 +184,39 @@ def _mean(
 
     def figures(times: Floats) -> Floats:
         varied = states.repeat(times.size, axis=2)
-        for rhythm in group:
+        for periodic in group:
             system.work.check()
-            varied[:, rhythm.kind] = np.tile(rhythm.state(times), columns)
-        return _mean(system, others, varied, shares).reshape(-1, times.size)
+            varied[:, periodic.kind] = np.tile(periodic.state(times), columns)
+        return _nested_mean(system, others, varied, shares).reshape(-1, times.size)
 
     size = columns * max(system.row_count(shares=shares), system.kind_of.size)
-    return _over_period(group, figures, size).reshape(-1, columns)
+    return _mean_over_period(group, figures, size).reshape(-1, columns)
 
 
-def _over_period(
+def _mean_over_period(
     group: list[_PeriodicState], functions: Callable[[Floats], Floats], size: int
 ) -> Floats:
-    if _events(group) > MOST_EVENTS:
+    """The means of the `size` rows of `functions` over the group's common period."""
+    if _breakpoint_count(group) > MOST_EVENTS:
         raise Declined(_NO_PERIOD)
-    period = common_period(rhythm.period for rhythm in group)
-    marks = np.concatenate([[0, period], *(repeated(r.landmarks, r.period, period) for r in group)])
-    # The second period is taken, as the quadrature cannot step to either side of 0.
-    marks = distinct(period + marks)
-    return integrate(functions, marks[[0, -1]], _TOLERANCE, jumps=marks, size=size) / period
+    period = common_period(periodic.period for periodic in group)
+    edges = np.concatenate(
+        [[0, period], *(periodic_times(r.breakpoints, r.period, period) for r in group)]
+    )
+    # The second period is integrated, because the quadrature cannot evaluate on both sides of time
+    # 0.
+    edges = distinct_times(period + edges)
+    return integrate(functions, edges[[0, -1]], _TOLERANCE, jumps=edges, size=size) / period
 
 
-def _sudden(system: IndependentSystem, period: float, shares: bool) -> Floats:
-    """What the ends of constant lives add to the figures."""
+def _sudden_outage_rates(system: IndependentSystem, period: float, shares: bool) -> Floats:
+    """What the ends of constant lives add to each row of the figures, for each unit of time."""
     _, outages, failing = system.sudden_outages(period, long_run=True)
     added, parts = np.zeros(system.row_count(shares=shares)), system.kind_of.size
     added[OUTAGES] = outages.sum()
     if shares:
         failing = failing[system.kind_of]
         if (failing.sum(axis=0) > 1).any():
-            raise Declined("constant lives end together, so no one part begins the outage")
+            raise Declined("constant lives end together, so no single part causes the outage")
         added[3 + 2 * parts : 3 + 3 * parts] = failing @ outages
     return added / period

@@ -1,4 +1,4 @@
-"""The exact method for independent parts with any distributions."""
+"""The figures of a repaired system whose parts are independent, in the form of `contract`."""
 
 import math
 from collections.abc import Callable, Collection
@@ -21,7 +21,7 @@ from relcore.engines.repair.independent.system import (
     check_exact,
     check_independent,
     is_restored,
-    naming,
+    naming_part,
 )
 from relcore.engines.repair.proof_test_times import just_after
 from relcore.errors import Declined, LimitError
@@ -37,40 +37,43 @@ from relcore.work import Work
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
-    study = _Study(network, request, wanted)
-    ways: dict[Group, Callable[[], object]] = {
-        "steady": study.steady,
-        "over-time": study.over_time,
-        "first-outage": study.first_outage,
-        "mttff": study.mttff,
-        "importance": study.importance,
+    figures = _IndependentFigures(network, request, wanted)
+    finders: dict[Group, Callable[[], object]] = {
+        "steady": figures.steady,
+        "over-time": figures.over_time,
+        "first-outage": figures.first_outage,
+        "mttff": figures.mttff,
+        "importance": figures.importance,
     }
     found: dict[str, Any] = {}
     declined: dict[Group, str] = {}
-    for group in (group for group in ways if group in wanted):
+    for group in (group for group in finders if group in wanted):
         try:
-            found[group.replace("-", "_")] = ways[group]()
+            found[group.replace("-", "_")] = finders[group]()
         except (Declined, TooLarge) as reason:
             declined[group] = str(reason)
         except LimitError:
             declined[group] = INACCURATE
-    return Findings(**found, notes=tuple(study.notes), declined=declined)
+    return Findings(**found, notes=tuple(figures.notes), declined=declined)
 
 
 def unit_probabilities(network: Network, time: float | None, work: Work) -> tuple[Floats, Floats]:
-    """That each unit is up, and down, at `time` or in the long run, where that says all."""
+    """The probabilities that each part is up and down, at `time` or, if None, in the long run.
+
+    Raises `Declined` unless the system's availability follows from these alone.
+    """
     check_independent(network)
     system, time = IndependentSystem(network, work), just_after(network, time)
     if time is not None:
         over_time.prepare(system, np.array([time]))
     elif any(process.period for process in system.processes):
-        raise Declined("proof tests or constant lives keep the parts in step")
+        raise Declined("proof tests or constant lives keep the parts synchronised")
     p, q, _ = system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
     return p, q
 
 
-class _Study:
-    """The groups of figures, which share their work."""
+class _IndependentFigures:
+    """Has a method for each group of figures. Work that several groups need is done once."""
 
     def __init__(self, network: Network, request: Request, wanted: Collection[Group]) -> None:
         self.network, self.request, self.wanted = network, request, wanted
@@ -99,23 +102,26 @@ class _Study:
         if frequency and math.isfinite(1 / frequency):
             figures += [up / frequency, down / frequency]
         else:
-            fate = "is down for good" if not up else "stays up" if not down else "stays as it is"
+            behaviour = "stays down" if not up else "stays up" if not down else "keeps its state"
             if any(part.count > 1 for part in self.expansion.parts):
-                fate += ", or changes too rarely for any number to hold"
-            text = f"In the long run the system {fate}, so it has no mean up time or down time."
+                behaviour += ", or changes too rarely to be computed"
+            text = (
+                f"In the long run the system {behaviour}, so it has no mean up time or down time."
+            )
             self.notes.append(Note(text, "no-outages-in-long-run"))
         return SteadyState(*map(Estimate.exactly, figures))
 
     def over_time(self) -> tuple[OverTime, ...]:
-        found = over_time.over_time(self._prepared, self.request.times)
-        self.notes += over_time.on_lost_digits(self._prepared, self.request.times)
-        return found
+        points = over_time.over_time(self._prepared, self.request.times)
+        self.notes += over_time.lost_digits_notes(self._prepared, self.request.times)
+        return points
 
     def importance(self) -> tuple[PartShares, ...]:
         if (times := self.request.times).size:
             figures = self._prepared.figures(self._prepared.states(times[:1]), shares=True)[:, 0]
         else:
             figures = self._averages
+        # The five blocks of `IndependentSystem.figures` become the five fields of `PartShares`.
         blocks = figures[3:].reshape(5, -1).copy()
         blocks[1] /= figures[DOWN] or 1
         blocks[2] /= figures[OUTAGES] or 1
@@ -128,22 +134,26 @@ class _Study:
 
     @cached_property
     def _without_repair(self) -> Solution:
-        """Repairs do not delay the first outage if each failure that they follow is an outage."""
+        """The system without repair, where that has the same first outage.
+
+        Repairs cannot delay the first outage if every failure of a repaired part is an outage at
+        once. Otherwise this raises `Declined`.
+        """
         graph, parts, work = self.expansion.graph, self.expansion.parts, self.request.work
         restored = {number for number, part in enumerate(parts) if is_restored(part)}
         structure = structure_of(graph, work)
         if restored and graph.works():
             new = np.ones((len(parts), 1))
-            vital = structure.sensitivity(new, 1 - new, work.quiet(), precise=False).birnbaum
-            spared = {
+            birnbaum = structure.sensitivity(new, 1 - new, work.quiet(), precise=False).birnbaum
+            repairable_in_time = {
                 n
                 for n in restored
-                if not vital[n, 0] or parts[n].spares or parts[n].needed < parts[n].count
+                if not birnbaum[n, 0] or parts[n].spares or parts[n].needed < parts[n].count
             }
-            if spared and not spared <= set(parts_on_no_path(graph)):
+            if repairable_in_time and not repairable_in_time <= set(parts_on_no_path(graph)):
                 raise Declined("a part can be repaired before the system fails")
         for name in self.expansion.details:
-            with naming(name):
+            with naming_part(name):
                 check_exact(self._unrepaired.units[name])
         times = self.request.times if "first-outage" in self.wanted else np.empty(0)
         request = replace(self.request, times=times, mttf="mttff" in self.wanted)
@@ -156,9 +166,9 @@ class _Study:
         if (mean := self._without_repair.mttf) is not None:
             return mean
         forever = np.array([np.inf])
-        lasting, _ = ExactSystem(self._unrepaired).probabilities(forever, self.request.work)
-        if lasting[0]:
+        never_fails, _ = ExactSystem(self._unrepaired).probabilities(forever, self.request.work)
+        if never_fails[0]:
             return Estimate.exactly(math.inf)
         if not self._unrepaired.lives.timed.any():
             return Estimate.exactly(0)
-        raise Declined("the mean is too long for any number to hold")
+        raise Declined("the mean is too long to be computed")

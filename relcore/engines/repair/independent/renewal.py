@@ -1,4 +1,17 @@
-"""A life, a repair and the cycle of both, as piecewise polynomials."""
+"""The alternating renewal process: a unit that is repaired as soon as it fails.
+
+Let f be the density of a life, c that of a whole cycle (a repair and then a life), and * be
+convolution. The failure intensity w satisfies the renewal equation
+
+    w = f + c * w
+
+and the probability of being down is q = w * S, where S(t) is the probability that a repair lasts
+longer than t. All the terms are positive, so a small q keeps its relative accuracy.
+
+The equation is solved by collocation, one panel after another, until w reaches its known limit of 1
+/ (mean cycle). That takes at most O(n²) time for n panels. `Duration` and `Cycle`, which tabulate
+f, c and S, also serve the proof tests.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,34 +22,50 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.repair.independent import kernels
 from relcore.engines.repair.independent.component_process import (
+    AVERAGING_WIDTH,
     NARROW,
     NO_TIMES,
-    SLIVER,
     TOO_MANY_EVENTS,
     ComponentProcess,
-    Outline,
-    alternating,
+    DurationSummary,
+    alternating_limit,
 )
 from relcore.engines.repair.independent.piecewise import (
     INACCURATE,
     Piecewise,
-    distinct,
+    constant_series,
+    distinct_times,
     fit,
-    level,
-    relative,
+    relative_error,
 )
 from relcore.errors import Declined
 from relcore.model.lifetimes import Life
 from relcore.work import Work
 
-DEEPEST = 1e-290
-_MARGIN = 1e-9
+SETTLED_TOLERANCE = 6e-8
+"""A solution has reached its long-run limit once its relative distance stays below this."""
+MOSTLY_DOWN = 0.9
+"""Up to this q, p = 1 - q loses at most one digit. Above it, p is computed directly."""
+# The tables ignore probabilities below a floor. It is this share of the smallest result, but no
+# lower than the second number, which is close to underflow.
+_FLOOR_MARGIN, _LOWEST_FLOOR = 1e-9, 1e-290
+# The first edges of a duration's table are at these cumulative hazards, and at these shares of the
+# earliest of those times.
 _HAZARDS = np.append([0.02, 0.2, 0.7, 2], np.arange(5.0, 690, 5))
-_GRADED = 3.0 ** -np.arange(1, 600)
+_EARLY_SHARES = 3.0 ** -np.arange(1, 600)
+# The most panels of w, and the fewest that are added between two tests for its limit.
+_MOST_PANELS, _PANELS_AT_ONCE = 40_000, 16
+# Rounding errors add up from cycle to cycle, and beyond this many they would show in the result.
+_MOST_CYCLES = 1e7
+# A delay leaves a kink in w in each cycle, each smoother than the last. Only this many need edges.
+_KINKS = 6
 
 
-class Duration(Outline):
-    """Its tables are right relatively, but for probabilities of about `floor`."""
+class Duration(DurationSummary):
+    """A life or a repair time as piecewise polynomials.
+
+    The tables have a small relative error, except for probabilities below about `floor`.
+    """
 
     def __init__(self, life: Life, floor: float) -> None:
         super().__init__(life)
@@ -46,11 +75,12 @@ class Duration(Outline):
 
     @cached_property
     def edges(self) -> Floats:
-        """From 0, by the end of the negligible start, to where the tail is negligible."""
+        """The first edges for the tables of `rest`: 0, and then its range without the tails."""
         late = self.rest.time_at_reliability(np.exp(-_HAZARDS))
+        # The late tail must be negligible both in probability and in its share of the mean.
         weights = np.exp(-_HAZARDS) * (1 + late / self.mean)
         late = late[: np.count_nonzero(weights > self.floor / 10) + 1]
-        early = late[0] * _GRADED[late[0] * _GRADED > 1e-295]
+        early = late[0] * _EARLY_SHARES[late[0] * _EARLY_SHARES > 1e-295]
         for count in (40, early.size):
             failed = self.rest.probabilities(early[:count])[1]
             if not failed.size or failed[-1] <= self.floor:
@@ -60,7 +90,7 @@ class Duration(Outline):
 
     @cached_property
     def density(self) -> Piecewise:
-        """Of the rest."""
+        """The density of `rest`. On the first panel, where it may be infinite, it is its mean."""
         start = self.edges[1]
         mean = float(self.rest.probabilities(start)[1]) / start
 
@@ -71,189 +101,208 @@ class Duration(Outline):
 
     @cached_property
     def survival(self) -> Piecewise:
-        """Of the whole time, with its delay."""
-        if self.certain:
-            return Piecewise(np.array([0, self.delay]), level(1)[None])
+        """The probability that the whole duration, with its delay, is longer than a time."""
+        if self.is_constant:
+            return Piecewise(np.array([0, self.delay]), constant_series(1)[None])
 
         def survival(times: Floats) -> Floats:
             return self.rest.probabilities(np.maximum(times - self.delay, 0))[0]
 
-        return fit(survival, np.append(0, self.delay + self.edges), relative(self.floor))[0]
+        return fit(survival, np.append(0, self.delay + self.edges), relative_error(self.floor))[0]
 
 
 class Cycle:
-    """A repair, if there is one, and then a life. At most one of them is certain."""
+    """A repair, if there is one, followed by a life. At most one of the two is constant."""
 
     def __init__(self, life: Life, repair: Life | None, floor: float) -> None:
         self.life, self.floor = Duration(life, floor), floor
         self.repair = Duration(repair, floor) if repair else None
         self.durations = both = [self.life, self.repair] if self.repair else [self.life]
-        self._random = [each for each in both if not each.certain]
+        self._random = [duration for duration in both if not duration.is_constant]
         self.delay, self.mean = sum(d.delay for d in both), sum(d.mean for d in both)
         self.median, self.spread = sum(d.median for d in both), sum(d.spread for d in both)
-        self.narrow = self.spread < NARROW * (self.delay + self.median)
+        self.is_narrow = self.spread < NARROW * (self.delay + self.median)
 
     @cached_property
     def density(self) -> Piecewise:
-        """Of its length after the delay."""
+        """The density of the cycle's length less its delay."""
         if len(self._random) == 1:
             return self._random[0].density
-        one, other = (each.density for each in self._random)
-        longer = max(self._random, key=lambda each: each.median)
+        one, other = (duration.density for duration in self._random)
+        longer = max(self._random, key=lambda duration: duration.median)
         edges = _edges_of_sum(longer.density, one.end + other.end, self.median)
         return _normalised(lambda t: one.convolved(other, t), edges, self.floor, self.mean)
 
     @cached_property
     def working(self) -> Piecewise:
-        """The probability that the life is under way, by the time since the repair's delay."""
-        alive = self.life.survival
-        if self.repair is None or self.repair.certain:
-            return alive
-        done = self.repair.density
-        edges = np.append(done.edges, _edges_of_sum(alive, alive.end + done.end, self.median))
-        return fit(lambda t: alive.convolved(done, t), edges, relative(self.floor))[0]
+        """The probability that the repair is over and the life is not.
+
+        Its argument is the time since the start of the cycle, less the repair's delay.
+        """
+        survival = self.life.survival
+        if self.repair is None or self.repair.is_constant:
+            return survival
+        repair_density = self.repair.density
+        edges = np.append(
+            repair_density.edges,
+            _edges_of_sum(survival, survival.end + repair_density.end, self.median),
+        )
+        return fit(
+            lambda t: survival.convolved(repair_density, t), edges, relative_error(self.floor)
+        )[0]
 
 
-def deepened(solve: Callable[[float], float], guess: float) -> None:
-    """Call `solve` with lower floors until the least probability that it returns is far above."""
-    floor = max(_MARGIN * min(guess, 0.01), DEEPEST)
-    while (least := solve(floor)) * _MARGIN * 30 < floor and floor > DEEPEST:
-        floor = max(least * _MARGIN if least > 100 * floor else floor**2, DEEPEST)
+def solve_with_lower_floors(solve: Callable[[float], float], guess: float) -> None:
+    """Call `solve(floor)` with lower floors until its result is far above the floor.
+
+    `solve` returns the smallest probability that it found, and `guess` is a first estimate of that.
+    A result that is close to the floor may itself be wrong, so the floor is then squared.
+    """
+    floor = max(_FLOOR_MARGIN * min(guess, 0.01), _LOWEST_FLOOR)
+    while (least := solve(floor)) * _FLOOR_MARGIN * 30 < floor and floor > _LOWEST_FLOOR:
+        floor = max(least * _FLOOR_MARGIN if least > 100 * floor else floor**2, _LOWEST_FLOOR)
 
 
 def _edges_of_sum(longer: Piecewise, end: float, median: float) -> Floats:
+    """The first edges for a convolution, from those of its `longer` factor."""
     return np.append(longer.edges[:-1], [median, end])
 
 
 def _normalised(
     density: Callable[[Floats], Floats], edges: Floats, floor: float, mean: float
 ) -> Piecewise:
-    """An area of exactly 1 keeps errors from adding up over many cycles."""
-    (table,) = fit(density, edges, relative(floor, mean))
+    """The table of a density, scaled to an area of 1 so that errors do not add up over cycles."""
+    (table,) = fit(density, edges, relative_error(floor, mean))
     if not abs((area := table.areas.sum()) - 1) < 1e-7:
         raise Declined(INACCURATE)
     return Piecewise(table.edges, table.series / area)
 
 
-SETTLED = 6e-8
-MOSTLY_DOWN = 0.9
-"""Up to this q, 1 - q keeps all but one of its digits."""
-_MOST_PANELS, _PANELS_AT_ONCE = 40_000, 16
-# Rounding adds up from cycle to cycle, and beyond this many it would show.
-_MOST_CYCLES = 1e7
-# Each cycle smooths the kink that a delay leaves, so later ones are easily found.
-_KINKS = 6
-
-
 class AlternatingRenewal(ComponentProcess):
-    """Its tables count time from the end of the life's delay, before which nothing happens."""
+    """Any life with any repair time, unless both are constant.
+
+    No failure can come before `_start`, the life's delay. The table `_w` counts its time from
+    `_start + _lag`.
+    """
 
     def __init__(self, life: Life, repair: Life, work: Work) -> None:
         self.life, self.repair, self.work = life, repair, work
         self._means = life.mean_time, repair.mean_time
 
     def long_run(self, times: Floats) -> Floats:
-        return alternating(*self._means, times)
+        return alternating_limit(*self._means, times)
 
     def prepare(self, times: Floats) -> None:
         failed = self.life.probabilities(times)[1]
         possible, repair = times[failed > 0], self._means[1]
+        # A first estimate of q: the unit has failed, and within the last repair time.
         early = failed[failed > 0] * np.minimum(repair / possible, 1)
 
         def least(floor: float) -> float:
             self._solve(cycle := Cycle(self.life, self.repair, floor), float(times[-1]))
-            # Until a constant life's first repair can end, the part is certain to be down.
-            doubtful = possible[possible > cycle.delay] if cycle.life.certain else possible
-            has_valleys = cycle.delay or any(each.narrow for each in cycle.durations)
-            return float(self.at(doubtful if has_valleys else doubtful[:1])[:2].min(initial=1))
+            # A constant life is certainly down until its first repair can end, which needs no
+            # accuracy.
+            uncertain = possible[possible > cycle.delay] if cycle.life.is_constant else possible
+            # Without delays or narrow peaks, q is smallest at the first time.
+            has_minima = cycle.delay or any(each.is_narrow for each in cycle.durations)
+            return float(self.at(uncertain if has_minima else uncertain[:1])[:2].min(initial=1))
 
-        deepened(least, early[:1].min(initial=repair / sum(self._means)))
+        solve_with_lower_floors(least, early[:1].min(initial=repair / sum(self._means)))
 
     def _solve(self, cycle: Cycle, horizon: float) -> None:
         assert cycle.repair
-        life, lasting = cycle.life, cycle.repair.survival
+        life, repair_survival = cycle.life, cycle.repair.survival
         self._cycle, self._start = cycle, life.delay
         # The first failure of a constant life has no density, so w begins with the second.
-        self._lag = cycle.delay if life.certain else 0.0
-        first = cycle.density if life.certain else life.density
+        self._lag = cycle.delay if life.is_constant else 0.0
+        first = cycle.density if life.is_constant else life.density
         end = max(horizon * (1 + 1e-6) - self._start, 1e-6 * horizon)
-        self._marks = _kinks_and_peaks(cycle, end)
-        w, calm = _intensity(first, cycle, self._marks, end, self.work)
+        self._breakpoints = _kinks_and_peaks(cycle, end)
+        w, settled_from = _intensity(first, cycle, self._breakpoints, end, self.work)
         self._w = w
-        self._shown = w.level_until(SLIVER * self._start) if self._start else w
-        self._lasting = lasting
-        self.settled = self._start + self._lag + calm + lasting.end
+        self._averaged_w = w.averaged_until(AVERAGING_WIDTH * self._start) if self._start else w
+        self._repair_survival = repair_survival
+        self.settling_time = self._start + self._lag + settled_from + repair_survival.end
 
     def at(self, times: Floats) -> Floats:
         since = times - self._start
-        q = self._w.convolved(self._lasting, since - self._lag)
-        if self._cycle.life.certain:
+        q = self._w.convolved(self._repair_survival, since - self._lag)
+        if self._cycle.life.is_constant:
             q[since >= 0] += self.repair.probabilities(since[since >= 0])[0]
         q = np.minimum(q, 1)
-        state = np.array([1 - q, q, self._shown(since - self._lag)])
+        state = np.array([1 - q, q, self._averaged_w(since - self._lag)])
         if (down := q > MOSTLY_DOWN).any():
             state[0, down] = self._working(times[down])
-        if (late := times >= self.settled * (1 - SLIVER)).any():
+        if (late := times >= self.settling_time * (1 - AVERAGING_WIDTH)).any():
             state[:, late] = self.long_run(times[late])
         return state
 
     def _working(self, times: Floats) -> Floats:
+        """p, computed directly: the first life goes on, or a later cycle is in its life."""
         cycle = self._cycle
         since = times - cycle.delay
         p = self.life.probabilities(times)[0] + self._w.convolved(cycle.working, since - self._lag)
-        return p + cycle.working(since) * (since > 0) if cycle.life.certain else p
+        return p + cycle.working(since) * (since > 0) if cycle.life.is_constant else p
 
-    def landmarks(self, end: float) -> Floats:
+    def breakpoints(self, end: float) -> Floats:
         assert self._cycle.repair
         start, delay = self._start, self._cycle.repair.delay
-        marks = start + self._lag + self._marks
-        sliver = [start + self._lag + self._shown.edges[1]] if start else []
-        marks = np.concatenate([[start, start + delay], sliver, marks, marks + delay])
-        return marks[marks < self.settled]
+        points = start + self._lag + self._breakpoints
+        end_of_average = [start + self._lag + self._averaged_w.edges[1]] if start else []
+        points = np.concatenate([[start, start + delay], end_of_average, points, points + delay])
+        return points[points < self.settling_time]
 
     def sudden_failures(self, end: float) -> Floats:
-        return np.array([self._start]) if self._cycle.life.certain else NO_TIMES
+        return np.array([self._start]) if self._cycle.life.is_constant else NO_TIMES
 
 
 def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
-    """Where w is not smooth, and where it peaks while the cycles are still apart."""
-    marks = [cycle.delay * np.arange(_KINKS)]
-    if cycle.narrow or cycle.life.narrow:
-        apart = min((cycle.mean / cycle.spread) ** 2 / 4, end / (cycle.delay + cycle.median)) + 1
-        if apart > _MOST_PANELS / 4:
+    """The times at which w is not smooth, and those of its peaks while they are still distinct."""
+    points = [cycle.delay * np.arange(_KINKS)]
+    if cycle.is_narrow or cycle.life.is_narrow:
+        # The width of peak n grows as √n, so the peaks merge after about (mean / spread)² cycles.
+        distinct_peaks = (
+            min((cycle.mean / cycle.spread) ** 2 / 4, end / (cycle.delay + cycle.median)) + 1
+        )
+        if distinct_peaks > _MOST_PANELS / 4:
             raise Declined(TOO_MANY_EVENTS)
-        first, rounds = cycle.median if cycle.life.certain else cycle.life.median, np.arange(apart)
+        first, rounds = (
+            cycle.median if cycle.life.is_constant else cycle.life.median,
+            np.arange(distinct_peaks),
+        )
         # The first peaks lie near sums of medians, and later ones near sums of means.
-        marks += [first + (cycle.delay + cycle.median) * rounds[:30], first + cycle.mean * rounds]
-    return np.unique(np.concatenate(marks))
+        points += [first + (cycle.delay + cycle.median) * rounds[:30], first + cycle.mean * rounds]
+    return np.unique(np.concatenate(points))
 
 
 def _intensity(
-    first: Piecewise, cycle: Cycle, marks: Floats, end: float, work: Work
+    first: Piecewise, cycle: Cycle, points: Floats, end: float, work: Work
 ) -> tuple[Piecewise, float]:
-    """w up to `end`, and the time from which it is constant, which is infinite if not reached."""
+    """w up to `end`, and the time from which it equals its limit, or infinity if it does not."""
     limit, last = 1 / cycle.mean, min(end, _MOST_CYCLES * cycle.mean)
-    stops = np.append(first.edges, marks)
-    stops = distinct(np.append(stops[stops < last], last))
-    equation = kernels.Equation(
-        first.panels, cycle.density.panels, float(cycle.delay), stops, cycle.floor
+    breakpoints = np.append(first.edges, points)
+    breakpoints = distinct_times(np.append(breakpoints[breakpoints < last], last))
+    equation = kernels.RenewalEquation(
+        first.panels, cycle.density.panels, float(cycle.delay), breakpoints, cycle.floor
     )
     w = kernels.Panels(np.zeros(1), *np.zeros((2, 1, kernels.ORDER)))
-    count, width, doubt = 0, float(stops[1]), 0.0
+    count, width, unresolved = 0, float(breakpoints[1]), 0.0
     while w.edges[count] < last:
         work.check()
         most = count + max(_PANELS_AT_ONCE, min(count // 8, 200), first.edges.size - count)
         if most >= w.edges.size:
             w = kernels.Panels(*(np.resize(a, (2 * most, *a.shape[1:])) for a in w))
-        count, width, more = kernels.march(
+        count, width, more = kernels.solve_renewal_equation(
             equation, w, count, most, width, *np.empty((2, *kernels.SCRATCH))
         )
-        edges, series, doubt = w.edges[: count + 1], w.series[:count], doubt + more
-        if not doubt < 1e-8:
+        edges, series, unresolved = w.edges[: count + 1], w.series[:count], unresolved + more
+        if not unresolved < 1e-8:
             raise Declined(INACCURATE)
-        if calm := _first_calm(edges, series / limit, cycle.mean):
-            series = np.vstack([series[:calm], level(limit)])
-            return Piecewise(np.append(edges[: calm + 1], end), series), float(edges[calm])
+        if settled_from := _first_settled_panel(edges, series / limit, cycle.mean):
+            series = np.vstack([series[:settled_from], constant_series(limit)])
+            return Piecewise(np.append(edges[: settled_from + 1], end), series), float(
+                edges[settled_from]
+            )
         if count > _MOST_PANELS:
             break
     if edges[-1] < end:
@@ -261,9 +310,13 @@ def _intensity(
     return Piecewise(edges, series), math.inf
 
 
-def _first_calm(edges: Floats, series: Floats, cycle: float) -> int:
-    """The first panel from which `series` stays at 1 for a long while, or 0 if there is none."""
-    astray = np.abs(series - level(1)).sum(axis=1) > SETTLED
-    since = np.maximum.accumulate(np.where(astray, np.arange(astray.size), 0)) + 1
-    calm = since[edges[1:] > 1.3 * edges[since] + 2 * cycle]
-    return int(calm[0]) if calm.size else 0
+def _first_settled_panel(edges: Floats, series: Floats, cycle: float) -> int:
+    """The first panel from which `series` stays at 1, or 0 if there is none.
+
+    It must stay there for two cycles and for 30% of the time so far, because an oscillation can
+    pass through its limit.
+    """
+    off_limit = np.abs(series - constant_series(1)).sum(axis=1) > SETTLED_TOLERANCE
+    since = np.maximum.accumulate(np.where(off_limit, np.arange(off_limit.size), 0)) + 1
+    settled = since[edges[1:] > 1.3 * edges[since] + 2 * cycle]
+    return int(settled[0]) if settled.size else 0

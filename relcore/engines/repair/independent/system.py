@@ -1,4 +1,8 @@
-"""A part with a count, from the state of one of its units."""
+"""A system of independent parts: each part's process, and the structure function on their states.
+
+Equal parts share one process. A part with a count has the process of one unit, from which the
+binomial distribution gives that of the part.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,8 +24,8 @@ from relcore.engines.repair.independent.component_process import (
     Unrepaired,
 )
 from relcore.engines.repair.independent.kernels import ORDER
-from relcore.engines.repair.independent.piecewise import distinct, fit, relative
-from relcore.engines.repair.independent.proof_tests import Tested, TestedExponential
+from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
+from relcore.engines.repair.independent.proof_tests import TestedExponential, TestedRenewal
 from relcore.engines.repair.independent.renewal import AlternatingRenewal
 from relcore.errors import Declined
 from relcore.model.lifetimes import Constant, Life
@@ -35,18 +39,25 @@ from relcore.structure.markov.unit_groups import rate_of
 from relcore.wording import quote
 from relcore.work import Chunks, Work
 
-# With more units than this both needed and to spare, the part's state changes sharply.
-_MANY = 30
+UP, DOWN, OUTAGES = range(3)
+"""The rows of a part's state, and the first rows of the system's figures."""
+# The most pairs of a part and a time in one batch, which bounds the memory.
+_VALUES_AT_ONCE = 500_000
+# The state just before a jump is read at a time that is earlier by this share.
+_JUST_BEFORE = 3e-13
+# If more units than this are needed, and more may fail, the part's state changes sharply.
+_MANY_UNITS = 30
+# The points of each panel at which such a change is looked for.
 _GRID = np.linspace(0, 1, 65)
 # The binomial tail is below 1e-300 from this many standard deviations on.
-_FAR = 40
+_MOST_DEVIATIONS = 40
 
 
-def combined(state: Floats, part: ExpandedPart) -> Floats:
-    """The state of `part` from that of one unit."""
+def with_count(state: Floats, part: ExpandedPart) -> Floats:
+    """The state of a part with its count, from the `state` of one of its units."""
     p, q, intensity = state
     if part.count > 1:
-        # A failure matters while just `needed` units work, the failing one among them.
+        # A unit's failure takes the part down if exactly `needed` - 1 of the others work.
         critical = part.count * binomial(part.count - 1, part.needed - 1, p, q)
         intensity = np.where(critical > 0, intensity, 0) * critical
         p, q = binomial_tails(part.count, part.needed, p, q)
@@ -58,38 +69,49 @@ def sharp_changes(
 ) -> Floats:
     """The times within `edges` at which a part with many units has a narrow peak of outages.
 
-    They are where the share of units that are down crosses the share that may be, or turns close
-    to it. An integral could step over them, so they are found from the smooth state of one `unit`.
+    They are where one unit's q crosses the share of the units that may be down, or has a turning
+    point close to that share. An integral could miss such a peak, so it is found from the smooth
+    state of one `unit`. `origin` is as for `fit`.
     """
     fatal = part.count - part.needed + 1
-    if (fewer := min(fatal, part.needed)) <= _MANY:
+    if (smaller := min(fatal, part.needed)) <= _MANY_UNITS:
         return NO_TIMES
-    level, row = fewer / (part.count + 1), int(fatal < part.needed)
-    (table,) = fit(lambda times: unit(times)[row : row + 1], edges, relative(1e-7 * level), origin)
+    # The smaller of p and q is used, because it has all its digits.
+    threshold, row = smaller / (part.count + 1), int(fatal < part.needed)
+    (table,) = fit(
+        lambda times: unit(times)[row : row + 1], edges, relative_error(1e-7 * threshold), origin
+    )
     times = table.edges[:-1, None] + np.diff(table.edges)[:, None] * _GRID
     values = table.series @ chebyshev.chebvander(2 * _GRID - 1, ORDER - 1).T
-    deviations = (values / level - 1) * np.sqrt(fewer)
+    # About the distance from the threshold, in standard deviations of the number of units.
+    deviations = (values / threshold - 1) * np.sqrt(smaller)
     crosses = np.diff(deviations > 0, axis=1)
     before, after = deviations[:, :-1][crosses], deviations[:, 1:][crosses]
     crossings = times[:, :-1][crosses] + np.diff(times)[crosses] * before / (before - after)
     distances = np.abs(deviations).ravel()
-    # Rounding makes a level stretch turn again and again, so only steps that matter are counted.
+    # Rounding errors give a flat curve many false turning points, so the distances are rounded to a
+    # quarter first.
     steps = np.round(distances * 4)
     places = np.flatnonzero(np.diff(steps, prepend=np.inf))
     around = np.pad(steps[places], 1, constant_values=np.inf)
     turns = places[
-        (around[1:-1] < np.minimum(around[:-2], around[2:])) & (distances[places] < _FAR)
+        (around[1:-1] < np.minimum(around[:-2], around[2:]))
+        & (distances[places] < _MOST_DEVIATIONS)
     ]
     return np.append(crossings, times.ravel()[turns])
 
 
 def is_restored(part: ExpandedPart) -> bool:
-    own = part.life.timed and bool(part.repair or part.tests)
-    return own or any(spare.repair or part.tests for spare in part.spares)
+    """Whether any of the part's units comes back after a failure."""
+    is_own_restored = part.life.timed and bool(part.repair or part.tests)
+    return is_own_restored or any(spare.repair or part.tests for spare in part.spares)
 
 
 def unit_of(part: ExpandedPart) -> tuple[ExpandedPart, ExpandedPart]:
-    """What must be solved, and the part that `combined` makes of it."""
+    """The unit whose process must be solved, and the part whose count `with_count` then applies.
+
+    A part with spares is solved as a whole.
+    """
     if part.spares:
         return (part if is_restored(part) else ExpandedPart(life_of(part))), ExpandedPart(part.life)
     return (part if part.count == 1 else replace(part, count=1, needed=1)), part
@@ -101,6 +123,7 @@ def check_exact(life: Life) -> None:
 
 
 def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
+    """The simplest process that describes `unit`. Raises `Declined` if there is none."""
     life, repair = unit.life, unit.repair
     if unit.spares:
         return SparePool(unit, work)
@@ -110,10 +133,10 @@ def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
     rate = rate_of(life)
     if unit.tests:
         if isinstance(life, Constant):
-            raise Declined("a constant life is proof tested")
+            raise Declined("a constant life has proof tests")
         if rate and not repair:
             return TestedExponential(rate, unit.tests)
-        return Tested(life, repair, unit.tests, work)
+        return TestedRenewal(life, repair, unit.tests, work)
     assert repair
     if rate and (repair_rate := rate_of(repair)):
         return ExponentialRenewal(rate, repair_rate)
@@ -122,13 +145,8 @@ def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
     return AlternatingRenewal(life, repair, work)
 
 
-UP, DOWN, OUTAGES = range(3)
-_VALUES_AT_ONCE = 500_000
-_MOMENT = 3e-13
-
-
-class Kind(NamedTuple):
-    """Parts that are alike. `name` is that of the first."""
+class PartKind(NamedTuple):
+    """Equal parts: the process of their unit, their count in `part`, and the first one's name."""
 
     process: ComponentProcess
     part: ExpandedPart
@@ -136,8 +154,8 @@ class Kind(NamedTuple):
 
 
 @contextmanager
-def naming(kind: Kind | str) -> Iterator[None]:
-    """Say which part a refusal is about."""
+def naming_part(kind: PartKind | str) -> Iterator[None]:
+    """Add the part's name to the message of a `Declined` that is raised inside."""
     try:
         yield
     except Declined as reason:
@@ -158,17 +176,23 @@ def check_independent(network: Network) -> None:
 
 
 class IndependentSystem:
-    """`states` are by (p, q, intensity), kind and time.
+    """The processes of a network's parts, joined by its binary decision diagram.
 
-    *Figures* are by row and time. The rows are A, U and the intensity of outages. With `shares`,
-    five blocks follow with a row for each part: Birnbaum importance, that times q, that times the
-    part's intensity, and U with the part failed and with it perfect.
+    `kinds` has the distinct parts, and `kind_of` each part's index in it. `processes` maps each
+    distinct process to the first kind that has it.
+
+    *States* are arrays [p, q or failure intensity; kind; time].
+
+    *Figures* are arrays [row, time]. The rows UP, DOWN and OUTAGES are the system's availability,
+    unavailability and intensity of outages. With `shares`, five blocks follow, each with a row for
+    every part: its Birnbaum importance; that times its q; that times its failure intensity; and the
+    system's unavailability with the part failed, and with it perfect.
     """
 
     def __init__(self, network: Network, work: Work) -> None:
         expansion = expand(network)
         self.exact, self.work = ExactSystem(network), work
-        self.kinds: list[Kind] = []
+        self.kinds: list[PartKind] = []
         processes: dict[ExpandedPart, ComponentProcess] = {}
         numbers: dict[ExpandedPart, int] = {}
         kind_of = []
@@ -177,11 +201,11 @@ class IndependentSystem:
             if len(numbers) > len(self.kinds):
                 work.check()
                 unit, rest = unit_of(part)
-                with naming(name):
+                with naming_part(name):
                     process = processes.get(unit) or processes.setdefault(
                         unit, process_of(unit, work)
                     )
-                self.kinds.append(Kind(process, rest, name))
+                self.kinds.append(PartKind(process, rest, name))
         self.kind_of = np.array(kind_of, dtype=np.int64)
         self.processes = {kind.process: kind for kind in reversed(self.kinds)}
 
@@ -189,13 +213,13 @@ class IndependentSystem:
         units = {}
         for process, kind in self.processes.items():
             self.work.check()
-            with naming(kind):
+            with naming_part(kind):
                 units[process] = process.long_run(times) if long_run else process.at(times)
         states = np.empty((3, len(self.kinds), times.size))
         for number, (process, part, _) in enumerate(self.kinds):
             self.work.check()
             states[:, number] = (
-                units[process] if part.count == 1 else combined(units[process], part)
+                units[process] if part.count == 1 else with_count(units[process], part)
             )
         return states
 
@@ -204,43 +228,57 @@ class IndependentSystem:
 
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
         p, q, intensity = states[:, self.kind_of]
-        # Only at a single moment is an intensity infinite, and then it dwarfs the others.
+        # An intensity is infinite only at a single moment. A huge number keeps it the largest term,
+        # and gives 0 when it is multiplied by 0.
         intensity = np.nan_to_num(intensity, posinf=1e200)
-        found = self.exact.sensitivity_to(p, q, self.work.quiet(), None if shares else intensity)
-        outages = found.birnbaum * intensity
-        rows = [found.reliability, found.unreliability, outages.sum(axis=0)]
+        sensitivity = self.exact.sensitivity_to(
+            p, q, self.work.quiet(), None if shares else intensity
+        )
+        outages = sensitivity.birnbaum * intensity
+        rows = [sensitivity.reliability, sensitivity.unreliability, outages.sum(axis=0)]
         if shares:
-            perfect = found.unreliability_if_perfect
-            rows += [found.birnbaum, found.birnbaum * q, outages, perfect + found.birnbaum, perfect]
+            perfect = sensitivity.unreliability_if_perfect
+            rows += [
+                sensitivity.birnbaum,
+                sensitivity.birnbaum * q,
+                outages,
+                perfect + sensitivity.birnbaum,
+                perfect,
+            ]
         return np.vstack(rows)
 
     def in_batches(self, figures: Callable[[Floats], Floats], times: Floats) -> Floats:
-        """`figures` of a few `times` at once, which bounds the memory."""
+        """`figures(times)`, computed for a few times at once to bound the memory."""
         size = max(_VALUES_AT_ONCE // max(self.kind_of.size, 1), 1)
-        return np.hstack([figures(times[b.start : b.stop]) for b in Chunks(times.size, size)])
+        return np.hstack(
+            [figures(times[batch.start : batch.stop]) for batch in Chunks(times.size, size)]
+        )
 
     def at(self, times: Floats) -> Floats:
-        return self.in_batches(lambda some: self.figures(self.states(some)), times)
+        return self.in_batches(lambda batch: self.figures(self.states(batch)), times)
 
     def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
-        """When constant lives end, the probability of an outage then, and which kinds fail.
+        """The times up to `end` at which constant lives end, and the outages that they cause.
 
-        Parts that fail together make one outage, not one each.
+        Returns the times, the probability of an outage at each, and which kinds fail then, as
+        [kind, time]. Parts that fail together make one outage, not one each.
         """
-        own = {c: c.sudden_failures(end) for c in self.processes if c.period or not long_run}
-        times = np.concatenate([NO_TIMES, *own.values()])
+        by_process = {c: c.sudden_failures(end) for c in self.processes if c.period or not long_run}
+        times = np.concatenate([NO_TIMES, *by_process.values()])
         if not (times := times[times <= end * (1 + SAME_TIME)]).size:
             return NO_TIMES, NO_TIMES, np.empty((len(self.kinds), 0), dtype=bool)
-        times = distinct(times)
-        before, after = (self.states(t, long_run=long_run) for t in (times * (1 - _MOMENT), times))
+        times = distinct_times(times)
+        before, after = (
+            self.states(t, long_run=long_run) for t in (times * (1 - _JUST_BEFORE), times)
+        )
         if (after[DOWN] < before[DOWN] * (1 - 1e-6)).any():
             raise Declined("a constant life ends at the very moment that a part is restored")
-        ending = [own.get(kind.process, NO_TIMES) for kind in self.kinds]
+        ending = [by_process.get(kind.process, NO_TIMES) for kind in self.kinds]
         failing = np.array(
             [
-                np.searchsorted(each, times, side="right")
-                > np.searchsorted(each, times * (1 - _MOMENT))
-                for each in ending
+                np.searchsorted(failures, times, side="right")
+                > np.searchsorted(failures, times * (1 - _JUST_BEFORE))
+                for failures in ending
             ]
         )
         old, new = self.figures(before), self.figures(np.where(failing, after, before))

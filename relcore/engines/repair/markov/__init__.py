@@ -1,6 +1,13 @@
-"""Repaired systems with exponential lives and repairs, as a Markov chain.
+"""The exact method for repaired systems whose lives and repairs are all exponential.
 
-`symmetry` finds the interchangeable parts, `groups` gives each set of them its own few states, and
-`explore` joins these and the crews' queue into a `chain`. `long_run` and `transient` solve it
-without subtraction, `figures` reads the answers off, and `cutting` decides how much is needed.
+Limited crews, idling and the first outage make the parts depend on each other, so the whole system
+is solved as one continuous-time Markov chain.
+
+1. `lumping` turns the network into groups of interchangeable parts. Parts with a fixed probability
+make it a mixture of several such systems.
+2. `relcore.structure.markov` builds and solves the chain of each system, truncated at as few units
+down as the accuracy allows.
+3. `method` adds up the systems' figures, and writes the notes on their accuracy.
+
+docs/methods/markov.md describes the method, its accuracy and its limits.
 """

@@ -1,7 +1,13 @@
-"""Parts that can change places without changing whether the system works.
+"""From a network to the systems of unit groups that a Markov chain can describe.
 
-Each rule proves that two parts can be swapped. Swaps that overlap generate every permutation, so
-only the number down matters in each set. A symmetry that is missed costs time, not accuracy.
+**Lumping.** Identical parts that can be swapped without changing the structure function are put in
+one group, so that a state records only how many of them are down. Each rule in `_places` proves
+that two parts can be swapped, and swaps that share a part generate every permutation of the group.
+A symmetry that the rules miss costs time, but no accuracy. The work is about that of evaluating the
+network once for each part.
+
+**Mixture.** A part with a fixed probability is either up or down for all time. So the network is a
+mixture of systems, one for each outcome of those parts.
 """
 
 import math
@@ -20,16 +26,22 @@ from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.graph import PERFECT, Edge, Graph
-from relcore.structure.markov.unit_groups import Group, System
+from relcore.structure.markov.unit_groups import MarkovSystem, UnitGroup
 from relcore.wording import quote
 
+# A network with more parts, or a mixture of more systems, is declined at once.
+_MOST_PARTS, _MOST_SYSTEMS = 3000, 256
+# The structure function takes states in batches of about this many pairs of a state and a node or
+# link, which bounds the memory.
 _CELLS_AT_ONCE = 20_000_000
 
 
-class Logic:
-    """Whether a graph works, for many states at once.
+class GraphLogic:
+    """The structure function of a graph, evaluated for many states at once.
 
-    The parts in each of `members` are interchangeable, so those down are taken to be the first.
+    It is called with the numbers of parts down, as [state, group]. `members` has the part numbers
+    of each group. They are interchangeable, so the parts that are down are taken to be the first
+    ones.
     """
 
     def __init__(self, graph: Graph, members: Sequence[Sequence[int]]) -> None:
@@ -37,6 +49,8 @@ class Logic:
         self._groups, self._ranks = np.zeros((2, len(graph.part_names)), np.int64)
         for group, parts in enumerate(members):
             self._groups[list(parts)], self._ranks[list(parts)] = group, range(len(parts))
+        # The nodes are visited in the order in which a search reaches them. Without loops, one pass
+        # is then enough.
         order = {node: place for place, node in enumerate(graph.reached())}
         self._nodes, self._has_loops = [], False
         for node in order:
@@ -58,6 +72,7 @@ class Logic:
         up[:-1] = np.ascontiguousarray(failed.T)[self._groups] <= self._ranks[:, None]
         reached = np.zeros((len(graph.node_names), len(failed)), dtype=bool)
         reached[list(graph.sources)] = up[[graph.node_parts[node] for node in graph.sources]]
+        # With loops, the passes go forwards and backwards until no further node is reached.
         nodes, count = self._nodes, -1
         while count < (count := int(np.count_nonzero(reached))):
             for node, tails, parts in nodes:
@@ -70,134 +85,157 @@ class Logic:
 
 
 def interchangeable(graph: Graph, kinds: Sequence[Hashable]) -> list[list[int]]:
-    """The part numbers, in sets that are interchangeable and of one kind."""
+    """The part numbers, in sets whose members can be swapped and have equal `kinds`."""
     parts = range(len(kinds))
     if len(set(kinds)) == len(kinds):
         return [[part] for part in parts]
-    leaders = list(parts)
+    # A union-find structure joins the parts that share a place.
+    roots = list(parts)
 
-    def leader(part: int) -> int:
-        while leaders[part] != part:
-            leaders[part] = leaders[leaders[part]]
-            part = leaders[part]
+    def root(part: int) -> int:
+        while roots[part] != part:
+            roots[part] = roots[roots[part]]
+            part = roots[part]
         return part
 
     first: dict[Hashable, int] = {}
     for place, part in _places(graph):
-        leaders[leader(part)] = leader(first.setdefault(place, part))
+        roots[root(part)] = root(first.setdefault(place, part))
     sets = defaultdict(list)
     for part in parts:
-        sets[leader(part), kinds[part]].append(part)
+        sets[root(part), kinds[part]].append(part)
     return list(sets.values())
 
 
 def _places(graph: Graph) -> Iterator[tuple[Hashable, int]]:
-    """Parts, each with a description of its place. Those with equal ones can be swapped."""
+    """Pairs of a description of a place and a part. Parts with equal places can be swapped.
+
+    There are four rules. The parts are single points of failure; or nodes with the same vote and
+    the same links to the same neighbours; or in one series; or each the only unshared part of a
+    series, where those series run in parallel between the same two nodes.
+    """
     count = len(graph.part_names)
-    alone = Logic(graph, [[part] for part in range(count)])(np.eye(count, dtype=np.int8))
-    for part in np.flatnonzero(~alone).tolist():
+    works_without = GraphLogic(graph, [[part] for part in range(count)])(
+        np.eye(count, dtype=np.int8)
+    )
+    for part in np.flatnonzero(~works_without).tolist():
         yield "single point of failure", part
 
-    def is_own(part: int) -> bool:
+    def is_unshared(part: int) -> bool:
         return part != PERFECT and part not in graph.shared_parts
 
-    # Two more nodes feed the sources and collect the sinks, which then are nodes like any other.
+    # One extra node feeds the sources and another collects the sinks, so that the sources and sinks
+    # need no special rule.
     nodes = len(graph.node_names)
     edges = [*graph.edges, *(Edge(nodes, node, True, PERFECT, "") for node in graph.sources)]
     edges += [Edge(node, nodes + 1, True, PERFECT, "") for node in graph.sinks]
+    # For each node, its links as pairs of the link's number and the node at the other end.
     ends: list[list[tuple[int, int]]] = [[] for _ in range(nodes + 2)]
     for number, edge in enumerate(edges):
         ends[edge.tail].append((number, edge.head))
         ends[edge.head].append((number, edge.tail))
 
-    def ways(number: int, start: int) -> tuple[bool, bool]:
+    def directions_of(number: int, start: int) -> tuple[bool, bool]:
         """Whether a link leads away from `start`, and whether it leads there."""
         edge = edges[number]
         return not edge.directed or edge.tail == start, not edge.directed or edge.head == start
 
-    def is_passage(node: int) -> bool:
+    def is_inside_series(node: int) -> bool:
         return node < nodes and len(ends[node]) == 2 and graph.votes[node] == 1
 
     for node, part in enumerate(graph.node_parts):
-        if is_own(part):
-            around = sorted((other, ways(at, node), edges[at].part) for at, other in ends[node])
-            yield ("twin", graph.votes[node], *around), part
-    for start in (node for node in range(nodes + 2) if not is_passage(node)):
+        if is_unshared(part):
+            around = sorted(
+                (other, directions_of(number, node), edges[number].part)
+                for number, other in ends[node]
+            )
+            yield ("same neighbours", graph.votes[node], *around), part
+    for start in (node for node in range(nodes + 2) if not is_inside_series(node)):
         for first, node in ends[start]:
-            number, parts, passes = first, [edges[first].part], [ways(first, start)]
-            while is_passage(node):
+            number, parts, passed = first, [edges[first].part], [directions_of(first, start)]
+            while is_inside_series(node):
                 ((number, following),) = (end for end in ends[node] if end[0] != number)
                 parts += [graph.node_parts[node], edges[number].part]
-                passes.append(ways(number, node))
+                passed.append(directions_of(number, node))
                 node = following
-            own = [part for part in parts if is_own(part)]
-            yield from ((("series", first), part) for part in own)
-            if len(own) == 1:
-                shared = frozenset(parts) - {PERFECT, *own}
-                directions = tuple(map(all, zip(*passes, strict=True)))
-                yield ("parallel", start, node, directions, shared), own[0]
-
-
-_MOST_PARTS, _MOST_SYSTEMS = 3000, 256
+            unshared = [part for part in parts if is_unshared(part)]
+            yield from ((("series", first), part) for part in unshared)
+            if len(unshared) == 1:
+                shared = frozenset(parts) - {PERFECT, *unshared}
+                directions = tuple(map(all, zip(*passed, strict=True)))
+                yield ("parallel", start, node, directions, shared), unshared[0]
 
 
 @dataclass(frozen=True)
 class Mixture:
-    """`members` has the part numbers of each group, which are the same in all the `systems`."""
+    """A network as `systems` with the probabilities `weights`.
+
+    `members` has the part numbers of each group. The groups are the same in all the systems.
+    """
 
     members: list[list[int]]
     weights: list[float]
-    systems: list[System]
+    systems: list[MarkovSystem]
 
     @classmethod
-    def of(cls, network: Network) -> "Mixture":
-        """Raises `Declined` if the network has no Markov chain, or plainly too large a one."""
+    def of_network(cls, network: Network) -> "Mixture":
         expansion = expand(network)
-        graph, names = expansion.graph, expansion.graph.part_names
+        return cls.of(expansion.graph, expansion.parts, network.crews, bool(network.idle_when_down))
+
+    @classmethod
+    def of(
+        cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idle_when_down: bool
+    ) -> "Mixture":
+        """Raises `Declined` if the parts have no Markov chain, or clearly too large a one."""
+        names = graph.part_names
         if len(names) > _MOST_PARTS:
             raise Declined(TOO_LARGE)
-        parts = expansion.parts
-        kinds = [_kind(part, name) for part, name in zip(parts, names, strict=True)]
+        kinds = [_lumping_key(part, name) for part, name in zip(parts, names, strict=True)]
         members = interchangeable(graph, kinds)
-        draws = [_draws(parts[each[0]], names[each[0]], len(each)) for each in members]
-        if math.prod(map(len, draws)) > _MOST_SYSTEMS:
+        outcomes = [
+            _outcomes(parts[numbers[0]], names[numbers[0]], len(numbers)) for numbers in members
+        ]
+        if math.prod(map(len, outcomes)) > _MOST_SYSTEMS:
             raise Declined("it has too many parts with fixed probabilities for a Markov chain")
-        logic, weights, systems = Logic(graph, members), [], []
-        for drawn in product(*draws):
-            groups = tuple(group for _, group in drawn)
-            weights.append(math.prod(weight for weight, _ in drawn))
-            idle = bool(network.idle_when_down)
-            systems.append(System(groups, logic, network.crews, idle, logic.cost))
+        logic, weights, systems = GraphLogic(graph, members), [], []
+        for outcome in product(*outcomes):
+            groups = tuple(group for _, group in outcome)
+            weights.append(math.prod(weight for weight, _ in outcome))
+            systems.append(MarkovSystem(groups, logic, crews, idle_when_down, logic.cost))
         return cls(members, weights, systems)
 
 
-def _kind(part: ExpandedPart, name: str) -> object:
-    """What two parts must share to be lumped. One of several units has only its own name."""
+def _lumping_key(part: ExpandedPart, name: str) -> object:
+    """A value that two parts must share to be lumped. A part of several units is never lumped."""
     if not part.life.timed:
         return _fixed_probabilities(part, name)
-    group = Group.of(part, name)
+    group = UnitGroup.of(part, name)
     return group if part.is_one_unit else name
 
 
 def _fixed_probabilities(part: ExpandedPart, name: str) -> tuple[float, float]:
+    """The probabilities that a part with a fixed probability, and its count, is up and down."""
     if part.spares:
         raise Declined(f"{quote(name)} has a fixed probability and spares")
     p, q = map(float, part.life.probabilities(0.0))
     if part.count > 1:
-        fatal, tail = part.count - part.needed + 1, special().betainc
-        p, q = float(tail(part.needed, fatal, p)), float(tail(fatal, part.needed, q))
+        units_to_fail, tail = part.count - part.needed + 1, special().betainc
+        p, q = (
+            float(tail(part.needed, units_to_fail, p)),
+            float(tail(units_to_fail, part.needed, q)),
+        )
     return p, q
 
 
-def _draws(part: ExpandedPart, name: str, copies: int) -> list[tuple[float, Group]]:
-    """What `copies` of a part can be for all time, each with its probability."""
+def _outcomes(part: ExpandedPart, name: str, copies: int) -> list[tuple[float, UnitGroup]]:
+    """The groups that `copies` of a part can be, each with its probability."""
     if part.life.timed:
-        return [(1.0, Group.of(part, name, copies))]
+        return [(1.0, UnitGroup.of(part, name, copies))]
     if copies > _MOST_SYSTEMS:
         raise Declined(TOO_LARGE)
     p, q = _fixed_probabilities(part, name)
-    draws = [
-        (math.comb(copies, dead) * q**dead * p ** (copies - dead), Group(dead=dead))
-        for dead in range(copies + 1)
+    outcomes = [
+        (math.comb(copies, down) * q**down * p ** (copies - down), UnitGroup(always_down=down))
+        for down in range(copies + 1)
     ]
-    return [draw for draw in draws if draw[0] > 0]
+    return [outcome for outcome in outcomes if outcome[0] > 0]

@@ -1,4 +1,4 @@
-"""The exact method for crews, idling and the first outage, where all times are exponential."""
+"""The figures of a repaired system, as weighted means over the Markov chains of its mixture."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -15,18 +15,29 @@ from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
-from relcore.structure.markov.truncation import BUDGET, TEN_DIGITS, Answer, Measure, Solver
+from relcore.structure.markov.truncation import (
+    BUDGET,
+    TEN_DIGITS,
+    ChainFigure,
+    ChainSolution,
+    TruncationSolver,
+)
 
 _STAGE = "Solving the Markov chain"
 _exactly = Estimate.exactly
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
-    groups = [group for group in get_args(Group) if group in wanted]
     try:
-        run = _Run(Mixture.of(network), request)
+        mixture = Mixture.of_network(network)
     except Declined as refusal:
-        return Findings(declined=dict.fromkeys(groups, str(refusal)))
+        return Findings(declined=dict.fromkeys(wanted, str(refusal)))
+    return solve_mixture(mixture, request, wanted)
+
+
+def solve_mixture(mixture: Mixture, request: Request, wanted: Collection[Group]) -> Findings:
+    groups = [group for group in get_args(Group) if group in wanted]
+    run = _MixtureFigures(mixture, request)
     found: dict[str, Any] = {}
     declined: dict[Group, str] = {}
     for done, group in enumerate(groups):
@@ -42,28 +53,31 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         except Declined as refusal:
             declined[group] = str(refusal)
     request.work.report(1.0, _STAGE)
-    return Findings(**found, notes=(*run.notes, *_on_accuracy(run.answers)), declined=declined)
+    return Findings(**found, notes=(*run.notes, *_accuracy_notes(run.solutions)), declined=declined)
 
 
-class _Run:
-    """A method for each group of figures, named as its field of `Findings`."""
+class _MixtureFigures:
+    """Has a method for each group of figures, with the name of its field in `Findings`.
+
+    `solutions` collects every solved chain, for the notes on accuracy.
+    """
 
     def __init__(self, mixture: Mixture, request: Request) -> None:
         self.mixture, self.times = mixture, np.asarray(request.times, dtype=float)
-        self.work, self._solvers = request.work, dict[tuple[object, ...], Solver]()
-        self.answers: list[Answer] = []
+        self.work, self._solvers = request.work, dict[tuple[object, ...], TruncationSolver]()
+        self.solutions: list[ChainSolution] = []
         self.notes: list[Note] = []
 
     def steady(self) -> SteadyState:
-        lasting = np.array([1.0, 0, 0]), np.array([0.0, 1, 0])
-        up, down, frequency = self._mean(lambda chain: chain.steady(), lasting)
+        constants = np.array([1.0, 0, 0]), np.array([0.0, 1, 0])
+        up, down, frequency = self._weighted_mean(lambda chain: chain.steady(), constants)
         shares = _probability(up), _probability(down), _exactly(frequency)
         if frequency > 0 and math.isfinite(1 / float(frequency)):
             return SteadyState(*shares, _exactly(up / frequency), _exactly(down / frequency))
         cause = (
-            "the system is down for good"
+            "the system stays down"
             if not up
-            else "the system has no outages, or too few for a number to hold"
+            else "the system has no outages, or too few to be computed"
         )
         text = f"In the long run {cause}, so it has no mean up time or mean down time."
         self.notes.append(Note(text, "no-long-run-outages"))
@@ -73,34 +87,39 @@ class _Run:
         times = self.times
         always_up, always_down = np.zeros((2, times.size, 5))
         always_up[:, 0], always_down[:, 1], always_down[:, 3] = 1, 1, times
-        values = self._mean(lambda chain: chain.over_time(times), (always_up, always_down), times)
+        values = self._weighted_mean(
+            lambda chain: chain.over_time(times), (always_up, always_down), times
+        )
         return tuple(
             OverTime(
                 _probability(up),
                 _probability(down),
-                _probability(spent / t if t else down),
+                _probability(downtime / t if t else down),
                 _exactly(outages),
             )
-            for t, (up, down, _, spent, outages) in zip(times, values, strict=True)
+            for t, (up, down, _, downtime, outages) in zip(times, values, strict=True)
         )
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
         times = self.times
-        lasting = np.tile([1.0, 0, 0], (times.size, 1)), np.tile([0.0, 1, 0], (times.size, 1))
-        values = self._mean(
-            lambda chain: chain.first_outage(times), lasting, times, until_outage=True
+        constants = np.tile([1.0, 0, 0], (times.size, 1)), np.tile([0.0, 1, 0], (times.size, 1))
+        values = self._weighted_mean(
+            lambda chain: chain.first_outage(times), constants, times, until_outage=True
         )
-        return tuple((_probability(none), _probability(some)) for none, some, _ in values)
+        return tuple(
+            (_probability(reliability), _probability(unreliability))
+            for reliability, unreliability, _ in values
+        )
 
     def mttff(self) -> Estimate:
         if not all(system.can_go_down for system in self.mixture.systems):
             text = "The system may never go down, so the mean time to its first outage is infinite."
             self.notes.append(Note(text, "mttff-infinite"))
             return _exactly(math.inf)
-        lasting = np.array([math.inf]), np.zeros(1)
-        (mean,) = self._mean(lambda chain: chain.mttff(), lasting, until_outage=True)
+        constants = np.array([math.inf]), np.zeros(1)
+        (mean,) = self._weighted_mean(lambda chain: chain.mttff(), constants, until_outage=True)
         if math.isinf(mean):
-            text = "The mean time to the first outage is too long for a number to hold."
+            text = "The mean time to the first outage is too long to be computed."
             self.notes.append(Note(text, "mttff-infinite"))
         return _exactly(mean)
 
@@ -109,8 +128,9 @@ class _Run:
         if not members:
             return ()
         sizes = [len(parts) for parts in members]
-        values = self._mean(lambda chain: chain.importance(times, sizes), None, times[:1])
-        # The system is down either with a part at fault, or whatever that part does.
+        values = self._weighted_mean(lambda chain: chain.importance(times, sizes), None, times[:1])
+        # Divide by the system's unavailability and its rate of outages. For any one part, the
+        # system is down either because that part is critical and down, or even if it works.
         values[:, 1] /= values[0, 1] + values[0, 4] or 1
         values[:, 2] /= values[:, 2] @ sizes or 1
         shares = {
@@ -120,37 +140,40 @@ class _Run:
         }
         return tuple(shares[part] for part in range(len(shares)))
 
-    def _mean(
+    def _weighted_mean(
         self,
-        measure: Measure,
-        lasting: tuple[Floats, Floats] | None,
+        figure: ChainFigure,
+        constants: tuple[Floats, Floats] | None,
         times: Floats | None = None,
         *,
         until_outage: bool = False,
     ) -> Floats:
-        """`measure` over the mixture. `lasting` has its values if always up, and always down.
+        """The mean of `figure` over the systems of the mixture.
 
-        Without `times` it is a figure that looks to the end of time.
+        `constants` has the figure's values for a system that is always up and for one that is
+        always down, if those need no chain. Without `times`, the figure is one of the long run.
         """
         systems = self.mixture.systems
         horizon = math.inf if times is None or not times.size else float(times.max())
         if math.isinf(horizon) and not until_outage:
-            # An idle system that is down for good spares the parts that it has left.
+            # Parts without repair have all failed in the long run, unless they stop ageing when the
+            # system stays down. Only the importance depends on that.
             systems = [
-                each if lasting is None and each.idle_when_down else each.aged() for each in systems
+                each if constants is None and each.idle_when_down else each.in_long_run()
+                for each in systems
             ]
         # A system that is down from the start, or can never be, needs no chain.
-        solved = [lasting is None or (each.starts_up and each.can_go_down) for each in systems]
-        terms, answers = [], []
+        solved = [constants is None or (each.starts_up and each.can_go_down) for each in systems]
+        terms, solutions = [], []
         for system, is_solved in zip(systems, solved, strict=True):
-            if lasting and not is_solved:
-                terms.append(lasting[0 if system.starts_up else 1])
+            if constants and not is_solved:
+                terms.append(constants[0 if system.starts_up else 1])
                 continue
-            solver = self._solvers.setdefault(system.groups, Solver(system, self.work))
+            solver = self._solvers.setdefault(system.groups, TruncationSolver(system, self.work))
             solver.budget = BUDGET // sum(solved)
-            answers.append(solver.solve(measure, until_outage=until_outage, horizon=horizon))
-            terms.append(answers[-1].found.values)
-        self.answers += answers
+            solutions.append(solver.solve(figure, until_outage=until_outage, horizon=horizon))
+            terms.append(solutions[-1].bounded.values)
+        self.solutions += solutions
         return np.tensordot(self.mixture.weights, terms, axes=1)
 
 
@@ -158,12 +181,13 @@ def _probability(value: float) -> Estimate:
     return _exactly(min(value, 1.0))
 
 
-def _on_accuracy(answers: list[Answer]) -> Iterator[Note]:
-    rough = [answer for answer in answers if answer.found.error > TEN_DIGITS]
-    if not rough:
+def _accuracy_notes(solutions: list[ChainSolution]) -> Iterator[Note]:
+    """A note if the truncation may have changed any of the first ten digits."""
+    inexact = [solution for solution in solutions if solution.bounded.error > TEN_DIGITS]
+    if not inexact:
         return
-    error = max(answer.found.error for answer in rough)
-    if any(answer.extent.shuffled for answer in rough):
+    error = max(solution.bounded.error for solution in inexact)
+    if any(solution.truncation.random_service for solution in inexact):
         yield Note(
             "The longest queues for a crew have too many orders to list, so the Markov chain "
             "extrapolates their effect from shorter ones. The relative error from this is "
@@ -171,7 +195,7 @@ def _on_accuracy(answers: list[Answer]) -> Iterator[Note]:
             "queue-order-cut",
         )
     else:
-        depth = min(answer.extent.depth for answer in rough)
+        depth = min(solution.truncation.depth for solution in inexact)
         yield Note(
             f"The Markov chain leaves out the states with more than {depth} parts down. "
             f"The relative error from this is at most {error:.1e}.",
