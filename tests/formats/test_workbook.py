@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 
 import pytest
@@ -20,6 +21,13 @@ def repacked(data, name, change):
             content = old.read(member)
             new.writestr(member, change(content) if name in member else content)
     return packed.getvalue()
+
+
+def with_saved_value(data, value):
+    """openpyxl writes a formula's missing value as <v /> without lxml, and as <v></v> with it."""
+    return repacked(
+        data, "sheet1", lambda xml: re.sub(b"<v ?/>|<v></v>", b"<v>%s</v>" % value, xml)
+    )
 
 
 def test_the_sheets_of_links_and_of_components_are_found():
@@ -51,7 +59,7 @@ def test_cells_mean_what_they_show():
 def test_a_formula_with_no_saved_value_is_not_an_empty_cell():
     data = workbook(Links=[["from", "to", "rate"], ["s", "t", "=1/2000"]])
     assert "row 2, column 'rate': '=1/2000' is a formula" in read(data).problem
-    saved = repacked(data, "sheet1", lambda xml: xml.replace(b"<v />", b"<v>0.0005</v>"))
+    saved = with_saved_value(data, b"0.0005")
     assert lives(saved) == [Exponential(0.0005)]
 
 
@@ -137,7 +145,7 @@ def test_merging_that_only_makes_cells_larger_repeats_nothing():
 
 def test_the_stored_zero_of_a_formula_counts_only_if_it_was_calculated():
     data = workbook(Links=[["from", "to", "unreliability"], ["s", "t", "=1-1"]])
-    data = repacked(data, "sheet1", lambda xml: xml.replace(b"<v />", b"<v>0</v>"))
+    data = with_saved_value(data, b"0")
     assert "never calculated" in read(data).problem
     saved = repacked(data, "workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
     assert lives(saved) == [Fixed(unreliability=0)]
