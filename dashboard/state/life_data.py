@@ -1,6 +1,5 @@
 """The table on the Life data page, which stays while the user visits other pages."""
 
-from codecs import BOM_UTF8
 from typing import Any
 
 import streamlit as st
@@ -47,24 +46,33 @@ def current() -> Table | None:
 
 def take_file(data: bytes | None, name: str) -> None:
     st.session_state[_TABLE] = None if data is None else Upload(data, name, relcore.read_life_data)
-    st.session_state[TEXT] = _editable_text(data or b"")
+    st.session_state[TEXT] = ""
 
 
-def _editable_text(data: bytes) -> str:
-    """A small text file goes into the box too, where a row that is refused can be put right."""
-    if len(data) > _MOST_EDITABLE_BYTES or b"\0" in data:
-        return ""
-    try:
-        return "\n".join(data.decode("utf-8-sig").splitlines())
-    except UnicodeDecodeError:
-        return ""
+def show_file_in_box() -> None:
+    """A small text file goes into the text box too, where the user can correct a row.
+
+    It is decoded as the reader decoded it, so it follows the user's choice of encoding.
+    """
+    if (table := current()) and table.name:
+        text = "\n".join(_lines(table)) if len(table.data) <= _MOST_EDITABLE_BYTES else ""
+        if st.session_state.get(TEXT) != text:
+            st.session_state[TEXT] = text
+
+
+def _lines(table: Table) -> list[str]:
+    """The lines of a text table, or none if it is a workbook."""
+    if not (encoding := table.reading().encoding):
+        return []
+    return table.data.decode(encoding).removeprefix("\ufeff").splitlines()
 
 
 def take_text(text: str, **options: Any) -> None:
     """An edit below the same headings keeps the answers that were given about them."""
     data, earlier = f"{text}\n".encode(), current()
-    if earlier and earlier.data.removeprefix(BOM_UTF8).splitlines()[:1] == data.splitlines()[:1]:
+    if earlier and _lines(earlier)[:1] == text.splitlines()[:1]:
         options = earlier.options | options
+        options.pop("encoding", None)
     table = Upload(data, "", relcore.read_life_data, options)
     st.session_state[_TABLE], st.session_state[TEXT] = table if text.strip() else None, text
 

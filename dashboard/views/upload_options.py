@@ -84,17 +84,22 @@ _QUANTITIES = {
     **dict.fromkeys(("duty", "dormancy", "switch", "common cause beta"), "share"),
     "length": "length",
 }
-_ENCODINGS = {
+ENCODINGS = {
+    None: "Automatic",
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
     "cp1252": "Western European",
     "cp1250": "Central European",
     "cp1251": "Cyrillic",
+    "cp1253": "Greek",
     "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
     "cp949": "Korean",
     "cp932": "Japanese",
     "gb18030": "Chinese, simplified",
-    "cp950": "Chinese, traditional",
+    "big5hkscs": "Chinese, traditional",
     "mac-roman": "Mac Roman",
     "cp850": "DOS",
 }
@@ -196,7 +201,7 @@ def _file(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
             )
         if upload.name and not upload.data.isascii() and reading.format != "xlsx":
             shown = given("encoding") or reading.encoding or None
-            option("Encoding", "encoding", {None: "Automatic"} | _ENCODINGS, shown)
+            option("Encoding", "encoding", ENCODINGS, shown)
         if reading.columns:
             option("Decimal mark", "decimal", MARKS, given("decimal"))
             units = {"": "Not stated"} | {unit: unit for unit in TIMES}

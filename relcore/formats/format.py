@@ -53,3 +53,4 @@ class Format:
     media_type: str = ""
     is_lossless: bool = False
     has_sheets: bool = False
+    is_xml: bool = False

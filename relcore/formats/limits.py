@@ -28,7 +28,11 @@ def check_unpacked(size: int) -> None:
 
 def check_depth(depth: int) -> None:
     if depth > MAX_DEPTH:
-        raise LimitError(f"The file nests more than {MAX_DEPTH} levels deep; no model does.")
+        raise too_deep()
+
+
+def too_deep() -> LimitError:
+    return LimitError(f"The file nests more than {MAX_DEPTH} levels deep, which no model needs.")
 
 
 def check_columns(count: int) -> None:

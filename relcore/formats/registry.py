@@ -12,7 +12,8 @@ from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
 from relcore.formats.native import model_file
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, edge_list, sheets, workbook
-from relcore.formats.text import code_pages, decoding
+from relcore.formats.text import decoding
+from relcore.formats.text.xml_text import XmlSource
 from relcore.model import checks
 from relcore.model.kinds import Model
 
@@ -40,7 +41,8 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
     draft.format = draft.format or binary_format(data, name)
     if draft.format and isinstance(TABLE[draft.format].start, bytes):
         return TABLE[draft.format].read(draft, data, options)
-    text, draft.encoding = decoded(draft, data, options.get("encoding"))
+    decoded = decoding.decode(data, options.get("encoding"))
+    text = decoded.text
     if not wanted:
         unsupported.refuse_text(text)
     texts = {key: each.start for key, each in TABLE.items() if isinstance(each.start, str)}
@@ -52,6 +54,12 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
         raise ModelError("A sheet was named, but the file is not a workbook.")
     if options.get("top") and draft.format != open_psa.FORMAT.name:
         raise ModelError("A top gate was named, but the file is not in the Open-PSA format.")
+    if TABLE[draft.format].is_xml:
+        # XML declares its encoding, so a guessed code page is not used.
+        draft.encoding = "" if decoded.is_guess else decoded.encoding
+        return TABLE[draft.format].read(draft, XmlSource.of_file(data, decoded), options)
+    draft.encoding = decoded.encoding
+    decoded.add_note(draft)
     return TABLE[draft.format].read(draft, text, options)
 
 
@@ -60,10 +68,12 @@ def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
         if binary_format(data) == "xlsx":
             workbook.read(draft, data, options, sheets.add_component_workbook)
             return
-        # The encoding that was named for the main file holds only where this one's is in doubt.
-        _, _, guessed = decoding.decode(data)
-        text, _ = decoded(draft, data, options.get("encoding") if guessed else None)
-        grid = delimited.parse(text)
+        decoded = decoding.decode(data)
+        # The option `encoding` describes the main file. Here it only replaces a guess.
+        if decoded.is_guess and options.get("encoding"):
+            decoded = decoding.decode(data, options["encoding"])
+        decoded.add_note(draft)
+        grid = delimited.parse(decoded.text)
     sheets.add_components(draft, grid._replace(where=COMPONENTS), options)
 
 
@@ -75,12 +85,3 @@ def binary_format(data: bytes, name: str = "") -> str:
         )
     starts = {each.start: key for key, each in TABLE.items() if isinstance(each.start, bytes)}
     return next((key for start, key in starts.items() if data.startswith(start)), "")
-
-
-def decoded(draft: Draft, data: bytes, encoding: str | None) -> tuple[str, str]:
-    text, encoding, guessed = decoding.decode(data, encoding)
-    if not text.strip():
-        raise ModelError("The file is empty.")
-    if guessed:
-        code_pages.note_guess(data, text, encoding, draft)
-    return text, encoding

@@ -86,5 +86,5 @@ def test_a_mangled_file_gives_designs_or_a_model_error():
 
 
 def test_a_decoding_error_offers_no_option_that_designs_lack():
-    with pytest.raises(ModelError, match=r"another encoding: save it as UTF-8\.$"):
+    with pytest.raises(ModelError, match=r"another encoding\. Save it as UTF-8\.$"):
         relcore.read_designs(TEXT.encode("utf-16")[:-1])

@@ -194,9 +194,8 @@ def test_too_deep_or_too_large(text):
     assert isinstance(read(text).error, LimitError)
 
 
-def test_endless_dot_statements_are_refused(monkeypatch):
-    monkeypatch.setattr("relcore.formats.graphs.dot._MOST_STATEMENTS", 100)
-    assert "over 100 statements" in read("graph { s -- t; " + "a " * 100 + "}").problem
+def test_endless_dot_statements_are_refused():
+    assert "over 300,000 statements" in read("graph { s -- t; " + "a " * 300_000 + "}").problem
 
 
 @pytest.mark.parametrize(

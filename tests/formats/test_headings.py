@@ -357,22 +357,5 @@ def test_a_reliability_for_a_time_is_the_answer_at_that_time():
     assert (point.time, point.reliability.value) == (500, pytest.approx(0.9))
 
 
-@pytest.mark.parametrize(
-    ("encoding", "name"),
-    [
-        ("cp1254", "Işık"),
-        ("cp1251", "Вули"),
-        ("gb18030", "渐茶冬汞"),
-        ("cp1250", "Łódź"),
-        ("cp1257", "Šiaulių"),
-        ("cp850", "Größe"),
-    ],
-)
-def test_a_doubtful_encoding_is_offered_with_previews(encoding, name):
-    data = f"from,to\ns,{name}\n{name},t\n".encode(encoding)
-    (choice,) = (choice for choice in read(data).notes[0].choices if choice.label == name)
-    assert name in read(data, **choice.options).nodes
-
-
 def test_flags_keep_a_files_text_from_the_shell():
     assert relcore.Choice("", {"columns": {"$(x)": "ignore"}}).flags == "--column '$(x)=ignore'"

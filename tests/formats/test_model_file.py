@@ -37,9 +37,11 @@ def test_any_usual_encoding(encoding):
         (NETWORK[:700], "cut short"),
         (NETWORK.replace('"format": "relcore/1",', ""), "'format' is missing"),
         ('{"format": ' + "[" * 100_000, "nests more than"),
+        ('{"format": ' + "[" * 100 + "]" * 100 + "}", "nests more than 100"),
+        ('{"format": [' + "[]," * 1_000_000 + "1]}", "over 2,000,000 brackets"),
         (" \n", "empty"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_bad_json_is_refused_with_its_place(text, message):
     with pytest.raises((ModelError, LimitError), match=message):
@@ -59,14 +61,17 @@ def test_an_oversized_or_missing_file(tmp_path):
         relcore.load(tmp_path / "absent.json")
 
 
-def test_a_failed_save_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
-    def disk_full(_):
-        raise OSError(28, "No space left on device")
-
+def test_a_failed_save_leaves_the_old_file_and_no_other(tmp_path):
+    resource = pytest.importorskip("resource")
     (path := tmp_path / "model.json").write_text("old")
-    monkeypatch.setattr("os.fsync", disk_full)
-    with pytest.raises(ModelError, match="no space left"):
-        relcore.save(bridge(), path)
+    model, limits = bridge(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    # The operating system then stops the write half-way, as on a full disk.
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        with pytest.raises(ModelError, match="file too large"):
+            relcore.save(model, path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(path, "old")]
 
 

@@ -19,7 +19,7 @@ def reliability(model, time=0):
     [
         ("bridge.csv", 0, 0.97848, None),
         ("bridge-excel-de.csv", 0, 0.97848, "cp1252"),
-        ("bridge-unicode.txt", 0, 0.97848, None),
+        ("bridge-unicode.txt", 0, 0.97848, "UTF-16"),
         ("no-header.txt", 0, 0.9801, "'column 3' were read as reliability"),
         ("mixed-lives.csv", 100, 0.9231163, "taken to be in 'h'"),
         ("matrix-symmetric.csv", 0, 0.9, "one two-way link"),

@@ -32,22 +32,6 @@ def test_a_file_as_people_save_it_gives_the_clean_model(text):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "name"),
-    [("cp949", "펌프"), ("cp932", "冷却ポンプ"), ("cp1251", "Насос"), ("cp1252", "Größe éléphant")],
-)
-def test_a_code_page_is_guessed_with_a_note(encoding, name):
-    reading = read(CLEAN.replace("main pump", name).encode(encoding))
-    assert name in reading.nodes
-    assert encoding in reading.notes[0]
-
-
-def test_a_named_encoding_is_followed():
-    assert (
-        "Łódź" in read(CLEAN.replace("main pump", "Łódź").encode("cp1250"), encoding="cp1250").nodes
-    )
-
-
-@pytest.mark.parametrize(
     ("heading", "cell", "life"),
     [
         ("Failure rate (FIT)", "250", Exponential(rate=2.5e-7)),
@@ -128,7 +112,7 @@ def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
         ("from,to\nA,B\n", "Choose the source and the sink"),
         (",s,a,t\ns,0,1,0\na,0,0,1\n", "it does not for 't'"),
         ("just one line", "not a number"),
-        ("\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not a text file"),
+        ("\x7fELF\x02\x01\x01\x00\x00\x00\x00\x00\x03\x00", "not a text file"),
         ("from,to\nGröße,Süd\nSüd,Bär".encode()[:-2], "Line 3 is not valid utf-8"),
     ],
 )

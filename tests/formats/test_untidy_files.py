@@ -159,20 +159,6 @@ def test_a_row_that_is_struck_through_is_left_out():
 
 
 @pytest.mark.parametrize(
-    ("encoding", "headings", "name"),
-    [
-        ("gbk", "from,to", "水泵"),
-        ("gbk", "from,to", "母线"),
-        ("cp949", "from,to", "밸브"),
-        ("cp1251", "from,to", "Ввод"),
-        ("cp932", "始点,終点", "電源"),
-    ],
-)
-def test_a_code_page_shows_by_its_headings_or_its_usual_letters(encoding, headings, name):
-    assert name in read(f"{headings}\ns,{name}\n{name},t\n".encode(encoding)).nodes
-
-
-@pytest.mark.parametrize(
     ("text", "is_asked", "right"),
     [
         ("Hours\n100\n400S\n", False, LifeData([100], [400])),

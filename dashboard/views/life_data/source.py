@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.state import life_data
 from dashboard.state.life_data import Table
 from dashboard.views import upload_options
-from dashboard.views.upload_options import MARKS, TIMES
+from dashboard.views.upload_options import ENCODINGS, MARKS, TIMES
 from dashboard.widgets.inputs import persistent
 from relcore import LifeDataReading
 
@@ -48,6 +48,7 @@ def show() -> None:
             life_data.take_file(file and file.getvalue(), file.name if file else "")
 
     table = life_data.current()
+    life_data.show_file_in_box()
     st.html(f"<style>.st-key-{life_data.TEXT} textarea {{tab-size: 24}}</style>")
     st.text_area(
         "Paste a table, then click outside the box",
@@ -84,6 +85,8 @@ def _options(table: Table, reading: LifeDataReading) -> None:
     given = table.options.get
     times = {None: "As in the table"} | {unit: unit for unit in TIMES}
     option("Unit of the results", "time_unit", times, given("time_unit"))
+    if table.name and not table.data.isascii() and not reading.sheets:
+        option("Encoding", "encoding", ENCODINGS, given("encoding") or reading.encoding or None)
     option("Decimal mark", "decimal", MARKS, given("decimal"))
     if any(column.role == "installed" for column in reading.columns):
         option("Dates", "date_order", _ORDERS, given("date_order"))

@@ -10,11 +10,11 @@ from relcore.analyses.conversion.losses import losses, losses_in
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.errors import ModelError
 from relcore.formats import registry
+from relcore.formats.file_io import write_bytes
 from relcore.formats.files import FileWarning
 from relcore.formats.limits import MAX_BYTES
 from relcore.formats.open_psa.expression_writer import BasicEvent
 from relcore.formats.open_psa.writer import ExpandedTree
-from relcore.formats.text import decoding
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
@@ -140,7 +140,7 @@ def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
             f"Cannot write '{path}': its name must end in one of {', '.join(by_suffix)}."
         )
     exported = export(model, format)
-    decoding.write_bytes(path, exported.data)
+    write_bytes(path, exported.data)
     return exported.notes
 
 

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote_to_bytes
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
@@ -20,6 +20,7 @@ from relcore.formats.limits import MAX_BYTES, MAX_ROWS, check_depth, check_items
 from relcore.formats.options import Options
 from relcore.formats.text import xml_text
 from relcore.formats.text.numerals import parse_numeral
+from relcore.formats.text.xml_text import XmlSource
 from relcore.model.checks import at, one_of
 from relcore.wording import format_count, quote, quoted_list
 
@@ -61,12 +62,12 @@ class Cell:
         return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
 
 
-def _pages(text: str) -> dict[str, Element]:
-    root = xml_text.parse(text)
+def _pages(source: XmlSource) -> dict[str, Element]:
+    root = xml_text.parse(source)
     if xml_text.tag(root) == "svg":
         if "content" not in root.attrib:
             raise ModelError("This SVG is only a picture. In draw.io, save the diagram as .drawio.")
-        root = xml_text.parse(root.attrib["content"])
+        root = xml_text.parse(XmlSource.of_text(root.attrib["content"]))
     if xml_text.tag(root) == "mxGraphModel":
         return {"Page-1": root}
     found: dict[str, Element] = {}
@@ -77,14 +78,14 @@ def _pages(text: str) -> dict[str, Element]:
             with at(f"Page {quote(name)}"):
                 content = _unpacked(packed, room)
                 room -= len(content)
-                page.append(xml_text.parse(content))
+                page.append(xml_text.parse(XmlSource(content)))
         found[f"{name} #{number}" if name in found else name] = page
     if not found:
         raise ModelError("The file holds no draw.io diagram.")
     return found
 
 
-def _unpacked(packed: str, room: int) -> str:
+def _unpacked(packed: str, room: int) -> bytes:
     inflater = zlib.decompressobj(-zlib.MAX_WBITS)
     try:
         content = inflater.decompress(base64.b64decode(packed), room + 1)
@@ -93,8 +94,7 @@ def _unpacked(packed: str, room: int) -> str:
     check_length(MAX_BYTES - room + len(content))
     if not inflater.eof or not content:
         raise ModelError("its compressed diagram is damaged or cut short.")
-    text = content.decode(errors="replace")
-    return text if text.startswith("<") else unquote(text)
+    return content if content.startswith(b"<") else unquote_to_bytes(content)
 
 
 def _cells_of(page: Element) -> dict[str, Cell]:
@@ -137,8 +137,8 @@ def _fill_placeholders(cell: Cell) -> None:
     cell.label = re.sub(r"%([^%\s<>]{1,80})%", value, cell.label)
 
 
-def _read(draft: Draft, text: str, options: Options) -> None:
-    found = _pages(text)
+def _read(draft: Draft, source: XmlSource, options: Options) -> None:
+    found = _pages(source)
     draft.sheets = list(found)
     if wanted := options.get("sheet"):
         draft.sheet = one_of(wanted, "sheet", found)
@@ -295,4 +295,6 @@ def _centre(cell: Cell) -> dict[str, float]:
 
 
 _START = XML_PROLOGUE + r"<(?:mxfile|mxGraphModel|svg)\b"
-FORMAT = Format("drawio", "draw.io diagram", (".drawio", ".dio"), _read, _START, has_sheets=True)
+FORMAT = Format(
+    "drawio", "draw.io diagram", (".drawio", ".dio"), _read, _START, has_sheets=True, is_xml=True
+)

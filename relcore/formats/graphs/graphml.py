@@ -1,10 +1,9 @@
 """GraphML, yEd's included. networkx's reader loses defaults and edges that share an id."""
 
 import json
-import re
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
@@ -13,7 +12,7 @@ from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
 from relcore.formats.text import xml_text
 from relcore.formats.text.keywords import direction
-from relcore.formats.text.xml_text import children, tag
+from relcore.formats.text.xml_text import XmlSource, children, tag
 from relcore.model.checks import at
 from relcore.model.fields import as_entry
 from relcore.model.networks.diagram import check_size
@@ -23,7 +22,6 @@ from relcore.notes import Note
 from relcore.wording import quote
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _TYPES = {str: "string", float: "double", int: "int"}
 
 
@@ -35,9 +33,9 @@ class _Keys(NamedTuple):
         return _Keys(self.names, {kind: {} for kind in self.defaults})
 
 
-def parse(text: str) -> Graph:
-    check_size(links=text.count("<edge "), nodes=text.count("<node "))
-    root = xml_text.parse(text)
+def parse(source: XmlSource) -> Graph:
+    check_size(links=source.data.count(b"<edge "), nodes=source.data.count(b"<node "))
+    root = xml_text.parse(source)
     graphs = list(children(root, "graph"))
     if tag(root) != "graphml":
         raise ModelError(f"This XML is not GraphML: it starts with <{tag(root)[:40]}>.")
@@ -148,16 +146,7 @@ def write(network: Network) -> tuple[str, list[Note]]:
             edge.set("directed", str(link.directed).lower())
         _add_data(edge, _part(link), keys)
     root.extend([*keys.values(), graph])
-    indent(root)
-    # A parser turns a bare carriage return into a line feed.
-    text = tostring(root, encoding="unicode").replace("\r", "&#13;")
-    if control := _NOT_XML.search(text):
-        raise ModelError(
-            f"GraphML cannot hold the control character U+{ord(control[0]):04X} that is in a "
-            "name. Remove it, or save as JSON.",
-            code="format-cannot-hold",
-        )
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', []
+    return xml_text.to_text(root, "GraphML"), []
 
 
 def _heading(network: Network) -> dict[str, Any]:
@@ -200,9 +189,10 @@ FORMAT = Format(
     "graphml",
     "GraphML",
     (".graphml", ".xml"),
-    lambda draft, text, _: fill(draft, parse(text)),
+    lambda draft, source, _: fill(draft, parse(source)),
     r"\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
     write,
     "application/graphml+xml",
     is_lossless=True,
+    is_xml=True,
 )

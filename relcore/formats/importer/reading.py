@@ -1,15 +1,14 @@
 """Read any file, and say what was understood."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from itertools import islice
-from pathlib import Path
 from typing import Any, Unpack
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import Draft, question
+from relcore.formats.file_io import content_of
 from relcore.formats.importer.ambiguities import length_columns, safety_columns, unused_columns
 from relcore.formats.importer.columns import roles
 from relcore.formats.importer.columns.layout import Layout
@@ -20,11 +19,9 @@ from relcore.formats.importer.network.assembly import Assembly
 from relcore.formats.importer.network.terminals import find_terminals
 from relcore.formats.importer.records.entries import Entry, check_names, entries_of, unify_spellings
 from relcore.formats.importer.records.time_units import settle_lives
-from relcore.formats.limits import check_length
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.questions import Question
-from relcore.formats.text import decoding
 from relcore.model.checks import at
 from relcore.model.fields import value_at
 from relcore.model.kinds import Model
@@ -33,7 +30,7 @@ from relcore.model.networks.network import Network
 from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.notes import Note
 from relcore.results.record import json_notes
-from relcore.wording import format_count, quote, quoted_list
+from relcore.wording import format_count, quoted_list
 
 _PREVIEWED = 5
 # A preview summarises the units, the spares and the times of a test. It lists any other number.
@@ -166,19 +163,10 @@ def understand(fill: Callable[[Draft], Model | None], options: Options) -> Readi
     )
 
 
-def content_of(source: Source, name: str) -> tuple[bytes, str]:
-    if isinstance(source, bytes):
-        check_length(len(source))
-        return source, name
-    if not isinstance(source, str | os.PathLike):
-        raise ModelError(f"A file is given as a path or as bytes, not as {quote(source)}.")
-    return decoding.read_bytes(Path(source)), name or Path(source).name
-
-
 def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
     if (components := options.get("components")) is not None:
         with at(registry.COMPONENTS):
-            data, _ = content_of(components, "")
+            data, _ = content_of(components)
         registry.read_components_into(draft, data, options)
     entries, rows = entries_in(draft, options, found)
     if draft.tables[0].in_series:

@@ -7,10 +7,10 @@ from typing import Any
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import Draft
+from relcore.formats.file_io import content_of
 from relcore.formats.importer.columns.roles import describe
 from relcore.formats.importer.columns.user_roles import check_chosen
 from relcore.formats.importer.pasted_parts import TableReading
-from relcore.formats.importer.reading import content_of
 from relcore.formats.life_data import ambiguities, roles
 from relcore.formats.life_data.ages import Ages
 from relcore.formats.life_data.observations import Observations
@@ -39,11 +39,14 @@ class LifeDataReading(TableReading):
     sheet : str
         The sheet that was read, if the file is a workbook.
     sheets : tuple of str
+    encoding : str
+        The encoding of a text file, as detected or as given.
     """
 
     parts: Mapping[str, LifeData] = field(default_factory=dict)
     sheet: str = ""
     sheets: tuple[str, ...] = ()
+    encoding: str = ""
 
 
 def read_life_data(
@@ -122,5 +125,9 @@ def read_life_data(
             text = f"The table has over {MAX_ROWS:,} rows. Join like rows, with a column 'Count'."
             found["error"] = LimitError(text, code=error.code)
     return LifeDataReading(
-        notes=tuple(draft.notes), sheet=draft.sheet, sheets=tuple(draft.sheets), **found
+        notes=tuple(draft.notes),
+        sheet=draft.sheet,
+        sheets=tuple(draft.sheets),
+        encoding=draft.encoding,
+        **found,
     )

@@ -17,6 +17,7 @@ from relcore.formats.tables.extraction import row_of
 from relcore.formats.tables.header import headings_of
 from relcore.formats.tables.non_data_rows import note_skipped, split_remarks
 from relcore.formats.tables.title_units import MULTIPLE
+from relcore.formats.text import decoding
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number
 from relcore.formats.text.spelling import squashed, word_set
@@ -47,7 +48,9 @@ def read_table(draft: Draft, data: bytes, name: str, options: Options) -> Table:
     elif options.get("sheet"):
         raise ModelError("A sheet was named, but the file is not a workbook.")
     else:
-        text, draft.encoding = registry.decoded(draft, data, options.get("encoding"))
+        decoded = decoding.decode(data, options.get("encoding"))
+        decoded.add_note(draft)
+        text, draft.encoding = decoded.text, decoded.encoding
         if re.match(r'\s*(?:\{\s*"|<\?xml)', text):
             raise ModelError("This is JSON or XML. Field data are a table of times: CSV or xlsx.")
         grid = _one_column(text, options.get("decimal")) or delimited.parse(text)

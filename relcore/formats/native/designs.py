@@ -3,10 +3,10 @@
 import json
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from relcore.errors import ModelError
+from relcore.formats.file_io import content_of
 from relcore.formats.limits import check_length
 from relcore.formats.native import document
 from relcore.formats.text import decoding, json_text
@@ -35,16 +35,7 @@ def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
     >>> relcore.read_designs(b'{"format": "relcore-designs/1", "designs": []}')
     {}
     """
-    data = source if isinstance(source, bytes) else decoding.read_bytes(Path(source))
-    check_length(len(data))
-    text, _, guessed = decoding.decode(data, nameable=False)
-    if not text.strip():
-        raise ModelError("The file is empty.")
-    entries = _entries(json_text.parse(text))
-    if guessed:
-        raise ModelError(
-            "The file is in an old code page, so its names could be misread. Save it as UTF-8."
-        )
+    entries = _entries(json_text.parse(_unicode_text(content_of(source)[0])))
     designs: dict[str, Any] = {}
     for number, entry in enumerate(entries, 1):
         with checks.at(f"Design {number}"):
@@ -95,6 +86,21 @@ def checked_designs(designs: object) -> dict[str, Network]:
         if not isinstance(network, Network):
             raise ModelError(f"The design {quote(name)} is not a network.", code="wrong-kind")
     return dict(designs)
+
+
+def _unicode_text(data: bytes) -> str:
+    """`read_designs` has no notes and no option `encoding`, so it accepts only Unicode."""
+    try:
+        decoded = decoding.decode(data)
+    except ModelError as error:
+        if error.code != "encoding-wrong":
+            raise
+        raise ModelError(f"{error.note.text} Save it as UTF-8.") from None
+    if decoded.is_guess:
+        raise ModelError(
+            "The file is not Unicode, so its names could be misread. Save it as UTF-8."
+        )
+    return decoded.text
 
 
 def _entries(found: Any) -> list[Any]:

@@ -12,4 +12,5 @@ FORMAT = Format(
     XML_PROLOGUE + r"<(?:\w+:)?(?:opsa-mef|open-psa)\b",
     write,
     "application/xml",
+    is_xml=True,
 )

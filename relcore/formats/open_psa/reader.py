@@ -23,7 +23,7 @@ from relcore.formats.open_psa.scopes import (
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.formats.text import xml_text
-from relcore.formats.text.xml_text import children, tag
+from relcore.formats.text.xml_text import XmlSource, children, tag
 from relcore.model import checks
 from relcore.model.checks import at
 from relcore.model.lifetimes import Fixed
@@ -38,8 +38,8 @@ _NEGATIONS = {"nand": "and", "nor": "or", "iff": "xor"}
 _MOST_CHOICES = 12
 
 
-def read(draft: Draft, text: str, options: Options) -> FaultTree:
-    root = xml_text.parse(text)
+def read(draft: Draft, source: XmlSource, options: Options) -> FaultTree:
+    root = xml_text.parse(source)
     scopes, heading = Scopes(root), Heading(root)
     check_size(nodes=len(scopes.definitions))
     restored = Restored(scopes, heading.time_unit or "")

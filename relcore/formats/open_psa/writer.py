@@ -4,13 +4,12 @@ The standard part has what is under the top, in a form from which other tools ge
 wherever there is one. Attributes restore the rest (see `originals`).
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
 from relcore.formats.open_psa import originals
@@ -20,6 +19,7 @@ from relcore.formats.open_psa.originals import Originals
 from relcore.formats.open_psa.reader import FACTORS, under
 from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
 from relcore.formats.open_psa.votes import doubtful_inputs, split_vote
+from relcore.formats.text import xml_text
 from relcore.model.fields import as_entry
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
@@ -27,7 +27,6 @@ from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_UNITS = 1000
 _MOST_IN_SPLIT_VOTE = 2000
 
@@ -41,14 +40,7 @@ class ExpandedTree(NamedTuple):
 
 def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
     writer = _Writer(*expanded)
-    indent(writer.root)
-    text = tostring(writer.root, encoding="unicode")
-    if control := _NOT_XML.search(text):
-        raise ModelError(
-            f"XML cannot hold the control character U+{ord(control[0]):04X} that is in a name or "
-            "a label. Remove it, or save as JSON.",
-            code="format-cannot-hold",
-        )
+    text = xml_text.to_text(writer.root, "XML")
     notes = writer.probabilities.notes(has_groups=writer.root.find("define-CCF-group") is not None)
     if votes := writer.unsplit_votes:
         why = (
@@ -56,7 +48,7 @@ def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
             f"{quoted_list(votes)}."
         )
         notes.append(Note(f"Figures may differ. {why}", "figures-differ", "warning", parts=votes))
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n', notes
+    return text, notes
 
 
 class _Writer:

@@ -1,133 +1,148 @@
-"""From a file to its bytes, and from bytes to text: the one place that does either."""
+"""Turn bytes into text. One call to chardet finds the encoding, unless the user names it.
 
-import codecs
-import os
+Unicode encodings are recognised reliably. A code page can only be estimated from the frequencies
+of its letters, and a few names are little evidence. So a code page comes with a warning, whose
+choices show some of the file's non-ASCII words in each of the likeliest code pages.
+"""
+
 import re
-import secrets
-import shutil
-from pathlib import Path
+from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import question
-from relcore.formats.limits import MAX_BYTES, check_length
-from relcore.formats.text import code_pages
+from relcore.formats.draft import Draft, question
+from relcore.formats.questions import Choice
 from relcore.wording import quote
 
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
+# The encodings in which spreadsheets and editors save text. With all of chardet's encodings as
+# candidates, short Western European files are more often taken for something else.
+_CANDIDATES = (
+    *("ascii", "utf-8", "utf-8-sig"),
+    *(f"utf-{bits}{order}" for bits in (16, 32) for order in ("", "-le", "-be")),
+    *(f"cp{number}" for number in range(1250, 1258)),
+    *("cp932", "cp949", "gb18030", "big5hkscs", "cp850", "mac-roman"),
 )
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
+_CONTROL_CHARACTER = re.compile("[\x00-\x08\x0e-\x19\x1b]")
+_CODE_FENCE = re.compile(rb"(?:\xef\xbb\xbf)?\s*+```\w*+([\r\n].*)```\s*", re.S)
+# A word with a non-ASCII byte. No separator is the second byte of a character in these encodings.
+_SEPARATORS = rb'\t-\r ,;"<>'
+_NON_ASCII_WORD = re.compile(rb"(?<![^%s])[^%s\x80-\xff]*+[^%s]+" % ((_SEPARATORS,) * 3))
+_COMPARED_WORDS = 500
+_PREVIEW_WORDS = 2
+_MOST_CHOICES = 6
 
 
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise ModelError(f"Cannot read '{path}': {_cause(error)}.") from None
-    check_length(len(data))
-    return data
+class DecodedText(NamedTuple):
+    """A file's text and its encoding.
 
-
-def write_bytes(path: Path, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old one whole."""
-    try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(data)
-            return
-        target = path.resolve()
-        draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
-        try:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except (OSError, ValueError) as error:
-        raise ModelError(f"Cannot write '{path}': {_cause(error)}.") from None
-
-
-def _cause(error: Exception) -> str:
-    return (getattr(error, "strerror", None) or str(error)).lower()
-
-
-def decode(
-    data: bytes, encoding: str | None = None, *, nameable: bool = True
-) -> tuple[str, str, bool]:
-    """The text, its encoding, and whether that is only a guess.
-
-    Unless `nameable`, the caller has no option for the encoding.
+    If that is a guessed code page, `choices` has it first, and then the next likeliest ones.
     """
-    known = encoding or _marked(data)
-    if known:
-        return _plain(_decode_as(data, known, nameable)), known, False
+
+    text: str
+    encoding: str
+    was_detected: bool
+    choices: list[Choice]
+
+    @property
+    def is_guess(self) -> bool:
+        return self.was_detected and not self.encoding.startswith("utf")
+
+    def add_note(self, draft: Draft) -> None:
+        """Name an encoding that was detected, unless it is UTF-8."""
+        if self.is_guess:
+            draft.note(
+                f"The text is not UTF-8 and was read as {self.encoding}. If "
+                f"{quote(self.choices[0].label)} looks wrong, choose the right spelling or "
+                "encoding, or save the file as UTF-8.",
+                "encoding-guessed",
+                choices=self.choices,
+            )
+        elif self.was_detected and self.encoding != "utf-8":
+            text = f"The text was read as {self.encoding.upper()}."
+            draft.note(text, "encoding-detected", "info")
+
+
+def decode(data: bytes, encoding: str | None = None) -> DecodedText:
+    """The text of a file, which must not be empty or binary."""
+    data = without_code_fence(data)
+    ranking = [encoding] if encoding else _detect(data)
+    if not ranking:
+        raise _not_text()
     try:
-        return _plain(data.decode()), "utf-8", False
-    except UnicodeDecodeError:
-        guess = code_pages.likeliest(data)
-        return _plain(_decode_as(data, guess, nameable)), guess, True
-
-
-def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, wide encodings show by where the zero bytes of ASCII characters fall.
-    head = data[:4000]
-    zeros = [head[place::4].count(0) / max(len(head[place::4]), 1) for place in range(4)]
-    if min(zeros[2:]) > 0.9 and zeros[0] < 0.2:
-        return "utf-32-le"
-    if min(zeros[:2]) > 0.9 and zeros[3] < 0.2:
-        return "utf-32-be"
-    if min(zeros[1::2]) > 0.3 and max(zeros[::2]) < 0.1:
-        return "utf-16-le"
-    if min(zeros[::2]) > 0.3 and max(zeros[1::2]) < 0.1:
-        return "utf-16-be"
-    declared = re.match(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]+)", head)
-    # A declaration that could be read as ASCII is not in a wide encoding, whatever it says.
-    if declared and not declared[1].lower().startswith(b"utf"):
-        return declared[1].decode()
-    return None
-
-
-def _decode_as(data: bytes, encoding: str, nameable: bool) -> str:
-    try:
-        return data.decode(encoding)
+        # Editors leave a byte-order mark at the start, and old programs padding at the end.
+        text = data.decode(ranking[0]).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        fault = f"Line {line} is not valid {encoding} text. The file is cut short, or has another"
-        if nameable:
-            raise question(f"{fault} encoding: name it.", "encoding-wrong", "encoding") from None
-        raise ModelError(f"{fault} encoding: save it as UTF-8.") from None
+        raise question(
+            f"Line {line} is not valid {ranking[0]} text. The file is cut short, or has another "
+            "encoding.",
+            "encoding-wrong",
+            "encoding",
+        ) from None
     except (LookupError, ValueError):
         raise ModelError(f"The text cannot be read in the encoding {quote(encoding)}.") from None
-
-
-def _plain(text: str) -> str:
-    """Without the marks that editors leave at either end, or the fence of a code block."""
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if fenced := re.fullmatch(r"\s*+```\w*+([\r\n].*)```\s*", text, re.S):
-        text = fenced[1]
     if has_control_characters(text):
-        raise ModelError(
-            "This is not a text file, or it is damaged: it holds control characters. "
-            "relcore reads JSON, CSV, xlsx, GraphML, GML and DOT."
-        )
-    return text
+        raise _not_text()
+    if not text.strip():
+        raise ModelError("The file is empty.")
+    decoded = DecodedText(text, ranking[0], not encoding, [])
+    return decoded._replace(choices=_choices(data, ranking)) if decoded.is_guess else decoded
+
+
+def _detect(data: bytes) -> list[str]:
+    """The encodings that the data could have, the likeliest first. Binary data have none."""
+    import chardet  # It is imported here to keep `import relcore` fast.
+
+    # chardet's statistics come from prose. A table's numbers and tags mislead them: German is then
+    # taken for Big5. So it gets only the non-ASCII words, except where zero bytes rule out words.
+    sample = data if b"\0" in data else b" ".join(_non_ascii_words(data))
+    results = chardet.detect_all(
+        sample,
+        ignore_threshold=True,
+        max_bytes=len(sample) + 1,
+        compat_names=False,
+        include_encodings=_CANDIDATES,
+    )
+    names = (result["encoding"] for result in results)
+    return ["utf-8" if name in ("ascii", "utf-8-sig") else name for name in names if name]
+
+
+def _non_ascii_words(data: bytes) -> list[bytes]:
+    return [] if data.isascii() else list(dict.fromkeys(_NON_ASCII_WORD.findall(data)))
+
+
+def _choices(data: bytes, encodings: list[str]) -> list[Choice]:
+    """One choice for each spelling of the words on which the likeliest encodings differ most."""
+
+    def spelling(word: bytes, encoding: str) -> str:
+        return word[:200].decode(encoding, errors="replace")[:30]
+
+    words = _non_ascii_words(data)[:_COMPARED_WORDS]
+    words.sort(key=lambda word: -len({spelling(word, encoding) for encoding in encodings[:3]}))
+    encoding_by_preview: dict[str, str] = {}
+    for encoding in encodings:
+        preview = " ".join(spelling(word, encoding) for word in words[:_PREVIEW_WORDS])
+        encoding_by_preview.setdefault(preview, encoding)
+    choices = [Choice(text, {"encoding": name}) for text, name in encoding_by_preview.items()]
+    return choices[:_MOST_CHOICES]
+
+
+def _not_text() -> ModelError:
+    return ModelError(
+        "This is not a text file, or it is damaged: it holds control characters. "
+        "relcore reads JSON, CSV, xlsx, GraphML, GML and DOT."
+    )
+
+
+def without_code_fence(data: bytes) -> bytes:
+    """Text that is copied from a Markdown page may stand between lines of three backticks."""
+    fenced = _CODE_FENCE.fullmatch(data)
+    return fenced[1] if fenced else data
 
 
 def line_of(text: str, position: int) -> int:
+    """The number of the line that holds a position, with any kind of line ending."""
     return max(text.count("\n", 0, position), text.count("\r", 0, position)) + 1
 
 
 def has_control_characters(text: str) -> bool:
-    return _CONTROL.search(text) is not None
+    return _CONTROL_CHARACTER.search(text) is not None

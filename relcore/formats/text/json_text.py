@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from relcore.errors import ModelError
-from relcore.formats.limits import check_depth, check_items
+from relcore.errors import ModelError, RelcoreError
+from relcore.formats.limits import check_depth, check_items, too_deep
 from relcore.wording import quote
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
@@ -29,9 +29,10 @@ def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -
         found = next(m for m in re.finditer(f"{_STRING}|{word}", text, re.S) if m[0] == word)
         raise json.JSONDecodeError(f"{word} is not a number that JSON allows", text, found.start())
 
-    _check_depth(text)
+    check_items(2 * (text.count("[") + text.count("{")), "brackets")
     try:
         value = json.loads(text, object_pairs_hook=_unique_keys, parse_constant=constant)
+        _check_depth(value)
         if constants and not may_hold_nan(value):
             refuse_constant(constants[0])
         return value
@@ -42,7 +43,9 @@ def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -
             f"Line {error.lineno}, column {error.colno}: "
             f"this is not valid JSON ({cause.removesuffix(' at')})."
         ) from None
-    except ModelError:
+    except RecursionError:
+        raise too_deep() from None
+    except RelcoreError:
         raise
     except ValueError:
         raise ModelError("A number in the file has thousands of digits.") from None
@@ -67,13 +70,12 @@ def _laid_out(key: str, value: Any) -> str:
 _flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def _check_depth(text: str) -> None:
-    depth = 0
-    brackets = re.sub(rf'{_STRING}|[^\[\]{{}}"]+', "", text, flags=re.S)
-    check_items(len(brackets), "brackets")
-    for bracket in brackets:
-        depth += 1 if bracket in "[{" else -1
-        check_depth(depth)
+def _check_depth(value: Any) -> None:
+    """Apply the limit on nesting, one level at a time."""
+    level, depth = [value], 0
+    while level := [item for item in level if isinstance(item, (dict, list))]:
+        check_depth(depth := depth + 1)
+        level = [x for item in level for x in (item.values() if isinstance(item, dict) else item)]
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
