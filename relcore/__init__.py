@@ -111,12 +111,17 @@ from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
-from relcore.results.availability_design import (
+from relcore.results.design import (
     AvailabilityGain,
     AvailabilitySweepPoint,
     ComparedAvailability,
+    ComparedDesign,
+    Comparison,
+    Gains,
+    PartGain,
+    Sweep,
+    SweepPoint,
 )
-from relcore.results.design import ComparedDesign, Comparison, Gains, PartGain, Sweep, SweepPoint
 from relcore.results.digits import (
     format_estimate,
     format_interval,

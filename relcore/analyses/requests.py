@@ -1,18 +1,32 @@
 """What the analyses share: their checked request, their heading, and the choice of engine."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict
 
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.dispatch import advising, check_taken
 from relcore.engines.exact import exact_system
 from relcore.engines.registry import TABLE, engines_for, not_taken
-from relcore.errors import LimitError, ModelError
+from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
-from relcore.work import Work
+from relcore.work import CancelEvent, Progress, Work
+
+
+class RunOptions(TypedDict, total=False):
+    """The arguments that say how an analysis runs, so that its overloads need not list them."""
+
+    engine: str
+    trials: int
+    seed: int | None
+    confidence: float
+    progress: Progress | None
+    cancel: CancelEvent | None
+    executor: Executor | None
+    threads: int | None
 
 
 def checked_request(
@@ -25,15 +39,6 @@ def checked_request(
         confidence=arguments.checked_confidence(confidence),
         work=work,
     )
-
-
-def long_run_request(
-    time: object, trials: object, seed: object, confidence: object, work: Work
-) -> Request:
-    if time is not None:
-        text = "Availability is judged in the long run here, so leave out 'time'."
-        raise ModelError(text, option="time")
-    return checked_request([], trials, seed, confidence, work)
 
 
 def run_options(request: Request) -> dict[str, Any]:

@@ -98,10 +98,5 @@ def time_or_mission(model: Model, time: object) -> float:
     return model.mission_time or 0.0
 
 
-def is_availability(measure: object) -> bool:
-    """Whether `measure` asks about the system with repair, and not about its life without."""
-    return checks.one_of(measure, "measure", ("reliability", "availability")) == "availability"
-
-
 def checked_precision(precision: object) -> float:
     return checks.number(precision, "precision", above=0, most=1)

@@ -1,15 +1,32 @@
-"""What `duplication_gains`, `sweep` and `compare` return."""
+"""What `duplication_gains`, `sweep` and `compare` return, and their rows for each measure."""
 
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Any, Generic
 
 from typing_extensions import TypeVar
 
+from relcore.results.availability import Availability, SteadyState
 from relcore.results.display import Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import RELIABILITY, Measure
-from relcore.results.record import Analysis, Record
+from relcore.results.record import Analysis, Record, table_row
 from relcore.results.result import Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class _GenericRow(Record):
+    """A row for a measure that has no row classes of its own. `figures` are by key."""
+
+    figures: dict[str, Estimate | None] = field(hash=False)
+
+    @property
+    def _figures(self) -> dict[str, Estimate | None]:
+        return self.figures
+
+    def _columns(self) -> dict[str, Any]:
+        row = Record._columns(self)
+        del row["figures"]
+        return row | table_row(self.figures)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +49,30 @@ class PartGain(Record):
     reliability_gain: Estimate
     risk_removed: Estimate
     mttf_gain: Estimate | None
+
+
+@dataclass(frozen=True, slots=True)
+class AvailabilityGain(Record):
+    """What a change to one part would gain in the long run.
+
+    Attributes
+    ----------
+    id : str
+        The part.
+    availability_gain : Estimate
+        The rise in availability. It can be negative, if the new unit keeps a crew from other work.
+    downtime_removed : Estimate
+        The share of the downtime that is removed.
+    """
+
+    id: str
+    availability_gain: Estimate
+    downtime_removed: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class GenericGain(_GenericRow):
+    id: str
 
 
 Gain = TypeVar("Gain", bound=Record, default=PartGain)
@@ -79,6 +120,30 @@ class SweepPoint(Record):
     reliability: Estimate
     unreliability: Estimate
     mttf: Estimate | None
+
+
+@dataclass(frozen=True, slots=True)
+class AvailabilitySweepPoint(Record):
+    """A repaired system at one value of the swept parameter.
+
+    Attributes
+    ----------
+    value : float
+        The parameter's value, or its factor in a relative sweep.
+    engine : str
+        The engine that solved this point.
+    steady : SteadyState
+    """
+
+    value: float
+    engine: str
+    steady: SteadyState
+
+
+@dataclass(frozen=True, kw_only=True)
+class GenericSweepPoint(_GenericRow):
+    value: float
+    engine: str
 
 
 Swept = TypeVar("Swept", bound=Record, default=SweepPoint)
@@ -130,9 +195,9 @@ class ComparedDesign(Record):
     mttf, b10 : Estimate or None
         The MTTF and the B10 life, where the design has them.
     parts_difference : int or None
-        Its parts less the first design's; None for the first.
+        Its parts minus the first design's; None for the first.
     reliability_difference, mttf_difference, b10_difference : Estimate or None
-        Its figure less the first design's; None for the first, and where either figure is None.
+        Its figure minus the first design's; None for the first, and where either figure is None.
     curve : Result
         Its R(t) at the times that all the designs share.
     """
@@ -148,6 +213,40 @@ class ComparedDesign(Record):
     mttf_difference: Estimate | None = None
     b10_difference: Estimate | None = None
     curve: Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComparedAvailability(Record):
+    """One design's long run, and its differences from the first design's.
+
+    Attributes
+    ----------
+    name : str
+    parts : int
+        The number of its parts.
+    steady : SteadyState
+    parts_difference : int or None
+    unavailability_difference, failure_frequency_difference : Estimate or None
+        Its figure minus the first design's; None for the first, and where either figure is None.
+    curve : Availability
+        Its availability at the times that all the designs share.
+    """
+
+    name: str
+    parts: int
+    steady: SteadyState
+    parts_difference: int | None = None
+    unavailability_difference: Estimate | None = None
+    failure_frequency_difference: Estimate | None = None
+    curve: Availability
+
+
+@dataclass(frozen=True, kw_only=True)
+class GenericComparedDesign(_GenericRow):
+    name: str
+    parts: int
+    parts_difference: int | None
+    curve: Analysis
 
 
 Design = TypeVar("Design", bound=Record, default=ComparedDesign)

@@ -4,29 +4,20 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from relcore.analyses.allocation import exhaustive, independent
 from relcore.analyses.allocation.choices import Choices, model_of
 from relcore.analyses.allocation.goal import TOLERANCE, Found, Goal
-from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
+from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
 from relcore.analyses.redundancy.duplication import on_common_causes
-from relcore.arrays import Floats
 from relcore.engines import arguments
-from relcore.engines.repair.independent import over_time
-from relcore.engines.repair.independent.system import IndependentSystem
-from relcore.engines.repair.proof_test_times import just_after
-from relcore.errors import Declined, LimitError, ModelError
+from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Constant
-from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.digits import format_number, format_probability
 from relcore.results.estimate import Estimate
-from relcore.results.measures import MEASURES, Measure
-from relcore.structure.expansion import expand
+from relcore.results.measures import Measure
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
@@ -40,7 +31,7 @@ def allocate(
     budget: float | None = None,
     target: float | None = None,
     max_copies: int = 4,
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     effort: float = 1.0,
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
@@ -82,7 +73,7 @@ def allocate(
     ({'pump': 2, 'valve': 2}, 8.0, 0.9504, True)
     """
     network, work = arguments.checked_network(model, "Allocation"), Work(progress, cancel)
-    with_repair = arguments.is_availability(measure)
+    evaluator = probability_evaluator_for(measure, "Allocation")
     if (budget is None) == (target is None):
         raise ModelError("Give a budget or a target, and not both.", option="budget")
     if budget is not None and budget != math.inf:
@@ -93,28 +84,26 @@ def allocate(
         raise ModelError(f"'max_copies' must be at most {MAX_COPIES}.", option="max_copies")
     effort = checks.number(effort, "effort", above=0, most=1e6)
     choices = Choices(network, max_copies)
-    if time is not None or not with_repair:
+    if time is not None or not evaluator.measure.long_run:
         most_makes = max(len(part.alternatives or ()) for part in choices.parts.values())
         variants = map(choices.with_make, range(1 + most_makes))
         time = arguments.time_or_mission(next((v for v in variants if v.is_timed), network), time)
     goal = Goal(None if budget is None else _ceiling(choices, budget), target)
-    if with_repair and (tie := _tie(choices, time)):
-        found = exhaustive.solve(choices, time, goal, tie, effort, work)
+    if tie := evaluator.why_dependent(network, dict.fromkeys(choices.parts, max_copies), time):
+        found = exhaustive.solve(evaluator, choices, time, goal, tie, effort, work)
     else:
-        states = partial(_with_repair, time, work) if with_repair else partial(_at, time or 0.0)
+        states = partial(evaluator.part_probabilities, time=time, work=work)
         found = independent.solve(choices, states, goal, effort, work)
-    front = tuple(_designs(choices, found, MEASURES[measure]))
+    front = tuple(_designs(choices, found, evaluator.measure))
     if (row := goal.best(found.front)) is None:
-        raise _out_of_reach(front[-1], measure, max_copies)
+        raise _out_of_reach(front[-1], evaluator.measure.name, max_copies)
     best, gap = front[row], _gap(choices, found, goal, row)
-    times = () if time is None else (time,)
-    about = notes_with_repair(network, times) if with_repair else notes_without_repair(network)
     copied = choices.parts if max_copies > 1 else ()
     return Allocation(
         **vars(best),
         optimal=not gap,
         gap=gap,
-        measure=measure,
+        measure=evaluator.measure.name,
         time=time,
         budget=budget,
         target=target,
@@ -124,7 +113,7 @@ def allocate(
         notes=(
             *_notes(choices, found, goal, best, gap),
             *on_common_causes(network, copied),
-            *about,
+            *evaluator.model_notes(network, time),
         ),
     )
 
@@ -150,54 +139,6 @@ def _out_of_reach(best: AllocatedDesign, measure: str, max_copies: int) -> Model
         code="target-out-of-reach",
         option="target",
     )
-
-
-def _at(time: float, network: Network) -> Floats:
-    expansion = expand(network)
-    if sampled := expansion.sampled:
-        raise LimitError(
-            f"Allocation needs exact figures, and the spares of {quoted_list(sampled)} can only be "
-            "simulated. Make them hot, or give the units exponential lives.",
-            code="no-exact-method",
-            parts=sampled,
-        )
-    return np.array(expansion.lives.probabilities(np.array([time])))[:, :, 0]
-
-
-def _with_repair(time: float | None, work: Work, network: Network) -> Floats:
-    try:
-        system, time = IndependentSystem(network, work.quiet()), just_after(network, time)
-        if time is not None:
-            over_time.prepare(system, np.array([time]))
-        return system.states(np.array([time or 0.0]), long_run=time is None)[:2, system.kind_of, 0]
-    except Declined as reason:
-        text = f"Allocation needs exact figures, and there are none: {reason}."
-        raise LimitError(text, code="no-exact-method") from None
-
-
-def _tie(choices: Choices, time: float | None) -> str:
-    """Why the parts of some design would not be independent, if they would not."""
-    network = choices.network
-    makes = [make for part in choices.parts.values() for make in part.alternatives or ()]
-    if not (network.is_repairable or any(make.repair for make in makes)):
-        return ""
-    expansion = expand(network)
-    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
-    units = sum(
-        (part.count + len(part.spares)) * (choices.max_copies if name in choices.parts else 1)
-        for name, part in parts.items()
-        if name in choices.parts or part.repair or part.spares
-    )
-    if network.idle_when_down:
-        return "parts idle while the system is down"
-    if network.crews is not None and network.crews < units:
-        return "parts can wait for a crew"
-    if time is None and network.has_proof_tests:
-        return "proof tests keep parts in step"
-    lives = [*(part.life for part in parts.values()), *(make.life for make in makes)]
-    if time is None and any(isinstance(life, Constant) for life in lives):
-        return "constant lives can keep parts in step"
-    return ""
 
 
 def _designs(choices: Choices, found: Found, measure: Measure) -> Iterator[AllocatedDesign]:

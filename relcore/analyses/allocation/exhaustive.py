@@ -11,7 +11,7 @@ import numpy as np
 from relcore.analyses.allocation.choices import Choices, Option, model_of
 from relcore.analyses.allocation.goal import Found, Goal
 from relcore.analyses.allocation.pareto_fronts import Front, pareto_rows
-from relcore.analyses.repair.availability import availability
+from relcore.analyses.measures.evaluator import ProbabilityEvaluator
 from relcore.errors import LimitError
 from relcore.work import Work
 
@@ -19,7 +19,13 @@ MOST_DESIGNS = 256
 
 
 def solve(
-    choices: Choices, time: float | None, goal: Goal, tie: str, effort: float, work: Work
+    evaluator: ProbabilityEvaluator,
+    choices: Choices,
+    time: float | None,
+    goal: Goal,
+    tie: str,
+    effort: float,
+    work: Work,
 ) -> Found:
     """All the designs, or if they are too many, the cheapest as far as the goal needs.
 
@@ -44,7 +50,14 @@ def solve(
     for done, row in enumerate(reversed(range(cost.size))):
         work.report(done / cost.size, "Solving each design")
         chosen = [own[number] for own, number in zip(options, designs[row][1], strict=True)]
-        p[row], q[row] = _figures(choices, chosen, time, tie, work)
+        model = replace(model_of(choices.network, *choices.described(chosen)), mission_time=None)
+        if (probabilities := evaluator.exact_probabilities(model, time, work.quiet())) is None:
+            raise LimitError(
+                f"Since {tie}, each design must be solved on its own, and one has no exact figure. "
+                "Simulate and compare a few designs, or allocate for reliability.",
+                code="no-exact-method",
+            )
+        p[row], q[row] = probabilities
     front = Front(cost, p, q).take(rows := pareto_rows(cost, p, q))
     if not is_whole and goal.best(front) is None:
         raise refusal
@@ -65,24 +78,3 @@ def _cheapest(
         )
         designs = nsmallest(count, longer)
     return designs
-
-
-def _figures(
-    choices: Choices, chosen: list[Option], time: float | None, tie: str, work: Work
-) -> tuple[float, float]:
-    result = availability(
-        replace(model_of(choices.network, *choices.described(chosen)), mission_time=None),
-        "exact",
-        times=[] if time is None else [time],
-        long_run=time is None,
-        first_outage=False,
-        cancel=work.cancel,
-    )
-    figures = result.steady if time is None else result.points[0]
-    if figures.availability is None or figures.unavailability is None:
-        raise LimitError(
-            f"Since {tie}, each design must be solved on its own, and one has no exact figure. "
-            "Simulate a few designs with `compare`, or allocate for reliability.",
-            code="no-exact-method",
-        )
-    return figures.availability.value, figures.unavailability.value

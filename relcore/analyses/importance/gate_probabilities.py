@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from relcore.analyses.repair.availability import availability
+from relcore.analyses.measures.evaluator import ProbabilityEvaluator
+from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
 from relcore.engines import arguments
 from relcore.engines.repair.independent.method import unit_probabilities
 from relcore.errors import Declined, LimitError, ModelError
-from relcore.model import checks
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
@@ -23,7 +23,7 @@ def gate_probabilities(
     tree: FaultTree,
     time: float | None = None,
     *,
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> Mapping[str, float]:
@@ -56,16 +56,17 @@ def gate_probabilities(
     if not isinstance(arguments.checked_model(tree), FaultTree):
         raise ModelError("Only a fault tree has gates. Use to_fault_tree first.", code="wrong-kind")
     expansion, work = expand(tree), Work(progress, cancel)
-    if not arguments.is_availability(measure):
+    evaluator = probability_evaluator_for(measure, "The probability of a gate")
+    if not evaluator.measure.with_repair:
         if expansion.sampled:
             return {}
         p, q = expansion.lives.probabilities([arguments.time_or_mission(tree, time)])
     else:
-        time = None if time is None else checks.number(time, "time", least=0)
+        time = evaluator.optional_time(tree, time)
         try:
             p, q = unit_probabilities(tree, time, work)
         except Declined:
-            return _solve_each_gate(tree, time, work)
+            return _solve_each_gate(evaluator, tree, time, work)
     # A coherent tree's graph leaves out the negations that are not under its top.
     names = enumerate(expansion.graph.node_names)
     negated = tuple(node for node, name in names if name in tree._wiring.negated)
@@ -80,7 +81,9 @@ def gate_probabilities(
     return {name: probabilities[name] for name in tree.ids if name in probabilities}
 
 
-def _solve_each_gate(tree: FaultTree, time: float | None, work: Work) -> dict[str, float]:
+def _solve_each_gate(
+    evaluator: ProbabilityEvaluator, tree: FaultTree, time: float | None, work: Work
+) -> dict[str, float]:
     """For dependent parts: solve the tree again with each gate in turn as its top event.
 
     If parts are idle while the system is down, the top event affects how they age. Changing the top
@@ -91,14 +94,7 @@ def _solve_each_gate(tree: FaultTree, time: float | None, work: Work) -> dict[st
     for done, name in enumerate(names):
         work.report(done / len(names), "Solving each gate")
         with suppress(LimitError):
-            result = availability(
-                replace(tree, top=name, mission_time=None),
-                "exact",
-                times=[] if time is None else time,
-                long_run=time is None,
-                first_outage=False,
-                cancel=work.cancel,
-            )
-            if down := (result.steady if time is None else result.points[0]).unavailability:
-                probabilities[name] = down.value
+            gate = replace(tree, top=name, mission_time=None)
+            if both := evaluator.exact_probabilities(gate, time, work.quiet()):
+                probabilities[name] = both[1]
     return probabilities

@@ -2,22 +2,40 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from typing import Literal, Unpack, overload
 
 from relcore.analyses import requests
-from relcore.analyses.importance.with_repair import availability_importance
-from relcore.analyses.importance.without_repair import reliability_importance
+from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
+from relcore.analyses.requests import RunOptions
 from relcore.engines import arguments
-from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.results.importance import Importance
+from relcore.results.importance import AvailabilityImportance, Importance
 from relcore.work import CancelEvent, Progress, Work
 
 
+@overload
+def importance(
+    model: Model,
+    time: float | None = ...,
+    *,
+    measure: Literal["availability"],
+    by: str = ...,
+    **options: Unpack[RunOptions],
+) -> AvailabilityImportance: ...
+@overload
+def importance(
+    model: Model,
+    time: float | None = ...,
+    *,
+    measure: AnyMeasure = ...,
+    by: str = ...,
+    **options: Unpack[RunOptions],
+) -> Importance: ...
 def importance(
     model: Model,
     time: float | None = None,
     *,
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     by: str = "part",
     engine: str = "auto",
     trials: int = 10_000,
@@ -72,20 +90,35 @@ def importance(
     """
     network = arguments.checked_network(model, "Importance", coherent=False)
     work = Work(progress, cancel, executor, threads)
-    if arguments.is_availability(measure):
-        times = [] if time is None else [checks.number(time, "time", least=0)]
-        request = requests.checked_request(times, trials, seed, confidence, work)
-        return availability_importance(network, engine, request, by)[0]
-    time = arguments.time_or_mission(network, time)
-    request = requests.checked_request(time, trials, seed, confidence, work)
-    return reliability_importance(network, engine, request, by)[0]
+    evaluator = probability_evaluator_for(measure, "Importance")
+    time = evaluator.optional_time(network, time)
+    request = requests.checked_request([] if time is None else time, trials, seed, confidence, work)
+    return evaluator.importance(network, engine, request, by)[0]
 
 
+@overload
 def importance_over_time(
     model: Model,
     times: Iterable[float],
     *,
-    measure: str = "reliability",
+    measure: Literal["availability"],
+    by: str = ...,
+    **options: Unpack[RunOptions],
+) -> tuple[AvailabilityImportance, ...]: ...
+@overload
+def importance_over_time(
+    model: Model,
+    times: Iterable[float],
+    *,
+    measure: AnyMeasure = ...,
+    by: str = ...,
+    **options: Unpack[RunOptions],
+) -> tuple[Importance, ...]: ...
+def importance_over_time(
+    model: Model,
+    times: Iterable[float],
+    *,
+    measure: AnyMeasure = "reliability",
     by: str = "part",
     engine: str = "auto",
     trials: int = 10_000,
@@ -143,6 +176,7 @@ def importance_over_time(
     network = arguments.checked_network(model, "Importance", coherent=False)
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
-    if arguments.is_availability(measure):
-        return availability_importance(network, engine, request, by) if request.times.size else ()
-    return reliability_importance(network, engine, request, by)
+    evaluator = probability_evaluator_for(measure, "Importance")
+    if evaluator.measure.long_run and not request.times.size:
+        return ()  # A request with no times would ask for the long run.
+    return evaluator.importance(network, engine, request, by)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
 from relcore.analyses.model_notes import model_notes
 from relcore.arrays import Floats
 from relcore.engines import arguments
@@ -70,7 +71,7 @@ def likeliest_cuts(
     time: float | None = None,
     count: int = 10,
     by: str = "part",
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> RankedCuts:
@@ -106,11 +107,13 @@ def likeliest_cuts(
     [(('pump',), 0.0952), (('valve',), 0.01)]
     """
     network = arguments.checked_network(network, "Ranking minimal cut sets")
-    work, repaired = Work(progress=progress, cancel=cancel), arguments.is_availability(measure)
+    evaluator = probability_evaluator_for(measure, "Ranking minimal cut sets")
+    work, repaired = Work(progress=progress, cancel=cancel), evaluator.measure.with_repair
     if repaired and is_by_subsystem(by):
         text = "With repair, cut sets are ranked by part and not by subsystem. Leave out 'by'."
         raise ModelError(text, code="option-not-taken", option="by")
-    time = math.inf if repaired and time is None else arguments.time_or_mission(network, time)
+    at_time = evaluator.optional_time(network, time)
+    time = math.inf if at_time is None else at_time
     graph = (expansion := expand_by(network, by, work.quiet(), time)).graph
     count = checks.whole_number(count, "count", least=1)
     if count > MOST_RANKED_CUTS:
@@ -120,7 +123,7 @@ def likeliest_cuts(
         no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
         return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
     q = (
-        _unavailabilities(network, time, work)
+        _unavailabilities(network, at_time, work)
         if repaired
         else expansion.lives.probabilities([time])[1]
     )[:, 0]
@@ -149,11 +152,11 @@ def likeliest_cuts(
     return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
 
 
-def _unavailabilities(network: Network, time: float, work: Work) -> Floats:
+def _unavailabilities(network: Network, time: float | None, work: Work) -> Floats:
     from relcore.engines.repair.independent.method import unit_probabilities
 
     try:
-        return unit_probabilities(network, None if math.isinf(time) else time, work)[1]
+        return unit_probabilities(network, time, work)[1]
     except Declined as reason:
         text = f"Cut sets cannot be ranked by their parts' unavailabilities: {reason}."
         raise LimitError(text, code="no-exact-method", option="measure") from None

@@ -1,7 +1,8 @@
 """Every part's gain in MTTF from one set of trials.
 
-A copy lengthens a trial only if, when the system dies, the part is critical and its copy still
-works. Each trial is replayed for those few parts alone, with the copy's life in the part's place.
+A copy lengthens the system's life only if the part is critical when the system fails, and its copy
+still works then. So each trial is replayed for those few parts alone, with the copy's life in the
+part's place.
 """
 
 import copy
@@ -13,9 +14,7 @@ from functools import partial
 
 import numpy as np
 
-from relcore.analyses import requests
 from relcore.analyses.redundancy.duplication import copy_id, ids_in
-from relcore.analyses.what_if.comparison import compare
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
@@ -27,9 +26,7 @@ from relcore.numerics.confidence_intervals import (
     Moments,
     paired_mean_difference,
 )
-from relcore.numerics.interval_arithmetic import clipped, quotient
 from relcore.numerics.random_streams import stream_keys
-from relcore.results.design import PartGain
 from relcore.results.estimate import Estimate
 from relcore.structure.critical import count_critical
 from relcore.structure.widest_path import LANES
@@ -39,14 +36,14 @@ _FEWEST_TRIALS = 16
 
 
 @dataclass
-class _Tally:
+class _GainTotals:
     """By part number, the moments of its gains that are not zero; and the range of the lives."""
 
     gains: defaultdict[int, Moments] = field(default_factory=lambda: defaultdict(Moments))
     shortest: float = np.inf
     longest: float = 0.0
 
-    def add(self, other: "_Tally") -> None:
+    def add(self, other: "_GainTotals") -> None:
         for part, moments in other.gains.items():
             self.gains[part] += moments
         self.shortest = min(self.shortest, other.shortest)
@@ -56,7 +53,7 @@ class _Tally:
 def sampled_mttf_gains(
     network: Network, improved: LifeTable | None, request: Request
 ) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
-    """Each part's gain from a copy, or from its `improved` life; or why there are none."""
+    """Each part's gain from a copy, or from its `improved` life, or else the reason for none."""
     sampler = Sampler(network, request.seed)
     if no_mean := sampler.why_no_mean():
         return {}, (no_mean,)
@@ -69,26 +66,15 @@ def sampled_mttf_gains(
         copies.keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
     else:
         copies.table = improved
-    total, task = _Tally(), partial(_tally, sampler, copies)
-    for tally in request.work.map(task, _chunks(sampler, request.trials), "Simulating copies"):
-        total.add(tally)
+    total, task = _GainTotals(), partial(_simulate_copies, sampler, copies)
+    for totals in request.work.map(task, _chunks(sampler, request.trials), "Simulating copies"):
+        total.add(totals)
     if not total.shortest < total.longest < np.inf:
         text = "The gains in MTTF are not given: every trial had the same life."
-        alike = Note(text, "mttf-not-given", option="trials")
-        return {}, (TAIL_TOO_LONG if total.longest == np.inf else alike,)
+        all_equal = Note(text, "mttf-not-given", option="trials")
+        return {}, (TAIL_TOO_LONG if total.longest == np.inf else all_equal,)
     span = total.longest - total.shortest
-    return {name: _mean(total.gains[n], span, request) for n, name in enumerate(names)}, ()
-
-
-def paired_gain(part: str, network: Network, changed: Network, request: Request) -> PartGain:
-    """The gain from simulating both designs, for a part whose life can only be sampled."""
-    designs, time = {"now": network, "changed": changed}, float(request.times[0])
-    options = requests.run_options(request)
-    old, new = compare(designs, time, times=[], engine="monte-carlo", **options).designs
-    assert new.reliability_difference is not None
-    gain, longer = clipped(new.reliability_difference, 0, 1), new.mttf_difference
-    removed = clipped(quotient(gain, old.unreliability), 0, 1)
-    return PartGain(part, gain, removed, longer and clipped(longer, least=0))
+    return {name: _mean_gain(total.gains[n], span, request) for n, name in enumerate(names)}, ()
 
 
 def _chunks(sampler: Sampler, trials: int) -> Chunks:
@@ -97,42 +83,44 @@ def _chunks(sampler: Sampler, trials: int) -> Chunks:
     return Chunks(trials, max(sampler.chunks(trials).size // replays, _FEWEST_TRIALS))
 
 
-def _tally(sampler: Sampler, copies: Sampler, trials: range) -> _Tally:
-    tally, left = _Tally(), len(trials)
+def _simulate_copies(sampler: Sampler, copies: Sampler, trials: range) -> _GainTotals:
+    totals, remaining = _GainTotals(), len(trials)
     parts, gains = [np.empty(0, np.int64)], [np.empty(0)]
-    for lives, spares in zip(sampler.blocks(trials), copies.blocks(trials), strict=True):
-        system = sampler.system_lives(lives)[:left]
-        tally.add(_Tally(shortest=float(system.min()), longest=float(system.max())))
-        for part, before, after in _replays(sampler, lives[:, :left], spares[:, :left], system):
+    for lives, copy_lives in zip(sampler.blocks(trials), copies.blocks(trials), strict=True):
+        system = sampler.system_lives(lives)[:remaining]
+        totals.add(_GainTotals(shortest=float(system.min()), longest=float(system.max())))
+        for part, before, after in _replays(
+            sampler, lives[:, :remaining], copy_lives[:, :remaining], system
+        ):
             parts.append(part)
             gains.append(after - before)
-            tally.longest = max(tally.longest, float(after.max()))
-        left -= lives.shape[1]
-    if tally.longest < np.inf:
+            totals.longest = max(totals.longest, float(after.max()))
+        remaining -= lives.shape[1]
+    if totals.longest < np.inf:
         part, gain = np.concatenate(parts), np.concatenate(gains)
         gain, start = gain[np.argsort(part, kind="stable")], 0
         for number, count in sorted(Counter(part.tolist()).items()):
-            tally.gains[number], start = Moments.of(gain[start : start + count]), start + count
-    return tally
+            totals.gains[number], start = Moments.of(gain[start : start + count]), start + count
+    return totals
 
 
 def _replays(
-    sampler: Sampler, lives: Floats, spares: Floats, system: Floats
+    sampler: Sampler, lives: Floats, copy_lives: Floats, system: Floats
 ) -> Iterator[tuple[Ints, Floats, Floats]]:
     """The parts whose copies would have saved a trial, and its life without and with the copy."""
     critical = np.zeros((system.size, 2, lives.shape[0] + 1), np.int64)
     for one_trial, end, counts in zip(lives.T.copy(), system.tolist(), critical, strict=True):
         count_critical(sampler.routes, one_trial.reshape(-1, 1), 1, end, counts)
-    parts, trials = np.nonzero(critical[:, 0, :-1].T & (spares > system))
+    parts, trials = np.nonzero(critical[:, 0, :-1].T & (copy_lives > system))
     for batch in Chunks(parts.size, max(lives.shape[1], LANES)):
         part, trial = parts[batch.start : batch.stop], trials[batch.start : batch.stop]
         replay = np.zeros((lives.shape[0], -(-len(batch) // LANES) * LANES))
         replay[:, : len(batch)] = lives[:, trial]
-        replay[part, np.arange(len(batch))] = spares[part, trial]
+        replay[part, np.arange(len(batch))] = copy_lives[part, trial]
         yield part, system[trial], sampler.system_lives(replay)[: len(batch)]
 
 
-def _mean(gains: Moments, span: float, request: Request) -> Estimate:
+def _mean_gain(gains: Moments, span: float, request: Request) -> Estimate:
     every_trial = gains + Moments(request.trials - gains.count)
-    found = paired_mean_difference(every_trial, gains.count, span, request.confidence)
-    return Estimate(found.value, max(found.low, 0.0), found.high)
+    mean = paired_mean_difference(every_trial, gains.count, span, request.confidence)
+    return Estimate(mean.value, max(mean.low, 0.0), mean.high)

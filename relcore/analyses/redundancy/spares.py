@@ -1,7 +1,8 @@
 """Putting one more spare behind a part."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+from relcore.analyses.redundancy.duplication import duplicate
 from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.networks.network import Network
@@ -40,3 +41,7 @@ def with_spares(network: Network, parts: Iterable[str], spare: Spare) -> Network
     return network.with_fields(
         {name: {"spares": (*(network.part(name).spares or ()), spare)} for name in parts}
     )
+
+
+ADDITIONS: dict[str, Callable[[Network, str], Network]] = {"copy": duplicate, "spare": add_spare}
+"""The function that makes each change, by the value of the `adding` argument."""

@@ -3,15 +3,14 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_without_repair
+from relcore.analyses.reliability.drawn_reliability import drawn_reliability
 from relcore.analyses.reliability.time_grid import time_grid
-from relcore.analyses.uncertainty import summary
-from relcore.analyses.uncertainty.without_repair import with_uncertainty
+from relcore.analyses.uncertainty.propagation import checked_draws, with_uncertainty
 from relcore.arrays import Floats
 from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
@@ -72,7 +71,7 @@ def analyze(
         The width that "bounds" aims for, relative to the smaller of R and 1-R.
     uncertainty : bool
         Adds the band that fitted lives and error factors leave on R(t) and the MTTF, at
-        `confidence`, and ranks the lives by the doubt that each adds.
+        `confidence`, and ranks the lives by the uncertainty that each adds.
     draws : int
         How many times the uncertain lives are drawn for that.
     interim : callable, optional
@@ -111,17 +110,15 @@ def analyze(
     request = replace(request, precision=arguments.checked_precision(precision))
     if interim is not None:
         request = replace(request, interim=lambda early: interim(_result(model, request, early)))
-    draws = summary.checked_draws(draws)
+    draws = checked_draws(draws)
     if engine == "auto":
         result = _result(model, request, auto.solve(model, request))
     else:
         with dispatch.advising(engine, model, request):
             result = _result(model, request, dispatch.solve(TABLE[engine], model, request))
-    if not uncertainty:
-        return result
-    carry = partial(with_uncertainty, result, confidence=request.confidence, work=work)
-    banded, notes = summary.carried(model, carry, draws, seed, work, repaired=False)
-    return replace(banded or result, notes=(*result.notes, *notes))
+    if uncertainty:
+        return with_uncertainty(result, model, drawn_reliability, draws, seed, request)
+    return result
 
 
 def _result(model: Model, request: Request, solution: Solution) -> Result:

@@ -1,11 +1,15 @@
-"""What each uncertain life might truly be, and the model that each draw makes."""
+"""Samples of what each uncertain life might truly be, and the model that each draw makes.
+
+A life is uncertain if it has an error factor or was fitted to data. Its draws are a Latin hypercube
+sample: the same evenly spaced quantiles for every life, each in its own random order.
+"""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +17,6 @@ from relcore.arrays import Floats
 from relcore.fitting.posterior import posterior_of
 from relcore.model.lifetimes import Fixed, Life
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import Part
 from relcore.notes import Note
 from relcore.wording import quoted_list
 from relcore.work import Work
@@ -22,14 +25,23 @@ _NORMAL = NormalDist()
 _ROLES = ("life", "repair")
 
 
-class _Scaled:
-    """A life from a handbook: it lasts `factors` times as long, or fails that much less often."""
+class Use(NamedTuple):
+    """A part that has a distribution, either as its "life" or as its "repair" time."""
+
+    part: str
+    role: str
+
+
+class _ErrorFactorDraws:
+    """In each draw the life is longer by a lognormal factor, or a fixed q is smaller by it."""
 
     def __init__(self, life: Life, normals: Floats) -> None:
-        spread = math.log(life.error_factor or 1) / _NORMAL.inv_cdf(0.95)
-        self._life, self._factors = replace(life, error_factor=None), np.exp(spread * normals)
+        # An error factor is the ratio of the 95th percentile to the median.
+        sigma = math.log(life.error_factor or 1) / _NORMAL.inv_cdf(0.95)
+        self._life, self._factors = replace(life, error_factor=None), np.exp(sigma * normals)
 
     def probabilities(self, times: Floats) -> tuple[Floats, Floats]:
+        """p and q, by draw and time."""
         p, q = self._life.probabilities(times / self._factors[:, None])
         if self._life.timed:
             return p, q
@@ -45,14 +57,18 @@ class _Scaled:
         return Fixed(unreliability=float(self.probabilities(np.zeros(1))[1][draw, 0]))
 
 
-class _Fitted:
-    def __init__(self, life: Life, first: Floats, second: Floats) -> None:
+class _PosteriorDraws:
+    """In each draw the parameters are at two given quantiles of their posterior distribution."""
+
+    def __init__(self, life: Life, first_levels: Floats, second_levels: Floats) -> None:
         assert life.data is not None
         posterior = posterior_of(type(life), life.data)
-        self.likelihood, self._points = posterior.likelihood, posterior.points(first, second)
+        self.likelihood = posterior.likelihood
+        self._points = posterior.points(first_levels, second_levels)
         self._family, self._arguments = type(life), self.likelihood.arguments(self._points)
 
     def probabilities(self, times: Floats) -> tuple[Floats, Floats]:
+        """p and q, by draw and time."""
         with np.errstate(all="ignore"):
             return self._family._probabilities(times[None], *self._arguments)
 
@@ -65,47 +81,68 @@ class _Fitted:
 
 
 class Draws:
-    """Parts with one life share its draws. Each life's are a Latin hypercube sample."""
+    """`count` draws of each uncertain life of a network. Parts with the same life share its draws.
+
+    Attributes
+    ----------
+    uses
+        For each uncertain life, the parts that have it. Repair times count only if `repaired`.
+    by_life
+        Its draws, in the same order of lives.
+    uncertain_parts
+        The names of all the parts in `uses`.
+    """
 
     def __init__(
         self, network: Network, count: int, seed: int, work: Work, *, repaired: bool
     ) -> None:
         self.network, self.count, self.notes = network, count, list[Note]()
-        self.users: defaultdict[Life, dict[tuple[str, str], None]] = defaultdict(dict)
-        for name, role, life in _stated_lives(network):
-            if (life.data or life.error_factor) and (repaired or role == "life"):
-                self.users[life][name, role] = None
+        self.uses: defaultdict[Life, list[Use]] = defaultdict(list)
+        for use, life in _stated_lives(network):
+            if (life.data or life.error_factor) and (repaired or use.role == "life"):
+                self.uses[life].append(use)
+        self.uncertain_parts = {use.part for uses in self.uses.values() for use in uses}
         random, levels = np.random.default_rng(seed), (np.arange(count) + 0.5) / count
         normals = np.array(list(map(_NORMAL.inv_cdf, levels.tolist())))
-        self.of: dict[Life, _Scaled | _Fitted] = {}
-        for done, (life, users) in enumerate(self.users.items()):
-            work.report(done / len(self.users), "Drawing the lives")
+        self.by_life: dict[Life, _ErrorFactorDraws | _PosteriorDraws] = {}
+        for done, (life, uses) in enumerate(self.uses.items()):
+            work.report(done / len(self.uses), "Drawing the lives")
             if not life.data:
-                self.of[life] = _Scaled(life, random.permutation(normals))
+                self.by_life[life] = _ErrorFactorDraws(life, random.permutation(normals))
                 continue
-            self.of[life] = own = _Fitted(life, *random.permuted([levels, levels], axis=1))
-            if not own.likelihood.is_fitted(life):
-                names = [name for name, _ in users]
-                text = f"The life of {quoted_list(names)} does not fit the data behind its band."
+            posterior = _PosteriorDraws(life, *random.permuted([levels, levels], axis=1))
+            self.by_life[life] = posterior
+            if not posterior.likelihood.is_fitted(life):
+                names = [use.part for use in dict.fromkeys(uses)]
+                text = (
+                    f"The life of {quoted_list(names)} is not the best fit to its data, and the "
+                    "band follows the data."
+                )
                 self.notes.append(Note(text, "stale-fit", "warning", parts=names))
 
     def model(self, draw: int) -> Network:
-        drawn = {life: own.life(draw) for life, own in self.of.items()}
+        """The network in which each uncertain life is as in this draw."""
+        drawn = {life: draws.life(draw) for life, draws in self.by_life.items()}
 
-        def lives(unit: Any) -> dict[str, Any]:
-            return {key: drawn.get(life, life) for key in _ROLES if (life := getattr(unit, key))}
+        def drawn_fields(unit: Any) -> dict[str, Any]:
+            return {role: drawn.get(life, life) for role in _ROLES if (life := getattr(unit, role))}
 
         changes = {}
-        for name in {name for users in self.users.values() for name, _ in users}:
+        for name in self.uncertain_parts:
             part = self.network.part(name)
-            spares = part.spares and [replace(each, **lives(each)) for each in part.spares]
-            changes[name] = lives(part) | {"spares": spares}
+            spares = part.spares and [
+                replace(spare, **drawn_fields(spare)) for spare in part.spares
+            ]
+            changes[name] = drawn_fields(part) | {"spares": spares}
         return self.network.with_fields(changes)
 
 
-def _stated_lives(network: Network) -> Iterator[tuple[str, str, Life]]:
+def _stated_lives(network: Network) -> Iterator[tuple[Use, Life]]:
+    """Every life and repair time of the parts and their spares. Some are listed twice."""
     for name, life in network.parts.items():
-        yield name, "life", life
-        part: Part | None = network.detailed_parts.get(name)
+        yield Use(name, "life"), life
+        part = network.detailed_parts.get(name)
         for unit in (part, *(part.spares or ())) if part else ():
-            yield from ((name, role, own) for role in _ROLES if (own := getattr(unit, role)))
+            for role in _ROLES:
+                if distribution := getattr(unit, role):
+                    yield Use(name, role), distribution

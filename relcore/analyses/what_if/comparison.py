@@ -1,49 +1,60 @@
-"""Named designs side by side, each with its differences from the first."""
+"""`compare`: named designs side by side, each with its differences from the first."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
+from functools import partial
+from typing import Any, Literal, Unpack, overload
 
 from relcore.analyses import requests
-from relcore.analyses.reliability.analysis import analyze
-from relcore.analyses.reliability.time_grid import time_grid
-from relcore.analyses.repair import what_if
+from relcore.analyses.measures.evaluator import EvaluatedDesign, Evaluator, make_row, with_suffix
+from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
+from relcore.analyses.requests import RunOptions
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.errors import ModelError
 from relcore.formats.native.designs import checked_designs
-from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
-from relcore.numerics.interval_arithmetic import difference
-from relcore.results.design import ComparedDesign, Comparison
-from relcore.results.estimate import Estimate
-from relcore.results.measures import AVAILABILITY
-from relcore.results.record import Analysis
-from relcore.structure.expansion import Expansion, expand
-from relcore.wording import quote
+from relcore.results.design import ComparedAvailability, ComparedDesign, Comparison
+from relcore.results.record import Analysis, Record
+from relcore.wording import format_list, quote
 from relcore.work import CancelEvent, Progress, Work
 
-_TOO_LARGE = Note(
-    "'auto' chose 'monte-carlo' for all the designs: 'exact' cannot solve one of them.",
-    "engine-chosen",
-)
-_COMMON_NUMBERS = Note(
-    "Parts with the same id get common random numbers in every design, "
-    "so the differences between like designs are sharper than the designs' own figures.",
-    "common-random-numbers",
-)
 
-
+@overload
+def compare(
+    designs: Mapping[str, Network],
+    time: float | None = ...,
+    *,
+    times: Iterable[float] | None = ...,
+    measure: Literal["reliability"] = ...,
+    **options: Unpack[RunOptions],
+) -> Comparison[ComparedDesign]: ...
+@overload
+def compare(
+    designs: Mapping[str, Network],
+    time: float | None = ...,
+    *,
+    times: Iterable[float] | None = ...,
+    measure: Literal["availability"],
+    **options: Unpack[RunOptions],
+) -> Comparison[ComparedAvailability]: ...
+@overload
+def compare(
+    designs: Mapping[str, Network],
+    time: float | None = ...,
+    *,
+    times: Iterable[float] | None = ...,
+    measure: AnyMeasure,
+    **options: Unpack[RunOptions],
+) -> Comparison[Any]: ...
 def compare(
     designs: Mapping[str, Network],
     time: float | None = None,
     *,
     times: Iterable[float] | None = None,
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -104,48 +115,56 @@ def compare(
     for network in designs.values():
         arguments.checked_network(network, "Comparing designs", coherent=False)
     timed = {name: network for name, network in designs.items() if network.is_timed}
-    unit, notes = _common_unit(timed)
-    work = Work(progress, cancel, executor, threads)
-    if arguments.is_availability(measure):
-        request = requests.long_run_request(time, trials, seed, confidence, work)
-        request = replace(request, times=arguments.checked_times([] if times is None else times))
-        results = what_if.long_runs(designs.values(), len(designs), engine, request, "Comparing")
-        notes += what_if.asked_for(_design_notes(dict(zip(designs, results, strict=True))))
-        heading: dict[str, Any] = what_if.summary(request, results) | {"notes": tuple(notes)}
-        return Comparison(
-            **heading,
-            time=np.inf,
-            time_unit=unit,
-            designs=what_if.compared(designs, results),
-            _measure=AVAILABILITY,
-        )
-    time = _common_mission(timed) if time is None else checks.number(time, "time", least=0)
-    request = requests.checked_request(time, trials, seed, confidence, work)
-    exact = requests.solves_exactly(designs.values(), engine, work)
-    if times is None:
-        grids = (time_grid(network, cancel=cancel) for network in timed.values())
-        times = max(grids, key=lambda grid: grid[-1], default=(0.0,))
-    curves = replace(request, times=np.unique([*arguments.checked_times(times), time]))
-    rows = [_figures(name, network, time, curves, exact) for name, network in designs.items()]
-    if not exact:
-        notes += [_TOO_LARGE, _COMMON_NUMBERS] if engine == "auto" else [_COMMON_NUMBERS]
+    unit, on_units = _common_unit(timed)
+    evaluator, work = evaluator_for(measure), Work(progress, cancel, executor, threads)
+    time = evaluator.checked_time(time, partial(_common_mission, timed))
+    at_time = evaluator.times_to_solve(time)
+    request = requests.checked_request(at_time, trials, seed, confidence, work)
+    engine, on_engine = evaluator.engine_for_comparison(designs.values(), engine, work)
+    curves = replace(request, times=evaluator.curve_times(timed.values(), times, time, work))
+    solved = evaluator.evaluate_designs(designs.values(), len(designs), time, engine, curves)
+    evaluated = dict(zip(designs, solved, strict=True))
+    results = {name: design.result for name, design in evaluated.items()}
     return Comparison(
-        **requests.heading(request, exact=exact),
+        **requests.heading(request, exact=all(result.exact for result in results.values())),
         time=time,
         time_unit=unit,
-        designs=(rows[0], *_with_differences(rows, list(designs.values()), request, exact)),
-        notes=(*notes, *_design_notes({row.name: row.curve for row in rows})),
+        designs=tuple(_rows(evaluator, evaluated, request)),
+        notes=(*on_units, *on_engine, *evaluator.summary_notes(_design_notes(results))),
+        _measure=evaluator.measure,
     )
 
 
+def _rows(
+    evaluator: Evaluator, designs: Mapping[str, EvaluatedDesign], request: Request
+) -> Iterator[Record]:
+    baseline = next(iter(designs.values()))
+    for name, design in designs.items():
+        figures, parts, parts_difference = design.figures, len(design.network.parts), None
+        if design is not baseline:
+            differences = evaluator.differences(baseline, design, request)
+            figures = figures | with_suffix(differences, "difference")
+            parts_difference = parts - len(baseline.network.parts)
+        yield make_row(
+            evaluator.comparison_row,
+            design.result,
+            figures,
+            name=name,
+            parts=parts,
+            parts_difference=parts_difference,
+            curve=design.result,
+        )
+
+
 def _common_unit(timed: Mapping[str, Network]) -> tuple[str, list[Note]]:
+    """The designs' time unit, and a note on each design that states none."""
     stated = {name: network.time_unit for name, network in timed.items() if network.time_unit}
     first, unit = next(iter(stated.items()), ("", ""))
     for name, other in stated.items():
         if other != unit:
             raise ModelError(
                 f"The design {quote(first)} counts time in {quote(unit)} and {quote(name)} in "
-                f"{quote(other)}. State their lives in one unit, or compare them apart.",
+                f"{quote(other)}. State their lives in one unit, or compare them separately.",
                 code="time-units-differ",
             )
     assumed = f"states no time unit, and is taken to use {quote(unit)} like the others."
@@ -165,66 +184,9 @@ def _common_mission(timed: Mapping[str, Network]) -> float:
     return mission
 
 
-def _figures(
-    name: str, network: Network, time: float, request: Request, exact: bool
-) -> ComparedDesign:
-    engine = "exact" if exact else "monte-carlo"
-    curve = analyze(network, engine, times=request.times, **requests.run_options(request))
-    point = next(point for point in curve.points if point.time == time)
-    return ComparedDesign(
-        name=name,
-        parts=len(network.parts),
-        reliability=point.reliability,
-        unreliability=point.unreliability,
-        mttf=curve.mttf,
-        b10=curve.b_life(10, cancel=request.work.cancel)
-        if network.is_timed and curve.has_curve
-        else None,
-        curve=curve,
-    )
-
-
-def _with_differences(
-    rows: list[ComparedDesign], networks: list[Network], request: Request, exact: bool
-) -> Iterator[ComparedDesign]:
-    first, base = rows[0], networks[0]
-    for row, network in zip(rows[1:], networks[1:], strict=True):
-        if exact or _are_alike(expand(base), expand(network)):
-            reliability, mttf, b10 = _exact_differences(first, row)
-        elif not (base.is_coherent and network.is_coherent):
-            reliability = difference(row.reliability, first.reliability)
-            mttf = b10 = None
-        else:
-            from relcore.analyses.measures.sampled_differences import sampled_differences
-
-            reliability, mttf, b10 = sampled_differences((base, network), (first, row), request)
-        yield replace(
-            row,
-            parts_difference=row.parts - first.parts,
-            reliability_difference=reliability,
-            mttf_difference=mttf,
-            b10_difference=b10,
-        )
-
-
-def _are_alike(old: Expansion, new: Expansion) -> bool:
-    return new.units == old.units and new.graph == old.graph
-
-
-def _exact_differences(old: ComparedDesign, new: ComparedDesign) -> list[Estimate | None]:
-    # Subtracting the smaller of R and 1-R loses the fewest digits.
-    reliable = old.unreliability.value + new.unreliability.value < 1
-    probabilities = (
-        (old.unreliability, new.unreliability) if reliable else (new.reliability, old.reliability)
-    )
-    return [
-        Estimate.exactly(left.value - right.value) if left and right else None
-        for left, right in (probabilities, (new.mttf, old.mttf), (new.b10, old.b10))
-    ]
-
-
 def _design_notes(results: Mapping[str, Analysis]) -> Iterator[Note]:
+    """Each note once. One that is not about all the designs begins with their names."""
     for note in dict.fromkeys(note for result in results.values() for note in result.notes):
         names = [quote(name) for name, result in results.items() if note in result.notes]
-        common = len(names) == len(results)
-        yield note if common else note.reworded(f"{', '.join(names)}: {note.text}")
+        is_common = len(names) == len(results)
+        yield note if is_common else note.reworded(f"{format_list(names)}: {note.text}")

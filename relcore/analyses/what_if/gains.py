@@ -1,52 +1,61 @@
-"""What a parallel copy, or a cold spare, of each part would gain, for all parts at once.
-
-Either lowers the part's q: a copy by p x q. R is linear in q, so the gain at any time is Birnbaum
-times that fall, and the gain in MTTF is the integral of that.
-"""
+"""`duplication_gains`: the parts, ranked by what a parallel copy or a cold spare would gain."""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
+from typing import Any, Literal, Unpack, overload
 
 from relcore.analyses import requests
-from relcore.analyses.importance.importance import importance
-from relcore.analyses.redundancy.duplication import duplicate, on_common_causes
-from relcore.analyses.redundancy.spares import add_spare, with_spares
-from relcore.analyses.repair import what_if
-from relcore.arrays import Floats
+from relcore.analyses.measures.evaluator import Evaluator
+from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
+from relcore.analyses.redundancy.duplication import on_common_causes
+from relcore.analyses.redundancy.spares import ADDITIONS
+from relcore.analyses.requests import RunOptions
 from relcore.engines import arguments
-from relcore.engines.contract import Request
-from relcore.engines.curves.landmarks import panel_edges
-from relcore.engines.exact import ExactSystem, NestedSystem, exact_system
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import Spare
 from relcore.notes import Note
-from relcore.numerics.interval_arithmetic import scaled
-from relcore.numerics.quadrature import integrate
-from relcore.results.design import Gains, PartGain
-from relcore.results.estimate import Estimate
-from relcore.results.measures import AVAILABILITY
-from relcore.structure.expansion import expand
+from relcore.results.design import AvailabilityGain, Gains, PartGain
+from relcore.results.measures import Figure
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
-_TOLERANCE, _MOST_ROUNDING = 3e-7, 1e-7
 
-
+@overload
+def duplication_gains(
+    model: Model,
+    time: float | None = ...,
+    *,
+    adding: str = ...,
+    measure: Literal["reliability"] = ...,
+    **options: Unpack[RunOptions],
+) -> Gains[PartGain]: ...
+@overload
+def duplication_gains(
+    model: Model,
+    time: float | None = ...,
+    *,
+    adding: str = ...,
+    measure: Literal["availability"],
+    **options: Unpack[RunOptions],
+) -> Gains[AvailabilityGain]: ...
+@overload
+def duplication_gains(
+    model: Model,
+    time: float | None = ...,
+    *,
+    adding: str = ...,
+    measure: AnyMeasure,
+    **options: Unpack[RunOptions],
+) -> Gains[Any]: ...
 def duplication_gains(
     model: Model,
     time: float | None = None,
     *,
     adding: str = "copy",
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -99,154 +108,53 @@ def duplication_gains(
     500.0
     """
     network = arguments.checked_network(model, "Ranking the gains")
-    work = Work(progress, cancel, executor, threads)
-    parts, left_out = _improvable(network)
-    add = add_spare if checks.one_of(adding, "adding", ("copy", "spare")) == "spare" else duplicate
-    on_causes = (*on_common_causes(network, parts, adding), *left_out)
-    if arguments.is_availability(measure):
-        request = requests.long_run_request(time, trials, seed, confidence, work)
-        found = _availability_gains(network, parts, add, engine, request)
-        return replace(found, notes=(*found.notes, *on_causes))
-    time = arguments.time_or_mission(network, time)
-    request = requests.checked_request(time, trials, seed, confidence, work)
-    weights = importance(network, time, engine=engine, **requests.run_options(request))
-    old = expand(network)
-    new = expand(with_spares(network, parts, Spare())) if add is add_spare else None
-    sampled = set(parts).intersection((*old.sampled, *(new.sampled if new else ())))
-    improved = None
-    if new is not None:
-        lives = (old.units[name] if name in sampled else new.units[name] for name in old.units)
-        improved = LifeTable(list(lives), old.numbers)
-    if weights.exact:
-        longer, notes = _exact_mttf_gains(network, improved, request)
-    else:
-        from relcore.analyses.measures.sampled_gains import sampled_mttf_gains
-
-        longer, notes = sampled_mttf_gains(network, improved, request)
-    falls, shares = (each[:, 0].tolist() for each in _falls(old.lives, improved, request.times))
-    row_of, direct = dict(zip(old.units, old.numbers.tolist(), strict=True)), set(parts) - sampled
-    gains = [
-        PartGain(
-            part.id,
-            scaled(part._estimate("birnbaum"), falls[row_of[part.id]]),
-            scaled(part._estimate("criticality"), shares[row_of[part.id]]),
-            longer.get(part.id),
-        )
-        for part in weights.components
-        if part.id in direct
-    ]
-    if sampled:
-        from relcore.analyses.measures.sampled_gains import paired_gain
-
-        notes += (_on_sampled(sorted(sampled), left_out=engine == "exact"),)
-        sampled = set() if engine == "exact" else sampled
-        gains += (paired_gain(name, network, add(network, name), request) for name in sampled)
+    evaluator, work = evaluator_for(measure), Work(progress, cancel, executor, threads)
+    checks.one_of(adding, "adding", ADDITIONS)
+    time = evaluator.checked_time(time, partial(arguments.time_or_mission, network, None))
+    times = evaluator.times_to_solve(time)
+    request = requests.checked_request(times, trials, seed, confidence, work)
+    parts, on_left_out = _improvable_parts(network)
+    rows, exact, notes = evaluator.gains(network, parts, adding, time, engine, request)
     return Gains(
-        **requests.heading(request, exact=weights.exact and not sampled),
+        **requests.heading(request, exact=exact),
         time=time,
-        components=tuple(sorted(gains, key=_rank)),
-        notes=(*weights.notes, *notes, *on_causes),
+        components=tuple(sorted(rows, key=_ranking(evaluator))),
+        notes=(*notes, *on_common_causes(network, parts, adding), *on_left_out),
+        _measure=evaluator.measure,
     )
 
 
-def _improvable(network: Network) -> tuple[list[str], tuple[Note, ...]]:
-    """The parts, but for those whose group's factors hold only for the members that it has."""
-    groups = (each for each in nesting.groups(network) if each[1].beta is None)
-    if not (bound := {prefix + name: None for prefix, group in groups for name in group.members}):
-        return list(network.parts), ()
+def _improvable_parts(network: Network) -> tuple[list[str], list[Note]]:
+    """The parts that can get another unit, and a note on those that cannot.
+
+    Multiple Greek letters and alpha factors hold only for the members that a group has now.
+    """
+    left_out = {
+        prefix + name: None
+        for prefix, group in nesting.groups(network)
+        if group.beta is None
+        for name in group.members
+    }
+    if not left_out:
+        return list(network.parts), []
     text = (
-        f"No gain is given for {quoted_list(bound)}: one more unit would need new 'mgl' or 'alpha'."
+        f"No gain is given for {quoted_list(left_out)}: with one more unit, the common cause would "
+        "need new MGL or alpha factors."
     )
-    return [name for name in network.parts if name not in bound], (
-        Note(text, "gain-not-given", parts=bound),
-    )
+    parts = [name for name in network.parts if name not in left_out]
+    return parts, [Note(text, "gain-not-given", parts=left_out)]
 
 
-def _on_sampled(parts: list[str], *, left_out: bool) -> Note:
-    text = f"The gains of {quoted_list(parts)} have no exact method, so they are"
-    if left_out:
-        return Note(f"{text} left out. Use 'auto'.", "gain-not-given", parts=parts, option="engine")
-    return Note(f"{text} simulated one by one.", "gain-simulated", parts=parts)
+def _ranking(evaluator: Evaluator) -> Callable[[Any], tuple[Any, ...]]:
+    """The sort key that puts the largest improvement first.
 
+    Gains are rounded, so that parts that are alike stand in the order of their ids.
+    """
+    figures = [(evaluator.measure.figure(key), n) for key, n in evaluator.ranking_digits.items()]
 
-def _availability_gains(
-    network: Network,
-    parts: list[str],
-    add: Callable[[Network, str], Network],
-    engine: str,
-    request: Request,
-) -> Gains[Any]:
-    at_once = (
-        what_if.gains_of_independent_copies(network, engine, request) if add is duplicate else None
-    )
-    gains, heading = at_once or what_if.gains(network, parts, add, engine, request)
-    gains.sort(key=lambda gain: (-float(f"{gain.availability_gain.value:.7e}"), gain.id))
-    return Gains(**heading, time=np.inf, components=tuple(gains), _measure=AVAILABILITY)
+    def rank(row: Any, figure: Figure, digits: int) -> float:
+        gain = figure.gain(row)
+        rounded = float(f"{gain.value:.{digits - 1}e}") if gain else 0.0
+        return -rounded if figure.better == "higher" else rounded
 
-
-def _falls(lives: LifeTable, improved: LifeTable | None, times: Floats) -> tuple[Floats, Floats]:
-    """The fall in each part's q, and that as a share of q. With no `improved` lives, a copy's."""
-    p, q = lives.probabilities(times)
-    if improved is None:
-        return p * q, p
-    new_p, new_q = improved.probabilities(times)
-    falls = np.maximum(np.where(q < new_p, q - new_q, new_p - p), 0)
-    return falls, np.divide(falls, q, out=np.ones_like(q), where=q > 0)
-
-
-def _rank(gain: PartGain) -> tuple[float, float, str]:
-    # Rounded, so that parts that are alike stand in the order of their ids.
-    longer = gain.mttf_gain.value if gain.mttf_gain else 0.0
-    return -float(f"{gain.reliability_gain.value:.9e}"), -float(f"{longer:.5e}"), gain.id
-
-
-def _exact_mttf_gains(
-    network: Network, improved: LifeTable | None, request: Request
-) -> tuple[dict[str, Estimate], tuple[Note, ...]]:
-    system, work = exact_system(network), request.work
-    curve = system.curve()
-    if no_mttf := curve.solution(replace(request, mttf=False)).notes:
-        return {}, no_mttf
-    edges = panel_edges(system.lives)
-    if improved is None:
-        # No copy's gain exceeds R, so the integrals end where R has reached 0.
-        edges = edges[: np.count_nonzero(system.probabilities(edges, work)[0]) + 1]
-    else:
-        edges = np.union1d(edges, panel_edges(improved))
-    for precise in (False, True):
-        integrands = partial(_gains_at, system, improved, work, precise)
-        found = integrate(
-            integrands,
-            edges,
-            _allowed,
-            jumps=curve.jumps,
-            logarithmic=True,
-            size=2 * system.lives.size,
-        )
-        gains, errors = np.maximum(found, 0).reshape(2, -1)
-        errors[errors <= _MOST_ROUNDING * gains] = 0
-        if not errors.any():
-            break
-    bounds = gains.tolist(), np.maximum(gains - errors, 0).tolist(), (gains + errors).tolist()
-    blurred = "Rounding blurs the smallest gains in MTTF; their intervals say by how much."
-    by_part = dict(zip(system.graph.part_names, map(Estimate, *bounds), strict=True))
-    return by_part, (Note(blurred, "rounding", "warning"),) if errors.any() else ()
-
-
-def _allowed(integrals: Floats) -> Floats:
-    """No gain can be known better than its rounding error, which itself needs no precision."""
-    gains, rounding = integrals.reshape(2, -1)
-    return np.append(_TOLERANCE * gains + 4 * rounding + 1e-280, np.full_like(rounding, np.inf))
-
-
-def _gains_at(
-    system: ExactSystem | NestedSystem,
-    improved: LifeTable | None,
-    work: Work,
-    precise: bool,
-    times: Floats,
-) -> Floats:
-    """A row for each part's gain in R, and then one for each gain's rounding error."""
-    falls, _ = _falls(system.lives, improved, times)
-    found = system.sensitivity_at(times, work, precise=precise)
-    return np.concatenate([found.birnbaum * falls, found.error * falls])
+    return lambda row: (*(rank(row, figure, digits) for figure, digits in figures), row.id)

@@ -1,15 +1,15 @@
-"""R and MTTF, or the availability, as one parameter runs through a list of values."""
+"""`sweep`: a measure's figures as one parameter runs through a list of values."""
 
-import math
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal, Unpack, overload
 
 from relcore.analyses import requests
-from relcore.analyses.reliability.analysis import analyze
-from relcore.analyses.repair import what_if
+from relcore.analyses.measures.evaluator import Evaluator, make_row
+from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
+from relcore.analyses.requests import RunOptions
 from relcore.analyses.what_if.sweep_parameters import (
     MISSION_TIME,
     OF_STRUCTURE,
@@ -18,22 +18,55 @@ from relcore.analyses.what_if.sweep_parameters import (
 )
 from relcore.engines import arguments
 from relcore.engines.contract import Request
-from relcore.engines.registry import ENGINES, TABLE
-from relcore.engines.repair import choice
+from relcore.engines.registry import ENGINES
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
-from relcore.results.availability_design import AvailabilitySweepPoint
-from relcore.results.design import Sweep, SweepPoint
-from relcore.results.measures import AVAILABILITY
-from relcore.results.result import Result
+from relcore.results.design import AvailabilitySweepPoint, Sweep, SweepPoint
+from relcore.results.record import Analysis, Record
 from relcore.wording import quote
 from relcore.work import CancelEvent, Progress, Work
 
 MAX_VALUES = 10_000
 
 
+@overload
+def sweep(
+    model: Model,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    parts: Iterable[str] | str | None = ...,
+    relative: bool = ...,
+    time: float | None = ...,
+    measure: Literal["reliability"] = ...,
+    **options: Unpack[RunOptions],
+) -> Sweep[SweepPoint]: ...
+@overload
+def sweep(
+    model: Model,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    parts: Iterable[str] | str | None = ...,
+    relative: bool = ...,
+    time: float | None = ...,
+    measure: Literal["availability"],
+    **options: Unpack[RunOptions],
+) -> Sweep[AvailabilitySweepPoint]: ...
+@overload
+def sweep(
+    model: Model,
+    parameter: str,
+    values: Iterable[float],
+    *,
+    parts: Iterable[str] | str | None = ...,
+    relative: bool = ...,
+    time: float | None = ...,
+    measure: AnyMeasure,
+    **options: Unpack[RunOptions],
+) -> Sweep[Any]: ...
 def sweep(
     model: Model,
     parameter: str,
@@ -42,7 +75,7 @@ def sweep(
     parts: Iterable[str] | str | None = None,
     relative: bool = False,
     time: float | None = None,
-    measure: str = "reliability",
+    measure: AnyMeasure = "reliability",
     engine: str = "auto",
     trials: int = 10_000,
     seed: int | None = None,
@@ -88,91 +121,75 @@ def sweep(
     """
     network = arguments.checked_network(model, "A sweep", coherent=False)
     checks.one_of(engine, "engine", ENGINES)
-    change = checked_change(network, measure, parameter, parts, relative)
+    evaluator = evaluator_for(measure)
+    change = checked_change(network, evaluator, parameter, parts, relative)
     numbers = _checked_values(values)
     work = Work(progress, cancel, executor, threads)
-    if arguments.is_availability(measure):
-        if engine not in (names := choice.engine_names()):
-            text = f"The '{engine}' engine gives no availability. Use one of {', '.join(names)}."
-            raise ModelError(text, code="engine-refuses", option="engine")
-        request = requests.long_run_request(time, trials, seed, confidence, work)
-        return _availability_sweep(change, numbers, engine, request)
-    if parameter != MISSION_TIME:
-        time = arguments.time_or_mission(network, time)
-    elif time is not None:
-        raise ModelError("A sweep of 'mission_time' takes neither 'time' nor 'relative'.")
-    times = numbers if time is None else [time]
-    request = requests.checked_request(times, trials, seed, confidence, work)
-    if time is None:
-        results = [_analyzed(network, engine, request)]
+    if parameter == MISSION_TIME:
+        if time is not None:
+            raise ModelError("A sweep of 'mission_time' takes neither 'time' nor 'relative'.")
+        request = requests.checked_request(numbers, trials, seed, confidence, work)
+        solved = _sweep_time(evaluator, network, engine, request)
     else:
-        results = list(_results(change, numbers, engine, request))
-    found = [(result, point) for result in results for point in result.points]
-    engines = " + ".join(dict.fromkeys(result.engine for result in results))
+        time = evaluator.checked_time(time, partial(arguments.time_or_mission, network, None))
+        times = evaluator.times_to_solve(time)
+        request = requests.checked_request(times, trials, seed, confidence, work)
+        solved = _sweep_parameter(evaluator, change, numbers, engine, request)
+    rows, results = zip(*solved, strict=True)
+    exact = all(result.exact for result in results)
     return Sweep(
-        **requests.heading(request, exact=all(result.exact for result in results), engine=engines),
+        **requests.heading(request, exact=exact, engine=evaluator.engines_used(results)),
         parameter=parameter,
         parts=tuple(change.present),
         relative=relative,
         time=time,
-        points=tuple(
-            SweepPoint(value, result.engine, point.reliability, point.unreliability, result.mttf)
-            for value, (result, point) in zip(numbers, found, strict=True)
-        ),
-        notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
+        points=rows,
+        notes=evaluator.summary_notes(note for result in results for note in result.notes),
+        _measure=evaluator.measure,
     )
 
 
-def _availability_sweep(
-    change: Change, values: list[float], engine: str, request: Request
-) -> Sweep[AvailabilitySweepPoint]:
-    # A value that is out of bounds is refused before any work is done.
-    for value in {min(values), max(values)}:
-        request.work.check()
-        change.to(value)
-    results = what_if.long_runs(map(change.to, values), len(values), engine, request, "Sweeping")
-    return Sweep(
-        **what_if.summary(request, results),
-        parameter=change.parameter,
-        parts=tuple(change.present),
-        relative=change.relative,
-        time=math.inf,
-        _measure=AVAILABILITY,
-        points=tuple(
-            AvailabilitySweepPoint(value, result.engine, result.steady)
-            for value, result in zip(values, results, strict=True)
-        ),
-    )
+def _sweep_time(
+    evaluator: Evaluator, network: Network, engine: str, request: Request
+) -> Iterator[tuple[Record, Analysis]]:
+    """The model does not change with the mission time, so one result gives every row."""
+    result: Any = evaluator.evaluate(network, engine, request)
+    for value, point in zip(request.times.tolist(), result.points, strict=True):
+        figures = evaluator.figures(result, point)
+        yield make_row(evaluator.sweep_row, result, figures, value=value), result
 
 
-def _results(
-    change: Change, values: list[float], engine: str, request: Request
-) -> Iterator[Result]:
-    """Exact work is shared out by value, and a simulation by its chunks of trials."""
+def _sweep_parameter(
+    evaluator: Evaluator, change: Change, values: list[float], engine: str, request: Request
+) -> Iterator[tuple[Record, Analysis]]:
+    """Exact work is shared among the threads by value, and a simulation by its chunks of trials."""
     work = request.work
-    # A bad value is refused before any work is done; the bounds on a life are intervals.
-    shapes = [change.to(value) for value in {min(values), max(values)}]
-    if change.parameter in OF_STRUCTURE:
-        shapes = [change.to(value) for value in set(values)]
-    if engine in ("auto", "exact") and requests.solves_exactly(shapes, engine, work):
-        engine = "exact"
-    if engine != "auto" and TABLE[engine].exact:
-        alone = Work(cancel=work.cancel if work.executor is None else None, threads=1)
-        task = partial(_analyzed_at, change, engine, replace(request, work=alone))
-        yield from work.map(task, values, "Sweeping")
+    # A bad value is refused before any work is done. A life's parameter is valid on an interval,
+    # and does not change which engine fits, so its two extremes stand for all its values.
+    to_check = set(values) if change.parameter in OF_STRUCTURE else {min(values), max(values)}
+    networks = []
+    for value in to_check:
+        work.check()
+        networks.append(change.to(value))
+    engine, in_parallel = evaluator.engine_for_sweep(networks, engine, work)
+    solve = partial(_solve_at, evaluator, change, engine)
+    if in_parallel:
+        one_thread = Work(cancel=work.cancel if work.executor is None else None, threads=1)
+        yield from work.map(partial(solve, replace(request, work=one_thread)), values, "Sweeping")
         return
     for done, value in enumerate(values):
-        step = replace(request, work=requests.step_of(work, done, len(values), "Sweeping"))
-        yield _analyzed_at(change, engine, step, value)
+        step = requests.step_of(work, done, len(values), "Sweeping")
+        yield solve(replace(request, work=step), value)
 
 
-def _analyzed_at(change: Change, engine: str, request: Request, value: float) -> Result:
-    return _analyzed(change.to(value), engine, request)
-
-
-def _analyzed(network: Network, engine: str, request: Request) -> Result:
-    result = analyze(network, engine, times=request.times, **requests.run_options(request))
-    return replace(result, _curve=None)
+def _solve_at(
+    evaluator: Evaluator, change: Change, engine: str, request: Request, value: float
+) -> tuple[Record, Analysis]:
+    """The row for one value, and how it was found. The whole result would take too much memory."""
+    result: Any = evaluator.evaluate(change.to(value), engine, request)
+    figures = evaluator.figures(result, result.points[0] if result.points else None)
+    method = Analysis(**{field.name: getattr(result, field.name) for field in fields(Analysis)})
+    return make_row(evaluator.sweep_row, result, figures, value=value), method
 
 
 def _checked_values(values: object) -> list[float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
@@ -72,7 +73,9 @@ _OF_REPAIR = {
 }
 
 
-def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, dict[str, float]]:
+def sweep_parameters(
+    model: Model, measure: AnyMeasure = "reliability"
+) -> dict[str, dict[str, float]]:
     """What can be swept: for each parameter, its present value in each part or vote that has it.
 
     Parameters
@@ -105,13 +108,13 @@ def sweep_parameters(model: Model, measure: str = "reliability") -> dict[str, di
             found.setdefault(VOTE, {})[prefix + node.id] = float(node.vote or 1)
         for group in (group for group in diagram.common_cause if group.beta is not None):
             found.setdefault(BETA, {})[prefix + group.id] = group.beta or 0.0
-    with_repair = arguments.is_availability(measure)
-    for parameter, of_part in (_OF_REDUNDANCY | (_OF_REPAIR if with_repair else {})).items():
+    chosen = evaluator_for(measure).measure
+    for parameter, of_part in (_OF_REDUNDANCY | (_OF_REPAIR if chosen.with_repair else {})).items():
         for name, part in network.detailed_parts.items():
             if (present := of_part.value(part)) is not None:
                 found.setdefault(parameter, {})[name] = float(present)
-    if not with_repair:
-        return found | ({MISSION_TIME: {}} if network.is_timed else {})
+    if network.is_timed and not chosen.long_run:
+        found[MISSION_TIME] = {}
     return found | ({CREWS: {}} if "mttr" in found else {})
 
 
@@ -157,7 +160,7 @@ class Change:
 
 
 def checked_change(
-    network: Network, measure: str, parameter: str, parts: object, relative: bool
+    network: Network, measure: AnyMeasure, parameter: str, parts: object, relative: bool
 ) -> Change:
     known = sweep_parameters(network, measure)
     if not known:

@@ -1,12 +1,16 @@
-"""The band on the long-run availability."""
+"""The long-run availability in every draw of the uncertain lives and repair times.
+
+For independent single units it depends only on their means, so all the draws take one pass over the
+decision diagram. Any other model is solved once for each draw.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from relcore.analyses.repair.availability import solved
-from relcore.analyses.uncertainty import summary
+from relcore.analyses.repair.solution import solve_with_repair
 from relcore.analyses.uncertainty.draws import Draws
+from relcore.analyses.uncertainty.propagation import DrawnFigures, log_odds, with_median
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair.independent.system import IndependentSystem, check_independent
@@ -16,65 +20,58 @@ from relcore.results.availability import Availability
 from relcore.structure.expansion import expand
 from relcore.structure.structure_function import structure_of
 
+_LONGEST_MEAN = 1e300  # A drawn mean can overflow.
 
-def with_uncertainty(result: Availability, draws: Draws, request: Request) -> Availability:
+
+def drawn_availability(result: Availability, draws: Draws, request: Request) -> DrawnFigures:
     if result.steady.unavailability is None:
         raise LimitError("it is for the long run, which was not found.")
     try:
         up, down = _from_means(draws, request)
     except Declined:
         up, down = _draw_by_draw(draws, request)
-    now = np.zeros(1)
-    own = [
-        np.log(np.minimum(each.means(), 1e300))
+    regressors = [
+        np.log(np.minimum(drawn.means(), _LONGEST_MEAN))
         if life.timed
-        else summary.log_odds(*each.probabilities(now))[:, 0]
-        for life, each in draws.of.items()
+        else log_odds(*drawn.probabilities(np.zeros(1)))[:, 0]
+        for life, drawn in draws.by_life.items()
     ]
-    (on_up,), (on_down,) = summary.paired_bands(
-        draws, up[:, None], down[:, None], request.confidence
-    )
-    return replace(
-        result,
-        uncertainty=on_up,
-        unavailability_uncertainty=on_down,
-        data_priorities=summary.priorities(draws, summary.log_odds(up, down)[:-1], np.array(own)),
-    )
+    return DrawnFigures(up[:, None], down[:, None], {}, 0, regressors)
 
 
 def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
-    """A single part that is repaired at once is down for MTTR / (MTTF + MTTR) of the time."""
+    """A single unit that is repaired at once is down for MTTR / (MTTF + MTTR) of the time."""
     check_independent(draws.network)
     expansion, system = expand(draws.network), IndependentSystem(draws.network, request.work)
     if expansion.causes or any(process.period for process in system.processes):
-        raise Declined("the parts' means do not settle it")
+        raise Declined("the availability depends on more than the parts' means")
     states = system.states(np.zeros(1), long_run=True)[:2, system.kind_of].repeat(draws.count, 2)
-    uncertain = {name for users in draws.users.values() for name, _ in users}
 
     def means(life: Life) -> Floats | float:
-        return np.minimum(draws.of[life].means(), 1e300) if life in draws.of else life.mean_time
+        drawn = draws.by_life.get(life)
+        return np.minimum(drawn.means(), _LONGEST_MEAN) if drawn else life.mean_time
 
     for number, (name, part) in enumerate(
         zip(expansion.graph.part_names, expansion.parts, strict=True)
     ):
-        if name not in uncertain:
+        if name not in draws.uncertain_parts:
             continue
         if not (part.is_one_unit and part.repair and part.life.timed):
-            raise Declined("the parts' means do not settle it")
-        up, down = means(part.life), means(part.repair)
-        states[0, number], states[1, number] = up / (up + down), down / (up + down)
+            raise Declined("the availability depends on more than the parts' means")
+        mttf, mttr = means(part.life), means(part.repair)
+        states[0, number], states[1, number] = mttf / (mttf + mttr), mttr / (mttf + mttr)
 
-    p, q = (summary.with_middle(each.T).T for each in states)
+    p, q = (with_median(by_part.T).T for by_part in states)
     return structure_of(expansion.graph, request.work).of(p, q, request.work)
 
 
 def _draw_by_draw(draws: Draws, request: Request) -> tuple[Floats, Floats]:
     quiet = replace(request, times=np.empty(0), work=request.work.quiet())
-    found = np.empty((2, draws.count))
+    up, down = np.empty((2, draws.count))
     for draw in range(draws.count):
-        request.work.report(draw / draws.count, "Carrying the uncertainty to the system")
-        steady = solved(draws.model(draw), "exact", quiet, long_run=True).steady
+        request.work.report(draw / draws.count, "Propagating the uncertainty")
+        steady = solve_with_repair(draws.model(draw), "exact", quiet, long_run=True).steady
         if not (steady.availability and steady.unavailability):
             raise LimitError("each draw needs an exact method, and this model has none.")
-        found[:, draw] = steady.availability.value, steady.unavailability.value
-    return summary.with_middle(found[0]), summary.with_middle(found[1])
+        up[draw], down[draw] = steady.availability.value, steady.unavailability.value
+    return with_median(up), with_median(down)

@@ -1,0 +1,39 @@
+"""The evaluator of each measure, by name."""
+
+from typing import TypeAlias
+
+from relcore.analyses.measures.availability import AvailabilityEvaluator
+from relcore.analyses.measures.evaluator import Evaluator, ProbabilityEvaluator
+from relcore.analyses.measures.reliability import ReliabilityEvaluator
+from relcore.errors import ModelError
+from relcore.model import checks
+from relcore.results.measures import Measure
+from relcore.wording import quote
+
+AnyMeasure: TypeAlias = str | Measure | Evaluator
+"""What a `measure` argument takes. An `Evaluator` need not be listed here, which tests use."""
+
+EVALUATORS: dict[str, Evaluator] = {
+    evaluator.measure.name: evaluator
+    for evaluator in (ReliabilityEvaluator(), AvailabilityEvaluator())
+}
+
+
+def evaluator_for(measure: AnyMeasure) -> Evaluator:
+    if isinstance(measure, Evaluator):
+        return measure
+    name = measure.name if isinstance(measure, Measure) else measure
+    return EVALUATORS[checks.one_of(name, "measure", EVALUATORS)]
+
+
+def probability_evaluator_for(measure: AnyMeasure, analysis: str) -> ProbabilityEvaluator:
+    """For an `analysis` that needs the measure to be the probability that the system works."""
+    evaluator = evaluator_for(measure)
+    if not isinstance(evaluator, ProbabilityEvaluator):
+        raise ModelError(
+            f"{analysis} needs a measure that is a probability, and "
+            f"{quote(evaluator.measure.name)} is not one.",
+            code="option-not-taken",
+            option="measure",
+        )
+    return evaluator

@@ -1,0 +1,114 @@
+"""Solving a repaired system: from the findings of the repair methods to an `Availability`."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.model_notes import notes_with_repair
+from relcore.analyses.repair.sil_bands import objections_to
+from relcore.arrays import Flags, Floats
+from relcore.engines.contract import Request
+from relcore.engines.repair import choice, proof_test_times
+from relcore.engines.repair.contract import Findings, Group
+from relcore.model.networks.network import Network
+from relcore.notes import Note
+from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
+from relcore.results.digits import format_estimate, format_number
+
+_LONG_RUN_SKIPPED = Note(
+    "The long run and the mean time to the first outage were not asked for.",
+    "not-asked",
+    option="long_run",
+)
+_FIRST_OUTAGE_SKIPPED = Note(
+    "The figures on the first outage were not asked for.", "not-asked", option="first_outage"
+)
+_MTTFF_INFINITE = Note(
+    "The mean time to the first outage is infinite: the system may never be down.", "mttff-infinite"
+)
+
+
+def solve_with_repair(
+    network: Network, engine: str, request: Request, *, long_run: bool, first_outage: bool = False
+) -> Availability:
+    """The figures at the request's times, and those others that are asked for."""
+    has_times = request.times.size > 0
+    is_wanted: dict[Group, bool] = {
+        "steady": long_run,
+        "over-time": has_times,
+        "first-outage": has_times and first_outage,
+        "mttff": long_run and first_outage,
+    }
+    find = choice.find
+    if not network.is_coherent:
+        from relcore.engines.repair import noncoherent
+
+        find = noncoherent.find
+    # The availability jumps at a proof test, so a time that falls on one is solved on both sides.
+    sides = proof_test_times.sides(network, request.times)
+    both_sides = replace(request, times=np.append(sides.after, sides.before))
+    chosen = find(network, engine, both_sides, [group for group in is_wanted if is_wanted[group]])
+    findings = chosen.findings
+    points = _points(findings, request.times, sides.on_test)
+    mttff_is_infinite = findings.mttff is not None and math.isinf(findings.mttff.low)
+    applies = {
+        _MTTFF_INFINITE: mttff_is_infinite,
+        _LONG_RUN_SKIPPED: not long_run,
+        _FIRST_OUTAGE_SKIPPED: not first_outage,
+    }
+    heading = requests.heading(request, exact=chosen.exact or engine == "bounds")
+    if engine == "bounds":  # It is not exact, but has no trials or seed either.
+        heading.update(engine=engine, exact=False)
+    return Availability(
+        **heading,
+        steady=replace(findings.steady or SteadyState(), _objections=objections_to(network)),
+        points=points,
+        mttff=None if mttff_is_infinite else findings.mttff,
+        crews=network.crews,
+        idle_when_down=network.idle_when_down,
+        methods=chosen.methods,
+        notes=(
+            *findings.notes,
+            *(note for note in applies if applies[note]),
+            *_notes_on_tests(points),
+            *notes_with_repair(network),
+        ),
+    )
+
+
+def _point(findings: Findings, index: int, time: float) -> AvailabilityPoint:
+    no_outage, outage = findings.first_outage[index] if findings.first_outage else (None, None)
+    figures = vars(findings.over_time[index]) if findings.over_time else {}
+    return AvailabilityPoint(time, **figures, reliability=no_outage, unreliability=outage)
+
+
+def _points(findings: Findings, times: Floats, on_test: Flags) -> tuple[AvailabilityPoint, ...]:
+    """The findings are for all the `times`, and then for just before each that is `on_test`."""
+    points = [_point(findings, index, time) for index, time in enumerate(times.tolist())]
+    before_tests = (findings.over_time or ())[times.size :]
+    for index, before in zip(np.flatnonzero(on_test).tolist(), before_tests, strict=False):
+        points[index] = replace(
+            points[index],
+            availability_before_test=before.availability,
+            unavailability_before_test=before.unavailability,
+        )
+    return tuple(points)
+
+
+def _notes_on_tests(points: Iterable[AvailabilityPoint]) -> Iterator[Note]:
+    before = {p.time: p.unavailability_before_test for p in points if p.unavailability_before_test}
+    if not before:
+        return
+    worst_time = max(before, key=lambda time: before[time].value)
+    when, down = format_number(worst_time, 12), format_estimate(before[worst_time])
+    text = (
+        f"The time {when} falls on a proof test, so its figures are those just after the test. "
+        f"Just before it, the unavailability is {down}."
+        if len(before) == 1
+        else "At a proof test the figures are those just after it, and the unavailability just "
+        f"before it is given too. That is highest before the test at {when}, where it is {down}."
+    )
+    yield Note(text, "time-on-test")
