@@ -1,4 +1,4 @@
-"""Write docs/reference/api.md from the docstrings of the names in `relcore.__all__`.
+"""Write the API reference from the docstrings of the names in `relcore.__all__`.
 
 Run it from the top of the checkout:
 
@@ -14,18 +14,23 @@ from functools import cached_property
 from pathlib import Path
 
 import relcore
+from docs.api_tasks import CORE_NAMES, TASKS
 
-PAGE = Path(__file__).with_name("reference") / "api.md"
+FRONT_PAGE = Path(__file__).with_name("reference") / "api.md"
+FOLDER = FRONT_PAGE.with_suffix("")
+PAGE_OF = {name: task.page for task in TASKS for name in task.names}
+# What a docstring says of a parameter that the package's own docstring describes.
+SEE_COMMON = "See the common parameters in `help(relcore)`."
+LISTS = ("Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns")
 
 INTRODUCTION = """\
 # API reference
 
-Every name in `relcore.__all__`. [Python](../using/python.md) is the guide to using them. The
-examples assume `import relcore` and `from relcore import *`.
+Start with the core names, which cover most work. The pages by task then have every name in
+`relcore.__all__`. [Python](../using/python.md) is the guide to using them. The examples assume
+`import relcore` and `from relcore import *`.
 
-`python -m docs.api_reference` writes this page from the docstrings."""
-
-LISTS = ("Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns")
+`python -m docs.api_reference` writes these pages from the docstrings."""
 
 
 def sections(item):
@@ -63,45 +68,81 @@ def signature(name, item):
     return _code(textwrap.fill(call, 96, subsequent_indent="    "))
 
 
-def page():
-    public = {name: getattr(relcore, name) for name in sorted(relcore.__all__, key=str.lower)}
-    functions = {name: item for name, item in public.items() if inspect.isfunction(item)}
-    classes = {name: item for name, item in public.items() if inspect.isclass(item)}
-    others = [name for name in public if name not in functions | classes]
-    blocks = [INTRODUCTION]
-    for title, names in (("Functions", functions), ("Classes", classes)):
-        blocks.append(f"**{title}:** " + ", ".join(f"[{n}](#{_anchor(n, public)})" for n in names))
-    blocks.append("## Functions")
-    for name, function in functions.items():
-        blocks += [f"### {name}", signature(name, function), *_described(function)]
-    blocks.append("## Classes")
-    for name, kind in classes.items():
-        blocks += [f"### {_heading(name, public)}", *_class(name, kind)]
-    blocks += ["## Constants and aliases", "\n".join(_constant(n, public[n]) for n in others)]
+def pages():
+    """The text of each page, by its file."""
+    texts = {FOLDER / task.page: _task_page(task) for task in TASKS}
+    return {FRONT_PAGE: _front_page(), **texts}
+
+
+def _front_page():
+    core = [f"| {_link(name, 'api/')} | {_summary(name)} |" for name in CORE_NAMES]
+    tasks = [
+        f"| [{task.title}](api/{task.page}) | {', '.join(f'`{name}`' for name in task.names)} |"
+        for task in TASKS
+    ]
+    common = entries(sections(relcore)["Common parameters"])
+    return _joined(
+        INTRODUCTION,
+        "## The core names",
+        "\n".join(["| Name | What it is |", "|---|---|", *core]),
+        "## By task",
+        "\n".join(["| Task | Names |", "|---|---|", *tasks]),
+        "## Common parameters",
+        "These mean the same in every function that takes them.",
+        "\n".join(_bullet(*entry) for entry in common),
+    )
+
+
+def _task_page(task):
+    blocks = [
+        f"# {task.title}",
+        f"Part of the [API reference](../api.md). The guide is [{task.guide_title}]({task.guide}).",
+        ", ".join(_link(name, "") for name in task.names),
+    ]
+    for name in task.names:
+        item = getattr(relcore, name)
+        blocks.append(f"## {_heading(name)}")
+        if inspect.isfunction(item):
+            blocks += [signature(name, item), *_described(item)]
+        elif inspect.isclass(item):
+            blocks += _class(name, item)
+        else:
+            blocks.append(_constant(item))
+    return _joined(*blocks)
+
+
+def _joined(*blocks):
     return "\n\n".join(blocks) + "\n"
 
 
-def _heading(name, public):
+def _summary(name):
+    """The first paragraph of its docstring."""
+    return " ".join(sections(getattr(relcore, name))[""].split("\n\n")[0].split())
+
+
+def _heading(name):
     """Anchors ignore case, so the class `Sweep` needs another heading than the function."""
-    return f"{name} class" if name != name.lower() and name.lower() in public else name
+    return f"{name} class" if name != name.lower() and name.lower() in PAGE_OF else name
 
 
-def _anchor(name, public):
-    return _heading(name, public).lower().replace(" ", "-")
+def _link(name, folder):
+    return f"[{name}]({folder}{PAGE_OF[name]}#{_heading(name).lower().replace(' ', '-')})"
 
 
 def _class(name, kind):
-    if dataclasses.is_dataclass(kind) and not kind.__module__.startswith("relcore.results"):
-        yield signature(name, kind)
-    if bases := [base.__name__ for base in kind.__bases__ if base.__name__ in relcore.__all__]:
-        yield f"A kind of [{bases[0]}](#{_anchor(bases[0], relcore.__all__)})."
+    if dataclasses.is_dataclass(kind) and not hasattr(kind, "_columns"):
+        yield signature(name, kind)  # Users do not construct results.
+    if bases := [base.__name__ for base in kind.__bases__ if base.__name__ in PAGE_OF]:
+        yield f"A kind of {_link(bases[0], '')}."
     yield from _described(kind)
+    if hasattr(kind, "to_frame"):
+        yield f"`to_frame()` gives a pandas table with a row for each of its `{kind._rows_field}`."
     inherited = []
     for member_name, member in members(kind).items():
         if member_name not in vars(kind):
             inherited.append(f"`{member_name}`")
             continue
-        yield f"#### {name}.{member_name}"
+        yield f"### {name}.{member_name}"
         if callable(member):
             yield signature(member_name, member)
         yield from _described(member)
@@ -120,6 +161,8 @@ def _described(item):
 
 
 def _bullet(name, kind, description):
+    link = "See the [common parameters](../api.md#common-parameters)."
+    description = description.replace(SEE_COMMON, link)
     return f"- `{name}`" + (f" ({kind})" if kind else "") + (description and f": {description}")
 
 
@@ -127,13 +170,18 @@ def _code(text):
     return f"```python\n{text}\n```"
 
 
-def _constant(name, value):
-    if kinds := typing.get_args(value):
-        value = " | ".join(getattr(kind, "__name__", repr(kind)) for kind in kinds)
-    elif not isinstance(value, tuple | str | int | float):
-        value = tuple(value)  # A registry is shown by its keys.
-    return f"- `{name}`: `{value}`"
+def _constant(value):
+    if alternatives := typing.get_args(value):
+        listed = " | ".join(getattr(item, "__name__", repr(item)) for item in alternatives)
+        return f"A type: `{listed}`."
+    if isinstance(value, tuple):
+        return f"The tuple `{value}`."
+    kind = type(next(iter(value.values()))).__name__
+    values = _link(kind, "") if kind in PAGE_OF else "its class"
+    return f"A mapping from each of `{tuple(value)}` to {values}."
 
 
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    FOLDER.mkdir(exist_ok=True)
+    for file, text in pages().items():
+        file.write_text(text, encoding="utf-8")

@@ -2,6 +2,27 @@
 
 The names in `__all__` are the public interface, and keep working in later releases. The modules
 below this one are private.
+
+Common parameters
+-----------------
+trials : int
+    The number of trials of a simulation. An exact engine does not use it.
+seed : int, optional
+    The seed of a simulation. One seed gives one result, on any number of threads or workers.
+    Without one, a seed is drawn, and the result reports it.
+confidence : float
+    The confidence level of the intervals, such as 0.95.
+cut_rule : str
+    How the "hazard" engine picks its next cut set; one of `CUT_RULES`.
+progress : callable, optional
+    It is called as `progress(share_done, stage)` while the work goes on.
+cancel : threading.Event, optional
+    Setting it stops the work and raises `Cancelled`. In `analyze`, the "bounds" engine returns
+    the bounds that it has reached, if it has any.
+executor : concurrent.futures.Executor, optional
+    Where simulations run, such as a cluster from `connect`. It does not change the result.
+threads : int, optional
+    How many threads to use. By default, one for each core.
 """
 
 from relcore.analyses.allocation.allocate import allocate
@@ -109,6 +130,7 @@ from relcore.model.parts.part import PART_FIELDS, Alternative, Part, ProofTest, 
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
+from relcore.options import CutRule, EngineName, IntervalMethod
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.design import (
@@ -135,7 +157,7 @@ from relcore.results.importance import (
     PartDowntime,
     PartImportance,
 )
-from relcore.results.measures import MEASURES, Figure, Measure
+from relcore.results.measures import MEASURES, Figure, Measure, MeasureName
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
 from relcore.results.service_levels import Safety, ServiceLevel
@@ -177,6 +199,7 @@ __all__ = [
     "Constant",
     "Costs",
     "CutList",
+    "CutRule",
     "DataPriority",
     "DownSpan",
     "DowntimeBin",
@@ -185,6 +208,7 @@ __all__ = [
     "Engine",
     "EngineComparison",
     "EngineEffort",
+    "EngineName",
     "EngineRun",
     "Estimate",
     "Event",
@@ -209,6 +233,7 @@ __all__ = [
     "HazardTrial",
     "Importance",
     "InclusionExclusion",
+    "IntervalMethod",
     "Life",
     "LifeData",
     "LifeDataReading",
@@ -222,6 +247,7 @@ __all__ = [
     "Load",
     "Lognormal",
     "Measure",
+    "MeasureName",
     "Model",
     "ModelError",
     "Network",

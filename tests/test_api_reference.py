@@ -1,4 +1,4 @@
-"""The docstrings of the public names, and the page made from them."""
+"""The docstrings of the public names, and the pages made from them."""
 
 import dataclasses
 import doctest
@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 import relcore
-from docs.api_reference import PAGE, entries, members, page, sections
+from docs.api_reference import FOLDER, SEE_COMMON, entries, members, pages, sections
+from docs.api_tasks import CORE_NAMES, TASKS
 
 PUBLIC = {name: getattr(relcore, name) for name in relcore.__all__}
 FUNCTIONS = [name for name, item in PUBLIC.items() if inspect.isfunction(item)]
@@ -35,9 +36,26 @@ def arguments(function):
     return names
 
 
-def test_the_page_is_current():
-    is_current = PAGE.read_text("utf-8") == page()
-    assert is_current, "Run: python -m docs.api_reference"
+def test_every_public_name_is_on_one_page():
+    listed = [name for task in TASKS for name in task.names]
+    assert sorted(listed) == sorted(PUBLIC), "List each name once in docs/api_tasks.py."
+    assert len(set(CORE_NAMES) & set(PUBLIC)) == 20
+
+
+def test_the_pages_are_current():
+    texts = pages()
+    assert set(FOLDER.iterdir()) <= set(texts)
+    stale = [file.name for file, text in texts.items() if file.read_text("utf-8") != text]
+    assert not stale, "Run: python -m docs.api_reference"
+
+
+def test_a_common_parameter_is_described_once():
+    common = set(documented(relcore, "Common parameters"))
+    methods = [member for name in CLASSES for member in members(PUBLIC[name]).values()]
+    for function in [*map(PUBLIC.get, FUNCTIONS), *filter(callable, methods)]:
+        for names, _, description in entries(sections(function).get("Parameters", "")):
+            is_common = {name in common for name in names.split(", ")}
+            assert is_common == {description == SEE_COMMON}, (function.__qualname__, names)
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

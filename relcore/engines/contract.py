@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import get_args
 
 from relcore.arrays import Floats
 from relcore.notes import Note
+from relcore.options import CutRule, IntervalMethod
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.results.result import Curve
 from relcore.work import Work
 
-INTERVALS = ("clopper-pearson", "wilson", "normal")
-CUT_RULES = ("likeliest", "first", "fewest", "least-likely")
+INTERVALS: tuple[IntervalMethod, ...] = get_args(IntervalMethod)
+CUT_RULES: tuple[CutRule, ...] = get_args(CutRule)
 
 
 def ignore_interim(solution: "Solution") -> None:
