@@ -1,11 +1,12 @@
 import json
 import re
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 import relcore
-from tests.support.interface import interface
+from tests.support.interface import interface, promised
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -15,9 +16,15 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-def test_every_promised_name_argument_and_flag_is_still_there():
-    promised = (ROOT / "tests/data/interface.txt").read_text().splitlines()
-    assert set(promised) - set(interface()) == set()
+def test_the_interface_is_what_was_promised():
+    present = set(interface())
+    assert promised() - present == set(), "A released program may depend on these."
+    assert present - promised() == set(), "If meant for ever: python -m tests.support.interface"
+
+
+def test_the_types_of_options_list_what_the_library_has():
+    assert get_args(relcore.EngineName) == relcore.ENGINES
+    assert get_args(relcore.MeasureName) == tuple(relcore.MEASURES)
 
 
 def test_the_manuals_examples():

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import pytest
 
 import relcore
+from tests.support.interface import promised_codes
 
 TRIALS = 60
 # For a larger one, "too-large" is the true reason of a refusal.
@@ -40,7 +41,7 @@ def _check_values(value, name):
     if isinstance(value, relcore.Model):
         assert relcore.from_dict(relcore.to_dict(value)) == value, "The model cannot be saved."
     elif isinstance(value, relcore.Note):
-        assert value.code, f"This note has no code: {value}"
+        assert value.code in promised_codes(), f"tests/data/interface.txt lacks '{value.code}'."
     elif isinstance(value, relcore.Estimate):
         figures = value.low, value.value, value.high
         assert not value.low > value.value, f"{name} is below its interval: {value}"
