@@ -1,4 +1,4 @@
-"""Numbers as text, with the digits that mean something and no others."""
+"""Numbers as text, with only their significant digits."""
 
 import math
 from dataclasses import astuple
@@ -8,7 +8,7 @@ from relcore.results.estimate import Estimate
 
 MISSING = "–"
 _PLAIN_FROM, _PLAIN_BELOW = 1e-3, 1e9
-# Nearer to 1 than this, a row of nines is too long to count and soon too long for a float.
+# Nearer to 1 than this, the nines are too many to count, so the value is written as 1 − x.
 _NEAREST_TO_ONE = 1e-10
 
 
@@ -123,20 +123,20 @@ def format_interval(found: Estimate | None, complement: Estimate | None = None) 
     return f"{low} to {high}"
 
 
-def _has_width(found: Estimate) -> bool:
-    return found.low < found.high
+def _has_width(estimate: Estimate) -> bool:
+    return estimate.low < estimate.high
 
 
-def _texts(found: Estimate, complement: Estimate | None) -> list[str]:
+def _texts(estimate: Estimate, complement: Estimate | None) -> list[str]:
     """The value and its two bounds, all rounded at one place."""
-    if complement is not None and found.value > 0.5:
+    if complement is not None and estimate.value > 0.5:
         if not _has_width(complement):
-            return [format_probability(found.value, complement.value)] * 3
+            return [format_probability(estimate.value, complement.value)] * 3
         value, low, high = _rounded(complement)
         return [_one_minus(rest) for rest in (value, high, low)]
-    if not _has_width(found) or not math.isfinite(found.value):
-        return [format_number(x, 3 if _has_width(found) else 6) for x in astuple(found)]
-    return [_written(rounded) for rounded in _rounded(found)]
+    if not _has_width(estimate) or not math.isfinite(estimate.value):
+        return [format_number(x, 3 if _has_width(estimate) else 6) for x in astuple(estimate)]
+    return [_written(rounded) for rounded in _rounded(estimate)]
 
 
 def _one_minus(rest: Decimal) -> str:
@@ -145,25 +145,27 @@ def _one_minus(rest: Decimal) -> str:
     return f"1 − {_written(rest)}" if float(rest) < _NEAREST_TO_ONE else _written(1 - rest)
 
 
-def _rounded(found: Estimate) -> list[Decimal]:
-    margins = [abs(bound - found.value) for bound in (found.low, found.high)]
-    margin = max((m for m in margins if 0 < m < math.inf), default=abs(found.value) / 10 or 1)
+def _rounded(estimate: Estimate) -> list[Decimal]:
+    margins = [abs(bound - estimate.value) for bound in (estimate.low, estimate.high)]
+    margin = max((m for m in margins if 0 < m < math.inf), default=abs(estimate.value) / 10 or 1)
     place = 1 - _magnitude(margin)
-    if found.value:
-        place = min(place, 10 - _magnitude(found.value))
-    # Outwards, so that the interval shown holds all that the true one does.
-    ways = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)
-    return [_round(x, place, way) for x, way in zip(astuple(found), ways, strict=True)]
+    if estimate.value:
+        place = min(place, 10 - _magnitude(estimate.value))
+    # The bounds are rounded outwards, so that the interval shown contains the true one.
+    roundings = (ROUND_HALF_EVEN, ROUND_FLOOR, ROUND_CEILING)
+    return [
+        _round(x, place, rounding) for x, rounding in zip(astuple(estimate), roundings, strict=True)
+    ]
 
 
-def _round(value: float, place: int, way: str) -> Decimal:
-    """`value` at a decimal place, or further on if it would become a false 0 or 1."""
+def _round(value: float, place: int, rounding: str) -> Decimal:
+    """`value` rounded at a decimal place, with more digits if it would otherwise read 0 or 1."""
     if not math.isfinite(value) or value in (0, 1):
         return Decimal(value)
     place = min(max(place, -_magnitude(value)), 16 - _magnitude(value))
     if 0.5 < value < 1:
         place = max(place, -_magnitude(1 - value))
-    return Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-place), way)
+    return Decimal(repr(float(value))).quantize(Decimal(1).scaleb(-place), rounding)
 
 
 def _magnitude(value: float) -> int:

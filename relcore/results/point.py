@@ -47,7 +47,7 @@ class Point(Record, Summary):
     engine : str or None
         The engine that gave this point, where "auto" used several.
     uncertainty, unreliability_uncertainty : Band or None
-        What the parts' data leave unknown of R(t) and of 1-R(t), if that was asked for.
+        The uncertainty of R(t) and of 1-R(t) that comes from the parts' data, if it was asked for.
     """
 
     time: float

@@ -55,16 +55,16 @@ class Result(Analysis, Table):
         Whether every figure's bounds hold with certainty. `trials`, `seed` and `confidence` are
         then None.
     mttf_uncertainty : Band or None
-        What the parts' data leave unknown of the MTTF, if that was asked for.
+        The uncertainty of the MTTF that comes from the parts' data, if that was asked for.
     data_priorities : tuple of DataPriority
-        The uncertain lives, the one that adds most doubt first. They are ranked at the time asked
-        for that is nearest to the mission time, or with none to the middle.
+        The uncertain lives, the largest contributor to the uncertainty first. They are ranked at
+        the point nearest to the mission time, or at the middle point if there is no mission time.
     engine : str
         The engine that ran. Where "auto" used several, it is that of most points.
     exact : bool
         Whether that engine is exact, not a simulation.
     trials, seed : int or None
-        What repeats a simulation; None for an exact engine.
+        The values that repeat a simulation; None for an exact engine.
     confidence : float or None
         The level of the intervals; None for an exact engine.
     notes : tuple of Note
