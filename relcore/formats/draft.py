@@ -11,25 +11,25 @@ from relcore.wording import quoted_list
 
 
 @dataclass(slots=True)
-class Row:
+class FileRow:
     """`cells` are by heading, without the empty ones.
 
-    `given` is by role, and holds what the format itself settles, such as the ends of an edge.
+    `by_role` is by role, and holds what the format itself settles, such as the ends of an edge.
     """
 
     place: str
     cells: dict[str, Any]
-    given: dict[str, Any] = field(default_factory=dict)
+    by_role: dict[str, Any] = field(default_factory=dict)
 
 
-def part_row(place: str, fields: dict[str, Any], given: dict[str, Any]) -> Row:
+def part_row(place: str, fields: dict[str, Any], given: dict[str, Any]) -> FileRow:
     """The row of a part whose `fields` have their values already."""
     others = {key: value for key, value in fields.items() if key != "life"}
-    return Row(place, {"life": fields["life"]} if fields else {}, given | {"fields": others})
+    return FileRow(place, {"life": fields["life"]} if fields else {}, given | {"fields": others})
 
 
 @dataclass
-class Table:
+class FileTable:
     """Rows of "links", "nodes" or "components", or of a "model", whose lives are settled.
 
     `roles` holds the reader's word on headings that do not explain themselves, and `decimal`
@@ -40,7 +40,7 @@ class Table:
 
     kind: str
     headings: list[str]
-    rows: list[Row]
+    rows: list[FileRow]
     from_graph: bool = False
     decimal: str = ""
     roles: dict[str, str] = field(default_factory=dict)
@@ -49,7 +49,7 @@ class Table:
 
 
 @dataclass
-class Draft:
+class FileDraft:
     """Filled in step by step, so that what was understood before a fault can still be shown.
 
     `settings` are the keys of the whole model. `aliases` are other names for nodes. A `native`
@@ -61,7 +61,7 @@ class Draft:
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""
     component_sheets: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[FileTable] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
     native: bool = False

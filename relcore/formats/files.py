@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
 from relcore.formats.graphs import attributes, node_link
-from relcore.formats.importer.reading import Reading, read, understand
+from relcore.formats.importer.reading import Reading, build_reading, read
 from relcore.formats.options import Options, Source
 from relcore.formats.text.spelling import name_of
 from relcore.model.kinds import Model
@@ -94,7 +94,9 @@ def from_networkx(
         columns=columns,
         time_unit=time_unit,
     )
-    model = _model(understand(lambda d: attributes.fill(d, node_link.of_networkx(graph)), options))
+    model = _model(
+        build_reading(lambda d: attributes.fill(d, node_link.of_networkx(graph)), options)
+    )
     assert isinstance(model, Network)
     return model
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.options import Options
 from relcore.model.kinds import Model
 from relcore.notes import Note
@@ -47,7 +47,7 @@ class Format:
     name: str
     title: str
     suffixes: tuple[str, ...]
-    read: Callable[[Draft, Any, Options], Model | None]
+    read: Callable[[FileDraft, Any, Options], Model | None]
     start: str | bytes = "(?!)"
     write: Callable[[Any], tuple[str, list[Note]]] | None = None
     media_type: str = ""

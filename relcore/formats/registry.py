@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from relcore.errors import ModelError
 from relcore.formats import open_psa, unsupported
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.format import FileFormat
 from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
 from relcore.formats.native import model_file
@@ -33,7 +33,7 @@ def _by_suffix(name: str) -> str | None:
     return next((key for key, entry in reversed(TABLE.items()) if suffix in entry.suffixes), None)
 
 
-def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model | None:
+def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Model | None:
     """The content tells the format where it can, and the name where it cannot."""
     wanted = options.get("format")
     if wanted:
@@ -63,7 +63,7 @@ def read_into(draft: Draft, data: bytes, name: str, options: Options) -> Model |
     return TABLE[draft.format].read(draft, text, options)
 
 
-def read_components_into(draft: Draft, data: bytes, options: Options) -> None:
+def read_components_into(draft: FileDraft, data: bytes, options: Options) -> None:
     with checks.at(COMPONENTS):
         if binary_format(data) == "xlsx":
             workbook.read(draft, data, options, sheets.add_component_workbook)

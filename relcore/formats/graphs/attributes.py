@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, part_row
+from relcore.formats.draft import FileDraft, FileRow, FileTable, part_row
 from relcore.formats.graphs import labels
-from relcore.formats.graphs.groups import Group, put_in_series, states_life
+from relcore.formats.graphs.groups import NodeGroup, put_in_series, states_life
 from relcore.formats.limits import check_columns
 from relcore.formats.native.document import FORMAT
 from relcore.formats.text import json_text, numerals
-from relcore.formats.text.spelling import name_of, squashed
+from relcore.formats.text.spelling import name_of, normalised_key
 from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at
 from relcore.model.fields import Field, read_fields
@@ -29,7 +29,7 @@ _PIXELS_A_DEGREE = 60
 _BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key not in ("life", "cost")}
 _BESIDE_LIFE["subsystem"] = Field("Subsystem", str)
 _SETTINGS = {
-    squashed(key): key
+    normalised_key(key): key
     for key in ("time_unit", "mission_time", "require", "sources", "sinks", *NETWORK_FIELDS)
 }
 _WRAPPERS = ("data", "attributes", "attrs", "properties", "metadata")
@@ -39,24 +39,24 @@ _DRAWING = re.compile(
 )
 
 
-class Edge(NamedTuple):
-    """`way` is "forward", "back" or "both"."""
+class FileEdge(NamedTuple):
+    """`direction` is "forward", "back" or "both"."""
 
     start: Hashable
     end: Hashable
-    way: str
+    direction: str
     attributes: dict[str, Any]
 
 
 @dataclass
-class Graph:
+class FileGraph:
     """Nodes by their key in the file, which names a node that has no entry in `labels`."""
 
     nodes: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
-    edges: list[Edge] = field(default_factory=list)
+    edges: list[FileEdge] = field(default_factory=list)
     labels: dict[Hashable, str] = field(default_factory=dict)
     attributes: dict[str, Any] = field(default_factory=dict)
-    groups: list[Group] = field(default_factory=list)
+    groups: list[NodeGroup] = field(default_factory=list)
     redrawn: int = 0
 
     def add_node(self, key: Hashable, attributes: dict[str, Any], label: object = None) -> None:
@@ -72,9 +72,9 @@ class Graph:
 
     def as_drawn(self, declared: str, *, at_start: bool, at_end: bool) -> str:
         """The way that an edge's arrowheads show."""
-        way = "both" if at_start == at_end else "forward" if at_end else "back"
-        self.redrawn += way != declared
-        return way
+        direction = "both" if at_start == at_end else "forward" if at_end else "back"
+        self.redrawn += direction != declared
+        return direction
 
     def set_groups_apart(self, members: Mapping[Hashable, set[Hashable]]) -> None:
         """A frame around nodes is no node itself, and an edge to one has no single meaning."""
@@ -86,25 +86,25 @@ class Graph:
                     "Draw it to a node inside the group."
                 )
             name = self.labels.get(key, name_of(key))
-            self.groups.append(Group(name, self.nodes.pop(key), inside))
+            self.groups.append(NodeGroup(name, self.nodes.pop(key), inside))
 
 
-def fill(draft: Draft, graph: Graph) -> None:
+def fill(draft: FileDraft, graph: FileGraph) -> None:
     check_size(links=len(graph.edges), nodes=len(graph.nodes))
     draft.native = str(graph.attributes.get("format")) == FORMAT
     names = _names(graph, draft)
     _place_on_map(graph)
     nodes = [
-        Row(f"Node {quote(names[key])}", _cells(attributes), {"node": names[key]})
+        FileRow(f"Node {quote(names[key])}", _cells(attributes), {"node": names[key]})
         for key, attributes in graph.nodes.items()
     ]
     links = [_link(edge, number, names) for number, edge in enumerate(graph.edges, 1)]
     for row in (*nodes, *links) if draft.native else ():
-        row.given["fields"] = _take_fields(row.cells, _BESIDE_LIFE, row.place)
+        row.by_role["fields"] = _take_fields(row.cells, _BESIDE_LIFE, row.place)
     joints = put_in_series([_by_name(group, names) for group in graph.groups], nodes, links, draft)
     draft.tables += [_table("nodes", nodes), _table("links", links)]
     if settled := [*joints, *_shared(graph.attributes.get("components"))]:
-        draft.tables.append(Table("model", ["life"], settled, from_graph=True))
+        draft.tables.append(FileTable("model", ["life"], settled, from_graph=True))
     draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
     draft.settings |= _take_fields(_own_names(graph.attributes), NETWORK_FIELDS, "The graph")
     if graph.redrawn:
@@ -116,15 +116,15 @@ def fill(draft: Draft, graph: Graph) -> None:
         )
 
 
-def _by_name(group: Group, names: Mapping[Hashable, str]) -> Group:
+def _by_name(group: NodeGroup, names: Mapping[Hashable, str]) -> NodeGroup:
     cells = {k: v for k, v in _cells(group.attributes).items() if k not in ("x", "y")}
-    return Group(group.name, cells, {names[key] for key in group.members if key in names})
+    return NodeGroup(group.name, cells, {names[key] for key in group.members if key in names})
 
 
 def _own_names(attributes: Mapping[str, Any]) -> dict[str, Any]:
     """The graph's attributes as relcore spells them: igraph writes `time_unit` as `timeunit`."""
     given = _cells(attributes)
-    return {_SETTINGS.get(squashed(key), key): value for key, value in given.items()} | given
+    return {_SETTINGS.get(normalised_key(key), key): value for key, value in given.items()} | given
 
 
 def _as_field(value: Any) -> Any:
@@ -140,7 +140,7 @@ def _take_fields(cells: dict[str, Any], known: Mapping[str, Field], place: str) 
     return read_fields(entry, known, place)
 
 
-def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
+def _names(graph: FileGraph, draft: FileDraft) -> dict[Hashable, str]:
     wanted = {key: graph.labels.get(key, name_of(key)) for key in graph.nodes}
     uses = Counter(wanted.values())
     names, taken = {}, set(uses)
@@ -164,7 +164,7 @@ def _names(graph: Graph, draft: Draft) -> dict[Hashable, str]:
     return names
 
 
-def _place_on_map(graph: Graph) -> None:
+def _place_on_map(graph: FileGraph) -> None:
     """Draw nodes by longitude and latitude, unless one would be missing or hide another."""
     places = {}
     for key, attributes in graph.nodes.items():
@@ -179,16 +179,16 @@ def _place_on_map(graph: Graph) -> None:
             graph.nodes[key] = others | {"x": x, "y": y}
 
 
-def _link(edge: Edge, number: int, names: Mapping[Hashable, str]) -> Row:
+def _link(edge: FileEdge, number: int, names: Mapping[Hashable, str]) -> FileRow:
     for end in edge[:2]:
         if end not in names:
             lack = "lacks one of its ends" if end is None else f"ends at {quote(end)}, not a node"
             raise ModelError(f"Link {number} {lack}.")
     start, end = names[edge.start], names[edge.end]
-    return Row(
+    return FileRow(
         f"Link {number}, from {quote(start)} to {quote(end)}",
         _link_cells(edge.attributes),
-        {"from": start, "to": end, "way": edge.way},
+        {"from": start, "to": end, "direction": edge.direction},
     )
 
 
@@ -221,13 +221,13 @@ def _is_empty(value: object) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 
-def _table(kind: str, rows: list[Row]) -> Table:
+def _table(kind: str, rows: list[FileRow]) -> FileTable:
     headings = list({heading: None for row in rows for heading in row.cells})
     check_columns(len(headings))
-    return Table(kind, headings, rows, from_graph=True, decimal=".")
+    return FileTable(kind, headings, rows, from_graph=True, decimal=".")
 
 
-def _shared(components: object) -> list[Row]:
+def _shared(components: object) -> list[FileRow]:
     if isinstance(components, str) and components.startswith("{"):
         with at("The graph's 'components'"):
             components = json_text.parse(components)

@@ -7,11 +7,11 @@ from itertools import pairwise, product
 from typing import NamedTuple, NoReturn
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs import labels
-from relcore.formats.graphs.attributes import Edge, Graph, fill
-from relcore.formats.graphs.groups import Group, states_life
+from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
+from relcore.formats.graphs.groups import NodeGroup, states_life
 from relcore.formats.limits import MAX_ROWS, check_columns, check_depth, check_items
 from relcore.formats.text.decoding import line_of
 from relcore.formats.text.numerals import is_number
@@ -52,7 +52,7 @@ class _Subgraph(NamedTuple):
     members: dict[str, None]
 
 
-def parse(text: str, draft: Draft) -> Graph:
+def parse(text: str, draft: FileDraft) -> FileGraph:
     parser = _Parser(text)
     parser.read_graph()
     graph, hidden = parser.graph, 0
@@ -64,23 +64,25 @@ def parse(text: str, draft: Draft) -> Graph:
             hidden += 1
             continue
         # An empty value stands for the default.
-        way = attributes.pop("dir", "").lower() or ("forward" if declared == "forward" else "none")
-        if way not in _DIRECTIONS:
+        direction = attributes.pop("dir", "").lower() or (
+            "forward" if declared == "forward" else "none"
+        )
+        if direction not in _DIRECTIONS:
             raise ModelError(
-                f"The link from {quote(start)} to {quote(end)} has dir={quote(way)}. "
+                f"The link from {quote(start)} to {quote(end)} has dir={quote(direction)}. "
                 "In DOT, dir is forward, back, both or none."
             )
         tail, head = (attributes.pop(f"arrow{part}", "") != "none" for part in ("tail", "head"))
-        way = graph.as_drawn(
+        direction = graph.as_drawn(
             declared,
-            at_start=tail and way in ("back", "both"),
-            at_end=head and way in ("forward", "both"),
+            at_start=tail and direction in ("back", "both"),
+            at_end=head and direction in ("forward", "both"),
         )
         _take_life_from_label(attributes)
-        graph.edges.append(Edge(start, end, way, attributes))
+        graph.edges.append(FileEdge(start, end, direction, attributes))
     for name, (own, members) in parser.subgraphs:
         if states_life(stated := own["graph"]):
-            graph.groups.append(Group(stated.pop("label", "") or name, stated, {*members}))
+            graph.groups.append(NodeGroup(stated.pop("label", "") or name, stated, {*members}))
     if parser.restated:
         draft.note(
             "Links with the same ends and key, or in a strict graph the same ends, are one link, "
@@ -104,7 +106,7 @@ def _take_life_from_label(attributes: Attributes) -> None:
                 attributes[key] = name
 
 
-def _tidy_node(key: Hashable, node: Attributes, draft: Draft) -> None:
+def _tidy_node(key: Hashable, node: Attributes, draft: FileDraft) -> None:
     if not is_number(node.get("shape", "0")):
         del node["shape"]
     _take_life_from_label(node)
@@ -144,7 +146,7 @@ class _Parser:
     """Recursive descent over the DOT grammar, to a bounded depth."""
 
     def __init__(self, text: str) -> None:
-        self.graph = Graph()
+        self.graph = FileGraph()
         self.edges: list[tuple[str, str, Attributes]] = []
         self.arrow = "--"
         self._text = text

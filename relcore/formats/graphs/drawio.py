@@ -11,10 +11,10 @@ from urllib.parse import unquote_to_bytes
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.format import XML_PROLOGUE, Format
 from relcore.formats.graphs import labels
-from relcore.formats.graphs.attributes import Edge, Graph, fill
+from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
 from relcore.formats.graphs.groups import states_life
 from relcore.formats.limits import MAX_BYTES, MAX_ROWS, check_depth, check_items, check_length
 from relcore.formats.options import Options
@@ -32,7 +32,7 @@ _LONGEST_LABEL = 100_000
 
 
 @dataclass(eq=False)
-class Cell:
+class DiagramCell:
     """A shape, connector or layer. `ancestors` has its parent first."""
 
     id: str
@@ -40,7 +40,7 @@ class Cell:
     label: str
     properties: dict[str, str]
     style: dict[str, str]
-    ancestors: list["Cell"] = field(default_factory=list)
+    ancestors: list["DiagramCell"] = field(default_factory=list)
 
     def has(self, flag: str) -> bool:
         return self.xml.get(flag) == "1"
@@ -97,8 +97,8 @@ def _unpacked(packed: str, room: int) -> bytes:
     return content if content.startswith(b"<") else unquote_to_bytes(content)
 
 
-def _cells_of(page: Element) -> dict[str, Cell]:
-    cells: dict[str, Cell] = {}
+def _cells_of(page: Element) -> dict[str, DiagramCell]:
+    cells: dict[str, DiagramCell] = {}
     for element in next(page.iter("root"), ()):
         wrapped = element.tag != "mxCell"
         xml = element.find("mxCell") if wrapped else element
@@ -109,7 +109,9 @@ def _cells_of(page: Element) -> dict[str, Cell]:
             raise ModelError(f"Two shapes have the id {quote(key)}.")
         own = {k: v for k, v in element.items() if wrapped and k not in _OWN_PROPERTIES}
         style = dict(entry.partition("=")[::2] for entry in xml.get("style", "").split(";"))
-        cells[key] = Cell(key, xml, element.get("label" if wrapped else "value", ""), own, style)
+        cells[key] = DiagramCell(
+            key, xml, element.get("label" if wrapped else "value", ""), own, style
+        )
         if element.get("placeholders") == "1":
             style["placeholders"] = "1"
         check_items(len(cells), "shapes and connectors", 2 * MAX_ROWS)
@@ -123,7 +125,7 @@ def _cells_of(page: Element) -> dict[str, Cell]:
     return cells
 
 
-def _fill_placeholders(cell: Cell) -> None:
+def _fill_placeholders(cell: DiagramCell) -> None:
     length = len(cell.label)
 
     def value(name: re.Match[str]) -> str:
@@ -137,7 +139,7 @@ def _fill_placeholders(cell: Cell) -> None:
     cell.label = re.sub(r"%([^%\s<>]{1,80})%", value, cell.label)
 
 
-def _read(draft: Draft, source: XmlSource, options: Options) -> None:
+def _read(draft: FileDraft, source: XmlSource, options: Options) -> None:
     found = _pages(source)
     draft.sheets = list(found)
     if wanted := options.get("sheet"):
@@ -152,7 +154,7 @@ def _read(draft: Draft, source: XmlSource, options: Options) -> None:
 
 
 class _Page:
-    def __init__(self, cells: dict[str, Cell], draft: Draft) -> None:
+    def __init__(self, cells: dict[str, DiagramCell], draft: FileDraft) -> None:
         self._draft = draft
         self._root = next((cell for cell in cells.values() if not cell.ancestors), None)
         drawn = [cell for cell in cells.values() if cell.has("vertex") or cell.has("edge")]
@@ -160,13 +162,13 @@ class _Page:
             text = f"Hidden shapes and connectors were left out: {quoted_list(hidden)}."
             draft.note(text, "hidden")
         self._cells = {cell.id: cell for cell in drawn if not cell.is_hidden}
-        self._inside: dict[Cell, list[Cell]] = defaultdict(list)
+        self._inside: dict[DiagramCell, list[DiagramCell]] = defaultdict(list)
         for cell in self._cells.values():
             for ancestor in cell.ancestors if cell.has("vertex") else ():
                 self._inside[ancestor].append(cell)
 
-    def graph(self) -> Graph:
-        graph = Graph(attributes=dict(self._root.properties) if self._root else {})
+    def graph(self) -> FileGraph:
+        graph = FileGraph(attributes=dict(self._root.properties) if self._root else {})
         graph.edges = self._links()
         ends = {end for edge in graph.edges for end in edge[:2]}
         blocks = {cell for cell in self._cells.values() if cell.id in ends}
@@ -193,7 +195,9 @@ class _Page:
         self._note_apart(apart)
         return graph
 
-    def _captioned(self, frames: set[Cell], blocks: set[Cell]) -> dict[Cell, Cell]:
+    def _captioned(
+        self, frames: set[DiagramCell], blocks: set[DiagramCell]
+    ) -> dict[DiagramCell, DiagramCell]:
         """Each block that is grouped with nothing but text, and its group."""
         found = {}
         for frame in frames - blocks:
@@ -202,7 +206,7 @@ class _Page:
                 found[shapes[0]] = frame
         return found
 
-    def _links(self) -> list[Edge]:
+    def _links(self) -> list[FileEdge]:
         links, loose = [], []
         for cell in (cell for cell in self._cells.values() if cell.has("edge")):
             start, end = (self._shape_at(cell, side) for side in ("source", "target"))
@@ -214,7 +218,7 @@ class _Page:
             if name:
                 # A bare number may be a length or a cost, so it is not guessed to be a life.
                 attributes.setdefault("label" if parse_numeral(name) else "id", name)
-            links.append(Edge(start.id, end.id, _way(cell), attributes))
+            links.append(FileEdge(start.id, end.id, _direction(cell), attributes))
         if loose:
             self._draft.note(
                 f"Left out {format_count(len(loose), 'loose connector')}: {quoted_list(loose)}. "
@@ -223,14 +227,14 @@ class _Page:
             )
         return links
 
-    def _shape_at(self, connector: Cell, side: str) -> Cell | None:
+    def _shape_at(self, connector: DiagramCell, side: str) -> DiagramCell | None:
         """A port, which is placed relative to its shape, stands for that shape."""
         cell = self._cells.get(connector.xml.get(side, ""))
         while cell and cell.has("vertex") and cell.box.get("relative") == "1" and cell.ancestors:
             cell = cell.ancestors[0]
         return cell if cell and cell.has("vertex") else None
 
-    def _note_apart(self, cells: list[Cell]) -> None:
+    def _note_apart(self, cells: list[DiagramCell]) -> None:
         shown = [cell for cell in cells if "group" not in cell.style]
         texts = {cell: _title(cell) for cell in shown if "text" in cell.style}
         if shapes := [_title(cell) for cell in shown if cell not in texts]:
@@ -243,11 +247,11 @@ class _Page:
             self._draft.note(text, "text-unused", "warning" if matters else "info")
 
 
-def _title(cell: Cell) -> str:
+def _title(cell: DiagramCell) -> str:
     return " ".join(cell.lines) or cell.id
 
 
-def _content(cells: list[Cell]) -> tuple[str, dict[str, Any]]:
+def _content(cells: list[DiagramCell]) -> tuple[str, dict[str, Any]]:
     """The name and attributes of cells that make one thing, such as a symbol and its caption."""
     name, attributes, has_life = "", dict[str, Any](), False
     for cell in cells:
@@ -273,7 +277,7 @@ def _content(cells: list[Cell]) -> tuple[str, dict[str, Any]]:
     return name, attributes
 
 
-def _way(connector: Cell) -> str:
+def _direction(connector: DiagramCell) -> str:
     style = connector.style
     if style.get("shape") == "link":
         return "both"
@@ -282,7 +286,7 @@ def _way(connector: Cell) -> str:
     return "both" if at_start == at_end else "forward" if at_end else "back"
 
 
-def _centre(cell: Cell) -> dict[str, float]:
+def _centre(cell: DiagramCell) -> dict[str, float]:
     """A shape's position is measured from the corner of its container."""
     try:
         return {

@@ -8,11 +8,11 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.format import COMMENTS, Format
-from relcore.formats.graphs.attributes import Edge, Graph, fill
+from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
 from relcore.formats.limits import check_depth, check_items
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.decoding import line_of
-from relcore.formats.text.keywords import direction
+from relcore.formats.text.keywords import parse_direction
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.checks import at
@@ -28,13 +28,13 @@ _LONGEST_NAME = 40
 _ENTITY = re.compile(r"&#?\w{1,10};")
 
 
-def parse(text: str) -> Graph:
+def parse(text: str) -> FileGraph:
     check_size(links=len(re.findall(r"\bedge\s*\[", text)))
     graphs = [value for key, value in _pairs(text) if key.lower() == "graph"]
     if len(graphs) != 1 or not isinstance(graphs[0], list):
         raise ModelError(f"A GML file must hold one 'graph [ … ]'; this has {len(graphs)}.")
     blocks: dict[str, list[dict[str, Any]]] = {"node": [], "edge": []}
-    graph = Graph()
+    graph = FileGraph()
     for key, value in graphs[0]:
         if key.lower() in blocks:
             block = blocks[key.lower()]
@@ -44,7 +44,7 @@ def parse(text: str) -> Graph:
         if isinstance(graph.attributes.get(key), str):
             graph.attributes[key] = [graph.attributes[key]]
     with at("'directed'"):
-        way = direction(graph.attributes.get("directed", "0"), "directed")
+        direction = parse_direction(graph.attributes.get("directed", "0"), "directed")
     if re.match(r'\s*Creator\s+"igraph', text):
         for block in blocks.values():
             block[:] = [{_with_unit_apart(k): v for k, v in each.items()} for each in block]
@@ -56,11 +56,13 @@ def parse(text: str) -> Graph:
         graph.add_node(_key(node, "id"), node, node.pop("label", None) or node.pop("name", None))
     by_yed = re.match(r'\s*Creator\s+"yFiles"', text) is not None
     for edge in blocks["edge"]:
-        drawn, edge_way = edge.get("graphics"), way
+        drawn, edge_direction = edge.get("graphics"), direction
         if by_yed and isinstance(drawn, dict):
             start, end = (drawn.get(f"{e}Arrow", "none") != "none" for e in ("source", "target"))
-            edge_way = graph.as_drawn(way, at_start=start, at_end=end)
-        graph.edges.append(Edge(_key(edge, "source"), _key(edge, "target"), edge_way, edge))
+            edge_direction = graph.as_drawn(direction, at_start=start, at_end=end)
+        graph.edges.append(
+            FileEdge(_key(edge, "source"), _key(edge, "target"), edge_direction, edge)
+        )
     graph.set_groups_apart(members)
     return graph
 

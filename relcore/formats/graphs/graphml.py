@@ -7,11 +7,11 @@ from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
-from relcore.formats.graphs.attributes import Edge, Graph, fill
+from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
 from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
 from relcore.formats.text import xml_text
-from relcore.formats.text.keywords import direction
+from relcore.formats.text.keywords import parse_direction
 from relcore.formats.text.xml_text import XmlSource, children, tag
 from relcore.model.checks import at
 from relcore.model.fields import as_entry
@@ -25,15 +25,15 @@ _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _TYPES = {str: "string", float: "double", int: "int"}
 
 
-class _Keys(NamedTuple):
+class _KeyDeclarations(NamedTuple):
     names: dict[str, str]
     defaults: dict[str, dict[str, str]]
 
-    def without_defaults(self) -> "_Keys":
-        return _Keys(self.names, {kind: {} for kind in self.defaults})
+    def without_defaults(self) -> "_KeyDeclarations":
+        return _KeyDeclarations(self.names, {kind: {} for kind in self.defaults})
 
 
-def parse(source: XmlSource) -> Graph:
+def parse(source: XmlSource) -> FileGraph:
     check_size(links=source.data.count(b"<edge "), nodes=source.data.count(b"<node "))
     root = xml_text.parse(source)
     graphs = list(children(root, "graph"))
@@ -42,7 +42,7 @@ def parse(source: XmlSource) -> Graph:
     if len(graphs) != 1:
         raise ModelError(f"The GraphML must hold one <graph>; this has {len(graphs)}.")
     keys = _keys(root)
-    graph = Graph(attributes=_data(graphs[0], keys))
+    graph = FileGraph(attributes=_data(graphs[0], keys))
     members: dict[Hashable, set[Hashable]] = {}
     scopes: list[tuple[Element, str, list[Hashable]]] = [(graphs[0], "undirected", [])]
     for scope, inherited, around in scopes:
@@ -69,8 +69,8 @@ def parse(source: XmlSource) -> Graph:
     return graph
 
 
-def _keys(root: Element) -> _Keys:
-    keys = _Keys({}, {"graph": {}, "node": {}, "edge": {}})
+def _keys(root: Element) -> _KeyDeclarations:
+    keys = _KeyDeclarations({}, {"graph": {}, "node": {}, "edge": {}})
     for key in children(root, "key"):
         name = keys.names[key.get("id", "")] = key.get("attr.name", key.get("id", ""))
         for default in children(key, "default"):
@@ -81,7 +81,7 @@ def _keys(root: Element) -> _Keys:
     return keys
 
 
-def _data(element: Element, keys: _Keys) -> dict[str, Any]:
+def _data(element: Element, keys: _KeyDeclarations) -> dict[str, Any]:
     found: dict[str, str] = {}
     for data in children(element, "data"):
         name = keys.names.get(data.get("key", ""), data.get("key", ""))
@@ -101,7 +101,7 @@ def _drawing(element: Element) -> dict[str, Element]:
     return found
 
 
-def _add_node(element: Element, keys: _Keys, graph: Graph) -> None:
+def _add_node(element: Element, keys: _KeyDeclarations, graph: FileGraph) -> None:
     attributes, drawing = _data(element, keys), _drawing(element)
     if "Geometry" in drawing:
         box = drawing["Geometry"]
@@ -115,19 +115,19 @@ def _add_node(element: Element, keys: _Keys, graph: Graph) -> None:
     graph.add_node(element.get("id"), attributes, label)
 
 
-def _edge(element: Element, default: str, keys: _Keys, graph: Graph) -> Edge:
+def _edge(element: Element, default: str, keys: _KeyDeclarations, graph: FileGraph) -> FileEdge:
     attributes, drawing = _data(element, keys), _drawing(element)
     attributes.setdefault("id", element.get("id"))
     with at(f"Link {len(graph.edges) + 1}"):
         if next(children(element, "graph"), None) is not None:
             raise ModelError("it holds a graph of its own. Draw that as nodes and links.")
-        way = direction(element.get("directed", default), "directed")
+        direction = parse_direction(element.get("directed", default), "directed")
     if "Arrows" in drawing:
         start, end = (drawing["Arrows"].get(e, "none") != "none" for e in ("source", "target"))
-        way = graph.as_drawn(way, at_start=start, at_end=end)
+        direction = graph.as_drawn(direction, at_start=start, at_end=end)
     if "EdgeLabel" in drawing:
         attributes.setdefault("label", drawing["EdgeLabel"].text)
-    return Edge(element.get("source"), element.get("target"), way, attributes)
+    return FileEdge(element.get("source"), element.get("target"), direction, attributes)
 
 
 def write(network: Network) -> tuple[str, list[Note]]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
-from relcore.formats.draft import Draft, Row, part_row
+from relcore.formats.draft import FileDraft, FileRow, part_row
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.lifetimes import Fixed
@@ -15,7 +15,7 @@ from relcore.wording import quote, quoted_list
 _EVERYDAY = {"shape", "scale", "location", "K", "M"}
 
 
-class Group(NamedTuple):
+class NodeGroup(NamedTuple):
     """`members` are the keys of the nodes in it, at any depth."""
 
     name: str
@@ -29,20 +29,20 @@ def states_life(attributes: Mapping[str, Any]) -> bool:
 
 
 def put_in_series(
-    groups: list[Group], nodes: list[Row], links: list[Row], draft: Draft
-) -> list[Row]:
+    groups: list[NodeGroup], nodes: list[FileRow], links: list[FileRow], draft: FileDraft
+) -> list[FileRow]:
     """Make a group that has a life one shared part, on every link to a node inside it.
 
     The groups' members are by name here. Returns the sure links that join the new nodes on.
     """
-    taken = {row.given["node"] for row in nodes}
+    taken = {row.by_role["node"] for row in nodes}
     links_at: dict[Hashable, list[int]] = defaultdict(list)
     for index, link in enumerate(links if groups else ()):
-        links_at[link.given["from"]].append(index)
-        links_at[link.given["to"]].append(index)
+        links_at[link.by_role["from"]].append(index)
+        links_at[link.by_role["to"]].append(index)
     parts: list[str] = []
     idle: dict[str, None] = {}
-    joints: list[Row] = []
+    joints: list[FileRow] = []
 
     def unused(name: str) -> str:
         while name in taken:
@@ -61,10 +61,10 @@ def put_in_series(
         for number, index in enumerate(touching, 1):
             link = links[index]
             node = unused(f"{part} ({number})")
-            nodes.append(Row(place, dict(group.attributes), {"node": node, "shared": part}))
-            joint = {"from": node, "to": link.given["to"], "way": link.given["way"]}
+            nodes.append(FileRow(place, dict(group.attributes), {"node": node, "shared": part}))
+            joint = {"from": node, "to": link.by_role["to"], "direction": link.by_role["direction"]}
             joints.append(part_row(place, {"life": Fixed(1.0)}, joint))
-            link.given["to"] = node
+            link.by_role["to"] = node
     if idle:
         draft.note(f"Group attributes not used: {quoted_list(idle)}.", "group-attributes-unused")
     if parts:

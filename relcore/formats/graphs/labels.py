@@ -9,7 +9,7 @@ from relcore.formats.graphs.groups import states_life
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.keywords import is_voting
 from relcore.formats.text.numerals import is_number, parse_numeral
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import MEASURES
 
@@ -41,7 +41,9 @@ def split(lines: Iterable[str]) -> tuple[list[str], list[tuple[str, str]]]:
                 stated.append(said)
             else:
                 words.append(piece)
-    schemes = [word for word in re.findall(r"[\w+]+", " ".join(words)) if is_voting(folded(word))]
+    schemes = [
+        word for word in re.findall(r"[\w+]+", " ".join(words)) if is_voting(without_accents(word))
+    ]
     if len(schemes) == 1 and states_life(dict(stated)):
         stated.append((_SCHEME, schemes[0]))
     return words, stated
@@ -56,7 +58,7 @@ def _statement(piece: str, *, is_first: bool) -> tuple[str, str] | None:
     said = _TERM_AND_VALUE.fullmatch(piece)
     term, value = (said[1], said[2]) if said else ("failure rate", piece)
     numeral, meaning = parse_numeral(value), meaning_of(term)
-    if not numeral or not meaning.whole or meaning.role not in ("rate", "mean", "repair"):
+    if not numeral or not meaning.is_exact or meaning.role not in ("rate", "mean", "repair"):
         return None
     is_named = bool(said) or numeral.unit in ("fit", "fits", "fpmh")
     unit = parse_unit(numeral.unit, MEASURES[meaning.role])

@@ -7,9 +7,9 @@ import warnings
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.format import COMMENTS, Format
-from relcore.formats.graphs.attributes import Edge, Graph, fill
+from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
 from relcore.formats.limits import check_items
 from relcore.formats.options import Options
 from relcore.formats.tables import edge_list
@@ -23,13 +23,13 @@ _LONGEST_LINE = 20_000
 _NAME = re.compile(r"\([^()]*\)|[^ ]+")
 
 
-def _read(draft: Draft, text: str, options: Options) -> None:
+def _read(draft: FileDraft, text: str, options: Options) -> None:
     if not re.match(_START, text[:_LONGEST_LINE], re.S):
         draft.format = edge_list.FORMAT.name  # Without dictionaries it is a plain table.
         edge_list.FORMAT.read(draft, text, options)
         return
     check_items(text.count(",") + text.count(":"), "values")
-    graph = Graph()
+    graph = FileGraph()
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         if line.strip() and not line.lstrip().startswith("#"):
             with at(f"Line {number}"):
@@ -42,7 +42,7 @@ def _read(draft: Draft, text: str, options: Options) -> None:
         draft.note(text, "direction-assumed", option="directed")
 
 
-def _edge(line: str) -> Edge:
+def _edge(line: str) -> FileEdge:
     check_items(len(line), "characters on one line", _LONGEST_LINE)
     ends, brace, rest = line.partition("{")
     separator = ends[-1:] if brace and ends[-1:] in tuple("\t,;|") else ""
@@ -53,7 +53,7 @@ def _edge(line: str) -> Edge:
             "delimiter='\\t'."
         )
     start, end = (name.strip() for name in names)
-    return Edge(start, end, "both", _attributes(brace + rest) if brace else {})
+    return FileEdge(start, end, "both", _attributes(brace + rest) if brace else {})
 
 
 def _attributes(text: str) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.graphs.attributes import Edge, Graph
-from relcore.formats.text.keywords import direction
+from relcore.formats.graphs.attributes import FileEdge, FileGraph
+from relcore.formats.text.keywords import parse_direction
 from relcore.model.checks import at
 from relcore.model.networks.diagram import check_size
 from relcore.wording import quote
@@ -19,15 +19,15 @@ def is_node_link(content: object) -> bool:
     return "nodes" in content and entries is not None and not ours
 
 
-def parse(content: Mapping[str, Any]) -> Graph:
+def parse(content: Mapping[str, Any]) -> FileGraph:
     if "links" in content and "edges" in content:
         raise ModelError("The file has both 'links' and 'edges'; keep the list that is meant.")
     nodes = _objects(content, "nodes")
     edges = _objects(content, "links" if "links" in content else "edges")
     check_size(links=len(edges), nodes=len(nodes))
-    graph = Graph(attributes=content["graph"] if isinstance(content.get("graph"), dict) else {})
+    graph = FileGraph(attributes=content["graph"] if isinstance(content.get("graph"), dict) else {})
     with at("'directed'"):
-        way = direction(content.get("directed") or False, "directed")
+        direction = parse_direction(content.get("directed") or False, "directed")
     # D3's files, and networkx's before 2.0, name the ends by their position in the list.
     keys = [_key(node.pop("id", None)) for node in nodes]
     ends = [(_key(edge.pop("source", None)), _key(edge.pop("target", None))) for edge in edges]
@@ -40,7 +40,7 @@ def parse(content: Mapping[str, Any]) -> Graph:
             graph.add_node(position, node, name if key is None else key)
         else:
             graph.add_node(_key(name) if key is None else key, node, name)
-    graph.edges = [Edge(*pair, way, edge) for pair, edge in zip(ends, edges, strict=True)]
+    graph.edges = [FileEdge(*pair, direction, edge) for pair, edge in zip(ends, edges, strict=True)]
     return graph
 
 
@@ -58,16 +58,16 @@ def _key(value: object) -> Hashable:
     return tuple(map(_key, value)) if isinstance(value, list) else value
 
 
-def of_networkx(source: Any) -> Graph:
+def of_networkx(source: Any) -> FileGraph:
     if not all(hasattr(source, name) for name in ("nodes", "edges", "is_directed", "graph")):
         raise ModelError(f"Expected a networkx graph, not {quote(source)}.")
     check_size(links=source.number_of_edges(), nodes=source.number_of_nodes())
-    way = "forward" if source.is_directed() else "both"
-    edges = [Edge(start, end, way, data) for start, end, data in source.edges(data=True)]
-    for edge in edges if way == "both" else ():
-        if direction(edge.attributes.get("directed") or False, "directed") != "both":
+    direction = "forward" if source.is_directed() else "both"
+    edges = [FileEdge(start, end, direction, data) for start, end, data in source.edges(data=True)]
+    for edge in edges if direction == "both" else ():
+        if parse_direction(edge.attributes.get("directed") or False, "directed") != "both":
             raise ModelError(
                 f"The edge {quote(edge[:2])} is marked 'directed', but an undirected graph does "
                 "not keep which end is first. Use a DiGraph, with directed=False on two-way edges."
             )
-    return Graph(dict(source.nodes(data=True)), edges, attributes=dict(source.graph))
+    return FileGraph(dict(source.nodes(data=True)), edges, attributes=dict(source.graph))

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relcore.errors import LimitError, ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.importer.ambiguities import safety_columns
 from relcore.formats.importer.columns.roles import Column
 from relcore.formats.importer.reading import entries_in
-from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.part_fields import BETA, PACE
-from relcore.formats.importer.records.time_units import settle_lives
+from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA
+from relcore.formats.importer.records.time_units import convert_to_model_unit
 from relcore.formats.limits import check_length
 from relcore.formats.options import Options, check_options
 from relcore.formats.questions import Question
@@ -93,16 +93,16 @@ def read_parts(
     {'fan': {'life': Exponential(mean=2400.0), 'count': 4}}
     """
     options = Options(time_unit=time_unit, columns=columns, decimal=decimal)
-    draft, found = Draft(), dict[str, Any]()
+    draft, found = FileDraft(), dict[str, Any]()
     try:
         check_options(options)
         check_length(len(text))
-        grid, chosen = delimited.parse(f"{text}\n"), columns or {}
-        kind = "components" if named_header(grid, "links", chosen) is None else "links"
-        draft.tables.append(table_of(grid, kind, chosen, draft))
+        grid, user_roles = delimited.parse(f"{text}\n"), columns or {}
+        kind = "components" if named_header(grid, "links", user_roles) is None else "links"
+        draft.tables.append(table_of(grid, kind, user_roles, draft))
         entries = [entry for some in entries_in(draft, options, found) for entry in some]
-        entries = [entry for entry in entries if not entry.is_out]
-        settle_lives(entries, time_unit, draft)
+        entries = [entry for entry in entries if not entry.is_out_of_service]
+        convert_to_model_unit(entries, time_unit, draft)
         found |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
         found["unused_columns"] = draft.settings.get("unused_columns", ())
     except (ModelError, LimitError) as error:
@@ -110,17 +110,17 @@ def read_parts(
     return PartsReading(notes=tuple(draft.notes), **found)
 
 
-def _by_name(entries: list[Entry], draft: Draft) -> dict[str, dict[str, Any]]:
+def _by_name(entries: list[RowEntry], draft: FileDraft) -> dict[str, dict[str, Any]]:
     parts: dict[str, dict[str, Any]] = {}
     beyond: dict[str, list[str]] = {}
     for entry in entries:
         name, fields = entry.id or entry.component or entry.name, dict(entry.fields)
-        if entry.life and entry.life.timed and PACE in fields:
-            entry.life = entry.life.scaled(1 / fields.pop(PACE))
-        for key in [*(fields.keys() - PART_FIELDS.keys()), *entry.extras, *entry.terminal]:
-            beyond.setdefault("duty cycle" if key == PACE else key, []).append(name)
+        if entry.life and entry.life.timed and AGEING_RATE in fields:
+            entry.life = entry.life.scaled(1 / fields.pop(AGEING_RATE))
+        for key in [*(fields.keys() - PART_FIELDS.keys()), *entry.node_settings, *entry.terminal]:
+            beyond.setdefault("duty cycle" if key == AGEING_RATE else key, []).append(name)
             fields.pop(key, None)
-        fields = ({"life": entry.life} if entry.said else {}) | fields
+        fields = ({"life": entry.life} if entry.stated_life else {}) | fields
         if parts.setdefault(name, fields) != fields:
             raise ModelError(f"{entry.place}: {quote(name)} is listed twice, with other values.")
     if BETA in beyond:

@@ -7,18 +7,23 @@ from typing import Any, Unpack
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
-from relcore.formats.draft import Draft, question
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.file_io import content_of
 from relcore.formats.importer.ambiguities import length_columns, safety_columns, unused_columns
 from relcore.formats.importer.columns import roles
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.columns.roles import Column
-from relcore.formats.importer.columns.user_roles import check_chosen
+from relcore.formats.importer.columns.user_roles import check_user_roles
 from relcore.formats.importer.network import dependent_fields, part_types, plausibility, series
 from relcore.formats.importer.network.assembly import Assembly
 from relcore.formats.importer.network.terminals import find_terminals
-from relcore.formats.importer.records.entries import Entry, check_names, entries_of, unify_spellings
-from relcore.formats.importer.records.time_units import settle_lives
+from relcore.formats.importer.records.entries import (
+    RowEntry,
+    check_names,
+    entries_of,
+    unify_spellings,
+)
+from relcore.formats.importer.records.time_units import convert_to_model_unit
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.questions import Question
@@ -133,15 +138,15 @@ def read(source: Source, /, *, name: str = "", **options: Unpack[Options]) -> Re
     (None, ('A', 'B'), ['from', 'to', 'mean'])
     """
 
-    def fill(draft: Draft) -> Model | None:
+    def fill(draft: FileDraft) -> Model | None:
         return registry.read_into(draft, *content_of(source, name), options)
 
-    return understand(fill, options)
+    return build_reading(fill, options)
 
 
-def understand(fill: Callable[[Draft], Model | None], options: Options) -> Reading:
+def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -> Reading:
     """`fill` puts a file's content in the draft, or returns the model that it is already."""
-    draft, found = Draft(), dict[str, Any]()
+    draft, found = FileDraft(), dict[str, Any]()
     try:
         check_options(options)
         model = fill(draft)
@@ -163,7 +168,7 @@ def understand(fill: Callable[[Draft], Model | None], options: Options) -> Readi
     )
 
 
-def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
+def _network(draft: FileDraft, options: Options, found: dict[str, Any]) -> Network:
     if (components := options.get("components")) is not None:
         with at(registry.COMPONENTS):
             data, _ = content_of(components)
@@ -173,7 +178,7 @@ def _network(draft: Draft, options: Options, found: dict[str, Any]) -> Network:
         entries = series.in_series(entries, draft)
     if not draft.native:
         unify_spellings([*entries, *rows], draft)
-    settle_lives([*entries, *rows], options.get("time_unit"), draft)
+    convert_to_model_unit([*entries, *rows], options.get("time_unit"), draft)
     parts = Assembly(entries, options.get("directed"), _component_key(found["columns"]), draft)
     found |= _counts(parts.nodes, [link.directed for link in parts.links])
     if rows:
@@ -209,35 +214,39 @@ def _component_key(found: Iterable[Column]) -> str:
 
 
 def entries_in(
-    draft: Draft, options: Options, found: dict[str, Any]
-) -> tuple[list[Entry], list[Entry]]:
+    draft: FileDraft, options: Options, found: dict[str, Any]
+) -> tuple[list[RowEntry], list[RowEntry]]:
     """The entries of the network itself, and those of its component tables."""
-    entries: list[Entry] = []
-    rows: list[Entry] = []
-    types: list[Entry] = []
+    entries: list[RowEntry] = []
+    rows: list[RowEntry] = []
+    types: list[RowEntry] = []
     for layout in _layouts(draft, options, found):
         into = (
-            types if layout.is_library else rows if layout.table.kind == "components" else entries
+            types if layout.lists_types else rows if layout.table.kind == "components" else entries
         )
         into.extend(entries_of(layout, options.get("decimal"), draft))
     if types:
-        part_types.give_lives([*entries, *rows], [row for row in types if not row.is_out], draft)
-    if out := [entry.name for entry in (*entries, *rows) if entry.is_out]:
+        part_types.give_lives(
+            [*entries, *rows], [row for row in types if not row.is_out_of_service], draft
+        )
+    if out := [entry.name for entry in (*entries, *rows) if entry.is_out_of_service]:
         draft.note(
             f"Out of service, and left out: {quoted_list(out)}.", "out-of-service", parts=out
         )
     return entries, rows
 
 
-def _layouts(draft: Draft, options: Options, found: dict[str, Any]) -> list[Layout]:
+def _layouts(draft: FileDraft, options: Options, found: dict[str, Any]) -> list[Layout]:
     """The tables to read, with every column accounted for. `found` gets them in any case."""
-    chosen = options.get("columns") or {}
+    user_roles = options.get("columns") or {}
     for table in draft.tables:
         safety_columns.take_saved(table, draft)
         roles.split_compound_columns(table)
-    layouts = part_types.sort_out([roles.assign(table, chosen) for table in draft.tables], draft)
+    layouts = part_types.sort_out(
+        [roles.assign(table, user_roles) for table in draft.tables], draft
+    )
     try:
-        check_chosen(draft, chosen)
+        check_user_roles(draft, user_roles)
         length_columns.settle(layouts)
         for layout in layouts:
             check_names(layout)

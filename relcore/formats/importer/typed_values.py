@@ -4,8 +4,8 @@ import math
 from decimal import Decimal
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
-from relcore.formats.importer.records.lives import PERFECT, entry_of, statement_of
+from relcore.formats.draft import FileDraft
+from relcore.formats.importer.records.lives import PERFECT, entry_of, stated_life_of
 from relcore.formats.text import numerals, units
 from relcore.model.lifetimes import Life
 from relcore.wording import quote
@@ -31,7 +31,7 @@ def parse_life(text: str, time_unit: str = "") -> Life:
     >>> relcore.parse_life("lambda=2×10⁻⁴"), relcore.parse_life("Weibull β=2 η=1 year", "h")
     (Exponential(rate=0.0002), Weibull(shape=2.0, scale=8760.0))
     """
-    said, draft, unit = statement_of(text), Draft(), time_unit or "h"
+    said, draft, unit = stated_life_of(text), FileDraft(), time_unit or "h"
     if said.dist == PERFECT or not (said.dist or said.values):
         raise ModelError(f"{quote(text)} states no life. Write one like weibull:shape=2,scale=900.")
     names = [value.role for value in said.values]
@@ -72,8 +72,8 @@ def parse_number(text: str, quantity: str = "", time_unit: str = "") -> float:
     if not numeral or not unit or is_partial:
         raise ModelError(f"type a number such as 0.99 or 1e-6, not {quote(text.strip())}.")
     if numeral.is_ambiguous and "," in text and quantity != "time":
-        plain = " or ".join(f"{value.normalize():f}" for value in numeral.values.values())
-        raise ModelError(f"{quote(text.strip())} could be {plain}. Type one of those.")
+        readings = " or ".join(f"{value.normalize():f}" for value in numeral.values.values())
+        raise ModelError(f"{quote(text.strip())} could be {readings}. Type one of those.")
     ratio = units.ratio(unit.base, time_unit or "h")
     exact = numerals.resolve(numeral, text, ".") * unit.factor
     exact = exact / ratio if quantity == "rate" else exact * ratio

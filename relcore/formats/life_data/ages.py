@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, question
+from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.life_data import terms
@@ -33,7 +33,7 @@ class Ages:
     def __init__(
         self,
         layout: Layout,
-        draft: Draft,
+        draft: FileDraft,
         *,
         decimal: str | None,
         time_unit: str | None,
@@ -60,7 +60,7 @@ class Ages:
 
     def _check_readings(self) -> None:
         start = self._installed
-        if start and not self._by_dates and start not in self._layout.chosen:
+        if start and not self._by_dates and start not in self._layout.set_by_user:
             moments = {h: self._layout.meanings[h].role for h in self._layout.headings(*MOMENTS)}
             kinds = {"days, as Excel counts": "day", "years": "year", "hours on a meter": "h"}
             raise question(
@@ -103,7 +103,7 @@ class Ages:
                     with at(row.place):
                         yield (own and own.base) or self._numbers.unit(row, heading).base
 
-    def span(self, row: Row, heading: str) -> tuple[float, float] | None:
+    def span(self, row: FileRow, heading: str) -> tuple[float, float] | None:
         """The two ages that a cell gives, which are equal for a plain one; None if it is empty."""
         cell = row.cells.get(heading, "")
         if is_missing(cell):
@@ -129,16 +129,16 @@ class Ages:
                 raise ModelError(f"{quote(heading)} is less than {quote(self._installed)}.")
         return first, last
 
-    def _origin(self, row: Row) -> float:
+    def _origin(self, row: FileRow) -> float:
         with at(f"column {quote(self._installed)}"):
             return self._number(row, self._installed, row.cells.get(self._installed, ""))
 
-    def _number(self, row: Row, heading: str, cell: object) -> float:
+    def _number(self, row: FileRow, heading: str, cell: object) -> float:
         if isinstance(cell, str) and cell.endswith(("*", "†")):
             raise ModelError(
                 f"what does the mark in {quote(cell)} mean? For a suspension, write + in its place."
             )
-        value = self._numbers.value(Row(row.place, row.cells | {heading: cell}), heading)
+        value = self._numbers.value(FileRow(row.place, row.cells | {heading: cell}), heading)
         if value.number < 0:
             raise ModelError(
                 f"an age cannot be {quote(cell)}. To mark a suspension, write a + after the age, "
@@ -146,7 +146,7 @@ class Ages:
             )
         return float(value.number * units.ratio(value.base or self._unstated, self.unit))
 
-    def until_the_end(self, row: Row) -> float:
+    def until_the_end(self, row: FileRow) -> float:
         """The age of a unit that is still running."""
         if not self._by_dates:
             raise ModelError("the unit has no age. Give one, or remove the row.")
@@ -174,7 +174,7 @@ class Ages:
                 break
         return end
 
-    def _since_installed(self, row: Row, moment: datetime, name: str) -> float:
+    def _since_installed(self, row: FileRow, moment: datetime, name: str) -> float:
         if is_missing(row.cells.get(self._installed, "")):
             raise ModelError(f"there is no date under {quote(self._installed)}.")
         start = self._date(row, self._installed)
@@ -185,7 +185,7 @@ class Ages:
         days = Decimal((moment - start).total_seconds()) / _SECONDS_A_DAY
         return float(days * units.ratio("day", self.unit))
 
-    def _date(self, row: Row, heading: str) -> datetime:
+    def _date(self, row: FileRow, heading: str) -> datetime:
         return self._readings[name_of(row.cells[heading])][1][self._order]
 
     def check_dates(self) -> None:

@@ -4,7 +4,7 @@ import re
 from itertools import permutations
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, question
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.importer.ambiguities.life_columns import is_unknown
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.life_data import terms
@@ -20,7 +20,7 @@ _FEWEST_SERIAL_NAMES = 5
 _FEWEST_SERIAL_NUMBERS = 4
 
 
-def settle(layout: Layout, draft: Draft) -> None:
+def settle(layout: Layout, draft: FileDraft) -> None:
     _settle_numbers_of_units(layout, draft)
     _settle_times(layout, draft)
     _check_logarithms(layout)
@@ -33,18 +33,20 @@ def settle(layout: Layout, draft: Draft) -> None:
 
 
 def _guessed(layout: Layout, *roles: str) -> list[str]:
-    return [heading for heading in layout.headings(*roles) if heading not in layout.chosen]
+    return [heading for heading in layout.headings(*roles) if heading not in layout.set_by_user]
 
 
 def _maybe(layout: Layout, role: str) -> list[str]:
-    return [heading for heading, meaning in layout.meanings.items() if meaning.maybe == role]
+    return [
+        heading for heading, meaning in layout.meanings.items() if meaning.possible_role == role
+    ]
 
 
 def _ask(text: str, code: str, heading: str, choices: list[Choice]) -> ModelError:
     return question(text, code, "columns", column=heading, choices=choices)
 
 
-def _settle_numbers_of_units(layout: Layout, draft: Draft) -> None:
+def _settle_numbers_of_units(layout: Layout, draft: FileDraft) -> None:
     """Numbers under "Failed" are ages, unless the ages stand elsewhere: then they are counts."""
     marked = _guessed(layout, "failed", "suspended")
     beyond_flags = [h for h in marked if not layout.contents[h].words <= FLAGS]
@@ -70,7 +72,7 @@ def _settle_numbers_of_units(layout: Layout, draft: Draft) -> None:
         give(layout, heading, role)
 
 
-def _settle_times(layout: Layout, draft: Draft) -> None:
+def _settle_times(layout: Layout, draft: FileDraft) -> None:
     dated = [h for h in layout.meanings if holds_dates(h, layout.contents[h])]
     # With no start, a number at the end is the age itself; and so is a start with no end.
     if not layout.roles & {"installed", "time", "failure time", "found failed", "inspection"}:
@@ -79,7 +81,7 @@ def _settle_times(layout: Layout, draft: Draft) -> None:
                 give(layout, heading, "time")
     ages = [h for h in layout.headings(*AGES) if h not in dated]
     _check_age_at_start(layout, ages, dated)
-    if ages and "installed" not in {layout.meanings[h].role for h in layout.chosen}:
+    if ages and "installed" not in {layout.meanings[h].role for h in layout.set_by_user}:
         # Operating time says more than the calendar. A date of failure still tells the state.
         keeps = () if layout.roles & {*STATES, *COUNTS} else ("failed on",)
         for heading in _guessed(layout, *MOMENTS, *AGES):
@@ -88,7 +90,7 @@ def _settle_times(layout: Layout, draft: Draft) -> None:
         _check_readings_or_intervals(layout, draft)
         return
     if "installed" in layout.roles:
-        for heading in (heading for heading in ages if heading not in layout.chosen):
+        for heading in (heading for heading in ages if heading not in layout.set_by_user):
             give(layout, heading, "ignore")
         if not layout.roles & {"failed on", "ended", "found failed"}:
             for heading in _maybe(layout, "ended"):
@@ -144,7 +146,7 @@ def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> No
             )
 
 
-def _check_readings_or_intervals(layout: Layout, draft: Draft) -> None:
+def _check_readings_or_intervals(layout: Layout, draft: FileDraft) -> None:
     """A start and an end may be two readings of a meter, the more so beside a state."""
     starts = [h for h in _guessed(layout, "last working") if "before" not in terms.topics(h)]
     for start, end in zip(
@@ -195,7 +197,7 @@ def _settle_state(layout: Layout) -> None:
             )
 
 
-def _settle_parts(layout: Layout, draft: Draft) -> None:
+def _settle_parts(layout: Layout, draft: FileDraft) -> None:
     def is_serial(heading: str) -> bool:
         return (
             not layout.contents[heading].repeats and len(layout.table.rows) >= _FEWEST_SERIAL_NAMES
@@ -229,7 +231,7 @@ def _settle_rivals(layout: Layout) -> None:
     alone = [(role,) for role in ROLES[:-1] if role not in (*ages, *STATES)]
     for roles in (ages, STATES, *alone):
         rivals = layout.headings(*roles)
-        kept = [h for h in rivals if h in layout.chosen]
+        kept = [h for h in rivals if h in layout.set_by_user]
         kept = kept or [h for h in rivals if layout.contents[h].cells] or rivals[:1]
         if kept[1:]:
             choices = [
@@ -261,7 +263,7 @@ def _settle_counts(layout: Layout) -> None:
         if (
             _numbers_rows(layout, heading)
             and len(layout.table.rows) > 2
-            and heading not in layout.chosen
+            and heading not in layout.set_by_user
         ):
             raise _ask(
                 f"Does {quote(heading)} count units, or number the rows?",
@@ -300,7 +302,7 @@ def _may_count(layout: Layout, heading: str) -> bool:
     return is_plain and content.could_count and content.numbers != [1]
 
 
-def _note_unused(layout: Layout, draft: Draft) -> None:
+def _note_unused(layout: Layout, draft: FileDraft) -> None:
     left = []
     for heading in (h for h in layout.unused() if layout.contents[h].cells):
         if text := _doubt(layout, heading):

@@ -10,14 +10,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row
+from relcore.formats.draft import FileDraft, FileRow
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.life_data.ages import Ages, is_missing
 from relcore.formats.life_data.roles import COUNTS, STATES
 from relcore.formats.life_data.states import states_in, word_in
 from relcore.formats.text import numerals
 from relcore.formats.text.keywords import FLAGS, YES
-from relcore.formats.text.spelling import name_of, plain
+from relcore.formats.text.spelling import name_of, normalised
 from relcore.model.checks import at
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.wording import quote
@@ -26,7 +26,7 @@ Observation = tuple[float, float]
 
 
 class Observations:
-    def __init__(self, layout: Layout, ages: Ages, draft: Draft) -> None:
+    def __init__(self, layout: Layout, ages: Ages, draft: FileDraft) -> None:
         self._layout, self._ages, self._draft = layout, ages, draft
         self._heading = {meaning.role: heading for heading, meaning in layout.meanings.items()}
         self._state = next(iter(layout.headings(*STATES)), "")
@@ -38,13 +38,13 @@ class Observations:
         for row in self._layout.table.rows if "inspection" in self._heading else ():
             with at(row.place):
                 if found := self._span(row, "inspection"):
-                    insort(self._inspections[plain(self._part(row))], found[0])
+                    insort(self._inspections[normalised(self._part(row))], found[0])
         tallies: dict[str, Counter[Observation]] = defaultdict(Counter)
         names: dict[str, str] = {}
         for row in self._layout.table.rows:
             with at(row.place):
                 name = self._part(row)
-                first = names.setdefault(plain(name), name)
+                first = names.setdefault(normalised(name), name)
                 for observation, count in self._in_row(row):
                     if observation[0] > observation[1]:
                         raise ModelError("the unit was last seen working after it had failed.")
@@ -65,13 +65,13 @@ class Observations:
             )
         return parts
 
-    def _part(self, row: Row) -> str:
+    def _part(self, row: FileRow) -> str:
         heading = self._heading.get("part")
         if heading and heading not in row.cells:
             raise ModelError(f"there is no name under {quote(heading)}.")
         return name_of(row.cells[heading]) if heading else ""
 
-    def _in_row(self, row: Row) -> Iterator[tuple[Observation, int]]:
+    def _in_row(self, row: FileRow) -> Iterator[tuple[Observation, int]]:
         count = self._count(row, "count") if "count" in self._heading else 1
         if self._heading.keys() & {*COUNTS}:
             for role, state in zip(COUNTS, ("failed", "suspended"), strict=True):
@@ -92,11 +92,11 @@ class Observations:
             state = self._states.get(word_in(row.cells.get(self._state, "")), "")
             yield self._observation(row, state), count
 
-    def _span(self, row: Row, *roles: str) -> Observation | None:
+    def _span(self, row: FileRow, *roles: str) -> Observation | None:
         spans = (self._ages.span(row, self._heading[r]) for r in roles if r in self._heading)
         return next(filter(None, spans), None)
 
-    def _observation(self, row: Row, state: str) -> Observation:
+    def _observation(self, row: FileRow, state: str) -> Observation:
         if "failed on" in self._heading and not state:
             has_date = not is_missing(row.cells.get(self._heading["failed on"], ""))
             state = "failed" if has_date else "suspended"
@@ -117,7 +117,7 @@ class Observations:
         if before and "failed on" not in self._heading:
             start = before[0]
         elif "inspection" in self._heading:
-            earlier = self._inspections[plain(self._part(row))]
+            earlier = self._inspections[normalised(self._part(row))]
             start = earlier[max(bisect_left(earlier, end) - 1, 0)]
         elif state == "left" or (
             "found failed" in self._heading and "failed on" not in self._heading
@@ -127,7 +127,7 @@ class Observations:
             raise ModelError("an interval needs its start, in a column such as 'Last inspected'.")
         return start, end
 
-    def _count(self, row: Row, role: str) -> int:
+    def _count(self, row: FileRow, role: str) -> int:
         heading = self._heading.get(role, "")
         cell = row.cells.get(heading, "")
         if role != "count" and (numerals.is_blank(cell) or word_in(cell) in FLAGS):

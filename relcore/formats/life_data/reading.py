@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from relcore.errors import LimitError, ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.file_io import content_of
 from relcore.formats.importer.columns.roles import describe
-from relcore.formats.importer.columns.user_roles import check_chosen
+from relcore.formats.importer.columns.user_roles import check_user_roles
 from relcore.formats.importer.pasted_parts import TableReading
 from relcore.formats.life_data import ambiguities, roles
 from relcore.formats.life_data.ages import Ages
@@ -97,7 +97,7 @@ def read_life_data(
     options = Options(
         columns=columns, time_unit=time_unit, sheet=sheet, encoding=encoding, decimal=decimal
     )
-    draft, found = Draft(), dict[str, Any]()
+    draft, found = FileDraft(), dict[str, Any]()
     try:
         check_options(options)
         if date_order is not None:
@@ -105,7 +105,7 @@ def read_life_data(
         table = read_table(draft, *content_of(source, name), options)
         layout = roles.assign(table, columns or {})
         try:
-            check_chosen(draft, columns or {})
+            check_user_roles(draft, columns or {})
             ambiguities.settle(layout, draft)
         finally:
             found["columns"] = tuple(describe(layout))

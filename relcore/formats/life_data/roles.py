@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Table
-from relcore.formats.importer.columns.layout import Content, Contents, Layout
-from relcore.formats.importer.columns.user_roles import chosen_for
+from relcore.formats.draft import FileTable
+from relcore.formats.importer.columns.layout import ColumnContent, Layout, TableContents
+from relcore.formats.importer.columns.user_roles import user_key_for
 from relcore.formats.life_data import terms
 from relcore.formats.text import dates
 from relcore.formats.text.keywords import FLAGS
@@ -25,12 +25,12 @@ _CHOICE = re.compile(
 )
 
 
-def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
-    layout = Layout(table, Contents(table))
+def assign(table: FileTable, user_roles: Mapping[str, str]) -> Layout:
+    layout = Layout(table, TableContents(table))
     for heading in table.headings:
-        if (key := chosen_for(table.kind, heading, chosen)) is not None:
-            layout.meanings[heading] = _chosen(heading, str(chosen[key]))
-            layout.chosen.add(heading)
+        if (key := user_key_for(table.kind, heading, user_roles)) is not None:
+            layout.meanings[heading] = _chosen(heading, str(user_roles[key]))
+            layout.set_by_user.add(heading)
         else:
             give(layout, heading, _guess(heading, layout.contents[heading]))
     return layout
@@ -40,7 +40,7 @@ def give(layout: Layout, heading: str, role: str) -> None:
     """A role that starts with "?" is one that the column has only if nothing else does."""
     unit = terms.unit_of(heading) if role in AGES else Unit()
     is_sure = not role.startswith("?")
-    layout.meanings[heading] = Meaning(role, unit) if is_sure else Meaning(maybe=role[1:])
+    layout.meanings[heading] = Meaning(role, unit) if is_sure else Meaning(possible_role=role[1:])
 
 
 def _chosen(heading: str, choice: str) -> Meaning:
@@ -56,7 +56,7 @@ def _chosen(heading: str, choice: str) -> Meaning:
     return Meaning(role, terms.unit_of(heading) if is_timed and not named else unit, detail=detail)
 
 
-def holds_dates(heading: str, content: Content) -> bool:
+def holds_dates(heading: str, content: ColumnContent) -> bool:
     is_named = "date" in terms.topics(heading)
     found = sum(
         terms.is_date(cell) or (is_named and bool(dates.readings(str(cell), compact=True)))
@@ -65,7 +65,7 @@ def holds_dates(heading: str, content: Content) -> bool:
     return found > 0 and found >= sum(map(terms.is_time, content.cells)) - found
 
 
-def _guess(heading: str, content: Content) -> str:
+def _guess(heading: str, content: ColumnContent) -> str:
     about, cells = terms.topics(heading), content.cells
     if holds_dates(heading, content) or "date" in about or (not cells and "installed" in about):
         return _if_plain(heading, _of_dates(about))
@@ -131,7 +131,7 @@ def _of_dates(about: frozenset[str]) -> str:
     return "?ended"
 
 
-def _of_numbers(about: frozenset[str], content: Content) -> str:
+def _of_numbers(about: frozenset[str], content: ColumnContent) -> str:
     """Nothing if the numbers may be codes, or the heading does not tell."""
     sense, is_timed = about & {"failed", "suspended"}, "time" in about
     if "serial" in about and not is_timed:

@@ -10,7 +10,7 @@ from relcore.formats.life_data import terms
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text.keywords import FLAGS, NO, YES
 from relcore.formats.text.numerals import is_blank
-from relcore.formats.text.spelling import folded, name_of
+from relcore.formats.text.spelling import name_of, without_accents
 from relcore.wording import quote, quoted_list
 
 EMPTY = "(empty)"
@@ -19,7 +19,7 @@ _MOST_SINGLED_OUT = 4
 
 
 def word_in(cell: object) -> str:
-    return EMPTY if is_blank(cell) else folded(name_of(cell))
+    return EMPTY if is_blank(cell) else without_accents(name_of(cell))
 
 
 def states_in(layout: Layout, heading: str) -> dict[str, str]:
@@ -28,7 +28,7 @@ def states_in(layout: Layout, heading: str) -> dict[str, str]:
     cells = Counter(name_of(row.cells.get(heading, "")) for row in rows)
     spelled = {word_in(cell): EMPTY if is_blank(cell) else cell for cell in cells}
     if meaning.detail:
-        named = {folded(value) for value in meaning.detail.split("|")}
+        named = {without_accents(value) for value in meaning.detail.split("|")}
         if named.isdisjoint(spelled):
             raise ModelError(
                 f"No cell of {quote(heading)} is {quote(meaning.detail)}. "
@@ -38,7 +38,7 @@ def states_in(layout: Layout, heading: str) -> dict[str, str]:
     if legend := terms.legend(heading):
         found = _by_legend(spelled.keys(), legend, meaning.role)
     else:
-        found = _known(spelled.keys(), meaning.role, is_chosen=heading in layout.chosen)
+        found = _known(spelled.keys(), meaning.role, is_set_by_user=heading in layout.set_by_user)
     if unknown := [word for word in spelled if not found.get(word)]:
         place = next(row.place for row in rows if word_in(row.cells.get(heading, "")) == unknown[0])
         failed = [spelled[word] for word in spelled if found.get(word) == "failed"]
@@ -61,14 +61,14 @@ def _by_legend(found: Collection[str], legend: Mapping[str, str], role: str) -> 
     return {word: states.get(word, terms.state_of(word)) for word in found}
 
 
-def _known(found: Collection[str], role: str, *, is_chosen: bool) -> dict[str, str]:
+def _known(found: Collection[str], role: str, *, is_set_by_user: bool) -> dict[str, str]:
     filled = {*found} - {EMPTY}
     # An F alone could be "failed" or "false", which disagree only under "Failed".
     if filled == {"f"} and (role != "failed" or EMPTY in found):
         return {"f": "failed"}
     if not filled <= FLAGS:
         return {word: terms.state_of(word) for word in filled}
-    if role == "state" or (filled == {"f"} and not is_chosen):
+    if role == "state" or (filled == {"f"} and not is_set_by_user):
         return {}
     states = {word: role if word in YES else _OTHER[role] for word in filled}
     # Where only some rows are ticked, the empty cells are the other answer.

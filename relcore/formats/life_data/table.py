@@ -5,22 +5,22 @@ from collections.abc import Mapping
 
 from relcore.errors import ModelError
 from relcore.formats import registry
-from relcore.formats.draft import Draft, Row, Table, question
-from relcore.formats.importer.columns.user_roles import chosen_for
+from relcore.formats.draft import FileDraft, FileRow, FileTable, question
+from relcore.formats.importer.columns.user_roles import user_key_for
 from relcore.formats.life_data import terms
 from relcore.formats.limits import check_columns
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice
 from relcore.formats.tables import delimited, sheets, workbook
-from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
 from relcore.formats.tables.extraction import row_of
 from relcore.formats.tables.header import headings_of
-from relcore.formats.tables.non_data_rows import note_skipped, split_remarks
+from relcore.formats.tables.non_data_rows import note_skipped, split_comments
 from relcore.formats.tables.title_units import MULTIPLE
 from relcore.formats.text import decoding
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number
-from relcore.formats.text.spelling import squashed, word_set
+from relcore.formats.text.spelling import normalised_key, word_set
 from relcore.formats.text.units import parse_unit
 from relcore.wording import quote, quoted_list
 
@@ -39,10 +39,10 @@ _STATISTICS = TOTALS | word_set(
 )
 
 
-def read_table(draft: Draft, data: bytes, name: str, options: Options) -> Table:
-    chosen = options.get("columns") or {}
+def read_table(draft: FileDraft, data: bytes, name: str, options: Options) -> FileTable:
+    user_roles = options.get("columns") or {}
     if registry.binary_format(data, name) == "xlsx":
-        book: dict[str, Grid] = {}
+        book: dict[str, CellGrid] = {}
         workbook.read(draft, data, options, lambda _, grids, __: book.update(grids))
         grid = _sheet(book, options.get("sheet"), draft)
     elif options.get("sheet"):
@@ -54,11 +54,11 @@ def read_table(draft: Draft, data: bytes, name: str, options: Options) -> Table:
         if re.match(r'\s*(?:\{\s*"|<\?xml)', text):
             raise ModelError("This is JSON or XML. Field data are a table of times: CSV or xlsx.")
         grid = _one_column(text, options.get("decimal")) or delimited.parse(text)
-    draft.tables.append(_table(grid, chosen, draft))
+    draft.tables.append(_table(grid, user_roles, draft))
     return draft.tables[-1]
 
 
-def _sheet(book: Mapping[str, Grid], wanted: str | None, draft: Draft) -> Grid:
+def _sheet(book: Mapping[str, CellGrid], wanted: str | None, draft: FileDraft) -> CellGrid:
     draft.sheets = list(book)
     if wanted:
         draft.sheet = sheets.named_sheet(wanted, book)
@@ -77,7 +77,7 @@ def _sheet(book: Mapping[str, Grid], wanted: str | None, draft: Draft) -> Grid:
     return book[draft.sheet]
 
 
-def _one_column(text: str, decimal: str | None) -> Grid | None:
+def _one_column(text: str, decimal: str | None) -> CellGrid | None:
     """The text as a single column of times, whose commas and spaces then separate nothing."""
     try:
         grid = delimited.parse(text, "\t")
@@ -118,31 +118,31 @@ def _has_state(cell: str) -> bool:
     return bool(re.search(r"\d\W*[FSC]$|\d\W*f$", cell))
 
 
-def _has_values(line: Line) -> bool:
+def _has_values(line: GridLine) -> bool:
     return any(terms.is_time(cell) or terms.is_date(cell) for cell in line.filled[:_SAMPLED])
 
 
-def _known_headings(line: Line) -> int:
+def _known_headings(line: GridLine) -> int:
     texts = (cell for cell in line.filled[:_SAMPLED] if isinstance(cell, str))
     return 0 if _has_values(line) else sum(bool(terms.topics(text)) for text in texts)
 
 
-def _is_statistic(line: Line) -> bool:
+def _is_statistic(line: GridLine) -> bool:
     """A sheet may end with the mean, the median and the like of its ages."""
     first, *others = line.filled
-    return squashed(str(first)) in _STATISTICS and all(map(is_number, others))
+    return normalised_key(str(first)) in _STATISTICS and all(map(is_number, others))
 
 
-def _is_units(line: Line) -> bool:
+def _is_units(line: GridLine) -> bool:
     return all(is_blank(cell) or parse_unit(str(cell), "time") for cell in line.cells)
 
 
-def _header(grid: Grid, chosen: Mapping[str, str]) -> tuple[list[object], int, int]:
+def _header(grid: CellGrid, user_roles: Mapping[str, str]) -> tuple[list[object], int, int]:
     """The headings, and where their lines start and stop. They are the line that has most."""
     lines = grid.lines[:HEADER_WITHIN]
 
     def promise(at: int) -> tuple[int, int, int]:
-        named = sum(bool(chosen_for(KIND, str(cell), chosen)) for cell in lines[at].filled)
+        named = sum(bool(user_key_for(KIND, str(cell), user_roles)) for cell in lines[at].filled)
         return named, _known_headings(lines[at]), at
 
     # A title is narrower than the data, and may hold a date or a number of its own.
@@ -154,7 +154,7 @@ def _header(grid: Grid, chosen: Mapping[str, str]) -> tuple[list[object], int, i
         )
     usual = widths[len(widths) // 2]
 
-    def may_head(line: Line) -> bool:
+    def may_head(line: GridLine) -> bool:
         # The heading of a column of row numbers is often left empty.
         is_wide = len(line.filled) + (line.cells[0] == "") >= usual
         return not _has_values(line) and (is_wide or _known_headings(line) > 1)
@@ -178,12 +178,12 @@ def _header(grid: Grid, chosen: Mapping[str, str]) -> tuple[list[object], int, i
     return header, at, at + 2
 
 
-def _table(grid: Grid, chosen: Mapping[str, str], draft: Draft) -> Table:
-    header, start, stop = _header(grid, chosen)
+def _table(grid: CellGrid, user_roles: Mapping[str, str], draft: FileDraft) -> FileTable:
+    header, start, stop = _header(grid, user_roles)
     repeated = [line.cells for line in grid.lines[start:stop]]
     body = [line for line in grid.lines[stop:] if line.cells not in repeated]
     width = len(header) or max(len(line.cells) for line in body)
-    body, remarks = split_remarks(body, width)
+    body, remarks = split_comments(body, width)
     while header and len(body) > 1 and _is_statistic(body[-1]):
         remarks.insert(0, body.pop())
     note_skipped(grid.lines[:start], draft)
@@ -196,11 +196,13 @@ def _table(grid: Grid, chosen: Mapping[str, str], draft: Draft) -> Table:
     if is_list and all(terms.is_time(cell) for line in body for cell in line.filled):
         if body[1:]:
             draft.note("There are no headings, so every number was read as a time.", "bare-list")
-        rows = [Row(grid.place(line), {"column 1": cell}) for line in body for cell in line.filled]
-        return Table(KIND, ["column 1"], rows, decimal=grid.decimal)
+        rows = [
+            FileRow(grid.place(line), {"column 1": cell}) for line in body for cell in line.filled
+        ]
+        return FileTable(KIND, ["column 1"], rows, decimal=grid.decimal)
     check_columns(width)
     headings = headings_of(header, width)
     rows = [row_of(grid, line, headings) for line in body]
     used = {heading for row in rows for heading in row.cells}
     kept = [h for at, h in enumerate(headings) if h in used or (header and header[at] != "")]
-    return Table(KIND, kept, rows, decimal=grid.decimal)
+    return FileTable(KIND, kept, rows, decimal=grid.decimal)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from relcore.formats.text import dates, numerals
 from relcore.formats.text.headings import spaced, unit_in
 from relcore.formats.text.notations import spelled_out
-from relcore.formats.text.spelling import folded, squashed, word_set, words_in
+from relcore.formats.text.spelling import normalised_key, without_accents, word_set, words_in
 from relcore.formats.text.units import FAILURES, Unit, parse_unit
 
 _FAILED = FAILURES | word_set(
@@ -99,7 +99,7 @@ def topics(heading: str) -> frozenset[str]:
     """The keys of `_HEADINGS` that a heading speaks of. A unit of time speaks of "time"."""
     text = _LEGEND.sub(" ", spaced(heading[:120]))
     text = re.sub(r"\bun(?=censored|failed)", "not ", text)
-    words, joined = {*words_in(text)}, squashed(text)
+    words, joined = {*words_in(text)}, normalised_key(text)
     found = {
         topic
         for topic, terms in _HEADINGS.items()
@@ -124,7 +124,7 @@ def says_no_more(heading: str, topic: str) -> bool:
 
 def legend(heading: str) -> dict[str, str]:
     """What a heading such as "Status (1 = failed)" says that each code means."""
-    pairs = _LEGEND.findall(folded(heading[:120]))
+    pairs = _LEGEND.findall(without_accents(heading[:120]))
     return {code or last: word or first for code, word, first, last in pairs}
 
 
@@ -137,8 +137,12 @@ def _unit_among_words(text: str) -> Unit | None:
     words = _BRACKET.sub(" ", text).replace("-", " ").split()
     spans = (" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words)))
     # Single letters and "an" are units in some language, but seldom in a heading.
-    plain = (span for span in spans if len(span) > 3 or span in ("h", "hr", "hrs", "km", "day"))
-    return next((unit for span in plain if (unit := parse_unit(span, "time")) and unit.base), None)
+    candidates = (
+        span for span in spans if len(span) > 3 or span in ("h", "hr", "hrs", "km", "day")
+    )
+    return next(
+        (unit for span in candidates if (unit := parse_unit(span, "time")) and unit.base), None
+    )
 
 
 def unit_of(heading: str) -> Unit:
@@ -156,7 +160,7 @@ def unit_of(heading: str) -> Unit:
 
 def state_of(cell: object) -> str:
     """One of "failed", "suspended", "left" and "interval", or nothing."""
-    return _STATES.get(squashed(str(cell)), "")
+    return _STATES.get(normalised_key(str(cell)), "")
 
 
 def is_date(cell: object) -> bool:
@@ -174,7 +178,7 @@ def ends_of(cell: object) -> tuple[object, object]:
         return marked[1], marked[1] if marked[2] == "F" else None
     if cell.startswith(("<", "≤")):
         return 0, cell.lstrip("<≤= ")
-    between = None if _is_plain_time(cell) else _RANGE.fullmatch(folded(cell))
+    between = None if _is_plain_time(cell) else _RANGE.fullmatch(without_accents(cell))
     return (between[1], between[2]) if between else (cell, cell)
 
 

@@ -1,7 +1,7 @@
 """The model file: `relcore/1` as JSON."""
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, part_row
+from relcore.formats.draft import FileDraft, FileRow, FileTable, part_row
 from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document
@@ -16,7 +16,7 @@ from relcore.notes import Note
 _ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")
 
 
-def _read(draft: Draft, text: str, options: Options) -> Model | None:
+def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
     content = json_text.parse(text, may_hold_nan=node_link.is_node_link)
     if not node_link.is_node_link(content):
         return document.from_dict(content)
@@ -29,7 +29,7 @@ def _write(model: Model) -> tuple[str, list[Note]]:
     return json_text.dumps(document.to_dict(model)), []
 
 
-def reopen(model: Model, options: Options, draft: Draft) -> bool:
+def reopen(model: Model, options: Options, draft: FileDraft) -> bool:
     """Put a model in the draft if the options change it, so that they act as on any file."""
     changes = [
         name
@@ -48,20 +48,25 @@ def reopen(model: Model, options: Options, draft: Draft) -> bool:
         part_row("", model.part(name).part_fields(), {"shared": name}) for name in model.components
     ]
     rows = [*map(_row, model.elements), *shared]
-    draft.tables = [Table("model", ["life"], rows, from_graph=True)]
+    draft.tables = [FileTable("model", ["life"], rows, from_graph=True)]
     return True
 
 
-def _row(element: Node | Link) -> Row:
+def _row(element: Node | Link) -> FileRow:
     given: dict[str, object] = {"shared": element.component}
     if isinstance(element, Node):
         given |= {"node": element.id, "vote": element.vote, "x": element.x, "y": element.y}
     else:
-        way = "forward" if element.directed else "both"
-        given |= {"id": element.id, "from": element.start, "to": element.end, "way": way}
+        direction = "forward" if element.directed else "both"
+        given |= {
+            "id": element.id,
+            "from": element.start,
+            "to": element.end,
+            "direction": direction,
+        }
     given = {role: value for role, value in given.items() if value is not None}
     if isinstance(element, Node) and element.subsystem is not None:
-        return Row(element.place, {}, given | {"fields": {"subsystem": element.subsystem}})
+        return FileRow(element.place, {}, given | {"fields": {"subsystem": element.subsystem}})
     return part_row(element.place, element.part_fields(), given)
 
 

@@ -20,7 +20,7 @@ SETTINGS = [key for key in NETWORK_FIELDS if key != "common_cause"]
 _Item = TypeVar("_Item", Gate, Event, CommonCause)
 
 
-class Heading:
+class ModelAttributes:
     """The file's numbers are in hours, unless "time-unit" names another unit.
 
     `mission` is in the file's unit, and `own_mission` in the model's `time_unit`, where every time

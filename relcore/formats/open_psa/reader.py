@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, question
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.open_psa.expressions import Expressions, beside_start, truth
-from relcore.formats.open_psa.model_attributes import Heading
+from relcore.formats.open_psa.model_attributes import ModelAttributes
 from relcore.formats.open_psa.originals import Originals, Restored
 from relcore.formats.open_psa.scopes import (
     EVENTS,
@@ -38,9 +38,9 @@ _NEGATIONS = {"nand": "and", "nor": "or", "iff": "xor"}
 _MOST_CHOICES = 12
 
 
-def read(draft: Draft, source: XmlSource, options: Options) -> FaultTree:
+def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
     root = xml_text.parse(source)
-    scopes, heading = Scopes(root), Heading(root)
+    scopes, heading = Scopes(root), ModelAttributes(root)
     check_size(nodes=len(scopes.definitions))
     restored = Restored(scopes, heading.time_unit or "")
     reader = _Reader(scopes, Expressions(scopes, heading.mission), restored, heading.factor)
@@ -81,7 +81,9 @@ def read(draft: Draft, source: XmlSource, options: Options) -> FaultTree:
     return tree
 
 
-def _note_differences(draft: Draft, tree: FaultTree, restored: Restored, heading: Heading) -> None:
+def _note_differences(
+    draft: FileDraft, tree: FaultTree, restored: Restored, heading: ModelAttributes
+) -> None:
     """Where the tree is not what relcore saved, or not what other tools take the file for."""
     if restored.outdated:
         draft.note(
@@ -110,7 +112,7 @@ def _note_differences(draft: Draft, tree: FaultTree, restored: Restored, heading
         )
 
 
-def _note_events(draft: Draft, reader: "_Reader", top: str, used: set[str]) -> None:
+def _note_events(draft: FileDraft, reader: "_Reader", top: str, used: set[str]) -> None:
     if unused := [name for name in reader.events if name not in used]:
         draft.note(
             f"Events that are not under {quote(top)} were left out: {quoted_list(unused)}.",
@@ -287,7 +289,7 @@ class _Reader:
         stated_shares: dict[str, Any] = {FACTORS[model]: shares}
         self.groups.append(CommonCause(definition.id, names, split="probability", **stated_shares))
 
-    def add(self, more: Originals, draft: Draft) -> list[str]:
+    def add(self, more: Originals, draft: FileDraft) -> list[str]:
         """Add gates, events and groups that have no definitions, and give the ids that were."""
         known = self.gates.keys() | self.events.keys()
         if known.isdisjoint(more.ids) and known >= more.references:

@@ -13,7 +13,7 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 HEADER_WITHIN = 50
 
 
-class Line(NamedTuple):
+class GridLine(NamedTuple):
     """A row that is not empty. Its cells are trimmed, and an empty one is ""."""
 
     number: int
@@ -28,10 +28,10 @@ class Line(NamedTuple):
         return " ".join(map(name_of, self.filled))
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     """`where` names the sheet or file in messages. In a `spaced` grid no cell can be empty."""
 
-    lines: list[Line]
+    lines: list[GridLine]
     where: str = ""
     decimal: str = ""
     spaced: bool = False
@@ -41,7 +41,7 @@ class Grid(NamedTuple):
         """Whether commas separate the cells."""
         return self.decimal == "." and not self.spaced
 
-    def place(self, line: Line) -> str:
+    def place(self, line: GridLine) -> str:
         return f"{self.where}, row {line.number}" if self.where else f"Row {line.number}"
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 
 from relcore.errors import ModelError
 from relcore.formats.limits import MAX_ITEMS, check_items, check_rows
-from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line, unescape_cell
+from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine, unescape_cell
 from relcore.formats.tables.header import roles_in
 
 _ALIGNED, _SPACE = "  ", " "
@@ -23,7 +23,7 @@ _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _SAMPLE = 50_000
 
 
-def parse(text: str, separator: str = "") -> Grid:
+def parse(text: str, separator: str = "") -> CellGrid:
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.I)
     if declared:
         text = text[declared.end() :]
@@ -37,7 +37,7 @@ def parse(text: str, separator: str = "") -> Grid:
         lines.append(line)
         check_rows(len(lines))
     spaced = separator in _WORDS
-    grid = Grid(lines, decimal="." if spaced or separator == "," else "", spaced=spaced)
+    grid = CellGrid(lines, decimal="." if spaced or separator == "," else "", spaced=spaced)
     _check_end(text, grid)
     return grid
 
@@ -48,11 +48,11 @@ def _without_empty_end(text: str) -> str:
     return text[: line_end.end()] if line_end else text
 
 
-def _lines(text: str, separator: str) -> Iterator[Line]:
+def _lines(text: str, separator: str) -> Iterator[GridLine]:
     for number, raw in _records(text, separator):
         cells = [trimmed(cell) for cell in raw]
         if any(cells) and not (cells[-1][:1] in "-=:" and all(map(_is_rule, cells))):
-            yield Line(number, cells)
+            yield GridLine(number, cells)
 
 
 def _is_rule(cell: str) -> bool:
@@ -139,7 +139,7 @@ def _width(rows: list[list[str]]) -> int:
     return widths[0] if len(set(widths)) == 1 else 0
 
 
-def _check_end(text: str, grid: Grid) -> None:
+def _check_end(text: str, grid: CellGrid) -> None:
     if len(grid.lines) < 2 or text[-1] in "\r\n":
         return
     last = grid.lines[-1]

@@ -4,28 +4,32 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise, zip_longest
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table, question
-from relcore.formats.importer.columns.user_roles import chosen_for, role_of
+from relcore.formats.draft import FileDraft, FileRow, FileTable, question
+from relcore.formats.importer.columns.user_roles import role_of, user_key_for
 from relcore.formats.limits import check_columns
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.tables import split_numbers, title_units
-from relcore.formats.tables.cells import DITTOS, HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.cells import DITTOS, HEADER_WITHIN, CellGrid, GridLine
 from relcore.formats.tables.header import headings_of, looks_like_header, named_header, whole_header
 from relcore.formats.tables.non_data_rows import (
     Outline,
     note_skipped,
-    split_remarks,
-    sums_rows_as_they_are,
+    split_comments,
+    total_ignores_quantities,
 )
-from relcore.formats.text.headings import meaning_of, second_ends
+from relcore.formats.text.headings import meaning_of, zero_based_end_roles
 from relcore.wording import quote, quoted_list
 
 
 def table_of(
-    grid: Grid, kind: str, chosen: Mapping[str, str], draft: Draft, totals: Sequence[int] = ()
-) -> Table:
+    grid: CellGrid,
+    kind: str,
+    user_roles: Mapping[str, str],
+    draft: FileDraft,
+    totals: Sequence[int] = (),
+) -> FileTable:
     """`totals` are the numbers of the rows that the user says are totals."""
-    index = named_header(grid, kind, chosen)
+    index = named_header(grid, kind, user_roles)
     has_header = index is not None
     if index is None:
         index = _first_full_line(grid)
@@ -36,9 +40,13 @@ def table_of(
     width = len(header) or max(len(line.cells) for line in body)
     check_columns(width)
     headings = headings_of(header, width)
-    shifted = {h: r for h, r in second_ends(headings).items() if not chosen_for(kind, h, chosen)}
-    roles = [shifted.get(heading) or role_of(heading, kind, chosen) for heading in headings]
-    body, remarks = split_remarks(body, width)
+    shifted = {
+        h: r
+        for h, r in zero_based_end_roles(headings).items()
+        if not user_key_for(kind, h, user_roles)
+    }
+    roles = [shifted.get(heading) or role_of(heading, kind, user_roles) for heading in headings]
+    body, remarks = split_comments(body, width)
     named = [line for line in grid.lines[stop:] if line.number in totals]
     for number in {*totals} - {0, *(line.number for line in named)}:
         raise ModelError(f"The table has no row {number} to take as a total.")
@@ -47,17 +55,17 @@ def table_of(
     if unsure and not totals:
         raise _total_or_not(grid, unsure, kind)
     if skipped := [*named, *remarks, *outline]:
-        _check_rate_of_one(skipped, body, dict(zip(headings, roles, strict=True)), kind, chosen)
+        _check_rate_of_one(skipped, body, dict(zip(headings, roles, strict=True)), kind, user_roles)
     title_units.refuse_among_rows(grid, outline, headings, roles)
     note_skipped(named, draft)
     note_skipped([*grid.lines[:start], *remarks], draft)
     note_skipped(outline, draft, among_data=True)
-    title_units.check([*grid.lines[:start], *remarks, *outline], headings, kind, chosen, draft)
+    title_units.check([*grid.lines[:start], *remarks, *outline], headings, kind, user_roles, draft)
     rows = [row_of(grid, line, headings) for line in body]
     _fill_dittos(rows, draft)
     if grid.has_commas:
         described = [
-            split_numbers.Heading(heading, role, is_blank=cell == "")
+            split_numbers.ColumnHeading(heading, role, is_blank=cell == "")
             for heading, role, cell in zip_longest(headings, roles, header)
         ]
         split_numbers.check({grid.place(line): line.cells for line in body}, described, draft)
@@ -68,25 +76,25 @@ def table_of(
         )
     used = {heading for row in rows for heading in row.cells}
     kept = [h for i, h in enumerate(headings) if h in used or (header and header[i] != "")]
-    table = Table(kind, kept, rows, decimal=grid.decimal)
+    table = FileTable(kind, kept, rows, decimal=grid.decimal)
     if not has_header:
-        table.roles = _roles_by_position(table, chosen)
+        table.roles = _roles_by_position(table, user_roles)
     return table
 
 
 def _check_rate_of_one(
-    totals: list[Line],
-    data: list[Line],
+    totals: list[GridLine],
+    data: list[GridLine],
     roles: dict[str, str],
     kind: str,
-    chosen: Mapping[str, str],
+    user_roles: Mapping[str, str],
 ) -> None:
     """A total that leaves the quantities out shows that each rate may hold them already."""
-    rates = [h for h, role in roles.items() if "rate" in (role, meaning_of(h).maybe)]
-    counts = [h for h in roles if roles[h] == "count" and chosen_for(kind, h, chosen) is None]
+    rates = [h for h, role in roles.items() if "rate" in (role, meaning_of(h).possible_role)]
+    counts = [h for h in roles if roles[h] == "count" and user_key_for(kind, h, user_roles) is None]
     if len(rates) != 1 or not counts or roles[rates[0]] != "rate":
         return
-    if sums_rows_as_they_are(totals, data, *map(list(roles).index, (rates[0], counts[0]))):
+    if total_ignores_quantities(totals, data, *map(list(roles).index, (rates[0], counts[0]))):
         raise question(
             f"The total of {quote(rates[0])} takes no account of {quote(counts[0])}. "
             "Is each rate that of one unit, or of all the row's units?",
@@ -100,7 +108,7 @@ def _check_rate_of_one(
         )
 
 
-def _fill_dittos(rows: list[Row], draft: Draft) -> None:
+def _fill_dittos(rows: list[FileRow], draft: FileDraft) -> None:
     places: dict[str, None] = {}
     for above, row in pairwise(rows):
         for heading, cell in row.cells.items():
@@ -112,7 +120,7 @@ def _fill_dittos(rows: list[Row], draft: Draft) -> None:
         )
 
 
-def _total_or_not(grid: Grid, lines: list[Line], kind: str) -> ModelError:
+def _total_or_not(grid: CellGrid, lines: list[GridLine], kind: str) -> ModelError:
     choices = [Choice("it is a total", {"total_rows": [line.number for line in lines]})]
     if kind == "links":
         fault = "the link has no node at one end. Add it, unless the row is a total"
@@ -125,7 +133,7 @@ def _total_or_not(grid: Grid, lines: list[Line], kind: str) -> ModelError:
     )
 
 
-def _first_full_line(grid: Grid) -> int:
+def _first_full_line(grid: CellGrid) -> int:
     for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
         if len(line.filled) > 1 and not str(line.filled[0]).startswith("#"):
             return index
@@ -135,7 +143,7 @@ def _first_full_line(grid: Grid) -> int:
     )
 
 
-def row_of(grid: Grid, line: Line, headings: list[str]) -> Row:
+def row_of(grid: CellGrid, line: GridLine, headings: list[str]) -> FileRow:
     place, width = grid.place(line), len(headings)
     if extra := [cell for cell in line.cells[width:] if cell != ""]:
         raise ModelError(
@@ -147,17 +155,17 @@ def row_of(grid: Grid, line: Line, headings: list[str]) -> Row:
             f"{place} has {len(line.cells)} values for {width} columns, and spaces cannot show "
             "which is missing. Write - for an empty cell."
         )
-    return Row(
+    return FileRow(
         place, {h: cell for h, cell in zip(headings, line.cells, strict=False) if cell != ""}
     )
 
 
-def _roles_by_position(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
+def _roles_by_position(table: FileTable, user_roles: Mapping[str, str]) -> dict[str, str]:
     names = ["from", "to"] if table.kind == "links" else ["id"]
     seconds = {row.cells.get("column 2") for row in table.rows}
     if table.kind == "links" and seconds <= {"->", "<-", "<->", "--", "→", "↔"}:
         names.insert(1, "directed")
     values = table.headings[len(names) :]
-    if any(chosen_for(table.kind, heading, chosen) is None for heading in values[1:]):
+    if any(user_key_for(table.kind, heading, user_roles) is None for heading in values[1:]):
         return {}
     return dict(zip(table.headings, [*names, "reliability"], strict=False))

@@ -7,13 +7,13 @@ from typing import Any
 
 from relcore.formats.importer.columns.user_roles import role_of
 from relcore.formats.limits import MAX_COLUMNS
-from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
-from relcore.formats.text.headings import meaning_of, second_ends
-from relcore.formats.text.lexicon import EVERYDAY
+from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
+from relcore.formats.text.headings import meaning_of, zero_based_end_roles
+from relcore.formats.text.lexicon import AMBIGUOUS_TERMS
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
-from relcore.formats.text.spelling import name_of, squashed
+from relcore.formats.text.spelling import name_of, normalised_key
 from relcore.formats.text.units import parse_unit
-from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE
+from relcore.formats.text.vocabulary import FAMILIES, LIFE_ROLES, MEASURES, NAME_ROLES
 
 _NO_UNIT = ("", "-", "[-]", "(-)", "–", "—")
 _NAMES = ("from", "to", *NAME_ROLES)
@@ -22,35 +22,37 @@ _QUANTITIES = ("time", "rate", "probability", "share", "length")
 _MOST_ROWS_BELOW = 2
 
 
-def roles_in(cells: Sequence[Any], kind: str, chosen: Mapping[str, str]) -> set[str]:
+def roles_in(cells: Sequence[Any], kind: str, user_roles: Mapping[str, str]) -> set[str]:
     """The roles that these cells name, if they are headings."""
     words = [cell for cell in cells[:MAX_COLUMNS] if isinstance(cell, str) and cell]
-    roles = {role_of(word, kind, chosen) for word in words}
+    roles = {role_of(word, kind, user_roles) for word in words}
     if "from" in roles and "to" not in roles:
-        roles.update(second_ends(words).values())
+        roles.update(zero_based_end_roles(words).values())
     return roles - {"ignore"}
 
 
-def named_header(grid: Grid, kind: str, chosen: Mapping[str, str]) -> int | None:
+def named_header(grid: CellGrid, kind: str, user_roles: Mapping[str, str]) -> int | None:
     """The index of the line whose headings show it to head "links", "components" or "nodes"."""
     for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
-        roles = roles_in(line.cells, kind, chosen)
+        roles = roles_in(line.cells, kind, user_roles)
         if kind == "links":
             heads = {"from", "to"} <= roles and not _is_data(line, grid.lines[index + 1 :], roles)
         else:
             words = [cell for cell in line.filled[:MAX_COLUMNS] if isinstance(cell, str)]
-            resembled = {meaning_of(word).maybe for word in words if meaning_of(word).likely}
+            resembled = {
+                meaning_of(word).possible_role for word in words if meaning_of(word).is_likely
+            }
             has_names = bool(roles & {*NAME_ROLES, "type"})
             heads = has_names and bool((roles | resembled) & _OF_A_PART)
             if kind == "nodes" and len(words) == len(line.filled) > 1:
                 is_words = not any(map(parse_numeral, words))
-                heads = is_words and (heads or bool((roles | resembled) & {*OF_LIFE, "life"}))
+                heads = is_words and (heads or bool((roles | resembled) & {*LIFE_ROLES, "life"}))
         if heads:
             return index
     return None
 
 
-def _is_data(line: Line, below: Sequence[Line], roles: set[str]) -> bool:
+def _is_data(line: GridLine, below: Sequence[GridLine], roles: set[str]) -> bool:
     """Nodes may be called 'start' and 'end' too."""
     if roles != {"from", "to"} or len(line.filled) > 3:
         return False
@@ -59,7 +61,7 @@ def _is_data(line: Line, below: Sequence[Line], roles: set[str]) -> bool:
     return is_number(line.filled[-1]) or (recur and len(line.filled) == 2)
 
 
-def looks_like_header(line: Line, below: Sequence[Line], kind: str) -> bool:
+def looks_like_header(line: GridLine, below: Sequence[GridLine], kind: str) -> bool:
     """Words above numbers, or words that never come again."""
     names = 2 if kind == "links" else 1
     if any(map(is_number, line.filled[names:])) or not below:
@@ -73,7 +75,7 @@ def looks_like_header(line: Line, below: Sequence[Line], kind: str) -> bool:
     return not any(map(is_number, words)) and not any(words & set(o.cells) for o in below)
 
 
-def whole_header(lines: Sequence[Line], index: int) -> tuple[list[Any], int, int]:
+def whole_header(lines: Sequence[GridLine], index: int) -> tuple[list[Any], int, int]:
     """The headings around the line at `index`, and where their lines start and stop."""
     header, start, stop = lines[index].cells, index, index + 1
     is_next = index and lines[index - 1].number == lines[index].number - 1
@@ -86,7 +88,7 @@ def whole_header(lines: Sequence[Line], index: int) -> tuple[list[Any], int, int
     return header, start, stop
 
 
-def _under_groups(above: Line, header: list[Any]) -> list[Any]:
+def _under_groups(above: GridLine, header: list[Any]) -> list[Any]:
     """A word above some of the headings, as "Repair" is above "Mean", may be part of them."""
     is_title = above.cells[0] != "" and len(set(map(str, above.filled))) == 1
     if is_title or any(map(parse_numeral, above.filled)):
@@ -98,12 +100,14 @@ def _under_groups(above: Line, header: list[Any]) -> list[Any]:
         new = meaning_of(both)
         is_telling = _is_term(group) or is_unit(group)
         is_better = new.role in MEASURES and (new.role, new.unit) != (own.role, own.unit)
-        keeps = own.role in _NAMES or not (is_telling and (is_better or (top != "" and new.maybe)))
+        keeps = own.role in _NAMES or not (
+            is_telling and (is_better or (top != "" and new.possible_role))
+        )
         joined.append(cell if keeps else both)
     return joined
 
 
-def _continues(header: list[Any], line: Line, below: Sequence[Line]) -> bool:
+def _continues(header: list[Any], line: GridLine, below: Sequence[GridLine]) -> bool:
     """Whether a line has units or terms where data would have numbers, and names no part."""
     pairs = zip(header, line.cells, strict=False)
     ends = [cell for heading, cell in pairs if meaning_of(str(heading)).role in _NAMES]
@@ -137,7 +141,9 @@ def is_unit(text: str) -> bool:
 
 def _is_term(text: str) -> bool:
     meaning = meaning_of(text)
-    return bool({meaning.role, meaning.maybe} & _OF_A_PART) or squashed(text) in FAMILIES
+    return (
+        bool({meaning.role, meaning.possible_role} & _OF_A_PART) or normalised_key(text) in FAMILIES
+    )
 
 
 def _joined(header: list[Any], below: list[Any]) -> list[Any]:
@@ -159,7 +165,7 @@ def _together(top: str, cell: str) -> str:
         return f"{top} {cell}" if cell[:1] + cell[-1:] in ("()", "[]") else f"{top} ({cell})"
     # A group such as "Reliability" above "MTBF" only sorts the columns; "Repair" changes them.
     own, both = meaning_of(cell).role, meaning_of(f"{top} {cell}").role
-    changes = both.startswith(("repair", "common cause")) or squashed(cell) in EVERYDAY
+    changes = both.startswith(("repair", "common cause")) or normalised_key(cell) in AMBIGUOUS_TERMS
     return f"{top} {cell}" if both == own or changes or own == "ignore" else cell
 
 

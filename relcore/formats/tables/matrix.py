@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, Table
-from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
+from relcore.formats.draft import FileDraft, FileRow, FileTable
+from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
 from relcore.formats.tables.header import roles_in
-from relcore.formats.tables.non_data_rows import note_skipped, split_remarks
+from relcore.formats.tables.non_data_rows import note_skipped, split_comments
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import name_of
 from relcore.model.networks.diagram import check_size
@@ -24,16 +24,16 @@ class Matrix(NamedTuple):
     """The names of the columns, each row's name with its cells, and the lines around them."""
 
     names: list[str]
-    rows: list[tuple[str, Line]]
-    skipped: Sequence[Line] = ()
+    rows: list[tuple[str, GridLine]]
+    skipped: Sequence[GridLine] = ()
 
 
-def find_matrix(grid: Grid) -> Matrix | None:
+def find_matrix(grid: CellGrid) -> Matrix | None:
     full = [i for i, line in enumerate(grid.lines[:HEADER_WITHIN]) if len(line.filled) > 1]
     for start in full[:_MOST_TITLES]:
         top = grid.lines[start].cells
         if len(grid.lines) - start <= len(top) + HEADER_WITHIN:
-            lines, remarks = split_remarks(grid.lines[start:], len(top))
+            lines, remarks = split_comments(grid.lines[start:], len(top))
             if lines and (found := _matrix(lines)):
                 return found._replace(skipped=[*grid.lines[:start], *remarks])
         if any(map(numerals.is_number, top)) or {"from", "to"} <= roles_in(top, "links", {}):
@@ -43,16 +43,16 @@ def find_matrix(grid: Grid) -> Matrix | None:
     return None
 
 
-def _matrix(lines: list[Line]) -> Matrix | None:
+def _matrix(lines: list[GridLine]) -> Matrix | None:
     margin = min(next(i for i, cell in enumerate(line.cells) if cell != "") for line in lines)
-    top, *body = (Line(line.number, line.cells[margin:]) for line in lines)
+    top, *body = (GridLine(line.number, line.cells[margin:]) for line in lines)
     names = [name_of(cell) for cell in top.cells]
     while names[-1] == "":
         names.pop()
     if len(names) > 1 and _is_bare([top, *body], len(names)):
         numbers = [str(number) for number in range(1, len(names) + 1)]
         return Matrix(numbers, list(zip(numbers, [top, *body], strict=True)))
-    rows = [(name_of(line.cells[0]), Line(line.number, line.cells[1:])) for line in body]
+    rows = [(name_of(line.cells[0]), GridLine(line.number, line.cells[1:])) for line in body]
     labels = Counter(label for label, _ in rows)
     spelled = {label.casefold(): label for label in labels}
     respelled = [name if name in labels else spelled.get(name.casefold(), name) for name in names]
@@ -64,7 +64,7 @@ def _matrix(lines: list[Line]) -> Matrix | None:
     return None
 
 
-def _check_not_faulty(lines: list[Line]) -> None:
+def _check_not_faulty(lines: list[GridLine]) -> None:
     """An empty corner with the same names across and down marks a matrix, whole or not."""
     if lines[0].cells[0] != "":
         return
@@ -78,14 +78,14 @@ def _check_not_faulty(lines: list[Line]) -> None:
         )
 
 
-def _is_link_list(top: Line, body: list[Line]) -> bool:
+def _is_link_list(top: GridLine, body: list[GridLine]) -> bool:
     """Three links without a header, such as "0 1", "0 2" and "1 2", can mimic a 2 x 2 matrix."""
     has_corner = len(top.filled) == len(body[0].cells) and top.cells[0] != ""
     is_pair = len(top.filled) == 2
     return len(body) == 2 and has_corner and (is_pair or numerals.is_number(top.cells[0]))
 
 
-def _is_bare(lines: list[Line], size: int) -> bool:
+def _is_bare(lines: list[GridLine], size: int) -> bool:
     """A square of probabilities with one value all down its diagonal."""
     if len(lines) != size or any(len(line.filled) != size for line in lines):
         return False
@@ -101,7 +101,9 @@ def _value(cell: Any) -> float | None:
     return float(min(numeral.values.values())) / (100 if numeral.unit else 1)
 
 
-def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -> list[Table]:
+def tables_of(
+    grid: CellGrid, matrix: Matrix, directed: bool | None, draft: FileDraft
+) -> list[FileTable]:
     names, rows, skipped = matrix
     note_skipped(skipped, draft)
     first = dict(reversed(rows))
@@ -135,12 +137,14 @@ def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -
                 flags="--undirected",
             )
     ticks = all(value == 1 for value in said.values())
-    links: dict[tuple[str, str], Row] = {}
+    links: dict[tuple[str, str], FileRow] = {}
     for (a, b), value in said.items():
         cell, place = cells[a, b]
         if one_way or (b, a) not in links:
-            ends = {"from": a, "to": b, "way": "forward" if one_way else "both"}
-            links[a, b] = Row(f"{place}, under {quote(b)}", {} if ticks else {CELLS: cell}, ends)
+            ends = {"from": a, "to": b, "direction": "forward" if one_way else "both"}
+            links[a, b] = FileRow(
+                f"{place}, under {quote(b)}", {} if ticks else {CELLS: cell}, ends
+            )
         elif said[b, a] != value:
             raise ModelError(f"{place}: a two-way link to {quote(b)} cannot have two values.")
     role = (
@@ -148,10 +152,10 @@ def tables_of(grid: Grid, matrix: Matrix, directed: bool | None, draft: Draft) -
         if any(isinstance(v, float) and v != 1 for v in said.values())
         else "component"
     )
-    nodes = [Row(f"Node {quote(name)}", {}, {"node": name}) for name in names]
+    nodes = [FileRow(f"Node {quote(name)}", {}, {"node": name}) for name in names]
     return [
-        Table("nodes", [], nodes, from_graph=True),
-        Table(
+        FileTable("nodes", [], nodes, from_graph=True),
+        FileTable(
             "links", [] if ticks else [CELLS], [*links.values()], True, grid.decimal, {CELLS: role}
         ),
     ]
@@ -167,7 +171,7 @@ def _said(cell: Any) -> float | str:
 
 
 def _connections(
-    grid: Grid, names: list[str], rows: list[tuple[str, Line]]
+    grid: CellGrid, names: list[str], rows: list[tuple[str, GridLine]]
 ) -> dict[tuple[str, str], tuple[Any, str]]:
     found = {}
     for name, line in rows:

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile, zip_longest
 from typing import Any
 
-from relcore.formats.draft import Draft
-from relcore.formats.tables.cells import Line
+from relcore.formats.draft import FileDraft
+from relcore.formats.tables.cells import GridLine
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
-from relcore.formats.text.spelling import squashed, words_in
-from relcore.formats.text.vocabulary import MEASURES, NAME_ROLES, OF_LIFE
+from relcore.formats.text.spelling import normalised_key, words_in
+from relcore.formats.text.vocabulary import LIFE_ROLES, MEASURES, NAME_ROLES
 from relcore.wording import quoted_list
 
 _MOST_ROWS_SUMMED = 500_000
@@ -21,10 +21,10 @@ _MOST_ROWS_SUMMED = 500_000
 _ROUNDING = 0.005
 
 
-def split_remarks(lines: list[Line], width: int) -> tuple[list[Line], list[Line]]:
+def split_comments(lines: list[GridLine], width: int) -> tuple[list[GridLine], list[GridLine]]:
     """The data; and the comments among them, with the totals and footnotes below them."""
-    data: list[Line] = []
-    remarks: list[Line] = []
+    data: list[GridLine] = []
+    remarks: list[GridLine] = []
     for line in lines:
         marked = str(line.cells[0]).startswith("#")
         is_comment = marked and (len(line.cells) != width or len(line.filled) == 1)
@@ -34,9 +34,9 @@ def split_remarks(lines: list[Line], width: int) -> tuple[list[Line], list[Line]
     return data, sorted(remarks, key=lambda line: line.number)
 
 
-def _is_footer(line: Line, width: int) -> bool:
+def _is_footer(line: GridLine, width: int) -> bool:
     first, *others = line.filled
-    if squashed(str(first)).removeprefix("grand") in TOTALS:
+    if normalised_key(str(first)).removeprefix("grand") in TOTALS:
         return all(map(is_number, others))
     if is_number(first):
         return False
@@ -44,13 +44,13 @@ def _is_footer(line: Line, width: int) -> bool:
     return not others and not _is_link(line, width) and (len(words) > 2 or ": " in str(first))
 
 
-def _is_link(line: Line, width: int) -> bool:
+def _is_link(line: GridLine, width: int) -> bool:
     """A link that was typed with another separator is a fault, not a remark."""
     words = re.split(r"[\s,;|]+", str(line.filled[0]))
     return 2 < len(words) <= width and is_number(words[-1]) and ":" not in words[0]
 
 
-def note_skipped(lines: Sequence[Line], draft: Draft, *, among_data: bool = False) -> None:
+def note_skipped(lines: Sequence[GridLine], draft: FileDraft, *, among_data: bool = False) -> None:
     """Lines among the data could have been meant as data, so they get a warning."""
     if lines:
         what = "section titles or totals" if among_data else "titles, remarks or totals"
@@ -61,7 +61,7 @@ def note_skipped(lines: Sequence[Line], draft: Draft, *, among_data: bool = Fals
 class Outline:
     """Tells section titles and totals by what they are: they join no nodes, and they add up."""
 
-    def __init__(self, lines: list[Line], roles: Sequence[str], kind: str) -> None:
+    def __init__(self, lines: list[GridLine], roles: Sequence[str], kind: str) -> None:
         self._lines, self._roles = lines, roles
         self._is_links, self._is_series = kind == "links", kind == "nodes"
         wanted = ("from", "to") if self._is_links else NAME_ROLES
@@ -74,13 +74,13 @@ class Outline:
         self._following = {a.number: b for a, b in pairwise(lines)} if self._is_series else {}
         self._uses = Counter(end for ends in pairs if _is_whole(ends) for end in ends)
 
-    def split(self) -> tuple[list[Line], list[Line], list[Line]]:
+    def split(self) -> tuple[list[GridLine], list[GridLine], list[GridLine]]:
         """The data, the other lines, and those of the data that may be totals all the same."""
         if len(self._keys) < 1 + self._is_links:
             return self._lines, [], []
-        data: list[Line] = []
-        others: list[Line] = []
-        unsure: list[Line] = []
+        data: list[GridLine] = []
+        others: list[GridLine] = []
+        unsure: list[GridLine] = []
         starts = [0]
         results = list(takewhile(self._is_result, self._lines[:0:-1]))[::-1]
         self._lines = self._lines[: len(self._lines) - len(results)]
@@ -97,16 +97,16 @@ class Outline:
             unsure = self._unmarked_totals(data) or unsure
         return (data, others + results, unsure) if data else (self._lines + results, [], [])
 
-    def _is_result(self, line: Line) -> bool:
+    def _is_result(self, line: GridLine) -> bool:
         """Below a parts list, a row named "System MTBF" or "Mission time" is no part."""
         if not self._is_series or not isinstance(label := line.filled[0], str):
             return False
         name = re.sub(r"(?i)\b(?:system|total|overall)\b", "", label).strip()
         meaning = meaning_of(name)
-        is_figure = meaning.role in ("mean", "rate", "reliability", "period") and meaning.whole
+        is_figure = meaning.role in ("mean", "rate", "reliability", "period") and meaning.is_exact
         return is_figure and len(name) > 3
 
-    def _unmarked_totals(self, data: list[Line]) -> list[Line]:
+    def _unmarked_totals(self, data: list[GridLine]) -> list[GridLine]:
         column = next((i for i, role in enumerate(self._roles) if role in ("rate", "mean")), None)
         if column is None:
             return []
@@ -120,16 +120,16 @@ class Outline:
         return [data[index] for index in _totals_among(rates)]
 
     @staticmethod
-    def _cell(line: Line, index: int) -> Any:
+    def _cell(line: GridLine, index: int) -> Any:
         return line.cells[index] if index < len(line.cells) else ""
 
-    def _is_plain_link(self, line: Line) -> bool:
+    def _is_plain_link(self, line: GridLine) -> bool:
         if not self._is_links:
             return False
         start, end = self._cell(line, self._keys[0]), self._cell(line, self._keys[1])
         return "" != start != end != "" and (self._uses[start] > 1 or self._uses[end] > 1)
 
-    def _stands_apart(self, line: Line) -> bool:
+    def _stands_apart(self, line: GridLine) -> bool:
         """Whether a line of a list of links names no node that another does."""
         ends = [self._cell(line, index) for index in self._keys]
         own = int(_is_whole(ends))
@@ -137,7 +137,7 @@ class Outline:
             return False
         return all(self._cell(line, index) == "" for index in self._parts)
 
-    def _is_title(self, line: Line) -> bool:
+    def _is_title(self, line: GridLine) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
         if self._is_links and _is_whole(keys):
             return False
@@ -155,14 +155,14 @@ class Outline:
         is_heading = self._is_series and len(self._roles) > 2 and len(filled) == 1
         return is_one_text and (is_heading or len(filled) > 2 or {*keys} == {""})
 
-    def _is_idle(self, line: Line, is_one_text: bool) -> bool:
+    def _is_idle(self, line: GridLine, is_one_text: bool) -> bool:
         """Whether it says nothing in the columns that have a use."""
         used = (
             cell for cell, role in zip(line.cells, self._roles, strict=False) if role != "ignore"
         )
         return is_one_text or all(cell == "" for cell in used)
 
-    def _is_total(self, line: Line, data: list[Line], starts: list[int]) -> bool:
+    def _is_total(self, line: GridLine, data: list[GridLine], starts: list[int]) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
         is_loose = not _is_whole(keys)
         if self._is_links and not self._stands_apart(line):
@@ -179,7 +179,7 @@ class Outline:
             self._is_series and is_sparse and self._adds_up(line, data, starts, 2, sums_only=True)
         )
 
-    def _may_be_total(self, line: Line, data: list[Line], starts: list[int]) -> bool:
+    def _may_be_total(self, line: GridLine, data: list[GridLine], starts: list[int]) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
         if self._is_links:
             return "" in keys and self._stands_apart(line) and any(map(is_number, line.filled))
@@ -194,8 +194,8 @@ class Outline:
 
     def _adds_up(
         self,
-        line: Line,
-        data: list[Line],
+        line: GridLine,
+        data: list[GridLine],
         starts: list[int],
         least: int,
         *,
@@ -207,7 +207,7 @@ class Outline:
         if self._summed > _MOST_ROWS_SUMMED:
             return False
         columns = [i for i in range(len(self._roles)) if _number(self._cell(line, i)) is not None]
-        lives = [i for i in columns if self._roles[i] in OF_LIFE]
+        lives = [i for i in columns if self._roles[i] in LIFE_ROLES]
         columns = lives or [i for i in columns if self._roles[i] in (*MEASURES, "ignore")]
         spans = [data[start:] for start in {0, *starts[-3:]}]
         if not data:
@@ -220,7 +220,9 @@ class Outline:
             if len(rows) >= (least if data else 2)
         )
 
-    def _follows(self, line: Line, rows: list[Line], column: int, *, sums_only: bool) -> bool:
+    def _follows(
+        self, line: GridLine, rows: list[GridLine], column: int, *, sums_only: bool
+    ) -> bool:
         count = self._roles.index("count") if "count" in self._roles else None
         pairs = [
             (number, 1.0 if count is None else _number(self._cell(row, count)) or 1.0)
@@ -234,19 +236,21 @@ class Outline:
         return any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in found)
 
 
-def sums_rows_as_they_are(totals: Sequence[Line], data: list[Line], rate: int, count: int) -> bool:
+def total_ignores_quantities(
+    totals: Sequence[GridLine], data: list[GridLine], rate: int, count: int
+) -> bool:
     """Whether a total is the sum of the rates in a column, and none that of rate times quantity."""
 
-    def number(line: Line, column: int) -> float:
+    def number(line: GridLine, column: int) -> float:
         return (_number(line.cells[column]) if column < len(line.cells) else None) or 0.0
 
-    plain = sum(number(line, rate) for line in data)
+    plain_sum = sum(number(line, rate) for line in data)
     weighted = sum(number(line, rate) * (number(line, count) or 1) for line in data)
     is_plain, is_weighted = (
         any(math.isclose(number(line, rate), total, rel_tol=_ROUNDING) for line in totals)
-        for total in (plain, weighted)
+        for total in (plain_sum, weighted)
     )
-    return plain > 0 and is_plain and not is_weighted
+    return plain_sum > 0 and is_plain and not is_weighted
 
 
 def _is_whole(ends: list[Any]) -> bool:

@@ -8,7 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import NAME_ROLES, QUANTITIES
@@ -25,7 +25,7 @@ Rows = Mapping[str, Sequence[str]]
 """The cells of each row, by its place."""
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     """`is_blank` if the table has a header, and it leaves this column out."""
 
     text: str
@@ -33,14 +33,14 @@ class Heading(NamedTuple):
     is_blank: bool
 
 
-class _Content(NamedTuple):
+class _ColumnSummary(NamedTuple):
     """What a column holds in the rows that are above suspicion."""
 
     usual: float | None
     is_text: bool
 
 
-def check(rows: Rows, headings: Sequence[Heading], draft: Draft) -> None:
+def check(rows: Rows, headings: Sequence[ColumnHeading], draft: FileDraft) -> None:
     """Refuse a number that is all but surely split, and note one that probably is."""
     for place, cells in rows.items():
         _refuse_plain_splits(place, cells, headings)
@@ -54,11 +54,11 @@ def check(rows: Rows, headings: Sequence[Heading], draft: Draft) -> None:
         return
     sound = [cells for place, cells in rows.items() if place not in suspects]
     contents = [_content(heading, index, sound) for index, heading in enumerate(headings)]
-    likely = defaultdict(list)
+    places_by_column = defaultdict(list)
     for place, indices in suspects.items():
         if (index := _likely_split(rows[place], indices, headings, contents)) is not None:
-            likely[index].append(place)
-    for index, (first, *others) in likely.items():
+            places_by_column[index].append(place)
+    for index, (first, *others) in places_by_column.items():
         more = f" (and {format_count(len(others), 'more row')})" if others else ""
         draft.note(
             f"{first}{more}, column {quote(headings[index].text)}: "
@@ -72,7 +72,9 @@ def _joined(cells: Sequence[str], index: int) -> str:
     return ",".join(cells[index : index + 2])
 
 
-def _refuse_plain_splits(place: str, cells: Sequence[str], headings: Sequence[Heading]) -> None:
+def _refuse_plain_splits(
+    place: str, cells: Sequence[str], headings: Sequence[ColumnHeading]
+) -> None:
     for index, (left, right) in enumerate(pairwise(cells[: len(headings)])):
         heading, following = headings[index], headings[index + 1]
         if heading.role in QUANTITIES and left.isdigit() and right.isdigit():
@@ -84,7 +86,7 @@ def _refuse_plain_splits(place: str, cells: Sequence[str], headings: Sequence[He
                 )
 
 
-def _columns_at_risk(headings: Sequence[Heading]) -> list[int]:
+def _columns_at_risk(headings: Sequence[ColumnHeading]) -> list[int]:
     """Parameters that can be large or tiny, and unused columns whose split would shift one."""
     last = max((i for i, heading in enumerate(headings) if heading.role in QUANTITIES), default=-1)
     return [
@@ -94,21 +96,21 @@ def _columns_at_risk(headings: Sequence[Heading]) -> list[int]:
     ]
 
 
-def _content(heading: Heading, index: int, rows: Sequence[Sequence[str]]) -> _Content:
+def _content(heading: ColumnHeading, index: int, rows: Sequence[Sequence[str]]) -> _ColumnSummary:
     filled = (row[index] for row in rows if index < len(row) and not is_blank(row[index]))
     cells = list(islice(filled, _SAMPLED))
     if numbers := [number for number in map(_number, cells) if number is not None]:
-        return _Content(median(numbers), is_text=False)
+        return _ColumnSummary(median(numbers), is_text=False)
     # Names may be numbers in some rows and words in others.
     has_words = bool(cells) and heading.role not in ("from", "to", *NAME_ROLES)
-    return _Content(None, is_text=has_words or _REMARKS.search(heading.text) is not None)
+    return _ColumnSummary(None, is_text=has_words or _REMARKS.search(heading.text) is not None)
 
 
 def _likely_split(
     cells: Sequence[str],
     indices: Sequence[int],
-    headings: Sequence[Heading],
-    contents: Sequence[_Content],
+    headings: Sequence[ColumnHeading],
+    contents: Sequence[_ColumnSummary],
 ) -> int | None:
     """The first of `indices` whose split explains a number further on, where others have none."""
     strays = [

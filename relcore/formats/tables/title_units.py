@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, question
-from relcore.formats.importer.columns.user_roles import chosen_for
+from relcore.formats.draft import FileDraft, question
+from relcore.formats.importer.columns.user_roles import user_key_for
 from relcore.formats.questions import read_as
-from relcore.formats.tables.cells import HEADER_WITHIN, Grid, Line
+from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
 from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.numerals import parse_numeral
 from relcore.formats.text.units import Unit, parse_unit
-from relcore.formats.text.vocabulary import MEASURES, OF_LIFE
+from relcore.formats.text.vocabulary import LIFE_ROLES, MEASURES
 from relcore.wording import quote
 
 _RATE_UNIT = re.compile(r"\bFITs?\b|(?i:\bfpmh\b|\bper (?:(?:million|1[0-9e^,⁶⁹]+) ?h\w*|year))")
@@ -19,13 +19,21 @@ MULTIPLE = re.compile(r"(?i)\bin (thousand|million)s\b")
 
 
 def check(
-    skipped: Sequence[Line], headings: list[str], kind: str, chosen: Mapping[str, str], draft: Draft
+    skipped: Sequence[GridLine],
+    headings: list[str],
+    kind: str,
+    user_roles: Mapping[str, str],
+    draft: FileDraft,
 ) -> None:
     """Rates in FIT that are taken as they stand are wrong by nine orders of magnitude."""
     for heading in headings if skipped else ():
         meaning = meaning_of(heading)
         role, own = meaning.role, meaning.unit
-        if not OF_LIFE.get(role) or own is None or chosen_for(kind, heading, chosen) is not None:
+        if (
+            not LIFE_ROLES.get(role)
+            or own is None
+            or user_key_for(kind, heading, user_roles) is not None
+        ):
             continue
         found = ((line.text, _unit_of(line.text, role, own)) for line in skipped[:HEADER_WITHIN])
         remark, unit = next((pair for pair in found if pair[1].text), ("", own))
@@ -50,12 +58,12 @@ def check(
 
 
 def refuse_among_rows(
-    grid: Grid, skipped: Sequence[Line], headings: list[str], roles: list[str]
+    grid: CellGrid, skipped: Sequence[GridLine], headings: list[str], roles: list[str]
 ) -> None:
     """A unit in a column of lives, further down, would change it for the rows below."""
     for line in skipped:
         for cell, heading, role in zip(line.cells, headings, roles, strict=False):
-            unit = parse_unit(str(cell), OF_LIFE[role]) if role in OF_LIFE else None
+            unit = parse_unit(str(cell), LIFE_ROLES[role]) if role in LIFE_ROLES else None
             if (
                 unit
                 and unit.base

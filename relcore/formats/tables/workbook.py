@@ -7,12 +7,12 @@ import zipfile
 from collections.abc import Callable, Mapping
 
 from relcore.errors import ModelError, RelcoreError
-from relcore.formats.draft import Draft, Table, question
+from relcore.formats.draft import FileDraft, FileTable, question
 from relcore.formats.format import Format
 from relcore.formats.limits import check_items, check_rows, check_unpacked
 from relcore.formats.options import Options
 from relcore.formats.tables import sheets, worksheet
-from relcore.formats.tables.cells import Grid
+from relcore.formats.tables.cells import CellGrid
 from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.worksheet import Worksheet
 from relcore.wording import quote, quoted_list
@@ -21,14 +21,14 @@ _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
 def read(
-    draft: Draft,
+    draft: FileDraft,
     data: bytes,
     options: Options,
-    add: Callable[[Draft, Mapping[str, Grid], Options], None] = sheets.add_workbook,
+    add: Callable[[FileDraft, Mapping[str, CellGrid], Options], None] = sheets.add_workbook,
 ) -> None:
     """`add` chooses among the sheets that show, and puts their tables in the draft."""
     book = {name: sheet for name, sheet in _sheets(data).items() if sheet.rows}
-    chosen = options.get("columns") or {}
+    user_roles = options.get("columns") or {}
     named = {str(options.get(key)).strip().casefold() for key in ("sheet", "component_sheet")}
     hidden = [n for n in book if book[n].is_hidden and n.strip().casefold() not in named]
     if hidden and len(hidden) == len(book):
@@ -43,9 +43,9 @@ def read(
         draft.note(text, "hidden", option="sheet", flags="--sheet, --component-sheet")
     grids = {}
     for name, sheet in book.items():
-        sheet.show_columns({str(key).rpartition(":")[2].strip().casefold() for key in chosen})
+        sheet.show_columns({str(key).rpartition(":")[2].strip().casefold() for key in user_roles})
         if name not in hidden and (lines := sheet.lines()):
-            grids[name] = Grid(lines, f"Sheet {quote(name)}")
+            grids[name] = CellGrid(lines, f"Sheet {quote(name)}")
     before = len(draft.tables)
     try:
         add(draft, grids, options)
@@ -58,10 +58,10 @@ def read(
         draft.sheets += hidden if is_main else []
     faults = {text: fault for name in used for text, fault in book[name].faults.items()}
     for table in draft.tables[before:] if faults else ():
-        _refuse_faults(table, faults, chosen)
+        _refuse_faults(table, faults, user_roles)
 
 
-def _note_look(name: str, sheet: Worksheet, draft: Draft) -> None:
+def _note_look(name: str, sheet: Worksheet, draft: FileDraft) -> None:
     rows = sorted(sheet.hidden_rows & sheet.rows.keys())
     columns = sheet.hidden_headings()
     partly = sorted(sheet.struck.keys() - sheet.struck_rows)
@@ -77,14 +77,16 @@ def _note_look(name: str, sheet: Worksheet, draft: Draft) -> None:
             draft.note(f"In sheet {quote(name)}, {text.format(quoted_list(places))}", code)
 
 
-def _refuse_faults(table: Table, faults: Mapping[str, str], chosen: Mapping[str, str]) -> None:
+def _refuse_faults(
+    table: FileTable, faults: Mapping[str, str], user_roles: Mapping[str, str]
+) -> None:
     """A cell with no value is harmless only in a column that has no role."""
     for heading in faults.keys() & table.headings:
         raise ModelError(f"The heading {quote(heading)} {faults[heading]}")
-    used = [h for h in table.headings if h in table.roles or roles_in([h], table.kind, chosen)]
+    used = [h for h in table.headings if h in table.roles or roles_in([h], table.kind, user_roles)]
     for row in table.rows:
         cells = [(f", column {quote(heading)}", row.cells.get(heading)) for heading in used]
-        for column, cell in (*cells, *(("", cell) for cell in row.given.values())):
+        for column, cell in (*cells, *(("", cell) for cell in row.by_role.values())):
             if isinstance(cell, str) and cell in faults:
                 raise ModelError(
                     f"{row.place}{column}: {quote(cell)} {faults[cell]}", code="no-value"

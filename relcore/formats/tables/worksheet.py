@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from relcore.formats.limits import check_items
 from relcore.formats.tables import number_formats
-from relcore.formats.tables.cells import Line
+from relcore.formats.tables.cells import GridLine
 from relcore.formats.tables.header import is_unit
 
 _ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
@@ -40,12 +40,12 @@ class Worksheet:
         """Those of which most is struck through. A remark on why is often left standing."""
         return {n for n, cut in self.struck.items() if 2 * len(cut) > len(self.rows.get(n, ()))}
 
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[GridLine]:
         width = max((max(cells) for cells in self.rows.values()), default=0)
         check_items(width * len(self.rows), "cells")
         columns = [n for n in range(1, width + 1) if n not in self.hidden_columns]
         lines = (
-            Line(number, [self.rows[number].get(column, "") for column in columns])
+            GridLine(number, [self.rows[number].get(column, "") for column in columns])
             for number in sorted(self.rows.keys() - self.hidden_rows - self.struck_rows)
         )
         return [line for line in lines if line.filled]

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MONTH_STARTS = (
@@ -39,7 +39,7 @@ def readings(text: str, *, compact: bool = False) -> dict[str, datetime]:
 
     If `compact`, a number such as 20240131 is a date too.
     """
-    text, clock = folded(text[:_LONGEST]), timedelta()
+    text, clock = without_accents(text[:_LONGEST]), timedelta()
     if timed := _CLOCK.search(text):
         text, clock = text[: timed.start()], _time_of_day(timed)
     match = _DATE.fullmatch(text) or (compact and _COMPACT.fullmatch(text))
@@ -48,13 +48,13 @@ def readings(text: str, *, compact: bool = False) -> dict[str, datetime]:
     fields = match.groups()
     is_named = [field.isalpha() for field in fields]
     if len(fields[0]) == 4 and not is_named[0]:
-        plain = "ymd"
+        fixed_order = "ymd"
     else:
-        plain = "mdy" if is_named[0] else "dmy" if is_named[1] else ""
+        fixed_order = "mdy" if is_named[0] else "dmy" if is_named[1] else ""
     found = {}
     for order in ORDERS:
         with suppress(ValueError, OverflowError):
-            found[order] = _date(dict(zip(plain or order, fields, strict=True))) + clock
+            found[order] = _date(dict(zip(fixed_order or order, fields, strict=True))) + clock
     return found
 
 

@@ -9,7 +9,7 @@ import re
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, question
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.questions import Choice
 from relcore.wording import quote
 
@@ -46,7 +46,7 @@ class DecodedText(NamedTuple):
     def is_guess(self) -> bool:
         return self.was_detected and not self.encoding.startswith("utf")
 
-    def add_note(self, draft: Draft) -> None:
+    def add_note(self, draft: FileDraft) -> None:
         """Name an encoding that was detected, unless it is UTF-8."""
         if self.is_guess:
             draft.note(

@@ -6,14 +6,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.formats.text import lexicon
-from relcore.formats.text.spelling import folded, squashed, word_set, words_in
+from relcore.formats.text.spelling import normalised_key, without_accents, word_set, words_in
 from relcore.formats.text.units import FAILURES, Unit, parse_unit
 from relcore.formats.text.vocabulary import (
     FAMILIES,
     LABELS,
+    LIFE_ROLES,
     MEASURES,
-    OF_LIFE,
-    OF_REPAIR,
+    REPAIR_ROLES,
     TERMS,
     TERMS_BY_NAME,
     Meaning,
@@ -40,7 +40,7 @@ _LOOSE_RATES = FAILURES | word_set("frequency freq häufigkeit fréquence frecue
 _NO_TERM = ("", 0)
 
 
-class _Term(NamedTuple):
+class _HeadingTerm(NamedTuple):
     word: str
     role: str
     rank: int
@@ -52,7 +52,7 @@ class _Term(NamedTuple):
         """Whether it has other senses too."""
         word = self.word
         is_letter = len(word) == 1 and word.isascii()
-        return is_letter or word in lexicon.EVERYDAY or word in _LOOSE_RATES
+        return is_letter or word in lexicon.AMBIGUOUS_TERMS or word in _LOOSE_RATES
 
 
 @lru_cache(maxsize=1)
@@ -64,7 +64,7 @@ def _run_together() -> re.Pattern[str]:
 
 
 def spaced(heading: str) -> str:
-    text = folded(_CAMEL.sub(" ", heading))
+    text = without_accents(_CAMEL.sub(" ", heading))
     # Pasted text loses its superscripts, and nobody counts by 106 hours.
     text = re.sub(r"(?<=per |../ |.../)10([69]) ?(?=h)", r"10^\1 ", text)
     return " ".join(_run_together().sub(r" \g<0> ", text).split())
@@ -76,18 +76,22 @@ def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
     if len(heading) > _LONGEST:
         return Meaning()
     terms, text = TERMS_BY_NAME if by_name else TERMS, spaced(heading)
-    whole = squashed(text)
+    whole = normalised_key(text)
     if whole in LABELS:
         role, rank = LABELS[whole]
         return Meaning(role, rank=rank)
-    if whole in terms and whole not in lexicon.WITH_UNIT and not re.search("[%‰/]", text):
+    if (
+        whole in terms
+        and whole not in lexicon.RATE_NAMES_WITH_UNIT
+        and not re.search("[%‰/]", text)
+    ):
         return Meaning(terms[whole][0], rank=terms[whole][1])
     text = _IDLE.sub(" ", text).strip()
     if label := _label_of_another(text):
         return label
     found = sorted(_terms_in(text, terms), key=_precedence)
     meaning = _qualified(_combined(found), terms, by_name=by_name) if found else Meaning()
-    return meaning if meaning.role != "ignore" or meaning.maybe else _without_term(text)
+    return meaning if meaning.role != "ignore" or meaning.possible_role else _without_term(text)
 
 
 def _label_of_another(text: str) -> Meaning | None:
@@ -101,41 +105,41 @@ def _label_of_another(text: str) -> Meaning | None:
         if role == "dist" and other.role == "repair":
             return Meaning("repair dist")
         is_life = other.role == "life"
-        if role == "unit" and (is_life or MEASURES.get(other.maybe or other.role)):
-            return Meaning("unit", of=other.maybe or other.role, whole=False)
+        if role == "unit" and (is_life or MEASURES.get(other.possible_role or other.role)):
+            return Meaning("unit", unit_of_role=other.possible_role or other.role, is_exact=False)
     return None
 
 
-def _terms_in(text: str, terms: Mapping[str, tuple[str, int]]) -> Iterator[_Term]:
+def _terms_in(text: str, terms: Mapping[str, tuple[str, int]]) -> Iterator[_HeadingTerm]:
     words = list(_WORD.finditer(text))
     for first, start in enumerate(words):
         for end in words[first : first + _MOST_WORDS_IN_TERM]:
             span = text[start.start() : end.end()]
-            word = squashed(span)
+            word = normalised_key(span)
             role, rank = terms.get(word, ("rate", 0) if word in _LOOSE_RATES else _NO_TERM)
             if word == "r" and not first and re.search(r"\d", text):
                 role = "reliability"
             if role and "/" not in span:
                 closed = ")" if span.count("(") > span.count(")") else ""
-                yield _Term(
+                yield _HeadingTerm(
                     word, role, rank, text[: start.start()], text[end.end() :].removeprefix(closed)
                 )
 
 
-def _precedence(term: _Term) -> tuple[int, int, int]:
+def _precedence(term: _HeadingTerm) -> tuple[int, int, int]:
     """The term that says most: "Spare MTBF" is about an MTBF, and "Spare qty" about spares."""
-    if term.word in lexicon.WITH_UNIT or term.role in ("count", "factor", "length"):
+    if term.word in lexicon.RATE_NAMES_WITH_UNIT or term.role in ("count", "factor", "length"):
         tier = 3
     elif term.word in lexicon.GREEK:
         tier = 2
     elif term.is_loose:
         tier = 1 if term.role in ("shape", "scale", "location", "needed") else 4
     else:
-        tier = 0 if term.role in OF_LIFE else 1
+        tier = 0 if term.role in LIFE_ROLES else 1
     return tier, term.word in _LOOSE_RATES or len(term.word) == 1, -len(term.word)
 
 
-def _combined(found: list[_Term]) -> _Term:
+def _combined(found: list[_HeadingTerm]) -> _HeadingTerm:
     """The first term, or what it makes with a second: "Repair" with "σ", "CCF" with "β"."""
     best = found[0]
     apart = [
@@ -148,14 +152,16 @@ def _combined(found: list[_Term]) -> _Term:
     if "repair" in roles:
         for term in (best, *apart):
             is_other = term.word in FAILURES or parse_unit(term.word, "time")
-            if f"repair {term.role}" in OF_REPAIR and not is_other:
+            if f"repair {term.role}" in REPAIR_ROLES and not is_other:
                 return term._replace(role=f"repair {term.role}", word="repair")
     if best.role == "common cause" and roles & {"shape", "factor", "common cause beta"}:
         return best._replace(role="common cause beta")
     return best
 
 
-def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bool) -> Meaning:
+def _qualified(
+    term: _HeadingTerm, terms: Mapping[str, tuple[str, int]], *, by_name: bool
+) -> Meaning:
     role = term.role
     unit, rest = _unit_around(term)
     named = [FAMILIES[w] for w in words_in(rest) if w in FAMILIES and w not in lexicon.NEUTRAL]
@@ -167,7 +173,7 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
         unknown = [word for word in unknown if word in words_in(rest)]
     if role == "count" and not unknown:
         rest = rest.replace("/", " ")
-    meaning = Meaning(role, unit, term.rank, whole=not words_in(rest), family=family)
+    meaning = Meaning(role, unit, term.rank, is_exact=not words_in(rest), family=family)
     if role == "spares":
         meaning = meaning._replace(detail=" ".join({"cold", "warm", "hot"} & {*words_in(rest)}))
     if role == "reliability" and term.word == "r" and unit.period is None and not by_name:
@@ -180,43 +186,49 @@ def _qualified(term: _Term, terms: Mapping[str, tuple[str, int]], *, by_name: bo
         meaning = meaning._replace(unit=None)
         is_word = len(term.word) > 1 or not term.word.isascii()
         if not {*unknown} & {*outside} and is_word and term.word not in _LOOSE_RATES:
-            return meaning if role in OF_LIFE else _resembling(meaning, likely=not term.is_loose)
+            return (
+                meaning if role in LIFE_ROLES else _resembling(meaning, is_likely=not term.is_loose)
+            )
     if term.is_loose and role == "rate":
         return _loose_rate(meaning, term, words_in(rest), unknown)
     if not unknown and meaning.unit is not None:
         return meaning
     subject = subject_words(rest) if role == "count" else {*unknown}
-    is_beside = role not in OF_LIFE and lexicon.BESIDE_THE_POINT & subject & {*unknown}
+    is_beside = role not in LIFE_ROLES and lexicon.UNRELATED_WORDS & subject & {*unknown}
     is_beside = is_beside or (role == "count" and FAILURES & {*words_in(rest)})
     is_symbol = term.word in lexicon.GREEK and role != "rate"
     if term.is_loose or is_symbol or is_beside:
         return Meaning()
-    return _resembling(meaning, likely=True)._replace(is_named=True)
+    return _resembling(meaning, is_likely=True)._replace(is_named=True)
 
 
-def _resembling(meaning: Meaning, *, likely: bool) -> Meaning:
-    return meaning._replace(role="ignore", maybe=meaning.role, likely=likely, whole=False)
+def _resembling(meaning: Meaning, *, is_likely: bool) -> Meaning:
+    return meaning._replace(
+        role="ignore", possible_role=meaning.role, is_likely=is_likely, is_exact=False
+    )
 
 
-def _loose_rate(meaning: Meaning, term: _Term, others: list[str], unknown: list[str]) -> Meaning:
+def _loose_rate(
+    meaning: Meaning, term: _HeadingTerm, others: list[str], unknown: list[str]
+) -> Meaning:
     """A rate or a frequency is one of failures if a word says so and the unit agrees."""
     of_failures = bool(FAILURES & {term.word, *others})
     per_time = bool(meaning.unit and meaning.unit.base)
     agrees = per_time if of_failures else term.word == "rate"
     if agrees and not unknown and meaning.unit is not None:
-        return meaning._replace(whole=meaning.whole and term.word == "rate")
-    if lexicon.BESIDE_THE_POINT & {*unknown} or (meaning.unit is None and not of_failures):
+        return meaning._replace(is_exact=meaning.is_exact and term.word == "rate")
+    if lexicon.UNRELATED_WORDS & {*unknown} or (meaning.unit is None and not of_failures):
         return Meaning()
     if term.word in FAILURES and unknown and not per_time:
         return Meaning()
-    likely = per_time or (of_failures and term.word not in FAILURES)
-    return _resembling(meaning, likely=likely)._replace(is_named=of_failures)
+    is_likely = per_time or (of_failures and term.word not in FAILURES)
+    return _resembling(meaning, is_likely=is_likely)._replace(is_named=of_failures)
 
 
 def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> bool:
     other = terms.get(word, _NO_TERM)[0]
-    subject = "repair" if role in OF_REPAIR else role
-    if word in lexicon.NEUTRAL or word in lexicon.NEUTRAL_BESIDE.get(subject, ()):
+    subject = "repair" if role in REPAIR_ROLES else role
+    if word in lexicon.NEUTRAL or word in lexicon.NEUTRAL_BY_ROLE.get(subject, ()):
         return True
     if role in ("shape", "scale", "location") and (word in lexicon.GREEK or len(word) == 1):
         return True
@@ -224,7 +236,7 @@ def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> b
         return True
     return (
         other in (role, subject)
-        or (word in FAMILIES and (role in OF_LIFE or role in OF_REPAIR))
+        or (word in FAMILIES and (role in LIFE_ROLES or role in REPAIR_ROLES))
         or (word in _LOOSE_RATES and role == "rate")
         or (other == "count" and role in ("needed", "spares", "parallel"))
         or (other, role) == ("shape", "common cause beta")
@@ -232,12 +244,12 @@ def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> b
     )
 
 
-def _unit_around(term: _Term) -> tuple[Unit, str]:
+def _unit_around(term: _HeadingTerm) -> tuple[Unit, str]:
     """The unit that fits the term's quantity, and the text that is neither."""
     quantity = MEASURES.get(term.role, "")
     periods = [word for word in words_in(term.before + " " + term.after) if word in lexicon.PERIODS]
     before, after = term.before, term.after
-    implied = lexicon.WITH_UNIT.get(term.word, "")
+    implied = lexicon.RATE_NAMES_WITH_UNIT.get(term.word, "")
     if periods and quantity in ("rate", "probability"):
         before, after = (re.sub(rf"\b{periods[0]}\b", "", side) for side in (before, after))
         implied = implied or f"per {lexicon.PERIODS[periods[0]]}"
@@ -248,7 +260,7 @@ def _unit_around(term: _Term) -> tuple[Unit, str]:
         for attempt in (*joined, text):
             if (unit := parse_unit(attempt, quantity)) and unit.text:
                 return unit, rest
-    named = (lexicon.WITH_UNIT.get(word) for word in words_in(f"{before} {after}"))
+    named = (lexicon.RATE_NAMES_WITH_UNIT.get(word) for word in words_in(f"{before} {after}"))
     implied = implied or next(filter(None, named), "")
     return parse_unit(implied, quantity) or Unit(), f"{before} {after}"
 
@@ -274,32 +286,32 @@ def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
 
 def subject_words(text: str) -> set[str]:
     """The words that say what is measured: "Units per floor" is not about floors."""
-    return {*words_in(re.split(r"/|\b(?:per|pro|je|par|por)\b", folded(text))[0])}
+    return {*words_in(re.split(r"/|\b(?:per|pro|je|par|por)\b", without_accents(text))[0])}
 
 
 def _without_term(text: str) -> Meaning:
     """A heading of unknown words may still show by its unit what it measures."""
     words = {*words_in(text)}
-    if lexicon.BESIDE_THE_POINT & subject_words(re.split(r"[(\[]", text)[0]):
+    if lexicon.UNRELATED_WORDS & subject_words(re.split(r"[(\[]", text)[0]):
         return Meaning()
     hinted = next((role for role, hints in lexicon.HINTS.items() if hints & words), "")
     is_short = len(words) < 3 and not _BRACKETS.search(text)
     if (_NUMBER_OF.match(text) or (hinted == "count" and is_short)) and not words & FAILURES:
-        return Meaning(maybe="count", likely=True, is_named=not is_short, whole=False)
+        return Meaning(possible_role="count", is_likely=True, is_named=not is_short, is_exact=False)
     share = unit_in(text, "duty", strict=True)
     if share.text and (hinted == "duty" or share.text != "%"):
-        return Meaning(unit=share, maybe="duty", likely=hinted == "duty", whole=False)
+        return Meaning(unit=share, possible_role="duty", is_likely=hinted == "duty", is_exact=False)
     for role in ("rate", "mean"):
         unit = unit_in(text, role, strict=True)
         if unit.base not in ("", "s", "min", "km", "mile"):
-            return Meaning(unit=unit, maybe=role, likely=role == "rate", whole=False)
+            return Meaning(unit=unit, possible_role=role, is_likely=role == "rate", is_exact=False)
     if _PER_SOMETHING.search(text):
-        return Meaning(maybe="rate", is_named=True, whole=False)
+        return Meaning(possible_role="rate", is_named=True, is_exact=False)
     hinted = "mean" if re.match(r"mt[bt](?!r)", text) else hinted
     if hinted in ("redundancy", "spares"):
-        return Meaning(maybe=hinted, likely=True, whole=False)
+        return Meaning(possible_role=hinted, is_likely=True, is_exact=False)
     if hinted in ("rate", "mean", "duty"):
-        return Meaning(maybe=hinted, is_named=True, whole=False)
+        return Meaning(possible_role=hinted, is_named=True, is_exact=False)
     return Meaning()
 
 
@@ -308,7 +320,7 @@ def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
 
     If `strict`, it is all that a bracket holds, or more than a letter.
     """
-    text = folded(heading[:_LONGEST])
+    text = without_accents(heading[:_LONGEST])
     starts = r"^(?=.*/)|[(\[]|(?<= )\w(?![^(\[]*[)\]])(?=.)" if strict else r"[(\[/%]|(?<= )\w"
     for start in re.finditer(starts, text):
         if (unit := parse_unit(text[start.start() :], MEASURES[role])) and unit.text:
@@ -316,9 +328,9 @@ def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
     return Unit()
 
 
-def second_ends(headings: Iterable[str]) -> dict[str, str]:
+def zero_based_end_roles(headings: Iterable[str]) -> dict[str, str]:
     """Where the ends are numbered from 0, as "bus0" and "bus1" are, the roles that this shifts."""
-    names = {squashed(heading): heading for heading in headings}
+    names = {normalised_key(heading): heading for heading in headings}
     return {
         names[f"{name[:-1]}{digit}"]: role
         for name in names

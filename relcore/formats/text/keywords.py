@@ -4,7 +4,13 @@ import re
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.text.spelling import folded, plain, squashed, word_set, words_in
+from relcore.formats.text.spelling import (
+    normalised,
+    normalised_key,
+    without_accents,
+    word_set,
+    words_in,
+)
 from relcore.wording import quote
 
 # A "required" sink is one of a system that must feed them all.
@@ -66,31 +72,33 @@ _DIRECTIONS = {
     "back": "back backward reverse <- <-- ← <",
     "both": "undirected twoway 2way bi bidirectional both bothways <-> <--> <=> ↔ <> -- 양방향",
 }
-_WAYS = {word: way for way, words in _DIRECTIONS.items() for word in words.split()}
+_DIRECTION_BY_WORD = {
+    word: direction for direction, words in _DIRECTIONS.items() for word in words.split()
+}
 
 
 def is_among(cell: object, detail: str) -> bool:
     """Whether a cell is one of the values, between bars, that the user named."""
-    return folded(str(cell)) in {folded(value) for value in detail.split("|")}
+    return without_accents(str(cell)) in {without_accents(value) for value in detail.split("|")}
 
 
-def direction(cell: object, role: str) -> str:
+def parse_direction(cell: object, role: str) -> str:
     """One of "forward", "back" and "both", from a column of role "directed" or "two-way"."""
-    word = plain(str(cell))
-    if folded(word) in YES or folded(word) in NO:
-        return "forward" if (folded(word) in YES) == (role == "directed") else "both"
-    way = _WAYS.get(word) or _WAYS.get(squashed(word))
-    if way is None:
+    word = normalised(str(cell))
+    if without_accents(word) in YES or without_accents(word) in NO:
+        return "forward" if (without_accents(word) in YES) == (role == "directed") else "both"
+    direction = _DIRECTION_BY_WORD.get(word) or _DIRECTION_BY_WORD.get(normalised_key(word))
+    if direction is None:
         raise ModelError(f"{quote(cell)} is not a direction. Write yes, no, one-way or two-way.")
-    return way
+    return direction
 
 
 def in_service(cell: object, role: str) -> bool | None:
     """From a column of role "in service" or "out of service"; None if the word does not tell."""
-    word = folded(str(cell))
+    word = without_accents(str(cell))
     if word in YES or word in NO:
         return (word in YES) == (role == "in service")
-    word = squashed(word)
+    word = normalised_key(word)
     return True if word in _IN_SERVICE else False if word in OUT_OF_SERVICE else None
 
 
@@ -104,7 +112,7 @@ class Redundancy(NamedTuple):
 
 def redundancy(cell: object) -> Redundancy | None:
     """From 2oo3, 2 of 3, 3x50%, 2+1, N+1 or 2N."""
-    word = folded(str(cell))
+    word = without_accents(str(cell))
     word = _NAMED.get(word, word)
     if match := _OUT_OF.fullmatch(word):
         return Redundancy(int(match[1]), extra=int(match[2]) - int(match[1]))
@@ -128,21 +136,21 @@ def is_voting(word: str) -> bool:
     return re.fullmatch(r"\d+oo\d+d?|n ?\+ ?\d", word) is not None
 
 
-def speaks_of_redundancy(word: str) -> bool:
+def mentions_redundancy(word: str) -> bool:
     return _OF_REDUNDANCY.search(word[:200]) is not None
 
 
-def speaks_of_several(name: str) -> bool:
+def mentions_several_units(name: str) -> bool:
     """As "20 x capacitor", "Pump (x2)", "C1, C2, C3" and "Sensors 2oo3" do."""
     return _SEVERAL.search(name[:200]) is not None
 
 
-def may_mean_enough(word: str) -> bool:
+def suggests_redundancy(word: str) -> bool:
     """Whether a remark beside a quantity suggests that not all its units are needed."""
     return _ENOUGH.search(word[:200]) is not None
 
 
-def says_out_of_service(remark: str) -> bool:
+def mentions_out_of_service(remark: str) -> bool:
     """Whether a remark such as "removed in 2019" has a term for it. "Off" has other senses."""
     words = words_in(remark[:200])
     spans = ("".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))

@@ -65,7 +65,7 @@ TERMS = {
 }
 """Roles that a heading can name among qualifiers, and with a unit."""
 
-WITH_UNIT = {
+RATE_NAMES_WITH_UNIT = {
     "fit": "FIT",
     "fits": "FIT",
     "failuresintime": "FIT",
@@ -86,7 +86,7 @@ PERIODS = {
 GREEK = word_set(
     "alpha α beta β gamma γ delta δ eta η theta θ kappa κ lambda λ mu μ nu ν rho ρ sigma σ tau τ"
 )
-EVERYDAY = word_set(
+AMBIGUOUS_TERMS = word_set(
     "rate mean rel sd std location scale shape slope forme forma escala échelle 形状 test state "
     "switch active mission period required len pi distance cant time median ef"
 )
@@ -103,7 +103,7 @@ NEUTRAL = word_set(
     "예측 예상 평균 추정 모수 予測 平均 预计"
 )
 """Qualifiers that say where a value comes from, or whose it is, and leave its meaning alone."""
-NEUTRAL_BESIDE = {
+NEUTRAL_BY_ROLE = {
     "rate": word_set("p rate"),
     "repair": word_set("time duration active temps durée tiempo tempo время 시간 時間 时间"),
     "test interval": word_set("ti interval frequency"),
@@ -131,17 +131,21 @@ HINTS = {
     "mean": word_set("life lifetime lifespan endurance lebensdauer vie vida 수명 寿命"),
 }
 """Words that may stand for a role, so that a column of numbers under them is asked about."""
-OF_SERVICE = word_set(
+SERVICE_WORDS = word_set(
     "include included installed fitted used connected available built existing valid deleted "
     "ignore omit skip scope open closed off out"
 )
 """Words under which a yes or no may take a row out."""
-AIMS = word_set("target required requirement goal objective allocated allocation soll ziel 목표")
+TARGET_WORDS = word_set(
+    "target required requirement goal objective allocated allocation soll ziel 목표"
+)
 """Words that make a figure one that is wished for."""
-ON_THE_RATE = word_set("π pi multiplier environment environmental stress adjustment correction")
+RATE_FACTOR_WORDS = word_set(
+    "π pi multiplier environment environmental stress adjustment correction"
+)
 """Words that show a factor to be one on the failure rate."""
 
-BESIDE_THE_POINT = word_set(
+UNRELATED_WORDS = word_set(
     "cost costs price eur usd kosten preis coût prix costo precio customers customer users floor "
     "room zone area level rev revision version sheet page drawing date year phase phases priority "
     "rank index row pos position ref reference serial voltage kv current power mw kw mva capacity "

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from relcore.formats.text.spelling import folded, squashed
+from relcore.formats.text.spelling import normalised_key, without_accents
 from relcore.formats.text.units import is_clock_time, parse_unit, ratio
 
 _REMARKED = re.compile(
@@ -29,7 +29,7 @@ _EVERY = {
 _LONGEST = 60
 
 
-def without_remark(cell: str) -> str:
+def without_annotation(cell: str) -> str:
     """Without a footnote's mark, or one that calls the value an estimate."""
     match = _REMARKED.fullmatch(cell) if len(cell) <= _LONGEST else None
     return match[1] if match else cell
@@ -37,7 +37,7 @@ def without_remark(cell: str) -> str:
 
 def spelled_out(cell: str, quantity: str) -> str:
     """The cell as a number and its unit, if it is another way to write a `quantity`."""
-    text = folded(cell[:_LONGEST])
+    text = without_accents(cell[:_LONGEST])
     if quantity == "probability" and (odds := _ODDS.fullmatch(text)):
         return f"{int(odds[1]) / Decimal(re.sub('[, ]', '', odds[2])):e}"
     if quantity == "rate" and (odds := _ONE_IN.fullmatch(text)):
@@ -54,4 +54,4 @@ def spelled_out(cell: str, quantity: str) -> str:
         if large and small and is_clock_time(large.base) and is_clock_time(small.base):
             rest = int(both[3]) * small.factor * ratio(small.base, large.base)
             return f"{int(both[1]) * large.factor + rest:e} {large.base}"
-    return _EVERY.get(squashed(text), cell)
+    return _EVERY.get(normalised_key(text), cell)

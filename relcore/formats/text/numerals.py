@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relcore.errors import ModelError
 from relcore.formats.draft import question
 from relcore.formats.questions import Choice
-from relcore.formats.text.spelling import plain
+from relcore.formats.text.spelling import normalised
 from relcore.wording import quote
 
 _NUMBER = re.compile(
@@ -65,7 +65,7 @@ def parse_numeral(cell: object) -> Numeral | None:
 def _parse(text: str) -> Numeral | None:
     if _SIMPLE.fullmatch(text):
         return Numeral(dict.fromkeys("." if "." in text else ".,", Decimal(text)))
-    text = plain(text).removeprefix("'")
+    text = normalised(text).removeprefix("'")
     if text in _INFINITE:
         return Numeral(dict.fromkeys(".,", Decimal("inf")))
     match = _NUMBER.fullmatch(text)

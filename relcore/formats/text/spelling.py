@@ -8,15 +8,15 @@ _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
-def plain(text: str) -> str:
+def normalised(text: str) -> str:
     """Lower case, with one spelling for powers, minus signs and spaces."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text))
     return " ".join(text.casefold().replace("−", "-").replace("_", " ").split())
 
 
-def folded(text: str) -> str:
+def without_accents(text: str) -> str:
     """Plain, and without accents, which people leave out as often as not."""
-    text = plain(text)
+    text = normalised(text)
     if text.isascii():
         return text
     bare = _ACCENTS.sub("", unicodedata.normalize("NFD", text))
@@ -24,17 +24,17 @@ def folded(text: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def squashed(text: str) -> str:
+def normalised_key(text: str) -> str:
     """Folded, with letters and digits alone."""
-    return re.sub(r"[\W_]", "", folded(text))
+    return re.sub(r"[\W_]", "", without_accents(text))
 
 
 def words_in(text: str) -> list[str]:
-    return re.findall(r"[^\W\d]+", folded(text))
+    return re.findall(r"[^\W\d]+", without_accents(text))
 
 
 def word_set(words: str) -> frozenset[str]:
-    return frozenset(folded(words).split())
+    return frozenset(without_accents(words).split())
 
 
 def name_of(cell: object) -> str:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.text.spelling import folded, plain, word_set
+from relcore.formats.text.spelling import normalised, without_accents, word_set
 from relcore.wording import quote
 
 _SPELLINGS = {
@@ -106,14 +106,14 @@ class Unit(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse_unit(text: str, quantity: str) -> Unit | None:
     """The unit of a "time", "rate", "probability", "length" or "share", if `text` is one."""
-    words = " ".join(re.sub(r"[()\[\]{}]", " ", plain(text)).split()).strip(" .:,")
+    words = " ".join(re.sub(r"[()\[\]{}]", " ", normalised(text)).split()).strip(" .:,")
     if words in ("", "-", "as given"):
         return Unit()
     if len(words) > _LONGEST:
         return None
     words = re.sub(r"^(?:in|en) ", "", words)
     parser = _PARSERS.get(quantity)
-    unit = parser(folded(words)) if parser else None
+    unit = parser(without_accents(words)) if parser else None
     return unit and unit._replace(text=re.sub(r"\bfit(?=s?\b)", "FIT", words))
 
 
@@ -217,7 +217,7 @@ def multiple(suffix: str) -> Decimal | None:
 
 def base_of(time_unit: str) -> str:
     """One name for all the spellings of a model's time unit."""
-    return _BASES.get(folded(time_unit), time_unit)
+    return _BASES.get(without_accents(time_unit), time_unit)
 
 
 def is_clock_time(time_unit: str) -> bool:
@@ -227,7 +227,7 @@ def is_clock_time(time_unit: str) -> bool:
 
 @lru_cache(maxsize=64)
 def ratio(given: str, wanted: str) -> Decimal:
-    """How many of the unit `wanted` make one `given`."""
+    """How many of the unit `wanted` make one `by_role`."""
     given, wanted = base_of(given), base_of(wanted)
     if not given or given == wanted:
         return Decimal(1)

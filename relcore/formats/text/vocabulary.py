@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from relcore.formats.text import lexicon
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import Unit
 from relcore.model.lifetimes import DISTRIBUTIONS
 from relcore.model.parts.part import FIELDS_BY_PATH
@@ -15,9 +15,9 @@ _PARAMETERS = [p for family in DISTRIBUTIONS.values() for p in family.parameters
 QUANTITIES = {parameter.name: parameter.quantity for parameter in _PARAMETERS}
 """The roles that are parameters of a life, with the quantity of each."""
 
-OF_LIFE = QUANTITIES | {"inverse scale": "rate", "b10": "time"}
+LIFE_ROLES = QUANTITIES | {"inverse scale": "rate", "b10": "time"}
 """The same, with the roles from which such a parameter is derived."""
-OF_REPAIR = {"repair": "time"} | {
+REPAIR_ROLES = {"repair": "time"} | {
     f"repair {name}": quantity
     for name, quantity in QUANTITIES.items()
     if quantity != "probability" and name not in ("mean", "time", "K", "M")
@@ -30,8 +30,8 @@ FIELDS_BY_ROLE = {field.column: field for field in FIELDS_BY_PATH.values() if fi
 _NUMERIC_FIELDS = {role: field for role, field in FIELDS_BY_ROLE.items() if role != "cost"}
 
 MEASURES = {
-    **OF_LIFE,
-    **OF_REPAIR,
+    **LIFE_ROLES,
+    **REPAIR_ROLES,
     **{
         role: "share" if field.quantity == "probability" else field.quantity
         for role, field in _NUMERIC_FIELDS.items()
@@ -60,15 +60,15 @@ class Meaning(NamedTuple):
     rank : int
         Of two headings for one role, that with the lower rank is more likely to be meant. The
         user's own choice has -1.
-    whole : bool
+    is_exact : bool
         Whether the heading has nothing but a term and a unit in it.
-    maybe : str
+    possible_role : str
         The role that an ignored heading resembles.
-    likely : bool
+    is_likely : bool
         Whether it probably has that role, because its term has no other sense.
     is_named : bool
         Whether a term, and not only its unit, suggests that role.
-    of : str
+    unit_of_role : str
         For a column of units, the role whose unit it holds.
     family : str
         The distribution that the heading names.
@@ -81,11 +81,11 @@ class Meaning(NamedTuple):
     role: str = "ignore"
     unit: Unit | None = Unit()
     rank: int = 0
-    whole: bool = True
-    maybe: str = ""
-    likely: bool = False
+    is_exact: bool = True
+    possible_role: str = ""
+    is_likely: bool = False
     is_named: bool = False
-    of: str = ""
+    unit_of_role: str = ""
     family: str = ""
     detail: str = ""
     fallback: bool = False
@@ -100,7 +100,7 @@ def _ranked(words: dict[str, list[str]]) -> dict[str, tuple[str, int]]:
     return {
         term: (role, rank)
         for role, terms in words.items()
-        for rank, term in reversed(list(enumerate(folded(" ".join(terms)).split())))
+        for rank, term in reversed(list(enumerate(without_accents(" ".join(terms)).split())))
     }
 
 
@@ -123,8 +123,8 @@ TERMS = _ranked(
     {name: [p.headings for p in _PARAMETERS if p.name == name] for name in QUANTITIES}
     | {role: [field.headings, role.replace(" ", "")] for role, field in _NUMERIC_FIELDS.items()}
     | {role: [terms] for role, terms in lexicon.TERMS.items()}
-) | dict.fromkeys(lexicon.WITH_UNIT, ("rate", 0))
+) | dict.fromkeys(lexicon.RATE_NAMES_WITH_UNIT, ("rate", 0))
 TERMS_BY_NAME = {
-    folded(word): (p.name, 0) for p in _PARAMETERS for word in (p.name, p.symbol) if word
+    without_accents(word): (p.name, 0) for p in _PARAMETERS for word in (p.name, p.symbol) if word
 } | TERMS
 """The same as `TERMS` where a parameter is expected, so that its name or symbol is enough."""

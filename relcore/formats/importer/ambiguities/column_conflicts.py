@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from itertools import combinations, product
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Table
-from relcore.formats.importer.columns.layout import Content, Layout
+from relcore.formats.draft import FileTable
+from relcore.formats.importer.columns.layout import ColumnContent, Layout
 from relcore.formats.questions import read_as
-from relcore.formats.text.vocabulary import NAME_ROLES, OF_LIFE, Meaning
+from relcore.formats.text.vocabulary import LIFE_ROLES, NAME_ROLES, Meaning
 from relcore.wording import quote
 
-_IN_SEVERAL = (*OF_LIFE, "unit", "factor", "in service", "out of service", "ignore")
+_IN_SEVERAL = (*LIFE_ROLES, "unit", "factor", "in service", "out of service", "ignore")
 _DESCRIPTIVE = (*NAME_ROLES, "from", "to", "type", "x", "y", "length", "period")
 _MOST_COMPARED = 20
 
@@ -24,13 +24,13 @@ def settle(layout: Layout) -> None:
         first = taken.setdefault(role, heading)
         if first == heading or role in _IN_SEVERAL:
             continue
-        if heading in layout.chosen:
+        if heading in layout.set_by_user:
             raise ModelError(
                 f"Columns {quote(first)} and {quote(heading)} cannot both be '{role}'. "
                 "Set one of them to 'ignore'."
             )
         layout.meanings[heading] = Meaning()
-        if first not in layout.chosen and role not in _DESCRIPTIVE:
+        if first not in layout.set_by_user and role not in _DESCRIPTIVE:
             _compare(layout, first, heading, role)
 
 
@@ -39,9 +39,9 @@ def _compare(layout: Layout, first: str, second: str, role: str) -> None:
     if all(row.cells.get(second, row.cells.get(first)) == row.cells.get(first) for row in rows):
         return
     # What concerns only repair leaves the reliability alone, so the file can open meanwhile.
-    blocks = not role.startswith(("repair", "test", "first test"))
-    ending = "Which is it?" if blocks else f"{quote(first)} was used."
-    layout.doubt(
+    must_ask = not role.startswith(("repair", "test", "first test"))
+    ending = "Which is it?" if must_ask else f"{quote(first)} was used."
+    layout.add_ambiguity(
         second,
         f"{quote(first)} and {quote(second)} could each give the {role}, and they differ. {ending}",
         "two-columns",
@@ -49,7 +49,7 @@ def _compare(layout: Layout, first: str, second: str, role: str) -> None:
             read_as(f"use {quote(one)}", {one: role, other: "ignore"})
             for one, other in ((first, second), (second, first))
         ],
-        blocks=blocks,
+        must_ask=must_ask,
     )
 
 
@@ -68,7 +68,7 @@ def _settle_ends(layout: Layout) -> None:
     )
     others = [pair for pair in pairs[1:] if not _same_links(layout.table, best, pair)]
     if others and not (is_literal and shared[best] >= max(shared.values())):
-        layout.doubt(
+        layout.add_ambiguity(
             next(heading for heading in others[0] if heading not in best),
             "Which columns hold the two ends of each link?",
             "which-ends",
@@ -76,7 +76,7 @@ def _settle_ends(layout: Layout) -> None:
                 read_as(f"{quote(a)} and {quote(b)}", {a: "from", b: "to"})
                 for a, b in (best, *others)
             ],
-            blocks=True,
+            must_ask=True,
         )
     for heading in {*starts, *ends} - {*best}:
         layout.meanings[heading] = Meaning()
@@ -84,10 +84,10 @@ def _settle_ends(layout: Layout) -> None:
 
 def _candidates(layout: Layout, role: str) -> list[str]:
     found = sorted(layout.headings(role), key=lambda heading: layout.meanings[heading].rank)
-    return found[:1] if layout.chosen & {*found} else found
+    return found[:1] if layout.set_by_user & {*found} else found
 
 
-def _same_links(table: Table, pair: tuple[str, str], other: tuple[str, str]) -> bool:
+def _same_links(table: FileTable, pair: tuple[str, str], other: tuple[str, str]) -> bool:
     """Whether two pairs of columns differ only in what they call the nodes."""
     both = {
         (row.cells.get(a), row.cells.get(b))
@@ -98,7 +98,7 @@ def _same_links(table: Table, pair: tuple[str, str], other: tuple[str, str]) -> 
     return is_renaming and ({*pair}.isdisjoint(other) or all(a == b for a, b in both))
 
 
-def likely_ends(contents: Mapping[str, Content]) -> list[tuple[str, str]]:
+def likely_ends(contents: Mapping[str, ColumnContent]) -> list[tuple[str, str]]:
     """Pairs of columns that share names as the ends of links do, the likeliest first."""
     names = {
         heading: set(content.texts)

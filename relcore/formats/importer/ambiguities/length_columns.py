@@ -17,7 +17,7 @@ def settle(layouts: Sequence[Layout]) -> None:
     is_used = any(unit.per_km for *_, units in rates for unit in units)
     for layout, heading, units in rates:
         for unit in (unit for unit in units if unit.base in ("km", "mile")):
-            if heading not in layout.chosen:
+            if heading not in layout.set_by_user:
                 _ask_for_time(layout, heading, unit)
     for layout in layouts:
         for heading in layout.headings("length"):
@@ -26,7 +26,7 @@ def settle(layouts: Sequence[Layout]) -> None:
             elif not layout.meanings[heading].unit_text and not _has_units(layout, heading):
                 choices = [read_as(u, {heading: f"length {u}"}) for u in ("km", "m", "mile")]
                 text = f"In what unit is {quote(heading)}?"
-                layout.doubt(heading, text, "unit-unknown", choices, blocks=True)
+                layout.add_ambiguity(heading, text, "unit-unknown", choices, must_ask=True)
 
 
 def _units(layout: Layout, heading: str) -> list[Unit]:
@@ -53,4 +53,4 @@ def _ask_for_time(layout: Layout, heading: str, unit: Unit) -> None:
     ]
     choices.append(read_as("for the distance travelled", {heading: f"rate {unit.text}"}))
     text = f"{quote(heading)} is for each {unit.base}, but in what time?"
-    layout.doubt(heading, text, "unit-unknown", [*choices, unused(heading)], blocks=True)
+    layout.add_ambiguity(heading, text, "unit-unknown", [*choices, unused(heading)], must_ask=True)

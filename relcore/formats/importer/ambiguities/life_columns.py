@@ -3,16 +3,16 @@
 import math
 import re
 
-from relcore.formats.draft import Row
+from relcore.formats.draft import FileRow
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.columns.user_roles import FALLBACK
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text import lexicon, numerals
 from relcore.formats.text.headings import meaning_of, subject_words
-from relcore.formats.text.spelling import squashed, word_set, words_in
+from relcore.formats.text.spelling import normalised_key, word_set, words_in
 from relcore.formats.text.units import Unit, parse_unit
-from relcore.formats.text.vocabulary import FAMILIES, MEASURES, NAME_ROLES, OF_LIFE, Meaning
+from relcore.formats.text.vocabulary import FAMILIES, LIFE_ROLES, MEASURES, NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _CHANCES = word_set("r rt prob probability availability unavailability verfügbarkeit disponibilité")
@@ -34,20 +34,22 @@ _WHAT = {"rate": "a failure rate", "mean": "an MTBF", "b10": "a B10 life"}
 
 def find(layout: Layout, options: Options) -> None:
     for heading in layout.headings("rate"):
-        if heading not in layout.chosen and _is_product(layout, heading):
-            layout.meanings[heading] = Meaning(maybe="rate")
+        if heading not in layout.set_by_user and _is_product(layout, heading):
+            layout.meanings[heading] = Meaning(possible_role="rate")
     _promote_only_life(layout)
     _check_weibull(layout)
     is_given = options.get("node_life" if layout.table.kind == "nodes" else "link_life")
     bare = [] if is_given else _rows_without_life(layout)
-    is_chosen = bool(layout.chosen & {*layout.life_headings})
+    is_set_by_user = bool(layout.set_by_user & {*layout.life_headings})
     for heading, meaning in layout.guessed().items():
-        if not layout.contents[heading].cells or any(d.column == heading for d in layout.doubts):
+        if not layout.contents[heading].cells or layout.is_ambiguous(heading):
             continue
         if meaning.role == "ignore":
             is_needed = any(not numerals.is_blank(row.cells.get(heading, "")) for row in bare)
-            _check_unused(layout, heading, meaning, is_needed=is_needed, is_chosen=is_chosen)
-        elif meaning.role in OF_LIFE:
+            _check_unused(
+                layout, heading, meaning, is_needed=is_needed, is_set_by_user=is_set_by_user
+            )
+        elif meaning.role in LIFE_ROLES:
             _check_used(layout, heading, meaning)
 
 
@@ -74,19 +76,19 @@ def choices_of_unit(layout: Layout, heading: str, role: str) -> list[Choice]:
 
 def _promote_only_life(layout: Layout) -> None:
     """Whatever its other words, a term with a fitting unit is the life if nothing else is."""
-    found = [h for h in layout.unused() if layout.meanings[h].maybe in OF_LIFE]
-    found = [h for h in found if layout.meanings[h].likely and layout.contents[h].is_numeric]
+    found = [h for h in layout.unused() if layout.meanings[h].possible_role in LIFE_ROLES]
+    found = [h for h in found if layout.meanings[h].is_likely and layout.contents[h].is_numeric]
     if len(found) != 1 or layout.life_headings or "count" in layout.roles:
         return
     heading, meaning = found[0], layout.meanings[found[0]]
-    if meaning.is_named and meaning.unit_text and meaning.maybe in ("rate", "mean"):
-        layout.meanings[heading] = meaning._replace(role=meaning.maybe, maybe="")
-        text = f"{quote(heading)} was read as {_WHAT[meaning.maybe]} ({meaning.unit_text})."
-        choices = [*choices_of_unit(layout, heading, meaning.maybe), unused(heading)]
-        layout.doubt(heading, text, "role-assumed", choices, blocks=False)
+    if meaning.is_named and meaning.unit_text and meaning.possible_role in ("rate", "mean"):
+        layout.meanings[heading] = meaning._replace(role=meaning.possible_role, possible_role="")
+        text = f"{quote(heading)} was read as {_WHAT[meaning.possible_role]} ({meaning.unit_text})."
+        choices = [*choices_of_unit(layout, heading, meaning.possible_role), unused(heading)]
+        layout.add_ambiguity(heading, text, "role-assumed", choices, must_ask=False)
 
 
-def _rows_without_life(layout: Layout) -> list[Row]:
+def _rows_without_life(layout: Layout) -> list[FileRow]:
     rows = layout.table.rows
     for heading in (*layout.life_headings, *layout.headings("dist", "shared")):
         rows = [row for row in rows if numerals.is_blank(row.cells.get(heading, ""))]
@@ -94,30 +96,30 @@ def _rows_without_life(layout: Layout) -> list[Row]:
 
 
 def _check_unused(
-    layout: Layout, heading: str, meaning: Meaning, *, is_needed: bool, is_chosen: bool
+    layout: Layout, heading: str, meaning: Meaning, *, is_needed: bool, is_set_by_user: bool
 ) -> None:
-    content, words, name = layout.contents[heading], {*words_in(heading)}, squashed(heading)
+    content, words, name = layout.contents[heading], {*words_in(heading)}, normalised_key(heading)
     is_table = not layout.table.from_graph
     if not content.is_numeric:
         words |= {first for word in content.words for first in words_in(word)[:1]}
         is_family = bool(words & FAMILIES.keys() - {"fixed", "normal", "constant", "probability"})
         if not is_family or not any(re.search(r"\d", word) for word in content.words):
             return
-        choices, blocks = [], is_needed
+        choices, must_ask = [], is_needed
     elif _could_be_period(layout, name, meaning):
         unit = meaning.unit_text or ("" if name in ("t", "time") else name)
         label = "the time that the probability is for"
-        choices, blocks = [read_as(label, {heading: f"period {unit}"})], True
+        choices, must_ask = [read_as(label, {heading: f"period {unit}"})], True
         choices += _as_life(layout, heading, "mean") if is_needed else []
-    elif meaning.maybe in OF_LIFE:
+    elif meaning.possible_role in LIFE_ROLES:
         if _is_product(layout, heading):
             return
-        choices = _as_life(layout, heading, meaning.maybe)
-        blocks = (meaning.likely and not is_chosen) or (
+        choices = _as_life(layout, heading, meaning.possible_role)
+        must_ask = (meaning.is_likely and not is_set_by_user) or (
             is_needed and (meaning.is_named or bool(meaning.unit_text))
         )
-        blocks = blocks and (is_needed or lexicon.AIMS.isdisjoint(words))
-        if meaning.maybe == "mean" and not meaning.likely:
+        must_ask = must_ask and (is_needed or lexicon.TARGET_WORDS.isdisjoint(words))
+        if meaning.possible_role == "mean" and not meaning.is_likely:
             choices += [read_as(f"the {r}", {heading: r}) for r in ("repair", "test interval")]
     elif (
         name in _CHANCES or words & _CHANCES - {"r"} or (name in _ANYTHING and is_needed)
@@ -126,30 +128,32 @@ def _check_unused(
             return
         choices = _as_chance(heading)
         is_high = content.is_within(0.5, 1) or content.is_within(50, 100)
-        blocks = is_needed and name not in _ANYTHING and (is_high or name != "r")
+        must_ask = is_needed and name not in _ANYTHING and (is_high or name != "r")
     elif is_needed and name == "label" and layout.table.kind == "links" and content.is_within(0, 1):
-        choices, blocks = _as_chance(heading), False
-    elif is_needed and is_table and is_unknown(heading) and not meaning.maybe:
-        blocks = content.is_within(0.5, 1) and not content.is_whole
-        if not blocks and (
+        choices, must_ask = _as_chance(heading), False
+    elif is_needed and is_table and is_unknown(heading) and not meaning.possible_role:
+        must_ask = content.is_within(0.5, 1) and not content.is_whole
+        if not must_ask and (
             layout.life_headings or len(name) < 2 or not content.is_within(0, math.inf)
         ):
             return
         choices = _as_chance(heading) if content.is_within(0, 1) else []
-        if not blocks:
+        if not must_ask:
             choices += [read_as(_WHAT[role], {heading: role}) for role in ("rate", "mean")]
     else:
         return
-    ending = "What is it?" if blocks else "It was not used."
+    ending = "What is it?" if must_ask else "It was not used."
     text = f"{quote(heading)} can mean several things, and may give lives. {ending}"
-    layout.doubt(heading, text, "column-doubtful", [*choices, unused(heading)], blocks=blocks)
+    layout.add_ambiguity(
+        heading, text, "column-doubtful", [*choices, unused(heading)], must_ask=must_ask
+    )
 
 
 def is_unknown(heading: str) -> bool:
     """Whether it is known neither for a role that it turned out not to have, nor as harmless."""
     role = meaning_of(heading).role
     is_spare = role in ("from", "to", *NAME_ROLES, "type", "length", "location", "period")
-    harmless = lexicon.BESIDE_THE_POINT | lexicon.DESCRIPTIVE
+    harmless = lexicon.UNRELATED_WORDS | lexicon.DESCRIPTIVE
     words = words_in(heading)
     is_number = len(words) > 1 and words[-1] in ("no", "nr", "number") and words[0] != "total"
     is_number = is_number or heading.endswith("ID")
@@ -160,7 +164,7 @@ def is_unknown(heading: str) -> bool:
 def _could_be_period(layout: Layout, name: str, meaning: Meaning) -> bool:
     chances = layout.headings("reliability", "unreliability")
     is_open = any(not (layout.meanings[h].unit or Unit()).period for h in chances)
-    is_time = meaning.maybe == "mean" and not (meaning.likely or meaning.is_named)
+    is_time = meaning.possible_role == "mean" and not (meaning.is_likely or meaning.is_named)
     is_unit = len(name) > 3 and parse_unit(name, "time") is not None
     return (
         is_open and "period" not in layout.roles and (is_time or is_unit or name in ("t", "time"))
@@ -226,32 +230,32 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
     if is_bare and MEASURES[role] in ("rate", "time") and _is_unread_unit(layout, beside):
         text = f"{quote(beside)} holds no unit that relcore knows, so {quote(heading)} has none."
         choices = choices_of_unit(layout, heading, role)
-        layout.doubt(heading, text, "unit-not-applied", choices, blocks=False)
+        layout.add_ambiguity(heading, text, "unit-not-applied", choices, must_ask=False)
     elif meaning.unit_text == "min" and re.search(r"(?i)(?<!\bin)[ _]min\.?$", heading):
         choices = [read_as("minutes", {heading: f"{role} min"})]
         choices += [
             read_as(f"a minimum, in {u}s", {heading: f"{role} {u}"}) for u in ("hour", "year")
         ]
         text = f"Is {quote(heading)} in minutes, or a minimum?"
-        layout.doubt(heading, text, "unit-unknown", choices, blocks=True)
+        layout.add_ambiguity(heading, text, "unit-unknown", choices, must_ask=True)
     elif role == "mean" and (column := _column_of_rate_units(layout, heading)):
         text = f"{quote(column)} holds the unit of a rate. What is {quote(heading)}?"
         choices = [
             read_as("a failure rate in that unit", {heading: "rate"}),
             read_as(_WHAT[role], {heading: "mean", column: "ignore"}),
         ]
-        layout.doubt(heading, text, "unit-not-applied", choices, blocks=True)
+        layout.add_ambiguity(heading, text, "unit-not-applied", choices, must_ask=True)
     elif role == "rate" and is_bare and "dist" not in layout.roles and max(content.numbers) > 1:
-        is_loose = squashed(heading) == "rate" and len(content.first(2)) > 1
-        blocks = is_loose and min(content.numbers) >= 1 and max(content.numbers) >= 10
-        ending = "What is it?" if blocks else "They were taken as failures per unit of time."
+        is_loose = normalised_key(heading) == "rate" and len(content.first(2)) > 1
+        must_ask = is_loose and min(content.numbers) >= 1 and max(content.numbers) >= 10
+        ending = "What is it?" if must_ask else "They were taken as failures per unit of time."
         text = f"{quote(heading)} holds {quoted_list(content.texts)} and names no unit. {ending}"
         choices = [*choices_of_unit(layout, heading, role), unused(heading)]
-        layout.doubt(heading, text, "rate-doubtful", choices, blocks=blocks)
-    elif role == "location" and is_bare and squashed(heading) == "location":
+        layout.add_ambiguity(heading, text, "rate-doubtful", choices, must_ask=must_ask)
+    elif role == "location" and is_bare and normalised_key(heading) == "location":
         _check_location(layout, heading)
     elif role == "rate" and "year" in meaning.unit_text and "%" in heading + content.texts[0]:
-        layout.doubt(
+        layout.add_ambiguity(
             heading,
             f"{quote(heading)} was read as failures per 100 units and year.",
             "role-assumed",
@@ -259,11 +263,11 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
                 read_as("that is right", {heading: f"rate {meaning.unit_text}"}),
                 read_as("the share that fails in a year", {heading: "unreliability % at 1 year"}),
             ],
-            blocks=False,
+            must_ask=False,
         )
-    elif not has_unit and (heading in layout.table.roles or squashed(heading) in ("p", "q")):
+    elif not has_unit and (heading in layout.table.roles or normalised_key(heading) in ("p", "q")):
         text = f"The values in {quote(heading)} were read as {role}."
-        layout.doubt(heading, text, "role-assumed", _as_chance(heading), blocks=False)
+        layout.add_ambiguity(heading, text, "role-assumed", _as_chance(heading), must_ask=False)
 
 
 def _column_of_rate_units(layout: Layout, heading: str) -> str:
@@ -288,25 +292,25 @@ def _check_location(layout: Layout, heading: str) -> None:
     if not content.is_whole or 0 in content.numbers:
         return
     before = order[order.index(heading) - 1] if order[0] != heading else ""
-    blocks = words_in(before)[:1] not in (["shape"], ["scale"]) and not layout.table.from_graph
-    layout.doubt(
+    must_ask = words_in(before)[:1] not in (["shape"], ["scale"]) and not layout.table.from_graph
+    layout.add_ambiguity(
         heading,
         f"{quote(heading)} could be a place, or a Weibull's time before which nothing fails. "
-        + ("Which is it?" if blocks else "It was read as the time."),
+        + ("Which is it?" if must_ask else "It was read as the time."),
         "column-doubtful",
         [read_as("a place", {heading: "ignore"}), read_as("the time", {heading: "location"})],
-        blocks=blocks,
+        must_ask=must_ask,
     )
 
 
 def _check_weibull(layout: Layout) -> None:
     """Books and programs give the same letters to different parameters, so none is guessed."""
-    first = {role: found[0] for role in OF_LIFE if (found := layout.headings(role))}
+    first = {role: found[0] for role in LIFE_ROLES if (found := layout.headings(role))}
     has_scale = bool(first.keys() & {"scale", "inverse scale", "b10"})
     is_partial = ("shape" in first) != has_scale or ("dist" in layout.roles and not first)
     symbols = [h for h in layout.unused() if _is_symbol(layout, h, is_partial=is_partial)]
     shape, rate = first.get("shape"), first.get("rate")
-    if rate and not has_scale and (shape or symbols) and rate not in layout.chosen:
+    if rate and not has_scale and (shape or symbols) and rate not in layout.set_by_user:
         heading = shape or symbols[0]
         choices = [
             read_as(label, {heading: "shape", rate: role})
@@ -319,30 +323,38 @@ def _check_weibull(layout: Layout) -> None:
             choices.append(read_as("a common cause's β", {heading: "common cause beta"}))
         if {*words_in(heading)} & {"mu", "μ"}:
             choices = [read_as("the repair rate", {heading: "repair rate"})]
-        if shape in layout.chosen:
+        if shape in layout.set_by_user:
             return
     elif not symbols:
         return
     else:
         heading = symbols[0]
         choices = _as_parameters(heading, symbols[1:], first)
-    if squashed(heading) == "k" and layout.table.kind == "nodes" and not layout.table.in_series:
+    if (
+        normalised_key(heading) == "k"
+        and layout.table.kind == "nodes"
+        and not layout.table.in_series
+    ):
         choices.append(read_as("how many of the node's inputs are needed", {heading: "vote"}))
     is_repair = choices[0].options["columns"][heading] == "repair rate"
-    blocks = not is_repair and bool(first or "dist" in layout.roles or symbols[1:])
-    blocks = blocks and (is_partial or not layout.chosen & {*first.values()})
-    ending = "Which is it?" if blocks else "It was not used."
+    must_ask = not is_repair and bool(first or "dist" in layout.roles or symbols[1:])
+    must_ask = must_ask and (is_partial or not layout.set_by_user & {*first.values()})
+    ending = "Which is it?" if must_ask else "It was not used."
     text = f"{quote(heading)} may be a parameter of the life, but its name does not say which."
     choices.append(unused(heading))
-    layout.doubt(heading, f"{text} {ending}", "parameter-doubtful", choices, blocks=blocks)
+    layout.add_ambiguity(
+        heading, f"{text} {ending}", "parameter-doubtful", choices, must_ask=must_ask
+    )
 
 
 def _is_symbol(layout: Layout, heading: str, *, is_partial: bool) -> bool:
     words = [word for word in words_in(heading) if word not in FAMILIES or word == "gamma"]
     is_letter = len(words) == 1 and (words[0] == "k" or (is_partial and len(words[0]) == 1))
     is_greek = bool(words) and words[0] in lexicon.GREEK and (len(words) == 1 or is_partial)
-    is_counted = is_letter and not is_partial and any(squashed(h) == "n" for h in layout.meanings)
-    is_numbered = _PARAMETER.match(squashed(heading)) and (
+    is_counted = (
+        is_letter and not is_partial and any(normalised_key(h) == "n" for h in layout.meanings)
+    )
+    is_numbered = _PARAMETER.match(normalised_key(heading)) and (
         is_partial or "shape" in layout.roles or "weibull" in words_in(heading)
     )
     is_symbol = is_greek or (is_letter and not is_counted) or is_numbered

@@ -6,22 +6,22 @@ from relcore.formats.importer.ambiguities.life_columns import is_unknown
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text import keywords
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 from relcore.wording import quote, quoted_list
 
 
 def is_suggested(layout: Layout, heading: str) -> bool:
     words = layout.contents[heading].words
-    if any(map(keywords.speaks_of_redundancy, words)):
+    if any(map(keywords.mentions_redundancy, words)):
         return True
     if is_unknown(heading) and all(re.fullmatch(r"\d ?/ ?\d", word) for word in words):
         return True
-    if not (any(map(keywords.may_mean_enough, words)) and has_plain_counts(layout)):
+    if not (any(map(keywords.suggests_redundancy, words)) and has_plain_counts(layout)):
         return False
     count = layout.headings("count")[0]
     return any(
         row.cells.get(count, 1) not in (1, "1")
-        and keywords.may_mean_enough(folded(str(row.cells.get(heading, ""))))
+        and keywords.suggests_redundancy(without_accents(str(row.cells.get(heading, ""))))
         for row in layout.table.rows
     )
 
@@ -42,24 +42,24 @@ def counts_in_parallel(layout: Layout, heading: str) -> list[Choice]:
     ]
 
 
-def ask(layout: Layout, heading: str, *, may_block: bool) -> None:
+def ask(layout: Layout, heading: str, *, may_ask: bool) -> None:
     content = layout.contents[heading]
     is_readable = all(map(keywords.is_redundancy, content.words))
     by_count = [] if is_readable else counts_in_parallel(layout, heading)
-    blocks = may_block and (is_readable or bool(by_count) or layout.table.in_series)
-    found = [text for text in content.texts if _is_telling(folded(text))]
+    must_ask = may_ask and (is_readable or bool(by_count) or layout.table.in_series)
+    found = [text for text in content.texts if _is_telling(without_accents(text))]
     advice = "A column 'redundancy' or 'spares' would be used, and so would 'from' and 'to'."
     ending = "Does it?" if is_readable else advice
-    layout.doubt(
+    layout.add_ambiguity(
         heading,
         f"{quote(heading)} holds {quoted_list(found or content.texts)}, which may mean redundant "
         "units. "
-        + (ending if blocks else "It was not used; a column 'redundancy' or 'spares' would be."),
+        + (ending if must_ask else "It was not used; a column 'redundancy' or 'spares' would be."),
         "column-doubtful",
         [*[read_as("it does", {heading: "redundancy"})] * is_readable, *by_count, unused(heading)],
-        blocks=blocks,
+        must_ask=must_ask,
     )
 
 
 def _is_telling(word: str) -> bool:
-    return keywords.speaks_of_redundancy(word) or keywords.may_mean_enough(word)
+    return keywords.mentions_redundancy(word) or keywords.suggests_redundancy(word)

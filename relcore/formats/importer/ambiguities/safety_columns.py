@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from relcore.formats.draft import Draft, Table
+from relcore.formats.draft import FileDraft, FileTable
 from relcore.formats.importer.ambiguities.life_columns import is_unknown
-from relcore.formats.importer.ambiguities.unused_columns import WITH_UNIT
+from relcore.formats.importer.ambiguities.unused_columns import PHYSICAL_UNIT
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.columns.user_roles import IRRELEVANT
 from relcore.formats.questions import Question, read_as
@@ -27,18 +27,20 @@ _TERMS = word_set(
 # These are safety terms only above numbers.
 _WEAK_TERMS = word_set("test tests mission mrt du dd su")
 _SPLIT_RATE = re.compile(r"(?:λ|lambda|l)(?:d[du]|s[du])|(?:λ|lambda)[ds]?")
-_OTHER_SUBJECTS = (lexicon.BESIDE_THE_POINT - word_set("level rating year delay")) | lexicon.AIMS
+_OTHER_SUBJECTS = (
+    lexicon.UNRELATED_WORDS - word_set("level rating year delay")
+) | lexicon.TARGET_WORDS
 _GRADES = word_set("none no yes low medium high partial full true false y n x")
 
 
-def record(layouts: Sequence[Layout], draft: Draft) -> None:
+def record(layouts: Sequence[Layout], draft: FileDraft) -> None:
     """Keep the headings in the draft, and warn where the tables are of safety data."""
     roles = {role for layout in layouts for role in layout.roles}
     has_repair, named, others = bool(roles & {"test interval", "repair"}), [], []
     for layout in layouts:
         for heading, meaning in layout.meanings.items():
             is_read = meaning.role != "ignore" and not meaning.fallback
-            if is_read or meaning.detail == IRRELEVANT or WITH_UNIT.search(heading):
+            if is_read or meaning.detail == IRRELEVANT or PHYSICAL_UNIT.search(heading):
                 continue
             if _has_safety_term(layout, heading):
                 named.append(heading)
@@ -59,12 +61,12 @@ def record(layouts: Sequence[Layout], draft: Draft) -> None:
         draft.notes.append(Question(text, "safety-columns-unused", "warning", choices=choices))
 
 
-def keep(draft: Draft, headings: Iterable[str]) -> None:
+def keep(draft: FileDraft, headings: Iterable[str]) -> None:
     if found := tuple(dict.fromkeys((*draft.settings.get("unused_columns", ()), *headings))):
         draft.settings["unused_columns"] = found
 
 
-def take_saved(table: Table, draft: Draft) -> None:
+def take_saved(table: FileTable, draft: FileDraft) -> None:
     """Remove the column in which relcore's own CSV lists such headings, and keep those."""
     if UNUSED_COLUMNS in table.headings:
         table.headings = [heading for heading in table.headings if heading != UNUSED_COLUMNS]
@@ -86,9 +88,13 @@ def _has_safety_term(layout: Layout, heading: str) -> bool:
 def _has_other_numbers(layout: Layout, heading: str, *, has_repair: bool) -> bool:
     """Numbers that are in doubt; and beside repairs or tests, any not known to be harmless."""
     content = layout.contents[heading]
-    if heading in layout.chosen or not content.is_numeric or lexicon.AIMS & {*words_in(heading)}:
+    if (
+        heading in layout.set_by_user
+        or not content.is_numeric
+        or lexicon.TARGET_WORDS & {*words_in(heading)}
+    ):
         return False
-    if any(doubt.column == heading for doubt in layout.doubts):
+    if layout.is_ambiguous(heading):
         return True
     steps = {b - a for a, b in pairwise(content.numbers)}
     numbers_the_rows = steps == {1} and not content.repeats

@@ -2,11 +2,11 @@
 
 import re
 
-from relcore.formats.importer.columns.layout import Content, Layout
+from relcore.formats.importer.columns.layout import ColumnContent, Layout
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import keywords, lexicon
 from relcore.formats.text.headings import meaning_of
-from relcore.formats.text.spelling import squashed, word_set, words_in
+from relcore.formats.text.spelling import normalised_key, word_set, words_in
 from relcore.formats.text.vocabulary import Meaning
 from relcore.wording import quote, quoted_list
 
@@ -14,17 +14,17 @@ _MOST_STATES = 4
 _ENGLISH_FLAGS = word_set("true false yes no y n t f 1 0 1.0 0.0 x")
 
 
-def tells_states(content: Content) -> bool:
+def tells_states(content: ColumnContent) -> bool:
     """Whether it sorts the rows by yes and no, or by words such as "open" and "retired"."""
-    states = {squashed(word) for word in content.words}
+    states = {normalised_key(word) for word in content.words}
     is_named = bool(states & (keywords.OUT_OF_SERVICE | keywords.UNCLEAR_STATES))
     return content.varies and (is_named or content.words <= keywords.FLAGS)
 
 
-def is_likely(heading: str, content: Content) -> bool:
+def is_likely(heading: str, content: ColumnContent) -> bool:
     """Exports have many flags. One in English that takes rows out would have a word for it."""
     is_english = heading.isascii() and content.words <= _ENGLISH_FLAGS
-    return not is_english or not lexicon.OF_SERVICE.isdisjoint(words_in(heading))
+    return not is_english or not lexicon.SERVICE_WORDS.isdisjoint(words_in(heading))
 
 
 def check_remarks(layout: Layout, heading: str) -> None:
@@ -32,15 +32,15 @@ def check_remarks(layout: Layout, heading: str) -> None:
     found = [
         text
         for text in map(str, content.cells)
-        if keywords.says_out_of_service(text) or squashed(text) in keywords.UNCLEAR_STATES
+        if keywords.mentions_out_of_service(text) or normalised_key(text) in keywords.UNCLEAR_STATES
     ]
     if found and content.varies:
-        layout.doubt(
+        layout.add_ambiguity(
             heading,
             f"{quote(heading)} holds {quoted_list(found)}. Every row was taken to be in service.",
             "status-unclear",
             [_leaving_out(heading, found), read_as("all are in service", {heading: "ignore"})],
-            blocks=False,
+            must_ask=False,
         )
 
 
@@ -51,11 +51,11 @@ def _leaving_out(heading: str, states: list[str]) -> Choice:
 
 
 def check(layout: Layout, heading: str, meaning: Meaning) -> None:
-    content, role = layout.contents[heading], meaning.maybe or meaning.role
+    content, role = layout.contents[heading], meaning.possible_role or meaning.role
     verdicts = {keywords.in_service(text, role) for text in content.texts}
     # Among ticks, an empty cell may mean no.
     is_ticked = role == "in service" and content.words <= keywords.TICKS and content.has_gaps
-    is_clear = None not in verdicts and not is_ticked and not meaning.maybe
+    is_clear = None not in verdicts and not is_ticked and not meaning.possible_role
     if is_clear and (content.varies or verdicts == {True}):
         return
     layout.meanings[heading] = Meaning()
@@ -65,17 +65,20 @@ def check(layout: Layout, heading: str, meaning: Meaning) -> None:
             f"{quote(heading)} holds {quoted_list(content.texts)}. Are those rows out of service?"
         )
         choices = [_leaving_out(heading, content.texts), read_as("no", {heading: "ignore"})]
-        layout.doubt(heading, text, "status-unclear", choices, blocks=not layout.table.from_graph)
-    is_vague = verdicts == {None} and (meaning.maybe or not content.varies)
+        layout.add_ambiguity(
+            heading, text, "status-unclear", choices, must_ask=not layout.table.from_graph
+        )
+    is_vague = verdicts == {None} and (meaning.possible_role or not content.varies)
     if not (is_dated or is_vague) and (content.varies or False in verdicts):
         ask(
             layout,
             heading,
-            blocks=not layout.table.from_graph and (not meaning.maybe or tells_states(content)),
+            must_ask=not layout.table.from_graph
+            and (not meaning.possible_role or tells_states(content)),
         )
 
 
-def ask(layout: Layout, heading: str, *, blocks: bool) -> None:
+def ask(layout: Layout, heading: str, *, must_ask: bool) -> None:
     content = layout.contents[heading]
     verdicts = {text: keywords.in_service(text, "in service") for text in content.texts}
     kept, out, unclear = ([t for t in verdicts if verdicts[t] is v] for v in (True, False, None))
@@ -84,7 +87,7 @@ def ask(layout: Layout, heading: str, *, blocks: bool) -> None:
     choices = [_leaving_out(heading, out)] if out and content.varies else []
     for state in unclear[:_MOST_STATES]:
         choices.append(_leaving_out(heading, [*out, state]))
-        if may_be_one_way and squashed(state) not in keywords.UNCLEAR_STATES:
+        if may_be_one_way and normalised_key(state) not in keywords.UNCLEAR_STATES:
             choices.append(read_as(f"{quote(state)} is one-way", {heading: f"directed if {state}"}))
     # Under an unknown heading, a yes may be what marks a row as out.
     if kept and content.words <= keywords.FLAGS and meaning_of(heading).role != "in service":
@@ -93,11 +96,11 @@ def ask(layout: Layout, heading: str, *, blocks: bool) -> None:
         kept = kept or unclear[:1]
         only = {heading: f"in service if {'|'.join(kept)}"}
         choices += [read_as(f"keep only {quoted_list(kept)}", only)] if kept else []
-    ending = "Which rows are in service?" if blocks else "Every row was taken to be in service."
-    layout.doubt(
+    ending = "Which rows are in service?" if must_ask else "Every row was taken to be in service."
+    layout.add_ambiguity(
         heading,
         f"{quote(heading)} holds {quoted_list(content.texts)}. {ending}",
         "status-unclear",
         [*choices, read_as("all are in service", {heading: "ignore"})],
-        blocks=blocks,
+        must_ask=must_ask,
     )

@@ -9,20 +9,20 @@ import re
 from itertools import pairwise
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.importer.ambiguities import life_columns, redundancy_columns, status_columns
-from relcore.formats.importer.columns.layout import Content, Layout
+from relcore.formats.importer.columns.layout import ColumnContent, Layout
 from relcore.formats.options import Options
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text import keywords, lexicon
 from relcore.formats.text.headings import meaning_of, unit_in
-from relcore.formats.text.spelling import folded, squashed, word_set, words_in
+from relcore.formats.text.spelling import normalised_key, without_accents, word_set, words_in
 from relcore.formats.text.units import FAILURES
-from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
+from relcore.formats.text.vocabulary import LIFE_ROLES, MEASURES, Meaning
 from relcore.wording import quote, quoted_list
 
 _MOST_UNITS = 100
-WITH_UNIT = re.compile(
+PHYSICAL_UNIT = re.compile(
     r"[(\[] ?(?:[kmgµc]?(?:wh?|va?r?|ah?|hz|bps|bit|b|g|m|pa|s|n|l|ω|ohm|f)|bar|psi|°.|rpm|inch|in|"
     r"p\.?u\.?|t|lbs?|ft|db|[$€£])\d? ?[/)\]]",
     re.I,
@@ -47,19 +47,19 @@ _OFFERED = {
 }
 
 
-def account(layout: Layout, options: Options, draft: Draft) -> None:
+def account(layout: Layout, options: Options, draft: FileDraft) -> None:
     """Raise the first question about the table's columns, or else note what is in doubt."""
     if not draft.native:
         life_columns.find(layout, options)
         for heading, meaning in layout.guessed().items():
-            if layout.contents[heading].cells and not _is_doubted(layout, heading):
+            if layout.contents[heading].cells and not layout.is_ambiguous(heading):
                 _check(layout, heading, meaning)
-    for doubt in layout.doubts:
-        if doubt.severity == "question":
-            raise ModelError(doubt)
-    draft.notes += [doubt for doubt in layout.doubts if doubt not in draft.notes]
+    for ambiguity in layout.ambiguities:
+        if ambiguity.severity == "question":
+            raise ModelError(ambiguity)
+    draft.notes += [ambiguity for ambiguity in layout.ambiguities if ambiguity not in draft.notes]
     idle = [
-        h for h in layout.unused() if layout.contents[h].first(1) and not _is_doubted(layout, h)
+        h for h in layout.unused() if layout.contents[h].first(1) and not layout.is_ambiguous(h)
     ]
     if idle:
         table = layout.table
@@ -67,55 +67,51 @@ def account(layout: Layout, options: Options, draft: Draft) -> None:
         draft.note(f"{what} not used: {', '.join(map(quote, idle))}.", "columns-unused", "info")
 
 
-def _is_doubted(layout: Layout, heading: str) -> bool:
-    return any(doubt.column == heading for doubt in layout.doubts)
-
-
 def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
-    role, content = meaning.maybe or meaning.role, layout.contents[heading]
+    role, content = meaning.possible_role or meaning.role, layout.contents[heading]
     has_unit = bool(meaning.unit_text)
     is_status = role in ("in service", "out of service")
     is_table = not layout.table.from_graph
     if is_status and _QUANTITY & {*words_in(heading)} and content.is_whole:
-        _ask_about_numbers(layout, heading, "count", blocks=is_table)
+        _ask_about_numbers(layout, heading, "count", must_ask=is_table)
     elif is_status:
         status_columns.check(layout, heading, meaning)
     elif meaning.role in ("factor", "redundancy") and content.is_numeric:
         layout.meanings[heading] = Meaning()
-        _ask_about_numbers(layout, heading, role, blocks=True)
+        _ask_about_numbers(layout, heading, role, must_ask=True)
     elif meaning.role != "ignore" or (role == "redundancy" and role in layout.roles):
         return
     elif role in ("parallel", "redundancy") and not content.is_numeric:
-        redundancy_columns.ask(layout, heading, may_block=is_table)
+        redundancy_columns.ask(layout, heading, may_ask=is_table)
     elif role == "duty" and not has_unit and content.could_count and 100 not in content.numbers:
-        _ask_about_numbers(layout, heading, "count", blocks=is_table)
+        _ask_about_numbers(layout, heading, "count", must_ask=is_table)
     elif role in (*_ANSWERS, "redundancy") and content.is_numeric:
-        is_plain = role != "factor" or not lexicon.ON_THE_RATE.isdisjoint(
-            re.split(r"\W|(?<=π)", folded(heading))
+        is_plain = role != "factor" or not lexicon.RATE_FACTOR_WORDS.isdisjoint(
+            re.split(r"\W|(?<=π)", without_accents(heading))
         )
         is_share = role == "duty" and (content.is_within(0, 1) or 100 in content.numbers)
-        blocks = (meaning.likely or is_share) and is_plain and is_table
-        _ask_about_numbers(layout, heading, role, blocks=blocks)
-    elif meaning.maybe and role not in OF_LIFE and role not in _ANSWERS:
+        must_ask = (meaning.is_likely or is_share) and is_plain and is_table
+        _ask_about_numbers(layout, heading, role, must_ask=must_ask)
+    elif meaning.possible_role and role not in LIFE_ROLES and role not in _ANSWERS:
         is_readable = content.is_numeric or role not in MEASURES
-        layout.doubt(
+        layout.add_ambiguity(
             heading,
             f"{quote(heading)} may give the {role}, but was not used.",
             "column-doubtful",
             [read_as(f"the {role}", {heading: role})] * is_readable + [unused(heading)],
-            blocks=False,
+            must_ask=False,
         )
     elif is_table:
         _check_values(layout, heading)
     elif any(map(_speaks_of_units, content.words)) and layout.roles.isdisjoint(_OF_UNITS):
-        redundancy_columns.ask(layout, heading, may_block=False)
+        redundancy_columns.ask(layout, heading, may_ask=False)
 
 
 def _speaks_of_units(word: str) -> bool:
-    return keywords.speaks_of_redundancy(word) or keywords.speaks_of_several(word)
+    return keywords.mentions_redundancy(word) or keywords.mentions_several_units(word)
 
 
-def _ask_about_numbers(layout: Layout, heading: str, role: str, *, blocks: bool) -> None:
+def _ask_about_numbers(layout: Layout, heading: str, role: str, *, must_ask: bool) -> None:
     content = layout.contents[heading]
     is_count = role not in ("duty", "factor")
     by_count = (
@@ -130,8 +126,8 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, blocks: bool)
         return
     is_second = role == "count" and "count" in layout.roles
     offered = ("needed", "spares", "parallel") if is_second else _OFFERED.get(role, (role,))
-    ending = "What is it?" if blocks else "It was not used."
-    layout.doubt(
+    ending = "What is it?" if must_ask else "It was not used."
+    layout.add_ambiguity(
         heading,
         f"{quote(heading)} holds {quoted_list(content.texts)}, which could change the answer. "
         f"{ending}",
@@ -141,11 +137,11 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, blocks: bool)
             *by_count,
             unused(heading),
         ],
-        blocks=blocks,
+        must_ask=must_ask,
     )
 
 
-def _is_numbering(content: Content) -> bool:
+def _is_numbering(content: ColumnContent) -> bool:
     """Whether it only numbers the rows: 1, 2, 3 or 10, 20, 30, or as tags do, 101, 102, 201."""
     numbers = content.numbers
     steps = {b - a for a, b in pairwise(numbers)}
@@ -160,37 +156,37 @@ def _check_values(layout: Layout, heading: str) -> None:
     if is_index and heading == layout.table.headings[0]:
         return
     if redundancy_columns.is_suggested(layout, heading):
-        redundancy_columns.ask(layout, heading, may_block=is_unknown)
+        redundancy_columns.ask(layout, heading, may_ask=is_unknown)
     elif {*words_in(heading)} & _CASES and _has_rows_of_one_link(layout, heading):
         _ask_about_cases(layout, heading)
     elif is_unknown and status_columns.tells_states(content):
-        status_columns.ask(layout, heading, blocks=status_columns.is_likely(heading, content))
+        status_columns.ask(layout, heading, must_ask=status_columns.is_likely(heading, content))
     elif not content.is_numeric and _may_be_duty(heading, content):
         is_readable = all(re.search(r"\d ?\w+ ?/ ?[^\W\d]", word) for word in content.words)
-        layout.doubt(
+        layout.add_ambiguity(
             heading,
             f"{quote(heading)} holds {quoted_list(content.texts)}. Every part was taken to run "
             "always.",
             "column-doubtful",
             [read_as(_ANSWERS["duty"], {heading: "duty"})] * is_readable + [unused(heading)],
-            blocks=is_readable,
+            must_ask=is_readable,
         )
     elif not content.is_numeric:
         status_columns.check_remarks(layout, heading)
     elif not is_unknown and _QUANTITY & {*words_in(heading)} and "count" not in layout.roles:
-        _ask_about_numbers(layout, heading, "count", blocks=False)
+        _ask_about_numbers(layout, heading, "count", must_ask=False)
     elif not is_unknown:
         _check_beside_others(layout, heading)
-    elif squashed(heading) in ("k", "m") and content.is_whole:
-        _ask_about_numbers(layout, heading, "needed", blocks=True)
+    elif normalised_key(heading) in ("k", "m") and content.is_whole:
+        _ask_about_numbers(layout, heading, "needed", must_ask=True)
     else:
         _check_numbers(layout, heading)
 
 
-def _may_be_duty(heading: str, content: Content) -> bool:
+def _may_be_duty(heading: str, content: ColumnContent) -> bool:
     meaning = meaning_of(heading)
     is_partial = any(_PART_TIME.search(word[:200]) for word in content.words)
-    return "duty" in (meaning.role, meaning.maybe) and is_partial
+    return "duty" in (meaning.role, meaning.possible_role) and is_partial
 
 
 def _has_rows_of_one_link(layout: Layout, heading: str) -> bool:
@@ -207,31 +203,31 @@ def _has_rows_of_one_link(layout: Layout, heading: str) -> bool:
 def _ask_about_cases(layout: Layout, heading: str) -> None:
     is_mode = not FAILURES.isdisjoint(words_in(heading))
     if is_mode or len(words_in(heading)) == 1:
-        layout.doubt(
+        layout.add_ambiguity(
             heading,
             f"Rows with the same ends are parallel links, and some differ in {quote(heading)}. "
             "If they describe one link, make them one row; the rates of its failure modes add up.",
             "rows-of-one-link",
             [read_as("they are parallel links", {heading: "ignore"})],
-            blocks=is_mode,
+            must_ask=is_mode,
         )
 
 
 def _check_numbers(layout: Layout, heading: str) -> None:
     """Among duty cycles and factors, some part usually has the whole."""
-    content, has_unit = layout.contents[heading], WITH_UNIT.search(heading)
+    content, has_unit = layout.contents[heading], PHYSICAL_UNIT.search(heading)
     numbers, has_lives = content.numbers, bool(layout.life_headings) or "type" in layout.roles
     if "%" in heading + content.texts[0]:
         if content.is_within(0, 100):
             is_full = max(numbers) == (1 if "%" in content.texts[0] else 100)
-            _ask_about_numbers(layout, heading, "duty", blocks=has_lives and is_full)
+            _ask_about_numbers(layout, heading, "duty", must_ask=has_lives and is_full)
     elif has_unit:
         return
     elif content.is_whole and 0 <= min(numbers) <= _MOST_UNITS and max(numbers):
-        _ask_about_numbers(layout, heading, "count", blocks=has_lives and content.could_count)
+        _ask_about_numbers(layout, heading, "count", must_ask=has_lives and content.could_count)
     elif has_lives and content.is_within(0, 1) and len(heading) > 1:
         _ask_about_numbers(
-            layout, heading, "factor", blocks=max(numbers) == 1 and not heading.isascii()
+            layout, heading, "factor", must_ask=max(numbers) == 1 and not heading.isascii()
         )
 
 
@@ -251,4 +247,4 @@ def _check_beside_others(layout: Layout, heading: str) -> None:
     else:
         return
     text = f"{quote(heading)} was not used. {why}"
-    layout.doubt(heading, text, "column-doubtful", [unused(heading)], blocks=False)
+    layout.add_ambiguity(heading, text, "column-doubtful", [unused(heading)], must_ask=False)

@@ -6,22 +6,22 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from relcore.formats.draft import Table
+from relcore.formats.draft import FileTable
 from relcore.formats.questions import Choice, Question
 from relcore.formats.text import numerals
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import parse_unit
-from relcore.formats.text.vocabulary import OF_LIFE, Meaning
+from relcore.formats.text.vocabulary import LIFE_ROLES, Meaning
 from relcore.notes import Severity
 
 _SAMPLED = 200
 _FEW_UNITS = 12
 
 
-class Content:
+class ColumnContent:
     """`texts` are all the different values, and `cells` the first of them as they stand."""
 
-    def __init__(self, table: Table, heading: str) -> None:
+    def __init__(self, table: FileTable, heading: str) -> None:
         self._rows, self._heading = table.rows, heading
 
     def first(self, count: int) -> list[Any]:
@@ -47,7 +47,7 @@ class Content:
 
     @cached_property
     def words(self) -> set[str]:
-        return {folded(str(cell)) for cell in self.cells}
+        return {without_accents(str(cell)) for cell in self.cells}
 
     @cached_property
     def numbers(self) -> list[float]:
@@ -89,26 +89,28 @@ class Content:
         return len(self.texts) < len(self._rows)
 
 
-class Contents(dict[str, Content]):
+class TableContents(dict[str, ColumnContent]):
     """By heading, each looked at only when it is asked for."""
 
-    def __init__(self, table: Table) -> None:
-        super().__init__((heading, Content(table, heading)) for heading in table.headings)
+    def __init__(self, table: FileTable) -> None:
+        super().__init__((heading, ColumnContent(table, heading)) for heading in table.headings)
 
 
 @dataclass
 class Layout:
-    """`chosen` are the headings whose roles the user gave. `doubts` wait to be raised or noted.
+    """A table and the meaning of each of its columns.
 
-    A table that `is_library` gives lives by type, not by name.
+    `set_by_user` has the headings whose roles the user gave. `ambiguities` collects questions and
+    warnings until all columns have been examined. A table that `lists_types` gives a life for each
+    type of part, and not for each name.
     """
 
-    table: Table
-    contents: Contents
+    table: FileTable
+    contents: TableContents
     meanings: dict[str, Meaning] = field(default_factory=dict)
-    chosen: set[str] = field(default_factory=set)
-    doubts: list[Question] = field(default_factory=list)
-    is_library: bool = False
+    set_by_user: set[str] = field(default_factory=set)
+    ambiguities: list[Question] = field(default_factory=list)
+    lists_types: bool = False
 
     @property
     def roles(self) -> set[str]:
@@ -116,21 +118,24 @@ class Layout:
 
     @property
     def life_headings(self) -> list[str]:
-        return self.headings(*OF_LIFE, "life")
+        return self.headings(*LIFE_ROLES, "life")
 
     def headings(self, *roles: str) -> list[str]:
         return [heading for heading, meaning in self.meanings.items() if meaning.role in roles]
 
     def guessed(self) -> dict[str, Meaning]:
-        return {h: meaning for h, meaning in self.meanings.items() if h not in self.chosen}
+        return {h: meaning for h, meaning in self.meanings.items() if h not in self.set_by_user}
 
     def unused(self) -> list[str]:
         """The headings that have no role, and none from the user."""
-        return [heading for heading in self.headings("ignore") if heading not in self.chosen]
+        return [heading for heading in self.headings("ignore") if heading not in self.set_by_user]
 
-    def doubt(
-        self, heading: str, text: str, code: str, choices: list[Choice], *, blocks: bool
+    def is_ambiguous(self, heading: str) -> bool:
+        return any(ambiguity.column == heading for ambiguity in self.ambiguities)
+
+    def add_ambiguity(
+        self, heading: str, text: str, code: str, choices: list[Choice], *, must_ask: bool
     ) -> None:
-        """Ask about a column if the doubt `blocks` the reading, and otherwise warn of it."""
-        severity: Severity = "question" if blocks else "warning"
-        self.doubts.append(Question(text, code, severity, column=heading, choices=choices))
+        """Record a question if the file cannot be opened without an answer, and else a warning."""
+        severity: Severity = "question" if must_ask else "warning"
+        self.ambiguities.append(Question(text, code, severity, column=heading, choices=choices))

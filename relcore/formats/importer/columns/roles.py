@@ -5,22 +5,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from relcore.formats.draft import Table
+from relcore.formats.draft import FileTable
 from relcore.formats.importer.ambiguities import column_conflicts
-from relcore.formats.importer.columns.layout import Content, Contents, Layout
-from relcore.formats.importer.columns.user_roles import chosen_for, chosen_meaning
+from relcore.formats.importer.columns.layout import ColumnContent, Layout, TableContents
+from relcore.formats.importer.columns.user_roles import user_key_for, user_meaning
 from relcore.formats.importer.records import costs
 from relcore.formats.text import keywords, numerals
-from relcore.formats.text.headings import meaning_of, second_ends, unit_in
+from relcore.formats.text.headings import meaning_of, unit_in, zero_based_end_roles
 from relcore.formats.text.notations import spelled_out
-from relcore.formats.text.spelling import plain, squashed, words_in
+from relcore.formats.text.spelling import normalised, normalised_key, words_in
 from relcore.formats.text.units import is_clock_time, parse_unit
 from relcore.formats.text.vocabulary import (
     FAMILIES,
+    LIFE_ROLES,
     MEASURES,
     NAME_ROLES,
-    OF_LIFE,
-    OF_REPAIR,
+    REPAIR_ROLES,
     Meaning,
 )
 
@@ -75,13 +75,13 @@ class Column:
         return f"{self.table}:{self.heading}"
 
 
-def assign(table: Table, chosen: Mapping[str, str]) -> Layout:
-    layout = Layout(table, Contents(table))
-    shifted = second_ends(table.headings)
+def assign(table: FileTable, user_roles: Mapping[str, str]) -> Layout:
+    layout = Layout(table, TableContents(table))
+    shifted = zero_based_end_roles(table.headings)
     for heading in table.headings:
-        if (key := chosen_for(table.kind, heading, chosen)) is not None:
-            layout.meanings[heading] = chosen_meaning(heading, chosen[key])
-            layout.chosen.add(heading)
+        if (key := user_key_for(table.kind, heading, user_roles)) is not None:
+            layout.meanings[heading] = user_meaning(heading, user_roles[key])
+            layout.set_by_user.add(heading)
         else:
             name = table.roles.get(heading) or shifted.get(heading, heading)
             layout.meanings[heading] = _guess(table, heading, name, layout.contents[heading])
@@ -115,12 +115,12 @@ def describe(layout: Layout) -> list[Column]:
     ]
 
 
-def _guess(table: Table, heading: str, name: str, content: Content) -> Meaning:
+def _guess(table: FileTable, heading: str, name: str, content: ColumnContent) -> Meaning:
     meaning = meaning_of(name)
     if table.kind == "model":
         return meaning
     if table.from_graph and heading not in table.roles and meaning.role in _NAMES:
-        names_link = table.kind == "links" and plain(heading) in ("id", "name")
+        names_link = table.kind == "links" and normalised(heading) in ("id", "name")
         return meaning if names_link else Meaning()
     if meaning.role in ("from", "to", *NAME_ROLES):
         return meaning if table.kind == "links" or meaning.role in NAME_ROLES else Meaning()
@@ -128,56 +128,58 @@ def _guess(table: Table, heading: str, name: str, content: Content) -> Meaning:
         return Meaning(shown)
     if meaning.role == "common cause" and _holds_shares(heading, content):
         return Meaning("common cause beta", parse_unit("%" if "%" in heading else "", "share"))
-    if meaning.of and content.is_numeric:
+    if meaning.unit_of_role and content.is_numeric:
         meaning = meaning_of(re.sub(r"(?i)\bunit\b", "each", name.replace("_", " ")))
-    if meaning.role == "life" or (meaning.role, meaning.maybe) == ("ignore", ""):
+    if meaning.role == "life" or (meaning.role, meaning.possible_role) == ("ignore", ""):
         family = next((FAMILIES[w].dist for w in words_in(heading) if w in FAMILIES), "")
         if family and content.words and all("=" in word for word in content.words):
             return Meaning("life", family=family)
     if meaning.role in ("repair", "test interval") and not _fits(
         meaning, heading, table.kind, content
     ):
-        is_term = meaning.whole and squashed(heading) not in ("repair", "test")
-        return Meaning(maybe=meaning.role) if is_term else Meaning()
-    if squashed(heading) == "test" and content.is_numeric:
-        return Meaning(maybe=meaning.role)
-    if meaning.role == "unit" and squashed(heading) == "units" and content.is_whole:
-        return Meaning(maybe="count", likely=True)
+        is_term = meaning.is_exact and normalised_key(heading) not in ("repair", "test")
+        return Meaning(possible_role=meaning.role) if is_term else Meaning()
+    if normalised_key(heading) == "test" and content.is_numeric:
+        return Meaning(possible_role=meaning.role)
+    if meaning.role == "unit" and normalised_key(heading) == "units" and content.is_whole:
+        return Meaning(possible_role="count", is_likely=True)
     if meaning.role == "life" and content.is_numeric:
-        return Meaning(maybe="mean", likely=True)
+        return Meaning(possible_role="mean", is_likely=True)
     return meaning if _fits(meaning, heading, table.kind, content) else Meaning()
 
 
-def _shown_by_content(table: Table, heading: str, meaning: Meaning, content: Content) -> str:
+def _shown_by_content(
+    table: FileTable, heading: str, meaning: Meaning, content: ColumnContent
+) -> str:
     """The role of values that could be nothing else, whatever stands above them."""
     words = content.words
     if not words or (meaning.role in MEASURES and meaning.role not in ("parallel", "needed")):
         return ""
     if table.kind == "links" and words <= {"directed", "undirected"} and meaning.role != "two-way":
         return "directed"
-    if squashed(heading) in ("type", "model", "law") and _names_a_distribution(words):
+    if normalised_key(heading) in ("type", "model", "law") and _names_a_distribution(words):
         return "dist"
     is_vote = meaning.role == "vote" and table.kind != "links" and not table.in_series
     is_scheme = meaning.role == "vote" and not content.is_numeric
     if (is_scheme or any(map(keywords.is_voting, words))) and not is_vote:
         return "redundancy" if all(map(keywords.is_redundancy, words)) else ""
     lives = (_WRITTEN_LIFE.match(word) for word in words)
-    is_free = meaning.role == "ignore" and not meaning.maybe
+    is_free = meaning.role == "ignore" and not meaning.possible_role
     return "life" if is_free and all(life and life[1] in FAMILIES for life in lives) else ""
 
 
-def _holds_shares(heading: str, content: Content) -> bool:
+def _holds_shares(heading: str, content: ColumnContent) -> bool:
     """Groups have names or whole numbers, so fractions and percentages are their β."""
     return content.is_numeric and ("%" in heading or not content.is_whole)
 
 
 def _names_a_distribution(words: set[str]) -> bool:
     """Words such as "fixed" and "normal" have everyday senses too."""
-    families = (FAMILIES.get(squashed(word)) for word in words)
+    families = (FAMILIES.get(normalised_key(word)) for word in words)
     return any(family.dist not in _EVERYDAY for family in families if family)
 
 
-def _fits(meaning: Meaning, heading: str, kind: str, content: Content) -> bool:
+def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> bool:
     """Whether the content bears out a heading that has an everyday sense too."""
     role, cells, words = meaning.role, content.cells, content.words
     has_numbers = not cells or bool(content.numbers)
@@ -190,16 +192,16 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: Content) -> bool:
     if role in ("life", "dist"):
         return not any(numerals.is_number(cell) for cell in cells)
     if role == "unit":
-        return bool(meaning.of) or any(map(_is_unit, words))
+        return bool(meaning.unit_of_role) or any(map(_is_unit, words))
     if role == "terminal":
-        return any(squashed(word) in keywords.TERMINALS for word in words)
+        return any(normalised_key(word) in keywords.TERMINALS for word in words)
     if role in ("repair", "test interval", "needed", "duty", "spares"):
         is_span = role == "test interval" and any(spelled_out(w, "time") != w for w in words)
         is_written = any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
         return has_numbers or is_span or is_written
-    if role in OF_LIFE or role in OF_REPAIR:
+    if role in LIFE_ROLES or role in REPAIR_ROLES:
         # A heading of several words may be about a life without being one: "MTBF, vendor".
-        return meaning.whole or has_numbers or bool(meaning.unit_text)
+        return meaning.is_exact or has_numbers or bool(meaning.unit_text)
     if role == "in service" and words_in(heading) == ["state"]:
         return all(keywords.in_service(word, role) is not None for word in words)
     return kind == "links" or role not in ("directed", "two-way")
@@ -211,7 +213,7 @@ def _is_unit(word: str) -> bool:
 
 def _add_named_parameters(layout: Layout) -> None:
     """A heading as common as "time" is a parameter only beside a family that has it."""
-    words = {squashed(w) for h in layout.headings("dist") for w in layout.contents[h].texts}
+    words = {normalised_key(w) for h in layout.headings("dist") for w in layout.contents[h].texts}
     words |= {meaning.family for meaning in layout.meanings.values()}
     names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
     for heading in layout.guessed():
@@ -224,13 +226,15 @@ def _add_units_by_content(layout: Layout) -> None:
     """Units beside a column of numbers that lacks one are its units, under any heading."""
     for left, heading in pairwise(layout.table.headings):
         beside = layout.meanings[left]
-        quantity = MEASURES.get(beside.maybe or beside.role)
+        quantity = MEASURES.get(beside.possible_role or beside.role)
         if quantity and not beside.unit_text and heading in layout.unused():
             texts = [str(cell) for cell in layout.contents[heading].cells]
             # Single capitals are revisions and classes.
             is_plain = any(len(text) > 1 or text.islower() for text in texts)
             if is_plain and all(parse_unit(text, quantity) for text in texts):
-                layout.meanings[heading] = Meaning("unit", of=beside.maybe or beside.role)
+                layout.meanings[heading] = Meaning(
+                    "unit", unit_of_role=beside.possible_role or beside.role
+                )
 
 
 def _add_common_cause_beta(layout: Layout) -> None:
@@ -255,14 +259,14 @@ def _add_common_cause_beta(layout: Layout) -> None:
 def _add_maintenance_symbols(layout: Layout) -> None:
     """A symbol with the unit that it should have is clear beside a failure rate."""
     for heading in layout.guessed() if "rate" in layout.roles or "mean" in layout.roles else ():
-        symbol = squashed(re.split(r"[(\[/]|\bper\b", heading)[0])
+        symbol = normalised_key(re.split(r"[(\[/]|\bper\b", heading)[0])
         for role in _MAINTENANCE_SYMBOLS.get(symbol, ()):
             if role not in layout.roles and layout.contents[heading].is_numeric:
                 unit = unit_in(heading, role, strict=True)
                 if is_clock_time(unit.base):
                     layout.meanings[heading] = Meaning(role, unit)
-                elif squashed(heading) == "ti":
-                    layout.meanings[heading] = Meaning(maybe=role)
+                elif normalised_key(heading) == "ti":
+                    layout.meanings[heading] = Meaning(possible_role=role)
 
 
 def _add_standby_mode(layout: Layout) -> None:
@@ -273,7 +277,7 @@ def _add_standby_mode(layout: Layout) -> None:
                 layout.meanings[heading] = Meaning("dormancy")
 
 
-def _is_description(role: str, roles: set[str], table: Table) -> bool:
+def _is_description(role: str, roles: set[str], table: FileTable) -> bool:
     """A component table has one column of names; another like it only describes them."""
     if role == "type":
         return True
@@ -293,7 +297,7 @@ def _add_names(layout: Layout) -> None:
             layout.meanings[found[0]] = Meaning("id")
 
 
-def split_compound_columns(table: Table) -> None:
+def split_compound_columns(table: FileTable) -> None:
     """Split a column such as "Weibull β / η", whose cells hold one number for each term."""
     for heading in [] if table.from_graph else list(table.headings):
         parts = _compound_terms(heading)

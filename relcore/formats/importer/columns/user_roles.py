@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.costs import COST
 from relcore.formats.text import headings
-from relcore.formats.text.spelling import plain, squashed
+from relcore.formats.text.spelling import normalised, normalised_key
 from relcore.formats.text.vocabulary import MEASURES, ROLES, Meaning
 from relcore.model.checks import suggestion
 from relcore.wording import quote, quoted_list
@@ -20,29 +20,29 @@ _CHOICE = re.compile(rf"(.*?)(?: (if|with N) (.+?))?( {FALLBACK})?", re.S)
 _TAKES = {"if": ("in service", "out of service", "directed", "two-way"), "with N": ("redundancy",)}
 
 
-def chosen_for(kind: str, heading: str, chosen: Mapping[str, str]) -> str | None:
+def user_key_for(kind: str, heading: str, user_roles: Mapping[str, str]) -> str | None:
     """The key of the user's choice for a heading, in which case and padding do not count."""
-    keys = {plain(str(key)): key for key in chosen}
+    keys = {normalised(str(key)): key for key in user_roles}
     for wanted in (f"{kind}:{heading}", heading):
-        if wanted in chosen:
+        if wanted in user_roles:
             return wanted
-    return keys.get(plain(f"{kind}:{heading}"), keys.get(plain(heading)))
+    return keys.get(normalised(f"{kind}:{heading}"), keys.get(normalised(heading)))
 
 
-def chosen_meaning(heading: str, choice: str) -> Meaning:
+def user_meaning(heading: str, choice: str) -> Meaning:
     """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
-    if plain(str(choice)) == COST:
+    if normalised(str(choice)) == COST:
         return Meaning(COST, rank=-1)
-    if plain(str(choice)) == IRRELEVANT:
+    if normalised(str(choice)) == IRRELEVANT:
         return Meaning(rank=-1, detail=IRRELEVANT)
     match = _CHOICE.fullmatch(str(choice))
     assert match
     role, link, detail, fallback = match.groups("")
-    is_as_given = plain(role).endswith(_AS_GIVEN)
+    is_as_given = normalised(role).endswith(_AS_GIVEN)
     meaning = headings.meaning_of(
-        plain(role).removesuffix(_AS_GIVEN) if is_as_given else role, by_name=True
+        normalised(role).removesuffix(_AS_GIVEN) if is_as_given else role, by_name=True
     )
-    is_unknown = meaning.role == "ignore" and squashed(role) != "ignore"
+    is_unknown = meaning.role == "ignore" and normalised_key(role) != "ignore"
     if meaning.unit is None or is_unknown or (link and meaning.role not in _TAKES[link]):
         raise ModelError(
             f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
@@ -50,24 +50,28 @@ def chosen_meaning(heading: str, choice: str) -> Meaning:
         )
     if meaning.role in MEASURES and not meaning.unit.text and not is_as_given:
         own = headings.meaning_of(heading)
-        fits = own.unit_text and MEASURES.get(own.maybe or own.role) == MEASURES[meaning.role]
+        fits = (
+            own.unit_text and MEASURES.get(own.possible_role or own.role) == MEASURES[meaning.role]
+        )
         meaning = meaning._replace(
             unit=own.unit if fits else headings.unit_in(heading, meaning.role)
         )
     return meaning._replace(rank=-1, detail=detail or meaning.detail, fallback=bool(fallback))
 
 
-def role_of(heading: str, kind: str, chosen: Mapping[str, str]) -> str:
+def role_of(heading: str, kind: str, user_roles: Mapping[str, str]) -> str:
     """The role that a heading has before its column's content is looked at."""
-    key = chosen_for(kind, heading, chosen) if chosen else None
-    meaning = headings.meaning_of(heading) if key is None else chosen_meaning(heading, chosen[key])
+    key = user_key_for(kind, heading, user_roles) if user_roles else None
+    meaning = (
+        headings.meaning_of(heading) if key is None else user_meaning(heading, user_roles[key])
+    )
     return meaning.role
 
 
-def check_chosen(draft: Draft, chosen: Mapping[str, str]) -> None:
+def check_user_roles(draft: FileDraft, user_roles: Mapping[str, str]) -> None:
     found = [(table.kind, heading) for table in draft.tables for heading in table.headings]
-    used = {chosen_for(kind, heading, chosen) for kind, heading in found}
+    used = {user_key_for(kind, heading, user_roles) for kind, heading in found}
     known = {heading: None for _, heading in found}
-    for key in chosen.keys() - used:
+    for key in user_roles.keys() - used:
         hint = suggestion(str(key), known) or f" The columns are {quoted_list(known) or 'none'}."
         raise ModelError(f"There is no column {quote(key)}.{hint}")

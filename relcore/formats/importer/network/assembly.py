@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, question
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.importer.network import dependent_fields, plausibility
 from relcore.formats.importer.records.costs import COST
-from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.lives import life_of, statement_of
+from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.lives import life_of, stated_life_of
 from relcore.formats.native.document import HEADING
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as
@@ -26,17 +26,21 @@ class Assembly:
     """The nodes, links and shared components of a network that is being read."""
 
     def __init__(
-        self, entries: Sequence[Entry], directed: bool | None, component_key: str, draft: Draft
+        self,
+        entries: Sequence[RowEntry],
+        directed: bool | None,
+        component_key: str,
+        draft: FileDraft,
     ) -> None:
         """`component_key` names the column of components in the option `columns`."""
         self._draft, self._component_key = draft, component_key
-        self.nodes: dict[str, Entry] = {}
+        self.nodes: dict[str, RowEntry] = {}
         self.links = [entry for entry in entries if entry.start]
-        self._shared: dict[str, Entry] = {}
+        self._shared: dict[str, RowEntry] = {}
         for entry in entries:
             for name in (entry.start, entry.end) if entry.start else ():
                 if name not in self.nodes:
-                    self.nodes[name] = Entry("node", f"Node {quote(name)}", name)
+                    self.nodes[name] = RowEntry("node", f"Node {quote(name)}", name)
             if entry.kind == "node":
                 self._merge(entry, self.nodes.setdefault(entry.id, entry))
             elif entry.kind == "shared":
@@ -55,13 +59,17 @@ class Assembly:
 
     def leave_out(self) -> None:
         """Drop the links that are out of service, and those of nodes that are. Nodes stay."""
-        out = {name for name, part in self._shared.items() if part.is_out}
+        out = {name for name, part in self._shared.items() if part.is_out_of_service}
         for element in (*self.nodes.values(), *self.links) if out else ():
-            element.is_out = element.is_out or element.component in out
+            element.is_out_of_service = element.is_out_of_service or element.component in out
         self.links = [
             link
             for link in self.links
-            if not (link.is_out or self.nodes[link.start].is_out or self.nodes[link.end].is_out)
+            if not (
+                link.is_out_of_service
+                or self.nodes[link.start].is_out_of_service
+                or self.nodes[link.end].is_out_of_service
+            )
         ]
 
     def _drop_loops(self) -> None:
@@ -74,9 +82,9 @@ class Assembly:
                 "info",
             )
 
-    def add_components(self, rows: Sequence[Entry]) -> None:
+    def add_components(self, rows: Sequence[RowEntry]) -> None:
         """Give each row of a component table to the node, links or shared part that it names."""
-        named: dict[str, list[Entry]] = defaultdict(list)
+        named: dict[str, list[RowEntry]] = defaultdict(list)
         for element in (*self.nodes.values(), *self.links):
             name = element.id or f"{element.start}-{element.end}"
             named[name].append(element)
@@ -92,7 +100,7 @@ class Assembly:
                     "names 'node' or 'link' to say which is meant."
                 )
             for target in targets:
-                is_typed = target.component == name and not target.sure
+                is_typed = target.component == name and not target.is_declared_shared
                 if is_typed and row.life and target.life and row.life != target.life:
                     raise self._part_or_type(name, target)
                 self._merge(row, target)
@@ -102,7 +110,7 @@ class Assembly:
         self.leave_out()
 
     def _settle_strays(
-        self, strays: list[Entry], rows: Sequence[Entry], named: dict[str, list[Entry]]
+        self, strays: list[RowEntry], rows: Sequence[RowEntry], named: dict[str, list[RowEntry]]
     ) -> None:
         """Rows that found no element: a shared part's life, a misspelling, or a spare."""
         shared = {element.component for element in (*self.nodes.values(), *self.links)}
@@ -110,7 +118,9 @@ class Assembly:
             if row.id in shared:
                 self._merge(row, self._shared.setdefault(row.id, row))
         strays = [row for row in strays if row.id not in shared]
-        waiting = {name.casefold() for name, elements in named.items() if not elements[0].said}
+        waiting = {
+            name.casefold() for name, elements in named.items() if not elements[0].stated_life
+        }
         for row in strays:
             if len(strays) == len(rows) or row.id.casefold() in waiting:
                 raise ModelError(
@@ -124,7 +134,7 @@ class Assembly:
                 "not-in-network",
             )
 
-    def _merge(self, row: Entry, target: Entry) -> None:
+    def _merge(self, row: RowEntry, target: RowEntry) -> None:
         if row is target:
             return
         if row.life and target.life and row.life != target.life:
@@ -132,14 +142,14 @@ class Assembly:
                 f"{row.place}: {quote(row.id or row.component)} is given {row.life}, but has "
                 f"{target.life} already. One part has one life."
             )
-        if row.said and not target.life:
-            target.said, target.life = row.said, row.life
+        if row.stated_life and not target.life:
+            target.stated_life, target.life = row.stated_life, row.life
         if row.component and target.kind != "shared":
-            target.component, target.sure = row.component, row.sure
-        if "vote" in row.extras and target.kind != "node":
+            target.component, target.is_declared_shared = row.component, row.is_declared_shared
+        if "vote" in row.node_settings and target.kind != "node":
             raise ModelError(f"{row.place}: a vote belongs to a node, and this is not one.")
         target.terminal += row.terminal
-        target.extras |= row.extras
+        target.node_settings |= row.node_settings
         for key in row.fields.keys() & target.fields.keys():
             if key == COST and row.fields[key] != target.fields[key]:
                 text = f"{quote(row.id or row.component)} has several costs. The last was taken."
@@ -150,27 +160,33 @@ class Assembly:
                     "it has already. One part has one."
                 )
         target.fields = target.fields | row.fields
-        target.is_out = target.is_out or row.is_out
+        target.is_out_of_service = target.is_out_of_service or row.is_out_of_service
 
     def share_components(self) -> None:
         """Make one part of all the nodes and links that name the same component."""
-        users: dict[str, list[Entry]] = defaultdict(list)
+        users: dict[str, list[RowEntry]] = defaultdict(list)
         for element in (*self.nodes.values(), *self.links):
             if element.component:
                 users[element.component].append(element)
         repeated = []
         for name, elements in users.items():
             first = elements[0]
-            if len(elements) == 1 and not first.sure and name not in self._shared:
+            if len(elements) == 1 and not first.is_declared_shared and name not in self._shared:
                 first.id, first.component = first.id or name, ""
                 continue
-            if not first.sure and name not in self._shared:
+            if not first.is_declared_shared and name not in self._shared:
                 if _looks_like_a_type(elements):
                     raise self._part_or_type(name, elements[1])
                 repeated.append(name)
-            part = self._shared.setdefault(name, Entry("shared", first.place, name))
+            part = self._shared.setdefault(name, RowEntry("shared", first.place, name))
             for element in elements:
-                own = Entry("shared", element.place, name, said=element.said, life=element.life)
+                own = RowEntry(
+                    "shared",
+                    element.place,
+                    name,
+                    stated_life=element.stated_life,
+                    life=element.life,
+                )
                 own.fields = element.fields
                 self._merge(own, part)
                 element.life, element.fields = None, {}
@@ -189,7 +205,7 @@ class Assembly:
             read_as("one physical part", {self._component_key: "shared"}),
         ]
 
-    def _part_or_type(self, name: str, entry: Entry) -> ModelError:
+    def _part_or_type(self, name: str, entry: RowEntry) -> ModelError:
         return question(
             f"{entry.place}: is the component {quote(name)} one physical part, or a type of part?",
             "part-or-type",
@@ -218,11 +234,11 @@ class Assembly:
             return None
         unit = self._draft.settings["time_unit"]
         with at(f"The {kind} life"):
-            said = statement_of(given)
+            said = stated_life_of(given)
             unit = self._draft.settings["time_unit"] = unit or max(said.bases, default="")
             return life_of(said, unit=unit, unstated=unit, draft=self._draft)
 
-    def lifeless(self, kind: str) -> list[Entry]:
+    def lifeless(self, kind: str) -> list[RowEntry]:
         elements = self.links if kind == "link" else self.nodes.values()
         return [e for e in elements if not (self._shared[e.component] if e.component else e).life]
 
@@ -243,7 +259,7 @@ class Assembly:
             silent = [
                 e
                 for e in bare[kind]
-                if not (e.said or e.is_out) and (e.start or e.id not in terminals)
+                if not (e.stated_life or e.is_out_of_service) and (e.start or e.id not in terminals)
             ]
             if silent and len(bare[kind]) < total:
                 names = [e.id or f"{e.start}-{e.end}" for e in silent]
@@ -277,7 +293,7 @@ class Assembly:
             )
 
     @property
-    def parts(self) -> list[Entry]:
+    def parts(self) -> list[RowEntry]:
         """Every entry that can have a life of its own."""
         own = (e for e in (*self.nodes.values(), *self.links) if not e.component)
         return [*own, *self._shared.values()]
@@ -286,9 +302,9 @@ class Assembly:
         causes = dependent_fields.take_common_causes(self.parts, self._draft)
         lives = {name: Part(e.life, **e.fields) for name, e in self._shared.items() if e.life}
 
-        def part(entry: Entry) -> dict[str, Any]:
+        def part(entry: RowEntry) -> dict[str, Any]:
             shared = entry.component if entry.component in lives else None
-            return {"life": entry.life, "component": shared, **entry.extras, **entry.fields}
+            return {"life": entry.life, "component": shared, **entry.node_settings, **entry.fields}
 
         nodes = [Node(node.id, **part(node)) for node in self.nodes.values()]
         links = [Link(k.start, k.end, id=k.id, directed=k.directed, **part(k)) for k in self.links]
@@ -316,7 +332,7 @@ class Assembly:
         return dependent_fields.with_common_causes(network, causes, {id(e): k.id for e, k in named})
 
 
-def _looks_like_a_type(elements: Sequence[Entry]) -> bool:
+def _looks_like_a_type(elements: Sequence[RowEntry]) -> bool:
     """Rows that state their own lives, under their own ids or differently, do."""
-    stated = {id(element.said): element.life for element in elements if element.said}
+    stated = {id(element.stated_life): element.life for element in elements if element.stated_life}
     return len(stated) > 1 and bool(elements[0].id or len(set(stated.values())) > 1)

@@ -6,51 +6,55 @@ from dataclasses import replace
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.importer.ambiguities import safety_columns
-from relcore.formats.importer.records.entries import Entry
-from relcore.formats.importer.records.part_fields import BETA, CAUSE, PACE
+from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
 from relcore.model.checks import at
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.wording import quote, quoted_list
 
-_LABELS = {PACE: "duty cycle or factor", "test": "proof test", BETA: "β"}
+_LABELS = {AGEING_RATE: "duty cycle or factor", "test": "proof test", BETA: "β"}
 
 
-def fit_fields_to_lives(parts: Sequence[Entry], draft: Draft) -> None:
+def fit_fields_to_lives(parts: Sequence[RowEntry], draft: FileDraft) -> None:
     """Apply each part's pace, and drop with a note what a part with such a life cannot have."""
     dropped: dict[tuple[str, str], list[str]] = defaultdict(list)
     any_fails = any(part.life for part in parts)
     for part in (part for part in parts if part.fields):
         fields = part.fields = dict(part.fields)
         if part.life is None:
-            if "needed" in fields and any_fails and not part.said:
+            if "needed" in fields and any_fails and not part.stated_life:
                 raise ModelError(
                     f"{part.place}: {quote(part.name)} has redundant units, but no life. "
                     "Give it one; or, for a vote among its inputs, a 'vote'."
                 )
             keys, why = [key for key in fields if key != "subsystem"], "they have no life"
         else:
-            keys = [] if part.life.timed else [k for k in (PACE, "repair", "test") if k in fields]
+            keys = (
+                []
+                if part.life.timed
+                else [k for k in (AGEING_RATE, "repair", "test") if k in fields]
+            )
             why = "their probability of failing is fixed"
         for key in keys:
             del fields[key]
             dropped[_LABELS.get(key, key), why].append(part.name)
-        if part.life and PACE in fields:
+        if part.life and AGEING_RATE in fields:
             with at(part.place):
-                part.life = part.life.scaled(1 / fields.pop(PACE))
+                part.life = part.life.scaled(1 / fields.pop(AGEING_RATE))
     for (what, why), names in dropped.items():
         text = f"The {what} of {quoted_list(names)} was not used, since {why}."
         draft.note(text, "field-unused", "info" if what == "cost" else "warning", parts=names)
 
 
 def take_common_causes(
-    parts: Sequence[Entry], draft: Draft
-) -> list[tuple[str, float, list[Entry]]]:
+    parts: Sequence[RowEntry], draft: FileDraft
+) -> list[tuple[str, float, list[RowEntry]]]:
     """Each group with its β and members. A β with no group is that of one row's own units."""
-    members: dict[str, list[Entry]] = defaultdict(list)
-    betas: dict[str, dict[float, Entry]] = defaultdict(dict)
+    members: dict[str, list[RowEntry]] = defaultdict(list)
+    betas: dict[str, dict[float, RowEntry]] = defaultdict(dict)
     lone = []
     for part in (part for part in parts if part.fields):
         group, beta = part.fields.pop(CAUSE, ""), part.fields.pop(BETA, None)
@@ -87,7 +91,7 @@ def take_common_causes(
 
 
 def with_common_causes(
-    network: Network, causes: list[tuple[str, float, list[Entry]]], link_ids: Mapping[int, str]
+    network: Network, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
 ) -> Network:
     """`link_ids` are the names that the network gave its links, by the identity of each entry."""
     if not causes:
@@ -104,11 +108,13 @@ def with_common_causes(
     return replace(network, common_cause=(*network.common_cause, *found))
 
 
-def _units(part: Entry) -> int:
+def _units(part: RowEntry) -> int:
     return int(part.fields.get("count") or 1) + len(part.fields.get("spares") or ())
 
 
-def repair_settings(options: Mapping[str, Any], parts: Sequence[Entry], draft: Draft) -> None:
+def repair_settings(
+    options: Mapping[str, Any], parts: Sequence[RowEntry], draft: FileDraft
+) -> None:
     for key in ("crews", "idle_when_down"):
         if options.get(key) is not None:
             draft.settings[key] = options[key]

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.entries import Entry
+from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.text.headings import meaning_of
-from relcore.formats.text.spelling import name_of, plain
+from relcore.formats.text.spelling import name_of, normalised
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _OF_A_PLACE = ("count", "needed", "parallel", "redundancy", "spares", "common cause")
 
 
-def sort_out(layouts: Sequence[Layout], draft: Draft) -> list[Layout]:
+def sort_out(layouts: Sequence[Layout], draft: FileDraft) -> list[Layout]:
     """The layouts to read. A library is marked, and so is each column that names its types."""
     kept = []
     own = [layout for layout in layouts if layout.table.kind != "components"]
@@ -42,21 +42,21 @@ def sort_out(layouts: Sequence[Layout], draft: Draft) -> list[Layout]:
 
 def _values(layout: Layout, headings: Sequence[str]) -> set[str]:
     cells = {name_of(r.cells[h]) for h in headings for r in layout.table.rows if h in r.cells}
-    return set(map(plain, cells))
+    return set(map(normalised, cells))
 
 
-def _names_in_network(layouts: Sequence[Layout], draft: Draft) -> set[str]:
-    names = set(map(plain, draft.aliases))
+def _names_in_network(layouts: Sequence[Layout], draft: FileDraft) -> set[str]:
+    names = set(map(normalised, draft.aliases))
     for layout in layouts:
         names |= _values(layout, layout.headings("from", "to", *NAME_ROLES))
         ends = {m.role: h for h, m in layout.meanings.items() if m.role in ("from", "to")}
         for row in layout.table.rows:
-            given = row.given | {role: row.cells.get(h, "") for role, h in ends.items()}
+            given = row.by_role | {role: row.cells.get(h, "") for role, h in ends.items()}
             names.update(
-                plain(name_of(given[r])) for r in ("from", "to", *NAME_ROLES) if r in given
+                normalised(name_of(given[r])) for r in ("from", "to", *NAME_ROLES) if r in given
             )
             if "from" in given:
-                names.add(plain(f"{name_of(given['from'])}-{name_of(given['to'])}"))
+                names.add(normalised(f"{name_of(given['from'])}-{name_of(given['to'])}"))
     return names
 
 
@@ -72,8 +72,8 @@ def _mark_types(library: Layout, others: Sequence[Layout]) -> bool:
             }
             if any(found.values()):
                 other.meanings[max(found, key=found.__getitem__)] = Meaning("type")
-                library.is_library = True
-        if library.is_library:
+                library.lists_types = True
+        if library.lists_types:
             for heading in library.headings(*NAME_ROLES, *_OF_A_PLACE):
                 library.meanings[heading] = Meaning()
             library.meanings[key] = Meaning("id")
@@ -81,19 +81,19 @@ def _mark_types(library: Layout, others: Sequence[Layout]) -> bool:
     return False
 
 
-def give_lives(entries: Sequence[Entry], types: Sequence[Entry], draft: Draft) -> None:
+def give_lives(entries: Sequence[RowEntry], types: Sequence[RowEntry], draft: FileDraft) -> None:
     """Each entry takes from its type what it does not state itself."""
-    by_name: dict[str, Entry] = {}
+    by_name: dict[str, RowEntry] = {}
     for row in types:
-        if by_name.setdefault(plain(row.id), row) is not row:
+        if by_name.setdefault(normalised(row.id), row) is not row:
             raise ModelError(f"{row.place}: the type {quote(row.id)} is listed twice.")
     taken: dict[str, None] = {}
     own: dict[str, None] = {}
     for entry in entries:
-        if (kind := by_name.get(plain(entry.type))) is None:
+        if (kind := by_name.get(normalised(entry.type))) is None:
             continue
-        (own if entry.said else taken)[kind.id] = None
-        entry.said = entry.said or kind.said
+        (own if entry.stated_life else taken)[kind.id] = None
+        entry.stated_life = entry.stated_life or kind.stated_life
         if kind.stated_fields:
             entry.stated_fields = kind.stated_fields.overridden_by(entry.stated_fields)
     if taken:

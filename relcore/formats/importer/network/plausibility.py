@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from relcore.formats.draft import Draft
-from relcore.formats.importer.records.entries import Entry
+from relcore.formats.draft import FileDraft
+from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.questions import Choice
-from relcore.formats.text.keywords import speaks_of_several
+from relcore.formats.text.keywords import mentions_several_units
 from relcore.wording import quoted_list
 
 
-def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
-    folded = {name: "".join(name.casefold().split()).removesuffix(".0") for name in nodes}
-    spellings = Counter(folded.values())
-    if alike := [name for name in nodes if spellings[folded[name]] > 1]:
+def note_lookalikes(nodes: Collection[str], draft: FileDraft) -> None:
+    by_key = {name: "".join(name.casefold().split()).removesuffix(".0") for name in nodes}
+    spellings = Counter(by_key.values())
+    if alike := [name for name in nodes if spellings[by_key[name]] > 1]:
         draft.note(
             f"These look alike, but are different nodes: {quoted_list(alike)}.",
             "lookalikes",
@@ -21,9 +21,9 @@ def note_lookalikes(nodes: Collection[str], draft: Draft) -> None:
         )
 
 
-def note_several(entries: Sequence[Entry], draft: Draft) -> None:
-    single = (e for e in entries if "count" not in e.fields and "vote" not in e.extras)
-    if names := [e.id for e in single if not e.is_out and speaks_of_several(e.id)]:
+def note_several(entries: Sequence[RowEntry], draft: FileDraft) -> None:
+    single = (e for e in entries if "count" not in e.fields and "vote" not in e.node_settings)
+    if names := [e.id for e in single if not e.is_out_of_service and mentions_several_units(e.id)]:
         draft.note(
             f"These were read as one unit each, though their names speak of several: "
             f"{quoted_list(names)}. A 'count', a 'redundancy' or a node's 'vote' would be used.",
@@ -32,7 +32,7 @@ def note_several(entries: Sequence[Entry], draft: Draft) -> None:
         )
 
 
-def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
+def note_both_directions(links: Sequence[RowEntry], draft: FileDraft) -> None:
     pairs = {(link.start, link.end): None for link in links if not link.directed}
     if both := [f"{a}-{b}" for a, b in pairs if a < b and (b, a) in pairs]:
         draft.note(
@@ -46,7 +46,7 @@ def note_both_directions(links: Sequence[Entry], draft: Draft) -> None:
         )
 
 
-def note_dead_ends(links: Sequence[Entry], terminals: Sequence[str], draft: Draft) -> None:
+def note_dead_ends(links: Sequence[RowEntry], terminals: Sequence[str], draft: FileDraft) -> None:
     """In a typed table, a misspelt name becomes a node of its own and breaks a path."""
     if draft.format not in ("csv", "xlsx"):
         return

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft
-from relcore.formats.importer.records.entries import Entry
+from relcore.formats.draft import FileDraft
+from relcore.formats.importer.records.entries import RowEntry
 from relcore.wording import format_count, quote
 
 _BETWEEN_ENDS = re.compile(r" ?(?:<?-{1,2}>?|[–→↔]| to ) ?")
 
 
-def in_series(rows: Sequence[Entry], draft: Draft) -> list[Entry]:
+def in_series(rows: Sequence[RowEntry], draft: FileDraft) -> list[RowEntry]:
     """The rows as blocks between a source and a sink. Rows of one name stay separate parts."""
-    blocks = [row for row in rows if not row.is_out]
+    blocks = [row for row in rows if not row.is_out_of_service]
     _refuse_links([block.id for block in blocks])
     taken = {row.id for row in rows}
     seen: Counter[str] = Counter()
@@ -24,9 +24,9 @@ def in_series(rows: Sequence[Entry], draft: Draft) -> list[Entry]:
         seen[block.id] += 1
         if seen[block.id] > 1:
             block.id = _free(block.id, taken, seen[block.id])
-    ends = [Entry("node", "", _free(end, taken), terminal=(end,)) for end in ("source", "sink")]
+    ends = [RowEntry("node", "", _free(end, taken), terminal=(end,)) for end in ("source", "sink")]
     nodes = [ends[0], *blocks, ends[1]]
-    links = [Entry("link", "", start=a.id, end=b.id, directed=True) for a, b in pairwise(nodes)]
+    links = [RowEntry("link", "", start=a.id, end=b.id, directed=True) for a, b in pairwise(nodes)]
     draft.note(
         f"The table has no links, so its {format_count(len(blocks), 'part')} went in series: the "
         "system fails when any one does. Columns 'from' and 'to' would connect them otherwise.",

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from relcore.formats.draft import Draft
-from relcore.formats.importer.records.entries import Entry
+from relcore.formats.draft import FileDraft
+from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.options import Options
 from relcore.formats.text.spelling import name_of
 from relcore.wording import quote
@@ -19,7 +19,7 @@ _USUAL = (
 
 
 def find_terminals(
-    nodes: Mapping[str, Entry], links: Sequence[Entry], options: Options, draft: Draft
+    nodes: Mapping[str, RowEntry], links: Sequence[RowEntry], options: Options, draft: FileDraft
 ) -> tuple[list[str], list[str]]:
     """Either list is empty if only the user can tell."""
     found = {}
@@ -44,14 +44,14 @@ def _names(given: object) -> list[str]:
 
 
 def _usual_names(nodes: Collection[str]) -> tuple[str, str] | None:
-    folded: dict[str, list[str]] = {}
+    by_key: dict[str, list[str]] = {}
     for name in nodes:
-        folded.setdefault(name.casefold(), []).append(name)
-    pairs = [(a, b) for s, t in _USUAL for a in folded.get(s, ()) for b in folded.get(t, ())]
+        by_key.setdefault(name.casefold(), []).append(name)
+    pairs = [(a, b) for s, t in _USUAL for a in by_key.get(s, ()) for b in by_key.get(t, ())]
     return pairs[0] if len(pairs) == 1 else None
 
 
-def _only_ends(links: Sequence[Entry]) -> tuple[str, str] | None:
+def _only_ends(links: Sequence[RowEntry]) -> tuple[str, str] | None:
     if not all(link.directed for link in links):
         return None
     starts, ends = {link.start for link in links}, {link.end for link in links}

@@ -3,16 +3,16 @@
 import math
 import re
 
-from relcore.formats.draft import Draft
+from relcore.formats.draft import FileDraft
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.text import numerals
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.vocabulary import Meaning
 from relcore.wording import quote, quoted_list
 
 COST = "cost"
 _CURRENCY = r"[$€£¥₩₹]|usd|eur|gbp|chf|jpy|krw|cny|inr|cad|aud"
-_TERMS = folded(
+_TERMS = without_accents(
     "cost|price|kosten|preis|stückpreis|coût|prix|costo|coste|precio|цена|비용|단가|単価|单价"
 )
 _HEADING = re.compile(
@@ -37,14 +37,14 @@ def _amount(cell: object) -> tuple[numerals.Numeral, str] | None:
 def add_role(layout: Layout) -> None:
     """Give the role to the first unused column that has the heading of a cost and holds amounts."""
     for heading in () if COST in layout.roles else layout.unused():
-        if _HEADING.fullmatch(folded(heading)) and any(
+        if _HEADING.fullmatch(without_accents(heading)) and any(
             map(_amount, layout.contents[heading].cells)
         ):
             layout.meanings[heading] = Meaning(COST)
             return
 
 
-def read_costs(layout: Layout, heading: str, mark: str, draft: Draft) -> dict[str, float]:
+def read_costs(layout: Layout, heading: str, mark: str, draft: FileDraft) -> dict[str, float]:
     """The cost that each text in the column stands for. `mark` is the table's decimal mark."""
     amounts = {text: _amount(text) for text in layout.contents[heading].texts}
     known = {text: amount for text, amount in amounts.items() if amount}

@@ -8,16 +8,16 @@ from itertools import pairwise
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, question
+from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.importer.ambiguities.column_conflicts import likely_ends
 from relcore.formats.importer.ambiguities.life_columns import as_stated
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.lives import LifeColumns, Statement
+from relcore.formats.importer.records.lives import LifeColumns, StatedLife
 from relcore.formats.importer.records.part_fields import CAUSE, FieldColumns, StatedFields
 from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.questions import read_as
 from relcore.formats.text import keywords, numerals
-from relcore.formats.text.spelling import name_of, squashed
+from relcore.formats.text.spelling import name_of, normalised_key
 from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
 from relcore.model.checks import at
 from relcore.model.lifetimes import Life
@@ -28,13 +28,14 @@ _MOST_CHOICES = 4
 
 
 @dataclass(slots=True)
-class Entry:
-    """`kind` is "node", "link", "shared", or "any" for a component table's row that may be each.
+class RowEntry:
+    """One node, link or shared component, as its row describes it.
 
-    `sure` tells a component that is declared shared from a name that merely repeats. `extras`
-    are a node's vote and position, and `fields` a part's other than its life. `said` and
-    `stated_fields` are what its row states, before the model has a unit of time. `length` is in km.
-    An entry that `is_out` of service is no part of the network.
+    `kind` is "node", "link" or "shared", or "any" for a component table's row that could be any of
+    them. `is_declared_shared` is false if the name of its `component` merely repeats.
+    `node_settings` are a node's vote and position, and `fields` are a part's fields other than its
+    life. `stated_life` and `stated_fields` are what the row states, before the model has a unit of
+    time. `length` is in km. An entry that is out of service is left out of the network.
     """
 
     kind: str
@@ -44,23 +45,23 @@ class Entry:
     end: str = ""
     directed: bool = False
     component: str = ""
-    sure: bool = False
-    said: Statement | None = None
+    is_declared_shared: bool = False
+    stated_life: StatedLife | None = None
     life: Life | None = None
     terminal: tuple[str, ...] = ()
-    extras: dict[str, Any] = field(default_factory=dict)
+    node_settings: dict[str, Any] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
     stated_fields: StatedFields | None = None
     type: str = ""
     length: Decimal | None = None
-    is_out: bool = False
+    is_out_of_service: bool = False
 
     @property
     def name(self) -> str:
         return self.id or f"{self.start}-{self.end}"
 
 
-def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[Entry]:
+def entries_of(layout: Layout, decimal: str | None, draft: FileDraft) -> Iterator[RowEntry]:
     table, meanings = layout.table, layout.meanings
     headings = {m.role: h for h, m in meanings.items() if m.role in _PLAIN_ROLES}
     numbers = Numbers(layout, decimal, draft)
@@ -69,21 +70,25 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
     ways = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
     length = next(iter(layout.headings("length")), "")
     others: dict[str, None] = {}
-    with_lives: list[tuple[str, Row]] = []
+    with_lives: list[tuple[str, FileRow]] = []
     for row in table.rows:
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
-        for way in ways:
-            is_named = keywords.is_among(row.cells.get(way, ""), meanings[way].detail)
-            values[meanings[way].role] = "yes" if is_named else "no"
-        is_out = bool(statuses) and not all(_serves(row, layout, h) for h in statuses)
-        said = None if is_out else lives.statement(row)
+        for direction in ways:
+            is_named = keywords.is_among(row.cells.get(direction, ""), meanings[direction].detail)
+            values[meanings[direction].role] = "yes" if is_named else "no"
+        is_out_of_service = bool(statuses) and not all(_serves(row, layout, h) for h in statuses)
+        said = None if is_out_of_service else lives.statement(row)
         with at(row.place):
-            entry = _entry(table.kind, row, row.given | values, headings)
-        entry.said, entry.fields, entry.is_out = said, row.given.get("fields", {}), is_out
+            entry = _entry(table.kind, row, row.by_role | values, headings)
+        entry.stated_life, entry.fields, entry.is_out_of_service = (
+            said,
+            row.by_role.get("fields", {}),
+            is_out_of_service,
+        )
         if "type" in values:
             entry.type = name_of(values["type"])
         try:
-            if not is_out:
+            if not is_out_of_service:
                 entry.stated_fields = field_columns.read(row)
                 if length and not numerals.is_blank(row.cells.get(length, "")):
                     with at(f"column {quote(length)}"):
@@ -108,7 +113,7 @@ def entries_of(layout: Layout, decimal: str | None, draft: Draft) -> Iterator[En
         )
 
 
-def _note_missing_counts(layout: Layout, rows: list[tuple[str, Row]], draft: Draft) -> None:
+def _note_missing_counts(layout: Layout, rows: list[tuple[str, FileRow]], draft: FileDraft) -> None:
     """Where most rows have no quantity, a blank plainly means one."""
     counts = layout.headings("count", "parallel", "redundancy", "needed")
     blank = [n for n, row in rows if all(numerals.is_blank(row.cells.get(h, "")) for h in counts)]
@@ -121,7 +126,7 @@ def _note_missing_counts(layout: Layout, rows: list[tuple[str, Row]], draft: Dra
         )
 
 
-def _serves(row: Row, layout: Layout, heading: str) -> bool:
+def _serves(row: FileRow, layout: Layout, heading: str) -> bool:
     meaning, cell = layout.meanings[heading], row.cells.get(heading, "")
     if meaning.detail:
         return keywords.is_among(cell, meaning.detail) == (meaning.role == "in service")
@@ -175,11 +180,13 @@ def check_names(layout: Layout) -> None:
         )
 
 
-def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, str]) -> Entry:
+def _entry(
+    table: str, row: FileRow, values: dict[str, Any], headings: Mapping[str, str]
+) -> RowEntry:
     names: dict[str, str] = {
         role: name_of(values[role]) for role in ("from", "to", *NAME_ROLES) if role in values
     }
-    entry = Entry("link", row.place, sure="shared" in names)
+    entry = RowEntry("link", row.place, is_declared_shared="shared" in names)
     entry.component = names.get("shared") or names.get("component", "")
     # A list of links may also have rows for nodes and shared components.
     is_part = names.keys() in ({"node"}, {"shared"}, {"node", "shared"})
@@ -200,31 +207,33 @@ def _entry(table: str, row: Row, values: dict[str, Any], headings: Mapping[str, 
     return entry
 
 
-def _fill_link(entry: Entry, names: Mapping[str, str], values: Mapping[str, Any]) -> None:
+def _fill_link(entry: RowEntry, names: Mapping[str, str], values: Mapping[str, Any]) -> None:
     entry.id = names.get("link") or names.get("id") or names.get("node", "")
-    way = values.get("way", "both")
+    direction = values.get("direction", "both")
     for role in ("directed", "two-way"):
         if role in values:
-            way = keywords.direction(values[role], role)
-    entry.directed = way != "both"
+            direction = keywords.parse_direction(values[role], role)
+    entry.directed = direction != "both"
     entry.start, entry.end = names["from"], names["to"]
-    if way == "back":
+    if direction == "back":
         entry.start, entry.end = entry.end, entry.start
     if "vote" in values and not numerals.is_blank(values["vote"]):
         raise ModelError("a vote belongs to a node, and this is a link.")
 
 
-def _fill_node(entry: Entry, values: Mapping[str, Any]) -> None:
+def _fill_node(entry: RowEntry, values: Mapping[str, Any]) -> None:
     if "terminal" in values:
-        entry.terminal = keywords.TERMINALS.get(squashed(str(values["terminal"])), ())
+        entry.terminal = keywords.TERMINALS.get(normalised_key(str(values["terminal"])), ())
     for role in ("vote", "x", "y"):
         if role in values and not numerals.is_blank(values[role]):
-            entry.extras[role] = numerals.bare_number(values[role], role)
-    if ("x" in entry.extras) != ("y" in entry.extras):
-        entry.extras = {role: value for role, value in entry.extras.items() if role == "vote"}
+            entry.node_settings[role] = numerals.bare_number(values[role], role)
+    if ("x" in entry.node_settings) != ("y" in entry.node_settings):
+        entry.node_settings = {
+            role: value for role, value in entry.node_settings.items() if role == "vote"
+        }
 
 
-def unify_spellings(entries: Sequence[Entry], draft: Draft) -> None:
+def unify_spellings(entries: Sequence[RowEntry], draft: FileDraft) -> None:
     """Make one name of those that look the same: an accent stored apart, a no-break space."""
     spelled: dict[str, str] = {}
     for entry in entries:

@@ -8,16 +8,16 @@ from decimal import Decimal
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, question
+from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.importer.ambiguities.life_columns import as_fallback, as_stated
 from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.quantities import Numbers, Value, value_of
+from relcore.formats.importer.records.quantities import CellValue, Numbers, value_of
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import json_text, numerals, units
 from relcore.formats.text.headings import meaning_of
-from relcore.formats.text.spelling import squashed
+from relcore.formats.text.spelling import normalised_key
 from relcore.formats.text.units import Unit
-from relcore.formats.text.vocabulary import FAMILIES, OF_LIFE, QUANTITIES, Meaning
+from relcore.formats.text.vocabulary import FAMILIES, LIFE_ROLES, QUANTITIES, Meaning
 from relcore.model import checks
 from relcore.model.checks import at
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
@@ -44,11 +44,11 @@ _HAZARD_AT_B10 = -math.log(0.9)
 
 
 @dataclass
-class Statement:
+class StatedLife:
     """What one row says of a life, in columns that have these `meanings`."""
 
     dist: str = ""
-    values: list[Value] = field(default_factory=list)
+    values: list[CellValue] = field(default_factory=list)
     meanings: Mapping[str, Meaning] = field(default_factory=dict)
     data: LifeData | None = None
     error_factor: float | None = None
@@ -62,9 +62,9 @@ class Statement:
 class LifeColumns:
     """Reads the columns of one table that describe lives."""
 
-    def __init__(self, layout: Layout, numbers: Numbers, draft: Draft) -> None:
+    def __init__(self, layout: Layout, numbers: Numbers, draft: FileDraft) -> None:
         self._numbers, self._draft = numbers, draft
-        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in OF_LIFE}
+        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in LIFE_ROLES}
         self._words = {h: m.role for h, m in layout.meanings.items() if m.role in ("dist", "life")}
         self._family = "".join(layout.meanings[h].family for h in layout.headings("life"))
         self._period = next(iter(layout.headings("period")), "")
@@ -73,17 +73,17 @@ class LifeColumns:
             meaning.fallback or meaning.family for meaning in self._meanings.values()
         )
 
-    def statement(self, row: Row) -> Statement | None:
+    def statement(self, row: FileRow) -> StatedLife | None:
         """None if the row is silent."""
         words = {
             role: row.cells[heading]
             for heading, role in self._words.items()
             if not numerals.is_blank(row.cells.get(heading, ""))
         }
-        said = Statement()
+        said = StatedLife()
         if words:
             with at(row.place):
-                said = statement_of(words["life"]) if "life" in words else said
+                said = stated_life_of(words["life"]) if "life" in words else said
                 said.dist = family_of(words["dist"]) if "dist" in words else said.dist
             said.dist = said.dist or self._family
         said.meanings = self._meanings
@@ -103,21 +103,21 @@ class LifeColumns:
             said.error_factor = None if factor == 1 else factor
         return said if said.dist or said.values else None
 
-    def _value(self, row: Row, heading: str) -> Value:
+    def _value(self, row: FileRow, heading: str) -> CellValue:
         try:
             return self._numbers.value(row, heading)
         except ModelError as error:
             raise error.at(f"{row.place}, column {quote(heading)}") from None
 
-    def _apply_meanings(self, said: Statement, row: Row) -> None:
-        def meaning(value: Value) -> Meaning:
+    def _apply_meanings(self, said: StatedLife, row: FileRow) -> None:
+        def meaning(value: CellValue) -> Meaning:
             return self._meanings.get(value.heading, Meaning())
 
         said.values = [value for value in said.values if not meaning(value).fallback] or said.values
         families = {meaning(value).family for value in said.values} - {""}
         if len(families) == 1:
             said.dist = said.dist or families.pop()
-        chances = [v for v in said.values if OF_LIFE[v.role] == "probability" and not v.period]
+        chances = [v for v in said.values if LIFE_ROLES[v.role] == "probability" and not v.period]
         if chances and not numerals.is_blank(row.cells.get(self._period, "")):
             period = self._value(row, self._period)
             said.values = [
@@ -127,13 +127,13 @@ class LifeColumns:
 
 
 def family_of(word: object) -> str:
-    name = squashed(str(word))
+    name = normalised_key(str(word))
     if name not in (*FAMILIES, PERFECT, "neverfails"):
         raise ModelError(f"{quote(word)} is not a distribution; they are {', '.join(_PARAMETERS)}.")
     return FAMILIES[name].dist if name in FAMILIES else PERFECT
 
 
-def statement_of(life: object, unit: Unit | None = None) -> Statement:
+def stated_life_of(life: object, unit: Unit | None = None) -> StatedLife:
     """From a life, its entry in a model file, or text such as "weibull:shape=2,scale=900".
 
     Times and rates that name no unit are in `unit`, if there is one.
@@ -144,26 +144,26 @@ def statement_of(life: object, unit: Unit | None = None) -> Statement:
     if unit:
         said.values = [value._replace(base=value.base or unit.base) for value in said.values]
     if any(value.period for value in said.values):
-        said.dist, said.values = _derive_parameters(said.dist, said.values, Draft())
+        said.dist, said.values = _derive_parameters(said.dist, said.values, FileDraft())
     return said
 
 
-def _as_written(life: object) -> Statement:
+def _as_written(life: object) -> StatedLife:
     if isinstance(life, str) and life.lstrip().startswith("{"):
         life = json_text.parse(life)
     if not isinstance(life, str):
         whole = life if isinstance(life, Life) else Life.from_dict(life)
-        values = [Value(k, Decimal(repr(v)), "", k, v) for k, v in whole._given().items()]
-        return Statement(whole.dist, values, data=whole.data, error_factor=whole.error_factor)
+        values = [CellValue(k, Decimal(repr(v)), "", k, v) for k, v in whole._given().items()]
+        return StatedLife(whole.dist, values, data=whole.data, error_factor=whole.error_factor)
     first, _, rest = life.strip().partition(" ")
     if first.casefold() in FAMILIES and re.match(r"\s*[^\W\d].*=", rest):
         life = f"{first}:{rest}"
     named = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
-    said = Statement(family_of(named[1]) if named else "")
+    said = StatedLife(family_of(named[1]) if named else "")
     for pair in _BEFORE_NAME.split((named[2] or "") if named else life):
         name, equals, number = (part.strip() for part in pair.partition("="))
         meaning = meaning_of(name, by_name=True)
-        if squashed(name) in ("mttr", "mdt"):
+        if normalised_key(name) in ("mttr", "mdt"):
             meaning = Meaning("mean")
         if equals and meaning.role in QUANTITIES and meaning.unit is not None:
             mark = "" if "," in number else "."
@@ -178,7 +178,7 @@ def _as_written(life: object) -> Statement:
     return said
 
 
-def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life | None:
+def life_of(said: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> Life | None:
     """The life in `unit`, where values that name no unit are in `unstated`."""
     if said.dist == PERFECT and not said.values:
         return None
@@ -188,7 +188,7 @@ def life_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> Life 
     return Life.from_dict(entry)
 
 
-def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict[str, Any]:
+def entry_of(said: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> dict[str, Any]:
     """The life as a model file would state it, not yet checked."""
     values = said.values
     for value in (value for value in values if value.per_km):
@@ -225,7 +225,7 @@ def entry_of(said: Statement, *, unit: str, unstated: str, draft: Draft) -> dict
     return entry | ({} if said.error_factor is None else {"error_factor": said.error_factor})
 
 
-def _implied(said: Statement, draft: Draft) -> str:
+def _implied(said: StatedLife, draft: FileDraft) -> str:
     values = said.values
     roles = {value.role for value in values}
     # One whole form, or else several that each state the life alone, as a rate and its MTBF do.
@@ -241,7 +241,7 @@ def _implied(said: Statement, draft: Draft) -> str:
     headings = " and ".join(quote(value.heading) for value in values)
     if dist is None:
         raise _two_lives(f"{headings} describe different lives.", values, said)
-    gamma_too = any(squashed(value.heading) == "shape" for value in values)
+    gamma_too = any(normalised_key(value.heading) == "shape" for value in values)
     if gamma_too or dist != "weibull":
         draft.note(
             f"{headings} were read as a {dist} life; a 'dist' column can name another.",
@@ -251,7 +251,7 @@ def _implied(said: Statement, draft: Draft) -> str:
 
 
 def _converted(
-    value: Value, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
+    value: CellValue, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
 ) -> float:
     if value.role not in _IN_TIME:
         return float(value.number)
@@ -266,13 +266,13 @@ def _converted(
 
 
 def _without_repeats(
-    numbers: list[tuple[Value, float]], said: Statement
-) -> list[tuple[Value, float]]:
+    numbers: list[tuple[CellValue, float]], said: StatedLife
+) -> list[tuple[CellValue, float]]:
     """One of each set of columns that say the same, as a rate and its MTBF do."""
     if len(numbers) == 1:
         return numbers
     roles = {value.role for value, _ in numbers}
-    kept: dict[str, tuple[Value, float, float]] = {}
+    kept: dict[str, tuple[CellValue, float, float]] = {}
     # An unreliability comes first, because it keeps digits that a reliability near 1 loses.
     for value, number in sorted(numbers, key=lambda pair: pair[0].role != "unreliability"):
         role, same = value.role, number
@@ -291,7 +291,7 @@ def _without_repeats(
     return [(value, number) for value, number, _ in kept.values()]
 
 
-def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
+def _two_lives(fault: str, values: list[CellValue], said: StatedLife) -> ModelError:
     """A column that gives way keeps its role, since other rows may have nothing else."""
     columns = {v.heading: said.meanings[v.heading] for v in values if v.heading in said.meanings}
     if len(columns) < len(values):
@@ -315,7 +315,9 @@ def _two_lives(fault: str, values: list[Value], said: Statement) -> ModelError:
     )
 
 
-def _derive_parameters(dist: str, values: list[Value], draft: Draft) -> tuple[str, list[Value]]:
+def _derive_parameters(
+    dist: str, values: list[CellValue], draft: FileDraft
+) -> tuple[str, list[CellValue]]:
     """The family, and values that are all parameters of one."""
     direct = [value for value in values if value.period is None]
     if direct and len(direct) < len(values):
@@ -348,7 +350,7 @@ def _derive_parameters(dist: str, values: list[Value], draft: Draft) -> tuple[st
     return dist or "weibull", [*others, scale]
 
 
-def _as_rate(value: Value, draft: Draft) -> Value:
+def _as_rate(value: CellValue, draft: FileDraft) -> CellValue:
     """The constant rate that gives a probability over its period."""
     survival = value.number if value.role == "reliability" else 1 - value.number
     if not survival or not value.period or not 0 < value.period < Decimal("inf"):
@@ -362,7 +364,7 @@ def _as_rate(value: Value, draft: Draft) -> Value:
     return value._replace(role="rate", number=abs(hazard) / value.period)
 
 
-def scale_to_length(values: list[Value], length: Decimal) -> list[Value]:
+def scale_to_length(values: list[CellValue], length: Decimal) -> list[CellValue]:
     """With each rate per unit of length made that of `length` km."""
     return [
         v._replace(number=v.number * length / v.per_km, per_km=None) if v.per_km else v

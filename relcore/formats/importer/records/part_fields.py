@@ -14,33 +14,33 @@ from decimal import Decimal
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, question
+from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records import redundancy
 from relcore.formats.importer.records.costs import COST, read_costs
 from relcore.formats.importer.records.lives import (
     PERFECT,
-    Statement,
+    StatedLife,
     entry_of,
     family_of,
-    statement_of,
+    stated_life_of,
 )
-from relcore.formats.importer.records.quantities import Numbers, Value
+from relcore.formats.importer.records.quantities import CellValue, Numbers
 from relcore.formats.questions import Choice, Question, read_as
 from relcore.formats.text import json_text, keywords, numerals, units
-from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, OF_REPAIR
+from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, REPAIR_ROLES
 from relcore.model.checks import at
 from relcore.model.fields import FieldRecord, checked, with_changes
 from relcore.model.lifetimes import Life
 from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote
 
-PACE, CAUSE, BETA = "pace", "common cause", "common cause beta"
+AGEING_RATE, CAUSE, BETA = "pace", "common cause", "common cause beta"
 """Keys that are kept among a part's fields until the network is built. PACE is the ageing rate."""
 
-_ROLES = {*FIELDS_BY_ROLE, *OF_REPAIR, *redundancy.ROLES, CAUSE, BETA}
+_ROLES = {*FIELDS_BY_ROLE, *REPAIR_ROLES, *redundancy.ROLES, CAUSE, BETA}
 _ROLES |= {"repair dist", "test rate", "duty", "factor"}
-_REPAIR_ONLY_ROLES = {*OF_REPAIR, *(r for r, spec in FIELDS_BY_ROLE.items() if spec.repair_only)}
+_REPAIR_ONLY_ROLES = {*REPAIR_ROLES, *(r for r, spec in FIELDS_BY_ROLE.items() if spec.repair_only)}
 # A cell in one of these columns may hold the whole entry that a model file has under this key.
 _KEYS_OF_WHOLE_ENTRIES = {"test interval": "test", "spares": "spares"}
 _USUAL_UNITS = ("hour", "day", "month", "year")
@@ -54,11 +54,11 @@ class StatedFields:
     a proof test are under "test". `fields` holds the values that are already complete.
     """
 
-    repair: Statement | None = None
-    numbers: dict[str, dict[str, Value]] = field(default_factory=dict)
+    repair: StatedLife | None = None
+    numbers: dict[str, dict[str, CellValue]] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
 
-    def add_number(self, value: Value) -> None:
+    def add_number(self, value: CellValue) -> None:
         key = FIELDS_BY_ROLE[value.role].path.partition(".")[0]
         self.numbers.setdefault(key, {})[value.role] = value
 
@@ -74,12 +74,12 @@ class StatedFields:
 class FieldColumns:
     """Reads those columns of one table."""
 
-    def __init__(self, layout: Layout, numbers: Numbers, draft: Draft) -> None:
+    def __init__(self, layout: Layout, numbers: Numbers, draft: FileDraft) -> None:
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in _ROLES}
         self._numbers, self._draft = numbers, draft
         self._costs = {h: read_costs(layout, h, numbers.mark, draft) for h in layout.headings(COST)}
 
-    def read(self, row: Row) -> StatedFields | None:
+    def read(self, row: FileRow) -> StatedFields | None:
         """None if all those cells are empty. An error names the column, but not the row."""
         if not self._meanings:
             return None
@@ -110,14 +110,18 @@ class FieldColumns:
         return question(error.note.text, error.code, "columns", column=heading, choices=[choice])
 
     def _read_cell(
-        self, row: Row, heading: str, stated: StatedFields, unit_cells: redundancy.RedundancyCells
+        self,
+        row: FileRow,
+        heading: str,
+        stated: StatedFields,
+        unit_cells: redundancy.RedundancyCells,
     ) -> None:
         meaning, cell = self._meanings[heading], row.cells[heading]
         role = meaning.role
         if role in _KEYS_OF_WHOLE_ENTRIES and (entry := _model_file_entry(cell)) is not None:
             key = _KEYS_OF_WHOLE_ENTRIES[role]
             stated.fields[key] = PART_FIELDS[key].read(entry)
-        elif role in OF_REPAIR or role == "repair dist":
+        elif role in REPAIR_ROLES or role == "repair dist":
             self._read_repair(row, heading, stated)
         elif role in redundancy.ROLES:
             unit_cells.add(heading, meaning, cell, lambda: self._numbers.value(row, heading).number)
@@ -136,21 +140,21 @@ class FieldColumns:
         else:
             stated.add_number(self._numbers.value(row, heading))
 
-    def _read_test_rate(self, row: Row, heading: str, stated: StatedFields) -> None:
+    def _read_test_rate(self, row: FileRow, heading: str, stated: StatedFields) -> None:
         rate = self._numbers.value(row, heading)
         has_interval = "test interval" in stated.numbers.get("test", ())
         if not rate.base or has_interval or not 0 < rate.number < math.inf:
             raise ModelError("give tests a rate above 0 with its unit, or else an interval.")
         stated.add_number(rate._replace(role="test interval", number=1 / rate.number))
 
-    def _read_repair(self, row: Row, heading: str, stated: StatedFields) -> None:
+    def _read_repair(self, row: FileRow, heading: str, stated: StatedFields) -> None:
         meaning, cell = self._meanings[heading], row.cells[heading]
-        repair = stated.repair = stated.repair or Statement()
+        repair = stated.repair = stated.repair or StatedLife()
         repair.dist = repair.dist or meaning.family
         if meaning.role == "repair dist":
             repair.dist = family_of(cell)
         elif meaning.role == "repair" and _is_whole_distribution(cell):
-            whole = statement_of(cell, self._numbers.unit(row, heading))
+            whole = stated_life_of(cell, self._numbers.unit(row, heading))
             repair.dist, repair.data = whole.dist, whole.data
             repair.error_factor = whole.error_factor
             repair.values += [value._replace(heading=heading) for value in whole.values]
@@ -160,13 +164,13 @@ class FieldColumns:
                 raise ModelError(f"a {value.role} must be greater than 0, not {quote(cell)}.")
             repair.values.append(value._replace(role=value.role[len("repair ") :] or "mean"))
 
-    def _read_ageing_rate(self, row: Row, heading: str, fields: dict[str, Any]) -> None:
+    def _read_ageing_rate(self, row: FileRow, heading: str, fields: dict[str, Any]) -> None:
         """A duty cycle and a factor on the failure rate both multiply the rate of ageing."""
         factor = self._numbers.value(row, heading).number
         if not 0 < factor < Decimal("inf"):
             raise ModelError(f"it must be greater than 0, not {quote(row.cells[heading])}.")
         if factor != 1:
-            fields[PACE] = fields.get(PACE, 1.0) * float(factor)
+            fields[AGEING_RATE] = fields.get(AGEING_RATE, 1.0) * float(factor)
             self._draft.note(
                 f"Each part ages at the relative rate in {quote(heading)}: at 50% it lasts twice "
                 "as long, and it does not fail while it is off.",
@@ -174,7 +178,7 @@ class FieldColumns:
             )
 
 
-def _check_required_cells(key: str, cells: Mapping[str, Value]) -> None:
+def _check_required_cells(key: str, cells: Mapping[str, CellValue]) -> None:
     for nested in PART_FIELDS[key].fields.values():
         if nested.required and nested.column not in cells:
             raise ModelError(f"a {min(cells)} needs a {nested.column} in the same row.")
@@ -205,7 +209,7 @@ class FieldConverter:
     for the unit of a repair.
     """
 
-    def __init__(self, unit: str, unstated: str, *, is_stated: bool, draft: Draft) -> None:
+    def __init__(self, unit: str, unstated: str, *, is_stated: bool, draft: FileDraft) -> None:
         self._unit, self._unstated, self._is_stated, self._draft = unit, unstated, is_stated, draft
         self._target_unit = unit or "h"
         self._noted_headings: set[str] = set()
@@ -226,14 +230,14 @@ class FieldConverter:
             fields = with_changes(fields, PART_FIELDS, changes)
         return fields
 
-    def _converted(self, value: Value) -> float:
+    def _converted(self, value: CellValue) -> float:
         if not _involves_time(value):
             return float(value.number)
         ratio = units.ratio(value.base or self._unstated, self._target_unit)
         is_rate = MEASURES[value.role] == "rate"
         return float(value.number / ratio if is_rate else value.number * ratio)
 
-    def _repair(self, stated: Statement) -> Life:
+    def _repair(self, stated: StatedLife) -> Life:
         if stated.dist == PERFECT:
             raise ModelError("a repair takes time.")
         if stated.dist in ("constant", "fixed") and stated.bases:
@@ -245,7 +249,7 @@ class FieldConverter:
             )
         return checked(PART_FIELDS["repair"], repair)
 
-    def _with_units(self, values: list[Value], *, is_repair: bool) -> list[Value] | None:
+    def _with_units(self, values: list[CellValue], *, is_repair: bool) -> list[CellValue] | None:
         """The values with their assumed units, or None if one does not fit the model's unit."""
         if not self._is_stated and units.is_clock_time(self._unit):
             values = [self._with_usual_unit(value, is_repair=is_repair) for value in values]
@@ -269,9 +273,9 @@ class FieldConverter:
                 )
         return values
 
-    def _with_usual_unit(self, value: Value, *, is_repair: bool) -> Value:
+    def _with_usual_unit(self, value: CellValue, *, is_repair: bool) -> CellValue:
         """Repair times are usually in hours, even where failures are counted by the year."""
-        needs_unit = Statement(values=[value]).bases if is_repair else _involves_time(value)
+        needs_unit = StatedLife(values=[value]).bases if is_repair else _involves_time(value)
         if value.base or not needs_unit:
             return value
         is_rate = MEASURES[value.role] == "rate"
@@ -291,5 +295,5 @@ class FieldConverter:
         return value._replace(base=units.base_of(usual))
 
 
-def _involves_time(value: Value) -> bool:
+def _involves_time(value: CellValue) -> bool:
     return MEASURES[value.role] in ("time", "rate")

@@ -6,19 +6,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, Row, question
+from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.importer.ambiguities.life_columns import choices_of_unit
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.questions import read_as, unused
 from relcore.formats.text import notations, numerals
 from relcore.formats.text.units import Unit, multiple, parse_unit
-from relcore.formats.text.vocabulary import MEASURES, OF_LIFE, Meaning
+from relcore.formats.text.vocabulary import LIFE_ROLES, MEASURES, Meaning
 from relcore.wording import quote
 
 _WITH_UNITS = ("time", "log time", "rate", "length")
 
 
-class Value(NamedTuple):
+class CellValue(NamedTuple):
     """A `number` in `base`, or per `base`. `per_km` and `period` are as for a `Unit`."""
 
     role: str
@@ -30,7 +30,7 @@ class Value(NamedTuple):
     period: Decimal | None = None
 
 
-def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> Value:
+def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> CellValue:
     numeral, quantity = numerals.parse_numeral(cell), MEASURES[role]
     own = parse_unit(numeral.unit, quantity) if numeral else None
     if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
@@ -48,13 +48,13 @@ def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> Va
     if quantity in ("probability", "share") and not 0 <= number <= 1:
         fault = f"a {quantity} is between 0 and 1, not {quote(cell)}."
         raise ModelError(fault, code="not-a-fraction")
-    return Value(role, number, unit.base, heading, cell, unit.per_km, unit.period)
+    return CellValue(role, number, unit.base, heading, cell, unit.per_km, unit.period)
 
 
 class Numbers:
     """Reads the cells of one table that hold numbers."""
 
-    def __init__(self, layout: Layout, decimal: str | None, draft: Draft) -> None:
+    def __init__(self, layout: Layout, decimal: str | None, draft: FileDraft) -> None:
         self._layout, self._draft, self._stated_mark = layout, draft, decimal
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in MEASURES}
         self._unit_columns = _unit_columns(layout)
@@ -72,7 +72,7 @@ class Numbers:
     @cached_property
     def mark(self) -> str:
         """The decimal mark that the user states, or else that the other numbers prove."""
-        lives = self._layout.headings(*OF_LIFE)
+        lives = self._layout.headings(*LIFE_ROLES)
         return self._stated_mark or self._proved(lives) or self._proved(self._meanings)
 
     def _proved(self, headings: Iterable[str]) -> str:
@@ -81,7 +81,7 @@ class Numbers:
         marks = {numeral.mark for text in texts if (numeral := numerals.parse_numeral(text))}
         return "".join(marks) if len(marks - {""}) == 1 else ""
 
-    def value(self, row: Row, heading: str) -> Value:
+    def value(self, row: FileRow, heading: str) -> CellValue:
         """Its errors do not name the place."""
         meaning = self._meanings[heading]
         cell = self._as_number(row.cells[heading], heading)
@@ -101,14 +101,14 @@ class Numbers:
     def _as_number(self, cell: object, heading: str) -> object:
         if not isinstance(cell, str) or numerals.is_number(cell):
             return cell
-        if (bare := notations.without_remark(cell)) != cell:
+        if (bare := notations.without_annotation(cell)) != cell:
             text = f"Marks such as that in {quote(cell)} were passed over in {quote(heading)}."
             if heading not in self._remarked:
                 self._remarked.add(heading)
                 self._draft.note(text, "remark-unused")
         return notations.spelled_out(bare, MEASURES[self._meanings[heading].role])
 
-    def unit(self, row: Row, heading: str) -> Unit:
+    def unit(self, row: FileRow, heading: str) -> Unit:
         meaning = self._meanings[heading]
         unit, quantity = meaning.unit or Unit(), MEASURES[meaning.role]
         if heading not in self._unit_columns:
@@ -132,7 +132,7 @@ class Numbers:
         if sign == ",":
             text = f"The commas in column {quote(heading)} were read as thousands separators."
             self._draft.note(text, "thousands")
-        elif quantity == "time" and role in OF_LIFE and unit.base in ("", "h"):
+        elif quantity == "time" and role in LIFE_ROLES and unit.base in ("", "h"):
             self._doubt_point(cell, numeral, heading)
         return usual
 
@@ -173,15 +173,15 @@ def _unit_columns(layout: Layout) -> dict[str, str]:
     """For each column of numbers, the column that holds its units: by name, or else by place."""
     meanings, order = layout.meanings, layout.table.headings
     measured = [h for h in order if MEASURES.get(meanings[h].role) in _WITH_UNITS]
-    lives = [heading for heading in measured if meanings[heading].role in OF_LIFE]
+    lives = [heading for heading in measured if meanings[heading].role in LIFE_ROLES]
     units = layout.headings("unit")
     found: dict[str, str] = {}
-    for unit in (unit for unit in units if meanings[unit].of):
-        of = meanings[unit].of
+    for unit in (unit for unit in units if meanings[unit].unit_of_role):
+        of = meanings[unit].unit_of_role
         owners = lives if of == "life" else [h for h in measured if meanings[h].role == of]
         left = [h for h in owners if order.index(h) == order.index(unit) - 1]
         found |= dict.fromkeys(owners if of == "life" else left or owners, unit)
-    free = [unit for unit in units if not meanings[unit].of]
+    free = [unit for unit in units if not meanings[unit].unit_of_role]
     is_before = bool(free and measured) and order.index(free[0]) < order.index(measured[0])
     for heading in (heading for heading in measured if heading not in found):
         side = [u for u in free if (order.index(u) < order.index(heading)) == is_before]

@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import Draft, question
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.questions import read_as
 from relcore.formats.text import keywords
-from relcore.formats.text.spelling import folded
+from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.vocabulary import Meaning
 from relcore.model.parts.part import MAX_COUNT, MAX_SPARES, Spare
 from relcore.wording import quote
@@ -44,7 +44,7 @@ class RedundancyCells:
     ) -> None:
         role = meaning.role
         self._headings[role] = heading
-        match = _UNITS_CELL.fullmatch(folded(str(cell)))
+        match = _UNITS_CELL.fullmatch(without_accents(str(cell)))
         digits, standby_word = match.groups("") if match else ("", "")
         digits = digits.replace(",", ".")
         if role == "redundancy":
@@ -66,7 +66,7 @@ class RedundancyCells:
                 raise ModelError(f"it must be a whole number from {least} up, not {quote(cell)}.")
             self._numbers[role] = int(number)
 
-    def fields(self, draft: Draft) -> dict[str, Any]:
+    def fields(self, draft: FileDraft) -> dict[str, Any]:
         count, needed = self._count_and_needed(draft)
         if needed is not None and not 1 <= needed <= count:
             raise ModelError(f"{needed:,} of {count:,} units cannot be needed.")
@@ -94,7 +94,7 @@ class RedundancyCells:
         if "spares" not in self._numbers:
             raise ModelError(f"a {role} needs a number of spares in the same row.")
 
-    def _count_and_needed(self, draft: Draft) -> tuple[int, int | None]:
+    def _count_and_needed(self, draft: FileDraft) -> tuple[int, int | None]:
         count, needed = self._numbers.get("count"), self._numbers.get("needed")
         if (parallel := self._numbers.get("parallel", 1)) > 1:
             if count not in (None, 1, parallel):
@@ -120,7 +120,7 @@ class RedundancyCells:
             )
         return total, n
 
-    def _inferred_n(self, count: int | None, scheme: keywords.Redundancy, draft: Draft) -> int:
+    def _inferred_n(self, count: int | None, scheme: keywords.Redundancy, draft: FileDraft) -> int:
         """The N of a scheme such as N+1, from the row's quantity or else from the user."""
         heading = self._headings["redundancy"]
         if count is not None and count > 1:
@@ -143,7 +143,7 @@ class RedundancyCells:
             choices=[read_as(f"N is {n}", {heading: f"redundancy with N {n}"}) for n in (1, 2, 3)],
         )
 
-    def _spares(self, draft: Draft) -> dict[str, Any]:
+    def _spares(self, draft: FileDraft) -> dict[str, Any]:
         number, word = self._numbers.get("spares", 0), self._standby_word
         if not number:
             if self._dormancy is not None or word:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relcore.formats.draft import Draft
-from relcore.formats.importer.records.entries import Entry
+from relcore.formats.draft import FileDraft
+from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.lives import NEVER_FAILS, life_of, scale_to_length
 from relcore.formats.importer.records.part_fields import FieldConverter
 from relcore.formats.text import units
@@ -15,8 +15,10 @@ from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote, quoted_list
 
 
-def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> None:
-    bases = {base for entry in entries if entry.said for base in entry.said.bases}
+def convert_to_model_unit(
+    entries: Sequence[RowEntry], wanted: str | None, draft: FileDraft
+) -> None:
+    bases = {base for entry in entries if entry.stated_life for base in entry.stated_life.bases}
     stated = checks.text(draft.settings.get("time_unit", ""), "time_unit")
     named = sorted(bases - {""})
     own = named[0] if len(named) == 1 else "h" if named else ""
@@ -38,7 +40,7 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
     if stated and units.base_of(stated) != units.base_of(unit):
         _rescale_fields(entries, stated, unit, draft)
     for entry in entries:
-        if said := entry.said:
+        if said := entry.stated_life:
             if entry.length is not None:
                 said = replace(said, values=scale_to_length(said.values, entry.length))
             with at(entry.place):
@@ -56,7 +58,7 @@ def settle_lives(entries: Sequence[Entry], wanted: str | None, draft: Draft) -> 
         )
 
 
-def _rescale_fields(entries: Sequence[Entry], stated: str, unit: str, draft: Draft) -> None:
+def _rescale_fields(entries: Sequence[RowEntry], stated: str, unit: str, draft: FileDraft) -> None:
     settings = {key: draft.settings[key] for key in NETWORK_FIELDS if draft.settings.get(key)}
     if settings or any(entry.fields for entry in entries):
         with at("Time unit"):
@@ -66,9 +68,9 @@ def _rescale_fields(entries: Sequence[Entry], stated: str, unit: str, draft: Dra
             entry.fields = fields.scaled(entry.fields, PART_FIELDS, factor)
 
 
-def _take_mission_time(entries: Sequence[Entry], unit: str, draft: Draft) -> None:
+def _take_mission_time(entries: Sequence[RowEntry], unit: str, draft: FileDraft) -> None:
     """The one time for which all probabilities are stated is the time that the file is about."""
-    values = (value for entry in entries if entry.said for value in entry.said.values)
+    values = (value for entry in entries if entry.stated_life for value in entry.stated_life.values)
     periods = {value.period * units.ratio(value.base, unit) for value in values if value.period}
     if len(periods) == 1 and draft.settings.get("mission_time") is None:
         draft.settings["mission_time"] = float(periods.pop())
