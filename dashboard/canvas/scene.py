@@ -13,7 +13,6 @@ from relcore import PART_FIELDS, format_count
 
 Scene = dict[str, Any]
 
-_DORMANCY = {0: "cold", 1: "hot"}
 _MOST_CAPTIONS = 24
 """With more parts than this, their lives show only under the pointer."""
 
@@ -115,7 +114,7 @@ def _marks(part: Entry) -> Entry:
     if (count := part.get("count", 1)) > 1:
         marks["units"] = f"{part.get('needed', count):,} of {count:,}"
     if spares := part.get("spares"):
-        kinds = {_DORMANCY.get(spare.get("dormancy", 0), "warm") for spare in spares}
+        kinds = {spare.standby_type for spare in PART_FIELDS["spares"].read(spares)}
         noun = f"{kinds.pop()} spare" if len(kinds) == 1 else "spare"
         marks["spares"] = format_count(len(spares), noun) if len(spares) > 1 else noun
     return marks

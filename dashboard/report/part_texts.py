@@ -1,42 +1,44 @@
-"""What is said of a part or a common cause, in words that a reader needs no manual for."""
+"""The fields of a part, or a common cause, as short texts for the report."""
 
 from itertools import groupby
 
 from dashboard.editing.draft import drafts, lives
+from dashboard.editing.parts.part_fields import is_number
 from dashboard.formatting import digits
-from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, Spare
-
-_OF_REPAIR = ("repair", "test")
+from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, ProofTest, Spare
 
 
 def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
-    """By the label of each of its `PART_FIELDS`. Without `repair`, those on it are left out."""
+    """A text for each field in use, by its label. Without `repair`, repair fields are left out."""
     texts = drafts.field_texts(part.to_dict())
     texts.pop("needed", None)
     if part.repair:
         texts["repair"] = _repair(part.repair)
-    if test := part.test:
-        first = f", first at {_exactly(test.start)}" * (test.start != test.interval)
-        texts["test"] = f"every {_exactly(test.interval)}{first}"
+    if part.test:
+        texts["test"] = _test(part.test)
     if part.count:
         texts["count"] = f"{part.needed or part.count:,} of {part.count:,} needed"
     if part.spares:
-        alike = groupby(_spare(spare, repair) for spare in part.spares)
-        texts["spares"] = "; then ".join(f"{len(list(run)):,} {text}" for text, run in alike)
+        runs = groupby(_spare(spare, repair) for spare in part.spares)
+        texts["spares"] = "; then ".join(f"{len(list(run)):,} {text}" for text, run in runs)
     return {
-        PART_FIELDS[k].label: text for k, text in texts.items() if repair or k not in _OF_REPAIR
+        PART_FIELDS[key].label: text
+        for key, text in texts.items()
+        if repair or not PART_FIELDS[key].repair_only
     }
 
 
 def cause_text(group: CommonCause, *, as_rate: bool) -> str:
-    of = "the failure rate" if as_rate or group.split == "hazard" else "the failure probability"
+    basis = "the failure rate" if as_rate or group.split == "hazard" else "the failure probability"
     if group.beta is not None:
-        return f"β = {lives.number_text(group.beta)} of {of}"
+        return f"β = {lives.number_text(group.beta)} of {basis}"
     model = "Multiple Greek letters" if group.mgl else "Alpha factors (non-staggered testing)"
-    return f"{model} {', '.join(map(lives.number_text, group.mgl or group.alpha or ()))}, of {of}"
+    return (
+        f"{model} {', '.join(map(lives.number_text, group.mgl or group.alpha or ()))}, of {basis}"
+    )
 
 
-def _exactly(time: float) -> str:
+def _all_digits(time: float) -> str:
     return digits.number(time, 15)
 
 
@@ -46,13 +48,30 @@ def _repair(time: Life) -> str:
     return lives.describe(time.to_dict())
 
 
+def _test(test: ProofTest) -> str:
+    facts = [f"every {_all_digits(test.interval)}"]
+    if test.start != test.interval:
+        facts.append(f"first at {_all_digits(test.start)}")
+    return ", ".join(facts + _other_numbers(test, "test", described=("interval", "first")))
+
+
 def _spare(spare: Spare, repair: bool) -> str:
-    warm = f"warm (dormancy {lives.number_text(spare.dormancy)})"
-    facts = [{0.0: "cold", 1.0: "hot"}.get(spare.dormancy, warm)]
+    facts = [spare.standby_type]
+    if spare.standby_type == "warm":
+        facts[0] += f" (dormancy {lives.number_text(spare.dormancy)})"
     if spare.life:
         facts.append(lives.describe(spare.life.to_dict()))
     if spare.repair and repair:
         facts.append(f"repair {_repair(spare.repair)}")
-    if spare.switch < 1:
-        facts.append(f"switch {lives.number_text(spare.switch)}")
-    return ", ".join(facts)
+    return ", ".join(facts + _other_numbers(spare, "spares", described=("dormancy",)))
+
+
+def _other_numbers(record: object, key: str, *, described: tuple[str, ...]) -> list[str]:
+    """The numbers in the part's field `key` that are neither `described` nor at their default."""
+    return [
+        f"{field.label.lower()} {lives.number_text(value)}"
+        for name, field in PART_FIELDS[key].fields.items()
+        if is_number(field)
+        and name not in described
+        and (value := getattr(record, name)) != field.default
+    ]

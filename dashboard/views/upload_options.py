@@ -9,12 +9,14 @@ import streamlit as st
 
 import relcore
 from dashboard.editing.draft.lives import FORMS, PARAMETERS
+from dashboard.editing.parts.part_fields import FIELDS
 from dashboard.formatting import escaping
 from dashboard.state.upload import Understood, Upload
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced, synced_choice
 from relcore import format_count
 
+_SPARE_FIELDS = FIELDS["spares"].fields.values()
 _ROLES = {
     "ignore": "Not used",
     "from": "From node",
@@ -38,8 +40,7 @@ _ROLES = {
     "needed": "Units needed",
     "redundancy": "Redundancy (2oo3, N+1)",
     "spares": "Spares",
-    "dormancy": "Spares' dormancy",
-    "switch": "Spares' switch",
+    **{f.column: f"Spares' {f.label.lower()}" for f in _SPARE_FIELDS if f.column},
     "common cause": "Common-cause group",
     "common cause beta": "Common-cause β",
     "repair": "Repair time (MTTR)",
@@ -60,6 +61,7 @@ _ROLES = {
     "x": "Position x",
     "y": "Position y",
 }
+_ROLES |= {f.column: f.label for f in FIELDS.values() if f.column and f.column not in _ROLES}
 TIMES = ("s", "min", "h", "day", "week", "month", "year")
 MARKS = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _UNITS = {
@@ -79,9 +81,10 @@ _UNITS = {
 }
 _QUANTITIES = {
     **{name: parameter.quantity for name, parameter in PARAMETERS.items()},
-    **dict.fromkeys(("b10", "period", "repair", "test interval", "first test"), "time"),
+    **dict.fromkeys(("b10", "period"), "time"),
+    **{f.column: f.quantity.replace("probability", "share") for f in FIELDS.values() if f.column},
     **dict.fromkeys(("inverse scale", "repair rate"), "rate"),
-    **dict.fromkeys(("duty", "dormancy", "switch", "common cause beta"), "share"),
+    **dict.fromkeys(("duty", "common cause beta"), "share"),
     "length": "length",
 }
 ENCODINGS = {

@@ -49,7 +49,7 @@ def test_trains_are_folded_copied_opened_and_given_a_common_cause(visit):
     canvas.click("B3")
     canvas.settle()
     page.get_by_text("Count and spares").click()
-    for label, value in {"Units": 4, "Needed": 3, "Spares": 1}.items():
+    for label, value in {"Count": 4, "Needed": 3, "Spares": 1}.items():
         fill(page, label, value)
     expect(canvas.node("B3")).to_contain_text("3 of 4")
     expect(canvas.node("B3").locator(".stack")).to_have_count(2)

@@ -79,7 +79,7 @@ def test_numbers_are_taken_as_files_take_them(cells, expected):
         ("Distribution", "bathtub", "the distributions are"),
         ("Needed", "2", "'Count' is only 1"),
         ("Spares", "1e9", "at most"),
-        ("First test", "5", "interval first"),
+        ("First test", "5", "needs a value for 'Test interval'"),
         ("Vote", "1.5", "whole number"),
         ("Sink", "perhaps", "yes or no"),
         ("Name", "B3", "is taken"),

@@ -1,53 +1,93 @@
-"""Changes to what is said of a part besides its life: repair, proof test, count and spares."""
+"""A part's fields other than its life: their names on the page, and how typed text changes them.
 
-from collections.abc import Callable, Collection
+The panel, the Components table and the sweeps build their controls from `FIELDS`, so a new numeric
+field of a part needs no code in any of them.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
+import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry
-from relcore import PART_FIELDS, ModelError, Part, ProofTest, Spare
+from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Parameter, Part, Spare
 
-_MOST_SPARES = 1000
+
+def _with_nested(fields: Mapping[str, Field]) -> Iterator[Field]:
+    for field in fields.values():
+        yield field
+        yield from _with_nested(field.fields)
+
+
+FIELDS = {field.path: field for field in _with_nested(PART_FIELDS)}
+"""Every field of a part by its path, each followed by the fields that are nested in it."""
+SWEPT_FIELDS = {field.sweep: field for field in FIELDS.values() if field.sweep}
+"""The fields that can be swept, by the name of the parameter."""
+
+
+def is_number(field: Field) -> bool:
+    return field.kind in (float, int)
+
+
+def label_of(field: Field) -> str:
+    """The name of the one number that stands for the field. For a distribution it is the mean."""
+    return "MTTR" if field.path.rpartition(".")[2] == "repair" else field.label
+
+
+def parse_value(field: Field, text: str, time_unit: str) -> float | None:
+    """The number that was typed for a field, or None if the text is empty."""
+    if not (text := text.strip()):
+        return None
+    if field.kind in (int, tuple):
+        return whole_number(text)
+    return relcore.parse_number(text, field.quantity, time_unit)
+
+
+def whole_number(text: str) -> int | None:
+    if not text:
+        return None
+    with suppress(ModelError):
+        # It is read as a time, in which a comma before three digits separates thousands.
+        number = relcore.parse_number(text, "time")
+        if number.is_integer() and number >= 0 and text[-1].isdigit():
+            return int(number)
+    raise ModelError("type a whole number.")
+
+
+def exponential_times(field: Field, mean: float | None) -> Life | None:
+    """The distribution that a bare mean stands for. An error names the mean as the page does."""
+    if mean is None:
+        return None
+    return Exponential(mean=Parameter("mean", label_of(field)).checked(mean))
+
+
+def with_spare_count(part: Part, count: int) -> Part:
+    """The part with this many spares. A new spare is a copy of the last one."""
+    if (most := PART_FIELDS["spares"].most) and count > most:
+        raise ModelError(f"a part has at most {most:,} spares.")
+    spares = tuple(part.spares or ())
+    return replace(part, spares=(spares + (spares[-1:] or (Spare(),)) * count)[:count])
 
 
 def change_parts(draft: Draft, ids: Collection[str], change: Callable[[Part], Part]) -> Draft:
-    """Change the part of each named node or link. A shared part changes wherever it stands."""
+    """Change the part of each named node or link. A shared part changes wherever it is used."""
 
-    def changed(name: str, fields: Entry) -> Entry:
+    def changed_fields(name: str, fields: Entry) -> Entry:
         try:
             return change(Part.from_dict(fields)).to_dict()
         except ModelError as error:
             raise error.at(f"Part '{name}'") from None
 
-    def own(entry: Entry) -> Entry:
+    def changed_entry(entry: Entry) -> Entry:
         if entry["id"] not in ids or "life" not in entry:
             return entry
-        return drafts.without(entry, *PART_FIELDS) | changed(
-            entry["id"], drafts.part_of(draft, entry)
-        )
+        fields = changed_fields(entry["id"], drafts.part_of(draft, entry))
+        return drafts.without(entry, *PART_FIELDS) | fields
 
-    after: Draft = draft | {key: [own(entry) for entry in draft[key]] for key in ("nodes", "links")}
+    after: Draft = draft | {key: list(map(changed_entry, draft[key])) for key in ("nodes", "links")}
     shared = {e["component"] for e in drafts.elements(draft) if e["id"] in ids and "component" in e}
     for name in shared:
-        component = drafts.as_component(changed(name, draft["components"][name]))
+        component = drafts.as_component(changed_fields(name, draft["components"][name]))
         after = after | {"components": after["components"] | {name: component}}
     return after
-
-
-def with_test_interval(part: Part, interval: float | None) -> Part:
-    first = part.test.first if part.test else None
-    return replace(part, test=None if interval is None else ProofTest(interval, first))
-
-
-def with_first_test(part: Part, first: float | None) -> Part:
-    if part.test is None:
-        raise ModelError("give it a test interval first.")
-    return replace(part, test=replace(part.test, first=first))
-
-
-def with_spares(part: Part, count: int) -> Part:
-    """A new spare is like the last one."""
-    if count > _MOST_SPARES:
-        raise ModelError(f"a part has at most {_MOST_SPARES:,} spares.")
-    spares = tuple(part.spares or ())
-    return replace(part, spares=(spares + (spares[-1:] or (Spare(),)) * count)[:count])

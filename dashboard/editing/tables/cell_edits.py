@@ -8,6 +8,7 @@ import relcore
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
+from dashboard.editing.parts.part_fields import whole_number
 from dashboard.editing.tables import part_cells
 from dashboard.editing.tables.rows import (
     BETA,
@@ -139,7 +140,7 @@ def _set_votes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
     votes = {}
     for name, cell in _column(edited, "Vote").items():
         with outcome.cell(name, "Vote"):
-            votes[name] = Node(name, vote=part_cells.whole_number(cell)).vote
+            votes[name] = Node(name, vote=whole_number(cell)).vote
     if votes:
         outcome.draft = edits.set_votes(outcome.draft, votes)
 

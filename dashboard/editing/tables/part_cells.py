@@ -2,104 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import relcore
 from dashboard.editing.draft import lives
 from dashboard.editing.draft.drafts import FIRST_LIFE, Entry
-from dashboard.editing.parts.part_fields import with_first_test, with_spares, with_test_interval
-from relcore import Exponential, Life, ModelError, Part
+from dashboard.editing.parts import part_fields
+from relcore import Exponential, Field, Life, ModelError, Part, format_list
 
 NEVER = "never fails"
 _FORMS = {title: pair for title, pair in lives.FORMS.items() if title != lives.FIT}
 DISTRIBUTIONS = (NEVER, *_FORMS)
-PARAMETERS = {each.label: each for _, form in _FORMS.values() for each in form.parameters}
-"""By column. Forms share a column where they give a parameter one label."""
-
-
-@dataclass(frozen=True)
-class FieldColumn:
-    """`shown` takes a part's keys in a model file; `changed` a part, a text and the time unit."""
-
-    help: str
-    shown: Callable[[Entry], object]
-    changed: Callable[[Part, str, str], Part]
-    quantity: str = ""
-
-
-def whole_number(text: str) -> int | None:
-    if not text:
-        return None
-    with suppress(ModelError):
-        # Read as a time, in which a comma before three digits separates thousands.
-        number = relcore.parse_number(text, "time")
-        if number.is_integer() and number >= 0 and text[-1].isdigit():
-            return int(number)
-    raise ModelError("type a whole number.")
-
-
-def _time(text: str, unit: str) -> float | None:
-    return relcore.parse_number(text, "time", unit) if text else None
-
-
-def _repair_text(part: Entry) -> object:
-    repair = part.get("repair")
-    if not repair or (repair["dist"] == Exponential.dist and "mean" in repair):
-        return repair and repair["mean"]
-    values = (f"{k}={lives.number_text(v)}" for k, v in repair.items() if k not in ("dist", "data"))
-    return f"{repair['dist']}: {', '.join(values)}"
-
-
-def _with_repair(part: Part, text: str, unit: str) -> Part:
-    if not text:
-        return replace(part, repair=None)
-    repair = relcore.parse_life(text, unit) if ":" in text else Exponential(mean=_time(text, unit))
-    return replace(part, repair=part.repair.revised(repair) if part.repair else repair)
-
-
-FIELDS = {
-    "MTTR": FieldColumn(
-        "The mean time to repair, or a distribution such as lognormal: median=8, sigma=0.5.",
-        _repair_text,
-        _with_repair,
-        "time",
-    ),
-    "Test interval": FieldColumn(
-        "A failure stays hidden until the next proof test.",
-        lambda part: part.get("test", {}).get("interval"),
-        lambda part, text, unit: with_test_interval(part, _time(text, unit)),
-        "time",
-    ),
-    "First test": FieldColumn(
-        "If empty, after one interval.",
-        lambda part: part.get("test", {}).get("first"),
-        lambda part, text, unit: (
-            with_first_test(part, _time(text, unit)) if text or part.test else part
-        ),
-        "time",
-    ),
-    "Count": FieldColumn(
-        "Identical units, independent and all running.",
-        lambda part: part.get("count"),
-        lambda part, text, _: replace(part, count=whole_number(text)),
-    ),
-    "Needed": FieldColumn(
-        "How many of the count must work. If empty, all.",
-        lambda part: part.get("needed"),
-        lambda part, text, _: replace(part, needed=whole_number(text)),
-    ),
-    "Spares": FieldColumn(
-        "Units that wait. Their dormancy and switch are in the panel beside the drawing.",
-        lambda part: len(part.get("spares", ())) or None,
-        lambda part, text, _: with_spares(part, whole_number(text) or 0),
-    ),
-    "Cost": FieldColumn(
-        "Of one unit. What if can then find the best design for a budget.",
-        lambda part: part.get("cost"),
-        lambda part, text, _: replace(part, cost=relcore.parse_number(text) if text else None),
-    ),
-}
+PARAMETERS = {p.label: p for _, form in _FORMS.values() for p in form.parameters}
+"""The parameters of lives, by column. Forms that give a parameter the same label share a column."""
+FIELDS = {part_fields.label_of(f): f for f in part_fields.FIELDS.values() if f.column}
+"""The other fields of a part, by column."""
 COLUMNS = ("Distribution", *PARAMETERS, *FIELDS)
 
 
@@ -110,6 +29,13 @@ def heading(column: str, unit: str) -> str:
     return column + units.get(declared.quantity if declared else "", "")
 
 
+def help_text(column: str) -> str:
+    declared = PARAMETERS.get(column) or FIELDS.get(column)
+    if isinstance(declared, Field) and declared.kind is Life:
+        return f"{declared.help} You can also type a distribution: lognormal: median=8, sigma=0.5."
+    return declared.help if declared else ""
+
+
 def cells(part: Entry) -> dict[str, str]:
     """The cells that are not empty, from a part's keys in a model file."""
     if "life" not in part:
@@ -117,11 +43,34 @@ def cells(part: Entry) -> dict[str, str]:
     life = part["life"]
     forms = relcore.DISTRIBUTIONS[life["dist"]].forms
     form = next(form for form in forms if life.keys() >= set(form.required))
-    values = {each.label: life.get(each.name) for each in form.parameters}
+    values = {parameter.label: life.get(parameter.name) for parameter in form.parameters}
     if len(part) > 1:
-        values |= {column: field.shown(part) for column, field in FIELDS.items()}
+        values |= {column: _field_cell(part, field) for column, field in FIELDS.items()}
     texts = {column: _text(value) for column, value in values.items() if value is not None}
     return {"Distribution": form.title, **texts}
+
+
+def _field_cell(part: Entry, field: Field) -> object:
+    """None if the field has its default. Spares that differ in it show all their values."""
+    key, _, nested_key = field.path.partition(".")
+    if (entry := part.get(key)) is None:
+        return None
+    if not nested_key:
+        if field.kind is Life:
+            return _distribution_cell(entry)
+        return len(entry) if field.kind is tuple else entry
+    records = entry if isinstance(entry, list) else [entry]
+    values = [record.get(nested_key, field.default) for record in records]
+    if len(set(values)) > 1:
+        return "; ".join(map(_text, values))
+    return None if values[0] == field.default else values[0]
+
+
+def _distribution_cell(times: Entry) -> object:
+    if times["dist"] == Exponential.dist and "mean" in times:
+        return times["mean"]
+    values = (f"{k}={lives.number_text(v)}" for k, v in times.items() if k not in ("dist", "data"))
+    return f"{times['dist']}: {', '.join(values)}"
 
 
 def _text(value: object) -> str:
@@ -129,46 +78,56 @@ def _text(value: object) -> str:
 
 
 def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, dict[str, str]]:
-    """A part's keys with every `typed` cell that can be taken, and by column why others cannot."""
+    """A part's keys after the valid `typed` cells, and by column why the others are refused."""
     part = Part.from_dict(fields) if fields else None
     refused: dict[str, str] = {}
     steps: dict[tuple[str, ...], Callable[[Part | None], Part | None]] = {}
-    if of_life := {k: text for k, text in typed.items() if k not in FIELDS}:
-        life = _life(part.life if part else None, of_life, unit, refused)
-        taken = tuple(column for column in of_life if column not in refused)
-        steps[taken] = lambda old: _with_life(old, life)
+    if life_cells := {column: text for column, text in typed.items() if column not in FIELDS}:
+        life = _typed_life(part.life if part else None, life_cells, unit, refused)
+        accepted = tuple(column for column in life_cells if column not in refused)
+        steps[accepted] = partial(_with_life, life)
     for column in (column for column in FIELDS if column in typed):
-        steps[column,] = _field_step(FIELDS[column], typed[column], unit)
-    # One cell may be what lets another in, as a smaller Needed does a smaller Count.
-    for is_last in (False, True):
+        steps[column,] = partial(_with_field, FIELDS[column], typed[column], unit)
+    # Two passes are needed because a later cell may make an earlier one valid. For example, a
+    # smaller Needed allows a smaller Count.
+    for is_last_pass in (False, True):
         for columns, step in list(steps.items()):
             try:
                 part = step(part)
                 del steps[columns]
             except ModelError as error:
-                refused |= dict.fromkeys(columns if is_last else (), error.note.text)
+                refused |= dict.fromkeys(columns if is_last_pass else (), error.note.text)
     return part.to_dict() if part else {}, refused
 
 
-def _with_life(part: Part | None, life: Life | None) -> Part | None:
+def _with_life(life: Life | None, part: Part | None) -> Part | None:
     if life is None:
         return None
     return replace(part, life=life) if part else Part(life)
 
 
-def _field_step(field: FieldColumn, text: str, unit: str) -> Callable[[Part | None], Part | None]:
-    def step(part: Part | None) -> Part | None:
-        if part is None and text:
+def _with_field(field: Field, text: str, unit: str, part: Part | None) -> Part | None:
+    if part is None:
+        if text:
             raise ModelError("it never fails. Give it a life first.")
-        return part and field.changed(part, text, unit)
+        return None
+    if field.path == "spares":
+        return part_fields.with_spare_count(part, part_fields.whole_number(text) or 0)
+    if field.kind is not Life:
+        return part.with_value(field.path, part_fields.parse_value(field, text, unit))
+    times: Life | None
+    if ":" in text:
+        times = relcore.parse_life(text, unit)
+    else:
+        times = part_fields.exponential_times(field, part_fields.parse_value(field, text, unit))
+    old_times = part.value_of(field.path)
+    return part.with_value(field.path, old_times.revised(times) if old_times and times else times)
 
-    return step
 
-
-def _life(
+def _typed_life(
     old: Life | None, typed: Mapping[str, str], unit: str, refused: dict[str, str]
 ) -> Life | None:
-    """The life after its cells were typed. Those that it does not take go into `refused`."""
+    """The life after its cells were typed. The cells that it cannot take are added to `refused`."""
     chosen = typed.get("Distribution", "").casefold()
     filled = [column for column, text in typed.items() if text and column in PARAMETERS]
     if chosen == NEVER or not (old or chosen or filled):
@@ -180,58 +139,60 @@ def _life(
         refused |= {column: error.note.text for column, text in typed.items() if text}
         return old
     family, form = _FORMS[title]
-    own = {each.label: each for each in form.parameters}
-    refused |= {column: f"{title} has no {column}." for column in filled if column not in own}
+    parameters = {parameter.label: parameter for parameter in form.parameters}
+    refused |= {c: f"{title} has no {c}." for c in filled if c not in parameters}
     values: dict[str, Any] = {}
-    for column in own.keys() & typed.keys():
+    for column in parameters.keys() & typed.keys():
         try:
-            text, each = typed[column], own[column]
-            values[column] = relcore.parse_number(text, each.quantity, unit) if text else None
+            text, quantity = typed[column], parameters[column].quantity
+            values[column] = relcore.parse_number(text, quantity, unit) if text else None
         except ModelError as error:
             refused[column] = error.note.text
 
-    def built(given: Mapping[str, Any]) -> Life:
-        named = {own[column].name: value for column, value in given.items() if value is not None}
-        if missing := [c for c, each in own.items() if each.name in set(form.required) - {*named}]:
-            raise ModelError(f"{title} needs {' and '.join(missing)}.")
-        return old.revised(family(**named)) if old else family(**named)
+    def life_with(numbers: Mapping[str, Any]) -> Life:
+        arguments = {parameters[c].name: value for c, value in numbers.items() if value is not None}
+        missing = [c for c, p in parameters.items() if p.name in form.required - arguments.keys()]
+        if missing:
+            raise ModelError(f"{title} needs {format_list(missing)}.")
+        return old.revised(family(**arguments)) if old else family(**arguments)
 
-    # Another family starts from likely values only if none were typed.
+    # A life of another family starts from plausible values only if none were typed.
     start: dict[str, Any] = {}
     if isinstance(old, family) or not filled:
         with suppress(ModelError):
-            stated = lives.restate(old or Life.from_dict(FIRST_LIFE), title).to_dict()
-            start = {column: stated.get(each.name) for column, each in own.items()}
+            restated = lives.restate(old or Life.from_dict(FIRST_LIFE), title).to_dict()
+            start = {column: restated.get(p.name) for column, p in parameters.items()}
     try:
-        return built(start | values)
+        return life_with(start | values)
     except ModelError as error:
         if not start:
-            waiting = (column for column, text in typed.items() if text and column not in refused)
-            refused |= dict.fromkeys(list(waiting), error.note.text)
+            others = [column for column, text in typed.items() if text and column not in refused]
+            refused |= dict.fromkeys(others, error.note.text)
             return old
+    # Some value is invalid, so each is tried alone.
     for column, value in values.items():
         try:
-            built(start | {column: value})
+            life_with(start | {column: value})
             start[column] = value
         except ModelError as error:
             refused[column] = error.note.text
-    return built(start)
+    return life_with(start)
 
 
 def _form_for(old: Life | None, chosen: str, filled: Sequence[str]) -> str:
     """The form that takes most of the `filled` columns, and of those the nearest to `old`."""
     titles = [t for t, (family, _) in _FORMS.items() if chosen in ("", family.dist, t.casefold())]
     if not titles:
-        raise ModelError(f"the distributions are {', '.join(relcore.DISTRIBUTIONS)}.")
+        raise ModelError(f"the distributions are {format_list(relcore.DISTRIBUTIONS)}.")
 
-    def fit(title: str) -> tuple[int, bool, bool, bool]:
+    def score(title: str) -> tuple[int, bool, bool, bool]:
         family, form = _FORMS[title]
-        taken = sum(each.label in filled for each in form.parameters)
-        is_kin = isinstance(old, family)
-        return taken, title.casefold() == chosen, bool(old and old.form == form), is_kin
+        columns_taken = sum(parameter.label in filled for parameter in form.parameters)
+        is_old_form = bool(old and old.form == form)
+        return columns_taken, title.casefold() == chosen, is_old_form, isinstance(old, family)
 
-    best = max(titles, key=fit)
-    rivals = dict.fromkeys(_FORMS[title][0].dist for title in titles if fit(title) == fit(best))
-    if len(rivals) > 1:
-        raise ModelError(f"choose its distribution: this fits {' and '.join(rivals)}.")
+    best = max(titles, key=score)
+    tied = dict.fromkeys(_FORMS[title][0].dist for title in titles if score(title) == score(best))
+    if len(tied) > 1:
+        raise ModelError(f"choose its distribution: this fits {format_list(tied)}.")
     return best

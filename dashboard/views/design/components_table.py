@@ -25,8 +25,7 @@ _HELP = {
     rows.CAUSE: "Like parts with the same name here can fail together.",
     rows.BETA: "The share of a member's failures that come from the common cause.",
     "Shared part": "Rows with the same name here are one physical part, with one life.",
-    **{column: each.help for column, each in part_cells.PARAMETERS.items()},
-    **{column: each.help for column, each in part_cells.FIELDS.items()},
+    **{column: part_cells.help_text(column) for column in part_cells.COLUMNS},
 }
 _ROOM_OF_DRAWING = 220
 _GRID = "tables-grid"

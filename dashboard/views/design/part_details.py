@@ -1,4 +1,8 @@
-"""The selected parts' repair, proof test, count, spares and cost, each folded until it is used."""
+"""The panel's sections for a part's fields other than its life. Each is folded until it is used.
+
+The sections and their controls follow `PART_FIELDS`. A number, a distribution or a record such as
+the proof test gets its controls from its specification. Only those in `_SPECIAL_CONTROLS` do not.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,171 +16,194 @@ from dashboard.canvas import Sheet
 from dashboard.charts.style import axis_title
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.draft.drafts import Entry
-from dashboard.editing.parts.part_fields import (
-    change_parts,
-    with_first_test,
-    with_spares,
-    with_test_interval,
-)
+from dashboard.editing.parts import part_fields
 from dashboard.formatting import escaping
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
-from relcore import Alternative, Exponential, Life, Part, Spare
+from relcore import PART_FIELDS, Alternative, Field, Life, ModelError, Part, Spare
 
 _MOST_SPARES = 50
+_GROUPS = {
+    title: {key: field for key, field in PART_FIELDS.items() if field.group == title}
+    for title in dict.fromkeys(field.group for field in PART_FIELDS.values() if field.group)
+}
+# What an empty control means, where that is not obvious.
+_PLACEHOLDERS = {
+    "repair": "Never repaired",
+    "test.interval": "Failures show at once",
+    "test.first": "After one interval",
+    "alternatives.repair": "As the part",
+}
 
 
 @dataclass(frozen=True)
 class _Selection:
-    """The fields show the first of the selected parts, and what is entered goes to all."""
+    """The controls show the first of the selected parts, and what is entered goes to them all."""
 
     sheet: Sheet
     ids: Sequence[str]
     parts: Sequence[Part]
 
     @property
-    def unit(self) -> str:
-        return str(self.sheet.draft.get("time_unit", ""))
+    def first(self) -> Part:
+        return self.parts[0]
 
     def change(self, change: Callable[[Part], Part]) -> None:
-        self.sheet.edit(change_parts, self.ids, change)
+        self.sheet.edit(part_fields.change_parts, self.ids, change)
 
-    def set(self, name: str, value: Any) -> None:
-        self.change(lambda part: replace(part, **{name: value}))
+    def set(self, path: str, value: Any) -> None:
+        self.change(lambda part: part.with_value(path, value))
 
-    def folded(self, title: str, *fields: str) -> Any:
-        """An expander that starts open if one of `fields` is in use."""
-        values = {tuple(getattr(part, field) for field in fields) for part in self.parts}
-        used = any(value is not None for each in values for value in each)
-        fold = st.expander(title, used, key=f"fold-{fields[0]}-{used}", on_change="rerun")
-        if fold.open and len(values) > 1:
-            fold.caption(
+    def section(self, title: str, keys: Sequence[str]) -> Any:
+        """An expander that starts open if one of the fields with these `keys` is in use."""
+        variants = {tuple(getattr(part, key) for key in keys) for part in self.parts}
+        is_used = any(value is not None for values in variants for value in values)
+        expander = st.expander(title, is_used, key=f"fold-{keys[0]}-{is_used}", on_change="rerun")
+        if expander.open and len(variants) > 1:
+            expander.caption(
                 escaping.markdown(f"These differ; shown for {self.ids[0]}. A change goes to all.")
             )
-        return fold
+        return expander
 
-    def time_field(
+    def number_control(
         self,
+        field: Field,
         label: str,
+        key: str,
         value: float | None,
         change: Callable[[Part, float | None], Part],
-        **more: Any,
     ) -> None:
-        """A time that may be left empty, and may be typed with a unit."""
+        """A number that may be left empty, and that may be typed with a unit."""
+        time_unit = self.sheet.draft.get("time_unit", "")
+
+        def typed_value(text: str) -> float | None:
+            try:
+                return part_fields.parse_value(field, text, time_unit)
+            except ModelError as error:
+                raise error.at(label) from None
 
         def entered(text: str) -> None:
-            def typed() -> float | None:
-                return lives.parse_number(text, label, "time", self.unit) if text.strip() else None
+            # The text is parsed inside the edit, so that a mistake is reported as any other is.
+            self.change(lambda part: change(part, typed_value(text)))
 
-            self.change(lambda part: change(part, typed()))
-
-        shown = "" if value is None else lives.number_text(value)
-        title = escaping.markdown(axis_title(label, self.unit))
+        unit = {"time": time_unit, "rate": time_unit and f"per {time_unit}"}.get(field.quantity, "")
         st.text_input(
-            title,
+            escaping.markdown(axis_title(label, unit)),
+            help=field.help or None,
+            placeholder=_PLACEHOLDERS.get(field.path),
             autocomplete="off",
-            **more,
-            **synced(f"part-{label}-{self.ids[0]}", shown, entered),
+            **synced(key, "" if value is None else lives.number_text(value), entered),
         )
 
-    def form(self, life: Life, key: str, change: Callable[[Life], None], **more: Any) -> None:
-        subject = self.sheet.model_number, tuple(self.ids)
+    def life_controls(
+        self, life: Life, key: str, change: Callable[[Life], None], **options: Any
+    ) -> None:
         life_form(
             life,
             key=key,
             of_part=True,
-            time_unit=self.unit,
+            time_unit=self.sheet.draft.get("time_unit", ""),
             on_change=change,
-            subject=subject,
-            **more,
+            subject=(self.sheet.model_number, tuple(self.ids)),
+            **options,
         )
 
 
 def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
-    stated = {e["id"]: own for e in selected if (own := drafts.part_of(sheet.draft, e))}
-    if not stated:
+    entries = {e["id"]: fields for e in selected if (fields := drafts.part_of(sheet.draft, e))}
+    if not entries:
         return
-    selection = _Selection(sheet, list(stated), [Part.from_dict(f) for f in stated.values()])
-    for title, fields, form in (
-        ("Repair and proof test", ("repair", "test"), _repair),
-        ("Count and spares", ("count", "spares"), _redundancy),
-        ("Cost", ("cost", "alternatives"), _cost),
-    ):
-        fold = selection.folded(title, *fields)
-        if fold.open:
-            with fold, st.container(gap="xsmall"):
-                form(selection, selection.parts[0])
+    selection = _Selection(sheet, list(entries), [Part.from_dict(e) for e in entries.values()])
+    for title, fields in _GROUPS.items():
+        section = selection.section(title, list(fields))
+        if not section.open:
+            continue
+        with section, st.container(gap="xsmall"):
+            if "repair" in fields and not all(part.life.timed for part in selection.parts):
+                st.caption(
+                    "A fixed probability counts as a constant unavailability. To be repaired, a "
+                    "part needs a life in time, such as an MTBF."
+                )
+                continue
+            for field in fields.values():
+                _field_controls(selection, field)
 
 
-def _repair(selection: _Selection, part: Part) -> None:
-    if not all(each.life.timed for each in selection.parts):
-        st.caption(
-            "A fixed probability counts as a constant unavailability. To be repaired, a part "
-            "needs a life in time, such as an MTBF."
-        )
-        return
-    if part.repair is None:
-        hint = "The mean time to repair. You can choose its distribution next."
-        selection.time_field("MTTR", None, _with_mttr, placeholder="Never repaired", help=hint)
+def _field_controls(selection: _Selection, field: Field) -> None:
+    if field.path in _SPECIAL_CONTROLS:
+        _SPECIAL_CONTROLS[field.path](selection)
+    elif field.kind is Life:
+        _distribution(selection, field)
+    elif field.fields:
+        # Filling in a required field creates the record, which then shows its other fields.
+        has_record = selection.first.value_of(field.path) is not None
+        for nested in field.fields.values():
+            if has_record or nested.required:
+                _field_controls(selection, nested)
     else:
-        selection.form(part.repair, "repair", partial(selection.set, "repair"), is_repair=True)
-        st.button(
-            "No repair",
-            on_click=selection.set,
-            args=("repair", None),
-            type="tertiary",
-            icon=":material/close:",
+        name = field.label if "." in field.path else field.path
+        selection.number_control(
+            field,
+            field.label,
+            f"part-{name}-{selection.ids[0]}",
+            selection.first.value_of(field.path),
+            lambda part, value: part.with_value(field.path, value),
         )
-    test = part.test
-    hint = "A failure stays hidden until the next test."
-    selection.time_field(
-        "Test interval",
-        test.interval if test else None,
-        with_test_interval,
-        placeholder="Failures show at once",
-        help=hint,
+
+
+def _distribution(selection: _Selection, field: Field) -> None:
+    """A distribution of times starts as an exponential one, from its mean."""
+    path, label = field.path, part_fields.label_of(field)
+    if (times := selection.first.value_of(path)) is None:
+        selection.number_control(
+            replace(field, help=f"{field.help} You can choose its distribution next."),
+            label,
+            f"part-{label}-{selection.ids[0]}",
+            None,
+            lambda part, mean: part.with_value(path, part_fields.exponential_times(field, mean)),
+        )
+    else:
+        selection.life_controls(times, path, partial(selection.set, path), is_repair=True)
+        _button(f"No {field.label.lower()}", "close", selection.set, path, None)
+
+
+def _button(label: str, icon: str, on_click: Callable[..., None], *args: object) -> None:
+    st.button(label, on_click=on_click, args=args, type="tertiary", icon=f":material/{icon}:")
+
+
+def _stepper(
+    selection: _Selection,
+    field: Field,
+    name: str,
+    value: int,
+    change: Callable[[Part, int], Part],
+    **options: Any,
+) -> None:
+    def entered(number: int) -> None:
+        selection.change(lambda part: change(part, number))
+
+    st.number_input(
+        field.label, step=1, **options, **synced(f"part-{name}-{selection.ids[0]}", value, entered)
     )
-    if test:
-        hint = "Give redundant parts different first tests to stagger them."
-        selection.time_field(
-            "First test",
-            test.first,
-            with_first_test,
-            placeholder=lives.number_text(test.interval),
-            help=hint,
-        )
 
 
-def _with_mttr(part: Part, mean: float | None) -> Part:
-    return replace(part, repair=None if mean is None else Exponential(mean=mean))
-
-
-def _redundancy(selection: _Selection, part: Part) -> None:
-    def whole(label: str, value: int, change: Callable[[Part, int], Part], **more: Any) -> None:
-        def entered(number: int) -> None:
-            selection.change(lambda each: change(each, number))
-
-        st.number_input(
-            label, step=1, **more, **synced(f"part-{label}-{selection.ids[0]}", value, entered)
-        )
-
-    count, spares = part.count or 1, part.spares or ()
+def _count_and_needed(selection: _Selection) -> None:
+    count = selection.first.count or 1
+    needed = selection.first.needed or count
+    count_field, needed_field = PART_FIELDS["count"], PART_FIELDS["needed"]
     with st.container(horizontal=True, gap="xsmall"):
-        whole(
-            "Units", count, _with_count, min_value=1, help="Identical, independent and all running."
+        _stepper(
+            selection, count_field, "Units", count, _with_count, min_value=1, help=count_field.help
         )
-        whole("Needed", part.needed or count, _with_needed, min_value=1, disabled=count == 1)
-    hint = "Units that wait, and take over in order."
-    whole(
-        "Spares",
-        len(spares),
-        with_spares,
-        min_value=0,
-        max_value=max(_MOST_SPARES, len(spares)),
-        help=hint,
-    )
-    if spares:
-        _spare(selection, part, spares)
+        _stepper(
+            selection,
+            needed_field,
+            "Needed",
+            needed,
+            _with_needed,
+            min_value=1,
+            disabled=count == 1,
+        )
 
 
 def _with_count(part: Part, count: int) -> Part:
@@ -188,118 +215,119 @@ def _with_needed(part: Part, needed: int) -> Part:
     return replace(part, needed=None if needed == (part.count or 1) else needed)
 
 
-def _spare(selection: _Selection, part: Part, spares: Sequence[Spare]) -> None:
-    numbers = range(len(spares))
-    chosen = None
-    if len(spares) > 1:
-        alike = [None] if len(set(spares)) == 1 else []
-        label = lambda number: "All spares" if number is None else f"Spare {number + 1}"  # noqa: E731
-        chosen = st.selectbox(
-            "Spare to edit", [*alike, *numbers], format_func=label, label_visibility="collapsed"
-        )
-    spare = spares[chosen or 0]
+def _spares(selection: _Selection) -> None:
+    spares, field = selection.first.spares or (), PART_FIELDS["spares"]
+    _stepper(
+        selection,
+        field,
+        "Spares",
+        len(spares),
+        part_fields.with_spare_count,
+        min_value=0,
+        max_value=max(_MOST_SPARES, len(spares)),
+        help=field.help,
+    )
+    if spares:
+        _spare(selection, spares, _choose_spare(spares))
 
-    def change(name: str, read: Callable[[], Any]) -> None:
-        def changed(each: Part) -> Part:
-            own = enumerate(each.spares or ())
-            return replace(
-                each,
-                spares=[replace(s, **{name: read()}) if chosen in (None, n) else s for n, s in own],
-            )
 
-        selection.change(changed)
+def _choose_spare(spares: Sequence[Spare]) -> int | None:
+    """The index of the spare to edit, or None for all of them."""
+    if len(spares) == 1:
+        return None
+    return st.selectbox(
+        "Spare to edit",
+        [*([None] if len(set(spares)) == 1 else []), *range(len(spares))],
+        format_func=lambda index: "All spares" if index is None else f"Spare {index + 1}",
+        label_visibility="collapsed",
+    )
 
-    def share(name: str, label: str, hint: str) -> None:
-        def entered(text: str) -> None:
-            change(name, lambda: lives.parse_number(text, label, "probability"))
 
-        shown = lives.number_text(getattr(spare, name))
-        st.text_input(
-            label,
-            help=hint,
-            autocomplete="off",
-            **synced(f"spare-{name}-{selection.ids[0]}-{chosen}", shown, entered),
-        )
+def _spare(selection: _Selection, spares: Sequence[Spare], chosen: int | None) -> None:
+    spare, fields = spares[chosen or 0], PART_FIELDS["spares"].fields
+    suffix = f"{selection.ids[0]}-{chosen}"
+
+    def with_value(key: str, part: Part, value: Any) -> Part:
+        change = {key: fields[key].default if value is None else value}
+        changed = [
+            replace(other, **change) if chosen in (None, index) else other
+            for index, other in enumerate(part.spares or ())
+        ]
+        return replace(part, spares=changed)
+
+    def set_life(life: Life | None) -> None:
+        selection.change(lambda part: with_value("life", part, life))
 
     with st.container(horizontal=True, gap="xsmall"):
-        share("dormancy", "Dormancy", "How fast it ages while it waits: 0 is cold and 1 is hot.")
-        share("switch", "Switch", "The probability that it takes over.")
-    other = synced(
-        f"spare-make-{selection.ids[0]}-{chosen}",
+        for key, field in fields.items():
+            if part_fields.is_number(field):
+                value, change = getattr(spare, key), partial(with_value, key)
+                selection.number_control(field, field.label, f"spare-{key}-{suffix}", value, change)
+    has_own_life = synced(
+        f"spare-make-{suffix}",
         spare.life is not None,
-        lambda own: change("life", lambda: part.life if own else None),
+        lambda is_ticked: set_life(selection.first.life if is_ticked else None),
     )
-    st.checkbox("Another make", **other)
+    st.checkbox("Another unit type", **has_own_life)
     if spare.life is not None:
-        selection.form(spare.life, "spare-life", lambda life: change("life", lambda: life))
+        selection.life_controls(spare.life, "spare-life", set_life)
 
 
-def _cost_field(
-    label: str, key: str, cost: float | None, change: Callable[[Callable[[], Any]], None]
-) -> None:
-    """`change` gets what reads the text, so that a mistake in it is refused as the edit's."""
-
-    def entered(text: str) -> None:
-        change(lambda: lives.parse_number(text, label) if text.strip() else None)
-
-    shown = "" if cost is None else lives.number_text(cost)
-    hint = "What if can then find the best design for a budget."
-    st.text_input(label, help=hint, autocomplete="off", **synced(key, shown, entered))
-
-
-def _cost(selection: _Selection, part: Part) -> None:
-    key, makes = f"part-cost-{selection.ids[0]}", tuple(part.alternatives or ())
-    _cost_field(
-        "Cost of one unit",
-        key,
-        part.cost,
-        lambda read: selection.change(lambda each: replace(each, cost=read())),
-    )
-    if makes:
-        numbers = range(len(makes))
-        number = 0
-        if len(makes) > 1:
-            number = st.selectbox("Make to edit", numbers, numbers[-1], lambda n: makes[n].name)
-        _make(selection, part, makes, number)
+def _alternatives(selection: _Selection) -> None:
+    part = selection.first
+    alternatives = tuple(part.alternatives or ())
+    if alternatives:
+        index, indices = 0, range(len(alternatives))
+        if len(alternatives) > 1:
+            index = st.selectbox(
+                "Alternative to edit", indices, indices[-1], lambda i: alternatives[i].name
+            )
+        _alternative(selection, alternatives, index)
     if part.cost is not None:
-        names = (f"Make {n}" for n in counting(2))
-        name = next(name for name in names if all(make.name != name for make in makes))
-        st.button(
-            "Add another make",
-            on_click=selection.set,
-            args=("alternatives", (*makes, Alternative(name, part.life, cost=part.cost))),
-            type="tertiary",
-            icon=":material/add:",
-        )
+        taken = {alternative.name for alternative in alternatives}
+        name = next(name for n in counting(1) if (name := f"Alternative {n}") not in taken)
+        extended = (*alternatives, Alternative(name, part.life, cost=part.cost))
+        _button("Add an alternative part", "add", selection.set, "alternatives", extended)
 
 
-def _make(selection: _Selection, part: Part, makes: Sequence[Alternative], number: int) -> None:
-    make, key = makes[number], f"make-{selection.ids[0]}-{number}"
-    before, after = makes[:number], makes[number + 1 :]
+def _alternative(selection: _Selection, alternatives: Sequence[Alternative], index: int) -> None:
+    alternative, fields = alternatives[index], PART_FIELDS["alternatives"].fields
+    before, after = alternatives[:index], alternatives[index + 1 :]
+    prefix = f"make-{selection.ids[0]}-{index}"
 
-    def changed(each: Part, **values: Any) -> Part:
-        return replace(each, alternatives=[*before, replace(make, **values), *after])
+    def with_value(key: str, part: Part, value: Any) -> Part:
+        return replace(part, alternatives=[*before, replace(alternative, **{key: value}), *after])
 
-    def change(name: str, read: Callable[[], Any]) -> None:
-        selection.change(lambda each: changed(each, **{name: read()}))
+    def set_value(key: str, value: Any) -> None:
+        selection.change(lambda part: with_value(key, part, value))
 
     with st.container(horizontal=True, gap="xsmall"):
-        renamed = synced(f"{key}-name", make.name, lambda text: change("name", text.strip))
-        st.text_input("Other make", autocomplete="off", **renamed)
-        _cost_field("Its cost", f"{key}-cost", make.cost, partial(change, "cost"))
-    life = make.life or part.life
-    selection.form(life, f"make-life-{number}", lambda new: change("life", lambda: new))
+        name = synced(f"{prefix}-name", alternative.name, lambda x: set_value("name", x.strip()))
+        st.text_input("Alternative part", autocomplete="off", **name)
+        for key, field in fields.items():
+            if part_fields.is_number(field):
+                label, value = f"Its {field.label.lower()}", getattr(alternative, key)
+                change = partial(with_value, key)
+                selection.number_control(field, label, f"{prefix}-{key}", value, change)
+    life = alternative.life or selection.first.life
+    selection.life_controls(life, f"make-life-{index}", partial(set_value, "life"))
     if life.timed:
-        selection.time_field(
+        repair = fields["repair"]
+        selection.number_control(
+            repair,
             "Its MTTR",
-            make.repair.mean_time if make.repair else None,
-            lambda each, mean: changed(each, repair=mean and Exponential(mean=mean)),
-            placeholder="As the part",
+            f"part-Its MTTR-{selection.ids[0]}",
+            alternative.repair.mean_time if alternative.repair else None,
+            lambda part, mean: with_value(
+                "repair", part, part_fields.exponential_times(repair, mean)
+            ),
         )
-    st.button(
-        "Remove this make",
-        on_click=selection.set,
-        args=("alternatives", (*before, *after)),
-        type="tertiary",
-        icon=":material/close:",
-    )
+    _button("Remove this alternative", "close", selection.set, "alternatives", (*before, *after))
+
+
+_SPECIAL_CONTROLS: dict[str, Callable[[_Selection], None]] = {
+    "count": _count_and_needed,
+    "needed": lambda selection: None,  # It stands beside the count.
+    "spares": _spares,
+    "alternatives": _alternatives,
+}

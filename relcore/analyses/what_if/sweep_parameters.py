@@ -1,76 +1,68 @@
 """What can be swept, and how each parameter changes a network."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
+from relcore.model.fields import Field, with_changes
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.networks import nesting
 from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import Part
+from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part
 from relcore.model.trees.fault_tree import FaultTree
-from relcore.wording import quote
+from relcore.wording import format_list, quote
 
 MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"
-OF_STRUCTURE = (VOTE, "count", "needed", "switch", "dormancy")
-"""The parameters of which one value may have an exact method and another none."""
 
-
-class _OfPart(NamedTuple):
-    """`value` is None for a part without the parameter, and `fields` are those that set it."""
-
-    value: Callable[[Part], float | None]
-    fields: Callable[[Part, float], dict[str, Any]]
-
-
-def _with_mttr(part: Part, mean: float) -> dict[str, Any]:
-    """The repair keeps its shape."""
-    assert part.repair is not None
-    factor = checks.number(mean, "mttr", above=0) / part.repair.mean_time
-
-    def slowed(repair: Life) -> Life:
-        return repair.revised(replace(repair, data=None).scaled(factor))
-
-    spares = [replace(s, repair=s.repair and slowed(s.repair)) for s in part.spares or ()]
-    return {"repair": slowed(part.repair), "spares": spares}
-
-
-def _with_interval(part: Part, interval: float) -> dict[str, Any]:
-    """The first test moves in proportion, so that staggered tests stay staggered."""
-    assert part.test is not None
-    first = part.test.first and interval * (part.test.first / part.test.interval)
-    return {"test": replace(part.test, interval=interval, first=first)}
-
-
-def _of_spares(key: str) -> _OfPart:
-    """Its present value is the first spare's, and a new one goes to them all."""
-
-    def changed(part: Part, value: Any) -> dict[str, Any]:
-        return {"spares": [replace(spare, **{key: value}) for spare in part.spares or ()]}
-
-    return _OfPart(lambda part: getattr(part.spares[0], key) if part.spares else None, changed)
-
-
-_OF_REDUNDANCY = {
-    "count": _OfPart(lambda part: part.count, lambda _, value: {"count": value}),
-    "needed": _OfPart(
-        lambda part: part.count and (part.needed or part.count), lambda _, value: {"needed": value}
-    ),
-    "switch": _of_spares("switch"),
-    "dormancy": _of_spares("dormancy"),
+_SWEPT_FIELDS = {
+    field.sweep: field
+    for field in sorted(FIELDS_BY_PATH.values(), key=lambda field: field.repair_only)
+    if field.sweep
 }
-_OF_REPAIR = {
-    "mttr": _OfPart(lambda part: part.repair.mean_time if part.repair else None, _with_mttr),
-    "test_interval": _OfPart(
-        lambda part: part.test.interval if part.test else None, _with_interval
-    ),
-}
+"""The fields of a part that can be swept, by the name of the parameter."""
+OF_STRUCTURE = (VOTE, *(name for name, field in _SWEPT_FIELDS.items() if not field.repair_only))
+"""The parameters for which an exact method may take one value and refuse another."""
+
+
+def _present_value(part: Part, field: Field) -> float | None:
+    """None if the part does not have the field. A distribution is swept by its mean."""
+    if field.path == "needed":
+        return part.count and (part.needed or part.count)
+    value = part.value_of(field.path)
+    return value.mean_time if isinstance(value, Life) else value
+
+
+def _changed_fields(part: Part, field: Field, value: float) -> dict[str, Any]:
+    """The fields of the part after one of them is swept to `value`."""
+    if field.kind is Life:
+        return _with_mean(part, field, value)
+    changes = {field.path: value}
+    if field.path == "test.interval" and part.test and part.test.first:
+        # The first test moves in proportion, so that staggered tests stay staggered.
+        changes["test.first"] = value * (part.test.first / part.test.interval)
+    return with_changes(part.part_fields(), PART_FIELDS, changes)
+
+
+def _with_mean(part: Part, field: Field, mean: float) -> dict[str, Any]:
+    """The distribution keeps its shape. Spares with their own are scaled by the same factor."""
+    key = field.path
+    factor = (
+        checks.number(mean, f"Mean {field.label.lower()} time", above=0)
+        / getattr(part, key).mean_time
+    )
+
+    def scaled_field(owner: object) -> dict[str, Any]:
+        times: Life | None = getattr(owner, key, None)
+        return {key: times.revised(replace(times, data=None).scaled(factor))} if times else {}
+
+    spares = [replace(spare, **scaled_field(spare)) for spare in part.spares or ()]
+    return scaled_field(part) | {"spares": spares}
 
 
 def sweep_parameters(
@@ -88,7 +80,7 @@ def sweep_parameters(
     -------
     dict of str to dict of str to float
         "mission_time" and "crews" belong to no part, so their dictionaries are empty. "beta" is
-        by common cause. "switch" and "dormancy" are those of the first spare, and set all of them.
+        by common cause. A field of the spares has the first spare's value, and is set in them all.
 
     Examples
     --------
@@ -97,32 +89,34 @@ def sweep_parameters(
     {'mean': {'pump': 1000.0}, 'rate': {'pump': 0.001}, 'mission_time': {}}
     """
     network = arguments.checked_network(model, "A sweep", coherent=False)
-    found: dict[str, dict[str, float]] = {}
-    stated = {life: _of_life(life) for life in set(network.parts.values())}
+    known: dict[str, dict[str, float]] = {}
+    life_parameters = {life: _life_parameters(life) for life in set(network.parts.values())}
     for name, life in network.parts.items():
-        for parameter, value in stated[life].items():
-            found.setdefault(parameter, {})[name] = value
+        for parameter, value in life_parameters[life].items():
+            known.setdefault(parameter, {})[name] = value
     for prefix, diagram in nesting.copies(network):
         nodes = () if isinstance(diagram, FaultTree) else diagram.nodes
         for node in (node for node in nodes if node.vote is not None):
-            found.setdefault(VOTE, {})[prefix + node.id] = float(node.vote or 1)
+            known.setdefault(VOTE, {})[prefix + node.id] = float(node.vote or 1)
         for group in (group for group in diagram.common_cause if group.beta is not None):
-            found.setdefault(BETA, {})[prefix + group.id] = group.beta or 0.0
+            known.setdefault(BETA, {})[prefix + group.id] = group.beta or 0.0
     chosen = evaluator_for(measure).measure
-    for parameter, of_part in (_OF_REDUNDANCY | (_OF_REPAIR if chosen.with_repair else {})).items():
+    for parameter, field in _SWEPT_FIELDS.items():
+        if field.repair_only and not chosen.with_repair:
+            continue
         for name, part in network.detailed_parts.items():
-            if (present := of_part.value(part)) is not None:
-                found.setdefault(parameter, {})[name] = float(present)
+            if (present := _present_value(part, field)) is not None:
+                known.setdefault(parameter, {})[name] = float(present)
     if network.is_timed and not chosen.long_run:
-        found[MISSION_TIME] = {}
-    return found | ({CREWS: {}} if "mttr" in found else {})
+        known[MISSION_TIME] = {}
+    return known | ({CREWS: {}} if "mttr" in known else {})
 
 
-def _of_life(life: Life) -> dict[str, float]:
-    """Those of the life's form, or of all the forms of a family with a single parameter."""
+def _life_parameters(life: Life) -> dict[str, float]:
+    """The parameters of the life's form. With only one, those of all the family's forms."""
     if len(life.form.names) == 1:
         return dict(life._equivalents())
-    return {each.name: getattr(life, each.name) or 0.0 for each in life.form.parameters}
+    return {p.name: getattr(life, p.name) or 0.0 for p in life.form.parameters}
 
 
 @dataclass(frozen=True)
@@ -135,6 +129,7 @@ class Change:
     relative: bool
 
     def to(self, value: Any) -> Network:
+        """The network with the parameter set to `value`, or if `relative` multiplied by it."""
         network = self.network
         new = {name: value * old if self.relative else value for name, old in self.present.items()}
         with checks.at(f"At {value:g}"):
@@ -142,21 +137,24 @@ class Change:
                 return replace(network, crews=value)
             if self.parameter in (VOTE, BETA):
                 return replace(network, **nesting.edited(network, new, self._diagram_fields))
-            return network.with_fields({name: self._fields(name, new[name]) for name in new})
+            return network.with_fields({name: self._part_fields(name, new[name]) for name in new})
 
     def _diagram_fields(self, _: str, diagram: Diagram, new: Mapping[str, float]) -> dict[str, Any]:
         key = "nodes" if self.parameter == VOTE else "common_cause"
-        own = getattr(diagram, key)
-        return {key: [replace(e, **{self.parameter: new[e.id]}) if e.id in new else e for e in own]}
+        changed = [
+            replace(item, **{self.parameter: new[item.id]}) if item.id in new else item
+            for item in getattr(diagram, key)
+        ]
+        return {key: changed}
 
-    def _fields(self, name: str, value: float) -> dict[str, Any]:
+    def _part_fields(self, name: str, value: float) -> dict[str, Any]:
         with checks.at(f"part {quote(name)}"):
-            if of_part := (_OF_REDUNDANCY | _OF_REPAIR).get(self.parameter):
-                return of_part.fields(self.network.part(name), value)
+            if field := _SWEPT_FIELDS.get(self.parameter):
+                return _changed_fields(self.network.part(name), field, value)
             life = self.network.parts[name]
-            kept = life._given() if self.parameter in life.form.names else {}
-            kept[self.parameter] = value
-            return {"life": life.revised(type(life)(**kept))}
+            values = life._given() if self.parameter in life.form.names else {}
+            values[self.parameter] = value
+            return {"life": life.revised(type(life)(**values))}
 
 
 def checked_change(
@@ -180,7 +178,7 @@ def checked_change(
         raise ModelError("'parts' is empty: name some, or leave it out to change them all.")
     for name in names:
         if name not in present:
-            if own := [other for other, owners in known.items() if name in owners]:
-                raise ModelError(f"{quote(name)} has no '{parameter}'; it has {', '.join(own)}.")
+            if others := format_list(other for other, owners in known.items() if name in owners):
+                raise ModelError(f"{quote(name)} has no '{parameter}'; it has {others}.")
             raise ModelError(f"There is no part {quote(name)}.{checks.suggestion(name, present)}")
     return Change(network, parameter, {name: present[name] for name in names}, relative)
