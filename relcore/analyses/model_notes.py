@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from relcore.analyses import expansion_notes
-from relcore.engines.arguments import checked_model
 from relcore.engines.repair import proof_test_times
-from relcore.model.kinds import Model
+from relcore.model.kinds import Model, checked_model
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
 from relcore.model.trees.fault_tree import FaultTree

@@ -9,7 +9,7 @@ from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.dispatch import advising, check_taken
 from relcore.engines.exact import exact_system
-from relcore.engines.registry import TABLE, engines_for, not_taken
+from relcore.engines.registry import TABLE, engine_names, not_taken
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
@@ -54,7 +54,7 @@ def step_of(work: Work, done: int, steps: int, stage: str) -> Work:
 
 def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:
     """Whether `engine` means 'exact' for all of `networks`, whose diagrams are then built."""
-    checks.one_of(engine, "engine", ("auto", *(e.name for e in engines_for(gives="importance"))))
+    checks.one_of(engine, "engine", engine_names("importance"))
     if engine != "auto" and not TABLE[engine].exact:
         return False
     for network in networks:

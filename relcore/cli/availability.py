@@ -16,14 +16,14 @@ from relcore.cli.running import (
     times_option,
     uncertainty_option,
 )
-from relcore.engines.repair.choice import engine_names
+from relcore.engines.registry import engine_names
 from relcore.results import digits
 
 _AT_A_TIME = ("A(t)", "1-A(t)", "1-A before the test", "Mean 1-A", "Outages", "Any outage yet")
 
 
 @click.command()
-@choice_option("--engine", engine_names(), "The method.")
+@choice_option("--engine", engine_names("availability"), "The method.")
 @times_option
 @click.option("--long-run/--no-long-run", default=True, help="The steady state and the MTTFF.")
 @click.option(

@@ -4,28 +4,34 @@ import secrets
 from collections.abc import Collection
 
 from relcore.arrays import Floats
+from relcore.engines import registry
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
-from relcore.model.kinds import Model
+from relcore.model.kinds import Model, checked_model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.networks.network import Network
+from relcore.results.measures import Measure
 from relcore.results.result import times_array
-from relcore.wording import quote
 
 MAX_TIMES = 100_000
 MAX_TRIALS = 10**12
 
 
-def checked_model(model: object) -> Model:
-    if not isinstance(model, Model):
-        raise ModelError(
-            f"Expected a model, not {quote(model)}. Read a file with relcore.load first."
-        )
-    return model
+def checked_network(
+    model: object,
+    analysis: str,
+    *,
+    coherent: bool = True,
+    method: str | None = "other",
+    measure: Measure | None = None,
+) -> Network:
+    """The gate that every analysis of a network passes. A fault tree is a network too.
 
-
-def checked_network(model: object, analysis: str, *, coherent: bool = True) -> Network:
-    """A fault tree is a network too. Most analyses mean something only for a `coherent` one."""
+    Most analyses mean something only for a `coherent` one. `method` names the analysis's entry in
+    the registry, and a model with a feature that the entry does not take is refused. An analysis
+    that has an entry with repair and one without also gives its `measure`. `method` is None only
+    where nothing is evaluated, or where the registry chooses the method.
+    """
     network = checked_model(model)
     if not isinstance(network, Network):
         text = f"{analysis} needs a network, and this model is a consecutive line."
@@ -36,6 +42,9 @@ def checked_network(model: object, analysis: str, *, coherent: bool = True) -> N
             "gates, so its top event can occur and then end. Its probability can still be found.",
             code="not-coherent",
         )
+    if method is not None:
+        with_repair = None if measure is None else measure.with_repair
+        registry.require(registry.method_named(method, with_repair=with_repair), network)
     return network
 
 

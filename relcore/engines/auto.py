@@ -35,13 +35,17 @@ _TIMES_IN_NOTE = 4
 
 def solve(model: Model, request: Request) -> Solution:
     """The solution, which names its `engine` and has a note that says why."""
-    *preferred, last_resort = dispatch.automatic(model, "curve")
+    *preferred, last_resort = dispatch.curve_engines(model)
     for engine in preferred:
         try:
             solution = dispatch.solve(engine, model, request)
         except LimitError:
             continue
         return _chosen(solution, engine.name, "the model fits its budget")
+    if last_resort.exact:  # The simulation does not take the model.
+        with dispatch.advising(last_resort.name, model, request):
+            solution = dispatch.solve(last_resort, model, request)
+        return _chosen(solution, last_resort.name, "no simulation takes this model")
     why = f"the model is too large for {quoted_list(engine.name for engine in preferred)}"
     if not preferred:
         why = "no exact engine takes this model"

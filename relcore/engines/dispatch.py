@@ -1,7 +1,7 @@
-"""Running an engine by its declaration, and the advice that follows a refusal.
+"""Running an engine by its entry in the registry, and the advice that follows a refusal.
 
-An engine says only why it refuses. The advice names only engines that are sure to answer, so it
-cannot lead to a second refusal.
+An engine says only why it refuses. The advice names engines that are sure to answer, if there are
+any, so that it does not lead to a second refusal.
 """
 
 from collections.abc import Iterator
@@ -12,17 +12,18 @@ import numpy as np
 
 from relcore.engines import notes
 from relcore.engines.contract import Request, Solution
-from relcore.engines.registry import Engine, engines_for, module_of, not_taken
+from relcore.engines.registry import TABLE, Engine, Method, engines_for, method_named, require
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
 from relcore.notes import Note
+from relcore.wording import quoted_list
 from relcore.work import Work
 
 
 def solve(engine: Engine, model: Model, request: Request) -> Solution:
     """The engine's solution. A refusal has no advice yet, since finding some takes work."""
     check_taken(engine, model)
-    solution: Solution = module_of(engine, model).solve(model, request)
+    solution: Solution = _method(engine).module(model).solve(model, request)
     solution = replace(solution, engine=engine.name)
     if "mttf" in engine.gives:
         return solution
@@ -34,9 +35,13 @@ def solve(engine: Engine, model: Model, request: Request) -> Solution:
 
 
 def check_taken(engine: Engine, model: Model) -> None:
-    if lacking := not_taken(engine, model):
+    if lacking := _method(engine).not_taken(model):
         refusal = f"The '{engine.name}' engine does not take {lacking}."
         raise LimitError(refusal, code="engine-refuses")
+
+
+def _method(engine: Engine) -> Method:
+    return method_named(engine.name, with_repair=False)
 
 
 def automatic(model: Model, gives: str = "points") -> list[Engine]:
@@ -44,16 +49,23 @@ def automatic(model: Model, gives: str = "points") -> list[Engine]:
     return [engine for engine in engines_for(model, gives) if engine.automatic]
 
 
+def curve_engines(model: Model) -> list[Engine]:
+    """The automatic engines that give the whole curve. The model is refused if there is none."""
+    if not (engines := automatic(model, "curve")):
+        require(_method(TABLE["monte-carlo"]), model)
+    return engines
+
+
 def fits(engine: Engine, model: Model, request: Request) -> bool:
     """Whether a quick test shows that an automatic engine will answer."""
-    return engine.any_size or module_of(engine, model).fits(model, request)
+    return engine.any_size or _method(engine).module(model).fits(model, request)
 
 
 @contextmanager
 def advising(
     refuser: str, model: Model, asked: Request | Work, gives: str = "points"
 ) -> Iterator[None]:
-    """Add advice to a refusal by the engine `refuser`. `asked` is at least a way to cancel."""
+    """Add advice to a refusal by the engine `refuser`. `asked` is the request, or only its work."""
     try:
         yield
     except LimitError as error:
@@ -75,8 +87,11 @@ def _advice(model: Model, gives: str, refuser: str = "", request: Request | None
     for engine in automatic(model, gives):
         if engine.name != refuser:
             is_sure = engine.any_size or (engine.exact and request and fits(engine, model, request))
-            names.append(f"'{engine.name}'" if is_sure else "'auto'")
+            names.append(engine.name if is_sure else "auto")
     named = list(dict.fromkeys(names))
     if len(named) > 2:
-        named.remove("'auto'")
-    return f"Use {' or '.join(named[:2])}."
+        named.remove("auto")
+    named = named or [e.name for e in engines_for(model, gives) if e.name != refuser]
+    if not named:
+        return "No other engine takes this model, so it must be simplified."
+    return f"Use {quoted_list(named[:2], 'or')}."

@@ -135,7 +135,7 @@ def simple_paths(
     >>> sorted(path.parts for path in relcore.simple_paths(network).paths)
     [('A', 'B'), ('A', 'C')]
     """
-    graph = expand(arguments.checked_network(network, "Listing paths")).graph
+    graph = expand(arguments.checked_network(network, "Listing paths", method="logic")).graph
     return path_list(graph, checks.whole_number(limit, "limit", least=1), Work(progress, cancel))
 
 
@@ -176,7 +176,9 @@ def minimal_cuts(
     >>> relcore.minimal_cuts(network).cuts
     (('A',), ('B', 'C'))
     """
-    graph = expand_by(arguments.checked_network(network, "Listing cuts"), by, Work()).graph
+    graph = expand_by(
+        arguments.checked_network(network, "Listing cuts", method="logic"), by, Work()
+    ).graph
     limit = checks.whole_number(limit, "limit", least=1)
     listed, complete, orders, are_smallest = list_and_count_cuts(
         graph, limit, Work(progress, cancel)

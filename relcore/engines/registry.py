@@ -1,34 +1,128 @@
-"""What each engine takes and gives. `auto`, refusals, advice and menus all follow from this.
+"""The one registry of what each engine, method and analysis takes.
 
-An engine is a module with `solve(model, request) -> Solution`, and an entry in `TABLE`. Modules are
-named, not imported, so that a run loads only the engine it uses.
+A `Method` lists the features that it takes (see `features`), and refuses a model that has any
+other. So a new field of a part is refused by every method until that method lists it, and is never
+ignored silently. `auto`, refusals, advice, menus and docs/reference/methods-and-features.md all
+follow from the tables here.
+
+There are three sorts of method: the engines of `analyze`, the methods for a repaired system, and
+the analyses that add formulas of their own to those. Modules are named and not imported, so that a
+run loads only the method that it uses.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from contextvars import ContextVar
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 
-from relcore.engines.arguments import checked_model
-from relcore.model.kinds import Model
+from relcore.engines.features import (
+    ALL_SINKS,
+    FEATURES,
+    FIXED_WITH_SPARES,
+    GENERAL_SPARES,
+    NOT_EXPONENTIAL,
+    SAMPLED_SPARES,
+    SHARED_PARTS,
+    VOTES,
+    features_in,
+)
+from relcore.errors import LimitError
+from relcore.model.kinds import Model, checked_model
 from relcore.model.networks.network import Network
-from relcore.structure.expansion import expand, has_sampled_lives
+from relcore.wording import format_list, quoted_list
 
-_KINDS = {
+KINDS = {
     "network": "a network",
     "consecutive": "a consecutive line",
     "non-coherent": "a tree with 'not' or 'xor' gates",
 }
-FEATURES: dict[str, Callable[[Network], object]] = {
-    "votes": lambda network: expand(network).graph.has_votes,
-    "shared parts": lambda network: expand(network).graph.shared_parts,
-    "sinks that must all be fed": lambda network: expand(network).graph.require_all,
-}
-_LOGIC = tuple(FEATURES)
-SAMPLED_SPARES = "spares that have no exact method"
-FEATURES[SAMPLED_SPARES] = has_sampled_lives
+
+# These sets are written out, and must never be generated from the field specification: to add a
+# field to one is to state that every method that uses the set handles that field.
+_STRUCTURE = (VOTES, SHARED_PARTS, ALL_SINKS)
+# The expansion turns these into plain independent parts, each with one life.
+_FIELDS_WITHOUT_REPAIR = frozenset(
+    {"common_cause", "subsystems", "life", "count", "needed"}
+    | {"spares", "spares.life", "spares.dormancy", "spares.switch"}
+)
+_REPAIRS = frozenset({"repair", "spares.repair"})
+_PROOF_TESTS = frozenset({"test", "test.interval", "test.first"})
+_DEPENDENCE = frozenset({"crews", "idle_when_down"})
+_ANY_LIVES = frozenset({NOT_EXPONENTIAL, FIXED_WITH_SPARES})
+
+_WITHOUT_REPAIR = _FIELDS_WITHOUT_REPAIR | {*_STRUCTURE, *_ANY_LIVES, SAMPLED_SPARES}
+_INDEPENDENT = _WITHOUT_REPAIR | _REPAIRS | _PROOF_TESTS
+_WITH_REPAIR = _INDEPENDENT | _DEPENDENCE | {GENERAL_SPARES}
+
 _CURVE = ("points", "curve", "mttf")
 _SAMPLING = ("trials", "seed", "confidence")
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to evaluate a model, with repair or without, and the features that it takes.
+
+    `name` and `with_repair` identify it, and `title` is the subject of its refusals. It `takes`
+    some features, and `ignores` those that have no effect on its results by definition. Without
+    repair, it also ignores every feature that matters only with repair.
+
+    A method that solves a model belongs to an `engine`, and has a module for each kind of model
+    that it takes. The entry of an analysis has neither, and lists its public `functions`.
+    """
+
+    name: str
+    title: str
+    takes: frozenset[str]
+    _: KW_ONLY
+    with_repair: bool = False
+    ignores: frozenset[str] = frozenset()
+    engine: str = ""
+    modules: Mapping[str, str] = field(default_factory=dict, compare=False)
+    functions: tuple[str, ...] = ()
+
+    @cached_property
+    def ignored(self) -> frozenset[str]:
+        """All the features that have no effect on its results."""
+        if self.with_repair:
+            return self.ignores
+        return self.ignores | {key for key, feature in FEATURES.items() if feature.repair_only}
+
+    @cached_property
+    def refused(self) -> tuple[str, ...]:
+        """Every feature that it neither takes nor ignores."""
+        return tuple(key for key in FEATURES if key not in self.takes and key not in self.ignored)
+
+    def not_taken(self, model: Model) -> str:
+        """The kind or the features of `model` that it does not take, in words; empty if none."""
+        if self.modules and kind_of(model) not in self.modules:
+            return KINDS[kind_of(model)]
+        if not isinstance(model, Network):
+            return ""
+        return format_list(features_in(model, self.refused), "or")
+
+    def refusal(self, model: Model) -> str:
+        """Why it does not take `model`, as a clause; empty if it does."""
+        lacking = self.not_taken(model)
+        return lacking and f"{self.title} does not take {lacking}"
+
+    def module(self, model: Model) -> ModuleType:
+        return import_module(self.modules[kind_of(model)], "relcore.engines")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairMethod(Method):
+    """A method with `solve(network, request, wanted)`, as in `repair.contract`.
+
+    It is asked only for its `groups` of figures, or for all if there are none. Results show it as
+    `shown_as`, or else by its name, and their note says that its figures are `manner`.
+    """
+
+    with_repair: bool = True
+    manner: str
+    groups: tuple[str, ...] = ()
+    shown_as: str = ""
 
 
 @dataclass(frozen=True)
@@ -66,9 +160,10 @@ class Engine:
     exact: bool = True
     gives: tuple[str, ...] = _CURVE
     options: tuple[str, ...] = ()
-    features: tuple[str, ...] = _LOGIC
+    features: tuple[str, ...] = _STRUCTURE
     automatic: bool = False
     any_size: bool = False
+    _fields: frozenset[str] = field(default=_FIELDS_WITHOUT_REPAIR, repr=False, compare=False)
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -82,14 +177,15 @@ class Engine:
         return "trials" in self.options
 
 
+# An engine takes the structural `features` and the `_fields` that it lists.
 # An automatic engine that is not of any size also has `fits(model, request) -> bool` in its module:
 # a quick test that is true only if `solve` will answer. `auto` tries them in this order.
-_DECLARED = (
+_ENGINES = (
     Engine(
         "exact",
         "Binary decision diagram",
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
-        {"network": "exact", "consecutive": "line.exact", "non-coherent": "exact"},
+        {"network": ".exact", "consecutive": ".line.exact", "non-coherent": ".exact"},
         gives=(*_CURVE, "importance", "availability"),
         automatic=True,
     ),
@@ -97,14 +193,14 @@ _DECLARED = (
         "paths",
         "Paths and inclusion-exclusion",
         "Exact, for small models. For a line it sums over the orders of failure.",
-        {"network": "paths.engine", "consecutive": "line.paths"},
+        {"network": ".paths.engine", "consecutive": ".line.paths"},
     ),
-    Engine("states", "State enumeration", "Exact, for few parts.", {"network": "states.engine"}),
+    Engine("states", "State enumeration", "Exact, for few parts.", {"network": ".states.engine"}),
     Engine(
         "bounds",
         "Guaranteed bounds",
         "Bounds that hold with certainty, for a reliable network too large to solve exactly.",
-        {"network": "bounds"},
+        {"network": ".bounds"},
         exact=False,
         gives=("points", "mttf", "rare-failures", "guarantee", "availability"),
         options=("precision",),
@@ -115,14 +211,14 @@ _DECLARED = (
         "Monte Carlo simulation",
         "Samples lifetimes, at any size.",
         {
-            "network": "monte_carlo.engine",
-            "consecutive": "line.monte_carlo",
-            "non-coherent": "gate_sampling",
+            "network": ".monte_carlo.engine",
+            "consecutive": ".line.monte_carlo",
+            "non-coherent": ".gate_sampling",
         },
         exact=False,
         gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),
-        features=tuple(FEATURES),
+        features=(*_STRUCTURE, SAMPLED_SPARES),
         automatic=True,
         any_size=True,
     ),
@@ -130,7 +226,7 @@ _DECLARED = (
         "hazard",
         "Total hazard simulation",
         "Estimates rare failures from the list of minimal cut sets, one time after another.",
-        {"network": "hazard.engine"},
+        {"network": ".hazard.engine"},
         exact=False,
         gives=("points", "rare-failures"),
         options=(*_SAMPLING, "cut_rule"),
@@ -139,15 +235,145 @@ _DECLARED = (
         "rare-event",
         "Rare-event simulation",
         "Estimates rare failures of large networks, one time after another.",
-        {"network": "rare_event.engine"},
+        {"network": ".rare_event.engine"},
         exact=False,
         gives=("points", "rare-failures"),
         options=_SAMPLING,
         automatic=True,
     ),
 )
-TABLE = {engine.name: engine for engine in _DECLARED}
+TABLE = {engine.name: engine for engine in _ENGINES}
 ENGINES = ("auto", *TABLE)
+
+
+def method_of_engine(engine: Engine) -> Method:
+    """The engine as a method for the reliability without repair."""
+    takes = engine._fields | {*engine.features, *_ANY_LIVES}
+    title = f"the '{engine.name}' engine"
+    return Method(engine.name, title, takes, engine=engine.name, modules=engine._modules)
+
+
+_ON_THE_DIAGRAM = "exact, on the binary decision diagram"
+# Each group of figures comes from the first of these that can give it.
+_REPAIR_METHODS = (
+    RepairMethod(
+        "decision-diagram",
+        "the decision diagram",
+        _INDEPENDENT,
+        engine="exact",
+        modules={"network": ".repair.independent.method", "non-coherent": ".repair.noncoherent"},
+        manner=_ON_THE_DIAGRAM,
+        groups=("steady", "over-time", "importance"),
+    ),
+    # This one applies only if no part can be repaired before the system fails.
+    RepairMethod(
+        "first-failure",
+        "the decision diagram for the first outage",
+        _WITH_REPAIR - _DEPENDENCE,
+        ignores=_DEPENDENCE,
+        engine="exact",
+        modules={"network": ".repair.independent.method"},
+        manner=_ON_THE_DIAGRAM,
+        groups=("first-outage", "mttff"),
+        shown_as="decision-diagram",
+    ),
+    RepairMethod(
+        "markov-chain",
+        "the Markov chain",
+        (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE) - _ANY_LIVES,
+        engine="exact",
+        modules={"network": ".repair.markov.method"},
+        manner="exact, by a Markov chain",
+    ),
+    RepairMethod(
+        "simulation",
+        "the simulation with repair",
+        _WITH_REPAIR,
+        engine="monte-carlo",
+        modules={"network": ".repair.simulation.method"},
+        manner="simulated",
+    ),
+    RepairMethod(
+        "bounds",
+        "the 'bounds' engine",
+        _INDEPENDENT,
+        engine="bounds",
+        modules={"network": ".repair.bounds"},
+        manner="between guaranteed bounds",
+    ),
+)
+
+
+def _analysis(name: str, title: str, *functions: str) -> tuple[Method, Method]:
+    """The entries of an analysis that takes the same features as the engines that it calls."""
+    return (
+        Method(name, title, _WITHOUT_REPAIR, functions=functions),
+        Method(name, title, _WITH_REPAIR, with_repair=True, functions=functions),
+    )
+
+
+_LOGIC = frozenset({*_STRUCTURE, "common_cause", "subsystems"})
+# An analysis checks its own entry first. Any engine that it then calls checks its own too.
+_ANALYSES = (
+    Method(
+        "logic",
+        "the search for paths and cut sets",
+        _LOGIC,
+        # A part with all its units and spares is one member of a path or a cut set.
+        ignores=_WITHOUT_REPAIR - _LOGIC,
+        functions=("simple_paths", "minimal_cuts", "single_points_of_failure"),
+    ),
+    Method(
+        "parts",
+        "the reliability of parts and subsystems",
+        _WITHOUT_REPAIR,
+        functions=("part_reliabilities", "subsystem_reliabilities"),
+    ),
+    Method(
+        "traces",
+        "the study of the engines",
+        _WITHOUT_REPAIR,
+        functions=(
+            *("reduction_steps", "inclusion_exclusion", "state_table", "life_trial"),
+            *("hazard_trial", "compare_engines", "variance_ratios"),
+        ),
+    ),
+    Method(
+        "histories",
+        "the simulation of histories",
+        _WITH_REPAIR,
+        with_repair=True,
+        functions=("repair_history", "downtime_distribution"),
+    ),
+    *_analysis("importance", "the importance analysis", "importance", "importance_over_time"),
+    *_analysis("cut-sets", "the ranking of cut sets", "likeliest_cuts"),
+    *_analysis("gates", "the probability of each gate", "gate_probabilities"),
+    *_analysis("what-if", "the what-if analysis", "compare", "sweep", "duplication_gains"),
+    *_analysis("allocation", "the allocation", "allocate"),
+    *_analysis("uncertainty", "the uncertainty band"),
+    # Any analysis that names no entry has this one, so that it too refuses a new field.
+    Method("other", "this analysis", _WITH_REPAIR, with_repair=True),
+)
+
+METHODS: ContextVar[tuple[Method, ...]] = ContextVar(
+    "METHODS", default=(*map(method_of_engine, _ENGINES), *_REPAIR_METHODS, *_ANALYSES)
+)
+"""Every method. It is a context variable so that a test can add one or change a declaration."""
+
+
+def method_named(name: str, *, with_repair: bool | None = None) -> Method:
+    """The first method that has the name. Some names have one with repair and one without."""
+    return next(m for m in METHODS.get() if m.name == name and with_repair in (None, m.with_repair))
+
+
+def repair_methods() -> list[RepairMethod]:
+    """In the order in which they are tried."""
+    return [method for method in METHODS.get() if isinstance(method, RepairMethod)]
+
+
+def engine_names(gives: str) -> tuple[str, ...]:
+    """The values of the `engine` argument of an analysis that needs what an engine `gives`."""
+    return ("auto", *(engine.name for engine in engines_for(gives=gives)))
 
 
 def engines_for(model: Model | None = None, gives: str = "points") -> tuple[Engine, ...]:
@@ -183,12 +409,20 @@ def kind_of(model: Model) -> str:
 
 
 def not_taken(engine: Engine, model: Model) -> str:
-    """The kind or the features of `model` that `engine` lacks, in words; empty if none."""
-    if kind_of(model) not in engine.kinds:
-        return _KINDS[kind_of(model)]
-    lacking = [name for name in FEATURES if name not in engine.features]
-    return " or ".join(f for f in lacking if isinstance(model, Network) and FEATURES[f](model))
+    """What `engine` does not take of a model without repair, in words; empty if nothing."""
+    return method_named(engine.name, with_repair=False).not_taken(model)
 
 
-def module_of(engine: Engine, model: Model) -> ModuleType:
-    return import_module(f"relcore.engines.{engine._modules[kind_of(model)]}")
+def require(method: Method, model: Model) -> None:
+    """Raise LimitError unless `method` takes `model`. The message says what works instead."""
+    if refusal := method.refusal(model):
+        solvers = (m for m in METHODS.get() if m.engine and m.with_repair == method.with_repair)
+        names = dict.fromkeys(other.engine for other in solvers if not other.not_taken(model))
+        advice = "No method takes it. Remove it from the model."
+        if names:
+            figure = "availability" if method.with_repair else "reliability"
+            advice = (
+                f"Remove it from the model, or find the system's {figure} with the engine "
+                f"{quoted_list(names, 'or', most=None)}."
+            )
+        raise LimitError(f"{refusal[0].upper()}{refusal[1:]}. {advice}", code="engine-refuses")

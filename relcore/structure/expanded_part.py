@@ -1,9 +1,9 @@
 """One independent part of an expanded model, with all that engines need to know of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 from relcore.model.lifetimes import Life
-from relcore.model.parts.part import PartData, ProofTest, Spare
+from relcore.model.parts.part import PART_FIELDS, PartData, ProofTest, Spare
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,31 @@ class ExpandedPart:
         """Whether `life` is the life of the whole part."""
         return self.count == 1 and not self.spares
 
+    @property
+    def is_restored(self) -> bool:
+        """Whether any of its units is ever repaired, or restored at a proof test."""
+        is_own_restored = self.life.timed and bool(self.repair or self.tests)
+        return is_own_restored or any(spare.repair or self.tests for spare in self.spares)
+
     @classmethod
     def of(cls, part: PartData) -> "ExpandedPart":
+        """The part with its defaults filled in.
+
+        Any other field of the part is copied if this class has an attribute of the same name. A
+        method cannot see a field that has none, so it must not declare it in the registry.
+        """
         assert part.life is not None
         spares = tuple(
             replace(spare, life=spare.life or part.life, repair=spare.repair or part.repair)
             for spare in part.spares or ()
         )
         tests, count = (part.test,) if part.test else (), part.count or 1
-        return cls(part.life, part.repair, tests, count, part.needed or count, spares)
+        copied = {key: getattr(part, key) for key in _COPIED_FIELDS}
+        return cls(tests=tests, count=count, needed=part.needed or count, spares=spares, **copied)
+
+
+_COPIED_FIELDS = [
+    field.name
+    for field in fields(ExpandedPart)
+    if field.name in PART_FIELDS and field.name not in ("count", "needed", "spares")
+]

@@ -72,8 +72,11 @@ def allocate(
     >>> best.copies, best.cost, round(best.reliability.value, 4), best.optimal
     ({'pump': 2, 'valve': 2}, 8.0, 0.9504, True)
     """
-    network, work = arguments.checked_network(model, "Allocation"), Work(progress, cancel)
     evaluator = probability_evaluator_for(measure, "Allocation")
+    network = arguments.checked_network(
+        model, "Allocation", method="allocation", measure=evaluator.measure
+    )
+    work = Work(progress, cancel)
     if (budget is None) == (target is None):
         raise ModelError("Give a budget or a target, and not both.", option="budget")
     if budget is not None and budget != math.inf:

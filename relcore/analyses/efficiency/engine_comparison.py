@@ -223,7 +223,7 @@ def compare_engines(
     >>> [round(run.point.reliability.value, 6) for run in found.runs]
     [0.891, 0.891]
     """
-    network = arguments.checked_network(network, "Comparing engines")
+    network = arguments.checked_network(network, "Comparing engines", method="traces")
     time = arguments.time_or_mission(network, time)
     names = arguments.checked_choices(engines, "engines", TABLE)
     work, runs = Work(progress, cancel, threads=1), []

@@ -155,7 +155,7 @@ def variance_ratios(
     >>> [(point.engine, point.exact > 1000) for point in found.points]
     [('rare-event', True), ('hazard', True)]
     """
-    network = arguments.checked_network(network, "Comparing variances")
+    network = arguments.checked_network(network, "Comparing variances", method="traces")
     rules = arguments.checked_choices(cut_rules, "cut_rules", CUT_RULES)
     request = Request(
         times=np.zeros(1),

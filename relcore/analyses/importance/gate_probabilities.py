@@ -9,6 +9,7 @@ from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator
 from relcore.engines import arguments
 from relcore.engines.repair.independent.method import unit_probabilities
 from relcore.errors import Declined, LimitError, ModelError
+from relcore.model.kinds import checked_model
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
@@ -53,10 +54,13 @@ def gate_probabilities(
     >>> round(probabilities["both"], 9), round(probabilities["top"], 9)
     (0.01, 0.109)
     """
-    if not isinstance(arguments.checked_model(tree), FaultTree):
+    if not isinstance(checked_model(tree), FaultTree):
         raise ModelError("Only a fault tree has gates. Use to_fault_tree first.", code="wrong-kind")
-    expansion, work = expand(tree), Work(progress, cancel)
     evaluator = probability_evaluator_for(measure, "The probability of a gate")
+    arguments.checked_network(
+        tree, "The probability of a gate", coherent=False, method="gates", measure=evaluator.measure
+    )
+    expansion, work = expand(tree), Work(progress, cancel)
     if not evaluator.measure.with_repair:
         if expansion.sampled:
             return {}

@@ -88,9 +88,11 @@ def importance(
     >>> [(part.id, round(part.birnbaum, 4)) for part in relcore.importance(model, 100).components]
     [('pump', 0.99), ('valve', 0.9048)]
     """
-    network = arguments.checked_network(model, "Importance", coherent=False)
-    work = Work(progress, cancel, executor, threads)
     evaluator = probability_evaluator_for(measure, "Importance")
+    network = arguments.checked_network(
+        model, "Importance", coherent=False, method="importance", measure=evaluator.measure
+    )
+    work = Work(progress, cancel, executor, threads)
     time = evaluator.optional_time(network, time)
     request = requests.checked_request([] if time is None else time, trials, seed, confidence, work)
     return evaluator.importance(network, engine, request, by)[0]
@@ -173,10 +175,12 @@ def importance_over_time(
     >>> round(early.components[1].birnbaum, 4), round(late.components[1].birnbaum, 4)
     (0.9048, 0.3679)
     """
-    network = arguments.checked_network(model, "Importance", coherent=False)
+    evaluator = probability_evaluator_for(measure, "Importance")
+    network = arguments.checked_network(
+        model, "Importance", coherent=False, method="importance", measure=evaluator.measure
+    )
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request(times, trials, seed, confidence, work)
-    evaluator = probability_evaluator_for(measure, "Importance")
     if evaluator.measure.long_run and not request.times.size:
         return ()  # A request with no times would ask for the long run.
     return evaluator.importance(network, engine, request, by)

@@ -106,8 +106,10 @@ def likeliest_cuts(
     >>> [(cut.parts, round(cut.probability, 4)) for cut in ranked.cuts]
     [(('pump',), 0.0952), (('valve',), 0.01)]
     """
-    network = arguments.checked_network(network, "Ranking minimal cut sets")
     evaluator = probability_evaluator_for(measure, "Ranking minimal cut sets")
+    network = arguments.checked_network(
+        network, "Ranking minimal cut sets", method="cut-sets", measure=evaluator.measure
+    )
     work, repaired = Work(progress=progress, cancel=cancel), evaluator.measure.with_repair
     if repaired and is_by_subsystem(by):
         text = "With repair, cut sets are ranked by part and not by subsystem. Leave out 'by'."
@@ -183,5 +185,7 @@ def single_points_of_failure(network: Network) -> tuple[str, ...]:
     >>> relcore.single_points_of_failure(relcore.duplicate(model, "pump"))
     ('valve',)
     """
-    graph = expand(arguments.checked_network(network, "Finding single points of failure")).graph
+    graph = expand(
+        arguments.checked_network(network, "Finding single points of failure", method="logic")
+    ).graph
     return tuple(graph.part_names[part] for part in single_points(graph))

@@ -10,7 +10,7 @@ from relcore.analyses.model_notes import notes_with_repair
 from relcore.analyses.repair.solution import solve_with_repair
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair import choice
+from relcore.engines.registry import engine_names
 from relcore.engines.repair.independent import over_time
 from relcore.engines.repair.independent.system import IndependentSystem
 from relcore.engines.repair.proof_test_times import just_after
@@ -47,7 +47,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
     def engine_for_sweep(
         self, networks: Iterable[Network], engine: str, work: Work
     ) -> tuple[str, bool]:
-        if engine not in (names := choice.engine_names()):
+        if engine not in (names := engine_names("availability")):
             text = f"The '{engine}' engine gives no availability. Use {quoted_list(names, 'or')}."
             raise ModelError(text, code="engine-refuses", option="engine")
         return engine, False

@@ -51,7 +51,7 @@ def duplicate(network: Network, part: str) -> Network:
     >>> list(relcore.duplicate(one, "pump").parts)
     ['pump', 'pump copy']
     """
-    network = arguments.checked_network(network, "Duplicating a part", coherent=False)
+    network = arguments.checked_network(network, "Duplicating a part", coherent=False, method=None)
     _, diagram, inner = nesting.locate(network, checks.text(part, "part"))
     if part not in network.parts and inner not in diagram._blocks:
         if any(group.id == inner for group in diagram.common_cause):

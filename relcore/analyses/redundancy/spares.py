@@ -32,7 +32,7 @@ def add_spare(network: Network, part: str, spare: Spare | None = None) -> Networ
     >>> round(relcore.analyze(relcore.add_spare(one, "pump"), times=[0]).mttf.value)
     2000
     """
-    network = arguments.checked_network(network, "Adding a spare", coherent=False)
+    network = arguments.checked_network(network, "Adding a spare", coherent=False, method=None)
     checks.instance_of(spare := Spare() if spare is None else spare, "spare", Spare)
     return with_spares(network, [checks.text(part, "part")], spare)
 

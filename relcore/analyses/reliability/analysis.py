@@ -16,7 +16,7 @@ from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
 from relcore.engines.registry import ENGINES, TABLE, kind_of
 from relcore.model import checks
-from relcore.model.kinds import Model
+from relcore.model.kinds import Model, checked_model
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.results.result import Result
 from relcore.work import CancelEvent, Progress, Work
@@ -98,7 +98,7 @@ def analyze(
     >>> round(relcore.analyze(pair, times=[100]).mttf.value, 3)
     1500.0
     """
-    model = arguments.checked_model(model)
+    model = checked_model(model)
     checks.one_of(engine, "engine", ENGINES)
     checks.one_of(interval, "interval", INTERVALS)
     checks.one_of(cut_rule, "cut_rule", CUT_RULES)

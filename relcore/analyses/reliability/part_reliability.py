@@ -36,7 +36,9 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
     >>> round(relcore.part_reliabilities(model)["fans"].reliability.value, 6)
     0.972
     """
-    network = arguments.checked_network(network, "The parts' reliability", coherent=False)
+    network = arguments.checked_network(
+        network, "The parts' reliability", coherent=False, method="parts"
+    )
     time, expansion = arguments.time_or_mission(network, time), expand(network)
     p, q = (each[expansion.numbers, 0].tolist() for each in expansion.lives.probabilities([time]))
     points = {
@@ -85,7 +87,7 @@ def subsystem_reliabilities(
     >>> round(relcore.subsystem_reliabilities(model)["A"].reliability.value, 6)
     0.99
     """
-    network = arguments.checked_network(network, "The subsystems' reliability")
+    network = arguments.checked_network(network, "The subsystems' reliability", method="parts")
     time = arguments.time_or_mission(network, time)
     members = {member for group in network.common_cause for member in group.members}
     entered = {network._block_of(member) for member in members}

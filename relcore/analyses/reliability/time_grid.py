@@ -6,11 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from relcore.engines import dispatch
-from relcore.engines.arguments import checked_model
 from relcore.engines.contract import Request, Solution
 from relcore.errors import LimitError
 from relcore.model import checks
-from relcore.model.kinds import Model
+from relcore.model.kinds import Model, checked_model
 from relcore.model.networks.network import Network
 from relcore.structure.expansion import expand
 from relcore.work import CancelEvent, Work
@@ -73,7 +72,7 @@ def _end_of_life(model: Model, cancel: CancelEvent | None) -> float:
 def _rough_solution(model: Model, work: Work) -> Solution:
     """The curve and its two ends: exact where that is quick, else from a few trials."""
     request = Request(times=np.array([0.0, 1e300]), trials=_PILOT_TRIALS, mttf=False, work=work)
-    *preferred, last_resort = dispatch.automatic(model, "curve")
+    *preferred, last_resort = dispatch.curve_engines(model)
     for engine in preferred:
         # A network's diagram can take a minute, while a line is solved or refused in seconds.
         if not isinstance(model, Network) or dispatch.fits(engine, model, request):

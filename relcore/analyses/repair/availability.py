@@ -72,7 +72,7 @@ def availability(
     >>> round(result.steady.mean_up_time.value), round(result.mttff.value)
     (51000, 51500)
     """
-    network = arguments.checked_network(model, "Availability", coherent=False)
+    network = arguments.checked_network(model, "Availability", coherent=False, method=None)
     if times is None:
         times = [] if network.mission_time is None else [network.mission_time]
     work = Work(progress, cancel, executor, threads)

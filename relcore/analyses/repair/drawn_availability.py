@@ -13,7 +13,7 @@ from relcore.analyses.uncertainty.draws import Draws
 from relcore.analyses.uncertainty.propagation import DrawnFigures, log_odds, with_median
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair.independent.system import IndependentSystem, check_independent
+from relcore.engines.repair.independent.system import IndependentSystem
 from relcore.errors import Declined, LimitError
 from relcore.model.lifetimes import Life
 from relcore.results.availability import Availability
@@ -41,7 +41,6 @@ def drawn_availability(result: Availability, draws: Draws, request: Request) -> 
 
 def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
     """A single unit that is repaired at once is down for MTTR / (MTTF + MTTR) of the time."""
-    check_independent(draws.network)
     expansion, system = expand(draws.network), IndependentSystem(draws.network, request.work)
     if expansion.causes or any(process.period for process in system.processes):
         raise Declined("the availability depends on more than the parts' means")

@@ -42,15 +42,12 @@ def solve_with_repair(
         "first-outage": has_times and first_outage,
         "mttff": long_run and first_outage,
     }
-    find = choice.find
-    if not network.is_coherent:
-        from relcore.engines.repair import noncoherent
-
-        find = noncoherent.find
     # The availability jumps at a proof test, so a time that falls on one is solved on both sides.
     sides = proof_test_times.sides(network, request.times)
     both_sides = replace(request, times=np.append(sides.after, sides.before))
-    chosen = find(network, engine, both_sides, [group for group in is_wanted if is_wanted[group]])
+    chosen = choice.find(
+        network, engine, both_sides, [group for group in is_wanted if is_wanted[group]]
+    )
     findings = chosen.findings
     points = _points(findings, request.times, sides.on_test)
     mttff_is_infinite = findings.mttff is not None and math.isinf(findings.mttff.low)

@@ -14,6 +14,7 @@ import numpy as np
 from relcore.analyses.uncertainty.draws import Draws
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
+from relcore.engines.registry import method_named, require
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
@@ -84,6 +85,7 @@ def with_uncertainty(
         if not isinstance(model, Network):
             raise LimitError("it is found for networks and fault trees only.")
         repaired = Measure.of(result).with_repair
+        require(method_named("uncertainty", with_repair=repaired), model)
         draws = Draws(model, count, seed or 0, request.work, repaired=repaired)
         if not draws.by_life:
             return replace(result, notes=(*result.notes, _NOTHING_UNCERTAIN))

@@ -112,11 +112,18 @@ def compare(
     designs = checked_designs(designs)
     if not designs:
         raise ModelError("There are no designs to compare.")
+    evaluator = evaluator_for(measure)
     for network in designs.values():
-        arguments.checked_network(network, "Comparing designs", coherent=False)
+        arguments.checked_network(
+            network,
+            "Comparing designs",
+            coherent=False,
+            method="what-if",
+            measure=evaluator.measure,
+        )
     timed = {name: network for name, network in designs.items() if network.is_timed}
     unit, on_units = _common_unit(timed)
-    evaluator, work = evaluator_for(measure), Work(progress, cancel, executor, threads)
+    work = Work(progress, cancel, executor, threads)
     time = evaluator.checked_time(time, partial(_common_mission, timed))
     at_time = evaluator.times_to_solve(time)
     request = requests.checked_request(at_time, trials, seed, confidence, work)

@@ -107,8 +107,11 @@ def duplication_gains(
     >>> round(relcore.duplication_gains(alone, 100).components[0].mttf_gain.value, 3)
     500.0
     """
-    network = arguments.checked_network(model, "Ranking the gains")
-    evaluator, work = evaluator_for(measure), Work(progress, cancel, executor, threads)
+    evaluator = evaluator_for(measure)
+    network = arguments.checked_network(
+        model, "Ranking the gains", method="what-if", measure=evaluator.measure
+    )
+    work = Work(progress, cancel, executor, threads)
     checks.one_of(adding, "adding", ADDITIONS)
     time = evaluator.checked_time(time, partial(arguments.time_or_mission, network, None))
     times = evaluator.times_to_solve(time)

@@ -119,9 +119,11 @@ def sweep(
     >>> [round(point.mttf.value) for point in relcore.sweep(pair, "mean", [1000, 2000]).points]
     [1500, 3000]
     """
-    network = arguments.checked_network(model, "A sweep", coherent=False)
-    checks.one_of(engine, "engine", ENGINES)
     evaluator = evaluator_for(measure)
+    network = arguments.checked_network(
+        model, "A sweep", coherent=False, method="what-if", measure=evaluator.measure
+    )
+    checks.one_of(engine, "engine", ENGINES)
     change = checked_change(network, evaluator, parameter, parts, relative)
     numbers = _checked_values(values)
     work = Work(progress, cancel, executor, threads)

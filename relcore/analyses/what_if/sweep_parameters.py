@@ -88,7 +88,7 @@ def sweep_parameters(
     >>> relcore.sweep_parameters(relcore.Network(links=[pump], sources=["s"], sinks=["t"]))
     {'mean': {'pump': 1000.0}, 'rate': {'pump': 0.001}, 'mission_time': {}}
     """
-    network = arguments.checked_network(model, "A sweep", coherent=False)
+    network = arguments.checked_network(model, "A sweep", coherent=False, method=None)
     known: dict[str, dict[str, float]] = {}
     life_parameters = {life: _life_parameters(life) for life in set(network.parts.values())}
     for name, life in network.parts.items():

@@ -155,7 +155,7 @@ def hazard_trial(
     """
     from relcore.engines.hazard.trials import CutTable  # It imports scipy.
 
-    network = arguments.checked_network(network, "Following a trial")
+    network = arguments.checked_network(network, "Following a trial", method="traces")
     time, expansion = arguments.time_or_mission(network, time), expand(network)
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
     checks.one_of(cut_rule, "cut_rule", CUT_RULES)

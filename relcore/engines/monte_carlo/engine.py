@@ -17,6 +17,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import LifeCounts, sampled_solution
 from relcore.engines.monte_carlo.mttf_tail import with_tail
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
+from relcore.engines.registry import method_named, require
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.random_streams import fill_uniform, stream_keys
@@ -38,6 +39,8 @@ class Sampler:
     """A network's simulated lives. A trial's outcome depends on the seed and its number alone."""
 
     def __init__(self, network: Network, seed: int) -> None:
+        # Several analyses sample lives without going through the engine's `solve`.
+        require(method_named("monte-carlo"), network)
         expansion = expand(network)
         graph = expansion.graph
         self.graph, self.table = graph, expansion.lives

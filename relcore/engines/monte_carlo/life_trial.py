@@ -120,7 +120,7 @@ def life_trial(
     """
     from relcore.engines.monte_carlo.engine import Sampler  # It imports scipy.
 
-    network = arguments.checked_network(network, "Following a trial")
+    network = arguments.checked_network(network, "Following a trial", method="traces")
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
     sampler = Sampler(network, seed)
     graph, work, block = sampler.graph, Work(progress, cancel), range(trial, trial + 1)

@@ -110,7 +110,7 @@ def inclusion_exclusion(
     >>> round(relcore.inclusion_exclusion(network).reliability, 6)
     0.891
     """
-    network = arguments.checked_network(network, "Inclusion-exclusion")
+    network = arguments.checked_network(network, "Inclusion-exclusion", method="traces")
     time = arguments.time_or_mission(network, time)
     expansion = expand(with_single_units(network, time))
     limit = checks.whole_number(limit, "limit", least=1)

@@ -19,6 +19,7 @@ from relcore.model import checks
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
+from relcore.model.parts.part import PART_FIELDS
 from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.derived_lives.derived_life import fixed
@@ -190,7 +191,7 @@ def reduction_steps(network: Network, *, time: float | None = None) -> Reduction
     >>> [step.rule for step in relcore.reduction_steps(network).steps]
     ['parallel', 'series']
     """
-    network = arguments.checked_network(network, "Reduction")
+    network = arguments.checked_network(network, "Reduction", method="traces")
     time = arguments.time_or_mission(network, time)
     expansion = expand(network := with_single_units(network, time))
     reduction = reduce_with_blocks(expansion.graph)
@@ -320,7 +321,7 @@ def with_single_units(network: Network, time: float) -> Network:
     for name in set(network._blocks.values()):
         (point,) = dispatch.solve(TABLE["exact"], network.subsystem(name), request).points
         lives[name] = fixed(point.reliability.value, point.unreliability.value)
-    plain = dict.fromkeys(("repair", "test", "count", "needed", "spares"))
+    plain = dict.fromkeys(key for key, spec in PART_FIELDS.items() if spec.changes_behaviour)
     grouped = (name for name, part in top.details.items() if part.count > 1 or part.spares)
     changes = {
         name: plain | {"life": fixed(*top.units[name].probabilities(time))} for name in grouped

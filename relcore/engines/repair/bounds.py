@@ -1,4 +1,8 @@
-"""Bounds on the availability of independent parts, where the exact diagram is too large."""
+"""Bounds on the availability of independent parts, where the exact diagram is too large.
+
+Each part's unavailability, in the long run and at each time, takes the place of its unreliability
+in the `bounds` engine.
+"""
 
 from collections.abc import Collection, Iterator
 from operator import itemgetter
@@ -9,7 +13,7 @@ from relcore.engines import bounds
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, OverTime
 from relcore.engines.repair.independent import over_time
-from relcore.engines.repair.independent.system import IndependentSystem, check_independent
+from relcore.engines.repair.independent.system import IndependentSystem
 from relcore.errors import Declined, LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -25,13 +29,12 @@ _SHARES_ONLY = Note(
     option="engine",
 )
 _NO_BOUNDS = "'bounds' gives only the availability and the unavailability"
-_PERIODIC = "proof tests or constant lives make it swing for ever, and 'bounds' cannot average that"
+_PERIODIC = "proof tests or constant lives make it periodic, and 'bounds' cannot average that"
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
     declined = dict.fromkeys(wanted, _NO_BOUNDS)
     try:
-        check_independent(network)
         system, columns = IndependentSystem(network, request.work), []
         if any(process.period for process in system.processes):
             declined["steady"] = _PERIODIC

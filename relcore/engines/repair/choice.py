@@ -1,39 +1,27 @@
-"""Giving each group of figures the best method that can find it."""
+"""Choosing a method for each group of figures of a repaired system.
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
-from importlib import import_module
-from typing import Any, NamedTuple
+The methods are tried in the registry's order: the exact ones first, and then the simulation. Each
+gives the groups that it can, and the next is asked for the rest. So one result can mix exact and
+simulated figures.
+"""
 
-from relcore.engines import exact
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from relcore.engines import exact, registry
 from relcore.engines.contract import Request
-from relcore.engines.registry import TABLE, engines_for
-from relcore.engines.repair.contract import Findings, Group
+from relcore.engines.registry import TABLE, Method, RepairMethod
+from relcore.engines.repair.contract import Chosen, Findings, Group
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.wording import format_list
 
-
-class _Method(NamedTuple):
-    name: str
-    module: str
-    engine: str
-    manner: str
-
-
-_BOUNDS = _Method("bounds", "bounds", "bounds", "between guaranteed bounds")
-_METHODS = (
-    _Method(
-        "decision-diagram", "independent.method", "exact", "exact, on the binary decision diagram"
-    ),
-    _Method("markov-chain", "markov.method", "exact", "exact, by a Markov chain"),
-    _Method("simulation", "simulation.method", "monte-carlo", "simulated"),
-    _BOUNDS,
-)
 _GROUPS: Mapping[Group, str] = {
     "steady": "the long run",
     "over-time": "availability over time",
-    "first-outage": "the chance of no outage",
+    "first-outage": "the probability of no outage",
     "mttff": "the mean time to the first outage",
     "importance": "the parts' importance",
 }
@@ -44,67 +32,68 @@ _BOUNDED = Note(
 )
 
 
-@dataclass(frozen=True)
-class Chosen:
-    """The findings of all the methods used, with each group's method by name."""
-
-    findings: Findings
-    methods: dict[str, str]
-    exact: bool
-
-
-def engine_names() -> tuple[str, ...]:
-    return ("auto", *(engine.name for engine in engines_for(gives="availability")))
-
-
 def find(network: Network, engine: str, request: Request, wanted: Collection[Group]) -> Chosen:
     """As many of the `wanted` groups as `engine` can give, with a note on those that it cannot."""
-    checks.one_of(engine, "engine", engine_names())
-    found, used = Findings(), dict[Group, _Method]()
+    checks.one_of(engine, "engine", registry.engine_names("availability"))
+    if not network.is_coherent:
+        module = registry.method_named("decision-diagram").module(network)
+        chosen: Chosen = module.find(network, engine, request, wanted)
+        return chosen
+    findings, used = Findings(), dict[Group, RepairMethod]()
     reasons: dict[Group, list[str]] = {group: [] for group in _GROUPS if group in wanted}
-    for method in _METHODS:
-        waiting = frozenset(reasons.keys() - used.keys())
-        if not waiting or not (
-            engine == method.engine or (engine == "auto" and method is not _BOUNDS)
-        ):
+    for method in _methods_of(engine, network):
+        waiting = [g for g in reasons if g not in used and g in (method.groups or _GROUPS)]
+        if not waiting:
             continue
-        more = _solve(method, network, request, waiting)
+        more = solve(method, network, request, waiting)
         for group in waiting:
             if (figures := getattr(more, field := group.replace("-", "_"))) is not None:
-                found, used[group] = replace(found, **{field: figures}), method
+                findings, used[group] = replace(findings, **{field: figures}), method
             elif group in more.declined:
                 reasons[group].append(more.declined[group])
-        found = replace(found, notes=(*found.notes, *more.notes))
+        findings = replace(findings, notes=(*findings.notes, *more.notes))
     used = {group: used[group] for group in reasons if group in used}
-    notes = [*_on_missing({g: why for g, why in reasons.items() if g not in used}, engine)]
+    missing = {group: why for group, why in reasons.items() if group not in used}
+    notes = list(_on_missing(missing, engine, network))
     if engine == "auto" and used:
         notes.insert(0, _on_choice(used))
     if engine == "auto" and (simulated := [g for g in used if used[g].engine == "monte-carlo"]):
-        found = _with_bounds(found, network, request, simulated)
+        findings = _with_bounds(findings, network, request, simulated)
     return Chosen(
-        replace(found, notes=tuple(dict.fromkeys((*notes, *found.notes)))),
-        {group: method.name for group, method in used.items()},
-        exact=all(
-            each in ("auto", "exact") for each in (engine, *(m.engine for m in used.values()))
-        ),
+        replace(findings, notes=tuple(dict.fromkeys((*notes, *findings.notes)))),
+        {group: method.shown_as or method.name for group, method in used.items()},
+        exact=engine in ("auto", "exact") and all(m.engine == "exact" for m in used.values()),
     )
 
 
-def _solve(
-    method: _Method, network: Network, request: Request, groups: Collection[Group]
+def _methods_of(engine: str, network: Network) -> list[RepairMethod]:
+    """The methods to try, in order. A model that no method of any engine takes is refused."""
+    methods, simulation = registry.repair_methods(), registry.method_named("simulation")
+    if simulation.not_taken(network) and all(method.not_taken(network) for method in methods):
+        registry.require(simulation, network)
+    if engine == "auto":  # It uses bounds only to narrow the intervals of a simulation.
+        return [method for method in methods if method.engine != "bounds"]
+    return [method for method in methods if method.engine == engine]
+
+
+def solve(
+    method: Method, network: Network, request: Request, groups: Collection[Group]
 ) -> Findings:
-    module = import_module(f"relcore.engines.repair.{method.module}")
-    found: Findings = module.solve(network, request, groups)
-    return found
+    """One method's findings. It declines all the groups if it does not take the network."""
+    if refusal := method.refusal(network):
+        return Findings(declined=dict.fromkeys(groups, refusal))
+    findings: Findings = method.module(network).solve(network, request, groups)
+    return findings
 
 
 def _with_bounds(
-    found: Findings, network: Network, request: Request, simulated: Collection[Group]
+    findings: Findings, network: Network, request: Request, simulated: Collection[Group]
 ) -> Findings:
-    """Where only the size of the diagram forced a simulation, bounds may be much narrower."""
+    """If only the size of the diagram forced a simulation, bounds may be much narrower."""
     if not {"steady", "over-time"} & set(simulated) or exact.fits(network, request):
-        return found
-    more = _solve(_BOUNDS, network, replace(request, modest=True), simulated)
+        return findings
+    method = registry.method_named("bounds", with_repair=True)
+    bounds = solve(method, network, replace(request, modest=True), simulated)
 
     def narrower(sampled: Any, bounded: Any) -> Any:
         old, new = sampled.unavailability, bounded.unavailability
@@ -112,33 +101,37 @@ def _with_bounds(
             return sampled
         return replace(sampled, availability=bounded.availability, unavailability=new)
 
-    better = replace(
-        found,
-        steady=narrower(found.steady, more.steady) if more.steady else found.steady,
-        over_time=tuple(map(narrower, found.over_time or (), more.over_time))
-        if more.over_time
-        else found.over_time,
-    )
-    return found if better == found else replace(better, notes=(*found.notes, _BOUNDED))
+    better = findings
+    if bounds.steady:
+        better = replace(better, steady=narrower(findings.steady, bounds.steady))
+    if bounds.over_time:
+        points = map(narrower, findings.over_time or (), bounds.over_time)
+        better = replace(better, over_time=tuple(points))
+    return findings if better == findings else replace(better, notes=(*findings.notes, _BOUNDED))
 
 
-def _on_choice(used: Mapping[Group, _Method]) -> Note:
-    groups = {method: [g for g in used if used[g] is method] for method in used.values()}
-    sentences = [f"{_listed(own).capitalize()}: {each.manner}." for each, own in groups.items()]
+def _on_choice(used: Mapping[Group, RepairMethod]) -> Note:
+    sentences = [
+        f"{_in_words(g for g in used if used[g].manner == manner).capitalize()}: {manner}."
+        for manner in dict.fromkeys(method.manner for method in used.values())
+    ]
     return Note(" ".join(sentences), "engine-chosen", option="engine")
 
 
-def _on_missing(reasons: Mapping[Group, list[str]], engine: str) -> Iterator[Note]:
+def _on_missing(
+    reasons: Mapping[Group, list[str]], engine: str, network: Network
+) -> Iterator[Note]:
     explained = {group: "; ".join(dict.fromkeys(why)) for group, why in reasons.items()}
     for why in dict.fromkeys(explained.values()):
-        what = _listed([group for group in explained if explained[group] == why])
+        what = _in_words(group for group in explained if explained[group] == why)
         if engine != "auto" and TABLE[engine].exact:
-            text = f"There is no exact method for {what}: {why}. Use 'auto', which simulates."
+            text = f"There is no exact method for {what}: {why}."
+            if not registry.method_named("simulation").not_taken(network):
+                text += " Use 'auto', which simulates."
             yield Note(text, "no-exact-method", "warning", option="engine")
         else:
             yield Note(f"No figure is given for {what}: {why}.", "figure-not-given", "warning")
 
 
-def _listed(groups: list[Group]) -> str:
-    *others, last = (_GROUPS[group] for group in groups)
-    return f"{', '.join(others)} and {last}" if others else last
+def _in_words(groups: Iterable[Group]) -> str:
+    return format_list(_GROUPS[group] for group in groups)

@@ -2,7 +2,8 @@
 
 `solve(network, request, wanted) -> Findings` gives those of the `wanted` groups of figures that the
 method can. A group that it cannot give is left out, with the reason in `declined`, and the next
-method is asked for it. A method never raises for size or for a feature that it lacks.
+method is asked for it. A method never raises an error for size. It does not test for features
+either, since it is given only models that its entry in the registry takes.
 """
 
 from collections.abc import Mapping
@@ -59,3 +60,12 @@ class Findings:
     notes: tuple[Note, ...] = ()
     declined: Mapping[Group, str] = field(default_factory=dict)
     """For a group left out, a clause such as "the repair of 'pump' is not exponential"."""
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The findings of all the methods used, with each group's method by name."""
+
+    findings: Findings
+    methods: dict[str, str]
+    exact: bool

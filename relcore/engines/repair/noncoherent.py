@@ -1,12 +1,16 @@
-"""The top event's probability when the events are repaired, from the decision diagram."""
+"""The top event's probability for a tree with 'not' or 'xor' gates whose events are repaired.
+
+The events must be independent. Their unavailabilities go through the decision diagram, as for a
+coherent system, but there are no figures on outages.
+"""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 from relcore.engines.contract import Request
-from relcore.engines.repair.choice import Chosen, engine_names
-from relcore.engines.repair.contract import Findings, Group
+from relcore.engines.registry import engine_names
+from relcore.engines.repair.contract import Chosen, Findings, Group
 from relcore.engines.repair.independent.over_time import over_time, prepare
 from relcore.engines.repair.unit_figures import UnitFigures
 from relcore.errors import Declined, LimitError
@@ -17,7 +21,7 @@ from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 
 _NO_OUTAGES = Note(
-    "With 'not' or 'xor' gates a repair can bring the top event about, and a failure can end it. "
+    "With 'not' or 'xor' gates a repair can cause the top event, and a failure can end it. "
     "Its probability is given, but not how often or how soon it occurs.",
     "figure-not-given",
 )
@@ -25,9 +29,9 @@ _NO_OUTAGES = Note(
 
 @contextmanager
 def only_exactly(engine: str) -> Iterator[None]:
-    """With repair, such a tree has no other method, so what this one declines is refused."""
+    """With repair, such a tree has only this method. So if it declines, the model is refused."""
     lead = "With repair, a tree with 'not' or 'xor' gates can only be solved exactly"
-    if checks.one_of(engine, "engine", engine_names()) not in ("auto", "exact"):
+    if checks.one_of(engine, "engine", engine_names("availability")) not in ("auto", "exact"):
         raise LimitError(f"{lead}. Use 'auto'.", code="engine-refuses", option="engine")
     try:
         yield
@@ -36,15 +40,17 @@ def only_exactly(engine: str) -> Iterator[None]:
 
 
 def find(network: Network, engine: str, request: Request, wanted: Collection[Group]) -> Chosen:
-    found = Findings(notes=(_NO_OUTAGES,))
+    findings = Findings(notes=(_NO_OUTAGES,))
     with only_exactly(engine):
         system = UnitFigures(network, request.work)
         if "steady" in wanted:
             up, down, _ = system.found(None)
-            found = replace(found, steady=SteadyState(Estimate.exactly(up), Estimate.exactly(down)))
+            findings = replace(
+                findings, steady=SteadyState(Estimate.exactly(up), Estimate.exactly(down))
+            )
         if "over-time" in wanted:
             prepare(system, request.times)
             points = (replace(p, expected_failures=None) for p in over_time(system, request.times))
-            found = replace(found, over_time=tuple(points))
+            findings = replace(findings, over_time=tuple(points))
     methods = {group: "decision-diagram" for group in ("steady", "over-time") if group in wanted}
-    return Chosen(found, methods, exact=True)
+    return Chosen(findings, methods, exact=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.repair.independent import long_run, over_time
-from relcore.engines.repair.independent.system import OUTAGES, IndependentSystem, check_independent
+from relcore.engines.repair.independent.system import OUTAGES, IndependentSystem
 from relcore.engines.repair.proof_test_times import just_after
 from relcore.model.networks.network import Network
 from relcore.work import Work
@@ -29,7 +29,6 @@ class UnitFigures(IndependentSystem):
         more: Callable[[Floats, Floats], Floats] | None = None,
         rows: int = 0,
     ) -> None:
-        check_independent(network)
         super().__init__(network, work)
         self._network = network
         self._structure, self._more, self._rows = self.exact.structure(work), more, rows

@@ -123,7 +123,7 @@ def state_table(
     >>> table.working_count, table.state_count
     (3, 8)
     """
-    network = arguments.checked_network(network, "A state table")
+    network = arguments.checked_network(network, "A state table", method="traces")
     time, expansion = arguments.time_or_mission(network, time), expand(network)
     limit = checks.whole_number(limit, "limit", least=1)
     graph, work = expansion.graph, Work(progress, cancel)

@@ -37,7 +37,7 @@ def life_of(part: ExpandedPart) -> Life:
         return k_out_of_n_life(part.life, part.count, part.needed, others)
     if _is_erlang(part.life, spares) and part.needed == part.count:
         return Gamma(len(spares) + 1, part.life.mean_time / part.count)
-    return WithSpares(ExpandedPart(part.life, None, (), part.count, part.needed, spares))
+    return WithSpares(replace(part, repair=None, tests=(), spares=spares))
 
 
 def _is_erlang(life: Life, spares: tuple[Spare, ...]) -> bool:

@@ -31,7 +31,7 @@ from relcore.structure.expansion.copies import SubsystemWriter
 from relcore.structure.expansion.rounded_intervals import AdjustedTime, rounded_times, with_times
 from relcore.structure.graph import Graph
 
-_Cached = TypeVar("_Made")
+_Cached = TypeVar("_Cached")
 _PLACEHOLDER = Fixed(1.0)
 _life_of = lru_cache(maxsize=1024)(life_of)
 

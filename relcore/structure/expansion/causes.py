@@ -15,6 +15,12 @@ from relcore.model.parts.common_cause import Cause, same_life
 from relcore.structure.derived_lives.shares import hazard_share, probability_share
 from relcore.structure.expanded_part import ExpandedPart
 
+MEMBER_FIELDS = frozenset(
+    {"life", "repair", "test", "test.interval", "test.first", "count", "needed"}
+    | {"spares", "spares.life", "spares.repair", "spares.dormancy", "spares.switch"}
+)
+"""The fields of a member that this module handles. A member with any other field is refused."""
+
 _NEVER_FAILS = Fixed(1.0)
 # Shares that add up to 1 can leave this much by rounding.
 _ROUNDING = 1e-14

@@ -1,7 +1,7 @@
 """The Markov chain of one independent part: a pool of exponential units and their spares.
 
-The units may have a repair or not. Both functions raise `Declined` if a time is not exponential, or
-if the chain is too large.
+The units may have a repair or not. All their times must be exponential. Both functions raise
+`Declined` if the chain is too large.
 """
 
 import numpy as np

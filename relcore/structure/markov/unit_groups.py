@@ -19,7 +19,6 @@ from relcore.model.lifetimes import Exponential, Gamma, Life, Weibull
 from relcore.model.parts.part import Spare
 from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
-from relcore.wording import quote
 
 # The most local states of one group. They are listed in Python, one at a time.
 _MOST_STATES = 10_000
@@ -63,33 +62,25 @@ class UnitGroup:
     always_down: int = 0
 
     @classmethod
-    def of(cls, part: ExpandedPart, name: str | None = None, copies: int = 1) -> "UnitGroup":
+    def of(cls, part: ExpandedPart, copies: int = 1) -> "UnitGroup":
         """The group of one part, or of several `copies` of a part that has only one unit.
 
-        Raises `Declined`, with the part's `name`, if the part has proof tests or a time that is not
-        exponential.
+        The part must have no proof tests, and all its times must be exponential.
         """
-        whose = "a part" if name is None else quote(name)
-        if part.tests:
-            raise Declined(f"{whose} has proof tests")
+        assert not part.tests
 
-        def rate(time: Life | None, what: str) -> float:
-            if (constant := 0.0 if time is None else rate_of(time)) is None:
-                raise Declined(f"the {what} of {whose} is not exponential")
+        def rate(time: Life | None) -> float:
+            constant = 0.0 if time is None else rate_of(time)
+            assert constant is not None
             return constant
 
         # When the part's own units wait, they do so as its first spare does.
         first = part.spares[0] if part.spares else Spare()
-        own_type = (
-            rate(part.life, "life"),
-            rate(part.repair, "repair"),
-            first.dormancy,
-            first.switch,
-        )
+        own_type = (rate(part.life), rate(part.repair), first.dormancy, first.switch)
         units = [UnitType(*own_type, part.count * copies)]
         for spare in part.spares:
             life, repair = spare.life or part.life, spare.repair or part.repair
-            rates = rate(life, "life of a spare"), rate(repair, "repair of a spare")
+            rates = rate(life), rate(repair)
             units.append(UnitType(*rates, spare.dormancy, spare.switch))
         # Only neighbours are merged, because the order in which spares are tried matters.
         unit_types = tuple(

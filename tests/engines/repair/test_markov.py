@@ -14,6 +14,8 @@ import pytest
 import relcore
 from relcore import Fixed, Link, Network, Node, Spare
 from relcore.engines.contract import Request
+from relcore.engines.registry import method_named
+from relcore.engines.repair import choice
 from relcore.engines.repair.contract import Group
 from relcore.engines.repair.markov.lumping import Mixture, interchangeable
 from relcore.engines.repair.markov.method import solve, solve_mixture
@@ -211,7 +213,8 @@ def test_a_shape_of_one_is_exponential(life):
     ],
 )
 def test_other_times_are_declined_by_name(keys):
-    result = solved(Network(links=[Link("s", "t", id="pump", **keys)], sources=["s"], sinks=["t"]))
+    network = Network(links=[Link("s", "t", id="pump", **keys)], sources=["s"], sinks=["t"])
+    result = choice.solve(method_named("markov-chain"), network, Request(times=np.empty(0)), ALL)
     assert set(result.declined) == set(ALL)
     assert "pump" in result.declined["steady"]
 

@@ -19,8 +19,6 @@ from relcore.engines.repair.independent.system import (
     OUTAGES,
     IndependentSystem,
     check_exact,
-    check_independent,
-    is_restored,
     naming_part,
 )
 from relcore.engines.repair.proof_test_times import just_after
@@ -62,7 +60,6 @@ def unit_probabilities(network: Network, time: float | None, work: Work) -> tupl
 
     Raises `Declined` unless the system's availability follows from these alone.
     """
-    check_independent(network)
     system, time = IndependentSystem(network, work), just_after(network, time)
     if time is not None:
         over_time.prepare(system, np.array([time]))
@@ -82,7 +79,6 @@ class _IndependentFigures:
 
     @cached_property
     def _system(self) -> IndependentSystem:
-        check_independent(self.network)
         structure_of(self.expansion.graph, self.request.work)
         return IndependentSystem(self.network, self.request.work)
 
@@ -140,7 +136,7 @@ class _IndependentFigures:
         once. Otherwise this raises `Declined`.
         """
         graph, parts, work = self.expansion.graph, self.expansion.parts, self.request.work
-        restored = {number for number, part in enumerate(parts) if is_restored(part)}
+        restored = {number for number, part in enumerate(parts) if part.is_restored}
         structure = structure_of(graph, work)
         if restored and graph.works():
             new = np.ones((len(parts), 1))

@@ -14,6 +14,7 @@ from numpy.polynomial import chebyshev
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.exact import ExactSystem
+from relcore.engines.registry import method_named
 from relcore.engines.repair.independent.component_process import (
     NO_TIMES,
     SAME_TIME,
@@ -101,19 +102,13 @@ def sharp_changes(
     return np.append(crossings, times.ravel()[turns])
 
 
-def is_restored(part: ExpandedPart) -> bool:
-    """Whether any of the part's units comes back after a failure."""
-    is_own_restored = part.life.timed and bool(part.repair or part.tests)
-    return is_own_restored or any(spare.repair or part.tests for spare in part.spares)
-
-
 def unit_of(part: ExpandedPart) -> tuple[ExpandedPart, ExpandedPart]:
     """The unit whose process must be solved, and the part whose count `with_count` then applies.
 
     A part with spares is solved as a whole.
     """
     if part.spares:
-        return (part if is_restored(part) else ExpandedPart(life_of(part))), ExpandedPart(part.life)
+        return (part if part.is_restored else ExpandedPart(life_of(part))), ExpandedPart(part.life)
     return (part if part.count == 1 else replace(part, count=1, needed=1)), part
 
 
@@ -127,7 +122,7 @@ def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
     life, repair = unit.life, unit.repair
     if unit.spares:
         return SparePool(unit, work)
-    if not is_restored(unit):
+    if not unit.is_restored:
         check_exact(life)
         return Unrepaired(life)
     rate = rate_of(life)
@@ -163,18 +158,6 @@ def naming_part(kind: PartKind | str) -> Iterator[None]:
         raise Declined(f"for {quote(name)}, {reason}") from None
 
 
-def check_independent(network: Network) -> None:
-    parts = expand(network).parts
-    if network.idle_when_down and any(map(is_restored, parts)):
-        raise Declined("parts idle while the system is down, so they are not independent")
-    if network.crews is not None and network.crews < sum(
-        part.count * bool(part.repair and part.life.timed)
-        + sum(bool(spare.repair) for spare in part.spares)
-        for part in parts
-    ):
-        raise Declined("parts can wait for a crew, so they are not independent")
-
-
 class IndependentSystem:
     """The processes of a network's parts, joined by its binary decision diagram.
 
@@ -190,6 +173,9 @@ class IndependentSystem:
     """
 
     def __init__(self, network: Network, work: Work) -> None:
+        """Raises `Declined` if the method does not take the network. Analyses call it directly."""
+        if refusal := method_named("decision-diagram").refusal(network):
+            raise Declined(refusal)
         expansion = expand(network)
         self.exact, self.work = ExactSystem(network), work
         self.kinds: list[PartKind] = []

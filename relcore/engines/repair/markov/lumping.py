@@ -27,7 +27,6 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.markov.unit_groups import MarkovSystem, UnitGroup
-from relcore.wording import quote
 
 # A network with more parts, or a mixture of more systems, is declined at once.
 _MOST_PARTS, _MOST_SYSTEMS = 3000, 256
@@ -186,15 +185,13 @@ class Mixture:
     def of(
         cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idle_when_down: bool
     ) -> "Mixture":
-        """Raises `Declined` if the parts have no Markov chain, or clearly too large a one."""
+        """Raises `Declined` if the parts' Markov chain is clearly too large."""
         names = graph.part_names
         if len(names) > _MOST_PARTS:
             raise Declined(TOO_LARGE)
         kinds = [_lumping_key(part, name) for part, name in zip(parts, names, strict=True)]
         members = interchangeable(graph, kinds)
-        outcomes = [
-            _outcomes(parts[numbers[0]], names[numbers[0]], len(numbers)) for numbers in members
-        ]
+        outcomes = [_outcomes(parts[numbers[0]], len(numbers)) for numbers in members]
         if math.prod(map(len, outcomes)) > _MOST_SYSTEMS:
             raise Declined("it has too many parts with fixed probabilities for a Markov chain")
         logic, weights, systems = GraphLogic(graph, members), [], []
@@ -208,15 +205,13 @@ class Mixture:
 def _lumping_key(part: ExpandedPart, name: str) -> object:
     """A value that two parts must share to be lumped. A part of several units is never lumped."""
     if not part.life.timed:
-        return _fixed_probabilities(part, name)
-    group = UnitGroup.of(part, name)
+        return _fixed_probabilities(part)
+    group = UnitGroup.of(part)
     return group if part.is_one_unit else name
 
 
-def _fixed_probabilities(part: ExpandedPart, name: str) -> tuple[float, float]:
+def _fixed_probabilities(part: ExpandedPart) -> tuple[float, float]:
     """The probabilities that a part with a fixed probability, and its count, is up and down."""
-    if part.spares:
-        raise Declined(f"{quote(name)} has a fixed probability and spares")
     p, q = map(float, part.life.probabilities(0.0))
     if part.count > 1:
         units_to_fail, tail = part.count - part.needed + 1, special().betainc
@@ -227,13 +222,13 @@ def _fixed_probabilities(part: ExpandedPart, name: str) -> tuple[float, float]:
     return p, q
 
 
-def _outcomes(part: ExpandedPart, name: str, copies: int) -> list[tuple[float, UnitGroup]]:
+def _outcomes(part: ExpandedPart, copies: int) -> list[tuple[float, UnitGroup]]:
     """The groups that `copies` of a part can be, each with its probability."""
     if part.life.timed:
-        return [(1.0, UnitGroup.of(part, name, copies))]
+        return [(1.0, UnitGroup.of(part, copies))]
     if copies > _MOST_SYSTEMS:
         raise Declined(TOO_LARGE)
-    p, q = _fixed_probabilities(part, name)
+    p, q = _fixed_probabilities(part)
     outcomes = [
         (math.comb(copies, down) * q**down * p ** (copies - down), UnitGroup(always_down=down))
         for down in range(copies + 1)

@@ -173,7 +173,7 @@ def downtime_distribution(
     from relcore.engines.repair.simulation.runs import fewer_trials
     from relcore.numerics.interval_arithmetic import complement, scaled
 
-    network = arguments.checked_network(model, "The spread of the downtime")
+    network = arguments.checked_network(model, "The spread of the downtime", method="histories")
     period = checks.number(arguments.time_or_mission(network, time), "time", above=0)
     request = Request(
         times=np.array([period]),

@@ -135,7 +135,7 @@ def repair_history(
     from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
     from relcore.structure.expansion import expand
 
-    network = arguments.checked_network(model, "A repair history")
+    network = arguments.checked_network(model, "A repair history", method="histories")
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
     plant, expansion = SimulationModel.of_network(network, seed), expand(network)
     time = network.mission_time if time is None else checks.number(time, "time", least=0)

@@ -1,0 +1,171 @@
+"""The features of a network that a method may or may not take, and how each is detected.
+
+There are three sorts. *Structural* features, such as votes, follow from the expanded graph.
+*Fields* are the model's settings and the parts' fields, nested ones too. They are generated from
+the field specification, so a new field becomes a feature with no change here. The others are
+*combinations* of fields, such as spares that have no exact method.
+
+A feature is looked for only when a method that does not take it is tried.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from relcore.model.fields import Field
+from relcore.model.networks import nesting
+from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.parts.part import FIELDS_BY_PATH
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion import expand, has_sampled_lives
+from relcore.structure.expansion.causes import MEMBER_FIELDS
+from relcore.wording import quote
+
+VOTES, SHARED_PARTS, ALL_SINKS = "votes", "shared parts", "sinks that must all be fed"
+SAMPLED_SPARES = "spares that have no exact method"
+NOT_EXPONENTIAL = "lives or repair times that are not exponential"
+GENERAL_SPARES = "spares with proof tests, or with repair and times that are not exponential"
+FIXED_WITH_SPARES = "a fixed probability with spares"
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Something that a network can have and that changes its figures.
+
+    `key` is the name by which a method declares it. For a field, that is the field's path.
+    `words` complete the sentence "The method does not take ...". `find(network)` gives the name of
+    a part that has the feature, or else just whether the network has it. A feature that is
+    `repair_only` has no effect on a life without repair, by definition.
+    """
+
+    key: str
+    words: str
+    find: Callable[[Network], str | bool]
+    repair_only: bool = False
+
+    def described_in(self, network: Network) -> str:
+        """The feature in words, with a part that has it. Empty if the network does not have it."""
+        part = self.find(network)
+        if isinstance(part, str):
+            return f"{self.words} (in {quote(part)})"
+        return self.words if part else ""
+
+
+def _has_setting(key: str, network: Network) -> bool:
+    return key in network._fields_in_use
+
+
+def _part_with_field(path: str, network: Network) -> str | bool:
+    if path not in network._fields_in_use:
+        return False
+    return next(
+        (name for name, part in nesting.parts_in(network) if path in part._fields_in_use), True
+    )
+
+
+def _member_with_field(path: str, network: Network) -> str | bool:
+    if not {path, "common_cause"} <= network._fields_in_use:
+        return False
+    members = (prefix + name for prefix, group in nesting.groups(network) for name in group.members)
+    return next((name for name in members if path in network.part(name)._fields_in_use), False)
+
+
+def _part_that(has_feature: Callable[[ExpandedPart], object], network: Network) -> str | bool:
+    """The first part that has the feature, among the parts as the methods with repair see them."""
+    expansion = expand(network)
+    parts = zip(expansion.graph.part_names, expansion.parts, strict=True)
+    return next((name for name, part in parts if has_feature(part)), False)
+
+
+def _is_exponential(part: ExpandedPart) -> bool:
+    from relcore.structure.markov.unit_groups import rate_of  # `import relcore` does not need it.
+
+    times = [part.life, part.repair]
+    times += (time for spare in part.spares for time in (spare.life, spare.repair))
+    return all(time is None or rate_of(time) is not None for time in times)
+
+
+def _has_time_not_exponential(part: ExpandedPart) -> bool:
+    """A part with a fixed probability does not count, since that is a constant unavailability."""
+    return part.life.timed and not _is_exponential(part)
+
+
+def _has_general_repaired_spares(part: ExpandedPart) -> bool:
+    return (
+        bool(part.spares) and part.is_restored and (bool(part.tests) or not _is_exponential(part))
+    )
+
+
+def _parts_can_wait_for_a_crew(network: Network) -> bool:
+    return network.crews is not None and network.crews < sum(
+        part.count * bool(part.repair and part.life.timed)
+        + sum(bool(spare.repair) for spare in part.spares)
+        for part in expand(network).parts
+    )
+
+
+def _restored_parts_idle(network: Network) -> bool:
+    return network.idle_when_down and any(part.is_restored for part in expand(network).parts)
+
+
+def _of_fields(
+    fields: Iterable[Field], find: Callable[[str, Network], str | bool]
+) -> Iterator[Feature]:
+    for field in fields:
+        if field.changes_behaviour:
+            words = f"the field '{field.label}'"
+            yield Feature(field.path, words, partial(find, field.path), field.repair_only)
+
+
+def on_members(handled: Collection[str]) -> Iterator[Feature]:
+    """A feature for each field that common causes do not handle in their members.
+
+    No method declares these. So a member of a common cause that has a new field is refused until
+    `structure.expansion.causes` says what the field means for the cause.
+    """
+    unhandled = (field for path, field in FIELDS_BY_PATH.items() if path not in handled)
+    for feature in _of_fields(unhandled, _member_with_field):
+        words = f"{feature.words} on a member of a common cause"
+        yield replace(feature, key=f"common_cause/{feature.key}", words=words)
+
+
+_ALL_FEATURES = (
+    Feature(VOTES, VOTES, lambda network: expand(network).graph.has_votes),
+    Feature(SHARED_PARTS, SHARED_PARTS, lambda network: bool(expand(network).graph.shared_parts)),
+    Feature(ALL_SINKS, ALL_SINKS, lambda network: expand(network).graph.require_all),
+    *_of_fields(NETWORK_FIELDS.values(), _has_setting),
+    *_of_fields(FIELDS_BY_PATH.values(), _part_with_field),
+    *on_members(MEMBER_FIELDS),
+    Feature(SAMPLED_SPARES, SAMPLED_SPARES, has_sampled_lives),
+    Feature(NOT_EXPONENTIAL, NOT_EXPONENTIAL, partial(_part_that, _has_time_not_exponential)),
+    Feature(
+        GENERAL_SPARES,
+        GENERAL_SPARES,
+        partial(_part_that, _has_general_repaired_spares),
+        repair_only=True,
+    ),
+    Feature(
+        FIXED_WITH_SPARES,
+        FIXED_WITH_SPARES,
+        partial(_part_that, lambda part: part.spares and not part.life.timed),
+    ),
+)
+FEATURES = {feature.key: feature for feature in _ALL_FEATURES}
+
+# These fields can be stated and still have no effect, as when there is a crew for every unit. They
+# count only where they have one.
+for _key, _words, _find in (
+    ("crews", "parts that can wait for a repair crew", _parts_can_wait_for_a_crew),
+    ("idle_when_down", "parts that idle while the system is down", _restored_parts_idle),
+    ("test", "proof tests", partial(_part_that, lambda part: part.tests and part.life.timed)),
+):
+    FEATURES[_key] = replace(FEATURES[_key], words=_words, find=_find)
+
+
+def features_in(network: Network, keys: Collection[str]) -> list[str]:
+    """Those of the features `keys` that the network has, in words.
+
+    A nested field is left to its parent, if that is among the `keys` too.
+    """
+    outermost = (FEATURES[key] for key in keys if key.rpartition(".")[0] not in keys)
+    return [words for feature in outermost if (words := feature.described_in(network))]
