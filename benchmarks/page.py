@@ -16,13 +16,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-from dashboard.charts.design.failure import failure_chart
+from dashboard.charts.design.cut_sets import cut_set_chart
 from dashboard.charts.system.reliability import reliability_chart
-from dashboard.computing.answer import solve
+from dashboard.computing.reliability import solve
 from dashboard.computing.settings import Settings
+from dashboard.sections.blocks import CHART_HEIGHT
+from dashboard.sections.reliability import CUTS_SHOWN
 from dashboard.state import samples
-from dashboard.views.design.fixed import CUTS_SHOWN
-from dashboard.views.design.over_time import HEIGHT
 from relcore import likeliest_cuts
 from tests.support.canvas import Canvas
 from tests.support.page import open_page, open_sample
@@ -138,8 +138,9 @@ def _charts(names):
             if network.is_timed:
                 chart = reliability_chart(network, {result.engine: result})
             else:
-                chart = failure_chart(network, result, likeliest_cuts(network, count=CUTS_SHOWN))
-            chart.layout.height = HEIGHT
+                ranked = likeliest_cuts(network, count=CUTS_SHOWN)
+                chart = cut_set_chart(network, result, result.points[0].unreliability, ranked)
+            chart.layout.height = CHART_HEIGHT
             (Path(folder) / f"{name}.json").write_text(json.dumps(chart.to_dict()))
         yield folder
 

@@ -6,20 +6,16 @@ replaces the text and background colours by those of the theme. The series' colo
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol
 
 import plotly.graph_objects as go
 
 from dashboard.formatting import digits, escaping
 from relcore import (
-    Availability,
-    Comparison,
     Estimate,
-    Importance,
+    Figure,
     Model,
-    Result,
-    Sweep,
     format_count,
 )
 
@@ -44,8 +40,17 @@ _TEMPLATE = {
 }
 
 
-Computed = Result | Availability | Importance | Comparison | Sweep
-"""The results that record their engine and its settings."""
+class Computed(Protocol):
+    """A result that records its engine and the engine's settings."""
+
+    @property
+    def engine(self) -> str: ...
+    @property
+    def trials(self) -> int | None: ...
+    @property
+    def seed(self) -> int | None: ...
+    @property
+    def confidence(self) -> float | None: ...
 
 
 def figure(
@@ -78,6 +83,16 @@ def figure(
 
 def axis_title(quantity: str, unit: str) -> str:
     return f"{quantity} ({unit})" if unit else quantity
+
+
+def figure_title(quantity: Figure, time_unit: str) -> str:
+    """The label of a measure's figure with its unit, such as 'MTTF (h)'."""
+    return axis_title(quantity.label, quantity.unit(time_unit))
+
+
+def column_heading(quantity: Figure, time_unit: str, pattern: str = "{}") -> str:
+    """The heading of a figure in a data table. The figure's name replaces the {} in `pattern`."""
+    return axis_title(pattern.format(digits.in_sentence(quantity.label)), quantity.unit(time_unit))
 
 
 def engines_used(result: Computed) -> str:
@@ -151,6 +166,15 @@ def add_curve(
     chart.add_trace(trace)
 
 
+def add_figure_curve(
+    chart: go.Figure, quantity: Figure, records: Mapping[float, object], **look: Any
+) -> None:
+    """`add_curve` for one figure of a measure. `records` has the point or the row at each x."""
+    values = {x: value for x, record in records.items() if (value := quantity.value(record))}
+    hover = [digits.with_interval(v, quantity.complement(records[x])) for x, v in values.items()]
+    add_curve(chart, values.keys(), values.values(), hover=hover, **look)
+
+
 def add_band(
     chart: go.Figure,
     x: Iterable[float],
@@ -201,6 +225,17 @@ def label_rows(chart: go.Figure, labels: Sequence[str], longest: int = 24) -> No
     texts = [escaping.plotly(shortened(label, longest)) for label in labels]
     rows = list(range(len(texts)))
     chart.update_yaxes(tickvals=rows, ticktext=texts, range=[len(rows) - 0.4, -0.6])
+
+
+def round_step(end: float, most_steps: int, factors: Sequence[float]) -> float:
+    """The smallest factor times a power of ten that reaches `end` in at most `most_steps`."""
+    decade = 10.0 ** math.floor(math.log10(end / most_steps))
+    return next(factor * decade for factor in factors if factor * decade * most_steps >= end)
+
+
+def multiples(step: float, end: float) -> list[float]:
+    """The multiples of `step` from 0 to `end` or just past it, without rounding error."""
+    return [float(f"{step * n:.12g}") for n in range(math.ceil(end / step - 1e-9) + 1)]
 
 
 def log_ticks(values: Iterable[float]) -> dict[str, Any]:

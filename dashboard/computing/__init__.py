@@ -1,1 +1,1 @@
-"""What the pages ask of relcore, and the threads that run it. No Streamlit."""
+"""The pages' calls of relcore, and the threads that run them. Nothing here uses Streamlit."""

@@ -9,7 +9,7 @@ import logging
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
@@ -36,6 +36,20 @@ class Call:
     args: tuple[Hashable, ...] = ()
     kwargs: tuple[tuple[str, Hashable], ...] = ()
     keep: bool = True
+
+    def run(self, work: Mapping[str, Any]) -> Any:
+        """Call the function, with those of the arguments in `work` that it accepts.
+
+        A function with `**kwargs` accepts all of them except `interim`, which it must name.
+        """
+        parameters = inspect.signature(self.function).parameters
+        takes_any = any(each.kind == each.VAR_KEYWORD for each in parameters.values())
+        accepted = {
+            name: value
+            for name, value in work.items()
+            if name in parameters or (takes_any and name != "interim")
+        }
+        return self.function(*self.args, **dict(self.kwargs), **accepted)
 
 
 @dataclass(eq=False)
@@ -78,13 +92,9 @@ class Job:
     def run(self, executor: Executor | None) -> None:
         started = time.monotonic()
         work = {"progress": self._report, "cancel": self, "executor": executor}
-        parameters = inspect.signature(self.call.function).parameters
-        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters.values()):
-            work = {name: value for name, value in work.items() if name in parameters}
-        if "interim" in parameters:
-            work["interim"] = partial(setattr, self, "interim")
+        work["interim"] = partial(setattr, self, "interim")
         try:
-            self.value = self.call.function(*self.call.args, **dict(self.call.kwargs), **work)
+            self.value = self.call.run(work)
             if self.stopped and self.interim is not None:
                 raise Cancelled  # An interim result must not be cached as the final one.
         except (Cancelled, LimitError, ModelError) as error:

@@ -1,15 +1,16 @@
-"""Numbers as text, with only their significant digits."""
+"""Numbers, figures and lists of names as text. Numbers have only their significant digits."""
 
 import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Context
 
 import relcore
-from relcore import Estimate, Model
+from relcore import Estimate, Figure, Model
 
 number, probability = relcore.format_number, relcore.format_probability
 estimate, interval = relcore.format_estimate, relcore.format_interval
 MISSING = number(None)
+_MOST_NAMES = 8
 _UNITS_WITH_A_PLURAL = ("second", "minute", "hour", "day", "week", "month", "year", "cycle")
 
 
@@ -71,6 +72,23 @@ def at_time(model: Model, value: float) -> str:
     if math.isinf(value):
         return " in the long run"
     return f" at {time(value, model.time_unit)}" if model.is_timed else ""
+
+
+def in_sentence(label: str) -> str:
+    """A label in lower case, unless it begins with an abbreviation such as MTTF or B10."""
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
+def figure_name(figure: Figure, model: Model, time: float | None) -> str:
+    """'R at 8,760 h' for a figure at a time, or a label such as 'Availability' for the long run."""
+    if time is None or math.isinf(time):
+        return figure.label
+    return figure.symbol + at_time(model, time)
+
+
+def quoted_names(names: Iterable[str], conjunction: str = "and") -> str:
+    """'A', 'B' and 'C'. Of a longer list, only the first few names are given."""
+    return relcore.format_list((f"'{name}'" for name in names), conjunction, _MOST_NAMES)
 
 
 def part_set(parts: Iterable[str]) -> str:

@@ -35,13 +35,17 @@ class Cell:
         )
 
     @classmethod
-    def brief(cls, estimate: Estimate) -> "Cell":
+    def brief(cls, estimate: Estimate | None) -> "Cell":
         """An exact figure with four digits, which is enough for a ranking, or an interval."""
-        return (
-            cls.of(estimate)
-            if estimate.low < estimate.high
-            else cls(digits.number(estimate.value, 4))
-        )
+        if estimate is None or estimate.low < estimate.high:
+            return cls.of(estimate)
+        return cls(digits.number(estimate.value, 4))
+
+    @classmethod
+    def minutes(cls, estimate: Estimate | None) -> "Cell":
+        """A time in minutes, converted to the clearest unit."""
+        text, interval = digits.minutes(estimate) if estimate else (digits.MISSING, "")
+        return cls(text, interval=interval)
 
     @classmethod
     def share(cls, estimate: Estimate) -> "Cell":

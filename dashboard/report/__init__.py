@@ -1,1 +1,1 @@
-"""Reports: single HTML files that open offline and print."""
+"""Reports: single HTML files that can be opened offline and printed."""

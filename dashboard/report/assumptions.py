@@ -1,44 +1,47 @@
-"""What the figures take for granted, in plain words. Only what a model uses is said."""
+"""The assumptions behind the figures. Only those that concern the model are listed."""
 
 from collections.abc import Iterator, Mapping
 
+from dashboard.formatting import digits
 from dashboard.report.document import Document
-from dashboard.report.system import listed, subsystems_used
+from dashboard.report.system import subsystems_used
 from relcore import FaultTree, Network
 
 
 def add_assumptions(report: Document, designs: Mapping[str, Network], *, repair: bool) -> None:
-    """What holds for only some of several designs names them."""
-    holders: dict[str, list[str]] = {}
+    """Assumptions that hold for only some of the designs are listed under their names."""
+    designs_of: dict[str, list[str]] = {}
     for name, network in designs.items():
-        for sentence in _assumed(network, repair):
-            holders.setdefault(sentence, []).append(name)
+        for sentence in _assumptions(network, repair):
+            designs_of.setdefault(sentence, []).append(name)
     report.section("Assumptions")
-    some = {sentence: names for sentence, names in holders.items() if len(names) < len(designs)}
-    report.bullets(sentence for sentence in holders if sentence not in some)
-    for names in dict.fromkeys(map(tuple, some.values())):
-        report.subheading(f"Only in {listed(names)}")
-        report.bullets(sentence for sentence in some if tuple(some[sentence]) == names)
+    partial = {
+        sentence: names for sentence, names in designs_of.items() if len(names) < len(designs)
+    }
+    report.bullets(sentence for sentence in designs_of if sentence not in partial)
+    for names in dict.fromkeys(map(tuple, partial.values())):
+        report.subheading(f"Only in {digits.quoted_names(names)}")
+        report.bullets(sentence for sentence in partial if tuple(partial[sentence]) == names)
     if report.remarks:
         report.subheading("Notes on the figures")
         report.bullets(report.remarks)
 
 
-def _assumed(network: Network, repair: bool) -> Iterator[str]:
+def _assumptions(network: Network, repair: bool) -> Iterator[str]:
     if isinstance(network, FaultTree):
         yield "A basic event is the failure of a part, which either works or has failed."
     else:
         yield "A part either works or has failed. Wires and junctions never fail."
     yield from _on_dependence(network, repair)
     if not network.is_timed:
-        yield "Each part has a fixed chance of working, so time plays no role."
+        yield "Each part has a fixed probability of working, so time plays no role."
     elif repair and network.is_repairable:
         yield from _on_repair(network)
     else:
         yield "Every part starts new, and one that fails is neither repaired nor replaced."
         if network.is_repairable:
             yield "The model's repair times and proof tests are not used in this report."
-    yield "The parts' data are taken as given: no interval here includes doubt about them."
+    yield "The parts' data are taken as given: no interval here includes their uncertainty."
 
 
 def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
@@ -48,19 +51,19 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
     causes = any(sheet.common_cause for sheet in sheets)
     coupled = spares or causes or (repair and (network.crews or network.idle_when_down))
     yield (
-        "Parts fail independently, except as said below."
+        "Parts fail independently, except as stated below."
         if coupled
         else "Parts fail independently: the failure of one makes no other more or less likely."
     )
     if causes:
-        found = (
-            " It has their repair. It is noticed at once if the failure of any member is, and "
-            "otherwise at the first proof test of any of them."
+        detection = (
+            " It has their repair time. It is detected at once if the failure of any member is, "
+            "and otherwise at the first proof test of any of them."
         )
         yield (
             "A common cause fails its members at the same moment. Its share is taken out of their "
             "stated failures, not added to them."
-            + (found if network.has_proof_tests else " It has their repair.")
+            + (detection if network.has_proof_tests else " It has their repair time.")
             * repair
         )
     if len(sheets) > 1:
@@ -80,7 +83,7 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
                 "running unit fails."
             )
         yield (
-            "A waiting spare ages at the pace of its dormancy, from 0 (cold) to 1 (hot), "
+            "A waiting spare ages at a rate given by its dormancy, from 0 (cold) to 1 (hot), "
             "and takes over with that age."
             if any(spare.dormancy for spare in spares)
             else "A waiting spare neither ages nor fails."
@@ -99,16 +102,16 @@ def _on_repair(network: Network) -> Iterator[str]:
         yield (
             "The failure of a part with a proof test stays hidden until its next test, which finds "
             "every failure and takes no time. A part that passes keeps its age. Any other failure "
-            "is noticed at once."
+            "is detected at once."
         )
         if any(part.test and not part.repair for part in network.detailed_parts.values()):
-            yield "A tested part with no repair time is mended as soon as its failure is found."
+            yield "A tested part with no repair time is restored as soon as its failure is found."
     else:
-        yield "A failure is noticed at once."
+        yield "A failure is detected at once."
     if network.crews:
         most = "One repair runs" if network.crews == 1 else f"At most {network.crews} repairs run"
         yield f"{most} at a time: first come, first served, and never interrupted."
     else:
         yield "No repair has to wait for a crew."
-    idling = "neither age nor fail" if network.idle_when_down else "go on ageing and can fail"
+    idling = "neither age nor fail" if network.idle_when_down else "continue to age and can fail"
     yield f"While the system is down, working parts {idling}."

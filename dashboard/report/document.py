@@ -1,28 +1,27 @@
-"""A report as it is put together: numbered sections, figures and tables, and then the page."""
+"""A report under construction: its numbered sections, figures and tables, and then its HTML."""
 
 import base64
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 from html import unescape
 from pathlib import Path
 from typing import Any
 
-import plotly.graph_objects as go
-
 import relcore
 from dashboard.canvas import Overlay, drawing_html
-from dashboard.formatting import escaping, html_tables, markup, spreadsheets
+from dashboard.formatting import digits, escaping, html_tables, markup, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
-from dashboard.report.title_block import TitleBlock
-from relcore import LimitError, Network, Note
+from dashboard.sections.blocks import Chart, DataTable
+from relcore import Network, Note
 
-_CHART_WIDTH = 680  # What an A4 page has between its margins.
+_CHART_WIDTH = 680  # The width of an A4 page between its margins.
+_CHART_HEIGHT = 250
 _AXIS_PIXELS = 48
 _LONGEST_FOOTER = 90
-# These tell how an engine went about its work, or what the report says better elsewhere.
-_ROUTINE = {
+# These notes describe the engine's internal choices, or repeat what the report says elsewhere.
+_OMITTED_NOTES = {
     "curve-from-other-engine",
     "engine-chosen",
     "joins-common-cause",
@@ -35,16 +34,30 @@ _ROUTINE = {
     "variance-exact",
 }
 
-_Block = tuple[str, dict[str, object]]
+_MacroCall = tuple[str, dict[str, object]]
+
+
+@dataclass(frozen=True)
+class TitleBlock:
+    """The user's details for the head of a report.
+
+    The default title is the model's name, and the default date is today's.
+    """
+
+    title: str = ""
+    author: str = ""
+    project: str = ""
+    revision: str = ""
+    date: str = ""
 
 
 class Document:
-    """Most methods add a block, which a macro in blocks.jinja lays out. All text is escaped."""
+    """Most methods add an element, which a macro in blocks.jinja lays out. Text is escaped."""
 
     def __init__(self, kind: str, subject: str, description: str, details: TitleBlock) -> None:
         self._kind, self._subject, self._description = kind, subject, description
         self._details, self._title = details, details.title.strip() or subject
-        self._sections: list[list[_Block]] = [[]]
+        self._sections: list[list[_MacroCall]] = [[]]
         self._sheets: dict[str, Columns] = {}
         self._numbers: Counter[str] = Counter()
         self._notes: list[str] = []
@@ -64,7 +77,9 @@ class Document:
         self._add("html", markup=markup.notes(texts))
 
     def headline(self, metrics: Iterable[markup.Metric]) -> None:
-        self._add("html", markup=markup.headline(metrics))
+        """Figures that are missing are left out."""
+        known = (metric for metric in metrics if metric.value != digits.MISSING)
+        self._add("html", markup=markup.headline(known))
 
     def code(self, *lines: str) -> None:
         self._add("code", lines=[line.split(" ") for line in lines])
@@ -75,70 +90,56 @@ class Document:
         picture = drawing_html(network, overlay, **sheet)
         self._add("drawing", markup=picture, label=self._next("Figure"), caption=caption)
 
-    def chart(self, caption: str, figure: go.Figure, height: int | None = 250) -> None:
-        """The chart's own footnote, which says how it was found, joins the caption."""
+    def chart(self, chart: Chart, height: int = _CHART_HEIGHT) -> None:
+        """The chart's own footnote, which names the engine, is moved into the caption."""
+        figure = chart.figure
         (footnote,) = figure.select_annotations({"name": "caption"})
         figure.layout.annotations = [a for a in figure.layout.annotations if a.name != "caption"]
-        height = height or figure.layout.height - figure.layout.margin.b + _AXIS_PIXELS
+        if not chart.height:
+            height = figure.layout.height - figure.layout.margin.b + _AXIS_PIXELS
         figure.update_layout(width=_CHART_WIDTH, height=height, margin={"b": _AXIS_PIXELS})
         method = unescape(footnote.text.replace("<br>", " ")).removeprefix(f"{self._subject} · ")
         self._add(
             "chart",
-            # With "<" escaped, no name can end the script.
+            # "<" is escaped so that no name in the model can end the script element.
             figure=figure.to_json().replace("<", "\\u003c"),
             label=self._next("Figure"),
-            caption=caption,
+            caption=chart.caption,
             method=method,
         )
 
-    def table(
-        self,
-        name: str,
-        caption: str,
-        data: Columns,
-        shown: Columns,
-        key: Iterable[str] = (),
-        **layout: int,
-    ) -> None:
-        """`shown` on the page over its `key`, and every digit of `data` as CSV and in Excel."""
-        label = self._next("Table")
+    def table(self, table: DataTable) -> None:
+        """Print the table, and offer its data as a CSV file and as a sheet of the workbook."""
+        label, name = self._next("Table"), table.name
         name = f"{name} ({label})" if name in self._sheets else name
-        self._sheets[name] = data
+        self._sheets[name] = table.data
+        layout = {"text_columns": table.text_columns, "most_rows": table.most_rows}
         self._add(
             "table",
-            markup=html_tables.html_table(shown, **layout),
+            markup=html_tables.html_table(table.shown, **layout),
             label=label,
-            caption=caption,
-            key=" ".join(key),
+            caption=table.caption,
+            key=" ".join(table.legend),
             name=escaping.file_name(self._title, name, suffix="csv"),
-            address=_address("text/csv", spreadsheets.to_csv(data)),
+            address=_data_url("text/csv", spreadsheets.to_csv(table.data)),
         )
 
     def source(self, name: str, data: bytes) -> None:
         """The file that the report was made from, to download."""
-        self._add("source", name=name, address=_address("application/json", data))
+        self._add("source", name=name, address=_data_url("application/json", data))
 
-    def keep(self, notes: Iterable[str]) -> None:
-        """Warnings will stand on the first page, and other notes are the `remarks`."""
+    def add_notes(self, notes: Iterable[str]) -> None:
+        """Warnings are printed on the first page. The other notes are the `remarks`."""
         self._notes += notes
 
     @property
     def remarks(self) -> list[str]:
-        routine = (n for n in self._notes if isinstance(n, Note) and n.code in _ROUTINE)
-        shown_or_not_needed = {*routine, *filter(_is_warning, self._notes)}
-        return [note for note in self._notes if note not in shown_or_not_needed]
-
-    @contextmanager
-    def unless_too_large(self, what: str) -> Iterator[None]:
-        """An analysis that is refused is left out with a warning, and the report goes on."""
-        try:
-            yield
-        except LimitError as error:
-            text = f"This report leaves out {what}. {markup.sentence(error)}"
-            self.keep([Note(text, "left-out", "warning")])
+        omitted = (n for n in self._notes if isinstance(n, Note) and n.code in _OMITTED_NOTES)
+        not_remarks = {*omitted, *filter(_is_warning, self._notes)}
+        return [note for note in self._notes if note not in not_remarks]
 
     def html(self) -> str:
-        # Imported here, as they would slow the first page.
+        # These are imported here because they would slow the start of the dashboard.
         import jinja2
         from plotly.offline import get_plotlyjs
 
@@ -154,7 +155,7 @@ class Document:
             opening=self._sections[0],
             sections=self._sections[1:],
             workbook_name=escaping.file_name(self._title, "tables", suffix="xlsx"),
-            workbook=workbook and _address(spreadsheets.XLSX_TYPE, workbook),
+            workbook=workbook and _data_url(spreadsheets.XLSX_TYPE, workbook),
             table_style=html_tables.STYLE,
             plotly=get_plotlyjs(),
         )
@@ -175,7 +176,7 @@ class Document:
         footer = " · ".join(filter(None, [self._title[:_LONGEST_FOOTER], revision, day]))
         return {
             "fields": {label: text for label, text in fields.items() if text.strip()},
-            # With every character written as its number, none can end the CSS string.
+            # Every character is written as a CSS escape, so that none can end the CSS string.
             "footer": "".join(f"\\{ord(character):06x}" for character in footer),
         }
 
@@ -191,5 +192,5 @@ def _is_warning(note: str) -> bool:
     return isinstance(note, Note) and note.severity != "info"
 
 
-def _address(media_type: str, data: bytes) -> str:
+def _data_url(media_type: str, data: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(data).decode()}"

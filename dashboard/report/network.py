@@ -1,44 +1,97 @@
-"""The report on one network, with repair or without, as the Design page shows it."""
+"""The report on one model. It has the sections that `sections.catalog` lists for the measure."""
 
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import partial
+from typing import Any, assert_never
 
-from dashboard.computing import answer, repair
-from dashboard.computing.analyses import AnalysisRequest
+from dashboard.computing.background import Call
 from dashboard.computing.settings import Settings
-from dashboard.report import with_repair, without_repair
 from dashboard.report.assumptions import add_assumptions
-from dashboard.report.document import Document
-from dashboard.report.importance import add_weak_points
+from dashboard.report.document import Document, TitleBlock
 from dashboard.report.reproduction import Reproduction
-from dashboard.report.system import SystemSection
-from dashboard.report.title_block import TitleBlock
-from dashboard.report.uncertainty import add_uncertainty
-from relcore import Network
+from dashboard.report.system import SystemDescription
+from dashboard.sections import blocks, catalog
+from dashboard.sections.blocks import Block
+from dashboard.sections.section import Context, Section
+from relcore import LimitError, Network
+
+# These arguments of `Context.compute` concern only the page.
+_PAGE_OPTIONS = ("label", "slow", "keep")
+# These blocks are not printed in their own section, so they give it no heading.
+_PRINTED_ELSEWHERE = (
+    blocks.Notes | blocks.Problem | blocks.Method | blocks.Command | blocks.PythonCall
+)
 
 
 def network_report(
     network: Network, settings: Settings, details: TitleBlock | None = None, **work: Any
 ) -> str:
-    repaired, name = settings.repairs(network), network.name or "Unnamed model"
-    found = (repair.solve if repaired else answer.solve)(network, settings, **work)
-    request, how = AnalysisRequest.of(network, settings, found), Reproduction(network, settings)
-    kind = "Availability report" if repaired else "Reliability report"
+    measure, name = catalog.chosen_measure(settings, network), network.name or "Unnamed model"
+    answer, definition = measure.solve(network, settings, **work), measure.definition
+    context = Context(network, measure, settings, answer, partial(_compute, work), is_report=True)
+    kind = f"{definition.main.label} report"
     report = Document(kind, name, network.description, details or TitleBlock())
-    report.keep((*found.notes, *request.notes))
-    if isinstance(found, repair.Uptime):
-        with_repair.add_headline(report, network, found)
-    else:
-        without_repair.add_headline(report, network, found)
+    reproduction = Reproduction(network, settings)
+    report.add_notes((*answer.notes, *context.request.notes))
+    report.headline(measure.headline(network, answer.at_analysis_time()))
+    report.text(measure.caveat(network, answer))
     report.section("The system")
-    SystemSection(report, None if repaired else request.time, settings, work["cancel"]).add(network)
-    if isinstance(found, repair.Uptime):
-        with_repair.add_results(report, request, found, how, work)
-    else:
-        without_repair.add_results(report, request, found, how)
-    if network.has_uncertain_lives:
-        add_uncertainty(report, request, how, work)
-    if network.parts:
-        add_weak_points(report, request, how, work)
-    add_assumptions(report, {name: network}, repair=repaired)
-    how.add_to(report)
+    SystemDescription(report, definition, answer.analysis_time, settings, work["cancel"]).add(
+        network
+    )
+    for section in catalog.report_sections(network, measure):
+        heading = section.title
+        for block in _blocks(section, context):
+            if heading and not isinstance(block, _PRINTED_ELSEWHERE):
+                report.section(heading)
+                heading = ""
+            _add(block, report, reproduction, context)
+    add_assumptions(report, {name: network}, repair=definition.with_repair)
+    reproduction.write(report)
     return report.html()
+
+
+def _compute(
+    work: Mapping[str, Any],
+    slot: str,
+    function: Callable[..., Any],
+    /,
+    *args: Hashable,
+    **options: Any,
+) -> Any:
+    arguments = tuple(item for item in options.items() if item[0] not in _PAGE_OPTIONS)
+    return Call(function, args, arguments).run(work)
+
+
+def _blocks(section: Section, context: Context) -> Iterable[Block]:
+    """If the model is too large for a section, the report continues with a warning."""
+    try:
+        return list(section.content(context))
+    except LimitError as error:
+        return [blocks.left_out(f"the section '{section.title or section.tab}'", error)]
+
+
+def _add(block: Block, report: Document, reproduction: Reproduction, context: Context) -> None:
+    match block:
+        case blocks.Headline():
+            report.headline(block.metrics)
+        case blocks.Text() | blocks.Hint():
+            report.text(block.text)
+        case blocks.Notes():
+            report.add_notes(block.notes)
+        case blocks.Problem():
+            report.add_notes([block.note])
+        case blocks.Chart():
+            report.chart(block)
+        case blocks.SideBySide():
+            for chart in block.charts:
+                report.chart(chart)
+        case blocks.DataTable():
+            report.table(block)
+        case blocks.Drawing():
+            repairs = context.measure.definition.with_repair
+            report.drawing(block.caption, context.network, block.overlay, repairs=repairs)
+        case blocks.Method() | blocks.Command() | blocks.PythonCall():
+            reproduction.add(block)
+        case _:
+            assert_never(block)

@@ -17,11 +17,11 @@ def start(model_name: object) -> None:
     availability needs compiled code, for which the first chart must not wait.
     """
     state, asked = st.session_state, st.query_params.get("repair")
-    if key("with_repair") not in state:
-        state[key("with_repair")] = asked == "with"
+    if key("measure") not in state:
+        state[key("measure")] = "availability" if asked == "with" else "reliability"
         state[_AWAITS_ANOTHER_MODEL] = asked not in ("with", "without")
     if state.get(_AWAITS_ANOTHER_MODEL) and model_name != samples.load(samples.FIRST).name:
-        state[key("with_repair")], state[_AWAITS_ANOTHER_MODEL] = True, False
+        state[key("measure")], state[_AWAITS_ANOTHER_MODEL] = "availability", False
 
 
 def current() -> Settings:

@@ -11,8 +11,9 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from dashboard.formatting import escaping, spreadsheets
+from dashboard.formatting import escaping, html_tables, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
+from dashboard.sections.blocks import DataTable
 
 _plot = st.components.v2.component(
     "relcore_plot",
@@ -90,3 +91,12 @@ def show_table(
     with st.container(key=key, gap=None):
         st.dataframe(data if shown is None else shown, hide_index=True, **options)
         table_downloads(data, key=key, name=name)
+
+
+def show_data_table(table: DataTable, *, key: str, name: str, height: int) -> None:
+    """A section's table, of at most this height, with its legend and its downloads under it."""
+    with st.container(key=key, gap=None):
+        st.html(html_tables.scrolling_table(table.shown, height, table.text_columns))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(escaping.markdown(" ".join(table.legend)))
+            table_downloads(table.data, key=key, name=name)

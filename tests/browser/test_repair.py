@@ -32,7 +32,7 @@ def test_a_repaired_plant_from_its_downtime_to_a_spare(visit):
     open_sample(page, "Plant of three trains")
     assert headline(page, "downtime") == f"{PLANT_DOWN * 525_600:.3g} min"
     assert chart_data(page, "availability")[0]["y"][0] == 0  # Its axis counts down from 1.
-    open_tab(page, "Downtime spread")
+    open_tab(page, "Downtime distribution")
     fill(page, "Target (h)", "30 min")
     assert sum(sum(bars["y"]) for bars in chart_data(page, "downtime")) > 0
     open_tab(page, "Importance")

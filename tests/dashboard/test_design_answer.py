@@ -6,8 +6,7 @@ import pytest
 import relcore
 from dashboard.charts.system import headline
 from dashboard.charts.system import reliability as curves
-from dashboard.computing import analyses
-from dashboard.computing.answer import is_slow, solve
+from dashboard.computing.reliability import is_slow, solve
 from dashboard.computing.settings import Settings
 from dashboard.state import samples
 from relcore import Exponential, Fixed, Link, Network
@@ -22,7 +21,7 @@ def pair(*lives, **heading):
 
 
 def shown(network, **settings):
-    figures = headline.metrics(network, solve(network, Settings(**settings)))
+    figures = headline.reliability_metrics(network, solve(network, Settings(**settings)))
     return {figure.name: figure.value for figure in figures}
 
 
@@ -64,9 +63,9 @@ def test_the_last_survivors_do_not_set_the_hazard_axis():
     assert 1.1 < chart.layout.yaxis.range[1] < 2
 
 
-def test_with_no_mission_and_no_b10_parts_are_weighed_early_in_life():
+def test_with_no_mission_and_no_b10_parts_are_analysed_early_in_life():
     answer = solve(pair(Exponential(rate=1), Fixed(0.95)), Settings())
-    assert analyses.at_mission(answer).points[0].time == pytest.approx(-math.log(0.9), rel=0.3)
+    assert answer.analysis_time == pytest.approx(-math.log(0.9), rel=0.3)
 
 
 def test_only_large_simulations_wait_for_run():
@@ -89,5 +88,5 @@ def test_wide_bounds_are_headed_by_their_limit_and_not_their_midpoint(low, high,
         relcore.Estimate((a + b) / 2, a, b) for a, b in ((1 - high, 1 - low), (low, high))
     )
     point = replace(answer.point, reliability=works, unreliability=fails)
-    figures = headline.metrics(SERIES, replace(answer, point=point))
+    figures = headline.reliability_metrics(SERIES, replace(answer, point=point))
     assert [figure.value for figure in figures[:2]] == texts

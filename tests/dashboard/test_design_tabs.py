@@ -32,18 +32,21 @@ def test_deleted_rows_cannot_be_selected():
 def long_sweep_of_a_vote():
     import streamlit as st
 
-    from dashboard.computing.analyses import AnalysisRequest
-    from dashboard.computing.answer import solve
+    from dashboard.computing.reliability import solve
     from dashboard.computing.settings import Settings
     from dashboard.editing.draft import templates
+    from dashboard.sections import reliability
+    from dashboard.sections.section import Context
     from dashboard.state.workspace import Workspace
+    from dashboard.views.design import blocks
     from dashboard.views.design.what_if import sweeping
 
     network = templates.k_out_of_n(2, 3)
     answer = solve(network, Settings("monte-carlo", trials=10))
-    request = AnalysisRequest.of(network, Settings("monte-carlo", trials=20_000_000), answer)
+    settings = Settings("monte-carlo", trials=20_000_000)
+    context = Context(network, reliability.MEASURE, settings, answer, blocks.compute)
     st.session_state["sweep-0-parameter"] = "vote"
-    sweeping.show(Workspace(network), request, answer, st.container())
+    sweeping.show(Workspace(network), context, st.container())
 
 
 def test_a_long_sweep_of_few_values_waits_for_run():

@@ -78,9 +78,10 @@ def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_impor
 import sys
 import tomllib
 from dashboard.state import samples
-from dashboard.computing import answer, settings
+from dashboard.computing import reliability
+from dashboard.computing import settings
 for name in [samples.FIRST, *(n for n in samples.NAMES if n[:3] in "lee jun kim par")]:
-    answer.solve(samples.load(name), settings.Settings())
+    reliability.solve(samples.load(name), settings.Settings())
 print(sorted({"numba", "pandas", "scipy", "networkx"} & set(sys.modules)))
 """
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)

@@ -13,14 +13,16 @@ WEARING = Exponential(rate=1)
 def page(links, further):
     import streamlit as st
 
-    from dashboard.computing import answer
     from dashboard.computing.settings import Settings
-    from dashboard.views.design import life_figures
+    from dashboard.sections.reliability import MEASURE
+    from dashboard.sections.section import Context
+    from dashboard.views.design import blocks, life_figures
     from relcore import Network
 
     network = Network(links=links, sources=["s"], sinks=["t"], mission_time=1)
     st.session_state["design-further"] = further
-    life_figures.show(network, Settings(), answer.solve(network, Settings()))
+    answer = MEASURE.solve(network, Settings())
+    life_figures.show(Context(network, MEASURE, Settings(), answer, blocks.compute))
 
 
 @pytest.mark.parametrize(

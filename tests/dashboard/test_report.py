@@ -11,15 +11,15 @@ import pytest
 from click.testing import CliRunner
 
 import relcore
-from dashboard.charts.design.comparison import comparison_texts
-from dashboard.charts.system.downtime import spread_metrics
-from dashboard.computing.analyses import ComparisonRequest
+from dashboard.charts.system.downtime import distribution_metrics
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell, html_table
 from dashboard.report.comparison import comparison_report
+from dashboard.report.document import TitleBlock
 from dashboard.report.network import network_report
-from dashboard.report.title_block import TitleBlock
+from dashboard.sections import comparison
+from dashboard.sections.comparison import ComparisonRequest
 from dashboard.state import browser_storage, samples
 from dashboard.views.toolbar import report_details
 from relcore import Exponential, Fixed, Link, Network, Node
@@ -69,6 +69,11 @@ def run_python(report):
     return printed
 
 
+def differences(designs, time=None):
+    request = ComparisonRequest(tuple(designs.items()), time, Settings())
+    return comparison.differences(request, comparison.solve(request, **WORK)).shown
+
+
 def cell(point, *names):
     return digits.with_interval(*(relcore.Estimate(**point[name]) for name in names))
 
@@ -76,7 +81,7 @@ def cell(point, *names):
 @pytest.mark.parametrize("engine", ["auto", "bounds", "monte-carlo", "hazard", "rare-event"])
 def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypatch):
     network = samples.load("voting-sensors")
-    settings = Settings(engine, 300, 7, 0.9, "wilson", with_repair=False)
+    settings = Settings(engine, 300, 7, 0.9, "wilson", measure="reliability")
     report = network_report(network, settings, **WORK)
     assert relcore.load(save_source(report, tmp_path)) == network
     analysis, importance = run_commands(report, tmp_path, monkeypatch)
@@ -84,7 +89,7 @@ def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypa
     assert f"(mission)|{cell(point, 'reliability', 'unreliability')}|" in read(report)
     assert importance["time"] == run_python(report)[0].time == network.mission_time
     assert ("confidence" in read(report)) == (engine not in ("auto", "bounds"))
-    assert ("hold with certainty" in read(report)) == (engine == "bounds")
+    assert ("guaranteed bounds" in read(report)) == (engine == "bounds")
 
 
 def test_points_from_several_engines_are_named_and_reproduced(tmp_path, monkeypatch):
@@ -115,16 +120,17 @@ def test_a_report_with_repair_is_reproduced_by_its_commands(engine, tmp_path, mo
     report = network_report(pair, Settings(engine, 300, downtime_target="30 min"), **WORK)
     text = read(report)
     long_run, first, *_ = run_commands(report, tmp_path, monkeypatch)
-    *simulated, spread, history, _ = run_python(report)
-    first = simulated[-1].to_dict() if simulated else first
+    printed = {type(result): result for result in run_python(report)}
+    spread, history = printed[relcore.DowntimeDistribution], printed[relcore.RepairHistory]
+    first = printed[relcore.Availability].to_dict() if engine == "monte-carlo" else first
     assert f"|{cell(long_run['steady'], 'availability', 'unavailability')}|" in text
     for figure in (first["mttff"], first["points"][-1]["unreliability"]):
         assert digits.brief(relcore.Estimate(**figure)) in text
     if engine == "auto":
         # With r = 0.01, the unavailability is 2r² / (1 + 2r + 2r²).
         assert f"|{digits.number(2e-4 / 1.0202, 4)}|" in text
-    missed = spread_metrics(pair, spread, 0.5)[0]
-    assert f"Chance of over 0.5 h {missed.value}" in text
+    missed = distribution_metrics(pair, spread, 0.5)[0]
+    assert f"Probability of over 0.5 h {missed.value}" in text
     assert f"down for {digits.time(history.downtime, 'h', 3)}" in text or not history.outages
     assert "One repair runs at a time" in text
     assert "Exponential MTTR=10" in text
@@ -171,11 +177,11 @@ def test_subsystems_counts_spares_and_causes_are_drawn_listed_and_assumed():
     )
     text, p = read(network_report(network, Settings(), **WORK)), math.exp(-0.1)
     two_of_three, standby = 3 * p**2 - 2 * p**3, p * (1 + 0.9 * 0.1)
-    for said in (
+    for expected in (
         "Figure 2. The diagram of 'train'.",
         "Figure 3. The diagram of 'cooling'.",
-        "holds it as 4 copies",
-        "Each subsystem is taken whole.",
+        "contains it as 4 copies",
+        "Each subsystem is treated as one part.",
         f"|2 of 3 needed|{two_of_three:.6f}|",
         f"|1 cold, switch 0.9|{standby:.6f}|",
         f"|subsystem train||{two_of_three**2 * standby:.6f}|",
@@ -183,7 +189,7 @@ def test_subsystems_counts_spares_and_causes_are_drawn_listed_and_assumed():
         "A common cause fails its members",
         "A switch works with its stated probability",
     ):
-        assert said in text
+        assert expected in text
 
 
 def test_the_saved_title_blocks_are_read_and_others_refused():
@@ -207,7 +213,7 @@ def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, c
 
 @pytest.mark.parametrize("engine", ["auto", "monte-carlo"])
 @pytest.mark.parametrize(
-    ("network", "said"),
+    ("network", "expected"),
     [
         (networks.bridge(), "0.97"),
         (replace(PUMP, mission_time=None), "No mission time is set"),
@@ -218,14 +224,14 @@ def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, c
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_unusual_models_get_a_report(network, said, engine):
-    assert said in network_report(network, Settings(engine=engine), **WORK)
+def test_unusual_models_get_a_report(network, expected, engine):
+    assert expected in network_report(network, Settings(engine=engine), **WORK)
 
 
 def test_a_difference_shows_only_the_digits_that_are_right():
     def mttf_change(mean):
         other = Network(links=[Link("s", "t", Exponential(mean=mean))], sources=["s"], sinks=["t"])
-        cell = comparison_texts(relcore.compare({"a": PUMP, "b": other}, 100))["MTTF"][1]
+        cell = differences({"a": PUMP, "b": other}, 100)["MTTF"][1]
         return cell.detail, cell.tone
 
     assert mttf_change(876.54321) == ("-123.5", "worse")
@@ -243,4 +249,4 @@ def test_an_error_factor_brings_a_section_on_the_data():
     model = PUMP.with_lives(dict.fromkeys(PUMP.parts, Exponential(mean=1000, error_factor=3)))
     # The 95% range of the scale is 3 ** (1.96 / 1.645) = 3.70 to either side.
     assert "MTTF 270 to 3,700" in read(network_report(model, Settings(), **WORK))
-    assert "How sure the data are" not in network_report(PUMP, Settings(), **WORK)
+    assert "Uncertainty from the data" not in network_report(PUMP, Settings(), **WORK)

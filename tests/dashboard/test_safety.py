@@ -6,18 +6,17 @@ from dataclasses import replace
 import pytest
 
 import relcore
-from dashboard.charts.design import what_if
-from dashboard.charts.system import availability
-from dashboard.computing import repair
+from dashboard.charts.design import gains
+from dashboard.charts.system import availability, headline
+from dashboard.computing import availability as repair
 from dashboard.computing.settings import Settings
 from dashboard.editing.draft import drafts
 from dashboard.editing.tables import pasted_cells
 from dashboard.report.network import network_report
-from dashboard.views.design import with_repair
 from relcore import CommonCause, Exponential, Fixed, Link, Network, ProofTest, Spare
 from tests.dashboard.test_report import WORK, read
 
-SETTINGS = Settings(with_repair=True, trials=200)
+SETTINGS = Settings(trials=200)
 VALVE = Link("s", "m", Exponential(rate=2e-6), id="valve", test=ProofTest(8760))
 
 
@@ -26,7 +25,7 @@ def trip(*links, **more):
 
 
 def details(model):
-    metrics = availability.metrics(model, repair.solve(model, SETTINGS))
+    metrics = headline.availability_metrics(model, repair.solve(model, SETTINGS))
     return [metric.detail for metric in metrics if metric.name in ("pfdavg", "pfh")]
 
 
@@ -38,7 +37,7 @@ def details(model):
     ],
 )
 def test_neither_the_headline_nor_the_report_names_a_withheld_band(model, why):
-    assert details(model) == [availability.WITHHELD] * 2
+    assert details(model) == [headline.SIL_WITHHELD] * 2
     report = read(network_report(model, SETTINGS, **WORK))
     assert "band of SIL" not in report
     assert why in report
@@ -46,14 +45,16 @@ def test_neither_the_headline_nor_the_report_names_a_withheld_band(model, why):
 
 def test_a_mission_beyond_the_curve_still_decides_the_band():
     model = trip(Link("m", "t"), mission_time=100 * 8760)
-    uptime = repair.solve(model, SETTINGS)
-    assert uptime.curve.points[-1].time < uptime.curve.safety.mission_time
+    answer = repair.solve(model, SETTINGS)
+    assert answer.curve.points[-1].time < answer.curve.safety.mission_time
     assert details(model) == ["in the band of SIL 2", "in the band of SIL 1"]
 
 
 def test_the_curve_has_both_sides_of_a_test():
     model = trip(Link("m", "t"))
-    curve = availability.own_chart(model, repair.solve(model, SETTINGS).curve, failing=True).data[0]
+    curve = availability.system_chart(
+        model, repair.solve(model, SETTINGS).curve, failing=True
+    ).data[0]
     at_test = [y for x, y in zip(curve.x, curve.y, strict=True) if x == 8760]
     assert at_test == pytest.approx([-math.expm1(-2e-6 * 8760), 0])
 
@@ -68,9 +69,11 @@ def test_a_copy_is_called_independent_only_if_it_is():
     pair = trip(replace(VALVE, id="other"), Link("m", "t"))
     tied = replace(pair, common_cause=[CommonCause("dirt", ["valve", "other"], beta=0.1)])
     mixed = tied.with_lives({"m-t": Fixed(0.99)})
-    said = [what_if.assumed(relcore.duplication_gains(m, 1), "copy") for m in (pair, tied, mixed)]
-    assert ["fails independently" in text for text in said] == [True, False, True]
-    assert ["'dirt'" in text for text in said] == [False, True, True]
+    texts = [
+        gains.assumptions(relcore.duplication_gains(m, 1), "copy") for m in (pair, tied, mixed)
+    ]
+    assert ["fails independently" in text for text in texts] == [True, False, True]
+    assert ["'dirt'" in text for text in texts] == [False, True, True]
 
 
 def test_the_report_states_each_assumption_once():
@@ -78,15 +81,3 @@ def test_the_report_states_each_assumption_once():
     model = trip(Link("m", "n", Exponential(mean=4000), **supply), Link("n", "t", Fixed(0.9999)))
     report = read(network_report(model, SETTINGS, **WORK))
     assert report.count("does not take over again") == report.count("drawn once for all time") == 1
-
-
-@pytest.mark.parametrize(("count", "charts"), [(2, 1), (10**9, 0)])
-def test_a_first_outage_that_has_no_figures_has_no_empty_chart(count, charts, monkeypatch):
-    unit = {"repair": Exponential(mean=1), "count": count, "needed": count // 2}
-    model = Network(links=[Link("s", "t", Exponential(mean=9), **unit)], sources=["s"], sinks=["t"])
-    drawn = []
-    monkeypatch.setattr(with_repair.jobs, "run", lambda *_, **__: found)
-    monkeypatch.setattr(with_repair, "show_figure", lambda chart, **_: drawn.append(chart))
-    found = relcore.availability(model, "exact", times=[1, 2])
-    with_repair.show_first_outage(model, SETTINGS, found)
-    assert len(drawn) == charts

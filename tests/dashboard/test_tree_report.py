@@ -11,8 +11,7 @@ from click.testing import CliRunner
 import relcore
 from dashboard.canvas import Overlay, Shading
 from dashboard.canvas.tree_scene import tree_scene
-from dashboard.charts.design.availability_comparison import comparison_texts
-from dashboard.charts.design.importance import importance_chart
+from dashboard.charts.design.importance import STANDARD, importance_chart
 from dashboard.charts.system.reliability import reliability_chart
 from dashboard.computing.settings import Settings
 from dashboard.editing.draft import drafts
@@ -20,6 +19,7 @@ from dashboard.report.network import network_report
 from dashboard.state import samples
 from relcore import Event, Exponential, FaultTree, Fixed, Gate
 from relcore.cli import main
+from tests.dashboard.test_report import differences
 
 TREE = FaultTree(
     top="top",
@@ -69,7 +69,7 @@ def test_with_a_not_gate_and_repair_it_has_availability_and_signed_importance():
 
 def test_without_repair_such_a_tree_has_a_line_and_a_short_table():
     tree = replace(A_AND_NOT_B, mission_time=1)
-    table = words(tree, with_repair=False).partition("Unreliability 1 − R")[2]
+    table = words(tree, measure="reliability").partition("Unreliability 1 − R")[2]
     assert table.startswith(" 0.1 0.913893 0.0861067 0.2 ")
     chart = reliability_chart(tree, {"exact": relcore.analyze(tree, times=[0, 0.5, 1])})
     assert chart.data[0].mode == "lines"
@@ -91,10 +91,10 @@ def test_a_large_negative_importance_is_drawn_and_shaded_by_its_size():
         ],
         events=[*others, Event("B", Fixed(unreliability=0.5))],
     )
-    found = relcore.importance(tree)
-    chart = importance_chart(tree, found, "criticality")
+    result = relcore.importance(tree)
+    chart = importance_chart(tree, result, STANDARD[0])
     assert chart.layout.xaxis.range[0] < chart.data[0].x[-1] == pytest.approx(-1)
-    shading = Shading("Criticality", {part.id: part.criticality for part in found.components})
+    shading = Shading("Criticality", {part.id: part.criticality for part in result.components})
     scene = tree_scene(drafts.from_model(tree), Overlay(shading))
     levels = {node["id"]: node.get("level") for node in scene["nodes"]}
     assert levels["E0"] < 0.1 < levels["B"] == 1
@@ -123,7 +123,7 @@ def test_the_legend_gives_the_figure_of_a_common_cause():
 
 def test_compared_with_such_a_tree_another_keeps_its_outages_a_year():
     designs = {"one": samples.load("loss-of-cooling"), "two": replace(A_AND_NOT_B, time_unit="h")}
-    texts = comparison_texts(relcore.compare(designs, measure="availability"))
+    texts = differences(designs)
     assert [cell.text for cell in texts["Outages a year"]] == ["0.0856", "–"]
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.computing import uncertainty
+from dashboard.sections import uncertainty
 from dashboard.views import design
 from dashboard.views.design.what_if import sweeping
 from dashboard.views.engines import ratios

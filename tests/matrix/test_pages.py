@@ -55,7 +55,7 @@ def prepare(state, model, selection=(), **chosen):
     else:
         state["workspace"].open(Origin(model))
     state["workspace"].select(selection)
-    for name, value in ({"with_repair": True} | chosen).items():
+    for name, value in ({"measure": "availability"} | chosen).items():
         state[settings.key(name)] = value
 
 
@@ -85,7 +85,7 @@ def walk_everywhere(model, wanted):
         # Without repair, tabs of the same names hold other results.
         tried = {step for step in tried if not shows_results(step.control)}
         for page in ("design", "compare"):
-            walk(model, faults, page, wanted, tried, with_repair=False)
+            walk(model, faults, page, wanted, tried, measure="reliability")
     faults.report()
 
 
@@ -108,8 +108,8 @@ def test_every_choice(name):
 def test_every_tab_of_the_design_page_with_every_engine(engine):
     model = COMBINATIONS["maintained-tree"]
     faults = Faults(model)
-    for with_repair in (True, False):
-        start = {"engine": engine, "with_repair": with_repair}
+    for measure in relcore.MEASURES:
+        start = {"engine": engine, "measure": measure}
         walk(model, faults, "design", lambda control: control.label == "View", **start)
     faults.report()
 

@@ -10,7 +10,7 @@ from dashboard import launch
 
 DETAIL = "a detail for the log alone"
 PLACES = {
-    "page": "dashboard.charts.system.headline.metrics",
+    "page": "dashboard.charts.system.headline.engine_metric",
     "callback": "dashboard.editing.diagram.edits.set_heading",
     "canvas": "dashboard.editing.diagram.edits.tidy",
     "dialog": "dashboard.state.upload.Upload.reading",

@@ -1,176 +1,156 @@
-"""Several designs: their curves overlaid, and their figures with the differences."""
+"""Several designs side by side, for any measure: their figures, and the differences."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.reliability import points_table
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Table, estimate_columns
-from relcore import ComparedDesign, Comparison, Estimate, format_count
+from relcore import Comparison, Estimate, Figure, Measure, format_count
 
-CURVES = ("Reliability", "Unreliability")
-HOW_TO_READ = "Under each figure stands its difference from the baseline."
-# How many digits of an exact figure are right, and so can show in a difference.
-_SURE_DIGITS = {"reliability": 11, "mttf": 7, "b10": 10}
+_SAME = "the same"
 
 
-def is_timed(found: Comparison) -> bool:
-    return any(design.b10 for design in found.designs)
+@dataclass(frozen=True)
+class Column:
+    """A column of the table of differences, with a cell for each design.
+
+    `change(cell, figure, design, baseline)` adds the difference from the baseline to a cell.
+    """
+
+    figure: Figure
+    heading: str
+    cells: Sequence[Cell]
+    change: Callable[[Cell, Figure, Any, Any], Cell] | None
 
 
-def comparison_chart(found: Comparison, *, failing: bool) -> go.Figure:
-    """Every design's R(t), or its 1-R(t) on a log axis."""
-    if not is_timed(found):
-        return _fixed_chart(found)
-    chart = style.figure(
-        x=style.axis_title("Time", found.time_unit),
-        y="Unreliability 1 − R(t)" if failing else "Reliability R(t)",
-        caption=caption(found),
-        log_y=failing,
-    )
-    for number, design in enumerate(found.designs):
-        points = design.curve.points
-        pairs = [(point.reliability, point.unreliability) for point in points]
-        pairs = [(fails, works) for works, fails in pairs] if failing else pairs
-        style.add_curve(
-            chart,
-            [point.time for point in points],
-            [shown for shown, _ in pairs],
-            name=design.name,
-            **style.series_look(number),
-            hover=[digits.with_interval(*pair) for pair in pairs],
-        )
-    style.mark_x(chart, found.time, digits.time(found.time, found.time_unit))
-    chart.update_layout(showlegend=True, legend={"y": 1.05})
-    return chart if failing else chart.update_yaxes(range=[0, 1.03])
+def figure_column(comparison: Comparison[Any], figure: Figure) -> Column:
+    """A loss shows its change as a percentage, and any other figure as a difference."""
+    is_loss = figure.better == "lower"
+
+    def cell(design: Any) -> Cell:
+        if any(note.code == f"{figure.key}-infinite" for note in design.curve.notes):
+            return Cell("∞")
+        if is_loss and figure.quantity != "probability":
+            return Cell.brief(figure.value(design))
+        return Cell.of(figure.value(design), figure.complement(design))
+
+    heading = style.figure_title(figure, comparison.time_unit)
+    cells = [cell(design) for design in comparison.designs]
+    return Column(figure, heading, cells, _with_percentage if is_loss else _with_difference)
 
 
-def _fixed_chart(found: Comparison) -> go.Figure:
-    """Designs of fixed parts have no curves: a point for each one's unreliability."""
-    chart = style.figure(x="Unreliability 1 − R", y="", caption=caption(found), log_x=True)
-    rows = list(range(len(found.designs)))
-    chances = [design.unreliability for design in found.designs]
-    chart.add_scatter(
-        x=[chance.value for chance in chances],
-        y=rows,
-        mode="markers+text",
-        marker={"color": [style.series_look(row)["colour"] for row in rows], "size": 12},
-        error_x=None if found.exact else style.error_bars(chances),
-        text=[digits.with_interval(chance) for chance in chances],
-        textposition="top center",
-        cliponaxis=False,
-        hoverinfo="text",
-    )
-    if seen := [math.log10(x) for e in chances for x in (e.value, e.high) if x > 0]:
-        chart.update_xaxes(range=[math.floor(min(seen) - 0.1), min(math.ceil(max(seen)), 0) + 0.1])
-    style.label_rows(chart, [design.name for design in found.designs])
-    return chart
-
-
-def caption(found: Comparison[Any]) -> str:
-    return f"{format_count(len(found.designs), 'design')} · {style.method(found)}"
-
-
-def curves_table(found: Comparison) -> Table:
-    return points_table("design", {d.name: d.curve for d in found.designs}, found.time_unit)
-
-
-def comparison_table(found: Comparison) -> Table:
-    designs, unit = found.designs, found.time_unit
+def comparison_texts(comparison: Comparison[Any], columns: Sequence[Column]) -> Table:
+    """A row for each design, in which each figure has its difference from the first design's."""
+    designs = comparison.designs
+    names = [Cell(d.name, swatch=style.series_look(row)["colour"]) for row, d in enumerate(designs)]
     table: Table = {
-        "design": [design.name for design in designs],
-        style.axis_title("time", unit): [found.time] * len(designs),
-        **estimate_columns("1 - R", [design.unreliability for design in designs]),
+        "Design": [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]]
     }
-    for name, heading, of in (
-        ("reliability", "R", ""),
-        ("mttf", "MTTF", unit),
-        ("b10", "B10", unit),
-    ):
-        for field, title in ((name, heading), (f"{name}_difference", f"{heading} difference")):
-            column = [getattr(design, field) for design in designs]
-            table |= estimate_columns(style.axis_title(title, of), column)
+    for column in columns:
+        table[column.heading] = [
+            column.change(cell, column.figure, design, designs[0]) if column.change else cell
+            for cell, design in zip(column.cells, designs, strict=True)
+        ]
+    table["Parts"] = [
+        Cell(f"{d.parts:,}", f"{d.parts_difference:+,}" if d.parts_difference else "")
+        for d in designs
+    ]
+    return table
+
+
+def comparison_table(comparison: Comparison[Any]) -> Table:
+    """Every figure and difference, with all its digits."""
+    designs, unit = comparison.designs, comparison.time_unit
+    table: Table = {"design": [design.name for design in designs]}
+    if math.isfinite(comparison.time):
+        table[style.axis_title("time", unit)] = [comparison.time] * len(designs)
+    for figure in Measure.of(comparison).figures:
+        for pattern, read in (("{}", figure.value), ("{} difference", figure.difference)):
+            heading = style.column_heading(figure, unit, pattern)
+            table |= estimate_columns(heading, [read(design) for design in designs])
     table["parts"] = [design.parts for design in designs]
     return table | {"parts difference": [design.parts_difference for design in designs]}
 
 
-def comparison_texts(found: Comparison) -> Table:
-    """Each figure over its difference from the first design's."""
-    designs, unit, timed = found.designs, found.time_unit, is_timed(found)
-    when = f" at {digits.time(found.time, unit)}" if timed else ""
-    table: Table = {
-        "Design": name_cells(found),
-        f"R{when}": [_figure(design, "reliability") for design in designs],
-        "1 − R": [_risk(design, designs[0]) for design in designs],
-    }
-    if timed:
-        table[style.axis_title("MTTF", unit)] = [_figure(design, "mttf") for design in designs]
-        table[style.axis_title("B10", unit)] = [_figure(design, "b10") for design in designs]
-    return table | {"Parts": part_cells(found)}
+def point_chart(comparison: Comparison[Any], figure: Figure) -> go.Figure:
+    """One point for each design, on a log axis. It is for designs that have no curves."""
+    title = style.figure_title(figure, comparison.time_unit)
+    chart = style.figure(x=title, y="", caption=caption(comparison), log_x=True)
+    rows = list(range(len(comparison.designs)))
+    values = [figure.value(d) or Estimate.exactly(math.nan) for d in comparison.designs]
+    chart.add_scatter(
+        x=[value.value for value in values],
+        y=rows,
+        mode="markers+text",
+        marker={"color": [style.series_look(row)["colour"] for row in rows], "size": 12},
+        error_x=None if comparison.exact else style.error_bars(values),
+        text=[digits.with_interval(value) for value in values],
+        textposition="top center",
+        cliponaxis=False,
+        hoverinfo="text",
+    )
+    if exponents := [math.log10(x) for e in values for x in (e.value, e.high) if 0 < x < math.inf]:
+        chart.update_xaxes(
+            range=[math.floor(min(exponents) - 0.1), math.ceil(max(exponents)) + 0.1]
+        )
+    style.label_rows(chart, [design.name for design in comparison.designs])
+    return chart
 
 
-def name_cells(found: Comparison[Any]) -> list[object]:
-    names = [
-        Cell(design.name, swatch=style.series_look(row)["colour"])
-        for row, design in enumerate(found.designs)
-    ]
-    return [replace(names[0], detail="baseline" if names[1:] else ""), *names[1:]]
+def caption(comparison: Comparison[Any]) -> str:
+    return f"{format_count(len(comparison.designs), 'design')} · {style.method(comparison)}"
 
 
-def part_cells(found: Comparison[Any]) -> list[object]:
-    return [
-        Cell(f"{d.parts:,}", f"{d.parts_difference:+,}" if d.parts_difference else "")
-        for d in found.designs
-    ]
-
-
-def _risk(design: ComparedDesign, baseline: ComparedDesign) -> Cell:
-    """1-R, and where it is exact, its change as a share of the baseline's."""
-    cell = Cell.of(design.unreliability, design.reliability)
-    change, before = design.reliability_difference, baseline.unreliability.value
-    if change is None or not design.curve.exact or not before:
+def _with_difference(cell: Cell, figure: Figure, design: Any, baseline: Any) -> Cell:
+    """Add the difference with its sign. An exact one has only the digits that are not rounding."""
+    value, change = figure.value(design), figure.difference(design)
+    if value is None or change is None or math.isnan(change.value):
         return cell
-    share = abs(change.value) / before
-    if share < 10.0 ** (3 - _SURE_DIGITS["reliability"]):
-        return cell
-    return with_share(cell, -change.value / before)
-
-
-def with_share(cell: Cell, share: float) -> Cell:
-    """A risk over the share by which it has risen."""
-    if share < 0:
-        return replace(cell, detail=f"{digits.brief_percent(-share)} less", tone="better")
-    times = f"{digits.number(1 + share, 3)} times as much"
-    more = times if share > 1 else f"{digits.percent(share, 3)} more"
-    return replace(cell, detail=more, tone="worse")
-
-
-def _figure(design: ComparedDesign, name: str) -> Cell:
-    own, change = getattr(design, name), getattr(design, f"{name}_difference")
-    cell = Cell.of(own, design.unreliability if name == "reliability" else None)
-    if name == "mttf" and any(note.code == "mttf-infinite" for note in design.curve.notes):
-        cell = Cell("∞")
-    if change is None or math.isnan(change.value):
-        return cell
-    size = min(own.value, design.unreliability.value) if name == "reliability" else own.value
-    difference = _difference(change, size * 10.0 ** -_SURE_DIGITS[name])
-    if difference is None:
-        return replace(cell, detail="the same")
-    tone = "better" if change.low > 0 else "worse" if change.high < 0 else ""
-    return replace(cell, detail=difference, tone=tone)
-
-
-def _difference(change: Estimate, rounding: float) -> str | None:
-    """The change with its sign, or None if it is lost in the `rounding` of exact figures."""
-    sign = "+" if change.value > 0 else ""
     if change.low < change.high or math.isinf(change.value):
-        return sign + digits.with_interval(change)
-    if abs(change.value) <= rounding:
-        return None
-    sure = math.ceil(math.log10(abs(change.value) / rounding)) if rounding else math.inf
-    return sign + digits.number(change.value, int(min(sure, 4)))
+        text = digits.with_interval(change)
+    else:
+        size = min(value.value, (figure.complement(design) or value).value)
+        if not (count := _correct_digits(change.value, size, figure, 4)):
+            return replace(cell, detail=_SAME)
+        text = digits.number(change.value, count)
+    return replace(cell, detail="+" * (change.value > 0) + text, tone=_tone(change, figure))
+
+
+def _with_percentage(cell: Cell, figure: Figure, design: Any, baseline: Any) -> Cell:
+    """Add the change relative to the baseline, such as '54.9% less' or '3 times as much'."""
+    before, change = figure.value(baseline), figure.difference(design)
+    if change is None or before is None or not before.value:
+        return cell
+    if change.low < 0 < change.high:
+        return replace(cell, detail="no clear difference")
+    if not (count := _correct_digits(change.value, before.value, figure, 3)):
+        return replace(cell, detail=_SAME)
+    share = change.value / before.value
+    if share > 1:
+        text = f"{digits.number(1 + share, count)} times as much"
+    elif share < -0.999:
+        text = f"{digits.brief_percent(-share)} less"
+    else:
+        text = f"{digits.percent(abs(share), count)} {'more' if share > 0 else 'less'}"
+    return replace(cell, detail=text, tone="better" if share < 0 else "worse")
+
+
+def _correct_digits(change: float, size: float, figure: Figure, most: int) -> int:
+    """How many digits of a change are larger than the rounding error of a figure of this size."""
+    rounding = size * 10.0**-figure.digits
+    if abs(change) <= rounding:
+        return 0
+    return math.ceil(min(math.log10(abs(change) / rounding), most)) if rounding else most
+
+
+def _tone(change: Estimate, figure: Figure) -> str:
+    """Whether the change is for the better or the worse, if its interval excludes 0."""
+    if change.low <= 0 <= change.high:
+        return ""
+    return "better" if (change.low > 0) == (figure.better == "higher") else "worse"

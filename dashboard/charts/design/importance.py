@@ -1,4 +1,4 @@
-"""Which parts matter most: the measures as charts and as tables."""
+"""The importance measures of the parts, as charts and as tables."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -10,130 +10,132 @@ from dashboard.charts import style
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Table, estimate_columns
-from relcore import Estimate, Importance, Network, PartDowntime, PartImportance, RankedCuts
+from relcore import Estimate, Importance, Measure, Network, PartImportance
 
 _MOST_BARS, _MOST_CURVES = 10, 6
-_UNSEEN = 1e-6
+# An interval that is narrower than this, relative to its value, does not affect the digits shown.
+_NEGLIGIBLE_WIDTH = 1e-6
 
 
 @dataclass(frozen=True)
-class Measure:
+class ImportanceMeasure:
+    """One importance measure. `key` is its attribute in `PartImportance`.
+
+    `remark` is added to the legend of a table. `effect` is the clause by which the report explains
+    the value of the first part. An optional measure is left out if it is undefined for all parts.
+    """
+
+    key: str
     short: str
     title: str
     definition: str
+    remark: str = ""
+    effect: str = ""
     is_ratio: bool = False
     is_share: bool = False
+    is_optional: bool = False
+
+    def value(self, part: PartImportance) -> Estimate:
+        return part.intervals.get(self.key) or Estimate.exactly(getattr(part, self.key))
 
 
-MEASURES = {
-    "criticality": Measure(
+STANDARD = (
+    ImportanceMeasure(
+        "criticality",
         "Criticality",
         "Criticality",
-        "the share of system failures in which the part is decisive: Birnbaum × q / Q",
+        "the share of system failures in which the part is critical: Birnbaum × q / Q",
+        effect="{part} is critical in {share} of the system's failures",
     ),
-    "fussell_vesely": Measure(
+    ImportanceMeasure(
+        "fussell_vesely",
         "Fussell-Vesely",
         "Fussell-Vesely importance",
-        "the chance that some minimal cut set with the part in it has failed, over Q",
+        "the probability that a minimal cut set that contains the part has failed, divided by Q",
     ),
-    "birnbaum": Measure(
+    ImportanceMeasure(
+        "birnbaum",
         "Birnbaum",
         "Birnbaum importance",
-        "the chance that the part is critical: Q with it failed, less Q with it perfect",
+        "the probability that the part is critical: Q with it failed, minus Q with it perfect",
     ),
-    "raw": Measure(
+    ImportanceMeasure(
+        "raw",
         "RAW",
         "Risk achievement worth",
-        "how many times the risk grows if the part has failed: Q with it failed, over Q",
+        "the factor by which the risk grows if the part has failed: Q with it failed, divided by Q",
         is_ratio=True,
     ),
-    "rrw": Measure(
+    ImportanceMeasure(
+        "rrw",
         "RRW",
         "Risk reduction worth",
-        "how many times the risk shrinks if the part is perfect: Q, over Q with it perfect",
+        "the factor by which the risk falls if the part is perfect: Q divided by Q with it perfect",
         is_ratio=True,
     ),
-}
-_SYMBOLS = (
-    "Q is the system's unreliability and q the part's. ∞ means that the system cannot fail while "
-    f"the part works, and {digits.MISSING} that the ratio is 0/0."
 )
 
 
-REPAIR_MEASURES = {
-    "downtime_share": Measure(
-        "Downtime",
-        "Share of the downtime",
-        "the share of the system's downtime that this part's repair alone would end",
-        is_share=True,
-    ),
-    "outage_share": Measure(
-        "Outages",
-        "Share of the outages",
-        "the share of the outages that begin with its failure",
-        is_share=True,
-    ),
-    **{name: MEASURES[name] for name in ("fussell_vesely", "birnbaum", "raw", "rrw")},
-}
-_REPAIR_SYMBOLS = (
-    "Redundant parts are down together, so the shares of the downtime can add up to over 100%. "
-    "Q is the system's unavailability."
-)
+def available(
+    measures: Sequence[ImportanceMeasure], parts: Sequence[PartImportance]
+) -> list[ImportanceMeasure]:
+    """The measures that were computed for all the parts. A simulation gives no Fussell-Vesely."""
+
+    def is_available(measure: ImportanceMeasure) -> bool:
+        values = [getattr(part, measure.key) for part in parts]
+        return None not in values and not (measure.is_optional and all(map(math.isnan, values)))
+
+    return list(filter(is_available, measures))
 
 
-def measures_of(*parts: PartImportance) -> dict[str, Measure]:
-    """Those that all these parts have: Fussell-Vesely and the outages are not always found."""
-    known = REPAIR_MEASURES if isinstance(parts[0], PartDowntime) else MEASURES
-    found = {k: m for k, m in known.items() if all(getattr(p, k) is not None for p in parts)}
-    if "outage_share" in found and all(
-        math.isnan(value_of(p, "outage_share").value) for p in parts
-    ):
-        del found["outage_share"]
-    return found
-
-
-def definitions(parts: Sequence[PartImportance]) -> tuple[str, ...]:
-    told = (f"{each.title} is {each.definition}." for each in measures_of(*parts).values())
-    return *told, _REPAIR_SYMBOLS if isinstance(parts[0], PartDowntime) else _SYMBOLS
-
-
-def value_of(part: PartImportance, measure: str) -> Estimate:
-    return part.intervals.get(measure) or Estimate.exactly(getattr(part, measure))
+def definitions(measures: Sequence[ImportanceMeasure], system_measure: Measure) -> list[str]:
+    """The legend of a table of these importance measures."""
+    return [
+        *(f"{measure.title} is {measure.definition}." for measure in measures),
+        *(measure.remark for measure in measures if measure.remark),
+        f"Q is the system's {digits.in_sentence(system_measure.loss.label)} and q the part's. "
+        "∞ means that the system cannot fail while the part works, and "
+        f"{digits.MISSING} that the ratio is 0/0.",
+    ]
 
 
 def _rounded(value: float) -> float:
-    """Parts that are alike then tie, and stand in the order of their ids."""
+    """Rounding makes identical parts tie, so that they are ordered by their ids."""
     return float(f"{value:.9e}")
 
 
-def ranked(found: Importance, measure: str) -> list[PartImportance]:
+def ranked(result: Importance, measure: ImportanceMeasure) -> list[PartImportance]:
     def rank(part: PartImportance) -> tuple[float, float, str]:
-        value, birnbaum = _rounded(getattr(part, measure)), _rounded(part.birnbaum)
+        value, birnbaum = _rounded(getattr(part, measure.key)), _rounded(part.birnbaum)
         return math.inf if math.isnan(value) else -value, -birnbaum, part.id
 
-    return sorted(found.components, key=rank)
+    return sorted(result.components, key=rank)
 
 
-def _foremost(found: Importance, measure: str, count: int) -> list[PartImportance]:
-    """In their ranking. Under a NOT gate a part can matter most by a negative figure."""
-    parts = ranked(found, measure)
-    sizes = {part.id: abs(_rounded(getattr(part, measure))) for part in parts}
+def _most_important(
+    result: Importance, measure: ImportanceMeasure, count: int
+) -> list[PartImportance]:
+    """The first parts by absolute value, in ranking order. A NOT gate can give negative values."""
+    parts = ranked(result, measure)
+    sizes = {part.id: abs(_rounded(getattr(part, measure.key))) for part in parts}
     chosen = sorted(sizes, key=lambda name: 0 if math.isnan(sizes[name]) else -sizes[name])[:count]
     return [part for part in parts if part.id in chosen]
 
 
-def importance_chart(network: Network, found: Importance, measure: str) -> go.Figure:
-    """A bar for each of the most important parts. An infinite bar is hatched and runs off."""
-    parts = _foremost(found, measure, _MOST_BARS)
-    values = [value_of(part, measure) for part in parts]
+def importance_chart(network: Network, result: Importance, measure: ImportanceMeasure) -> go.Figure:
+    """A bar for each of the most important parts. An infinite value has a hatched bar."""
+    parts = _most_important(result, measure, _MOST_BARS)
+    values = [measure.value(part) for part in parts]
     start = min((v.value for v in values if -math.inf < v.value < 0), default=0.0)
     ends = (x for v in values for x in (v.value, v.high) if 0 < x < math.inf)
     end = max(ends, default=-start / 10 or 1.0)
-    some = f"top {len(parts)} of {len(found.components):,}" if found.components[_MOST_BARS:] else ""
+    selection = (
+        f"top {len(parts)} of {len(result.components):,}" if result.components[_MOST_BARS:] else ""
+    )
     chart = style.figure(
-        x=measures_of(parts[0])[measure].title + digits.at_time(network, found.time),
+        x=measure.title + digits.at_time(network, result.time),
         y="",
-        caption=style.caption(network, found, extra=some),
+        caption=style.caption(network, result, extra=selection),
     )
     drawn = [Estimate(*(min(x, 1.1 * end) for x in (v.value, v.low, v.high))) for v in values]
     chart.add_bar(
@@ -141,7 +143,7 @@ def importance_chart(network: Network, found: Importance, measure: str) -> go.Fi
         y=list(range(len(parts))),
         orientation="h",
         width=min(0.66, 0.14 * len(parts)),
-        error_x=None if found.exact else style.error_bars(drawn),
+        error_x=None if result.exact else style.error_bars(drawn),
         marker={
             "color": style.BLUE,
             "pattern": {"shape": ["/" if v.value == math.inf else "" for v in values]},
@@ -153,33 +155,35 @@ def importance_chart(network: Network, found: Importance, measure: str) -> go.Fi
     )
     style.label_rows(chart, [part.id for part in parts])
     span = {"range": [1.1 * start, 1.2 * end], "minexponent": 3} | (
-        {"tickformat": ".3~%"} if measures_of(parts[0])[measure].is_share else {}
+        {"tickformat": ".3~%"} if measure.is_share else {}
     )
     chart.update_layout(margin={"t": 6}, xaxis=span, yaxis={"showgrid": False})
     return chart
 
 
 def importance_over_time_chart(
-    network: Network, history: Sequence[Importance], measure: str, time: float
+    network: Network, history: Sequence[Importance], measure: ImportanceMeasure, time: float
 ) -> go.Figure:
     """The curves of the parts that matter most at `time`."""
-    now = min(history, key=lambda found: abs(found.time - time))
-    leaders = [part.id for part in _foremost(now, measure, _MOST_CURVES)]
+    now = min(history, key=lambda result: abs(result.time - time))
+    leaders = [part.id for part in _most_important(now, measure, _MOST_CURVES)]
     when = digits.at_time(network, now.time)
-    some = f"the top {len(leaders)} of {len(now.components):,} parts{when}"
+    selection = f"the top {len(leaders)} of {len(now.components):,} parts{when}"
     chart = style.figure(
         x=style.axis_title("Time", network.time_unit),
-        y=MEASURES[measure].title,
-        caption=style.caption(network, now, extra=some if now.components[_MOST_CURVES:] else ""),
-        log_y=MEASURES[measure].is_ratio,
+        y=measure.title,
+        caption=style.caption(
+            network, now, extra=selection if now.components[_MOST_CURVES:] else ""
+        ),
+        log_y=measure.is_ratio,
     )
     rows = {part.id: row for row, part in enumerate(now.components)}
     for number, part in enumerate(leaders):
-        values = [value_of(found.components[rows[part]], measure) for found in history]
+        values = [measure.value(result.components[rows[part]]) for result in history]
         infinite = any(value.value == math.inf for value in values)
         style.add_curve(
             chart,
-            [found.time for found in history],
+            [result.time for result in history],
             values,
             name=style.shortened(part) + (" (∞ where not drawn)" if infinite else ""),
             **style.series_look(number),
@@ -192,47 +196,47 @@ def importance_over_time_chart(
 
 
 def importance_table(
-    parts: Sequence[PartImportance], single_points: Collection[str] | None
+    parts: Sequence[PartImportance],
+    measures: Sequence[ImportanceMeasure],
+    single_points: Collection[str] | None,
 ) -> Table:
     table: Table = {"part": [part.id for part in parts]}
-    for name, measure in measures_of(*parts).items():
-        table |= estimate_columns(measure.short, [value_of(part, name) for part in parts])
+    for measure in measures:
+        table |= estimate_columns(measure.short, [measure.value(part) for part in parts])
     if single_points is None:
         return table
     return table | {"single point of failure": [part.id in single_points for part in parts]}
 
 
 def importance_texts(
-    parts: Sequence[PartImportance], single_points: Collection[str] | None
+    parts: Sequence[PartImportance],
+    measures: Sequence[ImportanceMeasure],
+    single_points: Collection[str] | None,
 ) -> Table:
     table: Table = {"Part": [part.id for part in parts]}
-    for name, measure in measures_of(*parts).items():
+    for measure in measures:
         cell = Cell.share if measure.is_share else Cell.brief
-        table[measure.short] = [cell(_as_shown(value_of(part, name))) for part in parts]
+        table[measure.short] = [cell(_as_shown(measure.value(part))) for part in parts]
     if single_points is None:
         return table
     return table | {"Single point": ["yes" if p.id in single_points else "" for p in parts]}
 
 
-def _as_shown(found: Estimate) -> Estimate:
-    """An interval that only rounding has left is dropped if it touches no digit that is shown."""
-    is_narrow = math.isclose(found.low, found.high, rel_tol=_UNSEEN)
-    return Estimate.exactly(found.value) if is_narrow else found
+def history_table(
+    network: Network, history: Sequence[Importance], measures: Sequence[ImportanceMeasure]
+) -> Table:
+    times = [result.time for result in history for _ in result.components]
+    parts = [part for result in history for part in result.components]
+    time = style.axis_title("time", network.time_unit)
+    return {time: list(times), **importance_table(parts, measures, None)}
+
+
+def _as_shown(estimate: Estimate) -> Estimate:
+    """The estimate without its interval, if the interval is only rounding error."""
+    is_narrow = math.isclose(estimate.low, estimate.high, rel_tol=_NEGLIGIBLE_WIDTH)
+    return Estimate.exactly(estimate.value) if is_narrow else estimate
 
 
 def has_intervals(parts: Sequence[PartImportance]) -> bool:
-    shown = (_as_shown(found) for part in parts for found in part.intervals.values())
-    return any(found.low < found.high for found in shown)
-
-
-def history_table(network: Network, history: Sequence[Importance]) -> Table:
-    times = [found.time for found in history for _ in found.components]
-    table = importance_table([part for found in history for part in found.components], None)
-    return {style.axis_title("time", network.time_unit): list(times), **table}
-
-
-def cut_table(cuts: RankedCuts) -> Table:
-    return {
-        "Minimal cut set": [digits.part_set(cut.parts) for cut in cuts.cuts],
-        "Probability": [cut.probability for cut in cuts.cuts],
-    }
+    shown = (_as_shown(estimate) for part in parts for estimate in part.intervals.values())
+    return any(estimate.low < estimate.high for estimate in shown)

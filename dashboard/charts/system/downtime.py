@@ -1,11 +1,11 @@
-"""How downtime comes about: its spread over a period, and one history as a timeline."""
+"""Charts of downtime: its distribution over a period, and one simulated history as a timeline."""
 
 from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.computing import repair
+from dashboard.computing.availability import year
 from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.markup import Metric
@@ -14,36 +14,45 @@ from relcore import DowntimeDistribution, Estimate, ModelError, Network, RepairH
 
 MOST_ROWS = 30
 _STATES = {
-    "hidden": ("Failed, not yet found", style.PURPLE),
+    "hidden": ("Failed, not yet detected", style.PURPLE),
     "waiting": ("Waiting for a crew", style.ORANGE),
     "repair": ("Under repair", style.BLUE),
     "failed": ("Failed, never repaired", style.GREY),
 }
 
 
-def period(network: Network, found: DowntimeDistribution) -> str:
-    is_year = found.time == repair.year(network)
+def period(network: Network, distribution: DowntimeDistribution) -> str:
+    is_year = distribution.time == year(network)
     return (
-        "the first year" if is_year else f"the first {digits.time(found.time, network.time_unit)}"
+        "the first year"
+        if is_year
+        else f"the first {digits.time(distribution.time, network.time_unit)}"
     )
 
 
-def usual_target(found: DowntimeDistribution) -> float:
+def example_target(distribution: DowntimeDistribution) -> float:
     """A round downtime that is sometimes exceeded, to show until the user sets a target."""
-    typical = found.mean.value / found.some.value if found.some.value else found.time / 1000
+    typical = (
+        distribution.mean.value / distribution.some.value
+        if distribution.some.value
+        else distribution.time / 1000
+    )
     return float(f"{typical:.1g}")
 
 
-def target_of(network: Network, found: DowntimeDistribution, typed: str) -> float:
-    if not typed.strip():
-        return usual_target(found)
-    if (target := lives.parse_number(typed, "Target", "time", network.time_unit)) < 0:
+def parse_target(text: str, time_unit: str) -> float | None:
+    """The downtime target that the user typed, or None if the field is empty."""
+    if not text.strip():
+        return None
+    if (target := lives.parse_number(text, "Target", "time", time_unit)) < 0:
         raise ModelError("Target: a downtime cannot be below 0.")
     return target
 
 
-def spread_metrics(network: Network, found: DowntimeDistribution, target: float) -> list[Metric]:
-    def chance(label: str, share: Estimate, name: str) -> Metric:
+def distribution_metrics(
+    network: Network, distribution: DowntimeDistribution, target: float
+) -> list[Metric]:
+    def probability(label: str, share: Estimate, name: str) -> Metric:
         percent = Estimate(100 * share.value, 100 * share.low, 100 * share.high)
         span = digits.interval(percent)
         return Metric(label, f"{digits.estimate(percent)}%", span and f"{span}%", name=name)
@@ -54,27 +63,31 @@ def spread_metrics(network: Network, found: DowntimeDistribution, target: float)
 
     limit = digits.time(target, network.time_unit)
     return [
-        chance(f"Chance of over {limit}", found.exceeding(target), "missing-target"),
-        chance("Chance of any outage", found.some, "any-outage"),
-        time("Mean downtime", found.mean, "mean-downtime"),
-        time("99% have at most", found.quantile(0.99), "worst-downtime"),
+        probability(
+            f"Probability of over {limit}", distribution.exceeding(target), "missing-target"
+        ),
+        probability("Probability of any outage", distribution.some, "any-outage"),
+        time("Mean downtime", distribution.mean, "mean-downtime"),
+        time("99th percentile", distribution.quantile(0.99), "worst-downtime"),
     ]
 
 
-def spread_chart(network: Network, found: DowntimeDistribution, target: float) -> go.Figure:
+def distribution_chart(
+    network: Network, distribution: DowntimeDistribution, target: float
+) -> go.Figure:
     """A bar is red if it reaches past the target. Periods with no outage have no bar."""
-    run = f"{format_count(found.trials, 'trial')}, seed {found.seed}"
-    none = f"no outage in {digits.brief_percent(found.none.value)} of them"
+    run = f"{format_count(distribution.trials, 'trial')}, seed {distribution.seed}"
+    no_outage = f"no outage in {digits.brief_percent(distribution.none.value)} of them"
     chart = style.figure(
-        x=style.axis_title(f"Downtime in {period(network, found)}", network.time_unit),
+        x=style.axis_title(f"Downtime in {period(network, distribution)}", network.time_unit),
         y="Probability",
-        caption=style.caption(network, extra=f"simulated, {run} · {none}"),
+        caption=style.caption(network, extra=f"simulated, {run} · {no_outage}"),
     )
-    bins = found.histogram
+    bins = distribution.histogram
     chart.add_bar(
-        x=[(each.start + each.end) / 2 for each in bins],
-        y=[each.probability for each in bins],
-        marker={"color": [style.RED if each.end > target else style.BLUE for each in bins]},
+        x=[(bar.start + bar.end) / 2 for bar in bins],
+        y=[bar.probability for bar in bins],
+        marker={"color": [style.RED if bar.end > target else style.BLUE for bar in bins]},
         hovertext=[
             f"{digits.number(b.start)} to {digits.number(b.end)}: "
             + digits.percent(b.probability, 2)
@@ -87,19 +100,21 @@ def spread_chart(network: Network, found: DowntimeDistribution, target: float) -
     return chart.update_layout(bargap=0.08, xaxis={"rangemode": "tozero"}, yaxis={"minexponent": 3})
 
 
-def spread_table(network: Network, found: DowntimeDistribution) -> Table:
+def distribution_table(network: Network, distribution: DowntimeDistribution) -> Table:
     return {
-        style.axis_title("over", network.time_unit): [each.start for each in found.histogram],
-        style.axis_title("up to", network.time_unit): [each.end for each in found.histogram],
-        "probability": [each.probability for each in found.histogram],
+        style.axis_title("over", network.time_unit): [bar.start for bar in distribution.histogram],
+        style.axis_title("up to", network.time_unit): [bar.end for bar in distribution.histogram],
+        "probability": [bar.probability for bar in distribution.histogram],
     }
 
 
 def timeline_chart(network: Network, history: RepairHistory) -> go.Figure:
-    """A row for the system, and one for each part, those that were ever down first."""
+    """A row for the system and one for each part. The parts that were ever down come first."""
     parts = sorted(history.parts, key=lambda part: not part.spans)[:MOST_ROWS]
-    some = f" · {len(parts)} of {len(history.parts):,} parts" * (len(parts) < len(history.parts))
-    run = f"one simulated history, seed {history.seed}, trial {history.trial + 1}{some}"
+    selection = f" · {len(parts)} of {len(history.parts):,} parts" * (
+        len(parts) < len(history.parts)
+    )
+    run = f"one simulated history, seed {history.seed}, trial {history.trial + 1}{selection}"
     chart = style.figure(
         x=style.axis_title("Time", network.time_unit),
         y="",
@@ -107,7 +122,7 @@ def timeline_chart(network: Network, history: RepairHistory) -> go.Figure:
         height=130 + 26 * (len(parts) + 1),
     )
     outages = [
-        (0, o.start, o.end, f"begun by {o.cause}" if o.cause else "") for o in history.outages
+        (0, o.start, o.end, f"caused by {o.cause}" if o.cause else "") for o in history.outages
     ]
     _add_spans(chart, outages, "System down", style.RED)
     for state, (name, colour) in _STATES.items():
@@ -151,15 +166,13 @@ def timeline_table(network: Network, history: RepairHistory) -> Table:
     rows = [("System", "down", o.start, o.end, o.cause or "") for o in history.outages]
     rows += [(part.part, s.state, s.start, s.end, "") for part in history.parts for s in part.spans]
     times = (style.axis_title(name, network.time_unit) for name in ("from", "to"))
-    headings = ("part", "state", *times, "begun by")
+    headings = ("part", "state", *times, "caused by")
     return {heading: [row[at] for row in rows] for at, heading in enumerate(headings)}
 
 
-def told(network: Network, history: RepairHistory) -> str:
-    length, down = (
-        digits.time(time, network.time_unit, 3) for time in (history.time, history.downtime)
-    )
+def history_summary(network: Network, history: RepairHistory) -> str:
+    length, down = (digits.time(t, network.time_unit, 3) for t in (history.time, history.downtime))
     if not history.outages:
-        return f"In {length} the system was never down. Try a longer time or another trial."
+        return f"In {length} the system was never down."
     outages = format_count(len(history.outages), "outage")
-    return f"In {length} the system had {outages}, and was down for {down} in all."
+    return f"In {length} the system had {outages}, and was down for {down} in total."

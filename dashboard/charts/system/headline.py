@@ -1,12 +1,20 @@
-"""The large numbers at the head of a page or a report."""
+"""The large figures at the top of a page or a report.
+
+`figure_metric` formats any figure of any measure. The functions for reliability and availability
+choose the figures, and add the line of explanation under each.
+"""
 
 import math
+from dataclasses import replace
+from typing import Any
 
+import relcore
 from dashboard.charts.style import engines_used
-from dashboard.computing.answer import Answer
+from dashboard.computing.availability import AvailabilityAnswer
+from dashboard.computing.reliability import ReliabilityAnswer
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Availability, Estimate, FaultTree, Network, Result, format_count
+from relcore import Availability, Estimate, FaultTree, Figure, Network, Safety, format_count
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -15,81 +23,165 @@ UNFINISHED = (
     Metric("B10 life", digits.MISSING, name="b10"),
     Metric("Engine", digits.MISSING, name="engine"),
 )
-_TO_COME = digits.MISSING, "not found yet"
-# The midpoint of bounds that are further apart than this ratio has no digit right.
-_WIDE = 2
+SIL_WITHHELD = "SIL band withheld"
+_SEE_NOTES = "see the notes below"
+# If the upper bound is more than this many times the lower, their midpoint has no correct digit.
+_WIDE_BOUNDS = 2
+_RELIABILITY, _AVAILABILITY = relcore.MEASURES["reliability"], relcore.MEASURES["availability"]
 
 
-def metrics(network: Network, answer: Answer) -> list[Metric]:
-    mttf = _life(network, answer, answer.curve.mttf, "mean time to failure")
-    never = answer.b10 is not None and math.isinf(answer.b10.value)
-    meaning = "fewer than 10% ever fail" if never else "10% have failed by then"
-    b10 = _life(network, answer, answer.b10, meaning)
-    if answer.is_interim and network.is_timed and network.is_coherent:
-        mttf = mttf if answer.curve.mttf else _TO_COME
-        b10 = _TO_COME if answer.curve.has_curve else b10
+def figure_metric(
+    figure: Figure, record: object, time_unit: str, remark: str = "", if_missing: str = _SEE_NOTES
+) -> Metric:
+    """The figure of a result. Under it is its interval, or `remark` if it is exact."""
+    value, complement = figure.value(record), figure.complement(record)
+    text = digits.with_unit(digits.estimate(value, complement), figure.unit(time_unit))
+    detail = digits.interval(value, complement) or remark if value else if_missing
+    return Metric(figure.label, text, detail, name=figure.key)
+
+
+def engine_metric(network: Network, result: Any) -> Metric:
+    parts = format_count(len(network.parts), "part")
+    detail = f"{parts}, no sampling error"
+    if unused := _parts_of_note(result, "off-path"):
+        where = "not under the top event" if isinstance(network, FaultTree) else "on no path"
+        detail = f"{parts}, {len(unused):,} {where}"
+    if getattr(result, "guaranteed", False):
+        detail = "guaranteed bounds"
+    if result.trials is not None and result.confidence is not None:
+        trials = format_count(result.trials, "trial")
+        detail = f"{trials}, {digits.percent(result.confidence)} intervals"
+    return Metric("Engine", engines_used(result), detail, name="engine")
+
+
+def _parts_of_note(result: Any, code: str) -> tuple[str, ...]:
+    return next((note.parts for note in result.notes if note.code == code), ())
+
+
+def reliability_metrics(network: Network, answer: ReliabilityAnswer) -> list[Metric]:
+    is_infinite = answer.b10 is not None and math.isinf(answer.b10.value)
+    b10 = "fewer than 10% ever fail" if is_infinite else "10% have failed by then"
     return [
         *_probabilities(network, answer),
-        Metric("MTTF", *mttf, name="mttf"),
-        Metric("B10 life", *b10, name="b10"),
-        engine_metric(network, answer.curve),
+        _life(network, answer, "mttf", "mean time to failure"),
+        _life(network, answer, "b10", b10),
     ]
 
 
-def _probabilities(network: Network, answer: Answer) -> list[Metric]:
-    label, point = "Reliability R", answer.point
-    if point is None:
-        missing = Metric(label, digits.MISSING, "set a mission time", name="reliability")
-        return [missing, UNFINISHED[1]]
-    label += digits.at_time(network, point.time)
-    works, fails = point.reliability, point.unreliability
-    span = digits.interval(works, fails) or "chance that the system works"
-    works_text, fails_text = digits.estimate(works, fails), digits.estimate(fails, works)
-    if point.guaranteed and fails.value <= works.value and fails.high > _WIDE * fails.low:
-        fails_text, works_text = digits.limits(fails.high)
-    elif point.guaranteed and works.high > _WIDE * works.low:
-        works_text, fails_text = digits.limits(works.high)
+def _probabilities(network: Network, answer: ReliabilityAnswer) -> list[Metric]:
+    """R and 1 − R at the mission time. Wide bounds are shown as a limit, such as '≤ 2.4e-4'."""
+    if (point := answer.point) is None:
+        return [replace(UNFINISHED[0], detail="set a mission time"), UNFINISHED[1]]
+    r, q = point.reliability, point.unreliability
+    odds = f"1 in {digits.number(1 / q.value, 3)} fails" if 0 < q.value < 0.5 else ""
+    works = figure_metric(_RELIABILITY.main, point, "", "probability that it works")
+    fails = figure_metric(_RELIABILITY.loss, point, "", odds or "probability that it fails")
+    r_text, q_text = works.value, fails.value
+    if point.guaranteed and q.value <= r.value and q.high > _WIDE_BOUNDS * q.low:
+        q_text, r_text = digits.limits(q.high)
+    elif point.guaranteed and r.high > _WIDE_BOUNDS * r.low:
+        r_text, q_text = digits.limits(r.high)
+    failure = "Top event" if isinstance(network, FaultTree) else "Unreliability"
     return [
-        Metric(label, works_text, span, name="reliability"),
-        Metric(
-            "Top event 1 − R" if isinstance(network, FaultTree) else "Unreliability 1 − R",
-            fails_text,
-            digits.interval(fails, works) or _one_in(fails.value),
-            name="unreliability",
-        ),
+        replace(works, label=f"Reliability R{digits.at_time(network, point.time)}", value=r_text),
+        replace(fails, label=f"{failure} 1 − R", value=q_text),
     ]
 
 
-def _one_in(unreliability: float) -> str:
-    if not 0 < unreliability < 0.5:
-        return "chance that it fails"
-    return f"1 in {digits.number(1 / unreliability, 3)} fails"
-
-
-def _life(network: Network, answer: Answer, life: Estimate | None, meaning: str) -> tuple[str, str]:
-    """The value and the line under it, which says why if there is none."""
-    if life is not None:
-        value = digits.with_unit(digits.estimate(life), network.time_unit)
-        return value, digits.interval(life) or meaning
+def _life(network: Network, answer: ReliabilityAnswer, key: str, meaning: str) -> Metric:
+    """The MTTF or the B10 life, or else the reason why it is missing."""
+    figure, reason = _RELIABILITY.figure(key), _SEE_NOTES
     if not network.is_timed:
-        return digits.MISSING, "no part changes with time"
+        reason = "no part changes with time"
+    elif not network.is_coherent:
+        reason = "none with NOT or XOR gates"
+    elif answer.is_interim and (key == "mttf" or answer.curve.has_curve):
+        reason = "not computed yet"
+    elif not answer.curve.has_curve:
+        reason = "not given by this engine"
+    elif not figure.value(answer) and any(n.code == "mttf-infinite" for n in answer.notes):
+        return Metric(figure.label, "∞", "the system may never fail", name=key)
+    return figure_metric(figure, answer, network.time_unit, meaning, reason)
+
+
+def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[Metric]:
+    """The availability, then PFDavg and PFH for a model with proof tests, or else the downtime."""
+    steady, level, unit = answer.steady, answer.service_level, network.time_unit
+    down, safety = steady.unavailability, answer.curve.safety
+    remark = _availability_remark(answer)
+    availability = figure_metric(_AVAILABILITY.main, steady, unit, remark, remark)
+    unavailability = _brief("Unavailability", down, "share of the time down", "downtime")
     if not network.is_coherent:
-        return digits.MISSING, "none with NOT or XOR gates"
-    if not answer.curve.has_curve:
-        return digits.MISSING, "not given by this engine"
-    if any(note.code == "mttf-infinite" for note in answer.notes):
-        return "∞", "the system may never fail"
-    return digits.MISSING, "see the note below"
+        # With NOT or XOR gates there are no figures on outages.
+        top_event = replace(unavailability, label="Top event 1 − A", name="top-event")
+        metrics = [availability, _safety_metrics(safety, unit)[0] if safety else top_event]
+        if level.minutes_a_year:
+            downtime, _ = digits.minutes(level.minutes_a_year)
+            metrics.append(Metric("Downtime a year", downtime, "on average", name="downtime"))
+        return metrics
+    if safety:
+        metrics = _safety_metrics(safety, unit)
+    elif level.minutes_a_year and (outages := level.outages_a_year):
+        downtime, interval = digits.minutes(level.minutes_a_year)
+        detail = interval or f"unavailability {digits.brief(down)}"
+        metrics = [
+            Metric("Downtime a year", downtime, detail, name="downtime"),
+            _brief("Outages a year", outages, _how_often(outages.value), "outages"),
+        ]
+    else:
+        label = f"Outages per {unit or 'time unit'}"
+        advice = "" if unit else "set a time unit for yearly figures"
+        metrics = [unavailability, _brief(label, steady.failure_frequency, advice, "outages")]
+    down_time = _brief("Mean down time", steady.mean_down_time, "of an outage", "down-time", unit)
+    return [availability, *metrics, down_time]
 
 
-def engine_metric(network: Network, curve: Result | Availability) -> Metric:
-    detail = f"{format_count(len(network.parts), 'part')}, no sampling error"
-    if stray := next((note.parts for note in curve.notes if note.code == "off-path"), ()):
-        where = "not under the top" if isinstance(network, FaultTree) else "on no path"
-        detail = f"{format_count(len(network.parts), 'part')}, {len(stray):,} {where}"
-    if isinstance(curve, Result) and curve.guaranteed:
-        detail = "bounds that hold with certainty"
-    if curve.trials is not None and curve.confidence is not None:
-        trials = format_count(curve.trials, "trial")
-        detail = f"{trials}, {digits.percent(curve.confidence)} intervals"
-    return Metric("Engine", engines_used(curve), detail, name="engine")
+def first_outage_metrics(network: Network, result: Availability) -> list[Metric]:
+    last, unit = result.points[-1], network.time_unit
+    label = "Mean time to the first outage"
+    mttff = _brief(label, result.mttff, "from new, with repair", "mttff", unit)
+    if any(note.code == "mttff-infinite" for note in result.notes):
+        mttff = Metric(label, "∞", "the system may never be down", name="mttff")
+    end = digits.time(last.time, unit)
+    return [
+        mttff,
+        _brief("Mean up time", result.steady.mean_up_time, "between outages", "up-time", unit),
+        _brief(f"Probability of an outage by {end}", last.unreliability, "", "outage-chance"),
+    ]
+
+
+def _availability_remark(answer: AvailabilityAnswer) -> str:
+    availability, nines = answer.steady.availability, answer.service_level.nines
+    unrepaired = _parts_of_note(answer, "never-repaired")
+    if unrepaired and availability is not None and availability.high == 0:
+        return f"{format_count(len(unrepaired), 'part')} never repaired"
+    if nines is not None and 1 <= nines < math.inf:
+        nines = math.floor(10 * nines) / 10
+        return f"{nines:g} {'nine' if nines == 1 else 'nines'}, in the long run"
+    return "in the long run"
+
+
+def _brief(label: str, value: Estimate | None, remark: str, name: str, unit: str = "") -> Metric:
+    """A secondary figure, with three digits."""
+    detail = digits.interval(value) or remark if value else _SEE_NOTES
+    return Metric(label, digits.with_unit(digits.brief(value), unit), detail, name=name)
+
+
+def _safety_metrics(safety: Safety, unit: str) -> list[Metric]:
+    """The PFDavg and the PFH on which the SIL bands are based."""
+    period = f" over {digits.time(safety.mission_time, unit)}" if safety.mission_time else ""
+
+    def metric(name: str, value: Estimate | None, band: str | None, per: str = "") -> Metric:
+        verdict = (band or SIL_WITHHELD) if value else _SEE_NOTES
+        detail = ", ".join(filter(None, [digits.interval(value), verdict]))
+        text = digits.with_unit(digits.brief(value), per)
+        return Metric(name + period, text, detail, safety.caveat, name=name.lower())
+
+    return [
+        metric("PFDavg", safety.assessed_pfd_avg, safety.band_low_demand),
+        metric("PFH", safety.assessed_pfh, safety.band_high_demand, "per h"),
+    ]
+
+
+def _how_often(per_year: float) -> str:
+    return f"one in {digits.time(1 / per_year, 'year', 3)}" if 0 < per_year < 0.5 else "on average"

@@ -1,27 +1,26 @@
-"""The Compare page: designs kept under names, their curves overlaid, and their differences."""
+"""The Compare page: named designs, their curves in one chart, and their differences."""
 
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.charts.design.compared import charts_for
 from dashboard.charts.style import axis_title, method
-from dashboard.computing import analyses
-from dashboard.computing.analyses import ComparisonRequest
-from dashboard.computing.answer import is_slow
-from dashboard.formatting import html_tables
+from dashboard.computing.reliability import is_slow
 from dashboard.report.comparison import comparison_report
+from dashboard.sections import catalog, comparison
+from dashboard.sections.comparison import ComparisonRequest
 from dashboard.state import browser_storage, kept_designs, settings
 from dashboard.state import workspace as workspaces
 from dashboard.state.kept_designs import KeptDesigns
-from dashboard.views import navigation, repair_switch
+from dashboard.views import measure_switch, navigation
 from dashboard.views.compare import design_list
 from dashboard.views.toolbar import report_button
 from dashboard.widgets import jobs
-from dashboard.widgets.downloads import show_figure, table_downloads
+from dashboard.widgets.downloads import show_data_table, show_figure
 from dashboard.widgets.inputs import choice, optional_number, synced_choice
-from relcore import Comparison
+from relcore import Figure
 
 _HEIGHT = 430
 
@@ -62,22 +61,29 @@ def _show_comparison(designs: KeptDesigns) -> None:
     bar = st.container(horizontal=True, vertical_alignment="bottom")
     with bar:
         request = _choose_request(designs)
-    slow = any(is_slow(network, request.settings) for _, network in request.designs)
-    found = jobs.run("comparison", analyses.comparison, request, label="Comparing", slow=slow)
-    if found is None:
+    slow = any(is_slow(network, request.settings) for network in request.networks)
+    result = jobs.run("comparison", comparison.solve, request, label="Comparing", slow=slow)
+    if result is None:
         return
-    charts = charts_for(found)
     with bar:
-        key = f"compare-curves-{charts.CURVES[0]}"
-        failing = (
-            charts.is_timed(found) and choice("Curves", charts.CURVES, key=key) == charts.CURVES[1]
-        )
+        figure = _choose_figure(comparison.charted_figures(request, result))
         with st.container(horizontal=True, horizontal_alignment="right"):
             report_button.show(comparison_report, request, name="designs")
-    _show_table(found)
-    chart, data = charts.comparison_chart(found, failing=failing), charts.curves_table(found)
-    show_figure(chart, key="comparison", name="designs compared", data=data, height=_HEIGHT)
-    widgets.notes(found.notes)
+    table = comparison.differences(request, result)
+    table = replace(table, legend=[*table.legend, f"Computed by the {method(result)}."])
+    show_data_table(table, key="differences", name="differences", height=_HEIGHT)
+    chart = comparison.chart(request, result, figure)
+    show_figure(
+        chart.figure, key=chart.key, name="designs compared", data=chart.data, height=_HEIGHT
+    )
+    widgets.notes(result.notes)
+
+
+def _choose_figure(figures: Sequence[Figure]) -> Figure:
+    if len(figures) == 1:
+        return figures[0]
+    by_label = {figure.label: figure for figure in figures}
+    return by_label[choice("Curves", list(by_label), key=f"compare-curves-{figures[0].label}")]
 
 
 def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
@@ -90,20 +96,11 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     named = tuple((kept.name, kept.network) for kept in designs.compared)
     timed = [network for _, network in named if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)
-    repair_switch.show(*timed)
-    if timed and not settings.current().repairs(*timed):
+    measure_switch.show(*timed)
+    if timed and not catalog.chosen_measure(settings.current(), *timed).definition.long_run:
         unit = timed[0].time_unit
         typed = optional_number(
             axis_title("R at time", unit), f"compare-time-{unit}", time, width=170
         )
         time = time if typed is None else typed
     return ComparisonRequest(named, time, settings.current())
-
-
-def _show_table(found: Comparison[Any]) -> None:
-    charts = charts_for(found)
-    with st.container(key="differences", gap=None):
-        st.html(html_tables.scrolling_table(charts.comparison_texts(found), _HEIGHT))
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(f"{charts.HOW_TO_READ} By the {method(found)}.")
-            table_downloads(charts.comparison_table(found), key="differences", name="differences")

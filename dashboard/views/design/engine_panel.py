@@ -7,14 +7,14 @@ import streamlit as st
 
 import relcore
 from dashboard.charts.style import axis_title
-from dashboard.computing.settings import CONFIDENCES, ENGINES, PRECISIONS, Settings, usual_engine
+from dashboard.computing.settings import CONFIDENCES, ENGINES, PRECISIONS, Settings, default_engine
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import lives
 from dashboard.editing.draft.drafts import Draft
 from dashboard.formatting import escaping
 from dashboard.state import settings
 from dashboard.state.workspace import Workspace
-from dashboard.views import repair_switch
+from dashboard.views import measure_switch
 from dashboard.widgets.inputs import confidence_choice, persistent, synced
 
 _MOST_TRIALS = 10**12
@@ -24,17 +24,17 @@ _ENGINE_HELP = (
 )
 
 
-def show(workspace: Workspace, *, simulating: bool) -> None:
+def show(workspace: Workspace, measure: relcore.Measure, *, simulating: bool) -> None:
     """The fields that apply to the engine in use. `simulating` is true if `auto` may simulate."""
     chosen, network = settings.current(), workspace.system
     timed = network is not None and network.is_timed
     with st.container(key="analysis", gap="xsmall"):
-        repair_switch.show(network)
+        measure_switch.show(*filter(None, [network]))
         with st.container(horizontal=True, gap="xsmall"):
             st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_setting("engine"))
             if timed:
                 _mission_time(workspace)
-        if network is not None and chosen.repairs(network):
+        if measure.with_repair:
             _with_repair(workspace, simulating)
             return
         if chosen.engine in ENGINES and "precision" in ENGINES[chosen.engine].options:
@@ -48,7 +48,7 @@ def show(workspace: Workspace, *, simulating: bool) -> None:
         overlay = timed and st.toggle("Overlay exact and simulated", **_setting("overlay"))
         if overlay or chosen.samples or (chosen.engine == "auto" and simulating):
             _simulation(
-                ENGINES[chosen.engine] if chosen.samples else usual_engine(exact=False), timed
+                ENGINES[chosen.engine] if chosen.samples else default_engine(exact=False), timed
             )
 
 

@@ -1,4 +1,4 @@
-"""B-lives, and the reliability of a system that has already lasted a while."""
+"""The B-lives tab: B-lives, and the conditional reliability of a system at a given age."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,32 +9,35 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
-from dashboard.computing.answer import Answer, is_slow, point_at
+from dashboard.computing.reliability import ReliabilityAnswer, is_slow, point_at
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import estimate_columns
-from dashboard.views.design.over_time import gives_whole_curve
+from dashboard.sections.reliability import why_no_life_curve
+from dashboard.sections.section import Context
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_table
 from dashboard.widgets.inputs import optional_number
 from relcore import Estimate, Network, Point
 
-_USUAL_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
+_DEFAULT_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
 
 
-def show(network: Network, settings: Settings, answer: Answer) -> None:
-    if gives_whole_curve(answer, "B-life"):
-        left, right = st.columns(2, gap="large")
-        with left:
-            _show_b_lives(network, answer)
-        with right:
-            _show_given_age(network, settings, answer)
+def show(context: Context) -> None:
+    if reason := why_no_life_curve(context, "B-life"):
+        widgets.hint(reason)
+        return
+    left, right = st.columns(2, gap="large")
+    with left:
+        _show_b_lives(context.network, context.answer)
+    with right:
+        _show_given_age(context.network, context.settings, context.answer)
 
 
-def _show_b_lives(network: Network, answer: Answer) -> None:
-    own = optional_number("Another B-life (% failed)", "design-percent", None, 1e-12, 99.999999)
-    percents = tuple(sorted({*_USUAL_PERCENTS, own or _USUAL_PERCENTS[0]}))
+def _show_b_lives(network: Network, answer: ReliabilityAnswer) -> None:
+    extra = optional_number("Another B-life (% failed)", "design-percent", None, 1e-12, 99.999999)
+    percents = tuple(sorted({*_DEFAULT_PERCENTS, extra or _DEFAULT_PERCENTS[0]}))
     lives = jobs.run("b-lives", _b_lives, answer, percents, label="B-lives", keep=False)
     if lives is None:
         return
@@ -53,24 +56,24 @@ def _show_b_lives(network: Network, answer: Answer) -> None:
     )
 
 
-def _show_given_age(network: Network, settings: Settings, answer: Answer) -> None:
-    usual = network.mission_time or float(f"{answer.curve.points[-1].time / 10:.1g}")
+def _show_given_age(network: Network, settings: Settings, answer: ReliabilityAnswer) -> None:
+    default = network.mission_time or float(f"{answer.curve.points[-1].time / 10:.1g}")
     with st.container(horizontal=True):
-        age = optional_number(axis_title("Age reached", network.time_unit), "design-age", usual)
+        age = optional_number(axis_title("Age reached", network.time_unit), "design-age", default)
         time = optional_number(
-            axis_title("Further time", network.time_unit), "design-further", usual
+            axis_title("Further time", network.time_unit), "design-further", default
         )
-    age, time = (usual if given is None else given for given in (age, time))
+    age, time = (default if typed is None else typed for typed in (age, time))
     aged = jobs.run("given-age", answer.curve.conditional_reliability, time, age=age, keep=False)
     if aged is None:
         return
     further, lasted = (digits.time(t, network.time_unit) for t in (time, age))
-    # The conditional reliability comes without its unreliability, so a 1 may be rounded.
-    chance = "≈ 1" if aged.low == 1 else digits.estimate(aged)
-    label = f"Lasts {further} more, at age {lasted}"
-    figures = [Metric(label, chance, digits.interval(aged), name="aged")]
+    # The conditional reliability has no complement to give its digits, so a 1 may be rounded.
+    text = "≈ 1" if aged.low == 1 else digits.estimate(aged)
+    label = f"Survives {further} more from age {lasted}"
+    figures = [Metric(label, text, digits.interval(aged), name="aged")]
     if new := _when_new(network, settings, answer, time):
-        pair, label = (new.reliability, new.unreliability), f"Lasts {further}, new"
+        pair, label = (new.reliability, new.unreliability), f"Survives {further} from new"
         figures.append(Metric(label, digits.estimate(*pair), digits.interval(*pair), name="new"))
     widgets.headline(*figures)
     st.caption(
@@ -79,8 +82,10 @@ def _show_given_age(network: Network, settings: Settings, answer: Answer) -> Non
     )
 
 
-def _when_new(network: Network, settings: Settings, answer: Answer, time: float) -> Point | None:
-    """R(time) itself. The ratio at age 0 would leave out the systems that never start."""
+def _when_new(
+    network: Network, settings: Settings, answer: ReliabilityAnswer, time: float
+) -> Point | None:
+    """R(time). The conditional reliability at age 0 would omit systems that never start."""
     if known := point_at(answer.curve, time):
         return known
     same = replace(settings, engine=answer.curve.engine)
@@ -90,6 +95,6 @@ def _when_new(network: Network, settings: Settings, answer: Answer, time: float)
 
 
 def _b_lives(
-    answer: Answer, percents: Sequence[float], progress: Any, cancel: Any
+    answer: ReliabilityAnswer, percents: Sequence[float], progress: Any, cancel: Any
 ) -> list[Estimate]:
     return [answer.curve.b_life(p, progress=progress, cancel=cancel) for p in percents]

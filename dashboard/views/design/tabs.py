@@ -1,123 +1,89 @@
-"""The tabs under the drawing. Only the open one is computed."""
+"""The tabs under the drawing, which `sections.catalog` lists. Only the open one is computed."""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import streamlit as st
 
-from dashboard import widgets
 from dashboard.canvas import Overlay
-from dashboard.computing import analyses
-from dashboard.computing.answer import Answer
-from dashboard.computing.repair import Uptime
 from dashboard.computing.settings import Settings
 from dashboard.editing.draft.drafts import NO_PARTS
 from dashboard.editing.draft.tree_drafts import is_tree
+from dashboard.sections import catalog, cut_sets, gains, importance, reliability
+from dashboard.sections.section import Answer, Context, Section
+from dashboard.state.settings import is_on
 from dashboard.state.workspace import Workspace
-from dashboard.views.design import (
-    components_table,
-    cut_sets,
-    fixed,
-    importance,
-    life_figures,
-    over_time,
-    uncertainty,
-    what_if,
-    with_repair,
-)
+from dashboard.views.design import blocks, components_table, life_figures, prompts, what_if
+from dashboard.views.design import cut_sets as cut_sets_view
+from dashboard.views.design import importance as importance_view
+from dashboard.widgets import jobs
 from dashboard.widgets.inputs import choice
-from relcore import Network
+from relcore import Event, FaultTree, Fixed, Gate, Link, Network
 
-_OVER_TIME = {
-    "Reliability": over_time.show_reliability,
-    "Unreliability": over_time.show_unreliability,
-    "Hazard rate": over_time.show_hazard_rate,
-    "Life histogram": over_time.show_histogram,
-    "B-lives and age": life_figures.show,
-}
-_WITH_REPAIR = {
-    "Availability": with_repair.show_availability,
-    "Unavailability": with_repair.show_unavailability,
-    "Downtime spread": with_repair.show_spread,
-    "First outage": with_repair.show_first_outage,
-}
 _KEY = "design-tab"
-_CURVES = ("Reliability", "Unreliability")
-_ON_PARTS = ("Cut sets", "Importance", "What if", "Uncertainty")
+_SWITCHES = ("overlay", "whole_band")
 _NOT_COHERENT = (
-    "With a NOT or XOR gate the top event can come and go. So the tree has a probability at each "
-    "time, but no MTTF, cut sets or figures on outages."
+    "With a NOT or XOR gate, a further failure can end the top event. So the tree has a "
+    "probability at each time, but no MTTF, cut sets or figures on outages."
 )
-_NO_CURVE = "No event changes with time, so there is no curve. Importance shows which matter most."
-_ONLY_COHERENT = (
-    "Hazard rate",
-    "Life histogram",
-    "B-lives and age",
-    "Downtime spread",
-    "First outage",
-    "Cut sets",
-)
+# An unfinished drawing has the tabs of the simplest model of its kind.
+_SIMPLEST_NETWORK = Network(links=[Link("s", "t")], sources=["s"], sinks=["t"])
+_SIMPLEST_TREE = FaultTree(top="T", gates=[Gate("T", "or", ["A"])], events=[Event("A", Fixed(0.5))])
 
 
 def _open_gains() -> None:
-    st.session_state[_KEY] = "What if"
+    st.session_state[_KEY] = gains.SECTION.tab
     what_if.turn_to_duplicating()
 
 
-def show(workspace: Workspace, settings: Settings, answer: Answer | Uptime | None) -> Overlay:
-    """Draw the open tab, and return what it wants shown on the drawing."""
-    # Not st.tabs, which the browser lays out again at every message of a rerun.
-    network = workspace.system
-    names = _names(workspace, settings)
-    if st.session_state.get(_KEY, names[0]) not in names:
-        st.session_state[_KEY] = names[0]
-    name = choice("View", names, key=_KEY)
+# The views of the tabs that have controls of their own. Each returns what to show on the drawing.
+_VIEWS: dict[str, Callable[[Workspace, Context], Overlay | None]] = {
+    reliability.B_LIVES.tab: lambda _, context: life_figures.show(context),
+    cut_sets.SECTION.tab: lambda _, context: cut_sets_view.show(context),
+    importance.SECTION.tab: lambda _, context: importance_view.show(context, _open_gains),
+    gains.SECTION.tab: what_if.show,
+}
+
+
+def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Overlay:
+    """Draw the open tab, and return what to show on the drawing with it."""
+    section, network = _choose_tab(workspace, settings), workspace.system
     with st.container(key="design-view"):
-        if isinstance(answer, Uptime):
-            with_repair.name_the_unrepaired(answer)
-            with_repair.ask_about_unused_columns(workspace, answer)
-        if name == "Components":
+        if answer is not None:
+            prompts.show(workspace, answer.notes)
+        if section is catalog.COMPONENTS:
             components_table.show(workspace)
-        elif network is None:
-            st.caption("The answer appears here as soon as the drawing is complete.")
-        elif answer is None:
-            if network.is_timed and name in _CURVES:
-                over_time.show_closing_in(network, failing=name == "Unreliability")
-        elif name in _ON_PARTS:
-            return _show_on_parts(name, workspace, network, settings, answer)
-        elif isinstance(answer, Uptime):
-            _WITH_REPAIR[name](network, settings, answer)
-        elif network.is_timed:
-            _OVER_TIME[name](network, settings, answer)
-        elif network.is_coherent:
-            fixed.show(network, answer, wants_time=name not in _CURVES)
+            return Overlay()
+        if network is None:
+            st.caption("The results appear here as soon as the drawing is complete.")
+            return Overlay()
+        measure, switches = catalog.chosen_measure(settings, network), [*filter(is_on, _SWITCHES)]
+        context = Context(network, measure, settings, answer, blocks.compute, switches=switches)
+        if answer is None:
+            _show_interim(section, context)
+        elif section.needs_parts and not network.parts:
+            st.caption(NO_PARTS)
+        elif section.tab in _VIEWS:
+            return _VIEWS[section.tab](workspace, context) or Overlay()
         else:
-            widgets.hint(_NO_CURVE)
-        if network is not None and not network.is_coherent and name != "Components":
+            blocks.show(section, context)
+        if not network.is_coherent and not section.needs_parts:
             st.caption(_NOT_COHERENT)
     return Overlay()
 
 
-def _names(workspace: Workspace, settings: Settings) -> tuple[str, ...]:
-    network = workspace.system
-    repaired = network is not None and settings.repairs(network)
-    is_uncertain = network is not None and network.has_uncertain_lives
-    shown = {"Cut sets": is_tree(workspace.draft), "Uncertainty": is_uncertain}
-    if network is not None and not network.is_coherent:
-        shown |= dict.fromkeys(_ONLY_COHERENT, False)
-    names = *(_WITH_REPAIR if repaired else _OVER_TIME), *_ON_PARTS, "Components"
-    return tuple(name for name in names if shown.get(name, True))
+def _choose_tab(workspace: Workspace, settings: Settings) -> Section:
+    """A row of buttons. The browser would lay out `st.tabs` again at every message of a rerun."""
+    model = workspace.system or (_SIMPLEST_TREE if is_tree(workspace.draft) else _SIMPLEST_NETWORK)
+    sections = {s.tab: s for s in catalog.tabs(model, catalog.chosen_measure(settings, model))}
+    first = next(iter(sections))
+    if st.session_state.get(_KEY, first) not in sections:
+        st.session_state[_KEY] = first
+    return sections[choice("View", list(sections), key=_KEY)]
 
 
-def _show_on_parts(
-    name: str, workspace: Workspace, network: Network, settings: Settings, answer: Answer | Uptime
-) -> Overlay:
-    if not network.parts:
-        st.caption(NO_PARTS)
-        return Overlay()
-    request = analyses.AnalysisRequest.of(network, settings, answer)
-    if name == "Cut sets":
-        return cut_sets.show(request)
-    if name == "Uncertainty":
-        uncertainty.show(request)
-        return Overlay()
-    if name == "Importance":
-        return importance.show(request, answer, _open_gains)
-    return Overlay(what_if.show(workspace, request, answer))
+def _show_interim(section: Section, context: Context) -> None:
+    """Draw the curve from each intermediate result while the main result is computed."""
+    if section.shows_interim and context.network.is_timed:
+        plain = replace(context, switches=[name for name in context.switches if name != "overlay"])
+        jobs.follow("answer", lambda answer: blocks.show(section, replace(plain, answer=answer)))

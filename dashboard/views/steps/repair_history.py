@@ -6,7 +6,7 @@ import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.charts.system import downtime
-from dashboard.computing.history import usual_length
+from dashboard.computing.availability import history_length
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.walkthrough import Lesson
 from dashboard.widgets.downloads import show_figure
@@ -21,7 +21,7 @@ def show(lesson: Lesson) -> None:
         "is down while no path works, and its availability is the fraction of the time that it is "
         "up. Drag across the chart to zoom in.",
     )
-    default = usual_length(network) or lesson.time
+    default = history_length(network) or lesson.time
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
@@ -35,5 +35,6 @@ def show(lesson: Lesson) -> None:
             downtime.timeline_table(network, history),
         )
         show_figure(chart, key="timeline", name=f"{network.name} history", data=data)
-        walkthrough.explain(downtime.told(network, history))
+        advice = "" if history.outages else " Try a longer time or another trial."
+        walkthrough.explain(downtime.history_summary(network, history) + advice)
         widgets.notes(history.notes)

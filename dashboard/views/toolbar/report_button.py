@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.formatting import escaping
-from dashboard.report.title_block import TitleBlock
+from dashboard.report.document import TitleBlock
 from dashboard.views.toolbar import report_details
 from dashboard.widgets import jobs
 

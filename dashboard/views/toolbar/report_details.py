@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.report.title_block import TitleBlock
+from dashboard.report.document import TitleBlock
 from dashboard.state import browser_storage
 from dashboard.widgets.inputs import synced
 from relcore import ModelError

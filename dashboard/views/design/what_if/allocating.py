@@ -1,4 +1,4 @@
-"""The best designs for the money: their front, and one of them to open or keep."""
+"""Redundancy allocation: the best design for each cost, and one of them to open or keep."""
 
 import math
 from bisect import bisect_right
@@ -12,12 +12,10 @@ import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
 from dashboard.charts.design import allocation as charts
-from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.answer import Answer
-from dashboard.computing.repair import Uptime
 from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import scrolling_table
+from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
@@ -28,7 +26,8 @@ from relcore import AllocatedDesign, Allocation, Network, RelcoreError
 
 _HEIGHT, _TABLE_HEIGHT = 262, 150
 _MOST_COPIES = 20
-_FIRST_SHOWN = 1.5  # With no budget yet, a design at this many times the least cost.
+# With no budget, the design that is shown first costs this many times the cheapest one.
+_FIRST_SHOWN = 1.5
 _PICK = "allocation-pick"
 _NO_COSTS = (
     "Give parts a cost, and this finds the best numbers of copies for every budget. Select a part "
@@ -37,82 +36,94 @@ _NO_COSTS = (
 )
 
 
-def show(
-    workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime, bar: DeltaGenerator
-) -> Shading | None:
-    network = request.network
+def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading | None:
+    network, request = context.network, context.request
     if all(part.cost is None for part in network.detailed_parts.values()):
         widgets.hint(_NO_COSTS)
         return None
     left, right = st.columns([1, 5], gap="small")
     try:
         with left.container(gap="xsmall"):
-            options = _ask(request, f"allocation-{workspace.model_number}")
+            options = _choose_options(request, f"allocation-{workspace.model_number}")
     except RelcoreError as error:
         with right:
             widgets.problem(error)
         return None
     with right:
-        found = jobs.run("allocation", relcore.allocate, network, label="Allocating", **options)
-        if found is None:
+        allocation = jobs.run(
+            "allocation", relcore.allocate, network, label="Allocating", **options
+        )
+        if allocation is None:
             return None
-        design, name = _shown(found, question := (network, options)), f"{network.name} front"
+        design, name = _shown(allocation, question := (network, options)), f"{network.name} front"
         middle, side = st.columns([3, 2], gap="medium")
     with middle:
         show_figure(
-            charts.front_chart(network, found, design),
+            charts.front_chart(network, allocation, design),
             key="front",
             name=name,
-            data=charts.front_figures(found),
+            data=charts.front_figures(allocation),
             height=_HEIGHT,
             on_pick=lambda cost: st.session_state.update({_PICK: (question, cost)}),
         )
     with side.container(gap="xsmall", key="allocated"):
-        _describe(network, found, design)
+        _describe(network, allocation, design)
         _offer(workspace, design)
     with bar:
-        table_downloads(charts.front_table(found), key="front", name=name)
-    # With no budget, what is said of the chosen design would be about the dearest of all.
-    is_chosen = design.cost == found.cost
-    own = (
-        n for n in found.notes if is_chosen or n.code not in ("not-proved", "max-copies-reached")
+        table_downloads(charts.front_table(allocation), key="front", name=name)
+    # These notes concern the design that `allocate` chose, so they are hidden for any other design.
+    is_chosen = design.cost == allocation.cost
+    notes = (
+        n
+        for n in allocation.notes
+        if is_chosen or n.code not in ("not-proved", "max-copies-reached")
     )
-    widgets.notes((*request.notes, *(note for note in own if note not in answer.notes)))
+    widgets.notes((*request.notes, *context.new_notes(notes)))
     return Shading("Copies in this design", design.copies)
 
 
-def _ask(request: AnalysisRequest, key: str) -> dict[str, Any]:
+def _choose_options(request: AnalysisRequest, key: str) -> dict[str, Any]:
     """The arguments of `allocate`."""
     goal = choice("Goal", {"budget": "Budget", "target": "Target"}, key=f"{key}-goal")
-    label = "Most to spend" if goal == "budget" else f"Least {request.measure}"
+    main = request.measure.definition.main
+    label = "Most to spend" if goal == "budget" else f"Required {digits.in_sentence(main.label)}"
     text = st.text_input(
         label,
         placeholder="Any" if goal == "budget" else "Such as 0.999",
         autocomplete="off",
-        help="The cost counts every copy, and the first too." if goal == "budget" else None,
+        help="The cost includes every copy of each part, also the first one."
+        if goal == "budget"
+        else None,
         **persistent(f"{key}-{goal}"),
     )
     copies = st.number_input("Most copies", 1, _MOST_COPIES, 4, **persistent(f"{key}-copies"))
-    options: dict[str, Any] = {"measure": request.measure, "max_copies": copies}
-    options["time"] = None if request.with_repair else request.time
+    options: dict[str, Any] = {"max_copies": copies, **request.measure_options}
     if not text.strip():
         return options | {"budget": math.inf}
-    return options | {goal: lives.parse_number(text, label, "probability" * (goal == "target"))}
+    is_probability = goal == "target" and main.quantity == "probability"
+    return options | {goal: lives.parse_number(text, label, "probability" * is_probability)}
 
 
-def _shown(found: Allocation, question: object) -> AllocatedDesign:
-    """The design that was picked on this front, or else the answer to the question."""
-    asked, cost = st.session_state.get(_PICK, (None, 0))
-    if asked != question:
-        cost = _FIRST_SHOWN * found.front[0].cost if found.budget == math.inf else found.cost
-    return found.front[max(bisect_right(found.front, cost, key=lambda each: each.cost) - 1, 0)]
+def _shown(allocation: Allocation, question: object) -> AllocatedDesign:
+    """The design that the user picked on this front, or else the one that `allocate` chose."""
+    picked_for, cost = st.session_state.get(_PICK, (None, 0))
+    if picked_for != question:
+        cost = (
+            _FIRST_SHOWN * allocation.front[0].cost
+            if allocation.budget == math.inf
+            else allocation.cost
+        )
+    return allocation.front[
+        max(bisect_right(allocation.front, cost, key=lambda each: each.cost) - 1, 0)
+    ]
 
 
-def _describe(network: Network, found: Allocation, design: AllocatedDesign) -> None:
-    up = digits.estimate(design.reliability, design.unreliability)
-    name = "availability" if found.time is None else f"R{digits.at_time(network, found.time)}"
-    st.markdown(f"**Cost {charts.cost_text(design.cost)}** · {escaping.markdown(name)} **{up}**")
-    is_proved = found.whole_front or (found.optimal and design.cost == found.cost)
+def _describe(network: Network, allocation: Allocation, design: AllocatedDesign) -> None:
+    main = relcore.Measure.of(allocation).main
+    value = digits.estimate(main.value(design), main.complement(design))
+    name = digits.figure_name(main, network, allocation.time)
+    st.markdown(f"**Cost {charts.cost_text(design.cost)}** · {escaping.markdown(name)} **{value}**")
+    is_proved = allocation.whole_front or (allocation.optimal and design.cost == allocation.cost)
     verdict = "Proved best for its cost." if is_proved else "The best found for its cost."
     st.caption(f"{verdict} Click the chart for another design.")
     if (changes := charts.changes_table(design))["Part"]:
@@ -122,7 +133,7 @@ def _describe(network: Network, found: Allocation, design: AllocatedDesign) -> N
 
 
 def _open(workspace: Workspace, model: Network) -> None:
-    """Back to the first tab, since this one would at once add copies to the copies."""
+    """Return to the first tab, since this one would immediately allocate more copies."""
     workspace.load(model)
     st.session_state["design-tab"] = None
 

@@ -1,4 +1,4 @@
-"""The parts ranked by what a copy or a spare of each would gain, with a button that adds it."""
+"""The parts ranked by the gain from a copy or a spare of each, with a button that adds it."""
 
 import math
 from collections import deque
@@ -14,30 +14,27 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
-from dashboard.charts.design.what_if import assumed, gain_table, gain_texts, why_none
-from dashboard.computing import analyses
-from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.answer import Answer
-from dashboard.computing.repair import Uptime
+from dashboard.charts.design import gains as charts
 from dashboard.editing.draft import drafts
-from dashboard.formatting import digits, escaping
+from dashboard.formatting import escaping
+from dashboard.sections.gains import solve
+from dashboard.sections.section import Context
 from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.inputs import choice
-from relcore import Network, RelcoreError
+from relcore import Figure, Gains, Network, RelcoreError, format_list
 
 _ROWS = 6
-_SAID_ELSEWHERE = ("engine-chosen", "joins-common-cause")
+_SHOWN_ELSEWHERE = ("engine-chosen", "joins-common-cause")
 _STEPS_REMEMBERED = 20
-_RANKINGS = {"reliability_gain": "Rank by R", "mttf_gain": "Rank by MTTF"}
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
 class _Way(NamedTuple):
-    """A way to back a part up, and the words for it."""
+    """A way to add redundancy to a part, and its labels."""
 
     title: str
     add: Callable[[Network, str], Network]
@@ -53,79 +50,74 @@ _WAYS = {
 
 @dataclass(frozen=True)
 class _Step:
-    """Backing up `parts`, one after another and each in its way, turned `origin` into `system`."""
+    """Adding redundancy to `parts`, in this order, turned `origin` into `system`."""
 
     origin: Network
     parts: tuple[tuple[str, _Way], ...]
     system: Network | None
 
 
-def show(
-    workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime, bar: DeltaGenerator
-) -> Shading | None:
+def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading | None:
+    request, network = context.request, context.network
     with bar:
-        by = (
-            choice("Rank by", _RANKINGS, key="what-if-rank")
-            if isinstance(answer, Answer) and answer.curve.mttf
-            else None
-        )
+        figure = _choose_figure(context)
         ways = {key: way.title for key, way in _WAYS.items()}
-        adding = choice("Add", ways, key="what-if-adding") if request.network.is_timed else "copy"
+        adding = choice("Add", ways, key="what-if-adding") if network.is_timed else "copy"
         _show_last_step(workspace)
-    way, slow = _WAYS[adding], request.is_slow(answer)
-    found = jobs.run("gains", analyses.gains, request, adding=adding, label="Gains", slow=slow)
-    if found is None:
+    way, slow = _WAYS[adding], context.is_slow()
+    gains = jobs.run("gains", solve, request, adding=adding, label="Gains", slow=slow)
+    if gains is None:
         return None
-    if not found.components:
-        widgets.hint(why_none(found))
+    if not gains.components:
+        widgets.hint(charts.why_none(gains))
         return None
-    by = by if by and found.components[0].mttf_gain else f"{request.measure}_gain"
-    sizes = {gain.id: getattr(gain, by).value for gain in found.components}
-    gains = list(found.components)
-    if by == "mttf_gain":
-        gains.sort(key=lambda gain: -float(f"{sizes[gain.id]:.5e}"))
-    _show_rows(workspace, request, gains, sizes, way)
-    widgets.notes(
-        (
-            *request.notes,
-            *(n for n in found.notes if n not in answer.notes and n.code not in _SAID_ELSEWHERE),
-            assumed(found, adding),
-        )
-    )
-    in_r = (
-        "availability"
-        if request.with_repair
-        else f"R{digits.at_time(request.network, request.time)}"
-    )
-    return Shading(f"Gain in {'MTTF' if by == 'mttf_gain' else in_r} if {way.done}", sizes)
+    main, parts = context.measure.definition.main, list(gains.components)
+    figure = figure if figure.gain(parts[0]) else main
+    sizes = {part.id: gain.value for part in parts if (gain := figure.gain(part))}
+    if figure != main:
+        # Rounding makes identical parts tie, so that they keep their order.
+        parts.sort(key=lambda part: -float(f"{sizes[part.id]:.5e}"))
+    _show_rows(workspace, network, gains, parts, sizes, way)
+    notes = (note for note in context.new_notes(gains.notes) if note.code not in _SHOWN_ELSEWHERE)
+    widgets.notes((*request.notes, *notes, charts.assumptions(gains, adding)))
+    return Shading(f"{charts.gain_title(network, gains, figure)} if {way.done}", sizes)
+
+
+def _choose_figure(context: Context) -> Figure:
+    figures = {figure.key: figure for figure in context.measure.gain_figures(context.answer)}
+    labels = {key: f"Rank by {figure.symbol}" for key, figure in figures.items()}
+    if len(figures) == 1:
+        return context.measure.definition.main
+    return figures[choice("Rank by", labels, key="what-if-rank")]
 
 
 def _show_rows(
     workspace: Workspace,
-    request: AnalysisRequest,
-    gains: list[Any],
+    network: Network,
+    gains: Gains[Any],
+    parts: list[Any],
     sizes: dict[str, float],
     way: _Way,
 ) -> None:
     rows = st.container(key="gains", gap=None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        pages = math.ceil(len(gains) / _ROWS)
-        key = f"gains-page-{len(gains)}"
+        pages = math.ceil(len(parts) / _ROWS)
+        key = f"gains-page-{len(parts)}"
         page = st.pagination(pages, key=key, width="stretch") if pages > 1 else 1
-        name = f"{request.network.name} gains"
-        table_downloads(gain_table(request.network, gains), key="gains", name=name)
-    shown, largest = gains[(page - 1) * _ROWS : page * _ROWS], max(sizes.values()) or 1
-    texts = gain_texts(request.network, shown, request.time)
+        data = charts.gain_table(network, gains, parts)
+        table_downloads(data, key="gains", name=f"{network.name} gains")
+    shown, largest = parts[(page - 1) * _ROWS : page * _ROWS], max(sizes.values()) or 1
+    texts = charts.gain_texts(network, gains, shown)
     with rows:
         st.html(f"<style>{_STYLE}</style>{_row(list(texts), None)}")
-        for gain, *cells in zip(shown, *texts.values(), strict=True):
+        for part, *cells in zip(shown, *texts.values(), strict=True):
             with st.container(horizontal=True, vertical_alignment="center", gap=None):
-                st.html(_row(cells, max(sizes[gain.id], 0) / largest))
+                st.html(_row(cells, max(sizes[part.id], 0) / largest))
                 st.button(
                     way.button,
-                    key=f"duplicate-{gain.id}",
+                    key=f"duplicate-{part.id}",
                     on_click=_duplicate,
-                    args=(workspace, gain.id, way),
+                    args=(workspace, part.id, way),
                     icon=":material/content_copy:",
                 )
 
@@ -167,13 +159,13 @@ def _show_last_step(workspace: Workspace) -> None:
         return
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         part, way = step.parts[-1]
-        said, icon = f"**{escaping.markdown(part)}** was {way.done}.", ":material/undo:"
-        st.button("Undo", key="what-if-undo", help=said, on_click=workspace.undo, icon=icon)
+        last_change, icon = f"**{escaping.markdown(part)}** was {way.done}.", ":material/undo:"
+        st.button("Undo", key="what-if-undo", help=last_change, on_click=workspace.undo, icon=icon)
         wanted = st.button("Compare before and after", type="primary")
     if wanted:
         try:
-            by_way = {way: [p for p, own in step.parts if own is way] for _, way in step.parts}
-            name = "With " + " and ".join(f"{', '.join(by_way[way])} {way.done}" for way in by_way)
+            by_way = {way: [p for p, used in step.parts if used is way] for _, way in step.parts}
+            name = "With " + format_list(f"{', '.join(by_way[way])} {way.done}" for way in by_way)
             kept_designs.current().keep_pair(step.origin, name, network)
         except RelcoreError as error:
             widgets.problem(error)

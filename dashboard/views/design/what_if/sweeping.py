@@ -1,4 +1,4 @@
-"""R or MTTF against any one parameter."""
+"""A sweep: one figure of the measure against one parameter of the model."""
 
 from collections import Counter
 from contextvars import ContextVar
@@ -11,22 +11,14 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard import widgets
 from dashboard.charts import style
-from dashboard.charts.design.what_if import (
-    QUANTITIES,
-    REPAIR_QUANTITIES,
-    WHOLE_NUMBERS,
-    sweep_chart,
-    sweep_table,
-)
-from dashboard.computing.analyses import AnalysisRequest
-from dashboard.computing.answer import Answer
-from dashboard.computing.repair import Uptime
+from dashboard.charts.design.sweep import sweep_chart, sweep_table
 from dashboard.editing.draft import lives
+from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, persistent
-from relcore import ModelError, Network, Sweep, format_count
+from relcore import Figure, ModelError, Network, Sweep, format_count, format_list
 
 _HEIGHT = 262
 POINTS = ContextVar("POINTS", default=25)
@@ -52,45 +44,36 @@ _TIMES = (
     "mttr",
     "test_interval",
 )
-# These can be multiplied, which keeps unlike parts in proportion.
+# These can be swept as a factor, which keeps the ratios between different parts.
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
 _SCALABLE.update(("unreliability", "mttr", "test_interval"))
 _MOST_CREWS = 6
-_PROBABILITIES = ("reliability", "unreliability", "unavailability")
+WHOLE_NUMBERS = ("vote", "crews", "count", "needed")
 
 
-def show(
-    workspace: Workspace, request: AnalysisRequest, answer: Answer | Uptime, bar: DeltaGenerator
-) -> None:
-    network = request.network
+def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
+    network, request, measure = context.network, context.request, context.measure
     with bar:
-        shown = {k: label for k, label in QUANTITIES.items() if k != "mttf" or network.is_timed}
-        shown = REPAIR_QUANTITIES if request.with_repair else shown
-        key = f"sweep-quantity-{request.measure}"
-        if not network.is_coherent:
-            shown = {k: label for k, label in shown.items() if k in _PROBABILITIES}
-            key += "-of-the-top"
-        quantity = choice("Plot", shown, key=key)
+        figure = _choose_figure(context)
     left, right = st.columns([2, 5], gap="medium")
     with left.container(gap="xsmall"):
         parameter, present, relative = _choose_parameter(
-            request, f"sweep-{workspace.model_number}-{request.measure}"
+            request, f"sweep-{workspace.model_number}-{measure.definition.name}"
         )
-        usual = _usual_range(request, answer, parameter, present, relative)
-        texts = _choose_range(usual, f"sweep-{workspace.model_number}-{parameter}-{relative}")
+        default = _default_range(context, parameter, present, relative)
+        texts = _choose_range(default, f"sweep-{workspace.model_number}-{parameter}-{relative}")
     with right:
         try:
             values, log_x = _values(parameter, *(lives.parse_number(*text) for text in texts))
         except ModelError as error:
             widgets.problem(error)
             return
-        options: dict[str, Any] = {"engine": request.settings.engine, **request.settings.sampling}
-        options |= (
-            request.options if request.with_repair else {"time": request.time} if present else {}
-        )
+        options = request.measure_options | measure.sweep_options(context.settings)
+        if parameter == "mission_time":
+            del options["time"]
         options |= {"relative": relative, "parts": tuple(present) or None}
-        slow = request.is_slow(answer, len(values) / _VALUES_PER_RUN)
-        found = jobs.run(
+        slow = context.is_slow(len(values) / _VALUES_PER_RUN)
+        sweep = jobs.run(
             "sweep",
             relcore.sweep,
             network,
@@ -100,10 +83,12 @@ def show(
             slow=slow,
             **options,
         )
-        if found is None:
+        if sweep is None:
             return
-        x, name = _axis_title(network, found), f"{network.name} sweep"
-        chart = sweep_chart(network, found, quantity, x=x, log_x=log_x)
+        x, name = _axis_title(network, sweep), f"{network.name} sweep"
+        chart = sweep_chart(
+            network, sweep, figure, x=x, log_x=log_x, is_whole=parameter in WHOLE_NUMBERS
+        )
         now = (
             {1.0}
             if relative
@@ -112,16 +97,26 @@ def show(
         )
         if len(now) == 1 and values[0] <= min(now) <= values[-1]:
             style.mark_x(chart, min(now), "now")
-        data = sweep_table(network, found, x)
+        data = sweep_table(network, sweep, measure.sweep_figures(), x)
         show_figure(chart, key="sweep", name=name, data=data, height=_HEIGHT)
     with bar:
         table_downloads(data, key="sweep", name=name)
-    widgets.notes((*request.notes, *(note for note in found.notes if note not in answer.notes)))
+    widgets.notes((*request.notes, *context.new_notes(sweep.notes)))
+
+
+def _choose_figure(context: Context) -> Figure:
+    """A model without time, or with NOT or XOR gates, has only its probabilities."""
+    network, key = context.network, f"sweep-quantity-{context.measure.definition.name}"
+    figures = {figure.key: figure for figure in context.measure.sweep_figures()}
+    if not (network.is_timed and network.is_coherent):
+        figures = {k: figure for k, figure in figures.items() if figure.quantity == "probability"}
+        key += "-of-the-top"
+    return figures[choice("Plot", {k: figure.label for k, figure in figures.items()}, key=key)]
 
 
 def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str, float], bool]:
     """The parameter, its present value in each chosen part, and whether to multiply those."""
-    known = relcore.sweep_parameters(request.network, request.measure)
+    known = relcore.sweep_parameters(request.network, request.measure.definition.name)
     parameter = st.selectbox(
         "Parameter",
         sorted(
@@ -144,40 +139,39 @@ def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str
             "Of", list(present), placeholder=everything, **persistent(f"{key}-{parameter}-parts")
         )
         present = {part: present[part] for part in parts} or present
-    unlike = parameter in _SCALABLE and len(set(present.values())) > 1
-    relative = unlike and st.toggle(
-        "As a multiple of each one's own", True, **persistent(f"{key}-ratio")
+    values_differ = parameter in _SCALABLE and len(set(present.values())) > 1
+    relative = values_differ and st.toggle(
+        "As a multiple of each part's value", True, **persistent(f"{key}-ratio")
     )
     return parameter, present, relative
 
 
-def _choose_range(usual: tuple[float, float], key: str) -> list[tuple[str, str]]:
-    """The text and the label of each end. The usual end shows in a field that is left empty."""
+def _choose_range(default: tuple[float, float], key: str) -> list[tuple[str, str]]:
+    """The text and the label of each end. An empty field shows its default."""
     texts = []
     with st.container(horizontal=True, gap="xsmall"):
-        for label, end in zip(("From", "To"), map(lives.number_text, usual), strict=True):
+        for label, end in zip(("From", "To"), map(lives.number_text, default), strict=True):
             typed = st.text_input(label, placeholder=end, **persistent(f"{key}-{label}"))
             texts.append((typed.strip() or end, label))
     return texts
 
 
-def _usual_range(
-    request: AnalysisRequest,
-    answer: Answer | Uptime,
+def _default_range(
+    context: Context,
     parameter: str,
     present: dict[str, float],
     relative: bool,
 ) -> tuple[float, float]:
     if parameter == "mission_time":
-        return 0, answer.curve.points[-1].time
+        return 0, context.answer.curve.points[-1].time
     if parameter == "crews":
-        return 1, min(max(len(request.network.parts), 2), _MOST_CREWS)
+        return 1, min(max(len(context.network.parts), 2), _MOST_CREWS)
     if parameter == "vote":
-        inputs = Counter(link.end for link in request.network.links)
+        inputs = Counter(link.end for link in context.network.links)
         return 1, min(inputs[vote] for vote in present)
     least, most = min(present.values()), max(present.values())
     if parameter in ("count", "needed"):
-        parts = [request.network.part(name) for name in present]
+        parts = [context.network.part(name) for name in present]
         if parameter == "needed":
             return 1, min(part.count or 1 for part in parts)
         return max(part.needed or 1 for part in parts), max(2 * most, most + 3)
@@ -193,7 +187,7 @@ def _usual_range(
     elif declared.quantity == "log time":
         ends = least - 1.5, most + 1.5
     elif declared.default == 0:
-        ends = 0, 2 * most or request.network.mission_time or 1
+        ends = 0, 2 * most or context.network.mission_time or 1
     else:
         floor = declared.above
         ends = floor + (least - floor) / factor, floor + ((most - floor) * factor or 1)
@@ -212,13 +206,13 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
     ), by_ratio
 
 
-def _axis_title(network: Network, found: Sweep[Any]) -> str:
-    title, unit = _LABELS[found.parameter], network.time_unit
-    if found.parts:
-        few = " and ".join(f"'{style.shortened(part)}'" for part in found.parts)
-        title += f" of {format_count(len(found.parts), 'part') if found.parts[2:] else few}"
-    if found.relative:
-        return f"{title}, as a multiple of each one's own"
-    if found.parameter == "rate":
+def _axis_title(network: Network, sweep: Sweep[Any]) -> str:
+    title, unit = _LABELS[sweep.parameter], network.time_unit
+    if sweep.parts:
+        few = format_list(f"'{style.shortened(part)}'" for part in sweep.parts)
+        title += f" of {format_count(len(sweep.parts), 'part') if sweep.parts[2:] else few}"
+    if sweep.relative:
+        return f"{title}, as a multiple of each part's value"
+    if sweep.parameter == "rate":
         return style.axis_title(title, unit and f"per {unit}")
-    return style.axis_title(title, unit if found.parameter in _TIMES else "")
+    return style.axis_title(title, unit if sweep.parameter in _TIMES else "")

@@ -1,0 +1,127 @@
+"""The results for a system with repair, and the times at which they are computed."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+import relcore
+from dashboard.computing.settings import Settings, engine_names
+from relcore import (
+    Availability,
+    DowntimeDistribution,
+    ModelError,
+    Network,
+    Note,
+    ServiceLevel,
+    SteadyState,
+)
+
+_STEPS, _MOST_TESTS, _TESTS_SHOWN = 80, 48, 3
+_FIRST_OUTAGE_STEPS = 40
+# Nearly every repair has ended after this many times its mean.
+_REPAIRS_DONE = 4
+_FAILURES_IN_A_HISTORY = 30
+
+
+@dataclass(frozen=True, eq=False)
+class AvailabilityAnswer:
+    """`curve` has the long-run figures, and the availability at the times that the charts show."""
+
+    curve: Availability
+    service_level: ServiceLevel
+
+    @property
+    def steady(self) -> SteadyState:
+        return self.curve.steady
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return tuple(note for note in self.curve.notes if note.code != "not-asked")
+
+    @property
+    def analysis_time(self) -> float:
+        return math.inf
+
+    def at_analysis_time(self) -> Self:
+        return self
+
+
+def engine_options(settings: Settings) -> dict[str, Any]:
+    # The bounds engine does not give all the figures that the charts need. "auto" does, and it
+    # also uses the bounds where they are narrower.
+    return settings.engine_options(set(engine_names(gives="availability")) - {"bounds"})
+
+
+def solve(network: Network, settings: Settings, **work: Any) -> AvailabilityAnswer:
+    times = curve_times(network)
+    result = relcore.availability(
+        network, times=times, first_outage=False, **engine_options(settings), **work
+    )
+    return AvailabilityAnswer(result, relcore.service_level(result.steady, network.time_unit))
+
+
+def first_outage(network: Network, settings: Settings, **work: Any) -> Availability:
+    times = np.linspace(0, horizon(network), _FIRST_OUTAGE_STEPS + 1)
+    result = relcore.availability(network, times=times, **engine_options(settings), **work)
+    # The notes on the SIL bands and on the tests are already shown with the result of `solve`.
+    safety_notes = result.safety.notes if result.safety else ()
+    notes = (
+        note for note in result.notes if note not in safety_notes and note.code != "time-on-test"
+    )
+    return replace(result, notes=tuple(notes))
+
+
+def downtime(network: Network, settings: Settings, **work: Any) -> DowntimeDistribution:
+    """The downtime in the first year or, if the time unit is not one of time, up to `horizon`."""
+    period = year(network) or horizon(network)
+    return relcore.downtime_distribution(network, period, **settings.sampling, **work)
+
+
+def horizon(network: Network) -> float:
+    """The end of the time axis: the mission time, or else a year, or else the shortest mean life.
+
+    It is extended to show at least three proof tests of every part.
+    """
+    tests = [part.test for part in network.detailed_parts.values() if part.test]
+    lives = (life.mean_time for life in network.parts.values() if life.timed)
+    default = network.mission_time or year(network) or float(f"{min(lives, default=1):.2g}")
+    return max([default, *(test.start + (_TESTS_SHOWN - 1) * test.interval for test in tests)])
+
+
+def year(network: Network) -> float | None:
+    """One year in the model's time unit, or None if that unit is not one of time."""
+    try:
+        return (
+            relcore.parse_number("1 year", "time", network.time_unit) if network.time_unit else None
+        )
+    except ModelError:
+        return None
+
+
+def curve_times(*networks: Network) -> list[float]:
+    """Even steps, extra early times for the first repairs, each test, and the mission time."""
+    end = max(map(horizon, networks))
+    parts = [part for network in networks for part in network.detailed_parts.values()]
+    schedules = {(part.test.start, part.test.interval) for part in parts if part.test}
+    tests = sorted({start + n * step for start, step in schedules for n in range(_MOST_TESTS + 1)})
+    tests = [time for time in tests if time <= end]
+    if len(tests) > _MOST_TESTS:  # The chart cannot show more tests than this clearly.
+        *tests, end = tests[: _MOST_TESTS + 1]
+        tests.append(end)
+    times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests}
+    times.update(network.mission_time for network in networks if network.mission_time)
+    # After a test, the unavailability falls as the repairs end, so a point is added there.
+    repairs = [part.repair.mean_time for part in parts if part.repair and part.test]
+    times.update(t + _REPAIRS_DONE * max(repairs, default=0) for t in tests)
+    if quickest := min((part.repair.mean_time for part in parts if part.repair), default=0):
+        first, step = max(quickest / 4, end / 2000), end / _STEPS
+        times.update(np.geomspace(first, max(2 * step, first), 8).tolist())
+    return sorted(time for time in times if math.isfinite(time) and time <= end)
+
+
+def history_length(network: Network) -> float | None:
+    """A round time in which about 30 failures occur, or None if no life depends on time."""
+    rate = sum(1 / life.mean_time for life in network.parts.values() if life.timed)
+    return float(f"{_FAILURES_IN_A_HISTORY / rate:.1g}") if rate else None

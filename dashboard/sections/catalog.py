@@ -1,0 +1,50 @@
+"""The measures that the dashboard offers, and the sections of each, in their order."""
+
+from typing import Any
+
+from dashboard.computing.settings import Settings
+from dashboard.sections import availability, cut_sets, gains, importance, reliability, uncertainty
+from dashboard.sections.section import DashboardMeasure, Section
+from relcore import Network
+
+MEASURES: tuple[DashboardMeasure[Any], ...] = (availability.MEASURE, reliability.MEASURE)
+"""In the order of the switch. The last one applies to every model."""
+
+COMPONENTS = Section(tab="Components")
+_OF_EVERY_MEASURE = (
+    cut_sets.SECTION,
+    importance.SECTION,
+    gains.SECTION,
+    uncertainty.SECTION,
+    COMPONENTS,
+)
+
+
+def measures_for(*networks: Network) -> list[DashboardMeasure[Any]]:
+    """The measures that apply to at least one of the models."""
+    *special, general = MEASURES
+    return [*(measure for measure in special if any(map(measure.applies, networks))), general]
+
+
+def chosen_measure(settings: Settings, *networks: Network) -> DashboardMeasure[Any]:
+    """The measure that the user chose if it applies, and otherwise the general one."""
+    offered = measures_for(*networks)
+    return next((m for m in offered if m.definition.name == settings.measure), offered[-1])
+
+
+def tabs(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:
+    """The sections that the Design page has for this model."""
+    return [s for s in _sections(network, measure) if s.tab and s.has_tab(network)]
+
+
+def report_sections(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:
+    """The sections that the report has for this model, after the description of the system."""
+    return [
+        section
+        for section in _sections(network, measure)
+        if section.title is not None and (network.parts or not section.needs_parts)
+    ]
+
+
+def _sections(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:
+    return [s for s in (*measure.sections, *_OF_EVERY_MEASURE) if s.applies(network)]
