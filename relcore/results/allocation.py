@@ -14,16 +14,16 @@ from relcore.results.record import Record
 
 @dataclass(frozen=True, kw_only=True)
 class AllocatedDesign(Record, Summary):
-    """One choice of copies and makes.
+    """One design: how many copies each part has, and which alternatives replace parts.
 
     Attributes
     ----------
     copies : dict of str to int
-        For each part that has a cost, how many run in parallel, with the first.
+        For each part that has a cost, how many run in parallel, including the first.
     makes : dict of str to str
-        For each part that is of another make, the name of that alternative.
+        For each part that is replaced by one of its alternatives, the name of that alternative.
     cost : float
-        Of all the copies.
+        The total cost of all the copies.
     reliability, unreliability : Estimate
         Exact. If availability was measured, they are the availability and the unavailability.
     """
@@ -51,20 +51,20 @@ class AllocatedDesign(Record, Summary):
         Parameters
         ----------
         base : Network, optional
-            Another model with the same parts, which is to get these copies and makes.
+            Another model with the same parts, which is to get these copies and alternatives.
 
         Returns
         -------
         Network
-            A part's copies are its `count`, of which one is `needed`. Where that cannot say it, as
-            for a part with spares, they are added as by `duplicate`.
+            A part's copies are its `count`, of which one is `needed`. Where a count cannot express
+            them, as for a part with spares, they are added as by `duplicate`.
         """
         return self._build(base or self._network, self.copies, self.makes)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Allocation(AllocatedDesign, Table):
-    """The best design that was found, and the front on which it lies.
+    """The best design that was found, and the Pareto front on which it lies.
 
     Attributes
     ----------
@@ -75,7 +75,7 @@ class Allocation(AllocatedDesign, Table):
         that another design could save.
     measure : {"reliability", "availability"}
     time : float or None
-        None is the long run.
+        None means the long run.
     budget, target : float or None
     max_copies : int
     front : tuple of AllocatedDesign
@@ -107,9 +107,9 @@ class Allocation(AllocatedDesign, Table):
             If availability was measured, each design has its figures under that name too.
         """
         document = Record.to_dict(self)
-        for design in (document, *document["front"]) if self.measure == "availability" else ():
-            design["availability"] = design["reliability"]
-            design["unavailability"] = design["unreliability"]
+        main, loss = self._measure.main, self._measure.loss
+        for design in (document, *document["front"]):
+            design[main.key], design[loss.key] = design["reliability"], design["unreliability"]
         return document
 
     def _row(self, item: AllocatedDesign) -> dict[str, Any]:
@@ -117,5 +117,5 @@ class Allocation(AllocatedDesign, Table):
             "cost": item.cost,
             **{key: figure.value for key, figure in item._figures.items()},
             **{f"copies of {name}": copies for name, copies in item.copies.items()},
-            **{f"make of {name}": make for name, make in item.makes.items()},
+            **{f"make of {name}": chosen for name, chosen in item.makes.items()},
         }

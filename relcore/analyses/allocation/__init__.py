@@ -1,7 +1,13 @@
-"""What to buy: the best numbers of copies, and makes, for the money.
+"""Redundancy allocation: how many copies of each part to buy, and of which unit type.
 
-`choices` lists what each part could be, and `plan` cuts the structure into independent pieces.
-`search` finds each piece's front of cost against unreliability: by `fronts` for series and
-parallel, and by `dominance` over a decision diagram. `exhaustive` is for parts that depend on each
-other.
+A design *dominates* another if it costs no more and is at least as reliable. The designs that no
+other dominates are the *Pareto front*, and the best design for any budget or target is on it.
+
+- `problem` lists each part's options, and states the budget or the target.
+- `independent` solves a system of independent parts, in up to three passes of `search`.
+- `decomposition` splits the structure function into independent modules, and `search` finds the
+  front of each module from the fronts of its members. It uses `pareto_fronts` for series and
+  parallel modules, and `dominance` for the others.
+- `exhaustive` evaluates every design in turn, for parts that depend on each other.
+- `allocate` is the public function.
 """

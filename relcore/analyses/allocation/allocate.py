@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from functools import partial
 
 from relcore.analyses.allocation import exhaustive, independent
-from relcore.analyses.allocation.choices import Choices, model_of
-from relcore.analyses.allocation.goal import TOLERANCE, Found, Goal
+from relcore.analyses.allocation.problem import TOLERANCE, DesignSpace, Goal, SolvedFront, model_of
 from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
 from relcore.analyses.redundancy.duplication import on_common_causes
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.digits import format_number, format_probability
@@ -36,10 +36,11 @@ def allocate(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> Allocation:
-    """The best numbers of copies, and makes, for a budget; or the cheapest that meet a target.
+    """The best copies and alternative parts for a budget, or the cheapest that meet a target.
 
-    Each part with a `cost` gets from 1 to `max_copies` copies in active parallel, all of its own
-    make or all of one of its `alternatives`. The cost counts every copy, with its units and spares.
+    Each part with a `cost` gets from 1 to `max_copies` copies in active parallel, all of one unit
+    type: the part as it is, or one of its `alternatives`. The cost counts every copy, with its
+    units and spares.
 
     Parameters
     ----------
@@ -51,7 +52,7 @@ def allocate(
     target : float, optional
         In place of a budget: the least reliability, or availability.
     max_copies : int
-        For each part, with the first.
+        The most copies of each part, including the first.
     measure : {"reliability", "availability"}
     effort : float
         A factor on the work that may be done before a proof is given up. No clock is read, so a
@@ -86,22 +87,20 @@ def allocate(
     if (max_copies := checks.whole_number(max_copies, "max_copies", least=1)) > MAX_COPIES:
         raise ModelError(f"'max_copies' must be at most {MAX_COPIES}.", option="max_copies")
     effort = checks.number(effort, "effort", above=0, most=1e6)
-    choices = Choices(network, max_copies)
+    space = DesignSpace(network, max_copies)
     if time is not None or not evaluator.measure.long_run:
-        most_makes = max(len(part.alternatives or ()) for part in choices.parts.values())
-        variants = map(choices.with_make, range(1 + most_makes))
-        time = arguments.time_or_mission(next((v for v in variants if v.is_timed), network), time)
-    goal = Goal(None if budget is None else _ceiling(choices, budget), target)
-    if tie := evaluator.why_dependent(network, dict.fromkeys(choices.parts, max_copies), time):
-        found = exhaustive.solve(evaluator, choices, time, goal, tie, effort, work)
+        time = arguments.time_or_mission(_timed_variant(space), time)
+    goal = Goal(None if budget is None else _cost_limit(space, budget), target)
+    if reason := evaluator.why_dependent(network, dict.fromkeys(space.parts, max_copies), time):
+        evaluate = partial(evaluator.exact_probabilities, time=time, work=work.quiet())
+        solved = exhaustive.solve(space, evaluate, goal, reason, effort, work)
     else:
-        states = partial(evaluator.part_probabilities, time=time, work=work)
-        found = independent.solve(choices, states, goal, effort, work)
-    front = tuple(_designs(choices, found, evaluator.measure))
-    if (row := goal.best(found.front)) is None:
-        raise _out_of_reach(front[-1], evaluator.measure.name, max_copies)
-    best, gap = front[row], _gap(choices, found, goal, row)
-    copied = choices.parts if max_copies > 1 else ()
+        part_probabilities = partial(evaluator.part_probabilities, time=time, work=work)
+        solved = independent.solve(space, part_probabilities, goal, effort, work)
+    front = tuple(_designs(space, solved, evaluator.measure))
+    if (row := goal.best_row(solved.front)) is None:
+        raise _target_out_of_reach(front[-1], evaluator.measure, max_copies)
+    best, gap = front[row], _optimality_gap(space, solved, goal, row)
     return Allocation(
         **vars(best),
         optimal=not gap,
@@ -112,90 +111,105 @@ def allocate(
         target=target,
         max_copies=max_copies,
         front=front,
-        whole_front=found.whole_front,
+        whole_front=solved.is_complete,
         notes=(
-            *_notes(choices, found, goal, best, gap),
-            *on_common_causes(network, copied),
+            *_notes(space, solved, goal, best, gap),
+            *on_common_causes(network, space.parts if max_copies > 1 else ()),
             *evaluator.model_notes(network, time),
         ),
     )
 
 
-def _ceiling(choices: Choices, budget: float) -> int:
-    dearest = sum(own[-1].cost for own in choices.options.values())
-    if (extra := dearest if budget == math.inf else choices.extra(budget)) < 0:
+def _timed_variant(space: DesignSpace) -> Network:
+    """A model of fixed parts needs a time too, if some alternative's life depends on time."""
+    most_alternatives = max(len(part.alternatives or ()) for part in space.parts.values())
+    variants = map(space.with_unit_type, range(1 + most_alternatives))
+    return next((variant for variant in variants if variant.is_timed), space.network)
+
+
+def _cost_limit(space: DesignSpace, budget: float) -> int:
+    """The extra cost that the budget allows, or the cost of the most expensive design if less."""
+    highest = sum(options[-1].cost for options in space.options.values())
+    allowed = highest if budget == math.inf else space.extra_cost_within(budget)
+    if allowed < 0:
         raise ModelError(
-            f"The cheapest design costs {format_number(choices.money(0), 12)}, which is over the "
-            f"budget of {format_number(budget, 12)}. The cost counts each part's first copy too.",
+            f"The cheapest design costs {format_number(space.total_cost(0), 12)}, which is over "
+            f"the budget of {format_number(budget, 12)}. The cost counts each part's first copy "
+            "too.",
             code="budget-too-low",
             option="budget",
         )
-    return min(extra, dearest)
+    return min(allowed, highest)
 
 
-def _out_of_reach(best: AllocatedDesign, measure: str, max_copies: int) -> ModelError:
+def _target_out_of_reach(best: AllocatedDesign, measure: Measure, max_copies: int) -> ModelError:
     figure = format_probability(best.reliability.value, best.unreliability.value, 7)
     return ModelError(
-        f"No design meets the target. With at most {max_copies} of each part, the best {measure} "
-        f"is {figure}, at a cost of {format_number(best.cost, 12)}. Lower the target, allow more "
-        "copies, or give more parts a cost.",
+        f"No design meets the target. With at most {max_copies} of each part, the best "
+        f"{measure.name} is {figure}, at a cost of {format_number(best.cost, 12)}. Lower the "
+        "target, allow more copies, or give more parts a cost.",
         code="target-out-of-reach",
         option="target",
     )
 
 
-def _designs(choices: Choices, found: Found, measure: Measure) -> Iterator[AllocatedDesign]:
-    front, options = found.front, list(choices.options.values())
-    for row, numbers in enumerate(found.options.T.tolist()):
-        copies, makes = choices.described(map(list.__getitem__, options, numbers))
+def _designs(
+    space: DesignSpace, solved: SolvedFront, measure: Measure
+) -> Iterator[AllocatedDesign]:
+    front = solved.front
+    for row, option_numbers in enumerate(solved.options.T.tolist()):
+        copies, alternatives = space.describe(option_numbers)
         yield AllocatedDesign(
             copies=copies,
-            makes=makes,
-            cost=choices.money(int(front.cost[row])),
+            makes=alternatives,
+            cost=space.total_cost(int(front.cost[row])),
             reliability=Estimate.exactly(front.p[row]),
             unreliability=Estimate.exactly(front.q[row]),
-            _network=choices.network,
+            _network=space.network,
             _build=model_of,
             _measure=measure,
         )
 
 
-def _gap(choices: Choices, found: Found, goal: Goal, row: int) -> float:
-    """The share of the unreliability, or for a target of the cost, that might yet be saved."""
-    if (bound := found.bound) is None:
+def _optimality_gap(space: DesignSpace, solved: SolvedFront, goal: Goal, row: int) -> float:
+    """The share of the unreliability, or for a target of the cost, that a design may yet save."""
+    if (bound := solved.bound) is None:
         return 0.0
-    front, least = found.front, goal.best(bound) or 0
+    front, bound_row = solved.front, goal.best_row(bound) or 0
     if goal.target is not None:
-        cost = choices.money(int(front.cost[row]))
-        return max(cost - choices.money(int(bound.cost[least])), 0) / (cost or 1)
+        cost = space.total_cost(int(front.cost[row]))
+        return max(cost - space.total_cost(int(bound.cost[bound_row])), 0) / (cost or 1)
     q, p = float(front.q[row]), float(front.p[row])
-    saved = float(q - bound.q[least] if q < 0.5 else bound.p[least] - p)
+    saved = float(q - bound.q[bound_row] if q < 0.5 else bound.p[bound_row] - p)
     return saved / q if saved > TOLERANCE * min(p, q) else 0.0
 
 
 def _notes(
-    choices: Choices, found: Found, goal: Goal, best: AllocatedDesign, gap: float
+    space: DesignSpace, solved: SolvedFront, goal: Goal, best: AllocatedDesign, gap: float
 ) -> Iterator[Note]:
     if gap:
-        what = "fail" if goal.target is None else "cost"
+        verb = "fail" if goal.target is None else "cost"
         text = (
             "This is the best design found, but it is not proved to be the best. Another could "
-            f"{what} up to {format_number(100 * gap, 3)}% less."
+            f"{verb} up to {format_number(100 * gap, 3)}% less."
         )
         yield Note(text, "not-proved", "warning", option="effort")
-    if not found.whole_front:
-        text = "The front's figures are exact, but it may lack some of the best designs."
+    if not solved.is_complete:
+        text = (
+            "The figures on the Pareto front are exact, but it may lack some of the best designs."
+        )
         yield Note(text, "front-incomplete", option="effort")
-    most = choices.max_copies
-    if most > 1 and (full := [name for name, copies in best.copies.items() if copies == most]):
+    at_limit = [name for name, copies in best.copies.items() if 1 < copies == space.max_copies]
+    if at_limit:
         text = (
-            f"These parts have the {most} copies allowed, and more might pay: {quoted_list(full)}."
+            f"These parts have the {space.max_copies} copies allowed, and more might give a better "
+            f"design: {quoted_list(at_limit)}."
         )
-        yield Note(text, "max-copies-reached", parts=full, option="max_copies")
-    parts = choices.network.detailed_parts
-    if idle := [name for name, part in parts.items() if part.alternatives and part.cost is None]:
+        yield Note(text, "max-copies-reached", parts=at_limit, option="max_copies")
+    parts = space.network.detailed_parts
+    if unpriced := [name for name, p in parts.items() if p.alternatives and p.cost is None]:
         text = (
-            f"The other makes of {quoted_list(idle)} were not tried, as the part has no cost "
-            "itself."
+            f"The alternatives to {quoted_list(unpriced)} were not tried, because the part itself "
+            "has no cost."
         )
-        yield Note(text, "alternatives-unused", "warning", parts=idle)
+        yield Note(text, "alternatives-unused", "warning", parts=unpriced)

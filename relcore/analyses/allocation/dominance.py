@@ -1,9 +1,17 @@
-"""Dynamic programming up a decision diagram, over the designs of the levels passed so far.
+"""Dynamic programming up a decision diagram, with dominance between partial designs.
 
-To the levels above, such a design is only its cost and a value for each node: the unreliability
-from that node on. The system's unreliability is a constant plus the sum of those values, each
-weighted by the probability of reaching its node. A design is dropped when another, no dearer, has
-no larger a sum for any weights that the levels above could give.
+A *partial design* chooses an option for each level from some level down. The levels above see only
+its cost and one value for each node of that level: the unreliability from that node on. The
+system's unreliability is a constant plus the sum of those values, each weighted by the probability
+of reaching its node.
+
+The weights depend on the options above, which are not chosen yet, but interval arithmetic bounds
+them. A partial design is dominated, and is dropped, if another one costs no more and has no larger
+a sum for any weights within the bounds. The work at a level is the number of partial designs, times
+the level's options, times its nodes, times the number of designs that each is compared with.
+
+If too many partial designs remain, `restrict` drops some and gives a feasible answer, and `relax`
+merges some and gives a bound, like the restriction and the relaxation in branch and bound.
 """
 
 from collections.abc import Sequence
@@ -11,163 +19,199 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.analyses.allocation.decomposition import Core, Level
-from relcore.analyses.allocation.pareto_fronts import Front, Picks, pairs, promising, taken
+from relcore.analyses.allocation.decomposition import DecisionLevel, PrimeModule
+from relcore.analyses.allocation.pareto_fronts import (
+    BackPointers,
+    Front,
+    affordable_pairs,
+    most_promising,
+    take_origins,
+)
 from relcore.arrays import Flags, Floats, Ints
 from relcore.numerics.compiled import summing_kernel
 from relcore.structure.bdd.levels import TERMINALS
 from relcore.structure.bdd.schedule import FAILS
 
 _ROUNDING, _MARGIN = 1e-14, 1e-12
-_VALUES_COMPARED, _FEWEST_RIVALS, _MOST_RIVALS = 2048, 8, 192
-_TINY = 2000
+_VALUES_COMPARED, _FEWEST_COMPARATORS, _MOST_COMPARATORS = 2048, 8, 192
+_MOST_VALUES_INTERPRETED = 2000
 
 
-class States(NamedTuple):
-    """Designs of the levels passed, the cheapest first. `values` are by design and node."""
+class PartialDesigns(NamedTuple):
+    """Partial designs, the cheapest first. `values` are by design and node."""
 
     cost: Ints
     values: Floats
-    picks: Picks = ()
+    origins: BackPointers = ()
 
-    def take(self, rows: Ints) -> "States":
-        return States(self.cost[rows], self.values[rows], taken(self.picks, rows))
+    def take(self, rows: Ints) -> "PartialDesigns":
+        return PartialDesigns(self.cost[rows], self.values[rows], take_origins(self.origins, rows))
 
 
-class Shares(NamedTuple):
+class WeightBounds(NamedTuple):
     """Bounds on each node's share of the probability that reaches its level."""
 
     low: Floats
     high: Floats
 
 
-def _passed_down(level: Level, mass: Floats, p: Floats, q: Floats, width: int) -> Floats:
-    """What reaches each of the `width` nodes below. A node that skips the level passes on all."""
+def _probabilities_below(
+    level: DecisionLevel, reaching: Floats, p: Floats, q: Floats, width: int
+) -> Floats:
+    """The probability of reaching each of the `width` nodes of the next level.
+
+    A node with two equal children does not depend on this level's term, and passes on all it gets.
+    """
     failed, working = level.children.T
     skips, size = failed == working, TERMINALS + width
-    down = np.bincount(failed, mass * np.where(skips, 0, q), size)
-    up = np.bincount(working, mass * np.where(skips, 1, p), size)
+    down = np.bincount(failed, reaching * np.where(skips, 0, q), size)
+    up = np.bincount(working, reaching * np.where(skips, 1, p), size)
     return np.add(down, up, dtype=float)[TERMINALS:]
 
 
-def least_unreliability(core: Core, members: Sequence[Front]) -> float:
+def least_unreliability(module: PrimeModule, members: Sequence[Front]) -> float:
+    """The module's q when every member has its most reliable design."""
     values = np.empty(0)
-    for level, front in zip(core.levels[::-1], members[::-1], strict=True):
+    for level, front in zip(module.levels[::-1], members[::-1], strict=True):
         below = np.append(np.arange(TERMINALS) == FAILS, values)
         values = below[level.children] @ (front.q[-1], front.p[-1])
     return float(values[0])
 
 
-def shares_of(core: Core, members: Sequence[Front]) -> list[Shares]:
-    """For each level, whichever design of each member above it is chosen."""
-    found = [Shares(np.ones(1), np.ones(1))]
-    for level, below, front in zip(core.levels, core.levels[1:], members, strict=False):
-        (low, high), width = found[-1], len(below.children)
-        ending = level.children < TERMINALS
+def weight_bounds(module: PrimeModule, members: Sequence[Front]) -> list[WeightBounds]:
+    """For each level, bounds that hold whichever designs are chosen for the members above it."""
+    by_level = [WeightBounds(np.ones(1), np.ones(1))]
+    for level, below, front in zip(module.levels, module.levels[1:], members, strict=False):
+        (low, high), width = by_level[-1], len(below.children)
+        is_terminal = level.children < TERMINALS
+        # The least and the most that q and p can be, over the member's designs.
         least, most = (front.q[-1], front.p[0]), (front.q[0], front.p[-1])
-        new_low = _passed_down(level, low, least[1], least[0], width)
-        new_high = _passed_down(level, high, most[1], most[0], width)
-        least_left = max(new_low.sum(), 1 - high @ (ending @ most) - _MARGIN, 1e-300)
-        most_left = max(min(new_high.sum(), 1 - low @ (ending @ least) + _MARGIN), 1e-300)
-        low, high = new_low / most_left, np.minimum(new_high, least_left) / least_left
-        # The shares add up to 1.
+        new_low = _probabilities_below(level, low, least[1], least[0], width)
+        new_high = _probabilities_below(level, high, most[1], most[0], width)
+        # Bounds on the total probability that reaches the next level.
+        least_total = max(new_low.sum(), 1 - high @ (is_terminal @ most) - _MARGIN, 1e-300)
+        most_total = max(min(new_high.sum(), 1 - low @ (is_terminal @ least) + _MARGIN), 1e-300)
+        low, high = new_low / most_total, np.minimum(new_high, least_total) / least_total
+        # The shares add up to 1, which tightens their bounds.
         tighter_low = np.maximum(low, 1 - (high.sum() - high) - _MARGIN)
         tighter_high = np.minimum(high, 1 - (low.sum() - low) + _MARGIN)
-        found.append(Shares(tighter_low, np.maximum(tighter_high, tighter_low)))
-    return found
+        by_level.append(WeightBounds(tighter_low, np.maximum(tighter_high, tighter_low)))
+    return by_level
 
 
-def weights_of(core: Core, p: Floats, q: Floats) -> list[Floats]:
+def node_weights(module: PrimeModule, p: Floats, q: Floats) -> list[Floats]:
     """For each level, the probability of reaching each node, by node and column of p and q."""
-    found = [np.ones((1, p.shape[1]))]
-    for level, below in zip(core.levels, core.levels[1:], strict=False):
-        columns = zip(found[-1].T, p[level.term], q[level.term], strict=True)
-        found.append(
-            np.column_stack([_passed_down(level, *each, len(below.children)) for each in columns])
+    by_level = [np.ones((1, p.shape[1]))]
+    for level, below in zip(module.levels, module.levels[1:], strict=False):
+        columns = zip(by_level[-1].T, p[level.term], q[level.term], strict=True)
+        by_level.append(
+            np.column_stack(
+                [_probabilities_below(level, *column, len(below.children)) for column in columns]
+            )
         )
-    return found
+    return by_level
 
 
-def step_up(
-    states: States, level: Level, front: Front, shares: Shares, ends: Floats, ceiling: int
-) -> States:
-    """The undominated designs with one more level. `ends` are the values of the terminals."""
-    cost, old, option = pairs(states.cost, front.cost, ceiling)
-    below = np.hstack([np.broadcast_to(ends, (len(states.cost), TERMINALS)), states.values])
+def add_level(
+    designs: PartialDesigns,
+    level: DecisionLevel,
+    front: Front,
+    bounds: WeightBounds,
+    terminal_values: Floats,
+    cost_limit: int,
+) -> PartialDesigns:
+    """The non-dominated partial designs after adding `level`, whose term has this `front`."""
+    cost, old, option = affordable_pairs(designs.cost, front.cost, cost_limit)
+    below = np.hstack(
+        [np.broadcast_to(terminal_values, (len(designs.cost), TERMINALS)), designs.values]
+    )
     failed, working = below[:, level.children[:, 0]], below[:, level.children[:, 1]]
-    p, q, middle = front.p[option], front.q[option], shares.low + shares.high
+    p, q, middle = front.p[option], front.q[option], bounds.low + bounds.high
+    # The score is the weighted sum at the middle of the bounds. It orders the comparisons.
     score = q * (failed @ middle)[old] + p * (working @ middle)[old]
     order = np.lexsort((score, cost))
     cost, old, option = cost[order], old[order], option[order]
     values = np.ascontiguousarray(q[order, None] * failed[old] + p[order, None] * working[old])
-    rivals = int(np.clip(_VALUES_COMPARED // middle.size, _FEWEST_RIVALS, _MOST_RIVALS))
+    capacity = int(np.clip(_VALUES_COMPARED // middle.size, _FEWEST_COMPARATORS, _MOST_COMPARATORS))
     kept = np.zeros(cost.size, dtype=bool)
-    room = np.zeros((2, rivals), dtype=np.int64)
-    _keep_undominated.sized(tiny=values.size <= _TINY)(values, score[order], *shares, room, kept)
-    candidates = States(cost, values, ((states.picks, old), (front.picks, option)))
+    comparators = np.zeros((2, capacity), dtype=np.int64)
+    _keep_undominated.sized(tiny=values.size <= _MOST_VALUES_INTERPRETED)(
+        values, score[order], *bounds, comparators, kept
+    )
+    candidates = PartialDesigns(cost, values, ((designs.origins, old), (front.origins, option)))
     return candidates.take(np.flatnonzero(kept))
 
 
 @summing_kernel
 def _keep_undominated(
-    values: Floats, score: Floats, low: Floats, high: Floats, rivals: Ints, kept: Flags
+    values: Floats, score: Floats, low: Floats, high: Floats, comparators: Ints, kept: Flags
 ) -> None:
-    """Rows come cheapest first. Only a row with no higher a score can dominate another.
+    """Mark as `kept` each row that no earlier row is found to dominate. Rows come cheapest first.
 
-    `rivals[0]` holds the kept rows of lowest score, in order, and `rivals[1]` the latest ones. To
-    miss a row that dominates costs time, but never the best design.
+    Only a row whose score is no higher can dominate. Each row is compared with a limited number of
+    kept rows: `comparators[0]` holds those of lowest score, in order, and `comparators[1]` the
+    latest ones. Missing a row that dominates costs time later, but never loses the best design.
     """
-    room, count = rivals.shape[1], 0
+    capacity, count = comparators.shape[1], 0
     for row in range(score.size):
-        beaten, held = False, min(count, room)
+        is_dominated, held = False, min(count, capacity)
         highest = score[row] + _ROUNDING * abs(score[row])
         for attempt in range(2 * held):
-            at = attempt >> 1
-            rival = rivals[1, (count - 1 - at) % room] if attempt & 1 else rivals[0, at]
-            if score[rival] <= highest:
+            place = attempt >> 1
+            other = (
+                comparators[1, (count - 1 - place) % capacity]
+                if attempt & 1
+                else comparators[0, place]
+            )
+            if score[other] <= highest:
+                # The most by which the other row's sum can exceed this one's.
                 excess = 0.0
                 for node in range(low.size):
-                    own = values[row, node]
-                    more = values[rival, node] - own - _ROUNDING * abs(own)
-                    excess += more * (high[node] if more > 0 else low[node])
+                    value = values[row, node]
+                    change = values[other, node] - value - _ROUNDING * abs(value)
+                    excess += change * (high[node] if change > 0 else low[node])
                 if excess <= 0:
-                    beaten = True
+                    is_dominated = True
                     break
-        if not beaten:
-            kept[row], rivals[1, count % room], count = True, row, count + 1
-            while held and score[rivals[0, held - 1]] > score[row]:
-                if held < room:
-                    rivals[0, held] = rivals[0, held - 1]
+        if not is_dominated:
+            kept[row], comparators[1, count % capacity], count = True, row, count + 1
+            # Insert the row among those of lowest score.
+            while held and score[comparators[0, held - 1]] > score[row]:
+                if held < capacity:
+                    comparators[0, held] = comparators[0, held - 1]
                 held -= 1
-            if held < room:
-                rivals[0, held] = row
+            if held < capacity:
+                comparators[0, held] = row
 
 
-def _regret(states: States, weights: Floats) -> Floats:
-    """How far each design is from the best that is no dearer, under the weights that suit it."""
-    scores = states.values @ weights
+def _regret(designs: PartialDesigns, weights: Floats) -> Floats:
+    """How much worse each design is than the best that costs no more, as a share of its own sum.
+
+    Each column of `weights` is one guess at the levels above. The most favourable one counts.
+    """
+    scores = designs.values @ weights
     best = np.minimum.accumulate(scores, axis=0)
     return ((scores - best) / np.maximum(np.abs(scores), 1e-300)).min(axis=1)
 
 
-def restricted(states: States, weights: Floats, most: int) -> States:
-    """The `most` promising designs, which may not include the best."""
-    return states.take(promising(states.cost, _regret(states, weights), most))
+def restrict(designs: PartialDesigns, weights: Floats, most: int) -> PartialDesigns:
+    """Keep `most` promising designs. They may not include the one that leads to the best."""
+    return designs.take(most_promising(designs.cost, _regret(designs, weights), most))
 
 
-def relaxed(states: States, weights: Floats, most: int) -> States:
-    """`most` made-up designs, one of which is at least as cheap and as good as each of `states`.
+def relax(designs: PartialDesigns, weights: Floats, most: int) -> PartialDesigns:
+    """`most` imaginary designs, one of which is at least as cheap and as good as each of `designs`.
 
-    The promising designs stay as they are. Of the others, each run with like costs and scores
+    The promising designs stay as they are. Of the others, each group with similar costs and scores
     becomes one, with the least of their costs and of each of their values.
     """
-    is_kept = np.zeros(states.cost.size, dtype=bool)
-    is_kept[promising(states.cost, _regret(states, weights), most // 2)] = True
-    rest, runs = np.flatnonzero(~is_kept), most - most // 2
-    cost = states.cost[rest]
-    band = (cost / (cost[-1] + 1.0) * max(runs // 16, 1)).astype(np.int64)
-    rest = rest[np.lexsort((states.values[rest] @ weights[:, 0], band))]
-    starts = np.arange(runs) * rest.size // runs
-    cost = np.append(states.cost[is_kept], np.minimum.reduceat(states.cost[rest], starts))
-    values = np.vstack([states.values[is_kept], np.minimum.reduceat(states.values[rest], starts)])
-    return States(cost, values).take(np.argsort(cost, kind="stable"))
+    is_kept = np.zeros(designs.cost.size, dtype=bool)
+    is_kept[most_promising(designs.cost, _regret(designs, weights), most // 2)] = True
+    rest, groups = np.flatnonzero(~is_kept), most - most // 2
+    cost = designs.cost[rest]
+    band = (cost / (cost[-1] + 1.0) * max(groups // 16, 1)).astype(np.int64)
+    rest = rest[np.lexsort((designs.values[rest] @ weights[:, 0], band))]
+    starts = np.arange(groups) * rest.size // groups
+    cost = np.append(designs.cost[is_kept], np.minimum.reduceat(designs.cost[rest], starts))
+    values = np.vstack([designs.values[is_kept], np.minimum.reduceat(designs.values[rest], starts)])
+    return PartialDesigns(cost, values).take(np.argsort(cost, kind="stable"))

@@ -1,18 +1,28 @@
-"""The best designs of a system whose parts fail, and are restored, independently."""
+"""Allocation for a system whose parts fail, and are restored, independently.
+
+It takes up to three passes of `FrontSearch`, each with the same budget of work.
+
+1. The first is for the whole Pareto front. If it is exact, that is the answer.
+2. Otherwise the best design so far limits the cost that is worth looking at, as the incumbent does
+   in branch and bound. The second pass looks only below that cost, and is often exact.
+3. If it is not, a relaxed pass bounds how much better a design that was missed could be.
+
+A greedy heuristic supplies good designs, which guide the passes that must drop some.
+"""
 
 import math
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.allocation import pareto_fronts as fronts
-from relcore.analyses.allocation.choices import Choices
-from relcore.analyses.allocation.decomposition import Plan
-from relcore.analyses.allocation.goal import Found, Goal
+from relcore.analyses.allocation import pareto_fronts
+from relcore.analyses.allocation.decomposition import Decomposition
 from relcore.analyses.allocation.pareto_fronts import Front
-from relcore.analyses.allocation.search import Search
+from relcore.analyses.allocation.problem import DesignSpace, Goal, Option, SolvedFront
+from relcore.analyses.allocation.search import FrontSearch
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
@@ -22,139 +32,159 @@ from relcore.structure.structure_function import structure_of
 from relcore.work import Work
 
 _MOST_NODES = 4_000_000
-_ALLOWANCE = 40_000_000
+_WORK_PER_PASS = 40_000_000
 _MOST_ENTRIES_LISTED = 2_000_000
 _GREEDY_NODE_VISITS, _FEWEST_ROUNDS, _MOST_ROUNDS = 100_000_000, 16, 200
-_GUIDES = (0.25, 0.05, 0.12, 0.4, 0.6, 0.85)
+# The reference designs of the first pass are at these shares of the greedy path.
+_REFERENCE_POSITIONS = (0.25, 0.05, 0.12, 0.4, 0.6, 0.85)
+# Those of the later passes are at these multiples of the cost limit.
+_REFERENCE_COSTS = (1, 0.6, 1.4)
+
+PartProbabilities: TypeAlias = Callable[[Network], Floats]
+"""Gives the p and the q of one copy of each part of a model, by part number."""
 
 
 def solve(
-    choices: Choices, states: Callable[[Network], Floats], goal: Goal, effort: float, work: Work
-) -> Found:
-    """`states` gives the p and q of one copy of each part of a model, by part number.
-
-    The first pass is for the whole front. If it had to drop designs, a second looks only at those
-    that are cheap enough to matter, and if that had to as well, a third bounds what was missed.
-    """
-    designs = _Designs(choices, states, work)
+    space: DesignSpace, part_probabilities: PartProbabilities, goal: Goal, effort: float, work: Work
+) -> SolvedFront:
+    table = _OptionTable(space, part_probabilities, work)
 
     def search(
-        ceiling: int, guides: Callable[[], Ints], stage: str, **kind: bool
+        cost_limit: int, references: Callable[[], Ints], stage: str, *, relaxed: bool = False
     ) -> tuple[Front, bool]:
-        terms = cache(lambda: designs.plan.blocks.probabilities(*designs.states(guides())))
-        step = requests.step_of(work, 0, 1, stage)
-        one = Search(designs.plan, ceiling, effort * _ALLOWANCE, terms, step, **kind)
-        return one.front(designs.parts), one.exact
+        blocks = table.decomposition.blocks
+        terms = cache(lambda: blocks.probabilities(*table.probabilities(references())))
+        step, budget = requests.step_of(work, 0, 1, stage), effort * _WORK_PER_PASS
+        one_pass = FrontSearch(
+            table.decomposition, cost_limit, budget, terms, step, relaxed=relaxed
+        )
+        return one_pass.front(table.part_fronts), one_pass.is_exact
 
-    whole, is_exact = search(designs.dearest, designs.guides, "Finding the front")
-    listed = designs.listed(whole, goal)
+    whole, is_exact = search(table.highest_cost, table.reference_designs, "Finding the front")
+    designs = table.designs_of(whole, goal)
     if is_exact:
-        return designs.found(listed, whole_front=listed.shape[1] == whole.size)
-    known, listed = designs.best_of(listed, designs.greedy)
-    best = goal.best(known)
-    if best is None or (goal.ceiling is not None and goal.ceiling >= designs.dearest):
-        # The most reliable design of all is among the greedy ones.
-        return designs.found(listed, whole_front=False)
-    ceiling = int(known.cost[best]) if goal.ceiling is None else goal.ceiling
-    nearby = np.searchsorted(known.cost, np.array([1, 0.6, 1.4]) * ceiling, side="right") - 1
-    guides = listed[:, nearby]
-    near, is_exact = search(ceiling, lambda: guides, "Searching closer")
-    _, listed = designs.best_of(listed, designs.listed(near, goal))
+        return table.solved_front(designs, is_complete=designs.shape[1] == whole.size)
+
+    known, designs = table.non_dominated(designs, table.greedy_designs)
+    best = goal.best_row(known)
+    if best is None or (goal.cost_limit is not None and goal.cost_limit >= table.highest_cost):
+        # The most reliable design of all is among the greedy ones, so this answer is proved.
+        return table.solved_front(designs, is_complete=False)
+    cost_limit = int(known.cost[best]) if goal.cost_limit is None else goal.cost_limit
+    rows = np.searchsorted(known.cost, np.array(_REFERENCE_COSTS) * cost_limit, side="right") - 1
+    references = designs[:, rows]
+    affordable, is_exact = search(cost_limit, lambda: references, "Searching within the cost limit")
+    _, designs = table.non_dominated(designs, table.designs_of(affordable, goal))
     if is_exact:
-        return designs.found(listed, whole_front=False)
-    bound, _ = search(ceiling, lambda: guides, "Bounding the gap", keeps_designs=False)
-    return designs.found(listed, whole_front=False)._replace(bound=bound)
+        return table.solved_front(designs, is_complete=False)
+
+    bound, _ = search(cost_limit, lambda: references, "Bounding the gap", relaxed=True)
+    return table.solved_front(designs, is_complete=False)._replace(bound=bound)
 
 
-class _Designs:
-    """A design here is a column with a row of each part's front."""
+class _OptionTable:
+    """Each part's non-dominated options, and operations on whole designs.
 
-    def __init__(self, choices: Choices, states: Callable[[Network], Floats], work: Work) -> None:
-        self._work, graph = work, expand(choices.network).graph
+    A set of designs is an array by part and design. Each entry is a row of that part's front.
+    """
+
+    def __init__(
+        self, space: DesignSpace, part_probabilities: PartProbabilities, work: Work
+    ) -> None:
+        self._space, self._work, graph = space, work, expand(space.network).graph
         try:
-            self.plan = Plan(structure_of(graph, work, _MOST_NODES))
+            self.decomposition = Decomposition(structure_of(graph, work, _MOST_NODES))
         except TooLarge as cause:
             raise LimitError(
                 f"Allocation needs exact figures, and this model is too large: {cause}. Allocate "
                 "within one subsystem, or enter a subsystem as one part."
             ) from None
-        state_with = cache(lambda make: states(choices.with_make(make)))
-        self.parts: list[Front] = []
-        self._options: dict[str, tuple[int, Ints]] = {}
+        of_type = cache(lambda unit_type: part_probabilities(space.with_unit_type(unit_type)))
+        self.part_fronts: list[Front] = []
+        # For each part: its number, and the number of the option in each row of its front.
+        self._option_numbers: dict[str, tuple[int, Ints]] = {}
         for number, name in enumerate(graph.part_names):
             work.check()
-            own = [(o.make, o.copies, o.cost) for o in choices.options.get(name, ())]
-            makes, copies, cost = np.array(own or [(0, 1, 0)]).T
-            p, q = np.array([state_with(make)[:, number] for make in makes.tolist()]).T
-            # 1 - qⁿ, with the digits of a small p.
+            unit_types, copies, cost = np.array(space.options.get(name, [Option(0, 1, 0)])).T
+            p, q = np.array([of_type(unit_type)[:, number] for unit_type in unit_types.tolist()]).T
+            # This is 1 - qⁿ, in a form that stays precise when p is small.
             any_works = np.where(
                 p < 0.5, -np.expm1(copies * np.log1p(-p.clip(0, 0.5))), 1 - q**copies
             )
-            rows = fronts.pareto_rows(cost, any_works, q**copies)
+            rows = pareto_fronts.pareto_rows(cost, any_works, q**copies)
             front = Front(cost - cost[0], any_works, q**copies).take(rows)
-            self.parts.append(front._replace(picks=((number, np.arange(rows.size)),)))
-            self._options[name] = number, rows
-        self._choices = choices
-        self._sizes = np.array([part.size for part in self.parts])
-        self._first = np.cumsum(self._sizes) - self._sizes
-        self._cost = np.concatenate([part.cost for part in self.parts])
-        self._p = np.concatenate([part.p for part in self.parts])
-        self._q = np.concatenate([part.q for part in self.parts])
-        self.dearest = int(sum(part.cost[-1] for part in self.parts))
+            self.part_fronts.append(front._replace(origins=((number, np.arange(rows.size)),)))
+            self._option_numbers[name] = number, rows
+        # All the parts' fronts end to end, and where each one starts.
+        self._sizes = np.array([front.size for front in self.part_fronts])
+        self._starts = np.cumsum(self._sizes) - self._sizes
+        self._cost = np.concatenate([front.cost for front in self.part_fronts])
+        self._p = np.concatenate([front.p for front in self.part_fronts])
+        self._q = np.concatenate([front.q for front in self.part_fronts])
+        self.highest_cost = int(sum(front.cost[-1] for front in self.part_fronts))
 
-    def states(self, designs: Ints) -> tuple[Floats, Floats]:
-        rows = self._first[:, None] + designs
+    def probabilities(self, designs: Ints) -> tuple[Floats, Floats]:
+        """The parts' p and q, by part and design."""
+        rows = self._starts[:, None] + designs
         return self._p[rows], self._q[rows]
 
-    def listed(self, front: Front, goal: Goal) -> Ints:
+    def designs_of(self, front: Front, goal: Goal) -> Ints:
         """The designs of a front, or as many as a result can hold, with the best among them."""
-        most = max(_MOST_ENTRIES_LISTED // len(self.parts), 2)
+        most = max(_MOST_ENTRIES_LISTED // len(self.part_fronts), 2)
         if front.size > most:
-            spread = np.linspace(0, front.size - 1, most).round().astype(np.int64)
-            front = front.take(np.unique(np.append(spread, goal.best(front) or 0)))
-        designs = np.zeros((len(self.parts), front.size), np.int64)
-        fronts.trace(front.picks, designs)
+            evenly_spaced = np.linspace(0, front.size - 1, most).round().astype(np.int64)
+            front = front.take(np.unique(np.append(evenly_spaced, goal.best_row(front) or 0)))
+        designs = np.zeros((len(self.part_fronts), front.size), np.int64)
+        pareto_fronts.backtrack(front.origins, designs)
         return designs
 
-    def best_of(self, *groups: Ints) -> tuple[Front, Ints]:
-        """The front of these designs, each solved anew, and the designs that are on it."""
+    def non_dominated(self, *sets: Ints) -> tuple[Front, Ints]:
+        """The Pareto front of these designs, each evaluated again, and the designs on it."""
         self._work.check()
-        designs = np.hstack(groups)
-        cost = self._cost[self._first[:, None] + designs].sum(axis=0)
-        p, q = self.plan.probabilities(*self.states(designs))
-        # The smaller of the two has the digits, and rounding must not reorder the larger.
+        designs = np.hstack(sets)
+        cost = self._cost[self._starts[:, None] + designs].sum(axis=0)
+        p, q = self.decomposition.probabilities(*self.probabilities(designs))
+        # The smaller of the two is the more precise, and rounding must not reorder the larger.
         p, q = np.where(p < q, p, 1 - q), np.where(p < q, 1 - p, q)
-        rows = fronts.pareto_rows(cost, p, q)
+        rows = pareto_fronts.pareto_rows(cost, p, q)
         return Front(cost, p, q).take(rows), designs[:, rows]
 
-    def found(self, designs: Ints, *, whole_front: bool) -> Found:
-        front, designs = self.best_of(designs)
-        options = (self._options[name] for name in self._choices.parts)
-        return Found(front, np.array([rows[designs[n]] for n, rows in options]), whole_front)
+    def solved_front(self, designs: Ints, *, is_complete: bool) -> SolvedFront:
+        front, designs = self.non_dominated(designs)
+        priced = (self._option_numbers[name] for name in self._space.parts)
+        options = np.array([by_row[designs[number]] for number, by_row in priced])
+        return SolvedFront(front, options, is_complete)
 
     @cached_property
-    def greedy(self) -> Ints:
-        """From the cheapest design to the best, by the changes that gain most for their cost."""
-        structure, last = self.plan.structure, self._sizes - 1
-        visits = structure.diagram.size + 100 * self.plan.top
-        rounds = np.clip(_GREEDY_NODE_VISITS // visits, _FEWEST_ROUNDS, _MOST_ROUNDS)
-        at_once, owner = math.ceil(last.sum() / rounds), np.repeat(np.arange(last.size), last + 1)
-        path = [np.zeros_like(last)]
-        while (path[-1] < last).any():
+    def greedy_designs(self) -> Ints:
+        """A path from the cheapest design to the most reliable.
+
+        Each round makes the upgrades with the largest gain for their cost. The gain is estimated
+        from the Birnbaum importance, which takes one pass over the diagram. A large model makes
+        several upgrades in a round, so that the number of rounds is limited.
+        """
+        structure, last_rows = self.decomposition.structure, self._sizes - 1
+        visits_per_round = structure.diagram.size + 100 * self.decomposition.top
+        rounds = np.clip(_GREEDY_NODE_VISITS // visits_per_round, _FEWEST_ROUNDS, _MOST_ROUNDS)
+        upgrades_per_round = math.ceil(last_rows.sum() / rounds)
+        part_of = np.repeat(np.arange(self._sizes.size), self._sizes)
+        path = [np.zeros_like(last_rows)]
+        while (path[-1] < last_rows).any():
             self._work.check()
             design = path[-1].copy()
-            p, q = self.states(design[:, None])
+            p, q = self.probabilities(design[:, None])
             birnbaum = structure.sensitivity(p, q, self._work.quiet(), precise=False).birnbaum
-            now = (self._first + design)[owner]
-            better = np.flatnonzero(np.arange(owner.size) > now)
-            gain = birnbaum[owner[better], 0] * (self._q[now[better]] - self._q[better])
-            price = self._cost[better] - self._cost[now[better]]
-            ranked = better[np.argsort(-gain / price, kind="stable")]
-            firsts = np.sort(np.unique(owner[ranked], return_index=True)[1])
-            chosen = ranked[firsts[:at_once]]
-            design[owner[chosen]] = chosen - self._first[owner[chosen]]
+            current = (self._starts + design)[part_of]
+            upgrades = np.flatnonzero(np.arange(part_of.size) > current)
+            gain = birnbaum[part_of[upgrades], 0] * (self._q[current[upgrades]] - self._q[upgrades])
+            price = self._cost[upgrades] - self._cost[current[upgrades]]
+            ranked = upgrades[np.argsort(-gain / price, kind="stable")]
+            best_of_each_part = np.sort(np.unique(part_of[ranked], return_index=True)[1])
+            chosen = ranked[best_of_each_part[:upgrades_per_round]]
+            design[part_of[chosen]] = chosen - self._starts[part_of[chosen]]
             path.append(design)
         return np.column_stack(path)
 
-    def guides(self) -> Ints:
-        return self.greedy[:, (np.array(_GUIDES) * self.greedy.shape[1]).astype(np.int64)]
+    def reference_designs(self) -> Ints:
+        path = self.greedy_designs
+        return path[:, (np.array(_REFERENCE_POSITIONS) * path.shape[1]).astype(np.int64)]
