@@ -17,19 +17,19 @@ from relcore import Life, ModelError
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
 _PREVIEW_POINTS = 60
-_FOR_REPAIR = {"MTBF": "MTTR", "λ": "μ", "Failure-free time": "Least time"}
+_FOR_REPAIR = {"MTBF": "MTTR", "λ": "μ", "Failure-free time": "Minimum time"}
 _serials = count()
 
 
 @dataclass
-class _Shown:
-    """What the fields stand for. As in `synced`, they are replaced and never rewritten."""
+class _FormState:
+    """The life that the fields show. As in `synced`, a new life gets new widgets, by `serial`."""
 
     life: Life
     form: str
     subject: object
-    echoes: tuple[Life, ...] = ()
-    """What a caller that has changed nothing may pass next: the last life in, and the last out."""
+    expected_lives: tuple[Life, ...] = ()
+    """The lives last passed in and last returned. Any other means that the caller changed it."""
     problem: str = ""
     has_error_factor: bool = False
     serial: int = field(default_factory=_serials.__next__)
@@ -48,129 +48,136 @@ def life_form(
     """Show `life` for editing, and return the last valid life entered.
 
     A new `subject`, such as another selection, clears a mistake left in the fields. The form for
-    a repair has only the families that take time, and no preview. That `of_part` of a network
-    also says how sure the life is.
+    a repair has only the families that take time, and no preview. With `of_part`, the form
+    also has the uncertainty of the life: its fitted data or its error factor.
     """
     in_hours = time_unit.strip().lower() in _HOURS
-    shown = _synchronised(life, key, (subject, in_hours), in_hours)
-    form, stem = shown.form, f"{key}-{shown.serial}"
+    state = _synchronised(life, key, (subject, in_hours), in_hours)
+    form, prefix = state.form, f"{key}-{state.serial}"
+    reword = partial(_reworded, is_repair)
 
     def accept(read: Callable[[], Life]) -> None:
         try:
-            shown.life, shown.problem = read(), ""
+            state.life, state.problem = read(), ""
         except ModelError as error:
-            shown.problem = str(error)
+            state.problem = str(error)
             return
         if on_change:
-            shown.echoes = ()
-            on_change(shown.life)
+            state.expected_lives = ()
+            on_change(state.life)
 
     def change_form() -> None:
-        chosen = st.session_state[f"{stem}-form"]
-        accept(lambda: lives.restate(shown.life, chosen))
-        shown.form, shown.serial = form if shown.problem else chosen, next(_serials)
+        chosen = st.session_state[f"{prefix}-form"]
+        accept(lambda: lives.restate(state.life, chosen))
+        state.form, state.serial = form if state.problem else chosen, next(_serials)
 
     def change_value() -> None:
-        texts = {name: st.session_state[f"{stem}-{name}"] for name in FORMS[form][1].names}
-        accept(lambda: shown.life.revised(lives.from_texts(form, texts, time_unit)))
+        texts = {name: st.session_state[f"{prefix}-{name}"] for name in FORMS[form][1].names}
+        accept(lambda: state.life.revised(lives.from_texts(form, texts, time_unit, reword)))
 
     def change_error_factor() -> None:
-        text = st.session_state[f"{stem}-error-factor"].strip()
+        text = st.session_state[f"{prefix}-error-factor"].strip()
 
         def read() -> Life:
             factor = lives.parse_number(text, "Error factor") if text else 1
-            return replace(shown.life, error_factor=None if factor == 1 else factor)
+            return replace(state.life, error_factor=None if factor == 1 else factor)
 
         accept(read)
 
     choices = [name for name in FORMS if name != FIT or (in_hours and not is_repair)]
     choices = [name for name in choices if FORMS[name][0].timed or not is_repair]
-    worded = partial(_worded, is_repair)
     st.selectbox(
         "Repair time" if is_repair else "Distribution",
         choices,
         choices.index(form),
-        worded,
-        key=f"{stem}-form",
+        reword,
+        key=f"{prefix}-form",
         on_change=change_form,
     )
-    _fields(shown, stem, time_unit, change_value, worded)
-    if shown.problem or not is_repair:
-        st.html(_problem(shown.problem) if shown.problem else _preview(shown.life, time_unit))
+    _fields(state, prefix, time_unit, change_value, reword)
+    if state.problem or not is_repair:
+        st.html(_problem(state.problem) if state.problem else _preview(state.life, time_unit))
     if of_part:
-        _uncertainty(shown, stem, time_unit, change_error_factor)
-    return shown.life
+        _uncertainty(state, prefix, time_unit, change_error_factor)
+    return state.life
 
 
-def _uncertainty(shown: _Shown, stem: str, time_unit: str, on_change: Callable[[], None]) -> None:
+def _uncertainty(
+    state: _FormState, prefix: str, time_unit: str, on_change: Callable[[], None]
+) -> None:
     """The data that a life was fitted to, or else its error factor once that is asked for."""
 
     def ask() -> None:
-        shown.has_error_factor = True
+        state.has_error_factor = True
 
-    data, factor = shown.life.data, shown.life.error_factor
-    shown.has_error_factor = shown.has_error_factor or factor is not None
+    data, factor = state.life.data, state.life.error_factor
+    state.has_error_factor = state.has_error_factor or factor is not None
     if data:
         st.caption(
             f"Fitted to {units_used(data.failed, data.suspended)}.",
             help="The model keeps the data until you change the distribution or a value.",
         )
-    elif shown.has_error_factor:
+    elif state.has_error_factor:
         st.text_input(
             "Error factor",
             lives.number_text(factor) if factor else "",
-            key=f"{stem}-error-factor",
+            key=f"{prefix}-error-factor",
             on_change=on_change,
-            help="For a value from a handbook. With 3, the truth is within a factor of 3 either "
-            "way, nine times in ten.",
+            help="For a value from a handbook. With 3, the true value is within a factor of 3 "
+            "of this one, with a probability of 90%.",
             placeholder="None: taken as certain",
             autocomplete="off",
         )
     with st.container(horizontal=True):
         label = "See the fit" if data else "Fit from data"
-        if st.button(label, f"{stem}-fit", type="tertiary", icon=":material/scatter_plot:"):
+        if st.button(label, f"{prefix}-fit", type="tertiary", icon=":material/scatter_plot:"):
             if data:
                 life_data.take_data(data, time_unit)
             navigation.go_to("life_data")
-        if not (data or shown.has_error_factor):
+        if not (data or state.has_error_factor):
             st.button(
-                "Error factor", f"{stem}-ask", on_click=ask, type="tertiary", icon=":material/add:"
+                "Error factor",
+                f"{prefix}-ask",
+                on_click=ask,
+                type="tertiary",
+                icon=":material/add:",
             )
 
 
-def _worded(is_repair: bool, text: str) -> str:
+def _reworded(is_repair: bool, text: str) -> str:
+    """A label of a life, or the same label for a repair time."""
     for life, repair in _FOR_REPAIR.items() if is_repair else ():
         text = text.replace(life, repair)
     return text
 
 
-def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _Shown:
-    shown: _Shown | None = st.session_state.get(f"{key}-shown")
-    if shown is None or shown.subject != subject or life not in (shown.life, *shown.echoes):
-        keeps_fit = in_hours and shown is not None and shown.form == FIT
+def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _FormState:
+    state: _FormState | None = st.session_state.get(f"{key}-shown")
+    if state is None or state.subject != subject or life not in (state.life, *state.expected_lives):
+        keeps_fit = in_hours and state is not None and state.form == FIT
         form = FIT if keeps_fit and life.form.names == FORMS[FIT][1].names else life.form.title
-        shown = _Shown(life, form, subject)
-        st.session_state[f"{key}-shown"] = shown
-    shown.echoes = life, shown.life
-    return shown
+        state = _FormState(life, form, subject)
+        st.session_state[f"{key}-shown"] = state
+    state.expected_lives = life, state.life
+    return state
 
 
 def _fields(
-    shown: _Shown,
-    stem: str,
+    state: _FormState,
+    prefix: str,
     time_unit: str,
     on_change: Callable[[], None],
-    worded: Callable[[str], str],
+    reword: Callable[[str], str],
 ) -> None:
     # Text boxes, because a number box would round 1e-18 to its format.
     unit = time_unit if time_unit.isalpha() else ""
     units = {"time": f" ({unit})", "rate": f" (per {unit})"} if unit else {}
     row = st.container(horizontal=True, gap="xsmall")
-    for parameter, text in lives.field_texts(shown.life, shown.form).items():
+    for parameter, text in lives.field_texts(state.life, state.form).items():
         (row if parameter.default is None else st).text_input(
-            worded(parameter.label) + units.get(parameter.quantity, ""),
+            reword(parameter.label) + units.get(parameter.quantity, ""),
             text,
-            key=f"{stem}-{parameter.name}",
+            key=f"{prefix}-{parameter.name}",
             on_change=on_change,
             help=parameter.help or None,
             placeholder=None if parameter.default is None else lives.number_text(parameter.default),
@@ -190,9 +197,9 @@ def _preview(life: Life, time_unit: str) -> str:
         end, axis = 1.0, "" if life.timed else "the same at every time"
     else:
         axis = f"to {lives.number_text(float(f'{end:.3g}'))} {time_unit}"
-    shares = [step / _PREVIEW_POINTS for step in range(_PREVIEW_POINTS + 1)]
-    failed = life.probabilities([share * end for share in shares])[1]
-    corners = [(0, 1), *zip(shares, failed, strict=True), (1, 1)]
+    fractions = [step / _PREVIEW_POINTS for step in range(_PREVIEW_POINTS + 1)]
+    failed = life.probabilities([fraction * end for fraction in fractions])[1]
+    corners = [(0, 1), *zip(fractions, failed, strict=True), (1, 1)]
     outline = ",".join(f"{x:.1%} {y:.1%}" for x, y in corners)
     return (
         '<div role="img" aria-label="Reliability of this life against time" '

@@ -1,4 +1,7 @@
-"""Checks of single values, each failing with a message that names the place and the cause."""
+"""Checks of single values, each failing with a message that names the place and the cause.
+
+`name` is how the message names the value. If a user can type it on the page, that is its label.
+"""
 
 import difflib
 import math
@@ -96,6 +99,7 @@ def text(value: object, name: str) -> str:
 
 
 def identifier(value: object, name: str) -> str:
+    """`value` as text that is not blank."""
     checked = text(value, name)
     if not checked.strip():
         raise ModelError(f"'{name}' must not be empty.")
@@ -138,6 +142,7 @@ def store(frozen: object, **values: object) -> None:
 
 
 def tuple_of(items: object, key: str, kind: type) -> tuple[Any, ...]:
+    """`items` as a tuple, each of which is a `kind`."""
     if isinstance(items, str | Mapping) or not isinstance(items, Iterable):
         raise ModelError(f"'{key}' must be a list, not {quote(items)}.")
     listed = tuple(items)

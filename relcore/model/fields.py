@@ -108,13 +108,13 @@ def declare(field: Field) -> Any:
     return dataclasses.field(default=default, metadata={_METADATA_KEY: field})
 
 
-def record_field(label: str, kind: type["FieldRecord"], **details: Any) -> Field:
-    """A field whose value is one record."""
+def record_field(label: str, kind: type, **details: Any) -> Field:
+    """A field whose value is one `FieldRecord`."""
     return Field(label, kind, partial(_read_record, kind), fields=fields_of(kind), **details)
 
 
-def list_field(label: str, item_kind: type["FieldRecord"], **details: Any) -> Field:
-    """A field whose value is a list of records."""
+def list_field(label: str, item_kind: type, **details: Any) -> Field:
+    """A field whose value is a list of `FieldRecord`s."""
     read, nested = partial(_read_records, item_kind), fields_of(item_kind)
     return Field(label, tuple, read, fields=nested, _item_kind=item_kind, **details)
 
@@ -324,13 +324,10 @@ def read_fields(entry: Mapping[str, Any], specification: Fields, place: str = ""
         if key in values:
             with checks.at(f"{place}, {key}" if place else key):
                 values[key] = field.read(values[key])
-                if field.kind in (float, int, bool) and field.label.lower() != key:
-                    # The message names the label, so it is checked where the place names the key.
-                    checked(field, values[key])
     return values
 
 
-def _read_record(kind: type[FieldRecord], entry: object) -> FieldRecord:
+def _read_record(kind: type, entry: object) -> Any:
     specification = fields_of(kind)
     required = [key for key, field in specification.items() if field.required]
     optional = [key for key in specification if key not in required]
@@ -338,7 +335,7 @@ def _read_record(kind: type[FieldRecord], entry: object) -> FieldRecord:
     return kind(**dict.fromkeys(required) | read_fields(known, specification))
 
 
-def _read_records(kind: type[FieldRecord], entries: object) -> tuple[FieldRecord, ...]:
+def _read_records(kind: type, entries: object) -> tuple[Any, ...]:
     if not isinstance(entries, list | tuple):
         raise ModelError(f"expected a list in square brackets, not {quote(entries)}.")
     records = []

@@ -15,6 +15,11 @@ from relcore.model.system import System
 from relcore.wording import quote
 
 MAX_UNITS = 50_000
+_COST_LABELS = {
+    "system": "Cost of a system failure",
+    "unit": "Unit cost",
+    "capacity": "Capacity cost",
+}
 
 
 @dataclass(frozen=True)
@@ -37,9 +42,9 @@ class Load(ABC):
         """
 
     def to_dict(self) -> dict[str, Any]:
-        """The rule as it stands in a model file."""
-        given = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
-        return {"rule": self.rule} | given
+        """The rule's entry in a model file."""
+        values = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        return {"rule": self.rule} | values
 
     @staticmethod
     def from_dict(entry: object) -> "Load":
@@ -75,8 +80,8 @@ class LinearLoad(Load):
     step: float
 
     def __post_init__(self) -> None:
-        base_rate = checks.number(self.base_rate, "base_rate", above=0)
-        checks.store(self, base_rate=base_rate, step=checks.number(self.step, "step"))
+        base_rate = checks.number(self.base_rate, "Base rate", above=0)
+        checks.store(self, base_rate=base_rate, step=checks.number(self.step, "Step"))
 
     def first_rates(self, count: int) -> Floats:
         with np.errstate(over="ignore"):
@@ -97,8 +102,10 @@ class GeometricLoad(Load):
     factor: float
 
     def __post_init__(self) -> None:
-        for name in ("base_rate", "factor"):
-            checks.store(self, **{name: checks.number(getattr(self, name), name, above=0)})
+        base_rate = checks.number(self.base_rate, "Base rate", above=0)
+        checks.store(
+            self, base_rate=base_rate, factor=checks.number(self.factor, "Factor", above=0)
+        )
 
     def first_rates(self, count: int) -> Floats:
         with np.errstate(over="ignore"):
@@ -119,8 +126,8 @@ class TableLoad(Load):
 
     def __post_init__(self) -> None:
         if not isinstance(self.rates, list | tuple | np.ndarray) or len(self.rates) == 0:
-            raise ModelError("'rates' must be a list of at least one rate.")
-        rates = (checks.number(rate, f"rates[{i}]", above=0) for i, rate in enumerate(self.rates))
+            raise ModelError("'Rates' must be a list of at least one rate.")
+        rates = (checks.number(rate, f"Rate {i + 1}", above=0) for i, rate in enumerate(self.rates))
         checks.store(self, rates=tuple(rates))
 
     def first_rates(self, count: int) -> Floats:
@@ -146,8 +153,8 @@ class Costs:
     capacity: float
 
     def __post_init__(self) -> None:
-        for name in ("system", "unit", "capacity"):
-            checks.store(self, **{name: checks.number(getattr(self, name), name, least=0)})
+        for name, label in _COST_LABELS.items():
+            checks.store(self, **{name: checks.number(getattr(self, name), label, least=0)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,13 +193,13 @@ class ConsecutiveLine(System):
         if (self.load is None) == (self.life is None):
             raise ModelError("A consecutive line needs a 'load' or a 'life', and not both.")
         for key, kind in (("load", Load), ("life", Life), ("costs", Costs)):
-            if not isinstance(value := getattr(self, key), kind | None):
-                raise ModelError(f"'{key}' must be a relcore.{kind.__name__}, not {quote(value)}.")
+            if (value := getattr(self, key)) is not None:
+                checks.instance_of(value, key, kind)
         if self.load is not None:
             for behind, rate in enumerate(self.load.first_rates(k)):
                 if not 0 < rate < np.inf:
                     raise ModelError(
-                        f"'load' gives the rate {rate:g} to a unit with {behind} failed units "
+                        f"The load gives the rate {rate:g} to a unit with {behind} failed units "
                         "behind it; rates must be positive and finite."
                     )
 

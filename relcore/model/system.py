@@ -10,7 +10,10 @@ from relcore.wording import format_list
 
 @dataclass(frozen=True, kw_only=True)
 class System:
-    """The heading of a model. Every time and rate in the model is in `time_unit`."""
+    """The name, description, time unit and mission time of a model.
+
+    Every time and rate in the model is in `time_unit`.
+    """
 
     name: str = ""
     description: str = ""
@@ -22,7 +25,7 @@ class System:
             checks.text(getattr(self, key), key)
         if self.mission_time is not None:
             checks.store(
-                self, mission_time=checks.number(self.mission_time, "mission_time", least=0)
+                self, mission_time=checks.number(self.mission_time, "Mission time", least=0)
             )
 
     def _repr_html_(self) -> str:

@@ -50,7 +50,7 @@ def test_what_the_library_would_not_take_is_refused_and_changes_nothing():
     sheet = diagram("sAt sBt sCt")
     sheet.edit(edits.set_life, ["C"], Fixed(0.5))
     send(sheet, "cause", "AC", on=True)
-    assert "must have one life" in sheet.problem
+    assert "must have the same life" in sheet.problem
     send(sheet, "cause", "A", on=True)
     assert "two units or more" in sheet.problem
     send(sheet, "cause", "AB", on=True)

@@ -31,7 +31,7 @@ def test_any_usual_encoding(encoding):
     [
         (NETWORK.replace('"vote": 2', '"vote": 2, "vote": 3'), "'vote' is given twice in 'two of"),
         (NETWORK.replace("1000.0", "NaN"), "Line 7, column 19.*NaN"),
-        (NETWORK.replace("1000.0", "1e999"), "'mission_time' must be a finite"),
+        (NETWORK.replace("1000.0", "1e999"), "'Mission time' must be a finite"),
         (NETWORK.replace("1000.0", "9" * 5000), "thousands of digits"),
         (NETWORK.replace('"all",', '"all"'), "Line 11, column 3"),
         (NETWORK[:700], "cut short"),

@@ -86,7 +86,7 @@ def test_depth_costs_no_stack():
         ([("A", ["A/pump"], 0.1)], "has the same id"),
         ([("A/c", ["A/pump"], 0.1)], "would name a part inside"),
         ([("c", ["A/pump"], 0.6), ("d", ["A/pump"], 0.6)], "add up to over 1"),
-        ([("c", ["A/pump"], 0.1), ("d", ["A/pump"], 0.1, "probability")], "same 'split'"),
+        ([("c", ["A/pump"], 0.1), ("d", ["A/pump"], 0.1, "probability")], "same split"),
         ([("c", ["A/pump"], 1.5)], "between 0 and 1"),
         ([("c", ["A/pump"])], "give a 'beta'"),
     ],

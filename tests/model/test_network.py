@@ -29,7 +29,7 @@ def document(**changes):
         ({"sinks": []}, "'sinks' is empty"),
         ({"sinks": ["T"]}, "The sink 'T' is not a node. Did you mean 't'"),
         ({"require": "most"}, "'require' must be one of any, all"),
-        ({"mission_time": -1}, "'mission_time' must be at least 0"),
+        ({"mission_time": -1}, "'Mission time' must be at least 0"),
         ({"links": [{"from": "s"}]}, "Link 1: the key 'to' is missing"),
         ({"links": [{"from": "s", "to": 3}]}, "'to' must be text"),
         ({"links": [LINKS[1] | {"directed": "yes"}]}, "Link 'pipe': 'directed' must be true or"),

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -26,7 +27,7 @@ PARAMETERS = {
     for family in reversed(list(DISTRIBUTIONS.values()))
     for name, parameter in family.parameters().items()
 }
-"""By name; where families share a name, as the first of them declares it."""
+"""The parameters by name. Where families share a name, the first family's is used."""
 
 
 def number_text(value: float) -> str:
@@ -55,24 +56,35 @@ def field_texts(life: Life, title: str) -> dict[Parameter, str]:
     if title == FIT:
         values["rate"] = float(Decimal(repr(values["rate"])).scaleb(_FIT_EXPONENT))
     fields = FORMS[title][1].parameters
-    return {each: number_text(values[each.name]) if each.name in values else "" for each in fields}
+    return {p: number_text(values[p.name]) if p.name in values else "" for p in fields}
 
 
-def from_texts(title: str, texts: Mapping[str, str], time_unit: str = "") -> Life:
-    """The life that was typed into the fields of a form, by parameter name."""
+def checked_parameter(parameter: Parameter, value: float, label: str = "") -> float:
+    """`value`, or a ModelError that names the parameter by its label on the page."""
+    return replace(parameter, name=label or parameter.label).checked(value)
+
+
+def from_texts(
+    title: str, texts: Mapping[str, str], time_unit: str = "", reword: Callable[[str], str] = str
+) -> Life:
+    """The life that was typed into the fields of a form, which are by parameter name.
+
+    `reword` gives a parameter's label as the form shows it.
+    """
     family, form = FORMS[title]
-    values = {
-        each.name: parse_number(texts[each.name], each.label, each.quantity, time_unit)
-        for each in form.parameters
-        if each.default is None or texts[each.name].strip()
-    }
+    values = {}
+    for parameter in form.parameters:
+        text, label = texts[parameter.name], reword(parameter.label)
+        if parameter.default is None or text.strip():
+            number = parse_number(text, label, parameter.quantity, time_unit)
+            values[parameter.name] = checked_parameter(parameter, number, label)
     if title == FIT:
         values = {"rate": float(Decimal(repr(values["rate"])).scaleb(-_FIT_EXPONENT))}
     return Life.from_dict({"dist": family.dist, **values})
 
 
 def restate(life: Life, title: str) -> Life:
-    """The same life in another form of its family, or a start of like size in another family."""
+    """The same life in another form of its family, or one of similar length in another family."""
     family, form = FORMS[title]
     form = family.forms[0] if title == FIT else form
     if isinstance(life, family):

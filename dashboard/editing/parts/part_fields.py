@@ -11,7 +11,8 @@ from dataclasses import replace
 import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry
-from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Parameter, Part, Spare
+from dashboard.editing.draft.lives import PARAMETERS, checked_parameter
+from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Part, Spare
 
 
 def _with_nested(fields: Mapping[str, Field]) -> Iterator[Field]:
@@ -59,7 +60,7 @@ def exponential_times(field: Field, mean: float | None) -> Life | None:
     """The distribution that a bare mean stands for. An error names the mean as the page does."""
     if mean is None:
         return None
-    return Exponential(mean=Parameter("mean", label_of(field)).checked(mean))
+    return Exponential(mean=checked_parameter(PARAMETERS["mean"], mean, label_of(field)))
 
 
 def with_spare_count(part: Part, count: int) -> Part:

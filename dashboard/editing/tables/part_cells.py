@@ -150,7 +150,11 @@ def _typed_life(
             refused[column] = error.note.text
 
     def life_with(numbers: Mapping[str, Any]) -> Life:
-        arguments = {parameters[c].name: value for c, value in numbers.items() if value is not None}
+        arguments: dict[str, Any] = {
+            parameters[column].name: lives.checked_parameter(parameters[column], value)
+            for column, value in numbers.items()
+            if value is not None
+        }
         missing = [c for c, p in parameters.items() if p.name in form.required - arguments.keys()]
         if missing:
             raise ModelError(f"{title} needs {format_list(missing)}.")

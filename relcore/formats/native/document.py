@@ -7,20 +7,19 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.checks import at, keyed
-from relcore.model.entries import (
-    diagram_entries,
-    given,
-    present,
-    read_diagram,
-    read_tree,
-    tree_entries,
-    with_part,
-)
 from relcore.model.kinds import Model
 from relcore.model.line import ConsecutiveLine, Costs, Load
+from relcore.model.networks.file_entries import (
+    diagram_entries,
+    entry_with,
+    present,
+    read_diagram,
+    read_part_arguments,
+)
 from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.parts.part import Part
 from relcore.model.trees.fault_tree import FaultTree
+from relcore.model.trees.gates import read_tree, tree_entries
 from relcore.wording import quote
 
 FORMAT = "relcore/1"
@@ -88,7 +87,7 @@ def to_dict(model: Model) -> dict[str, Any]:
     >>> relcore.to_dict(wire)["links"]
     [{'id': 's-t', 'from': 's', 'to': 't'}]
     """
-    heading = given({key: getattr(model, key) for key in HEADING})
+    heading = entry_with({key: getattr(model, key) for key in HEADING})
     if isinstance(model, ConsecutiveLine):
         body: dict[str, Any] = {
             "n": model.n,
@@ -97,10 +96,10 @@ def to_dict(model: Model) -> dict[str, Any]:
             "life": model.life,
             "costs": model.costs and asdict(model.costs),
         }
-        return {"format": FORMAT, "kind": "consecutive", **heading, **given(body)}
+        return {"format": FORMAT, "kind": "consecutive", **heading, **entry_with(body)}
     optional = {key: getattr(model, key) or None for key in NETWORK_FIELDS}
     if isinstance(model, FaultTree):
-        body = {"top": model.top, **given(optional), **tree_entries(model.gates, model.events)}
+        body = {"top": model.top, **entry_with(optional), **tree_entries(model.gates, model.events)}
         return {"format": FORMAT, "kind": "fault-tree", **heading, **body}
     body = {
         "sources": list(model.sources),
@@ -109,7 +108,13 @@ def to_dict(model: Model) -> dict[str, Any]:
         **optional,
         "components": model.components or None,
     }
-    return {"format": FORMAT, "kind": "network", **heading, **given(body), **diagram_entries(model)}
+    return {
+        "format": FORMAT,
+        "kind": "network",
+        **heading,
+        **entry_with(body),
+        **diagram_entries(model),
+    }
 
 
 def _read_network(document: Mapping[str, Any]) -> Network:
@@ -122,7 +127,7 @@ def _read_network(document: Mapping[str, Any]) -> Network:
     diagram = read_diagram(document)
     components = document.get("components")
     if isinstance(components, Mapping):
-        components = {name: _component(name, entry) for name, entry in components.items()}
+        components = {name: _read_component(name, entry) for name, entry in components.items()}
     return Network(
         **fields.read_fields(
             present(document, (*HEADING, "require", *NETWORK_FIELDS)), NETWORK_FIELDS
@@ -148,7 +153,7 @@ def _read_line(document: Mapping[str, Any]) -> ConsecutiveLine:
             required=("format", "kind", "n", "k"),
             optional=(*HEADING, "load", "life", "costs"),
         )
-    values = with_part(present(document, (*HEADING, "load", "life", "costs")), "Line")
+    values = read_part_arguments(document, (*HEADING, "load", "life", "costs"), "Line")
     if "load" in values:
         with at("'load'"):
             values["load"] = Load.from_dict(values["load"])
@@ -160,6 +165,6 @@ def _read_line(document: Mapping[str, Any]) -> ConsecutiveLine:
     return ConsecutiveLine(n=document["n"], k=document["k"], **values)
 
 
-def _component(name: object, entry: object) -> Part:
+def _read_component(name: object, entry: object) -> Part:
     with at(f"Component {quote(name)}"):
         return Part.from_dict(entry)

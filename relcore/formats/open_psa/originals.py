@@ -21,9 +21,8 @@ from relcore.formats.open_psa.scopes import EVENTS, REMARKS, Definition, Scopes,
 from relcore.formats.text import json_text
 from relcore.formats.text.xml_text import tag
 from relcore.model import checks
-from relcore.model.entries import read_tree, tree_entries
 from relcore.model.parts.common_cause import CommonCause, read_causes
-from relcore.model.trees.gates import Event, Gate
+from relcore.model.trees.gates import Event, Gate, read_tree, tree_entries
 
 MODEL = "relcore-model"
 """The attribute of the file that has the model's settings, and what is not under its top."""

@@ -37,12 +37,12 @@ _UNRELIABILITY = replace(
 
 @dataclass(frozen=True, repr=False)
 class Fixed(Life):
-    """A part that works for ever or never.
+    """A part that either works for ever or has failed from the start.
 
     Parameters
     ----------
     reliability, unreliability : float
-        Give one. `unreliability` keeps a value like 1e-18.
+        Give one. Only `unreliability` can hold a value as small as 1e-18.
     """
 
     dist, aliases, timed = "fixed", ("probability", "static"), False

@@ -13,7 +13,10 @@ _SCALE = Parameter("scale", "Scale θ", quantity="time", headings="scale")
 
 
 def _far_tail(age: Floats, shape: Floats | float) -> tuple[Floats, Floats]:
-    """The cumulative hazard, and Legendre's continued fraction from which it follows."""
+    """The cumulative hazard where R underflows, and the continued fraction that gives it.
+
+    That is Legendre's fraction for the upper incomplete gamma function, with 30 terms.
+    """
     fraction = age + 61 - shape
     for term in range(30, 0, -1):
         fraction = age + 2 * term - 1 - shape - term * (term - shape) / fraction
@@ -44,12 +47,12 @@ class Gamma(Life):
     @classmethod
     def _log_reliability(cls, t: Floats, shape: Floats, scale: Floats) -> Floats:
         age, shape = np.broadcast_arrays(t / scale, shape)
-        found = np.log1p(-special().gammainc(shape, age))
-        if (late := found < -5).any():
-            found[late] = np.log(special().gammaincc(shape[late], age[late]))
-        if (far := found < -500).any():
-            found[far] = -_far_tail(age[far], shape[far])[0]
-        return found
+        log_r = np.log1p(-special().gammainc(shape, age))
+        if (late := log_r < -5).any():
+            log_r[late] = np.log(special().gammaincc(shape[late], age[late]))
+        if (far := log_r < -500).any():
+            log_r[far] = -_far_tail(age[far], shape[far])[0]
+        return log_r
 
     @classmethod
     def _log_density(cls, t: Floats, shape: Floats, scale: Floats) -> Floats:

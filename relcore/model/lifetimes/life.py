@@ -1,8 +1,8 @@
-"""What a family of life distributions declares, and all that follows from it.
+"""The base class of the families of life distributions.
 
 A life keeps its parameters as they were given, so that a saved file reads as it was written.
 Its mathematics is four static functions that broadcast over times and parameters, which lets
-`LifeTable` evaluate thousands of different lives in one call a family.
+`LifeTable` evaluate thousands of different lives with one call for each family.
 """
 
 import math
@@ -19,14 +19,16 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
-from relcore.wording import quote
+from relcore.wording import quote, quoted_list
 
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _UNCERTAINTY = ("data", "error_factor")
+FAMILIES: dict[str, type["Life"]] = {}
+"""The families by their names in a model file. The package's `__init__` lists them."""
 
 
 def special() -> Any:
-    """scipy.special, whose 0.3 s of import exponential and Weibull models need not pay."""
+    """scipy.special. It is imported on first use, because that takes 0.3 s."""
     import scipy.special
 
     return scipy.special
@@ -55,7 +57,7 @@ class Life(ABC):
     error_factor : float or None
         A keyword of every family, for a life from a handbook. Its scale is lognormal about the
         value given, and the 95th percentile is this many times the median. Like `data`, it
-        says how sure the life is, and changes no other result.
+        gives the uncertainty of the life, and changes no other result.
     """
 
     dist: ClassVar[str]
@@ -72,7 +74,7 @@ class Life(ABC):
             if (value := getattr(self, parameter.name)) is not None:
                 checks.store(self, **{parameter.name: parameter.checked(value)})
         if self.error_factor is not None:
-            factor = checks.number(self.error_factor, "error_factor", above=1, most=1e6)
+            factor = checks.number(self.error_factor, "Error factor", above=1, most=1e6)
             checks.store(self, error_factor=factor)
         if self.data is not None:
             self._check_data()
@@ -83,29 +85,35 @@ class Life(ABC):
         if not self.can_be_fitted:
             raise ModelError(f"a {self.dist} life cannot be fitted, so it takes no 'data'.")
         if self.error_factor is not None:
-            raise ModelError("a life takes 'data' or 'error_factor', not both.")
+            raise ModelError("a life takes fitted data or an error factor, not both.")
         if not self.data.failed:
             raise ModelError("'data' has no failure, so no life was fitted to it.")
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:
         """The parameters of all the family's forms, by name."""
-        return {each.name: each for form in cls.forms for each in form.parameters}
+        return {p.name: p for form in cls.forms for p in form.parameters}
 
     @property
     def form(self) -> LifeForm:
         """The form in which this life was stated."""
         given = self._given().keys()
-        fitting = [form for form in self.forms if given <= form.names]
-        for form in fitting:
+        compatible = [form for form in self.forms if given <= form.names]
+        for form in compatible:
             if form.required <= given:
                 return form
-        ways = [[p.name for p in form.parameters if p.name in form.required] for form in self.forms]
-        if fitting:
-            ways = [[n for n in ways[self.forms.index(form)] if n not in given] for form in fitting]
-        joint = " or " if max(map(len, ways)) == 1 else ", or "
-        wanted = joint.join(" and ".join(map(quote, names)) for names in ways)
-        excess = "" if fitting else ", not both" if joint == " or " else "; not a mixture"
+        # Parameters are missing from each compatible form, or else those given belong to no form.
+        missing = [
+            [
+                parameter.name
+                for parameter in form.parameters
+                if parameter.name in form.required and not (compatible and parameter.name in given)
+            ]
+            for form in compatible or self.forms
+        ]
+        are_single = max(map(len, missing)) == 1
+        wanted = (" or " if are_single else ", or ").join(map(quoted_list, missing))
+        excess = "" if compatible else ", not both" if are_single else "; not a mixture"
         raise ModelError(f"the {self.dist} distribution needs {wanted}{excess}.")
 
     def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
@@ -172,20 +180,22 @@ class Life(ABC):
             return self
         try:
             values = self._equivalents()
-            # Fourteen digits drop the noise that a conversion leaves.
+            # Rounding to fourteen digits removes the rounding errors of the conversion.
             stated: dict[str, Any] = {x: float(f"{values[x]:.14g}") for x in form.required}
             other = type(self)(**stated)
-            if np.allclose(other._parameters(), self._parameters(), rtol=1e-9, atol=self._noise):
+            if np.allclose(
+                other._parameters(), self._parameters(), rtol=1e-9, atol=self._absolute_tolerances
+            ):
                 return replace(other, data=self.data, error_factor=self.error_factor)
         except (ArithmeticError, ModelError):
             pass
         raise ModelError(f"The form '{form.title}' cannot hold this life.")
 
     def revised(self, other: "Life") -> "Life":
-        """`other` in this life's place, with what still holds of this one's uncertainty.
+        """`other` as a replacement for this life, with this life's uncertainty where it applies.
 
         An error factor carries over. The data stay only if the distribution is the same, since
-        they fit no other.
+        another distribution was not fitted to them.
 
         Parameters
         ----------
@@ -203,7 +213,7 @@ class Life(ABC):
         return replace(other, data=self.data if is_same else None, error_factor=self.error_factor)
 
     def to_dict(self) -> dict[str, Any]:
-        """The life as it stands in a model file."""
+        """The life's entry in a model file."""
         entry = {"dist": self.dist} | self._given() | self._uncertainty()
         return entry | {"data": self.data.to_dict()} if self.data else entry
 
@@ -219,15 +229,13 @@ class Life(ABC):
         -------
         Life
         """
-        from relcore.model.lifetimes import DISTRIBUTIONS
-
         if not isinstance(entry, Mapping) or "dist" not in entry:
             raise ModelError(
                 'a life needs a "dist", as in {"dist": "exponential", "rate": 0.001}; '
                 f"not {quote(entry)}."
             )
-        family = DISTRIBUTIONS[checks.one_of(entry["dist"], "dist", DISTRIBUTIONS)]
-        names = [each.name for each in sorted(fields(family), key=lambda each: bool(each.kw_only))]
+        family = FAMILIES[checks.one_of(entry["dist"], "dist", FAMILIES)]
+        names = [f.name for f in sorted(fields(family), key=lambda f: bool(f.kw_only))]
         checks.keyed(entry, required=["dist"], optional=names)
         values = {name: entry.get(name) for name in names}
         if values["data"] is not None:
@@ -240,13 +248,14 @@ class Life(ABC):
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in given.items())})"
 
     def _given(self) -> dict[str, Any]:
+        """The parameters as they were given, by name."""
         return {k: v for k, v in vars(self).items() if v is not None and k not in _UNCERTAINTY}
 
     def _uncertainty(self) -> dict[str, Any]:
         return {key: value for key in _UNCERTAINTY if (value := getattr(self, key)) is not None}
 
     def caveat(self) -> str:
-        """What a reader should know where this life is not quite what its parameters suggest."""
+        """A remark if the life differs noticeably from what its parameters suggest, or else ""."""
         return ""
 
     def scaled(self, factor: float) -> Self:
@@ -268,7 +277,7 @@ class Life(ABC):
         return type(self)(**values, data=data, error_factor=self.error_factor)
 
     def _hazards(self, t: Floats) -> tuple[Floats, Floats]:
-        """The cumulative hazard and the hazard rate. A family may keep them past R's underflow."""
+        """The cumulative hazard and the hazard rate. An override stays finite if R underflows."""
         p, q = self.probabilities(t)
         return np.where(q < 0.5, -np.log1p(-q), -np.log(p)), self.density(t) / p
 
@@ -281,7 +290,7 @@ class Life(ABC):
         return self._given()
 
     @property
-    def _noise(self) -> tuple[float, ...]:
+    def _absolute_tolerances(self) -> tuple[float, ...]:
         """The absolute change in each of the `_parameters` that leaves the life the same."""
         return (0.0,)
 
@@ -291,7 +300,7 @@ class Life(ABC):
 
     @classmethod
     def _log_reliability(cls, *args: Any, **kwargs: Any) -> Floats:
-        """ln R, for fitting. A family may keep this and the next past the underflow of R."""
+        """ln R, for fitting. An override of this or `_log_density` stays finite if R underflows."""
         p, q = cls._probabilities(*args, **kwargs)
         return np.where(q < 0.5, np.log1p(-q), np.log(p))
 
@@ -314,4 +323,4 @@ class Life(ABC):
     @staticmethod
     @abstractmethod
     def _inverse(*args: Any, **kwargs: Any) -> Floats:
-        """It may overwrite the reliabilities."""
+        """The times at which R(t) has the given values. It may overwrite its first argument."""

@@ -55,8 +55,12 @@ class LifeData:
 
     def __post_init__(self) -> None:
         for key, counts_key in _COUNTS_OF.items():
-            entries = _each(getattr(self, key), key, _interval if key == "intervals" else _age)
-            counts = _each(getattr(self, counts_key), counts_key, _count) or [1] * len(entries)
+            entries = _checked_list(
+                getattr(self, key), key, _interval if key == "intervals" else _age
+            )
+            counts = _checked_list(getattr(self, counts_key), counts_key, _count) or [1] * len(
+                entries
+            )
             if len(counts) != len(entries):
                 raise ModelError(
                     f"'{counts_key}' needs one count for each entry of '{key}': "
@@ -66,7 +70,7 @@ class LifeData:
             for entry, count in zip(entries, counts, strict=True):
                 tally[entry] += count
             kept = tuple(sorted(+tally))
-            checks.store(self, **{key: kept, counts_key: tuple(tally[each] for each in kept)})
+            checks.store(self, **{key: kept, counts_key: tuple(tally[entry] for entry in kept)})
 
     @property
     def failed(self) -> int:
@@ -102,11 +106,11 @@ class LifeData:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The data as they stand in a model file, without empty lists and counts of one."""
+        """The data as an entry of a model file, without empty lists and counts of one."""
         entry: dict[str, Any] = {}
         for key, counts_key in _COUNTS_OF.items():
             if entries := getattr(self, key):
-                entry[key] = [list(each) if key == "intervals" else each for each in entries]
+                entry[key] = [list(item) if key == "intervals" else item for item in entries]
                 if max(counts := getattr(self, counts_key)) > 1:
                     entry[counts_key] = list(counts)
         return entry
@@ -137,18 +141,18 @@ class LifeData:
         return hash(tuple(getattr(self, key) for pair in _COUNTS_OF.items() for key in pair))
 
 
-def _each(items: object, key: str, checked: Callable[[Any], Any]) -> list[Any]:
+def _checked_list(items: object, key: str, check: Callable[[Any], Any]) -> list[Any]:
     if items is None:
         return []
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
         raise ModelError(f"'{key}' must be a list, not {quote(items)}.")
-    found: list[Any] = []
+    results: list[Any] = []
     try:
         for item in items:
-            found.append(checked(item))
+            results.append(check(item))
     except ModelError as error:
-        raise error.at(f"Entry {len(found) + 1:,} of '{key}'") from None
-    return found
+        raise error.at(f"Entry {len(results) + 1:,} of '{key}'") from None
+    return results
 
 
 def _age(value: object) -> float:

@@ -1,4 +1,4 @@
-"""Many lives evaluated together."""
+"""Many lives evaluated together, with one vectorised call for each family of distributions."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -14,25 +14,28 @@ _VALUES_IN_CACHE = 1 << 14
 
 
 class LifeTable:
-    """A row for each life; one array call serves a whole family."""
+    """The parameters of the lives, grouped by family. Each result has a row for each life."""
 
     def __init__(self, lives: Collection[Life], rows: Ints | None = None) -> None:
-        """`rows` has each life's row, if they are not to stand in the order given."""
+        """`rows` gives each life's row. By default they are in the order given."""
         self.size = len(lives)
         self.timed = np.empty(self.size, dtype=bool)
-        places_of: defaultdict[Any, list[int]] = defaultdict(list)
+        indices_of: defaultdict[Any, list[int]] = defaultdict(list)
         parameters_of: defaultdict[Any, list[float]] = defaultdict(list)
-        for place, life in enumerate(lives):
+        for index, life in enumerate(lives):
             # A derived life has no parameters: it is a family of its own, whose rows are equal.
             family = type(life) if (values := life._parameters()) else life
-            places_of[family].append(place)
+            indices_of[family].append(index)
             parameters_of[family] += values
         self._families: list[tuple[type[Life] | Life, Ints, Floats]] = []
-        for family, places in places_of.items():
-            own = np.array(places) if rows is None else rows[places]
-            order, parameters = np.argsort(own), np.reshape(parameters_of[family], (own.size, -1))
-            self._families.append((family, own[order], parameters[order].T[..., None]))
-            self.timed[own] = family.timed
+        for family, indices in indices_of.items():
+            family_rows = np.array(indices) if rows is None else rows[indices]
+            order, parameters = (
+                np.argsort(family_rows),
+                np.reshape(parameters_of[family], (len(indices), -1)),
+            )
+            self._families.append((family, family_rows[order], parameters[order].T[..., None]))
+            self.timed[family_rows] = family.timed
 
     def probabilities(self, times: ArrayLike) -> tuple[Floats, Floats]:
         """p and q, each [life, time] and each computed directly."""
@@ -43,14 +46,15 @@ class LifeTable:
 
     def fill(self, times: Floats, p: Floats, q: Floats) -> None:
         """Write `probabilities` into the first rows of p and q."""
-        cached = max(_VALUES_IN_CACHE // max(times.size, 1), 1)
+        # Blocks of this many rows fit in the processor's cache.
+        block_rows = max(_VALUES_IN_CACHE // max(times.size, 1), 1)
         with np.errstate(all="ignore"):
             for family, rows, columns in self._families:
-                step = cached if columns.size else rows.size
+                step = block_rows if columns.size else rows.size
                 for first in range(0, rows.size, step):
-                    some = slice(first, first + step)
-                    found = family._probabilities(times[None], *columns[:, some])
-                    p[rows[some]], q[rows[some]] = found
+                    block = slice(first, first + step)
+                    values = family._probabilities(times[None], *columns[:, block])
+                    p[rows[block]], q[rows[block]] = values
 
     def densities(self, times: ArrayLike) -> Floats:
         """The failure density, [life, time]."""
@@ -62,18 +66,21 @@ class LifeTable:
         return density
 
     def quantiles(self, reliabilities: Collection[float]) -> Floats:
-        """When each timed life has these shares left of all the R that it loses, [life, share]."""
+        """The times at which each timed life has these reliabilities, [life, reliability].
+
+        If R(∞) > 0, they are conditional on the life failing at some time.
+        """
         levels = np.tile(list(reliabilities), (self.size, 1))
         for family, rows, columns in self._families:
             if not columns.size and isinstance(family, Life):
-                lasting, ending = family.probabilities(np.inf)
-                levels[rows] = np.maximum(lasting + ending * levels[rows], lasting * (1 + 1e-8))
+                p_limit, q_limit = family.probabilities(np.inf)
+                levels[rows] = np.maximum(p_limit + q_limit * levels[rows], p_limit * (1 + 1e-8))
         return self.times_at(np.minimum(levels, 1))[self.timed]
 
     def times_at(self, reliabilities: Floats) -> Floats:
         """When each life's R(t) falls to the values in its row. Uniform values give samples.
 
-        `reliabilities` is overwritten: fresh memory for every block would hold up the threads.
+        `reliabilities` is overwritten: allocating memory for every block would slow the threads.
         """
         with np.errstate(all="ignore"):
             if len(self._families) == 1:

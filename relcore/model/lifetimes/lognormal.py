@@ -45,7 +45,7 @@ class Lognormal(Life):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not 0 < self._parameters()[1] < math.inf:
-            raise ModelError("'mean' and 'sd' are too far apart for any number to hold their σ.")
+            raise ModelError("the mean and the standard deviation are too far apart to compute σ.")
 
     def _equivalents(self) -> dict[str, float]:
         mu, sigma = self._parameters()
@@ -54,7 +54,7 @@ class Lognormal(Life):
         return {"mu": mu, "sigma": sigma, "mean": mean, "sd": sd, "median": math.exp(mu)}
 
     @property
-    def _noise(self) -> tuple[float, ...]:
+    def _absolute_tolerances(self) -> tuple[float, ...]:
         """A change in mu is a relative change in time, also where mu is 0."""
         return 1e-12, 0.0
 

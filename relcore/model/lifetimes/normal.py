@@ -49,26 +49,26 @@ class Normal(Life):
 
     @classmethod
     def _log_density(cls, t: Floats, mean: Floats, sd: Floats) -> Floats:
-        kept = special().ndtr(mean / sd)
-        return -0.5 * ((t - mean) / sd) ** 2 - np.log(sd * ROOT_TWO_PI * kept)
+        normaliser = special().ndtr(mean / sd)
+        return -0.5 * ((t - mean) / sd) ** 2 - np.log(sd * ROOT_TWO_PI * normaliser)
 
     @staticmethod
     def _probabilities(t: Floats, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
-        below = special().ndtr
-        start, width, kept = -mean / sd, t / sd, below(mean / sd)
-        # Close to 0 the difference of two tail areas cancels, so integrate the density instead.
+        cdf = special().ndtr
+        start, width, normaliser = -mean / sd, t / sd, cdf(mean / sd)
+        # Close to 0 the difference of two tail areas loses its digits, so integrate the density.
         points, weights = np.polynomial.legendre.leggauss(6)
-        sliver = sum(
+        integral = sum(
             weight * np.exp(-0.5 * (start + width * (point + 1) / 2) ** 2)
             for point, weight in zip(points, weights, strict=True)
         ) * (width / 2 / ROOT_TWO_PI)
-        failed = np.where(width * (1 - start) < 0.2, sliver, below((t - mean) / sd) - below(start))
-        return below((mean - t) / sd) / kept, np.minimum(failed / kept, 1)
+        failed = np.where(width * (1 - start) < 0.2, integral, cdf((t - mean) / sd) - cdf(start))
+        return cdf((mean - t) / sd) / normaliser, np.minimum(failed / normaliser, 1)
 
     @staticmethod
     def _density(t: Floats, mean: Floats, sd: Floats) -> Floats:
-        kept = special().ndtr(mean / sd)
-        return np.exp(-0.5 * ((t - mean) / sd) ** 2) / (sd * ROOT_TWO_PI * kept)
+        normaliser = special().ndtr(mean / sd)
+        return np.exp(-0.5 * ((t - mean) / sd) ** 2) / (sd * ROOT_TWO_PI * normaliser)
 
     @staticmethod
     def _mean(mean: Floats, sd: Floats) -> Floats:

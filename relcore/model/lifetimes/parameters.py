@@ -21,10 +21,10 @@ class Parameter:
     quantity : {"time", "log time", "rate", "probability", ""}
         What it measures, which says what units it takes.
     headings : str
-        The column headings that can only mean it: lower case, without spaces, the likeliest
-        first. Any other heading with its name counts only where a row names the family.
+        The column headings that can only mean it: in lower case, without spaces, and with the most
+        likely first. Any other heading with its name counts only where a row names the family.
     above, least, most : float or None
-        Its bounds; `least` overrides `above`, so with none given it is positive.
+        Its bounds. `least` overrides `above`. By default the parameter must be positive.
     default : float or None
         Its value when left out, if it may be.
     help : str
@@ -97,12 +97,12 @@ class LifeForm:
     @cached_property
     def names(self) -> frozenset[str]:
         """The names of its parameters."""
-        return frozenset(each.name for each in self.parameters)
+        return frozenset(p.name for p in self.parameters)
 
     @cached_property
     def required(self) -> frozenset[str]:
         """The names of those that may not be left out."""
-        return frozenset(each.name for each in self.parameters if each.default is None)
+        return frozenset(p.name for p in self.parameters if p.default is None)
 
 
 MEAN = Parameter("mean", "Mean", quantity="time", headings="mean meanlife 평균수명")

@@ -73,7 +73,7 @@ class Weibull(Life):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not 0 < self._parameters()[1] < math.inf:
-            raise ModelError("'K' and 'M' give a scale that no number can hold.")
+            raise ModelError("'K' and 'M' give a scale that is too large or too small to compute.")
 
     def _equivalents(self) -> dict[str, float]:
         shape, scale, _ = self._parameters()

@@ -21,7 +21,7 @@ class Annotation:
     x, y : float
         Its middle, in the nodes' coordinates.
     subsystem : str, optional
-        The subsystem on whose drawing it stands; by default, it is on the main one.
+        The subsystem on whose drawing it appears; by default, it is on the main drawing.
 
     Examples
     --------
@@ -44,7 +44,7 @@ class Annotation:
             checks.identifier(self.subsystem, "subsystem")
 
     def to_dict(self) -> dict[str, Any]:
-        """The note as it stands in a model file."""
+        """The note's entry in a model file."""
         return {key: value for key, value in vars(self).items() if value is not None}
 
 

@@ -17,7 +17,7 @@ MAX_NODES = 2 * MAX_LINKS
 
 
 class Diagram:
-    """The base of `Network` and `Subsystem`. A block is a node that stands for a subsystem."""
+    """The base of `Network` and `Subsystem`. A block is a node that is a copy of a subsystem."""
 
     if TYPE_CHECKING:
         links: Sequence[Link]
@@ -34,6 +34,7 @@ class Diagram:
 
     @cached_property
     def _own_parts(self) -> Mapping[str, Node | Link]:
+        """The nodes and links that have a life of their own, by id."""
         return {element.id: element for element in self.elements if element.life is not None}
 
     @cached_property
@@ -43,8 +44,8 @@ class Diagram:
 
     @cached_property
     def _shared(self) -> Mapping[str, Node | Link]:
-        """Each component that stands here, with one of its places."""
-        return {each.component: each for each in self.elements[::-1] if each.component is not None}
+        """Each shared component that is used here, with the first node or link that uses it."""
+        return {e.component: e for e in self.elements[::-1] if e.component is not None}
 
     def _fields(self) -> dict[str, Any]:
         keys = ("sources", "sinks", "require", "common_cause", "nodes", "links")
@@ -52,10 +53,10 @@ class Diagram:
 
     def _block_of(self, name: str) -> str | None:
         """The block within which a name such as NODE/PART lies."""
-        at = name.find("/") if self._blocks else -1
-        while at >= 0 and name[:at] not in self._blocks:
-            at = name.find("/", at + 1)
-        return name[:at] if at >= 0 else None
+        slash = name.find("/") if self._blocks else -1
+        while slash >= 0 and name[:slash] not in self._blocks:
+            slash = name.find("/", slash + 1)
+        return name[:slash] if slash >= 0 else None
 
     def _check_diagram(self, components: Collection[str] = ()) -> None:
         links = checks.tuple_of(self.links, "links", Link)
@@ -102,21 +103,21 @@ class Diagram:
                     + checks.suggestion(name, subsystems)
                 )
         if self._blocks:
-            for name in (*(each.id for each in (*self.elements, *self.common_cause)), *components):
-                if (around := self._block_of(name)) is not None:
+            for name in (*(item.id for item in (*self.elements, *self.common_cause)), *components):
+                if (outer := self._block_of(name)) is not None:
                     raise ModelError(
                         f"The id {quote(name)} would name a part inside the subsystem at node "
-                        f"{quote(around)}. Rename one of the two."
+                        f"{quote(outer)}. Rename one of the two."
                     )
 
 
 def check_size(*, links: int = 0, nodes: int = 0) -> None:
     """Refuse a network that is too large, before any work is done on it."""
-    for count, most, what in ((links, MAX_LINKS, "links"), (nodes, MAX_NODES, "nodes")):
+    for count, most, noun in ((links, MAX_LINKS, "links"), (nodes, MAX_NODES, "nodes")):
         if count > most:
             raise LimitError(
-                f"The network has {count:,} {what} and the limit is {most:,}. "
-                "Analyse its subsystems apart and enter each as one block."
+                f"The network has {count:,} {noun} and the limit is {most:,}. "
+                "Analyse its subsystems separately and enter each as one block."
             )
 
 
@@ -154,8 +155,8 @@ def _with_ids(links: tuple[Link, ...], taken: set[str]) -> tuple[Link, ...]:
     return tuple(link if link.id else named(link) for link in links)
 
 
-def _terminals(given: object, role: str, names: Mapping[str, None]) -> tuple[str, ...]:
-    terminals = checks.tuple_of(given, f"{role}s", str)
+def _terminals(ids: object, role: str, names: Mapping[str, None]) -> tuple[str, ...]:
+    terminals = checks.tuple_of(ids, f"{role}s", str)
     if not terminals:
         raise ModelError(f"'{role}s' is empty: mark at least one node as a {role}.")
     for name, count in Counter(terminals).items():

@@ -11,7 +11,7 @@ from relcore.wording import quote
 
 
 class _Element(PartData):
-    """A node or a link. It is a part itself, stands for a shared one, or never fails."""
+    """A node or a link. It is a part itself, refers to a shared part, or never fails."""
 
     __slots__ = ()
     if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class _Element(PartData):
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Node(_Element):
-    """A junction, or a block if it has a `life` or stands for a shared `component`.
+    """A junction, or a block if it has a `life` or refers to a shared `component`.
 
     Parameters
     ----------
@@ -47,7 +47,8 @@ class Node(_Element):
         The name of one of the network's `subsystems`. The node is an independent copy of it, and
         works exactly when that copy does.
     vote : int, optional
-        The node is reached when at least this many of its incoming links deliver.
+        The node is reached when at least this many of its incoming links work and come from
+        nodes that are reached.
     x, y : float, optional
         Its place in a drawing: pixels, with y growing downwards.
     repair, test, count, needed, spares, cost, alternatives : optional
@@ -120,8 +121,7 @@ class Link(_Element):
             checks.identifier(self.end, "to")
             if self.id != "":
                 checks.identifier(self.id, "id")
-            if not isinstance(self.directed, bool):
-                raise ModelError(f"'directed' must be true or false, not {quote(self.directed)}.")
+            checks.boolean(self.directed, "directed")
             self._check_part()
         except ModelError as error:
             raise error.at(self.place) from None

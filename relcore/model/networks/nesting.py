@@ -1,17 +1,20 @@
 """Subsystems within subsystems: their order and size, and the parts of their copies.
 
-Nothing here recurses, so depth costs no stack.
+A block is a node that is a copy of a subsystem. The traversals here keep their own stacks, so deep
+nesting cannot overflow Python's.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.frozen_map import FrozenMap
+from relcore.model.lifetimes import Life
 from relcore.model.networks.diagram import MAX_LINKS, MAX_NODES, Diagram, check_unique_ids
 from relcore.model.networks.elements import Node
 from relcore.model.networks.subsystem import Subsystem
@@ -19,15 +22,35 @@ from relcore.model.parts.common_cause import CommonCause, check_alike, check_sha
 from relcore.model.parts.part import Part, PartData
 from relcore.wording import quote
 
-if TYPE_CHECKING:
-    from relcore.model.networks.network import Network
-
 # A part's name has a step for each level, so the names alone grow with the square of the depth.
 MAX_DEPTH = 2000
 Edit = TypeVar("Edit")
 
 
-def checked(subsystems: object) -> Mapping[str, Subsystem]:
+class MainDiagram(Diagram):
+    """The base of `Network`: a diagram that also defines the subsystems and shared components."""
+
+    if TYPE_CHECKING:
+        components: Mapping[str, Life | Part]
+        subsystems: Mapping[str, Subsystem]
+
+    def _component(self, name: str) -> Part:
+        component = self.components[name]
+        return component if isinstance(component, Part) else Part(component)
+
+    @cached_property
+    def _used(self) -> Mapping[str, Subsystem]:
+        """The subsystems of which there is a copy, each after all those within it."""
+        names = innermost_first(self, self._blocks.values())
+        return {name: self.subsystems[name] for name in names}
+
+    @cached_property
+    def _used_components(self) -> Mapping[str, Part]:
+        used = {name for diagram in (self, *self._used.values()) for name in diagram._shared}
+        return {name: self._component(name) for name in self.components if name in used}
+
+
+def checked_subsystems(subsystems: object) -> Mapping[str, Subsystem]:
     if not isinstance(subsystems, Mapping):
         raise ModelError(f"'subsystems' must map names to subsystems, not {quote(subsystems)}.")
     for name, subsystem in subsystems.items():
@@ -37,14 +60,16 @@ def checked(subsystems: object) -> Mapping[str, Subsystem]:
     return FrozenMap(subsystems)
 
 
-def check(network: "Network") -> None:
-    """Refuse names that lead nowhere, a circle, and more copies than a network can hold."""
-    for name, each in network.subsystems.items():
+def check_nesting(network: MainDiagram) -> None:
+    """Refuse unknown names, a cycle of subsystems, and more copies than a network can hold."""
+    for name, subsystem in network.subsystems.items():
         with checks.at(f"Subsystem {quote(name)}"):
-            each._check_references(network.components, network.subsystems)
+            subsystem._check_references(network.components, network.subsystems)
             if network.components:
-                check_unique_ids(each.nodes, each.links, each.common_cause, network.components)
-    inside_out(network, network.subsystems)
+                check_unique_ids(
+                    subsystem.nodes, subsystem.links, subsystem.common_cause, network.components
+                )
+    innermost_first(network, network.subsystems)
     sizes: dict[str | None, tuple[int, int, int]] = {}
     for key, diagram in (*network._used.items(), (None, network)):
         inner = [sizes[name] for name in diagram._blocks.values()]
@@ -52,76 +77,81 @@ def check(network: "Network") -> None:
         nodes = len(diagram.nodes) + sum(size[1] for size in inner)
         sizes[key] = links, nodes, max((size[2] + 1 for size in inner), default=0)
         limits = (MAX_LINKS, MAX_NODES, MAX_DEPTH)
-        for size, most, what in zip(sizes[key], limits, ("links", "nodes", "levels"), strict=True):
+        for size, most, noun in zip(sizes[key], limits, ("links", "nodes", "levels"), strict=True):
             if size > most:
                 raise LimitError(
                     f"With every copy written out, {'the model' if key is None else quote(key)} "
-                    f"has {size:,} {what} and the limit is {most:,}. Give like parts a 'count', or "
-                    "analyse a subsystem apart and enter it as one part."
+                    f"has {size:,} {noun} and the limit is {most:,}. Give identical parts a count, "
+                    "or analyse a subsystem separately and enter it as one part."
                 )
 
 
-def inside_out(network: "Network", names: Iterable[str]) -> list[str]:
-    """The named subsystems and all within them, each after those that it holds."""
-    done: dict[str, None] = {}
-    trail: dict[str, None] = {}
-    waiting = [iter(names)]
-    while waiting:
-        if (name := next(waiting[-1], None)) is None:
-            waiting.pop()
-            if trail:
-                done[trail.popitem()[0]] = None
-        elif name in trail:
-            circle = [*list(trail)[list(trail).index(name) :], name]
-            steps = list(map(quote, circle))
+def innermost_first(network: MainDiagram, names: Iterable[str]) -> list[str]:
+    """The named subsystems and all within them, each after those that it contains.
+
+    This is a topological sort by depth-first search, which also finds any cycle.
+    """
+    finished: dict[str, None] = {}
+    path: dict[str, None] = {}
+    stack = [iter(names)]
+    while stack:
+        if (name := next(stack[-1], None)) is None:
+            stack.pop()
+            if path:
+                finished[path.popitem()[0]] = None
+        elif name in path:
+            cycle = [*list(path)[list(path).index(name) :], name]
+            steps = list(map(quote, cycle))
             shown = " → ".join(steps if len(steps) < 9 else [*steps[:4], "…", *steps[-2:]])
             raise ModelError(f"A subsystem cannot hold itself: {shown}.", code="subsystem-circle")
-        elif name not in done:
-            trail[name] = None
-            waiting.append(iter(network.subsystems[name]._blocks.values()))
-    return list(done)
+        elif name not in finished:
+            path[name] = None
+            stack.append(iter(network.subsystems[name]._blocks.values()))
+    return list(finished)
 
 
-def copies(network: "Network") -> Iterator[tuple[str, Diagram]]:
+def copies(network: MainDiagram) -> Iterator[tuple[str, Diagram]]:
     """The network and every copy of a subsystem, each with the prefix of its parts' names."""
-    found: list[tuple[str, Diagram]] = [("", network)]
-    for prefix, diagram in found:
+    queue: list[tuple[str, Diagram]] = [("", network)]
+    for prefix, diagram in queue:
         yield prefix, diagram
-        found += (
+        queue += (
             (f"{prefix}{b}/", network.subsystems[name]) for b, name in diagram._blocks.items()
         )
 
 
 def parts_in(
-    network: "Network", top: Diagram | None = None, closed: Callable[[str, str], bool] | None = None
+    network: MainDiagram,
+    top: Diagram | None = None,
+    closed: Callable[[str, str], bool] | None = None,
 ) -> Iterator[tuple[str, PartData]]:
-    """Each place of a part, in the model's order.
+    """Each occurrence of a part in `top`, with its full name, in the model's order.
 
-    A block for whose name and subsystem `closed` is true is given itself, in place of its parts.
+    If `closed(name, subsystem)` is true for a block, the block is yielded in place of its parts.
     """
-    shared, waiting = network._used_components, [("", iter((top or network).elements))]
-    while waiting:
-        prefix, elements = waiting[-1]
-        for each in elements:
-            if each.life is not None:
-                yield prefix + each.id, each
-            elif each.component is not None:
-                yield each.component, shared[each.component]
-            elif isinstance(each, Node) and each.subsystem is not None:
-                if closed and closed(prefix + each.id, each.subsystem):
-                    yield prefix + each.id, each
+    shared, stack = network._used_components, [("", iter((top or network).elements))]
+    while stack:
+        prefix, elements = stack[-1]
+        for element in elements:
+            if element.life is not None:
+                yield prefix + element.id, element
+            elif element.component is not None:
+                yield element.component, shared[element.component]
+            elif isinstance(element, Node) and element.subsystem is not None:
+                if closed and closed(prefix + element.id, element.subsystem):
+                    yield prefix + element.id, element
                     continue
-                inner = network.subsystems[each.subsystem]
-                waiting.append((f"{prefix}{each.id}/", iter(inner.elements)))
+                inner = network.subsystems[element.subsystem]
+                stack.append((f"{prefix}{element.id}/", iter(inner.elements)))
                 break
         else:
-            waiting.pop()
+            stack.pop()
 
 
 def locate(
-    network: "Network", name: str, top: Diagram | None = None
+    network: MainDiagram, name: str, top: Diagram | None = None
 ) -> tuple[tuple[str, ...], Diagram, str]:
-    """The blocks that lead to `name`, the diagram in which it stands, and its id there."""
+    """The blocks that lead to `name`, the diagram that contains it, and its id in that diagram."""
     path, diagram = [], top or network
     while (block := diagram._block_of(name)) is not None:
         path.append(block)
@@ -129,22 +159,20 @@ def locate(
     return tuple(path), diagram, name
 
 
-def groups(network: "Network") -> Iterator[tuple[str, CommonCause]]:
+def groups(network: MainDiagram) -> Iterator[tuple[str, CommonCause]]:
     """The common causes of the network and of every copy, each with the prefix of its names."""
-    inside = any(diagram.common_cause for diagram in network._used.values())
-    for prefix, diagram in copies(network) if inside else [("", network)]:
+    has_inner_groups = any(diagram.common_cause for diagram in network._used.values())
+    for prefix, diagram in copies(network) if has_inner_groups else [("", network)]:
         yield from ((prefix, group) for group in diagram.common_cause)
 
 
-def check_causes(network: "Network") -> None:
+def check_causes(network: MainDiagram) -> None:
     for name, diagram in (*network.subsystems.items(), (None, network)):
         for group in diagram.common_cause:
             with checks.at(
                 group.place if name is None else f"Subsystem {quote(name)}: {group.place}"
             ):
-                check_alike(
-                    group, {each: _member(network, diagram, each) for each in group.members}
-                )
+                check_alike(group, {m: _member(network, diagram, m) for m in group.members})
                 for cause in group._causes() if group.beta is None else ():
                     if cause.id in diagram._own_parts or cause.id in network.components:
                         raise ModelError(f"a part has the name of its cause {quote(cause.id)}.")
@@ -154,80 +182,86 @@ def check_causes(network: "Network") -> None:
             causes_of[member].append(cause)
     for member, causes in causes_of.items():
         if len(causes) > 1:
-            check_shares(member, causes, network.part(member).life)
+            check_shares(member, causes, _member(network, network, member).life)
 
 
-def _member(network: "Network", top: Diagram, name: str) -> Part:
+def _member(network: MainDiagram, top: Diagram, name: str) -> Part:
     _, diagram, inner = locate(network, name, top)
     if inner in diagram._own_parts:
         return Part(**diagram._own_parts[inner].part_fields())
     if name in network.components and top is network:
-        return network.part(name)
-    element = next((each for each in diagram.elements if each.id == inner), None)
+        return network._component(name)
+    element = next((e for e in diagram.elements if e.id == inner), None)
     if name in network.components:
-        why = "is shared by every copy, so its group belongs in the model's own 'common_cause'."
+        reason = "is shared by every copy, so its group must be a common cause of the whole model."
     elif element is None:
-        why = "is not a part." + checks.suggestion(inner, [*diagram._own_parts, *diagram._shared])
+        reason = "is not a part." + checks.suggestion(
+            inner, [*diagram._own_parts, *diagram._shared]
+        )
     elif element.component is not None:
-        why = f"stands for a shared component: name {quote(element.component)} in its place."
+        reason = f"refers to a shared component: name {quote(element.component)} in its place."
     elif inner in diagram._blocks:
-        why = f"is a subsystem: name the parts inside it, as {quote(name + '/PART')}."
+        reason = f"is a subsystem: name the parts inside it, as {quote(name + '/PART')}."
     else:
-        why = "has no life."
-    raise ModelError(f"the member {quote(name)} {why}", code="unknown-part", parts=[name])
+        reason = "has no life."
+    raise ModelError(f"the member {quote(name)} {reason}", code="unknown-part", parts=[name])
 
 
 def edited(
-    network: "Network",
+    network: MainDiagram,
     edits: Mapping[str, Edit],
     apply: Callable[[str, Diagram, Mapping[str, Edit]], dict[str, Any]],
 ) -> dict[str, Any]:
-    """The fields of `network` that change when each of `edits` is made where its name leads.
+    """The fields of `network` that change when `edits`, which are by full name, are applied.
 
-    `apply(prefix, diagram, edits by id)` gives a diagram's new fields. Copies that end up alike
-    go on sharing one subsystem, and the others get new ones.
+    `apply(prefix, diagram, edits by id)` gives a diagram's new fields. Copies that are still
+    identical afterwards share one subsystem, and the others get new subsystems.
     """
-    own: defaultdict[tuple[str, ...], dict[str, Edit]] = defaultdict(dict)
+    edits_at: defaultdict[tuple[str, ...], dict[str, Edit]] = defaultdict(dict)
     for name, edit in edits.items():
         path, _, inner = locate(network, name)
-        own[path][inner] = edit
-    touched: defaultdict[str, dict[tuple[str, ...], None]] = defaultdict(dict)
-    for path in own:
+        edits_at[path][inner] = edit
+    changed_copies: defaultdict[str, dict[tuple[str, ...], None]] = defaultdict(dict)
+    for path in edits_at:
         diagram: Diagram = network
         for depth, block in enumerate(path, 1):
-            touched[diagram._blocks[block]][path[:depth]] = None
+            changed_copies[diagram._blocks[block]][path[:depth]] = None
             diagram = network.subsystems[diagram._blocks[block]]
-    moved: defaultdict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+    new_subsystems: defaultdict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
 
     def fields_at(path: tuple[str, ...], diagram: Diagram) -> dict[str, Any]:
-        new = apply("".join(f"{b}/" for b in path), diagram, own[path]) if own.get(path) else {}
-        if blocks := moved.get(path):
+        new = (
+            apply("".join(f"{b}/" for b in path), diagram, edits_at[path])
+            if edits_at.get(path)
+            else {}
+        )
+        if blocks := new_subsystems.get(path):
             nodes = new.get("nodes", diagram.nodes)
             new["nodes"] = [
                 replace(n, subsystem=blocks[n.id]) if n.id in blocks else n for n in nodes
             ]
         return new
 
-    subsystems, uses = dict(network.subsystems), _uses(network)
+    subsystems, copy_counts = dict(network.subsystems), _copy_counts(network)
     for name, old in network._used.items():
         variants = defaultdict(list)
-        for path in touched[name]:
+        for path in changed_copies[name]:
             variants[replace(old, **fields_at(path, old))].append(path)
-        is_free = len(touched[name]) == uses[name] and old not in variants
-        names = (f"{name} {n}" if n > 1 else name for n in count(1 if is_free else 2))
+        can_keep_name = len(changed_copies[name]) == copy_counts[name] and old not in variants
+        names = (f"{name} {n}" if n > 1 else name for n in count(1 if can_keep_name else 2))
         variants.pop(old, None)
         for variant, paths in variants.items():
-            given = next(each for each in names if each == name or each not in subsystems)
-            subsystems[given] = variant
+            new_name = next(n for n in names if n == name or n not in subsystems)
+            subsystems[new_name] = variant
             for path in paths:
-                moved[path[:-1]][path[-1]] = given
+                new_subsystems[path[:-1]][path[-1]] = new_name
     return fields_at((), network) | {"subsystems": subsystems}
 
 
-def _uses(network: "Network") -> Counter[str]:
+def _copy_counts(network: MainDiagram) -> Counter[str]:
     """How many copies there are of each subsystem."""
-    uses = Counter(network._blocks.values())
+    copy_counts = Counter(network._blocks.values())
     for name in reversed(list(network._used)):
         for inner in network.subsystems[name]._blocks.values():
-            uses[inner] += uses[name]
-    return uses
+            copy_counts[inner] += copy_counts[name]
+    return copy_counts

@@ -38,7 +38,7 @@ NETWORK_FIELDS = fields.with_paths(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Network(System, Diagram):
+class Network(System, nesting.MainDiagram):
     """A system that works while a working source reaches any sink, or with "all", every sink.
 
     Sequences are stored as tuples; `dataclasses.replace` makes a changed, checked copy.
@@ -62,14 +62,15 @@ class Network(System, Diagram):
         Text notes on the drawing.
     unused_columns : sequence of str, optional
         The headings of columns that were not used when the model was read from a table, and that
-        may bear on safety figures. While there are any, no SIL band is given.
+        may affect safety figures. While there are any, no SIL band is given.
     common_cause : sequence of CommonCause, optional
     subsystems : mapping of str to Subsystem, optional
-        What nodes with a `subsystem` are copies of. A copy's parts are named NODE/PART.
+        The definitions for the nodes that have a `subsystem`.
+        A copy's parts are named NODE/PART.
     name, description, time_unit : str, optional
         Every time and rate in the model is in `time_unit`.
     mission_time : float, optional
-        The time at which analyses look unless they are given another.
+        The time that analyses use unless they are given another.
 
     Examples
     --------
@@ -102,46 +103,35 @@ class Network(System, Diagram):
         )
         components, subsystems = (
             _checked_components(self.components),
-            nesting.checked(self.subsystems),
+            nesting.checked_subsystems(self.subsystems),
         )
         checks.store(self, components=components, subsystems=subsystems)
         checks.store(self, annotations=checked_annotations(self.annotations))
         self._check_diagram(components)
         self._check_references(components, subsystems)
         if subsystems:
-            nesting.check(self)
+            nesting.check_nesting(self)
         if self.common_cause or subsystems:
             nesting.check_causes(self)
 
     @cached_property
-    def _used(self) -> Mapping[str, Subsystem]:
-        """The subsystems of which there is a copy, each after all those within it."""
-        return {
-            name: self.subsystems[name] for name in nesting.inside_out(self, self._blocks.values())
-        }
-
-    @cached_property
-    def _used_components(self) -> Mapping[str, Part]:
-        used = {name for diagram in (self, *self._used.values()) for name in diagram._shared}
-        return {name: self.part(name) for name in self.components if name in used}
-
-    @cached_property
     def _stated(self) -> tuple[PartData, ...]:
-        """Every part as it is stated, which is once for all the copies of a subsystem."""
+        """Every part as it is defined. One in a subsystem is listed once for all the copies."""
         diagrams = (self, *self._used.values())
-        own = (part for diagram in diagrams for part in diagram._own_parts.values())
-        return (*own, *self._used_components.values())
+        parts = (part for diagram in diagrams for part in diagram._own_parts.values())
+        return (*parts, *self._used_components.values())
 
     @cached_property
     def parts(self) -> Mapping[str, Life]:
-        """Everything that can fail, by id: a shared component once, an unused one not at all.
+        """The life of one unit of each part, by id.
 
-        A part in a subsystem is there for each copy. Each has the life of one unit, as stated.
+        A shared component is listed once if it is used, and a part in a subsystem once for each
+        copy.
         """
         return FrozenMap({name: part.life for name, part in nesting.parts_in(self) if part.life})
 
     def part(self, name: str) -> Part:
-        """All that is said of one part.
+        """All the data of one part.
 
         Parameters
         ----------
@@ -152,8 +142,8 @@ class Network(System, Diagram):
         -------
         Part
         """
-        if (shared := self.components.get(name)) is not None:
-            return shared if isinstance(shared, Part) else Part(shared)
+        if name in self.components:
+            return self._component(name)
         _, diagram, inner = nesting.locate(self, name)
         if inner not in diagram._own_parts:
             raise ModelError(
@@ -163,7 +153,7 @@ class Network(System, Diagram):
 
     @cached_property
     def detailed_parts(self) -> Mapping[str, Part]:
-        """Those of `parts` of which more is said than a life."""
+        """Those of `parts` that have some field besides a life."""
         parts = ((name, part) for name, part in nesting.parts_in(self) if not part._has_only_life)
         return FrozenMap({name: Part(**part.part_fields()) for name, part in parts})
 
@@ -211,9 +201,9 @@ class Network(System, Diagram):
     @cached_property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if every part is fixed."""
-        own = (part.life for part in self._stated)
+        lives = (part.life for part in self._stated)
         spares = (s.life for part in self._stated for s in part.spares or () if s.switch)
-        return any(life and life.timed for life in chain(own, spares))
+        return any(life and life.timed for life in chain(lives, spares))
 
     def with_lives(self, lives: Mapping[str, Life]) -> "Network":
         """A copy in which the named parts, or nodes and links that had none, have new lives.
@@ -252,12 +242,12 @@ class Network(System, Diagram):
             or not spec.changes_behaviour
         }
 
-        def fields_of(part: Part) -> dict[str, Any]:
+        def new_fields(part: Part) -> dict[str, Any]:
             return fields.with_changes(part.part_fields(), PART_FIELDS, removed) | {"life": life}
 
-        # A component that stands nowhere may still be a member of a common cause.
+        # A component that no node or link uses may still be a member of a common cause.
         names = (*self.parts, *self.components)
-        return self.with_fields({name: fields_of(self.part(name)) for name in names})
+        return self.with_fields({name: new_fields(self.part(name)) for name in names})
 
     def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
         """A copy in which some fields of the named parts have new values.
@@ -266,8 +256,8 @@ class Network(System, Diagram):
         ----------
         changes : mapping of str to mapping
             For each part, or node or link that had no life, values by the keys of `PART_FIELDS`.
-            None takes a field away. A copy of a subsystem that is changed unlike the others gets
-            a subsystem of its own.
+            None removes a field. A copy of a subsystem that then differs from the other copies
+            gets a subsystem of its own.
 
         Returns
         -------
@@ -325,7 +315,7 @@ class Network(System, Diagram):
         if name not in self.subsystems:
             hint = checks.suggestion(name, self.subsystems)
             raise ModelError(f"There is no subsystem {quote(name)}.{hint}")
-        used = {each: self.subsystems[each] for each in nesting.inside_out(self, [name])}
+        used = {key: self.subsystems[key] for key in nesting.innermost_first(self, [name])}
         shared = {part for diagram in used.values() for part in diagram._shared}
         return Network(
             **used.pop(name)._fields(),
@@ -345,7 +335,7 @@ class Network(System, Diagram):
         )
 
     def with_subsystem(self, name: str, network: "Network") -> "Network":
-        """A copy in which a subsystem, new or not, is `network`. That reaches all its copies.
+        """A copy in which a subsystem, new or not, is `network`. All its copies change too.
 
         Parameters
         ----------

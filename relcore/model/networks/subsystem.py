@@ -1,11 +1,12 @@
-"""A diagram that is drawn once, and of which nodes are copies."""
+"""A subsystem: a diagram that is defined once, and that any number of nodes can be copies of."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.model import checks, entries, fields
+from relcore.model import checks, fields
+from relcore.model.networks import file_entries
 from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.elements import Link, Node
 from relcore.model.parts.common_cause import CommonCause, read_causes
@@ -19,7 +20,7 @@ _OPTIONAL = {
 
 @dataclass(frozen=True, kw_only=True)
 class Subsystem(Diagram):
-    """What a node with a `subsystem` is a copy of. It works as a `Network` does.
+    """The definition of a subsystem. A copy of it works when a `Network` like it would.
 
     It may use the components and the other subsystems of the network that holds it.
 
@@ -65,21 +66,21 @@ class Subsystem(Diagram):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The subsystem as it stands in a model file."""
+        """The subsystem in the form that it has in a model file."""
         keys = ("sources", "sinks", *_OPTIONAL)
-        heading = entries.given({key: getattr(self, key) or None for key in keys})
-        return heading | entries.diagram_entries(self)
+        heading = file_entries.entry_with({key: getattr(self, key) or None for key in keys})
+        return heading | file_entries.diagram_entries(self)
 
 
 def read_subsystems(definitions: object) -> dict[str, Subsystem]:
     if not isinstance(definitions, Mapping):
         raise ModelError(f"expected an object with a key for each name, not {quote(definitions)}.")
-    found = {}
+    subsystems = {}
     for name, entry in definitions.items():
         with checks.at(f"Subsystem {quote(name)}"):
             checks.keyed(
                 entry, required=("sources", "sinks"), optional=("nodes", "links", *_OPTIONAL)
             )
-            others = fields.read_fields(entries.present(entry, tuple(_OPTIONAL)), _OPTIONAL)
-            found[name] = Subsystem(**entries.read_diagram(entry), **others)
-    return found
+            others = fields.read_fields(file_entries.present(entry, _OPTIONAL), _OPTIONAL)
+            subsystems[name] = Subsystem(**file_entries.read_diagram(entry), **others)
+    return subsystems

@@ -1,4 +1,4 @@
-"""Groups of like parts that one cause can fail together."""
+"""Groups of identical parts that one cause can fail together."""
 
 import math
 from collections import Counter
@@ -15,7 +15,7 @@ from relcore.model.parts.part import Part
 from relcore.wording import quote
 
 SPLITS = ("hazard", "probability")
-_MODELS = ("beta", "mgl", "alpha")
+_MODELS = {"beta": "Beta factor", "mgl": "MGL factors", "alpha": "Alpha factors"}
 # With 'mgl' or 'alpha', every set of members has a cause of its own.
 _MOST_MEMBERS_IN_SETS = 10
 
@@ -31,7 +31,7 @@ class Cause(NamedTuple):
 
 @dataclass(frozen=True)
 class CommonCause:
-    """Like parts that can fail together. Give one of `beta`, `mgl` and `alpha`.
+    """Identical parts that can fail together. Give one of `beta`, `mgl` and `alpha`.
 
     The cause is one more part, with the members' repair. It is noticed at once if any member has
     no proof test, and otherwise at the first test of any of them.
@@ -45,7 +45,7 @@ class CommonCause:
     id : str
         The name under which results show the cause.
     members : sequence of str
-        Parts with one life and one repair. Each brings all its units and spares. One inside a
+        Parts with one life and one repair. Each counts with all its units and spares. One inside a
         subsystem is named NODE/PART.
     beta : float, optional
         The share of each unit's failures that come from a cause that fails them all.
@@ -89,28 +89,29 @@ class CommonCause:
             if self.beta is None:
                 self._check_factors(stated[0])
             else:
-                checks.store(self, beta=checks.number(self.beta, "beta", least=0, most=1))
-            split = self._usual_split if self.split is None else self.split
+                checks.store(self, beta=checks.number(self.beta, _MODELS["beta"], least=0, most=1))
+            split = self._default_split if self.split is None else self.split
             checks.store(self, split=checks.one_of(split, "split", SPLITS))
 
     def _check_factors(self, key: str) -> None:
-        given, size = checks.tuple_of(getattr(self, key), key, object), len(self.members)
+        values, size = checks.tuple_of(getattr(self, key), key, object), len(self.members)
+        label = _MODELS[key]
         if not 2 <= size <= _MOST_MEMBERS_IN_SETS:
-            raise ModelError(f"'{key}' is for 2 to {_MOST_MEMBERS_IN_SETS} members, not {size:,}.")
-        if len(given) != (wanted := size - (key == "mgl")):
-            raise ModelError(f"{size} members need {wanted} in '{key}', not {len(given):,}.")
-        factors = tuple(checks.number(factor, key, least=0, most=1) for factor in given)
+            raise ModelError(f"{label} are for 2 to {_MOST_MEMBERS_IN_SETS} members, not {size:,}.")
+        if len(values) != (wanted := size - (key == "mgl")):
+            raise ModelError(f"{size} members need {wanted} in '{label}', not {len(values):,}.")
+        factors = tuple(checks.number(value, label, least=0, most=1) for value in values)
         if key == "alpha" and not any(factors):
-            raise ModelError("'alpha' cannot be all 0.")
+            raise ModelError("the alpha factors cannot all be 0.")
         checks.store(self, **{key: factors})
 
     @property
-    def _usual_split(self) -> str:
+    def _default_split(self) -> str:
         return SPLITS[self.beta is None]
 
     def _causes(self, prefix: str = "") -> Iterator[Cause]:
-        """Under the names that they have in a copy of a subsystem whose parts have `prefix`."""
-        size, split = len(self.members), self.split or self._usual_split
+        """The causes of the group, named as in a copy of a subsystem whose names have `prefix`."""
+        size, split = len(self.members), self.split or self._default_split
         if self.beta is not None:
             yield Cause(prefix + self.id, tuple(prefix + m for m in self.members), self.beta, split)
         for k in range(2, size + 1) if self.beta is None else ():
@@ -120,9 +121,9 @@ class CommonCause:
                 letters = (*(self.mgl or ()), 0.0)
                 share = math.prod(letters[: k - 1]) * (1 - letters[k - 1])
             share /= math.comb(size - 1, k - 1)
-            for some in combinations(self.members, k) if share else ():
-                name = f"{prefix}{self.id}[{', '.join(some)}]"
-                yield Cause(name, tuple(prefix + member for member in some), share, split)
+            for subset in combinations(self.members, k) if share else ():
+                name = f"{prefix}{self.id}[{', '.join(subset)}]"
+                yield Cause(name, tuple(prefix + member for member in subset), share, split)
 
     @property
     def place(self) -> str:
@@ -130,9 +131,9 @@ class CommonCause:
         return f"Common cause {quote(self.id)}"
 
     def to_dict(self) -> dict[str, Any]:
-        """The group as it stands in a model file."""
+        """The group's entry in a model file."""
         entry = {key: getattr(self, key) for key in ("id", "members", *_MODELS)}
-        entry["split"] = None if self.split == self._usual_split else self.split
+        entry["split"] = None if self.split == self._default_split else self.split
         return {key: as_entry(value) for key, value in entry.items() if value is not None}
 
 
@@ -148,39 +149,40 @@ def read_causes(entries: object) -> tuple[CommonCause, ...]:
 
 
 def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
+    """The members must have the same life and the same repair."""
     for name, part in members.items() if group.beta is None else ():
         if (part.count or 1) > 1 or part.spares:
             raise ModelError(
-                f"'mgl' and 'alpha' are for single units, and {quote(name)} has a count or spares. "
-                "Draw each unit as a part, or give a 'beta'.",
+                f"MGL and alpha factors are for single units, and {quote(name)} has a count or "
+                "spares. Draw each unit as a part, or give a beta factor.",
                 code="single-units-only",
                 parts=[name],
             )
-    (first, model), *others = members.items()
+    (first, first_part), *others = members.items()
     for name, part in others:
         for key in ("life", "repair"):
-            mine, theirs = getattr(part, key), getattr(model, key)
-            if not same_life(mine, theirs):
+            times, first_times = getattr(part, key), getattr(first_part, key)
+            if not same_life(times, first_times):
                 raise ModelError(
-                    f"its members must have one {key}, but {quote(first)} has {theirs or 'none'} "
-                    f"and {quote(name)} has {mine or 'none'}. Change them together, or let unlike "
-                    "parts depend on one shared component.",
+                    f"its members must have the same {key}, but {quote(first)} has "
+                    f"{first_times or 'none'} and {quote(name)} has {times or 'none'}. Change them "
+                    "together, or let different parts depend on one shared component.",
                     code="unlike-members",
                     parts=[first, name],
                 )
 
 
 def check_shares(name: str, causes: Sequence[Cause], life: Life) -> None:
-    """A part in several groups gives each its share, and keeps what is left."""
+    """Check a part that is in several groups, each of which takes a share of its failures."""
     both = f"{quote(name)} is in the common causes {quote(causes[0].id)} and {quote(causes[-1].id)}"
     if sum(cause.share for cause in causes) > 1 + 1e-12:
         raise ModelError(f"{both}, whose shares of its failures add up to over 1.", parts=[name])
     if life.timed and len({cause.split for cause in causes}) > 1:
-        raise ModelError(f"{both}, so they must have the same 'split'.", parts=[name])
+        raise ModelError(f"{both}, so they must have the same split.", parts=[name])
 
 
 def same_life(one: Life | None, other: Life | None) -> bool:
-    """Whether two lives are one, though perhaps stated in different forms."""
+    """Whether two lives are the same distribution, though perhaps stated in different forms."""
     if one is None or other is None or type(one) is not type(other):
         return one == other
     pairs = zip(one._parameters(), other._parameters(), strict=True)

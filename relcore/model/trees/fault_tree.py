@@ -1,7 +1,8 @@
 """The fault tree: a system stated by how it fails.
 
-A gate has not occurred while enough of its inputs have not, which is a vote. So a tree is a block
-diagram without loops, and every analysis of networks takes it as that.
+A gate with n inputs that occurs when m of them do is an (n - m + 1)-out-of-n vote on the inputs
+that have not occurred. So a tree is a block diagram without loops, and every analysis of networks
+accepts it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -29,7 +30,7 @@ class FaultTree(Network):
     """A system that has failed while its top event has occurred.
 
     `analyze` gives the top event's probability as the unreliability. Gates and events may be inputs
-    in many places, but not in a circle.
+    in many places, but not in a cycle.
 
     Parameters
     ----------
@@ -75,35 +76,39 @@ class FaultTree(Network):
             raise ModelError("A fault tree has no components or subsystems. Name an input twice.")
         check_size(links=len(events) + sum(len(gate.inputs) for gate in gates))
         _check_names(self)
-        _check_no_circle(gates)
-        wiring = self._wiring
+        _check_no_cycle(gates)
+        diagram = self._wiring
         checks.store(
-            self, nodes=wiring.nodes, links=wiring.links, sources=[wiring.source], sinks=[self.top]
+            self,
+            nodes=diagram.nodes,
+            links=diagram.links,
+            sources=[diagram.source],
+            sinks=[self.top],
         )
         super().__post_init__()
 
     @cached_property
-    def _wiring(self) -> "_Wiring":
-        return _Wiring(self.gates, self.events, set(self.ids))
+    def _wiring(self) -> "_BlockDiagram":
+        return _BlockDiagram(self.gates, self.events, set(self.ids))
 
     @property
     def ids(self) -> list[str]:
-        """Those of the gates, and then of the events."""
+        """The ids of the gates, and then those of the events."""
         return [gate.id for gate in self.gates] + [event.id for event in self.events]
 
     def _check_votes(self) -> None:
-        """A gate's checks have seen to all that a vote needs."""
+        """The checks of the gates already ensure that every vote is valid."""
 
     @cached_property
     def is_coherent(self) -> bool:
-        """Whether no 'not' or 'xor' gate lies under the top, so that no failure can end it."""
-        gates, waiting, seen = {gate.id: gate for gate in self.gates}, [self.top], set()
-        while waiting:
-            if (gate := gates.get(waiting.pop())) and gate.id not in seen:
+        """Whether no 'not' or 'xor' gate is under the top, so no failure can restore it."""
+        gates, stack, seen = {gate.id: gate for gate in self.gates}, [self.top], set()
+        while stack:
+            if (gate := gates.get(stack.pop())) and gate.id not in seen:
                 if gate.type in ("not", "xor"):
                     return False
                 seen.add(gate.id)
-                waiting += gate.inputs
+                stack += gate.inputs
         return True
 
     def _new_fields(
@@ -120,7 +125,7 @@ class FaultTree(Network):
         if not self.is_coherent:
             text = "A tree with 'not' or 'xor' gates has no block diagram."
             raise ModelError(text, code="not-coherent")
-        return Network(**{each.name: getattr(self, each.name) for each in fields(Network)})
+        return Network(**{f.name: getattr(self, f.name) for f in fields(Network)})
 
 
 def _check_names(tree: FaultTree) -> None:
@@ -140,19 +145,23 @@ def _check_names(tree: FaultTree) -> None:
                 raise ModelError(text + checks.suggestion(name, known), parts=[gate.id])
 
 
-def _check_no_circle(gates: Sequence[Gate]) -> None:
+def _check_no_cycle(gates: Sequence[Gate]) -> None:
     try:
         TopologicalSorter({gate.id: gate.inputs for gate in gates}).prepare()
     except CycleError as error:
-        circle = error.args[1][::-1]
-        shown = " → ".join(map(quote, circle[:6])) + " → …" * (len(circle) > 6)
+        cycle = error.args[1][::-1]
+        shown = " → ".join(map(quote, cycle[:6])) + " → …" * (len(cycle) > 6)
         raise ModelError(
-            f"These gates are inputs to each other in a circle: {shown}.", parts=circle[1:]
+            f"These gates are inputs to each other in a cycle: {shown}.", parts=cycle[1:]
         ) from None
 
 
-class _Wiring:
-    """A node is reached while its gate or event has not occurred, or if `negated`, while it has."""
+class _BlockDiagram:
+    """The nodes and one-way links that are equivalent to a tree.
+
+    A node is reached while its gate or event has not occurred. For a node in `negated`, the
+    result of its vote is inverted.
+    """
 
     def __init__(self, gates: Sequence[Gate], events: Sequence[Event], taken: set[str]) -> None:
         self._ids = (name for name in map("#{}".format, count()) if name not in taken)
@@ -161,31 +170,35 @@ class _Wiring:
         for event in events:
             self.nodes.append(Node(event.id, **event.part_fields()))
             if not event.state:
-                self._feed(event.id, [self.source])
+                self._connect(event.id, [self.source])
         for gate in gates:
             if gate.type == "xor":
                 *others, last = gate.inputs
                 first = others[0] if others else None
                 for name in others[1:]:
-                    first = self._alike(next(self._ids), first or name, name)
-                self._alike(gate.id, first or self.source, last)
+                    first = self._equivalence(next(self._ids), first or name, name)
+                self._equivalence(gate.id, first or self.source, last)
             else:
-                fatal = {"or": 1, "and": len(gate.inputs)}.get(gate.type, gate.min or 1)
+                threshold = {"or": 1, "and": len(gate.inputs)}.get(gate.type, gate.min or 1)
                 self._vote(
-                    gate.id, len(gate.inputs) + 1 - fatal, gate.inputs, negated=gate.type == "not"
+                    gate.id,
+                    len(gate.inputs) + 1 - threshold,
+                    gate.inputs,
+                    negated=gate.type == "not",
                 )
 
-    def _alike(self, name: str, one: str, other: str) -> str:
+    def _equivalence(self, name: str, one: str, other: str) -> str:
+        """Add a node that is reached while both inputs are reached, or neither is."""
         both = self._vote(next(self._ids), 2, [one, other])
         neither = self._vote(next(self._ids), 1, [one, other], negated=True)
         return self._vote(name, 1, [both, neither])
 
     def _vote(self, name: str, needed: int, inputs: Sequence[str], *, negated: bool = False) -> str:
         self.nodes.append(Node(name, vote=needed if needed > 1 else None))
-        self._feed(name, inputs)
+        self._connect(name, inputs)
         if negated:
             self.negated.add(name)
         return name
 
-    def _feed(self, name: str, inputs: Sequence[str]) -> None:
+    def _connect(self, name: str, inputs: Sequence[str]) -> None:
         self.links += [Link(start, name, id=next(self._ids), directed=True) for start in inputs]

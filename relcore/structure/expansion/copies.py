@@ -152,7 +152,7 @@ class SubsystemWriter:
         """A subsystem's minimal path sets. Inner subsystems go first, to avoid recursion."""
         if wanted not in self._path_sets:
             within = [
-                self.network.subsystems[n] for n in nesting.inside_out(self.network, [wanted])
+                self.network.subsystems[n] for n in nesting.innermost_first(self.network, [wanted])
             ]
             inner = [
                 diagram._blocks[b] for diagram in within for b in self._votes_on_loops[id(diagram)]
