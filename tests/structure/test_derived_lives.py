@@ -105,7 +105,7 @@ def test_an_exponential_pool_is_its_chain():
     assert q[0] == close(0.2e-15)
 
 
-def test_hot_spares_of_another_make():
+def test_hot_spares_with_a_different_life():
     model = alone(
         Weibull(2, 1), count=3, needed=2, spares=[Spare(Gamma(2, 1), dormancy=1, switch=0.7)]
     )

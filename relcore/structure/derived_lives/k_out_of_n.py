@@ -87,11 +87,9 @@ class KOutOfN(DerivedLife):
         chances[0] = 1
         for life, switch in self.spares:
             p, q = life.probabilities(t)
-            p, q, density = (
-                switch * p,
-                1 - switch + switch * q,
-                switch * _continuous_density(life, t),
-            )
+            p = switch * p
+            q = 1 - switch + switch * q
+            density = switch * _continuous_density(life, t)
             flows[1:] = flows[1:] * q + flows[:-1] * p + chances[:-1] * density
             chances[1:] = chances[1:] * q + chances[:-1] * p
             chances[0] *= q

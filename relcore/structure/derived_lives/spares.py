@@ -175,10 +175,8 @@ def _lives_from(part: ExpandedPart, uniform: Floats) -> Floats:
     trials = np.arange(len(ends))
     for number, spare in enumerate(part.spares, 1):
         place = ends.argmin(axis=1)
-        called, life = (
-            ends[trials, place],
-            (spare.life or part.life).time_at_reliability(uniform[:, -2 * number]),
-        )
+        called = ends[trials, place]
+        life = (spare.life or part.life).time_at_reliability(uniform[:, -2 * number])
         end = np.fmax(called, life + (1 - spare.dormancy) * called)
         ends[trials, place] = np.where(uniform[:, 1 - 2 * number] < spare.switch, end, called)
     return np.sort(ends, axis=1)[:, fatal - 1 - skipped]

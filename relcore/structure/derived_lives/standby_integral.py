@@ -136,14 +136,10 @@ def standby_table(life: Life, spares: Sequence[Spare]) -> ChebyshevTable:
         unit = _UnitLife.of(spare.life or life)
         added = _AddedSpare(before, jumps, unit, spare.dormancy, spare.switch)
         (never_ends, ends), (spare_never_ends, spare_ends) = before.final, unit.final
-        spare_never_ends, spare_ends = (
-            spare.switch * spare_never_ends,
-            1 - spare.switch + spare.switch * spare_ends,
-        )
-        final, scale = (
-            (never_ends + ends * spare_never_ends, ends * spare_ends),
-            max(scale, unit.scale),
-        )
+        spare_never_ends = spare.switch * spare_never_ends
+        spare_ends = 1 - spare.switch + spare.switch * spare_ends
+        final = (never_ends + ends * spare_never_ends, ends * spare_ends)
+        scale = max(scale, unit.scale)
         jumps = _jumps(added, starts)
         before = tabulate(
             partial(_with_spare, added), starts, scale or 1, before.end + unit.end, final
@@ -192,10 +188,8 @@ def _jumps(added: _AddedSpare, starts: Floats) -> Floats:
     """The probability that the life with the spare ends exactly at each of its new `starts`."""
     old, onset, extra_ageing = added.before.starts, added.spare.onset, 1 - added.dormancy
     waited = _age_if_waiting(added, old, 0)
-    times, masses = (
-        [old, onset + extra_ageing * old],
-        [_adds_nothing(added, waited), (waited < 0) * added.switch * added.spare.jump],
-    )
+    times = [old, onset + extra_ageing * old]
+    masses = [_adds_nothing(added, waited), (waited < 0) * added.switch * added.spare.jump]
     masses = [mass * added.jumps for mass in masses]
     if not extra_ageing and onset and added.spare.jump:
         # A hot spare has a constant life. Every earlier end of the life so far now moves to the end

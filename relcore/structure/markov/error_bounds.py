@@ -111,10 +111,8 @@ class TruncatedChain:
 
     def mttff(self) -> BoundedValues:
         """The mean time to the first outage: 1 / the outage rate, if each restarts the chain."""
-        outages, truncated = (
-            self._stationary @ self.space.outage_rates,
-            self._stationary @ self.space.truncated_rates,
-        )
+        outages = self._stationary @ self.space.outage_rates
+        truncated = self._stationary @ self.space.truncated_rates
         with np.errstate(all="ignore"):
             values = 1 / np.array([outages + truncated])
             # If both rates underflow to 0, the mean overflows at any depth.
@@ -136,17 +134,13 @@ class TruncatedChain:
         rewards = self._importance_rewards(sizes)
         if times.size:
             now, totals = transient(self.space.chain, rewards, times[:1], self.work)
-            values, bound, truncated_flow = (
-                now[0],
-                self._bound_at_times(totals[:, 0])[0],
-                float(totals[0, 0]),
-            )
+            values = now[0]
+            bound = self._bound_at_times(totals[:, 0])[0]
+            truncated_flow = float(totals[0, 0])
         else:
-            values, bound, truncated_flow = (
-                self._stationary @ rewards,
-                self._steady_errors[0],
-                self._truncated_flow,
-            )
+            values = self._stationary @ rewards
+            bound = self._steady_errors[0]
+            truncated_flow = self._truncated_flow
         values = values[1:].reshape(len(sizes), 5)
         # An error is relative to the system's unavailability or rate of outages, where that is
         # larger than the value itself.
@@ -181,10 +175,8 @@ class TruncatedChain:
             down_with_one_fewer = ~works(failed)
             failed[:, group] = in_group
             part_down, part_up = in_group / size, (size - in_group) / size
-            critical_and_down, one_more_is_fatal = (
-                part_down * (down & ~down_with_one_fewer),
-                down_with_one_more & ~down,
-            )
+            critical_and_down = part_down * (down & ~down_with_one_fewer)
+            one_more_is_fatal = down_with_one_more & ~down
             failure_rate = space.tables.part_failure_rate[space.local[:, group]] * ageing / size
             columns += [
                 critical_and_down + part_up * one_more_is_fatal,

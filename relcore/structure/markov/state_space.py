@@ -259,12 +259,10 @@ class _Search:
             # The states that are down are removed, and the others are renumbered.
             numbers, kept = np.cumsum(up, dtype=np.int32) - 1, ~is_outage
             sources, targets, rates = numbers[sources[kept]], numbers[targets[kept]], rates[kept]
-            local, outage_rates, truncated_rates, up = (
-                local[up],
-                outage_rates[up],
-                truncated_rates[up],
-                up[up],
-            )
+            local = local[up]
+            outage_rates = outage_rates[up]
+            truncated_rates = truncated_rates[up]
+            up = up[up]
             absorption_rates = outage_rates + truncated_rates
         chain = MarkovChain(
             sources, targets, rates, absorption_rates, ~tables.to_repair[local].any(axis=1)

@@ -218,11 +218,9 @@ def _failures(
             units.waiting[index] * unit_type.dormancy * unit_type.rate,
             (index,),
         )
-        after, rate, failed_types = (
-            units.changed(index, running=-1),
-            units.running[index] * unit_type.rate,
-            [index],
-        )
+        after = units.changed(index, running=-1)
+        rate = units.running[index] * unit_type.rate
+        failed_types = [index]
         for tried, spare in enumerate(group.unit_types):
             while rate and after.waiting[tried]:
                 yield after.changed(tried, 1, -1), rate * spare.switch, tuple(failed_types)

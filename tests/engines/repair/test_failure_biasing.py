@@ -1,4 +1,4 @@
-"""Steering biases nothing: where outages are common, a steered run agrees with a plain one."""
+"""Where outages are common, a biased run must agree with a plain one."""
 
 import math
 from dataclasses import replace
@@ -24,7 +24,7 @@ from relcore.engines.repair.simulation.model import (
     RunSettings,
     SimulationModel,
     TimeScales,
-    long_run,
+    long_run_settings,
 )
 from tests.support.simulation import request
 
@@ -61,35 +61,40 @@ def random_model(seed):
     return Network(links=links, sources=["s"], sinks=["t"], **shared)
 
 
-def figures(tally, study):
-    """Every sum that a steered run of the study estimates."""
-    if study.importance:
-        yield from (tally.shares[index] for index in np.ndindex(tally.shares.powers.shape[1:]))
-    if study.at_point:
-        yield tally.figures[DOWN, 0]
+def figures(totals, settings):
+    """Every sum that a biased run with these settings estimates."""
+    if settings.importance:
+        yield from (totals.shares[index] for index in np.ndindex(totals.shares.powers.shape[1:]))
+    if settings.at_point:
+        yield totals.figures[DOWN, 0]
         return
-    booked = (DOWNTIME, OUTAGES, *[FIRST_OUTAGES] * (not study.is_long_run))
-    yield from (tally.figures[f, place] for f in booked for place in range(study.times.size))
-    yield from (tally.crossed[level] for level in range(study.levels.size))
+    recorded = (DOWNTIME, OUTAGES, *[FIRST_OUTAGES] * (not settings.is_long_run))
+    yield from (totals.figures[f, place] for f in recorded for place in range(settings.times.size))
+    yield from (totals.exceedances[level] for level in range(settings.levels.size))
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_a_steered_run_agrees_with_a_plain_one(seed):
-    plant = SimulationModel.of_network(random_model(seed), seed)
+def test_a_biased_run_agrees_with_a_plain_one(seed):
+    simulation_model = SimulationModel.of_network(random_model(seed), seed)
     other_numbers = SimulationModel.of_network(random_model(seed), seed + 1000)
-    studies = (
-        long_run(TimeScales.of(plant), importance=True),
+    all_settings = (
+        long_run_settings(TimeScales.of(simulation_model), importance=True),
         RunSettings(times=np.array([60.0, 190.0]), levels=np.array([0.0, 5.0, 30.0])),
         RunSettings(times=np.array([141.0]), at_point=True, importance=True),
     )
-    for study in studies:
-        trials = 150 if study.is_long_run else 20_000
+    for settings in all_settings:
+        trials = 150 if settings.is_long_run else 20_000
         asked = request(trials=trials)
-        plain = runs.run_plain(other_numbers, study, asked)
-        guided = replace(CutSetApproximation(plant, study, asked.work).steered(study), branches=8)
-        steered = runs.run_plain(plant, guided, replace(asked, trials=max(trials // 4, 150)))
-        for one, other in zip(figures(plain, study), figures(steered, study), strict=True):
-            if min(one.hits, other.hits) > 30:
+        plain = runs.run_plain(other_numbers, settings, asked)
+        with_branches = replace(
+            CutSetApproximation(simulation_model, settings, asked.work).with_biasing(settings),
+            branches=8,
+        )
+        biased = runs.run_plain(
+            simulation_model, with_branches, replace(asked, trials=max(trials // 4, 150))
+        )
+        for one, other in zip(figures(plain, settings), figures(biased, settings), strict=True):
+            if min(one.effective_size, other.effective_size) > 30:
                 error = math.sqrt(one.variance + other.variance)
                 assert other.mean == pytest.approx(one.mean, abs=5 * error + 1e-9)
-        assert steered.branch_steps > 0
+        assert biased.branch_steps > 0

@@ -15,7 +15,7 @@ from relcore import Constant, Exponential, Fixed, Link, Network, Node, Weibull
 from relcore.engines.repair.simulation import runs
 from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
 from relcore.engines.repair.simulation.method import solve
-from relcore.engines.repair.simulation.model import SimulationModel, TimeScales, long_run
+from relcore.engines.repair.simulation.model import SimulationModel, TimeScales, long_run_settings
 from relcore.engines.repair.simulation.run_results import RunResults
 from tests.support.simulation import assert_covers, parallel, request
 
@@ -56,14 +56,14 @@ def test_importance_finds_the_part_that_is_seldom_down_for_long():
     assert_covers(parts["A"]["rrw"], total / OF_C)
 
 
-def test_compare_sees_the_gain_in_removing_it():
+def test_compare_sees_the_gain_in_removing_a_rare_long_outage():
     designs = {"with": BESIDE, "without": network(*PAIR, Link("m", "t"))}
     result = relcore.compare(designs, measure="availability", **SIMULATED)
     change = result.designs[1].unavailability_difference
     assert -1.2 * OF_C < change.low <= -OF_C <= change.high < -0.8 * OF_C
 
 
-def test_it_counts_over_a_period_too():
+def test_a_rare_long_outage_counts_over_a_period_too():
     early, late = solve(BESIDE, request(100, 2e4), ["over-time"]).over_time
     for point, time in ((early, 100), (late, 2e4)):
         settled = -math.expm1(-time / 5e4)
@@ -76,21 +76,29 @@ def test_it_counts_over_a_period_too():
 
 
 def test_a_plain_run_is_widened_by_what_it_did_not_see():
-    plant, asked = SimulationModel.of_network(BESIDE, 2), request()
-    study = long_run(TimeScales.of(plant), importance=False)
-    short = replace(study, times=np.array([1e5]))
-    plain = runs.run_plain(plant, short, asked)
-    evidence = RunResults(short, CutSetApproximation(plant, short, asked.work), plain, None, 0.95)
-    estimate, _ = evidence.downtime()
-    assert not evidence.is_enough
+    simulation_model, asked = SimulationModel.of_network(BESIDE, 2), request()
+    settings = long_run_settings(TimeScales.of(simulation_model), importance=False)
+    short = replace(settings, times=np.array([1e5]))
+    plain = runs.run_plain(simulation_model, short, asked)
+    results = RunResults(
+        short, CutSetApproximation(simulation_model, short, asked.work), plain, None, 0.95
+    )
+    estimate, _ = results.downtime()
+    assert not results.is_enough
     assert estimate.value < 1.5 * OF_PAIR
     assert OF_PAIR + OF_C <= estimate.high < 1.2 * (OF_PAIR + OF_C)
 
 
-def test_a_run_that_saw_every_kind_of_outage_is_not_steered():
-    plant = SimulationModel.of_network(parallel(2, Weibull(2, 100), repair=Constant(5)), 2)
-    evidence = RunResults.gather(plant, long_run(TimeScales.of(plant), importance=False), request())
-    assert evidence.steered is None
+def test_a_run_that_saw_every_kind_of_outage_needs_no_biased_run():
+    simulation_model = SimulationModel.of_network(
+        parallel(2, Weibull(2, 100), repair=Constant(5)), 2
+    )
+    results = RunResults.gather(
+        simulation_model,
+        long_run_settings(TimeScales.of(simulation_model), importance=False),
+        request(),
+    )
+    assert results.biased is None
 
 
 def test_many_short_outages_during_one_rare_long_repair():
@@ -119,11 +127,11 @@ def test_many_short_outages_during_one_rare_long_repair():
 )
 def test_dependent_parts_against_their_markov_chain(model):
     exact = relcore.availability(model, "exact", times=[3e4], first_outage=False)
-    found = solve(model, request(3e4), ["steady", "over-time"])
-    assert_covers(found.steady.unavailability, exact.steady.unavailability.value)
-    assert_covers(found.steady.failure_frequency, exact.steady.failure_frequency.value)
+    findings = solve(model, request(3e4), ["steady", "over-time"])
+    assert_covers(findings.steady.unavailability, exact.steady.unavailability.value)
+    assert_covers(findings.steady.failure_frequency, exact.steady.failure_frequency.value)
     for name in ("unavailability", "mean_unavailability", "expected_failures"):
-        assert_covers(getattr(found.over_time[0], name), getattr(exact.points[0], name).value)
+        assert_covers(getattr(findings.over_time[0], name), getattr(exact.points[0], name).value)
 
 
 def test_spares_that_change_roles_behind_switches():
@@ -139,10 +147,12 @@ def test_a_short_lived_spare_that_keeps_running_after_the_repair(spare_life):
     supply = replace(link("mains", "s", "t", 1e7, 1e-5), spares=[spare])
     model = network(supply, link("other", "s", "t", 1e6, 0.5))
     exact = relcore.availability(model, "exact", times=[2e4], first_outage=False)
-    found = solve(model, request(2e4), ["steady", "over-time"])
-    assert_covers(found.steady.unavailability, exact.steady.unavailability.value, 0.7)
+    findings = solve(model, request(2e4), ["steady", "over-time"])
+    assert_covers(findings.steady.unavailability, exact.steady.unavailability.value, 0.7)
     for name in ("unavailability", "expected_failures"):
-        assert_covers(getattr(found.over_time[0], name), getattr(exact.points[0], name).value, 0.7)
+        assert_covers(
+            getattr(findings.over_time[0], name), getattr(exact.points[0], name).value, 0.7
+        )
 
 
 def test_a_short_lived_unit_that_seldom_gets_its_turn_back():
@@ -178,7 +188,7 @@ def test_rare_combinations_of_many_fixed_parts():
     assert_covers(steady.unavailability, OF_PAIR + 20 * 0.005**3)
 
 
-def test_a_network_too_large_for_a_diagram_is_steered_by_minimum_cuts():
+def test_a_network_too_large_for_a_diagram_is_biased_by_minimum_cuts():
     nodes = ["s", "m", *map(str, range(10))]
     mesh = [link(a + "-" + b, a, b, 1e3, 1) for a, b in combinations(nodes, 2)]
     model = network(*mesh, link("A", "m", "t", 1e6, 10), link("B", "m", "t", 1e6, 10))

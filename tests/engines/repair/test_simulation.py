@@ -25,8 +25,8 @@ SKEWED_MEAN = math.exp(2 + 0.8**2 / 2)
 
 def one_part(part, groups, *times, crews=None):
     graph = expand(parallel(1, LIFE)).graph
-    plant = SimulationModel.of(graph, [part], crews, False, 2)
-    return Simulation(plant, request(*times)).findings(groups)
+    simulation_model = SimulationModel.of(graph, [part], crews, False, 2)
+    return Simulation(simulation_model, request(*times)).findings(groups)
 
 
 @pytest.mark.parametrize("life", [Weibull(0.5, 9), Weibull(4, 9), SKEWED, relcore.Gamma(3, 2)])
@@ -40,40 +40,40 @@ def test_a_table_follows_its_life_far_into_both_tails(life):
 
 
 def test_one_part_over_time_in_the_order_asked():
-    found = solve(
+    findings = solve(
         parallel(1, LIFE, repair=REPAIR), request(50, 0, 20), ["over-time", "first-outage"]
     )
     for place, time in ((0, 50), (2, 20)):
         mean = (1 + math.expm1(-0.11 * time) / (0.11 * time)) / 11
-        assert_covers(found.over_time[place].unavailability, -math.expm1(-0.11 * time) / 11, 0.3)
-        assert_covers(found.over_time[place].mean_unavailability, mean, 0.3)
-        assert_covers(found.over_time[place].expected_failures, (1 - mean) * time / 100)
-        assert_covers(found.first_outage[place][1], -math.expm1(-time / 100))
-    assert found.over_time[1].unavailability.value == 0
+        assert_covers(findings.over_time[place].unavailability, -math.expm1(-0.11 * time) / 11, 0.3)
+        assert_covers(findings.over_time[place].mean_unavailability, mean, 0.3)
+        assert_covers(findings.over_time[place].expected_failures, (1 - mean) * time / 100)
+        assert_covers(findings.first_outage[place][1], -math.expm1(-time / 100))
+    assert findings.over_time[1].unavailability.value == 0
 
 
 @pytest.mark.parametrize("mean", [100, 1e6])
 @pytest.mark.parametrize("constant", [True, False])
 def test_a_pair_with_one_crew_and_any_repair(mean, constant):
     """Gaver's (1963) parallel system. `overlap` is the chance of a failure during a repair."""
-    law = stats.lognorm(0.8, scale=math.exp(2))
-    expect = (lambda f: f(10)) if constant else lambda f: law.expect(f, epsabs=0)
+    distribution = stats.lognorm(0.8, scale=math.exp(2))
+    expect = (lambda f: f(10)) if constant else lambda f: distribution.expect(f, epsabs=0)
     overlap = expect(lambda r: -math.expm1(-r / mean))
     down = expect(lambda r: r + mean * math.expm1(-r / mean))
     cycle = expect(lambda r: r) + (1 - overlap) * mean / 2
     model = parallel(2, Exponential(mean=mean), 1, repair=Constant(10) if constant else SKEWED)
-    found = solve(model, request(), ["steady", "mttff"])
-    assert_covers(found.steady.unavailability, down / cycle)
-    assert_covers(found.steady.mean_down_time, down / overlap)
-    assert_covers(found.mttff, mean + mean / 2 / overlap)
+    findings = solve(model, request(), ["steady", "mttff"])
+    assert_covers(findings.steady.unavailability, down / cycle)
+    assert_covers(findings.steady.mean_down_time, down / overlap)
+    assert_covers(findings.mttff, mean + mean / 2 / overlap)
 
 
 @pytest.mark.parametrize("shape", [0.7, 3])
 def test_a_rare_outage_of_parts_that_age(shape):
     cycle = 1e4 * math.gamma(1 + 1 / shape) + SKEWED_MEAN
-    found = solve(parallel(3, Weibull(shape, 1e4), repair=SKEWED), request(), ["steady"])
-    assert_covers(found.steady.unavailability, (SKEWED_MEAN / cycle) ** 3)
-    assert_covers(found.steady.failure_frequency, 3 * SKEWED_MEAN**2 / cycle**3)
+    findings = solve(parallel(3, Weibull(shape, 1e4), repair=SKEWED), request(), ["steady"])
+    assert_covers(findings.steady.unavailability, (SKEWED_MEAN / cycle) ** 3)
+    assert_covers(findings.steady.failure_frequency, 3 * SKEWED_MEAN**2 / cycle**3)
 
 
 def test_a_rare_outage_among_many_parts_whose_failures_lead_nowhere():
@@ -85,8 +85,8 @@ def test_a_rare_outage_among_many_parts_whose_failures_lead_nowhere():
     ]
     model = Network(links=links, sources=["n0"], sinks=["n12"])
     q = SKEWED_MEAN / (4e4 * math.gamma(1 + 1 / 1.5) + SKEWED_MEAN)
-    found = solve(model, request(trials=10_000), ["steady"])
-    assert_covers(found.steady.unavailability, 12 * q**3, within=0.12)
+    findings = solve(model, request(trials=10_000), ["steady"])
+    assert_covers(findings.steady.unavailability, 12 * q**3, within=0.12)
 
 
 def test_a_rare_outage_of_tested_parts_that_keep_their_age():
@@ -94,12 +94,12 @@ def test_a_rare_outage_of_tested_parts_that_keep_their_age():
         return ((time / 1e5) ** 2 - (time // 500 * 500 / 1e5) ** 2) ** 2
 
     model = parallel(2, Weibull(2, 1e5), test=ProofTest(500))
-    found = solve(model, request(1000, 1400), ["over-time", "first-outage"])
+    findings = solve(model, request(1000, 1400), ["over-time", "first-outage"])
     mean = integrate.quad(hidden, 0, 1400, points=[500, 1000], epsabs=0)[0] / 1400
-    assert found.over_time[0].unavailability.value == 0
-    assert_covers(found.over_time[1].unavailability, hidden(1400))
-    assert_covers(found.over_time[1].mean_unavailability, mean)
-    assert_covers(found.first_outage[1][1], sum(map(hidden, (499.999, 999.999, 1400))))
+    assert findings.over_time[0].unavailability.value == 0
+    assert_covers(findings.over_time[1].unavailability, hidden(1400))
+    assert_covers(findings.over_time[1].mean_unavailability, mean)
+    assert_covers(findings.first_outage[1][1], sum(map(hidden, (499.999, 999.999, 1400))))
 
 
 def test_idle_parts_do_not_fail():
@@ -118,11 +118,11 @@ def test_a_count_with_a_spare_is_a_birth_and_death_chain(rate, dormancy):
     spare = Spare(life, repair=REPAIR, dormancy=dormancy)
     part = ExpandedPart(life, REPAIR, count=2, needed=1, spares=(spare,))
     weights = np.cumprod([1, *(10 * rate * np.array([2 + dormancy, 2, 1]))])
-    found = one_part(part, ["steady"], crews=1)
-    assert_covers(found.steady.unavailability, weights[-1] / weights.sum())
+    findings = one_part(part, ["steady"], crews=1)
+    assert_covers(findings.steady.unavailability, weights[-1] / weights.sum())
 
 
-def test_a_spare_of_another_make_behind_a_switch():
+def test_a_different_spare_behind_a_switch():
     part = ExpandedPart(LIFE, spares=(Spare(Weibull(2, 50), switch=0.8),))
     assert_covers(one_part(part, ["mttff"]).mttff, 100 + 0.8 * 50 * math.gamma(1.5), 0.1)
 
@@ -140,12 +140,12 @@ def test_rare_fixed_and_unrepaired_parts():
     links = [
         Link("s", "t", Fixed(unreliability=1e-5), id="fixed"),
         Link("s", "t", Exponential(1e-7), id="spent"),
-        Link("s", "t", LIFE, id="mended", repair=REPAIR),
+        Link("s", "t", LIFE, id="repaired", repair=REPAIR),
     ]
     model = Network(links=links, sources=["s"], sinks=["t"])
-    found = solve(model, request(300), ["steady", "over-time"])
-    assert_covers(found.steady.unavailability, 1e-5 / 11)
-    assert_covers(found.over_time[0].unavailability, 1e-5 * 3e-5 / 11)
+    findings = solve(model, request(300), ["steady", "over-time"])
+    assert_covers(findings.steady.unavailability, 1e-5 / 11)
+    assert_covers(findings.over_time[0].unavailability, 1e-5 * 3e-5 / 11)
 
 
 @pytest.mark.parametrize("times", [(), (200,)])
@@ -167,18 +167,18 @@ def test_importance_in_a_vote(mean, times):
 
 
 def test_no_outage_seen_still_has_an_interval():
-    found = solve(parallel(1, Constant(100), repair=REPAIR), request(50), ["over-time"])
-    for estimate in (found.over_time[0].unavailability, found.over_time[0].expected_failures):
+    findings = solve(parallel(1, Constant(100), repair=REPAIR), request(50), ["over-time"])
+    for estimate in (findings.over_time[0].unavailability, findings.over_time[0].expected_failures):
         assert estimate.value == estimate.low == 0 < estimate.high < 0.01
-    assert "few-outages" in [note.code for note in found.notes]
+    assert "few-outages" in [note.code for note in findings.notes]
 
 
 def test_intervals_cover_with_few_trials():
     model, covered = parallel(2, Weibull(2, 3000), repair=REPAIR), 0
     for seed in range(40):
         asked = replace(request(trials=20), seed=seed, confidence=0.95)
-        found = solve(model, asked, ["steady"]).steady.unavailability
-        covered += found.low <= (10 / (3000 * math.gamma(1.5) + 10)) ** 2 <= found.high
+        estimate = solve(model, asked, ["steady"]).steady.unavailability
+        covered += estimate.low <= (10 / (3000 * math.gamma(1.5) + 10)) ** 2 <= estimate.high
     assert covered >= 34
 
 
@@ -194,16 +194,16 @@ def test_one_result_wherever_it_runs():
         assert run(threads=1) == run(threads=2) == run(executor=executor)
 
 
-def test_the_shortcut_follows_the_same_histories():
+def test_the_fast_path_follows_the_same_histories():
     model, asked = parallel(3, Weibull(2, 30), repair=SKEWED), request(40, 500)
-    (shortcut, general) = (
+    (fast, general) = (
         runs.run_plain(
             SimulationModel.of_network(each, 2), RunSettings(times=asked.times), asked
         ).figures.powers
         for each in (model, replace(model, links=[*model.links, Link("s", "t", Fixed(0), id="x")]))
     )
-    assert shortcut.min() > 0
-    assert shortcut == pytest.approx(general, rel=1e-9)
+    assert fast.min() > 0
+    assert fast == pytest.approx(general, rel=1e-9)
 
 
 def test_a_run_is_bounded_and_can_be_cancelled():

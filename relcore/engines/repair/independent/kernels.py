@@ -142,10 +142,8 @@ def _chebyshev_moments(
         weight = _WEIGHTS[k] * (end - start)
         out[1, k] = weight * _polynomial(table.series, panel, local + step * _GAUSS[k])
         out[2, k] = x + slope * (start + (end - start) * _GAUSS[k])
-        out[1, ORDER + k], out[2, ORDER + k] = (
-            table.prefix_weights[panel, k],
-            x + slope * start * NODES[k],
-        )
+        out[1, ORDER + k] = table.prefix_weights[panel, k]
+        out[2, ORDER + k] = x + slope * start * NODES[k]
     for k in range(2 * ORDER):
         out[3, k] = out[1, k] * out[2, k]
     for degree in range(ORDER):
@@ -183,12 +181,10 @@ def _half_convolution(early: Panels, late: Panels, time: float) -> float:
     singular, at an argument s that has all its digits. The loop merges the edges of both functions:
     `i` is the panel of s, and `j` that of time - s.
     """
-    early_edges, late_edges, early_series, late_series = (
-        early.edges,
-        late.edges,
-        early.series,
-        late.series,
-    )
+    early_edges = early.edges
+    late_edges = late.edges
+    early_series = early.series
+    late_series = late.series
     start, end, total = max(0.0, time - late_edges[-1]), min(time / 2, early_edges[-1]), 0.0
     if start >= end:
         return 0.0

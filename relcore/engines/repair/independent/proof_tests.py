@@ -134,12 +134,10 @@ class _RenewalSum:
         self, cycle: Cycle, tests: Floats, shortest: float, work: Work, period: float = 0.0
     ) -> None:
         self._work = work
-        self.cycle, self.tests, self.period, self.renewals = (
-            cycle,
-            tests,
-            period,
-            np.zeros(tests.size),
-        )
+        self.cycle = cycle
+        self.tests = tests
+        self.period = period
+        self.renewals = np.zeros(tests.size)
         self.density = self._periodic_sum(cycle.density, cycle.mean)
         self.repairing = cycle.repair and self._periodic_sum(cycle.repair.survival)
         self.averaged_density = self.density.averaged_until(10 * AVERAGING_WIDTH * shortest)

@@ -266,10 +266,8 @@ def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
         )
         if distinct_peaks > _MOST_PANELS / 4:
             raise Declined(TOO_MANY_EVENTS)
-        first, rounds = (
-            cycle.median if cycle.life.is_constant else cycle.life.median,
-            np.arange(distinct_peaks),
-        )
+        first = cycle.median if cycle.life.is_constant else cycle.life.median
+        rounds = np.arange(distinct_peaks)
         # The first peaks lie near sums of medians, and later ones near sums of means.
         points += [first + (cycle.delay + cycle.median) * rounds[:30], first + cycle.mean * rounds]
     return np.unique(np.concatenate(points))

@@ -215,10 +215,8 @@ def _fixed_probabilities(part: ExpandedPart) -> tuple[float, float]:
     p, q = map(float, part.life.probabilities(0.0))
     if part.count > 1:
         units_to_fail, tail = part.count - part.needed + 1, special().betainc
-        p, q = (
-            float(tail(part.needed, units_to_fail, p)),
-            float(tail(units_to_fail, part.needed, q)),
-        )
+        p = float(tail(part.needed, units_to_fail, p))
+        q = float(tail(units_to_fail, part.needed, q))
     return p, q
 
 

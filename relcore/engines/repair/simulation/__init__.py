@@ -1,9 +1,33 @@
-"""Event simulation of a repaired system.
+"""Discrete-event simulation of a repaired system, with importance sampling for rare outages.
 
-`plant` turns a network into arrays, with its lives as `tables` and its logic as `reach`. `events`
-moves one history on, and `ledger` books what happens. `branches` forces failures, which `guide`
-chooses and `long_repairs` lengthens. `kernel` joins them, and `independent` is its shortcut.
-`studies` plans a run and `runs` cuts it into chunks. `forecast` says from the `likely_cuts` what a
-run should see, and `evidence` weighs the `sums` of runs against that. `method`, `from_new`,
-`history` and `downtime` answer.
+A *trial* is one simulated *history* of failures, tests and repairs. A *run* is many trials with the
+same settings. Every figure is first estimated by a *plain* run. If that has probably missed
+outages, a *biased* run follows. In it, each history is split into weighted copies, called
+*branches*, in which units are forced to fail. Each figure is taken from the run that estimates it
+better.
+
+The data:
+
+- `hazard_tables`: lives and repair times as tables that compiled code can sample.
+- `state`: the state of one history, its event calendar, and the search for a working path.
+- `model`: a network as those arrays, and the settings of a run.
+
+The compiled code:
+
+- `events`: how a history starts, and what each event does.
+- `accumulators`: what a trial records.
+- `failure_biasing`: when a branch begins, how long its repairs take, and its weight.
+- `importance_function`: which unit a branch forces to fail.
+- `event_loop`: the loop over trials, events and branches, and a fast path for independent units.
+
+The statistics:
+
+- `runs`: running trials in chunks within a budget, and the sums and intervals over them.
+- `cut_set_approximation`: a rough estimate, made beforehand, of the outages that a run should see.
+- `run_results`: whether a biased run is needed, and which run gives each figure.
+
+The answers: `method` gives the figures of `relcore.engines.repair.contract`, `history` one history
+to draw, and `downtime` the distribution of the downtime.
+
+docs/methods/repair-simulation.md describes the method, its accuracy and its limits.
 """

@@ -1,4 +1,8 @@
-"""What a trial books: its figures at each time, its downtime, and its critical parts."""
+"""What a trial records: its figures at each time, its downtime, and which parts are critical.
+
+Everything is added with the weight of the history or branch, so the same code serves plain and
+biased runs.
+"""
 
 from typing import NamedTuple
 
@@ -7,38 +11,53 @@ from relcore.engines.repair.simulation.hazard_tables import hazard_at
 from relcore.engines.repair.simulation.state import (
     RUNNING,
     STANDING_BY,
-    Reach,
+    HistoryState,
+    PathSearch,
     Row,
-    Rules,
-    State,
+    SimulationRules,
     age_at,
-    flip,
     is_down,
+    toggle_part,
 )
 from relcore.numerics.compiled import helper
 
 DOWN, DOWNTIME, OUTAGES, FIRST_OUTAGES = range(4)
+"""The figures: being down at a time, the time spent down, and the numbers of outages and of
+first outages."""
 CRITICAL, CRITICAL_AND_DOWN, CAUSED, IF_FAILED, IF_PERFECT = range(5)
+"""The measures of a part, from which the fields of `PartShares` follow in the same order."""
 SYSTEM = -1
-"""In place of a unit's number in the log."""
+"""In the log, in place of a unit's number."""
 SYSTEM_UP, NO_CAUSE = -1, -2
+"""In the log, in place of the number of the part that took the system down."""
 
+# The relative step in age of the finite difference that gives a hazard rate.
 _AGE_STEP = 1e-6
 
 
 class Accumulators(NamedTuple):
-    """Sums of weights, with a first index for the trial.
+    """The sums of a chunk of trials, each of which has one `row`.
 
-    `figures` is by figure and time; all but DOWN have what was added since the time before. In
-    the long run, FIRST_OUTAGES are the first since no covered unit was down. `crossed` is by level
-    of downtime, and `shares` by measure and part. `log` has rows of time, unit, and its new phase;
-    or of time, SYSTEM, and the part that took it down or SYSTEM_UP. `logged[0]` counts them.
+    Attributes
+    ----------
+    times, levels
+        As in `RunSettings`.
+    figures
+        [row, figure, time]. All but DOWN hold what was added since the previous time. In the long
+        run, FIRST_OUTAGES counts the outages that are the first since no tracked unit was down.
+    exceedances
+        [row, level]: the weight with which the total downtime passed the level.
+    shares
+        [row, measure, part]. It has no parts unless importance is recorded.
+    log, logged
+        The changes in one history, and in `logged[0]` their number. A row has the time, a unit and
+        its new phase; or the time, SYSTEM, and the part that took it down or SYSTEM_UP.
     """
 
     times: Floats
     levels: Floats
     figures: Floats
-    crossed: Floats
+    exceedances: Floats
     shares: Floats
     log: Floats
     logged: Ints
@@ -46,6 +65,7 @@ class Accumulators(NamedTuple):
 
 @helper
 def first_not_below(rising: Floats, value: float) -> int:
+    """The first index at which `rising` is at least `value`. NumPy's search is slow to compile."""
     low, high = 0, rising.size
     while low < high:
         middle = (low + high) >> 1
@@ -57,91 +77,121 @@ def first_not_below(rising: Floats, value: float) -> int:
 
 
 @helper
-def book_downtime(rules: Rules, ledger: Accumulators, row: int, clock: Row, end: float) -> None:
-    """The system is down from now until just before `end`, which may be past the last time."""
-    begin, weight, times = clock["now"], clock["weight"], ledger.times
+def record_downtime(
+    rules: SimulationRules, accumulators: Accumulators, row: int, status: Row, end: float
+) -> None:
+    """Record that the system is down from now until `end`, which may be after the last time."""
+    begin, weight, times = status["now"], status["weight"], accumulators.times
     if rules.long_run:
-        end = end if clock["depth"] else min(end, times[0])
-        ledger.figures[row, DOWNTIME, 0] += weight * max(end - max(begin, 0.0), 0.0)
+        # A branch that began within the window is followed to its end, since branches that began
+        # before the window are left out.
+        end = end if status["depth"] else min(end, times[0])
+        accumulators.figures[row, DOWNTIME, 0] += weight * max(end - max(begin, 0.0), 0.0)
         return
-    total = clock["downtime"] + (min(end, times[-1]) - begin)
-    for level in range(first_not_below(ledger.levels, clock["downtime"]), ledger.levels.size):
-        if ledger.levels[level] >= total:
+    total = status["downtime"] + (min(end, times[-1]) - begin)
+    for level in range(
+        first_not_below(accumulators.levels, status["downtime"]), accumulators.levels.size
+    ):
+        if accumulators.levels[level] >= total:
             break
-        ledger.crossed[row, level] += weight
+        accumulators.exceedances[row, level] += weight
     for place in range(first_not_below(times, begin), times.size):
-        ledger.figures[row, DOWNTIME, place] += weight * (min(end, times[place]) - begin)
+        accumulators.figures[row, DOWNTIME, place] += weight * (min(end, times[place]) - begin)
         if end <= times[place]:
             break
-        ledger.figures[row, DOWN, place] += weight
+        accumulators.figures[row, DOWN, place] += weight
         begin = times[place]
 
 
 @helper
-def book_outage(rules: Rules, ledger: Accumulators, row: int, clock: Row, part: int) -> None:
-    """An outage begins now. Being down from the start is a first outage, but no failure."""
-    place = 0 if rules.long_run else first_not_below(ledger.times, clock["now"])
-    if clock["now"] > 0:
-        ledger.figures[row, OUTAGES, place] += clock["weight"]
-        if rules.long_run and ledger.shares.shape[2]:
-            ledger.shares[row, CAUSED, part] += clock["weight"]
-    if clock["now"] >= 0 and not clock["had_outage"]:
-        ledger.figures[row, FIRST_OUTAGES, place] += clock["weight"]
+def record_outage(
+    rules: SimulationRules, accumulators: Accumulators, row: int, status: Row, part: int
+) -> None:
+    """Record that `part` begins an outage now.
+
+    Being down from time 0 counts as a first outage, but not as a failure of the system.
+    """
+    place = 0 if rules.long_run else first_not_below(accumulators.times, status["now"])
+    if status["now"] > 0:
+        accumulators.figures[row, OUTAGES, place] += status["weight"]
+        if rules.long_run and accumulators.shares.shape[2]:
+            accumulators.shares[row, CAUSED, part] += status["weight"]
+    if status["now"] >= 0 and not status["had_outage"]:
+        accumulators.figures[row, FIRST_OUTAGES, place] += status["weight"]
 
 
 @helper
-def book_shares(
-    rules: Rules, reach: Reach, ledger: Accumulators, row: int, state: State, end: float
+def record_importance(
+    rules: SimulationRules,
+    search: PathSearch,
+    accumulators: Accumulators,
+    row: int,
+    state: HistoryState,
+    end: float,
 ) -> None:
-    """Try each part the other way, in a state that lasts from now until just before `end`."""
-    clock, time = state.clock[0], ledger.times[0]
-    weight, down = clock["weight"], clock["down"]
+    """Record which parts are critical, in a state that lasts from now until `end`.
+
+    A part is critical if changing its state changes that of the system. In the long run the state
+    is weighted by its length, and otherwise it counts if it covers the one time.
+    """
+    status, time = state.status[0], accumulators.times[0]
+    weight, down = status["weight"], status["down"]
     if rules.long_run:
-        weight *= (end if clock["depth"] else min(end, time)) - max(clock["now"], 0.0)
-    if weight <= 0 or not (rules.long_run or clock["now"] <= time < end):
+        weight *= (end if status["depth"] else min(end, time)) - max(status["now"], 0.0)
+    if weight <= 0 or not (rules.long_run or status["now"] <= time < end):
         return
-    reach.steps[0] += state.parts.size // 4
+    search.steps[0] += state.parts.size // 4
     for index in range(state.parts.size):
         part, critical = state.parts[index], False
         if part["down"] == down:
-            flip(state, index)
-            critical = is_down(reach, state) != down
-            flip(state, index)
-        ledger.shares[row, IF_FAILED, index] += weight * (down or critical)
-        ledger.shares[row, IF_PERFECT, index] += weight * (down and not critical)
-        ledger.shares[row, CRITICAL, index] += weight * critical
-        ledger.shares[row, CRITICAL_AND_DOWN, index] += weight * (critical and down)
+            toggle_part(state, index)
+            critical = is_down(search, state) != down
+            toggle_part(state, index)
+        accumulators.shares[row, IF_FAILED, index] += weight * (down or critical)
+        accumulators.shares[row, IF_PERFECT, index] += weight * (down and not critical)
+        accumulators.shares[row, CRITICAL, index] += weight * critical
+        accumulators.shares[row, CRITICAL_AND_DOWN, index] += weight * (critical and down)
         if critical and not down and not rules.long_run:
-            rate = _failure_rate(rules, state, part, time - clock["lag"])
-            ledger.shares[row, CAUSED, index] += weight * rate
+            rate = _failure_rate(rules, state, part, time - status["idle_time"])
+            accumulators.shares[row, CAUSED, index] += weight * rate
 
 
 @helper
-def _failure_rate(rules: Rules, state: State, part: Row, operating: float) -> float:
-    """The rate at which a working part goes down: its last unit fails, and so do the switches."""
-    rate, unaided = 0.0, 1.0 if part["running"] == part["needed"] else 0.0
+def _failure_rate(
+    rules: SimulationRules, state: HistoryState, part: Row, operating: float
+) -> float:
+    """The rate at which a working part goes down.
+
+    That needs exactly `needed` units to be running, one of them to fail, and every switch to fail.
+    """
+    rate, no_spare_helps = 0.0, 1.0 if part["running"] == part["needed"] else 0.0
     for number in range(part["first"], part["end"]):
         unit = state.units[number]
         if unit["phase"] == STANDING_BY:
-            unaided *= 1 - unit["switch"]
+            no_spare_helps *= 1 - unit["switch"]
         elif unit["phase"] == RUNNING:
             age = age_at(unit, operating)
-            step = _AGE_STEP * (age if age > 0 else rules.tables.laws[unit["life"]]["scale"])
+            step = _AGE_STEP * (
+                age if age > 0 else rules.tables.distributions[unit["life"]]["scale"]
+            )
             later = hazard_at(rules.tables, unit["life"], age + step)
             rate += (later - hazard_at(rules.tables, unit["life"], age)) / step
-    return rate * unaided
+    return rate * no_spare_helps
 
 
 @helper
-def log_changes(ledger: Accumulators, state: State, phases: Ints, cause: int) -> None:
-    """Log what differs from `phases`, whose last entry is the system's. The caller leaves room."""
-    clock = state.clock[0]
+def log_changes(accumulators: Accumulators, state: HistoryState, phases: Ints, cause: int) -> None:
+    """Log the phases that differ from `phases`, and update those. The last one is the system's.
+
+    The caller must make sure that the log has room.
+    """
+    status = state.status[0]
     for place in range(phases.size):
         of_system = place == state.units.size
-        phase = clock["down"] if of_system else state.units[place]["phase"]
+        phase = status["down"] if of_system else state.units[place]["phase"]
         if phase != phases[place]:
-            phases[place], entry = phase, ledger.logged[0]
-            ledger.log[entry, 0] = clock["now"]
-            ledger.log[entry, 1] = SYSTEM if of_system else place
-            ledger.log[entry, 2] = (cause if phase else SYSTEM_UP) if of_system else phase
-            ledger.logged[0] += 1
+            phases[place], entry = phase, accumulators.logged[0]
+            accumulators.log[entry, 0] = status["now"]
+            accumulators.log[entry, 1] = SYSTEM if of_system else place
+            accumulators.log[entry, 2] = (cause if phase else SYSTEM_UP) if of_system else phase
+            accumulators.logged[0] += 1

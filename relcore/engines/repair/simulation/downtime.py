@@ -1,7 +1,9 @@
-"""The spread of the downtime over a period.
+"""The distribution of the total downtime over a period.
 
 The downtime only grows, so it ends above a level exactly when one outage carries it across that
-level. The kernel books those crossings, which branches can find however rare they are.
+level. The simulation records these crossings, which a biased run finds however rare they are. A
+short pilot run with logarithmically spaced levels finds the range of the histogram. The main run
+adds evenly spaced levels across that range.
 """
 
 import math
@@ -28,12 +30,15 @@ if TYPE_CHECKING:
     from relcore.engines.repair.simulation.run_results import RunResults
 
 _QUANTILES = (0.05, 0.5, 0.9, 0.95, 0.99)
+# The evenly spaced levels in each bin of the histogram, and about the most bins.
 _LEVELS_IN_BIN, _BINS = 20, 30
+# The logarithmically spaced levels reach this many powers of ten below the period.
 _DECADES, _LEVELS_IN_DECADE = 14, 25
 # The histogram leaves out about this share of the periods with downtime, at each end.
 _TAIL = 0.001
-# Rounding must not carry a downtime that equals a level across it.
-_NUDGE = 1 + 1e-9
+# Levels are raised by this factor, so that rounding cannot carry a downtime that equals a level
+# across it.
+_MARGIN = 1 + 1e-9
 _FIGURES = "the spread of the downtime"
 
 
@@ -95,7 +100,7 @@ class DowntimeDistribution(Record, Table):
     confidence: float
     notes: tuple[Note, ...] = ()
     _levels: Floats = field(repr=False, compare=False)
-    _beyond: Floats = field(repr=False, compare=False)
+    _exceedance: Floats = field(repr=False, compare=False)
 
     _rows_field = "histogram"
 
@@ -112,11 +117,11 @@ class DowntimeDistribution(Record, Table):
         Estimate
             Between two tabulated downtimes, the interval spans those of both.
         """
-        target, (value, low, high) = checks.number(target, "target", least=0), self._beyond
+        target, (value, low, high) = checks.number(target, "target", least=0), self._exceedance
         if target >= self.time:
             return Estimate.exactly(0)
-        before = np.searchsorted(self._levels, target * _NUDGE, side="right") - 1
-        after = np.searchsorted(self._levels, target / _NUDGE)
+        before = np.searchsorted(self._levels, target * _MARGIN, side="right") - 1
+        after = np.searchsorted(self._levels, target / _MARGIN)
         bounds = float(low[after]), float(high[before])
         return Estimate(float(np.clip(np.interp(target, self._levels, value), *bounds)), *bounds)
 
@@ -132,7 +137,7 @@ class DowntimeDistribution(Record, Table):
         Estimate
         """
         chance = checks.number(probability, "probability", least=0, most=1)
-        return _quantile(self._levels, self._beyond, chance)
+        return _quantile(self._levels, self._exceedance, chance)
 
 
 def downtime_distribution(
@@ -170,7 +175,7 @@ def downtime_distribution(
     (0.4, 0.3)
     """
     from relcore.engines.repair.simulation.model import SimulationModel
-    from relcore.engines.repair.simulation.runs import fewer_trials
+    from relcore.engines.repair.simulation.runs import fewer_trials_notes
     from relcore.numerics.interval_arithmetic import complement, scaled
 
     network = arguments.checked_network(model, "The spread of the downtime", method="histories")
@@ -182,72 +187,79 @@ def downtime_distribution(
         confidence=arguments.checked_confidence(confidence),
         work=Work(progress, cancel, executor, threads),
     )
-    plant = SimulationModel.of_network(network, request.seed)
-    wide = np.append(0, period * np.logspace(-_DECADES, 0, _DECADES * _LEVELS_IN_DECADE + 1))
-    glance = replace(request, trials=min(request.trials, 2000))
-    even = _even_levels(wide, _beyond(_crossings(plant, wide, glance))[0])
-    levels = np.union1d(wide, even)
-    evidence = _crossings(plant, levels, request)
-    beyond = _beyond(evidence)
+    simulation_model = SimulationModel.of_network(network, request.seed)
+    logarithmic = np.append(0, period * np.logspace(-_DECADES, 0, _DECADES * _LEVELS_IN_DECADE + 1))
+    pilot = replace(request, trials=min(request.trials, 2000))
+    even = _even_levels(
+        logarithmic, _exceedance(_simulate(simulation_model, logarithmic, pilot))[0]
+    )
+    levels = np.union1d(logarithmic, even)
+    results = _simulate(simulation_model, levels, request)
+    exceedance = _exceedance(results)
     edges = even[::_LEVELS_IN_BIN]
-    masses = -np.diff(np.interp(edges, levels, beyond[0])) + 0.0
-    some = Estimate(*beyond[:, 0].tolist())
+    masses = -np.diff(np.interp(edges, levels, exceedance[0])) + 0.0
+    some = Estimate(*exceedance[:, 0].tolist())
     return DowntimeDistribution(
         time=period,
-        mean=scaled(evidence.downtime()[0], period),
+        mean=scaled(results.downtime()[0], period),
         none=complement(some),
         some=some,
         histogram=tuple(map(DowntimeBin, edges.tolist(), edges[1:].tolist(), masses.tolist())),
-        quantiles=tuple(DowntimeQuantile(p, _quantile(levels, beyond, p)) for p in _QUANTILES),
+        quantiles=tuple(DowntimeQuantile(p, _quantile(levels, exceedance, p)) for p in _QUANTILES),
         trials=request.trials,
         seed=request.seed,
         confidence=request.confidence,
-        notes=(*fewer_trials(evidence.plain, request, _FIGURES), *evidence.notes(_FIGURES)),
+        notes=(*fewer_trials_notes(results.plain, request, _FIGURES), *results.notes(_FIGURES)),
         _levels=levels,
-        _beyond=beyond,
+        _exceedance=exceedance,
     )
 
 
-def _crossings(plant: "SimulationModel", levels: Floats, request: Request) -> "RunResults":
+def _simulate(
+    simulation_model: "SimulationModel", levels: Floats, request: Request
+) -> "RunResults":
     from relcore.engines.repair.simulation.model import RunSettings
     from relcore.engines.repair.simulation.run_results import RunResults
     from relcore.engines.repair.simulation.runs import TooLong
 
-    study = RunSettings(times=request.times, levels=levels * _NUDGE)
+    settings = RunSettings(times=request.times, levels=levels * _MARGIN)
     try:
-        return RunResults.gather(plant, study, request)
+        return RunResults.gather(simulation_model, settings, request)
     except TooLong as refusal:
         message = f"The period is too long to simulate: {refusal}. Choose a shorter time."
         raise LimitError(message, option="time") from None
 
 
-def _beyond(evidence: "RunResults") -> Floats:
-    """Rows of value, low and high for the chance of passing each level. None of them rises."""
+def _exceedance(results: "RunResults") -> Floats:
+    """The probability of exceeding each level, as the rows value, low and high.
+
+    The rows are made monotone, the values by isotonic regression.
+    """
     from scipy.optimize import isotonic_regression
 
     def at(level: int) -> tuple[float, float, float]:
-        chance, _ = evidence.best(lambda tally: tally.crossed[level], most=1, counted=True)
+        chance, _ = results.best(lambda totals: totals.exceedances[level], most=1, counted=True)
         return chance.value, chance.low, chance.high
 
-    value, low, high = np.array([at(level) for level in range(evidence.study.levels.size)]).T
+    value, low, high = np.array([at(level) for level in range(results.settings.levels.size)]).T
     value = isotonic_regression(value, increasing=False).x
     # The chance of passing a level is at most that of passing a lower one.
     high = np.maximum(np.minimum.accumulate(high), value)
     return np.array([value, np.minimum.accumulate(np.minimum(low, value)), high])
 
 
-def _even_levels(levels: Floats, beyond: Floats) -> Floats:
-    """Evenly spaced round levels across nearly all the downtimes that are not zero."""
-    if not beyond[0]:
+def _even_levels(levels: Floats, exceedance: Floats) -> Floats:
+    """Evenly spaced, round levels that span nearly all the downtimes that are not zero."""
+    if not exceedance[0]:
         return np.empty(0)
-    start = levels[np.count_nonzero(beyond >= (1 - _TAIL) * beyond[0]) - 1]
-    end = levels[np.count_nonzero(beyond > _TAIL * beyond[0])]
+    start = levels[np.count_nonzero(exceedance >= (1 - _TAIL) * exceedance[0]) - 1]
+    end = levels[np.count_nonzero(exceedance > _TAIL * exceedance[0])]
     power = 10.0 ** math.floor(math.log10((end - start) / _BINS))
     width = next(power * step for step in (1, 2, 5, 10) if power * step * _BINS >= end - start)
     first, last = (_LEVELS_IN_BIN * n for n in (math.floor(start / width), math.ceil(end / width)))
     return np.arange(first, last + 1) * width / _LEVELS_IN_BIN
 
 
-def _quantile(levels: Floats, beyond: Floats, probability: float) -> Estimate:
-    value, low, high = np.count_nonzero(beyond[:, :-1] > 1 - probability, axis=1)
+def _quantile(levels: Floats, exceedance: Floats, probability: float) -> Estimate:
+    value, low, high = np.count_nonzero(exceedance[:, :-1] > 1 - probability, axis=1)
     return Estimate(*levels[[value, max(low - 1, 0), high]].tolist())

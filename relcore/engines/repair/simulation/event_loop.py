@@ -1,4 +1,13 @@
-"""The compiled loop over histories, and over the branches that they send out."""
+"""The compiled loops over the trials of one chunk.
+
+`simulate` is the general loop. It moves a history from event to event, and follows the branches
+that it is split into. An event costs O(log n) for n units, plus at times a search of the graph.
+
+`simulate_independent` is a fast path through the same histories, for single units that never wait
+for a crew or a test. Each unit's failures and repairs then depend only on its own random numbers.
+So only the failures are put in order of time, and one that overlaps no other repair, and does not
+take the system down alone, needs no further work.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,12 +19,17 @@ from relcore.engines.repair.simulation.accumulators import (
     DOWN,
     NO_CAUSE,
     Accumulators,
-    book_downtime,
-    book_outage,
-    book_shares,
     log_changes,
+    record_downtime,
+    record_importance,
+    record_outage,
 )
-from relcore.engines.repair.simulation.events import advance, happen, next_event, start
+from relcore.engines.repair.simulation.events import (
+    advance,
+    next_event,
+    process_event,
+    start_history,
+)
 from relcore.engines.repair.simulation.failure_biasing import (
     earliest_failure,
     open_branch,
@@ -26,27 +40,46 @@ from relcore.engines.repair.simulation.importance_function import ImportanceFunc
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.state import (
     NONE,
-    Reach,
+    HistoryState,
+    PathSearch,
     Row,
-    Rules,
-    State,
+    SimulationRules,
     as_uniform,
     copy_state,
-    flip,
     is_down,
     record,
+    toggle_part,
     uniform,
 )
 from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.numerics.random_streams import split_mix
 
 
-class Plan(NamedTuple):
-    """The arrays that one call of `simulate` works in."""
+class LoopWorkspace(NamedTuple):
+    """The settings and the working arrays of `simulate`.
+
+    Attributes
+    ----------
+    begin
+        The time at which histories start, which is negative with a warm-up.
+    until_outage
+        End each history at its first outage, and record that time as its figure DOWN.
+    most_steps
+        The loop returns early when it has taken this many steps.
+    history_failures, branch_failures
+        The `FORCED_FAILURE`s that are planned: one for each branch of the history, and so none in
+        a plain run; and one for the current branch.
+    cells
+        Working space for `plan_failures`.
+    phases
+        The phase of each unit, and of the system, when the log was last written.
+    branch_steps
+        Its one entry counts the steps that were spent in branches.
+    """
 
     begin: float
     until_outage: bool
-    guide: ImportanceFunction
+    biasing: ImportanceFunction
     most_steps: int
     history_failures: Records
     branch_failures: Records
@@ -57,52 +90,64 @@ class Plan(NamedTuple):
 
 @inlined_kernel
 def simulate(
-    rules: Rules,
-    reach: Reach,
-    plan: Plan,
-    ledger: Accumulators,
-    history: State,
-    branch: State,
-    waiting: State,
+    rules: SimulationRules,
+    search: PathSearch,
+    workspace: LoopWorkspace,
+    accumulators: Accumulators,
+    history: HistoryState,
+    branch: HistoryState,
+    waiting: HistoryState,
     first: int,
 ) -> int:
-    """Fill the ledger with trials from `first` on. Returns how many the steps and the log allow.
+    """Fill the accumulators with the trials from number `first` on.
 
-    One loop moves the history and its branches alike, so that its code is compiled once. A new
-    branch is kept in `waiting` until the branch that sent it out has ended. The history itself
-    pauses until all of them have.
+    Returns the number of trials that were completed before the steps or the log ran out.
+
+    One loop moves both the history and its branches, so that its code is compiled only once.
+    `state` is the one that is being moved. A new branch is kept in `waiting` until the branch that
+    it was split from has ended. The history pauses until all its branches have.
+
+    `force_at` is the time of the next planned failure, or minus infinity if that must be looked up.
     """
-    horizon, steered, steps = ledger.times[-1], plan.history_failures.size > 0, reach.steps
-    history.clock[0]["broken"] = 1
-    never_up = is_down(reach, history)
-    for row in range(ledger.figures.shape[0]):
-        start(rules, plan.guide, history, first + row, plan.begin)
+    horizon = accumulators.times[-1]
+    is_biased = workspace.history_failures.size > 0
+    steps = search.steps
+    # No working path is known yet, so this forces a search.
+    history.status[0]["down_on_path"] = 1
+    never_up = is_down(search, history)
+    for row in range(accumulators.figures.shape[0]):
+        start_history(rules, workspace.biasing, history, first + row, workspace.begin)
         steps[0] += 4 + history.units.size
-        main, state, forced = history.clock[0], history, plan.history_failures
-        main["down"] = main["broken"] = never_up
+        history_status, state, forced = history.status[0], history, workspace.history_failures
+        history_status["down"] = history_status["down_on_path"] = never_up
         if never_up:
-            book_outage(rules, ledger, row, main, 0)
-            main["had_outage"] = 1
+            record_outage(rules, accumulators, row, history_status, 0)
+            history_status["had_outage"] = 1
         serial, cause, last = 0, NO_CAUSE, horizon
-        needs_plan, is_waiting, force_at, place = steered, False, math.inf, 0
-        while not (plan.until_outage and main["down"]):
-            if steps[0] > plan.most_steps or not _log(ledger, plan, history, cause, steps):
+        needs_plan, is_waiting, force_at, place = is_biased, False, math.inf, 0
+        while not (workspace.until_outage and history_status["down"]):
+            if steps[0] > workspace.most_steps:
                 return row
-            clock = state.clock[0]
+            if not _write_log(accumulators, workspace, history, cause, steps):
+                return row
+            status = state.status[0]
             if needs_plan:
-                may_book = plan_failures(rules, plan.guide, state, last, forced, plan.cells, steps)
-                needs_plan, clock["ended"], force_at = False, not may_book, -math.inf
-            if clock["ended"] or (is_waiting and not clock["depth"]):
-                # The steps from leaving the history until returning to it are the branches'.
-                plan.branch_steps[0] -= 0 if clock["depth"] else steps[0]
+                may_record = plan_failures(
+                    rules, workspace.biasing, state, last, forced, workspace.cells, steps
+                )
+                needs_plan, status["ended"], force_at = False, not may_record, -math.inf
+            if status["ended"] or (is_waiting and not status["depth"]):
+                # Change to the waiting branch, or back to the history. All the steps from leaving
+                # the history until returning to it count for the branches.
+                workspace.branch_steps[0] -= 0 if status["depth"] else steps[0]
                 if is_waiting:
                     copy_state(waiting, branch)
                     steps[0] += 8 + 2 * state.units.size
-                    state, forced, force_at = branch, plan.branch_failures, math.inf
+                    state, forced, force_at = branch, workspace.branch_failures, math.inf
                     last, is_waiting = math.inf if rules.long_run else horizon, False
                 else:
-                    plan.branch_steps[0] += steps[0]
-                    state, forced, force_at = history, plan.history_failures, -math.inf
+                    workspace.branch_steps[0] += steps[0]
+                    state, forced, force_at = history, workspace.history_failures, -math.inf
                     last = horizon
                 continue
             if force_at == -math.inf:
@@ -111,97 +156,122 @@ def simulate(
                 steps[0] += forced.size // 32
             time, number, fails = next_event(rules, state)
             if force_at < time:
+                # A planned failure comes before the next event, so split there.
                 serial += 1
                 is_waiting = open_branch(rules, state, waiting, forced[place], time, serial)
                 forced[place]["time"], force_at = math.inf, -math.inf
                 steps[0] += 1
                 continue
-            if clock["forcing"]:
-                number, fails, needs_plan = clock["forced_unit"], True, True
+            if status["forcing"]:
+                # A new branch processes its forced failure, and then plans its own.
+                number, fails, needs_plan = status["forced_unit"], True, True
             else:
-                if not clock["older_failures"]:
-                    if ledger.shares.shape[2]:
-                        book_shares(rules, reach, ledger, row, state, time)
-                    if clock["down"]:
-                        book_downtime(rules, ledger, row, clock, time)
-                if clock["down"]:
-                    clock["downtime"] += time - clock["now"]
+                # Record the state until the next event, unless another branch accounts for it.
+                if not status["unforced_failures"]:
+                    if accumulators.shares.shape[2]:
+                        record_importance(rules, search, accumulators, row, state, time)
+                    if status["down"]:
+                        record_downtime(rules, accumulators, row, status, time)
+                if status["down"]:
+                    status["downtime"] += time - status["now"]
                 if time > last or time == math.inf:
-                    if not clock["depth"]:
+                    if not status["depth"]:
                         break
-                    clock["ended"] = 1
+                    status["ended"] = 1
                     continue
-                advance(rules, clock, time)
-            if happen(rules, reach, state, number, fails):
+                advance(rules, status, time)
+            if process_event(rules, search, state, number, fails):
                 cause = state.units[number]["part"]
-                if not clock["older_failures"]:
-                    book_outage(rules, ledger, row, clock, cause)
-                clock["had_outage"] = 1
-        if plan.until_outage:
-            ledger.figures[row, DOWN, 0] = main["now"] if main["down"] else math.inf
-    return int(ledger.figures.shape[0])
+                if not status["unforced_failures"]:
+                    record_outage(rules, accumulators, row, status, cause)
+                status["had_outage"] = 1
+        if workspace.until_outage:
+            accumulators.figures[row, DOWN, 0] = (
+                history_status["now"] if history_status["down"] else math.inf
+            )
+    return int(accumulators.figures.shape[0])
 
 
 @helper
-def _log(ledger: Accumulators, plan: Plan, history: State, cause: int, steps: Ints) -> bool:
+def _write_log(
+    accumulators: Accumulators,
+    workspace: LoopWorkspace,
+    history: HistoryState,
+    cause: int,
+    steps: Ints,
+) -> bool:
     """Log the latest changes, if a log is kept. Returns False once it is full."""
-    if not ledger.log.size:
+    if not accumulators.log.size:
         return True
-    if ledger.logged[0] + plan.phases.size > ledger.log.shape[0]:
+    if accumulators.logged[0] + workspace.phases.size > accumulators.log.shape[0]:
         return False
-    log_changes(ledger, history, plan.phases, cause)
-    steps[0] += plan.phases.size // 32
+    log_changes(accumulators, history, workspace.phases, cause)
+    steps[0] += workspace.phases.size // 32
     return True
 
 
-# A unit's number takes the last bits of its failure time, so the least key names the unit too.
-_MOST_UNITS = 256
+# A unit's key is its failure time as an integer, with its number in the last 8 bits. The smallest
+# key thus gives the unit too.
+_MOST_FAST_UNITS = 256
 _NEVER = np.iinfo(np.int64).max
-# The next failure, the end of its repair and the failure after it are drawn ahead, so that the
-# processor need not wait for them. `back` is the end of the repair of the latest failure.
-_CYCLE = record("fails mended fails_again back", "fatal drawn")
-# Each unit's cumulative hazards are drawn this many at a time, by vector instructions.
+# One unit in the fast path. It next `fails`, is `repaired` and `fails_again` at these times, which
+# are drawn ahead so that the processor need not wait for them. `last_repaired` is the end of the
+# repair of its latest failure. It has `drawn` that many numbers of its batch.
+_CYCLE = record("fails repaired fails_again last_repaired", "is_single_point drawn")
+# Each unit's cumulative hazards are drawn this many at a time, with vector instructions.
 _BATCH = 24
+# The bits of the float √½.
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
-Scratch = tuple[Records, Ints, Ints, Floats]
+FastPathWorkspace = tuple[Records, Ints, Ints, Floats]
 
 
-def has_shortcut(plant: SimulationModel, study: RunSettings) -> bool:
-    units, parts, rules = plant.units, plant.parts, plant.rules
-    plain = study.warm_up is None and not (study.until_outage or study.importance)
-    single = 0 < units.size == parts.size <= min(_MOST_UNITS, rules.crews)
-    simple = (units["sampled"] & units["restored"]).all() and not rules.tests.size
-    return bool(plain and single and simple and plant.works and not (rules.idles or study.branches))
+def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
+    """Whether `simulate_independent` can make this run."""
+    units, parts, rules = model.units, model.parts, model.rules
+    from_new = settings.warm_up is None and not (settings.until_outage or settings.importance)
+    single_units = 0 < units.size == parts.size <= min(_MOST_FAST_UNITS, rules.crews)
+    random_and_repaired = (
+        units["can_be_forced"] & units["is_restored"]
+    ).all() and not rules.tests.size
+    needs_all_events = rules.idle_when_down or settings.branches
+    return bool(
+        from_new and single_units and random_and_repaired and model.works and not needs_all_events
+    )
 
 
-def shortcut_scratch(units: int) -> Scratch:
-    """The cycles, a tournament tree of keys, a list of the units that are out, and the draws."""
+def fast_path_workspace(units: int) -> FastPathWorkspace:
+    """The units' cycles, a tournament tree of keys, a list of units down, and the batches."""
     leaves = 1 << (units - 1).bit_length()
-    keys, out = np.full(2 * leaves, _NEVER), np.zeros(units, np.int64)
-    return np.zeros(units, _CYCLE), keys, out, np.zeros((units, _BATCH))
+    keys, down_units = np.full(2 * leaves, _NEVER), np.zeros(units, np.int64)
+    return np.zeros(units, _CYCLE), keys, down_units, np.zeros((units, _BATCH))
 
 
 @inlined_kernel
 def simulate_independent(
-    rules: Rules,
-    reach: Reach,
-    ledger: Accumulators,
-    state: State,
-    scratch: Scratch,
+    rules: SimulationRules,
+    search: PathSearch,
+    accumulators: Accumulators,
+    state: HistoryState,
+    scratch: FastPathWorkspace,
     first: int,
     most_steps: int,
 ) -> int:
-    """As `kernel.simulate`. The state has the first `size` of `out` down; `lone` is left out."""
-    cycles, keys, out, hazards = scratch
-    clock, horizon = state.clock[0], ledger.times[-1]
-    clock["broken"], clock["weight"] = 1, 1.0
-    is_down(reach, state)
+    """Like `simulate`, where `has_fast_path` is true.
+
+    `state` shows the first `size` of `down_units` as down. If only one unit is down and the system
+    is up, that unit is `only_down` and is not entered in the state. Its repair ends at
+    `all_up_from`.
+    """
+    cycles, keys, down_units, hazards = scratch
+    status, horizon = state.status[0], accumulators.times[-1]
+    status["down_on_path"], status["weight"] = 1, 1.0
+    is_down(search, state)
     for number in range(cycles.size):
-        flip(state, number)
-        cycles[number]["fatal"] = is_down(reach, state)
-        flip(state, number)
-    for row in range(ledger.figures.shape[0]):
+        toggle_part(state, number)
+        cycles[number]["is_single_point"] = is_down(search, state)
+        toggle_part(state, number)
+    for row in range(accumulators.figures.shape[0]):
         for number in range(cycles.size):
             unit, cycle = state.units[number], cycles[number]
             unit["stream"], unit["draws"] = split_mix(unit["key"], first + row), 0
@@ -209,65 +279,74 @@ def simulate_independent(
                 rules.tables, unit["life"], -_logarithm(1 - uniform(unit))
             )
             cycle["drawn"] = _BATCH
-            _move_on(rules, unit, cycle, keys, hazards, number)
-        clock["downtime"], clock["had_outage"] = 0.0, 0
-        size, lone, quiet_from, steps = 0, NONE, 0.0, reach.steps[0] + 1
+            _next_cycle(rules, unit, cycle, keys, hazards, number)
+        status["downtime"], status["had_outage"] = 0.0, 0
+        size, only_down, all_up_from, steps = 0, NONE, 0.0, search.steps[0] + 1
         while True:
-            number = keys[1] & (_MOST_UNITS - 1)
+            number = keys[1] & (_MOST_FAST_UNITS - 1)
             cycle = cycles[np.uint64(number)]
             now, steps = cycle["fails"], steps + 1
             if steps > most_steps:
                 return row
-            if now < quiet_from or now > horizon or cycle["fatal"]:
-                reach.steps[0] = steps
-                if lone != NONE:
-                    flip(state, lone)
-                    out[0], size = lone, 1
-                size = _mend_until(rules, reach, ledger, row, state, scratch, size, now)
+            if now < all_up_from or now > horizon or cycle["is_single_point"]:
+                search.steps[0] = steps
+                if only_down != NONE:
+                    toggle_part(state, only_down)
+                    down_units[0], size = only_down, 1
+                size = _repair_until(rules, search, accumulators, row, state, scratch, size, now)
                 if now > horizon:
                     break
-                flip(state, number)
-                if not clock["down"] and is_down(reach, state):
-                    clock["down"], clock["now"] = 1, now
-                    book_outage(rules, ledger, row, clock, number)
-                    clock["had_outage"] = 1
-                out[size], lone, quiet_from, steps = number, NONE, math.inf, reach.steps[0]
+                toggle_part(state, number)
+                if not status["down"] and is_down(search, state):
+                    status["down"], status["now"] = 1, now
+                    record_outage(rules, accumulators, row, status, number)
+                    status["had_outage"] = 1
+                down_units[size] = number
+                only_down = NONE
+                all_up_from = math.inf
+                steps = search.steps[0]
                 size += 1
-                if size == 1 and not clock["down"]:
-                    flip(state, number)
-                    size, lone, quiet_from = 0, number, cycle["mended"]
+                if size == 1 and not status["down"]:
+                    toggle_part(state, number)
+                    size, only_down, all_up_from = 0, number, cycle["repaired"]
             else:
-                lone, quiet_from = number, cycle["mended"]
-            cycle["back"] = cycle["mended"]
-            _move_on(rules, state.units[np.uint64(number)], cycle, keys, hazards, number)
-    return int(ledger.figures.shape[0])
+                only_down, all_up_from = number, cycle["repaired"]
+            cycle["last_repaired"] = cycle["repaired"]
+            _next_cycle(rules, state.units[np.uint64(number)], cycle, keys, hazards, number)
+    return int(accumulators.figures.shape[0])
 
 
 @helper
-def _move_on(rules: Rules, unit: Row, cycle: Row, keys: Ints, hazards: Floats, number: int) -> None:
+def _next_cycle(
+    rules: SimulationRules, unit: Row, cycle: Row, keys: Ints, hazards: Floats, number: int
+) -> None:
+    """Move the unit on to its next failure, and draw the repair and the life after that."""
     fails = cycle["fails"] = cycle["fails_again"]
-    key = np.float64(fails).view(np.int64) & -_MOST_UNITS | number
+    key = np.float64(fails).view(np.int64) & -_MOST_FAST_UNITS | number
     node = np.uint64((keys.size >> 1) + number)
     keys[node] = key
     while node > np.uint64(1):
         key = min(key, keys[node ^ np.uint64(1)])
         node >>= np.uint64(1)
         keys[node] = key
-    drawn, own = np.uint64(cycle["drawn"]), np.uint64(number)
+    drawn, row = np.uint64(cycle["drawn"]), np.uint64(number)
     if drawn == _BATCH:
         stream, first = unit["stream"], unit["draws"] + 1
         for place in range(hazards.shape[1]):
-            hazards[own, place] = -_logarithm(as_uniform(split_mix(stream, first + place)))
+            hazards[row, place] = -_logarithm(as_uniform(split_mix(stream, first + place)))
         drawn, unit["draws"] = np.uint64(0), unit["draws"] + _BATCH
-    repair, life = hazards[own, drawn], hazards[own, drawn + np.uint64(1)]
+    repair, life = hazards[row, drawn], hazards[row, drawn + np.uint64(1)]
     cycle["drawn"] = drawn + np.uint64(2)
-    cycle["mended"] = fails + time_at(rules.tables, unit["repair"], repair)
-    cycle["fails_again"] = cycle["mended"] + time_at(rules.tables, unit["life"], life)
+    cycle["repaired"] = fails + time_at(rules.tables, unit["repair"], repair)
+    cycle["fails_again"] = cycle["repaired"] + time_at(rules.tables, unit["life"], life)
 
 
 @helper
 def _logarithm(x: float) -> float:
-    """The logarithm, by the series for artanh. A call to the C library would not be vectorised."""
+    """ln x, by the series for artanh. A call to the C library would not be vectorised.
+
+    With x = m 2^e and m between √½ and √2, ln x = e ln 2 + 2 artanh((m - 1) / (m + 1)).
+    """
     bits = np.float64(x).view(np.int64)
     exponent = (bits - _ROOT_HALF) >> 52
     near_one = np.int64(bits - (exponent << 52)).view(np.float64)
@@ -279,31 +358,35 @@ def _logarithm(x: float) -> float:
 
 
 @helper
-def _mend_until(
-    rules: Rules,
-    reach: Reach,
-    ledger: Accumulators,
+def _repair_until(
+    rules: SimulationRules,
+    search: PathSearch,
+    accumulators: Accumulators,
     row: int,
-    state: State,
-    scratch: Scratch,
+    state: HistoryState,
+    scratch: FastPathWorkspace,
     size: int,
     now: float,
 ) -> int:
-    """End the repairs due by `now`, or all if that is past the last time. Returns those left."""
-    (cycles, _, out, _), clock = scratch, state.clock[0]
+    """End the repairs that are due by `now`, or all of them if that is after the last time.
+
+    Returns the number of units that are still down.
+    """
+    (cycles, _, down_units, _), status = scratch, state.status[0]
     while size:
         soonest = 0
         for place in range(1, size):
-            if cycles[out[place]]["back"] < cycles[out[soonest]]["back"]:
+            repaired = cycles[down_units[place]]["last_repaired"]
+            if repaired < cycles[down_units[soonest]]["last_repaired"]:
                 soonest = place
-        back = cycles[out[soonest]]["back"]
-        if back > now and now <= ledger.times[-1]:
+        repaired = cycles[down_units[soonest]]["last_repaired"]
+        if repaired > now and now <= accumulators.times[-1]:
             break
-        flip(state, out[soonest])
+        toggle_part(state, down_units[soonest])
         size -= 1
-        out[soonest] = out[size]
-        if clock["down"] and not is_down(reach, state):
-            book_downtime(rules, ledger, row, clock, back)
-            clock["down"] = 0
-            clock["downtime"] += back - clock["now"]
+        down_units[soonest] = down_units[size]
+        if status["down"] and not is_down(search, state):
+            record_downtime(rules, accumulators, row, status, repaired)
+            status["down"] = 0
+            status["downtime"] += repaired - status["now"]
     return size

@@ -1,7 +1,11 @@
-"""How one history starts, and moves from event to event.
+"""How one history starts, and what each event does.
 
-Between events, each working unit has its failure in the tree, each unit that is hidden or in
-repair has its service there, and a part has units standing by only if `count` are running.
+There are two kinds of event. A *failure* takes a unit down. A *service* is either a proof test that
+finds a hidden failure, or the end of a repair. Tests that find nothing are not events.
+
+Between events these invariants hold: each working unit has its failure in the calendar; each unit
+that is hidden or under repair has its service there; and a part has units standing by only if
+`count` of them are running.
 """
 
 import math
@@ -15,277 +19,312 @@ from relcore.engines.repair.simulation.state import (
     FAILURES,
     HIDDEN,
     IN_REPAIR,
-    LOST,
     NONE,
-    OLDER_FAILURE,
     QUEUED,
     RUNNING,
     SERVICES,
     STANDING_BY,
-    Reach,
+    UNFORCED,
+    UNREPAIRED,
+    HistoryState,
+    PathSearch,
     Row,
-    Rules,
-    State,
+    SimulationRules,
     age_at,
-    earliest,
-    flip,
+    earliest_unit,
     is_down,
     schedule,
+    toggle_part,
     uniform,
 )
 from relcore.numerics.compiled import helper
 from relcore.numerics.random_streams import split_mix
 
-# The long run meets the tests at a random point of this many of the longest interval.
+# In the long run, the tests start at a random point within this many of the longest interval. The
+# number has many divisors, so it is a whole number of common periods of most schedules.
 _TEST_PERIODS = 5040
-# When a forced failure calls on a spare, its switch fails at least this often.
+# When a forced failure calls on a spare, its switch is made to fail at least this often.
 _SWITCH_FAILURES = 0.3
 
 
 @helper
-def start(rules: Rules, guide: ImportanceFunction, state: State, trial: int, now: float) -> None:
-    """Begin a history at `now`, with every failure still to come, even those due at once.
+def start_history(
+    rules: SimulationRules, biasing: ImportanceFunction, state: HistoryState, trial: int, now: float
+) -> None:
+    """Begin the history `trial` at `now`, with every unit working.
 
-    In the parts of one of the guide's groups, what happens once for all time is drawn with the
-    tilted chances. The weight is that of the mixture of all the groups.
+    A unit that is down from the start has its failure at `now`, as the first event.
+
+    In a biased run, the trial chooses one of the importance function's groups of parts, and draws
+    the first lives of their units with the biased probabilities. The weight is the likelihood ratio
+    against the mixture of all the groups (multiple importance sampling).
     """
-    clock = state.clock[0]
-    clock["stream"], clock["draws"], clock["mark"] = split_mix(rules.key, trial), 0, 0
-    clock["now"] = clock["operating"] = now
-    clock["lag"] = clock["downtime"] = clock["test_shift"] = 0.0
-    clock["older_failures"] = clock["had_outage"] = clock["broken"] = 0
-    clock["free_crews"], clock["queue_head"] = rules.crews, NONE
+    status = state.status[0]
+    status["stream"], status["draws"], status["hash"] = split_mix(rules.key, trial), 0, 0
+    status["now"] = status["operating"] = now
+    status["idle_time"] = status["downtime"] = status["test_shift"] = 0.0
+    status["unforced_failures"] = status["had_outage"] = status["down_on_path"] = 0
+    status["free_crews"], status["queue_head"] = rules.crews, NONE
     if rules.long_run:
         for test in range(rules.tests.shape[0]):
-            clock["test_shift"] = max(clock["test_shift"], rules.tests[test, 1])
-        clock["test_shift"] *= _TEST_PERIODS * uniform(clock)
-    for node in range(state.due.size):
-        state.due[node] = math.inf
-    _choose_group(guide, state)
+            status["test_shift"] = max(status["test_shift"], rules.tests[test, 1])
+        status["test_shift"] *= _TEST_PERIODS * uniform(status)
+    for node in range(state.calendar.size):
+        state.calendar[node] = math.inf
+    _choose_group(biasing, state)
     for index in range(state.parts.size):
         part = state.parts[index]
-        tilts, part["ratio"] = part["is_tilted"] > 0, 1.0
-        part["running"], part["down"], part["is_tilted"] = part["count"], 0, 0
+        is_biased, part["likelihood_ratio"] = part["is_biased"] > 0, 1.0
+        part["running"], part["down"], part["is_biased"] = part["count"], 0, 0
         part["standing_by"] = part["end"] - part["first"] - part["count"]
         for number in range(part["first"], part["end"]):
             unit = state.units[number]
             unit["stream"], unit["draws"] = split_mix(unit["key"], trial), 0
             unit["phase"] = RUNNING if number < part["first"] + part["count"] else STANDING_BY
-            part["ratio"] *= _first_life(rules, unit, tilts)
-            unit["level"] = 0
-            plan_failure(state.due, unit, number, now)
-    clock["weight"] = 1 / _mixture_ratio(guide, state)
+            part["likelihood_ratio"] *= _first_life(rules, unit, is_biased)
+            unit["failure_rank"] = 0
+            schedule_failure(state.calendar, unit, number, now)
+    status["weight"] = 1 / _mixture_ratio(biasing, state)
 
 
 @helper
-def _choose_group(guide: ImportanceFunction, state: State) -> None:
-    drawn, group = uniform(state.clock[0]), 0
-    for place in range(guide.groups.size):
-        if guide.groups[place] == NONE:
-            drawn, group = drawn - guide.group_shares[group], group + 1
-        elif 0 <= drawn < guide.group_shares[group]:
-            state.parts[guide.groups[place]]["is_tilted"] = 1
+def _choose_group(biasing: ImportanceFunction, state: HistoryState) -> None:
+    """Choose a group at random by its share, and set `is_biased` for its parts."""
+    drawn, group = uniform(state.status[0]), 0
+    for place in range(biasing.groups.size):
+        if biasing.groups[place] == NONE:
+            drawn, group = drawn - biasing.group_shares[group], group + 1
+        elif 0 <= drawn < biasing.group_shares[group]:
+            state.parts[biasing.groups[place]]["is_biased"] = 1
 
 
 @helper
-def _mixture_ratio(guide: ImportanceFunction, state: State) -> float:
+def _mixture_ratio(biasing: ImportanceFunction, state: HistoryState) -> float:
+    """The probability of the first lives under the mixture of groups, over their true one."""
     total, ratio, group = 0.0, 1.0, 0
-    for place in range(guide.groups.size):
-        if guide.groups[place] == NONE:
-            total, ratio, group = total + guide.group_shares[group] * ratio, 1.0, group + 1
+    for place in range(biasing.groups.size):
+        if biasing.groups[place] == NONE:
+            total, ratio, group = total + biasing.group_shares[group] * ratio, 1.0, group + 1
         else:
-            ratio *= state.parts[guide.groups[place]]["ratio"]
+            ratio *= state.parts[biasing.groups[place]]["likelihood_ratio"]
     return total
 
 
 @helper
-def _tilted(drawn: float, chance: float, tilted: float, tilts: bool) -> tuple[float, float]:
-    """A uniform number, below `chance` with probability `tilted` if it tilts; and their ratio."""
-    if tilted == chance:
+def _biased_uniform(
+    drawn: float, chance: float, biased: float, is_biased: bool
+) -> tuple[float, float]:
+    """Map a uniform number so that it is below `chance` with the probability `biased`.
+
+    The number is changed only if `is_biased`. Either way, the second result is its biased density
+    over its true one.
+    """
+    if biased == chance:
         return drawn, 1.0
-    if tilts and drawn < tilted:
-        drawn *= chance / tilted
-    elif tilts:
-        drawn = chance + (drawn - tilted) * (1 - chance) / (1 - tilted)
-    return drawn, tilted / chance if drawn < chance else (1 - tilted) / (1 - chance)
+    if is_biased and drawn < biased:
+        drawn *= chance / biased
+    elif is_biased:
+        drawn = chance + (drawn - biased) * (1 - chance) / (1 - biased)
+    return drawn, biased / chance if drawn < chance else (1 - biased) / (1 - chance)
 
 
 @helper
-def _first_life(rules: Rules, unit: Row, tilts: bool) -> float:
-    """In the long run, a unit that ages is met part of the way through a length-biased life."""
-    drawn, ratio = _tilted(uniform(unit), unit["chance"], unit["tilted"], tilts)
+def _first_life(rules: SimulationRules, unit: Row, is_biased: bool) -> float:
+    """Draw the unit's first life and its age. Returns the likelihood ratio of `_biased_uniform`.
+
+    In the long run a unit that ages starts in its stationary state: at a uniformly random point of
+    a length-biased life.
+    """
+    drawn, ratio = _biased_uniform(uniform(unit), unit["initial_q"], unit["biased_q"], is_biased)
     ages = unit["phase"] == RUNNING or unit["dormancy"] > 0
     unit["age"] = 0.0
-    if unit["settled"]:
-        unit["span"] = 0.0 if drawn < unit["chance"] else math.inf
-    elif rules.long_run and ages and rules.tables.laws[unit["life"]]["kind"] == TABULATED:
-        unit["span"] = life_in_progress(rules.tables, unit["life"], drawn)
-        unit["age"] = min(unit["span"], 1e300) * uniform(unit)
+    if unit["is_static"]:
+        unit["failure_age"] = 0.0 if drawn < unit["initial_q"] else math.inf
+    elif rules.long_run and ages and rules.tables.distributions[unit["life"]]["kind"] == TABULATED:
+        unit["failure_age"] = life_in_progress(rules.tables, unit["life"], drawn)
+        unit["age"] = min(unit["failure_age"], 1e300) * uniform(unit)
     else:
         hazard = -math.log1p(-drawn) if drawn < 1e-4 else -math.log(1 - drawn)
-        unit["span"] = time_at(rules.tables, unit["life"], hazard)
+        unit["failure_age"] = time_at(rules.tables, unit["life"], hazard)
     return ratio
 
 
 @helper
-def plan_failure(due: Floats, unit: Row, number: int, operating: float) -> None:
+def schedule_failure(calendar: Floats, unit: Row, number: int, operating: float) -> None:
     """Schedule the failure of a working unit, whose `age` is that at `operating`."""
-    left = unit["span"] - unit["age"]
-    unit["since"], unit["pace"] = operating, 1.0
+    left = unit["failure_age"] - unit["age"]
+    unit["since"], unit["ageing_rate"] = operating, 1.0
     if unit["phase"] != RUNNING:
-        unit["pace"] = unit["dormancy"]
-        left = left / unit["pace"] if left > 0 else 0.0
-    schedule(due, FAILURES, number, operating + max(left, 0.0))
+        unit["ageing_rate"] = unit["dormancy"]
+        left = left / unit["ageing_rate"] if left > 0 else 0.0
+    schedule(calendar, FAILURES, number, operating + max(left, 0.0))
 
 
 @helper
-def next_event(rules: Rules, state: State) -> tuple[float, int, bool]:
-    """The time and the unit of the next event, and whether it is a failure. Services win ties."""
-    clock, due = state.clock[0], state.due
-    failure = max(due[FAILURES] + clock["lag"], clock["now"])
-    if rules.idles and clock["down"]:
-        failure = clock["now"] if due[FAILURES] <= clock["operating"] else math.inf
-    fails = failure < due[SERVICES]
-    return min(failure, due[SERVICES]), earliest(due, SERVICES - fails), fails
+def next_event(rules: SimulationRules, state: HistoryState) -> tuple[float, int, bool]:
+    """The time and the unit of the next event, and whether it is a failure.
+
+    A service comes before a failure at the same time. While the parts idle, only a failure that is
+    already due can happen.
+    """
+    status, calendar = state.status[0], state.calendar
+    failure = max(calendar[FAILURES] + status["idle_time"], status["now"])
+    if rules.idle_when_down and status["down"]:
+        failure = status["now"] if calendar[FAILURES] <= status["operating"] else math.inf
+    fails = failure < calendar[SERVICES]
+    return min(failure, calendar[SERVICES]), earliest_unit(calendar, SERVICES - fails), fails
 
 
 @helper
-def advance(rules: Rules, clock: Row, time: float) -> None:
-    clock["now"] = time
-    if rules.idles and clock["down"]:
-        clock["lag"] = time - clock["operating"]
+def advance(rules: SimulationRules, status: Row, time: float) -> None:
+    """Move the clock to `time`. The operating time stands still while the parts idle."""
+    status["now"] = time
+    if rules.idle_when_down and status["down"]:
+        status["idle_time"] = time - status["operating"]
     else:
-        clock["operating"] = time - clock["lag"]
+        status["operating"] = time - status["idle_time"]
 
 
 @helper
-def happen(rules: Rules, reach: Reach, state: State, number: int, fails: bool) -> bool:
-    """Carry out the unit's event, at the clock's time. True if an outage begins."""
-    unit, clock = state.units[number], state.clock[0]
+def process_event(
+    rules: SimulationRules, search: PathSearch, state: HistoryState, number: int, fails: bool
+) -> bool:
+    """Carry out the unit's failure or service now. Returns whether an outage begins."""
+    unit, status = state.units[number], state.status[0]
     index = unit["part"]
     part = state.parts[index]
-    reach.steps[0] += 1
+    search.steps[0] += 1
     if fails:
         _fail(rules, state, number)
-        clock["forcing"] = 0
+        status["forcing"] = 0
     else:
-        _serve(rules, state, number)
+        _end_service(rules, state, number)
     if (part["running"] < part["needed"]) == part["down"]:
         return False
-    flip(state, index)
-    if part["down"] == clock["down"]:
+    toggle_part(state, index)
+    # A failure during an outage, or a repair while the system is up, cannot change the system's
+    # state.
+    if part["down"] == status["down"]:
         return False
-    clock["down"] = is_down(reach, state)
-    return bool(fails and clock["down"])
+    status["down"] = is_down(search, state)
+    return bool(fails and status["down"])
 
 
 @helper
-def _fail(rules: Rules, state: State, number: int) -> None:
-    """Take the unit out, and after it each spare whose switch fails."""
-    clock, part = state.clock[0], state.parts[state.units[number]["part"]]
+def _fail(rules: SimulationRules, state: HistoryState, number: int) -> None:
+    """Take the unit down, and try the spares in order. Each whose switch fails goes down too."""
+    status, part = state.status[0], state.parts[state.units[number]["part"]]
     if state.units[number]["phase"] == RUNNING:
         part["running"] -= 1
     else:
         part["standing_by"] -= 1
-    spare, level = part["first"], 0
-    if clock["forcing"]:
-        level = clock["depth"]
-    elif state.units[number]["covered"] and clock["now"] < clock["covered_until"]:
-        level = OLDER_FAILURE
+    spare, rank = part["first"], 0
+    if status["forcing"]:
+        rank = status["depth"]
+    elif state.units[number]["is_tracked"] and status["now"] < status["tracked_until"]:
+        rank = UNFORCED
     while True:
-        _take_out(rules, state, number, level)
+        _take_out(rules, state, number, rank)
         if part["running"] == part["count"] or not part["standing_by"]:
             return
         while state.units[spare]["phase"] != STANDING_BY:
             spare += 1
         number, unit = spare, state.units[spare]
         part["standing_by"] -= 1
-        if _switches(unit, clock):
-            unit["age"], unit["phase"] = age_at(unit, clock["operating"]), RUNNING
-            plan_failure(state.due, unit, number, clock["operating"])
+        if _takes_over(unit, status):
+            unit["age"], unit["phase"] = age_at(unit, status["operating"]), RUNNING
+            schedule_failure(state.calendar, unit, number, status["operating"])
             part["running"] += 1
             return
 
 
 @helper
-def _switches(unit: Row, clock: Row) -> bool:
-    sticks = drawn_as = 1 - unit["switch"]
-    if clock["forcing"] and sticks > 0:
-        drawn_as = max(sticks, _SWITCH_FAILURES)
-    stuck = uniform(unit) < drawn_as
-    clock["weight"] *= sticks / drawn_as if stuck else (1 - sticks) / (1 - drawn_as)
-    clock["switch_failed"] |= stuck
-    return not stuck
+def _takes_over(unit: Row, status: Row) -> bool:
+    """Draw whether a spare's switch works. After a forced failure, the draw is biased."""
+    fails = biased = 1 - unit["switch"]
+    if status["forcing"] and fails > 0:
+        biased = max(fails, _SWITCH_FAILURES)
+    has_failed = uniform(unit) < biased
+    status["weight"] *= fails / biased if has_failed else (1 - fails) / (1 - biased)
+    status["switch_failed"] |= has_failed
+    return not has_failed
 
 
 @helper
-def _take_out(rules: Rules, state: State, number: int, level: int) -> None:
-    """The failure is found by a service of its own: at the next test, or at once."""
-    unit, clock = state.units[number], state.clock[0]
+def _take_out(rules: SimulationRules, state: HistoryState, number: int, rank: int) -> None:
+    """Take one unit down. Its failure is found at once, or at its part's next proof test."""
+    unit, status = state.units[number], state.status[0]
     part = state.parts[unit["part"]]
-    schedule(state.due, FAILURES, number, math.inf)
-    # A settled spare whose switch fails never comes back, and must not hold a branch open.
-    unit["level"], unit["repair_time"] = 0 if unit["settled"] else level, NONE
-    clock["older_failures"] += unit["level"] == OLDER_FAILURE
-    if not unit["restored"]:
-        unit["phase"] = LOST
+    schedule(state.calendar, FAILURES, number, math.inf)
+    # A static spare whose switch fails never comes back, and must not keep a branch from ending.
+    unit["failure_rank"], unit["repair_time"] = 0 if unit["is_static"] else rank, NONE
+    status["unforced_failures"] += unit["failure_rank"] == UNFORCED
+    if not unit["is_restored"]:
+        unit["phase"] = UNREPAIRED
     elif part["first_test"] == part["end_test"]:
         _call_crew(rules, state, number)
     else:
         unit["phase"] = HIDDEN
-        schedule(state.due, SERVICES, number, next_test(rules, clock, part, clock["now"]))
+        schedule(state.calendar, SERVICES, number, next_test(rules, status, part, status["now"]))
 
 
 @helper
-def next_test(rules: Rules, clock: Row, part: Row, time: float) -> float:
-    """When a failure of the part at `time` is found."""
-    found = math.inf if part["first_test"] < part["end_test"] else time
+def next_test(rules: SimulationRules, status: Row, part: Row, time: float) -> float:
+    """When a failure of the part at `time` is found. Without tests, that is `time` itself."""
+    earliest = math.inf if part["first_test"] < part["end_test"] else time
     for test in range(part["first_test"], part["end_test"]):
-        first, interval = rules.tests[test, 0] - clock["test_shift"], rules.tests[test, 1]
+        first, interval = rules.tests[test, 0] - status["test_shift"], rules.tests[test, 1]
         passed = np.ceil((time - first) / interval)
-        found = min(found, first + interval * (passed if rules.long_run else max(passed, 0.0)))
-    return float(max(found, time))
+        earliest = min(
+            earliest, first + interval * (passed if rules.long_run else max(passed, 0.0))
+        )
+    return float(max(earliest, time))
 
 
 @helper
-def _call_crew(rules: Rules, state: State, number: int) -> None:
-    unit, clock = state.units[number], state.clock[0]
-    if clock["free_crews"]:
-        clock["free_crews"] -= 1
+def _call_crew(rules: SimulationRules, state: HistoryState, number: int) -> None:
+    """Begin the unit's repair, or put it at the end of the queue if no crew is free."""
+    unit, status = state.units[number], state.status[0]
+    if status["free_crews"]:
+        status["free_crews"] -= 1
         _begin_repair(rules, state, number)
         return
-    unit["phase"], unit["behind"] = QUEUED, NONE
-    if clock["queue_head"] == NONE:
-        clock["queue_head"] = number
+    unit["phase"], unit["next_in_queue"] = QUEUED, NONE
+    if status["queue_head"] == NONE:
+        status["queue_head"] = number
     else:
-        state.units[clock["queue_tail"]]["behind"] = number
-    clock["queue_tail"] = number
+        state.units[status["queue_tail"]]["next_in_queue"] = number
+    status["queue_tail"] = number
 
 
 @helper
-def _begin_repair(rules: Rules, state: State, number: int) -> None:
-    unit, clock = state.units[number], state.clock[0]
+def _begin_repair(rules: SimulationRules, state: HistoryState, number: int) -> None:
+    unit, status = state.units[number], state.status[0]
     duration = unit["repair_time"]
     if duration == NONE:
         duration = time_at(rules.tables, unit["repair"], -math.log(uniform(unit)))
     unit["phase"] = IN_REPAIR
-    schedule(state.due, SERVICES, number, clock["now"] + duration)
+    schedule(state.calendar, SERVICES, number, status["now"] + duration)
 
 
 @helper
-def _serve(rules: Rules, state: State, number: int) -> None:
-    """A test finds the unit's failure, or its repair ends."""
-    unit, clock = state.units[number], state.clock[0]
-    schedule(state.due, SERVICES, number, math.inf)
+def _end_service(rules: SimulationRules, state: HistoryState, number: int) -> None:
+    """A test finds the unit's failure, or its repair ends.
+
+    Unless a repair must follow the test, the unit is then as good as new. It runs if its part is
+    short of one, and otherwise stands by.
+    """
+    unit, status = state.units[number], state.status[0]
+    schedule(state.calendar, SERVICES, number, math.inf)
     if unit["phase"] == HIDDEN and unit["repair"] != NONE:
         _call_crew(rules, state, number)
         return
     if unit["phase"] == IN_REPAIR:
-        waiting = clock["queue_head"]
+        waiting = status["queue_head"]
         if waiting == NONE:
-            clock["free_crews"] += 1
+            status["free_crews"] += 1
         else:
-            clock["queue_head"] = state.units[waiting]["behind"]
+            status["queue_head"] = state.units[waiting]["next_in_queue"]
             _begin_repair(rules, state, waiting)
     part = state.parts[unit["part"]]
     if part["running"] < part["count"]:
@@ -295,19 +334,24 @@ def _serve(rules: Rules, state: State, number: int) -> None:
         unit["phase"] = STANDING_BY
         part["standing_by"] += 1
     _end_failure(rules, state, unit)
-    unit["age"], unit["span"] = 0.0, time_at(rules.tables, unit["life"], -math.log(uniform(unit)))
-    plan_failure(state.due, unit, number, clock["operating"])
+    unit["age"] = 0.0
+    unit["failure_age"] = time_at(rules.tables, unit["life"], -math.log(uniform(unit)))
+    schedule_failure(state.calendar, unit, number, status["operating"])
 
 
 @helper
-def _end_failure(rules: Rules, state: State, unit: Row) -> None:
-    """A branch ends when the last unit that one of its forced failures took out is restored."""
-    clock, part, level = state.clock[0], state.parts[unit["part"]], unit["level"]
-    unit["level"] = 0
-    clock["older_failures"] -= level == OLDER_FAILURE
-    if level > 0:
-        clock["ended"] = 1
+def _end_failure(rules: SimulationRules, state: HistoryState, unit: Row) -> None:
+    """Update the counts of failures for a unit that has been restored.
+
+    A branch ends when all the units that one of its forced failures took down are restored. In the
+    long run, a history's next outage counts as a first one again once no tracked unit is down.
+    """
+    status, part, rank = state.status[0], state.parts[unit["part"]], unit["failure_rank"]
+    unit["failure_rank"] = 0
+    status["unforced_failures"] -= rank == UNFORCED
+    if rank > 0:
+        status["ended"] = 1
         for number in range(part["first"], part["end"]):
-            clock["ended"] &= state.units[number]["level"] != level
-    elif rules.long_run and not (clock["depth"] or clock["older_failures"]):
-        clock["had_outage"] = 0
+            status["ended"] &= state.units[number]["failure_rank"] != rank
+    elif rules.long_run and not (status["depth"] or status["unforced_failures"]):
+        status["had_outage"] = 0

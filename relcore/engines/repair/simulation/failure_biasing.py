@@ -1,36 +1,51 @@
-"""Importance sampling of rare outages, by forcing failures in copies of a history.
+"""Importance sampling of rare outages, by splitting a history and forcing failures in the copies.
 
-At any moment, list the failures whose units are still down, oldest first. A history books a state
-only while that list is empty. At random moments it sends out *branches*: copies in which a unit is
-made to fail, weighted by the unit's hazard. A branch lasts until one of its forced failures is
-repaired. It books a state only while the list consists of exactly its forced failures, and it sends
-out one branch of its own for the next failure on the list. So every state is booked by exactly one
-sequence of forced failures. Between them the process is not biased at all, so a long repair may
-overlap any number of short ones, and no regeneration is needed.
+**The decomposition.** At any moment, list the failures whose units are still down, oldest first.
+The history itself records a state only while that list is empty. At random moments it is split: a
+copy, called a *branch*, is made in which one unit is forced to fail. The branch's weight is the
+unit's hazard rate divided by the density with which the unit and the moment were chosen.
 
-Only *covered* failures are listed: those of the units, and up to the time, that the branch chooses
-when it begins. All other failures happen by themselves, and the branch books what follows. A branch
-that has brought the system down covers nothing.
+A branch lasts until one of its forced failures is repaired. It records a state only while the list
+consists of exactly its forced failures, and it is split once more, for the next failure on the
+list. So each state is recorded by exactly one sequence of forced failures, and the estimate is
+unbiased.
+
+Between forced failures the process runs without bias, so a long repair may overlap any number of
+short ones. Unlike regenerative failure biasing, this needs no regeneration, and so works for any
+lives.
+
+**Tracked failures.** Only the failures of *tracked* units are on the list. Each branch chooses
+those units, and a time until which they are tracked, when it begins. All other failures happen by
+themselves, and the branch records what follows. A branch that has taken the system down tracks
+nothing.
+
+**What is biased.** `importance_function` chooses the unit. This module chooses the moment, early
+enough for the further failures that an outage needs, and lengthens the repair, because rare outages
+come mostly during long repairs. Each choice is mixed with an unbiased or uniform one, which bounds
+the weights.
 """
 
 import math
 
 from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.events import advance, next_test
-from relcore.engines.repair.simulation.hazard_tables import CERTAIN, Records, hazard_at, time_at
-from relcore.engines.repair.simulation.importance_function import ImportanceFunction, weigh_units
+from relcore.engines.repair.simulation.hazard_tables import CONSTANT, Records, hazard_at, time_at
+from relcore.engines.repair.simulation.importance_function import (
+    ImportanceFunction,
+    set_selection_probabilities,
+)
 from relcore.engines.repair.simulation.state import (
     HIDDEN,
     IN_REPAIR,
-    LOST,
     NONE,
-    OLDER_FAILURE,
     QUEUED,
     SERVICES,
     STANDING_BY,
+    UNFORCED,
+    UNREPAIRED,
+    HistoryState,
     Row,
-    Rules,
-    State,
+    SimulationRules,
     age_at,
     copy_state,
     record,
@@ -41,189 +56,225 @@ from relcore.engines.repair.simulation.state import (
 from relcore.numerics.compiled import helper
 from relcore.numerics.random_streams import split_mix
 
-# The failure of `unit` at `time`, which was drawn with a constant `density` from `start` to `stop`.
-# An outage needs about `further` more failures while the unit is down, and before `deadline`.
+# A planned failure of `unit` at `time`. The time was drawn uniformly from `start` to `stop`, and
+# `density` is the expected number of planned failures of that unit for each unit of time there. An
+# outage needs about `further` more failures while the unit is down, and before `deadline`.
 FORCED_FAILURE = record("time start stop density further deadline", "unit")
 
-# The time of a forced failure is drawn from cells that shrink towards the end of the branch, down
-# to this share of the unit's down time. A row of `cells` has a cell's start and its two weights.
+# The time of a forced failure is drawn from this many cells. They shrink geometrically towards the
+# end of the branch, down to the given share of the unit's down time.
 CELLS, _SMALLEST_CELL = 20, 1 / 16
-_START, _FOR_ALONE, _FOR_FURTHER = CELL_COLUMNS = range(3)
-# The shares of the draws that leave no time for further failures, and that take any cell alike.
-# They fall with the number of those failures, because each of them multiplies the weights again.
-# A queue makes it hard to tell when a unit failed that is down at a given time.
-_ALONE, _ANY_CELL, _ANY_CELL_WITH_QUEUE = 0.3, 0.05, 0.2
-# Where a branch may last longer because of the queue, this share of its failures comes then.
+# A row of `cells` has the cell's start, and its weights without and with regard to the time that is
+# left for further failures.
+_START, _FOR_ANY_TIME, _FOR_FURTHER = CELL_COLUMNS = range(3)
+# The shares of the draws that use the first of those weights, and that take all cells equally. Both
+# are divided by 1 + the number of further failures, because each of those multiplies the weights
+# again.
+_ANY_TIME, _ANY_CELL = 0.3, 0.05
+# The second share where there is a queue, which makes it hard to tell when a unit has failed that
+# is down at a given time.
+_ANY_CELL_WITH_QUEUE = 0.2
+# If the queue may make a branch last longer, this share of its failures comes in that extra time.
 _DURING_WAIT = 0.2
-# Over a smaller relative gain the hazard rate is constant, and its inverse would lose digits.
+# If the cumulative hazard grows by less than this share, its inverse would lose digits, and the
+# hazard rate is taken to be constant.
 _LEAST_GAIN = 1e-6
-_DEEPEST = 48
+# The most forced failures in one branch.
+_MOST_DEPTH = 48
+# The cost, in events, of drawing the time of a failure and a biased repair.
 _STEPS_FOR_A_TIME, _STEPS_FOR_A_REPAIR = 20, 15
+
+# A biased repair is drawn on the condition that its cumulative hazard exceeds one of these.
+_THRESHOLDS = (0.0, 0.2, 0.45, 0.75, 1.1, 1.5, 2.0, 2.7, 3.6, 4.8, 6.5, 9.0, 13.0, 20.0)
+# The share of the repairs that are not biased. It is divided by 1 + the number of further failures.
+_UNBIASED = 0.3
 
 
 @helper
 def plan_failures(
-    rules: Rules,
-    guide: ImportanceFunction,
-    state: State,
+    rules: SimulationRules,
+    biasing: ImportanceFunction,
+    state: HistoryState,
     last: float,
     forced: Records,
     cells: Floats,
     steps: Ints,
 ) -> bool:
-    """Choose what a new history or branch covers, and fill `forced` with failures to force.
+    """Choose the units that a new history or branch tracks, and fill `forced` with its failures.
 
-    Nothing is booked after the time `last`. Returns False if the branch cannot book anything.
+    A new branch first draws the repairs of its forced failure, which decide when it ends. Nothing
+    is recorded after the time `last`. Returns False if the branch cannot record anything.
     """
-    clock = state.clock[0]
+    status = state.status[0]
     for place in range(forced.size):
         forced[place]["time"] = math.inf
-    clock["covered_until"] = -math.inf
+    status["tracked_until"] = -math.inf
     end, latest, wait = last, last, 0.0
-    if clock["depth"]:
-        bias_repairs(rules, guide, state, last, cells)
+    if status["depth"]:
+        bias_repairs(rules, biasing, state, last, cells)
         steps[0] += _STEPS_FOR_A_REPAIR
-        wait = _wait_for_crew(state) if guide.longest_wait else 0.0
-        soonest, latest = _end_of_branch(guide, state, wait)
-        if rules.at_point and latest <= last and not guide.longest_wait:
+        wait = _wait_for_crew(state) if biasing.longest_wait else 0.0
+        soonest, latest = _end_of_branch(biasing, state, wait)
+        if rules.at_point and latest <= last and not biasing.longest_wait:
             return False
         end, latest = (last, last) if rules.at_point else (min(soonest, last), min(latest, last))
-        # With a queue, the latest end is only an estimate.
-        if clock["older_failures"] and _is_outlasted(state, last if guide.longest_wait else latest):
+        # Nothing is recorded while an unforced failure lasts. With a queue, `latest` is only an
+        # estimate, so it cannot prove that.
+        certain_end = last if biasing.longest_wait else latest
+        if status["unforced_failures"] and _unforced_failure_lasts(state, certain_end):
             return False
-        if (clock["down"] and not clock["older_failures"]) or clock["depth"] == _DEEPEST:
+        if (status["down"] and not status["unforced_failures"]) or status["depth"] == _MOST_DEPTH:
             return True
-    # The history of a long run covers its warm-up too, but sends out no branch then.
-    endless = rules.long_run and not clock["depth"]
-    begin = 0.0 if endless else clock["now"]
-    span = math.inf if endless else latest - begin if end <= begin else end - begin
-    if not (span > 0 and weigh_units(rules.tables, guide, state, span, wait, steps)):
+    # In the long run, a history tracks failures during its warm-up too, but is split only after
+    # time 0.
+    is_whole_window = rules.long_run and not status["depth"]
+    begin = 0.0 if is_whole_window else status["now"]
+    duration = math.inf if is_whole_window else latest - begin if end <= begin else end - begin
+    if not duration > 0:
         return True
-    clock["covered_until"] = math.inf if endless else latest
-    # Systematic sampling gives each unit its share of the failures.
-    number, reached, offset = NONE, 0.0, uniform(clock)
+    if not set_selection_probabilities(rules.tables, biasing, state, duration, wait, steps):
+        return True
+    status["tracked_until"] = math.inf if is_whole_window else latest
+    # Systematic sampling: evenly spaced points with one random offset give each unit close to its
+    # expected number of failures.
+    number, reached, offset = NONE, 0.0, uniform(status)
     for place in range(forced.size):
         while reached < (place + offset) / forced.size and number + 1 < state.units.size:
             number += 1
-            reached += guide.units[number]["pick"]
+            reached += biasing.units[number]["selection"]
         failure = forced[place]
-        failure["unit"], failure["density"] = number, forced.size * guide.units[number]["pick"]
-        failure["further"] = guide.units[number]["further"]
-        failure["deadline"] = begin + span
-        if endless:
+        failure["unit"] = number
+        failure["density"] = forced.size * biasing.units[number]["selection"]
+        failure["further"] = biasing.units[number]["further"]
+        failure["deadline"] = begin + duration
+        if is_whole_window:
             failure["start"], failure["stop"] = begin, end
         else:
-            _draw_cell(rules, guide, state, failure, end, latest, wait, cells)
+            _draw_cell(rules, biasing, state, failure, end, latest, wait, cells)
             steps[0] += _STEPS_FOR_A_TIME
         width = failure["stop"] - failure["start"]
         if width > 0 and failure["density"] > 0:
-            failure["time"] = failure["start"] + width * uniform(clock)
+            failure["time"] = failure["start"] + width * uniform(status)
             failure["density"] /= width
     return True
 
 
 @helper
-def _is_outlasted(state: State, end: float) -> bool:
-    """Whether an older failure is sure to last until `end`."""
+def _unforced_failure_lasts(state: HistoryState, end: float) -> bool:
+    """Whether a tracked failure that was not forced is certain to last until `end`."""
     for number in range(state.units.size):
         unit = state.units[number]
-        is_older = unit["level"] == OLDER_FAILURE and unit["phase"] != QUEUED
-        if is_older and service_due(state, number) > end:
+        is_unforced = unit["failure_rank"] == UNFORCED and unit["phase"] != QUEUED
+        if is_unforced and service_due(state, number) > end:
             return True
     return False
 
 
 @helper
-def _wait_for_crew(state: State) -> float:
+def _wait_for_crew(state: HistoryState) -> float:
     """The time until the first crew is free."""
-    clock, free = state.clock[0], math.inf
-    if clock["free_crews"]:
+    status, free = state.status[0], math.inf
+    if status["free_crews"]:
         return 0.0
     for number in range(state.units.size):
         if state.units[number]["phase"] == IN_REPAIR:
             free = min(free, service_due(state, number))
-    return float(free - clock["now"])
+    return float(free - status["now"])
 
 
 @helper
-def _end_of_branch(guide: ImportanceFunction, state: State, wait: float) -> tuple[float, float]:
-    """The soonest and about the latest time at which a forced failure is over.
+def _end_of_branch(
+    biasing: ImportanceFunction, state: HistoryState, wait: float
+) -> tuple[float, float]:
+    """When the first forced failure is over: at the soonest, and about the latest with a queue.
 
-    One that took out several units, because switches failed, lasts until all of them are back.
+    A failure that took several units down, because switches failed, lasts until all are restored.
     """
-    now, soonest, latest = state.clock[0]["now"], math.inf, math.inf
+    now, soonest, latest = state.status[0]["now"], math.inf, math.inf
     for number in range(state.units.size):
-        level = state.units[number]["level"]
-        if level <= 0:
+        rank = state.units[number]["failure_rank"]
+        if rank <= 0:
             continue
-        part, back, back_at_latest = state.parts[state.units[number]["part"]], now, now
+        part, restored, restored_at_latest = state.parts[state.units[number]["part"]], now, now
         for other in range(part["first"], part["end"]):
             unit = state.units[other]
-            if unit["level"] != level:
+            if unit["failure_rank"] != rank:
                 continue
             time = now + wait if unit["phase"] == QUEUED else service_due(state, other)
-            may_wait = unit["phase"] not in (IN_REPAIR, LOST) and unit["repair"] != NONE
+            may_wait = unit["phase"] not in (IN_REPAIR, UNREPAIRED) and unit["repair"] != NONE
             time += unit["repair_time"] if may_wait else 0.0
-            back = max(back, time)
-            back_at_latest = max(back_at_latest, time + may_wait * guide.longest_wait)
-        soonest, latest = min(soonest, back), min(latest, back_at_latest)
+            restored = max(restored, time)
+            restored_at_latest = max(restored_at_latest, time + may_wait * biasing.longest_wait)
+        soonest, latest = min(soonest, restored), min(latest, restored_at_latest)
     return soonest, latest
 
 
 @helper
 def _draw_cell(
-    rules: Rules,
-    guide: ImportanceFunction,
-    state: State,
+    rules: SimulationRules,
+    biasing: ImportanceFunction,
+    state: HistoryState,
     failure: Row,
     end: float,
     latest: float,
     wait: float,
     cells: Floats,
 ) -> None:
-    """Choose the interval in which the failure comes, and multiply its density by the chance."""
-    clock, unit, own = state.clock[0], state.units[failure["unit"]], guide.units[failure["unit"]]
-    room, beyond = end - clock["now"], latest - end
+    """Choose the interval in which `failure` comes, and multiply its density by that probability.
+
+    The branch ends at `end`, or as late as `latest` if there is a queue. `far` and `near` are the
+    distances from a cell's two edges to `end`.
+    """
+    status = state.status[0]
+    unit = state.units[failure["unit"]]
+    estimate = biasing.units[failure["unit"]]
+    room, beyond = end - status["now"], latest - end
     during_wait = 0.0 if beyond <= 0 else _DURING_WAIT if room > 0 else 1.0
-    if uniform(clock) < during_wait:
-        smallest = _SMALLEST_CELL * min(max(room, guide.scales[0]), beyond)
-        shrink, cell = (smallest / beyond) ** (1 / (CELLS - 1)), int(uniform(clock) * CELLS)
+    if uniform(status) < during_wait:
+        smallest = _SMALLEST_CELL * min(max(room, biasing.scales[0]), beyond)
+        shrink, cell = (smallest / beyond) ** (1 / (CELLS - 1)), int(uniform(status) * CELLS)
         failure["start"] = end + (beyond * shrink ** (cell + 1) if cell + 1 < CELLS else 0.0)
         failure["stop"] = end + beyond * shrink**cell
         failure["density"] *= during_wait / CELLS
         return
-    scale = own["down_time"] + wait
+    scale = estimate["down_time"] + wait
     shrink = (_SMALLEST_CELL * min(scale / room, 1.0)) ** (1 / (CELLS - 1))
-    # A longer outage counts for more, unless only the state at one time is booked.
-    power = own["further"] + (0.0 if rules.at_point else 0.5)
+    # The time that is left enters once for each further failure. A longer outage also counts for
+    # more, unless only the state at one time is recorded.
+    power = estimate["further"] + (0.0 if rules.at_point else 0.5)
     # The unit may also be down at the end because it has waited in the queue.
-    queue_time = guide.usual_wait + wait + own["down_time"]
-    far, alone, further = room, 0.0, 0.0
+    queue_time = biasing.usual_wait + wait + estimate["down_time"]
+    far, any_time, further = room, 0.0, 0.0
     for cell in range(CELLS):
         near = far * shrink if cell + 1 < CELLS else 0.0
         weight = far - near
         if rules.at_point:
-            found = next_test(rules, clock, state.parts[unit["part"]], end - near)
-            under_way = end - max(found, clock["now"] + wait)
+            # The unit must still be down at the one time, which it is with the probability `stays`.
+            test_time = next_test(rules, status, state.parts[unit["part"]], end - near)
+            under_way = end - max(test_time, status["now"] + wait)
             stays = math.exp(-repair_hazard(rules, unit, under_way)) if under_way else 1.0
-            if guide.longest_wait and unit["repair"] != NONE:
-                busy = 1.0 if wait else guide.all_busy
+            if biasing.longest_wait and unit["repair"] != NONE:
+                busy = 1.0 if wait else biasing.all_busy
                 stays += (1 - stays) * busy * math.exp(-max(under_way, 0.0) / queue_time)
             weight *= stays
         time_left = -math.expm1(-(far + near) / 2 / min(scale, 4 * room))
-        cells[cell, _START], cells[cell, _FOR_ALONE] = end - far, weight
+        cells[cell, _START], cells[cell, _FOR_ANY_TIME] = end - far, weight
         cells[cell, _FOR_FURTHER] = weight * time_left**power
-        far, alone, further = near, alone + weight, further + cells[cell, _FOR_FURTHER]
-    any_cell = _ANY_CELL / (1 + own["further"])
-    if guide.longest_wait and rules.at_point:
+        far, any_time, further = near, any_time + weight, further + cells[cell, _FOR_FURTHER]
+    any_cell = _ANY_CELL / (1 + estimate["further"])
+    if biasing.longest_wait and rules.at_point:
         any_cell = _ANY_CELL_WITH_QUEUE
-    any_cell, unhurried = any_cell if further > 0 else 1.0, _ALONE / (1 + own["further"])
-    drawn, cell, chance = uniform(clock), -1, 0.0
+    any_cell, any_time_share = (
+        any_cell if further > 0 else 1.0,
+        _ANY_TIME / (1 + estimate["further"]),
+    )
+    # Draw a cell from the mixture of the three weightings. `chance` ends as its probability.
+    drawn, cell, chance = uniform(status), -1, 0.0
     while drawn > 0 and cell + 1 < CELLS:
         cell, chance = cell + 1, any_cell / CELLS
         if further > 0:
-            chance += (1 - unhurried - any_cell) * cells[cell, _FOR_FURTHER] / further
-            chance += unhurried * cells[cell, _FOR_ALONE] / alone
+            chance += (1 - any_time_share - any_cell) * cells[cell, _FOR_FURTHER] / further
+            chance += any_time_share * cells[cell, _FOR_ANY_TIME] / any_time
         drawn -= chance
     failure["start"] = cells[cell, _START]
     failure["stop"] = cells[cell + 1, _START] if cell + 1 < CELLS else end
@@ -232,6 +283,7 @@ def _draw_cell(
 
 @helper
 def earliest_failure(forced: Records) -> int:
+    """The index of the planned failure that comes first."""
     first = 0
     for place in range(1, forced.size):
         if forced[place]["time"] < forced[first]["time"]:
@@ -241,124 +293,155 @@ def earliest_failure(forced: Records) -> int:
 
 @helper
 def open_branch(
-    rules: Rules, parent: State, branch: State, failure: Row, next_time: float, serial: int
+    rules: SimulationRules,
+    parent: HistoryState,
+    branch: HistoryState,
+    failure: Row,
+    next_time: float,
+    serial: int,
 ) -> bool:
-    """Make `branch` a copy of `parent` at a failure before its next event, if the unit can fail.
+    """Make `branch` a copy of `parent` that is about to process the forced `failure`.
 
-    The failure stands for the whole time that its cell shares with this gap between two events.
-    So its weight is a difference of cumulative hazards, which is finite where the rate is not.
+    The failure comes before the parent's next event at `next_time`. Returns False if the unit
+    cannot fail then.
+
+    The failure represents the whole time that its cell shares with this gap between two events. So
+    its weight is a difference of cumulative hazards, which is finite even where the hazard rate is
+    not. Its exact time is drawn again within that interval, in proportion to the hazard rate.
     """
-    clock, unit = parent.clock[0], parent.units[failure["unit"]]
-    start, stop = max(clock["now"], failure["start"]), min(next_time, failure["stop"])
-    if unit["phase"] > STANDING_BY or (rules.idles and clock["down"]) or stop <= start:
+    status, unit = parent.status[0], parent.units[failure["unit"]]
+    start, stop = max(status["now"], failure["start"]), min(next_time, failure["stop"])
+    if unit["phase"] > STANDING_BY or (rules.idle_when_down and status["down"]) or stop <= start:
         return False
-    age = age_at(unit, start - clock["lag"])
+    age = age_at(unit, start - status["idle_time"])
     hazard = hazard_at(rules.tables, unit["life"], age)
-    gain = hazard_at(rules.tables, unit["life"], age_at(unit, stop - clock["lag"])) - hazard
-    if gain <= 0:
+    added_hazard = (
+        hazard_at(rules.tables, unit["life"], age_at(unit, stop - status["idle_time"])) - hazard
+    )
+    if added_hazard <= 0:
         return False
     copy_state(parent, branch)
-    own, time = branch.clock[0], failure["time"]
-    own["stream"] = split_mix(~own["stream"], serial)
+    branch_status, time = branch.status[0], failure["time"]
+    # The branch needs random numbers of its own, different for each `serial` number.
+    branch_status["stream"] = split_mix(~branch_status["stream"], serial)
     for number in range(branch.units.size):
         branch.units[number]["stream"] = split_mix(~branch.units[number]["stream"], serial)
-    if gain > _LEAST_GAIN * hazard:
-        failing_age = time_at(rules.tables, unit["life"], hazard + gain * uniform(own))
-        time = min(max(start + (failing_age - age) / unit["pace"], start), stop)
-    own["downtime"] += own["down"] * (time - own["now"])
-    advance(rules, own, time)
-    own["weight"] *= gain / ((stop - start) * failure["density"])
-    own["depth"], own["forced_unit"], own["forcing"] = own["depth"] + 1, failure["unit"], 1
-    own["further"], own["deadline"] = failure["further"], failure["deadline"]
-    own["switch_failed"] = 0
+    if added_hazard > _LEAST_GAIN * hazard:
+        failing_age = time_at(
+            rules.tables, unit["life"], hazard + added_hazard * uniform(branch_status)
+        )
+        time = min(max(start + (failing_age - age) / unit["ageing_rate"], start), stop)
+    branch_status["downtime"] += branch_status["down"] * (time - branch_status["now"])
+    advance(rules, branch_status, time)
+    branch_status["weight"] *= added_hazard / ((stop - start) * failure["density"])
+    branch_status["depth"] = branch_status["depth"] + 1
+    branch_status["forced_unit"] = failure["unit"]
+    branch_status["forcing"] = 1
+    branch_status["further"], branch_status["deadline"] = failure["further"], failure["deadline"]
+    branch_status["switch_failed"] = 0
     return True
 
 
-# A biased repair is drawn given that its cumulative hazard exceeds one of these.
-_THRESHOLDS = (0.0, 0.2, 0.45, 0.75, 1.1, 1.5, 2.0, 2.7, 3.6, 4.8, 6.5, 9.0, 13.0, 20.0)
-# The share of the repairs that are not biased. It falls with the number of further failures.
-_UNBIASED = 0.3
-
-
 @helper
-def repair_hazard(rules: Rules, unit: Row, duration: float) -> float:
+def repair_hazard(rules: SimulationRules, unit: Row, duration: float) -> float:
     """The cumulative hazard of the unit's repair, once it has been under way for `duration`."""
-    if duration < 0 or not unit["restored"]:
+    if duration < 0 or not unit["is_restored"]:
         return 0.0
     if unit["repair"] == NONE:
         return math.inf
-    law = rules.tables.laws[unit["repair"]]
-    if law["kind"] == CERTAIN:
-        return 0.0 if duration < law["scale"] else math.inf
+    distribution = rules.tables.distributions[unit["repair"]]
+    if distribution["kind"] == CONSTANT:
+        return 0.0 if duration < distribution["scale"] else math.inf
     return hazard_at(rules.tables, unit["repair"], duration)
 
 
 @helper
 def bias_repairs(
-    rules: Rules, guide: ImportanceFunction, state: State, last: float, scratch: Floats
+    rules: SimulationRules,
+    biasing: ImportanceFunction,
+    state: HistoryState,
+    last: float,
+    scratch: Floats,
 ) -> None:
-    """Draw the repair times of the units that the latest forced failure took out."""
-    clock = state.clock[0]
-    part = state.parts[state.units[clock["forced_unit"]]["part"]]
+    """Draw the repair times of the units that the latest forced failure took down."""
+    status = state.status[0]
+    part = state.parts[state.units[status["forced_unit"]]["part"]]
     for number in range(part["first"], part["end"]):
         unit = state.units[number]
-        if unit["level"] != clock["depth"] or unit["repair"] == NONE:
+        if unit["failure_rank"] != status["depth"] or unit["repair"] == NONE:
             continue
-        hazard = -math.log(uniform(unit))
-        begins = service_due(state, number) if unit["phase"] == HIDDEN else clock["now"]
+        hazard, kind = -math.log(uniform(unit)), rules.tables.distributions[unit["repair"]]["kind"]
+        begins = service_due(state, number) if unit["phase"] == HIDDEN else status["now"]
         if unit["phase"] != QUEUED and rules.at_point:
-            may_wait = unit["phase"] == HIDDEN and guide.longest_wait > 0
+            may_wait = unit["phase"] == HIDDEN and biasing.longest_wait > 0
             needed = repair_hazard(rules, unit, last - begins)
-            hazard = _outlasting(clock, hazard, needed, may_wait or clock["switch_failed"] > 0)
-        elif unit["phase"] != QUEUED and rules.tables.laws[unit["repair"]]["kind"] != CERTAIN:
-            # Once every crew is busy, the units that fail later stay down as long as this one.
-            scale = guide.units[number]["down_time"]
-            scale *= 100 if guide.longest_wait and not clock["free_crews"] else 1
-            hazard = _lengthened(rules, unit, clock, hazard, begins, scale, scratch)
+            hazard = _repair_that_lasts(
+                status, hazard, needed, may_wait or status["switch_failed"] > 0
+            )
+        elif unit["phase"] != QUEUED and kind != CONSTANT:
+            # Once every crew is busy, the units that fail later stay down as long as this one, so
+            # their own down times set no limit.
+            scale = biasing.units[number]["down_time"]
+            scale *= 100 if biasing.longest_wait and not status["free_crews"] else 1
+            hazard = _lengthened_repair(rules, unit, status, hazard, begins, scale, scratch)
         unit["repair_time"] = time_at(rules.tables, unit["repair"], hazard)
         if unit["phase"] == IN_REPAIR:
-            schedule(state.due, SERVICES, number, clock["now"] + unit["repair_time"])
+            schedule(state.calendar, SERVICES, number, status["now"] + unit["repair_time"])
 
 
 @helper
-def _outlasting(clock: Row, hazard: float, needed: float, is_optional: bool) -> float:
-    """A repair's hazard given that it exceeds `needed`; in half the draws, if that is optional."""
+def _repair_that_lasts(status: Row, hazard: float, needed: float, is_optional: bool) -> float:
+    """A repair's cumulative hazard, on the condition that it exceeds `needed`.
+
+    `hazard` is an unbiased draw. It is exponential, so adding `needed` gives the conditional one.
+    If the unit can be down long enough in another way, the condition `is_optional` and is applied
+    in half of the draws. The weight is multiplied by the likelihood ratio.
+    """
     if not is_optional:
-        clock["weight"] *= math.exp(-needed)
+        status["weight"] *= math.exp(-needed)
         return hazard + needed
     if needed < math.inf:
-        hazard += needed if uniform(clock) < 0.5 else 0.0
-        clock["weight"] *= 2 / (1 + (math.exp(needed) if hazard >= needed else 0.0))
+        hazard += needed if uniform(status) < 0.5 else 0.0
+        status["weight"] *= 2 / (1 + (math.exp(needed) if hazard >= needed else 0.0))
     return hazard
 
 
 @helper
-def _lengthened(
-    rules: Rules, unit: Row, clock: Row, hazard: float, begins: float, scale: float, scratch: Floats
+def _lengthened_repair(
+    rules: SimulationRules,
+    unit: Row,
+    status: Row,
+    hazard: float,
+    begins: float,
+    scale: float,
+    scratch: Floats,
 ) -> float:
-    """A repair's hazard, drawn in proportion to the outage time that such a repair leads to.
+    """A repair's cumulative hazard, drawn in proportion to the downtime that it leads to.
 
-    The further failures are down after a time t with a probability that grows as (1 - exp(-t /
-    `scale`)) to the power of their number. Its integral over the repair is a sum of steps, one at
-    each threshold, so the draw is a mixture of repairs that exceed one threshold each.
+    After a time t, the further failures are all down with a probability that grows as (1 - exp(-t /
+    `scale`)) to the power of their number. The integral of that over the repair is approximated by
+    a staircase with one step at each threshold. The biased draw is then a mixture of repairs that
+    each exceed one threshold. `scratch` has each step's height, and its weight in the mixture.
     """
-    start, room, total = 0.0, clock["deadline"] - clock["now"], 0.0
+    start, room, total = 0.0, status["deadline"] - status["now"], 0.0
     for step in range(len(_THRESHOLDS) - 1):
-        lasts = begins - clock["now"] + time_at(rules.tables, unit["repair"], _THRESHOLDS[step + 1])
+        lasts = (
+            begins - status["now"] + time_at(rules.tables, unit["repair"], _THRESHOLDS[step + 1])
+        )
         stop, gain = max(min(lasts, room), start), 0.0
         if stop > start:
-            gain = (stop - start) * (-math.expm1(-(start + stop) / 2 / scale)) ** clock["further"]
+            gain = (stop - start) * (-math.expm1(-(start + stop) / 2 / scale)) ** status["further"]
         scratch[step, 0], scratch[step, 1] = gain, gain * math.exp(-_THRESHOLDS[step])
         start, total = stop, total + scratch[step, 1]
     if not 0 < total < math.inf:
         return hazard
-    unbiased = _UNBIASED / (1 + clock["further"])
-    drawn, threshold = (uniform(clock) - unbiased) / (1 - unbiased) * total, 0.0
+    unbiased = _UNBIASED / (1 + status["further"])
+    drawn, threshold = (uniform(status) - unbiased) / (1 - unbiased) * total, 0.0
     for step in range(len(_THRESHOLDS) - 1):
         threshold = _THRESHOLDS[step] if drawn >= 0 else threshold
         drawn -= scratch[step, 1]
     hazard, reached = hazard + threshold, 0.0
     for step in range(len(_THRESHOLDS) - 1):
         reached += scratch[step, 0] if hazard >= _THRESHOLDS[step] else 0.0
-    clock["weight"] /= unbiased + (1 - unbiased) * reached / total
+    status["weight"] /= unbiased + (1 - unbiased) * reached / total
     return hazard

@@ -18,12 +18,13 @@ if TYPE_CHECKING:
 
 SpanState = Literal["hidden", "waiting", "repair", "failed"]
 _MOST_CHANGES = 5000
+# A history with no stated length is long enough for about this many failures.
 _FAILURES_SHOWN = 20
 
 
 @dataclass(frozen=True, slots=True)
 class DownSpan(Record):
-    """A stretch of time for which one unit of a part is down.
+    """A period of time for which one unit of a part is down.
 
     Attributes
     ----------
@@ -60,7 +61,7 @@ class PartHistory(Record):
 
 @dataclass(frozen=True, slots=True)
 class Outage(Record):
-    """A stretch of time for which the system is down.
+    """A period of time for which the system is down.
 
     Attributes
     ----------
@@ -137,14 +138,14 @@ def repair_history(
 
     network = arguments.checked_network(model, "A repair history", method="histories")
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
-    plant, expansion = SimulationModel.of_network(network, seed), expand(network)
+    simulation_model, expansion = SimulationModel.of_network(network, seed), expand(network)
     time = network.mission_time if time is None else checks.number(time, "time", least=0)
-    end = _telling_length(plant) if time is None else time
-    study, room = RunSettings(times=np.array([end])), _MOST_CHANGES + plant.units.size
-    book, done, *_ = runs.run_kernel(
-        plant, study, range(trial, trial + 1), runs.MOST_STEPS_IN_HISTORY, room
+    end = _default_length(simulation_model) if time is None else time
+    settings, room = RunSettings(times=np.array([end])), _MOST_CHANGES + simulation_model.units.size
+    recorded, done, *_ = runs.run_kernel(
+        simulation_model, settings, range(trial, trial + 1), runs.MOST_STEPS_IN_HISTORY, room
     )
-    log, notes = book.log[: book.logged[0]].tolist(), []
+    log, notes = recorded.log[: recorded.logged[0]].tolist(), []
     if not done:
         end = log[-1][0]
         text = f"The history has too many events to show, so it stops at time {end:.6g}."
@@ -153,20 +154,20 @@ def repair_history(
         state.HIDDEN: "hidden",
         state.QUEUED: "waiting",
         state.IN_REPAIR: "repair",
-        state.LOST: "failed",
+        state.UNREPAIRED: "failed",
     }
     names, outages = expansion.graph.part_names, []
     spans: list[list[DownSpan]] = [[] for _ in names]
-    for start, stop, unit, code in sorted(_stretches(log, end)):
+    for start, stop, unit, code in sorted(_spans(log, end)):
         if unit == accumulators.SYSTEM and code != accumulators.SYSTEM_UP:
             outages.append(
                 Outage(start, stop, None if code == accumulators.NO_CAUSE else names[code])
             )
         elif unit != accumulators.SYSTEM and code in states:
-            part = plant.units["part"][unit]
-            place = unit - int(plant.parts["first"][part])
+            part = simulation_model.units["part"][unit]
+            place = unit - int(simulation_model.parts["first"][part])
             spans[part].append(DownSpan(start, stop, states[code], place))
-    sizes = (plant.parts["end"] - plant.parts["first"]).tolist()
+    sizes = (simulation_model.parts["end"] - simulation_model.parts["first"]).tolist()
     return RepairHistory(
         time=end,
         parts=tuple(PartHistory(names[n], sizes[n], tuple(spans[n])) for n in expansion.numbers),
@@ -178,8 +179,8 @@ def repair_history(
     )
 
 
-def _stretches(log: list[list[float]], end: float) -> Iterator[tuple[float, float, int, int]]:
-    """Start, end, unit and code for each entry that lasts for some time."""
+def _spans(log: list[list[float]], end: float) -> Iterator[tuple[float, float, int, int]]:
+    """The start, end, unit and code of each entry of the log that lasts for some time."""
     following: dict[float, float] = {}
     for start, unit, code in reversed(log):
         if start < (stop := following.get(unit, end)):
@@ -187,10 +188,10 @@ def _stretches(log: list[list[float]], end: float) -> Iterator[tuple[float, floa
         following[unit] = start
 
 
-def _telling_length(plant: "SimulationModel") -> float:
+def _default_length(simulation_model: "SimulationModel") -> float:
     from relcore.engines.repair.simulation.model import TimeScales
 
-    if rate := TimeScales.of(plant).event_rate:
+    if rate := TimeScales.of(simulation_model).event_rate:
         return 2 * _FAILURES_SHOWN / rate
-    means = [life.mean_time for life in plant.lives]
+    means = [life.mean_time for life in simulation_model.lives]
     return 2 * max((mean for mean in means if 0 < mean < np.inf), default=0.5)

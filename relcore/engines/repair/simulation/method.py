@@ -1,7 +1,7 @@
-"""The simulation as a method of `relcore.engines.repair.contract`.
+"""The figures of a repaired system by simulation, in the form of `contract`.
 
-Each group is first simulated plainly. Where that has probably missed outages, it is simulated again
-with steering, and each figure comes from the run that knows it better.
+The long run is estimated from a window of time after a warm-up, in each of many independent
+histories. The figures over time come from histories that start new.
 """
 
 import math
@@ -18,13 +18,13 @@ from relcore.engines.repair.simulation import accumulators, runs
 from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
 from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
 from relcore.engines.repair.simulation.model import (
-    MOST_UNITS,
+    TOO_MANY_UNITS,
     RunSettings,
     SimulationModel,
     TimeScales,
-    long_run,
+    long_run_settings,
 )
-from relcore.engines.repair.simulation.run_results import FromNew, RunResults
+from relcore.engines.repair.simulation.run_results import RunResults, TransientResults
 from relcore.engines.repair.simulation.runs import PowerSums
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
@@ -33,6 +33,7 @@ from relcore.numerics.interval_arithmetic import clipped, complement, correlated
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 
+# If the budget allows fewer histories up to the first outage, its mean is found from the rate.
 _FEWEST_FIRST_OUTAGES = 400
 _UNDEFINED_SHARE = Estimate(math.nan, 0.0, 1.0)
 _NO_OUTAGE = Note(
@@ -40,35 +41,39 @@ _NO_OUTAGE = Note(
     "no-outage-simulated",
 )
 _SHORT_WARM_UP = Note(
-    "Some parts have spares or constant lives, and cycles too long for the simulation to warm up "
-    "over. Its long run may still show the start, which the intervals do not allow for.",
+    "Some parts have spares or constant lives, and their cycles are too long for the simulation's "
+    "warm-up. The long-run figures may still depend on the start, and the intervals do not allow "
+    "for that.",
     "warm-up-short",
     "warning",
 )
 _FROM_RATE = Note(
-    "Outages are too rare to wait for, so the mean time to the first is found from their long-run "
-    "rate. Its interval is widened by the most that the start is likely to matter.",
+    "Outages are too rare to simulate up to the first one, so the mean time to it is found from "
+    "their long-run rate. The interval is widened to allow for the effect of starting as new.",
     "mttff-from-rate",
 )
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
     try:
-        plant = SimulationModel.of_network(network, request.seed)
+        model = SimulationModel.of_network(network, request.seed)
     except LimitError as refusal:
         if refusal.code != "too-many-units":
             raise
-        reason = f"the simulation follows each unit, and takes at most {MOST_UNITS:,}"
-        return Findings(declined=dict.fromkeys(wanted, reason))
-    return Simulation(plant, request).findings(wanted)
+        return Findings(declined=dict.fromkeys(wanted, TOO_MANY_UNITS))
+    return Simulation(model, request).findings(wanted)
 
 
 class Simulation:
-    """One request's runs, each made once however many groups read it."""
+    """Has a method for each group of figures. A run that several groups need is made once.
 
-    def __init__(self, plant: SimulationModel, request: Request) -> None:
-        self.plant, self.request = plant, request
-        self.scales = TimeScales.of(plant)
+    `times` are the distinct times of the request in order, and `places` has the index in them of
+    each time that was asked for.
+    """
+
+    def __init__(self, model: SimulationModel, request: Request) -> None:
+        self.model, self.request = model, request
+        self.scales = TimeScales.of(model)
         self.times, self.places = np.unique(request.times, return_inverse=True)
         self.notes: list[Note] = []
 
@@ -88,150 +93,163 @@ class Simulation:
                 declined[group] = str(refusal)
         return Findings(**found, notes=tuple(dict.fromkeys(self.notes)), declined=declined)
 
-    def _gather(self, study: RunSettings, figures: str) -> RunResults:
-        evidence = RunResults.gather(self.plant, study, self.request)
-        self.notes += runs.fewer_trials(evidence.plain, self.request, figures)
-        self.notes += evidence.notes(figures)
-        if study.is_long_run and not self.scales.warms_up_fully:
+    def _gather(self, settings: RunSettings, figures: str) -> RunResults:
+        results = RunResults.gather(self.model, settings, self.request)
+        self.notes += runs.fewer_trials_notes(results.plain, self.request, figures)
+        self.notes += results.notes(figures)
+        if settings.is_long_run and not self.scales.warms_up_fully:
             self.notes.append(_SHORT_WARM_UP)
-        return evidence
+        return results
 
     @cached_property
     def _long_run(self) -> RunResults:
-        return self._gather(long_run(self.scales, importance=False), "the long run")
+        return self._gather(long_run_settings(self.scales, importance=False), "the long run")
 
     @cached_property
-    def _from_new(self) -> FromNew:
-        found = FromNew(self.plant, self.times, self.request)
-        self.notes += found.notes
-        return found
+    def _transient(self) -> TransientResults:
+        results = TransientResults(self.model, self.times, self.request)
+        self.notes += results.notes
+        return results
 
     def steady(self) -> SteadyState:
-        evidence = self._long_run
-        down, tally = evidence.downtime()
-        outages, source = evidence.outages(prefer=tally)
-        up, frequency = complement(down), scaled(outages, 1 / float(evidence.study.times[0]))
+        results = self._long_run
+        down, totals = results.downtime()
+        outages, source = results.outages(prefer=totals)
+        up, frequency = complement(down), scaled(outages, 1 / float(results.settings.times[0]))
         if not frequency.value:
             self.notes.append(_NO_OUTAGE)
             return SteadyState(up, down, frequency)
-        together = tally.figures[DOWNTIME, 0].correlation(tally.figures[OUTAGES, 0])
-        together *= source is tally
+        correlation = totals.figures[DOWNTIME, 0].correlation(totals.figures[OUTAGES, 0])
+        correlation *= source is totals
         means = (
-            correlated_quotient(up, frequency, -together),
-            correlated_quotient(down, frequency, together),
+            correlated_quotient(up, frequency, -correlation),
+            correlated_quotient(down, frequency, correlation),
         )
         return SteadyState(up, down, frequency, *means)
 
     def over_time(self) -> tuple[OverTime, ...]:
-        found, points = self._from_new, []
-        for place, down in enumerate(found.down()):
+        results, points = self._transient, []
+        for place, down in enumerate(results.down()):
             mean, outages = down, Estimate.exactly(0)
             if self.times[place]:
-                mean, outages = found.downtime(place), found.outages(place)
+                mean, outages = results.downtime(place), results.outages(place)
             points.append(OverTime(complement(down), down, mean, outages))
         return tuple(points[place] for place in self.places)
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
-        some = [self._from_new.some_outage(place) for place in range(self.times.size)]
+        some = [self._transient.some_outage(place) for place in range(self.times.size)]
         return tuple((complement(some[place]), some[place]) for place in self.places)
 
     def mttff(self) -> Estimate:
-        parts, lasts = self.plant.parts, self.plant.ever_fails < 1
-        lasting = np.bincount(self.plant.units["part"], lasts, parts.size) >= parts["needed"]
-        if self.plant.graph.works(np.flatnonzero(~lasting).tolist()):
+        # The mean is infinite if the parts that may last for ever keep the system up.
+        parts, may_last = self.model.parts, self.model.ever_fails < 1
+        part_may_last = (
+            np.bincount(self.model.units["part"], may_last, parts.size) >= parts["needed"]
+        )
+        if self.model.graph.works(np.flatnonzero(~part_may_last).tolist()):
             return Estimate.exactly(math.inf)
         try:
-            return self._waited_for()
+            return self._simulated_mttff()
         except runs.TooLong:
-            return self._from_rate()
+            return self._mttff_from_rate()
 
-    def _waited_for(self) -> Estimate:
-        plant, request = self.plant, self.request
-        study = RunSettings(times=np.array([np.inf]), until_outage=True)
-        first = runs.pilot(plant, study, request)
-        trials = runs.affordable(first, runs.budget(request) / 2)
+    def _simulated_mttff(self) -> Estimate:
+        """The mean over histories that each run until their first outage."""
+        model, request = self.model, self.request
+        settings = RunSettings(times=np.array([np.inf]), until_outage=True)
+        first = runs.run_pilot(model, settings, request)
+        trials = runs.affordable_trials(first, runs.budget(request) / 2)
         if trials < _FEWEST_FIRST_OUTAGES and self._is_stationary:
             raise runs.TooLong
-        tally = runs.extended(plant, study, request, first, min(trials, request.trials))
-        self.notes += runs.fewer_trials(tally, request, "the time to the first outage")
-        lives = tally.figures[DOWN, 0]
+        totals = runs.extend_run(model, settings, request, first, min(trials, request.trials))
+        self.notes += runs.fewer_trials_notes(totals, request, "the time to the first outage")
+        lives = totals.figures[DOWN, 0]
         if math.isinf(lives.mean):
             return Estimate.exactly(math.inf)
-        return lives.estimate(request.confidence, unseen=math.inf if self.plant.works else 0)
+        return lives.estimate(request.confidence, missed=math.inf if self.model.works else 0)
 
     @property
     def _is_stationary(self) -> bool:
-        """Whether no unit wears out for good, which would change the rate of outages."""
-        spent = self.plant.units["life"][self.plant.units["restored"] == 0]
-        return not any(self.plant.lives[law].timed for law in spent)
+        """Whether every unit that can wear out is restored, so that the outage rate settles."""
+        unrepaired = self.model.units["life"][self.model.units["is_restored"] == 0]
+        return not any(self.model.lives[distribution].timed for distribution in unrepaired)
 
-    def _from_rate(self) -> Estimate:
-        """One over the rate of outages, to which a rare one's mean tends.
+    def _mttff_from_rate(self) -> Estimate:
+        """1 / the long-run rate of outages, to which the mean time to a rare first outage tends.
 
-        Several outages during one spell of repairs count as one.
+        Several outages before all the repairs are finished count as one.
 
-        What is drawn once for all time is taken at its best. The other cases count for nothing
-        in the lower bound, and as much as the best in the upper.
+        The units with a fixed probability are all taken to work, which has the probability `best`.
+        The other cases count as 0 in the lower bound, and as much as this case in the upper bound.
         """
         if not self._is_stationary:
             raise runs.TooLong
-        plant, scales = self.plant, self.scales
-        chances = plant.ever_fails[plant.units["restored"] == 0]
+        model, scales = self.model, self.scales
+        chances = model.ever_fails[model.units["is_restored"] == 0]
         best = float(np.prod(1 - chances[chances < 1]))
-        evidence = self._long_run
-        if best < 1 or evidence.steered is None:
-            study = replace(evidence.study, best_case=True)
-            forecast = CutSetApproximation(plant, study, self.request.work)
-            evidence = replace(evidence, study=study, forecast=forecast)
-            evidence = evidence.with_steering(self.request, runs.budget(self.request))
-        tally = evidence.steered
-        if tally is None or not (episodes := tally.figures[FIRST_OUTAGES, 0]).hits:
+        results = self._long_run
+        if best < 1 or results.biased is None:
+            settings = replace(results.settings, best_case=True)
+            approximation = CutSetApproximation(model, settings, self.request.work)
+            results = replace(results, settings=settings, approximation=approximation)
+            results = results.with_biased_run(self.request, runs.budget(self.request))
+        totals = results.biased
+        if totals is None or not (episodes := totals.figures[FIRST_OUTAGES, 0]).effective_size:
             raise runs.TooLong
         self.notes.append(_FROM_RATE)
-        window, start = Estimate.exactly(evidence.study.times[0]), scales.memory + scales.settling
-        mean = correlated_quotient(window, evidence.weighted_estimate(episodes), 0)
+        window = Estimate.exactly(results.settings.times[0])
+        start = scales.ageing_cycle + scales.settling
+        mean = correlated_quotient(window, results.weighted_estimate(episodes), 0)
         return Estimate(best * mean.value, best * max(mean.low - start, 0), mean.high + start)
 
     def importance(self) -> tuple[PartShares, ...]:
-        study = long_run(self.scales, importance=True)
+        settings = long_run_settings(self.scales, importance=True)
         if self.times.size:
-            study = RunSettings(times=self.times[-1:], at_point=True, importance=True)
-        evidence = self._gather(study, "the parts' importance")
-        return tuple(self._shares(evidence, part) for part in range(self.plant.parts.size))
+            settings = RunSettings(times=self.times[-1:], at_point=True, importance=True)
+        results = self._gather(settings, "the parts' importance")
+        return tuple(self._shares(results, part) for part in range(self.model.parts.size))
 
-    def _shares(self, evidence: RunResults, part: int) -> PartShares:
+    def _shares(self, results: RunResults, part: int) -> PartShares:
+        """The importance of one part."""
         self.request.work.check()
-        whole = evidence.unseen
-        with_it, without, critical = evidence.forecast.unseen_with_part(evidence.plain.trials, part)
+        of_system = results.missed
+        with_it, without, critical = results.approximation.missed_with_part(
+            results.plain.trials, part
+        )
 
-        def chance(measure: int, unseen: float) -> Estimate:
-            return evidence.best(lambda t: t.shares[measure, part], most=1, unseen=unseen)[0]
+        def chance(measure: int, missed: float) -> Estimate:
+            return results.best(lambda t: t.shares[measure, part], most=1, missed=missed)[0]
 
         def share(
-            measure: int, total: Callable[[runs.RunTotals], PowerSums], unseen: float, of_all: float
+            measure: int, total: Callable[[runs.RunTotals], PowerSums], missed: float, of_all: float
         ) -> Estimate:
-            """The shares come from one run if they can, so that they add up as they should."""
-            bottom, tally = evidence.best(total, unseen=of_all)
-            if not total(tally).hits:
+            """A ratio of two figures. Both come from one run if possible, for consistent sums."""
+            denominator, totals = results.best(total, missed=of_all)
+            if not total(totals).effective_size:
                 return _UNDEFINED_SHARE
-            top, source = evidence.best(
-                lambda t: t.shares[measure, part], unseen=unseen, prefer=tally
+            numerator, source = results.best(
+                lambda t: t.shares[measure, part], missed=missed, prefer=totals
             )
-            own = tally.shares[measure, part]
-            if not top.value:
-                typical = bottom.value * tally.trials / total(tally).hits
-                top = own.estimate(evidence.confidence, unseen=typical)
-                top = replace(top, high=top.high + unseen * (tally is evidence.plain))
-            together = own.correlation(total(tally)) if source is tally else 0.0
-            return clipped(correlated_quotient(top, bottom, together), most=1)
+            sums = totals.shares[measure, part]
+            if not numerator.value:
+                typical = denominator.value * totals.trials / total(totals).effective_size
+                numerator = sums.estimate(results.confidence, missed=typical)
+                numerator = replace(
+                    numerator, high=numerator.high + missed * (totals is results.plain)
+                )
+            correlation = sums.correlation(total(totals)) if source is totals else 0.0
+            return clipped(correlated_quotient(numerator, denominator, correlation), most=1)
 
         return PartShares(
             birnbaum=chance(accumulators.CRITICAL, critical.downtime),
             downtime_share=share(
-                accumulators.CRITICAL_AND_DOWN, lambda t: t.down, with_it.downtime, whole.downtime
+                accumulators.CRITICAL_AND_DOWN,
+                lambda t: t.down,
+                with_it.downtime,
+                of_system.downtime,
             ),
             outage_share=share(
-                accumulators.CAUSED, lambda t: t.caused, with_it.frequency, whole.frequency
+                accumulators.CAUSED, lambda t: t.caused, with_it.frequency, of_system.frequency
             ),
             if_failed=chance(accumulators.IF_FAILED, without.downtime + critical.downtime),
             if_perfect=chance(accumulators.IF_PERFECT, without.downtime),

@@ -1,4 +1,4 @@
-"""A network as the arrays that the kernel reads, and what is asked of one run."""
+"""A network as the arrays that the compiled code reads, and the settings of one run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.repair.simulation.hazard_tables import CERTAIN, PROPORTIONAL, Records, tabulate
-from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_guide
-from relcore.engines.repair.simulation.state import NONE, PART, UNIT, Rules, graph_records
+from relcore.engines.repair.simulation.hazard_tables import CONSTANT, EXPONENTIAL, Records, tabulate
+from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_biasing
+from relcore.engines.repair.simulation.state import NONE, PART, UNIT, SimulationRules, graph_records
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
@@ -19,20 +19,46 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 
-MOST_UNITS = 200_000
+_MOST_UNITS = 200_000
+TOO_MANY_UNITS = f"the simulation follows each unit, and takes at most {_MOST_UNITS:,}"
 SELDOM_RUNS = 0.2
-"""A unit whose share of the running time is less than this needs care."""
-# In a trial that biases a part's draws for all time, the part is down about this often.
-_TILTED_DOWN = 0.85
+"""Branches may miss the failures of a unit that runs for less than this share of the time."""
+# In a trial that biases the first lives of a part's units, the part is down about this often.
+_BIASED_DOWN = 0.85
+# A warm-up should last this many cycles of each unit whose age matters.
+_WARM_UP_CYCLES = 12
+# It is usually cut short after about this many events.
+_WARM_UP_EVENTS = 5000
+# The window of a long run has at least about this many events.
+_WATCHED_EVENTS = 400
+# The longest window, in multiples of the shortest down time. A float must still resolve that time
+# at the end of the window.
+_LONGEST_IN_REPAIRS = 1e11
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunSettings:
-    """What a run books, at the rising `times`.
+    """What a run simulates and records.
 
-    A `warm_up` makes it a stretch of the long run. Each history sends out that many `branches`,
-    which `guide` steers; with none, the run is plain. If `at_point`, only the state at its one time
-    counts. `levels` are amounts of downtime. With `best_case`, whatever may last for ever does.
+    Attributes
+    ----------
+    times
+        The sorted times at which figures are recorded. The last one ends each history.
+    warm_up
+        If given, the run estimates the long run. Each history starts this long before time 0, and
+        is recorded from 0 to its one time.
+    at_point
+        Only the state at the one time matters, so branches aim at that.
+    until_outage
+        Each history ends at its first outage, and records that time.
+    importance
+        Record the parts' importance too.
+    best_case
+        Every unit that may last for ever does.
+    levels
+        Amounts of downtime, for which to record whether a history exceeds them.
+    branches, biasing
+        The number of branches of each history, and their importance function. A plain run has none.
     """
 
     times: Floats
@@ -43,7 +69,7 @@ class RunSettings:
     best_case: bool = False
     levels: Floats = field(default_factory=lambda: np.empty(0))
     branches: int = 0
-    guide: ImportanceFunction = field(default_factory=no_guide)
+    biasing: ImportanceFunction = field(default_factory=no_biasing)
 
     @property
     def is_long_run(self) -> bool:
@@ -52,14 +78,18 @@ class RunSettings:
 
 @dataclass(frozen=True, eq=False)
 class SimulationModel:
-    """`lives` are those of the laws in `tables`, by number. It `works` when all parts do."""
+    """The units and parts of a network before any run, with its graph and its rules.
+
+    `lives` has the distributions of `rules.tables`, by number. `search_graph` has the arguments of
+    `new_path_search`. `works` is true if the system is up when all its parts are.
+    """
 
     units: Records
     parts: Records
     graph: Graph
-    searched: tuple[Records, Records, int]
+    search_graph: tuple[Records, Records, int]
     lives: tuple[Life, ...]
-    rules: Rules
+    rules: SimulationRules
     works: bool
 
     @classmethod
@@ -69,40 +99,57 @@ class SimulationModel:
 
     @classmethod
     def of(
-        cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idles: bool, seed: int
+        cls,
+        graph: Graph,
+        parts: Sequence[ExpandedPart],
+        crews: int | None,
+        idle_when_down: bool,
+        seed: int,
     ) -> "SimulationModel":
         _check_size(graph, parts)
-        laws: dict[Life, int] = {}
+        distributions: dict[Life, int] = {}
         rows, names, tests = [], list[str](), list[tuple[float, float]]()
         table = np.zeros(len(parts), PART)
         for number, (name, part) in enumerate(zip(graph.part_names, parts, strict=True)):
-            row, makes = table[number], _makes(part)
+            row, specifications = table[number], _unit_specifications(part)
             row["first"], row["first_test"] = len(names), len(tests)
-            names += [f"{name}\n{place}" for place in range(len(makes))]
+            # A unit's random numbers depend on its part's name and not on its number, so two
+            # designs share them for the parts that they have in common.
+            names += [f"{name}\n{place}" for place in range(len(specifications))]
             tests += [(test.start, test.interval) for test in part.tests]
             row["end"], row["end_test"] = len(names), len(tests)
             row["count"], row["needed"] = part.count, part.needed
-            for make in makes:
-                life, repair = make.life or part.life, make.repair
-                law = laws.setdefault(life, len(laws))
-                mend = laws.setdefault(repair, len(laws)) if repair and life.timed else NONE
+            for unit in specifications:
+                life, repair = unit.life or part.life, unit.repair
+                life_number = distributions.setdefault(life, len(distributions))
+                repair_number = (
+                    distributions.setdefault(repair, len(distributions))
+                    if repair and life.timed
+                    else NONE
+                )
                 restored = life.timed and bool(repair or part.tests)
-                rows.append((number, law, mend, make.dormancy, make.switch, restored))
-        units, tables = np.zeros(len(rows), UNIT), tabulate(list(laws))
-        columns = ("part", "life", "repair", "dormancy", "switch", "restored")
+                rows.append(
+                    (number, life_number, repair_number, unit.dormancy, unit.switch, restored)
+                )
+        units, tables = np.zeros(len(rows), UNIT), tabulate(list(distributions))
+        columns = ("part", "life", "repair", "dormancy", "switch", "is_restored")
         for column, values in zip(columns, zip(*rows, strict=True), strict=False):
             units[column] = values
-        units["sampled"] = tables.laws["kind"][units["life"]] != CERTAIN
+        units["can_be_forced"] = tables.distributions["kind"][units["life"]] != CONSTANT
         units["key"] = stream_keys(seed, names)
-        table["mark"] = stream_keys(0, map(str, range(table.size)))
+        table["hash"] = stream_keys(0, map(str, range(table.size)))
         schedules, (key,) = np.array(tests, float).reshape(-1, 2), stream_keys(seed, ["\n"])
-        rules = Rules(tables, schedules, crews or units.size, bool(idles), False, False, key)
-        return cls(units, table, graph, graph_records(graph), tuple(laws), rules, graph.works())
+        rules = SimulationRules(
+            tables, schedules, crews or units.size, bool(idle_when_down), False, False, key
+        )
+        return cls(
+            units, table, graph, graph_records(graph), tuple(distributions), rules, graph.works()
+        )
 
     def failed_by(self, time: float) -> Floats:
-        """The probability that each unit's first life is over at that age."""
-        by_law = np.array([float(life.probabilities(time)[1]) for life in self.lives])
-        return by_law[self.units["life"]]
+        """The probability that each unit's first life has ended by that age."""
+        by_distribution = np.array([float(life.probabilities(time)[1]) for life in self.lives])
+        return by_distribution[self.units["life"]]
 
     @cached_property
     def ever_fails(self) -> Floats:
@@ -113,7 +160,9 @@ class SimulationModel:
     def repair_times(self) -> Floats:
         """Each unit's mean repair time, which is 0 if it has no repair."""
         used = set(self.units["repair"].tolist())
-        means = [life.mean_time if law in used else 0.0 for law, life in enumerate(self.lives)]
+        means = [
+            life.mean_time if number in used else 0.0 for number, life in enumerate(self.lives)
+        ]
         return np.array([*means, 0.0])[self.units["repair"]]
 
     @cached_property
@@ -126,131 +175,141 @@ class SimulationModel:
     @cached_property
     def down_times(self) -> Floats:
         """About the mean time for which each unit is down, if it never waits for a crew."""
-        return np.where(self.units["restored"], self.repair_times + self.test_intervals / 2, np.inf)
+        return np.where(
+            self.units["is_restored"], self.repair_times + self.test_intervals / 2, np.inf
+        )
 
     @cached_property
     def mean_lives(self) -> Floats:
-        """By unit. It is infinite for a life that is not timed."""
+        """Each unit's mean life, which is infinite if it has a fixed probability."""
         means = [life.mean_time if life.timed else np.inf for life in self.lives]
         return np.array(means, float)[self.units["life"]]
 
     @cached_property
-    def spare_duty(self) -> Floats:
+    def running_shares(self) -> Floats:
         """For each part, about the share of the time for which its shortest-lived unit runs.
 
-        A spare keeps running after the repair, so the units take turns. One with a short life
-        seldom runs, and yet fails as often as the others. Without spares the share is 1.
+        A spare keeps running after the unit that it replaced is repaired, so the units take turns.
+        One with a short life seldom runs, and yet it fails as often as the others. Without spares
+        the share is 1.
         """
-        first, duty = self.parts["first"], np.ones(self.parts.size)
+        first, shares = self.parts["first"], np.ones(self.parts.size)
         for number in np.flatnonzero(self.parts["end"] - first > self.parts["count"]):
             means = self.mean_lives[first[number] : self.parts["end"][number]]
             timed = means[(means > 0) & (means < np.inf)]
-            duty[number] = timed.min() / timed.max() if timed.size else 1.0
-        return duty
+            shares[number] = timed.min() / timed.max() if timed.size else 1.0
+        return shares
 
-    def prepared(self, study: RunSettings) -> tuple[Records, Records, Rules]:
-        """The units, parts and rules, with the chances that depend on the study."""
+    def prepared(self, settings: RunSettings) -> tuple[Records, Records, SimulationRules]:
+        """The units, parts and rules for a run, with the fields that depend on its settings."""
         units, parts = self.units.copy(), self.parts
         timed = np.array([life.timed for life in self.lives], bool)[units["life"]]
-        units["settled"] = (units["restored"] == 0) & (study.is_long_run | ~timed)
-        units["sampled"] &= 1 - units["settled"]
-        chance = self.ever_fails * units["settled"]
-        if study.branches and not study.is_long_run:
-            # A short-lived spare runs only after a first failure, which may be rare too.
+        # A unit without repair is static if it has a fixed probability, and always in the long run.
+        units["is_static"] = (units["is_restored"] == 0) & (settings.is_long_run | ~timed)
+        units["can_be_forced"] &= 1 - units["is_static"]
+        chance = self.ever_fails * units["is_static"]
+        if settings.branches and not settings.is_long_run:
+            # A short-lived spare runs only after the part's own unit has failed, which may be rare
+            # too. So that first failure is biased like a static one.
             part = parts[units["part"]]
             is_own = np.arange(units.size) < part["first"] + part["count"]
-            if (stood_in_for := is_own & (self.spare_duty[units["part"]] < SELDOM_RUNS)).any():
-                chance = np.where(stood_in_for, self.failed_by(study.times[-1]), chance)
-        units["chance"] = chance = np.floor(chance) if study.best_case else chance
-        least = _TILTED_DOWN if study.branches else 0.0
+            if (is_replaced := is_own & (self.running_shares[units["part"]] < SELDOM_RUNS)).any():
+                chance = np.where(is_replaced, self.failed_by(settings.times[-1]), chance)
+        units["initial_q"] = chance = np.floor(chance) if settings.best_case else chance
+        least = _BIASED_DOWN if settings.branches else 0.0
         fatal_share = 1 - (parts["needed"] - 1) / (parts["end"] - parts["first"])
-        units["tilted"] = np.maximum(chance, least * fatal_share[units["part"]]) * (chance > 0)
-        rules = self.rules._replace(long_run=study.is_long_run, at_point=study.at_point)
+        units["biased_q"] = np.maximum(chance, least * fatal_share[units["part"]]) * (chance > 0)
+        rules = self.rules._replace(long_run=settings.is_long_run, at_point=settings.at_point)
         return units, parts, rules
 
 
 def _check_size(graph: Graph, parts: Sequence[ExpandedPart]) -> None:
     sizes = [part.count + len(part.spares) for part in parts]
-    if sum(sizes) > MOST_UNITS:
+    if sum(sizes) > _MOST_UNITS:
         raise LimitError(
-            f"The simulation follows each unit, and takes at most {MOST_UNITS:,}. This model has "
-            f"{sum(sizes):,}. Use a smaller count, or one part with the rate of all its units.",
+            f"This model has {sum(sizes):,} units, but {TOO_MANY_UNITS}. "
+            "Use a smaller count, or one part with the rate of all its units.",
             code="too-many-units",
             parts=[graph.part_names[int(np.argmax(sizes))]],
         )
 
 
-def _makes(part: ExpandedPart) -> list[Spare]:
-    """The part's own units, which wait as its first spare does, and then its spares."""
+def _unit_specifications(part: ExpandedPart) -> list[Spare]:
+    """A `Spare` for each unit: the part's own, which wait as its first spare does, and the rest."""
     waits = part.spares[0] if part.spares else Spare()
-    own = Spare(part.life, repair=part.repair, dormancy=waits.dormancy, switch=waits.switch)
-    return [*[own] * part.count, *part.spares]
-
-
-_WARM_UP_CYCLES, _WARM_UP_EVENTS, _WATCHED_EVENTS = 12, 5000, 400
-# A float must still resolve a repair at the end of the window.
-_LONGEST_IN_REPAIRS = 1e11
+    own_unit = Spare(part.life, repair=part.repair, dormancy=waits.dormancy, switch=waits.switch)
+    return [*[own_unit] * part.count, *part.spares]
 
 
 @dataclass(frozen=True)
 class TimeScales:
-    """`outs` are the restored units' mean times down, and `event_rate` is of all their events.
+    """The time scales of a model, from which the warm-up and the window of a long run follow.
 
-    Repairs, tests and queues forget the start within `settling`. `memory` is the longest cycle
-    of a unit whose age or role matters, and `rotation` the longest whose start is not stationary.
+    Attributes
+    ----------
+    down_times
+        The mean down time of each unit that is restored.
+    event_rate
+        The rate of failures and restorations of all those units.
+    settling
+        The time within which repairs, tests and queues forget the start.
+    ageing_cycle
+        The longest mean cycle of a unit whose age matters, or that takes turns with spares.
+    nonstationary_cycle
+        The longest mean cycle of a unit that cannot be started in its stationary state, because it
+        has spares or a constant life.
     """
 
-    outs: Floats
+    down_times: Floats
     event_rate: float
     settling: float
-    memory: float
-    rotation: float
+    ageing_cycle: float
+    nonstationary_cycle: float
 
     @classmethod
-    def of(cls, plant: SimulationModel) -> "TimeScales":
-        restored = plant.units["restored"] > 0
-        units, rules = plant.units[restored], plant.rules
+    def of(cls, model: SimulationModel) -> "TimeScales":
+        restored = model.units["is_restored"] > 0
+        units, rules = model.units[restored], model.rules
         if not units.size:
             return cls(np.ones(1), 0.0, 0.0, 0.0, 0.0)
-        parts = plant.parts[units["part"]]
-        means = np.array([*(life.mean_time for life in plant.lives), 0.0])
-        longest = max(
-            (
-                max(10 * means[law], float(plant.lives[law].time_at_reliability(1e-7)))
-                for law in set(units["repair"].tolist()) - {NONE}
-            ),
-            default=0.0,
-        )
-        intervals, repairs = plant.test_intervals[restored], plant.repair_times[restored]
-        outs = plant.down_times[restored]
-        cycles = means[units["life"]] + outs
+        parts = model.parts[units["part"]]
+        means = np.array([*(life.mean_time for life in model.lives), 0.0])
+        used = [model.lives[number] for number in set(units["repair"].tolist()) - {NONE}]
+        ends = [
+            max(10 * repair.mean_time, float(repair.time_at_reliability(1e-7))) for repair in used
+        ]
+        longest = max(ends, default=0.0)
+        intervals, repairs = model.test_intervals[restored], model.repair_times[restored]
+        down_times = model.down_times[restored]
+        cycles = means[units["life"]] + down_times
         queueing = 10 * repairs.sum() / rules.crews if rules.crews < units.size else 0.0
-        spared = parts["end"] - parts["first"] > parts["count"]
-        ageing = rules.tables.laws["kind"][units["life"]] != PROPORTIONAL
+        has_spares = parts["end"] - parts["first"] > parts["count"]
+        ageing = rules.tables.distributions["kind"][units["life"]] != EXPONENTIAL
         finite = np.where(np.isfinite(cycles), cycles, 0)
         return cls(
-            outs,
+            down_times,
             float(np.sum(2 / cycles)),
             float(longest + 4 * intervals.max() + queueing),
-            float(finite[ageing | spared].max(initial=0)),
-            float(finite[spared | (units["sampled"] == 0)].max(initial=0)),
+            float(finite[ageing | has_spares].max(initial=0)),
+            float(finite[has_spares | (units["can_be_forced"] == 0)].max(initial=0)),
         )
 
     @property
     def warm_up(self) -> float:
-        events = _WARM_UP_EVENTS + 2 * _WARM_UP_CYCLES * self.outs.size
+        events = _WARM_UP_EVENTS + 2 * _WARM_UP_CYCLES * self.down_times.size
         affordable = events / self.event_rate if self.event_rate else 0.0
-        wanted = max(min(self.memory, affordable / _WARM_UP_CYCLES), 0.0) * _WARM_UP_CYCLES
-        # A start that is not stationary is worth a much longer wait.
-        wanted = max(wanted, min(_WARM_UP_CYCLES * self.rotation, 40 * affordable))
-        return max(self.settling, wanted, float(self.outs.min()))
+        wanted = max(min(self.ageing_cycle, affordable / _WARM_UP_CYCLES), 0.0) * _WARM_UP_CYCLES
+        # A start that is not stationary biases the result, so it is worth a much longer warm-up.
+        wanted = max(wanted, min(_WARM_UP_CYCLES * self.nonstationary_cycle, 40 * affordable))
+        return max(self.settling, wanted, float(self.down_times.min()))
 
     @property
     def warms_up_fully(self) -> bool:
-        return self.warm_up >= _WARM_UP_CYCLES * self.rotation / 2
+        return self.warm_up >= _WARM_UP_CYCLES * self.nonstationary_cycle / 2
 
 
-def long_run(scales: TimeScales, *, importance: bool) -> RunSettings:
+def long_run_settings(scales: TimeScales, *, importance: bool) -> RunSettings:
+    """The settings of a run that estimates the long run from a window after a warm-up."""
     watched = _WATCHED_EVENTS / scales.event_rate if scales.event_rate else 1.0
-    window = min(max(watched, scales.warm_up), _LONGEST_IN_REPAIRS * float(scales.outs.min()))
+    window = min(max(watched, scales.warm_up), _LONGEST_IN_REPAIRS * float(scales.down_times.min()))
     return RunSettings(times=np.array([window]), warm_up=scales.warm_up, importance=importance)

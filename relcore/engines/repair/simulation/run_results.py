@@ -1,4 +1,9 @@
-"""A plain run and, if it may have missed outages, a steered run; and which to believe."""
+"""The results of a plain run and, where needed, a biased one; and the choice between them.
+
+A biased run is made if the plain run saw few outages, or if `cut_set_approximation` says that it
+has probably missed some. Each figure then comes from the run with the smaller relative variance,
+with an upper bound that allows for what that run may have missed.
+"""
 
 import math
 from collections.abc import Callable
@@ -11,74 +16,104 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair.simulation import runs
 from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
-from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation, Unseen
-from relcore.engines.repair.simulation.event_loop import (
-    has_shortcut,
+from relcore.engines.repair.simulation.cut_set_approximation import (
+    CutSetApproximation,
+    MissedOutages,
 )
+from relcore.engines.repair.simulation.event_loop import has_fast_path
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.runs import PowerSums, RunTotals
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 
-# A plain run is enough with this many effective hits, or with that share of its trials, if what
-# it has probably missed is less than this share of what it found.
-_ENOUGH_HITS, _ENOUGH_SHARE, _MOST_UNSEEN = 400, 0.1, 0.005
-_FEW_HITS = 10
-# Weights are skewed. Their upper bound holds with this many effective hits, or that share.
-_TRUSTED_HITS, _TRUSTED_SHARE = 50, 0.25
-# With fewer, the bound is this many times the larger of their own and of the forecast.
+# The sizes here are effective sample sizes.
+# A plain run is enough if it has this size, or this share of its trials.
+_ENOUGH_SIZE, _ENOUGH_SHARE = 400, 0.1
+# It must also have probably missed less than this share of what it found.
+_MOST_MISSED = 0.005
+# Below this size, a run says little about a figure.
+_SMALL_SIZE = 10
+# The weights of a biased run are skewed. Its upper bound holds with this size, or this share of its
+# trials.
+_TRUSTED_SIZE, _TRUSTED_SHARE = 50, 0.25
+# Below that, the bound is this many times the larger of its own and of the cut sets' estimate.
 _CAUTION = 10
+
+# The last time of a window is less than this many times its first, unless that would make too many.
+_WINDOW_RATIO, _MOST_WINDOWS = 4.0, 16
+# The state at a time gets a biased run if fewer trials than this were down then.
+_ENOUGH_DOWN = 100
+# Those runs share a whole budget if the mean unavailability is below this. Otherwise they share as
+# many steps as the plain run took.
+_RARE = 5e-4
+# Each of them needs the steps of this many plain histories.
+_HISTORIES_FOR_A_POINT = 100
+_MOST_POINTS = 256
+_OVER_TIME = "the figures over time"
 
 
 @dataclass(frozen=True)
 class RunResults:
-    study: RunSettings
-    forecast: CutSetApproximation
+    """The totals of the plain run with these `settings`, and of the biased run if there is one."""
+
+    settings: RunSettings
+    approximation: CutSetApproximation
     plain: RunTotals
-    steered: RunTotals | None
+    biased: RunTotals | None
     confidence: float
 
     @classmethod
-    def gather(cls, plant: SimulationModel, study: RunSettings, request: Request) -> "RunResults":
-        """Run the study plainly, and again with steering if that was not enough."""
-        plain = runs.run_plain(plant, study, request)
-        forecast = CutSetApproximation(plant, study, request.work)
-        found = cls(study, forecast, plain, None, request.confidence)
-        return found if found.is_enough else found.with_steering(request, runs.budget(request))
+    def gather(
+        cls, model: SimulationModel, settings: RunSettings, request: Request
+    ) -> "RunResults":
+        """Make the plain run, and a biased one if that is not enough."""
+        plain = runs.run_plain(model, settings, request)
+        approximation = CutSetApproximation(model, settings, request.work)
+        results = cls(settings, approximation, plain, None, request.confidence)
+        return (
+            results if results.is_enough else results.with_biased_run(request, runs.budget(request))
+        )
 
-    def with_steering(self, request: Request, steps: float) -> "RunResults":
-        study = self.forecast.steered(self.study)
-        return replace(self, steered=runs.run_steered(self.forecast.plant, study, request, steps))
+    def with_biased_run(self, request: Request, steps: float) -> "RunResults":
+        settings = self.approximation.with_biasing(self.settings)
+        return replace(
+            self, biased=runs.run_biased(self.approximation.model, settings, request, steps)
+        )
 
     @property
     def is_enough(self) -> bool:
-        """Whether the plain run needs no steered one. The parts' importance always needs it."""
+        """Whether the plain run needs no biased one. The parts' importance always needs one."""
         downtime, outages = self.plain.figures[DOWNTIME, -1], self.plain.figures[OUTAGES, -1]
-        enough = min(_ENOUGH_HITS, _ENOUGH_SHARE * self.plain.trials)
-        if self.study.importance or downtime.hits < enough or 0 < outages.hits < enough:
+        enough = min(_ENOUGH_SIZE, _ENOUGH_SHARE * self.plain.trials)
+        if (
+            self.settings.importance
+            or downtime.effective_size < enough
+            or 0 < outages.effective_size < enough
+        ):
             return False
-        unseen = self.unseen
-        unseen_outages = unseen.frequency * self.study.times[-1]
+        missed = self.missed
+        missed_outages = missed.frequency * self.settings.times[-1]
         return bool(
-            self.forecast.is_reliable
-            and unseen.downtime <= _MOST_UNSEEN * downtime.mean
-            and unseen_outages <= _MOST_UNSEEN * outages.mean
+            self.approximation.is_reliable
+            and missed.downtime <= _MOST_MISSED * downtime.mean
+            and missed_outages <= _MOST_MISSED * outages.mean
         )
 
     @cached_property
-    def unseen(self) -> Unseen:
-        return self.forecast.unseen(self.plain.trials)
+    def missed(self) -> MissedOutages:
+        """What the plain run has probably missed."""
+        return self.approximation.missed(self.plain.trials)
 
     def downtime(self, place: int = 0) -> tuple[Estimate, RunTotals]:
-        """The share of the time down, from the start to that one of the study's times."""
-        return self.best(lambda t: t.figures[DOWNTIME, place], most=1, unseen=self.unseen.downtime)
+        """The share of the time down from 0 to the time at `place`, and the run that gave it."""
+        return self.best(lambda t: t.figures[DOWNTIME, place], most=1, missed=self.missed.downtime)
 
     def outages(
         self, place: int = 0, prefer: RunTotals | None = None
     ) -> tuple[Estimate, RunTotals]:
-        """The number of outages, from the start to that one of the study's times."""
-        unseen = self.unseen.frequency * float(self.study.times[place])
-        return self.best(lambda t: t.figures[OUTAGES, place], unseen=unseen, prefer=prefer)
+        """The number of outages from 0 to the time at `place`, and the run that gave it."""
+        missed = self.missed.frequency * float(self.settings.times[place])
+        return self.best(lambda t: t.figures[OUTAGES, place], missed=missed, prefer=prefer)
 
     def best(
         self,
@@ -86,148 +121,176 @@ class RunResults:
         *,
         most: float = math.inf,
         counted: bool = False,
-        unseen: float = 0.0,
+        missed: float = 0.0,
         prefer: RunTotals | None = None,
     ) -> tuple[Estimate, RunTotals]:
-        """The figure's mean, and the run that gave it. A `counted` one is 0 or 1 in plain trials.
+        """The mean of a figure, from the run that estimates it better, and that run.
 
-        `unseen` is what the plain run has probably missed. It raises that run's upper bound,
-        except for a count, whose bound holds whatever was missed.
+        Parameters
+        ----------
+        figure
+            Selects the figure's sums from a run's totals.
+        most
+            The largest value that is possible.
+        counted
+            The figure is 0 or 1 in each plain trial. Its bounds then hold whatever was missed.
+        missed
+            What the plain run has probably missed of it, which raises that run's upper bound.
+        prefer
+            This run is chosen unless the other has a quarter of its relative variance.
         """
         sums, confidence = figure(self.plain), self.confidence
         plain = sums.share(confidence) if counted else sums.estimate(confidence, most=most)
-        plain = replace(plain, high=min(plain.high + unseen * (not counted), most))
-        if self.steered is None:
+        plain = replace(plain, high=min(plain.high + missed * (not counted), most))
+        if self.biased is None:
             return plain, self.plain
-        weighted = figure(self.steered)
-        if not weighted.hits or (sums.hits and weighted.hits < _FEW_HITS):
+        weighted = figure(self.biased)
+        if not weighted.effective_size or (
+            sums.effective_size and weighted.effective_size < _SMALL_SIZE
+        ):
             return plain, self.plain
-        rare = self.weighted_estimate(weighted, most)
-        trusted = max(min(_TRUSTED_HITS, _TRUSTED_SHARE * weighted.count), _FEW_HITS)
-        if sums.hits >= _FEW_HITS and rare.high < plain.low:
-            # The plain run found more than the steered one can explain.
-            rare = replace(rare, high=plain.high)
-        elif weighted.hits < trusted:
-            # A few weighted hits say little of the weights that were missed.
-            has_forecast = unseen and weighted.hits >= _FEW_HITS
-            cautious = _CAUTION * max(rare.high, unseen) if has_forecast else math.inf
-            rare = replace(rare, high=max(rare.high, min(plain.high, cautious)))
-        # Comparing the widths themselves would favour whichever run came out low.
-        missed = (unseen / (sums.mean + unseen)) ** 2 if unseen and not counted else 0.0
-        advantage = 4 if prefer is self.steered else 1 / 4 if prefer is self.plain else 1
-        if weighted.spread < advantage * (sums.spread + missed) or rare.low > plain.high:
-            return rare, self.steered
+        from_biased = self.weighted_estimate(weighted, most)
+        trusted = max(min(_TRUSTED_SIZE, _TRUSTED_SHARE * weighted.count), _SMALL_SIZE)
+        if sums.effective_size >= _SMALL_SIZE and from_biased.high < plain.low:
+            # The plain run found more than the biased one can explain.
+            from_biased = replace(from_biased, high=plain.high)
+        elif weighted.effective_size < trusted:
+            # A few weighted values say little about the weights that were not seen.
+            has_approximation = missed and weighted.effective_size >= _SMALL_SIZE
+            cautious = _CAUTION * max(from_biased.high, missed) if has_approximation else math.inf
+            from_biased = replace(
+                from_biased, high=max(from_biased.high, min(plain.high, cautious))
+            )
+        # Relative variances are compared, because the widths of the intervals would favour
+        # whichever run came out low.
+        missed_share = (missed / (sums.mean + missed)) ** 2 if missed and not counted else 0.0
+        advantage = 4 if prefer is self.biased else 1 / 4 if prefer is self.plain else 1
+        if (
+            weighted.relative_variance < advantage * (sums.relative_variance + missed_share)
+            or from_biased.low > plain.high
+        ):
+            return from_biased, self.biased
         return plain, self.plain
 
     def weighted_estimate(self, weighted: PowerSums, most: float = math.inf) -> Estimate:
-        """The mean of a figure of the steered run, with room for what that has probably missed."""
-        found = weighted.estimate(self.confidence, most=most)
-        return replace(found, high=min(found.high * (1 + self._missed_by_steering), most))
+        """The mean of a figure of the biased run, with a bound that allows for what it missed."""
+        estimate = weighted.estimate(self.confidence, most=most)
+        return replace(estimate, high=min(estimate.high * (1 + self._missed_by_biasing), most))
 
     @cached_property
-    def _missed_by_steering(self) -> float:
-        return self.forecast.missed_by_steering(self.steered.branches) if self.steered else 0.0
+    def _missed_by_biasing(self) -> float:
+        return self.approximation.missed_by_biasing(self.biased.branches) if self.biased else 0.0
 
     def notes(self, figures: str) -> tuple[Note, ...]:
         """A warning if neither run saw more than a few outages."""
-        booked = (DOWN,) if self.study.at_point else (DOWNTIME, FIRST_OUTAGES)
-        hits = max(
-            tally.figures[figure, -1].hits
-            for tally in filter(None, (self.plain, self.steered))
-            for figure in booked
+        recorded = (DOWN,) if self.settings.at_point else (DOWNTIME, FIRST_OUTAGES)
+        effective_size = max(
+            totals.figures[figure, -1].effective_size
+            for totals in filter(None, (self.plain, self.biased))
+            for figure in recorded
         )
-        if hits >= min(_FEW_HITS, self.plain.trials / 2) or not self.study.times[-1]:
+        if effective_size >= min(_SMALL_SIZE, self.plain.trials / 2) or not self.settings.times[-1]:
             return ()
         text = f"Few or no outages were simulated for {figures}: rely on the upper bounds."
         return (Note(text, "few-outages", "warning", option="trials"),)
 
 
-# The last time of a window is less than this many times its first, unless there are too many.
-_WINDOW_RATIO, _MOST_WINDOWS = 4.0, 16
-# The state at a time is steered if fewer trials than this were down then. It gets the whole budget
-# if the mean unavailability is below that, and otherwise as many steps as the plain run took.
-_ENOUGH_DOWN, _RARE = 100, 5e-4
-# Each steered time needs the steps of this many plain histories.
-_HISTORIES_FOR_A_POINT, _MOST_POINTS = 100, 256
-_OVER_TIME = "the figures over time"
+class TransientResults:
+    """The figures over time of a system that starts new. Each time is given by its `place`.
 
+    One plain run serves all the sorted `times`. An outage that is rare at an early time needs other
+    biasing than one much later. So the times are divided into windows, and each window has its own
+    biased run if it needs one. The state at one time needs failures just before that time, so it
+    has its own biased run too.
+    """
 
-class FromNew:
-    """The figures at the rising `times`, each by its place among them."""
-
-    def __init__(self, plant: SimulationModel, times: Floats, request: Request) -> None:
-        self.plant, self.times, self.request = plant, times, request
-        self.plain = runs.run_plain(plant, RunSettings(times=times), request)
+    def __init__(self, model: SimulationModel, times: Floats, request: Request) -> None:
+        self.model, self.times, self.request = model, times, request
+        self.plain = runs.run_plain(model, RunSettings(times=times), request)
         self._windows: list[tuple[RunResults, int]] = []
         windows = [self._window(places) for places in _windows(times)]
-        wanting = sum(not window.is_enough for window in windows)
+        insufficient = sum(not window.is_enough for window in windows)
         for window in windows:
-            if not window.is_enough and window.study.times[-1]:
-                window = window.with_steering(request, runs.budget(request) / wanting)
-            self._windows += [(window, place) for place in range(window.study.times.size)]
+            if not window.is_enough and window.settings.times[-1]:
+                window = window.with_biased_run(request, runs.budget(request) / insufficient)
+            self._windows += [(window, place) for place in range(window.settings.times.size)]
 
     def _window(self, places: slice) -> RunResults:
-        study = RunSettings(times=self.times[places])
-        forecast = CutSetApproximation(self.plant, study, self.request.work)
-        return RunResults(study, forecast, self.plain.at(places), None, self.request.confidence)
+        settings = RunSettings(times=self.times[places])
+        approximation = CutSetApproximation(self.model, settings, self.request.work)
+        return RunResults(
+            settings, approximation, self.plain.at(places), None, self.request.confidence
+        )
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        capped = runs.fewer_trials(self.plain, self.request, _OVER_TIME)
+        capped = runs.fewer_trials_notes(self.plain, self.request, _OVER_TIME)
         return (*capped, *self._windows[-1][0].notes(_OVER_TIME))
 
     def downtime(self, place: int) -> Estimate:
-        window, own = self._windows[place]
-        return window.downtime(own)[0]
+        window, place_in_window = self._windows[place]
+        return window.downtime(place_in_window)[0]
 
     def outages(self, place: int) -> Estimate:
-        window, own = self._windows[place]
-        return window.outages(own)[0]
+        window, place_in_window = self._windows[place]
+        return window.outages(place_in_window)[0]
 
     def some_outage(self, place: int) -> Estimate:
+        """The probability of at least one outage by that time."""
         if not self.times[place]:
             return self._down_at(place, runs.budget(self.request) / self.times.size)
-        window, own = self._windows[place]
-        unseen = window.unseen.downtime + window.unseen.frequency * float(self.times[place])
+        window, place_in_window = self._windows[place]
+        missed = window.missed.downtime + window.missed.frequency * float(self.times[place])
         some, _ = window.best(
-            lambda tally: tally.figures[FIRST_OUTAGES, own], most=1, counted=True, unseen=unseen
+            lambda totals: totals.figures[FIRST_OUTAGES, place_in_window],
+            most=1,
+            counted=True,
+            missed=missed,
         )
         return some
 
     def down(self) -> list[Estimate]:
-        """The unavailability at every time. The budget may allow steering at only some of them."""
+        """The unavailability at every time. The budget may allow biased runs at only some."""
         figures, places = self.plain.figures, range(self.times.size)
-        few = [p for p in places if figures[DOWN, p].hits < _ENOUGH_DOWN and not self._is_known(p)]
+        few = [
+            place
+            for place in places
+            if figures[DOWN, place].effective_size < _ENOUGH_DOWN and not self._is_known(place)
+        ]
         steps, history = runs.budget(self.request), self.plain.steps / self.plain.trials
-        if figures[DOWNTIME, -1].mean >= _RARE and not self._windows[-1][0].steered:
-            # The shortcut is so quick that any steering would take many times as long.
-            took_shortcut = has_shortcut(self.plant, RunSettings(times=self.times))
-            steps = 0 if took_shortcut else self.plain.steps
+        if figures[DOWNTIME, -1].mean >= _RARE and not self._windows[-1][0].biased:
+            # The fast path is so quick that any biased run would take many times as long.
+            took_fast_path = has_fast_path(self.model, RunSettings(times=self.times))
+            steps = 0 if took_fast_path else self.plain.steps
         most = int(np.clip(steps / history / _HISTORIES_FOR_A_POINT, 1, _MOST_POINTS))
-        steered = set(few[:: -math.ceil(len(few) / most)]) if few else set()
-        return [self._down_at(p, steps / len(steered) if p in steered else 0) for p in places]
+        biased = set(few[:: -math.ceil(len(few) / most)]) if few else set()
+        return [
+            self._down_at(place, steps / len(biased) if place in biased else 0) for place in places
+        ]
 
     def _is_known(self, place: int) -> bool:
         """Whether the time is 0, and nothing can have failed by then."""
-        return not self.times[place] and not self.plant.failed_by(0.0).any()
+        return not self.times[place] and not self.model.failed_by(0.0).any()
 
     def _down_at(self, place: int, steps: float) -> Estimate:
+        """The unavailability at one time, with a biased run of that many `steps`, if any."""
         if self._is_known(place):
-            return Estimate.exactly(0.0 if self.plant.works else 1.0)
+            return Estimate.exactly(0.0 if self.model.works else 1.0)
         places = slice(place, place + 1)
         point = replace(
             self._windows[place][0],
-            study=RunSettings(times=self.times[places], at_point=True),
+            settings=RunSettings(times=self.times[places], at_point=True),
             plain=self.plain.at(places),
-            steered=None,
+            biased=None,
         )
         if steps:
-            point = point.with_steering(self.request, steps)
-        unseen = self._windows[place][0].unseen.downtime
-        return point.best(lambda t: t.figures[DOWN, 0], most=1, counted=True, unseen=unseen)[0]
+            point = point.with_biased_run(self.request, steps)
+        missed = self._windows[place][0].missed.downtime
+        return point.best(lambda t: t.figures[DOWN, 0], most=1, counted=True, missed=missed)[0]
 
 
 def _windows(times: Floats) -> list[slice]:
+    """The sorted `times`, divided into windows that each span a bounded ratio."""
     positive = times[times > 0]
     orders = math.log(positive[-1]) - math.log(positive[0]) if positive.size else 0.0
     ratio = max(_WINDOW_RATIO, math.exp(orders / _MOST_WINDOWS))

@@ -1,4 +1,10 @@
-"""Sums over trials of figures that are never negative, and the intervals that follow."""
+"""Running trials within a budget, and the sums and confidence intervals over them.
+
+Work is counted in *steps*, each about the cost of one event. It is never timed, so a budget allows
+the same trials on every machine. A short pilot run measures the steps of a trial. The other trials
+then run in chunks whose sizes depend only on the request, so one seed gives one result on any
+number of threads or workers. Only sums are kept, so the memory does not grow with the trials.
+"""
 
 import math
 from contextlib import suppress
@@ -20,16 +26,16 @@ from relcore.engines.repair.simulation.accumulators import (
     Accumulators,
 )
 from relcore.engines.repair.simulation.event_loop import (
-    Plan,
-    has_shortcut,
-    shortcut_scratch,
+    LoopWorkspace,
+    fast_path_workspace,
+    has_fast_path,
     simulate,
     simulate_independent,
 )
 from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.engines.repair.simulation.state import RUNNING, new_reach, new_state
-from relcore.errors import LimitError
+from relcore.engines.repair.simulation.state import RUNNING, new_path_search, new_state
+from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
 from relcore.results.estimate import Estimate
@@ -37,11 +43,36 @@ from relcore.work import Chunks
 
 Index = int | tuple[int, int]
 
+MOST_STEPS_IN_HISTORY = 10_000_000
+# The budget of a run grows with the number of trials that are asked for.
+STEPS_FOR_A_TRIAL = ContextVar("STEPS_FOR_A_TRIAL", default=10_000)
+LEAST_BUDGET = ContextVar("LEAST_BUDGET", default=20_000_000)
+# A chunk has about this many steps, so that it can be cancelled soon, and at most this many cells
+# in its accumulators.
+_STEPS_IN_CHUNK, _CELLS_IN_CHUNK = 1_500_000, 1 << 18
+# Summing this many cells costs about one step.
+_CELLS_IN_A_STEP = 4
+_PILOT_TRIALS, _FEWEST_TRIALS = 32, 16
+# A biased run aims at this relative half-width when this many trials are asked for.
+_PRECISION, _USUAL_TRIALS = 0.03, 10_000
+# It has spent these shares of its budget by the end of each round. Only the last round stops early,
+# when the earlier ones have measured the variance.
+_ROUNDS = (0.01, 0.05, 1)
+# A history has as many branches as take this many times its own steps.
+_STEPS_IN_BRANCHES = 4
+_PILOT_BRANCHES, _MOST_BRANCHES = 4, 512
+# The number of branches should leave room in the budget for this many histories.
+_MANY_HISTORIES = 1000
+# A biased run does not stop before this many, which its interval needs.
+_ENOUGH_HISTORIES = 400
+
 
 @dataclass(frozen=True)
 class PowerSums:
-    """`powers` has the sums of the values, their squares, their cubes, and their products with
-    the values of another figure, to which they may be compared. The rest of its shape is theirs.
+    """Sums over `count` trials of values x that are never negative.
+
+    `powers` has Σx, Σx², Σx³ and Σxy along its first axis, where y is another figure whose
+    correlation with x is needed. Further axes hold several figures, and indexing selects one.
     """
 
     count: int
@@ -49,7 +80,7 @@ class PowerSums:
 
     @classmethod
     def of(cls, values: Floats, other: Floats | float = 0.0) -> "PowerSums":
-        """From values by trial."""
+        """The sums of `values`, whose first axis is the trial. `other` is y."""
         if not values.size:
             return cls(len(values), np.zeros((4, *values.shape[1:])))
         other, values = np.broadcast_to(other, values.shape).T, values.T.copy()
@@ -68,68 +99,66 @@ class PowerSums:
 
     @property
     def variance(self) -> float:
-        """Of the mean."""
+        """The variance of the mean."""
         return max(float(self.powers[1]) / self.count - self.mean**2, 0.0) / (self.count - 1)
 
     @property
-    def spread(self) -> float:
+    def relative_variance(self) -> float:
         """The variance of the mean, relative to its square."""
-        return self.variance / self.mean**2 if self.hits else math.inf
+        return self.variance / self.mean**2 if self.effective_size else math.inf
 
     @property
-    def hits(self) -> float:
-        """The effective number of trials that added anything."""
+    def effective_size(self) -> float:
+        """The effective sample size (Σx)² / Σx²: about the number of trials that add to the sum."""
         return float(self.powers[0] ** 2 / self.powers[1]) if self.powers[1] > 0 else 0.0
 
     def share(self, confidence: float) -> Estimate:
-        """The mean of values that are all 0 or 1."""
+        """The mean of values that are all 0 or 1, with Clopper and Pearson's interval."""
         return confidence_intervals.share(round(float(self.powers[0])), self.count, confidence)
 
-    def estimate(self, confidence: float, unseen: float = 1.0, most: float = math.inf) -> Estimate:
-        """The mean, with Fay and Feuer's (1997) gamma interval.
+    def estimate(self, confidence: float, missed: float = 1.0, most: float = math.inf) -> Estimate:
+        """The mean, which cannot exceed `most`, with Fay and Feuer's (1997) gamma interval.
 
-        Its upper bound allows for one more large value than was seen, so it holds with few hits;
-        with none, such a value is taken to be `unseen`. With many it is Student's interval.
+        The upper bound allows for one more large value than was seen, so it holds even if few
+        trials are positive. If none is, such a value is taken to be `missed`. With many, the
+        interval tends to Student's.
         """
         tail, mean = (1 - confidence) / 2, self.mean
-        missed = confidence_intervals.unseen_trials(confidence) / self.count
-        if not self.hits:
-            return Estimate(mean, 0.0, min(mean + unseen * missed, most))
+        missed_share = confidence_intervals.unseen_trials(confidence) / self.count
+        if not self.effective_size:
+            return Estimate(mean, 0.0, min(mean + missed * missed_share, most))
         student = special.stdtrit(self.count - 1, tail) / special.ndtri(tail)
-        spread = max(self.spread * student**2, 1e-14)
-        large = max(float(self.powers[2] / self.powers[1]) / self.count / mean, 1 / self.count)
-        low = min(float(special.gammaincinv(1 / spread, tail) * spread), max(1 - missed, 0))
-        scale = (spread + large**2) / (1 + large)
-        high = float(special.gammainccinv((1 + large) / scale, tail) * scale)
+        relative_variance = max(self.relative_variance * student**2, 1e-14)
+        large_value = max(
+            float(self.powers[2] / self.powers[1]) / self.count / mean, 1 / self.count
+        )
+        # The bounds are quantiles of gamma distributions, as multiples of the mean. That of the
+        # lower bound has the mean 1 and this variance. That of the upper has `large_value` added.
+        low = min(
+            float(special.gammaincinv(1 / relative_variance, tail) * relative_variance),
+            max(1 - missed_share, 0),
+        )
+        scale = (relative_variance + large_value**2) / (1 + large_value)
+        high = float(special.gammainccinv((1 + large_value) / scale, tail) * scale)
         return Estimate(min(mean, most), min(mean * low, most), min(mean * high, most))
 
     def correlation(self, other: "PowerSums") -> float:
-        """With the figure whose products these sums hold."""
+        """The correlation with `other`, which must be the figure y."""
         covariance = (float(self.powers[3]) / self.count - self.mean * other.mean) / (
             self.count - 1
         )
         scale = math.sqrt(self.variance) * math.sqrt(other.variance)
-        # The bounds are not quite those of the variances, so they must never cancel in full.
-        return min(max(covariance / scale, -1.0), 1 - 1 / max(other.hits, 1)) if scale else 0.0
+        # The intervals are not exactly those of the variances, so in a ratio they must never cancel
+        # completely.
+        return (
+            min(max(covariance / scale, -1.0), 1 - 1 / max(other.effective_size, 1))
+            if scale
+            else 0.0
+        )
 
 
-MOST_STEPS_IN_HISTORY = 10_000_000
-STEPS_FOR_A_TRIAL = ContextVar("STEPS_FOR_A_TRIAL", default=10_000)
-LEAST_BUDGET = ContextVar("LEAST_BUDGET", default=20_000_000)
-_STEPS_IN_CHUNK, _CELLS_IN_CHUNK, _CELLS_IN_A_STEP = 1_500_000, 1 << 18, 4
-_PILOT_TRIALS, _FEWEST_TRIALS = 32, 16
-# A steered run stops at this half-width, for 10,000 trials. It spends these shares of its budget
-# in all by the end of each round, and only the last round stops early.
-_PRECISION, _USUAL_TRIALS = 0.03, 10_000
-_ROUNDS = (0.01, 0.05, 1)
-# A history sends out as many branches as take this many times its own steps.
-_STEPS_IN_BRANCHES, _PILOT_BRANCHES, _MOST_BRANCHES = 4, 4, 512
-# The budget should allow many histories, and an interval needs enough of them.
-_MANY_HISTORIES, _ENOUGH_HISTORIES = 1000, 400
-
-
-class TooLong(LimitError):
-    """A history has too many events. The message is a clause."""
+class TooLong(Declined):
+    """One history has too many events to be simulated."""
 
     def __init__(self, *_: object) -> None:
         super().__init__(f"one simulated history takes over {MOST_STEPS_IN_HISTORY:,} steps")
@@ -137,14 +166,22 @@ class TooLong(LimitError):
 
 @dataclass(frozen=True)
 class RunTotals:
-    """Sums over trials. `figures` run from time 0, with the downtime as a share of the time.
+    """The sums over the trials of a run. See `Accumulators` for the figures and their axes.
 
-    The products in `figures` are with the outages. `caused` has the outages that the parts cause
-    in all, with which their CAUSED have products; their other `shares` have them with `down`.
+    Attributes
+    ----------
+    figures
+        Counted from time 0, with the downtime as a share of the time. Their y is the outages.
+    shares
+        The y of CAUSED is `caused`, and that of the other measures is `down`.
+    down, caused
+        The unavailability, and the outages that all the parts together cause.
+    steps, branches, branch_steps
+        The work in all, the number of planned branches, and the work in those.
     """
 
     figures: PowerSums
-    crossed: PowerSums
+    exceedances: PowerSums
     shares: PowerSums
     down: PowerSums
     caused: PowerSums
@@ -157,7 +194,7 @@ class RunTotals:
         return self.figures.count
 
     def at(self, places: slice) -> "RunTotals":
-        """With the `figures` at these of its times only."""
+        """The same totals, with the `figures` at only these of the times."""
         return replace(self, figures=PowerSums(self.trials, self.figures.powers[..., places]))
 
     def __add__(self, other: "RunTotals") -> "RunTotals":
@@ -165,161 +202,184 @@ class RunTotals:
 
 
 def run_kernel(
-    plant: SimulationModel, study: RunSettings, trials: range, most_steps: int, log_size: int = 0
+    model: SimulationModel, settings: RunSettings, trials: range, most_steps: int, log_size: int = 0
 ) -> tuple[Accumulators, int, int, int]:
-    """The ledger of `trials`; and how many were completed, the steps, and those in branches."""
-    units, parts, rules = plant.prepared(study)
-    count, reach = len(trials), new_reach(*plant.searched)
-    ledger = Accumulators(
-        times=np.array(study.times, float),
-        levels=study.levels,
-        figures=np.zeros((count, 4, study.times.size)),
-        crossed=np.zeros((count, study.levels.size)),
-        shares=np.zeros((count, 5, parts.size * study.importance)),
+    """Simulate the `trials` in compiled code.
+
+    Returns the accumulators, the number of trials completed, the steps in all, and those in
+    branches.
+    """
+    units, parts, rules = model.prepared(settings)
+    count, search = len(trials), new_path_search(*model.search_graph)
+    accumulators = Accumulators(
+        times=np.array(settings.times, float),
+        levels=settings.levels,
+        figures=np.zeros((count, 4, settings.times.size)),
+        exceedances=np.zeros((count, settings.levels.size)),
+        shares=np.zeros((count, 5, parts.size * settings.importance)),
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
     )
-    if has_shortcut(plant, study) and not log_size:
-        state, scratch = new_state(units, parts), shortcut_scratch(units.size)
-        done = simulate_independent(rules, reach, ledger, state, scratch, trials.start, most_steps)
-        return ledger, done, int(reach.steps[0]), 0
-    guide = study.guide
-    plan = Plan(
-        begin=-study.warm_up if study.warm_up else 0.0,
-        until_outage=study.until_outage,
-        guide=guide._replace(units=guide.units.copy(), parts=guide.parts.copy()),
+    if has_fast_path(model, settings) and not log_size:
+        state, scratch = new_state(units, parts), fast_path_workspace(units.size)
+        done = simulate_independent(
+            rules, search, accumulators, state, scratch, trials.start, most_steps
+        )
+        return accumulators, done, int(search.steps[0]), 0
+    biasing = settings.biasing
+    workspace = LoopWorkspace(
+        begin=-settings.warm_up if settings.warm_up else 0.0,
+        until_outage=settings.until_outage,
+        biasing=biasing._replace(units=biasing.units.copy(), parts=biasing.parts.copy()),
         most_steps=most_steps,
-        history_failures=np.zeros(study.branches, FORCED_FAILURE),
+        history_failures=np.zeros(settings.branches, FORCED_FAILURE),
         branch_failures=np.zeros(1, FORCED_FAILURE),
         cells=np.zeros((CELLS, len(CELL_COLUMNS))),
         phases=np.full(units.size + 1, RUNNING, np.int64),
         branch_steps=np.zeros(1, np.int64),
     )
     history, branch, waiting = (new_state(units, parts) for _ in range(3))
-    done = simulate(rules, reach, plan, ledger, history, branch, waiting, trials.start)
-    return ledger, done, int(reach.steps[0]), int(plan.branch_steps[0])
+    done = simulate(rules, search, workspace, accumulators, history, branch, waiting, trials.start)
+    return accumulators, done, int(search.steps[0]), int(workspace.branch_steps[0])
 
 
-def _tally(
-    plant: SimulationModel, study: RunSettings, trials: range, pilot_steps: int = 0
+def _run_chunk(
+    model: SimulationModel, settings: RunSettings, trials: range, pilot_steps: int = 0
 ) -> RunTotals:
-    """A pilot keeps the trials that it completes in its steps. Any other chunk needs them all."""
+    """The totals of the `trials`. Raises `TooLong` unless they are all completed.
+
+    A pilot, which gives `pilot_steps`, keeps as many as it completes within those steps.
+    """
     most_steps = pilot_steps or 3 * MOST_STEPS_IN_HISTORY
-    ledger, done, steps, branch_steps = run_kernel(plant, study, trials, most_steps)
+    accumulators, done, steps, branch_steps = run_kernel(model, settings, trials, most_steps)
     if done < (1 if pilot_steps else len(trials)):
         raise TooLong
-    figures, shares, long_run = ledger.figures[:done], ledger.shares[:done], study.is_long_run
-    if study.times.size > 1:
+    figures = accumulators.figures[:done]
+    shares = accumulators.shares[:done]
+    long_run = settings.is_long_run
+    if settings.times.size > 1:
         figures[:, DOWNTIME:] = np.cumsum(figures[:, DOWNTIME:], axis=2)
-    figures[:, DOWNTIME] /= np.where(study.times > 0, study.times, 1)
+    figures[:, DOWNTIME] /= np.where(settings.times > 0, settings.times, 1)
     if long_run:
-        shares /= study.times[0]
+        shares /= settings.times[0]
     down, caused = figures[:, DOWNTIME if long_run else DOWN, 0], shares[:, CAUSED].sum(axis=1)
-    wholes = np.empty_like(shares)
-    wholes[:], wholes[:, CAUSED] = down[:, None, None], caused[:, None]
+    denominators = np.empty_like(shares)
+    denominators[:], denominators[:, CAUSED] = down[:, None, None], caused[:, None]
     with np.errstate(over="ignore", invalid="ignore"):
         return RunTotals(
             PowerSums.of(figures, figures[:, None, OUTAGES]),
-            PowerSums.of(ledger.crossed[:done]),
-            PowerSums.of(shares, wholes),
+            PowerSums.of(accumulators.exceedances[:done]),
+            PowerSums.of(shares, denominators),
             PowerSums.of(down),
             PowerSums.of(caused),
-            steps + done * _cells(plant, study) // _CELLS_IN_A_STEP,
-            done * study.branches,
+            steps + done * _cells(model, settings) // _CELLS_IN_A_STEP,
+            done * settings.branches,
             branch_steps,
         )
 
 
-def _cells(plant: SimulationModel, study: RunSettings) -> int:
-    return 4 * study.times.size + study.levels.size + 5 * plant.parts.size * study.importance
+def _cells(model: SimulationModel, settings: RunSettings) -> int:
+    """The number of values that one trial records."""
+    return (
+        4 * settings.times.size + settings.levels.size + 5 * model.parts.size * settings.importance
+    )
 
 
 def budget(request: Request) -> int:
+    """The steps that one run may take."""
     return max(request.trials * STEPS_FOR_A_TRIAL.get(), LEAST_BUDGET.get())
 
 
-def pilot(
-    plant: SimulationModel, study: RunSettings, request: Request, trials: int = _PILOT_TRIALS
+def run_pilot(
+    model: SimulationModel, settings: RunSettings, request: Request, trials: int = _PILOT_TRIALS
 ) -> RunTotals:
     """The first few trials, which show what a trial costs."""
     request.work.check()
-    count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(plant, study), 2))
+    count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(model, settings), 2))
     with suppress(TooLong):
-        return _tally(plant, study, range(count), 2 * _STEPS_IN_CHUNK)
+        return _run_chunk(model, settings, range(count), 2 * _STEPS_IN_CHUNK)
     request.work.check()
-    return _tally(plant, study, range(1), MOST_STEPS_IN_HISTORY)
+    return _run_chunk(model, settings, range(1), MOST_STEPS_IN_HISTORY)
 
 
-def _shifted(plant: SimulationModel, study: RunSettings, first: int, trials: range) -> RunTotals:
-    return _tally(plant, study, range(first + trials.start, first + trials.stop))
+def _run_later_chunk(
+    model: SimulationModel, settings: RunSettings, first: int, trials: range
+) -> RunTotals:
+    return _run_chunk(model, settings, range(first + trials.start, first + trials.stop))
 
 
-def extended(
-    plant: SimulationModel, study: RunSettings, request: Request, so_far: RunTotals, trials: int
+def extend_run(
+    model: SimulationModel, settings: RunSettings, request: Request, so_far: RunTotals, trials: int
 ) -> RunTotals:
     """`so_far` with the trials that follow it, up to `trials` in all."""
     fitting = _STEPS_IN_CHUNK * so_far.trials // so_far.steps
-    size = max(min(fitting, _CELLS_IN_CHUNK // _cells(plant, study)), 1)
-    stage = "Simulating rare outages" if study.branches else "Simulating"
-    task = partial(_shifted, plant, study, so_far.trials)
+    size = max(min(fitting, _CELLS_IN_CHUNK // _cells(model, settings)), 1)
+    stage = "Simulating rare outages" if settings.branches else "Simulating"
+    task = partial(_run_later_chunk, model, settings, so_far.trials)
     chunks = Chunks(max(trials - so_far.trials, 0), size)
     return reduce(add, request.work.map(task, chunks, stage), so_far)
 
 
-def affordable(so_far: RunTotals, steps: float) -> int:
+def affordable_trials(so_far: RunTotals, steps: float) -> int:
+    """How many trials like those `so_far` fit into `steps`."""
     return max(int(steps * so_far.trials / so_far.steps), _FEWEST_TRIALS)
 
 
-def run_plain(plant: SimulationModel, study: RunSettings, request: Request) -> RunTotals:
+def run_plain(model: SimulationModel, settings: RunSettings, request: Request) -> RunTotals:
     """The trials asked for, or as many as the budget allows."""
-    first = pilot(plant, study, request)
-    trials = min(request.trials, affordable(first, budget(request)))
-    return extended(plant, study, request, first, trials)
+    first = run_pilot(model, settings, request)
+    trials = min(request.trials, affordable_trials(first, budget(request)))
+    return extend_run(model, settings, request, first, trials)
 
 
-def run_steered(
-    plant: SimulationModel, study: RunSettings, request: Request, steps: float
+def run_biased(
+    model: SimulationModel, settings: RunSettings, request: Request, steps: float
 ) -> RunTotals | None:
-    """Trials with branches, in rounds, until they are precise or the `steps` are spent.
+    """Trials with branches, in rounds, until they are precise enough or the `steps` are spent.
 
-    None if the branches are too long to follow.
+    Returns None if the branches are too long to follow.
     """
-    watched = [(DOWN, -1)] if study.at_point else [(DOWNTIME, -1), (OUTAGES, -1)]
+    watched = [(DOWN, -1)] if settings.at_point else [(DOWNTIME, -1), (OUTAGES, -1)]
     wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
     try:
-        study = replace(study, branches=_branches_in_history(plant, study, request, steps))
-        tally = pilot(plant, study, request, _FEWEST_TRIALS)
+        settings = replace(settings, branches=_branch_count(model, settings, request, steps))
+        totals = run_pilot(model, settings, request, _FEWEST_TRIALS)
         for share in _ROUNDS:
-            trials: float = affordable(tally, share * steps)
+            trials: float = affordable_trials(totals, share * steps)
             if share == 1:
-                spread = max(tally.figures[figure].spread for figure in watched)
-                # The parts' own figures are rarer than the system's.
-                precise = tally.trials * spread / wanted * (1 + 4 * study.importance)
+                relative_variance = max(
+                    totals.figures[figure].relative_variance for figure in watched
+                )
+                # A part's figures are rarer than the system's, so importance needs more trials.
+                precise = totals.trials * relative_variance / wanted * (1 + 4 * settings.importance)
                 trials = min(trials, max(precise, min(_ENOUGH_HISTORIES, request.trials)))
-            tally = extended(plant, study, request, tally, int(trials))
+            totals = extend_run(model, settings, request, totals, int(trials))
     except TooLong:
         return None
-    return tally
+    return totals
 
 
-def _branches_in_history(
-    plant: SimulationModel, study: RunSettings, request: Request, steps: float
+def _branch_count(
+    model: SimulationModel, settings: RunSettings, request: Request, steps: float
 ) -> int:
-    """Enough to be worth the history's own cost, and few enough to leave many histories."""
-    first = pilot(plant, replace(study, branches=_PILOT_BRANCHES), request, _FEWEST_TRIALS)
-    own = max(first.steps - first.branch_steps, 1) / first.trials
-    in_branches = min(_STEPS_IN_BRANCHES * own, max(steps / _MANY_HISTORIES - own, own))
-    in_branches = min(in_branches, (MOST_STEPS_IN_HISTORY - own) / 2)
-    each = max(first.branch_steps / first.branches, 1)
-    return int(min(max(in_branches / each, 2), _MOST_BRANCHES))
+    """The branches of one history: enough to be worth its cost, but leaving many histories."""
+    first = run_pilot(model, replace(settings, branches=_PILOT_BRANCHES), request, _FEWEST_TRIALS)
+    history_steps = max(first.steps - first.branch_steps, 1) / first.trials
+    in_branches = min(
+        _STEPS_IN_BRANCHES * history_steps,
+        max(steps / _MANY_HISTORIES - history_steps, history_steps),
+    )
+    in_branches = min(in_branches, (MOST_STEPS_IN_HISTORY - history_steps) / 2)
+    steps_in_branch = max(first.branch_steps / first.branches, 1)
+    return int(min(max(in_branches / steps_in_branch, 2), _MOST_BRANCHES))
 
 
-def fewer_trials(tally: RunTotals, request: Request, figures: str) -> tuple[Note, ...]:
-    """The note on a plain run that the budget cut short, if it did."""
-    if tally.trials >= request.trials:
+def fewer_trials_notes(totals: RunTotals, request: Request, figures: str) -> tuple[Note, ...]:
+    """A note if the budget allowed fewer plain trials than were asked for."""
+    if totals.trials >= request.trials:
         return ()
     text = (
-        f"The histories are long, so {tally.trials:,} of the {request.trials:,} trials were run "
+        f"The histories are long, so {totals.trials:,} of the {request.trials:,} trials were run "
         f"for {figures}. The intervals allow for that."
     )
     return (Note(text, "simulation-capped", option="trials"),)
