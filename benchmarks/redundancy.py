@@ -65,7 +65,7 @@ def standby_pairs():
     from surpyval import Weibull as PeerWeibull
 
     blocks, ways = shape = lattice(3, 10)
-    for label, step in (("like", 0), ("all different", 10)):
+    for label, step in (("identical", 0), ("all different", 10)):
 
         def ours(step=step):
             def pair(n):

@@ -89,7 +89,7 @@ def _diagram(random: Generator, part: Callable[[Generator], dict[str, Any]], siz
             pairs = [(names[a], names[b]) for a, b in BRIDGE]
             nodes += [Node(names["a"]), Node(names["b"])]
         nodes.append(Node(end, vote=2 if shape == "vote" else None))
-        # Half the groups are of like parts, as in real designs.
+        # Half the groups are of identical parts, as in real designs.
         like = part(random) if random.random() < 0.5 else None
         for ends in pairs:
             links.append(Link(*ends, id=f"p{len(links)}", directed=True, **(like or part(random))))
