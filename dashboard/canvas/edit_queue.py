@@ -7,7 +7,6 @@ from dashboard.canvas import tree_steps
 from dashboard.canvas.sheet import Sheet
 from dashboard.editing.diagram import (
     clipboard,
-    closing,
     edits,
     series_parallel,
     subsystems,
@@ -44,7 +43,7 @@ def _write(draft: Draft, step: Step) -> Draft:
 
 
 def _delete(draft: Draft, step: Step) -> Draft:
-    delete = edits.delete if step.get("leavesGap") else closing.delete
+    delete = edits.delete if step.get("leavesGap") else series_parallel.delete_and_reconnect
     return delete(text_notes.delete(draft, step["notes"]), step["ids"])
 
 

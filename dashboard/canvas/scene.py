@@ -128,7 +128,7 @@ def _mark_causes(
     A cause has no box to shade, though it often matters most, so the legend gives its figure.
     """
     shown: dict[int, Entry] = {}
-    causes = common_causes.listed(draft)
+    causes = common_causes.all_causes(draft)
     for name, places in common_causes.on_sheet(draft).items():
         for place in places if name in items else ():
             text = common_causes.describe(causes[place].entry)

@@ -149,6 +149,6 @@ class Sheet:
         before = self.draft
 
         def changed(_: Draft) -> Draft:
-            return drafts.opened(edits.settled(before, change(before, *args, **kwargs)), MAIN)
+            return drafts.opened(edits.reconcile(before, change(before, *args, **kwargs)), MAIN)
 
         self.workspace.edit(changed)

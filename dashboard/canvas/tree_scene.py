@@ -39,7 +39,7 @@ def tree_scene(
     nowhere = {entry["id"]: (0, 0) for entry in draft["nodes"]}
     shown = scene(draft, nowhere, overlay, highlight=highlight, failed=failed)
     uses = Counter(name for entry in draft["nodes"] for name in entry.get("inputs", ()))
-    used = tree_drafts.under(draft, [draft["top"]])
+    used = tree_drafts.descendants(draft, [draft["top"]])
     nodes = [_item(item, overlay, uses[item["id"]], item["id"] in used) for item in shown["nodes"]]
     figures = overlay.probabilities
     return shown | {

@@ -24,7 +24,7 @@ def _receiving_gate(draft: Draft, step: Step) -> str:
     first: str = step["ids"][0] if step["ids"] else draft["top"]
     if first in tree_drafts.gates(draft):
         return first
-    return _parent(draft, step) or [*tree_drafts.gates_over(draft, first), draft["top"]][0]
+    return _parent(draft, step) or [*tree_drafts.parent_gates(draft, first), draft["top"]][0]
 
 
 def _dissolve(draft: Draft, step: Step) -> Draft:

@@ -1,1 +1,1 @@
-"""Changes to a network while it is being drawn: plain functions that know nothing of the page."""
+"""Changes to a network while it is being drawn: pure functions that do not use Streamlit."""

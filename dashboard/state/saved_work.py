@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from dashboard.editing.diagram import edits
-from dashboard.editing.tables.pending_cells import HeldCells
+from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.formatting import escaping
 from dashboard.state import browser_storage, copies, launched_file, line, workspace
 from dashboard.state.copies import Origin
@@ -128,7 +128,7 @@ def _restore(visit: _Visit, found: Mapping[str, Any] | None) -> None:
             work.history.past.clear()
             work.select(found["selection"])
             for saved in found.get("held", ()):
-                work.tables(saved["sheet"])[saved["table"]] = HeldCells.read(saved)
+                work.tables(saved["sheet"])[saved["table"]] = PendingCells.read(saved)
 
 
 def _open_models() -> Iterator[tuple[str, Any, Origin]]:

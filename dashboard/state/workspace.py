@@ -11,7 +11,7 @@ from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, Positions
 from dashboard.editing.draft.history import History, Step
 from dashboard.editing.tables import rows
-from dashboard.editing.tables.pending_cells import HeldCells
+from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.state.copies import Origin
 from relcore import Network, RelcoreError
 
@@ -59,7 +59,7 @@ class Workspace:
         """How each model was opened, by its number."""
         self.left: dict[int, Draft] = {}
         """The models put away since the last edit, which the browser may not have saved yet."""
-        self._held: dict[int, dict[str, dict[str, HeldCells]]] = {}
+        self._held: dict[int, dict[str, dict[str, PendingCells]]] = {}
         self._selection: tuple[str, ...] = ()
         self._derived: _Derived | None = None
 
@@ -101,13 +101,13 @@ class Workspace:
         return tuple(entry["id"] for entry in self.selected)
 
     @property
-    def held_cells(self) -> dict[str, dict[str, HeldCells]]:
+    def held_cells(self) -> dict[str, dict[str, PendingCells]]:
         """What waits in this model's tables, by the prefix of their sheet and then by table."""
         return self._held.setdefault(self.model_number, {})
 
-    def tables(self, prefix: str) -> dict[str, HeldCells]:
+    def tables(self, prefix: str) -> dict[str, PendingCells]:
         """The `held_cells` of one sheet."""
-        return self.held_cells.setdefault(prefix, {t: HeldCells(t) for t in rows.OWN_COLUMNS})
+        return self.held_cells.setdefault(prefix, {t: PendingCells(t) for t in rows.OWN_COLUMNS})
 
     def select(self, ids: Collection[str]) -> None:
         """Select nodes and links; a shared part's id selects every place where it stands."""

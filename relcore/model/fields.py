@@ -156,8 +156,13 @@ def by_path(specification: Fields) -> Fields:
 class FieldRecord:
     """The base of a frozen dataclass whose attributes are all declared fields."""
 
+    @classmethod
+    def _specification(cls) -> Fields:
+        owner: type = cls
+        return fields_of(owner)
+
     def __post_init__(self) -> None:
-        for key, field in fields_of(type(self)).items():
+        for key, field in self._specification().items():
             value = getattr(self, key)
             if value is not None or field.required or field.default is not None:
                 object.__setattr__(self, key, checked(field, value))
@@ -169,12 +174,12 @@ class FieldRecord:
         ----------
         factor : float
         """
-        specification = fields_of(type(self))
+        specification = self._specification()
         return type(self)(**scaled(values_of(self, specification), specification, factor))
 
     def to_dict(self) -> dict[str, Any]:
         """Its entry in a model file, without the fields that have their default values."""
-        return as_entry(values_of(self, fields_of(type(self))))
+        return as_entry(values_of(self, self._specification()))
 
 
 # Values

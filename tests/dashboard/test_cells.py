@@ -9,7 +9,7 @@ import relcore
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import drafts, lives, templates
 from dashboard.editing.tables import cell_edits, pasted_cells, rows
-from dashboard.editing.tables.pending_cells import HeldCells
+from dashboard.editing.tables.pending_cells import PendingCells
 from relcore import Exponential, Lognormal, Part, ProofTest, Weibull
 from tests.support.brute_force import reliability_pair
 from tests.support.networks import bridge, random_mixed_network
@@ -101,7 +101,7 @@ def test_any_cells_leave_a_draft_that_can_be_saved():
     rng = random.Random(1)
     texts = ["", "2", "0.5", "-1", "x", "B2", "s", "yes", "weibull", "never fails", "1e400"]
     for _ in range(40):
-        draft, tables = SERIES, [HeldCells("nodes"), HeldCells("links")]
+        draft, tables = SERIES, [PendingCells("nodes"), PendingCells("links")]
         for _ in range(12):
             table = rng.choice(tables)
             names, columns = list(table.rows(draft)), rows.columns(table.table)
@@ -138,7 +138,7 @@ def test_a_pasted_column_takes_as_many_passes_as_one_cell():
 
 
 def test_held_cells_wait_for_what_they_lack_and_go_when_overtaken():
-    table, draft = HeldCells("nodes"), SERIES
+    table, draft = PendingCells("nodes"), SERIES
     for edited in (
         {"B1": {"Shape β": "2"}, "B2": {"Common cause": "Flood", "Beta factor": "5%"}},
         {"B1": {"Scale η": "900"}, "B3": {"Common cause": "Flood"}},
@@ -147,7 +147,7 @@ def test_held_cells_wait_for_what_they_lack_and_go_when_overtaken():
         draft = table.enter(draft, edited).draft
     assert part(draft, "B1").life == Weibull(2, 900)
     assert draft["common_cause"] == [{"id": "Flood", "members": ["B2", "B3"], "beta": 0.05}]
-    assert list(table.held) == [("B2", "Count")]
+    assert list(table.refused) == [("B2", "Count")]
     table.rows(cell_edits.changed(draft, "nodes", {"B2": {"Count": "2"}}).draft)
     assert table.problems() == []
 

@@ -89,7 +89,7 @@ def test_renaming_follows_every_mention():
         (lambda d: edits.add_link(d, "6", "a", "z"), "no node 'z'"),
         (lambda d: edits.share(d, ["1"], "a"), "'a' is taken"),
         (lambda d: edits.set_vote(d, "a", 0), "at least 1"),
-        (lambda d: edits.set_heading(d, mission_time=-1), "mission_time"),
+        (lambda d: edits.set_heading(d, mission_time=-1), "Mission time"),
     ],
 )
 def test_refusals_name_the_cause(change, message):

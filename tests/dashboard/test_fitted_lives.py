@@ -21,9 +21,9 @@ STATION = samples.load("pumping-station")
 )
 def test_every_part_can_be_given_a_life_and_a_repair(model):
     draft = drafts.from_model(model)
-    places = fitted_lives.places(draft).values()
+    places = fitted_lives.part_locations(draft).values()
     for as_repair in (False, True):
-        draft = fitted_lives.give(draft, places, LIFE, as_repair=as_repair)
+        draft = fitted_lives.assign(draft, places, LIFE, as_repair=as_repair)
     given = drafts.to_network(draft)
     assert given.parts.keys() == model.parts.keys()
     assert {(given.part(name).life, given.part(name).repair) for name in given.parts} == {

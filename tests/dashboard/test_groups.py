@@ -25,7 +25,7 @@ def reliability(sheet):
 
 
 def members(sheet):
-    return [cause.entry["members"] for cause in common_causes.listed(sheet.draft)]
+    return [cause.entry["members"] for cause in common_causes.all_causes(sheet.draft)]
 
 
 def pair(q, beta=0.1):

@@ -58,7 +58,7 @@ def test_an_edit_gives_the_probability_worked_out_by_hand(edit, arguments, expec
 @pytest.mark.parametrize(
     ("edit", "arguments", "said"),
     [
-        (tree_edits.move, ("No flow", "No cooling", "Train A down"), "circle"),
+        (tree_edits.move, ("No flow", "No cooling", "Train A down"), "cycle"),
         (tree_edits.add_input, ("No air", "No air"), "its own input"),
         (tree_edits.move, ("Bus", "Train A down", "Train B down"), "already"),
         (tree_edits.add, ("Valve", "event"), "only a gate"),

@@ -27,7 +27,7 @@ class Pasted(NamedTuple):
 def copy(draft: Draft, ids: Collection[str], notes: Collection[int] = ()) -> Draft:
     """A draft of the chosen nodes with the links between them, and of the chosen notes.
 
-    A link that can fail brings its ends as junctions, if they were not chosen too.
+    The ends of a link that can fail are copied as junctions, if they were not chosen too.
     """
     wanted = set(ids)
     links = [
@@ -42,28 +42,28 @@ def copy(draft: Draft, ids: Collection[str], notes: Collection[int] = ()) -> Dra
         if node["id"] in wanted or node["id"] in ends
     ]
     roles = {key: [name for name in draft[key] if name in wanted] for key in ("sources", "sinks")}
-    every = drafts.sheets(draft)
+    sheets = drafts.sheets(draft)
     kept = {MAIN: {"nodes": nodes, "links": links, **roles}}
-    kept |= {name: every[name] for name in inner_sheets(every, nodes)}
+    kept |= {name: sheets[name] for name in inner_sheets(sheets, nodes)}
     heading: Draft = {key: draft[key] for key in ("format", "kind", "time_unit") if key in draft}
     piece = drafts.with_sheets(heading, kept, MAIN)
     used = {entry.get("component") for entry in drafts.all_elements(piece)}
     shared = {name: part for name, part in draft.get("components", {}).items() if name in used}
     piece = with_value(piece, "components", shared or None)
-    found = common_causes.Members(piece)
-    causes = [c for c in draft.get("common_cause", ()) if all(map(found.route, c["members"]))]
+    members = common_causes.MemberFinder(piece)
+    causes = [c for c in draft.get("common_cause", ()) if all(map(members.route, c["members"]))]
     texts = [without(n, "subsystem") for k, n in text_notes.on_sheet(draft).items() if k in notes]
     texts += [note for note in draft.get("annotations", ()) if note.get("subsystem") in kept]
     piece = with_value(piece, "common_cause", causes or None)
     return with_value(piece, "annotations", texts or None)
 
 
-def inner_sheets(every: dict[str, Entry], nodes: Sequence[Entry]) -> list[str]:
-    """The subsystems that `nodes` stand for, and those within them."""
+def inner_sheets(sheets: dict[str, Entry], nodes: Sequence[Entry]) -> list[str]:
+    """The subsystems that `nodes` are copies of, and those within them."""
     names = list(dict.fromkeys(node["subsystem"] for node in nodes if "subsystem" in node))
     for name in names:
-        inner = (node["subsystem"] for node in every[name]["nodes"] if "subsystem" in node)
-        names += [each for each in dict.fromkeys(inner) if each not in names]
+        inner = (node["subsystem"] for node in sheets[name]["nodes"] if "subsystem" in node)
+        names += [inner_name for inner_name in dict.fromkeys(inner) if inner_name not in names]
     return names
 
 
@@ -73,20 +73,20 @@ def paste(draft: Draft, piece: Draft, at: placement.Point | None = None) -> Draf
     A whole system takes the place of a blank sheet.
     """
     piece = _in_unit(drafts.checked(piece), draft.get("time_unit", ""))
-    piece = edits.move(piece, drafts.positions(piece)) if _lacks_places(piece) else piece
-    shown = [*piece["nodes"], *text_notes.on_sheet(piece).values()]
-    if not shown:
+    piece = edits.move(piece, drafts.positions(piece)) if _lacks_coordinates(piece) else piece
+    items = [*piece["nodes"], *text_notes.on_sheet(piece).values()]
+    if not items:
         return draft
     is_blank = not draft["links"] and not any(map(drafts.is_block, draft["nodes"]))
     if is_blank and piece["sources"] and piece["sinks"]:
         draft, at = edits.delete(draft, [*draft["sources"], *draft["sinks"]]), None
     dx, dy = (
-        (round(a - b, -1) for a, b in zip(at, placement.middle(shown), strict=True))
+        (round(a - b, -1) for a, b in zip(at, placement.middle(items), strict=True))
         if at
         else (0, 0)
     )
     occupied = {"nodes": [*draft["nodes"], *text_notes.on_sheet(draft).values()]}
-    dy += placement.free_drop(occupied, [placement.shifted(entry, dx, dy) for entry in shown])
+    dy += placement.free_offset(occupied, [placement.shifted(entry, dx, dy) for entry in items])
     pasted, names = add(draft, piece, dx, dy)
     return pasted | {
         k: draft[k] or [names[name] for name in piece[k]] for k in ("sources", "sinks")
@@ -94,7 +94,7 @@ def paste(draft: Draft, piece: Draft, at: placement.Point | None = None) -> Draf
 
 
 def add(draft: Draft, piece: Draft, dx: float, dy: float) -> Pasted:
-    """Add a piece under free names. A shared part or subsystem that the draft has stays one."""
+    """Add a piece under free names. Identical shared parts and subsystems are reused."""
     draft, piece = _with_shared_parts(draft, piece)
     draft, piece = _with_subsystems(draft, piece)
     taken = drafts.names(draft)
@@ -112,15 +112,15 @@ def add(draft: Draft, piece: Draft, dx: float, dy: float) -> Pasted:
     return Pasted(_with_causes(draft, causes), names)
 
 
-def _lacks_places(piece: Draft) -> bool:
+def _lacks_coordinates(piece: Draft) -> bool:
     return any("x" not in node for node in piece["nodes"])
 
 
 def _with_causes(draft: Draft, causes: Sequence[Entry]) -> Draft:
-    """Each copied cause is a new one, unless it is of shared parts alone and is there already."""
-    taken, own = drafts.all_names(draft), draft.get("common_cause", [])
-    new = [c | {"id": drafts.claim_name(c["id"], taken)} for c in causes if c not in own]
-    return with_value(draft, "common_cause", [*own, *new] or None)
+    """Each copied cause is a new one, unless it has only shared parts and already exists."""
+    taken, existing = drafts.all_names(draft), draft.get("common_cause", [])
+    new = [c | {"id": drafts.claim_name(c["id"], taken)} for c in causes if c not in existing]
+    return with_value(draft, "common_cause", [*existing, *new] or None)
 
 
 def _with_shared_parts(draft: Draft, piece: Draft) -> tuple[Draft, Draft]:
@@ -139,30 +139,33 @@ def _with_shared_parts(draft: Draft, piece: Draft) -> tuple[Draft, Draft]:
 def _with_subsystems(draft: Draft, piece: Draft) -> tuple[Draft, Draft]:
     if "subsystems" not in piece:
         return draft, piece
-    ours, theirs = drafts.sheets(draft), drafts.sheets(piece)
+    draft_sheets, piece_sheets = drafts.sheets(draft), drafts.sheets(piece)
 
     def is_same(name: str) -> bool:
-        inner = [name, *inner_sheets(theirs, theirs[name]["nodes"])]
-        return all(_logic(ours.get(each)) == _logic(theirs[each]) for each in inner)
+        inner = [name, *inner_sheets(piece_sheets, piece_sheets[name]["nodes"])]
+        return all(
+            _logic(draft_sheets.get(inner_name)) == _logic(piece_sheets[inner_name])
+            for inner_name in inner
+        )
 
-    taken = set(ours)
+    taken = set(draft_sheets)
     new = {k: drafts.claim_name(k, taken) for k in piece["subsystems"] if not is_same(k)}
     piece = drafts.on_every_sheet(
         piece, lambda e: e | {"subsystem": new[e["subsystem"]]} if e.get("subsystem") in new else e
     )
-    every = ours | {name: piece["subsystems"][old] for old, name in new.items()}
-    if draft.get("opened") in inner_sheets(every, piece["nodes"]):
+    sheets = draft_sheets | {name: piece["subsystems"][old] for old, name in new.items()}
+    if draft.get("opened") in inner_sheets(sheets, piece["nodes"]):
         raise ModelError(f"The subsystem '{draft['opened']}' cannot hold a copy of itself.")
     inner = [note for note in piece.get("annotations", ()) if note.get("subsystem") in new]
     notes = [
         *draft.get("annotations", ()),
         *(n | {"subsystem": new[n["subsystem"]]} for n in inner),
     ]
-    return with_value(drafts.with_sheets(draft, every), "annotations", notes or None), piece
+    return with_value(drafts.with_sheets(draft, sheets), "annotations", notes or None), piece
 
 
 def _logic(sheet: Entry | None) -> object:
-    """All that bears on a sheet's reliability, but for the subsystems within it."""
+    """Everything that affects a sheet's reliability, except the subsystems within it."""
     if sheet is None:
         return None
     entries = [without(entry, "x", "y", "placeholder") for entry in elements(sheet)]
@@ -171,14 +174,14 @@ def _logic(sheet: Entry | None) -> object:
 
 def _in_unit(piece: Draft, unit: str) -> Draft:
     """The piece with its times converted, if the two models state different units."""
-    own = piece.get("time_unit", "")
-    if not own or not unit or own == unit:
+    piece_unit = piece.get("time_unit", "")
+    if not piece_unit or not unit or piece_unit == unit:
         return piece
     try:
-        factor = relcore.parse_number(f"1 {own}", "time", unit)
+        factor = relcore.parse_number(f"1 {piece_unit}", "time", unit)
     except ModelError:
         raise ModelError(
-            f"The copied parts have times in '{own}', which cannot be converted to '{unit}'."
+            f"The copied parts have times in '{piece_unit}', which cannot be converted to '{unit}'."
         ) from None
 
     def converted(entry: Entry) -> Entry:

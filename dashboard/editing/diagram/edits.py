@@ -1,4 +1,4 @@
-"""Every change to a draft. Each returns a new draft, or raises ModelError and changes nothing."""
+"""The basic edits of a draft. Each returns a new draft, or raises ModelError."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -24,8 +24,8 @@ def new_part(draft: Draft, life: Entry | None = None) -> Entry:
     parts = [entry for entry in drafts.all_elements(draft) if "life" in entry]
     chosen = [entry for entry in parts if "placeholder" not in entry]
     lives = [entry["life"] for entry in chosen or parts] or [drafts.FIRST_LIFE]
-    tally = Counter(map(repr, lives))
-    commonest = {"life": max(lives, key=lambda each: tally[repr(each)])}
+    counts = Counter(map(repr, lives))
+    commonest = {"life": max(lives, key=lambda life_entry: counts[repr(life_entry)])}
     return commonest if chosen else commonest | {"placeholder": True}
 
 
@@ -54,7 +54,7 @@ def add_link(
 
 
 def insert_node(draft: Draft, link: str, node: str) -> Draft:
-    """Put `node` in series with `link`, which keeps its fields; a wire carries on from it."""
+    """Put `node` in series with `link`, which keeps its fields; a wire continues from the node."""
     old = next((entry for entry in draft["links"] if entry["id"] == link), None)
     if old is None:
         raise ModelError(f"There is no link '{link}'.")
@@ -80,16 +80,16 @@ def tidy(draft: Draft) -> Draft:
 
 def delete(draft: Draft, ids: Collection[str]) -> Draft:
     """Remove nodes, with their links, and links."""
-    gone = set(ids)
+    removed = set(ids)
     if tree_drafts.is_tree(draft):
-        draft = tree_drafts.without_inputs(draft, gone)
+        draft = tree_drafts.without_inputs(draft, removed)
     kept = {
-        "nodes": [node for node in draft["nodes"] if node["id"] not in gone],
-        "links": [k for k in draft["links"] if gone.isdisjoint((k["id"], k["from"], k["to"]))],
-        "sources": [name for name in draft["sources"] if name not in gone],
-        "sinks": [name for name in draft["sinks"] if name not in gone],
+        "nodes": [node for node in draft["nodes"] if node["id"] not in removed],
+        "links": [k for k in draft["links"] if removed.isdisjoint((k["id"], k["from"], k["to"]))],
+        "sources": [name for name in draft["sources"] if name not in removed],
+        "sinks": [name for name in draft["sinks"] if name not in removed],
     }
-    return settled(draft, draft | kept)
+    return reconcile(draft, draft | kept)
 
 
 def flip(draft: Draft, ids: Collection[str]) -> Draft:
@@ -115,15 +115,15 @@ def set_role(draft: Draft, ids: Collection[str], role: str, marked: bool) -> Dra
 
 
 def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
-    """Give a life, or with None make it no part. A shared part changes wherever it stands."""
+    """Set a life, or with None make it never fail. A shared part changes wherever it is used."""
     return set_lives(draft, dict.fromkeys(ids, life.to_dict() if life else None))
 
 
 def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
-    """`set_life` with a life for each id. Of several for one shared part, the last holds."""
-    gone = [name for name, life in lives.items() if life is None]
-    after = _change(draft, gone, lambda entry: without(entry, *OWN_PART, "component"))
-    return settled(draft, _with_lives(after, {k: life for k, life in lives.items() if life}))
+    """`set_life` with a life for each id. Of several for one shared part, the last is used."""
+    removed = [name for name, life in lives.items() if life is None]
+    after = _change(draft, removed, lambda entry: without(entry, *OWN_PART, "component"))
+    return reconcile(draft, _with_lives(after, {k: life for k, life in lives.items() if life}))
 
 
 def _with_lives(draft: Draft, lives: Mapping[str, Entry]) -> Draft:
@@ -143,11 +143,13 @@ def _with_lives(draft: Draft, lives: Mapping[str, Entry]) -> Draft:
         part = checked(name, drafts.part_of(draft, entry), lives[name])
         return without(entry, "placeholder") | part
 
-    part_at = {entry["id"]: entry["component"] for entry in elements(draft) if "component" in entry}
-    given = {part_at.get(name, name): life for name, life in lives.items()}
+    component_of = {
+        entry["id"]: entry["component"] for entry in elements(draft) if "component" in entry
+    }
+    lives_by_part = {component_of.get(name, name): life for name, life in lives.items()}
     shared = dict(draft.get("components", {}))
-    for name in given.keys() & shared.keys():
-        part = checked(name, drafts.component_fields(shared[name]), given[name])
+    for name in lives_by_part.keys() & shared.keys():
+        part = checked(name, drafts.component_fields(shared[name]), lives_by_part[name])
         shared[name] = drafts.as_component(part)
     return _change(with_value(draft, "components", shared or None), lives, changed)
 
@@ -177,8 +179,10 @@ def set_votes(draft: Draft, needed: Mapping[str, int | None]) -> Draft:
     ]
     if not two_way:
         return draft
-    at = drafts.positions(draft)
-    backwards = [link["id"] for link in two_way if at[link["from"]][0] > at[link["to"]][0]]
+    positions = drafts.positions(draft)
+    backwards = [
+        link["id"] for link in two_way if positions[link["from"]][0] > positions[link["to"]][0]
+    ]
     return set_directed(flip(draft, backwards), [link["id"] for link in two_way], True)
 
 
@@ -197,22 +201,24 @@ def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:
 def set_shared(draft: Draft, parts: Mapping[str, str]) -> Draft:
     """`share` with a part's name for each id."""
     shared, taken = draft.get("components", {}), drafts.all_names(draft)
-    found: dict[str, Entry] = {}
+    new_parts: dict[str, Entry] = {}
     for entry in elements(draft):
         if (name := parts.get(entry["id"])) and name not in shared:
             drafts.check_new(name, taken)
-            found[name] = found.get(name) or drafts.part_of(draft, entry)
-    usual = without(new_part(draft), "placeholder")
-    shared = shared | {name: drafts.as_component(part or usual) for name, part in found.items()}
+            new_parts[name] = new_parts.get(name) or drafts.part_of(draft, entry)
+    default_part = without(new_part(draft), "placeholder")
+    shared = shared | {
+        name: drafts.as_component(part or default_part) for name, part in new_parts.items()
+    }
 
     def join(entry: Entry) -> Entry:
         if "subsystem" in entry:
             raise ModelError(f"'{entry['id']}' is a subsystem: only parts can be shared.")
         return without(entry, *OWN_PART) | {"component": parts[entry["id"]]}
 
-    new = {place: name for place, name in parts.items() if name in found}
+    new = {place: name for place, name in parts.items() if name in new_parts}
     joined = _change(common_causes.with_shared_members(draft, new), parts, join)
-    return settled(draft, with_value(joined, "components", shared or None))
+    return reconcile(draft, with_value(joined, "components", shared or None))
 
 
 def unshare(draft: Draft, ids: Collection[str]) -> Draft:
@@ -221,7 +227,7 @@ def unshare(draft: Draft, ids: Collection[str]) -> Draft:
     def separate(entry: Entry) -> Entry:
         return without(entry, "component") | drafts.part_of(draft, entry)
 
-    return settled(draft, _change(draft, ids, separate))
+    return reconcile(draft, _change(draft, ids, separate))
 
 
 def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
@@ -275,19 +281,22 @@ def _set_ends(draft: Draft, name: str, start: str, end: str) -> Draft:
     return _change(draft, {name}, lambda link: link | {"from": start, "to": end})
 
 
-def settled(before: Draft, after: Draft) -> Draft:
-    """Drop the subsystems and shared parts whose last place has gone, and mend common causes."""
-    while abandoned := _abandoned(before, after, "subsystem") & after.get("subsystems", {}).keys():
-        after = drafts.with_sheets(after, without(drafts.sheets(after), *abandoned))
-        notes = [n for n in after.get("annotations", ()) if n.get("subsystem") not in abandoned]
+def reconcile(before: Draft, after: Draft) -> Draft:
+    """Drop the subsystems and shared parts that an edit left unused, and update common causes."""
+    while (
+        unused_names := _no_longer_used(before, after, "subsystem")
+        & after.get("subsystems", {}).keys()
+    ):
+        after = drafts.with_sheets(after, without(drafts.sheets(after), *unused_names))
+        notes = [n for n in after.get("annotations", ()) if n.get("subsystem") not in unused_names]
         after = with_value(after, "annotations", notes or None)
     if "components" in after:
-        kept = without(after["components"], *_abandoned(before, after, "component"))
+        kept = without(after["components"], *_no_longer_used(before, after, "component"))
         after = with_value(after, "components", kept or None)
-    return common_causes.mended(before, after)
+    return common_causes.reconcile(before, after)
 
 
-def _abandoned(before: Draft, after: Draft, key: str) -> set[str]:
+def _no_longer_used(before: Draft, after: Draft, key: str) -> set[str]:
     if f"{key}s" not in after:
         return set()
     was, now = ({e[key] for e in drafts.all_elements(d) if key in e} for d in (before, after))

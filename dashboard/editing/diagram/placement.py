@@ -9,8 +9,8 @@ Point = tuple[float, float]
 
 ROW = 70
 _BLOCK_WIDTH, _JUNCTION_WIDTH, _WIRE = 104, 30, 36
-_CLEAR = 110, 60
-"""Nodes that are nearer than this both ways could touch."""
+_CLEARANCE = 110, 60
+"""Nodes that are nearer than this both horizontally and vertically could overlap."""
 
 
 def gap(a: Entry, b: Entry) -> float:
@@ -27,31 +27,42 @@ def shifted(entry: Entry, dx: float, dy: float = 0) -> Entry:
     return entry | {"x": float(entry["x"] + dx), "y": float(entry["y"] + dy)}
 
 
-def pushed(draft: Draft, axis: str, start: float, by: float, still: Collection[str] = ()) -> Draft:
-    """Move on by `by` all the nodes that are at `start` or beyond it."""
-    if by <= 0:
+def make_room(
+    draft: Draft, axis: str, start: float, distance: float, fixed: Collection[str] = ()
+) -> Draft:
+    """Move the nodes at `start` or beyond it along the axis, except those that are `fixed`."""
+    if distance <= 0:
         return draft
     nodes = [
-        node | {axis: node[axis] + by} if node[axis] >= start and node["id"] not in still else node
+        node | {axis: node[axis] + distance}
+        if node[axis] >= start and node["id"] not in fixed
+        else node
         for node in draft["nodes"]
     ]
     return draft | {"nodes": nodes}
 
 
-def free_drop(draft: Draft, nodes: Sequence[Entry], towards: float | None = None) -> float:
-    """How far down `nodes` must go to touch no node of the draft; or up, if nearer `towards`."""
+def free_offset(draft: Draft, nodes: Sequence[Entry], towards: float | None = None) -> float:
+    """The vertical shift at which `nodes` overlap no node of the draft.
+
+    It is downwards, unless upwards brings them nearer to the height `towards`.
+    """
     if not nodes:
         return 0
     heights = [node["y"] for node in nodes]
-    left, right = (pick(node["x"] for node in nodes) for pick in (min, max))
-    others = [n["y"] for n in draft["nodes"] if left - _CLEAR[0] < n["x"] < right + _CLEAR[0]]
+    left, right = (extreme(node["x"] for node in nodes) for extreme in (min, max))
+    others = [
+        n["y"] for n in draft["nodes"] if left - _CLEARANCE[0] < n["x"] < right + _CLEARANCE[0]
+    ]
 
-    def first_free(drops: Iterator[int]) -> float:
-        top, bottom = min(heights) - _CLEAR[1], max(heights) + _CLEAR[1]
-        return next(drop for drop in drops if not any(top < y - drop < bottom for y in others))
+    def first_free(offsets: Iterator[int]) -> float:
+        top, bottom = min(heights) - _CLEARANCE[1], max(heights) + _CLEARANCE[1]
+        return next(
+            offset for offset in offsets if not any(top < y - offset < bottom for y in others)
+        )
 
     down = first_free(count(0, ROW))
     if towards is None:
         return down
     height = middle(nodes)[1]
-    return min(down, first_free(count(0, -ROW)), key=lambda drop: abs(height + drop - towards))
+    return min(down, first_free(count(0, -ROW)), key=lambda offset: abs(height + offset - towards))

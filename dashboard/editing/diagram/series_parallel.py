@@ -1,13 +1,14 @@
-"""The edits of a block diagram: in series, in parallel, inserting, and two-way.
+"""The edits of a block diagram that also do the wiring: in series, in parallel, insert and delete.
 
-Each needs a draft whose nodes all have coordinates.
+Each needs a draft whose nodes all have coordinates. wiring.py defines a piece and a crossing.
 """
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 
 from dashboard.editing.diagram import clipboard, edits, placement, wiring
-from dashboard.editing.diagram.wiring import crossings, nodes_by_id
+from dashboard.editing.diagram.wiring import Crossing, crossings, nodes_by_id
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block
 from relcore import ModelError
@@ -17,9 +18,9 @@ def first_block(draft: Draft, life: Entry | None = None) -> Draft:
     """A block wired between the source and the sink."""
     if not draft["sources"] or not draft["sinks"]:
         raise ModelError(drafts.missing_step(draft))
-    at, source, sink = nodes_by_id(draft), draft["sources"][0], draft["sinks"][0]
+    nodes, source, sink = nodes_by_id(draft), draft["sources"][0], draft["sinks"][0]
     draft, name = wiring.add_at(
-        draft, *placement.middle([at[source], at[sink]]), edits.new_part(draft, life)
+        draft, *placement.middle([nodes[source], nodes[sink]]), edits.new_part(draft, life)
     )
     return wiring.wire(wiring.wire(draft, source, name), name, sink)
 
@@ -28,15 +29,15 @@ def insert(draft: Draft, link: str, name: str) -> Draft:
     """Put a node into a link, and move the others apart to make room for it."""
     joined = edits.insert_node(draft, link, name)
     old = next(entry for entry in draft["links"] if entry["id"] == link)
-    at = nodes_by_id(draft)
-    node, ends = at[name], [at[old["from"]], at[old["to"]]]
-    is_upright = abs(ends[0]["x"] - ends[1]["x"]) < placement.ROW / 2
-    axis, across = "yx" if is_upright else "xy"
+    nodes = nodes_by_id(draft)
+    node, ends = nodes[name], [nodes[old["from"]], nodes[old["to"]]]
+    is_vertical = abs(ends[0]["x"] - ends[1]["x"]) < placement.ROW / 2
+    axis, across = "yx" if is_vertical else "xy"
     first, last = sorted(ends, key=lambda end: end[axis])
     if first[axis] == last[axis]:
         return joined
     before, after = (
-        placement.ROW if is_upright else placement.gap(node, end) for end in (first, last)
+        placement.ROW if is_vertical else placement.gap(node, end) for end in (first, last)
     )
     # A link that can fail needs room for its own box.
     before += placement.ROW * (can_fail(old) and first["id"] == old["from"])
@@ -44,15 +45,15 @@ def insert(draft: Draft, link: str, name: str) -> Draft:
     place = {axis: max(first[axis] + before, min(node[axis], last[axis] - after))}
     in_line = [end for end in ends if is_block(end) or first[across] == last[across]]
     place[across] = min(in_line or [node], key=lambda end: abs(end[across] - node[across]))[across]
-    joined = placement.pushed(joined, axis, last[axis], place[axis] + after - last[axis], {name})
+    joined = placement.make_room(joined, axis, last[axis], place[axis] + after - last[axis], {name})
     return edits.move(joined, {name: (place["x"], place["y"])})
 
 
 def in_series(draft: Draft, ids: Collection[str], life: Entry | None = None) -> Draft:
     """A copy of the selection after it. A wire or a junction gets a new block."""
-    piece = wiring.without_ends(draft, ids)
+    piece = wiring.piece_of(draft, ids)
     chosen = [entry for entry in drafts.elements(draft) if entry["id"] in ids]
-    if piece and _holds_parts(draft, piece):
+    if piece and _contains_parts(draft, piece):
         return _piece_in_series(draft, piece)
     if links := [entry for entry in chosen if drafts.is_link(entry)]:
         for link in [link for link in links if can_fail(link)] or links:
@@ -63,46 +64,52 @@ def in_series(draft: Draft, ids: Collection[str], life: Entry | None = None) -> 
     name = chosen[0]["id"]
     after = name not in draft["sinks"]
     if not after and "vote" in chosen[0]:
-        draft, block = wiring.beside(draft, name, [], after=True, part=edits.new_part(draft, life))
-        draft, sink = wiring.beside(draft, block, [], after=True)
-        return draft | {"sinks": [sink if each == name else each for each in draft["sinks"]]}
+        draft, block = wiring.insert_beside(
+            draft, name, [], after=True, part=edits.new_part(draft, life)
+        )
+        draft, sink = wiring.insert_beside(draft, block, [], after=True)
+        return draft | {"sinks": [sink if other == name else other for other in draft["sinks"]]}
     links = [crossing.link for crossing in crossings(draft, {name})[after]]
-    return wiring.beside(draft, name, links, after=after, part=edits.new_part(draft, life))[0]
+    return wiring.insert_beside(draft, name, links, after=after, part=edits.new_part(draft, life))[
+        0
+    ]
 
 
-def _holds_parts(draft: Draft, piece: Collection[str]) -> bool:
+def _contains_parts(draft: Draft, piece: Collection[str]) -> bool:
     return any(map(is_block, drafts.elements(clipboard.copy(draft, piece))))
 
 
-def _copy(draft: Draft, piece: Collection[str]) -> Draft:
-    """A lone block is repeated to be another unit, so its copy shares no part with it."""
+def _independent_copy(draft: Draft, piece: Collection[str]) -> Draft:
+    """A single block is copied to get another unit, so its copy does not share its part."""
     copied = clipboard.copy(draft, piece)
     return edits.unshare(copied, piece) if len(piece) == 1 else copied
 
 
 def _link_in_series(draft: Draft, link: Entry, life: Entry | None) -> Draft:
-    at = nodes_by_id(draft)
+    nodes = nodes_by_id(draft)
     part = None if can_fail(link) else edits.new_part(draft, life)
-    draft, name = wiring.add_at(draft, *placement.middle([at[link["from"]], at[link["to"]]]), part)
+    draft, name = wiring.add_at(
+        draft, *placement.middle([nodes[link["from"]], nodes[link["to"]]]), part
+    )
     draft = insert(draft, link["id"], name)
     if part:
         return draft
-    twin = _twin(draft, link) | {"from": name}
-    draft = draft | {"links": [*draft["links"][:-1], twin]}
-    at = nodes_by_id(draft)
-    return edits.move(draft, {name: placement.middle([at[link["from"]], at[link["to"]]])})
+    link_copy = _link_copy(draft, link) | {"from": name}
+    draft = draft | {"links": [*draft["links"][:-1], link_copy]}
+    nodes = nodes_by_id(draft)
+    return edits.move(draft, {name: placement.middle([nodes[link["from"]], nodes[link["to"]]])})
 
 
-def _twin(draft: Draft, link: Entry) -> Entry:
+def _link_copy(draft: Draft, link: Entry) -> Entry:
     name = drafts.claim_name(link["id"], drafts.names(draft))
     return drafts.without(link, "component") | drafts.part_of(draft, link) | {"id": name}
 
 
 def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
-    at, copied = nodes_by_id(draft), _copy(draft, piece)
+    nodes, copied = nodes_by_id(draft), _independent_copy(draft, piece)
     inward, outward = crossings(draft, piece)
-    firsts = _ends(copied, [c.inner for c in inward] + copied["sources"], "to")
-    lasts = _ends(copied, [c.inner for c in outward] + copied["sinks"], "from")
+    firsts = _boundary_nodes(copied, [c.inner for c in inward] + copied["sources"], "to")
+    lasts = _boundary_nodes(copied, [c.inner for c in outward] + copied["sinks"], "from")
     by_x = sorted(copied["nodes"], key=lambda node: node["x"])
     left, right = by_x[0], by_x[-1]
     needs_junction = len(firsts) > 1 and len(lasts) > 1
@@ -112,12 +119,12 @@ def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
         else placement.gap(right, left)
     )
     dx = right["x"] - left["x"] + step
-    later = [at[c.outer] for c in outward if at[c.outer]["x"] > right["x"]]
+    later = [nodes[c.outer] for c in outward if nodes[c.outer]["x"] > right["x"]]
     if nearest := min(later, key=lambda node: node["x"], default=None):
-        lack = right["x"] + dx + placement.gap(right, nearest) - nearest["x"]
-        draft = placement.pushed(draft, "x", nearest["x"], lack, piece)
+        shortfall = right["x"] + dx + placement.gap(right, nearest) - nearest["x"]
+        draft = placement.make_room(draft, "x", nearest["x"], shortfall, piece)
     dy = (
-        placement.free_drop(draft, [placement.shifted(node, dx) for node in copied["nodes"]])
+        placement.free_offset(draft, [placement.shifted(node, dx) for node in copied["nodes"]])
         if not later
         else 0
     )
@@ -135,75 +142,161 @@ def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
     return draft
 
 
-def _ends(piece: Draft, joined: Sequence[str], end: str) -> list[str]:
-    """The nodes that are `joined` to the rest; failing those, the ones with no link at `end`."""
-    return list(dict.fromkeys(joined)) or wiring.loose_ends(piece, end)
+def _boundary_nodes(piece: Draft, joined: Sequence[str], end: str) -> list[str]:
+    """The nodes that are `joined` to the rest, or else those with no link at `end`."""
+    return list(dict.fromkeys(joined)) or wiring.unlinked_nodes(piece, end)
 
 
 def in_parallel(draft: Draft, ids: Collection[str]) -> Draft:
     """A copy of the selection, joined to the same neighbours."""
-    piece = wiring.without_ends(draft, ids)
+    piece = wiring.piece_of(draft, ids)
     inward, outward = crossings(draft, piece)
     with_links = [c.link for c in (*inward, *outward) if c.link["id"] in ids and can_fail(c.link)]
-    if not piece or not (with_links or _holds_parts(draft, piece)):
+    if not piece or not (with_links or _contains_parts(draft, piece)):
         links = [link for link in draft["links"] if link["id"] in ids and can_fail(link)]
         if not links:
             raise ModelError("Select the blocks or links to put a copy beside.")
         for link in links:
-            draft = draft | {"links": [*draft["links"], _twin(draft, link)]}
+            draft = draft | {"links": [*draft["links"], _link_copy(draft, link)]}
         return draft
-    draft = _set_apart(draft, piece, with_links)
-    at, copied = nodes_by_id(draft), _copy(draft, piece)
-    joins = [crossing for side in crossings(draft, piece) for crossing in side]
-    level = placement.middle([at[c.outer] for c in joins])[1] if joins else None
+    draft = _with_separating_junctions(draft, piece, with_links)
+    nodes, copied = nodes_by_id(draft), _independent_copy(draft, piece)
+    boundary = [crossing for side in crossings(draft, piece) for crossing in side]
+    level = placement.middle([nodes[c.outer] for c in boundary])[1] if boundary else None
     draft, names = clipboard.add(
-        draft, copied, 0, placement.free_drop(draft, copied["nodes"], level)
+        draft, copied, 0, placement.free_offset(draft, copied["nodes"], level)
     )
-    for link, inner, _ in joins:
-        twin = wiring.rewired(_twin(draft, link), inner, names[inner])
-        draft = draft | {"links": [*draft["links"], twin]}
+    for link, inner, _ in boundary:
+        link_copy = wiring.rewired(_link_copy(draft, link), inner, names[inner])
+        draft = draft | {"links": [*draft["links"], link_copy]}
     return draft | {k: draft[k] + [names[name] for name in copied[k]] for k in ("sources", "sinks")}
 
 
-def _set_apart(draft: Draft, piece: set[str], chosen: Sequence[Entry]) -> Draft:
-    """Add junctions where a copied link would repeat a part not chosen, or give a vote an input.
+def _with_separating_junctions(draft: Draft, piece: set[str], chosen: Sequence[Entry]) -> Draft:
+    """Add junctions where a copy of a link would duplicate an unselected part or a vote's input.
 
-    Only a whole branch is another input of the vote that it leads to.
+    The copy becomes another input of a vote only if the piece is a whole branch of that vote.
     """
-    at = nodes_by_id(draft)
+    nodes = nodes_by_id(draft)
     inward, outward = crossings(draft, piece)
     is_branch = not any(
         can_fail(c.link)
-        or (is_block(at[c.outer]) and wiring.only_leads_to(draft, c.outer, piece, "from"))
+        or (is_block(nodes[c.outer]) and wiring.only_leads_to(draft, c.outer, piece, "from"))
         for c in inward
         if c.link not in chosen
     )
     for after, side in enumerate((inward, outward)):
         for link, inner, outer in side:
-            is_tallied = after and "vote" in at[outer] and not is_branch
-            if is_tallied or (can_fail(link) and link not in chosen):
-                draft, _ = wiring.beside(draft, inner, [link], after=bool(after))
+            adds_vote_input = after and "vote" in nodes[outer] and not is_branch
+            if adds_vote_input or (can_fail(link) and link not in chosen):
+                draft, _ = wiring.insert_beside(draft, inner, [link], after=bool(after))
     return draft
 
 
 def set_two_way(draft: Draft, ids: Collection[str], two_way: bool) -> Draft:
-    """Let blocks pass either way, as the middle of a bridge does, or only as they were drawn.
+    """Let blocks conduct in both directions, as the middle of a bridge does, or only as drawn.
 
-    A wire that is drawn from one block to another means the point where that block's wires meet.
-    So a junction is put there first, or the way back would run through the neighbour.
+    A wire that is drawn to a neighbouring block stands for the point where that block's wires
+    meet. A junction is put there first, because the reverse path would otherwise run through the
+    neighbour.
     """
     blocks = [node["id"] for node in draft["nodes"] if node["id"] in ids and is_block(node)]
     for name in blocks if two_way else ():
         for link in wiring.links_at(draft, name):
-            link = next(each for each in draft["links"] if each["id"] == link["id"])
+            link = next(entry for entry in draft["links"] if entry["id"] == link["id"])
             other = link["to"] if link["from"] == name else link["from"]
-            at = nodes_by_id(draft)
-            for vote in (each for each in (name, other) if "vote" in at[each]):
+            nodes = nodes_by_id(draft)
+            for vote in (end for end in (name, other) if "vote" in nodes[end]):
                 raise ModelError(f"'{vote}' is a vote, so its links stay one-way.")
-            if is_block(at[other]) and link.get("directed") and other not in blocks:
+            if is_block(nodes[other]) and link.get("directed") and other not in blocks:
                 after = link["from"] == other
                 side = [crossing.link for crossing in crossings(draft, {other})[after]]
                 if len(side) > 1:
-                    draft, _ = wiring.beside(draft, other, side, after=after)
+                    draft, _ = wiring.insert_beside(draft, other, side, after=after)
     links = [link["id"] for name in blocks for link in wiring.links_at(draft, name)]
     return edits.set_directed(draft, links, not two_way)
+
+
+def delete_and_reconnect(draft: Draft, ids: Collection[str]) -> Draft:
+    """Delete nodes and links. The neighbours of a piece that was in series are joined by wires."""
+    chosen, after = set(ids), edits.delete(draft, ids)
+    if not any(map(is_block, drafts.elements(after))):
+        return after
+    remaining, nodes = nodes_by_id(after), nodes_by_id(draft)
+    for piece in _connected_pieces(draft, chosen & nodes.keys()):
+        inward, outward = crossings(draft, piece)
+        if not inward or not outward or any(can_fail(c.link) for c in (*inward, *outward)):
+            continue
+        if any(wiring.is_terminal(draft, name) for name in piece):
+            continue
+        if not _is_in_series(draft, piece, chosen, inward, outward):
+            continue
+        starts, ends = (list(dict.fromkeys(c.outer for c in side)) for side in (inward, outward))
+        directed = any(c.link.get("directed") for c in (*inward, *outward))
+        pairs = list(product(starts, ends))
+        if len(starts) > 1 and (len(ends) > 1 or "vote" in remaining[ends[0]]):
+            if len(piece) == 1 and not is_block(nodes[next(iter(piece))]):
+                continue
+            after, junction = wiring.add_at(
+                after, *placement.middle([nodes[name] for name in piece])
+            )
+            pairs = [(name, junction) for name in starts] + [(junction, name) for name in ends]
+        for start, end in pairs:
+            if start != end:
+                after = wiring.wire(after, start, end, directed=directed)
+    return after
+
+
+def _connected_pieces(draft: Draft, names: set[str]) -> Iterator[set[str]]:
+    """The nodes in `names`, as connected components."""
+    neighbours = defaultdict(set)
+    for link in draft["links"]:
+        if {link["from"], link["to"]} <= names:
+            neighbours[link["from"]].add(link["to"])
+            neighbours[link["to"]].add(link["from"])
+    seen: set[str] = set()
+    for first in sorted(names):
+        if first not in seen:
+            piece, frontier = set(), {first}
+            while frontier:
+                piece |= frontier
+                frontier = {other for name in frontier for other in neighbours[name]} - piece
+            seen |= piece
+            yield piece
+
+
+def _is_in_series(
+    draft: Draft,
+    piece: set[str],
+    deleted: set[str],
+    inward: list[Crossing],
+    outward: list[Crossing],
+) -> bool:
+    """Whether a wire in place of the piece would bypass no parallel branch."""
+    nodes = nodes_by_id(draft)
+    # A junction with just two wires joins the piece, because branches may fork beyond it.
+    pass_through = {
+        c.outer
+        for c in (*inward, *outward)
+        if not is_block(nodes[c.outer]) and not wiring.is_terminal(draft, c.outer)
+        if len(links := wiring.links_at(draft, c.outer)) == 2 and not any(map(can_fail, links))
+    }
+    if pass_through:
+        return _is_in_series(
+            draft, piece | pass_through, deleted, *crossings(draft, piece | pass_through)
+        )
+    neighbour_ids = {c.outer for c in (*inward, *outward)}
+    if neighbour_ids & deleted:
+        return False
+    sides = [(inward, "from", draft["sinks"]), (outward, "to", draft["sources"])]
+    is_sole_path = [
+        all(wiring.only_leads_to(draft, c.outer, piece, end) and c.outer not in ends for c in side)
+        for side, end, ends in sides
+    ]
+    # If there are several sources or sinks, each starts or ends a parallel branch.
+    are_forks = [
+        len(draft[role]) > 1
+        and all(c.outer in draft[role] and not is_block(nodes[c.outer]) for c in side)
+        for side, role in ((inward, "sources"), (outward, "sinks"))
+    ]
+    return any(sole and not fork for sole, fork in zip(is_sole_path, are_forks, strict=True))

@@ -13,78 +13,78 @@ from relcore import ModelError
 def make(draft: Draft, ids: Collection[str]) -> Draft:
     """Put the chosen nodes in a new subsystem, and one block in their place.
 
-    It is refused unless the block would do just what they did.
+    It is refused unless the block would behave exactly as they did.
     """
-    piece = wiring.without_ends(draft, ids)
+    piece = wiring.piece_of(draft, ids)
     for name in sorted(piece):
         if wiring.is_terminal(draft, name):
             raise ModelError(f"'{name}' is a source or a sink, so it stays outside a subsystem.")
     inward, outward = wiring.crossings(draft, piece)
     # A chosen link that can fail goes inside, and a wire takes its place outside.
-    taken_in = {
+    enclosed = {
         c.link["id"] for c in (*inward, *outward) if c.link["id"] in ids and can_fail(c.link)
     }
     inner = clipboard.copy(draft, piece)
-    if not taken_in and not any(map(drafts.is_block, drafts.elements(inner))):
+    if not enclosed and not any(map(drafts.is_block, drafts.elements(inner))):
         raise ModelError("Select the blocks that are to be a subsystem.")
-    _check_one_way_through(draft, inward, outward, taken_in)
+    _check_single_entry_and_exit(draft, inward, outward, enclosed)
     _check_direction(inner, inward, outward)
-    kind = next(drafts.free_names(drafts.sheets(draft), "Subsystem "))
+    subsystem = next(drafts.free_names(drafts.sheets(draft), "Subsystem "))
     name = drafts.claim_name("S1", drafts.names(draft))
-    sheet = _sheet(inner, drafts.names(draft), inward, outward, taken_in)
+    sheet = _sheet(inner, drafts.names(draft), inward, outward, enclosed)
 
     # A cause of these parts alone goes inside with them, so that each copy has its own.
     shared = draft.get("components", {}).keys()
-    own = [c for c in inner.get("common_cause", ()) if shared.isdisjoint(c["members"])]
-    sheet = with_value(sheet, "common_cause", own or None)
-    outer = [cause for cause in draft.get("common_cause", ()) if cause not in own]
+    inner_causes = [c for c in inner.get("common_cause", ()) if shared.isdisjoint(c["members"])]
+    sheet = with_value(sheet, "common_cause", inner_causes or None)
+    outer = [cause for cause in draft.get("common_cause", ()) if cause not in inner_causes]
     draft = with_value(draft, "common_cause", outer or None)
     moved = {entry["id"] for entry in drafts.elements(sheet)}
-    draft = common_causes.renamed(draft, {each: f"{name}/{each}" for each in moved})
+    draft = common_causes.renamed(draft, {node_id: f"{name}/{node_id}" for node_id in moved})
     x, y = placement.middle(inner["nodes"])
     nodes = [node for node in draft["nodes"] if node["id"] not in piece]
     links = [link for link in draft["links"] if piece.isdisjoint((link["from"], link["to"]))]
     for side in (inward, outward):
-        for link, end, _ in {_outside(c, taken_in): c for c in side}.values():
-            if link["id"] in taken_in:
+        for link, end, _ in {_outside(c, enclosed): c for c in side}.values():
+            if link["id"] in enclosed:
                 link = without(link, *drafts.OWN_PART, "component")
             links.append(wiring.rewired(link, end, name))
-    block = {"id": name, "subsystem": kind, "x": x, "y": y}
+    block = {"id": name, "subsystem": subsystem, "x": x, "y": y}
     draft = draft | {"nodes": [*nodes, block], "links": links}
-    return drafts.with_sheets(draft, drafts.sheets(draft) | {kind: sheet})
+    return drafts.with_sheets(draft, drafts.sheets(draft) | {subsystem: sheet})
 
 
-def _outside(crossing: Crossing, taken_in: Collection[str]) -> str:
+def _outside(crossing: Crossing, enclosed: Collection[str]) -> str:
     """What a crossing leads to once it has left the subsystem: a node, or a link that can fail."""
-    stays = can_fail(crossing.link) and crossing.link["id"] not in taken_in
+    stays = can_fail(crossing.link) and crossing.link["id"] not in enclosed
     return crossing.link["id"] if stays else crossing.outer
 
 
-def _check_one_way_through(
-    draft: Draft, inward: Sequence[Crossing], outward: Sequence[Crossing], taken_in: Collection[str]
+def _check_single_entry_and_exit(
+    draft: Draft, inward: Sequence[Crossing], outward: Sequence[Crossing], enclosed: Collection[str]
 ) -> None:
-    at = wiring.nodes_by_id(draft)
-    for side, word in ((inward, "in"), (outward, "out")):
+    nodes = wiring.nodes_by_id(draft)
+    for side, direction in ((inward, "in"), (outward, "out")):
         pairs = [
-            (c.link["id"] if c.link["id"] in taken_in else c.inner, _outside(c, taken_in))
+            (c.link["id"] if c.link["id"] in enclosed else c.inner, _outside(c, enclosed))
             for c in side
         ]
         inners, outers = ({pair[k] for pair in pairs} for k in (0, 1))
         if len(set(pairs)) < len(inners) * len(outers):
             raise ModelError(
-                f"A subsystem has one way {word}, and this selection has several. "
+                f"A subsystem has one way {direction}, and this selection has several. "
                 "Select a piece that the rest is joined to at two points only."
             )
         for outer in outers:
-            if word == "out" and "vote" in at.get(outer, ()) and len(pairs) > len(outers):
-                raise ModelError(f"Select the vote '{outer}' too, as it counts these one by one.")
+            if direction == "out" and "vote" in nodes.get(outer, ()) and len(pairs) > len(outers):
+                raise ModelError(f"Select the vote '{outer}' too, because it counts each of these.")
     for crossing in inward:
-        if "vote" in at[crossing.inner] and len(inward) > 1:
+        if "vote" in nodes[crossing.inner] and len(inward) > 1:
             raise ModelError(f"Select the inputs of the vote '{crossing.inner}' too.")
 
 
 def _check_direction(inner: Draft, inward: Sequence[Crossing], outward: Sequence[Crossing]) -> None:
-    """A block with two-way wires passes both ways alike, so what it stands for must too."""
+    """A block with two-way wires behaves the same in both directions, so the piece must too."""
     links = [crossing.link for crossing in (*inward, *outward)]
     if all(link.get("directed") for link in links):
         return
@@ -101,7 +101,7 @@ def _sheet(
     taken: set[str],
     inward: Sequence[Crossing],
     outward: Sequence[Crossing],
-    taken_in: Collection[str],
+    enclosed: Collection[str],
 ) -> Entry:
     """The piece between a source and a sink of its own."""
     by_x, y = (
@@ -109,19 +109,19 @@ def _sheet(
         placement.middle(inner["nodes"])[1],
     )
     source, sink = (drafts.claim_name(name, taken) for name in ("in", "out"))
-    reach = placement.ROW * bool(taken_in)
+    margin = placement.ROW * bool(enclosed)
     nodes = [
-        {"id": source, "x": by_x[0]["x"] - placement.gap(by_x[0], {}) - reach, "y": y},
+        {"id": source, "x": by_x[0]["x"] - placement.gap(by_x[0], {}) - margin, "y": y},
         *inner["nodes"],
-        {"id": sink, "x": by_x[-1]["x"] + placement.gap(by_x[-1], {}) + reach, "y": y},
+        {"id": sink, "x": by_x[-1]["x"] + placement.gap(by_x[-1], {}) + margin, "y": y},
     ]
     links = list(inner["links"])
     for side, terminal, end in ((inward, source, "to"), (outward, sink, "from")):
         links += [
-            wiring.rewired(c.link, c.outer, terminal) for c in side if c.link["id"] in taken_in
+            wiring.rewired(c.link, c.outer, terminal) for c in side if c.link["id"] in enclosed
         ]
-        wired = [c.inner for c in side if c.link["id"] not in taken_in]
-        for name in dict.fromkeys(wired) if side else wiring.loose_ends(inner, end):
+        wired = [c.inner for c in side if c.link["id"] not in enclosed]
+        for name in dict.fromkeys(wired) if side else wiring.unlinked_nodes(inner, end):
             ends = {"from": terminal, "to": terminal} | {end: name}
             links.append({"id": drafts.claim_name("W1", taken), **ends, "directed": True})
     return {"sources": [source], "sinks": [sink], "require": "any", "nodes": nodes, "links": links}
@@ -137,9 +137,11 @@ def rename(draft: Draft, old: str, new: str) -> Draft:
     def renamed(entry: Entry) -> Entry:
         return entry | {"subsystem": new} if entry.get("subsystem") == old else entry
 
-    every = drafts.sheets(drafts.on_every_sheet(draft, renamed))
+    sheets = drafts.sheets(drafts.on_every_sheet(draft, renamed))
     opened = new if draft.get("opened") == old else None
-    draft = drafts.with_sheets(draft, {new if k == old else k: v for k, v in every.items()}, opened)
+    draft = drafts.with_sheets(
+        draft, {new if k == old else k: v for k, v in sheets.items()}, opened
+    )
     return with_value(
         draft, "annotations", list(map(renamed, draft.get("annotations", ()))) or None
     )
@@ -158,10 +160,12 @@ def unpack(draft: Draft, name: str) -> Draft:
     if any(not crossing.link.get("directed") for crossing in (*inward, *outward)):
         raise ModelError(f"Make the wires of '{name}' one-way before taking it apart.")
     width = max(xs) - min(xs) + placement.ROW * 2
-    after = placement.pushed(draft, "x", block["x"] + 1, width)
+    after = placement.make_room(draft, "x", block["x"] + 1, width)
     dx, dy = block["x"] + placement.ROW - min(xs), block["y"] - placement.middle(piece["nodes"])[1]
     others = {"nodes": [node for node in after["nodes"] if node["id"] != name]}
-    dy += placement.free_drop(others, [placement.shifted(node, dx, dy) for node in piece["nodes"]])
+    dy += placement.free_offset(
+        others, [placement.shifted(node, dx, dy) for node in piece["nodes"]]
+    )
     after, names = clipboard.add(after, piece, dx, dy)
     after = _with_members_unpacked(after, name, names)
     # The block stays as the junction that leads in, so it keeps its vote and its role as a source.
@@ -174,9 +178,9 @@ def unpack(draft: Draft, name: str) -> Draft:
     if sheet.get("require") == "all" and len(piece["sinks"]) > 1:
         after = edits.set_vote(after, end, len(piece["sinks"]))
     nodes = [without(n, "subsystem") if n["id"] == name else n for n in after["nodes"]]
-    sinks = [end if each == name else each for each in after["sinks"]]
-    after = edits.settled(draft, after | {"nodes": nodes, "sinks": sinks})
-    return wiring.without_idle_junctions(after, [name, end, *names.values()])
+    sinks = [end if node_id == name else node_id for node_id in after["sinks"]]
+    after = edits.reconcile(draft, after | {"nodes": nodes, "sinks": sinks})
+    return wiring.without_needless_junctions(after, [name, end, *names.values()])
 
 
 def _with_members_unpacked(draft: Draft, block: str, names: dict[str, str]) -> Draft:

@@ -1,4 +1,4 @@
-"""The text notes on a drawing. Each is known by its place in the draft's "annotations"."""
+"""The text notes on a drawing. Each is identified by its index in the draft's "annotations"."""
 
 from collections.abc import Collection
 

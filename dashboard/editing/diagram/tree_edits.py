@@ -11,15 +11,15 @@ from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
 from dashboard.editing.draft.tree_drafts import (
     GATE_TITLES,
+    descendants,
     gates,
-    gates_over,
-    under,
+    parent_gates,
     without_inputs,
 )
 from relcore import Gate, ModelError
 
 KINDS = {**GATE_TITLES, "event": "Basic event", "house": "House event"}
-_STEMS = {"event": "E", "house": "H"}
+_NAME_PREFIXES = {"event": "E", "house": "H"}
 
 
 def kind_of(entry: Entry) -> str:
@@ -28,7 +28,7 @@ def kind_of(entry: Entry) -> str:
 
 def add(draft: Draft, gate: str, kind: str, life: Entry | None = None) -> Draft:
     """Give a gate a new input, with the first free name."""
-    name = drafts.free_name(draft, _STEMS.get(kind, "G"))
+    name = drafts.free_name(draft, _NAME_PREFIXES.get(kind, "G"))
     entry = {"id": name} | _fields(draft, kind, [], life)
     return add_input(draft | {"nodes": [*draft["nodes"], entry]}, gate, name)
 
@@ -39,8 +39,8 @@ def add_input(draft: Draft, gate: str, name: str, place: int | None = None) -> D
     _entry(draft, name)
     if name == gate:
         raise ModelError(f"'{gate}' cannot be its own input.")
-    if gate in under(draft, [name]):
-        raise ModelError(f"That would make a circle: '{gate}' lies under '{name}'.")
+    if gate in descendants(draft, [name]):
+        raise ModelError(f"That would make a cycle: '{gate}' lies under '{name}'.")
     if name in entry["inputs"]:
         raise ModelError(f"'{name}' is an input of '{gate}' already.")
     inputs = list(entry["inputs"])
@@ -85,7 +85,7 @@ def retype(draft: Draft, names: Collection[str], kind: str, life: Entry | None =
 
 
 def remove(draft: Draft, names: Collection[str], parent: str | None = None) -> Draft:
-    """Take inputs away. What is then an input nowhere goes, with the branch that is its alone."""
+    """Take inputs away. One that is then unused is deleted, with the branch that only it used."""
     if draft["top"] in names:
         raise ModelError("The top cannot be deleted. Change its type, or make another the top.")
     after = without_inputs(draft, names, parent)
@@ -94,20 +94,20 @@ def remove(draft: Draft, names: Collection[str], parent: str | None = None) -> D
 
 def dissolve(draft: Draft, name: str) -> Draft:
     """Delete a gate, and give its inputs to the gates above it."""
-    own, after = _gate(draft, name)["inputs"], draft
+    its_inputs, after = _gate(draft, name)["inputs"], draft
     if name == draft["top"]:
-        if len(own) != 1 or own[0] not in gates(draft):
-            raise ModelError("The top can go only if its one input is a gate, to take its place.")
-        after = draft | {"top": own[0]}
-    for gate in (_gate(draft, over) for over in gates_over(draft, name)):
-        new = [each for each in own if each not in gate["inputs"]]
-        inputs = [each for old in gate["inputs"] for each in (new if old == name else [old])]
+        if len(its_inputs) != 1 or its_inputs[0] not in gates(draft):
+            raise ModelError("The top can be removed only if its one input is a gate.")
+        after = draft | {"top": its_inputs[0]}
+    for gate in (_gate(draft, parent) for parent in parent_gates(draft, name)):
+        new = [child for child in its_inputs if child not in gate["inputs"]]
+        inputs = [child for old in gate["inputs"] for child in (new if old == name else [old])]
         after = _with_entry(after, gate | {"inputs": inputs})
     return edits.delete(after, [name])
 
 
 def set_top(draft: Draft, name: str) -> Draft:
-    """The rest of the tree is kept, and makes no difference."""
+    """The gates that are no longer under the top are kept, but do not affect the result."""
     return draft | {"top": _gate(draft, name)["id"]}
 
 
@@ -142,10 +142,10 @@ def _fields(draft: Draft, kind: str, inputs: Sequence[str], life: Entry | None =
 
 
 def _entry(draft: Draft, name: str) -> Entry:
-    found: Entry | None = next((entry for entry in draft["nodes"] if entry["id"] == name), None)
-    if found is None:
+    entry: Entry | None = next((node for node in draft["nodes"] if node["id"] == name), None)
+    if entry is None:
         raise ModelError(f"There is no gate or event '{name}'.")
-    return found
+    return entry
 
 
 def _gate(draft: Draft, name: str) -> Entry:
@@ -166,9 +166,9 @@ def _with_entry(draft: Draft, entry: Entry) -> Draft:
 
 
 def _pruned(before: Draft, after: Draft, deleted: Collection[str] = ()) -> Draft:
-    """Drop what the edit has cut off. What stood apart from the tree before it stays."""
+    """Delete what the edit has detached from the tree. What was detached before the edit stays."""
     used = {name for gate in gates(before).values() for name in gate["inputs"]}
     names = [entry["id"] for entry in after["nodes"]]
-    apart = (name for name in names if name not in used and name not in deleted)
-    kept = under(after, [after["top"], *apart])
+    detached = (name for name in names if name not in used and name not in deleted)
+    kept = descendants(after, [after["top"], *detached])
     return edits.delete(after, [name for name in names if name not in kept])

@@ -1,4 +1,8 @@
-"""How a piece of a drawing is joined to the rest, and the small steps by which that is changed."""
+"""How a piece of a drawing is joined to the rest, and the basic steps that change this.
+
+A piece is a set of nodes, usually the selected ones. A junction is a node that cannot fail, and a
+wire is a link that cannot fail.
+"""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -24,8 +28,8 @@ def is_terminal(draft: Draft, name: str) -> bool:
     return name in draft["sources"] or name in draft["sinks"]
 
 
-def without_ends(draft: Draft, ids: Collection[str]) -> set[str]:
-    """The nodes among `ids`, but for the junctions at which the system starts and ends."""
+def piece_of(draft: Draft, ids: Collection[str]) -> set[str]:
+    """The nodes among `ids`, except the junctions at which the system starts and ends."""
     wanted = set(ids)
     return {
         node["id"]
@@ -35,11 +39,11 @@ def without_ends(draft: Draft, ids: Collection[str]) -> set[str]:
 
 
 def crossings(draft: Draft, piece: Collection[str]) -> tuple[list[Crossing], list[Crossing]]:
-    """The links that lead into a piece, and those that lead out. Two-way ones lead rightwards."""
-    at, inward, outward = nodes_by_id(draft), [], []
+    """The links that lead into a piece, and those that lead out. Two-way links lead right."""
+    nodes, inward, outward = nodes_by_id(draft), [], []
     for link in draft["links"]:
         start, end = link["from"], link["to"]
-        if not link.get("directed") and at[start]["x"] > at[end]["x"]:
+        if not link.get("directed") and nodes[start]["x"] > nodes[end]["x"]:
             start, end = end, start
         if end in piece and start not in piece:
             inward.append(Crossing(link, end, start))
@@ -65,40 +69,40 @@ def wire(draft: Draft, start: str, end: str, *, directed: bool = True) -> Draft:
 
 
 def add_at(draft: Draft, x: float, y: float, part: Entry | None = None) -> tuple[Draft, str]:
-    """Add a junction, or a block with the keys of `part`, and say what it is called."""
+    """Add a junction, or a block with the keys of `part`, and also return its name."""
     name = drafts.free_name(draft, "B" if part else "J")
     node = {"id": name, **(part or {}), "x": float(x), "y": float(y)}
     return draft | {"nodes": [*draft["nodes"], node]}, name
 
 
-def beside(
+def insert_beside(
     draft: Draft, name: str, links: Collection[Entry], *, after: bool, part: Entry | None = None
 ) -> tuple[Draft, str]:
     """Put a junction or block after or before a node, to take over some of its links."""
-    at = nodes_by_id(draft)
-    node, side = at[name], 1 if after else -1
-    others = [at[link["to"] if link["from"] == name else link["from"]] for link in links]
+    nodes = nodes_by_id(draft)
+    node, side = nodes[name], 1 if after else -1
+    others = [nodes[link["to"] if link["from"] == name else link["from"]] for link in links]
     others = [other for other in others if side * (other["x"] - node["x"]) > 0]
-    near = placement.gap(node, part or {})
+    distance = placement.gap(node, part or {})
     if others:
         nearest = min(others, key=lambda other: abs(other["x"] - node["x"]))
-        lack = near + placement.gap(nearest, part or {}) - abs(nearest["x"] - node["x"])
-        draft = placement.pushed(draft, "x", max(nearest["x"], node["x"]), lack)
-    draft, new = add_at(draft, nodes_by_id(draft)[name]["x"] + side * near, node["y"], part)
+        shortfall = distance + placement.gap(nearest, part or {}) - abs(nearest["x"] - node["x"])
+        draft = placement.make_room(draft, "x", max(nearest["x"], node["x"]), shortfall)
+    draft, new = add_at(draft, nodes_by_id(draft)[name]["x"] + side * distance, node["y"], part)
     draft = moved_ends(draft, [(link, name, new) for link in links])
     directed = not links or any(link.get("directed") for link in links)
     return wire(draft, *((name, new) if after else (new, name)), directed=directed), new
 
 
-def loose_ends(piece: Draft, end: str) -> list[str]:
+def unlinked_nodes(piece: Draft, end: str) -> list[str]:
     """The nodes that no link leads "to", or "from"; in a ring, the first."""
     linked = {link[end] for link in piece["links"]}
-    loose = [node["id"] for node in piece["nodes"] if node["id"] not in linked]
-    return loose or [piece["nodes"][0]["id"]]
+    unlinked = [node["id"] for node in piece["nodes"] if node["id"] not in linked]
+    return unlinked or [piece["nodes"][0]["id"]]
 
 
-def without_idle_junctions(draft: Draft, names: Iterable[str]) -> Draft:
-    """Take out those of `names` that only pass one wire on to another."""
+def without_needless_junctions(draft: Draft, names: Iterable[str]) -> Draft:
+    """Remove those of `names` that are junctions with just one wire in and one wire out."""
     for name in names:
         node = nodes_by_id(draft).get(name)
         if node is None or is_block(node) or "vote" in node or is_terminal(draft, name):

@@ -1,6 +1,6 @@
 """Common causes in a draft, which stay valid as their members are renamed, changed or deleted.
 
-Each sheet has causes of its own, whose members are named from that sheet down.
+Each sheet has causes of its own, whose members are named relative to that sheet.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
@@ -17,48 +17,50 @@ FIRST_BETA = 0.1
 MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
 _GREEK_LETTERS = "βγδεζηθικ"
 _FIRST_ALPHA = 0.95
-_ALIKE = ("life", "repair")
+_COMMON_FIELDS = ("life", "repair")
 _SHARED = "\n"
-"""Stands for a sheet in the place of a shared part, which belongs to none."""
+"""Takes the place of the sheet's name for a shared part, which belongs to no sheet."""
 _MOST_COPIES = 10_000
 
 
-class Cause(NamedTuple):
+class SheetCause(NamedTuple):
     sheet: str
     entry: Entry
 
 
-class Members:
+class MemberFinder:
     """Finds parts by their full names, such as "Train 1/Pump"."""
 
     def __init__(self, draft: Draft) -> None:
-        self._on = {
+        self._entries = {
             name: {entry["id"]: entry for entry in drafts.elements(sheet)}
             for name, sheet in drafts.sheets(draft).items()
         }
         shared = draft.get("components", {})
-        self._on[_SHARED] = {name: drafts.component_fields(c) for name, c in shared.items()}
+        self._entries[_SHARED] = {name: drafts.component_fields(c) for name, c in shared.items()}
 
     def route(self, member: str, sheet: str = MAIN) -> list[Place]:
         """The subsystem blocks that lead to a part, then the part; empty if there is none."""
-        if member in self._on[_SHARED]:
+        if member in self._entries[_SHARED]:
             return [(_SHARED, member)]
-        entries = self._on.get(sheet, {})
+        entries = self._entries.get(sheet, {})
         if "life" in entries.get(member, ()):
             return [(sheet, member)]
-        for cut in (index for index, letter in enumerate(member) if letter == "/"):
-            inner = entries.get(member[:cut], {}).get("subsystem")
-            if inner and (rest := self.route(member[cut + 1 :], inner)):
-                return [(sheet, member[:cut]), *rest]
+        for slash in (index for index, letter in enumerate(member) if letter == "/"):
+            inner = entries.get(member[:slash], {}).get("subsystem")
+            if inner and (rest := self.route(member[slash + 1 :], inner)):
+                return [(sheet, member[:slash]), *rest]
         return []
 
     def part(self, member: str, sheet: str) -> Entry:
         route = self.route(member, sheet)
-        return self._on[route[-1][0]][route[-1][1]] if route else {}
+        return self._entries[route[-1][0]][route[-1][1]] if route else {}
 
-    def alike(self, member: str, sheet: str) -> Entry:
+    def common_fields(self, member: str, sheet: str) -> Entry:
         """The fields that the members of a common cause must agree on."""
-        return {key: value for key, value in self.part(member, sheet).items() if key in _ALIKE}
+        return {
+            key: value for key, value in self.part(member, sheet).items() if key in _COMMON_FIELDS
+        }
 
     def units(self, members: Sequence[str], sheet: str) -> int:
         parts = [self.part(member, sheet) for member in members]
@@ -69,57 +71,59 @@ class Members:
         if sheet == wanted:
             yield ""
             return
-        for name, entry in self._on[sheet].items():
+        for name, entry in self._entries[sheet].items():
             if "subsystem" in entry:
                 yield from (f"{name}/{rest}" for rest in self.prefixes(wanted, entry["subsystem"]))
 
 
-def listed(draft: Draft) -> list[Cause]:
-    """Those of the main sheet first. The drawing numbers them in this order."""
-    every = drafts.sheets(draft)
-    names = sorted(every, key=lambda name: name != MAIN)
-    return [Cause(name, entry) for name in names for entry in every[name].get("common_cause", ())]
+def all_causes(draft: Draft) -> list[SheetCause]:
+    """The causes of all sheets, with the main sheet's first, as the drawing numbers them."""
+    sheets = drafts.sheets(draft)
+    names = sorted(sheets, key=lambda name: name != MAIN)
+    return [
+        SheetCause(name, entry) for name in names for entry in sheets[name].get("common_cause", ())
+    ]
 
 
 def add(draft: Draft, ids: Collection[str]) -> Draft:
-    """One cause for these parts. For a lone unit of a subsystem, one for that unit of each copy."""
-    sheet, found = draft.get("opened", MAIN), Members(draft)
+    """Add a cause for these parts. A single unit in a subsystem is grouped with its copies."""
+    sheet, finder = draft.get("opened", MAIN), MemberFinder(draft)
     parts = [e for e in drafts.elements(draft) if e["id"] in ids and drafts.can_fail(e)]
     members = _unique([entry.get("component") or entry["id"] for entry in parts])
-    if found.units(members, sheet) == 1 and "life" in parts[0]:
-        prefixes = list(islice(found.prefixes(sheet), _MOST_COPIES + 1))
+    if finder.units(members, sheet) == 1 and "life" in parts[0]:
+        prefixes = list(islice(finder.prefixes(sheet), _MOST_COPIES + 1))
         if len(prefixes) > _MOST_COPIES:
             raise ModelError(f"It has over {_MOST_COPIES:,} copies: too many for one cause.")
         sheet, members = MAIN, [prefix + members[0] for prefix in prefixes]
-    if found.units(members, sheet) < 2:
+    if finder.units(members, sheet) < 2:
         raise ModelError(
             "A common cause needs two units or more: parts, copies, a count or spares."
         )
-    causes = listed(draft)
+    causes = all_causes(draft)
     for number, (owner, entry) in enumerate(causes):
         if owner == sheet and "beta" in entry and set(entry["members"]) < set(members):
             return change(draft, number, members=members)
     name = next(drafts.free_names(drafts.all_names(draft), "Cause "))
-    new = Cause(sheet, {"id": name, "members": members, "beta": FIRST_BETA})
+    new = SheetCause(sheet, {"id": name, "members": members, "beta": FIRST_BETA})
     return _checked(_with_causes(draft, [*causes, new]))
 
 
 def leave(draft: Draft, ids: Collection[str]) -> Draft:
     """Take parts out of their common causes."""
-    found, sheet = Members(draft), draft.get("opened", MAIN)
+    finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
     names = [
         entry.get("component") or entry["id"]
         for entry in drafts.elements(draft)
         if entry["id"] in ids
     ]
-    gone = {place for name in names for place in found.route(name, sheet)}
-    return _keeping(draft, lambda route: route[-1] not in gone)
+    removed = {place for name in names for place in finder.route(name, sheet)}
+    return _with_members_kept(draft, lambda route: route[-1] not in removed)
 
 
 def change(draft: Draft, number: int, /, **values: object) -> Draft:
-    """Set keys of one of the `listed` causes, such as `beta` or `id`."""
-    causes = listed(draft)
-    causes[number] = Cause(causes[number].sheet, causes[number].entry | values)
+    """Set keys of the cause with this index in `all_causes`, such as `beta` or `id`."""
+    causes = all_causes(draft)
+    causes[number] = SheetCause(causes[number].sheet, causes[number].entry | values)
     return _checked(_with_causes(draft, causes))
 
 
@@ -140,68 +144,69 @@ def factors(entry: Entry) -> dict[str, float]:
 
 
 def describe(entry: Entry) -> str:
-    shown = (f"{symbol}={lives.number_text(factor)}" for symbol, factor in factors(entry).items())
-    return f"{entry['id']}, {' '.join(shown)}"
+    texts = (f"{symbol}={lives.number_text(factor)}" for symbol, factor in factors(entry).items())
+    return f"{entry['id']}, {' '.join(texts)}"
 
 
 def set_factor(draft: Draft, number: int, symbol: str, factor: float) -> Draft:
-    entry = listed(draft)[number].entry
+    entry = all_causes(draft)[number].entry
     model, values = model_of(entry), list((factors(entry) | {symbol: factor}).values())
     return change(draft, number, **{model: factor if model == "beta" else values})
 
 
 def set_model(draft: Draft, number: int, model: str) -> Draft:
     """β is kept, and further Greek letters start at 1, at which the cause fails every member."""
-    causes = listed(draft)
+    causes = all_causes(draft)
     sheet, entry = causes[number]
     if model == model_of(entry):
         return draft
     beta, others = factors(entry).get("β", FIRST_BETA), len(entry["members"]) - 1
-    first = {
+    first_factors = {
         "beta": beta,
         "mgl": [beta, *[1.0] * (others - 1)],
         "alpha": [_FIRST_ALPHA, *[round((1 - _FIRST_ALPHA) / max(others, 1), 4)] * others],
     }
-    causes[number] = Cause(sheet, without(entry, *MODELS) | {model: first[model]})
+    causes[number] = SheetCause(sheet, without(entry, *MODELS) | {model: first_factors[model]})
     return _checked(_with_causes(draft, causes))
 
 
 def remove(draft: Draft, number: int) -> Draft:
-    return _with_causes(draft, [cause for k, cause in enumerate(listed(draft)) if k != number])
+    return _with_causes(draft, [cause for k, cause in enumerate(all_causes(draft)) if k != number])
 
 
 def on_sheet(draft: Draft) -> dict[str, list[int]]:
-    """The causes, by their place among the `listed`, of each part or subsystem block with any."""
+    """For each part or subsystem block that has causes, their indices in `all_causes`."""
     marks: dict[str, list[int]] = {}
-    if not (causes := listed(draft)):
+    if not (causes := all_causes(draft)):
         return marks
-    found, shown = Members(draft), (draft.get("opened", MAIN), _SHARED)
+    finder, visible = MemberFinder(draft), (draft.get("opened", MAIN), _SHARED)
     for number, (owner, entry) in enumerate(causes):
-        places = (place for member in entry["members"] for place in found.route(member, owner))
-        for name in {name for sheet, name in places if sheet in shown}:
+        places = (place for member in entry["members"] for place in finder.route(member, owner))
+        for name in {name for sheet, name in places if sheet in visible}:
             marks.setdefault(name, []).append(number)
     shared = ((e["id"], e.get("component")) for e in drafts.elements(draft))
     return marks | {name: marks[part] for name, part in shared if part in marks}
 
 
 def rerouted(draft: Draft, name_of: Callable[[list[Place]], str]) -> Draft:
-    """Name each member anew from the route that leads to it in `draft`."""
-    if not (causes := listed(draft)):
+    """Rename each member from the route that leads to it in `draft`."""
+    if not (causes := all_causes(draft)):
         return draft
-    found = Members(draft)
+    finder = MemberFinder(draft)
 
-    def renamed_members(sheet: str, entry: Entry) -> Cause:
-        names = [name_of(found.route(member, sheet)) for member in entry["members"]]
-        return Cause(sheet, entry | {"members": _unique(names)})
+    def renamed_members(sheet: str, entry: Entry) -> SheetCause:
+        names = [name_of(finder.route(member, sheet)) for member in entry["members"]]
+        return SheetCause(sheet, entry | {"members": _unique(names)})
 
     return _with_causes(draft, [renamed_members(*cause) for cause in causes])
 
 
 def renamed(draft: Draft, names: Mapping[str, str]) -> Draft:
     """The draft with the causes as they will be when its open sheet has these new names."""
-    shown = draft.get("opened", MAIN), _SHARED
+    visible = draft.get("opened", MAIN), _SHARED
     return rerouted(
-        draft, lambda route: "/".join(names.get(k, k) if at in shown else k for at, k in route)
+        draft,
+        lambda route: "/".join(names.get(k, k) if sheet in visible else k for sheet, k in route),
     )
 
 
@@ -216,43 +221,45 @@ def with_shared_members(draft: Draft, shared: Mapping[str, str]) -> Draft:
     return rerouted(draft, name_of)
 
 
-def mended(before: Draft, after: Draft) -> Draft:
+def reconcile(before: Draft, after: Draft) -> Draft:
     """Drop the members that are gone, and give a member's new life or repair to the others."""
-    if not listed(after):
+    if not all_causes(after):
         return after
-    after, old = _keeping(after, bool), Members(before)
-    causes = listed(after)
-    # Through a part that is in two of them, a change passes from one cause to the next.
+    after, old = _with_members_kept(after, bool), MemberFinder(before)
+    causes = all_causes(after)
+    # A change spreads from one cause to another through a part that is a member of both.
     for _ in causes:
-        earlier, new = after, Members(after)
+        earlier, new = after, MemberFinder(after)
         for cause in causes:
-            after = _made_alike(after, cause, old, new)
+            after = _with_identical_members(after, cause, old, new)
         if after is earlier:
             break
     return _checked(after)
 
 
-def _keeping(draft: Draft, stays: Callable[[list[Place]], bool]) -> Draft:
-    """A cause that is left with one unit goes too."""
-    found, causes = Members(draft), []
-    for sheet, entry in listed(draft):
-        members = [name for name in entry["members"] if stays(found.route(name, sheet))]
+def _with_members_kept(draft: Draft, stays: Callable[[list[Place]], bool]) -> Draft:
+    """Keep the members whose routes pass `stays`. A cause that is left with one unit is removed."""
+    finder, causes = MemberFinder(draft), []
+    for sheet, entry in all_causes(draft):
+        members = [name for name in entry["members"] if stays(finder.route(name, sheet))]
         if members != entry["members"]:
-            if found.units(members, sheet) < 2:
+            if finder.units(members, sheet) < 2:
                 continue
             if "beta" not in entry:
                 raise ModelError(
                     f"The factors of '{entry['id']}' are for {len(entry['members'])} members. "
                     "First choose Beta factor for it, in a member's panel."
                 )
-        causes.append(Cause(sheet, entry | {"members": members}))
+        causes.append(SheetCause(sheet, entry | {"members": members}))
     return _with_causes(draft, causes)
 
 
-def _made_alike(draft: Draft, cause: Cause, old: Members, new: Members) -> Draft:
+def _with_identical_members(
+    draft: Draft, cause: SheetCause, old: MemberFinder, new: MemberFinder
+) -> Draft:
     owner, members = cause.sheet, cause.entry["members"]
-    now = {name: new.alike(name, owner) for name in members}
-    changed = [name for name in members if old.alike(name, owner) not in (now[name], {})]
+    now = {name: new.common_fields(name, owner) for name in members}
+    changed = [name for name in members if old.common_fields(name, owner) not in (now[name], {})]
     if not changed:
         return draft
     fields = now[changed[-1]]
@@ -261,9 +268,9 @@ def _made_alike(draft: Draft, cause: Cause, old: Members, new: Members) -> Draft
         return draft
 
     def alike(entry: Entry, place: Place) -> Entry:
-        return without(entry, *_ALIKE, "placeholder") | fields if place in places else entry
+        return without(entry, *_COMMON_FIELDS, "placeholder") | fields if place in places else entry
 
-    every = {
+    sheets = {
         name: sheet | {k: [alike(e, (name, e["id"])) for e in sheet[k]] for k in ("nodes", "links")}
         for name, sheet in drafts.sheets(draft).items()
     }
@@ -271,11 +278,11 @@ def _made_alike(draft: Draft, cause: Cause, old: Members, new: Members) -> Draft
         name: drafts.as_component(alike(drafts.component_fields(part), (_SHARED, name)))
         for name, part in draft.get("components", {}).items()
     }
-    return with_value(drafts.with_sheets(draft, every), "components", shared or None)
+    return with_value(drafts.with_sheets(draft, sheets), "components", shared or None)
 
 
 def _checked(draft: Draft) -> Draft:
-    """Unlike a vote, a cause is never left half-made: the library must take it."""
+    """A draft may hold an incomplete vote, but its causes must always be valid."""
     drafts.checked(drafts.opened(draft, MAIN))
     return draft
 
@@ -284,11 +291,11 @@ def _unique(names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _with_causes(draft: Draft, causes: Sequence[Cause]) -> Draft:
-    every = {
+def _with_causes(draft: Draft, causes: Sequence[SheetCause]) -> Draft:
+    sheets = {
         name: with_value(
             sheet, "common_cause", [c.entry for c in causes if c.sheet == name] or None
         )
         for name, sheet in drafts.sheets(draft).items()
     }
-    return drafts.with_sheets(draft, every)
+    return drafts.with_sheets(draft, sheets)

@@ -1,4 +1,4 @@
-"""A draft: a `relcore/1` network document that may be half-drawn.
+"""A draft: a `relcore/1` network document that may be incomplete.
 
 It always lists its nodes, every link has an id and joins two of them, and every life is valid.
 It may lack sources, sinks or links, and a vote may lack its inputs. A draft is never changed in
@@ -6,7 +6,7 @@ place, so successive drafts share most of their entries.
 
 A draft has two keys that a model file has not. A part whose life nobody has chosen yet has
 "placeholder". While a subsystem is edited, its nodes and links stand in the place of the main ones,
-which wait among the "subsystems" under `MAIN`, and "opened" has its name.
+which are kept among the "subsystems" under `MAIN`, and "opened" has its name.
 
 tree_drafts.py says how a fault tree is a draft too.
 """
@@ -28,16 +28,16 @@ Entry = dict[str, Any]
 Positions = dict[str, tuple[float, float]]
 
 MAIN = ""
-"""The name of the sheet that is no subsystem."""
+"""The name of the main sheet. Every other sheet is the drawing of a subsystem."""
 SHEET_KEYS = ("sources", "sinks", "require", "common_cause", "nodes", "links")
 OWN_PART = (*PART_FIELDS, "placeholder")
-"""The keys of a node or link that go when it stops being a part of its own."""
+"""The keys of a node or link that are removed when it stops being a part of its own."""
 FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
 NO_PARTS = "Nothing can fail yet. Select a node or a link and give it a life."
 MOST_DRAWN = 1000
 """Beyond this many links, or nodes, the tables take over from the drawing."""
 MOST_IN_TREE = 20_000
-"""The same for a tree's gates and events, of which only the unfolded are drawn."""
+"""The same for a tree's gates and events, of which only the unfolded ones are drawn."""
 
 
 def new_network(name: str, nodes: Sequence[Node], links: Sequence[Link]) -> Network:
@@ -88,31 +88,31 @@ def sheets(draft: Draft) -> dict[str, Entry]:
     return {**draft.get("subsystems", {}), draft.get("opened", MAIN): shown}
 
 
-def with_sheets(draft: Draft, every: Mapping[str, Entry], opened: str | None = None) -> Draft:
-    """The draft with these sheets, of which `opened`, or the same one as before, is in front."""
+def with_sheets(draft: Draft, all_sheets: Mapping[str, Entry], opened: str | None = None) -> Draft:
+    """The draft with these sheets, of which `opened`, or the same one as before, is open."""
     opened = draft.get("opened", MAIN) if opened is None else opened
-    others = {name: sheet for name, sheet in every.items() if name != MAIN or opened != MAIN}
-    draft = with_value(without(draft, *SHEET_KEYS) | every[opened], "opened", opened or None)
+    others = {name: sheet for name, sheet in all_sheets.items() if name != MAIN or opened != MAIN}
+    draft = with_value(without(draft, *SHEET_KEYS) | all_sheets[opened], "opened", opened or None)
     return with_value(draft, "subsystems", others or None)
 
 
 def opened(draft: Draft, name: str) -> Draft:
-    """The draft with a subsystem's sheet in front, or with `MAIN`, as it is saved and solved."""
+    """The draft with a subsystem's sheet open, or with `MAIN`, as it is saved and solved."""
     return draft if draft.get("opened", MAIN) == name else with_sheets(draft, sheets(draft), name)
 
 
 def all_elements(draft: Draft) -> Iterator[Entry]:
-    """Those of every sheet."""
+    """The nodes and links of every sheet."""
     return chain.from_iterable(map(elements, sheets(draft).values()))
 
 
 def on_every_sheet(draft: Draft, change: Callable[[Entry], Entry]) -> Draft:
     """Change each node and link, in subsystems too."""
-    every = {
+    all_sheets = {
         name: sheet | {key: list(map(change, sheet[key])) for key in ("nodes", "links")}
         for name, sheet in sheets(draft).items()
     }
-    return with_sheets(draft, every)
+    return with_sheets(draft, all_sheets)
 
 
 def part_of(draft: Draft, entry: Entry) -> Entry:
@@ -157,7 +157,7 @@ def names(draft: Draft) -> set[str]:
 
 
 def model_names(draft: Draft) -> set[str]:
-    """Those of the shared parts, and of this sheet's common causes."""
+    """The names of the shared parts, and of this sheet's common causes."""
     return {*draft.get("components", ()), *(c["id"] for c in draft.get("common_cause", ()))}
 
 
@@ -168,26 +168,26 @@ def all_names(draft: Draft) -> set[str]:
 
 
 def first_names(names: Sequence[str]) -> str:
-    """As many as a caption has room for."""
-    return ", ".join(names[:6]) + (", …" if len(names) > 6 else "")
+    """As many of the names as a caption has room for."""
+    return relcore.format_list(names, most=6)
 
 
-def free_names(taken: Collection[str], stem: str) -> Iterator[str]:
-    """`stem` followed by each number that makes it new."""
-    return (name for number in count(1) if (name := f"{stem}{number}") not in taken)
+def free_names(taken: Collection[str], prefix: str) -> Iterator[str]:
+    """`prefix` followed by each number that makes it new."""
+    return (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
 
 
-def free_name(draft: Draft, stem: str) -> str:
-    return next(free_names(names(draft), stem))
+def free_name(draft: Draft, prefix: str) -> str:
+    return next(free_names(names(draft), prefix))
 
 
 def claim_name(name: str, taken: set[str]) -> str:
     """Take `name`, or if it is taken the next like it: "Pump 2" for "Pump", "B4" for "B3"."""
     numbered = re.fullmatch(r"(.*?)([1-9][0-9]{0,8})", name, re.DOTALL)
-    stem, number = (numbered[1], int(numbered[2])) if numbered else (f"{name} ", 1)
+    prefix, number = (numbered[1], int(numbered[2])) if numbered else (f"{name} ", 1)
     while name in taken:
         number += 1
-        name = f"{stem}{number}"
+        name = f"{prefix}{number}"
     taken.add(name)
     return name
 
@@ -214,17 +214,19 @@ def with_value(entry: Entry, key: str, value: object) -> Entry:
 
 
 def unplaced(draft: Draft) -> Draft:
-    """Without all that only the drawing shows."""
-    bare = on_every_sheet(draft, lambda entry: _less(entry, "x", "y", "placeholder"))
-    return without(bare, "annotations")
+    """The draft without coordinates, placeholder marks and text notes, which no analysis uses."""
+    stripped = on_every_sheet(
+        draft, lambda entry: _without_if_present(entry, "x", "y", "placeholder")
+    )
+    return without(stripped, "annotations")
 
 
-def _less(entry: Entry, *keys: str) -> Entry:
+def _without_if_present(entry: Entry, *keys: str) -> Entry:
     return entry if entry.keys().isdisjoint(keys) else without(entry, *keys)
 
 
 def to_network(draft: Draft) -> Network:
-    document = on_every_sheet(draft, lambda entry: _less(entry, "placeholder"))
+    document = on_every_sheet(draft, lambda entry: _without_if_present(entry, "placeholder"))
     network = relcore.from_dict(tree_drafts.to_document(document) if is_tree(draft) else document)
     if not isinstance(network, Network):
         raise ModelError("It is not a network.")
@@ -246,11 +248,11 @@ def off_path(draft: Draft) -> frozenset[str]:
 
 
 def _outline(draft: Draft, *dropped: str) -> str:
-    """The sheet with every part made the same, so that a change to a part finds it in a cache."""
+    """The sheet with all parts made the same, so that changing a part keeps the cache key."""
 
     def plain(entry: Entry) -> Entry:
-        bare = without(entry, *OWN_PART, "component", "subsystem", *dropped)
-        return bare | {"life": FIRST_LIFE} if is_block(entry) else bare
+        stripped = without(entry, *OWN_PART, "component", "subsystem", *dropped)
+        return stripped | {"life": FIRST_LIFE} if is_block(entry) else stripped
 
     kept = ("format", "kind", "sources", "sinks", "require")
     outline = {key: draft[key] for key in kept if key in draft}
@@ -281,9 +283,10 @@ def checked(document: Any) -> Draft:
         raise ModelError("Its subsystems are not listed by name.")
     for sheet in document.get("subsystems", {}).values():
         _check_sheet(sheet)
-    draft, given = relcore.to_dict(_completed(document)), sheets(document)
+    draft, original = relcore.to_dict(_completed(document)), sheets(document)
     return with_sheets(
-        draft, {name: _as_given(sheet, given[name]) for name, sheet in sheets(draft).items()}
+        draft,
+        {name: _restored_sheet(sheet, original[name]) for name, sheet in sheets(draft).items()},
     )
 
 
@@ -297,15 +300,15 @@ def _check_sheet(sheet: Any) -> None:
         raise ModelError("A link has no ends.")
 
 
-def _as_given(completed: Entry, given: Entry) -> Entry:
-    """A sheet with what `_completed` took from it or made up for it put right."""
+def _restored_sheet(completed: Entry, original: Entry) -> Entry:
+    """A checked sheet, with the votes, sources and sinks that `_completed` changed restored."""
 
     def restored(entry: Entry, old: Entry) -> Entry:
         entry = with_value(entry, "vote", Node(entry["id"], vote=old.get("vote")).vote)
         return entry | {"placeholder": True} if old.get("placeholder") else entry
 
-    lists = {key: list(map(restored, completed[key], given[key])) for key in ("nodes", "links")}
-    return completed | lists | {key: given[key] for key in ("sources", "sinks")}
+    lists = {key: list(map(restored, completed[key], original[key])) for key in ("nodes", "links")}
+    return completed | lists | {key: original[key] for key in ("sources", "sinks")}
 
 
 def _completed(draft: Draft) -> Network:
@@ -316,8 +319,8 @@ def _completed(draft: Draft) -> Network:
         sources, sinks = sheet["sources"] or [nodes[0]["id"]], sheet["sinks"] or [nodes[-1]["id"]]
         return sheet | {"nodes": nodes, "sources": sources, "sinks": sinks}
 
-    every = {name: completed(sheet) for name, sheet in sheets(draft).items()}
-    return to_network(with_sheets(draft, every))
+    all_sheets = {name: completed(sheet) for name, sheet in sheets(draft).items()}
+    return to_network(with_sheets(draft, all_sheets))
 
 
 def missing_step(draft: Draft) -> str:

@@ -1,4 +1,4 @@
-"""Undo and redo."""
+"""The history of a draft, for undo and redo."""
 
 from collections import deque
 from typing import NamedTuple
@@ -7,17 +7,17 @@ from dashboard.editing.draft.drafts import Draft
 
 MOST_STEPS = 200
 MOST_ENTRIES = 500_000
-"""Nodes and links over all the steps kept, so that a large model keeps fewer steps."""
+"""The limit on the nodes and links of all steps together. A large model keeps fewer steps."""
 
 
 class Step(NamedTuple):
     draft: Draft
     model_number: int
-    """Which opened model the draft descends from."""
+    """Identifies the model that was opened, of which this draft is an edited version."""
 
 
 class History:
-    """The present step, with a bounded past and the future that was undone."""
+    """The current step, a limited number of earlier steps, and the steps that were undone."""
 
     def __init__(self, first: Step) -> None:
         self.present = first

@@ -42,15 +42,15 @@ def k_out_of_n(k: int, n: int) -> Network:
 
 def ladder(rungs: int) -> Network:
     """Two rails from source to sink, joined by rungs."""
-    places = {"s": (0.0, 0.8)}
+    coordinates = {"s": (0.0, 0.8)}
     for rung in range(1, rungs + 1):
-        places |= {f"a{rung}": (rung, 0), f"b{rung}": (rung, 1.6)}
-    places["t"] = (rungs + 1, 0.8)
+        coordinates |= {f"a{rung}": (rung, 0), f"b{rung}": (rung, 1.6)}
+    coordinates["t"] = (rungs + 1, 0.8)
     pairs = [("s", "a1"), ("s", "b1")]
     for rung in range(1, rungs + 1):
         pairs.append((f"a{rung}", f"b{rung}"))
         pairs += [(f"{r}{rung}", f"{r}{rung + 1}" if rung < rungs else "t") for r in "ab"]
-    return _of_links(f"Ladder of {format_count(rungs, 'rung')}", places, pairs)
+    return _link_network(f"Ladder of {format_count(rungs, 'rung')}", coordinates, pairs)
 
 
 def bridge() -> Network:
@@ -58,17 +58,19 @@ def bridge() -> Network:
 
 
 def grid(rows: int, columns: int) -> Network:
-    """From one corner to the opposite one."""
+    """A grid of links, with the source and the sink at opposite corners."""
     name = {(r, c): f"{r + 1},{c + 1}" for r in range(rows) for c in range(columns)}
     name |= {(0, 0): "s", (rows - 1, columns - 1): "t"}
     pairs = [
         (name[r, c], name[to]) for r, c in name for to in ((r, c + 1), (r + 1, c)) if to in name
     ]
-    return _of_links(f"{rows} × {columns} grid", {n: (c, r) for (r, c), n in name.items()}, pairs)
+    return _link_network(
+        f"{rows} × {columns} grid", {n: (c, r) for (r, c), n in name.items()}, pairs
+    )
 
 
 def fault_tree() -> FaultTree:
-    """One event, or else a pair of them."""
+    """A tree whose top event occurs with one event, or with both of two others."""
     return FaultTree(
         name="New fault tree",
         time_unit="h",
@@ -80,7 +82,7 @@ def fault_tree() -> FaultTree:
 
 
 def as_draft(template: Network) -> Draft:
-    """With its lives marked as yet to be chosen."""
+    """The template as a draft, with its lives marked as placeholders."""
     draft = from_model(template)
     return on_every_sheet(draft, lambda e: e | {"placeholder": True} if "life" in e else e)
 
@@ -118,9 +120,9 @@ def _block_diagram(
     return new_network(name, nodes, links)
 
 
-def _of_links(
-    name: str, places: Mapping[str, tuple[float, float]], pairs: Sequence[tuple[str, str]]
+def _link_network(
+    name: str, coordinates: Mapping[str, tuple[float, float]], pairs: Sequence[tuple[str, str]]
 ) -> Network:
-    nodes = [Node(node, x=x * _COLUMN, y=round(y * _ROW)) for node, (x, y) in places.items()]
+    nodes = [Node(node, x=x * _COLUMN, y=round(y * _ROW)) for node, (x, y) in coordinates.items()]
     links = [Link(a, b, _LIFE, id=f"L{i}") for i, (a, b) in enumerate(pairs, 1)]
     return new_network(name, nodes, links)

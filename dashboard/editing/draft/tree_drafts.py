@@ -17,7 +17,7 @@ Entry = dict[str, Any]
 
 KIND = "fault-tree"
 GATE_TITLES = {"and": "AND", "or": "OR", "atleast": "Vote", "not": "NOT", "xor": "XOR"}
-_OF_NETWORKS = ("links", "sources", "sinks")
+_NETWORK_KEYS = ("links", "sources", "sinks")
 
 
 def is_tree(draft: Draft) -> bool:
@@ -36,13 +36,13 @@ def from_document(document: dict[str, Any]) -> Draft:
     heading = {key: value for key, value in document.items() if key not in ("gates", "events")}
     nodes = [*document["gates"], *document["events"]]
     if all(gate["id"] != document["top"] for gate in document["gates"]):
-        # A tree of one event gets a gate above it, as there must be one to add to.
+        # A tree of one event gets a gate above it, so that inputs can be added.
         taken, top = {entry["id"] for entry in (*nodes, *document.get("common_cause", ()))}, "Top"
         while top in taken:
             top += "'"
         nodes.insert(0, {"id": top, "type": "or", "inputs": [document["top"]]})
         heading["top"] = top
-    return heading | {"nodes": nodes} | {key: [] for key in _OF_NETWORKS}
+    return heading | {"nodes": nodes} | {key: [] for key in _NETWORK_KEYS}
 
 
 def to_document(draft: Draft) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def to_document(draft: Draft) -> dict[str, Any]:
             return {key: value for key, value in entry.items() if key != "state"}
         return {"state": False} | entry
 
-    heading = {key: value for key, value in draft.items() if key not in ("nodes", *_OF_NETWORKS)}
+    heading = {key: value for key, value in draft.items() if key not in ("nodes", *_NETWORK_KEYS)}
     return heading | {
         "gates": [entry for entry in draft["nodes"] if is_gate(entry)],
         "events": [event(entry) for entry in draft["nodes"] if not is_gate(entry)],
@@ -59,7 +59,7 @@ def to_document(draft: Draft) -> dict[str, Any]:
 
 
 def completed(draft: Draft) -> Draft:
-    """The draft with every gate valid, whatever it still lacks."""
+    """The draft with every gate valid, using a dummy event for missing inputs."""
     filler = "_" * (1 + max((len(str(entry["id"])) for entry in draft["nodes"]), default=0))
 
     def valid(gate: Entry) -> Entry:
@@ -83,46 +83,48 @@ def missing_step(draft: Draft) -> str:
     return ""
 
 
-def under(draft: Draft, names: Iterable[str]) -> set[str]:
+def descendants(draft: Draft, names: Iterable[str]) -> set[str]:
     """These gates and events, and all that lies under them."""
-    known, found, waiting = gates(draft), set[str](), list(names)
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += known[name]["inputs"] if name in known else ()
-    return found
+    gates_by_id, reached, stack = gates(draft), set[str](), list(names)
+    while stack:
+        if (name := stack.pop()) not in reached:
+            reached.add(name)
+            stack += gates_by_id[name]["inputs"] if name in gates_by_id else ()
+    return reached
 
 
-def gates_over(draft: Draft, name: str) -> list[str]:
+def parent_gates(draft: Draft, name: str) -> list[str]:
     """The gates of which it is an input."""
     return [gate["id"] for gate in gates(draft).values() if name in gate["inputs"]]
 
 
 def occurring(draft: Draft, failed: Collection[str]) -> set[str]:
     """The events and gates that occur when just these events and common causes do."""
-    found = {
+    occurred = {
         entry["id"]
         for entry in draft["nodes"]
         if entry["id"] in failed or (entry.get("state") and "life" not in entry)
     }
     for cause in draft.get("common_cause", ()):
-        found.update(_struck(cause, failed))
-    known = gates(draft)
-    for name in TopologicalSorter({k: gate["inputs"] for k, gate in known.items()}).static_order():
-        if name in known and _occurs(known[name], found):
-            found.add(name)
-    return found
+        occurred.update(_failed_members(cause, failed))
+    gates_by_id = gates(draft)
+    for name in TopologicalSorter(
+        {k: gate["inputs"] for k, gate in gates_by_id.items()}
+    ).static_order():
+        if name in gates_by_id and _occurs(gates_by_id[name], occurred):
+            occurred.add(name)
+    return occurred
 
 
-def _struck(cause: Entry, failed: Collection[str]) -> Iterator[str]:
-    """With more factors than a beta, each set of members has a cause, named as in "C[A, B]"."""
+def _failed_members(cause: Entry, failed: Collection[str]) -> Iterator[str]:
+    """With MGL or alpha factors, each set of members has a cause, named as in "C[A, B]"."""
     name, members = cause["id"], cause["members"]
     if name in failed:
         yield from members
-    elif "beta" not in cause and any(each.startswith(f"{name}[") for each in failed):
+    elif "beta" not in cause and any(failure.startswith(f"{name}[") for failure in failed):
         for size in range(2, len(members) + 1):
-            for some in combinations(members, size):
-                yield from some if f"{name}[{', '.join(some)}]" in failed else ()
+            for subset in combinations(members, size):
+                yield from subset if f"{name}[{', '.join(subset)}]" in failed else ()
 
 
 def _occurs(gate: Entry, occurred: Collection[str]) -> bool:
@@ -144,12 +146,14 @@ def renamed(draft: Draft, names: dict[str, str]) -> Draft:
     return draft | {"top": top, "nodes": list(map(changed, draft["nodes"]))}
 
 
-def without_inputs(draft: Draft, gone: Collection[str], gate: str | None = None) -> Draft:
-    """The draft in which these are inputs of no gate, or no longer of that one."""
+def without_inputs(draft: Draft, removed: Collection[str], gate: str | None = None) -> Draft:
+    """The draft with the `removed` inputs taken from `gate`, or by default from every gate."""
 
     def changed(entry: Entry) -> Entry:
-        if gate not in (None, entry["id"]) or not any(k in gone for k in entry.get("inputs", ())):
+        if gate not in (None, entry["id"]) or not any(
+            k in removed for k in entry.get("inputs", ())
+        ):
             return entry
-        return entry | {"inputs": [name for name in entry["inputs"] if name not in gone]}
+        return entry | {"inputs": [name for name in entry["inputs"] if name not in removed]}
 
     return draft | {"nodes": list(map(changed, draft["nodes"]))}

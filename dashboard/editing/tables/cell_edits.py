@@ -1,4 +1,4 @@
-"""Changes to a table's cells as edits. A cell that is refused holds back no other."""
+"""Changes to a table's cells as edits. A refused cell does not stop the others."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,13 +25,13 @@ from relcore import PART_FIELDS, ModelError, Node
 OVERRULED = "a shared part, or a common cause, has one life, and another row gives it another."
 _HAS_SEVERAL = "it has several common causes. Change them in the panel beside the drawing."
 _IS_SUBSYSTEM = "it is a subsystem. Open it to change its parts."
-_TICKS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
-_TICKS |= dict.fromkeys(("false", "no", "n", "", "0"), False)
+_BOOLEANS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
+_BOOLEANS |= dict.fromkeys(("false", "no", "n", "", "0"), False)
 
 
 @dataclass
-class Outcome:
-    """What came of changing cells. Rows are named as they were before, or as they were added."""
+class CellEditResult:
+    """The result of changing cells. Rows are named as they were before, or as they were added."""
 
     draft: Draft
     refused: dict[tuple[str, str], str] = field(default_factory=dict)
@@ -42,7 +42,7 @@ class Outcome:
 
     @contextmanager
     def cell(self, name: str, column: str) -> Iterator[None]:
-        """A refusal inside concerns this cell alone."""
+        """Record a ModelError that is raised inside as the refusal of this cell."""
         try:
             yield
         except ModelError as error:
@@ -55,18 +55,18 @@ def changed(
     edited: Mapping[str, Row],
     added: Sequence[Row] = (),
     deleted: Sequence[str] = (),
-) -> Outcome:
+) -> CellEditResult:
     """The draft with the `edited` cells of each named row, and with rows added and deleted.
 
     Each column is changed in one pass, as thousands may be pasted at once.
     """
-    outcome = Outcome(edits.delete(draft, deleted) if deleted else draft)
+    outcome = CellEditResult(edits.delete(draft, deleted) if deleted else draft)
     edited = {**edited, **_add_rows(outcome, table, added)}
     present = {entry["id"] for entry in outcome.draft[table]}
     edited = {name: cells for name, cells in edited.items() if name in present}
-    of_drawing = _set_ends, _set_switches, _set_votes
-    of_parts = _set_shared, _leave_causes, _set_parts, _join_causes, _set_betas
-    for change in (*of_drawing, *of_parts, _set_names):
+    drawing_steps = _set_ends, _set_switches, _set_votes
+    part_steps = _set_shared, _leave_causes, _set_parts, _join_causes, _set_betas
+    for change in (*drawing_steps, *part_steps, _set_names):
         change(outcome, table, edited)
     return outcome
 
@@ -75,7 +75,7 @@ def _column(edited: Mapping[str, Row], column: str) -> dict[str, str]:
     return {name: text(cells[column]) for name, cells in edited.items() if column in cells}
 
 
-def _add_rows(outcome: Outcome, table: str, added: Sequence[Row]) -> dict[str, Row]:
+def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict[str, Row]:
     """Add a bare entry for each row, and return the cells still to be set."""
     draft, cells_of, entries = outcome.draft, {}, []
     taken, nodes = drafts.names(draft), {node["id"] for node in draft["nodes"]}
@@ -108,7 +108,7 @@ def _check_end(end: str, nodes: set[str], taken: set[str]) -> None:
         drafts.check_new(end, taken)
 
 
-def _set_ends(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _set_ends(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     """An end that is not a node yet becomes a junction."""
     draft = outcome.draft
     links = {link["id"]: link for link in draft["links"]}
@@ -123,12 +123,12 @@ def _set_ends(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
     outcome.draft = draft | {"nodes": [*draft["nodes"], *junctions], "links": [*links.values()]}
 
 
-def _set_switches(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _set_switches(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     for column in SWITCHES:
-        ticks = {k: _TICKS.get(cell.casefold()) for k, cell in _column(edited, column).items()}
-        outcome.refused |= {(k, column): "type yes or no." for k in ticks if ticks[k] is None}
+        flags = {k: _BOOLEANS.get(cell.casefold()) for k, cell in _column(edited, column).items()}
+        outcome.refused |= {(k, column): "type yes or no." for k in flags if flags[k] is None}
         for on in (True, False):
-            if not (names := [name for name, tick in ticks.items() if tick is on]):
+            if not (names := [name for name, flag in flags.items() if flag is on]):
                 continue
             if column in ROLES:
                 outcome.draft = edits.set_role(outcome.draft, names, ROLES[column], on)
@@ -136,7 +136,7 @@ def _set_switches(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> No
                 outcome.draft = edits.set_directed(outcome.draft, names, on)
 
 
-def _set_votes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _set_votes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     votes = {}
     for name, cell in _column(edited, "Vote").items():
         with outcome.cell(name, "Vote"):
@@ -145,7 +145,7 @@ def _set_votes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
         outcome.draft = edits.set_votes(outcome.draft, votes)
 
 
-def _set_shared(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _set_shared(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     if not (cells := _column(edited, "Shared part")):
         return
     parts, taken = {}, drafts.all_names(outcome.draft) - outcome.draft.get("components", {}).keys()
@@ -161,7 +161,7 @@ def _set_shared(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None
         outcome.draft = edits.set_shared(draft, {k: part for k, part in parts.items() if part})
 
 
-def _set_parts(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     draft, unit = outcome.draft, outcome.draft.get("time_unit", "")
     entries = {entry["id"]: entry for entry in draft[table]}
     parts: dict[str, Entry] = {}
@@ -176,11 +176,11 @@ def _set_parts(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
             fields = parts.get(owner) or drafts.part_of(draft, entries[name])
             fields, refused = part_cells.changed(fields, typed, unit)
             parts[owner if fields else name] = fields
-            outcome.refused |= {(name, column): why for column, why in refused.items()}
+            outcome.refused |= {(name, column): reason for column, reason in refused.items()}
             shown = part_cells.cells(fields)
             wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
     outcome.draft = with_parts(draft, parts)
-    if "components" in draft or common_causes.listed(draft):
+    if "components" in draft or common_causes.all_causes(draft):
         for entry in (entry for entry in outcome.draft[table] if entry["id"] in wanted):
             shown = part_cells.cells(drafts.part_of(outcome.draft, entry))
             lost = (k for k, cell in wanted[entry["id"]].items() if shown.get(k, "") != cell)
@@ -194,8 +194,8 @@ def check_can_have_life(entry: Entry) -> None:
         raise ModelError("it is a gate, which follows from its inputs.")
 
 
-def _leave_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
-    """Before the lives change, which would otherwise pass to the other members."""
+def _leave_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
+    """This comes before the lives change, or a new life would spread to the other members."""
     now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
     leaving = []
     for name, cell in _column(edited, CAUSE).items():
@@ -208,7 +208,7 @@ def _leave_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> No
         outcome.draft = common_causes.leave(outcome.draft, leaving)
 
 
-def _join_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _join_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     groups: dict[str, list[str]] = {}
     now = cause_cells(outcome.draft)
     failing = {entry["id"] for entry in outcome.draft[table] if drafts.can_fail(entry)}
@@ -225,29 +225,33 @@ def _join_causes(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> Non
 
 
 def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
-    listed, marks = common_causes.listed(draft), common_causes.on_sheet(draft)
-    members = [k for k, own in marks.items() if any(listed[n].entry["id"] == cause for n in own)]
+    all_causes, marks = common_causes.all_causes(draft), common_causes.on_sheet(draft)
+    members = [
+        k
+        for k, indices in marks.items()
+        if any(all_causes[n].entry["id"] == cause for n in indices)
+    ]
     joined = common_causes.add(draft, {*members, *names})
-    if len(common_causes.listed(joined)) == len(listed):
+    if len(common_causes.all_causes(joined)) == len(all_causes):
         return joined
     drafts.check_new(cause, drafts.all_names(draft))
     return common_causes.change(joined, common_causes.on_sheet(joined)[names[0]][0], id=cause)
 
 
-def _set_betas(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
+def _set_betas(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
-    given: dict[int, float] = {}
+    betas: dict[int, float] = {}
     for name, cell in _column(edited, BETA).items():
         if cell == now.get(name, {}).get(BETA, ""):
             continue
         with outcome.cell(name, BETA):
-            if len(own := marks.get(name, [])) != 1:
-                raise ModelError(_HAS_SEVERAL if own else "it is in no common cause yet.")
+            if len(indices := marks.get(name, [])) != 1:
+                raise ModelError(_HAS_SEVERAL if indices else "it is in no common cause yet.")
             beta = relcore.parse_number(cell, "probability")
-            if own[0] not in given:
-                outcome.draft = common_causes.change(outcome.draft, own[0], beta=beta)
-            if given.setdefault(own[0], beta) != beta:
-                raise ModelError("a row above gives this common cause another.")
+            if indices[0] not in betas:
+                outcome.draft = common_causes.change(outcome.draft, indices[0], beta=beta)
+            if betas.setdefault(indices[0], beta) != beta:
+                raise ModelError("a row above gives this common cause another beta factor.")
 
 
 def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
@@ -256,7 +260,7 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
     if perfect := [name for name, fields in parts.items() if not fields]:
         draft = edits.set_life(draft, perfect, None)
 
-    def own(entry: Entry) -> Entry:
+    def with_fields(entry: Entry) -> Entry:
         if not (fields := parts.get(entry["id"])):
             return entry
         stale = PART_FIELDS if fields["life"] == entry.get("life") else drafts.OWN_PART
@@ -266,12 +270,12 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
         name: drafts.as_component(parts[name]) if parts.get(name) else component
         for name, component in draft.get("components", {}).items()
     }
-    tables = {key: [own(entry) for entry in draft[key]] for key in ("nodes", "links")}
-    return edits.settled(before, with_value(draft, "components", shared or None) | tables)
+    tables = {key: [with_fields(entry) for entry in draft[key]] for key in ("nodes", "links")}
+    return edits.reconcile(before, with_value(draft, "components", shared or None) | tables)
 
 
-def _set_names(outcome: Outcome, table: str, edited: Mapping[str, Row]) -> None:
-    """Rows may swap names. One that keeps its old name may in turn stand in another's way."""
+def _set_names(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
+    """Rows may swap names. One refusal can cause another, so the check is repeated."""
     wanted = {old: new for old, new in _column(edited, "Name").items() if new != old}
     while wanted:
         taken = drafts.names(outcome.draft) - wanted.keys()

@@ -6,36 +6,36 @@ from typing import Any, NamedTuple
 
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.tables import cell_edits, part_cells, rows
-from dashboard.editing.tables.cell_edits import Outcome
+from dashboard.editing.tables.cell_edits import CellEditResult
 from dashboard.editing.tables.rows import Row
 
-_OF_GROUPS = rows.CAUSE, rows.BETA
+_CAUSE_COLUMNS = rows.CAUSE, rows.BETA
 
 
-class HeldCell(NamedTuple):
+class PendingCell(NamedTuple):
     typed: str
     reason: str
-    instead: str
+    model_text: str
     """What the model has there. If that changes, the typed text is out of date."""
 
 
 @dataclass
-class HeldCells:
+class PendingCells:
     """One table's refused cells, by row and column, and its new rows that could not be added."""
 
     table: str
-    held: dict[tuple[str, str], HeldCell] = field(default_factory=dict)
+    refused: dict[tuple[str, str], PendingCell] = field(default_factory=dict)
     unfinished: list[tuple[Row, str]] = field(default_factory=list)
 
     def rows(self, draft: Draft) -> dict[str, Row]:
-        """The model's rows by name. Held cells that it has overtaken are dropped."""
-        found = {row["Name"]: row for row in rows.rows(draft, self.table)}
-        self.held = {
+        """The model's rows by name. Refused cells that are out of date are dropped."""
+        model_rows = {row["Name"]: row for row in rows.rows(draft, self.table)}
+        self.refused = {
             (name, column): cell
-            for (name, column), cell in self.held.items()
-            if name in found and rows.text(found[name].get(column)) == cell.instead
+            for (name, column), cell in self.refused.items()
+            if name in model_rows and rows.text(model_rows[name].get(column)) == cell.model_text
         }
-        return found
+        return model_rows
 
     def enter(
         self,
@@ -43,16 +43,16 @@ class HeldCells:
         edited: Mapping[str, Row],
         added: Sequence[Row] = (),
         deleted: Sequence[str] = (),
-    ) -> Outcome:
-        """Apply cells, and with them the held ones of their rows, which may have waited for them.
+    ) -> CellEditResult:
+        """Apply cells together with the refused cells of their rows, which may now be valid.
 
         `added` takes the place of the unfinished rows.
         """
         before = self.rows(draft)
         typed: dict[str, Row] = {name: {} for name in edited if name in before}
-        # A common cause waits for its second member, which is in another row.
-        for name, column in [(n, c) for n, c in self.held if n in edited or c in _OF_GROUPS]:
-            typed.setdefault(name, {})[column] = self.held.pop((name, column)).typed
+        # A common cause is refused until it has a second member, which is in another row.
+        for name, column in [(n, c) for n, c in self.refused if n in edited or c in _CAUSE_COLUMNS]:
+            typed.setdefault(name, {})[column] = self.refused.pop((name, column)).typed
         for name, earlier in typed.items():
             cells = earlier | edited.get(name, {})
             typed[name] = {
@@ -68,19 +68,23 @@ class HeldCells:
                 typed[result] = cells
             elif any(cells.values()):
                 self.unfinished.append((cells, result.note.text))
-        self.held = {(outcome.renamed.get(n, n), c): cell for (n, c), cell in self.held.items()}
+        self.refused = {
+            (outcome.renamed.get(n, n), c): cell for (n, c), cell in self.refused.items()
+        }
         after = self.rows(outcome.draft) if outcome.refused else {}
         for (old, column), reason in outcome.refused.items():
             name = outcome.renamed.get(old, old)
-            instead = rows.text(after[name].get(column))
-            self.held[name, column] = HeldCell(rows.text(typed[old][column]), reason, instead)
+            model_text = rows.text(after[name].get(column))
+            self.refused[name, column] = PendingCell(
+                rows.text(typed[old][column]), reason, model_text
+            )
         return outcome
 
     def problems(self) -> list[str]:
         cells = (
             f"{name}, {column}: {f'“{cell.typed}”' if cell.typed else 'an empty cell'} was not "
             f"applied: {cell.reason}"
-            for (name, column), cell in self.held.items()
+            for (name, column), cell in self.refused.items()
         )
         new = (
             f"The row with {', '.join(f'“{v}”' for v in row.values() if v and v is not True)} is "
@@ -91,16 +95,16 @@ class HeldCells:
 
     def written(self) -> dict[str, Any]:
         """As JSON, for the browser to keep over a reload."""
-        held = [[*place, *cell] for place, cell in self.held.items()]
+        held = [[*place, *cell] for place, cell in self.refused.items()]
         return {"table": self.table, "held": held, "unfinished": list(map(list, self.unfinished))}
 
     @classmethod
-    def read(cls, saved: Mapping[str, Any]) -> "HeldCells":
-        held = {(name, column): HeldCell(*cell) for name, column, *cell in saved["held"]}
+    def read(cls, saved: Mapping[str, Any]) -> "PendingCells":
+        held = {(name, column): PendingCell(*cell) for name, column, *cell in saved["held"]}
         return cls(saved["table"], held, [(row, reason) for row, reason in saved["unfinished"]])
 
     def discard(self) -> None:
-        self.held, self.unfinished = {}, []
+        self.refused, self.unfinished = {}, []
 
 
 def _states_a_life(cells: Row, column: str) -> bool:

@@ -28,25 +28,34 @@ def rows(draft: Draft, table: str) -> list[Row]:
 
     def row(entry: Entry) -> Row:
         if table == "links":
-            own = {"From": entry["from"], "To": entry["to"], "One-way": "directed" in entry}
+            drawing_cells = {
+                "From": entry["from"],
+                "To": entry["to"],
+                "One-way": "directed" in entry,
+            }
         else:
-            own = {k: entry["id"] in names for k, names in roles.items()}
-            own["Vote"] = str(entry.get("vote", ""))
+            drawing_cells = {k: entry["id"] in names for k, names in roles.items()}
+            drawing_cells["Vote"] = str(entry.get("vote", ""))
         part = part_cells.cells(drafts.part_of(draft, entry))
         if "subsystem" in entry:
             part = {"Distribution": SUBSYSTEM}
         else:
             part |= causes.get(entry["id"], {})
-        return {"Name": entry["id"], **own, **part, "Shared part": entry.get("component", "")}
+        return {
+            "Name": entry["id"],
+            **drawing_cells,
+            **part,
+            "Shared part": entry.get("component", ""),
+        }
 
     return [row(entry) for entry in draft[table] if not tree_drafts.is_gate(entry)]
 
 
 def cause_cells(draft: Draft) -> dict[str, Row]:
     """The common causes of each member on this sheet, with their beta factors."""
-    listed, cells = common_causes.listed(draft), {}
+    all_causes, cells = common_causes.all_causes(draft), {}
     for name, numbers in common_causes.on_sheet(draft).items():
-        causes = [listed[number].entry for number in numbers]
+        causes = [all_causes[number].entry for number in numbers]
         betas = (lives.number_text(cause["beta"]) for cause in causes if "beta" in cause)
         cells[name] = {CAUSE: "; ".join(cause["id"] for cause in causes), BETA: "; ".join(betas)}
     return cells
@@ -59,10 +68,10 @@ def columns(table: str, wanted: Iterable[str] = OPTIONAL_COLUMNS) -> tuple[str, 
     return (*OWN_COLUMNS[table], "Distribution", *optional, "Shared part")
 
 
-def fitting(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:
+def applicable_columns(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:
     """Those of these columns that this kind of model has."""
-    lacking = (*ROLES, "Vote", "Shared part") if tree_drafts.is_tree(draft) else ()
-    return tuple(name for name in names if name not in lacking)
+    absent = (*ROLES, "Vote", "Shared part") if tree_drafts.is_tree(draft) else ()
+    return tuple(name for name in names if name not in absent)
 
 
 def text(cell: object) -> str:

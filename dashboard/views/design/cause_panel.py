@@ -6,30 +6,32 @@ import streamlit as st
 
 from dashboard.canvas import Sheet
 from dashboard.editing.draft import common_causes, drafts, lives
-from dashboard.editing.draft.common_causes import MODELS, Cause
+from dashboard.editing.draft.common_causes import MODELS, SheetCause
 from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import escaping
 from dashboard.widgets.inputs import reset_input, synced, synced_choice
 
-_BESIDE_BETA, _WHOLE_ROW = 150, 400
+_NARROW_WIDTH, _FULL_WIDTH = 150, 400
 _HELP = {
     "beta": "β is the share of each member's failures that come from this cause.",
-    "mgl": "β is the share of a member's failures that strike at least one more, γ the share of "
-    "those that strike at least two more, and so on.",
-    "alpha": "α1 is the share of the group's failure events that strike one member, α2 of those "
-    "that strike two, and so on.",
+    "mgl": "β is the share of a member's failures that affect at least one more, γ the share of "
+    "those that affect at least two more, and so on.",
+    "alpha": "α1 is the share of the group's failure events that affect one member, α2 of those "
+    "that affect two, and so on.",
 }
 
 
 def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
-    """Those that every selected part has."""
+    """The causes that all the selected parts have in common."""
     marks = common_causes.on_sheet(sheet.draft)
-    each = [set(marks.get(entry["id"], ())) for entry in selected if drafts.is_block(entry)]
-    for number in sorted(set.intersection(*each)) if each else ():
-        _cause(sheet, common_causes.listed(sheet.draft)[number], number)
+    causes_of_parts = [
+        set(marks.get(entry["id"], ())) for entry in selected if drafts.is_block(entry)
+    ]
+    for number in sorted(set.intersection(*causes_of_parts)) if causes_of_parts else ():
+        _cause(sheet, common_causes.all_causes(sheet.draft)[number], number)
 
 
-def _cause(sheet: Sheet, cause: Cause, number: int) -> None:
+def _cause(sheet: Sheet, cause: SheetCause, number: int) -> None:
     def rename(text: str) -> None:
         sheet.edit(common_causes.change, number, id=text.strip())
 
@@ -47,12 +49,14 @@ def _cause(sheet: Sheet, cause: Cause, number: int) -> None:
             "Model",
             format_func=MODELS.__getitem__,
             help=_HELP[model],
-            width=_BESIDE_BETA if model == "beta" else _WHOLE_ROW,
+            width=_NARROW_WIDTH if model == "beta" else _FULL_WIDTH,
             **synced_choice(f"cause-model-{number}", list(MODELS), model, choose),
         )
         for symbol, factor in common_causes.factors(entry).items():
             _factor(sheet, number, symbol, factor)
-    members = drafts.first_names(entry["members"]) + (", in each copy apart" if cause.sheet else "")
+    members = drafts.first_names(entry["members"]) + (
+        ", separately in each copy" if cause.sheet else ""
+    )
     scheme = " Alpha factors are taken as for non-staggered testing." * (model == "alpha")
     text = f"It fails {members}. A new life or repair goes to them all.{scheme}"
     st.caption(escaping.markdown(text))

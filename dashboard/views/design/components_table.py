@@ -12,7 +12,7 @@ from dashboard.canvas.sheet import Sheet
 from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.tables import part_cells, rows
-from dashboard.editing.tables.pending_cells import HeldCells
+from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.editing.tables.rows import Row
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
@@ -21,19 +21,19 @@ from relcore import format_count
 _HELP = {
     "From": "A name that is new adds a junction.",
     "To": "A name that is new adds a junction.",
-    "Vote": "How many of its incoming links must deliver.",
-    rows.CAUSE: "Like parts with the same name here can fail together.",
+    "Vote": "How many of its incoming links must work.",
+    rows.CAUSE: "Identical parts with the same name here can fail together.",
     rows.BETA: "The share of a member's failures that come from the common cause.",
     "Shared part": "Rows with the same name here are one physical part, with one life.",
     **{column: part_cells.help_text(column) for column in part_cells.COLUMNS},
 }
-_ROOM_OF_DRAWING = 220
+_HEIGHT_OF_DRAWING = 220
 _GRID = "tables-grid"
 
 
 @dataclass
-class _Line:
-    """A row as it stands on the screen. Its name is None until it is in the model."""
+class _GridRow:
+    """A row as it is on the screen. Its name is None until it is in the model."""
 
     name: str | None
     cells: Row
@@ -43,15 +43,15 @@ class _Line:
 class _Grid:
     """One editor widget, which reports all its changes since `frame` each time.
 
-    It is kept, with its scroll position and cursor, while its cells mean what `draft` says.
+    It is kept, with its scroll position and cursor, for as long as its cells agree with `draft`.
     """
 
     draft: Draft
     view: tuple[object, ...]
     columns: tuple[str, ...]
     frame: Any
-    lines: dict[int, _Line]
-    added: list[_Line] = field(default_factory=list)
+    lines: dict[int, _GridRow]
+    added: list[_GridRow] = field(default_factory=list)
     key: str = field(default_factory=lambda: f"table-{secrets.token_hex(4)}")
     is_stale: bool = False
 
@@ -66,9 +66,9 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
     draft = sheet.draft
     tables = workspace.tables(sheet.prefix)
     with st.container(horizontal=True, vertical_alignment="center"):
-        table, search, more = _choose_view(sheet)
+        table, search, added_columns = _choose_view(sheet)
         pending = tables[table]
-        grid = _grid(sheet, pending, search, more)
+        grid = _grid(sheet, pending, search, added_columns)
         st.button(
             f"Select {format_count(len(grid.names), 'row')}",
             help="Then give them all one life in the panel beside the drawing.",
@@ -86,7 +86,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
             key=grid.key,
             num_rows="dynamic",
             hide_index=True,
-            height=height if drafts.is_drawable(draft) else height + _ROOM_OF_DRAWING,
+            height=height if drafts.is_drawable(draft) else height + _HEIGHT_OF_DRAWING,
             placeholder="",
             column_config={name: _column(name, draft) for name in grid.columns},
             on_change=_apply,
@@ -118,7 +118,7 @@ def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
         key="tables-filter",
         width=200,
     )
-    more = st.multiselect(
+    added_columns = st.multiselect(
         "Add columns",
         (*part_cells.FIELDS, rows.CAUSE, rows.BETA, *part_cells.PARAMETERS),
         placeholder="Add columns",
@@ -127,10 +127,10 @@ def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
         persist_state="session",
         width=300,
     )
-    return table, search.strip().casefold(), more
+    return table, search.strip().casefold(), added_columns
 
 
-def _show_problems(tables: dict[str, HeldCells]) -> None:
+def _show_problems(tables: dict[str, PendingCells]) -> None:
     def discard() -> None:
         for pending in tables.values():
             pending.discard()
@@ -146,25 +146,27 @@ def _redraw() -> None:
     st.session_state.pop(_GRID, None)
 
 
-def _grid(sheet: Sheet, pending: HeldCells, search: str, more: Sequence[str]) -> _Grid:
+def _grid(sheet: Sheet, pending: PendingCells, search: str, added_columns: Sequence[str]) -> _Grid:
     grid: _Grid | None = st.session_state.get(_GRID)
-    draft, view = sheet.workspace.draft, (sheet.model_number, pending.table, search, *more)
+    draft, view = sheet.workspace.draft, (sheet.model_number, pending.table, search, *added_columns)
     is_shown = grid is not None and not grid.is_stale and grid.key in st.session_state
     if grid is not None and is_shown and grid.draft is draft and grid.view == view:
         return grid
-    found = pending.rows(sheet.draft)
-    for (name, column), cell in pending.held.items():
+    model_rows = pending.rows(sheet.draft)
+    for (name, column), cell in pending.refused.items():
         if _is_text(column):
-            found[name][column] = cell.typed
+            model_rows[name][column] = cell.typed
     lines = [
-        _Line(name, row)
-        for name, row in found.items()
+        _GridRow(name, row)
+        for name, row in model_rows.items()
         if not search or any(isinstance(v, str) and search in v.casefold() for v in row.values())
     ]
-    lines += [_Line(None, row) for row, _ in pending.unfinished]
-    in_use = {column for row in found.values() for column in row}
+    lines += [_GridRow(None, row) for row, _ in pending.unfinished]
+    in_use = {column for row in model_rows.values() for column in row}
     in_use.update(column for row, _ in pending.unfinished for column in row if row[column])
-    columns = rows.fitting(sheet.draft, rows.columns(pending.table, {*more, *in_use}))
+    columns = rows.applicable_columns(
+        sheet.draft, rows.columns(pending.table, {*added_columns, *in_use})
+    )
     frame = pd.DataFrame([line.cells for line in lines], columns=columns)
     for column in columns:
         cells = frame[column]
@@ -191,11 +193,11 @@ def _column(name: str, draft: Draft) -> Any:
     )
 
 
-def _apply(sheet: Sheet, pending: HeldCells, grid: _Grid) -> None:
+def _apply(sheet: Sheet, pending: PendingCells, grid: _Grid) -> None:
     """Enter what has changed on the screen since the last report."""
     delta = st.session_state[grid.key]
-    gone = [grid.lines.pop(int(i)) for i in delta["deleted_rows"] if int(i) in grid.lines]
-    gone += _follow_added(grid, delta["added_rows"])
+    removed = [grid.lines.pop(int(i)) for i in delta["deleted_rows"] if int(i) in grid.lines]
+    removed += _follow_added(grid, delta["added_rows"])
     reported = [(grid.lines.get(int(i)), cells) for i, cells in delta["edited_rows"].items()]
     edited: dict[str, Row] = {}
     for line, cells in (*reported, *zip(grid.added, delta["added_rows"], strict=True)):
@@ -206,11 +208,13 @@ def _apply(sheet: Sheet, pending: HeldCells, grid: _Grid) -> None:
                 edited[line.name] = cells
     lines = [*grid.lines.values(), *grid.added]
     new = [line for line in lines if line.name is None]
-    deleted = [line.name for line in gone if line.name is not None]
-    # If the canvas got an edit in first, the table's changes go on top of it.
+    deleted = [line.name for line in removed if line.name is not None]
+    # If the canvas edited the draft first, the table's changes are applied after that edit.
     grid.is_stale = sheet.workspace.draft is not grid.draft
     before = pending.rows(sheet.draft)
-    typed = {(n, column) for n, cells in edited.items() for column in cells} | pending.held.keys()
+    typed = {
+        (n, column) for n, cells in edited.items() for column in cells
+    } | pending.refused.keys()
     outcome = pending.enter(sheet.draft, edited, [line.cells for line in new], deleted)
     sheet.edit(lambda _: outcome.draft)
     grid.draft, after = sheet.workspace.draft, pending.rows(sheet.draft)
@@ -230,19 +234,19 @@ def _apply(sheet: Sheet, pending: HeldCells, grid: _Grid) -> None:
             )
 
 
-def _follow_added(grid: _Grid, reported: Sequence[Row]) -> list[_Line]:
-    """Give each added row its line, and return those that have been deleted again."""
+def _follow_added(grid: _Grid, reported: Sequence[Row]) -> list[_GridRow]:
+    """Match the reported added rows to `grid.added`, and return those that were deleted again."""
     if len(reported) >= len(grid.added):
-        grid.added += [_Line(None, {}) for _ in reported[len(grid.added) :]]
+        grid.added += [_GridRow(None, {}) for _ in reported[len(grid.added) :]]
         return []
-    kept: list[_Line] = []
-    gone: list[_Line] = []
-    spare = len(grid.added) - len(reported)
+    kept: list[_GridRow] = []
+    removed: list[_GridRow] = []
+    removed_count = len(grid.added) - len(reported)
     for line in grid.added:
         wanted = reported[len(kept)] if len(kept) < len(reported) else None
         is_same = wanted is not None and all(
             rows.text(wanted.get(k)) == rows.text(line.cells.get(k)) for k in grid.columns
         )
-        (kept if is_same or len(gone) == spare else gone).append(line)
+        (kept if is_same or len(removed) == removed_count else removed).append(line)
     grid.added = kept
-    return gone
+    return removed

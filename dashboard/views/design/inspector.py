@@ -15,7 +15,7 @@ from dashboard.formatting import escaping
 from dashboard.views.design import cause_panel, part_details, tree_panel
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
-from relcore import Life, format_count
+from relcore import Life, format_count, format_list
 
 
 def show(sheet: Sheet) -> None:
@@ -31,8 +31,8 @@ def show(sheet: Sheet) -> None:
         else:
             st.markdown(f"**{_heading(sheet, selected)}**")
         with st.container(gap="xsmall"):
-            if kind := _subsystem_shown(sheet, selected):
-                _subsystem(sheet, kind, selected)
+            if subsystem := _subsystem_shown(sheet, selected):
+                _subsystem(sheet, subsystem, selected)
             elif not (is_tree and selected) or any(map(can_fail, selected)):
                 _life(sheet, selected)
         with st.container(gap="xsmall"):
@@ -65,8 +65,8 @@ def _model_settings(sheet: Sheet) -> None:
     if tree_drafts.is_tree(draft):
         return
 
-    def require(every: bool) -> None:
-        sheet.edit(edits.set_heading, require="all" if every else "any")
+    def require(needs_all: bool) -> None:
+        sheet.edit(edits.set_heading, require="all" if needs_all else "any")
 
     st.checkbox(
         "Needs every sink",
@@ -91,14 +91,14 @@ def _heading(sheet: Sheet, selected: Sequence[Entry]) -> str:
     parts, copies = count(entries), sum("subsystem" in entry for entry in entries)
     counts = [format_count(n, noun) for n, noun in ((parts, "part"), (copies, "subsystem")) if n]
     if selected:
-        return f"{' and '.join(counts) or format(len(selected), ',')} selected"
+        return f"{format_list(counts) or format(len(selected), ',')} selected"
     if tree_drafts.is_tree(sheet.draft):
         gates = len(tree_drafts.gates(sheet.draft))
         return f"{format_count(gates, 'gate')} and {format_count(len(entries) - gates, 'event')}"
-    stray = drafts.off_path(sheet.draft)
-    idle = parts + copies - count(e for e in entries if e["id"] not in stray)
-    idle -= sum("subsystem" in entry and entry["id"] not in stray for entry in entries)
-    return (" and ".join(counts) or "No parts yet") + (f", {idle:,} on no path" if idle else "")
+    off_path = drafts.off_path(sheet.draft)
+    unused = parts + copies - count(e for e in entries if e["id"] not in off_path)
+    unused -= sum("subsystem" in entry and entry["id"] not in off_path for entry in entries)
+    return (format_list(counts) or "No parts yet") + (f", {unused:,} on no path" if unused else "")
 
 
 def _name_field(sheet: Sheet, name: str, label: str, key: str) -> None:
@@ -119,8 +119,8 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
         _offer_life(sheet, selected)
         return
     ids = [entry["id"] for entry in parts]
-    tally = Counter(json.dumps(drafts.life_of(draft, e), sort_keys=True) for e in parts)
-    are_alike = len(tally) == 1
+    life_counts = Counter(json.dumps(drafts.life_of(draft, e), sort_keys=True) for e in parts)
+    are_alike = len(life_counts) == 1
 
     def apply(life: Life) -> None:
         sheet.edit(edits.set_life, ids, life)
@@ -132,7 +132,7 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
         now = (
             drafts.life_of(sheet.draft, e) for e in drafts.elements(sheet.draft) if e["id"] in ids
         )
-        if any(each != life.to_dict() for each in now):
+        if any(current != life.to_dict() for current in now):
             apply(life)
 
     is_placeholder = are_alike and any("placeholder" in entry for entry in parts)
@@ -141,7 +141,7 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
     else:
         st.empty()  # Keeps the form in its place, and so the cursor in its field.
     life = life_form(
-        Life.from_dict(json.loads(tally.most_common(1)[0][0])),
+        Life.from_dict(json.loads(life_counts.most_common(1)[0][0])),
         key="life",
         of_part=True,
         time_unit=draft.get("time_unit", ""),
@@ -185,20 +185,22 @@ def _offer_all(sheet: Sheet) -> None:
 
 
 def _subsystem_shown(sheet: Sheet, selected: Sequence[Entry]) -> str | None:
-    """That of the one selected block, or with nothing selected the one that is open."""
+    """The subsystem of the one selected block, or with nothing selected the one that is open."""
     if not selected:
         return sheet.name
     return selected[0].get("subsystem") if len(selected) == 1 else None
 
 
-def _subsystem(sheet: Sheet, kind: str, selected: Sequence[Entry]) -> None:
+def _subsystem(sheet: Sheet, subsystem: str, selected: Sequence[Entry]) -> None:
     def rename(text: str) -> None:
-        sheet.edit(subsystems.rename, kind, text.strip())
+        sheet.edit(subsystems.rename, subsystem, text.strip())
 
-    st.text_input("Subsystem", autocomplete="off", **synced("inspector-subsystem", kind, rename))
-    blocks = sum(entry.get("subsystem") == kind for entry in drafts.all_elements(sheet.draft))
-    reach = f"all {blocks:,} blocks that stand for it" if blocks > 1 else "every copy made of it"
-    st.caption(f"An edit inside reaches {reach}.")
+    st.text_input(
+        "Subsystem", autocomplete="off", **synced("inspector-subsystem", subsystem, rename)
+    )
+    blocks = sum(entry.get("subsystem") == subsystem for entry in drafts.all_elements(sheet.draft))
+    copies = f"all {blocks:,} copies of it" if blocks > 1 else "every copy made of it"
+    st.caption(f"An edit inside applies to {copies}.")
     if selected:
         st.button("Open it", on_click=sheet.enter, args=(selected[0]["id"],))
     else:
@@ -221,8 +223,8 @@ def _sharing(sheet: Sheet, selected: Sequence[Entry]) -> None:
     shared = {entry.get("component") for entry in selected}
     if len(shared) == 1 and (name := shared.pop()):
         _name_field(sheet, name, "Shared part", "shared")
-        places = [e["id"] for e in drafts.elements(draft) if e.get("component") == name]
-        st.caption(escaping.markdown(f"These fail together: {drafts.first_names(places)}"))
+        members = [e["id"] for e in drafts.elements(draft) if e.get("component") == name]
+        st.caption(escaping.markdown(f"These fail together: {drafts.first_names(members)}"))
     elif draft.get("components") and not any("subsystem" in entry for entry in selected):
         key = "inspector-join"
         st.selectbox(

@@ -1,4 +1,4 @@
-"""Pasting into the Components table, and the account of what became of each cell."""
+"""Pasting into the Components table, and the summary of what happened to each cell."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.editing.tables import part_cells, pasted_cells
-from dashboard.editing.tables.pending_cells import HeldCells
+from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.formatting import escaping
 from relcore import format_count
 
@@ -33,7 +33,7 @@ _catcher = st.components.v2.component(
 
 @dataclass
 class _Paste:
-    """`options` are the answers given so far. The account stands while `result` is the draft."""
+    """`options` are the answers given so far. The summary shows while `result` is the draft."""
 
     text: str
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -46,7 +46,7 @@ class _Paste:
 
 def show(
     sheet: Sheet,
-    pending: HeldCells,
+    pending: PendingCells,
     names: Sequence[str],
     columns: Sequence[str],
     *,
@@ -72,7 +72,7 @@ def show(
     _catcher(key=_KEY, on_pasted_change=receive)
     paste: _Paste | None = st.session_state.get(_LAST)
     if paste and paste.result is sheet.workspace.draft:
-        _show_account(sheet, paste)
+        _show_summary(sheet, paste)
 
 
 def warn(lines: Sequence[str]) -> None:
@@ -85,7 +85,7 @@ def warn(lines: Sequence[str]) -> None:
 
 
 def _place(
-    sheet: Sheet, pending: HeldCells, paste: _Paste, names: Sequence[str], columns: Sequence[str]
+    sheet: Sheet, pending: PendingCells, paste: _Paste, names: Sequence[str], columns: Sequence[str]
 ) -> None:
     try:
         placed = pasted_cells.placed(sheet.draft, pending.table, paste.text, names, columns)
@@ -97,7 +97,9 @@ def _place(
         sheet.edit(lambda _: outcome.draft)
         paste.warnings = placed.unused
         if new := [name for name in outcome.added if isinstance(name, str)]:
-            paste.summary = f"Added {format_count(len(new), 'row')}: {pasted_cells.listed(new)}."
+            paste.summary = (
+                f"Added {format_count(len(new), 'row')}: {pasted_cells.quoted_cells(new)}."
+            )
     paste.result, st.session_state[_LAST] = sheet.workspace.draft, paste
 
 
@@ -145,12 +147,12 @@ def _add_notes(paste: _Paste, notes: Sequence[relcore.Note]) -> None:
             paste.warnings.append(note.text)
 
 
-def _show_account(sheet: Sheet, paste: _Paste) -> None:
+def _show_summary(sheet: Sheet, paste: _Paste) -> None:
     def again(options: Mapping[str, Any], *, add: bool = False) -> None:
         _match(sheet, _Paste(paste.text, options), add=add)
 
     if paste.question:
-        widgets.hint(f"Nothing is pasted until this is settled. {paste.question.text}")
+        widgets.hint(f"Nothing is pasted until this is answered. {paste.question.text}")
         with st.container(horizontal=True, gap="xsmall"):
             for number, choice in enumerate(paste.question.choices):
                 label = escaping.markdown(choice.label[:1].upper() + choice.label[1:])
@@ -158,7 +160,7 @@ def _show_account(sheet: Sheet, paste: _Paste) -> None:
                 st.button(label, key=f"tables-answer-{number}", on_click=again, args=(options,))
     if paste.summary:
         st.info(escaping.markdown(paste.summary), icon=":material/content_paste:")
-    missing = f"Not in the model, so not applied: {pasted_cells.listed(paste.unknown)}."
+    missing = f"Not in the model, so not applied: {pasted_cells.quoted_cells(paste.unknown)}."
     if warnings := [missing] * bool(paste.unknown) + paste.warnings:
         with st.container(horizontal=True, vertical_alignment="center"):
             warn(warnings)

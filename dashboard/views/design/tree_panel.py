@@ -1,4 +1,4 @@
-"""What the panel beside the canvas says of a gate or an event, besides an event's life."""
+"""The panel's controls for a gate or an event, other than an event's life."""
 
 import streamlit as st
 
@@ -35,8 +35,8 @@ def show(sheet: Sheet, entry: Entry) -> None:
         )
     elif kind != "event":
         _gate(sheet, entry)
-    if len(over := tree_drafts.gates_over(sheet.draft, name)) > 1:
-        st.caption(escaping.markdown(f"It is an input of {drafts.first_names(over)}."))
+    if len(parents := tree_drafts.parent_gates(sheet.draft, name)) > 1:
+        st.caption(escaping.markdown(f"It is an input of {drafts.first_names(parents)}."))
 
 
 def _gate(sheet: Sheet, gate: Entry) -> None:

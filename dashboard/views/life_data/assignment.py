@@ -8,7 +8,7 @@ from dashboard import widgets
 from dashboard.canvas import Sheet
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.parts import fitted_lives
-from dashboard.editing.parts.fitted_lives import Place
+from dashboard.editing.parts.fitted_lives import PartLocation
 from dashboard.formatting import escaping
 from dashboard.state import workspace as workspaces
 from dashboard.state.workspace import Workspace
@@ -20,7 +20,10 @@ _GIVEN = "life-data-given"
 
 def show(fit: Fit, part: str, unit: str) -> None:
     workspace = workspaces.current()
-    places, own_unit = fitted_lives.places(workspace.draft), workspace.draft.get("time_unit", "")
+    places, own_unit = (
+        fitted_lives.part_locations(workspace.draft),
+        workspace.draft.get("time_unit", ""),
+    )
     if not places:
         st.caption("The model on the Design page has no parts yet to give this life to.")
         return
@@ -32,7 +35,7 @@ def show(fit: Fit, part: str, unit: str) -> None:
 
     def give(as_repair: bool) -> None:
         names, before, life = st.session_state[key], workspace.draft, _life(fit, factor)
-        workspace.edit(fitted_lives.give, [places[n] for n in names], life, as_repair=as_repair)
+        workspace.edit(fitted_lives.assign, [places[n] for n in names], life, as_repair=as_repair)
         said = (
             f"The {'repair time' if as_repair else 'life'} of {drafts.first_names(names)} is now "
             f"{lives.describe(life.to_dict())}{_on_units(unit, own_unit)}."
@@ -64,11 +67,13 @@ def _on_units(of_data: str, of_model: str) -> str:
     return f", in {of_data}: the model names no unit" if of_data else ""
 
 
-def _likely(workspace: Workspace, places: dict[str, Place], part: str) -> list[str]:
+def _likely(workspace: Workspace, places: dict[str, PartLocation], part: str) -> list[str]:
     """The parts that bear the data's name, as "Pump A" does for "pump"; or else those selected."""
     alike = re.compile(rf"{re.escape(part)}(?:[\W_]+\w{{1,3}}|\d+)?(?: \(in .*\))?", re.I)
     sheet = Sheet.of(workspace)
-    selected = {entry.get("component", Place(sheet.name, entry["id"])) for entry in sheet.selected}
+    selected = {
+        entry.get("component", PartLocation(sheet.name, entry["id"])) for entry in sheet.selected
+    }
     named = [name for name in places if part and alike.fullmatch(name)]
     return named or [name for name, place in places.items() if {name, place} & selected]
 
