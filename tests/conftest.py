@@ -8,6 +8,18 @@ from tests.support.app_test import ScriptRunner
 from tests.support.limits import limits_set_to
 
 
+def pytest_configure(config):
+    """With no path, marker or keyword given, run the quick tests only."""
+    is_everything = config.args_source is not pytest.Config.ArgsSource.ARGS
+    if is_everything and not (config.option.markexpr or config.option.keyword):
+        config.option.markexpr = "not slow and not browser"
+
+
+def pytest_itemcollected(item):
+    if "browser" in item.fixturenames:
+        item.add_marker(pytest.mark.browser)
+
+
 @pytest.fixture(autouse=True)
 def _prepare_app_test(monkeypatch):
     monkeypatch.setattr(app_test, "LocalScriptRunner", ScriptRunner)

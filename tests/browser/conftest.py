@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.support.page import TIMEOUT_SECONDS, open_page, traffic
+from tests.support.page import TIMEOUT_SECONDS, TabPool, open_page, traffic
 from tests.support.server import browser_path, chromium, running_dashboard
 
 
@@ -15,36 +15,50 @@ def browser():
         give_up("Browser tests need Chromium or Chrome on PATH.")
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=1000 * TIMEOUT_SECONDS / 3)
+    expect.set_options(timeout=1000 * TIMEOUT_SECONDS)
     with chromium() as started:
         yield started
 
 
 @pytest.fixture(scope="session")
-def job_folder(tmp_path_factory):
-    """Holds a file for each job that the server is running."""
-    return tmp_path_factory.mktemp("jobs")
+def tab_pool(browser):
+    return TabPool(browser)
 
 
 @pytest.fixture(scope="session")
-def server(browser, job_folder):
-    with running_dashboard(job_folder=job_folder) as address:
+def busy_file(tmp_path_factory):
+    """A file that exists while the server runs a job."""
+    return tmp_path_factory.mktemp("jobs") / "busy"
+
+
+@pytest.fixture(scope="session")
+def server(browser, busy_file):
+    with running_dashboard(busy_file=busy_file) as address:
         yield address
 
 
 @pytest.fixture
-def visit(browser, server):
-    """Open a page as a new visitor. An outside request or an exception shown fails the test."""
-    pages = []
+def visit(browser, tab_pool, server):
+    """Open a page as a new visitor. An outside request or an exception shown fails the test.
 
-    def new_visitor(path="", *, dark=False, server=server):
-        pages.append(open_page(browser, server, path, dark=dark))
-        return pages[-1]
+    The tab is used again by later tests. A test that changes it in a way that cannot be undone,
+    as an init script or a fake clock does, must ask for an `own_tab`.
+    """
+    own_pages, pooled_pages = [], []
+
+    def new_visitor(path="", *, dark=False, server=server, own_tab=False):
+        if own_tab:
+            own_pages.append(open_page(browser, server, path, dark=dark))
+            return own_pages[-1]
+        pooled_pages.append(tab_pool.open_page(server, path, dark=dark))
+        return pooled_pages[-1]
 
     yield new_visitor
-    for page in pages:
+    faults = [fault for page in own_pages + pooled_pages for fault in traffic[page].faults]
+    for page in own_pages:
         page.context.close()
-    faults = [fault for page in pages for fault in traffic[page].faults]
+    for page in pooled_pages:
+        tab_pool.release(page)
     assert not faults, "\n".join(faults)
 
 

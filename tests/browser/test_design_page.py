@@ -80,7 +80,8 @@ def test_the_chart_is_redrawn_in_place_and_follows_the_theme_and_the_window(page
     )
 
 
-def test_a_zoom_is_reset_to_the_figure_now_shown(page):
+def test_a_zoom_is_reset_to_the_figure_now_shown(visit):
+    page = visit(own_tab=True)
     open_sample(page, "Three in series")
     open_tab(page, "Hazard rate")
     set_life(page, "Weibull", {"Shape β": 1, "Scale η (h)": 10})

@@ -36,19 +36,19 @@ def start_endless_run(page):
     )
 
 
-def wait_for_jobs(folder, *, running):
+def wait_for_jobs(busy_file, *, running):
     """The run is endless, so it ends only by being stopped."""
     deadline = time.monotonic() + TIMEOUT_SECONDS
-    while any(folder.iterdir()) != running:
+    while busy_file.exists() != running:
         assert time.monotonic() < deadline, f"The job never {'began' if running else 'ended'}."
         time.sleep(0.05)
 
 
-def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, job_folder):
+def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, busy_file):
     start_endless_run(page)
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".st-key-answer")).to_contain_text("Cancelled.")
-    wait_for_jobs(job_folder, running=False)
+    wait_for_jobs(busy_file, running=False)
 
     def supersede():
         fill(page, "Seed", 2)
@@ -61,9 +61,9 @@ def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, job_folder
         page.get_by_test_id("stTopNav").get_by_role("link", name="Design").click()
         page.get_by_role("button", name="Run").click()
         expect(page.get_by_role("progressbar")).to_be_visible()
-        wait_for_jobs(job_folder, running=True)
+        wait_for_jobs(busy_file, running=True)
         leave()
-        wait_for_jobs(job_folder, running=False)
+        wait_for_jobs(busy_file, running=False)
 
 
 def test_five_visitors_at_once_each_get_the_answer_to_their_own_model(visit):

@@ -195,7 +195,7 @@ def test_a_page_outlives_its_server_even_if_the_browser_stores_nothing(visit):
     port = free_port()
     with ExitStack() as first:
         server = first.enter_context(running_dashboard(port=port))
-        page, blocked = visit(server=server), visit("line", server=server)
+        page, blocked = visit(server=server), visit("line", server=server, own_tab=True)
         blocked.add_init_script(BLOCK_STORAGE)
         blocked.context.clear_cookies()
         blocked.goto(f"{server}/?repair=without")

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from importlib.resources import files
 
+import pytest
+
 import relcore
 from relcore import (
     Alternative,
@@ -255,6 +257,13 @@ COMBINATIONS = {
 }
 
 MODELS = SAMPLES | FEATURES | EDGES | COMBINATIONS
+# These are in the quick run. Tests check that they reach every engine and every page.
+QUICK = ("exponential", "crews", "atleast-gate", "linear-load", "no-path")
+
+
+def rows(names=MODELS):
+    """The models' names as parameters of a test, marked as slow unless they are in `QUICK`."""
+    return [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in names]
 
 
 def time_of(model):

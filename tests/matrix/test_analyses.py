@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from contextlib import suppress
 from functools import cache
 from itertools import product
 from unittest import mock
@@ -10,7 +11,7 @@ import pytest
 
 import relcore
 from relcore.model import checks
-from tests.matrix.models import FEATURES, MODELS, time_of
+from tests.matrix.models import FEATURES, MODELS, QUICK, rows, time_of
 from tests.matrix.outcomes import TRIALS, Faults, check_result
 
 MODEL_ARGUMENTS = ("model", "network", "tree", "line", "designs")
@@ -138,7 +139,7 @@ def follow_ups(result):
     return [method for name, method in methods if not name.startswith(("_", "to_"))]
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", rows())
 def test_every_analysis_answers_or_refuses_with_its_own_code(name):
     model, faults = MODELS[name], Faults(MODELS[name])
     for function in ANALYSES:
@@ -147,6 +148,16 @@ def test_every_analysis_answers_or_refuses_with_its_own_code(name):
                 for case in own_cases(function, model, options):
                     _try(function, model, options | case, faults)
     faults.report()
+
+
+@pytest.mark.parametrize("function", [relcore.analyze, relcore.availability])
+def test_every_engine_answers_for_a_model_of_the_quick_run(function):
+    answered = set()
+    for engine, name in product(choices_of(function)["engine"], QUICK):
+        with suppress(relcore.RelcoreError):
+            call(function, MODELS[name], {"engine": engine})
+            answered.add(engine)
+    assert answered == set(choices_of(function)["engine"])
 
 
 def _try(function, model, options, faults):

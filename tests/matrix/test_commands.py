@@ -4,7 +4,7 @@ import pytest
 
 import relcore
 from relcore.cli import main
-from tests.matrix.models import MODELS, time_of
+from tests.matrix.models import MODELS, rows, time_of
 from tests.matrix.outcomes import TRIALS, Faults, check_text
 
 
@@ -20,7 +20,7 @@ COMMANDS = {
 }
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", rows())
 def test_every_command_prints_a_result_or_refuses_with_its_own_code(name, tmp_path, capsys):
     model, faults, file = MODELS[name], Faults(MODELS[name]), tmp_path / "model.json"
     relcore.save(model, file)

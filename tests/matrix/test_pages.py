@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -15,7 +16,7 @@ from dashboard.state.kept_designs import KeptDesigns
 from dashboard.state.line import LineState
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
-from tests.matrix.models import COMBINATIONS, FEATURES, MODELS
+from tests.matrix.models import COMBINATIONS, FEATURES, MODELS, QUICK, rows
 from tests.matrix.outcomes import Faults
 from tests.matrix.visit import Visit
 from tests.matrix.walk import Walk
@@ -29,10 +30,9 @@ UNFINISHED = {
 }
 SHOWN = MODELS | UNFINISHED
 _SMALL = "repair"
+_ALWAYS_THROUGH_EVERY_CHOICE = [*COMBINATIONS, "table-load", "independent-line", "no-sink", _SMALL]
 THROUGH_EVERY_CHOICE = (
-    list(SHOWN)
-    if os.environ.get("RELCORE_WHOLE_MATRIX")
-    else [*COMBINATIONS, "table-load", "independent-line", "no-sink", _SMALL]
+    list(SHOWN) if os.environ.get("RELCORE_WHOLE_MATRIX") else _ALWAYS_THROUGH_EVERY_CHOICE
 )
 # These rows of buttons are choices within a tab. Each side of Repair has a walk of its own.
 _NO_TAB = ("Measure", "Plot", "Rank by", "Add", "Curves", "Matrix", "Table", "Repair")
@@ -73,12 +73,17 @@ def walk(model, faults, page, wanted, tried=None, **start):
     Walk(title, visit, faults, wanted, set() if tried is None else tried).run()
 
 
+def pages_for(model):
+    """A line has a page of its own. Every other page shows a network or a tree."""
+    is_line = isinstance(model, relcore.ConsecutiveLine)
+    return [page for page in PAGES if (page == "line") == is_line]
+
+
 def walk_everywhere(model, wanted):
     faults, tried = Faults(model), set()
     is_line = isinstance(model, relcore.ConsecutiveLine)
-    for page in PAGES:
-        if (page == "line") == is_line:
-            walk(model, faults, page, wanted, tried)
+    for page in pages_for(model):
+        walk(model, faults, page, wanted, tried)
     for selection in () if is_line else selections(model):
         walk(model, faults, "design", wanted, tried, selection=selection)
     if getattr(model, "is_repairable", False):
@@ -93,17 +98,26 @@ def shows_results(control):
     return control.is_view or control.label in ("Report", "Write the report")
 
 
-@pytest.mark.parametrize("name", [name for name in SHOWN if name not in THROUGH_EVERY_CHOICE])
+@pytest.mark.parametrize("name", rows(name for name in SHOWN if name not in THROUGH_EVERY_CHOICE))
 def test_every_page_and_tab(name):
-    walk_everywhere(SHOWN[name], lambda each: shows_results(each) and each.label not in _NO_TAB)
+    walk_everywhere(
+        SHOWN[name], lambda control: shows_results(control) and control.label not in _NO_TAB
+    )
 
 
+def test_the_quick_run_opens_every_page():
+    quick_models = [MODELS[name] for name in QUICK if name not in _ALWAYS_THROUGH_EVERY_CHOICE]
+    assert {page for model in quick_models for page in pages_for(model)} == set(PAGES)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", THROUGH_EVERY_CHOICE)
 def test_every_choice(name):
     left_out = () if name == _SMALL else _OF_ANY_MODEL
     walk_everywhere(SHOWN[name], lambda control: control.label not in left_out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", relcore.ENGINES[1:])
 def test_every_tab_of_the_design_page_with_every_engine(engine):
     model = COMBINATIONS["maintained-tree"]
@@ -115,24 +129,23 @@ def test_every_tab_of_the_design_page_with_every_engine(engine):
 
 
 @pytest.mark.parametrize(
-    ("function", "error"),
+    "place",
     [
-        ("relcore.Network.with_unreliability", ZeroDivisionError("in the page")),
-        ("dashboard.views.steps.walkthrough.Stepper._move", ZeroDivisionError("in a callback")),
-        ("relcore.hazard_trial", ZeroDivisionError("in a computation")),
-        ("relcore.hazard_trial", relcore.ModelError("with a general code")),
+        "in the page",
+        "in a callback",
+        "in a computation",
+        "with a general code",
+        "in a red message",
+        "is nan",
     ],
 )
-def test_the_walk_finds_a_fault(function, error, monkeypatch):
-    def fail(*_, **__):
-        raise error
-
-    def open_the_trial(state):
+def test_the_walk_finds_a_fault(place):
+    def choose_the_fault(state):
         prepare(state, FEATURES["fixed"])
-        state["steps-tab"] = "Hazard trial"
+        state["fault"] = place
 
-    monkeypatch.setattr(function, fail)
-    faults, visit = Faults(FEATURES["fixed"]), partial(Visit, "steps", open_the_trial)
-    Walk("steps", visit, faults, lambda each: each.label in ("Parts' q", "Next"), set()).run()
-    with pytest.raises(pytest.fail.Exception, match=str(error)):
+    script = Path(__file__).with_name("faulty_page.py")
+    faults, visit = Faults(FEATURES["fixed"]), partial(Visit, "faulty", choose_the_fault, script)
+    Walk("faulty", visit, faults, lambda _: True, set()).run()
+    with pytest.raises(pytest.fail.Exception, match=place):
         faults.report()

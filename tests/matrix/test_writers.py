@@ -3,7 +3,7 @@
 import pytest
 
 import relcore
-from tests.matrix.models import MODELS, time_of
+from tests.matrix.models import MODELS, rows, time_of
 from tests.matrix.outcomes import Faults, check_result
 
 WRITERS = [name for name, format in relcore.FORMATS.items() if format.writable]
@@ -28,7 +28,7 @@ def check_same_figures(model, reopened):
         assert low <= high * (1 + 1e-6), f"{before[name]} became {after[name]}, with no warning."
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", rows())
 def test_a_saved_model_comes_back_or_a_note_says_what_is_lost(name):
     model = MODELS[name]
     faults = Faults(model)

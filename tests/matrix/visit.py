@@ -36,8 +36,8 @@ class _AnyComponent(BidiComponentManager):
 class Visit:
     """One browser tab on one page. `prepare(session_state)` gives it its model."""
 
-    def __init__(self, page, prepare):
-        self.app = AppTest.from_file(SCRIPT, default_timeout=TIMEOUT_SECONDS)
+    def __init__(self, page, prepare, script=SCRIPT):
+        self.app = AppTest.from_file(script, default_timeout=TIMEOUT_SECONDS)
         self.app._bidi_component_manager = _AnyComponent()
         self.app._page_hash = self._page = calc_hash(page)
         for key in ("design-trials", "engines-trials"):

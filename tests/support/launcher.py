@@ -1,29 +1,26 @@
-"""The dashboard's launcher, keeping a file for each running job in the folder named first.
+"""The dashboard's launcher, which keeps the file named first in existence while a job runs.
 
 A test can then see whether the server computes, however busy the machine is.
 """
 
 import sys
+import threading
+import time
 from pathlib import Path
 
 from dashboard import launch
-from dashboard.computing.background import Job
 
 
-def main(folder, *arguments):
-    run = Job.run
-
-    def run_with_marker(job, executor):
-        marker = Path(folder, str(id(job)))
-        marker.touch()
-        try:
-            run(job, executor)
-        finally:
-            marker.unlink()
-
-    Job.run = run_with_marker
-    launch.main(["--no-browser", *arguments])
+def mirror_jobs(busy_file):
+    while True:
+        if any(thread.name == "job" for thread in threading.enumerate()):
+            busy_file.touch()
+        else:
+            busy_file.unlink(missing_ok=True)
+        time.sleep(0.1)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    busy_file, *arguments = sys.argv[1:]
+    threading.Thread(target=mirror_jobs, args=[Path(busy_file)], daemon=True).start()
+    launch.main(["--no-browser", *arguments])

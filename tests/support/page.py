@@ -1,16 +1,21 @@
 """Driving the dashboard in a browser, as a user would."""
 
 import time
+import weakref
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
+from playwright.sync_api import Error as PlaywrightError
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 # Only a failing test waits this long. A first simulation compiles, slowly on a busy machine.
-TIMEOUT_SECONDS = 180
+TIMEOUT_SECONDS = 120
 UNEXPECTED = "Something went wrong in relcore"
 
+_WINDOW = {"width": 1440, "height": 900}
+_PLAIN_DOCUMENT = "/_stcore/health"
+
+# A busy machine delays the page's tasks, but an idle callback still runs only after all of them.
 _AT_REST = """async (jobsToo) => {
   const resting = () =>
     document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]') &&
@@ -20,6 +25,7 @@ _AT_REST = """async (jobsToo) => {
       (chart) => !chart.offsetParent || chart.querySelector('.main-svg'));
   const before = resting();
   await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 60));
+  await new Promise((done) => requestIdleCallback(done, {timeout: 5000}));
   return Boolean(before && resting());
 }"""
 
@@ -28,15 +34,26 @@ class Traffic:
     """What passes between a page and its server: reruns, and everything that went wrong."""
 
     def __init__(self, page, server):
+        self.server = server
         self.rerun_pending = True
         self.faults = []
-        self._own = (server, server.replace("http", "ws", 1), "data:", "blob:", "file:")
-        page.on("request", self._check_address)
-        page.on("websocket", self._listen)
-        page.on("pageerror", lambda error: self.faults.append(f"Script error: {error}"))
+        self._run_has_started = False
+        self._own_addresses = (server, server.replace("http", "ws", 1), "data:", "blob:", "file:")
+        self._page = weakref.proxy(page)
+        self._listeners = {
+            "request": self._check_address,
+            "websocket": self._listen,
+            "pageerror": lambda error: self.faults.append(f"Script error: {error}"),
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
+
+    def stop(self):
+        for event, listener in self._listeners.items():
+            self._page.remove_listener(event, listener)
 
     def _check_address(self, request):
-        if not request.url.startswith(self._own):
+        if not request.url.startswith(self._own_addresses):
             self.faults.append(f"A request left the server: {request.url}")
 
     def _listen(self, socket):
@@ -48,12 +65,16 @@ class Traffic:
     def _sent(self, frame):
         message = BackMsg.FromString(frame)
         if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
-            self.rerun_pending = True
+            self.rerun_pending, self._run_has_started = True, False
 
     def _received(self, frame):
         message = ForwardMsg.FromString(frame)
-        if message.HasField("script_finished"):
-            self.rerun_pending = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        if message.HasField("new_session"):
+            self._run_has_started = True
+        elif message.HasField("script_finished"):
+            # A run that started before the last request is no answer to that request.
+            is_cut_short = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            self.rerun_pending = is_cut_short or not self._run_has_started
         elif message.delta.new_element.HasField("exception"):
             shown = message.delta.new_element.exception
             self.faults.append("\n".join([f"{shown.type}: {shown.message}", *shown.stack_trace]))
@@ -61,27 +82,69 @@ class Traffic:
             self.faults.append(f"{UNEXPECTED}. The server's log has the traceback.")
 
 
-traffic = WeakKeyDictionary()
+traffic = weakref.WeakKeyDictionary()
 
 
-def open_page(browser, server, path="", *, dark=False):
-    """A new visitor's page, loaded and idle. It starts without repair unless `path` has a query."""
-    context = browser.new_context(
-        viewport={"width": 1440, "height": 900}, color_scheme="dark" if dark else "light"
-    )
-    context.set_default_timeout(1000 * TIMEOUT_SECONDS / 3)
-    page = context.new_page()
+def _new_tab(browser):
+    context = browser.new_context(viewport=_WINDOW)
+    context.set_default_timeout(1000 * TIMEOUT_SECONDS)
+    return context.new_page()
+
+
+def _load(page, server, path, dark):
+    page.emulate_media(color_scheme="dark" if dark else "light")
     traffic[page] = Traffic(page, server)
     page.goto(f"{server}/{path.lstrip('/')}" + "?repair=without" * ("?" not in path))
     idle(page)
     return page
 
 
+def open_page(browser, server, path="", *, dark=False):
+    """A new visitor's page, loaded and idle. It starts without repair unless `path` has a query."""
+    return _load(_new_tab(browser), server, path, dark)
+
+
+class TabPool:
+    """Tabs that serve one visitor after another, each in a browser context of its own.
+
+    A tab keeps the compiled scripts of Streamlit and Plotly, so a page loads in it with a third of
+    the work that it takes in a new one. All that a page can read of an earlier visitor is cleared.
+    """
+
+    def __init__(self, browser):
+        self._browser, self._free = browser, []
+
+    def open_page(self, server, path="", *, dark=False):
+        """Like the function `open_page`. Give the page back with `release`."""
+        page = self._free.pop() if self._free else _new_tab(self._browser)
+        page.set_viewport_size(_WINDOW)
+        # Storage can be cleared only from a document of the same origin.
+        page.goto(server + _PLAIN_DOCUMENT)
+        page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        page.context.clear_cookies()
+        page.context.clear_permissions()
+        page.mouse.move(0, 0)
+        return _load(page, server, path, dark)
+
+    def release(self, page):
+        """End the visitor's session, and keep the tab unless it or its server has gone."""
+        traffic[page].stop()
+        try:
+            for other in page.context.pages:
+                if other is not page:
+                    other.close()
+            page.goto(traffic[page].server + _PLAIN_DOCUMENT)
+        except PlaywrightError:
+            page.context.close()
+        else:
+            self._free.append(page)
+
+
 def idle(page, *, jobs=True):
     """Wait until the page has answered all that was done to it, and its `jobs` have ended."""
     deadline = time.monotonic() + TIMEOUT_SECONDS
     while True:
-        # A rerun that ends during the look may not have been drawn yet.
+        # A rerun that ends during the check may not have been drawn yet.
         was_pending = traffic[page].rerun_pending
         if page.evaluate(_AT_REST, jobs) and not (was_pending or traffic[page].rerun_pending):
             return

@@ -50,14 +50,14 @@ def serving(command, port, environment=None, **options):
 
 
 @contextmanager
-def running_dashboard(*arguments, job_folder=None, port=None):
+def running_dashboard(*arguments, busy_file=None, port=None):
     """The address of a dashboard started with the launcher's `arguments`.
 
-    `job_folder` holds a file for each job while it runs. The same `port` again is a restart.
+    `busy_file` exists while a job runs. The same `port` again is a restart.
     """
     port = port or free_port()
     launcher = (
-        [sys.executable, "-m", "tests.support.launcher", job_folder] if job_folder else LAUNCHER
+        [sys.executable, "-m", "tests.support.launcher", busy_file] if busy_file else LAUNCHER
     )
     command = [*launcher, "--port", str(port), *map(str, arguments)]
     with serving(command, port, {"RELCORE_NO_WARM_UP": "1"}):
