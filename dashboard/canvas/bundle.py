@@ -1,4 +1,9 @@
-"""The JavaScript modules as one script, for a report, which can import no files."""
+"""The canvas's JavaScript modules joined into one script, for the drawing in a report.
+
+The page does not use this: it loads the modules from the server. A report is one file that opens
+offline, so Streamlit cannot serve it anything, and an inline module cannot import another inline
+module. A real bundler would add a build step and Node to the installation.
+"""
 
 import re
 from functools import cache

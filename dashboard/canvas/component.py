@@ -1,4 +1,4 @@
-"""The three ways to show a scene, all drawn by the modules in js/."""
+"""Three ways to show a scene: as an editor, read-only, or in a report. js/ draws them all."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -30,7 +30,7 @@ _canvas = st.components.v2.component(
 
 
 def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: bool) -> None:
-    """The canvas on which a sheet is drawn and changed. `repairs` says that they count."""
+    """The canvas on which a sheet is edited. `repairs` says whether repairs count."""
     workspace = sheet.workspace
 
     def receive() -> None:
@@ -111,17 +111,17 @@ def drawing_html(
     if not drafts.is_drawable(draft):
         return f'<p class="drawing">{_too_large(draft)}</p>'
     if is_tree(draft):
-        shown, entry, made = tree_scene(draft, overlay), "tree_pages.js", "treePages({})"
+        shown, figures_call = tree_scene(draft, overlay), "treePages({})"
     else:
         figures = subsystem_figures(draft, repairs=repairs)
         shown = scene(draft, drafts.positions(draft), overlay, figures=figures)
-        entry, made = "figure.js", "[figure({}).element]"
+        figures_call = "[figure({}).element]"
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")
     return (
         '<figure class="drawing" style="margin:0;text-align:center;break-inside:avoid">'
-        f"<script>(() => {{\n{bundle(entry)}\n"
-        f"for (const element of {made.format(data)}) {{\n"
+        f"<script>(() => {{\n{bundle('figure.js')}\n"
+        f"for (const element of {figures_call.format(data)}) {{\n"
         'element.style.cssText = "max-width:100%;height:auto;max-height:640px";\n'
         "document.currentScript.before(element);\n}})();</script></figure>"
     )

@@ -1,4 +1,4 @@
-"""The numbered edits that the browser sends, applied once each and in order."""
+"""The numbered edits that the browser sends, applied once target and in order."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,7 +17,7 @@ from dashboard.editing.draft.drafts import Draft
 from relcore import ModelError
 
 Step = Mapping[str, Any]
-"""An "op" and its arguments. Without "ids" it acts on whatever is selected when its turn comes."""
+"""An "op" and its arguments. Without "ids" it acts on whatever is selected when it is applied."""
 
 
 def _add_node(draft: Draft, step: Step) -> Draft:
@@ -36,7 +36,7 @@ def _move(draft: Draft, step: Step) -> Draft:
     return edits.move(draft, {name: (x, y) for name, x, y in step["places"]})
 
 
-def _write(draft: Draft, step: Step) -> Draft:
+def _write_note(draft: Draft, step: Step) -> Draft:
     if "id" not in step:
         return text_notes.add(draft, step["text"], step["x"], step["y"])
     return text_notes.change(draft, step["id"], text=step["text"])
@@ -77,17 +77,17 @@ _ADDING: Changes = {
     "subsystem": lambda d, step: subsystems.make(d, step["ids"]),
     "unpack": _unpack,
 }
-"""These select what they add."""
+"""After these changes, what they added is selected."""
 _PLACING: Changes = {
     **_ADDING,
     "node": _add_node,
     "insert": lambda d, step: series_parallel.insert(d, step["link"], step["node"]),
     "move": _move,
-    "note": _write,
+    "note": _write_note,
     "delete": _delete,
     "two-way": lambda d, step: series_parallel.set_two_way(d, step["ids"], step["on"]),
 }
-"""These go by where the nodes are shown."""
+"""These changes depend on the positions at which the nodes are shown."""
 _CHANGES: Changes = {
     **_PLACING,
     "link": _add_link,
@@ -116,27 +116,29 @@ _COMMANDS: Mapping[str, Callable[[Sheet, Step], None]] = {
 
 
 def receive(sheet: Sheet, queue: Mapping[str, Any] | None) -> None:
-    """Apply the edits not seen before."""
+    """Apply the edits that have not been applied yet."""
     workspace = sheet.workspace
     if not queue or queue["token"] != workspace.token:
         return
     if sheet.undelivered_copy and sheet.undelivered_copy["serial"] == queue.get("copied"):
         sheet.undelivered_copy = None
     sender, last = workspace.acknowledged
-    fresh = [e for e in queue["edits"] if sender != queue["sender"] or e["number"] > last]
-    for edit in fresh:
+    new_edits = [e for e in queue["edits"] if sender != queue["sender"] or e["number"] > last]
+    for edit in new_edits:
         workspace.acknowledged = queue["sender"], edit["number"]
         apply(sheet, edit["steps"])
 
 
-def apply(sheet: Sheet, given: Sequence[Step]) -> None:
+def apply(sheet: Sheet, raw_steps: Sequence[Step]) -> None:
     """Carry out one edit. Its changes are one step to undo."""
     before = sheet.draft
     selected: list[str | int] = [*sheet.selection, *sheet.selected_notes]
-    steps = [_completed(sheet, step, selected) for step in given]
+    steps = [_completed(sheet, step, selected) for step in raw_steps]
     for step in steps:
         if step["op"] == "copy" and selected:
-            sheet.keep_copy(clipboard.copy(_pinned(before), step["ids"], step["notes"]))
+            sheet.keep_copy(
+                clipboard.copy(_with_fixed_positions(before), step["ids"], step["notes"])
+            )
     is_tree = tree_drafts.is_tree(before)
     if changes := [s for s in steps if s["op"] in (_TREE_CHANGES if is_tree else _CHANGES)]:
         sheet.edit(_changed_tree if is_tree else _changed, changes)
@@ -154,28 +156,29 @@ def apply(sheet: Sheet, given: Sequence[Step]) -> None:
 
 
 def _completed(sheet: Sheet, step: Step, selected: Sequence[str | int]) -> Step:
-    chosen = step.get("ids", selected)
+    """The step, with the values that only the server knows filled in."""
+    targets = step.get("ids", selected)
     return {
         **step,
-        "ids": [each for each in chosen if isinstance(each, str)],
-        "notes": [each for each in chosen if isinstance(each, int)],
+        "ids": [target for target in targets if isinstance(target, str)],
+        "notes": [target for target in targets if isinstance(target, int)],
         "life": sheet.last_life,
         "piece": step.get("piece") or sheet.copied,
     }
 
 
-def _pinned(draft: Draft) -> Draft:
+def _with_fixed_positions(draft: Draft) -> Draft:
     return edits.move(draft, drafts.positions(draft))
 
 
 def _changed(draft: Draft, steps: Sequence[Step]) -> Draft:
-    # Nodes are pinned where they are shown, or the edit would lay the drawing out afresh.
+    # The nodes get fixed positions first. Otherwise the edit would change the automatic layout.
     if any(step["op"] in _PLACING for step in steps) or any("x" not in n for n in draft["nodes"]):
-        draft = _pinned(draft)
+        draft = _with_fixed_positions(draft)
     for step in steps:
         draft = _CHANGES[step["op"]](draft, step)
     if any(step["op"] in _ADDING for step in steps):
-        # These can pass the library's limits, beyond which the draft would not open again.
+        # These steps can exceed the library's limits, and the draft could then not be reopened.
         drafts.checked(drafts.opened(draft, drafts.MAIN))
     return draft
 
@@ -187,7 +190,7 @@ def _changed_tree(draft: Draft, steps: Sequence[Step]) -> Draft:
 
 
 def _added(before: Draft, after: Draft, selected: Sequence[str | int]) -> list[str | int]:
-    """What is new, but for wires, and the junctions that join it to the old selection."""
+    """What was added, except wires and the junctions that connect it to the old selection."""
     old = drafts.names(before)
     ends = [(link["from"], link["to"]) for link in after["links"]]
     joining = {b for pair in ends for a, b in (pair, pair[::-1]) if a in selected}

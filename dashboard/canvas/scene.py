@@ -1,4 +1,4 @@
-"""A draft as the browser draws it: each node and link with its place, words and state."""
+"""A draft as the browser draws it: each node and link with its position, text and state."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -13,8 +13,8 @@ from relcore import PART_FIELDS, format_count
 
 Scene = dict[str, Any]
 
-_MOST_CAPTIONS = 24
-"""With more parts than this, their lives show only under the pointer."""
+_MAX_CAPTIONS = 24
+"""With more parts than this, their lives are shown only in tooltips."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ def scene(
     figures: Mapping[str, str] | None = None,
     prefix: str = "",
 ) -> Scene:
-    """`figures` are the captions of subsystems' blocks. `prefix` begins its parts' full names."""
+    """`figures` are the captions of subsystems' blocks. `prefix` starts the parts' full names."""
     shading, badged, badge_title, *_ = overlay or Overlay()
-    captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MOST_CAPTIONS
+    captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MAX_CAPTIONS
     items = {entry["id"]: _item(draft, entry, captioned) for entry in drafts.elements(draft)}
     for name, role in (("sources", "source"), ("sinks", "sink")):
         for node in draft[name]:
@@ -109,7 +109,7 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
 
 
 def _marks(part: Entry) -> Entry:
-    """What is drawn around a part's box: its count, its spares, and whether it is looked after."""
+    """What is drawn around a part's box: its count, its spares, and its maintenance."""
     marks: Entry = {key: True for key in ("repair", "test") if key in part}
     if (count := part.get("count", 1)) > 1:
         marks["units"] = f"{part.get('needed', count):,} of {count:,}"
@@ -125,7 +125,7 @@ def _mark_causes(
 ) -> list[Entry]:
     """Give members the marks of their common causes, and return the legend.
 
-    A cause has no box to shade, though it often matters most, so the legend gives its figure.
+    A common cause has no box to shade but is often the most important, so the legend has its value.
     """
     shown: dict[int, Entry] = {}
     causes = common_causes.all_causes(draft)
@@ -146,7 +146,7 @@ def _shade(
 ) -> dict[str, str] | None:
     """Give the parts their levels, from 0 to 1, and return the legend.
 
-    A level shows the size of a figure and not its sign, so that no effect is always the palest.
+    A level shows the magnitude of a value and not its sign, so zero is always the palest shade.
     """
     values = {k: v for k, v in shading.values.items() if v is not None and not math.isnan(v)}
     finite = [value for value in values.values() if math.isfinite(value)]

@@ -16,14 +16,14 @@ _KEY = "sheet"
 
 
 class Sheet:
-    """A workspace seen from the sheet that is open. Its edits are the workspace's, to undo."""
+    """The open sheet of a workspace. Its edits go into the workspace's undo history."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self.copied: Draft | None = None
         self.undelivered_copy: Entry | None = None
-        """The last copy, until the browser has it for its other tabs."""
-        self._start_afresh()
+        """The last copy, until the browser has stored it for its other tabs."""
+        self._reset()
 
     @staticmethod
     def of(workspace: Workspace) -> "Sheet":
@@ -32,20 +32,20 @@ class Sheet:
             st.session_state[_KEY] = Sheet(workspace)
         return st.session_state[_KEY]
 
-    def _start_afresh(self) -> None:
+    def _reset(self) -> None:
         self._model = self.workspace.model_number
         self._blocks: tuple[str, ...] = ()
         self._inner_selection: Collection[str] = ()
         self._notes: Collection[int] = ()
         self._last_life: Entry | None = None
 
-    def _follow_model(self) -> None:
+    def _reset_if_model_changed(self) -> None:
         if self._model != self.workspace.model_number:
-            self._start_afresh()
+            self._reset()
 
     def _opened(self) -> list[tuple[str, str]]:
-        """Each block that was opened to get here, with its subsystem. An undo can cut it short."""
-        self._follow_model()
+        """The blocks opened to reach this sheet, with their subsystems. An undo can remove some."""
+        self._reset_if_model_changed()
         sheet = whole = self.workspace.draft
         steps: list[tuple[str, str]] = []
         for block in self._blocks:
@@ -95,12 +95,12 @@ class Sheet:
     @property
     def last_life(self) -> Entry | None:
         """The life last entered for a part of this model, with which new parts start."""
-        self._follow_model()
+        self._reset_if_model_changed()
         return self._last_life
 
     @last_life.setter
     def last_life(self, life: Entry) -> None:
-        self._follow_model()
+        self._reset_if_model_changed()
         self._last_life = life
 
     @property
@@ -119,7 +119,7 @@ class Sheet:
 
     def select(self, ids: Collection[str | int]) -> None:
         """Select nodes and links by id, and notes by number."""
-        names = {each for each in ids if isinstance(each, str)}
+        names = {name for name in ids if isinstance(name, str)}
         self.workspace.select(() if self.name else names)
         self._inner_selection, self._notes = names, {k for k in ids if isinstance(k, int)}
 
@@ -129,7 +129,7 @@ class Sheet:
         self.select(())
 
     def go_back(self, depth: int) -> None:
-        """Return to a sheet on the trail, and select the block that led on from it."""
+        """Return to a sheet on the trail, and select the block that was opened there."""
         trail = self.trail
         self._blocks = tuple(trail[:depth])
         self.select(trail[depth : depth + 1])

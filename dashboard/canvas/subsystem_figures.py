@@ -9,15 +9,15 @@ from dashboard.editing.draft.drafts import MAIN, Draft
 from dashboard.formatting import digits
 from relcore import Network, RelcoreError
 
-_MOST_PARTS = 200
-"""The drawing waits for these figures, so with more parts as stated, a block shows only a name."""
+_MAX_PARTS = 200
+"""The drawing waits for these figures, so with more parts than this a block shows only a name."""
 
 
 def subsystem_figures(draft: Draft, *, repairs: bool) -> dict[str, str]:
-    """By block. There are none while the model is half-drawn, or has no quick exact answer."""
+    """The caption of each block. It is empty if the model is unfinished or slow to solve."""
     if not any("subsystem" in node for node in draft["nodes"]):
         return {}
-    if sum(map(drafts.can_fail, drafts.all_elements(draft))) > _MOST_PARTS:
+    if sum(map(drafts.can_fail, drafts.all_elements(draft))) > _MAX_PARTS:
         return {}
     try:
         whole = drafts.to_network(drafts.unplaced(drafts.opened(draft, MAIN)))
@@ -41,13 +41,17 @@ def _figures(network: Network, repairs: bool) -> dict[str, str]:
 def _availabilities(network: Network) -> dict[str, str]:
     figures = {}
     for node in network.nodes:
-        if node.subsystem and _stands_alone(network, node.id):
+        if node.subsystem and _is_independent(network, node.id):
             figures[node.id] = _availability(network.subsystem(node.subsystem))
     return {block: figure for block, figure in figures.items() if figure}
 
 
-def _stands_alone(network: Network, block: str) -> bool:
-    """Whether the rest has no say in it, by a shared crew, by idling or by a cause within it."""
+def _is_independent(network: Network, block: str) -> bool:
+    """Whether the block's availability can be computed from its subsystem alone.
+
+    It cannot if the model has shared crews, stops its parts while it is down, or has a common cause
+    with two members in the block.
+    """
     inside = (sum(name.startswith(f"{block}/") for name in c.members) for c in network.common_cause)
     return not (network.crews or network.idle_when_down) and max(inside, default=0) < 2
 

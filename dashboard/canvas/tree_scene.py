@@ -1,4 +1,4 @@
-"""A fault tree as the browser draws it. The browser lays it out, as it knows what is folded."""
+"""A fault tree as the browser draws it. The browser, which folds the gates, makes the layout."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -29,15 +29,15 @@ def tree_scene(
     highlight: Collection[str] = (),
     failed: Collection[str] = (),
 ) -> Scene:
-    """Events that are lit, or have `failed`, pass that on to the gates that they make occur."""
+    """A gate is highlighted, or failed, if the highlighted or `failed` events make it occur."""
     overlay = overlay or Overlay()
     highlight = highlight or overlay.lit
-    # A path set comes with the gates that it keeps from occurring, up to the top.
+    # The highlight of a path set already includes its gates, up to the top event.
     if highlight and draft["top"] not in highlight:
         highlight = tree_drafts.occurring(draft, highlight)
     failed = failed and tree_drafts.occurring(draft, failed)
-    nowhere = {entry["id"]: (0, 0) for entry in draft["nodes"]}
-    shown = scene(draft, nowhere, overlay, highlight=highlight, failed=failed)
+    no_positions = {entry["id"]: (0, 0) for entry in draft["nodes"]}
+    shown = scene(draft, no_positions, overlay, highlight=highlight, failed=failed)
     uses = Counter(name for entry in draft["nodes"] for name in entry.get("inputs", ()))
     used = tree_drafts.descendants(draft, [draft["top"]])
     nodes = [_item(item, overlay, uses[item["id"]], item["id"] in used) for item in shown["nodes"]]
@@ -59,12 +59,12 @@ def _item(item: Entry, overlay: Overlay, uses: int, is_used: bool) -> Entry:
         details.append(gate_rule(item))
     elif not item.get("part"):
         item["caption"] = "true" if item.get("state") else "false"
-        details.append("A house event, which is set")
+        details.append("A house event, whose state is fixed")
         figures = None
     if figures and name in figures.values:
-        chance = figures.values[name]
-        item["caption"] = f"Q = {digits.brief_probability(chance)}"
-        details.append(f"Q = {digits.number(chance, 15 if chance > 0.999 else 6)}")
+        probability = figures.values[name]
+        item["caption"] = f"Q = {digits.brief_probability(probability)}"
+        details.append(f"Q = {digits.number(probability, 15 if probability > 0.999 else 6)}")
     if overlay.shading and "level" in item:
         item["caption"] = digits.number(overlay.shading.values[name], 3)
     if uses > 1:

@@ -1,6 +1,6 @@
-"""What the tree's editor can ask for. edit_queue.py describes a step, and carries it out.
+"""The steps that the fault tree editor sends. edit_queue.py describes a step, and applies it.
 
-A step's "parent" is the gate under which the selection was clicked, as it may stand in several.
+A step's "parent" is the gate under which the selection was clicked, since an input can be repeated.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,7 +14,7 @@ Step = Mapping[str, Any]
 
 
 def _parent(draft: Draft, step: Step) -> str | None:
-    """None if the selection has changed since, so that it is no longer under that gate."""
+    """The step's parent gate, or None if the selection is no longer among its inputs."""
     inputs = tree_drafts.gates(draft).get(step.get("parent", ""), {}).get("inputs", ())
     return step["parent"] if step["ids"] and all(k in inputs for k in step["ids"]) else None
 
@@ -40,11 +40,11 @@ ADDING: Changes = {
         d, step["ids"], _parent(d, step), step["kind"]
     ),
 }
-"""These select what they add."""
+"""After these changes, what they added is selected."""
 CHANGES: Changes = {
     **ADDING,
     "input": lambda d, step: tree_edits.add_input(d, step["to"], step["id"], step.get("place")),
-    "hang": lambda d, step: tree_edits.move(
+    "move-input": lambda d, step: tree_edits.move(
         d, step["id"], step.get("parent"), step["to"], step.get("place")
     ),
     "retype": lambda d, step: tree_edits.retype(d, step["ids"], step["kind"], step["life"]),

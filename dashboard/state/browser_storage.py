@@ -13,7 +13,7 @@ from dashboard.state import scripts
 from relcore import ModelError, RelcoreError
 
 MOST_CHARACTERS = 4_000_000
-"""Browsers give a site about five million in all."""
+"""Browsers let a site store about five million characters in all."""
 
 _REFUSALS = {
     "full": "This browser's storage is full, so the latest changes to {} are not saved in it. "
@@ -40,10 +40,12 @@ def mount(module: str, *, data: dict[str, Any], **arguments: Any) -> Any:
 
 
 @dataclass
-class _Slot:
+class _SharedText:
+    """The server's side of one text that js/shared_state.js keeps in the browser."""
+
     awaited: bool
     visit: str = field(default_factory=lambda: secrets.token_hex(8))
-    heard: int = 0
+    acknowledged: int = 0
     unreadable: str | None = None
     cause: str = ""
     state: object = None
@@ -81,24 +83,24 @@ def remember(
 
     Call it on every run. `state` returns None while there is nothing to save. `restore` also gets
     the copy that this tab saw before, or None. If it raises ModelError the copy is left alone until
-    the visitor discards it. The result is False while a copy is known to be on its way.
+    the visitor discards it. The result is False while the server waits for the browser's copy.
     """
     key, cookie = f"browser-storage-{name}", f"relcore-saved-{name}"
     if f"{key}-slot" not in st.session_state:
-        st.session_state[f"{key}-slot"] = _Slot(awaited=cookie in st.context.cookies)
-    slot: _Slot = st.session_state[f"{key}-slot"]
+        st.session_state[f"{key}-slot"] = _SharedText(awaited=cookie in st.context.cookies)
+    slot: _SharedText = st.session_state[f"{key}-slot"]
 
     def receive() -> None:
-        found = st.session_state[key].get("found")
-        if not found or found["number"] <= slot.heard:
+        reply = st.session_state[key].get("found")
+        if not reply or reply["number"] <= slot.acknowledged:
             return
-        earlier = None if slot.unreadable is not None else found["earlier"]
-        slot.heard, slot.unreadable = found["number"], None
+        earlier = None if slot.unreadable is not None else reply["earlier"]
+        slot.acknowledged, slot.unreadable = reply["number"], None
         try:
-            if found["text"] is not None:
-                restore(decode(found["text"], version), earlier and decode(earlier, version))
+            if reply["text"] is not None:
+                restore(decode(reply["text"], version), earlier and decode(earlier, version))
         except RelcoreError as error:
-            slot.unreadable, slot.cause = found["text"], str(error)
+            slot.unreadable, slot.cause = reply["text"], str(error)
 
     if (present := state()) is not slot.state:
         slot.state, slot.text = present, None if present is None else encode(present, version)
@@ -108,7 +110,7 @@ def remember(
         "cookie": cookie,
         "visit": slot.visit,
         "awaited": slot.awaited,
-        "heard": slot.heard,
+        "acknowledged": slot.acknowledged,
         "text": None if too_large or slot.unreadable is not None else slot.text,
     }
     reply = mount(
@@ -124,15 +126,15 @@ def remember(
             _offer_unreadable(slot, f"unreadable-{name}", label)
     elif cause := "large" if too_large else reply.get("refused"):
         notice.warning(refusal(cause, f"the {label}"))
-    return bool(slot.heard) or not slot.awaited
+    return bool(slot.acknowledged) or not slot.awaited
 
 
 def refusal(cause: str, what: str) -> str:
-    """Why `what`, in Markdown, is not saved: the storage is "full" or "blocked", or it "large"."""
+    """The warning that `what` (Markdown) is not saved. `cause` is "full", "blocked" or "large"."""
     return _REFUSALS[cause].format(what)
 
 
-def _offer_unreadable(slot: _Slot, key: str, label: str) -> None:
+def _offer_unreadable(slot: _SharedText, key: str, label: str) -> None:
     def discard() -> None:
         slot.unreadable = None
 

@@ -1,7 +1,7 @@
 """A model as the browser keeps it.
 
-js/shelf.js stores a record for each recent model: its kind, name and revision around a text that
-only this module reads. Version 1 was one such text for the network and one for the line.
+js/recent_models.js stores a record for each recent model: its kind, name and revision, and a text
+that only this module reads. Version 1 had one such text for the network and one for the line.
 """
 
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ class Origin:
 
     model: Any
     is_work: bool = False
-    """Whether it is saved even before it is edited, as a sample is not."""
+    """Whether it is the user's work, which is saved even before an edit. A sample is not."""
     record: Mapping[str, Any] | None = None
     """The id and revision of the record that it came from."""
 
@@ -40,7 +40,7 @@ def written(model: drafts.Draft | ConsecutiveLine) -> dict[str, Any]:
         if tree_drafts.is_tree(model):
             about = f"tree of {format_count(len(parts), 'event')}"
         about += ", unfinished" * bool(drafts.missing_step(model))
-    # The name is the record's, so that the list can change it without touching the text.
+    # The name is outside the text, so that the Recent menu can rename a model by itself.
     name = document.get("name", "")
     text = browser_storage.encode({key: drafts.without(document, "name")}, _TEXT_VERSION)
     fits = len(text) <= browser_storage.MOST_CHARACTERS

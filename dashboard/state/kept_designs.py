@@ -46,7 +46,7 @@ class KeptDesigns:
         return next((kept for kept in self.entries if kept.network == network), None)
 
     def free_name(self, wanted: str) -> str:
-        return _free(wanted, {kept.name for kept in self.entries})
+        return _unused_name(wanted, {kept.name for kept in self.entries})
 
     def add(self, designs: Mapping[str, Network]) -> None:
         """Nothing is replaced: a name that is taken by another design gets a number."""
@@ -54,7 +54,7 @@ class KeptDesigns:
         self._set(_merged(self.entries, new))
 
     def keep_pair(self, before: Network, name: str, after: Network) -> None:
-        """Compare `after` with `before`, and with whatever else counts time in their unit."""
+        """Compare `after` with `before`, and with the other designs that have their time unit."""
         for wanted, network in ((before.name, before), (name, after)):
             if self.find(network) is None:
                 self.add({wanted: network})
@@ -80,8 +80,8 @@ class KeptDesigns:
     def undelete(self) -> None:
         if self.deleted is not None:
             before, after = self.entries[: self._deleted_at], self.entries[self._deleted_at :]
-            back = _merged(self.entries, [self.deleted])[len(self.entries) :]
-            self._set([*before, *back, *after])
+            restored = _merged(self.entries, [self.deleted])[len(self.entries) :]
+            self._set([*before, *restored, *after])
             self.deleted = None
 
     def saved(self) -> Any:
@@ -89,18 +89,22 @@ class KeptDesigns:
         return self._document
 
     def restore(self, document: Any, earlier: Any = None) -> None:
-        """Take in the browser's designs, which were `earlier` when this tab last saw them.
+        """Merge in the browser's designs. `earlier` is what they were when this tab last saw them.
 
-        What either side has added since is kept, and what either has deleted goes.
+        What either side has added since is kept, and what either side has deleted is removed.
         """
         saved, known = _read(document), _read(earlier) if earlier else []
-        own = {(kept.name, kept.network): kept for kept in self.entries}
-        theirs = [
-            own.get(design) or KeptDesign(next(self._numbers), *design)
+        in_this_tab = {(kept.name, kept.network): kept for kept in self.entries}
+        from_browser = [
+            in_this_tab.get(design) or KeptDesign(next(self._numbers), *design)
             for design in saved
-            if design in own or design not in known
+            if design in in_this_tab or design not in known
         ]
-        self._set(_merged(theirs, (kept for design, kept in own.items() if design not in known)))
+        self._set(
+            _merged(
+                from_browser, (kept for design, kept in in_this_tab.items() if design not in known)
+            )
+        )
         self._leave_out_other_units()
 
     def _leave_out_other_units(self) -> None:
@@ -126,12 +130,12 @@ def _merged(designs: Iterable[KeptDesign], more: Iterable[KeptDesign]) -> list[K
     named = {kept.name: kept for kept in designs}
     for kept in more:
         if kept.name not in named or named[kept.name].network != kept.network:
-            name = _free(kept.name, named)
+            name = _unused_name(kept.name, named)
             named[name] = replace(kept, name=name)
     return list(named.values())
 
 
-def _free(wanted: str, taken: Collection[str]) -> str:
+def _unused_name(wanted: str, taken: Collection[str]) -> str:
     stem = wanted if wanted.strip() else "Design"
     names = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
     return next(name for name in names if name not in taken)

@@ -23,5 +23,5 @@ def network() -> Network:
 
 
 def fingerprint() -> str:
-    """Tells the launcher's file from any other. It is empty if there is none."""
+    """A hash of the launcher's model, or an empty string if there is none."""
     return hashlib.sha256(relcore.export(model, "json").data).hexdigest() if model else ""

@@ -1,4 +1,4 @@
-"""Keeps a tab's models in the browser, and takes them back after a reload or a restart."""
+"""Keeps a tab's models in the browser, and restores them after a reload or a restart."""
 
 import secrets
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.formatting import escaping
 from dashboard.state import browser_storage, copies, launched_file, line, workspace
 from dashboard.state.copies import Origin
-from relcore import ConsecutiveLine, RelcoreError
+from relcore import ConsecutiveLine, RelcoreError, format_list
 
 _KEY = "browser-storage-models"
 _COOKIES = ("relcore-saved-workspace", "relcore-saved-line")
@@ -20,20 +20,23 @@ _COOKIES = ("relcore-saved-workspace", "relcore-saved-line")
 
 @dataclass
 class _Visit:
+    """One session's exchange with js/tab.js."""
+
+    # Whether a cookie says that the browser has saved models, for which the page then waits.
     awaited: bool
     launch: str
     token: str = field(default_factory=lambda: secrets.token_hex(8))
     answered: bool = False
     problem: str = ""
-    # Each model is written out once, however many runs show it.
+    # A cache, so that each model is serialized once however many runs show it.
     written: dict[str, tuple[Any, dict[str, Any]]] = field(default_factory=dict)
 
 
 def keep() -> bool:
-    """Call it on every run. It returns False while the browser's copies are on their way."""
+    """Call it on every run. It returns False while the page waits for the browser's copies."""
     visit = _visit()
     models = _models(visit)
-    # A page that has outlived its server has already put its models in the component's state.
+    # After a restart of the server, the page has already put its models in the component's state.
     resumed = st.session_state.get(_KEY, {}).get("resumed")
     data = {
         "visit": visit.token,
@@ -108,31 +111,31 @@ def _visit() -> _Visit:
     return visit
 
 
-def _restore(visit: _Visit, found: Mapping[str, Any] | None) -> None:
-    if visit.answered or not found:
+def _restore(visit: _Visit, stored: Mapping[str, Any] | None) -> None:
+    if visit.answered or not stored:
         return
     visit.answered = True
     work, state = workspace.current(), line.opened()
-    is_touched = {
+    is_edited = {
         "network": bool(work.history.past),
         "line": state is not None and (state.number > 0 or state.line is not state.origin.model),
     }
     launched = "line" if isinstance(launched_file.model, ConsecutiveLine) else "network"
     # The launcher's file is shown to a tab that has not seen it, unless that tab is in use.
-    is_new_file = visit.launch not in ("", found["launch"]) and "number" not in found
-    for record in found["records"]:
+    is_new_file = visit.launch not in ("", stored["launch"]) and "number" not in stored
+    for record in stored["records"]:
         kind = record["kind"]
-        if is_touched[kind] or (is_new_file and kind == launched):
+        if is_edited[kind] or (is_new_file and kind == launched):
             continue
         if reopen(record) and kind == "network":
             work.history.past.clear()
-            work.select(found["selection"])
-            for saved in found.get("held", ()):
+            work.select(stored["selection"])
+            for saved in stored.get("held", ()):
                 work.tables(saved["sheet"])[saved["table"]] = PendingCells.read(saved)
 
 
 def _open_models() -> Iterator[tuple[str, Any, Origin]]:
-    """Each with a key for this visit. The last of a kind is the one shown."""
+    """Each model with its key for this visit. The last of each kind is the one that is shown."""
     work = workspace.current()
     for number, draft in work.left.items():
         if number != work.model_number:
@@ -161,7 +164,7 @@ def _show_problems(
     if too_large := [model["name"] for model in models if model["text"] is None]:
         refused = {"cause": "large", "names": too_large}
     if refused:
-        names = " and ".join(map(_named, dict.fromkeys(refused["names"])))
+        names = format_list([_named(name) for name in dict.fromkeys(refused["names"])])
         st.warning(browser_storage.refusal(refused["cause"], names), icon=":material/warning:")
     if visit.problem:
         with st.container(horizontal=True, vertical_alignment="center"):

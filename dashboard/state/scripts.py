@@ -1,4 +1,9 @@
-"""JavaScript modules that the browser fetches once. An inline script is sent again at each edit."""
+"""Serves folders of JavaScript modules, which the browser then fetches only once.
+
+Streamlit sends a component's inline script again with each edit. Its `asset_dir` avoids that, but
+works only for an installed package, and keeps one address for every version of a file that it
+lets browsers cache. After an upgrade, a browser could then run old modules with the new server.
+"""
 
 import hashlib
 from pathlib import Path
@@ -9,7 +14,7 @@ from streamlit.components.v1 import declare_component
 
 @st.cache_resource(show_spinner=False)
 def served(folder: Path) -> str:
-    """A folder's address. It changes with the files, as browsers keep what they fetch."""
+    """The relative URL of a folder. It changes with the files, because browsers cache them."""
     content = b"".join(file.read_bytes() for file in sorted(folder.iterdir()))
     component = declare_component(hashlib.sha256(content).hexdigest()[:12], path=folder)
     return f"component/{component.name}/"

@@ -13,8 +13,8 @@ _AWAITS_ANOTHER_MODEL = "repair-awaits-another-model"
 def start(model_name: object) -> None:
     """Models show their availability, unless the address has ?repair=without.
 
-    But a visit that opens on the first sample shows it without repair, as the tutorial begins. Its
-    availability needs compiled code, for which the first chart must not wait.
+    The exception is the first sample at the start of a visit, which is shown without repair. The
+    tutorial starts so, and its availability needs compiled code, which would delay the first chart.
     """
     state, asked = st.session_state, st.query_params.get("repair")
     if key("measure") not in state:
@@ -26,8 +26,8 @@ def start(model_name: object) -> None:
 
 def current() -> Settings:
     """This visitor's settings, on any page."""
-    usual = asdict(Settings())
-    return Settings(**{name: st.session_state.get(key(name), usual[name]) for name in usual})
+    defaults = asdict(Settings())
+    return Settings(**{name: st.session_state.get(key(name), defaults[name]) for name in defaults})
 
 
 def is_on(switch: str) -> bool:

@@ -20,7 +20,7 @@ _KEY = "workspace"
 
 
 class _Derived:
-    """What follows from one draft, each worked out at most once."""
+    """The values that follow from one draft. Each is computed at most once."""
 
     def __init__(self, draft: Draft, earlier: "_Derived | None") -> None:
         self.draft, self.unplaced = draft, drafts.unplaced(draft)
@@ -58,7 +58,7 @@ class Workspace:
         self.origins = [Origin(self.draft)]
         """How each model was opened, by its number."""
         self.left: dict[int, Draft] = {}
-        """The models put away since the last edit, which the browser may not have saved yet."""
+        """The models closed since the last edit, which the browser may not have saved yet."""
         self._held: dict[int, dict[str, dict[str, PendingCells]]] = {}
         self._selection: tuple[str, ...] = ()
         self._derived: _Derived | None = None
@@ -102,7 +102,7 @@ class Workspace:
 
     @property
     def held_cells(self) -> dict[str, dict[str, PendingCells]]:
-        """What waits in this model's tables, by the prefix of their sheet and then by table."""
+        """The cells that were typed but not applied, by their sheet's prefix and then by table."""
         return self._held.setdefault(self.model_number, {})
 
     def tables(self, prefix: str) -> dict[str, PendingCells]:
@@ -110,7 +110,7 @@ class Workspace:
         return self.held_cells.setdefault(prefix, {t: PendingCells(t) for t in rows.OWN_COLUMNS})
 
     def select(self, ids: Collection[str]) -> None:
-        """Select nodes and links; a shared part's id selects every place where it stands."""
+        """Select nodes and links; a shared part's id selects every place where it is used."""
         wanted = set(ids)
         self.problem = ""
         self._selection = tuple(

@@ -61,9 +61,9 @@ def test_a_large_network_in_a_small_window(page):
     assert lies_within(canvas.frame.bounding_box(), window)
     assert lies_within(chart.bounding_box(), window)
     for end in ("source", "sink"):
-        beacon = canvas.frame.locator(f".beacon.{end}")
-        assert beacon.locator("circle").first.bounding_box()["width"] >= 14
-        assert lies_within(beacon.bounding_box(), canvas.viewport.bounding_box())
+        marker = canvas.frame.locator(f".marker.{end}")
+        assert marker.locator("circle").first.bounding_box()["width"] >= 14
+        assert lies_within(marker.bounding_box(), canvas.viewport.bounding_box())
 
     canvas.tool("Taller")
     assert canvas.frame.bounding_box()["height"] > 500
@@ -82,7 +82,7 @@ def test_a_large_network_in_a_small_window(page):
     assert canvas.point("Town 57") == pytest.approx(canvas.point((0.5, 0.5)), abs=2)
     expect(canvas.node("Town 57").locator("text")).to_be_visible()
     canvas.press("f")
-    expect(canvas.frame.locator(".beacon.chosen")).to_have_text("Town 57")
+    expect(canvas.frame.locator(".marker.selection")).to_have_text("Town 57")
 
     page.set_viewport_size({"width": 800, "height": 720})
     page.wait_for_function("""() => {

@@ -103,7 +103,7 @@ def test_random_edits_leave_a_tree_whose_truth_table_gives_its_probability():
         rng, workspace = random.Random(seed), Workspace(drafts.to_network(SMALL))
         for _ in range(14):
             one, other = (rng.choice(workspace.draft["nodes"])["id"] for _ in range(2))
-            op = rng.choice(["add", "above", "input", "hang", "retype", "remove", "dissolve"])
+            op = rng.choice(["add", "above", "input", "move-input", "retype", "remove", "dissolve"])
             kind = rng.choice(list(tree_edits.KINDS) if op != "above" else ["and", "xor"])
             step = {"op": op, "ids": [one], "id": one, "to": other, "kind": kind}
             edit_queue.apply(Sheet(workspace), [step])

@@ -132,6 +132,7 @@ def start_new(page, template=None):
 
 def saved_draft(page):
     """The model as the browser has saved it."""
-    own = json.loads(page.evaluate("sessionStorage['relcore.tab']"))["records"][0]
-    record = page.evaluate("(id) => relcoreTab.shelf.get(id)", own.get("id")) or own
+    tab_record = json.loads(page.evaluate("sessionStorage['relcore.tab']"))["records"][0]
+    stored = page.evaluate("(id) => relcoreTab.recentModels.get(id)", tab_record.get("id"))
+    record = stored or tab_record
     return json.loads(record["text"])["state"]["draft"] | {"name": record["name"]}

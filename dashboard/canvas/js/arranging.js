@@ -1,4 +1,4 @@
-// Aligning and distributing. Each takes boxes and gives the places of a move.
+// Aligning and distributing. Each arrangement takes boxes and returns [id, x, y] for each of them.
 
 import { enclosing } from "./shapes.js";
 
@@ -9,12 +9,12 @@ function placed(box, axis, value) {
   return [box.id, x, y];
 }
 
-// `side` is -1 for the left or the top, 0 for the middle and 1 for the far side.
+// `side` is -1 for left or top, 0 for the middle, and 1 for right or bottom.
 function aligned(axis, side) {
   return (boxes) => {
-    const all = enclosing(boxes);
-    const spare = (box) => all[SIZE[axis]] - box[SIZE[axis]];
-    return boxes.map((box) => placed(box, axis, all[axis] + (side * spare(box)) / 2));
+    const bounds = enclosing(boxes);
+    const slack = (box) => bounds[SIZE[axis]] - box[SIZE[axis]];
+    return boxes.map((box) => placed(box, axis, bounds[axis] + (side * slack(box)) / 2));
   };
 }
 
@@ -36,4 +36,4 @@ export const ARRANGEMENTS = [
   ["Align bottom", "bottom", 2, aligned("y", 1)],
   ["Distribute across", "across", 3, distributed("x")],
   ["Distribute down", "down", 3, distributed("y")],
-].map(([name, icon, least, places]) => ({ name, icon, least, places }));
+].map(([name, icon, minimumCount, places]) => ({ name, icon, minimumCount, places }));

@@ -1,16 +1,16 @@
 // Everything that can be done to the selection or the sheet. The keys, the buttons under the
 // drawing, the right-click menu and the list of shortcuts all follow from this one list.
 //
-// A command has a `name` and `run`, and may have `keys`, `help` and `pressed`. It is offered
-// `when` it applies; its keys work regardless, as the selection may still be on its way. It is in
-// the menu, and also under the drawing if `quick`.
+// A command has a `name` and `run`, and may have `keys`, `help` and `pressed`. It is shown only
+// if `when` is true. Its keys always work, because the server may not have answered with the
+// selection yet. It is in the menu and, if `quick` is true, also a button under the drawing.
 
 import { ARRANGEMENTS } from "./arranging.js";
-import { find, rename, writeNote } from "./typing.js";
+import { find, rename, writeNote } from "./text_entry.js";
 
 function selected({ nodes, links, notes, selection }) {
-  const chosen = new Set(selection);
-  const among = (items) => items.filter(({ id }) => chosen.has(id));
+  const selectedIds = new Set(selection);
+  const among = (items) => items.filter(({ id }) => selectedIds.has(id));
   const items = among([...nodes, ...links]);
   return {
     items,
@@ -19,7 +19,7 @@ function selected({ nodes, links, notes, selection }) {
     notes: among(notes),
     blocks: among(nodes).filter((node) => node.part),
     parts: items.filter((item) => item.part && !item.subsystem),
-    count: chosen.size,
+    count: selectedIds.size,
   };
 }
 
@@ -29,13 +29,13 @@ function toggle(editor, name, help, among, state, step) {
   return { name, help, pressed, run, when: among.length > 0 };
 }
 
-function building(editor, { items, blocks, parts }) {
+function buildCommands(editor, { items, blocks, parts }) {
   const { nodes, links } = editor.scene;
   const hasParts = blocks.length + parts.length > 0;
   const isBlank = links.length === 0 && nodes.length === 2 && !nodes.some((node) => node.part);
-  const planned = editor.viewport.drawing.plan.nodes;
-  const wired = planned.filter((node) => node.degree > 1 && blocks.some((b) => b.id === node.id));
-  const eitherWay = "Passes either way, as the middle of a bridge does";
+  const laidOut = editor.viewport.drawing.layout.nodes;
+  const wired = laidOut.filter((node) => node.degree > 1 && blocks.some((b) => b.id === node.id));
+  const twoWayHelp = "Conducts in both directions, like the middle block of a bridge";
   return [
     {
       name: "Add a block",
@@ -58,24 +58,26 @@ function building(editor, { items, blocks, parts }) {
       run: () => editor.add({ op: "parallel" }),
     },
     {
-      ...toggle(editor, "Two-way", eitherWay, wired, "passesBack", { op: "two-way" }),
+      ...toggle(editor, "Two-way", twoWayHelp, wired, "isTwoWay", { op: "two-way" }),
       quick: items.length === 1,
     },
   ].map((command) => ({ quick: true, ...command }));
 }
 
-function roles(editor, { items, nodes, links, blocks, count }) {
+function roleCommands(editor, { items, nodes, links, blocks, count }) {
   const isPlain = items.length === 1 && blocks.length === 0;
   const role = (name, help, state) =>
     toggle(editor, name, help, nodes, state, { op: "role", role: `${state}s` });
-  const own = items.filter((item) => !item.subsystem);
-  const lone = items.length === 1 ? nodes : [];
+  const plainItems = items.filter((item) => !item.subsystem);
+  const singleNode = items.length === 1 ? nodes : [];
   const everySink = Boolean(editor.scene.everySink);
   return [
-    toggle(editor, "Can fail", "Give it a life, or take it away", own, "part", { op: "fail" }),
+    toggle(editor, "Can fail", "Give it a life distribution, or remove that", plainItems, "part", {
+      op: "fail",
+    }),
     role("Source", "The system starts here", "source"),
     role("Sink", "This must be reached", "sink"),
-    toggle(editor, "Vote", "Needs k of its inputs", lone, "vote", { op: "vote" }),
+    toggle(editor, "Vote", "Needs k of its inputs", singleNode, "vote", { op: "vote" }),
     {
       ...toggle(editor, "One-way", "Only along the arrow", links, "directed", { op: "direct" }),
       quick: nodes.length === 0,
@@ -98,25 +100,25 @@ function roles(editor, { items, nodes, links, blocks, count }) {
   ].map((command) => ({ quick: isPlain, ...command }));
 }
 
-function grouping(editor, { items, blocks, parts }) {
-  const own = items.filter((item) => !item.subsystem);
+function groupCommands(editor, { items, blocks, parts }) {
+  const plainItems = items.filter((item) => !item.subsystem);
   const copies = blocks.filter((block) => block.subsystem);
   const [first] = parts;
   const isInside = editor.data.trail.length > 1;
   const isAcrossCopies = isInside && parts.length === 1 && !first.units && !first.spares;
-  const whom = isAcrossCopies ? "this part of every copy" : "them all";
-  const together = `One event, such as a flood, can fail ${whom}`;
-  const same = "One physical part in several places";
+  const members = isAcrossCopies ? "this part of every copy" : "them all";
+  const causeHelp = `One event, such as a flood, can fail ${members}`;
+  const sameHelp = "One physical part in several places";
   return [
     {
-      ...toggle(editor, "Same part", same, parts.length > 1 ? parts : own, "shared", {
+      ...toggle(editor, "Same part", sameHelp, parts.length > 1 ? parts : plainItems, "shared", {
         op: "share",
       }),
-      when: own.length > 1 || Boolean(first?.shared),
+      when: plainItems.length > 1 || Boolean(first?.shared),
       quick: parts.length > 1 || Boolean(first?.shared),
     },
     {
-      ...toggle(editor, "Common cause", together, parts, "causes", { op: "cause" }),
+      ...toggle(editor, "Common cause", causeHelp, parts, "causes", { op: "cause" }),
       when:
         parts.length > 1 ||
         Boolean(first && (isInside || first.causes || first.units || first.spares)),
@@ -124,7 +126,7 @@ function grouping(editor, { items, blocks, parts }) {
     },
     {
       name: "Subsystem",
-      help: "Fold the selection into one block, which can be copied and opened",
+      help: "Group the selection into one block, which can be copied and opened",
       keys: ["Ctrl+G"],
       when: blocks.length > 0 || parts.length > 1,
       quick: items.length > 1,
@@ -139,7 +141,7 @@ function grouping(editor, { items, blocks, parts }) {
     },
     {
       name: "Take apart",
-      help: "Put the subsystem's blocks in its place",
+      help: "Replace the subsystem by its blocks",
       keys: ["Ctrl+Shift+G"],
       when: copies.length > 0,
       run: () => editor.add({ op: "unpack" }),
@@ -147,7 +149,7 @@ function grouping(editor, { items, blocks, parts }) {
   ];
 }
 
-function editing(editor, { count }) {
+function editCommands(editor, { count }) {
   const remove = (step) => () => editor.send({ op: "delete", ...step });
   return [
     { name: "Rename", keys: ["F2", "Enter"], when: count === 1, run: () => rename(editor) },
@@ -157,7 +159,7 @@ function editing(editor, { count }) {
     { name: "Duplicate", keys: ["Ctrl+D"], run: () => editor.add({ op: "duplicate" }) },
     {
       name: "Delete",
-      help: "Delete, and close the chain",
+      help: "Delete it, and connect its neighbours",
       keys: ["Delete", "Backspace"],
       quick: true,
       run: remove(),
@@ -166,19 +168,19 @@ function editing(editor, { count }) {
   ].map((command) => ({ when: count > 0, ...command }));
 }
 
-function arranging(editor, { nodes, notes }) {
-  const { plan } = editor.viewport.drawing;
+function arrangeCommands(editor, { nodes, notes }) {
+  const { layout } = editor.viewport.drawing;
   const boxes = () =>
-    [...plan.nodes, ...plan.notes].filter(({ id }) => editor.scene.selection.includes(id));
-  return ARRANGEMENTS.map(({ name, icon, least, places }) => ({
+    [...layout.nodes, ...layout.notes].filter(({ id }) => editor.scene.selection.includes(id));
+  return ARRANGEMENTS.map(({ name, icon, minimumCount, places }) => ({
     name,
     icon,
-    when: nodes.length + notes.length >= least,
+    when: nodes.length + notes.length >= minimumCount,
     run: () => editor.place({ op: "move", places: places(boxes()) }),
   }));
 }
 
-function onSheet(editor, { count }) {
+function sheetCommands(editor, { count }) {
   return [
     { name: "Add a block here", run: () => editor.addBlock(editor.pointer) },
     { name: "Add a note here", run: () => writeNote(editor, editor.pointer) },
@@ -188,9 +190,16 @@ function onSheet(editor, { count }) {
   ].map((command) => ({ when: count === 0, ...command }));
 }
 
-// In sections, as the menu shows them.
+// The commands, grouped in the sections of the menu.
 export function commands(editor) {
   const selection = selected(editor.scene);
-  const sections = [building, editing, roles, grouping, arranging, onSheet];
+  const sections = [
+    buildCommands,
+    editCommands,
+    roleCommands,
+    groupCommands,
+    arrangeCommands,
+    sheetCommands,
+  ];
   return sections.map((section) => section(editor, selection));
 }

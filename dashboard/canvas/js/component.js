@@ -11,10 +11,10 @@ function frameFor({ token, scene }) {
 }
 
 export function show({ parentElement, data, setStateValue }) {
-  const Kind = frameFor(data);
-  if (parentElement.frame?.constructor !== Kind) {
+  const FrameClass = frameFor(data);
+  if (parentElement.frame?.constructor !== FrameClass) {
     parentElement.frame?.element.remove();
-    parentElement.frame = new Kind();
+    parentElement.frame = new FrameClass();
   }
   const { frame } = parentElement;
   if (!frame.element.isConnected) parentElement.append(frame.element);

@@ -2,8 +2,8 @@
 
 import { FONT, svg } from "./elements.js";
 import { lineSymbol, linkBoxSymbol, nodeSymbol, noteSymbol } from "./symbols.js";
-import { plan } from "./plan.js";
-import { treePlan } from "./tree_plan.js";
+import { networkLayout } from "./network_layout.js";
+import { treeLayout } from "./tree_layout.js";
 import { branchSymbol, treeSymbol } from "./tree_symbols.js";
 
 // A tree's event may be drawn in several places, each with a key of its own.
@@ -54,10 +54,10 @@ export class Drawing {
   constructor(colours) {
     this.colours = colours;
     this.element = svg("g", { "font-family": FONT });
-    this.plan = plan({ nodes: [], links: [] });
+    this.layout = networkLayout({ nodes: [], links: [] });
   }
 
-  // A drawing shows one kind of model for all its life.
+  // The first scene decides for good whether this drawing shows networks or fault trees.
   show(scene) {
     const isTree = scene.top !== undefined;
     if (!this.layers) {
@@ -65,8 +65,8 @@ export class Drawing {
       this.layers = symbols.map((symbol) => new Layer(symbol, this.colours));
       this.element.append(...this.layers.map((layer) => layer.element));
     }
-    this.plan = isTree ? treePlan(scene) : plan(scene);
-    byLayer(this.plan).forEach((items, i) => {
+    this.layout = isTree ? treeLayout(scene) : networkLayout(scene);
+    byLayer(this.layout).forEach((items, i) => {
       this.layers[i].keepOnly(items);
       this.layers[i].update(items, new Set(scene.selection));
     });
@@ -77,7 +77,7 @@ export class Drawing {
   showMoved(scene, ids) {
     const touched = scene.links.filter((link) => ids.has(link.from) || ids.has(link.to));
     const isMoved = ({ id }) => ids.has(id);
-    const { nodes, links, notes } = plan({ ...scene, links: touched });
+    const { nodes, links, notes } = networkLayout({ ...scene, links: touched });
     byLayer({ nodes: nodes.filter(isMoved), links, notes }).forEach((items, i) =>
       this.layers[i].update(items, new Set(scene.selection)),
     );

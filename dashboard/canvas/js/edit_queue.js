@@ -1,12 +1,13 @@
-// Numbered edits. Each is sent again and again until the server acknowledges it, and meanwhile is
-// replayed on the server's last scene, so that none is lost and none waits to be seen.
+// A queue of numbered edits. Every message to the server holds all the edits that it has not
+// acknowledged yet, so none is lost. Those edits are also replayed on the server's last scene, so
+// the user sees them at once.
 
 const changed = (items, change) => items.map((item) => ({ ...item, ...change(item) }));
 const has = (items, id) => items.some((item) => item.id === id);
 
 const CLIPBOARD = "relcore.clipboard";
 
-// Steps that are not listed here show when the server answers.
+// A step that is not listed here becomes visible only when the server answers.
 const REPLAYS = {
   select: (scene, { ids }) => ({ selection: ids }),
   all: ({ nodes, links, notes }) => ({
@@ -58,7 +59,7 @@ export class EditQueue {
     for (const name of reserved) this.recentNames.add(name);
   }
 
-  // The other tabs find it in local storage. Where that fails, this tab's server still has it.
+  // Other tabs read the copy from local storage. If that fails, the server has it for this tab.
   keepCopy({ serial, piece }) {
     this.copied = serial;
     try {
@@ -69,7 +70,7 @@ export class EditQueue {
     }
   }
 
-  // What was copied last in any tab, or null for what was copied last in this one.
+  // What was copied last in any tab. With null, the server pastes what this tab copied last.
   lastCopy() {
     if (this.pending.some((edit) => edit.steps.some(({ op }) => op === "copy"))) return null;
     try {
@@ -95,7 +96,7 @@ export class EditQueue {
     this.transmit({ token, sender, copied, edits: this.pending });
   }
 
-  // A name that is also free if an undo still on its way brings something back.
+  // A new name, which stays free even if a pending undo restores a deleted node or link.
   claimName(stem) {
     let number = 1;
     while (this.recentNames.has(stem + number)) number += 1;

@@ -1,15 +1,13 @@
 // What the editors of networks and of fault trees share: the queue of edits, undo, the status line,
-// and the keys, buttons and menu that follow from their commands.
+// the height, and the keys, buttons and menu that follow from their commands.
 //
 // An editor has `commands()`, `otherShortcuts()`, `find()` and `render()`.
 
 import { EditQueue } from "./edit_queue.js";
 import { html } from "./elements.js";
-import { showActions, showTrail } from "./foot.js";
 import { Frame } from "./frame.js";
-import { Height } from "./height.js";
 import { openMenu, openShortcuts } from "./popups.js";
-import { button, corner, group } from "./toolbar.js";
+import { button, corner, group, refill } from "./toolbar.js";
 
 const COMMON_SHORTCUTS = [
   ["Undo, redo", "Ctrl+Z, Ctrl+Y"],
@@ -20,8 +18,73 @@ const COMMON_SHORTCUTS = [
 // These work before the drawing has been clicked, unless a field has the focus.
 const PAGE_KEYS = ["z", "y", "v"];
 
-// Leaves room around a small drawing to add to it.
+// The largest scale at which a drawing is fitted. It leaves room to add to a small drawing.
 const EDITING_FIT = 1.25;
+
+const TALLEST = 4000;
+const SHORTEST = 180;
+
+// Changes the editor's height, by a drag of its lower edge or with a button. The stylesheet limits
+// the height so that the numbers above the editor stay in the window.
+class Height {
+  constructor(frame) {
+    this.frame = frame;
+    const help = "Fill the window's height, keeping the numbers and the panel in view";
+    this.button = button("Taller", () => this.toggle(), { icon: "taller", key: "T", help });
+    this.grip = html("div", { class: "grip", title: "Drag to change the height" });
+    this.grip.addEventListener("pointerdown", (start) => {
+      const height = frame.element.offsetHeight;
+      const drag = ({ clientY }) => this.set(Math.max(height + clientY - start.clientY, SHORTEST));
+      frame.trackGesture(start, () => ({ drag }));
+    });
+    this.grip.addEventListener("dblclick", () => this.toggle());
+    this.set(window.relcoreCanvasHeight);
+  }
+
+  toggle() {
+    this.set(window.relcoreCanvasHeight ? undefined : TALLEST);
+  }
+
+  // The height is stored on `window`, so that it survives a visit to another page.
+  set(pixels) {
+    window.relcoreCanvasHeight = pixels;
+    this.frame.element.style.setProperty("--chosen-height", pixels ? `${pixels}px` : "");
+    this.button.setAttribute("aria-pressed", String(Boolean(pixels)));
+    this.frame.viewport.isHeld = false;
+  }
+}
+
+// The buttons for the selection. A button may stay while the scene changes, so it looks up its
+// command when it is pressed.
+function showActions(editor) {
+  const named = (name) => () =>
+    editor
+      .commands()
+      .flat()
+      .find((command) => command.name === name)
+      .run();
+  const buttons = editor
+    .commands()
+    .flat()
+    .filter(({ when, quick }) => when && quick)
+    .sort((a, b) => (a.name === "Delete") - (b.name === "Delete"))
+    .map(({ name, help, keys, pressed }) =>
+      button(name, named(name), { help, key: keys?.[0], pressed }),
+    );
+  const more = button("More", () => editor.openMenu(corner(more)), {
+    help: "The menu of a right click",
+  });
+  refill(editor.actions, editor.scene.selection.length > 0 ? [...buttons, more] : buttons);
+}
+
+// The path of opened subsystems, with a button for each level.
+function showTrail(editor) {
+  const steps = editor.data.trail.map((name, depth) =>
+    button(name, () => editor.send({ op: "back", depth }), { help: `Back to ${name}` }),
+  );
+  steps.at(-1).disabled = true;
+  refill(editor.trail, steps.length > 1 ? steps : []);
+}
 
 export class EditingFrame extends Frame {
   constructor() {
@@ -50,10 +113,10 @@ export class EditingFrame extends Frame {
 
   listenOnPage() {
     const onPage = (event) => {
-      const isOurs =
+      const isCanvasKey =
         (event.ctrlKey || event.metaKey) && PAGE_KEYS.includes(event.key.toLowerCase());
       if (!this.element.isConnected) document.removeEventListener("keydown", onPage);
-      else if (isOurs && event.target.matches("body, section, button")) {
+      else if (isCanvasKey && event.target.matches("body, section, button")) {
         this.element.focus({ preventScroll: true });
         this.keyDown(event);
       }
@@ -61,7 +124,7 @@ export class EditingFrame extends Frame {
     document.addEventListener("keydown", onPage);
   }
 
-  // All around the drawing. `firstSteps` are written over it, and `advice` under it.
+  // Updates the buttons and the status line. `firstSteps` go over the drawing, `advice` under it.
   showState(firstSteps, advice) {
     const { problem, hint, notice, canUndo, canRedo } = this.data;
     const isWaiting = this.queue.pending.length > 0;
@@ -83,7 +146,7 @@ export class EditingFrame extends Frame {
     this.render();
   }
 
-  // An edit on its way may select what it adds, so then even the same selection is sent.
+  // A pending edit may select what it adds, so an unchanged selection is then sent too.
   select(ids) {
     const isSame = JSON.stringify(ids) === JSON.stringify(this.scene.selection);
     const mayChange = this.queue.pending.some(({ steps }) => steps.at(-1).op !== "select");

@@ -1,12 +1,12 @@
-// The canvas on which a network is drawn: its tools, and the keys and pointer that work them.
+// The editor of networks: its tools, and how the keys and the pointer operate them.
 
 import { commands } from "./commands.js";
 import { EditingFrame } from "./editing_frame.js";
 import { svg } from "./elements.js";
-import { GRID, addNode, carrying, gestureFor, itemAt, nodeNear } from "./gestures.js";
+import { GRID, addNode, draggingNewNode, gestureFor, itemAt, nodeNear } from "./gestures.js";
 import { middleOf } from "./routes.js";
 import { button, group } from "./toolbar.js";
-import { find, rename } from "./typing.js";
+import { find, rename } from "./text_entry.js";
 
 const TOOLS = {
   select: ["Select", "V", "Drag a node's ⊕ to connect it. Right-click for more."],
@@ -32,9 +32,12 @@ export class Editor extends EditingFrame {
   constructor() {
     super();
     this.previewed = [];
-    // The numbers of the last edit that placed a node by hand, of a Tidy after which to fit the
-    // view, and of an edit after which to bring the selection into it.
-    this.lastPlaced = this.tidied = this.added = 0;
+    // The number of the last edit that placed a node by hand.
+    this.lastPlaced = 0;
+    // The number of a pending Tidy. The view is fitted when the server has answered it.
+    this.tidied = 0;
+    // The number of a pending edit that adds something, which is then scrolled into view.
+    this.added = 0;
     // Where the pointer is, or where the menu was opened.
     this.pointer = null;
     this.addButtons();
@@ -45,8 +48,8 @@ export class Editor extends EditingFrame {
     this.tools = Object.entries(TOOLS).map(([tool, [text, key, help]]) => {
       const element = button(text, () => this.choose(tool), { icon: tool, text, key, help });
       if (tool === "block" || tool === "junction") {
-        const gesture = () => carrying(this, tool === "block");
-        element.addEventListener("pointerdown", (event) => this.follow(event, gesture));
+        const gesture = () => draggingNewNode(this, tool === "block");
+        element.addEventListener("pointerdown", (event) => this.trackGesture(event, gesture));
       }
       return [tool, element];
     });
@@ -77,7 +80,7 @@ export class Editor extends EditingFrame {
     else this.render();
     const [isTidied, isAdded] = [this.tidied, this.added].map((n) => n && !this.queue.awaits(n));
     if (isNewSheet || isTidied) this.viewport.fit();
-    else if (!wasDrawnHere && !this.abandon && this.isRearranged()) this.viewport.keepInView();
+    else if (!wasDrawnHere && !this.endGesture && this.isRearranged()) this.viewport.keepInView();
     if (isAdded) {
       this.viewport.reveal(this.selectedItems().map(middleOf));
       if (this.tool === "link" && this.scene.nodes.some((node) => node.part)) this.choose("select");
@@ -88,7 +91,7 @@ export class Editor extends EditingFrame {
   }
 
   arrangement() {
-    return JSON.stringify([this.viewport.drawing.plan.bounds, this.viewport.keyHeight]);
+    return JSON.stringify([this.viewport.drawing.layout.bounds, this.viewport.legendHeight]);
   }
 
   isRearranged() {
@@ -96,9 +99,9 @@ export class Editor extends EditingFrame {
   }
 
   selectedItems() {
-    const { nodes, links, notes } = this.viewport.drawing.plan;
-    const chosen = new Set(this.scene.selection);
-    return [...nodes, ...links, ...notes].filter(({ id }) => chosen.has(id));
+    const { nodes, links, notes } = this.viewport.drawing.layout;
+    const selectedIds = new Set(this.scene.selection);
+    return [...nodes, ...links, ...notes].filter(({ id }) => selectedIds.has(id));
   }
 
   render() {
@@ -118,13 +121,13 @@ export class Editor extends EditingFrame {
     super.send(...steps);
   }
 
-  // The server finds the place for what these steps add, and the view goes there.
+  // The server chooses the position of what these steps add, and the view then moves there.
   add(...steps) {
     this.send(...steps);
     this.added = this.queue.count;
   }
 
-  // The view holds still under edits made by hand.
+  // Sends steps whose positions the user chose. The view does not move.
   place(...steps) {
     this.viewport.isHeld = true;
     this.lastPlaced = this.queue.count + 1;
@@ -174,7 +177,7 @@ export class Editor extends EditingFrame {
 
   hover(event) {
     if (!this.element.querySelector(".menu")) this.pointer = event;
-    if (this.abandon || this.tool !== "select" || event.target.closest(".handle")) return;
+    if (this.endGesture || this.tool !== "select" || event.target.closest(".handle")) return;
     const node = (this.hovered = nodeNear(this, event));
     this.hideHandle();
     if (!node) return;
@@ -214,7 +217,7 @@ export class Editor extends EditingFrame {
 
   escape() {
     const depth = this.data.trail.length - 2;
-    if (this.abandon) super.escape();
+    if (this.endGesture) super.escape();
     else if (this.scene.selection.length > 0 || this.data.problem) this.select([]);
     else if (depth >= 0) this.send({ op: "back", depth });
     else super.escape();
@@ -222,8 +225,11 @@ export class Editor extends EditingFrame {
 
   shortcuts() {
     const tools = Object.entries(TOOLS).map(([tool, [, key]]) => [key, () => this.choose(tool)]);
-    const nudges = Object.entries(NUDGES).map(([key, way]) => [key, () => this.nudge(way)]);
-    const own = [...tools, ...nudges].map(([key, run]) => [key.toLowerCase(), run]);
-    return { ...super.shortcuts(), ...Object.fromEntries(own) };
+    const nudges = Object.entries(NUDGES).map(([key, direction]) => [
+      key,
+      () => this.nudge(direction),
+    ]);
+    const editorKeys = [...tools, ...nudges].map(([key, run]) => [key.toLowerCase(), run]);
+    return { ...super.shortcuts(), ...Object.fromEntries(editorKeys) };
   }
 }

@@ -26,17 +26,17 @@ export function textWidth(text, size) {
   return (ruler.measureText(text).width * size) / 100;
 }
 
-// At most `most` lines no wider than `width`, broken at spaces where there are any.
-export function wrapped(text, size, width, most) {
+// At most `maxLines` lines no wider than `width`, broken at spaces where there are any.
+export function wrapped(text, size, width, maxLines) {
   if (textWidth(text, size) <= width) return [text];
   const lines = [];
-  let rest = [...text.slice(0, 100 * most)];
-  while (rest.length > 0 && lines.length < most) {
+  let rest = [...text.slice(0, 100 * maxLines)];
+  while (rest.length > 0 && lines.length < maxLines) {
     let count = 1;
     while (count < rest.length && textWidth(rest.slice(0, count + 1).join(""), size) <= width) {
       count += 1;
     }
-    const isCut = count < rest.length && lines.length === most - 1;
+    const isCut = count < rest.length && lines.length === maxLines - 1;
     const space = count < rest.length && !isCut ? rest.lastIndexOf(" ", count) : -1;
     if (space > 0) count = space;
     lines.push(rest.slice(0, isCut ? count - 1 : count).join("") + (isCut ? "…" : ""));

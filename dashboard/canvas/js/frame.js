@@ -8,14 +8,14 @@ import { button, group } from "./toolbar.js";
 const DRAG_THRESHOLD = 4;
 const FIELDS = "input, textarea";
 const ZOOM_STEP = 1.3;
-// A drawing that is only looked at may fill its frame, to be read from the back of a room.
+// A read-only drawing may be magnified to fill its frame, so that it is legible on a projector.
 const LARGEST_FIT = 2.4;
 
 export class Frame {
   constructor(largestFit = LARGEST_FIT) {
     this.viewport = new Viewport(largestFit);
-    // While the pointer is down, this ends its gesture.
-    this.abandon = null;
+    // While the pointer is down, this is a function that ends its gesture. Otherwise it is null.
+    this.endGesture = null;
     this.toolbar = html("div", { class: "bar", role: "toolbar" }, this.viewButtons());
     this.element = html(
       "div",
@@ -25,7 +25,7 @@ export class Frame {
     );
     this.element.addEventListener("keydown", (event) => this.keyDown(event));
     const { surface } = this.viewport;
-    surface.addEventListener("pointerdown", (event) => this.follow(event));
+    surface.addEventListener("pointerdown", (event) => this.trackGesture(event));
     surface.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     this.element.addEventListener("contextmenu", (event) => {
       if (!event.target.matches(FIELDS)) event.preventDefault();
@@ -48,7 +48,7 @@ export class Frame {
     );
   }
 
-  // As a popover the frame rises above the page without leaving its place in the tree.
+  // As a popover, the frame covers the page but keeps its place in the DOM.
   enlarge(isLarge) {
     this.element.popover = isLarge ? "manual" : null;
     if (isLarge) this.element.showPopover();
@@ -61,8 +61,9 @@ export class Frame {
     return this.viewport.panning(event);
   }
 
-  follow(start, begin = () => this.gesture(start)) {
-    if (this.abandon) return;
+  // Tracks the pointer from the press `start` until its release, and reports to the gesture.
+  trackGesture(start, begin = () => this.gesture(start)) {
+    if (this.endGesture) return;
     start.preventDefault();
     // Taking the focus commits a value that is still being typed in the inspector.
     this.element.focus({ preventScroll: true });
@@ -77,9 +78,9 @@ export class Frame {
           signal: listening.signal,
         },
       );
-    this.abandon = () => {
+    this.endGesture = () => {
       listening.abort();
-      this.abandon = null;
+      this.endGesture = null;
       this.element.classList.remove("dragging");
       gesture.end?.();
     };
@@ -91,9 +92,9 @@ export class Frame {
     });
     on("pointerup", (event) => {
       (hasMoved ? gesture.drop : gesture.click)?.(event);
-      this.abandon();
+      this.endGesture();
     });
-    on("pointercancel", this.abandon);
+    on("pointercancel", this.endGesture);
   }
 
   // The wheel scrolls the page until the drawing has been clicked.
@@ -119,7 +120,7 @@ export class Frame {
   }
 
   escape() {
-    if (this.abandon) this.abandon();
+    if (this.endGesture) this.endGesture();
     else if (this.element.popover) this.enlarge(false);
   }
 
@@ -129,8 +130,8 @@ export class Frame {
     const { target, altKey, shiftKey } = event;
     const [ctrl, key] = [event.ctrlKey || event.metaKey ? "ctrl+" : "", event.key.toLowerCase()];
     if (altKey || target.matches(FIELDS) || (key === "enter" && target.matches("button"))) return;
-    const known = this.shortcuts();
-    const action = (shiftKey && known[`${ctrl}shift+${key}`]) || known[ctrl + key];
+    const shortcuts = this.shortcuts();
+    const action = (shiftKey && shortcuts[`${ctrl}shift+${key}`]) || shortcuts[ctrl + key];
     if (action) {
       event.preventDefault();
       action();
@@ -141,7 +142,7 @@ export class Frame {
     const outline = JSON.stringify(scene.nodes.map(({ x, y }) => [x, y]));
     this.scene = scene;
     this.viewport.show(scene);
-    if (outline !== this.outline || this.viewport.follows) this.viewport.fit();
+    if (outline !== this.outline || this.viewport.autoFits) this.viewport.fit();
     this.outline = outline;
   }
 }

@@ -1,17 +1,17 @@
-// What a press of the pointer starts. A gesture may have `click`, or `drag` and `drop`, and `end`,
-// which is called however it finishes.
+// The pointer gestures of the network editor. A gesture is an object with optional handlers:
+// `click` if the pointer did not move, `drag` and `drop` if it did, and `end` in every case.
 
 import { svg } from "./elements.js";
 import { enclosing, overlaps } from "./shapes.js";
 import { middleOf, pathOf, pointsAlong } from "./routes.js";
-import { writeNote } from "./typing.js";
+import { writeNote } from "./text_entry.js";
 
 export const GRID = 10;
-const REACH = 12;
-const WIRE_REACH = 16;
+const NODE_HIT_RADIUS = 12;
+const WIRE_HIT_RADIUS = 16;
 const ALIGN_WITHIN = 8;
 
-// The point moved onto the grid, or into line with a node that is nearly in line with it.
+// Snaps the point to the grid, or aligns it with a node that is almost in the same row or column.
 function snapped(point, nodes) {
   const along = (axis) =>
     nodes.find((node) => Math.abs(node[axis] - point[axis]) < ALIGN_WITHIN)?.[axis] ??
@@ -22,19 +22,22 @@ function snapped(point, nodes) {
 export function nodeNear({ viewport }, event) {
   const point = { ...viewport.pointAt(event), w: 0, h: 0 };
   const distance = (node) => Math.hypot(node.x - point.x, node.y - point.y);
-  const reach = (node) => (node.round ? REACH : REACH / 3) / viewport.view.scale;
-  const near = viewport.drawing.plan.nodes.filter((node) => overlaps(node, point, reach(node)));
+  const hitRadius = (node) =>
+    (node.round ? NODE_HIT_RADIUS : NODE_HIT_RADIUS / 3) / viewport.view.scale;
+  const near = viewport.drawing.layout.nodes.filter((node) =>
+    overlaps(node, point, hitRadius(node)),
+  );
   return near.sort((a, b) => distance(a) - distance(b))[0];
 }
 
 function linkNear({ viewport }, event) {
   const { x, y } = viewport.pointAt(event);
-  let [nearest, least] = [undefined, WIRE_REACH / viewport.view.scale];
-  for (const link of viewport.drawing.plan.links) {
-    if (!overlaps(enclosing(link.route), { x, y, w: 0, h: 0 }, least)) continue;
+  let [nearest, shortest] = [undefined, WIRE_HIT_RADIUS / viewport.view.scale];
+  for (const link of viewport.drawing.layout.links) {
+    if (!overlaps(enclosing(link.route), { x, y, w: 0, h: 0 }, shortest)) continue;
     for (const point of pointsAlong(link.route, 48)) {
       const distance = Math.hypot(point.x - x, point.y - y);
-      if (distance < least) [nearest, least] = [link, distance];
+      if (distance < shortest) [nearest, shortest] = [link, distance];
     }
   }
   return nearest;
@@ -50,7 +53,7 @@ export function isOver({ element }, { clientX: x, clientY: y }) {
 }
 
 export function itemAt(editor, event) {
-  const { nodes, links, notes } = editor.viewport.drawing.plan;
+  const { nodes, links, notes } = editor.viewport.drawing.layout;
   const note = event.target.closest(".note");
   if (note) return notes.find(({ id }) => String(id) === note.dataset.note);
   const symbol = event.target.closest("[data-id]");
@@ -86,7 +89,7 @@ function pick(editor, item, event) {
   else editor.select([...others, item.id]);
 }
 
-// The new part is selected, so that the next life typed is its own.
+// The new part is selected, so that the next life that is typed applies to it.
 function selecting(editor, steps) {
   const part = steps.findLast((step) => step?.part);
   const addsNode = steps.some((step) => step?.op === "node");
@@ -100,8 +103,8 @@ export function addNode(editor, event, isBlock, link) {
   else editor.place(node, select);
 }
 
-// From a button of the toolbar to the drawing.
-export function carrying(editor, isBlock) {
+// Dragging a new block or junction from its toolbar button onto the drawing.
+export function draggingNewNode(editor, isBlock) {
   const { viewport } = editor;
   const [width, height] = isBlock ? [68, 40] : [12, 12];
   return {
@@ -136,7 +139,7 @@ function connecting(editor, start, origin) {
     drop(event) {
       const { clientX: x, clientY: y } = event;
       const target = nodeNear(editor, event);
-      const isShort = Math.hypot(x - start.clientX, y - start.clientY) < 2 * REACH;
+      const isShort = Math.hypot(x - start.clientX, y - start.clientY) < 2 * NODE_HIT_RADIUS;
       if (!isOver(viewport, event)) return;
       if (target ? target.id === origin?.id : isShort) return;
       const a = origin ?? newNode(editor, start, makesBlock);
@@ -151,18 +154,18 @@ function connecting(editor, start, origin) {
 function moving(editor, start, grabbed) {
   const { nodes, links, notes, selection } = editor.scene;
   const ids = new Set(selection.includes(grabbed.id) ? selection : [grabbed.id]);
-  const [carried, still] = [true, false].map((side) =>
+  const [moved, unmoved] = [true, false].map((side) =>
     [...nodes, ...notes].filter(({ id }) => ids.has(id) === side),
   );
-  // Only a loose node goes into a wire, so that moving a wired one never rewires it.
+  // Only an unconnected node is inserted into a wire, so moving a node never changes its links.
   const isWired = links.some((link) => link.from === grabbed.id || link.to === grabbed.id);
-  const isLoose = carried.length === 1 && !grabbed.text && !isWired;
-  const wireAt = (event) => (isLoose ? linkNear(editor, event) : undefined);
+  const isUnconnected = moved.length === 1 && !grabbed.text && !isWired;
+  const wireAt = (event) => (isUnconnected ? linkNear(editor, event) : undefined);
   const origin = editor.viewport.pointAt(start);
   const step = (event) => {
     const { x, y } = editor.viewport.pointAt(event);
-    const to = snapped({ x: grabbed.x + x - origin.x, y: grabbed.y + y - origin.y }, still);
-    const places = carried.map((node) => [
+    const to = snapped({ x: grabbed.x + x - origin.x, y: grabbed.y + y - origin.y }, unmoved);
+    const places = moved.map((node) => [
       node.id,
       node.x - grabbed.x + to.x,
       node.y - grabbed.y + to.y,
@@ -187,7 +190,7 @@ function moving(editor, start, grabbed) {
   };
 }
 
-function boxing(editor, start) {
+function boxSelecting(editor, start) {
   const { viewport } = editor;
   const corner = viewport.pointAt(start);
   const box = (event) => enclosing([corner, viewport.pointAt(event)]);
@@ -198,7 +201,7 @@ function boxing(editor, start) {
       viewport.overlay.replaceChildren(svg("rect", outline));
     },
     drop(event) {
-      const { nodes, links, notes } = viewport.drawing.plan;
+      const { nodes, links, notes } = viewport.drawing.layout;
       const area = box(event);
       const inside = [...nodes, ...links, ...notes].filter((item) =>
         overlaps(middleOf(item), area),
@@ -230,7 +233,7 @@ export function gestureFor(editor, start) {
   const node = item?.route ? undefined : item;
   const click = (event) => pick(editor, item, event);
   if (tool === "select" || item?.text)
-    return { click, ...(node ? moving(editor, start, node) : boxing(editor, start)) };
+    return { click, ...(node ? moving(editor, start, node) : boxSelecting(editor, start)) };
   if (node || tool === "link") return { click, ...connecting(editor, start, node) };
   if (start.target.closest(".link-box")) return { click };
   const add = (event) => addNode(editor, event, tool === "block", item);

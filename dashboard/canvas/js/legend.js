@@ -1,8 +1,7 @@
-// Rows that explain the shading and the marks that a scene has.
+// The legend, which explains the shading and the marks that a scene uses.
 
 import { FONT, svg, textWidth } from "./elements.js";
-import { careMark, causeMark } from "./marks.js";
-import { partBox, warningBadge } from "./symbols.js";
+import { maintenanceMark, causeMark, partBox, warningBadge } from "./symbols.js";
 import { shade } from "./palette.js";
 
 const LEGEND_ROW = 20;
@@ -15,11 +14,11 @@ const BOX_MEANINGS = {
   stray: "On no path: makes no difference",
   placeholder: "Life not set yet",
 };
-const CARE_MEANINGS = { repair: "Repaired", test: "Proof tested" };
+const MAINTENANCE_MEANINGS = { repair: "Repaired", test: "Proof tested" };
 
 // Each entry is a list of pieces, and each piece is its width and then its symbols.
 function legendEntries(scene, colours) {
-  const say = (text, after = 20) => [
+  const textPiece = (text, after = 20) => [
     textWidth(text, LEGEND_SIZE) + after,
     svg("text", { y: 4, fill: colours.ink }, text),
   ];
@@ -32,34 +31,40 @@ function legendEntries(scene, colours) {
   const { shading, badges, everySink, causes = [] } = scene;
   return [
     shading && [
-      say(shading.title, 12),
-      say(shading.low, 5),
+      textPiece(shading.title, 12),
+      textPiece(shading.low, 5),
       [SWATCHES * 5 + 6, ...Array.from({ length: SWATCHES }, swatch)],
-      say(shading.high),
+      textPiece(shading.high),
     ],
-    badges && [[22, warningBadge({ x: 8, y: 0 }, colours)], say(badges)],
+    badges && [[22, warningBadge({ x: 8, y: 0 }, colours)], textPiece(badges)],
     ...used({ ...BOX_MEANINGS, ...scene.meanings }).map(([key, text]) => [
       [31, sample(key)],
-      say(text),
+      textPiece(text),
     ]),
-    ...used(CARE_MEANINGS).map(([key, text]) => [[19, careMark(key, 7, 0, colours)], say(text)]),
+    ...used(MAINTENANCE_MEANINGS).map(([key, text]) => [
+      [19, maintenanceMark(key, 7, 0, colours)],
+      textPiece(text),
+    ]),
     ...causes
       .slice(0, MOST_CAUSES)
-      .map((cause) => [[29, causeMark(cause, 12, 0)], say(cause.text)]),
-    causes.length > MOST_CAUSES && [say(`and ${causes.length - MOST_CAUSES} more common causes`)],
-    everySink && [say("Every sink must be reached")],
-    scene.remark && [say(scene.remark)],
+      .map((cause) => [[29, causeMark(cause, 12, 0)], textPiece(cause.text)]),
+    causes.length > MOST_CAUSES && [
+      textPiece(`and ${causes.length - MOST_CAUSES} more common causes`),
+    ],
+    everySink && [textPiece("Every sink must be reached")],
+    scene.remark && [textPiece(scene.remark)],
   ].filter(Boolean);
 }
 
-export function legend(scene, colours, room) {
+export function legend(scene, colours, maxWidth) {
   const element = svg("g", { class: "legend", "font-family": FONT, "font-size": LEGEND_SIZE });
   let [x, width, height] = [Infinity, 0, 0];
   for (const pieces of legendEntries(scene, colours)) {
-    if (pieces.reduce((end, [own]) => end + own, x) > room) [x, height] = [0, height + LEGEND_ROW];
-    for (const [own, ...symbols] of pieces) {
+    if (pieces.reduce((end, [pieceWidth]) => end + pieceWidth, x) > maxWidth)
+      [x, height] = [0, height + LEGEND_ROW];
+    for (const [pieceWidth, ...symbols] of pieces) {
       element.append(svg("g", { transform: `translate(${x} ${height - 8})` }, symbols));
-      x += own;
+      x += pieceWidth;
     }
     width = Math.max(width, x);
   }

@@ -1,4 +1,4 @@
-// Colours: the page's own on screen, and fixed ones for files, which must stand alone.
+// Colours: the page's theme on screen, and fixed ones for exported files, which have no CSS.
 
 export const PAPER = {
   ink: "#1c2430",
@@ -17,7 +17,7 @@ export const SCREEN = Object.fromEntries(
   Object.keys(PAPER).map((name) => [name, `var(--${name})`]),
 );
 
-// Pale yellow to dark red: lightness alone carries the order, so it survives grey printing.
+// Pale yellow to dark red: the order shows in the lightness, so it survives printing in grey.
 const SHADES = [
   [255, 247, 205],
   [253, 200, 105],

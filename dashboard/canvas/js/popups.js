@@ -3,10 +3,10 @@
 import { html } from "./elements.js";
 import { button } from "./toolbar.js";
 
-const MOST_FOUND = 8;
+const MAX_MATCHES = 8;
 const EDGE = 6;
 
-// It rises above the page, inside the window, and closes when the focus leaves it.
+// A popup lies above the page and inside the window. It closes when the focus leaves it.
 function popup(frame, { clientX, clientY }, attributes, ...children) {
   const element = html("div", { popover: "manual", tabindex: -1, ...attributes }, ...children);
   element.addEventListener("focusout", ({ relatedTarget }) => {
@@ -53,17 +53,19 @@ export function openFinder(frame, place, items, reveal, placeholder = "Find by n
   const search = () => {
     const wanted = input.value.trim().toLowerCase();
     const rank = ({ name, part, bare }) => {
-      const own = name.toLowerCase();
-      return (own === wanted ? 0 : own.startsWith(wanted) ? 2 : 4) + (part && !bare ? 0 : 1);
+      const lowerName = name.toLowerCase();
+      return (
+        (lowerName === wanted ? 0 : lowerName.startsWith(wanted) ? 2 : 4) + (part && !bare ? 0 : 1)
+      );
     };
-    const found = items.filter(({ name }) => name.toLowerCase().includes(wanted));
-    const first = found
+    const matches = items.filter(({ name }) => name.toLowerCase().includes(wanted));
+    const first = matches
       .sort((a, b) => rank(a) - rank(b) || a.name.length - b.name.length)
-      .slice(0, MOST_FOUND);
-    const more = found.length - first.length;
+      .slice(0, MAX_MATCHES);
+    const more = matches.length - first.length;
     list.replaceChildren(...first.map((item) => button(item.name, () => reveal(item))));
     if (more > 0) list.append(html("p", {}, `and ${more} more`));
-    if (found.length === 0) list.append(html("p", {}, "Nothing on this sheet has that name."));
+    if (matches.length === 0) list.append(html("p", {}, "Nothing on this sheet has that name."));
   };
   input.addEventListener("input", search);
   input.addEventListener("keydown", (event) => {

@@ -1,12 +1,13 @@
-// The course of each link: round other nodes, and apart from links between the same two nodes.
-// A route is a straight lead, a cubic curve and a straight tail: six points.
+// The route of each link. It avoids other nodes, and keeps apart from links between the same two
+// nodes. A few candidates are tried in order, and the first that touches no node is taken.
+// A route is six points: a straight segment, a cubic Bézier curve and another straight segment.
 
 import { enclosing, overlaps } from "./shapes.js";
 
 const DETOURS = [0, -36, 36, -64, 64, -100, 100];
-const BOWS = [-32, 32, -56, 56];
+const BEND_OFFSETS = [-32, 32, -56, 56];
 const SAMPLES = 32;
-const SWERVE = 56;
+const BEND_WIDTH = 56;
 
 function between(a, b, share) {
   return { x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share };
@@ -17,7 +18,7 @@ export function pointOn([, a, b, c, d], t) {
   return between(between(between(a, b, t), middle, t), between(middle, between(c, d, t), t), t);
 }
 
-// Of anything in a plan.
+// The middle of a node, a note or a link of a layout.
 export function middleOf(item) {
   return item.route ? (item.box ?? { ...pointOn(item.route, 0.5), w: 0, h: 0 }) : item;
 }
@@ -60,14 +61,14 @@ function arc(a, b, bulge) {
   return curve(a, first, second, b);
 }
 
-// The same route, bowed to one side and then the other, where that runs into none of `obstacles`.
-export function bowed(route, obstacles) {
+// Versions of the route that bend to either side and touch none of the `obstacles`.
+export function bentRoutes(route, obstacles) {
   const [start, a, b, c, d, end] = route;
   const length = Math.hypot(d.x - a.x, d.y - a.y) || 1;
-  return BOWS.map((bow) => {
+  return BEND_OFFSETS.map((offset) => {
     const pushed = ({ x, y }) => ({
-      x: x + ((a.y - d.y) / length) * bow,
-      y: y + ((d.x - a.x) / length) * bow,
+      x: x + ((a.y - d.y) / length) * offset,
+      y: y + ((d.x - a.x) / length) * offset,
     });
     return [start, a, pushed(b), pushed(c), d, end];
   }).filter((candidate) => isClear(candidate, obstacles));
@@ -82,8 +83,8 @@ function loop(node, index) {
   return curve(node, left, right, node);
 }
 
-// Block diagrams read best with wires that leave one side and enter the other: swerving all the
-// way, only at the end, or only at the start.
+// In a block diagram, a wire should leave one block on the right and enter the next on the left.
+// The candidates bend over their whole length, only at the end, or only at the start.
 function sideToSide(a, b) {
   const [start, end] = [
     { x: a.x + a.w / 2, y: a.y },
@@ -92,7 +93,8 @@ function sideToSide(a, b) {
   const [left, right] = [start.x + 4, end.x - 10];
   if (right - left < 8) return [];
   const spans = [[left, right]];
-  if (right - left > 2 * SWERVE) spans.push([right - SWERVE, right], [left, left + SWERVE]);
+  if (right - left > 2 * BEND_WIDTH)
+    spans.push([right - BEND_WIDTH, right], [left, left + BEND_WIDTH]);
   return spans.map(([from, to]) => {
     const middle = (from + to) / 2;
     const bends = [
@@ -113,7 +115,7 @@ function isClear(route, obstacles) {
   return !pointsAlong(route, SAMPLES).some(touches);
 }
 
-// Routes from `a` to `b`, which is not to the left of it, for all the links between the two.
+// The routes of all the links between `a` and `b`, from `a`. `b` is not to the left of `a`.
 function bundle(a, b, links, nodes) {
   if (a === b) return links.map((_, index) => loop(a, index));
   const span = enclosing([a, b]);

@@ -1,4 +1,5 @@
-// The size of each node and link label, and the lines of text it holds.
+// The size and the lines of text of each node and label, and the geometry of boxes.
+// A box is {x, y, w, h}, where x and y are its centre.
 
 import { textWidth, wrapped } from "./elements.js";
 
@@ -6,13 +7,15 @@ export const NAME_SIZE = 13;
 export const CAPTION_SIZE = 10.5;
 export const NOTE_SIZE = 12;
 export const LINE_HEIGHT = 14;
+// The height that the symbol for spares takes under a part.
+export const SPARE_DROP = 26;
 const WIDEST_NOTE = 220;
 const WIDEST_TEXT = 104;
 const WIDEST_CAPTION = 128;
-const MOST_REMEMBERED = 5000;
+const MAX_CACHED_SIZES = 5000;
 const measured = new Map();
 
-// Cut between words where possible: half a number would read as another number.
+// It is cut between words where possible, because half a number would read as another number.
 function shortened(caption) {
   const [first, ...rest] = wrapped(caption, CAPTION_SIZE, WIDEST_CAPTION, 2);
   return rest.length > 0 ? `${first} …` : first;
@@ -33,7 +36,7 @@ function measure(name, caption, kind) {
 
 export function textBox(name, caption, kind) {
   const key = JSON.stringify([name, caption, kind]);
-  if (measured.size > MOST_REMEMBERED) measured.clear();
+  if (measured.size > MAX_CACHED_SIZES) measured.clear();
   if (!measured.has(key)) measured.set(key, measure(name, caption, kind));
   return measured.get(key);
 }

@@ -1,10 +1,10 @@
-// The SVG for one node or link. Styles are attributes, so that an exported file needs no CSS.
+// The SVG for one node or link, and the marks around a part: its units, spares, maintenance and
+// common causes. Styles are attributes, so that an exported file needs no CSS.
 
-import { svg } from "./elements.js";
-import { careMarks, causeMark, spare, stack } from "./marks.js";
+import { svg, textWidth } from "./elements.js";
 import { pathOf, pointOn } from "./routes.js";
 import { inkOnShade, shade } from "./palette.js";
-import { CAPTION_SIZE, LINE_HEIGHT, NAME_SIZE, NOTE_SIZE, roleOf } from "./shapes.js";
+import { CAPTION_SIZE, LINE_HEIGHT, NAME_SIZE, NOTE_SIZE, SPARE_DROP, roleOf } from "./shapes.js";
 
 const FADED = 0.72;
 const STATES = ["part", "shared", "lit", "failed", "badged", "stray", "placeholder", "subsystem"];
@@ -20,15 +20,16 @@ export function at({ x, y }, attributes, ...children) {
   return svg("g", { transform, ...attributes }, ...children);
 }
 
-export function words(text, y, size, fill, attributes = {}) {
+export function textElement(text, y, size, fill, attributes = {}) {
   return svg("text", { y, "font-size": size, fill, "text-anchor": "middle", ...attributes }, text);
 }
 
 function textLines({ lines, note }, ink, noteInk, noteStyle) {
   const top = -(lines.length * LINE_HEIGHT + (note ? 12 : 0)) / 2 + 11.5;
   return [
-    ...lines.map((line, i) => words(line, top + i * LINE_HEIGHT, NAME_SIZE, ink)),
-    note && words(note, top + lines.length * LINE_HEIGHT - 2, CAPTION_SIZE, noteInk, noteStyle),
+    ...lines.map((line, i) => textElement(line, top + i * LINE_HEIGHT, NAME_SIZE, ink)),
+    note &&
+      textElement(note, top + lines.length * LINE_HEIGHT - 2, CAPTION_SIZE, noteInk, noteStyle),
   ];
 }
 
@@ -53,9 +54,73 @@ function cross({ w, h }, colours) {
   });
 }
 
+const MARK_SIZE = 10;
+// Okabe and Ito's colours, darkened so that white text on them is legible.
+const CAUSE_COLOURS = ["#b35c00", "#007a5a", "#a3488f", "#1f6fb2", "#7a7200", "#b8372b"];
+const MAINTENANCE_ICONS = {
+  repair: "M2.6-2.2A3.4 3.4 0 1 0 3.4 .4M3-4.4v2.6H.4",
+  test: "M-3 0l2.2 2.4L3-2.6",
+};
+
+function smallText(text, attributes) {
+  return svg("text", { "font-size": MARK_SIZE, "text-anchor": "middle", ...attributes }, text);
+}
+
+// The outlines behind a part that has several units.
+function stack({ w, h }, style) {
+  const sheet = (by) => ({ x: by - w / 2, y: -by - h / 2, width: w, height: h, rx: 4 });
+  return [7, 3.5].map((by) => svg("rect", { class: "stack", ...sheet(by), ...style }));
+}
+
+// The symbol for spares: a box under the part, connected through an open switch.
+function spare(text, { w, h }, stroke, colours) {
+  const width = textWidth(text, MARK_SIZE) + 10;
+  const [left, y] = [Math.max(10 - width / 2, 28 - w / 2), h / 2 + SPARE_DROP - 11];
+  const line = { fill: "none", stroke, "stroke-width": 1.2 };
+  const box = { x: left, y: y - 8, width, height: 16, rx: 3, "stroke-dasharray": "3 2" };
+  return svg(
+    "g",
+    { class: "spare" },
+    svg("path", { d: `M${left - 22} ${h / 2}V${y}h5l11-6M${left - 6} ${y}h6`, ...line }),
+    [17, 6].map((back) => svg("circle", { cx: left - back, cy: y, r: 1.7, fill: stroke })),
+    svg("rect", { ...box, ...line, fill: colours.paper }),
+    smallText(text, { x: left + width / 2, y: y + 3.5, fill: colours.ink }),
+  );
+}
+
+export function maintenanceMark(kind, x, y, colours) {
+  const line = { stroke: colours.wire, "stroke-width": 1.1 };
+  return svg(
+    "g",
+    { class: kind, transform: `translate(${x} ${y})` },
+    svg("circle", { r: 6.5, fill: colours.paper, ...line, "stroke-width": 0.7 }),
+    svg("path", { d: MAINTENANCE_ICONS[kind], fill: "none", ...line, stroke: colours.ink }),
+  );
+}
+
+function maintenanceMarks(item, { w, h }, colours) {
+  const kinds = Object.keys(MAINTENANCE_ICONS).filter((kind) => item[kind]);
+  return kinds.map((kind, i) => maintenanceMark(kind, w / 2 - 1 - 14 * i, h / 2 + 2, colours));
+}
+
+export function causeMark({ number, letter }, x, y) {
+  const fill = CAUSE_COLOURS[(number - 1) % CAUSE_COLOURS.length];
+  return svg(
+    "g",
+    { class: "cause", transform: `translate(${x} ${y})` },
+    svg("path", { d: "M-12 0l5-7H7l5 7-5 7H-7z", fill }),
+    smallText(`${letter}${number}`, { y: 3.5, fill: "#ffffff", "font-weight": "bold" }),
+  );
+}
+
 function tags(item) {
   const role = roleOf(item).toUpperCase();
-  return [role, item.tally && `vote ${item.tally}`, item.units, item.bothWays && "⇄ two-way"];
+  return [
+    role,
+    item.voteLabel && `vote ${item.voteLabel}`,
+    item.units,
+    item.bothWays && "⇄ two-way",
+  ];
 }
 
 // The box of anything that can fail, on a node or on a link.
@@ -63,8 +128,8 @@ export function partBox(item, box, colours) {
   const isShaded = item.level !== undefined && !item.stray;
   const isPlain = isShaded || item.faded;
   const outline = item.shared ? colours.shared : isPlain ? colours.wire : colours.part;
-  const isAmiss = item.failed || item.stray;
-  const stroke = item.lit ? colours.lit : isAmiss ? colours.warning : outline;
+  const hasWarning = item.failed || item.stray;
+  const stroke = item.lit ? colours.lit : hasWarning ? colours.warning : outline;
   const ink = isShaded ? inkOnShade(item.level) : item.stray ? colours.wire : colours.ink;
   const isHollow = item.faded || item.stray || item.placeholder;
   const fill = isShaded ? shade(item.level) : isHollow ? colours.paper : colours.partFill;
@@ -83,8 +148,8 @@ export function partBox(item, box, colours) {
     item.subsystem && svg("path", { d: bars, stroke, "stroke-width": 1.4 }),
     item.failed && cross(box, colours),
     ...textLines(box, ink, ink, { opacity: 0.8, "font-style": item.placeholder && "italic" }),
-    above && words(above, -y - (item.units ? 10 : 6), 11, tagInk, { "font-weight": "bold" }),
-    ...careMarks(item, box, colours),
+    above && textElement(above, -y - (item.units ? 10 : 6), 11, tagInk, { "font-weight": "bold" }),
+    ...maintenanceMarks(item, box, colours),
     ...(item.causes ?? []).slice(0, 3).map((cause, i) => causeMark(cause, -x, 15 * i - y)),
     item.badged && warningBadge({ x, y: -y }, colours),
   ];
@@ -98,7 +163,8 @@ function junction(node, colours) {
     svg("circle", { class: "halo", r: Math.max(r + 6, 15), fill: "none" }),
     svg("circle", { class: "body", r, fill, stroke, "stroke-width": 2 }),
     node.sink && !node.vote && svg("circle", { r: r - 4, fill: stroke }),
-    node.vote && words(node.tally, 4.5, NAME_SIZE, colours.ink, { "font-weight": "bold" }),
+    node.vote &&
+      textElement(node.voteLabel, 4.5, NAME_SIZE, colours.ink, { "font-weight": "bold" }),
     node.failed && cross(node, colours),
     at(
       node.label,
@@ -108,7 +174,7 @@ function junction(node, colours) {
   ];
 }
 
-export function identity(item, kind) {
+export function symbolAttributes(item, kind) {
   const states = STATES.filter((state) => item[state]);
   return { class: [kind, ...states].join(" "), "data-id": item.id, opacity: item.faded && FADED };
 }
@@ -119,13 +185,13 @@ export function tooltip(item) {
 
 export function nodeSymbol(node, colours) {
   const body = node.part ? partBox(node, node, colours) : junction(node, colours);
-  return at(node, identity(node, "node"), tooltip(node), body);
+  return at(node, symbolAttributes(node, "node"), tooltip(node), body);
 }
 
 export function noteSymbol(note, colours) {
   const place = { x: 8 - note.w / 2, "text-anchor": "start" };
   const line = (text, i) =>
-    words(text, 17 - note.h / 2 + i * LINE_HEIGHT, NOTE_SIZE, colours.ink, place);
+    textElement(text, 17 - note.h / 2 + i * LINE_HEIGHT, NOTE_SIZE, colours.ink, place);
   return at(
     note,
     { class: "note", "data-note": String(note.id) },
@@ -144,7 +210,7 @@ function arrowhead(route, fill) {
   return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-11 5.2V-5.2Z", fill, transform }));
 }
 
-// In the middle of the wire, because at a junction a head could belong to any wire there.
+// The two arrowheads are in the middle, because at a junction they could belong to any wire.
 function bothWays(route, fill) {
   const [a, b] = [0.45, 0.55].map((t) => pointOn(route, t));
   const transform = `rotate(${((Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI).toFixed(1)})`;
@@ -152,8 +218,8 @@ function bothWays(route, fill) {
   return at(pointOn(route, 0.5), {}, svg("path", { class: "both-ways", d, fill, transform }));
 }
 
-// From far away a link's box is a speck, so the line carries the shade too. The rim keeps pale
-// shades visible on white, and dark ones in the dark theme.
+// When zoomed out, a link's box is too small to see, so its line is shaded too. The border keeps
+// pale shades visible on white, and dark shades in the dark theme.
 function tint(path, level, colours) {
   const width = 1.5 + 3.5 * level;
   return [
@@ -174,7 +240,7 @@ export function lineSymbol(link, colours) {
   };
   return svg(
     "g",
-    identity(link, "link"),
+    symbolAttributes(link, "link"),
     tooltip(link),
     svg("path", { class: "halo", ...path }),
     svg("path", { class: "line", ...path, ...style }),
@@ -186,7 +252,7 @@ export function lineSymbol(link, colours) {
 
 export function linkBoxSymbol(link, colours) {
   // An opaque backing keeps the line from showing through a faded box.
-  const { opacity, ...attributes } = identity(link, "link-box");
+  const { opacity, ...attributes } = symbolAttributes(link, "link-box");
   const backing = link.faded && rectangle(link.box, 0, { fill: colours.paper });
   const box = svg("g", { opacity }, partBox(link, link.box, colours));
   return at(link.box, attributes, tooltip(link), backing, box);

@@ -52,13 +52,13 @@ export function button(name, action, { icon, text, key, help, pressed } = {}) {
   return element;
 }
 
-// Buttons that stay the same are kept, or a reply from the server could swallow a click on one.
+// Unchanged buttons are kept. If a reply from the server replaced them, a click could be lost.
 export function refill(element, buttons) {
   const markup = (children) => [...children].map((child) => child.outerHTML).join("");
   if (markup(buttons) !== markup(element.children)) element.replaceChildren(...buttons);
 }
 
-// Where something that a button opens begins.
+// The position of a popup that this button opens: its lower left corner.
 export function corner(element) {
   const { left, bottom } = element.getBoundingClientRect();
   return { clientX: left, clientY: bottom + 2 };

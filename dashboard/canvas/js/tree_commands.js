@@ -1,4 +1,4 @@
-// Everything that can be done to a fault tree, as commands.js describes a command.
+// Everything that can be done to a fault tree. commands.js describes the form of a command.
 
 const GATES = {
   and: ["AND", "A", "all its inputs occur"],
@@ -9,8 +9,8 @@ const GATES = {
 };
 const COMMON_GATES = ["and", "or", "atleast"];
 
-// Those with a `text` are in the toolbar too.
-function adding(editor) {
+// The commands that have a `text` are in the toolbar too.
+function addCommands(editor) {
   const add = (kind) => () => editor.change({ op: "add", kind });
   const gates = Object.entries(GATES).map(([kind, [title, key, rule]]) => ({
     name: `Add ${title === "Vote" ? "a vote" : `${kind === "not" ? "a" : "an"} ${title} gate`}`,
@@ -41,7 +41,7 @@ function adding(editor) {
   ].map((command) => ({ when: true, ...command }));
 }
 
-function typing(editor, { items, gates, houses }) {
+function typeCommands(editor, { items, gates, houses }) {
   const retype = (kind) => () => editor.change({ op: "retype", kind });
   const areGates = gates.length > 0 && gates.length === items.length;
   const types = Object.entries(GATES).map(([kind, [name, key, rule]]) => ({
@@ -66,7 +66,7 @@ function typing(editor, { items, gates, houses }) {
     },
     {
       name: "Make it a gate",
-      help: "Develop it further: inputs take the place of its life",
+      help: "Develop it further: inputs replace its life distribution",
       when: only && !only.inputs,
       quick: true,
       run: retype("or"),
@@ -76,7 +76,7 @@ function typing(editor, { items, gates, houses }) {
   ];
 }
 
-function restructuring(editor, { items, gates, parts }) {
+function structureCommands(editor, { items, gates, parts }) {
   const [only] = items.length === 1 ? items : [];
   const isBelowTop = only && only.id !== editor.scene.top;
   const haveCauses = parts.every((part) => part.causes);
@@ -106,7 +106,7 @@ function restructuring(editor, { items, gates, parts }) {
   ];
 }
 
-function changing(editor, { items, gates }) {
+function editCommands(editor, { items, gates }) {
   const isOne = items.length === 1;
   return [
     { name: "Rename", keys: ["F2", "Enter"], when: isOne, run: () => editor.type("id") },
@@ -128,7 +128,7 @@ function changing(editor, { items, gates }) {
   ];
 }
 
-function browsing(editor, { items, gates }) {
+function viewCommands(editor, { items, gates }) {
   const { tree } = editor;
   return [
     {
@@ -145,19 +145,19 @@ function browsing(editor, { items, gates }) {
 }
 
 export function toolbarCommands(editor) {
-  return adding(editor).filter(({ text }) => text);
+  return addCommands(editor).filter(({ text }) => text);
 }
 
-// In sections, as the menu shows them.
+// The commands, grouped in the sections of the menu.
 export function treeCommands(editor) {
-  const chosen = new Set(editor.scene.selection);
-  const items = editor.scene.nodes.filter(({ id }) => chosen.has(id));
+  const selectedIds = new Set(editor.scene.selection);
+  const items = editor.scene.nodes.filter(({ id }) => selectedIds.has(id));
   const selection = {
     items,
     gates: items.filter((item) => item.inputs),
     parts: items.filter((item) => item.part),
     houses: items.filter((item) => !item.inputs && !item.part),
   };
-  const sections = [adding, typing, restructuring, changing, browsing];
+  const sections = [addCommands, typeCommands, structureCommands, editCommands, viewCommands];
   return sections.map((section) => section(editor, selection));
 }

@@ -1,11 +1,11 @@
-// The SVG for a gate or an event: a box with its words, and its symbol under that.
+// The SVG for a gate or an event: a box with its text, and its symbol under that.
 
 import { svg } from "./elements.js";
-import { SPARE_DROP } from "./marks.js";
-import { at, identity, partBox, tooltip, words } from "./symbols.js";
-import { STEM, SYMBOL_HEIGHT, TAG_SIZE } from "./tree_plan.js";
+import { SPARE_DROP } from "./shapes.js";
+import { at, symbolAttributes, partBox, tooltip, textElement } from "./symbols.js";
+import { STEM, SYMBOL_HEIGHT, TAG_SIZE } from "./tree_layout.js";
 
-// Each outline hangs from the origin.
+// The origin is at the top centre of each outline.
 const OR_OUTLINE = "M-16 27Q-16 7 0 0Q16 7 16 27Q0 19-16 27z";
 const OUTLINES = {
   and: "M-15 26V14a15 14 0 0 1 30 0V26z",
@@ -44,8 +44,8 @@ function foldButton(colours) {
 function logicSymbol(node, colours) {
   const kind = node.isFolded ? "transfer" : (node.type ?? (node.part ? "event" : "house"));
   const usual = node.shared ? colours.shared : node.part ? colours.part : colours.ink;
-  const isAmiss = node.failed || node.inputs?.length < (node.min ?? 1);
-  const stroke = node.lit ? colours.lit : isAmiss ? colours.warning : usual;
+  const hasWarning = node.failed || node.inputs?.length < (node.min ?? 1);
+  const stroke = node.lit ? colours.lit : hasWarning ? colours.warning : usual;
   const fill = node.part || node.isFolded || node.state ? colours.partFill : colours.paper;
   const style = { fill, stroke, "stroke-width": node.lit ? 2.4 : 1.4, "stroke-linejoin": "round" };
   const [text, y, size] = inscription(kind, node);
@@ -57,15 +57,15 @@ function logicSymbol(node, colours) {
       { class: `symbol ${kind}` },
       node.isFolded && svg("title", {}, help),
       svg("path", { d: OUTLINES[kind], ...style }),
-      text && words(node.isOpenElsewhere ? "↗" : text, y, size, colours.ink),
+      text && textElement(node.isOpenElsewhere ? "↗" : text, y, size, colours.ink),
     ),
     node.tag &&
-      words(node.tag, node.inputs ? 16 : SYMBOL_HEIGHT + 8, TAG_SIZE, colours.ink, tagPlace),
+      textElement(node.tag, node.inputs ? 16 : SYMBOL_HEIGHT + 8, TAG_SIZE, colours.ink, tagPlace),
     node.isOpen && foldButton(colours),
   ];
 }
 
-// The triangle beside a gate to which the transfer triangles elsewhere refer.
+// The transfer-out symbol, which marks the gate that transfer-in symbols elsewhere refer to.
 function transferOut({ w }, colours) {
   const style = { fill: colours.paper, stroke: colours.ink, "stroke-width": 1.1 };
   return svg("path", { class: "continued", d: `M${-w / 2 - 5} -5l5 10h-10z`, ...style });
@@ -76,7 +76,7 @@ export function treeSymbol(node, colours) {
   const plain = { ...colours, part: colours.wire, partFill: colours.paper };
   return at(
     node,
-    { ...identity(node, "node"), "data-key": node.key },
+    { ...symbolAttributes(node, "node"), "data-key": node.key },
     tooltip(node),
     svg("path", { d: `M0 ${node.h / 2}V${drop}`, stroke: colours.wire, "stroke-width": 1.4 }),
     partBox(node, node, node.part ? colours : plain),

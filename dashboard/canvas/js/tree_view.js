@@ -1,4 +1,4 @@
-// Browsing a fault tree: folding its branches, and keeping one's place while the layout changes.
+// Browsing a fault tree: folding its branches, and keeping the view steady as the layout changes.
 
 import { Frame } from "./frame.js";
 import { enclosing } from "./shapes.js";
@@ -18,13 +18,15 @@ export class TreeView {
   }
 
   get places() {
-    return this.viewport.drawing.plan.nodes;
+    return this.viewport.drawing.layout.nodes;
   }
 
-  // Of a repeated one's places: the last that was clicked, or where it is open, or the first.
+  // For a repeated node: the place that was clicked last, else where it is open, else the first.
   placeOf(id) {
-    const own = this.places.filter((place) => place.id === id);
-    return own.find(({ key }) => key === this.key) ?? own.find(({ isOpen }) => isOpen) ?? own[0];
+    const places = this.places.filter((place) => place.id === id);
+    return (
+      places.find(({ key }) => key === this.key) ?? places.find(({ isOpen }) => isOpen) ?? places[0]
+    );
   }
 
   placeAt({ target }) {
@@ -36,32 +38,32 @@ export class TreeView {
     return foldsToFit(scene, scene.nodes.length > SMALL_TREE ? ROOM_FOR_LARGE : ROOM_FOR_SMALL);
   }
 
-  // Returns the scene with its folds, which stay the same set until another model or cut set.
+  // Returns the scene with its set of folded gates. Another model or cut set replaces that set.
   show(scene, isNewModel) {
     const marked = scene.nodes.filter((node) => isMarked(node) && !node.inputs).map(({ id }) => id);
     const isNewCut = JSON.stringify(marked) !== this.marked;
     this.marked = JSON.stringify(marked);
-    if (isNewModel) this.folded = this.ownFolds = this.usualFolds(scene);
+    if (isNewModel) this.folded = this.userFolds = this.usualFolds(scene);
     if (isNewModel || isNewCut) {
-      this.folded = marked.length > 0 ? this.foldsFor(scene, marked) : this.ownFolds;
+      this.folded = marked.length > 0 ? this.foldsFor(scene, marked) : this.userFolds;
     }
     this.scene = { ...scene, folded: this.folded };
     if (isNewModel || (isNewCut && scene.nodes.length > SMALL_TREE)) {
       this.viewport.show(this.scene);
       this.viewport.fit();
       if (marked.length === 0) this.startLegibly();
-      else this.closeInOn(this.places.filter((place) => isMarked(place) && !place.inputs));
+      else this.zoomInOn(this.places.filter((place) => isMarked(place) && !place.inputs));
     } else this.redraw(scene.selection?.[0]);
     return this.scene;
   }
 
-  // A large tree shows only the way to what is marked, through the gates that are marked too.
+  // A large tree shows only the paths to the marked events, through the gates that are marked too.
   foldsFor(scene, marked) {
     const gates = scene.nodes.filter((node) => node.inputs).map(({ id }) => id);
-    const folded = new Set(scene.nodes.length > SMALL_TREE ? gates : this.ownFolds);
+    const folded = new Set(scene.nodes.length > SMALL_TREE ? gates : this.userFolds);
     const isTopMarked = scene.nodes.some((node) => node.id === scene.top && isMarked(node));
-    const way = gatesAbove(scene, marked, isTopMarked ? isMarked : undefined);
-    for (const id of [scene.top, ...way]) folded.delete(id);
+    const path = gatesAbove(scene, marked, isTopMarked ? isMarked : undefined);
+    for (const id of [scene.top, ...path]) folded.delete(id);
     return folded;
   }
 
@@ -69,34 +71,34 @@ export class TreeView {
     const { viewport } = this;
     if (viewport.view.scale >= LEGIBLE_SCALE) return;
     const [{ x, y, h }, scale] = [this.places[0], 1.5 * LEGIBLE_SCALE];
-    const below = (viewport.element.clientHeight / 2 - viewport.keyHeight) / scale - h;
+    const below = (viewport.element.clientHeight / 2 - viewport.legendHeight) / scale - h;
     viewport.centre({ x, y: y + below }, scale);
   }
 
-  // Events at the end of a long way down are shown close up, if they lie near each other.
-  closeInOn(places) {
+  // Zooms in on these places if the view is too small to read and they lie near each other.
+  zoomInOn(places) {
     const { element, view } = this.viewport;
     const [box, scale] = [enclosing(places), 1.5 * LEGIBLE_SCALE];
     const fits = box.w * scale < element.clientWidth && box.h * scale < element.clientHeight - 80;
     if (view.scale < LEGIBLE_SCALE && fits) this.viewport.centre(box, scale);
   }
 
-  // The view fits the tree while it can be read so. Otherwise `id`, or the top, holds still.
+  // Fits the view to the tree if it stays legible. Otherwise `id`, or the top, keeps its position.
   redraw(id) {
     const { viewport } = this;
     const earlier = [this.placeOf(id), this.placeOf(this.scene.top)];
-    const [{ view }, outline] = [viewport, JSON.stringify(viewport.drawing.plan.bounds)];
+    const [{ view }, outline] = [viewport, JSON.stringify(viewport.drawing.layout.bounds)];
     viewport.show(this.scene);
-    if (viewport.follows) {
+    if (viewport.autoFits) {
       viewport.fit();
-      const isSame = outline === JSON.stringify(viewport.drawing.plan.bounds);
+      const isSame = outline === JSON.stringify(viewport.drawing.layout.bounds);
       if (isSame || viewport.view.scale >= LEGIBLE_SCALE) return;
-      viewport.follows = false;
+      viewport.autoFits = false;
     }
     const before = earlier.find((place) => place && this.placeOf(place.id));
     const after = before && this.placeOf(before.id);
     const shift = (axis) => view[axis] + (before ? (before[axis] - after[axis]) * view.scale : 0);
-    viewport.look({ x: shift("x"), y: shift("y"), scale: view.scale });
+    viewport.setView({ x: shift("x"), y: shift("y"), scale: view.scale });
   }
 
   toggle(place) {
@@ -151,7 +153,7 @@ export class TreeView {
   }
 }
 
-// A tree that folds but cannot be changed.
+// A read-only fault tree, whose branches can be folded.
 export class TreeViewer extends Frame {
   constructor() {
     super(1.6);

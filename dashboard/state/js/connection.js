@@ -1,8 +1,9 @@
-// While the server is away, a banner stands in for Streamlit's dialog, which blames the internet.
+// While the server does not answer, a banner replaces Streamlit's dialog, which wrongly says that
+// the internet connection is at fault.
 
 const STATE = "data-test-connection-state";
-// A connection that is back within this time is not worth a word.
-const PATIENCE_MS = 700;
+// No banner is shown if the connection is back within this time.
+const BANNER_DELAY_MS = 700;
 
 function showBanner(app, text) {
   const banner = Object.assign(document.createElement("div"), { textContent: text });
@@ -15,7 +16,8 @@ function showBanner(app, text) {
   return banner;
 }
 
-// `changed` is called when the server goes and when it is back. `reassurance` gives a sentence.
+// `changed` is called when the connection is lost and when it is back. `reassurance` returns the
+// sentence that tells the user where their work is.
 export function watchConnection(changed, reassurance) {
   const app = document.querySelector(`[${STATE}]`);
   if (!app) return;
@@ -35,8 +37,8 @@ export function watchConnection(changed, reassurance) {
       ownDialog = document.querySelector(".stDialog");
       dialogs.observe(document.body, { childList: true, subtree: true });
       const text = `The relcore server is not answering. ${reassurance()}
-        If it has stopped, start relcore-dashboard again: this page will carry on by itself.`;
-      timer = setTimeout(() => (banner = showBanner(app, text)), PATIENCE_MS);
+        If it has stopped, start relcore-dashboard again: this page will continue by itself.`;
+      timer = setTimeout(() => (banner = showBanner(app, text)), BANNER_DELAY_MS);
     }
     changed();
   }).observe(app, { attributeFilter: [STATE] });

@@ -1,4 +1,4 @@
-// The browser's storage, any use of which may throw.
+// Access to the browser's storage, which throws if it is full or blocked.
 
 export const ASK_AGAIN_MS = 2000;
 const YEAR_S = 365 * 24 * 3600;
@@ -30,7 +30,7 @@ export function parsed(text) {
   }
 }
 
-// The cookie tells the server, before its first paint, that a copy is worth waiting for.
+// The cookie tells the server, before its first paint, that it should wait for a saved copy.
 export function announce(cookie, present) {
   try {
     document.cookie = `${cookie}=1; path=/; max-age=${present ? YEAR_S : 0}; samesite=strict`;

@@ -1,21 +1,21 @@
-// This tab's models. Each edit goes to the model's record on the shelf, and what the tab shows also
-// to sessionStorage, which is the tab's own. A record that another tab has revised is never
-// written over: the model gets a new record.
+// Saves this tab's models. Each edit is written to the model's record among the recent models. The
+// models that the tab shows also go to sessionStorage, which no other tab sees. A record that
+// another tab has revised is never overwritten: the model gets a new record instead.
 
 import { watchConnection } from "./connection.js";
-import { RECORD_VERSION, shelf } from "./shelf.js";
+import { RECORD_VERSION, recentModels } from "./recent_models.js";
 import { ASK_AGAIN_MS, announce, parsed, read, write } from "./storage.js";
 
-const OWN = "relcore.tab";
+const SESSION_KEY = "relcore.tab";
 const KINDS = ["network", "line"];
 
 class Tab {
   constructor() {
-    this.shelf = shelf;
+    this.recentModels = recentModels;
     // For each model of this visit: its record's id and revision, and the model as last saved.
     this.slots = new Map();
     this.shown = new Map();
-    this.own = parsed(read(OWN, "sessionStorage"));
+    this.session = parsed(read(SESSION_KEY, "sessionStorage"));
     this.refused = "null";
     this.outages = 0;
     addEventListener("storage", () => this.sync());
@@ -32,16 +32,16 @@ class Tab {
   receive(component) {
     const { data } = (this.component = component);
     if (data.visit !== this.visit) {
-      Object.assign(this, { visit: data.visit, found: this.find(), isAnnounced: false });
-      this.stranded = [...(this.stranded ?? []), ...this.slots.values()].filter(
+      Object.assign(this, { visit: data.visit, storedModels: this.find(), isAnnounced: false });
+      this.unsavedSlots = [...(this.unsavedSlots ?? []), ...this.slots.values()].filter(
         (slot) => slot.refused && slot !== this.shown.get(slot.model.kind),
       );
       this.slots.clear();
       this.shown.clear();
     }
     clearInterval(this.timer);
-    if (!data.answered && (data.awaited || this.found.records.length > 0)) {
-      const answer = () => component.setTriggerValue("found", this.found);
+    if (!data.answered && (data.awaited || this.storedModels.records.length > 0)) {
+      const answer = () => component.setTriggerValue("found", this.storedModels);
       this.timer = setInterval(answer, ASK_AGAIN_MS);
       if (!this.isResuming) answer();
       return;
@@ -64,13 +64,13 @@ class Tab {
 
   // What a new session should show: this tab's own models, or else the latest.
   find() {
-    const { records = [], launch = "", selection = [], held = [] } = this.own ?? {};
-    const all = [...records, ...shelf.list()];
+    const { records = [], launch = "", selection = [], held = [] } = this.session ?? {};
+    const all = [...records, ...recentModels.list()];
     const first = KINDS.map((kind) => all.find((record) => record.kind === kind));
     return { records: first.filter(Boolean), launch, selection, held };
   }
 
-  // The models wait in the component's state, so that a new server has them in its first run.
+  // Puts the models in the component's state, so that a restarted server has them in its first run.
   resume() {
     this.isResuming = true;
     this.outages += 1;
@@ -79,9 +79,9 @@ class Tab {
 
   sync() {
     if (this.shown.size === 0) return;
-    const slots = [...this.stranded, ...this.slots.values()];
+    const slots = [...this.unsavedSlots, ...this.slots.values()];
     for (const slot of slots) this.save(slot);
-    this.rememberOwn();
+    this.saveSession();
     const unsaved = slots.filter((slot) => slot.refused);
     const names = unsaved.map((slot) => slot.model.name);
     const refused = unsaved.length > 0 ? { cause: unsaved[0].refused, names } : null;
@@ -96,32 +96,38 @@ class Tab {
     const isEdited = !isSame(slot.saved);
     slot.refused = null;
     if (model.text === null || !(isEdited || slot === this.shown.get(model.kind))) return;
-    const stored = shelf.get(slot.id);
-    const isOwn = stored !== null && stored.revision === slot.revision;
-    if (!isEdited && isOwn && stored.name !== model.name) {
+    const stored = recentModels.get(slot.id);
+    const isCurrent = stored !== null && stored.revision === slot.revision;
+    if (!isEdited && isCurrent && stored.name !== model.name) {
       this.component.setTriggerValue("renamed", { kind: model.kind, name: stored.name });
     }
-    if (!isEdited && (isOwn || !stored)) return;
-    let record = isOwn ? isSame(stored) && stored : shelf.list().find(isSame);
+    if (!isEdited && (isCurrent || !stored)) return;
+    let record = isCurrent ? isSame(stored) && stored : recentModels.list().find(isSame);
     if (!record) {
-      // A copy that is set aside unedited goes below the record that took its place.
+      // An unedited copy is listed below the record that another tab has revised.
       const edited = isEdited ? Date.now() : stored.edited - 1;
-      record = shelf.revised(isOwn ? slot.id : null, model, edited);
-      slot.refused = shelf.put(record);
+      record = recentModels.revised(isCurrent ? slot.id : null, model, edited);
+      slot.refused = recentModels.put(record);
     }
     if (slot.refused) return;
     Object.assign(slot, { id: record.id, revision: record.revision, saved: model });
   }
 
-  rememberOwn() {
+  saveSession() {
     const { launch, selection, held } = this.component.data;
     const records = [...this.shown.values()].map(({ id, revision, refused, model }) => {
       const { kind, name, text } = model;
       return { version: RECORD_VERSION, id, revision, kind, name, text, unsaved: Boolean(refused) };
     });
-    this.own = { launch, selection, held, records: records.filter(({ text }) => text !== null) };
-    // An older copy must not come back in place of one that did not fit.
-    if (write(OWN, JSON.stringify(this.own), "sessionStorage")) write(OWN, null, "sessionStorage");
+    this.session = {
+      launch,
+      selection,
+      held,
+      records: records.filter(({ text }) => text !== null),
+    };
+    // An older copy must not be restored in place of a newer one that did not fit.
+    if (write(SESSION_KEY, JSON.stringify(this.session), "sessionStorage"))
+      write(SESSION_KEY, null, "sessionStorage");
   }
 
   isUnsaved() {

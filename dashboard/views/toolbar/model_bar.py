@@ -1,4 +1,4 @@
-"""Where a model comes from and where it goes."""
+"""The toolbar of the Design page, with the menus that create, open, save and report a model."""
 
 import streamlit as st
 
@@ -44,7 +44,7 @@ def _new_menu(workspace: Workspace) -> None:
 
 
 def _sample_menu(workspace: Workspace) -> None:
-    """Each choice gets a new, empty menu, so an edited sample can be opened afresh."""
+    """Each choice gets a new, empty menu, so an edited sample can be opened again."""
     opened = st.session_state.get(_SAMPLE, 0)
     key = f"{_SAMPLE}-{opened}"
 

@@ -1,4 +1,4 @@
-// The list of recent models, straight from the shelf that dashboard/state/js/tab.js keeps.
+// The list of recent models, read in the browser from the records that state/js/tab.js saves.
 
 const WHEN = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
@@ -40,7 +40,7 @@ class RecentList {
   }
 
   render() {
-    const records = [...this.tab.shelf.list(), ...this.deleted.values()];
+    const records = [...this.tab.recentModels.list(), ...this.deleted.values()];
     records.sort((a, b) => b.edited - a.edited);
     const rows = records.map((record) => this.row(record));
     const note =
@@ -48,7 +48,7 @@ class RecentList {
         ? "Saved in this browser as you edit. Download a finished model to open it elsewhere."
         : "Nothing yet. A model is saved here, in this browser, as soon as you edit it.";
     const parts = [element("ul", {}, ...rows), element("p", {}, this.problem || note)];
-    // Rows that stay the same are kept, or a reply from the server could swallow a click on one.
+    // Unchanged rows are kept. If a reply from the server replaced them, a click could be lost.
     const signature = parts.map((part) => part.outerHTML) + records.map(({ id }) => id);
     if (signature !== this.signature && !this.renaming) {
       this.element.replaceChildren(...parts);
@@ -58,15 +58,15 @@ class RecentList {
 
   row(record) {
     const { id } = record;
-    const { shelf } = this.tab;
+    const { recentModels } = this.tab;
     const name = element("b", {}, nameOf(record));
     if (this.deleted.has(id)) {
-      const undo = () => this.change(shelf.put(record), () => this.deleted.delete(id));
+      const undo = () => this.change(recentModels.put(record), () => this.deleted.delete(id));
       const label = element("span", { className: "label" }, name, element("small", {}, "Deleted"));
       return element("li", { className: "deleted" }, label, action("Restore", record, undo));
     }
     // The record is read again at the click, as another tab may have revised it.
-    const fresh = (use) => () => use(shelf.get(id) ?? record);
+    const fresh = (use) => () => use(recentModels.get(id) ?? record);
     const facts = [record.about, record.edited && WHEN.format(record.edited)];
     if (this.tab.shows(record)) facts.push("open here");
     const opener = element(
@@ -76,13 +76,15 @@ class RecentList {
       element("small", {}, facts.filter(Boolean).join(" · ")),
     );
     const rename = fresh((now) => this.rename(now, opener));
-    const remove = fresh((now) => this.change(shelf.remove(id), () => this.deleted.set(id, now)));
+    const remove = fresh((now) =>
+      this.change(recentModels.remove(id), () => this.deleted.set(id, now)),
+    );
     const actions = { Rename: rename, Download: fresh(download), Delete: remove };
     const buttons = Object.entries(actions).map(([text, act]) => action(text, record, act));
     return element("li", {}, opener, ...buttons);
   }
 
-  // The revision stays, by which a tab that shows the model knows to take the new name.
+  // The revision stays the same, which tells a tab that shows the model to adopt the new name.
   rename(record, opener) {
     const input = element("input", { value: record.name, ariaLabel: "New name" });
     input.onkeydown = (event) => {
@@ -92,10 +94,10 @@ class RecentList {
       input.blur();
     };
     input.onblur = () => {
-      const { shelf } = this.tab;
+      const { recentModels } = this.tab;
       const name = input.value.trim() || record.name;
       this.renaming = this.signature = null;
-      this.change(shelf.put({ ...(shelf.get(record.id) ?? record), name }));
+      this.change(recentModels.put({ ...(recentModels.get(record.id) ?? record), name }));
     };
     this.renaming = record.id;
     opener.replaceWith(input);

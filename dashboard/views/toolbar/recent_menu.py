@@ -1,4 +1,4 @@
-"""The models saved in this browser. The list is drawn there, so only one that is opened travels."""
+"""The Recent menu. The browser draws the list, and sends only the model that is opened."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ _list = st.components.v2.component(
 
 
 def show(page: str = "design") -> None:
-    """The menu on this `page`, which is left for a model that belongs on another."""
+    """The menu on this `page`. Opening a model that belongs on another page switches to that."""
 
     def reopen() -> None:
         if record := st.session_state[_LIST].get("opened"):

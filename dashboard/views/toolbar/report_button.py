@@ -15,7 +15,7 @@ from dashboard.widgets import jobs
 _KEY, _MENU, _USED = "report-request", "report-menu", "report-menu-used"
 _LOOK: dict[str, Any] = {"label": "Report", "icon": ":material/description:"}
 _HELP = "One HTML file that opens offline and prints to PDF. Every field is optional."
-# The download button stands where the clicked one stood, and is pressed once for each request.
+# The download button replaces the menu's button, and this script clicks it once for each request.
 _PRESS_ONCE = """<script>(() => {
   const press = (triesLeft) => {
     const button = document.querySelector(".st-key-report-save button");

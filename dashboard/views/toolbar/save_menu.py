@@ -16,7 +16,7 @@ def save_button(model: relcore.Model | None) -> None:
     popover = st.popover(
         "Save", icon=":material/download:", disabled=model is None, key="save", on_change="rerun"
     )
-    # Written only while the list is open, since a large model takes a second.
+    # The files are written only while the menu is open, because a large model takes a second.
     if model is not None and popover.open:
         with popover:
             for format in _formats(model):
@@ -59,7 +59,7 @@ def _download(model: relcore.Model, format: str) -> None:
 
 
 def caption(notes: Sequence[relcore.Note]) -> Iterator[str]:
-    """The notes that the library and the command give, a line each."""
+    """The lines under a format's button: the same notes that the library and the command give."""
     if _LOSSES.isdisjoint(note.code for note in notes):
         has_warning = any(note.severity == "warning" for note in notes)
         yield "relcore opens it again whole." if has_warning else "Holds everything."

@@ -1,4 +1,4 @@
-"""Starting from a standard shape."""
+"""The New menu's templates, and its conversion of a diagram to a fault tree."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,18 +1,18 @@
-// The recent models: a record each in localStorage, whose key is its id.
+// The recent models. Each has a record in localStorage, and the record's key is its id.
 
 import { parsed, read, write } from "./storage.js";
 
 export const RECORD_VERSION = 2;
 const PREFIX = "relcore.model.";
-// Version 1 had one bare text of each kind. It is read where it lies, until it is next saved.
-const FIRST_KEYS = new Map([
+// Version 1 stored one plain text for each kind of model. Such a text is read from its old key.
+const VERSION_1_KEYS = new Map([
   ["relcore.workspace", "network"],
   ["relcore.line", "line"],
 ]);
 
 const token = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
 
-export const shelf = {
+export const recentModels = {
   get(id) {
     const text = id ? read(id) : null;
     if (text === null) return null;
@@ -22,11 +22,11 @@ export const shelf = {
     }
     const model = stored?.state?.draft ?? stored?.state?.line;
     const about = model ? "from an earlier release" : "cannot be read";
-    const labels = { kind: FIRST_KEYS.get(id), name: model?.name ?? "", about };
+    const labels = { kind: VERSION_1_KEYS.get(id), name: model?.name ?? "", about };
     return { version: RECORD_VERSION, id, revision: "first", edited: 0, ...labels, text };
   },
 
-  // The latest first.
+  // All the records, the most recently edited first.
   list() {
     let keys;
     try {
@@ -34,12 +34,12 @@ export const shelf = {
     } catch {
       return [];
     }
-    const ids = keys.filter((key) => key.startsWith(PREFIX) || FIRST_KEYS.has(key));
+    const ids = keys.filter((key) => key.startsWith(PREFIX) || VERSION_1_KEYS.has(key));
     const records = ids.map((id) => this.get(id)).filter(Boolean);
     return records.sort((a, b) => b.edited - a.edited);
   },
 
-  // These two return why the browser refused, or null.
+  // `put` and `remove` return the reason why the browser refused, or else null.
   put({ id, ...record }) {
     return write(id, JSON.stringify(record));
   },
@@ -48,7 +48,7 @@ export const shelf = {
     return write(id, null);
   },
 
-  // A new revision of the record `id`, or with none, a new record.
+  // A new revision of the record `id`, or a new record if `id` is null.
   revised(id, { kind, name, about, text }, edited) {
     const place = { id: id ?? PREFIX + token(), revision: token() };
     return { version: RECORD_VERSION, ...place, edited, kind, name, about, text };

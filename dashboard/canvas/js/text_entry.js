@@ -1,11 +1,11 @@
-// What is typed on the drawing: a name to find, a new name, and the text of a note.
+// Text that the user enters on the drawing: a name to find, a new name, and the text of a note.
 
 import { openFinder, typeAt } from "./popups.js";
 import { middleOf } from "./routes.js";
 import { corner } from "./toolbar.js";
 
 export function find(editor) {
-  const { nodes, links, notes } = editor.viewport.drawing.plan;
+  const { nodes, links, notes } = editor.viewport.drawing.layout;
   const nameOf = ({ id, text, shared }) => text ?? (shared ? `${id} (${shared})` : id);
   const items = [...nodes, ...links, ...notes].map((item) => ({ ...item, name: nameOf(item) }));
   openFinder(editor.element, corner(editor.finder), items, (item) => {

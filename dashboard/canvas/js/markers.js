@@ -1,5 +1,5 @@
-// Marks that keep their size on the screen, so that the ends of a large network and whatever is
-// selected can be seen from far away.
+// Markers that keep their size on the screen, so that the sources, the sinks and the selection
+// stay visible when the view is zoomed out.
 
 import { FONT, svg, wrapped } from "./elements.js";
 import { SCREEN } from "./palette.js";
@@ -8,13 +8,13 @@ import { roleOf } from "./shapes.js";
 
 const MOST_NAMED = 4;
 
-function beacon({ x, y }, kind, colour, text) {
+function marker({ x, y }, kind, colour, text) {
   const outline = { stroke: SCREEN.paper, "stroke-width": 4, "paint-order": "stroke" };
   const font = { "font-family": FONT, "font-size": 12, "font-weight": "bold" };
-  const isRing = kind === "chosen";
+  const isRing = kind === "selection";
   return svg(
     "g",
-    { class: `beacon ${kind}`, transform: `translate(${x} ${y})` },
+    { class: `marker ${kind}`, transform: `translate(${x} ${y})` },
     svg("circle", {
       r: isRing ? 11 : 7,
       fill: isRing ? "none" : kind === "sink" ? SCREEN.paper : colour,
@@ -31,20 +31,20 @@ function beacon({ x, y }, kind, colour, text) {
   );
 }
 
-export function beacons({ nodes, links, notes }, selection, onSurface) {
+export function markers({ nodes, links, notes }, selection, onSurface) {
   const ids = new Set(selection);
   const terminals = ["source", "sink"].flatMap((role) => {
     const ends = nodes.filter((node) => node[role]);
     return ends.map((node, i) => {
       const label = roleOf(node).toUpperCase();
       const text = ends.length <= MOST_NAMED ? `${label} ${node.id}` : i === 0 && label;
-      return beacon(onSurface(node), role, SCREEN.terminal, text);
+      return marker(onSurface(node), role, SCREEN.terminal, text);
     });
   });
-  const chosen = [...nodes, ...links, ...notes].filter(({ id }) => ids.has(id));
-  const rings = chosen.map((item) => {
-    const name = chosen.length <= MOST_NAMED && !item.text && item.id;
-    return beacon(onSurface(middleOf(item)), "chosen", SCREEN.lit, name);
+  const selected = [...nodes, ...links, ...notes].filter(({ id }) => ids.has(id));
+  const rings = selected.map((item) => {
+    const name = selected.length <= MOST_NAMED && !item.text && item.id;
+    return marker(onSurface(middleOf(item)), "selection", SCREEN.lit, name);
   });
   return [...terminals, ...rings];
 }

@@ -1,12 +1,21 @@
-// From a scene to a plan: everything with its size and place, and labels kept off each other.
+// The layout of a network: the size of each node, the route of each link, and a position for each
+// label. Labels are placed greedily, each at the first candidate that overlaps nothing placed so
+// far, which takes quadratic time in the number of links.
 
-import { SPARE_DROP } from "./marks.js";
-import { bowed, pointOn, routed } from "./routes.js";
-import { enclosing, nodeShape, noteShape, overlaps, roleOf, textBox } from "./shapes.js";
+import { bentRoutes, pointOn, routed } from "./routes.js";
+import {
+  SPARE_DROP,
+  enclosing,
+  nodeShape,
+  noteShape,
+  overlaps,
+  roleOf,
+  textBox,
+} from "./shapes.js";
 
 const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
-// In a larger drawing there is seldom a free spot, and bowed links would only tangle it.
-const MOST_BOWED = 24;
+// With more links than this there is seldom free space, and curved links would only add clutter.
+const MAX_LINKS_TO_BEND = 24;
 const BARE_BOX = { w: 24, h: 13, lines: [] };
 const SIDES = [
   [0, -1],
@@ -19,17 +28,17 @@ const SIDES = [
   [1, 1],
 ];
 
-// A box slides along its link to a free spot. Failing that, the link takes one of `otherRoutes()`.
-function placeLinkBox(link, taken, otherRoutes) {
+// Moves a link's box along the link to a free position. If there is none, tries `otherRoutes()`.
+function placeLinkBox(link, occupied, otherRoutes) {
   const spotOn = (route) =>
     LABEL_SPOTS.map((t) => ({ ...link.box, ...pointOn(route, t) })).find(
-      (spot) => !taken.some((other) => overlaps(spot, other, 2)),
+      (spot) => !occupied.some((other) => overlaps(spot, other, 2)),
     );
   let spot = spotOn(link.route);
   const other = spot ? undefined : otherRoutes().find(spotOn);
   if (other) [link.route, spot] = [other, spotOn(other)];
   link.box = spot ?? { ...link.box, ...pointOn(link.route, 0.5) };
-  taken.push(withMarks(link, link.box));
+  occupied.push(withMarks(link, link.box));
 }
 
 function withMarks({ units, spares }, box) {
@@ -38,7 +47,7 @@ function withMarks({ units, spares }, box) {
   return { x: box.x, y: box.y + (below - above) / 2, w, h: box.h + above + below };
 }
 
-// Among one-way wires, a block that passes both ways is marked, and so are its wires.
+// Among one-way wires, a block that conducts in both directions is marked, and so are its wires.
 function markDirections(nodes, links) {
   const byId = new Map(nodes.map((node) => [node.id, Object.assign(node, { degree: 0 })]));
   const isMixed = links.some((link) => link.directed);
@@ -50,12 +59,14 @@ function markDirections(nodes, links) {
     else if (isMixed && !link.part) link.bothWays = true;
     if (!link.part && ends.some((end) => end.stray)) link.stray = true;
   }
-  for (const node of nodes.filter((each) => each.part && each.degree > 1 && !oneWay.has(each))) {
-    Object.assign(node, { passesBack: true, bothWays: isMixed });
+  for (const node of nodes.filter(
+    (candidate) => candidate.part && candidate.degree > 1 && !oneWay.has(candidate),
+  )) {
+    Object.assign(node, { isTwoWay: true, bothWays: isMixed });
   }
 }
 
-function bystanders(link, nodes) {
+function otherNodes(link, nodes) {
   return nodes.filter(({ id }) => id !== link.from && id !== link.to);
 }
 
@@ -64,7 +75,7 @@ function headingsFrom(route) {
   return [route[2], pointOn(route, 0.4)].map(({ x, y }) => Math.atan2(y - start.y, x - start.x));
 }
 
-// A junction's name goes on the first side that no link leaves by, or else the least crowded.
+// A junction's name goes on the first side that has no link, or else on the least crowded side.
 function placeName(node, headings) {
   const crowding = ([dx, dy]) =>
     Math.max(0.45, ...headings.map((heading) => Math.cos(heading - Math.atan2(dy, dx))));
@@ -76,7 +87,7 @@ function placeName(node, headings) {
   node.label = { ...box, x: dx * (reach + box.w / 2), y: dy * (reach + box.h / 2) };
 }
 
-export function plan(scene) {
+export function networkLayout(scene) {
   const nodes = scene.nodes.map(nodeShape);
   const sized = scene.links.map((link) =>
     link.part
@@ -87,21 +98,21 @@ export function plan(scene) {
   markDirections(nodes, links);
   const notes = (scene.notes ?? []).map(noteShape);
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));
-  const taken = [...nodes];
+  const occupied = [...nodes];
   for (const link of links) {
     const otherRoutes = () =>
-      links.length > MOST_BOWED ? [] : bowed(link.route, bystanders(link, nodes));
-    if (link.box) placeLinkBox(link, taken, otherRoutes);
-    else taken.push({ ...pointOn(link.route, 0.5), w: 0, h: 0 });
+      links.length > MAX_LINKS_TO_BEND ? [] : bentRoutes(link.route, otherNodes(link, nodes));
+    if (link.box) placeLinkBox(link, occupied, otherRoutes);
+    else occupied.push({ ...pointOn(link.route, 0.5), w: 0, h: 0 });
     ends.get(link.from).headings.push(...headingsFrom(link.route));
     ends.get(link.to).headings.push(...headingsFrom(link.route.toReversed()));
     ends.get(link.to).inputs += 1;
   }
   for (const node of nodes) {
-    if (node.vote) node.tally = `${node.vote}/${ends.get(node.id).inputs}`;
+    if (node.vote) node.voteLabel = `${node.vote}/${ends.get(node.id).inputs}`;
     if (node.round) placeName(node, node.vote ? [] : ends.get(node.id).headings);
     const extra = node.label ?? { x: 0, y: -6, w: node.w + 12, h: node.h + 20 };
-    taken.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y }, withMarks(node, node));
+    occupied.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y }, withMarks(node, node));
   }
-  return { nodes, links, notes, bounds: enclosing([...taken, ...notes]) };
+  return { nodes, links, notes, bounds: enclosing([...occupied, ...notes]) };
 }

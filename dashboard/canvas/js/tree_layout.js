@@ -1,17 +1,17 @@
-// A fault tree laid out from the top down. Each branch has a strip of the width to itself.
+// The layout of a fault tree. Each branch gets a vertical strip of its own: one pass up the tree
+// adds up the widths of the strips, and one pass down positions them. The time is linear.
 
 import { textWidth, wrapped } from "./elements.js";
-import { SPARE_DROP } from "./marks.js";
-import { enclosing, textBox } from "./shapes.js";
+import { SPARE_DROP, enclosing, textBox } from "./shapes.js";
 import { LONGEST_ROW, placesInView } from "./tree_folds.js";
 
 export const STEM = 5;
 export const SYMBOL_HEIGHT = 27;
 export const TAG_SIZE = 10;
 const NARROWEST_BOX = 84;
-const BESIDE = 20;
-const BELOW = 10;
-const APART = 60;
+const HORIZONTAL_GAP = 20;
+const VERTICAL_GAP = 10;
+const GAP_BETWEEN_ROOTS = 60;
 
 const total = (numbers) => numbers.reduce((sum, number) => sum + number, 0);
 const largest = (numbers) => numbers.reduce((most, number) => Math.max(most, number), 0);
@@ -23,22 +23,22 @@ function measurePlace(place) {
   place.box = { ...box, w: Math.max(box.w, NARROWEST_BOX) };
   place.tag = label ? wrapped(id, TAG_SIZE, inputs ? 64 : place.box.w, 1)[0] : "";
   const tagged = inputs && label ? 2 * (16 + textWidth(place.tag, TAG_SIZE)) : 0;
-  place.own = Math.max(place.box.w, tagged, spares ? 130 : 0) + BESIDE;
+  place.ownWidth = Math.max(place.box.w, tagged, spares ? 130 : 0) + HORIZONTAL_GAP;
   place.tail = (spares ? SPARE_DROP : 0) + STEM + SYMBOL_HEIGHT + (label && !inputs ? 9 : 0);
 }
 
-// Inputs side by side. Many that end there go in a block of rows, after the others.
+// Arranges inputs side by side. If many are leaves, those form a block of rows after the others.
 function arrangeRow(inputs) {
-  const ends = inputs.filter(({ under }) => under.length === 0);
-  const block = ends.length > LONGEST_ROW ? ends : [];
+  const leaves = inputs.filter(({ under }) => under.length === 0);
+  const block = leaves.length > LONGEST_ROW ? leaves : [];
   const row = block.length > 0 ? inputs.filter(({ under }) => under.length > 0) : inputs;
   const columns = block.length && Math.ceil(block.length / Math.ceil(block.length / LONGEST_ROW));
-  const cell = largest(block.map(({ own }) => own));
+  const cell = largest(block.map(({ ownWidth }) => ownWidth));
   return { row, block, columns, cell, span: total(row.map(({ strip }) => strip)) + columns * cell };
 }
 
 // Gives each input the left edge of its strip, and its line within a block.
-function allot({ row, block, columns, cell }, left) {
+function assignStrips({ row, block, columns, cell }, left) {
   for (const place of row) [place.left, left] = [left, left + place.strip];
   block.forEach((place, i) => {
     const line = Math.floor(i / columns);
@@ -49,14 +49,14 @@ function allot({ row, block, columns, cell }, left) {
 function levelsOf(places) {
   const levels = [];
   for (const { depth, box, tail, node } of places) {
-    const level = (levels[depth] ??= { h: 0, tail: 0, head: BELOW });
+    const level = (levels[depth] ??= { h: 0, tail: 0, head: VERTICAL_GAP });
     level.h = Math.max(level.h, box.h);
     level.tail = Math.max(level.tail, tail);
     if (node.units) level.head = 24;
   }
   let top = 0;
   for (const level of levels) {
-    Object.assign(level, { top, pitch: level.head + level.h + level.tail + BELOW });
+    Object.assign(level, { top, pitch: level.head + level.h + level.tail + VERTICAL_GAP });
     top += level.pitch;
   }
   return levels;
@@ -65,19 +65,22 @@ function levelsOf(places) {
 function locate(places, levels) {
   for (const place of places.toReversed()) {
     place.inputs = arrangeRow(place.under);
-    place.strip = Math.max(place.own, place.inputs.span);
+    place.strip = Math.max(place.ownWidth, place.inputs.span);
   }
-  const [top, ...apart] = places.filter(({ over }) => !over);
+  const [top, ...detached] = places.filter(({ over }) => !over);
   top.left = 0;
-  allot(arrangeRow(apart), top.strip + APART);
+  assignStrips(arrangeRow(detached), top.strip + GAP_BETWEEN_ROOTS);
   for (const place of places) {
-    allot(place.inputs, place.left + (place.strip - place.inputs.span) / 2);
+    assignStrips(place.inputs, place.left + (place.strip - place.inputs.span) / 2);
   }
   for (const place of places.toReversed()) {
     const level = levels[place.depth];
     const xs = place.under.map(({ x }) => x).sort((a, b) => a - b);
     const middle = xs.length > 0 ? (xs[0] + xs.at(-1)) / 2 : place.left + place.strip / 2;
-    const [least, most] = [place.left + place.own / 2, place.left + place.strip - place.own / 2];
+    const [least, most] = [
+      place.left + place.ownWidth / 2,
+      place.left + place.strip - place.ownWidth / 2,
+    ];
     place.x = Math.min(Math.max(middle, least), most);
     place.bus = level.top + (place.line ?? 0) * level.pitch;
     place.y = place.bus + level.head + level.h / 2;
@@ -91,7 +94,7 @@ function branchTo({ key, over, node, x, y, bus, line, spine, depth }, levels) {
   return { key, d, lit: Boolean(node.lit && over.node.lit) };
 }
 
-export function treePlan(scene) {
+export function treeLayout(scene) {
   const places = placesInView(scene);
   places.forEach(measurePlace);
   const levels = levelsOf(places);
@@ -106,8 +109,8 @@ export function treePlan(scene) {
     isOpenElsewhere: under.length === 0 && open.has(node.id),
     isContinued: under.length > 0 && (node.uses > 1 || (depth === 0 && scene.isBranch)),
   }));
-  const extents = places.map(({ x, y, own, tail, depth }) => {
-    return { x, y: y + tail / 2 - 4, w: own + 8, h: levels[depth].h + tail + 12 };
+  const extents = places.map(({ x, y, ownWidth, tail, depth }) => {
+    return { x, y: y + tail / 2 - 4, w: ownWidth + 8, h: levels[depth].h + tail + 12 };
   });
   const branches = places.filter(({ over }) => over).map((place) => branchTo(place, levels));
   return { nodes, links: [], notes: [], branches, bounds: enclosing(extents) };
