@@ -7,7 +7,7 @@ import streamlit as st
 
 def _show_failure(_: Exception) -> bool:
     """Streamlit has logged the error. True tells it to show nothing more."""
-    # Views declare components when they are imported, and for that the server must be running.
+    # Views declare components when they are imported, which needs a running server.
     from dashboard.views import failure
 
     failure.show()

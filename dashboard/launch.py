@@ -20,10 +20,10 @@ from dashboard.computing.background import POOL
 from dashboard.state import launched_file
 
 _APP = Path(__file__).with_name("app.py")
-_USUAL_PORTS = range(8501, 8521)
+_DEFAULT_PORTS = range(8501, 8521)
 
 
-class _Refusal(click.ClickException):
+class _LaunchError(click.ClickException):
     exit_code = 2
 
 
@@ -37,7 +37,7 @@ class _Refusal(click.ClickException):
     "--host",
     default="127.0.0.1",
     show_default=True,
-    help="The address to listen on. 0.0.0.0 lets in everyone who can reach this machine.",
+    help="The address to listen on. 0.0.0.0 gives access to everyone who can reach this machine.",
 )
 @click.option(
     "--allow-host",
@@ -66,22 +66,21 @@ def main(
             if scheduler:
                 POOL.executor = stack.enter_context(relcore.connect(scheduler))
         except relcore.RelcoreError as error:
-            raise _Refusal(str(error)) from None
+            raise _LaunchError(str(error)) from None
         page = "line" if isinstance(launched_file.model, relcore.ConsecutiveLine) else ""
         stack.callback(POOL.stop_all)
         if not os.environ.get("RELCORE_NO_WARM_UP"):
             stack.enter_context(warm_up.in_background())
-        base = proxy.base_path(base_path)
-        announcement = (host, port, base + page, not no_browser)
+        announcement = (host, port, page, not no_browser)
         threading.Thread(target=_announce, args=announcement, daemon=True).start()
-        _serve(host, port, base, allow_host)
+        _serve(host, port, base_path, allow_host)
 
 
 def _open(file: Path) -> None:
     reading = relcore.read(file)
     if reading.model is None:
         # The message may point to import options, which belong to the `relcore` command.
-        raise _Refusal(
+        raise _LaunchError(
             f"{reading.problem}\nTo correct how a file is read, start without it and choose "
             "Open file, or use `relcore convert`."
         )
@@ -92,21 +91,25 @@ def _open(file: Path) -> None:
 
 def _free_port(host: str, wanted: int | None) -> int:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    for port in [wanted] if wanted else _USUAL_PORTS:
+    for port in [wanted] if wanted else _DEFAULT_PORTS:
         try:
             socket.create_server((host, port), family=family).close()
         except OSError as error:
             # Windows refuses the ports that it has reserved, and a security policy may too.
             is_refused = isinstance(error, PermissionError) and not wanted
             if error.errno != errno.EADDRINUSE and not is_refused:
-                raise _Refusal(
+                raise _LaunchError(
                     f"Cannot listen on {host}, port {port}: {error.strerror}. "
                     "Check --host and --port."
                 ) from None
         else:
             return port
-    busy = f"Port {wanted} is" if wanted else f"Ports {_USUAL_PORTS[0]} to {_USUAL_PORTS[-1]} are"
-    raise _Refusal(f"{busy} in use{'' if wanted else ' or refused'}. Choose another with --port.")
+    busy = (
+        f"Port {wanted} is" if wanted else f"Ports {_DEFAULT_PORTS[0]} to {_DEFAULT_PORTS[-1]} are"
+    )
+    raise _LaunchError(
+        f"{busy} in use{'' if wanted else ' or refused'}. Choose another with --port."
+    )
 
 
 def _is_loopback(host: str) -> bool:
@@ -117,7 +120,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _announce(host: str, port: int, page: str, open_browser: bool) -> None:
-    """Once the server answers, say where, and open the browser there."""
+    """Wait until the server answers, print its address, and open the browser there."""
     local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     while True:
         try:
@@ -125,36 +128,42 @@ def _announce(host: str, port: int, page: str, open_browser: bool) -> None:
             break
         except OSError:
             time.sleep(0.05)
-    url = f"http://{f'[{local}]' if ':' in local else local}:{port}/{page}"
+    import streamlit as st
+
+    # The server has read its settings by now, from the flags, the environment and the files.
+    base_path = st.get_option("server.baseUrlPath").strip("/")
+    path = f"{base_path}/{page}" if base_path else page
+    url = f"http://{f'[{local}]' if ':' in local else local}:{port}/{path}"
     click.echo(f"relcore is at {url} (Ctrl+C stops it)")
     if not _is_loopback(host):
         click.echo("There is no login: everyone who can reach this address can use it.")
     if open_browser:
         webbrowser.open(url)
-    # The page needs it, and the server is idle while the browser loads.
+    # The page needs pandas, and the server is idle while the browser loads.
     import pandas  # noqa: F401
 
 
-def _serve(host: str, port: int, base: str, allowed: tuple[str, ...]) -> None:
+def _serve(host: str, port: int, base_path: str | None, allowed: tuple[str, ...]) -> None:
     """Run Streamlit in this process. The other settings are in .streamlit/config.toml."""
     from streamlit import net_util
     from streamlit.web import cli
 
-    # To judge a request from an unknown origin, Streamlit would ask the internet who we are.
+    # For a request from an unknown origin, Streamlit would look up this machine's public address.
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
-    # Others may know this machine by any name, so only a loopback server can list its own.
+    # Other machines may know this one by any name, so only a loopback server has a fixed list.
     names = {"127.0.0.1", "localhost", host} | (set() if _is_loopback(host) else {"*"})
     options = [
         f"--server.address={host}",
         f"--server.port={port}",
-        f"--server.baseUrlPath={base.rstrip('/')}",
+        *([f"--server.baseUrlPath={base_path.strip('/')}"] if base_path else []),
         *proxy.host_options(names, allowed),
         "--server.headless=true",
         "--server.fileWatcherType=none",
         "--logger.hideWelcomeMessage=true",
         "--logger.level=warning",
     ]
-    # The server stops at Ctrl+C or SIGTERM and then repeats the signal, which must end us in order.
+    # The server stops at Ctrl+C or SIGTERM and then raises the signal again. As an exception, it
+    # lets `main` stop the jobs and the child process.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(click.Abort):
         cli.main(["run", str(_APP), *options], standalone_mode=False)

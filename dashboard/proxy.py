@@ -1,4 +1,9 @@
-"""The names and the path under which a reverse proxy offers the dashboard."""
+"""The host names that the server accepts, including those of a reverse proxy.
+
+Streamlit's own settings cannot give the names that the user has allowed. Its flags, and the
+config.toml beside the script, replace the user's lists instead of adding to them, and it hides the
+replaced values. So the user's two lists are read here, and passed on together with ours.
+"""
 
 import os
 import re
@@ -8,16 +13,10 @@ from pathlib import Path
 from typing import Any
 
 
-def base_path(given: str | None) -> str:
-    """Nothing, or the path with a slash after it."""
-    path = str(given or _users_setting("baseUrlPath") or "").strip("/")
-    return f"{path}/" if path else ""
-
-
-def host_options(own_names: Iterable[str], given: Iterable[str]) -> list[str]:
-    """Streamlit's flags that let in this machine's names, and those that the user adds."""
-    added = [*given, *_names("allowedHosts")]
-    # A server that is open to every name narrows to those that the user lists.
+def host_options(own_names: Iterable[str], proxy_names: Iterable[str]) -> list[str]:
+    """Streamlit's flags that allow this machine's names, and those that the user adds."""
+    added = [*proxy_names, *_names("allowedHosts")]
+    # If the user lists any names, a server that would accept every name accepts only those.
     hosts = [name for name in own_names if name != "*" or not added] + added
     # A proxy may pass on its name as the request's host, or only as its origin.
     origins = [*added, *_names("corsAllowedOrigins")]

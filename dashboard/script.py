@@ -1,4 +1,4 @@
-"""The Streamlit script: what every page has around it."""
+"""The Streamlit script: the setup that all the pages share."""
 
 from pathlib import Path
 

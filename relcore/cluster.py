@@ -1,10 +1,15 @@
-"""Running simulations on a Dask cluster."""
+"""Running simulations on a Dask cluster.
+
+Dask's own executor is wrapped, because its futures wait for ever when the last worker or the
+scheduler is lost, and it does not check which version of relcore a worker has.
+"""
 
 import pickle
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from importlib import metadata
 from typing import Any
 
@@ -14,7 +19,7 @@ from relcore.wording import quote
 
 _POLL_SECONDS = 1.0
 # Long enough for Dask to restart a worker that died.
-_SECONDS_WITHOUT_WORKERS = 20.0
+SECONDS_WITHOUT_WORKERS = ContextVar("SECONDS_WITHOUT_WORKERS", default=20.0)
 
 
 @contextmanager
@@ -39,7 +44,7 @@ def connect(address: str, *, timeout: float = 5) -> Iterator[Executor]:
     ------
     ClusterError
         If Dask is not installed, the scheduler cannot be reached or has no workers, or a worker
-        has another version of relcore. An analysis raises it too, if that comes about later.
+        has another version of relcore. An analysis raises it too, if that happens later.
 
     Examples
     --------
@@ -55,14 +60,14 @@ def connect(address: str, *, timeout: float = 5) -> Iterator[Executor]:
             'Dask is not installed. In relcore\'s folder, run: pip install ".[cluster]"',
             code="dask-missing",
         ) from None
-    place = f"The Dask scheduler at {quote(address)}"
+    description = f"The Dask scheduler at {quote(address)}"
     if not address.strip():  # Given no address, Dask would start a cluster of its own.
         raise ClusterError("The scheduler's address is empty; give one like tcp://127.0.0.1:8786.")
     try:
         client = Client(address, timeout=timeout, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise ClusterError(
-            f"{place} cannot be reached. Check the address, such as tcp://127.0.0.1:8786, "
+            f"{description} cannot be reached. Check the address, such as tcp://127.0.0.1:8786, "
             "and that `dask scheduler` is running.",
             code="cluster-unreachable",
         ) from error
@@ -70,11 +75,13 @@ def connect(address: str, *, timeout: float = 5) -> Iterator[Executor]:
         try:
             client.wait_for_workers(1, timeout=timeout)
         except TimeoutError:
-            raise ClusterError(f"{place} has no workers. Start one with `dask worker`.") from None
+            raise ClusterError(
+                f"{description} has no workers. Start one with `dask worker`."
+            ) from None
         for worker, version in client.run(metadata.version, "relcore", on_error="return").items():
             if version != VERSION:
                 raise _other_version(worker)
-        yield _Cluster(client, place)
+        yield _CheckedExecutor(client, description)
 
 
 def _other_version(worker: str) -> ClusterError:
@@ -82,21 +89,21 @@ def _other_version(worker: str) -> ClusterError:
     return ClusterError(text, code="cluster-version")
 
 
-class _Cluster(Executor):
+class _CheckedExecutor(Executor):
     """Dask's executor, with each task's worker checked and every failure as a `ClusterError`."""
 
-    def __init__(self, client: Any, place: str) -> None:
-        self._client, self._place = client, place
+    def __init__(self, client: Any, description: str) -> None:
+        self._client, self._description = client, description
         self._executor = client.get_executor(pure=False)
-        self._checked = time.monotonic()
+        self._last_check = time.monotonic()
         self._empty_since: float | None = None
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         import cloudpickle
 
-        wanted = VERSION
+        required_version = VERSION
 
-        # A local function travels whole, so a worker with any relcore, or none, can run it.
+        # A local function is pickled by value, so it runs on a worker with any relcore, or none.
         def run_if_same_version(call: bytes) -> tuple[str, Any]:
             from distributed import get_worker
 
@@ -104,20 +111,20 @@ class _Cluster(Executor):
                 from relcore import __version__ as version
             except ImportError:
                 version = ""
-            if version != wanted:
+            if version != required_version:
                 return get_worker().address, None
             function, args, kwargs = pickle.loads(call)
             return "", function(*args, **kwargs)
 
         call = cloudpickle.dumps((function, args, kwargs))
-        with self.own_errors():
-            return _Task(self._executor.submit(run_if_same_version, call), self)
+        with self.as_cluster_errors():
+            return _CheckedFuture(self._executor.submit(run_if_same_version, call), self)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._executor.shutdown(wait)
 
     @contextmanager
-    def own_errors(self) -> Iterator[None]:
+    def as_cluster_errors(self) -> Iterator[None]:
         from distributed import KilledWorker
         from distributed.comm.core import CommClosedError
 
@@ -133,34 +140,34 @@ class _Cluster(Executor):
             raise
 
     def _lost(self) -> ClusterError:
-        text = f"{self._place} was lost. Check that it is running, and connect again."
+        text = f"{self._description} was lost. Check that it is running, and connect again."
         return ClusterError(text, code="cluster-lost")
 
-    def watch(self) -> None:
-        """Raise if waiting is in vain. Dask itself would wait for ever."""
+    def check_health(self) -> None:
+        """Raise `ClusterError` if the scheduler is lost, or has had no worker for too long."""
         if self._client.status != "running":
             raise self._lost()
         now = time.monotonic()
-        if now - self._checked < _POLL_SECONDS:
+        if now - self._last_check < _POLL_SECONDS:
             return
-        self._checked = now
+        self._last_check, grace_seconds = now, SECONDS_WITHOUT_WORKERS.get()
         try:
             workers = self._client.sync(
-                self._client.scheduler.ncores, callback_timeout=_SECONDS_WITHOUT_WORKERS
+                self._client.scheduler.ncores, callback_timeout=grace_seconds
             )
         except (OSError, AttributeError) as error:  # Dask unsets a scheduler that it has lost.
             raise self._lost() from error
         self._empty_since = None if workers else self._empty_since or now
-        if self._empty_since and now - self._empty_since >= _SECONDS_WITHOUT_WORKERS:
+        if self._empty_since and now - self._empty_since >= grace_seconds:
             self._empty_since = None
-            text = f"{self._place} has no workers left. Start one with `dask worker`."
+            text = f"{self._description} has no workers left. Start one with `dask worker`."
             raise ClusterError(text, code="cluster-empty")
 
 
-class _Task(Future[Any]):
-    """A future that keeps an eye on the cluster while it is waited for."""
+class _CheckedFuture(Future[Any]):
+    """A future that checks the cluster's health while a caller waits for its result."""
 
-    def __init__(self, remote: Future[Any], cluster: _Cluster) -> None:
+    def __init__(self, remote: Future[Any], cluster: _CheckedExecutor) -> None:
         super().__init__()
         self._remote, self._cluster = remote, cluster
         remote.add_done_callback(self._finish)
@@ -169,10 +176,10 @@ class _Task(Future[Any]):
         if not self.set_running_or_notify_cancel():
             return
         try:
-            with self._cluster.own_errors():
-                stranger, outcome = remote.result()
-            if stranger:
-                raise _other_version(stranger)
+            with self._cluster.as_cluster_errors():
+                wrong_worker, outcome = remote.result()
+            if wrong_worker:
+                raise _other_version(wrong_worker)
         except BaseException as error:
             self.set_exception(error)
         else:
@@ -190,5 +197,5 @@ class _Task(Future[Any]):
         try:
             return super().result(timeout)
         except TimeoutError:
-            self._cluster.watch()
+            self._cluster.check_health()
             raise

@@ -59,7 +59,7 @@ def _inherit(context: Context) -> None:
 
 @dataclass(frozen=True)
 class Work:
-    """How a computation runs: its callbacks, executor and threads. None changes its result."""
+    """How a computation runs: its callbacks, executor and threads. They never change a result."""
 
     progress: Progress | None = None
     cancel: CancelEvent | None = None
@@ -85,26 +85,26 @@ class Work:
             raise Cancelled("The computation was cancelled.")
 
     def report(self, done: float, stage: str) -> None:
-        """Say that the share `done` of `stage` is finished; also a point of cancellation."""
+        """Report that the fraction `done` of `stage` is finished, and check for cancellation."""
         self.check()
         if self.progress is not None:
             self.progress(done, stage)
 
     def local(self) -> "Work":
-        """For tasks that share memory, and so stay on this machine's threads."""
+        """The same without the executor, for tasks that share memory and so must run in threads."""
         return replace(self, executor=None)
 
     def quiet(self) -> "Work":
-        """For a step whose progress the caller reports itself."""
+        """The same without progress reports, for a step whose caller reports them."""
         return replace(self, progress=None)
 
     def map(
         self, function: Callable[[Task], Outcome], tasks: Tasks[Task], stage: str
     ) -> Iterator[Outcome]:
-        """`function` of each task, in order, with a bounded number under way at once.
+        """Yield `function(task)` for each task, in order. A bounded number run at once.
 
-        Cancelling acts between tasks, so keep each to a fraction of a second. For an executor
-        of processes, the function and the tasks must pickle.
+        Cancellation is checked between tasks, so keep each to a fraction of a second. For an
+        executor of processes, the function and the tasks must pickle.
         """
         self.report(0.0, stage)
         if self.executor is None and min(self.thread_count, len(tasks)) <= 1:
@@ -115,7 +115,7 @@ class Work:
         with ExitStack() as stack:
             executor, in_flight = self.executor, _TASKS_IN_FLIGHT_ON_EXECUTOR
             if executor is None:
-                # A pool for each call, so that no visitor queues behind another's long run.
+                # A pool for each call, so that a call never waits for another call's tasks.
                 executor = ThreadPoolExecutor(
                     self.thread_count, initializer=_inherit, initargs=(copy_context(),)
                 )

@@ -14,8 +14,11 @@ from distributed import LocalCluster
 
 import relcore
 from relcore.cli import main
+from relcore.cluster import SECONDS_WITHOUT_WORKERS
 from tests.support.networks import REFERENCE, grid
 from tests.support.server import ROOT, free_port, serving
+
+pytestmark = pytest.mark.slow
 
 NETWORK = grid(6, relcore.Weibull(1.5, 1000))
 RUN = {"engine": "monte-carlo", "times": [300], "trials": 1_500_000, "seed": 7}
@@ -47,19 +50,19 @@ def test_a_cluster_gives_what_threads_give_even_if_a_worker_is_killed(cluster):
             os.kill(victim, 9)
 
     with relcore.connect(cluster.scheduler_address) as executor:
-        whole = relcore.analyze(NETWORK, executor=executor, **RUN)
-        damaged = relcore.analyze(NETWORK, executor=executor, progress=kill_midway, **RUN)
+        undisturbed = relcore.analyze(NETWORK, executor=executor, **RUN)
+        disturbed = relcore.analyze(NETWORK, executor=executor, progress=kill_midway, **RUN)
     assert killed[0] < 0.5
-    assert whole == damaged == relcore.analyze(NETWORK, **RUN)
+    assert undisturbed == disturbed == relcore.analyze(NETWORK, **RUN)
 
 
 def test_the_command_line_uses_a_scheduler(cluster):
     command = ["analyze", str(REFERENCE / "lee-cyclic.json"), "--engine", "monte-carlo"]
     command += ["--seed", "1", "--json"]
     tasks_before = cluster.scheduler.n_tasks
-    there = CliRunner().invoke(main, [*command, "--scheduler", cluster.scheduler_address])
+    on_cluster = CliRunner().invoke(main, [*command, "--scheduler", cluster.scheduler_address])
     assert cluster.scheduler.n_tasks > tasks_before
-    assert json.loads(there.stdout) == json.loads(CliRunner().invoke(main, command).stdout)
+    assert json.loads(on_cluster.stdout) == json.loads(CliRunner().invoke(main, command).stdout)
 
 
 @pytest.mark.parametrize("engine", ["exact", "monte-carlo"])
@@ -67,9 +70,9 @@ def test_a_sweep_on_a_cluster_gives_what_threads_give(cluster, engine):
     sweep = partial(relcore.sweep, NETWORK, "scale", [500, 1000, 2000], engine=engine, seed=7)
     tasks_before = cluster.scheduler.n_tasks
     with relcore.connect(cluster.scheduler_address) as executor:
-        there = sweep(time=300, executor=executor)
+        on_cluster = sweep(time=300, executor=executor)
     assert cluster.scheduler.n_tasks > tasks_before
-    assert there == sweep(time=300)
+    assert on_cluster == sweep(time=300)
 
 
 def test_rare_outages_on_a_cluster_give_what_threads_give(cluster):
@@ -79,15 +82,15 @@ def test_rare_outages_on_a_cluster_give_what_threads_give(cluster):
     simulate = partial(relcore.availability, model, "monte-carlo", first_outage=False, seed=7)
     tasks_before = cluster.scheduler.n_tasks
     with relcore.connect(cluster.scheduler_address) as executor:
-        there = simulate(executor=executor)
+        on_cluster = simulate(executor=executor)
     assert cluster.scheduler.n_tasks > tasks_before
-    assert there == simulate(threads=1)
+    assert on_cluster == simulate(threads=1)
 
 
 def test_an_unreachable_scheduler_gives_a_clear_error():
-    with socket.socket() as ours:  # Bound and not listening, so it refuses.
-        ours.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+    with socket.socket() as refusing:  # Bound and not listening, so it refuses.
+        refusing.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{refusing.getsockname()[1]}"
         with (
             pytest.raises(relcore.ClusterError, match=f"{address}' cannot be reached"),
             relcore.connect(address, timeout=0.5),
@@ -113,8 +116,8 @@ def test_a_worker_of_another_version_that_joins_late_is_refused():
             relcore.analyze(NETWORK, executor=executor, **RUN)
 
 
-def test_the_documented_commands_stay_on_loopback_and_their_loss_is_reported(monkeypatch):
-    monkeypatch.setattr("relcore.cluster._SECONDS_WITHOUT_WORKERS", 2)
+def test_the_documented_commands_stay_on_loopback_and_their_loss_is_reported(set_limit):
+    set_limit(SECONDS_WITHOUT_WORKERS, 2)
     port = free_port()
     manual = (ROOT / "docs/using/python.md").read_text().replace("8786", str(port))
     commands = [[sys.executable, "-m", *c.split()] for c in re.findall("(?m)^dask .*", manual)]
@@ -124,7 +127,7 @@ def test_the_documented_commands_stay_on_loopback_and_their_loss_is_reported(mon
         stack.callback(worker.terminate)
         executor = stack.enter_context(relcore.connect(f"tcp://127.0.0.1:{port}", timeout=120))
         assert executor.submit(abs, -1).result() == 1
-        processes = [psutil.Process(each.pid) for each in (scheduler, worker)]
+        processes = [psutil.Process(process.pid) for process in (scheduler, worker)]
         sockets = [s for p in processes + processes[1].children() for s in p.net_connections()]
         assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
 

@@ -14,7 +14,7 @@ _START_DELAY_SECONDS = 5
 
 
 @contextmanager
-def in_background() -> Iterator[None]:
+def in_background() -> Iterator[subprocess.Popen[bytes]]:
     """Run the child at the lowest priority, for no longer than this process lives."""
     with subprocess.Popen(
         # With -m, or without -P, modules of the user's folder would be found before ours.
@@ -23,7 +23,7 @@ def in_background() -> Iterator[None]:
         creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
     ) as child:
         try:
-            yield
+            yield child
         finally:
             child.terminate()
 

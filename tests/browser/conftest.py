@@ -16,7 +16,8 @@ def browser():
     from playwright.sync_api import expect
 
     expect.set_options(timeout=1000 * TIMEOUT_SECONDS)
-    with chromium() as started:
+    # Without a screen, the GPU would be emulated, which takes more work than drawing without it.
+    with chromium("--disable-gpu") as started:
         yield started
 
 

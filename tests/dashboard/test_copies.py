@@ -65,9 +65,9 @@ def test_a_record_of_a_later_release_or_of_the_wrong_kind_is_refused(change):
         copies.read(record(FIRST) | change)
 
 
-def test_a_model_too_long_to_store_has_no_text(monkeypatch):
-    monkeypatch.setattr(browser_storage, "MOST_CHARACTERS", 100)
-    assert copies.written(relcore.to_dict(bridge()))["text"] is None
+def test_a_model_too_long_to_store_has_no_text():
+    draft = relcore.to_dict(bridge()) | {"description": "x" * browser_storage.MOST_CHARACTERS}
+    assert copies.written(draft)["text"] is None
 
 
 def test_an_edit_just_before_another_model_is_opened_is_still_offered_for_saving():

@@ -7,8 +7,8 @@ import tomllib
 from http.client import HTTPConnection
 from urllib.request import ProxyHandler, build_opener
 
+import click
 import pytest
-from click.testing import CliRunner
 
 from dashboard import launch, proxy
 from dashboard.computing import warm_up
@@ -16,12 +16,13 @@ from tests.support.server import LAUNCHER, ROOT, free_port, serving
 
 
 @pytest.fixture
-def refusal(monkeypatch):
-    monkeypatch.setattr(launch, "_serve", lambda *_: pytest.fail("The server started."))
+def refusal():
+    """Runs the launcher, which must refuse to start. The time limit stops one that does start."""
 
     def run(*arguments):
-        outcome = CliRunner().invoke(launch.main, ["--no-browser", *map(str, arguments)])
-        assert outcome.exit_code == 2
+        command = [*LAUNCHER, *map(str, arguments)]
+        outcome = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
+        assert outcome.returncode == 2
         assert "Traceback" not in outcome.stderr
         return outcome.stderr
 
@@ -76,7 +77,6 @@ def test_the_launcher_stops_quietly(stop):
 def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():
     script = """
 import sys
-import tomllib
 from dashboard.state import samples
 from dashboard.computing import reliability
 from dashboard.computing import settings
@@ -88,7 +88,8 @@ print(sorted({"numba", "pandas", "scipy", "networkx"} & set(sys.modules)))
     assert printed.strip() == "[]"
 
 
-def test_a_refused_port_is_passed_over_unless_it_was_asked_for(monkeypatch, refusal):
+def test_a_refused_port_is_passed_over_unless_it_was_asked_for(monkeypatch):
+    # Only Windows and security policies refuse such a port, so the operating system is faked.
     def refuse_the_first(address, family):
         if address[1] == 8501:
             raise PermissionError(errno.EACCES, "Permission denied")
@@ -96,7 +97,8 @@ def test_a_refused_port_is_passed_over_unless_it_was_asked_for(monkeypatch, refu
 
     monkeypatch.setattr(socket, "create_server", refuse_the_first)
     assert launch._free_port("127.0.0.1", None) == 8502
-    assert "Permission denied" in refusal("--port", 8501)
+    with pytest.raises(click.ClickException, match="Permission denied"):
+        launch._free_port("127.0.0.1", 8501)
 
 
 def test_the_warm_up_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
@@ -104,10 +106,9 @@ def test_the_warm_up_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
         (tmp_path / f"{name}.py").write_text("open('ran', 'w')")
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONPATH", raising=False)
-    # With its input closed the child ends by itself, after its imports.
-    monkeypatch.setattr(subprocess.Popen, "terminate", lambda child: child.communicate())
-    with warm_up.in_background():
-        pass
+    with warm_up.in_background() as child:
+        # With its input closed the child ends by itself, after its imports.
+        child.communicate()
     assert not (tmp_path / "ran").exists()
 
 
@@ -138,10 +139,9 @@ def test_behind_a_proxy_the_printed_address_answers_and_only_named_hosts_connect
 
 def test_the_users_own_streamlit_settings_count(monkeypatch, tmp_path):
     (tmp_path / ".streamlit").mkdir()
-    settings = '[server]\nallowedHosts = ["a.test"]\nbaseUrlPath = "rc"'
+    settings = '[server]\nallowedHosts = ["a.test"]'
     (tmp_path / ".streamlit/config.toml").write_text(settings)
     monkeypatch.chdir(tmp_path)
-    assert proxy.base_path(None) == "rc/"
     assert "--server.allowedHosts=a.test" in proxy.host_options(["localhost"], [])
     monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", "b.test c.test")
     assert "--server.allowedHosts=c.test" in proxy.host_options(["localhost"], [])
@@ -149,5 +149,5 @@ def test_the_users_own_streamlit_settings_count(monkeypatch, tmp_path):
 
 def test_streamlit_is_bounded_because_its_internals_are_used():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    wanted = next(each for each in project["dependencies"] if each.startswith("streamlit"))
+    wanted = next(line for line in project["dependencies"] if line.startswith("streamlit"))
     assert "<" in wanted

@@ -107,8 +107,8 @@ def open_page(browser, server, path="", *, dark=False):
 class TabPool:
     """Tabs that serve one visitor after another, each in a browser context of its own.
 
-    A tab keeps the compiled scripts of Streamlit and Plotly, so a page loads in it with a third of
-    the work that it takes in a new one. All that a page can read of an earlier visitor is cleared.
+    A tab keeps the compiled scripts of Streamlit and Plotly, so a page loads in it with less than
+    half the work that it takes in a new one. An earlier visitor's storage and cookies are cleared.
     """
 
     def __init__(self, browser):
