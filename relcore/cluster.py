@@ -108,10 +108,12 @@ class _CheckedExecutor(Executor):
             from distributed import get_worker
 
             try:
-                from relcore import __version__ as version
+                from relcore import version
             except ImportError:
-                version = ""
-            if version != required_version:
+                worker_version = ""
+            else:
+                worker_version = version.VERSION
+            if worker_version != required_version:
                 return get_worker().address, None
             function, args, kwargs = pickle.loads(call)
             return "", function(*args, **kwargs)

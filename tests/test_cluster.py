@@ -111,7 +111,7 @@ def test_a_worker_of_another_version_that_joins_late_is_refused():
     with local_cluster(1) as changing, relcore.connect(changing.scheduler_address) as executor:
         # This is what the next task finds if another worker has taken this one's place.
         with changing.get_client() as client:
-            client.run(exec, "import relcore; relcore.__version__ = '0.0'", {})
+            client.run(exec, "import relcore; relcore.version.VERSION = '0.0'", {})
         with pytest.raises(relcore.ClusterError, match="needs relcore"):
             relcore.analyze(NETWORK, executor=executor, **RUN)
 
