@@ -39,13 +39,14 @@ def server(browser, busy_file):
 
 
 @pytest.fixture
-def visit(browser, tab_pool, server):
+def visit(request, browser, tab_pool, server):
     """Open a page as a new visitor. An outside request or an exception shown fails the test.
 
     The tab is used again by later tests. A test that changes it in a way that cannot be undone,
     as an init script or a fake clock does, must ask for an `own_tab`.
     """
     own_pages, pooled_pages = [], []
+    earlier_failures = request.session.testsfailed
 
     def new_visitor(path="", *, dark=False, server=server, own_tab=False):
         if own_tab:
@@ -56,6 +57,9 @@ def visit(browser, tab_pool, server):
 
     yield new_visitor
     faults = [fault for page in own_pages + pooled_pages for fault in traffic[page].faults]
+    if request.session.testsfailed > earlier_failures:
+        # The test may have stopped with a key or a mouse button held down.
+        own_pages, pooled_pages = own_pages + pooled_pages, []
     for page in own_pages:
         page.context.close()
     for page in pooled_pages:

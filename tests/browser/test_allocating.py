@@ -4,12 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relcore
-from tests.support.page import chart_data, fill, headline, idle, open_sample, open_tab
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name).click()
-    idle(page)
+from tests.support.page import chart_data, fill, headline, idle, open_sample, open_tab, press
 
 
 def click_point(page, x, y):

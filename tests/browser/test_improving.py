@@ -12,7 +12,6 @@ from playwright.sync_api import expect
 import relcore
 from dashboard.state import samples
 from relcore import Exponential, Link, Network
-from tests.browser.test_upload import upload
 from tests.support.canvas import Canvas
 from tests.support.page import (
     chart_data,
@@ -23,15 +22,12 @@ from tests.support.page import (
     idle,
     open_sample,
     open_tab,
+    press,
+    upload,
 )
 
 DESIGNS = Path(__file__).parents[1] / "data" / "designs"
 ODD, WORSE = "=1+1 <b>x</b> ![a](b)", "</script><!--"
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
-    idle(page)
 
 
 def table_rows(page):
@@ -67,7 +63,7 @@ def report_of(browser):
     assert not faults
 
 
-def test_the_loop(page, report_of):
+def test_the_weakest_part_is_duplicated_compared_and_reported(page, report_of):
     open_sample(page, "Pumping station")
     before = float(headline(page, "reliability"))
     open_tab(page, "What if")

@@ -3,12 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.canvas import Canvas
-from tests.support.page import chart_data, download, fill, headline, idle
-
-
-def click(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
-    idle(page)
+from tests.support.page import chart_data, download, fill, headline, idle, press
 
 
 def paste(page, text):
@@ -19,42 +14,42 @@ def paste(page, text):
 
 
 def test_from_untidy_data_to_a_life(page):
-    click(page, "Life data", "link")
+    press(page, "Life data", "link")
     paste(page, "Part;Age (days);Status\nPump;100;1\nPump;200;1\nPump;300;1\nPump;400;0")
     expect(page.get_by_text("which of '1', '0' is a failure")).to_be_visible()
-    click(page, "'1' is a failure")
-    click(page, "Exponential", "radio")
+    press(page, "'1' is a failure")
+    press(page, "Exponential", "radio")
     traces = {trace["name"]: trace for trace in chart_data(page, "probability-plot")}
     assert (traces["Failures"]["x"], traces["Suspensions"]["x"]) == ([100, 200, 300], [400])
     table = download(page, page.locator(".st-key-probability-plot").get_by_text("CSV"))
     assert "suspension,400" in table.read_text("utf-8-sig")
 
     # Three failures in 1,000 days are 1.25e-4 an hour.
-    click(page, "Give as life")
+    press(page, "Give as life")
     expect(page.locator(".st-key-life-data-outcome")).to_contain_text("λ=0.000125, in h")
-    click(page, "Undo")
+    press(page, "Undo")
     expect(page.get_by_text("is now")).to_have_count(0)
-    click(page, "Give as life")
-    click(page, "See the model", "link")
+    press(page, "Give as life")
+    press(page, "See the model", "link")
     Canvas(page).click("Pump A")
     expect(page.get_by_text("Fitted to 3 failures and 1 suspension.")).to_be_visible()
-    click(page, "See the fit")
+    press(page, "See the fit")
     traces = {trace["name"]: trace for trace in chart_data(page, "probability-plot")}
     assert traces["Failures"]["x"] == [2400, 4800, 7200]
 
     paste(page, "Hours, State, Count\n1000, running, 30")
     assert headline(page, "rate") == "≤ 9.986e-5"
 
-    click(page, "Design", "link")
+    press(page, "Design", "link")
     fill(page, "Rate λ (per h)", "2e-4")
     expect(page.get_by_text("Fitted to")).to_have_count(0)
-    click(page, "Error factor")
+    press(page, "Error factor")
     fill(page, "Error factor", "0.5")
     expect(page.get_by_role("alert").filter(has_text="greater than 1")).to_be_visible()
 
 
-def test_a_refused_row_of_a_file_is_put_right_in_the_box(page):
-    click(page, "Life data", "link")
+def test_a_refused_row_of_a_file_is_corrected_in_the_box(page):
+    press(page, "Life data", "link")
     rows = b"Hours,State\r\n100,failed\r\nn/a,failed\r\n300,failed\r\n"
     file = {"name": "log.csv", "mimeType": "text/csv", "buffer": rows}
     page.locator("input[type=file]").set_input_files(file)

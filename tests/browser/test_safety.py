@@ -2,8 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.test_improving import press
-from tests.support.page import fill, idle
+from tests.support.page import fill, idle, press
 
 SHEET = "Tag,Failure rate (1/h),Test interval (h),Test coverage\nXV,2e-6,8760,70%\nPT,2e-7,8760,90%"
 

@@ -1,12 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.canvas import Canvas
-from tests.support.page import choose, headline, idle, open_sample, open_tab
-
-
-def press(page, button):
-    page.get_by_role("button", name=button).click()
-    idle(page)
+from tests.support.page import choose, headline, idle, open_sample, open_tab, press
 
 
 def test_the_exact_methods_are_followed_on_the_drawing(visit):
@@ -14,9 +9,11 @@ def test_the_exact_methods_are_followed_on_the_drawing(visit):
     drawing, caption = Canvas(page, "steps-drawing"), page.locator(".steps-say")
     open_sample(page, "Pumping station")
     assert {"Mains", "Generator"} <= drawing.ids(".lit")
-    for number, said in enumerate(["Mains are in parallel", "Switchboard are in", "Screen are in"]):
+    for number, text in enumerate(
+        ["Mains are in parallel", "Switchboard are in", "Screen are in"]
+    ):
         expect(page.locator(".steps-count")).to_have_text(f"Step {number + 1} of 3")
-        expect(caption).to_contain_text(said)
+        expect(caption).to_contain_text(text)
         press(page, "Next")
     expect(caption).to_contain_text("Nothing more can be merged")
 

@@ -9,26 +9,13 @@ from playwright.sync_api import expect
 import relcore
 from tests.support.canvas import set_life
 from tests.support.files import FROZEN, INPUTS, workbook
-from tests.support.page import choose, download, fill, headline, idle
+from tests.support.page import choose, download, fill, headline, idle, open_dialog, upload
 
 NAME = "<b>x</b> ![a](b) =1+1"
 
 
-def open_dialog(page):
-    page.get_by_role("button", name="Open file").click()
-    expect(page.get_by_text("Or paste a table")).to_be_visible()
-    idle(page)
-    return page.get_by_role("dialog")
-
-
 def as_file(name, content):
     return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-
-
-def upload(page, file):
-    dialog = open_dialog(page)
-    dialog.locator("input[type=file]").set_input_files(file)
-    return dialog
 
 
 def confirm(page):

@@ -33,8 +33,8 @@ def check_result(result):
 
 def check_text(text):
     """A missing figure is shown as a dash or in words, never as Python writes it."""
-    found = re.search(r"(?<![\w-])(nan|None)\b", text)
-    assert not found, f"A reader is shown {text[max(found.start() - 80, 0) : found.end() + 40]!r}"
+    match = re.search(r"(?<![\w-])(nan|None)\b", text)
+    assert not match, f"A reader is shown {text[max(match.start() - 80, 0) : match.end() + 40]!r}"
 
 
 def _check_values(value, name):

@@ -38,11 +38,11 @@ def features_of(value):
     elif dataclasses.is_dataclass(value):
         yield type(value).__name__
         for field in dataclasses.fields(value):
-            name, given = field_name(type(value), field), getattr(value, field.name)
-            if field.init and given not in (field.default, (), {}):
-                yield f"{name} = {given}" if name in CHOICES else name
+            name, stated = field_name(type(value), field), getattr(value, field.name)
+            if field.init and stated not in (field.default, (), {}):
+                yield f"{name} = {stated}" if name in CHOICES else name
                 yield name
-                yield from features_of(given)
+                yield from features_of(stated)
 
 
 def test_every_feature_has_a_small_model():

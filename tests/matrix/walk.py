@@ -36,10 +36,10 @@ class _Taken(NamedTuple):
 
 
 class Walk:
-    """Tries each value of each control once, and then the controls that this brings to light.
+    """Tries each value of each control once, and then the controls that this reveals.
 
     Each is tried with the others as they were at first. `wanted(control)` picks the controls.
-    `tried` is shared between walks, so that a toolbar is gone through on only one page.
+    `tried` is shared between walks, so that a toolbar is tried on only one page.
     """
 
     def __init__(self, title, new_visit, faults, wanted, tried):
@@ -70,7 +70,7 @@ class Walk:
         self._taken, undone = self._taken[: len(path)], self._taken[len(path) :]
         if undone:
             self._visit.models = undone[0].models_before
-        controls = (each.step.control for each in undone if not each.is_edit)
+        controls = (taken.step.control for taken in undone if not taken.is_edit)
         messages = [c.message(c.present) for c in controls if c.name != step.control.name]
         if step.control.name not in self._visit.controls or any(t.is_edit for t in undone):
             self._visit.send(*messages)

@@ -11,9 +11,12 @@ def select(page, row, heading):
     column = headings.all_text_contents().index(heading)
     page.get_by_test_id("stDataFrame").click(position={"x": 60, "y": 47})
     expect(cell(page, 0, 0)).to_have_attribute("aria-selected", "true")
-    for key in ["ArrowDown"] * row + ["ArrowRight"] * column:
-        page.keyboard.press(key, delay=30)
-    expect(cell(page, row, column)).to_have_attribute("aria-selected", "true")
+    steps = [("ArrowDown", down + 1, 0) for down in range(row)]
+    steps += [("ArrowRight", row, across + 1) for across in range(column)]
+    for key, *position in steps:
+        # The grid can lose a key that is pressed before it has drawn the last move.
+        page.keyboard.press(key)
+        expect(cell(page, *position)).to_have_attribute("aria-selected", "true")
     return cell(page, row, column)
 
 

@@ -5,6 +5,7 @@ import weakref
 from pathlib import Path
 
 from playwright.sync_api import Error as PlaywrightError
+from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -169,6 +170,24 @@ def fill(page, label, text, *, jobs=True):
     field.fill(str(text))
     field.press("Enter")
     idle(page, jobs=jobs)
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name).first.click()
+    idle(page)
+
+
+def open_dialog(page):
+    page.get_by_role("button", name="Open file").click()
+    expect(page.get_by_text("Or paste a table")).to_be_visible()
+    idle(page)
+    return page.get_by_role("dialog")
+
+
+def upload(page, file):
+    dialog = open_dialog(page)
+    dialog.locator("input[type=file]").set_input_files(file)
+    return dialog
 
 
 def open_tab(page, name):

@@ -1,4 +1,4 @@
-"""What someone who knows a diagram editor tries, and what keeps a drawing from misleading."""
+"""The usual gestures of a diagram editor, and the marks that warn of a mistake in a drawing."""
 
 import math
 from itertools import combinations, pairwise
@@ -137,6 +137,7 @@ def test_copying_inserting_and_renaming_are_undone_one_by_one(page, server):
 
     other = page.context.new_page()
     traffic[other] = Traffic(other, server)
+    traffic[other].faults = traffic[page].faults
     other.goto(server)
     idle(other)
     second = start_new(other)

@@ -1,4 +1,4 @@
-"""Room to work: a low window, a narrow one, and a large network."""
+"""The page in a low window and in a narrow one, with a large network."""
 
 import math
 
