@@ -18,6 +18,7 @@ def at(result, path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_reference_case(case):
     models = [relcore.from_dict(case["model"])] if case["model"] else []

@@ -121,6 +121,7 @@ def reads_as(value, text):
     return Decimal(value).quantize(shown) == shown if shown else value == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("quantity", "printed", "ours", "why"), ROWS, ids=[row[0] for row in ROWS])
 def test_a_row(quantity, printed, ours, why):
     value = next(

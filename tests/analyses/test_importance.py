@@ -64,6 +64,7 @@ def test_infinite_is_infinite_and_null_in_json():
     )
 
 
+@pytest.mark.slow
 def test_random_networks_against_brute_force():
     for seed in range(96):
         network = random_mixed_network(seed, most_parts=7)

@@ -69,6 +69,7 @@ def test_a_refusal_is_one_message_and_exit_2(tmp_path, arguments, message):
     assert outcome.stderr.count("\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_long_work_shows_a_bar_on_a_terminal():
     import pty

@@ -162,6 +162,7 @@ OPS = ["series", "parallel", "delete", "duplicate", "copy", "paste", "two-way", 
 OPS += ["subsystem", "unpack", "cause"]
 
 
+@pytest.mark.slow
 def test_any_run_of_canvas_edits_leaves_a_draft_that_reloads():
     for seed in range(40):
         rng = random.Random(seed)

@@ -121,6 +121,7 @@ def any_edit(draft, rng):
     )()
 
 
+@pytest.mark.slow
 def test_any_run_of_edits_leaves_a_draft_and_never_touches_an_earlier_one():
     for seed in range(30):
         rng, draft = random.Random(seed), relcore.to_dict(random_mixed_network(seed))

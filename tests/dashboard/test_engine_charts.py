@@ -24,6 +24,7 @@ DEGENERATE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEGENERATE)
 def test_degenerate_networks_draw_only_finite_numbers_and_keep_their_name_literal(name):
     network = replace(DEGENERATE[name], name="<b>x</b>")

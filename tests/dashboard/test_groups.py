@@ -131,6 +131,7 @@ def test_a_repaired_subsystem_shows_its_availability():
     assert subsystem_figures(sheet.draft, repairs=True) == {"S1": "A = 0.81"}
 
 
+@pytest.mark.slow
 def test_making_a_subsystem_or_taking_it_apart_never_changes_the_answer():
     made = 0
     shapes = ["sADvt sBv sCv", "sAjCt sBkDt jEk", "sACt sBDt AD BC", "sABCt AC"]

@@ -42,6 +42,7 @@ def test_a_busy_port_is_refused(refusal):
         assert f"Port {port} is in use" in refusal("--port", port)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_refused(refusal):
     # Bound but not listening, so the port is ours and refuses at once.
     with socket.socket() as silent:
@@ -50,6 +51,7 @@ def test_an_unreachable_scheduler_is_refused(refusal):
         assert address in refusal("--port", free_port(), "--scheduler", address)
 
 
+@pytest.mark.slow
 def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
     port = free_port()
     command, environment = [*LAUNCHER, "--port", str(port)], {"RELCORE_NO_WARM_UP": ""}
@@ -62,6 +64,7 @@ def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
         assert server.communicate(timeout=120)[0] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send these signals.")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_the_launcher_stops_quietly(stop):
@@ -74,6 +77,7 @@ def test_the_launcher_stops_quietly(stop):
         assert server.returncode == 0
 
 
+@pytest.mark.slow
 def test_the_first_sample_and_the_papers_networks_are_solved_with_no_heavy_import():
     script = """
 import sys
@@ -112,6 +116,7 @@ def test_the_warm_up_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
     assert not (tmp_path / "ran").exists()
 
 
+@pytest.mark.slow
 def test_behind_a_proxy_the_printed_address_answers_and_only_named_hosts_connect():
     def handshake(host, origin):
         connection = HTTPConnection("127.0.0.1", port)

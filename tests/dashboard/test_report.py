@@ -78,6 +78,7 @@ def cell(point, *names):
     return digits.with_interval(*(relcore.Estimate(**point[name]) for name in names))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "bounds", "monte-carlo", "hazard", "rare-event"])
 def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypatch):
     network = samples.load("voting-sensors")
@@ -92,6 +93,7 @@ def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypa
     assert ("guaranteed bounds" in read(report)) == (engine == "bounds")
 
 
+@pytest.mark.slow
 def test_points_from_several_engines_are_named_and_reproduced(tmp_path, monkeypatch):
     network = replace(networks.bridge(Exponential(mean=1000)), mission_time=2)
 
@@ -113,6 +115,7 @@ def test_points_from_several_engines_are_named_and_reproduced(tmp_path, monkeypa
     assert {row.split("|")[-2] for row in listed} >= {"bounds", "monte-carlo"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "monte-carlo"])
 def test_a_report_with_repair_is_reproduced_by_its_commands(engine, tmp_path, monkeypatch):
     pump = Link("s", "t", Exponential(mean=1000), repair=Exponential(mean=10))

@@ -29,6 +29,7 @@ def page(network):
         steps._TABS[st.session_state["tab"]](walkthrough.Lesson(network, network, 1.0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ODD_NETWORKS)
 def test_every_tab_has_something_to_say(name, set_limit):
     from dashboard.views.steps import _TABS

@@ -27,6 +27,7 @@ def holds(found, truth):
     return found.low <= truth <= found.high
 
 
+@pytest.mark.slow
 def test_every_round_brackets_brute_force(set_limit):
     set_limit(bounded_function.FIRST_WIDTH, 1)
     set_limit(bounded_function.MOST_GUIDES, 1)
@@ -45,6 +46,7 @@ def test_every_round_brackets_brute_force(set_limit):
     assert pruned > 20
 
 
+@pytest.mark.slow
 def test_wide_partitions_agree_with_brute_force(set_limit):
     set_limit(PACK_PARTITIONS, False)
     forget_structures()
@@ -100,6 +102,7 @@ def test_stopping_early_gives_a_true_answer():
         relcore.analyze(network, "bounds", cancel=stop)
 
 
+@pytest.mark.slow
 def test_auto_gives_each_time_its_own_method():
     times = [0, 1, 2, 5, 500]
     result = relcore.analyze(grid(20, Exponential(mean=1000)), times=times, trials=500, seed=1)

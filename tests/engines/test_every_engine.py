@@ -35,6 +35,7 @@ def test_which_engines_take_and_give_what():
     assert names(grid(2), "importance") == ["exact", "monte-carlo"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", *FOR_NETWORKS])
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(
@@ -67,6 +68,7 @@ def advised(message):
 COMPLETE = from_pairs([(a, b) for a in range(7) for b in range(a)], source=0, sink=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "model", "code", "cause", "advice"),
     [
@@ -129,6 +131,7 @@ runpy.run_module("relcore", run_name="__main__")
 """
 
 
+@pytest.mark.slow
 def test_a_new_engine_is_one_file_and_one_line(tmp_path):
     source, copy = Path(relcore.__file__).parent, tmp_path / "relcore"
     shutil.copytree(source, copy, ignore=shutil.ignore_patterns("__pycache__"))

@@ -115,6 +115,7 @@ def test_networks_that_must_stay_whole():
     assert pair(whole)[0] == pytest.approx(251_548_592 / 2**28, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["interpreted", "compiled", "wide partitions"])
 @pytest.mark.parametrize("make", [random_network, random_mixed_network])
 def test_random_networks_against_brute_force(make, how, set_limit):
@@ -150,6 +151,7 @@ def test_threads_change_nothing():
     assert len(results) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [20, 70])
 def test_a_hopeless_diagram_is_refused_with_a_way_out(size):
     with pytest.raises(LimitError, match=r"too large for 'exact'.*Use .*'monte-carlo'"):

@@ -155,6 +155,7 @@ def test_trials_with_no_variance_still_give_an_interval_that_holds_the_truth(var
     assert any("estimate is poor" in note for note in result.notes) == (variance == "exact")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "network",
     [

@@ -35,6 +35,7 @@ def test_flooding_gives_the_lives_that_sweeping_does(set_limit):
     assert results() == swept
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("life", [rare, networks.moderate_fixed_life])
 def test_one_fitted_case_serves_for_votes_and_shared_parts(set_limit, life):
     set_limit(rare_event.MOST_CASES, 1)

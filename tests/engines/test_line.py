@@ -55,6 +55,7 @@ def random_line(seed):
     return ConsecutiveLine(n=n, k=k, load=load, costs=COSTS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(48))
 def test_every_engine_agrees_with_the_markov_chain(seed):
     line = random_line(seed)
@@ -85,6 +86,7 @@ def test_every_engine_agrees_with_the_markov_chain(seed):
     assert covers(sample.cost_rate, cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("life", LIVES, ids=repr)
 @pytest.mark.parametrize(("n", "k"), [(1, 1), (5, 2), (6, 4)])
 def test_independent_units_agree_with_enumeration(life, n, k):
@@ -198,6 +200,7 @@ def test_a_long_stiff_line_agrees_with_simulation(load):
         assert covers(getattr(sample, name), getattr(solution, name).value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("trials", "most"), [(30, 0.995), (400, 0.975)])
 def test_intervals_cover_about_95_percent(trials, most):
     chain = MarkovChain(6, 3, [1, 1.5, 2])
@@ -227,6 +230,7 @@ def test_simulation_warns_of_a_mean_life_caused_by_states_it_never_samples():
     assert solved(monte_carlo, replace(line, load=LinearLoad(1, -0.1))).notes == ()
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_wherever_it_runs():
     def run(seed, **work):
         line = replace(PUMPS, n=40)
@@ -244,6 +248,7 @@ def test_cancelling(engine):
         solved(engine, PUMPS, work=Work(cancel=cancel))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "n", "k", "load", "way_out"),
     [

@@ -58,6 +58,7 @@ def test_the_papers_networks(name):
     assert covers(result.mttf, mttf) if mttf else result.mttf is None
 
 
+@pytest.mark.slow
 def test_intervals_cover_about_95_percent():
     network, times = from_pairs(["st"], Weibull(2, 1)), np.linspace(0.1, 2, 20)
     truth = np.exp(-(times**2))
@@ -124,6 +125,7 @@ def test_a_long_run_bins_its_lives_without_bias():
     assert covers(result.conditional_reliability(1, age=0), math.exp(-1))
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_wherever_it_runs():
     network, options = grid(4, Exponential(rate=1)), {"times": [0.2], "trials": 120_000}
     alone = simulate(network, threads=1, **options)

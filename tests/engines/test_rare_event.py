@@ -42,6 +42,7 @@ def covers(estimate, truth):
     return estimate.low * (1 - 1e-12) <= truth <= estimate.high * (1 + 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "q"), KNOWN)
 def test_intervals_are_narrow_and_cover_the_known_values(name, q):
     network = networks.grid(6, failing(q)) if name == "grid" else networks.dodecahedron(failing(q))
@@ -50,6 +51,7 @@ def test_intervals_are_narrow_and_cover_the_known_values(name, q):
     assert sum(covers(e, KNOWN[name, q]) for e in found) >= 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("life", [networks.any_fixed_life, networks.moderate_fixed_life])
 def test_random_networks_agree_with_brute_force(life):
     covered = {5: [], 2000: []}
@@ -155,6 +157,7 @@ class PicklingExecutor(ThreadPoolExecutor):
         return super().submit(*pickle.loads(pickle.dumps(call)))
 
 
+@pytest.mark.slow
 def test_chunks_and_the_cache_do_not_change_the_trials(set_limit):
     """Each chunk starts with no flow, so this also checks long runs of warm starts."""
     network = networks.dodecahedron(failing(0.2))

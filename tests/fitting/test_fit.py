@@ -90,6 +90,7 @@ def test_closed_forms():
     assert found == pytest.approx([tight.mean(), tight.std()], rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-7, 1e6])
 def test_the_unit_of_time_changes_only_the_scale(factor):
     for usual, scaled in zip(
@@ -99,6 +100,7 @@ def test_the_unit_of_time_changes_only_the_scale(factor):
         assert scaled.life.time_at_reliability([0.9, 0.1]) == pytest.approx(expected, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "survivors"), [(0.3, 190), (3, 190), (40, 190), (1.5, 10**7)])
 def test_nearly_all_suspended(shape, survivors):
     """The Weibull's likelihood equations leave one root to find."""

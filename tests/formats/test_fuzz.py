@@ -58,6 +58,7 @@ def gives_model(text):
     return reading.model is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_changed_file_gives_a_model_that_can_be_saved_or_one_error(kind):
     rng = random.Random(kind)
@@ -92,6 +93,7 @@ def names(count):
     return " ".join(f"n{n}" for n in range(count))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [

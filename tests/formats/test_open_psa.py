@@ -56,6 +56,7 @@ def test_an_expression_gives_its_probability(expression, expected):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("expression", "expected"),
     [
@@ -148,6 +149,7 @@ def test_names_that_the_format_forbids_come_back():
     assert (again.name, [each.id for each in again.events]) == ("A & B", [k.id for k in links])
 
 
+@pytest.mark.slow
 @needs_scram
 @pytest.mark.parametrize("seed", range(12))
 def test_scram_reads_our_files_and_agrees(seed, tmp_path):
@@ -161,6 +163,7 @@ def test_a_periodic_test_as_a_number_is_that_just_before_a_test():
     assert probability(model) == pytest.approx(-math.expm1(-0.3))
 
 
+@pytest.mark.slow
 @needs_scram
 @pytest.mark.parametrize("repair", [0.01, 0.05])
 @pytest.mark.parametrize("time", [10, 15, 40, 45, 200])

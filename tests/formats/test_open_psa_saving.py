@@ -115,6 +115,7 @@ def random_model(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_a_random_tree_comes_back_whole(seed):
     exported = saved(model := random_model(seed))
@@ -123,6 +124,7 @@ def test_a_random_tree_comes_back_whole(seed):
     assert codes(exported.notes) <= {"scram-options", "held-at-mission"}
 
 
+@pytest.mark.slow
 @needs_scram
 @pytest.mark.parametrize("seed", [*range(35), 222, 234, 253, 294, 359])
 def test_scram_gets_our_figure_from_a_random_tree(seed, tmp_path):
@@ -131,6 +133,7 @@ def test_scram_gets_our_figure_from_a_random_tree(seed, tmp_path):
     assert theirs == pytest.approx(our_probability(model), rel=1e-5, abs=1e-15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_standard_part_alone_gives_the_same_figure(seed):
     root = ElementTree.fromstring(saved(model := random_model(seed)).data)
@@ -140,6 +143,7 @@ def test_the_standard_part_alone_gives_the_same_figure(seed):
     assert our_probability(plain) == pytest.approx(our_probability(model), rel=1e-6, abs=1e-15)
 
 
+@pytest.mark.slow
 @needs_scram
 @pytest.mark.parametrize("path", SMALL_SAMPLES, ids=lambda path: path.stem)
 def test_a_sample_is_refused_or_keeps_its_figures(path, tmp_path):
@@ -214,6 +218,7 @@ def test_groups_that_the_format_lacks_are_written_as_events(model, expected, tmp
     assert (read(exported.data).model, codes(exported.notes) - {"scram-options"}) == (model, set())
 
 
+@pytest.mark.slow
 @needs_scram
 @pytest.mark.parametrize("least", [2, 3])
 @pytest.mark.parametrize(

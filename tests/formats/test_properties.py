@@ -32,6 +32,7 @@ def unordered(network):
     return network.require, dict(network.components), *map(set, lists)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["json", "graphml"])
 @quick
 @given(network=networks(detailed=True))
@@ -51,6 +52,7 @@ def test_a_designs_file_loses_nothing(network):
     assert relcore.read_designs(relcore.export_designs({"a": network})) == {"a": network}
 
 
+@pytest.mark.slow
 @quick
 @given(networks())
 def test_csv_keeps_all_that_the_result_depends_on(network):
@@ -63,6 +65,7 @@ def test_csv_keeps_all_that_the_result_depends_on(network):
     assert not [cell for cell in texts if cell.startswith(("=", "+", "-", "@"))]
 
 
+@pytest.mark.slow
 @quick
 @given(networks(detailed=True))
 def test_csv_keeps_every_field_of_a_part_or_says_that_it_does_not(network):
@@ -148,6 +151,7 @@ def as_workbook(graph):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "write",
     [
@@ -202,6 +206,7 @@ def samples():
     ]
 
 
+@pytest.mark.slow
 def test_mangled_files_give_a_model_or_a_message():
     rng, opened = random.Random(1), []
     for data in samples():

@@ -30,6 +30,7 @@ def sils(model):
     return {sil for each in found for sil in (each.sil_low_demand, each.sil_high_demand)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "columns"),
     [

@@ -235,6 +235,7 @@ def test_a_matrix_may_hold_rates_or_the_names_of_parts():
     assert dict(named.parts) == {"P1": Fixed(0.7)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "message"),
     [("a,b\n" * 50_001, "50,001 links"), ("a," * 300, "columns"), ("a,b,c\n" * 700_000, "cells")],

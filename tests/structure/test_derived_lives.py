@@ -44,6 +44,7 @@ def test_cold_gamma_spares_add_their_shapes_in_both_tails(shapes):
     assert rates == close(total.pdf(times) / total.sf(times), 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second", "dormancy"),
     [

@@ -109,6 +109,7 @@ def test_a_subsystem_as_one_block(case):
         assert set(map(frozenset, found_cuts)) == brute.minimal_cuts(document, units)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adding", ["copy", "spare"])
 def test_a_gain_is_what_the_change_brings(case, adding):
     _, model = case

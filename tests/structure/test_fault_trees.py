@@ -29,6 +29,7 @@ def valve_and_pumps(valve=Q, pump=Q, **fields):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_a_coherent_tree_agrees_with_brute_force(seed):
     tree = trees.random_tree(random.Random(seed))
@@ -163,6 +164,7 @@ def test_a_networks_cut_sets_are_counted_past_the_list():
     assert (found.count, found.count_by_order) == (2**6, sizes)
 
 
+@pytest.mark.slow
 def test_a_deep_tree_needs_no_recursion():
     depth, q = 3000, 1e-6
     gates = [Gate(f"g{n}", "or", [f"e{n}", f"g{n + 1}"]) for n in range(depth)]

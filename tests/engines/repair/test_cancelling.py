@@ -98,6 +98,7 @@ MODELS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_the_parts_are_solved_one_at_a_time(name, watch):
     model, kind = MODELS[name]

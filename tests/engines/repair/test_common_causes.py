@@ -97,6 +97,7 @@ def test_a_fitted_life_and_its_band():
     assert [band.low, band.high] == close([pair_down(mttf=MTTF * x) for x in (3, 1 / 3)], 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "bounds", "monte-carlo"])
 def test_every_method_follows_the_rule_over_time(engine):
     own = [Link("x", "t", Weibull(3, 1000 / 0.9), id=name, repair=REPAIR) for name in "AB"]
@@ -146,6 +147,7 @@ def test_a_cause_is_never_drawn_once(factors, share, rules):
     assert_like_chain(model, parts, lambda failed: not (name in failed or {"A", "B"} <= failed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("split", SPLITS)
 def test_a_count_and_spares_in_two_groups(split):
     model = parallel(
@@ -204,6 +206,7 @@ def test_members_that_are_never_repaired_beside_a_part_that_is(life, split):
     assert ("cause-as-rate" in codes(result)) == (life.timed and split == "probability")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair", [None, Constant(10)])
 def test_staggered_tests_of_members_that_wear_out(repair):
     def tested(interval, law):

@@ -73,6 +73,7 @@ def figures(totals, settings):
     yield from (totals.exceedances[level] for level in range(settings.levels.size))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_a_biased_run_agrees_with_a_plain_one(seed):
     simulation_model = SimulationModel.of_network(random_model(seed), seed)

@@ -64,6 +64,7 @@ def delayed_gamma(shape, delay):
     return Gamma(shape, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shapes", "delays", "times"),
     [

@@ -63,6 +63,7 @@ def test_several_schedules_find_one_failure():
     assert process.long_run(times[2:])[:2] == close(expected[:, 2:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("life", "law"),
     [

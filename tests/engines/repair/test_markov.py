@@ -92,6 +92,7 @@ def sparse_algorithms():
         yield
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(36))
 def test_random_systems_agree_with_the_whole_chain(seed, request):
     if seed % 3 == 0:
@@ -110,6 +111,7 @@ def test_random_systems_agree_with_the_whole_chain(seed, request):
     check(Mixture.of(expansion.graph, list(parts.values()), *rules), [0, 1e-3, 25], reference)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("large", [False, True])
 @pytest.mark.parametrize("crews", [None, 1])
 def test_a_stiff_system_is_right_at_any_time(crews, large, request):
@@ -177,6 +179,7 @@ def hundred(form):
     return voted([(1000, 10)] * 100, form), form
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["series", "blocks", "sources", 1, 95])
 def test_a_hundred_identical_parts_are_the_machine_repair_queue(form):
     network, needed = hundred(form)

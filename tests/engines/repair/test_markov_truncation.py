@@ -29,6 +29,7 @@ def figures(system, depth, *, until_outage):
     return [chain.steady(), chain.over_time(TIMES)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("until_outage", [False, True])
 @pytest.mark.parametrize("seed", range(16))
 def test_the_bounds_hold_at_every_depth(seed, until_outage):
@@ -66,6 +67,7 @@ def test_a_truncated_chain_of_sixteen_parts_agrees_with_independence():
     assert abs(bounded.values[1] / expected - 1) <= bounded.error <= 5e-7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("network", "budget"),
     [
@@ -99,6 +101,7 @@ def test_twelve_different_parts_with_two_crews_have_a_note_on_truncation():
     assert "chain-cut" in {note.code for note in result.notes}
 
 
+@pytest.mark.slow
 def test_a_large_system_is_declined():
     wanted = {"steady", "mttff", "importance"}
     result = solve(lattice(8, different(112), crews=2), Request(times=TIMES[:0]), wanted)

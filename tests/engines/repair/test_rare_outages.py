@@ -40,6 +40,7 @@ BESIDE = network(*PAIR, link("C", "m", "t", 1e10, 5e4))
 OF_PAIR, OF_C = down(1e3, 1) ** 2, down(1e10, 5e4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_reference_interval(case):
     model = relcore.from_dict(case["model"])
@@ -47,6 +48,7 @@ def test_a_reference_interval(case):
     assert_covers(result.steady.unavailability, case["expect"]["steady.unavailability"], 0.05)
 
 
+@pytest.mark.slow
 def test_importance_finds_the_part_that_is_seldom_down_for_long():
     result = relcore.importance(BESIDE, measure="availability", **SIMULATED)
     parts, total = {part.id: part.intervals for part in result.components}, OF_PAIR + OF_C
@@ -56,6 +58,7 @@ def test_importance_finds_the_part_that_is_seldom_down_for_long():
     assert_covers(parts["A"]["rrw"], total / OF_C)
 
 
+@pytest.mark.slow
 def test_compare_sees_the_gain_in_removing_a_rare_long_outage():
     designs = {"with": BESIDE, "without": network(*PAIR, Link("m", "t"))}
     result = relcore.compare(designs, measure="availability", **SIMULATED)
@@ -101,6 +104,7 @@ def test_a_run_that_saw_every_kind_of_outage_needs_no_biased_run():
     assert results.biased is None
 
 
+@pytest.mark.slow
 def test_many_short_outages_during_one_rare_long_repair():
     model = network(
         *PAIR, link("slow", "m", "t", 1e8, 1e5), link("quick", "m", "t", 100, 0.1), crews=4
@@ -110,6 +114,7 @@ def test_many_short_outages_during_one_rare_long_repair():
     assert_covers(steady.failure_frequency, 2 * OF_PAIR + slow / 100.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [
@@ -141,6 +146,7 @@ def test_spares_that_change_roles_behind_switches():
     assert_covers(solve(model, request(), ["steady"]).steady.unavailability, exact.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare_life", [3e4, 1.0])
 def test_a_short_lived_spare_that_keeps_running_after_the_repair(spare_life):
     spare = relcore.Spare(Exponential(mean=spare_life), repair=Exponential(mean=0.7), switch=0.9999)
@@ -163,6 +169,7 @@ def test_a_short_lived_unit_that_seldom_gets_its_turn_back():
     assert_covers(solve(model, request(), ["steady"]).steady.unavailability, exact.value, 0.7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "q"), [(5, 0.01), (9, 0.15), (12, 0.05)])
 def test_an_outage_of_many_failures_at_one_time(count, q):
     model = parallel(count, Exponential(mean=100), repair=Exponential(mean=100 * q / (1 - q)))

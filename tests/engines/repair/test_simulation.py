@@ -52,6 +52,7 @@ def test_one_part_over_time_in_the_order_asked():
     assert findings.over_time[1].unavailability.value == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mean", [100, 1e6])
 @pytest.mark.parametrize("constant", [True, False])
 def test_a_pair_with_one_crew_and_any_repair(mean, constant):
@@ -76,6 +77,7 @@ def test_a_rare_outage_of_parts_that_age(shape):
     assert_covers(findings.steady.failure_frequency, 3 * SKEWED_MEAN**2 / cycle**3)
 
 
+@pytest.mark.slow
 def test_a_rare_outage_among_many_parts_whose_failures_lead_nowhere():
     stages, life = range(12), Weibull(1.5, 4e4)
     links = [
@@ -173,6 +175,7 @@ def test_no_outage_seen_still_has_an_interval():
     assert "few-outages" in [note.code for note in findings.notes]
 
 
+@pytest.mark.slow
 def test_intervals_cover_with_few_trials():
     model, covered = parallel(2, Weibull(2, 3000), repair=REPAIR), 0
     for seed in range(40):
