@@ -212,3 +212,15 @@ def test_rows_join_and_leave_a_common_cause():
         edited = {name: {"Common cause": cause} for name, cause in cells.items()}
         draft = cell_edits.changed(draft, "nodes", edited).draft
         assert [(c["id"], c["members"]) for c in draft["common_cause"]] == [("Flood", members)]
+
+
+@pytest.mark.parametrize(
+    ("text", "block"),
+    [
+        ('"two\nlines"\t1\r\nB\t2', [["two\nlines", "1"], ["B", "2"]]),
+        ('"A" train\t1\nB\t2', [['"A" train', "1"], ["B", "2"]]),
+        ('A\t"\nB\t2', [["A", '"'], ["B", "2"]]),
+    ],
+)
+def test_a_pasted_block_keeps_the_quotes_that_belong_to_its_cells(text, block):
+    assert pasted_cells.block_of(text) == block

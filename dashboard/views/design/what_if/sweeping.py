@@ -13,12 +13,13 @@ from dashboard import widgets
 from dashboard.charts import style
 from dashboard.charts.design.sweep import sweep_chart, sweep_table
 from dashboard.editing.draft import lives
+from dashboard.editing.parts.part_fields import SWEPT_FIELDS, label_of
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, persistent
-from relcore import Figure, ModelError, Network, Sweep, format_count, format_list
+from relcore import Field, Figure, ModelError, Network, Sweep, format_count, format_list
 
 _HEIGHT = 262
 POINTS = ContextVar("POINTS", default=25)
@@ -29,26 +30,22 @@ _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mean": "Mean life",
     "vote": "Votes needed k",
     "mission_time": "Mission time",
-    "mttr": "MTTR",
-    "test_interval": "Test interval",
+    **{name: label_of(field) for name, field in SWEPT_FIELDS.items()},
     "crews": "Repair crews",
     "beta": "Common cause β",
-    "count": "Count",
     "needed": "Units needed",
     "switch": "Switch probability",
-    "dormancy": "Dormancy",
 }
 _TIMES = (
     *(k for k, each in lives.PARAMETERS.items() if each.quantity == "time"),
     "mission_time",
-    "mttr",
-    "test_interval",
+    *(name for name, field in SWEPT_FIELDS.items() if field.quantity == "time"),
 )
 # These can be swept as a factor, which keeps the ratios between different parts.
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
-_SCALABLE.update(("unreliability", "mttr", "test_interval"))
+_SCALABLE.update(["unreliability"], (name for name in SWEPT_FIELDS if name in _TIMES))
 _MOST_CREWS = 6
-WHOLE_NUMBERS = ("vote", "crews", "count", "needed")
+WHOLE_NUMBERS = ("vote", "crews", *(name for name, f in SWEPT_FIELDS.items() if f.kind is int))
 
 
 def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
@@ -175,10 +172,12 @@ def _default_range(
         if parameter == "needed":
             return 1, min(part.count or 1 for part in parts)
         return max(part.needed or 1 for part in parts), max(2 * most, most + 3)
-    if parameter in ("beta", "dormancy"):
-        return 0, min(max(2 * most, 0.2), 1) if parameter == "beta" else 1
-    if parameter in ("reliability", "switch"):
-        return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
+    if parameter == "beta":
+        return 0, min(max(2 * most, 0.2), 1)
+    if parameter in SWEPT_FIELDS and not relative:
+        return _default_range_of_field(SWEPT_FIELDS[parameter], least, most)
+    if parameter == "reliability":
+        return _range_up_to_one(least)
     declared = lives.PARAMETERS.get(parameter, lives.PARAMETERS["mean"])
     is_shape = not declared.quantity and declared.time_power is None
     factor = 2 if is_shape else 4
@@ -194,6 +193,22 @@ def _default_range(
     if relative:
         ends = 1 / factor, min(factor, 0.99 / most) if parameter == "unreliability" else factor
     return float(f"{ends[0]:.3g}"), float(f"{ends[1]:.3g}")
+
+
+def _default_range_of_field(field: Field, least: float, most: float) -> tuple[float, float]:
+    """A range around the present values, within the bounds of the field."""
+    if field.quantity == "probability":
+        low, high = _range_up_to_one(least) if field.default == 1 else (0, 1)
+    else:
+        low, high = float(f"{least / 4:.3g}"), float(f"{4 * most or 1:.3g}")
+    if field.above is not None and low <= field.above:
+        low = (field.above + least) / 2
+    return max(low, field.least or 0), min(high, field.most or high)
+
+
+def _range_up_to_one(least: float) -> tuple[float, float]:
+    """For a probability near 1: from four times its distance from 1."""
+    return max(round(1 - (4 * (1 - least) or 0.1), 15), 0), 1
 
 
 def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...], bool]:
