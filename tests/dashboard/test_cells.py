@@ -1,7 +1,7 @@
 """Cells typed or pasted into the Components table."""
 
+import cProfile
 import random
-from unittest import mock
 
 import pytest
 
@@ -129,8 +129,10 @@ def test_a_pasted_column_takes_as_many_passes_as_one_cell():
             name: {"Vote": "1", "Sink": True, "Shared part": f"P{i // 2}", "Reliability": "0.5"}
             for i, name in enumerate(names)
         }
-        with mock.patch.object(edits, "_change", wraps=edits._change) as passes:
-            return cell_edits.changed(draft, "nodes", cells).draft, passes.call_count
+        with cProfile.Profile() as profile:
+            pasted = cell_edits.changed(draft, "nodes", cells).draft
+        (passes,) = (row for row in profile.getstats() if row.code is edits._change.__code__)
+        return pasted, passes.callcount
 
     (_, few), (draft, many) = paste(2), paste(6)
     assert many == few

@@ -10,7 +10,7 @@ from dashboard.computing.reliability import is_slow, solve
 from dashboard.computing.settings import Settings
 from dashboard.state import samples
 from relcore import Exponential, Fixed, Link, Network
-from relcore.engines import exact
+from tests.support.refusing_engine import replace_the_exact_engine
 
 SERIES = samples.load("lee-series")
 
@@ -45,11 +45,8 @@ def test_a_short_mission_is_inside_the_log_chart():
     assert min(curves.unreliability_chart(network, {"exact": answer.curve}).data[-1].x) < 1
 
 
-def test_auto_finds_a_mission_that_the_simulated_curve_cannot_see(monkeypatch):
-    def refuse(*_):
-        raise relcore.LimitError("Too large.")
-
-    monkeypatch.setattr(exact, "solve", refuse)
+def test_auto_finds_a_mission_that_the_simulated_curve_cannot_see(set_limit):
+    replace_the_exact_engine(set_limit)
     answer = solve(replace(SERIES, mission_time=0.001), Settings(trials=200))
     assert answer.point.guaranteed
     assert answer.point.unreliability.value == pytest.approx(-math.expm1(-3e-7), rel=0.02)

@@ -25,6 +25,7 @@ from dashboard.views.toolbar import report_details
 from relcore import Exponential, Fixed, Link, Network, Node
 from relcore.cli import main
 from tests.support import networks
+from tests.support.refusing_engine import replace_the_exact_engine
 
 WORK = {"progress": None, "cancel": None, "executor": None}
 PUMP = replace(networks.from_pairs([("s", "t")], Exponential(mean=1000)), mission_time=100)
@@ -94,13 +95,9 @@ def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypa
 
 
 @pytest.mark.slow
-def test_points_from_several_engines_are_named_and_reproduced(tmp_path, monkeypatch):
+def test_points_from_several_engines_are_named_and_reproduced(tmp_path, monkeypatch, set_limit):
     network = replace(networks.bridge(Exponential(mean=1000)), mission_time=2)
-
-    def too_large(*_):
-        raise relcore.LimitError("Too large.")
-
-    monkeypatch.setattr("relcore.engines.exact.solve", too_large)
+    replace_the_exact_engine(set_limit)
     report = network_report(network, Settings(trials=400), **WORK)
     points = run_commands(report, tmp_path, monkeypatch)[0]["points"]
     for point in (next(point for point in points if point["time"] == 2), points[len(points) // 2]):

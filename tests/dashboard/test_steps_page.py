@@ -4,6 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from relcore import Exponential, Fixed, Link, Network, Node
+from tests.support.app_test import accept_any_component
 from tests.support.networks import from_pairs, random_mixed_network
 
 ODD_NETWORKS = {
@@ -18,15 +19,12 @@ ODD_NETWORKS = {
 
 
 def page(network):
-    from unittest import mock
-
     import streamlit as st
 
     from dashboard.views import steps
-    from dashboard.views.steps import table, walkthrough
+    from dashboard.views.steps import walkthrough
 
-    with mock.patch.object(walkthrough, "show_canvas"), mock.patch.object(table, "_table"):
-        steps._TABS[st.session_state["tab"]](walkthrough.Lesson(network, network, 1.0))
+    steps._TABS[st.session_state["tab"]](walkthrough.Lesson(network, network, 1.0))
 
 
 @pytest.mark.slow
@@ -37,6 +35,7 @@ def test_every_tab_has_something_to_say(name, set_limit):
 
     set_limit(jobs.PATIENCE_SECONDS, 120)
     app = AppTest.from_function(page, args=(ODD_NETWORKS[name],), default_timeout=120)
+    accept_any_component(app)
     views = [(tab, "Connection matrix") for tab in _TABS]
     for tab, matrix in [*views, ("State table", "Path matrix"), ("State table", "States")]:
         app.session_state["tab"], app.session_state["steps-matrix"] = tab, matrix

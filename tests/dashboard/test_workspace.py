@@ -28,12 +28,12 @@ def test_undo_and_redo_cover_loads_and_edits():
     assert workspace.network == replace(grid(2), name="Other")
 
 
-def test_history_is_bounded_in_steps_and_in_size(monkeypatch):
+def test_history_is_bounded_in_steps_and_in_size(set_limit):
     workspace = Workspace(bridge())
     for time in range(history.MOST_STEPS + 5):
         workspace.edit(edits.set_heading, mission_time=time)
     assert len(workspace.history.past) == history.MOST_STEPS
-    monkeypatch.setattr(history, "MOST_ENTRIES", 30)
+    set_limit(history.MOST_ENTRIES, 30)
     workspace.clear()
     assert len(workspace.history.past) == 3
 

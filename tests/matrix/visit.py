@@ -7,8 +7,6 @@ from pathlib import Path
 from unittest import mock
 
 import streamlit as st
-from streamlit.components.v2.component_manager import BidiComponentManager
-from streamlit.components.v2.component_registry import BidiComponentDefinition
 from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.testing.v1 import AppTest
@@ -18,6 +16,7 @@ from streamlit.util import calc_hash
 import dashboard
 from tests.matrix.controls import controls_of
 from tests.matrix.outcomes import TRIALS
+from tests.support.app_test import accept_any_component
 
 SCRIPT = Path(dashboard.__file__).with_name("script.py")
 # Only a failing test waits this long.
@@ -26,19 +25,12 @@ TIMEOUT_SECONDS = 600
 _AS_IN_THE_DASHBOARD = {"browser.gatherUsageStats": False, "runner.magicEnabled": False}
 
 
-class _AnyComponent(BidiComponentManager):
-    """A component is declared when its module is imported, which may have been in another test."""
-
-    def get(self, name):
-        return BidiComponentDefinition(name, js="export default () => {}")
-
-
 class Visit:
     """One browser tab on one page. `prepare(session_state)` gives it its model."""
 
     def __init__(self, page, prepare, script=SCRIPT):
         self.app = AppTest.from_file(script, default_timeout=TIMEOUT_SECONDS)
-        self.app._bidi_component_manager = _AnyComponent()
+        accept_any_component(self.app)
         self.app._page_hash = self._page = calc_hash(page)
         for key in ("design-trials", "engines-trials"):
             self.app.session_state[key] = TRIALS

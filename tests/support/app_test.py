@@ -1,8 +1,21 @@
-"""The runner with which Streamlit's AppTest runs a script in these tests."""
+"""Adaptations of Streamlit's AppTest: how it runs a script, and how it finds components."""
 
 from contextvars import copy_context
 
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.components.v2.component_registry import BidiComponentDefinition
 from streamlit.testing.v1.local_script_runner import LocalScriptRunner
+
+
+class _AnyComponent(BidiComponentManager):
+    """A component is declared when its module is imported, which may have been in another test."""
+
+    def get(self, name):
+        return BidiComponentDefinition(name, js="export default () => {}")
+
+
+def accept_any_component(app):
+    app._bidi_component_manager = _AnyComponent()
 
 
 class ScriptRunner(LocalScriptRunner):

@@ -1,12 +1,13 @@
 """The history of a draft, for undo and redo."""
 
 from collections import deque
+from contextvars import ContextVar
 from typing import NamedTuple
 
 from dashboard.editing.draft.drafts import Draft
 
 MOST_STEPS = 200
-MOST_ENTRIES = 500_000
+MOST_ENTRIES = ContextVar("MOST_ENTRIES", default=500_000)
 """The limit on the nodes and links of all steps together. A large model keeps fewer steps."""
 
 
@@ -29,7 +30,7 @@ class History:
         self.present = step
         self.future.clear()
         entries = sum(map(_size, self.past))
-        while entries > MOST_ENTRIES and len(self.past) > 1:
+        while entries > MOST_ENTRIES.get() and len(self.past) > 1:
             entries -= _size(self.past.popleft())
 
     def undo(self) -> None:
