@@ -19,7 +19,7 @@ from relcore import LimitError, Network
 _PAGE_OPTIONS = ("label", "slow", "keep")
 # These blocks are not printed in their own section, so they give it no heading.
 _PRINTED_ELSEWHERE = (
-    blocks.Notes | blocks.Problem | blocks.Method | blocks.Command | blocks.PythonCall
+    blocks.Notes | blocks.Problem | blocks.MethodUsed | blocks.Command | blocks.PythonCall
 )
 
 
@@ -91,7 +91,7 @@ def _add(block: Block, report: Document, reproduction: Reproduction, context: Co
         case blocks.Drawing():
             repairs = context.measure.definition.with_repair
             report.drawing(block.caption, context.network, block.overlay, repairs=repairs)
-        case blocks.Method() | blocks.Command() | blocks.PythonCall():
+        case blocks.MethodUsed() | blocks.Command() | blocks.PythonCall():
             reproduction.add(block)
         case _:
             assert_never(block)

@@ -7,7 +7,7 @@ from dashboard.computing.settings import Settings
 from dashboard.editing.draft import lives
 from dashboard.formatting import digits, escaping
 from dashboard.report.document import Document
-from dashboard.sections.blocks import Command, Method, PythonCall
+from dashboard.sections.blocks import Command, MethodUsed, PythonCall
 from relcore import Network, format_count, format_list
 
 TITLE = "Methods, and how to reproduce the figures"
@@ -19,13 +19,13 @@ class Reproduction:
     def __init__(self, network: Network, settings: Settings) -> None:
         self._network, self._settings = network, settings
         self._file = escaping.file_name(network.name or "model", suffix="json")
-        self._methods: dict[str, Method] = {}
+        self._methods: dict[str, MethodUsed] = {}
         self._commands: list[str] = []
         self._calls: list[str] = []
         self._has_simulation = False
 
-    def add(self, block: Method | Command | PythonCall) -> None:
-        if isinstance(block, Method):
+    def add(self, block: MethodUsed | Command | PythonCall) -> None:
+        if isinstance(block, MethodUsed):
             self._methods.setdefault(block.subject, block)
             self._has_simulation |= block.is_simulated
         elif isinstance(block, Command):

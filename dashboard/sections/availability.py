@@ -29,7 +29,7 @@ from dashboard.sections.blocks import (
     Command,
     DataTable,
     Headline,
-    Method,
+    MethodUsed,
     Notes,
     Problem,
     PythonCall,
@@ -129,7 +129,7 @@ def _downtime_distribution(context: Context) -> Iterator[Block]:
             SMALL_CHART_HEIGHT,
         )
     yield Notes(context.new_notes(distribution.notes))
-    yield Method("the distribution of the downtime", BY_SIMULATION, is_simulated=True)
+    yield MethodUsed("the distribution of the downtime", BY_SIMULATION, is_simulated=True)
     yield PythonCall("downtime_distribution", {"time": distribution.time, **settings.sampling})
 
 
@@ -163,13 +163,15 @@ def _history(context: Context) -> Iterator[Block]:
     )
     yield Chart(downtime.timeline_chart(network, history), caption, height=0)
     yield Notes(history.notes)
-    yield Method("the history", BY_SIMULATION, is_simulated=True)
+    yield MethodUsed("the history", BY_SIMULATION, is_simulated=True)
     yield PythonCall("repair_history", {"time": time, "seed": seed})
 
 
 def _reproduction(context: Context, result: Availability, *, first_outage: bool) -> Iterator[Block]:
     for group, method in result.methods.items():
-        yield Method(_FIGURE_GROUPS[group], _METHODS[method], is_simulated=method == "simulation")
+        yield MethodUsed(
+            _FIGURE_GROUPS[group], _METHODS[method], is_simulated=method == "simulation"
+        )
     options = computing.engine_options(context.settings)
     engine, settings = options["engine"], () if result.exact else SAMPLING
     times, flags = [p.time for p in result.points], [] if first_outage else ["--no-first-outage"]
@@ -339,7 +341,7 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
     ) -> dict[str, Any]:
         return {"times": computing.curve_times(*designs)}
 
-    def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.Column]:
+    def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
         """The downtime and the outages are given per year, if the time unit allows that."""
         levels = [relcore.service_level(d.steady, result.time_unit) for d in result.designs]
         up, down, outages, down_time = (

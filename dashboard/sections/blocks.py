@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from dashboard.canvas import Overlay
 from dashboard.computing.settings import ENGINES
-from dashboard.formatting import markup
+from dashboard.formatting import html_tables, markup
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Columns
 from relcore import LimitError, Note
@@ -71,8 +71,8 @@ class Problem:
 class Chart:
     """A chart. The report prints its `caption`, and the page offers its `data` as a download.
 
-    `key` identifies it on the page and names its files. `height` is its height on the page; if
-    that is 0, the figure keeps its own height in the report too.
+    `key` identifies it on the page, and names its files unless it has a `name`. `height` is its
+    height on the page; if that is 0, the figure keeps its own height in the report too.
     """
 
     figure: go.Figure
@@ -80,6 +80,7 @@ class Chart:
     key: str = ""
     data: Columns = field(default_factory=dict)
     height: int = CHART_HEIGHT
+    name: str = ""
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class DataTable:
     shown: Columns
     legend: Sequence[str] = ()
     text_columns: int = 1
-    most_rows: int = 200
+    most_rows: int = html_tables.MOST_ROWS
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ class Drawing:
 
 
 @dataclass(frozen=True)
-class Method:
+class MethodUsed:
     """For the last section of the report: `subject` was computed `how`."""
 
     subject: str
@@ -123,7 +124,7 @@ class Method:
     is_simulated: bool
 
     @classmethod
-    def of_engine(cls, subject: str, name: str, *, with_repair: bool = False) -> "Method":
+    def of_engine(cls, subject: str, name: str, *, with_repair: bool = False) -> "MethodUsed":
         """With repair an engine has several methods, so the text does not name the engine."""
         engine = ENGINES[name]
         if with_repair:
@@ -169,7 +170,7 @@ Block = (
     | SideBySide
     | DataTable
     | Drawing
-    | Method
+    | MethodUsed
     | Command
     | PythonCall
 )

@@ -10,7 +10,7 @@ from typing import Any
 import relcore
 from dashboard.charts.design import gains as charts
 from dashboard.sections import blocks
-from dashboard.sections.blocks import Block, DataTable, Method, Notes, PythonCall, Text
+from dashboard.sections.blocks import Block, DataTable, MethodUsed, Notes, PythonCall, Text
 from dashboard.sections.section import AnalysisRequest, Context, Section
 from relcore import Gains
 
@@ -39,7 +39,7 @@ def _content(context: Context) -> Iterator[Block]:
     options = request.options | {"engine": gains.engine}
     unused = [*(request.settings.sampling if gains.exact else ())]
     unused += [] if network.is_timed else ["time"]
-    yield Method.of_engine("the gains", gains.engine, with_repair=definition.with_repair)
+    yield MethodUsed.of_engine("the gains", gains.engine, with_repair=definition.with_repair)
     yield PythonCall("duplication_gains", {k: v for k, v in options.items() if k not in unused})
 
 

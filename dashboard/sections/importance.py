@@ -12,7 +12,7 @@ from dashboard.charts.design.importance import ImportanceMeasure
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.sections import blocks
-from dashboard.sections.blocks import Block, Chart, Command, DataTable, Drawing, Method, Notes
+from dashboard.sections.blocks import Block, Chart, Command, DataTable, Drawing, MethodUsed, Notes
 from dashboard.sections.section import AnalysisRequest, Context, Section
 from relcore import Importance, LimitError, PartImportance
 
@@ -103,7 +103,7 @@ def _shaded_drawing(context: Context, ranking: Ranking, measure: ImportanceMeasu
 
 def _reproduction(request: AnalysisRequest, result: Importance) -> Iterator[Block]:
     definition = request.measure.definition
-    yield Method.of_engine("importance", result.engine, with_repair=definition.with_repair)
+    yield MethodUsed.of_engine("importance", result.engine, with_repair=definition.with_repair)
     yield Command(
         "importance",
         result.engine,

@@ -19,7 +19,7 @@ from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Table, estimate_columns
 from dashboard.sections import blocks
-from dashboard.sections.blocks import Block, Chart, Command, DataTable, Hint, Method, PythonCall
+from dashboard.sections.blocks import Block, Chart, Command, DataTable, Hint, MethodUsed, PythonCall
 from dashboard.sections.section import (
     AnalysisRequest,
     Context,
@@ -80,7 +80,8 @@ def _without_time(context: Context) -> Iterator[Block]:
         "failure", relcore.likeliest_cuts, network, count=CUTS_SHOWN, label="Cut sets"
     )
     chart = cut_sets.cut_set_chart(network, answer.curve, answer.unreliability, ranked)
-    yield Chart(chart, key="reliability", data=cut_sets.chart_table(answer.unreliability, ranked))
+    data = cut_sets.chart_table(answer.unreliability, ranked)
+    yield Chart(chart, key="reliability", data=data, name="likeliest failures")
 
 
 def _hazard_rate(context: Context) -> Iterator[Block]:
@@ -213,11 +214,11 @@ def _reproduction(context: Context) -> Iterator[Block]:
         times_by_engine.setdefault(point.engine or curve.engine, []).append(point.time)
     for name, times in times_by_engine.items():
         subject = f"R {_time_range(times, network.time_unit)}" if len(times_by_engine) > 1 else "R"
-        yield Method.of_engine(subject, name)
+        yield MethodUsed.of_engine(subject, name)
     if curve.mttf is not None and network.is_timed:
         is_simulated = settings.engine == "auto" and not curve.exact
         simulation = next(engine.name for engine in ENGINES.values() if engine.any_size)
-        yield Method.of_engine("the MTTF", simulation if is_simulated else curve.engine)
+        yield MethodUsed.of_engine("the MTTF", simulation if is_simulated else curve.engine)
     engine, times = curve.engine, [context.request.time]
     # The result of an engine for single times depends on all the times that were requested, and
     # on whether "auto" chose the engine. So the command must repeat the whole request.
@@ -325,7 +326,7 @@ class ReliabilityMeasure(DashboardMeasure[ReliabilityAnswer]):
             time = min(filter(None, ends), default=0.0) / 10
         return {"time": time}
 
-    def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.Column]:
+    def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
         is_timed = self.has_comparison_curves(result)
         when = f" at {digits.time(result.time, result.time_unit)}" if is_timed else ""
         figures = self.definition.figures if is_timed else (_R, _Q)

@@ -135,7 +135,7 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
         """The arguments of `compare` that set its times. `time` is the user's choice, if any."""
         return {}
 
-    def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.Column]:
+    def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
         """The columns of the table of differences."""
         return [comparison.figure_column(result, figure) for figure in self.definition.figures]
 
@@ -180,10 +180,8 @@ class AnalysisRequest:
     @property
     def notes(self) -> tuple[str, ...]:
         """A note if the dashboard had to choose the time."""
-        network = self.network
-        if network.mission_time is not None or not network.is_timed:
-            return ()
-        if "time" not in self.measure_options:
+        network, long_run = self.network, self.measure.definition.long_run
+        if long_run or network.mission_time is not None or not network.is_timed:
             return ()
         return (
             f"No mission time is set, so these figures are{self.when}, early in the system's life.",

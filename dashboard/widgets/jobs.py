@@ -25,7 +25,7 @@ _FOLLOW_SECONDS = 1.0
 
 
 @dataclass(eq=False)
-class _Slot:
+class _JobSlot:
     """The state of one place on one visitor's page that shows a computation."""
 
     call: Call
@@ -135,17 +135,17 @@ def stopping_unused_jobs() -> Iterator[None]:
         slots.pop(name).stop()
 
 
-def _slots() -> dict[str, _Slot]:
+def _slots() -> dict[str, _JobSlot]:
     return st.session_state.setdefault("job-slots", {})
 
 
-def _slot_for(slot: str, call: Call, slow: bool) -> _Slot:
+def _slot_for(slot: str, call: Call, slow: bool) -> _JobSlot:
     slots = _slots()
     state = slots.get(slot)
     if state is None or state.call != call:
         if state is not None:
             state.stop()
-        state = slots[slot] = _Slot(call, awaits_run=slow and not POOL.has(call))
+        state = slots[slot] = _JobSlot(call, awaits_run=slow and not POOL.has(call))
     state.is_requested = True
     return state
 
@@ -159,7 +159,7 @@ def _connection_test() -> Callable[[], bool]:
     return lambda: server.is_active_session(session)
 
 
-def _offer_run(slot: str, state: _Slot) -> None:
+def _offer_run(slot: str, state: _JobSlot) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Run",

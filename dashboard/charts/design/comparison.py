@@ -17,7 +17,7 @@ _SAME = "the same"
 
 
 @dataclass(frozen=True)
-class Column:
+class FigureColumn:
     """A column of the table of differences, with a cell for each design.
 
     `change(cell, figure, design, baseline)` adds the difference from the baseline to a cell.
@@ -29,7 +29,7 @@ class Column:
     change: Callable[[Cell, Figure, Any, Any], Cell] | None
 
 
-def figure_column(comparison: Comparison[Any], figure: Figure) -> Column:
+def figure_column(comparison: Comparison[Any], figure: Figure) -> FigureColumn:
     """A loss shows its change as a percentage, and any other figure as a difference."""
     is_loss = figure.better == "lower"
 
@@ -42,10 +42,10 @@ def figure_column(comparison: Comparison[Any], figure: Figure) -> Column:
 
     heading = style.figure_title(figure, comparison.time_unit)
     cells = [cell(design) for design in comparison.designs]
-    return Column(figure, heading, cells, _with_percentage if is_loss else _with_difference)
+    return FigureColumn(figure, heading, cells, _with_percentage if is_loss else _with_difference)
 
 
-def comparison_texts(comparison: Comparison[Any], columns: Sequence[Column]) -> Table:
+def comparison_texts(comparison: Comparison[Any], columns: Sequence[FigureColumn]) -> Table:
     """A row for each design, in which each figure has its difference from the first design's."""
     designs = comparison.designs
     names = [Cell(d.name, swatch=style.series_look(row)["colour"]) for row, d in enumerate(designs)]

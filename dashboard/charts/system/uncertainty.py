@@ -49,7 +49,7 @@ def band_chart(network: Network, result: Result, level: float) -> go.Figure:
     banded = [
         (p.time, Estimate(b.low, b.low, b.high)) for p in result.points if (b := p.uncertainty)
     ]
-    name = f"{digits.percent(level)} band, given the data"
+    name = f"{digits.percent(level)} band from the data"
     style.add_band(chart, *zip(*banded, strict=True), name=name, colour=style.ORANGE, alpha=0.2)
     return chart
 

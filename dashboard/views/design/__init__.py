@@ -10,7 +10,7 @@ import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading, Sheet, edit_canvas
 from dashboard.charts.system import headline
-from dashboard.computing.gate_probabilities import gate_probabilities
+from dashboard.computing.gate_probabilities import gate_measure, gate_probabilities
 from dashboard.computing.settings import Settings
 from dashboard.sections import catalog
 from dashboard.sections.section import Answer, DashboardMeasure
@@ -94,7 +94,7 @@ def _gate_probabilities(tree: FaultTree, measure: Measure, answer: Answer) -> Sh
         return None
     meaning, by_id = gates
     # That job omits a gate that takes too long. The main result may still have the top event.
-    top = measure.loss.value(answer.at_analysis_time())
+    top = gate_measure(measure).loss.value(answer.at_analysis_time())
     if top and answer.curve.exact:
         by_id = {tree.top: top.value, **by_id}
     return Shading(meaning, by_id)

@@ -46,7 +46,7 @@ def _draw(block: Block, model_name: str) -> None:
         case blocks.Problem():
             widgets.problem(block.note)
         case blocks.Chart():
-            name = f"{model_name} {block.key.replace('-', ' ')}"
+            name = f"{model_name} {block.name or block.key.replace('-', ' ')}"
             show_figure(
                 block.figure, key=block.key, name=name, data=block.data, height=block.height
             )
@@ -57,7 +57,7 @@ def _draw(block: Block, model_name: str) -> None:
         case blocks.DataTable():
             key, name = escaping.file_name(block.name), f"{model_name} {block.name}"
             show_data_table(block, key=key, name=name, height=blocks.CHART_HEIGHT)
-        case blocks.Drawing() | blocks.Method() | blocks.Command() | blocks.PythonCall():
+        case blocks.Drawing() | blocks.MethodUsed() | blocks.Command() | blocks.PythonCall():
             pass  # These are only for the report.
         case _:
             assert_never(block)

@@ -11,8 +11,8 @@ from dashboard.formatting import digits, html_tables
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.sections import cut_sets
 from dashboard.sections.section import Context
-from dashboard.views.steps.table import show_table
 from dashboard.widgets import jobs
+from dashboard.widgets.large_table import show_large_table
 from relcore import CutList, Network
 
 _HEIGHT = 250
@@ -69,5 +69,5 @@ def _show_list(
 
     st.caption(f"Click a cut set to highlight it on the tree, and again to clear it. {remark}")
     data: Columns = {**charts.order_table(cuts), **more}
-    show_table("cut sets", data, texts, marked=row, on_pick=pick, height=_HEIGHT - 30)
+    show_large_table("cut sets", data, texts, marked=row, on_pick=pick, height=_HEIGHT - 30)
     return Overlay(lit=() if row is None else cuts[row])

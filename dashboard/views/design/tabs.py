@@ -1,24 +1,27 @@
 """The tabs under the drawing, which `sections.catalog` lists. Only the open one is computed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import streamlit as st
 
+from dashboard import widgets
 from dashboard.canvas import Overlay
 from dashboard.computing.settings import Settings
+from dashboard.editing.diagram import edits
+from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import NO_PARTS
 from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.sections import catalog, cut_sets, gains, importance, reliability
 from dashboard.sections.section import Answer, Context, Section
 from dashboard.state.settings import is_on
 from dashboard.state.workspace import Workspace
-from dashboard.views.design import blocks, components_table, life_figures, prompts, what_if
+from dashboard.views.design import blocks, components_table, life_figures, what_if
 from dashboard.views.design import cut_sets as cut_sets_view
 from dashboard.views.design import importance as importance_view
 from dashboard.widgets import jobs
 from dashboard.widgets.inputs import choice
-from relcore import Event, FaultTree, Fixed, Gate, Link, Network
+from relcore import Event, FaultTree, Fixed, Gate, Link, Network, Note
 
 _KEY = "design-tab"
 _SWITCHES = ("overlay", "whole_band")
@@ -50,7 +53,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
     section, network = _choose_tab(workspace, settings), workspace.system
     with st.container(key="design-view"):
         if answer is not None:
-            prompts.show(workspace, answer.notes)
+            _show_prompts(workspace, answer.notes)
         if section is catalog.COMPONENTS:
             components_table.show(workspace)
             return Overlay()
@@ -87,3 +90,31 @@ def _show_interim(section: Section, context: Context) -> None:
     if section.shows_interim and context.network.is_timed:
         plain = replace(context, switches=[name for name in context.switches if name != "overlay"])
         jobs.follow("answer", lambda answer: blocks.show(section, replace(plain, answer=answer)))
+
+
+def _show_prompts(workspace: Workspace, notes: Sequence[Note]) -> None:
+    """Notes on the main result that need the user's action are shown above every tab."""
+    by_code = {note.code: note for note in notes}
+    # One forgotten repair time can reduce the long-run availability to 0.
+    if unrepaired := by_code.get("never-repaired"):
+        widgets.hint(
+            "These parts have no repair, so they are permanently down in the long run: "
+            f"{drafts.first_names(unrepaired.parts)}. Select them and give an MTTR under Repair "
+            "and proof test, or choose Without beside the drawing."
+        )
+    if "sil-columns-unused" in by_code:
+        _ask_about_unused_columns(workspace)
+
+
+def _ask_about_unused_columns(workspace: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.hint(
+            "No SIL band is given, because these columns were not used: "
+            f"{drafts.first_names(workspace.draft.get('unused_columns', ()))}."
+        )
+        st.button(
+            "These columns do not matter",
+            key="columns-irrelevant",
+            help="Choose this only if they have no effect on PFDavg and PFH.",
+            on_click=lambda: workspace.edit(edits.set_heading, unused_columns=None),
+        )

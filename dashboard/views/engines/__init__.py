@@ -4,15 +4,16 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.state import workspace as workspaces
-from dashboard.views.engines import answers, convergence, effort, question, ratios
+from dashboard.views.engines import answers, convergence, ratios
+from dashboard.views.engines.request import choose_request, compare
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
 
 _TABS = {
     "Answers": answers.show,
     "Variance ratio": ratios.show,
-    "Convergence": convergence.show,
-    "Effort for a precision": effort.show,
+    "Convergence": convergence.show_convergence,
+    "Effort for a precision": convergence.show_effort,
 }
 
 
@@ -23,10 +24,10 @@ def show() -> None:
     if network is None:
         widgets.hint(f"Finish the drawing on the Design page, or open a sample. {workspace.hint}")
         return
-    request = question.choose(network, workspace.model_number)
+    request = choose_request(network, workspace.model_number)
     with st.container():
         comparison = jobs.run(
-            "engines", question.compare, request, label="Running the engines", slow=request.is_slow
+            "engines", compare, request, label="Running the engines", slow=request.is_slow
         )
         if comparison is not None:
             widgets.headline(*answers.metrics(network, comparison))

@@ -10,7 +10,7 @@ from dashboard.charts.engines import runs as charts
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from dashboard.views.engines.question import EnginesRequest
+from dashboard.views.engines.request import EnginesRequest
 from dashboard.widgets.downloads import show_figure, show_table
 from relcore import EngineComparison, EngineRun, Network
 

@@ -1,22 +1,39 @@
-"""How each simulation converges as the number of trials grows."""
+"""The precision of each simulation against its trials, and the effort for a chosen precision."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 import relcore
+from dashboard import widgets
 from dashboard.charts.engines import runs as charts
 from dashboard.computing.settings import ENGINES
-from dashboard.views.engines.question import EnginesRequest
+from dashboard.formatting import digits
+from dashboard.views.engines.request import EnginesRequest
 from dashboard.widgets import jobs
-from dashboard.widgets.downloads import show_figure
-from relcore import EngineComparison, Result
+from dashboard.widgets.downloads import show_figure, show_table
+from dashboard.widgets.inputs import persistent
+from relcore import EngineComparison, EngineEffort, Result
 
 _COUNTS = tuple(step * 10**decade for decade in range(1, 10) for step in (1, 3))
+_PRECISIONS = tuple(float(f"{step}e{decade}") for decade in range(-4, 0) for step in (1, 2, 5))
+_EFFORT_NOTES = (
+    "The precision is the half-width of the interval, relative to the smaller of R and 1 − R.",
+    "The figures follow from each engine's variance and measured time on one core, by the normal "
+    "approximation. This approximation needs enough trials to observe the rare outcomes. So the "
+    "number of trials for the hazard engine is optimistic if it is small, or if the variance is "
+    "sampled.",
+    "The number of trials for the rare-event engine includes a margin for outcomes that were not "
+    "observed, so it can be far larger than the variance ratio suggests.",
+    "The speed-up is the variance ratio, multiplied by the time per trial of crude simulation and "
+    "divided by the time per trial of the engine.",
+)
+_UNKNOWN = "A dash means that all trials gave the same value, so the variance is unknown."
 
 
-def show(request: EnginesRequest, comparison: EngineComparison) -> None:
+def show_convergence(request: EnginesRequest, comparison: EngineComparison) -> None:
     engines = tuple(
         run.engine for run in comparison.runs if run.point and ENGINES[run.engine].samples
     )
@@ -45,3 +62,39 @@ def _runs(
             options = replace(request.settings, engine=engine, trials=count).options
             runs[engine].append(relcore.analyze(request.network, times=[time], **options, **work))
     return runs
+
+
+def show_effort(request: EnginesRequest, comparison: EngineComparison) -> None:
+    name = f"{request.network.name} effort"
+    left, right = st.columns(2, gap="large")
+    with left:
+        percent = st.number_input(
+            "Precision (± %)",
+            0.001,
+            50.0,
+            1.0,
+            0.5,
+            "%g",
+            **persistent("engines-precision", width=180),
+        )
+        efforts = comparison.effort(percent / 100)
+        data = charts.effort_table({percent / 100: efforts})
+        show_table(data, key="effort-table", name=name, shown=_effort_texts(efforts))
+        unknown = [_UNKNOWN for effort in efforts if math.isnan(effort.trials)]
+        widgets.notes([*_EFFORT_NOTES, *unknown])
+    with right:
+        curves = {
+            share: comparison.effort(share) for share in sorted({*_PRECISIONS, percent / 100})
+        }
+        figure = charts.effort_chart(request.network, comparison, curves, percent / 100)
+        show_figure(figure, key="effort", name=name, data=charts.effort_table(curves))
+
+
+def _effort_texts(efforts: tuple[EngineEffort, ...]) -> dict[str, list[str]]:
+    return {
+        "Engine": [effort.engine for effort in efforts],
+        "Trials needed": [digits.number(effort.trials, 3) for effort in efforts],
+        "Time needed": [digits.duration(effort.seconds) for effort in efforts],
+        "Speed-up": [digits.number(effort.speedup, 2) for effort in efforts],
+        "Variance": [charts.kind(exact=effort.exact) for effort in efforts],
+    }

@@ -8,7 +8,7 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts.engines import variance_ratios as variance
-from dashboard.views.engines.question import EnginesRequest
+from dashboard.views.engines.request import EnginesRequest
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import persistent

@@ -5,7 +5,6 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.charts import life_fit
-from dashboard.computing import fitting
 from dashboard.formatting import digits, html_tables
 from dashboard.state import life_data
 from dashboard.views import upload_findings
@@ -13,7 +12,7 @@ from dashboard.views.life_data import assignment, source
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, confidence_choice, persistent
-from relcore import Fit, Fits, LifeData, LifeDataReading
+from relcore import Fit, Fits, LifeData, LifeDataReading, ProbabilityPlot
 
 _HEIGHT = 390
 _LEVELS = (0.6, 0.8, 0.9, 0.95, 0.99)
@@ -81,7 +80,9 @@ def _show_table(fits: Fits, chosen: Fit, part: str, unit: str) -> None:
 
 
 def _show_plot(data: LifeData, fit: Fit, part: str, unit: str) -> None:
-    plot = jobs.run("paper", fitting.plot, data, fit.dist, fit.confidence, label="Finding bounds")
+    plot = jobs.run(
+        "paper", _probability_plot, data, fit.dist, fit.confidence, label="Finding bounds"
+    )
     if plot is not None:
         show_figure(
             life_fit.probability_chart(plot, fit, part, unit),
@@ -90,3 +91,8 @@ def _show_plot(data: LifeData, fit: Fit, part: str, unit: str) -> None:
             data=life_fit.plot_table(plot, unit),
             height=_HEIGHT,
         )
+
+
+def _probability_plot(data: LifeData, dist: str, confidence: float) -> ProbabilityPlot:
+    """Its arguments are hashable, so its result can be cached."""
+    return relcore.probability_plot(relcore.fit(data, dist=dist, confidence=confidence).best)

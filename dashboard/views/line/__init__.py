@@ -9,7 +9,7 @@ from dashboard.formatting.markup import Metric
 from dashboard.state import samples, workspace
 from dashboard.state.line import LineState, current, open_line
 from dashboard.views import upload_dialog
-from dashboard.views.line import controls, orders, simulation, solving, tabs
+from dashboard.views.line import controls, solving, tabs
 from dashboard.views.line.solving import LineAnswer
 from dashboard.views.toolbar import recent_menu
 from dashboard.views.toolbar.save_menu import save_button
@@ -77,10 +77,10 @@ def _tabs(line: ConsecutiveLine, answer: LineAnswer | None, optimum: Optimum | N
     overview, failure, means, best_map, designs, simulated, in_order = opened
     with next((tab for tab in opened if tab.open), overview):
         if in_order.open:
-            orders.show(line)
+            tabs.failure_orders(line)
         elif simulated.open:
             if answer:
-                simulation.show(line, answer)
+                tabs.simulation(line, answer)
         elif not line.is_timed:
             widgets.hint(
                 "Units with a fixed reliability do not depend on time, so the line has no mean "

@@ -6,9 +6,9 @@ import relcore
 from dashboard import widgets
 from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
-from dashboard.views.steps.table import show_table
 from dashboard.views.steps.walkthrough import Lesson, explain, name_list
 from dashboard.widgets.inputs import persistent
+from dashboard.widgets.large_table import show_large_table
 from relcore import HazardStep, HazardTrial, ListedCut
 
 _RULES = {
@@ -89,7 +89,7 @@ def _sampling(trial: HazardTrial, step: HazardStep) -> tuple[str, str]:
 
 def _show_list(step: HazardStep, sampled: bool) -> None:
     cuts = step.cuts
-    show_table(
+    show_large_table(
         "list of cut sets",
         {
             "Cut set": [digits.part_set(cut.parts) for cut in cuts],

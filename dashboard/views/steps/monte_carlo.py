@@ -10,8 +10,8 @@ from dashboard.charts.style import axis_title
 from dashboard.formatting import digits
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.lists import path_elements
-from dashboard.views.steps.table import show_table
 from dashboard.views.steps.walkthrough import Lesson, explain
+from dashboard.widgets.large_table import show_large_table
 from relcore import LifeTrial
 
 
@@ -68,7 +68,7 @@ def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
     heading = axis_title("Life", lesson.network.time_unit)
     failed = {failure.part for failure in trial.failures[:at]}
     part_lives, path_lives = [p.life for p in trial.lives], [p.life for p in trial.paths]
-    show_table(
+    show_large_table(
         "lives of the parts",
         {"Part": [entry.part for entry in trial.lives], heading: part_lives},
         {heading: [digits.number(life, 4) for life in part_lives]},
@@ -76,7 +76,7 @@ def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
         struck=range(at),
         height=235,
     )
-    show_table(
+    show_large_table(
         "lives of the paths",
         {
             "Path": [digits.part_set(entry.path.parts) for entry in trial.paths],

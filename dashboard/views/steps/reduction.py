@@ -4,8 +4,8 @@ import relcore
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
-from dashboard.views.steps.table import show_table
 from dashboard.views.steps.walkthrough import Lesson, Stepper, explain, name_list
+from dashboard.widgets.large_table import show_large_table
 from relcore import Branch, Fixed, Network, ReductionStep, ReductionSteps, format_count, format_list
 
 _RULES = {
@@ -167,7 +167,7 @@ def _show_remaining(reduction: ReductionSteps) -> None:
         "R": [link.reliability for link in links],
     }
     texts = {"R": [_reliability(link) for link in links]}
-    show_table("reduced network", data, texts)
+    show_large_table("reduced network", data, texts)
 
 
 def _reliability(link: Branch) -> str:

@@ -12,9 +12,9 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
-from dashboard.views.steps.table import show_table
 from dashboard.widgets import jobs
 from dashboard.widgets.inputs import persistent
+from dashboard.widgets.large_table import show_large_table
 from relcore import FaultTree, Network
 
 Value = TypeVar("Value")
@@ -124,7 +124,7 @@ class Stepper:
 
     def table(self, name: str, data: Columns, texts: Columns | None = None, **options: Any) -> None:
         """A table in which row `at` is marked. A click on another row moves there."""
-        show_table(name, data, texts, marked=self.at, on_pick=self._move, **options)
+        show_large_table(name, data, texts, marked=self.at, on_pick=self._move, **options)
 
     def _move(self, target: int) -> None:
         st.session_state[self._key] = target

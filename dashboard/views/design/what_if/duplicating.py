@@ -49,7 +49,7 @@ _WAYS = {
 
 
 @dataclass(frozen=True)
-class _Step:
+class _AddedRedundancy:
     """Adding redundancy to `parts`, in this order, turned `origin` into `system`."""
 
     origin: Network
@@ -134,11 +134,11 @@ def _row(cells: list[object], share: float | None) -> str:
     )
 
 
-def _steps() -> deque[_Step]:
+def _steps() -> deque[_AddedRedundancy]:
     return st.session_state.setdefault("what-if-steps", deque(maxlen=_STEPS_REMEMBERED))
 
 
-def _last_step(workspace: Workspace) -> _Step | None:
+def _last_step(workspace: Workspace) -> _AddedRedundancy | None:
     """The step that led to the present model, also after an undo or a redo."""
     return next((step for step in reversed(_steps()) if step.system == workspace.system), None)
 
@@ -150,7 +150,7 @@ def _duplicate(workspace: Workspace, part: str, way: _Way) -> None:
     workspace.edit(lambda _: drafts.from_model(way.add(network, part)))
     if not workspace.problem:
         origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
-        _steps().append(_Step(origin, (*parts, (part, way)), workspace.system))
+        _steps().append(_AddedRedundancy(origin, (*parts, (part, way)), workspace.system))
 
 
 def _show_last_step(workspace: Workspace) -> None:

@@ -67,7 +67,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
             return
         options = request.measure_options | measure.sweep_options(context.settings)
         if parameter == "mission_time":
-            del options["time"]
+            options.pop("time", None)
         options |= {"relative": relative, "parts": tuple(present) or None}
         slow = context.is_slow(len(values) / _VALUES_PER_RUN)
         sweep = jobs.run(

@@ -15,12 +15,12 @@ _MOST_CELLS = 40_000
 _table = st.components.v2.component(
     "relcore_steps_table",
     html='<div class="frame" tabindex="0"></div>',
-    js=Path(__file__).with_name("table.js").read_text(encoding="utf-8"),
-    css=Path(__file__).with_name("table.css").read_text(encoding="utf-8"),
+    js=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
+    css=Path(__file__).with_suffix(".css").read_text(encoding="utf-8"),
 )
 
 
-def show_table(
+def show_large_table(
     name: str,
     data: Columns,
     texts: Columns | None = None,

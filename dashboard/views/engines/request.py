@@ -31,7 +31,7 @@ class EnginesRequest:
         return len(self.network.parts) * self.settings.trials > _MOST_EFFORT_WITHOUT_RUN
 
 
-def choose(network: Network, model_number: int) -> EnginesRequest:
+def choose_request(network: Network, model_number: int) -> EnginesRequest:
     """The row of settings. The time goes back to the mission time with each new model."""
     with st.container(horizontal=True, gap="small"):
         time: float | None = 0.0
