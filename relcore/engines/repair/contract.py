@@ -6,10 +6,11 @@ method is asked for it. A method never raises an error for size. It does not tes
 either, since it is given only models that its entry in the registry takes.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, get_args
 
+from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
@@ -60,6 +61,31 @@ class Findings:
     notes: tuple[Note, ...] = ()
     declined: Mapping[Group, str] = field(default_factory=dict)
     """For a group left out, a clause such as "the repair of 'pump' is not exponential"."""
+
+
+class GroupFinder:
+    """The base of a method's work on one request.
+
+    A subclass has a method for each group of figures, with the name of its field in `Findings`.
+    That returns the figures or raises `Declined`, and may add to `notes`.
+    """
+
+    def __init__(self, wanted: Collection[Group]) -> None:
+        self.wanted: list[Group] = [group for group in get_args(Group) if group in wanted]
+        self.notes: list[Note] = []
+        self.declined: dict[Group, str] = {}
+
+    def find(self, group: Group) -> Any:
+        return getattr(self, group.replace("-", "_"))()
+
+    def findings(self) -> Findings:
+        figures = {}
+        for group in self.wanted:
+            try:
+                figures[group.replace("-", "_")] = self.find(group)
+            except Declined as reason:
+                self.declined[group] = str(reason)
+        return Findings(**figures, notes=tuple(dict.fromkeys(self.notes)), declined=self.declined)
 
 
 @dataclass(frozen=True)

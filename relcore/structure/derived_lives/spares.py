@@ -106,9 +106,16 @@ def _as_sum(part: ExpandedPart) -> ChebyshevTable:
 
     Exponential units do not age, so these times are independent of each other.
     """
-    mean, sure = part.life.mean_time / part.count, sum(s.switch == 1 for s in part.spares)
-    added = [Spare(Gamma(sure, mean))] if sure else []
-    added += [Spare(Exponential(mean=mean), switch=s.switch) for s in part.spares if s.switch < 1]
+    mean, perfect_switches = (
+        part.life.mean_time / part.count,
+        sum(spare.switch == 1 for spare in part.spares),
+    )
+    added = [Spare(Gamma(perfect_switches, mean))] if perfect_switches else []
+    added += [
+        Spare(Exponential(mean=mean), switch=spare.switch)
+        for spare in part.spares
+        if spare.switch < 1
+    ]
     return standby_table(k_out_of_n_life(part.life, part.count, part.needed), added)
 
 
@@ -188,11 +195,12 @@ def _estimates(part: ExpandedPart, times: Floats) -> Floats:
     # The sample may miss the rare case that the part lasts for ever, which makes the mean life
     # infinite.
     if np.isposinf(times).any():
-        lasting = sum(
-            s.switch > 0 and (s.life or part.life).probabilities(np.inf)[0] > 0 for s in part.spares
+        may_last = sum(
+            spare.switch > 0 and (spare.life or part.life).probabilities(np.inf)[0] > 0
+            for spare in part.spares
         )
-        lasting += part.count * (part.life.probabilities(np.inf)[0] > 0)
-        failed = np.minimum(failed, 1 - (lasting >= part.needed) / (2 * SAMPLES))
+        may_last += part.count * (part.life.probabilities(np.inf)[0] > 0)
+        failed = np.minimum(failed, 1 - (may_last >= part.needed) / (2 * SAMPLES))
     return np.array([1 - failed, failed, np.full_like(failed, np.nan)])
 
 

@@ -45,7 +45,7 @@ class BoundedValues(NamedTuple):
 
 
 def largest_relative_error(errors: Floats, scales: Floats) -> float:
-    """The largest of `errors` / `scales`. No error on a scale of 0 counts as 0."""
+    """The largest of `errors` / `scales`, where 0 / 0 counts as 0."""
     with np.errstate(all="ignore"):
         relative = np.where(errors == 0, 0, errors / scales)
     return float(np.nan_to_num(relative, nan=math.inf, posinf=math.inf).max(initial=0))
@@ -68,12 +68,8 @@ class TruncatedChain:
     def steady(self) -> BoundedValues:
         """The long-run availability, unavailability and frequency of outages."""
         values = self._stationary @ self._rewards[:, :3]
-        return BoundedValues(
-            values,
-            values,
-            largest_relative_error(self._steady_errors, values),
-            self._truncated_flow,
-        )
+        error = largest_relative_error(self._steady_errors, values)
+        return BoundedValues(values, values, error, self._truncated_flow)
 
     def over_time(self, times: Floats) -> BoundedValues:
         """A row for each time, with five figures.
@@ -102,12 +98,8 @@ class TruncatedChain:
         scales = np.column_stack([values[:, 1], values[:, 1], np.full(times.size, math.inf)])
         scales[:, 0] = np.maximum(scales[:, 0], values[:, 0])
         true_outages = np.maximum(totals[:, 1] - totals[:, 2], 0)
-        return BoundedValues(
-            values,
-            scales,
-            largest_relative_error(totals[:, 2], true_outages),
-            float(totals[:, 2].sum()),
-        )
+        error = largest_relative_error(totals[:, 2], true_outages)
+        return BoundedValues(values, scales, error, float(totals[:, 2].sum()))
 
     def mttff(self) -> BoundedValues:
         """The mean time to the first outage: 1 / the outage rate, if each restarts the chain."""
@@ -118,12 +110,8 @@ class TruncatedChain:
             # If both rates underflow to 0, the mean overflows at any depth.
             has_no_error = self.is_complete or not outages + truncated
             error = 0.0 if has_no_error else truncated * self._recovery_time + truncated / outages
-        return BoundedValues(
-            values,
-            values,
-            largest_relative_error(np.array(error), np.array(1.0)),
-            self._truncated_flow,
-        )
+        error = largest_relative_error(np.array(error), np.array(1.0))
+        return BoundedValues(values, values, error, self._truncated_flow)
 
     def importance(self, times: Floats, sizes: list[int]) -> BoundedValues:
         """A row for each group with the five means of `_importance_rewards`.
@@ -182,8 +170,6 @@ class TruncatedChain:
                 critical_and_down + part_up * one_more_is_fatal,
                 critical_and_down,
                 failure_rate * one_more_is_fatal,
-            ]
-            columns += [
                 part_down * down + part_up * down_with_one_more,
                 part_down * down_with_one_fewer + part_up * down,
             ]
@@ -241,17 +227,13 @@ class TruncatedChain:
             return math.inf
         jump = int(self.space.tables.units_lost.max())
         top = min(system.units, self.depth + jump + _LEVELS_BEYOND)
-        units = [min(unit_type.units, top + 1) for unit_type in system.unit_types]
-        failure_rates = np.sort(
-            np.repeat([unit_type.rate for unit_type in system.unit_types], units)
-        )
-        repair_rates = np.sort(
-            np.repeat([unit_type.repair_rate for unit_type in system.unit_types], units)
-        )
+        types = system.unit_types
+        listed = [min(unit_type.units, top + 1) for unit_type in types]
+        failure_rates = np.sort(np.repeat([unit_type.rate for unit_type in types], listed))
+        repair_rates = np.sort(np.repeat([unit_type.repair_rate for unit_type in types], listed))
         repair_rates[system.crews or system.units :] = 0
-        unlisted = sum(
-            m.rate * (m.units - n) for m, n in zip(system.unit_types, units, strict=True)
-        )
+        # The units of a large count that are not listed always work, and may always fail.
+        unlisted = sum(t.rate * (t.units - n) for t, n in zip(types, listed, strict=True))
         birth_rates = (np.cumsum(failure_rates[::-1])[::-1] + unlisted).tolist()
         death_rates = np.cumsum(repair_rates).tolist()
         # passages[n] is the mean time from n + 1 units down to n.

@@ -20,8 +20,18 @@ from relcore.numerics.markov_chain import TOO_LARGE, MarkovChain
 from relcore.structure.markov.unit_groups import NO_STATE, MarkovSystem, local_states
 from relcore.work import Work
 
-_ListedTransition = tuple[int, float, int, list[int]]
-"""The target, the rate, the number of units lost, and the types that join the queue."""
+Keys = NDArray[np.uint64]
+Queues = NDArray[np.int16]
+"""For each state, a row of unit types: first those under repair, and then those that wait."""
+
+
+class _Listed(NamedTuple):
+    """One transition of `GroupTables`."""
+
+    target: int
+    rate: float
+    units_lost: int
+    queued: list[int]
 
 
 class GroupTables:
@@ -54,55 +64,38 @@ class GroupTables:
         self.no_unit = len(system.unit_types)
         starts, first_transition, group_of_type, after_repair = [], [0], list[int](), []
         state_rows: list[tuple[float, ...]] = []
-        transitions: list[_ListedTransition] = []
+        transitions: list[_Listed] = []
         for number, group in enumerate(system.groups):
-            start, first_type, unit_types = len(state_rows), len(group_of_type), group.unit_types
             work.check()
+            start, first_type = len(state_rows), len(group_of_type)
+            repair_rates = [unit_type.repair_rate for unit_type in group.unit_types]
             starts.append(start)
-            group_of_type += [number] * len(unit_types)
+            group_of_type += [number] * len(repair_rates)
             for state in local_states(group, min(depth, group.units)):
-                repairs: list[_ListedTransition] = [
-                    (
-                        start + target,
-                        min(down, system.crews or down) * unit_type.repair_rate,
-                        -1,
-                        [],
-                    )
-                    for target, down, unit_type in zip(
-                        state.after_repair, state.down, unit_types, strict=True
-                    )
+                by_type = list(zip(state.after_repair, state.down, repair_rates, strict=True))
+                repairs = [
+                    _Listed(start + target, min(down, system.crews or down) * rate, -1, [])
+                    for target, down, rate in by_type
                     if target != NO_STATE and not system.has_queue
                 ]
                 transitions += repairs
                 for target, rate, failed_types in state.failures:
-                    queued = [
-                        first_type + place
-                        for place in failed_types
-                        if unit_types[place].repair_rate
-                    ]
-                    transitions.append((start + target, rate, len(failed_types), queued))
+                    queued = [first_type + place for place in failed_types if repair_rates[place]]
+                    transitions.append(_Listed(start + target, rate, len(failed_types), queued))
                 first_transition.append(len(transitions))
-                to_repair = sum(
-                    n
-                    for n, unit_type in zip(state.down, unit_types, strict=True)
-                    if unit_type.repair_rate
-                )
-                rates = (
-                    state.part_failure_rate,
-                    sum(transition.rate for transition in state.failures),
-                )
+                to_repair = sum(down for _, down, rate in by_type if rate)
+                rates = state.part_failure_rate, sum(failure.rate for failure in state.failures)
                 state_rows.append((state.failed, sum(state.down), to_repair, len(repairs), *rates))
                 after_repair.append([start + target for target in state.after_repair])
         columns = np.array(state_rows).reshape(-1, 6).T
         self.failed, self.down, self.to_repair, self.repairs = columns[:4].astype(np.int32)
         self.part_failure_rate, self.failure_rates = columns[4:]
         self.starts, self.first_transition = np.array(starts, np.int32), np.array(first_transition)
-        self.targets = np.array([transition[0] for transition in transitions], np.int32)
-        self.rates = np.array([transition[1] for transition in transitions])
-        self.units_lost = np.array([transition[2] for transition in transitions], np.int64)
-        self.queued = _padded([transition[3] for transition in transitions], self.no_unit).astype(
-            np.int16
-        )
+        self.targets = np.array([listed.target for listed in transitions], np.int32)
+        self.rates = np.array([listed.rate for listed in transitions])
+        self.units_lost = np.array([listed.units_lost for listed in transitions], np.int64)
+        queued_types = [listed.queued for listed in transitions]
+        self.queued = _padded(queued_types, self.no_unit).astype(np.int16)
         self.after_repair = _padded(after_repair, NO_STATE)
         self.group_of_type = np.array(group_of_type, np.int64)
         self.place_in_group = np.array(
@@ -115,11 +108,6 @@ def _padded(rows: list[list[int]], filler: int) -> Indices:
     width = max(map(len, rows), default=0)
     padded = [row + [filler] * (width - len(row)) for row in rows]
     return np.array(padded, np.int32).reshape(len(rows), width)
-
-
-Keys = NDArray[np.uint64]
-Queues = NDArray[np.int16]
-"""For each state, a row of unit types: first those under repair, and then those that wait."""
 
 
 class Truncation(NamedTuple):
@@ -190,9 +178,8 @@ def build_state_space(
     system: MarkovSystem, truncation: Truncation, budget: int, work: Work
 ) -> StateSpace:
     """Raises `Declined` if the effort, about the number of transitions, would pass `budget`."""
-    return _Search(system, GroupTables(system, truncation.depth, work), truncation, budget).run(
-        work
-    )
+    tables = GroupTables(system, truncation.depth, work)
+    return _Search(system, tables, truncation, budget).run(work)
 
 
 class _Search:
@@ -304,9 +291,8 @@ class _Search:
             for place, types in enumerate(tables.queued[transitions].T):
                 joining = np.flatnonzero(types != tables.no_unit)
                 queues[joining, lengths[joining] + place] = types[joining]
-        return _Transitions(
-            rows, groups, tables.targets[transitions], tables.rates[transitions], queues
-        ), truncated_rates
+        targets, rates = tables.targets[transitions], tables.rates[transitions]
+        return _Transitions(rows, groups, targets, rates, queues), truncated_rates
 
     def _queue_transitions(self, layer: _Layer, continues: Flags) -> _Transitions:
         """The repairs of a system with a queue.
@@ -358,11 +344,11 @@ class _Search:
     def _numbered(self, keys: Keys) -> tuple[Indices, Ints]:
         """Each key's state number, and for each new state one index of `keys` that has it."""
         distinct, inverse = np.unique(keys, return_inverse=True)
-        place_in_group = np.searchsorted(self.keys, distinct)
-        known = place_in_group < self.keys.size
-        known[known] = self.keys[place_in_group[known]] == distinct[known]
+        positions = np.searchsorted(self.keys, distinct)
+        known = positions < self.keys.size
+        known[known] = self.keys[positions[known]] == distinct[known]
         numbers, example = np.empty((2, distinct.size), np.int64)
-        numbers[known] = self.numbers[place_in_group[known]]
+        numbers[known] = self.numbers[positions[known]]
         numbers[~known] = self.keys.size + np.arange(distinct.size - known.sum())
         example[inverse] = np.arange(keys.size)
         merged = np.concatenate([self.keys, distinct[~known]])

@@ -37,9 +37,10 @@ _TOO_MANY_DOWN = "too many units can be down at once for a Markov chain"
 SIX_DIGITS, TEN_DIGITS = 5e-7, 1e-11
 BUDGET = 3_000_000
 """The most effort for one chain. Effort is about the number of transitions."""
-# A chain with less effort than the first is built completely. Up to the second, the depth is raised
-# for ten digits even when six are already proved.
-_SMALL, _CHEAP = 20_000, 150_000
+# A chain with at most this effort is built completely.
+_SMALL = 20_000
+# Up to this effort, the depth is raised for ten digits even when six are already proved.
+_CHEAP = 150_000
 # The depth of the first attempt, which gives the complete chain of a small system.
 _FIRST_DEPTH = 128
 # A chain is built one level at a time, so a deep one is slow even if it has few states. If the
@@ -136,8 +137,10 @@ class TruncationSolver:
         # A first outage cannot be found if it needs more units down than that depth.
         groups = self.system.groups
         failed = [
-            g.most_failed if g.units_to_fail <= _MOST_TRUNCATED_LEVELS else g.always_down
-            for g in groups
+            group.most_failed
+            if group.units_to_fail <= _MOST_TRUNCATED_LEVELS
+            else group.always_down
+            for group in groups
         ]
         if until_outage and self.system.works(np.array([failed]))[0]:
             raise Declined(_TOO_MANY_DOWN)

@@ -193,14 +193,14 @@ def local_states(group: UnitGroup, depth: int) -> tuple[LocalState, ...]:
             else NO_STATE
             for index, unit_type in enumerate(group.unit_types)
         )
-        moves = tuple(
+        transitions = tuple(
             GroupFailure(number(after), rate, failed_types)
             for after, rate, failed_types in failures
         )
         part_failure_rate = sum(
             rate for after, rate, _ in failures if failed(after) > failed(units)
         )
-        states.append(LocalState(down, failed(units), moves, after_repair, part_failure_rate))
+        states.append(LocalState(down, failed(units), transitions, after_repair, part_failure_rate))
     return tuple(states)
 
 

@@ -26,7 +26,7 @@ SKEWED_MEAN = math.exp(2 + 0.8**2 / 2)
 def one_part(part, groups, *times, crews=None):
     graph = expand(parallel(1, LIFE)).graph
     simulation_model = SimulationModel.of(graph, [part], crews, False, 2)
-    return Simulation(simulation_model, request(*times)).findings(groups)
+    return Simulation(simulation_model, request(*times), groups).findings()
 
 
 @pytest.mark.parametrize("life", [Weibull(0.5, 9), Weibull(4, 9), SKEWED, relcore.Gamma(3, 2)])

@@ -66,7 +66,7 @@ def averages(system: IndependentSystem, *, shares: bool) -> Floats:
         # Constant lives can end together, so all the parts are followed over one common period.
         mean = _nested_mean(system, [periodics], states, shares)[:, 0]
         return mean + _sudden_outage_rates(
-            system, common_period(r.period for r in periodics), shares
+            system, common_period(member.period for member in periodics), shares
         )
     copies = np.bincount(system.kind_of)
     groups = []
@@ -81,7 +81,7 @@ def averages(system: IndependentSystem, *, shares: bool) -> Floats:
             system.work.check()
             if copies[periodic.kind] == 1 and len(group) > 1 and events > _FEW_EVENTS:
                 group[place] = _averaged_over_phases(
-                    periodic, {r.period for r in group if r is not periodic}
+                    periodic, {member.period for member in group if member is not periodic}
                 )
                 events = events if group[place] is periodic else _breakpoint_count(group)
         groups.append(group)
@@ -201,10 +201,12 @@ def _mean_over_period(
         raise Declined(_NO_PERIOD)
     period = common_period(periodic.period for periodic in group)
     edges = np.concatenate(
-        [[0, period], *(periodic_times(r.breakpoints, r.period, period) for r in group)]
+        [
+            [0, period],
+            *(periodic_times(member.breakpoints, member.period, period) for member in group),
+        ]
     )
-    # The second period is integrated, because the quadrature cannot evaluate on both sides of time
-    # 0.
+    # The second period is integrated, because the quadrature cannot evaluate just before time 0.
     edges = distinct_times(period + edges)
     return integrate(functions, edges[[0, -1]], _TOLERANCE, jumps=edges, size=size) / period
 

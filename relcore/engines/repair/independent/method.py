@@ -1,7 +1,7 @@
 """The figures of a repaired system whose parts are independent, in the form of `contract`."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.exact import ExactSystem
-from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
+from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.piecewise import INACCURATE
 from relcore.engines.repair.independent.system import (
@@ -35,24 +35,7 @@ from relcore.work import Work
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
-    figures = _IndependentFigures(network, request, wanted)
-    finders: dict[Group, Callable[[], object]] = {
-        "steady": figures.steady,
-        "over-time": figures.over_time,
-        "first-outage": figures.first_outage,
-        "mttff": figures.mttff,
-        "importance": figures.importance,
-    }
-    found: dict[str, Any] = {}
-    declined: dict[Group, str] = {}
-    for group in (group for group in finders if group in wanted):
-        try:
-            found[group.replace("-", "_")] = finders[group]()
-        except (Declined, TooLarge) as reason:
-            declined[group] = str(reason)
-        except LimitError:
-            declined[group] = INACCURATE
-    return Findings(**found, notes=tuple(figures.notes), declined=declined)
+    return _IndependentFigures(network, request, wanted).findings()
 
 
 def unit_probabilities(network: Network, time: float | None, work: Work) -> tuple[Floats, Floats]:
@@ -69,13 +52,21 @@ def unit_probabilities(network: Network, time: float | None, work: Work) -> tupl
     return p, q
 
 
-class _IndependentFigures:
-    """Has a method for each group of figures. Work that several groups need is done once."""
+class _IndependentFigures(GroupFinder):
+    """Work that several groups of figures need is done once."""
 
     def __init__(self, network: Network, request: Request, wanted: Collection[Group]) -> None:
-        self.network, self.request, self.wanted = network, request, wanted
-        self.expansion = expand(network)
-        self.notes: list[Note] = []
+        super().__init__(wanted)
+        self.network, self.request, self.expansion = network, request, expand(network)
+
+    def find(self, group: Group) -> Any:
+        try:
+            return super().find(group)
+        except (Declined, TooLarge) as reason:
+            raise Declined(str(reason)) from None
+        except LimitError:
+            # An integral has not converged.
+            raise Declined(INACCURATE) from None
 
     @cached_property
     def _system(self) -> IndependentSystem:

@@ -49,9 +49,10 @@ from relcore.model.parts.part import ProofTest
 from relcore.numerics.quadrature import integrate
 from relcore.work import Chunks, Work
 
-# The most tests that are followed from time 0, the most in one period, and the most periods that a
-# periodic sum adds term by term.
-_MOST_TESTS, _MOST_TESTS_IN_PERIOD, _MOST_PERIODS = 4000, 1000, 2_000_000
+# The most tests that are followed from time 0, and the most in one period.
+_MOST_TESTS, _MOST_TESTS_IN_PERIOD = 4000, 1000
+# The most periods that a periodic sum adds term by term.
+_MOST_PERIODS = 2_000_000
 # On a panel that is this many periods wide, the sum over the periods equals an integral to nine
 # digits.
 _SMOOTH = 3000
@@ -65,7 +66,7 @@ class _ProofTested(ComponentProcess):
     def __init__(self, tests: tuple[ProofTest, ...]) -> None:
         self.tests = tests
         self.period = common_period(test.interval for test in tests)
-        self._last_first_test = max(test.start for test in tests)
+        self._latest_start = max(test.start for test in tests)
 
     def test_times(self, end: float) -> Floats:
         """0, and the times of the tests up to `end`."""
@@ -98,7 +99,7 @@ class TestedExponential(_ProofTested):
 
     def __init__(self, rate: float, tests: tuple[ProofTest, ...]) -> None:
         super().__init__(tests)
-        self.rate, self.settling_time = rate, self._last_first_test
+        self.rate, self.settling_time = rate, self._latest_start
 
     def _state_at_age(self, ages: list[Floats]) -> Floats:
         """The state from the times since the last test of each schedule."""
@@ -209,6 +210,7 @@ class TestedRenewal(_ProofTested):
         super().__init__(tests)
         self.life, self.repair, self.work = life, repair, work
         self._shortest = min(test.interval for test in tests)
+        # A low estimate of q, from which the floor of the tables follows.
         self._typical_q = min(self._shortest / life.mean_time, 1) / 100
 
     @cached_property
@@ -255,6 +257,7 @@ class TestedRenewal(_ProofTested):
     def prepare(self, times: Floats) -> None:
         failed = self.life.probabilities(times)[1]
         since = np.min([time_since_last(t.start, t.interval, times) for t in self.tests], axis=0)
+        # At the other times q is exactly 0, which needs no accuracy.
         possible = times[(failed > 0) & ((since > 0) | (self.repair is not None))]
 
         def least(floor: float) -> float:
@@ -284,7 +287,7 @@ class TestedRenewal(_ProofTested):
         """Whether the renewals in the last third of the time so far equal those of the long run."""
         self.work.check()
         recent = tests >= tests[-1] * 2 / 3
-        if tests[-1] < 3 * (self._last_first_test + self.period):
+        if tests[-1] < 3 * (self._latest_start + self.period):
             return False
         limit = self._long_run_sum
         last, _ = limit.last_test(np.mod(tests[recent] + 1e-9 * self._shortest, self.period))

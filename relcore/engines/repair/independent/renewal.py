@@ -8,9 +8,9 @@ convolution. The failure intensity w satisfies the renewal equation
 and the probability of being down is q = w * S, where S(t) is the probability that a repair lasts
 longer than t. All the terms are positive, so a small q keeps its relative accuracy.
 
-The equation is solved by collocation, one panel after another, until w reaches its known limit of 1
-/ (mean cycle). That takes at most O(n²) time for n panels. `Duration` and `Cycle`, which tabulate
-f, c and S, also serve the proof tests.
+The equation is solved by collocation, one panel after another, until w reaches its known limit,
+which is 1 / (mean cycle). That takes at most O(n²) time for n panels. `Duration` and `Cycle`, which
+tabulate f, c and S, also serve the proof tests.
 """
 
 import math
@@ -46,9 +46,10 @@ SETTLED_TOLERANCE = 6e-8
 """A solution has reached its long-run limit once its relative distance stays below this."""
 MOSTLY_DOWN = 0.9
 """Up to this q, p = 1 - q loses at most one digit. Above it, p is computed directly."""
-# The tables ignore probabilities below a floor. It is this share of the smallest result, but no
-# lower than the second number, which is close to underflow.
-_FLOOR_MARGIN, _LOWEST_FLOOR = 1e-9, 1e-290
+# The tables ignore probabilities below a floor, which is this share of the smallest result.
+_FLOOR_MARGIN = 1e-9
+# A lower floor would underflow.
+_LOWEST_FLOOR = 1e-290
 # The first edges of a duration's table are at these cumulative hazards, and at these shares of the
 # earliest of those times.
 _HAZARDS = np.append([0.02, 0.2, 0.7, 2], np.arange(5.0, 690, 5))
@@ -81,6 +82,7 @@ class Duration(DurationSummary):
         weights = np.exp(-_HAZARDS) * (1 + late / self.mean)
         late = late[: np.count_nonzero(weights > self.floor / 10) + 1]
         early = late[0] * _EARLY_SHARES[late[0] * _EARLY_SHARES > 1e-295]
+        # The first 40 early times are usually enough, and are cheaper than all of them.
         for count in (40, early.size):
             failed = self.rest.probabilities(early[:count])[1]
             if not failed.size or failed[-1] <= self.floor:
@@ -204,7 +206,7 @@ class AlternatingRenewal(ComponentProcess):
             # accuracy.
             uncertain = possible[possible > cycle.delay] if cycle.life.is_constant else possible
             # Without delays or narrow peaks, q is smallest at the first time.
-            has_minima = cycle.delay or any(each.is_narrow for each in cycle.durations)
+            has_minima = cycle.delay or any(duration.is_narrow for duration in cycle.durations)
             return float(self.at(uncertain if has_minima else uncertain[:1])[:2].min(initial=1))
 
         solve_with_lower_floors(least, early[:1].min(initial=repair / sum(self._means)))
@@ -298,9 +300,8 @@ def _intensity(
             raise Declined(INACCURATE)
         if settled_from := _first_settled_panel(edges, series / limit, cycle.mean):
             series = np.vstack([series[:settled_from], constant_series(limit)])
-            return Piecewise(np.append(edges[: settled_from + 1], end), series), float(
-                edges[settled_from]
-            )
+            solution = Piecewise(np.append(edges[: settled_from + 1], end), series)
+            return solution, float(edges[settled_from])
         if count > _MOST_PANELS:
             break
     if edges[-1] < end:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Collection, Iterator
-from typing import Any, get_args
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
+from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.markov.lumping import Mixture
 from relcore.errors import Declined
 from relcore.model.networks.network import Network
@@ -36,37 +37,28 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
 
 
 def solve_mixture(mixture: Mixture, request: Request, wanted: Collection[Group]) -> Findings:
-    groups = [group for group in get_args(Group) if group in wanted]
-    run = _MixtureFigures(mixture, request)
-    found: dict[str, Any] = {}
-    declined: dict[Group, str] = {}
-    for done, group in enumerate(groups):
-        request.work.report(done / len(groups), _STAGE)
-        name = group.replace("-", "_")
-        # Importance needs at least the chain that the availability does.
-        basis: Group = "over-time" if len(request.times) else "steady"
-        if group == "importance" and basis in declined:
-            declined[group] = declined[basis]
-            continue
-        try:
-            found[name] = getattr(run, name)()
-        except Declined as refusal:
-            declined[group] = str(refusal)
+    finder = _MixtureFigures(mixture, request, wanted)
+    findings = finder.findings()
     request.work.report(1.0, _STAGE)
-    return Findings(**found, notes=(*run.notes, *_accuracy_notes(run.solutions)), declined=declined)
+    return replace(findings, notes=(*findings.notes, *_accuracy_notes(finder.solutions)))
 
 
-class _MixtureFigures:
-    """Has a method for each group of figures, with the name of its field in `Findings`.
+class _MixtureFigures(GroupFinder):
+    """`solutions` collects every solved chain, for the notes on accuracy."""
 
-    `solutions` collects every solved chain, for the notes on accuracy.
-    """
-
-    def __init__(self, mixture: Mixture, request: Request) -> None:
+    def __init__(self, mixture: Mixture, request: Request, wanted: Collection[Group]) -> None:
+        super().__init__(wanted)
         self.mixture, self.times = mixture, np.asarray(request.times, dtype=float)
         self.work, self._solvers = request.work, dict[tuple[object, ...], TruncationSolver]()
         self.solutions: list[ChainSolution] = []
-        self.notes: list[Note] = []
+
+    def find(self, group: Group) -> Any:
+        self.work.report(self.wanted.index(group) / len(self.wanted), _STAGE)
+        # Importance needs at least the chain that the availability does.
+        basis: Group = "over-time" if self.times.size else "steady"
+        if group == "importance" and basis in self.declined:
+            raise Declined(self.declined[basis])
+        return super().find(group)
 
     def steady(self) -> SteadyState:
         constants = np.array([1.0, 0, 0]), np.array([0.0, 1, 0])
@@ -159,11 +151,13 @@ class _MixtureFigures:
             # Parts without repair have all failed in the long run, unless they stop ageing when the
             # system stays down. Only the importance depends on that.
             systems = [
-                each if constants is None and each.idle_when_down else each.in_long_run()
-                for each in systems
+                system if constants is None and system.idle_when_down else system.in_long_run()
+                for system in systems
             ]
         # A system that is down from the start, or can never be, needs no chain.
-        solved = [constants is None or (each.starts_up and each.can_go_down) for each in systems]
+        solved = [
+            constants is None or (system.starts_up and system.can_go_down) for system in systems
+        ]
         terms, solutions = [], []
         for system, is_solved in zip(systems, solved, strict=True):
             if constants and not is_solved:
@@ -197,7 +191,7 @@ def _accuracy_notes(solutions: list[ChainSolution]) -> Iterator[Note]:
     else:
         depth = min(solution.truncation.depth for solution in inexact)
         yield Note(
-            f"The Markov chain leaves out the states with more than {depth} parts down. "
+            f"The Markov chain leaves out the states with more than {depth} units down. "
             f"The relative error from this is at most {error:.1e}.",
             "chain-cut",
         )

@@ -37,7 +37,6 @@ from relcore.engines.repair.simulation.failure_biasing import (
 )
 from relcore.engines.repair.simulation.hazard_tables import Records, time_at
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction
-from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.state import (
     NONE,
     HistoryState,
@@ -212,7 +211,7 @@ def _write_log(
 
 # A unit's key is its failure time as an integer, with its number in the last 8 bits. The smallest
 # key thus gives the unit too.
-_MOST_FAST_UNITS = 256
+MOST_FAST_UNITS = 256
 _NEVER = np.iinfo(np.int64).max
 # One unit in the fast path. It next `fails`, is `repaired` and `fails_again` at these times, which
 # are drawn ahead so that the processor need not wait for them. `last_repaired` is the end of the
@@ -224,20 +223,6 @@ _BATCH = 24
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 FastPathWorkspace = tuple[Records, Ints, Ints, Floats]
-
-
-def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
-    """Whether `simulate_independent` can make this run."""
-    units, parts, rules = model.units, model.parts, model.rules
-    from_new = settings.warm_up is None and not (settings.until_outage or settings.importance)
-    single_units = 0 < units.size == parts.size <= min(_MOST_FAST_UNITS, rules.crews)
-    random_and_repaired = (
-        units["can_be_forced"] & units["is_restored"]
-    ).all() and not rules.tests.size
-    needs_all_events = rules.idle_when_down or settings.branches
-    return bool(
-        from_new and single_units and random_and_repaired and model.works and not needs_all_events
-    )
 
 
 def fast_path_workspace(units: int) -> FastPathWorkspace:
@@ -257,7 +242,7 @@ def simulate_independent(
     first: int,
     most_steps: int,
 ) -> int:
-    """Like `simulate`, where `has_fast_path` is true.
+    """Like `simulate`, where `runs.has_fast_path` is true.
 
     `state` shows the first `size` of `down_units` as down. If only one unit is down and the system
     is up, that unit is `only_down` and is not entered in the state. Its repair ends at
@@ -283,7 +268,7 @@ def simulate_independent(
         status["downtime"], status["had_outage"] = 0.0, 0
         size, only_down, all_up_from, steps = 0, NONE, 0.0, search.steps[0] + 1
         while True:
-            number = keys[1] & (_MOST_FAST_UNITS - 1)
+            number = keys[1] & (MOST_FAST_UNITS - 1)
             cycle = cycles[np.uint64(number)]
             now, steps = cycle["fails"], steps + 1
             if steps > most_steps:
@@ -322,7 +307,7 @@ def _next_cycle(
 ) -> None:
     """Move the unit on to its next failure, and draw the repair and the life after that."""
     fails = cycle["fails"] = cycle["fails_again"]
-    key = np.float64(fails).view(np.int64) & -_MOST_FAST_UNITS | number
+    key = np.float64(fails).view(np.int64) & -MOST_FAST_UNITS | number
     node = np.uint64((keys.size >> 1) + number)
     keys[node] = key
     while node > np.uint64(1):

@@ -8,12 +8,11 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from relcore.engines.contract import Request
-from relcore.engines.repair.contract import Findings, Group, OverTime, PartShares
+from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.simulation import accumulators, runs
 from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
 from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
@@ -61,37 +60,21 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         if refusal.code != "too-many-units":
             raise
         return Findings(declined=dict.fromkeys(wanted, TOO_MANY_UNITS))
-    return Simulation(model, request).findings(wanted)
+    return Simulation(model, request, wanted).findings()
 
 
-class Simulation:
-    """Has a method for each group of figures. A run that several groups need is made once.
+class Simulation(GroupFinder):
+    """A run that several groups of figures need is made once.
 
     `times` are the distinct times of the request in order, and `places` has the index in them of
     each time that was asked for.
     """
 
-    def __init__(self, model: SimulationModel, request: Request) -> None:
+    def __init__(self, model: SimulationModel, request: Request, wanted: Collection[Group]) -> None:
+        super().__init__(wanted)
         self.model, self.request = model, request
         self.scales = TimeScales.of(model)
         self.times, self.places = np.unique(request.times, return_inverse=True)
-        self.notes: list[Note] = []
-
-    def findings(self, wanted: Collection[Group]) -> Findings:
-        groups: dict[Group, Callable[[], Any]] = {
-            "steady": self.steady,
-            "over-time": self.over_time,
-            "first-outage": self.first_outage,
-            "mttff": self.mttff,
-            "importance": self.importance,
-        }
-        found, declined = {}, dict[Group, str]()
-        for group in (group for group in groups if group in wanted):
-            try:
-                found[group.replace("-", "_")] = groups[group]()
-            except runs.TooLong as refusal:
-                declined[group] = str(refusal)
-        return Findings(**found, notes=tuple(dict.fromkeys(self.notes)), declined=declined)
 
     def _gather(self, settings: RunSettings, figures: str) -> RunResults:
         results = RunResults.gather(self.model, settings, self.request)

@@ -20,7 +20,6 @@ from relcore.engines.repair.simulation.cut_set_approximation import (
     CutSetApproximation,
     MissedOutages,
 )
-from relcore.engines.repair.simulation.event_loop import has_fast_path
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.runs import PowerSums, RunTotals
 from relcore.notes import Note
@@ -260,7 +259,7 @@ class TransientResults:
         steps, history = runs.budget(self.request), self.plain.steps / self.plain.trials
         if figures[DOWNTIME, -1].mean >= _RARE and not self._windows[-1][0].biased:
             # The fast path is so quick that any biased run would take many times as long.
-            took_fast_path = has_fast_path(self.model, RunSettings(times=self.times))
+            took_fast_path = runs.has_fast_path(self.model, RunSettings(times=self.times))
             steps = 0 if took_fast_path else self.plain.steps
         most = int(np.clip(steps / history / _HISTORIES_FOR_A_POINT, 1, _MOST_POINTS))
         biased = set(few[:: -math.ceil(len(few) / most)]) if few else set()

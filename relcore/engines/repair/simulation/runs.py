@@ -26,9 +26,9 @@ from relcore.engines.repair.simulation.accumulators import (
     Accumulators,
 )
 from relcore.engines.repair.simulation.event_loop import (
+    MOST_FAST_UNITS,
     LoopWorkspace,
     fast_path_workspace,
-    has_fast_path,
     simulate,
     simulate_independent,
 )
@@ -199,6 +199,17 @@ class RunTotals:
 
     def __add__(self, other: "RunTotals") -> "RunTotals":
         return RunTotals(*map(add, vars(self).values(), vars(other).values()))
+
+
+def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
+    """Whether `simulate_independent` can make this run."""
+    units, rules = model.units, model.rules
+    if settings.is_long_run or settings.until_outage or settings.importance or settings.branches:
+        return False
+    if rules.idle_when_down or rules.tests.size or not model.works:
+        return False
+    are_single = 0 < units.size == model.parts.size <= min(MOST_FAST_UNITS, rules.crews)
+    return bool(are_single and (units["can_be_forced"] & units["is_restored"]).all())
 
 
 def run_kernel(
