@@ -1,4 +1,4 @@
-"""The table on the Life data page, which stays while the user visits other pages."""
+"""The table on the Life data page. It is kept while the user visits other pages."""
 
 from typing import Any
 
@@ -36,11 +36,11 @@ Valve, 24800, failed, 1
 Valve, 26280, running, 31"""
 """Made-up numbers, which show the layout."""
 
-Table = Upload[LifeDataReading]
+LifeDataUpload = Upload[LifeDataReading]
 
 
-def current() -> Table | None:
-    table: Table | None = st.session_state.get(_TABLE)
+def current() -> LifeDataUpload | None:
+    table: LifeDataUpload | None = st.session_state.get(_TABLE)
     return table
 
 
@@ -60,7 +60,7 @@ def show_file_in_box() -> None:
             st.session_state[TEXT] = text
 
 
-def _lines(table: Table) -> list[str]:
+def _lines(table: LifeDataUpload) -> list[str]:
     """The lines of a text table, or none if it is a workbook."""
     if not (encoding := table.reading().encoding):
         return []
@@ -68,7 +68,7 @@ def _lines(table: Table) -> list[str]:
 
 
 def take_text(text: str, **options: Any) -> None:
-    """An edit below the same headings keeps the answers that were given about them."""
+    """Use a typed text. If its headings are unchanged, the user's answers about them are kept."""
     data, earlier = f"{text}\n".encode(), current()
     if earlier and _lines(earlier)[:1] == text.splitlines()[:1]:
         options = earlier.options | options
@@ -78,7 +78,7 @@ def take_text(text: str, **options: Any) -> None:
 
 
 def take_data(data: LifeData, time_unit: str) -> None:
-    """Put the data that a life was fitted to back on the page, as text that can be added to."""
+    """Show the data that a life was fitted to on the page, as text that the user can extend."""
     ages = [
         *map(number_text, data.failures),
         *(" to ".join(map(number_text, ends)) for ends in data.intervals),

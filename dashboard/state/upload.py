@@ -7,37 +7,37 @@ from typing import Any, Generic, TypeVar
 
 import relcore
 
-Understood = TypeVar("Understood", relcore.Reading, relcore.LifeDataReading)
+AnyReading = TypeVar("AnyReading", relcore.Reading, relcore.LifeDataReading)
 
-# What no longer applies once an option has changed.
-_UNDOES = {
+# For an option, the other options that become invalid when it changes.
+_INVALIDATES = {
     "sheet": ("columns", "sources", "sinks", "component_sheet"),
     "encoding": ("columns", "sources", "sinks"),
 }
 
 
 @dataclass
-class Upload(Generic[Understood]):
-    """`token` gives each file widgets of its own."""
+class Upload(Generic[AnyReading]):
+    """A file and the options for reading it. `token` gives each file its own widgets."""
 
     data: bytes
     name: str
-    reader: Callable[..., Understood]
+    reader: Callable[..., AnyReading]
     options: dict[str, Any] = field(default_factory=dict)
     token: str = field(default_factory=secrets.token_hex)
-    _reading: Understood | None = None
+    _reading: AnyReading | None = None
 
-    def reading(self) -> Understood:
+    def reading(self) -> AnyReading:
         if self._reading is None:
             self._reading = self.reader(self.data, name=self.name, **self.options)
         return self._reading
 
     def correct(self, option: str, value: object) -> None:
-        for stale in _UNDOES.get(option, ()):
+        for stale in _INVALIDATES.get(option, ()):
             self.options.pop(stale, None)
         if option in ("components", "component_sheet"):
-            chosen = self.options.get("columns", {}).items()
-            self.options["columns"] = {k: v for k, v in chosen if not k.startswith("components:")}
+            roles = self.options.get("columns", {}).items()
+            self.options["columns"] = {k: v for k, v in roles if not k.startswith("components:")}
         self.options[option] = value
         self._reading = None
 
@@ -50,11 +50,11 @@ class Upload(Generic[Understood]):
             self.correct(option, answered[option])
 
     def map_column(self, column: relcore.Column, role: str, unit: str = "") -> None:
-        chosen = dict(self.options.get("columns", {}))
+        roles = dict(self.options.get("columns", {}))
         if role in ("from", "to", "id"):
-            # Only one column can have such a role, and the nodes may now be others.
-            others = {each.key for each in self.reading().columns if each.table != column.table}
-            chosen = {k: v for k, v in chosen.items() if v != role or k in others}
+            # Only one column can have such a role. New ends can also change the nodes.
+            others = {other.key for other in self.reading().columns if other.table != column.table}
+            roles = {k: v for k, v in roles.items() if v != role or k in others}
         if {role, column.role} & {"from", "to"}:
             self.options.update(sources=None, sinks=None)
-        self.correct("columns", chosen | {column.key: f"{role} {unit}".strip()})
+        self.correct("columns", roles | {column.key: f"{role} {unit}".strip()})

@@ -14,19 +14,19 @@ from dashboard.views import navigation, upload_findings, upload_options
 from relcore import format_count
 
 _FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
-_READS = f"{_FORMATS}; a list of links or of parts, or a connection matrix."
+_WHAT_CAN_BE_OPENED = f"{_FORMATS}; a list of links or of parts, or a connection matrix."
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
 def open_button(workspace: Workspace) -> None:
     st.button("Open file", icon=":material/folder_open:", key="upload-button", on_click=_begin)
-    # The flag keeps the dialog up through reruns of the whole page, as when a job ends.
+    # The flag keeps the dialog open when the whole page reruns, such as when a job ends.
     if st.session_state.get("upload-showing"):
         _dialog(workspace)
 
 
 def _begin() -> None:
-    # A rerun just after the dialog closed can report its last file again, which would open at once.
+    # Clear the last file. A rerun after the dialog closed can report it again, and it would reopen.
     st.session_state.update({"upload-showing": True, "upload": None})
 
 
@@ -37,7 +37,7 @@ def _close() -> None:
 
 @st.dialog("Open a file", width="large", on_dismiss=_close)
 def _dialog(workspace: Workspace) -> None:
-    upload = _chosen()
+    upload = _current_upload()
     if upload is None:
         return
     reading = upload.reading()
@@ -59,7 +59,7 @@ def _dialog(workspace: Workspace) -> None:
     upload_options.show(upload, reading)
 
 
-def _chosen() -> Upload[relcore.Reading] | None:
+def _current_upload() -> Upload[relcore.Reading] | None:
     """The file or the pasted text, whichever was given last."""
 
     def take_file() -> None:
@@ -73,7 +73,7 @@ def _chosen() -> Upload[relcore.Reading] | None:
         st.session_state["upload"] = pasted if text.strip() else None
 
     left, right = st.columns(2)
-    left.file_uploader("File", key="upload-file", on_change=take_file, help=_READS)
+    left.file_uploader("File", key="upload-file", on_change=take_file, help=_WHAT_CAN_BE_OPENED)
     right.text_area(
         "Or paste a table, then click outside the box",
         key="upload-text",
@@ -83,7 +83,9 @@ def _chosen() -> Upload[relcore.Reading] | None:
     )
     upload: Upload[relcore.Reading] | None = st.session_state.get("upload")
     if upload is None:
-        st.caption(f"{_READS} What was understood is shown before it replaces your model.")
+        st.caption(
+            f"{_WHAT_CAN_BE_OPENED} What was understood is shown before it replaces your model."
+        )
     return upload
 
 
@@ -92,14 +94,14 @@ def _summary(reading: relcore.Reading) -> str:
         sizes = format_count(len(tree.gates), "gate"), format_count(len(tree.events), "event")
         return " · ".join([f"A fault tree with the top '{tree.top}'", *sizes])
     if reading.question and not reading.nodes:
-        return "There is something to settle before it opens."
+        return "Answer the question below to open the file."
     if not reading.nodes:
-        return "Nothing was opened; your model is as it was."
+        return "Nothing was opened; your model is unchanged."
     one_way, two_way = reading.one_way_links, reading.links - reading.one_way_links
-    ways = "two-way" if not one_way else "one-way" if not two_way else f"{one_way:,} one-way"
+    directions = "two-way" if not one_way else "one-way" if not two_way else f"{one_way:,} one-way"
     facts = [
         format_count(len(reading.nodes), "node"),
-        f"{format_count(reading.links, 'link')} ({ways})",
+        f"{format_count(reading.links, 'link')} ({directions})",
     ]
     if isinstance(reading.model, relcore.Network):
         facts.append(f"{format_count(len(reading.model.parts), 'part')} that can fail")
@@ -119,7 +121,7 @@ def _open(workspace: Workspace, upload: Upload[relcore.Reading], model: relcore.
 
 
 def show_notes(workspace: Workspace) -> None:
-    """How the file was read, for as long as its model is the one on the page."""
+    """Show how the file was read, while its model is the one on the page."""
     model_number, name, notes = st.session_state.get("upload-notes", (None, "", ()))
     with st.container(key="upload-notes-shown"):
         if notes and model_number == workspace.model_number:

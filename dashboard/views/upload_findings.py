@@ -1,4 +1,4 @@
-"""What was understood of a file: its question, its warnings, its first parts and routine notes."""
+"""Show how a file was read: its question, its warnings, its first parts and its other notes."""
 
 from collections.abc import Sequence
 from html import escape
@@ -8,7 +8,7 @@ import streamlit as st
 import relcore
 from dashboard import widgets
 from dashboard.formatting import escaping
-from dashboard.state.upload import Understood, Upload
+from dashboard.state.upload import AnyReading, Upload
 
 _MOST_WITH_CHOICES = 6
 
@@ -20,7 +20,7 @@ def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     widgets.notes(note for note in reading.notes if note.severity == "info")
 
 
-def show_question(upload: Upload[Understood], reading: Understood) -> None:
+def show_question(upload: Upload[AnyReading], reading: AnyReading) -> None:
     if question := reading.question:
         widgets.hint(question)
         _choices(upload, question, "question")
@@ -28,13 +28,15 @@ def show_question(upload: Upload[Understood], reading: Understood) -> None:
         widgets.problem(reading.error.note)
 
 
-def show_warnings(upload: Upload[Understood], reading: Understood) -> None:
+def show_warnings(upload: Upload[AnyReading], reading: AnyReading) -> None:
     warnings = [note for note in reading.notes if note.severity != "info"]
-    asked = [note for note in warnings if isinstance(note, relcore.Question)][:_MOST_WITH_CHOICES]
-    for number, note in enumerate(asked):
+    with_choices = [note for note in warnings if isinstance(note, relcore.Question)][
+        :_MOST_WITH_CHOICES
+    ]
+    for number, note in enumerate(with_choices):
         _warn([note])
         _choices(upload, note, f"warning-{number}")
-    _warn([note for note in warnings if note not in asked])
+    _warn([note for note in warnings if note not in with_choices])
 
 
 def show_notes(notes: Sequence[relcore.Note]) -> None:
@@ -48,10 +50,10 @@ def _warn(notes: Sequence[relcore.Note]) -> None:
         st.warning(text, icon=":material/warning:")
 
 
-def _choices(upload: Upload[Understood], question: relcore.Question, key: str) -> None:
+def _choices(upload: Upload[AnyReading], question: relcore.Question, key: str) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for number, choice in enumerate(question.choices):
-            # An encoding's label is the file's own text.
+            # The label of an encoding is text from the file, so its case must not change.
             is_preview = question.option == "encoding"
             label = choice.label if is_preview else choice.label[:1].upper() + choice.label[1:]
             st.button(

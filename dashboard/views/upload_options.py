@@ -1,4 +1,4 @@
-"""The controls that correct how a file is read. Each shows what is in force."""
+"""The controls that correct how a file is read. Each shows the value that is in use."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -11,7 +11,7 @@ import relcore
 from dashboard.editing.draft.lives import FORMS, PARAMETERS
 from dashboard.editing.parts.part_fields import FIELDS
 from dashboard.formatting import escaping
-from dashboard.state.upload import Understood, Upload
+from dashboard.state.upload import AnyReading, Upload
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced, synced_choice
 from relcore import format_count
@@ -133,24 +133,24 @@ def select(
     change: Callable[[Any], None],
     *,
     key: str = "",
-    **look: Any,
+    **appearance: Any,
 ) -> None:
     names = {**choices} if value in choices else {**choices, value: str(value)}
     values = {name: choice for choice, name in names.items()}
     chosen = synced_choice(
         f"upload-{key or label}", list(values), names[value], lambda name: change(values[name])
     )
-    st.selectbox(label, **chosen, **look)
+    st.selectbox(label, **chosen, **appearance)
 
 
 def _columns(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     columns = reading.columns[:_MOST_COLUMNS]
     for table in dict.fromkeys(column.table for column in columns):
-        own = [column for column in columns if column.table == table]
-        st.markdown(f"**{table.capitalize()}:** {format_count(len(own), 'column')}")
-        scrolls = len(own) > _COLUMNS_IN_VIEW
+        in_table = [column for column in columns if column.table == table]
+        st.markdown(f"**{table.capitalize()}:** {format_count(len(in_table), 'column')}")
+        scrolls = len(in_table) > _COLUMNS_IN_VIEW
         with st.container(height=290 if scrolls else "content", border=scrolls, gap="xsmall"):
-            for column in own:
+            for column in in_table:
                 units = _UNITS.get(_QUANTITIES.get(column.role, ""), ())
                 show_column(upload, column, _ROLES, units)
     if len(reading.columns) > len(columns):
@@ -158,14 +158,14 @@ def _columns(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
 
 
 def show_column(
-    upload: Upload[Understood],
+    upload: Upload[AnyReading],
     column: relcore.Column,
     roles: Mapping[str, str],
-    known: Sequence[str],
+    known_units: Sequence[str],
     *,
     is_narrow: bool = False,
 ) -> None:
-    """Its heading and first values, its role, and its unit if any are `known`."""
+    """Show a column's heading and first values, and choices of its role and of its unit."""
     if is_narrow:
         heading, (role, unit) = st.container(), st.columns([5, 3], gap="xsmall")
     else:
@@ -179,9 +179,9 @@ def show_column(
     with role:
         change = partial(upload.map_column, column)
         select(f"Role of {name}", roles, column.role, change, key=f"role-{column.key}", **hidden)
-    if known:
+    if known_units:
         with unit:
-            units = {"as given": "no unit"} | {text: text for text in known}
+            units = {"as given": "no unit"} | {text: text for text in known_units}
             change = partial(upload.map_column, column, column.role)
             shown = column.unit or "as given"
             select(f"Unit of {name}", units, shown, change, key=f"unit-{column.key}", **hidden)
@@ -191,24 +191,35 @@ def _file(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     def option(label: str, name: str, choices: Mapping[Any, str], value: object) -> None:
         select(label, choices, value, partial(upload.correct, name))
 
-    given = upload.options.get
+    option_value = upload.options.get
     with st.container(horizontal=True):
         if len(reading.sheets) > 1:
             option("Sheet of links", "sheet", {s: s for s in reading.sheets}, reading.sheet)
             others = {s: s for s in reading.sheets if s != reading.sheet}
-            found = {None: f"Found: {', '.join(reading.component_sheets) or 'none'}", "": "(none)"}
-            if given("component_sheet") is not None:
-                found[None] = "Find it"
+            automatic = {
+                None: f"Found: {', '.join(reading.component_sheets) or 'none'}",
+                "": "(none)",
+            }
+            if option_value("component_sheet") is not None:
+                automatic[None] = "Find it"
             option(
-                "Sheet of components", "component_sheet", found | others, given("component_sheet")
+                "Sheet of components",
+                "component_sheet",
+                automatic | others,
+                option_value("component_sheet"),
             )
         if upload.name and not upload.data.isascii() and reading.format != "xlsx":
-            shown = given("encoding") or reading.encoding or None
+            shown = option_value("encoding") or reading.encoding or None
             option("Encoding", "encoding", ENCODINGS, shown)
         if reading.columns:
-            option("Decimal mark", "decimal", MARKS, given("decimal"))
+            option("Decimal mark", "decimal", MARKS, option_value("decimal"))
             units = {"": "Not stated"} | {unit: unit for unit in TIMES}
-            option("Model's time unit", "time_unit", units, given("time_unit") or reading.time_unit)
+            option(
+                "Model's time unit",
+                "time_unit",
+                units,
+                option_value("time_unit") or reading.time_unit,
+            )
 
 
 def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
@@ -216,7 +227,8 @@ def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     for column, role, names in zip(
         st.columns(2), ("sources", "sinks"), (reading.sources, reading.sinks), strict=True
     ):
-        # An emptied list stays empty while the user picks again, though the guess returns.
+        # If the user clears the list, it stays empty for a new choice, although the reader guesses
+        # again.
         chosen = upload.options.get(role)
         shown = list(names) if chosen is None else chosen
         picked = synced(f"upload-{role}", shown, partial(upload.correct, role))
@@ -229,9 +241,12 @@ def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
             **picked,
         )
     with st.container(horizontal=True):
-        ways = {None: "As in the file", False: "All two-way", True: "All one-way"}
+        directions = {None: "As in the file", False: "All two-way", True: "All one-way"}
         select(
-            "Direction", ways, upload.options.get("directed"), partial(upload.correct, "directed")
+            "Direction",
+            directions,
+            upload.options.get("directed"),
+            partial(upload.correct, "directed"),
         )
         if len(reading.sinks) > 1:
             needs = {"any": "Any sink", "all": "Every sink"}

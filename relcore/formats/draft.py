@@ -1,4 +1,4 @@
-"""What every reader returns: a file's content as tables, before any of it has a meaning."""
+"""The content of a file as tables of cells. A reader fills it, and the importer interprets it."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
@@ -12,9 +12,10 @@ from relcore.wording import quoted_list
 
 @dataclass(slots=True)
 class FileRow:
-    """`cells` are by heading, without the empty ones.
+    """One row of a table. `place` names it in messages.
 
-    `by_role` is by role, and holds what the format itself settles, such as the ends of an edge.
+    `cells` has the non-empty cells by heading. `by_role` has the values whose meaning the format
+    itself defines, such as the two ends of an edge.
     """
 
     place: str
@@ -22,20 +23,20 @@ class FileRow:
     by_role: dict[str, Any] = field(default_factory=dict)
 
 
-def part_row(place: str, fields: dict[str, Any], given: dict[str, Any]) -> FileRow:
-    """The row of a part whose `fields` have their values already."""
+def part_row(place: str, fields: dict[str, Any], by_role: dict[str, Any]) -> FileRow:
+    """The row of a part whose `fields` are already complete values, as in a model file."""
     others = {key: value for key, value in fields.items() if key != "life"}
-    return FileRow(place, {"life": fields["life"]} if fields else {}, given | {"fields": others})
+    return FileRow(place, {"life": fields["life"]} if fields else {}, by_role | {"fields": others})
 
 
 @dataclass
 class FileTable:
-    """Rows of "links", "nodes" or "components", or of a "model", whose lives are settled.
+    """A table of the `kind` "links", "nodes" or "components", or "model" for rows of a saved model.
 
-    `roles` holds the reader's word on headings that do not explain themselves, and `decimal`
-    the decimal mark that the format implies, if any. An `optional` table was found, not asked
-    for: `optional` names it, and it is passed over if it has nothing to do with the network.
-    A table `in_series` is a parts list with no links.
+    `roles` has the roles that the reader gives to columns without a meaningful heading. `decimal`
+    is the decimal mark that the format implies, if any. `optional` is the name of a sheet that was
+    found without being asked for; such a table is skipped if it is unrelated to the network. A
+    table `in_series` is a parts list with no links.
     """
 
     kind: str
@@ -50,10 +51,10 @@ class FileTable:
 
 @dataclass
 class FileDraft:
-    """Filled in step by step, so that what was understood before a fault can still be shown.
+    """It is filled step by step, so that what was read before an error can still be shown.
 
-    `settings` are the keys of the whole model. `aliases` are other names for nodes. A `native`
-    draft was a model before, so nothing in it is a slip to be tidied or remarked on.
+    `settings` are the keys of the whole model, and `aliases` are alternative names of nodes. A
+    `native` draft comes from a model that relcore saved, so it is not checked for typing mistakes.
     """
 
     format: str = ""
@@ -68,24 +69,26 @@ class FileDraft:
     notes: list[Note] = field(default_factory=list)
 
     def note(self, text: str, code: str, severity: Severity = "warning", **details: Any) -> None:
-        """Most notes on a file are warnings: they say what was assumed or left out."""
+        """Add a note, once. Most are warnings, because they say what was assumed or left out."""
         if (note := _note(text, code, severity, **details)) not in self.notes:
             self.notes.append(note)
 
     def resolve(self, names: Sequence[str], known: Container[str]) -> list[str]:
-        """`names`, with an alias replaced by its node's name, and a note if that happens."""
-        found = [name if name in known else self.aliases.get(name, name) for name in names]
-        if taken := [f"{old} = {new}" for old, new in zip(names, found, strict=True) if old != new]:
+        """Replace each alias among `names` by the name of its node, with a note."""
+        resolved = [name if name in known else self.aliases.get(name, name) for name in names]
+        if replaced := [
+            f"{old} = {new}" for old, new in zip(names, resolved, strict=True) if old != new
+        ]:
             self.note(
-                f"Nodes were found by their other names in the file: {quoted_list(taken)}.",
+                f"Nodes were found by their other names in the file: {quoted_list(replaced)}.",
                 "alias",
                 "info",
             )
-        return found
+        return resolved
 
 
 def question(text: str, code: str, option: str, flags: str = "", **details: Any) -> ModelError:
-    """The error for a file that leaves something open, which the import option `option` settles.
+    """The error for an ambiguous file, which the user resolves with the import option `option`.
 
     `details` are the `column` and `choices` of a `Question`.
     """

@@ -1,4 +1,4 @@
-"""Open models."""
+"""Load a model from a file or from a networkx graph."""
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
@@ -36,7 +36,7 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
         - `sheet`, `component_sheet`: a workbook's sheets; "" for no component sheet.
         - `directed`: True makes every link one-way and False two-way.
         - `time_unit`: the model's unit, to which times and rates in other units are converted.
-        - `encoding`, `decimal` ("." or ","), `format`: for a file that leaves them in doubt.
+        - `encoding`, `decimal` ("." or ","), `format`: for a file in which they are ambiguous.
 
     Returns
     -------
@@ -49,7 +49,7 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
     >>> dict(relcore.load(table, sources=["A"], sinks=["B"]).parts)
     {'A-B': Exponential(mean=2000.0)}
     """
-    return _model(read(path, **options))
+    return _model_or_error(read(path, **options))
 
 
 def from_networkx(
@@ -86,30 +86,30 @@ def from_networkx(
     {'0-1': Exponential(mean=2000.0)}
     """
     options = Options(
-        sources=_nodes(sources, graph),
-        sinks=_nodes(sinks, graph),
+        sources=_node_names(sources, graph),
+        sinks=_node_names(sinks, graph),
         require=require,
         link_life=link_life,
         node_life=node_life,
         columns=columns,
         time_unit=time_unit,
     )
-    model = _model(
+    model = _model_or_error(
         build_reading(lambda d: attributes.fill(d, node_link.of_networkx(graph)), options)
     )
     assert isinstance(model, Network)
     return model
 
 
-def _nodes(given: Any, graph: Any) -> list[str] | None:
-    if given is None:
+def _node_names(nodes: Any, graph: Any) -> list[str] | None:
+    if nodes is None:
         return None
-    is_node = isinstance(given, tuple) and given in getattr(graph, "nodes", ())
-    single = is_node or isinstance(given, str) or not isinstance(given, Iterable)
-    return [name_of(node) for node in ([given] if single else given)]
+    is_node = isinstance(nodes, tuple) and nodes in getattr(graph, "nodes", ())
+    is_single = is_node or isinstance(nodes, str) or not isinstance(nodes, Iterable)
+    return [name_of(node) for node in ([nodes] if is_single else nodes)]
 
 
-def _model(reading: Reading) -> Model:
+def _model_or_error(reading: Reading) -> Model:
     if reading.error is not None:
         raise reading.error
     for note in reading.notes:

@@ -1,4 +1,4 @@
-"""What a file format declares. Each reader's module has one as `FORMAT`."""
+"""The declaration of a file format. The module of each reader has one, named `FORMAT`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from relcore.model.kinds import Model
 from relcore.notes import Note
 
 COMMENTS = r"(?:\s|//[^\r\n]*|#[^\r\n]*|/\*.*?\*/)*+"
-"""What may stand before the first word of a graph file."""
+"""The white space and comments that may come before the first word of a graph file."""
 XML_PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>\[]*+(?:\[.*?\]\s*)?>)*+"
-"""What may stand before the first element of an XML file."""
+"""The declarations and comments that may come before the first element of an XML file."""
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,15 @@ class FileFormat:
 
 @dataclass(frozen=True)
 class Format:
-    """`read` fills the draft, or returns a finished model. `write` gives the text and its notes.
+    """How a format is recognised, read and written.
 
-    `start` is a pattern for how the text begins, or else the first bytes of a binary format,
-    whose `read` gets bytes. A format that `is_lossless` gives back the very model that `write`
-    was given; what any other loses is found by reading its file again. A format that `has_sheets`
-    takes the option `sheet`.
+    `read` fills the draft, or returns a finished model. `write` returns the text and its notes.
+    `start` is a pattern for the beginning of the text, or the first bytes of a binary format.
+    `read` gets bytes for a binary format, an `XmlSource` if the format `is_xml`, and otherwise
+    text.
+
+    A format that `is_lossless` reads back exactly the model that was written. For any other, the
+    losses are found by reading the file again. A format that `has_sheets` takes the option `sheet`.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""How large a file may be. Each bound is checked before the work that it would cost."""
+"""The limits on the size of a file. Each is checked before the work that it guards."""
 
 from relcore.errors import LimitError
 from relcore.model.networks.diagram import MAX_LINKS, MAX_NODES
@@ -10,12 +10,12 @@ MAX_COLUMNS = 256
 MAX_ROWS = MAX_LINKS + MAX_NODES
 MAX_ITEMS = 2_000_000
 
-_TRIM = "Remove what the analysis does not need."
+_ADVICE = "Remove what the analysis does not need."
 
 
 def check_length(size: int) -> None:
     if size > MAX_BYTES:
-        raise LimitError(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB. {_TRIM}")
+        raise LimitError(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB. {_ADVICE}")
 
 
 def check_unpacked(size: int) -> None:
@@ -37,18 +37,18 @@ def too_deep() -> LimitError:
 
 def check_columns(count: int) -> None:
     if count > MAX_COLUMNS:
-        raise LimitError(f"The file has over {MAX_COLUMNS} columns or attributes. {_TRIM}")
+        raise LimitError(f"The file has over {MAX_COLUMNS} columns or attributes. {_ADVICE}")
 
 
 def check_rows(count: int) -> None:
     if count > MAX_ROWS:
         raise LimitError(
             f"The table has over {MAX_ROWS:,} rows, and the limit is {MAX_LINKS:,} links. "
-            "Analyse its subsystems apart and enter each as one block.",
+            "Analyse its subsystems separately, and enter each as one block.",
             code="too-many-rows",
         )
 
 
 def check_items(count: int, what: str, most: int = MAX_ITEMS) -> None:
     if count > most:
-        raise LimitError(f"The file has over {most:,} {what}. {_TRIM}")
+        raise LimitError(f"The file has over {most:,} {what}. {_ADVICE}")

@@ -1,4 +1,4 @@
-"""What a user may say about a file."""
+"""The options with which the user controls how a file is read."""
 
 import os
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What a file leaves open, and the options that would settle it."""
+"""Questions about an ambiguous file, and the options that answer them."""
 
 import re
 import shlex
@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from relcore.notes import Note, Severity
 
-# Beyond this a heading is damage, which nobody would type.
+# Longer flags can only come from a damaged heading, so they are not shown.
 _LONGEST_FLAGS = 400
 _SINGULAR = {"columns": "column", "sources": "source", "sinks": "sink", "total_rows": "total_row"}
 
@@ -43,7 +43,7 @@ class Choice:
         if "columns" in self.options:
             new = self.options["columns"]
             earlier = (options.get("columns") or {}).items()
-            # A key that names its table as well would outrank the new one.
+            # An earlier key such as "links:MTBF" would take precedence over the new key "MTBF".
             kept = {key: role for key, role in earlier if key.partition(":")[2] not in new}
             merged["columns"] = kept | new
         return merged
@@ -60,7 +60,7 @@ class Choice:
                 words += [f"{flag} {_quoted(f'{key}={role}')}" for key, role in value.items()]
             else:
                 values = value if isinstance(value, list | tuple) else [value]
-                words += [f"{flag} {_quoted(str(each))}" for each in values]
+                words += [f"{flag} {_quoted(str(item))}" for item in values]
         return " ".join(words)
 
 
@@ -73,9 +73,9 @@ class Question(Note):
     Attributes
     ----------
     column : str
-        The heading of the column in doubt, if it is about one.
+        The heading of the ambiguous column, if it is about one.
     choices : tuple of Choice
-        Empty where the answer is the user's own, such as the name of the source.
+        Empty if the user must type the answer, such as the name of the source.
     """
 
     column: str
@@ -94,8 +94,8 @@ class Question(Note):
         choices = tuple(choices)
         if choices:
             details["option"] = details.get("option") or next(iter(choices[0].options))
-            typed = (each for each in choices if len(each.flags) <= _LONGEST_FLAGS)
-            details["flags"] = "; ".join(f"{each.flags}: {each.label}" for each in typed)
+            shown = (choice for choice in choices if len(choice.flags) <= _LONGEST_FLAGS)
+            details["flags"] = "; ".join(f"{choice.flags}: {choice.label}" for choice in shown)
         note = super().__new__(cls, text, code, severity, **details)
         vars(note).update(column=column, choices=choices)
         return note
@@ -116,7 +116,9 @@ class Question(Note):
 
     def to_dict(self) -> dict[str, Any]:
         """The question as JSON values."""
-        choices = [{"label": each.label, "options": dict(each.options)} for each in self.choices]
+        choices = [
+            {"label": choice.label, "options": dict(choice.options)} for choice in self.choices
+        ]
         return super().to_dict() | {"column": self.column, "choices": choices}
 
 
@@ -126,6 +128,7 @@ def read_as(label: str, roles: Mapping[str, str]) -> Choice:
 
 
 def unused(heading: str) -> Choice:
+    """The answer that a column is not to be used."""
     return read_as("do not use it", {heading: "ignore"})
 
 
@@ -134,7 +137,7 @@ def flag_of(option: str) -> str:
 
 
 def _quoted(word: str) -> str:
-    """Double quotes suit every shell, unless a file's text would be expanded inside them."""
+    """Double quotes work in every shell, unless the shell would expand the text inside them."""
     if re.fullmatch(r"[\w-]+", word):
         return word
     return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'

@@ -1,4 +1,4 @@
-"""The one table of formats, and how a file's format is told."""
+"""The table of all formats, and the detection of a file's format."""
 
 import re
 from collections.abc import Mapping
@@ -22,19 +22,19 @@ COMPONENTS = "Component table"
 _MODULES = (model_file, edge_list, workbook, open_psa, drawio, graphml, gml, dot, networkx_edges)
 TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
 FORMATS: Mapping[str, FileFormat] = {
-    name: FileFormat(each.title, each.suffixes, each.write is not None)
-    for name, each in TABLE.items()
+    name: FileFormat(entry.title, entry.suffixes, entry.write is not None)
+    for name, entry in TABLE.items()
 }
 
 
 def _by_suffix(name: str) -> str | None:
     suffix = PurePath(name).suffix.lower()
-    # Of formats that share a suffix, the others are known by how they begin.
+    # If formats share a suffix, the last one is the default. The others are known by their start.
     return next((key for key, entry in reversed(TABLE.items()) if suffix in entry.suffixes), None)
 
 
 def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Model | None:
-    """The content tells the format where it can, and the name where it cannot."""
+    """Detect the format from the content, or else from the file's name, and call its reader."""
     wanted = options.get("format")
     if wanted:
         draft.format = _by_suffix(f"file.{wanted}") or checks.one_of(wanted, "format", FORMATS)
@@ -45,10 +45,12 @@ def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Mod
     text = decoded.text
     if not wanted:
         unsupported.refuse_text(text)
-    texts = {key: each.start for key, each in TABLE.items() if isinstance(each.start, str)}
-    starts = (key for key, start in texts.items() if re.match(start, text[:20_000], re.S | re.I))
-    draft.format = draft.format or next(starts, None) or _by_suffix(name) or "csv"
-    if draft.format not in texts:
+    patterns = {key: entry.start for key, entry in TABLE.items() if isinstance(entry.start, str)}
+    matching = (
+        key for key, start in patterns.items() if re.match(start, text[:20_000], re.S | re.I)
+    )
+    draft.format = draft.format or next(matching, None) or _by_suffix(name) or "csv"
+    if draft.format not in patterns:
         draft.format = "csv"  # Some programs export text under Excel's suffix.
     if options.get("sheet") and not TABLE[draft.format].has_sheets:
         raise ModelError("A sheet was named, but the file is not a workbook.")
@@ -83,5 +85,5 @@ def binary_format(data: bytes, name: str = "") -> str:
         raise ModelError(
             "This is an old Excel file (xls), or one with a password. Save it as xlsx or CSV."
         )
-    starts = {each.start: key for key, each in TABLE.items() if isinstance(each.start, bytes)}
+    starts = {entry.start: key for key, entry in TABLE.items() if isinstance(entry.start, bytes)}
     return next((key for start, key in starts.items() if data.startswith(start)), "")

@@ -1,4 +1,4 @@
-"""Formats that relcore knows of and does not read, so that a refusal can name them."""
+"""Recognise formats that relcore does not read, so that the error can name them and give advice."""
 
 import io
 import re
@@ -9,14 +9,14 @@ from relcore.errors import ModelError
 from relcore.formats.format import XML_PROLOGUE
 
 _AS_TABLE = "Save its links as a CSV table with the columns 'from' and 'to'."
-_AS_BLOCKS = "Enter the system as a block diagram: an OR gate is a series, an AND gate a parallel."
+_AS_BLOCKS = "Enter the system as a block diagram: an OR gate is a series, an AND gate is parallel."
 _AS_XLSX = "Save it as xlsx or CSV."
 _AS_DIAGRAM = "Open it in draw.io and save it as .drawio."
 _LINE = r"(?:\A|[\r\n])[ \t]*+"
 _XML = rf"\A{XML_PROLOGUE}<(?:\w+:)?"
 _JSON = r"\A\s*+\{"
 
-# What the file is, a mark that only its text has, and the way out.
+# The name of the format, a pattern that only its files match, and advice for the user.
 _TEXTS = (
     ("a SWMM model", _LINE + r"\[(?:CONDUITS|SUBCATCHMENTS)\]\s*[\r\n]", _AS_TABLE),
     (
@@ -78,8 +78,8 @@ _SAMPLE = 20_000
 
 
 def refuse_text(text: str) -> None:
-    for what, mark, advice in _TEXTS:
-        if re.search(mark, text[:_SAMPLE], re.S):
+    for what, pattern, advice in _TEXTS:
+        if re.search(pattern, text[:_SAMPLE], re.S):
             raise _refusal(what, advice)
 
 

@@ -86,7 +86,7 @@ def test_a_parts_list_with_one_repair_time_missing_says_why_it_is_down(visit):
     rows = b"Item,MTBF (h),MTTR (h)\nFan,50000,1\nDisk,1e6,\n"
     file = {"name": "parts.csv", "mimeType": "text/csv", "buffer": rows}
     page.locator("input[type=file]").set_input_files(file)
-    expect(page.get_by_role("dialog")).to_contain_text("went in series")
+    expect(page.get_by_role("dialog")).to_contain_text("parts in series")
     page.get_by_role("button", name="Open model").click()
     expect(page.locator(".st-key-design-view")).to_contain_text("in the long run: Disk.")
     assert headline(page, "availability", "detail") == "1 part never repaired"

@@ -51,7 +51,7 @@ def mutated(text, rng):
 def gives_model(text):
     reading = read(text)
     assert (reading.model is None) != (reading.error is None)
-    # The flags that follow a message hold a heading whole, since they are there to be copied.
+    # The flags that follow a message hold a complete heading, because the user copies them.
     assert reading.error is None or len(reading.error.note.text) < 1000
     if reading.model is not None:
         assert read(relcore.export(reading.model).data).model == reading.model

@@ -51,7 +51,7 @@ def test_yed_is_read_as_it_is_drawn():
     assert "arrowheads of 2 links" in reading.notes[0]
 
 
-def test_nodes_labelled_none_stay_apart_and_self_loops_go():
+def test_nodes_labelled_none_stay_separate_and_self_loops_are_dropped():
     nodes = "".join(f'<node id="{key}"><data key="n">None</data></node>' for key in "01")
     edges = '<edge source="0" target="1"/><edge source="1" target="1"/>'
     reading = read(graphml(nodes + edges), sources=["0"], sinks=["None#1"])
@@ -98,7 +98,7 @@ def test_positions_are_kept_with_y_downwards():
     assert (north.x, north.y < south.y) == (south.x, True)
 
 
-def test_dot_defaults_hold_from_where_they_stand():
+def test_dot_defaults_apply_to_later_statements():
     text = 'graph { s; t; node [shape=box beta=2 eta="9"]; s -- a; a -- t [rate=1e-04] }'
     assert lives(text) == [Weibull(2, 9), Exponential(1e-4)]
 
@@ -176,7 +176,7 @@ def test_an_unused_attribute_is_noted_and_can_be_mapped():
         ('{"nodes": [], "links": [], "edges": []}', "both 'links' and 'edges'"),
     ],
 )
-def test_a_fault_is_named(text, message):
+def test_an_error_is_named(text, message):
     assert message in read(text).problem
 
 

@@ -1,4 +1,4 @@
-"""Tables as engineers keep them, in many wordings. Each is read rightly, or asked about."""
+"""Tables as engineers keep them, in many wordings. Each is read correctly, or asked about."""
 
 import math
 
@@ -144,7 +144,7 @@ def two_links(heading, first, second):
         (link("MTBF;Duty cycle", "900;50"), "Duty cycle", Exponential(mean=1800)),
     ],
 )
-def test_a_doubt_is_asked_and_one_answer_gives_the_life(text, column, right):
+def test_an_ambiguity_is_asked_about_and_one_answer_gives_the_life(text, column, right):
     asked = read(text).question
     assert (asked.severity, asked.column) == ("question", column)
     assert right in [model.parts.get("s-t") for model in outcomes(text)]
@@ -153,7 +153,7 @@ def test_a_doubt_is_asked_and_one_answer_gives_the_life(text, column, right):
         assert read(text, **choice.applied_to({})).question != asked
 
 
-def test_the_column_that_gives_way_still_serves_rows_that_have_no_other():
+def test_a_fallback_column_gives_the_life_of_rows_that_have_no_other():
     text = "from,to,rate,MTBF\ns,a,0.5,100\na,b,0.25,\nb,t,,8\n"
     found = [[life.mean_time for life in model.parts.values()] for model in outcomes(text)]
     assert found == [[2, 4, 8], [100, 4, 8]]
@@ -216,11 +216,11 @@ def test_an_unclear_status_is_asked_about(heading, first, second):
     ("heading", "first", "second"),
     [("Kpl", "1", "4"), ("Käyttö (%)", "100", "50"), ("Käytössä", "1", "0")],
 )
-def test_telling_values_under_an_unknown_heading_are_asked_about(heading, first, second):
+def test_typical_values_under_an_unknown_heading_are_asked_about(heading, first, second):
     assert read(two_links(heading, first, second)).question.column == heading
 
 
-def test_a_remark_that_speaks_of_redundancy_gets_a_warning_of_its_own():
+def test_a_comment_that_mentions_redundancy_gets_a_warning_of_its_own():
     notes = read(two_links("Remarks", "new", "1oo2")).notes
     assert [n.column for n in notes if n.severity == "warning"] == ["Remarks"]
 
@@ -231,7 +231,7 @@ def test_no_answer_on_one_status_brings_back_rows_that_are_plainly_out():
     assert [len(model_of(text, **choice.options).links) for choice in choices] == [2, 1]
 
 
-def test_the_list_of_unused_columns_is_whole():
+def test_the_list_of_unused_columns_is_complete():
     names = [f"Remark {letter}" for letter in "ABCDEFGH"]
     (note,) = (
         n for n in read(link(";".join(names), ";".join("abcdefgh"))).notes if "not used" in n
@@ -317,7 +317,7 @@ def test_a_library_gives_lives_by_type_and_a_rows_own_life_wins():
     assert model.part("a-t").repair == Exponential(mean=0.1)
 
 
-def test_a_sheet_about_other_things_is_passed_over():
+def test_an_unrelated_sheet_is_skipped():
     book = workbook(
         Lines=[["from", "to", "λ (1/yr)"], ["s", "t", 2]], Old=[["Part", "MTBF (h)"], ["x", 5]]
     )
@@ -326,7 +326,7 @@ def test_a_sheet_about_other_things_is_passed_over():
     assert "sheet-passed-over" in [note.code for note in reading.notes]
 
 
-def test_a_component_that_is_a_type_keeps_its_rows_apart():
+def test_a_component_that_is_a_type_keeps_its_rows_separate():
     text, table = "from,to,component,rate\ns,t,pump,5\ns,t,pump,\n", b"component,rate\npump,2\n"
     assert list(outcomes(text, components=table)[0].parts.values()) == [
         Exponential(5),

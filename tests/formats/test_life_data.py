@@ -153,7 +153,7 @@ def test_dates(text, options):
         ("Hours¶1,200¶3,400", "decimal-mark", LifeData([1200, 3400])),
     ],
 )
-def test_a_doubt_is_asked_and_an_answer_settles_it(text, code, meant):
+def test_an_ambiguity_is_asked_about_and_an_answer_resolves_it(text, code, meant):
     def outcomes(options, depth=0):
         reading = read(text, **options)
         if not reading.question:
@@ -187,7 +187,7 @@ def test_a_doubt_is_asked_and_an_answer_settles_it(text, code, meant):
         ("time,state", "holds no times or dates"),
     ],
 )
-def test_a_fault_names_its_place_and_cause(text, said):
+def test_an_error_names_its_place_and_cause(text, said):
     assert said in read(text).problem
 
 
@@ -199,7 +199,7 @@ def test_parts_and_units():
     assert read("Life (million revolutions)¶17.88¶28.92").time_unit == "million revolutions"
 
 
-def test_what_was_assumed_is_said():
+def test_every_assumption_has_a_note():
     assert [note.code for note in read("time,x¶1.5,a¶2,b").notes] == [
         "columns-unused",
         "all-failed",

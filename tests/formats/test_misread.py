@@ -1,4 +1,4 @@
-"""Files that were once misread: each gives its right value, or says what is in doubt."""
+"""Files that were once misread: each gives its right value, or names the ambiguity."""
 
 import csv
 import json
@@ -34,7 +34,7 @@ def analyze(name, options):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_a_file_gives_its_value_or_names_the_doubt(name):
+def test_a_file_gives_its_value_or_names_the_ambiguity(name):
     options, reliability, refusal, note = CASES[name]
     ran = analyze(name, options)
     if name in ANSWERS:

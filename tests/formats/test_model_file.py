@@ -76,7 +76,7 @@ def test_a_failed_save_leaves_the_old_file_and_no_other(tmp_path):
 
 
 def test_what_cannot_be_saved(tmp_path):
-    with pytest.raises(ModelError, match=r"\.json, \.csv, \.xml, \.graphml"):
+    with pytest.raises(ModelError, match=r"\.json, \.csv, \.xml or \.graphml"):
         relcore.save(bridge(), tmp_path / "model.xlsx")
     with pytest.raises(ModelError, match="Only JSON"):
         relcore.save(relcore.load(FROZEN / "line-table.json"), tmp_path / "line.csv")

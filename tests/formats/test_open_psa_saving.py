@@ -1,4 +1,4 @@
-"""A saved Open-PSA file changes no answer in silence, in relcore or in SCRAM."""
+"""A saved Open-PSA file changes no answer silently, in relcore or in SCRAM."""
 
 import math
 import random
@@ -340,7 +340,7 @@ def test_any_life_and_repair_keep_their_long_run_unavailability_in_scram(tmp_pat
         (Event("A", relcore.Lognormal(3, 1)), "mission-time-needed"),
     ],
 )
-def test_a_refusal_has_its_code_and_a_way_out(part, code):
+def test_a_refusal_has_its_code_and_advice(part, code):
     with pytest.raises(relcore.ModelError, match="JSON") as refusal:
         saved(all_of(part, time_unit="year", mission_time=None))
     assert refusal.value.code == code

@@ -77,7 +77,7 @@ def test_csv_keeps_every_field_of_a_part_or_says_that_it_does_not(network):
         assert again.part(name) == (replace(part, spares=None) if name in lost else part)
 
 
-def test_csv_holds_like_spares_and_common_causes():
+def test_csv_holds_identical_spares_and_common_causes():
     life, spares = relcore.Exponential(mean=90), [relcore.Spare(dormancy=0.1, switch=0.9)] * 2
     links = [Link("s", "t", life, id=name) for name in "ab"] + [Link("s", "t", life, spares=spares)]
     entry = relcore.to_dict(Network(links=links, sources=["s"], sinks=["t"], time_unit="day"))

@@ -1,4 +1,4 @@
-"""A column that may bear on safety figures, and was not used, withholds the SIL bands."""
+"""A column that may affect the safety figures, and was not used, withholds the SIL bands."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -76,7 +76,7 @@ def test_a_data_sheet_has_no_band_until_its_columns_are_declared_irrelevant(name
         ("Target SIL", "2", "2", False),
     ],
 )
-def test_which_columns_bear_on_a_band(heading, first, second, bears):
+def test_which_columns_withhold_the_sil_band(heading, first, second, bears):
     reading, _ = opened(table(heading, first, second))
     assert reading.model.unused_columns == (heading,) * bears
     assert any(note.code == "safety-columns-unused" for note in reading.notes) == bears

@@ -41,7 +41,7 @@ def test_a_row_that_spills_over_gets_a_note(text, options, column, number):
     assert f"Row 3, column '{column}': '{number}' was read as two" in notes(text, **options)
 
 
-def test_rows_that_all_spill_into_the_remarks_share_one_note():
+def test_rows_that_all_overflow_into_the_comments_share_one_note():
     found = notes(table("MTBF,Remarks", "12,500", "20,250", "1,100"))
     assert "Row 2 (and 2 more rows), column 'MTBF': '12,500'" in found
     assert found.count("read as two") == 1

@@ -77,7 +77,7 @@ def test_one_unit_is_kept_and_mixed_units_become_hours():
     assert (mixed.time_unit, *mixed.parts.values()) == ("h", Exponential(1), Exponential(mean=24))
 
 
-def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
+def test_an_ambiguous_number_is_resolved_by_its_neighbours_or_the_user():
     text = "from;to;MTBF\ns;t;2.500\n"
     assert "'2.500' could be 2.5 or 2500" in read(text).problem
     assert lives(text, decimal=",") == [Exponential(mean=2500)]
@@ -116,7 +116,7 @@ def test_a_doubtful_number_is_settled_by_its_neighbours_or_the_user():
         ("from,to\nGröße,Süd\nSüd,Bär".encode()[:-2], "Line 3 is not valid utf-8"),
     ],
 )
-def test_a_fault_or_a_doubt_is_named(text, message):
+def test_an_error_or_an_ambiguity_is_named(text, message):
     assert message in read(text).problem
 
 
@@ -170,7 +170,7 @@ def test_directions():
     assert arcs(model_of("from,to,bidirectional\ns,t,no\ns,t,yes\n")) == ["s>t", "s-t"]
 
 
-def test_terminals_are_taken_only_where_there_is_no_doubt():
+def test_terminals_are_taken_only_where_they_are_unambiguous():
     assert model_of("start a 0.9\na end 0.9\n").sinks == ("end",)
     assert arcs(model_of("start,end,0.9\n")) == ["start-end"]
     assert model_of("from,to\nA,B\nB,C\n", directed=True).sinks == ("C",)
@@ -179,7 +179,7 @@ def test_terminals_are_taken_only_where_there_is_no_doubt():
     assert "Choose the sink" in read("from,to\ns,t\n", sources=["t"]).problem
 
 
-def test_links_numbered_like_the_nodes_stay_apart_from_them():
+def test_links_numbered_like_the_nodes_stay_separate_from_them():
     text, ends = "id,from,to\n1,1,2\n2,2,3\n", {"sources": [1], "sinks": [3]}
     assert "both a node and a link" in read(text, components=b"id,rate\n1,5\n", **ends).problem
     assert list(model_of(text, components=b"link,rate\n1,5\n", **ends).parts) == ["link 1"]
@@ -194,13 +194,13 @@ def test_a_component_table():
     assert {node.id: node.vote for node in reading.model.nodes}["V"] == 2
     assert "not in the network: 'spare'" in " ".join(reading.notes)
     assert "Did you mean 'A'" in read(links, components=b"id,rate\nB,1\na,1\n").problem
-    assert "One part has one life" in read(links, components=b"id,rate\nA,1\nA,2\n").problem
+    assert "only one life" in read(links, components=b"id,rate\nA,1\nA,2\n").problem
 
 
 @pytest.mark.parametrize(
     "table", [b"", b"hello\n", b"id,rate\na,1,2\n", b"id,rate\na,x\n", b'id,rate\n"a,1\n']
 )
-def test_a_fault_in_the_component_table_names_that_table_once(table):
+def test_an_error_in_the_component_table_names_that_table_once(table):
     assert read("s a\na t\n", components=table).problem.count("Component table") == 1
 
 

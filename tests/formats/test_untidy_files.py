@@ -1,4 +1,4 @@
-"""More kinds of untidy file. Each is read rightly, or one answer to its question leads there."""
+"""More kinds of untidy file. Each is read correctly, or one answer to its question leads there."""
 
 import io
 import math
@@ -77,7 +77,7 @@ def test_other_notations_are_read(headings, cells, right):
         ("Part,Qty,FPMH\nCap,20,400\nFan,1,600\nTotal,,1000\n", ONE),
     ],
 )
-def test_a_doubt_is_asked_about_and_an_answer_is_right(text, right):
+def test_an_ambiguity_is_asked_about_and_an_answer_is_right(text, right):
     assert read(text).question.choices
     assert pytest.approx(right) in [reliability(model) for model in outcomes(text)]
 

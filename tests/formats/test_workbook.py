@@ -164,7 +164,7 @@ def test_an_error_cell_is_refused(rows):
     assert "'#REF!' is an error" in read(workbook(Links=rows)).problem
 
 
-def test_an_error_in_a_remark_does_no_harm():
+def test_an_error_in_a_comment_does_no_harm():
     rows = [["from", "to", "reliability", "Remark"], ["s", "t", 0.9, "#N/A"]]
     assert lives(workbook(Links=rows)) == [Fixed(0.9)]
 

@@ -18,7 +18,8 @@ _HEIGHT = 390
 _LEVELS = (0.6, 0.8, 0.9, 0.95, 0.99)
 _START = (
     "Paste or upload the ages at which units failed, and the ages of those still running. You get "
-    "the life that fits best, how sure it is, and a button that gives it to parts of your model."
+    "the life that fits best, its confidence bounds, and a button that gives it to parts of your "
+    "model."
 )
 
 
@@ -55,7 +56,7 @@ def _show_fits(reading: LifeDataReading) -> None:
     if fits.failed:
         with bar:
             by_name = {life_fit.family(fit): fit for fit in fits.fits}
-            # Other data start from their own best family.
+            # The key depends on the data, so that new data start with their own best family.
             chosen = by_name[choice("Family", list(by_name), key=f"life-data-family-{hash(data)}")]
         upload_findings.show_notes([note for note in fits.notes if note.severity != "info"])
         _show_table(fits, chosen, part, unit)
@@ -73,8 +74,8 @@ def _show_table(fits: Fits, chosen: Fit, part: str, unit: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
                 f"From {life_fit.units_used(fits.failed, fits.suspended)}, with "
-                f"{digits.percent(chosen.confidence)} bounds. AICc more than 2 behind the best "
-                "counts against a family."
+                f"{digits.percent(chosen.confidence)} bounds. A family whose AICc is more than 2 "
+                "above the best fits less well."
             )
             table_downloads(life_fit.fit_table(fits, unit), key="fits", name=f"{part} fits")
 

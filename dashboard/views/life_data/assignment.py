@@ -20,15 +20,13 @@ _GIVEN = "life-data-given"
 
 def show(fit: Fit, part: str, unit: str) -> None:
     workspace = workspaces.current()
-    places, own_unit = (
-        fitted_lives.part_locations(workspace.draft),
-        workspace.draft.get("time_unit", ""),
-    )
+    places = fitted_lives.part_locations(workspace.draft)
+    model_unit = workspace.draft.get("time_unit", "")
     if not places:
         st.caption("The model on the Design page has no parts yet to give this life to.")
         return
     try:
-        factor = fitted_lives.time_factor(unit, own_unit)
+        factor = fitted_lives.time_factor(unit, model_unit)
     except ModelError as error:
         widgets.hint(error.note)
         return
@@ -36,18 +34,20 @@ def show(fit: Fit, part: str, unit: str) -> None:
     def give(as_repair: bool) -> None:
         names, before, life = st.session_state[key], workspace.draft, _life(fit, factor)
         workspace.edit(fitted_lives.assign, [places[n] for n in names], life, as_repair=as_repair)
-        said = (
+        message = (
             f"The {'repair time' if as_repair else 'life'} of {drafts.first_names(names)} is now "
-            f"{lives.describe(life.to_dict())}{_on_units(unit, own_unit)}."
+            f"{lives.describe(life.to_dict())}{_words_on_units(unit, model_unit)}."
         )
-        st.session_state[_GIVEN] = (fit, before, workspace.draft, workspace.problem, said)
+        st.session_state[_GIVEN] = (fit, before, workspace.draft, workspace.problem, message)
         workspace.problem = ""
 
-    likely = _likely(workspace, places, part)
-    key = f"life-data-to-{workspace.model_number}-{part}-{hash((*likely, *places))}"
+    suggested = _suggested_parts(workspace, places, part)
+    key = f"life-data-to-{workspace.model_number}-{part}-{hash((*suggested, *places))}"
     model = escaping.markdown(workspace.draft.get("name") or "the model")
     with st.container(horizontal=True, vertical_alignment="bottom", key="life-data-giving"):
-        chosen = st.multiselect(f"Parts of {model}", places, likely, key=key, placeholder="Choose")
+        chosen = st.multiselect(
+            f"Parts of {model}", places, suggested, key=key, placeholder="Choose"
+        )
         label = "Give as life" if fit.life else "Give the bound as life"
         st.button(label, on_click=give, args=(False,), type="primary", disabled=not chosen)
         if fit.life:
@@ -61,14 +61,14 @@ def _life(fit: Fit, factor: float) -> Life:
     return Exponential(rate=float(f"{fit.parameters['rate'].high / factor:.4g}"))
 
 
-def _on_units(of_data: str, of_model: str) -> str:
+def _words_on_units(of_data: str, of_model: str) -> str:
     if of_model:
         return f", in {of_model}" + ("" if of_data else ", which the data were taken to be in")
     return f", in {of_data}: the model names no unit" if of_data else ""
 
 
-def _likely(workspace: Workspace, places: dict[str, PartLocation], part: str) -> list[str]:
-    """The parts that bear the data's name, as "Pump A" does for "pump"; or else those selected."""
+def _suggested_parts(workspace: Workspace, places: dict[str, PartLocation], part: str) -> list[str]:
+    """The parts named after the data, as "Pump A" is after "pump", or else the selected parts."""
     alike = re.compile(rf"{re.escape(part)}(?:[\W_]+\w{{1,3}}|\d+)?(?: \(in .*\))?", re.I)
     sheet = Sheet.of(workspace)
     selected = {
@@ -79,20 +79,22 @@ def _likely(workspace: Workspace, places: dict[str, PartLocation], part: str) ->
 
 
 def _show_outcome(workspace: Workspace, fit: Fit) -> None:
-    """For as long as the fit and the model are as the last click left them."""
+    """Show the result of the last click, while the fit and the model are unchanged."""
 
     def undo() -> None:
         workspace.undo()
         del st.session_state[_GIVEN]
 
-    given, before, after, problem, said = st.session_state.get(_GIVEN, (None, None, None, "", ""))
+    given_fit, before, after, problem, message = st.session_state.get(
+        _GIVEN, (None, None, None, "", "")
+    )
     with st.container(horizontal=True, vertical_alignment="center", key="life-data-outcome"):
-        if after is not workspace.draft or given != fit:
+        if after is not workspace.draft or given_fit != fit:
             return
         if problem:
             widgets.problem(problem)
             return
-        st.markdown(f":material/check: {escaping.markdown(said)}", width="content")
+        st.markdown(f":material/check: {escaping.markdown(message)}", width="content")
         if before is not after:
             st.button("Undo", on_click=undo, type="tertiary", icon=":material/undo:")
         navigation.link_to("design", "See the model")

@@ -1,4 +1,4 @@
-"""Where the field data come from, and the controls that correct how they are read."""
+"""The input of the field data, and the controls that correct how they are read."""
 
 from datetime import date
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from dashboard.state import life_data
-from dashboard.state.life_data import Table
+from dashboard.state.life_data import LifeDataUpload
 from dashboard.views import upload_options
 from dashboard.views.upload_options import ENCODINGS, MARKS, TIMES
 from dashboard.widgets.inputs import persistent
@@ -66,13 +66,13 @@ def show() -> None:
         return
     if table.name:
         st.text(f"Showing {table.name}")
-    fold = st.expander("Columns and units", key="life-data-options", on_change="rerun")
-    if fold.open:
-        with fold, st.container(gap="xsmall"):
+    expander = st.expander("Columns and units", key="life-data-options", on_change="rerun")
+    if expander.open:
+        with expander, st.container(gap="xsmall"):
             _options(table, table.reading())
 
 
-def _options(table: Table, reading: LifeDataReading) -> None:
+def _options(table: LifeDataUpload, reading: LifeDataReading) -> None:
     def option(label: str, name: str, choices: dict[str | None, str], value: object) -> None:
         change = partial(table.correct, name)
         upload_options.select(label, choices, value, change, key=f"life-data-{name}")
@@ -82,26 +82,28 @@ def _options(table: Table, reading: LifeDataReading) -> None:
     for column in reading.columns[:_MOST_COLUMNS]:
         units = (*TIMES, "cycle", "km") if column.role in _AGES else ()
         upload_options.show_column(table, column, _ROLES, units, is_narrow=True)
-    given = table.options.get
+    option_value = table.options.get
     times = {None: "As in the table"} | {unit: unit for unit in TIMES}
-    option("Unit of the results", "time_unit", times, given("time_unit"))
+    option("Unit of the results", "time_unit", times, option_value("time_unit"))
     if table.name and not table.data.isascii() and not reading.sheets:
-        option("Encoding", "encoding", ENCODINGS, given("encoding") or reading.encoding or None)
-    option("Decimal mark", "decimal", MARKS, given("decimal"))
+        option(
+            "Encoding", "encoding", ENCODINGS, option_value("encoding") or reading.encoding or None
+        )
+    option("Decimal mark", "decimal", MARKS, option_value("decimal"))
     if any(column.role == "installed" for column in reading.columns):
-        option("Dates", "date_order", _ORDERS, given("date_order"))
+        option("Dates", "date_order", _ORDERS, option_value("date_order"))
     if table.options:
         st.button("Forget my answers", on_click=table.forget, type="tertiary")
 
 
-def ask_for_end_date(table: Table, reading: LifeDataReading) -> None:
-    """It stays once it is answered, since the date moves on."""
-    given, key = table.options.get("end_date"), f"life-data-end-{table.token}"
-    if given or (reading.question and reading.question.option == "end_date"):
-        key = f"{key}-{given}"
+def ask_for_end_date(table: LifeDataUpload, reading: LifeDataReading) -> None:
+    """The input stays visible after it is answered, because the user may update the date."""
+    end_date, key = table.options.get("end_date"), f"life-data-end-{table.token}"
+    if end_date or (reading.question and reading.question.option == "end_date"):
+        key = f"{key}-{end_date}"
         st.date_input(
-            "Running units were watched until",
-            date.fromisoformat(str(given)[:10]) if given else None,
+            "Running units were observed until",
+            date.fromisoformat(str(end_date)[:10]) if end_date else None,
             date(1900, 1, 1),
             date(2200, 1, 1),
             key=key,

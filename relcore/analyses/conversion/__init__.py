@@ -1,1 +1,1 @@
-"""From one kind of model to another, and to a file."""
+"""Convert a model to another kind, or to a file."""

@@ -1,4 +1,4 @@
-"""Saving a model, as a fault tree where the format holds nothing else."""
+"""Save a model in any writable format, and convert it first if the format needs that."""
 
 import os
 import warnings
@@ -25,7 +25,7 @@ from relcore.structure.derived_lives.shares import ProbabilityShare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.causes import without_repair
-from relcore.wording import quote
+from relcore.wording import format_list, quote
 
 WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
 
@@ -99,7 +99,7 @@ def export(model: Model, format: str = "json") -> Export:
 
 
 def _in_kind_of(format: str, model: Model) -> Model:
-    """A network as a fault tree, or the reverse, for a format that holds only the one."""
+    """Convert a network to a fault tree, or the reverse, if the format holds only one kind."""
     if format == "open-psa":
         return to_fault_tree(model)
     return model.as_network() if format != "json" and isinstance(model, FaultTree) else model
@@ -137,7 +137,7 @@ def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
     format = format or by_suffix.get(path.suffix.lower())
     if format is None or format not in WRITABLE:
         raise ModelError(
-            f"Cannot write '{path}': its name must end in one of {', '.join(by_suffix)}."
+            f"Cannot write '{path}': its name must end in {format_list(by_suffix, 'or')}."
         )
     exported = export(model, format)
     write_bytes(path, exported.data)
@@ -145,7 +145,11 @@ def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
 
 
 def _with_basic_events(tree: Model) -> ExpandedTree:
-    """Those of `availability` if anything is repaired or tested, and else those of `analyze`."""
+    """The tree's parts and common causes as the independent events that the analyses use.
+
+    These are the events of `availability` if anything is repaired or tested, and otherwise those of
+    `analyze`.
+    """
     assert isinstance(tree, FaultTree)
     if not tree.common_cause and not tree.has_proof_tests:
         return ExpandedTree(tree, {})

@@ -1,4 +1,9 @@
-"""A network as a fault tree with the same parts and the same probability."""
+"""Convert a network to a fault tree with the same parts and the same probability of failure.
+
+A network without loops is written directly as gates. Any other is reduced by series and parallel
+steps, and each node of the BDD of the rest becomes two gates (Shannon decomposition). The cost is
+that of building the BDD.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -54,10 +59,10 @@ def to_fault_tree(model: Model) -> FaultTree:
     graph = expand(_without_causes(network)).graph
     groups = _groups(network)
     circuit = circuit_of(graph) or _from_diagram(graph)
-    gates, houses = _gates(
+    gates, house_events = _gates(
         circuit, graph.part_names, [*network.components, *(x.id for x in groups)]
     )
-    # A group may name a component that stands nowhere.
+    # A group may name a component that no node or link uses.
     names = dict.fromkeys([*graph.part_names, *(x for group in groups for x in group.members)])
     return FaultTree(
         **{
@@ -69,7 +74,7 @@ def to_fault_tree(model: Model) -> FaultTree:
         gates=gates,
         events=[
             *(Event(name, **network.part(name).part_fields()) for name in names),
-            *houses,
+            *house_events,
         ],
     )
 
@@ -82,7 +87,9 @@ def _groups(network: Network) -> list[CommonCause]:
 
 
 def _without_causes(network: Network) -> Network:
-    inner = {name: replace(each, common_cause=()) for name, each in network.subsystems.items()}
+    inner = {
+        name: replace(subsystem, common_cause=()) for name, subsystem in network.subsystems.items()
+    }
     return replace(network, common_cause=(), subsystems=inner)
 
 
@@ -101,13 +108,14 @@ def _from_diagram(graph: Graph) -> Circuit:
         diagram, below = block.diagram, [FALSE, TRUE]
         for level in reversed(range(diagram.parts.size)):
             part = diagram.parts[level]
-            own = TRUE if part == PERFECT else terms[block.members[part]]
+            part_term = TRUE if part == PERFECT else terms[block.members[part]]
             children = diagram.children[diagram.starts[level] : diagram.starts[level + 1]].tolist()
-            # No failure helps, so what works with the part failed works with it sound.
+            # The system is coherent: if it works with the part failed, it also works with the part
+            # working. So it works if (low branch) or (part and high branch).
             below[2:] = [
                 below[up]
                 if below[down] == below[up]
-                else circuit.add(1, (below[down], circuit.add(2, (own, below[up]))))
+                else circuit.add(1, (below[down], circuit.add(2, (part_term, below[up]))))
                 for down, up in children
             ]
         terms.append(below[2])
@@ -118,9 +126,10 @@ def _from_diagram(graph: Graph) -> Circuit:
 def _gates(
     circuit: Circuit, parts: Sequence[str], others: Iterable[str]
 ) -> tuple[list[Gate], list[Event]]:
-    """The gates from the top down, which say when the circuit's are false.
+    """The fault tree's gates, from the top down, and its house events.
 
-    They take no name of the `parts` or of `others`.
+    Each gate is the dual of one in the circuit: it occurs when that one is false. No gate takes a
+    name that is in `parts` or `others`.
     """
     taken = {*parts, *others}
     unused = (name for number in count(1) if (name := f"G{number}") not in taken)

@@ -1,1 +1,1 @@
-"""Graph formats."""
+"""Readers of graph formats. Each parses its file to a `FileGraph`, which then fills the draft."""

@@ -1,4 +1,4 @@
-"""From a graph with attributes, as every graph format has, to a draft."""
+"""The graph that every graph reader produces, and its conversion to the tables of a draft."""
 
 import math
 import re
@@ -25,15 +25,15 @@ from relcore.wording import format_count, quote, quoted_list
 
 _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
-# A cost is read as a column is, since other tools put anything under that name.
-_BESIDE_LIFE = {key: each for key, each in PART_FIELDS.items() if key not in ("life", "cost")}
-_BESIDE_LIFE["subsystem"] = Field("Subsystem", str)
+# A cost is read like a column, because other programs store all kinds of values under that name.
+_JSON_FIELDS = {key: spec for key, spec in PART_FIELDS.items() if key not in ("life", "cost")}
+_JSON_FIELDS["subsystem"] = Field("Subsystem", str)
 _SETTINGS = {
     normalised_key(key): key
     for key in ("time_unit", "mission_time", "require", "sources", "sinks", *NETWORK_FIELDS)
 }
 _WRAPPERS = ("data", "attributes", "attrs", "properties", "metadata")
-_DRAWING = re.compile(
+_STYLE_ATTRIBUTE = re.compile(
     r"(?:fill|font)?colou?r|font(?:name|size)|style|(?:pen)?width|height|(?:fixed|arrow)size|margin"
     r"|(?:Label)?[gG]raphics|pos|lp|key|constraint|minlen|peripheries|tooltip|(?:head|tail)port"
 )
@@ -48,16 +48,20 @@ class FileEdge(NamedTuple):
     attributes: dict[str, Any]
 
 
+def direction_of_arrowheads(*, at_start: bool, at_end: bool) -> str:
+    return "both" if at_start == at_end else "forward" if at_end else "back"
+
+
 @dataclass
 class FileGraph:
-    """Nodes by their key in the file, which names a node that has no entry in `labels`."""
+    """A graph as its file states it. The key of a node is its name, unless it has a label."""
 
     nodes: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
     edges: list[FileEdge] = field(default_factory=list)
     labels: dict[Hashable, str] = field(default_factory=dict)
     attributes: dict[str, Any] = field(default_factory=dict)
     groups: list[NodeGroup] = field(default_factory=list)
-    redrawn: int = 0
+    arrowhead_conflicts: int = 0
 
     def add_node(self, key: Hashable, attributes: dict[str, Any], label: object = None) -> None:
         if key is None:
@@ -66,18 +70,24 @@ class FileGraph:
             raise ModelError(f"Two nodes have the id {quote(key)}.")
         self.nodes[key] = attributes
         if isinstance(label, str):
-            label = labels.take_life(label, attributes)
+            label = labels.extract_life(label, attributes)
         if label is not None and name_of(label).strip():
             self.labels[key] = " ".join(name_of(label).split())
 
     def as_drawn(self, declared: str, *, at_start: bool, at_end: bool) -> str:
-        """The way that an edge's arrowheads show."""
-        direction = "both" if at_start == at_end else "forward" if at_end else "back"
-        self.redrawn += direction != declared
+        """The direction that an edge's arrowheads show.
+
+        Differences from the declared one are counted.
+        """
+        direction = direction_of_arrowheads(at_start=at_start, at_end=at_end)
+        self.arrowhead_conflicts += direction != declared
         return direction
 
-    def set_groups_apart(self, members: Mapping[Hashable, set[Hashable]]) -> None:
-        """A frame around nodes is no node itself, and an edge to one has no single meaning."""
+    def extract_groups(self, members: Mapping[Hashable, set[Hashable]]) -> None:
+        """Turn the nodes that contain others into groups.
+
+        An edge to a group is ambiguous, and refused.
+        """
         ends = {end for edge in self.edges for end in edge[:2]}
         for key, inside in members.items():
             if key in ends:
@@ -100,18 +110,22 @@ def fill(draft: FileDraft, graph: FileGraph) -> None:
     ]
     links = [_link(edge, number, names) for number, edge in enumerate(graph.edges, 1)]
     for row in (*nodes, *links) if draft.native else ():
-        row.by_role["fields"] = _take_fields(row.cells, _BESIDE_LIFE, row.place)
-    joints = put_in_series([_by_name(group, names) for group in graph.groups], nodes, links, draft)
+        row.by_role["fields"] = _take_fields(row.cells, _JSON_FIELDS, row.place)
+    joining_links = put_in_series(
+        [_by_name(group, names) for group in graph.groups], nodes, links, draft
+    )
     draft.tables += [_table("nodes", nodes), _table("links", links)]
-    if settled := [*joints, *_shared(graph.attributes.get("components"))]:
-        draft.tables.append(FileTable("model", ["life"], settled, from_graph=True))
+    if complete_rows := [*joining_links, *_shared(graph.attributes.get("components"))]:
+        draft.tables.append(FileTable("model", ["life"], complete_rows, from_graph=True))
     draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
-    draft.settings |= _take_fields(_own_names(graph.attributes), NETWORK_FIELDS, "The graph")
-    if graph.redrawn:
+    draft.settings |= _take_fields(
+        _with_standard_names(graph.attributes), NETWORK_FIELDS, "The graph"
+    )
+    if graph.arrowhead_conflicts:
         draft.note(
-            f"The arrowheads of {format_count(graph.redrawn, 'link')} differ from the direction "
-            "that the file declares. The drawing was followed: a link with no arrowhead is "
-            "two-way.",
+            f"The arrowheads of {format_count(graph.arrowhead_conflicts, 'link')} differ from the "
+            "direction that the file declares. The drawing was followed: a link with no arrowhead "
+            "is two-way.",
             "arrowheads",
         )
 
@@ -121,10 +135,10 @@ def _by_name(group: NodeGroup, names: Mapping[Hashable, str]) -> NodeGroup:
     return NodeGroup(group.name, cells, {names[key] for key in group.members if key in names})
 
 
-def _own_names(attributes: Mapping[str, Any]) -> dict[str, Any]:
+def _with_standard_names(attributes: Mapping[str, Any]) -> dict[str, Any]:
     """The graph's attributes as relcore spells them: igraph writes `time_unit` as `timeunit`."""
-    given = _cells(attributes)
-    return {_SETTINGS.get(normalised_key(key), key): value for key, value in given.items()} | given
+    cells = _cells(attributes)
+    return {_SETTINGS.get(normalised_key(key), key): value for key, value in cells.items()} | cells
 
 
 def _as_field(value: Any) -> Any:
@@ -134,13 +148,14 @@ def _as_field(value: Any) -> Any:
 
 
 def _take_fields(cells: dict[str, Any], known: Mapping[str, Field], place: str) -> dict[str, Any]:
-    """Remove and read the attributes that relcore wrote as JSON."""
+    """Remove the attributes that relcore wrote as JSON from `cells`, and return their values."""
     with at(place):
         entry = {key: _as_field(cells.pop(key)) for key in known if key in cells}
     return read_fields(entry, known, place)
 
 
 def _names(graph: FileGraph, draft: FileDraft) -> dict[Hashable, str]:
+    """A distinct name for each node. Nodes with the same label get their ids as a suffix."""
     wanted = {key: graph.labels.get(key, name_of(key)) for key in graph.nodes}
     uses = Counter(wanted.values())
     names, taken = {}, set(uses)
@@ -156,7 +171,8 @@ def _names(graph: FileGraph, draft: FileDraft) -> dict[Hashable, str]:
     draft.aliases |= {name_of(key): name for key, name in names.items()}
     if repeated := {names[k]: graph.nodes[k] for k, name in wanted.items() if uses[name] > 1}:
         draft.note(
-            f"Nodes with the same label were kept apart by their ids: {quoted_list(repeated)}.",
+            "Nodes with the same label were kept as separate nodes, with their ids added: "
+            f"{quoted_list(repeated)}.",
             "renamed",
             # Blocks that can fail may have been meant as one part, drawn twice.
             "warning" if any(map(states_life, repeated.values())) else "info",
@@ -165,7 +181,7 @@ def _names(graph: FileGraph, draft: FileDraft) -> dict[Hashable, str]:
 
 
 def _place_on_map(graph: FileGraph) -> None:
-    """Draw nodes by longitude and latitude, unless one would be missing or hide another."""
+    """Position the nodes by longitude and latitude, if each node has a distinct position."""
     places = {}
     for key, attributes in graph.nodes.items():
         degrees = [attributes.get(axis, attributes.get(axis.lower())) for axis in _MAP_AXES]
@@ -182,8 +198,10 @@ def _place_on_map(graph: FileGraph) -> None:
 def _link(edge: FileEdge, number: int, names: Mapping[Hashable, str]) -> FileRow:
     for end in edge[:2]:
         if end not in names:
-            lack = "lacks one of its ends" if end is None else f"ends at {quote(end)}, not a node"
-            raise ModelError(f"Link {number} {lack}.")
+            problem = (
+                "lacks one of its ends" if end is None else f"ends at {quote(end)}, not a node"
+            )
+            raise ModelError(f"Link {number} {problem}.")
     start, end = names[edge.start], names[edge.end]
     return FileRow(
         f"Link {number}, from {quote(start)} to {quote(end)}",
@@ -195,14 +213,14 @@ def _link(edge: FileEdge, number: int, names: Mapping[Hashable, str]) -> FileRow
 def _link_cells(attributes: Mapping[Any, Any]) -> dict[str, Any]:
     cells = _cells(attributes)
     if isinstance(label := cells.get("label"), str):
-        cells["label"] = labels.take_life(label, cells)
+        cells["label"] = labels.extract_life(label, cells)
         if not cells["label"]:
             del cells["label"]
     return cells
 
 
 def _cells(attributes: Mapping[Any, Any]) -> dict[str, Any]:
-    """Some programs keep the user's attributes one level down."""
+    """The attributes that may have a meaning. Some programs nest them under "data"."""
     inner: Mapping[Any, Any] = next(
         (attributes[k] for k in _WRAPPERS if isinstance(attributes.get(k), Mapping)), {}
     )
@@ -211,7 +229,7 @@ def _cells(attributes: Mapping[Any, Any]) -> dict[str, Any]:
     return {
         str(name): value
         for name, value in attributes.items()
-        if not _DRAWING.fullmatch(str(name)) and not _is_empty(value)
+        if not _STYLE_ATTRIBUTE.fullmatch(str(name)) and not _is_empty(value)
     }
 
 
@@ -245,22 +263,22 @@ def _shared(components: object) -> list[FileRow]:
 
 
 def _settings(attributes: Mapping[str, Any], nodes: set[str]) -> dict[str, Any]:
-    given = _own_names(attributes)
+    values = _with_standard_names(attributes)
     settings = {
-        key: str(given[key]) for key in ("description", "time_unit", "require") if key in given
+        key: str(values[key]) for key in ("description", "time_unit", "require") if key in values
     }
-    found: dict[str, Any] = {"name": str(given.get("name", given.get("label", "")))}
-    unit = str(given.get("unit", given.get("units", "")))
+    converted: dict[str, Any] = {"name": str(values.get("name", values.get("label", "")))}
+    unit = str(values.get("unit", values.get("units", "")))
     if len(unit) > 1 and is_clock_time(unit):
         settings.setdefault("time_unit", unit)
-    if "mission_time" in given:
-        found["mission_time"] = numerals.bare_number(given["mission_time"], "mission_time")
+    if "mission_time" in values:
+        converted["mission_time"] = numerals.bare_number(values["mission_time"], "mission_time")
     for role in ("source", "sink"):
-        if f"{role}s" in given:
-            found[f"{role}s"] = _terminals(given[f"{role}s"], nodes)
-        elif role in given and name_of(given[role]) in nodes:
-            found[f"{role}s"] = [given[role]]
-    return settings | found
+        if f"{role}s" in values:
+            converted[f"{role}s"] = _terminals(values[f"{role}s"], nodes)
+        elif role in values and name_of(values[role]) in nodes:
+            converted[f"{role}s"] = [values[role]]
+    return settings | converted
 
 
 def _terminals(value: object, nodes: set[str]) -> object:

@@ -1,4 +1,8 @@
-"""Graphviz DOT. pydot's grammar takes 3 ms a link and doubles that with each nested brace."""
+"""Read Graphviz DOT, with a recursive-descent parser.
+
+pydot is not used because it is too slow: it takes 3 ms for each link, and twice as long with each
+level of nested braces.
+"""
 
 import re
 from collections import ChainMap
@@ -29,10 +33,10 @@ _TOKEN = re.compile(
     re.S | re.X,
 )
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
-# Each node and link is declared once, and may be named again to steer the layout.
+# Each node and link is declared once, and may be named once more to control the layout.
 _MOST_STATEMENTS = 2 * MAX_ROWS
 # Defaults are copied to every node and link, so a short file could otherwise fill the memory.
-_ATTRIBUTES_A_WORD = 2
+_ATTRIBUTES_PER_WORD = 2
 _DIRECTIONS = ("forward", "back", "both", "none")
 _ANGLE = re.compile("[<>]")
 
@@ -46,9 +50,9 @@ class _Token(NamedTuple):
 
 
 class _Subgraph(NamedTuple):
-    """What a subgraph has set itself, and its nodes. Both last until it is opened again."""
+    """The defaults that a subgraph sets, and its nodes. Both are kept if it is opened again."""
 
-    own: dict[str, Attributes]
+    defaults: dict[str, Attributes]
     members: dict[str, None]
 
 
@@ -57,7 +61,7 @@ def parse(text: str, draft: FileDraft) -> FileGraph:
     parser.read_graph()
     graph, hidden = parser.graph, 0
     for key, node in graph.nodes.items():
-        _tidy_node(key, node, draft)
+        _interpret_node(key, node, draft)
     declared = "forward" if parser.arrow == "->" else "both"
     for start, end, attributes in parser.edges:
         if "invis" in attributes.get("style", ""):
@@ -80,18 +84,18 @@ def parse(text: str, draft: FileDraft) -> FileGraph:
         )
         _take_life_from_label(attributes)
         graph.edges.append(FileEdge(start, end, direction, attributes))
-    for name, (own, members) in parser.subgraphs:
-        if states_life(stated := own["graph"]):
+    for name, (subgraph_defaults, members) in parser.subgraphs:
+        if states_life(stated := subgraph_defaults["graph"]):
             graph.groups.append(NodeGroup(stated.pop("label", "") or name, stated, {*members}))
     if parser.restated:
         draft.note(
             "Links with the same ends and key, or in a strict graph the same ends, are one link, "
-            f"whose last values hold: {quoted_list(parser.restated)}.",
+            f"and the last values are used: {quoted_list(parser.restated)}.",
             "links-merged",
         )
     if hidden:
         draft.note(
-            f"Dropped {format_count(hidden, 'invisible link')}, which only steer the layout.",
+            f"Dropped {format_count(hidden, 'invisible link')}, which only control the layout.",
             "invisible-links",
         )
     return graph
@@ -102,11 +106,11 @@ def _take_life_from_label(attributes: Attributes) -> None:
     for key in ("label", "xlabel"):
         if key in attributes:
             shown = re.sub(r"\\[nlr]|[|{}]", "\n", labels.without_markup(attributes[key]))
-            if (name := labels.take_life(shown, attributes)) != shown:
+            if (name := labels.extract_life(shown, attributes)) != shown:
                 attributes[key] = name
 
 
-def _tidy_node(key: Hashable, node: Attributes, draft: FileDraft) -> None:
+def _interpret_node(key: Hashable, node: Attributes, draft: FileDraft) -> None:
     if not is_number(node.get("shape", "0")):
         del node["shape"]
     _take_life_from_label(node)
@@ -154,7 +158,7 @@ class _Parser:
         self._next = next(self._tokens)
         self._strict = False
         self._words = self._statements = 0
-        self._joined: dict[tuple[str, ...], Attributes] = {}
+        self._links_by_identity: dict[tuple[str, ...], Attributes] = {}
         self._named: dict[str, _Subgraph] = {}
         self.subgraphs: list[tuple[str, _Subgraph]] = []
         self.restated: dict[str, None] = {}
@@ -174,11 +178,11 @@ class _Parser:
         self._take("", "the end of the file, after one graph")
 
     def _accept(self, kind: str) -> bool:
-        found = self._next.kind == kind
-        if found:
+        is_next = self._next.kind == kind
+        if is_next:
             self._next = next(self._tokens)
             self._count(1)
-        return found
+        return is_next
 
     def _count(self, words: int) -> None:
         self._words += words
@@ -191,9 +195,11 @@ class _Parser:
         return token.text
 
     def _refuse(self, wanted: str) -> NoReturn:
-        found = f"not {quote(self._next.text)}" if self._next.kind else "but the file is cut short"
+        instead = (
+            f"not {quote(self._next.text)}" if self._next.kind else "but the file is cut short"
+        )
         line = line_of(self._text, self._next.position)
-        raise ModelError(f"Line {line}: DOT needs {wanted} here, {found}.")
+        raise ModelError(f"Line {line}: DOT needs {wanted} here, {instead}.")
 
     def _name(self) -> str:
         pieces = [self._take("name", "a name")]
@@ -235,18 +241,20 @@ class _Parser:
         for starts, ends in pairwise(chain):
             check_size(links=len(self.edges) + len(starts) * len(ends))
             for start, end in product(starts, ends):
-                self._join(start, end, defaults["edge"], attributes)
+                self._add_link(start, end, defaults["edge"], attributes)
 
-    def _join(self, start: str, end: str, defaults: Mapping[str, str], own: Attributes) -> None:
+    def _add_link(
+        self, start: str, end: str, defaults: Mapping[str, str], attributes: Attributes
+    ) -> None:
         pair = (start, end) if self.arrow == "->" else tuple(sorted((start, end)))
-        identity = pair if self._strict else (*pair, own.get("key", ""))
-        if identity in self._joined and (self._strict or own.get("key")):
+        identity = pair if self._strict else (*pair, attributes.get("key", ""))
+        if identity in self._links_by_identity and (self._strict or attributes.get("key")):
             self.restated[f"{start} {self.arrow} {end}"] = None
         else:
-            self._joined[identity] = dict(defaults)
-            self.edges.append((start, end, self._joined[identity]))
-        self._update(self._joined[identity], own)
-        self._count(len(self._joined[identity]) // _ATTRIBUTES_A_WORD)
+            self._links_by_identity[identity] = dict(defaults)
+            self.edges.append((start, end, self._links_by_identity[identity]))
+        self._update(self._links_by_identity[identity], attributes)
+        self._count(len(self._links_by_identity[identity]) // _ATTRIBUTES_PER_WORD)
 
     def _subgraph(self, defaults: Defaults, depth: int) -> list[str]:
         name = self._name() if self._accept("subgraph") and self._next.kind == "name" else ""
@@ -257,7 +265,9 @@ class _Parser:
         if name:
             self._named[name] = subgraph
         if not name or self._next.kind == "{":
-            inner = {kind: ChainMap(subgraph.own[kind], dict(defaults[kind])) for kind in defaults}
+            inner = {
+                kind: ChainMap(subgraph.defaults[kind], dict(defaults[kind])) for kind in defaults
+            }
             subgraph.members.update(self._block(inner, depth + 1))
         self._count(len(subgraph.members) + sum(map(len, defaults.values())))
         return list(subgraph.members)
@@ -274,19 +284,19 @@ class _Parser:
             if names[-1] not in self.graph.nodes:
                 self.graph.add_node(names[-1], dict(defaults["node"]))
                 check_size(nodes=len(self.graph.nodes))
-                self._count(len(defaults["node"]) // _ATTRIBUTES_A_WORD)
+                self._count(len(defaults["node"]) // _ATTRIBUTES_PER_WORD)
         return names
 
     def _attributes(self) -> Attributes:
-        found = {}
+        attributes = {}
         while self._accept("["):
             while not self._accept("]"):
                 name = self._name()
                 self._take("=", f"'=' and a value for {quote(name)}")
-                found[name] = self._name()
+                attributes[name] = self._name()
                 if not self._accept(","):
                     self._accept(";")
-        return found
+        return attributes
 
     @staticmethod
     def _update(attributes: MutableMapping[str, str], more: Attributes) -> None:

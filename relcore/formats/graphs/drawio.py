@@ -1,4 +1,4 @@
-"""draw.io diagrams: shapes are blocks, and connectors are links."""
+"""Read draw.io diagrams, in which shapes are blocks and connectors are links."""
 
 import base64
 import re
@@ -14,7 +14,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.format import XML_PROLOGUE, Format
 from relcore.formats.graphs import labels
-from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
+from relcore.formats.graphs.attributes import FileEdge, FileGraph, direction_of_arrowheads, fill
 from relcore.formats.graphs.groups import states_life
 from relcore.formats.limits import MAX_BYTES, MAX_ROWS, check_depth, check_items, check_length
 from relcore.formats.options import Options
@@ -24,10 +24,10 @@ from relcore.formats.text.xml_text import XmlSource
 from relcore.model.checks import at, one_of
 from relcore.wording import format_count, quote, quoted_list
 
-# Dots, diamonds and crow's feet at the end of a line point nowhere.
+# Other line ends, such as dots, diamonds and crow's feet, show no direction.
 _ARROWHEADS = ("classic", "block", "open", "async", "doubleBlock")
 
-_OWN_PROPERTIES = ("id", "label", "placeholders", "link", "linkTarget", "tooltip", "tags")
+_BUILT_IN_PROPERTIES = ("id", "label", "placeholders", "link", "linkTarget", "tooltip", "tags")
 _LONGEST_LABEL = 100_000
 
 
@@ -47,7 +47,7 @@ class DiagramCell:
 
     @property
     def box(self) -> dict[str, str]:
-        return next((each.attrib for each in xml_text.children(self.xml, "mxGeometry")), {})
+        return next((geometry.attrib for geometry in xml_text.children(self.xml, "mxGeometry")), {})
 
     @property
     def is_hidden(self) -> bool:
@@ -55,7 +55,7 @@ class DiagramCell:
 
     @property
     def lines(self) -> list[str]:
-        """The label as it shows."""
+        """The lines of the label as they are displayed."""
         text = self.label
         if self.style.get("html") == "1" or self.style.get("whiteSpace") == "wrap":
             text = labels.without_markup(text)
@@ -70,28 +70,28 @@ def _pages(source: XmlSource) -> dict[str, Element]:
         root = xml_text.parse(XmlSource.of_text(root.attrib["content"]))
     if xml_text.tag(root) == "mxGraphModel":
         return {"Page-1": root}
-    found: dict[str, Element] = {}
-    room = MAX_BYTES
+    pages: dict[str, Element] = {}
+    bytes_left = MAX_BYTES
     for number, page in enumerate(xml_text.children(root, "diagram"), 1):
         name = page.get("name") or f"Page-{number}"
-        if len(page) == 0 and (packed := (page.text or "").strip()):
+        if len(page) == 0 and (compressed := (page.text or "").strip()):
             with at(f"Page {quote(name)}"):
-                content = _unpacked(packed, room)
-                room -= len(content)
+                content = _decompressed(compressed, bytes_left)
+                bytes_left -= len(content)
                 page.append(xml_text.parse(XmlSource(content)))
-        found[f"{name} #{number}" if name in found else name] = page
-    if not found:
+        pages[f"{name} #{number}" if name in pages else name] = page
+    if not pages:
         raise ModelError("The file holds no draw.io diagram.")
-    return found
+    return pages
 
 
-def _unpacked(packed: str, room: int) -> bytes:
+def _decompressed(compressed: str, bytes_left: int) -> bytes:
     inflater = zlib.decompressobj(-zlib.MAX_WBITS)
     try:
-        content = inflater.decompress(base64.b64decode(packed), room + 1)
+        content = inflater.decompress(base64.b64decode(compressed), bytes_left + 1)
     except (ValueError, zlib.error):
         content = b""
-    check_length(MAX_BYTES - room + len(content))
+    check_length(MAX_BYTES - bytes_left + len(content))
     if not inflater.eof or not content:
         raise ModelError("its compressed diagram is damaged or cut short.")
     return content if content.startswith(b"<") else unquote_to_bytes(content)
@@ -107,10 +107,10 @@ def _cells_of(page: Element) -> dict[str, DiagramCell]:
         key = element.get("id", f"cell {len(cells) + 1}")
         if key in cells:
             raise ModelError(f"Two shapes have the id {quote(key)}.")
-        own = {k: v for k, v in element.items() if wrapped and k not in _OWN_PROPERTIES}
+        properties = {k: v for k, v in element.items() if wrapped and k not in _BUILT_IN_PROPERTIES}
         style = dict(entry.partition("=")[::2] for entry in xml.get("style", "").split(";"))
         cells[key] = DiagramCell(
-            key, xml, element.get("label" if wrapped else "value", ""), own, style
+            key, xml, element.get("label" if wrapped else "value", ""), properties, style
         )
         if element.get("placeholders") == "1":
             style["placeholders"] = "1"
@@ -130,7 +130,7 @@ def _fill_placeholders(cell: DiagramCell) -> None:
 
     def value(name: re.Match[str]) -> str:
         nonlocal length
-        owners = (each for each in (cell, *cell.ancestors) if name[1] in each.properties)
+        owners = (owner for owner in (cell, *cell.ancestors) if name[1] in owner.properties)
         text = next((owner.properties[name[1]] for owner in owners), name[0])
         length += len(text)
         check_items(length, "characters in one label", _LONGEST_LABEL)
@@ -140,17 +140,17 @@ def _fill_placeholders(cell: DiagramCell) -> None:
 
 
 def _read(draft: FileDraft, source: XmlSource, options: Options) -> None:
-    found = _pages(source)
-    draft.sheets = list(found)
+    pages = _pages(source)
+    draft.sheets = list(pages)
     if wanted := options.get("sheet"):
-        draft.sheet = one_of(wanted, "sheet", found)
+        draft.sheet = one_of(wanted, "sheet", pages)
     else:
-        linked = (name for name, page in found.items() if page.find(".//*[@edge='1']") is not None)
+        linked = (name for name, page in pages.items() if page.find(".//*[@edge='1']") is not None)
         draft.sheet = next(linked, draft.sheets[0])
-        if others := [name for name in found if name != draft.sheet]:
+        if others := [name for name in pages if name != draft.sheet]:
             text = f"Page {quote(draft.sheet)} was read. Pages not used: {quoted_list(others)}."
             draft.note(text, "sheets-unused", option="sheet")
-    fill(draft, _Page(_cells_of(found[draft.sheet]), draft).graph())
+    fill(draft, _Page(_cells_of(pages[draft.sheet]), draft).graph())
 
 
 class _Page:
@@ -172,12 +172,14 @@ class _Page:
         graph.edges = self._links()
         ends = {end for edge in graph.edges for end in edge[:2]}
         blocks = {cell for cell in self._cells.values() if cell.id in ends}
-        frames = {up for cell in blocks for up in cell.ancestors if up.has("vertex")}
+        frames = {
+            ancestor for cell in blocks for ancestor in cell.ancestors if ancestor.has("vertex")
+        }
         members: dict[Hashable, set[Hashable]] = {}
-        apart = []
+        unconnected = []
         captioned = self._captioned(frames, blocks)
         frames -= set(captioned.values())
-        wholes = blocks | set(captioned.values())
+        whole_blocks = blocks | set(captioned.values())
         for cell in self._cells.values():
             if cell in frames:
                 name, attributes = _content([cell])
@@ -188,31 +190,32 @@ class _Page:
                 name, attributes = _content([whole, *self._inside[whole]])
                 graph.add_node(cell.id, attributes | _centre(cell), name)
             elif cell.has("vertex") and not any(
-                up in wholes or up.has("edge") for up in (cell, *cell.ancestors)
+                ancestor in whole_blocks or ancestor.has("edge")
+                for ancestor in (cell, *cell.ancestors)
             ):
-                apart.append(cell)
-        graph.set_groups_apart(members)
-        self._note_apart(apart)
+                unconnected.append(cell)
+        graph.extract_groups(members)
+        self._note_unconnected(unconnected)
         return graph
 
     def _captioned(
         self, frames: set[DiagramCell], blocks: set[DiagramCell]
     ) -> dict[DiagramCell, DiagramCell]:
-        """Each block that is grouped with nothing but text, and its group."""
-        found = {}
+        """The group of each block that is grouped only with text."""
+        group_of = {}
         for frame in frames - blocks:
             shapes = [c for c in self._inside[frame] if c in blocks or "text" not in c.style]
             if "group" in frame.style and len(shapes) == 1 and not frame.properties:
-                found[shapes[0]] = frame
-        return found
+                group_of[shapes[0]] = frame
+        return group_of
 
     def _links(self) -> list[FileEdge]:
         links, loose = [], []
         for cell in (cell for cell in self._cells.values() if cell.has("edge")):
             start, end = (self._shape_at(cell, side) for side in ("source", "target"))
             if start is None or end is None:
-                held = start or end
-                loose.append(f"at {_title(held)}" if held else _title(cell))
+                attached_end = start or end
+                loose.append(f"at {_title(attached_end)}" if attached_end else _title(cell))
                 continue
             name, attributes = _content([cell, *self._inside[cell]])
             if name:
@@ -228,13 +231,13 @@ class _Page:
         return links
 
     def _shape_at(self, connector: DiagramCell, side: str) -> DiagramCell | None:
-        """A port, which is placed relative to its shape, stands for that shape."""
+        """The shape at one end of a connector. A port counts as the shape that it belongs to."""
         cell = self._cells.get(connector.xml.get(side, ""))
         while cell and cell.has("vertex") and cell.box.get("relative") == "1" and cell.ancestors:
             cell = cell.ancestors[0]
         return cell if cell and cell.has("vertex") else None
 
-    def _note_apart(self, cells: list[DiagramCell]) -> None:
+    def _note_unconnected(self, cells: list[DiagramCell]) -> None:
         shown = [cell for cell in cells if "group" not in cell.style]
         texts = {cell: _title(cell) for cell in shown if "text" in cell.style}
         if shapes := [_title(cell) for cell in shown if cell not in texts]:
@@ -252,7 +255,7 @@ def _title(cell: DiagramCell) -> str:
 
 
 def _content(cells: list[DiagramCell]) -> tuple[str, dict[str, Any]]:
-    """The name and attributes of cells that make one thing, such as a symbol and its caption."""
+    """The name and attributes of cells that form one element, such as a symbol and its caption."""
     name, attributes, has_life = "", dict[str, Any](), False
     for cell in cells:
         words, stated = labels.split(cell.lines)
@@ -283,14 +286,14 @@ def _direction(connector: DiagramCell) -> str:
         return "both"
     at_start = style.get("startArrow", "none").startswith(_ARROWHEADS)
     at_end = style.get("endArrow", "classic").startswith(_ARROWHEADS)
-    return "both" if at_start == at_end else "forward" if at_end else "back"
+    return direction_of_arrowheads(at_start=at_start, at_end=at_end)
 
 
 def _centre(cell: DiagramCell) -> dict[str, float]:
     """A shape's position is measured from the corner of its container."""
     try:
         return {
-            axis: sum(float(each.box.get(axis, 0)) for each in (cell, *cell.ancestors))
+            axis: sum(float(container.box.get(axis, 0)) for container in (cell, *cell.ancestors))
             + float(cell.box.get(side, 0)) / 2
             for axis, side in (("x", "width"), ("y", "height"))
         }

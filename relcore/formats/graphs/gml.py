@@ -1,6 +1,5 @@
-"""GML. networkx's reader takes 1e-04 for 1 and refuses parallel links, hence this one."""
+"""Read GML. networkx's reader is not used: it reads 1e-04 as 1, and refuses parallel links."""
 
-import html
 import re
 from collections.abc import Hashable
 from functools import lru_cache
@@ -9,6 +8,7 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
+from relcore.formats.graphs.labels import without_entities
 from relcore.formats.limits import check_depth, check_items
 from relcore.formats.tables.header import roles_in
 from relcore.formats.text.decoding import line_of
@@ -25,7 +25,6 @@ _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _NO_ITEM = ("_networkx_list_start", "[]", "()")
 _LONGEST_NAME = 40
-_ENTITY = re.compile(r"&#?\w{1,10};")
 
 
 def parse(text: str) -> FileGraph:
@@ -47,7 +46,9 @@ def parse(text: str) -> FileGraph:
         direction = parse_direction(graph.attributes.get("directed", "0"), "directed")
     if re.match(r'\s*Creator\s+"igraph', text):
         for block in blocks.values():
-            block[:] = [{_with_unit_apart(k): v for k, v in each.items()} for each in block]
+            block[:] = [
+                {_with_unit_separated(k): v for k, v in attributes.items()} for attributes in block
+            ]
     members = _members(blocks["node"])
     for node in blocks["node"]:
         drawn = node.get("graphics")
@@ -63,12 +64,12 @@ def parse(text: str) -> FileGraph:
         graph.edges.append(
             FileEdge(_key(edge, "source"), _key(edge, "target"), edge_direction, edge)
         )
-    graph.set_groups_apart(members)
+    graph.extract_groups(members)
     return graph
 
 
 @lru_cache(maxsize=1024)
-def _with_unit_apart(key: str) -> str:
+def _with_unit_separated(key: str) -> str:
     """igraph keeps only a name's letters and digits, so `mtbf_years` arrives as `mtbfyears`."""
     if len(key) > _LONGEST_NAME or roles_in([key], "links", {}):
         return key
@@ -105,11 +106,11 @@ def _key(attributes: dict[str, Any], name: str) -> Hashable:
 def _attributes(pairs: object, place: str) -> dict[str, Any]:
     if not isinstance(pairs, list):
         raise ModelError(f"{place} must be a list in square brackets.")
-    found = _mapping(pairs)
-    for key, value in found.items():
+    attributes = _mapping(pairs)
+    for key, value in attributes.items():
         if isinstance(value, list) and len(value) > 1 and roles_in([key], "links", {}):
             raise ModelError(f"{place} gives {quote(key)} twice, with different values.")
-    return found
+    return attributes
 
 
 def _mapping(pairs: Pairs, *, typed: bool = False) -> dict[str, Any]:
@@ -132,7 +133,7 @@ def _typed(value: Any) -> Any:
 
 def _unquoted(token: str) -> str:
     text = token.strip('"')
-    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
+    return without_entities(text) if "&" in text else text
 
 
 def _pairs(text: str) -> Pairs:

@@ -1,4 +1,7 @@
-"""GraphML, yEd's included. networkx's reader loses defaults and edges that share an id."""
+"""Read and write GraphML, including yEd's.
+
+networkx's reader is not used, because it loses default values and edges that share an id.
+"""
 
 import json
 from collections.abc import Hashable, Mapping
@@ -26,6 +29,8 @@ _TYPES = {str: "string", float: "double", int: "int"}
 
 
 class _KeyDeclarations(NamedTuple):
+    """The attribute name for each <key> id, and the default values for each kind of element."""
+
     names: dict[str, str]
     defaults: dict[str, dict[str, str]]
 
@@ -45,8 +50,8 @@ def parse(source: XmlSource) -> FileGraph:
     graph = FileGraph(attributes=_data(graphs[0], keys))
     members: dict[Hashable, set[Hashable]] = {}
     scopes: list[tuple[Element, str, list[Hashable]]] = [(graphs[0], "undirected", [])]
-    for scope, inherited, around in scopes:
-        check_depth(len(around))
+    for scope, inherited, enclosing_groups in scopes:
+        check_depth(len(enclosing_groups))
         default = scope.get("edgedefault", inherited)
         for element in scope:
             if tag(element) == "hyperedge":
@@ -59,13 +64,13 @@ def parse(source: XmlSource) -> FileGraph:
                 key, inner = element.get("id"), list(children(element, "graph"))
                 # A default is meant for the nodes, not for the frames around them too.
                 _add_node(element, keys.without_defaults() if inner else keys, graph)
-                for group in around:
+                for group in enclosing_groups:
                     members[group].add(key)
                 for nested in inner:
                     members[key] = set()
                     graph.nodes[key] |= _data(nested, keys.without_defaults())
-                    scopes.append((nested, default, [*around, key]))
-    graph.set_groups_apart(members)
+                    scopes.append((nested, default, [*enclosing_groups, key]))
+    graph.extract_groups(members)
     return graph
 
 
@@ -82,23 +87,23 @@ def _keys(root: Element) -> _KeyDeclarations:
 
 
 def _data(element: Element, keys: _KeyDeclarations) -> dict[str, Any]:
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for data in children(element, "data"):
         name = keys.names.get(data.get("key", ""), data.get("key", ""))
-        if len(data) == 0 and found.setdefault(name, data.text or "") != (data.text or ""):
+        if len(data) == 0 and values.setdefault(name, data.text or "") != (data.text or ""):
             owner = quote(element.get("id", tag(element)))
             raise ModelError(f"{owner} gives {quote(name)} twice, with different values.")
-    return keys.defaults[tag(element)] | found
+    return keys.defaults[tag(element)] | values
 
 
 def _drawing(element: Element) -> dict[str, Element]:
-    """The first of each of yEd's elements, a label with text before one without."""
-    found: dict[str, Element] = {}
+    """The first of each kind of yEd's drawing elements. Labels without text are skipped."""
+    elements: dict[str, Element] = {}
     for data in children(element, "data"):
         for part in data.iter() if len(data) else ():
             if not tag(part).endswith("Label") or (part.text or "").strip():
-                found.setdefault(tag(part), part)
-    return found
+                elements.setdefault(tag(part), part)
+    return elements
 
 
 def _add_node(element: Element, keys: _KeyDeclarations, graph: FileGraph) -> None:
@@ -162,7 +167,7 @@ def _part(element: Node | Link) -> dict[str, Any]:
         return {"shared_component": element.component}
     if element.life.data or element.life.error_factor:
         return _as_json(element.part_fields())
-    # A life's parameters stand apart, where graph tools can use them.
+    # Each parameter of the life is a separate attribute, so that graph tools can use it.
     return (
         element.life.to_dict()
         | _as_json(element.part_fields() | {"life": None})

@@ -1,4 +1,4 @@
-"""Frames around nodes: GraphML's nested graphs, DOT's subgraphs, draw.io's containers."""
+"""Groups of nodes: nested graphs in GraphML, subgraphs in DOT, and containers in draw.io."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
@@ -11,8 +11,8 @@ from relcore.model.lifetimes import Fixed
 from relcore.model.networks.diagram import check_size
 from relcore.wording import quote, quoted_list
 
-# Alone, each of these says where a thing is or how it is drawn.
-_EVERYDAY = {"shape", "scale", "location", "K", "M"}
+# Alone, each of these attributes describes a position or a drawing, and not a life.
+_AMBIGUOUS_ROLES = {"shape", "scale", "location", "K", "M"}
 
 
 class NodeGroup(NamedTuple):
@@ -25,15 +25,16 @@ class NodeGroup(NamedTuple):
 
 def states_life(attributes: Mapping[str, Any]) -> bool:
     roles = roles_in(list(attributes), "nodes", {}) & {*QUANTITIES, "life", "shared"}
-    return bool(roles - _EVERYDAY) or {"shape", "scale"} <= roles or {"K", "M"} <= roles
+    return bool(roles - _AMBIGUOUS_ROLES) or {"shape", "scale"} <= roles or {"K", "M"} <= roles
 
 
 def put_in_series(
     groups: list[NodeGroup], nodes: list[FileRow], links: list[FileRow], draft: FileDraft
 ) -> list[FileRow]:
-    """Make a group that has a life one shared part, on every link to a node inside it.
+    """Make each group that has a life a shared part, in series with every link to a node inside it.
 
-    The groups' members are by name here. Returns the sure links that join the new nodes on.
+    Here the members of the groups are names. The result is the new links to the inserted nodes,
+    which never fail.
     """
     taken = {row.by_role["node"] for row in nodes}
     links_at: dict[Hashable, list[int]] = defaultdict(list)
@@ -41,10 +42,10 @@ def put_in_series(
         links_at[link.by_role["from"]].append(index)
         links_at[link.by_role["to"]].append(index)
     parts: list[str] = []
-    idle: dict[str, None] = {}
-    joints: list[FileRow] = []
+    unused_attributes: dict[str, None] = {}
+    joining_links: list[FileRow] = []
 
-    def unused(name: str) -> str:
+    def unique_name(name: str) -> str:
         while name in taken:
             name += "'"
         taken.add(name)
@@ -53,25 +54,28 @@ def put_in_series(
     for group in groups:
         place = f"Group {quote(group.name)}"
         if not states_life(group.attributes):
-            idle |= dict.fromkeys(group.attributes)
+            unused_attributes |= dict.fromkeys(group.attributes)
             continue
-        parts.append(part := unused(group.name))
+        parts.append(part := unique_name(group.name))
         touching = sorted({index for member in group.members for index in links_at[member]})
         check_size(nodes=len(nodes) + len(touching))
         for number, index in enumerate(touching, 1):
             link = links[index]
-            node = unused(f"{part} ({number})")
+            node = unique_name(f"{part} ({number})")
             nodes.append(FileRow(place, dict(group.attributes), {"node": node, "shared": part}))
-            joint = {"from": node, "to": link.by_role["to"], "direction": link.by_role["direction"]}
-            joints.append(part_row(place, {"life": Fixed(1.0)}, joint))
+            ends = {"from": node, "to": link.by_role["to"], "direction": link.by_role["direction"]}
+            joining_links.append(part_row(place, {"life": Fixed(1.0)}, ends))
             link.by_role["to"] = node
-    if idle:
-        draft.note(f"Group attributes not used: {quoted_list(idle)}.", "group-attributes-unused")
+    if unused_attributes:
+        draft.note(
+            f"Group attributes not used: {quoted_list(unused_attributes)}.",
+            "group-attributes-unused",
+        )
     if parts:
         draft.note(
             f"A group with a life was read as one part, whose failure cuts off everything in it: "
-            f"{quoted_list(parts)}. If that life only sums up what is inside, remove it.",
+            f"{quoted_list(parts)}. If that life is only the total of the parts inside, remove it.",
             "group-life",
             parts=parts,
         )
-    return joints
+    return joining_links

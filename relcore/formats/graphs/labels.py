@@ -1,4 +1,4 @@
-"""What the label of a drawn block or link states besides its name: "Pump, MTBF = 40000 h"."""
+"""Read the attributes in the label of a drawn block or link, as in "Pump, MTBF = 40000 h"."""
 
 import html
 import re
@@ -25,6 +25,11 @@ _SCHEME = "scheme in the label"
 def without_markup(text: str) -> str:
     text = re.sub(r"<sup\b[^<>]*+>", "^", _LINE_BREAK.sub("\n", text))
     text = re.sub(r"</?[a-zA-Z!][^<>]*+>", "", text)
+    return without_entities(text)
+
+
+def without_entities(text: str) -> str:
+    """Replace only complete character entities, so that a name such as "R&D" is unchanged."""
     return re.sub(r"&#?\w{1,10};", lambda entity: html.unescape(entity[0]), text)
 
 
@@ -37,8 +42,8 @@ def split(lines: Iterable[str]) -> tuple[list[str], list[tuple[str, str]]]:
             stated += inner
             line = bracketed[1]
         for piece in _BETWEEN_STATEMENTS.split(line):
-            if said := _statement(piece, is_first=not number):
-                stated.append(said)
+            if statement := _statement(piece, is_first=not number):
+                stated.append(statement)
             else:
                 words.append(piece)
     schemes = [
@@ -50,38 +55,40 @@ def split(lines: Iterable[str]) -> tuple[list[str], list[tuple[str, str]]]:
 
 
 def _statement(piece: str, *, is_first: bool) -> tuple[str, str] | None:
-    if said := _STATEMENT.fullmatch(piece):
+    if match := _STATEMENT.fullmatch(piece):
         # A first line such as "Stage 1: 3-way valve" is a name.
-        has_number = is_number(said[2]) or (not is_first and parse_numeral(said[2]))
-        return (said[1], said[2]) if has_number or states_life({said[1]: said[2]}) else None
+        has_number = is_number(match[2]) or (not is_first and parse_numeral(match[2]))
+        return (match[1], match[2]) if has_number or states_life({match[1]: match[2]}) else None
     # With no sign between them, only a unit tells "MTBF 5000 h" from a name such as "Rate 2".
-    said = _TERM_AND_VALUE.fullmatch(piece)
-    term, value = (said[1], said[2]) if said else ("failure rate", piece)
+    match = _TERM_AND_VALUE.fullmatch(piece)
+    term, value = (match[1], match[2]) if match else ("failure rate", piece)
     numeral, meaning = parse_numeral(value), meaning_of(term)
     if not numeral or not meaning.is_exact or meaning.role not in ("rate", "mean", "repair"):
         return None
-    is_named = bool(said) or numeral.unit in ("fit", "fits", "fpmh")
+    is_named = bool(match) or numeral.unit in ("fit", "fits", "fpmh")
     unit = parse_unit(numeral.unit, MEASURES[meaning.role])
     return (term, value) if is_named and unit and unit.base else None
 
 
-def take_life(label: str, attributes: dict[str, Any]) -> str:
-    """Put what a label states among the attributes, if that is a life. Returns the name.
+def extract_life(label: str, attributes: dict[str, Any]) -> str:
+    """If a label states a life, add it to the attributes.
 
-    Other programs' labels say many things, so "Q = 30" and "rate: 10" are left alone.
+    Return the rest of the label, as the name.
+
+    Labels from other programs hold many kinds of value, so "Q = 30" and "rate: 10" are not lives.
     """
     if len(label) > _LONGEST or not re.search(r"[^\W\d].*\d|\d.*[^\W\d]", label, re.S):
         return label
     lines = (" ".join(line.split()) for line in label.splitlines())
     words, stated = split(filter(None, lines))
-    telling = {name: value for name, value in stated if not _is_everyday(name, value)}
-    if states_life(attributes) or not (states_life(telling) or "R" in telling):
+    unambiguous = {name: value for name, value in stated if not _is_ambiguous(name, value)}
+    if states_life(attributes) or not (states_life(unambiguous) or "R" in unambiguous):
         return label
     attributes |= dict(stated) | attributes
     return " ".join(words)
 
 
-def _is_everyday(name: str, value: str) -> bool:
+def _is_ambiguous(name: str, value: str) -> bool:
     numeral = parse_numeral(value)
     if numeral is None or name.casefold() in ("p", "q"):
         return True

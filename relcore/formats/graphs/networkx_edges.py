@@ -1,4 +1,4 @@
-"""networkx's edge lists: two nodes and a Python dictionary on each line."""
+"""Read networkx's edge lists, which have two nodes and a Python dictionary on each line."""
 
 import ast
 import io

@@ -1,4 +1,4 @@
-"""networkx graphs, in memory and as node-link JSON."""
+"""Read networkx graphs, from memory or from node-link JSON."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -15,8 +15,10 @@ def is_node_link(content: object) -> bool:
     if not isinstance(content, Mapping) or content.keys() & {"format", "kind"}:
         return False
     entries = content.get("links", content.get("edges"))
-    ours = isinstance(entries, list) and any(isinstance(e, dict) and "from" in e for e in entries)
-    return "nodes" in content and entries is not None and not ours
+    is_model_file = isinstance(entries, list) and any(
+        isinstance(e, dict) and "from" in e for e in entries
+    )
+    return "nodes" in content and entries is not None and not is_model_file
 
 
 def parse(content: Mapping[str, Any]) -> FileGraph:

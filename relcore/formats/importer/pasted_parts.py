@@ -1,4 +1,4 @@
-"""A block of cells as the fields of parts, with no network around them."""
+"""Read pasted cells as the fields of parts, without a network."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ from relcore.wording import quote, quoted_list
 
 @dataclass(frozen=True, kw_only=True)
 class TableReading:
-    """What is understood of any table that holds no whole model."""
+    """The result of reading a table that is not a whole model."""
 
     columns: tuple[Column, ...] = ()
     notes: tuple[Note, ...] = ()
@@ -57,7 +57,7 @@ class PartsReading(TableReading):
         Why there are no parts.
     time_unit : str
     unused_columns : tuple of str
-        As in `Network`: those that may bear on safety figures.
+        As in `Network`: those that may affect the safety figures.
     """
 
     parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -93,39 +93,39 @@ def read_parts(
     {'fan': {'life': Exponential(mean=2400.0), 'count': 4}}
     """
     options = Options(time_unit=time_unit, columns=columns, decimal=decimal)
-    draft, found = FileDraft(), dict[str, Any]()
+    draft, results = FileDraft(), dict[str, Any]()
     try:
         check_options(options)
         check_length(len(text))
         grid, user_roles = delimited.parse(f"{text}\n"), columns or {}
         kind = "components" if named_header(grid, "links", user_roles) is None else "links"
         draft.tables.append(table_of(grid, kind, user_roles, draft))
-        entries = [entry for some in entries_in(draft, options, found) for entry in some]
+        entries = [entry for group in entries_in(draft, options, results) for entry in group]
         entries = [entry for entry in entries if not entry.is_out_of_service]
         convert_to_model_unit(entries, time_unit, draft)
-        found |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
-        found["unused_columns"] = draft.settings.get("unused_columns", ())
+        results |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
+        results["unused_columns"] = draft.settings.get("unused_columns", ())
     except (ModelError, LimitError) as error:
-        found["error"] = error.with_traceback(None)
-    return PartsReading(notes=tuple(draft.notes), **found)
+        results["error"] = error.with_traceback(None)
+    return PartsReading(notes=tuple(draft.notes), **results)
 
 
 def _by_name(entries: list[RowEntry], draft: FileDraft) -> dict[str, dict[str, Any]]:
     parts: dict[str, dict[str, Any]] = {}
-    beyond: dict[str, list[str]] = {}
+    unused_fields: dict[str, list[str]] = {}
     for entry in entries:
-        name, fields = entry.id or entry.component or entry.name, dict(entry.fields)
+        name, fields = entry.part_name, dict(entry.fields)
         if entry.life and entry.life.timed and AGEING_RATE in fields:
             entry.life = entry.life.scaled(1 / fields.pop(AGEING_RATE))
         for key in [*(fields.keys() - PART_FIELDS.keys()), *entry.node_settings, *entry.terminal]:
-            beyond.setdefault("duty cycle" if key == AGEING_RATE else key, []).append(name)
+            unused_fields.setdefault("duty cycle" if key == AGEING_RATE else key, []).append(name)
             fields.pop(key, None)
         fields = ({"life": entry.life} if entry.stated_life else {}) | fields
         if parts.setdefault(name, fields) != fields:
             raise ModelError(f"{entry.place}: {quote(name)} is listed twice, with other values.")
-    if BETA in beyond:
+    if BETA in unused_fields:
         safety_columns.keep(draft, [BETA])
-    for key, names in sorted(beyond.items()):
+    for key, names in sorted(unused_fields.items()):
         text = f"The {key} of {quoted_list(names)} is not a field of a part, and was not used."
         draft.note(text, "field-unused", parts=names)
     return parts

@@ -1,4 +1,4 @@
-"""Read any file, and say what was understood."""
+"""Read a file of any format, and report what was understood."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
@@ -35,9 +35,9 @@ from relcore.model.networks.network import Network
 from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.notes import Note
 from relcore.results.record import json_notes
-from relcore.wording import format_count, quoted_list
+from relcore.wording import format_count, format_list, quoted_list
 
-_PREVIEWED = 5
+_PREVIEWED_PARTS = 5
 # A preview summarises the units, the spares and the times of a test. It lists any other number.
 _OTHER_NUMBERS = {
     path: spec
@@ -103,8 +103,8 @@ class Reading:
 
     def to_dict(self) -> dict[str, Any]:
         """The reading as JSON values."""
-        found = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(self).items()}
-        return found | {
+        values = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(self).items()}
+        return values | {
             "model": self.model and document.to_dict(self.model),
             "first_parts": [list(part) for part in self.first_parts],
             "error": self.problem or None,
@@ -145,18 +145,18 @@ def read(source: Source, /, *, name: str = "", **options: Unpack[Options]) -> Re
 
 
 def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -> Reading:
-    """`fill` puts a file's content in the draft, or returns the model that it is already."""
-    draft, found = FileDraft(), dict[str, Any]()
+    """Run the importer. `fill` puts a file's content in the draft, or returns a finished model."""
+    draft, results = FileDraft(), dict[str, Any]()
     try:
         check_options(options)
         model = fill(draft)
         if model is None or model_file.reopen(model, options, draft):
-            model = _network(draft, options, found)
+            model = _network(draft, options, results)
         elif isinstance(model, Network):
-            found |= _summary(model)
-        found |= {"model": model, "time_unit": model.time_unit}
+            results |= _summary(model)
+        results |= {"model": model, "time_unit": model.time_unit}
     except (ModelError, LimitError) as error:
-        found["error"] = error.with_traceback(None)
+        results["error"] = error.with_traceback(None)
     return Reading(
         notes=tuple(draft.notes),
         format=draft.format,
@@ -164,97 +164,107 @@ def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -
         sheets=tuple(draft.sheets),
         sheet=draft.sheet,
         component_sheets=tuple(draft.component_sheets),
-        **found,
+        **results,
     )
 
 
-def _network(draft: FileDraft, options: Options, found: dict[str, Any]) -> Network:
+def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Network:
+    """Build the network. `results` collects the fields of the `Reading`, which outlast an error."""
     if (components := options.get("components")) is not None:
         with at(registry.COMPONENTS):
             data, _ = content_of(components)
         registry.read_components_into(draft, data, options)
-    entries, rows = entries_in(draft, options, found)
+    entries, component_rows = entries_in(draft, options, results)
     if draft.tables[0].in_series:
         entries = series.in_series(entries, draft)
     if not draft.native:
-        unify_spellings([*entries, *rows], draft)
-    convert_to_model_unit([*entries, *rows], options.get("time_unit"), draft)
-    parts = Assembly(entries, options.get("directed"), _component_key(found["columns"]), draft)
-    found |= _counts(parts.nodes, [link.directed for link in parts.links])
-    if rows:
-        parts.add_components(rows)
-    parts.share_components()
-    sources, sinks = find_terminals(parts.nodes, parts.links, options, draft)
-    found |= {"sources": tuple(sources), "sinks": tuple(sinks)}
-    found |= {f"{kind}s_without_life": len(parts.lifeless(kind)) for kind in ("link", "node")}
-    parts.name_links()
-    parts.fill_lives(options, [*sources, *sinks])
-    parts.remark_on_lifeless([*sources, *sinks])
-    dependent_fields.fit_fields_to_lives(parts.parts, draft)
+        unify_spellings([*entries, *component_rows], draft)
+    convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
+    assembly = Assembly(entries, options.get("directed"), _component_key(results["columns"]), draft)
+    results |= _counts(assembly.nodes, [link.directed for link in assembly.links])
+    if component_rows:
+        assembly.add_components(component_rows)
+    assembly.share_components()
+    sources, sinks = find_terminals(assembly.nodes, assembly.links, options, draft)
+    results |= {"sources": tuple(sources), "sinks": tuple(sinks)}
+    results |= {
+        f"{kind}s_without_life": len(assembly.without_life(kind)) for kind in ("link", "node")
+    }
+    assembly.name_links()
+    assembly.fill_lives(options, [*sources, *sinks])
+    assembly.note_missing_lives([*sources, *sinks])
+    dependent_fields.fit_fields_to_lives(assembly.parts, draft)
     if not draft.native:
-        plausibility.note_several([*parts.nodes.values(), *parts.links], draft)
-    dependent_fields.repair_settings(options, parts.parts, draft)
-    unit = found["time_unit"] = draft.settings["time_unit"]
-    found["first_parts"] = tuple(
+        plausibility.note_several_units([*assembly.nodes.values(), *assembly.links], draft)
+    dependent_fields.repair_settings(options, assembly.parts, draft)
+    unit = results["time_unit"] = draft.settings["time_unit"]
+    results["first_parts"] = tuple(
         (part.name, _part_in_words(part.fields | {"life": part.life}, unit))
-        for part in islice((part for part in parts.parts if part.life), _PREVIEWED)
+        for part in islice((part for part in assembly.parts if part.life), _PREVIEWED_PARTS)
     )
     if missing := [role for role, names in (("source", sources), ("sink", sinks)) if not names]:
-        ask = f"Choose the {' and the '.join(missing)}: the file does not say."
+        request = f"Choose {format_list(f'the {role}' for role in missing)}: the file does not say."
         flags = ", ".join(f"--{role}" for role in missing)
-        text = f"{ask} Its nodes are {quoted_list(parts.nodes)}."
+        text = f"{request} Its nodes are {quoted_list(assembly.nodes)}."
         raise question(text, "which-terminals", f"{missing[0]}s", flags)
-    plausibility.note_dead_ends(parts.links, [*sources, *sinks], draft)
-    return parts.network(sources, sinks, options.get("require"))
+    plausibility.note_dead_ends(assembly.links, [*sources, *sinks], draft)
+    return assembly.network(sources, sinks, options.get("require"))
 
 
-def _component_key(found: Iterable[Column]) -> str:
-    own = (each for each in found if each.role == "component" and each.table != "components")
-    return next((column.key for column in own), "component")
+def _component_key(columns: Iterable[Column]) -> str:
+    in_network = (
+        column for column in columns if column.role == "component" and column.table != "components"
+    )
+    return next((column.key for column in in_network), "component")
 
 
 def entries_in(
-    draft: FileDraft, options: Options, found: dict[str, Any]
+    draft: FileDraft, options: Options, results: dict[str, Any]
 ) -> tuple[list[RowEntry], list[RowEntry]]:
     """The entries of the network itself, and those of its component tables."""
     entries: list[RowEntry] = []
     rows: list[RowEntry] = []
     types: list[RowEntry] = []
-    for layout in _layouts(draft, options, found):
+    for layout in _layouts(draft, options, results):
         into = (
             types if layout.lists_types else rows if layout.table.kind == "components" else entries
         )
         into.extend(entries_of(layout, options.get("decimal"), draft))
     if types:
-        part_types.give_lives(
+        part_types.apply_types(
             [*entries, *rows], [row for row in types if not row.is_out_of_service], draft
         )
-    if out := [entry.name for entry in (*entries, *rows) if entry.is_out_of_service]:
+    if out_of_service := [entry.name for entry in (*entries, *rows) if entry.is_out_of_service]:
         draft.note(
-            f"Out of service, and left out: {quoted_list(out)}.", "out-of-service", parts=out
+            f"Out of service, and left out: {quoted_list(out_of_service)}.",
+            "out-of-service",
+            parts=out_of_service,
         )
     return entries, rows
 
 
-def _layouts(draft: FileDraft, options: Options, found: dict[str, Any]) -> list[Layout]:
-    """The tables to read, with every column accounted for. `found` gets them in any case."""
+def _layouts(draft: FileDraft, options: Options, results: dict[str, Any]) -> list[Layout]:
+    """The tables to read, with the role of every column.
+
+    `results` gets the columns even on an error.
+    """
     user_roles = options.get("columns") or {}
     for table in draft.tables:
         safety_columns.take_saved(table, draft)
         roles.split_compound_columns(table)
-    layouts = part_types.sort_out(
+    layouts = part_types.classify_tables(
         [roles.assign(table, user_roles) for table in draft.tables], draft
     )
     try:
         check_user_roles(draft, user_roles)
-        length_columns.settle(layouts)
+        length_columns.resolve(layouts)
         for layout in layouts:
             check_names(layout)
-            unused_columns.account(layout, options, draft)
+            unused_columns.check(layout, options, draft)
         safety_columns.record(layouts, draft)
     finally:
         shown = (layout for layout in layouts if layout.table.kind != "model")
-        found["columns"] = tuple(column for layout in shown for column in roles.describe(layout))
+        results["columns"] = tuple(column for layout in shown for column in roles.describe(layout))
     return layouts
 
 
@@ -273,7 +283,7 @@ def _summary(network: Network) -> dict[str, Any]:
 
 
 def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
-    """As in "exponential, MTBF 250,000 h; 2 of 3 units needed"."""
+    """A part as the user can check it: "exponential, MTBF 250,000 h; 2 of 3 units needed"."""
     life, repair, test = (fields.get(key) for key in ("life", "repair", "test"))
     facts = [_life_in_words(life, time_unit) if life else "never fails"]
     if life and life.data:
@@ -309,7 +319,7 @@ def _life_in_words(life: Life, unit: str) -> str:
 
 
 def _time_in_words(number: float, unit: str) -> str:
-    # A reliability keeps all its nines.
+    # A reliability close to 1 keeps all its digits.
     digits = (
         f"{number:,.0f}"
         if 1e4 <= number < 1e12

@@ -1,4 +1,4 @@
-"""Lives and numbers that are typed into a form, read by the same rules as a file's."""
+"""Parse a life or a number that is typed into a form, by the same rules as a cell of a file."""
 
 import math
 from decimal import Decimal
@@ -31,16 +31,17 @@ def parse_life(text: str, time_unit: str = "") -> Life:
     >>> relcore.parse_life("lambda=2×10⁻⁴"), relcore.parse_life("Weibull β=2 η=1 year", "h")
     (Exponential(rate=0.0002), Weibull(shape=2.0, scale=8760.0))
     """
-    said, draft, unit = stated_life_of(text), FileDraft(), time_unit or "h"
-    if said.dist == PERFECT or not (said.dist or said.values):
+    stated, draft, unit = stated_life_of(text), FileDraft(), time_unit or "h"
+    if stated.dist == PERFECT or not (stated.dist or stated.values):
         raise ModelError(f"{quote(text)} states no life. Write one like weibull:shape=2,scale=900.")
-    names = [value.role for value in said.values]
+    names = [value.role for value in stated.values]
     for name in (name for name in names if names.count(name) > 1):
         raise ModelError(f"'{name}' is given twice.")
-    entry = entry_of(said, unit=unit, unstated=unit, draft=draft)
+    entry = entry_of(stated, unit=unit, unstated=unit, draft=draft)
     if any(note.code == "parameter-unused" for note in draft.notes):
-        # Typed text has no spare columns, so let the model file's checks name what is too much.
-        entry |= {value.role: float(value.number) for value in said.values}
+        # An extra parameter in typed text is a mistake, so let the checks of a life refuse it by
+        # name.
+        entry |= {value.role: float(value.number) for value in stated.values}
     return Life.from_dict(entry)
 
 

@@ -1,1 +1,1 @@
-"""Tables of field data: a row for each unit, or for a count of like units."""
+"""Read tables of field data, with one row for each unit or for a number of identical units."""

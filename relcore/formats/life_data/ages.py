@@ -1,4 +1,4 @@
-"""The ages that a row's cells give, from numbers or from dates, all in one unit of time."""
+"""Read the ages of units from numbers or from dates, and convert them to one unit of time."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -10,7 +10,7 @@ from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.life_data import terms
-from relcore.formats.life_data.roles import AGES, MOMENTS, holds_dates
+from relcore.formats.life_data.roles import AGES, DATE_ROLES, holds_dates
 from relcore.formats.questions import Choice, read_as
 from relcore.formats.text import dates, numerals, units
 from relcore.formats.text.notations import spelled_out
@@ -23,7 +23,7 @@ _SECONDS_A_DAY = 86_400
 
 
 def is_missing(cell: object) -> bool:
-    """A cell for a date of failure may say "running", and Minitab writes a star."""
+    """Whether a cell has no time. It may say "running", and Minitab writes a star."""
     return numerals.is_blank(cell) or cell == "*" or terms.state_of(cell) == "suspended"
 
 
@@ -44,24 +44,26 @@ class Ages:
         self.decimal = decimal or layout.table.decimal
         self._stated_order, self._end_date = date_order, end_date
         self._installed = next(iter(layout.headings("installed")), "")
-        timed = layout.headings(*AGES, *(MOMENTS if self._installed else ()))
+        timed = layout.headings(*AGES, *(DATE_ROLES if self._installed else ()))
         self._by_dates = bool(self._installed) and holds_dates(
             self._installed, layout.contents[self._installed]
         )
         self._dated, numbered = (timed, []) if self._by_dates else ([], timed)
-        self._check_readings()
-        # To the importer's reader of numbers, each of these columns is simply a time.
+        self._ask_about_numeric_dates()
+        # `Numbers` reads each of these columns as a plain time.
         meanings = {h: layout.meanings[h]._replace(role="time") for h in numbered}
         meanings |= {heading: layout.meanings[heading] for heading in layout.headings("unit")}
         as_times = Layout(layout.table, layout.contents, dict.fromkeys(layout.meanings, Meaning()))
         as_times.meanings |= meanings
         self._numbers = Numbers(as_times, decimal, draft)
-        self._unstated, self.unit = self._settle_unit(numbered, time_unit)
+        self._unstated, self.unit = self._choose_unit(numbered, time_unit)
 
-    def _check_readings(self) -> None:
+    def _ask_about_numeric_dates(self) -> None:
         start = self._installed
         if start and not self._by_dates and start not in self._layout.set_by_user:
-            moments = {h: self._layout.meanings[h].role for h in self._layout.headings(*MOMENTS)}
+            date_roles = {
+                h: self._layout.meanings[h].role for h in self._layout.headings(*DATE_ROLES)
+            }
             kinds = {"days, as Excel counts": "day", "years": "year", "hours on a meter": "h"}
             raise question(
                 f"{quote(start)} holds no dates that relcore can read, such as 2024-01-31. "
@@ -70,26 +72,28 @@ class Ages:
                 "columns",
                 column=start,
                 choices=[
-                    read_as(label, {heading: f"{role} {unit}" for heading, role in moments.items()})
+                    read_as(
+                        label, {heading: f"{role} {unit}" for heading, role in date_roles.items()}
+                    )
                     for label, unit in kinds.items()
                 ],
             )
 
-    def _settle_unit(self, numbered: list[str], wanted: str | None) -> tuple[str, str]:
-        """The unit of numbers that name none, and that of the result."""
+    def _choose_unit(self, numbered: list[str], wanted: str | None) -> tuple[str, str]:
+        """The unit of the numbers that name none, and the unit of the result."""
         bases = {"day"} if self._by_dates else {*self._bases(numbered)}
         named = sorted(bases - {""})
-        own = named[0] if len(named) == 1 else "h" if named else ""
-        unit = wanted or own
+        table_unit = named[0] if len(named) == 1 else "h" if named else ""
+        unit = wanted or table_unit
         if named and "" in bases:
-            text = f"Times that name no unit were taken to be in {quote(own)}."
+            text = f"Times that name no unit were taken to be in {quote(table_unit)}."
             self._draft.note(text, "unit-assumed")
         if self._by_dates:
             text = "Ages are calendar time since installation, whether or not a unit ran all day."
             self._draft.note(text, "calendar-time", "info")
         for base in named:
             units.ratio(base, unit)
-        return own or unit, unit
+        return table_unit or unit, unit
 
     def _bases(self, headings: list[str]) -> Iterator[str]:
         for heading in headings:
@@ -99,12 +103,17 @@ class Ages:
                     numeral = numerals.parse_numeral(
                         spelled_out(str(start if end is None else end), "time")
                     )
-                    own = numeral and units.parse_unit(numeral.unit, "time")
+                    cell_unit = numeral and units.parse_unit(numeral.unit, "time")
                     with at(row.place):
-                        yield (own and own.base) or self._numbers.unit(row, heading).base
+                        yield (cell_unit and cell_unit.base) or self._numbers.unit(
+                            row, heading
+                        ).base
 
     def span(self, row: FileRow, heading: str) -> tuple[float, float] | None:
-        """The two ages that a cell gives, which are equal for a plain one; None if it is empty."""
+        """The two ages between which the unit failed, or None if the cell is empty.
+
+        They are equal for a single age, and the second is infinite for a suspension.
+        """
         cell = row.cells.get(heading, "")
         if is_missing(cell):
             return None
@@ -146,28 +155,32 @@ class Ages:
             )
         return float(value.number * units.ratio(value.base or self._unstated, self.unit))
 
-    def until_the_end(self, row: FileRow) -> float:
+    def age_at_end_date(self, row: FileRow) -> float:
         """The age of a unit that is still running."""
         if not self._by_dates:
             raise ModelError("the unit has no age. Give one, or remove the row.")
         if self._end_date is None:
-            latest = max(found[self._order] for _, found in self._readings.values())
+            latest = max(by_order[self._order] for _, by_order in self._parsed_dates.values())
             raise question(
-                "this unit has not failed. Until which date was it watched? Give that end date, "
+                "this unit has not failed. Until which date was it observed? Give that end date, "
                 "or a column 'End date'.",
                 "end-date",
                 "end_date",
-                choices=[Choice(f"the table's last, {_iso(latest)}", {"end_date": _iso(latest)})],
+                choices=[
+                    Choice(
+                        f"the last date in the table, {_iso(latest)}", {"end_date": _iso(latest)}
+                    )
+                ],
             )
         return self._since_installed(row, self._end, "the end date")
 
     @cached_property
     def _end(self) -> datetime:
-        found = dates.readings(str(self._end_date), compact=True)
-        if len({*found.values()}) != 1:
+        by_order = dates.readings(str(self._end_date), compact=True)
+        if len({*by_order.values()}) != 1:
             raise ModelError(f"write the end date like 2024-01-31, not {quote(self._end_date)}.")
-        end = next(iter(found.values()))
-        for place, readings in self._readings.values():
+        end = next(iter(by_order.values()))
+        for place, readings in self._parsed_dates.values():
             if readings[self._order].date() > end.date():
                 text = f"{place} has a date after the end date, {_iso(end)}."
                 self._draft.note(text, "after-end-date", option="end_date")
@@ -186,47 +199,51 @@ class Ages:
         return float(days * units.ratio("day", self.unit))
 
     def _date(self, row: FileRow, heading: str) -> datetime:
-        return self._readings[name_of(row.cells[heading])][1][self._order]
+        return self._parsed_dates[name_of(row.cells[heading])][1][self._order]
 
     def check_dates(self) -> None:
-        """Their faults name their own places, so they are raised before any row is read."""
+        """Raise any error in the dates now.
+
+        It names its own row, so no other row may be added to it.
+        """
         if self._by_dates:
             _ = self._order
 
     @cached_property
-    def _readings(self) -> dict[str, tuple[str, dict[str, datetime]]]:
-        """Each different date, with its first place and its readings."""
-        found = {}
+    def _parsed_dates(self) -> dict[str, tuple[str, dict[str, datetime]]]:
+        """Each distinct date, with the place where it first occurs and its value in each order."""
+        parsed = {}
         for row in self._rows:
             for heading in self._dated:
                 text = name_of(row.cells.get(heading, ""))
-                if text not in found and not is_missing(text):
+                if text not in parsed and not is_missing(text):
                     place = f"{row.place}, column {quote(heading)}"
-                    found[text] = place, dates.readings(text, compact=True)
-                    if not found[text][1]:
+                    parsed[text] = place, dates.readings(text, compact=True)
+                    if not parsed[text][1]:
                         raise ModelError(f"{place}: {quote(text)} is not a date like 2024-01-31.")
-        return found
+        return parsed
 
     @cached_property
     def _order(self) -> str:
         """The one order of day and month that fits all the dates."""
         orders = [self._stated_order] if self._stated_order else list(dates.ORDERS)
-        for text, (place, found) in self._readings.items():
-            if found.keys().isdisjoint(orders):
+        for text, (place, by_order) in self._parsed_dates.items():
+            if by_order.keys().isdisjoint(orders):
                 why = "as was asked" if self._stated_order else "as the dates above it do"
                 raise ModelError(
                     f"{place}: {quote(text)} does not have the {dates.ORDERS[orders[0]]}, {why}."
                 )
-            orders = [order for order in orders if order in found]
-        for text, (place, found) in self._readings.items():
-            if len({found[order] for order in orders}) > 1:
+            orders = [order for order in orders if order in by_order]
+        for text, (place, by_order) in self._parsed_dates.items():
+            if len({by_order[order] for order in orders}) > 1:
                 raise question(
                     f"{place}: which date is {quote(text)}?",
                     "date-order",
                     "date_order",
                     choices=[
                         Choice(
-                            f"{found[o]:%d %B %Y}, {dates.ORDERS[o]}".lstrip("0"), {"date_order": o}
+                            f"{by_order[o]:%d %B %Y}, {dates.ORDERS[o]}".lstrip("0"),
+                            {"date_order": o},
                         )
                         for o in orders
                     ],

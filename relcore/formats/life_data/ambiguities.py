@@ -1,4 +1,4 @@
-"""Make the roles of a table's columns fit each other, and ask about what stays open."""
+"""Make the roles of the columns of field data consistent, and ask about ambiguous ones."""
 
 import re
 from itertools import permutations
@@ -8,7 +8,15 @@ from relcore.formats.draft import FileDraft, question
 from relcore.formats.importer.ambiguities.life_columns import is_unknown
 from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.life_data import terms
-from relcore.formats.life_data.roles import AGES, COUNTS, MOMENTS, ROLES, STATES, give, holds_dates
+from relcore.formats.life_data.roles import (
+    AGES,
+    COUNTS,
+    DATE_ROLES,
+    ROLES,
+    STATES,
+    holds_dates,
+    set_role,
+)
 from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.text.keywords import FLAGS
 from relcore.formats.text.spelling import name_of, words_in
@@ -20,15 +28,15 @@ _FEWEST_SERIAL_NAMES = 5
 _FEWEST_SERIAL_NUMBERS = 4
 
 
-def settle(layout: Layout, draft: FileDraft) -> None:
-    _settle_numbers_of_units(layout, draft)
-    _settle_times(layout, draft)
+def resolve(layout: Layout, draft: FileDraft) -> None:
+    _resolve_numbers_of_units(layout, draft)
+    _resolve_times(layout, draft)
     _check_logarithms(layout)
-    _settle_inspections(layout)
-    _settle_state(layout)
-    _settle_parts(layout, draft)
-    _settle_rivals(layout)
-    _settle_counts(layout)
+    _resolve_inspections(layout)
+    _resolve_state(layout)
+    _resolve_parts(layout, draft)
+    _resolve_column_conflicts(layout)
+    _resolve_counts(layout)
     _note_unused(layout, draft)
 
 
@@ -36,7 +44,7 @@ def _guessed(layout: Layout, *roles: str) -> list[str]:
     return [heading for heading in layout.headings(*roles) if heading not in layout.set_by_user]
 
 
-def _maybe(layout: Layout, role: str) -> list[str]:
+def _with_possible_role(layout: Layout, role: str) -> list[str]:
     return [
         heading for heading, meaning in layout.meanings.items() if meaning.possible_role == role
     ]
@@ -46,8 +54,8 @@ def _ask(text: str, code: str, heading: str, choices: list[Choice]) -> ModelErro
     return question(text, code, "columns", column=heading, choices=choices)
 
 
-def _settle_numbers_of_units(layout: Layout, draft: FileDraft) -> None:
-    """Numbers under "Failed" are ages, unless the ages stand elsewhere: then they are counts."""
+def _resolve_numbers_of_units(layout: Layout, draft: FileDraft) -> None:
+    """Numbers under "Failed" are ages. If another column has the ages, they are counts."""
     marked = _guessed(layout, "failed", "suspended")
     beyond_flags = [h for h in marked if not layout.contents[h].words <= FLAGS]
     numbers = [h for h in beyond_flags if any(map(terms.is_time, layout.contents[h].cells))]
@@ -55,7 +63,7 @@ def _settle_numbers_of_units(layout: Layout, draft: FileDraft) -> None:
         "suspended",
         COUNTS[1],
     }
-    has_ages = layout.roles & {*AGES, "installed"} or _maybe(layout, "time")
+    has_ages = layout.roles & {*AGES, "installed"} or _with_possible_role(layout, "time")
     for heading in marked if is_paired and (numbers or not beyond_flags) else numbers:
         is_failed = layout.meanings[heading].role == "failed"
         role = (COUNTS if has_ages else AGES[1:3])[not is_failed]
@@ -67,43 +75,46 @@ def _settle_numbers_of_units(layout: Layout, draft: FileDraft) -> None:
                 "a fit needs those.",
                 "count-or-total",
                 heading,
-                [read_as(f"so many {what} at that age", {heading: role}), unused(heading)],
+                [read_as(f"that many units {what} at that age", {heading: role}), unused(heading)],
             )
-        give(layout, heading, role)
+        set_role(layout, heading, role)
 
 
-def _settle_times(layout: Layout, draft: FileDraft) -> None:
+def _resolve_times(layout: Layout, draft: FileDraft) -> None:
+    """Decide whether the ages come from a column of times or from dates, and from which columns."""
     dated = [h for h in layout.meanings if holds_dates(h, layout.contents[h])]
-    # With no start, a number at the end is the age itself; and so is a start with no end.
+    # If there is only a start or only an end, its number is the age itself.
     if not layout.roles & {"installed", "time", "failure time", "found failed", "inspection"}:
         for heading in _guessed(layout, "ended", "last working"):
             if heading not in dated and layout.contents[heading].is_numeric:
-                give(layout, heading, "time")
+                set_role(layout, heading, "time")
     ages = [h for h in layout.headings(*AGES) if h not in dated]
     _check_age_at_start(layout, ages, dated)
     if ages and "installed" not in {layout.meanings[h].role for h in layout.set_by_user}:
-        # Operating time says more than the calendar. A date of failure still tells the state.
-        keeps = () if layout.roles & {*STATES, *COUNTS} else ("failed on",)
-        for heading in _guessed(layout, *MOMENTS, *AGES):
-            if heading not in ages and layout.meanings[heading].role not in keeps:
-                give(layout, heading, "ignore")
+        # Operating time is better than calendar time. A date of failure can still give the state.
+        kept_roles = () if layout.roles & {*STATES, *COUNTS} else ("failed on",)
+        for heading in _guessed(layout, *DATE_ROLES, *AGES):
+            if heading not in ages and layout.meanings[heading].role not in kept_roles:
+                set_role(layout, heading, "ignore")
         _check_readings_or_intervals(layout, draft)
         return
     if "installed" in layout.roles:
         for heading in (heading for heading in ages if heading not in layout.set_by_user):
-            give(layout, heading, "ignore")
+            set_role(layout, heading, "ignore")
         if not layout.roles & {"failed on", "ended", "found failed"}:
-            for heading in _maybe(layout, "ended"):
-                give(layout, heading, "ended")
+            for heading in _with_possible_role(layout, "ended"):
+                set_role(layout, heading, "ended")
         return
-    free = [h for h in layout.table.headings if h in _maybe(layout, "time")]
-    free = free or [h for h in layout.unused() if layout.contents[h].is_numeric and not dated]
-    if len(free) == 1 and not dated:
-        give(layout, free[0], "time")
-        if layout.table.headings[1:] or terms.topics(free[0]) or free[0] != "column 1":
-            draft.note(f"The ages were read from {quote(free[0])}.", "time-assumed", "info")
+    candidates = [h for h in layout.table.headings if h in _with_possible_role(layout, "time")]
+    candidates = candidates or [
+        h for h in layout.unused() if layout.contents[h].is_numeric and not dated
+    ]
+    if len(candidates) == 1 and not dated:
+        set_role(layout, candidates[0], "time")
+        if layout.table.headings[1:] or terms.topics(candidates[0]) or candidates[0] != "column 1":
+            draft.note(f"The ages were read from {quote(candidates[0])}.", "time-assumed", "info")
         return
-    choices = [read_as(quote(heading), {heading: "time"}) for heading in free]
+    choices = [read_as(quote(heading), {heading: "time"}) for heading in candidates]
     choices += [
         read_as(f"from {quote(start)} until {quote(end)}", {start: "installed", end: "ended"})
         for start, end in permutations(dated, 2)
@@ -131,7 +142,7 @@ def _check_logarithms(layout: Layout) -> None:
 
 
 def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> None:
-    """Hours on a meter when a unit was fitted must be taken from those when it failed."""
+    """The reading of an hour meter at installation must be subtracted from that at the failure."""
     for start in _guessed(layout, "installed") if len(ages) == 1 else ():
         content = layout.contents[start]
         if start not in dated and "time" in terms.topics(start) and any(content.numbers):
@@ -139,7 +150,7 @@ def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> No
             role = "ended" if layout.roles & {*STATES} else "failed on"
             meter = {start: f"installed {unit}", ages[0]: f"{role} {unit}"}
             raise _ask(
-                f"Is a unit's age {quote(ages[0])} less {quote(start)}?",
+                f"Is a unit's age {quote(ages[0])} minus {quote(start)}?",
                 "readings-or-interval",
                 start,
                 [read_as("yes, they are readings of a meter", meter), unused(start)],
@@ -147,7 +158,7 @@ def _check_age_at_start(layout: Layout, ages: list[str], dated: list[str]) -> No
 
 
 def _check_readings_or_intervals(layout: Layout, draft: FileDraft) -> None:
-    """A start and an end may be two readings of a meter, the more so beside a state."""
+    """A start and an end may be two readings of a meter, especially if the table has a state."""
     starts = [h for h in _guessed(layout, "last working") if "before" not in terms.topics(h)]
     for start, end in zip(
         starts, layout.headings("found failed", "time", "failure time"), strict=False
@@ -161,31 +172,31 @@ def _check_readings_or_intervals(layout: Layout, draft: FileDraft) -> None:
         draft.note(text, code, column=start, choices=[between, meter])
 
 
-def _settle_inspections(layout: Layout) -> None:
-    """The age at which a failure was found says nothing alone of when it came."""
+def _resolve_inspections(layout: Layout) -> None:
+    """The age at which a failure was found does not say when it happened, so ask."""
     if layout.roles & {"last working", "time", "failure time", "failed on"}:
         return
     for heading in _guessed(layout, "found failed"):
         if not terms.topics(heading) & {"found", "inspection"}:
-            give(layout, heading, "time")
+            set_role(layout, heading, "time")
             continue
         answers = {
-            "since the table's inspection before": "inspection",
+            "since the previous inspection in the table": "inspection",
             "at any time before": "found failed",
-            "at just that age": "time",
+            "at exactly that age": "time",
         }
         choices = [read_as(label, {heading: role}) for label, role in answers.items()]
         text = f"When did a unit fail that was found failed at {quote(heading)}?"
         raise _ask(text, "when-failed", heading, choices)
 
 
-def _settle_state(layout: Layout) -> None:
+def _resolve_state(layout: Layout) -> None:
     if not layout.roles & {*STATES, *COUNTS, "suspension time", "failed on"}:
-        for heading in _maybe(layout, "state")[:1]:
-            give(layout, heading, "state")
+        for heading in _with_possible_role(layout, "state")[:1]:
+            set_role(layout, heading, "state")
     if not layout.roles & {*STATES, *COUNTS, "suspension time", "failure time", "failed on"}:
         for heading in [h for h in layout.unused() if _may_be_state(layout, h)][:1]:
-            give(layout, heading, "state")
+            set_role(layout, heading, "state")
     if not layout.roles & {*STATES, *COUNTS, "failed on", "found failed"}:
         for heading in _guessed(layout, "ended"):
             raise _ask(
@@ -197,42 +208,42 @@ def _settle_state(layout: Layout) -> None:
             )
 
 
-def _settle_parts(layout: Layout, draft: FileDraft) -> None:
+def _resolve_parts(layout: Layout, draft: FileDraft) -> None:
     def is_serial(heading: str) -> bool:
         return (
             not layout.contents[heading].repeats and len(layout.table.rows) >= _FEWEST_SERIAL_NAMES
         )
 
     for heading in filter(is_serial, _guessed(layout, "part")):
-        give(layout, heading, "ignore")
+        set_role(layout, heading, "ignore")
         draft.note(
-            f"No name in {quote(heading)} comes twice, so they were taken for serial numbers, and "
+            f"No name in {quote(heading)} occurs twice, so they were read as serial numbers, and "
             "all rows are fitted together.",
             "parts-assumed",
             column=heading,
-            choices=[read_as("fit each apart", {heading: "part"})],
+            choices=[read_as("fit each separately", {heading: "part"})],
         )
-    kinds = [h for h in _maybe(layout, "part") if layout.contents[h].repeats]
+    kinds = [h for h in _with_possible_role(layout, "part") if layout.contents[h].repeats]
     if kinds and "part" not in layout.roles and not layout.contents[kinds[0]].has_gaps:
-        heading = min(kinds, key=lambda each: len(layout.contents[each].texts))
-        give(layout, heading, "part")
+        heading = min(kinds, key=lambda candidate: len(layout.contents[candidate].texts))
+        set_role(layout, heading, "part")
         if layout.contents[heading].varies:
             draft.note(
-                f"Each value of {quote(heading)} is fitted apart.",
+                f"Each value of {quote(heading)} is fitted separately.",
                 "parts-assumed",
                 column=heading,
                 choices=[read_as("fit all together", {heading: "ignore"})],
             )
 
 
-def _settle_rivals(layout: Layout) -> None:
-    """One column for each purpose; the user's choice puts out the guesses."""
+def _resolve_column_conflicts(layout: Layout) -> None:
+    """Keep one column for each purpose. The user's choice has priority over a guess."""
     ages = ("time", "failure time", "found failed", "inspection")
-    alone = [(role,) for role in ROLES[:-1] if role not in (*ages, *STATES)]
-    for roles in (ages, STATES, *alone):
-        rivals = layout.headings(*roles)
-        kept = [h for h in rivals if h in layout.set_by_user]
-        kept = kept or [h for h in rivals if layout.contents[h].cells] or rivals[:1]
+    single_roles = [(role,) for role in ROLES[:-1] if role not in (*ages, *STATES)]
+    for roles in (ages, STATES, *single_roles):
+        candidates = layout.headings(*roles)
+        kept = [h for h in candidates if h in layout.set_by_user]
+        kept = kept or [h for h in candidates if layout.contents[h].cells] or candidates[:1]
         if kept[1:]:
             choices = [
                 read_as(quote(one), {other: "ignore" for other in kept if other != one})
@@ -242,16 +253,16 @@ def _settle_rivals(layout: Layout) -> None:
                 f"{quoted_list(kept)} could each be the {roles[0]!r} column. Which is to be used?"
             )
             raise _ask(text, "rival-columns", kept[0], choices)
-        for heading in (heading for heading in rivals if heading not in kept):
-            give(layout, heading, "ignore")
+        for heading in (heading for heading in candidates if heading not in kept):
+            set_role(layout, heading, "ignore")
 
 
-def _numbers_rows(layout: Layout, heading: str) -> bool:
+def _is_row_number(layout: Layout, heading: str) -> bool:
     cells = [name_of(row.cells.get(heading)) for row in layout.table.rows]
     return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
 
 
-def _settle_counts(layout: Layout) -> None:
+def _resolve_counts(layout: Layout) -> None:
     split = layout.headings(*COUNTS)
     is_split_by_flags = all(layout.contents[heading].words <= FLAGS for heading in split)
     for heading in layout.headings("count"):
@@ -261,7 +272,7 @@ def _settle_counts(layout: Layout) -> None:
             )
             raise _ask(text, "rival-columns", heading, [unused(heading)])
         if (
-            _numbers_rows(layout, heading)
+            _is_row_number(layout, heading)
             and len(layout.table.rows) > 2
             and heading not in layout.set_by_user
         ):
@@ -273,12 +284,12 @@ def _settle_counts(layout: Layout) -> None:
             )
     unnamed = [
         heading
-        for heading in _maybe(layout, "time")
+        for heading in _with_possible_role(layout, "time")
         if re.fullmatch(r"column \d+", heading) or _may_count(layout, heading)
     ]
-    for heading in (*_maybe(layout, "count"), *unnamed):
-        is_open = not layout.roles & {"count", *COUNTS} and layout.contents[heading].is_whole
-        if is_open and not _numbers_rows(layout, heading):
+    for heading in (*_with_possible_role(layout, "count"), *unnamed):
+        could_be_count = not layout.roles & {"count", *COUNTS} and layout.contents[heading].is_whole
+        if could_be_count and not _is_row_number(layout, heading):
             raise _ask(
                 f"Is {quote(heading)} the number of units that each row stands for?",
                 "count-or-number",
@@ -303,29 +314,29 @@ def _may_count(layout: Layout, heading: str) -> bool:
 
 
 def _note_unused(layout: Layout, draft: FileDraft) -> None:
-    left = []
+    unused_headings = []
     for heading in (h for h in layout.unused() if layout.contents[h].cells):
-        if text := _doubt(layout, heading):
-            choices = [read_as("fit each apart", {heading: "part"}), unused(heading)]
+        if text := _warning_for(layout, heading):
+            choices = [read_as("fit each separately", {heading: "part"}), unused(heading)]
             draft.note(text, "column-doubtful", column=heading, choices=choices)
         else:
-            left.append(heading)
-    if left:
-        telling = (terms.topics(heading) for heading in left)
-        matters = any(t & {"suspended", "censoring", "before", "found"} for t in telling)
-        text = f"Columns not used: {', '.join(map(quote, left))}."
+            unused_headings.append(heading)
+    if unused_headings:
+        topics = (terms.topics(heading) for heading in unused_headings)
+        matters = any(t & {"suspended", "censoring", "before", "found"} for t in topics)
+        text = f"Columns not used: {', '.join(map(quote, unused_headings))}."
         draft.note(text, "columns-unused", "warning" if matters else "info")
 
 
-def _doubt(layout: Layout, heading: str) -> str:
-    """Units at several levels of stress do not have one life, and a flag may rule rows out."""
+def _warning_for(layout: Layout, heading: str) -> str:
+    """Units at different stress levels have different lives, and a flag may exclude rows."""
     content = layout.contents[heading]
     if not (content.varies and content.repeats):
         return ""
     if content.words <= FLAGS and _is_unknown(heading):
         return f"{quote(heading)} holds {quoted_list(content.texts)}. Every row was used."
     if "part" not in layout.roles and terms.STRESSES & {*words_in(heading)}:
-        return f"Rows that differ in {quote(heading)} were fitted together, as like units."
+        return f"Rows that differ in {quote(heading)} were fitted together, as identical units."
     return ""
 
 

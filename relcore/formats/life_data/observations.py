@@ -1,7 +1,7 @@
-"""From the rows of a table whose columns have their roles, to the data of each part.
+"""Turn the rows of a table of field data into the `LifeData` of each part.
 
-An observation is the pair of ages between which a unit failed: equal for a failure at a known
-age, and with no end for a suspension.
+An observation is the pair of ages between which a unit failed. The ages are equal for a failure at
+a known age, and the second is infinite for a suspension.
 """
 
 import math
@@ -26,6 +26,8 @@ Observation = tuple[float, float]
 
 
 class Observations:
+    """Reads the observations in the rows of one table, whose columns have their roles."""
+
     def __init__(self, layout: Layout, ages: Ages, draft: FileDraft) -> None:
         self._layout, self._ages, self._draft = layout, ages, draft
         self._heading = {meaning.role: heading for heading, meaning in layout.meanings.items()}
@@ -37,8 +39,8 @@ class Observations:
         self._ages.check_dates()
         for row in self._layout.table.rows if "inspection" in self._heading else ():
             with at(row.place):
-                if found := self._span(row, "inspection"):
-                    insort(self._inspections[normalised(self._part(row))], found[0])
+                if span := self._span(row, "inspection"):
+                    insort(self._inspections[normalised(self._part(row))], span[0])
         tallies: dict[str, Counter[Observation]] = defaultdict(Counter)
         names: dict[str, str] = {}
         for row in self._layout.table.rows:
@@ -55,8 +57,8 @@ class Observations:
         parts = {name: _data(tally) for name, tally in tallies.items()}
         if not any(data.units for data in parts.values()):
             raise ModelError("The table has no unit in it.")
-        is_told = self._state or self._heading.keys() & {*COUNTS, "failed on", "failure time"}
-        if not is_told and not any(data.suspensions for data in parts.values()):
+        has_states = self._state or self._heading.keys() & {*COUNTS, "failed on", "failure time"}
+        if not has_states and not any(data.suspensions for data in parts.values()):
             self._draft.note(
                 "Every row was read as a failure. Units that are still running belong in the data "
                 "too, or the life comes out too short: mark them S in a column 'State'.",
@@ -75,16 +77,16 @@ class Observations:
         count = self._count(row, "count") if "count" in self._heading else 1
         if self._heading.keys() & {*COUNTS}:
             for role, state in zip(COUNTS, ("failed", "suspended"), strict=True):
-                if many := count * self._count(row, role):
-                    yield self._observation(row, state), many
+                if units := count * self._count(row, role):
+                    yield self._observation(row, state), units
             return
-        waiting = self._span(row, "suspension time")
-        if waiting:
-            yield (waiting[0], math.inf), count
+        suspension = self._span(row, "suspension time")
+        if suspension:
+            yield (suspension[0], math.inf), count
             if not self._span(row, "failure time", "time", "found failed"):
                 return
             self._draft.note(
-                f"{quote(self._heading['suspension time'])} was read as a list of its own: a row "
+                f"{quote(self._heading['suspension time'])} was read as a separate list: a row "
                 "with two ages is two units.",
                 "two-lists",
             )
@@ -106,7 +108,7 @@ class Observations:
         if seen is None or math.isinf(seen[0]):
             if state not in ("", "suspended"):
                 raise ModelError("the unit failed, but the row does not say when.")
-            return (before[0] if before else self._ages.until_the_end(row)), math.inf
+            return (before[0] if before else self._ages.age_at_end_date(row)), math.inf
         start, end = seen
         if start < end:
             if state and (state == "suspended") != math.isinf(end):
@@ -133,7 +135,8 @@ class Observations:
         if role != "count" and (numerals.is_blank(cell) or word_in(cell) in FLAGS):
             return int(word_in(cell) in YES)
         numeral = numerals.parse_numeral(cell)
-        # A count is whole, so 1,200 and 1.200 are both twelve hundred; but 1.000 could be 1.
+        # A count is a whole number, so 1,200 and 1.200 both mean 1200. But 1.000 could be 1 or
+        # 1000.
         values = numeral.values if numeral and not numeral.unit else {}
         whole = {n for n in values.values() if n.is_finite() and n >= 0 and n == int(n)}
         if len(whole) > 1 and numeral:

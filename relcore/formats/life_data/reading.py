@@ -1,4 +1,4 @@
-"""Read a table of field data, and say what was understood."""
+"""Read a table of field data, and report what was understood."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -79,7 +79,7 @@ def read_life_data(
     date_order : {"dmy", "mdy", "ymd"}, optional
         For dates such as 03/04/2024.
     end_date : str or date, optional
-        Until when the units that have only a date of installation were watched.
+        The last day of observation, for the units that have only a date of installation.
     sheet, encoding, decimal : str, optional
         As for `load`.
 
@@ -97,7 +97,7 @@ def read_life_data(
     options = Options(
         columns=columns, time_unit=time_unit, sheet=sheet, encoding=encoding, decimal=decimal
     )
-    draft, found = FileDraft(), dict[str, Any]()
+    draft, results = FileDraft(), dict[str, Any]()
     try:
         check_options(options)
         if date_order is not None:
@@ -106,9 +106,9 @@ def read_life_data(
         layout = roles.assign(table, columns or {})
         try:
             check_user_roles(draft, columns or {})
-            ambiguities.settle(layout, draft)
+            ambiguities.resolve(layout, draft)
         finally:
-            found["columns"] = tuple(describe(layout))
+            results["columns"] = tuple(describe(layout))
         ages = Ages(
             layout,
             draft,
@@ -117,17 +117,20 @@ def read_life_data(
             date_order=date_order,
             end_date=None if end_date is None else str(end_date),
         )
-        found["time_unit"] = ages.unit
-        found["parts"] = Observations(layout, ages, draft).by_part()
+        results["time_unit"] = ages.unit
+        results["parts"] = Observations(layout, ages, draft).by_part()
     except (ModelError, LimitError) as error:
-        found["error"] = error.with_traceback(None)
+        results["error"] = error.with_traceback(None)
         if error.code == "too-many-rows":
-            text = f"The table has over {MAX_ROWS:,} rows. Join like rows, with a column 'Count'."
-            found["error"] = LimitError(text, code=error.code)
+            text = (
+                f"The table has over {MAX_ROWS:,} rows. Combine identical rows, with a column "
+                "'Count'."
+            )
+            results["error"] = LimitError(text, code=error.code)
     return LifeDataReading(
         notes=tuple(draft.notes),
         sheet=draft.sheet,
         sheets=tuple(draft.sheets),
         encoding=draft.encoding,
-        **found,
+        **results,
     )

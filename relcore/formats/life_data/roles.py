@@ -1,4 +1,4 @@
-"""Give each column of field data its role: the user's word first, then heading and content."""
+"""Give each column of field data its role: from the user's option, or its heading and values."""
 
 import re
 from collections.abc import Mapping
@@ -16,10 +16,10 @@ from relcore.formats.text.vocabulary import Meaning
 from relcore.wording import quote
 
 AGES = ("time", "failure time", "suspension time", "last working", "found failed", "inspection")
-MOMENTS = ("installed", "failed on", "ended")
+DATE_ROLES = ("installed", "failed on", "ended")
 STATES = ("state", "failed", "suspended")
 COUNTS = ("failure count", "suspension count")
-ROLES = (*AGES, *MOMENTS, *STATES, "count", *COUNTS, "part", "unit", "ignore")
+ROLES = (*AGES, *DATE_ROLES, *STATES, "count", *COUNTS, "part", "unit", "ignore")
 _CHOICE = re.compile(
     rf"({'|'.join(sorted(ROLES, key=len, reverse=True))})(?: if (.+)| (.+))?", re.S | re.I
 )
@@ -29,25 +29,25 @@ def assign(table: FileTable, user_roles: Mapping[str, str]) -> Layout:
     layout = Layout(table, TableContents(table))
     for heading in table.headings:
         if (key := user_key_for(table.kind, heading, user_roles)) is not None:
-            layout.meanings[heading] = _chosen(heading, str(user_roles[key]))
+            layout.meanings[heading] = _user_meaning(heading, str(user_roles[key]))
             layout.set_by_user.add(heading)
         else:
-            give(layout, heading, _guess(heading, layout.contents[heading]))
+            set_role(layout, heading, _guess(heading, layout.contents[heading]))
     return layout
 
 
-def give(layout: Layout, heading: str, role: str) -> None:
-    """A role that starts with "?" is one that the column has only if nothing else does."""
+def set_role(layout: Layout, heading: str, role: str) -> None:
+    """A role that starts with "?" is only a possible role, used if no other column has it."""
     unit = terms.unit_of(heading) if role in AGES else Unit()
     is_sure = not role.startswith("?")
     layout.meanings[heading] = Meaning(role, unit) if is_sure else Meaning(possible_role=role[1:])
 
 
-def _chosen(heading: str, choice: str) -> Meaning:
+def _user_meaning(heading: str, choice: str) -> Meaning:
     match = _CHOICE.fullmatch(choice.strip())
     role, detail, named = match.groups("") if match else ("", "", "")
     role, unit = role.lower(), parse_unit(named, "time")
-    is_timed = role in (*AGES, *MOMENTS)
+    is_timed = role in (*AGES, *DATE_ROLES)
     if not match or unit is None or (named and not is_timed) or (detail and role not in STATES[1:]):
         raise ModelError(
             f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
@@ -58,66 +58,72 @@ def _chosen(heading: str, choice: str) -> Meaning:
 
 def holds_dates(heading: str, content: ColumnContent) -> bool:
     is_named = "date" in terms.topics(heading)
-    found = sum(
+    date_count = sum(
         terms.is_date(cell) or (is_named and bool(dates.readings(str(cell), compact=True)))
         for cell in content.cells
     )
-    return found > 0 and found >= sum(map(terms.is_time, content.cells)) - found
+    return date_count > 0 and date_count >= sum(map(terms.is_time, content.cells)) - date_count
 
 
 def _guess(heading: str, content: ColumnContent) -> str:
-    about, cells = terms.topics(heading), content.cells
-    if holds_dates(heading, content) or "date" in about or (not cells and "installed" in about):
-        return _if_plain(heading, _of_dates(about))
+    topics, cells = terms.topics(heading), content.cells
+    if holds_dates(heading, content) or "date" in topics or (not cells and "installed" in topics):
+        return _confirmed(heading, _role_of_dates(topics))
     if any(map(terms.state_of, terms.legend(heading).values())):
         return "state"
     if words_in(heading) in (["weight"], ["weights"], ["wt"]):
         return "?count"
-    if "left" in words_in(heading) and "suspended" in about:
+    if "left" in words_in(heading) and "suspended" in topics:
         return "ignore"  # Left-censored units have failed.
     is_numeric = 2 * sum(map(terms.is_time, cells)) >= len(cells) > 0
     if not cells:
         return (
-            "failed" if about == {"failed"} else "suspended" if about == {"suspended"} else "ignore"
+            "failed"
+            if topics == {"failed"}
+            else "suspended"
+            if topics == {"suspended"}
+            else "ignore"
         )
-    if is_numeric and (role := _of_numbers(about, content)):
-        return _if_plain(heading, role)
-    # Single letters are units in some language, but more often states or names.
+    if is_numeric and (role := _role_of_numbers(topics, content)):
+        return _confirmed(heading, role)
+    # A single letter is a unit in some language, but more often it is a state or a name.
     is_spelled_out = any(len(word) > 1 or word in "hd" for word in content.words)
-    if is_spelled_out and "part" not in about and all(parse_unit(w, "time") for w in content.words):
+    if (
+        is_spelled_out
+        and "part" not in topics
+        and all(parse_unit(w, "time") for w in content.words)
+    ):
         return "unit"
     known = sum(bool(terms.state_of(cell)) for cell in cells)
-    if about & {"part", "kind"} and not about & {"state", "failed"} and known < len(cells):
+    if topics & {"part", "kind"} and not topics & {"state", "failed"} and known < len(cells):
         is_named = any(terms.state_of(cell) and len(str(cell)) > 1 for cell in cells)
-        return "part" if "part" in about else "?state" if is_named else "?part"
-    if "cause" in about or about >= {"kind", "failed"}:
+        return "part" if "part" in topics else "?state" if is_named else "?part"
+    if "cause" in topics or topics >= {"kind", "failed"}:
         return "state" if known == len(cells) else "?state"
-    if about & {"failed"} and terms.CONTRARY & {*words_in(heading)}:
+    if topics & {"failed"} and terms.CONTRARY & {*words_in(heading)}:
         return "state"
-    if len(sense := about & {"failed", "suspended"}) == 1:
-        return "failed" if ("failed" in sense) != ("not" in about) else "suspended"
-    if about & {"state", "censoring", "failed"} or (known == len(cells) and not is_numeric):
+    if len(outcomes := topics & {"failed", "suspended"}) == 1:
+        return "failed" if ("failed" in outcomes) != ("not" in topics) else "suspended"
+    if topics & {"state", "censoring", "failed"} or (known == len(cells) and not is_numeric):
         return "state"
-    return (
-        "?state"
-        if known or content.words <= FLAGS
-        else "?time"
-        if is_numeric and not about
-        else "ignore"
-    )
+    if known or content.words <= FLAGS:
+        return "?state"
+    return "?time" if is_numeric and not topics else "ignore"
 
 
-def _if_plain(heading: str, role: str) -> str:
-    """Some roles rest on everyday words, and would do harm if they were taken wrongly."""
-    if role in ("count", *COUNTS) and not terms.says_no_more(heading, "count"):
+def _confirmed(heading: str, role: str) -> str:
+    """Counts and inspections are named by common words, so other words make them uncertain."""
+    if role in ("count", *COUNTS) and not terms.has_only_neutral_words(heading, "count"):
         return "?count"
-    is_loose = role in ("last working", "found failed") and not terms.says_no_more(heading, "found")
-    about = terms.topics(heading)
-    is_age = "time" in about and not about & {"before", "found", "date"}
-    return role if not is_loose else "time" if is_age else "ignore"
+    is_uncertain = role in ("last working", "found failed") and not terms.has_only_neutral_words(
+        heading, "found"
+    )
+    topics = terms.topics(heading)
+    is_age = "time" in topics and not topics & {"before", "found", "date"}
+    return role if not is_uncertain else "time" if is_age else "ignore"
 
 
-def _of_dates(about: frozenset[str]) -> str:
+def _role_of_dates(topics: frozenset[str]) -> str:
     for role, named in (
         ("found failed", {"found"}),
         ("last working", {"before"}),
@@ -126,30 +132,30 @@ def _of_dates(about: frozenset[str]) -> str:
         ("installed", {"installed", "start"}),
         ("ended", {"end"}),
     ):
-        if about & named:
+        if topics & named:
             return role
     return "?ended"
 
 
-def _of_numbers(about: frozenset[str], content: ColumnContent) -> str:
-    """Nothing if the numbers may be codes, or the heading does not tell."""
-    sense, is_timed = about & {"failed", "suspended"}, "time" in about
-    if "serial" in about and not is_timed:
-        return "part" if "part" in about else "ignore"
-    if "count" in about and not is_timed and not about & {"part", "kind", "censoring"}:
-        return "count" if len(sense) != 1 else COUNTS["suspended" in sense]
-    if not is_timed and content.words <= FLAGS and (sense or not about & {"start", "before"}):
+def _role_of_numbers(topics: frozenset[str], content: ColumnContent) -> str:
+    """The role of a numeric column, or "" if the numbers may be codes or the heading is unclear."""
+    outcomes, is_timed = topics & {"failed", "suspended"}, "time" in topics
+    if "serial" in topics and not is_timed:
+        return "part" if "part" in topics else "ignore"
+    if "count" in topics and not is_timed and not topics & {"part", "kind", "censoring"}:
+        return "count" if len(outcomes) != 1 else COUNTS["suspended" in outcomes]
+    if not is_timed and content.words <= FLAGS and (outcomes or not topics & {"start", "before"}):
         return ""
-    if not (is_timed and "elapsed" in about):
-        if about & {"installed", "removed"}:
-            return "installed" if "installed" in about else "ended"
-        if about & {"before", "start"}:
+    if not (is_timed and "elapsed" in topics):
+        if topics & {"installed", "removed"}:
+            return "installed" if "installed" in topics else "ended"
+        if topics & {"before", "start"}:
             return "last working"
-        is_found = about & {"found", "inspection"} and "suspended" not in sense
-        if is_found or about - {"time"} == {"end"}:
+        is_found = topics & {"found", "inspection"} and "suspended" not in outcomes
+        if is_found or topics - {"time"} == {"end"}:
             return "found failed"
     if not is_timed:
         return ""
-    if sense == {"suspended"} or ("censoring" in about and not sense):
+    if outcomes == {"suspended"} or ("censoring" in topics and not outcomes):
         return "suspension time"
-    return "failure time" if sense == {"failed"} and "censoring" not in about else "time"
+    return "failure time" if outcomes == {"failed"} and "censoring" not in topics else "time"

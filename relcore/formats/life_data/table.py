@@ -25,8 +25,9 @@ from relcore.formats.text.units import parse_unit
 from relcore.wording import quote, quoted_list
 
 KIND = "life data"
-# Cells that are one number under this decimal mark, and else what they are, at length and briefly.
-_COMMAS_IN_DOUBT = (
+# Each entry has a pattern, the decimal mark with which such a cell is one number, and the other
+# interpretation as words for the question and for its answer.
+_AMBIGUOUS_COMMAS = (
     (re.compile(r"\d{3}(?:,\d{3}){2,}"), ".", "several", "several"),
     (re.compile(r"\d+,\d{1,2}"), ",", "two columns", "two"),
 )
@@ -66,11 +67,11 @@ def _sheet(book: Mapping[str, CellGrid], wanted: str | None, draft: FileDraft) -
     if not book:
         raise ModelError("The workbook is empty.")
 
-    def promise(name: str) -> tuple[bool, int]:
+    def score(name: str) -> tuple[bool, int]:
         lines = book[name].lines[:HEADER_WITHIN]
         return any(map(_has_values, lines)), min(max(map(_known_headings, lines)), 2)
 
-    draft.sheet = max(book, key=promise)
+    draft.sheet = max(book, key=score)
     if others := [name for name in book if name != draft.sheet]:
         text = f"Sheet {quote(draft.sheet)} was read. Sheets not used: {quoted_list(others)}."
         draft.note(text, "sheets-unused", option="sheet")
@@ -78,13 +79,16 @@ def _sheet(book: Mapping[str, CellGrid], wanted: str | None, draft: FileDraft) -
 
 
 def _one_column(text: str, decimal: str | None) -> CellGrid | None:
-    """The text as a single column of times, whose commas and spaces then separate nothing."""
+    """The text as a single column of times, if it is one.
+
+    Commas and spaces are then not separators.
+    """
     try:
         grid = delimited.parse(text, "\t")
     except ModelError:
         return None
     lines = grid.lines[:_SAMPLED]
-    first = next((at for at, line in enumerate(lines) if terms.is_time(line.cells[0])), None)
+    first = next((index for index, line in enumerate(lines) if terms.is_time(line.cells[0])), None)
     if first is None or any(len(line.cells) > 1 for line in lines):
         return None
     cells = [line.cells[0] for line in lines[first:]]
@@ -97,7 +101,7 @@ def _one_column(text: str, decimal: str | None) -> CellGrid | None:
         return None
     if not heading and len(cells) == 1 and cells[0].count(",") > 1:
         return None
-    for pattern, mark, otherwise, answer in () if heading else _COMMAS_IN_DOUBT:
+    for pattern, mark, otherwise, answer in () if heading else _AMBIGUOUS_COMMAS:
         if decimal != mark and all(pattern.fullmatch(cell) for cell in cells):
             if decimal:
                 return None
@@ -114,7 +118,7 @@ def _one_column(text: str, decimal: str | None) -> CellGrid | None:
 
 
 def _has_state(cell: str) -> bool:
-    """In "120 S", the S is no second."""
+    """Whether a time is followed by a state. In "120 S", the S means suspended, not seconds."""
     return bool(re.search(r"\d\W*[FSC]$|\d\W*f$", cell))
 
 
@@ -138,12 +142,12 @@ def _is_units(line: GridLine) -> bool:
 
 
 def _header(grid: CellGrid, user_roles: Mapping[str, str]) -> tuple[list[object], int, int]:
-    """The headings, and where their lines start and stop. They are the line that has most."""
+    """The headings and their range of lines. The line with the most known headings wins."""
     lines = grid.lines[:HEADER_WITHIN]
 
-    def promise(at: int) -> tuple[int, int, int]:
-        named = sum(bool(user_key_for(KIND, str(cell), user_roles)) for cell in lines[at].filled)
-        return named, _known_headings(lines[at]), at
+    def score(index: int) -> tuple[int, int, int]:
+        named = sum(bool(user_key_for(KIND, str(cell), user_roles)) for cell in lines[index].filled)
+        return named, _known_headings(lines[index]), index
 
     # A title is narrower than the data, and may hold a date or a number of its own.
     widths = sorted(len(line.filled) for line in lines[len(lines) // 2 :] if _has_values(line))
@@ -154,28 +158,30 @@ def _header(grid: CellGrid, user_roles: Mapping[str, str]) -> tuple[list[object]
         )
     usual = widths[len(widths) // 2]
 
-    def may_head(line: GridLine) -> bool:
+    def could_be_header(line: GridLine) -> bool:
         # The heading of a column of row numbers is often left empty.
         is_wide = len(line.filled) + (line.cells[0] == "") >= usual
         return not _has_values(line) and (is_wide or _known_headings(line) > 1)
 
-    above = [at for at, line in enumerate(lines[:-1]) if may_head(line)]
+    above = [index for index, line in enumerate(lines[:-1]) if could_be_header(line)]
     first_full = next(
-        at for at, each in enumerate(lines) if _has_values(each) and len(each.filled) >= usual
+        index for index, line in enumerate(lines) if _has_values(line) and len(line.filled) >= usual
     )
-    above = [at for at in above if at < first_full] or [at for at in above if promise(at)[1] > 1]
+    above = [index for index in above if index < first_full] or [
+        index for index in above if score(index)[1] > 1
+    ]
     if not above:
-        start = next(at for at, line in enumerate(lines) if _has_values(line))
+        start = next(index for index, line in enumerate(lines) if _has_values(line))
         return [], start, start
-    at = max([at for at in above if not _is_units(lines[at])] or above, key=promise)
-    header, below = list(lines[at].cells), lines[at + 1]
+    index = max([index for index in above if not _is_units(lines[index])] or above, key=score)
+    header, below = list(lines[index].cells), lines[index + 1]
     if _has_values(below) or not _is_units(below):
-        return header, at, at + 1
+        return header, index, index + 1
     for column, unit in enumerate(below.cells[: len(header)]):
         header[column] = (
             header[column] if is_blank(unit) else f"{header[column]} ({unit.strip('()[]')})"
         )
-    return header, at, at + 2
+    return header, index, index + 2
 
 
 def _table(grid: CellGrid, user_roles: Mapping[str, str], draft: FileDraft) -> FileTable:
@@ -183,12 +189,12 @@ def _table(grid: CellGrid, user_roles: Mapping[str, str], draft: FileDraft) -> F
     repeated = [line.cells for line in grid.lines[start:stop]]
     body = [line for line in grid.lines[stop:] if line.cells not in repeated]
     width = len(header) or max(len(line.cells) for line in body)
-    body, remarks = split_comments(body, width)
+    body, comments = split_comments(body, width)
     while header and len(body) > 1 and _is_statistic(body[-1]):
-        remarks.insert(0, body.pop())
+        comments.insert(0, body.pop())
     note_skipped(grid.lines[:start], draft)
-    note_skipped(remarks, draft, among_data=True)
-    for line in (*grid.lines[:start], *remarks):
+    note_skipped(comments, draft, among_data=True)
+    for line in (*grid.lines[:start], *comments):
         if MULTIPLE.search(line.text):
             text = f"{quote(line.text)} seems to give a unit, which was not applied."
             draft.note(text, "unit-not-applied", option="columns", flags=_IN_THOUSANDS)
@@ -204,5 +210,5 @@ def _table(grid: CellGrid, user_roles: Mapping[str, str], draft: FileDraft) -> F
     headings = headings_of(header, width)
     rows = [row_of(grid, line, headings) for line in body]
     used = {heading for row in rows for heading in row.cells}
-    kept = [h for at, h in enumerate(headings) if h in used or (header and header[at] != "")]
+    kept = [h for index, h in enumerate(headings) if h in used or (header and header[index] != "")]
     return FileTable(KIND, kept, rows, decimal=grid.decimal)

@@ -1,4 +1,4 @@
-"""The words that the headings and cells of a table of field data are made of."""
+"""The terms in the headings and cells of field data, and the notations for censored ages."""
 
 import re
 from functools import lru_cache
@@ -64,7 +64,7 @@ _HEADINGS = {
     "not": word_set("not non without nicht"),
 }
 CONTRARY = word_set("pass passed good free success")
-"""Beside a word for failure, these leave open what a yes means."""
+"""Together with a word for failure, these words make the meaning of a yes ambiguous."""
 STRESSES = word_set("temperature temp voltage stress load humidity pressure temperatur 온도 温度")
 _NEUTRAL = word_set(
     "of in at the as to seen known good bound limit interval items parts pieces samples cases "
@@ -96,28 +96,28 @@ _RANGE = re.compile(r"(.*?[\d.])(?: ?[-–] ?| to )([\d.].*)")
 
 @lru_cache(maxsize=4096)
 def topics(heading: str) -> frozenset[str]:
-    """The keys of `_HEADINGS` that a heading speaks of. A unit of time speaks of "time"."""
+    """The keys of `_HEADINGS` whose terms occur in a heading. A unit of time counts as "time"."""
     text = _LEGEND.sub(" ", spaced(heading[:120]))
     text = re.sub(r"\bun(?=censored|failed)", "not ", text)
     words, joined = {*words_in(text)}, normalised_key(text)
-    found = {
+    mentioned = {
         topic
         for topic, terms in _HEADINGS.items()
         if words & terms or joined in terms or any(_is_stem(t) and t in joined for t in terms)
     }
     if re.match(r"(?:no|nr)(?:\.| of) ?\w|# ?\w", text):
-        found = found - {"serial"} | {"count"}
-    elif text.startswith("no ") and found & {"failed", "suspended"}:
-        # "No failure" may deny one, or count them.
-        found = {"censoring"}
+        mentioned = mentioned - {"serial"} | {"count"}
+    elif text.startswith("no ") and mentioned & {"failed", "suspended"}:
+        # "No failure" may mean that the unit did not fail, or be short for the number of failures.
+        mentioned = {"censoring"}
     elif re.search(r"\w (?:number|num)$", text):
-        found = found - {"count"} | {"serial"}
-    return frozenset(found | {"time"} if _unit_among_words(text) else found)
+        mentioned = mentioned - {"count"} | {"serial"}
+    return frozenset(mentioned | {"time"} if _unit_among_words(text) else mentioned)
 
 
-def says_no_more(heading: str, topic: str) -> bool:
-    """Whether it has no word that could change its sense, as "Last service" has."""
-    known = _NEUTRAL.union(*(_HEADINGS[each] for each in (topic, "inspection", *_PLAIN_TOPICS)))
+def has_only_neutral_words(heading: str, topic: str) -> bool:
+    """Whether no word of the heading changes its meaning, as "service" does in "Last service"."""
+    known = _NEUTRAL.union(*(_HEADINGS[name] for name in (topic, "inspection", *_PLAIN_TOPICS)))
     others = {*words_in(spaced(heading[:120]))} - known - {"no", "nr"}
     return all(topic != "count" and parse_unit(word, "time") for word in others)
 
@@ -129,13 +129,15 @@ def legend(heading: str) -> dict[str, str]:
 
 
 def _is_stem(term: str) -> bool:
-    """Whether it keeps its sense inside a longer word, as in German and Chinese."""
+    """Whether the term keeps its meaning inside a longer word, as in German and Chinese."""
     return len(term) >= _SHORTEST_STEM or term[0] >= "\u2e80"
 
 
 def _unit_among_words(text: str) -> Unit | None:
     words = _BRACKET.sub(" ", text).replace("-", " ").split()
-    spans = (" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words)))
+    spans = (
+        " ".join(words[start : start + size]) for size in (3, 2, 1) for start in range(len(words))
+    )
     # Single letters and "an" are units in some language, but seldom in a heading.
     candidates = (
         span for span in spans if len(span) > 3 or span in ("h", "hr", "hrs", "km", "day")
@@ -146,7 +148,7 @@ def _unit_among_words(text: str) -> Unit | None:
 
 
 def unit_of(heading: str) -> Unit:
-    """One that is not known, such as revolutions, is kept as a name that converts to no other."""
+    """The unit in a heading. An unknown one, such as revolutions, is kept unconverted."""
     text = spaced(heading[:120])
     among, bracket = _unit_among_words(text), _BRACKET.search(text)
     if not bracket:
@@ -173,7 +175,7 @@ def ends_of(cell: object) -> tuple[object, object]:
         return cell, cell
     if cell.endswith("+") or cell.startswith((">", "≥")):
         return cell.strip("+>≥= "), None
-    # A second is a small s.
+    # A capital S means suspended. The symbol for seconds is a small s.
     if marked := re.fullmatch(r"(.*\d) ?([FS])", cell):
         return marked[1], marked[1] if marked[2] == "F" else None
     if cell.startswith(("<", "≤")):

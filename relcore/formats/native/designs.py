@@ -103,15 +103,15 @@ def _unicode_text(data: bytes) -> str:
     return decoded.text
 
 
-def _entries(found: Any) -> list[Any]:
-    stated = found.get("format") if isinstance(found, dict) else None
+def _entries(content: Any) -> list[Any]:
+    stated = content.get("format") if isinstance(content, dict) else None
     if stated == document.FORMAT:
         raise ModelError("This file holds one model, not a set of designs. Open it as a model.")
     if not isinstance(stated, str) or not stated.startswith("relcore-designs/"):
         raise ModelError(f'This is not a designs file, which starts {{"format": "{FORMAT}".')
     document.check_version(stated, FORMAT)
     with checks.at("Designs file"):
-        entries = checks.keyed(found, required=("format", "designs"))["designs"]
+        entries = checks.keyed(content, required=("format", "designs"))["designs"]
     if not isinstance(entries, list):
         raise ModelError(f"'designs' must be a list in square brackets, not {quote(entries)}.")
     return entries

@@ -13,7 +13,7 @@ from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 
-_ABOUT_THE_FILE = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")
+_READING_OPTIONS = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")
 
 
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
@@ -30,11 +30,14 @@ def _write(model: Model) -> tuple[str, list[Note]]:
 
 
 def reopen(model: Model, options: Options, draft: FileDraft) -> bool:
-    """Put a model in the draft if the options change it, so that they act as on any file."""
+    """If the options change a finished model, put it in the draft and return true.
+
+    The importer then applies the options in the same way as for any other file.
+    """
     changes = [
         name
         for name, value in options.items()
-        if name not in _ABOUT_THE_FILE and value not in (None, (), [], {})
+        if name not in _READING_OPTIONS and value not in (None, (), [], {})
     ]
     if not changes:
         return False
@@ -53,21 +56,21 @@ def reopen(model: Model, options: Options, draft: FileDraft) -> bool:
 
 
 def _row(element: Node | Link) -> FileRow:
-    given: dict[str, object] = {"shared": element.component}
+    by_role: dict[str, object] = {"shared": element.component}
     if isinstance(element, Node):
-        given |= {"node": element.id, "vote": element.vote, "x": element.x, "y": element.y}
+        by_role |= {"node": element.id, "vote": element.vote, "x": element.x, "y": element.y}
     else:
         direction = "forward" if element.directed else "both"
-        given |= {
+        by_role |= {
             "id": element.id,
             "from": element.start,
             "to": element.end,
             "direction": direction,
         }
-    given = {role: value for role, value in given.items() if value is not None}
+    by_role = {role: value for role, value in by_role.items() if value is not None}
     if isinstance(element, Node) and element.subsystem is not None:
-        return FileRow(element.place, {}, given | {"fields": {"subsystem": element.subsystem}})
-    return part_row(element.place, element.part_fields(), given)
+        return FileRow(element.place, {}, by_role | {"fields": {"subsystem": element.subsystem}})
+    return part_row(element.place, element.part_fields(), by_role)
 
 
 FORMAT = Format(

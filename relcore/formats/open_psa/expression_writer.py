@@ -1,4 +1,4 @@
-"""The expression of a basic event, and why another tool may get other figures from it."""
+"""Write the expression of a basic event, and note why another tool may get different figures."""
 
 import math
 from collections import defaultdict
@@ -13,12 +13,12 @@ from relcore.model.parts.part import ProofTest
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
 from relcore.notes import Note
-from relcore.wording import quote, quoted_list
+from relcore.wording import format_list, quote, quoted_list
 
 _DIFFER = "figures-differ"
 _AT_MISSION = (
-    "Other tools get relcore's figure at the mission time only. Open-PSA has no such life, so "
-    "these are written as their probability then",
+    "Other tools get relcore's figure at the mission time only. Open-PSA lacks their distribution, "
+    "so these are written as their probability at that time",
     "held-at-mission",
 )
 _AS_MEANS = (
@@ -39,9 +39,9 @@ _ON_A_TEST = (
 
 
 class BasicEvent(NamedTuple):
-    """One unit, whose failure is found at once, or else at the first test of any of `tests`.
+    """One unit. Its failure is detected at once, or at the next test of any schedule in `tests`.
 
-    Its probability is `share` times that of being down.
+    The probability of the event is `share` times the probability that the unit is down.
     """
 
     life: Life
@@ -55,17 +55,23 @@ class BasicEvent(NamedTuple):
         return cls(event.life, event.repair, (event.test,) if event.test else ())
 
 
-class Probabilities:
-    """Writes expressions in hours. A unit that is not a time, or none, is written as it is."""
+class ExpressionWriter:
+    """Writes expressions in hours.
+
+    If the model's unit is not a time, the numbers are not converted.
+    """
 
     def __init__(self, tree: FaultTree) -> None:
         self._tree, self._is_timed = tree, False
-        self._remarks: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self._differences: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         self.is_clock_time = units.is_clock_time(tree.time_unit)
         self._hours = float(units.ratio(tree.time_unit, "h")) if self.is_clock_time else 1.0
 
     def in_hours(self, value: float, power: int = 1) -> float:
-        """A time, or with a `power` of -1 a rate. Fifteen digits drop the conversion's noise."""
+        """Convert a time, or with a `power` of -1 a rate.
+
+        Rounding to 15 digits removes rounding noise.
+        """
         if self._hours == 1:
             return value
         hours = float(f"{value * self._hours**power:.15g}")
@@ -81,16 +87,16 @@ class Probabilities:
         return self._hours == 1 and stated_part(expression) == event.part_fields()
 
     def expression(self, unit: BasicEvent, name: str) -> Element:
-        """`name` is that of its part or cause, for the notes."""
+        """The expression of a unit. `name` is the name of its part or cause, for the notes."""
         if unit.share == 0:
             return _number(0.0)
         if unit.repair or unit.tests:
-            whole = self._restored(unit, name)
+            whole = self._with_repair_or_tests(unit, name)
         else:
-            whole = self._unrestored(unit.life, name)
-        return whole if unit.share == 1 else _applied("mul", _number(unit.share), whole)
+            whole = self._without_repair(unit.life, name)
+        return whole if unit.share == 1 else _operation("mul", _number(unit.share), whole)
 
-    def _unrestored(self, life: Life, name: str) -> Element:
+    def _without_repair(self, life: Life, name: str) -> Element:
         if isinstance(life, Exponential):
             return self._over_time("exponential", self._rate(life))
         if isinstance(life, Weibull):
@@ -99,31 +105,31 @@ class Probabilities:
         if life.timed:
             if self._tree.mission_time is None:
                 raise ModelError(
-                    f"Open-PSA has no such life as that of {quote(name)}. Set a mission time, "
-                    "and it is saved as its probability then; or save as JSON.",
+                    f"Open-PSA lacks the life distribution of {quote(name)}. Set a mission time, "
+                    "and it is saved as its probability at that time; or save as JSON.",
                     code="mission-time-needed",
                     parts=[name],
                 )
-            self._remarks[_AT_MISSION][name] = None
+            self._differences[_AT_MISSION][name] = None
         return _number(float(life.probabilities(self._tree.mission_time or 0)[1]))
 
-    def _restored(self, unit: BasicEvent, name: str) -> Element:
+    def _with_repair_or_tests(self, unit: BasicEvent, name: str) -> Element:
         lives = [unit.life, unit.repair] if unit.repair else [unit.life]
         rates = [self._rate(life) for life in lives]
         if not all(isinstance(life, Exponential) for life in lives):
-            self._remarks[_AS_MEANS][name] = None
+            self._differences[_AS_MEANS][name] = None
         if not unit.tests:
             return self._over_time("GLM", 0.0, *rates)
         if unit.repair and len(unit.tests) > 1:
-            self._remarks[_SEVERAL_TESTS][name] = None
+            self._differences[_SEVERAL_TESTS][name] = None
         if not unit.repair and any(map(self._falls_on_mission, unit.tests)):
-            self._remarks[_ON_A_TEST][name] = None
-        each = [
+            self._differences[_ON_A_TEST][name] = None
+        expressions = [
             self._over_time("periodic-test", *rates, *map(self.in_hours, (x.interval, x.start)))
             for x in unit.tests
         ]
         # The latest test of any schedule gives the least probability.
-        return each[0] if len(each) == 1 else _applied("min", *each)
+        return expressions[0] if len(expressions) == 1 else _operation("min", *expressions)
 
     def _rate(self, life: Life) -> float:
         rate = life._parameters()[0] if isinstance(life, Exponential) else 1 / life.mean_time
@@ -136,7 +142,7 @@ class Probabilities:
 
     def _over_time(self, name: str, *numbers: float) -> Element:
         self._is_timed = True
-        expression = _applied(name, *map(_number, numbers))
+        expression = _operation(name, *map(_number, numbers))
         SubElement(expression, "system-mission-time")
         return expression
 
@@ -145,11 +151,11 @@ class Probabilities:
         tree = self._tree
         notes = [
             Note(f"{text}: {quoted_list(names)}.", code, "warning", parts=names)
-            for (text, code), names in self._remarks.items()
+            for (text, code), names in self._differences.items()
         ]
         shared = {"a limit on repair crews": tree.crews, "idling": tree.idle_when_down}
         if tree.is_repairable and any(shared.values()):
-            lacking = " or ".join(what for what in shared if shared[what])
+            lacking = format_list((what for what in shared if shared[what]), "or")
             text = f"Figures will differ in other tools, because Open-PSA cannot state {lacking}."
             notes.append(Note(text, _DIFFER, "warning"))
         if self._is_timed or has_groups:
@@ -169,25 +175,25 @@ class Probabilities:
             needs.append("the option for common causes")
             flags += " --ccf true"
         figure = "unavailability" if tree.is_repairable else "unreliability"
-        text = f"{self._on_unit()}For the {figure}, give SCRAM {' and '.join(needs)}."
+        text = f"{self._sentence_on_unit()}For the {figure}, give SCRAM {format_list(needs)}."
         return Note(text, "scram-options", flags=flags)
 
-    def _on_unit(self) -> str:
+    def _sentence_on_unit(self) -> str:
         unit = self._tree.time_unit
         if not self._is_timed or (self.is_clock_time and self._hours == 1):
             return ""
         if self.is_clock_time:
-            one = f"1 {units.base_of(unit)} is {self._hours:,.6g} h"
-            return f"Times and rates are written in hours ({one}). "
-        own = quote(unit) if unit else "the model's time"
-        return f"Open-PSA counts in hours, so one unit of {own} is written as one hour. "
+            conversion = f"1 {units.base_of(unit)} is {self._hours:,.6g} h"
+            return f"Times and rates are written in hours ({conversion}). "
+        model_unit = quote(unit) if unit else "the model's time"
+        return f"Open-PSA counts in hours, so one unit of {model_unit} is written as one hour. "
 
 
 def _number(value: float) -> Element:
     return Element("float", value=repr(value))
 
 
-def _applied(name: str, *arguments: Element) -> Element:
+def _operation(name: str, *arguments: Element) -> Element:
     expression = Element(name)
     expression.extend(arguments)
     return expression

@@ -1,4 +1,4 @@
-"""Open-PSA's expressions, as numbers and as the fields of a part."""
+"""Evaluate Open-PSA expressions, as numbers or as the fields of a part."""
 
 import math
 import operator
@@ -27,12 +27,12 @@ def truth(constant: Element) -> bool:
     return value in ("true", "1")
 
 
-def _folded(operation: Callable[[float, float], float]) -> Callable[..., float]:
+def _variadic(operation: Callable[[float, float], float]) -> Callable[..., float]:
     return lambda first, *others: reduce(operation, others, first)
 
 
 def _lognormal_mean(*values: float) -> float:
-    """With an error factor and a level the mean comes first; otherwise they are μ and σ."""
+    """Three arguments are the mean, an error factor and a level. Two arguments are μ and σ."""
     return values[0] if len(values) == 3 else math.exp(values[0] + values[1] ** 2 / 2)
 
 
@@ -44,16 +44,16 @@ def _histogram_mean(lowest: float, bins: list[list[float]]) -> float:
 
 
 _ARITHMETIC: dict[str, Callable[..., float]] = {
-    **{name: _folded(getattr(operator, name)) for name in ("add", "sub", "mul")},
+    **{name: _variadic(getattr(operator, name)) for name in ("add", "sub", "mul")},
     **{
         name: getattr(math, name)
         for name in ("exp", "log", "log10", "sqrt", "pow", "ceil", "floor")
     },
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
     **{name: getattr(math, name) for name in ("sinh", "cosh", "tanh")},
-    "div": _folded(operator.truediv),
-    "min": _folded(min),
-    "max": _folded(max),
+    "div": _variadic(operator.truediv),
+    "min": _variadic(min),
+    "max": _variadic(max),
     "mod": math.fmod,
     "neg": operator.neg,
     "abs": abs,
@@ -89,10 +89,11 @@ def _glm(down: float, rate: float, repair: float) -> dict[str, Any]:
     return _exponential(rate) | repaired | ({"down_at_first": down} if down else {})
 
 
-def beside_start(part: dict[str, Any], down: float) -> dict[str, Any] | None:
-    """The repaired part that, in series with a fixed `down`, has a GLM's unavailability.
+def split_initial_unavailability(part: dict[str, Any], down: float) -> dict[str, Any] | None:
+    """The repaired part that, in series with a fixed probability `down`, matches a GLM expression.
 
-    Both tend to their limit at the pace λ + μ. There is none if the unavailability falls.
+    Both unavailabilities approach their limit at the rate λ + μ. There is no such part if the GLM's
+    unavailability decreases with time.
     """
     rate, repair = part["life"].rate, part["repair"].rate
     slower = (rate - down * (rate + repair)) / (1 - down) if down < 1 else 0
@@ -113,8 +114,8 @@ def _repaired_after_test(
     return _periodic_test(rate, interval, first) | {"repair": Exponential(rate=repair)}
 
 
-# Each form, known by its number of arguments, takes numbers with these powers of time, and then
-# the time.
+# For each expression and number of arguments: the power of time in the unit of each argument, and
+# the function that builds the part. The last argument is the time, which is not listed.
 _LIVES: dict[str, dict[int, tuple[tuple[int, ...], Callable[..., dict[str, Any]]]]] = {
     "exponential": {2: ((-1,), _exponential)},
     "Weibull": {4: ((1, 0, 1), _weibull)},
@@ -124,18 +125,18 @@ _LIVES: dict[str, dict[int, tuple[tuple[int, ...], Callable[..., dict[str, Any]]
 
 
 def stated_part(expression: Element) -> dict[str, Any]:
-    """The fields of a part that a number states, or a life whose arguments are numbers."""
+    """The fields of the part for a number, or for a life whose arguments are all numbers."""
     if tag(expression) == "float":
         return {"life": Fixed(unreliability=float(expression.attrib["value"]))}
     _, make = _LIVES[tag(expression)][len(expression)]
-    return make(*(float(each.attrib["value"]) for each in expression[:-1]))
+    return make(*(float(argument.attrib["value"]) for argument in expression[:-1]))
 
 
 class Expressions:
-    """`deviates` counts those that were replaced by their means.
+    """Evaluates the expressions of one file, and records what the notes must mention.
 
-    `converted` and `unconverted` are the parameters in another unit than hours, by whether it
-    was applied.
+    `deviates` counts the random deviates that were replaced by their means. `converted` and
+    `unconverted` name the parameters whose unit is not hours, by whether that unit was applied.
     """
 
     def __init__(self, scopes: Scopes, mission_time: float) -> None:
@@ -148,16 +149,16 @@ class Expressions:
         self._timed: set[Element] = set()
 
     def depends_on_time(self, expression: Element, scope: Scope) -> bool:
-        """For an expression that has been evaluated."""
-        return self._followed(expression, scope)[0] in self._timed
+        """Whether an expression uses the mission time. It must have been evaluated already."""
+        return self._resolved(expression, scope)[0] in self._timed
 
     def part(self, expression: Element, scope: Scope) -> dict[str, Any]:
-        """A life where the expression is one over the mission time, and else a probability."""
-        expression, scope = self._followed(expression, scope)
+        """A life for a distribution over the mission time, and else a fixed probability."""
+        expression, scope = self._resolved(expression, scope)
         if (
             tag(expression) in _LIVES
             and len(expression)
-            and tag(self._followed(expression[-1], scope)[0]) == _MISSION
+            and tag(self._resolved(expression[-1], scope)[0]) == _MISSION
         ):
             return self._life(expression, scope, 0)
         return {"life": Fixed(unreliability=self.number(expression, scope))}
@@ -167,9 +168,9 @@ class Expressions:
         return _unavailability(fields | {"down_at_first": down_at_first}, self._mission_time)
 
     def number(self, expression: Element, scope: Scope, depth: int = 0) -> float:
-        expression, scope = self._followed(expression, scope)
+        expression, scope = self._resolved(expression, scope)
         if depth > MAX_DEPTH:
-            raise ModelError("its parameters are defined in a circle, or nest too deeply.")
+            raise ModelError("its parameters are defined in a cycle, or nest too deeply.")
         if expression not in self._values:
             try:
                 self._values[expression] = float(self._evaluated(expression, scope, depth + 1))
@@ -179,7 +180,7 @@ class Expressions:
                 raise ModelError(
                     f"its <{tag(expression)}> cannot be evaluated with these values."
                 ) from None
-            inner = [self._followed(argument, scope)[0] for argument in expression]
+            inner = [self._resolved(argument, scope)[0] for argument in expression]
             if tag(expression) == _MISSION or not self._timed.isdisjoint(inner):
                 self._timed.add(expression)
         return self._values[expression]
@@ -199,7 +200,10 @@ class Expressions:
             return _unavailability(fields, self.number(expression[-1], scope, depth) * hours)
         if name == "histogram":
             self.deviates += 1
-            bins = [[self.number(each, scope, depth) for each in one] for one in expression[1:]]
+            bins = [
+                [self.number(value, scope, depth) for value in interval]
+                for interval in expression[1:]
+            ]
             return _histogram_mean(self.number(expression[0], scope, depth), bins)
         if (function := (_ARITHMETIC | _MEANS).get(name)) is None:
             raise ModelError(
@@ -220,28 +224,32 @@ class Expressions:
                 code="format-not-read",
             )
         powers, make = forms[len(expression)]
-        # A number with no unit is in that of the time. Where the time has none, none is applied.
-        clock = self._unit(expression[-1], scope)
+        # An argument with no unit has the unit of the time. If the time has no unit, no unit is
+        # applied.
+        time_unit = self._unit(expression[-1], scope)
         values = []
         for argument, power in zip(expression, powers, strict=False):
-            own = _IN_HOURS.get(self._unit(argument, scope)) if power else None
-            factor = own if own and clock else _IN_HOURS.get(clock, 1) ** power
-            if own not in (None, 1) or factor != 1:
-                named = self.converted if clock else self.unconverted
+            unit_factor = _IN_HOURS.get(self._unit(argument, scope)) if power else None
+            factor = (
+                unit_factor if unit_factor and time_unit else _IN_HOURS.get(time_unit, 1) ** power
+            )
+            if unit_factor not in (None, 1) or factor != 1:
+                named = self.converted if time_unit else self.unconverted
                 named[argument.get("name", name)] = None
             values.append(self.number(argument, scope, depth) * factor)
         return make(*values)
 
     def _unit(self, expression: Element, scope: Scope) -> str:
-        """That of a parameter or the mission time, where it is used or where it is defined."""
+        """The unit of a parameter or of the mission time, from its use or its definition."""
         if stated := expression.get("unit"):
             return stated
         if tag(expression) == "parameter":
             stated = self._scopes.find(expression, scope).element.get("unit")
-        end = self._followed(expression, scope)[0]
+        end = self._resolved(expression, scope)[0]
         return stated or (end.get("unit", "hours") if tag(end) == _MISSION else "")
 
-    def _followed(self, expression: Element, scope: Scope) -> tuple[Element, Scope]:
+    def _resolved(self, expression: Element, scope: Scope) -> tuple[Element, Scope]:
+        """Follow references to parameters, up to the expression that defines the value."""
         for _ in range(MAX_DEPTH):
             if tag(expression) != "parameter":
                 return expression, scope
@@ -249,7 +257,7 @@ class Expressions:
             if len(definition.content) != 1:
                 raise ModelError(f"the parameter {quote(definition.id)} needs one value.")
             expression, scope = definition.content[0], definition.scope
-        raise ModelError("its parameters are defined in a circle, or nest too deeply.")
+        raise ModelError("its parameters are defined in a cycle, or nest too deeply.")
 
 
 def _unavailability(fields: dict[str, Any], time: float) -> float:
@@ -271,13 +279,13 @@ def _unavailability(fields: dict[str, Any], time: float) -> float:
 def _down_between_tests(
     rate: float, repair: float, test: ProofTest, periods: int, since: float
 ) -> float:
-    """The unavailability at the time `since` after the test that ends so many whole `periods`."""
+    """The unavailability at the time `since` after the test that ends `periods` whole intervals."""
 
     def failed(time: float) -> float:
         return -math.expm1(-rate * time)
 
     def carried(time: float) -> float:
-        """How much likelier it is to be down if it was down at the test."""
+        """The increase in the probability of being down, if the part was down at the last test."""
         gap = abs(repair - rate)
         overlap = -math.expm1(-gap * time) / gap if gap else time
         return math.exp(-rate * time) - repair * overlap * math.exp(-min(rate, repair) * time)

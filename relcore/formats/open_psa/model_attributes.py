@@ -21,25 +21,26 @@ _Item = TypeVar("_Item", Gate, Event, CommonCause)
 
 
 class ModelAttributes:
-    """The file's numbers are in hours, unless "time-unit" names another unit.
+    """The file's numbers are in hours, unless the attribute "time-unit" names another unit.
 
-    `mission` is in the file's unit, and `own_mission` in the model's `time_unit`, where every time
-    is `factor` times as large. A file that `is_own` has the attribute with the model's settings.
+    `mission` is in the file's unit, and `model_mission` is in the model's `time_unit`. Multiplying
+    by `factor` converts a time from the first to the second. `outside` has the gates and events of
+    a saved model that are not under its top.
     """
 
     def __init__(self, root: Element) -> None:
         unit, stated = attribute(root, "time-unit") or None, attribute(root, "mission-time")
         text = attribute(root, originals.MODEL)
-        self.is_own, self.has_mission = text is not None, stated is not None
+        self.is_from_relcore, self.has_mission = text is not None, stated is not None
         with at(f"The attribute '{originals.MODEL}'"):
-            own = originals.from_text(text or "{}")
-            self.outside = Originals.from_dict(own)
-            self.settings = fields.read_fields({x: own.get(x) for x in SETTINGS}, NETWORK_FIELDS)
-            order = checks.tuple_of(own.get("order", ()), "order", str)
-            exact = checks.number(own.get("mission_time") or 0, "mission_time")
+            saved = originals.from_text(text or "{}")
+            self.outside = Originals.from_dict(saved)
+            self.settings = fields.read_fields({x: saved.get(x) for x in SETTINGS}, NETWORK_FIELDS)
+            order = checks.tuple_of(saved.get("order", ()), "order", str)
+            exact = checks.number(saved.get("mission_time") or 0, "mission_time")
             self.time_unit: str | None = unit
-            if "time_unit" in own:
-                self.time_unit = checks.text(own["time_unit"], "time_unit")
+            if "time_unit" in saved:
+                self.time_unit = checks.text(saved["time_unit"], "time_unit")
             self.factor = 1.0
             if self.time_unit and units.is_clock_time(self.time_unit):
                 self.factor = float(units.ratio(unit or "h", self.time_unit))
@@ -50,8 +51,8 @@ class ModelAttributes:
             USUAL_MISSION * hour if stated is None else stated_number(stated, "mission-time")
         )
         converted = self.mission * self.factor
-        self.own_mission = exact if math.isclose(exact, converted, rel_tol=1e-13) else converted
+        self.model_mission = exact if math.isclose(exact, converted, rel_tol=1e-13) else converted
 
     def in_order(self, items: Iterable[_Item]) -> list[_Item]:
-        """That of the model that was saved, and then whatever has been added."""
+        """Sort in the order of the saved model. Items that were added later come last."""
         return sorted(items, key=lambda item: self._places.get(item.id, len(self._places)))

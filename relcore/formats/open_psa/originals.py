@@ -1,9 +1,10 @@
-"""relcore's own attributes, which restore what the standard part of a file cannot state.
+"""relcore's own attributes, which restore what the standard elements of a file cannot state.
 
-Some gates, events and common causes have to be written in another form: a count becomes a vote
-among units, and a cause that is split by hazard becomes an event of its own. An attribute then
+Some gates, events and common causes must be written in another form. For example, a count becomes a
+vote among units, and a cause that is split by hazard becomes a separate event. An attribute then
 keeps the originals, with a digest of the definitions that were written for them. If another tool
-changes one of those, the digest no longer fits, and the definitions are read as they stand.
+changes one of those definitions, the digest no longer matches, and the definitions are read as they
+are.
 
 Saved files hold these digests, so the way in which one is computed must never change.
 """
@@ -17,7 +18,7 @@ from typing import Any, Self
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.open_psa.scopes import EVENTS, REMARKS, Definition, Scopes, attribute
+from relcore.formats.open_psa.scopes import ANNOTATIONS, EVENTS, Definition, Scopes, attribute
 from relcore.formats.text import json_text
 from relcore.formats.text.xml_text import tag
 from relcore.model import checks
@@ -41,11 +42,11 @@ class Originals:
 
     @property
     def ids(self) -> list[str]:
-        return [each.id for items in (self.gates, self.events, self.groups) for each in items]
+        return [item.id for items in (self.gates, self.events, self.groups) for item in items]
 
     @property
     def references(self) -> set[str]:
-        """The gates and events outside these that they name."""
+        """The other gates and events that these refer to."""
         named = {name for gate in self.gates for name in gate.inputs}
         return named.union(*(group.members for group in self.groups)).difference(self.ids)
 
@@ -72,17 +73,19 @@ def from_text(text: str) -> dict[str, Any]:
 
 def record(originals: Originals, written: list[Element], time_unit: str) -> str:
     """The value of the attribute that restores `originals` in place of the `written` ones."""
-    entry = originals.to_dict() | {"written": [each.get("name") for each in written]}
+    entry = originals.to_dict() | {"written": [item.get("name") for item in written]}
     return to_text(entry | {"digest": _digest(entry, written, time_unit)})
 
 
 def _digest(entry: Mapping[str, Any], written: Iterable[Element], time_unit: str) -> str:
-    text = json.dumps([time_unit, entry, [_meaning(each) for each in written]], sort_keys=True)
+    text = json.dumps(
+        [time_unit, entry, [_canonical_text(item) for item in written]], sort_keys=True
+    )
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
-def _meaning(element: Element) -> str:
-    """An element without what a tool may change in saving it: layout, remarks, number formats."""
+def _canonical_text(element: Element) -> str:
+    """An element as text, without the layout, labels and number formats that a tool may change."""
     kind, values = tag(element), dict(element.attrib)
     if kind in _REFERENCES:
         return values.get("name", "")
@@ -91,16 +94,16 @@ def _meaning(element: Element) -> str:
             return f"{float(values.get('value', '')):.12g}"
         except ValueError:
             pass
-    inner = [_meaning(child) for child in element if tag(child) not in REMARKS]
+    inner = [_canonical_text(child) for child in element if tag(child) not in ANNOTATIONS]
     stated = sorted(f"{key}={value}" for key, value in values.items() if key != "role")
     return f"{kind}({','.join(stated + (sorted(inner) if kind in _IN_ANY_ORDER else inner))})"
 
 
 class Restored(Originals):
-    """All the originals of a file that still hold.
+    """All the originals in a file that are still valid.
 
-    `replaced` has the elements that they stand for, and `outdated` the ids of the definitions
-    whose attribute no longer holds.
+    `replaced` has the elements that they replace, and `outdated` has the ids of the definitions
+    whose attribute is no longer valid.
     """
 
     def __init__(self, scopes: Scopes, time_unit: str) -> None:
@@ -108,12 +111,12 @@ class Restored(Originals):
         self.replaced: set[Element] = set()
         self.outdated: list[str] = []
         self._time_unit = time_unit
-        holders = [each for each in scopes.definitions if attribute(each.element, ORIGINAL)]
-        defined = [each for each in scopes.definitions if holders and each.kind != "parameter"]
-        self._by_id = {each.id: each for each in defined}
-        self._by_name = {each.element.get("name"): each for each in defined}
+        holders = [item for item in scopes.definitions if attribute(item.element, ORIGINAL)]
+        defined = [item for item in scopes.definitions if holders and item.kind != "parameter"]
+        self._by_id = {item.id: item for item in defined}
+        self._by_name = {item.element.get("name"): item for item in defined}
         self._users: defaultdict[str | None, list[Element]] = defaultdict(list)
-        for user in (each.element for each in defined if each.kind in ("gate", "CCF-group")):
+        for user in (item.element for item in defined if item.kind in ("gate", "CCF-group")):
             for inner in user.iter():
                 if tag(inner) in _REFERENCES:
                     self._users[(inner.get("name") or "").rpartition(".")[2]].append(user)
@@ -134,12 +137,12 @@ class Restored(Originals):
         elements = {inner for element in written for inner in element.iter()}
         self._check_fit(originals, elements)
         self.replaced |= elements
-        self.gates += [replace(each, label=self._label(each)) for each in originals.gates]
-        self.events += [replace(each, label=self._label(each)) for each in originals.events]
+        self.gates += [replace(item, label=self._label(item)) for item in originals.gates]
+        self.events += [replace(item, label=self._label(item)) for item in originals.events]
         self.groups += originals.groups
 
     def _check_fit(self, originals: Originals, elements: set[Element]) -> None:
-        """The rest of the file must not rely on anything that the originals would take away."""
+        """The rest of the file must not refer to a definition that the originals would remove."""
         ids = set(originals.ids)
         taken = any(self._by_id[x].element not in elements for x in ids if x in self._by_id)
         if taken or any(name not in self._by_id for name in originals.references):
@@ -147,7 +150,7 @@ class Restored(Originals):
         for element in elements:
             defined = self._by_name.get(name := element.get("name"))
             if defined and defined.element is element:
-                for user in (each for each in self._users[name] if each not in elements):
+                for user in (item for item in self._users[name] if item not in elements):
                     if defined.id not in ids or tag(user) == "define-CCF-group":
                         raise ModelError("one of its definitions has a new use.")
 

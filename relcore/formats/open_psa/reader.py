@@ -1,4 +1,4 @@
-"""From an Open-PSA file to a fault tree."""
+"""Read an Open-PSA file as a fault tree."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, question
-from relcore.formats.open_psa.expressions import Expressions, beside_start, truth
+from relcore.formats.open_psa.expressions import Expressions, split_initial_unavailability, truth
 from relcore.formats.open_psa.model_attributes import ModelAttributes
 from relcore.formats.open_psa.originals import Originals, Restored
 from relcore.formats.open_psa.scopes import (
@@ -40,10 +40,10 @@ _MOST_CHOICES = 12
 
 def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
     root = xml_text.parse(source)
-    scopes, heading = Scopes(root), ModelAttributes(root)
+    scopes, attributes = Scopes(root), ModelAttributes(root)
     check_size(nodes=len(scopes.definitions))
-    restored = Restored(scopes, heading.time_unit or "")
-    reader = _Reader(scopes, Expressions(scopes, heading.mission), restored, heading.factor)
+    restored = Restored(scopes, attributes.time_unit or "")
+    reader = _Reader(scopes, Expressions(scopes, attributes.mission), restored, attributes.factor)
     top = _top(reader.gates, options.get("top") or attribute(root, "top"))
     wanted = [top]
     if not options.get("top"):
@@ -52,29 +52,31 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
             draft.note(text, "top-is-input", option="top")
         # A saved model comes back with what is not under its top.
         wanted += [member for group in restored.groups for member in group.members]
-        wanted += reader.add(heading.outside, draft)
-    used = under(wanted, reader.gates)
+        wanted += reader.add(attributes.outside, draft)
+    used = descendants(wanted, reader.gates)
     groups = [group for group in reader.groups if used.intersection(group.members)]
     used.update(member for group in groups for member in group.members)
     events = [event for name in reader.events if name in used for event in reader.event(name)]
     timed = any(event.life and event.life.timed for event in events)
-    needs_mission = reader.expressions.used_mission_time or (timed and not heading.is_own)
-    trees = [each.get("name", "") for each in children(root, "define-fault-tree")]
-    usual_name = "" if heading.is_own else trees[0] if len(trees) == 1 else top
+    needs_mission = reader.expressions.used_mission_time or (
+        timed and not attributes.is_from_relcore
+    )
+    trees = [element.get("name", "") for element in children(root, "define-fault-tree")]
+    usual_name = "" if attributes.is_from_relcore else trees[0] if len(trees) == 1 else top
     tree = FaultTree(
         name=attribute(root, "model-name") or root.get("name") or usual_name,
         description=label(root),
-        time_unit="h" * timed if heading.time_unit is None else heading.time_unit,
-        mission_time=heading.own_mission if needs_mission or heading.has_mission else None,
+        time_unit="h" * timed if attributes.time_unit is None else attributes.time_unit,
+        mission_time=attributes.model_mission if needs_mission or attributes.has_mission else None,
         top=top,
-        gates=heading.in_order(gate for gate in reader.gates.values() if gate.id in used),
-        events=heading.in_order(events),
-        common_cause=heading.in_order(groups),
-        **heading.settings,
+        gates=attributes.in_order(gate for gate in reader.gates.values() if gate.id in used),
+        events=attributes.in_order(events),
+        common_cause=attributes.in_order(groups),
+        **attributes.settings,
     )
     _note_events(draft, reader, top, used)
-    _note_differences(draft, tree, restored, heading)
-    if needs_mission and not heading.has_mission:
+    _note_differences(draft, tree, restored, attributes)
+    if needs_mission and not attributes.has_mission:
         draft.note(
             "The format states no mission time, so it was taken as 8,760 h.", "mission-assumed"
         )
@@ -82,19 +84,19 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
 
 
 def _note_differences(
-    draft: FileDraft, tree: FaultTree, restored: Restored, heading: ModelAttributes
+    draft: FileDraft, tree: FaultTree, restored: Restored, attributes: ModelAttributes
 ) -> None:
-    """Where the tree is not what relcore saved, or not what other tools take the file for."""
+    """Note where the tree differs from what relcore saved, or from what other tools read."""
     if restored.outdated:
         draft.note(
             f"The definitions written for {quoted_list(restored.outdated)} were changed since "
-            "relcore saved them, and are read as they now stand. What relcore had kept beside "
+            "relcore saved them, and are read as they are now. What relcore had saved with "
             "them, such as a count, a common cause, a cost or another kind of life, was not used.",
             "edited-elsewhere",
             parts=restored.outdated,
         )
-    own = {group.id for group in restored.groups + heading.outside.groups}
-    stated = (group for group in tree.common_cause if group.id not in own)
+    restored_ids = {group.id for group in restored.groups + attributes.outside.groups}
+    stated = (group for group in tree.common_cause if group.id not in restored_ids)
     if tree.is_repairable and (rates := [x.id for x in stated if tree.parts[x.members[0]].timed]):
         draft.note(
             "The unavailability will differ from that of other tools. They give a common cause a "
@@ -103,7 +105,7 @@ def _note_differences(
             "figures-differ",
             parts=rates,
         )
-    if tree.is_timed and heading.is_in_other_unit:
+    if tree.is_timed and attributes.is_in_other_unit:
         draft.note(
             f"The file's times and rates are in {quote(tree.time_unit)}, but other tools read "
             "them as hours. Save it again to convert them.",
@@ -122,35 +124,42 @@ def _note_events(draft: FileDraft, reader: "_Reader", top: str, used: set[str]) 
     if reader.expressions.deviates:
         deviates = format_count(reader.expressions.deviates, "random deviate")
         draft.note(f"The file has {deviates}. Each was replaced by its mean.", "deviate-mean")
-    for found, code, text in (
+    for affected, code, text in (
         (reader.expressions.converted, "unit-applied", "Converted to hours by their 'unit'"),
         (
             reader.expressions.unconverted,
             "unit-not-applied",
             "Taken as numbers, whatever their 'unit'",
         ),
-        (reader.at_one_time, "held-at-mission", "These hold at the mission time, and at no other"),
+        (
+            reader.valid_at_mission_only,
+            "held-at-mission",
+            "These are valid only at the mission time",
+        ),
     ):
-        if found:
-            draft.note(f"{text}: {quoted_list(found)}.", code)
-    for names, fate in (
-        (reader.started_new, "start as new, which changes nothing by the mission time"),
+        if affected:
+            draft.note(f"{text}: {quoted_list(affected)}.", code)
+    for names, treatment in (
+        (reader.started_as_new, "start as new, which changes nothing by the mission time"),
         (reader.split, "are two events each, which keep the unavailability but not the outages"),
-        (reader.frozen, "have their probability at the mission time, and hold for no other time"),
+        (
+            reader.fixed_at_mission,
+            "have their probability at the mission time, and are valid at no other time",
+        ),
     ):
         if names:
-            text = f"relcore's repaired parts cannot be down at time 0. So these {fate}: "
+            text = f"relcore's repaired parts cannot be down at time 0. So these {treatment}: "
             draft.note(f"{text}{quoted_list(names)}.", "down-at-first", "warning")
 
 
-def under(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
+def descendants(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
     """The ids of `tops`, and of all the gates and events under them."""
-    found, waiting = set(), list(tops)
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += gates[name].inputs if name in gates else ()
-    return found
+    seen, stack = set(), list(tops)
+    while stack:
+        if (name := stack.pop()) not in seen:
+            seen.add(name)
+            stack += gates[name].inputs if name in gates else ()
+    return seen
 
 
 def _top(gates: dict[str, Gate], wanted: str | None) -> str:
@@ -163,7 +172,7 @@ def _top(gates: dict[str, Gate], wanted: str | None) -> str:
     inputs = {name for gate in gates.values() for name in gate.inputs}
     if not gates:
         raise ModelError("The file defines no gate, so it holds no fault tree.")
-    # With none, the gates form a circle, which the model will name.
+    # If there is no top, the gates form a cycle, and the model's own check reports it.
     tops = [name for name in gates if name not in inputs] or [next(iter(gates))]
     if len(tops) > 1:
         choices = [Choice(name, {"top": name}) for name in tops[:_MOST_CHOICES]]
@@ -177,7 +186,7 @@ def _top(gates: dict[str, Gate], wanted: str | None) -> str:
 
 
 class _Reader:
-    """A time in the file is `factor` times as large in the model."""
+    """Builds the gates, events and groups. `factor` converts times to the model's unit."""
 
     def __init__(
         self, scopes: Scopes, expressions: Expressions, restored: Restored, factor: float
@@ -187,11 +196,11 @@ class _Reader:
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Definition | Event] = {}
         self.groups: list[CommonCause] = []
-        self.started_new: list[str] = []
-        self.frozen: list[str] = []
+        self.started_as_new: list[str] = []
+        self.fixed_at_mission: list[str] = []
         self.split: list[str] = []
-        self.at_one_time: list[str] = []
-        self._of_members: dict[str, tuple[Element, tuple[str, ...]]] = {}
+        self.valid_at_mission_only: list[str] = []
+        self._member_distributions: dict[str, tuple[Element, tuple[str, ...]]] = {}
         self._numbers: dict[str, Iterator[int]] = {}
         self._taken.update(restored.ids)
         gates = {gate.id: gate for gate in restored.gates}
@@ -213,7 +222,7 @@ class _Reader:
                     self._group(definition)
                 elif definition.kind in EVENTS:
                     self.events[definition.id] = definition
-        self._put(restored)
+        self._add_originals(restored)
 
     def _new_id(self, stem: str) -> str:
         numbers = self._numbers.setdefault(stem, count(1))
@@ -232,7 +241,7 @@ class _Reader:
         return name
 
     def _gate(self, name: str, formula: Element, owner: Definition, label: str = "") -> None:
-        def made(kind: str, inputs: list[str], least: int | None = None) -> str:
+        def new_gate(kind: str, inputs: list[str], least: int | None = None) -> str:
             inner = self._new_id(owner.id)
             self.gates[inner] = Gate(inner, kind, inputs, min=least)
             return inner
@@ -249,9 +258,12 @@ class _Reader:
         elif kind in ("iff", "imply") and len(inputs) != 2:
             raise ModelError(f"relcore reads <{kind}> with two arguments, not {len(inputs)}.")
         elif kind in _NEGATIONS:
-            kind, inputs = "not", [made(_NEGATIONS[kind], inputs)]
+            kind, inputs = "not", [new_gate(_NEGATIONS[kind], inputs)]
         elif kind in ("null", "imply"):
-            kind, inputs = "or", [*(made("not", [each]) for each in inputs[:-1]), inputs[-1]]
+            kind, inputs = (
+                "or",
+                [*(new_gate("not", [argument]) for argument in inputs[:-1]), inputs[-1]],
+            )
         elif kind == "atleast":
             least = checks.whole_number(stated_number(formula.get("min"), "min"), "min", least=1)
         self.gates[name] = Gate(name, kind, inputs, min=least, label=label)
@@ -264,15 +276,15 @@ class _Reader:
             )
         names = [self._scopes.find(member, scope).id for member in members(element)]
         stated = [
-            each for distribution in children(element, "distribution") for each in distribution
+            child for distribution in children(element, "distribution") for child in distribution
         ]
         factors = [
             *children(element, "factor"),
-            *(f for each in children(element, "factors") for f in each),
+            *(f for child in children(element, "factors") for f in child),
         ]
         if len(stated) != 1 or not factors or not all(len(factor) == 1 for factor in factors):
             raise ModelError("it needs one distribution, and factors with one value each.")
-        self._of_members |= dict.fromkeys(names, (stated[0], scope))
+        self._member_distributions |= dict.fromkeys(names, (stated[0], scope))
         level, values = 0 if model == "alpha-factor" else 1, {}
         first = level + 1
         for factor in factors:
@@ -290,16 +302,19 @@ class _Reader:
         self.groups.append(CommonCause(definition.id, names, split="probability", **stated_shares))
 
     def add(self, more: Originals, draft: FileDraft) -> list[str]:
-        """Add gates, events and groups that have no definitions, and give the ids that were."""
+        """Add saved gates, events and groups that have no definitions.
+
+        Return the ids that were added.
+        """
         known = self.gates.keys() | self.events.keys()
         if known.isdisjoint(more.ids) and known >= more.references:
-            self._put(more)
+            self._add_originals(more)
             return more.ids
         text = f"These were not under the top, and no longer fit the tree: {quoted_list(more.ids)}."
         draft.note(f"{text} They were left out.", "edited-elsewhere")
         return []
 
-    def _put(self, more: Originals) -> None:
+    def _add_originals(self, more: Originals) -> None:
         self._taken.update(more.ids)
         self.gates |= {gate.id: gate for gate in more.gates}
         self.events |= {event.id: event for event in more.events}
@@ -322,24 +337,27 @@ class _Reader:
             if definition.kind == "house-event":
                 is_true = any(map(truth, content))
                 return [Event(name, state=is_true, label=definition.label)]
-            if name not in self._of_members and len(content) != 1:
+            if name not in self._member_distributions and len(content) != 1:
                 raise ModelError("it has no probability.")
-            stated = self._of_members.get(name) or (content[0], definition.scope)
+            stated = self._member_distributions.get(name) or (content[0], definition.scope)
             part = self.expressions.part(*stated)
             if self.expressions.depends_on_time(*stated) and not part["life"].timed:
-                self.at_one_time.append(name)
+                self.valid_at_mission_only.append(name)
             if not (down := part.pop("down_at_first", 0)):
                 return [Event(name, **part, label=definition.label)]
-            if "repair" in part or name in self._of_members:
-                # A repaired part starts new, which is as good as true once it forgets its start.
-                true, new = (self.expressions.at_mission(part, start) for start in (down, 0))
-                is_forgotten = math.isclose(true, new, rel_tol=1e-9)
+            if "repair" in part or name in self._member_distributions:
+                # In relcore a repaired part starts as new. That is exact enough if its initial
+                # state has no effect by the mission time.
+                exact, from_new = (self.expressions.at_mission(part, start) for start in (down, 0))
+                has_no_effect = math.isclose(exact, from_new, rel_tol=1e-9)
                 rest = (
-                    None if is_forgotten or name in self._of_members else beside_start(part, down)
+                    None
+                    if has_no_effect or name in self._member_distributions
+                    else split_initial_unavailability(part, down)
                 )
                 if rest is None:
-                    (self.started_new if is_forgotten else self.frozen).append(name)
-                    part = part if is_forgotten else {"life": Fixed(unreliability=true)}
+                    (self.started_as_new if has_no_effect else self.fixed_at_mission).append(name)
+                    part = part if has_no_effect else {"life": Fixed(unreliability=exact)}
                     return [Event(name, **part, label=definition.label)]
                 self.split.append(name)
                 part = rest

@@ -1,4 +1,4 @@
-"""An Open-PSA file's definitions, and what a name means where it is written."""
+"""The definitions in an Open-PSA file, and the lookup of a name in its scope."""
 
 import re
 from collections.abc import Iterator
@@ -12,19 +12,19 @@ from relcore.model import checks
 from relcore.model.checks import suggestion
 from relcore.wording import quote
 
-OWN_NAME = "relcore-id"
+ID_ATTRIBUTE = "relcore-id"
 """The attribute that keeps a name which the format's own rules do not allow."""
-OWN_LABEL = "relcore-label"
+LABEL_ATTRIBUTE = "relcore-label"
 """The attribute that keeps a label's line breaks and spaces.
 
 A group has both attributes for each of its members, with the member's name after a hyphen.
 """
-REMARKS = ("label", "attributes")
+ANNOTATIONS = ("label", "attributes")
 EVENTS = ("gate", "basic-event", "house-event")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _DEFINED = (*EVENTS, "parameter", "CCF-group")
 _EVENT_DEFINITIONS = tuple(f"define-{kind}" for kind in EVENTS)
-_UNREAD = {
+_UNSUPPORTED = {
     "include": "includes another file (xi:include), and reading one file never opens another",
     "define-event-tree": "has an event tree",
     "define-initiating-event": "has an initiating event of an event tree",
@@ -51,7 +51,7 @@ class Definition(NamedTuple):
 
     @property
     def content(self) -> list[Element]:
-        return [child for child in self.element if tag(child) not in REMARKS]
+        return [child for child in self.element if tag(child) not in ANNOTATIONS]
 
 
 def one_line(text: str) -> str:
@@ -59,10 +59,10 @@ def one_line(text: str) -> str:
 
 
 def label(element: Element) -> str:
-    """With its own spacing, unless the label was changed since relcore wrote it."""
-    shown = one_line(" ".join(each.text or "" for each in children(element, "label")))
-    own = attribute(element, OWN_LABEL) or ""
-    return own if one_line(own) == shown else shown
+    """An element's label. The saved spacing is restored, unless another tool changed the label."""
+    shown = one_line(" ".join(child.text or "" for child in children(element, "label")))
+    saved = attribute(element, LABEL_ATTRIBUTE) or ""
+    return saved if one_line(saved) == shown else shown
 
 
 def allowed_name(wanted: str) -> str:
@@ -71,10 +71,13 @@ def allowed_name(wanted: str) -> str:
     return stem if re.match(r"[A-Za-z_]", stem) else f"n-{stem}".rstrip("-")
 
 
-def _is_written_for(name: str, own: str) -> bool:
-    """Whether the writer may have given this name to `own`. If not, it was renamed since."""
+def _is_written_for(name: str, saved_id: str) -> bool:
+    """Whether the writer could have made this name from `saved_id`.
+
+    If not, another tool renamed it.
+    """
     stem, _, number = name.rpartition("-")
-    return allowed_name(own) in (name, stem if number.isdigit() else name)
+    return allowed_name(saved_id) in (name, stem if number.isdigit() else name)
 
 
 def _names_as_ids(root: Element) -> set[str]:
@@ -82,16 +85,18 @@ def _names_as_ids(root: Element) -> set[str]:
     names = set()
     for element in root.iter():
         if tag(element) == "define-CCF-group":
-            own = _attributes(element)
-            names |= {x for x in map(_name, members(element)) if f"{OWN_NAME}-{x}" not in own}
-        elif tag(element) in _EVENT_DEFINITIONS and not attribute(element, OWN_NAME):
+            attributes = _attributes(element)
+            names |= {
+                x for x in map(_name, members(element)) if f"{ID_ATTRIBUTE}-{x}" not in attributes
+            }
+        elif tag(element) in _EVENT_DEFINITIONS and not attribute(element, ID_ATTRIBUTE):
             names.add(_name(element))
     return names
 
 
 def _attributes(element: Element) -> dict[str | None, str | None]:
-    listed = [each for group in children(element, "attributes") for each in group]
-    return {each.get("name"): each.get("value") for each in reversed(listed)}
+    listed = [item for group in children(element, "attributes") for item in group]
+    return {item.get("name"): item.get("value") for item in reversed(listed)}
 
 
 def attribute(element: Element, name: str) -> str | None:
@@ -105,7 +110,7 @@ class Scopes:
         self.definitions: list[Definition] = []
         self._public: dict[tuple[bool, str], Definition] = {}
         self._by_path: dict[tuple[bool, str], Definition] = {}
-        _check_whole(root)
+        _check_elements(root)
         self._ids = _names_as_ids(root)
         waiting: list[tuple[Element, tuple[str, ...], str]] = [(root, (), "public")]
         for container, scope, role in waiting:
@@ -116,9 +121,9 @@ class Scopes:
                     waiting.append((child, (*scope, *name), own_role))
                 elif (kind := tag(child).removeprefix("define-")) in _DEFINED:
                     self._define(
-                        kind, child, scope, own_role, attribute(child, OWN_NAME), label(child)
+                        kind, child, scope, own_role, attribute(child, ID_ATTRIBUTE), label(child)
                     )
-                elif tag(child) not in REMARKS:
+                elif tag(child) not in ANNOTATIONS:
                     raise ModelError(f"relcore does not read Open-PSA's <{tag(child)[:40]}>.")
 
     def _define(
@@ -127,23 +132,25 @@ class Scopes:
         element: Element,
         scope: tuple[str, ...],
         role: str,
-        own: str | None,
+        model_id: str | None,
         text: str,
     ) -> None:
         path = ".".join((*scope, name := _name(element)))
         is_private = role == "private"
-        if own and own not in self._ids and _is_written_for(name, own):
-            self._ids.add(own)
+        if model_id and model_id not in self._ids and _is_written_for(name, model_id):
+            self._ids.add(model_id)
         else:
-            own = path if is_private else name
-        self.definitions.append(definition := Definition(kind, own, scope, element, text))
+            model_id = path if is_private else name
+        self.definitions.append(definition := Definition(kind, model_id, scope, element, text))
         if kind == "CCF-group":
             # A group's members are defined by being listed in it.
             kept = _attributes(element)
             for member in members(element):
                 if (False, _name(member)) not in self._public:
-                    own, shown = (kept.get(f"{x}-{_name(member)}") for x in (OWN_NAME, OWN_LABEL))
-                    self._define("basic-event", member, scope, role, own, shown or "")
+                    model_id, shown = (
+                        kept.get(f"{x}-{_name(member)}") for x in (ID_ATTRIBUTE, LABEL_ATTRIBUTE)
+                    )
+                    self._define("basic-event", member, scope, role, model_id, shown or "")
             return
         for known, key in ((self._by_path, path), *([] if is_private else [(self._public, name)])):
             if known.setdefault((kind == "parameter", key), definition) is not definition:
@@ -152,14 +159,18 @@ class Scopes:
     def find(self, reference: Element, scope: tuple[str, ...]) -> Definition:
         """A name is looked up in its own container, then among the public names or as a path."""
         name, is_parameter = _name(reference), tag(reference) == "parameter"
-        found = self._by_path.get((is_parameter, ".".join((*scope, name))))
-        found = found or (self._by_path if "." in name else self._public).get((is_parameter, name))
-        if found is None:
+        definition = self._by_path.get((is_parameter, ".".join((*scope, name))))
+        definition = definition or (self._by_path if "." in name else self._public).get(
+            (is_parameter, name)
+        )
+        if definition is None:
             hint = suggestion(name, [known for _, known in self._public])
             raise ModelError(f"{quote(name)} is not defined.{hint}", code="undefined")
-        if tag(reference) not in (found.kind, "event"):
-            raise ModelError(f"{quote(name)} is a {found.kind}, and is used as a {tag(reference)}.")
-        return found
+        if tag(reference) not in (definition.kind, "event"):
+            raise ModelError(
+                f"{quote(name)} is a {definition.kind}, and is used as a {tag(reference)}."
+            )
+        return definition
 
 
 def stated_number(text: str | None, name: str) -> float:
@@ -179,14 +190,14 @@ def _name(element: Element) -> str:
     return name
 
 
-def _check_whole(root: Element) -> None:
-    """Bound the nesting, on which the reader recurses, and refuse by name what it does not read."""
+def _check_elements(root: Element) -> None:
+    """Limit the nesting, because the reader is recursive, and refuse unsupported elements."""
     level, depth = [root], 0
     while level:
         check_depth(depth := depth + 1)
-        for name in {tag(element) for element in level} & _UNREAD.keys():
+        for name in {tag(element) for element in level} & _UNSUPPORTED.keys():
             raise ModelError(
-                f"The file {_UNREAD[name]}. relcore reads fault trees alone.",
+                f"The file {_UNSUPPORTED[name]}. relcore reads only fault trees.",
                 code="format-not-read",
             )
         level = [child for element in level for child in element]

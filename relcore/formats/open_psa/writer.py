@@ -1,7 +1,7 @@
-"""From a fault tree to an Open-PSA file, within what SCRAM 0.16 reads.
+"""Write a fault tree as an Open-PSA file that SCRAM 0.16 can read.
 
-The standard part has what is under the top, in a form from which other tools get relcore's figure
-wherever there is one. Attributes restore the rest (see `originals`).
+The standard elements describe everything under the top gate, where possible in a form that gives
+other tools the same figure as relcore. Attributes restore the rest (see `originals`).
 """
 
 from collections import defaultdict
@@ -13,12 +13,12 @@ from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
 from relcore.formats.open_psa import originals
-from relcore.formats.open_psa.expression_writer import BasicEvent, Probabilities
+from relcore.formats.open_psa.expression_writer import BasicEvent, ExpressionWriter
 from relcore.formats.open_psa.model_attributes import SETTINGS
 from relcore.formats.open_psa.originals import Originals
-from relcore.formats.open_psa.reader import FACTORS, under
-from relcore.formats.open_psa.scopes import OWN_LABEL, OWN_NAME, allowed_name, one_line
-from relcore.formats.open_psa.votes import doubtful_inputs, split_vote
+from relcore.formats.open_psa.reader import FACTORS, descendants
+from relcore.formats.open_psa.scopes import ID_ATTRIBUTE, LABEL_ATTRIBUTE, allowed_name, one_line
+from relcore.formats.open_psa.votes import inputs_at_risk, split_vote
 from relcore.formats.text import xml_text
 from relcore.model.fields import as_entry
 from relcore.model.parts.common_cause import CommonCause
@@ -32,7 +32,7 @@ _MOST_IN_SPLIT_VOTE = 2000
 
 
 class ExpandedTree(NamedTuple):
-    """`units` has each common cause, and one unit of each part that is not analysed as stated."""
+    """`units` has each common cause, and one unit of each part that the expansion changes."""
 
     tree: FaultTree
     units: Mapping[str, BasicEvent]
@@ -56,23 +56,24 @@ class _Writer:
         self._tree, self._taken = tree, set[str]()
         self._analysed = {x.id: BasicEvent.of(x) for x in tree.events if x.life} | dict(units)
         self._events = {event.id: event for event in tree.events}
-        self._used = under([tree.top], {gate.id: gate for gate in tree.gates})
+        self._used = descendants([tree.top], {gate.id: gate for gate in tree.gates})
         self._ids = [*tree.ids, *(group.id for group in tree.common_cause)]
-        # A name that the format allows is never given up to one that had to be changed.
+        # Valid names are assigned first, so that a changed name never takes the place of a valid
+        # one.
         first = sorted(self._ids, key=lambda name: allowed_name(name) != name)
-        self._names = {name: self._free(name) for name in first}
+        self._names = {name: self._unique_name(name) for name in first}
         self._written: list[Element] = []
-        self._doubtful, self.unsplit_votes = doubtful_inputs(tree), list[str]()
+        self._inputs_at_risk, self.unsplit_votes = inputs_at_risk(tree), list[str]()
         self._outside = Originals()
         self._is_rearranged = False
-        self.probabilities = Probabilities(tree)
+        self.probabilities = ExpressionWriter(tree)
         self.root = Element("opsa-mef")
         self._gates = SubElement(
-            self.root, "define-fault-tree", name=self._free(tree.name or "tree")
+            self.root, "define-fault-tree", name=self._unique_name(tree.name or "tree")
         )
         self._data = Element("model-data")
         if tree.top in self._events:
-            self._formula(self._helper("gate", "top"), "or", [self._names[tree.top]])
+            self._formula(self._extra_definition("gate", "top"), "or", [self._names[tree.top]])
         for gate in tree.gates:
             self._gate(gate)
         for groups in _overlapping(tree.common_cause):
@@ -82,24 +83,24 @@ class _Writer:
             if event.id not in members:
                 self._event(event)
         self.root.append(self._data)
-        self._heading()
+        self._describe_model()
 
-    def _heading(self) -> None:
+    def _describe_model(self) -> None:
         tree, probabilities = self._tree, self.probabilities
-        own = {key: as_entry(getattr(tree, key)) for key in SETTINGS if getattr(tree, key)}
-        own |= {"time_unit": tree.time_unit, "mission_time": tree.mission_time}
-        own |= self._outside.to_dict()
+        saved = {key: as_entry(getattr(tree, key)) for key in SETTINGS if getattr(tree, key)}
+        saved |= {"time_unit": tree.time_unit, "mission_time": tree.mission_time}
+        saved |= self._outside.to_dict()
         if self._is_rearranged or self._outside.ids:
-            own["order"] = self._ids
-        heading = {
+            saved["order"] = self._ids
+        attributes = {
             "model-name": tree.name,
             "time-unit": "h" if probabilities.is_clock_time else tree.time_unit,
             "mission-time": tree.mission_time and probabilities.in_hours(tree.mission_time),
-            originals.MODEL: originals.to_text(own),
+            originals.MODEL: originals.to_text(saved),
         }
-        _describe(self.root, tree.description, heading)
+        _describe(self.root, tree.description, attributes)
 
-    def _free(self, wanted: str) -> str:
+    def _unique_name(self, wanted: str) -> str:
         stem = allowed_name(wanted)
         names = (stem if n == 1 else f"{stem}-{n}" for n in count(1))
         name = next(name for name in names if name.lower() not in self._taken)
@@ -114,14 +115,14 @@ class _Writer:
     def _define(self, kind: str, name: str, label: str = "") -> Element:
         """The definition of one of the model's own gates, events or groups."""
         element = self._element(kind, self._names[name])
-        _describe(element, label, {OWN_NAME: name} if name != self._names[name] else {})
+        _describe(element, label, {ID_ATTRIBUTE: name} if name != self._names[name] else {})
         return element
 
-    def _helper(self, kind: str, wanted: str) -> Element:
+    def _extra_definition(self, kind: str, wanted: str) -> Element:
         """A definition that the model does not have."""
-        return self._element(kind, self._free(wanted))
+        return self._element(kind, self._unique_name(wanted))
 
-    def _keep(self, kept: Originals, start: int) -> None:
+    def _record_originals(self, kept: Originals, start: int) -> None:
         """Record the originals of the definitions that were written from number `start` on."""
         written = self._written[start:]
         self._is_rearranged |= len(written) > 1 or bool(kept.groups)
@@ -136,31 +137,33 @@ class _Writer:
             return
         start, inputs = len(self._written), [self._names[name] for name in gate.inputs]
         element = self._define("gate", gate.id, gate.label)
-        least, places = gate.min or 0, set(self._doubtful.get(gate.id, ()))
-        if places and len(places) * min(least, len(inputs) + 1 - least) <= _MOST_IN_SPLIT_VOTE:
-            others = [name for place, name in enumerate(inputs) if place not in places]
-            ways = split_vote(least, [inputs[x] for x in sorted(places)], others, self._inner)
-            written = self._formula(element, "or", ways)
+        least, at_risk = gate.min or 0, set(self._inputs_at_risk.get(gate.id, ()))
+        if at_risk and len(at_risk) * min(least, len(inputs) + 1 - least) <= _MOST_IN_SPLIT_VOTE:
+            others = [name for index, name in enumerate(inputs) if index not in at_risk]
+            terms = split_vote(
+                least, [inputs[x] for x in sorted(at_risk)], others, self._extra_gate
+            )
+            written = self._formula(element, "or", terms)
         else:
             written = self._formula(element, gate.type, inputs, gate.min)
-            self.unsplit_votes += [gate.id] * bool(places)
+            self.unsplit_votes += [gate.id] * bool(at_risk)
         if written != (gate.type, inputs):
-            self._keep(Originals(gates=[gate]), start)
+            self._record_originals(Originals(gates=[gate]), start)
 
     def _formula(
         self, parent: Element, kind: str, inputs: Sequence[str], least: int | None = None
     ) -> tuple[str, list[str]]:
-        """It returns the type and the inputs that a reader will find."""
+        """Write a gate's formula. Return the type and the inputs that a reader will find in it."""
         if kind == "atleast" and least in (1, len(inputs)):
             kind = "or" if least == 1 else "and"
-        # SCRAM takes two inputs to 'xor', and no input twice.
+        # SCRAM accepts only two inputs for 'xor', and no repeated input.
         distinct: dict[str, None] = {}
         for name in inputs:
             is_repeated = name in distinct and kind not in ("and", "or")
-            distinct[self._inner("or", [name]) if is_repeated else name] = None
+            distinct[self._extra_gate("or", [name]) if is_repeated else name] = None
         inputs = list(distinct)
         while kind == "xor" and len(inputs) > 2:
-            inputs = [self._inner("xor", inputs[:2]), *inputs[2:]]
+            inputs = [self._extra_gate("xor", inputs[:2]), *inputs[2:]]
         if len(inputs) > 1 or kind == "not":
             parent = SubElement(parent, kind, {"min": str(least)} if kind == "atleast" else {})
         else:
@@ -168,8 +171,8 @@ class _Writer:
         parent.extend([Element("event", name=name) for name in inputs])
         return kind, inputs
 
-    def _inner(self, kind: str, inputs: Sequence[str], least: int | None = None) -> str:
-        gate = self._helper("gate", f"gate {len(self._taken)}")
+    def _extra_gate(self, kind: str, inputs: Sequence[str], least: int | None = None) -> str:
+        gate = self._extra_definition("gate", f"gate {len(self._taken)}")
         self._formula(gate, kind, inputs, least)
         return gate.attrib["name"]
 
@@ -183,16 +186,18 @@ class _Writer:
         elif _count(event) > 1:
             gate = self._define("gate", event.id, event.label)
             units = self._units(event, event.id)
-            self._formula(gate, "atleast", units, _fatal(event))
-            self._keep(Originals(events=[event]), start)
+            self._formula(gate, "atleast", units, _failures_needed(event))
+            self._record_originals(Originals(events=[event]), start)
         else:
             expression = self.probabilities.expression(self._analysed[event.id], event.id)
             self._define("basic-event", event.id, event.label).append(expression)
             if not self.probabilities.is_stated_by(expression, event):
-                self._keep(Originals(events=[event]), start)
+                self._record_originals(Originals(events=[event]), start)
 
     def _units(self, event: Event, stem: str) -> list[str]:
-        elements = [self._helper("basic-event", name) for name in _unit_names(event, stem)]
+        elements = [
+            self._extra_definition("basic-event", name) for name in _unit_names(event, stem)
+        ]
         for element in elements:
             element.append(self.probabilities.expression(self._analysed[event.id], event.id))
         return [element.attrib["name"] for element in elements]
@@ -208,12 +213,12 @@ class _Writer:
             self._standard_group(groups[0], members)
         else:
             self._causes_as_events(groups, members)
-        self._keep(Originals(events=members, groups=groups), start)
+        self._record_originals(Originals(events=members, groups=groups), start)
 
     def _is_standard(self, group: CommonCause, members: list[Event]) -> bool:
-        """Whether it means what the format's groups do: its units share out their probability.
+        """Whether the group has the format's meaning, in which the units' probability is divided.
 
-        In the figures with repair a cause is a rate, whatever its `split`.
+        With repair, relcore treats a common cause as a rate, whatever its `split` is.
         """
         is_fixed = not self._tree.parts[members[0].id].timed
         by_probability = group.split == "probability" and not self._tree.is_repairable
@@ -229,13 +234,18 @@ class _Writer:
             if _count(member) == 1:
                 units = [name]
                 # A member has no definition of its own that could hold these.
-                own = {OWN_NAME: member.id if member.id != name else "", OWN_LABEL: member.label}
-                _describe(element, "", {f"{what}-{name}": text for what, text in own.items()})
+                attributes = {
+                    ID_ATTRIBUTE: member.id if member.id != name else "",
+                    LABEL_ATTRIBUTE: member.label,
+                }
+                _describe(
+                    element, "", {f"{what}-{name}": text for what, text in attributes.items()}
+                )
             else:
-                units = [self._free(unit) for unit in _unit_names(member, member.id)]
+                units = [self._unique_name(unit) for unit in _unit_names(member, member.id)]
                 if member.id in self._used:
                     gate = self._define("gate", member.id, member.label)
-                    self._formula(gate, "atleast", units, _fatal(member))
+                    self._formula(gate, "atleast", units, _failures_needed(member))
             listing.extend([Element("basic-event", name=unit) for unit in units])
         expression = self.probabilities.expression(BasicEvent.of(members[0]), group.id)
         SubElement(element, "distribution").append(expression)
@@ -245,37 +255,41 @@ class _Writer:
             SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
 
     def _causes_as_events(self, groups: list[CommonCause], members: list[Event]) -> None:
-        """Each member is a gate that occurs if it fails alone, or one of its causes strikes."""
+        """Write each member as an 'or' gate over its independent failure and its common causes."""
         causes_of = defaultdict(list)
         for cause in (cause for group in groups for cause in group._causes()):
             if not self._used.isdisjoint(cause.members):
                 if cause.id in self._names:
                     element = self._define("basic-event", cause.id, "Common cause")
                 else:
-                    _describe(element := self._helper("basic-event", cause.id), "Common cause", {})
+                    _describe(
+                        element := self._extra_definition("basic-event", cause.id),
+                        "Common cause",
+                        {},
+                    )
                 element.append(self.probabilities.expression(self._analysed[cause.id], cause.id))
                 for name in cause.members:
                     causes_of[name].append(element.attrib["name"])
         for member in (member for member in members if member.id in self._used):
             gate = self._define("gate", member.id, member.label)
             units = self._units(member, f"{member.id} alone")
-            if _fatal(member) > 1:
-                units = [self._inner("atleast", units, _fatal(member))]
+            if _failures_needed(member) > 1:
+                units = [self._extra_gate("atleast", units, _failures_needed(member))]
             self._formula(gate, "or", [*units, *causes_of[member.id]])
 
 
 def _overlapping(groups: Sequence[CommonCause]) -> list[list[CommonCause]]:
-    """The groups, with those that share a member together."""
+    """Partition the groups, so that groups that share a member are together."""
     if not groups:
         return []
     from networkx.utils import UnionFind
 
-    joined, found = UnionFind(), defaultdict(list)
+    joined, by_root = UnionFind(), defaultdict(list)
     for group in groups:
         joined.union(*group.members)
     for group in groups:
-        found[joined[group.members[0]]].append(group)
-    return list(found.values())
+        by_root[joined[group.members[0]]].append(group)
+    return list(by_root.values())
 
 
 def _count(event: Event) -> int:
@@ -289,7 +303,7 @@ def _count(event: Event) -> int:
     return event.count or 1
 
 
-def _fatal(event: Event) -> int:
+def _failures_needed(event: Event) -> int:
     """How many of its units must fail for the part to fail."""
     return _count(event) + 1 - (event.needed or _count(event))
 
@@ -303,9 +317,9 @@ def _describe(element: Element, label: str, attributes: dict[str, Any]) -> None:
     if shown := one_line(label):
         element.insert(0, labelled := Element("label"))
         labelled.text = shown
-    attributes = attributes | {OWN_LABEL: label if label != shown else ""}
-    if given := {name: value for name, value in attributes.items() if value not in (None, "")}:
+    attributes = attributes | {LABEL_ATTRIBUTE: label if label != shown else ""}
+    if filled := {name: value for name, value in attributes.items() if value not in (None, "")}:
         if (listing := element.find("attributes")) is None:
             element.insert(len(element.findall("label")), listing := Element("attributes"))
-        for name, value in given.items():
+        for name, value in filled.items():
             SubElement(listing, "attribute", name=name, value=str(value))

@@ -1,1 +1,1 @@
-"""Delimited text and workbooks."""
+"""Find the tables in delimited text and in workbooks, and write CSV."""

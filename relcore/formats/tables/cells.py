@@ -1,4 +1,4 @@
-"""Text that stays text in a spreadsheet."""
+"""The cells of a sheet or a text before a table is found in them, and the escaping of a cell."""
 
 import re
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from relcore.formats.text.spelling import name_of
 
 DITTOS = frozenset(('"', "''", "”", "〃", '-"-', "ditto", "Ditto", "同上", "상동"))
-"""Cells that stand for the one above."""
+"""Ditto marks, which repeat the cell above."""
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
@@ -14,7 +14,7 @@ HEADER_WITHIN = 50
 
 
 class GridLine(NamedTuple):
-    """A row that is not empty. Its cells are trimmed, and an empty one is ""."""
+    """A row that is not empty, with its number in the file. An empty cell is ""."""
 
     number: int
     cells: list[Any]
@@ -29,7 +29,11 @@ class GridLine(NamedTuple):
 
 
 class CellGrid(NamedTuple):
-    """`where` names the sheet or file in messages. In a `spaced` grid no cell can be empty."""
+    """The rows of one sheet or text.
+
+    `where` names the sheet or file in messages, and `decimal` is the decimal mark that the
+    separator implies. In a `spaced` grid, spaces separate the cells, so no cell can be empty.
+    """
 
     lines: list[GridLine]
     where: str = ""

@@ -1,4 +1,7 @@
-"""CSV, TSV, text in columns, and what a spreadsheet puts on the clipboard."""
+"""Split text into cells: CSV, TSV, text in aligned columns, and cells copied from a spreadsheet.
+
+The separator is chosen by trying each candidate on the first lines.
+"""
 
 import csv
 import io
@@ -18,7 +21,7 @@ _WORDS = {
     _SPACE: re.compile(r'"([^"]*)"|([^ \t\r\n]+)'),
 }
 _LINE_END = re.compile(r"[\r\n]")
-_RULE = re.compile(r"[-=:+ ]{3,}")
+_HORIZONTAL_LINE = re.compile(r"[-=:+ ]{3,}")
 _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _SAMPLE = 50_000
 
@@ -30,8 +33,10 @@ def parse(text: str, separator: str = "") -> CellGrid:
         separator = declared[1] if declared[1] in _SEPARATORS else separator
     separator = separator or _separator(text)
     text = _without_empty_end(text)
-    marks = len(text.split(maxsplit=MAX_ITEMS)) if separator in _WORDS else text.count(separator)
-    check_items(marks + max(text.count("\n"), text.count("\r")), "cells")
+    separator_count = (
+        len(text.split(maxsplit=MAX_ITEMS)) if separator in _WORDS else text.count(separator)
+    )
+    check_items(separator_count + max(text.count("\n"), text.count("\r")), "cells")
     lines = []
     for line in _lines(text, separator):
         lines.append(line)
@@ -43,7 +48,7 @@ def parse(text: str, separator: str = "") -> CellGrid:
 
 
 def _without_empty_end(text: str) -> str:
-    """A sheet that was formatted to its last row is saved with a million empty ones."""
+    """Remove trailing empty rows. A sheet that is formatted to its end is saved with a million."""
     line_end = _LINE_END.search(text, len(text.rstrip(" \t\r\n,;")))
     return text[: line_end.end()] if line_end else text
 
@@ -51,12 +56,12 @@ def _without_empty_end(text: str) -> str:
 def _lines(text: str, separator: str) -> Iterator[GridLine]:
     for number, raw in _records(text, separator):
         cells = [trimmed(cell) for cell in raw]
-        if any(cells) and not (cells[-1][:1] in "-=:" and all(map(_is_rule, cells))):
+        if any(cells) and not (cells[-1][:1] in "-=:" and all(map(_is_horizontal_line, cells))):
             yield GridLine(number, cells)
 
 
-def _is_rule(cell: str) -> bool:
-    return not cell or _RULE.fullmatch(cell) is not None
+def _is_horizontal_line(cell: str) -> bool:
+    return not cell or _HORIZONTAL_LINE.fullmatch(cell) is not None
 
 
 def trimmed(cell: str) -> str:
@@ -76,8 +81,9 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             else:
                 yield number, [line] if line.lstrip().startswith("#") else words
         return
-    # The csv module's strict mode refuses padding after a quote, so a last line marks the end:
-    # a quote that is never closed swallows it.
+    # The csv module's strict mode refuses spaces after a quote, so it is not used. An extra last
+    # line is a sentinel instead: if a quote is never closed, the sentinel becomes part of that
+    # cell.
     reader = csv.reader(
         io.StringIO(f"{text}\n\x1b", newline=""), delimiter=separator, skipinitialspace=True
     )
@@ -98,12 +104,12 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _separator(text: str) -> str:
-    """That which gives the most known headings, or else the first that splits most lines."""
+    """The separator with the most known headings, or else the first that splits most lines."""
     sample = text[:_SAMPLE]
     splits = {s: _first_lines(sample, s) for s in _SEPARATORS if s in sample}
     if re.search(r"[,;]\t|\t[,;]", sample) and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample):
         splits.pop("\t")
-    known = {
+    known_headings = {
         separator: max((len(roles_in(cells, "links", {})) for cells in rows), default=0)
         for separator, rows in splits.items()
     }
@@ -114,11 +120,14 @@ def _separator(text: str) -> str:
     fitting = [
         separator
         for separator, rows in splits.items()
-        if sum(len(cells) > 1 for cells in rows) * 2 >= len(rows) > 0 or known[separator] > 1
+        if sum(len(cells) > 1 for cells in rows) * 2 >= len(rows) > 0
+        or known_headings[separator] > 1
     ]
-    # Spaces come last whatever they give, since headings and titles have them too.
+    # Spaces are the last resort, because headings and titles contain spaces too.
     fitting = [separator for separator in fitting if separator not in _WORDS] or fitting[:1]
-    return max(fitting, key=lambda s: known[s] if known[s] > 1 else 0, default=",")
+    return max(
+        fitting, key=lambda s: known_headings[s] if known_headings[s] > 1 else 0, default=","
+    )
 
 
 def _first_lines(sample: str, separator: str) -> list[list[str]]:
@@ -140,10 +149,11 @@ def _width(rows: list[list[str]]) -> int:
 
 
 def _check_end(text: str, grid: CellGrid) -> None:
+    """Refuse a text that seems to stop in the middle of its last row."""
     if len(grid.lines) < 2 or text[-1] in "\r\n":
         return
     last = grid.lines[-1]
     widths = {len(line.cells) for line in grid.lines[:-1] if len(line.cells) > 1}
-    short = len(widths) == 1 and len(last.cells) < min(widths) and " " not in last.cells[0]
-    if short or last.cells[-1] in ("0.", "0,"):
+    is_short = len(widths) == 1 and len(last.cells) < min(widths) and " " not in last.cells[0]
+    if is_short or last.cells[-1] in ("0.", "0,"):
         raise ModelError(f"{grid.place(last)} stops half-way: the file seems to be cut short.")

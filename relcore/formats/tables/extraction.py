@@ -1,4 +1,4 @@
-"""Find the table in the cells of a sheet or a text: below its titles, above its totals."""
+"""Extract the table from a grid of cells: its headings and rows, without titles and totals."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise, zip_longest
@@ -28,7 +28,7 @@ def table_of(
     draft: FileDraft,
     totals: Sequence[int] = (),
 ) -> FileTable:
-    """`totals` are the numbers of the rows that the user says are totals."""
+    """The table of the given `kind`. `totals` are the row numbers that the user says are totals."""
     index = named_header(grid, kind, user_roles)
     has_header = index is not None
     if index is None:
@@ -46,21 +46,25 @@ def table_of(
         if not user_key_for(kind, h, user_roles)
     }
     roles = [shifted.get(heading) or role_of(heading, kind, user_roles) for heading in headings]
-    body, remarks = split_comments(body, width)
-    named = [line for line in grid.lines[stop:] if line.number in totals]
-    for number in {*totals} - {0, *(line.number for line in named)}:
+    body, comments = split_comments(body, width)
+    named_totals = [line for line in grid.lines[stop:] if line.number in totals]
+    for number in {*totals} - {0, *(line.number for line in named_totals)}:
         raise ModelError(f"The table has no row {number} to take as a total.")
     body = [line for line in body if line.number not in totals]
-    body, outline, unsure = Outline(body, roles, kind).split() if has_header else (body, [], [])
-    if unsure and not totals:
-        raise _total_or_not(grid, unsure, kind)
-    if skipped := [*named, *remarks, *outline]:
-        _check_rate_of_one(skipped, body, dict(zip(headings, roles, strict=True)), kind, user_roles)
+    body, outline, possible_totals = (
+        Outline(body, roles, kind).split() if has_header else (body, [], [])
+    )
+    if possible_totals and not totals:
+        raise _question_about_totals(grid, possible_totals, kind)
+    if skipped := [*named_totals, *comments, *outline]:
+        _check_rate_is_per_unit(
+            skipped, body, dict(zip(headings, roles, strict=True)), kind, user_roles
+        )
     title_units.refuse_among_rows(grid, outline, headings, roles)
-    note_skipped(named, draft)
-    note_skipped([*grid.lines[:start], *remarks], draft)
+    note_skipped(named_totals, draft)
+    note_skipped([*grid.lines[:start], *comments], draft)
     note_skipped(outline, draft, among_data=True)
-    title_units.check([*grid.lines[:start], *remarks, *outline], headings, kind, user_roles, draft)
+    title_units.check([*grid.lines[:start], *comments, *outline], headings, kind, user_roles, draft)
     rows = [row_of(grid, line, headings) for line in body]
     _fill_dittos(rows, draft)
     if grid.has_commas:
@@ -69,9 +73,9 @@ def table_of(
             for heading, role, cell in zip_longest(headings, roles, header)
         ]
         split_numbers.check({grid.place(line): line.cells for line in body}, described, draft)
-    if marked := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
+    if hash_rows := [r.place for r in rows if str(r.cells.get(headings[0], "")).startswith("#")]:
         draft.note(
-            f"Rows that start with # were read as data, not as comments: {quoted_list(marked)}.",
+            f"Rows that start with # were read as data, not as comments: {quoted_list(hash_rows)}.",
             "hash-rows",
         )
     used = {heading for row in rows for heading in row.cells}
@@ -82,21 +86,21 @@ def table_of(
     return table
 
 
-def _check_rate_of_one(
+def _check_rate_is_per_unit(
     totals: list[GridLine],
     data: list[GridLine],
     roles: dict[str, str],
     kind: str,
     user_roles: Mapping[str, str],
 ) -> None:
-    """A total that leaves the quantities out shows that each rate may hold them already."""
+    """If the total ignores the quantities, each rate may already include its quantity. Then ask."""
     rates = [h for h, role in roles.items() if "rate" in (role, meaning_of(h).possible_role)]
     counts = [h for h in roles if roles[h] == "count" and user_key_for(kind, h, user_roles) is None]
     if len(rates) != 1 or not counts or roles[rates[0]] != "rate":
         return
     if total_ignores_quantities(totals, data, *map(list(roles).index, (rates[0], counts[0]))):
         raise question(
-            f"The total of {quote(rates[0])} takes no account of {quote(counts[0])}. "
+            f"The total of {quote(rates[0])} does not use {quote(counts[0])}. "
             "Is each rate that of one unit, or of all the row's units?",
             "rate-of-one",
             "columns",
@@ -120,14 +124,14 @@ def _fill_dittos(rows: list[FileRow], draft: FileDraft) -> None:
         )
 
 
-def _total_or_not(grid: CellGrid, lines: list[GridLine], kind: str) -> ModelError:
+def _question_about_totals(grid: CellGrid, lines: list[GridLine], kind: str) -> ModelError:
     choices = [Choice("it is a total", {"total_rows": [line.number for line in lines]})]
     if kind == "links":
-        fault = "the link has no node at one end. Add it, unless the row is a total"
+        problem = "the link has no node at one end. Add it, unless the row is a total"
     else:
-        fault = "it equals the total of other rows. Is it one, or a part?"
+        problem = "it equals the total of other rows. Is it one, or a part?"
         choices.append(Choice("it is a part", {"total_rows": [0]}))
-    text = f"{grid.place(lines[0])}, {quoted_list([line.text for line in lines])}: {fault}"
+    text = f"{grid.place(lines[0])}, {quoted_list([line.text for line in lines])}: {problem}"
     return question(
         text if text[-1] == "?" else f"{text}.", "total-or-part", "total_rows", choices=choices
     )
@@ -161,6 +165,7 @@ def row_of(grid: CellGrid, line: GridLine, headings: list[str]) -> FileRow:
 
 
 def _roles_by_position(table: FileTable, user_roles: Mapping[str, str]) -> dict[str, str]:
+    """Without a header, the columns are the ends of a link (or a name), and then a reliability."""
     names = ["from", "to"] if table.kind == "links" else ["id"]
     seconds = {row.cells.get("column 2") for row in table.rows}
     if table.kind == "links" and seconds <= {"->", "<-", "<->", "--", "→", "↔"}:

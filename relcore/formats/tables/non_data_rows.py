@@ -1,4 +1,9 @@
-"""The lines of a table that are not data: comments, footnotes, section titles and totals."""
+"""Find the rows of a table that are not data: comments, footnotes, section titles and totals.
+
+A title is recognised because it joins no nodes and holds no numbers. A total is recognised by its
+label, or because its numbers are the sum, product or mean of other rows. Each such test is linear
+in the number of rows, and their total cost is limited.
+"""
 
 import math
 import re
@@ -22,16 +27,16 @@ _ROUNDING = 0.005
 
 
 def split_comments(lines: list[GridLine], width: int) -> tuple[list[GridLine], list[GridLine]]:
-    """The data; and the comments among them, with the totals and footnotes below them."""
+    """Separate the data from the comments among them, and from the totals and footnotes below."""
     data: list[GridLine] = []
-    remarks: list[GridLine] = []
+    comments: list[GridLine] = []
     for line in lines:
         marked = str(line.cells[0]).startswith("#")
         is_comment = marked and (len(line.cells) != width or len(line.filled) == 1)
-        (remarks if is_comment else data).append(line)
+        (comments if is_comment else data).append(line)
     while len(data) > 1 and _is_footer(data[-1], width):
-        remarks.append(data.pop())
-    return data, sorted(remarks, key=lambda line: line.number)
+        comments.append(data.pop())
+    return data, sorted(comments, key=lambda line: line.number)
 
 
 def _is_footer(line: GridLine, width: int) -> bool:
@@ -45,7 +50,7 @@ def _is_footer(line: GridLine, width: int) -> bool:
 
 
 def _is_link(line: GridLine, width: int) -> bool:
-    """A link that was typed with another separator is a fault, not a remark."""
+    """Whether a line is a link typed with the wrong separator. That is an error, not a comment."""
     words = re.split(r"[\s,;|]+", str(line.filled[0]))
     return 2 < len(words) <= width and is_number(words[-1]) and ":" not in words[0]
 
@@ -53,13 +58,13 @@ def _is_link(line: GridLine, width: int) -> bool:
 def note_skipped(lines: Sequence[GridLine], draft: FileDraft, *, among_data: bool = False) -> None:
     """Lines among the data could have been meant as data, so they get a warning."""
     if lines:
-        what = "section titles or totals" if among_data else "titles, remarks or totals"
+        what = "section titles or totals" if among_data else "titles, comments or totals"
         text = f"Skipped as {what}: {quoted_list([line.text for line in lines])}."
         draft.note(text, "rows-skipped", "warning" if among_data else "info")
 
 
 class Outline:
-    """Tells section titles and totals by what they are: they join no nodes, and they add up."""
+    """Separates the section titles and the totals from the data rows of one table."""
 
     def __init__(self, lines: list[GridLine], roles: Sequence[str], kind: str) -> None:
         self._lines, self._roles = lines, roles
@@ -70,35 +75,37 @@ class Outline:
             self._keys = self._keys or [i for i, role in enumerate(roles) if role == "ignore"][:1]
         self._parts = [i for i, role in enumerate(roles) if role in ("node", "shared")]
         pairs = ([self._cell(line, index) for index in self._keys] for line in lines)
-        self._summed = 0
+        self._rows_summed = 0
         self._following = {a.number: b for a, b in pairwise(lines)} if self._is_series else {}
-        self._uses = Counter(end for ends in pairs if _is_whole(ends) for end in ends)
+        self._uses = Counter(end for ends in pairs if _has_distinct_keys(ends) for end in ends)
 
     def split(self) -> tuple[list[GridLine], list[GridLine], list[GridLine]]:
-        """The data, the other lines, and those of the data that may be totals all the same."""
+        """The data rows, the other rows, and those data rows that might be totals."""
         if len(self._keys) < 1 + self._is_links:
             return self._lines, [], []
         data: list[GridLine] = []
         others: list[GridLine] = []
-        unsure: list[GridLine] = []
-        starts = [0]
+        possible_totals: list[GridLine] = []
+        section_starts = [0]
         results = list(takewhile(self._is_result, self._lines[:0:-1]))[::-1]
         self._lines = self._lines[: len(self._lines) - len(results)]
         for line in self._lines:
             is_link = self._is_plain_link(line)
-            if not is_link and (self._is_title(line) or self._is_total(line, data, starts)):
+            if not is_link and (self._is_title(line) or self._is_total(line, data, section_starts)):
                 others.append(line)
-                starts.append(len(data))
+                section_starts.append(len(data))
                 continue
-            if data and not is_link and self._may_be_total(line, data, starts):
-                unsure.append(line)
+            if data and not is_link and self._may_be_total(line, data, section_starts):
+                possible_totals.append(line)
             data.append(line)
         if self._is_series and not others:
-            unsure = self._unmarked_totals(data) or unsure
-        return (data, others + results, unsure) if data else (self._lines + results, [], [])
+            possible_totals = self._unmarked_totals(data) or possible_totals
+        return (
+            (data, others + results, possible_totals) if data else (self._lines + results, [], [])
+        )
 
     def _is_result(self, line: GridLine) -> bool:
-        """Below a parts list, a row named "System MTBF" or "Mission time" is no part."""
+        """Below a parts list, a row named "System MTBF" or "Mission time" is not a part."""
         if not self._is_series or not isinstance(label := line.filled[0], str):
             return False
         name = re.sub(r"(?i)\b(?:system|total|overall)\b", "", label).strip()
@@ -129,17 +136,17 @@ class Outline:
         start, end = self._cell(line, self._keys[0]), self._cell(line, self._keys[1])
         return "" != start != end != "" and (self._uses[start] > 1 or self._uses[end] > 1)
 
-    def _stands_apart(self, line: GridLine) -> bool:
-        """Whether a line of a list of links names no node that another does."""
+    def _shares_no_node(self, line: GridLine) -> bool:
+        """Whether no other line of a list of links names one of this line's nodes."""
         ends = [self._cell(line, index) for index in self._keys]
-        own = int(_is_whole(ends))
-        if any(self._uses[end] > own for end in ends):
+        own_uses = int(_has_distinct_keys(ends))
+        if any(self._uses[end] > own_uses for end in ends):
             return False
         return all(self._cell(line, index) == "" for index in self._parts)
 
     def _is_title(self, line: GridLine) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
-        if self._is_links and _is_whole(keys):
+        if self._is_links and _has_distinct_keys(keys):
             return False
         filled = line.filled
         if any(map(is_number, filled)) or _is_link(line, len(self._roles)):
@@ -148,79 +155,94 @@ class Outline:
         if self._is_links:
             return (
                 (is_one_text or {*keys} == {""})
-                and self._stands_apart(line)
-                and self._is_idle(line, is_one_text)
+                and self._shares_no_node(line)
+                and self._has_no_used_cell(line, is_one_text)
             )
-        # A name alone may be a part whose life is missing; in series, that changes nothing.
+        # A name alone may be a part without a life. In a series, skipping it does not change the
+        # result.
         is_heading = self._is_series and len(self._roles) > 2 and len(filled) == 1
         return is_one_text and (is_heading or len(filled) > 2 or {*keys} == {""})
 
-    def _is_idle(self, line: GridLine, is_one_text: bool) -> bool:
-        """Whether it says nothing in the columns that have a use."""
+    def _has_no_used_cell(self, line: GridLine, is_one_text: bool) -> bool:
+        """Whether the line has only one text, or is empty in all the columns that have a role."""
         used = (
             cell for cell, role in zip(line.cells, self._roles, strict=False) if role != "ignore"
         )
         return is_one_text or all(cell == "" for cell in used)
 
-    def _is_total(self, line: GridLine, data: list[GridLine], starts: list[int]) -> bool:
+    def _is_total(self, line: GridLine, data: list[GridLine], section_starts: list[int]) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
-        is_loose = not _is_whole(keys)
-        if self._is_links and not self._stands_apart(line):
+        lacks_keys = not _has_distinct_keys(keys)
+        if self._is_links and not self._shares_no_node(line):
             return False
         labels = [cell for cell in line.filled if isinstance(cell, str) and not is_number(cell)]
-        if _says_total(labels[:2]):
+        if _mentions_total(labels[:2]):
             is_named = not self._is_links and _is_only_total(keys[0])
-            return is_loose or is_named or self._adds_up(line, data, starts, least=1)
-        if is_loose and (self._is_links or {*keys} == {""}):
+            return (
+                lacks_keys or is_named or self._summarises_rows(line, data, section_starts, least=1)
+            )
+        if lacks_keys and (self._is_links or {*keys} == {""}):
             # After a title or another total, a section may have a single row.
-            return self._adds_up(line, data, starts, least=1 if starts[1:] or labels else 2)
+            return self._summarises_rows(
+                line, data, section_starts, least=1 if section_starts[1:] or labels else 2
+            )
         is_sparse = bool(data) and len(line.filled) < min(len(o.filled) for o in data[-9:])
         return (
-            self._is_series and is_sparse and self._adds_up(line, data, starts, 2, sums_only=True)
+            self._is_series
+            and is_sparse
+            and self._summarises_rows(line, data, section_starts, 2, sums_only=True)
         )
 
-    def _may_be_total(self, line: GridLine, data: list[GridLine], starts: list[int]) -> bool:
+    def _may_be_total(
+        self, line: GridLine, data: list[GridLine], section_starts: list[int]
+    ) -> bool:
         keys = [self._cell(line, index) for index in self._keys]
         if self._is_links:
-            return "" in keys and self._stands_apart(line) and any(map(is_number, line.filled))
+            return "" in keys and self._shares_no_node(line) and any(map(is_number, line.filled))
         if not self._is_series:
             return False
         if line is self._lines[-1]:
-            return self._adds_up(line, data, starts, 2, sums_only=True)
+            return self._summarises_rows(line, data, section_starts, 2, sums_only=True)
         # A subtotal stands before the title of the next section, which has no numbers.
         following = self._following[line.number]
         is_before_title = len(following.filled) == 1
-        return is_before_title and self._adds_up(line, data, starts, 2, sums_only=True)
+        return is_before_title and self._summarises_rows(
+            line, data, section_starts, 2, sums_only=True
+        )
 
-    def _adds_up(
+    def _summarises_rows(
         self,
         line: GridLine,
         data: list[GridLine],
-        starts: list[int],
+        section_starts: list[int],
         least: int,
         *,
         sums_only: bool = False,
     ) -> bool:
-        """Whether its numbers follow from those of a section, or of all the rows."""
-        # Each look costs a pass over the rows, which must not make a long table take hours.
-        self._summed += len(data) or len(self._lines)
-        if self._summed > _MOST_ROWS_SUMMED:
+        """Whether the line's numbers summarise those of a section, or of all rows.
+
+        The section must have at least `least` rows.
+        """
+        # Each test is a pass over the rows. The limit keeps a long table from taking quadratic
+        # time.
+        self._rows_summed += len(data) or len(self._lines)
+        if self._rows_summed > _MOST_ROWS_SUMMED:
             return False
         columns = [i for i in range(len(self._roles)) if _number(self._cell(line, i)) is not None]
         lives = [i for i in columns if self._roles[i] in LIFE_ROLES]
         columns = lives or [i for i in columns if self._roles[i] in (*MEASURES, "ignore")]
-        spans = [data[start:] for start in {0, *starts[-3:]}]
+        spans = [data[start:] for start in {0, *section_starts[-3:]}]
         if not data:
             spans = [
                 [other for other in self._lines[1:] if self._cell(other, self._keys[-1]) != ""]
             ]
         return bool(columns) and any(
-            all(self._follows(line, rows, column, sums_only=sums_only) for column in columns)
+            all(self._is_summary(line, rows, column, sums_only=sums_only) for column in columns)
             for rows in spans
             if len(rows) >= (least if data else 2)
         )
 
-    def _follows(
+    def _is_summary(
         self, line: GridLine, rows: list[GridLine], column: int, *, sums_only: bool
     ) -> bool:
         count = self._roles.index("count") if "count" in self._roles else None
@@ -232,14 +254,14 @@ class Outline:
         stated = _number(line.cells[column]) or 0.0
         if not pairs:
             return False
-        found = _summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
-        return any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in found)
+        summaries = _summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
+        return any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in summaries)
 
 
 def total_ignores_quantities(
     totals: Sequence[GridLine], data: list[GridLine], rate: int, count: int
 ) -> bool:
-    """Whether a total is the sum of the rates in a column, and none that of rate times quantity."""
+    """Whether a total is the sum of the rates, and no total is the sum of rate times quantity."""
 
     def number(line: GridLine, column: int) -> float:
         return (_number(line.cells[column]) if column < len(line.cells) else None) or 0.0
@@ -253,7 +275,7 @@ def total_ignores_quantities(
     return plain_sum > 0 and is_plain and not is_weighted
 
 
-def _is_whole(ends: list[Any]) -> bool:
+def _has_distinct_keys(ends: list[Any]) -> bool:
     return "" not in ends and len(set(ends)) == len(ends)
 
 
@@ -262,7 +284,7 @@ def _number(cell: object) -> float | None:
     return float(max(numeral.values.values())) if numeral else None
 
 
-def _says_total(labels: Sequence[Any]) -> bool:
+def _mentions_total(labels: Sequence[Any]) -> bool:
     return any(TOTALS & {*words_in(str(label))} or label == "Σ" for label in labels)
 
 
@@ -275,10 +297,10 @@ def _is_only_total(label: object) -> bool:
 def _summaries(
     pairs: list[tuple[float, float]], quantity: str, *, sums_only: bool
 ) -> Iterator[float]:
-    """What a sheet may show for a column of numbers with their quantities."""
+    """The totals that a sheet could show for a column, from pairs of a number and its quantity."""
     numbers = [number for number, _ in pairs]
     if quantity == "probability":
-        # A product that is hardly below its least factor could be just another part.
+        # A product that is almost equal to its smallest factor could be just another part.
         product = math.prod(numbers)
         if not sums_only or product < min(numbers) * (1 - 2 * _ROUNDING):
             yield product
@@ -290,38 +312,43 @@ def _summaries(
 
 
 def _totals_among(rates: Sequence[float]) -> list[int]:
-    """The places of totals, if the whole list falls into groups that each have one.
+    """The indices of the totals, if the whole list divides into groups that each have a total.
 
-    A total may stand above or below its parts, and a grand total at either end. One rate that
-    happens to equal the sum of its neighbours is no sign: round numbers often do.
+    A total may be above or below its parts, and a grand total may be at either end. A single rate
+    that equals the sum of its neighbours is not enough, because round numbers often do.
     """
-    places = list(range(len(rates)))
-    for order in (places, places[::-1]):
-        if found := _group_heads(rates, order):
-            return sorted(found)
+    indices = list(range(len(rates)))
+    for order in (indices, indices[::-1]):
+        if totals := _group_totals(rates, order):
+            return sorted(totals)
         for grand, rest in ((order[:1], order[1:]), (order[-1:], order[:-1])):
-            found = _group_heads(rates, rest)
-            if found and math.isclose(
-                rates[grand[0]], sum(rates[i] for i in found), rel_tol=_ROUNDING
+            totals = _group_totals(rates, rest)
+            if totals and math.isclose(
+                rates[grand[0]], sum(rates[i] for i in totals), rel_tol=_ROUNDING
             ):
-                return sorted(grand + found)
+                return sorted(grand + totals)
     return []
 
 
-def _group_heads(rates: Sequence[float], order: list[int]) -> list[int]:
-    """A group may have one part, but pairs of like parts alone are no groups."""
-    heads: list[int] = []
+def _group_totals(rates: Sequence[float], order: list[int]) -> list[int]:
+    """The index of each group's total, if every total comes before its parts in `order`.
+
+    At least one group must have several parts, or else pairs of equal parts would count as groups.
+    """
+    totals: list[int] = []
     is_sum = False
-    total, members, is_open = 0.0, 0, False
-    for place, following in zip_longest(order, order[1:]):
+    running_sum, members, is_open = 0.0, 0, False
+    for index, following in zip_longest(order, order[1:]):
         if not is_open:
-            heads.append(place)
-            total, members, is_open = 0.0, 0, True
+            totals.append(index)
+            running_sum, members, is_open = 0.0, 0, True
             continue
-        total, members = total + rates[place], members + 1
-        gap = abs(rates[heads[-1]] - total)
+        running_sum, members = running_sum + rates[index], members + 1
+        gap = abs(rates[totals[-1]] - running_sum)
         # A small part may follow that brings the sum closer still.
-        is_best = following is None or gap <= abs(rates[heads[-1]] - total - rates[following])
-        is_open = not (is_best and gap <= _ROUNDING * total)
+        is_best = following is None or gap <= abs(
+            rates[totals[-1]] - running_sum - rates[following]
+        )
+        is_open = not (is_best and gap <= _ROUNDING * running_sum)
         is_sum = is_sum or (members > 1 and not is_open)
-    return heads if is_sum and not is_open else []
+    return totals if is_sum and not is_open else []

@@ -1,4 +1,4 @@
-"""What a spreadsheet's number format adds to a number: a unit, a scale, or a name's zeros.
+"""Apply a spreadsheet's number format where it adds meaning: a unit, a scale or leading zeros.
 
 The rules are those of ECMA-376, part 1, 18.8.31. Digits that a format rounds away are kept.
 """
@@ -25,7 +25,11 @@ _LONGEST = 255
 
 
 class Section(NamedTuple):
-    """One of the parts between semicolons. `kind` is "number", "duration", "date" or "words"."""
+    """One section of a format, between semicolons.
+
+    `kind` is "number", "duration", "date" or "words". `before` and `after` are the texts around the
+    number, `thousands` counts the divisions by 1,000, and `zeros` is the width of zero padding.
+    """
 
     kind: str
     condition: tuple[str, float] | None = None
@@ -46,7 +50,7 @@ def section_for(value: float, number_format: str) -> Section:
                 return section
     index = 0 if value > 0 else 1 if value < 0 else 2
     section = sections[index if index < len(sections) else 0]
-    # A dash for zero is still zero.
+    # A format may show zero as a dash, but the value is still zero.
     return sections[0] if section.kind == "words" and not section.before else section
 
 
@@ -88,7 +92,8 @@ def _section(tokens: list[str]) -> Section:
     codes = [token.lower() for token in tokens]
     digits = [index for index, code in enumerate(codes) if code in _DIGITS]
     elapsed = any(re.fullmatch(r"\[(?:h+|m+|s+)\]", code) for code in codes)
-    # Some programs leave the letters of a unit unquoted, but a clock has no digits before them.
+    # Some programs do not quote the letters of a unit. Those come after the digits, unlike the
+    # letters of a date or a time.
     if elapsed or {*"ymdhs"} & {*codes[: digits[0] if digits else None]}:
         is_duration = elapsed or ({*"hs"} & {*codes} and not {"y", "am/pm", "/", "-"} & {*codes})
         return Section("duration" if is_duration else "date", condition)
@@ -100,8 +105,8 @@ def _section(tokens: list[str]) -> Section:
     # A comma that no digit follows divides by a thousand.
     pattern = "".join("0" if c in _DIGITS else c if c == "," else " " for c in codes)
     thousands = sum(map(len, re.findall(r"(?<=0),++(?!0)", pattern)))
-    if thousands in _MULTIPLES and (said := re.match(f" ?(?:{_MULTIPLES[thousands]})", after)):
-        thousands, after = 0, after[said.end() :]
+    if thousands in _MULTIPLES and (suffix := re.match(f" ?(?:{_MULTIPLES[thousands]})", after)):
+        thousands, after = 0, after[suffix.end() :]
     if not re.search(r"[\w%‰]", after):
         after = ""
     if "%" in before:

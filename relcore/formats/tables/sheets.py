@@ -1,4 +1,4 @@
-"""Tell what each grid of a file holds: a list of links, a matrix, or components."""
+"""Decide what each sheet or text holds: a list of links, a parts list, a matrix or components."""
 
 from collections.abc import Mapping
 
@@ -19,8 +19,8 @@ from relcore.wording import quote, quoted_list
 
 
 def add_links(draft: FileDraft, grid: CellGrid, options: Options) -> None:
-    if found := matrix.find_matrix(grid):
-        draft.tables += matrix.tables_of(grid, found, options.get("directed"), draft)
+    if connections := matrix.find_matrix(grid):
+        draft.tables += matrix.tables_of(grid, connections, options.get("directed"), draft)
         return
     user_roles = options.get("columns") or {}
     totals = options.get("total_rows") or ()
@@ -38,9 +38,9 @@ def _has_parts(grid: CellGrid, user_roles: Mapping[str, str]) -> bool:
 
 
 def _is_parts_list(table: FileTable, user_roles: Mapping[str, str]) -> bool:
-    """Not if two columns could be the ends of links under headings that are not known."""
+    """It is no parts list if two columns with unknown headings could be the ends of links."""
     roles = {heading: role_of(heading, "links", user_roles) for heading in table.headings}
-    free = {
+    candidates = {
         heading: content
         for heading, content in TableContents(table).items()
         if roles[heading] in ("ignore", "from", "to", *NAME_ROLES)
@@ -49,12 +49,12 @@ def _is_parts_list(table: FileTable, user_roles: Mapping[str, str]) -> bool:
     has_an_end = any(
         roles[h] in ("from", "to")
         and (normalised_key(h) != "source" or user_key_for("links", h, user_roles))
-        for h in free
+        for h in candidates
     )
-    texts = [h for h in free if free[h].cells and not free[h].is_numeric]
+    texts = [h for h in candidates if candidates[h].cells and not candidates[h].is_numeric]
     has_names = not {*roles.values()}.isdisjoint(NAME_ROLES) or len(texts) == 1
     has_names = has_names or (len(texts) > 1 and "count" in roles.values())
-    return has_names and not has_an_end and not likely_ends(free)
+    return has_names and not has_an_end and not likely_ends(candidates)
 
 
 def add_components(draft: FileDraft, grid: CellGrid, options: Options) -> None:
@@ -67,13 +67,13 @@ def add_workbook(draft: FileDraft, grids: Mapping[str, CellGrid], options: Optio
     if wanted := options.get("sheet"):
         draft.sheet = named_sheet(wanted, grids)
     else:
-        found = (
+        candidates = (
             name
-            for has in (_has_links, _has_parts)
+            for test in (_has_links, _has_parts)
             for name in grids
-            if has(grids[name], user_roles)
+            if test(grids[name], user_roles)
         )
-        draft.sheet = next(found, None) or _first(grids)
+        draft.sheet = next(candidates, None) or _first(grids)
     add_links(draft, grids[draft.sheet], options)
     others = {name: grid for name, grid in grids.items() if name != draft.sheet}
     if options.get("components") is None:
@@ -114,7 +114,7 @@ def _has_links(grid: CellGrid, user_roles: Mapping[str, str]) -> bool:
     try:
         return named_header(grid, "links", user_roles) is not None or bool(matrix.find_matrix(grid))
     except ModelError:
-        return True  # A faulty matrix is still the sheet that is meant.
+        return True  # A matrix with a mistake is still the sheet of links.
 
 
 def _first(grids: Mapping[str, CellGrid]) -> str:

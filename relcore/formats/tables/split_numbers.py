@@ -1,4 +1,7 @@
-"""Between commas, an unquoted 12,500 or 0,9 falls in two, and its row may still fit the table."""
+"""Detect numbers that a comma has split into two cells, such as an unquoted 12,500 or 0,9.
+
+Such a row may still have the right number of cells, so it is compared with the other rows.
+"""
 
 import re
 from collections import defaultdict
@@ -14,11 +17,11 @@ from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import NAME_ROLES, QUANTITIES
 from relcore.wording import format_count, quote
 
-_HALVES = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9]).*|0,[0-9].*")
-_REMARKS = re.compile(r"\b(?:remark|note|comment|description)s?\b", re.I)
-_REMEDY = "Put quotes around it if it is, and add .0 to the first if not."
-# Joined, a number this many times its column's median is less likely than the two apart.
-_MOST_TIMES_USUAL = 100
+_SPLIT_NUMBER = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}(?![0-9]).*|0,[0-9].*")
+_COMMENT_HEADING = re.compile(r"\b(?:remark|note|comment|description)s?\b", re.I)
+_ADVICE = "Put quotes around it if it is, and add .0 to the first if not."
+# If the joined number is this many times its column's median, two numbers are more likely.
+_MOST_TIMES_MEDIAN = 100
 _SAMPLED = 200
 
 Rows = Mapping[str, Sequence[str]]
@@ -26,7 +29,7 @@ Rows = Mapping[str, Sequence[str]]
 
 
 class ColumnHeading(NamedTuple):
-    """`is_blank` if the table has a header, and it leaves this column out."""
+    """A heading and its role. It `is_blank` if the header row has no text for this column."""
 
     text: str
     role: str
@@ -34,26 +37,26 @@ class ColumnHeading(NamedTuple):
 
 
 class _ColumnSummary(NamedTuple):
-    """What a column holds in the rows that are above suspicion."""
+    """A column's median, and whether it holds text, in the rows with no suspected split."""
 
-    usual: float | None
+    typical: float | None
     is_text: bool
 
 
 def check(rows: Rows, headings: Sequence[ColumnHeading], draft: FileDraft) -> None:
-    """Refuse a number that is all but surely split, and note one that probably is."""
+    """Refuse a number that is almost certainly split, and warn of one that probably is."""
     for place, cells in rows.items():
-        _refuse_plain_splits(place, cells, headings)
+        _refuse_clear_splits(place, cells, headings)
     columns = _columns_at_risk(headings)
     suspects = {
-        place: found
+        place: indices_at_risk
         for place, cells in rows.items()
-        if (found := [i for i in columns if _HALVES.fullmatch(_joined(cells, i))])
+        if (indices_at_risk := [i for i in columns if _SPLIT_NUMBER.fullmatch(_joined(cells, i))])
     }
     if not suspects:
         return
-    sound = [cells for place, cells in rows.items() if place not in suspects]
-    contents = [_content(heading, index, sound) for index, heading in enumerate(headings)]
+    other_rows = [cells for place, cells in rows.items() if place not in suspects]
+    contents = [_content(heading, index, other_rows) for index, heading in enumerate(headings)]
     places_by_column = defaultdict(list)
     for place, indices in suspects.items():
         if (index := _likely_split(rows[place], indices, headings, contents)) is not None:
@@ -63,7 +66,7 @@ def check(rows: Rows, headings: Sequence[ColumnHeading], draft: FileDraft) -> No
         draft.note(
             f"{first}{more}, column {quote(headings[index].text)}: "
             f"{quote(_joined(rows[first], index))} was read as two cells, but may be one number. "
-            f"{_REMEDY}",
+            f"{_ADVICE}",
             "split-number",
         )
 
@@ -72,22 +75,22 @@ def _joined(cells: Sequence[str], index: int) -> str:
     return ",".join(cells[index : index + 2])
 
 
-def _refuse_plain_splits(
+def _refuse_clear_splits(
     place: str, cells: Sequence[str], headings: Sequence[ColumnHeading]
 ) -> None:
     for index, (left, right) in enumerate(pairwise(cells[: len(headings)])):
         heading, following = headings[index], headings[index + 1]
         if heading.role in QUANTITIES and left.isdigit() and right.isdigit():
-            spills = len(cells) > len(headings) or following.is_blank
-            if spills or right == "000" or (heading.role == "reliability" and left == "0"):
+            overflows = len(cells) > len(headings) or following.is_blank
+            if overflows or right == "000" or (heading.role == "reliability" and left == "0"):
                 raise ModelError(
                     f"{place}, column {quote(heading.text)}: {quote(_joined(cells, index))} "
-                    f"may be one number. {_REMEDY}"
+                    f"may be one number. {_ADVICE}"
                 )
 
 
 def _columns_at_risk(headings: Sequence[ColumnHeading]) -> list[int]:
-    """Parameters that can be large or tiny, and unused columns whose split would shift one."""
+    """The parameters that can be very large or small, and the unused columns to their left."""
     last = max((i for i, heading in enumerate(headings) if heading.role in QUANTITIES), default=-1)
     return [
         index
@@ -103,7 +106,9 @@ def _content(heading: ColumnHeading, index: int, rows: Sequence[Sequence[str]]) 
         return _ColumnSummary(median(numbers), is_text=False)
     # Names may be numbers in some rows and words in others.
     has_words = bool(cells) and heading.role not in ("from", "to", *NAME_ROLES)
-    return _ColumnSummary(None, is_text=has_words or _REMARKS.search(heading.text) is not None)
+    return _ColumnSummary(
+        None, is_text=has_words or _COMMENT_HEADING.search(heading.text) is not None
+    )
 
 
 def _likely_split(
@@ -112,20 +117,20 @@ def _likely_split(
     headings: Sequence[ColumnHeading],
     contents: Sequence[_ColumnSummary],
 ) -> int | None:
-    """The first of `indices` whose split explains a number further on, where others have none."""
-    strays = [
+    """The first of `indices` whose split would explain a number in a later, non-numeric column."""
+    misplaced = [
         index
         for index, (cell, content) in enumerate(zip(cells, contents, strict=False))
-        if content.usual is None and _number(cell) is not None
+        if content.typical is None and _number(cell) is not None
     ]
-    last = max(strays, default=0)
-    last_in_text = max((index for index in strays if contents[index].is_text), default=0)
+    last = max(misplaced, default=0)
+    last_in_text = max((index for index in misplaced if contents[index].is_text), default=0)
     for index in indices:
-        joined, usual = _number(_joined(cells, index)), contents[index].usual
+        joined, typical = _number(_joined(cells, index)), contents[index].typical
         if joined is None:
             continue
-        fits = usual is not None and 1000 <= joined <= _MOST_TIMES_USUAL * usual
-        # The split of an unused column matters only if it moves a cell beyond its own halves.
+        fits = typical is not None and 1000 <= joined <= _MOST_TIMES_MEDIAN * typical
+        # A split in an unused column matters only if it also shifts a cell after its two halves.
         reach = index + (headings[index].role == "ignore")
         if reach < last_in_text or (reach < last and fits):
             return index

@@ -1,4 +1,4 @@
-"""A unit in a title or a footnote, which may be that of a column. It is offered, never applied."""
+"""Find a unit in a title or a footnote. It is applied only if the user confirms it."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -25,31 +25,36 @@ def check(
     user_roles: Mapping[str, str],
     draft: FileDraft,
 ) -> None:
-    """Rates in FIT that are taken as they stand are wrong by nine orders of magnitude."""
+    """Ask or warn if a skipped line seems to give the unit of a column of lives.
+
+    For example, rates in FIT that are read as rates per hour are wrong by a factor of 10^9.
+    """
     for heading in headings if skipped else ():
         meaning = meaning_of(heading)
-        role, own = meaning.role, meaning.unit
+        role, heading_unit = meaning.role, meaning.unit
         if (
             not LIFE_ROLES.get(role)
-            or own is None
+            or heading_unit is None
             or user_key_for(kind, heading, user_roles) is not None
         ):
             continue
-        found = ((line.text, _unit_of(line.text, role, own)) for line in skipped[:HEADER_WITHIN])
-        remark, unit = next((pair for pair in found if pair[1].text), ("", own))
-        if not remark:
+        units_in_titles = (
+            (line.text, _unit_of(line.text, role, heading_unit)) for line in skipped[:HEADER_WITHIN]
+        )
+        title, unit = next((pair for pair in units_in_titles if pair[1].text), ("", heading_unit))
+        if not title:
             continue
         apply = read_as("apply it", {heading: f"{role} {unit.text}"})
-        if unit.factor != own.factor:
+        if unit.factor != heading_unit.factor:
             raise question(
-                f"{quote(remark)} seems to give a unit. Is it that of {quote(heading)}?",
+                f"{quote(title)} seems to give a unit. Is it that of {quote(heading)}?",
                 "unit-not-applied",
                 "columns",
                 column=heading,
                 choices=[apply, read_as("it is not", {heading: role})],
             )
         draft.note(
-            f"{quote(remark)} seems to give a unit, which was not applied. If it is "
+            f"{quote(title)} seems to give a unit, which was not applied. If it is "
             f"that of {quote(heading)}, say so.",
             "unit-not-applied",
             column=heading,
@@ -60,7 +65,7 @@ def check(
 def refuse_among_rows(
     grid: CellGrid, skipped: Sequence[GridLine], headings: list[str], roles: list[str]
 ) -> None:
-    """A unit in a column of lives, further down, would change it for the rows below."""
+    """Refuse a row that gives a column of lives another unit for the rows below it."""
     for line in skipped:
         for cell, heading, role in zip(line.cells, headings, roles, strict=False):
             unit = parse_unit(str(cell), LIFE_ROLES[role]) if role in LIFE_ROLES else None
@@ -76,12 +81,19 @@ def refuse_among_rows(
                 )
 
 
-def _unit_of(remark: str, role: str, own: Unit) -> Unit:
-    """A heading's own unit gives way only to a multiple of it."""
-    if own.text:
-        found = MULTIPLE.search(remark) if MEASURES[role] == "time" and own.factor == 1 else None
-        return unit_in(f"({found[1]} {own.base})", role) if found else Unit()
-    unit = unit_in(remark, role, strict=True)
-    if not unit.text and (found := _RATE_UNIT.search(remark)):
-        return unit_in(f"({found[0]})", role)
+def _unit_of(title: str, role: str, heading_unit: Unit) -> Unit:
+    """The unit in a title.
+
+    If the heading has a unit, only a multiple such as "in thousands" counts.
+    """
+    if heading_unit.text:
+        match = (
+            MULTIPLE.search(title)
+            if MEASURES[role] == "time" and heading_unit.factor == 1
+            else None
+        )
+        return unit_in(f"({match[1]} {heading_unit.base})", role) if match else Unit()
+    unit = unit_in(title, role, strict=True)
+    if not unit.text and (match := _RATE_UNIT.search(title)):
+        return unit_in(f"({match[0]})", role)
     return unit

@@ -26,7 +26,7 @@ def read(
     options: Options,
     add: Callable[[FileDraft, Mapping[str, CellGrid], Options], None] = sheets.add_workbook,
 ) -> None:
-    """`add` chooses among the sheets that show, and puts their tables in the draft."""
+    """Read the visible sheets. `add` chooses among them, and puts their tables in the draft."""
     book = {name: sheet for name, sheet in _sheets(data).items() if sheet.rows}
     user_roles = options.get("columns") or {}
     named = {str(options.get(key)).strip().casefold() for key in ("sheet", "component_sheet")}
@@ -50,18 +50,20 @@ def read(
     try:
         add(draft, grids, options)
     finally:
-        # What was left out may be why the sheet makes no sense.
+        # These notes come even after an error, because a hidden row or column may be its cause.
         is_main = add is sheets.add_workbook
         used = [draft.sheet, *draft.component_sheets] if is_main and draft.sheet else list(book)
         for name in used:
-            _note_look(name, book[name], draft)
+            _note_formatting(name, book[name], draft)
         draft.sheets += hidden if is_main else []
-    faults = {text: fault for name in used for text, fault in book[name].faults.items()}
-    for table in draft.tables[before:] if faults else ():
-        _refuse_faults(table, faults, user_roles)
+    invalid_cells = {
+        text: reason for name in used for text, reason in book[name].invalid_cells.items()
+    }
+    for table in draft.tables[before:] if invalid_cells else ():
+        _refuse_invalid_cells(table, invalid_cells, user_roles)
 
 
-def _note_look(name: str, sheet: Worksheet, draft: FileDraft) -> None:
+def _note_formatting(name: str, sheet: Worksheet, draft: FileDraft) -> None:
     rows = sorted(sheet.hidden_rows & sheet.rows.keys())
     columns = sheet.hidden_headings()
     partly = sorted(sheet.struck.keys() - sheet.struck_rows)
@@ -77,19 +79,19 @@ def _note_look(name: str, sheet: Worksheet, draft: FileDraft) -> None:
             draft.note(f"In sheet {quote(name)}, {text.format(quoted_list(places))}", code)
 
 
-def _refuse_faults(
-    table: FileTable, faults: Mapping[str, str], user_roles: Mapping[str, str]
+def _refuse_invalid_cells(
+    table: FileTable, invalid_cells: Mapping[str, str], user_roles: Mapping[str, str]
 ) -> None:
-    """A cell with no value is harmless only in a column that has no role."""
-    for heading in faults.keys() & table.headings:
-        raise ModelError(f"The heading {quote(heading)} {faults[heading]}")
+    """Refuse an error value or an uncalculated formula, unless its column is unused."""
+    for heading in invalid_cells.keys() & table.headings:
+        raise ModelError(f"The heading {quote(heading)} {invalid_cells[heading]}")
     used = [h for h in table.headings if h in table.roles or roles_in([h], table.kind, user_roles)]
     for row in table.rows:
         cells = [(f", column {quote(heading)}", row.cells.get(heading)) for heading in used]
         for column, cell in (*cells, *(("", cell) for cell in row.by_role.values())):
-            if isinstance(cell, str) and cell in faults:
+            if isinstance(cell, str) and cell in invalid_cells:
                 raise ModelError(
-                    f"{row.place}{column}: {quote(cell)} {faults[cell]}", code="no-value"
+                    f"{row.place}{column}: {quote(cell)} {invalid_cells[cell]}", code="no-value"
                 )
 
 
@@ -106,7 +108,7 @@ def _sheets(data: bytes) -> dict[str, Worksheet]:
             }
     except RelcoreError:
         raise
-    except Exception:  # openpyxl has no error of its own: damage shows as any of a dozen.
+    except Exception:  # openpyxl has no error of its own: a damaged file can raise many kinds.
         raise ModelError(
             "This is not an xlsx workbook, or it is damaged or cut short. "
             "Save it again as xlsx or CSV."
@@ -114,7 +116,7 @@ def _sheets(data: bytes) -> dict[str, Worksheet]:
 
 
 def _inspect(data: bytes) -> bool:
-    """Refuse what is too large or holds entities; tell whether the formulas were calculated."""
+    """Refuse a workbook that is too large or has entities. Return whether it was calculated."""
     is_calculated, cells = True, 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked(sum(member.file_size for member in archive.infolist()))

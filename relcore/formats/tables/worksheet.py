@@ -1,4 +1,4 @@
-"""One sheet of a workbook, as it looks on the screen."""
+"""Read one sheet of a workbook as it appears on the screen."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -19,26 +19,28 @@ _LAST_COLUMN = 16_384
 
 @dataclass
 class Worksheet:
-    """`rows` hold the cells that are not empty, by row and column number.
+    """The content of a sheet. `rows` has the non-empty cells, by row and column number.
 
-    `faults` says what is wrong with each text that stands for a cell with no value. `merged` and
-    `scaled` name the places where the look of the sheet changed what is stored. `struck` has the
-    columns of each row's cells that are struck through.
+    `invalid_cells` has the reason for each error value or uncalculated formula, by its text.
+    `merged` and `scaled` name the cells whose formatting changed the stored value. `struck` has the
+    columns that are struck through in each row.
     """
 
     is_hidden: bool
     rows: dict[int, dict[int, Any]] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    faults: dict[str, str] = field(default_factory=dict)
+    invalid_cells: dict[str, str] = field(default_factory=dict)
     merged: list[str] = field(default_factory=list)
     scaled: list[str] = field(default_factory=list)
     struck: dict[int, set[int]] = field(default_factory=dict)
 
     @property
     def struck_rows(self) -> set[int]:
-        """Those of which most is struck through. A remark on why is often left standing."""
-        return {n for n, cut in self.struck.items() if 2 * len(cut) > len(self.rows.get(n, ()))}
+        """The rows in which most cells are struck through. A comment on the reason often is not."""
+        return {
+            n for n, columns in self.struck.items() if 2 * len(columns) > len(self.rows.get(n, ()))
+        }
 
     def lines(self) -> list[GridLine]:
         width = max((max(cells) for cells in self.rows.values()), default=0)
@@ -56,34 +58,35 @@ class Worksheet:
 
     def hidden_headings(self) -> list[str]:
         """The first text in each hidden column that holds anything."""
-        found: dict[int, str] = {}
+        first_texts: dict[int, str] = {}
         for cells in self.rows.values():
             for column in cells.keys() & self.hidden_columns:
-                found.setdefault(column, str(cells[column]))
-        return list(found.values())
+                first_texts.setdefault(column, str(cells[column]))
+        return list(first_texts.values())
 
 
 def read(source: Any, *, is_calculated: bool) -> Worksheet:
-    """`source` is a read-only sheet of openpyxl's.
+    """Read `source`, which is a read-only sheet of openpyxl.
 
-    Its own rows tell neither what is merged or hidden nor a formula from its value, and a sheet
-    that is not read-only makes an object of every cell in a merged range, however large.
+    This uses openpyxl's parser directly. The rows of a read-only sheet do not show merged or hidden
+    cells, nor formulas together with their values. A normal sheet creates an object for every cell
+    in a merged range, however large that is.
     """
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import WorkSheetParser
 
     sheet = Worksheet(source.sheet_state != "visible")
-    striking = {number for number, font in enumerate(source.parent._fonts) if font.strike}
+    struck_fonts = {number for number, font in enumerate(source.parent._fonts) if font.strike}
 
     class Parser(WorkSheetParser):  # type: ignore[misc]
         def parse_cell(self, element: Element) -> tuple[int, Any]:
             cell = ReadOnlyCell(source, **super().parse_cell(element))
-            if cell.value is not None and cell.style_array.fontId in striking:
+            if cell.value is not None and cell.style_array.fontId in struck_fonts:
                 sheet.struck.setdefault(cell.row, set()).add(cell.column)
             formula = element.find("{*}f")
             if formula is not None and _lacks_value(cell, is_calculated=is_calculated):
                 text = f"={formula.text or '…'}"
-                sheet.faults[text] = (
+                sheet.invalid_cells[text] = (
                     "is a formula that was never calculated. Open the workbook in a spreadsheet "
                     "program, recalculate it and save it."
                 )
@@ -95,17 +98,19 @@ def read(source: Any, *, is_calculated: bool) -> Worksheet:
         for number, cells in parser.parse():
             if filled := {column: value for column, value in cells if value != ""}:
                 sheet.rows[number] = filled
-    sheet.hidden_rows = {int(n) for n, row in parser.row_dimensions.items() if _hides(row, "ht")}
-    hidden = (span for span in parser.column_dimensions.values() if _hides(span, "width"))
+    sheet.hidden_rows = {
+        int(n) for n, row in parser.row_dimensions.items() if _is_hidden(row, "ht")
+    }
+    hidden = (span for span in parser.column_dimensions.values() if _is_hidden(span, "width"))
     end = 0
     for first, last in sorted((int(span["min"]), int(span["max"])) for span in hidden):
         sheet.hidden_columns.update(range(max(first, end), min(last, _LAST_COLUMN) + 1))
         end = max(end, last)
-    _spread(sheet, parser.merged_cells.mergeCell if parser.merged_cells else [])
+    _fill_merged_cells(sheet, parser.merged_cells.mergeCell if parser.merged_cells else [])
     return sheet
 
 
-def _hides(dimension: dict[str, str], size: str) -> bool:
+def _is_hidden(dimension: dict[str, str], size: str) -> bool:
     return dimension.get("hidden") in _TRUE or float(dimension.get(size, 1)) == 0
 
 
@@ -123,7 +128,7 @@ def _shown(cell: Any, sheet: Worksheet) -> Any:
     if value is None:
         return ""
     if cell.data_type == "e" or value in _ERRORS:
-        sheet.faults[value] = "is an error, not a value. Mend the cell, or empty it."
+        sheet.invalid_cells[value] = "is an error, not a value. Correct the cell, or empty it."
     if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
         return str(value).strip()
     section = number_formats.section_for(value, cell.number_format)
@@ -137,10 +142,10 @@ def _shown(cell: Any, sheet: Worksheet) -> Any:
     return number_formats.shown(value, section)
 
 
-def _spread(sheet: Worksheet, ranges: list[Any]) -> None:
-    """Give a merged cell's value to each row and column that it covers.
+def _fill_merged_cells(sheet: Worksheet, ranges: list[Any]) -> None:
+    """Copy a merged cell's value to each row and column that it covers.
 
-    Rows and columns with nothing of their own only make the cell larger, and a title stays one.
+    Rows and columns that are otherwise empty are left empty. A merged title stays a single cell.
     """
     rows, covered = sheet.rows, 0
     numbers = sorted(rows)

@@ -1,1 +1,1 @@
-"""Encodings, numbers, units and headings, as people write them."""
+"""Parse text as people write it: encodings, JSON, XML, numbers, units, dates and headings."""

@@ -1,4 +1,4 @@
-"""Dates as people write them. Where the order of day and month is open, every reading is kept."""
+"""Parse dates. If the order of day and month is ambiguous, every possible date is returned."""
 
 import re
 from contextlib import suppress
@@ -35,13 +35,13 @@ _FIRST_SHORT_YEAR = 1970
 
 @lru_cache(maxsize=1 << 15)
 def readings(text: str, *, compact: bool = False) -> dict[str, datetime]:
-    """The date under each of the `ORDERS` that fits it; nothing if it is no date.
+    """The date under each of the `ORDERS` that fits the text. It is empty if the text is no date.
 
     If `compact`, a number such as 20240131 is a date too.
     """
     text, clock = without_accents(text[:_LONGEST]), timedelta()
-    if timed := _CLOCK.search(text):
-        text, clock = text[: timed.start()], _time_of_day(timed)
+    if time_match := _CLOCK.search(text):
+        text, clock = text[: time_match.start()], _time_of_day(time_match)
     match = _DATE.fullmatch(text) or (compact and _COMPACT.fullmatch(text))
     if not match:
         return {}
@@ -51,26 +51,28 @@ def readings(text: str, *, compact: bool = False) -> dict[str, datetime]:
         fixed_order = "ymd"
     else:
         fixed_order = "mdy" if is_named[0] else "dmy" if is_named[1] else ""
-    found = {}
+    by_order = {}
     for order in ORDERS:
         with suppress(ValueError, OverflowError):
-            found[order] = _date(dict(zip(fixed_order or order, fields, strict=True))) + clock
-    return found
+            by_order[order] = _date(dict(zip(fixed_order or order, fields, strict=True))) + clock
+    return by_order
 
 
 def _date(fields: dict[str, str]) -> datetime:
     year, month, day = fields["y"], fields["m"], fields["d"]
     if len(year) not in (2, 4) or len(day) > 2:
         raise ValueError
-    named = (n for n, starts in enumerate(_MONTH_STARTS, 1) if month.startswith((*starts.split(),)))
-    short = _FIRST_SHORT_YEAR + (int(year) - _FIRST_SHORT_YEAR) % 100
-    full = int(year) if len(year) == 4 else short
-    return datetime(full, next(named, 0) or int(month), int(day), tzinfo=UTC)
+    month_numbers = (
+        n for n, starts in enumerate(_MONTH_STARTS, 1) if month.startswith((*starts.split(),))
+    )
+    from_two_digits = _FIRST_SHORT_YEAR + (int(year) - _FIRST_SHORT_YEAR) % 100
+    full_year = int(year) if len(year) == 4 else from_two_digits
+    return datetime(full_year, next(month_numbers, 0) or int(month), int(day), tzinfo=UTC)
 
 
 def _time_of_day(match: re.Match[str]) -> timedelta:
-    hours, minutes, seconds, half, sign, zone_hours, zone_minutes = match.groups("")
-    hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours)
+    hours, minutes, seconds, am_pm, sign, zone_hours, zone_minutes = match.groups("")
+    hour = int(hours) % 12 + 12 * (am_pm == "pm") if am_pm else int(hours)
     zone = timedelta(hours=int(zone_hours or 0), minutes=int(zone_minutes or 0))
     local = timedelta(hours=hour, minutes=int(minutes), seconds=float(seconds or 0))
     return local + zone if sign == "-" else local - zone

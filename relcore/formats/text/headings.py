@@ -1,4 +1,10 @@
-"""Read a heading, or an attribute's name, as a term, its qualifiers and a unit."""
+"""Interpret a heading, or the name of an attribute, as a term with qualifiers and a unit.
+
+A heading that is a known term as a whole is looked up directly. Otherwise every run of up to five
+words is looked up, and the most specific term is chosen. The text around it is searched for a unit.
+If unknown words remain, the heading gets no role, but only a `possible_role`. The cost is linear in
+the number of words, and the results are cached.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,9 +30,9 @@ _MOST_WORDS_IN_TERM = 5
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=MT[BT][FR])(?=[A-Z][a-z])| #\d+$")
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*(?:\([^()]*\)[^()\[\]]*)*[)\]]")
 _WORD = re.compile(r"\b[bl]10\b|[^\W\d]+")
-# A symbol that repeats the term, and a range or a 1 in place of a unit, say nothing.
-# Nor do a confidence level and the handbook that a value comes from.
-_IDLE = re.compile(
+# Text that does not change the meaning: a symbol that repeats the term, a range or a 1 in place of
+# a unit, a confidence level, and the handbook that a value comes from.
+_IGNORED_TEXT = re.compile(
     r"\b[rqf] ?\(t\)|\(t\)|[(\[] ?(?:0 ?(?:\W+|to) ?1|1|-|dimensionless|h+:mm(?::ss)?) ?[)\]]"
     r"|\(?\b\d\d ?% ?(?:u?cl|confidence)\b\)?"
     r"|\bper (?:mil|iec|iso|sn|sr|telcordia|oreda|fides)\b[\w -]*$"
@@ -36,11 +42,15 @@ _SCALING = re.compile(
     r"[%/^]|000|\de-?\d|\b(?:e-?\d|10-\d|per|k|thousands?|millions?|mio|mil+|tsd|тыс)\b"
 )
 _NUMBER_OF = re.compile(r"(?:number|no|nr|num|nb|nombre|numero|#)\W* (?:of|de|di) |(?:num|n|#) \w")
-_LOOSE_RATES = FAILURES | word_set("frequency freq häufigkeit fréquence frecuencia taux tasa 빈도")
+_AMBIGUOUS_RATE_WORDS = FAILURES | word_set(
+    "frequency freq häufigkeit fréquence frecuencia taux tasa 빈도"
+)
 _NO_TERM = ("", 0)
 
 
 class _HeadingTerm(NamedTuple):
+    """A term that was found in a heading, with the text before and after it."""
+
     word: str
     role: str
     rank: int
@@ -48,54 +58,53 @@ class _HeadingTerm(NamedTuple):
     after: str
 
     @property
-    def is_loose(self) -> bool:
-        """Whether it has other senses too."""
+    def is_ambiguous(self) -> bool:
+        """Whether the word has other meanings too."""
         word = self.word
         is_letter = len(word) == 1 and word.isascii()
-        return is_letter or word in lexicon.AMBIGUOUS_TERMS or word in _LOOSE_RATES
+        return is_letter or word in lexicon.AMBIGUOUS_TERMS or word in _AMBIGUOUS_RATE_WORDS
 
 
 @lru_cache(maxsize=1)
-def _run_together() -> re.Pattern[str]:
-    """The words that stand in others with no space: in Chinese, Japanese, Korean and German."""
+def _unspaced_words() -> re.Pattern[str]:
+    """The terms that have no spaces around them, in Chinese, Japanese, Korean and German."""
     known = {*TERMS, *lexicon.NEUTRAL, *lexicon.PERIODS, *FAILURES, "단위", "単位", "单位"}
     words = [word for word in known if word[0] >= "\u2e80" or word in ("λ", "π", "ausfallrate")]
     return re.compile("|".join(sorted(words, key=lambda word: (-len(word), word))))
 
 
 def spaced(heading: str) -> str:
+    """The normalised heading, with spaces between words that were written together."""
     text = without_accents(_CAMEL.sub(" ", heading))
-    # Pasted text loses its superscripts, and nobody counts by 106 hours.
+    # Pasted text loses its superscripts, so "per 106 hours" means per 10^6 hours.
     text = re.sub(r"(?<=per |../ |.../)10([69]) ?(?=h)", r"10^\1 ", text)
-    return " ".join(_run_together().sub(r" \g<0> ", text).split())
+    return " ".join(_unspaced_words().sub(r" \g<0> ", text).split())
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
-    """With `by_name` a parameter is expected, so its bare name or symbol is enough."""
+    """The meaning of a heading. With `by_name`, a parameter's name or symbol is enough."""
     if len(heading) > _LONGEST:
         return Meaning()
     terms, text = TERMS_BY_NAME if by_name else TERMS, spaced(heading)
-    whole = normalised_key(text)
-    if whole in LABELS:
-        role, rank = LABELS[whole]
+    key = normalised_key(text)
+    if key in LABELS:
+        role, rank = LABELS[key]
         return Meaning(role, rank=rank)
-    if (
-        whole in terms
-        and whole not in lexicon.RATE_NAMES_WITH_UNIT
-        and not re.search("[%‰/]", text)
-    ):
-        return Meaning(terms[whole][0], rank=terms[whole][1])
-    text = _IDLE.sub(" ", text).strip()
-    if label := _label_of_another(text):
+    if key in terms and key not in lexicon.RATE_NAMES_WITH_UNIT and not re.search("[%‰/]", text):
+        return Meaning(terms[key][0], rank=terms[key][1])
+    text = _IGNORED_TEXT.sub(" ", text).strip()
+    if label := _unit_or_distribution_of(text):
         return label
-    found = sorted(_terms_in(text, terms), key=_precedence)
-    meaning = _qualified(_combined(found), terms, by_name=by_name) if found else Meaning()
+    matches = sorted(_terms_in(text, terms), key=_precedence)
+    meaning = (
+        _meaning_in_context(_combined(matches), terms, by_name=by_name) if matches else Meaning()
+    )
     return meaning if meaning.role != "ignore" or meaning.possible_role else _without_term(text)
 
 
-def _label_of_another(text: str) -> Meaning | None:
-    """As in "MTBF unit" and "Repair distribution"."""
+def _unit_or_distribution_of(text: str) -> Meaning | None:
+    """The meaning of a heading about another column: "MTBF unit", "Repair distribution"."""
     words = [word for word in words_in(text) if word not in ("of", "de")]
     for label, others in ((words[-1:], words[:-1]), (words[:1], words[1:])) if words[1:] else ():
         role = LABELS.get(label[0], _NO_TERM)[0]
@@ -116,7 +125,7 @@ def _terms_in(text: str, terms: Mapping[str, tuple[str, int]]) -> Iterator[_Head
         for end in words[first : first + _MOST_WORDS_IN_TERM]:
             span = text[start.start() : end.end()]
             word = normalised_key(span)
-            role, rank = terms.get(word, ("rate", 0) if word in _LOOSE_RATES else _NO_TERM)
+            role, rank = terms.get(word, ("rate", 0) if word in _AMBIGUOUS_RATE_WORDS else _NO_TERM)
             if word == "r" and not first and re.search(r"\d", text):
                 role = "reliability"
             if role and "/" not in span:
@@ -127,30 +136,30 @@ def _terms_in(text: str, terms: Mapping[str, tuple[str, int]]) -> Iterator[_Head
 
 
 def _precedence(term: _HeadingTerm) -> tuple[int, int, int]:
-    """The term that says most: "Spare MTBF" is about an MTBF, and "Spare qty" about spares."""
+    """Sort the most specific term first: "Spare MTBF" is an MTBF, but "Spare qty" counts spares."""
     if term.word in lexicon.RATE_NAMES_WITH_UNIT or term.role in ("count", "factor", "length"):
         tier = 3
     elif term.word in lexicon.GREEK:
         tier = 2
-    elif term.is_loose:
+    elif term.is_ambiguous:
         tier = 1 if term.role in ("shape", "scale", "location", "needed") else 4
     else:
         tier = 0 if term.role in LIFE_ROLES else 1
-    return tier, term.word in _LOOSE_RATES or len(term.word) == 1, -len(term.word)
+    return tier, term.word in _AMBIGUOUS_RATE_WORDS or len(term.word) == 1, -len(term.word)
 
 
-def _combined(found: list[_HeadingTerm]) -> _HeadingTerm:
-    """The first term, or what it makes with a second: "Repair" with "σ", "CCF" with "β"."""
-    best = found[0]
-    apart = [
+def _combined(terms: list[_HeadingTerm]) -> _HeadingTerm:
+    """The first term, or its combination with a second one, such as "Repair" with "σ"."""
+    best = terms[0]
+    separate = [
         term
-        for term in found
+        for term in terms
         if len(term.before) + len(term.word) <= len(best.before)
         or len(term.after) + len(term.word) <= len(best.after)
     ]
-    roles = {term.role for term in (best, *apart)}
+    roles = {term.role for term in (best, *separate)}
     if "repair" in roles:
-        for term in (best, *apart):
+        for term in (best, *separate):
             is_other = term.word in FAILURES or parse_unit(term.word, "time")
             if f"repair {term.role}" in REPAIR_ROLES and not is_other:
                 return term._replace(role=f"repair {term.role}", word="repair")
@@ -159,14 +168,24 @@ def _combined(found: list[_HeadingTerm]) -> _HeadingTerm:
     return best
 
 
-def _qualified(
+def _meaning_in_context(
     term: _HeadingTerm, terms: Mapping[str, tuple[str, int]], *, by_name: bool
 ) -> Meaning:
+    """The meaning of a term, given the unit and the other words around it."""
     role = term.role
     unit, rest = _unit_around(term)
-    named = [FAMILIES[w] for w in words_in(rest) if w in FAMILIES and w not in lexicon.NEUTRAL]
+    named_families = [
+        FAMILIES[w] for w in words_in(rest) if w in FAMILIES and w not in lexicon.NEUTRAL
+    ]
     parameter = role.removeprefix("repair ")
-    family = next((each.dist for each in named if parameter in (*each.parameters(), "mean")), "")
+    family = next(
+        (
+            candidate.dist
+            for candidate in named_families
+            if parameter in (*candidate.parameters(), "mean")
+        ),
+        "",
+    )
     unknown = [w for w in words_in(rest) if not _is_neutral(w, role, terms)]
     if role == "repair":
         rest = re.sub(r"\bper (?:failure|fault|outage|event|repair)\b", "", rest)
@@ -178,40 +197,46 @@ def _qualified(
         meaning = meaning._replace(detail=" ".join({"cold", "warm", "hot"} & {*words_in(rest)}))
     if role == "reliability" and term.word == "r" and unit.period is None and not by_name:
         return Meaning()
-    outside = words_in(re.split(r"/|\bper\b|\bin\b", _BRACKETS.sub("", rest))[0])
+    words_outside_unit = words_in(re.split(r"/|\bper\b|\bin\b", _BRACKETS.sub("", rest))[0])
     scaling = _SCALING.search(re.sub(r"\bper (?=\w)(?:unit|item|part|system)", "", rest))
     is_scaled = scaling or (MEASURES.get(role) == "probability" and re.search(r"\d", rest))
     is_unit_unknown = is_scaled or (unknown and not unit.text and _BRACKETS.search(rest))
     if MEASURES.get(role) is not None and is_unit_unknown:
         meaning = meaning._replace(unit=None)
         is_word = len(term.word) > 1 or not term.word.isascii()
-        if not {*unknown} & {*outside} and is_word and term.word not in _LOOSE_RATES:
+        if (
+            not {*unknown} & {*words_outside_unit}
+            and is_word
+            and term.word not in _AMBIGUOUS_RATE_WORDS
+        ):
             return (
-                meaning if role in LIFE_ROLES else _resembling(meaning, is_likely=not term.is_loose)
+                meaning
+                if role in LIFE_ROLES
+                else _as_possible_role(meaning, is_likely=not term.is_ambiguous)
             )
-    if term.is_loose and role == "rate":
-        return _loose_rate(meaning, term, words_in(rest), unknown)
+    if term.is_ambiguous and role == "rate":
+        return _ambiguous_rate(meaning, term, words_in(rest), unknown)
     if not unknown and meaning.unit is not None:
         return meaning
     subject = subject_words(rest) if role == "count" else {*unknown}
-    is_beside = role not in LIFE_ROLES and lexicon.UNRELATED_WORDS & subject & {*unknown}
-    is_beside = is_beside or (role == "count" and FAILURES & {*words_in(rest)})
+    is_unrelated = role not in LIFE_ROLES and lexicon.UNRELATED_WORDS & subject & {*unknown}
+    is_unrelated = is_unrelated or (role == "count" and FAILURES & {*words_in(rest)})
     is_symbol = term.word in lexicon.GREEK and role != "rate"
-    if term.is_loose or is_symbol or is_beside:
+    if term.is_ambiguous or is_symbol or is_unrelated:
         return Meaning()
-    return _resembling(meaning, is_likely=True)._replace(is_named=True)
+    return _as_possible_role(meaning, is_likely=True)._replace(is_named=True)
 
 
-def _resembling(meaning: Meaning, *, is_likely: bool) -> Meaning:
+def _as_possible_role(meaning: Meaning, *, is_likely: bool) -> Meaning:
     return meaning._replace(
         role="ignore", possible_role=meaning.role, is_likely=is_likely, is_exact=False
     )
 
 
-def _loose_rate(
+def _ambiguous_rate(
     meaning: Meaning, term: _HeadingTerm, others: list[str], unknown: list[str]
 ) -> Meaning:
-    """A rate or a frequency is one of failures if a word says so and the unit agrees."""
+    """A "rate" or "frequency" is a failure rate only if a word says so and the unit agrees."""
     of_failures = bool(FAILURES & {term.word, *others})
     per_time = bool(meaning.unit and meaning.unit.base)
     agrees = per_time if of_failures else term.word == "rate"
@@ -222,7 +247,7 @@ def _loose_rate(
     if term.word in FAILURES and unknown and not per_time:
         return Meaning()
     is_likely = per_time or (of_failures and term.word not in FAILURES)
-    return _resembling(meaning, is_likely=is_likely)._replace(is_named=of_failures)
+    return _as_possible_role(meaning, is_likely=is_likely)._replace(is_named=of_failures)
 
 
 def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> bool:
@@ -237,7 +262,7 @@ def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> b
     return (
         other in (role, subject)
         or (word in FAMILIES and (role in LIFE_ROLES or role in REPAIR_ROLES))
-        or (word in _LOOSE_RATES and role == "rate")
+        or (word in _AMBIGUOUS_RATE_WORDS and role == "rate")
         or (other == "count" and role in ("needed", "spares", "parallel"))
         or (other, role) == ("shape", "common cause beta")
         or (role == "repair rate" and word in ("mu", "μ"))
@@ -245,7 +270,7 @@ def _is_neutral(word: str, role: str, terms: Mapping[str, tuple[str, int]]) -> b
 
 
 def _unit_around(term: _HeadingTerm) -> tuple[Unit, str]:
-    """The unit that fits the term's quantity, and the text that is neither."""
+    """The unit that fits the term's quantity, and the text that is neither term nor unit."""
     quantity = MEASURES.get(term.role, "")
     periods = [word for word in words_in(term.before + " " + term.after) if word in lexicon.PERIODS]
     before, after = term.before, term.after
@@ -255,7 +280,7 @@ def _unit_around(term: _HeadingTerm) -> tuple[Unit, str]:
         implied = implied or f"per {lexicon.PERIODS[periods[0]]}"
     if term.word == "r":
         after = re.sub(r"^ ?\((?=\d)", "(at ", after)
-    for text, rest in _unit_places(before, after):
+    for text, rest in _unit_candidates(before, after):
         joined = (f"{implied} {text}", f"{text} {implied}") if implied else ()
         for attempt in (*joined, text):
             if (unit := parse_unit(attempt, quantity)) and unit.text:
@@ -265,8 +290,8 @@ def _unit_around(term: _HeadingTerm) -> tuple[Unit, str]:
     return parse_unit(implied, quantity) or Unit(), f"{before} {after}"
 
 
-def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
-    """Each stretch that could be a unit, the longest first, with what would be left."""
+def _unit_candidates(before: str, after: str) -> Iterator[tuple[str, str]]:
+    """Each piece of text that could be a unit, the longest first, with the remaining text."""
     inside = {i for m in _BRACKETS.finditer(after) for i in range(m.start() + 1, m.end())}
     if before.strip() in ("%", "(%)", "percent"):
         yield f"% {after}", ""
@@ -285,12 +310,12 @@ def _unit_places(before: str, after: str) -> Iterator[tuple[str, str]]:
 
 
 def subject_words(text: str) -> set[str]:
-    """The words that say what is measured: "Units per floor" is not about floors."""
+    """The words before "per" or "/", which name the subject: "Units" in "Units per floor"."""
     return {*words_in(re.split(r"/|\b(?:per|pro|je|par|por)\b", without_accents(text))[0])}
 
 
 def _without_term(text: str) -> Meaning:
-    """A heading of unknown words may still show by its unit what it measures."""
+    """A heading with no known term may still suggest a role, by its unit or by a hint word."""
     words = {*words_in(text)}
     if lexicon.UNRELATED_WORDS & subject_words(re.split(r"[(\[]", text)[0]):
         return Meaning()
@@ -316,9 +341,9 @@ def _without_term(text: str) -> Meaning:
 
 
 def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
-    """The unit at the end of a heading whose name is not known, if there is one.
+    """The unit at the end of a heading whose words are not known, if there is one.
 
-    If `strict`, it is all that a bracket holds, or more than a letter.
+    If `strict`, the unit must fill a pair of brackets, or be longer than one letter.
     """
     text = without_accents(heading[:_LONGEST])
     starts = r"^(?=.*/)|[(\[]|(?<= )\w(?![^(\[]*[)\]])(?=.)" if strict else r"[(\[/%]|(?<= )\w"
@@ -329,7 +354,7 @@ def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
 
 
 def zero_based_end_roles(headings: Iterable[str]) -> dict[str, str]:
-    """Where the ends are numbered from 0, as "bus0" and "bus1" are, the roles that this shifts."""
+    """The corrected roles if the ends of links are numbered from 0, as in "bus0" and "bus1"."""
     names = {normalised_key(heading): heading for heading in headings}
     return {
         names[f"{name[:-1]}{digit}"]: role

@@ -1,4 +1,4 @@
-"""Strict JSON in, readable JSON out."""
+"""Parse JSON strictly, and write it in a readable layout."""
 
 import json
 import re
@@ -11,13 +11,14 @@ from relcore.formats.limits import check_depth, check_items, too_deep
 from relcore.wording import quote
 
 _STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
-_ONE_A_LINE = ("components", "nodes", "links", "gates", "events")
+_ONE_ITEM_PER_LINE = ("components", "nodes", "links", "gates", "events")
 
 
 def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -> Any:
-    """The value of a JSON text that has no repeated key or runaway nesting.
+    """The value of a JSON text. Repeated keys and very deep nesting are refused.
 
-    Python writes NaN and Infinity, which JSON lacks. They pass in a value that `may_hold_nan`.
+    Python writes NaN and Infinity, which are not valid JSON. They are accepted only if
+    `may_hold_nan` returns true for the parsed value.
     """
     constants: list[str] = []
 
@@ -26,8 +27,8 @@ def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -
         return float(word)
 
     def refuse_constant(word: str) -> NoReturn:
-        found = next(m for m in re.finditer(f"{_STRING}|{word}", text, re.S) if m[0] == word)
-        raise json.JSONDecodeError(f"{word} is not a number that JSON allows", text, found.start())
+        match = next(m for m in re.finditer(f"{_STRING}|{word}", text, re.S) if m[0] == word)
+        raise json.JSONDecodeError(f"{word} is not a number that JSON allows", text, match.start())
 
     check_items(2 * (text.count("[") + text.count("{")), "brackets")
     try:
@@ -37,8 +38,10 @@ def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -
             refuse_constant(constants[0])
         return value
     except json.JSONDecodeError as error:
-        ended = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
-        cause = "the file is cut short" if ended else error.msg.replace("Expecting", "expecting")
+        is_cut_short = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
+        cause = (
+            "the file is cut short" if is_cut_short else error.msg.replace("Expecting", "expecting")
+        )
         raise ModelError(
             f"Line {error.lineno}, column {error.colno}: "
             f"this is not valid JSON ({cause.removesuffix(' at')})."
@@ -52,22 +55,25 @@ def parse(text: str, *, may_hold_nan: Callable[[Any], bool] = lambda _: False) -
 
 
 def dumps(document: dict[str, Any]) -> str:
-    """One key a line, and one node, link or component a line, so that versions compare well."""
-    lines = [f"  {_flat(key)}: {_laid_out(key, value)}" for key, value in document.items()]
+    """Each key, node, link and component gets its own line, so that versions compare easily."""
+    lines = [f"  {_on_one_line(key)}: {_laid_out(key, value)}" for key, value in document.items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def _laid_out(key: str, value: Any) -> str:
-    if key not in _ONE_A_LINE or not value:
-        return _flat(value)
+    if key not in _ONE_ITEM_PER_LINE or not value:
+        return _on_one_line(value)
     if isinstance(value, dict):
-        brackets, entries = "{}", [f"{_flat(k)}: {_flat(v)}" for k, v in value.items()]
+        brackets, entries = (
+            "{}",
+            [f"{_on_one_line(k)}: {_on_one_line(v)}" for k, v in value.items()],
+        )
     else:
-        brackets, entries = "[]", [_flat(entry) for entry in value]
+        brackets, entries = "[]", [_on_one_line(entry) for entry in value]
     return brackets[0] + "\n    " + ",\n    ".join(entries) + "\n  " + brackets[1]
 
 
-_flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+_on_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def _check_depth(value: Any) -> None:

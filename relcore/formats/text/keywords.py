@@ -1,4 +1,4 @@
-"""Cells that hold a word: a direction, a node's role, a status or a kind of redundancy."""
+"""Parse cells that hold a keyword: a direction, a terminal, a status or a redundancy scheme."""
 
 import re
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from relcore.formats.text.spelling import (
 )
 from relcore.wording import quote
 
-# A "required" sink is one of a system that must feed them all.
+# If the sinks are "required", the system works only while it reaches all of them.
 TERMINALS = {
     "source": ("source",),
     "start": ("source",),
@@ -43,7 +43,7 @@ OUT_OF_SERVICE = word_set(
     "removed abandoned dismantled mothballed außerbetrieb inaktiv stillgelegt horsservice inactif "
     "fueradeservicio inactivo inativo выведен 정지 철거 미사용 휴지 停止 停运"
 )
-# Open is a pipe that carries, and a switch that does not.
+# These are ambiguous. For example, an open pipe carries flow, but an open switch does not.
 UNCLEAR_STATES = word_set(
     "open closed normallyopen standby planned out future proposed obsolete deleted offen "
     "geschlossen geplant ouvert fermé"
@@ -51,18 +51,20 @@ UNCLEAR_STATES = word_set(
 _OUT_OF = re.compile(
     r"(\d{1,9}) ?(?:oo|o\.o\.|-?out[- ]of-?|of|von|v|aus|sur|de|/) ?(\d{1,9})(?:d|:g)?"
 )
-_SHARES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
+_CAPACITIES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
 _PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
-_OF_REDUNDANCY = re.compile(
+_MENTIONS_REDUNDANCY = re.compile(
     r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
     r"|^(?:\d ?\+ ?\d|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
 )
-_SEVERAL = re.compile(
+_MENTIONS_SEVERAL = re.compile(
     r"^(?:[2-9]|\d\d+) ?[x×] [^\W\d]|[^\W\d] \(?[x×] ?(?:[2-9]|\d\d+)\)?$|\b\doo[2-9]\b"
     r"|^([A-Z]{1,3})\d+(?:, ?\1\d+)+$"
 )
-_ENOUGH = re.compile(r"redundan|stand-?by|parallel|back-?up|\b(?:enough|suffic|either)|^(?:or|p)$")
-_NAMED = {
+_SUGGESTS_REDUNDANCY = re.compile(
+    r"redundan|stand-?by|parallel|back-?up|\b(?:enough|suffic|either)|^(?:or|p)$"
+)
+_NAMED_SCHEMES = {
     **dict.fromkeys(word_set("simplex single series keine aucune ninguna 없음") | NO, "1oo1"),
     **dict.fromkeys(("duplex", "dual"), "1oo2"),
     "tmr": "2oo3",
@@ -78,7 +80,7 @@ _DIRECTION_BY_WORD = {
 
 
 def is_among(cell: object, detail: str) -> bool:
-    """Whether a cell is one of the values, between bars, that the user named."""
+    """Whether a cell is one of the values in `detail`, which the user separates with "|"."""
     return without_accents(str(cell)) in {without_accents(value) for value in detail.split("|")}
 
 
@@ -94,7 +96,10 @@ def parse_direction(cell: object, role: str) -> str:
 
 
 def in_service(cell: object, role: str) -> bool | None:
-    """From a column of role "in service" or "out of service"; None if the word does not tell."""
+    """Whether a cell of an "in service" or "out of service" column means in service.
+
+    None if unclear.
+    """
     word = without_accents(str(cell))
     if word in YES or word in NO:
         return (word in YES) == (role == "in service")
@@ -103,7 +108,7 @@ def in_service(cell: object, role: str) -> bool | None:
 
 
 class Redundancy(NamedTuple):
-    """There are `times` N + `extra` units, where N is the number `needed`, if that is stated."""
+    """A scheme with `times` * N + `extra` units. N is the number `needed`, if it is stated."""
 
     needed: int | None
     times: int = 1
@@ -111,13 +116,13 @@ class Redundancy(NamedTuple):
 
 
 def redundancy(cell: object) -> Redundancy | None:
-    """From 2oo3, 2 of 3, 3x50%, 2+1, N+1 or 2N."""
+    """The scheme in a cell such as 2oo3, 2 of 3, 3x50%, 2+1, N+1 or 2N."""
     word = without_accents(str(cell))
-    word = _NAMED.get(word, word)
+    word = _NAMED_SCHEMES.get(word, word)
     if match := _OUT_OF.fullmatch(word):
         return Redundancy(int(match[1]), extra=int(match[2]) - int(match[1]))
-    if (match := _SHARES.fullmatch(word)) and (share := float(match[2].replace(",", "."))):
-        # Three at 33% are meant to make the whole.
+    if (match := _CAPACITIES.fullmatch(word)) and (share := float(match[2].replace(",", "."))):
+        # Round up, with a tolerance of 2%, so that three units of 33% give the full capacity.
         needed = -int(-98 // share)
         return Redundancy(needed, extra=int(match[1]) - needed)
     if (match := _PLUS.fullmatch(word)) and (match[3] or not match[1]) and match[2] != "0":
@@ -132,26 +137,28 @@ def is_redundancy(word: str) -> bool:
 
 
 def is_voting(word: str) -> bool:
-    """Whether it could be nothing but redundancy, as "2 of 3" could be a page."""
+    """Whether the word can only be a redundancy scheme. "2 of 3" could also be a page number."""
     return re.fullmatch(r"\d+oo\d+d?|n ?\+ ?\d", word) is not None
 
 
 def mentions_redundancy(word: str) -> bool:
-    return _OF_REDUNDANCY.search(word[:200]) is not None
+    return _MENTIONS_REDUNDANCY.search(word[:200]) is not None
 
 
 def mentions_several_units(name: str) -> bool:
-    """As "20 x capacitor", "Pump (x2)", "C1, C2, C3" and "Sensors 2oo3" do."""
-    return _SEVERAL.search(name[:200]) is not None
+    """True for names such as "20 x capacitor", "Pump (x2)", "C1, C2, C3" and "Sensors 2oo3"."""
+    return _MENTIONS_SEVERAL.search(name[:200]) is not None
 
 
 def suggests_redundancy(word: str) -> bool:
-    """Whether a remark beside a quantity suggests that not all its units are needed."""
-    return _ENOUGH.search(word[:200]) is not None
+    """Whether a comment suggests that not all of a row's units are needed."""
+    return _SUGGESTS_REDUNDANCY.search(word[:200]) is not None
 
 
-def mentions_out_of_service(remark: str) -> bool:
-    """Whether a remark such as "removed in 2019" has a term for it. "Off" has other senses."""
-    words = words_in(remark[:200])
-    spans = ("".join(words[at : at + size]) for at in range(len(words)) for size in (1, 2, 3))
+def mentions_out_of_service(comment: str) -> bool:
+    """True for a comment such as "removed in 2019". The word "off" alone is too ambiguous."""
+    words = words_in(comment[:200])
+    spans = (
+        "".join(words[start : start + size]) for start in range(len(words)) for size in (1, 2, 3)
+    )
     return any(span in OUT_OF_SERVICE and span not in ("off", "oos") for span in spans)

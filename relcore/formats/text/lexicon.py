@@ -37,7 +37,7 @@ LABELS = {
     "단위 単位 单位",
     "ignore": "ignore",
 }
-"""Roles that only a whole heading can name."""
+"""The roles that are recognised only if the term is the whole heading."""
 
 TERMS = {
     "repair rate": "repairrate reparaturrate 수리율 복구율 修復率 修复率",
@@ -63,7 +63,7 @@ TERMS = {
     "inverse scale": "inversescale",
     "b10": "b10 l10 b10life l10life",
 }
-"""Roles that a heading can name among qualifiers, and with a unit."""
+"""The roles that are also recognised if the heading has qualifiers or a unit."""
 
 RATE_NAMES_WITH_UNIT = {
     "fit": "FIT",
@@ -73,7 +73,7 @@ RATE_NAMES_WITH_UNIT = {
     "afr": "/year",
     "pfh": "per hour",
 }
-"""Names of a failure rate that are its unit too."""
+"""Names of a failure rate that also state its unit."""
 PERIODS = {
     **dict.fromkeys(
         word_set("annual annualized annualised yearly jährliche annuel anual 연간 年間"), "year"
@@ -90,7 +90,7 @@ AMBIGUOUS_TERMS = word_set(
     "rate mean rel sd std location scale shape slope forme forma escala échelle 形状 test state "
     "switch active mission period required len pi distance cant time median ef"
 )
-"""Terms with other senses, which count for nothing beside a word that is not known."""
+"""Terms that have other meanings too. They are ignored if the heading has an unknown word."""
 
 NEUTRAL = word_set(
     "link edge branch node block component part item equipment line cable asset unit each per of "
@@ -102,7 +102,7 @@ NEUTRAL = word_set(
     "media estimado estimada previsto prevista среднее средняя "
     "예측 예상 평균 추정 모수 予測 平均 预计"
 )
-"""Qualifiers that say where a value comes from, or whose it is, and leave its meaning alone."""
+"""Qualifiers that do not change a term's meaning, such as those that name the source of a value."""
 NEUTRAL_BY_ROLE = {
     "rate": word_set("p rate"),
     "repair": word_set("time duration active temps durée tiempo tempo время 시간 時間 时间"),
@@ -130,20 +130,20 @@ HINTS = {
     "spares": word_set("backup backups reserve reserves резерв"),
     "mean": word_set("life lifetime lifespan endurance lebensdauer vie vida 수명 寿命"),
 }
-"""Words that may stand for a role, so that a column of numbers under them is asked about."""
+"""Words that may indicate a role. The user is asked about a numeric column under one of them."""
 SERVICE_WORDS = word_set(
     "include included installed fitted used connected available built existing valid deleted "
     "ignore omit skip scope open closed off out"
 )
-"""Words under which a yes or no may take a row out."""
+"""Under a heading with one of these words, a yes or no may mark a row as out of service."""
 TARGET_WORDS = word_set(
     "target required requirement goal objective allocated allocation soll ziel 목표"
 )
-"""Words that make a figure one that is wished for."""
+"""Words that mark a figure as a target, and not as a property of the part."""
 RATE_FACTOR_WORDS = word_set(
     "π pi multiplier environment environmental stress adjustment correction"
 )
-"""Words that show a factor to be one on the failure rate."""
+"""Words that show that a factor multiplies the failure rate."""
 
 UNRELATED_WORDS = word_set(
     "cost costs price eur usd kosten preis coût prix costo precio customers customer users floor "
@@ -154,14 +154,14 @@ UNRELATED_WORDS = word_set(
     "discount tax lead warranty stock comment comments remark remarks note notes description "
     "owner checked approved verified source basis switching id code"
 )
-"""A heading with one of these words, and no term, says nothing about failing."""
+"""A heading with one of these words, and with no term, is unrelated to failures."""
 DESCRIPTIVE = word_set(
     "rack slot bay building cabinet step stage sequence seq lanes age diam dn pn amps volts height "
     "width depth elevation monitored inspected underground buried outdoor indoor region district "
     "feeder vlan port score risk rpn occurrence detection site bus group train subsystem "
     "tier layer circuit ckt lot batch shift operator technician supplier efficiency tap unit"
 )
-"""Under one of these words, small numbers count no units, and a yes or no is no status."""
+"""Under one of these words, small numbers are not quantities, and a yes or no is not a status."""
 
 TOTALS = word_set(
     "total totals subtotal subtotals sum summe zwischensumme gesamt gesamtsumme insgesamt overall "

@@ -1,4 +1,4 @@
-"""Values that are not written as one number: 8:30, 1 h 30 min, annual, 1 in 1000, ~5000*."""
+"""Rewrite values that are not one plain number: 8:30, 1 h 30 min, annual, 1 in 1000, ~5000*."""
 
 import re
 from decimal import Decimal
@@ -6,7 +6,7 @@ from decimal import Decimal
 from relcore.formats.text.spelling import normalised_key, without_accents
 from relcore.formats.text.units import is_clock_time, parse_unit, ratio
 
-_REMARKED = re.compile(
+_ANNOTATED = re.compile(
     r"(?:[~≈]|ca\.|approx\.?)? ?(\d[^*†(]*?) ?(?:[*†]+|\((?:est|approx|assumed|typ)\w*\.?\))?", re.I
 )
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
@@ -14,7 +14,7 @@ _TWO_UNITS = re.compile(r"(\d{1,6}) ?([^\W\d]+) ?(\d{1,6}) ?([^\W\d]+)")
 _ODDS = re.compile(r"(\d{1,6}) ?(?:in|/) ?([1-9]\d{0,12}|[1-9]\d{0,2}(?:[, ]\d{3}){1,4})")
 _ONE_IN = re.compile(r"1 ?(?:in|/) ?([1-9]\d{0,12}) ?([^\W\d]*)")
 _POWER = re.compile(r"10\^(-?\d{1,2})(\D.*|)")
-_EVERY = {
+_PERIOD_OF_WORD = {
     word: span
     for span, words in {
         "1 day": "daily",
@@ -30,8 +30,8 @@ _LONGEST = 60
 
 
 def without_annotation(cell: str) -> str:
-    """Without a footnote's mark, or one that calls the value an estimate."""
-    match = _REMARKED.fullmatch(cell) if len(cell) <= _LONGEST else None
+    """The cell without a footnote mark, or a mark such as "~" or "(est.)" for an estimate."""
+    match = _ANNOTATED.fullmatch(cell) if len(cell) <= _LONGEST else None
     return match[1] if match else cell
 
 
@@ -54,4 +54,4 @@ def spelled_out(cell: str, quantity: str) -> str:
         if large and small and is_clock_time(large.base) and is_clock_time(small.base):
             rest = int(both[3]) * small.factor * ratio(small.base, large.base)
             return f"{int(both[1]) * large.factor + rest:e} {large.base}"
-    return _EVERY.get(normalised_key(text), cell)
+    return _PERIOD_OF_WORD.get(normalised_key(text), cell)

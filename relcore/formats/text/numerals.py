@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, thousands separators, powers of ten, units."""
+"""Parse numbers with decimal commas, thousands separators, powers of ten and units."""
 
 import numbers
 import re
@@ -16,7 +16,7 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*)"
     r"(?:(?:e| ?[x×*·] ?10(?:\^|\*\*|(?=-)))(?P<power>[-+]?[0-9]{1,4}))? ?(?P<unit>[^0-9].*)?"
 )
-# Most numbers: no thousands separator could be meant.
+# The fast path for most numbers: those in which the point cannot be a thousands separator.
 _SIMPLE = re.compile(r"(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,3})?")
 _BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null"})
 _INFINITE = frozenset({"inf", "+inf", "infinity", "infinite", "∞"})
@@ -24,14 +24,14 @@ _LONGEST = 100
 
 
 class Numeral(NamedTuple):
-    """A number's value under each decimal mark that fits it, and the text that follows it."""
+    """A number's value for each decimal mark that it could have, and the text that follows it."""
 
     values: dict[str, Decimal]
     unit: str = ""
 
     @property
     def mark(self) -> str:
-        """The decimal mark that this number proves its file to use, if it does."""
+        """The decimal mark, if only one fits this number, and otherwise ""."""
         return next(iter(self.values)) if len(self.values) == 1 else ""
 
     @property
@@ -40,7 +40,7 @@ class Numeral(NamedTuple):
 
 
 def is_blank(cell: object) -> bool:
-    """Whether a cell says that it has no number. Never ask this of a name."""
+    """Whether a cell is empty or says "n/a" or the like. Do not use it for names: NA is a name."""
     return isinstance(cell, str) and cell.strip().casefold() in _BLANKS
 
 
@@ -80,7 +80,7 @@ def _parse(text: str) -> Numeral | None:
 
 
 def _ungrouped(digits: str, mark: str, *, may_group: bool) -> str:
-    """The digits with a decimal point alone, or nothing if `mark` cannot be their decimal mark."""
+    """The digits with only a decimal point, or "" if `mark` cannot be their decimal mark."""
     whole, _, fraction = digits.partition(mark)
     fraction = fraction.replace(" ", "")
     if fraction and not fraction.isdigit():
@@ -93,7 +93,7 @@ def _ungrouped(digits: str, mark: str, *, may_group: bool) -> str:
 
 
 def resolve(numeral: Numeral, cell: object, mark: str) -> Decimal:
-    """The value, by the file's decimal `mark` where the number alone leaves a doubt."""
+    """The value. An ambiguous number uses the file's decimal `mark`, or else raises a question."""
     if not numeral.is_ambiguous:
         return next(iter(numeral.values.values()))
     if mark:

@@ -1,4 +1,4 @@
-"""One spelling for words that people write in many ways."""
+"""Normalise text, so that different spellings of a word compare as equal."""
 
 import re
 import unicodedata
@@ -9,13 +9,13 @@ _ACCENTS = re.compile("[\u0300-\u036f]")
 
 
 def normalised(text: str) -> str:
-    """Lower case, with one spelling for powers, minus signs and spaces."""
+    """The text in lower case, with one spelling for powers, minus signs and spaces."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text))
     return " ".join(text.casefold().replace("−", "-").replace("_", " ").split())
 
 
 def without_accents(text: str) -> str:
-    """Plain, and without accents, which people leave out as often as not."""
+    """The normalised text without its accents, which people often leave out."""
     text = normalised(text)
     if text.isascii():
         return text
@@ -25,7 +25,7 @@ def without_accents(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def normalised_key(text: str) -> str:
-    """Folded, with letters and digits alone."""
+    """A key for lookups: only the text's letters and digits, in lower case with no accents."""
     return re.sub(r"[\W_]", "", without_accents(text))
 
 
@@ -34,9 +34,10 @@ def words_in(text: str) -> list[str]:
 
 
 def word_set(words: str) -> frozenset[str]:
+    """The set of the words in a text, each in lower case with no accents."""
     return frozenset(without_accents(words).split())
 
 
 def name_of(cell: object) -> str:
-    """A cell as a name: the spreadsheet's 3.0 is the node '3'."""
+    """A cell as a name. A spreadsheet stores the name 3 as the number 3.0."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)

@@ -1,4 +1,4 @@
-"""Units as people write them, each checked against the dimension of what it measures."""
+"""Parse units, and check each against the quantity that it should measure."""
 
 import re
 from decimal import Decimal
@@ -42,7 +42,7 @@ _SECONDS = {
     "month": 730 * 3600,
     "year": 8760 * 3600,
 }
-_COUNTS = {
+_MULTIPLIERS = {
     "": "1",
     "%": "1e-2",
     "percent": "1e-2",
@@ -78,7 +78,9 @@ _PER = re.compile(r"/|\b(?:per|pro|par|por|je|в)\b")
 _LENGTH = re.compile(
     rf"(?:(?<![\w^])(10*) ?|\b)(?:circuit[ -]|ckt[ -])?({'|'.join(_KILOMETRES)})\b"
 )
-_WHOSE_TIME = re.compile(r"\b(?:operating|running|flight|calendar|of|unit|device|component)[ -]")
+_TIME_QUALIFIER = re.compile(
+    r"\b(?:operating|running|flight|calendar|of|unit|device|component)[ -]"
+)
 _PERIOD = re.compile(
     r"(?P<mark>(?:(?:at|for|over|after|in|per|bei|nach|a|t|mission)\b ?|[@=/] ?)*)"
     r"(?P<number>one |[0-9][0-9,. ]*)?-?(?P<unit>[^\W\d]*)(?: mission)?"
@@ -87,10 +89,10 @@ _LONGEST = 60
 
 
 class Unit(NamedTuple):
-    """A value times `factor` is in `base`, or for a rate, per `base`.
+    """A unit as a multiple of a base unit.
 
-    A rate may be for each `per_km` kilometres as well, and a probability may be that of a
-    `period` in `base`. A length is in km.
+    A value times `factor` is in `base`, or for a rate, per `base`. A rate may also be per `per_km`
+    kilometres. A probability may refer to a `period`, which is in `base`. A length is in km.
     """
 
     base: str = ""
@@ -118,13 +120,13 @@ def parse_unit(text: str, quantity: str) -> Unit | None:
 
 
 def _fraction(words: str) -> Unit | None:
-    return Unit("", Decimal(_COUNTS[words])) if words in _FRACTIONS else None
+    return Unit("", Decimal(_MULTIPLIERS[words])) if words in _FRACTIONS else None
 
 
 def _probability(words: str) -> Unit | None:
     if words in ("per demand", "on demand", "/demand", "fraction"):
         return Unit()
-    if (power := _count(words)) and power < 1:
+    if (power := _multiplier(words)) and power < 1:
         return Unit("", power)
     scale = re.search(r"[%‰]|\b(?:percent|pct|ppm)\b", words)
     unit = _fraction(scale[0]) if scale else Unit()
@@ -144,7 +146,7 @@ def _probability(words: str) -> Unit | None:
 
 
 def _share(words: str) -> Unit | None:
-    """Of the time: a percentage, or hours a day."""
+    """The unit of a fraction of time: a percentage, or a ratio such as hours per day."""
     spans = [_time(part.strip()) for part in _PER.split(words)]
     if len(spans) == 2 and spans[0] and spans[1] and {s.base for s in spans if s} <= {*_SECONDS}:
         return Unit("", spans[0].factor * ratio(spans[0].base, spans[1].base) / spans[1].factor)
@@ -156,13 +158,13 @@ def _length(words: str) -> Unit | None:
 
 
 def _time(words: str) -> Unit | None:
-    words = _WHOSE_TIME.sub("", words).removeprefix("/").strip()
+    words = _TIME_QUALIFIER.sub("", words).removeprefix("/").strip()
     for prefix, count in (("k", "k"), ("m", "million"), ("g", "billion")):
         words = re.sub(rf"^{prefix} ?(?=h(?:rs?|ours?)?$)", f"{count} ", words)
     words = re.sub(r"^(백만|百万|[천千만万]) ?", r"\1 ", words)
     words = re.sub(r"^([^\W\d]+) ?([x×*] ?1[0-9e^, ]+)$", r"\2 \1", words)
     match = re.fullmatch(r"(.*?)\s*([^\W\d]+)", words)
-    size = _count(match[1]) if match else None
+    size = _multiplier(match[1]) if match else None
     if match and size and match[2] in _BASES:
         return Unit(_BASES[match[2]], size)
     return None
@@ -174,20 +176,26 @@ def _rate(words: str) -> Unit | None:
     words = re.sub(r"\bp\.? ?a$", "/a", _EVENT.sub("", words))
     words = re.sub(r"([^\W\d]{1,9})(?<!\de)(?<!\be)\s*\^?-1(?![0-9])", r"/\1", words)
     words = re.sub(r"(?<=\d)[ ·⋅]1 ?/", "/", words)
-    above, *below = (part.strip(" ·⋅") for part in _PER.split(words))
-    count = _count(above)
-    if not below:
-        return Unit("", count) if count and count < 1 and above[-1].isdigit() else None
-    # In "10^6/h" the power could be meant either way round.
-    if not count or count > 1:
+    numerator, *denominators = (part.strip(" ·⋅") for part in _PER.split(words))
+    multiplier = _multiplier(numerator)
+    if not denominators:
+        return (
+            Unit("", multiplier)
+            if multiplier and multiplier < 1 and numerator[-1].isdigit()
+            else None
+        )
+    # "10^6/h" is refused, because it could mean a factor of 10^6 or of 10^-6.
+    if not multiplier or multiplier > 1:
         return None
-    under, per_km = " ".join(below), None
-    span = _time(under) if len(below) == 1 else None
-    if span is None and (length := _LENGTH.search(under)):
+    denominator, per_km = " ".join(denominators), None
+    span = _time(denominator) if len(denominators) == 1 else None
+    if span is None and (length := _LENGTH.search(denominator)):
         per_km = Decimal(length[1] or 1) * _KILOMETRES[length[2]]
-        span = _time(f"{under[: length.start()]} {under[length.end() :]}".strip(" ·⋅*.-×"))
+        span = _time(
+            f"{denominator[: length.start()]} {denominator[length.end() :]}".strip(" ·⋅*.-×")
+        )
         span = span if span and span.base in _SECONDS else None
-    return span and Unit(span.base, count / span.factor, per_km=per_km)
+    return span and Unit(span.base, multiplier / span.factor, per_km=per_km)
 
 
 _PARSERS = {
@@ -200,23 +208,23 @@ _PARSERS = {
 }
 
 
-def _count(words: str) -> Decimal | None:
+def _multiplier(words: str) -> Decimal | None:
     words = re.sub(r"^(?:[x×*]|one )\s*", "", words.strip())
-    if words.removeprefix("1 ") in _COUNTS:
-        return Decimal(_COUNTS[words.removeprefix("1 ")])
+    if words.removeprefix("1 ") in _MULTIPLIERS:
+        return Decimal(_MULTIPLIERS[words.removeprefix("1 ")])
     if power := re.fullmatch(r"(?:1?e|10\^|10\*\*|10(?=-))([-+]?\d{1,2})", words):
         return Decimal(f"1e{power[1]}")
     return Decimal(re.sub(r"\D", "", words)) if re.fullmatch(r"10*(?:[ ,.]000)*", words) else None
 
 
 def multiple(suffix: str) -> Decimal | None:
-    """What a letter or word after a number multiplies it by, as in 250k."""
-    count = _COUNTS.get(suffix)
+    """The factor that a suffix of a number stands for, such as 1000 for the k in 250k."""
+    count = _MULTIPLIERS.get(suffix)
     return Decimal(count) if count and suffix.isalpha() and Decimal(count) > 1 else None
 
 
 def base_of(time_unit: str) -> str:
-    """One name for all the spellings of a model's time unit."""
+    """The standard spelling of a unit of time, such as "h" for "hours"."""
     return _BASES.get(without_accents(time_unit), time_unit)
 
 
@@ -226,11 +234,11 @@ def is_clock_time(time_unit: str) -> bool:
 
 
 @lru_cache(maxsize=64)
-def ratio(given: str, wanted: str) -> Decimal:
-    """How many of the unit `wanted` make one `by_role`."""
-    given, wanted = base_of(given), base_of(wanted)
-    if not given or given == wanted:
+def ratio(source: str, target: str) -> Decimal:
+    """The factor that converts a time from the unit `source` to the unit `target`."""
+    source, target = base_of(source), base_of(target)
+    if not source or source == target:
         return Decimal(1)
-    if given not in _SECONDS or wanted not in _SECONDS:
-        raise ModelError(f"the unit {quote(given)} cannot be converted to {quote(wanted)}.")
-    return Decimal(_SECONDS[given]) / _SECONDS[wanted]
+    if source not in _SECONDS or target not in _SECONDS:
+        raise ModelError(f"the unit {quote(source)} cannot be converted to {quote(target)}.")
+    return Decimal(_SECONDS[source]) / _SECONDS[target]

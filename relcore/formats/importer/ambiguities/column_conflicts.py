@@ -1,4 +1,4 @@
-"""Two columns that could have one role: their content decides, or the user is asked."""
+"""Resolve conflicts between columns that could have one role, by their values or by asking."""
 
 from collections.abc import Mapping
 from itertools import combinations, product
@@ -10,19 +10,19 @@ from relcore.formats.questions import read_as
 from relcore.formats.text.vocabulary import LIFE_ROLES, NAME_ROLES, Meaning
 from relcore.wording import quote
 
-_IN_SEVERAL = (*LIFE_ROLES, "unit", "factor", "in service", "out of service", "ignore")
+_REPEATABLE_ROLES = (*LIFE_ROLES, "unit", "factor", "in service", "out of service", "ignore")
 _DESCRIPTIVE = (*NAME_ROLES, "from", "to", "type", "x", "y", "length", "period")
 _MOST_COMPARED = 20
 
 
-def settle(layout: Layout) -> None:
-    """Leave one column for each role; parameters and units may come in several."""
-    _settle_ends(layout)
+def resolve(layout: Layout) -> None:
+    """Keep one column for each role. Parameters, units and statuses may have several."""
+    _resolve_ends(layout)
     taken: dict[str, str] = {}
     for heading, meaning in sorted(layout.meanings.items(), key=lambda item: item[1].rank):
         role = meaning.role
         first = taken.setdefault(role, heading)
-        if first == heading or role in _IN_SEVERAL:
+        if first == heading or role in _REPEATABLE_ROLES:
             continue
         if heading in layout.set_by_user:
             raise ModelError(
@@ -35,10 +35,11 @@ def settle(layout: Layout) -> None:
 
 
 def _compare(layout: Layout, first: str, second: str, role: str) -> None:
+    """Ask or warn if two columns with one role have different values."""
     rows = layout.table.rows
     if all(row.cells.get(second, row.cells.get(first)) == row.cells.get(first) for row in rows):
         return
-    # What concerns only repair leaves the reliability alone, so the file can open meanwhile.
+    # Repair data do not affect the reliability, so a warning is enough for them.
     must_ask = not role.startswith(("repair", "test", "first test"))
     ending = "Which is it?" if must_ask else f"{quote(first)} was used."
     layout.add_ambiguity(
@@ -53,8 +54,8 @@ def _compare(layout: Layout, first: str, second: str, role: str) -> None:
     )
 
 
-def _settle_ends(layout: Layout) -> None:
-    """The ends of links are the two columns in which the same names come up."""
+def _resolve_ends(layout: Layout) -> None:
+    """Choose the two columns that share node names as the ends of the links."""
     starts, ends = (_candidates(layout, role) for role in ("from", "to"))
     if len(starts) * len(ends) < 2:
         return
@@ -83,23 +84,25 @@ def _settle_ends(layout: Layout) -> None:
 
 
 def _candidates(layout: Layout, role: str) -> list[str]:
-    found = sorted(layout.headings(role), key=lambda heading: layout.meanings[heading].rank)
-    return found[:1] if layout.set_by_user & {*found} else found
+    headings = sorted(layout.headings(role), key=lambda heading: layout.meanings[heading].rank)
+    return headings[:1] if layout.set_by_user & {*headings} else headings
 
 
 def _same_links(table: FileTable, pair: tuple[str, str], other: tuple[str, str]) -> bool:
-    """Whether two pairs of columns differ only in what they call the nodes."""
-    both = {
+    """Whether two pairs of columns give the same links, with different names for the nodes."""
+    name_pairs = {
         (row.cells.get(a), row.cells.get(b))
         for row in table.rows
         for a, b in zip(pair, other, strict=True)
     }
-    is_renaming = len(both) == len({a for a, _ in both}) == len({b for _, b in both})
-    return is_renaming and ({*pair}.isdisjoint(other) or all(a == b for a, b in both))
+    is_renaming = (
+        len(name_pairs) == len({a for a, _ in name_pairs}) == len({b for _, b in name_pairs})
+    )
+    return is_renaming and ({*pair}.isdisjoint(other) or all(a == b for a, b in name_pairs))
 
 
 def likely_ends(contents: Mapping[str, ColumnContent]) -> list[tuple[str, str]]:
-    """Pairs of columns that share names as the ends of links do, the likeliest first."""
+    """The pairs of columns that share values, as the ends of links do. The likeliest is first."""
     names = {
         heading: set(content.texts)
         for heading, content in list(contents.items())[:_MOST_COMPARED]

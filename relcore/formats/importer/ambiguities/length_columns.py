@@ -1,4 +1,4 @@
-"""A column of lengths has a use only beside a failure rate for each unit of length."""
+"""Check the columns of lengths. A length is used only with a failure rate per unit of length."""
 
 from collections.abc import Sequence
 
@@ -10,10 +10,10 @@ from relcore.formats.text.vocabulary import Meaning
 from relcore.wording import quote
 
 
-def settle(layouts: Sequence[Layout]) -> None:
+def resolve(layouts: Sequence[Layout]) -> None:
     if not any(layout.headings("length") for layout in layouts):
         return
-    rates = [(each, h, _units(each, h)) for each in layouts for h in each.headings("rate")]
+    rates = [(layout, h, _units(layout, h)) for layout in layouts for h in layout.headings("rate")]
     is_used = any(unit.per_km for *_, units in rates for unit in units)
     for layout, heading, units in rates:
         for unit in (unit for unit in units if unit.base in ("km", "mile")):
@@ -30,13 +30,13 @@ def settle(layouts: Sequence[Layout]) -> None:
 
 
 def _units(layout: Layout, heading: str) -> list[Unit]:
-    """Those in a rate's heading, in its cells and in the columns of units."""
+    """The units of a rate: those in its heading, in its cells and in the columns of units."""
     texts = [
         numeral.unit for numeral in map(parse_numeral, layout.contents[heading].cells) if numeral
     ]
     texts += [word for column in layout.headings("unit") for word in layout.contents[column].words]
-    found = (layout.meanings[heading].unit, *(parse_unit(text, "rate") for text in set(texts)))
-    return [unit for unit in found if unit]
+    units = (layout.meanings[heading].unit, *(parse_unit(text, "rate") for text in set(texts)))
+    return [unit for unit in units if unit]
 
 
 def _has_units(layout: Layout, heading: str) -> bool:
@@ -46,11 +46,11 @@ def _has_units(layout: Layout, heading: str) -> bool:
 
 
 def _ask_for_time(layout: Layout, heading: str, unit: Unit) -> None:
-    """A vehicle fails by the kilometre, and a cable by the kilometre and year."""
+    """A rate per km may be per km travelled (a vehicle), or per km and year (a cable)."""
     choices = [
         read_as(f"and per {time}", {heading: f"rate {unit.text} per {time}"})
         for time in ("year", "hour")
     ]
     choices.append(read_as("for the distance travelled", {heading: f"rate {unit.text}"}))
-    text = f"{quote(heading)} is for each {unit.base}, but in what time?"
+    text = f"{quote(heading)} is a rate per {unit.base}. Is it also per unit of time?"
     layout.add_ambiguity(heading, text, "unit-unknown", [*choices, unused(heading)], must_ask=True)

@@ -1,4 +1,8 @@
-"""Columns that look like a life and have no role, or have one that their content puts in doubt."""
+"""Check the columns that may give lives.
+
+These are the unused columns that look like a life, and the used columns whose values do not fit
+their role. Each gets a question, or a warning if the evidence is weak.
+"""
 
 import math
 import re
@@ -15,8 +19,10 @@ from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import FAMILIES, LIFE_ROLES, MEASURES, NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
-_CHANCES = word_set("r rt prob probability availability unavailability verfügbarkeit disponibilité")
-_ANYTHING = ("weight", "value")
+_PROBABILITY_WORDS = word_set(
+    "r rt prob probability availability unavailability verfügbarkeit disponibilité"
+)
+_GENERIC_WORDS = ("weight", "value")
 _PARAMETER = re.compile(r"(?:weibull)?(?:param(?:eter)?|par|p)[0-9]|t0$|threshold")
 _USUAL_UNITS = {
     "rate": ("per hour", "per year", "FIT", "per million hours"),
@@ -29,23 +35,25 @@ _SCALED_UNITS = {
     "time": ("thousand h", "million h"),
 }
 _OPPOSITES = {"reliability": "unreliability", "unreliability": "reliability"}
-_WHAT = {"rate": "a failure rate", "mean": "an MTBF", "b10": "a B10 life"}
+_ROLE_LABELS = {"rate": "a failure rate", "mean": "an MTBF", "b10": "a B10 life"}
 
 
-def find(layout: Layout, options: Options) -> None:
+def check(layout: Layout, options: Options) -> None:
     for heading in layout.headings("rate"):
-        if heading not in layout.set_by_user and _is_product(layout, heading):
+        if heading not in layout.set_by_user and _is_rate_times_quantity(layout, heading):
             layout.meanings[heading] = Meaning(possible_role="rate")
-    _promote_only_life(layout)
+    _use_only_candidate(layout)
     _check_weibull(layout)
-    is_given = options.get("node_life" if layout.table.kind == "nodes" else "link_life")
-    bare = [] if is_given else _rows_without_life(layout)
+    has_default_life = options.get("node_life" if layout.table.kind == "nodes" else "link_life")
+    rows_without_life = [] if has_default_life else _rows_without_life(layout)
     is_set_by_user = bool(layout.set_by_user & {*layout.life_headings})
     for heading, meaning in layout.guessed().items():
         if not layout.contents[heading].cells or layout.is_ambiguous(heading):
             continue
         if meaning.role == "ignore":
-            is_needed = any(not numerals.is_blank(row.cells.get(heading, "")) for row in bare)
+            is_needed = any(
+                not numerals.is_blank(row.cells.get(heading, "")) for row in rows_without_life
+            )
             _check_unused(
                 layout, heading, meaning, is_needed=is_needed, is_set_by_user=is_set_by_user
             )
@@ -63,27 +71,32 @@ def choices_of_unit(layout: Layout, heading: str, role: str) -> list[Choice]:
         units.insert(0, "% per year")
     if not stated and re.search(r"\d", heading):
         units += _SCALED_UNITS.get(MEASURES[role], ())
-    what = _WHAT.get(role, f"the {role}")
+    what = _ROLE_LABELS.get(role, f"the {role}")
     choices = [
         read_as(what if unit == "as given" else f"{what}, {unit}", {heading: f"{role} {unit}"})
         for unit in units
     ]
-    # The words that were not understood may deny the term, as in "1 - Reliability".
+    # The unknown words may negate the term, as in "1 - Reliability".
     if other := _OPPOSITES.get(role):
         choices.append(read_as(f"the {other}", {heading: f"{other} {stated or 'as given'}"}))
     return choices
 
 
-def _promote_only_life(layout: Layout) -> None:
-    """Whatever its other words, a term with a fitting unit is the life if nothing else is."""
-    found = [h for h in layout.unused() if layout.meanings[h].possible_role in LIFE_ROLES]
-    found = [h for h in found if layout.meanings[h].is_likely and layout.contents[h].is_numeric]
-    if len(found) != 1 or layout.life_headings or "count" in layout.roles:
+def _use_only_candidate(layout: Layout) -> None:
+    """If no column gives a life, use the only one that has a life's term and a fitting unit."""
+    candidates = [h for h in layout.unused() if layout.meanings[h].possible_role in LIFE_ROLES]
+    candidates = [
+        h for h in candidates if layout.meanings[h].is_likely and layout.contents[h].is_numeric
+    ]
+    if len(candidates) != 1 or layout.life_headings or "count" in layout.roles:
         return
-    heading, meaning = found[0], layout.meanings[found[0]]
+    heading, meaning = candidates[0], layout.meanings[candidates[0]]
     if meaning.is_named and meaning.unit_text and meaning.possible_role in ("rate", "mean"):
         layout.meanings[heading] = meaning._replace(role=meaning.possible_role, possible_role="")
-        text = f"{quote(heading)} was read as {_WHAT[meaning.possible_role]} ({meaning.unit_text})."
+        text = (
+            f"{quote(heading)} was read as {_ROLE_LABELS[meaning.possible_role]} "
+            f"({meaning.unit_text})."
+        )
         choices = [*choices_of_unit(layout, heading, meaning.possible_role), unused(heading)]
         layout.add_ambiguity(heading, text, "role-assumed", choices, must_ask=False)
 
@@ -98,6 +111,11 @@ def _rows_without_life(layout: Layout) -> list[FileRow]:
 def _check_unused(
     layout: Layout, heading: str, meaning: Meaning, *, is_needed: bool, is_set_by_user: bool
 ) -> None:
+    """Ask or warn about an unused column that may give lives.
+
+    It `is_needed` if it has values in rows that have no life. `is_set_by_user` says that the user
+    has named a column of lives.
+    """
     content, words, name = layout.contents[heading], {*words_in(heading)}, normalised_key(heading)
     is_table = not layout.table.from_graph
     if not content.is_numeric:
@@ -110,11 +128,11 @@ def _check_unused(
         unit = meaning.unit_text or ("" if name in ("t", "time") else name)
         label = "the time that the probability is for"
         choices, must_ask = [read_as(label, {heading: f"period {unit}"})], True
-        choices += _as_life(layout, heading, "mean") if is_needed else []
+        choices += _life_choices(layout, heading, "mean") if is_needed else []
     elif meaning.possible_role in LIFE_ROLES:
-        if _is_product(layout, heading):
+        if _is_rate_times_quantity(layout, heading):
             return
-        choices = _as_life(layout, heading, meaning.possible_role)
+        choices = _life_choices(layout, heading, meaning.possible_role)
         must_ask = (meaning.is_likely and not is_set_by_user) or (
             is_needed and (meaning.is_named or bool(meaning.unit_text))
         )
@@ -122,24 +140,26 @@ def _check_unused(
         if meaning.possible_role == "mean" and not meaning.is_likely:
             choices += [read_as(f"the {r}", {heading: r}) for r in ("repair", "test interval")]
     elif (
-        name in _CHANCES or words & _CHANCES - {"r"} or (name in _ANYTHING and is_needed)
+        name in _PROBABILITY_WORDS
+        or words & _PROBABILITY_WORDS - {"r"}
+        or (name in _GENERIC_WORDS and is_needed)
     ) and content.is_within(0, 100):
-        if name in ("r", *_ANYTHING) and layout.life_headings:
+        if name in ("r", *_GENERIC_WORDS) and layout.life_headings:
             return
-        choices = _as_chance(heading)
+        choices = _probability_choices(heading)
         is_high = content.is_within(0.5, 1) or content.is_within(50, 100)
-        must_ask = is_needed and name not in _ANYTHING and (is_high or name != "r")
+        must_ask = is_needed and name not in _GENERIC_WORDS and (is_high or name != "r")
     elif is_needed and name == "label" and layout.table.kind == "links" and content.is_within(0, 1):
-        choices, must_ask = _as_chance(heading), False
+        choices, must_ask = _probability_choices(heading), False
     elif is_needed and is_table and is_unknown(heading) and not meaning.possible_role:
         must_ask = content.is_within(0.5, 1) and not content.is_whole
         if not must_ask and (
             layout.life_headings or len(name) < 2 or not content.is_within(0, math.inf)
         ):
             return
-        choices = _as_chance(heading) if content.is_within(0, 1) else []
+        choices = _probability_choices(heading) if content.is_within(0, 1) else []
         if not must_ask:
-            choices += [read_as(_WHAT[role], {heading: role}) for role in ("rate", "mean")]
+            choices += [read_as(_ROLE_LABELS[role], {heading: role}) for role in ("rate", "mean")]
     else:
         return
     ending = "What is it?" if must_ask else "It was not used."
@@ -150,41 +170,43 @@ def _check_unused(
 
 
 def is_unknown(heading: str) -> bool:
-    """Whether it is known neither for a role that it turned out not to have, nor as harmless."""
+    """Whether the heading is neither that of a descriptive role nor known to be unrelated."""
     role = meaning_of(heading).role
-    is_spare = role in ("from", "to", *NAME_ROLES, "type", "length", "location", "period")
+    is_descriptive = role in ("from", "to", *NAME_ROLES, "type", "length", "location", "period")
     harmless = lexicon.UNRELATED_WORDS | lexicon.DESCRIPTIVE
     words = words_in(heading)
     is_number = len(words) > 1 and words[-1] in ("no", "nr", "number") and words[0] != "total"
     is_number = is_number or heading.endswith("ID")
     is_harmless = is_number or not harmless.isdisjoint(subject_words(heading))
-    return "units" in words or not (is_spare or is_harmless)
+    return "units" in words or not (is_descriptive or is_harmless)
 
 
 def _could_be_period(layout: Layout, name: str, meaning: Meaning) -> bool:
-    chances = layout.headings("reliability", "unreliability")
-    is_open = any(not (layout.meanings[h].unit or Unit()).period for h in chances)
+    probabilities = layout.headings("reliability", "unreliability")
+    lacks_period = any(not (layout.meanings[h].unit or Unit()).period for h in probabilities)
     is_time = meaning.possible_role == "mean" and not (meaning.is_likely or meaning.is_named)
     is_unit = len(name) > 3 and parse_unit(name, "time") is not None
     return (
-        is_open and "period" not in layout.roles and (is_time or is_unit or name in ("t", "time"))
+        lacks_period
+        and "period" not in layout.roles
+        and (is_time or is_unit or name in ("t", "time"))
     )
 
 
-def _as_chance(heading: str) -> list[Choice]:
+def _probability_choices(heading: str) -> list[Choice]:
     return [
-        read_as("the chance of working", {heading: "reliability"}),
-        read_as("the chance of failing", {heading: "unreliability"}),
+        read_as("the probability of working", {heading: "reliability"}),
+        read_as("the probability of failing", {heading: "unreliability"}),
     ]
 
 
-def _as_life(layout: Layout, heading: str, role: str) -> list[Choice]:
-    """As a life, it takes the place of the table's others in the rows that it fills."""
+def _life_choices(layout: Layout, heading: str, role: str) -> list[Choice]:
+    """The answers that read a column as a life, which replaces the row's other lives."""
     others = {other: as_fallback(layout.meanings[other]) for other in layout.life_headings}
     is_whole_life = role in ("rate", "mean", "reliability", "unreliability")
     choices = [
-        read_as(each.label, each.options["columns"] | (others if is_whole_life else {}))
-        for each in choices_of_unit(layout, heading, role)
+        read_as(choice.label, choice.options["columns"] | (others if is_whole_life else {}))
+        for choice in choices_of_unit(layout, heading, role)
     ]
     if role == "rate" and (counts := layout.headings("count")) and len(choices) == 1:
         roles = choices[0].options["columns"] | {counts[0]: "ignore"}
@@ -194,7 +216,9 @@ def _as_life(layout: Layout, heading: str, role: str) -> list[Choice]:
         ]
     is_share = role == "rate" and not layout.meanings[heading].unit_text
     if is_share and layout.contents[heading].is_within(0, 100 if "%" in heading else 1):
-        choices.append(read_as("the chance of being out", {heading: "unreliability"} | others))
+        choices.append(
+            read_as("the probability of being down", {heading: "unreliability"} | others)
+        )
     return choices
 
 
@@ -207,15 +231,15 @@ def as_fallback(meaning: Meaning) -> str:
     return f"{as_stated(meaning)} {FALLBACK}"
 
 
-def _is_product(layout: Layout, heading: str) -> bool:
-    """Whether it is only the quantity times the rate, as parts lists show beside the two."""
+def _is_rate_times_quantity(layout: Layout, heading: str) -> bool:
+    """Whether the column is the quantity times the rate, which parts lists often show."""
     counts = layout.headings("count")
     rates = [other for other in layout.headings("rate") if other != heading]
     if not (counts and rates):
         return False
     for row in layout.table.rows:
-        found = [numerals.parse_numeral(row.cells.get(h)) for h in (heading, counts[0], rates[0])]
-        total, count, rate = (float(min(n.values.values())) if n else 0.0 for n in found)
+        numbers = [numerals.parse_numeral(row.cells.get(h)) for h in (heading, counts[0], rates[0])]
+        total, count, rate = (float(min(n.values.values())) if n else 0.0 for n in numbers)
         if not math.isclose(total, (count or 1) * rate, rel_tol=0.02):
             return False
     return True
@@ -224,11 +248,17 @@ def _is_product(layout: Layout, heading: str) -> bool:
 def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
     content, role = layout.contents[heading], meaning.role
     has_unit = meaning.unit != Unit() or "unit" in layout.roles
-    is_bare = not has_unit and all(map(numerals.is_number, content.cells))
+    is_unitless = not has_unit and all(map(numerals.is_number, content.cells))
     order = layout.table.headings
-    beside = next(iter(order[order.index(heading) + 1 :]), "")
-    if is_bare and MEASURES[role] in ("rate", "time") and _is_unread_unit(layout, beside):
-        text = f"{quote(beside)} holds no unit that relcore knows, so {quote(heading)} has none."
+    next_heading = next(iter(order[order.index(heading) + 1 :]), "")
+    if (
+        is_unitless
+        and MEASURES[role] in ("rate", "time")
+        and _holds_unknown_units(layout, next_heading)
+    ):
+        text = (
+            f"{quote(next_heading)} holds no unit that relcore knows, so {quote(heading)} has none."
+        )
         choices = choices_of_unit(layout, heading, role)
         layout.add_ambiguity(heading, text, "unit-not-applied", choices, must_ask=False)
     elif meaning.unit_text == "min" and re.search(r"(?i)(?<!\bin)[ _]min\.?$", heading):
@@ -242,36 +272,40 @@ def _check_used(layout: Layout, heading: str, meaning: Meaning) -> None:
         text = f"{quote(column)} holds the unit of a rate. What is {quote(heading)}?"
         choices = [
             read_as("a failure rate in that unit", {heading: "rate"}),
-            read_as(_WHAT[role], {heading: "mean", column: "ignore"}),
+            read_as(_ROLE_LABELS[role], {heading: "mean", column: "ignore"}),
         ]
         layout.add_ambiguity(heading, text, "unit-not-applied", choices, must_ask=True)
-    elif role == "rate" and is_bare and "dist" not in layout.roles and max(content.numbers) > 1:
-        is_loose = normalised_key(heading) == "rate" and len(content.first(2)) > 1
-        must_ask = is_loose and min(content.numbers) >= 1 and max(content.numbers) >= 10
+    elif role == "rate" and is_unitless and "dist" not in layout.roles and max(content.numbers) > 1:
+        is_generic = normalised_key(heading) == "rate" and len(content.first(2)) > 1
+        must_ask = is_generic and min(content.numbers) >= 1 and max(content.numbers) >= 10
         ending = "What is it?" if must_ask else "They were taken as failures per unit of time."
         text = f"{quote(heading)} holds {quoted_list(content.texts)} and names no unit. {ending}"
         choices = [*choices_of_unit(layout, heading, role), unused(heading)]
         layout.add_ambiguity(heading, text, "rate-doubtful", choices, must_ask=must_ask)
-    elif role == "location" and is_bare and normalised_key(heading) == "location":
+    elif role == "location" and is_unitless and normalised_key(heading) == "location":
         _check_location(layout, heading)
     elif role == "rate" and "year" in meaning.unit_text and "%" in heading + content.texts[0]:
         layout.add_ambiguity(
             heading,
-            f"{quote(heading)} was read as failures per 100 units and year.",
+            f"{quote(heading)} was read as failures per 100 units per year.",
             "role-assumed",
             [
                 read_as("that is right", {heading: f"rate {meaning.unit_text}"}),
-                read_as("the share that fails in a year", {heading: "unreliability % at 1 year"}),
+                read_as(
+                    "the fraction that fails in a year", {heading: "unreliability % at 1 year"}
+                ),
             ],
             must_ask=False,
         )
     elif not has_unit and (heading in layout.table.roles or normalised_key(heading) in ("p", "q")):
         text = f"The values in {quote(heading)} were read as {role}."
-        layout.add_ambiguity(heading, text, "role-assumed", _as_chance(heading), must_ask=False)
+        layout.add_ambiguity(
+            heading, text, "role-assumed", _probability_choices(heading), must_ask=False
+        )
 
 
 def _column_of_rate_units(layout: Layout, heading: str) -> str:
-    """Handbooks head a rate "Mean", between its bounds. Then only its unit tells."""
+    """The column that shows "Mean" to be a rate. Handbooks use that heading for the mean rate."""
     if layout.meanings[heading].unit_text or layout.roles & {"rate", "repair rate"}:
         return ""
     for column in layout.headings("unit"):
@@ -281,13 +315,13 @@ def _column_of_rate_units(layout: Layout, heading: str) -> str:
     return ""
 
 
-def _is_unread_unit(layout: Layout, heading: str) -> bool:
+def _holds_unknown_units(layout: Layout, heading: str) -> bool:
     is_unit = heading in layout.unused() and meaning_of(heading).role == "unit"
     return is_unit and bool(layout.contents[heading].cells)
 
 
 def _check_location(layout: Layout, heading: str) -> None:
-    """Rooms and sites have numbers too: whole ones, and never 0."""
+    """A "Location" may number rooms or sites. Such numbers are whole, and never 0."""
     content, order = layout.contents[heading], layout.table.headings
     if not content.is_whole or 0 in content.numbers:
         return
@@ -304,12 +338,12 @@ def _check_location(layout: Layout, heading: str) -> None:
 
 
 def _check_weibull(layout: Layout) -> None:
-    """Books and programs give the same letters to different parameters, so none is guessed."""
-    first = {role: found[0] for role in LIFE_ROLES if (found := layout.headings(role))}
-    has_scale = bool(first.keys() & {"scale", "inverse scale", "b10"})
-    is_partial = ("shape" in first) != has_scale or ("dist" in layout.roles and not first)
+    """Ask about symbols such as α and k, because books use them for different parameters."""
+    heading_of = {role: headings[0] for role in LIFE_ROLES if (headings := layout.headings(role))}
+    has_scale = bool(heading_of.keys() & {"scale", "inverse scale", "b10"})
+    is_partial = ("shape" in heading_of) != has_scale or ("dist" in layout.roles and not heading_of)
     symbols = [h for h in layout.unused() if _is_symbol(layout, h, is_partial=is_partial)]
-    shape, rate = first.get("shape"), first.get("rate")
+    shape, rate = heading_of.get("shape"), heading_of.get("rate")
     if rate and not has_scale and (shape or symbols) and rate not in layout.set_by_user:
         heading = shape or symbols[0]
         choices = [
@@ -329,7 +363,7 @@ def _check_weibull(layout: Layout) -> None:
         return
     else:
         heading = symbols[0]
-        choices = _as_parameters(heading, symbols[1:], first)
+        choices = _parameter_choices(heading, symbols[1:], heading_of)
     if (
         normalised_key(heading) == "k"
         and layout.table.kind == "nodes"
@@ -337,8 +371,8 @@ def _check_weibull(layout: Layout) -> None:
     ):
         choices.append(read_as("how many of the node's inputs are needed", {heading: "vote"}))
     is_repair = choices[0].options["columns"][heading] == "repair rate"
-    must_ask = not is_repair and bool(first or "dist" in layout.roles or symbols[1:])
-    must_ask = must_ask and (is_partial or not layout.set_by_user & {*first.values()})
+    must_ask = not is_repair and bool(heading_of or "dist" in layout.roles or symbols[1:])
+    must_ask = must_ask and (is_partial or not layout.set_by_user & {*heading_of.values()})
     ending = "Which is it?" if must_ask else "It was not used."
     text = f"{quote(heading)} may be a parameter of the life, but its name does not say which."
     choices.append(unused(heading))
@@ -361,12 +395,12 @@ def _is_symbol(layout: Layout, heading: str, *, is_partial: bool) -> bool:
     return bool(is_symbol) and layout.contents[heading].is_within(1e-300, math.inf)
 
 
-def _as_parameters(heading: str, others: list[str], first: dict[str, str]) -> list[Choice]:
-    if "shape" in first and "scale" in first:
+def _parameter_choices(heading: str, others: list[str], heading_of: dict[str, str]) -> list[Choice]:
+    if "shape" in heading_of and "scale" in heading_of:
         return [read_as("the Weibull location", {heading: "location"})]
-    if "mean" in first and first.keys().isdisjoint(("shape", "scale")):
-        return [read_as("a Weibull shape", {heading: "shape", first["mean"]: "weibull mean"})]
-    if other := first.get("shape") or first.get("scale") or next(iter(others), ""):
+    if "mean" in heading_of and heading_of.keys().isdisjoint(("shape", "scale")):
+        return [read_as("a Weibull shape", {heading: "shape", heading_of["mean"]: "weibull mean"})]
+    if other := heading_of.get("shape") or heading_of.get("scale") or next(iter(others), ""):
         return [
             read_as(
                 f"scale {quote(scale)} and shape {quote(shape)}", {scale: "scale", shape: "shape"}

@@ -1,4 +1,4 @@
-"""Unused columns whose words may say that a row's units back each other up."""
+"""Check the unused columns whose words suggest that a row's units are redundant."""
 
 import re
 
@@ -47,13 +47,13 @@ def ask(layout: Layout, heading: str, *, may_ask: bool) -> None:
     is_readable = all(map(keywords.is_redundancy, content.words))
     by_count = [] if is_readable else counts_in_parallel(layout, heading)
     must_ask = may_ask and (is_readable or bool(by_count) or layout.table.in_series)
-    found = [text for text in content.texts if _is_telling(without_accents(text))]
+    examples = [text for text in content.texts if _indicates_redundancy(without_accents(text))]
     advice = "A column 'redundancy' or 'spares' would be used, and so would 'from' and 'to'."
     ending = "Does it?" if is_readable else advice
     layout.add_ambiguity(
         heading,
-        f"{quote(heading)} holds {quoted_list(found or content.texts)}, which may mean redundant "
-        "units. "
+        f"{quote(heading)} holds {quoted_list(examples or content.texts)}, which may mean "
+        "redundant units. "
         + (ending if must_ask else "It was not used; a column 'redundancy' or 'spares' would be."),
         "column-doubtful",
         [*[read_as("it does", {heading: "redundancy"})] * is_readable, *by_count, unused(heading)],
@@ -61,5 +61,5 @@ def ask(layout: Layout, heading: str, *, may_ask: bool) -> None:
     )
 
 
-def _is_telling(word: str) -> bool:
+def _indicates_redundancy(word: str) -> bool:
     return keywords.mentions_redundancy(word) or keywords.suggests_redundancy(word)

@@ -1,8 +1,8 @@
-"""Unused columns that may bear on PFDavg and PFH. The model keeps their headings.
+"""Record the unused columns that may affect PFDavg and PFH.
 
-While it has any, no SIL band is given. The role "ignore" only says not to read a column, and is
-often the one way past a question, so for a column with a safety term it does not settle this.
-The role "irrelevant" does.
+The model keeps their headings, and no SIL band is given while it has any. The role "ignore" only
+means that a column is not read, and users often choose it just to get past a question. So it does
+not clear a column that has a safety term. The role "irrelevant" does.
 """
 
 import re
@@ -24,7 +24,7 @@ _TERMS = word_set(
     "coverage diagnostic diagnostics dc dcavg ptc cpt sff hft stroke pst pvst proof ccf β βd beta "
     "dangerous detected undetected diagnosedeckungsgrad deckungsgrad couverture cobertura 진단"
 )
-# These are safety terms only above numbers.
+# These count as safety terms only in the heading of a numeric column.
 _WEAK_TERMS = word_set("test tests mission mrt du dd su")
 _SPLIT_RATE = re.compile(r"(?:λ|lambda|l)(?:d[du]|s[du])|(?:λ|lambda)[ds]?")
 _OTHER_SUBJECTS = (
@@ -34,36 +34,38 @@ _GRADES = word_set("none no yes low medium high partial full true false y n x")
 
 
 def record(layouts: Sequence[Layout], draft: FileDraft) -> None:
-    """Keep the headings in the draft, and warn where the tables are of safety data."""
+    """Keep the headings in the draft, and warn if the tables hold safety data."""
     roles = {role for layout in layouts for role in layout.roles}
-    has_repair, named, others = bool(roles & {"test interval", "repair"}), [], []
+    has_repair, with_safety_term, others = bool(roles & {"test interval", "repair"}), [], []
     for layout in layouts:
         for heading, meaning in layout.meanings.items():
             is_read = meaning.role != "ignore" and not meaning.fallback
             if is_read or meaning.detail == IRRELEVANT or PHYSICAL_UNIT.search(heading):
                 continue
             if _has_safety_term(layout, heading):
-                named.append(heading)
+                with_safety_term.append(heading)
             elif _has_other_numbers(layout, heading, has_repair=has_repair):
                 others.append(heading)
-    keep(draft, found := [*named, *others])
+    keep(draft, headings := [*with_safety_term, *others])
     if "test interval" in roles:
-        # Here a coverage is no duty cycle or factor, so no warning should offer those roles.
+        # In such a table a coverage is not a duty cycle or a factor, so no warning should offer
+        # those roles.
         draft.notes = [
-            n for n in draft.notes if not (isinstance(n, Question) and n.column in named)
+            n for n in draft.notes if not (isinstance(n, Question) and n.column in with_safety_term)
         ]
-    if named or (others and "test interval" in roles):
+    if with_safety_term or (others and "test interval" in roles):
         text = (
-            f"Not used, but may bear on safety figures: {quoted_list(found)}. No SIL band is given."
+            f"Not used, but may affect the safety figures: {quoted_list(headings)}. No SIL band is "
+            "given."
         )
-        label = "it does not matter" if len(found) == 1 else "they do not matter"
-        choices = [read_as(label, dict.fromkeys(found, IRRELEVANT))]
+        label = "it does not matter" if len(headings) == 1 else "they do not matter"
+        choices = [read_as(label, dict.fromkeys(headings, IRRELEVANT))]
         draft.notes.append(Question(text, "safety-columns-unused", "warning", choices=choices))
 
 
 def keep(draft: FileDraft, headings: Iterable[str]) -> None:
-    if found := tuple(dict.fromkeys((*draft.settings.get("unused_columns", ()), *headings))):
-        draft.settings["unused_columns"] = found
+    if all_headings := tuple(dict.fromkeys((*draft.settings.get("unused_columns", ()), *headings))):
+        draft.settings["unused_columns"] = all_headings
 
 
 def take_saved(table: FileTable, draft: FileDraft) -> None:
@@ -75,7 +77,7 @@ def take_saved(table: FileTable, draft: FileDraft) -> None:
 
 
 def _has_safety_term(layout: Layout, heading: str) -> bool:
-    """Free text does not count, whatever its heading."""
+    """Whether the heading has a safety term and the column has values. Free text does not count."""
     words, content = set(words_in(heading)), layout.contents[heading]
     if not content.cells or words & _OTHER_SUBJECTS:
         return False
@@ -86,7 +88,7 @@ def _has_safety_term(layout: Layout, heading: str) -> bool:
 
 
 def _has_other_numbers(layout: Layout, heading: str, *, has_repair: bool) -> bool:
-    """Numbers that are in doubt; and beside repairs or tests, any not known to be harmless."""
+    """Whether a numeric column is ambiguous, or has an unknown heading in a table with repairs."""
     content = layout.contents[heading]
     if (
         heading in layout.set_by_user
@@ -97,5 +99,5 @@ def _has_other_numbers(layout: Layout, heading: str, *, has_repair: bool) -> boo
     if layout.is_ambiguous(heading):
         return True
     steps = {b - a for a, b in pairwise(content.numbers)}
-    numbers_the_rows = steps == {1} and not content.repeats
-    return has_repair and is_unknown(heading) and not numbers_the_rows
+    is_row_number = steps == {1} and not content.repeats
+    return has_repair and is_unknown(heading) and not is_row_number

@@ -1,4 +1,4 @@
-"""Columns that may say which rows are in service."""
+"""Check the columns that may say which rows are in service."""
 
 import re
 
@@ -14,32 +14,32 @@ _MOST_STATES = 4
 _ENGLISH_FLAGS = word_set("true false yes no y n t f 1 0 1.0 0.0 x")
 
 
-def tells_states(content: ColumnContent) -> bool:
-    """Whether it sorts the rows by yes and no, or by words such as "open" and "retired"."""
+def holds_states(content: ColumnContent) -> bool:
+    """Whether the rows differ by yes and no, or by words such as "open" and "retired"."""
     states = {normalised_key(word) for word in content.words}
     is_named = bool(states & (keywords.OUT_OF_SERVICE | keywords.UNCLEAR_STATES))
     return content.varies and (is_named or content.words <= keywords.FLAGS)
 
 
-def is_likely(heading: str, content: ColumnContent) -> bool:
-    """Exports have many flags. One in English that takes rows out would have a word for it."""
+def is_likely_status(heading: str, content: ColumnContent) -> bool:
+    """Exports have many yes/no columns. An English one is a status only if its heading says so."""
     is_english = heading.isascii() and content.words <= _ENGLISH_FLAGS
     return not is_english or not lexicon.SERVICE_WORDS.isdisjoint(words_in(heading))
 
 
-def check_remarks(layout: Layout, heading: str) -> None:
+def check_comments(layout: Layout, heading: str) -> None:
     content = layout.contents[heading]
-    found = [
+    states = [
         text
         for text in map(str, content.cells)
         if keywords.mentions_out_of_service(text) or normalised_key(text) in keywords.UNCLEAR_STATES
     ]
-    if found and content.varies:
+    if states and content.varies:
         layout.add_ambiguity(
             heading,
-            f"{quote(heading)} holds {quoted_list(found)}. Every row was taken to be in service.",
+            f"{quote(heading)} holds {quoted_list(states)}. Every row was taken to be in service.",
             "status-unclear",
-            [_leaving_out(heading, found), read_as("all are in service", {heading: "ignore"})],
+            [_leaving_out(heading, states), read_as("all are in service", {heading: "ignore"})],
             must_ask=False,
         )
 
@@ -52,11 +52,11 @@ def _leaving_out(heading: str, states: list[str]) -> Choice:
 
 def check(layout: Layout, heading: str, meaning: Meaning) -> None:
     content, role = layout.contents[heading], meaning.possible_role or meaning.role
-    verdicts = {keywords.in_service(text, role) for text in content.texts}
-    # Among ticks, an empty cell may mean no.
+    in_service = {keywords.in_service(text, role) for text in content.texts}
+    # In a column of ticks, an empty cell may mean no.
     is_ticked = role == "in service" and content.words <= keywords.TICKS and content.has_gaps
-    is_clear = None not in verdicts and not is_ticked and not meaning.possible_role
-    if is_clear and (content.varies or verdicts == {True}):
+    is_clear = None not in in_service and not is_ticked and not meaning.possible_role
+    if is_clear and (content.varies or in_service == {True}):
         return
     layout.meanings[heading] = Meaning()
     is_dated = all(re.search(r"\d{4}", word) for word in content.words)
@@ -68,20 +68,22 @@ def check(layout: Layout, heading: str, meaning: Meaning) -> None:
         layout.add_ambiguity(
             heading, text, "status-unclear", choices, must_ask=not layout.table.from_graph
         )
-    is_vague = verdicts == {None} and (meaning.possible_role or not content.varies)
-    if not (is_dated or is_vague) and (content.varies or False in verdicts):
+    is_vague = in_service == {None} and (meaning.possible_role or not content.varies)
+    if not (is_dated or is_vague) and (content.varies or False in in_service):
         ask(
             layout,
             heading,
             must_ask=not layout.table.from_graph
-            and (not meaning.possible_role or tells_states(content)),
+            and (not meaning.possible_role or holds_states(content)),
         )
 
 
 def ask(layout: Layout, heading: str, *, must_ask: bool) -> None:
     content = layout.contents[heading]
-    verdicts = {text: keywords.in_service(text, "in service") for text in content.texts}
-    kept, out, unclear = ([t for t in verdicts if verdicts[t] is v] for v in (True, False, None))
+    in_service = {text: keywords.in_service(text, "in service") for text in content.texts}
+    kept, out, unclear = (
+        [t for t in in_service if in_service[t] is v] for v in (True, False, None)
+    )
     may_be_one_way = layout.table.kind == "links" and "directed" not in layout.roles and not out
 
     choices = [_leaving_out(heading, out)] if out and content.varies else []
@@ -89,10 +91,10 @@ def ask(layout: Layout, heading: str, *, must_ask: bool) -> None:
         choices.append(_leaving_out(heading, [*out, state]))
         if may_be_one_way and normalised_key(state) not in keywords.UNCLEAR_STATES:
             choices.append(read_as(f"{quote(state)} is one-way", {heading: f"directed if {state}"}))
-    # Under an unknown heading, a yes may be what marks a row as out.
+    # Under an unknown heading, a yes may mean that the row is out of service.
     if kept and content.words <= keywords.FLAGS and meaning_of(heading).role != "in service":
         choices.append(_leaving_out(heading, kept))
-    if content.varies and ((len(unclear) > 1 and len(verdicts) > 2) or content.has_gaps):
+    if content.varies and ((len(unclear) > 1 and len(in_service) > 2) or content.has_gaps):
         kept = kept or unclear[:1]
         only = {heading: f"in service if {'|'.join(kept)}"}
         choices += [read_as(f"keep only {quoted_list(kept)}", only)] if kept else []

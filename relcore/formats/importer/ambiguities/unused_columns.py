@@ -1,8 +1,8 @@
-"""Account for every column. One that could change the answer is used, asked about or warned of.
+"""Check every column: one that could change the answer is used, asked about or warned of.
 
-A doubt blocks the reading where the heading speaks of lives, numbers of units or service, or is
-not known and has values typical of those. On weaker signs the file opens with a warning that offers
-the same choices.
+The user must answer a question if the heading suggests a life, a number of units or a status, or if
+it is unknown and the values are typical of those. With weaker evidence the file opens, and a
+warning offers the same choices.
 """
 
 import re
@@ -30,13 +30,13 @@ PHYSICAL_UNIT = re.compile(
 _CASES = word_set("mode modes cause scenario case option year")
 _QUANTITY = word_set("qty quantity units")
 _PART_TIME = re.compile(r"intermitt|occasion|season|stand-?by|^(?!24 ?[/x] ?7)\d{1,4} ?(?:h|x)")
-_OF_UNITS = ("count", "parallel", "redundancy", "vote")
+_UNIT_COUNT_ROLES = ("count", "parallel", "redundancy", "vote")
 _ANSWERS = {
     "count": "units that are all needed",
     "parallel": "units of which one is needed",
     "needed": "how many of the units are needed",
     "spares": "cold spares",
-    "duty": "the share of the time that it runs",
+    "duty": "the fraction of the time that it runs",
     "factor": "a factor on the failure rate",
 }
 _OFFERED = {
@@ -47,27 +47,29 @@ _OFFERED = {
 }
 
 
-def account(layout: Layout, options: Options, draft: FileDraft) -> None:
-    """Raise the first question about the table's columns, or else note what is in doubt."""
+def check(layout: Layout, options: Options, draft: FileDraft) -> None:
+    """Raise the first question about the table's columns, or else add the warnings as notes."""
     if not draft.native:
-        life_columns.find(layout, options)
+        life_columns.check(layout, options)
         for heading, meaning in layout.guessed().items():
             if layout.contents[heading].cells and not layout.is_ambiguous(heading):
-                _check(layout, heading, meaning)
+                _check_column(layout, heading, meaning)
     for ambiguity in layout.ambiguities:
         if ambiguity.severity == "question":
             raise ModelError(ambiguity)
     draft.notes += [ambiguity for ambiguity in layout.ambiguities if ambiguity not in draft.notes]
-    idle = [
+    unused_headings = [
         h for h in layout.unused() if layout.contents[h].first(1) and not layout.is_ambiguous(h)
     ]
-    if idle:
+    if unused_headings:
         table = layout.table
         what = f"{table.kind[:-1].capitalize()} attributes" if table.from_graph else "Columns"
-        draft.note(f"{what} not used: {', '.join(map(quote, idle))}.", "columns-unused", "info")
+        draft.note(
+            f"{what} not used: {', '.join(map(quote, unused_headings))}.", "columns-unused", "info"
+        )
 
 
-def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
+def _check_column(layout: Layout, heading: str, meaning: Meaning) -> None:
     role, content = meaning.possible_role or meaning.role, layout.contents[heading]
     has_unit = bool(meaning.unit_text)
     is_status = role in ("in service", "out of service")
@@ -86,11 +88,11 @@ def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
     elif role == "duty" and not has_unit and content.could_count and 100 not in content.numbers:
         _ask_about_numbers(layout, heading, "count", must_ask=is_table)
     elif role in (*_ANSWERS, "redundancy") and content.is_numeric:
-        is_plain = role != "factor" or not lexicon.RATE_FACTOR_WORDS.isdisjoint(
+        is_clear_factor = role != "factor" or not lexicon.RATE_FACTOR_WORDS.isdisjoint(
             re.split(r"\W|(?<=π)", without_accents(heading))
         )
         is_share = role == "duty" and (content.is_within(0, 1) or 100 in content.numbers)
-        must_ask = (meaning.is_likely or is_share) and is_plain and is_table
+        must_ask = (meaning.is_likely or is_share) and is_clear_factor and is_table
         _ask_about_numbers(layout, heading, role, must_ask=must_ask)
     elif meaning.possible_role and role not in LIFE_ROLES and role not in _ANSWERS:
         is_readable = content.is_numeric or role not in MEASURES
@@ -103,11 +105,11 @@ def _check(layout: Layout, heading: str, meaning: Meaning) -> None:
         )
     elif is_table:
         _check_values(layout, heading)
-    elif any(map(_speaks_of_units, content.words)) and layout.roles.isdisjoint(_OF_UNITS):
+    elif any(map(_mentions_units, content.words)) and layout.roles.isdisjoint(_UNIT_COUNT_ROLES):
         redundancy_columns.ask(layout, heading, may_ask=False)
 
 
-def _speaks_of_units(word: str) -> bool:
+def _mentions_units(word: str) -> bool:
     return keywords.mentions_redundancy(word) or keywords.mentions_several_units(word)
 
 
@@ -117,8 +119,8 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, must_ask: boo
     by_count = (
         redundancy_columns.counts_in_parallel(layout, heading) if role == "redundancy" else []
     )
-    is_idle = content.numbers == [0 if role == "spares" or by_count else 1]
-    if is_idle or (is_count and not content.is_whole):
+    has_no_effect = content.numbers == [0 if role == "spares" or by_count else 1]
+    if has_no_effect or (is_count and not content.is_whole):
         return
     if role == "count" and _is_numbering(content) and not layout.meanings[heading].is_named:
         return
@@ -133,7 +135,7 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, must_ask: boo
         f"{ending}",
         "column-doubtful",
         [
-            *(read_as(_ANSWERS[each], {heading: each}) for each in offered),
+            *(read_as(_ANSWERS[offered_role], {heading: offered_role}) for offered_role in offered),
             *by_count,
             unused(heading),
         ],
@@ -142,7 +144,7 @@ def _ask_about_numbers(layout: Layout, heading: str, role: str, *, must_ask: boo
 
 
 def _is_numbering(content: ColumnContent) -> bool:
-    """Whether it only numbers the rows: 1, 2, 3 or 10, 20, 30, or as tags do, 101, 102, 201."""
+    """Whether the values only number the rows: 1, 2, 3, or 10, 20, 30, or tags such as 101."""
     numbers = content.numbers
     steps = {b - a for a, b in pairwise(numbers)}
     counts_up = len(numbers) > 2 and steps in ({1}, {10})
@@ -150,7 +152,7 @@ def _is_numbering(content: ColumnContent) -> bool:
 
 
 def _check_values(layout: Layout, heading: str) -> None:
-    """A heading that says nothing known, perhaps in another language, above telling values."""
+    """Check the values under an unknown heading, which may be in another language."""
     content, is_unknown = layout.contents[heading], life_columns.is_unknown(heading)
     is_index = content.numbers in ([0, 1], [1, 2]) and not content.repeats
     if is_index and heading == layout.table.headings[0]:
@@ -159,24 +161,26 @@ def _check_values(layout: Layout, heading: str) -> None:
         redundancy_columns.ask(layout, heading, may_ask=is_unknown)
     elif {*words_in(heading)} & _CASES and _has_rows_of_one_link(layout, heading):
         _ask_about_cases(layout, heading)
-    elif is_unknown and status_columns.tells_states(content):
-        status_columns.ask(layout, heading, must_ask=status_columns.is_likely(heading, content))
+    elif is_unknown and status_columns.holds_states(content):
+        status_columns.ask(
+            layout, heading, must_ask=status_columns.is_likely_status(heading, content)
+        )
     elif not content.is_numeric and _may_be_duty(heading, content):
         is_readable = all(re.search(r"\d ?\w+ ?/ ?[^\W\d]", word) for word in content.words)
         layout.add_ambiguity(
             heading,
             f"{quote(heading)} holds {quoted_list(content.texts)}. Every part was taken to run "
-            "always.",
+            "all the time.",
             "column-doubtful",
             [read_as(_ANSWERS["duty"], {heading: "duty"})] * is_readable + [unused(heading)],
             must_ask=is_readable,
         )
     elif not content.is_numeric:
-        status_columns.check_remarks(layout, heading)
+        status_columns.check_comments(layout, heading)
     elif not is_unknown and _QUANTITY & {*words_in(heading)} and "count" not in layout.roles:
         _ask_about_numbers(layout, heading, "count", must_ask=False)
     elif not is_unknown:
-        _check_beside_others(layout, heading)
+        _check_with_other_columns(layout, heading)
     elif normalised_key(heading) in ("k", "m") and content.is_whole:
         _ask_about_numbers(layout, heading, "needed", must_ask=True)
     else:
@@ -190,7 +194,7 @@ def _may_be_duty(heading: str, content: ColumnContent) -> bool:
 
 
 def _has_rows_of_one_link(layout: Layout, heading: str) -> bool:
-    """Whether this column is all that tells some links with the same ends apart."""
+    """Whether some rows with the same ends and id differ in this column."""
     keys = layout.headings("from", "to", "id", "link") if "from" in layout.roles else []
     cases: dict[tuple[object, ...], object] = {}
     for row in layout.table.rows if keys else ():
@@ -214,7 +218,10 @@ def _ask_about_cases(layout: Layout, heading: str) -> None:
 
 
 def _check_numbers(layout: Layout, heading: str) -> None:
-    """Among duty cycles and factors, some part usually has the whole."""
+    """Numbers under an unknown heading may be quantities, duty cycles or factors.
+
+    A column of duty cycles or factors usually has a value of 1 or 100% in some row.
+    """
     content, has_unit = layout.contents[heading], PHYSICAL_UNIT.search(heading)
     numbers, has_lives = content.numbers, bool(layout.life_headings) or "type" in layout.roles
     if "%" in heading + content.texts[0]:
@@ -231,8 +238,8 @@ def _check_numbers(layout: Layout, heading: str) -> None:
         )
 
 
-def _check_beside_others(layout: Layout, heading: str) -> None:
-    """Numbers that are harmless alone, but may change what another column means."""
+def _check_with_other_columns(layout: Layout, heading: str) -> None:
+    """Warn of numbers that are harmless alone, but may change the meaning of another column."""
     content, words = layout.contents[heading], {*words_in(heading)}
     if "age" in words and layout.roles & {"shape", "sd", "sigma"} and any(content.numbers):
         why = "Every part is taken to be new at time 0, which matters where it wears out."
@@ -243,7 +250,10 @@ def _check_beside_others(layout: Layout, heading: str) -> None:
         and "%" in heading + content.texts[0]
         and redundancy_columns.has_plain_counts(layout)
     ):
-        why = "All of a row's units are needed, unless a column 'redundancy' says 3x50%, say."
+        why = (
+            "All of a row's units are needed, unless a column 'redundancy' has a scheme such as "
+            "3x50%."
+        )
     else:
         return
     text = f"{quote(heading)} was not used. {why}"

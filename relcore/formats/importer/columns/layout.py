@@ -1,4 +1,4 @@
-"""A table with the roles of its columns, as far as they are known."""
+"""A table with the roles of its columns, and summaries of the values in each column."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +19,10 @@ _FEW_UNITS = 12
 
 
 class ColumnContent:
-    """`texts` are all the different values, and `cells` the first of them as they stand."""
+    """The values of one column, as evidence of its role. Each summary is computed when needed.
+
+    `texts` has all the distinct values as text. `cells` has the first 200 of them, unchanged.
+    """
 
     def __init__(self, table: FileTable, heading: str) -> None:
         self._rows, self._heading = table.rows, heading
@@ -52,12 +55,12 @@ class ColumnContent:
     @cached_property
     def numbers(self) -> list[float]:
         """Those of `cells` that are numbers, with percentages as fractions."""
-        found = []
+        numbers = []
         for numeral in filter(None, map(numerals.parse_numeral, self.cells)):
             unit = numeral.unit
             if unit == "%" or parse_unit(unit, "time") or parse_unit(unit, "rate"):
-                found.append(float(min(numeral.values.values())) / (100 if unit == "%" else 1))
-        return found
+                numbers.append(float(min(numeral.values.values())) / (100 if unit == "%" else 1))
+        return numbers
 
     @property
     def is_numeric(self) -> bool:
@@ -69,7 +72,7 @@ class ColumnContent:
 
     @property
     def could_count(self) -> bool:
-        """Numbers of units are small, or have a 1 among them."""
+        """Whether the values could be quantities: whole numbers that are small or include a 1."""
         return self.is_whole and (1 in self.numbers or self.is_within(0, _FEW_UNITS))
 
     def is_within(self, least: float, most: float) -> bool:
@@ -81,7 +84,7 @@ class ColumnContent:
 
     @property
     def varies(self) -> bool:
-        """Whether it tells some rows from others."""
+        """Whether the rows do not all have the same value."""
         return len(self.cells) + self.has_gaps > 1
 
     @property
@@ -90,7 +93,7 @@ class ColumnContent:
 
 
 class TableContents(dict[str, ColumnContent]):
-    """By heading, each looked at only when it is asked for."""
+    """The content of each column, by heading."""
 
     def __init__(self, table: FileTable) -> None:
         super().__init__((heading, ColumnContent(table, heading)) for heading in table.headings)
@@ -124,10 +127,11 @@ class Layout:
         return [heading for heading, meaning in self.meanings.items() if meaning.role in roles]
 
     def guessed(self) -> dict[str, Meaning]:
+        """The meanings of the columns to which the user gave no role."""
         return {h: meaning for h, meaning in self.meanings.items() if h not in self.set_by_user}
 
     def unused(self) -> list[str]:
-        """The headings that have no role, and none from the user."""
+        """The headings that have no role, except those that the user chose to ignore."""
         return [heading for heading in self.headings("ignore") if heading not in self.set_by_user]
 
     def is_ambiguous(self, heading: str) -> bool:

@@ -1,4 +1,4 @@
-"""Give each column of a table its role: the user's word first, then its heading and content."""
+"""Give each column its role: from the user's option, or else from its heading and its values."""
 
 import re
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ from relcore.formats.text.vocabulary import (
     Meaning,
 )
 
-# A column with one of these roles has it only beside one of the others.
+# A column keeps one of these roles only if the table also has one of its partner roles.
 _PARTNERS = {
     "K": {"M"},
     "M": {"K"},
@@ -36,7 +36,7 @@ _PARTNERS = {
     "period": {"reliability", "unreliability"},
 }
 _NAMES = ("from", "to", "node", "link", "id")
-_EVERYDAY = ("fixed", "normal", "constant")
+_EVERYDAY_FAMILIES = ("fixed", "normal", "constant")
 _MAINTENANCE_SYMBOLS = {
     **dict.fromkeys(("ti", "t1"), ("test interval",)),
     **dict.fromkeys(
@@ -71,26 +71,26 @@ class Column:
 
     @property
     def key(self) -> str:
-        """What names this column, and no other, in the option `columns`."""
+        """The key that names only this column in the option `columns`."""
         return f"{self.table}:{self.heading}"
 
 
 def assign(table: FileTable, user_roles: Mapping[str, str]) -> Layout:
     layout = Layout(table, TableContents(table))
-    shifted = zero_based_end_roles(table.headings)
+    zero_based = zero_based_end_roles(table.headings)
     for heading in table.headings:
         if (key := user_key_for(table.kind, heading, user_roles)) is not None:
             layout.meanings[heading] = user_meaning(heading, user_roles[key])
             layout.set_by_user.add(heading)
         else:
-            name = table.roles.get(heading) or shifted.get(heading, heading)
+            name = table.roles.get(heading) or zero_based.get(heading, heading)
             layout.meanings[heading] = _guess(table, heading, name, layout.contents[heading])
     _add_named_parameters(layout)
     _add_units_by_content(layout)
     _add_common_cause_beta(layout)
     _add_maintenance_symbols(layout)
     _add_standby_mode(layout)
-    column_conflicts.settle(layout)
+    column_conflicts.resolve(layout)
     roles = layout.roles
     for heading, meaning in layout.guessed().items():
         is_alone = roles.isdisjoint(_PARTNERS.get(meaning.role, roles))
@@ -124,9 +124,9 @@ def _guess(table: FileTable, heading: str, name: str, content: ColumnContent) ->
         return meaning if names_link else Meaning()
     if meaning.role in ("from", "to", *NAME_ROLES):
         return meaning if table.kind == "links" or meaning.role in NAME_ROLES else Meaning()
-    if shown := _shown_by_content(table, heading, meaning, content):
-        return Meaning(shown)
-    if meaning.role == "common cause" and _holds_shares(heading, content):
+    if role_from_values := _role_from_values(table, heading, meaning, content):
+        return Meaning(role_from_values)
+    if meaning.role == "common cause" and _holds_fractions(heading, content):
         return Meaning("common cause beta", parse_unit("%" if "%" in heading else "", "share"))
     if meaning.unit_of_role and content.is_numeric:
         meaning = meaning_of(re.sub(r"(?i)\bunit\b", "each", name.replace("_", " ")))
@@ -148,10 +148,10 @@ def _guess(table: FileTable, heading: str, name: str, content: ColumnContent) ->
     return meaning if _fits(meaning, heading, table.kind, content) else Meaning()
 
 
-def _shown_by_content(
+def _role_from_values(
     table: FileTable, heading: str, meaning: Meaning, content: ColumnContent
 ) -> str:
-    """The role of values that could be nothing else, whatever stands above them."""
+    """The role of values that can have only one meaning, whatever their heading is."""
     words = content.words
     if not words or (meaning.role in MEASURES and meaning.role not in ("parallel", "needed")):
         return ""
@@ -164,23 +164,23 @@ def _shown_by_content(
     if (is_scheme or any(map(keywords.is_voting, words))) and not is_vote:
         return "redundancy" if all(map(keywords.is_redundancy, words)) else ""
     lives = (_WRITTEN_LIFE.match(word) for word in words)
-    is_free = meaning.role == "ignore" and not meaning.possible_role
-    return "life" if is_free and all(life and life[1] in FAMILIES for life in lives) else ""
+    has_no_role = meaning.role == "ignore" and not meaning.possible_role
+    return "life" if has_no_role and all(life and life[1] in FAMILIES for life in lives) else ""
 
 
-def _holds_shares(heading: str, content: ColumnContent) -> bool:
-    """Groups have names or whole numbers, so fractions and percentages are their β."""
+def _holds_fractions(heading: str, content: ColumnContent) -> bool:
+    """A common-cause group is a name or a whole number, so a fraction or percentage is its β."""
     return content.is_numeric and ("%" in heading or not content.is_whole)
 
 
 def _names_a_distribution(words: set[str]) -> bool:
-    """Words such as "fixed" and "normal" have everyday senses too."""
+    """Words such as "fixed" and "normal" do not count, because they have other meanings too."""
     families = (FAMILIES.get(normalised_key(word)) for word in words)
-    return any(family.dist not in _EVERYDAY for family in families if family)
+    return any(family.dist not in _EVERYDAY_FAMILIES for family in families if family)
 
 
 def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> bool:
-    """Whether the content bears out a heading that has an everyday sense too."""
+    """Whether the values confirm the role of a heading that could also mean something else."""
     role, cells, words = meaning.role, content.cells, content.words
     has_numbers = not cells or bool(content.numbers)
     if role in ("x", "y"):
@@ -200,7 +200,7 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> 
         is_written = any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
         return has_numbers or is_span or is_written
     if role in LIFE_ROLES or role in REPAIR_ROLES:
-        # A heading of several words may be about a life without being one: "MTBF, vendor".
+        # A heading such as "MTBF, vendor" may describe a life without holding one.
         return meaning.is_exact or has_numbers or bool(meaning.unit_text)
     if role == "in service" and words_in(heading) == ["state"]:
         return all(keywords.in_service(word, role) is not None for word in words)
@@ -212,7 +212,7 @@ def _is_unit(word: str) -> bool:
 
 
 def _add_named_parameters(layout: Layout) -> None:
-    """A heading as common as "time" is a parameter only beside a family that has it."""
+    """A common heading such as "time" is a parameter only if a named family has it."""
     words = {normalised_key(w) for h in layout.headings("dist") for w in layout.contents[h].texts}
     words |= {meaning.family for meaning in layout.meanings.values()}
     names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
@@ -223,22 +223,22 @@ def _add_named_parameters(layout: Layout) -> None:
 
 
 def _add_units_by_content(layout: Layout) -> None:
-    """Units beside a column of numbers that lacks one are its units, under any heading."""
+    """Units to the right of a numeric column with no unit are its units, under any heading."""
     for left, heading in pairwise(layout.table.headings):
-        beside = layout.meanings[left]
-        quantity = MEASURES.get(beside.possible_role or beside.role)
-        if quantity and not beside.unit_text and heading in layout.unused():
+        left_meaning = layout.meanings[left]
+        quantity = MEASURES.get(left_meaning.possible_role or left_meaning.role)
+        if quantity and not left_meaning.unit_text and heading in layout.unused():
             texts = [str(cell) for cell in layout.contents[heading].cells]
-            # Single capitals are revisions and classes.
-            is_plain = any(len(text) > 1 or text.islower() for text in texts)
-            if is_plain and all(parse_unit(text, quantity) for text in texts):
+            # Single capital letters are more likely to be revisions or classes.
+            could_be_units = any(len(text) > 1 or text.islower() for text in texts)
+            if could_be_units and all(parse_unit(text, quantity) for text in texts):
                 layout.meanings[heading] = Meaning(
-                    "unit", unit_of_role=beside.possible_role or beside.role
+                    "unit", unit_of_role=left_meaning.possible_role or left_meaning.role
                 )
 
 
 def _add_common_cause_beta(layout: Layout) -> None:
-    """A bare β is a common cause's if no Weibull scale is left for it to go with."""
+    """A "β" belongs to a common cause if it is in percent, or has no Weibull scale with it."""
     betas = [h for h in layout.guessed() if words_in(h)[:1] in (["beta"], ["β"])]
     betas = [h for h in betas if layout.meanings[h].role == "shape"]
     groups, roles = layout.headings("common cause"), layout.roles
@@ -246,18 +246,20 @@ def _add_common_cause_beta(layout: Layout) -> None:
         return
     percentages = [h for h in betas if "%" in h or any("%" in w for w in layout.contents[h].words)]
     if percentages:
-        found = percentages[0]
+        beta_heading = percentages[0]
     elif groups and ("scale" not in roles or len(layout.headings("shape")) > 1):
-        place = layout.table.headings.index
-        found = min(betas, key=lambda heading: abs(place(heading) - place(groups[0]) - 0.5))
+        position = layout.table.headings.index
+        beta_heading = min(
+            betas, key=lambda heading: abs(position(heading) - position(groups[0]) - 0.5)
+        )
     else:
         return
-    unit = parse_unit("%" if "%" in found else "", "share")
-    layout.meanings[found] = Meaning("common cause beta", unit)
+    unit = parse_unit("%" if "%" in beta_heading else "", "share")
+    layout.meanings[beta_heading] = Meaning("common cause beta", unit)
 
 
 def _add_maintenance_symbols(layout: Layout) -> None:
-    """A symbol with the unit that it should have is clear beside a failure rate."""
+    """A symbol such as TI or μ is clear if it has the right unit and the table has lives."""
     for heading in layout.guessed() if "rate" in layout.roles or "mean" in layout.roles else ():
         symbol = normalised_key(re.split(r"[(\[/]|\bper\b", heading)[0])
         for role in _MAINTENANCE_SYMBOLS.get(symbol, ()):
@@ -278,7 +280,7 @@ def _add_standby_mode(layout: Layout) -> None:
 
 
 def _is_description(role: str, roles: set[str], table: FileTable) -> bool:
-    """A component table has one column of names; another like it only describes them."""
+    """Whether a column only describes the parts, because another column has their names."""
     if role == "type":
         return True
     better = {"component": {"node", "link", "id"}, "id": {"node", "link"}}.get(role, set())
@@ -286,15 +288,15 @@ def _is_description(role: str, roles: set[str], table: FileTable) -> bool:
 
 
 def _add_names(layout: Layout) -> None:
-    """Where no column is one of names, types serve, and in a parts list any words do."""
+    """If no column has names, use the types. In a parts list, use any column of text."""
     if layout.roles.isdisjoint(NAME_ROLES):
         unused = [heading for heading in layout.unused() if layout.contents[heading].cells]
-        found = [heading for heading in unused if meaning_of(heading).role == "type"]
+        candidates = [heading for heading in unused if meaning_of(heading).role == "type"]
         if layout.table.in_series:
             texts = [heading for heading in unused if not layout.contents[heading].is_numeric]
-            found = sorted(texts, key=lambda heading: layout.contents[heading].repeats)
-        if found:
-            layout.meanings[found[0]] = Meaning("id")
+            candidates = sorted(texts, key=lambda heading: layout.contents[heading].repeats)
+        if candidates:
+            layout.meanings[candidates[0]] = Meaning("id")
 
 
 def split_compound_columns(table: FileTable) -> None:
@@ -306,8 +308,8 @@ def split_compound_columns(table: FileTable) -> None:
         rows = [row for row in table.rows if not numerals.is_blank(row.cells.get(heading, ""))]
         pieces = [_split_numbers(str(row.cells[heading]), len(parts)) for row in rows]
         if pieces and all(pieces):
-            place = table.headings.index(heading)
-            table.headings[place : place + 1] = parts
+            position = table.headings.index(heading)
+            table.headings[position : position + 1] = parts
             for row, numbers in zip(rows, pieces, strict=True):
                 del row.cells[heading]
                 row.cells.update(zip(parts, numbers, strict=True))
@@ -316,19 +318,19 @@ def split_compound_columns(table: FileTable) -> None:
 def _compound_terms(heading: str) -> list[str]:
     bracketed = _IN_BRACKETS.fullmatch(heading)
     for text in (heading, *([f"{bracketed[1].strip()} {bracketed[2]}"] if bracketed else [])):
-        for between in _SEPARATORS:
-            parts = [part.strip() for part in re.split(between, text)]
+        for separator in _SEPARATORS:
+            parts = [part.strip() for part in re.split(separator, text)]
             roles = {meaning_of(part).role for part in parts[:5]} if parts[1:] else set()
             if len(roles & MEASURES.keys()) == len(parts) > 1:
                 return parts
-    # Under the family's name alone, which number is which will have to be asked.
+    # If the heading names only the family, the user is asked later which parameter is which.
     is_family = {*words_in(heading)} - {"parameters", "params"} == {"weibull"}
     return [f"Weibull parameter {number}" for number in (1, 2)] if is_family else []
 
 
 def _split_numbers(cell: str, count: int) -> list[str]:
-    for between in _SEPARATORS:
-        pieces = [piece.strip() for piece in re.split(between, cell.strip("()"))]
+    for separator in _SEPARATORS:
+        pieces = [piece.strip() for piece in re.split(separator, cell.strip("()"))]
         if len(pieces) == count and all(map(numerals.parse_numeral, pieces)):
             return pieces
     return []

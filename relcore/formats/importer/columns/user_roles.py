@@ -1,4 +1,4 @@
-"""The user's word on a column: the option `columns`."""
+"""The roles that the user gives to columns, with the option `columns`."""
 
 import re
 from collections.abc import Mapping
@@ -14,14 +14,17 @@ from relcore.wording import quote, quoted_list
 
 FALLBACK = "as fallback"
 IRRELEVANT = "irrelevant"
-"""Like "ignore", and says too that the column has no bearing on safety figures."""
+"""Like "ignore", but it also states that the column does not affect the safety figures."""
 _AS_GIVEN = " as given"
 _CHOICE = re.compile(rf"(.*?)(?: (if|with N) (.+?))?( {FALLBACK})?", re.S)
-_TAKES = {"if": ("in service", "out of service", "directed", "two-way"), "with N": ("redundancy",)}
+_ROLES_BY_KEYWORD = {
+    "if": ("in service", "out of service", "directed", "two-way"),
+    "with N": ("redundancy",),
+}
 
 
 def user_key_for(kind: str, heading: str, user_roles: Mapping[str, str]) -> str | None:
-    """The key of the user's choice for a heading, in which case and padding do not count."""
+    """The key in `user_roles` that names a heading, ignoring case and extra spaces."""
     keys = {normalised(str(key)): key for key in user_roles}
     for wanted in (f"{kind}:{heading}", heading):
         if wanted in user_roles:
@@ -30,31 +33,37 @@ def user_key_for(kind: str, heading: str, user_roles: Mapping[str, str]) -> str 
 
 
 def user_meaning(heading: str, choice: str) -> Meaning:
-    """What a user's choice such as "rate per year" means; without a unit, the heading's holds."""
+    """The meaning of a role such as "rate per year". The default unit is the heading's."""
     if normalised(str(choice)) == COST:
         return Meaning(COST, rank=-1)
     if normalised(str(choice)) == IRRELEVANT:
         return Meaning(rank=-1, detail=IRRELEVANT)
     match = _CHOICE.fullmatch(str(choice))
     assert match
-    role, link, detail, fallback = match.groups("")
+    role, keyword, detail, fallback = match.groups("")
     is_as_given = normalised(role).endswith(_AS_GIVEN)
     meaning = headings.meaning_of(
         normalised(role).removesuffix(_AS_GIVEN) if is_as_given else role, by_name=True
     )
     is_unknown = meaning.role == "ignore" and normalised_key(role) != "ignore"
-    if meaning.unit is None or is_unknown or (link and meaning.role not in _TAKES[link]):
+    if (
+        meaning.unit is None
+        or is_unknown
+        or (keyword and meaning.role not in _ROLES_BY_KEYWORD[keyword])
+    ):
         raise ModelError(
             f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
             f"({', '.join(ROLES)}) and perhaps a unit, as in 'rate per year'."
         )
     if meaning.role in MEASURES and not meaning.unit.text and not is_as_given:
-        own = headings.meaning_of(heading)
+        from_heading = headings.meaning_of(heading)
         fits = (
-            own.unit_text and MEASURES.get(own.possible_role or own.role) == MEASURES[meaning.role]
+            from_heading.unit_text
+            and MEASURES.get(from_heading.possible_role or from_heading.role)
+            == MEASURES[meaning.role]
         )
         meaning = meaning._replace(
-            unit=own.unit if fits else headings.unit_in(heading, meaning.role)
+            unit=from_heading.unit if fits else headings.unit_in(heading, meaning.role)
         )
     return meaning._replace(rank=-1, detail=detail or meaning.detail, fallback=bool(fallback))
 
@@ -69,9 +78,10 @@ def role_of(heading: str, kind: str, user_roles: Mapping[str, str]) -> str:
 
 
 def check_user_roles(draft: FileDraft, user_roles: Mapping[str, str]) -> None:
-    found = [(table.kind, heading) for table in draft.tables for heading in table.headings]
-    used = {user_key_for(kind, heading, user_roles) for kind, heading in found}
-    known = {heading: None for _, heading in found}
+    """Refuse a role for a column that does not exist."""
+    columns = [(table.kind, heading) for table in draft.tables for heading in table.headings]
+    used = {user_key_for(kind, heading, user_roles) for kind, heading in columns}
+    known = {heading: None for _, heading in columns}
     for key in user_roles.keys() - used:
         hint = suggestion(str(key), known) or f" The columns are {quoted_list(known) or 'none'}."
         raise ModelError(f"There is no column {quote(key)}.{hint}")

@@ -1,4 +1,4 @@
-"""Relate the entries to each other and make the network, with a note on all that is assumed."""
+"""Connect the entries to each other and build the network, with a note for every assumption."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -58,7 +58,7 @@ class Assembly:
             plausibility.note_both_directions(self.links, draft)
 
     def leave_out(self) -> None:
-        """Drop the links that are out of service, and those of nodes that are. Nodes stay."""
+        """Drop the links that are out of service or end at a node that is. The nodes stay."""
         out = {name for name, part in self._shared.items() if part.is_out_of_service}
         for element in (*self.nodes.values(), *self.links) if out else ():
             element.is_out_of_service = element.is_out_of_service or element.component in out
@@ -86,11 +86,11 @@ class Assembly:
         """Give each row of a component table to the node, links or shared part that it names."""
         named: dict[str, list[RowEntry]] = defaultdict(list)
         for element in (*self.nodes.values(), *self.links):
-            name = element.id or f"{element.start}-{element.end}"
+            name = element.name
             named[name].append(element)
             if element.component and element.component != name:
                 named[element.component].append(element)
-        strays = []
+        unmatched = []
         names = self._draft.resolve([row.id for row in rows], named)
         for row, name in zip(rows, names, strict=True):
             targets = [e for e in named.get(name, ()) if row.kind in (e.kind, "any", "shared")]
@@ -102,35 +102,35 @@ class Assembly:
             for target in targets:
                 is_typed = target.component == name and not target.is_declared_shared
                 if is_typed and row.life and target.life and row.life != target.life:
-                    raise self._part_or_type(name, target)
+                    raise self._question_part_or_type(name, target)
                 self._merge(row, target)
             if not targets:
-                strays.append(row)
-        self._settle_strays(strays, rows, named)
+                unmatched.append(row)
+        self._handle_unmatched(unmatched, rows, named)
         self.leave_out()
 
-    def _settle_strays(
-        self, strays: list[RowEntry], rows: Sequence[RowEntry], named: dict[str, list[RowEntry]]
+    def _handle_unmatched(
+        self, unmatched: list[RowEntry], rows: Sequence[RowEntry], named: dict[str, list[RowEntry]]
     ) -> None:
-        """Rows that found no element: a shared part's life, a misspelling, or a spare."""
+        """A row that names no element is a shared part, a spelling mistake or an unused part."""
         shared = {element.component for element in (*self.nodes.values(), *self.links)}
-        for row in strays:
+        for row in unmatched:
             if row.id in shared:
                 self._merge(row, self._shared.setdefault(row.id, row))
-        strays = [row for row in strays if row.id not in shared]
-        waiting = {
+        unmatched = [row for row in unmatched if row.id not in shared]
+        names_without_life = {
             name.casefold() for name, elements in named.items() if not elements[0].stated_life
         }
-        for row in strays:
-            if len(strays) == len(rows) or row.id.casefold() in waiting:
+        for row in unmatched:
+            if len(unmatched) == len(rows) or row.id.casefold() in names_without_life:
                 raise ModelError(
                     f"{row.place}: the network has no part {quote(row.id)}."
                     + suggestion(row.id, named)
                 )
-        if strays:
+        if unmatched:
             self._draft.note(
                 "In the component table but not in the network: "
-                f"{quoted_list([r.id for r in strays])}.",
+                f"{quoted_list([r.id for r in unmatched])}.",
                 "not-in-network",
             )
 
@@ -140,7 +140,7 @@ class Assembly:
         if row.life and target.life and row.life != target.life:
             raise ModelError(
                 f"{row.place}: {quote(row.id or row.component)} is given {row.life}, but has "
-                f"{target.life} already. One part has one life."
+                f"{target.life} already. A part can have only one life."
             )
         if row.stated_life and not target.life:
             target.stated_life, target.life = row.stated_life, row.life
@@ -156,8 +156,8 @@ class Assembly:
                 self._draft.note(text, "costs-differ")
             elif row.fields[key] != target.fields[key]:
                 raise ModelError(
-                    f"{row.place}: {quote(row.id or row.component)} is given another {key} than "
-                    "it has already. One part has one."
+                    f"{row.place}: {quote(row.id or row.component)} is given two different values "
+                    f"for its {key}. A part can have only one."
                 )
         target.fields = target.fields | row.fields
         target.is_out_of_service = target.is_out_of_service or row.is_out_of_service
@@ -176,19 +176,19 @@ class Assembly:
                 continue
             if not first.is_declared_shared and name not in self._shared:
                 if _looks_like_a_type(elements):
-                    raise self._part_or_type(name, elements[1])
+                    raise self._question_part_or_type(name, elements[1])
                 repeated.append(name)
             part = self._shared.setdefault(name, RowEntry("shared", first.place, name))
             for element in elements:
-                own = RowEntry(
+                as_shared = RowEntry(
                     "shared",
                     element.place,
                     name,
                     stated_life=element.stated_life,
                     life=element.life,
                 )
-                own.fields = element.fields
-                self._merge(own, part)
+                as_shared.fields = element.fields
+                self._merge(as_shared, part)
                 element.life, element.fields = None, {}
         if repeated:
             self._draft.note(
@@ -205,7 +205,7 @@ class Assembly:
             read_as("one physical part", {self._component_key: "shared"}),
         ]
 
-    def _part_or_type(self, name: str, entry: RowEntry) -> ModelError:
+    def _question_part_or_type(self, name: str, entry: RowEntry) -> ModelError:
         return question(
             f"{entry.place}: is the component {quote(name)} one physical part, or a type of part?",
             "part-or-type",
@@ -214,40 +214,43 @@ class Assembly:
         )
 
     def fill_lives(self, options: Options, terminals: Sequence[str]) -> None:
+        """Give the lives in `link_life` and `node_life` to the elements that have none."""
         for kind, elements in (("link", self.links), ("node", list(self.nodes.values()))):
-            if (life := self._filler(kind, options.get(f"{kind}_life"))) is None:
+            if (life := self._default_life(kind, options.get(f"{kind}_life"))) is None:
                 continue
             parts = [self._shared[e.component] if e.component else e for e in elements]
-            bare = [part for part in parts if not (part.life or "subsystem" in part.fields)]
-            if not bare:
+            lifeless = [part for part in parts if not (part.life or "subsystem" in part.fields)]
+            if not lifeless:
                 text = f"The life for {kind}s was not used, since each has one in the file."
                 self._draft.note(text, "option-unused")
-            for part in bare:
+            for part in lifeless:
                 part.life = life
-            if ends := [part.id for part in bare if part.kind == "node" and part.id in terminals]:
+            if ends := [
+                part.id for part in lifeless if part.kind == "node" and part.id in terminals
+            ]:
                 self._draft.note(
                     f"The life given to nodes applies to {quoted_list(ends)} too.", "terminals-fail"
                 )
 
-    def _filler(self, kind: str, given: object) -> Life | None:
-        if given is None:
+    def _default_life(self, kind: str, option: object) -> Life | None:
+        if option is None:
             return None
         unit = self._draft.settings["time_unit"]
         with at(f"The {kind} life"):
-            said = stated_life_of(given)
-            unit = self._draft.settings["time_unit"] = unit or max(said.bases, default="")
-            return life_of(said, unit=unit, unstated=unit, draft=self._draft)
+            stated = stated_life_of(option)
+            unit = self._draft.settings["time_unit"] = unit or max(stated.bases, default="")
+            return life_of(stated, unit=unit, unstated=unit, draft=self._draft)
 
-    def lifeless(self, kind: str) -> list[RowEntry]:
+    def without_life(self, kind: str) -> list[RowEntry]:
         elements = self.links if kind == "link" else self.nodes.values()
         return [e for e in elements if not (self._shared[e.component] if e.component else e).life]
 
-    def remark_on_lifeless(self, terminals: Sequence[str]) -> None:
+    def note_missing_lives(self, terminals: Sequence[str]) -> None:
         if self._draft.native:
             return
         totals = {"link": len(self.links), "node": len(self.nodes)}
-        bare = {kind: self.lifeless(kind) for kind in totals}
-        if all(len(bare[kind]) == total for kind, total in totals.items()):
+        lifeless = {kind: self.without_life(kind) for kind in totals}
+        if all(len(lifeless[kind]) == total for kind, total in totals.items()):
             self._draft.note(
                 "No node or link has a life, so nothing can fail. Give them one, "
                 "add a component table, or say which column holds the lives.",
@@ -256,29 +259,29 @@ class Assembly:
                 flags="--link-life, --node-life",
             )
         for kind, total in totals.items():
-            silent = [
+            unstated = [
                 e
-                for e in bare[kind]
+                for e in lifeless[kind]
                 if not (e.stated_life or e.is_out_of_service) and (e.start or e.id not in terminals)
             ]
-            if silent and len(bare[kind]) < total:
-                names = [e.id or f"{e.start}-{e.end}" for e in silent]
+            if unstated and len(lifeless[kind]) < total:
+                names = [e.name for e in unstated]
                 self._draft.note(
-                    f"{format_count(len(silent), kind)} with no life, taken as never failing: "
+                    f"{format_count(len(unstated), kind)} with no life, taken as never failing: "
                     f"{quoted_list(names)}.",
                     "without-life",
                     parts=names,
                 )
 
     def name_links(self) -> None:
-        """Tell apart links that have the id of another link or of a node."""
+        """Rename the links that have the id of another link or of a node."""
         taken, renamed = {*self.nodes, *self._shared}, []
-        given = {link.id for link in self.links}
+        link_ids = {link.id for link in self.links}
         repeats: Counter[str] = Counter()
         for link in self.links:
             if link.id in taken:
                 name = f"link {link.id}" if link.id in self.nodes else link.id
-                while name in taken or name in given:
+                while name in taken or name in link_ids:
                     repeats[link.id] += 1
                     name = f"{link.id}#{repeats[link.id] + 1}"
                 link.id = name
@@ -295,8 +298,8 @@ class Assembly:
     @property
     def parts(self) -> list[RowEntry]:
         """Every entry that can have a life of its own."""
-        own = (e for e in (*self.nodes.values(), *self.links) if not e.component)
-        return [*own, *self._shared.values()]
+        unshared = (e for e in (*self.nodes.values(), *self.links) if not e.component)
+        return [*unshared, *self._shared.values()]
 
     def network(self, sources: Sequence[str], sinks: Sequence[str], require: str | None) -> Network:
         causes = dependent_fields.take_common_causes(self.parts, self._draft)
@@ -333,6 +336,6 @@ class Assembly:
 
 
 def _looks_like_a_type(elements: Sequence[RowEntry]) -> bool:
-    """Rows that state their own lives, under their own ids or differently, do."""
+    """It is probably a type if several rows state its life, and have ids or different lives."""
     stated = {id(element.stated_life): element.life for element in elements if element.stated_life}
     return len(stated) > 1 and bool(elements[0].id or len(set(stated.values())) > 1)

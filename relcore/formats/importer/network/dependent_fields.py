@@ -1,4 +1,4 @@
-"""What can be settled only when every part has its life: pace, repair and common causes."""
+"""Apply the fields that depend on a part's life: duty cycle, repair, tests and common causes."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -16,10 +16,14 @@ from relcore.model.parts.common_cause import CommonCause
 from relcore.wording import quote, quoted_list
 
 _LABELS = {AGEING_RATE: "duty cycle or factor", "test": "proof test", BETA: "β"}
+_REPAIR_SETTINGS = {
+    "crews": "The number of crews",
+    "idle_when_down": "Idling while the system is down",
+}
 
 
 def fit_fields_to_lives(parts: Sequence[RowEntry], draft: FileDraft) -> None:
-    """Apply each part's pace, and drop with a note what a part with such a life cannot have."""
+    """Apply each part's ageing rate. Drop, with a note, the fields that its life cannot have."""
     dropped: dict[tuple[str, str], list[str]] = defaultdict(list)
     any_fails = any(part.life for part in parts)
     for part in (part for part in parts if part.fields):
@@ -52,14 +56,17 @@ def fit_fields_to_lives(parts: Sequence[RowEntry], draft: FileDraft) -> None:
 def take_common_causes(
     parts: Sequence[RowEntry], draft: FileDraft
 ) -> list[tuple[str, float, list[RowEntry]]]:
-    """Each group with its β and members. A β with no group is that of one row's own units."""
+    """Remove the common causes from the parts' fields, and return each with its β and members.
+
+    A β with no group applies to the units of its own row.
+    """
     members: dict[str, list[RowEntry]] = defaultdict(list)
     betas: dict[str, dict[float, RowEntry]] = defaultdict(dict)
-    lone = []
+    single_units = []
     for part in (part for part in parts if part.fields):
         group, beta = part.fields.pop(CAUSE, ""), part.fields.pop(BETA, None)
-        if not group and beta and _units(part) == 1:
-            lone.append(part.name)
+        if not group and beta and _unit_count(part) == 1:
+            single_units.append(part.name)
         elif group or beta:
             group = group or f"{part.name} common cause"
             members[group].append(part)
@@ -67,37 +74,44 @@ def take_common_causes(
                 betas[group].setdefault(beta, part)
     for group, entries in members.items():
         if len(betas[group]) != 1:
-            fault = (
+            problem = (
                 f"has more than one β: {quoted_list(betas[group])}" if betas[group] else "has no β"
             )
             raise ModelError(
                 f"{entries[-1].place}: the common cause {quote(group)} of "
-                f"{quote(entries[-1].name)} {fault}. Give it one under 'common cause beta'."
+                f"{quote(entries[-1].name)} {problem}. Give it one under 'common cause beta'."
             )
-        if sum(map(_units, entries)) == 1:
-            lone.append(entries[0].name)
-    if lone:
-        text = f"A common cause needs two units or more, so none was made for {quoted_list(lone)}."
-        draft.note(text, "field-unused", parts=lone)
-        # In a series the β of a single unit changes nothing, but linked rows may be redundant.
+        if sum(map(_unit_count, entries)) == 1:
+            single_units.append(entries[0].name)
+    if single_units:
+        text = (
+            "A common cause needs two units or more, so none was made for "
+            f"{quoted_list(single_units)}."
+        )
+        draft.note(text, "field-unused", parts=single_units)
+        # In a series, the β of a single unit has no effect. Rows with links may be redundant, so
+        # there it could.
         if not draft.tables[0].in_series:
             safety_columns.keep(draft, [BETA])
     return [
         (group, beta, entries)
         for group, entries in members.items()
         for beta in betas[group]
-        if beta and sum(map(_units, entries)) > 1
+        if beta and sum(map(_unit_count, entries)) > 1
     ]
 
 
 def with_common_causes(
     network: Network, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
 ) -> Network:
-    """`link_ids` are the names that the network gave its links, by the identity of each entry."""
+    """Add the groups.
+
+    `link_ids` has the id that the network gave each link, by `id()` of its entry.
+    """
     if not causes:
         return network
     taken = {*(element.id for element in network.elements), *network.components}
-    found = [
+    groups = [
         CommonCause(
             f"{group} common cause" if group in taken else group,
             [link_ids.get(id(member), member.id) for member in members],
@@ -105,19 +119,19 @@ def with_common_causes(
         )
         for group, beta, members in causes
     ]
-    return replace(network, common_cause=(*network.common_cause, *found))
+    return replace(network, common_cause=(*network.common_cause, *groups))
 
 
-def _units(part: RowEntry) -> int:
+def _unit_count(part: RowEntry) -> int:
     return int(part.fields.get("count") or 1) + len(part.fields.get("spares") or ())
 
 
 def repair_settings(
     options: Mapping[str, Any], parts: Sequence[RowEntry], draft: FileDraft
 ) -> None:
-    for key in ("crews", "idle_when_down"):
+    for key, setting in _REPAIR_SETTINGS.items():
         if options.get(key) is not None:
             draft.settings[key] = options[key]
             if options[key] and not any(part.fields.keys() & {"repair", "test"} for part in parts):
-                text = f"'{key}' has no effect as yet, since no part is repaired."
+                text = f"{setting} has no effect, because no part is repaired."
                 draft.note(text, "option-unused")

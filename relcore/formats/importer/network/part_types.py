@@ -1,4 +1,4 @@
-"""Component tables that list types of part, and those that have nothing to do with the network."""
+"""Recognise component tables that list types of part, or are unrelated to the network."""
 
 from collections.abc import Sequence
 
@@ -11,14 +11,16 @@ from relcore.formats.text.spelling import name_of, normalised
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
-_OF_A_PLACE = ("count", "needed", "parallel", "redundancy", "spares", "common cause")
+_ROLES_NOT_OF_A_TYPE = ("count", "needed", "parallel", "redundancy", "spares", "common cause")
 
 
-def sort_out(layouts: Sequence[Layout], draft: FileDraft) -> list[Layout]:
-    """The layouts to read. A library is marked, and so is each column that names its types."""
+def classify_tables(layouts: Sequence[Layout], draft: FileDraft) -> list[Layout]:
+    """The tables to read. Each list of types is marked, and so is the column that refers to it."""
     kept = []
-    own = [layout for layout in layouts if layout.table.kind != "components"]
-    known = _names_in_network(own, draft) if len(own) < len(layouts) else set()
+    network_tables = [layout for layout in layouts if layout.table.kind != "components"]
+    known = (
+        _names_in_network(network_tables, draft) if len(network_tables) < len(layouts) else set()
+    )
     for layout in layouts:
         names = _values(layout, layout.headings(*NAME_ROLES))
         if (
@@ -31,7 +33,7 @@ def sort_out(layouts: Sequence[Layout], draft: FileDraft) -> list[Layout]:
         elif layout.table.optional:
             draft.note(
                 f"Sheet {quote(layout.table.optional)} names no part of the network, nor a type "
-                "of one, and was passed over.",
+                "of one, and was skipped.",
                 "sheet-passed-over",
             )
             draft.component_sheets.remove(layout.table.optional)
@@ -51,57 +53,59 @@ def _names_in_network(layouts: Sequence[Layout], draft: FileDraft) -> set[str]:
         names |= _values(layout, layout.headings("from", "to", *NAME_ROLES))
         ends = {m.role: h for h, m in layout.meanings.items() if m.role in ("from", "to")}
         for row in layout.table.rows:
-            given = row.by_role | {role: row.cells.get(h, "") for role, h in ends.items()}
+            values = row.by_role | {role: row.cells.get(h, "") for role, h in ends.items()}
             names.update(
-                normalised(name_of(given[r])) for r in ("from", "to", *NAME_ROLES) if r in given
+                normalised(name_of(values[r])) for r in ("from", "to", *NAME_ROLES) if r in values
             )
-            if "from" in given:
-                names.add(normalised(f"{name_of(given['from'])}-{name_of(given['to'])}"))
+            if "from" in values:
+                names.add(normalised(f"{name_of(values['from'])}-{name_of(values['to'])}"))
     return names
 
 
-def _mark_types(library: Layout, others: Sequence[Layout]) -> bool:
-    keys = [h for h in library.unused() if meaning_of(h).role == "type"]
-    for key in (*library.headings(*NAME_ROLES), *keys):
-        types = _values(library, [key])
+def _mark_types(type_table: Layout, others: Sequence[Layout]) -> bool:
+    """Mark `type_table` as a list of types if a column of another table holds its names."""
+    keys = [h for h in type_table.unused() if meaning_of(h).role == "type"]
+    for key in (*type_table.headings(*NAME_ROLES), *keys):
+        types = _values(type_table, [key])
         for other in others:
-            found = {
+            matches = {
                 heading: len(_values(other, [heading]) & types)
                 for heading in other.headings("type") or other.headings("ignore")
                 if not other.contents[heading].is_numeric or meaning_of(heading).role == "type"
             }
-            if any(found.values()):
-                other.meanings[max(found, key=found.__getitem__)] = Meaning("type")
-                library.lists_types = True
-        if library.lists_types:
-            for heading in library.headings(*NAME_ROLES, *_OF_A_PLACE):
-                library.meanings[heading] = Meaning()
-            library.meanings[key] = Meaning("id")
+            if any(matches.values()):
+                other.meanings[max(matches, key=matches.__getitem__)] = Meaning("type")
+                type_table.lists_types = True
+        if type_table.lists_types:
+            for heading in type_table.headings(*NAME_ROLES, *_ROLES_NOT_OF_A_TYPE):
+                type_table.meanings[heading] = Meaning()
+            type_table.meanings[key] = Meaning("id")
             return True
     return False
 
 
-def give_lives(entries: Sequence[RowEntry], types: Sequence[RowEntry], draft: FileDraft) -> None:
+def apply_types(entries: Sequence[RowEntry], types: Sequence[RowEntry], draft: FileDraft) -> None:
     """Each entry takes from its type what it does not state itself."""
     by_name: dict[str, RowEntry] = {}
     for row in types:
         if by_name.setdefault(normalised(row.id), row) is not row:
             raise ModelError(f"{row.place}: the type {quote(row.id)} is listed twice.")
-    taken: dict[str, None] = {}
-    own: dict[str, None] = {}
+    applied: dict[str, None] = {}
+    overridden: dict[str, None] = {}
     for entry in entries:
-        if (kind := by_name.get(normalised(entry.type))) is None:
+        if (part_type := by_name.get(normalised(entry.type))) is None:
             continue
-        (own if entry.stated_life else taken)[kind.id] = None
-        entry.stated_life = entry.stated_life or kind.stated_life
-        if kind.stated_fields:
-            entry.stated_fields = kind.stated_fields.overridden_by(entry.stated_fields)
-    if taken:
+        (overridden if entry.stated_life else applied)[part_type.id] = None
+        entry.stated_life = entry.stated_life or part_type.stated_life
+        if part_type.stated_fields:
+            entry.stated_fields = part_type.stated_fields.overridden_by(entry.stated_fields)
+    if applied:
         draft.note(
-            f"Lives were taken from the list of types: {quoted_list(taken)}.", "by-type", "info"
+            f"Lives were taken from the list of types: {quoted_list(applied)}.", "by-type", "info"
         )
-    if own:
+    if overridden:
         text = (
-            f"Rows with a life of their own kept it, in place of their type's: {quoted_list(own)}."
+            "Rows with a life of their own kept it, in place of their type's: "
+            f"{quoted_list(overridden)}."
         )
         draft.note(text, "own-life-kept")

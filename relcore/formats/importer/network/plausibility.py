@@ -1,4 +1,4 @@
-"""Notes on what is allowed in a network, but looks like a typing mistake."""
+"""Warn of what a network allows, but what is probably a typing mistake."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -21,11 +21,11 @@ def note_lookalikes(nodes: Collection[str], draft: FileDraft) -> None:
         )
 
 
-def note_several(entries: Sequence[RowEntry], draft: FileDraft) -> None:
+def note_several_units(entries: Sequence[RowEntry], draft: FileDraft) -> None:
     single = (e for e in entries if "count" not in e.fields and "vote" not in e.node_settings)
     if names := [e.id for e in single if not e.is_out_of_service and mentions_several_units(e.id)]:
         draft.note(
-            f"These were read as one unit each, though their names speak of several: "
+            f"These were read as one unit each, though their names suggest several: "
             f"{quoted_list(names)}. A 'count', a 'redundancy' or a node's 'vote' would be used.",
             "several-in-name",
             parts=names,
@@ -52,9 +52,9 @@ def note_dead_ends(links: Sequence[RowEntry], terminals: Sequence[str], draft: F
         return
     links_at = Counter(end for link in links for end in (link.start, link.end))
     ends = set(terminals)
-    if loose := [name for name, count in links_at.items() if count == 1 and name not in ends]:
+    if dead_ends := [name for name, count in links_at.items() if count == 1 and name not in ends]:
         draft.note(
             "These nodes have only one link, so no path passes through them: "
-            f"{quoted_list(loose)}. Check their spelling if one should.",
+            f"{quoted_list(dead_ends)}. Check their spelling if one should.",
             "dead-ends",
         )

@@ -1,4 +1,4 @@
-"""A parts list with no links, as blocks in series."""
+"""Connect the rows of a parts list, which has no links, as blocks in series."""
 
 import re
 from collections import Counter
@@ -23,20 +23,24 @@ def in_series(rows: Sequence[RowEntry], draft: FileDraft) -> list[RowEntry]:
         block.kind = "node"
         seen[block.id] += 1
         if seen[block.id] > 1:
-            block.id = _free(block.id, taken, seen[block.id])
-    ends = [RowEntry("node", "", _free(end, taken), terminal=(end,)) for end in ("source", "sink")]
+            block.id = _unique_name(block.id, taken, seen[block.id])
+    ends = [
+        RowEntry("node", "", _unique_name(end, taken), terminal=(end,))
+        for end in ("source", "sink")
+    ]
     nodes = [ends[0], *blocks, ends[1]]
     links = [RowEntry("link", "", start=a.id, end=b.id, directed=True) for a, b in pairwise(nodes)]
     draft.note(
-        f"The table has no links, so its {format_count(len(blocks), 'part')} went in series: the "
-        "system fails when any one does. Columns 'from' and 'to' would connect them otherwise.",
+        f"The table has no links, so relcore put its {format_count(len(blocks), 'part')} in "
+        "series: the system fails when any one does. Columns 'from' and 'to' can connect them in "
+        "another way.",
         "series-assumed",
     )
     return [*nodes, *links] if blocks else []
 
 
 def _refuse_links(names: list[str]) -> None:
-    """Names such as "A-B" and "B-C" are a network, which need not be in series."""
+    """Names such as "A-B" and "B-C" describe the links of a network, which may not be a series."""
     pairs = [_BETWEEN_ENDS.split(name[:200]) for name in names]
     if all(len(pair) == 2 and pair[0] != pair[1] for pair in pairs):
         starts, ends = ({pair[side] for pair in pairs} for side in (0, 1))
@@ -48,10 +52,10 @@ def _refuse_links(names: list[str]) -> None:
             )
 
 
-def _free(name: str, taken: set[str], number: int = 1) -> str:
-    found = name
-    while found in taken:
+def _unique_name(name: str, taken: set[str], number: int = 1) -> str:
+    unique = name
+    while unique in taken:
         number = max(number, 2)
-        found, number = f"{name}#{number}", number + 1
-    taken.add(found)
-    return found
+        unique, number = f"{name}#{number}", number + 1
+    taken.add(unique)
+    return unique

@@ -1,4 +1,4 @@
-"""Find the sources and sinks: the user's word, then the file's, then what is beyond doubt."""
+"""Find the sources and sinks: from the options, from the file, or from their names and links."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
@@ -6,7 +6,7 @@ from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.options import Options
 from relcore.formats.text.spelling import name_of
-from relcore.wording import quote
+from relcore.wording import format_list, quote
 
 _USUAL = (
     ("s", "t"),
@@ -21,26 +21,30 @@ _USUAL = (
 def find_terminals(
     nodes: Mapping[str, RowEntry], links: Sequence[RowEntry], options: Options, draft: FileDraft
 ) -> tuple[list[str], list[str]]:
-    """Either list is empty if only the user can tell."""
-    found = {}
+    """The sources and the sinks. A list is empty if the user must choose."""
+    terminals = {}
     for role in ("source", "sink"):
         names = _names(options.get(f"{role}s")) or _names(draft.settings.get(f"{role}s"))
         names = draft.resolve(names, nodes)
-        found[role] = names or [name for name, node in nodes.items() if role in node.terminal]
-    usual, taken = _usual_names(nodes), {*found["source"], *found["sink"]}
-    guesses = zip(found, usual or _only_ends(links) or (), strict=False)
-    if assumed := {role: name for role, name in guesses if not found[role] and name not in taken}:
-        choices = " and ".join(f"{quote(name)} as the {role}" for role, name in assumed.items())
-        reason = "going by name" if usual else "since the one-way links have no other such end"
+        terminals[role] = names or [name for name, node in nodes.items() if role in node.terminal]
+    usual, taken = _usual_names(nodes), {*terminals["source"], *terminals["sink"]}
+    guesses = zip(terminals, usual or _only_ends(links) or (), strict=False)
+    if assumed := {
+        role: name for role, name in guesses if not terminals[role] and name not in taken
+    }:
+        choices = format_list(f"{quote(name)} as the {role}" for role, name in assumed.items())
+        reason = (
+            "because of the name" if usual else "since the one-way links have no other such end"
+        )
         draft.note(f"Took {choices}, {reason}.", "terminals-assumed", "info")
-        found |= {role: [name] for role, name in assumed.items()}
-    return found["source"], found["sink"]
+        terminals |= {role: [name] for role, name in assumed.items()}
+    return terminals["source"], terminals["sink"]
 
 
-def _names(given: object) -> list[str]:
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return [name_of(name) for name in given]
-    return [] if given is None else [name_of(given)]
+def _names(names: object) -> list[str]:
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return [name_of(name) for name in names]
+    return [] if names is None else [name_of(names)]
 
 
 def _usual_names(nodes: Collection[str]) -> tuple[str, str] | None:
@@ -52,6 +56,7 @@ def _usual_names(nodes: Collection[str]) -> tuple[str, str] | None:
 
 
 def _only_ends(links: Sequence[RowEntry]) -> tuple[str, str] | None:
+    """The only node with no incoming link and the only one with no outgoing link, if both exist."""
     if not all(link.directed for link in links):
         return None
     starts, ends = {link.start for link in links}, {link.end for link in links}

@@ -1,4 +1,4 @@
-"""The rows of a draft as entries: nodes, links and components, not yet related to each other."""
+"""Read the rows of a table as entries for nodes, links and components, not yet connected."""
 
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ from relcore.model.checks import at
 from relcore.model.lifetimes import Life
 from relcore.wording import quote, quoted_list
 
-_PLAIN_ROLES = {role for role, _ in LABELS.values()} - {"ignore", "unit", "life", "dist"}
+_LABEL_ROLES = {role for role, _ in LABELS.values()} - {"ignore", "unit", "life", "dist"}
 _MOST_CHOICES = 4
 
 
@@ -60,28 +60,37 @@ class RowEntry:
     def name(self) -> str:
         return self.id or f"{self.start}-{self.end}"
 
+    @property
+    def part_name(self) -> str:
+        """The name for messages, which is that of the component if the entry has no id."""
+        return self.id or self.component or self.name
+
 
 def entries_of(layout: Layout, decimal: str | None, draft: FileDraft) -> Iterator[RowEntry]:
     table, meanings = layout.table, layout.meanings
-    headings = {m.role: h for h, m in meanings.items() if m.role in _PLAIN_ROLES}
+    headings = {m.role: h for h, m in meanings.items() if m.role in _LABEL_ROLES}
     numbers = Numbers(layout, decimal, draft)
     lives, field_columns = LifeColumns(layout, numbers, draft), FieldColumns(layout, numbers, draft)
     statuses = layout.headings("in service", "out of service")
-    ways = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
+    direction_columns = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
     length = next(iter(layout.headings("length")), "")
-    others: dict[str, None] = {}
+    unknown_terminals: dict[str, None] = {}
     with_lives: list[tuple[str, FileRow]] = []
     for row in table.rows:
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
-        for direction in ways:
-            is_named = keywords.is_among(row.cells.get(direction, ""), meanings[direction].detail)
-            values[meanings[direction].role] = "yes" if is_named else "no"
-        is_out_of_service = bool(statuses) and not all(_serves(row, layout, h) for h in statuses)
-        said = None if is_out_of_service else lives.statement(row)
+        for direction_column in direction_columns:
+            is_named = keywords.is_among(
+                row.cells.get(direction_column, ""), meanings[direction_column].detail
+            )
+            values[meanings[direction_column].role] = "yes" if is_named else "no"
+        is_out_of_service = bool(statuses) and not all(
+            _is_in_service(row, layout, h) for h in statuses
+        )
+        stated_life = None if is_out_of_service else lives.statement(row)
         with at(row.place):
             entry = _entry(table.kind, row, row.by_role | values, headings)
         entry.stated_life, entry.fields, entry.is_out_of_service = (
-            said,
+            stated_life,
             row.by_role.get("fields", {}),
             is_out_of_service,
         )
@@ -94,27 +103,26 @@ def entries_of(layout: Layout, decimal: str | None, draft: FileDraft) -> Iterato
                     with at(f"column {quote(length)}"):
                         entry.length = numbers.value(row, length).number
         except ModelError as error:
-            raise error.at(
-                f"{row.place}, part {quote(entry.id or entry.component or entry.name)}"
-            ) from None
+            raise error.at(f"{row.place}, part {quote(entry.part_name)}") from None
         if entry.stated_fields and CAUSE in entry.stated_fields.fields:
             entry.stated_fields.fields[CAUSE] = name_of(entry.stated_fields.fields[CAUSE])
         if "terminal" in values and not entry.terminal:
-            others[str(values["terminal"])] = None
-        if said:
-            with_lives.append((entry.id or entry.component or entry.name, row))
+            unknown_terminals[str(values["terminal"])] = None
+        if stated_life:
+            with_lives.append((entry.part_name, row))
         yield entry
     if layout.headings("count") and not table.from_graph:
         _note_missing_counts(layout, with_lives, draft)
-    if others:
+    if unknown_terminals:
         draft.note(
-            f"Neither a source nor a sink: {quoted_list(others)} in {quote(headings['terminal'])}.",
+            f"Neither a source nor a sink: {quoted_list(unknown_terminals)} in "
+            f"{quote(headings['terminal'])}.",
             "not-a-terminal",
         )
 
 
 def _note_missing_counts(layout: Layout, rows: list[tuple[str, FileRow]], draft: FileDraft) -> None:
-    """Where most rows have no quantity, a blank plainly means one."""
+    """If most rows have no quantity, an empty cell clearly means one unit and needs no note."""
     counts = layout.headings("count", "parallel", "redundancy", "needed")
     blank = [n for n, row in rows if all(numerals.is_blank(row.cells.get(h, "")) for h in counts)]
     if 0 < 2 * len(blank) <= len(rows):
@@ -126,39 +134,41 @@ def _note_missing_counts(layout: Layout, rows: list[tuple[str, FileRow]], draft:
         )
 
 
-def _serves(row: FileRow, layout: Layout, heading: str) -> bool:
+def _is_in_service(row: FileRow, layout: Layout, heading: str) -> bool:
     meaning, cell = layout.meanings[heading], row.cells.get(heading, "")
     if meaning.detail:
         return keywords.is_among(cell, meaning.detail) == (meaning.role == "in service")
-    verdict = True if numerals.is_blank(cell) else keywords.in_service(cell, meaning.role)
-    if verdict is None:
+    is_in_service = True if numerals.is_blank(cell) else keywords.in_service(cell, meaning.role)
+    if is_in_service is None:
         raise ModelError(
             f"{row.place}, column {quote(heading)}: {quote(cell)} is neither yes nor no. "
             f"Name the values that count, as in 'out of service if {cell}'."
         )
-    return verdict
+    return is_in_service
 
 
 def check_names(layout: Layout) -> None:
-    """Ask for the columns without which no row can be read."""
+    """Ask which columns hold the ends of the links or the names, if the headings do not say."""
     table, roles = layout.table, layout.roles
     if table.from_graph:
         return
-    free = {
+    candidates = {
         h: layout.contents[h]
         for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))
     }
-    free = {heading: free[heading] for heading in table.headings if heading in free}
+    candidates = {
+        heading: candidates[heading] for heading in table.headings if heading in candidates
+    }
     columns = f"The columns are {quoted_list(table.headings)}."
     if table.kind == "links" and not {"from", "to"} <= roles:
-        pairs = likely_ends(free)[:_MOST_CHOICES]
+        pairs = likely_ends(candidates)[:_MOST_CHOICES]
         choices = [
             read_as(f"from {quote(a)} to {quote(b)}", {a: "from", b: "to"})
-            for a, b in pairs or list(pairwise(free))[:_MOST_CHOICES]
+            for a, b in pairs or list(pairwise(candidates))[:_MOST_CHOICES]
         ]
-        if free and layout.life_headings:
-            name = next(iter(layout.headings(*NAME_ROLES) or free))
-            roles_in_list = dict.fromkeys(free, "ignore") | {name: "id"}
+        if candidates and layout.life_headings:
+            name = next(iter(layout.headings(*NAME_ROLES) or candidates))
+            roles_in_list = dict.fromkeys(candidates, "ignore") | {name: "id"}
             roles_in_list |= {h: as_stated(layout.meanings[h]) for h in layout.life_headings[:1]}
             choices.append(read_as("none: the parts are in series", roles_in_list))
         raise question(
@@ -176,7 +186,7 @@ def check_names(layout: Layout) -> None:
             "which-names",
             "columns",
             '--column "HEADING=id"',
-            choices=[read_as(quote(h), {h: "id"}) for h in list(free)[:_MOST_CHOICES]],
+            choices=[read_as(quote(h), {h: "id"}) for h in list(candidates)[:_MOST_CHOICES]],
         )
 
 
@@ -234,11 +244,13 @@ def _fill_node(entry: RowEntry, values: Mapping[str, Any]) -> None:
 
 
 def unify_spellings(entries: Sequence[RowEntry], draft: FileDraft) -> None:
-    """Make one name of those that look the same: an accent stored apart, a no-break space."""
-    spelled: dict[str, str] = {}
+    """Merge names that differ only in the Unicode form of an accent, or in a no-break space."""
+    first_spelling: dict[str, str] = {}
     for entry in entries:
         for key in ("start", "end", "id", "component"):
             if name := getattr(entry, key):
-                usual = unicodedata.normalize("NFC", name).replace("\xa0", " ")
-                setattr(entry, key, spelled.setdefault(usual, name))
-    draft.aliases |= {usual: name for usual, name in spelled.items() if usual != name}
+                standard = unicodedata.normalize("NFC", name).replace("\xa0", " ")
+                setattr(entry, key, first_spelling.setdefault(standard, name))
+    draft.aliases |= {
+        standard: name for standard, name in first_spelling.items() if standard != name
+    }

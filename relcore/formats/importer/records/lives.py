@@ -1,4 +1,8 @@
-"""From the parameters in a row, in whatever units, to one life in the model's time unit."""
+"""Build a life, in the model's unit of time, from the parameters in a row.
+
+`LifeColumns` first reads a row as a `StatedLife`, whose values keep their own units. When the
+model's unit is known, `life_of` converts the values, finds the family and builds the life.
+"""
 
 import math
 import re
@@ -23,29 +27,29 @@ from relcore.model.checks import at
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
-from relcore.wording import quote
+from relcore.wording import format_list, quote, quoted_list
 
 PERFECT = "perfect"
 NEVER_FAILS = Fixed(1.0)
 
 _ROUNDING = 0.01
 _PARAMETERS = {dist: family.parameters() for dist, family in DISTRIBUTIONS.items()}
-_IN_TIME = {
+_TIME_DEPENDENT = {
     name
     for known in _PARAMETERS.values()
     for name, parameter in known.items()
     if parameter.time_power or parameter.quantity not in ("", "probability")
 }
 _BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d])|(?<=\d)\s+(?=[^\W\d]\w*\s*=)")
-_WHOLE_LIVES = ("rate", "mean", "reliability", "unreliability", "b10")
-_TWO_LIVES = "Which holds where both are given?"
+_SINGLE_PARAMETER_LIVES = ("rate", "mean", "reliability", "unreliability", "b10")
+_WHICH_LIFE = "Which should be used where both are given?"
 
 _HAZARD_AT_B10 = -math.log(0.9)
 
 
 @dataclass
 class StatedLife:
-    """What one row says of a life, in columns that have these `meanings`."""
+    """The life that one row states. `meanings` are those of the table's columns of lives."""
 
     dist: str = ""
     values: list[CellValue] = field(default_factory=list)
@@ -56,7 +60,7 @@ class StatedLife:
     @property
     def bases(self) -> set[str]:
         """The units of time that it uses, with "" for a time or rate that names none."""
-        return {value.base for value in self.values if value.role in _IN_TIME}
+        return {value.base for value in self.values if value.role in _TIME_DEPENDENT}
 
 
 class LifeColumns:
@@ -74,34 +78,36 @@ class LifeColumns:
         )
 
     def statement(self, row: FileRow) -> StatedLife | None:
-        """None if the row is silent."""
+        """The life that the row states, or None if it states none."""
         words = {
             role: row.cells[heading]
             for heading, role in self._words.items()
             if not numerals.is_blank(row.cells.get(heading, ""))
         }
-        said = StatedLife()
+        stated = StatedLife()
         if words:
             with at(row.place):
-                said = stated_life_of(words["life"]) if "life" in words else said
-                said.dist = family_of(words["dist"]) if "dist" in words else said.dist
-            said.dist = said.dist or self._family
-        said.meanings = self._meanings
+                stated = stated_life_of(words["life"]) if "life" in words else stated
+                stated.dist = family_of(words["dist"]) if "dist" in words else stated.dist
+            stated.dist = stated.dist or self._family
+        stated.meanings = self._meanings
         for heading in self._meanings:
             if heading in row.cells and not numerals.is_blank(row.cells[heading]):
-                said.values.append(self._value(row, heading))
+                stated.values.append(self._value(row, heading))
         if not self._is_plain:
-            self._apply_meanings(said, row)
-        if any(value.period or value.role not in QUANTITIES for value in said.values) or (
-            said.dist == "weibull" and any(value.role == "mean" for value in said.values)
+            self._apply_meanings(stated, row)
+        if any(value.period or value.role not in QUANTITIES for value in stated.values) or (
+            stated.dist == "weibull" and any(value.role == "mean" for value in stated.values)
         ):
             with at(row.place):
-                said.dist, said.values = _derive_parameters(said.dist, said.values, self._draft)
+                stated.dist, stated.values = _derive_parameters(
+                    stated.dist, stated.values, self._draft
+                )
         if not numerals.is_blank(row.cells.get(self._error_factor, "")):
             # Handbooks write 1 for a value that is taken as certain.
             factor = float(self._value(row, self._error_factor).number)
-            said.error_factor = None if factor == 1 else factor
-        return said if said.dist or said.values else None
+            stated.error_factor = None if factor == 1 else factor
+        return stated if stated.dist or stated.values else None
 
     def _value(self, row: FileRow, heading: str) -> CellValue:
         try:
@@ -109,27 +115,33 @@ class LifeColumns:
         except ModelError as error:
             raise error.at(f"{row.place}, column {quote(heading)}") from None
 
-    def _apply_meanings(self, said: StatedLife, row: FileRow) -> None:
+    def _apply_meanings(self, stated: StatedLife, row: FileRow) -> None:
         def meaning(value: CellValue) -> Meaning:
             return self._meanings.get(value.heading, Meaning())
 
-        said.values = [value for value in said.values if not meaning(value).fallback] or said.values
-        families = {meaning(value).family for value in said.values} - {""}
+        stated.values = [
+            value for value in stated.values if not meaning(value).fallback
+        ] or stated.values
+        families = {meaning(value).family for value in stated.values} - {""}
         if len(families) == 1:
-            said.dist = said.dist or families.pop()
-        chances = [v for v in said.values if LIFE_ROLES[v.role] == "probability" and not v.period]
-        if chances and not numerals.is_blank(row.cells.get(self._period, "")):
+            stated.dist = stated.dist or families.pop()
+        probabilities = [
+            v for v in stated.values if LIFE_ROLES[v.role] == "probability" and not v.period
+        ]
+        if probabilities and not numerals.is_blank(row.cells.get(self._period, "")):
             period = self._value(row, self._period)
-            said.values = [
-                v._replace(period=period.number, base=period.base) if v in chances else v
-                for v in said.values
+            stated.values = [
+                v._replace(period=period.number, base=period.base) if v in probabilities else v
+                for v in stated.values
             ]
 
 
 def family_of(word: object) -> str:
     name = normalised_key(str(word))
     if name not in (*FAMILIES, PERFECT, "neverfails"):
-        raise ModelError(f"{quote(word)} is not a distribution; they are {', '.join(_PARAMETERS)}.")
+        raise ModelError(
+            f"{quote(word)} is not a distribution; they are {format_list(_PARAMETERS)}."
+        )
     return FAMILIES[name].dist if name in FAMILIES else PERFECT
 
 
@@ -138,68 +150,70 @@ def stated_life_of(life: object, unit: Unit | None = None) -> StatedLife:
 
     Times and rates that name no unit are in `unit`, if there is one.
     """
-    said = _as_written(life)
+    stated = _as_written(life)
     if unit and unit.factor != 1:
         raise ModelError(f"a distribution cannot be written in {quote(unit.text)}.")
     if unit:
-        said.values = [value._replace(base=value.base or unit.base) for value in said.values]
-    if any(value.period for value in said.values):
-        said.dist, said.values = _derive_parameters(said.dist, said.values, FileDraft())
-    return said
+        stated.values = [value._replace(base=value.base or unit.base) for value in stated.values]
+    if any(value.period for value in stated.values):
+        stated.dist, stated.values = _derive_parameters(stated.dist, stated.values, FileDraft())
+    return stated
 
 
 def _as_written(life: object) -> StatedLife:
     if isinstance(life, str) and life.lstrip().startswith("{"):
         life = json_text.parse(life)
     if not isinstance(life, str):
-        whole = life if isinstance(life, Life) else Life.from_dict(life)
-        values = [CellValue(k, Decimal(repr(v)), "", k, v) for k, v in whole._given().items()]
-        return StatedLife(whole.dist, values, data=whole.data, error_factor=whole.error_factor)
+        complete = life if isinstance(life, Life) else Life.from_dict(life)
+        values = [CellValue(k, Decimal(repr(v)), "", k, v) for k, v in complete._given().items()]
+        return StatedLife(
+            complete.dist, values, data=complete.data, error_factor=complete.error_factor
+        )
     first, _, rest = life.strip().partition(" ")
     if first.casefold() in FAMILIES and re.match(r"\s*[^\W\d].*=", rest):
         life = f"{first}:{rest}"
-    named = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
-    said = StatedLife(family_of(named[1]) if named else "")
-    for pair in _BEFORE_NAME.split((named[2] or "") if named else life):
+    with_family = re.fullmatch(r"([^\W\d][^:=(]*)(?:[:(](.*?)\)?)?", life.strip(), re.S)
+    stated = StatedLife(family_of(with_family[1]) if with_family else "")
+    for pair in _BEFORE_NAME.split((with_family[2] or "") if with_family else life):
         name, equals, number = (part.strip() for part in pair.partition("="))
         meaning = meaning_of(name, by_name=True)
         if normalised_key(name) in ("mttr", "mdt"):
             meaning = Meaning("mean")
         if equals and meaning.role in QUANTITIES and meaning.unit is not None:
             mark = "" if "," in number else "."
-            said.values.append(value_of(number, name, meaning.role, meaning.unit, mark))
+            stated.values.append(value_of(number, name, meaning.role, meaning.unit, mark))
         elif equals and meaning.role == "error factor":
-            said.error_factor = numerals.bare_number(number, name)
+            stated.error_factor = numerals.bare_number(number, name)
         elif name or equals:
             raise ModelError(
                 f"{quote(pair)} is not a parameter with its value. A life is written like "
                 "weibull:shape=2,scale=900, exponential:rate=1e-4 or fixed:reliability=0.9."
             )
-    return said
+    return stated
 
 
-def life_of(said: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> Life | None:
+def life_of(stated: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> Life | None:
     """The life in `unit`, where values that name no unit are in `unstated`."""
-    if said.dist == PERFECT and not said.values:
+    if stated.dist == PERFECT and not stated.values:
         return None
-    entry = entry_of(said, unit=unit, unstated=unstated, draft=draft)
+    entry = entry_of(stated, unit=unit, unstated=unstated, draft=draft)
     if entry["dist"] == "exponential" and (entry.get("rate") == 0 or entry.get("mean") == math.inf):
         return NEVER_FAILS
     return Life.from_dict(entry)
 
 
-def entry_of(said: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> dict[str, Any]:
-    """The life as a model file would state it, not yet checked."""
-    values = said.values
+def entry_of(stated: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> dict[str, Any]:
+    """The life as an entry of a model file. It is not yet checked."""
+    values = stated.values
     for value in (value for value in values if value.per_km):
         raise ModelError(
             f"{quote(value.heading)} is a rate for each unit of length, but there is no length. "
             "Give it in a column such as 'Length (km)'."
         )
-    if said.dist == "normal":
+    if stated.dist == "normal":
         renamed = {"mu": "mean", "sigma": "sd"}
         values = [value._replace(role=renamed.get(value.role, value.role)) for value in values]
-    dist = said.dist or _implied(said, draft)
+    dist = stated.dist or _implied_family(stated, draft)
     known = _PARAMETERS.get(dist, {})
     used = [value for value in values if value.role in known]
     if values and not used:
@@ -208,7 +222,8 @@ def entry_of(said: StatedLife, *, unit: str, unstated: str, draft: FileDraft) ->
             f"a {dist} life has no {quote(values[0].heading)}; its parameters: {names}."
         )
     row = {value.role: float(value.number) for value in used}
-    # A sheet may derive a mean from the parameters. The first whole form is the statement.
+    # A sheet may also show a mean that it derives from the parameters, so use only the first
+    # complete set of parameters.
     forms = [form for form in DISTRIBUTIONS[dist].forms if form.required <= row.keys()]
     if forms and len(forms[0].names) > 1:
         used = [value for value in used if value.role in forms[0].names]
@@ -218,17 +233,18 @@ def entry_of(said: StatedLife, *, unit: str, unstated: str, draft: FileDraft) ->
             draft.note(text, "parameter-unused")
     numbers = [(v, _converted(v, known[v.role], row, unit, unstated)) for v in used]
     entry: dict[str, Any] = {"dist": dist}
-    entry |= {value.role: number for value, number in _without_repeats(numbers, said)}
-    if said.data:
+    entry |= {value.role: number for value, number in _without_repeats(numbers, stated)}
+    if stated.data:
         ratio = units.ratio(used[0].base or unstated, unit)
-        entry["data"] = said.data.scaled(float(ratio)).to_dict()
-    return entry | ({} if said.error_factor is None else {"error_factor": said.error_factor})
+        entry["data"] = stated.data.scaled(float(ratio)).to_dict()
+    return entry | ({} if stated.error_factor is None else {"error_factor": stated.error_factor})
 
 
-def _implied(said: StatedLife, draft: FileDraft) -> str:
-    values = said.values
+def _implied_family(stated: StatedLife, draft: FileDraft) -> str:
+    values = stated.values
     roles = {value.role for value in values}
-    # One whole form, or else several that each state the life alone, as a rate and its MTBF do.
+    # The roles must fit one set of parameters, or each give the life alone, as a rate and an MTBF
+    # do.
     fitting = (
         dist
         for dist, family in DISTRIBUTIONS.items()
@@ -238,11 +254,11 @@ def _implied(said: StatedLife, draft: FileDraft) -> str:
     dist = next(fitting, None)
     if dist in ("fixed", "exponential"):
         return dist
-    headings = " and ".join(quote(value.heading) for value in values)
+    headings = quoted_list((value.heading for value in values), most=None)
     if dist is None:
-        raise _two_lives(f"{headings} describe different lives.", values, said)
-    gamma_too = any(normalised_key(value.heading) == "shape" for value in values)
-    if gamma_too or dist != "weibull":
+        raise _conflicting_lives(f"{headings} describe different lives.", values, stated)
+    could_be_gamma = any(normalised_key(value.heading) == "shape" for value in values)
+    if could_be_gamma or dist != "weibull":
         draft.note(
             f"{headings} were read as a {dist} life; a 'dist' column can name another.",
             "family-assumed",
@@ -253,7 +269,7 @@ def _implied(said: StatedLife, draft: FileDraft) -> str:
 def _converted(
     value: CellValue, parameter: Parameter, row: Mapping[str, float], unit: str, unstated: str
 ) -> float:
-    if value.role not in _IN_TIME:
+    if value.role not in _TIME_DEPENDENT:
         return float(value.number)
     ratio = units.ratio(value.base or unstated, unit)
     if parameter.quantity not in ("time", "rate"):
@@ -266,37 +282,42 @@ def _converted(
 
 
 def _without_repeats(
-    numbers: list[tuple[CellValue, float]], said: StatedLife
+    numbers: list[tuple[CellValue, float]], stated: StatedLife
 ) -> list[tuple[CellValue, float]]:
-    """One of each set of columns that say the same, as a rate and its MTBF do."""
+    """Of equivalent columns, such as a rate and its MTBF, check that they agree and keep one."""
     if len(numbers) == 1:
         return numbers
     roles = {value.role for value, _ in numbers}
     kept: dict[str, tuple[CellValue, float, float]] = {}
     # An unreliability comes first, because it keeps digits that a reliability near 1 loses.
     for value, number in sorted(numbers, key=lambda pair: pair[0].role != "unreliability"):
-        role, same = value.role, number
+        role, comparable = value.role, number
         if role == "reliability":
-            role, same = "unreliability", float(1 - value.number)
+            role, comparable = "unreliability", float(1 - value.number)
         elif role == "mean" and "rate" in roles:
-            role, same = "rate", 1 / number if number else math.inf
-        first, _, earlier = kept.setdefault(role, (value, number, same))
-        lost = 1e-15 if value.role == "reliability" else 0
-        if not math.isclose(same, earlier, rel_tol=_ROUNDING, abs_tol=lost):
-            fault = (
+            role, comparable = "rate", 1 / number if number else math.inf
+        first, _, earlier = kept.setdefault(role, (value, number, comparable))
+        rounding_error = 1e-15 if value.role == "reliability" else 0
+        if not math.isclose(comparable, earlier, rel_tol=_ROUNDING, abs_tol=rounding_error):
+            problem = (
                 f"{quote(first.heading)} is {quote(first.cell)} and {quote(value.heading)} is "
                 f"{quote(value.cell)}, which disagree."
             )
-            raise _two_lives(fault, [first, value], said)
+            raise _conflicting_lives(problem, [first, value], stated)
     return [(value, number) for value, number, _ in kept.values()]
 
 
-def _two_lives(fault: str, values: list[CellValue], said: StatedLife) -> ModelError:
-    """A column that gives way keeps its role, since other rows may have nothing else."""
-    columns = {v.heading: said.meanings[v.heading] for v in values if v.heading in said.meanings}
+def _conflicting_lives(problem: str, values: list[CellValue], stated: StatedLife) -> ModelError:
+    """Ask which life holds.
+
+    The other column becomes a fallback for the rows that have nothing else.
+    """
+    columns = {
+        v.heading: stated.meanings[v.heading] for v in values if v.heading in stated.meanings
+    }
     if len(columns) < len(values):
-        return ModelError(f"{fault} Leave one empty.", code="two-lives")
-    alone = {h: [h] for h, m in columns.items() if m.role in _WHOLE_LIVES}
+        return ModelError(f"{problem} Leave one empty.", code="two-lives")
+    alone = {h: [h] for h, m in columns.items() if m.role in _SINGLE_PARAMETER_LIVES}
     together = [heading for heading in columns if heading not in alone]
     roles = {meaning.role: heading for heading, meaning in columns.items()}
     choices: list[Choice] = []
@@ -309,16 +330,20 @@ def _two_lives(fault: str, values: list[CellValue], said: StatedLife) -> ModelEr
         others = {h: as_fallback(meaning) for h, meaning in columns.items() if h not in kept}
         first = {h: as_stated(columns[h]) for h in kept if columns[h].fallback}
         if others:
-            choices.append(read_as(f"use {' and '.join(map(quote, kept))}", first | others))
+            choices.append(read_as(f"use {quoted_list(kept, most=None)}", first | others))
     return question(
-        f"{fault} {_TWO_LIVES}", "two-lives", "columns", column=values[-1].heading, choices=choices
+        f"{problem} {_WHICH_LIFE}",
+        "two-lives",
+        "columns",
+        column=values[-1].heading,
+        choices=choices,
     )
 
 
 def _derive_parameters(
     dist: str, values: list[CellValue], draft: FileDraft
 ) -> tuple[str, list[CellValue]]:
-    """The family, and values that are all parameters of one."""
+    """The family and its parameters, from a probability for a period, a B10 life or a mean."""
     direct = [value for value in values if value.period is None]
     if direct and len(direct) < len(values):
         for value in (value for value in values if value.period is not None):
@@ -326,7 +351,9 @@ def _derive_parameters(
             draft.note(text, "parameter-unused")
         values = direct
     elif not direct:
-        return "exponential" if dist == "fixed" else dist, [_as_rate(v, draft) for v in values]
+        return "exponential" if dist == "fixed" else dist, [
+            _rate_from_probability(v, draft) for v in values
+        ]
     by_role = {value.role: value for value in values}
     shape = by_role.get("shape")
     source = next((by_role[r] for r in ("inverse scale", "b10", "mean") if r in by_role), None)
@@ -350,13 +377,13 @@ def _derive_parameters(
     return dist or "weibull", [*others, scale]
 
 
-def _as_rate(value: CellValue, draft: FileDraft) -> CellValue:
+def _rate_from_probability(value: CellValue, draft: FileDraft) -> CellValue:
     """The constant rate that gives a probability over its period."""
     survival = value.number if value.role == "reliability" else 1 - value.number
     if not survival or not value.period or not 0 < value.period < Decimal("inf"):
         raise ModelError(f"no failure rate gives {quote(value.cell)} in {quote(value.heading)}.")
     draft.note(
-        f"{quote(value.heading)} holds for a stated time. For other times the failure rate was "
+        f"{quote(value.heading)} is for a stated time. For other times the failure rate was "
         "taken to be constant.",
         "rate-from-probability",
     )
@@ -365,7 +392,7 @@ def _as_rate(value: CellValue, draft: FileDraft) -> CellValue:
 
 
 def scale_to_length(values: list[CellValue], length: Decimal) -> list[CellValue]:
-    """With each rate per unit of length made that of `length` km."""
+    """Multiply each rate per unit of length by the `length`, which is in km."""
     return [
         v._replace(number=v.number * length / v.per_km, per_km=None) if v.per_km else v
         for v in values

@@ -1,4 +1,4 @@
-"""The numbers in a table's cells, each with the unit that its cell, row or heading gives it."""
+"""Read the numbers in a table's cells, each with the unit from its cell, its row or its heading."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -32,22 +32,31 @@ class CellValue(NamedTuple):
 
 def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> CellValue:
     numeral, quantity = numerals.parse_numeral(cell), MEASURES[role]
-    own = parse_unit(numeral.unit, quantity) if numeral else None
+    cell_unit = parse_unit(numeral.unit, quantity) if numeral else None
     if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
-        own = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
-    if numeral and quantity == "time" and unit.factor == 1 and (times := multiple(numeral.unit)):
-        own, unit = Unit(), unit._replace(factor=unit.factor * times)
-    if numeral is None or own is None:
+        cell_unit = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
+    if (
+        numeral
+        and quantity == "time"
+        and unit.factor == 1
+        and (multiplier := multiple(numeral.unit))
+    ):
+        cell_unit, unit = Unit(), unit._replace(factor=unit.factor * multiplier)
+    if numeral is None or cell_unit is None:
         raise numerals.not_a_number(cell)
-    if own.text:
-        unit = own if own.period or not unit.period else unit._replace(factor=own.factor)
+    if cell_unit.text:
+        unit = (
+            cell_unit
+            if cell_unit.period or not unit.period
+            else unit._replace(factor=cell_unit.factor)
+        )
     number = numerals.resolve(numeral, cell, mark)
     if quantity == "log time" and unit.factor != 1:
         raise ModelError(f"'{role}' cannot be in {quote(unit.text)}.")
     number *= unit.factor
     if quantity in ("probability", "share") and not 0 <= number <= 1:
-        fault = f"a {quantity} is between 0 and 1, not {quote(cell)}."
-        raise ModelError(fault, code="not-a-fraction")
+        problem = f"a {quantity} is between 0 and 1, not {quote(cell)}."
+        raise ModelError(problem, code="not-a-fraction")
     return CellValue(role, number, unit.base, heading, cell, unit.per_km, unit.period)
 
 
@@ -58,7 +67,7 @@ class Numbers:
         self._layout, self._draft, self._stated_mark = layout, draft, decimal
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in MEASURES}
         self._unit_columns = _unit_columns(layout)
-        self._remarked: set[str] = set()
+        self._annotated_headings: set[str] = set()
         for heading, meaning in self._meanings.items():
             if meaning.unit is None:
                 raise question(
@@ -71,18 +80,20 @@ class Numbers:
 
     @cached_property
     def mark(self) -> str:
-        """The decimal mark that the user states, or else that the other numbers prove."""
+        """The decimal mark that the user states, or else the one that other numbers show."""
         lives = self._layout.headings(*LIFE_ROLES)
-        return self._stated_mark or self._proved(lives) or self._proved(self._meanings)
+        return (
+            self._stated_mark or self._mark_shown_by(lives) or self._mark_shown_by(self._meanings)
+        )
 
-    def _proved(self, headings: Iterable[str]) -> str:
+    def _mark_shown_by(self, headings: Iterable[str]) -> str:
         cells = (row.cells.get(h) for h in headings for row in self._layout.table.rows)
         texts = {cell for cell in cells if isinstance(cell, str)}
         marks = {numeral.mark for text in texts if (numeral := numerals.parse_numeral(text))}
         return "".join(marks) if len(marks - {""}) == 1 else ""
 
     def value(self, row: FileRow, heading: str) -> CellValue:
-        """Its errors do not name the place."""
+        """The number in a cell. An error does not name the place, which the caller adds."""
         meaning = self._meanings[heading]
         cell = self._as_number(row.cells[heading], heading)
         numeral, unit, mark = numerals.parse_numeral(cell), self.unit(row, heading), ""
@@ -102,9 +113,9 @@ class Numbers:
         if not isinstance(cell, str) or numerals.is_number(cell):
             return cell
         if (bare := notations.without_annotation(cell)) != cell:
-            text = f"Marks such as that in {quote(cell)} were passed over in {quote(heading)}."
-            if heading not in self._remarked:
-                self._remarked.add(heading)
+            text = f"Marks such as that in {quote(cell)} were ignored in {quote(heading)}."
+            if heading not in self._annotated_headings:
+                self._annotated_headings.add(heading)
                 self._draft.note(text, "remark-unused")
         return notations.spelled_out(bare, MEASURES[self._meanings[heading].role])
 
@@ -126,18 +137,18 @@ class Numbers:
         quantity, sign = MEASURES[role], "," if "," in str(cell) else "."
         if quantity in ("probability", "share") and "ppm" not in (unit.text, numeral.unit):
             return sign
-        usual = self._layout.table.decimal
-        if self.mark or not usual:
+        implied_mark = self._layout.table.decimal
+        if self.mark or not implied_mark:
             return self.mark
         if sign == ",":
             text = f"The commas in column {quote(heading)} were read as thousands separators."
             self._draft.note(text, "thousands")
         elif quantity == "time" and role in LIFE_ROLES and unit.base in ("", "h"):
-            self._doubt_point(cell, numeral, heading)
-        return usual
+            self._check_decimal_point(cell, numeral, heading)
+        return implied_mark
 
-    def _doubt_point(self, cell: object, numeral: numerals.Numeral, heading: str) -> None:
-        """A life of 250.000 hours is more likely long than given to a thousandth of an hour."""
+    def _check_decimal_point(self, cell: object, numeral: numerals.Numeral, heading: str) -> None:
+        """A life of 250.000 hours is more likely to be 250,000 h than 250 h with three decimals."""
         if str(cell).endswith("00"):
             numerals.resolve(numeral, cell, "")
         if not any(note.code == "decimal-mark" for note in self._draft.notes):
@@ -150,7 +161,7 @@ class Numbers:
             )
 
     def _with_advice(self, error: ModelError, heading: str, meaning: Meaning) -> ModelError:
-        """Percentages are offered only where the whole column could hold them."""
+        """Offer to read the values as percentages, but only if they all could be."""
         if error.code != "not-a-fraction" or (meaning.unit or Unit()).factor != 1:
             return error
         numbers = [number for number in self._layout.contents[heading].numbers if number]
@@ -170,36 +181,45 @@ def _is_fraction(numeral: numerals.Numeral | None) -> bool:
 
 
 def _unit_columns(layout: Layout) -> dict[str, str]:
-    """For each column of numbers, the column that holds its units: by name, or else by place."""
+    """For each numeric column, the column of its units: by heading, or else by position."""
     meanings, order = layout.meanings, layout.table.headings
     measured = [h for h in order if MEASURES.get(meanings[h].role) in _WITH_UNITS]
     lives = [heading for heading in measured if meanings[heading].role in LIFE_ROLES]
     units = layout.headings("unit")
-    found: dict[str, str] = {}
+    unit_column_of: dict[str, str] = {}
     for unit in (unit for unit in units if meanings[unit].unit_of_role):
-        of = meanings[unit].unit_of_role
-        owners = lives if of == "life" else [h for h in measured if meanings[h].role == of]
+        owner_role = meanings[unit].unit_of_role
+        owners = (
+            lives
+            if owner_role == "life"
+            else [h for h in measured if meanings[h].role == owner_role]
+        )
         left = [h for h in owners if order.index(h) == order.index(unit) - 1]
-        found |= dict.fromkeys(owners if of == "life" else left or owners, unit)
-    free = [unit for unit in units if not meanings[unit].unit_of_role]
-    is_before = bool(free and measured) and order.index(free[0]) < order.index(measured[0])
-    for heading in (heading for heading in measured if heading not in found):
-        side = [u for u in free if (order.index(u) < order.index(heading)) == is_before]
+        unit_column_of |= dict.fromkeys(owners if owner_role == "life" else left or owners, unit)
+    unassigned = [unit for unit in units if not meanings[unit].unit_of_role]
+    is_before = bool(unassigned and measured) and order.index(unassigned[0]) < order.index(
+        measured[0]
+    )
+    for heading in (heading for heading in measured if heading not in unit_column_of):
+        side = [u for u in unassigned if (order.index(u) < order.index(heading)) == is_before]
         unit = next(iter(side[::-1] if is_before else side), "")
-        if not unit and len(free) == 1 and heading in lives and not found:
-            unit = free[0]
+        if not unit and len(unassigned) == 1 and heading in lives and not unit_column_of:
+            unit = unassigned[0]
         if not unit:
             continue
         quantity = MEASURES[meanings[heading].role]
         words = layout.contents[unit].words
         fits = any(parse_unit(w, quantity) or parse_unit(f"/{w}", quantity) for w in words)
         is_next = abs(order.index(unit) - order.index(heading)) == 1
-        # A heading's own unit is checked against the row's only where no other column needs it.
-        is_taken = any(not meanings[other].unit_text for other in measured if other != heading)
+        # If the heading has a unit, the row's unit is checked against it only if no other column
+        # needs that unit.
+        is_needed_elsewhere = any(
+            not meanings[other].unit_text for other in measured if other != heading
+        )
         if meanings[heading].unit_text:
             neighbour = layout.contents[order[order.index(unit) - 1]]
-            is_free = is_next or not (is_taken or neighbour.is_numeric)
-            fits = fits and heading in lives and is_free
-        if fits and (is_next or heading in lives or len(free) == 1):
-            found[heading] = unit
-    return found
+            is_available = is_next or not (is_needed_elsewhere or neighbour.is_numeric)
+            fits = fits and heading in lives and is_available
+        if fits and (is_next or heading in lives or len(unassigned) == 1):
+            unit_column_of[heading] = unit
+    return unit_column_of

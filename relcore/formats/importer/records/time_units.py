@@ -1,4 +1,4 @@
-"""Settle the model's unit of time, and put every life, repair and test in it."""
+"""Choose the model's unit of time, and convert every life, repair and test to it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,12 +18,17 @@ from relcore.wording import quote, quoted_list
 def convert_to_model_unit(
     entries: Sequence[RowEntry], wanted: str | None, draft: FileDraft
 ) -> None:
+    """Set the life and the fields of each entry, in the model's unit of time.
+
+    That unit is the one that the user `wanted`, or else the one that the file states, or else that
+    of the lives. If the lives have several units, it is hours.
+    """
     bases = {base for entry in entries if entry.stated_life for base in entry.stated_life.bases}
     stated = checks.text(draft.settings.get("time_unit", ""), "time_unit")
     named = sorted(bases - {""})
-    own = named[0] if len(named) == 1 else "h" if named else ""
-    unit = wanted or stated or own
-    unstated = stated or wanted or own
+    unit_of_lives = named[0] if len(named) == 1 else "h" if named else ""
+    unit = wanted or stated or unit_of_lives
+    unstated = stated or wanted or unit_of_lives
     if named and "" in bases and not stated:
         draft.note(
             f"Times and rates that name no unit were taken to be in {quote(unstated)}.",
@@ -40,20 +45,23 @@ def convert_to_model_unit(
     if stated and units.base_of(stated) != units.base_of(unit):
         _rescale_fields(entries, stated, unit, draft)
     for entry in entries:
-        if said := entry.stated_life:
+        if stated_life := entry.stated_life:
             if entry.length is not None:
-                said = replace(said, values=scale_to_length(said.values, entry.length))
+                stated_life = replace(
+                    stated_life, values=scale_to_length(stated_life.values, entry.length)
+                )
             with at(entry.place):
-                entry.life = life_of(said, unit=unit, unstated=unstated, draft=draft)
+                entry.life = life_of(stated_life, unit=unit, unstated=unstated, draft=draft)
     _take_mission_time(entries, unit, draft)
     converter = FieldConverter(unit, unstated, is_stated=bool(stated or not named), draft=draft)
     for entry in entries:
         if entry.stated_fields:
-            with at(f"{entry.place}, part {quote(entry.id or entry.component or entry.name)}"):
+            with at(f"{entry.place}, part {quote(entry.part_name)}"):
                 entry.fields = entry.fields | converter.fields(entry.stated_fields)
-    if zeros := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
+    if never_failing := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
         draft.note(
-            f"A rate of 0 or an infinite mean is a part that never fails: {quoted_list(zeros)}.",
+            "A rate of 0 or an infinite mean is a part that never fails: "
+            f"{quoted_list(never_failing)}.",
             "never-fails",
         )
 
@@ -69,7 +77,7 @@ def _rescale_fields(entries: Sequence[RowEntry], stated: str, unit: str, draft: 
 
 
 def _take_mission_time(entries: Sequence[RowEntry], unit: str, draft: FileDraft) -> None:
-    """The one time for which all probabilities are stated is the time that the file is about."""
+    """If all the probabilities are stated for the same time, that time is the mission time."""
     values = (value for entry in entries if entry.stated_life for value in entry.stated_life.values)
     periods = {value.period * units.ratio(value.base, unit) for value in values if value.period}
     if len(periods) == 1 and draft.settings.get("mission_time") is None:
