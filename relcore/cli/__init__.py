@@ -5,14 +5,11 @@ from typing import Any
 
 import click
 
-from relcore.cli import listing
-from relcore.cli.allocate import allocate
-from relcore.cli.analyze import analyze
-from relcore.cli.availability import availability
-from relcore.cli.convert import convert
+from relcore.cli.analyze import analyze, availability
+from relcore.cli.design import allocate, importance, optimize
 from relcore.cli.fit import fit
-from relcore.cli.importance import importance
-from relcore.cli.optimize import optimize
+from relcore.cli.listing import cuts, paths, reduce, states
+from relcore.cli.model_file import convert
 from relcore.cli.output import printable
 from relcore.errors import RelcoreError
 from relcore.version import VERSION
@@ -21,6 +18,8 @@ __all__ = ["main"]
 
 
 class _Commands(click.Group):
+    """Prints one of relcore's own errors as one message, and exits with status 2."""
+
     def invoke(self, ctx: click.Context) -> Any:
         # A name that the terminal's code page lacks must not stop the output.
         for stream in (sys.stdout, sys.stderr):
@@ -43,7 +42,10 @@ class _Commands(click.Group):
         fit,
         optimize,
         convert,
-        *listing.COMMANDS,
+        paths,
+        cuts,
+        reduce,
+        states,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

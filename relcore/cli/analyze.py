@@ -1,66 +1,158 @@
-"""`relcore analyze`."""
+"""`relcore analyze` and `relcore availability`: the system's figures, without and with repair."""
+
+from collections.abc import Mapping
 
 import click
 
 import relcore
-from relcore import CUT_RULES, ENGINES, INTERVALS, Model, Point, Result
-from relcore.cli import output
-from relcore.cli.output import method, shown
-from relcore.cli.running import (
-    choice_option,
-    draws_option,
-    precision_option,
-    runs,
-    times_option,
-    uncertainty_option,
+from relcore import (
+    CUT_RULES,
+    ENGINES,
+    INTERVALS,
+    Availability,
+    Estimate,
+    Measure,
+    Model,
+    Network,
+    Result,
+    Safety,
+    VarianceRatio,
+    format_number,
 )
-from relcore.results import digits
+from relcore.cli import figures, output
+from relcore.cli.figures import with_unit
+from relcore.cli.output import method_text, number_text
+from relcore.cli.running import choice_option, runs
+from relcore.engines.registry import engine_names
+from relcore.results.digits import MISSING
+
+_times_option = click.option(
+    "--time",
+    "times",
+    type=float,
+    multiple=True,
+    callback=lambda context, option, times: times or None,
+    help="May be repeated. [default: the mission time]",
+)
+_precision_option = click.option(
+    "--precision",
+    type=float,
+    default=1e-4,
+    show_default=True,
+    help="For bounds: the relative width to aim for.",
+)
+_uncertainty_option = click.option(
+    "--uncertainty",
+    is_flag=True,
+    help="Add the band of uncertainty from fitted lives and error factors.",
+)
+_draws_option = click.option(
+    "--draws", default=1000, show_default=True, help="The number of samples for that band."
+)
 
 
 @click.command()
 @choice_option("--engine", ENGINES, "The method.")
-@times_option
-@choice_option("--interval", INTERVALS, "For monte-carlo.")
-@choice_option("--cut-rule", CUT_RULES, "For hazard.")
-@precision_option
-@uncertainty_option
-@draws_option
+@_times_option
+@choice_option("--interval", INTERVALS, "For monte-carlo: the kind of confidence interval.")
+@choice_option("--cut-rule", CUT_RULES, "For hazard: how it picks the next cut set.")
+@_precision_option
+@_uncertainty_option
+@_draws_option
 @runs(relcore.analyze)
 def analyze(model: Model, result: Result) -> None:
     """Reliability over time, and the mean time to failure."""
-    unit = f" ({model.time_unit})" if model.time_unit else ""
-    header = [f"Time{unit}", "R(t)", "1-R(t)"]
-    if any(point.variance_ratio for point in result.points):
-        header.append("Variance ratio")
-    rows = [_row(point)[: len(header)] for point in result.points]
+    measure, unit = Measure.of(result), model.time_unit
+    output.print_heading(model.name, method_text(result), "guaranteed" if result.guaranteed else "")
+    columns = figures.point_columns(result, unit)
+    columns["Variance ratio"] = [_ratio_text(point.variance_ratio) for point in result.points]
     if len({point.engine for point in result.points}) > 1:
-        header.append("Engine")
-        rows = [[*row, point.engine or ""] for row, point in zip(rows, result.points, strict=True)]
-    for row, point in zip(rows, result.points, strict=True):
-        if point.uncertainty:
-            row.append(output.shown_band(point.uncertainty, point.unreliability_uncertainty))
-    header += ["R(t), given the data"] * any(point.uncertainty for point in result.points)
-    output.print_heading(model.name, method(result), "guaranteed" * result.guaranteed)
-    output.print_table(header, rows)
-    means = {
-        f"MTTF{unit}": result.mttf,
-        f"B10 life{unit}": result.b_life(10) if result.has_curve and model.is_timed else None,
-        "Failed units at failure": result.mean_failures,
-        "Cost per unit time": result.cost_rate,
-    }
-    lives = [(name, shown(value)) for name, value in means.items() if value is not None]
-    if result.mttf_uncertainty:
-        lives.insert(1, ("MTTF, given the data", output.shown_band(result.mttf_uncertainty)))
-    if lives:
+        columns["Engine"] = [point.engine or "" for point in result.points]
+    output.print_columns(columns)
+    b10 = result.b_life(10) if result.has_curve and model.is_timed else None
+    rows = figures.figure_rows(measure, result, unit) + _rows(
+        {
+            with_unit(measure.figure("b10").label, unit): b10,
+            "Failed units at failure": result.mean_failures,
+            "Cost per unit time": result.cost_rate,
+        }
+    )
+    if rows:
         click.echo()
-        output.print_table((), lives)
-    output.print_priorities(result.data_priorities)
+        output.print_table((), rows)
+    figures.print_priorities(result.data_priorities)
 
 
-def _row(point: Point) -> list[str]:
-    ratio = digits.MISSING
-    if found := point.variance_ratio:
-        ratio = shown(found.value) if found.exact else digits.format_number(found.value, 2)
-        ratio += " (exact)" if found.exact else " (sampled)"
-    r, q = point.reliability, point.unreliability
-    return [digits.format_number(point.time, 12), shown(r, q), shown(q, r), ratio]
+def _ratio_text(ratio: VarianceRatio | None) -> str:
+    if ratio is None:
+        return MISSING
+    if ratio.exact:
+        return f"{number_text(ratio.value)} (exact)"
+    return f"{format_number(ratio.value, 2)} (sampled)"
+
+
+@click.command()
+@choice_option("--engine", engine_names("availability"), "The method.")
+@_times_option
+@click.option("--long-run/--no-long-run", default=True, help="The steady state and the MTTFF.")
+@click.option(
+    "--first-outage/--no-first-outage", default=True, help="The figures on the first outage."
+)
+@_precision_option
+@_uncertainty_option
+@_draws_option
+@runs(relcore.availability)
+def availability(model: Network, result: Availability) -> list[str]:
+    """Availability, downtime and outages, with repair and proof tests."""
+    unit, points = model.time_unit, result.points
+    level = relcore.service_level(result.steady, unit)
+    output.print_heading(model.name, method_text(result))
+    rows = figures.figure_rows(Measure.of(result), result, unit)
+    if result.steady.availability:
+        rows[0] = ("Long-run availability", rows[0][1])
+    rows += _rows(
+        {
+            with_unit("Mean time to first outage", unit): result.mttff,
+            "Downtime a year (min)": level.minutes_a_year,
+            "Outages a year": level.outages_a_year,
+        }
+    )
+    safety_rows = _safety_rows(result.safety, unit) if result.safety else []
+    output.print_table((), rows + safety_rows)
+    if points:
+        if rows or safety_rows:
+            click.echo()
+        others = {
+            "1-A before the test": [
+                number_text(p.unavailability_before_test, p.availability_before_test)
+                for p in points
+            ],
+            "Mean 1-A": [number_text(p.mean_unavailability) for p in points],
+            "Outages": [number_text(p.expected_failures) for p in points],
+            "Any outage yet": [number_text(p.unreliability, p.reliability) for p in points],
+        }
+        output.print_columns(figures.point_columns(result, unit) | others)
+    figures.print_priorities(result.data_priorities)
+    return [level.caveat] if safety_rows else []
+
+
+def _safety_rows(safety: Safety, unit: str) -> list[tuple[str, str]]:
+    """The figures that decide the SIL bands, and after a mission's those of the long run."""
+    period = ""
+    if safety.mission_time:
+        period = f" over the mission of {format_number(safety.mission_time, 12)} {unit}".rstrip()
+    rows = [
+        (name + period, f"{number_text(figure)}, {band or 'SIL band withheld'}")
+        for name, figure, band in (
+            ("PFDavg", safety.assessed_pfd_avg, safety.band_low_demand),
+            ("PFH", safety.assessed_pfh, safety.band_high_demand),
+        )
+        if figure
+    ]
+    if period:
+        rows += _rows({"PFDavg in the long run": safety.pfd_avg, "PFH in the long run": safety.pfh})
+    return rows
+
+
+def _rows(values: Mapping[str, Estimate | None]) -> list[tuple[str, str]]:
+    return [(label, number_text(value)) for label, value in values.items() if value]

@@ -1,15 +1,15 @@
 """`relcore fit`."""
 
-import json
 from typing import Any
 
 import click
 
 import relcore
-from relcore import Fits, LifeData, ModelError, Note
+from relcore import Fits, LifeData, ModelError, Note, format_number
 from relcore.analyses.field_data.fit import FITTED
 from relcore.cli import output
-from relcore.cli.importing import TEXT_OPTIONS, chosen_columns
+from relcore.cli.model_file import TEXT_OPTIONS, chosen_columns
+from relcore.cli.running import json_option
 from relcore.formats.text.dates import ORDERS
 from relcore.model.checks import suggestion
 from relcore.results import digits
@@ -22,9 +22,9 @@ from relcore.wording import format_count, quote, quoted_list
 @click.option("--dist", type=click.Choice(list(FITTED), False), help="[default: all, best first]")
 @click.option("--confidence", type=float, default=0.95, show_default=True)
 @click.option("--part", metavar="NAME", help="Only this value of the part column.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+@json_option
 @click.option("--date-order", type=click.Choice(list(ORDERS)), help="For dates like 03/04/2024.")
-@click.option("--end-date", metavar="DATE", help="Until when the running units were watched.")
+@click.option("--end-date", metavar="DATE", help="When the observation of running units ended.")
 @click.option(
     "--column",
     "columns",
@@ -53,12 +53,13 @@ def fit(
     results = _fit_each(parts, dist, confidence)
     if as_json:
         document = _document(results, reading.notes) | {"time_unit": reading.time_unit}
-        click.echo(json.dumps(document, indent=2, allow_nan=False))
+        output.print_json(document)
         return
-    for at, (name, result) in enumerate(results.items()):
-        click.echo("\n" * (at > 0), nl=False)
+    for index, (name, result) in enumerate(results.items()):
+        if index:
+            click.echo()
         if isinstance(result, Fits):
-            _show(name, result, reading.time_unit)
+            _print_fits(name, result, reading.time_unit)
         else:
             output.print_heading(name)
             click.echo(output.labelled(result))
@@ -68,7 +69,7 @@ def fit(
 def _fit_each(
     parts: dict[str, LifeData], dist: str | None, confidence: float
 ) -> dict[str, Fits | Note]:
-    """A part that cannot be fitted has the reason, and does not stop the others."""
+    """A part that cannot be fitted gets a note with the reason, and does not stop the others."""
     results: dict[str, Fits | Note] = {}
     with output.progress_bar() as progress:
         for done, (name, data) in enumerate(parts.items()):
@@ -84,19 +85,19 @@ def _fit_each(
 
 
 def _document(results: dict[str, Fits | Note], notes: tuple[Note, ...]) -> dict[str, Any]:
-    """One part's fits stand at the top, and `parts` has those of each part that is named."""
-    each = {
+    """The JSON. `parts` has the fits by name, and a single part's fits are also at the top."""
+    by_part = {
         name: result.to_dict() if isinstance(result, Fits) else {"fits": [], **json_notes([result])}
         for name, result in results.items()
     }
-    document: dict[str, Any] = {"parts": each} if any(each) else {}
+    document: dict[str, Any] = {"parts": by_part} if any(by_part) else {}
     first, *others = results.values()
     if isinstance(first, Fits) and not others:
         return first.to_dict() | document | json_notes([*notes, *first.notes])
     return document | json_notes(notes)
 
 
-def _show(name: str, result: Fits, unit: str) -> None:
+def _print_fits(name: str, result: Fits, unit: str) -> None:
     level = f"{100 * result.best.confidence:.10g}% " + (
         "profile-likelihood bounds" if result.failed else "one-sided bound"
     )
@@ -105,15 +106,15 @@ def _show(name: str, result: Fits, unit: str) -> None:
     )
     output.print_heading(name, units, unit and f"times in {unit}", level)
     rows = []
-    for each in result.fits:
-        cells = [each.dist, _decimals(each.aicc), _decimals(each.log_likelihood)]
-        for parameter, found in each.parameters.items():
+    for fitted in result.fits:
+        cells = [fitted.dist, _decimals(fitted.aicc), _decimals(fitted.log_likelihood)]
+        for parameter, estimate in fitted.parameters.items():
             rows.append(
                 [
                     *cells,
                     parameter,
-                    digits.format_number(found.value),
-                    f"{digits.format_number(found.low)} to {digits.format_number(found.high)}",
+                    format_number(estimate.value),
+                    f"{format_number(estimate.low)} to {format_number(estimate.high)}",
                 ]
             )
             cells = [""] * len(cells)

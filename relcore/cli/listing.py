@@ -1,4 +1,4 @@
-"""`relcore paths`, `cuts`, `reduce` and `states`: the working of the papers' methods."""
+"""`relcore paths`, `cuts`, `reduce` and `states`: the intermediate steps of the papers' methods."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -19,54 +19,64 @@ def _limit_option(what: str, default: int) -> Callable[[Callable[..., Any]], Cal
 @click.command()
 @_limit_option("paths", 1000)
 @runs(relcore.simple_paths)
-def paths(model: Network, found: relcore.PathList) -> None:
+def paths(model: Network, listed: relcore.PathList) -> None:
     """List the simple paths from a source to a sink."""
-    output.print_heading(model.name, _how_many(len(found.paths), "path", found.complete))
-    _print_paths(found.paths)
+    output.print_heading(model.name, _how_many(len(listed.paths), "path", listed.complete))
+    _print_paths(listed.paths)
 
 
 @click.command()
 @_limit_option("minimal cut sets", 1000)
 @by_option
 @runs(relcore.minimal_cuts)
-def cuts(model: Network, found: relcore.CutList) -> None:
+def cuts(model: Network, listed: relcore.CutList) -> None:
     """List the minimal cut sets: parts whose joint failure fails the system."""
-    how_many = _how_many(len(found.cuts), "minimal cut set", found.complete)
-    if found.complete or not found.count_by_order:
+    how_many = _how_many(len(listed.cuts), "minimal cut set", listed.complete)
+    if listed.complete or not listed.count_by_order:
         output.print_heading(model.name, how_many)
     else:
-        output.print_heading(model.name, f"{how_many} of {found.count:,}")
-        sizes = ([str(size), f"{count:,}"] for size, count in found.count_by_order.items())
+        output.print_heading(model.name, f"{how_many} of {listed.count:,}")
+        sizes = ([str(size), f"{count:,}"] for size, count in listed.count_by_order.items())
         output.print_table(["Size", "Cut sets"], sizes)
         click.echo()
-    rows = ([str(len(cut)), "{" + ", ".join(cut) + "}"] for cut in found.cuts)
+    rows = ([str(len(cut)), "{" + ", ".join(cut) + "}"] for cut in listed.cuts)
     _print_numbered(["Cut set", "Size", "Parts"], rows)
 
 
 @click.command()
 @time_option
 @runs(relcore.reduction_steps)
-def reduce(model: Network, found: relcore.ReductionSteps) -> None:
+def reduce(model: Network, reduction: relcore.ReductionSteps) -> None:
     """Merge series and parallel links, step by step."""
-    output.print_heading(model.name, _at(model, found.time), format_count(len(found.steps), "step"))
+    output.print_heading(
+        model.name, _time_text(model, reduction.time), format_count(len(reduction.steps), "step")
+    )
     _print_numbered(
         ["Step", "Rule", "Removes", "Adds"],
         (
             [
                 step.rule,
-                _listed([*(link.id for link in step.removed_links), *step.removed_nodes]),
-                _listed([*step.added_nodes, *(_with_r(link) for link in step.added_links)]),
+                _joined([*(link.id for link in step.removed_links), *step.removed_nodes]),
+                _joined([*step.added_nodes, *(_link_text(link) for link in step.added_links)]),
             ]
-            for step in found.steps
+            for step in reduction.steps
         ),
     )
     click.echo()
-    output.print_heading(
-        f"Left: {format_count(len(found.links), 'link')}, {format_count(len(found.nodes), 'node')}"
-    )
+    links, nodes = len(reduction.links), len(reduction.nodes)
+    output.print_heading(f"Left: {format_count(links, 'link')}, {format_count(nodes, 'node')}")
     output.print_table(
         ["Link", "From", "To", "Way", "R"],
-        ([k.id, k.start, k.end, "one" if k.directed else "two", _r(k)] for k in found.links),
+        (
+            [
+                link.id,
+                link.start,
+                link.end,
+                "one" if link.directed else "two",
+                _reliability_text(link),
+            ]
+            for link in reduction.links
+        ),
     )
 
 
@@ -78,7 +88,7 @@ def states(model: Network, table: relcore.StateTable) -> list[str]:
     """Show the connection matrix, the paths and the state table."""
     output.print_heading(
         model.name,
-        _at(model, table.time),
+        _time_text(model, table.time),
         f"{table.working_count:,} of {table.state_count:,} states work",
         f"R = {format_probability(table.reliability, table.unreliability)}",
     )
@@ -104,8 +114,8 @@ def states(model: Network, table: relcore.StateTable) -> list[str]:
     return notes
 
 
-def _print_paths(found: Iterable[Path]) -> None:
-    rows = ([_listed(path.nodes), _listed(path.parts)] for path in found)
+def _print_paths(listed: Iterable[Path]) -> None:
+    rows = ([_joined(path.nodes), _joined(path.parts)] for path in listed)
     _print_numbered(["Path", "Nodes", "Parts"], rows)
 
 
@@ -114,7 +124,7 @@ def _print_numbered(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Non
         output.print_table(header, numbered)
 
 
-def _listed(names: Iterable[str]) -> str:
+def _joined(names: Iterable[str]) -> str:
     return ", ".join(names) or "-"
 
 
@@ -122,16 +132,13 @@ def _how_many(count: int, noun: str, complete: bool) -> str:
     return ("" if complete else "the first ") + format_count(count, noun)
 
 
-def _at(model: Network, time: float) -> str:
+def _time_text(model: Network, time: float) -> str:
     return f"t = {time:g} {model.time_unit}".strip() if model.is_timed else ""
 
 
-def _r(link: Branch) -> str:
+def _reliability_text(link: Branch) -> str:
     return format_probability(link.reliability, link.unreliability)
 
 
-def _with_r(link: Branch) -> str:
-    return f"{link.id} ({link.start} to {link.end}, R = {_r(link)})"
-
-
-COMMANDS = (paths, cuts, reduce, states)
+def _link_text(link: Branch) -> str:
+    return f"{link.id} ({link.start} to {link.end}, R = {_reliability_text(link)})"

@@ -1,24 +1,24 @@
 """What the commands print: tables on standard output, progress on standard error."""
 
+import json
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import click
 
 from relcore.results import digits
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
-from relcore.results.uncertainty import Band, DataPriority
-from relcore.wording import quoted_list
 from relcore.work import Progress
 
 _DIGITS = 7
 
 
 def printable(text: str) -> str:
-    """`text` on one line, with control characters from a file spelled out, not obeyed."""
+    """`text` on one line, with control characters escaped so that the terminal ignores them."""
     return "".join(
         repr(character)[1:-1] if unicodedata.category(character) == "Cc" else character
         for character in text
@@ -30,32 +30,40 @@ def print_heading(*parts: str) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Columns of text, left-aligned; an empty `header` is left out."""
-    lines = [[printable(cell) for cell in row] for row in (header, *rows) if row]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (c + " " * (width - _width(c)) for c, width in zip(line, widths, strict=True))
-        click.echo("   ".join(cells).rstrip())
+    """Columns of text, aligned on the left. An empty `header` is left out."""
+    from tabulate import simple_separated_format, tabulate
+
+    # The header goes in as a row, because tabulate would make the columns wider for it.
+    if lines := [[printable(cell) for cell in row] for row in (header, *rows) if row]:
+        layout = simple_separated_format("   ")
+        click.echo(tabulate(lines, (), layout, disable_numparse=True, preserve_whitespace=True))
 
 
-def _width(text: str) -> int:
-    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
+def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
+    """A table from its columns by heading. A column that has no value at all is left out."""
+    filled = {name: cells for name, cells in columns.items() if set(cells) != {digits.MISSING}}
+    print_table(list(filled), zip(*filled.values(), strict=True))
+
+
+def print_json(document: dict[str, Any]) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    for at, note in enumerate(notes):
-        click.echo("\n" * (at == 0) + labelled(note))
+    """Each note on a line of its own, after one empty line."""
+    if lines := [labelled(note) for note in notes]:
+        click.echo("\n" + "\n".join(lines))
 
 
 def labelled(note: str) -> str:
-    """A note that can change the answer stands out, in colour too on a terminal."""
+    """The note after its label. A warning's label is in colour on a terminal."""
     if getattr(note, "severity", "info") == "info":
         return f"Note: {printable(note)}"
     return f"{click.style('Warning:', fg='yellow', bold=True)} {printable(note)}"
 
 
-def shown(value: Estimate | float | None, complement: Estimate | None = None) -> str:
-    """A number to the digits that mean something, with its interval if it has one."""
+def number_text(value: Estimate | float | None, complement: Estimate | None = None) -> str:
+    """A number with its significant digits, and with its interval if it has one."""
     if not isinstance(value, Estimate):
         return digits.format_number(value, _DIGITS)
     if span := digits.format_interval(value, complement):
@@ -65,23 +73,7 @@ def shown(value: Estimate | float | None, complement: Estimate | None = None) ->
     return digits.format_probability(value.value, complement.value, _DIGITS)
 
 
-def shown_band(band: Band, complement: Band | None = None) -> str:
-    if complement is None:
-        return f"{digits.format_number(band.low, 3)} to {digits.format_number(band.high, 3)}"
-    ends = (band.low, complement.high), (band.high, complement.low)
-    return " to ".join(digits.format_probability(*end, 3) for end in ends)
-
-
-def print_priorities(priorities: Sequence[DataPriority]) -> None:
-    if priorities:
-        click.echo()
-        print_table(
-            ("Better data on", "Share of the doubt"),
-            ((f"the {p.of} of {quoted_list(p.parts)}", f"{p.share:.0%}") for p in priorities[:10]),
-        )
-
-
-def method(result: Analysis) -> str:
+def method_text(result: Analysis) -> str:
     """The engine, and what it takes to repeat a simulation."""
     if result.confidence is None:
         return f"engine {result.engine}"
@@ -93,7 +85,7 @@ def method(result: Analysis) -> str:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress | None]:
-    """A `progress` callback that draws a bar on a terminal, once the work proves long."""
+    """A `progress` callback that draws a bar on a terminal, after half a second."""
     if not sys.stderr.isatty():
         yield None
         return

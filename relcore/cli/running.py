@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import json
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
@@ -11,29 +10,11 @@ import click
 
 from relcore import Model, Optimum, connect
 from relcore.cli import output
-from relcore.cli.importing import with_model
+from relcore.cli.model_file import with_model
 from relcore.results.record import json_notes
 
 time_option = click.option("--time", type=float, help="[default: the mission time]")
-uncertainty_option = click.option(
-    "--uncertainty", is_flag=True, help="Add the band that fitted lives and error factors leave."
-)
-draws_option = click.option("--draws", default=1000, show_default=True, help="For that band.")
-precision_option = click.option(
-    "--precision",
-    type=float,
-    default=1e-4,
-    show_default=True,
-    help="For bounds: the relative width to aim for.",
-)
-times_option = click.option(
-    "--time",
-    "times",
-    type=float,
-    multiple=True,
-    callback=lambda context, option, times: times or None,
-    help="May be repeated. [default: the mission time]",
-)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 
 _SIMULATION_OPTIONS = (
     click.option("--trials", type=float, default=10_000, metavar="N", help="[default: 10000]"),
@@ -61,10 +42,10 @@ def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
     the options of a simulation if `analysis` takes them. The function gets the model and the
     result, and may return notes to print after the result's own.
     """
-    takes = inspect.signature(analysis).parameters
+    parameters = inspect.signature(analysis).parameters
 
     def decorate(show: Callable[[Any, Any], list[str] | None]) -> Callable[..., None]:
-        @click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+        @json_option
         @functools.wraps(show)
         def command(
             model: Model, import_notes: tuple[str, ...], as_json: bool, **options: Any
@@ -72,7 +53,7 @@ def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
             with ExitStack() as stack:
                 if (scheduler := options.pop("scheduler", None)) is not None:
                     options["executor"] = stack.enter_context(connect(scheduler))
-                if "progress" in takes:
+                if "progress" in parameters:
                     options["progress"] = stack.enter_context(output.progress_bar())
                 result = analysis(model, **options)
             notes = [*import_notes, *getattr(result, "notes", ())]
@@ -81,11 +62,11 @@ def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
                 # The JSON of `optimize` has no key for notes unless there are some.
                 if notes or not isinstance(result, Optimum):
                     document |= json_notes(notes)
-                click.echo(json.dumps(document, indent=2, allow_nan=False))
+                output.print_json(document)
             else:
                 output.print_notes(notes + (show(model, result) or []))
 
-        for option in reversed(_SIMULATION_OPTIONS if "trials" in takes else ()):
+        for option in reversed(_SIMULATION_OPTIONS if "trials" in parameters else ()):
             option(command)
         return with_model(command)
 

@@ -1,15 +1,19 @@
-"""The FILE argument and the import options that every command shares."""
+"""The FILE argument and the import options that the commands share, and `relcore convert`."""
 
 import functools
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import click
 
+from relcore.analyses.conversion.saving import write
+from relcore.cli.output import labelled
 from relcore.errors import ModelError
 from relcore.formats.importer.reading import read
 from relcore.formats.options import Options
 from relcore.formats.registry import FORMATS
+from relcore.model.kinds import Model
 from relcore.wording import quote
 
 TEXT_OPTIONS = {
@@ -46,7 +50,7 @@ _OPTIONS = (
         type=int,
         multiple=True,
         metavar="N",
-        help="A row that is a total, or 0 for none, if in doubt; repeatable.",
+        help="A row that is a total, or 0 for none, where that is unclear; repeatable.",
     ),
     click.option(
         "--directed/--undirected", default=None, help="Make every link one-way, or two-way."
@@ -61,7 +65,9 @@ _OPTIONS = (
     click.option("--top", metavar="GATE", help="The top gate, if an Open-PSA file has several."),
     *TEXT_OPTIONS.values(),
     click.option(
-        "--format", metavar="NAME", help=f"FILE's format, if in doubt: {', '.join(FORMATS)}."
+        "--format",
+        metavar="NAME",
+        help=f"FILE's format, if it is not detected: {', '.join(FORMATS)}.",
     ),
 )
 
@@ -79,10 +85,10 @@ def with_model(command: Callable[..., None]) -> Callable[..., None]:
         command(model=reading.model, import_notes=reading.notes, **others)
 
     # Click lists parameters from the last applied: FILE, the command's own, then these.
-    own = run.__dict__.pop("__click_params__", [])
+    command_options = run.__dict__.pop("__click_params__", [])
     for option in reversed(_OPTIONS):
         option(run)
-    run.__dict__["__click_params__"] += own
+    run.__dict__["__click_params__"] += command_options
     return click.argument("file")(run)
 
 
@@ -97,3 +103,16 @@ def _column(choice: str) -> tuple[str, str]:
             f'--column takes HEADING=ROLE, as in "Outages=rate per year"; not {quote(choice)}.'
         )
     return heading, role
+
+
+@click.command()
+@with_model
+@click.argument("out")
+def convert(model: Model, import_notes: tuple[str, ...], out: str) -> None:
+    """Save FILE as OUT: .json, .csv, .graphml, or .xml for Open-PSA.
+
+    Notes go to standard error: what was assumed, what OUT cannot hold, and for Open-PSA which
+    mission time to give SCRAM and where its figures will differ.
+    """
+    for note in (*import_notes, *write(model, Path(out), None)):
+        click.echo(labelled(note), err=True)

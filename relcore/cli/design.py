@@ -1,0 +1,134 @@
+"""`relcore importance`, `allocate` and `optimize`: what to improve in a design, and how."""
+
+import click
+
+import relcore
+from relcore import (
+    MEASURES,
+    Allocation,
+    ConsecutiveLine,
+    Importance,
+    Measure,
+    Network,
+    Optimum,
+    format_number,
+)
+from relcore.cli import figures, output
+from relcore.cli.figures import figure_text, symbol, time_text, with_unit
+from relcore.cli.output import method_text, number_text
+from relcore.cli.running import by_option, choice_option, runs, time_option
+
+_MOST_FRONT_ROWS = 15
+# For each field of a part's importance: its heading and its meaning. Q is the measure's loss.
+_IMPORTANCE_COLUMNS = {
+    "birnbaum": ("Birnbaum", "{q} with the part failed, minus {q} with it perfect"),
+    "criticality": ("Criticality", "the share of system failures in which the part is critical"),
+    "downtime_share": ("Downtime", "the share of the downtime that its repair alone would end"),
+    "outage_share": ("Outages", "the share of the outages that begin with its failure"),
+    "raw": ("RAW", "risk achievement worth: {q} with the part failed, over {q}"),
+    "rrw": ("RRW", "risk reduction worth: {q}, over {q} with the part perfect"),
+    "fussell_vesely": (
+        "F-V",
+        "Fussell-Vesely: the share in which a cut set with the part has failed",
+    ),
+}
+
+_measure_option = choice_option(
+    "--measure", tuple(MEASURES), "Availability is for the long run, or at --time."
+)
+
+
+@click.command()
+@time_option
+@choice_option("--engine", ("auto", "exact", "monte-carlo"), "The method.")
+@_measure_option
+@by_option
+@runs(relcore.importance)
+def importance(model: Network, result: Importance) -> None:
+    """How much each part matters, the most critical first."""
+    loss, keys = Measure.of(result).loss, _importance_keys(result)
+    total = f"{symbol(loss)} = {figure_text(loss, result)}"
+    output.print_heading(model.name, time_text(model, result.time), total, method_text(result))
+    ranked = sorted(result.components, key=lambda part: (-part.criticality, -part.birnbaum))
+    output.print_table(
+        ("Part", *(_IMPORTANCE_COLUMNS[key][0] for key in keys)),
+        (
+            (part.id, *(number_text(part.intervals.get(key, getattr(part, key))) for key in keys))
+            for part in ranked
+        ),
+    )
+    click.echo()
+    legend = (_IMPORTANCE_COLUMNS[key] for key in keys)
+    output.print_table((), ((name, meaning.format(q=symbol(loss))) for name, meaning in legend))
+
+
+def _importance_keys(result: Importance) -> list[str]:
+    """The columns in which some part has a value."""
+    keys = [
+        key
+        for key in _IMPORTANCE_COLUMNS
+        if any(getattr(part, key, None) is not None for part in result.components)
+    ]
+    left_out = set()
+    if "downtime_share" in keys:
+        left_out.add("criticality")  # The two are equal.
+    if any(note.code == "signed-importance" for note in result.notes):
+        left_out.add("outage_share")  # It is undefined for a tree that is not coherent.
+    return [key for key in keys if key not in left_out]
+
+
+@click.command()
+@time_option
+@click.option("--budget", type=float, help="The most that the design may cost.")
+@click.option("--target", type=float, help="In place of a budget: the least R, or availability.")
+@click.option("--max-copies", type=int, default=4, show_default=True, help="Of each part.")
+@_measure_option
+@click.option("--effort", type=float, default=1.0, help="A factor on the work spent on a proof.")
+@runs(relcore.allocate)
+def allocate(model: Network, result: Allocation) -> list[str]:
+    """The best design for a budget, or the cheapest for a target."""
+    measure = Measure.of(result)
+    verdict = "proved optimal" if result.optimal else "the best found"
+    output.print_heading(model.name, time_text(model, result.time), verdict)
+    cost = ("Cost", format_number(result.cost, 12))
+    output.print_table((), [cost, *figures.figure_rows(measure, result, model.time_unit)])
+    click.echo()
+    output.print_table(
+        ("Part", "Copies", "Alternative" if result.makes else ""),
+        ((name, str(copies), result.makes.get(name, "")) for name, copies in result.copies.items()),
+    )
+    last = len(result.front) - 1
+    evenly_spaced = {round(n * last / (_MOST_FRONT_ROWS - 1)) for n in range(_MOST_FRONT_ROWS)}
+    rows = [
+        (
+            format_number(design.cost, 12),
+            figure_text(measure.loss, design),
+            "chosen" if design.cost == result.cost else "",
+        )
+        for row, design in enumerate(result.front)
+        if design.cost == result.cost or row in evenly_spaced
+    ]
+    click.echo()
+    output.print_table(("Cost", f"Least {symbol(measure.loss)}", ""), rows)
+    if len(rows) > last:
+        return []
+    return [f"These are {len(rows)} of the {last + 1:,} designs on the front; --json has them all."]
+
+
+@click.command()
+@click.option("--max-k", type=int, help="Try no k above this.  [default: n]")
+@runs(relcore.optimize)
+def optimize(line: ConsecutiveLine, optimum: Optimum) -> None:
+    """Find the k at which the consecutive line in FILE costs least."""
+    unit, best = line.time_unit, optimum.best_k
+    output.print_heading(line.name, f"n = {line.n}", f"best k = {best}")
+    rows = [
+        [
+            str(design.k),
+            *map(number_text, (design.mttf, design.mean_failures, design.cost_rate)),
+            "best" if design.k == best else "",
+        ]
+        for design in optimum.designs
+    ]
+    cost_rate = with_unit("Cost rate", unit and f"per {unit}")
+    output.print_table(["k", with_unit("MTTF", unit), "Mean failures", cost_rate, ""], rows)
