@@ -8,7 +8,7 @@ from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import digits
 
-_MEANINGS = {"shared": "Repeated event", "stray": "Not under the top: makes no difference"}
+_MEANINGS = {"shared": "Repeated event", "stray": "Not under the top event: has no effect"}
 _RULES = {
     "and": "Occurs if all its inputs do",
     "or": "Occurs if any of its inputs does",

@@ -15,7 +15,7 @@ def browser():
         give_up("Browser tests need Chromium or Chrome on PATH.")
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=1000 * TIMEOUT_SECONDS)
+    expect.set_options(timeout=1000 * TIMEOUT_SECONDS / 3)
     # Without a screen, the GPU would be emulated, which takes more work than drawing without it.
     with chromium("--disable-gpu") as started:
         yield started

@@ -40,7 +40,7 @@ def test_a_tree_is_built_with_the_mouse_and_the_keys(visit):
     expect_top(page, 3 * Q**2 - 2 * Q**3)
 
     canvas.drag("Top", "G1")
-    expect(canvas.status).to_contain_text("circle")
+    expect(canvas.status).to_contain_text("cycle")
     canvas.click("Top")
     canvas.press("a")
     expect(canvas.status).to_contain_text("'G2' has no inputs yet")
@@ -66,7 +66,7 @@ def test_a_tree_is_built_with_the_mouse_and_the_keys(visit):
     canvas.press("Enter")
     canvas.tool("XOR")
     canvas.settle()
-    expect(page.locator(".st-key-design-view")).to_contain_text("can come and go")
+    expect(page.locator(".st-key-design-view")).to_contain_text("can end the top event")
     canvas.press("Control+z")
 
     page.reload()
@@ -136,7 +136,7 @@ def test_pasted_rows_become_events_and_a_fixed_xor_tree_says_why_it_has_no_curve
     page.get_by_role("button", name="Add 1 event").click()
     expect(page.get_by_text("Drag each new event onto a gate.")).to_be_visible()
     idle(page)
-    assert headline(page, "engine", "detail") == "4 parts, 1 not under the top"
+    assert headline(page, "engine", "detail") == "4 parts, 1 not under the top event"
     open_tab(page, "Reliability")
     canvas.frame.scroll_into_view_if_needed()
     canvas.drag("New", "G1")

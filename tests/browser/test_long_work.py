@@ -77,7 +77,9 @@ def test_five_visitors_at_once_each_get_the_answer_to_their_own_model(visit):
         page.keyboard.press("Enter")
     for name, page in pages.items():
         # On a busy machine a page can look idle before it has sent the key press.
-        expect(page.locator('[data-figure="engine"] .detail')).to_contain_text("2,000,000 trials")
+        expect(page.locator('[data-figure="engine"] .detail')).to_contain_text(
+            "2,000,000 trials", timeout=1000 * TIMEOUT_SECONDS
+        )
         idle(page)
         expect(page.locator(".about b")).to_have_text(name)
         assert float(headline(page, "reliability")) == pytest.approx(RELIABILITIES[name], abs=0.002)

@@ -10,7 +10,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 # Only a failing test waits this long. A first simulation compiles, slowly on a busy machine.
-TIMEOUT_SECONDS = 120
+TIMEOUT_SECONDS = 180
 UNEXPECTED = "Something went wrong in relcore"
 
 _WINDOW = {"width": 1440, "height": 900}
@@ -88,7 +88,7 @@ traffic = weakref.WeakKeyDictionary()
 
 def _new_tab(browser):
     context = browser.new_context(viewport=_WINDOW)
-    context.set_default_timeout(1000 * TIMEOUT_SECONDS)
+    context.set_default_timeout(1000 * TIMEOUT_SECONDS / 3)
     return context.new_page()
 
 
