@@ -66,11 +66,11 @@ def repyability(name: str) -> Callable[[], Any]:
     return lambda: RepairableRBD(edges, parts, votes, repair_crews=_CREWS).mean_unavailability()
 
 
-def _shown(found: Findings) -> str:
-    steady = found.steady and found.steady.unavailability
+def _shown(findings: Findings) -> str:
+    steady = findings.steady and findings.steady.unavailability
     words = [f"U = {steady.value:.7g}"] if steady else []
-    words += [f"no {group}" for group in found.declined]
-    return ", ".join([*words, *(note.code for note in found.notes)])
+    words += [f"no {group}" for group in findings.declined]
+    return ", ".join([*words, *(note.code for note in findings.notes)])
 
 
 def crews() -> Iterator[Row]:

@@ -71,9 +71,9 @@ def _redundant_part(random: Generator) -> dict[str, Any]:
     if drawn < 0.3:
         return part | {"count": 3, "needed": 2}
     if drawn < 0.7:
-        own = _exponential_part(random) if drawn < 0.5 else {}
+        different = _exponential_part(random) if drawn < 0.5 else {}
         switch, dormancy = random.choice([1, 0.99, 0.9999]), random.choice([0, 0.1])
-        return part | {"spares": [relcore.Spare(**own, switch=switch, dormancy=dormancy)]}
+        return part | {"spares": [relcore.Spare(**different, switch=switch, dormancy=dormancy)]}
     return part
 
 
@@ -90,9 +90,11 @@ def _diagram(random: Generator, part: Callable[[Generator], dict[str, Any]], siz
             nodes += [Node(names["a"]), Node(names["b"])]
         nodes.append(Node(end, vote=2 if shape == "vote" else None))
         # Half the groups are of identical parts, as in real designs.
-        like = part(random) if random.random() < 0.5 else None
+        identical = part(random) if random.random() < 0.5 else None
         for ends in pairs:
-            links.append(Link(*ends, id=f"p{len(links)}", directed=True, **(like or part(random))))
+            links.append(
+                Link(*ends, id=f"p{len(links)}", directed=True, **(identical or part(random)))
+            )
     return Network(nodes=nodes, links=links, sources=["0"], sinks=[str(stage)])
 
 
@@ -142,28 +144,34 @@ def outcomes(seed: int, trials: int) -> Iterator[Outcome]:
     with suppress(relcore.LimitError):
         parts = relcore.importance(model, measure="availability", engine="exact").components
         main = max(parts, key=lambda part: part.downtime_share)
-        found = relcore.importance(model, measure="availability", engine="monte-carlo", **options)
-        own = next(part for part in found.components if part.id == main.id)
-        share = own.intervals.get("downtime_share", relcore.Estimate.exactly(own.downtime_share))
+        simulated = relcore.importance(
+            model, measure="availability", engine="monte-carlo", **options
+        )
+        main_simulated = next(part for part in simulated.components if part.id == main.id)
+        share = main_simulated.intervals.get(
+            "downtime_share", relcore.Estimate.exactly(main_simulated.downtime_share)
+        )
         if main.downtime_share > 0:
             yield Outcome(kind, "Largest share of the downtime", main.downtime_share, share)
 
 
-def _row(name: str, found: list[Outcome]) -> str:
-    widths = np.quantile([each.half_width for each in found], [0.5, 0.9])
-    covered = np.mean([each.covers for each in found])
-    return f"| {name} | {len(found)} | {covered:.1%} | ±{widths[0]:.1%} | ±{widths[1]:.1%} |"
+def _row(name: str, results: list[Outcome]) -> str:
+    widths = np.quantile([outcome.half_width for outcome in results], [0.5, 0.9])
+    covered = np.mean([outcome.covers for outcome in results])
+    return f"| {name} | {len(results)} | {covered:.1%} | ±{widths[0]:.1%} | ±{widths[1]:.1%} |"
 
 
 def main(models: int = 150, trials: int = 1000, first: int = 1000) -> None:
-    found = [each for seed in range(first, first + models) for each in outcomes(seed, trials)]
+    results = [
+        outcome for seed in range(first, first + models) for outcome in outcomes(seed, trials)
+    ]
     groups = defaultdict(list)
     for field in ("figure", "kind"):
-        for each in found:
-            groups[getattr(each, field)].append(each)
+        for outcome in results:
+            groups[getattr(outcome, field)].append(outcome)
     print("| | Intervals | Covered | Median width | Nine in ten within |\n|---|---|---|---|---|")
-    for name, own in (*groups.items(), ("All", found)):
-        print(_row(name, own))
+    for name, in_group in (*groups.items(), ("All", results)):
+        print(_row(name, in_group))
 
 
 if __name__ == "__main__":

@@ -190,7 +190,8 @@ class CutSetApproximation:
             self._outages.where(~has_part[self._outages.cut]),
         )
         with_it, without, critical = (
-            self._for_all_cuts(each.missed(trials)) for each in (*kinds, self._outages_of(others))
+            self._for_all_cuts(outages.missed(trials))
+            for outages in (*kinds, self._outages_of(others))
         )
         return with_it, without, critical
 
@@ -278,7 +279,7 @@ class CutSetApproximation:
 
         The variants favour frequent outages, long ones, and those that a queue causes.
         """
-        chance, duration = (each[:-1] for each in self._independent)
+        chance, duration = (column[:-1] for column in self._independent)
         yield (down := chance.prod(axis=1))
         yield self._conditions(longest=self.down_times.min()).chance[:-1].prod(axis=1)
         lasting = np.minimum(duration[:, 0], self.length)
@@ -310,7 +311,9 @@ class CutSetApproximation:
             return _OutageKinds(np.zeros(0, np.int64), *np.zeros((3, 0)))
 
         def of_cuts(conditions: _Conditions) -> _Conditions:
-            return _Conditions(*(each[members].reshape(len(members), -1) for each in conditions))
+            return _Conditions(
+                *(column[members].reshape(len(members), -1) for column in conditions)
+            )
 
         independent = of_cuts(self._independent)
         kinds = [self._outage_figures(independent)]
@@ -348,7 +351,7 @@ class CutSetApproximation:
         all k.
         """
         slowest_first = np.argsort(-conditions.duration, axis=1, kind="stable")
-        chance, duration = (np.take_along_axis(each, slowest_first, 1) for each in conditions)
+        chance, duration = (np.take_along_axis(column, slowest_first, 1) for column in conditions)
         together, ending = np.cumprod(chance, axis=1), np.cumsum(1 / duration, axis=1)
         periods = together * (1 + (0 if self.settings.at_point else self.length) * ending)
         # An outage that lasts longer than the run still begins once in it.
@@ -361,8 +364,11 @@ class CutSetApproximation:
     def _shares(self) -> Floats:
         """Each cut set's share of the downtime or of the outages, whichever is larger."""
         outages, count = self._outages, len(self._members)
-        sums = [np.bincount(outages.cut, f, count) for f in (outages.downtime, outages.frequency)]
-        return np.maximum(*(each / (each.sum() or 1) for each in sums))
+        sums = [
+            np.bincount(outages.cut, figure, count)
+            for figure in (outages.downtime, outages.frequency)
+        ]
+        return np.maximum(*(by_cut / (by_cut.sum() or 1) for by_cut in sums))
 
     @cached_property
     def _importance_function(self) -> ImportanceFunction:
@@ -453,4 +459,4 @@ def _time_scales(times: Floats) -> Floats:
 
 def _flattened(sets: list[Cut]) -> Ints:
     """The parts of each set followed by NONE, as `ImportanceFunction` lists them."""
-    return np.array([part for each in sets for part in (*each, NONE)], np.int64)
+    return np.array([part for members in sets for part in (*members, NONE)], np.int64)
