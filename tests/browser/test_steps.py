@@ -9,9 +9,7 @@ def test_the_exact_methods_are_followed_on_the_drawing(visit):
     drawing, caption = Canvas(page, "steps-drawing"), page.locator(".steps-say")
     open_sample(page, "Pumping station")
     assert {"Mains", "Generator"} <= drawing.ids(".lit")
-    for number, text in enumerate(
-        ["Mains are in parallel", "Switchboard are in", "Screen are in"]
-    ):
+    for number, text in enumerate(["Mains are in parallel", "Switchboard are in", "Screen are in"]):
         expect(page.locator(".steps-count")).to_have_text(f"Step {number + 1} of 3")
         expect(caption).to_contain_text(text)
         press(page, "Next")

@@ -69,6 +69,7 @@ def crude_error(probability):
 
 
 @pytest.mark.parametrize("engine", ["auto", *FOR_NETWORKS])
+@pytest.mark.slow
 def test_every_engine_agrees_with_brute_force(engine):
     for (result, _, _), (_, truths) in zip(answers_of(engine), random_cases(), strict=True):
         (point,) = result.points
@@ -80,11 +81,13 @@ def test_every_engine_agrees_with_brute_force(engine):
         assert all(note.code for note in result.notes)
 
 
+@pytest.mark.slow
 def test_the_bounds_are_as_close_as_their_default_precision():
     for _, estimate, truth in answers_of("bounds"):
         assert estimate.high - estimate.low <= 1e-4 * truth + 1e-299
 
 
+@pytest.mark.slow
 def test_crude_simulation_has_exactly_the_binomial_error():
     for result, estimate, truth in answers_of("monte-carlo"):
         test = stats.binomtest(round(estimate.value * TRIALS), TRIALS, truth)
@@ -93,6 +96,7 @@ def test_crude_simulation_has_exactly_the_binomial_error():
         assert (estimate.low, estimate.high) == pytest.approx(expected, rel=1e-6), result.seed
 
 
+@pytest.mark.slow
 def test_the_errors_of_crude_simulation_are_standard_normal():
     """Over many networks, a bias or a variance shows that would be too small to see in one."""
     answers = answers_of("monte-carlo")
@@ -103,6 +107,7 @@ def test_the_errors_of_crude_simulation_are_standard_normal():
     assert low < sum(score**2 for score in scores) < high
 
 
+@pytest.mark.slow
 def test_total_hazard_is_as_precise_as_its_exact_variance_allows():
     widths = []
     for result, estimate, truth in answers_of("hazard"):
@@ -121,6 +126,7 @@ def test_total_hazard_is_as_precise_as_its_exact_variance_allows():
     assert statistics.median(widths) < 1.2
 
 
+@pytest.mark.slow
 def test_rare_event_has_a_bounded_relative_error():
     """A trial's standard deviation is under half the true value, however small that is."""
     for result, estimate, truth in answers_of("rare-event"):
@@ -152,6 +158,7 @@ COMPLETE = from_pairs([(a, b) for a in range(7) for b in range(a)], source=0, si
         ("paths", replace(LINE, n=3000, k=3000), "too-large", "orders", "auto monte-carlo"),
     ],
 )
+@pytest.mark.slow
 def test_every_engine_that_a_refusal_names_answers(engine, model, code, cause, advice):
     options = {"times": TIME, "trials": 20, "seed": 1}
     with pytest.raises(relcore.LimitError, match=cause) as refusal:

@@ -66,7 +66,9 @@ def models_for(path, repaired=True):
         part = part.with_value(parent, value_for(FIELDS[parent]))
     part = replace(part, **NEEDS.get(path, {}), cost=1)
     links = [Link("s", "m", id=name, **part.part_fields()) for name in "ABC"]
-    before = Network(links=[*links, Link("m", "t")], sources=["s"], sinks=["t"], mission_time=TIME)
+    # Idling has an effect only if a part can be working while the system is down.
+    last = Link("m", "t", id="E", **part.part_fields() if path == "idle_when_down" else {})
+    before = Network(links=[*links, last], sources=["s"], sinks=["t"], mission_time=TIME)
     if path in NETWORK_FIELDS:
         return before, replace(before, **SETTINGS.get(path) or {path: value_for(FIELDS[path])})
     changed = part.with_value(path, value_for(FIELDS[path], 57.0))
@@ -76,6 +78,7 @@ def models_for(path, repaired=True):
 @pytest.fixture(autouse=True)
 def _short_simulations(set_limit):
     set_limit(runs.LEAST_BUDGET, 0)
+    set_limit(runs.STEPS_FOR_A_TRIAL, 2000)
 
 
 @cache
@@ -118,8 +121,8 @@ def test_a_field_changes_every_figure_of_a_method_that_takes_it(path, method):
         assert before
         assert after == before
     else:
-        # Only a field of repair can make a method decline a model that it would otherwise solve.
-        assert after or FIELDS[path].repair_only or method.with_repair
+        # The method for the first failure declines as soon as a part is repaired.
+        assert after or (method.name == "first-failure" and FIELDS[path].repair_only)
         # Idling begins at the first outage, so it cannot change the figures up to that.
         same = {"first-outage", "mttff"} if path == "idle_when_down" else set()
         for group in after.keys() & before.keys() - same:
@@ -155,6 +158,7 @@ OPTIONS = {
     "compare": {"times": []},
     "sweep": {"parameter": "mean", "values": [2], "relative": True},
     "allocate": {"budget": 100, "max_copies": 2},
+    "downtime_distribution": {"trials": 20},
     "repair_history": {"time": 20 * TIME},
 }
 
@@ -195,6 +199,7 @@ def without_notes(value):
     [pair for pair in ANALYSES if pair[1] not in ("compare_engines", "variance_ratios")],
     ids=lambda value: value if isinstance(value, str) else name_of(value),
 )
+@pytest.mark.slow
 def test_a_field_changes_the_answer_of_an_analysis_that_takes_it(method, name):
     for path in BEHAVIOUR:
         before, after = (answer_of(name, model, method.with_repair) for model in models_for(path))
@@ -295,6 +300,18 @@ def test_a_field_that_the_simulations_lack_goes_to_the_exact_methods(undeclare):
     for function in (relcore.life_trial, relcore.repair_history, relcore.downtime_distribution):
         assert "'Count'" in refusal_by(function, model)
     assert "'Count'" in refusal_by(relcore.importance, model, engine="monte-carlo")
+
+
+def test_no_analysis_uses_an_engine_that_refuses_the_model(undeclare):
+    model = models_for("count")[1]
+    undeclare("count", lambda method: method.engine)
+    for method, name in ANALYSES:
+        # These work from the parts' own probabilities, and call no engine.
+        own = ("logic", "parts", "cut-sets", "gates", "allocation")
+        if (method.with_repair or method.name not in own) and name != "compare_engines":
+            assert answer_of.__wrapped__(name, model, method.with_repair) in (None, {}), name
+    (run,) = call("compare_engines", model, with_repair=False).runs
+    assert run.refusal.code == "engine-refuses"
 
 
 def test_no_band_of_uncertainty_is_given_for_a_field_that_it_lacks(undeclare):

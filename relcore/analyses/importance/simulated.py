@@ -15,6 +15,7 @@ from relcore.analyses.importance.ratios import ConditionalProbabilities, as_arra
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
+from relcore.engines.registry import method_named
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
@@ -90,11 +91,11 @@ def _notes_on_failures(failures: int, trials: int) -> list[Note]:
 def by_rare_event(
     network: Network, time: float, request: Request
 ) -> ConditionalProbabilities | None:
-    """None if that engine is too slow for this network, or if its estimate of 1-R is not random."""
+    """None if that engine refuses the network or is too slow, or if its 1-R is not random."""
     from relcore.engines.rare_event.engine import fits, statistics_at
 
     request = replace(request, times=np.array([time]))
-    if not fits(network, request):
+    if method_named("rare-event").not_taken(network) or not fits(network, request):
         return None
     reduction, (statistics,) = statistics_at(network, request.times, request, with_derivatives=True)
     system, expansion = statistics.point(time, request.confidence).unreliability, expand(network)

@@ -307,10 +307,10 @@ def _disconnect_unreachable_votes(nodes: dict[str, Node], links: dict[str, Link]
 
 def with_single_units(network: Network, time: float) -> Network:
     """The network with each subsystem, count and set of spares as one unit, as it is at `time`."""
+    dispatch.check_taken(TABLE["paths"], network)
     top = modules(network)[None]
     if not (top.details or network._blocks):
         return network
-    dispatch.check_taken(TABLE["paths"], network)
     if causes := [group.id for group in network.common_cause]:
         raise _steps_not_shown(f"common causes, such as {quote(causes[0])}", causes)
     if sharing := [block for block in network._blocks if block not in top.blocks]:

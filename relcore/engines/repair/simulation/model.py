@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.engines.registry import method_named, require
 from relcore.engines.repair.simulation.hazard_tables import CONSTANT, EXPONENTIAL, Records, tabulate
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_biasing
 from relcore.engines.repair.simulation.state import NONE, PART, UNIT, SimulationRules, graph_records
@@ -94,6 +95,8 @@ class SimulationModel:
 
     @classmethod
     def of_network(cls, network: Network, seed: int) -> "SimulationModel":
+        # Histories are simulated without going through the choice of a method.
+        require(method_named("simulation"), network)
         expansion = expand(network)
         return cls.of(expansion.graph, expansion.parts, network.crews, network.idle_when_down, seed)
 
