@@ -1,4 +1,4 @@
-"""Notes on how common causes and the times of proof tests were taken."""
+"""Notes on how the common causes and the times of proof tests were interpreted."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,7 +8,7 @@ from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, AdjustedTime, near_ratios
-from relcore.wording import quoted_list
+from relcore.wording import format_list, quoted_list
 
 _TIMES_IN_NOTE = 5
 
@@ -26,7 +26,7 @@ def on_alpha_factors(network: Network) -> Iterator[Note]:
 
 
 def on_causes_with_repair(network: Network) -> Iterator[Note]:
-    """Only where a cause is not the part that it is in a life with no repair."""
+    """Notes on the common causes that are modelled differently with repair than without."""
     expansion = expand(network)
     parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
     restored, unrestored = [], []
@@ -38,9 +38,9 @@ def on_causes_with_repair(network: Network) -> Iterator[Note]:
             restored.append(cause.id)
     if restored:
         text = (
-            "With repair, a common cause strikes at a constant rate, which is its share of a "
-            "member's failures in the long run. The members' own lives are stretched to leave "
-            f"room for it, and 'split' is not used: {quoted_list(restored)}."
+            "With repair, a common cause occurs at a constant rate, which is its share of a "
+            "member's failures in the long run. The members' own lives are lengthened to make "
+            f"up for it, and the way of splitting is not used: {quoted_list(restored)}."
         )
         yield Note(text, "cause-as-rate", parts=restored)
     if unrestored:
@@ -53,17 +53,17 @@ def on_causes_with_repair(network: Network) -> Iterator[Note]:
 
 def on_rounded_times(network: Network) -> Iterator[Note]:
     expansion = expand(network)
-    if not (taken := expansion.rounded_times):
+    if not (rounded := expansion.rounded_times):
         return
     names = [
         name
         for name, part in expansion.details.items()
-        if any(test.interval in taken or test.first in taken for test in part.tests)
+        if any(test.interval in rounded or test.first in rounded for test in part.tests)
     ]
     text = (
-        f"The test times of {quoted_list(names)} are in a simple ratio to another interval but for "
-        "rounding. They are taken to be in it, so that the tests stay in step: "
-        f"{_ratios(taken, 'as')}."
+        f"The test times of {quoted_list(names)} are in a simple ratio to another interval, except "
+        "for rounding. They are taken to be in it, so that the tests stay in step: "
+        f"{_ratios(rounded, 'as')}."
     )
     yield Note(text, "test-times-rounded", parts=names)
 
@@ -88,10 +88,10 @@ def on_drifting_tests(network: Network) -> Iterator[Note]:
         yield Note(f"{text} {effect}", "test-times-drift", "warning", parts=names)
 
 
-def _ratios(taken: Mapping[float, AdjustedTime], relation: str) -> str:
+def _ratios(times: Mapping[float, AdjustedTime], relation: str) -> str:
     pairs = [
-        f"{stated:.15g} {relation} {'' if each.ratio == 1 else f'{each.ratio} × '}{each.of:.15g}"
-        for stated, each in sorted(taken.items())
+        f"{stated:.15g} {relation} "
+        f"{'' if adjusted.ratio == 1 else f'{adjusted.ratio} × '}{adjusted.of:.15g}"
+        for stated, adjusted in sorted(times.items())
     ]
-    more = len(pairs) - _TIMES_IN_NOTE
-    return ", ".join(pairs[:_TIMES_IN_NOTE]) + f" and {more:,} more" * (more > 0)
+    return format_list(pairs, most=_TIMES_IN_NOTE)

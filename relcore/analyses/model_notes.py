@@ -14,7 +14,7 @@ from relcore.notes import Note
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives, modules
 from relcore.structure.off_path import parts_on_no_path
-from relcore.wording import quote
+from relcore.wording import format_list, quote, quoted_list
 
 _NAMES_IN_NOTE = 5
 _REPAIR_UNUSED = Note(
@@ -22,9 +22,9 @@ _REPAIR_UNUSED = Note(
     "The availability takes them into account.",
     "repair-not-used",
 )
-_DRAWN_ONCE = (
+_NOT_PER_DEMAND = (
     "Such a probability is drawn once for all time, so it is not a failure to start at each "
-    "demand. For that, make the unit a spare and give it a 'switch' probability."
+    "demand. For that, make the unit a spare and give it a switching probability."
 )
 _ON_TEST = Note(
     "This time falls on a proof test, so the figures are those just after the test. For those just "
@@ -35,21 +35,21 @@ _ON_TEST = Note(
 
 
 def model_notes(model: Model) -> tuple[Note, ...]:
-    """What is doubtful about a model itself, found without solving it.
+    """Possible mistakes in a model, found without solving it.
 
     `analyze` and `importance` add these notes to their results.
 
     Parameters
     ----------
     model : Network or ConsecutiveLine
-        The model to look over.
+        The model to check.
 
     Returns
     -------
     tuple of Note
         Empty if all is well. The code "no-path" has the sinks that are cut off as its `parts`,
         "never-fails" means that nothing has a life, "unused-component" and "unused-subsystem"
-        name what stands nowhere, and "life-caveat" names parts whose life is not quite as stated.
+        name what is never used, and "life-caveat" names parts whose life is not quite as stated.
         "off-path" names the parts that are on no path from a source to a sink, and
         "fixed-among-timed" those whose probability does not change with time.
 
@@ -62,35 +62,46 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     """
     model = checked_model(model)
     if not isinstance(model, Network):
-        return tuple(_on_lives({"each unit": model.life} if model.life else {}))
+        return tuple(_notes_on_lives({"each unit": model.life} if model.life else {}))
     if isinstance(model, FaultTree):
-        return (*_on_lives(expand(model).units), *_on_tree(model))
-    if _modules_are_sound(model):
-        return tuple(_on_unused(model))
-    return (*_on_lives(expand(model).units), *_on_logic(model), *_on_unused(model))
+        return (*_notes_on_lives(expand(model).units), *_notes_on_tree(model))
+    if _subsystems_need_no_notes(model):
+        return tuple(_notes_on_unused_definitions(model))
+    return (
+        *_notes_on_lives(expand(model).units),
+        *_notes_on_paths(model),
+        *_notes_on_unused_definitions(model),
+    )
 
 
-def _modules_are_sound(network: Network) -> bool:
-    """A look at each subsystem once, which spares writing out every copy when all is well."""
-    if len(found := modules(network).values()) == 1:
+def _subsystems_need_no_notes(network: Network) -> bool:
+    """Checks each subsystem once. If all pass, their copies need not be expanded."""
+    if len(expansions := modules(network).values()) == 1:
         return False
-    lives = (life for each in found for name, life in each.units.items() if name not in each.blocks)
+    lives = (
+        life
+        for module in expansions
+        for name, life in module.units.items()
+        if name not in module.blocks
+    )
     return (
         bool(named := {str(number): life for number, life in enumerate(lives)})
-        and not any(_on_lives(named))
-        and all(each.graph.works() and not parts_on_no_path(each.graph) for each in found)
+        and not any(_notes_on_lives(named))
+        and all(
+            module.graph.works() and not parts_on_no_path(module.graph) for module in expansions
+        )
     )
 
 
 def notes_without_repair(model: Model) -> tuple[Note, ...]:
-    """For a result on the system's life."""
+    """The notes for a result on the system's life, in which nothing is repaired."""
     repaired = isinstance(model, Network) and model.is_repairable
     notes = [*model_notes(model), *[_REPAIR_UNUSED] * repaired]
     notes += expansion_notes.on_alpha_factors(model) if isinstance(model, Network) else ()
     if isinstance(model, Network) and has_sampled_lives(model):
         sampled = expand(model).sampled
         text = (
-            f"The spares of {_quoted(sampled)} are simulated unit by unit. There is an exact "
+            f"The spares of {quoted_list(sampled)} are simulated unit by unit. There is an exact "
             "method for one running unit, for hot spares, and for pools of exponential units."
         )
         notes.append(Note(text, "spares-simulated", parts=sampled))
@@ -98,7 +109,7 @@ def notes_without_repair(model: Model) -> tuple[Note, ...]:
 
 
 def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[Note, ...]:
-    """For a result on the system's availability, which has only one figure at each of `times`."""
+    """The notes for a result on availability. `times` get a note if they fall on a proof test."""
     expansion = expand(network)
     parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
     notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
@@ -107,16 +118,18 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     notes += expansion_notes.on_rounded_times(network)
     notes += expansion_notes.on_drifting_tests(network)
     timed = [name for name in expansion.units if parts[name].life.timed]
-    if left := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
-        text = f"These parts have no repair or test, so are never repaired: {_quoted(left)}."
-        notes.append(Note(text, "never-repaired", "warning", parts=left))
+    if unrepaired := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
+        text = (
+            f"These parts have no repair or test, so are never repaired: {quoted_list(unrepaired)}."
+        )
+        notes.append(Note(text, "never-repaired", "warning", parts=unrepaired))
     if fixed := [name for name in expansion.units if _has_fixed_unit(parts[name])]:
-        text = f"A fixed probability counts as a constant unavailability: {_quoted(fixed)}."
-        notes.append(Note(f"{text} {_DRAWN_ONCE}", "constant-unavailability", parts=fixed))
+        text = f"A fixed probability counts as a constant unavailability: {quoted_list(fixed)}."
+        notes.append(Note(f"{text} {_NOT_PER_DEMAND}", "constant-unavailability", parts=fixed))
     if spared := [name for name in expansion.units if _hand_back_matters(parts[name])]:
         text = (
             "A repaired unit does not take over again from its spare: it waits until the running "
-            f"unit fails. That can change the figures of {_quoted(spared)}."
+            f"unit fails. That can change the figures of {quoted_list(spared)}."
         )
         notes.append(Note(text, "no-hand-back", parts=spared))
     if proof_test_times.sides(network, np.fromiter(times, float)).on_test.any():
@@ -132,41 +145,45 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
 
 
 def _has_fixed_unit(part: ExpandedPart) -> bool:
-    """A unit that never fails does not count."""
+    """Whether the part or one of its spares has a fixed probability of failure above 0."""
     lives = (part.life, *(spare.life for spare in part.spares))
     return any(life and not life.timed and life.probabilities(0)[1] for life in lives)
 
 
 def _hand_back_matters(part: ExpandedPart) -> bool:
-    """It does not if all the units run anyway, or if they are all alike and do not age."""
+    """Whether the figures would change if a repaired unit took over again from its spare.
+
+    They would not if all the units run anyway, or if they are all alike and do not age.
+    """
     if all(spare.dormancy == spare.switch == 1 for spare in part.spares):
         return False
     from relcore.structure.markov.unit_groups import rate_of
 
     units = [(part.life, part.repair), *((s.life or part.life, s.repair) for s in part.spares)]
     # The last spare has no later one to take over from.
-    returns = any(life.timed and (repair or part.tests) for life, repair in units[:-1])
+    is_restored = any(life.timed and (repair or part.tests) for life, repair in units[:-1])
     are_alike = len(set(units)) == len({(s.dormancy, s.switch) for s in part.spares}) == 1
-    return returns and not (are_alike and rate_of(part.life))
+    return is_restored and not (are_alike and rate_of(part.life))
 
 
-def _on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
+def _notes_on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
     if caveats := {name: caveat for name, life in lives.items() if (caveat := life.caveat())}:
-        listed = _some(f"{quote(name)} ({caveat})" for name, caveat in caveats.items())
+        entries = (f"{quote(name)} ({caveat})" for name, caveat in caveats.items())
+        listed = format_list(entries, most=_NAMES_IN_NOTE)
         text = f"These lives differ notably from what their parameters suggest: {listed}."
         yield Note(text, "life-caveat", "warning", parts=caveats)
     if 0 < len(fixed := [name for name, life in lives.items() if not life.timed]) < len(lives):
         text = (
             f"These parts have a fixed probability, and so may have failed at time 0 already: "
-            f"{_quoted(fixed)}. That lowers R at every time, and can make a B-life 0. "
-            f"{_DRAWN_ONCE}"
+            f"{quoted_list(fixed)}. That lowers R at every time, and can make a B-life 0. "
+            f"{_NOT_PER_DEMAND}"
         )
-        # One that never fails misleads no one.
+        # A part that never fails cannot affect the result, so it needs no warning.
         if any(lives[name].probabilities(0)[1] for name in fixed):
             yield Note(text, "fixed-among-timed", parts=fixed)
 
 
-def _on_tree(tree: FaultTree) -> Iterator[Note]:
+def _notes_on_tree(tree: FaultTree) -> Iterator[Note]:
     if tree.is_coherent and not expand(tree).graph.works():
         text = "The house events make the top event certain, so R = 0."
         yield Note(text, "no-path", "warning", parts=[tree.top])
@@ -175,12 +192,15 @@ def _on_tree(tree: FaultTree) -> Iterator[Note]:
         if (name := waiting.pop()) not in used:
             used.add(name)
             waiting += inputs.get(name, ())
-    if stray := [name for name in tree.parts if name not in used]:
-        text = f"These events are not under the top, so they make no difference: {_quoted(stray)}."
-        yield Note(text, "off-path", "warning", parts=stray)
+    if off_path := [name for name in tree.parts if name not in used]:
+        text = (
+            "These events are not under the top, so they make no difference: "
+            f"{quoted_list(off_path)}."
+        )
+        yield Note(text, "off-path", "warning", parts=off_path)
 
 
-def _on_logic(network: Network) -> Iterator[Note]:
+def _notes_on_paths(network: Network) -> Iterator[Note]:
     expansion = expand(network)
     graph = expansion.graph
     if not graph.works():
@@ -191,28 +211,18 @@ def _on_logic(network: Network) -> Iterator[Note]:
     elif not expansion.units:
         text = "No node or link has a life, so the system never fails."
         yield Note(text, "never-fails", "warning")
-    elif stray := [graph.part_names[part] for part in parts_on_no_path(graph)]:
+    elif off_path := [graph.part_names[part] for part in parts_on_no_path(graph)]:
         text = (
             "These parts are on no path from a source to a sink, so they make no difference: "
-            f"{_quoted(stray)}."
+            f"{quoted_list(off_path)}."
         )
-        yield Note(text, "off-path", "warning", parts=stray)
+        yield Note(text, "off-path", "warning", parts=off_path)
 
 
-def _on_unused(network: Network) -> Iterator[Note]:
+def _notes_on_unused_definitions(network: Network) -> Iterator[Note]:
     if unused := [name for name in network.subsystems if name not in network._used]:
-        text = f"No node uses these subsystems: {_quoted(unused)}."
+        text = f"No node uses these subsystems: {quoted_list(unused)}."
         yield Note(text, "unused-subsystem", "warning")
     if unused := [name for name in network.components if name not in network._used_components]:
-        text = f"No node or link uses these shared components: {_quoted(unused)}."
+        text = f"No node or link uses these shared components: {quoted_list(unused)}."
         yield Note(text, "unused-component", "warning", parts=unused)
-
-
-def _quoted(names: Iterable[str]) -> str:
-    return _some(map(quote, names))
-
-
-def _some(entries: Iterable[str]) -> str:
-    names = list(entries)
-    more = len(names) - _NAMES_IN_NOTE
-    return ", ".join(names[:_NAMES_IN_NOTE]) + (f" and {more:,} more" if more > 0 else "")

@@ -32,6 +32,7 @@ class RunOptions(TypedDict, total=False):
 def checked_request(
     times: object, trials: object, seed: object, confidence: object, work: Work
 ) -> Request:
+    """A request from the caller's arguments. Without a seed, one is drawn."""
     return Request(
         times=arguments.checked_times(times),
         trials=arguments.checked_trials(trials),
@@ -42,7 +43,7 @@ def checked_request(
 
 
 def run_options(request: Request) -> dict[str, Any]:
-    """The keyword arguments with which `analyze` or `importance` does as `request` asks."""
+    """The keyword arguments that pass the request's settings on to a public function."""
     sampling = {name: getattr(request, name) for name in ("trials", "seed", "confidence")}
     return sampling | vars(request.work)
 
@@ -53,7 +54,7 @@ def step_of(work: Work, done: int, steps: int, stage: str) -> Work:
 
 
 def solves_exactly(networks: Iterable[Network], engine: str, work: Work) -> bool:
-    """Whether `engine` means 'exact' for all of `networks`, whose diagrams are then built."""
+    """Whether `engine` resolves to 'exact' for all of `networks`. This builds their diagrams."""
     checks.one_of(engine, "engine", engine_names("importance"))
     if engine != "auto" and not TABLE[engine].exact:
         return False
@@ -76,7 +77,10 @@ def why_simulated(network: Network) -> str:
 
 
 def heading(request: Request, *, exact: bool, engine: str | None = None) -> dict[str, Any]:
-    """The fields of a result that say how it was found; by default, as `solves_exactly` means."""
+    """The fields of a result that say how it was found.
+
+    By default the engine is "exact" or "monte-carlo", as `exact` says.
+    """
     return {
         "engine": engine or ("exact" if exact else "monte-carlo"),
         "exact": exact,

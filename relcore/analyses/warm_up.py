@@ -45,8 +45,8 @@ def warm_up() -> None:
     importance(large, 1e-9)
     likeliest_cuts(complete(ascii_lowercase), time=1)
     importance(small, 1, engine="monte-carlo", trials=64)
-    worn = Link("a", "d", Weibull(2, 1), repair=Exponential(rate=10))
-    repaired = replace(small, links=[worn, replace(worn, test=ProofTest(1))])
+    ageing = Link("a", "d", Weibull(2, 1), repair=Exponential(rate=10))
+    repaired = replace(small, links=[ageing, replace(ageing, test=ProofTest(1))])
     availability(repaired, "exact", times=[2], first_outage=False)
     cube = [
         Link(str(a), str(a ^ bit), Exponential(rate=1))
@@ -56,9 +56,11 @@ def warm_up() -> None:
     ]
     tree = to_fault_tree(Network(links=cube[:26], sources=["0"], sinks=["7"]))
     minimal_cuts(tree, limit=1)
-    mended = small.with_fields({name: {"repair": Exponential(rate=9)} for name in small.parts})
-    availability(mended, "monte-carlo", times=[1], trials=64)
-    repair_history(mended, 1)
+    all_repaired = small.with_fields(
+        {name: {"repair": Exponential(rate=9)} for name in small.parts}
+    )
+    availability(all_repaired, "monte-carlo", times=[1], trials=64)
+    repair_history(all_repaired, 1)
     priced = complete("abcde")
     allocate(priced.with_fields({name: {"cost": 1} for name in priced.parts}), 0.1, budget=20)
     line = ConsecutiveLine(n=30, k=3, load=LinearLoad(1, 0.5))

@@ -12,7 +12,7 @@ from relcore.results.record import Analysis, Record
 from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band, DataPriority
 
-_ON_UNCERTAINTY = ("uncertainty", "unavailability_uncertainty", "data_priorities")
+_UNCERTAINTY_KEYS = ("uncertainty", "unavailability_uncertainty", "data_priorities")
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,8 +34,10 @@ class SteadyState(Record, Summary):
     failure_frequency: Estimate | None = None
     mean_up_time: Estimate | None = None
     mean_down_time: Estimate | None = None
-    # What in the model speaks against a SIL band, for `service_level`, which sees only this record.
-    _objections: tuple[Note, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    # The model's reasons to withhold a SIL band. `service_level` sees only this record.
+    _band_restrictions: tuple[Note, ...] = field(
+        default=(), repr=False, compare=False, kw_only=True
+    )
 
     def _cells(self, name: str) -> dict[str, Any]:
         return self._columns()
@@ -85,14 +87,14 @@ class Availability(Analysis, Table):
     safety : Safety or None
         PFDavg, PFH and their SIL bands, if the model has proof tests.
     crews, idle_when_down
-        The model's assumptions, on which tools differ.
+        The model's assumptions, which differ between reliability tools.
     methods : mapping of str to str
         For each group of figures that was found ("steady", "over-time", "first-outage", "mttff"),
         the method: "decision-diagram", "markov-chain", "bounds" or "simulation".
     uncertainty, unavailability_uncertainty : Band or None
-        What the parts' data leave unknown of the long-run figures, if that was asked for.
+        The uncertainty that the parts' data leave in the long-run figures, if that was asked for.
     data_priorities : tuple of DataPriority
-        The uncertain lives and repair times, the one that adds most doubt first.
+        The uncertain lives and repair times, the one that adds most uncertainty first.
     engine, exact, trials, seed, confidence, notes
         How the figures were found, as in `Result`. `exact` is false if any was simulated.
     """
@@ -121,5 +123,5 @@ class Availability(Analysis, Table):
             It has the keys on uncertainty only where there is a band, and `safety` only with
             proof tests.
         """
-        unasked = () if self.uncertainty else _ON_UNCERTAINTY
-        return {key: value for key, value in super().to_dict().items() if key not in unasked}
+        left_out = () if self.uncertainty else _UNCERTAINTY_KEYS
+        return {key: value for key, value in super().to_dict().items() if key not in left_out}

@@ -60,7 +60,7 @@ class AvailabilityGain(Record):
     id : str
         The part.
     availability_gain : Estimate
-        The rise in availability. It can be negative, if the new unit keeps a crew from other work.
+        The rise in availability. It can be negative, if the new unit delays other repairs.
     downtime_removed : Estimate
         The share of the downtime that is removed.
     """

@@ -1,4 +1,4 @@
-"""Availability in the terms that people quote: a year's downtime, nines, and SIL bands."""
+"""Availability in everyday terms: a year's downtime, nines, and SIL bands."""
 
 from dataclasses import dataclass
 

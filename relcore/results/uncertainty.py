@@ -1,4 +1,4 @@
-"""What the parts' data leave unknown about the system."""
+"""The uncertainty that the parts' data leave in the system's figures."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,16 +25,16 @@ class Band(Record):
 
 @dataclass(frozen=True, slots=True)
 class DataPriority(Record):
-    """How much of the doubt about the system comes from one uncertain life.
+    """How much of the uncertainty in the system's figure comes from one uncertain life.
 
     Attributes
     ----------
     parts : tuple of str
-        Those that have it.
+        The parts that have this distribution.
     of : {"life", "repair"}
-        What it is to them.
+        Whether it is their life or their repair time.
     share : float
-        Of the variance in the log odds of the system's failure. The shares add up to 1.
+        Its share of the variance of the system's log odds of failure. The shares add up to 1.
     """
 
     parts: tuple[str, ...]

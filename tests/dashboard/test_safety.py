@@ -33,7 +33,7 @@ def details(model):
     ("model", "why"),
     [
         (trip(Link("m", "t", Exponential(rate=1e-8)), mission_time=8760), "down for good"),
-        (trip(Link("m", "t"), unused_columns=["DC"]), "may bear on PFDavg and PFH: 'DC'"),
+        (trip(Link("m", "t"), unused_columns=["DC"]), "may affect PFDavg and PFH: 'DC'"),
     ],
 )
 def test_neither_the_headline_nor_the_report_names_a_withheld_band(model, why):

@@ -1,4 +1,4 @@
-"""Room in a drawing for the copy of a block and the junctions around it."""
+"""Making room in a drawing for the copy of a block, and for the junctions around it."""
 
 from collections.abc import Container, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ _TO_JUNCTION, _GAP = 120.0, 80.0
 _MOST_PAIRS_PLACED = 50
 
 
-class Pair(NamedTuple):
+class BlockPair(NamedTuple):
     """A block and its copy, with the junctions before and after them if there are any."""
 
     original: str
@@ -25,17 +25,21 @@ class Pair(NamedTuple):
     outlet: str | None
 
 
-def placed(before: Diagram, fields: dict[str, Any], pairs: Sequence[Pair]) -> dict[str, Any]:
+def place_copies(
+    before: Diagram, fields: dict[str, Any], pairs: Sequence[BlockPair]
+) -> dict[str, Any]:
     """`fields` with each pair side by side, if `before` was drawn. `layout` places the rest."""
     places = {n.id: (n.x, n.y) for n in before.nodes if n.x is not None and n.y is not None}
-    if not (places and 0 < len(pairs) <= _MOST_PAIRS_PLACED) or places != layout(_bare(before)):
+    if not (places and 0 < len(pairs) <= _MOST_PAIRS_PLACED) or places != layout(
+        _as_network(before)
+    ):
         return fields
     blocks = {node.id for node in fields["nodes"] if node.part or node.subsystem}
     for pair in pairs:
-        _stack(places, pair)
+        _stack_pair(places, pair)
         for junction, side in ((pair.inlet, -1), (pair.outlet, 1)):
             if junction is not None:
-                _insert(
+                _insert_junction(
                     places, pair, junction, side * _direction(fields["links"], places, pair), blocks
                 )
     nodes = [
@@ -45,7 +49,7 @@ def placed(before: Diagram, fields: dict[str, Any], pairs: Sequence[Pair]) -> di
     return fields | {"nodes": nodes}
 
 
-def _bare(diagram: Diagram) -> Network:
+def _as_network(diagram: Diagram) -> Network:
     """A subsystem's drawing as a network, which `layout` takes."""
     if isinstance(diagram, Network):
         return diagram
@@ -53,34 +57,47 @@ def _bare(diagram: Diagram) -> Network:
     return Network(nodes=nodes, links=[], sources=diagram.sources, sinks=diagram.sinks)
 
 
-def _stack(places: _Places, pair: Pair) -> None:
-    """Put the two about the original's place, and push aside what stands in their column."""
+def _stack_pair(places: _Places, pair: BlockPair) -> None:
+    """Put the two above and below the original's place, and move the rest of their column."""
     x, y = places.pop(pair.original)
-    column = {name: at for name, at in places.items() if abs(at[0] - x) < _BLOCK_WIDTH}
+    column = {
+        name: position for name, position in places.items() if abs(position[0] - x) < _BLOCK_WIDTH
+    }
     for side in (-1, 1):
-        beyond = {name: at for name, at in column.items() if side * (at[1] - y) > _ROW / 2}
-        if any(abs(at[1] - y) < 1.5 * _ROW for at in beyond.values()):
-            places |= {name: (at[0], at[1] + side * _ROW / 2) for name, at in beyond.items()}
+        beyond = {
+            name: position
+            for name, position in column.items()
+            if side * (position[1] - y) > _ROW / 2
+        }
+        if any(abs(position[1] - y) < 1.5 * _ROW for position in beyond.values()):
+            places |= {
+                name: (position[0], position[1] + side * _ROW / 2)
+                for name, position in beyond.items()
+            }
     places[pair.original], places[pair.copy] = (x, y - _ROW / 2), (x, y + _ROW / 2)
 
 
-def _insert(places: _Places, pair: Pair, junction: str, side: int, blocks: Container[str]) -> None:
+def _insert_junction(
+    places: _Places, pair: BlockPair, junction: str, side: int, blocks: Container[str]
+) -> None:
     """Put the junction on one side of the pair, in a gap opened for it or for an earlier one."""
     x, y = places[pair.original]
-    spot = x + side * _TO_JUNCTION, y + _ROW / 2
-    column = {name: at[1] for name, at in places.items() if at[0] == spot[0]}
-    if not column or any(n in blocks or abs(at - spot[1]) < _ROW for n, at in column.items()):
+    wanted = x + side * _TO_JUNCTION, y + _ROW / 2
+    column = {name: position[1] for name, position in places.items() if position[0] == wanted[0]}
+    if not column or any(
+        n in blocks or abs(position - wanted[1]) < _ROW for n, position in column.items()
+    ):
         for name, (other_x, other_y) in places.items():
             if side * (other_x - x) > _BLOCK_WIDTH / 2:
                 places[name] = other_x + side * _GAP, other_y
-    places[junction] = spot
+    places[junction] = wanted
 
 
-def _direction(links: Sequence[Link], places: _Places, pair: Pair) -> int:
+def _direction(links: Sequence[Link], places: _Places, pair: BlockPair) -> int:
     """1 if the flow through the pair runs to the right, else -1."""
     x = places[pair.original][0]
-    inputs = (k.start for k in links if k.end in pair and k.start not in pair)
-    outputs = (k.end for k in links if k.start in pair and k.end not in pair)
+    inputs = (link.start for link in links if link.end in pair and link.start not in pair)
+    outputs = (link.end for link in links if link.start in pair and link.end not in pair)
     ahead, behind = (
         sum(places[name][0] - x for name in names if name in places) for names in (outputs, inputs)
     )

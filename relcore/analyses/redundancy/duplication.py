@@ -1,4 +1,9 @@
-"""Putting a copy in parallel with a part."""
+"""Putting a copy in active parallel with a part.
+
+A link gets a parallel link. A node gets a second node with the same connections, after junctions
+have taken over the links that must stay single. A fault tree's event gets an 'and' gate. The cost
+is linear in the size of the diagram that holds the part.
+"""
 
 import re
 from collections import defaultdict
@@ -7,7 +12,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from relcore.analyses.redundancy.copy_placement import Pair, placed
+from relcore.analyses.redundancy.copy_placement import BlockPair, place_copies
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
@@ -27,7 +32,7 @@ _COPY_SUFFIX = re.compile(r"(?<=\S) copy( \d+)?$")
 def duplicate(network: Network, part: str) -> Network:
     """Add a copy of a part in active parallel with it.
 
-    Wherever the part was needed, either of the two will now do, and a vote counts them as one.
+    Wherever the part was needed, either of the two is now enough, and a vote counts them as one.
     Nothing else is doubled, and every part keeps its id. Junctions are added where needed.
 
     Parameters
@@ -62,19 +67,19 @@ def duplicate(network: Network, part: str) -> Network:
             text = f"There is no part {quote(part)}.{checks.suggestion(part, network.parts)}"
         raise ModelError(text, code="unknown-part", parts=[part], option="part")
     if isinstance(network, FaultTree):
-        return _with_both_failing(network, part)
+        return _duplicate_event(network, part)
     if part in network.components:
-        return _with_shared_copy(network, part)
+        return _duplicate_shared_component(network, part)
     copy = copy_id(inner, {*ids_in(diagram), *network.components})
 
     def doubled(prefix: str, diagram: Diagram, _: object) -> dict[str, Any]:
-        return _doubled(diagram, inner, network.components)
+        return _duplicated_fields(diagram, inner, network.components)
 
     network = replace(network, **nesting.edited(network, {part: None}, doubled))
-    return _in_same_causes(network, part, part.removesuffix(inner) + copy)
+    return _add_to_common_causes(network, part, part.removesuffix(inner) + copy)
 
 
-def _with_both_failing(tree: FaultTree, part: str) -> Network:
+def _duplicate_event(tree: FaultTree, part: str) -> Network:
     """An 'and' gate over the event and its copy takes the event's place."""
     copy = copy_id(part, taken := ids_in(tree))
     both = _unused_id(f"{part} and copy", {*taken, copy})
@@ -87,37 +92,39 @@ def _with_both_failing(tree: FaultTree, part: str) -> Network:
         gates=[*gates, Gate(both, "and", [part, copy])],
         events=[*tree.events, *(replace(e, id=copy) for e in tree.events if e.id == part)],
     )
-    return _in_same_causes(doubled, part, copy)
+    return _add_to_common_causes(doubled, part, copy)
 
 
-def _with_shared_copy(network: Network, part: str) -> Network:
+def _duplicate_shared_component(network: Network, part: str) -> Network:
     copy = copy_id(part, ids_in(network).union(*map(ids_in, network.subsystems.values())))
     components = {**network.components, copy: network.components[part]}
     subsystems = {
-        name: replace(each, **_doubled(each, part, components, copy))
-        if part in each._shared
-        else each
-        for name, each in network.subsystems.items()
+        name: replace(subsystem, **_duplicated_fields(subsystem, part, components, copy))
+        if part in subsystem._shared
+        else subsystem
+        for name, subsystem in network.subsystems.items()
     }
-    fields = _doubled(network, part, components, copy)
+    fields = _duplicated_fields(network, part, components, copy)
     network = replace(network, **fields, components=components, subsystems=subsystems)
-    return _in_same_causes(network, part, copy)
+    return _add_to_common_causes(network, part, copy)
 
 
-def _doubled(
+def _duplicated_fields(
     diagram: Diagram, part: str, components: Iterable[str], shared: str = ""
 ) -> dict[str, Any]:
     """The diagram's new fields. `shared` is the name of the copy of a shared component."""
-    wiring = _Wiring(diagram, components, shared)
+    wiring = _Rewiring(diagram, components, shared)
     for link in diagram.links:
         if link.part == part:
-            wiring.double_link(link)
-    pairs = [wiring.double_node(node) for node in diagram.nodes if part in (node.part, node.id)]
-    return placed(diagram, wiring.fields(), pairs)
+            wiring.duplicate_link(link)
+    pairs = [wiring.duplicate_node(node) for node in diagram.nodes if part in (node.part, node.id)]
+    return place_copies(diagram, wiring.fields(), pairs)
 
 
-def _in_same_causes(network: Network, part: str, copy: str) -> Network:
-    def joined(prefix: str, diagram: Diagram, ids: Container[str]) -> dict[str, Any]:
+def _add_to_common_causes(network: Network, part: str, copy: str) -> Network:
+    """The copy joins the original's common causes. For a subsystem, so do the parts inside it."""
+
+    def with_new_members(prefix: str, diagram: Diagram, ids: Container[str]) -> dict[str, Any]:
         groups = [
             replace(group, members=[*group.members, *added[prefix + group.id]])
             if group.id in ids
@@ -136,12 +143,14 @@ def _in_same_causes(network: Network, part: str, copy: str) -> Network:
         ]
         if new and not prefix.startswith(f"{part}/"):
             added[prefix + group.id] = [name.removeprefix(prefix) for name in new]
-    return replace(network, **nesting.edited(network, added, joined)) if added else network
+    return (
+        replace(network, **nesting.edited(network, added, with_new_members)) if added else network
+    )
 
 
 def _groups_that_copies_join(network: Network) -> Iterator[tuple[str, CommonCause]]:
     """Multiple Greek letters and alpha factors hold only for the members that a group has."""
-    return (each for each in nesting.groups(network) if each[1].beta is not None)
+    return ((prefix, group) for prefix, group in nesting.groups(network) if group.beta is not None)
 
 
 def on_common_causes(network: Network, parts: Iterable[str], adding: str = "copy") -> list[Note]:
@@ -161,8 +170,8 @@ def on_common_causes(network: Network, parts: Iterable[str], adding: str = "copy
 
 
 def ids_in(diagram: Diagram) -> set[str]:
-    own = {each.id for each in (*diagram.elements, *diagram.common_cause)}
-    return own.union(getattr(diagram, "components", ()))
+    ids = {element.id for element in (*diagram.elements, *diagram.common_cause)}
+    return ids.union(getattr(diagram, "components", ()))
 
 
 def copy_id(original: str, taken: Container[str]) -> str:
@@ -174,8 +183,8 @@ def _unused_id(stem: str, taken: Container[str]) -> str:
     return next(name for name in names if name not in taken)
 
 
-class _Wiring:
-    """A network being rewired, with the links at each node to hand."""
+class _Rewiring:
+    """A diagram whose links are being changed, with an index of the links at each node."""
 
     def __init__(self, network: Diagram, components: Iterable[str], shared: str) -> None:
         self._original = network
@@ -183,31 +192,32 @@ class _Wiring:
         self._junction_ids = (f"J{number}" for number in count(1))
         self._nodes = {node.id: node for node in network.nodes}
         self._links: dict[str, Link] = {}
-        self._links_ever_at: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        # A link stays listed at a node after it is moved away, so `_links_at` checks its ends.
+        self._link_ids_by_node: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._sources, self._sinks = list(network.sources), list(network.sinks)
         self._copy_changes: dict[str, Any] = {"component": shared} if shared else {}
         for link in network.links:
-            self._put(link)
+            self._set_link(link)
 
     def fields(self) -> dict[str, Any]:
         nodes, links = list(self._nodes.values()), list(self._links.values())
         return {"nodes": nodes, "links": links, "sources": self._sources, "sinks": self._sinks}
 
-    def double_link(self, link: Link) -> None:
+    def duplicate_link(self, link: Link) -> None:
         if self._enters_vote(link):
             junction = self._junction()
             self._connect(junction, link.end)
-            link = self._put(replace(link, end=junction))
-        self._put(
-            replace(link, id=self._claim(copy_id(link.id, self._taken)), **self._copy_changes)
+            link = self._set_link(replace(link, end=junction))
+        self._set_link(
+            replace(link, id=self._reserve_id(copy_id(link.id, self._taken)), **self._copy_changes)
         )
 
-    def double_node(self, node: Node) -> Pair:
+    def duplicate_node(self, node: Node) -> BlockPair:
         """Move the links that must not be doubled to junctions, and give the copy the others."""
         name = node.id
         inlet, outlet = self._gather_inputs(name), self._gather_outputs(name)
         self._gather_two_way(name)
-        copy = self._claim(copy_id(name, self._taken))
+        copy = self._reserve_id(copy_id(name, self._taken))
         self._nodes[copy] = replace(
             self._nodes[name], id=copy, x=None, y=None, **self._copy_changes
         )
@@ -217,7 +227,7 @@ class _Wiring:
         for terminals in (self._sources, self._sinks):
             if name in terminals:
                 terminals.append(copy)
-        return Pair(name, copy, inlet, outlet)
+        return BlockPair(name, copy, inlet, outlet)
 
     def _gather_inputs(self, name: str) -> str | None:
         inputs = [link for link in self._links_at(name) if link.directed and link.end == name]
@@ -226,18 +236,20 @@ class _Wiring:
         inlet = self._junction(vote=self._nodes[name].vote)
         self._nodes[name] = replace(self._nodes[name], vote=None)
         for link in inputs:
-            self._put(replace(link, end=inlet))
+            self._set_link(replace(link, end=inlet))
         self._connect(inlet, name)
         return inlet
 
     def _gather_outputs(self, name: str) -> str | None:
         outputs = [link for link in self._links_at(name) if link.directed and link.start == name]
-        must_be_fed = self._original.require == "all" and name in self._sinks
-        if not (must_be_fed or _need_junction(outputs) or any(map(self._enters_vote, outputs))):
+        is_required_sink = self._original.require == "all" and name in self._sinks
+        if not (
+            is_required_sink or _need_junction(outputs) or any(map(self._enters_vote, outputs))
+        ):
             return None
         outlet = self._junction()
         for link in outputs:
-            self._put(replace(link, start=outlet))
+            self._set_link(replace(link, start=outlet))
         self._connect(name, outlet)
         if name in self._sinks:
             self._sinks[self._sinks.index(name)] = outlet
@@ -252,33 +264,37 @@ class _Wiring:
         for links in towards.values():
             port = self._junction()
             for link in links:
-                self._put(
+                self._set_link(
                     replace(link, end=port) if link.end == name else replace(link, start=port)
                 )
             self._connect(port, name, directed=False)
 
     def _links_at(self, name: str) -> Iterator[Link]:
-        links = (self._links[link] for link in self._links_ever_at[name])
+        links = (self._links[link] for link in self._link_ids_by_node[name])
         return (link for link in links if (link.start == name) != (link.end == name))
 
     def _enters_vote(self, link: Link) -> bool:
         return self._nodes[link.end].vote is not None
 
     def _junction(self, vote: int | None = None) -> str:
-        name = self._claim(next(name for name in self._junction_ids if name not in self._taken))
+        name = self._reserve_id(
+            next(name for name in self._junction_ids if name not in self._taken)
+        )
         self._nodes[name] = Node(name, vote=vote)
         return name
 
     def _connect(self, start: str, end: str, *, directed: bool = True) -> None:
-        name = self._claim(_unused_id(f"{start}-{end}", self._taken))
-        self._put(Link(start, end, id=name, directed=directed))
+        name = self._reserve_id(_unused_id(f"{start}-{end}", self._taken))
+        self._set_link(Link(start, end, id=name, directed=directed))
 
-    def _put(self, link: Link) -> Link:
+    def _set_link(self, link: Link) -> Link:
         self._links[link.id] = link
-        self._links_ever_at[link.start][link.id] = self._links_ever_at[link.end][link.id] = None
+        self._link_ids_by_node[link.start][link.id] = self._link_ids_by_node[link.end][link.id] = (
+            None
+        )
         return link
 
-    def _claim(self, name: str) -> str:
+    def _reserve_id(self, name: str) -> str:
         self._taken.add(name)
         return name
 

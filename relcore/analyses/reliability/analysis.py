@@ -75,7 +75,7 @@ def analyze(
     draws : int
         How many times the uncertain lives are drawn for that.
     interim : callable, optional
-        Called with each true but unfinished result, by "bounds" and by "auto" past "exact".
+        Called with each valid but unfinished result, by "bounds", and by "auto" if "exact" fails.
     progress : callable, optional
         Called as `progress(share_done, stage)` while the work goes on.
     cancel : threading.Event, optional
@@ -122,14 +122,14 @@ def analyze(
 
 
 def _result(model: Model, request: Request, solution: Solution) -> Result:
-    used = TABLE[solution.engine]
+    engine = TABLE[solution.engine]
     # With bounds at every time, 'auto' may still have simulated the curve and the MTTF.
     simulated = solution.curve is not None and model.is_timed
     guaranteed = (
-        "guarantee" in used.gives and not simulated and all(p.guaranteed for p in solution.points)
+        "guarantee" in engine.gives and not simulated and all(p.guaranteed for p in solution.points)
     )
-    heading = requests.heading(request, exact=used.exact or guaranteed, engine=used.name)
-    heading["exact"] = used.exact
+    heading = requests.heading(request, exact=engine.exact or guaranteed, engine=engine.name)
+    heading["exact"] = engine.exact
     return Result(
         **heading,
         guaranteed=guaranteed,

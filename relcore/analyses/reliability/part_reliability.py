@@ -26,7 +26,7 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
     Returns
     -------
     dict of str to Point
-        A member of a common cause has the figures of its failing alone. Those of spares that have
+        A member of a common cause counts only its independent failures. Those of spares that have
         no exact method are sampled, with 95% intervals.
 
     Examples
@@ -40,7 +40,7 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
         network, "The parts' reliability", coherent=False, method="parts"
     )
     time, expansion = arguments.time_or_mission(network, time), expand(network)
-    p, q = (each[expansion.numbers, 0].tolist() for each in expansion.lives.probabilities([time]))
+    p, q = (table[expansion.numbers, 0].tolist() for table in expansion.lives.probabilities([time]))
     points = {
         name: Point(time, Estimate.exactly(up), Estimate.exactly(down))
         for name, up, down in zip(expansion.units, p, q, strict=True)
@@ -90,23 +90,26 @@ def subsystem_reliabilities(
     network = arguments.checked_network(network, "The subsystems' reliability", method="parts")
     time = arguments.time_or_mission(network, time)
     members = {member for group in network.common_cause for member in group.members}
-    entered = {network._block_of(member) for member in members}
+    blocks_with_members = {network._block_of(member) for member in members}
     alone = {name: network.subsystem(name) for name in set(network._blocks.values())}
+    # Copies of a subsystem share one solution, unless a common cause outside them acts on them.
     solved: dict[tuple[str, str | None], Point] = {}
     points = {}
     for block, name in network._blocks.items():
-        is_tied = block in entered or not members.isdisjoint(alone[name].components)
-        if (key := (name, block if is_tied else None)) not in solved:
-            own = _only(network, block) if is_tied else alone[name]
-            found = analyze(
-                own, engine, times=[time], mttf=False, trials=trials, seed=seed, cancel=cancel
+        has_outside_cause = block in blocks_with_members or not members.isdisjoint(
+            alone[name].components
+        )
+        if (key := (name, block if has_outside_cause else None)) not in solved:
+            model = _with_block_as_system(network, block) if has_outside_cause else alone[name]
+            result = analyze(
+                model, engine, times=[time], mttf=False, trials=trials, seed=seed, cancel=cancel
             )
-            solved[key] = found.points[0]
+            solved[key] = result.points[0]
         points[block] = solved[key]
     return points
 
 
-def _only(network: Network, block: str) -> Network:
-    """The network that works when `block` does. The rest stays, for its common causes' sake."""
+def _with_block_as_system(network: Network, block: str) -> Network:
+    """The network that works when `block` does. The other parts stay in its common causes."""
     nodes = [replace(node, vote=None) for node in network.nodes]
     return replace(network, nodes=nodes, sources=[block], sinks=[block])

@@ -59,26 +59,26 @@ def time_grid(
 
 def _end_of_life(model: Model, cancel: CancelEvent | None) -> float:
     """When nearly all the systems that ever fail have failed; 0 if there is no such time."""
-    rough = _rough_solution(model, Work(cancel=cancel))
-    if rough.curve is None:
+    estimate = _quick_solution(model, Work(cancel=cancel))
+    if estimate.curve is None:
         return 0.0
-    at_once, ever = (point.unreliability.value for point in rough.points)
-    share = at_once + _SHARE_SHOWN * (ever - at_once)
-    curve = rough.curve.watched(None, cancel)
-    end = curve.time_at_failed(share, roughly=True).value if ever - at_once > 1e-12 else 0.0
+    at_start, in_the_end = (point.unreliability.value for point in estimate.points)
+    share = at_start + _SHARE_SHOWN * (in_the_end - at_start)
+    curve = estimate.curve.watched(None, cancel)
+    end = curve.time_at_failed(share, roughly=True).value if in_the_end - at_start > 1e-12 else 0.0
     return end if math.isfinite(end) else 0.0
 
 
-def _rough_solution(model: Model, work: Work) -> Solution:
+def _quick_solution(model: Model, work: Work) -> Solution:
     """The curve and its two ends: exact where that is quick, else from a few trials."""
     request = Request(times=np.array([0.0, 1e300]), trials=_PILOT_TRIALS, mttf=False, work=work)
-    *preferred, last_resort = dispatch.curve_engines(model)
+    *preferred, fallback = dispatch.curve_engines(model)
     for engine in preferred:
         # A network's diagram can take a minute, while a line is solved or refused in seconds.
         if not isinstance(model, Network) or dispatch.fits(engine, model, request):
             with suppress(LimitError):
                 return dispatch.solve(engine, model, request)
-    return dispatch.solve(last_resort, model, request)
+    return dispatch.solve(fallback, model, request)
 
 
 def _typical_life(model: Model) -> float:

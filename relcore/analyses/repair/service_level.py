@@ -1,11 +1,10 @@
-"""A repaired system in the terms that people quote: a year's downtime, PFDavg, PFH and SIL."""
+"""A repaired system in everyday terms: a year's downtime, PFDavg, PFH and SIL."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from relcore.analyses.repair import sil_bands
-from relcore.analyses.repair.sil_bands import PFD_LIMITS, PFH_LIMITS, rank
+from relcore.analyses.repair.sil_bands import PFD_LIMITS, PFH_LIMITS, band_number, sil_bands
 from relcore.errors import ModelError
 from relcore.formats.text import units
 from relcore.model.networks.network import Network
@@ -47,11 +46,11 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
     """
     down, hours = steady.unavailability, _hours_in(time_unit)
     hourly = _per_hour(steady.failure_frequency, hours)
-    bands = sil_bands.bands(down, hourly, steady._objections, _LONG_RUN, has_hours=bool(hours))
+    bands = sil_bands(down, hourly, steady._band_restrictions, _LONG_RUN, has_hours=bool(hours))
     return ServiceLevel(
         nines=None if down is None else abs(math.log10(down.value)) if down.value else math.inf,
-        minutes_a_year=_times(down, 8760 * 60),
-        outages_a_year=_times(hourly, 8760),
+        minutes_a_year=_scaled_or_none(down, 8760 * 60),
+        outages_a_year=_scaled_or_none(hourly, 8760),
         pfd_avg=down,
         pfh=hourly,
         **bands._asdict(),
@@ -59,7 +58,7 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
 
 
 def safety_of(network: Network, result: Availability, mission: AvailabilityPoint | None) -> Safety:
-    """The bands are those of the `mission`, the point at its end, if there is one."""
+    """`mission` is the point at the mission's end. If there is one, it decides the bands."""
     steady, hours = result.steady, _hours_in(network.time_unit)
     long_run = steady.unavailability, _per_hour(steady.failure_frequency, hours)
     pfd = pfh = None
@@ -67,8 +66,8 @@ def safety_of(network: Network, result: Availability, mission: AvailabilityPoint
         pfd = mission.mean_unavailability
         pfh = _per_hour(mission.expected_failures, hours and hours * mission.time)
     figures, period = ((pfd, pfh), _MISSION) if mission else (long_run, _LONG_RUN)
-    bands = sil_bands.bands(*figures, steady._objections, period, has_hours=bool(hours))
-    found = Safety(
+    bands = sil_bands(*figures, steady._band_restrictions, period, has_hours=bool(hours))
+    safety = Safety(
         pfd_avg=long_run[0],
         pfh=long_run[1],
         mission_time=mission.time if mission else None,
@@ -76,18 +75,18 @@ def safety_of(network: Network, result: Availability, mission: AvailabilityPoint
         mission_pfh=pfh,
         **bands._asdict(),
     )
-    if not (found.sil_low_demand or found.sil_high_demand):
-        return found
-    conditions = *_on_mission(network, found), *_on_uncertainty(network, result)
-    return replace(found, notes=(*found.notes, *conditions))
+    if not (safety.sil_low_demand or safety.sil_high_demand):
+        return safety
+    caveats = *_on_mission(network, safety), *_on_uncertainty(network, result)
+    return replace(safety, notes=(*safety.notes, *caveats))
 
 
-def _on_mission(network: Network, found: Safety) -> Iterator[Note]:
-    """A short mission flatters a system, so say when its band would not last."""
-    if found.mission_time is None:
+def _on_mission(network: Network, safety: Safety) -> Iterator[Note]:
+    """A short mission gives optimistic figures, so warn if a band would not hold for longer."""
+    if safety.mission_time is None:
         return
     tests = {name: part.test for name, part in network.detailed_parts.items() if part.test}
-    end = found.mission_time * (1 + 1e-6)
+    end = safety.mission_time * (1 + 1e-6)
     if untested := [name for name, test in tests.items() if end < max(test.start, test.interval)]:
         text = (
             f"The mission is shorter than the proof test interval of {quoted_list(untested)}. Its "
@@ -95,11 +94,11 @@ def _on_mission(network: Network, found: Safety) -> Iterator[Note]:
         )
         yield Note(text, "sil-mission-short", "warning", parts=untested, option="mission_time")
     pairs = {
-        "PFDavg": (found.sil_low_demand, found.pfd_avg, PFD_LIMITS),
-        "PFH": (found.sil_high_demand, found.pfh, PFH_LIMITS),
+        "PFDavg": (safety.sil_low_demand, safety.pfd_avg, PFD_LIMITS),
+        "PFH": (safety.sil_high_demand, safety.pfh, PFH_LIMITS),
     }
     for name, (sil, long_run, limits) in pairs.items():
-        if sil and long_run and rank(long_run.value, limits) < sil:
+        if sil and long_run and band_number(long_run.value, limits) < sil:
             text = f"The SIL band of {name} holds for the mission, but not in the long run."
             yield Note(text, "sil-mission-only", "warning", option="mission_time")
 
@@ -108,11 +107,11 @@ def _on_uncertainty(network: Network, result: Availability) -> Iterator[Note]:
     if not network.has_uncertain_lives:
         return
     text = "The SIL bands take the parts' data as given, although some of the data are uncertain."
-    down, spread = result.steady.unavailability, result.unavailability_uncertainty
-    if not (down and spread):
+    down, band = result.steady.unavailability, result.unavailability_uncertainty
+    if not (down and band):
         yield Note(text, "sil-data-uncertain", option="uncertainty")
-    elif rank(spread.high, PFD_LIMITS) < rank(down.high, PFD_LIMITS):
-        most = format_number(spread.high, 3)
+    elif band_number(band.high, PFD_LIMITS) < band_number(down.high, PFD_LIMITS):
+        most = format_number(band.high, 3)
         text += f" PFDavg in the long run may be as high as {most}, which is in a worse band."
         yield Note(text, "sil-data-uncertain", "warning", option="uncertainty")
 
@@ -125,8 +124,8 @@ def _hours_in(time_unit: str) -> float | None:
 
 
 def _per_hour(outages: Estimate | None, hours: float | None) -> Estimate | None:
-    return _times(outages, 1 / hours) if hours else None
+    return _scaled_or_none(outages, 1 / hours) if hours else None
 
 
-def _times(figure: Estimate | None, factor: float) -> Estimate | None:
+def _scaled_or_none(figure: Estimate | None, factor: float) -> Estimate | None:
     return figure and scaled(figure, factor)

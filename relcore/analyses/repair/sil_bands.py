@@ -1,4 +1,8 @@
-"""The one decision on a SIL band: which band a figure falls in, or why none is given."""
+"""Which SIL band of IEC 61508 a figure falls in, or why no band is given.
+
+A band is withheld where the figure would mislead: for example, PFH is near 0 for a system that has
+failed permanently, because no new outage can begin. Every such decision is made here.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,13 +16,13 @@ from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
-from relcore.wording import quoted_list
+from relcore.wording import format_list, quoted_list
 from relcore.work import Work
 
 # IEC 61508-1, tables 2 and 3: the upper ends of the bands of SIL 1 to 4, then the lower end of 4.
 PFD_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)
 PFH_LIMITS = (1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
-_WORDS = (
+_BAND_TEXTS = (
     "in no SIL band",
     *(f"in the band of SIL {sil}" for sil in (1, 2, 3, 4)),
     "better than the band of SIL 4",
@@ -37,7 +41,7 @@ _NO_HOURS = Note(
 )
 
 
-class Bands(NamedTuple):
+class SilBands(NamedTuple):
     """The fields that `Safety` and `ServiceLevel` share."""
 
     sil_low_demand: int | None
@@ -47,70 +51,82 @@ class Bands(NamedTuple):
     notes: tuple[Note, ...]
 
 
-def rank(figure: float, limits: Sequence[float]) -> int:
+def band_number(figure: float, limits: Sequence[float]) -> int:
     """0 for no band, 1 to 4 for that SIL, and 5 for better than SIL 4."""
     return sum(figure < limit for limit in limits)
 
 
-def bands(
+def sil_bands(
     pfd: Estimate | None,
     pfh: Estimate | None,
-    objections: Sequence[Note],
+    restrictions: Sequence[Note],
     period: str,
     *,
     has_hours: bool,
-) -> Bands:
-    """`objections` are those of `objections_to`. `period` says what the figures are averages of."""
-    notes = list(objections)
+) -> SilBands:
+    """The bands of PFDavg and PFH, which are averages over `period`.
+
+    `restrictions` are the model's notes from `band_restrictions`.
+    """
+    notes = list(restrictions)
     codes = {note.code for note in notes}
     if pfd and pfd.value >= 1 and _DOWN_FOR_GOOD not in codes:
         text = f"No SIL band is given: the system is down all the time {period}."
         notes.append(Note(text, _DOWN_FOR_GOOD, "warning"))
     if any(note.code != _MAY_STAY_DOWN for note in notes):
-        return Bands(None, None, None, None, tuple(notes))
+        return SilBands(None, None, None, None, tuple(notes))
     if not has_hours:
         notes.append(_NO_HOURS)
     if missing := ["PFDavg"] * (not pfd) + ["PFH"] * (not pfh and has_hours):
-        text = f"No SIL band is given for {' or '.join(missing)}: there is no such figure {period}."
+        text = (
+            f"No SIL band is given for {format_list(missing, 'or')}: there is no such figure "
+            f"{period}."
+        )
         notes.append(Note(text, "sil-figure-missing"))
-    if codes:
+    if codes:  # The system may fail permanently, which PFH does not show.
         pfh = None
     elif pfd and pfh and _is_low_by_being_down(pfh, pfd):
         pfh = None
         notes.append(_MOSTLY_DOWN)
-    low = rank(pfd.high, PFD_LIMITS) if pfd else None
-    high = rank(pfh.high, PFH_LIMITS) if pfh else None
+    low = band_number(pfd.high, PFD_LIMITS) if pfd else None
+    high = band_number(pfh.high, PFH_LIMITS) if pfh else None
     for name, figure, limits in (("PFDavg", pfd, PFD_LIMITS), ("PFH", pfh, PFH_LIMITS)):
-        if figure and rank(figure.low, limits) > rank(figure.high, limits):
+        if figure and band_number(figure.low, limits) > band_number(figure.high, limits):
             text = f"The interval of {name} spans two SIL bands or more. Its upper end decides."
             notes.append(Note(text, "sil-from-upper-bound"))
-    return Bands(_sil(low), _sil(high), _words(low), _words(high), tuple(notes))
+    return SilBands(_sil(low), _sil(high), _band_text(low), _band_text(high), tuple(notes))
 
 
-def _sil(found: int | None) -> int | None:
-    return None if found is None else min(found, 4)
+def _sil(number: int | None) -> int | None:
+    return None if number is None else min(number, 4)
 
 
-def _words(found: int | None) -> str | None:
-    return None if found is None else _WORDS[found]
+def _band_text(number: int | None) -> str | None:
+    return None if number is None else _BAND_TEXTS[number]
 
 
 def _is_low_by_being_down(pfh: Estimate, pfd: Estimate) -> bool:
     """Whether PFDavg is in no band, and the outages per hour of up time are in a worse band."""
     while_up = pfh.high / (1 - pfd.value)
-    return pfd.value >= PFD_LIMITS[0] and rank(while_up, PFH_LIMITS) < rank(pfh.high, PFH_LIMITS)
+    return pfd.value >= PFD_LIMITS[0] and band_number(while_up, PFH_LIMITS) < band_number(
+        pfh.high, PFH_LIMITS
+    )
 
 
-def objections_to(network: Network) -> tuple[Note, ...]:
-    """What in the model itself speaks against a band, whatever its figures are."""
-    return (*_on_staying_down(network), *_on_never_failing(network), *_on_columns(network))
+def band_restrictions(network: Network) -> tuple[Note, ...]:
+    """The reasons in the model itself to withhold a band, whatever its figures are."""
+    return (
+        *_on_permanent_outage(network),
+        *_on_never_failing(network),
+        *_on_unused_columns(network),
+    )
 
 
-def _on_columns(network: Network) -> Iterator[Note]:
+def _on_unused_columns(network: Network) -> Iterator[Note]:
     if network.unused_columns:
         yield Note(
-            "No SIL band is given: these columns of the model's table were not used, and may bear "
-            f"on PFDavg and PFH: {quoted_list(network.unused_columns)}. If they do not matter, "
+            "No SIL band is given: these columns of the model's table were not used, and may "
+            f"affect PFDavg and PFH: {quoted_list(network.unused_columns)}. If they do not matter, "
             "mark them as irrelevant.",
             "sil-columns-unused",
             "warning",
@@ -129,11 +145,14 @@ def _on_never_failing(network: Network) -> Iterator[Note]:
         yield Note(text, "sil-cannot-fail", "warning")
 
 
-def _on_staying_down(network: Network) -> Iterator[Note]:
+def _on_permanent_outage(network: Network) -> Iterator[Note]:
     expansion = expand(network)
-    graph, fates = expansion.graph, {part: _fate(part) for part in set(expansion.parts)}
-    certain = [n for n, part in enumerate(expansion.parts) if fates[part].is_certain]
-    possible = [n for n, part in enumerate(expansion.parts) if fates[part].is_possible]
+    graph, permanent = (
+        expansion.graph,
+        {part: _permanent_failure(part) for part in set(expansion.parts)},
+    )
+    certain = [n for n, part in enumerate(expansion.parts) if permanent[part].is_certain]
+    possible = [n for n, part in enumerate(expansion.parts) if permanent[part].is_possible]
     if _is_down_without(network, certain):
         names = [graph.part_names[number] for number in certain]
         why = (
@@ -163,21 +182,21 @@ def _is_down_without(network: Network, failed: list[int]) -> bool:
     return not up[0]
 
 
-class _Fate(NamedTuple):
-    """Of a part's being down for good in the end."""
+class _PermanentFailure(NamedTuple):
+    """Whether a part is certain to end up permanently failed, and whether it can."""
 
     is_certain: bool
     is_possible: bool
 
 
-def _fate(part: ExpandedPart) -> _Fate:
-    def chance_lost(life: Life, repair: Life | None, switch: float = 1.0) -> float:
+def _permanent_failure(part: ExpandedPart) -> _PermanentFailure:
+    def probability_lost(life: Life, repair: Life | None, switch: float = 1.0) -> float:
         if life.timed:
             return 0.0 if repair or part.tests else 1.0
         return 1 - switch + switch * float(life.probabilities(0)[1])
 
-    units = [(chance_lost(part.life, part.repair), part.count)]
-    units += [(chance_lost(s.life or part.life, s.repair, s.switch), 1) for s in part.spares]
-    may_last = sum(count for chance, count in units if chance < 1)
-    sure_to_last = sum(count for chance, count in units if chance == 0)
-    return _Fate(may_last < part.needed, sure_to_last < part.needed)
+    units = [(probability_lost(part.life, part.repair), part.count)]
+    units += [(probability_lost(s.life or part.life, s.repair, s.switch), 1) for s in part.spares]
+    may_last = sum(count for probability, count in units if probability < 1)
+    sure_to_last = sum(count for probability, count in units if probability == 0)
+    return _PermanentFailure(may_last < part.needed, sure_to_last < part.needed)

@@ -8,7 +8,7 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
-from relcore.analyses.repair.sil_bands import objections_to
+from relcore.analyses.repair.sil_bands import band_restrictions
 from relcore.arrays import Flags, Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
@@ -61,7 +61,9 @@ def solve_with_repair(
         heading.update(engine=engine, exact=False)
     return Availability(
         **heading,
-        steady=replace(findings.steady or SteadyState(), _objections=objections_to(network)),
+        steady=replace(
+            findings.steady or SteadyState(), _band_restrictions=band_restrictions(network)
+        ),
         points=points,
         mttff=None if mttff_is_infinite else findings.mttff,
         crews=network.crews,

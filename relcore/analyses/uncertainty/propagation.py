@@ -86,7 +86,7 @@ def with_uncertainty(
             raise LimitError("it is found for networks and fault trees only.")
         repaired = Measure.of(result).with_repair
         require(method_named("uncertainty", with_repair=repaired), model)
-        draws = Draws(model, count, seed or 0, request.work, repaired=repaired)
+        draws: Draws = Draws(model, count, seed or 0, request.work, repaired=repaired)
         if not draws.by_life:
             return replace(result, notes=(*result.notes, _NOTHING_UNCERTAIN))
         fields = _fields(result, draws, solve_draws(result, draws, request), request.confidence)
