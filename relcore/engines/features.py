@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from relcore.model.fields import Field
+from relcore.model.lifetimes import Exponential, Life
 from relcore.model.networks import nesting
 from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.parts.part import FIELDS_BY_PATH
@@ -78,11 +79,21 @@ def _part_that(has_feature: Callable[[ExpandedPart], object], network: Network) 
 
 
 def _is_exponential(part: ExpandedPart) -> bool:
-    from relcore.structure.markov.unit_groups import rate_of  # `import relcore` does not need it.
-
     times = [part.life, part.repair]
-    times += (time for spare in part.spares for time in (spare.life, spare.repair))
-    return all(time is None or rate_of(time) is not None for time in times)
+    for spare in part.spares:
+        times += spare.life, spare.repair
+    for time in times:
+        if time is not None and type(time) is not Exponential and not _has_constant_rate(time):
+            return False
+    return True
+
+
+def _has_constant_rate(time: Life) -> bool:
+    """A Weibull or gamma life of shape 1 is exponential too."""
+    # This is imported here because `import relcore` does not need it.
+    from relcore.structure.markov.unit_groups import rate_of
+
+    return rate_of(time) is not None
 
 
 def _has_time_not_exponential(part: ExpandedPart) -> bool:
