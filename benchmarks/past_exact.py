@@ -15,7 +15,7 @@ from benchmarks.instances import instance
 from benchmarks.rows import Row, cost
 from benchmarks.timing import attempt, measure
 from dashboard.formatting.digits import duration
-from relcore.structure.bounded_function import planned
+from relcore.structure.guaranteed_bounds import plan_search
 
 _FILES = Path(__file__).parents[1] / "tests/data/large"
 _CASES = (
@@ -40,7 +40,7 @@ def bounded(name: str, q: float | None, precision: float) -> Callable[[], Any]:
     network = _network(name, q)
 
     def work() -> Any:
-        planned.cache_clear()
+        plan_search.cache_clear()
         found = relcore.analyze(network, "bounds", times=100, mttf=False, precision=precision)
         return found.points[0].unreliability
 

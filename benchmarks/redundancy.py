@@ -12,8 +12,9 @@ import numpy as np
 
 import relcore
 from relcore import Link, Network, Node, Spare, Subsystem, Weibull
-from relcore.structure import expansion, off_path
+from relcore.structure import expansion
 from relcore.structure.derived_lives import derived_life, spares
+from relcore.structure.reduction import relevance
 from relcore.structure.structure_function import forget_structures
 
 TIMES = np.linspace(10, 2000, 200)
@@ -28,7 +29,7 @@ def seconds(work, repeats=7):
             spares._table,
             derived_life._quantiles,
             expansion._life_of,
-            off_path.parts_on_no_path,
+            relevance.parts_on_no_path,
         ):
             remembered.cache_clear()
         start = time.process_time()

@@ -92,7 +92,7 @@ from relcore.engines.repair.simulation.history import (
 from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
 from relcore.fitting.fits import Fit, Fits
-from relcore.fitting.paper import PaperPoint, ProbabilityPlot, probability_plot
+from relcore.fitting.probability_paper import PaperPoint, ProbabilityPlot, probability_plot
 from relcore.formats.files import FileWarning, from_networkx, load
 from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns.roles import Column

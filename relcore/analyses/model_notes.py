@@ -13,7 +13,7 @@ from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives, modules
-from relcore.structure.off_path import parts_on_no_path
+from relcore.structure.reduction.relevance import parts_on_no_path
 from relcore.wording import format_list, quote, quoted_list
 
 _NAMES_IN_NOTE = 5

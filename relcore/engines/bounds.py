@@ -26,15 +26,15 @@ from relcore.numerics.quadrature import integrate
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.structure.bdd.build import TooLarge
-from relcore.structure.bounded_function import (
-    MOST_NODES,
-    Bracket,
-    Goal,
-    PartProbabilities,
-    planned,
-    tighten,
-)
 from relcore.structure.expansion import expand
+from relcore.structure.guaranteed_bounds import (
+    MOST_NODES,
+    PartProbabilities,
+    PrecisionGoal,
+    ReliabilityBounds,
+    plan_search,
+    refine_bounds,
+)
 
 # Most of an MTTF comes from times at which many parts have failed. Leaving out unlikely states
 # helps least there, so the MTTF has its own budgets.
@@ -48,7 +48,7 @@ _STOPPED = Note("The work was stopped early. These bounds are still valid.", "st
 
 def fits(network: Network, request: Request) -> bool:
     try:
-        planned(expand(network).graph)
+        plan_search(expand(network).graph)
     except TooLarge:
         return False
     return True
@@ -75,7 +75,7 @@ def tightening(network: Network, request: Request) -> Iterator[Solution]:
     no_mean = _why_no_mean(network)
     solution = Solution(points=(), notes=(no_mean,) if no_mean else ())
     with _refusing_if_too_large():
-        rounds = tighten(
+        rounds = refine_bounds(
             expansion.graph, _at(expansion.lives, times), times.size, goal, request.work
         )
         # Each round's diagram is freed before the next is built.
@@ -97,9 +97,11 @@ def tightening(network: Network, request: Request) -> Iterator[Solution]:
             yield solution
 
 
-def goal_of(request: Request) -> Goal:
+def goal_of(request: Request) -> PrecisionGoal:
     budget, patience = (_MODEST_NODES, _MODEST_PATIENCE) if request.modest else (MOST_NODES,) * 2
-    return Goal(lambda bracket: bracket.relative_width / request.precision, budget, patience)
+    return PrecisionGoal(
+        lambda bracket: bracket.relative_width / request.precision, budget, patience
+    )
 
 
 @contextmanager
@@ -147,14 +149,14 @@ def _mean_life(network: Network, request: Request) -> Estimate:
     landmarks, jumps = landmarks_and_jumps(expansion.lives)
     times = np.geomspace(landmarks[0], landmarks[-2], _MTTF_TIMES)
 
-    def shortfall(bracket: Bracket) -> Floats:
+    def shortfall(bracket: ReliabilityBounds) -> Floats:
         allowed = request.precision * max(float(bracket.r_low @ times), 1e-300) / times.size
         with np.errstate(over="ignore"):
             return (bracket.r_high - bracket.r_low) * times / allowed
 
     budget = MTTF_NODES.get() if request.times.size else MOST_NODES // 2
-    goal = Goal(shortfall, budget, _MTTF_PATIENCE, weighted=True)
-    for last in tighten(
+    goal = PrecisionGoal(shortfall, budget, _MTTF_PATIENCE, weighted=True)
+    for last in refine_bounds(
         expansion.graph, _at(expansion.lives, times), times.size, goal, request.work
     ):
         function = last.function

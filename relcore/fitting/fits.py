@@ -46,7 +46,7 @@ class Fit(Record, Summary):
     confidence: float
 
     def rounded(self, factor: float = 1.0) -> Life:
-        """The life for a model that people read: without the digits that the data cannot tell.
+        """The fitted life, rounded to the digits that the data determine.
 
         Parameters
         ----------

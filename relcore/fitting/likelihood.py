@@ -2,8 +2,8 @@
 
 A point has a coordinate for each parameter that the family's first form requires: its logarithm,
 or the parameter itself if it is a logarithm already. So the Weibull has (ln β, ln η) and the
-lognormal (μ, ln σ), which are the location and the log scale of ln t. A time that may be 0, as
-the normal's mean may, is counted in units of the data's typical age, and has a limit there.
+lognormal (μ, ln σ), which are the location and the log scale of ln t. A time that may be 0, such as
+the normal's mean, is measured in units of the data's typical age, and has 0 as its lower limit.
 """
 
 import math
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from relcore.arrays import Floats
 from relcore.errors import ModelError
-from relcore.fitting.search import Limits, summit
+from relcore.fitting.line_search import Limits, maximise
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
@@ -31,7 +31,7 @@ _NEGLIGIBLE = 1e-3
 
 @dataclass(frozen=True)
 class Maximum:
-    """`information` is minus the second derivatives at `point`: the inverse of the covariance."""
+    """`information` is the observed information matrix at `point`: the inverse covariance."""
 
     point: Floats
     log_likelihood: float
@@ -39,15 +39,21 @@ class Maximum:
 
 
 class Likelihood:
-    """Units of age 0 take no part: a suspension says nothing, and no life explains a failure."""
+    """The log likelihood of exact, right-censored and interval-censored ages.
+
+    Units of age 0 are left out. Such a suspension carries no information, and such a failure has
+    probability 0 under every life.
+    """
 
     def __init__(self, family: type[Life], data: LifeData) -> None:
         self.family, self.data = family, data
         form = family.forms[0].parameters
-        self.parameters = [each for each in form if each.default is None]
-        self._defaults = [each.default for each in form if each.default is not None]
-        self._failures, self._failure_counts = _after_start(data.failures, data.failure_counts)
-        self._suspensions, self._suspension_counts = _after_start(
+        self.parameters = [parameter for parameter in form if parameter.default is None]
+        self._defaults = [parameter.default for parameter in form if parameter.default is not None]
+        self._failures, self._failure_counts = _with_positive_age(
+            data.failures, data.failure_counts
+        )
+        self._suspensions, self._suspension_counts = _with_positive_age(
             data.suspensions, data.suspension_counts
         )
         self._starts, self._ends = np.reshape(data.intervals, (-1, 2)).T
@@ -55,32 +61,32 @@ class Likelihood:
         ages = np.concatenate([self._failures, self._ends, self._suspensions])
         self._typical_age = float(np.exp(np.log(ages).mean())) if ages.size else 1.0
         self._rows = ages.size
-        self.limits = [_limits(each) for each in self.parameters]
+        self.limits = [_limits(parameter) for parameter in self.parameters]
 
     def log_likelihood(self, points: ArrayLike) -> Floats:
         """At each of points[..., coordinate]; minus infinity outside `limits`."""
         points = np.asarray(points, dtype=float)
         rows = points.reshape(-1, len(self.parameters))
-        found, at_once = np.empty(len(rows)), max(_VALUES_AT_ONCE // max(self._rows, 1), 1)
+        total, at_once = np.empty(len(rows)), max(_VALUES_AT_ONCE // max(self._rows, 1), 1)
         with np.errstate(all="ignore"):
             for first in range(0, len(rows), at_once):
-                some = slice(first, first + at_once)
-                found[some] = self._total(self.arguments(rows[some]))
+                batch = slice(first, first + at_once)
+                total[batch] = self._total(self.arguments(rows[batch]))
         low, high = np.transpose(self.limits)
-        is_valid = ((low <= rows) & (rows <= high)).all(axis=1) & (found < np.inf)
-        return np.where(is_valid, found, -np.inf).reshape(points.shape[:-1])
+        is_valid = ((low <= rows) & (rows <= high)).all(axis=1) & (total < np.inf)
+        return np.where(is_valid, total, -np.inf).reshape(points.shape[:-1])
 
     def at(self, *point: float) -> float:
-        """The log likelihood at one point within `limits`, at half the cost."""
+        """The log likelihood at one point within `limits`. It is quicker than `log_likelihood`."""
         with np.errstate(all="ignore"):
             values = [self.value(k, x) for k, x in enumerate(point)]
-            found = float(self._total([*values, *self._defaults]))
-        return found if found < math.inf else -math.inf
+            total = float(self._total([*values, *self._defaults]))
+        return total if total < math.inf else -math.inf
 
     def arguments(self, points: Floats) -> list[Floats]:
-        """For points[point, coordinate], those of the family's functions, each [point, 1]."""
+        """The arguments of the family's functions, each [point, 1], for points[point, k]."""
         values = [self.value(k, points[:, k, None]) for k in range(len(self.parameters))]
-        return [*values, *(np.full((len(points), 1), each) for each in self._defaults)]
+        return [*values, *(np.full((len(points), 1), default) for default in self._defaults)]
 
     def value(self, k: int, coordinate: ArrayLike) -> Floats:
         """The value of the k-th parameter."""
@@ -93,11 +99,11 @@ class Likelihood:
     def coordinates(self, life: Life) -> Floats:
         """The point of a life of this family, in whatever form it is stated."""
         point = []
-        for each, value in zip(self.parameters, life._parameters(), strict=False):
-            if each.quantity == "log time":
+        for parameter, value in zip(self.parameters, life._parameters(), strict=False):
+            if parameter.quantity == "log time":
                 point.append(value)
             else:
-                point.append(value / self._typical_age if each.least == 0 else math.log(value))
+                point.append(value / self._typical_age if parameter.least == 0 else math.log(value))
         return np.array(point)
 
     def life_at(self, point: ArrayLike) -> Life:
@@ -107,58 +113,61 @@ class Likelihood:
         return Life.from_dict({"dist": self.family.dist} | values)
 
     def is_fitted(self, life: Life) -> bool:
-        """Whether `life` is the fit to these data, or so near it that they cannot tell."""
+        """Whether `life` has the maximum likelihood for these data, or negligibly less."""
         if list(life._parameters()[len(self.parameters) :]) != self._defaults:
             return False
         shortfall = self.maximum.log_likelihood - self.log_likelihood(self.coordinates(life))
         return bool(shortfall < _NEGLIGIBLE)
 
     def profile(self, k: int, coordinate: float, near: Floats, step: float) -> tuple[Floats, float]:
-        """The best point with this k-th coordinate, sought from `near`, and its log likelihood."""
+        """The likeliest point with this k-th coordinate, and its log likelihood.
+
+        The search for the other coordinate starts from `near`.
+        """
         if len(self.parameters) == 1:
             return np.array([coordinate]), self.at(coordinate)
 
         def point(other: float) -> tuple[float, float]:
             return (other, coordinate) if k else (coordinate, other)
 
-        other, height = summit(
+        other, log_value = maximise(
             lambda x: self.at(*point(x)), float(near[1 - k]), step, self.limits[1 - k]
         )
-        return np.array(point(other)), height
+        return np.array(point(other)), log_value
 
     @property
-    def outer(self) -> int:
-        """The coordinate of the spread. With it held, the other has a single peak."""
-        is_shape = [not each.quantity for each in self.parameters]
+    def spread_index(self) -> int:
+        """Which coordinate sets the spread. With it fixed, the other has a single maximum."""
+        is_shape = [not parameter.quantity for parameter in self.parameters]
         return is_shape.index(True) if any(is_shape) else len(is_shape) - 1
 
     @cached_property
     def maximum(self) -> Maximum:
-        """ModelError, with the reason, if the data do not determine one."""
+        """Raises ModelError, with the reason, if the data do not determine a maximum."""
         self._check_enough()
-        k, example = self.outer, self.family(*self.family.example)
-        best, top = self.coordinates(example.scaled(self._typical_age)), -math.inf
+        k, example = self.spread_index, self.family(*self.family.example)
+        best, largest = self.coordinates(example.scaled(self._typical_age)), -math.inf
 
-        def ridge(coordinate: float) -> float:
-            nonlocal best, top
-            point, height = self.profile(k, coordinate, best, _FIRST_STEP)
-            if height > top:
-                best, top = point, height
-            return height
+        def profile_at(coordinate: float) -> float:
+            nonlocal best, largest
+            point, log_value = self.profile(k, coordinate, best, _FIRST_STEP)
+            if log_value > largest:
+                best, largest = point, log_value
+            return log_value
 
-        summit(ridge, float(best[k]), _FIRST_STEP, self.limits[k])
-        point, height = best, top
-        aside = max(ridge(point[k] - 1), ridge(point[k] + 1))
-        if not self.is_inside(point) or aside > height - _FLAT:
+        maximise(profile_at, float(best[k]), _FIRST_STEP, self.limits[k])
+        point, log_value = best, largest
+        nearby = max(profile_at(point[k] - 1), profile_at(point[k] + 1))
+        if not self.is_inside(point) or nearby > log_value - _FLAT:
             raise ModelError(
                 "the likelihood has no maximum: it keeps rising, or stays level, as "
                 f"'{self.parameters[k].name}' goes to an extreme.",
                 code="no-maximum",
             )
-        return self._polished(point, height)
+        return self._refined(point, log_value)
 
     def is_inside(self, point: Floats) -> bool:
-        """Whether it is clear of the limits that only end the search."""
+        """Whether `point` is away from the artificial limits of the search. 0 is a real limit."""
         pairs = zip(point, self.limits, strict=True)
         return all(x < high - 1 and (x > low + 1 or low == 0) for x, (low, high) in pairs)
 
@@ -192,36 +201,41 @@ class Likelihood:
             total = total + (before + np.log(-np.expm1(after - before))) @ self._interval_counts
         return total
 
-    def _polished(self, point: Floats, height: float) -> Maximum:
-        """One Newton step, since heights alone place a peak to only half the digits.
+    def _refined(self, point: Floats, log_value: float) -> Maximum:
+        """One Newton step, because function values alone locate a maximum to only half the digits.
 
-        The derivatives are central differences, over which the likelihood falls by about 1e-4.
+        The derivatives are central differences, with steps over which the log likelihood falls by
+        about 1e-4.
         """
         size = len(point)
         steps = np.full(size, 1e-2)
         for _ in range(3):
-            sides = [self.at(*(point + way * s)) for s in np.diag(steps) for way in (-1, 1)]
-            falls = height - np.reshape(sides, (size, 2)).mean(axis=1)
+            sides = [
+                self.at(*(point + direction * s)) for s in np.diag(steps) for direction in (-1, 1)
+            ]
+            falls = log_value - np.reshape(sides, (size, 2)).mean(axis=1)
             steps = np.minimum(steps * np.sqrt(1e-4 / np.clip(falls, 1e-8, 1e4)), 0.1)
 
-        def bend(one: Floats, two: Floats) -> float:
+        def second_difference(one: Floats, two: Floats) -> float:
             corners = ((a * b, point + a * one + b * two) for a in (-1, 1) for b in (-1, 1))
             return -sum(sign * self.at(*corner) for sign, corner in corners) / 4
 
-        def rise(move: Floats) -> float:
+        def first_difference(move: Floats) -> float:
             return self.at(*(point + move)) - self.at(*(point - move))
 
         moves = np.diag(steps)
-        bends = np.array([[bend(a, b) for a in moves] for b in moves])
-        slopes = np.array([(8 * rise(move) - rise(2 * move)) / 12 for move in moves])
-        if np.isfinite([*slopes, *bends.flat]).all():
-            shift = np.linalg.lstsq(bends, slopes)[0]
+        curvature = np.array([[second_difference(a, b) for a in moves] for b in moves])
+        slopes = np.array(
+            [(8 * first_difference(move) - first_difference(2 * move)) / 12 for move in moves]
+        )
+        if np.isfinite([*slopes, *curvature.flat]).all():
+            shift = np.linalg.lstsq(curvature, slopes)[0]
             if np.abs(shift).max() < 0.01 and self.log_likelihood(point + shift * steps) > -np.inf:
                 point = point + shift * steps
-        return Maximum(point, self.at(*point), bends / np.outer(steps, steps))
+        return Maximum(point, self.at(*point), curvature / np.outer(steps, steps))
 
 
-def _after_start(ages: ArrayLike, counts: ArrayLike) -> tuple[Floats, Floats]:
+def _with_positive_age(ages: ArrayLike, counts: ArrayLike) -> tuple[Floats, Floats]:
     times = np.array(ages, dtype=float)
     return times[times > 0], np.array(counts, dtype=float)[times > 0]
 

@@ -1,10 +1,11 @@
-"""Draws of a family's parameters, each as likely as it makes the data.
+"""The posterior distribution of a family's parameters, tabulated so that it can be sampled.
 
 The prior is flat in the likelihood's coordinates. For the exponential, Weibull, lognormal and
-normal families, that gives bounds which cover exactly for complete samples. Where units were
-suspended, longer lives would have given fewer failures, so as in Jeffreys' rule the prior falls
-with the root of the share expected to fail. The density is tabulated, not taken to be normal: with
-few failures it is a long, bent ridge.
+normal families, that gives bounds with exact coverage for complete samples. Where units were
+suspended, longer lives would have given fewer failures. So, as in Jeffreys' rule, the prior is
+proportional to the square root of the fraction expected to fail.
+
+The density is tabulated on a grid, because with few failures it is far from normal.
 """
 
 from functools import lru_cache
@@ -16,71 +17,76 @@ from relcore.fitting.likelihood import Likelihood
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.life_data import LifeData
 
-_ROWS, _REACH = 81, 4.0  # The rows reach sinh(4), or 27, standard errors to either side.
-_ZOOMS, _COARSE, _FINE = 12, 13, 97
+# The rows extend to sinh(4), or 27, standard errors on each side.
+_ROWS, _LARGEST_SINH_ARGUMENT = 81, 4.0
+_REFINEMENTS, _COARSE, _FINE = 12, 13, 97
 _NEGLIGIBLE, _FARTHEST = 14.0, 1e4
 
 
 class Posterior:
-    """A row for each value of the spread, along which the other coordinate is tabulated."""
+    """A table with a row for each value of the spread, and columns for the other coordinate."""
 
     def __init__(self, family: type[Life], data: LifeData) -> None:
         self.likelihood = likelihood = Likelihood(family, data)
-        best, outer = likelihood.maximum, likelihood.outer
+        best, spread_index = likelihood.maximum, likelihood.spread_index
         self._spreads, widths = np.zeros(1), np.ones(1)
-        self._inner = (outer + 1) % best.point.size
+        self._inner = (spread_index + 1) % best.point.size
         if best.point.size > 1:
-            error = np.sqrt(abs(np.linalg.pinv(best.information)[outer, outer]))
-            steps = np.linspace(-_REACH, _REACH, _ROWS)
-            spreads = best.point[outer] + min(error, 1) * np.sinh(steps)
-            inside = np.clip(spreads, *likelihood.limits[outer]) == spreads
+            error = np.sqrt(abs(np.linalg.pinv(best.information)[spread_index, spread_index]))
+            steps = np.linspace(-_LARGEST_SINH_ARGUMENT, _LARGEST_SINH_ARGUMENT, _ROWS)
+            spreads = best.point[spread_index] + min(error, 1) * np.sinh(steps)
+            inside = np.clip(spreads, *likelihood.limits[spread_index]) == spreads
             self._spreads, widths = spreads[inside], np.cosh(steps[inside])
-        self._places = self._grids()
-        heights = self._heights(self._places)
-        density = np.exp(heights - heights.max())
+        self._grid = self._grids()
+        log_values = self._log_likelihoods(self._grid)
+        density = np.exp(log_values - log_values.max())
         if data.suspensions:
-            points = self._points(self._spreads[:, None], self._places).reshape(density.size, -1)
+            points = self._points(self._spreads[:, None], self._grid).reshape(density.size, -1)
             with np.errstate(all="ignore"):
                 end = np.array([[max(data.suspensions)]])
                 _, failed = family._probabilities(end, *likelihood.arguments(points))
             density *= np.sqrt(np.nan_to_num(failed)).reshape(density.shape)
-        areas = (density[:, 1:] + density[:, :-1]) * np.diff(self._places)
-        self._within = np.pad(areas.cumsum(axis=1), ((0, 0), (1, 0)))
-        self._across = np.cumsum(self._within[:, -1] * widths)
+        areas = (density[:, 1:] + density[:, :-1]) * np.diff(self._grid)
+        self._row_cdfs = np.pad(areas.cumsum(axis=1), ((0, 0), (1, 0)))
+        self._cdf_of_rows = np.cumsum(self._row_cdfs[:, -1] * widths)
 
-    def _points(self, spreads: Floats, places: Floats) -> Floats:
+    def _points(self, spreads: Floats, coordinates: Floats) -> Floats:
         if len(self.likelihood.parameters) == 1:
-            return places[..., None]
-        pair = np.broadcast_arrays(spreads, places)
+            return coordinates[..., None]
+        pair = np.broadcast_arrays(spreads, coordinates)
         return np.stack(pair if self._inner else pair[::-1], axis=-1)
 
-    def _heights(self, places: Floats) -> Floats:
-        return self.likelihood.log_likelihood(self._points(self._spreads[:, None], places))
+    def _log_likelihoods(self, coordinates: Floats) -> Floats:
+        return self.likelihood.log_likelihood(self._points(self._spreads[:, None], coordinates))
 
     def _grids(self) -> Floats:
-        """Each row has one peak, so a coarse grid closes in on all that is not negligible."""
+        """Each row has one maximum, so a coarse grid is narrowed to where the density matters."""
         ends = np.clip(self.likelihood.limits[self._inner], -_FARTHEST, _FARTHEST)
         low, high = np.tile(ends[:, None], self._spreads.size)
         rows = np.arange(low.size)
-        for _ in range(_ZOOMS):
-            heights = self._heights(places := np.linspace(low, high, _COARSE, axis=1))
-            kept = heights >= heights.max(axis=1, keepdims=True) - _NEGLIGIBLE
-            low = places[rows, np.maximum(kept.argmax(axis=1) - 1, 0)]
-            high = places[rows, np.minimum(_COARSE - kept[:, ::-1].argmax(axis=1), _COARSE - 1)]
+        for _ in range(_REFINEMENTS):
+            log_values = self._log_likelihoods(
+                coordinates := np.linspace(low, high, _COARSE, axis=1)
+            )
+            kept = log_values >= log_values.max(axis=1, keepdims=True) - _NEGLIGIBLE
+            low = coordinates[rows, np.maximum(kept.argmax(axis=1) - 1, 0)]
+            high = coordinates[
+                rows, np.minimum(_COARSE - kept[:, ::-1].argmax(axis=1), _COARSE - 1)
+            ]
             if kept.sum(axis=1).min() > _COARSE // 2:
                 break
         return np.linspace(low, high, _FINE, axis=1)
 
     def points(self, first: Floats, second: Floats) -> Floats:
-        """The draws, [draw, coordinate], that two uniform numbers each stand for."""
-        rows, places = (
-            np.searchsorted(self._across, second * self._across[-1]),
+        """The draws, [draw, coordinate], by inverting the distribution at two uniform numbers."""
+        rows, coordinates = (
+            np.searchsorted(self._cdf_of_rows, second * self._cdf_of_rows[-1]),
             np.empty(first.size),
         )
         for row in np.unique(rows):
-            own, areas = rows == row, self._within[row]
-            places[own] = np.interp(first[own] * areas[-1], areas, self._places[row])
-        return self._points(self._spreads[rows], places)
+            in_row, areas = rows == row, self._row_cdfs[row]
+            coordinates[in_row] = np.interp(first[in_row] * areas[-1], areas, self._grid[row])
+        return self._points(self._spreads[rows], coordinates)
 
 
 posterior_of = lru_cache(maxsize=512)(Posterior)

@@ -1,8 +1,8 @@
 """Adaptive Clenshaw-Curtis quadrature of many functions at once.
 
-Each round asks for all its new times in one call, because a decision diagram evaluates many times
-for the price of one. A panel's points include both its ends, so a function that never rises can
-hide no drop between them, however sharp. General-purpose integrators offer neither.
+Each round evaluates all its new times in one call, because a decision diagram evaluates many times
+almost as quickly as one. A panel's points include both its ends, so no drop in a non-increasing
+function is missed, however sharp it is. General-purpose integrators do neither.
 
 A panel is a row (low, high, intervals), sampled at `intervals` + 1 Chebyshev points.
 """
@@ -51,7 +51,7 @@ def integrate(
         Lay the panels out in ln t, for times that are positive and span many decades.
     falling : bool
         There is one function, it never rises, and `logarithmic` is set. Panels then start from
-        their ends alone and double their points, so `functions` should remember its values.
+        their ends alone and double their points, so `functions` should cache its values.
     size : int
         How many functions there are, which bounds the times asked for in one call.
     """
@@ -62,23 +62,23 @@ def integrate(
     ends, steps = (np.log(x) if logarithmic else np.array(x, float) for x in (edges, jumps))
     beside = steps + np.outer([-0.25, 0.25], narrowest(steps))
     ends = np.union1d(ends, beside.clip(ends.min(), ends.max()))
-    waiting = np.column_stack([ends[:-1], ends[1:], np.ones(ends.size - 1)])
-    # A jump lies within a sliver, for which the trapezoid of its two ends is enough.
-    waiting[np.diff(ends) > narrowest(ends[1:]), 2] = 1 if falling else _INTERVALS
+    pending = np.column_stack([ends[:-1], ends[1:], np.ones(ends.size - 1)])
+    # A jump lies within a very narrow panel, for which the trapezoidal rule is enough.
+    pending[np.diff(ends) > narrowest(ends[1:]), 2] = 1 if falling else _INTERVALS
     panels, sums = np.empty((0, 3)), []
-    while waiting.size:
-        if len(panels) + len(waiting) > _MOST_PANELS:
-            raise LimitError("An integral over time does not settle.", code="no-convergence")
-        waiting = waiting[np.argsort(waiting[:, 2], kind="stable")]
-        for rows in Chunks(len(waiting), max(_VALUES_AT_ONCE // (size * _INTERVALS), 1)):
-            sums.append(_sums(functions, waiting[rows.start : rows.stop], logarithmic, falling))
-        panels, found = np.concatenate([panels, waiting]), np.concatenate(sums, axis=2)
-        totals = found[0].sum(axis=1)
+    while pending.size:
+        if len(panels) + len(pending) > _MOST_PANELS:
+            raise LimitError("An integral over time does not converge.", code="no-convergence")
+        pending = pending[np.argsort(pending[:, 2], kind="stable")]
+        for rows in Chunks(len(pending), max(_VALUES_AT_ONCE // (size * _INTERVALS), 1)):
+            sums.append(_sums(functions, pending[rows.start : rows.stop], logarithmic, falling))
+        panels, results = np.concatenate([panels, pending]), np.concatenate(sums, axis=2)
+        totals = results[0].sum(axis=1)
         allowed = tolerance(totals) if callable(tolerance) else tolerance * np.abs(totals)
         divisible = panels[:, 1] - panels[:, 0] > narrowest(panels[:, 1])
-        rough = _too_rough(found[1] * divisible, allowed)
-        waiting = _refined(panels[rough], found[2, 0, rough] > 0, ends[0], falling)
-        panels, sums = panels[~rough], [found[:, :, ~rough]]
+        to_refine = _panels_to_refine(results[1] * divisible, allowed)
+        pending = _refined(panels[to_refine], results[2, 0, to_refine] > 0, ends[0], falling)
+        panels, sums = panels[~to_refine], [results[:, :, ~to_refine]]
     return totals if sums else np.zeros(size)
 
 
@@ -88,13 +88,13 @@ def mean_life(
     """The integral of `reliability` from 0 to the last of `landmarks`, which are positive."""
     known: dict[float, float] = {}
 
-    def remembered(times: Floats) -> Floats:
+    def cached(times: Floats) -> Floats:
         if new := [time for time in times.tolist() if time not in known]:
             known.update(zip(new, reliability(np.array(new)).tolist(), strict=True))
         return np.array([[known[time] for time in times.tolist()]])
 
     edges = [_EARLIEST, *landmarks]
-    (area,) = integrate(remembered, edges, 5e-8, jumps=jumps, logarithmic=True, falling=True)
+    (area,) = integrate(cached, edges, 5e-8, jumps=jumps, logarithmic=True, falling=True)
     return float(area) + known[min(known)] * _EARLIEST
 
 
@@ -129,10 +129,11 @@ def _sums(
         fit = values * (widths * times if logarithmic else widths) @ _rule(intervals)[1]
         area, error = fit[..., 0], np.abs(fit[..., 1:]).max(axis=2)
         if falling:
-            # The function lies between the staircases through its later and its earlier values.
+            # A non-increasing function's integral lies between its right and left Riemann sums.
             steps = times[:, 1:] - times[:, :-1]
             lower, upper = (values[..., 1:] * steps).sum(2), (values[..., :-1] * steps).sum(2)
-            # This bound is not overstated as a fit's error is, so alone it counts a thousandfold.
+            # A fit's error estimate is about 1000 times too large and this bound is not. So where
+            # there is no fit, the bound is multiplied by 1000 to meet the same tolerance.
             bound = np.abs(upper - lower) / 2 * (1000 if intervals == 1 else 1)
             bounded = (bound <= error) | (intervals == 1)
             area, error = np.where(bounded, [(lower + upper) / 2, bound], [area, error])
@@ -140,11 +141,11 @@ def _sums(
     return np.concatenate(sums, axis=2)
 
 
-def _too_rough(errors: Floats, allowed: Floats) -> Flags:
-    """The fewest panels without which each function's `errors`, [function, panel], are allowed."""
-    unsettled = errors.sum(axis=1) > allowed
-    order = np.argsort(errors[unsettled], axis=1, kind="stable")
-    excess = np.sort(errors[unsettled], axis=1).cumsum(axis=1) > allowed[unsettled, None]
+def _panels_to_refine(errors: Floats, allowed: Floats) -> Flags:
+    """The fewest panels whose removal brings the sum of each function's `errors` within bounds."""
+    not_converged = errors.sum(axis=1) > allowed
+    order = np.argsort(errors[not_converged], axis=1, kind="stable")
+    excess = np.sort(errors[not_converged], axis=1).cumsum(axis=1) > allowed[not_converged, None]
     return np.bincount(order[excess], minlength=errors.shape[1]) > 0
 
 
@@ -152,12 +153,12 @@ def _refined(panels: Floats, steep: Flags, start: float, falling: bool) -> Float
     """Each panel in halves or, where a falling function looks smooth, with twice the points."""
     refined = []
     for (low, high, intervals), is_steep in zip(panels.tolist(), steep.tolist(), strict=True):
-        middle, fresh = (low + high) / 2, 1 if falling else intervals
+        middle, new_intervals = (low + high) / 2, 1 if falling else intervals
         if falling and not is_steep:
             if high - low <= _WIDEST and intervals < _MOST_INTERVALS:
                 refined.append((low, high, max(8, 2 * intervals)))
                 continue
             if low == start:  # Nearly all of the first panel's time lies at its late end.
                 middle = max(middle, high - _WIDEST)
-        refined += [(low, middle, fresh), (middle, high, fresh)]
+        refined += [(low, middle, new_intervals), (middle, high, new_intervals)]
     return np.array(refined)

@@ -24,19 +24,19 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
-from relcore.structure.bounded_search import (
-    MAX_SEARCH_STEPS,
-    Listing,
-    SearchBudget,
-    reading_ranks,
-    take,
-)
 from relcore.structure.cuts import flow_network, min_cut
 from relcore.structure.cuts.boundary import boundary_cuts
 from relcore.structure.cuts.branching import branching_cuts
 from relcore.structure.cuts.integer_program import cuts_by_integer_program
 from relcore.structure.cuts.lawler import cuts_by_flow
 from relcore.structure.graph import Graph
+from relcore.structure.search_budget import (
+    MAX_SEARCH_STEPS,
+    Listing,
+    SearchBudget,
+    natural_ranks,
+    take,
+)
 from relcore.structure.structure_function import structure_of
 from relcore.work import Work
 
@@ -84,7 +84,7 @@ def list_cuts(graph: Graph, most: int, work: Work, *, effort: float = math.inf) 
             yield cut
 
     listing = take(every_cut(), most, len, work, "Listing minimal cut sets")
-    rank = reading_ranks(graph.part_names).__getitem__
+    rank = natural_ranks(graph.part_names).__getitem__
     cuts = [tuple(sorted(cut, key=rank)) for cut in listing.items]
     return Listing(sorted(cuts, key=lambda cut: list(map(rank, cut))), listing.complete)
 
@@ -100,7 +100,7 @@ def list_and_count_cuts(graph: Graph, most: int, work: Work) -> CountedCuts:
         smallest = structure_of(graph, work).cut_sets.lightest_first(equal_weights, work)
         cuts = sorted(islice(smallest, most))
         return CountedCuts(cuts, sum(counts.values()) <= most, counts, are_smallest=True)
-    listing = list_cuts(graph, most, work, effort=2 * MAX_SEARCH_STEPS * max(most // 1000, 1))
+    listing = list_cuts(graph, most, work, effort=2 * MAX_SEARCH_STEPS.get() * max(most // 1000, 1))
     if listing.complete:
         return CountedCuts(*listing, dict(sorted(Counter(map(len, listing.items)).items())))
     return CountedCuts(*listing, _count_by_order(graph, _MOST_NODES_TO_COUNT, work))

@@ -1,5 +1,10 @@
-"""A network as numbers, with its lives left out: the key under which structure is cached."""
+"""A network's logic as arrays of numbers, without the lives of its parts.
 
+Models that differ only in their lives have equal graphs, so a graph is the key under which a BDD is
+cached. An edge is a link. An arc is one direction in which an edge can be used.
+"""
+
+from array import array
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +15,45 @@ from zlib import crc32
 import numpy as np
 
 from relcore.arrays import Ints
-from relcore.structure.adjacency import Adjacency, packed
 
 PERFECT = -1
 """In place of a part's number: this node or link never fails."""
 HELPER = ""
-"""The name of a node or link that the model does not have, which no result shows."""
+"""The name of a node or link that the expansion added. No result shows it."""
+
+
+class Adjacency(NamedTuple):
+    """Arcs `first[node]` to `first[node + 1]` leave `node` for `heads`, along `edges`."""
+
+    first: Sequence[int]
+    heads: Sequence[int]
+    edges: Sequence[int]
+
+    @classmethod
+    def of(cls, arcs: Ints, node_count: int) -> "Adjacency":
+        """From rows of tail, head and edge. Each node's arcs keep their order."""
+        tails, heads, edges = arcs[np.argsort(arcs[:, 0], kind="stable")].T
+        first = np.searchsorted(tails, np.arange(node_count + 1))
+        return cls(packed(first), packed(heads), packed(edges))
+
+
+def packed(numbers: Ints) -> "array[int]":
+    """`numbers` as a C array, which is more compact than a list and so quicker to index."""
+    return array("i", numbers.astype(np.intc).tobytes())
+
+
+def hop_counts(neighbours: Sequence[Sequence[int]], starts: Sequence[int]) -> list[int]:
+    """The fewest arcs from any start to each node, or the number of nodes where no path leads."""
+    size, queue = len(neighbours), list(starts)
+    hops = [size] * size
+    for node in queue:
+        hops[node] = 0
+    for node in queue:
+        for other in neighbours[node]:
+            if hops[other] == size:
+                hops[other] = hops[node] + 1
+                queue.append(other)
+    return hops
 
 
 class Edge(NamedTuple):
@@ -39,12 +77,12 @@ class Graph:
     """Nodes, links and parts, each numbered in the order of their ids, whatever the row order.
 
     A node is reached if it works and is a source, or if at least `votes[node]` working links
-    lead to it from reached nodes; that is 1 except at a vote. A part's number stands more than
+    lead to it from reached nodes; that is 1 except at a vote. A part's number appears more than
     once in `node_parts` and `edges` only if the part is shared. No link joins a node to itself.
     `edge_table` has the numbers of `edges`, in the columns tail, head, directed and part.
 
     A fault tree's graph `is_tree`. With 'not' or 'xor' gates it has `negated` nodes, which count as
-    reached when they are not; only `structure.gates` knows of those.
+    reached when they are not; only `structure.gates` handles those.
     """
 
     node_names: tuple[str, ...]
@@ -89,7 +127,7 @@ class Graph:
 
     @cached_property
     def shared_parts(self) -> frozenset[int]:
-        """The parts that stand in more than one place."""
+        """The parts that appear in more than one node or link."""
         places = np.concatenate([self.node_parts, self.edge_table[:, 3]])
         return frozenset(np.flatnonzero(np.bincount(places[places != PERFECT]) > 1).tolist())
 
@@ -103,15 +141,17 @@ class Graph:
         return tuple(map(Edge, tails, heads, map(bool, directed), parts, self.edge_names))
 
     @property
-    def ways(self) -> Ints:
+    def both_directions(self) -> Ints:
         """Rows of tail, head and edge number: each edge forwards, then backwards."""
         (tails, heads), numbers = self.edge_table.T[:2], np.arange(self.edge_count)
         return np.stack([tails, heads, numbers, heads, tails, numbers], axis=1).reshape(-1, 3)
 
     @property
     def arcs(self) -> Ints:
-        """The `ways` without those that run against a one-way link."""
-        return np.delete(self.ways, 2 * np.flatnonzero(self.edge_table[:, 2]) + 1, axis=0)
+        """The rows of `both_directions`, without those that run against a one-way link."""
+        return np.delete(
+            self.both_directions, 2 * np.flatnonzero(self.edge_table[:, 2]) + 1, axis=0
+        )
 
     @cached_property
     def _adjacency(self) -> Adjacency:
@@ -123,14 +163,14 @@ class Graph:
 
     @cached_property
     def arcs_from(self) -> Sequence[Sequence[tuple[int, int]]]:
-        """For each node, (next node, edge number) for every link that can be left by."""
+        """For each node, (next node, edge number) for each arc that leaves it."""
         first, heads, edges = self._adjacency
         arcs = list(zip(heads, edges, strict=True))
         return [arcs[start:end] for start, end in pairwise(first)]
 
     @cached_property
     def arcs_into(self) -> Sequence[Sequence[tuple[int, int]]]:
-        """For each node, (previous node, edge number) for every link that it can be entered by."""
+        """For each node, (previous node, edge number) for each arc that enters it."""
         arcs: list[list[tuple[int, int]]] = [[] for _ in self.node_names]
         for tail, leaving in enumerate(self.arcs_from):
             for head, edge in leaving:
@@ -143,20 +183,20 @@ class Graph:
         The nodes `stop_at` can be reached, but lead no further.
         """
         (first, heads, _), parts, down = self._adjacency, self._arc_parts, set(failed)
-        missing = list(self.votes)
-        found = [node for node in self.sources if self.node_parts[node] not in down]
-        for node in found:
-            missing[node] = 0
-        for node in found:
+        inputs_needed = list(self.votes)
+        queue = [node for node in self.sources if self.node_parts[node] not in down]
+        for node in queue:
+            inputs_needed[node] = 0
+        for node in queue:
             for arc in () if node in stop_at else range(first[node], first[node + 1]):
-                following = heads[arc]
-                if parts[arc] not in down and self.node_parts[following] not in down:
-                    missing[following] -= 1
-                    if missing[following] == 0:
-                        found.append(following)
-        return found
+                head = heads[arc]
+                if parts[arc] not in down and self.node_parts[head] not in down:
+                    inputs_needed[head] -= 1
+                    if inputs_needed[head] == 0:
+                        queue.append(head)
+        return queue
 
     def works(self, failed: Iterable[int] = ()) -> bool:
         """Whether the system works when the parts `failed`, and no others, have failed."""
-        fed = set(self.reached(failed)).intersection(self.sinks)
-        return len(fed) == len(self.sinks) if self.require_all else bool(fed)
+        reached_sinks = set(self.reached(failed)).intersection(self.sinks)
+        return len(reached_sinks) == len(self.sinks) if self.require_all else bool(reached_sinks)

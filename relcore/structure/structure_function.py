@@ -1,4 +1,11 @@
-"""A network's structure function: its reduction and BDD, built once for all lives and times."""
+"""A graph's structure function: its series and parallel blocks, and the BDD over them.
+
+It depends only on the graph, so it is built once and cached for all lives and times. This module
+also chooses how to build the BDD: by frontier search (`bdd/`) or by applying gates (`gates/`).
+
+A term is a part, or a block or module that combines other terms. Terms are numbered after the parts
+in `reduction.blocks`.
+"""
 
 import threading
 from collections import OrderedDict
@@ -12,14 +19,13 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, FrontierSearch, TooLarge, build_diagram
+from relcore.structure.bdd.diagram import BDD
 from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
-from relcore.structure.bdd.levels import BDD
-from relcore.structure.bdd.module import BDDModule
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import (
-    Differences,
+    DifferenceDiagram,
     Sensitivity,
-    build_differences,
+    build_difference_diagram,
     sensitivity,
 )
 from relcore.structure.cuts.families import CutSets
@@ -27,14 +33,14 @@ from relcore.structure.gates.apply import MOST_STEPS, Effort
 from relcore.structure.gates.circuit import circuit_of
 from relcore.structure.gates.modules import Modules, solve_circuit
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.reduction.blocks import Blocks
+from relcore.structure.reduction.blocks import BDDModule, Blocks
 from relcore.structure.reduction.series_parallel import Reduction, reduce
 from relcore.work import Work
 
 _MOST_TOPOLOGIES = 64
 _MOST_BYTES = 600 << 20
 _BYTES_PER_LINK = 1500
-_WORTH_A_SECOND_TRY, _STEPS_FOR_A_TRY, _STEPS_A_NODE = 100_000, 4_000_000, 5
+_NODES_TO_TRY_GATES, _STEPS_TO_TRY_GATES, _STEPS_PER_NODE = 100_000, 4_000_000, 5
 
 
 @dataclass
@@ -43,11 +49,11 @@ class StructureFunction:
 
     reduction: Reduction | Modules
     diagram: BDD
-    differences: Differences | None = None
+    differences: DifferenceDiagram | None = None
     differences_tried: bool = False
 
     def probabilities(self, lives: LifeTable, times: Floats, work: Work) -> tuple[Floats, Floats]:
-        """R and 1-R."""
+        """R and 1-R at each of the `times`."""
         return self.evaluated(partial(lives.fill, times), times.size, work)
 
     def of(self, p: Floats, q: Floats, work: Work) -> tuple[Floats, Floats]:
@@ -72,14 +78,14 @@ class StructureFunction:
 
     @cached_property
     def _diagram_of_terms(self) -> BDD:
-        """The diagram with its levels numbered as terms, so that it reads their rows in place."""
+        """The BDD with its parts renumbered as terms, so that their p and q need not be copied."""
         terms = np.array([*self.reduction.terms, PERFECT])
         return replace(self.diagram, parts=terms[self.diagram.parts])
 
     def sensitivity(self, p: Floats, q: Floats, work: Work, *, precise: bool) -> Sensitivity:
         """Each part's Birnbaum importance. `precise` avoids cancellation if memory allows."""
         if precise and not self.differences_tried:
-            self.differences = build_differences(self.diagram, work)
+            self.differences = build_difference_diagram(self.diagram, work)
             self.differences_tried = True
             _cache.trim()
         blocks, terms = self.reduction.blocks, list(self.reduction.terms)
@@ -89,15 +95,15 @@ class StructureFunction:
         birnbaum, error, if_perfect = np.zeros((3, *p.shape))
         if_perfect[:] = core.unreliability
         birnbaum[terms], error[terms], if_perfect[terms] = core[:3]
-        blocks.spread(birnbaum, p, q)
-        blocks.spread(error, p, q)
-        blocks.spread_if_perfect(if_perfect, birnbaum, p, q)
+        blocks.propagate_birnbaum(birnbaum, p, q)
+        blocks.propagate_birnbaum(error, p, q)
+        blocks.propagate_if_perfect(if_perfect, birnbaum, p, q)
         parts = slice(blocks.part_count)
         return Sensitivity(birnbaum[parts], error[parts], if_perfect[parts], *core[3:])
 
     @cached_property
     def cut_sets(self) -> CutSets:
-        """All the minimal cut sets, of which nothing is worked out until it is asked for."""
+        """All the minimal cut sets. Nothing is computed until one of its methods is called."""
         return CutSets(self.reduction.blocks, BDDModule(self.diagram, self.reduction.terms))
 
     @property
@@ -105,8 +111,11 @@ class StructureFunction:
         return self.diagram.children.nbytes + sum(a.nbytes for a in self.differences or ())
 
 
-class _Cache:
-    """The most recently used structures, and refusals, within a bound on their memory."""
+class _StructureCache:
+    """The most recently used structures, within a limit on their memory.
+
+    For a graph that is too large, the entry is the text of the reason.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -138,13 +147,17 @@ class _Cache:
             self._entries.clear()
 
 
-_cache = _Cache()
+_cache = _StructureCache()
 forget_structures = _cache.clear
 
 
-def _built(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, BDD]:
-    """By applying gates for a fault tree, and for a block diagram where that comes out smaller."""
-    steps = MOST_STEPS if budget == MAX_DIAGRAM_NODES else _STEPS_A_NODE * budget
+def _build(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, BDD]:
+    """A fault tree's BDD is built by applying gates, and a network's by frontier search.
+
+    For a large network without loops, applying gates is tried first, and is kept if its BDD is
+    smaller than frontier search predicts.
+    """
+    steps = MOST_STEPS if budget == MAX_DIAGRAM_NODES else _STEPS_PER_NODE * budget
     if graph.is_tree and (circuit := circuit_of(graph)):
         parts = Modules(Blocks(circuit.first_gate, ()), tuple(range(circuit.first_gate)))
         return solve_circuit(circuit, parts, Effort(steps, budget), work)
@@ -160,8 +173,8 @@ def _built(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, 
         if isinstance(search, FrontierSearch)
         else budget
     )
-    if search and size >= _WORTH_A_SECOND_TRY and (circuit := circuit_of(reduction.core)):
-        effort = Effort(int(min(size, steps, _STEPS_FOR_A_TRY)), int(size))
+    if search and size >= _NODES_TO_TRY_GATES and (circuit := circuit_of(reduction.core)):
+        effort = Effort(int(min(size, steps, _STEPS_TO_TRY_GATES)), int(size))
         with suppress(TooLarge):
             return solve_circuit(circuit, Modules(reduction.blocks, reduction.terms), effort, work)
     if isinstance(search, TooLarge):
@@ -174,7 +187,7 @@ def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> S
     entry = _cache.get(graph)
     if entry is None:
         try:
-            entry = StructureFunction(*_built(graph, work, budget))
+            entry = StructureFunction(*_build(graph, work, budget))
         except TooLarge as refusal:
             if budget < MAX_DIAGRAM_NODES:
                 raise

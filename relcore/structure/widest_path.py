@@ -1,7 +1,8 @@
-"""A system's life from its parts' lives.
+"""A system's life from its parts' lives, without listing any path.
 
-A path lasts as long as its weakest part and the system as long as its best path. That is a
-widest-path problem, solved here without listing any path.
+A path lasts as long as its shortest-lived part, and the system as long as its longest-lived path.
+That is the widest-path (or bottleneck) problem. A node's life is the time until it is no longer
+reached.
 """
 
 from contextvars import ContextVar
@@ -14,16 +15,16 @@ from relcore.numerics.compiled import helper, kernel
 from relcore.structure.graph import Graph
 
 LANES = 64
-"""Trials solved side by side, so that every inner loop is a run of vector instructions."""
+"""The number of trials solved together, so that every inner loop uses vector instructions."""
 DEEPEST_SWEPT = ContextVar("DEEPEST_SWEPT", default=40)
-_TRANSPOSED = 8
+_TRIALS_TRANSPOSED = 8
 
 
-class Routes(NamedTuple):
-    """A graph's arcs by tail, its nodes numbered outwards from the sources.
+class ArcTable(NamedTuple):
+    """A graph as arrays for kernels: arcs sorted by tail, nodes numbered outwards from the sources.
 
-    `first_input` and `inputs` list the arcs into each vote. `depth` counts the links on the way
-    to the farthest node.
+    `first_input` and `inputs` list the arcs into each node. `depth` is the number of links on a
+    shortest path to the farthest node.
     """
 
     first_arc: Ints
@@ -40,7 +41,7 @@ class Routes(NamedTuple):
     depth: int
 
     @classmethod
-    def of(cls, graph: Graph) -> "Routes":
+    def of(cls, graph: Graph) -> "ArcTable":
         nodes = list(dict.fromkeys([*graph.reached(), *graph.sinks]))
         rank = {node: number for number, node in enumerate(nodes)}
         arcs = [
@@ -70,59 +71,63 @@ class Routes(NamedTuple):
         )
 
 
-def system_lives(routes: Routes, lives: Floats, out: Floats) -> None:
-    """Set out[trial] from lives[part, trial]; the trials are a multiple of LANES.
+def system_lives(arcs: ArcTable, lives: Floats, out: Floats) -> None:
+    """Set out[trial] from lives[part, trial]. The number of trials is a multiple of LANES.
 
-    Sweeps serve many trials at once, but a longer network needs more of them, so their cost grows
-    with its square. Flooding takes one trial at a time, and visits each arc once at most.
+    `_sweep` solves many trials at once, but a longer network needs more sweeps, so its cost grows
+    with the square of the length. `_best_first` solves one trial at a time, and visits each arc at
+    most once.
     """
-    (_sweep if routes.depth <= DEEPEST_SWEPT.get() else _flood)(routes, lives, out)
+    (_sweep if arcs.depth <= DEEPEST_SWEPT.get() else _best_first)(arcs, lives, out)
 
 
 @kernel
-def _flood(routes: Routes, lives: Floats, out: Floats) -> None:
-    """Spread from the sources over what outlasts `level`, and lower that only when stuck.
+def _best_first(arcs: ArcTable, lives: Floats, out: Floats) -> None:
+    """Dijkstra's algorithm for the widest path.
 
-    So `level` is how long every node reached so far is fed. Arcs that it has not come down to wait
-    in a heap, the longest-lived on top.
+    The search follows every arc that outlives `threshold`, and the other arcs wait in a max-heap.
+    Only when it can go no further is `threshold` lowered, to the top of the heap. So the system's
+    life is the threshold at which the sinks are reached.
     """
-    life = np.full((_TRANSPOSED, lives.shape[0] + 1), np.inf)
-    missing, reached = np.empty_like(routes.votes), np.empty(routes.votes.size + 1, np.int64)
-    keys = np.empty(routes.heads.size + routes.source_count + 1)
+    life = np.full((_TRIALS_TRANSPOSED, lives.shape[0] + 1), np.inf)
+    inputs_needed, reached = np.empty_like(arcs.votes), np.empty(arcs.votes.size + 1, np.int64)
+    keys = np.empty(arcs.heads.size + arcs.source_count + 1)
     waiting = np.empty(keys.size, np.int64)
-    is_sink = np.zeros(routes.votes.size, np.bool_)
-    for sink in routes.sinks:
+    is_sink = np.zeros(arcs.votes.size, np.bool_)
+    for sink in arcs.sinks:
         is_sink[sink] = True
     for trial in range(out.size):
-        if trial % _TRANSPOSED == 0:
+        if trial % _TRIALS_TRANSPOSED == 0:
             for part in range(lives.shape[0]):
-                for lane in range(_TRANSPOSED):
+                for lane in range(_TRIALS_TRANSPOSED):
                     life[lane, part] = lives[part, trial + lane]
-        own, size = life[trial % _TRANSPOSED], 0
-        for node in range(missing.size):
-            missing[node] = routes.votes[node]
-        for source in range(routes.source_count):
-            size = _push(keys, waiting, size, own[routes.node_parts[source]], source)
-        level, unfed = np.inf, routes.sinks.size if routes.require_all else 1
-        while unfed > 0 and size > 0:
-            level, node = keys[1], waiting[1]
+        part_lives, size = life[trial % _TRIALS_TRANSPOSED], 0
+        for node in range(inputs_needed.size):
+            inputs_needed[node] = arcs.votes[node]
+        for source in range(arcs.source_count):
+            size = _push(keys, waiting, size, part_lives[arcs.node_parts[source]], source)
+        threshold, sinks_needed = np.inf, arcs.sinks.size if arcs.require_all else 1
+        while sinks_needed > 0 and size > 0:
+            threshold, node = keys[1], waiting[1]
             size = _pop(keys, waiting, size)
-            missing[node] -= 1
-            reached[0], done, count = node, 0, int(missing[node] == 0)
-            while done < count and unfed > 0:
+            inputs_needed[node] -= 1
+            reached[0], done, count = node, 0, int(inputs_needed[node] == 0)
+            while done < count and sinks_needed > 0:
                 node, done = reached[done], done + 1
-                unfed -= is_sink[node]
-                for arc in range(routes.first_arc[node], routes.first_arc[node + 1]):
-                    head = routes.heads[arc]
-                    if missing[head] > 0:
-                        lasts = _smaller(own[routes.arc_parts[arc]], own[routes.node_parts[head]])
-                        if lasts < level:
-                            size = _push(keys, waiting, size, lasts, head)
+                sinks_needed -= is_sink[node]
+                for arc in range(arcs.first_arc[node], arcs.first_arc[node + 1]):
+                    head = arcs.heads[arc]
+                    if inputs_needed[head] > 0:
+                        arc_life = _smaller(
+                            part_lives[arcs.arc_parts[arc]], part_lives[arcs.node_parts[head]]
+                        )
+                        if arc_life < threshold:
+                            size = _push(keys, waiting, size, arc_life, head)
                         else:
-                            missing[head] -= 1
+                            inputs_needed[head] -= 1
                             reached[count] = head
-                            count += missing[head] == 0
-        out[trial] = level if unfed <= 0 else 0.0
+                            count += inputs_needed[head] == 0
+        out[trial] = threshold if sinks_needed <= 0 else 0.0
 
 
 @helper
@@ -148,77 +153,83 @@ def _pop(keys: Floats, items: Ints, size: int) -> int:
 
 
 @kernel
-def _sweep(routes: Routes, lives: Floats, out: Floats) -> None:
-    """fed[node] is how long the node is known to be reached; it only rises. Sweeps outwards and
-    back pass on each rise that could still lengthen the system's life, until none is left.
+def _sweep(arcs: ArcTable, lives: Floats, out: Floats) -> None:
+    """The Bellman-Ford algorithm for the widest path, on LANES trials at once.
+
+    node_life[node] is a lower bound that only increases. Sweeps alternate outwards and inwards.
+    They pass on each increase that could still lengthen the system's life, until there is none.
     """
-    nodes = routes.votes.size
-    fed, ranked = np.empty((nodes, LANES)), np.empty((routes.votes.max() + 1, LANES))
-    # The last row is infinite, which is where a perfect node or link's -1 points.
+    nodes = arcs.votes.size
+    node_life, ranked = np.empty((nodes, LANES)), np.empty((arcs.votes.max() + 1, LANES))
+    # PERFECT is -1, so a perfect node or link reads the last row, which stays infinite.
     life = np.full((lives.shape[0] + 1, LANES), np.inf)
-    risen, is_sink = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
-    for sink in routes.sinks:
+    has_changed, is_sink = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
+    for sink in arcs.sinks:
         is_sink[sink] = True
     for start in range(0, out.size, LANES):
         for part in range(lives.shape[0]):
             _copy(lives[part, start : start + LANES], life[part])
         system = out[start : start + LANES]
         system.fill(0.0)
-        fed.fill(0.0)
-        for source in range(routes.source_count):
-            _copy(life[routes.node_parts[source]], fed[source])
-            risen[source] = True
+        node_life.fill(0.0)
+        for source in range(arcs.source_count):
+            _copy(life[arcs.node_parts[source]], node_life[source])
+            has_changed[source] = True
         outwards, busy = True, True
         while busy:
             busy = False
             for step in range(nodes):
                 node = step if outwards else nodes - 1 - step
-                if not risen[node]:
+                if not has_changed[node]:
                     continue
-                risen[node], busy = False, True
-                if routes.votes[node] > 1:
-                    _count_votes(routes, node, life, fed, ranked)
-                if is_sink[node] and not routes.require_all:
+                has_changed[node], busy = False, True
+                if arcs.votes[node] > 1:
+                    _count_votes(arcs, node, life, node_life, ranked)
+                if is_sink[node] and not arcs.require_all:
                     for lane in range(LANES):
-                        system[lane] = _larger(system[lane], fed[node, lane])
+                        system[lane] = _larger(system[lane], node_life[node, lane])
                     continue
-                for arc in range(routes.first_arc[node], routes.first_arc[node + 1]):
-                    head = routes.heads[arc]
-                    if routes.votes[head] > 1:
-                        risen[head] = True
+                for arc in range(arcs.first_arc[node], arcs.first_arc[node + 1]):
+                    head = arcs.heads[arc]
+                    if arcs.votes[head] > 1:
+                        has_changed[head] = True
                         continue
-                    link, block = life[routes.arc_parts[arc]], life[routes.node_parts[head]]
-                    here, there, gains = fed[node], fed[head], False
+                    link, block = life[arcs.arc_parts[arc]], life[arcs.node_parts[head]]
+                    here, there, improves = node_life[node], node_life[head], False
                     for lane in range(LANES):
-                        offered = _smaller(here[lane], _smaller(link[lane], block[lane]))
-                        gains |= offered > _larger(there[lane], system[lane])
-                        there[lane] = _larger(there[lane], offered)
-                    risen[head] |= gains
-            if routes.require_all:
+                        through_arc = _smaller(here[lane], _smaller(link[lane], block[lane]))
+                        improves |= through_arc > _larger(there[lane], system[lane])
+                        there[lane] = _larger(there[lane], through_arc)
+                    has_changed[head] |= improves
+            if arcs.require_all:
                 system.fill(np.inf)
-                for sink in routes.sinks:
+                for sink in arcs.sinks:
                     for lane in range(LANES):
-                        system[lane] = _smaller(system[lane], fed[sink, lane])
+                        system[lane] = _smaller(system[lane], node_life[sink, lane])
             outwards = not outwards
 
 
 @helper
-def _count_votes(routes: Routes, node: int, life: Floats, fed: Floats, ranked: Floats) -> None:
-    """A k-vote is fed as long as its k-th longest-lived input."""
-    needed = routes.votes[node]
+def _count_votes(
+    arcs: ArcTable, node: int, life: Floats, node_life: Floats, ranked: Floats
+) -> None:
+    """A k-out-of-n vote lives as long as its k-th longest-lived input, found by insertion sort."""
+    needed = arcs.votes[node]
     ranked.fill(0.0)
-    moving = ranked[needed]
-    for arc in routes.inputs[routes.first_input[node] : routes.first_input[node + 1]]:
-        tail, link = fed[routes.tails[arc]], life[routes.arc_parts[arc]]
+    inserted = ranked[needed]
+    for arc in arcs.inputs[arcs.first_input[node] : arcs.first_input[node + 1]]:
+        tail, link = node_life[arcs.tails[arc]], life[arcs.arc_parts[arc]]
         for lane in range(LANES):
-            moving[lane] = _smaller(tail[lane], link[lane])
+            inserted[lane] = _smaller(tail[lane], link[lane])
         for place in range(needed):
             for lane in range(LANES):
                 held = ranked[place, lane]
-                ranked[place, lane] = _larger(held, moving[lane])
-                moving[lane] = _smaller(held, moving[lane])
+                ranked[place, lane] = _larger(held, inserted[lane])
+                inserted[lane] = _smaller(held, inserted[lane])
     for lane in range(LANES):
-        fed[node, lane] = _smaller(ranked[needed - 1, lane], life[routes.node_parts[node], lane])
+        node_life[node, lane] = _smaller(
+            ranked[needed - 1, lane], life[arcs.node_parts[node], lane]
+        )
 
 
 @helper

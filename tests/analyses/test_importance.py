@@ -85,8 +85,8 @@ def test_importance_far_below_the_systems_unreliability():
         assert part.birnbaum == pytest.approx(by_definition(network, part.id)[0], rel=1e-9, abs=0)
 
 
-def test_blurred_importance_says_so(monkeypatch):
-    monkeypatch.setattr(sensitivity, "MAX_PAIRS", 0)
+def test_importance_with_rounding_error_says_so(set_limit):
+    set_limit(sensitivity.MAX_PAIRS, 0)
     forget_structures()
     network = nearly_perfect()
     result = relcore.importance(network)

@@ -2,20 +2,30 @@ import json
 import math
 import threading
 from dataclasses import replace
+from itertools import islice
 
+import numpy as np
 import pytest
 
 import relcore
 from relcore import Fixed, Link, Network, Node, likeliest_cuts, single_points_of_failure
-from relcore.structure.cuts import flow_network, single_points
-from relcore.structure.cuts import integer_program as cut_program
+from relcore.structure.cuts import single_points
+from relcore.structure.cuts.integer_program import cuts_by_integer_program
+from relcore.structure.cuts.min_cut import cut_weights
+from relcore.structure.expansion import expand
+from relcore.work import Work
 from tests.support import brute_force, networks
 
 
-def assert_ranked_like_brute_force(network, count):
+def cut_probabilities(network):
     q = brute_force.failure_probabilities(network)
     truth = {cut: float(math.prod(q[p] for p in cut)) for cut in brute_force.minimal_cuts(network)}
     truth.pop(frozenset(), None)
+    return truth
+
+
+def assert_ranked_like_brute_force(network, count):
+    truth = cut_probabilities(network)
     ranked = likeliest_cuts(network, count=count)
     assert len({cut.parts for cut in ranked.cuts}) == len(ranked.cuts)
     assert ranked.complete == (len(truth) <= count)
@@ -31,10 +41,19 @@ def test_random_networks_are_ranked_like_brute_force():
         assert_ranked_like_brute_force(network, count=[3, 100, 100][seed % 3])
 
 
-def test_the_integer_program_ranks_like_brute_force(monkeypatch):
-    monkeypatch.setattr(flow_network, "fits", lambda graph: False)
+def test_the_integer_program_ranks_like_brute_force():
     for seed in range(32):
-        assert_ranked_like_brute_force(networks.random_mixed_network(seed, most_parts=8), count=12)
+        network = networks.random_mixed_network(seed, most_parts=8)
+        graph, truth = expand(network).graph, cut_probabilities(network)
+        if not graph.works():
+            continue
+        q = brute_force.failure_probabilities(network)
+        weights = cut_weights(np.array([float(q[name]) for name in graph.part_names]))
+        ranked = islice(cuts_by_integer_program(graph, weights, [], Work()), 12)
+        cuts = [frozenset(graph.part_names[part] for part in cut) for cut in ranked]
+        assert len(set(cuts)) == len(cuts)
+        likeliest = sorted(truth.values(), reverse=True)[:12]
+        assert [truth[cut] for cut in cuts] == pytest.approx(likeliest, rel=1e-5, abs=0)
 
 
 def test_a_chain_of_pairs_is_listed_to_its_end():
@@ -65,19 +84,13 @@ def test_a_large_vote_loses_its_weakest_inputs():
     assert list(map(int, second.parts)) == [8, *range(10, 20)]
 
 
-def test_a_list_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(cut_program, "_MOST_CONSTRAINTS", 0)
-    ranked = likeliest_cuts(large_vote())
-    assert not ranked.complete
-    assert "stops at 0 of 10" in ranked.notes[0]
-
-
-def test_thousands_of_sinks_that_must_all_be_fed_stop_the_list_at_once():
+def test_thousands_of_sinks_that_must_all_be_reached_stop_the_list_at_once():
     loads = [str(load) for load in range(2, 2003)]
     tree = networks.from_pairs([(int(load) // 2, load) for load in loads], source=1, sink=2)
     ranked = likeliest_cuts(replace(tree, sinks=loads, require="all"))
     assert (ranked.cuts, ranked.complete) == ((), False)
     assert ranked.notes[0].code == "list-incomplete"
+    assert "stops at 0 of 10" in ranked.notes[0]
 
 
 def test_the_ranking_follows_the_time():
@@ -111,8 +124,8 @@ def test_ranking_can_be_cancelled():
 
 
 @pytest.mark.parametrize("parts_at_once", [3, 8192])
-def test_single_points_match_brute_force(monkeypatch, parts_at_once):
-    monkeypatch.setattr(single_points, "_PARTS_AT_ONCE", parts_at_once)
+def test_single_points_match_brute_force(set_limit, parts_at_once):
+    set_limit(single_points.PARTS_AT_ONCE, parts_at_once)
     for seed in range(400):
         network = networks.random_mixed_network(seed, most_parts=20)
         fatal = [part for part in sorted(network.parts) if not brute_force.works(network, {part})]

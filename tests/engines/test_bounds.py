@@ -8,7 +8,7 @@ import pytest
 import relcore
 from relcore import Exponential, Fixed
 from relcore.engines import bounds
-from relcore.structure import bounded_function
+from relcore.structure import guaranteed_bounds
 from relcore.structure.bdd.build import PACK_PARTITIONS
 from relcore.structure.structure_function import forget_structures
 from tests.support import networks
@@ -29,8 +29,8 @@ def holds(found, truth):
 
 @pytest.mark.slow
 def test_every_round_brackets_brute_force(set_limit):
-    set_limit(bounded_function.FIRST_WIDTH, 1)
-    set_limit(bounded_function.MOST_GUIDES, 1)
+    set_limit(guaranteed_bounds.FIRST_WIDTH, 1)
+    set_limit(guaranteed_bounds.MOST_SCENARIOS, 1)
     pruned = 0
     for seed in range(160):
         network, rounds = random_mixed_network(seed, life=networks.any_timed_life), []

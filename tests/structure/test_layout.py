@@ -42,7 +42,7 @@ def test_every_wire_of_a_block_diagram_points_to_the_right():
     assert all(at[link.start][0] < at[link.end][0] for link in network.links)
 
 
-def test_a_grid_is_square_to_the_page():
+def test_a_grid_is_aligned_with_the_page():
     network = grid(7)
     at = relcore.layout(network)
     assert crossings(network, at) == 0
@@ -53,13 +53,13 @@ def test_a_grid_is_square_to_the_page():
         assert lesser < 0.2 * greater
 
 
-def test_nodes_of_random_networks_stand_apart():
+def test_nodes_of_random_networks_do_not_overlap():
     for seed in range(200):
         at = relcore.layout(random_mixed_network(seed))
         assert min(math.dist(a, b) for a, b in combinations(at.values(), 2)) >= 40, seed
 
 
-def test_own_pixels_are_kept_unless_tidied():
+def test_stated_pixel_positions_are_kept_unless_tidied():
     network = chain(s=(500, 7), t=(300, 90))
     assert relcore.layout(network) == {"s": (500, 7), "t": (300, 90)}
     tidied = relcore.layout(network, tidy=True)
@@ -86,7 +86,7 @@ def test_a_node_without_coordinates_finds_room_among_the_others():
     assert 45 < at["b"][1] < 100
 
 
-def test_coordinates_too_far_out_to_step_from_are_laid_out_afresh():
+def test_huge_coordinates_are_replaced_by_a_new_layout():
     far = chain(s=(0, 1e20), a=None, b=(100, 1e20), t=(200, 1e20))
     assert relcore.layout(far) == relcore.layout(far, tidy=True)
 

@@ -8,7 +8,7 @@ import pytest
 
 import relcore
 from relcore import Fixed, Link, Network, Node
-from relcore.structure import bounded_search
+from relcore.structure import search_budget
 from tests.support import brute_force
 from tests.support.networks import (
     NINETY,
@@ -71,7 +71,7 @@ def test_paths_agree_with_networkx():
         assert sorted(found) == sorted(expected), seed
 
 
-def test_a_system_works_exactly_when_some_path_is_whole():
+def test_a_system_works_exactly_when_some_path_works():
     for seed in range(80):
         network = random_mixed_network(seed, most_parts=6)
         found = relcore.simple_paths(network, limit=100_000).paths
@@ -97,14 +97,14 @@ def test_a_list_says_when_it_is_cut_short_and_only_then(lister):
     assert lister(reference("jun-bridge"), limit=4).complete
 
 
-def test_a_search_that_stalls_says_so(monkeypatch):
-    monkeypatch.setattr(bounded_search, "MAX_SEARCH_STEPS", 100)
+def test_a_search_that_stalls_says_so(set_limit):
+    set_limit(search_budget.MAX_SEARCH_STEPS, 100)
     found = relcore.minimal_cuts(replace(grid(4), sinks=["3,3", "0,3"], require="all"))
     assert not found.complete
     assert "too much time" in found.notes[0]
 
 
-def test_a_dead_end_with_countless_walks_is_passed_over():
+def test_a_dead_end_with_many_walks_is_explored_only_once():
     clique = combinations(["a", *range(20)], 2)
     network = from_pairs([("s", "a"), *clique, ("a", "t")])
     assert [path.nodes for path in relcore.simple_paths(network).paths] == [("s", "a", "t")]
@@ -135,11 +135,10 @@ def test_a_listing_can_be_cancelled_midway(lister):
         lister(grid(12), limit=10**9, progress=lambda done, _: done and cancel.set(), cancel=cancel)
 
 
-def test_a_list_stops_when_its_items_together_take_too_long(monkeypatch):
+def test_a_list_stops_when_its_items_together_take_too_long(set_limit):
     inputs = [Link("s", "t", NINETY, directed=True)] * 12
     vote = Network(nodes=[Node("s"), Node("t", vote=6)], links=inputs, sources=["s"], sinks=["t"])
-    monkeypatch.setattr("relcore.structure.paths.MAX_SEARCH_STEPS", 5000)
-    monkeypatch.setattr("relcore.engines.path_and_cut_sets.MAX_SEARCH_STEPS", 5000)
+    set_limit(search_budget.MAX_SEARCH_STEPS, 5000)
     for found in (relcore.simple_paths(vote), relcore.minimal_cuts(vote)):
         assert "too much time" in found.notes[0]
     with pytest.raises(relcore.LimitError, match="Use 'exact'"):

@@ -14,11 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.structure.bdd.levels import TERMINALS
-from relcore.structure.bdd.module import BDDModule
+from relcore.structure.bdd.diagram import TERMINALS
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.graph import PERFECT
-from relcore.structure.reduction.blocks import Block
+from relcore.structure.reduction.blocks import BDDModule, Block
 from relcore.structure.structure_function import StructureFunction
 
 _VALUES_AT_ONCE = 2_000_000

@@ -29,7 +29,7 @@ from relcore.analyses.allocation.pareto_fronts import (
 )
 from relcore.arrays import Flags, Floats, Ints
 from relcore.numerics.compiled import summing_kernel
-from relcore.structure.bdd.levels import TERMINALS
+from relcore.structure.bdd.diagram import TERMINALS
 from relcore.structure.bdd.schedule import FAILS
 
 _ROUNDING, _MARGIN = 1e-14, 1e-12

@@ -19,11 +19,10 @@ from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.structure.bdd.build import TooLarge
-from relcore.structure.bdd.module import BDDModule
 from relcore.structure.expansion import expand
 from relcore.structure.gates.circuit import FALSE, TRUE, Circuit, circuit_of
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.reduction.blocks import Block
+from relcore.structure.reduction.blocks import BDDModule, Block
 from relcore.structure.structure_function import structure_of
 from relcore.work import Work
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 from relcore.engines.arguments import checked_confidence
 from relcore.errors import ModelError
-from relcore.fitting.bounds import Region
 from relcore.fitting.fits import Fit, Fits
 from relcore.fitting.likelihood import Likelihood
+from relcore.fitting.profile_bounds import ConfidenceRegion
 from relcore.model import checks
 from relcore.model.lifetimes import DISTRIBUTIONS, Exponential, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import reciprocal
 from relcore.results.estimate import Estimate
-from relcore.wording import format_count
+from relcore.wording import format_count, format_list
 from relcore.work import CancelEvent, Progress, Work
 
 FITTED = {name: family for name, family in DISTRIBUTIONS.items() if family.can_be_fitted}
@@ -97,13 +97,13 @@ def fit(
     if not fits:
         raise ModelError(missing[0].text, code=missing[0].code)
     fits.sort(key=lambda each: (each.aicc is None, each.aicc or -each.log_likelihood))
-    notes += [*missing, *_remarks(fits, data)]
+    notes += [*missing, *_notes_on_fits(fits, data)]
     return Fits(fits=tuple(fits), failed=data.failed, suspended=data.suspended, notes=tuple(notes))
 
 
 def _fit(family: type[Life], data: LifeData, confidence: float) -> Fit:
     likelihood = Likelihood(family, data)
-    maximum, region = likelihood.maximum, Region(likelihood, confidence)
+    maximum, region = likelihood.maximum, ConfidenceRegion(likelihood, confidence)
     parameters = {each.name: region.parameter(k) for k, each in enumerate(likelihood.parameters)}
     size, spare_units = len(parameters), data.units - len(parameters) - 1
     aic = 2 * size - 2 * maximum.log_likelihood
@@ -144,7 +144,7 @@ def _without_age_zero(data: LifeData) -> tuple[LifeData, list[Note]]:
 
 
 def _no_failure(data: LifeData, confidence: float, notes: list[Note]) -> Fits:
-    """The bound is the rate at which so much time would pass unharmed only 1 - confidence often."""
+    """The bound is the rate at which no failure in this total time has probability 1 - level."""
     exposure = math.fsum(map(operator.mul, data.suspensions, data.suspension_counts))
     rate = Estimate(0.0, 0.0, -math.log1p(-confidence) / exposure)
     bound = Fit(
@@ -165,31 +165,36 @@ def _no_failure(data: LifeData, confidence: float, notes: list[Note]) -> Fits:
 
 
 def _not_fitted(names: list[str], reason: Note) -> Note:
-    return Note(f"No {_joined(names, 'or')} life was fitted: {reason}", reason.code, "warning")
+    return Note(
+        f"No {format_list(map(_title, names), 'or')} life was fitted: {reason}",
+        reason.code,
+        "warning",
+    )
 
 
-def _remarks(fits: Sequence[Fit], data: LifeData) -> Iterator[Note]:
+def _notes_on_fits(fits: Sequence[Fit], data: LifeData) -> Iterator[Note]:
     if data.failed < _FEW_FAILURES:
         yield Note(
             f"With only {format_count(data.failed, 'failure')}, the bounds are approximate: they "
-            "hold the truth somewhat less often than their level says.",
+            "contain the true value somewhat less often than their confidence level states.",
             "few-failures",
         )
-    if fits[1:] and (unranked := [each.dist for each in fits if each.aicc is None]):
-        text = f"There are too few units for the AICc of the {_joined(unranked, 'and')}."
+    if fits[1:] and (unranked := [fitted.dist for fitted in fits if fitted.aicc is None]):
+        text = f"There are too few units for the AICc of the {format_list(map(_title, unranked))}."
         yield Note(f"{text} They come last, in order of likelihood.", "no-aicc")
     most = (fits[0].aicc or 0) + _INDISTINCT_AICC
-    if (close := [each.dist for each in fits if each.aicc is not None and each.aicc < most])[1:]:
+    close = [fitted.dist for fitted in fits if fitted.aicc is not None and fitted.aicc < most]
+    if len(close) > 1:
         yield Note(
-            f"The data do not tell the {_joined(close, 'and')} apart: their AICc are within 2. "
-            "They can still differ widely outside the ages observed.",
+            f"The data do not tell the {format_list(map(_title, close))} apart: their AICc are "
+            "within 2. They can still differ widely outside the ages observed.",
             "families-indistinct",
         )
-    for each in fits:
-        for name, found in each.parameters.items():
-            if math.isinf(found.high - found.low):
-                side = "upper" if math.isinf(found.high) else "lower"
-                text = f"The data set no {side} bound on the {_title(each.dist)}'s '{name}'."
+    for fitted in fits:
+        for name, estimate in fitted.parameters.items():
+            if math.isinf(estimate.high - estimate.low):
+                side = "upper" if math.isinf(estimate.high) else "lower"
+                text = f"The data set no {side} bound on the {_title(fitted.dist)}'s '{name}'."
                 yield Note(text, "unbounded")
     if (life := fits[0].life) and life.caveat():
         text = f"The {_title(life.dist)} was fitted as a model uses it: {life.caveat()}."
@@ -198,8 +203,3 @@ def _remarks(fits: Sequence[Fit], data: LifeData) -> Iterator[Note]:
 
 def _title(dist: str) -> str:
     return dist.replace("weibull", "Weibull")
-
-
-def _joined(dists: Sequence[str], word: str) -> str:
-    *first, last = map(_title, dists)
-    return f"{', '.join(first)} {word} {last}" if first else last

@@ -21,7 +21,7 @@ from relcore.notes import Note
 from relcore.numerics import confidence_intervals
 from relcore.results.estimate import Estimate
 from relcore.results.importance import MEASURES
-from relcore.structure.critical import count_critical
+from relcore.structure.critical_parts import count_critical
 from relcore.structure.expansion import expand
 from relcore.work import Chunks
 
@@ -107,7 +107,7 @@ def by_rare_event(
     relative, terms = np.zeros_like(p), list(reduction.terms)
     with np.errstate(all="ignore"):
         relative[terms] = statistics.criticality(request.confidence).T / q[terms]
-        reduction.blocks.spread(relative, p, q)
+        reduction.blocks.propagate_birnbaum(relative, p, q)
         birnbaum = np.minimum(relative * [system.value, system.low, system.high], 1)
         criticality = np.where(q > 0, np.minimum(relative * q, 1), 0)
         relative_increase = relative * p

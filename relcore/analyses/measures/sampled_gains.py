@@ -28,7 +28,7 @@ from relcore.numerics.confidence_intervals import (
 )
 from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
-from relcore.structure.critical import count_critical
+from relcore.structure.critical_parts import count_critical
 from relcore.structure.widest_path import LANES
 from relcore.work import Chunks
 

@@ -14,9 +14,9 @@ from relcore.engines.hazard.kernel import RULE_CODES, HazardProblem, TrialLog, r
 from relcore.errors import LimitError
 from relcore.numerics.confidence_intervals import Moments
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
-from relcore.structure.bounded_search import MAX_SEARCH_STEPS
 from relcore.structure.cut_search import Cut, list_cuts
 from relcore.structure.graph import Graph
+from relcore.structure.search_budget import MAX_SEARCH_STEPS
 from relcore.work import Chunks, Work
 
 MAX_CUTS = ContextVar("MAX_CUTS", default=10_000)
@@ -57,7 +57,7 @@ class CutTable:
     @classmethod
     def of(cls, graph: Graph, work: Work) -> "CutTable":
         max_cuts = MAX_CUTS.get()
-        listed = list_cuts(graph, max_cuts, work, effort=MAX_SEARCH_STEPS)
+        listed = list_cuts(graph, max_cuts, work, effort=MAX_SEARCH_STEPS.get())
         if not listed.complete:
             how_many = f"over {max_cuts:,}" if len(listed.items) == max_cuts else "too many to list"
             raise LimitError(

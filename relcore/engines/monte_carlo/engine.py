@@ -23,7 +23,7 @@ from relcore.notes import Note
 from relcore.numerics.random_streams import fill_uniform, stream_keys
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
-from relcore.structure.widest_path import LANES, Routes, system_lives
+from relcore.structure.widest_path import LANES, ArcTable, system_lives
 from relcore.work import Chunks
 
 # Larger blocks do not fit the processor's cache. With smaller ones, threads wait for the GIL.
@@ -50,7 +50,7 @@ class Sampler:
         if early.any():
             early &= self.table.probabilities(0)[1][:, 0] == 0
         self.underflowing = np.flatnonzero(early)
-        self.routes = Routes.of(graph)
+        self.routes = ArcTable.of(graph)
         self.keys = stream_keys(seed, graph.part_names)
         self.size = max(len(graph.part_names), graph.edge_count, 1)
 

@@ -17,10 +17,10 @@ from relcore.engines.paths.block_merging import reduce_with_blocks
 from relcore.engines.paths.polynomial import Polynomial
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
-from relcore.structure.bounded_search import MAX_SEARCH_STEPS, BudgetExhausted, SearchBudget
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.structure.paths import list_paths
+from relcore.structure.search_budget import MAX_SEARCH_STEPS, BudgetExhausted, SearchBudget
 from relcore.work import Work
 
 MAX_PATHS = ContextVar("MAX_PATHS", default=5_000)
@@ -48,7 +48,7 @@ class ThreePhases:
         self.parts = list(dict.fromkeys(part for _, part in steps))
         bit = {part: 1 << place for place, part in enumerate(self.parts)}
         self.paths = [sum(bit[part] for part in path) for path in paths]
-        effort = SearchBudget(work, MAX_SEARCH_STEPS)
+        effort = SearchBudget(work, MAX_SEARCH_STEPS.get())
         try:
             self.terms = _merged_unions(self.paths, effort)
             self._sum = Polynomial(self.terms, self.parts, effort)
@@ -67,7 +67,7 @@ class ThreePhases:
         p, q = blocks.probabilities(p, q)
         birnbaum = np.zeros_like(p)
         birnbaum[terms] = self._sum.derivatives(p[terms], q[terms])
-        blocks.spread(birnbaum, p, q)
+        blocks.propagate_birnbaum(birnbaum, p, q)
         return birnbaum[: blocks.part_count]
 
 

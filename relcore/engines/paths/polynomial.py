@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.arrays import Floats, Ints
-from relcore.structure.bounded_search import SearchBudget
+from relcore.structure.search_budget import SearchBudget
 
 _BITS = 1280
 _ONE = 1 << _BITS

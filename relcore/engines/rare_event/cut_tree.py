@@ -23,8 +23,8 @@ import numpy as np
 from relcore.arrays import Floats, Indices
 from relcore.numerics.compiled import helper
 from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
-from relcore.structure.cuts.likely_cut import KnownCuts, find_likely_cut
-from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, Search
+from relcore.structure.cuts.heuristic_cut import KnownCuts, find_likely_cut
+from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, CutSearch
 
 # Each row is a sampling strategy, and a trial follows a mixture of them with the weights in column
 # WEIGHT. A strategy chooses child j in proportion to P(j) × (the child's importance + OFFSET × the
@@ -72,7 +72,7 @@ class CutTree(NamedTuple):
 
 
 @helper
-def importance(net: FlowNetwork, search: Search, tree: CutTree) -> float:
+def importance(net: FlowNetwork, search: CutSearch, tree: CutTree) -> float:
     """The importance of the state in `search`. It is 0 only if no cut set is left."""
     size = find_likely_cut(net, search, tree.known)
     if size == NO_CUT:
@@ -88,7 +88,7 @@ def importance(net: FlowNetwork, search: Search, tree: CutTree) -> float:
 
 
 @helper
-def _likeliest_path(net: FlowNetwork, search: Search, p: Floats, case: int) -> float:
+def _likeliest_path(net: FlowNetwork, search: CutSearch, p: Floats, case: int) -> float:
     """The probability of the likeliest path, by Bellman-Ford. No node is queued twice."""
     first, head, part, cases = net.first, net.head, net.part, search.cases
     status, queue, steps = search.status, search.queue, search.steps
@@ -114,7 +114,7 @@ def _likeliest_path(net: FlowNetwork, search: Search, p: Floats, case: int) -> f
 
 
 @helper
-def expand(net: FlowNetwork, search: Search, tree: CutTree, branch: int) -> tuple[int, int]:
+def expand(net: FlowNetwork, search: CutSearch, tree: CutTree, branch: int) -> tuple[int, int]:
     """Fill in the state's term and its children's rows, and return the range of those rows.
 
     Once the cache is full, children are written to one of two scratch areas in turn, and not kept.

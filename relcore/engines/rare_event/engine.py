@@ -24,7 +24,7 @@ from relcore.numerics.confidence_intervals import Moments
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.cuts.flow_network import FlowNetwork, flow_network
 from relcore.structure.cuts.flow_network import fits as cut_search_fits
-from relcore.structure.cuts.likely_cut import KnownCuts, look_ahead
+from relcore.structure.cuts.heuristic_cut import KnownCuts, find_known_cuts
 from relcore.structure.expansion import expand
 from relcore.structure.graph import Graph
 from relcore.structure.reduction.series_parallel import Reduction, reduce
@@ -175,7 +175,7 @@ def _time_points(network: Network, times: Floats, work: Work) -> Iterator[_TimeP
         elif core.works(np.flatnonzero(q > 0).tolist()):
             yield _TimePoint(p, q, survival=False, works=True)
         else:
-            known = KnownCuts.of(None) if by_cases else look_ahead(net, search_at(net, p, q))
+            known = KnownCuts.of(None) if by_cases else find_known_cuts(net, search_at(net, p, q))
             yield _TimePoint(p, q, survival=_mostly_fails(core, q), works=None, known=known)
 
 

@@ -33,8 +33,8 @@ from relcore.engines.rare_event.cut_tree import (
 from relcore.numerics.compiled import helper, kernel
 from relcore.numerics.random_streams import split_mix
 from relcore.structure.cuts.flow_network import Codes, FlowNetwork
-from relcore.structure.cuts.likely_cut import KnownCuts
-from relcore.structure.cuts.min_cut import FAILED, WORKING, Search, start_search
+from relcore.structure.cuts.heuristic_cut import KnownCuts
+from relcore.structure.cuts.min_cut import FAILED, WORKING, CutSearch, start_search
 
 _LEAST_CONTINUATION = 0.25
 LARGEST_WEIGHT = 1 / float(STRATEGIES[-1, WEIGHT])
@@ -58,7 +58,7 @@ class TrialValues(NamedTuple):
     derivatives: Floats
 
 
-def search_at(net: FlowNetwork, p: Floats, q: Floats) -> Search:
+def search_at(net: FlowNetwork, p: Floats, q: Floats) -> CutSearch:
     """A cut search in which the parts that are certain to work or to fail are already set."""
     search = start_search(net, q)
     search.status[:-1][q == 0] = WORKING
@@ -98,7 +98,7 @@ def run_trials(
 @kernel
 def _walks(
     net: FlowNetwork,
-    search: Search,
+    search: CutSearch,
     tree: CutTree,
     key: np.uint64,
     first_trial: int,

@@ -20,8 +20,8 @@ from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import between
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
-from relcore.structure.bounded_function import tighten
 from relcore.structure.expansion import expand
+from relcore.structure.guaranteed_bounds import refine_bounds
 
 _SHARES_ONLY = Note(
     "'bounds' gives the availability and the unavailability. 'auto' simulates the other figures.",
@@ -47,7 +47,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         if not columns:
             return Findings(declined=declined)
         p, q, _ = np.clip(np.concatenate(columns, axis=2), 0, 1)
-        rounds = tighten(
+        rounds = refine_bounds(
             expand(network).graph,
             lambda chosen: (p[:, chosen][system.kind_of], q[:, chosen][system.kind_of]),
             p.shape[1],

@@ -15,9 +15,9 @@ from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.results.display import Table
 from relcore.results.record import Record
-from relcore.structure.bounded_search import reading_ranks
 from relcore.structure.expansion import expand
 from relcore.structure.graph import HELPER, Graph
+from relcore.structure.search_budget import natural_ranks
 from relcore.work import CancelEvent, Progress, Work
 
 MAX_MATRIX_NODES = 1000
@@ -140,7 +140,7 @@ def state_table(
     p, q = expansion.lives.probabilities([time])
     (reliability,), (unreliability,) = states.probabilities(p, q)
     count, nodes = len(graph.part_names), _nodes_in_order(graph)
-    order = sorted(range(count), key=reading_ranks(graph.part_names).__getitem__)
+    order = sorted(range(count), key=natural_ranks(graph.part_names).__getitem__)
     parts, joined = part_names(graph, order), {node: _neighbours(graph, node) for node in nodes}
     p_and_q = {part: (float(p[part, 0]), float(q[part, 0])) for part in order}
     rows = _rows(graph, states.table, paths, p_and_q, work)
@@ -160,7 +160,7 @@ def state_table(
 
 
 def _nodes_in_order(graph: Graph) -> list[int]:
-    rank = reading_ranks(graph.node_names)
+    rank = natural_ranks(graph.node_names)
     drawn = (node for node, name in enumerate(graph.node_names) if name != HELPER)
     return sorted(drawn, key=lambda n: (n not in graph.sources, n in graph.sinks, rank[n]))
 

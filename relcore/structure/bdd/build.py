@@ -1,4 +1,9 @@
-"""Building a diagram within its budget, and giving up early on one that will not fit."""
+"""Frontier search: building a BDD level by level, within a budget of nodes.
+
+Each level applies the step to every state twice, with the level's part failed and with it working,
+and merges the equal results. Time and memory are proportional to the number of nodes. The search
+projects its final size as it goes, so that a BDD that will not fit is refused early.
+"""
 
 import math
 import threading
@@ -11,14 +16,12 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
-from relcore.structure.bdd.levels import BDD, TERMINALS, merge_equal
-from relcore.structure.bdd.ordering import find_order
-from relcore.structure.bdd.partitions import Partitions
-from relcore.structure.bdd.prediction import has_one_way_links
+from relcore.structure.bdd.diagram import BDD, TERMINALS, merge_equal
+from relcore.structure.bdd.ordering import find_order, has_one_way_links
+from relcore.structure.bdd.partitions import Partitions, WidePartitions
 from relcore.structure.bdd.pruning import Pruner
-from relcore.structure.bdd.relations import Relations
+from relcore.structure.bdd.reachability import Reachability
 from relcore.structure.bdd.schedule import FAILS, WORKS, Schedule, make_schedule
-from relcore.structure.bdd.wide_partitions import WidePartitions
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
@@ -27,23 +30,24 @@ PACK_PARTITIONS = ContextVar("PACK_PARTITIONS", default=True)
 MAX_DIAGRAM_NODES = 64_000_000
 MAX_LEVEL_WORDS = 8_000_000
 
-_PROBE_WORDS = 600_000
-_LARGE = 4_000_000
+_WORDS_BEFORE_PROJECTING = 600_000
+_LARGE_DIAGRAM_NODES = 4_000_000
 _TINY_PREDICTION = 500
-# An early projection can be out by a factor of a few.
-_HOPELESS = 5
+# An early projection can be wrong by a factor of a few, so it may exceed the budget this many
+# times.
+_PROJECTION_MARGIN = 5
 _ONE_LEVEL = "the memory allowed for one level"
 _one_large_at_a_time = threading.Lock()
 
 
 class TooLarge(LimitError):
-    """The diagram will not fit. The message says why, and callers add the way out."""
+    """The diagram will not fit. The message says why, and a caller adds advice for the user."""
 
 
 class FrontierSearch(NamedTuple):
-    """The states' step, its schedule, and each level's predicted ln(size)."""
+    """A planned search: its kind of states, its schedule, and each level's predicted ln(size)."""
 
-    problem: Partitions | WidePartitions | Relations
+    problem: Partitions | WidePartitions | Reachability
     schedule: Schedule
     predicted: Floats
 
@@ -58,13 +62,13 @@ class FrontierSearch(NamedTuple):
             raise TooLarge("the network is too wide for a decision diagram")
         predicted = order.log_states[np.maximum(np.array(schedule.starts[1:]) - 1, 0)]
         if has_one_way_links(core) or core.has_votes:
-            return cls(Relations(schedule, len(core.sinks)), schedule, predicted)
+            return cls(Reachability(schedule, len(core.sinks)), schedule, predicted)
         is_packed = PACK_PARTITIONS.get() and Partitions.fits(schedule)
         return cls(Partitions() if is_packed else WidePartitions(schedule), schedule, predicted)
 
     def build(self, work: Work, budget: int, pruner: Pruner | None = None) -> BDD:
         with ExitStack() as stack:
-            return _expand(self, pruner, work, budget, stack)
+            return _build_levels(self, pruner, work, budget, stack)
 
 
 def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> BDD:
@@ -74,51 +78,56 @@ def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> B
 
 
 def _single_link(core: Graph) -> BDD:
-    """What a series-parallel network reduces to, and one with no path at all."""
+    """The BDD of one link, which a series-parallel network reduces to, or of no path at all."""
     part = core.edges[0].part if core.edges else PERFECT
     children = np.array([[FAILS, WORKS if core.edges else FAILS]], dtype=np.int32)
     return BDD(np.array([part]), np.array([0, 1]), children)
 
 
-def _expand(
+def _build_levels(
     search: FrontierSearch, pruner: Pruner | None, work: Work, budget: int, stack: ExitStack
 ) -> BDD:
+    """With a `pruner`, each level has one more node, "unknown", and one last level decides it."""
     problem, schedule, predicted = search
-    unknown = int(pruner is not None)
-    expected = np.cumsum(np.exp(predicted))
-    shares = np.linspace(0, 1, expected.size) if pruner else expected / expected[-1]
-    tiny, waited = bool(expected[-1] <= _TINY_PREDICTION), False
+    unknown_nodes = int(pruner is not None)
+    predicted_nodes = np.cumsum(np.exp(predicted))
+    progress = (
+        np.linspace(0, 1, predicted_nodes.size) if pruner else predicted_nodes / predicted_nodes[-1]
+    )
+    tiny, holds_lock = bool(predicted_nodes[-1] <= _TINY_PREDICTION), False
     states, words = problem.start, problem.start.shape[1]
-    # Pages are taken from the system only as they are written.
+    # The operating system allocates a page of this array only when it is written.
     children, starts = np.empty((budget, 2), dtype=np.int32), [0]
     for level, bit in enumerate(schedule.bits):
-        built = starts[-1] + len(states) + unknown
-        if built + unknown > budget or (states.size > MAX_LEVEL_WORDS and not pruner):
+        built = starts[-1] + len(states) + unknown_nodes
+        if built + unknown_nodes > budget or (states.size > MAX_LEVEL_WORDS and not pruner):
             raise TooLarge(f"its decision diagram would exceed {_budget_text(built, budget)}")
-        if built * words > _PROBE_WORDS and len(states) > 1000 and not pruner:
+        if built * words > _WORDS_BEFORE_PROJECTING and len(states) > 1000 and not pruner:
             _check_projection(built, states, predicted[level - 1 :], budget)
-        if built > _LARGE and not waited:
-            waited = stack.enter_context(_turn(work))
+        if built > _LARGE_DIAGRAM_NODES and not holds_lock:
+            holds_lock = stack.enter_context(_exclusive_turn(work))
         tiny = tiny and built <= 4 * _TINY_PREDICTION
-        outcomes = children[starts[-1] : built - unknown].reshape(-1)
-        stepped = np.empty((outcomes.size, words), dtype=np.int64)
+        outcomes = children[starts[-1] : built - unknown_nodes].reshape(-1)
+        next_states = np.empty((outcomes.size, words), dtype=np.int64)
         operations = schedule.operations[schedule.starts[level] : schedule.starts[level + 1]]
-        problem.step.sized(tiny=tiny)(states, bit, operations, problem.layout, stepped, outcomes)
+        problem.step.sized(tiny=tiny)(
+            states, bit, operations, problem.layout, next_states, outcomes
+        )
         if pruner:
-            states = pruner.merge(schedule.parts[level], stepped, outcomes, tiny=tiny)
+            states = pruner.merge(schedule.parts[level], next_states, outcomes, tiny=tiny)
             children[built - 1] = TERMINALS + len(states)
-        elif (merged := merge_equal(stepped, outcomes, tiny=tiny)) is not None:
+        elif (merged := merge_equal(next_states, outcomes, tiny=tiny)) is not None:
             states = merged
         else:
             raise TooLarge("too many of its sinks are undecided at once for a decision diagram")
         starts.append(built)
-        work.report(float(shares[level]), "Building the decision diagram")
+        work.report(float(progress[level]), "Building the decision diagram")
     parts = schedule.parts
     if pruner:
         parts, children[starts[-1]] = [*parts, pruner.unknown_part], (FAILS, WORKS)
         starts.append(starts[-1] + 1)
     used = children[: starts[-1]]
-    return BDD(np.array(parts), np.array(starts), used if waited else used.copy())
+    return BDD(np.array(parts), np.array(starts), used if holds_lock else used.copy())
 
 
 def _budget_text(built: int, budget: int) -> str:
@@ -126,21 +135,21 @@ def _budget_text(built: int, budget: int) -> str:
 
 
 def _check_projection(built: int, states: Ints, predicted: Floats, budget: int) -> None:
-    """Correct the prediction by how the levels so far compare with it, and refuse a lost cause."""
+    """Rescale the predicted sizes to match the levels so far, and raise if they will not fit."""
     exponent = min(math.log(len(states)) / max(predicted[0], 1.0), 1.5)
     widths = np.exp(np.minimum(exponent * predicted[1:], 600))
     projected = built + float(widths.sum())
-    if projected > budget * (1.5 if built > _LARGE else _HOPELESS):
+    if projected > budget * (1.5 if built > _LARGE_DIAGRAM_NODES else _PROJECTION_MARGIN):
         raise TooLarge(
             f"its decision diagram would have about 1e{math.log10(projected):.0f} nodes, "
             f"and the limit is {budget:,}"
         )
-    if widths.max(initial=0) * states.shape[1] > _HOPELESS * MAX_LEVEL_WORDS:
+    if widths.max(initial=0) * states.shape[1] > _PROJECTION_MARGIN * MAX_LEVEL_WORDS:
         raise TooLarge(f"its decision diagram would exceed {_ONE_LEVEL}")
 
 
 @contextmanager
-def _turn(work: Work) -> Iterator[bool]:
+def _exclusive_turn(work: Work) -> Iterator[bool]:
     """Wait for other threads' large diagrams, so that their working memory does not add up."""
     while not _one_large_at_a_time.acquire(timeout=0.05):
         work.check()

@@ -1,7 +1,7 @@
-"""R and 1-R for many times, in one pass down the diagram.
+"""R and 1-R at many times, in one pass down the BDD. The cost is nodes × times.
 
-Probability flows from the root to the two terminals. Each terminal's total is a sum of products
-of p and q, so both are accurate however small.
+Probability flows from the root to the two terminals. Each terminal's total is a sum of products of
+p and q with no subtraction, so both totals are accurate however small they are.
 """
 
 from functools import partial
@@ -11,19 +11,25 @@ import numpy as np
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import kernel
 from relcore.numerics.llvm import VECTOR, prefetch, propagate
-from relcore.structure.bdd.levels import BDD, TERMINALS
+from relcore.structure.bdd.diagram import BDD, TERMINALS
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.work import Chunks, Work
 
-_LEVELS_AHEAD = 8  # In a long, thin diagram, each level would wait for its p and q.
+# p and q are prefetched this far ahead, or a long, thin BDD would wait for memory at every level.
+_LEVELS_AHEAD = 8
 _CACHED_DOUBLES = 1 << 16
 _MOST_BYTES = 700 << 20
-# A task's size is its nodes × vectors. It must repay a thread, yet end soon after a cancel.
+# A task's size is its nodes × vectors. It must be large enough to be worth a thread, and small
+# enough to end soon after the work is cancelled.
 _SMALLEST_TASK, _LARGEST_TASK = 150_000, 40_000_000
 
 
 def empty_p_and_q(parts: int, times: int) -> Floats:
-    """[part, failed or working, time] to fill in, in whole vectors. PERFECT's row is last."""
+    """An array [part, failed or working, time] for the caller to fill.
+
+    The times are padded to a whole number of machine vectors. The extra last row is that of
+    PERFECT.
+    """
     p_and_q = np.empty((parts + 1, 2, -(-times // VECTOR) * VECTOR))
     p_and_q[:, :, times:], p_and_q[-1, FAILS], p_and_q[-1, WORKS] = 0, 0, 1
     return p_and_q
@@ -33,8 +39,8 @@ def evaluate(diagram: BDD, p_and_q: Floats, work: Work) -> Floats:
     """The system's [failed or working, time], from its parts' `p_and_q`."""
     vectors = p_and_q.shape[2] // VECTOR
     threads = max(min(work.thread_count, _MOST_BYTES // (16 * VECTOR * diagram.width)), 1)
-    share = max(-(-vectors // threads), _SMALLEST_TASK // diagram.size)
-    per_task = max(min(share, _LARGEST_TASK // diagram.size), 1)
+    per_thread = max(-(-vectors // threads), _SMALLEST_TASK // diagram.size)
+    per_task = max(min(per_thread, _LARGEST_TASK // diagram.size), 1)
     flows = Work(work.progress, work.cancel, threads=threads).map(
         partial(_flow_of_columns, diagram, p_and_q),
         Chunks(vectors * VECTOR, per_task * VECTOR),
@@ -46,15 +52,16 @@ def evaluate(diagram: BDD, p_and_q: Floats, work: Work) -> Floats:
 def _flow_of_columns(diagram: BDD, p_and_q: Floats, columns: range) -> Floats:
     width = diagram.width
     lanes = min(max(_CACHED_DOUBLES // (2 * width * VECTOR), 1) * VECTOR, len(columns))
-    room = np.zeros(2 * width * lanes + VECTOR)
-    mass = room[-room.ctypes.data % 64 // 8 :][: room.size - VECTOR]
+    buffer = np.zeros(2 * width * lanes + VECTOR)
+    # Align the array with a cache line of 64 bytes.
+    mass = buffer[-buffer.ctypes.data % 64 // 8 :][: buffer.size - VECTOR]
     totals = np.zeros((2, len(columns)))
     flow = _flow.sized(tiny=diagram.is_tiny)
     rows = diagram.parts % len(p_and_q) * p_and_q[0].size
     for first in range(0, len(columns), lanes):
         reached = np.zeros((2, min(lanes, len(columns) - first)))
-        shares = p_and_q.ravel()[columns.start + first :]
-        flow(diagram.starts, diagram.children, mass, shares, rows, p_and_q.shape[2], reached)
+        from_column = p_and_q.ravel()[columns.start + first :]
+        flow(diagram.starts, diagram.children, mass, from_column, rows, p_and_q.shape[2], reached)
         totals[:, first : first + lanes] = reached
     return totals
 
@@ -69,8 +76,9 @@ def _flow(
     stride: int,
     totals: Floats,
 ) -> None:
-    """`mass` holds two levels, zero on entry and on return.
+    """Add the probability of reaching each terminal to `totals`, with one column for each time.
 
+    `mass` has room for the probabilities of two levels' nodes, and is zero on entry and on return.
     A level's q begins at `p_and_q[rows[level]]`, and its p `stride` further on.
     """
     lanes = totals.shape[1]

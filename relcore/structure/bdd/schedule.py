@@ -1,8 +1,11 @@
-"""An order of links, written out as operations on a frontier of numbered slots.
+"""An order of links, translated into operations on a frontier of numbered slots.
 
-Each level of the diagram decides one part, keeps the outcome in a bit of memory, and then runs
-the operations up to the next undecided part. A link counts if every bit of its guard is set,
-which treats failing links, failing nodes and shared parts alike.
+A node holds a slot from its first link to its last, and the slot is then reused. Each level of the
+BDD decides one part and stores the outcome in a bit of the state's memory. It then runs one
+operation for each link, up to the next link that needs an undecided part.
+
+A link's guard is the mask of the memory bits of the parts that it needs. The link works if all
+those bits are set. So failing links, failing nodes and shared parts are all treated alike.
 """
 
 import heapq
@@ -16,11 +19,11 @@ from relcore.structure.graph import PERFECT, Graph
 
 SOURCE_SLOT, SINK_SLOT = 0, 1
 FAILS, WORKS, UNDECIDED, OVERFLOW = 0, 1, 2, 3
-"""What a step makes of a state. The first two are also the terminals' numbers in each level."""
+"""The outcomes of a step. The first two are also the numbers of the terminals in each level."""
 
 _MOST_BITS = 62
 
-# The columns of an operation. Masks of slots describe the frontier after it.
+# The columns of an operation. The masks of slots describe the frontier after it.
 (
     TAIL,
     HEAD,
@@ -53,8 +56,8 @@ class Schedule:
     counter_count: int
 
 
-class _Places:
-    """Small numbers, lent out lowest first."""
+class _NumberPool:
+    """Gives each holder the lowest number that is free. `count` is the most ever in use."""
 
     def __init__(self, first: int = 0) -> None:
         self.count = first
@@ -79,14 +82,14 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
     edges = core.edge_table[order]
     guards = _guarding_parts(core, edges)
     uses = np.bincount(guards[guards != PERFECT]).tolist()
-    # Each node's ways in and out that are still to come.
-    ways_out, ways_in = (
+    # For each node, how many arcs out of it and into it are not yet processed.
+    arcs_out, arcs_in = (
         np.bincount(ends, minlength=len(core.node_names)).tolist() for ends in core.arcs.T[:2]
     )
     fixed_slots = {core.sources[0]: SOURCE_SLOT}
     if not core.require_all:
         fixed_slots[core.sinks[0]] = SINK_SLOT
-    slots, memory, counters = _Places(first=2), _Places(), _Places()
+    slots, memory, counters = _NumberPool(first=2), _NumberPool(), _NumberPool()
     parts, bits, starts = [PERFECT], [0], [0]
     rows = array("q")
     unseen_sinks = set(core.sinks)
@@ -108,17 +111,17 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
                 remembered ^= 1 << memory.held[part]
                 memory.release(part)
         for start, end in ((tail, head), (head, tail))[: 1 if directed else 2]:
-            ways_out[start] -= 1
-            ways_in[end] -= 1
+            arcs_out[start] -= 1
+            arcs_in[end] -= 1
         ends = [fixed_slots[n] if n in fixed_slots else slots.take(n) for n in (tail, head)]
         for node, slot in zip((tail, head), ends, strict=True):
-            can_enter = can_enter & ~(1 << slot) | (ways_in[node] > 0) << slot
-            can_leave = can_leave & ~(1 << slot) | (ways_out[node] > 0) << slot
+            can_enter = can_enter & ~(1 << slot) | (arcs_in[node] > 0) << slot
+            can_leave = can_leave & ~(1 << slot) | (arcs_out[node] > 0) << slot
             new_sinks |= (node in unseen_sinks) << slot
             unseen_sinks.discard(node)
-            if ways_in[node] + ways_out[node] == 0:
+            if arcs_in[node] + arcs_out[node] == 0:
                 slots.release(node)
-        needed, to_come = core.votes[head], ways_in[head]
+        needed, to_come = core.votes[head], arcs_in[head]
         counter = counters.take(head) if needed > 1 else 0
         if not to_come:
             counters.release(head)
@@ -132,9 +135,9 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
 
 
 def _guarding_parts(core: Graph, edges: Ints) -> Ints:
-    """For each edge, the parts of its tail, its head and itself; PERFECT for a repeat.
+    """For each edge, the parts of its tail, its head and itself. A repeat is replaced by PERFECT.
 
-    A failed node blocks the links into it; nothing can then leave it either.
+    A one-way link does not need its tail's part: if that has failed, the tail is not reached.
     """
     tails, heads, directed, own = edges.T
     node_parts = np.array(core.node_parts)

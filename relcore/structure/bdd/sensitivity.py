@@ -1,11 +1,14 @@
-"""Every part's Birnbaum importance, from one pass down the diagram and one pass back.
+"""Every part's Birnbaum importance, from one pass down the BDD and one pass back up.
 
-At a node, the part matters by the difference between its two children's reliabilities. In a
-very reliable system that difference can vanish in rounding, so the pass also bounds its own
-error. `Differences` then gives it with no subtraction at all.
+A part's importance is a sum over the nodes of its level: the probability of reaching the node,
+times the difference between the reliabilities of its two children. The cost is nodes × times.
+
+In a very reliable system that difference can be lost in rounding, so the pass also bounds its own
+error. Where the error is too large, a `DifferenceDiagram` gives the difference with no subtraction.
 """
 
 import sys
+from contextvars import ContextVar
 from functools import partial
 from typing import NamedTuple
 
@@ -13,12 +16,12 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import helper, kernel
+from relcore.structure.bdd.diagram import BDD, TERMINALS, merge_equal
 from relcore.structure.bdd.evaluate import empty_p_and_q
-from relcore.structure.bdd.levels import BDD, TERMINALS, merge_equal
 from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
 from relcore.work import Chunks, Work
 
-MAX_PAIRS = 64_000_000
+MAX_PAIRS = ContextVar("MAX_PAIRS", default=64_000_000)
 _ROUNDING = 1e-15
 _MOST_BYTES = 700 << 20
 _NODES_IN_TASK = 4_000_000
@@ -27,9 +30,9 @@ _MANY_TIMES = 50
 
 
 class Sensitivity(NamedTuple):
-    """For each part and time: Birnbaum importance, its rounding error, and 1-R were it perfect.
+    """By part and time: Birnbaum importance, its rounding error, and 1-R with the part perfect.
 
-    `reliability` and `unreliability` are the system's, for each time.
+    `reliability` and `unreliability` are the system's, by time.
     """
 
     birnbaum: Floats
@@ -39,10 +42,10 @@ class Sensitivity(NamedTuple):
     unreliability: Floats
 
 
-class Differences(NamedTuple):
-    """A diagram over pairs of nodes that reaches WORKS where one works and the other fails.
+class DifferenceDiagram(NamedTuple):
+    """A BDD over pairs of nodes, which reaches WORKS where one node works and the other fails.
 
-    `entries[node]` is the place of that node's two children, as a pair, in the next level.
+    `entries[node]` is the number, in the next level, of the pair made of that node's two children.
     """
 
     starts: Ints
@@ -51,7 +54,7 @@ class Differences(NamedTuple):
 
 
 def sensitivity(
-    diagram: BDD, p: Floats, q: Floats, work: Work, differences: Differences | None = None
+    diagram: BDD, p: Floats, q: Floats, work: Work, differences: DifferenceDiagram | None = None
 ) -> Sensitivity:
     """The sensitivity of the system to each row of p and q."""
     times = p.shape[1]
@@ -62,33 +65,36 @@ def sensitivity(
     passes = Work(work.progress, work.cancel, threads=threads).map(
         partial(_passes, diagram, differences, p_and_q),
         Chunks(times, max(_NODES_IN_TASK // diagram.size, 1)),
-        "Weighing the parts",
+        "Computing the importance of the parts",
     )
-    found = np.concatenate([np.empty((0, diagram.parts.size + 1, 3)), *passes]).T
+    figures = np.concatenate([np.empty((0, diagram.parts.size + 1, 3)), *passes]).T
     by_part = np.zeros((3, *p.shape))
-    by_part[2] = found[FAILS, -1]
+    by_part[2] = figures[FAILS, -1]
     decides = np.flatnonzero(diagram.parts >= 0)
-    by_part[:, diagram.parts[decides]] = found[:, decides]
-    birnbaum, compared, if_perfect = by_part
-    error = compared * (_ROUNDING if differences is None else 0)
-    return Sensitivity(birnbaum, error, if_perfect, found[WORKS, -1], found[FAILS, -1])
+    by_part[:, diagram.parts[decides]] = figures[:, decides]
+    birnbaum, magnitude, if_perfect = by_part
+    error = magnitude * (_ROUNDING if differences is None else 0)
+    return Sensitivity(birnbaum, error, if_perfect, figures[WORKS, -1], figures[FAILS, -1])
 
 
-def _passes(diagram: BDD, pairs: Differences | None, p_and_q: Floats, times: range) -> Floats:
-    found = np.zeros((len(times), diagram.parts.size + 1, 3))
+def _passes(diagram: BDD, pairs: DifferenceDiagram | None, p_and_q: Floats, times: range) -> Floats:
+    """The figures by time, level and kind, as `_down_and_up` gives them for one time."""
+    figures = np.zeros((len(times), diagram.parts.size + 1, 3))
     mass = np.empty(diagram.size + TERMINALS)
     tiny = diagram.is_tiny and diagram.size * len(p_and_q) <= _MOST_NODES_INTERPRETED
-    # Once the compiler is loaded, interpreting a whole curve costs more than it saves.
+    # If the compiler is already loaded, the compiled kernel is quicker for many times.
     tiny &= len(p_and_q) < _MANY_TIMES or "numba" not in sys.modules
-    own, shape = p_and_q[times.start : times.stop], (diagram.starts, diagram.children)
+    at_times, shape = p_and_q[times.start : times.stop], (diagram.starts, diagram.children)
     if pairs is None:
-        _at_each_time.sized(tiny=tiny)(*shape, own, mass, diagram.width, found)
-        return found
+        _at_each_time.sized(tiny=tiny)(*shape, at_times, mass, diagram.width, figures)
+        return figures
     width, pairs_width = diagram.width, int(np.diff(pairs.starts).max()) + TERMINALS
     for at in range(len(times)):
-        _at_each_time.sized(tiny=tiny)(*shape, own[at : at + 1], mass, width, found[at : at + 1])
-        _back_by_pairs.sized(tiny=tiny)(shape[0], pairs, own[at], mass, pairs_width, found[at])
-    return found
+        _at_each_time.sized(tiny=tiny)(
+            *shape, at_times[at : at + 1], mass, width, figures[at : at + 1]
+        )
+        _up_by_pairs.sized(tiny=tiny)(shape[0], pairs, at_times[at], mass, pairs_width, figures[at])
+    return figures
 
 
 @kernel
@@ -96,32 +102,35 @@ def _at_each_time(
     starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
     for time in range(len(out)):
-        _down_and_back(starts, children, p_and_q[time], mass, width, out[time])
+        _down_and_up(starts, children, p_and_q[time], mass, width, out[time])
 
 
 @helper
-def _down_and_back(
+def _down_and_up(
     starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
-    """out[level] = Birnbaum, the size of what it subtracted, 1-R if perfect; out[-1] = 1-R, R."""
+    """Set out[level] to Birnbaum importance, the size of the terms subtracted, and 1-R if perfect.
+
+    The last row of `out` gets the system's 1-R and R.
+    """
     _down(starts, children, p_and_q, mass, width, out)
     below, here = np.zeros((width, 2)), np.zeros((width, 2))
     below[FAILS, FAILS] = below[WORKS, WORKS] = here[FAILS, FAILS] = here[WORKS, WORKS] = 1.0
     for level in range(starts.size - 2, -1, -1):
         q, p, first = p_and_q[level, 0], p_and_q[level, 1], starts[level]
-        birnbaum = compared = if_perfect = 0.0
+        birnbaum = magnitude = if_perfect = 0.0
         for node in range(first, starts[level + 1]):
             down, up = np.uint32(children[node, 0]), np.uint32(children[node, 1])
             q_down, r_down = below[down, FAILS], below[down, WORKS]
             q_up, r_up = below[up, FAILS], below[up, WORKS]
             here[node - first + TERMINALS, FAILS] = q * q_down + p * q_up
             here[node - first + TERMINALS, WORKS] = q * r_down + p * r_up
-            # Subtract on the side where the numbers are smaller.
+            # The difference in R equals the difference in 1-R. Use the one with the smaller terms.
             larger, smaller = min(q_down, r_up), min(q_up, r_down)
             birnbaum += mass[node] * (larger - smaller)
-            compared += mass[node] * larger * (down != up)
+            magnitude += mass[node] * larger * (down != up)
             if_perfect += mass[node] * q_up
-        out[level, 0], out[level, 1] = max(birnbaum, 0.0), compared
+        out[level, 0], out[level, 1] = max(birnbaum, 0.0), magnitude
         out[level, 2] += if_perfect
         below, here = here, below
 
@@ -130,7 +139,10 @@ def _down_and_back(
 def _down(
     starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
-    """mass[node] = the probability of passing it; out[level, 2] = that of failing before."""
+    """Set mass[node] to the probability of reaching the node.
+
+    out[level, 2] gets the probability of reaching FAILS above that level.
+    """
     levels, arriving = starts.size - 1, np.zeros(width)
     mass[0] = 1.0
     for level in range(levels):
@@ -147,10 +159,10 @@ def _down(
 
 
 @kernel
-def _back_by_pairs(
-    starts: Ints, pairs: Differences, p_and_q: Floats, mass: Floats, width: int, out: Floats
+def _up_by_pairs(
+    starts: Ints, pairs: DifferenceDiagram, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
-    """Replace out[level, 0] by the same sum over differences that were never subtracted."""
+    """Replace out[level, 0] by the same sum, with each difference taken from `pairs`."""
     below, here = np.zeros(width), np.zeros(width)
     below[WORKS] = here[WORKS] = 1.0
     for level in range(starts.size - 2, -1, -1):
@@ -165,27 +177,32 @@ def _back_by_pairs(
         below, here = here, below
 
 
-def build_differences(diagram: BDD, work: Work) -> Differences | None:
+def build_difference_diagram(diagram: BDD, work: Work) -> DifferenceDiagram | None:
     """The diagram of differences, or None if it does not fit its budget."""
-    if diagram.size > MAX_PAIRS // 4:
+    most_pairs = MAX_PAIRS.get()
+    if diagram.size > most_pairs // 4:
         return None
-    children = np.empty((MAX_PAIRS, 2), dtype=np.int32)
+    children = np.empty((most_pairs, 2), dtype=np.int32)
     entries = np.empty(diagram.size, dtype=np.int32)
     pairs, starts = np.empty((0, 2), dtype=np.int64), [0]
     for first, end in zip(diagram.starts[:-1], diagram.starts[1:], strict=True):
         work.report(float(first / diagram.size), "Resolving very small importances")
         starts.append(starts[-1] + len(pairs))
-        if starts[-1] > MAX_PAIRS or len(pairs) > MAX_PAIRS // 16:
+        if starts[-1] > most_pairs or len(pairs) > most_pairs // 16:
             return None
-        own = diagram.children[first:end]
-        onward = np.concatenate([[[FAILS, FAILS], [WORKS, WORKS]], own])
-        stepped = np.concatenate([onward[pairs].transpose(0, 2, 1).reshape(-1, 2), own])
-        worse, better = stepped.T
+        level_children = diagram.children[first:end]
+        successors = np.concatenate([[[FAILS, FAILS], [WORKS, WORKS]], level_children])
+        next_pairs = np.concatenate(
+            [successors[pairs].transpose(0, 2, 1).reshape(-1, 2), level_children]
+        )
+        worse, better = next_pairs.T
         outcomes = np.where((worse == FAILS) & (better == WORKS), WORKS, UNDECIDED).astype(np.int32)
         outcomes[worse == better] = FAILS
-        merged = merge_equal(stepped, outcomes, tiny=diagram.is_tiny)
+        merged = merge_equal(next_pairs, outcomes, tiny=diagram.is_tiny)
         assert merged is not None
         children[starts[-2] : starts[-1]] = outcomes[: 2 * len(pairs)].reshape(-1, 2)
         entries[first:end], pairs = outcomes[2 * len(pairs) :], merged
     used = children[: starts[-1]]
-    return Differences(np.array(starts), used.copy() if len(used) < 1 << 22 else used, entries)
+    return DifferenceDiagram(
+        np.array(starts), used.copy() if len(used) < 1 << 22 else used, entries
+    )

@@ -1,16 +1,18 @@
-"""Minimal cut sets where each part stands once and one path is enough.
+"""Enumerating the minimal cut sets of a network with no votes, shared parts or "all" sinks.
 
-A minimal cut set is then the boundary of a region around the sources: one that no perfect arc
-leaves, and whose every neighbour can reach a sink without entering it. Growing the region one
-neighbour at a time meets each cut once, and the work between two cuts is polynomial.
+A minimal cut set is then the boundary of a region around the sources. The region is valid if no
+perfect arc leaves it, and each of its neighbours can reach a sink without entering it. Growing the
+region by one neighbour at a time finds each cut set once, and the work between two is polynomial.
+
+The search works on vertices: `_START`, `_END`, and one for each node, or two for a node that can
+fail.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from relcore.structure.adjacency import hop_counts
-from relcore.structure.bounded_search import SearchBudget
-from relcore.structure.graph import PERFECT, Graph
+from relcore.structure.graph import PERFECT, Graph, hop_counts
+from relcore.structure.search_budget import SearchBudget
 
 _Arc = tuple[int, int]
 """The vertex that an arc leads to, and its part."""
@@ -20,7 +22,7 @@ _START, _END = 0, 1
 
 @dataclass
 class _Region:
-    """One step of growth: what it took in, and which of its neighbours have been added in turn."""
+    """One step of growth: the vertices that it added, its boundary, and the neighbours to try."""
 
     added: list[int]
     boundary: list[_Arc]
@@ -31,7 +33,7 @@ class _Region:
 
 def boundary_cuts(graph: Graph, budget: SearchBudget) -> Iterator[tuple[int, ...]]:
     """The minimal cut sets of a system that works when nothing has failed."""
-    search = _Search(graph, budget)
+    search = _BoundarySearch(graph, budget)
     stack: list[_Region] = []
     region = search.grow(_Region([], [], len(search.arcs)), _START)
     while region or stack:
@@ -45,7 +47,7 @@ def boundary_cuts(graph: Graph, budget: SearchBudget) -> Iterator[tuple[int, ...
             search.undo(stack.pop())
 
 
-class _Search:
+class _BoundarySearch:
     def __init__(self, graph: Graph, budget: SearchBudget) -> None:
         self._budget = budget
         arcs = _split_arcs(graph)
@@ -58,31 +60,32 @@ class _Search:
             for leaving in arcs
         ]
         self._inside: set[int] = set()
-        self._barred = {_END}
+        self._excluded = {_END}
 
     def grow(self, parent: _Region, vertex: int) -> _Region | None:
-        """The least valid region around `parent` and `vertex`; None if it needs a barred vertex."""
+        """The smallest valid region with `parent` and `vertex`, or None if that is excluded."""
         region = _Region([], list(parent.boundary), parent.least_distance)
         if self._close(region, [vertex]):
-            region.untried = list({head for head, _ in region.boundary} - self._barred)
+            region.untried = list({head for head, _ in region.boundary} - self._excluded)
             return region
         self.undo(region)
         return None
 
     def next_neighbour(self, region: _Region) -> int:
-        """An untried neighbour. Earlier ones are barred, as all regions with them were met."""
-        self._barred.update(region.tried[-1:])
+        """An untried neighbour. The last one is excluded, since all regions with it are listed."""
+        self._excluded.update(region.tried[-1:])
         region.tried.append(region.untried.pop())
         return region.tried[-1]
 
     def undo(self, region: _Region) -> None:
         self._inside.difference_update(region.added)
-        self._barred.difference_update(region.tried)
+        self._excluded.difference_update(region.tried)
 
     def _close(self, region: _Region, queue: list[int]) -> bool:
+        """Add `queue` and whatever else makes the region valid. False if that is excluded."""
         while queue:
             for vertex in queue:
-                if vertex in self._barred:
+                if vertex in self._excluded:
                     return False
                 if vertex not in self._inside:
                     self._inside.add(vertex)
@@ -91,50 +94,51 @@ class _Search:
                     queue += [head for head, part in self.arcs[vertex] if part == PERFECT]
                     region.boundary += self.arcs[vertex]
             region.boundary = [arc for arc in region.boundary if arc[0] not in self._inside]
-            queue = self._stranded(region)
+            queue = self._cut_off(region)
         return True
 
-    def _stranded(self, region: _Region) -> list[int]:
-        """The vertices by the boundary that the region cuts off from the end."""
-        free: set[int] = set()
-        stranded: set[int] = set()
-        looked_at = 0
+    def _cut_off(self, region: _Region) -> list[int]:
+        """The vertices next to the region that can no longer reach the end without entering it."""
+        reach_end: set[int] = set()
+        cut_off: set[int] = set()
+        visited = 0
         for head, _ in region.boundary:
             seen, route = {head}, [head]
-            # From a vertex no farther than any inside, a shortest way never enters the region.
+            # If a vertex is as near to the end as any in the region, its shortest path avoids the
+            # region, so the search can stop there.
             while route and (
-                route[-1] not in free and self.distance[route[-1]] > region.least_distance
+                route[-1] not in reach_end and self.distance[route[-1]] > region.least_distance
             ):
                 for vertex, _ in self.arcs[route[-1]]:
-                    if not (vertex in seen or vertex in self._inside or vertex in stranded):
+                    if not (vertex in seen or vertex in self._inside or vertex in cut_off):
                         seen.add(vertex)
                         route.append(vertex)
                         break
                 else:
                     route.pop()
-            free.update(route)
-            looked_at += len(seen)
+            reach_end.update(route)
+            visited += len(seen)
             if not route:
-                stranded |= seen
-        self._budget.spend(3 * looked_at)
-        return list(stranded)
+                cut_off |= seen
+        self._budget.spend(3 * visited)
+        return list(cut_off)
 
 
 def _split_arcs(graph: Graph) -> list[list[_Arc]]:
-    """The arcs from each vertex, with a node that can fail made an arc between two vertices."""
+    """The arcs from each vertex. A node that can fail becomes an arc between two vertices."""
     entry = range(2, 2 + len(graph.node_names))
-    way_out = list(entry)
+    exit_of = list(entry)
     arcs: list[list[_Arc]] = [[] for _ in range(entry.stop)]
     for node, part in enumerate(graph.node_parts):
         if part != PERFECT:
-            way_out[node] = len(arcs)
+            exit_of[node] = len(arcs)
             arcs[entry[node]].append((len(arcs), part))
             arcs.append([])
     for node, leaving in enumerate(graph.arcs_from):
-        arcs[way_out[node]] += [(entry[head], graph.edges[edge].part) for head, edge in leaving]
+        arcs[exit_of[node]] += [(entry[head], graph.edges[edge].part) for head, edge in leaving]
     arcs[_START] += [(entry[source], PERFECT) for source in graph.sources]
     for sink in graph.sinks:
-        arcs[way_out[sink]].append((_END, PERFECT))
+        arcs[exit_of[sink]].append((_END, PERFECT))
     return arcs
 
 

@@ -1,74 +1,85 @@
-"""Minimal cut sets with votes, shared parts or "all".
+"""Enumerating the minimal cut sets of any network, by branch and bound.
 
-Such a network can express any coherent system, and no known search lists its cuts without dead
-ends. This one decides, part by part outwards from the sources, whether it is in the cut, and
-leaves a branch once a failed part can no longer matter.
+With votes, shared parts or "all" sinks, a network can express any coherent system, and no known
+algorithm lists its cut sets in polynomial time for each. So this search can meet dead ends.
+
+Each part is failed, working or undecided. A node is possibly reached if it is reached when all
+undecided parts work, and surely reached if it is reached when they have all failed. The search
+decides the parts one at a time, outwards from the sources. It abandons a branch if a sink is surely
+reached, or if a failed part can no longer affect any sink, since the cut set would then not be
+minimal.
 """
 
 from collections.abc import Collection, Iterator, Sequence
 
-from relcore.structure.bounded_search import SearchBudget
 from relcore.structure.graph import PERFECT, Graph
+from relcore.structure.search_budget import SearchBudget
 
 _Parts = frozenset[int]
 
 
 def branching_cuts(graph: Graph, budget: SearchBudget) -> Iterator[tuple[int, ...]]:
     """The minimal cut sets of a system that works when nothing has failed."""
-    search = _Search(graph, budget)
+    search = _BranchingSearch(graph, budget)
     if graph.require_all:
-        # Each cut is met under the first sink that it cuts off.
+        # Each cut set is listed with the first sink that it disconnects, so none is listed twice.
         for number, sink in enumerate(graph.sinks):
-            yield from search.cuts([sink], still_fed=graph.sinks[:number])
+            yield from search.cuts([sink], still_reached=graph.sinks[:number])
     else:
-        yield from search.cuts(graph.sinks, still_fed=())
+        yield from search.cuts(graph.sinks, still_reached=())
 
 
-class _Search:
+class _BranchingSearch:
     def __init__(self, graph: Graph, budget: SearchBudget) -> None:
         self._graph, self._budget = graph, budget
         self._size = len(graph.node_names) + len(graph.edges)
 
-    def cuts(self, cut_off: Sequence[int], still_fed: Sequence[int]) -> Iterator[tuple[int, ...]]:
-        """The minimal cut sets that leave none of `cut_off` reached, and all of `still_fed`."""
+    def cuts(
+        self, cut_off: Sequence[int], still_reached: Sequence[int]
+    ) -> Iterator[tuple[int, ...]]:
+        """The minimal cut sets that disconnect all of `cut_off` and none of `still_reached`."""
         graph = self._graph
         stack: list[tuple[_Parts, _Parts]] = [(_Parts(), _Parts(range(len(graph.part_names))))]
         while stack:
             failed, undecided = stack.pop()
-            possible = self._reached(failed)
-            fed = set(possible)
-            if not fed.issuperset(still_fed):
+            possibly_reached = self._reached(failed)
+            reached = set(possibly_reached)
+            if not reached.issuperset(still_reached):
                 continue
-            if fed.isdisjoint(cut_off):
+            if reached.isdisjoint(cut_off):
                 if all(self._works(failed - {part}) for part in failed):
                     yield tuple(failed)
-            elif not graph.require_all or fed.issuperset(graph.sinks):
-                # While parts are only taken to work, `possible` stands.
-                while narrowed := self._narrow(failed, undecided, cut_off):
-                    undecided, certain = narrowed
-                    part = self._frontier_part(possible, certain, undecided)
+            elif not graph.require_all or reached.issuperset(graph.sinks):
+                # Push the branch in which a part has failed, and go on with that in which it works.
+                # A working part does not change `possibly_reached`.
+                while pruned := self._prune(failed, undecided, cut_off):
+                    undecided, surely_reached = pruned
+                    part = self._branching_part(possibly_reached, surely_reached, undecided)
                     undecided -= {part}
                     stack.append((failed | {part}, undecided))
 
-    def _narrow(
+    def _prune(
         self, failed: _Parts, undecided: _Parts, cut_off: Sequence[int]
     ) -> tuple[_Parts, set[int]] | None:
-        """The undecided parts that can still matter and the nodes sure to be reached, or None."""
+        """The undecided parts that can still affect a sink, and the nodes that are surely reached.
+
+        None if this branch has no minimal cut set.
+        """
         while True:
-            certain = set(self._reached(failed | undecided))
-            if not certain.isdisjoint(cut_off):
+            surely_reached = set(self._reached(failed | undecided))
+            if not surely_reached.isdisjoint(cut_off):
                 return None
-            relevant = self._relevant_parts(failed, certain, cut_off)
+            relevant = self._relevant_parts(failed, surely_reached, cut_off)
             if not failed <= relevant:
                 return None
             if undecided <= relevant:
-                return undecided, certain
+                return undecided, surely_reached
             undecided &= relevant
 
     def _relevant_parts(
-        self, failed: _Parts, certain: Collection[int], cut_off: Sequence[int]
+        self, failed: _Parts, surely_reached: Collection[int], cut_off: Sequence[int]
     ) -> set[int]:
-        """The parts from which a sink can be reached past nothing failed and nothing certain."""
+        """The parts with a path to `cut_off` that avoids failed parts and surely reached nodes."""
         graph = self._graph
         relevant, seen, queue = set(), set(cut_off), list(cut_off)
         for node in queue:
@@ -76,17 +87,21 @@ class _Search:
             if graph.node_parts[node] not in failed:
                 for tail, edge in graph.arcs_into[node]:
                     relevant.add(part := graph.edges[edge].part)
-                    if not (part in failed or tail in certain or tail in seen):
+                    if not (part in failed or tail in surely_reached or tail in seen):
                         seen.add(tail)
                         queue.append(tail)
         return relevant - {PERFECT}
 
-    def _frontier_part(self, possible: list[int], certain: set[int], undecided: _Parts) -> int:
-        """An undecided part that holds up the first node that may or may not be reached."""
+    def _branching_part(
+        self, possibly_reached: list[int], surely_reached: set[int], undecided: _Parts
+    ) -> int:
+        """An undecided part that leads to the first node that is only possibly reached."""
         graph = self._graph
-        node = next(node for node in possible if node not in certain)
-        ways_in = [graph.edges[e].part for tail, e in graph.arcs_into[node] if tail in certain]
-        return next(part for part in (graph.node_parts[node], *ways_in) if part in undecided)
+        node = next(node for node in possibly_reached if node not in surely_reached)
+        arc_parts = [
+            graph.edges[e].part for tail, e in graph.arcs_into[node] if tail in surely_reached
+        ]
+        return next(part for part in (graph.node_parts[node], *arc_parts) if part in undecided)
 
     def _reached(self, failed: _Parts) -> list[int]:
         self._budget.spend(self._size)

@@ -1,14 +1,16 @@
-"""A network as arcs whose minimum cut, under the weights -ln q, is its likeliest cut.
+"""A network as arcs whose minimum cut, under the weights -ln q, is its likeliest cut set.
 
-A plain network needs one flow. The other features each split the search into cases, and the
-likeliest cut is the best of the cases' minimum cuts:
+A node that can fail becomes an arc between two vertices. A plain network then needs one maximum
+flow. Each of the other features splits the problem into cases, and the likeliest cut set is the
+best of the cases' minimum cuts.
 
-- a k-out-of-n vote is lost when all but some k-1 of its inputs are, so a case waives k-1 inputs
-  and treats the vote as an ordinary node;
-- "all" is a vote of every sink;
-- a shared part is either assumed to have failed, and paid for once, or assumed to work.
+- A k-out-of-n vote fails when all but k-1 of its inputs have. So each case removes k-1 of the
+  inputs, and treats the vote as an ordinary node.
+- Requiring all sinks is a vote of every sink.
+- A shared part is either assumed to have failed, and its weight is counted once, or assumed to
+  work.
 
-Where those cases are too many, `likely_cut` makes do with one that it fits to each state.
+Where the cases are too many, `heuristic_cut` uses one case that it adapts to each state.
 """
 
 import itertools
@@ -25,7 +27,7 @@ from relcore.structure.graph import PERFECT, Graph
 
 SOURCE, SINK = 0, 1
 
-# What a case says of an arc.
+# How a case treats an arc.
 AS_IT_IS, ABSENT, ASSUMED_FAILED, ASSUMED_WORKING = range(4)
 
 MOST_CASES = 1024
@@ -35,9 +37,10 @@ Codes = NDArray[np.int8]
 
 
 class FlowNetwork(NamedTuple):
-    """Node v owns the arcs `first[v]` to `first[v + 1]`, and `mate` is each arc's reverse.
+    """The arcs `first[v]` to `first[v + 1]` leave vertex v, and `mate` is each arc's reverse.
 
-    A node is reached once `needed[v]` of the arcs into it deliver.
+    `cases[case, arc]` says how a case treats an arc. A vertex is reached if `needed[v]` of the arcs
+    into it work and come from reached vertices.
     """
 
     first: Indices
@@ -48,7 +51,7 @@ class FlowNetwork(NamedTuple):
     needed: Indices
 
 
-class _Arcs:
+class _ArcList:
     """Arcs as they are added, each followed by its reverse."""
 
     def __init__(self, graph: Graph) -> None:
@@ -58,24 +61,24 @@ class _Arcs:
         self.vote_inputs: dict[int, list[int]] = defaultdict(list)
         numbers = itertools.count(SINK + 1)
         entry = [next(numbers) for _ in graph.node_parts]
-        way_out = list(entry)
+        exit_of = list(entry)
         for node, part in enumerate(graph.node_parts):
             if part != PERFECT:
-                way_out[node] = next(numbers)
-                self._add(entry[node], way_out[node], part)
+                exit_of[node] = next(numbers)
+                self._add(entry[node], exit_of[node], part)
         self.node_count = next(numbers)
         self.needed = np.ones(self.node_count, dtype=np.int32)
         self.needed[entry], self.needed[SINK] = graph.votes, len(graph.sinks) ** graph.require_all
         for tail, head, directed, part, _ in graph.edges:
-            whole_ends = entry[tail] == way_out[tail] and entry[head] == way_out[head]
-            arc = self._add(way_out[tail], entry[head], part, two_way=whole_ends and not directed)
-            if not directed and not whole_ends:
-                self._add(way_out[head], entry[tail], part)
+            perfect_ends = entry[tail] == exit_of[tail] and entry[head] == exit_of[head]
+            arc = self._add(exit_of[tail], entry[head], part, two_way=perfect_ends and not directed)
+            if not directed and not perfect_ends:
+                self._add(exit_of[head], entry[tail], part)
             if graph.votes[head] > 1:
                 self.vote_inputs[head].append(arc)
         for node in graph.sources:
             self._add(SOURCE, entry[node], PERFECT)
-        self.sink_inputs = [self._add(way_out[node], SINK, PERFECT) for node in graph.sinks]
+        self.sink_inputs = [self._add(exit_of[node], SINK, PERFECT) for node in graph.sinks]
 
     def _add(self, tail: int, head: int, part: int, *, two_way: bool = False) -> int:
         arc = len(self.tails)
@@ -87,24 +90,24 @@ class _Arcs:
 
 
 def fits(graph: Graph, most_cases: int = MOST_CASES) -> bool:
-    """Whether the cases, a flow each, are few enough for `flow_network`. One always is."""
+    """Whether the cases, which each need a flow, are few enough. A single case always is."""
     inputs = Counter(edge.head for edge in graph.edges)
-    waivers = [
+    removals = [
         math.comb(inputs[node], min(needed - 1, inputs[node]))
         for node, needed in enumerate(graph.votes)
         if needed > 1
     ]
     sinks = len(graph.sinks) if graph.require_all else 1
-    cases = math.prod(waivers) * sinks * 2 ** len(graph.shared_parts)
+    cases = math.prod(removals) * sinks * 2 ** len(graph.shared_parts)
     arcs = 4 * (len(graph.edges) + len(graph.votes))
     return cases == 1 or cases <= min(most_cases, _MOST_ARCS_IN_ALL_CASES // arcs)
 
 
 def flow_network(graph: Graph, *, all_cases: bool = True) -> FlowNetwork:
-    """Without `all_cases` there is one, which waives no input and assumes nothing of any part."""
-    arcs = _Arcs(graph)
-    plain = np.full(len(arcs.parts), AS_IT_IS, dtype=np.int8)
-    plain[arcs.absent] = ABSENT
+    """Without `all_cases` there is one case, which removes no input and assumes nothing."""
+    arcs = _ArcList(graph)
+    only_case = np.full(len(arcs.parts), AS_IT_IS, dtype=np.int8)
+    only_case[arcs.absent] = ABSENT
     tails = np.array(arcs.tails, dtype=np.int32)
     order = np.argsort(tails, kind="stable")
     place = np.argsort(order)
@@ -113,22 +116,24 @@ def flow_network(graph: Graph, *, all_cases: bool = True) -> FlowNetwork:
         head=tails[order ^ 1],
         mate=place[order ^ 1].astype(np.int32),
         part=np.array(arcs.parts, dtype=np.int32)[order],
-        cases=np.array([case[order] for case in (_cases(graph, arcs) if all_cases else [plain])]),
+        cases=np.array(
+            [case[order] for case in (_cases(graph, arcs) if all_cases else [only_case])]
+        ),
         needed=arcs.needed,
     )
 
 
-def _cases(graph: Graph, arcs: _Arcs) -> Iterator[Codes]:
+def _cases(graph: Graph, arcs: _ArcList) -> Iterator[Codes]:
     votes = [(inputs, graph.votes[node]) for node, inputs in arcs.vote_inputs.items()]
     if graph.require_all:
         votes.append((arcs.sink_inputs, len(arcs.sink_inputs)))
-    waivers = [itertools.combinations(inputs, min(k - 1, len(inputs))) for inputs, k in votes]
+    removals = [itertools.combinations(inputs, min(k - 1, len(inputs))) for inputs, k in votes]
     parts = np.array(arcs.parts)
     places = [np.flatnonzero(parts == part) for part in sorted(graph.shared_parts)]
-    for waived in itertools.product(*waivers):
+    for removed in itertools.product(*removals):
         for assumed in itertools.product((ASSUMED_WORKING, ASSUMED_FAILED), repeat=len(places)):
             case = np.full(len(parts), AS_IT_IS, dtype=np.int8)
             for where, code in zip(places, assumed, strict=True):
                 case[where] = code
-            case[list(itertools.chain(arcs.absent, *waived))] = ABSENT
+            case[list(itertools.chain(arcs.absent, *removed))] = ABSENT
             yield case

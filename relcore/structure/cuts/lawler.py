@@ -1,4 +1,9 @@
-"""Minimal cut sets in order of probability, without listing the others."""
+"""The likeliest minimal cut sets in order, by Lawler's method for the k best solutions.
+
+The likeliest cut set is a minimum cut. The remaining cut sets are divided into subproblems, by the
+first of its parts that they lack, and a heap holds the likeliest of each subproblem. So each cut
+set costs one minimum cut for each of its parts.
+"""
 
 import heapq
 import itertools
@@ -13,11 +18,11 @@ from relcore.work import Work
 Parts = tuple[int, ...]
 
 _MOST_ARCS_INTERPRETED = 3000
-_REPEATS_AT_FIRST, _REPEATS_FOR_EACH_CUT = 300, 20
+_NOT_MINIMAL_AT_FIRST, _NOT_MINIMAL_PER_CUT = 300, 20
 
 
-class _Family(NamedTuple):
-    """The cuts that hold all of `failed` and none of `working`; the likeliest adds `rest`."""
+class _Subproblem(NamedTuple):
+    """The cuts with all of `failed` and none of `working`. The likeliest is `failed` + `rest`."""
 
     weight: int
     serial: int
@@ -27,17 +32,19 @@ class _Family(NamedTuple):
 
 
 def cuts_by_flow(
-    graph: Graph, q: Floats, expected: int, found: list[Parts], work: Work
+    graph: Graph, q: Floats, expected: int, listed: list[Parts], work: Work
 ) -> Generator[Parts, None, bool]:
-    """Lawler's best-first partition. Returns whether it got to the end.
+    """Yield each minimal cut set, and append it to `listed`. About `expected` will be taken.
 
-    Weights are positive, so a cut that is not minimal comes up after the cut that it holds.
+    Weights are positive, so a cut that is not minimal comes after a cut that it contains, and is
+    skipped. Returns True at the end of the cut sets, and False if it gave up because too many were
+    not minimal.
     """
     net = flow_network.flow_network(graph)
     search = min_cut.start_search(net, q)
     find = min_cut.likeliest_cut.sized(tiny=net.cases.size * expected <= _MOST_ARCS_INTERPRETED)
     serials = itertools.count()
-    heap: list[_Family] = []
+    heap: list[_Subproblem] = []
 
     def add(failed: Parts, working: Parts) -> None:
         work.check()
@@ -48,22 +55,22 @@ def cuts_by_flow(
         if size != min_cut.NO_CUT:
             rest = tuple(search.cut[:size].tolist())
             weight = int(search.weight[list(failed + rest)].sum())
-            heapq.heappush(heap, _Family(weight, next(serials), failed, working, rest))
+            heapq.heappush(heap, _Subproblem(weight, next(serials), failed, working, rest))
 
     add((), ())
-    repeats = 0
+    not_minimal = 0
     while heap:
         _, _, failed, working, rest = heapq.heappop(heap)
         cut = set(failed + rest)
-        inside = next((known for known in found if cut.issuperset(known)), None)
-        if inside is None:
-            found.append(failed + rest)
-            yield found[-1]
+        contained = next((known for known in listed if cut.issuperset(known)), None)
+        if contained is None:
+            listed.append(failed + rest)
+            yield listed[-1]
         else:
-            repeats += 1
-            if repeats > _REPEATS_AT_FIRST + _REPEATS_FOR_EACH_CUT * len(found):
+            not_minimal += 1
+            if not_minimal > _NOT_MINIMAL_AT_FIRST + _NOT_MINIMAL_PER_CUT * len(listed):
                 return False
-            rest = tuple(part for part in inside if part not in failed)
+            rest = tuple(part for part in contained if part not in failed)
         for place, part in enumerate(rest):
             add(failed + rest[:place], (*working, part))
     return True

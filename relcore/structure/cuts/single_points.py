@@ -1,72 +1,77 @@
-"""The parts whose failure alone fails the system."""
+"""The single points of failure: the parts whose failure alone fails the system.
+
+One search from the sources tests thousands of parts at once. Bit i of a long integer stands for the
+state in which only part i has failed.
+"""
 
 import heapq
 from collections.abc import Iterable
+from contextvars import ContextVar
 from functools import reduce
 from operator import and_, or_
 
 from relcore.structure.graph import Graph
 
-_PARTS_AT_ONCE = 8192
+PARTS_AT_ONCE = ContextVar("PARTS_AT_ONCE", default=8192)
 
 
 def single_points(graph: Graph) -> list[int]:
     """The minimal cut sets of one part; none if the system does not work to begin with."""
     if not graph.works():
         return []
-    order = graph.reached()
-    found = []
-    for start in range(0, len(graph.part_names), _PARTS_AT_ONCE):
-        parts = range(start, min(start + _PARTS_AT_ONCE, len(graph.part_names)))
+    order, at_once = graph.reached(), PARTS_AT_ONCE.get()
+    single = []
+    for start in range(0, len(graph.part_names), at_once):
+        parts = range(start, min(start + at_once, len(graph.part_names)))
         reached = _reached_without(graph, parts, order)
         works = reduce(and_ if graph.require_all else or_, (reached[n] for n in graph.sinks))
-        found += [part for part in parts if not works >> (part - start) & 1]
-    return found
+        single += [part for part in parts if not works >> (part - start) & 1]
+    return single
 
 
 def _reached_without(graph: Graph, parts: range, order: list[int]) -> list[int]:
     """For each node a number whose bit i says that it is reached when only parts[i] has failed."""
-    everything = (1 << len(parts)) - 1
+    all_bits = (1 << len(parts)) - 1
 
-    def through(part: int, signal: int) -> int:
-        return signal & ~(1 << (part - parts.start)) if part in parts else signal
+    def through(part: int, bits: int) -> int:
+        return bits & ~(1 << (part - parts.start)) if part in parts else bits
 
     rank = {node: place for place, node in enumerate(order)}
     reached = [0] * len(graph.votes)
     vote_inputs: dict[int, dict[int, int]] = {}
     for node in graph.sources:
-        reached[node] = through(graph.node_parts[node], everything)
+        reached[node] = through(graph.node_parts[node], all_bits)
     waiting = set(graph.sources)
     heap = sorted(rank[node] for node in waiting)
     while heap:
         node = order[heapq.heappop(heap)]
         waiting.remove(node)
         if node in vote_inputs:
-            quorum = _at_least(graph.votes[node], vote_inputs[node].values(), everything)
-            reached[node] = through(graph.node_parts[node], quorum)
-        for following, number in graph.arcs_from[node]:
-            signal = through(graph.edges[number].part, reached[node])
-            if graph.votes[following] > 1:
-                inputs = vote_inputs.setdefault(following, {})
-                before, inputs[number] = inputs.get(number, 0), signal
-                changed = signal != before
+            enough = _at_least(graph.votes[node], vote_inputs[node].values(), all_bits)
+            reached[node] = through(graph.node_parts[node], enough)
+        for head, number in graph.arcs_from[node]:
+            bits = through(graph.edges[number].part, reached[node])
+            if graph.votes[head] > 1:
+                inputs = vote_inputs.setdefault(head, {})
+                before, inputs[number] = inputs.get(number, 0), bits
+                changed = bits != before
             else:
-                before = reached[following]
-                reached[following] |= through(graph.node_parts[following], signal)
-                changed = reached[following] != before
-            if changed and following in rank and following not in waiting:
-                waiting.add(following)
-                heapq.heappush(heap, rank[following])
+                before = reached[head]
+                reached[head] |= through(graph.node_parts[head], bits)
+                changed = reached[head] != before
+            if changed and head in rank and head not in waiting:
+                waiting.add(head)
+                heapq.heappush(heap, rank[head])
     return reached
 
 
-def _at_least(needed: int, signals: Iterable[int], everything: int) -> int:
-    """The bits set in at least `needed` of the signals, by one binary counter for each bit."""
+def _at_least(needed: int, inputs: Iterable[int], all_bits: int) -> int:
+    """The bits set in at least `needed` of the inputs, by a binary counter for each bit."""
     width = needed.bit_length()
     # Each counter starts `needed` short of overflowing.
-    counters = [everything * ((2**width - needed) >> place & 1) for place in range(width)]
+    counters = [all_bits * ((2**width - needed) >> place & 1) for place in range(width)]
     overflowed = 0
-    for carry in signals:
+    for carry in inputs:
         for place in range(width):
             counters[place], carry = counters[place] ^ carry, counters[place] & carry
         overflowed |= carry

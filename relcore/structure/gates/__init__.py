@@ -1,5 +1,8 @@
-"""The decision diagram of a fault tree or a block diagram without loops, by applying its gates.
+"""The BDD of a fault tree, or of a block diagram without loops, built by applying its gates.
 
-`circuit` simplifies the logic and `modules` splits it into independent parts. For each, `orders`
-proposes variable orders, and `apply` builds the diagram under each of them in turn until one ends.
+- `circuit` turns the graph into gates, and simplifies them.
+- `modules` splits the circuit into independent modules.
+- `apply` builds each module's BDD, under several variable orders that compete.
+- `node_table` has the BDD operations themselves.
+- `every_gate` builds the BDDs of all the gates together, to give the probability of each.
 """

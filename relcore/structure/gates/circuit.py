@@ -1,7 +1,8 @@
-"""A graph without loops as gates, each of which is true if enough of its inputs are.
+"""A graph without loops as a circuit of threshold gates.
 
-True means that something works. An input is a literal: twice an item's number, plus 1 if it is
-negated. Items below `Circuit.first_gate` are variables, and the rest are gates.
+True means that something works. An item is a variable or a gate: those numbered below
+`Circuit.first_gate` are variables. An input is a literal: twice an item's number, plus 1 if it is
+negated.
 """
 
 from collections import Counter
@@ -14,7 +15,9 @@ from relcore.structure.graph import PERFECT, Graph
 TRUE, FALSE = -2, -1
 
 
-class Gate(NamedTuple):
+class ThresholdGate(NamedTuple):
+    """True if at least `needed` of its inputs are true."""
+
     needed: int
     inputs: tuple[int, ...]
 
@@ -25,14 +28,14 @@ class Gate(NamedTuple):
 
 @dataclass
 class Circuit:
-    """A gate's inputs come before it in `gates`. Gates that are alike are one."""
+    """A gate's inputs come before it in `gates`. Identical gates are stored once."""
 
     first_gate: int
-    gates: list[Gate] = field(default_factory=list)
+    gates: list[ThresholdGate] = field(default_factory=list)
     top: int = FALSE
     _known: dict[tuple[int, ...], int] = field(default_factory=dict)
 
-    def gate(self, literal: int) -> Gate | None:
+    def gate(self, literal: int) -> ThresholdGate | None:
         return self.gates[at] if (at := (literal >> 1) - self.first_gate) >= 0 else None
 
     def add(self, needed: int, inputs: Iterable[int]) -> int:
@@ -50,11 +53,11 @@ class Circuit:
         key = (needed, *sorted(listed))
         if key not in self._known:
             self._known[key] = 2 * (self.first_gate + len(self.gates))
-            self.gates.append(Gate(needed, tuple(listed)))
+            self.gates.append(ThresholdGate(needed, tuple(listed)))
         return self._known[key]
 
     def below(self, *tops: int, stop: Container[int] = ()) -> list[int]:
-        """The items of the gates that `tops` depend on, their own too, in rising order."""
+        """The gates that `tops` depend on, including themselves, as items in rising order."""
         seen, waiting = set[int](), [top >> 1 for top in tops]
         while waiting:
             if (item := waiting.pop()) >= self.first_gate and item not in seen and item not in stop:
@@ -62,8 +65,15 @@ class Circuit:
                 waiting += [literal >> 1 for literal in self.gates[item - self.first_gate].inputs]
         return sorted(seen)
 
+    def leaf_counts(self) -> list[float]:
+        """For each item, the number of variables under it, counting repeats."""
+        leaves = [1.0] * self.first_gate
+        for gate in self.gates:
+            leaves.append(min(sum(leaves[literal >> 1] for literal in gate.inputs), 1e300))
+        return leaves
+
     def flattened(self) -> "Circuit":
-        """The same logic, where a gate takes over the inputs of a like gate that only it uses."""
+        """The same logic, with each AND or OR gate merged into a sole user of the same kind."""
         used = self.below(self.top)
         uses = Counter(x >> 1 for item in used for x in self.gates[item - self.first_gate].inputs)
         absorbed = {
@@ -90,38 +100,38 @@ class Circuit:
 
 def circuit_of(graph: Graph) -> Circuit | None:
     """Its variables are the graph's parts. None if the graph has a loop or a two-way link."""
-    if (found := reaching(graph)) is None:
+    if (translated := circuit_of_nodes(graph)) is None:
         return None
-    circuit, reached = found
+    circuit, reached = translated
     needed = len(graph.sinks) if graph.require_all else 1
     circuit.top = circuit.add(needed, (reached[sink] for sink in graph.sinks))
     return circuit.flattened()
 
 
-def reaching(graph: Graph) -> tuple[Circuit, list[int]] | None:
-    """A circuit with no top yet, and for each node the literal that says that it is reached."""
+def circuit_of_nodes(graph: Graph) -> tuple[Circuit, list[int]] | None:
+    """A circuit with no top yet, and for each node the literal that is true if it is reached."""
     table = graph.edge_table
     if not table[:, 2].all():
         return None
     circuit = Circuit(len(graph.part_names))
-    into: list[list[tuple[int, int]]] = [[] for _ in graph.votes]
-    onward: list[list[int]] = [[] for _ in graph.votes]
+    inputs_of: list[list[tuple[int, int]]] = [[] for _ in graph.votes]
+    heads_of: list[list[int]] = [[] for _ in graph.votes]
     for tail, head, _, part in table.tolist():
-        into[head].append((tail, part))
-        onward[tail].append(head)
+        inputs_of[head].append((tail, part))
+        heads_of[tail].append(head)
 
     def through(literal: int, part: int) -> int:
         return literal if part == PERFECT else circuit.add(2, (literal, 2 * part))
 
-    missing = [len(inputs) for inputs in into]
-    ready = [node for node, count in enumerate(missing) if not count]
-    reached, sources, negated = [FALSE] * len(into), set(graph.sources), set(graph.negated)
+    inputs_waiting = [len(inputs) for inputs in inputs_of]
+    ready = [node for node, count in enumerate(inputs_waiting) if not count]
+    reached, sources, negated = [FALSE] * len(inputs_of), set(graph.sources), set(graph.negated)
     for node in ready:
-        inputs = (through(reached[tail], part) for tail, part in into[node])
-        fed = TRUE if node in sources else circuit.add(graph.votes[node], inputs)
-        reached[node] = through(fed ^ (node in negated), graph.node_parts[node])
-        for head in onward[node]:
-            missing[head] -= 1
-            if not missing[head]:
+        inputs = (through(reached[tail], part) for tail, part in inputs_of[node])
+        has_input = TRUE if node in sources else circuit.add(graph.votes[node], inputs)
+        reached[node] = through(has_input ^ (node in negated), graph.node_parts[node])
+        for head in heads_of[node]:
+            inputs_waiting[head] -= 1
+            if not inputs_waiting[head]:
                 ready.append(head)
-    return None if len(ready) < len(into) else (circuit, reached)
+    return None if len(ready) < len(inputs_of) else (circuit, reached)

@@ -1,6 +1,7 @@
 """Splitting a circuit into modules: gates that share no variable with anything outside them.
 
-Each module is solved alone, and is then one variable to the gates above it.
+Each module gets its own BDD, and is then one variable to the gates above it. Many small BDDs cost
+far less than one large one. The modules are found in linear time.
 """
 
 from collections import defaultdict
@@ -10,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.structure.bdd.levels import BDD
-from relcore.structure.bdd.module import BDDModule
+from relcore.structure.bdd.diagram import BDD
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.gates.apply import Effort, diagram_of
 from relcore.structure.gates.circuit import TRUE, Circuit
 from relcore.structure.graph import PERFECT
-from relcore.structure.reduction.blocks import Block, Blocks
+from relcore.structure.reduction.blocks import BDDModule, Block, Blocks
 from relcore.work import Work
 
 
@@ -34,11 +34,11 @@ def solve_circuit(
     blocks, first = list(below.blocks.blocks), below.blocks.part_count
     term_of = dict(enumerate(below.terms))
     for top in _module_gates(circuit):
-        own, terms = _own_logic(circuit, top, term_of, partial(_merged, first, blocks))
-        if own.gate(own.top) is None and not own.top & 1:
-            term_of[top] = terms[own.top >> 1]
+        module, terms = _module_circuit(circuit, top, term_of, partial(_merge_terms, first, blocks))
+        if module.gate(module.top) is None and not module.top & 1:
+            term_of[top] = terms[module.top >> 1]
         else:
-            blocks.append(BDDModule(diagram_of(own, effort, work), tuple(terms)))
+            blocks.append(BDDModule(diagram_of(module, effort, work), tuple(terms)))
             term_of[top] = first + len(blocks) - 1
     if circuit.top < 0:
         outcome = WORKS if circuit.top == TRUE else FAILS
@@ -57,61 +57,73 @@ def _one_level(part: int, if_failed: int, if_working: int) -> BDD:
 
 
 def _module_gates(circuit: Circuit) -> list[int]:
-    """Dutuit and Rauzy's test: all the visits below a module lie within its own first visit."""
-    first, last, left, clock = dict[int, int](), dict[int, int](), dict[int, int](), 0
+    """The gates that are modules, by Dutuit and Rauzy's test, from the bottom up.
+
+    In a depth-first search, a gate is a module if all visits to the items below it happen between
+    entering the gate and leaving it.
+    """
+    first_visit, last_visit, left_at, clock = (
+        dict[int, int](),
+        dict[int, int](),
+        dict[int, int](),
+        0,
+    )
     waiting = [(circuit.top >> 1, False)] if circuit.gate(circuit.top) else []
     while waiting:
         (item, leaving), clock = waiting.pop(), clock + 1
         if leaving:
-            left[item] = clock
+            left_at[item] = clock
             continue
-        last[item] = clock
-        if first.setdefault(item, clock) == clock and (gate := circuit.gate(2 * item)):
+        last_visit[item] = clock
+        if first_visit.setdefault(item, clock) == clock and (gate := circuit.gate(2 * item)):
             waiting += [(item, True), *((literal >> 1, False) for literal in gate.inputs)]
-    earliest, latest, modules = dict(first), dict(last), []
-    for item in sorted(left):
+    earliest, latest, modules = dict(first_visit), dict(last_visit), []
+    for item in sorted(left_at):
         inputs = [literal >> 1 for literal in circuit.gates[item - circuit.first_gate].inputs]
         low, high = min(earliest[x] for x in inputs), max(latest[x] for x in inputs)
-        if first[item] < low and high < left[item]:
+        if first_visit[item] < low and high < left_at[item]:
             modules.append(item)
-        earliest[item], latest[item] = min(low, first[item]), max(high, last[item])
+        earliest[item], latest[item] = min(low, first_visit[item]), max(high, last_visit[item])
     return modules
 
 
-def _own_logic(
+def _module_circuit(
     circuit: Circuit, top: int, term_of: dict[int, int], merge: Callable[[list[int], bool], int]
 ) -> tuple[Circuit, list[int]]:
     """A module's gates down to the terms below it, and the term of each of its variables.
 
-    Terms that always stand together, in gates of one kind, are merged in series or in parallel.
+    Terms that are inputs of exactly the same gates, all AND or all OR, are first merged into one
+    series or parallel block.
     """
     items = circuit.below(2 * top, stop=term_of)
-    places: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    uses: dict[int, list[tuple[int, str]]] = defaultdict(list)
     for item in items:
         gate = circuit.gates[item - circuit.first_gate]
         for literal in gate.inputs:
             if literal >> 1 in term_of:
-                places[literal >> 1].append((item, "vote" if literal & 1 else gate.kind))
-    together: dict[object, list[int]] = defaultdict(list)
-    for item, where in places.items():
-        is_mergeable = {kind for _, kind in where} in ({"all"}, {"any"})
-        together[tuple(where) if is_mergeable else item].append(item)
+                uses[literal >> 1].append((item, "vote" if literal & 1 else gate.kind))
+    groups: dict[object, list[int]] = defaultdict(list)
+    for item, used_in in uses.items():
+        is_mergeable = {kind for _, kind in used_in} in ({"all"}, {"any"})
+        groups[tuple(used_in) if is_mergeable else item].append(item)
     terms, renamed = [], dict[int, int]()
-    for number, group in enumerate(together.values()):
-        series = places[group[0]][0][1] == "all"
+    for number, group in enumerate(groups.values()):
+        series = uses[group[0]][0][1] == "all"
         terms.append(merge([term_of[item] for item in group], series))
         renamed |= dict.fromkeys(group, 2 * number)
-    own = Circuit(len(terms))
+    module = Circuit(len(terms))
     for item in items:
         gate = circuit.gates[item - circuit.first_gate]
-        own.top = renamed[item] = own.add(
+        module.top = renamed[item] = module.add(
             gate.needed, (renamed[x >> 1] ^ x & 1 for x in gate.inputs)
         )
-    return own, terms
+    return module, terms
 
 
-def _merged(first: int, blocks: list[Block | BDDModule], terms: list[int], series: bool) -> int:
-    """In pairs, so that the blocks are few layers deep."""
+def _merge_terms(
+    first: int, blocks: list[Block | BDDModule], terms: list[int], series: bool
+) -> int:
+    """Merge the terms in pairs, so that the tree of blocks is shallow. Returns the new term."""
     waiting = list(terms)
     for at in range(0, 2 * len(terms) - 2, 2):
         blocks.append(Block(series, waiting[at], waiting[at + 1]))

@@ -1,4 +1,9 @@
-"""Where to draw each node."""
+"""Where to draw each node of a network.
+
+`layered` arranges the nodes in columns, which suits block diagrams. `stress` suits meshes.
+`layout_graph` has what both need to know of a network, and the measure of clutter by which one of
+them is chosen.
+"""
 
 import math
 from collections import Counter
@@ -6,16 +11,16 @@ from statistics import median
 
 from relcore.errors import ModelError
 from relcore.model.networks.network import Network
-from relcore.structure.layout.layers import layered
-from relcore.structure.layout.layout_graph import ROW, LayoutGraph, Place, clutter
-from relcore.structure.layout.stress import unfolded
+from relcore.structure.layout.layered import layered_layout
+from relcore.structure.layout.layout_graph import ROW, LayoutGraph, Position, clutter
+from relcore.structure.layout.stress import stress_layout
 
-_MOST_NODES_UNFOLDED = 600
+_MOST_NODES_FOR_STRESS = 600
 _MOST_LINKS_COMPARED = 1500
 _PIXEL_LINK_LENGTHS = (30, 1500)
-_USUAL_LINK_LENGTH = 130
-# Much further out, a step of some pixels is lost to rounding.
-_FURTHEST = 1e12
+_TYPICAL_LINK_LENGTH = 130
+# With much larger coordinates, a move of a few pixels would be lost in rounding.
+_LARGEST_COORDINATE = 1e12
 
 
 def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, float]]:
@@ -26,9 +31,9 @@ def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, fl
     network : Network
         The network to draw.
     tidy : bool
-        Whether to place every node afresh. Otherwise nodes keep their own coordinates, rescaled
-        if they are plainly not pixels (such as degrees), and nodes without any are put beside
-        their neighbours.
+        Whether to compute a new position for every node. Otherwise nodes keep their own
+        coordinates, rescaled if they are clearly not pixels (such as degrees), and nodes without
+        any are put beside their neighbours.
 
     Returns
     -------
@@ -45,75 +50,85 @@ def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, fl
     if not isinstance(network, Network):
         raise ModelError("Only a network has nodes to lay out.", code="wrong-kind")
     graph = LayoutGraph.of(network)
-    own = {
+    stated = {
         number: (node.x, node.y)
         for number, node in enumerate(network.nodes)
         if node.x is not None and node.y is not None
     }
-    if tidy or 2 * len(own) < graph.size or len(set(own.values())) < min(2, graph.size):
-        places = _arranged(graph)
+    if tidy or 2 * len(stated) < graph.size or len(set(stated.values())) < min(2, graph.size):
+        positions = _automatic_layout(graph)
     else:
-        places = _with_the_rest(graph, _in_pixels(graph, own))
-    return {node.id: place for node, place in zip(network.nodes, places, strict=True)}
+        positions = _place_remaining(graph, _in_pixels(graph, stated))
+    return {node.id: position for node, position in zip(network.nodes, positions, strict=True)}
 
 
-def _arranged(graph: LayoutGraph) -> list[Place]:
-    """Columns suit block diagrams; meshes are often clearer unfolded. Take the less cluttered."""
-    places = layered(graph)
-    if 3 < graph.size <= _MOST_NODES_UNFOLDED and len(graph.pairs) <= _MOST_LINKS_COMPARED:
-        in_columns = clutter(graph, places)
-        tallest = max(Counter(x for x, _ in places).values())
-        if in_columns > 0 or (graph.is_mesh and tallest > 2):
-            mesh = unfolded(graph)
-            if clutter(graph, mesh) < (in_columns + 1 if graph.is_mesh else in_columns / 3):
-                places = mesh
-    left, top = (min(values) for values in zip(*places, strict=True))
-    return [(float(round(x - left)), float(round(y - top))) for x, y in places]
+def _automatic_layout(graph: LayoutGraph) -> list[Position]:
+    """The layered layout, or the stress layout if that is clearly less cluttered."""
+    positions = layered_layout(graph)
+    if 3 < graph.size <= _MOST_NODES_FOR_STRESS and len(graph.pairs) <= _MOST_LINKS_COMPARED:
+        layered_clutter = clutter(graph, positions)
+        tallest = max(Counter(x for x, _ in positions).values())
+        if layered_clutter > 0 or (graph.is_mesh and tallest > 2):
+            mesh = stress_layout(graph)
+            if clutter(graph, mesh) < (
+                layered_clutter + 1 if graph.is_mesh else layered_clutter / 3
+            ):
+                positions = mesh
+    left, top = (min(values) for values in zip(*positions, strict=True))
+    return [(float(round(x - left)), float(round(y - top))) for x, y in positions]
 
 
-def _in_pixels(graph: LayoutGraph, own: dict[int, Place]) -> dict[int, Place]:
-    lengths = [math.dist(own[a], own[b]) for a, b in graph.pairs if a in own and b in own]
-    xs, ys = zip(*own.values(), strict=True)
-    spacing = math.hypot(max(xs) - min(xs), max(ys) - min(ys)) / math.sqrt(len(own))
-    usual = median([length for length in lengths if length > 0] or [spacing])
-    if usual != 0 and not _PIXEL_LINK_LENGTHS[0] <= usual <= _PIXEL_LINK_LENGTHS[1]:
+def _in_pixels(graph: LayoutGraph, stated: dict[int, Position]) -> dict[int, Position]:
+    """The stated positions, rescaled if a typical link's length is implausible in pixels."""
+    lengths = [
+        math.dist(stated[a], stated[b]) for a, b in graph.pairs if a in stated and b in stated
+    ]
+    xs, ys = zip(*stated.values(), strict=True)
+    spacing = math.hypot(max(xs) - min(xs), max(ys) - min(ys)) / math.sqrt(len(stated))
+    typical_length = median([length for length in lengths if length > 0] or [spacing])
+    if (
+        typical_length != 0
+        and not _PIXEL_LINK_LENGTHS[0] <= typical_length <= _PIXEL_LINK_LENGTHS[1]
+    ):
         left, top = min(xs), min(ys)
-        own = {
-            node: (_scaled(x - left, usual), _scaled(y - top, usual))
-            for node, (x, y) in own.items()
+        stated = {
+            node: (_scaled(x - left, typical_length), _scaled(y - top, typical_length))
+            for node, (x, y) in stated.items()
         }
-    if all(abs(x) + abs(y) < _FURTHEST for x, y in own.values()):
-        return own
-    return dict(enumerate(_arranged(graph)))
+    if all(abs(x) + abs(y) < _LARGEST_COORDINATE for x, y in stated.values()):
+        return stated
+    return dict(enumerate(_automatic_layout(graph)))
 
 
-def _scaled(distance: float, usual: float) -> float:
-    return round(distance / usual * _USUAL_LINK_LENGTH, 1)
+def _scaled(distance: float, typical_length: float) -> float:
+    return round(distance / typical_length * _TYPICAL_LINK_LENGTH, 1)
 
 
-def _with_the_rest(graph: LayoutGraph, own: dict[int, Place]) -> list[Place]:
-    """Put each remaining node amid its placed neighbours, or in the first free spot below."""
-    places = dict(own)
-    taken = {_cell(place) for place in places.values()}
-    searched_down_to: dict[Place, float] = {}
-    corner = min(x for x, _ in own.values()), max(y for _, y in own.values()) + ROW
-    for node in sorted(range(graph.size), key=graph.hops_from(list(own)).__getitem__):
-        if node in places:
+def _place_remaining(graph: LayoutGraph, stated: dict[int, Position]) -> list[Position]:
+    """Put each remaining node among its placed neighbours, or in the first free space below."""
+    positions = dict(stated)
+    taken = {_cell(position) for position in positions.values()}
+    searched_down_to: dict[Position, float] = {}
+    corner = min(x for x, _ in stated.values()), max(y for _, y in stated.values()) + ROW
+    for node in sorted(range(graph.size), key=graph.hops_from(list(stated)).__getitem__):
+        if node in positions:
             continue
-        near = [places[other] for other in graph.neighbours[node] if other in places] or [corner]
+        near = [positions[other] for other in graph.neighbours[node] if other in positions] or [
+            corner
+        ]
         x, y = (float(round(sum(values) / len(near))) for values in zip(*near, strict=True))
         wanted, y = (x, y), searched_down_to.get((x, y), y)
         while not taken.isdisjoint(_cells_around((x, y))):
             y += ROW / 4
-        places[node], searched_down_to[wanted] = (x, y), y
+        positions[node], searched_down_to[wanted] = (x, y), y
         taken.add(_cell((x, y)))
-    return [places[node] for node in range(graph.size)]
+    return [positions[node] for node in range(graph.size)]
 
 
-def _cell(place: Place) -> tuple[int, int]:
-    return round(place[0] / 40), round(place[1] / 20)
+def _cell(position: Position) -> tuple[int, int]:
+    return round(position[0] / 40), round(position[1] / 20)
 
 
-def _cells_around(place: Place) -> list[tuple[int, int]]:
-    column, row = _cell(place)
+def _cells_around(position: Position) -> list[tuple[int, int]]:
+    column, row = _cell(position)
     return [(column + i, row + j) for i in range(-2, 3) for j in range(-2, 3)]

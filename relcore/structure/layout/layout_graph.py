@@ -9,23 +9,27 @@ from functools import cached_property
 import numpy as np
 
 from relcore.model.networks.network import Network
-from relcore.structure.adjacency import hop_counts
+from relcore.structure.graph import hop_counts
 
-Place = tuple[float, float]
+Position = tuple[float, float]
 
 ROW = 70.0
-"""Pixels between blocks that stand one above the other."""
+"""Pixels between the centres of blocks in the same column."""
 
 _CHARACTER = 7.5
 _WIDEST_NAME = 104.0
 _CLEARANCE = 18.0
-_MOST_PARTS_SPREAD = 24
+_MOST_PARTS_WITH_LIVES = 24
 """Up to this many parts, each link gets room for its life as well as its name."""
 
 
 @dataclass(frozen=True)
 class LayoutGraph:
-    """Numbered nodes with their widths, and the pairs that links join, with the room each needs."""
+    """A network's numbered nodes, with their widths in pixels.
+
+    `pairs` has each pair of linked nodes, with the gap that its label needs. `parallel` counts the
+    links of each pair, and `row` is the vertical spacing.
+    """
 
     widths: list[float]
     pairs: dict[tuple[int, int], float]
@@ -41,13 +45,15 @@ class LayoutGraph:
         pairs: dict[tuple[int, int], float] = {}
         parallel: Counter[tuple[int, int]] = Counter()
         arcs = set()
-        is_spread = len(network.parts) <= _MOST_PARTS_SPREAD
+        shows_lives = len(network.parts) <= _MOST_PARTS_WITH_LIVES
         for link in network.links:
             a, b = number[link.start], number[link.end]
             if a != b:
-                room = max(_text_width(link.id) + 56, 130 if is_spread else 70) if link.part else 50
+                gap = (
+                    max(_text_width(link.id) + 56, 130 if shows_lives else 70) if link.part else 50
+                )
                 pair = min(a, b), max(a, b)
-                pairs[pair] = max(room, pairs.get(pair, 0))
+                pairs[pair] = max(gap, pairs.get(pair, 0))
                 parallel[pair] += 1
                 arcs.update([(a, b)] if link.directed else [(a, b), (b, a)])
         return cls(
@@ -60,7 +66,7 @@ class LayoutGraph:
             one_way={(a, b) for a, b in arcs if (b, a) not in arcs},
             sources=[number[name] for name in network.sources],
             sinks=[number[name] for name in network.sinks],
-            row=110 if is_spread and any(link.part for link in network.links) else ROW,
+            row=110 if shows_lives and any(link.part for link in network.links) else ROW,
         )
 
     @property
@@ -69,23 +75,23 @@ class LayoutGraph:
 
     @property
     def is_mesh(self) -> bool:
-        """Whether links are mostly two-way and close many loops."""
+        """Whether the links are mostly two-way and form several loops."""
         return 2 * len(self.one_way) < len(self.pairs) and len(self.pairs) - self.size >= 3
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
-        found: list[list[int]] = [[] for _ in self.widths]
+        neighbours: list[list[int]] = [[] for _ in self.widths]
         for a, b in self.pairs:
-            found[a].append(b)
-            found[b].append(a)
-        return found
+            neighbours[a].append(b)
+            neighbours[b].append(a)
+        return neighbours
 
     def hops_from(self, starts: Sequence[int]) -> list[int]:
         """Links to each node from the nearest start, either way; `size` where there is no path."""
         return hop_counts(self.neighbours, starts)
 
 
-def clutter(graph: LayoutGraph, places: Sequence[Place]) -> int:
+def clutter(graph: LayoutGraph, places: Sequence[Position]) -> int:
     """Crossings of straight links, plus the times a link runs over a node that is not its end."""
     if not graph.pairs:
         return 0
@@ -93,10 +99,11 @@ def clutter(graph: LayoutGraph, places: Sequence[Place]) -> int:
     first, second = np.array(list(graph.pairs)).T
     along = points[second] - points[first]
     length = np.maximum(np.abs(along), 1e-9)[:, None]
-    # Each node as seen from each link: the real part runs along it, the imaginary part across.
-    seen = (points - points[first, None]) * along.conj()[:, None] / length
-    over = (np.abs(seen.imag) < _CLEARANCE) & (seen.real > 1) & (seen.real < length - 1)
-    straddles = seen.imag[:, first] * seen.imag[:, second] < -1e-3
+    # Each node's position relative to each link: the real part is along the link, and the imaginary
+    # part across it.
+    relative = (points - points[first, None]) * along.conj()[:, None] / length
+    over = (np.abs(relative.imag) < _CLEARANCE) & (relative.real > 1) & (relative.real < length - 1)
+    straddles = relative.imag[:, first] * relative.imag[:, second] < -1e-3
     return int(over.sum() + (straddles & straddles.T).sum() // 2)
 
 

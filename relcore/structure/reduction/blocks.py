@@ -1,12 +1,54 @@
-"""Series and parallel combinations of parts, modules, and their probabilities."""
+"""The independent pieces that reduction merges, and their probabilities.
+
+A term is a part, a series or parallel block of two terms, or a module: a function of several terms
+that has its own BDD. No two terms with the same parent share a part, so their probabilities
+multiply. Evaluating all the terms takes one pass up, and their importance one pass down.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.structure.bdd.module import BDDModule
+from relcore.structure.bdd.diagram import BDD
+from relcore.structure.bdd.evaluate import empty_p_and_q, evaluate
+from relcore.structure.bdd.schedule import FAILS, WORKS
+from relcore.structure.bdd.sensitivity import (
+    DifferenceDiagram,
+    Sensitivity,
+    build_difference_diagram,
+    sensitivity,
+)
+from relcore.work import Work
+
+_MOST_NODES_PAIRED = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class BDDModule:
+    """The BDD's part number i is the term `members[i]`. p and q are by term and time."""
+
+    diagram: BDD
+    members: tuple[int, ...]
+
+    def probabilities(self, p: Floats, q: Floats) -> Floats:
+        """The module's own p and q."""
+        rows, times = list(self.members), p.shape[1]
+        p_and_q = empty_p_and_q(len(rows), times)
+        p_and_q[:-1, FAILS, :times], p_and_q[:-1, WORKS, :times] = q[rows], p[rows]
+        return evaluate(self.diagram, p_and_q, Work())[[WORKS, FAILS], :times]
+
+    def sensitivity(self, p: Floats, q: Floats) -> Sensitivity:
+        rows = list(self.members)
+        return sensitivity(self.diagram, p[rows], q[rows], Work(), self._differences)
+
+    @cached_property
+    def _differences(self) -> DifferenceDiagram | None:
+        is_small = self.diagram.size <= _MOST_NODES_PAIRED
+        return build_difference_diagram(self.diagram, Work()) if is_small else None
 
 
 class Block(NamedTuple):
@@ -38,15 +80,16 @@ class Blocks:
                 depths.append(1 + max(depths[member] for member in block.members))
                 steps.append((depths[-1], block, np.array([term, *block.members])))
         steps += [(depth, series, np.array(rows).T) for (depth, series), rows in layers.items()]
-        # A step is a module with its own term and its members', or a layer of like blocks.
+        # A step is either a module, with its own term and its members, or all the series or all the
+        # parallel blocks of one depth.
         self._steps = [step[1:] for step in sorted(steps, key=lambda step: step[0])]
 
     def probabilities(self, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         """p and q of every term, [term, time], from those of the parts."""
         if not self.blocks:
             return p, q
-        room = np.empty((len(self.blocks), *p.shape[1:]))
-        p, q = np.concatenate([p, room]), np.concatenate([q, room])
+        block_rows = np.empty((len(self.blocks), *p.shape[1:]))
+        p, q = np.concatenate([p, block_rows]), np.concatenate([q, block_rows])
         self.fill(p, q)
         return p, q
 
@@ -56,28 +99,32 @@ class Blocks:
             if isinstance(kind, BDDModule):
                 p[terms[0]], q[terms[0]] = kind.probabilities(p, q)
                 continue
+            # In series both members must work and either may fail. In parallel it is the reverse.
             (term, first, second), (both, either) = terms, (p, q) if kind else (q, p)
             either[term] = np.minimum(either[first] + both[first] * either[second], 1)
             both[term] = both[first] * both[second]
 
-    def spread(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
+    def propagate_birnbaum(self, birnbaum: Floats, p: Floats, q: Floats) -> None:
         """Pass Birnbaum importance from each block to its members, by the chain rule."""
         for kind, terms in reversed(self._steps):
             if isinstance(kind, BDDModule):
                 birnbaum[terms[1:]] = birnbaum[terms[0]] * kind.sensitivity(p, q).birnbaum
                 continue
-            (term, first, second), other_allows = terms, p if kind else q
-            birnbaum[first] = birnbaum[term] * other_allows[second]
-            birnbaum[second] = birnbaum[term] * other_allows[first]
+            # A member is critical to its block if the other works (series) or failed (parallel).
+            (term, first, second), partner_state = terms, p if kind else q
+            birnbaum[first] = birnbaum[term] * partner_state[second]
+            birnbaum[second] = birnbaum[term] * partner_state[first]
 
-    def spread_if_perfect(
+    def propagate_if_perfect(
         self, unreliability: Floats, birnbaum: Floats, p: Floats, q: Floats
     ) -> None:
-        """Pass down, in the same way, the system's unreliability with each term perfect."""
+        """From the system's 1-R with a block perfect, derive that with each member perfect."""
         for kind, terms in reversed(self._steps):
             if isinstance(kind, BDDModule):
-                left = kind.sensitivity(p, q).unreliability_if_perfect
-                unreliability[terms[1:]] = unreliability[terms[0]] + birnbaum[terms[0]] * left
+                module_if_perfect = kind.sensitivity(p, q).unreliability_if_perfect
+                unreliability[terms[1:]] = (
+                    unreliability[terms[0]] + birnbaum[terms[0]] * module_if_perfect
+                )
                 continue
             term, first, second = terms
             for member, other in ((first, second), (second, first)):

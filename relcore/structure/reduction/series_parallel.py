@@ -1,6 +1,8 @@
 """Kim and Choi's first phase: replace series and parallel links by equivalents until none is left.
 
-It also drops whatever lies on no path from a source to a sink. Every change is kept as a `Step`.
+It also drops whatever lies on no path from a source to a sink. Every change is recorded as a
+`Step`, for the trace that teaches the method. Each change removes a link or a node, and only its
+neighbours are examined again, so the cost is close to linear.
 """
 
 from collections.abc import Sequence
@@ -51,7 +53,7 @@ class Reduction:
 
 
 def reduce(graph: Graph) -> Reduction:
-    """Reduce `graph` as far as the rules go. Shared parts and a vote's inputs stay apart."""
+    """Reduce `graph` as far as possible. Shared parts and a vote's inputs are never merged."""
     reducer = _Reducer(graph)
     reducer.join_stages()
     reducer.combine()
@@ -74,8 +76,8 @@ class _Reducer:
         self.steps: list[Step] = []
         self.shared = graph.shared_parts
         self.changed: set[int] = set()
-        self.taken = {*graph.node_names, *graph.part_names, *graph.edge_names}
-        self.edge_names = (name for n in count(1) if (name := f"r{n}") not in self.taken)
+        self.used_names = {*graph.node_names, *graph.part_names, *graph.edge_names}
+        self.edge_names = (name for n in count(1) if (name := f"r{n}") not in self.used_names)
         self.between: dict[tuple[int, int, bool], Edge] = {}
         for number in _between_the_same_nodes(graph):
             self.remaining.edge(number)
@@ -85,7 +87,7 @@ class _Reducer:
         self.sinks = set(sinks) if self.require_all else {self._terminal("sink", sinks)}
 
     def _terminal(self, role: str, nodes: Sequence[int]) -> int:
-        """The one plain node that stands for `nodes`, added if none of them can."""
+        """A single perfect node, not a vote, that represents `nodes`. It is added if necessary."""
         only = nodes[0]
         plain = len(nodes) == 1 and self.node_terms[only] == PERFECT and self.votes[only] == 1
         if plain and (role == "source" or only != self.source):
@@ -97,7 +99,7 @@ class _Reducer:
         return added
 
     def _new_node(self, name: str) -> int:
-        while name in self.taken:
+        while name in self.used_names:
             name += "′"
         self.names.append(name)
         self.node_terms.append(PERFECT)
@@ -105,28 +107,33 @@ class _Reducer:
         return self.remaining.add_node()
 
     def join_stages(self) -> None:
-        """Where several nodes each feed the same several nodes, let them meet in one junction."""
+        """Add a junction where m nodes each have perfect links to the same n nodes.
+
+        The m × n links become m + n, and each of the two stages can then be merged in parallel.
+        """
         stages: dict[frozenset[int], dict[int, list[Edge]]] = {}
         starts, _, directed, parts = self.remaining.edges()[1].T
-        wires_out = np.bincount(starts[(directed == 1) & (parts == PERFECT)])
-        for node in np.flatnonzero(wires_out > 1).tolist():
-            wires = [
+        perfect_out = np.bincount(starts[(directed == 1) & (parts == PERFECT)])
+        for node in np.flatnonzero(perfect_out > 1).tolist():
+            perfect_links = [
                 e
                 for e in self.remaining.touching(node)
                 if e.tail == node and e.directed and e.part == PERFECT
             ]
-            wires = [wire for wire in wires if self.votes[wire.head] == 1]
-            if len(wires) > 1:
-                stages.setdefault(frozenset(wire.head for wire in wires), {})[node] = wires
-        saving = [
+            perfect_links = [link for link in perfect_links if self.votes[link.head] == 1]
+            if len(perfect_links) > 1:
+                stages.setdefault(frozenset(link.head for link in perfect_links), {})[node] = (
+                    perfect_links
+                )
+        worthwhile = [
             (heads, tails)
             for heads, tails in stages.items()
             if len(heads) * len(tails) >= len(heads) + len(tails)
         ]
-        for number, (heads, tails) in enumerate(saving, 1):
+        for number, (heads, tails) in enumerate(worthwhile, 1):
             junction = self._new_node(f"j{number}")
             ends = [(tail, junction) for tail in tails] + [(junction, h) for h in sorted(heads)]
-            removed = tuple(wire for wires in tails.values() for wire in wires)
+            removed = tuple(link for perfect_links in tails.values() for link in perfect_links)
             added = tuple(Edge(*pair, True, PERFECT, next(self.edge_names)) for pair in ends)
             self._apply(Step("junction", (), removed, (junction,), added))
 
@@ -143,51 +150,51 @@ class _Reducer:
         return np.bincount(table[:, :2].ravel(), minlength=len(self.names))
 
     def combine(self) -> None:
-        """Work in rounds that touch a node once, so a long chain becomes a shallow tree."""
+        """Work in rounds that change a node only once, so that a chain gives a shallow tree."""
         self.changed = set(np.flatnonzero(self._degrees(self.remaining.edges()[1]) <= 2).tolist())
-        while self.changed or self.remaining.arrivals:
-            while self.remaining.arrivals:
-                self._merge_arrivals()
+        while self.changed or self.remaining.new_edges:
+            while self.remaining.new_edges:
+                self._merge_parallel()
             waiting, self.changed = sorted(self.changed), set()
             for node in waiting:
-                if node not in self.changed and self._is_passage(node):
+                if node not in self.changed and self._is_series_node(node):
                     self._series(node)
 
-    def _is_passage(self, node: int) -> bool:
+    def _is_series_node(self, node: int) -> bool:
         plain = node != self.source and node not in self.sinks and self.votes[node] == 1
         return plain and self.remaining.has_node(node) and len(self.remaining.touching(node)) <= 2
 
     def _series(self, node: int) -> None:
         edges = tuple(self.remaining.touching(node))
-        ways = [
+        directions = [
             (before, after)
             for before, after in permutations(edges, 2)
             if (before.head == node or not before.directed)
             and (after.tail == node or not after.directed)
             and _far_end(before, node) != _far_end(after, node)
         ]
-        if not ways:
+        if not directions:
             self._apply(Step("unused", (node,), edges))
             return
-        before, after = ways[0]
-        passed = dict.fromkeys((before.part, self.node_terms[node], after.part))
-        terms = [term for term in passed if term != PERFECT]
+        before, after = directions[0]
+        in_series = dict.fromkeys((before.part, self.node_terms[node], after.part))
+        terms = [term for term in in_series if term != PERFECT]
         if len(terms) > 1 and self.shared.intersection(terms):
             return
         ends = _far_end(before, node), _far_end(after, node)
-        joined = Edge(*ends, len(ways) == 1, self._block(True, terms), next(self.edge_names))
+        joined = Edge(*ends, len(directions) == 1, self._block(True, terms), next(self.edge_names))
         self._apply(Step("series", (node,), (before, after), added_edges=(joined,)))
 
-    def _merge_arrivals(self) -> None:
+    def _merge_parallel(self) -> None:
         """Pair each new link with a parallel one, if there is one."""
-        arrivals, self.remaining.arrivals = self.remaining.arrivals, []
-        for edge in filter(self.remaining.has_edge, arrivals):
+        new_edges, self.remaining.new_edges = self.remaining.new_edges, []
+        for edge in filter(self.remaining.has_edge, new_edges):
             if self.votes[edge.head] > 1 or edge.part in self.shared:
                 continue
-            way = self._way(edge)
-            other = self.between.pop(way, None)
+            key = self._parallel_key(edge)
+            other = self.between.pop(key, None)
             if other is None or not self.remaining.has_edge(other):
-                self.between[way] = edge
+                self.between[key] = edge
                 continue
             terms = [other.part, edge.part]
             term = PERFECT if PERFECT in terms else self._block(False, terms)
@@ -195,8 +202,8 @@ class _Reducer:
             joined = joined._replace(part=term, name=next(self.edge_names))
             self._apply(Step("parallel", (), (other, edge), added_edges=(joined,)))
 
-    def _way(self, edge: Edge) -> tuple[int, int, bool]:
-        """What parallel links have in common. At a terminal only one way is of any use."""
+    def _parallel_key(self, edge: Edge) -> tuple[int, int, bool]:
+        """A key that parallel links share. At a source or a sink, only one direction matters."""
         if edge.directed:
             return edge.tail, edge.head, True
         for tail, head in permutations(edge[:2]):
@@ -212,11 +219,11 @@ class _Reducer:
         return combined
 
     def drop_all_but(self, wanted: Flags) -> bool:
-        """Keep the `wanted` edges of the last snapshot and their nodes; say if anything went."""
+        """Keep the `wanted` edges of the last snapshot and their nodes. True if any was removed."""
         numbers, table = self.remaining.edges()
-        bare = self.remaining.nodes() & (self._degrees(table[wanted]) == 0)
-        bare[[self.source, *self.sinks]] = False
-        nodes, edges = np.flatnonzero(bare).tolist(), numbers[~wanted].tolist()
+        isolated = self.remaining.nodes() & (self._degrees(table[wanted]) == 0)
+        isolated[[self.source, *self.sinks]] = False
+        nodes, edges = np.flatnonzero(isolated).tolist(), numbers[~wanted].tolist()
         if nodes or edges:
             self._apply(Step("unused", tuple(nodes), tuple(map(self.remaining.edge, edges))))
         return bool(nodes or edges)

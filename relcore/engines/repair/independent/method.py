@@ -29,7 +29,7 @@ from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import Expansion, expand
-from relcore.structure.off_path import parts_on_no_path
+from relcore.structure.reduction.relevance import parts_on_no_path
 from relcore.structure.structure_function import structure_of
 from relcore.work import Work
 

@@ -1,4 +1,7 @@
-"""The diagram itself, and the one way its levels are made: by merging equal states."""
+"""The BDD as arrays, and the merging of equal states that makes each of its levels.
+
+No edge skips a level, so every pass over a BDD needs only two levels in memory at a time.
+"""
 
 from dataclasses import dataclass
 
@@ -18,8 +21,9 @@ _BATCH = 32
 class BDD:
     """Level l decides `parts[l]` and holds the nodes `starts[l]` to `starts[l+1]`.
 
-    children[node] is where the next level is entered if the part has failed, and if it works:
-    at FAILS, at WORKS, or at that level's own nodes, numbered from TERMINALS.
+    `children[node]` has the node's successor if the part has failed, and its successor if the part
+    works. Each is a terminal (FAILS or WORKS) or a node of the next level. A level's nodes are
+    numbered from TERMINALS.
     """
 
     parts: Ints
@@ -32,11 +36,12 @@ class BDD:
 
     @property
     def width(self) -> int:
-        """The places that the widest level needs, terminals included."""
+        """The number of nodes in the widest level, terminals included."""
         return int(np.diff(self.starts).max()) + TERMINALS
 
     @property
     def is_tiny(self) -> bool:
+        """Whether interpreting a kernel on it is quicker than loading the compiler."""
         return self.size <= _TINY_NODES
 
 
@@ -52,9 +57,10 @@ def merge_equal(states: Ints, outcomes: Indices, *, tiny: bool) -> Ints | None:
 
 @kernel
 def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
-    """Open addressing; distinct states move to the front, in order of first appearance.
+    """Move the distinct states to the front, in order of first appearance, and return their count.
 
-    Rows go in batches whose places are fetched together, as a wide level mostly waits for memory.
+    `table` is a hash table with open addressing. Rows are handled in batches whose table entries
+    are prefetched together, because a wide level spends most of its time waiting for memory.
     """
     words, count, mask = states.shape[1], 0, table.size - 1
     rows, places = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64)
@@ -64,7 +70,7 @@ def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
         for row in range(first, min(first + _BATCH, states.shape[0])):
             if outcomes[row] == OVERFLOW:
                 return -1
-            rows[waiting], places[waiting] = row, _digest(states, row) & mask
+            rows[waiting], places[waiting] = row, _hash(states, row) & mask
             prefetch(table, places[waiting])
             waiting += outcomes[row] == UNDECIDED
         for at in range(waiting):
@@ -82,11 +88,11 @@ def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
 
 
 @helper
-def _digest(states: Ints, row: int) -> int:
-    digest: int = states[row, 0]
+def _hash(states: Ints, row: int) -> int:
+    mixed: int = states[row, 0]
     for word in range(1, states.shape[1]):
-        digest = (digest ^ digest >> 31) * 0x2545F4914F6CDD1D + states[row, word]
-    return (digest ^ digest >> 29) * 0x369DEA0F31A53F85 >> 33
+        mixed = (mixed ^ mixed >> 31) * 0x2545F4914F6CDD1D + states[row, word]
+    return (mixed ^ mixed >> 29) * 0x369DEA0F31A53F85 >> 33
 
 
 @helper

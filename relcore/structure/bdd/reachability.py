@@ -1,13 +1,15 @@
-"""Frontier states of any network: one-way links, votes, or a frontier too wide to partition.
+"""The frontier states of a network with one-way links or votes: which slots lead to which.
 
-A state is a word of memory and then these fields, packed; all but the counters are sets of slots.
+A state is a word of memory bits (see `schedule`) and then these fields, packed into words. All but
+the counters are sets of slots, stored as bit masks.
 
-- reached: the slots that the source feeds.
-- needs: for each sink not yet fed, the slots of which any one would feed it.
-- feeders: for each slot not reached, the slots that lead to it.
-- counters: for each open vote, its inputs that delivered.
+- reached: the slots that the source reaches.
+- predecessors: for each slot that is not reached, the slots from which a path leads to it.
+- counters: for each vote that is not yet decided, how many of its inputs are reached.
+- needs: for each sink that is not reached, the slots from which a path leads to it. Such a need is
+  met when any one of its slots is reached.
 
-Whatever can no longer matter is forgotten, so that equivalent states are equal.
+Information that can no longer affect the outcome is cleared, so that equivalent states are equal.
 """
 
 import numpy as np
@@ -35,10 +37,10 @@ from relcore.structure.bdd.schedule import (
     Schedule,
 )
 
-_SPARE_NEEDS = 2  # One operation can bring in two sinks.
+_EXTRA_NEEDS = 2  # One operation can bring in two sinks.
 
 
-class Relations:
+class Reachability:
     """The start state and the step."""
 
     def __init__(self, schedule: Schedule, sink_count: int) -> None:
@@ -59,8 +61,8 @@ def _step(
     """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working."""
     bits, slots, counter_count, most_needs = layout[0], layout[1], layout[2], layout[3]
     stored = 1 + slots + counter_count + most_needs
-    fields = np.zeros(stored + _SPARE_NEEDS, np.int64)
-    feeders, counters = fields[1 : 1 + slots], fields[1 + slots : 1 + slots + counter_count]
+    fields = np.zeros(stored + _EXTRA_NEEDS, np.int64)
+    predecessors, counters = fields[1 : 1 + slots], fields[1 + slots : 1 + slots + counter_count]
     needs = fields[1 + slots + counter_count :]
     for child in range(2 * states.shape[0]):
         word, shift = 1, 0
@@ -80,14 +82,14 @@ def _step(
                 counter, to_come = operations[at, COUNTER], operations[at, INPUTS_TO_COME]
                 count = min(counters[counter] + (reached >> tail & 1 if up else 0), needed)
                 if count == needed:
-                    reached = _reach(head, reached, feeders, needs)
+                    reached = _reach(head, reached, predecessors, needs)
                 counters[counter] = count if to_come > 0 and count + to_come >= needed else 0
             elif up:
                 for _ in range(1 + operations[at, TWO_WAY]):
-                    reached = _connect(tail, head, reached, feeders, needs)
+                    reached = _connect(tail, head, reached, predecessors, needs)
                     tail, head = head, tail
             reached &= operations[at, CAN_LEAVE]
-            unmet = _tidy_needs(needs, operations[at, CAN_ENTER])
+            unmet = _normalise_needs(needs, operations[at, CAN_ENTER])
             if unmet == 0 and operations[at, SINKS_TO_COME] == 0:
                 outcome = WORKS
             elif unmet < 0 or reached == 0:
@@ -96,14 +98,14 @@ def _step(
                 outcome = OVERFLOW
             if outcome != UNDECIDED:
                 break
-            # With one sink, the arcs of a slot that would already feed it no longer matter.
-            winning = needs[0] if most_needs == 1 else 0
+            # With one sink, the other arcs of a slot that already leads to it no longer matter.
+            lead_to_sink = needs[0] if most_needs == 1 else 0
             starts, ends = (
-                operations[at, CAN_ENTER] & ~winning,
-                operations[at, CAN_LEAVE] & ~winning,
+                operations[at, CAN_ENTER] & ~lead_to_sink,
+                operations[at, CAN_LEAVE] & ~lead_to_sink,
             )
             for slot in range(slots):
-                feeders[slot] &= starts * (ends >> slot & 1)
+                predecessors[slot] &= starts * (ends >> slot & 1)
         outcomes[child], fields[0], children[child, 0] = outcome, reached, memory
         word, shift, packed = 1, 0, 0
         for field in range(stored):
@@ -113,36 +115,40 @@ def _step(
 
 
 @helper
-def _connect(tail: int, head: int, reached: int, feeders: Ints, needs: Ints) -> int:
-    """Add the arc from `tail` to `head`, keeping every set closed under "leads to"."""
+def _connect(tail: int, head: int, reached: int, predecessors: Ints, needs: Ints) -> int:
+    """Add an arc, keeping the transitive closure. Returns the new `reached`."""
     if reached >> head & 1:
         return reached
     if reached >> tail & 1:
-        return _reach(head, reached, feeders, needs)
-    upstream = feeders[tail] | 1 << tail
-    for slot in range(feeders.size):
-        if slot == head or feeders[slot] >> head & 1:
-            feeders[slot] |= upstream & ~(1 << slot)
+        return _reach(head, reached, predecessors, needs)
+    upstream = predecessors[tail] | 1 << tail
+    for slot in range(predecessors.size):
+        if slot == head or predecessors[slot] >> head & 1:
+            predecessors[slot] |= upstream & ~(1 << slot)
     for need in range(needs.size):
         needs[need] |= upstream * (needs[need] >> head & 1)
     return reached
 
 
 @helper
-def _reach(head: int, reached: int, feeders: Ints, needs: Ints) -> int:
+def _reach(head: int, reached: int, predecessors: Ints, needs: Ints) -> int:
+    """Mark `head` and all that it leads to as reached. Returns the new `reached`."""
     reached |= 1 << head
-    for slot in range(feeders.size):
-        reached |= (feeders[slot] >> head & 1) << slot
-    for slot in range(feeders.size):
-        feeders[slot] = 0 if reached >> slot & 1 else feeders[slot] & ~reached
+    for slot in range(predecessors.size):
+        reached |= (predecessors[slot] >> head & 1) << slot
+    for slot in range(predecessors.size):
+        predecessors[slot] = 0 if reached >> slot & 1 else predecessors[slot] & ~reached
     for need in range(needs.size):
         needs[need] = 0 if needs[need] >> head & 1 else needs[need]
     return reached
 
 
 @helper
-def _tidy_needs(needs: Ints, can_enter: int) -> int:
-    """Sort the needs and drop any that another implies. Return their count; -1 if one is lost."""
+def _normalise_needs(needs: Ints, can_enter: int) -> int:
+    """Sort the needs, and drop any that another implies.
+
+    Returns their count, or -1 if one can no longer be met.
+    """
     count = 0
     for at in range(needs.size):
         need, needs[at] = needs[at], 0

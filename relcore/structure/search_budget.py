@@ -1,8 +1,13 @@
-"""Taking a bounded list from a search that may have no practical end."""
+"""Limits on the searches for paths and cut sets, whose number can be exponential.
+
+A search counts its steps in a `SearchBudget`, and `take` collects its first items. Steps are
+counted instead of seconds, so that a list is the same on every machine.
+"""
 
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from typing import Generic, NamedTuple, TypeVar
 
 from relcore.work import Work
@@ -10,10 +15,10 @@ from relcore.work import Work
 Item = TypeVar("Item")
 
 MAX_ENTRIES = 5_000_000
-"""The limit on the items' total size, as a few long paths fill memory as many short ones do."""
+"""The limit on the total size of the items, because long paths use more memory than short ones."""
 
-MAX_SEARCH_STEPS = 15_000_000
-"""A few seconds' work, in nodes and links visited. Unlike a clock, it is alike on any machine."""
+MAX_SEARCH_STEPS = ContextVar("MAX_SEARCH_STEPS", default=15_000_000)
+"""The number of nodes and links that can be visited in a few seconds."""
 
 _REPORT_EVERY = 64
 
@@ -23,20 +28,22 @@ class BudgetExhausted(Exception):
 
 
 class SearchBudget:
-    """What a search may spend: `MAX_SEARCH_STEPS` between two finds, and `total` in all."""
+    """What a search may spend: `MAX_SEARCH_STEPS` between two items, and `total` in all."""
 
     def __init__(self, work: Work, total: float = math.inf) -> None:
         self._work, self._total = work, total
+        self._between_items = MAX_SEARCH_STEPS.get()
         self._spent = self._at_last_find = 0
 
     def spend(self, amount: int) -> None:
         """Count `amount` steps, and stop if the budget is spent or the work is cancelled."""
         self._work.check()
         self._spent += amount
-        if self._spent > min(self._total, self._at_last_find + MAX_SEARCH_STEPS):
+        if self._spent > min(self._total, self._at_last_find + self._between_items):
             raise BudgetExhausted
 
     def found(self) -> None:
+        """Record that the search has found an item."""
         self._at_last_find = self._spent
 
 
@@ -68,8 +75,8 @@ def take(
     return Listing(items, complete=True)
 
 
-def reading_ranks(names: Sequence[str]) -> list[int]:
-    """Each name's place in the order people expect, in which 'pump 2' precedes 'pump 10'."""
+def natural_ranks(names: Sequence[str]) -> list[int]:
+    """Each name's rank in natural order, in which 'pump 2' precedes 'pump 10'."""
 
     def key(number: int) -> list[tuple[int, str]]:
         pieces = enumerate(re.split(r"([0-9]+)", names[number]))

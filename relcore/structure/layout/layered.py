@@ -1,32 +1,36 @@
-"""Columns from the sources to the sinks, after Sugiyama, Tagawa and Toda (1981)."""
+"""A layered layout, with columns from the sources to the sinks (Sugiyama, Tagawa and Toda, 1981).
+
+The steps are: give each node a column, add a dummy node wherever a link crosses a column, order
+each column to reduce crossings, and choose the heights.
+"""
 
 from bisect import bisect_right, insort
 from collections import defaultdict
 from itertools import pairwise
 from statistics import fmean
 
-from relcore.structure.layout.layout_graph import LayoutGraph, Place
+from relcore.structure.layout.layout_graph import LayoutGraph, Position
 
 _SWEEPS = 8
-_LONGEST_LANE = 12
-"""A link over more columns than this gets no lane of its own, which keeps the work linear."""
+_LONGEST_WITH_DUMMIES = 12
+"""A link across more columns than this gets no dummy nodes, which keeps the work linear."""
 
-Adjacent = dict[int, list[int]]
+Neighbours = dict[int, list[int]]
 
 
-def layered(graph: LayoutGraph) -> list[Place]:
+def layered_layout(graph: LayoutGraph) -> list[Position]:
     column_of = _columns(graph)
     xs = _column_positions(graph, column_of)
-    before, after = _with_lanes(graph, column_of)
+    before, after = _with_dummy_nodes(graph, column_of)
     columns: list[list[int]] = [[] for _ in xs]
     for node in _depth_first(graph.sources, after, len(column_of))[0]:
         columns[column_of[node]].append(node)
-    ys = _rows(_untangled(columns, before, after), before, after)
+    ys = _rows(_reduce_crossings(columns, before, after), before, after)
     return [(xs[column_of[node]], ys[node] * graph.row) for node in range(graph.size)]
 
 
 def _columns(graph: LayoutGraph) -> list[int]:
-    """The longest path to each node, once every link points forwards or lies within a column."""
+    """Each node's column, from its longest path once every link is directed forwards."""
     after = _forward_links(graph)
     order = _depth_first(graph.sources, after, graph.size)[1][::-1]
     rank = {node: index for index, node in enumerate(order)}
@@ -39,7 +43,8 @@ def _columns(graph: LayoutGraph) -> list[int]:
     for sink in graph.sinks:
         if not after[sink]:
             column[sink] = last
-    # A node with slack stands midway, so that a short branch is centred beside a long one.
+    # A node that could be in several columns takes the middle one, which centres a short branch
+    # beside a long one.
     sources = set(graph.sources)
     for node in reversed(order):
         ahead = [column[other] for other in after[node] if rank[other] > rank[node]]
@@ -48,10 +53,11 @@ def _columns(graph: LayoutGraph) -> list[int]:
     return column
 
 
-def _forward_links(graph: LayoutGraph) -> Adjacent:
+def _forward_links(graph: LayoutGraph) -> Neighbours:
+    """Direct each two-way link towards the sinks. A link between equally far nodes is left out."""
     start, end = graph.hops_from(graph.sources), graph.hops_from(graph.sinks)
     progress = [(s / max(s + e, 1), s) for s, e in zip(start, end, strict=True)]
-    after: Adjacent = defaultdict(list)
+    after: Neighbours = defaultdict(list)
     for a, b in graph.pairs:
         if (a, b) in graph.one_way:
             after[a].append(b)
@@ -62,7 +68,7 @@ def _forward_links(graph: LayoutGraph) -> Adjacent:
     return after
 
 
-def _depth_first(starts: list[int], after: Adjacent, size: int) -> tuple[list[int], list[int]]:
+def _depth_first(starts: list[int], after: Neighbours, size: int) -> tuple[list[int], list[int]]:
     """Every node in the order in which the search enters it, and in which it leaves it."""
     entered: dict[int, None] = {}
     left = []
@@ -82,35 +88,40 @@ def _column_positions(graph: LayoutGraph, column_of: list[int]) -> list[float]:
     gaps = [40.0] * len(widths)
     for node, column in enumerate(column_of):
         widths[column] = max(widths[column], graph.widths[node])
-    for (a, b), room in graph.pairs.items():
+    for (a, b), gap in graph.pairs.items():
         left = min(column_of[a], column_of[b])
-        gaps[left] = max(gaps[left], room if column_of[a] != column_of[b] else room / 3)
+        gaps[left] = max(gaps[left], gap if column_of[a] != column_of[b] else gap / 3)
     xs = [0.0]
     for column, (width, following) in enumerate(pairwise(widths)):
         xs.append(xs[-1] + 10 * round((width / 2 + gaps[column] + following / 2) / 10))
     return xs
 
 
-def _with_lanes(graph: LayoutGraph, column_of: list[int]) -> tuple[Adjacent, Adjacent]:
-    """Neighbours in the next columns. A long link adds a stand-in to each column it crosses."""
-    before: Adjacent = defaultdict(list)
-    after: Adjacent = defaultdict(list)
-    # Two parallel links fit in one lane.
-    lanes = (pair for pair, links in graph.parallel.items() for _ in range((links + 1) // 2))
-    for pair in lanes:
+def _with_dummy_nodes(graph: LayoutGraph, column_of: list[int]) -> tuple[Neighbours, Neighbours]:
+    """Each node's neighbours in the column before and in the column after.
+
+    A long link gets a dummy node in each column that it crosses, which is appended to `column_of`.
+    """
+    before: Neighbours = defaultdict(list)
+    after: Neighbours = defaultdict(list)
+    # Two parallel links can share their dummy nodes.
+    routes = (pair for pair, links in graph.parallel.items() for _ in range((links + 1) // 2))
+    for pair in routes:
         left, right = sorted(pair, key=column_of.__getitem__)
-        if 0 < column_of[right] - column_of[left] <= _LONGEST_LANE:
+        if 0 < column_of[right] - column_of[left] <= _LONGEST_WITH_DUMMIES:
             crossed = range(column_of[left] + 1, column_of[right])
-            stand_ins = range(len(column_of), len(column_of) + len(crossed))
+            dummies = range(len(column_of), len(column_of) + len(crossed))
             column_of.extend(crossed)
-            for a, b in pairwise([left, *stand_ins, right]):
+            for a, b in pairwise([left, *dummies, right]):
                 after[a].append(b)
                 before[b].append(a)
     return before, after
 
 
-def _untangled(columns: list[list[int]], before: Adjacent, after: Adjacent) -> list[list[int]]:
-    """Sort each column by its neighbours' mean row, to and fro, and keep the best order seen."""
+def _reduce_crossings(
+    columns: list[list[int]], before: Neighbours, after: Neighbours
+) -> list[list[int]]:
+    """The barycentre method: sort each column by its neighbours' mean row, in several sweeps."""
     row = {node: index for column in columns for index, node in enumerate(column)}
     best, fewest = [list(column) for column in columns], _crossings(columns, after, row)
     for sweep in range(_SWEEPS):
@@ -125,7 +136,7 @@ def _untangled(columns: list[list[int]], before: Adjacent, after: Adjacent) -> l
     return best
 
 
-def _crossings(columns: list[list[int]], after: Adjacent, row: dict[int, int]) -> int:
+def _crossings(columns: list[list[int]], after: Neighbours, row: dict[int, int]) -> int:
     crossings = 0
     for column in columns:
         ends: list[int] = []
@@ -136,8 +147,8 @@ def _crossings(columns: list[list[int]], after: Adjacent, row: dict[int, int]) -
     return crossings
 
 
-def _rows(columns: list[list[int]], before: Adjacent, after: Adjacent) -> dict[int, float]:
-    """Heights, in rows: each node as level with its neighbours as order and spacing allow."""
+def _rows(columns: list[list[int]], before: Neighbours, after: Neighbours) -> dict[int, float]:
+    """Heights, in rows. Each node is as near its neighbours' mean as order and spacing allow."""
     y = {n: i - (len(c) - 1) / 2 for c in columns for i, n in enumerate(c)}
     for sweep in range(_SWEEPS):
         for column in reversed(columns) if sweep % 2 else columns:
@@ -147,7 +158,7 @@ def _rows(columns: list[list[int]], before: Adjacent, after: Adjacent) -> dict[i
 
 
 def _spaced(wanted: list[float]) -> list[float]:
-    """The nearest positions that keep their order a row apart: pool adjacent violators."""
+    """The nearest positions that are in order and a row apart, by pooling adjacent violators."""
     pools: list[tuple[float, int]] = []
     for index, position in enumerate(wanted):
         total, count = position - index, 1
