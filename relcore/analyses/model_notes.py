@@ -220,7 +220,7 @@ def _notes_on_paths(network: Network) -> Iterator[Note]:
 
 
 def _notes_on_unused_definitions(network: Network) -> Iterator[Note]:
-    if unused := [name for name in network.subsystems if name not in network._used]:
+    if unused := [name for name in network.subsystems if name not in network._used_subsystems]:
         text = f"No node uses these subsystems: {quoted_list(unused)}."
         yield Note(text, "unused-subsystem", "warning")
     if unused := [name for name in network.components if name not in network._used_components]:

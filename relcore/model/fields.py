@@ -243,7 +243,7 @@ def with_changes(
 
 def _changed_records(field: Field, current: Any, changes: Mapping[str, Any]) -> Any:
     def changed(record: Any) -> Any:
-        return replace(record, **with_changes(vars(record), field.fields, changes))
+        return type(record)(**with_changes(vars(record), field.fields, changes))
 
     required = [key for key, inner in field.fields.items() if inner.required]
     if current and field.kind is tuple:
@@ -326,18 +326,22 @@ def read_fields(entry: Mapping[str, Any], specification: Fields, place: str = ""
     """`entry` with each field read from its form in a model file. A null counts as left out."""
     values = {key: value for key, value in entry.items() if value is not None}
     for key, field in specification.items():
-        if key in values:
+        if key in values and field.read is not _unchanged:
             with checks.at(f"{place}, {key}" if place else key):
                 values[key] = field.read(values[key])
     return values
 
 
 def _read_record(kind: type, entry: object) -> Any:
-    specification = fields_of(kind)
-    required = [key for key, field in specification.items() if field.required]
-    optional = [key for key in specification if key not in required]
+    required, optional = _required_and_optional_keys(kind)
     known = checks.keyed(entry, required=required, optional=optional)
-    return kind(**dict.fromkeys(required) | read_fields(known, specification))
+    return kind(**dict.fromkeys(required) | read_fields(known, fields_of(kind)))
+
+
+@cache
+def _required_and_optional_keys(kind: type) -> tuple[list[str], list[str]]:
+    required = [key for key, field in fields_of(kind).items() if field.required]
+    return required, [key for key in fields_of(kind) if key not in required]
 
 
 def _read_records(kind: type, entries: object) -> tuple[Any, ...]:

@@ -88,7 +88,7 @@ def test_numbers_are_taken_as_files_take_them(cells, expected):
         ("Beta factor", "0.1", "no common cause"),
     ],
 )
-def test_a_bad_cell_holds_back_no_other_in_its_row_or_another(column, typed, reason):
+def test_a_bad_cell_does_not_stop_others_in_its_row_or_another(column, typed, reason):
     edited = {"B1": {column: typed, "MTTR": "8"}, "B2": {"MTBF": "7"}}
     outcome = cell_edits.changed(SERIES, "nodes", edited)
     assert list(outcome.refused) == [("B1", column)]
@@ -139,7 +139,7 @@ def test_a_pasted_column_takes_as_many_passes_as_one_cell():
     assert float(reliability_pair(drafts.to_network(draft))[0]) == pytest.approx(1 - 0.5**3)
 
 
-def test_held_cells_wait_for_what_they_lack_and_go_when_overtaken():
+def test_refused_cells_are_retried_and_dropped_when_out_of_date():
     table, draft = PendingCells("nodes"), SERIES
     for edited in (
         {"B1": {"Shape β": "2"}, "B2": {"Common cause": "Flood", "Beta factor": "5%"}},
@@ -155,7 +155,7 @@ def test_held_cells_wait_for_what_they_lack_and_go_when_overtaken():
 
 
 @pytest.mark.parametrize("column", ["Shared part", "Common cause"])
-def test_two_lives_for_what_has_one_are_not_settled_in_silence(column):
+def test_two_lives_for_a_shared_part_or_a_cause_are_reported(column):
     draft = cell_edits.changed(SERIES, "nodes", {"B1": {column: "X"}, "B2": {column: "X"}}).draft
     outcome = cell_edits.changed(draft, "nodes", {"B1": {"MTBF": "5"}, "B2": {"MTBF": "6"}})
     assert (list(outcome.refused), part(outcome.draft, "B1").life.mean) == ([("B1", "MTBF")], 6)

@@ -32,7 +32,7 @@ def test_every_part_can_be_given_a_life_and_a_repair(model):
 
 
 @pytest.mark.slow
-def test_each_paper_holds_its_points_and_draws_the_fit_straight():
+def test_each_probability_plot_shows_its_points_and_a_straight_fit():
     data = LifeData(
         [3], [10, 20], [(0, 10), (0, 20)], suspension_counts=[7, 6], interval_counts=[3, 4]
     )

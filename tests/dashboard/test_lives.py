@@ -67,7 +67,7 @@ def test_numbers_as_people_type_them(text, value):
 
 
 @pytest.mark.parametrize("text", ["", "nan", "1e999", "1e-999", "1,000", "0.99999999999999999999"])
-def test_unclear_or_unholdable_numbers_are_refused(text):
+def test_ambiguous_or_out_of_range_numbers_are_refused(text):
     with pytest.raises(ModelError):
         lives.from_texts("Fixed reliability", {"reliability": text})
 

@@ -74,7 +74,7 @@ def test_a_refusal_says_why(edit, arguments, said):
         edit(COOLING, *arguments)
 
 
-def test_deleting_a_branch_keeps_what_is_used_elsewhere_and_mends_the_common_cause():
+def test_deleting_a_branch_keeps_what_is_used_elsewhere_and_updates_the_common_cause():
     after = tree_edits.remove(COOLING, ["Train A down"], "No flow")
     assert drafts.names(COOLING) - drafts.names(after) == {
         *("Train A down", "Pump A", "Breaker A", "Debris")
@@ -123,7 +123,7 @@ def test_random_edits_leave_a_tree_whose_truth_table_gives_its_probability():
     assert solved > 100
 
 
-def test_a_common_cause_lights_its_members_and_the_gates_that_they_fail():
+def test_a_common_cause_highlights_its_members_and_the_gates_that_they_fail():
     nodes = tree_scene(COOLING, Overlay(lit=["Debris"]))["nodes"]
     assert {node["id"] for node in nodes if node.get("lit")} == {
         *("Pump A", "Pump B", "Train A down", "Train B down", "No flow", "No cooling")

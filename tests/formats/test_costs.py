@@ -29,12 +29,12 @@ def table(heading, *cells, **options):
 
 
 @pytest.mark.parametrize("format", ["json", "graphml"])
-def test_costs_and_makes_come_back(format):
+def test_costs_and_alternatives_come_back(format):
     saved = relcore.export(MODEL, format)
     assert relcore.read(saved.data, name=f"a{saved.suffix}").model == MODEL
 
 
-def test_csv_holds_costs_and_says_that_it_drops_makes():
+def test_csv_holds_costs_and_says_that_it_drops_alternatives():
     saved = relcore.export(MODEL, "csv")
     model = relcore.read(saved.data, name="a.csv").model
     assert {name: model.part(name).cost for name in model.parts} == {
@@ -45,7 +45,7 @@ def test_csv_holds_costs_and_says_that_it_drops_makes():
     assert [note.parts for note in saved.notes if note.severity == "warning"] == [("A",)]
 
 
-def test_open_psa_keeps_costs_and_makes():
+def test_open_psa_keeps_costs_and_alternatives():
     again = relcore.read(relcore.export(MODEL, "open-psa").data).model
     assert again.detailed_parts == MODEL.detailed_parts
 

@@ -22,7 +22,7 @@ NETWORK = Network(
 
 
 @pytest.mark.parametrize("format", ["json", "graphml"])
-def test_they_are_saved_and_follow_a_change_of_unit(format):
+def test_data_and_error_factors_are_saved_and_follow_a_change_of_unit(format):
     saved = relcore.export(NETWORK, format).data
     assert relcore.load(saved).links == NETWORK.links
     in_days = relcore.read(saved, time_unit="day").model.part("a")
@@ -43,7 +43,7 @@ def test_data_stay_only_with_the_distribution_that_fits_them():
     assert REPAIR.revised(Weibull(1, 9)).error_factor == 2
 
 
-def test_they_change_no_ordinary_result():
+def test_data_and_error_factors_change_no_ordinary_result():
     plain = NETWORK.with_lives({"a": Weibull(0.9, 360), "b": Fixed(unreliability=0.1)})
     assert relcore.analyze(NETWORK, times=[50]).points == relcore.analyze(plain, times=[50]).points
 

@@ -41,7 +41,7 @@ def test_a_subsystem_as_a_network_and_back():
     assert mttf(doubled) == pytest.approx(1000 * (1 + 1 / 2 + 1 / 3 + 1 / 4))
 
 
-def test_what_a_network_says_of_itself_sees_into_subsystems():
+def test_the_properties_of_a_network_include_its_subsystems():
     model = trains()
     assert (model.is_timed, model.is_repairable) == (True, False)
     tested = model.with_fields({"A/pump": {"test": relcore.ProofTest(100)}})
@@ -57,7 +57,7 @@ def test_subsystems_convert_with_the_time_unit(format):
     assert mttf(relcore.load(data, time_unit="day")) == pytest.approx(1500 / 24)
 
 
-def test_a_circle_is_named():
+def test_a_cycle_of_subsystems_is_named():
     ring = {name: side_by_side(Subsystem, inner) for name, inner in ("ab", "bc", "cb")}
     with pytest.raises(ModelError, match="'b' → 'c' → 'b'"):
         side_by_side(Network, "a", subsystems=ring)
@@ -69,7 +69,7 @@ def test_too_many_copies_are_refused_without_writing_them_out():
         side_by_side(Network, "L0", subsystems=levels)
 
 
-def test_depth_costs_no_stack():
+def test_deep_nesting_does_not_overflow_the_stack():
     levels = {f"L{n}": side_by_side(Subsystem, f"L{n + 1}", "A") for n in range(1100)}
     model = side_by_side(Network, "L0", "A", subsystems=levels | {"L1100": TRAIN})
     assert relcore.minimal_cuts(relcore.from_dict(relcore.to_dict(model))).cuts == (
@@ -96,7 +96,7 @@ def test_a_bad_common_cause(causes, message):
         trains(common_cause=[CommonCause(*cause) for cause in causes])
 
 
-def test_members_have_one_life_in_any_form():
+def test_members_may_state_the_same_life_in_different_forms():
     model = trains(common_cause=[CommonCause("flood", ["A/pump", "B/pump"], 0.1)])
     assert mttf(model.with_lives({"A/pump": Exponential(0.001)})) == pytest.approx(
         2000 - 1000 / 1.9

@@ -58,7 +58,7 @@ def test_links_without_ids_get_unused_ones():
     assert [link.id for link in network.links] == ["s-t#2", "s-t", "s-t#3"]
 
 
-def test_too_many_links_are_refused_with_a_way_out():
+def test_too_many_links_are_refused_with_advice():
     with pytest.raises(LimitError, match=r"50,001 links and the limit is 50,000\. Analyse"):
         relcore.from_dict(document(links=LINKS[:1] * 50_001))
 

@@ -30,7 +30,7 @@ def by_subsystem(
     if not network._blocks:
         return tuple(solve(network))
     taken = {*network.components}
-    for diagram in network._used.values():
+    for diagram in network._used_subsystems.values():
         taken.update(element.id for element in (*diagram.elements, *diagram.common_cause))
     prefixes = (f"probe {number} " for number in count(1))
     prefix = next(

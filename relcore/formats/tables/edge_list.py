@@ -3,6 +3,7 @@
 import csv
 import io
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +15,12 @@ from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import has_control_characters
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, QUANTITIES
-from relcore.model.fields import Field, value_at
+from relcore.model.fields import Fields, values_of
 from relcore.model.lifetimes import Life
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
-from relcore.model.parts.part import PartData
+from relcore.model.parts.part import PART_FIELDS, PartData
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 
@@ -122,23 +123,28 @@ def _part_cells(part: PartData) -> dict[str, Any]:
     row = {"dist": part.life.dist, "error factor": part.life.error_factor} | part.life._given()
     if part._has_only_life:
         return row
-    row |= {column: _field_cell(part, field) for column, field in FIELDS_BY_ROLE.items()}
+    values = part.part_fields()
+    if not _can_hold_spares(part):
+        values.pop("spares", None)
     if not part.count:
         # Without a count, "needed" would be read back as the quantity.
-        row["needed"] = None
+        values.pop("needed", None)
+    _add_field_cells(row, values, PART_FIELDS)
     return row
 
 
-def _field_cell(part: PartData, field: Field) -> object:
-    value = value_at(part.part_fields(), field.path)
-    if isinstance(value, Life):
-        return _distribution_cell(value)
-    if field.path.partition(".")[0] == "spares":
-        # Default values are written too, so that a reader need not assume that spares are cold.
-        if not _can_hold_spares(part):
-            return None
-        return len(value) if field.kind is tuple else value
-    return None if value == field.default else value
+def _add_field_cells(row: dict[str, Any], values: Mapping[str, Any], specification: Fields) -> None:
+    for key, value in values.items():
+        field = specification[key]
+        if not field.fields:
+            if field.column:
+                row[field.column] = _distribution_cell(value) if field.kind is Life else value
+        elif field.kind is not tuple:
+            _add_field_cells(row, values_of(value, field.fields), field.fields)
+        elif field.column:
+            # Default values are written too, so that a reader need not assume that spares are cold.
+            row[field.column] = len(value)
+            _add_field_cells(row, vars(value[0]), field.fields)
 
 
 def _distribution_cell(times: Life) -> object:

@@ -35,6 +35,8 @@ class _Element(PartData):
 class Node(_Element):
     """A junction, or a block if it has a `life` or refers to a shared `component`.
 
+    It also takes the keyword arguments of `Part`, such as `repair` and `count`.
+
     Parameters
     ----------
     id : str
@@ -51,8 +53,6 @@ class Node(_Element):
         nodes that are reached.
     x, y : float, optional
         Its place in a drawing: pixels, with y growing downwards.
-    repair, test, count, needed, spares, cost, alternatives : optional
-        As for `Part`.
     """
 
     id: str
@@ -91,6 +91,8 @@ class Node(_Element):
 class Link(_Element):
     """A connection between two nodes.
 
+    It also takes the keyword arguments of `Part`, such as `repair` and `count`.
+
     Parameters
     ----------
     start, end : str
@@ -103,8 +105,6 @@ class Link(_Element):
         Whether it leads from `start` to `end` only.
     component : str, optional
         The name of a part in the network's `components`.
-    repair, test, count, needed, spares, cost, alternatives : optional
-        As for `Part`.
     """
 
     start: str

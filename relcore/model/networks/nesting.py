@@ -39,14 +39,16 @@ class MainDiagram(Diagram):
         return component if isinstance(component, Part) else Part(component)
 
     @cached_property
-    def _used(self) -> Mapping[str, Subsystem]:
+    def _used_subsystems(self) -> Mapping[str, Subsystem]:
         """The subsystems of which there is a copy, each after all those within it."""
         names = innermost_first(self, self._blocks.values())
         return {name: self.subsystems[name] for name in names}
 
     @cached_property
     def _used_components(self) -> Mapping[str, Part]:
-        used = {name for diagram in (self, *self._used.values()) for name in diagram._shared}
+        used = {
+            name for diagram in (self, *self._used_subsystems.values()) for name in diagram._shared
+        }
         return {name: self._component(name) for name in self.components if name in used}
 
 
@@ -71,7 +73,7 @@ def check_nesting(network: MainDiagram) -> None:
                 )
     innermost_first(network, network.subsystems)
     sizes: dict[str | None, tuple[int, int, int]] = {}
-    for key, diagram in (*network._used.items(), (None, network)):
+    for key, diagram in (*network._used_subsystems.items(), (None, network)):
         inner = [sizes[name] for name in diagram._blocks.values()]
         links = len(diagram.links) + sum(size[0] for size in inner)
         nodes = len(diagram.nodes) + sum(size[1] for size in inner)
@@ -161,7 +163,7 @@ def locate(
 
 def groups(network: MainDiagram) -> Iterator[tuple[str, CommonCause]]:
     """The common causes of the network and of every copy, each with the prefix of its names."""
-    has_inner_groups = any(diagram.common_cause for diagram in network._used.values())
+    has_inner_groups = any(diagram.common_cause for diagram in network._used_subsystems.values())
     for prefix, diagram in copies(network) if has_inner_groups else [("", network)]:
         yield from ((prefix, group) for group in diagram.common_cause)
 
@@ -243,7 +245,7 @@ def edited(
         return new
 
     subsystems, copy_counts = dict(network.subsystems), _copy_counts(network)
-    for name, old in network._used.items():
+    for name, old in network._used_subsystems.items():
         variants = defaultdict(list)
         for path in changed_copies[name]:
             variants[replace(old, **fields_at(path, old))].append(path)
@@ -261,7 +263,7 @@ def edited(
 def _copy_counts(network: MainDiagram) -> Counter[str]:
     """How many copies there are of each subsystem."""
     copy_counts = Counter(network._blocks.values())
-    for name in reversed(list(network._used)):
+    for name in reversed(list(network._used_subsystems)):
         for inner in network.subsystems[name]._blocks.values():
             copy_counts[inner] += copy_counts[name]
     return copy_counts

@@ -115,9 +115,9 @@ class Network(System, nesting.MainDiagram):
             nesting.check_causes(self)
 
     @cached_property
-    def _stated(self) -> tuple[PartData, ...]:
+    def _defined_parts(self) -> tuple[PartData, ...]:
         """Every part as it is defined. One in a subsystem is listed once for all the copies."""
-        diagrams = (self, *self._used.values())
+        diagrams = (self, *self._used_subsystems.values())
         parts = (part for diagram in diagrams for part in diagram._own_parts.values())
         return (*parts, *self._used_components.values())
 
@@ -164,11 +164,11 @@ class Network(System, nesting.MainDiagram):
         "common_cause" is there too if only a subsystem has one.
         """
         paths = {key for key in NETWORK_FIELDS if getattr(self, key)}
-        if any(subsystem.common_cause for subsystem in self._used.values()):
+        if any(subsystem.common_cause for subsystem in self._used_subsystems.values()):
             paths.add("common_cause")
-        if self._stated:
+        if self._defined_parts:
             paths.add("life")
-        for part in self._stated:
+        for part in self._defined_parts:
             if not part._has_only_life:
                 paths |= part._fields_in_use
         return frozenset(paths)
@@ -183,26 +183,29 @@ class Network(System, nesting.MainDiagram):
         """Whether any part or spare has a repair or a proof test."""
         return any(
             part.repair or part.test or (part.spares and any(spare.repair for spare in part.spares))
-            for part in self._stated
+            for part in self._defined_parts
         )
 
     @property
     def has_proof_tests(self) -> bool:
         """Whether any part's failures stay hidden until a test."""
-        return self.is_repairable and any(part.test for part in self._stated)
+        return self.is_repairable and any(part.test for part in self._defined_parts)
 
     @property
     def has_uncertain_lives(self) -> bool:
         """Whether any life or repair time was fitted to data, or has an error factor."""
-        units: list[Any] = [*self._stated, *(x for part in self._stated for x in part.spares or ())]
+        units: list[Any] = [
+            *self._defined_parts,
+            *(x for part in self._defined_parts for x in part.spares or ()),
+        ]
         lives = (life for unit in units for life in (unit.life, unit.repair) if life)
         return any(life.data or life.error_factor for life in lives)
 
     @cached_property
     def is_timed(self) -> bool:
         """Whether anything changes with time, which it does not if every part is fixed."""
-        lives = (part.life for part in self._stated)
-        spares = (s.life for part in self._stated for s in part.spares or () if s.switch)
+        lives = (part.life for part in self._defined_parts)
+        spares = (s.life for part in self._defined_parts for s in part.spares or () if s.switch)
         return any(life and life.timed for life in chain(lives, spares))
 
     def with_lives(self, lives: Mapping[str, Life]) -> "Network":

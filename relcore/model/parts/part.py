@@ -155,6 +155,11 @@ class PartData:
     """The fields of a part. It is the base of `Part`, and of nodes, links and events.
 
     Each subclass declares `life` itself, because its position among the arguments differs.
+
+    Parameters
+    ----------
+    repair, test, count, needed, spares, cost, alternatives : optional
+        As for `Part`.
     """
 
     if TYPE_CHECKING:

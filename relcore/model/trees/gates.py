@@ -72,6 +72,8 @@ class Gate:
 class Event(PartData):
     """A basic event, which is the failure of a part; or a house event, whose state is given.
 
+    It also takes the keyword arguments of `Part`, such as `repair` and `count`.
+
     Parameters
     ----------
     id : str
@@ -79,8 +81,6 @@ class Event(PartData):
     state : bool, optional
         In place of a life: whether a house event has occurred.
     label : str, optional
-    repair, test, count, needed, spares, cost, alternatives : optional
-        As for `Part`.
     """
 
     id: str

@@ -127,7 +127,7 @@ def modules(network: Network) -> Mapping[str | None, Expansion]:
     writer = SubsystemWriter(network, modular=True)
     expansions: dict[str | None, Expansion] = {None: _expansion(writer, network)}
     wanted = set(expansions[None].blocks.values())
-    for name, subsystem in reversed(list(network._used.items())):
+    for name, subsystem in reversed(list(network._used_subsystems.items())):
         if name in wanted:
             expansions[name] = _expansion(writer, subsystem)
             wanted.update(expansions[name].blocks.values())

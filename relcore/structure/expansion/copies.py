@@ -42,7 +42,7 @@ class SubsystemWriter:
         self.network = network
         self._self_contained: set[str] = set()
         self._path_sets: dict[str, list[tuple[str, ...]]] = {}
-        for name, subsystem in network._used.items() if modular else ():
+        for name, subsystem in network._used_subsystems.items() if modular else ():
             if not subsystem._shared and self._self_contained.issuperset(
                 subsystem._blocks.values()
             ):
@@ -122,7 +122,7 @@ class SubsystemWriter:
         """For each diagram, by its identity, the blocks on its loops that have a vote within."""
         voting: set[str | None] = set()
         by_diagram: dict[int, set[str]] = {}
-        for name, diagram in (*self.network._used.items(), (None, self.network)):
+        for name, diagram in (*self.network._used_subsystems.items(), (None, self.network)):
             blocks = {block for block, inner in diagram._blocks.items() if inner in voting}
             by_diagram[id(diagram)] = looped = blocks and blocks & _on_loops(diagram)
             if (

@@ -47,16 +47,16 @@ def add_role(layout: Layout) -> None:
 def read_costs(layout: Layout, heading: str, mark: str, draft: FileDraft) -> dict[str, float]:
     """The cost that each text in the column stands for. `mark` is the table's decimal mark."""
     amounts = {text: _amount(text) for text in layout.contents[heading].texts}
-    known = {text: amount for text, amount in amounts.items() if amount}
-    if len(currencies := {currency for _, currency in known.values()} - {""}) > 1:
+    valid = {text: amount for text, amount in amounts.items() if amount}
+    if len(currencies := {currency for _, currency in valid.values()} - {""}) > 1:
         text = f"Column {quote(heading)} mixes {quoted_list(sorted(currencies))}, and was not used."
         draft.note(text, "cost-unread")
         return {}
-    marks = {numeral.mark for numeral, _ in known.values()} - {""}
+    marks = {numeral.mark for numeral, _ in valid.values()} - {""}
     mark = mark or (marks.pop() if len(marks) == 1 else layout.table.decimal)
     costs = {
         text: float(numerals.resolve(numeral, text, mark))
-        for text, (numeral, _) in known.items()
+        for text, (numeral, _) in valid.items()
         if mark or not numeral.is_ambiguous
     }
     if unread := [text for text in amounts if text not in costs]:
