@@ -42,7 +42,7 @@ def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Mod
     if draft.format and isinstance(TABLE[draft.format].start, bytes):
         return TABLE[draft.format].read(draft, data, options)
     decoded = decoding.decode(data, options.get("encoding"))
-    text = decoded.text
+    text, draft.encoding = decoded.text, decoded.encoding
     if not wanted:
         unsupported.refuse_text(text)
     patterns = {key: entry.start for key, entry in TABLE.items() if isinstance(entry.start, str)}
@@ -60,7 +60,6 @@ def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Mod
         # XML declares its encoding, so a guessed code page is not used.
         draft.encoding = "" if decoded.is_guess else decoded.encoding
         return TABLE[draft.format].read(draft, XmlSource.of_file(data, decoded), options)
-    draft.encoding = decoded.encoding
     decoded.add_note(draft)
     return TABLE[draft.format].read(draft, text, options)
 
