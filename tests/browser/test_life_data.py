@@ -16,7 +16,7 @@ def paste(page, text):
 def test_from_untidy_data_to_a_life(page):
     press(page, "Life data", "link")
     paste(page, "Part;Age (days);Status\nPump;100;1\nPump;200;1\nPump;300;1\nPump;400;0")
-    expect(page.get_by_text("which of '1', '0' is a failure")).to_be_visible()
+    expect(page.get_by_text("which of '1' and '0' is a failure")).to_be_visible()
     press(page, "'1' is a failure")
     press(page, "Exponential", "radio")
     traces = {trace["name"]: trace for trace in chart_data(page, "probability-plot")}
@@ -57,3 +57,14 @@ def test_a_refused_row_of_a_file_is_corrected_in_the_box(page):
     paste(page, page.locator("textarea").input_value().replace("n/a", "200"))
     traces = {trace["name"]: trace for trace in chart_data(page, "probability-plot")}
     assert traces["Failures"]["x"] == [100, 200, 300]
+
+
+def test_a_file_in_a_code_page_is_shown_as_it_was_read(page):
+    press(page, "Life data", "link")
+    rows = "Part;Hours;State\nŞalter;100;F\nŞalter;250;F\nŞalter;400;S\n".encode("cp1254")
+    file = {"name": "switches.csv", "mimeType": "text/csv", "buffer": rows}
+    page.locator("input[type=file]").set_input_files(file)
+    expect(page.get_by_text("The text is not UTF-8")).to_be_visible()
+    press(page, "Şalter")
+    expect(page.locator("textarea")).to_have_value(rows.decode("cp1254").strip())
+    expect(page.get_by_text("The text is not UTF-8")).to_have_count(0)
