@@ -418,9 +418,9 @@ def require(method: Method, model: Model) -> None:
     if refusal := method.refusal(model):
         solvers = (m for m in METHODS.get() if m.engine and m.with_repair == method.with_repair)
         names = dict.fromkeys(other.engine for other in solvers if not other.not_taken(model))
-        advice = "No method takes it. Remove it from the model."
+        figure = "availability" if method.with_repair else "reliability"
+        advice = f"No engine gives the {figure} of such a model, so remove it from the model."
         if names:
-            figure = "availability" if method.with_repair else "reliability"
             advice = (
                 f"Remove it from the model, or find the system's {figure} with the engine "
                 f"{quoted_list(names, 'or', most=None)}."

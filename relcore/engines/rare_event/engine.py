@@ -5,7 +5,7 @@ time runs until it has used a fixed number of steps, and the later chunks have a
 finished. So the chunks depend on the model and the seed, and never on the clock.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -131,7 +131,7 @@ def fits(network: Network, request: Request) -> bool:
         _, net = _structure(network)
         steps = []
         for time_point in _time_points(network, tried, request.work):
-            first = _first_chunk(net, np.uint64(0), request.trials, time_point)
+            first = _first_chunk_task(net, np.uint64(0), request.trials)(time_point)
             steps.append(
                 first.steps * (request.trials / first.moments.count if first.random else 1)
             )
@@ -193,7 +193,7 @@ def _run_all(
     net: FlowNetwork, time_points: list[_TimePoint], request: Request
 ) -> list[TrialStatistics]:
     (key,) = stream_keys(request.seed, ["rare-event"])
-    first = partial(_first_chunk, net, key, request.trials)
+    first = _first_chunk_task(net, key, request.trials)
     all_statistics = list(request.work.map(first, time_points, "Starting the trials"))
     later = _LaterChunks(time_points, list(all_statistics), request.trials)
     outcomes = request.work.map(partial(_later_chunk, net, key), later, "Simulating")
@@ -202,8 +202,20 @@ def _run_all(
     return all_statistics
 
 
+def _first_chunk_task(
+    net: FlowNetwork, key: np.uint64, trials: int
+) -> Callable[[_TimePoint], TrialStatistics]:
+    """The limits are read here, since a worker of the caller's executor would not see them."""
+    return partial(_first_chunk, net, key, trials, STEPS_IN_CHUNK.get(), MOST_STEPS_IN_TRIAL.get())
+
+
 def _first_chunk(
-    net: FlowNetwork, key: np.uint64, trials: int, time_point: _TimePoint
+    net: FlowNetwork,
+    key: np.uint64,
+    trials: int,
+    enough_steps: int,
+    most_steps: int,
+    time_point: _TimePoint,
 ) -> TrialStatistics:
     p, q, survival, works, known, with_derivatives = time_point
     if works is not None:
@@ -217,8 +229,8 @@ def _first_chunk(
         with_derivatives=with_derivatives,
         key=key,
         trials=range(min(trials, _MOST_TRIALS_IN_CHUNK)),
-        enough_steps=STEPS_IN_CHUNK.get(),
-        most_steps=MOST_STEPS_IN_TRIAL.get(),
+        enough_steps=enough_steps,
+        most_steps=most_steps,
     )
     if not finished.values.size:
         raise LimitError(
