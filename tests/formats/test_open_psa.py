@@ -123,8 +123,8 @@ def test_what_is_not_read_is_refused_by_name(other, named):
 
 def test_entities_and_cycles_of_parameters_are_refused():
     assert read('<!DOCTYPE a [<!ENTITY e "x">]>' + COOLING).model is None
-    circle = '<define-parameter name="p"><neg><parameter name="p"/></neg></define-parameter>'
-    assert "cycle" in str(one_event('<parameter name="p"/>', circle).error)
+    cycle = '<define-parameter name="p"><neg><parameter name="p"/></neg></define-parameter>'
+    assert "cycle" in str(one_event('<parameter name="p"/>', cycle).error)
 
 
 def test_several_tops_are_asked_about_and_the_answer_works():
