@@ -105,7 +105,7 @@ def _downtime_distribution(context: Context) -> Iterator[Block]:
     if context.is_report:
         limit = digits.time(target, unit)
         yield blocks.Text(
-            f"These figures are for {period} of a system that starts new, and can differ from the "
+            f"The system starts new, and these figures are for {period}. They can differ from the "
             "long run. "
             + (
                 f"No target is set for the downtime, so {limit} is used as an example."
