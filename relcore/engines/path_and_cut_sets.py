@@ -1,4 +1,4 @@
-"""A network's simple paths and minimal cuts, by name."""
+"""The public functions that list a network's simple paths and minimal cut sets, by name."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ _BRANCHING = Note(
 
 @dataclass(frozen=True)
 class Path(Record):
-    """A way from the source to the sink.
+    """A path from a source to a sink.
 
     Attributes
     ----------
@@ -105,7 +105,7 @@ def simple_paths(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> PathList:
-    """The ways from a source to a sink that visit no node twice.
+    """The paths from a source to a sink that visit no node twice.
 
     A path passes no other source or sink. It branches into k ways at a vote, and into a way to
     each sink if the network requires all.
@@ -147,7 +147,7 @@ def minimal_cuts(
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> CutList:
-    """The minimal cut sets: sets of parts whose failure fails the system, with none to spare.
+    """The minimal cut sets: sets of parts whose failure fails the system, with no needless part.
 
     Parameters
     ----------
@@ -207,16 +207,16 @@ def minimal_cuts(
 
 
 def path_list(graph: Graph, limit: int, work: Work) -> PathList:
-    found = list_paths(graph, limit, work)
+    listing = list_paths(graph, limit, work)
     notes = []
-    if not found.complete:
-        notes.append(_cut_short(len(found.items), limit, "paths", "shortest"))
-    if not found.items:
+    if not listing.complete:
+        notes.append(_cut_short(len(listing.items), limit, "paths", "shortest"))
+    if not listing.items:
         notes.append(_never_works("it has no path"))
     elif graph.has_votes or graph.require_all:
         notes.append(_BRANCHING)
-    paths = tuple(named_path(graph, route) for route in found.items)
-    return PathList(paths=paths, complete=found.complete, notes=tuple(notes))
+    paths = tuple(named_path(graph, route) for route in listing.items)
+    return PathList(paths=paths, complete=listing.complete, notes=tuple(notes))
 
 
 def named_path(graph: Graph, route: Route) -> Path:

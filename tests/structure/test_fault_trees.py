@@ -200,7 +200,7 @@ def test_building_can_be_cancelled():
 @pytest.mark.parametrize(
     ("gates", "named"),
     [
-        ([Gate("top", "or", ["A", "g"]), Gate("g", "and", ["B", "top"])], "circle"),
+        ([Gate("top", "or", ["A", "g"]), Gate("g", "and", ["B", "top"])], "cycle"),
         ([Gate("top", "or", ["A", "Z"])], "'top'.*'Z'"),
         ([Gate("top", "or", ["A"]), Gate("A", "or", ["B"])], "id 'A'"),
         ([Gate("other", "or", ["A"])], "top 'top'"),
