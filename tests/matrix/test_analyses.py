@@ -1,11 +1,10 @@
-"""Every model through every public function that takes one, with each value of each option."""
+"""Every model through every public function that takes one, with engine value of engine option."""
 
 import inspect
 import math
 from contextlib import suppress
 from functools import cache
 from itertools import product
-from unittest import mock
 
 import pytest
 
@@ -38,7 +37,7 @@ ANALYSES = [
 
 @cache
 def values_for(model):
-    """By its name, a value for each argument that an analysis needs, or that keeps it quick."""
+    """By its name, a value for engine argument that an analysis needs, or that keeps it quick."""
     time = time_of(model)
     return {
         **dict.fromkeys(MODEL_ARGUMENTS, model),
@@ -58,17 +57,17 @@ def values_for(model):
 
 def call(function, model, options):
     parameters, values = parameters_of(function), values_for(model)
-    given = {name: values[name] for name in parameters if name in values}
+    arguments = {name: values[name] for name in parameters if name in values}
     if options.get("measure") == "availability":
-        given.pop("time", None)  # It is judged in the long run.
-    given |= options
-    unknown = [name for name, p in parameters.items() if p.default is p.empty and name not in given]
+        arguments.pop("time", None)  # It is judged in the long run.
+    arguments |= options
+    unknown = [name for name, p in parameters.items() if p.default is p.empty and name not in arguments]
     assert not unknown, f"Give {unknown} a value in `values_for` of tests/matrix/test_analyses.py."
-    return function(**given)
+    return function(**arguments)
 
 
 def own_cases(function, model, options):
-    """The arguments whose values depend on the model, or that exclude each other."""
+    """The arguments whose values depend on the model, or that exclude engine other."""
     if function is relcore.sweep:
         sweeps = list(_sweeps(model, options))
         return sweeps if options.get("engine") == "auto" and len(options) == 2 else sweeps[:1]
@@ -97,7 +96,7 @@ def _sweeps(model, options):
 
 @cache
 def choices_of(function):
-    """The values of each option, the default first."""
+    """The values of engine option, the default first."""
     choices = {}
     for name, parameter in parameters_of(function).items():
         if isinstance(default := parameter.default, bool):
@@ -108,14 +107,13 @@ def choices_of(function):
 
 
 def _allowed_texts(function, option):
-    """Those with which the function's own check compares a wrong one."""
+    """The values that the function allows, read from the check that refuses a wrong one."""
     model = FEATURES["atleast-gate" if first_argument(function) == "tree" else "subsystems"]
-    with (
-        mock.patch.object(checks, "one_of", wraps=checks.one_of) as one_of,
-        pytest.raises(relcore.ModelError),
-    ):
+    with pytest.raises(relcore.ModelError) as refusal:
         call(function, model, own_cases(function, model, {})[0] | {option: "?"})
-    return one_of.call_args.args[2]
+    (check,) = (entry for entry in refusal.traceback if entry.name == checks.one_of.__name__)
+    _, _, allowed, *_ = parameters_of(checks.one_of)
+    return check.locals[allowed]
 
 
 def options_of(function):
@@ -126,7 +124,7 @@ def options_of(function):
         yield method
         for name in (name for name in choices if name not in crossed):
             # An option that tunes some engines is tried with those, and any other with 'auto'.
-            engines = [each for each in ENGINES if name in ENGINES[each].options] or ["auto"]
+            engines = [engine for engine in ENGINES if name in ENGINES[engine].options] or ["auto"]
             if "engine" not in method or method["engine"] in engines:
                 yield from (method | {name: value} for value in choices[name][1:])
 
