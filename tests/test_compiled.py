@@ -44,6 +44,7 @@ def call_kernel(package, **environment):
     return int(output.split()[-1]), "data loaded" in output
 
 
+@pytest.mark.slow
 def test_a_kernel_is_cached_until_a_helper_in_another_file_changes(package):
     assert call_kernel(package) == (42, False)
     assert call_kernel(package) == (42, True)
@@ -51,6 +52,7 @@ def test_a_kernel_is_cached_until_a_helper_in_another_file_changes(package):
     assert call_kernel(package) == (63, False)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux reads XDG_CACHE_HOME.")
 def test_a_kernel_runs_where_no_cache_can_be_written(package):
     # Permissions do not stop root, but a file in the place of a folder stops everyone.

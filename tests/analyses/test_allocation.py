@@ -63,6 +63,7 @@ def check_front(result, cost, q):
     assert least == pytest.approx([q[cost <= most].min() for most in costs], rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(48))
 def test_the_front_of_a_mixed_network(seed):
     life = networks.moderate_fixed_life if seed % 3 else networks.any_fixed_life
@@ -96,6 +97,7 @@ HARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", HARD)
 def test_too_little_effort_gives_a_gap_that_holds(shape):
     network = priced(HARD[shape](), 5, makes=False)

@@ -25,6 +25,7 @@ def gains_by_part(network, *args, **options):
     return {gain.id: gain for gain in found.components}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(64))
 def test_the_pair_fails_exactly_where_the_part_did(seed):
     network = networks.random_mixed_network(seed, most_parts=5)
@@ -87,6 +88,7 @@ def test_gains_in_reliability_match_brute_force_however_reliable(seed):
     json.dumps(found.to_dict(), allow_nan=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_gains_in_mttf_match_duplicating(seed):
     network = networks.random_mixed_network(seed, life=networks.any_timed_life, most_parts=5)

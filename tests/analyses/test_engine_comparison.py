@@ -75,6 +75,7 @@ def test_ratios_against_time_by_cut_rule_match_the_closed_forms():
     assert exact[None] == math.inf
 
 
+@pytest.mark.slow
 def test_ratios_go_on_without_an_engine_that_refuses():
     found = relcore.variance_ratios(networks.grid(6), q=[1e-3, 1e-4], trials=100, seed=1)
     assert [point.engine for point in found.points] == ["rare-event"] * 2

@@ -107,6 +107,7 @@ def test_over_time():
     assert later.components[0].birnbaum == pytest.approx(-math.expm1(-2))
 
 
+@pytest.mark.slow
 def test_estimates_cover_the_truth():
     hits = []
     for seed in range(64):

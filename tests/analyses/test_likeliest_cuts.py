@@ -41,6 +41,7 @@ def test_random_networks_are_ranked_like_brute_force():
         assert_ranked_like_brute_force(network, count=[3, 100, 100][seed % 3])
 
 
+@pytest.mark.slow
 def test_the_integer_program_ranks_like_brute_force():
     for seed in range(32):
         network = networks.random_mixed_network(seed, most_parts=8)
@@ -123,6 +124,7 @@ def test_ranking_can_be_cancelled():
         likeliest_cuts(networks.bridge(), cancel=cancel, progress=lambda *_: cancel.set())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parts_at_once", [3, 8192])
 def test_single_points_match_brute_force(set_limit, parts_at_once):
     set_limit(single_points.PARTS_AT_ONCE, parts_at_once)

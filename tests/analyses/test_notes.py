@@ -50,6 +50,7 @@ def analyses_of(model):
         yield relcore.life_trial, {"seed": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [*SAMPLES, *ODD], ids=lambda s: getattr(s, "stem", s))
 def test_every_note_of_every_analysis_has_a_code(source):
     model = ODD.get(source) or relcore.load(source)

@@ -52,6 +52,7 @@ def command(model, folder, *flags):
 CABLE = Exponential(rate=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "monte-carlo"])
 @pytest.mark.parametrize("mission", [None, 10 * YEAR])
 def test_a_system_that_ends_up_down_for_good_has_no_band(engine, mission):

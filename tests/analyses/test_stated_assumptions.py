@@ -69,6 +69,7 @@ def test_the_cause_of_tested_members_and_parts_in_subsystems():
     assert point.unavailability_before_test.value == pytest.approx(BEFORE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["exact", "monte-carlo"])
 @pytest.mark.parametrize("time", [0.3, 0.3 - 1e-13])
 def test_importance_on_a_test_is_that_just_after_it(engine, time):

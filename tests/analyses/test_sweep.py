@@ -83,6 +83,7 @@ def test_common_random_numbers_make_a_simulated_sweep_smooth():
     assert found.seed is not None
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_results_as_threads():
     network, run = voters(3, Weibull(2, 300)), {"trials": 3000, "seed": 5}
     designs = {"old": network, "new": relcore.duplicate(network, "s-v")}

@@ -29,6 +29,7 @@ def refusal():
     return run
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_refused_with_its_cause(refusal, tmp_path):
     file = tmp_path / "model.json"
     assert "model.json" in refusal(file)
@@ -36,6 +37,7 @@ def test_a_bad_file_is_refused_with_its_cause(refusal, tmp_path):
     assert "sources" in refusal(file)
 
 
+@pytest.mark.slow
 def test_a_busy_port_is_refused(refusal):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
