@@ -61,7 +61,9 @@ def call(function, model, options):
     if options.get("measure") == "availability":
         arguments.pop("time", None)  # It is judged in the long run.
     arguments |= options
-    unknown = [name for name, p in parameters.items() if p.default is p.empty and name not in arguments]
+    unknown = [
+        name for name, p in parameters.items() if p.default is p.empty and name not in arguments
+    ]
     assert not unknown, f"Give {unknown} a value in `values_for` of tests/matrix/test_analyses.py."
     return function(**arguments)
 
