@@ -118,7 +118,7 @@ def test_a_sweep_can_be_cancelled_midway(engine):
     ("network", "parameter", "values", "options", "message"),
     [
         (SERIES, "scael", [1], {}, "Did you mean 'scale'"),
-        (SERIES, "shape", [1], {"parts": "a"}, "'a' has no 'shape'; it has mean, rate"),
+        (SERIES, "shape", [1], {"parts": "a"}, "'a' has no 'shape'; it has mean and rate"),
         (SERIES, "shape", [1], {"parts": "C"}, "Did you mean 'c'"),
         (SERIES, "shape", [1], {"parts": []}, "'parts' is empty"),
         (SERIES, "shape", [2, -1], {}, "At -1: part 'c': 'shape' must be greater than 0"),
