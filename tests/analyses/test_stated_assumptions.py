@@ -107,7 +107,7 @@ def test_one_note_says_that_a_fixed_part_is_drawn_once(analysis):
     result = analysis(system(pump, Link("s", "t", Fixed(0.98), id="diesel")), times=[1])
     (note,) = (note for note in result.notes if "diesel" in note.parts)
     assert "drawn once" in note
-    assert "'switch'" in note
+    assert "switching probability" in note
 
 
 @pytest.mark.parametrize(
