@@ -1,8 +1,8 @@
-"""relcore and its peers side by side on the same work, as a Markdown table.
+"""Times relcore and other libraries (its peers) on the same work, and prints a Markdown table.
 
     python -m benchmarks [GROUP]...
 
-It stops if two sides' answers disagree. Run it on an idle machine.
+It stops if the answers of two libraries disagree. Run it on an idle machine.
 """
 
 import argparse
@@ -102,14 +102,14 @@ def growth() -> Iterator[Row]:
     trials = [(ours.simulate, "8x8", count, 2) for count in (500_000, 5_000_000)]
     ladders = [(ours.exact, f"2x{rungs}") for rungs in (100, 1000, 10_000)]
     few, many = measure(*trials, seconds=20)
-    short, middling, long = measure(*ladders, seconds=30)
+    short, medium, long = measure(*ladders, seconds=30)
     for work, before, after in (
         ("Ten times the trials, 8x8", few, many),
-        ("A ladder of 1,000 rungs, against 100", short, middling),
-        ("A ladder of 10,000 rungs, against 1,000", middling, long),
+        ("A ladder of 1,000 rungs, against 100", short, medium),
+        ("A ladder of 10,000 rungs, against 1,000", medium, long),
     ):
         ratio = after.seconds / before.seconds
-        yield Row(work, cost(after), f"a tenth {cost(before)}", ratio)
+        yield Row(work, cost(after), f"a tenth of the size: {cost(before)}", ratio)
 
 
 def page() -> Iterator[Row]:
@@ -118,7 +118,7 @@ def page() -> Iterator[Row]:
 
     with chromium() as browser:
         for timing in (*edit_to_chart(browser), launch_to_chart(browser)):
-            times = duration(timing.ours), f"one-chart app {duration(timing.yardstick)}"
+            times = duration(timing.ours), f"one-chart app {duration(timing.baseline)}"
             yield Row(timing.work.capitalize(), *times, timing.ratio)
 
 

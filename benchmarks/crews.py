@@ -45,7 +45,7 @@ def chain(name: str) -> Callable[[], Any]:
 
 
 def repyability(name: str) -> Callable[[], Any]:
-    """Its blocks are nodes, so each link becomes one."""
+    """In RePyability the blocks are nodes, so each link becomes one."""
     from repyability import RepairableRBD
     from surpyval import Exponential
 

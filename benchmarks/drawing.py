@@ -1,4 +1,4 @@
-"""How smooth the canvas is at 500 links, and how the tables cope with 10,000.
+"""How smooth the canvas is at 500 links, and how fast the tables are with 10,000.
 
 Run from the checkout: python -m benchmarks.drawing
 """

@@ -1,9 +1,9 @@
-"""The Aralia fault trees beside SCRAM, in processor time.
+"""Processor time on the Aralia fault trees, compared with that of SCRAM.
 
     python -m benchmarks.fault_trees FOLDER
 
 FOLDER holds `expected.csv`, with the columns file, time, top probability and minimal cut sets,
-and the trees in `aralia/`. Each side reads a file and finds its top event's probability.
+and the trees in `aralia/`. Each program reads a file and finds its top event's probability.
 """
 
 import csv

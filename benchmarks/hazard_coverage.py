@@ -1,8 +1,8 @@
-"""How often the `hazard` engine's 95% intervals cover the truth, over many seeds.
+"""How often the `hazard` engine's 95% intervals contain the true value, over many seeds.
 
     python -m benchmarks.hazard_coverage [--seeds 1000]
 
-"sampled" withholds the exact variance, which shows the intervals that large networks get.
+The rows "sampled" do not use the exact variance, so they show the intervals of large networks.
 """
 
 import argparse
@@ -25,7 +25,7 @@ FAILURE_PROBABILITIES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5, 0.999)
 
 
 def coverage(network: Network, seeds: int) -> str:
-    """The share covered, and in brackets the median half-width over the smaller of R and 1-R."""
+    """The coverage, and in brackets the median half-width relative to the smaller of R and 1-R."""
     exact = relcore.analyze(network, "states").points[0]
     side = "reliability" if exact.reliability.value < 0.5 else "unreliability"
     truth = getattr(exact, side).value

@@ -1,6 +1,6 @@
 """The networks that are measured.
 
-relcore gets the rows shuffled and the nodes under meaningless names. The peers get them in their
+relcore gets the links shuffled and the nodes under meaningless names. The peers get them in their
 natural order, because shuffling can slow them greatly.
 """
 
@@ -24,7 +24,7 @@ class Instance:
     sink: str
 
     def scales(self) -> dict[str, float]:
-        """A different Weibull scale for every link, so that no side gains from equal lives."""
+        """A different Weibull scale for every link, so that no library gains from equal lives."""
         return {name: SCALE * random.Random(name).uniform(0.8, 1.2) for name in self.links}
 
     def lives(self) -> dict[str, relcore.Life]:
@@ -63,6 +63,7 @@ def instance(name: str, *, shuffled: bool = True) -> Instance:
         rng.shuffle(rows)
         rng.shuffle(names)
     alias = dict(zip(nodes, names, strict=True))
-    # A link's name follows from its row, so both orders give it one life, yet sorts at random.
+    # A link's name is a hash of its original position. So the link has the same life in both
+    # orders, and sorting by name does not restore the natural order.
     links = {f"{crc32(str(row).encode()):08x}": (alias[a], alias[b]) for row, (a, b) in rows}
     return Instance(links, alias[terminals[0]], alias[terminals[1]])

@@ -1,6 +1,6 @@
-"""Times of the consecutive line's engines, and how often the simulation's intervals cover.
+"""Times of the consecutive line's engines, and the coverage of the simulation's intervals.
 
-Run `python benchmarks/line.py`. Times are CPU seconds on one thread, with compiled code warm.
+Run `python benchmarks/line.py`. Times are CPU seconds on one thread, after compilation.
 """
 
 import time

@@ -1,4 +1,4 @@
-"""The yardstick of page.py: one field and one chart, which is read from a file and not computed."""
+"""The baseline of page.py: one field and one chart, which is read from a file and not computed."""
 
 import json
 import sys

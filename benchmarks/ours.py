@@ -1,4 +1,4 @@
-"""relcore's side of each comparison. Exact runs start from the rows, with no structure cached."""
+"""relcore's side of each comparison. Exact runs start with no structure cached."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -41,7 +41,7 @@ def fixed(name: str, p: float) -> Callable[[], Any]:
 
 
 def curve_again(name: str) -> Callable[[], Any]:
-    """A new life for one link, then the curve."""
+    """Change the life of one link, and compute the curve again."""
     network, edits = instance(name).network(), count()
 
     def work() -> Any:

@@ -59,11 +59,11 @@ class Timing:
 
     work: str
     ours: float
-    yardstick: float
+    baseline: float
 
     @property
     def ratio(self):
-        return self.ours / self.yardstick
+        return self.ours / self.baseline
 
 
 def edit_to_chart(browser, edits=15):
@@ -71,7 +71,7 @@ def edit_to_chart(browser, edits=15):
     with (
         _charts(EDITED) as charts,
         _dashboard({"RELCORE_NO_WARM_UP": "1"}) as our_address,
-        _yardstick(charts) as their_address,
+        _one_chart_app(charts) as their_address,
     ):
         for name, part in EDITED.items():
             ours = open_page(browser, our_address, "?repair=with")
@@ -102,7 +102,9 @@ def launch_to_chart(browser, launches=5):
             with tempfile.TemporaryDirectory() as empty:
                 environment = {"NUMBA_CACHE_DIR": empty, "RELCORE_NO_WARM_UP": ""}
                 ours = _launch(browser, _dashboard(environment), "")
-            rounds.append([ours, _launch(browser, _yardstick(charts), f"?chart={samples.FIRST}")])
+            rounds.append(
+                [ours, _launch(browser, _one_chart_app(charts), f"?chart={samples.FIRST}")]
+            )
     return Timing("launch to first chart", *map(median, zip(*rounds, strict=True)))
 
 
@@ -153,7 +155,7 @@ def _dashboard(environment):
 
 
 @contextmanager
-def _yardstick(charts):
+def _one_chart_app(charts):
     port = free_port()
     command = [
         *(sys.executable, "-m", "streamlit", "run", Path(__file__).with_name("one_chart_app.py")),
@@ -180,7 +182,7 @@ def main():
 
 
 def _print(timing):
-    times = "".join(f"{1000 * seconds:9.0f} ms" for seconds in (timing.ours, timing.yardstick))
+    times = "".join(f"{1000 * seconds:9.0f} ms" for seconds in (timing.ours, timing.baseline))
     print(f"{timing.work:32}{times}{timing.ratio:8.2f}", flush=True)
 
 

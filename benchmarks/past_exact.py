@@ -1,6 +1,6 @@
 """Guaranteed bounds, and simulation on long networks.
 
-Each time to a precision is set against that which `exact` takes for R on the 12x12 grid. The peers
+The time to reach a precision is compared with that of `exact` for R on the 12x12 grid. The peers
 get the same work, and are stopped after a time limit.
 """
 
@@ -52,14 +52,14 @@ def _width(found: relcore.Estimate) -> str:
 
 
 def bounds() -> Iterator[Row]:
-    yardstick, *timings = measure(
+    baseline, *timings = measure(
         (ours.fixed, "12x12", 0.9), *((bounded, *c) for c in _CASES), seconds=0
     )
     for (name, q, precision), us in zip(_CASES, timings, strict=True):
         work = f"Bounds to {precision:g}, {name}" + (f", q = {q}" if q else "")
-        other = f"`exact` on 12x12 {duration(yardstick.seconds)}"
+        other = f"`exact` on 12x12 {duration(baseline.seconds)}"
         yield Row(
-            work, f"{cost(us)}, width {_width(us.answer)}", other, us.seconds / yardstick.seconds
+            work, f"{cost(us)}, width {_width(us.answer)}", other, us.seconds / baseline.seconds
         )
 
 
@@ -86,4 +86,6 @@ def long_networks() -> Iterator[Row]:
         lengths = (count // (2 * width - 1) + 1 for count in (links, 10 * links))
         short, long = measure(*((ours.simulate, f"{width}x{n}", 1000, 1) for n in lengths))
         work = f"1,000 trials, {width} wide, {10 * links:,} links against {links:,}"
-        yield Row(work, cost(long), f"a tenth {cost(short)}", long.seconds / short.seconds)
+        yield Row(
+            work, cost(long), f"a tenth of the size: {cost(short)}", long.seconds / short.seconds
+        )

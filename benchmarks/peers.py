@@ -10,7 +10,7 @@ GRAPHILLION_ORDERS = ("greedy", "bfs", "dfs")
 
 
 def _repyability(rows: Instance, scales: dict[str, float]) -> Callable[[], Any]:
-    """What makes the network; as on our side, making the lives is not timed."""
+    """A function that builds the network. As for relcore, building the lives is not timed."""
     from repyability.network import Network
     from surpyval import Weibull
 
@@ -39,7 +39,7 @@ def repyability_fixed(name: str) -> Callable[[], Any]:
 
 
 def repyability_curve_again(name: str) -> Callable[[], Any]:
-    """`sf` again on a network that keeps its diagram; no life changes, which favours it."""
+    """`sf` again, on a network that keeps its diagram. No life changes, which favours the peer."""
     rows = instance(name, shuffled=False)
     network = _repyability(rows, rows.scales() | {min(rows.links): SCALE})()
     return lambda: network.sf(CURVE).tolist()

@@ -32,7 +32,7 @@ def grid(rows: int, columns: int, q: float) -> Network:
 
 
 def side_to_side(rows: int, columns: int, q: float) -> Network:
-    """A grid with no weak corner, and so with very many cuts that matter."""
+    """A grid with no weak corner, and so with very many cut sets that matter."""
     sources, sinks = ([(row, column) for row in range(rows)] for column in (0, columns - 1))
     return network_of(nx.grid_2d_graph(rows, columns), sources, sinks, q)
 
@@ -64,8 +64,9 @@ class TimeToPrecision:
 def time_to_one_percent() -> TimeToPrecision:
     """The dodecahedron at q = 1e-3, to a 95% interval of ±1%.
 
-    `rare-event` is run, doubling its trials until it gets there, and all those runs count.
-    Crude's trials follow from its variance, and its seconds from the rate of `monte-carlo`.
+    `rare-event` is run, doubling its trials until it is that precise, and all those runs count.
+    For crude simulation, the trials follow from its variance, and the seconds from the measured
+    speed of `monte-carlo`.
     """
     network, precision, timed_trials = dodecahedron(1e-3), 0.01, 5_000_000
     for engine in ("rare-event", "monte-carlo"):
@@ -95,18 +96,18 @@ def print_coverage(cases: list[tuple[str, float, Network]], seeds: int, trials: 
     print(f"\n{seeds} seeds of {trials:,} trials each\n")
     print("| Network | q | Exact | Covered | Widest interval | A run |\n" + "|---" * 6 + "|")
     for number, (name, q, network) in enumerate(cases):
-        # Fresh seeds for each row, or the rows would repeat one another's luck.
+        # Each row has its own seeds, so that the rows are statistically independent.
         fresh = range(number * seeds, (number + 1) * seeds)
         print(coverage_row(name, q, network, fresh, trials), flush=True)
 
 
-def awkward_cases() -> list[tuple[str, float, Network]]:
+def harder_cases() -> list[tuple[str, float, Network]]:
     plain = dodecahedron(1e-3)
     whole = replace(plain, require="all", sinks=[node.id for node in plain.nodes[1:]])
     return [
         ("5x12 grid, side to side", 0.05, side_to_side(5, 12, 0.05)),
         ("ladder of 40 rungs", 1e-3, grid(2, 40, 1e-3)),
-        ("dodecahedron, all nodes fed", 1e-3, whole),
+        ("dodecahedron, all nodes as sinks", 1e-3, whole),
         ("6x6 grid, R", 0.99, grid(6, 6, 0.99)),
     ]
 
@@ -131,7 +132,7 @@ def main() -> None:
     usual = [("dodecahedron", q, dodecahedron(q)) for q in Q_VALUES]
     usual += [("6x6 grid", q, grid(6, 6, q)) for q in Q_VALUES]
     print_coverage(usual, seeds, TRIALS)
-    print_coverage(awkward_cases(), seeds, TRIALS // 10)
+    print_coverage(harder_cases(), seeds, TRIALS // 10)
     print_large_grids()
 
 

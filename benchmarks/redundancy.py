@@ -1,7 +1,7 @@
 """Times of spares, counts and subsystems, each as a ratio in one run.
 
-Run `python -m benchmarks.redundancy`. Times are CPU seconds on one thread, with compiled code warm
-and nothing else remembered. Each includes making the model.
+Run `python -m benchmarks.redundancy`. Times are CPU seconds on one thread, after compilation and
+with empty caches. Each includes building the model.
 """
 
 import time

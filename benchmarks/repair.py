@@ -23,7 +23,7 @@ YEAR = np.linspace(0, 8760, 200)
 
 
 def arrows(name: str) -> list[tuple[str, str]]:
-    """The diagram from "s" to "t"."""
+    """The one-way links of the block diagram from "s" to "t"."""
     if name == "3x10 lattice":
         steps = [(r, s) for r, s in product(range(3), repeat=2) if abs(r - s) < 2]
         inner = [(f"b{c}{r}", f"b{c + 1}{s}") for c in range(9) for r, s in steps]
@@ -54,7 +54,7 @@ def network(name: str, *, alike: bool) -> relcore.Network:
 
 
 def peer_diagram(name: str, *, alike: bool) -> Callable[[], Any]:
-    """What makes RePyability's diagram; making the distributions is not timed."""
+    """A function that builds RePyability's diagram. Building the distributions is not timed."""
     from repyability import RepairableRBD
     from surpyval import LogNormal, Weibull
 
@@ -69,7 +69,7 @@ def peer_diagram(name: str, *, alike: bool) -> Callable[[], Any]:
 
 
 def curve(name: str, alike: bool) -> Callable[[], Any]:
-    relcore.warm_up()  # Without it, so small a diagram is interpreted, to spare a compilation.
+    relcore.warm_up()  # Otherwise such a small diagram runs as Python, without being compiled.
     model = network(name, alike=alike)
 
     def work() -> Any:
@@ -86,7 +86,7 @@ def peer_curve(name: str, alike: bool) -> Callable[[], Any]:
 
 
 def grid(steady: bool) -> Callable[[], Any]:
-    """The steady state, or R at one time, with the diagram built anew."""
+    """The steady state, or R at one time, with the diagram built again."""
     rows, repair = instance("10x10"), relcore.Lognormal(MU, SIGMA)
     lives = rows.lives()
     links = [relcore.Link(*ends, lives[n], id=n, repair=repair) for n, ends in rows.links.items()]
@@ -104,9 +104,9 @@ def grid(steady: bool) -> Callable[[], Any]:
 def repair() -> Iterator[Row]:
     for name, alike in product(DIAGRAMS, (True, False)):
         us, them = measure((curve, name, alike), (peer_curve, name, alike))
-        # The peer's grid limits the agreement.
+        # The peer's grid of times limits the agreement.
         agree(name, us.answer[1:], them.answer[1:], 2e-3)
-        work = f"A(t) at 200 times, {name}, parts {'alike' if alike else 'all different'}"
+        work = f"A(t) at 200 times, {name}, parts {'identical' if alike else 'all different'}"
         yield faster(work, us, them, "RePyability")
     steady, one = measure((grid, True), (grid, False))
     yield Row(

@@ -1,9 +1,10 @@
-"""How often the repair simulation's 95% intervals hold the true value, and how wide they are.
+"""How often the repair simulation's 95% intervals contain the true value, and how wide they are.
 
 python -m benchmarks.repair_coverage [MODELS] [TRIALS] [FIRST]
 
 The models are random. Their mean lives span six orders of magnitude, and so do their repair times,
-so rare long outages stand beside frequent short ones. The true values come from the exact methods.
+so a model has both rare long outages and frequent short ones. The exact methods give the true
+values.
 """
 
 import math
@@ -32,7 +33,7 @@ class Outcome(NamedTuple):
 
     @property
     def covers(self) -> bool:
-        """The exact methods give six digits."""
+        """Whether the interval contains the true value, which is known to six digits."""
         return self.estimate.low * (1 - 1e-6) <= self.true <= self.estimate.high * (1 + 1e-6)
 
     @property
@@ -57,7 +58,7 @@ def _general_part(random: Generator) -> dict[str, Any]:
 
 
 def _mixed_part(random: Generator) -> dict[str, Any]:
-    """Some are proof tested, and some are fixed."""
+    """A part that may have proof tests, or a fixed probability."""
     part, drawn = _exponential_part(random), random.random()
     if drawn < 0.25:
         return {"life": Fixed(unreliability=_between(random, (1e-7, 1e-1)))}
@@ -126,7 +127,7 @@ def _figures(model: Network, time: float, engine: str, **options: Any) -> dict[s
         "Unavailability at a time": point.unavailability,
         "Mean unavailability": point.mean_unavailability,
         "Expected outages": point.expected_failures,
-        "Chance of an outage": point.unreliability,
+        "Probability of an outage": point.unreliability,
         "Mean time to the first outage": result.mttff,
     }
 
@@ -169,7 +170,8 @@ def main(models: int = 150, trials: int = 1000, first: int = 1000) -> None:
     for field in ("figure", "kind"):
         for outcome in results:
             groups[getattr(outcome, field)].append(outcome)
-    print("| | Intervals | Covered | Median width | Nine in ten within |\n|---|---|---|---|---|")
+    print("| | Intervals | Covered | Median width | 90th percentile of the width |")
+    print("|---|---|---|---|---|")
     for name, in_group in (*groups.items(), ("All", results)):
         print(_row(name, in_group))
 

@@ -1,4 +1,4 @@
-"""Timing pieces of work against each other, on a machine whose speed drifts."""
+"""Compares the times of several jobs, on a machine whose speed varies."""
 
 import multiprocessing
 import resource
@@ -30,9 +30,9 @@ class Timing:
 
 
 def measure(*jobs: Job, seconds: float = 4) -> list[Timing]:
-    """Each job's median time. They take turns, so that all meet the same drift.
+    """Each job's median time. They take turns, so that changes of speed affect all equally.
 
-    Each has a process of its own, which makes its peak memory its own too, and one run to warm up.
+    Each job runs once to warm up. It has a process of its own, so its peak memory can be measured.
     """
     with ExitStack() as stack:
         processes = [
@@ -50,7 +50,7 @@ def measure(*jobs: Job, seconds: float = 4) -> list[Timing]:
 
 
 def attempt(job: Job, limit: float, shown: Callable[[Any], str] = lambda answer: "") -> str:
-    """What comes of one run that may not end: its time, or the way in which it gave up."""
+    """The outcome of one run that may not finish: its time, or the reason why it stopped."""
     with get_context("spawn").Pool(1) as process:
         process.apply(_set_up, job)
         try:
@@ -80,7 +80,7 @@ def _prepare(job: Callable[..., Callable[[], Any]], *args: Any) -> Any:
 
 
 def _take_turn() -> float:
-    """The mean over a turn, so that quick work bears its share of garbage collection."""
+    """The mean over a turn, so that a short job includes its share of garbage collection."""
     start, runs = time.perf_counter(), 0
     while (elapsed := time.perf_counter() - start) < _TURN_SECONDS:
         _work()
