@@ -133,7 +133,9 @@ class _CheckedExecutor(Executor):
         try:
             yield
         except KilledWorker as error:
-            text = "Dask's workers keep dying on this work. Check their logs and their memory."
+            text = (
+                "Dask's workers crash repeatedly on this task. Check their logs and their memory."
+            )
             raise ClusterError(text, code="cluster-lost") from error
         except Exception as error:
             lost = isinstance(error, CommClosedError | CancelledError)

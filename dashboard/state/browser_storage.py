@@ -63,7 +63,7 @@ def decode(text: str, version: int) -> Any:
     try:
         saved = json.loads(text)
     except (ValueError, RecursionError):
-        raise ModelError("It is damaged or cut short.") from None
+        raise ModelError("It is damaged or incomplete.") from None
     if not isinstance(saved, dict) or not {"version", "state"} <= saved.keys():
         raise ModelError("It was not written by relcore.")
     if saved["version"] != version:

@@ -72,7 +72,7 @@ def keep() -> bool:
 
 
 def confirm_restart() -> None:
-    """Call it after the page. It tells the browser of a restart that `keep` has just dealt with."""
+    """Call this after the page, to tell the browser that `keep` has handled a restart."""
     if st.session_state.pop(f"{_KEY}-restarted", False):
         st.rerun()
 

@@ -57,7 +57,7 @@ function withLook({ data, layout }, look) {
   return { data, layout: { ...layout, template: { layout: { ...look, colorway } } } };
 }
 
-// The lines of a caption, broken anew if any is wider than `room`.
+// The lines of a caption, wrapped again if any is wider than `room`.
 function rewrapped(lines, font, room) {
   const ruler = Object.assign(create("canvas").getContext("2d"), { font });
   const fits = (line) => ruler.measureText(line).width <= room;

@@ -62,7 +62,7 @@ def on_rounded_times(network: Network) -> Iterator[Note]:
     ]
     text = (
         f"The test times of {quoted_list(names)} are in a simple ratio to another interval, except "
-        "for rounding. They are taken to be in it, so that the tests stay in step: "
+        "for rounding. They are taken to be in it, so that the tests stay synchronised: "
         f"{_ratios(rounded, 'as')}."
     )
     yield Note(text, "test-times-rounded", parts=names)

@@ -136,7 +136,7 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
         notes.append(_ON_TEST)
     crews = f"At most {network.crews} run" if network.crews else "Any number can run"
     crews = "One runs" if network.crews == 1 else crews
-    idling = "neither age nor fail" if network.idle_when_down else "go on ageing and can fail"
+    idling = "neither age nor fail" if network.idle_when_down else "continue to age and can fail"
     text = (
         f"Repairs make a part as good as new. {crews} at a time. "
         f"While the system is down, working parts {idling}."

@@ -51,4 +51,4 @@ class _Commands(click.Group):
 )
 @click.version_option(VERSION, prog_name="relcore")
 def main() -> None:
-    """System reliability of networks, block diagrams and consecutive lines."""
+    """System reliability of networks, block diagrams, fault trees and consecutive lines."""

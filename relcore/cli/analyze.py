@@ -32,14 +32,14 @@ _times_option = click.option(
     type=float,
     multiple=True,
     callback=lambda context, option, times: times or None,
-    help="May be repeated. [default: the mission time]",
+    help="A time for the results; repeatable.  [default: the mission time]",
 )
 _precision_option = click.option(
     "--precision",
     type=float,
     default=1e-4,
     show_default=True,
-    help="For bounds: the relative width to aim for.",
+    help="For the bounds engine: the relative width to aim for.",
 )
 _uncertainty_option = click.option(
     "--uncertainty",
@@ -54,8 +54,10 @@ _draws_option = click.option(
 @click.command()
 @choice_option("--engine", ENGINES, "The method.")
 @_times_option
-@choice_option("--interval", INTERVALS, "For monte-carlo: the kind of confidence interval.")
-@choice_option("--cut-rule", CUT_RULES, "For hazard: how it picks the next cut set.")
+@choice_option(
+    "--interval", INTERVALS, "For the monte-carlo engine: the kind of confidence interval."
+)
+@choice_option("--cut-rule", CUT_RULES, "For the hazard engine: how it picks the next cut set.")
 @_precision_option
 @_uncertainty_option
 @_draws_option
@@ -94,9 +96,11 @@ def _ratio_text(ratio: VarianceRatio | None) -> str:
 @click.command()
 @choice_option("--engine", engine_names("availability"), "The method.")
 @_times_option
-@click.option("--long-run/--no-long-run", default=True, help="The steady state and the MTTFF.")
+@click.option("--long-run/--no-long-run", default=True, help="Include the long run and the MTTFF.")
 @click.option(
-    "--first-outage/--no-first-outage", default=True, help="The figures on the first outage."
+    "--first-outage/--no-first-outage",
+    default=True,
+    help="Include the figures on the first outage.",
 )
 @_precision_option
 @_uncertainty_option
@@ -129,7 +133,7 @@ def availability(model: Network, result: Availability) -> list[str]:
             ],
             "Mean 1-A": [number_text(p.mean_unavailability) for p in points],
             "Outages": [number_text(p.expected_failures) for p in points],
-            "Any outage yet": [number_text(p.unreliability, p.reliability) for p in points],
+            "P(outage by then)": [number_text(p.unreliability, p.reliability) for p in points],
         }
         output.print_columns(figures.point_columns(result, unit) | others)
     figures.print_priorities(result.data_priorities)
@@ -137,7 +141,7 @@ def availability(model: Network, result: Availability) -> list[str]:
 
 
 def _safety_rows(safety: Safety, unit: str) -> list[tuple[str, str]]:
-    """The figures that decide the SIL bands, and after a mission's those of the long run."""
+    """The figures that decide the SIL bands, and also the long run's if there is a mission."""
     period = ""
     if safety.mission_time:
         period = f" over the mission of {format_number(safety.mission_time, 12)} {unit}".rstrip()

@@ -19,22 +19,22 @@ from relcore.cli.output import method_text, number_text
 from relcore.cli.running import by_option, choice_option, runs, time_option
 
 _MOST_FRONT_ROWS = 15
-# For each field of a part's importance: its heading and its meaning. Q is the measure's loss.
+# For each field of a part's importance: its heading and its meaning. {q} is 1-R or 1-A.
 _IMPORTANCE_COLUMNS = {
     "birnbaum": ("Birnbaum", "{q} with the part failed, minus {q} with it perfect"),
     "criticality": ("Criticality", "the share of system failures in which the part is critical"),
     "downtime_share": ("Downtime", "the share of the downtime that its repair alone would end"),
     "outage_share": ("Outages", "the share of the outages that begin with its failure"),
-    "raw": ("RAW", "risk achievement worth: {q} with the part failed, over {q}"),
-    "rrw": ("RRW", "risk reduction worth: {q}, over {q} with the part perfect"),
+    "raw": ("RAW", "risk achievement worth: {q} with the part failed, divided by {q}"),
+    "rrw": ("RRW", "risk reduction worth: {q}, divided by {q} with the part perfect"),
     "fussell_vesely": (
         "F-V",
-        "Fussell-Vesely: the share in which a cut set with the part has failed",
+        "Fussell-Vesely: the share of failures with a failed cut set that contains the part",
     ),
 }
 
 _measure_option = choice_option(
-    "--measure", tuple(MEASURES), "Availability is for the long run, or at --time."
+    "--measure", tuple(MEASURES), "What to compute. Availability is for the long run, or at --time."
 )
 
 
@@ -45,7 +45,7 @@ _measure_option = choice_option(
 @by_option
 @runs(relcore.importance)
 def importance(model: Network, result: Importance) -> None:
-    """How much each part matters, the most critical first."""
+    """Rank the parts by importance, the most critical first."""
     loss, keys = Measure.of(result).loss, _importance_keys(result)
     total = f"{symbol(loss)} = {figure_text(loss, result)}"
     output.print_heading(model.name, time_text(model, result.time), total, method_text(result))
@@ -79,11 +79,15 @@ def _importance_keys(result: Importance) -> list[str]:
 
 @click.command()
 @time_option
-@click.option("--budget", type=float, help="The most that the design may cost.")
-@click.option("--target", type=float, help="In place of a budget: the least R, or availability.")
-@click.option("--max-copies", type=int, default=4, show_default=True, help="Of each part.")
+@click.option("--budget", type=float, help="The maximum cost of the design.")
+@click.option("--target", type=float, help="The required R or A, instead of a budget.")
+@click.option(
+    "--max-copies", type=int, default=4, show_default=True, help="The most copies of each part."
+)
 @_measure_option
-@click.option("--effort", type=float, default=1.0, help="A factor on the work spent on a proof.")
+@click.option(
+    "--effort", type=float, default=1.0, help="Multiplies the work allowed for proving the optimum."
+)
 @runs(relcore.allocate)
 def allocate(model: Network, result: Allocation) -> list[str]:
     """The best design for a budget, or the cheapest for a target."""
@@ -112,11 +116,14 @@ def allocate(model: Network, result: Allocation) -> list[str]:
     output.print_table(("Cost", f"Least {symbol(measure.loss)}", ""), rows)
     if len(rows) > last:
         return []
-    return [f"These are {len(rows)} of the {last + 1:,} designs on the front; --json has them all."]
+    return [
+        f"These are {len(rows)} of the {last + 1:,} designs on the Pareto front; --json has them "
+        "all."
+    ]
 
 
 @click.command()
-@click.option("--max-k", type=int, help="Try no k above this.  [default: n]")
+@click.option("--max-k", type=int, help="The largest k to try.  [default: n]")
 @runs(relcore.optimize)
 def optimize(line: ConsecutiveLine, optimum: Optimum) -> None:
     """Find the k at which the consecutive line in FILE costs least."""

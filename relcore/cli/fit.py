@@ -1,4 +1,4 @@
-"""`relcore fit`."""
+"""`relcore fit`: life distributions fitted to field data."""
 
 from typing import Any
 
@@ -19,11 +19,19 @@ from relcore.wording import format_count, quote, quoted_list
 
 @click.command()
 @click.argument("file")
-@click.option("--dist", type=click.Choice(list(FITTED), False), help="[default: all, best first]")
-@click.option("--confidence", type=float, default=0.95, show_default=True)
-@click.option("--part", metavar="NAME", help="Only this value of the part column.")
+@click.option(
+    "--dist",
+    type=click.Choice(list(FITTED), False),
+    help="The distribution to fit.  [default: all, best first]",
+)
+@click.option(
+    "--confidence", type=float, default=0.95, show_default=True, help="The confidence level."
+)
+@click.option("--part", metavar="NAME", help="Fit only the rows of this part.")
 @json_option
-@click.option("--date-order", type=click.Choice(list(ORDERS)), help="For dates like 03/04/2024.")
+@click.option(
+    "--date-order", type=click.Choice(list(ORDERS)), help="How to read dates like 03/04/2024."
+)
 @click.option("--end-date", metavar="DATE", help="When the observation of running units ended.")
 @click.option(
     "--column",
@@ -39,7 +47,7 @@ from relcore.wording import format_count, quote, quoted_list
 def fit(
     file: str, dist: str | None, confidence: float, part: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Fit lives to a table of failures and suspensions."""
+    """Fit life distributions to a table of failures and suspensions."""
     options["columns"] = chosen_columns(options["columns"])
     reading = relcore.read_life_data(file, **options)
     if reading.error is not None:

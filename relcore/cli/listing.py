@@ -13,7 +13,9 @@ from relcore.wording import format_count
 
 
 def _limit_option(what: str, default: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    return click.option("--limit", default=default, show_default=True, help=f"Most {what} listed.")
+    return click.option(
+        "--limit", default=default, show_default=True, help=f"The most {what} to list."
+    )
 
 
 @click.command()

@@ -28,13 +28,13 @@ _OPTIONS = (
     click.option(
         "--require", type=click.Choice(["any", "all"]), help="Which sinks must be reached."
     ),
-    click.option("--components", metavar="FILE", help="A table of lives by name."),
+    click.option("--components", metavar="FILE", help="A table of the parts' names and lives."),
     click.option(
         "--link-life",
         metavar="LIFE",
-        help="For links that have none, as in weibull:shape=2,scale=900.",
+        help="The life of links that have none, as in weibull:shape=2,scale=900.",
     ),
-    click.option("--node-life", metavar="LIFE", help="For nodes that have none."),
+    click.option("--node-life", metavar="LIFE", help="The life of nodes that have none."),
     click.option(
         "--column",
         "columns",
@@ -50,7 +50,7 @@ _OPTIONS = (
         type=int,
         multiple=True,
         metavar="N",
-        help="A row that is a total, or 0 for none, where that is unclear; repeatable.",
+        help="The number of a row that holds a total, or 0 if no row does; repeatable.",
     ),
     click.option(
         "--directed/--undirected", default=None, help="Make every link one-way, or two-way."

@@ -74,7 +74,7 @@ def number_text(value: Estimate | float | None, complement: Estimate | None = No
 
 
 def method_text(result: Analysis) -> str:
-    """The engine, and what it takes to repeat a simulation."""
+    """The engine, and the settings that are needed to repeat a simulation."""
     if result.confidence is None:
         return f"engine {result.engine}"
     return (

@@ -13,14 +13,30 @@ from relcore.cli import output
 from relcore.cli.model_file import with_model
 from relcore.results.record import json_notes
 
-time_option = click.option("--time", type=float, help="[default: the mission time]")
+time_option = click.option(
+    "--time", type=float, help="The time for the results.  [default: the mission time]"
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 
 _SIMULATION_OPTIONS = (
-    click.option("--trials", type=float, default=10_000, metavar="N", help="[default: 10000]"),
-    click.option("--seed", type=int, help="Repeats a simulation; drawn and printed if left out."),
-    click.option("--confidence", type=float, default=0.95, show_default=True),
-    click.option("--threads", type=int, help="[default: one for each core]"),
+    click.option(
+        "--trials",
+        type=float,
+        default=10_000,
+        metavar="N",
+        help="The number of trials of a simulation.  [default: 10000]",
+    ),
+    click.option(
+        "--seed",
+        type=int,
+        help="The random seed, to repeat a simulation.  [default: a new one, printed]",
+    ),
+    click.option(
+        "--confidence", type=float, default=0.95, show_default=True, help="The confidence level."
+    ),
+    click.option(
+        "--threads", type=int, help="The number of threads.  [default: one for each core]"
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask scheduler."),
 )
 
@@ -32,7 +48,9 @@ def choice_option(name: str, choices: tuple[str, ...], purpose: str) -> Callable
     )
 
 
-by_option = choice_option("--by", ("part", "subsystem"), "Show each part, or each subsystem whole.")
+by_option = choice_option(
+    "--by", ("part", "subsystem"), "Show each part, or each subsystem as one part."
+)
 
 
 def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:

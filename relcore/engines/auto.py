@@ -41,7 +41,7 @@ def solve(model: Model, request: Request) -> Solution:
             solution = dispatch.solve(engine, model, request)
         except LimitError:
             continue
-        return _chosen(solution, engine.name, "the model fits its budget")
+        return _chosen(solution, engine.name, "the model is small enough for it")
     if last_resort.exact:  # The simulation does not take the model.
         with dispatch.advising(last_resort.name, model, request):
             solution = dispatch.solve(last_resort, model, request)
@@ -135,7 +135,7 @@ def _on_wide_intervals(times: Sequence[float], among: int) -> Note:
     text = f"The interval is wide at {when}, where few trials fail or few survive."
     if among > 1:
         return Note(
-            f"{text} Asked for one time alone, 'auto' can spend more on it.",
+            f"{text} Ask for that time alone, and 'auto' can spend more work on it.",
             "few-failures",
             "warning",
             option="times",

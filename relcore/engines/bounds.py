@@ -38,9 +38,9 @@ from relcore.structure.guaranteed_bounds import (
 
 # Most of an MTTF comes from times at which many parts have failed. Leaving out unlikely states
 # helps least there, so the MTTF has its own budgets.
-_MTTF_PATIENCE = 2_000_000
+_MTTF_UNCONDITIONAL_NODES = 2_000_000
 MTTF_NODES = ContextVar("MTTF_NODES", default=30_000_000)
-_MODEST_PATIENCE, _MODEST_NODES = 6_000_000, 30_000_000
+_MODEST_UNCONDITIONAL_NODES, _MODEST_NODES = 6_000_000, 30_000_000
 _MTTF_TIMES = 40
 _QUADRATURE_SHARE = 0.02  # Of the precision asked.
 _STOPPED = Note("The work was stopped early. These bounds are still valid.", "stopped-early")
@@ -98,9 +98,11 @@ def tightening(network: Network, request: Request) -> Iterator[Solution]:
 
 
 def goal_of(request: Request) -> PrecisionGoal:
-    budget, patience = (_MODEST_NODES, _MODEST_PATIENCE) if request.modest else (MOST_NODES,) * 2
+    budget, unconditional_budget = (
+        (_MODEST_NODES, _MODEST_UNCONDITIONAL_NODES) if request.modest else (MOST_NODES,) * 2
+    )
     return PrecisionGoal(
-        lambda bracket: bracket.relative_width / request.precision, budget, patience
+        lambda bracket: bracket.relative_width / request.precision, budget, unconditional_budget
     )
 
 
@@ -128,7 +130,9 @@ def _on_wide_bounds(times: Floats, widest: float, precision: float) -> Iterator[
 
 
 def width_reached(width: float, precision: float) -> str:
-    achieved = f"a relative width of {width:.2g}" if np.isfinite(width) else "no relative width"
+    achieved = (
+        f"a relative width of {width:.2g}" if np.isfinite(width) else "no finite relative width"
+    )
     return f"reached {achieved} within the budget, where {precision:g} was asked for."
 
 
@@ -155,7 +159,7 @@ def _mean_life(network: Network, request: Request) -> Estimate:
             return (bracket.r_high - bracket.r_low) * times / allowed
 
     budget = MTTF_NODES.get() if request.times.size else MOST_NODES // 2
-    goal = PrecisionGoal(shortfall, budget, _MTTF_PATIENCE, weighted=True)
+    goal = PrecisionGoal(shortfall, budget, _MTTF_UNCONDITIONAL_NODES, weighted=True)
     for last in refine_bounds(
         expansion.graph, _at(expansion.lives, times), times.size, goal, request.work
     ):

@@ -20,7 +20,7 @@ _UNCOUNTED = Note(
     "The minimal cut sets have too many shared parts to be counted.", "cuts-not-counted"
 )
 _BRANCHING = Note(
-    "One way through is not enough here, so a path branches: at a vote, or to each sink.",
+    "A single route is not enough here, so a path branches: at a vote, or to each sink.",
     "paths-branch",
 )
 
@@ -177,7 +177,7 @@ def minimal_cuts(
     (('A',), ('B', 'C'))
     """
     graph = expand_by(
-        arguments.checked_network(network, "Listing cuts", method="logic"), by, Work()
+        arguments.checked_network(network, "Listing cut sets", method="logic"), by, Work()
     ).graph
     limit = checks.whole_number(limit, "limit", least=1)
     listed, complete, orders, are_smallest = list_and_count_cuts(
@@ -194,9 +194,11 @@ def minimal_cuts(
     if orders is None:
         notes.append(_UNCOUNTED)
     elif complete and not cuts:
-        notes.append(Note("The system has a path that cannot fail, so it has no cut.", "no-cut"))
+        notes.append(
+            Note("The system has a path that cannot fail, so it has no cut set.", "no-cut")
+        )
     elif complete and not cuts[0]:
-        notes.append(_never_works("its one minimal cut is empty"))
+        notes.append(_never_works("its only minimal cut set is empty"))
     return CutList(
         cuts=cuts,
         complete=complete,
@@ -237,7 +239,7 @@ def _cut_short(count: int, limit: int, what: str, best: str) -> Note:
         why = f"there are more {what}"
     else:
         why = f"further {what}, if any, would take too much time or memory"
-    text = f"The list is cut short at {count:,}: {why}. These are the first found, not the {best}."
+    text = f"The list stops at {count:,}: {why}. These are the first found, not the {best}."
     return Note(text, "list-cut-short", "warning", option="limit" if count == limit else None)
 
 

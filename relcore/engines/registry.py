@@ -331,7 +331,7 @@ _ANALYSES = (
     ),
     Method(
         "traces",
-        "the study of the engines",
+        "the comparison of the engines",
         _WITHOUT_REPAIR,
         functions=(
             *("reduction_steps", "inclusion_exclusion", "state_table", "life_trial"),

@@ -1,4 +1,4 @@
-"""`availability` and the design studies on it, against closed forms."""
+"""`availability` and the what-if analyses that use it, against closed forms."""
 
 import json
 import math

@@ -92,7 +92,7 @@ def test_a_search_too_large_is_refused():
     ("model", "cause"),
     [
         (replace(PUMPS, costs=None), "needs the line's 'costs'"),
-        (replace(PUMPS, load=None, life=relcore.Fixed(0.9)), "fixed units"),
+        (replace(PUMPS, load=None, life=relcore.Fixed(0.9)), "units with a fixed reliability"),
         (replace(PUMPS, load=None, life=relcore.Lognormal(0, 40)), "outlast 1e300"),
         (relcore.load(REFERENCE / "jun-bridge.json"), "needs a consecutive line"),
     ],

@@ -1,4 +1,4 @@
-"""Duplicating a part, and the gains that are promised for it."""
+"""Duplicating a part, and the gains that are predicted for it."""
 
 import json
 import math

@@ -108,12 +108,12 @@ def test_comparisons_can_be_cancelled():
 
 def test_ratios_against_q_take_no_account_of_repairs_and_tests():
     bridge = networks.reference("jun-bridge")
-    upkeep = {
+    maintenance = {
         "life": relcore.Weibull(shape=2, scale=900),
         "repair": relcore.Constant(8),
         "test": relcore.ProofTest(100),
     }
-    repaired = bridge.with_fields(dict.fromkeys(bridge.parts, upkeep))
+    repaired = bridge.with_fields(dict.fromkeys(bridge.parts, maintenance))
     found = relcore.variance_ratios(repaired, q=list(JUN_TABLE_1), cut_rules="likeliest", trials=9)
     ratios = {point.at: point.exact for point in found.points if point.engine == "hazard"}
     assert ratios == pytest.approx(JUN_TABLE_1, rel=1e-4)

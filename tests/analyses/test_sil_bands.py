@@ -71,7 +71,7 @@ def test_its_mission_still_has_figures_and_the_command_names_no_band(tmp_path):
     assert found["sil_high_demand"] is found["band_high_demand"] is None
     text = command(model, tmp_path)
     assert "band of SIL" not in text
-    assert "down for good" in text
+    assert "down permanently" in text
 
 
 def test_the_figures_alone_show_a_system_that_is_down_for_good():
@@ -80,7 +80,7 @@ def test_the_figures_alone_show_a_system_that_is_down_for_good():
     assert (sils(level), list(codes(level))) == (WITHHELD, ["sil-down-for-good"])
 
 
-MENDED = Exponential(mean=8)
+REPAIR = Exponential(mean=8)
 
 
 @pytest.mark.parametrize(
@@ -88,11 +88,11 @@ MENDED = Exponential(mean=8)
     [
         (CABLE, {"spares": [Spare()]}, WITHHELD, "sil-down-for-good"),
         (CABLE, {"count": 3, "needed": 1}, WITHHELD, "sil-down-for-good"),
-        (CABLE, {"count": 2, "spares": [Spare(repair=MENDED)]}, WITHHELD, "sil-down-for-good"),
+        (CABLE, {"count": 2, "spares": [Spare(repair=REPAIR)]}, WITHHELD, "sil-down-for-good"),
         (Fixed(0), {}, WITHHELD, "sil-down-for-good"),
         (Fixed(unreliability=1e-4), {}, (2, None), "sil-may-stay-down"),
         (CABLE, {"spares": [Spare(Fixed(1), switch=0.9999)]}, (2, None), "sil-may-stay-down"),
-        (CABLE, {"spares": [Spare(repair=MENDED)]}, (2, 1), None),
+        (CABLE, {"spares": [Spare(repair=REPAIR)]}, (2, 1), None),
         (Fixed(1), {}, (2, 1), None),
     ],
 )
@@ -116,7 +116,7 @@ def test_a_tree_with_a_negation():
     events = [
         relcore.Event("valve", Exponential(rate=2e-6), test=ProofTest(YEAR)),
         relcore.Event("cable", CABLE),
-        relcore.Event("bypass", Exponential(rate=1e-3), repair=MENDED),
+        relcore.Event("bypass", Exponential(rate=1e-3), repair=REPAIR),
     ]
     gates = [
         relcore.Gate("closed", "not", ["bypass"]),
@@ -181,7 +181,7 @@ def test_the_band_is_the_missions_whatever_times_are_asked_for(times):
 
 
 def test_a_mission_that_is_simulated_apart_reports_its_seed():
-    model = system(valve(1e-4, count=2, needed=1, repair=MENDED), crews=1, mission_time=YEAR)
+    model = system(valve(1e-4, count=2, needed=1, repair=REPAIR), crews=1, mission_time=YEAR)
     result = solved(model, times=[], long_run=False, trials=200)
     assert (result.exact, result.seed) == (False, 1)
 
@@ -220,7 +220,7 @@ def test_uncertain_data_that_reach_a_worse_band():
 
 
 def test_without_proof_tests_there_are_no_safety_figures():
-    assert "safety" not in solved(system(Link("s", "t", CABLE, repair=MENDED))).to_dict()
+    assert "safety" not in solved(system(Link("s", "t", CABLE, repair=REPAIR))).to_dict()
 
 
 def test_a_system_that_cannot_fail_has_no_band():

@@ -9,7 +9,7 @@ import relcore
 from relcore import CommonCause, Exponential, Fixed, Link, Network, ProofTest, Spare, Weibull
 from relcore.cli import main
 
-RATE, MENDED = 7, Exponential(mean=0.01)
+RATE, REPAIR = 7, Exponential(mean=0.01)
 BEFORE = -math.expm1(-RATE * 0.1)
 
 
@@ -103,7 +103,7 @@ def test_the_json_the_frame_and_the_command_have_the_figure_only_on_a_test(tmp_p
 
 @pytest.mark.parametrize("analysis", [relcore.analyze, relcore.availability])
 def test_one_note_says_that_a_fixed_part_is_drawn_once(analysis):
-    pump = Link("s", "t", Exponential(rate=RATE), repair=MENDED)
+    pump = Link("s", "t", Exponential(rate=RATE), repair=REPAIR)
     result = analysis(system(pump, Link("s", "t", Fixed(0.98), id="diesel")), times=[1])
     (note,) = (note for note in result.notes if "diesel" in note.parts)
     assert "drawn once" in note
@@ -113,14 +113,14 @@ def test_one_note_says_that_a_fixed_part_is_drawn_once(analysis):
 @pytest.mark.parametrize(
     ("life", "repair", "spares", "matters"),
     [
-        (Exponential(mean=1), MENDED, [Spare(Exponential(mean=0.1))], True),
-        (Exponential(mean=1), MENDED, [Spare(repair=Exponential(mean=1))], True),
-        (Exponential(mean=1), MENDED, [Spare(), Spare(dormancy=0.5)], True),
-        (Weibull(2, 1), MENDED, [Spare()], True),
-        (Exponential(mean=1), MENDED, [Spare(switch=0.9)] * 2, False),
-        (Weibull(2, 1), MENDED, [Spare(dormancy=1)], False),
-        (Weibull(2, 1), None, [Spare(repair=MENDED)], False),
-        (Weibull(2, 1), MENDED, None, False),
+        (Exponential(mean=1), REPAIR, [Spare(Exponential(mean=0.1))], True),
+        (Exponential(mean=1), REPAIR, [Spare(repair=Exponential(mean=1))], True),
+        (Exponential(mean=1), REPAIR, [Spare(), Spare(dormancy=0.5)], True),
+        (Weibull(2, 1), REPAIR, [Spare()], True),
+        (Exponential(mean=1), REPAIR, [Spare(switch=0.9)] * 2, False),
+        (Weibull(2, 1), REPAIR, [Spare(dormancy=1)], False),
+        (Weibull(2, 1), None, [Spare(repair=REPAIR)], False),
+        (Weibull(2, 1), REPAIR, None, False),
     ],
 )
 def test_a_note_says_that_a_repaired_unit_waits_where_that_matters(life, repair, spares, matters):
@@ -130,8 +130,8 @@ def test_a_note_says_that_a_repaired_unit_waits_where_that_matters(life, repair,
 
 
 PUMPS = system(
-    *(Link("s", "m", Exponential(mean=1), id=name, repair=MENDED, cost=1) for name in "AB"),
-    Link("m", "t", Exponential(mean=9), id="pipe", repair=MENDED, cost=1),
+    *(Link("s", "m", Exponential(mean=1), id=name, repair=REPAIR, cost=1) for name in "AB"),
+    Link("m", "t", Exponential(mean=9), id="pipe", repair=REPAIR, cost=1),
     common_cause=[CommonCause("flood", ["A", "B"], beta=0.1)],
 )
 

@@ -88,7 +88,7 @@ def test_processes_give_the_same_results_as_threads():
     network, run = voters(3, Weibull(2, 300)), {"trials": 3000, "seed": 5}
     designs = {"old": network, "new": relcore.duplicate(network, "s-v")}
 
-    def studies(**where):
+    def analyses(**where):
         return [
             relcore.sweep(network, "shape", [1, 2, 3], **where),
             relcore.sweep(network, "vote", [1, 3], engine="monte-carlo", **run, **where),
@@ -97,7 +97,7 @@ def test_processes_give_the_same_results_as_threads():
         ]
 
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        assert studies(executor=pool) == studies(threads=3) == studies(threads=1)
+        assert analyses(executor=pool) == analyses(threads=3) == analyses(threads=1)
 
 
 @pytest.mark.parametrize("engine", ["exact", "monte-carlo"])

@@ -75,7 +75,7 @@ def test_the_band_is_apart_from_a_simulations_interval():
     assert ends(simulated.uncertainty) == pytest.approx(ends(banded(model).points[0].uncertainty))
 
 
-def test_the_life_that_adds_most_doubt_comes_first():
+def test_the_life_that_adds_most_uncertainty_comes_first():
     # For small spreads, each adds (rate x ln of its factor) squared.
     lives = [
         Exponential(rate=r, error_factor=f) for r, f in ((1e-6, 1.1), (2e-6, 1.1), (9e-6, None))

@@ -177,7 +177,7 @@ def test_released_copies_open_whole_and_a_full_or_damaged_store_is_explained(pag
 
     page.evaluate("localStorage['relcore.model.cut'] = localStorage['relcore.line'].slice(0, 90)")
     reopen(page, "cannot be read")
-    expect(page.get_by_text("damaged or cut short")).to_be_visible()
+    expect(page.get_by_text("damaged or incomplete")).to_be_visible()
     page.get_by_role("button", name="Dismiss").click()
     idle(page)
 

@@ -29,7 +29,7 @@ def test_a_short_list_says_so_in_text_and_in_json():
     assert "the first 3 paths" in run("paths", "lee-cyclic", "--limit", "3").stdout
     document = json.loads(run("cuts", "lee-cyclic", "--limit", "3", "--json").stdout)
     assert (len(document["cuts"]), document["complete"]) == (3, False)
-    assert "cut short" in document["notes"][0]
+    assert "The list stops at" in document["notes"][0]
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ def details(model):
 @pytest.mark.parametrize(
     ("model", "why"),
     [
-        (trip(Link("m", "t", Exponential(rate=1e-8)), mission_time=8760), "down for good"),
+        (trip(Link("m", "t", Exponential(rate=1e-8)), mission_time=8760), "down permanently"),
         (trip(Link("m", "t"), unused_columns=["DC"]), "may affect PFDavg and PFH: 'DC'"),
     ],
 )

@@ -21,15 +21,21 @@ def lines(model, format="open-psa"):
 
 
 def test_a_file_that_loses_nothing_says_so_and_how_to_run_scram():
-    assert lines(TREE, "json") == ["Holds everything."]
+    assert lines(TREE, "json") == ["This format holds the whole model."]
     first, _, options = lines(TREE)
-    assert (first, options) == ("Holds everything.", "`--probability true --mission-time 17520`")
+    assert (first, options) == (
+        "This format holds the whole model.",
+        "`--probability true --mission-time 17520`",
+    )
 
 
 def test_a_loss_or_a_different_figure_is_not_called_everything():
     assert lines(TREE.as_network())[0].startswith("Open-PSA does not hold the nodes and links")
     first, second, *_ = lines(replace(TREE, crews=1))
-    assert (first, "will differ" in second) == ("relcore opens it again whole.", True)
+    assert (first, "will differ" in second) == (
+        "relcore can open it again with nothing lost.",
+        True,
+    )
 
 
 def test_a_file_is_written_again_only_when_the_model_changes():

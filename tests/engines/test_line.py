@@ -164,9 +164,7 @@ def test_a_hundred_units():
     assert covers(sample.mttf, 0.63568912)
     assert covers(sample.mean_failures, 63.008570)
     assert solution.cost_rate is None
-    assert (
-        solution.notes == sample.notes == ("The cost rate is not given: the line has no 'costs'.",)
-    )
+    assert solution.notes == sample.notes == ("The cost rate is not given: the line has no costs.",)
 
 
 @pytest.mark.parametrize("k", [1, 7, 150])

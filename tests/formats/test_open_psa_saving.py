@@ -73,8 +73,10 @@ def random_part(rng, may_repair):
     if may_repair and rng.random() < 0.7:
         test = ProofTest(rng.uniform(0.2, 0.7), rng.choice([None, 0, 0.13]))
         repair = Exponential(mean=rng.uniform(0.05, 0.5))
-        upkeep = rng.choice([{"repair": repair}, {"test": test}, {"repair": repair, "test": test}])
-        return {"life": Exponential(mean=rng.uniform(1, 4)), **upkeep}
+        maintenance = rng.choice(
+            [{"repair": repair}, {"test": test}, {"repair": repair, "test": test}]
+        )
+        return {"life": Exponential(mean=rng.uniform(1, 4)), **maintenance}
     family = rng.choice(list(relcore.DISTRIBUTIONS.values()))
     life = family(*family.example)
     life = life.scaled(rng.uniform(0.8, 4)).in_form(rng.choice(life.forms))

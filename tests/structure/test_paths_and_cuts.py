@@ -93,7 +93,7 @@ def test_a_wide_vote_has_every_combination():
 def test_a_list_says_when_it_is_cut_short_and_only_then(lister):
     short = lister(grid(30), limit=50)
     assert not short.complete
-    assert "cut short at 50: there are more" in short.notes[0]
+    assert "stops at 50: there are more" in short.notes[0]
     assert lister(reference("jun-bridge"), limit=4).complete
 
 

@@ -57,7 +57,7 @@ export class Drawing {
     this.layout = networkLayout({ nodes: [], links: [] });
   }
 
-  // The first scene decides for good whether this drawing shows networks or fault trees.
+  // The first scene decides permanently whether this drawing shows networks or fault trees.
   show(scene) {
     const isTree = scene.top !== undefined;
     if (!this.layers) {

@@ -10,7 +10,7 @@ import { find, rename } from "./text_entry.js";
 
 const TOOLS = {
   select: ["Select", "V", "Drag a node's ⊕ to connect it. Right-click for more."],
-  link: ["Link", "L", "Drag from node to node. Let go on empty space to add a junction there."],
+  link: ["Link", "L", "Drag from node to node. Release on empty space to add a junction there."],
   block: ["Block", "B", "Click to add a block, on a wire to insert one. Drag from a node to wire."],
   junction: ["Junction", "J", "Click to add a junction, which never fails. Drag to link nodes."],
   note: ["Note", "N", "Click where the text is to go."],

@@ -138,7 +138,7 @@ function viewCommands(editor, { items, gates }) {
       run: () => editor.place && tree.toggle(editor.place),
     },
     { name: "Unfold all", keys: ["U"], run: () => tree.unfoldAll() },
-    { name: "Fold as at first", keys: ["Shift+U"], run: () => tree.foldAsAtFirst() },
+    { name: "Reset the folding", keys: ["Shift+U"], run: () => tree.foldAsAtFirst() },
     { name: "Find", keys: ["Ctrl+F", "/"], run: () => editor.find() },
     { name: "Shortcuts", keys: ["?"], run: () => editor.listShortcuts() },
   ].map((command) => ({ when: items.length === 0, ...command }));

@@ -95,7 +95,7 @@ export class TreeEditor extends EditingFrame {
     this.toolbar.prepend(
       group("tools adders", adders),
       group("history", this.undo, this.redo),
-      group("folds", fold, button("Fold as at first", back, { icon: "fold", key: "Shift+U" })),
+      group("folds", fold, button("Reset the folding", back, { icon: "fold", key: "Shift+U" })),
     );
     this.viewport.surface.addEventListener("dblclick", (event) => {
       const place = !event.target.closest(".fold, .symbol") && this.tree.placeAt(event);

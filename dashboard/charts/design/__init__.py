@@ -1,1 +1,1 @@
-"""Charts and tables for improving a design: importance, cut sets, what-if studies, comparisons."""
+"""Charts and tables for improving a design: importance, cut sets, what-if analyses, comparisons."""

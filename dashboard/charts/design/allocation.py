@@ -74,7 +74,9 @@ def front_table(allocation: Allocation) -> Table:
     for name in allocation.copies:
         table[f"copies of {name}"] = [design.copies[name] for design in allocation.front]
         if name in replaced:
-            table[f"make of {name}"] = [design.makes.get(name, "") for design in allocation.front]
+            table[f"alternative for {name}"] = [
+                design.makes.get(name, "") for design in allocation.front
+            ]
     return table
 
 

@@ -155,7 +155,7 @@ def in_parallel(draft: Draft, ids: Collection[str]) -> Draft:
     if not piece or not (with_links or _contains_parts(draft, piece)):
         links = [link for link in draft["links"] if link["id"] in ids and can_fail(link)]
         if not links:
-            raise ModelError("Select the blocks or links to put a copy beside.")
+            raise ModelError("Select the blocks or links to copy in parallel.")
         for link in links:
             draft = draft | {"links": [*draft["links"], _link_copy(draft, link)]}
         return draft

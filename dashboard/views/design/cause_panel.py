@@ -58,7 +58,7 @@ def _cause(sheet: Sheet, cause: SheetCause, number: int) -> None:
         ", separately in each copy" if cause.sheet else ""
     )
     scheme = " Alpha factors are taken as for non-staggered testing." * (model == "alpha")
-    text = f"It fails {members}. A new life or repair goes to them all.{scheme}"
+    text = f"It fails {members}. A new life or repair time applies to all of them.{scheme}"
     st.caption(escaping.markdown(text))
     st.button(
         "No common cause",

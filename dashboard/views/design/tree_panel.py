@@ -26,7 +26,7 @@ def show(sheet: Sheet, entry: Entry) -> None:
     if kind == "house":
         st.toggle(
             "Has occurred",
-            help="A house event is set by you, to turn a branch on or off.",
+            help="You set a house event yourself, to turn a branch on or off.",
             **synced(
                 f"tree-state-{name}",
                 bool(entry.get("state")),

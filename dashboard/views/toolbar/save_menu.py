@@ -62,7 +62,11 @@ def caption(notes: Sequence[relcore.Note]) -> Iterator[str]:
     """The lines under a format's button: the same notes that the library and the command give."""
     if _LOSSES.isdisjoint(note.code for note in notes):
         has_warning = any(note.severity == "warning" for note in notes)
-        yield "relcore opens it again whole." if has_warning else "Holds everything."
+        yield (
+            "relcore can open it again with nothing lost."
+            if has_warning
+            else "This format holds the whole model."
+        )
     for note in notes:
         sign = ":orange[:material/warning:] " if note.severity == "warning" else ""
         yield sign + escaping.markdown(note.text)

@@ -2,6 +2,7 @@
 
 A design *dominates* another if it costs no more and is at least as reliable. The designs that no
 other dominates are the *Pareto front*, and the best design for any budget or target is on it.
+In this package, p and q are the probabilities that a part or a module works and that it has failed.
 
 - `problem` lists each part's options, and states the budget or the target.
 - `independent` solves a system of independent parts, in up to three passes of `search`.

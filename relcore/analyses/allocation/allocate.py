@@ -121,7 +121,10 @@ def allocate(
 
 
 def _timed_variant(space: DesignSpace) -> Network:
-    """A model of fixed parts needs a time too, if some alternative's life depends on time."""
+    """A variant of the model that has a life that depends on time, or else the model itself.
+
+    Even a model of fixed probabilities needs a time, if one of its alternatives has such a life.
+    """
     most_alternatives = max(len(part.alternatives or ()) for part in space.parts.values())
     variants = map(space.with_unit_type, range(1 + most_alternatives))
     return next((variant for variant in variants if variant.is_timed), space.network)
@@ -172,7 +175,7 @@ def _designs(
 
 
 def _optimality_gap(space: DesignSpace, solved: SolvedFront, goal: Goal, row: int) -> float:
-    """The share of the unreliability, or for a target of the cost, that a design may yet save."""
+    """The share of the unreliability (for a target: of the cost) that might still be saved."""
     if (bound := solved.bound) is None:
         return 0.0
     front, bound_row = solved.front, goal.best_row(bound) or 0

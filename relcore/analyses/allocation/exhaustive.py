@@ -41,8 +41,8 @@ def solve(
     most = max(int(effort * MOST_DESIGNS), 1)
     because = f"Since {why_dependent}, each design must be solved on its own"
     too_many = LimitError(
-        f"{because}, and over {most:,} would have to be. Set a lower budget or target, allow fewer "
-        "copies, or give fewer parts a cost.",
+        f"{because}, and there are over {most:,} of them. Set a lower budget or target, allow "
+        "fewer copies, or give fewer parts a cost.",
         code="too-many-designs",
         option="max_copies",
     )

@@ -35,7 +35,8 @@ _MOST_NODES = 4_000_000
 _WORK_PER_PASS = 40_000_000
 _MOST_ENTRIES_LISTED = 2_000_000
 _GREEDY_NODE_VISITS, _FEWEST_ROUNDS, _MOST_ROUNDS = 100_000_000, 16, 200
-# The reference designs of the first pass are at these shares of the greedy path.
+# A pass that must drop partial designs judges them against a few good *reference designs*. Those of
+# the first pass are at these shares of the greedy path.
 _REFERENCE_POSITIONS = (0.25, 0.05, 0.12, 0.4, 0.6, 0.85)
 # Those of the later passes are at these multiples of the cost limit.
 _REFERENCE_COSTS = (1, 0.6, 1.4)

@@ -1,8 +1,8 @@
 """One pass up the tree of modules, which finds the system's Pareto front within a budget of work.
 
 Each step merges one more member into a module's front. Work is counted in pairs of designs and not
-by the clock, so a result always repeats. A step that would take more than its share of the budget
-first reduces its designs, and the pass is then no longer exact.
+in seconds, so the result is the same on every machine. A step that would take more than its share
+of the budget first drops or merges some designs, and the pass is then no longer exact.
 """
 
 from collections.abc import Callable, Sequence

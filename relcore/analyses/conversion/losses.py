@@ -36,7 +36,7 @@ def losses_in(data: bytes, model: Model, format: Format) -> list[Note]:
 
 
 def losses(model: Model, read_back: Model, format: Format) -> list[Note]:
-    """One note for all that only describes the model, and one warning for each other loss."""
+    """One note for all the lost descriptions, and one warning for each other loss."""
     assert isinstance(model, Network)
     assert isinstance(read_back, Network)
     lacks = f"{format.title.split()[0]} does not hold"

@@ -186,7 +186,7 @@ def _notes_on_fits(fits: Sequence[Fit], data: LifeData) -> Iterator[Note]:
     close = [fitted.dist for fitted in fits if fitted.aicc is not None and fitted.aicc < most]
     if len(close) > 1:
         yield Note(
-            f"The data do not tell the {format_list(map(_title, close))} apart: their AICc are "
+            f"The data cannot tell the {format_list(map(_title, close))} apart: their AICc are "
             "within 2. They can still differ widely outside the ages observed.",
             "families-indistinct",
         )

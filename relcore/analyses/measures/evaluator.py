@@ -84,7 +84,9 @@ class Evaluator(ABC):
         if not self.measure.long_run:
             return mission_time() if time is None else checks.number(time, "time", least=0)
         if time is not None:
-            text = f"{self.measure.main.label} is judged in the long run here, so leave out 'time'."
+            text = (
+                f"{self.measure.main.label} is evaluated in the long run here, so leave out 'time'."
+            )
             raise ModelError(text, option="time")
         return math.inf
 

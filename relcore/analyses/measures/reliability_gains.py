@@ -110,7 +110,7 @@ def _exact_mttf_gains(
         edges = edges[: np.count_nonzero(system.probabilities(edges, work)[0]) + 1]
     else:
         edges = np.union1d(edges, panel_edges(improved))
-    # The slower, precise arithmetic is used only if rounding spoils the first result.
+    # The slower, precise arithmetic is used only if the first result has lost too many digits.
     for precise in (False, True):
         integrals = integrate(
             partial(_gains_at, system, improved, work, precise),

@@ -159,12 +159,15 @@ def _on_permanent_outage(network: Network) -> Iterator[Note]:
             f", because these parts are never restored: {quoted_list(names)}. Give them a repair, "
             "or a proof test at the interval at which they are replaced"
         )
-        text = f"No SIL band is given: the system ends up down for good{why if names else ''}."
+        text = (
+            "No SIL band is given: the system eventually stays down "
+            f"permanently{why if names else ''}."
+        )
         yield Note(text, _DOWN_FOR_GOOD, "warning", parts=names)
     elif network.is_coherent and not graph.works(possible):
         names = [graph.part_names[number] for number in possible]
         text = (
-            "No SIL band is given for PFH. The system may be down for good, because these parts "
+            "No SIL band is given for PFH. The system may be down permanently, because these parts "
             f"are never restored: {quoted_list(names)}. PFDavg includes that, but PFH does not "
             "show it."
         )

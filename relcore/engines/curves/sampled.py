@@ -36,7 +36,7 @@ _ALL_LIVES_EQUAL = Note(
     "mttf-not-given",
 )
 _SKEWED = Note(
-    "A few long lives make up much of the MTTF, so its interval may be too narrow. Run more "
+    "A few long lives contribute much of the MTTF, so its interval may be too narrow. Run more "
     "trials.",
     "mttf-skewed",
     "warning",

@@ -11,7 +11,7 @@ from relcore.results.estimate import Estimate
 
 Amount = TypeVar("Amount", float, Floats)
 
-NO_COSTS = Note("The cost rate is not given: the line has no 'costs'.", "no-costs")
+NO_COSTS = Note("The cost rate is not given: the line has no costs.", "no-costs")
 NO_FAILURE_TIME = Note(
     "The mean failures and the cost rate are undefined too: units with a fixed probability have no "
     "time of failure.",

@@ -172,7 +172,7 @@ def optimize(
         with advising("exact", line, work):
             blocks = blocks_of(line, most_k, 1e-8, work)
     except LimitError as error:
-        advice = "That gives one k at a time; or set a lower 'max_k'."
+        advice = "That solves one k at a time. Or search up to a lower k."
         raise LimitError(f"{error} {advice}", code=error.code, option="max_k") from None
     lives, failures = block_means(line.n, range(1, most_k + 1), blocks, work)
     if not np.isfinite(lives).all():
@@ -183,8 +183,8 @@ def optimize(
 def _checked_costs(line: ConsecutiveLine) -> Costs:
     if not line.is_timed:
         raise ModelError(
-            "The best k needs a mean life, which fixed units do not have. "
-            "Give the line a 'load', or a 'life' that depends on time.",
+            "The best k needs a mean life, which units with a fixed reliability do not have. "
+            "Give the line a load rule, or a life that depends on time.",
             code="no-mean-life",
         )
     if line.costs is None:

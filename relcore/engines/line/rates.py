@@ -22,14 +22,14 @@ def relative_rates(load: Load | None, k: int) -> tuple[float, Floats]:
     if relative.min() < _SLOWEST:
         behind = int(np.argmax(relative < _SLOWEST))
         raise LimitError(
-            f"'load' gives a unit with {behind} failed units behind it a rate below "
+            f"The load rule gives a unit with {behind} failed units behind it a rate below "
             f"{_SLOWEST:g} of the base rate, which no engine takes. Keep k at {behind} or less, "
             "or use a table of rates that levels off.",
             code="load-out-of-range",
         )
     if not 1e-150 <= rates[0] <= 1e150:
         raise LimitError(
-            f"'load' starts at the rate {rates[0]:g}, and the engines take 1e-150 to 1e150. "
+            f"The load rule starts at the rate {rates[0]:g}, and the engines take 1e-150 to 1e150. "
             "Choose another unit of time.",
             code="load-out-of-range",
         )
@@ -41,8 +41,8 @@ def exact_rates(load: Load | None, k: int) -> tuple[float, Floats]:
     base_rate, rates = relative_rates(load, k)
     if rates.min() < SLOWEST_EXACT:
         raise LimitError(
-            f"'load' falls below {SLOWEST_EXACT:g} of its base rate, which the exact engines "
-            "cannot resolve."
+            f"The load rule falls below {SLOWEST_EXACT:g} of its base rate, which the exact "
+            "engines cannot resolve."
         )
     return base_rate, rates
 

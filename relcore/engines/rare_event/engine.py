@@ -273,8 +273,6 @@ def _notes(all_statistics: list[TrialStatistics]) -> Iterator[Note]:
         where = (
             f" at {dominated} of the {len(all_statistics)} times" if len(all_statistics) > 1 else ""
         )
-        text = (
-            f"A few trials make up most of the estimate{where}, so the truth may be well above it"
-        )
-        text += " and the interval has been widened. Use more trials."
+        text = f"A few trials contribute most of the estimate{where}, so the true value may be"
+        text += " much higher. The interval has been widened. Use more trials."
         yield Note(text, "estimate-poor", "warning", option="trials")

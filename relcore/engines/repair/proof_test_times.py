@@ -1,7 +1,7 @@
 """Times that fall on a proof test, where the availability jumps.
 
 The third test at intervals of 0.1 is at 0.30000000000000004, so a method that is asked for 0.3
-could answer for either side of it. Every method is therefore asked for times that leave no doubt.
+could answer for either side of it. Every method is therefore asked for times that are unambiguous.
 """
 
 from typing import NamedTuple

@@ -48,7 +48,7 @@ def expand_by(network: Network, by: str, work: Work, time: float | None = None) 
         try:
             structure = structure_of(inner[name], work)
         except TooLarge as cause:
-            text = f"The subsystem {quote(name)} is too large to roll up: {cause}."
+            text = f"The subsystem {quote(name)} is too large to solve as one part: {cause}."
             raise LimitError(text, option="by") from None
         (p,), (q,) = structure.probabilities(LifeTable(lives), np.array([time]), work)
         units[block] = fixed(p, q)

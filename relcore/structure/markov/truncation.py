@@ -2,7 +2,7 @@
 
 A small chain is built completely. A large one is built first to a depth of 2, and then deeper until
 the bound on its error proves ten digits, or six where more would be slow. The size and the error of
-the deeper chains are predicted from the last two, so that a hopeless system is declined early.
+the deeper chains are predicted from the last two, so that too large a system is declined early.
 
 With few crews, nearly all the states are different orders of long queues. If that makes the chain
 too large, it is solved with the queue served at random, and the effect of the order is extrapolated

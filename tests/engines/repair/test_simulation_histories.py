@@ -1,4 +1,4 @@
-"""One history as spans, and the spread of the downtime."""
+"""One history as spans, and the distribution of the downtime."""
 
 import json
 import math

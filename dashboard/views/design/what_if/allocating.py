@@ -86,17 +86,17 @@ def _choose_options(request: AnalysisRequest, key: str) -> dict[str, Any]:
     """The arguments of `allocate`."""
     goal = choice("Goal", {"budget": "Budget", "target": "Target"}, key=f"{key}-goal")
     main = request.measure.definition.main
-    label = "Most to spend" if goal == "budget" else f"Required {digits.in_sentence(main.label)}"
+    label = "Maximum cost" if goal == "budget" else f"Required {digits.in_sentence(main.label)}"
     text = st.text_input(
         label,
-        placeholder="Any" if goal == "budget" else "Such as 0.999",
+        placeholder="Any" if goal == "budget" else "For example, 0.999",
         autocomplete="off",
         help="The cost includes every copy of each part, also the first one."
         if goal == "budget"
         else None,
         **persistent(f"{key}-{goal}"),
     )
-    copies = st.number_input("Most copies", 1, _MOST_COPIES, 4, **persistent(f"{key}-copies"))
+    copies = st.number_input("Maximum copies", 1, _MOST_COPIES, 4, **persistent(f"{key}-copies"))
     options: dict[str, Any] = {"max_copies": copies, **request.measure_options}
     if not text.strip():
         return options | {"budget": math.inf}

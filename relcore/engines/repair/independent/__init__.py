@@ -5,6 +5,8 @@ being up and down, and its failure intensity w(t). The binary decision diagram t
 system's unavailability. The intensity of outages is the sum over the parts of w(t) times the
 Birnbaum importance.
 
+If the method cannot solve a model, it raises `Declined` with the reason, and `auto` tries the next.
+
 One part:
 
 - `component_process` defines the interface, and has the processes that have a closed form.

@@ -1,4 +1,4 @@
-"""The figures of a repaired system whose parts are independent, in the form of `contract`."""
+"""The figures of a repaired system whose parts are independent, as `contract` defines them."""
 
 import math
 from collections.abc import Collection

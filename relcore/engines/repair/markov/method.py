@@ -1,4 +1,7 @@
-"""The figures of a repaired system, as weighted means over the Markov chains of its mixture."""
+"""The figures of a repaired system, as weighted means over the Markov chains of its mixture.
+
+The *mixture* has one system for each outcome of the parts with a fixed probability: see `lumping`.
+"""
 
 import math
 from collections.abc import Collection, Iterator

@@ -6,6 +6,10 @@ outages, a *biased* run follows. In it, each history is split into weighted copi
 *branches*, in which units are forced to fail. Each figure is taken from the run that estimates it
 better.
 
+The modules use three more terms. A *unit* is one physical item: a part has `count` running units,
+and its spares. A unit is *static* if its first random number decides whether it is down for the
+whole run, as with a fixed probability. A unit is *tracked* while its failures are left to branches.
+
 The data:
 
 - `hazard_tables`: lives and repair times as tables that compiled code can sample.

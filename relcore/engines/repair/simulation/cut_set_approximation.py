@@ -199,8 +199,8 @@ class CutSetApproximation:
         """What a biased run with that many branches has probably missed, relative to what it found.
 
         A branch begins at a random moment, so it can miss brief states that have a high hazard
-        rate. These are the turn of a short-lived unit among spares, and the youth of a unit whose
-        hazard rate falls.
+        rate. These are the time in which a short-lived unit runs among spares, and the early life
+        of a unit whose hazard rate falls.
         """
         if not self._members.size:
             return 0.0

@@ -39,7 +39,7 @@ _TAIL = 0.001
 # Levels are raised by this factor, so that rounding cannot carry a downtime that equals a level
 # across it.
 _MARGIN = 1 + 1e-9
-_FIGURES = "the spread of the downtime"
+_FIGURES = "the distribution of the downtime"
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,7 +178,9 @@ def downtime_distribution(
     from relcore.engines.repair.simulation.runs import fewer_trials_notes
     from relcore.numerics.interval_arithmetic import complement, scaled
 
-    network = arguments.checked_network(model, "The spread of the downtime", method="histories")
+    network = arguments.checked_network(
+        model, "The distribution of the downtime", method="histories"
+    )
     period = checks.number(arguments.time_or_mission(network, time), "time", above=0)
     request = Request(
         times=np.array([period]),

@@ -1,4 +1,4 @@
-"""The figures of a repaired system by simulation, in the form of `contract`.
+"""The figures of a repaired system by simulation, as `contract` defines them.
 
 The long run is estimated from a window of time after a warm-up, in each of many independent
 histories. The figures over time come from histories that start new.

@@ -255,7 +255,7 @@ class TimeScales:
     event_rate
         The rate of failures and restorations of all those units.
     settling
-        The time within which repairs, tests and queues forget the start.
+        The time within which repairs, tests and queues reach their long-run behaviour.
     ageing_cycle
         The longest mean cycle of a unit whose age matters, or that takes turns with spares.
     nonstationary_cycle

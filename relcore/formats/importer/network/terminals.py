@@ -34,7 +34,7 @@ def find_terminals(
     }:
         choices = format_list(f"{quote(name)} as the {role}" for role, name in assumed.items())
         reason = (
-            "because of the name" if usual else "since the one-way links have no other such end"
+            "because of the name" if usual else "because the one-way links give no other choice"
         )
         draft.note(f"Took {choices}, {reason}.", "terminals-assumed", "info")
         terminals |= {role: [name] for role, name in assumed.items()}

@@ -36,7 +36,7 @@ from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote
 
 AGEING_RATE, CAUSE, BETA = "pace", "common cause", "common cause beta"
-"""Keys that are kept among a part's fields until the network is built. PACE is the ageing rate."""
+"""Keys that are kept among a part's fields until the network is built."""
 
 _ROLES = {*FIELDS_BY_ROLE, *REPAIR_ROLES, *redundancy.ROLES, CAUSE, BETA}
 _ROLES |= {"repair dist", "test rate", "duty", "factor"}
