@@ -6,11 +6,22 @@ import streamlit as st
 
 
 def _show_failure(_: Exception) -> bool:
-    """Streamlit has logged the error. True tells it to show nothing more."""
-    # Views declare components when they are imported, which needs a running server.
-    from dashboard.views import failure
+    """Show a message in place of a traceback when a page, fragment, dialog or callback fails.
 
-    failure.show()
+    The rest of the page is not drawn after a failure, so this offers Continue and Undo. Streamlit
+    has logged the error, and True tells it to show nothing more.
+    """
+    # The page's modules declare components when they are imported, which needs a running server.
+    from dashboard import widgets
+    from dashboard.state import workspace as workspaces
+
+    workspace = workspaces.current()
+    with st.container(key="failure"):
+        widgets.unexpected_error()
+        with st.container(horizontal=True):
+            st.button("Continue", key="failure-continue", type="primary")
+            if workspace.history.past:
+                st.button("Undo the last edit", key="failure-undo", on_click=workspace.undo)
     return True
 
 

@@ -1,10 +1,11 @@
-"""The numbered edits that the browser sends, applied once target and in order."""
+"""The numbered edits that the browser sends, applied once each and in order."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dashboard.canvas import tree_steps
 from dashboard.canvas.sheet import Sheet
+from dashboard.canvas.tree_steps import Changes, Step
 from dashboard.editing.diagram import (
     clipboard,
     edits,
@@ -15,9 +16,6 @@ from dashboard.editing.diagram import (
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
 from relcore import ModelError
-
-Step = Mapping[str, Any]
-"""An "op" and its arguments. Without "ids" it acts on whatever is selected when it is applied."""
 
 
 def _add_node(draft: Draft, step: Step) -> Draft:
@@ -67,7 +65,6 @@ def _cause(draft: Draft, step: Step) -> Draft:
     return (common_causes.add if step["on"] else common_causes.leave)(draft, step["ids"])
 
 
-Changes = Mapping[str, Callable[[Draft, Step], Draft]]
 _ADDING: Changes = {
     "first": lambda d, step: series_parallel.first_block(d, step["life"]),
     "series": lambda d, step: series_parallel.in_series(d, step["ids"], step["life"]),

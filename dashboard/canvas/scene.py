@@ -13,6 +13,7 @@ from relcore import PART_FIELDS, format_count
 
 Scene = dict[str, Any]
 
+_BADGE_TITLE = "Single point of failure"
 _MAX_CAPTIONS = 24
 """With more parts than this, their lives are shown only in tooltips."""
 
@@ -26,14 +27,13 @@ class Shading:
 
 
 class Overlay(NamedTuple):
-    """Results shown on a drawing: a shading, and parts with a badge that the legend explains.
+    """Results shown on a drawing: a shading, and a badge on each single point of failure.
 
     A fault tree also shows the cut set that is `lit`, and its gates' and events' `probabilities`.
     """
 
     shading: Shading | None = None
     badged: Collection[str] = ()
-    badge_title: str = "Single point of failure"
     lit: Collection[str] = ()
     probabilities: Shading | None = None
 
@@ -49,7 +49,7 @@ def scene(
     prefix: str = "",
 ) -> Scene:
     """`figures` are the captions of subsystems' blocks. `prefix` starts the parts' full names."""
-    shading, badged, badge_title, *_ = overlay or Overlay()
+    shading, badged, *_ = overlay or Overlay()
     captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MAX_CAPTIONS
     items = {entry["id"]: _item(draft, entry, captioned) for entry in drafts.elements(draft)}
     for name, role in (("sources", "source"), ("sinks", "sink")):
@@ -82,7 +82,7 @@ def scene(
         "links": [items[link["id"]] for link in draft["links"]],
         "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,
         "shading": shading and _shade(items.values(), shading, captioned, prefix),
-        "badges": badge_title if any("badged" in i for i in items.values()) else None,
+        "badges": _BADGE_TITLE if any("badged" in i for i in items.values()) else None,
     }
 
 

@@ -1,4 +1,4 @@
-"""The steps that the fault tree editor sends. edit_queue.py describes a step, and applies it.
+"""The steps that the fault tree editor sends. edit_queue.py applies them.
 
 A step's "parent" is the gate under which the selection was clicked, since an input can be repeated.
 """
@@ -11,6 +11,8 @@ from dashboard.editing.draft import tree_drafts
 from dashboard.editing.draft.drafts import Draft
 
 Step = Mapping[str, Any]
+"""An "op" and its arguments. Without "ids" it acts on whatever is selected when it is applied."""
+Changes = Mapping[str, Callable[[Draft, Step], Draft]]
 
 
 def _parent(draft: Draft, step: Step) -> str | None:
@@ -33,7 +35,6 @@ def _dissolve(draft: Draft, step: Step) -> Draft:
     return draft
 
 
-Changes = Mapping[str, Callable[[Draft, Step], Draft]]
 ADDING: Changes = {
     "add": lambda d, step: tree_edits.add(d, _receiving_gate(d, step), step["kind"], step["life"]),
     "above": lambda d, step: tree_edits.insert_above(

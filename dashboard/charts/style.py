@@ -28,7 +28,7 @@ SIDE_LEGEND = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yancho
 
 _CAPTION_COLUMNS = 110
 _CAPTION_LINE_PIXELS = 15
-_AXIS_PIXELS = 48
+AXIS_PIXELS = 48
 _GRID = "rgba(133,144,156,0.2)"
 _TEMPLATE = {
     "layout": {
@@ -58,7 +58,7 @@ def figure(
 ) -> go.Figure:
     """Empty axes with a caption under them. The axis titles and the caption are plain text."""
     lines = textwrap.wrap(caption, _CAPTION_COLUMNS)
-    below = _AXIS_PIXELS + _CAPTION_LINE_PIXELS * len(lines) + 6
+    below = AXIS_PIXELS + _CAPTION_LINE_PIXELS * len(lines) + 6
     footnote = {
         "name": "caption",
         "text": "<br>".join(escaping.plotly(line) for line in lines),
@@ -66,7 +66,7 @@ def figure(
         "align": "left",
         "showarrow": False,
         **{"xref": "paper", "x": 0, "xanchor": "left"},
-        **{"yref": "paper", "y": 0, "yanchor": "top", "yshift": -_AXIS_PIXELS},
+        **{"yref": "paper", "y": 0, "yanchor": "top", "yshift": -AXIS_PIXELS},
     }
     layout = {
         "template": _TEMPLATE,

@@ -1,7 +1,7 @@
 """Numbers, figures and lists of names as text. Numbers have only their significant digits."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import ROUND_CEILING, Context
 
 import relcore
@@ -12,6 +12,11 @@ estimate, interval = relcore.format_estimate, relcore.format_interval
 MISSING = number(None)
 _MOST_NAMES = 8
 _UNITS_WITH_A_PLURAL = ("second", "minute", "hour", "day", "week", "month", "year", "cycle")
+
+
+def converted(figure: Estimate, convert: Callable[[float], float]) -> Estimate:
+    """The value and both bounds after a conversion that keeps their order, as to another unit."""
+    return Estimate(convert(figure.value), convert(figure.low), convert(figure.high))
 
 
 def with_interval(figure: Estimate | None, complement: Estimate | None = None) -> str:
@@ -35,7 +40,7 @@ def minutes(figure: Estimate) -> tuple[str, str]:
     """A time in minutes and its interval, converted to seconds, hours or days if clearer."""
     units = (("days", 1440, 3), ("h", 60, 3), ("min", 1, 1), ("s", 1 / 60, 0))
     unit, size = next((unit, size) for unit, size, least in units if figure.high >= least * size)
-    scaled = Estimate(figure.value / size, figure.low / size, figure.high / size)
+    scaled = converted(figure, lambda value: value / size)
     return f"{brief(scaled)} {unit}", interval(scaled) and f"{interval(scaled)} {unit}"
 
 

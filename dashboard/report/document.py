@@ -11,6 +11,7 @@ from typing import Any
 
 import relcore
 from dashboard.canvas import Overlay, drawing_html
+from dashboard.charts.style import AXIS_PIXELS
 from dashboard.formatting import digits, escaping, html_tables, markup, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.sections.blocks import Chart, DataTable
@@ -18,7 +19,6 @@ from relcore import Network, Note
 
 _CHART_WIDTH = 680  # The width of an A4 page between its margins.
 _CHART_HEIGHT = 250
-_AXIS_PIXELS = 48
 _LONGEST_FOOTER = 90
 # These notes describe the engine's internal choices, or repeat what the report says elsewhere.
 _OMITTED_NOTES = {
@@ -96,8 +96,8 @@ class Document:
         (footnote,) = figure.select_annotations({"name": "caption"})
         figure.layout.annotations = [a for a in figure.layout.annotations if a.name != "caption"]
         if not chart.height:
-            height = figure.layout.height - figure.layout.margin.b + _AXIS_PIXELS
-        figure.update_layout(width=_CHART_WIDTH, height=height, margin={"b": _AXIS_PIXELS})
+            height = figure.layout.height - figure.layout.margin.b + AXIS_PIXELS
+        figure.update_layout(width=_CHART_WIDTH, height=height, margin={"b": AXIS_PIXELS})
         method = unescape(footnote.text.replace("<br>", " ")).removeprefix(f"{self._subject} · ")
         self._add(
             "chart",

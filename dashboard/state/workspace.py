@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, Positions
-from dashboard.editing.draft.history import History, Step
+from dashboard.editing.draft.history import History, HistoryEntry
 from dashboard.editing.tables import rows
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.state.copies import Origin
@@ -49,7 +49,9 @@ class Workspace:
     """A draft with its history and selection."""
 
     def __init__(self, network: Network | None = None) -> None:
-        self.history = History(Step(drafts.from_model(network) if network else drafts.blank(), 0))
+        self.history = History(
+            HistoryEntry(drafts.from_model(network) if network else drafts.blank(), 0)
+        )
         self.token = secrets.token_hex(8)
         self.problem = ""
         """Why the last edit was refused."""
@@ -134,7 +136,7 @@ class Workspace:
             return
         self.problem = ""
         if draft != self.draft:
-            self.history.push(Step(draft, self.model_number))
+            self.history.push(HistoryEntry(draft, self.model_number))
             self.left.clear()
 
     def load(self, network: Network, *, is_work: bool = True) -> None:
@@ -147,7 +149,7 @@ class Workspace:
 
     def open(self, origin: Origin) -> None:
         self.left[self.model_number] = self.draft
-        self.history.push(Step(origin.model, len(self.origins)))
+        self.history.push(HistoryEntry(origin.model, len(self.origins)))
         self.origins.append(origin)
         self.select(())
 

@@ -28,7 +28,7 @@ def on_alpha_factors(network: Network) -> Iterator[Note]:
 def on_causes_with_repair(network: Network) -> Iterator[Note]:
     """Notes on the common causes that are modelled differently with repair than without."""
     expansion = expand(network)
-    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    parts = expansion.parts_by_name
     restored, unrestored = [], []
     for cause in (cause for cause in expansion.groups if parts[cause.id].life.timed):
         part, life = parts[cause.id], expansion.details[cause.members[0]].life

@@ -111,7 +111,7 @@ def notes_without_repair(model: Model) -> tuple[Note, ...]:
 def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[Note, ...]:
     """The notes for a result on availability. `times` get a note if they fall on a proof test."""
     expansion = expand(network)
-    parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+    parts = expansion.parts_by_name
     notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
     notes += expansion_notes.on_alpha_factors(network)
     notes += expansion_notes.on_causes_with_repair(network)

@@ -73,8 +73,7 @@ def _member_with_field(path: str, network: Network) -> str | bool:
 
 def _part_that(has_feature: Callable[[ExpandedPart], object], network: Network) -> str | bool:
     """The first part that has the feature, among the parts as the methods with repair see them."""
-    expansion = expand(network)
-    parts = zip(expansion.graph.part_names, expansion.parts, strict=True)
+    parts = expand(network).parts_by_name.items()
     return next((name for name, part in parts if has_feature(part)), False)
 
 

@@ -36,6 +36,12 @@ class ExpandedPart:
         is_own_restored = self.life.timed and bool(self.repair or self.tests)
         return is_own_restored or any(spare.repair or self.tests for spare in self.spares)
 
+    @property
+    def own_unit(self) -> Spare:
+        """One of the part's own units as a `Spare`, since it waits as the first spare does."""
+        first = self.spares[0] if self.spares else Spare()
+        return Spare(self.life, repair=self.repair, dormancy=first.dormancy, switch=first.switch)
+
     @classmethod
     def of(cls, part: PartData) -> "ExpandedPart":
         """The part with its defaults filled in.

@@ -70,13 +70,13 @@ def iter_paths(graph: Graph, budget: SearchBudget) -> Iterator[Route]:
     reachable = set(graph.reached(stop_at=() if graph.require_all else set(graph.sinks)))
     may_be_passed = reachable if graph.require_all else reachable.difference(graph.sinks)
     arcs = [[arc for arc in into if arc[0] in may_be_passed] for into in graph.arcs_into]
-    search = _PathSearch(graph, arcs, budget)
+    search = _PathEnumeration(graph, arcs, budget)
     for goal in [graph.sinks] if graph.require_all else [(sink,) for sink in graph.sinks]:
         if reachable.issuperset(goal):
             yield from search.routes(goal)
 
 
-class _PathSearch:
+class _PathEnumeration:
     def __init__(self, graph: Graph, arcs: list[list[_Arc]], budget: SearchBudget) -> None:
         self._votes, self._arcs, self._budget = graph.votes, arcs, budget
         self._sources = set(graph.sources)

@@ -17,6 +17,7 @@ from dashboard.state import copies, samples
 from dashboard.state.workspace import Workspace
 from relcore import Fixed, ModelError
 
+KINDS = ["and", "or", "atleast", "not", "xor", "event", "house"]
 COOLING = drafts.from_model(samples.load("loss-of-cooling"))
 # The top occurs with E1, or with both E2 and E3 under G1.
 SMALL = edits.set_life(
@@ -104,7 +105,7 @@ def test_random_edits_leave_a_tree_whose_truth_table_gives_its_probability():
         for _ in range(14):
             one, other = (rng.choice(workspace.draft["nodes"])["id"] for _ in range(2))
             op = rng.choice(["add", "above", "input", "move-input", "retype", "remove", "dissolve"])
-            kind = rng.choice(list(tree_edits.KINDS) if op != "above" else ["and", "xor"])
+            kind = rng.choice(KINDS if op != "above" else ["and", "xor"])
             step = {"op": op, "ids": [one], "id": one, "to": other, "kind": kind}
             edit_queue.apply(Sheet(workspace), [step])
             draft = drafts.checked(workspace.draft)

@@ -137,7 +137,7 @@ def importance_chart(network: Network, result: Importance, measure: ImportanceMe
         y="",
         caption=style.caption(network, result, extra=selection),
     )
-    drawn = [Estimate(*(min(x, 1.1 * end) for x in (v.value, v.low, v.high))) for v in values]
+    drawn = [digits.converted(value, lambda x: min(x, 1.1 * end)) for value in values]
     chart.add_bar(
         x=[bar.value for bar in drawn],
         y=list(range(len(parts))),

@@ -53,7 +53,7 @@ def distribution_metrics(
     network: Network, distribution: DowntimeDistribution, target: float
 ) -> list[Metric]:
     def probability(label: str, share: Estimate, name: str) -> Metric:
-        percent = Estimate(100 * share.value, 100 * share.low, 100 * share.high)
+        percent = digits.converted(share, lambda value: 100 * value)
         span = digits.interval(percent)
         return Metric(label, f"{digits.estimate(percent)}%", span and f"{span}%", name=name)
 

@@ -18,7 +18,6 @@ from dashboard.editing.draft.tree_drafts import (
 )
 from relcore import Gate, ModelError
 
-KINDS = {**GATE_TITLES, "event": "Basic event", "house": "House event"}
 _NAME_PREFIXES = {"event": "E", "house": "H"}
 
 

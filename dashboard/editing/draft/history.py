@@ -11,7 +11,7 @@ MOST_ENTRIES = ContextVar("MOST_ENTRIES", default=500_000)
 """The limit on the nodes and links of all steps together. A large model keeps fewer steps."""
 
 
-class Step(NamedTuple):
+class HistoryEntry(NamedTuple):
     draft: Draft
     model_number: int
     """Identifies the model that was opened, of which this draft is an edited version."""
@@ -20,12 +20,12 @@ class Step(NamedTuple):
 class History:
     """The current step, a limited number of earlier steps, and the steps that were undone."""
 
-    def __init__(self, first: Step) -> None:
+    def __init__(self, first: HistoryEntry) -> None:
         self.present = first
-        self.past: deque[Step] = deque(maxlen=MOST_STEPS)
-        self.future: list[Step] = []
+        self.past: deque[HistoryEntry] = deque(maxlen=MOST_STEPS)
+        self.future: list[HistoryEntry] = []
 
-    def push(self, step: Step) -> None:
+    def push(self, step: HistoryEntry) -> None:
         self.past.append(self.present)
         self.present = step
         self.future.clear()
@@ -44,5 +44,5 @@ class History:
             self.present = self.future.pop()
 
 
-def _size(step: Step) -> int:
+def _size(step: HistoryEntry) -> int:
     return len(step.draft["nodes"]) + len(step.draft["links"])

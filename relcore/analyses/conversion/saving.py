@@ -155,7 +155,7 @@ def _with_basic_events(tree: Model) -> ExpandedTree:
         return ExpandedTree(tree, {})
     expansion = expand(tree)
     if tree.is_repairable:
-        parts = dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
+        parts = expansion.parts_by_name
     else:
         parts = without_repair(expansion.groups, expansion.details)
     return ExpandedTree(tree, {name: _basic_event(part) for name, part in parts.items()})

@@ -7,7 +7,6 @@ that of building the BDD.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count
 
 from relcore.engines import arguments
 from relcore.errors import LimitError
@@ -18,6 +17,7 @@ from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
+from relcore.model.unique_names import numbered_names
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
 from relcore.structure.gates.circuit import FALSE, TRUE, Circuit, circuit_of
@@ -131,7 +131,7 @@ def _gates(
     name that is in `parts` or `others`.
     """
     taken = {*parts, *others}
-    unused = (name for number in count(1) if (name := f"G{number}") not in taken)
+    unused = numbered_names("G", taken)
     top = next(unused) if _TOP in taken else _TOP
     if circuit.top < 0:
         house = Event(next(unused), state=circuit.top == FALSE)

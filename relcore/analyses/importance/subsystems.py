@@ -26,7 +26,7 @@ def by_subsystem(
     solve: Callable[[Network], Sequence[Importance]],
     notes_on: Callable[[Network], Sequence[Note]],
 ) -> tuple[Importance, ...]:
-    """What `solve` gives, with element of the network's own blocks in place of the parts in it."""
+    """What `solve` gives, with each of the network's own blocks in place of the parts in it."""
     if not network._blocks:
         return tuple(solve(network))
     taken = {*network.components}
@@ -105,5 +105,5 @@ def _of_block(name: str, parts: dict[str, PartImportance], prefix: str) -> PartI
 
 
 def _total(parts: Sequence[PartImportance], measure: str) -> Estimate:
-    """The probability of one of several events that exclude element other."""
+    """The probability of one of several events that exclude each other."""
     return clipped(total([part._estimate(measure) for part in parts]), most=1)

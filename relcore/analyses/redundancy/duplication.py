@@ -9,7 +9,6 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 from relcore.analyses.redundancy.copy_placement import BlockPair, place_copies
@@ -23,6 +22,7 @@ from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Gate
+from relcore.model.unique_names import numbered_names, unused_name
 from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 
@@ -82,7 +82,7 @@ def duplicate(network: Network, part: str) -> Network:
 def _duplicate_event(tree: FaultTree, part: str) -> Network:
     """An 'and' gate over the event and its copy takes the event's place."""
     copy = copy_id(part, taken := ids_in(tree))
-    both = _unused_id(f"{part} and copy", {*taken, copy})
+    both = unused_name(f"{part} and copy", {*taken, copy})
     gates = [
         replace(g, inputs=[both if name == part else name for name in g.inputs]) for g in tree.gates
     ]
@@ -175,12 +175,7 @@ def ids_in(diagram: Diagram) -> set[str]:
 
 
 def copy_id(original: str, taken: Container[str]) -> str:
-    return _unused_id(f"{_COPY_SUFFIX.sub('', original)} copy", taken)
-
-
-def _unused_id(stem: str, taken: Container[str]) -> str:
-    names = (stem if number == 1 else f"{stem} {number}" for number in count(1))
-    return next(name for name in names if name not in taken)
+    return unused_name(f"{_COPY_SUFFIX.sub('', original)} copy", taken)
 
 
 class _Rewiring:
@@ -189,7 +184,7 @@ class _Rewiring:
     def __init__(self, network: Diagram, components: Iterable[str], shared: str) -> None:
         self._original = network
         self._taken = ids_in(network).union(components)
-        self._junction_ids = (f"J{number}" for number in count(1))
+        self._junction_ids = numbered_names("J", self._taken)
         self._nodes = {node.id: node for node in network.nodes}
         self._links: dict[str, Link] = {}
         # A link stays listed at a node after it is moved away, so `_links_at` checks its ends.
@@ -277,14 +272,12 @@ class _Rewiring:
         return self._nodes[link.end].vote is not None
 
     def _junction(self, vote: int | None = None) -> str:
-        name = self._reserve_id(
-            next(name for name in self._junction_ids if name not in self._taken)
-        )
+        name = self._reserve_id(next(self._junction_ids))
         self._nodes[name] = Node(name, vote=vote)
         return name
 
     def _connect(self, start: str, end: str, *, directed: bool = True) -> None:
-        name = self._reserve_id(_unused_id(f"{start}-{end}", self._taken))
+        name = self._reserve_id(unused_name(f"{start}-{end}", self._taken))
         self._set_link(Link(start, end, id=name, directed=directed))
 
     def _set_link(self, link: Link) -> Link:

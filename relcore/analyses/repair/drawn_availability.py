@@ -50,9 +50,7 @@ def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
         drawn = draws.by_life.get(life)
         return np.minimum(drawn.means(), _LONGEST_MEAN) if drawn else life.mean_time
 
-    for number, (name, part) in enumerate(
-        zip(expansion.graph.part_names, expansion.parts, strict=True)
-    ):
+    for number, (name, part) in enumerate(expansion.parts_by_name.items()):
         if name not in draws.uncertain_parts:
             continue
         if not (part.is_one_unit and part.repair and part.life.timed):

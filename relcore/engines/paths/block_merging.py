@@ -8,8 +8,8 @@ can be merged. Such links are found as dominators.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
 
+from relcore.model.unique_names import numbered_names
 from relcore.structure.graph import PERFECT, Graph, edge_table_of
 from relcore.structure.reduction.blocks import Block, Blocks
 from relcore.structure.reduction.series_parallel import Reduction, Step, reduce
@@ -65,7 +65,7 @@ def reduce_with_blocks(graph: Graph) -> Reduction:
 def _unused_names(graph: Graph, reduction: Reduction) -> Iterator[str]:
     taken = {*graph.node_names, *graph.part_names, *graph.edge_names}
     taken.update(edge.name for step in reduction.steps for edge in step.added_edges)
-    return (name for n in count(1) if (name := f"r{n}") not in taken)
+    return numbered_names("r", taken)
 
 
 def _in_series(core: Graph, nodes: Sequence[int], shared_links: set[int]) -> dict[int, list[int]]:

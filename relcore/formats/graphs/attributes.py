@@ -21,6 +21,7 @@ from relcore.model.fields import Field, read_fields
 from relcore.model.networks.diagram import check_size
 from relcore.model.networks.network import NETWORK_FIELDS
 from relcore.model.parts.part import PART_FIELDS, Part
+from relcore.model.unique_names import claim_with_primes
 from relcore.wording import format_count, quote, quoted_list
 
 _MAP_AXES = ("Longitude", "Latitude")
@@ -163,10 +164,7 @@ def _names(graph: FileGraph, draft: FileDraft) -> dict[Hashable, str]:
         if not name.strip():
             raise ModelError("A node has an empty id.")
         if uses[name] > 1:
-            name = f"{name}#{name_of(key)}"
-            while name in taken:
-                name += "'"
-            taken.add(name)
+            name = claim_with_primes(f"{name}#{name_of(key)}", taken)
         names[key] = name
     draft.aliases |= {name_of(key): name for key, name in names.items()}
     if repeated := {names[k]: graph.nodes[k] for k, name in wanted.items() if uses[name] > 1}:

@@ -9,6 +9,7 @@ from relcore.formats.tables.header import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks.diagram import check_size
+from relcore.model.unique_names import claim_with_primes
 from relcore.wording import quote, quoted_list
 
 # Alone, each of these attributes describes a position or a drawing, and not a life.
@@ -45,23 +46,17 @@ def put_in_series(
     unused_attributes: dict[str, None] = {}
     joining_links: list[FileRow] = []
 
-    def unique_name(name: str) -> str:
-        while name in taken:
-            name += "'"
-        taken.add(name)
-        return name
-
     for group in groups:
         place = f"Group {quote(group.name)}"
         if not states_life(group.attributes):
             unused_attributes |= dict.fromkeys(group.attributes)
             continue
-        parts.append(part := unique_name(group.name))
+        parts.append(part := claim_with_primes(group.name, taken))
         touching = sorted({index for member in group.members for index in links_at[member]})
         check_size(nodes=len(nodes) + len(touching))
         for number, index in enumerate(touching, 1):
             link = links[index]
-            node = unique_name(f"{part} ({number})")
+            node = claim_with_primes(f"{part} ({number})", taken)
             nodes.append(FileRow(place, dict(group.attributes), {"node": node, "shared": part}))
             ends = {"from": node, "to": link.by_role["to"], "direction": link.by_role["direction"]}
             joining_links.append(part_row(place, {"life": Fixed(1.0)}, ends))

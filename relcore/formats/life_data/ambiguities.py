@@ -29,7 +29,7 @@ _FEWEST_SERIAL_NUMBERS = 4
 
 
 def resolve(layout: Layout, draft: FileDraft) -> None:
-    _resolve_numbers_of_units(layout, draft)
+    _resolve_numbers_of_units(layout)
     _resolve_times(layout, draft)
     _check_logarithms(layout)
     _resolve_inspections(layout)
@@ -54,7 +54,7 @@ def _ask(text: str, code: str, heading: str, choices: list[Choice]) -> ModelErro
     return question(text, code, "columns", column=heading, choices=choices)
 
 
-def _resolve_numbers_of_units(layout: Layout, draft: FileDraft) -> None:
+def _resolve_numbers_of_units(layout: Layout) -> None:
     """Numbers under "Failed" are ages. If another column has the ages, they are counts."""
     marked = _guessed(layout, "failed", "suspended")
     beyond_flags = [h for h in marked if not layout.contents[h].words <= FLAGS]

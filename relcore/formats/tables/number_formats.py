@@ -24,7 +24,7 @@ _MULTIPLES = {1: r"[kK]|thousand", 2: r"M|million|[mM]io\.?", 3: r"[GB]|bn|billi
 _LONGEST = 255
 
 
-class Section(NamedTuple):
+class FormatSection(NamedTuple):
     """One section of a format, between semicolons.
 
     `kind` is "number", "duration", "date" or "words". `before` and `after` are the texts around the
@@ -40,7 +40,7 @@ class Section(NamedTuple):
     zeros: int = 0
 
 
-def section_for(value: float, number_format: str) -> Section:
+def section_for(value: float, number_format: str) -> FormatSection:
     sections = _sections(number_format[:_LONGEST])
     if any(section.condition for section in sections):
         for section in sections:
@@ -54,7 +54,7 @@ def section_for(value: float, number_format: str) -> Section:
     return sections[0] if section.kind == "words" and not section.before else section
 
 
-def shown(value: float, section: Section) -> float | str:
+def shown(value: float, section: FormatSection) -> float | str:
     """The number, or text where the format is part of its meaning: 90%, 2 years, the name 01."""
     if section.kind == "duration":
         return f"{_text(Decimal(f'{value * 24:.13g}'))} h"
@@ -76,17 +76,18 @@ def _text(number: Decimal) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _sections(number_format: str) -> list[Section]:
+def _sections(number_format: str) -> list[FormatSection]:
     parts: list[list[str]] = [[]]
     for token in _TOKEN.findall(number_format):
         if token == ";":
             parts.append([])
         else:
             parts[-1].append(token)
-    return [_section(tokens) for tokens in parts[:3] if "@" not in tokens] or [Section("number")]
+    sections = [_section(tokens) for tokens in parts[:3] if "@" not in tokens]
+    return sections or [FormatSection("number")]
 
 
-def _section(tokens: list[str]) -> Section:
+def _section(tokens: list[str]) -> FormatSection:
     tests = (match for token in tokens if (match := _CONDITION.fullmatch(token)))
     condition = next(((test[1], float(test[2])) for test in tests), None)
     codes = [token.lower() for token in tokens]
@@ -96,10 +97,10 @@ def _section(tokens: list[str]) -> Section:
     # letters of a date or a time.
     if elapsed or {*"ymdhs"} & {*codes[: digits[0] if digits else None]}:
         is_duration = elapsed or ({*"hs"} & {*codes} and not {"y", "am/pm", "/", "-"} & {*codes})
-        return Section("duration" if is_duration else "date", condition)
+        return FormatSection("duration" if is_duration else "date", condition)
     if not digits:
         words = _literal(tokens).strip()
-        return Section("words", condition, words if re.search(r"\w", words) else "")
+        return FormatSection("words", condition, words if re.search(r"\w", words) else "")
     first, last = digits[0], digits[-1] + 1
     before, after = _literal(tokens[:first]).lstrip(), _literal(tokens[last:]).rstrip()
     # A comma that no digit follows divides by a thousand.
@@ -114,7 +115,7 @@ def _section(tokens: list[str]) -> Section:
     if not re.search(r"\w", before) or before.rstrip().endswith(("=", ":")):
         before = ""
     zeros = last - first if last - first > 1 and {*codes[first:last]} == {"0"} else 0
-    return Section("number", condition, before, after, "%" in codes, thousands, zeros)
+    return FormatSection("number", condition, before, after, "%" in codes, thousands, zeros)
 
 
 def _literal(tokens: list[str]) -> str:

@@ -71,10 +71,10 @@ class FrontierSearch(NamedTuple):
             return _build_levels(self, pruner, work, budget, stack)
 
 
-def build_diagram(core: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> BDD:
+def build_diagram(core: Graph, work: Work) -> BDD:
     """The diagram of a reduced graph, whose parts it numbers as the graph does."""
     search = FrontierSearch.of(core)
-    return search.build(work, budget) if search else _single_link(core)
+    return search.build(work, MAX_DIAGRAM_NODES) if search else _single_link(core)
 
 
 def _single_link(core: Graph) -> BDD:

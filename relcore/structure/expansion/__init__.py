@@ -83,6 +83,11 @@ class Expansion:
             parts.get(name) or ExpandedPart(self.units[name]) for name in self.graph.part_names
         )
 
+    @cached_property
+    def parts_by_name(self) -> Mapping[str, ExpandedPart]:
+        """`parts`, in the same order."""
+        return dict(zip(self.graph.part_names, self.parts, strict=True))
+
     def until_repair(self) -> "Expansion":
         """The expansion whose `units` have the lives of `parts`, up to their first repair."""
         if not self.groups:

@@ -32,12 +32,12 @@ class Effort:
     nodes: int = MAX_DIAGRAM_NODES
 
 
-class _Attempt(NamedTuple):
+class _OrderAttempt(NamedTuple):
     order: list[int]
     table: NodeTable
 
     @classmethod
-    def of(cls, circuit: Circuit, order: list[int]) -> "_Attempt":
+    def of(cls, circuit: Circuit, order: list[int]) -> "_OrderAttempt":
         return cls(
             order, NodeTable(len(order), *conjunction_program(circuit, order, [circuit.top]))
         )
@@ -84,7 +84,7 @@ def conjunction_program(circuit: Circuit, order: list[int], roots: list[int]) ->
 def diagram_of(circuit: Circuit, effort: Effort, work: Work) -> BDD:
     """In each round, the order that is furthest along has a long turn, and the rest short ones."""
     orders = candidate_orders(circuit)
-    attempts, turn = [_Attempt.of(circuit, next(orders))], _FIRST_TURN
+    attempts, turn = [_OrderAttempt.of(circuit, next(orders))], _FIRST_TURN
     while True:
         for rank, attempt in enumerate(list(attempts)):
             try:
@@ -98,7 +98,7 @@ def diagram_of(circuit: Circuit, effort: Effort, work: Work) -> BDD:
                 attempts.remove(attempt)
                 if not attempts:
                     raise
-        attempts += [_Attempt.of(circuit, order) for order in orders]
+        attempts += [_OrderAttempt.of(circuit, order) for order in orders]
         attempts.sort(key=lambda attempt: -attempt.table.share_done)
         leader = attempts[0].table
         # The last gates cost the most, so an order that is not half way by now is not expected to

@@ -79,7 +79,7 @@ class ChainSolution(NamedTuple):
     truncation: Truncation
 
 
-class _Attempt(NamedTuple):
+class _DepthAttempt(NamedTuple):
     depth: int
     effort: int
     bounded: BoundedValues
@@ -164,11 +164,11 @@ class TruncationSolver:
             self._chain(truncation, min(_SMALL, budget))
         except Declined:
             truncation = truncation._replace(depth=2)
-        attempts: list[_Attempt] = []
+        attempts: list[_DepthAttempt] = []
         while True:
             chain = self._chain(truncation, budget)
             bounded = figure(chain)
-            attempts.append(_Attempt(truncation.depth, max(chain.space.effort, 1), bounded))
+            attempts.append(_DepthAttempt(truncation.depth, max(chain.space.effort, 1), bounded))
             if bounded.error <= TEN_DIGITS:
                 return ChainSolution(bounded, truncation)
             if chain.is_complete or truncation.depth >= self._deepest(truncation.until_outage):
@@ -191,7 +191,7 @@ class TruncationSolver:
             truncation = truncation._replace(depth=truncation.depth + max(len(doubled), 1))
 
     def _predict(
-        self, truncation: Truncation, before: _Attempt, last: _Attempt
+        self, truncation: Truncation, before: _DepthAttempt, last: _DepthAttempt
     ) -> list[_Prediction]:
         """The effort and the error at each further depth, from the last two attempts.
 

@@ -74,14 +74,11 @@ class UnitGroup:
             assert constant is not None
             return constant
 
-        # When the part's own units wait, they do so as its first spare does.
-        first = part.spares[0] if part.spares else Spare()
-        own_type = (rate(part.life), rate(part.repair), first.dormancy, first.switch)
-        units = [UnitType(*own_type, part.count * copies)]
-        for spare in part.spares:
-            life, repair = spare.life or part.life, spare.repair or part.repair
-            rates = rate(life), rate(repair)
-            units.append(UnitType(*rates, spare.dormancy, spare.switch))
+        def type_of(unit: Spare, units: int = 1) -> UnitType:
+            life, repair = unit.life or part.life, unit.repair or part.repair
+            return UnitType(rate(life), rate(repair), unit.dormancy, unit.switch, units)
+
+        units = [type_of(part.own_unit, part.count * copies), *map(type_of, part.spares)]
         # Only neighbours are merged, because the order in which spares are tried matters.
         unit_types = tuple(
             key._replace(units=sum(unit_type.units for unit_type in run))

@@ -7,12 +7,13 @@ neighbours are examined again, so the cost is close to linear.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count, permutations
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
+from relcore.model.unique_names import numbered_names
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.reduction.blocks import Block, Blocks
 from relcore.structure.reduction.editable_graph import EditableGraph
@@ -77,7 +78,7 @@ class _Reducer:
         self.shared = graph.shared_parts
         self.changed: set[int] = set()
         self.used_names = {*graph.node_names, *graph.part_names, *graph.edge_names}
-        self.edge_names = (name for n in count(1) if (name := f"r{n}") not in self.used_names)
+        self.edge_names = numbered_names("r", self.used_names)
         self.between: dict[tuple[int, int, bool], Edge] = {}
         for number in _between_the_same_nodes(graph):
             self.remaining.edge(number)

@@ -182,7 +182,7 @@ class IndependentSystem:
         processes: dict[ExpandedPart, ComponentProcess] = {}
         numbers: dict[ExpandedPart, int] = {}
         kind_of = []
-        for name, part in zip(expansion.graph.part_names, expansion.parts, strict=True):
+        for name, part in expansion.parts_by_name.items():
             kind_of.append(numbers.setdefault(part, len(numbers)))
             if len(numbers) > len(self.kinds):
                 work.check()

@@ -14,7 +14,6 @@ from relcore.engines.repair.simulation.state import NONE, PART, UNIT, Simulation
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import Spare
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
@@ -114,7 +113,7 @@ class SimulationModel:
         rows, names, tests = [], list[str](), list[tuple[float, float]]()
         table = np.zeros(len(parts), PART)
         for number, (name, part) in enumerate(zip(graph.part_names, parts, strict=True)):
-            row, specifications = table[number], _unit_specifications(part)
+            row, specifications = table[number], [*[part.own_unit] * part.count, *part.spares]
             row["first"], row["first_test"] = len(names), len(tests)
             # A unit's random numbers depend on its part's name and not on its number, so two
             # designs share them for the parts that they have in common.
@@ -235,13 +234,6 @@ def _check_size(graph: Graph, parts: Sequence[ExpandedPart]) -> None:
             code="too-many-units",
             parts=[graph.part_names[int(np.argmax(sizes))]],
         )
-
-
-def _unit_specifications(part: ExpandedPart) -> list[Spare]:
-    """A `Spare` for each unit: the part's own, which wait as its first spare does, and the rest."""
-    waits = part.spares[0] if part.spares else Spare()
-    own_unit = Spare(part.life, repair=part.repair, dormancy=waits.dormancy, switch=waits.switch)
-    return [*[own_unit] * part.count, *part.spares]
 
 
 @dataclass(frozen=True)

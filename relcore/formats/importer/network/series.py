@@ -8,6 +8,7 @@ from itertools import pairwise
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.model.unique_names import unused_name
 from relcore.wording import format_count, quote
 
 _BETWEEN_ENDS = re.compile(r" ?(?:<?-{1,2}>?|[–→↔]| to ) ?")
@@ -23,9 +24,10 @@ def in_series(rows: Sequence[RowEntry], draft: FileDraft) -> list[RowEntry]:
         block.kind = "node"
         seen[block.id] += 1
         if seen[block.id] > 1:
-            block.id = _unique_name(block.id, taken, seen[block.id])
+            block.id = unused_name(block.id, taken, "#", first=seen[block.id])
+            taken.add(block.id)
     ends = [
-        RowEntry("node", "", _unique_name(end, taken), terminal=(end,))
+        RowEntry("node", "", unused_name(end, taken, "#"), terminal=(end,))
         for end in ("source", "sink")
     ]
     nodes = [ends[0], *blocks, ends[1]]
@@ -50,12 +52,3 @@ def _refuse_links(names: list[str]) -> None:
                 f"Names such as {quote(names[0])} seem to be the two ends of a link. Put them in "
                 "two columns, 'from' and 'to'; or, for parts in series, rename them."
             )
-
-
-def _unique_name(name: str, taken: set[str], number: int = 1) -> str:
-    unique = name
-    while unique in taken:
-        number = max(number, 2)
-        unique, number = f"{name}#{number}", number + 1
-    taken.add(unique)
-    return unique
