@@ -42,7 +42,8 @@ TASKS = (
         "../model-file.md",
         _names(
             """Exponential Weibull Fixed Lognormal Normal Gamma Constant Life DISTRIBUTIONS
-            LifeForm Parameter"""
+            LifeForm
+            Parameter Quantity"""
         ),
     ),
     Task(
@@ -53,7 +54,7 @@ TASKS = (
         _names(
             """load save read Reading Column Question Choice FileWarning export Export to_dict
             from_dict from_networkx read_designs export_designs read_parts PartsReading
-            parse_life parse_number FORMATS FileFormat"""
+            parse_life parse_number FORMATS FormatName FileFormat"""
         ),
     ),
     Task(
@@ -84,7 +85,7 @@ TASKS = (
         _names(
             """importance importance_over_time Importance PartImportance AvailabilityImportance
             PartDowntime minimal_cuts CutList likeliest_cuts RankedCuts RankedCut
-            single_points_of_failure simple_paths PathList Path"""
+            single_points_of_failure simple_paths PathList Path Grouping"""
         ),
     ),
     Task(
@@ -105,7 +106,8 @@ TASKS = (
         "Life data",
         "../../using/life-data.md",
         _names(
-            """fit Fits Fit LifeData read_life_data LifeDataReading probability_plot
+            """fit Fits Fit
+            FittedDistribution LifeData read_life_data LifeDataReading probability_plot
             ProbabilityPlot PaperPoint"""
         ),
     ),
@@ -125,7 +127,8 @@ TASKS = (
         "Engines",
         "../../using/engines.md",
         _names(
-            """engines_for Engine ENGINES EngineName INTERVALS IntervalMethod CUT_RULES CutRule
+            """engines_for Engine
+            EngineOutput ENGINES EngineName INTERVALS IntervalMethod CUT_RULES CutRule
             compare_engines EngineComparison EngineRun EngineEffort variance_ratios
             VarianceRatios RatioPoint VarianceRatio connect warm_up"""
         ),

@@ -130,7 +130,16 @@ from relcore.model.parts.part import PART_FIELDS, Alternative, Part, ProofTest, 
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
-from relcore.options import CutRule, EngineName, IntervalMethod
+from relcore.options import (
+    CutRule,
+    EngineName,
+    EngineOutput,
+    FittedDistribution,
+    FormatName,
+    Grouping,
+    IntervalMethod,
+    Quantity,
+)
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.design import (
@@ -209,6 +218,7 @@ __all__ = [
     "EngineComparison",
     "EngineEffort",
     "EngineName",
+    "EngineOutput",
     "EngineRun",
     "Estimate",
     "Event",
@@ -224,11 +234,14 @@ __all__ = [
     "FileWarning",
     "Fit",
     "Fits",
+    "FittedDistribution",
     "Fixed",
+    "FormatName",
     "Gains",
     "Gamma",
     "Gate",
     "GeometricLoad",
+    "Grouping",
     "HazardStep",
     "HazardTrial",
     "Importance",
@@ -271,6 +284,7 @@ __all__ = [
     "Point",
     "ProbabilityPlot",
     "ProofTest",
+    "Quantity",
     "Question",
     "RankedCut",
     "RankedCuts",

@@ -1,4 +1,4 @@
-"""The values of the options that several public functions take, as types for editors and mypy."""
+"""The values of the options that the public functions take, as types for editors and mypy."""
 
 from typing import Literal
 
@@ -8,3 +8,16 @@ EngineName = Literal[
 IntervalMethod = Literal["clopper-pearson", "wilson", "normal"]
 CutRule = Literal["likeliest", "first", "fewest", "least-likely"]
 Grouping = Literal["part", "subsystem"]
+Addition = Literal["copy", "spare"]
+EngineOutput = Literal[
+    "points", "curve", "mttf", "importance", "availability", "guarantee", "rare-failures"
+]
+FittedDistribution = Literal["exponential", "weibull", "normal", "lognormal", "gamma"]
+
+FormatName = Literal[
+    "json", "csv", "xlsx", "open-psa", "drawio", "graphml", "gml", "dot", "edgelist"
+]
+SinkRule = Literal["any", "all"]
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Quantity = Literal["", "time", "log time", "rate", "probability"]

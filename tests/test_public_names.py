@@ -25,6 +25,11 @@ def test_the_interface_is_what_was_promised():
 def test_the_types_of_options_list_what_the_library_has():
     assert get_args(relcore.EngineName) == relcore.ENGINES
     assert get_args(relcore.MeasureName) == tuple(relcore.MEASURES)
+    assert get_args(relcore.FormatName) == tuple(relcore.FORMATS)
+    fitted = [name for name, family in relcore.DISTRIBUTIONS.items() if family.can_be_fitted]
+    assert get_args(relcore.FittedDistribution) == tuple(fitted)
+    outputs = {output for engine in relcore.engines_for() for output in engine.gives}
+    assert set(get_args(relcore.EngineOutput)) == outputs
 
 
 def test_the_manuals_examples():

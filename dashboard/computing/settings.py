@@ -6,7 +6,7 @@ from typing import Any
 
 import relcore
 
-ENGINES = {engine.name: engine for engine in relcore.engines_for()}
+ENGINES: dict[str, relcore.Engine] = {engine.name: engine for engine in relcore.engines_for()}
 SAMPLING = ("trials", "seed", "confidence")
 _NOT_FOR_ANALYZE = ("measure", "downtime_target")
 PRECISIONS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
@@ -52,7 +52,7 @@ class Settings:
         return self.engine not in ENGINES or "curve" in ENGINES[self.engine].gives
 
 
-def engine_names(*, gives: str) -> list[str]:
+def engine_names(*, gives: relcore.EngineOutput) -> list[str]:
     """The engines that give what is wanted, such as "importance", with "auto" first."""
     return ["auto", *(engine.name for engine in relcore.engines_for(gives=gives))]
 

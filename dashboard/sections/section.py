@@ -20,7 +20,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Table
 from dashboard.sections.blocks import Block, Chart, PythonCall
-from relcore import Comparison, Figure, Measure, Network, Note
+from relcore import Comparison, Figure, Grouping, Measure, Network, Note
 
 # Simulated importance takes a few seconds at this product of trials and parts.
 _MOST_EFFORT_WITHOUT_RUN = 1e7
@@ -159,7 +159,7 @@ class AnalysisRequest:
     measure: DashboardMeasure[Any]
     time: float
     settings: Settings
-    by: str = "part"
+    by: Grouping = "part"
 
     @property
     def measure_options(self) -> dict[str, Any]:

@@ -13,13 +13,14 @@ from relcore.engines.registry import TABLE, engine_names, not_taken
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.network import Network
+from relcore.options import EngineName
 from relcore.work import CancelEvent, Progress, Work
 
 
 class RunOptions(TypedDict, total=False):
     """The arguments that say how an analysis runs, so that its overloads need not list them."""
 
-    engine: str
+    engine: EngineName
     trials: int
     seed: int | None
     confidence: float

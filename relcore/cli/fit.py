@@ -12,6 +12,7 @@ from relcore.cli.model_file import TEXT_OPTIONS, chosen_columns
 from relcore.cli.running import json_option
 from relcore.formats.text.dates import ORDERS
 from relcore.model.checks import suggestion
+from relcore.options import FittedDistribution
 from relcore.results import digits
 from relcore.results.record import json_notes
 from relcore.wording import format_count, quote, quoted_list
@@ -45,7 +46,12 @@ from relcore.wording import format_count, quote, quoted_list
 @TEXT_OPTIONS["encoding"]
 @TEXT_OPTIONS["decimal"]
 def fit(
-    file: str, dist: str | None, confidence: float, part: str | None, as_json: bool, **options: Any
+    file: str,
+    dist: FittedDistribution | None,
+    confidence: float,
+    part: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Fit life distributions to a table of failures and suspensions."""
     options["columns"] = chosen_columns(options["columns"])
@@ -75,7 +81,7 @@ def fit(
 
 
 def _fit_each(
-    parts: dict[str, LifeData], dist: str | None, confidence: float
+    parts: dict[str, LifeData], dist: FittedDistribution | None, confidence: float
 ) -> dict[str, Fits | Note]:
     """A part that cannot be fitted gets a note with the reason, and does not stop the others."""
     results: dict[str, Fits | Note] = {}

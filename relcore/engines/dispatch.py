@@ -16,6 +16,7 @@ from relcore.engines.registry import TABLE, Engine, Method, engines_for, method_
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
 from relcore.notes import Note
+from relcore.options import EngineOutput
 from relcore.wording import quoted_list
 from relcore.work import Work
 
@@ -44,7 +45,7 @@ def _method(engine: Engine) -> Method:
     return method_named(engine.name, with_repair=False)
 
 
-def automatic(model: Model, gives: str = "points") -> list[Engine]:
+def automatic(model: Model, gives: EngineOutput = "points") -> list[Engine]:
     """The engines that `auto` may use, in order of preference."""
     return [engine for engine in engines_for(model, gives) if engine.automatic]
 
@@ -63,7 +64,7 @@ def fits(engine: Engine, model: Model, request: Request) -> bool:
 
 @contextmanager
 def advising(
-    refuser: str, model: Model, asked: Request | Work, gives: str = "points"
+    refuser: str, model: Model, asked: Request | Work, gives: EngineOutput = "points"
 ) -> Iterator[None]:
     """Add advice to a refusal by the engine `refuser`. `asked` is the request, or only its work."""
     try:
@@ -77,7 +78,9 @@ def advising(
         raise LimitError(f"{error} {advice}", code=error.code, option="engine") from None
 
 
-def _advice(model: Model, gives: str, refuser: str = "", request: Request | None = None) -> str:
+def _advice(
+    model: Model, gives: EngineOutput, refuser: str = "", request: Request | None = None
+) -> str:
     """Name the engines that are sure to answer, and 'auto' in place of one that only may.
 
     Only exact engines are tested for size, and only with a `request`. To test a simulation would

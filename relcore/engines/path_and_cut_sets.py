@@ -7,6 +7,7 @@ from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.options import Grouping
 from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.cut_search import list_and_count_cuts
@@ -116,10 +117,8 @@ def simple_paths(
         The network or block diagram.
     limit : int
         The most paths to list.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------
@@ -143,7 +142,7 @@ def minimal_cuts(
     network: Network,
     *,
     limit: int = 1000,
-    by: str = "part",
+    by: Grouping = "part",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> CutList:
@@ -157,10 +156,8 @@ def minimal_cuts(
         The most cut sets to list.
     by : {"part", "subsystem"}
         With "subsystem", a node that is a subsystem stands for all the parts that are its alone.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

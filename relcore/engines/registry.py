@@ -31,6 +31,7 @@ from relcore.engines.features import (
 from relcore.errors import LimitError
 from relcore.model.kinds import Model, checked_model
 from relcore.model.networks.network import Network
+from relcore.options import EngineName, EngineOutput
 from relcore.wording import format_list, quoted_list
 
 KINDS = {
@@ -153,7 +154,7 @@ class Engine:
         Whether it takes models of any size.
     """
 
-    name: str
+    name: EngineName
     title: str
     summary: str
     _modules: Mapping[str, str] = field(repr=False, compare=False)
@@ -242,8 +243,8 @@ _ENGINES = (
         automatic=True,
     ),
 )
-TABLE = {engine.name: engine for engine in _ENGINES}
-ENGINES = ("auto", *TABLE)
+TABLE: Mapping[str, Engine] = {engine.name: engine for engine in _ENGINES}
+ENGINES: tuple[EngineName, ...] = ("auto", *(engine.name for engine in _ENGINES))
 
 
 def method_of_engine(engine: Engine) -> Method:
@@ -371,12 +372,12 @@ def repair_methods() -> list[RepairMethod]:
     return [method for method in METHODS.get() if isinstance(method, RepairMethod)]
 
 
-def engine_names(gives: str) -> tuple[str, ...]:
+def engine_names(gives: EngineOutput) -> tuple[str, ...]:
     """The values of the `engine` argument of an analysis that needs what an engine `gives`."""
     return ("auto", *(engine.name for engine in engines_for(gives=gives)))
 
 
-def engines_for(model: Model | None = None, gives: str = "points") -> tuple[Engine, ...]:
+def engines_for(model: Model | None = None, gives: EngineOutput = "points") -> tuple[Engine, ...]:
     """The engines that take a model's kind and features. One may still refuse it for its size.
 
     Parameters

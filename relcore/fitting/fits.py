@@ -8,6 +8,7 @@ from relcore.fitting.likelihood import Likelihood
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.notes import Note
+from relcore.options import FittedDistribution
 from relcore.results.display import Summary, Table
 from relcore.results.estimate import Estimate
 from relcore.results.record import Record
@@ -38,7 +39,7 @@ class Fit(Record, Summary):
         The level of the bounds.
     """
 
-    dist: str
+    dist: FittedDistribution
     life: Life | None
     parameters: dict[str, Estimate]
     log_likelihood: float

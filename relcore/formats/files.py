@@ -11,6 +11,7 @@ from relcore.formats.text.spelling import name_of
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
+from relcore.options import SinkRule
 
 
 class FileWarning(UserWarning):
@@ -57,7 +58,7 @@ def from_networkx(
     *,
     sources: Iterable[Hashable] | None = None,
     sinks: Iterable[Hashable] | None = None,
-    require: str | None = None,
+    require: SinkRule | None = None,
     link_life: Life | str | None = None,
     node_life: Life | str | None = None,
     columns: Mapping[str, str] | None = None,

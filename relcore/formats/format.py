@@ -8,6 +8,7 @@ from relcore.formats.draft import FileDraft
 from relcore.formats.options import Options
 from relcore.model.kinds import Model
 from relcore.notes import Note
+from relcore.options import FormatName
 
 COMMENTS = r"(?:\s|//[^\r\n]*|#[^\r\n]*|/\*.*?\*/)*+"
 """The white space and comments that may come before the first word of a graph file."""
@@ -47,7 +48,7 @@ class Format:
     losses are found by reading the file again. A format that `has_sheets` takes the option `sheet`.
     """
 
-    name: str
+    name: FormatName
     title: str
     suffixes: tuple[str, ...]
     read: Callable[[FileDraft, Any, Options], Model | None]

@@ -7,6 +7,7 @@ from typing import TypedDict
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
+from relcore.options import DecimalMark, FormatName, SinkRule
 from relcore.wording import quote
 
 Source = str | os.PathLike[str] | bytes
@@ -17,7 +18,7 @@ class Options(TypedDict, total=False):
 
     sources: Sequence[str] | None
     sinks: Sequence[str] | None
-    require: str | None
+    require: SinkRule | None
     components: Source | None
     link_life: Life | str | None
     node_life: Life | str | None
@@ -27,9 +28,9 @@ class Options(TypedDict, total=False):
     total_rows: Sequence[int] | None
     directed: bool | None
     encoding: str | None
-    decimal: str | None
+    decimal: DecimalMark | None
     time_unit: str | None
-    format: str | None
+    format: FormatName | None
     crews: int | None
     idle_when_down: bool | None
     top: str | None

@@ -16,12 +16,13 @@ from relcore.formats.text import decoding
 from relcore.formats.text.xml_text import XmlSource
 from relcore.model import checks
 from relcore.model.kinds import Model
+from relcore.options import FormatName
 
 COMPONENTS = "Component table"
 
 _MODULES = (model_file, edge_list, workbook, open_psa, drawio, graphml, gml, dot, networkx_edges)
 TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
-FORMATS: Mapping[str, FileFormat] = {
+FORMATS: Mapping[FormatName, FileFormat] = {
     name: FileFormat(entry.title, entry.suffixes, entry.write is not None)
     for name, entry in TABLE.items()
 }

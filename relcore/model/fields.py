@@ -16,6 +16,7 @@ from typing import Any, Self
 
 from relcore.errors import ModelError
 from relcore.model import checks
+from relcore.options import Quantity
 from relcore.wording import quote
 
 _METADATA_KEY = "relcore.field"
@@ -79,7 +80,7 @@ class Field:
     _: KW_ONLY
     path: str = ""
     help: str = ""
-    quantity: str = ""
+    quantity: Quantity = ""
     above: float | None = None
     least: float | None = None
     most: float | None = None

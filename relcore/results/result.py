@@ -106,10 +106,8 @@ class Result(Analysis, Table):
         ----------
         percent : float
             Above 0 and below 100. The default gives the B10 life.
-        progress : callable, optional
-            Called as `progress(share_done, stage)` while the work goes on.
-        cancel : threading.Event, optional
-            Setting it stops the work with `Cancelled`.
+        progress, cancel : optional
+            See the common parameters in `help(relcore)`.
 
         Returns
         -------
@@ -140,10 +138,8 @@ class Result(Analysis, Table):
         ----------
         times : iterable of float, optional
             By default, the result's own times.
-        progress : callable, optional
-            Called as `progress(share_done, stage)` while the work goes on.
-        cancel : threading.Event, optional
-            Setting it stops the work with `Cancelled`.
+        progress, cancel : optional
+            See the common parameters in `help(relcore)`.
 
         Returns
         -------
@@ -178,10 +174,8 @@ class Result(Analysis, Table):
             The further time.
         age : float
             The time already survived.
-        progress : callable, optional
-            Called as `progress(share_done, stage)` while the work goes on.
-        cancel : threading.Event, optional
-            Setting it stops the work with `Cancelled`.
+        progress, cancel : optional
+            See the common parameters in `help(relcore)`.
 
         Returns
         -------
@@ -213,10 +207,8 @@ class Result(Analysis, Table):
         ----------
         edges : iterable of float
             The intervals' edges, in any order.
-        progress : callable, optional
-            Called as `progress(share_done, stage)` while the work goes on.
-        cancel : threading.Event, optional
-            Setting it stops the work with `Cancelled`.
+        progress, cancel : optional
+            See the common parameters in `help(relcore)`.
 
         Returns
         -------

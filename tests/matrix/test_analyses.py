@@ -98,7 +98,7 @@ def _sweeps(model, options):
 
 @cache
 def choices_of(function):
-    """The values of engine option, the default first."""
+    """The values of each option, the default first."""
     choices = {}
     for name, parameter in parameters_of(function).items():
         if isinstance(default := parameter.default, bool):

@@ -35,7 +35,9 @@ def number_text(value: float) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
 
 
-def parse_number(text: str, label: str, quantity: str = "", time_unit: str = "") -> float:
+def parse_number(
+    text: str, label: str, quantity: relcore.Quantity = "", time_unit: str = ""
+) -> float:
     """The number in the field called `label`."""
     try:
         return relcore.parse_number(text, quantity, time_unit)

@@ -94,6 +94,8 @@ def _show_plot(data: LifeData, fit: Fit, part: str, unit: str) -> None:
         )
 
 
-def _probability_plot(data: LifeData, dist: str, confidence: float) -> ProbabilityPlot:
+def _probability_plot(
+    data: LifeData, dist: relcore.FittedDistribution, confidence: float
+) -> ProbabilityPlot:
     """Its arguments are hashable, so its result can be cached."""
     return relcore.probability_plot(relcore.fit(data, dist=dist, confidence=confidence).best)

@@ -24,14 +24,14 @@ def save_button(model: relcore.Model | None) -> None:
                     _download(model, format)
 
 
-def _formats(model: relcore.Model) -> list[str]:
+def _formats(model: relcore.Model) -> list[relcore.FormatName]:
     if isinstance(model, relcore.FaultTree):
         return ["json", "open-psa"]
     return _WRITABLE if isinstance(model, relcore.Network) else ["json"]
 
 
 @lru_cache(maxsize=2 * len(_WRITABLE))
-def _exported(model: relcore.Model, format: str) -> relcore.Export | str:
+def _exported(model: relcore.Model, format: relcore.FormatName) -> relcore.Export | str:
     """The file, or the reason why the format cannot hold the model."""
     try:
         return relcore.export(model, format)
@@ -39,7 +39,7 @@ def _exported(model: relcore.Model, format: str) -> relcore.Export | str:
         return str(error)
 
 
-def _download(model: relcore.Model, format: str) -> None:
+def _download(model: relcore.Model, format: relcore.FormatName) -> None:
     label, suffix = relcore.FORMATS[format].title, relcore.FORMATS[format].suffixes[0][1:]
     exported = _exported(model, format)
     if isinstance(exported, str):

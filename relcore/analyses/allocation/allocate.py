@@ -58,7 +58,7 @@ def allocate(
         A factor on the work that may be done before a proof is given up. No clock is read, so a
         result always repeats.
     progress, cancel : optional
-        As for `analyze`.
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

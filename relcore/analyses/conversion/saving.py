@@ -20,6 +20,7 @@ from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
+from relcore.options import FormatName
 from relcore.results.record import json_notes
 from relcore.structure.derived_lives.shares import ProbabilityShare
 from relcore.structure.expanded_part import ExpandedPart
@@ -27,7 +28,7 @@ from relcore.structure.expansion import expand
 from relcore.structure.expansion.causes import without_repair
 from relcore.wording import format_list, quote
 
-WRITABLE = tuple(name for name, entry in registry.TABLE.items() if entry.write)
+WRITABLE = tuple(entry.name for entry in registry.TABLE.values() if entry.write)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +56,7 @@ class Export:
         return vars(self) | {"data": self.data.decode(), **json_notes(self.notes)}
 
 
-def export(model: Model, format: str = "json") -> Export:
+def export(model: Model, format: FormatName = "json") -> Export:
     """A model as the bytes of a file.
 
     Parameters
@@ -105,7 +106,7 @@ def _in_kind_of(format: str, model: Model) -> Model:
     return model.as_network() if format != "json" and isinstance(model, FaultTree) else model
 
 
-def save(model: Model, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+def save(model: Model, path: str | os.PathLike[str], *, format: FormatName | None = None) -> None:
     """Write a model to a file. What the format cannot hold is reported as a `FileWarning`.
 
     Parameters
@@ -132,7 +133,7 @@ def save(model: Model, path: str | os.PathLike[str], *, format: str | None = Non
         warnings.warn(note, FileWarning, stacklevel=2)
 
 
-def write(model: Model, path: Path, format: str | None) -> tuple[Note, ...]:
+def write(model: Model, path: Path, format: FormatName | None) -> tuple[Note, ...]:
     by_suffix = {registry.TABLE[name].suffixes[0]: name for name in WRITABLE}
     format = format or by_suffix.get(path.suffix.lower())
     if format is None or format not in WRITABLE:

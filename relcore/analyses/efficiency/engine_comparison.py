@@ -14,7 +14,7 @@ from relcore.engines import arguments, dispatch
 from relcore.engines.auto import interval_width
 from relcore.engines.contract import CUT_RULES, Request
 from relcore.engines.notes import apart_from_mttf
-from relcore.engines.registry import TABLE
+from relcore.engines.registry import ENGINES, TABLE
 from relcore.errors import LimitError
 from relcore.model import checks
 from relcore.model.networks.elements import Node
@@ -22,6 +22,7 @@ from relcore.model.networks.network import Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
 from relcore.notes import Note
+from relcore.options import CutRule, EngineName
 from relcore.results.display import Table
 from relcore.results.point import Point
 from relcore.results.record import Record
@@ -174,11 +175,11 @@ def compare_engines(
     network: Network,
     *,
     time: float | None = None,
-    engines: Iterable[str] = tuple(TABLE),
+    engines: Iterable[EngineName] = ENGINES[1:],
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
-    cut_rule: str = CUT_RULES[0],
+    cut_rule: CutRule = CUT_RULES[0],
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> EngineComparison:
@@ -195,18 +196,8 @@ def compare_engines(
         By default the mission time.
     engines : iterable of str
         By default all.
-    trials : int
-        The number of trials of a simulation.
-    seed : int, optional
-        One seed gives one result. Without one, a seed is drawn and reported.
-    confidence : float
-        The level of the intervals, such as 0.95.
-    cut_rule : str
-        How `hazard` picks its next cut set; one of `CUT_RULES`.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    trials, seed, confidence, cut_rule, progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

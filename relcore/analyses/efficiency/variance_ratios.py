@@ -16,6 +16,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.options import CutRule
 from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
@@ -112,7 +113,7 @@ def variance_ratios(
     *,
     q: Iterable[float] | float | None = None,
     times: Iterable[float] | float | None = None,
-    cut_rules: Iterable[str] = CUT_RULES,
+    cut_rules: Iterable[CutRule] = CUT_RULES,
     trials: int = 10_000,
     seed: int | None = None,
     progress: Progress | None = None,
@@ -131,14 +132,8 @@ def variance_ratios(
         Times at which the parts have their own lives.
     cut_rules : iterable of str
         The rules to try for `hazard`; by default all of `CUT_RULES`.
-    trials : int
-        The number of trials of a simulation.
-    seed : int, optional
-        One seed gives one result. Without one, a seed is drawn and reported.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    trials, seed, progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 from relcore.engines.arguments import checked_confidence
 from relcore.errors import ModelError
@@ -15,6 +16,7 @@ from relcore.model.lifetimes import DISTRIBUTIONS, Exponential, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import reciprocal
+from relcore.options import FittedDistribution
 from relcore.results.estimate import Estimate
 from relcore.wording import format_count, format_list
 from relcore.work import CancelEvent, Progress, Work
@@ -32,7 +34,7 @@ def fit(
     failure_counts: Iterable[int] = (),
     suspension_counts: Iterable[int] = (),
     interval_counts: Iterable[int] = (),
-    dist: str | None = None,
+    dist: FittedDistribution | None = None,
     confidence: float = 0.95,
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
@@ -49,10 +51,8 @@ def fit(
         As for `LifeData`.
     dist : str, optional
         One family. By default all are tried, and a note names any that the data cannot support.
-    confidence : float
-        The level of the bounds.
-    progress, cancel : optional
-        As for `analyze`.
+    confidence, progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------
@@ -108,7 +108,7 @@ def _fit(family: type[Life], data: LifeData, confidence: float) -> Fit:
     size, spare_units = len(parameters), data.units - len(parameters) - 1
     aic = 2 * size - 2 * maximum.log_likelihood
     return Fit(
-        dist=family.dist,
+        dist=cast(FittedDistribution, family.dist),
         life=replace(likelihood.life_at(maximum.point), data=data),
         parameters=_with_mean(parameters["rate"]) if family is Exponential else parameters,
         log_likelihood=maximum.log_likelihood,
@@ -148,7 +148,7 @@ def _no_failure(data: LifeData, confidence: float, notes: list[Note]) -> Fits:
     exposure = math.fsum(map(operator.mul, data.suspensions, data.suspension_counts))
     rate = Estimate(0.0, 0.0, -math.log1p(-confidence) / exposure)
     bound = Fit(
-        dist=Exponential.dist,
+        dist="exponential",
         life=None,
         parameters=_with_mean(rate),
         log_likelihood=0.0,

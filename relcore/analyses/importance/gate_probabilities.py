@@ -38,7 +38,7 @@ def gate_probabilities(
     measure : {"reliability", "availability"}
         With "availability" the parts are repaired, and each figure is an unavailability.
     progress, cancel : optional
-        As for `analyze`.
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

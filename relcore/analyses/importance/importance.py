@@ -9,6 +9,7 @@ from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator
 from relcore.analyses.requests import RunOptions
 from relcore.engines import arguments
 from relcore.model.kinds import Model
+from relcore.options import EngineName, Grouping
 from relcore.results.importance import AvailabilityImportance, Importance
 from relcore.work import CancelEvent, Progress, Work
 
@@ -19,7 +20,7 @@ def importance(
     time: float | None = ...,
     *,
     measure: Literal["availability"],
-    by: str = ...,
+    by: Grouping = ...,
     **options: Unpack[RunOptions],
 ) -> AvailabilityImportance: ...
 @overload
@@ -28,7 +29,7 @@ def importance(
     time: float | None = ...,
     *,
     measure: AnyMeasure = ...,
-    by: str = ...,
+    by: Grouping = ...,
     **options: Unpack[RunOptions],
 ) -> Importance: ...
 def importance(
@@ -36,8 +37,8 @@ def importance(
     time: float | None = None,
     *,
     measure: AnyMeasure = "reliability",
-    by: str = "part",
-    engine: str = "auto",
+    by: Grouping = "part",
+    engine: EngineName = "auto",
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -61,20 +62,8 @@ def importance(
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
         eight times at which few trials fail.
-    trials : int
-        The number of trials in a simulation.
-    seed : int, optional
-        Repeats a simulation. By default one is drawn, and reported in the result.
-    confidence : float
-        The level of a simulation's intervals.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work with `Cancelled`.
-    executor : concurrent.futures.Executor, optional
-        Where a simulation runs, such as a cluster from `connect`.
-    threads : int, optional
-        By default, one for each core.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------
@@ -104,7 +93,7 @@ def importance_over_time(
     times: Iterable[float],
     *,
     measure: Literal["availability"],
-    by: str = ...,
+    by: Grouping = ...,
     **options: Unpack[RunOptions],
 ) -> tuple[AvailabilityImportance, ...]: ...
 @overload
@@ -113,7 +102,7 @@ def importance_over_time(
     times: Iterable[float],
     *,
     measure: AnyMeasure = ...,
-    by: str = ...,
+    by: Grouping = ...,
     **options: Unpack[RunOptions],
 ) -> tuple[Importance, ...]: ...
 def importance_over_time(
@@ -121,8 +110,8 @@ def importance_over_time(
     times: Iterable[float],
     *,
     measure: AnyMeasure = "reliability",
-    by: str = "part",
-    engine: str = "auto",
+    by: Grouping = "part",
+    engine: EngineName = "auto",
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -146,20 +135,8 @@ def importance_over_time(
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
         eight times at which few trials fail.
-    trials : int
-        The number of trials in a simulation.
-    seed : int, optional
-        Repeats a simulation. By default one is drawn, and reported in the result.
-    confidence : float
-        The level of a simulation's intervals.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work with `Cancelled`.
-    executor : concurrent.futures.Executor, optional
-        Where a simulation runs, such as a cluster from `connect`.
-    threads : int, optional
-        By default, one for each core.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

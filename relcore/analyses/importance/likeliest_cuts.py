@@ -11,6 +11,7 @@ from relcore.errors import Declined, LimitError, ModelError
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.options import Grouping
 from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.cut_search import ranked_cuts
@@ -70,7 +71,7 @@ def likeliest_cuts(
     *,
     time: float | None = None,
     count: int = 10,
-    by: str = "part",
+    by: Grouping = "part",
     measure: AnyMeasure = "reliability",
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
@@ -90,7 +91,7 @@ def likeliest_cuts(
     measure : {"reliability", "availability"}
         With "availability" the parts are repaired, and must be independent. It is by part only.
     progress, cancel : optional
-        As for `analyze`.
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

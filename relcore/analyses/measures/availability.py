@@ -19,6 +19,7 @@ from relcore.model.lifetimes import Constant
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import scaled
+from relcore.options import EngineName
 from relcore.results.availability import Availability
 from relcore.results.design import (
     AvailabilityGain,
@@ -41,12 +42,12 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
     comparison_row = ComparedAvailability
     hidden_notes = ("not-asked", "time-on-test")
 
-    def evaluate(self, network: Network, engine: str, request: Request) -> Availability:
+    def evaluate(self, network: Network, engine: EngineName, request: Request) -> Availability:
         return solve_with_repair(network, engine, request, long_run=True)
 
     def engine_for_sweep(
-        self, networks: Iterable[Network], engine: str, work: Work
-    ) -> tuple[str, bool]:
+        self, networks: Iterable[Network], engine: EngineName, work: Work
+    ) -> tuple[EngineName, bool]:
         if engine not in (names := engine_names("availability")):
             text = f"The '{engine}' engine gives no availability. Use {quoted_list(names, 'or')}."
             raise ModelError(text, code="engine-refuses", option="engine")
@@ -62,7 +63,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         parts: Sequence[str],
         adding: str,
         time: float,
-        engine: str,
+        engine: EngineName,
         request: Request,
     ) -> GainRows:
         """If each part is down with a constant probability q, one pass gives all the gains.
@@ -80,7 +81,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         return GainRows(rows, importance.exact, self.summary_notes(importance.notes))
 
     def importance(
-        self, network: Network, engine: str, request: Request, by: str = "part"
+        self, network: Network, engine: EngineName, request: Request, by: str = "part"
     ) -> tuple[Importance, ...]:
         return availability_importance(network, engine, request, by)
 

@@ -25,6 +25,7 @@ from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import complement, difference, quotient
+from relcore.options import EngineName
 from relcore.results.design import GenericComparedDesign, GenericGain, GenericSweepPoint
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance
@@ -63,7 +64,7 @@ class Evaluator(ABC):
     hidden_notes: tuple[str, ...] = ()
 
     @abstractmethod
-    def evaluate(self, network: Network, engine: str, request: Request) -> Analysis:
+    def evaluate(self, network: Network, engine: EngineName, request: Request) -> Analysis:
         """Solve one design.
 
         The result has `points`, one for each of the request's times. Each figure is a field of a
@@ -108,8 +109,8 @@ class Evaluator(ABC):
     # The choice of an engine for several designs
 
     def engine_for_sweep(
-        self, networks: Iterable[Network], engine: str, work: Work
-    ) -> tuple[str, bool]:
+        self, networks: Iterable[Network], engine: EngineName, work: Work
+    ) -> tuple[EngineName, bool]:
         """The engine for a sweep, and whether to solve several values at once.
 
         `networks` are the designs that may be hardest to solve. A simulation shares its own trials
@@ -118,8 +119,8 @@ class Evaluator(ABC):
         return engine, False
 
     def engine_for_comparison(
-        self, networks: Iterable[Network], engine: str, work: Work
-    ) -> tuple[str, list[Note]]:
+        self, networks: Iterable[Network], engine: EngineName, work: Work
+    ) -> tuple[EngineName, list[Note]]:
         """The engine for all the designs of a comparison, and notes on that choice."""
         return engine, []
 
@@ -134,7 +135,7 @@ class Evaluator(ABC):
     # Differences between designs
 
     def evaluate_design(
-        self, network: Network, time: float, engine: str, request: Request
+        self, network: Network, time: float, engine: EngineName, request: Request
     ) -> EvaluatedDesign:
         """Solve one design, and read its figures at `time`."""
         result: Any = self.evaluate(network, engine, request)
@@ -142,7 +143,12 @@ class Evaluator(ABC):
         return EvaluatedDesign(network, result, self.figures(result, point))
 
     def evaluate_designs(
-        self, networks: Iterable[Network], count: int, time: float, engine: str, request: Request
+        self,
+        networks: Iterable[Network],
+        count: int,
+        time: float,
+        engine: EngineName,
+        request: Request,
     ) -> Iterator[EvaluatedDesign]:
         """Solve `count` designs in turn. They share the seed, and so use common random numbers."""
         for done, network in enumerate(networks):
@@ -168,7 +174,7 @@ class Evaluator(ABC):
         parts: Sequence[str],
         adding: str,
         time: float,
-        engine: str,
+        engine: EngineName,
         request: Request,
     ) -> GainRows:
         """What a "copy" or a "spare" of each of `parts` gains. This solves one design a part."""
@@ -213,7 +219,7 @@ class ProbabilityEvaluator(Evaluator):
 
     @abstractmethod
     def importance(
-        self, network: Network, engine: str, request: Request, by: str = "part"
+        self, network: Network, engine: EngineName, request: Request, by: str = "part"
     ) -> tuple[Importance, ...]:
         """A result for each of the request's times, or with no times one for the long run."""
 

@@ -7,10 +7,10 @@ from relcore.analyses.measures.evaluator import Evaluator, ProbabilityEvaluator
 from relcore.analyses.measures.reliability import ReliabilityEvaluator
 from relcore.errors import ModelError
 from relcore.model import checks
-from relcore.results.measures import Measure
+from relcore.results.measures import Measure, MeasureName
 from relcore.wording import quote
 
-AnyMeasure: TypeAlias = str | Measure | Evaluator
+AnyMeasure: TypeAlias = MeasureName | Measure | Evaluator
 """What a `measure` argument takes. An `Evaluator` need not be listed here, which tests use."""
 
 EVALUATORS: dict[str, Evaluator] = {

@@ -23,6 +23,7 @@ from relcore.engines.registry import TABLE
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import clipped, difference, quotient
+from relcore.options import EngineName
 from relcore.results.design import ComparedDesign, PartGain, SweepPoint
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance
@@ -49,19 +50,19 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
     gain_row = PartGain
     comparison_row = ComparedDesign
 
-    def evaluate(self, network: Network, engine: str, request: Request) -> Result:
+    def evaluate(self, network: Network, engine: EngineName, request: Request) -> Result:
         return analyze(network, engine, times=request.times, **requests.run_options(request))
 
     def engine_for_sweep(
-        self, networks: Iterable[Network], engine: str, work: Work
-    ) -> tuple[str, bool]:
+        self, networks: Iterable[Network], engine: EngineName, work: Work
+    ) -> tuple[EngineName, bool]:
         if engine in ("auto", "exact") and requests.solves_exactly(networks, engine, work):
             return "exact", True
         return engine, engine != "auto" and TABLE[engine].exact
 
     def engine_for_comparison(
-        self, networks: Iterable[Network], engine: str, work: Work
-    ) -> tuple[str, list[Note]]:
+        self, networks: Iterable[Network], engine: EngineName, work: Work
+    ) -> tuple[EngineName, list[Note]]:
         """If one design must be simulated then all are, so that their trials can be paired."""
         if requests.solves_exactly(networks, engine, work):
             return "exact", []
@@ -69,7 +70,7 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
         return "monte-carlo", notes
 
     def evaluate_design(
-        self, network: Network, time: float, engine: str, request: Request
+        self, network: Network, time: float, engine: EngineName, request: Request
     ) -> EvaluatedDesign:
         """This adds the B10 life, which is not a field of a result because it takes more work."""
         design = super().evaluate_design(network, time, engine, request)
@@ -97,7 +98,7 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
         parts: Sequence[str],
         adding: str,
         time: float,
-        engine: str,
+        engine: EngineName,
         request: Request,
     ) -> GainRows:
         """The gains follow from the importance, except for parts whose lives must be sampled."""
@@ -134,7 +135,7 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
         return {"reliability": 10, "mttf": 6}
 
     def importance(
-        self, network: Network, engine: str, request: Request, by: str = "part"
+        self, network: Network, engine: EngineName, request: Request, by: str = "part"
     ) -> tuple[Importance, ...]:
         return reliability_importance(network, engine, request, by)
 

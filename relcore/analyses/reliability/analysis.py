@@ -18,6 +18,7 @@ from relcore.engines.registry import ENGINES, TABLE, kind_of
 from relcore.model import checks
 from relcore.model.kinds import Model, checked_model
 from relcore.model.trees.fault_tree import FaultTree
+from relcore.options import CutRule, EngineName, IntervalMethod
 from relcore.results.result import Result
 from relcore.work import CancelEvent, Progress, Work
 
@@ -26,15 +27,15 @@ _DEFAULT_POINTS = 21
 
 def analyze(
     model: Model,
-    engine: str = "auto",
+    engine: EngineName = "auto",
     *,
     times: Iterable[float] | float | None = None,
     mttf: bool = True,
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
-    interval: str = INTERVALS[0],
-    cut_rule: str = CUT_RULES[0],
+    interval: IntervalMethod = INTERVALS[0],
+    cut_rule: CutRule = CUT_RULES[0],
     precision: float = 1e-4,
     uncertainty: bool = False,
     draws: int = 1000,
@@ -57,16 +58,8 @@ def analyze(
         By default the mission time, or else a grid over the system's life.
     mttf : bool
         False leaves out the MTTF, which costs an exact engine about a hundred more points.
-    trials : int
-        The number of trials of a simulation.
-    seed : int, optional
-        One seed gives one result. Without one, a seed is drawn and reported.
-    confidence : float
-        The level of the intervals, such as 0.95.
     interval : str
         The method for the intervals of `monte-carlo`; one of `INTERVALS`.
-    cut_rule : str
-        How `hazard` picks its next cut set; one of `CUT_RULES`.
     precision : float
         The width that "bounds" aims for, relative to the smaller of R and 1-R.
     uncertainty : bool
@@ -76,14 +69,8 @@ def analyze(
         How many times the uncertain lives are drawn for that.
     interim : callable, optional
         Called with each valid but unfinished result, by "bounds", and by "auto" if "exact" fails.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`; "bounds" returns what it has, if anything.
-    executor : concurrent.futures.Executor, optional
-        Where simulations run. It does not change the result.
-    threads : int, optional
-        How many threads to use; by default one for each core.
+    trials, seed, confidence, cut_rule, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

@@ -5,6 +5,7 @@ from dataclasses import replace
 from relcore.analyses.reliability.analysis import analyze
 from relcore.engines import arguments
 from relcore.model.networks.network import Network
+from relcore.options import EngineName
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.structure.derived_lives.spares import SAMPLES
@@ -58,7 +59,7 @@ def subsystem_reliabilities(
     network: Network,
     time: float | None = None,
     *,
-    engine: str = "auto",
+    engine: EngineName = "auto",
     trials: int = 10_000,
     seed: int | None = None,
     cancel: CancelEvent | None = None,
@@ -70,8 +71,10 @@ def subsystem_reliabilities(
     network : Network
     time : float, optional
         By default the mission time.
-    engine, trials, seed, cancel : optional
+    engine : optional
         As for `analyze`.
+    trials, seed, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

@@ -32,8 +32,8 @@ def time_grid(
         The system.
     points : int
         How many times, at least 2.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

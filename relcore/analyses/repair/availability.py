@@ -15,13 +15,14 @@ from relcore.engines.contract import Request
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
+from relcore.options import EngineName
 from relcore.results.availability import Availability, AvailabilityPoint
 from relcore.work import CancelEvent, Progress, Work
 
 
 def availability(
     model: Model,
-    engine: str = "auto",
+    engine: EngineName = "auto",
     *,
     times: Iterable[float] | float | None = None,
     long_run: bool = True,
@@ -56,8 +57,10 @@ def availability(
         need a simulation more often than the other figures do.
     uncertainty : bool
         Adds the band that fitted lives and error factors leave on the long-run availability.
-    precision, draws, trials, seed, confidence, progress, cancel, executor, threads : optional
+    precision, draws : optional
         As for `analyze`.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

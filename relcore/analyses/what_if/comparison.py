@@ -16,6 +16,7 @@ from relcore.errors import ModelError
 from relcore.formats.native.designs import checked_designs
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.options import EngineName
 from relcore.results.design import ComparedAvailability, ComparedDesign, Comparison
 from relcore.results.record import Analysis, Record
 from relcore.wording import format_list, quote
@@ -55,7 +56,7 @@ def compare(
     *,
     times: Iterable[float] | None = None,
     measure: AnyMeasure = "reliability",
-    engine: str = "auto",
+    engine: EngineName = "auto",
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -82,20 +83,8 @@ def compare(
         only for `times`.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
-    trials : int
-        The number of trials in a simulation.
-    seed : int, optional
-        Repeats a simulation. By default one is drawn, and reported in the result.
-    confidence : float
-        The level of a simulation's intervals.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work with `Cancelled`.
-    executor : concurrent.futures.Executor, optional
-        Where a simulation runs, such as a cluster from `connect`.
-    threads : int, optional
-        By default, one for each core.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

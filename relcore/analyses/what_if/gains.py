@@ -17,6 +17,7 @@ from relcore.model.kinds import Model
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.options import Addition, EngineName
 from relcore.results.design import AvailabilityGain, Gains, PartGain
 from relcore.results.measures import Figure
 from relcore.wording import quoted_list
@@ -28,7 +29,7 @@ def duplication_gains(
     model: Model,
     time: float | None = ...,
     *,
-    adding: str = ...,
+    adding: Addition = ...,
     measure: Literal["reliability"] = ...,
     **options: Unpack[RunOptions],
 ) -> Gains[PartGain]: ...
@@ -37,7 +38,7 @@ def duplication_gains(
     model: Model,
     time: float | None = ...,
     *,
-    adding: str = ...,
+    adding: Addition = ...,
     measure: Literal["availability"],
     **options: Unpack[RunOptions],
 ) -> Gains[AvailabilityGain]: ...
@@ -46,7 +47,7 @@ def duplication_gains(
     model: Model,
     time: float | None = ...,
     *,
-    adding: str = ...,
+    adding: Addition = ...,
     measure: AnyMeasure,
     **options: Unpack[RunOptions],
 ) -> Gains[Any]: ...
@@ -54,9 +55,9 @@ def duplication_gains(
     model: Model,
     time: float | None = None,
     *,
-    adding: str = "copy",
+    adding: Addition = "copy",
     measure: AnyMeasure = "reliability",
-    engine: str = "auto",
+    engine: EngineName = "auto",
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -79,20 +80,8 @@ def duplication_gains(
         Availability is that of the long run, with repair, and takes no `time`.
     engine : str
         "exact", "monte-carlo", or "auto" for the first where it fits.
-    trials : int
-        The number of trials of a simulation.
-    seed : int, optional
-        One seed gives one result. Without one, a seed is drawn and reported.
-    confidence : float
-        The level of the intervals, such as 0.95.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
-    executor : concurrent.futures.Executor, optional
-        Where simulations run. It does not change the result.
-    threads : int, optional
-        How many threads to use; by default one for each core.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

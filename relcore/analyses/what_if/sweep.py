@@ -23,6 +23,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
+from relcore.options import EngineName
 from relcore.results.design import AvailabilitySweepPoint, Sweep, SweepPoint
 from relcore.results.record import Analysis, Record
 from relcore.wording import quote
@@ -76,7 +77,7 @@ def sweep(
     relative: bool = False,
     time: float | None = None,
     measure: AnyMeasure = "reliability",
-    engine: str = "auto",
+    engine: EngineName = "auto",
     trials: int = 10_000,
     seed: int | None = None,
     confidence: float = 0.95,
@@ -104,8 +105,10 @@ def sweep(
         By default, the mission time.
     measure : {"reliability", "availability"}
         Availability is that of the long run, with repair, and takes no `time`.
-    engine, trials, seed, confidence, progress, cancel, executor, threads : optional
+    engine : optional
         As for `analyze`.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------
@@ -152,7 +155,7 @@ def sweep(
 
 
 def _sweep_time(
-    evaluator: Evaluator, network: Network, engine: str, request: Request
+    evaluator: Evaluator, network: Network, engine: EngineName, request: Request
 ) -> Iterator[tuple[Record, Analysis]]:
     """The model does not change with the mission time, so one result gives every row."""
     result: Any = evaluator.evaluate(network, engine, request)
@@ -162,7 +165,7 @@ def _sweep_time(
 
 
 def _sweep_parameter(
-    evaluator: Evaluator, change: Change, values: list[float], engine: str, request: Request
+    evaluator: Evaluator, change: Change, values: list[float], engine: EngineName, request: Request
 ) -> Iterator[tuple[Record, Analysis]]:
     """Exact work is shared among the threads by value, and a simulation by its chunks of trials."""
     work = request.work
@@ -185,7 +188,7 @@ def _sweep_parameter(
 
 
 def _solve_at(
-    evaluator: Evaluator, change: Change, engine: str, request: Request, value: float
+    evaluator: Evaluator, change: Change, engine: EngineName, request: Request, value: float
 ) -> tuple[Record, Analysis]:
     """The row for one value, and how it was found. The whole result would take too much memory."""
     result: Any = evaluator.evaluate(change.to(value), engine, request)

@@ -16,6 +16,7 @@ from relcore.engines.registry import TABLE
 from relcore.model import checks
 from relcore.model.networks.network import Network
 from relcore.numerics.random_streams import fill_uniform, stream_keys
+from relcore.options import CutRule
 from relcore.results.display import Table
 from relcore.results.record import Record
 from relcore.structure.expansion import expand
@@ -112,7 +113,7 @@ def hazard_trial(
     time: float | None = None,
     seed: int | None = None,
     trial: int = 0,
-    cut_rule: str = CUT_RULES[0],
+    cut_rule: CutRule = CUT_RULES[0],
     progress: Progress | None = None,
     cancel: CancelEvent | None = None,
 ) -> HazardTrial:
@@ -127,16 +128,10 @@ def hazard_trial(
         The network or block diagram.
     time : float, optional
         By default the mission time.
-    seed : int, optional
-        One seed gives one result. Without one, a seed is drawn and reported.
     trial : int
         The trial's number in the run, counted from 0.
-    cut_rule : str
-        How `hazard` picks its next cut set; one of `CUT_RULES`.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    seed, cut_rule, progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

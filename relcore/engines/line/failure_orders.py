@@ -85,14 +85,8 @@ def failure_orders(
         The line.
     limit : int
         The most orders to list.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
-    executor : concurrent.futures.Executor, optional
-        Where simulations run. It does not change the result.
-    threads : int, optional
-        How many threads to use; by default one for each core.
+    progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

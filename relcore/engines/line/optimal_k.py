@@ -143,14 +143,8 @@ def optimize(
         A line with costs. Its own k is not used.
     max_k : int, optional
         The largest k to try; by default n.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
-    executor : concurrent.futures.Executor, optional
-        Where simulations run. It does not change the result.
-    threads : int, optional
-        How many threads to use; by default one for each core.
+    progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

@@ -95,14 +95,10 @@ def life_trial(
     ----------
     network : Network
         The network or block diagram.
-    seed : int, optional
-        One seed gives one result. Without one, a seed is drawn and reported.
     trial : int
         The trial's number in the run, counted from 0.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    seed, progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

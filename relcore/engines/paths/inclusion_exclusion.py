@@ -91,10 +91,8 @@ def inclusion_exclusion(
         By default the mission time.
     limit : int
         The most terms to list.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

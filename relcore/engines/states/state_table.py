@@ -103,10 +103,8 @@ def state_table(
         By default the mission time.
     limit : int
         The most paths and states to list.
-    progress : callable, optional
-        Called as `progress(share_done, stage)` while the work goes on.
-    cancel : threading.Event, optional
-        Setting it stops the work and raises `Cancelled`.
+    progress, cancel : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

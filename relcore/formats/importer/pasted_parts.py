@@ -20,6 +20,7 @@ from relcore.formats.tables.extraction import table_of
 from relcore.formats.tables.header import named_header
 from relcore.model.parts.part import PART_FIELDS
 from relcore.notes import Note
+from relcore.options import DecimalMark
 from relcore.wording import quote, quoted_list
 
 
@@ -69,7 +70,7 @@ def read_parts(
     *,
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
 ) -> PartsReading:
     """The parts in a table with headings, such as cells that were copied from a spreadsheet.
 

@@ -8,6 +8,7 @@ from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.lives import PERFECT, entry_of, stated_life_of
 from relcore.formats.text import numerals, units
 from relcore.model.lifetimes import Life
+from relcore.options import Quantity
 from relcore.wording import quote
 
 
@@ -45,7 +46,7 @@ def parse_life(text: str, time_unit: str = "") -> Life:
     return Life.from_dict(entry)
 
 
-def parse_number(text: str, quantity: str = "", time_unit: str = "") -> float:
+def parse_number(text: str, quantity: Quantity = "", time_unit: str = "") -> float:
     """The number that a text states, as a table's cell might.
 
     Parameters

@@ -20,6 +20,7 @@ from relcore.formats.options import Options, Source, check_options
 from relcore.formats.text.dates import ORDERS
 from relcore.model import checks
 from relcore.model.lifetimes.life_data import LifeData
+from relcore.options import DateOrder, DecimalMark
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +57,11 @@ def read_life_data(
     name: str = "",
     columns: Mapping[str, str] | None = None,
     time_unit: str | None = None,
-    date_order: str | None = None,
+    date_order: DateOrder | None = None,
     end_date: str | date | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
 ) -> LifeDataReading:
     """The failures and suspensions in a table, as CSV, pasted text or a workbook.
 

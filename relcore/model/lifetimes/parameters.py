@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 from relcore.model import checks
+from relcore.options import Quantity
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Parameter:
     name: str
     label: str
     symbol: str = ""
-    quantity: str = ""
+    quantity: Quantity = ""
     _: KW_ONLY
     headings: str = ""
     above: float = 0

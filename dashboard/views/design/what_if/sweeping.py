@@ -113,7 +113,7 @@ def _choose_figure(context: Context) -> Figure:
 
 def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str, float], bool]:
     """The parameter, its present value in each chosen part, and whether to multiply those."""
-    known = relcore.sweep_parameters(request.network, request.measure.definition.name)
+    known = relcore.sweep_parameters(request.network, request.measure.definition)
     parameter = st.selectbox(
         "Parameter",
         sorted(

@@ -160,7 +160,7 @@ def downtime_distribution(
     time : float, optional
         The length of the period; by default, the mission time.
     trials, seed, confidence, progress, cancel, executor, threads : optional
-        As for `analyze`.
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------

@@ -116,10 +116,10 @@ def repair_history(
     time : float, optional
         Its length. By default the mission time, or else long enough for about 20 failures.
         A history stops early, with a note, after about 5,000 changes.
-    seed : int, optional
-        By default a fresh one, which the result gives.
     trial : int
         Which of the histories that `availability` simulates with this seed, from 0.
+    seed : optional
+        See the common parameters in `help(relcore)`.
 
     Returns
     -------
