@@ -77,15 +77,19 @@ def why_simulated(network: Network) -> str:
     return "the model is too large for 'exact'"
 
 
-def heading(request: Request, *, exact: bool, engine: str | None = None) -> dict[str, Any]:
+def heading(
+    request: Request, *, exact: bool, engine: str | None = None, guaranteed: bool = False
+) -> dict[str, Any]:
     """The fields of a result that say how it was found.
 
-    By default the engine is "exact" or "monte-carlo", as `exact` says.
+    By default the engine is "exact" or "monte-carlo", as `exact` says. Bounds that are
+    `guaranteed` are not exact, but have no trials, seed or confidence level either.
     """
+    is_simulated = not (exact or guaranteed)
     return {
         "engine": engine or ("exact" if exact else "monte-carlo"),
         "exact": exact,
-        "trials": None if exact else request.trials,
-        "seed": None if exact else request.seed,
-        "confidence": None if exact else request.confidence,
+        "trials": request.trials if is_simulated else None,
+        "seed": request.seed if is_simulated else None,
+        "confidence": request.confidence if is_simulated else None,
     }

@@ -132,3 +132,15 @@ def test_a_sweep_can_be_cancelled_midway(engine):
 def test_bad_requests_name_their_cause(network, parameter, values, options, message):
     with pytest.raises(ModelError, match=message):
         relcore.sweep(network, parameter, values, **options)
+
+
+@pytest.mark.parametrize("measure", relcore.MEASURES)
+def test_guaranteed_bounds_are_not_reported_as_a_simulation(measure):
+    model = SERIES.with_fields({name: {"repair": Exponential(mean=10)} for name in SERIES.parts})
+    options = {"measure": measure, "engine": "bounds"}
+    results = [relcore.sweep(model, "mean", [500, 600], parts="b", **options)]
+    if measure == "availability":
+        results.append(relcore.compare({"one": model, "other": model}, **options))
+    for result in results:
+        assert (result.engine, result.exact) == ("bounds", False)
+        assert (result.trials, result.seed, result.confidence) == (None, None, None)

@@ -55,7 +55,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
 
     def engines_used(self, results: Sequence[Analysis]) -> str:
         """Like one `Availability`, a summary counts as simulated if any of its figures is."""
-        return "exact" if all(result.exact for result in results) else "monte-carlo"
+        return next((result.engine for result in results if not result.exact), "exact")
 
     def gains(
         self,

@@ -115,8 +115,9 @@ def _result(model: Model, request: Request, solution: Solution) -> Result:
     guaranteed = (
         "guarantee" in engine.gives and not simulated and all(p.guaranteed for p in solution.points)
     )
-    heading = requests.heading(request, exact=engine.exact or guaranteed, engine=engine.name)
-    heading["exact"] = engine.exact
+    heading = requests.heading(
+        request, exact=engine.exact, engine=engine.name, guaranteed=guaranteed
+    )
     return Result(
         **heading,
         guaranteed=guaranteed,

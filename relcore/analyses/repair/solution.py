@@ -56,9 +56,10 @@ def solve_with_repair(
         _LONG_RUN_SKIPPED: not long_run,
         _FIRST_OUTAGE_SKIPPED: not first_outage,
     }
-    heading = requests.heading(request, exact=chosen.exact or engine == "bounds")
-    if engine == "bounds":  # It is not exact, but has no trials or seed either.
-        heading.update(engine=engine, exact=False)
+    if engine == "bounds":
+        heading = requests.heading(request, exact=False, engine=engine, guaranteed=True)
+    else:
+        heading = requests.heading(request, exact=chosen.exact)
     return Availability(
         **heading,
         steady=replace(

@@ -121,8 +121,12 @@ def compare(
     solved = evaluator.evaluate_designs(designs.values(), len(designs), time, engine, curves)
     evaluated = dict(zip(designs, solved, strict=True))
     results = {name: design.result for name, design in evaluated.items()}
+    exact = all(result.exact for result in results.values())
+    bounded = engine == "bounds"
     return Comparison(
-        **requests.heading(request, exact=all(result.exact for result in results.values())),
+        **requests.heading(
+            request, exact=exact, engine=engine if bounded else None, guaranteed=bounded
+        ),
         time=time,
         time_unit=unit,
         designs=tuple(_rows(evaluator, evaluated, request)),

@@ -143,7 +143,12 @@ def sweep(
     rows, results = zip(*solved, strict=True)
     exact = all(result.exact for result in results)
     return Sweep(
-        **requests.heading(request, exact=exact, engine=evaluator.engines_used(results)),
+        **requests.heading(
+            request,
+            exact=exact,
+            engine=evaluator.engines_used(results),
+            guaranteed=engine == "bounds",
+        ),
         parameter=parameter,
         parts=tuple(change.present),
         relative=relative,
