@@ -3,7 +3,6 @@
 from itertools import groupby
 
 from dashboard.editing.draft import drafts, lives
-from dashboard.editing.parts.part_fields import is_number
 from dashboard.formatting import digits
 from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, ProofTest, Spare
 
@@ -52,7 +51,7 @@ def _test(test: ProofTest) -> str:
     facts = [f"every {_all_digits(test.interval)}"]
     if test.start != test.interval:
         facts.append(f"first at {_all_digits(test.start)}")
-    return ", ".join(facts + _other_numbers(test, "test", described=("interval", "first")))
+    return ", ".join(facts + _other_fields(test, "test", described=("interval", "first")))
 
 
 def _spare(spare: Spare, repair: bool) -> str:
@@ -63,15 +62,15 @@ def _spare(spare: Spare, repair: bool) -> str:
         facts.append(lives.describe(spare.life.to_dict()))
     if spare.repair and repair:
         facts.append(f"repair {_repair(spare.repair)}")
-    return ", ".join(facts + _other_numbers(spare, "spares", described=("dormancy",)))
+    return ", ".join(
+        facts + _other_fields(spare, "spares", described=("life", "repair", "dormancy"))
+    )
 
 
-def _other_numbers(record: object, key: str, *, described: tuple[str, ...]) -> list[str]:
-    """The numbers in the part's field `key` that are neither `described` nor at their default."""
+def _other_fields(record: ProofTest | Spare, key: str, *, described: tuple[str, ...]) -> list[str]:
+    """The fields of the record under the part's `key` that are in use and not yet `described`."""
     return [
-        f"{field.label.lower()} {lives.number_text(value)}"
-        for name, field in PART_FIELDS[key].fields.items()
-        if is_number(field)
-        and name not in described
-        and (value := getattr(record, name)) != field.default
+        f"{PART_FIELDS[key].fields[name].label.lower()} {text}"
+        for name, text in drafts.field_texts(record.to_dict()).items()
+        if name not in described
     ]

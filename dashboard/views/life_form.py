@@ -11,13 +11,14 @@ import streamlit as st
 from dashboard.charts.life_fit import units_used
 from dashboard.editing.draft import lives
 from dashboard.editing.draft.lives import FIT, FORMS
+from dashboard.editing.parts.part_fields import label_of
 from dashboard.state import life_data
 from dashboard.views import navigation
-from relcore import Life, ModelError
+from relcore import Field, Life, ModelError
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
 _PREVIEW_POINTS = 60
-_FOR_REPAIR = {"MTBF": "MTTR", "λ": "μ", "Failure-free time": "Minimum time"}
+_FOR_DURATION = {"λ": "μ", "Failure-free time": "Minimum time"}
 _serials = count()
 
 
@@ -42,19 +43,19 @@ def life_form(
     time_unit: str = "",
     on_change: Callable[[Life], None] | None = None,
     subject: object = None,
-    is_repair: bool = False,
+    duration: Field | None = None,
     of_part: bool = False,
 ) -> Life:
     """Show `life` for editing, and return the last valid life entered.
 
     A new `subject`, such as another selection, clears a mistake left in the fields. The form for
-    a repair has only the families that take time, and no preview. With `of_part`, the form
-    also has the uncertainty of the life: its fitted data or its error factor.
+    a `duration`, such as the repair, has only the families that take time, and no preview. With
+    `of_part`, the form also has the uncertainty of the life: its fitted data or its error factor.
     """
     in_hours = time_unit.strip().lower() in _HOURS
     state = _synchronised(life, key, (subject, in_hours), in_hours)
     form, prefix = state.form, f"{key}-{state.serial}"
-    reword = partial(_reworded, is_repair)
+    reword = partial(_reworded, duration)
 
     def accept(read: Callable[[], Life]) -> None:
         try:
@@ -84,10 +85,10 @@ def life_form(
 
         accept(read)
 
-    choices = [name for name in FORMS if name != FIT or (in_hours and not is_repair)]
-    choices = [name for name in choices if FORMS[name][0].timed or not is_repair]
+    choices = [name for name in FORMS if name != FIT or (in_hours and not duration)]
+    choices = [name for name in choices if FORMS[name][0].timed or not duration]
     st.selectbox(
-        "Repair time" if is_repair else "Distribution",
+        f"{duration.label} time" if duration else "Distribution",
         choices,
         choices.index(form),
         reword,
@@ -95,7 +96,7 @@ def life_form(
         on_change=change_form,
     )
     _fields(state, prefix, time_unit, change_value, reword)
-    if state.problem or not is_repair:
+    if state.problem or not duration:
         st.html(_problem(state.problem) if state.problem else _preview(state.life, time_unit))
     if of_part:
         _uncertainty(state, prefix, time_unit, change_error_factor)
@@ -144,10 +145,11 @@ def _uncertainty(
             )
 
 
-def _reworded(is_repair: bool, text: str) -> str:
-    """A label of a life, or the same label for a repair time."""
-    for life, repair in _FOR_REPAIR.items() if is_repair else ():
-        text = text.replace(life, repair)
+def _reworded(duration: Field | None, text: str) -> str:
+    """A label of a life, or the same label for a duration such as a repair time."""
+    replacements = {"MTBF": label_of(duration), **_FOR_DURATION} if duration else {}
+    for of_life, of_duration in replacements.items():
+        text = text.replace(of_life, of_duration)
     return text
 
 

@@ -4,13 +4,18 @@ A field is declared once, as the default of a dataclass attribute:
 
     cost: float | None = declare(Field("Cost", float, least=0, ...))
 
-A field's value may be a record with fields of its own, such as a proof test, or a list of such
-records, such as the spares. A nested field is identified by its path, such as "test.interval".
+Files, tables and forms go by a field's kind: `float` or `int` for a number, `bool` for a flag,
+`Life` for a distribution, and a `StrEnum` for a choice among its words, which are in lower case. A
+choice is stored as the plain word.
+
+A field's value may also be a record with fields of its own, such as a proof test, or a list of
+such records, such as the spares. A nested field is identified by its path, such as "test.interval".
 """
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
+from enum import StrEnum
 from functools import cache, partial
 from typing import Any, Self
 
@@ -302,7 +307,10 @@ def checked(field: Field, value: Any) -> Any:
     if field.kind is int:
         return checks.whole_number(value, label, least=int(field.least or 0), most=field.most)
     if field.kind is bool:
-        return checks.boolean(value, label)
+        # Where the default is None, a flag that is off counts as left out.
+        return checks.boolean(value, label) or (None if field.default is None else False)
+    if issubclass(field.kind, StrEnum):
+        return str(checks.one_of(value, label, list(field.kind)))
     if field.kind is str:
         return checks.identifier(value, label)
     key = field.path.rpartition(".")[2]

@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 import relcore
 from dashboard.editing.draft import drafts, lives
-from dashboard.editing.parts.part_fields import FIELDS, exponential_times, is_number, label_of
+from dashboard.editing.parts.part_fields import FIELDS, choices, exponential_times, label_of
 from dashboard.editing.tables import cell_edits, pasted_cells, rows
 from dashboard.report.part_texts import part_texts
 from dashboard.state.workspace import Workspace
@@ -19,26 +19,55 @@ from relcore import Alternative, Exponential, Life, Link, ModelError, Network, P
 from relcore.analyses.what_if.sweep_parameters import checked_change
 
 MODEL_FILE_PAGE = Path(__file__).parents[2] / "docs/reference/model-file.md"
-NUMBERS = [path for path, field in FIELDS.items() if is_number(field)]
+# Without values of their own, these are the life and the repair of the part.
+INHERITED = {f"{owner}.{key}" for owner in ("spares", "alternatives") for key in ("life", "repair")}
+NOT_GENERATED = {"life", "alternatives.name", *INHERITED}
+VALUES = [path for path, field in FIELDS.items() if not field.fields and path not in NOT_GENERATED]
+"""The paths of the numbers, flags, choices and distributions."""
 # A row has no room for a list of alternatives, and no analysis that is swept reads them.
-OWN_NUMBERS = [path for path in NUMBERS if not path.startswith("alternatives.")]
+OWN_VALUES = [path for path in VALUES if not path.startswith("alternatives.")]
 
 
 def example(path):
-    """A valid value that no other field has. Later fields get smaller values: needed < count."""
-    field, rank = FIELDS[path], NUMBERS.index(path)
+    """A valid value that is not the default. Later fields get smaller numbers: needed < count."""
+    field, rank = FIELDS[path], VALUES.index(path)
+    if field.kind is bool:
+        return not field.default
+    if words := choices(field):
+        return next(word for word in words if word != field.default)
+    if field.kind is Life:
+        return Exponential(mean=40.5 - rank)
     if field.kind is int:
         return 200 - 3 * rank
     return (63 - 2 * rank) / 128 if field.quantity == "probability" else 900.5 - rank
 
 
+def changed(path):
+    """Another valid value."""
+    field, value = FIELDS[path], example(path)
+    if field.kind is bool:
+        return not value
+    if words := choices(field):
+        return next(word for word in words if word != value)
+    if field.kind is Life:
+        return Exponential(mean=value.mean / 2)
+    return value - 1 if field.kind is int else value / 2
+
+
+def plain(value):
+    """The value, with the mean in place of a distribution."""
+    return value.mean_time if isinstance(value, Life) else value
+
+
+def typed(value):
+    """The value as a user types it."""
+    return ("no", "yes")[value] if isinstance(value, bool) else str(plain(value))
+
+
 def part_with_every_field():
     alternatives = [Alternative("other", cost=1)]
     part = Part(Exponential(mean=7000), spares=[Spare()], alternatives=alternatives)
-    for key, field in relcore.PART_FIELDS.items():
-        if field.kind is Life and key != "life":
-            part = part.with_value(key, Exponential(mean=12))
-    for path in NUMBERS:
+    for path in VALUES:
         part = part.with_value(path, example(path))
     return part
 
@@ -48,22 +77,13 @@ def network_with(part):
     return Network(links=[pump], sources=["s"], sinks=["t"], time_unit="h")
 
 
-def changed(path):
-    """Another valid value."""
-    return example(path) - 1 if FIELDS[path].kind is int else example(path) / 2
-
-
 PART = part_with_every_field()
 NETWORK = network_with(PART)
 DRAFT = drafts.from_model(NETWORK)
 
 
 def test_the_example_part_has_every_field():
-    """A field of a kind that no test here knows, such as a flag, fails this test."""
-    inherited = {
-        f"{owner}.{key}" for owner in ("spares", "alternatives") for key in ("life", "repair")
-    }
-    assert PART._fields_in_use == FIELDS.keys() - inherited
+    assert PART._fields_in_use == FIELDS.keys() - INHERITED
     assert NETWORK._fields_in_use == PART._fields_in_use
 
 
@@ -72,7 +92,7 @@ def test_the_reference_page_names_the_field(path):
     assert f"`{path.rpartition('.')[2]}`" in MODEL_FILE_PAGE.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("path", NUMBERS)
+@pytest.mark.parametrize("path", [path for path in VALUES if FIELDS[path].kind is not Life])
 def test_a_bad_value_is_refused_under_the_label(path):
     field = FIELDS[path]
     out_of_bounds = [bound - 1 for bound in (field.least, field.above) if bound is not None]
@@ -82,10 +102,11 @@ def test_a_bad_value_is_refused_under_the_label(path):
             PART.with_value(path, value)
 
 
-@pytest.mark.parametrize("path", NUMBERS)
+@pytest.mark.parametrize("path", VALUES)
 def test_another_time_unit_scales_times_and_rates_only(path):
     factor = {"time": 4, "rate": 1 / 4}.get(FIELDS[path].quantity, 1)
-    assert PART.scaled(4).value_of(path) == example(path) * factor
+    before = plain(example(path))
+    assert plain(PART.scaled(4).value_of(path)) == (before if factor == 1 else before * factor)
 
 
 @pytest.mark.parametrize("suffix", ["json", "graphml", "csv"])
@@ -95,40 +116,42 @@ def test_a_file_holds_every_field(suffix, tmp_path):
     relcore.save(network_with(part), file)
     assert relcore.load(file).part("pump") == part
     in_minutes = relcore.load(file, time_unit="min").part("pump")
-    for path in OWN_NUMBERS:
-        assert in_minutes.value_of(path) == pytest.approx(part.scaled(60).value_of(path)), path
+    for path in OWN_VALUES:
+        expected = plain(part.scaled(60).value_of(path))
+        assert plain(in_minutes.value_of(path)) == pytest.approx(expected), path
 
 
-@pytest.mark.parametrize("path", OWN_NUMBERS)
+@pytest.mark.parametrize("path", OWN_VALUES)
 def test_the_components_table_shows_and_changes_the_field(path):
     column = label_of(FIELDS[path])
     assert column in rows.columns("links")
-    assert rows.rows(DRAFT, "links")[0][column] == lives.number_text(example(path))
-    result = cell_edits.changed(DRAFT, "links", {"pump": {column: str(changed(path))}})
+    assert rows.rows(DRAFT, "links")[0][column] == typed(example(path))
+    result = cell_edits.changed(DRAFT, "links", {"pump": {column: typed(changed(path))}})
     assert drafts.to_network(result.draft).part("pump") == PART.with_value(path, changed(path))
 
 
 def test_a_pasted_parts_list_gives_every_field():
-    columns = [FIELDS[path].column for path in OWN_NUMBERS]
-    cells = [str(example(path)) for path in OWN_NUMBERS]
+    columns = [FIELDS[path].column for path in OWN_VALUES]
+    cells = [typed(example(path)) for path in OWN_VALUES]
     text = "\n".join(map("\t".join, [["name", "spares", *columns], ["pump", "1", *cells]]))
     pasted = pasted_cells.matched(drafts.from_model(network_with(Part(PART.life))), text, {})
     part = drafts.to_network(pasted.draft).part("pump")
-    assert [part.value_of(path) for path in OWN_NUMBERS] == list(map(example, OWN_NUMBERS))
+    assert [part.value_of(path) for path in OWN_VALUES] == list(map(example, OWN_VALUES))
 
 
-@pytest.mark.parametrize("path", [path for path in OWN_NUMBERS if FIELDS[path].sweep])
+@pytest.mark.parametrize("path", [path for path in OWN_VALUES if FIELDS[path].sweep])
 def test_a_sweep_finds_and_changes_the_field(path):
     field = FIELDS[path]
-    assert relcore.sweep_parameters(NETWORK, "availability")[field.sweep] == {"pump": example(path)}
+    present = relcore.sweep_parameters(NETWORK, "availability")[field.sweep]
+    assert present == {"pump": plain(example(path))}
     assert (field.sweep in relcore.sweep_parameters(NETWORK)) != field.repair_only
     change = checked_change(NETWORK, "availability", field.sweep, None, relative=False)
-    assert change.to(changed(path)).part("pump").value_of(path) == changed(path)
+    assert change.to(plain(changed(path))).part("pump").value_of(path) == changed(path)
 
 
-@pytest.mark.parametrize("path", NUMBERS)
+@pytest.mark.parametrize("path", VALUES)
 def test_the_report_gives_the_value(path):
-    assert lives.number_text(example(path)) in " ".join(part_texts(PART, repair=True).values())
+    assert typed(example(path)) in " ".join(part_texts(PART, repair=True).values())
 
 
 def panel():
@@ -141,7 +164,7 @@ def panel():
     part_details.show(sheet, sheet.selected)
 
 
-@pytest.mark.parametrize("path", NUMBERS)
+@pytest.mark.parametrize("path", VALUES)
 def test_the_panel_shows_and_changes_the_field(path):
     app = AppTest.from_function(panel, default_timeout=120)
     workspace = app.session_state["workspace"] = Workspace()
@@ -149,10 +172,13 @@ def test_the_panel_shows_and_changes_the_field(path):
     workspace.select(["pump"])
     app.run()
     assert not app.exception
-    values = (example(path), lives.number_text(example(path)))
-    (control,) = (c for c in (*app.text_input, *app.number_input) if c.value in values)
-    assert FIELDS[path].label.lower() in control.label.lower()
-    control.set_value(type(control.value)(changed(path))).run()
+    field, value = FIELDS[path], example(path)
+    # A distribution is changed by the mean in its form.
+    label, controls = label_of(field).lower(), (*app.text_input, *app.number_input)
+    controls += (*app.checkbox, *app.selectbox)
+    shown = (value, typed(value))
+    (control,) = (c for c in controls if c.value in shown and label in c.label.lower())
+    control.set_value(type(control.value)(plain(changed(path)))).run()
     assert drafts.to_network(workspace.draft).part("pump") == PART.with_value(path, changed(path))
 
 

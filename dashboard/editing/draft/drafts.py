@@ -131,14 +131,22 @@ def field_texts(part: Entry) -> dict[str, str]:
     return {key: _described(value, key) for key, value in part.items()}
 
 
+def value_text(value: object) -> str:
+    """A number, a flag or a word, as it is shown and typed."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return lives.number_text(value) if isinstance(value, float) else str(value)
+
+
 def _described(value: object, key: str = "") -> str:
     if isinstance(value, list):
         return "; ".join(_described(inner) or "like the part" for inner in value)
     if not isinstance(value, dict):
-        return lives.number_text(value) if isinstance(value, float) else str(value)
+        return value_text(value)
     if "dist" in value:
         text = lives.describe(value)
-        return text.replace("MTBF", "MTTR").replace("λ", "μ") if key == "repair" else text
+        mean = "MTTR" if key == "repair" else "mean"
+        return text if key == "life" else text.replace("MTBF", mean).replace("λ", "μ")
     return ", ".join(f"{name}={_described(inner, name)}" for name, inner in value.items())
 
 

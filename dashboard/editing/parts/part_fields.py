@@ -1,18 +1,23 @@
 """A part's fields other than its life: their names on the page, and how typed text changes them.
 
-The panel, the Components table and the sweeps build their controls from `FIELDS`, so a new numeric
-field of a part needs no code in any of them.
+The panel, the Components table and the sweeps build their controls from `FIELDS`, so a new number,
+flag, choice or distribution needs no code in any of them.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from enum import StrEnum
+from typing import Any
 
 import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.editing.draft.lives import PARAMETERS, checked_parameter
-from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Part, Spare
+from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Part, Spare, format_list
+
+BOOLEANS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
+BOOLEANS |= dict.fromkeys(("false", "no", "n", "", "0"), False)
 
 
 def _with_nested(fields: Mapping[str, Field]) -> Iterator[Field]:
@@ -27,8 +32,9 @@ SWEPT_FIELDS = {field.sweep: field for field in FIELDS.values() if field.sweep}
 """The fields that can be swept, by the name of the parameter."""
 
 
-def is_number(field: Field) -> bool:
-    return field.kind in (float, int)
+def choices(field: Field) -> list[str]:
+    """The words that a choice can have. Empty for a field of any other kind."""
+    return list(map(str, field.kind)) if issubclass(field.kind, StrEnum) else []
 
 
 def label_of(field: Field) -> str:
@@ -36,12 +42,23 @@ def label_of(field: Field) -> str:
     return "MTTR" if field.path.rpartition(".")[2] == "repair" else field.label
 
 
-def parse_value(field: Field, text: str, time_unit: str) -> float | None:
-    """The number that was typed for a field, or None if the text is empty."""
+def parse_value(field: Field, text: str, time_unit: str) -> Any:
+    """The value that was typed for a field, or None if the text is empty.
+
+    A list is typed as its length, and an exponential distribution as its mean.
+    """
     if not (text := text.strip()):
         return None
     if field.kind in (int, tuple):
         return whole_number(text)
+    if field.kind is bool:
+        if text.casefold() not in BOOLEANS:
+            raise ModelError("type yes or no.")
+        return BOOLEANS[text.casefold()]
+    if words := choices(field):
+        if text.casefold() not in words:
+            raise ModelError(f"the choices are {format_list(words)}.")
+        return text.casefold()
     return relcore.parse_number(text, field.quantity, time_unit)
 
 

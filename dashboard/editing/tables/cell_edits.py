@@ -8,7 +8,7 @@ import relcore
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
-from dashboard.editing.parts.part_fields import whole_number
+from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
 from dashboard.editing.tables import part_cells
 from dashboard.editing.tables.rows import (
     BETA,
@@ -25,8 +25,6 @@ from relcore import PART_FIELDS, ModelError, Node
 OVERRULED = "a shared part, or a common cause, has one life, and another row gives it another."
 _HAS_SEVERAL = "it has several common causes. Change them in the panel beside the drawing."
 _IS_SUBSYSTEM = "it is a subsystem. Open it to change its parts."
-_BOOLEANS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
-_BOOLEANS |= dict.fromkeys(("false", "no", "n", "", "0"), False)
 
 
 @dataclass
@@ -125,7 +123,7 @@ def _set_ends(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) ->
 
 def _set_switches(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     for column in SWITCHES:
-        flags = {k: _BOOLEANS.get(cell.casefold()) for k, cell in _column(edited, column).items()}
+        flags = {k: BOOLEANS.get(cell.casefold()) for k, cell in _column(edited, column).items()}
         outcome.refused |= {(k, column): "type yes or no." for k in flags if flags[k] is None}
         for on in (True, False):
             if not (names := [name for name, flag in flags.items() if flag is on]):

@@ -8,7 +8,7 @@ from typing import Any
 
 import relcore
 from dashboard.editing.draft import lives
-from dashboard.editing.draft.drafts import FIRST_LIFE, Entry
+from dashboard.editing.draft.drafts import FIRST_LIFE, Entry, value_text
 from dashboard.editing.parts import part_fields
 from relcore import Exponential, Field, Life, ModelError, Part, format_list
 
@@ -33,6 +33,8 @@ def help_text(column: str) -> str:
     declared = PARAMETERS.get(column) or FIELDS.get(column)
     if isinstance(declared, Field) and declared.kind is Life:
         return f"{declared.help} You can also type a distribution: lognormal: median=8, sigma=0.5."
+    if isinstance(declared, Field) and (words := part_fields.choices(declared)):
+        return f"{declared.help} The choices are {format_list(words)}."
     return declared.help if declared else ""
 
 
@@ -56,25 +58,22 @@ def _field_cell(part: Entry, field: Field) -> object:
     if (entry := part.get(key)) is None:
         return None
     if not nested_key:
-        if field.kind is Life:
-            return _distribution_cell(entry)
         return len(entry) if field.kind is tuple else entry
     records = entry if isinstance(entry, list) else [entry]
     values = [record.get(nested_key, field.default) for record in records]
-    if len(set(values)) > 1:
+    if any(value != values[0] for value in values):
         return "; ".join(map(_text, values))
     return None if values[0] == field.default else values[0]
 
 
-def _distribution_cell(times: Entry) -> object:
-    if times["dist"] == Exponential.dist and "mean" in times:
-        return times["mean"]
-    values = (f"{k}={lives.number_text(v)}" for k, v in times.items() if k not in ("dist", "data"))
-    return f"{times['dist']}: {', '.join(values)}"
-
-
 def _text(value: object) -> str:
-    return lives.number_text(value) if isinstance(value, float) else str(value)
+    """The text of an entry of a model file. The only dictionary in a cell is a distribution."""
+    if not isinstance(value, dict):
+        return value_text(value)
+    if value["dist"] == Exponential.dist and "mean" in value:
+        return value_text(value["mean"])
+    pairs = (f"{k}={lives.number_text(v)}" for k, v in value.items() if k not in ("dist", "data"))
+    return f"{value['dist']}: {', '.join(pairs)}"
 
 
 def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, dict[str, str]]:

@@ -1,7 +1,8 @@
 """The panel's sections for a part's fields other than its life. Each is folded until it is used.
 
-The sections and their controls follow `PART_FIELDS`. A number, a distribution or a record such as
-the proof test gets its controls from its specification. Only those in `_SPECIAL_CONTROLS` do not.
+The sections and their controls follow `PART_FIELDS`. A number, a flag, a choice, a distribution or
+a record such as the proof test gets its controls from its kind. Only those in `_SPECIAL_CONTROLS`
+do not.
 """
 
 from collections.abc import Callable, Sequence
@@ -19,7 +20,7 @@ from dashboard.editing.draft.drafts import Entry
 from dashboard.editing.parts import part_fields
 from dashboard.formatting import escaping
 from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import synced
+from dashboard.widgets.inputs import synced, synced_choice
 from relcore import PART_FIELDS, Alternative, Field, Life, ModelError, Part, Spare
 
 _MOST_SPARES = 50
@@ -64,6 +65,39 @@ class _Selection:
                 escaping.markdown(f"These differ; shown for {self.ids[0]}. A change goes to all.")
             )
         return expander
+
+    def control(
+        self, field: Field, label: str, key: str, value: Any, change: Callable[[Part, Any], Part]
+    ) -> None:
+        """The control for one value of any kind. `change` gives a part the value entered."""
+
+        def entered(new_value: Any) -> None:
+            self.change(lambda part: change(part, new_value))
+
+        if field.kind is bool:
+            st.checkbox(label, help=field.help or None, **synced(key, bool(value), entered))
+        elif words := part_fields.choices(field):
+            options = [None, *words] if field.default is None else words
+            st.selectbox(
+                label,
+                help=field.help or None,
+                format_func=lambda word: word or "Not set",
+                **synced_choice(key, options, value, entered),
+            )
+        elif field.kind is not Life:
+            self.number_control(field, label, key, value, change)
+        elif value is None:
+            # A distribution of times starts as an exponential one, from its mean.
+            self.number_control(
+                replace(field, help=f"{field.help} You can choose its distribution next."),
+                label,
+                key,
+                None,
+                lambda part, mean: change(part, part_fields.exponential_times(field, mean)),
+            )
+        else:
+            self.life_controls(value, field.path, entered, duration=field)
+            _button(f"No {field.label.lower()}", "close", entered, None, key=f"no-{field.path}")
 
     def number_control(
         self,
@@ -132,8 +166,6 @@ def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
 def _field_controls(selection: _Selection, field: Field) -> None:
     if field.path in _SPECIAL_CONTROLS:
         _SPECIAL_CONTROLS[field.path](selection)
-    elif field.kind is Life:
-        _distribution(selection, field)
     elif field.fields:
         # Filling in a required field creates the record, which then shows its other fields.
         has_record = selection.first.value_of(field.path) is not None
@@ -141,34 +173,21 @@ def _field_controls(selection: _Selection, field: Field) -> None:
             if has_record or nested.required:
                 _field_controls(selection, nested)
     else:
-        name = field.label if "." in field.path else field.path
-        selection.number_control(
+        label = part_fields.label_of(field)
+        name = label if "." in field.path or field.kind is Life else field.path
+        selection.control(
             field,
-            field.label,
+            label,
             f"part-{name}-{selection.ids[0]}",
             selection.first.value_of(field.path),
             lambda part, value: part.with_value(field.path, value),
         )
 
 
-def _distribution(selection: _Selection, field: Field) -> None:
-    """A distribution of times starts as an exponential one, from its mean."""
-    path, label = field.path, part_fields.label_of(field)
-    if (times := selection.first.value_of(path)) is None:
-        selection.number_control(
-            replace(field, help=f"{field.help} You can choose its distribution next."),
-            label,
-            f"part-{label}-{selection.ids[0]}",
-            None,
-            lambda part, mean: part.with_value(path, part_fields.exponential_times(field, mean)),
-        )
-    else:
-        selection.life_controls(times, path, partial(selection.set, path), is_repair=True)
-        _button(f"No {field.label.lower()}", "close", selection.set, path, None)
-
-
-def _button(label: str, icon: str, on_click: Callable[..., None], *args: object) -> None:
-    st.button(label, on_click=on_click, args=args, type="tertiary", icon=f":material/{icon}:")
+def _button(
+    label: str, icon: str, on_click: Callable[..., None], *args: object, key: str | None = None
+) -> None:
+    st.button(label, key, on_click=on_click, args=args, type="tertiary", icon=f":material/{icon}:")
 
 
 def _stepper(
@@ -260,9 +279,9 @@ def _spare(selection: _Selection, spares: Sequence[Spare], chosen: int | None) -
 
     with st.container(horizontal=True, gap="xsmall"):
         for key, field in fields.items():
-            if part_fields.is_number(field):
+            if key not in ("life", "repair"):
                 value, change = getattr(spare, key), partial(with_value, key)
-                selection.number_control(field, field.label, f"spare-{key}-{suffix}", value, change)
+                selection.control(field, field.label, f"spare-{key}-{suffix}", value, change)
     has_own_life = synced(
         f"spare-make-{suffix}",
         spare.life is not None,
@@ -305,10 +324,10 @@ def _alternative(selection: _Selection, alternatives: Sequence[Alternative], ind
         name = synced(f"{prefix}-name", alternative.name, lambda x: set_value("name", x.strip()))
         st.text_input("Alternative part", autocomplete="off", **name)
         for key, field in fields.items():
-            if part_fields.is_number(field):
+            if key not in ("name", "life", "repair"):
                 label, value = f"Its {field.label.lower()}", getattr(alternative, key)
                 change = partial(with_value, key)
-                selection.number_control(field, label, f"{prefix}-{key}", value, change)
+                selection.control(field, label, f"{prefix}-{key}", value, change)
     life = alternative.life or selection.first.life
     selection.life_controls(life, f"make-life-{index}", partial(set_value, "life"))
     if life.timed:

@@ -89,7 +89,7 @@ def _link_rows(network: Network) -> list[dict[str, Any]]:
     any_fails = any(link.part for link in network.links)
     return [
         {"from": link.start, "to": link.end, "id": link.id}
-        | ({"directed": "yes" if link.directed else "no"} if any_directed else {})
+        | ({"directed": link.directed} if any_directed else {})
         | _element_cells(link, others_fail=any_fails)
         for link in network.links
     ]
@@ -137,7 +137,7 @@ def _add_field_cells(row: dict[str, Any], values: Mapping[str, Any], specificati
     for key, value in values.items():
         field = specification[key]
         if not field.fields:
-            if field.column:
+            if field.column and value is not None:
                 row[field.column] = _distribution_cell(value) if field.kind is Life else value
         elif field.kind is not tuple:
             _add_field_cells(row, values_of(value, field.fields), field.fields)
@@ -187,6 +187,8 @@ def _heading(column: str, unit: str) -> str:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return escape_cell(value) if isinstance(value, str) else value
 
 

@@ -1,12 +1,14 @@
 """The roles that a column can have, the quantity of each, and the terms that name it."""
 
+from enum import StrEnum
 from typing import NamedTuple
 
 from relcore.formats.text import lexicon
 from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import Unit
+from relcore.model.fields import Field, Fields, by_path
 from relcore.model.lifetimes import DISTRIBUTIONS
-from relcore.model.parts.part import FIELDS_BY_PATH
+from relcore.model.parts.part import PART_FIELDS
 
 FAMILIES = {
     name: family for family in DISTRIBUTIONS.values() for name in (family.dist, *family.aliases)
@@ -24,10 +26,24 @@ REPAIR_ROLES = {"repair": "time"} | {
 }
 """The roles that are parameters of the distribution of a repair time."""
 
-FIELDS_BY_ROLE = {field.column: field for field in FIELDS_BY_PATH.values() if field.column}
-"""The roles that are fields of a part, nested ones too, in the order of their declarations."""
+
+def fields_by_role(specification: Fields) -> Fields:
+    """The fields that have a column, nested ones too, in the order of their declarations."""
+    return {field.column: field for field in by_path(specification).values() if field.column}
+
+
+def holds_keyword(field: Field) -> bool:
+    """Whether the field is a flag or a choice, so that its cell has a word and not a number."""
+    return issubclass(field.kind, bool | StrEnum)
+
+
+FIELDS_BY_ROLE = fields_by_role(PART_FIELDS)
+"""The roles that are fields of a part."""
+_KEYWORD_FIELDS = {role: field for role, field in FIELDS_BY_ROLE.items() if holds_keyword(field)}
 # A cost has a currency in place of a unit, so costs.py recognises and reads its column.
-_NUMERIC_FIELDS = {role: field for role, field in FIELDS_BY_ROLE.items() if role != "cost"}
+_NUMERIC_FIELDS = {
+    role: field for role, field in FIELDS_BY_ROLE.items() if role not in ("cost", *_KEYWORD_FIELDS)
+}
 
 MEASURES = {
     **LIFE_ROLES,
@@ -118,10 +134,18 @@ def _end_terms() -> dict[str, list[str]]:
     return words
 
 
-LABELS = _ranked({role: [terms] for role, terms in lexicon.LABELS.items()} | _end_terms())
+def _field_terms(fields: Fields) -> dict[str, list[str]]:
+    return {role: [field.headings, role.replace(" ", "")] for role, field in fields.items()}
+
+
+LABELS = _ranked(
+    {role: [terms] for role, terms in lexicon.LABELS.items()}
+    | _end_terms()
+    | _field_terms(_KEYWORD_FIELDS)
+)
 TERMS = _ranked(
     {name: [p.headings for p in _PARAMETERS if p.name == name] for name in QUANTITIES}
-    | {role: [field.headings, role.replace(" ", "")] for role, field in _NUMERIC_FIELDS.items()}
+    | _field_terms(_NUMERIC_FIELDS)
     | {role: [terms] for role, terms in lexicon.TERMS.items()}
 ) | dict.fromkeys(lexicon.RATE_NAMES_WITH_UNIT, ("rate", 0))
 TERMS_BY_NAME = {

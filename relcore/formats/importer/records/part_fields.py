@@ -3,8 +3,9 @@
 They are read in two steps. `FieldColumns` reads the cells of a row. Once the lives have decided
 the model's unit of time, `FieldConverter` converts the times and builds the values of the fields.
 
-A numeric field needs no code here, because its `Field` names its column and its quantity. The
-exceptions are the repair, the cost, and the numbers of units, which redundancy.py reads.
+A number, a flag, a choice or a distribution needs no code here, because its `Field` names its
+column, its kind and its quantity. The exceptions are the cost, and the numbers of units, which
+redundancy.py reads. Only a repair can also be spread over several columns, one for each parameter.
 """
 
 import math
@@ -28,9 +29,10 @@ from relcore.formats.importer.records.lives import (
 from relcore.formats.importer.records.quantities import CellValue, Numbers
 from relcore.formats.questions import Choice, Question, read_as
 from relcore.formats.text import json_text, keywords, numerals, units
-from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, REPAIR_ROLES
+from relcore.formats.text.spelling import without_accents
+from relcore.formats.text.vocabulary import MEASURES, REPAIR_ROLES, fields_by_role, holds_keyword
 from relcore.model.checks import at
-from relcore.model.fields import FieldRecord, checked, with_changes
+from relcore.model.fields import Field, FieldRecord, Fields, checked, with_changes
 from relcore.model.lifetimes import Life
 from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote
@@ -38,44 +40,54 @@ from relcore.wording import quote
 AGEING_RATE, CAUSE, BETA = "pace", "common cause", "common cause beta"
 """Keys that are kept among a part's fields until the network is built."""
 
-_ROLES = {*FIELDS_BY_ROLE, *REPAIR_ROLES, *redundancy.ROLES, CAUSE, BETA}
-_ROLES |= {"repair dist", "test rate", "duty", "factor"}
-_REPAIR_ONLY_ROLES = {*REPAIR_ROLES, *(r for r, spec in FIELDS_BY_ROLE.items() if spec.repair_only)}
+_OTHER_ROLES = {*redundancy.ROLES, CAUSE, BETA, "test rate", "duty", "factor"}
 # A cell in one of these columns may hold the whole entry that a model file has under this key.
 _KEYS_OF_WHOLE_ENTRIES = {"test interval": "test", "spares": "spares"}
 _USUAL_UNITS = ("hour", "day", "month", "year")
+
+
+StatedValue = CellValue | StatedLife | bool | str | None
+"""A number, a distribution, a flag or a choice. None is a flag or a choice at its default."""
 
 
 @dataclass(slots=True)
 class StatedFields:
     """What one row states, before the model has a unit of time.
 
-    `numbers` holds the cells of numeric fields, by the part's key and then by role: both times of
-    a proof test are under "test". `fields` holds the values that are already complete.
+    `values` is by the part's key and then by column: both times of a proof test are under "test".
+    `fields` holds the values that are already complete.
     """
 
-    repair: StatedLife | None = None
-    numbers: dict[str, dict[str, CellValue]] = field(default_factory=dict)
+    values: dict[str, dict[str, StatedValue]] = field(default_factory=dict)
     fields: dict[str, Any] = field(default_factory=dict)
 
-    def add_number(self, value: CellValue) -> None:
-        key = FIELDS_BY_ROLE[value.role].path.partition(".")[0]
-        self.numbers.setdefault(key, {})[value.role] = value
+    def values_beside(self, spec: Field) -> dict[str, StatedValue]:
+        """The values under the same key of the part as this field, to which it can be added."""
+        return self.values.setdefault(spec.path.partition(".")[0], {})
 
     def overridden_by(self, other: "StatedFields | None") -> "StatedFields":
         """These fields, with each one that `other` also states replaced as a whole."""
         other = other or StatedFields()
-        numbers = {key: cells for key, cells in self.numbers.items() if key not in other.fields}
-        return StatedFields(
-            other.repair or self.repair, numbers | other.numbers, self.fields | other.fields
-        )
+        values = {key: cells for key, cells in self.values.items() if key not in other.fields}
+        return StatedFields(values | other.values, self.fields | other.fields)
 
 
 class FieldColumns:
     """Reads those columns of one table."""
 
-    def __init__(self, layout: Layout, numbers: Numbers, draft: FileDraft) -> None:
-        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in _ROLES}
+    def __init__(
+        self,
+        layout: Layout,
+        numbers: Numbers,
+        draft: FileDraft,
+        specification: Fields = PART_FIELDS,
+    ) -> None:
+        self._specification = specification
+        by_role = self._by_role = dict(fields_by_role(specification))
+        by_role |= dict.fromkeys((*REPAIR_ROLES, "repair dist"), by_role["repair"])
+        self._meanings = {
+            h: m for h, m in layout.meanings.items() if m.role in by_role or m.role in _OTHER_ROLES
+        }
         self._numbers, self._draft = numbers, draft
         self._costs = {h: read_costs(layout, h, numbers.mark, draft) for h in layout.headings(COST)}
 
@@ -93,10 +105,15 @@ class FieldColumns:
             except ModelError as error:
                 place = f"column {quote(heading)}"
                 raise self._with_choice_to_ignore(error, heading).at(place) from None
-        for key, cells in stated.numbers.items():
-            _check_required_cells(key, cells)
+        for key, cells in list(stated.values.items()):
+            spec = self._specification[key]
+            if spec.fields and all(value is None for value in cells.values()):
+                # A "no" in the column of a nested flag does not state the record around it.
+                del stated.values[key]
+            else:
+                _check_required_cells(spec, cells)
         unit_fields = unit_cells.fields(self._draft)
-        if "spares" not in unit_fields and (cells := stated.numbers.pop("spares", {})):
+        if "spares" not in unit_fields and (cells := stated.values.pop("spares", {})):
             unit_cells.check_spares_are_counted(min(cells))
         stated.fields |= unit_fields
         return stated
@@ -104,7 +121,8 @@ class FieldColumns:
     def _with_choice_to_ignore(self, error: ModelError, heading: str) -> ModelError:
         """Reliability does not depend on repairs and tests, so the user may go on without them."""
         role = self._meanings[heading].role
-        if isinstance(error.note, Question) or role not in _REPAIR_ONLY_ROLES:
+        is_repair_only = role in self._by_role and self._by_role[role].repair_only
+        if isinstance(error.note, Question) or not is_repair_only or role == "repair dist":
             return error
         choice = read_as("go on without this column", {heading: "ignore"})
         return question(error.note.text, error.code, "columns", column=heading, choices=[choice])
@@ -120,9 +138,7 @@ class FieldColumns:
         role = meaning.role
         if role in _KEYS_OF_WHOLE_ENTRIES and (entry := _model_file_entry(cell)) is not None:
             key = _KEYS_OF_WHOLE_ENTRIES[role]
-            stated.fields[key] = PART_FIELDS[key].read(entry)
-        elif role in REPAIR_ROLES or role == "repair dist":
-            self._read_repair(row, heading, stated)
+            stated.fields[key] = self._specification[key].read(entry)
         elif role in redundancy.ROLES:
             unit_cells.add(heading, meaning, cell, lambda: self._numbers.value(row, heading).number)
         elif role == "test rate":
@@ -138,31 +154,44 @@ class FieldColumns:
         elif role in ("duty", "factor"):
             self._read_ageing_rate(row, heading, stated.fields)
         else:
-            stated.add_number(self._numbers.value(row, heading))
+            self._read_by_kind(row, heading, self._by_role[role], stated)
+
+    def _read_by_kind(self, row: FileRow, heading: str, spec: Field, stated: StatedFields) -> None:
+        values = stated.values_beside(spec)
+        if spec.kind is Life:
+            times = values.setdefault(spec.column, StatedLife())
+            assert isinstance(times, StatedLife)
+            self._read_distribution(row, heading, spec.column, times)
+        elif holds_keyword(spec):
+            values[spec.column] = _keyword_value(spec, row.cells[heading])
+        else:
+            values[spec.column] = self._numbers.value(row, heading)
 
     def _read_test_rate(self, row: FileRow, heading: str, stated: StatedFields) -> None:
-        rate = self._numbers.value(row, heading)
-        has_interval = "test interval" in stated.numbers.get("test", ())
-        if not rate.base or has_interval or not 0 < rate.number < math.inf:
+        rate, column = self._numbers.value(row, heading), "test interval"
+        values = stated.values_beside(self._by_role[column])
+        if not rate.base or column in values or not 0 < rate.number < math.inf:
             raise ModelError("give tests a rate above 0 with its unit, or else an interval.")
-        stated.add_number(rate._replace(role="test interval", number=1 / rate.number))
+        values[column] = rate._replace(role=column, number=1 / rate.number)
 
-    def _read_repair(self, row: FileRow, heading: str, stated: StatedFields) -> None:
+    def _read_distribution(
+        self, row: FileRow, heading: str, column: str, times: StatedLife
+    ) -> None:
+        """Add a cell to `times`. It holds the whole distribution, its family or one parameter."""
         meaning, cell = self._meanings[heading], row.cells[heading]
-        repair = stated.repair = stated.repair or StatedLife()
-        repair.dist = repair.dist or meaning.family
-        if meaning.role == "repair dist":
-            repair.dist = family_of(cell)
-        elif meaning.role == "repair" and _is_whole_distribution(cell):
+        parameter = meaning.role.removeprefix(column).strip()
+        times.dist = times.dist or meaning.family
+        if parameter == "dist":
+            times.dist = family_of(cell)
+        elif not parameter and _is_whole_distribution(cell):
             whole = stated_life_of(cell, self._numbers.unit(row, heading))
-            repair.dist, repair.data = whole.dist, whole.data
-            repair.error_factor = whole.error_factor
-            repair.values += [value._replace(heading=heading) for value in whole.values]
+            times.dist, times.data, times.error_factor = whole.dist, whole.data, whole.error_factor
+            times.values += [value._replace(heading=heading) for value in whole.values]
         else:
             value = self._numbers.value(row, heading)
-            if value.role in ("repair", "repair rate") and not 0 < value.number < Decimal("inf"):
+            if parameter in ("", "rate") and not 0 < value.number < Decimal("inf"):
                 raise ModelError(f"a {value.role} must be greater than 0, not {quote(cell)}.")
-            repair.values.append(value._replace(role=value.role[len("repair ") :] or "mean"))
+            times.values.append(value._replace(role=parameter or "mean"))
 
     def _read_ageing_rate(self, row: FileRow, heading: str, fields: dict[str, Any]) -> None:
         """A duty cycle and a factor on the failure rate both multiply the rate of ageing."""
@@ -178,8 +207,17 @@ class FieldColumns:
             )
 
 
-def _check_required_cells(key: str, cells: Mapping[str, CellValue]) -> None:
-    for nested in PART_FIELDS[key].fields.values():
+def _keyword_value(spec: Field, cell: object) -> bool | str | None:
+    """The flag or the choice in a cell, or None if that is the field's default."""
+    word = without_accents(str(cell))
+    if spec.kind is bool and word not in keywords.FLAGS:
+        raise ModelError(f"write yes or no, not {quote(cell)}.")
+    value = checked(spec, word in keywords.YES if spec.kind is bool else word)
+    return None if value == spec.default else value
+
+
+def _check_required_cells(spec: Field, cells: Mapping[str, StatedValue]) -> None:
+    for nested in spec.fields.values():
         if nested.required and nested.column not in cells:
             raise ModelError(f"a {min(cells)} needs a {nested.column} in the same row.")
 
@@ -209,7 +247,16 @@ class FieldConverter:
     for the unit of a repair.
     """
 
-    def __init__(self, unit: str, unstated: str, *, is_stated: bool, draft: FileDraft) -> None:
+    def __init__(
+        self,
+        unit: str,
+        unstated: str,
+        *,
+        is_stated: bool,
+        draft: FileDraft,
+        specification: Fields = PART_FIELDS,
+    ) -> None:
+        self._specification, self._by_role = specification, fields_by_role(specification)
         self._unit, self._unstated, self._is_stated, self._draft = unit, unstated, is_stated, draft
         self._target_unit = unit or "h"
         self._noted_headings: set[str] = set()
@@ -217,18 +264,30 @@ class FieldConverter:
     def fields(self, stated: StatedFields) -> dict[str, Any]:
         """The part's fields. One whose times cannot be converted is left out, with a note."""
         fields = dict(stated.fields)
-        if stated.repair and stated.repair.values:
-            values = self._with_units(stated.repair.values, is_repair=True)
-            if values is not None:
-                fields["repair"] = self._repair(replace(stated.repair, values=values))
-        for cells in stated.numbers.values():
-            in_order = [cells[role] for role in FIELDS_BY_ROLE if role in cells]
-            changes = {}
-            for value in self._with_units(in_order, is_repair=False) or ():
-                spec = FIELDS_BY_ROLE[value.role]
-                changes[spec.path] = checked(spec, self._converted(value))
-            fields = with_changes(fields, PART_FIELDS, changes)
+        # Distributions come first, whatever the order of the columns, and so do their notes.
+        for key in sorted(stated.values, key=lambda key: self._specification[key].kind is not Life):
+            fields = with_changes(fields, self._specification, self._changes(stated.values[key]))
         return fields
+
+    def _changes(self, cells: Mapping[str, StatedValue]) -> dict[str, Any]:
+        """The values under one key of the part, by path. Empty if one cannot be converted."""
+        in_order = {column: cells[column] for column in self._by_role if column in cells}
+        numbers = self._with_units([v for v in in_order.values() if isinstance(v, CellValue)])
+        if numbers is None:
+            return {}
+        in_order |= {number.role: number for number in numbers}
+        changes = {}
+        for column, value in in_order.items():
+            spec = self._by_role[column]
+            if isinstance(value, CellValue):
+                changes[spec.path] = checked(spec, self._converted(value))
+            elif not isinstance(value, StatedLife):
+                changes[spec.path] = value
+            elif parameters := self._with_units(value.values, distribution=column):
+                changes[spec.path] = self._distribution(spec, replace(value, values=parameters))
+            else:
+                return {}
+        return changes
 
     def _converted(self, value: CellValue) -> float:
         if not _involves_time(value):
@@ -237,22 +296,27 @@ class FieldConverter:
         is_rate = MEASURES[value.role] == "rate"
         return float(value.number / ratio if is_rate else value.number * ratio)
 
-    def _repair(self, stated: StatedLife) -> Life:
+    def _distribution(self, spec: Field, stated: StatedLife) -> Life:
         if stated.dist == PERFECT:
-            raise ModelError("a repair takes time.")
+            raise ModelError(f"a {spec.column} takes time.")
         if stated.dist in ("constant", "fixed") and stated.bases:
             values = [v._replace(role="time") if v.role == "mean" else v for v in stated.values]
             stated = replace(stated, dist="constant", values=values)
-        with at("repair"):
-            repair = Life.from_dict(
+        with at(spec.column):
+            times = Life.from_dict(
                 entry_of(stated, unit=self._target_unit, unstated=self._unstated, draft=self._draft)
             )
-        return checked(PART_FIELDS["repair"], repair)
+        return checked(spec, times)
 
-    def _with_units(self, values: list[CellValue], *, is_repair: bool) -> list[CellValue] | None:
-        """The values with their assumed units, or None if one does not fit the model's unit."""
+    def _with_units(
+        self, values: list[CellValue], distribution: str = ""
+    ) -> list[CellValue] | None:
+        """The values with their assumed units, or None if one does not fit the model's unit.
+
+        If they are the parameters of a distribution, `distribution` is its column.
+        """
         if not self._is_stated and units.is_clock_time(self._unit):
-            values = [self._with_usual_unit(value, is_repair=is_repair) for value in values]
+            values = [self._with_usual_unit(value, distribution) for value in values]
         for value in (value for value in values if value.base):
             if units.base_of(self._target_unit) != value.base and not (
                 units.is_clock_time(value.base) and units.is_clock_time(self._target_unit)
@@ -273,18 +337,20 @@ class FieldConverter:
                 )
         return values
 
-    def _with_usual_unit(self, value: CellValue, *, is_repair: bool) -> CellValue:
-        """Repair times are usually in hours, even where failures are counted by the year."""
-        needs_unit = StatedLife(values=[value]).bases if is_repair else _involves_time(value)
+    def _with_usual_unit(self, value: CellValue, distribution: str) -> CellValue:
+        """Repair times and the like are usually in hours, even where failures are per year."""
+        needs_unit = StatedLife(values=[value]).bases if distribution else _involves_time(value)
         if value.base or not needs_unit:
             return value
         is_rate = MEASURES[value.role] == "rate"
-        usual = "h" if is_repair and not is_rate else self._unstated
+        usual = "h" if distribution and not is_rate else self._unstated
         if value.heading not in self._noted_headings:
             self._noted_headings.add(value.heading)
-            role = f"repair {value.role}".removesuffix(" mean") if is_repair else value.role
+            role = (
+                f"{distribution} {value.role}".removesuffix(" mean") if distribution else value.role
+            )
             unit_names = [f"per {unit}" if is_rate else unit for unit in _USUAL_UNITS]
-            is_sure = is_repair and usual == "h" == units.base_of(self._unstated)
+            is_sure = distribution and usual == "h" == units.base_of(self._unstated)
             self._draft.note(
                 f"{quote(value.heading)} names no unit, and was taken to be in {quote(usual)}.",
                 "unit-assumed",
