@@ -202,3 +202,12 @@ def test_csv_refuses_a_subsystem_which_it_would_turn_into_a_perfect_node():
 def test_a_missing_quantity_among_given_ones_is_named(blank):
     table = f"from;to;name;MTBF (h);Qty\ns;a;fan;9000;20\na;t;pump;9000;{blank}\n"
     assert [note.parts for note in read(table).notes if note.code == "count-missing"] == [("pump",)]
+
+
+def test_the_unit_of_a_written_repair_distribution_can_be_chosen(tmp_path):
+    file = tmp_path / "pump.csv"
+    file.write_text(pump("Repair", "lognormal: median=8, sigma=0.5", life="MTBF (year)"))
+    (note,) = (note for note in relcore.read(file).notes if note.code == "unit-assumed")
+    (in_days,) = (choice for choice in note.choices if choice.label == "day")
+    repair = relcore.load(file, **in_days.options).part("pump").repair
+    assert (repair.median, repair.sigma) == pytest.approx((8 / 365, 0.5))

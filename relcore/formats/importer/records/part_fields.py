@@ -159,7 +159,7 @@ class FieldColumns:
     def _read_by_kind(self, row: FileRow, heading: str, spec: Field, stated: StatedFields) -> None:
         values = stated.values_beside(spec)
         if spec.kind is Life:
-            times = values.setdefault(spec.column, StatedLife())
+            times = values.setdefault(spec.column, StatedLife(meanings=self._meanings))
             assert isinstance(times, StatedLife)
             self._read_distribution(row, heading, spec.column, times)
         elif holds_keyword(spec):
@@ -283,8 +283,8 @@ class FieldConverter:
                 changes[spec.path] = checked(spec, self._converted(value))
             elif not isinstance(value, StatedLife):
                 changes[spec.path] = value
-            elif parameters := self._with_units(value.values, distribution=column):
-                changes[spec.path] = self._distribution(spec, replace(value, values=parameters))
+            elif parameters := self._with_units(value.values, value):
+                changes[spec.path] = self._distribution(spec, value, parameters)
             else:
                 return {}
         return changes
@@ -296,7 +296,9 @@ class FieldConverter:
         is_rate = MEASURES[value.role] == "rate"
         return float(value.number / ratio if is_rate else value.number * ratio)
 
-    def _distribution(self, spec: Field, stated: StatedLife) -> Life:
+    def _distribution(self, spec: Field, stated: StatedLife, values: list[CellValue]) -> Life:
+        # Without meanings, two columns that disagree are not offered as two lives to choose from.
+        stated = replace(stated, values=values, meanings={})
         if stated.dist == PERFECT:
             raise ModelError(f"a {spec.column} takes time.")
         if stated.dist in ("constant", "fixed") and stated.bases:
@@ -309,11 +311,11 @@ class FieldConverter:
         return checked(spec, times)
 
     def _with_units(
-        self, values: list[CellValue], distribution: str = ""
+        self, values: list[CellValue], distribution: StatedLife | None = None
     ) -> list[CellValue] | None:
         """The values with their assumed units, or None if one does not fit the model's unit.
 
-        If they are the parameters of a distribution, `distribution` is its column.
+        `distribution` is given if the values are its parameters.
         """
         if not self._is_stated and units.is_clock_time(self._unit):
             values = [self._with_usual_unit(value, distribution) for value in values]
@@ -337,7 +339,7 @@ class FieldConverter:
                 )
         return values
 
-    def _with_usual_unit(self, value: CellValue, distribution: str) -> CellValue:
+    def _with_usual_unit(self, value: CellValue, distribution: StatedLife | None) -> CellValue:
         """Repair times and the like are usually in hours, even where failures are per year."""
         needs_unit = StatedLife(values=[value]).bases if distribution else _involves_time(value)
         if value.base or not needs_unit:
@@ -346,9 +348,7 @@ class FieldConverter:
         usual = "h" if distribution and not is_rate else self._unstated
         if value.heading not in self._noted_headings:
             self._noted_headings.add(value.heading)
-            role = (
-                f"{distribution} {value.role}".removesuffix(" mean") if distribution else value.role
-            )
+            role = distribution.meanings[value.heading].role if distribution else value.role
             unit_names = [f"per {unit}" if is_rate else unit for unit in _USUAL_UNITS]
             is_sure = distribution and usual == "h" == units.base_of(self._unstated)
             self._draft.note(
