@@ -56,7 +56,7 @@ def changed(path):
 
 def plain(value):
     """The value, with the mean in place of a distribution."""
-    return value.mean_time if isinstance(value, Life) else value
+    return value.mean if isinstance(value, Life) else value
 
 
 def typed(value):

@@ -209,5 +209,5 @@ def test_the_unit_of_a_written_repair_distribution_can_be_chosen(tmp_path):
     file.write_text(pump("Repair", "lognormal: median=8, sigma=0.5", life="MTBF (year)"))
     (note,) = (note for note in relcore.read(file).notes if note.code == "unit-assumed")
     (in_days,) = (choice for choice in note.choices if choice.label == "day")
-    repair = relcore.load(file, **in_days.options).part("pump").repair
+    repair = relcore.read(file, **in_days.options).model.part("pump").repair
     assert (repair.median, repair.sigma) == pytest.approx((8 / 365, 0.5))
