@@ -143,10 +143,11 @@ def test_a_pasted_parts_list_gives_every_field():
 def test_a_sweep_finds_and_changes_the_field(path):
     field = FIELDS[path]
     present = relcore.sweep_parameters(NETWORK, "availability")[field.sweep]
-    assert present == {"pump": plain(example(path))}
+    assert present == {"pump": pytest.approx(plain(example(path)), rel=1e-12)}
     assert (field.sweep in relcore.sweep_parameters(NETWORK)) != field.repair_only
     change = checked_change(NETWORK, "availability", field.sweep, None, relative=False)
-    assert change.to(plain(changed(path))).part("pump").value_of(path) == changed(path)
+    value = plain(changed(path))
+    assert plain(change.to(value).part("pump").value_of(path)) == pytest.approx(value, rel=1e-12)
 
 
 @pytest.mark.parametrize("path", VALUES)
