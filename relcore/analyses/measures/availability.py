@@ -73,7 +73,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         if adding != "copy" or not _has_independent_single_units(network):
             return super().gains(network, parts, adding, time, engine, request)
         (importance,) = self.importance(network, engine, request)
-        expanded, rows = _expanded_parts(network), []
+        expanded, rows = expand(network).parts_by_name, []
         for part in importance.components:
             p, q = _long_run_probabilities(expanded[part.id])
             gain = scaled(part._estimate("birnbaum"), p * q)
@@ -106,7 +106,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         ]
         if not (network.is_repairable or any(alternative.repair for alternative in alternatives)):
             return None
-        parts = _expanded_parts(network)
+        parts = expand(network).parts_by_name
         repaired_units = sum(
             (part.count + len(part.spares)) * copies.get(name, 1)
             for name, part in parts.items()
@@ -133,14 +133,9 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         return (up.value, down.value) if up and down else None
 
 
-def _expanded_parts(network: Network) -> dict[str, ExpandedPart]:
-    expansion = expand(network)
-    return dict(zip(expansion.graph.part_names, expansion.parts, strict=True))
-
-
 def _has_independent_single_units(network: Network) -> bool:
     """Crews, idling, common causes and proof tests make parts depend on each other."""
-    parts = _expanded_parts(network)
+    parts = expand(network).parts_by_name
     if network.crews or network.idle_when_down or parts.keys() != network.parts.keys():
         return False
     return not any(part.tests or part.count > 1 or part.spares for part in parts.values())
