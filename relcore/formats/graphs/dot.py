@@ -57,7 +57,7 @@ class _Subgraph(NamedTuple):
 
 
 def parse(text: str, draft: FileDraft) -> FileGraph:
-    parser = _Parser(text)
+    parser = _DotParser(text)
     parser.read_graph()
     graph, hidden = parser.graph, 0
     for key, node in graph.nodes.items():
@@ -146,7 +146,7 @@ def _end_of_markup(text: str, start: int) -> int:
     return len(text)
 
 
-class _Parser:
+class _DotParser:
     """Recursive descent over the DOT grammar, to a bounded depth."""
 
     def __init__(self, text: str) -> None:

@@ -78,7 +78,7 @@ def read(source: Any, *, is_calculated: bool) -> Worksheet:
     sheet = Worksheet(source.sheet_state != "visible")
     struck_fonts = {number for number, font in enumerate(source.parent._fonts) if font.strike}
 
-    class Parser(WorkSheetParser):  # type: ignore[misc]
+    class CellParser(WorkSheetParser):  # type: ignore[misc]
         def parse_cell(self, element: Element) -> tuple[int, Any]:
             cell = ReadOnlyCell(source, **super().parse_cell(element))
             if cell.value is not None and cell.style_array.fontId in struck_fonts:
@@ -94,7 +94,7 @@ def read(source: Any, *, is_calculated: bool) -> Worksheet:
             return cell.column, _shown(cell, sheet)
 
     with source._get_source() as xml:
-        parser = Parser(xml, source._shared_strings, data_only=True)
+        parser = CellParser(xml, source._shared_strings, data_only=True)
         for number, cells in parser.parse():
             if filled := {column: value for column, value in cells if value != ""}:
                 sheet.rows[number] = filled
