@@ -49,22 +49,26 @@ def entries(section):
 
 def members(kind):
     """The public methods and properties that a class has from relcore, by name."""
-    found = {}
+    by_name = {}
     for base in reversed(kind.__mro__):
         if base.__module__.startswith("relcore"):
             for name, member in vars(base).items():
                 if isinstance(member, property | cached_property):
-                    found[name] = member
+                    by_name[name] = member
                 elif inspect.isfunction(member) or isinstance(member, classmethod | staticmethod):
-                    found[name] = getattr(kind, name)
-    return {name: member for name, member in sorted(found.items()) if not name.startswith("_")}
+                    by_name[name] = getattr(kind, name)
+    return {name: member for name, member in sorted(by_name.items()) if not name.startswith("_")}
 
 
 def signature(name, item):
-    """A call with its defaults. The types are in the docstring."""
-    found = inspect.signature(item)
-    bare = [p.replace(annotation=p.empty) for p in found.parameters.values() if p.name != "self"]
-    call = f"{name}{found.replace(parameters=bare, return_annotation=found.empty)}"
+    """A call with its public parameters and their defaults. The types are in the docstring."""
+    declared = inspect.signature(item)
+    bare = [
+        parameter.replace(annotation=parameter.empty)
+        for parameter in declared.parameters.values()
+        if parameter.name != "self" and not parameter.name.startswith("_")
+    ]
+    call = f"{name}{declared.replace(parameters=bare, return_annotation=declared.empty)}"
     return _code(textwrap.fill(call, 96, subsequent_indent="    "))
 
 

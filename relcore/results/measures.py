@@ -19,8 +19,7 @@ MeasureName = Literal["reliability", "availability"]
 class Figure:
     """One number that a measure gives, such as the MTTF, and how to read it from any result.
 
-    The methods take a result, or a point or row of one. They return None where it does not have
-    what is asked for.
+    A method returns None if the result that it is given does not have what is asked for.
 
     Attributes
     ----------
@@ -57,28 +56,64 @@ class Figure:
     digits: int = 7
 
     def unit(self, time_unit: str) -> str:
-        """Its unit, such as "h" or "per h". It is empty if it has none, or `time_unit` is empty."""
+        """Its unit, such as "h" or "per h". It is empty if it has none, or `time_unit` is empty.
+
+        Parameters
+        ----------
+        time_unit : str
+            The model's unit of time.
+        """
         units = {"time": time_unit, "rate": time_unit and f"per {time_unit}"}
         return units.get(self.quantity, "")
 
     def value(self, record: object) -> Estimate | None:
-        """The figure itself. For an `Availability`, it is that of the long run."""
+        """The figure itself. For an `Availability`, it is that of the long run.
+
+        Parameters
+        ----------
+        record : object
+            A result, or a point or row of one.
+        """
         return _estimate(record, self.key)
 
     def complement(self, record: object) -> Estimate | None:
-        """1 minus the figure, computed directly, as `format_estimate` takes it."""
+        """1 minus the figure, computed directly, as `format_estimate` takes it.
+
+        Parameters
+        ----------
+        record : object
+            A result, or a point or row of one.
+        """
         return _estimate(record, self.complement_key) if self.complement_key else None
 
     def difference(self, design: object) -> Estimate | None:
-        """The figure of a design in a `Comparison`, less that of the first design."""
+        """The figure of a design in a `Comparison`, less that of the first design.
+
+        Parameters
+        ----------
+        design : object
+            One of the comparison's `designs`.
+        """
         return self._change(design, "difference")
 
     def gain(self, part: object) -> Estimate | None:
-        """How much the figure rises, for a part in `Gains`. It is negative if the figure falls."""
+        """How much the figure rises, for a part in `Gains`. It is negative if the figure falls.
+
+        Parameters
+        ----------
+        part : object
+            One of the `components` of the gains.
+        """
         return self._change(part, "gain")
 
     def band(self, record: object) -> Band | None:
-        """The uncertainty that the parts' data leave in the figure, if that was asked for."""
+        """The uncertainty that the parts' data leave in the figure, if that was asked for.
+
+        Parameters
+        ----------
+        record : object
+            A result, or a point or row of one.
+        """
         # The probability of success has its band under the plain name.
         is_success = self.complement_key is not None and self.better == "higher"
         band: Band | None = _field(
@@ -146,15 +181,23 @@ class Measure:
         return next(figure for figure in self.figures if figure.better == "lower")
 
     def figure(self, key: str) -> Figure:
-        """The figure that has this key. Any other key raises `KeyError`."""
+        """The figure that has this key. Any other key raises `KeyError`.
+
+        Parameters
+        ----------
+        key : str
+        """
         return {figure.key: figure for figure in self.figures}[key]
 
     @staticmethod
     def of(result: Any) -> "Measure":
         """The measure of a result.
 
-        It takes a `Result`, `Availability`, `Importance`, `Gains`, `Sweep`, `Comparison`,
-        `Allocation` or `AllocatedDesign`.
+        Parameters
+        ----------
+        result : object
+            A `Result`, `Availability`, `Importance`, `Gains`, `Sweep`, `Comparison`, `Allocation`
+            or `AllocatedDesign`.
         """
         measure: Measure = result._measure
         return measure

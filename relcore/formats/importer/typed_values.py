@@ -53,8 +53,9 @@ def parse_number(text: str, quantity: Quantity = "", time_unit: str = "") -> flo
     ----------
     text : str
         With a decimal point or comma, thousands separators, a power of ten or a unit.
-    quantity : {"", "time", "rate", "probability"}
-        What it measures, which says what units it may have. A pure number may be a percentage.
+    quantity : {"", "time", "log time", "rate", "probability"}
+        What it measures, which decides the units that it may have. A pure number may be a
+        percentage. The logarithm of a time has no unit.
     time_unit : str, optional
         The unit to which a time or a rate is converted; hours if there is none.
 
