@@ -1,11 +1,13 @@
 """Input widgets that follow the model's values, or keep their value from page to page."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from dashboard.formatting import digits, escaping
+
+Option = TypeVar("Option", bound=str)
 
 
 def synced(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
@@ -44,7 +46,7 @@ def reset_input(name: str) -> None:
     st.session_state[name] = serial + 1, value
 
 
-def choice(label: str, options: Mapping[str, str] | Sequence[str], *, key: str) -> str:
+def choice(label: str, options: Mapping[Option, str] | Sequence[Option], *, key: str) -> Option:
     """A row of buttons, one of which is always chosen. A mapping's values are the labels."""
     labels = options if isinstance(options, Mapping) else {option: option for option in options}
     first = next(iter(labels))

@@ -1,4 +1,4 @@
-"""Every model through every public function that takes one, with engine value of engine option."""
+"""Every model through every public function that takes one, with each value of each option."""
 
 import inspect
 import math
@@ -37,7 +37,7 @@ ANALYSES = [
 
 @cache
 def values_for(model):
-    """By its name, a value for engine argument that an analysis needs, or that keeps it quick."""
+    """By its name, a value for each argument that an analysis needs, or that keeps it quick."""
     time = time_of(model)
     return {
         **dict.fromkeys(MODEL_ARGUMENTS, model),
@@ -69,7 +69,7 @@ def call(function, model, options):
 
 
 def own_cases(function, model, options):
-    """The arguments whose values depend on the model, or that exclude engine other."""
+    """The arguments whose values depend on the model, or that exclude each other."""
     if function is relcore.sweep:
         sweeps = list(_sweeps(model, options))
         return sweeps if options.get("engine") == "auto" and len(options) == 2 else sweeps[:1]

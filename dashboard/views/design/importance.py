@@ -19,9 +19,10 @@ from dashboard.views.design import cut_sets as cut_sets_view
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice
+from relcore import Grouping
 
 _HEIGHT = 262
-_LEVELS = {"part": "By part", "subsystem": "By subsystem"}
+_LEVELS: dict[Grouping, str] = {"part": "By part", "subsystem": "By subsystem"}
 # Importance over time takes about as long as this many analyses at one time.
 _OVER_TIME_RUNS = 10
 

@@ -210,8 +210,8 @@ def compare_engines(
     >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
     >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
     >>> network = Network(links=links, sources=["s"], sinks=["t"])
-    >>> found = relcore.compare_engines(network, engines=["exact", "states"])
-    >>> [round(run.point.reliability.value, 6) for run in found.runs]
+    >>> comparison = relcore.compare_engines(network, engines=["exact", "states"])
+    >>> [round(run.point.reliability.value, 6) for run in comparison.runs]
     [0.891, 0.891]
     """
     network = arguments.checked_network(network, "Comparing engines", method="traces")

@@ -146,8 +146,8 @@ def variance_ratios(
     >>> ends = {"A": "sm", "B": "mt", "C": "mt"}
     >>> links = [Link(a, b, Fixed(0.9), id=name) for name, (a, b) in ends.items()]
     >>> network = Network(links=links, sources=["s"], sinks=["t"])
-    >>> found = relcore.variance_ratios(network, q=0.1, cut_rules=["first"], seed=1)
-    >>> [(point.engine, point.exact > 1000) for point in found.points]
+    >>> ratios = relcore.variance_ratios(network, q=0.1, cut_rules=["first"], seed=1)
+    >>> [(point.engine, point.exact > 1000) for point in ratios.points]
     [('rare-event', True), ('hazard', True)]
     """
     network = arguments.checked_network(network, "Comparing variances", method="traces")

@@ -94,8 +94,8 @@ def compare(
     --------
     >>> pump = relcore.Link("s", "t", relcore.Fixed(0.9), id="pump")
     >>> one = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
-    >>> found = relcore.compare({"one": one, "two": relcore.duplicate(one, "pump")})
-    >>> round(found.designs[1].reliability_difference.value, 9)
+    >>> comparison = relcore.compare({"one": one, "two": relcore.duplicate(one, "pump")})
+    >>> round(comparison.designs[1].reliability_difference.value, 9)
     0.09
     """
     designs = checked_designs(designs)

@@ -101,7 +101,8 @@ def _choose_options(request: AnalysisRequest, key: str) -> dict[str, Any]:
     if not text.strip():
         return options | {"budget": math.inf}
     is_probability = goal == "target" and main.quantity == "probability"
-    return options | {goal: lives.parse_number(text, label, "probability" * is_probability)}
+    number = lives.parse_number(text, label, "probability" if is_probability else "")
+    return options | {goal: number}
 
 
 def _shown(allocation: Allocation, question: object) -> AllocatedDesign:
