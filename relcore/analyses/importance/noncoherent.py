@@ -57,9 +57,8 @@ def with_repair(tree: Network, engine: str, request: Request) -> ConditionalProb
     system, time = ExactSystem(tree), next(iter(request.times.tolist()), None)
     with only_exactly(engine):
         given_each = partial(_given_each_event, system, request.work)
-        _, top, rows = UnitFigures(tree, request.work, given_each, 4 * system.lives.size).found(
-            time
-        )
+        figures = UnitFigures(tree, request.work, given_each, 4 * system.lives.size)
+        _, top, rows = figures.evaluate(time)
     notes = notes_with_repair(tree, request.times)
     return replace(
         _from_rows(system, request, np.array([top]), rows, notes),

@@ -98,7 +98,8 @@ def _cut_set_failed(network: Network, request: Request) -> Floats | None:
     graph, time = expand(network).graph, next(iter(request.times.tolist()), None)
     by_part = partial(cut_set_failure_probabilities, graph, request.work)
     try:
-        *_, failed = UnitFigures(network, request.work, by_part, len(graph.part_names)).found(time)
+        figures = UnitFigures(network, request.work, by_part, len(graph.part_names))
+        *_, failed = figures.evaluate(time)
     except (Declined, LimitError):
         return None
     return failed[:, None]

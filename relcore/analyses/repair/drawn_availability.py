@@ -25,7 +25,7 @@ _LONGEST_MEAN = 1e300  # A drawn mean can overflow.
 
 def drawn_availability(result: Availability, draws: Draws, request: Request) -> DrawnFigures:
     if result.steady.unavailability is None:
-        raise LimitError("it is for the long run, which was not found.")
+        raise LimitError("it needs the long-run availability, which is not given.")
     try:
         up, down = _from_means(draws, request)
     except Declined:

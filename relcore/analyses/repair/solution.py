@@ -34,7 +34,7 @@ _MTTFF_INFINITE = Note(
 def solve_with_repair(
     network: Network, engine: str, request: Request, *, long_run: bool, first_outage: bool = False
 ) -> Availability:
-    """The figures at the request's times, and those others that are asked for."""
+    """The figures at the request's times, with the long run and first outage if asked for."""
     has_times = request.times.size > 0
     is_wanted: dict[Group, bool] = {
         "steady": long_run,

@@ -1,1 +1,1 @@
-"""Methods for repaired systems. `contract` is their one signature."""
+"""Methods for repaired systems. `contract` defines the signature that they share."""

@@ -23,7 +23,7 @@ from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
 from relcore.structure.guaranteed_bounds import refine_bounds
 
-_SHARES_ONLY = Note(
+_AVAILABILITY_ONLY = Note(
     "'bounds' gives the availability and the unavailability. 'auto' simulates the other figures.",
     "figure-not-given",
     option="engine",
@@ -60,7 +60,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
     pairs: Iterator[tuple[Estimate, Estimate]] = (
         (between(*row[:2]), between(*row[2:])) for row in zip(*bracket, strict=True)
     )
-    notes = [_SHARES_ONLY]
+    notes = [_AVAILABILITY_ONLY]
     if (widest := bracket.relative_width.max()) > request.precision:
         text = f"The bounds {bounds.width_reached(widest, request.precision)}"
         notes.append(Note(text, "precision-not-reached", option="precision"))

@@ -2,8 +2,8 @@
 
 `solve(network, request, wanted) -> Findings` gives those of the `wanted` groups of figures that the
 method can. A group that it cannot give is left out, with the reason in `declined`, and the next
-method is asked for it. A method never raises an error for size. It does not test for features
-either, since it is given only models that its entry in the registry takes.
+method is asked for it. A method never raises an error because a model is too large. It need not
+test for features, since it is given only models that its entry in the registry takes.
 """
 
 from collections.abc import Collection, Mapping
@@ -30,12 +30,13 @@ class OverTime:
 
 @dataclass(frozen=True)
 class PartShares:
-    """What one part does to the system: at the request's one time, or with none in the long run.
+    """One part's importance at the request's one time, or in the long run if it has no time.
 
     The part is critical while the system would be up with it and down without it.
     `downtime_share` is P(critical and the part is down) / U, and `outage_share` is the share of
     the system's outages that begin with this part's failure. `if_failed` and `if_perfect` are the
-    probabilities that the other parts, as they are, leave the system down without and with it.
+    probabilities that the other parts, as they are, leave the system down if this part has failed,
+    and if it works.
     """
 
     birnbaum: Estimate
@@ -49,8 +50,8 @@ class PartShares:
 class Findings:
     """Tuples over times follow `request.times`, and `importance` is by part number.
 
-    `first_outage` has the probabilities of no outage and of some by each time. An `mttff` that is
-    known to be infinite is an infinite Estimate.
+    `first_outage` has the probabilities of no outage, and of at least one, by each time. An `mttff`
+    that is known to be infinite is an infinite Estimate.
     """
 
     steady: SteadyState | None = None

@@ -44,7 +44,7 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
     with only_exactly(engine):
         system = UnitFigures(network, request.work)
         if "steady" in wanted:
-            up, down, _ = system.found(None)
+            up, down, _ = system.evaluate(None)
             findings = replace(
                 findings, steady=SteadyState(Estimate.exactly(up), Estimate.exactly(down))
             )

@@ -16,7 +16,8 @@ from relcore.structure.expansion.rounded_intervals import rounding_of, with_time
 
 # A time is on a test if it is within both these shares: of that time, and of the test's interval.
 _ROUNDING, _MOST_OF_INTERVAL = 1e-11, 1e-4
-# A later test of a rounded schedule moves a time by at most this share, which changes no figure.
+# Where an interval was rounded, a time is moved onto a test only by less than this share of the
+# time. So small a shift changes no figure.
 _MOST_SHIFT = 1e-6
 # The exact method takes times within `SAME_TIME` of a test as the test's own. The step after a test
 # is inside that distance, so that an unavailability of 0 stays 0, and the step before is outside.
@@ -49,7 +50,7 @@ def sides(network: Network, times: Floats) -> Sides:
 
 
 def _schedules(network: Network) -> set[tuple[ProofTest, ProofTest]]:
-    """Each schedule as a user may count it, and as the methods have it.
+    """Pairs of a schedule of tests as it was stated, and as the methods use it.
 
     The two differ where an interval such as 0.08333333 was taken to be 1/12.
     """
@@ -61,7 +62,7 @@ def _schedules(network: Network) -> set[tuple[ProofTest, ProofTest]]:
 
 
 def _falls_on(test: ProofTest, times: Floats) -> tuple[Flags, Floats]:
-    """Whether each time is that of a test, and the number of intervals from the first to that."""
+    """Whether each time is that of a test, and how many intervals follow the first test until it."""
     with np.errstate(over="ignore"):
         passed = np.maximum(np.round((times - test.start) / test.interval), 0)
     distance = abs(test.start + test.interval * passed - times)

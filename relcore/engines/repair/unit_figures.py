@@ -1,7 +1,7 @@
 """Any probability that follows from independent units' states, when the units are repaired.
 
 Such a figure is linear in each unit's state, as the availability is. So the availability's own
-method follows it over time, and averages it over the sawtooth of proof tests.
+method follows it over time, and averages it over the period of the proof tests.
 """
 
 from collections.abc import Callable
@@ -17,9 +17,10 @@ from relcore.work import Work
 
 
 class UnitFigures(IndependentSystem):
-    """A system whose figures are A, U, no outages, and then the `rows` that `more`(p, q) gives.
+    """A system whose figures are A, U, a row of zeros for the outages, and then further rows.
 
-    It raises `Declined` if the units are not independent.
+    `more(p, q)` gives those, and `rows` is their number. It raises `Declined` if the units are not
+    independent.
     """
 
     def __init__(
@@ -44,8 +45,8 @@ class UnitFigures(IndependentSystem):
     def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
         return np.empty(0), np.empty(0), np.empty((len(self.kinds), 0), dtype=bool)
 
-    def found(self, time: float | None) -> tuple[float, float, Floats]:
-        """A, U and the further rows at `time`, or with none in the long run."""
+    def evaluate(self, time: float | None) -> tuple[float, float, Floats]:
+        """A, U and the further rows at `time`, or in the long run if that is None."""
         if time is None:
             figures = long_run.averages(self, shares=False)
         else:

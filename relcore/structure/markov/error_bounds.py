@@ -102,7 +102,7 @@ class TruncatedChain:
         return BoundedValues(values, scales, error, float(totals[:, 2].sum()))
 
     def mttff(self) -> BoundedValues:
-        """The mean time to the first outage: 1 / the outage rate, if each restarts the chain."""
+        """The mean time to the first outage: 1 / the outage rate of a chain that then restarts."""
         outages = self._stationary @ self.space.outage_rates
         truncated = self._stationary @ self.space.truncated_rates
         with np.errstate(all="ignore"):

@@ -118,7 +118,7 @@ def time_since_last(first: float, period: float, times: Floats) -> Floats:
 
 @lru_cache(maxsize=4096)
 def period_ratio(period: float, other: float) -> Fraction | None:
-    """`period` / `other` as a fraction, or None if it is no simple fraction.
+    """`period` / `other` as a fraction, or None if it is not a simple one.
 
     Two schedules with such periods meet at all relative phases equally often.
     """

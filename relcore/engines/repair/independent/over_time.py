@@ -37,8 +37,8 @@ from relcore.wording import quoted_list
 
 # The relative error allowed in an integral.
 _TOLERANCE = 1e-7
-# The relative error of a unit that is solved numerically, and the most error that leaves six
-# correct digits.
+# The relative error of a unit that is solved numerically, and the largest error that still leaves
+# six correct digits.
 _UNIT_ERROR, _SIX_DIGITS = 1e-8, 5e-6
 _STAGE = "Following each part over time"
 

@@ -297,7 +297,7 @@ class TestedRenewal(_ProofTested):
         return self.settling_time < math.inf
 
     def _first_life(self, last: Floats, times: Floats) -> Floats:
-        """What the first life adds to the state: it goes on, or has ended since the `last` test."""
+        """The first life's terms of the state: it still lasts, or ended since the `last` test."""
         delay = self._cycles.cycle.life.delay
         hidden = self._first.integrals(last - delay, times - delay)
         intensity = self._averaged_first(times - delay) if delay else self.life.density(times)

@@ -240,7 +240,7 @@ class AlternatingRenewal(ComponentProcess):
         return state
 
     def _working(self, times: Floats) -> Floats:
-        """p, computed directly: the first life goes on, or a later cycle is in its life."""
+        """p, computed directly: the first life, or that of a later cycle, is under way."""
         cycle = self._cycle
         since = times - cycle.delay
         p = self.life.probabilities(times)[0] + self._w.convolved(cycle.working, since - self._lag)

@@ -47,7 +47,7 @@ _EPISODES_TO_SEE = 4.0
 # The same for n branches that begin while a short-lived unit runs among spares. Few of them lead to
 # that unit's own failure.
 _BRANCHES_TO_SEE = 1000.0
-# The youngest ages of a unit, at which fewer branches than this begin, count as missed.
+# The start of a unit's life counts as missed, up to the age by which this many branches begin.
 _BRANCHES_WHILE_YOUNG = 30
 # The importance function uses this many of the likeliest cut sets, and any others that have at
 # least this share.

@@ -71,8 +71,8 @@ _START, _FOR_ANY_TIME, _FOR_FURTHER = CELL_COLUMNS = range(3)
 # are divided by 1 + the number of further failures, because each of those multiplies the weights
 # again.
 _ANY_TIME, _ANY_CELL = 0.3, 0.05
-# The second share where there is a queue, which makes it hard to tell when a unit has failed that
-# is down at a given time.
+# The second share where there is a queue, because a unit that is down at a given time may then have
+# failed much earlier.
 _ANY_CELL_WITH_QUEUE = 0.2
 # If the queue may make a branch last longer, this share of its failures comes in that extra time.
 _DURING_WAIT = 0.2

@@ -32,7 +32,8 @@ from relcore.numerics.interval_arithmetic import clipped, complement, correlated
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 
-# If the budget allows fewer histories up to the first outage, its mean is found from the rate.
+# If the budget allows fewer histories than this to reach their first outage, the mean time to it is
+# found from the long-run rate of outages.
 _FEWEST_FIRST_OUTAGES = 400
 _UNDEFINED_SHARE = Estimate(math.nan, 0.0, 1.0)
 _NO_OUTAGE = Note(

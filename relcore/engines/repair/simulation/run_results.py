@@ -32,20 +32,21 @@ _ENOUGH_SIZE, _ENOUGH_SHARE = 400, 0.1
 _MOST_MISSED = 0.005
 # Below this size, a run says little about a figure.
 _SMALL_SIZE = 10
-# The weights of a biased run are skewed. Its upper bound holds with this size, or this share of its
-# trials.
+# The weights of a biased run are skewed. Its upper bound is trusted from this size on, or from this
+# share of its trials.
 _TRUSTED_SIZE, _TRUSTED_SHARE = 50, 0.25
 # Below that, the bound is this many times the larger of its own and of the cut sets' estimate.
 _CAUTION = 10
 
-# The last time of a window is less than this many times its first, unless that would make too many.
+# The last time of a window is less than this many times its first, unless that would make more than
+# this many windows.
 _WINDOW_RATIO, _MOST_WINDOWS = 4.0, 16
 # The state at a time gets a biased run if fewer trials than this were down then.
 _ENOUGH_DOWN = 100
 # Those runs share a whole budget if the mean unavailability is below this. Otherwise they share as
 # many steps as the plain run took.
 _RARE = 5e-4
-# Each of them needs the steps of this many plain histories.
+# Each such run needs the steps of this many plain histories.
 _HISTORIES_FOR_A_POINT = 100
 _MOST_POINTS = 256
 _OVER_TIME = "the figures over time"

@@ -58,12 +58,12 @@ _PRECISION, _USUAL_TRIALS = 0.03, 10_000
 # It has spent these shares of its budget by the end of each round. Only the last round stops early,
 # when the earlier ones have measured the variance.
 _ROUNDS = (0.01, 0.05, 1)
-# A history has as many branches as take this many times its own steps.
+# The branches of a history should together take this many times the history's own steps.
 _STEPS_IN_BRANCHES = 4
 _PILOT_BRANCHES, _MOST_BRANCHES = 4, 512
 # The number of branches should leave room in the budget for this many histories.
 _MANY_HISTORIES = 1000
-# A biased run does not stop before this many, which its interval needs.
+# A biased run does not stop before this many histories, which its interval needs.
 _ENOUGH_HISTORIES = 400
 
 
@@ -373,7 +373,10 @@ def run_biased(
 def _branch_count(
     model: SimulationModel, settings: RunSettings, request: Request, steps: float
 ) -> int:
-    """The branches of one history: enough to be worth its cost, but leaving many histories."""
+    """The number of branches of a history: enough to justify its cost, but not too many.
+
+    The `steps` must still be enough for many histories.
+    """
     first = run_pilot(model, replace(settings, branches=_PILOT_BRANCHES), request, _FEWEST_TRIALS)
     history_steps = max(first.steps - first.branch_steps, 1) / first.trials
     in_branches = min(
