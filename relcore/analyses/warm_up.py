@@ -67,5 +67,6 @@ def warm_up() -> None:
     for engine in engines_for(small):
         analyze(complete("abcde"), engine.name, times=[0.1], trials=2000)
     for engine in engines_for(line):
-        # Only the automatic engines take a line that is too long to be interpreted.
+        # A short line would be interpreted and not compiled. Only the automatic engines take a long
+        # one.
         analyze(line if engine.automatic else replace(line, n=5), engine.name, times=1, trials=2000)

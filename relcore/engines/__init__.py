@@ -1,1 +1,1 @@
-"""One file or folder an engine; `registry` declares them and `contract` is their signature."""
+"""The engines. `registry` declares them, and `contract` defines the signature that they share."""

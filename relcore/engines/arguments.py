@@ -25,7 +25,7 @@ def checked_network(
     method: str | None = "other",
     measure: Measure | None = None,
 ) -> Network:
-    """The gate that every analysis of a network passes. A fault tree is a network too.
+    """The checks that every analysis of a network begins with. A fault tree is a network too.
 
     Most analyses mean something only for a `coherent` one. `method` names the analysis's entry in
     the registry, and a model with a feature that the entry does not take is refused. An analysis

@@ -27,8 +27,8 @@ from relcore.wording import format_list, quoted_list
 # A time goes to the engines for rare events if its interval is wider than this, relative to the
 # smaller of R and 1-R.
 _WIDE = 0.1
-# It does not if that probability is above _COMMON, since more trials are then the remedy. Once its
-# relative width is below _NARROW, no further engine is tried.
+# A time does not go there if that probability is above _COMMON, since more trials are then enough.
+# Once an interval's relative width is below _NARROW, no further engine is tried.
 _COMMON, _NARROW = 0.15, 0.002
 _TIMES_IN_NOTE = 4
 
@@ -52,7 +52,7 @@ def solve(model: Model, request: Request) -> Solution:
     crude = dispatch.solve(last_resort, model, request)
     best = {point.time: replace(point, engine=last_resort.name) for point in crude.points}
     wide = [time for time, point in best.items() if _is_wide(point)]
-    # The mission time comes first, and then those that are known least.
+    # The mission time comes first, and then those with the least precise results.
     wide.sort(key=lambda time: (time != model.mission_time, -_relative_width(best[time])))
     notes: list[Note] = []
     engines = dispatch.automatic(model, "rare-failures")

@@ -42,7 +42,8 @@ _MTTF_UNCONDITIONAL_NODES = 2_000_000
 MTTF_NODES = ContextVar("MTTF_NODES", default=30_000_000)
 _MODEST_UNCONDITIONAL_NODES, _MODEST_NODES = 6_000_000, 30_000_000
 _MTTF_TIMES = 40
-_QUADRATURE_SHARE = 0.02  # Of the precision asked.
+# The tolerance of the MTTF's quadrature, as a share of the precision that was asked for.
+_QUADRATURE_SHARE = 0.02
 _STOPPED = Note("The work was stopped early. These bounds are still valid.", "stopped-early")
 
 

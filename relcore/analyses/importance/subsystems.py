@@ -1,4 +1,4 @@
-"""The importance of element subsystem block as a whole.
+"""The importance of each subsystem block as a whole.
 
 Two dummy parts, called probes, are added to every block. One is in series with it and never fails,
 so its importance gives the effect of the block's failure. The other is in parallel and never works,

@@ -114,7 +114,8 @@ class Evaluator(ABC):
         """The engine for a sweep, and whether to solve several values at once.
 
         `networks` are the designs that may be hardest to solve. A simulation shares its own trials
-        among the threads, so only an engine that is sure to be exact gains by the second answer.
+        among the threads, so solving several values at once helps only an engine that is sure to be
+        exact.
         """
         return engine, False
 
@@ -177,7 +178,7 @@ class Evaluator(ABC):
         engine: EngineName,
         request: Request,
     ) -> GainRows:
-        """What a "copy" or a "spare" of each of `parts` gains. This solves one design a part."""
+        """What a "copy" or a "spare" of each of `parts` gains. This solves one design for each."""
         # A large network takes much memory, so each one is made only when it is to be solved.
         networks = chain([network], (ADDITIONS[adding](network, part) for part in parts))
         designs = self.evaluate_designs(networks, 1 + len(parts), time, engine, request)

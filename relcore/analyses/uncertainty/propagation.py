@@ -141,8 +141,8 @@ def _bias_correction(draws: Draws, values: Floats) -> Floats:
     """How far the band of each column of `values` must move, in standard deviations.
 
     With several fitted lives, their skewness puts the system's estimate on one side of the truth,
-    and puts its draws as far again from the estimate. Efron's bias correction removes both shifts.
-    An error factor states a belief and not an estimate, so it needs no correction.
+    and shifts its draws from the estimate by the same amount. Efron's bias correction removes both
+    shifts. An error factor states a belief and not an estimate, so it needs no correction.
     """
     if len(draws.by_life) < 2 or not all(life.data for life in draws.by_life):
         return np.zeros(values.shape[1])

@@ -140,7 +140,7 @@ def _improvable_parts(network: Network) -> tuple[list[str], list[Note]]:
 def _ranking(evaluator: Evaluator) -> Callable[[Any], tuple[Any, ...]]:
     """The sort key that puts the largest improvement first.
 
-    Gains are rounded, so that parts that are alike stand in the order of their ids.
+    Gains are rounded, so that parts that are alike are listed in the order of their ids.
     """
     figures = [(evaluator.measure.figure(key), n) for key, n in evaluator.ranking_digits.items()]
 

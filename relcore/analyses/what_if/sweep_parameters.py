@@ -113,7 +113,7 @@ def sweep_parameters(
 
 
 def _life_parameters(life: Life) -> dict[str, float]:
-    """The parameters of the life's form. With only one, those of all the family's forms."""
+    """The life's parameters. If it has only one, also its equivalents, such as rate and mean."""
     if len(life.form.names) == 1:
         return dict(life._equivalents())
     return {p.name: getattr(life, p.name) or 0.0 for p in life.form.parameters}

@@ -22,7 +22,8 @@ from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 
 _MOST_TRIALS_UNBINNED = 100_000
-_BITS_DROPPED = 40  # Of a double's 52, which leaves bins one part in 4,096 wide.
+# Dropping this many of a float's 52 bits of mantissa leaves bins of a relative width of 1/4,096.
+_BITS_DROPPED = 40
 _FEW_BINS = 50_000
 _VERY_SKEWED = 0.25
 _NO_NORMAL_INTERVAL = Note(
@@ -118,7 +119,7 @@ def _mean(moments: Moments, request: Request) -> tuple[Estimate | None, list[Not
 
 @dataclass(frozen=True)
 class SampledCurve:
-    """A sampled life distribution: `failed_by[i]` lives were over by `ends[i]`."""
+    """A sampled life distribution: `failed_by[i]` lives had ended by `ends[i]`."""
 
     ends: Floats
     failed_by: Ints
@@ -146,13 +147,13 @@ class SampledCurve:
         return confidence_intervals.share(hits, trials, self.confidence, self.method)
 
     def _bin(self, index: int) -> tuple[float, float, int, int]:
-        """Where a bin starts and ends, and how many lives were over by each."""
+        """Where a bin starts and ends, and how many lives had ended by each."""
         end, before = float(self.ends[index]), int(self.failed_by[index - 1]) if index else 0
         width = math.ulp(end) * _rounding(self.trials) if 0 < end < math.inf else 0.0
         return end - width, end, before, int(self.failed_by[index])
 
     def _failed(self, time: float) -> int:
-        """The lives over by `time`, taking those in a bin as evenly spread."""
+        """The number of lives that ended by `time`, if those in a bin are evenly spread."""
         index = int(np.searchsorted(self.ends, time, side="right"))
         if index == self.ends.size:
             return self.trials
@@ -189,7 +190,7 @@ class SampledCurve:
         )
 
     def hazard_rates(self, times: Floats) -> list[Estimate]:
-        """Failures over time at risk, in a window that narrows as the trials grow."""
+        """Failures divided by the time at risk, in a window that narrows as the trials grow."""
         first, last = self._failed(0.0), self._failed(np.finfo(float).max)
         quartiles = [self._ranked(first + 1 + (last - first) * k // 4) for k in (1, 3)]
         spread = quartiles[1] - quartiles[0] if last - first > 1 else max(times, default=0.0)

@@ -148,7 +148,7 @@ def _notes(graph: Graph, cases: list[_TimeCase]) -> Iterator[Note]:
 
 
 class HazardRatios:
-    """The variance of crude simulation over that of this estimator, for one graph and any lives.
+    """Crude simulation's variance divided by this estimator's, for one graph and any lives.
 
     An infinite ratio means that the estimator has no variance. Raises LimitError if the graph has
     too many minimal cut sets.

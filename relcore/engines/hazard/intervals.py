@@ -120,7 +120,7 @@ def _unsampled_probability(with_dropped: Moments, bounds: CutSetBounds, confiden
 def clipped(
     value: float, interval: tuple[float, float], proven_bounds: tuple[float, float]
 ) -> Estimate:
-    """The estimate as a probability. Proven bounds that the value respects cut its interval."""
+    """The estimate as a probability. Proven bounds narrow its interval if they hold its value."""
     value, (low, high) = min(max(value, 0.0), 1.0), interval
     least, most = proven_bounds[0] * (1 - _ROUNDING), proven_bounds[1] * (1 + _ROUNDING)
     if least <= value:

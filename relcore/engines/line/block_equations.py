@@ -30,13 +30,14 @@ _NODES = 24
 _RELATIVE_ERROR = 1e-11
 # Large weights are multiplied up to n times, so they need a tighter tolerance.
 _ABSOLUTE_ERROR = 1e-13
-_MOST_STORED = 1_200_000  # spans times k: 460 MB
+# The limit on the number of spans times k, at which the solution takes 460 MB.
+_MOST_STORED = 1_200_000
 _MOST_SPANS = 20_000
 
 
 @dataclass(frozen=True)
 class BlockSolution:
-    """w_1 to w_k and v_1 to v_k as Legendre series, one [weight, degree] array a span of time."""
+    """w_1 to w_k and v_1 to v_k as Legendre series, a [weight, degree] array for each time span."""
 
     edges: Floats
     series: tuple[Floats, ...]

@@ -104,7 +104,7 @@ def failure_orders(
     work = Work(progress=progress, cancel=cancel, executor=executor, threads=threads)
     with advising("paths", line, work):
         base_rate, groups = list_orders(line, work)
-    # Each group is in dictionary order already, so the first of all are among the first of each.
+    # Each group is in dictionary order already, so only its first orders can be listed.
     orders = [order for group in groups for order in _public_orders(line, base_rate, group, limit)]
     orders.sort(key=lambda order: order.units)
     return FailureOrders(orders=tuple(orders[:limit]), count=sum(len(g.units) for g in groups))

@@ -162,11 +162,11 @@ def optimize(
     most_k, notes = _largest_k(line, max_k)
     _check_size(line, most_k)
     try:
-        # Means need no tiny probabilities, which are what makes the equations slow.
+        # The means do not need very small probabilities, which would make the equations slow.
         with advising("exact", line, work):
             blocks = blocks_of(line, most_k, 1e-8, work)
     except LimitError as error:
-        advice = "That solves one k at a time. Or search up to a lower k."
+        advice = "That solves only one k at a time. You can also search up to a lower k."
         raise LimitError(f"{error} {advice}", code=error.code, option="max_k") from None
     lives, failures = block_means(line.n, range(1, most_k + 1), blocks, work)
     if not np.isfinite(lives).all():

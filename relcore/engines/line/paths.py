@@ -105,7 +105,8 @@ def _transitions(n: int, rates: list[float], work: Work) -> tuple[Ints, Ints, In
 
 
 _SUMS_A_TASK = 400_000
-_LONGEST = 800.0  # In mean durations of the slowest stage; e^-800 is below the smallest float.
+# The longest time, in mean durations of the slowest stage. e^-800 is below the smallest float.
+_LONGEST = 800.0
 
 
 class ExponentialStages:

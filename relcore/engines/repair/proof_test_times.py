@@ -62,7 +62,7 @@ def _schedules(network: Network) -> set[tuple[ProofTest, ProofTest]]:
 
 
 def _falls_on(test: ProofTest, times: Floats) -> tuple[Flags, Floats]:
-    """Whether each time is that of a test, and how many intervals follow the first test until it."""
+    """Whether each time is that of a test, and that test's number, counted from 0."""
     with np.errstate(over="ignore"):
         passed = np.maximum(np.round((times - test.start) / test.interval), 0)
     distance = abs(test.start + test.interval * passed - times)

@@ -192,8 +192,8 @@ def _jumps(added: _AddedSpare, starts: Floats) -> Floats:
     masses = [_adds_nothing(added, waited), (waited < 0) * added.switch * added.spare.jump]
     masses = [mass * added.jumps for mass in masses]
     if not extra_ageing and onset and added.spare.jump:
-        # A hot spare has a constant life. Every earlier end of the life so far now moves to the end
-        # of that.
+        # This is a hot spare with a constant life. If the life so far ends earlier, it now ends
+        # when the spare's does.
         last = np.searchsorted(old, onset * (1 - 2 * _SAME_TIME)) - 1
         failed = added.before.after(last, np.array([onset * (1 - _SAME_TIME) - old[last]]))[1]
         times[1], masses[1] = np.array([onset]), added.switch * added.spare.jump * failed

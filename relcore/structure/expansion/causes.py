@@ -106,7 +106,7 @@ def _scaled_up(life: Life, share: float) -> Life:
     """The life that lasts 1 / `share` times as long."""
     try:
         return replace(life, data=None, error_factor=None).scaled(1 / share)
-    except ModelError:  # It is longer than any number can hold.
+    except ModelError:  # The scaled life would overflow a float.
         return hazard_share(life, share)
 
 

@@ -38,7 +38,7 @@ class Reduction:
     """A smaller graph, `core`, that works exactly when the original does.
 
     The core has one source and, unless it must feed several, one other node as its sink; these
-    never fail and are no votes. Its part number i is the term `terms[i]` of `blocks`.
+    never fail and are not votes. Its part number i is the term `terms[i]` of `blocks`.
     """
 
     core: Graph
