@@ -238,8 +238,22 @@ def test_degenerate_systems_have_their_limits(links, steady, mttff):
     assert values(result.steady) == close(steady)
     assert result.mttff.value == close(mttff)
     assert result.first_outage[0][0].value == close(steady[0])
-    codes = {note.code for note in result.notes}
-    assert codes == {"no-long-run-outages", *["mttff-infinite"] * math.isinf(mttff)}
+    assert [note.code for note in result.notes] == ["no-long-run-outages"]
+
+
+@pytest.mark.parametrize(
+    ("links", "notes_of_infinity"),
+    [
+        ([*2 * [Link("s", "t", mean(100), repair=mean(10))], Link("s", "t", Fixed(0.5))], 1),
+        # This mean is about 1e356, which is finite but too large for a float.
+        (4 * [Link("s", "t", mean(1e90), repair=mean(10))], 0),
+    ],
+)
+def test_only_an_infinite_mean_time_to_the_first_outage_is_called_so(links, notes_of_infinity):
+    network = Network(links=links, sources=["s"], sinks=["t"], crews=1)
+    result = relcore.availability(network, times=[], engine="exact", first_outage=True)
+    assert result.mttff is None
+    assert [note.code for note in result.notes].count("mttff-infinite") == notes_of_infinity
 
 
 def test_progress_and_cancelling():

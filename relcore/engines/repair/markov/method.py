@@ -108,14 +108,11 @@ class _MixtureFigures(GroupFinder):
 
     def mttff(self) -> Estimate:
         if not all(system.can_go_down for system in self.mixture.systems):
-            text = "The system may never go down, so the mean time to its first outage is infinite."
-            self.notes.append(Note(text, "mttff-infinite"))
             return _exactly(math.inf)
         constants = np.array([math.inf]), np.zeros(1)
         (mean,) = self._weighted_mean(lambda chain: chain.mttff(), constants, until_outage=True)
         if math.isinf(mean):
-            text = "The mean time to the first outage is too long to be computed."
-            self.notes.append(Note(text, "mttff-infinite"))
+            raise Declined("the mean is too long to be computed")
         return _exactly(mean)
 
     def importance(self) -> tuple[PartShares, ...]:
