@@ -131,7 +131,7 @@ def test_a_row(quantity, printed, ours, why):
     )
     assert reads_as(value, ours)
     assert bool(why) != reads_as(value, printed), "A difference, and only that, has a reason."
-    if dearer := re.search(r"costs (.+)% more", why):
+    if dearer := re.search(r"costs ([\d.]+)% more", why):
         found = optimum(*re.fullmatch(BEST_K, quantity).groups())
         ratio = found.designs[int(printed) - 1].cost_rate / found.best.cost_rate
         assert reads_as(100 * (ratio - 1), dearer[1])

@@ -155,7 +155,7 @@ def minimal_cuts(
     limit : int
         The most cut sets to list.
     by : {"part", "subsystem"}
-        With "subsystem", a node that is a subsystem stands for all the parts that are its alone.
+        With "subsystem", a node that is a subsystem stands for all the parts that only it has.
     progress, cancel : optional
         See the common parameters in `help(relcore)`.
 

@@ -59,7 +59,7 @@ def test_three_trains_take_twelve_actions_and_a_cut_off_part_is_shown(page):
     assert reliability(page) == train**2
     assert canvas.ids(".stray.part") == {"B1", "B3", "B4"}
     expect(canvas.frame.locator(".legend")).to_contain_text("On no path")
-    expect(page.locator(".notes")).to_contain_text("make no difference: 'B1', 'B3', 'B4'")
+    expect(page.locator(".notes")).to_contain_text("make no difference: 'B1', 'B3' and 'B4'")
     expect(page.get_by_text("11 parts, 3 on no path").first).to_be_visible()
     assert "3 on no path" in headline(page, "engine", "detail")
 

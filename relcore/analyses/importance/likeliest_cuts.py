@@ -87,7 +87,7 @@ def likeliest_cuts(
     count : int
         How many to find, at most 1,000.
     by : {"part", "subsystem"}
-        With "subsystem", a node that is a subsystem stands for all the parts that are its alone.
+        With "subsystem", a node that is a subsystem stands for all the parts that only it has.
     measure : {"reliability", "availability"}
         With "availability" the parts are repaired, and must be independent. It is by part only.
     progress, cancel : optional

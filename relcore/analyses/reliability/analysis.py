@@ -63,8 +63,8 @@ def analyze(
     precision : float
         The width that "bounds" aims for, relative to the smaller of R and 1-R.
     uncertainty : bool
-        Adds the band that fitted lives and error factors leave on R(t) and the MTTF, at
-        `confidence`, and ranks the lives by the uncertainty that each adds.
+        Adds bands at `confidence` for the uncertainty of R(t) and the MTTF that comes from fitted
+        lives and error factors. It also ranks the lives by the uncertainty that each adds.
     draws : int
         How many times the uncertain lives are drawn for that.
     interim : callable, optional

@@ -56,7 +56,8 @@ def availability(
         False saves the work of `mttff`, and of the points' reliability and unreliability. These
         need a simulation more often than the other figures do.
     uncertainty : bool
-        Adds the band that fitted lives and error factors leave on the long-run availability.
+        Adds a band for the uncertainty of the long-run availability that comes from fitted lives
+        and error factors.
     precision, draws : optional
         As for `analyze`.
     trials, seed, confidence, progress, cancel, executor, threads : optional

@@ -79,7 +79,7 @@ def duplication_gains(
     measure : {"reliability", "availability"}
         Availability is that of the long run, with repair, and takes no `time`.
     engine : str
-        "exact", "monte-carlo", or "auto" for the first where it fits.
+        "exact", "monte-carlo", or "auto", which is exact if the model is small enough.
     trials, seed, confidence, progress, cancel, executor, threads : optional
         See the common parameters in `help(relcore)`.
 
