@@ -134,8 +134,8 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
         notes.append(Note(text, "no-hand-back", parts=spared))
     if proof_test_times.sides(network, np.fromiter(times, float)).on_test.any():
         notes.append(_ON_TEST)
-    crews = f"At most {network.crews} run" if network.crews else "Any number can run"
-    crews = "One runs" if network.crews == 1 else crews
+    crews = f"At most {network.crews} repairs run" if network.crews else "Any number can run"
+    crews = "One repair runs" if network.crews == 1 else crews
     idling = "neither age nor fail" if network.idle_when_down else "continue to age and can fail"
     text = (
         f"Repairs make a part as good as new. {crews} at a time. "
