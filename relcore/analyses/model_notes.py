@@ -88,7 +88,7 @@ def _subsystems_need_no_notes(network: Network) -> bool:
         bool(named := {str(number): life for number, life in enumerate(lives)})
         and not any(_notes_on_lives(named))
         and all(
-            module.graph.works() and not parts_on_no_path(module.graph) for module in expansions
+            module.graph.has_path and not parts_on_no_path(module.graph) for module in expansions
         )
     )
 
@@ -184,7 +184,7 @@ def _notes_on_lives(lives: Mapping[str, Life]) -> Iterator[Note]:
 
 
 def _notes_on_tree(tree: FaultTree) -> Iterator[Note]:
-    if tree.is_coherent and not expand(tree).graph.works():
+    if tree.is_coherent and not expand(tree).graph.has_path:
         text = "The house events make the top event certain, so R = 0."
         yield Note(text, "no-path", "warning", parts=[tree.top])
     inputs, used, waiting = {gate.id: gate.inputs for gate in tree.gates}, set(), [tree.top]
@@ -203,7 +203,7 @@ def _notes_on_tree(tree: FaultTree) -> Iterator[Note]:
 def _notes_on_paths(network: Network) -> Iterator[Note]:
     expansion = expand(network)
     graph = expansion.graph
-    if not graph.works():
+    if not graph.has_path:
         sinks = "every sink" if network.require == "all" else "a sink"
         text = f"There is no path from a source to {sinks} even with every part working, so R = 0."
         reached = {graph.node_names[node] for node in graph.reached()}

@@ -179,7 +179,7 @@ def _mean_life(network: Network, request: Request) -> Estimate:
         logarithmic=True,
         size=2,
     )
-    if not expansion.graph.works():
+    if not expansion.graph.has_path:
         return Estimate.exactly(0)
     # R is at most 1 before the earliest time.
     return between(max(low - tolerance * high, 0), high * (1 + tolerance) + earliest)

@@ -79,7 +79,7 @@ def list_cuts(graph: Graph, most: int, work: Work, *, effort: float = math.inf) 
     search, budget = boundary_cuts if is_plain else branching_cuts, SearchBudget(work, effort)
 
     def every_cut() -> Iterator[Cut]:
-        for cut in search(graph, budget) if graph.works() else [()]:
+        for cut in search(graph, budget) if graph.has_path else [()]:
             budget.found()
             yield cut
 

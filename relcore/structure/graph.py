@@ -200,3 +200,8 @@ class Graph:
         """Whether the system works when the parts `failed`, and no others, have failed."""
         reached_sinks = set(self.reached(failed)).intersection(self.sinks)
         return len(reached_sinks) == len(self.sinks) if self.require_all else bool(reached_sinks)
+
+    @cached_property
+    def has_path(self) -> bool:
+        """Whether the system works when no part has failed."""
+        return self.works()

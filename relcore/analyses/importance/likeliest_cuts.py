@@ -122,7 +122,7 @@ def likeliest_cuts(
     if count > MOST_RANKED_CUTS:
         text = f"At most {MOST_RANKED_CUTS:,} minimal cut sets can be ranked, not {count:,}."
         raise LimitError(text, option="count")
-    if not graph.works():
+    if not graph.has_path:
         no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
         return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
     q = (

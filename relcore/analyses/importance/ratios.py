@@ -92,7 +92,11 @@ def importance_measures(
     if has_interval is None:
         has_interval = {name: bounds[1] < bounds[2] for name, bounds in measures.items()}
     shape, with_repair = solved.birnbaum.shape[1:], solved.outage_share is not None
-    masks = {name: np.broadcast_to(mask, shape) for name, mask in has_interval.items()}
+    masks = {
+        name: np.broadcast_to(mask, shape)
+        for name, mask in has_interval.items()
+        if np.count_nonzero(mask)
+    }
     row_of = {name: row for row, name in enumerate(solved.part_names)}
     model_order = [row_of[name] for name in expand(network).units]
     results: list[Importance] = []

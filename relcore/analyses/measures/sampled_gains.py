@@ -58,7 +58,7 @@ def sampled_mttf_gains(
     if no_mean := sampler.why_no_mean():
         return {}, (no_mean,)
     names, taken = sampler.graph.part_names, ids_in(network)
-    if not sampler.graph.works():
+    if not sampler.graph.has_path:
         return dict.fromkeys(names, Estimate.exactly(0)), ()
     # Common random numbers: each copy draws the stream that it has in the duplicated design.
     copies = copy.copy(sampler)

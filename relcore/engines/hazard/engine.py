@@ -141,7 +141,7 @@ def _notes(graph: Graph, cases: list[_TimeCase]) -> Iterator[Note]:
         yield _EXACT_VARIANCE
     if any(case.moments is None for case in cases):
         yield _SAMPLED_VARIANCE
-    if any(case.problem.survival for case in cases) and graph.works():
+    if any(case.problem.survival for case in cases) and graph.has_path:
         yield _SURVIVAL
     if any(case.is_poor for case in cases):
         yield _POOR

@@ -17,7 +17,7 @@ PARTS_AT_ONCE = ContextVar("PARTS_AT_ONCE", default=8192)
 
 def single_points(graph: Graph) -> list[int]:
     """The minimal cut sets of one part; none if the system does not work to begin with."""
-    if not graph.works():
+    if not graph.has_path:
         return []
     order, at_once = graph.reached(), PARTS_AT_ONCE.get()
     single = []

@@ -129,7 +129,7 @@ class _IndependentFigures(GroupFinder):
         graph, parts, work = self.expansion.graph, self.expansion.parts, self.request.work
         restored = {number for number, part in enumerate(parts) if part.is_restored}
         structure = structure_of(graph, work)
-        if restored and graph.works():
+        if restored and graph.has_path:
             new = np.ones((len(parts), 1))
             birnbaum = structure.sensitivity(new, 1 - new, work.quiet(), precise=False).birnbaum
             repairable_in_time = {

@@ -80,7 +80,7 @@ def _likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> _Likel
     The first ranking has the true probabilities. The single points of failure are always listed. No
     search here depends on the clock, so one seed still gives one result.
     """
-    if not graph.works():
+    if not graph.has_path:
         return _LikelyCuts((), 1.0)
     chances = (np.clip(ranking, 1e-100, 0.9) for ranking in rankings)
     q = next(chances)

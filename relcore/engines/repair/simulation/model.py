@@ -145,7 +145,7 @@ class SimulationModel:
             tables, schedules, crews or units.size, bool(idle_when_down), False, False, key
         )
         return cls(
-            units, table, graph, graph_records(graph), tuple(distributions), rules, graph.works()
+            units, table, graph, graph_records(graph), tuple(distributions), rules, graph.has_path
         )
 
     def failed_by(self, time: float) -> Floats:
