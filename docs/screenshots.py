@@ -16,7 +16,7 @@ from tests.support.server import chromium, running_dashboard
 
 IMAGES = Path(__file__).with_name("images")
 TUTORIAL = Path(__file__).with_name("using") / "tutorial.md"
-DRAWING_AND_TABS = {"x": 12, "y": 100, "width": 1092, "height": 778}
+DRAWING_AND_TABS = {"x": 12, "y": 100, "width": 1092, "height": 796}
 TABS = {"x": 12, "y": 530, "width": 1092, "height": 350}
 COMPARE = {"x": 0, "y": 0, "width": 1440, "height": 760}
 
