@@ -47,4 +47,5 @@ def report_sections(network: Network, measure: DashboardMeasure[Any]) -> list[Se
 
 
 def _sections(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:
-    return [s for s in (*measure.sections, *_OF_EVERY_MEASURE) if s.applies(network)]
+    shared = (s for s in _OF_EVERY_MEASURE if measure.has_importance or s is not importance.SECTION)
+    return [s for s in (*measure.sections, *shared) if s.applies(network)]

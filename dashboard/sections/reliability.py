@@ -317,15 +317,6 @@ class ReliabilityMeasure(DashboardMeasure[ReliabilityAnswer]):
         arguments = {"times": request.time, "uncertainty": True, **request.settings.sampling}
         return PythonCall("analyze", arguments)
 
-    def comparison_options(
-        self, designs: Sequence[Network], time: float | None, cancel: Any
-    ) -> dict[str, Any]:
-        """The default time is a tenth of the shortest of the designs' time axes."""
-        if time is None:
-            ends = (relcore.time_grid(network, cancel=cancel)[-1] for network in designs)
-            time = min(filter(None, ends), default=0.0) / 10
-        return {"time": time}
-
     def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
         is_timed = self.has_comparison_curves(result)
         when = f" at {digits.time(result.time, result.time_unit)}" if is_timed else ""

@@ -20,7 +20,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Table
 from dashboard.sections.blocks import Block, Chart, PythonCall
-from relcore import Comparison, Figure, Grouping, Measure, Network, Note
+from relcore import Comparison, Figure, Grouping, Measure, Network, Note, time_grid
 
 # Simulated importance takes a few seconds at this product of trials and parts.
 _MOST_EFFORT_WITHOUT_RUN = 1e7
@@ -93,6 +93,11 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
 
     # Importance, cut sets, gains and sweeps
 
+    @property
+    def has_importance(self) -> bool:
+        """Whether `importance` and `allocate` take this measure. Both need a probability."""
+        return self.definition.main.quantity == "probability"
+
     @abstractmethod
     def engine_options(self, settings: Settings) -> dict[str, Any]:
         """The engine and its settings for `importance`, `duplication_gains` and `compare`."""
@@ -132,8 +137,16 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
     def comparison_options(
         self, designs: Sequence[Network], time: float | None, cancel: Any
     ) -> dict[str, Any]:
-        """The arguments of `compare` that set its times. `time` is the user's choice, if any."""
-        return {}
+        """The arguments of `compare` that set its times. `time` is the user's choice, if any.
+
+        The default time is a tenth of the shortest of the designs' time axes.
+        """
+        if self.definition.long_run:
+            return {}
+        if time is None:
+            ends = (time_grid(network, cancel=cancel)[-1] for network in designs)
+            time = min(filter(None, ends), default=0.0) / 10
+        return {"time": time}
 
     def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
         """The columns of the table of differences."""

@@ -12,6 +12,7 @@ from dashboard.sections import availability, catalog, comparison
 from dashboard.sections.blocks import Chart
 from dashboard.sections.section import Context, DashboardMeasure
 from relcore import Event, Exponential, FaultTree, Gate, Link, Network
+from tests.analyses.test_measures import ExpectedCost
 from tests.dashboard.test_report import WORK
 
 PUMP = Link("s", "t", Exponential(mean=900, error_factor=2), repair=Exponential(mean=100))
@@ -83,6 +84,18 @@ def test_a_measure_with_only_its_abstract_methods_has_a_headline_and_a_compariso
     ]
     (figure,) = comparison.charted_figures(request, result)
     assert comparison.chart(request, result, figure).figure.data[0].x == pytest.approx((0.1, 0.01))
+
+
+def test_a_measure_that_is_not_a_probability_has_no_importance_and_takes_the_chosen_time():
+    class Cost(DashboardMeasure):
+        definition = ExpectedCost.measure
+        applies = solve = engine_options = solve_uncertainty = None
+
+    assert [section.tab for section in catalog.tabs(UNREPAIRED, Cost())] == [
+        "What if",
+        "Components",
+    ]
+    assert Cost().comparison_options([UNREPAIRED], 50, None) == {"time": 50}
 
 
 @pytest.mark.parametrize(("count", "charts"), [(2, 1), (10**9, 0)])

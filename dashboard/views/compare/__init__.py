@@ -97,10 +97,10 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     timed = [network for _, network in named if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)
     measure_switch.show(*timed)
-    if timed and not catalog.chosen_measure(settings.current(), *timed).definition.long_run:
+    measure = catalog.chosen_measure(settings.current(), *timed).definition
+    if timed and not measure.long_run:
         unit = timed[0].time_unit
-        typed = optional_number(
-            axis_title("R at time", unit), f"compare-time-{unit}", time, width=170
-        )
+        label = axis_title(f"{measure.main.symbol} at time", unit)
+        typed = optional_number(label, f"compare-time-{unit}", time, width=170)
         time = time if typed is None else typed
     return ComparisonRequest(named, time, settings.current())

@@ -24,10 +24,13 @@ def show(workspace: Workspace, context: Context) -> Overlay | None:
     """Draw the tab, and return what to show on the drawing with it."""
     with st.container(gap="xsmall"):
         bar = st.container(horizontal=True, vertical_alignment="center")
+        views = dict(_VIEWS)
+        if not context.measure.has_importance:
+            del views["allocate"]
         with bar:
             # Gains and allocation assume that a better part never makes the system worse.
             ranks = context.network.is_coherent
-            view = choice("Question", _VIEWS, key=_KEY) if ranks else "sweep"
+            view = choice("Question", views, key=_KEY) if ranks else "sweep"
         if view == "duplicate":
             return Overlay(duplicating.show(workspace, context, bar))
         if view == "allocate":

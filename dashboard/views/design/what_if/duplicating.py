@@ -74,10 +74,12 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
     main, parts = context.measure.definition.main, list(gains.components)
     figure = figure if figure.gain(parts[0]) else main
     sizes = {part.id: gain.value for part in parts if (gain := figure.gain(part))}
+    sign = 1 if figure.better == "higher" else -1
+    benefits = {name: sign * size for name, size in sizes.items()}
     if figure != main:
         # Rounding makes identical parts tie, so that they keep their order.
-        parts.sort(key=lambda part: -float(f"{sizes[part.id]:.5e}"))
-    _show_rows(workspace, network, gains, parts, sizes, way)
+        parts.sort(key=lambda part: -float(f"{benefits[part.id]:.5e}"))
+    _show_rows(workspace, network, gains, parts, benefits, way)
     notes = (note for note in context.new_notes(gains.notes) if note.code not in _SHOWN_ELSEWHERE)
     widgets.notes((*request.notes, *notes, charts.assumptions(gains, adding)))
     return Shading(f"{charts.gain_title(network, gains, figure)} if {way.done}", sizes)

@@ -102,11 +102,12 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
 
 
 def _choose_figure(context: Context) -> Figure:
-    """A model without time, or with NOT or XOR gates, has only its probabilities."""
+    """A model without time, or with NOT or XOR gates, has no figure that is a time or a rate."""
     network, key = context.network, f"sweep-quantity-{context.measure.definition.name}"
     figures = {figure.key: figure for figure in context.measure.sweep_figures()}
     if not (network.is_timed and network.is_coherent):
-        figures = {k: figure for k, figure in figures.items() if figure.quantity == "probability"}
+        timeless = {k: f for k, f in figures.items() if f.quantity not in ("time", "rate")}
+        figures = timeless or figures
         key += "-of-the-top"
     return figures[choice("Plot", {k: figure.label for k, figure in figures.items()}, key=key)]
 
