@@ -148,3 +148,6 @@ def _long_run_probabilities(part: ExpandedPart) -> tuple[float, float]:
         return float(p), float(q)
     mttf, mttr = part.life.mean_time, part.repair.mean_time
     return mttf / (mttf + mttr), mttr / (mttf + mttr)
+
+
+EVALUATOR = AvailabilityEvaluator()

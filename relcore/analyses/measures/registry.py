@@ -1,21 +1,19 @@
-"""The evaluator of each measure, by name."""
+"""The evaluator of each measure. It is the `EVALUATOR` of the module with the measure's name."""
 
+from importlib import import_module
 from typing import TypeAlias
 
-from relcore.analyses.measures.availability import AvailabilityEvaluator
 from relcore.analyses.measures.evaluator import Evaluator, ProbabilityEvaluator
-from relcore.analyses.measures.reliability import ReliabilityEvaluator
 from relcore.errors import ModelError
 from relcore.model import checks
-from relcore.results.measures import Measure, MeasureName
+from relcore.results.measures import MEASURES, Measure, MeasureName
 from relcore.wording import quote
 
 AnyMeasure: TypeAlias = MeasureName | Measure | Evaluator
 """What a `measure` argument takes. An `Evaluator` need not be listed here, which tests use."""
 
 EVALUATORS: dict[str, Evaluator] = {
-    evaluator.measure.name: evaluator
-    for evaluator in (ReliabilityEvaluator(), AvailabilityEvaluator())
+    name: import_module(f".{name}", __package__).EVALUATOR for name in MEASURES
 }
 
 

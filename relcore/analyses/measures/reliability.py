@@ -169,3 +169,6 @@ def _exact_differences(old: FigureValues, new: FigureValues) -> FigureValues:
         # Subtracting the smaller of R and 1 - R loses the fewest digits.
         changes["reliability"] = minus(old_q, new_q)
     return changes
+
+
+EVALUATOR = ReliabilityEvaluator()
