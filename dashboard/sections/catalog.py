@@ -47,5 +47,8 @@ def report_sections(network: Network, measure: DashboardMeasure[Any]) -> list[Se
 
 
 def _sections(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:
-    shared = (s for s in _OF_EVERY_MEASURE if measure.has_importance or s is not importance.SECTION)
-    return [s for s in (*measure.sections, *shared) if s.applies(network)]
+    return [
+        section
+        for section in (*measure.sections, *_OF_EVERY_MEASURE)
+        if section.applies(network) and (measure.has_importance or not section.needs_importance)
+    ]

@@ -143,5 +143,9 @@ def _single_points(parts: frozenset[str]) -> str:
 
 
 SECTION = Section(
-    tab="Importance", title="Which parts matter most", content=_content, needs_parts=True
+    tab="Importance",
+    title="Which parts matter most",
+    content=_content,
+    needs_parts=True,
+    needs_importance=True,
 )

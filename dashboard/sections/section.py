@@ -268,6 +268,8 @@ class Section:
         Whether a model has this section at all.
     needs_parts
         Whether it is empty for a model in which nothing can fail.
+    needs_importance
+        Whether it is left out unless the measure `has_importance`.
     shows_interim
         Whether the page draws it from intermediate results while the main result is computed.
     """
@@ -278,4 +280,5 @@ class Section:
     applies: Callable[[Network], bool] = _always
     has_tab: Callable[[Network], bool] = _always
     needs_parts: bool = False
+    needs_importance: bool = False
     shows_interim: bool = False

@@ -16,6 +16,8 @@ from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 
 Group = Literal["steady", "over-time", "first-outage", "mttff", "importance"]
+# The reason for declining "mttff" when its value is finite but too large for a float.
+MEAN_TOO_LONG = "the mean is too long to be computed"
 
 
 @dataclass(frozen=True)

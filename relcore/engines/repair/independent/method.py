@@ -11,7 +11,14 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.exact import ExactSystem
-from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
+from relcore.engines.repair.contract import (
+    MEAN_TOO_LONG,
+    Findings,
+    Group,
+    GroupFinder,
+    OverTime,
+    PartShares,
+)
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.piecewise import INACCURATE
 from relcore.engines.repair.independent.system import (
@@ -158,4 +165,4 @@ class _IndependentFigures(GroupFinder):
             return Estimate.exactly(math.inf)
         if not self._unrepaired.lives.timed.any():
             return Estimate.exactly(0)
-        raise Declined("the mean is too long to be computed")
+        raise Declined(MEAN_TOO_LONG)

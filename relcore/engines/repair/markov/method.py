@@ -12,7 +12,14 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
-from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
+from relcore.engines.repair.contract import (
+    MEAN_TOO_LONG,
+    Findings,
+    Group,
+    GroupFinder,
+    OverTime,
+    PartShares,
+)
 from relcore.engines.repair.markov.lumping import Mixture
 from relcore.errors import Declined
 from relcore.model.networks.network import Network
@@ -112,7 +119,7 @@ class _MixtureFigures(GroupFinder):
         constants = np.array([math.inf]), np.zeros(1)
         (mean,) = self._weighted_mean(lambda chain: chain.mttff(), constants, until_outage=True)
         if math.isinf(mean):
-            raise Declined("the mean is too long to be computed")
+            raise Declined(MEAN_TOO_LONG)
         return _exactly(mean)
 
     def importance(self) -> tuple[PartShares, ...]:
