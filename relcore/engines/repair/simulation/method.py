@@ -150,7 +150,9 @@ class Simulation(GroupFinder):
         lives = totals.figures[DOWN, 0]
         if math.isinf(lives.mean):
             return Estimate.exactly(math.inf)
-        return lives.estimate(request.confidence, missed=math.inf if self.model.works else 0)
+        return lives.estimate(
+            request.confidence, missed=math.inf if self.model.graph.has_path else 0
+        )
 
     @property
     def _is_stationary(self) -> bool:

@@ -81,7 +81,7 @@ class SimulationModel:
     """The units and parts of a network before any run, with its graph and its rules.
 
     `lives` has the distributions of `rules.tables`, by number. `search_graph` has the arguments of
-    `new_path_search`. `works` is true if the system is up when all its parts are.
+    `new_path_search`.
     """
 
     units: Records
@@ -90,7 +90,6 @@ class SimulationModel:
     search_graph: tuple[Records, Records, int]
     lives: tuple[Life, ...]
     rules: SimulationRules
-    works: bool
 
     @classmethod
     def of_network(cls, network: Network, seed: int) -> "SimulationModel":
@@ -144,9 +143,7 @@ class SimulationModel:
         rules = SimulationRules(
             tables, schedules, crews or units.size, bool(idle_when_down), False, False, key
         )
-        return cls(
-            units, table, graph, graph_records(graph), tuple(distributions), rules, graph.has_path
-        )
+        return cls(units, table, graph, graph_records(graph), tuple(distributions), rules)
 
     def failed_by(self, time: float) -> Floats:
         """The probability that each unit's first life has ended by that age."""

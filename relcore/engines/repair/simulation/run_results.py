@@ -275,7 +275,7 @@ class TransientResults:
     def _down_at(self, place: int, steps: float) -> Estimate:
         """The unavailability at one time, with a biased run of that many `steps`, if any."""
         if self._is_known(place):
-            return Estimate.exactly(0.0 if self.model.works else 1.0)
+            return Estimate.exactly(0.0 if self.model.graph.has_path else 1.0)
         places = slice(place, place + 1)
         point = replace(
             self._windows[place][0],

@@ -206,7 +206,7 @@ def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
     units, rules = model.units, model.rules
     if settings.is_long_run or settings.until_outage or settings.importance or settings.branches:
         return False
-    if rules.idle_when_down or rules.tests.size or not model.works:
+    if rules.idle_when_down or rules.tests.size or not model.graph.has_path:
         return False
     are_single = 0 < units.size == model.parts.size <= min(MOST_FAST_UNITS, rules.crews)
     return bool(are_single and (units["can_be_forced"] & units["is_restored"]).all())
