@@ -67,3 +67,34 @@ def test_a_lognormal_life_has_every_form_whatever_its_mu(mu):
     life = relcore.Lognormal(mu, 0.5)
     for form in life.forms:
         assert life.in_form(form).probabilities(2) == pytest.approx(life.probabilities(2))
+
+
+def test_entries_stay_with_their_units_when_the_lists_are_sorted_and_merged():
+    data = LifeData(
+        [9, 5, 9, 9], [7], [(0, 8)], failure_entries=[4, 0, 2, 4], suspension_entries=[0],
+        interval_entries=[3],
+    )  # fmt: skip
+    assert data.to_dict() == {
+        "failures": [5, 9, 9],
+        "failure_counts": [1, 1, 2],
+        "failure_entries": [0, 2, 4],
+        "suspensions": [7],
+        "intervals": [[3, 8]],
+        "interval_entries": [3],
+    }
+    assert (data.entered_late, data.scaled(2).failure_entries) == (4, (0, 4, 8))
+    assert LifeData.from_dict(data.to_dict()) == data
+
+
+@pytest.mark.parametrize(
+    ("lists", "said"),
+    [
+        ({"failures": [5, 9], "failure_entries": [1]}, "one age for each"),
+        ({"failures": [5, 9], "failure_entries": [1, 10]}, "Entry 2 of 'failures'.*above"),
+        ({"suspensions": [5], "suspension_entries": [-1]}, "Entry 1 of 'suspension_entries'"),
+        ({"intervals": [(0, 5)], "interval_entries": [5]}, "found failed at age 5"),
+    ],
+)
+def test_impossible_entries_are_refused(lists, said):
+    with pytest.raises(ModelError, match=said):
+        LifeData(**lists)

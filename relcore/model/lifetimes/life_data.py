@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,12 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.wording import quote
 
-_COUNTS_OF = {
-    "failures": "failure_counts",
-    "suspensions": "suspension_counts",
-    "intervals": "interval_counts",
-}
+# The fields of each kind of observation: its ages, its counts and its ages at entry.
+_KINDS = (
+    ("failures", "failure_counts", "failure_entries"),
+    ("suspensions", "suspension_counts", "suspension_entries"),
+    ("intervals", "interval_counts", "interval_entries"),
+)
 _SHORTEST, _LONGEST, _MOST_UNITS = 1e-100, 1e100, 10**12
 
 
@@ -22,7 +23,7 @@ _SHORTEST, _LONGEST, _MOST_UNITS = 1e-100, 1e100, 10**12
 class LifeData:
     """The ages at which units failed, or were last seen working.
 
-    Each list is kept sorted, with equal entries merged into one count. Two sets of the same
+    Each list is kept sorted, with equal observations merged into one count. Two sets of the same
     observations are therefore equal, in whatever order they came.
 
     Parameters
@@ -35,7 +36,12 @@ class LifeData:
         For failures found at an inspection: the age when last seen working, which may be 0, and
         the age when found failed.
     failure_counts, suspension_counts, interval_counts : sequence of int, optional
-        How many units each entry stands for; one unless given.
+        How many units each observation stands for; one unless given.
+    failure_entries, suspension_entries, interval_entries : sequence of float, optional
+        The age at which each unit came under observation, if units that failed before that age
+        would not be in the data (left truncation). It is 0 unless given, and a list of zeros is
+        kept as an empty one. A unit was working at its entry, so an interval that is given with an
+        earlier start is kept as starting there.
 
     Examples
     --------
@@ -52,25 +58,33 @@ class LifeData:
     failure_counts: tuple[int, ...] = ()
     suspension_counts: tuple[int, ...] = ()
     interval_counts: tuple[int, ...] = ()
+    failure_entries: tuple[float, ...] = ()
+    suspension_entries: tuple[float, ...] = ()
+    interval_entries: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        for key, counts_key in _COUNTS_OF.items():
-            entries = _checked_list(
-                getattr(self, key), key, _interval if key == "intervals" else _age
-            )
-            counts = _checked_list(getattr(self, counts_key), counts_key, _count) or [1] * len(
-                entries
-            )
-            if len(counts) != len(entries):
-                raise ModelError(
-                    f"'{counts_key}' needs one count for each entry of '{key}': "
-                    f"{len(entries):,}, not {len(counts):,}."
-                )
+        for key, counts_key, entries_key in _KINDS:
+            ages = _checked_list(getattr(self, key), key, _interval if key == "intervals" else _age)
+            counts = _checked_list(getattr(self, counts_key), counts_key, _count) or [1] * len(ages)
+            entries = _checked_list(getattr(self, entries_key), entries_key, _age)
+            entries = entries or [0.0] * len(ages)
+            for name, what, given in ((counts_key, "count", counts), (entries_key, "age", entries)):
+                if len(given) != len(ages):
+                    raise ModelError(
+                        f"'{name}' needs one {what} for each entry of '{key}': "
+                        f"{len(ages):,}, not {len(given):,}."
+                    )
+            observations = _checked_list(zip(ages, entries, strict=True), key, _observed_from)
             tally: Counter[Any] = Counter()
-            for entry, count in zip(entries, counts, strict=True):
-                tally[entry] += count
-            kept = tuple(sorted(+tally))
-            checks.store(self, **{key: kept, counts_key: tuple(tally[entry] for entry in kept)})
+            for observation, count in zip(observations, counts, strict=True):
+                tally[observation] += count
+            kept = sorted(+tally)
+            stored = {
+                key: tuple(age for age, _ in kept),
+                counts_key: tuple(tally[observation] for observation in kept),
+                entries_key: tuple(entry for _, entry in kept) if any(e for _, e in kept) else (),
+            }
+            checks.store(self, **stored)
 
     @property
     def failed(self) -> int:
@@ -86,6 +100,16 @@ class LifeData:
     def units(self) -> int:
         """How many units there are in all."""
         return self.failed + self.suspended
+
+    @property
+    def entered_late(self) -> int:
+        """How many units came under observation at an age above 0."""
+        return sum(
+            count
+            for _, counts, entries in _KINDS
+            for count, entry in zip(getattr(self, counts), getattr(self, entries), strict=False)
+            if entry
+        )
 
     def scaled(self, factor: float) -> "LifeData":
         """The same data with every age `factor` times as long, as in another unit of time.
@@ -103,16 +127,21 @@ class LifeData:
             failures=tuple(age * factor for age in self.failures),
             suspensions=tuple(age * factor for age in self.suspensions),
             intervals=tuple((start * factor, end * factor) for start, end in self.intervals),
+            failure_entries=tuple(age * factor for age in self.failure_entries),
+            suspension_entries=tuple(age * factor for age in self.suspension_entries),
+            interval_entries=tuple(age * factor for age in self.interval_entries),
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The data as an entry of a model file, without empty lists and counts of one."""
         entry: dict[str, Any] = {}
-        for key, counts_key in _COUNTS_OF.items():
-            if entries := getattr(self, key):
-                entry[key] = [list(item) if key == "intervals" else item for item in entries]
+        for key, counts_key, entries_key in _KINDS:
+            if ages := getattr(self, key):
+                entry[key] = [list(item) if key == "intervals" else item for item in ages]
                 if max(counts := getattr(self, counts_key)) > 1:
                     entry[counts_key] = list(counts)
+                if entries := getattr(self, entries_key):
+                    entry[entries_key] = list(entries)
         return entry
 
     @staticmethod
@@ -127,7 +156,7 @@ class LifeData:
         -------
         LifeData
         """
-        return LifeData(**checks.keyed(entry, optional=[*_COUNTS_OF, *_COUNTS_OF.values()]))
+        return LifeData(**checks.keyed(entry, optional=[each.name for each in fields(LifeData)]))
 
     def __repr__(self) -> str:
         return f"LifeData({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
@@ -138,7 +167,7 @@ class LifeData:
     @cached_property
     def _hash(self) -> int:
         # Lives are keys of dictionaries everywhere, and data can be long.
-        return hash(tuple(getattr(self, key) for pair in _COUNTS_OF.items() for key in pair))
+        return hash(tuple(getattr(self, key) for kind in _KINDS for key in kind))
 
 
 def _checked_list(items: object, key: str, check: Callable[[Any], Any]) -> list[Any]:
@@ -170,6 +199,25 @@ def _interval(pair: object) -> tuple[float, float]:
     if start >= end:
         raise ModelError(f"an interval must end after it starts, not run {start:g} to {end:g}.")
     return start, end
+
+
+def _observed_from(observation: tuple[Any, float]) -> tuple[Any, float]:
+    """An age or an interval, with an age at entry that is possible for it."""
+    age, entry = observation
+    if isinstance(age, tuple):
+        start, end = age
+        if entry >= end:
+            raise ModelError(
+                f"a unit that was found failed at age {end:g} cannot have come under observation "
+                f"at age {entry:g}."
+            )
+        return (max(start, entry), end), entry
+    if entry > age:
+        raise ModelError(
+            f"the age at entry, {entry:g}, is above the unit's last age, {age:g}. Both count from "
+            "when the unit was new."
+        )
+    return observation
 
 
 def _count(value: object) -> int:
