@@ -12,7 +12,7 @@ Addition = Literal["copy", "spare"]
 EngineOutput = Literal[
     "points", "curve", "mttf", "importance", "availability", "guarantee", "rare-failures"
 ]
-FittedDistribution = Literal["exponential", "weibull", "normal", "lognormal", "gamma"]
+FittedDistribution = Literal["exponential", "weibull", "normal", "lognormal", "gamma", "weibull3p"]
 
 FormatName = Literal[
     "json", "csv", "xlsx", "open-psa", "drawio", "graphml", "gml", "dot", "edgelist"

@@ -1,12 +1,11 @@
 """`relcore fit`: life distributions fitted to field data."""
 
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 import relcore
 from relcore import Fits, LifeData, ModelError, Note, format_number
-from relcore.analyses.field_data.fit import FITTED
 from relcore.cli import output
 from relcore.cli.model_file import TEXT_OPTIONS, chosen_columns
 from relcore.cli.running import json_option
@@ -22,9 +21,12 @@ from relcore.wording import format_count, quote, quoted_list
 @click.argument("file")
 @click.option(
     "--dist",
-    type=click.Choice(list(FITTED), False),
-    help="The distribution to fit.  [default: all, best first]",
+    type=click.Choice(get_args(FittedDistribution), False),
+    multiple=True,
+    help="A distribution to fit; repeatable. weibull3p has a failure-free time.  "
+    "[default: all the others, best first]",
 )
+@click.option("--shape", type=float, help="The Weibull shape, if it is known (Weibayes).")
 @click.option(
     "--confidence", type=float, default=0.95, show_default=True, help="The confidence level."
 )
@@ -47,7 +49,8 @@ from relcore.wording import format_count, quote, quoted_list
 @TEXT_OPTIONS["decimal"]
 def fit(
     file: str,
-    dist: FittedDistribution | None,
+    dist: tuple[FittedDistribution, ...],
+    shape: float | None,
     confidence: float,
     part: str | None,
     as_json: bool,
@@ -64,7 +67,7 @@ def fit(
             f"There is no part {quote(part)}.{suggestion(part, reading.parts) or known}"
         )
     parts = {name: data for name, data in reading.parts.items() if part in (None, name)}
-    results = _fit_each(parts, dist, confidence)
+    results = _fit_each(parts, dist=dist or None, shape=shape, confidence=confidence)
     if as_json:
         document = _document(results, reading.notes) | {"time_unit": reading.time_unit}
         output.print_json(document)
@@ -80,9 +83,7 @@ def fit(
     output.print_notes(reading.notes)
 
 
-def _fit_each(
-    parts: dict[str, LifeData], dist: FittedDistribution | None, confidence: float
-) -> dict[str, Fits | Note]:
+def _fit_each(parts: dict[str, LifeData], **options: Any) -> dict[str, Fits | Note]:
     """A part that cannot be fitted gets a note with the reason, and does not stop the others."""
     results: dict[str, Fits | Note] = {}
     with output.progress_bar() as progress:
@@ -90,7 +91,7 @@ def _fit_each(
             if progress:
                 progress(done / len(parts), "Fitting")
             try:
-                results[name] = relcore.fit(data, dist=dist, confidence=confidence)
+                results[name] = relcore.fit(data, **options)
             except ModelError as error:
                 results[name] = error.note
     if not any(isinstance(result, Fits) for result in results.values()):
@@ -123,13 +124,10 @@ def _print_fits(name: str, result: Fits, unit: str) -> None:
     for fitted in result.fits:
         cells = [fitted.dist, _decimals(fitted.aicc), _decimals(fitted.log_likelihood)]
         for parameter, estimate in fitted.parameters.items():
+            bounds = f"{format_number(estimate.low)} to {format_number(estimate.high)}"
+            is_known = parameter == "shape" and estimate.low == estimate.high
             rows.append(
-                [
-                    *cells,
-                    parameter,
-                    format_number(estimate.value),
-                    f"{format_number(estimate.low)} to {format_number(estimate.high)}",
-                ]
+                [*cells, parameter, format_number(estimate.value), "known" if is_known else bounds]
             )
             cells = [""] * len(cells)
     output.print_table(("Family", "AICc", "ln L", "Parameter", "Value", "Bounds"), rows)

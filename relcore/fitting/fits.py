@@ -24,13 +24,13 @@ class Fit(Record, Summary):
     Attributes
     ----------
     dist : str
-        The family.
+        The family. The life of "weibull3p" is a Weibull with a `location`.
     life : Life or None
         A life like any other, which keeps its `data`. With no failure there is none, and
         `parameters` has only a one-sided bound.
     parameters : dict of str to Estimate
         Each with its profile-likelihood bounds, which are 0 or infinite where the data set
-        none. The exponential has both its rate and its mean.
+        none. The exponential has both its rate and its mean. A known shape equals its bounds.
     log_likelihood : float
     aicc : float or None
         Akaike's criterion, corrected for the number of units: lower is better. None if there are
@@ -61,11 +61,12 @@ class Fit(Record, Summary):
         """
         life, data = self._fitted(factor)
         likelihood = Likelihood(type(life), data)
-        least = likelihood.at(*likelihood.coordinates(life)) - _LOST_BY_ROUNDING
+        peak = likelihood.of_life(life)
+        fitted = {k: v for k, v in life._given().items() if k not in likelihood.fixed}
         for digits in range(_FEWEST_DIGITS, _ALL_DIGITS):
-            values: dict[str, Any] = {k: float(f"{v:.{digits}g}") for k, v in life._given().items()}
+            values: dict[str, Any] = {k: float(f"{v:.{digits}g}") for k, v in fitted.items()}
             brief = replace(life, **values)
-            if likelihood.at(*likelihood.coordinates(brief)) >= least:
+            if abs(likelihood.of_life(brief) - peak) <= _LOST_BY_ROUNDING:
                 return brief
         return life
 

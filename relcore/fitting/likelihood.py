@@ -4,6 +4,7 @@ A point has a coordinate for each parameter that the family's first form require
 or the parameter itself if it is a logarithm already. So the Weibull has (ln β, ln η) and the
 lognormal (μ, ln σ), which are the location and the log scale of ln t. A time that may be 0, such as
 the normal's mean, is measured in units of the data's typical age, and has 0 as its lower limit.
+A known shape and a failure-free time are held fixed, and have no coordinate.
 """
 
 import math
@@ -17,6 +18,7 @@ from numpy.typing import ArrayLike
 from relcore.arrays import Floats
 from relcore.errors import ModelError
 from relcore.fitting.line_search import Limits, maximise
+from relcore.fitting.observations import observations_of
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
@@ -27,6 +29,7 @@ _LOG_TIMES = (-600.0, 600.0)
 _FIRST_STEP = 0.25
 _FLAT = 1e-7
 _NEGLIGIBLE = 1e-3
+_MOST_HAZARD_TO_ENTRY = 1e8
 
 
 @dataclass(frozen=True)
@@ -41,26 +44,22 @@ class Maximum:
 class Likelihood:
     """The log likelihood of exact, right-censored and interval-censored ages.
 
-    Units of age 0 are left out. Such a suspension carries no information, and such a failure has
-    probability 0 under every life.
+    Each unit's term is conditional on its survival to its entry. `location` is a Weibull's
+    failure-free time, which must be before the first failure.
     """
 
-    def __init__(self, family: type[Life], data: LifeData) -> None:
-        self.family, self.data = family, data
+    def __init__(self, family: type[Life], data: LifeData, location: float = 0.0) -> None:
+        self.family, self.data, self.location = family, data, location
+        self.observations = observations_of(data)
         form = family.forms[0].parameters
-        self.parameters = [parameter for parameter in form if parameter.default is None]
-        self._defaults = [parameter.default for parameter in form if parameter.default is not None]
-        self._failures, self._failure_counts = _with_positive_age(
-            data.failures, data.failure_counts
-        )
-        self._suspensions, self._suspension_counts = _with_positive_age(
-            data.suspensions, data.suspension_counts
-        )
-        self._starts, self._ends = np.reshape(data.intervals, (-1, 2)).T
-        self._interval_counts = np.array(data.interval_counts, dtype=float)
-        ages = np.concatenate([self._failures, self._ends, self._suspensions])
+        stated = {"shape": data.known_shape, "location": location}
+        self.fixed = {name: value for name, value in stated.items() if value}
+        # The family's arguments, with None for each that has a coordinate.
+        self._arguments = [self.fixed.get(each.name, each.default) for each in form]
+        self.parameters = [p for p, x in zip(form, self._arguments, strict=True) if x is None]
+        ages = self.observations.exits[self.observations.exits > location] - location
         self._typical_age = float(np.exp(np.log(ages).mean())) if ages.size else 1.0
-        self._rows = ages.size
+        self._rows = self.observations.exits.size
         self.limits = [_limits(parameter) for parameter in self.parameters]
 
     def log_likelihood(self, points: ArrayLike) -> Floats:
@@ -80,13 +79,17 @@ class Likelihood:
         """The log likelihood at one point within `limits`. It is quicker than `log_likelihood`."""
         with np.errstate(all="ignore"):
             values = [self.value(k, x) for k, x in enumerate(point)]
-            total = float(self._total([*values, *self._defaults]))
+            total = float(self._total(self._with_fixed(values)))
         return total if total < math.inf else -math.inf
 
     def arguments(self, points: Floats) -> list[Floats]:
         """The arguments of the family's functions, each [point, 1], for points[point, k]."""
         values = [self.value(k, points[:, k, None]) for k in range(len(self.parameters))]
-        return [*values, *(np.full((len(points), 1), default) for default in self._defaults)]
+        return [np.broadcast_to(each, (len(points), 1)) for each in self._with_fixed(values)]
+
+    def _with_fixed(self, values: Sequence[Floats]) -> list[Floats | float]:
+        free = iter(values)
+        return [next(free) if fixed is None else fixed for fixed in self._arguments]
 
     def value(self, k: int, coordinate: ArrayLike) -> Floats:
         """The value of the k-th parameter."""
@@ -98,8 +101,9 @@ class Likelihood:
 
     def coordinates(self, life: Life) -> Floats:
         """The point of a life of this family, in whatever form it is stated."""
-        point = []
-        for parameter, value in zip(self.parameters, life._parameters(), strict=False):
+        point, pairs = [], zip(life._parameters(), self._arguments, strict=True)
+        values = [value for value, fixed in pairs if fixed is None]
+        for parameter, value in zip(self.parameters, values, strict=True):
             if parameter.quantity == "log time":
                 point.append(value)
             else:
@@ -110,14 +114,21 @@ class Likelihood:
         """The life at a point, without data."""
         coordinates = enumerate(np.asarray(point, dtype=float))
         values = {self.parameters[k].name: float(self.value(k, x)) for k, x in coordinates}
-        return Life.from_dict({"dist": self.family.dist} | values)
+        return Life.from_dict({"dist": self.family.dist} | self.fixed | values)
 
     def is_fitted(self, life: Life) -> bool:
         """Whether `life` has the maximum likelihood for these data, or negligibly less."""
-        if list(life._parameters()[len(self.parameters) :]) != self._defaults:
+        if life._from_onset()[0] and not self.location:
             return False
-        shortfall = self.maximum.log_likelihood - self.log_likelihood(self.coordinates(life))
-        return bool(shortfall < _NEGLIGIBLE)
+        if self.data.known_shape and not math.isclose(life._parameters()[0], self.data.known_shape):
+            return False
+        return abs(self.maximum.log_likelihood - self.of_life(life)) < _NEGLIGIBLE
+
+    def of_life(self, life: Life) -> float:
+        """The log likelihood of any life of the family, whatever is held fixed here."""
+        with np.errstate(all="ignore"):
+            total = float(self._total(life._parameters()))
+        return total if total < math.inf else -math.inf
 
     def profile(self, k: int, coordinate: float, near: Floats, step: float) -> tuple[Floats, float]:
         """The likeliest point with this k-th coordinate, and its log likelihood.
@@ -144,7 +155,7 @@ class Likelihood:
     @cached_property
     def maximum(self) -> Maximum:
         """Raises ModelError, with the reason, if the data do not determine a maximum."""
-        self._check_enough()
+        self.check_enough(len(self.parameters))
         k, example = self.spread_index, self.family(*self.family.example)
         best, largest = self.coordinates(example.scaled(self._typical_age)), -math.inf
 
@@ -171,17 +182,17 @@ class Likelihood:
         pairs = zip(point, self.limits, strict=True)
         return all(x < high - 1 and (x > low + 1 or low == 0) for x, (low, high) in pairs)
 
-    def _check_enough(self) -> None:
-        failed = int(self._failure_counts.sum() + self._interval_counts.sum())
-        needed = len(self.parameters)
+    def check_enough(self, needed: int) -> None:
+        """Raises ModelError if the data are too few to determine `needed` parameters."""
+        seen = self.observations
+        failed = int(seen.found_counts.sum())
         if failed < needed:
             raise ModelError(
                 f"too few failures. It takes at least {needed}, and there "
                 f"{'is' if failed == 1 else 'are'} {failed or 'none'}.",
                 code="too-few-failures",
             )
-        last_working = np.concatenate([self._failures, self._suspensions, self._starts]).max()
-        first_failed = np.concatenate([self._failures, self._ends]).min()
+        last_working, first_failed = seen.last_working.max(), seen.found_failed[0]
         if needed > 1 and last_working <= first_failed:
             raise ModelError(
                 f"too few different times. Every life could be {first_failed:g}, so the data show "
@@ -191,14 +202,20 @@ class Likelihood:
 
     def _total(self, arguments: Sequence[Floats | float]) -> Floats:
         log_reliability, total = self.family._log_reliability, np.zeros(())
-        if self._failures.size:
-            densities = self.family._log_density(self._failures, *arguments)
-            total = total + densities @ self._failure_counts
-        if self._suspensions.size:
-            total = total + log_reliability(self._suspensions, *arguments) @ self._suspension_counts
-        if self._ends.size:
-            before, after = (log_reliability(t, *arguments) for t in (self._starts, self._ends))
-            total = total + (before + np.log(-np.expm1(after - before))) @ self._interval_counts
+        seen = self.observations
+        if seen.failures.size:
+            densities = self.family._log_density(seen.failures, *arguments)
+            total = total + densities @ seen.failure_counts
+        if seen.suspensions.size:
+            total = total + log_reliability(seen.suspensions, *arguments) @ seen.suspension_counts
+        if seen.ends.size:
+            before, after = (log_reliability(t, *arguments) for t in (seen.starts, seen.ends))
+            total = total + (before + np.log(-np.expm1(after - before))) @ seen.interval_counts
+        if seen.late_entries.size:
+            to_entry = log_reliability(seen.late_entries, *arguments) @ seen.late_counts
+            # Where survival to entry is all but impossible, the difference has no correct digits.
+            is_reliable = to_entry > -_MOST_HAZARD_TO_ENTRY * seen.late_counts.sum()
+            total = np.where(is_reliable, total - to_entry, -np.inf)
         return total
 
     def _refined(self, point: Floats, log_value: float) -> Maximum:
@@ -233,11 +250,6 @@ class Likelihood:
             if np.abs(shift).max() < 0.01 and self.log_likelihood(point + shift * steps) > -np.inf:
                 point = point + shift * steps
         return Maximum(point, self.at(*point), curvature / np.outer(steps, steps))
-
-
-def _with_positive_age(ages: ArrayLike, counts: ArrayLike) -> tuple[Floats, Floats]:
-    times = np.array(ages, dtype=float)
-    return times[times > 0], np.array(counts, dtype=float)[times > 0]
 
 
 def _limits(parameter: Parameter) -> Limits:

@@ -20,13 +20,24 @@ _SLICES = 24
 _LONGEST_STEP = 1.0
 
 
-class ConfidenceRegion:
-    """The lives of one family that are consistent with the data, at a level of confidence."""
+def normal_deviations(confidence: float) -> float:
+    """The square root of the chi-square quantile."""
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
 
-    def __init__(self, likelihood: Likelihood, confidence: float) -> None:
+
+class ConfidenceRegion:
+    """The lives of one family that are consistent with the data, at a level of confidence.
+
+    If the likelihood is a slice of one with a further parameter, `peak` is the maximum of that one.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, confidence: float, peak: float | None = None
+    ) -> None:
         self._likelihood, self._best = likelihood, likelihood.maximum.point
-        deviations = -NormalDist().inv_cdf((1 - confidence) / 2)
-        self._threshold = likelihood.maximum.log_likelihood - deviations**2 / 2
+        deviations = normal_deviations(confidence)
+        peak = likelihood.maximum.log_likelihood if peak is None else peak
+        self._threshold = peak - deviations**2 / 2
         # The curvature only sets the first steps of the searches, so a fixed step replaces it where
         # it is singular.
         information = likelihood.maximum.information
@@ -38,8 +49,11 @@ class ConfidenceRegion:
             steps = np.fmin(deviations * np.sqrt(variances), _LONGEST_STEP)
         self._inner_steps, self._steps = steps[0], np.maximum(*steps)
 
-    def parameter(self, k: int) -> Estimate:
-        """The k-th parameter. A bound that the data do not determine is 0 or infinite."""
+    def parameters(self) -> dict[str, Estimate]:
+        """The fitted parameters. A bound that the data do not determine is 0 or infinite."""
+        return {each.name: self._parameter(k) for k, each in enumerate(self._likelihood.parameters)}
+
+    def _parameter(self, k: int) -> Estimate:
         low, high = self._interval(k)
         least = self._likelihood.limits[k][0]
         coordinates = self._best[k], max(low, 0) if least == 0 else low, high

@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.fitting.goodness_of_fit import fits_badly
+from relcore.fitting.likelihood import Likelihood
 from relcore.fitting.posterior import posterior_of
 from relcore.model.lifetimes import Fixed, Life
 from relcore.model.networks.network import Network
@@ -62,10 +64,9 @@ class _PosteriorDraws:
 
     def __init__(self, life: Life, first_levels: Floats, second_levels: Floats) -> None:
         assert life.data is not None
-        posterior = posterior_of(type(life), life.data)
+        posterior = posterior_of(type(life), life.data, life._from_onset()[0] > 0)
         self.likelihood = posterior.likelihood
-        self._points = posterior.points(first_levels, second_levels)
-        self._family, self._arguments = type(life), self.likelihood.arguments(self._points)
+        self._family, self._arguments = type(life), posterior.arguments(first_levels, second_levels)
 
     def probabilities(self, times: Floats) -> tuple[Floats, Floats]:
         """p and q, by draw and time."""
@@ -77,7 +78,9 @@ class _PosteriorDraws:
             return np.ravel(self._family._mean(*self._arguments))
 
     def life(self, draw: int) -> Life:
-        return self.likelihood.life_at(self._points[draw])
+        pairs = zip(self._family.forms[0].parameters, self._arguments, strict=True)
+        values = {p.name: float(x[draw, 0]) for p, x in pairs if x[draw, 0] != p.default}
+        return Life.from_dict({"dist": self._family.dist} | values)
 
 
 class Draws:
@@ -112,13 +115,8 @@ class Draws:
                 continue
             posterior = _PosteriorDraws(life, *random.permuted([levels, levels], axis=1))
             self.by_life[life] = posterior
-            if not posterior.likelihood.is_fitted(life):
-                names = [use.part for use in dict.fromkeys(uses)]
-                text = (
-                    f"The life of {quoted_list(names)} is not the best fit to its data, and the "
-                    "band follows the data."
-                )
-                self.notes.append(Note(text, "stale-fit", "warning", parts=names))
+            names = [use.part for use in dict.fromkeys(uses)]
+            self.notes += _notes_on_fit(life, posterior.likelihood, names)
 
     def model(self, draw: int) -> Network:
         """The network in which each uncertain life is as in this draw."""
@@ -135,6 +133,22 @@ class Draws:
             ]
             changes[name] = drawn_fields(part) | {"spares": spares}
         return self.network.with_fields(changes)
+
+
+def _notes_on_fit(life: Life, likelihood: Likelihood, names: list[str]) -> Iterator[Note]:
+    """What the band does not show about a fitted life."""
+    subject = f"The life of {quoted_list(names)}"
+    if not likelihood.is_fitted(life):
+        text = f"{subject} is not the best fit to its data, and the band follows the data."
+        yield Note(text, "stale-fit", "warning", parts=names)
+    elif fits_badly(life, likelihood.observations):
+        text = f"{subject} fits its data badly, and the band does not allow for that."
+        yield Note(text, "poor-fit", "warning", parts=names)
+    if shape := likelihood.data.known_shape:
+        text = (
+            f"{subject} was fitted with a known shape of {shape:g}, which the band takes as exact."
+        )
+        yield Note(text, "known-shape", parts=names)
 
 
 def _stated_lives(network: Network) -> Iterator[tuple[Use, Life]]:

@@ -86,6 +86,8 @@ class Life(ABC):
             raise ModelError(f"a {self.dist} life cannot be fitted, so it takes no 'data'.")
         if self.error_factor is not None:
             raise ModelError("a life takes fitted data or an error factor, not both.")
+        if self.data.known_shape and self.dist != "weibull":
+            raise ModelError(f"'known_shape' is for a Weibull life, not a {self.dist} one.")
         if not self.data.failed:
             raise ModelError("'data' has no failure, so no life was fitted to it.")
 

@@ -17,6 +17,7 @@ _KINDS = (
     ("intervals", "interval_counts", "interval_entries"),
 )
 _SHORTEST, _LONGEST, _MOST_UNITS = 1e-100, 1e100, 10**12
+_LEAST_SHAPE, _MOST_SHAPE = 0.05, 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +43,8 @@ class LifeData:
         would not be in the data (left truncation). It is 0 unless given, and a list of zeros is
         kept as an empty one. A unit was working at its entry, so an interval that is given with an
         earlier start is kept as starting there.
+    known_shape : float, optional
+        The Weibull shape, if it is known from earlier experience. It is then not fitted.
 
     Examples
     --------
@@ -61,8 +64,12 @@ class LifeData:
     failure_entries: tuple[float, ...] = ()
     suspension_entries: tuple[float, ...] = ()
     interval_entries: tuple[float, ...] = ()
+    known_shape: float | None = None
 
     def __post_init__(self) -> None:
+        if self.known_shape is not None:
+            shape = checks.number(self.known_shape, "shape", least=_LEAST_SHAPE, most=_MOST_SHAPE)
+            checks.store(self, known_shape=shape)
         for key, counts_key, entries_key in _KINDS:
             ages = _checked_list(getattr(self, key), key, _interval if key == "intervals" else _age)
             counts = _checked_list(getattr(self, counts_key), counts_key, _count) or [1] * len(ages)
@@ -142,7 +149,7 @@ class LifeData:
                     entry[counts_key] = list(counts)
                 if entries := getattr(self, entries_key):
                     entry[entries_key] = list(entries)
-        return entry
+        return entry | ({"known_shape": self.known_shape} if self.known_shape else {})
 
     @staticmethod
     def from_dict(entry: object) -> "LifeData":
@@ -167,7 +174,7 @@ class LifeData:
     @cached_property
     def _hash(self) -> int:
         # Lives are keys of dictionaries everywhere, and data can be long.
-        return hash(tuple(getattr(self, key) for kind in _KINDS for key in kind))
+        return hash(tuple(getattr(self, each.name) for each in fields(self)))
 
 
 def _checked_list(items: object, key: str, check: Callable[[Any], Any]) -> list[Any]:
