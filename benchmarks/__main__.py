@@ -15,6 +15,7 @@ from importlib.metadata import version
 from benchmarks import (
     allocation,
     crews,
+    fitting,
     ours,
     past_exact,
     peers,
@@ -143,6 +144,8 @@ GROUPS = {
         allocation.allocation,
         uncertainty.band_coverage,
         uncertainty.band_cost,
+        fitting.fit_coverage,
+        fitting.poor_fit_warnings,
     )
 }
 

@@ -27,7 +27,7 @@ def test_the_types_of_options_list_what_the_library_has():
     assert get_args(relcore.MeasureName) == tuple(relcore.MEASURES)
     assert get_args(relcore.FormatName) == tuple(relcore.FORMATS)
     fitted = [name for name, family in relcore.DISTRIBUTIONS.items() if family.can_be_fitted]
-    assert get_args(relcore.FittedDistribution) == tuple(fitted)
+    assert get_args(relcore.FittedDistribution) == (*fitted, "weibull3p")
     outputs = {output for engine in relcore.engines_for() for output in engine.gives}
     assert set(get_args(relcore.EngineOutput)) == outputs
 

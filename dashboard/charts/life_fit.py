@@ -11,7 +11,17 @@ from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Columns
-from relcore import DISTRIBUTIONS, Estimate, Fit, Fits, PaperPoint, ProbabilityPlot, format_count
+from relcore import (
+    DISTRIBUTIONS,
+    Estimate,
+    Fit,
+    Fits,
+    LifeData,
+    PaperPoint,
+    ProbabilityPlot,
+    Weibull,
+    format_count,
+)
 
 _MOST_MARKERS = 1500
 _LEAST_GRID_GAP = 0.05
@@ -19,11 +29,18 @@ _MARGIN = 0.05
 
 
 def family(fit: Fit) -> str:
-    return fit.dist.capitalize()
+    return "Weibull 3P" if fit.dist == "weibull3p" else fit.dist.capitalize()
 
 
 def units_used(failed: int, suspended: int) -> str:
     return f"{format_count(failed, 'failure')} and {format_count(suspended, 'suspension')}"
+
+
+def data_used(data: LifeData) -> str:
+    """What a life was fitted to."""
+    late = f" ({data.entered_late:,} with late entry)" if data.entered_late else ""
+    shape = f", with a known shape of {data.known_shape:g}" if data.known_shape else ""
+    return units_used(data.failed, data.suspended) + late + shape
 
 
 def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> go.Figure:
@@ -33,7 +50,7 @@ def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> 
         f"{family(fit)} by maximum likelihood: "
         + ", ".join(_cell(*parameter).text for parameter in _labelled(fit).items()),
         str(_cell("B10", plot.b10)),
-        units_used(data.failed, data.suspended),
+        data_used(data),
         "points at " + ("Turnbull's estimate" if data.intervals else "median ranks"),
         f"pointwise {level} profile-likelihood bounds",
     )
@@ -150,12 +167,14 @@ def plot_table(plot: ProbabilityPlot, unit: str) -> Columns:
 
 
 def _labelled(fit: Fit) -> dict[str, Estimate]:
-    known = DISTRIBUTIONS[fit.dist].parameters()
+    known = DISTRIBUTIONS[fit.life.dist if fit.life else fit.dist].parameters()
     return {known[name].label: estimate for name, estimate in fit.parameters.items()}
 
 
 def _cell(label: str, estimate: Estimate) -> Cell:
     """A parameter with its interval: three digits, or more if the interval is narrow."""
+    if estimate.low == estimate.high:
+        return Cell(f"{label} = {estimate.value:g}", interval="known")
     if estimate.high - estimate.low < abs(estimate.value) / 10:
         return Cell(f"{label} = {digits.estimate(estimate)}", interval=digits.interval(estimate))
     value, low, high = (digits.number(x, 3) for x in (estimate.value, estimate.low, estimate.high))
@@ -175,13 +194,14 @@ def fit_texts(fits: Fits, chosen: Fit, unit: str) -> Columns:
         return "best" if fit is fits.best else f"+{fit.aicc - fits.best.aicc:,.1f}"
 
     def parameter(fit: Fit, k: int) -> Cell:
-        return _cell(*list(_labelled(fit).items())[k])
+        labelled = list(_labelled(fit).items())
+        return _cell(*labelled[k]) if k < len(labelled) else Cell("")
 
     every = fits.fits
+    headings = ("Parameters", "", " ")[: max(len(fit.parameters) for fit in every)]
     return {
         "Family": [Cell(family(f), swatch=style.BLUE if f is chosen else "none") for f in every],
-        "Parameters": [parameter(fit, 0) for fit in every],
-        "": [parameter(fit, 1) for fit in every],
+        **{heading: [parameter(fit, k) for fit in every] for k, heading in enumerate(headings)},
         "AICc": list(map(aicc_difference, every)),
         style.axis_title("B10", unit): [digits.number(_b10_and_mean(fit)[0], 3) for fit in every],
         style.axis_title("Mean", unit): [digits.number(_b10_and_mean(fit)[1], 3) for fit in every],
@@ -212,11 +232,24 @@ def fit_table(fits: Fits, unit: str) -> Columns:
 
 def bound_metrics(fits: Fits, unit: str) -> list[Metric]:
     """The one-sided bounds for data with no failures."""
+    level = f"{digits.percent(fits.best.confidence)} one-sided"
+    failures = Metric("Failures", "0", f"among {format_count(fits.suspended, 'unit')}")
+    if fits.best.dist == "weibull":
+        shape, scale = fits.best.parameters.values()
+        level += f", if the shape is {shape.value:g}"
+        b10 = float(Weibull(shape.value, scale.low).time_at_reliability(0.9))
+        return [
+            failures,
+            *(
+                Metric(style.axis_title(label, unit), f"≥ {digits.number(x, 4)}", level, name=name)
+                for label, name, x in (("Scale η", "scale", scale.low), ("B10", "b10", b10))
+            ),
+        ]
     rate, mean = fits.best.parameters.values()
-    level = f"{digits.percent(fits.best.confidence)} one-sided, if the rate is constant"
+    level += ", if the rate is constant"
     per = f" per {unit}" if unit else ""
     return [
-        Metric("Failures", "0", f"among {format_count(fits.suspended, 'unit')}"),
+        failures,
         Metric(f"Failure rate{per}", f"≤ {digits.number(rate.high, 4)}", level, name="rate"),
         Metric(style.axis_title("MTBF", unit), f"≥ {digits.number(mean.low, 4)}", level),
     ]

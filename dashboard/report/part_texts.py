@@ -2,9 +2,10 @@
 
 from itertools import groupby
 
+from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
-from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, ProofTest, Spare
+from relcore import PART_FIELDS, CommonCause, Exponential, Life, Network, Part, ProofTest, Spare
 
 
 def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
@@ -25,6 +26,18 @@ def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
         for key, text in texts.items()
         if repair or not PART_FIELDS[key].repair_only
     }
+
+
+def fit_remarks(network: Network) -> list[str]:
+    """What each fitted life was fitted to."""
+    names_by_data: dict[str, list[str]] = {}
+    for name, life in network.parts.items():
+        if life.data:
+            names_by_data.setdefault(data_used(life.data), []).append(name)
+    return [
+        f"The life of {drafts.first_names(names)} was fitted to {data}."
+        for data, names in names_by_data.items()
+    ]
 
 
 def cause_text(group: CommonCause, *, as_rate: bool) -> str:

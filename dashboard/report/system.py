@@ -14,7 +14,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Columns, Table, estimate_columns
 from dashboard.report.document import Document
-from dashboard.report.part_texts import cause_text, part_texts
+from dashboard.report.part_texts import cause_text, fit_remarks, part_texts
 from dashboard.sections.blocks import DataTable
 from relcore import FaultTree, Link, Measure, Network, Node, Point
 
@@ -81,6 +81,7 @@ class SystemDescription:
                 caption += f" Times are in {network.time_unit}, and rates per {network.time_unit}."
             remark = "For a member of a common cause, R counts only its independent failures."
             legend = [remark] if points and network.common_cause else []
+            legend += fit_remarks(network)
             self._add_table(network, "Parts", caption, rows, points, legend)
         if groups := network.common_cause:
             rows = {

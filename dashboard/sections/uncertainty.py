@@ -19,6 +19,7 @@ from dashboard.sections.section import AnalysisRequest, Context, Section
 
 DRAWS = ContextVar("DRAWS", default=1000)
 _PRIORITIES_LISTED = 15
+_NOTES_ON_FITS = ("stale-fit", "poor-fit", "known-shape")
 _MEANING = (
     "The band shows the uncertainty that comes from the data of the fitted lives and from the "
     "error factors. It is not the confidence interval of a simulation: more data make it narrower, "
@@ -39,7 +40,7 @@ def _content(context: Context) -> Iterator[Block]:
         yield Text(_MEANING)
         if call := context.measure.uncertainty_call(request):
             yield call
-    yield Notes([n for n in result.notes if n.option == "uncertainty" or n.code == "stale-fit"])
+    yield Notes([n for n in result.notes if n.option == "uncertainty" or n.code in _NOTES_ON_FITS])
 
 
 def _band_and_priorities(context: Context, result: Any) -> Iterator[Block]:

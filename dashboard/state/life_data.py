@@ -7,9 +7,10 @@ import streamlit as st
 import relcore
 from dashboard.editing.draft.lives import number_text
 from dashboard.state.upload import Upload
-from relcore import LifeData, LifeDataReading
+from relcore import Life, LifeDataReading
 
 TEXT = "life-data-text"
+FITS_LOCATION = "life-data-location"
 _TABLE = "life-data-table"
 _MOST_EDITABLE_BYTES = 100_000
 
@@ -77,15 +78,31 @@ def take_text(text: str, **options: Any) -> None:
     st.session_state[_TABLE], st.session_state[TEXT] = table if text.strip() else None, text
 
 
-def take_data(data: LifeData, time_unit: str) -> None:
+def shape_key(part: str) -> str:
+    """The key of the field for a known shape, which belongs to one part of the table."""
+    return f"life-data-shape-{part}"
+
+
+def take_data(life: Life, time_unit: str) -> None:
     """Show the data that a life was fitted to on the page, as text that the user can extend."""
-    ages = [
-        *map(number_text, data.failures),
-        *(" to ".join(map(number_text, ends)) for ends in data.intervals),
-    ]
-    failed = zip(ages, (*data.failure_counts, *data.interval_counts), strict=True)
-    running = zip(map(number_text, data.suspensions), data.suspension_counts, strict=True)
-    rows = [f"{age}, failed, {count}" for age, count in failed]
-    rows += [f"{age}, running, {count}" for age, count in running]
+    data = life.data
+    assert data is not None
+    intervals = [" to ".join(map(number_text, ends)) for ends in data.intervals]
+    rows = ["Age, State, Count" + (", Entry" if data.entered_late else "")]
+    for ages, state, counts, entries in (
+        (map(number_text, data.failures), "failed", data.failure_counts, data.failure_entries),
+        (intervals, "failed", data.interval_counts, data.interval_entries),
+        (
+            map(number_text, data.suspensions),
+            "running",
+            data.suspension_counts,
+            data.suspension_entries,
+        ),
+    ):
+        for age, count, entry in zip(ages, counts, entries or [0.0] * len(counts), strict=True):
+            entry_cell = f", {number_text(entry)}" if data.entered_late else ""
+            rows.append(f"{age}, {state}, {count}{entry_cell}")
     st.session_state[_TABLE] = None
-    take_text("\n".join(["Age, State, Count", *rows]), decimal=".", time_unit=time_unit or None)
+    st.session_state[shape_key("")] = data.known_shape
+    st.session_state[FITS_LOCATION] = bool(getattr(life, "location", None))
+    take_text("\n".join(rows), decimal=".", time_unit=time_unit or None)

@@ -8,7 +8,7 @@ from itertools import count
 
 import streamlit as st
 
-from dashboard.charts.life_fit import units_used
+from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import lives
 from dashboard.editing.draft.lives import FIT, FORMS
 from dashboard.editing.parts.part_fields import label_of
@@ -115,7 +115,7 @@ def _uncertainty(
     state.has_error_factor = state.has_error_factor or factor is not None
     if data:
         st.caption(
-            f"Fitted to {units_used(data.failed, data.suspended)}.",
+            f"Fitted to {data_used(data)}.",
             help="The model keeps the data until you change the distribution or a value.",
         )
     elif state.has_error_factor:
@@ -133,7 +133,7 @@ def _uncertainty(
         label = "See the fit" if data else "Fit from data"
         if st.button(label, f"{prefix}-fit", type="tertiary", icon=":material/scatter_plot:"):
             if data:
-                life_data.take_data(data, time_unit)
+                life_data.take_data(state.life, time_unit)
             navigation.go_to("life_data")
         if not (data or state.has_error_factor):
             st.button(

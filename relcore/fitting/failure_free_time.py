@@ -9,6 +9,7 @@ The profile changes fastest near the first failure t₁, so γ is searched by it
 """
 
 import math
+from dataclasses import replace
 from functools import cache, lru_cache
 
 import numpy as np
@@ -130,50 +131,63 @@ location_profile_of = lru_cache(maxsize=16)(LocationProfile)
 class LocationRegion:
     """The confidence region of the three parameters, as the regions of slices through it.
 
-    Attributes
-    ----------
-    is_closed : bool
-        False if the region reaches the first failure, where the likelihood is unbounded. It then
-        has every shape below 1, so the shape has no lower bound.
+    If the region reaches a first failure at an exact age, the likelihood is unbounded there for
+    every shape below 1, so the shape has no lower bound. The other bounds stop short of that.
     """
 
     def __init__(self, profile: LocationProfile, confidence: float) -> None:
-        low, high, self.is_closed = profile.interval(normal_deviations(confidence) ** 2 / 2)
-        highest = profile.location(high) if self.is_closed else profile.first_failure
+        low, high, is_closed = profile.interval(normal_deviations(confidence) ** 2 / 2)
+        highest = profile.location(high) if is_closed else profile.first_failure
         self._location = Estimate(profile.best.location, profile.location(low), highest)
-        self._has_exact_failure_first = profile.best.data.failures[:1] == (profile.first_failure,)
+        self._is_unbounded = not is_closed and profile.first_failure in profile.best.data.failures
         self._best = ConfidenceRegion(profile.best, confidence)
+        self._region_at = cache(
+            lambda x: ConfidenceRegion(profile.slice_at(x), confidence, profile.peak)
+        )
         # A slice's bounds are smooth functions of this angle, even at the ends of the region.
         angles = np.linspace(0, np.pi, _SLICES + 1)
         places = low + (high - low) * (1 - np.cos(angles)) / 2
-        slices = [profile.slice_at(x) for x in places if math.isfinite(profile.at(x))]
-        self._slices = [ConfidenceRegion(each, confidence, profile.peak) for each in slices]
+        self._places = [x for x in places if math.isfinite(profile.at(x))]
 
     def parameters(self) -> dict[str, Estimate]:
         """As for a `ConfidenceRegion`."""
-        best = self._best.parameters()
-        by_slice = [list(region.parameters().values()) for region in self._slices]
-        found = dict(zip(best, _envelope(list(best.values()), by_slice), strict=True))
-        if "shape" in found and not self.is_closed and self._has_exact_failure_first:
-            found["shape"] = Estimate(found["shape"].value, 0.0, found["shape"].high)
+        found = {
+            name: Estimate(best.value, self._bound(k, -1), self._bound(k, 1))
+            for k, (name, best) in enumerate(self._best.parameters().items())
+        }
+        if "shape" in found and self._is_unbounded:
+            found["shape"] = replace(found["shape"], low=0.0)
         return found | {"location": self._location}
 
+    def _bound(self, k: int, direction: int) -> float:
+        """The farthest bound that the k-th parameter has in any slice."""
+        from scipy.optimize import minimize_scalar
+
+        def shortfall(closeness: float) -> float:
+            try:
+                return -direction * self._region_at(closeness).bound(k, direction)
+            except ModelError:
+                return math.inf
+
+        values = [shortfall(place) for place in self._places]
+        best = int(np.argmin(values))
+        low, high = self._places[max(best - 1, 0)], self._places[min(best + 1, len(values) - 1)]
+        if math.isfinite(values[best]):
+            options = {"xatol": 1e-4 * (high - low)}
+            values.append(minimize_scalar(shortfall, bounds=(low, high), options=options).fun)
+        return abs(float(min(values)))
+
     def times_at(self, reliabilities: Floats) -> list[Estimate]:
-        """As for a `ConfidenceRegion`."""
-        by_slice = [region.times_at(reliabilities) for region in self._slices]
-        return _envelope(self._best.times_at(reliabilities), by_slice)
-
-
-def _envelope(best: list[Estimate], by_slice: list[list[Estimate]]) -> list[Estimate]:
-    """Each estimate, with the widest bounds that it has in any slice or between two."""
-    return [
-        Estimate(
-            estimate.value,
-            min(-_largest([-each.low for each in slices]), estimate.low),
-            max(_largest([each.high for each in slices]), estimate.high),
-        )
-        for estimate, slices in zip(best, zip(*by_slice, strict=True), strict=True)
-    ]
+        """As for a `ConfidenceRegion`. There are many, so they are interpolated between slices."""
+        by_slice = [self._region_at(place).times_at(reliabilities) for place in self._places]
+        return [
+            Estimate(
+                best.value,
+                min(-_largest([-each.low for each in slices]), best.low),
+                max(_largest([each.high for each in slices]), best.high),
+            )
+            for best, *slices in zip(self._best.times_at(reliabilities), *by_slice, strict=True)
+        ]
 
 
 def _largest(values: list[float]) -> float:

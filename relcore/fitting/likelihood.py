@@ -19,7 +19,7 @@ from relcore.arrays import Floats
 from relcore.errors import ModelError
 from relcore.fitting.line_search import Limits, maximise
 from relcore.fitting.observations import observations_of
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Life, Weibull
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
 
@@ -138,6 +138,10 @@ class Likelihood:
         if len(self.parameters) == 1:
             return np.array([coordinate]), self.at(coordinate)
 
+        if self.family is Weibull and k == 0 and not self.observations.ends.size:
+            best = (coordinate, self._likeliest_log_scale(math.exp(coordinate)))
+            return np.array(best), self.at(*best)
+
         def point(other: float) -> tuple[float, float]:
             return (other, coordinate) if k else (coordinate, other)
 
@@ -145,6 +149,19 @@ class Likelihood:
             lambda x: self.at(*point(x)), float(near[1 - k]), step, self.limits[1 - k]
         )
         return np.array(point(other)), log_value
+
+    def _likeliest_log_scale(self, shape: float) -> float:
+        """A Weibull's, for exact ages: η^β is the sum of t^β under observation, per failure.
+
+        It saves a search, which matters because a failure-free time takes a hundred fits.
+        """
+        seen = self.observations
+        exits, entries = (np.maximum(t - self.location, 0) for t in (seen.exits, seen.entries))
+        longest = exits.max()
+        total = ((exits / longest) ** shape - (entries / longest) ** shape) @ seen.counts
+        log_total = math.log(total) if total > 0 else -math.inf
+        log_scale = math.log(longest) + (log_total - math.log(seen.failure_counts.sum())) / shape
+        return min(max(log_scale, _LOG_TIMES[0]), _LOG_TIMES[1])
 
     @property
     def spread_index(self) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.fitting.likelihood import Likelihood
-from relcore.fitting.line_search import Limits, find_zero
+from relcore.fitting.line_search import find_zero
 from relcore.results.estimate import Estimate
 
 _SLICES = 24
@@ -51,15 +51,20 @@ class ConfidenceRegion:
 
     def parameters(self) -> dict[str, Estimate]:
         """The fitted parameters. A bound that the data do not determine is 0 or infinite."""
-        return {each.name: self._parameter(k) for k, each in enumerate(self._likelihood.parameters)}
+        likelihood = self._likelihood
+        return {
+            each.name: Estimate(
+                float(likelihood.value(k, self._best[k])), self.bound(k, -1), self.bound(k, 1)
+            )
+            for k, each in enumerate(likelihood.parameters)
+        }
 
-    def _parameter(self, k: int) -> Estimate:
-        low, high = self._interval(k)
-        least = self._likelihood.limits[k][0]
-        coordinates = self._best[k], max(low, 0) if least == 0 else low, high
-        return Estimate(
-            *(float(self._likelihood.value(k, coordinate)) for coordinate in coordinates)
-        )
+    def bound(self, k: int, direction: int) -> float:
+        """The lower bound of the k-th parameter for a `direction` of -1, and the upper for 1."""
+        coordinate = self._farthest(k, direction)
+        if self._likelihood.limits[k][0] == 0:
+            coordinate = max(coordinate, 0)
+        return float(self._likelihood.value(k, coordinate))
 
     def times_at(self, reliabilities: Floats) -> list[Estimate]:
         """The time at which R(t) falls to each of the values, with its bounds."""
@@ -71,10 +76,7 @@ class ConfidenceRegion:
             bounds = np.exp(-_column_maxima(-logs)), np.exp(_column_maxima(logs))
         return [Estimate(*map(float, numbers)) for numbers in zip(times[0], *bounds, strict=True)]
 
-    def _interval(self, k: int) -> Limits:
-        return self._bound(k, -1), self._bound(k, 1)
-
-    def _bound(self, k: int, direction: int) -> float:
+    def _farthest(self, k: int, direction: int) -> float:
         likelihood, near = self._likelihood, self._best
 
         def margin(coordinate: float) -> float:
@@ -92,7 +94,7 @@ class ConfidenceRegion:
     def _boundary(self) -> Floats:
         """Points around the region's boundary. On a circle they would be at equal angles."""
         likelihood, k = self._likelihood, self._likelihood.spread_index
-        low, high = np.clip(self._interval(k), *likelihood.limits[k])
+        low, high = np.clip([self._farthest(k, -1), self._farthest(k, 1)], *likelihood.limits[k])
         if len(self._best) == 1:
             return np.array([[low], [high]])
         coordinates = (low + high) / 2 - (high - low) / 2 * np.cos(

@@ -68,3 +68,29 @@ def test_a_file_in_a_code_page_is_shown_as_it_was_read(page):
     press(page, "Şalter")
     expect(page.locator("textarea")).to_have_value(rows.decode("cp1254").strip())
     expect(page.get_by_text("The text is not UTF-8")).to_have_count(0)
+
+
+def test_a_known_shape_a_failure_free_time_and_a_poor_fit(page):
+    press(page, "Life data", "link")
+    paste(page, "Hours, State, Count\n1500, S, 6\n2200, S, 3")
+    fill(page, "Known shape β", "2")
+    # The square root of (6 × 1500² + 3 × 2200²) / ln 20
+    assert headline(page, "scale") == "≥ 3,058"
+    paste(page, "Part, Hours, State, Count\nPump, 1500, S, 6\nPump, 2200, S, 3\nPump, 1900, F, 1")
+    fill(page, "Known shape β", "2")
+    press(page, "Give as life")
+    expect(page.locator(".st-key-life-data-outcome")).to_contain_text("β=2 η=5624")
+    press(page, "See the model", "link")
+    Canvas(page).click("Pump A")
+    expect(page.get_by_text("9 suspensions, with a known shape of 2.")).to_be_visible()
+    press(page, "See the fit")
+    expect(page.locator(".st-key-fits")).to_contain_text("known")
+
+    fill(page, "Known shape β", "")
+    paste(page, "\n".join(str(age) for age in [*range(510, 600, 6), *range(3000, 4000, 40)]))
+    expect(page.get_by_text("fits the data badly")).to_be_visible()
+    paste(page, "560\n610\n650\n690\n720\n760\n800\n850\n900\n970\n1060\n1220")
+    page.get_by_text("Failure-free time", exact=True).click()
+    press(page, "Weibull 3P", "radio")
+    expect(page.locator(".st-key-fits")).to_contain_text("Failure-free time γ =")
+    assert "Weibull 3P" in {trace["name"] for trace in chart_data(page, "probability-plot")}

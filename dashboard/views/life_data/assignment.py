@@ -13,7 +13,7 @@ from dashboard.formatting import escaping
 from dashboard.state import workspace as workspaces
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
-from relcore import Exponential, Fit, Life, ModelError
+from relcore import Exponential, Fit, Life, ModelError, Weibull
 
 _GIVEN = "life-data-given"
 
@@ -58,6 +58,8 @@ def show(fit: Fit, part: str, unit: str) -> None:
 def _life(fit: Fit, factor: float) -> Life:
     if fit.life:
         return fit.rounded(factor)
+    if shape := fit.parameters.get("shape"):
+        return Weibull(shape.value, float(f"{fit.parameters['scale'].low * factor:.4g}"))
     return Exponential(rate=float(f"{fit.parameters['rate'].high / factor:.4g}"))
 
 

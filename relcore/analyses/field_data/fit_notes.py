@@ -66,9 +66,9 @@ def on_fits(fits: Sequence[Fit], data: LifeData) -> Iterator[Note]:
         location = fitted.parameters.get("location")
         if location and location.high == observations_of(data).found_failed[0]:
             yield Note(
-                f"The data allow a failure-free time right up to the first failure, at "
-                f"{location.high:g}, where the three-parameter Weibull's likelihood need not be "
-                "bounded. The fit is only a local maximum, and its bounds are rough.",
+                "The data allow a failure-free time right up to the first failure, at "
+                f"{location.high:g}. The three-parameter Weibull is therefore poorly determined, "
+                "and its bounds are rough.",
                 "location-unbounded",
                 "warning",
             )
