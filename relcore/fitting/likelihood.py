@@ -196,6 +196,11 @@ class Likelihood:
 
     def is_inside(self, point: Floats) -> bool:
         """Whether `point` is away from the artificial limits of the search. 0 is a real limit."""
+        if (seen := self.observations).late_entries.size:
+            with np.errstate(all="ignore"):
+                logs = self.family._log_reliability(seen.late_entries, *self.arguments(point[None]))
+            if -np.average(logs[0], weights=seen.late_counts) > _MOST_HAZARD_TO_ENTRY / 100:
+                return False
         pairs = zip(point, self.limits, strict=True)
         return all(x < high - 1 and (x > low + 1 or low == 0) for x, (low, high) in pairs)
 
@@ -209,7 +214,9 @@ class Likelihood:
                 f"{'is' if failed == 1 else 'are'} {failed or 'none'}.",
                 code="too-few-failures",
             )
-        last_working, first_failed = seen.last_working.max(), seen.found_failed[0]
+        # Only survival after a unit's entry says anything about the life.
+        last_working = seen.last_working[seen.last_working > seen.entries].max(initial=0)
+        first_failed = seen.found_failed[0]
         if needed > 1 and last_working <= first_failed:
             raise ModelError(
                 f"too few different times. Every life could be {first_failed:g}, so the data show "

@@ -68,8 +68,10 @@ def _median_ranks(seen: Observations) -> PlottingPositions:
     units = seen.counts.sum()
     at_risk = _units_from(*merged(seen.exits, seen.counts), times) - _yet_to_enter(seen, times)
     unranked = (units + 1) * np.cumprod([1, *(1 - counts / (at_risk + 1))])[:-1]
-    ranks = units + 1 - unranked * (1 - (counts + 1) / 2 / (at_risk + 1))
-    return PlottingPositions(times, (ranks - 0.3) / (units + 0.4), counts)
+    above = unranked * (1 - (counts + 1) / 2 / (at_risk + 1))
+    # With late entry, less than one rank can remain above a failure. The correction then shrinks.
+    corrected = above - 0.3 * np.minimum(above, 1)
+    return PlottingPositions(times, (units + 0.4 - corrected) / (units + 0.4), counts)
 
 
 def _turnbull(seen: Observations) -> PlottingPositions:

@@ -47,6 +47,7 @@ class ConfidenceRegion:
                 np.diag(np.linalg.pinv(np.nan_to_num(information))),
             )
             steps = np.fmin(deviations * np.sqrt(variances), _LONGEST_STEP)
+        steps[steps == 0] = _LONGEST_STEP
         self._inner_steps, self._steps = steps[0], np.maximum(*steps)
 
     def parameters(self) -> dict[str, Estimate]:

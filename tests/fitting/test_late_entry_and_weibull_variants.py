@@ -106,6 +106,11 @@ def test_a_hazard_that_falls_faster_than_any_weibulls_has_no_maximum():
         )  # fmt: skip
 
 
+def test_a_unit_that_fails_right_after_its_entry_shows_no_spread():
+    with pytest.raises(ModelError, match="no spread"):
+        relcore.fit(intervals=[(8, 12), (19, 20)], interval_entries=[0, 19], dist="weibull")
+
+
 def test_plotting_positions_count_a_unit_only_after_its_entry():
     # At the three failures, 2, 3 and 2 units are at risk.
     found, _ = shares([2, 5, 6], [9], failure_entries=[0, 2, 3], suspension_entries=[0])
@@ -121,7 +126,8 @@ def test_plotting_positions_count_a_unit_only_after_its_entry():
 
 def test_plotting_positions_take_unobserved_ages_from_the_fit():
     found, life = shares([4, 9], failure_entries=[1, 7])
-    observed = (3 * (1 - np.array([1 / 2, 1 / 4])) - 0.3) / 2.4
+    # Of three ranks, 1.5 and then 0.75 remain.
+    observed = 1 - np.array([1.5 - 0.3, 0.7 * 0.75]) / 2.4
     assert life.rate == pytest.approx(2 / 5)
     assert found == pytest.approx(1 - (1 - observed) * np.exp(-0.4 * np.array([1, 4])))
 
